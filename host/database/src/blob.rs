@@ -1,0 +1,55 @@
+//! Large immutable data, such as shapes, that many states share.
+
+use std::any::Any;
+use std::cell::OnceCell;
+use std::io::{Read, Write};
+use std::rc::Rc;
+
+use keryx_sdk::{Context, Result, ensure, error};
+use serde::{Deserialize, Serialize};
+
+const MAX_BYTES: u64 = 1 << 31;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct BlobId(pub u64);
+
+pub struct Blob {
+    pub(crate) packed: Vec<u8>,
+    decoded: OnceCell<Rc<dyn Any>>,
+}
+
+impl Blob {
+    /// Packs `bytes`, and keeps the object that they encode so that it need not be decoded again.
+    pub fn new(bytes: &[u8], decoded: Rc<dyn Any>) -> Result<Self> {
+        ensure!(bytes.len() as u64 <= MAX_BYTES, "one shape is limited to {} GiB", MAX_BYTES >> 30);
+        let mut packer = zstd::Encoder::new(Vec::new(), 1)?;
+        // The kernel trusts the bytes that it is given, so damage must be found here.
+        packer.include_checksum(true)?;
+        packer.set_pledged_src_size(Some(bytes.len() as u64))?;
+        packer.write_all(bytes)?;
+        Ok(Self { packed: packer.finish()?, decoded: OnceCell::from(decoded) })
+    }
+
+    pub(crate) fn from_packed(packed: Vec<u8>) -> Self {
+        Self { packed, decoded: OnceCell::new() }
+    }
+
+    /// The object that the blob encodes, decoded on first use.
+    pub fn decoded<T: Any>(&self, decode: impl FnOnce(&[u8]) -> Result<T>) -> Result<Rc<T>> {
+        let object = match self.decoded.get() {
+            Some(object) => object,
+            None => {
+                let object = decode(&self.unpack().context("stored data is damaged")?)?;
+                self.decoded.get_or_init(|| Rc::new(object))
+            }
+        };
+        object.clone().downcast().map_err(|_| error!("stored data is not of the expected type"))
+    }
+
+    fn unpack(&self) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        zstd::Decoder::with_buffer(&self.packed[..])?.take(MAX_BYTES + 1).read_to_end(&mut bytes)?;
+        ensure!(bytes.len() as u64 <= MAX_BYTES, "it unpacks to more than {} GiB", MAX_BYTES >> 30);
+        Ok(bytes)
+    }
+}

@@ -1,0 +1,73 @@
+//! The `.krx` file, and the journal from which a restarted engine carries on.
+
+mod read;
+mod write;
+
+use std::io::Write;
+use std::path::Path;
+
+use atomic_write_file::AtomicWriteFile;
+use keryx_sdk::{Context, Error, Result, ensure};
+use rusqlite::Connection;
+
+pub use self::read::open;
+use self::write::Written;
+use crate::Workspace;
+
+pub const FORMAT_VERSION: u32 = 1;
+
+/// "KRYX", in the field that SQLite's header keeps for this.
+const APPLICATION_ID: u32 = 0x4B52_5958;
+
+fn sql_error(error: rusqlite::Error) -> Error {
+    Error::new(error)
+}
+
+pub fn save(workspace: &Workspace, path: &Path) -> Result<()> {
+    ensure!(!workspace.has_pending_changes(), "a command cannot save changes that it has not finished making");
+    let mut image = Connection::open_in_memory().map_err(sql_error)?;
+    write::create(&mut image, workspace)?;
+    replace_file(path, &image.serialize(rusqlite::MAIN_DB).map_err(sql_error)?).context(path.display())
+}
+
+/// Writes a file so that a kill or a full disk leaves the old one or the new one, and nothing else.
+pub fn replace_file(path: &Path, bytes: &[u8]) -> Result<()> {
+    // A link should keep pointing at the file, and not be replaced by it.
+    let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+    if let Ok(existing) = target.metadata() {
+        ensure!(existing.is_file(), "this is not an ordinary file");
+        ensure!(!existing.permissions().readonly(), "the file is read-only");
+    }
+    let mut file = AtomicWriteFile::open(target)?;
+    file.write_all(bytes)?;
+    Ok(file.commit()?)
+}
+
+/// A workspace file that grows by each commit.
+pub struct Journal {
+    connection: Connection,
+    written: Written,
+}
+
+impl Journal {
+    /// Starts the journal afresh with all of `workspace`.
+    pub fn start(path: &Path, workspace: &Workspace) -> Result<Self> {
+        let draft = path.with_extension("new");
+        replace_file(&draft, &[])?;
+        let connect = |path: &Path| {
+            let connection = Connection::open(path)?;
+            // It has to outlive a process, not the machine.
+            connection.pragma_update(None, "synchronous", "OFF")?;
+            Ok(connection)
+        };
+        let written = write::create(&mut connect(&draft).map_err(sql_error)?, workspace)?;
+        std::fs::rename(draft, path)?;
+        Ok(Self { connection: connect(path).map_err(sql_error)?, written })
+    }
+
+    /// Adds whatever has been committed, undone or redone since the last call.
+    pub fn catch_up(&mut self, workspace: &Workspace) -> Result<()> {
+        self.written = write::extend(&mut self.connection, workspace, &self.written)?;
+        Ok(())
+    }
+}

@@ -1,0 +1,233 @@
+//! One product's data, changed only by transactions that the undo tree records.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
+
+use keryx_sdk::{Id, Result, ensure, error};
+
+use crate::contents::{Change, Contents};
+use crate::{Blob, BlobId, Element, History, Link, Schema};
+
+/// A place in the open transaction to which it can be rolled back.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Savepoint(usize);
+
+pub struct Workspace {
+    /// Tells this workspace, and the files saved from it, from all others.
+    pub(crate) identity: u64,
+    pub(crate) schema: Schema,
+    pub(crate) contents: Contents,
+    pub(crate) blobs: BTreeMap<BlobId, Blob>,
+    pub(crate) history: History,
+    /// The last number given to an element or blob. Undo does not wind it back, so no id is ever reused.
+    pub(crate) last_id: u64,
+    pub(crate) pending: Vec<Change>,
+    pub(crate) pending_blobs: Vec<BlobId>,
+}
+
+impl Workspace {
+    /// A workspace whose first state is whatever `furnish` puts in it.
+    pub fn new(schema: Schema, furnish: impl FnOnce(&mut Self) -> Result<()>) -> Result<Self> {
+        let mut workspace = Self {
+            identity: fastrand::u64(..1 << 63),
+            schema,
+            contents: Contents::default(),
+            blobs: BTreeMap::new(),
+            history: History::starting_with(Vec::new()),
+            last_id: 0,
+            pending: Vec::new(),
+            pending_blobs: Vec::new(),
+        };
+        furnish(&mut workspace)?;
+        workspace.history = History::starting_with(workspace.take_delta());
+        Ok(workspace)
+    }
+
+    pub fn identity(&self) -> u64 {
+        self.identity
+    }
+
+    pub fn schema(&self) -> &Schema {
+        &self.schema
+    }
+
+    pub fn schema_mut(&mut self) -> &mut Schema {
+        &mut self.schema
+    }
+
+    pub fn history(&self) -> &History {
+        &self.history
+    }
+
+    pub fn find(&self, id: Id) -> Option<&Element> {
+        self.contents.elements.get(&id).map(Rc::as_ref)
+    }
+
+    pub fn element(&self, id: Id) -> Result<&Element> {
+        self.find(id).ok_or_else(|| error!("element {id} was removed or undone"))
+    }
+
+    pub fn elements(&self) -> impl Iterator<Item = (Id, &Element)> {
+        self.contents.elements.iter().map(|(&id, element)| (id, element.as_ref()))
+    }
+
+    pub fn of_kind(&self, kind: &str) -> impl DoubleEndedIterator<Item = Id> + use<'_> {
+        self.contents.of_kind(kind)
+    }
+
+    pub fn named(&self, kind: &str, name: &str) -> impl Iterator<Item = Id> + use<'_> {
+        self.contents.named(kind, name)
+    }
+
+    pub fn owned(&self, owner: Id, kind: &str) -> impl Iterator<Item = Id> + use<'_> {
+        self.contents.owned(owner, kind)
+    }
+
+    pub fn targets(&self, relation: &str, from: Id) -> impl Iterator<Item = Id> + use<'_> {
+        self.contents.targets(relation, from)
+    }
+
+    pub fn sources(&self, relation: &str, to: Id) -> impl Iterator<Item = Id> + use<'_> {
+        self.contents.sources(relation, to)
+    }
+
+    pub fn blob(&self, id: BlobId) -> Result<&Blob> {
+        self.blobs.get(&id).ok_or_else(|| error!("stored data is missing from the workspace"))
+    }
+
+    pub fn new_id(&mut self) -> Id {
+        self.last_id += 1;
+        Id(self.last_id)
+    }
+
+    /// Keeps a blob, if some element lists it by the end of the transaction.
+    pub fn add_blob(&mut self, blob: Blob) -> BlobId {
+        let id = BlobId(self.new_id().0);
+        self.blobs.insert(id, blob);
+        self.pending_blobs.push(id);
+        id
+    }
+
+    /// Creates or replaces an element.
+    pub fn put(&mut self, id: Id, element: Element) -> Result<()> {
+        self.schema.check_fields(&element.kind, &element.fields)?;
+        let before = self.contents.elements.get(&id).cloned();
+        if before.as_deref() != Some(&element) {
+            self.change(Change::Element { id, before, after: Some(Rc::new(element)) });
+        }
+        Ok(())
+    }
+
+    /// Removes an element, its rows in every relation, and all that it owns.
+    pub fn remove(&mut self, id: Id) {
+        let mut doomed = vec![id];
+        while let Some(id) = doomed.pop() {
+            let Some(before) = self.contents.elements.get(&id).cloned() else { continue };
+            doomed.extend(self.schema.kinds.keys().flat_map(|kind| self.owned(id, kind)));
+            let mut links = Vec::new();
+            for relation in self.schema.relations.keys() {
+                let link = |from, to| Link { relation: relation.clone(), from, to };
+                links.extend(self.targets(relation, id).map(|to| link(id, to)));
+                links.extend(self.sources(relation, id).map(|from| link(from, id)));
+            }
+            links.into_iter().for_each(|link| self.unlink(link));
+            self.change(Change::Element { id, before: Some(before), after: None });
+        }
+    }
+
+    pub fn link(&mut self, link: Link) -> Result<()> {
+        self.schema.check_link(&link.relation, &self.element(link.from)?.kind, &self.element(link.to)?.kind)?;
+        if !self.contents.has_link(&link) {
+            self.change(Change::Link { link, added: true });
+        }
+        Ok(())
+    }
+
+    pub fn unlink(&mut self, link: Link) {
+        if self.contents.has_link(&link) {
+            self.change(Change::Link { link, added: false });
+        }
+    }
+
+    /// Makes `targets` all that `from` is related to.
+    pub fn relate(&mut self, relation: &str, from: Id, targets: &BTreeSet<Id>) -> Result<()> {
+        let link = |to| Link { relation: relation.to_owned(), from, to };
+        let dropped: Vec<Id> = self.targets(relation, from).filter(|to| !targets.contains(to)).collect();
+        dropped.into_iter().for_each(|to| self.unlink(link(to)));
+        targets.iter().try_for_each(|&to| self.link(link(to)))
+    }
+
+    fn change(&mut self, change: Change) {
+        self.contents.redo(&change);
+        self.pending.push(change);
+    }
+
+    pub fn savepoint(&self) -> Savepoint {
+        Savepoint(self.pending.len())
+    }
+
+    pub fn has_pending_changes(&self) -> bool {
+        !self.pending.is_empty()
+    }
+
+    pub fn roll_back(&mut self, savepoint: Savepoint) {
+        let kept = savepoint.0.min(self.pending.len());
+        for change in self.pending.drain(kept..).rev() {
+            self.contents.undo(&change);
+        }
+    }
+
+    /// Ends the transaction. Returns whether it changed anything, and so made a new state.
+    pub fn commit(&mut self, label: &str) -> bool {
+        let delta = self.take_delta();
+        let changed = !delta.is_empty();
+        if changed {
+            self.history.push(label, delta);
+        }
+        changed
+    }
+
+    /// The net effect of the transaction, with one change at most for each element and link.
+    fn take_delta(&mut self) -> Vec<Change> {
+        let mut elements = BTreeMap::new();
+        let mut links = BTreeMap::new();
+        for change in self.pending.drain(..) {
+            match change {
+                Change::Element { id, before, after } => elements.entry(id).or_insert((before, None)).1 = after,
+                Change::Link { link, added } => {
+                    if links.remove(&link).is_none() {
+                        links.insert(link, added);
+                    }
+                }
+            }
+        }
+        let listed: BTreeSet<BlobId> =
+            elements.values().flat_map(|(_, after)| after).flat_map(|element| element.blobs.iter().copied()).collect();
+        for unused in self.pending_blobs.drain(..).filter(|id| !listed.contains(id)) {
+            self.blobs.remove(&unused);
+        }
+        let elements = elements.into_iter().filter(|(_, (before, after))| before != after);
+        let elements = elements.map(|(id, (before, after))| Change::Element { id, before, after });
+        elements.chain(links.into_iter().map(|(link, added)| Change::Link { link, added })).collect()
+    }
+
+    /// Moves to any state of the history, by deltas alone.
+    pub fn go(&mut self, position: usize) -> Result<()> {
+        ensure!(self.pending.is_empty(), "the running command has already changed the workspace");
+        ensure!(position < self.history.states.len(), "there is no such state");
+        let (back, forth) = self.history.route(position);
+        for &state in &back {
+            self.history.states[state].delta.iter().for_each(|change| self.contents.undo(change));
+        }
+        for &state in &forth {
+            self.history.states[state].delta.iter().for_each(|change| self.contents.redo(change));
+        }
+        for state in back.into_iter().chain(forth) {
+            if let Some(parent) = self.history.states[state].parent {
+                self.history.states[parent].next = Some(state);
+            }
+        }
+        self.history.current = position;
+        Ok(())
+    }
+}

@@ -1,0 +1,38 @@
+use std::env;
+use std::path::PathBuf;
+
+/// Only the modeling libraries. Those for data exchange take twice as long to load, and belong to a plugin.
+const LIBRARIES: [&str; 13] = [
+    "TKernel",
+    "TKMath",
+    "TKG2d",
+    "TKG3d",
+    "TKGeomBase",
+    "TKBRep",
+    "TKGeomAlgo",
+    "TKTopAlgo",
+    "TKPrim",
+    "TKBO",
+    "TKShHealing",
+    "TKFillet",
+    "TKMesh",
+];
+const SOURCES: [&str; 6] = ["shape", "create", "modify", "validate", "measure", "mesh"];
+
+fn main() {
+    let prefix = PathBuf::from(env::var_os("OCCT_PREFIX").unwrap_or("/usr".into()));
+    let headers = prefix.join("include/opencascade");
+    assert!(headers.exists(), "Open CASCADE is not in {}: run ./x setup, or set OCCT_PREFIX", prefix.display());
+    cxx_build::bridge("src/bridge.rs")
+        .files(SOURCES.map(|name| format!("cpp/{name}.cpp")))
+        .flag("-isystem")
+        .flag(&headers)
+        .std("c++17")
+        .compile("keryx_kernel");
+    if env::var_os("OCCT_PREFIX").is_some() {
+        println!("cargo::rustc-link-search={}", prefix.join("lib").display());
+    }
+    LIBRARIES.iter().for_each(|library| println!("cargo::rustc-link-lib={library}"));
+    println!("cargo::rerun-if-changed=cpp\ncargo::rerun-if-changed=src/bridge.rs");
+    println!("cargo::rerun-if-env-changed=OCCT_PREFIX");
+}

@@ -1,0 +1,91 @@
+// The bridge's declarations; src/bridge.rs describes them.
+#pragma once
+
+#include <Standard_Failure.hxx>
+#include <TopTools_IndexedMapOfShape.hxx>
+#include <TopoDS_Shape.hxx>
+#include <array>
+#include <memory>
+#include <optional>
+#include <stdexcept>
+#include <string>
+
+#include "rust/cxx.h"
+
+// Standard_Failure is no std::exception, and would otherwise abort the process.
+namespace rust::behavior {
+template <typename Try, typename Fail>
+static void trycatch(Try &&work, Fail &&fail) noexcept try {
+  work();
+} catch (const Standard_Failure &failure) {
+  std::string text = failure.GetMessageString();
+  fail(("the kernel gave up (" + (text.empty() ? failure.DynamicType()->Name() : text) + ")").c_str());
+} catch (const std::exception &failure) {
+  fail(failure.what());
+} catch (...) {
+  fail("the kernel gave up");
+}
+}  // namespace rust::behavior
+
+namespace keryx {
+
+enum class Boolean : uint8_t;
+struct Counts;
+struct Extent;
+struct Geometry;
+struct Incidence;
+struct Outcome;
+struct Sub;
+struct Tessellation;
+
+using Triple = std::array<double, 3>;
+using Columns = std::array<double, 12>;
+using Bounds = std::array<double, 6>;
+
+// A shape with its vertices, edges and faces numbered. The numbering survives writing and reading.
+struct Shape {
+  explicit Shape(const TopoDS_Shape &shape);
+  const TopoDS_Shape &at(Sub sub) const;
+  std::optional<Sub> find(const TopoDS_Shape &sub) const;
+  // Good to a fraction of a percent, which is enough to judge an operation by.
+  double rough_volume() const;
+
+  TopoDS_Shape whole;
+  std::array<TopTools_IndexedMapOfShape, 3> subs;
+
+ private:
+  mutable std::optional<double> volume;
+};
+
+std::unique_ptr<Shape> read_shape(rust::Slice<const uint8_t> bytes);
+std::unique_ptr<std::string> write_shape(const Shape &shape);
+Counts counts(const Shape &shape);
+rust::Vec<Incidence> incidences(const Shape &shape);
+std::unique_ptr<Shape> loose_parts(const Shape &shape, uint8_t dimension);
+
+Outcome make_box(const Triple &corner, const Triple &size);
+Outcome make_cone(const Triple &base, const Triple &axis, double bottom, double top, double height);
+Outcome make_sphere(const Triple &center, double radius);
+Outcome make_torus(const Triple &center, const Triple &axis, double major, double minor);
+Outcome make_polyline(rust::Slice<const double> points, bool closed);
+Outcome make_ellipse(const Triple &center, const Triple &normal, double first, double second);
+Triple profile_normal(const Shape &profile);
+Outcome extrude(const Shape &profile, const Triple &travel);
+Outcome revolve(const Shape &profile, const Triple &through, const Triple &axis, double radians);
+
+Outcome combine(Boolean operation, const Shape &target, const Shape &tool);
+Outcome fillet(const Shape &shape, rust::Slice<const uint32_t> edges, double radius);
+Outcome chamfer(const Shape &shape, rust::Slice<const uint32_t> edges, double distance);
+Outcome transform(const Shape &shape, const Columns &columns);
+rust::Vec<double> solid_spans(const Shape &shape, const Triple &axis);
+
+bool is_valid(const Shape &shape);
+Extent extent(const Shape &shape, uint8_t dimension);
+Bounds tight_bounds(const Shape &shape, const Columns &columns);
+Bounds quick_bounds(const Shape &shape);
+Geometry geometry(const Shape &shape, Sub sub);
+size_t nearest(const Shape &shape, rust::Slice<const Sub> candidates, const Triple &point, double &distance);
+Triple local_position(const Shape &shape, Sub face, Sub sub);
+Tessellation tessellate(const Shape &shape, double deflection, double radians);
+
+}  // namespace keryx

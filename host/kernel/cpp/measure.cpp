@@ -1,0 +1,163 @@
+// Mass properties, bounds, and questions about single faces and edges.
+#include <BRepAdaptor_Curve.hxx>
+#include <BRepAdaptor_Surface.hxx>
+#include <BRepBndLib.hxx>
+#include <BRepBuilderAPI_MakeVertex.hxx>
+#include <BRepExtrema_DistShapeShape.hxx>
+#include <BRepGProp.hxx>
+#include <Bnd_Box.hxx>
+#include <GCPnts_AbscissaPoint.hxx>
+#include <GProp_GProps.hxx>
+#include <ShapeAnalysis_Surface.hxx>
+#include <algorithm>
+
+#include "support.h"
+
+namespace keryx {
+
+static const double RELATIVE_ERROR = 1e-8;
+
+static Extent extent_of(const TopoDS_Shape &shape, uint8_t dimension) {
+  if (dimension == 0) return {0, triple(BRep_Tool::Pnt(TopoDS::Vertex(shape)).XYZ())};
+  GProp_GProps properties;
+  if (dimension == 3) BRepGProp::VolumeProperties(shape, properties, RELATIVE_ERROR);
+  if (dimension == 2) BRepGProp::SurfaceProperties(shape, properties, RELATIVE_ERROR, true);
+  if (dimension == 1) BRepGProp::LinearProperties(shape, properties, true);
+  Extent found{properties.Mass(), triple(properties.CentreOfMass().XYZ())};
+  if (dimension == 1) {
+    // The linear properties use a fixed rule, which is a percent out on a slim ellipse.
+    TopTools_IndexedMapOfShape all;
+    TopExp::MapShapes(shape, TopAbs_EDGE, all);
+    found.amount = 0;
+    for (int e = 1; e <= all.Extent(); e++)
+      if (!BRep_Tool::Degenerated(TopoDS::Edge(all(e))))
+        found.amount += GCPnts_AbscissaPoint::Length(BRepAdaptor_Curve(TopoDS::Edge(all(e))), 1e-10);
+  }
+  return found;
+}
+
+Extent extent(const Shape &shape, uint8_t dimension) { return extent_of(shape.whole, dimension); }
+
+static Bounds corners(const Bnd_Box &box) {
+  require(!box.IsVoid() && !box.IsOpen(), "the shape has no finite size");
+  Bounds b;
+  box.Get(b[0], b[1], b[2], b[3], b[4], b[5]);
+  return b;
+}
+
+static Bounds tight_bounds_of(const TopoDS_Shape &shape, const gp_Trsf &placement) {
+  gp_Trsf rigid = placement;
+  // Rounding leaves a scale a hair from 1, which a location refuses.
+  rigid.SetScaleFactor(1);
+  rigid.SetTranslationPart(placement.TranslationPart());
+  Bnd_Box box;
+  BRepBndLib::AddOptimal(shape.Moved(rigid), box, false, false);
+  box.SetGap(0);
+  return corners(box);
+}
+
+Bounds tight_bounds(const Shape &shape, const Columns &columns) {
+  return tight_bounds_of(shape.whole, to_transform(columns));
+}
+
+Bounds quick_bounds(const Shape &shape) {
+  Bnd_Box box;
+  BRepBndLib::Add(shape.whole, box, false);
+  return corners(box);
+}
+
+rust::Vec<double> solid_spans(const Shape &shape, const Triple &axis) {
+  gp_Trsf upright;
+  upright.SetTransformation(gp_Ax3(gp::Origin(), gp_Dir(xyz(axis))));
+  rust::Vec<double> spans;
+  for (TopExp_Explorer solid(shape.whole, TopAbs_SOLID); solid.More(); solid.Next()) {
+    Bounds bounds = tight_bounds_of(solid.Current(), upright);
+    spans.push_back(bounds[2]);
+    spans.push_back(bounds[5]);
+  }
+  return spans;
+}
+
+static std::optional<gp_Ax3> own_frame(const BRepAdaptor_Surface &surface) {
+  switch (surface.GetType()) {
+    case GeomAbs_Plane: return surface.Plane().Position();
+    case GeomAbs_Cylinder: return surface.Cylinder().Position();
+    case GeomAbs_Cone: return surface.Cone().Position();
+    case GeomAbs_Sphere: return surface.Sphere().Position();
+    case GeomAbs_Torus: return surface.Torus().Position();
+    default: return std::nullopt;
+  }
+}
+
+static void describe(const TopoDS_Face &face, Geometry &out) {
+  static const char *NAMES[] = {"plane", "cylinder", "cone", "sphere", "torus"};
+  BRepAdaptor_Surface surface(face, false);
+  std::optional<gp_Ax3> frame = own_frame(surface);
+  out.name = frame ? NAMES[surface.GetType()] : "freeform";
+  if (!frame) return;
+  bool flipped = surface.GetType() == GeomAbs_Plane && frame->Direct() == (face.Orientation() == TopAbs_REVERSED);
+  if (surface.GetType() != GeomAbs_Sphere) out.direction = triple(frame->Direction().XYZ() * (flipped ? -1 : 1));
+  if (surface.GetType() == GeomAbs_Cylinder) out.radius = surface.Cylinder().Radius();
+  if (surface.GetType() == GeomAbs_Sphere) out.radius = surface.Sphere().Radius();
+}
+
+static void describe(const TopoDS_Edge &edge, Geometry &out) {
+  out.name = "freeform";
+  if (BRep_Tool::Degenerated(edge)) return;
+  BRepAdaptor_Curve curve(edge);
+  if (curve.GetType() == GeomAbs_Circle) {
+    out.name = "circle";
+    out.direction = triple(curve.Circle().Axis().Direction().XYZ());
+    out.radius = curve.Circle().Radius();
+  } else if (curve.GetType() == GeomAbs_Ellipse) {
+    out.name = "ellipse";
+    out.direction = triple(curve.Ellipse().Axis().Direction().XYZ());
+  } else {
+    // Other systems often write a straight edge as a spline.
+    gp_Vec chord(curve.Value(curve.FirstParameter()), curve.Value(curve.LastParameter()));
+    if (chord.Magnitude() <= out.extent.amount * (1 - 1e-9)) return;
+    out.name = "line";
+    out.direction = triple(chord.Normalized().XYZ());
+  }
+}
+
+Geometry geometry(const Shape &shape, Sub sub) {
+  Geometry out{"point", {}, 0, extent_of(shape.at(sub), uint8_t(sub.dimension))};
+  if (sub.dimension == Dimension::Face) describe(TopoDS::Face(shape.at(sub)), out);
+  if (sub.dimension == Dimension::Edge) describe(TopoDS::Edge(shape.at(sub)), out);
+  return out;
+}
+
+size_t nearest(const Shape &shape, rust::Slice<const Sub> candidates, const Triple &point, double &distance) {
+  Bnd_Box spot;
+  spot.Add(gp_Pnt(xyz(point)));
+  std::vector<std::pair<double, size_t>> by_box;
+  for (size_t i = 0; i < candidates.size(); i++) {
+    Bnd_Box box;
+    BRepBndLib::Add(shape.at(candidates[i]), box, false);
+    by_box.emplace_back(box.IsVoid() ? 0 : box.Distance(spot), i);
+  }
+  std::sort(by_box.begin(), by_box.end());
+  TopoDS_Vertex probe = BRepBuilderAPI_MakeVertex(gp_Pnt(xyz(point)));
+  size_t best = 0;
+  distance = INFINITY;
+  for (auto [at_least, i] : by_box) {
+    if (at_least > distance) break;
+    BRepExtrema_DistShapeShape gap(probe, shape.at(candidates[i]));
+    if (gap.IsDone() && gap.Value() < distance) distance = gap.Value(), best = i;
+  }
+  return best;
+}
+
+Triple local_position(const Shape &shape, Sub face, Sub sub) {
+  const TopoDS_Face &carrier = TopoDS::Face(shape.at(face));
+  gp_Pnt center(xyz(extent_of(shape.at(sub), uint8_t(sub.dimension)).centroid));
+  if (std::optional<gp_Ax3> frame = own_frame(BRepAdaptor_Surface(carrier, false))) {
+    gp_Vec arm(frame->Location(), center);
+    return {arm.Dot(frame->XDirection()), arm.Dot(frame->YDirection()), arm.Dot(frame->Direction())};
+  }
+  gp_Pnt2d uv = ShapeAnalysis_Surface(BRep_Tool::Surface(carrier)).ValueOfUV(center, 1e-7);
+  return {uv.X(), uv.Y(), 0};
+}
+
+}  // namespace keryx

@@ -1,0 +1,80 @@
+// Triangles and polylines that stand for a shape.
+#include <BRepAdaptor_Curve.hxx>
+#include <BRepBuilderAPI_Copy.hxx>
+#include <BRepGProp_Face.hxx>
+#include <BRepMesh_IncrementalMesh.hxx>
+#include <GCPnts_TangentialDeflection.hxx>
+#include <Poly_PolygonOnTriangulation.hxx>
+#include <Poly_Triangulation.hxx>
+
+#include "support.h"
+
+namespace keryx {
+
+template <typename Number>
+static void append(rust::Vec<Number> &out, const gp_XYZ &v) {
+  for (int axis = 1; axis <= 3; axis++) out.push_back(Number(v.Coord(axis)));
+}
+
+static void add_face(Tessellation &out, const TopoDS_Face &face) {
+  TopLoc_Location location;
+  Handle(Poly_Triangulation) mesh = BRep_Tool::Triangulation(face, location);
+  if (mesh.IsNull()) return;
+  uint32_t first = out.positions.size() / 3;
+  auto node = [&](int n) { return mesh->Node(n).Transformed(location.Transformation()).XYZ(); };
+  std::vector<gp_XYZ> facet_normals(mesh->NbNodes() + 1);
+  for (int t = 1; t <= mesh->NbTriangles(); t++) {
+    int a, b, c;
+    mesh->Triangle(t).Get(a, b, c);
+    if (face.Orientation() == TopAbs_REVERSED) std::swap(b, c);
+    gp_XYZ normal = (node(b) - node(a)).Crossed(node(c) - node(a));
+    for (int corner : {a, b, c}) {
+      out.triangles.push_back(first + corner - 1);
+      facet_normals[corner] += normal;
+    }
+  }
+  BRepGProp_Face surface(face);
+  for (int n = 1; n <= mesh->NbNodes(); n++) {
+    gp_Pnt point;
+    gp_Vec exact;
+    if (mesh->HasUVNodes()) surface.Normal(mesh->UVNode(n).X(), mesh->UVNode(n).Y(), point, exact);
+    // A surface has no normal at a pole.
+    gp_XYZ normal = exact.Magnitude() > 1e-10 ? exact.XYZ() : facet_normals[n];
+    append(out.positions, node(n));
+    append(out.normals, normal.Modulus() > 1e-30 ? normal.Normalized() : gp::DZ().XYZ());
+  }
+}
+
+static void add_edge(Tessellation &out, const TopoDS_Edge &edge, double deflection, double radians) {
+  if (BRep_Tool::Degenerated(edge)) return;
+  Handle(Poly_PolygonOnTriangulation) polygon;
+  Handle(Poly_Triangulation) mesh;
+  TopLoc_Location location;
+  BRep_Tool::PolygonOnTriangulation(edge, polygon, mesh, location);
+  if (!polygon.IsNull()) {
+    for (int n = 1; n <= polygon->NbNodes(); n++)
+      append(out.edge_points, mesh->Node(polygon->Node(n)).Transformed(location.Transformation()).XYZ());
+    return;
+  }
+  GCPnts_TangentialDeflection points(BRepAdaptor_Curve(edge), radians / 2, deflection);
+  for (int n = 1; n <= points.NbPoints(); n++) append(out.edge_points, points.Value(n).XYZ());
+}
+
+Tessellation tessellate(const Shape &shape, double deflection, double radians) {
+  // The mesher stores its triangles in the faces, where later operations would find and use them.
+  Shape copy(BRepBuilderAPI_Copy(shape.whole, false).Shape());
+  BRepMesh_IncrementalMesh mesher(copy.whole, deflection, false, radians, true);
+  Tessellation out;
+  for (int f = 1; f <= faces(copy).Extent(); f++) {
+    add_face(out, TopoDS::Face(faces(copy)(f)));
+    out.face_ends.push_back(out.triangles.size() / 3);
+  }
+  for (int e = 1; e <= edges(copy).Extent(); e++) {
+    add_edge(out, TopoDS::Edge(edges(copy)(e)), deflection, radians);
+    out.edge_ends.push_back(out.edge_points.size() / 3);
+  }
+  for (int v = 1; v <= copy.subs[0].Extent(); v++) append(out.vertices, BRep_Tool::Pnt(TopoDS::Vertex(copy.subs[0](v))).XYZ());
+  return out;
+}
+
+}  // namespace keryx

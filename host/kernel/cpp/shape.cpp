@@ -1,0 +1,142 @@
+// Shapes: numbering, storage, and the history of an operation.
+#include <BRepGProp.hxx>
+#include <BRepTools.hxx>
+#include <BinTools.hxx>
+#include <GProp_GProps.hxx>
+#include <TopoDS_Iterator.hxx>
+#include <sstream>
+
+#include "support.h"
+
+namespace keryx {
+
+static const TopAbs_ShapeEnum TYPES[] = {TopAbs_VERTEX, TopAbs_EDGE, TopAbs_FACE};
+
+Shape::Shape(const TopoDS_Shape &shape) : whole(shape) {
+  for (int dimension = 0; dimension < 3; dimension++) TopExp::MapShapes(whole, TYPES[dimension], subs[dimension]);
+}
+
+const TopoDS_Shape &Shape::at(Sub sub) const {
+  const auto &numbered = subs.at(size_t(sub.dimension));
+  require(sub.index < uint32_t(numbered.Extent()), "the shape has no such face, edge or vertex");
+  return numbered(sub.index + 1);
+}
+
+std::optional<Sub> Shape::find(const TopoDS_Shape &sub) const {
+  for (int dimension = 0; dimension < 3 && !sub.IsNull(); dimension++) {
+    int number = sub.ShapeType() == TYPES[dimension] ? subs[dimension].FindIndex(sub) : 0;
+    if (number > 0) return Sub{Dimension(dimension), uint32_t(number - 1)};
+  }
+  return std::nullopt;
+}
+
+double Shape::rough_volume() const {
+  if (!volume) {
+    GProp_GProps properties;
+    BRepGProp::VolumeProperties(whole, properties);
+    volume = properties.Mass();
+  }
+  return *volume;
+}
+
+std::unique_ptr<Shape> read_shape(rust::Slice<const uint8_t> bytes) {
+  std::istringstream stream(std::string(bytes.begin(), bytes.end()));
+  TopoDS_Shape shape;
+  BinTools::Read(shape, stream);
+  require(!shape.IsNull(), "the data is not a shape");
+  return std::make_unique<Shape>(shape);
+}
+
+std::unique_ptr<std::string> write_shape(const Shape &shape) {
+  std::ostringstream stream;
+  // A fixed version, so that a file saved with a newer Open CASCADE opens with an older one.
+  BinTools::Write(shape.whole, stream, false, false, BinTools_FormatVersion_VERSION_3);
+  return std::make_unique<std::string>(stream.str());
+}
+
+Counts counts(const Shape &shape) {
+  TopTools_IndexedMapOfShape solids;
+  TopExp::MapShapes(shape.whole, TopAbs_SOLID, solids);
+  auto size = [](const TopTools_IndexedMapOfShape &map) { return uint32_t(map.Extent()); };
+  return {size(solids), size(faces(shape)), size(edges(shape)), size(shape.subs[0])};
+}
+
+rust::Vec<Incidence> incidences(const Shape &shape) {
+  rust::Vec<Incidence> found;
+  for (int f = 1; f <= faces(shape).Extent(); f++) {
+    const TopoDS_Face &face = TopoDS::Face(faces(shape)(f));
+    TopoDS_Shape outer = face.NbChildren() > 1 ? BRepTools::OuterWire(face) : TopoDS_Shape();
+    for (TopExp_Explorer wire(face, TopAbs_WIRE); wire.More(); wire.Next()) {
+      bool inner = !outer.IsNull() && !wire.Current().IsSame(outer);
+      for (TopExp_Explorer walker(wire.Current(), TopAbs_EDGE); walker.More(); walker.Next()) {
+        const TopoDS_Edge &edge = TopoDS::Edge(walker.Current());
+        bool artificial = BRep_Tool::Degenerated(edge) || BRepTools::IsReallyClosed(edge, face);
+        found.push_back({{Dimension::Face, uint32_t(f - 1)}, shape.find(edge)->index, inner, artificial});
+      }
+    }
+  }
+  for (int e = 1; e <= edges(shape).Extent(); e++)
+    for (TopExp_Explorer vertex(edges(shape)(e), TopAbs_VERTEX); vertex.More(); vertex.Next())
+      found.push_back({{Dimension::Edge, uint32_t(e - 1)}, shape.find(vertex.Current())->index, false, false});
+  return found;
+}
+
+std::unique_ptr<Shape> loose_parts(const Shape &shape, uint8_t dimension) {
+  TopoDS_Compound parts = empty_compound();
+  auto gather = [&](TopAbs_ShapeEnum wanted, TopAbs_ShapeEnum outside) {
+    for (TopExp_Explorer walker(shape.whole, wanted, outside); walker.More(); walker.Next())
+      BRep_Builder().Add(parts, walker.Current());
+  };
+  if (dimension == 3) gather(TopAbs_SOLID, TopAbs_SHAPE);
+  if (dimension == 2) gather(TopAbs_SHELL, TopAbs_SOLID), gather(TopAbs_FACE, TopAbs_SHELL);
+  if (dimension == 1) gather(TopAbs_WIRE, TopAbs_FACE), gather(TopAbs_EDGE, TopAbs_WIRE);
+  return parts.NbChildren() > 0 ? std::make_unique<Shape>(unwrapped(parts)) : nullptr;
+}
+
+gp_Trsf to_transform(const Columns &c) {
+  gp_Trsf transform;
+  transform.SetValues(c[0], c[3], c[6], c[9], c[1], c[4], c[7], c[10], c[2], c[5], c[8], c[11]);
+  return transform;
+}
+
+TopoDS_Compound empty_compound() {
+  TopoDS_Compound compound;
+  BRep_Builder().MakeCompound(compound);
+  return compound;
+}
+
+TopoDS_Shape unwrapped(const TopoDS_Shape &shape) {
+  bool wraps_one = shape.ShapeType() == TopAbs_COMPOUND && shape.NbChildren() == 1;
+  return wraps_one ? unwrapped(TopoDS_Iterator(shape).Value()) : shape;
+}
+
+Outcome outcome_of(const TopoDS_Shape &result) {
+  require(!result.IsNull(), "the kernel made nothing");
+  return {std::make_unique<Shape>(unwrapped(result)), {}, {}};
+}
+
+void add_role(Outcome &outcome, const TopoDS_Shape &sub, const std::string &name) {
+  if (auto found = outcome.shape->find(sub)) outcome.roles.push_back({*found, name});
+}
+
+void add_descents(Outcome &outcome, Inputs inputs, const BRepTools_History &history) {
+  uint32_t input = 0;
+  for (const Shape *source : inputs) {
+    for (int dimension = 0; dimension < 3; dimension++) {
+      for (int number = 1; number <= source->subs[dimension].Extent(); number++) {
+        const TopoDS_Shape &ancestor = source->subs[dimension](number);
+        auto add = [&](const TopoDS_Shape &descendant, bool generated) {
+          if (auto to = outcome.shape->find(descendant))
+            outcome.descents.push_back({input, {Dimension(dimension), uint32_t(number - 1)}, *to, generated});
+        };
+        add(ancestor, false);
+        for (const TopoDS_Shape &piece : history.Modified(ancestor))
+          if (!piece.IsSame(ancestor)) add(piece, false);
+        for (const TopoDS_Shape &made : history.Generated(ancestor)) add(made, true);
+      }
+    }
+    input++;
+  }
+}
+
+}  // namespace keryx

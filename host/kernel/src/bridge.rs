@@ -1,0 +1,139 @@
+//! The functions of `cpp/`. Each returns a `Result`, so that an exception from Open CASCADE becomes an error.
+
+#[cxx::bridge(namespace = "keryx")]
+pub mod ffi {
+    #[derive(Debug, Hash, PartialOrd, Ord)]
+    enum Dimension {
+        Vertex,
+        Edge,
+        Face,
+    }
+
+    /// A face, edge or vertex, by its position in one particular shape.
+    #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+    struct Sub {
+        dimension: Dimension,
+        index: u32,
+    }
+
+    /// `to`, in the result of an operation, came from `from` in one of its inputs.
+    #[derive(Debug, Clone, Copy, PartialEq)]
+    struct Descent {
+        input: u32,
+        from: Sub,
+        to: Sub,
+        /// It is something new, such as the fillet on an edge; otherwise it is `from`, whole or in part.
+        generated: bool,
+    }
+
+    /// What a face or edge with no ancestor is for, such as the top of a cylinder.
+    #[derive(Debug, Clone, PartialEq)]
+    struct Role {
+        sub: Sub,
+        name: String,
+    }
+
+    struct Outcome {
+        shape: UniquePtr<Shape>,
+        descents: Vec<Descent>,
+        roles: Vec<Role>,
+    }
+
+    /// An edge of a face, or a vertex of an edge.
+    struct Incidence {
+        whole: Sub,
+        part: u32,
+        /// The edge bounds a hole in the face.
+        inner: bool,
+        /// The edge only closes the face's surface, as a seam or a pole.
+        artificial: bool,
+    }
+
+    #[derive(Debug, Clone, Copy, Default, PartialEq)]
+    struct Counts {
+        solids: u32,
+        faces: u32,
+        edges: u32,
+        vertices: u32,
+    }
+
+    /// A volume, area or length, and its center.
+    #[derive(Debug, Clone, Copy, Default, PartialEq)]
+    struct Extent {
+        amount: f64,
+        centroid: [f64; 3],
+    }
+
+    /// The geometry under a face, edge or vertex.
+    #[derive(Debug, Clone, PartialEq)]
+    struct Geometry {
+        /// `plane`, `cylinder`, `line`, `circle` and so on.
+        name: String,
+        /// A plane's outward normal, a line's direction, or the axis of what is round; otherwise zero.
+        direction: [f64; 3],
+        /// Zero unless it has just one.
+        radius: f64,
+        extent: Extent,
+    }
+
+    /// Flat arrays. The `ends` hold, for each face or edge in order, where its run stops.
+    #[derive(Default)]
+    struct Tessellation {
+        positions: Vec<f64>,
+        normals: Vec<f32>,
+        triangles: Vec<u32>,
+        face_ends: Vec<u32>,
+        edge_points: Vec<f64>,
+        edge_ends: Vec<u32>,
+        vertices: Vec<f64>,
+    }
+
+    #[derive(Debug)]
+    enum Boolean {
+        Unite,
+        Cut,
+        Intersect,
+    }
+
+    unsafe extern "C++" {
+        include!("keryx-kernel/cpp/kernel.h");
+
+        type Shape;
+
+        fn read_shape(bytes: &[u8]) -> Result<UniquePtr<Shape>>;
+        fn write_shape(shape: &Shape) -> Result<UniquePtr<CxxString>>;
+        fn counts(shape: &Shape) -> Counts;
+        fn incidences(shape: &Shape) -> Result<Vec<Incidence>>;
+        /// The solids (3), the faces outside them (2), or the edges outside those (1); null when there are none.
+        fn loose_parts(shape: &Shape, dimension: u8) -> Result<UniquePtr<Shape>>;
+
+        fn make_box(corner: &[f64; 3], size: &[f64; 3]) -> Result<Outcome>;
+        fn make_cone(base: &[f64; 3], axis: &[f64; 3], bottom: f64, top: f64, height: f64) -> Result<Outcome>;
+        fn make_sphere(center: &[f64; 3], radius: f64) -> Result<Outcome>;
+        fn make_torus(center: &[f64; 3], axis: &[f64; 3], major: f64, minor: f64) -> Result<Outcome>;
+        fn make_polyline(points: &[f64], closed: bool) -> Result<Outcome>;
+        fn make_ellipse(center: &[f64; 3], normal: &[f64; 3], first: f64, second: f64) -> Result<Outcome>;
+        fn profile_normal(profile: &Shape) -> Result<[f64; 3]>;
+        fn extrude(profile: &Shape, travel: &[f64; 3]) -> Result<Outcome>;
+        fn revolve(profile: &Shape, through: &[f64; 3], axis: &[f64; 3], radians: f64) -> Result<Outcome>;
+
+        fn combine(operation: Boolean, target: &Shape, tool: &Shape) -> Result<Outcome>;
+        fn fillet(shape: &Shape, edges: &[u32], radius: f64) -> Result<Outcome>;
+        fn chamfer(shape: &Shape, edges: &[u32], distance: f64) -> Result<Outcome>;
+        fn transform(shape: &Shape, columns: &[f64; 12]) -> Result<Outcome>;
+        /// For each solid, the least and greatest height along `axis`.
+        fn solid_spans(shape: &Shape, axis: &[f64; 3]) -> Result<Vec<f64>>;
+
+        fn is_valid(shape: &Shape) -> Result<bool>;
+        /// The volume of its solids (3), the area of its faces (2), or the length of its edges (1).
+        fn extent(shape: &Shape, dimension: u8) -> Result<Extent>;
+        fn tight_bounds(shape: &Shape, columns: &[f64; 12]) -> Result<[f64; 6]>;
+        fn quick_bounds(shape: &Shape) -> Result<[f64; 6]>;
+        fn geometry(shape: &Shape, sub: Sub) -> Result<Geometry>;
+        /// Which of `candidates` is nearest the point.
+        fn nearest(shape: &Shape, candidates: &[Sub], point: &[f64; 3], distance: &mut f64) -> Result<usize>;
+        /// Where the center of `sub` is, in the coordinates that the surface of `face` was built with.
+        fn local_position(shape: &Shape, face: Sub, sub: Sub) -> Result<[f64; 3]>;
+        fn tessellate(shape: &Shape, deflection: f64, radians: f64) -> Result<Tessellation>;
+    }
+}

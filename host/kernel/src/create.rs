@@ -1,0 +1,87 @@
+//! Primitives, curves, and solids swept from a profile. Angles are in degrees.
+
+use glam::DVec3;
+use keryx_sdk::{Result, ensure};
+
+use crate::bridge::ffi;
+use crate::shape::caught;
+use crate::{LARGEST, Made, SMALLEST, Shape};
+
+pub(crate) fn check_size(name: &str, size: f64) -> Result<f64> {
+    ensure!((SMALLEST..=LARGEST).contains(&size), "{name} must be from {SMALLEST} to {LARGEST} mm, not {size}");
+    Ok(size)
+}
+
+pub(crate) fn place(point: DVec3) -> Result<[f64; 3]> {
+    let within = point.is_finite() && point.abs().max_element() <= LARGEST;
+    ensure!(within, "the point {point} is more than {LARGEST} mm from the origin");
+    Ok(point.into())
+}
+
+pub(crate) fn unit(direction: DVec3) -> Result<[f64; 3]> {
+    let unit = direction.normalize_or_zero();
+    ensure!(unit != DVec3::ZERO, "{direction} is not a direction");
+    Ok(unit.into())
+}
+
+pub fn block(corner: DVec3, size: DVec3) -> Result<Made> {
+    let size = [check_size("size", size.x)?, check_size("size", size.y)?, check_size("size", size.z)?];
+    Made::new(ffi::make_box(&place(corner)?, &size))
+}
+
+/// With equal radii, a cylinder. One of them may be zero.
+pub fn cone(base: DVec3, axis: DVec3, radii: [f64; 2], height: f64) -> Result<Made> {
+    check_size("radius", radii[0].max(radii[1]))?;
+    radii.iter().filter(|&&radius| radius != 0.0).try_for_each(|&radius| check_size("radius", radius).map(drop))?;
+    Made::new(ffi::make_cone(&place(base)?, &unit(axis)?, radii[0], radii[1], check_size("height", height)?))
+}
+
+pub fn sphere(center: DVec3, radius: f64) -> Result<Made> {
+    Made::new(ffi::make_sphere(&place(center)?, check_size("radius", radius)?))
+}
+
+pub fn torus(center: DVec3, axis: DVec3, radius: f64, tube: f64) -> Result<Made> {
+    let (radius, tube) = (check_size("radius", radius)?, check_size("tube", tube)?);
+    ensure!(tube <= radius - SMALLEST, "tube ({tube}) must be less than radius ({radius})");
+    Made::new(ffi::make_torus(&place(center)?, &unit(axis)?, radius, tube))
+}
+
+/// A polyline that ends where it began is closed, whether or not that was asked.
+pub fn polyline(points: &[DVec3], closed: bool) -> Result<Made> {
+    let (points, closed) = match points {
+        [first, .., last] if first.distance(*last) < SMALLEST => (&points[..points.len() - 1], true),
+        _ => (points, closed),
+    };
+    let needed = if closed { 3 } else { 2 };
+    ensure!(points.len() >= needed, "points: at least {needed} different ones are needed");
+    for (index, pair) in points.windows(2).enumerate() {
+        ensure!(pair[0].distance(pair[1]) >= SMALLEST, "points {} and {} are the same", index + 1, index + 2);
+    }
+    let points = points.iter().map(|&point| place(point)).collect::<Result<Vec<_>>>()?;
+    Made::new(ffi::make_polyline(points.as_flattened(), closed))
+}
+
+/// With equal radii, a circle. The first lies along x, or along y where the normal is x.
+pub fn ellipse(center: DVec3, normal: DVec3, radii: [f64; 2]) -> Result<Made> {
+    let (first, second) = (check_size("radius", radii[0])?, check_size("radius", radii[1])?);
+    Made::new(ffi::make_ellipse(&place(center)?, &unit(normal)?, first, second))
+}
+
+impl Shape {
+    /// The normal of a flat, closed curve, on the side of +z, or failing that +y or +x, however the curve was drawn.
+    pub fn profile_normal(&self) -> Result<DVec3> {
+        let normal = DVec3::from(caught(ffi::profile_normal(&self.raw))?);
+        let leading = [normal.z, normal.y, normal.x].into_iter().find(|part| part.abs() > 1e-9);
+        Ok(normal * leading.map_or(1.0, f64::signum))
+    }
+
+    pub fn extrude(&self, direction: DVec3, height: f64) -> Result<Made> {
+        check_size("height", height.abs())?;
+        Made::new(ffi::extrude(&self.raw, &(DVec3::from(unit(direction)?) * height).into()))
+    }
+
+    pub fn revolve(&self, through: DVec3, axis: DVec3, angle: f64) -> Result<Made> {
+        ensure!((1e-3..=360.0).contains(&angle.abs()), "angle must be from 0.001 to 360 degrees, not {angle}");
+        Made::new(ffi::revolve(&self.raw, &place(through)?, &unit(axis * angle.signum())?, angle.abs().to_radians()))
+    }
+}

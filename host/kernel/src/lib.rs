@@ -1,0 +1,26 @@
+//! Geometry and topology over Open CASCADE.
+//!
+//! A [`Shape`] never changes. An operation returns a new one, already validated, as a [`Made`] with its history, from
+//! which a [`Named`] shape gets the names of its faces and edges.
+
+#[allow(unsafe_code, clippy::undocumented_unsafe_blocks)]
+mod bridge;
+mod create;
+mod measure;
+mod modify;
+mod naming;
+mod reference;
+mod shape;
+mod topology;
+
+pub use bridge::ffi::{Boolean, Counts, Descent, Dimension, Extent, Geometry, Role, Sub, Tessellation};
+pub use create::{block, cone, ellipse, polyline, sphere, torus};
+pub use measure::{Bounds, Properties};
+pub use naming::{Named, Origin, Stamp};
+pub use reference::Reference;
+pub use shape::{Made, Shape, ShapeKind};
+
+/// Lengths below this, in millimeters, are lost in the kernel's tolerance of 1e-7.
+pub const SMALLEST: f64 = 1e-5;
+/// Beyond this, a coordinate's own rounding comes near that tolerance.
+pub const LARGEST: f64 = 1e7;

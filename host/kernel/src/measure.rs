@@ -1,0 +1,99 @@
+//! Mass properties, bounds, tessellation, and questions about single faces and edges.
+
+use glam::{DAffine3, DMat3, DVec3};
+use keryx_sdk::Result;
+
+use crate::bridge::ffi;
+use crate::shape::caught;
+use crate::{Extent, Geometry, Shape, ShapeKind, Sub, Tessellation};
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Bounds {
+    pub min: DVec3,
+    pub max: DVec3,
+}
+
+impl Bounds {
+    fn new(corners: [f64; 6]) -> Self {
+        Self { min: DVec3::from_slice(&corners[..3]), max: DVec3::from_slice(&corners[3..]) }
+    }
+
+    pub fn size(self) -> DVec3 {
+        self.max - self.min
+    }
+
+    pub fn union(self, other: Self) -> Self {
+        Self { min: self.min.min(other.min), max: self.max.max(other.max) }
+    }
+
+    /// How far the box reaches behind `point`, and ahead of it, along a unit direction.
+    pub(crate) fn reach(self, point: DVec3, direction: DVec3) -> (f64, f64) {
+        let middle = (self.min.midpoint(self.max) - point).dot(direction);
+        let half = (self.size() / 2.0).dot(direction.abs());
+        (half - middle, half + middle)
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Properties {
+    pub valid: bool,
+    /// The volume of a solid, the area of a sheet, or the length of a wire.
+    pub extent: Extent,
+    pub area: f64,
+    pub bounds: Bounds,
+}
+
+impl Shape {
+    pub fn properties(&self) -> Result<Properties> {
+        if let Some(&known) = self.properties.get() {
+            return Ok(known);
+        }
+        let extent = caught(ffi::extent(&self.raw, self.kind() as u8))?;
+        let area = match self.kind() {
+            ShapeKind::Solid => caught(ffi::extent(&self.raw, 2))?.amount,
+            ShapeKind::Sheet => extent.amount,
+            ShapeKind::Wire => 0.0,
+        };
+        let bounds = Bounds::new(caught(ffi::tight_bounds(&self.raw, &DAffine3::IDENTITY.to_cols_array()))?);
+        let properties = Properties { valid: self.is_valid()?, extent, area, bounds };
+        Ok(*self.properties.get_or_init(|| properties))
+    }
+
+    pub fn is_valid(&self) -> Result<bool> {
+        caught(ffi::is_valid(&self.raw))
+    }
+
+    /// The smallest box around the shape, once a rigid `placement` has moved it.
+    pub fn placed_bounds(&self, placement: DAffine3) -> Result<Bounds> {
+        if placement.matrix3 == DMat3::IDENTITY {
+            let Bounds { min, max } = self.properties()?.bounds;
+            return Ok(Bounds { min: min + placement.translation, max: max + placement.translation });
+        }
+        caught(ffi::tight_bounds(&self.raw, &placement.to_cols_array())).map(Bounds::new)
+    }
+
+    /// A box that may be too large around curved faces.
+    pub fn quick_bounds(&self) -> Result<Bounds> {
+        caught(ffi::quick_bounds(&self.raw)).map(Bounds::new)
+    }
+
+    pub fn geometry(&self, sub: Sub) -> Result<Geometry> {
+        caught(ffi::geometry(&self.raw, sub))
+    }
+
+    /// The candidate nearest to a point, and its distance.
+    pub fn nearest(&self, candidates: &[Sub], point: DVec3) -> Result<Option<(Sub, f64)>> {
+        let mut distance = 0.0;
+        let position = caught(ffi::nearest(&self.raw, candidates, &point.into(), &mut distance))?;
+        Ok(candidates.get(position).map(|&sub| (sub, distance)))
+    }
+
+    pub(crate) fn local_position(&self, face: Sub, sub: Sub) -> Result<[f64; 3]> {
+        caught(ffi::local_position(&self.raw, face, sub))
+    }
+
+    /// Triangles that stray at most `deflection` from the faces, and turn by at most `angle` degrees at a time.
+    pub fn tessellate(&self, deflection: f64, angle: f64) -> Result<Tessellation> {
+        caught(ffi::tessellate(&self.raw, deflection, angle.to_radians()))
+    }
+}

@@ -1,0 +1,197 @@
+//! Names that faces, edges and vertices keep when a model is rebuilt with other dimensions.
+//!
+//! A face is named for the step that made it, and carries that name through the history of later operations. An edge
+//! is named for the faces that meet there, and a vertex for its edges. Saved references hold these names, so the way
+//! in which they are hashed is part of the file format.
+
+use std::cell::OnceCell;
+use std::collections::HashMap;
+
+use keryx_sdk::{Error, Result, ensure, error};
+use serde::{Deserialize, Serialize};
+use xxhash_rust::xxh3::xxh3_64;
+
+use crate::{Dimension, Made, Shape, Sub};
+
+/// Merged faces multiply the names of their edges. Beyond this many, the later ones are dropped.
+const MAX_ALIASES: usize = 64;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(into = "String", try_from = "String")]
+pub struct Origin {
+    /// The feature that brought it about.
+    pub maker: u64,
+    key: u64,
+}
+
+impl From<Origin> for String {
+    fn from(origin: Origin) -> Self {
+        format!("{}:{:x}", origin.maker, origin.key)
+    }
+}
+
+impl TryFrom<String> for Origin {
+    type Error = Error;
+
+    fn try_from(text: String) -> Result<Self> {
+        let parse = |(maker, key): (&str, &str)| Some((maker.parse().ok()?, u64::from_str_radix(key, 16).ok()?));
+        let (maker, key) = text.split_once(':').and_then(parse).ok_or_else(|| error!("\"{text}\" is not an origin"))?;
+        Ok(Self { maker, key })
+    }
+}
+
+fn digest(label: &str, origins: &[Origin]) -> u64 {
+    let numbers = origins.iter().flat_map(|origin| [origin.maker, origin.key]).flat_map(u64::to_le_bytes);
+    xxh3_64(&label.bytes().chain([0]).chain(numbers).collect::<Vec<u8>>())
+}
+
+/// One step of one feature: what the new faces of an operation are named for.
+#[derive(Clone, Copy)]
+pub struct Stamp(Origin);
+
+impl Stamp {
+    pub fn new(feature: u64, step: &str) -> Self {
+        Self(Origin { maker: feature, key: digest(step, &[]) })
+    }
+
+    fn derive(self, label: &str, sources: &[Origin]) -> Origin {
+        Origin { maker: self.0.maker, key: digest(label, &[&[self.0], sources].concat()) }
+    }
+}
+
+/// The name of the place where some named things meet.
+fn meeting(mut parties: Vec<Origin>) -> Origin {
+    parties.sort();
+    Origin { maker: parties.last().map_or(0, |youngest| youngest.maker), key: digest("meeting", &parties) }
+}
+
+/// The origins of each vertex, edge and face. Pieces of a split face share one, and a merged face has several.
+type Names = [Vec<Vec<Origin>>; 3];
+
+/// A shape whose faces, edges and vertices all have names.
+pub struct Named {
+    pub shape: Shape,
+    names: Names,
+    bearers: OnceCell<HashMap<Origin, Vec<Sub>>>,
+}
+
+impl Named {
+    /// Names the result of an operation on `inputs`.
+    pub fn new(made: Made, inputs: &[&Self], stamp: Stamp) -> Self {
+        let Made { shape, descents, roles } = made;
+        let counts = shape.counts();
+        let blank = || [counts.vertices, counts.edges, counts.faces].map(|count| vec![Vec::new(); count as usize]);
+        let (mut names, mut generated): (Names, Names) = (blank(), blank());
+        for descent in descents {
+            let origins = inputs[descent.input as usize].origins(descent.from).iter();
+            let (dimension, index) = (descent.to.dimension.slot(), descent.to.index as usize);
+            match descent.generated {
+                true => generated[dimension][index].extend(origins.map(|&from| stamp.derive("from", &[from]))),
+                false => names[dimension][index].extend(origins),
+            }
+        }
+        for role in roles {
+            names[role.sub.dimension.slot()][role.sub.index as usize].push(stamp.derive(&role.name, &[]));
+        }
+        for (own, generated) in names.iter_mut().flatten().zip(generated.into_iter().flatten()) {
+            if own.is_empty() {
+                *own = generated;
+            }
+        }
+        let mut named = Self { shape, names, bearers: OnceCell::new() };
+        named.complete(stamp);
+        named
+    }
+
+    /// Names a shape that came from outside. It never changes, so its own numbering is as good as an origin.
+    pub fn foreign(shape: Shape, stamp: Stamp) -> Self {
+        let names = [Dimension::Vertex, Dimension::Edge, Dimension::Face].map(|dimension| {
+            let name = |sub: Sub| vec![stamp.derive(&format!("{} {}", dimension.name(), sub.index), &[])];
+            shape.topology.all(dimension).map(name).collect()
+        });
+        let mut named = Self { shape, names, bearers: OnceCell::new() };
+        named.complete(stamp);
+        named
+    }
+
+    /// Names anew what is in `made`, a copy of this shape, so that the two can be told apart in one body.
+    pub fn copy(&self, mut made: Made, stamp: Stamp) -> Self {
+        made.descents.iter_mut().for_each(|descent| descent.generated = true);
+        Self::new(made, &[self], stamp)
+    }
+
+    fn complete(&mut self, stamp: Stamp) {
+        for dimension in [Dimension::Face, Dimension::Edge, Dimension::Vertex] {
+            for sub in self.shape.topology.all(dimension) {
+                let mut origins = self.settled_origins(sub, stamp);
+                origins.sort();
+                origins.dedup();
+                origins.truncate(MAX_ALIASES);
+                self.names[dimension.slot()][sub.index as usize] = origins;
+            }
+        }
+    }
+
+    fn settled_origins(&self, sub: Sub, stamp: Stamp) -> Vec<Origin> {
+        let topology = &self.shape.topology;
+        let (own, above) = (self.origins(sub), topology.above(sub));
+        let first_of_each = |subs: &[Sub]| {
+            let mut origins: Vec<Origin> =
+                subs.iter().filter_map(|&other| self.origins(other).first()).copied().collect();
+            origins.sort();
+            origins.dedup();
+            origins
+        };
+        match (sub.dimension, above) {
+            (Dimension::Edge, &[left, right]) => {
+                let pairs = self.origins(left).iter().flat_map(|&a| self.origins(right).iter().map(move |&b| [a, b]));
+                pairs.map(|pair| meeting(pair.into())).collect()
+            }
+            (Dimension::Face, _) if own.is_empty() => vec![stamp.derive("within", &first_of_each(topology.below(sub)))],
+            _ if own.is_empty() || topology.faces_at(sub).len() > 1 => vec![meeting(first_of_each(above))],
+            _ => own.to_vec(),
+        }
+    }
+
+    pub fn origins(&self, sub: Sub) -> &[Origin] {
+        &self.names[sub.dimension.slot()][sub.index as usize]
+    }
+
+    /// All of one dimension that bear any of these names, in order.
+    pub(crate) fn bearers(&self, dimension: Dimension, origins: &[Origin]) -> Vec<Sub> {
+        let index = self.bearers.get_or_init(|| {
+            let mut index: HashMap<Origin, Vec<Sub>> = HashMap::new();
+            for sub in
+                [Dimension::Vertex, Dimension::Edge, Dimension::Face].into_iter().flat_map(|d| self.shape.subs(d))
+            {
+                self.origins(sub).iter().for_each(|&origin| index.entry(origin).or_default().push(sub));
+            }
+            index
+        });
+        let found = origins.iter().filter_map(|origin| index.get(origin)).flatten();
+        let mut found: Vec<Sub> = found.copied().filter(|sub| sub.dimension == dimension).collect();
+        found.sort();
+        found.dedup();
+        found
+    }
+
+    /// The names, as pairs of numbers in MessagePack, and then the B-rep.
+    pub fn to_bytes(&self) -> Result<Vec<u8>> {
+        let pairs = |origins: &Vec<Origin>| origins.iter().map(|origin| (origin.maker, origin.key)).collect::<Vec<_>>();
+        let names = self.names.each_ref().map(|subs| subs.iter().map(pairs).collect::<Vec<_>>());
+        let mut bytes = rmp_serde::to_vec(&names).map_err(Error::new)?;
+        bytes.extend(self.shape.to_brep()?);
+        Ok(bytes)
+    }
+
+    pub fn from_bytes(mut bytes: &[u8]) -> Result<Self> {
+        let names: [Vec<Vec<(u64, u64)>>; 3] = rmp_serde::from_read(&mut bytes).map_err(Error::new)?;
+        let origins = |pairs: Vec<(u64, u64)>| pairs.into_iter().map(|(maker, key)| Origin { maker, key }).collect();
+        let names: Names = names.map(|subs| subs.into_iter().map(origins).collect());
+        let shape = Shape::from_brep(bytes)?;
+        let counts = shape.counts();
+        let fits = names.each_ref().map(|subs| subs.len() as u32) == [counts.vertices, counts.edges, counts.faces];
+        ensure!(fits, "a stored shape does not match its names");
+        Ok(Self { shape, names, bearers: OnceCell::new() })
+    }
+}

@@ -1,0 +1,103 @@
+use std::cell::OnceCell;
+
+use cxx::UniquePtr;
+use keryx_sdk::{Error, Result};
+
+use crate::bridge::ffi;
+use crate::topology::Topology;
+use crate::{Counts, Descent, Dimension, Properties, Role, Sub};
+
+pub(crate) fn caught<T>(result: Result<T, cxx::Exception>) -> Result<T> {
+    result.map_err(Error::new)
+}
+
+/// The highest dimension of anything in a shape.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum ShapeKind {
+    Wire = 1,
+    Sheet = 2,
+    Solid = 3,
+}
+
+impl ShapeKind {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Wire => "wire",
+            Self::Sheet => "sheet",
+            Self::Solid => "solid",
+        }
+    }
+}
+
+pub struct Shape {
+    pub(crate) raw: UniquePtr<ffi::Shape>,
+    pub(crate) topology: Topology,
+    pub(crate) properties: OnceCell<Properties>,
+    counts: Counts,
+}
+
+/// The result of an operation, and where each of its faces, edges and vertices came from.
+pub struct Made {
+    pub shape: Shape,
+    pub descents: Vec<Descent>,
+    pub roles: Vec<Role>,
+}
+
+impl Made {
+    pub(crate) fn new(outcome: Result<ffi::Outcome, cxx::Exception>) -> Result<Self> {
+        let ffi::Outcome { shape, descents, roles } = caught(outcome)?;
+        Ok(Self { shape: Shape::new(shape)?, descents, roles })
+    }
+}
+
+impl Shape {
+    fn new(raw: UniquePtr<ffi::Shape>) -> Result<Self> {
+        let counts = ffi::counts(&raw);
+        let topology = Topology::new(counts, &caught(ffi::incidences(&raw))?);
+        Ok(Self { raw, topology, properties: OnceCell::new(), counts })
+    }
+
+    /// Reads Open CASCADE's binary B-rep format.
+    pub fn from_brep(bytes: &[u8]) -> Result<Self> {
+        Self::new(caught(ffi::read_shape(bytes))?)
+    }
+
+    pub fn to_brep(&self) -> Result<Vec<u8>> {
+        Ok(caught(ffi::write_shape(&self.raw))?.as_bytes().to_vec())
+    }
+
+    /// Seams and poles are counted here, and left out by [`Self::subs`].
+    pub fn counts(&self) -> Counts {
+        self.counts
+    }
+
+    pub fn kind(&self) -> ShapeKind {
+        match self.counts {
+            Counts { solids: 1.., .. } => ShapeKind::Solid,
+            Counts { faces: 1.., .. } => ShapeKind::Sheet,
+            _ => ShapeKind::Wire,
+        }
+    }
+
+    /// The faces, edges or vertices that a user can see.
+    pub fn subs(&self, dimension: Dimension) -> impl Iterator<Item = Sub> {
+        self.topology.all(dimension).filter(|&sub| self.is_visible(sub))
+    }
+
+    /// False for a seam or a pole, and for what the shape does not have.
+    pub fn is_visible(&self, sub: Sub) -> bool {
+        self.topology.is_visible(sub)
+    }
+
+    /// Its solids, its other faces and its other edges, as one shape each where there are any.
+    pub fn by_kind(&self) -> Result<Vec<Self>> {
+        let mut shapes = Vec::new();
+        for kind in [ShapeKind::Solid, ShapeKind::Sheet, ShapeKind::Wire] {
+            let part = caught(ffi::loose_parts(&self.raw, kind as u8))?;
+            if !part.is_null() {
+                shapes.push(Self::new(part)?);
+            }
+        }
+        Ok(shapes)
+    }
+}

@@ -1,0 +1,67 @@
+//! `cad.body`: how a feature puts shapes into the model.
+
+use keryx_sdk::{Id, ParamType, Result, ShapeHandle, ensure};
+use serde::Deserialize;
+
+use super::{param, query, step, subjects};
+use crate::Engine;
+use crate::registry::Registry;
+
+pub fn register(registry: &mut Registry) -> Result<()> {
+    let body = || param("body", ParamType::Body, "The body.");
+    let shape = || param("shape", ParamType::Shape, "Its shape.");
+    registry.native(step("body.add", "Adds a body to the feature's part, and returns it."), [shape()], add)?;
+    registry.native(
+        step("body.replace", "Gives a body a new shape, and returns the body."),
+        [body(), shape()],
+        replace,
+    )?;
+    let params = [
+        body(),
+        param("into", ParamType::Body, "The body that it is part of from now on.").optional(),
+        param("keep", ParamType::Boolean, "Whether later features may use it again, as with a profile.").or(false),
+    ];
+    registry.native(step("body.consume", "Takes a body out of the product."), params, consume)?;
+    registry.native(query("body.list", "List bodies", "Returns the bodies, each once."), [subjects()], list)
+}
+
+#[derive(Deserialize)]
+struct Add {
+    shape: ShapeHandle,
+}
+
+fn add(engine: &Engine, Add { shape }: Add) -> Result<Id> {
+    engine.add_body(engine.held(shape)?)
+}
+
+#[derive(Deserialize)]
+struct Replace {
+    body: Id,
+    shape: ShapeHandle,
+}
+
+fn replace(engine: &Engine, Replace { body, shape }: Replace) -> Result<Id> {
+    engine.replace_body(body, engine.held(shape)?).map(|()| body)
+}
+
+#[derive(Deserialize)]
+struct Consume {
+    body: Id,
+    into: Option<Id>,
+    keep: bool,
+}
+
+fn consume(engine: &Engine, Consume { body, into, keep }: Consume) -> Result<()> {
+    ensure!(into != Some(body), "a body cannot become part of itself");
+    ensure!(into.is_none() || !keep, "a body that becomes part of another cannot also be kept");
+    engine.consume_body(body, into, keep)
+}
+
+#[derive(Deserialize)]
+struct List {
+    of: Option<Vec<Id>>,
+}
+
+fn list(engine: &Engine, List { of }: List) -> Result<std::collections::BTreeSet<Id>> {
+    Ok(engine.placed_bodies(of.as_deref())?.iter().map(|placed| placed.body).collect())
+}

@@ -1,0 +1,150 @@
+//! `cad.feature`: reading and editing the history.
+
+use keryx_database::model::{Feature, Status};
+use keryx_sdk::{Context, Id, Map, ParamType, Result, Value, bail, ensure};
+use serde::{Deserialize, Serialize};
+
+use super::{Nothing, action, param, query};
+use crate::Engine;
+use crate::arguments::with_defaults;
+use crate::features::{Regenerated, take_name};
+use crate::registry::Registry;
+
+pub fn register(registry: &mut Registry) -> Result<()> {
+    let feature = || param("feature", ParamType::Feature, "The feature, or its name.");
+    let help = "Returns the name, command, status, any reason, arguments and handle of each feature, in order.";
+    let of = param("of", ParamType::Object, "A part; the active one if left out.").optional();
+    registry.native(query("feature.list", "List features", help), [of], list)?;
+
+    #[derive(Deserialize)]
+    struct Find {
+        name: Value,
+    }
+    let find = query("feature.find", "Find feature", "Returns the feature with a name.");
+    let name = param("name", ParamType::Text, "Its name.");
+    registry.native(find, [name], |engine, Find { name }| engine.element_meant::<Feature>(&name))?;
+
+    let help = "Changes a feature's arguments or name, and regenerates. It is refused if that feature would fail.";
+    let params = [
+        feature(),
+        param("set", ParamType::Any, "New values, by parameter name.").or(Map::new()),
+        param("unset", ParamType::Any, "The names of parameters to leave out from now on.").or(Value::List(Vec::new())),
+    ];
+    registry.native(action("feature.edit", "Edit feature", help), params, edit)?;
+    let help = "Leaves a feature out of the model until it is resumed.";
+    registry.native(action("feature.suppress", "Suppress", help), [feature()], suppress)?;
+    registry.native(action("feature.resume", "Resume", "Brings back a suppressed feature."), [feature()], resume)?;
+    let help = "Removes a feature. Later ones that needed it are marked as failed.";
+    registry.native(action("feature.remove", "Remove", help), [feature()], |engine, One { feature }| {
+        engine.workspace_mut().remove(feature);
+        engine.regenerate_and_warn(|_| false)
+    })?;
+    let help = "Runs every feature again, as is needed after a script or plugin has changed.";
+    let regenerate = action("feature.regenerate", "Regenerate all", help);
+    registry.native(regenerate, [], |engine, Nothing {}| engine.regenerate_and_warn(|_| true))
+}
+
+pub fn status_name(status: Status) -> &'static str {
+    match status {
+        Status::Ok => "ok",
+        Status::Failed => "failed",
+        Status::Suppressed => "suppressed",
+        Status::Stale => "stale",
+    }
+}
+
+#[derive(Deserialize)]
+struct List {
+    of: Option<Id>,
+}
+
+#[derive(Serialize)]
+pub struct Row {
+    pub feature: Id,
+    pub name: String,
+    pub command: String,
+    pub status: Status,
+    pub reason: Option<String>,
+    pub args: Map,
+}
+
+fn list(engine: &Engine, List { of }: List) -> Result<Vec<Row>> {
+    engine.feature_rows(of.map_or_else(|| engine.workspace().active(), Ok)?)
+}
+
+impl Engine {
+    pub(crate) fn feature_rows(&self, part: Id) -> Result<Vec<Row>> {
+        let workspace = self.workspace();
+        let mut rows = Vec::new();
+        for id in workspace.features() {
+            let element = workspace.element(id)?;
+            if element.owner == Some(part) {
+                let Feature { command, status, reason, args, .. } = workspace.record(id)?;
+                let reason = reason.filter(|_| status != Status::Suppressed);
+                rows.push(Row { feature: id, name: element.name.clone(), command, status, reason, args });
+            }
+        }
+        Ok(rows)
+    }
+}
+
+#[derive(Deserialize)]
+struct One {
+    feature: Id,
+}
+
+#[derive(Deserialize)]
+struct Edit {
+    feature: Id,
+    set: Map,
+    unset: Vec<String>,
+}
+
+fn edit(engine: &Engine, Edit { feature: id, mut set, unset }: Edit) -> Result<Regenerated> {
+    if let Some(name) = take_name(&mut set)? {
+        engine.workspace_mut().rename(id, &name)?;
+    }
+    if set.is_empty() && unset.is_empty() {
+        return engine.regenerate(|_| false);
+    }
+    let name = engine.workspace().name(id).to_owned();
+    let mut feature: Feature = engine.workspace().record(id)?;
+    ensure!(!feature.imported, "{name} was imported, and has no parameters");
+    ensure!(feature.status != Status::Suppressed, "{name} is suppressed; resume it first");
+    let command = engine.command(&feature.command).context(&name)?;
+    if let Some(unknown) = unset.iter().find(|&given| command.spec.params.iter().all(|param| param.name != *given)) {
+        bail!("unset: {name} has no parameter {unknown}");
+    }
+    let mut args = feature.args.clone();
+    args.retain(|given, _| !unset.contains(given));
+    args.extend(set);
+    let args = with_defaults(&command.spec, args.into()).and_then(|args| engine.recordable(&command.spec, args));
+    let earlier = std::mem::replace(&mut feature.args, args.context(&name)?);
+    engine.workspace_mut().update(id, &feature)?;
+    let changed = feature.args != earlier || feature.status != Status::Ok;
+    let report = engine.regenerate(|other| changed && other == id)?;
+    if let Some(reason) = engine.workspace().record::<Feature>(id)?.reason {
+        bail!("{name} ({}): {reason}", feature.command);
+    }
+    engine.warn_of(&report);
+    Ok(report)
+}
+
+fn with_status(engine: &Engine, id: Id, status: impl FnOnce(&Feature) -> Status) -> Result<Regenerated> {
+    let feature: Feature = engine.workspace().record(id)?;
+    engine.workspace_mut().update(id, &Feature { status: status(&feature), ..feature })?;
+    engine.regenerate_and_warn(|_| false)
+}
+
+fn suppress(engine: &Engine, One { feature }: One) -> Result<Regenerated> {
+    with_status(engine, feature, |_| Status::Suppressed)
+}
+
+/// The feature kept its last result, and its reason if it had one, so it need not rerun unless something changed.
+fn resume(engine: &Engine, One { feature }: One) -> Result<Regenerated> {
+    with_status(engine, feature, |feature| match feature.reason {
+        None => Status::Ok,
+        Some(_) if feature.outputs.is_empty() => Status::Failed,
+        Some(_) => Status::Stale,
+    })
+}

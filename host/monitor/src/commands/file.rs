@@ -1,0 +1,144 @@
+//! `cad.file`: workspaces, and the choice of a format for other files.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+
+use keryx_database::model::{Object, Record};
+use keryx_database::{Workspace, storage};
+use keryx_sdk::{Context, ParamType, Result, Value, bail, ensure, to_value};
+use serde::Deserialize;
+
+use super::{Nothing, action, export, import, param, query, step, subjects};
+use crate::Engine;
+use crate::engine::Document;
+use crate::plugins::Format;
+use crate::registry::Registry;
+
+const WORKSPACE_EXTENSION: &str = "krx";
+
+pub fn register(registry: &mut Registry) -> Result<()> {
+    let new = action("file.new", "New", "Closes the workspace, saved or not, and starts an empty one.");
+    registry
+        .native(new, [], |engine, Nothing {}| engine.replace_workspace(Workspace::with_one_part()?, None).map(drop))?;
+    let input = |help| param("path", ParamType::InputFile, help);
+    let help = "Closes the workspace, saved or not, and opens another, or a new one with an imported file.";
+    registry.native(
+        action("file.open", "Open", help),
+        [input("A workspace, or any file that can be imported.")],
+        open,
+    )?;
+
+    let target = |help| param("path", ParamType::OutputFile, help).extensions(&[WORKSPACE_EXTENSION]);
+    let help = "Saves the workspace with all its history.";
+    registry.native(action("file.save", "Save", help), [target("Its own file if left out.").optional()], save)?;
+    registry.native(
+        action("file.save_as", "Save as", "Saves the workspace under a new name."),
+        [target("The file.")],
+        save,
+    )?;
+
+    let help = "Adds a file's shapes. Returns the feature for a part, or the object for an assembly.";
+    registry.native(
+        action("file.import", "Import", help),
+        [input("The format follows from the extension.")],
+        import::import,
+    )?;
+    let params = [
+        param("path", ParamType::OutputFile, "The format follows from the extension."),
+        subjects(),
+        param("unit", ParamType::Choice, "The file's unit of length.")
+            .choices(&["mm", "cm", "m", "um", "in", "ft"])
+            .optional(),
+    ];
+    registry.native(action("file.export", "Export", "Writes shapes for another program."), params, export::export)?;
+
+    let help = "Returns what measure.shape does for all that the workspace holds, with its instances and names.";
+    registry.native(query("file.info", "Workspace summary", help), [], info)?;
+    let read = step("text.read", "Returns the contents of a text file, whatever its encoding.");
+    registry.native(read, [input("The file.")], |engine, File { path }| engine.read_text(&path))
+}
+
+#[derive(Deserialize)]
+pub struct File {
+    pub path: PathBuf,
+}
+
+fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+impl Engine {
+    /// The command that reads, or writes, files with this one's extension.
+    pub(super) fn translator(&self, path: &Path, ability: fn(&Format) -> &Option<String>) -> Result<&str> {
+        let extension = extension(path);
+        let formats = || self.plugins.formats().filter(|format| ability(format).is_some());
+        let format = formats().find(|format| format.extensions.contains(&extension));
+        if let Some(command) = format.and_then(|format| ability(format).as_deref()) {
+            return Ok(command);
+        }
+        ensure!(extension != WORKSPACE_EXTENSION, "a workspace is opened and saved, not imported or exported");
+        let known: Vec<String> =
+            formats().map(|format| format!("{} (.{})", format.name, format.extensions.join(", ."))).collect();
+        ensure!(!known.is_empty(), "no plugin for data exchange is installed");
+        bail!("the extension is not that of a known format: {}", known.join("; "))
+    }
+
+    /// Returns the document that was open before.
+    pub(crate) fn replace_workspace(&self, workspace: Workspace, path: Option<PathBuf>) -> Result<Document> {
+        ensure!(!self.workspace().has_pending_changes(), "the running command has already changed this workspace");
+        workspace.active()?;
+        let (saved, serial) = (workspace.history().position(), self.document.borrow().serial + 1);
+        Ok(self.document.replace(Document { workspace, path, saved, serial }))
+    }
+}
+
+fn open(engine: &Engine, File { path }: File) -> Result<()> {
+    if extension(&path) == WORKSPACE_EXTENSION {
+        let workspace = storage::open(&path)?;
+        return engine
+            .replace_workspace(workspace, Some(std::path::absolute(&path)?))
+            .map(drop)
+            .context(path.display());
+    }
+    let earlier = engine.replace_workspace(Workspace::with_one_part()?, None)?;
+    if let Err(failure) = import::import(engine, File { path }) {
+        engine.document.replace(earlier);
+        return Err(failure);
+    }
+    let mut document = engine.document.borrow_mut();
+    document.workspace.commit("Import");
+    document.saved = document.workspace.history().position();
+    Ok(())
+}
+
+#[derive(Deserialize)]
+struct Save {
+    path: Option<PathBuf>,
+}
+
+fn save(engine: &Engine, Save { path }: Save) -> Result<()> {
+    let mut document = engine.document.borrow_mut();
+    let Some(path) = path.or(document.path.clone()) else {
+        bail!("path must be given, since the workspace has no file yet")
+    };
+    ensure!(extension(&path) == WORKSPACE_EXTENSION, "{}: a workspace's name ends in .krx", path.display());
+    storage::save(&document.workspace, &path)?;
+    (document.path, document.saved) = (Some(std::path::absolute(path)?), document.workspace.history().position());
+    Ok(())
+}
+
+fn info(engine: &Engine, Nothing {}: Nothing) -> Result<Value> {
+    let roots = engine.top_objects();
+    let Value::Map(mut info) = to_value(&engine.measure(Some(&roots))?)? else { bail!("the measures are not a table") };
+    let workspace = engine.workspace();
+    let mut instances = 0;
+    for root in roots {
+        for (part, _) in engine.leaves(root)? {
+            instances += i64::from(!engine.standing_bodies(part)?.is_empty());
+        }
+    }
+    let names: BTreeSet<&str> = workspace.of_kind(Object::KIND).map(|object| workspace.name(object)).collect();
+    info.extend([("instances".into(), instances.into()), ("names".into(), names.into_iter().collect())]);
+    engine.warn_of_outdated_features()?;
+    Ok(info.into())
+}

@@ -1,0 +1,277 @@
+//! `cad.shape`: the kernel's operations, on shapes that are not yet part of the model.
+//!
+//! The word passed to `made` goes into the names of new faces, and so into saved files. It can never change.
+
+use glam::{DAffine3, DMat3, DVec3};
+use keryx_kernel::{self as kernel, Boolean, Made, Named, Shape};
+use keryx_sdk::ParamType::{self, Angle, Direction, Length, Point};
+use keryx_sdk::{Bytes, Context, ParamSpec, Result, ShapeHandle, bail};
+use serde::Deserialize;
+
+use super::{param, step};
+use crate::Engine;
+use crate::registry::Registry;
+use crate::selection::Selected;
+
+fn shape(help: &str) -> ParamSpec {
+    param("shape", ParamType::Shape, help)
+}
+
+fn at(help: &str) -> ParamSpec {
+    param("at", Point, help).or([0, 0, 0])
+}
+
+fn axis(help: &str) -> ParamSpec {
+    param("axis", Direction, help).or("z")
+}
+
+pub fn register(registry: &mut Registry) -> Result<()> {
+    register_primitives(registry)?;
+    register_sweeps(registry)?;
+    register_changes(registry)?;
+
+    #[derive(Deserialize)]
+    struct FromBrep {
+        data: Bytes,
+    }
+    let data = param("data", ParamType::Any, "Bytes in Open CASCADE's binary B-rep format.");
+    registry.native(step("shape.from_brep", "Reads a shape."), [data], |engine, FromBrep { data }| {
+        Ok(engine.hold(Named::foreign(Shape::from_brep(&data.0)?, engine.stamp("brep"))))
+    })?;
+
+    #[derive(Deserialize)]
+    struct ToBrep {
+        shape: ShapeHandle,
+    }
+    let to_brep = step("shape.to_brep", "Returns a shape as bytes in Open CASCADE's binary B-rep format.");
+    registry.native(to_brep, [shape("The shape.")], |engine, ToBrep { shape }| {
+        engine.held(shape)?.shape.to_brep().map(Bytes)
+    })
+}
+
+impl Engine {
+    fn made(&self, operation: &str, made: Made, inputs: &[&Named]) -> Result<ShapeHandle> {
+        Ok(self.hold(Named::new(made, inputs, self.stamp(operation))))
+    }
+}
+
+fn register_primitives(registry: &mut Registry) -> Result<()> {
+    #[derive(Deserialize)]
+    struct Block {
+        at: DVec3,
+        size: DVec3,
+    }
+    let params = [param("size", ParamType::Vector, "Along x, y and z."), at("The lowest corner.")];
+    registry.native(step("shape.box", "Makes a box."), params, |engine, Block { at, size }| {
+        engine.made("box", kernel::block(at, size)?, &[])
+    })?;
+
+    #[derive(Deserialize)]
+    struct Cone {
+        at: DVec3,
+        axis: DVec3,
+        radius: f64,
+        top_radius: Option<f64>,
+        height: f64,
+    }
+    let params = [
+        param("radius", Length, "At the base."),
+        param("top_radius", Length, "At the top; the same if left out.").optional(),
+        param("height", Length, "Along the axis."),
+        at("The center of the base."),
+        axis("From base to top."),
+    ];
+    registry.native(step("shape.cone", "Makes a cone or a cylinder."), params, |engine, cone: Cone| {
+        let radii = [cone.radius, cone.top_radius.unwrap_or(cone.radius)];
+        engine.made("cone", kernel::cone(cone.at, cone.axis, radii, cone.height)?, &[])
+    })?;
+
+    #[derive(Deserialize)]
+    struct Sphere {
+        at: DVec3,
+        radius: f64,
+    }
+    let params = [param("radius", Length, "The radius."), at("The center.")];
+    registry.native(step("shape.sphere", "Makes a sphere."), params, |engine, Sphere { at, radius }| {
+        engine.made("sphere", kernel::sphere(at, radius)?, &[])
+    })?;
+
+    #[derive(Deserialize)]
+    struct Torus {
+        at: DVec3,
+        axis: DVec3,
+        radius: f64,
+        tube: f64,
+    }
+    let params = [
+        param("radius", Length, "To the middle of the tube."),
+        param("tube", Length, "The tube's radius."),
+        at("The center."),
+        axis("Through the hole."),
+    ];
+    registry.native(step("shape.torus", "Makes a torus."), params, |engine, Torus { at, axis, radius, tube }| {
+        engine.made("torus", kernel::torus(at, axis, radius, tube)?, &[])
+    })?;
+
+    #[derive(Deserialize)]
+    struct Polyline {
+        points: Vec<DVec3>,
+        closed: bool,
+    }
+    let closed = param("closed", ParamType::Boolean, "Whether it returns to its start.").or(false);
+    let params = [param("points", ParamType::Points, "Its corners."), closed];
+    registry.native(
+        step("shape.polyline", "Makes a chain of lines."),
+        params,
+        |engine, Polyline { points, closed }| engine.made("polyline", kernel::polyline(&points, closed)?, &[]),
+    )?;
+
+    #[derive(Deserialize)]
+    struct Ellipse {
+        at: DVec3,
+        axis: DVec3,
+        radii: Vec<f64>,
+    }
+    let params =
+        [param("radii", ParamType::Lengths, "Two of them."), at("The center."), axis("The normal of its plane.")];
+    registry.native(
+        step("shape.ellipse", "Makes an ellipse or a circle."),
+        params,
+        |engine, Ellipse { at, axis, radii }| {
+            let [first, second] = radii[..] else { bail!("radii: expected two lengths, not {}", radii.len()) };
+            engine.made("ellipse", kernel::ellipse(at, axis, [first, second])?, &[])
+        },
+    )
+}
+
+fn register_sweeps(registry: &mut Registry) -> Result<()> {
+    #[derive(Deserialize)]
+    struct Extrude {
+        shape: ShapeHandle,
+        height: f64,
+        direction: Option<DVec3>,
+    }
+    let params = [
+        shape("A flat, closed curve."),
+        param("height", Length, "How far; negative for the other way."),
+        param("direction", Direction, "The curve's normal if left out.").optional(),
+    ];
+    registry.native(step("shape.extrude", "Sweeps a profile along a line."), params, |engine, extrude: Extrude| {
+        let profile = engine.held(extrude.shape)?;
+        let direction = extrude.direction.map_or_else(|| profile.shape.profile_normal(), Ok)?;
+        engine.made("extrude", profile.shape.extrude(direction, extrude.height)?, &[&profile])
+    })?;
+
+    #[derive(Deserialize)]
+    struct Revolve {
+        shape: ShapeHandle,
+        at: DVec3,
+        axis: DVec3,
+        angle: f64,
+    }
+    let angle = param("angle", Angle, "By the right-hand rule.").or(360);
+    let params = [shape("A flat, closed curve."), at("A point on the axis."), axis("In the curve's plane."), angle];
+    registry.native(step("shape.revolve", "Sweeps a profile about an axis."), params, |engine, turn: Revolve| {
+        let profile = engine.held(turn.shape)?;
+        engine.made("revolve", profile.shape.revolve(turn.at, turn.axis, turn.angle)?, &[&profile])
+    })
+}
+
+fn register_changes(registry: &mut Registry) -> Result<()> {
+    #[derive(Deserialize)]
+    struct Combine {
+        shape: ShapeHandle,
+        tool: ShapeHandle,
+        operation: String,
+    }
+    let operation = param("operation", ParamType::Choice, "What to keep.").choices(&["unite", "cut", "intersect"]);
+    let params = [shape("The target."), param("tool", ParamType::Shape, "The other solid."), operation];
+    registry.native(step("shape.combine", "A boolean of two solids."), params, |engine, combine: Combine| {
+        let (target, tool) = (engine.held(combine.shape)?, engine.held(combine.tool)?);
+        let operation = match combine.operation.as_str() {
+            "unite" => Boolean::Unite,
+            "cut" => Boolean::Cut,
+            _ => Boolean::Intersect,
+        };
+        engine.made("combine", target.shape.combine(operation, &tool.shape)?, &[&target, &tool])
+    })?;
+
+    #[derive(Deserialize)]
+    struct Hole {
+        shape: ShapeHandle,
+        at: DVec3,
+        axis: DVec3,
+        diameter: f64,
+        depth: Option<f64>,
+    }
+    let params = [
+        shape("A solid."),
+        at("Where the hole begins."),
+        axis("Into the material.").or("-z"),
+        param("diameter", Length, "The diameter."),
+        param("depth", Length, "Through all if left out.").optional(),
+    ];
+    registry.native(step("shape.hole", "Drills a solid."), params, |engine, hole: Hole| {
+        let solid = engine.held(hole.shape)?;
+        engine.made("hole", solid.shape.hole(hole.at, hole.axis, hole.diameter, hole.depth)?, &[&solid])
+    })?;
+
+    #[derive(Deserialize)]
+    struct Blend {
+        shape: ShapeHandle,
+        edges: Vec<Selected>,
+        size: f64,
+    }
+    let blend =
+        |size| [shape("A solid."), param("edges", ParamType::Edges, "Edges of it."), param("size", Length, size)];
+    registry.native(step("shape.fillet", "Rounds edges."), blend("The radius."), |engine, blend: Blend| {
+        let solid = engine.held(blend.shape)?;
+        let edges = engine.resolve(&solid, &blend.edges).context("edges")?;
+        engine.made("fillet", solid.shape.fillet(&edges, blend.size)?, &[&solid])
+    })?;
+    registry.native(step("shape.chamfer", "Bevels edges."), blend("Along each face."), |engine, blend: Blend| {
+        let solid = engine.held(blend.shape)?;
+        let edges = engine.resolve(&solid, &blend.edges).context("edges")?;
+        engine.made("chamfer", solid.shape.chamfer(&edges, blend.size)?, &[&solid])
+    })?;
+
+    let params = [
+        shape("Any shape."),
+        at("The point that mirroring, scaling and turning leave in place."),
+        param("mirror", Direction, "The normal of a plane to mirror in.").optional(),
+        param("scale", ParamType::Number, "A factor to scale by.").positive().or(1),
+        axis("To turn about."),
+        param("angle", Angle, "By the right-hand rule.").or(0),
+        param("by", ParamType::Vector, "An offset.").or([0, 0, 0]),
+        param("copy", ParamType::Boolean, "Whether its faces get new names, so that it can join the original.")
+            .or(false),
+    ];
+    registry.native(step("shape.transform", "Mirrors, scales, turns and then moves a shape."), params, transform)
+}
+
+#[derive(Deserialize)]
+struct Transform {
+    shape: ShapeHandle,
+    at: DVec3,
+    mirror: Option<DVec3>,
+    scale: f64,
+    axis: DVec3,
+    angle: f64,
+    by: DVec3,
+    copy: bool,
+}
+
+fn transform(
+    engine: &Engine,
+    Transform { shape, at, mirror, scale, axis, angle, by, copy }: Transform,
+) -> Result<ShapeHandle> {
+    let original = engine.held(shape)?;
+    let [x, y, z] = DVec3::AXES.map(|unit| mirror.map_or(unit, |normal| unit.reflect(normal)));
+    let linear = DMat3::from_axis_angle(axis, angle.to_radians()) * DMat3::from_cols(x, y, z) * scale;
+    let made = original.shape.transform(DAffine3::from_mat3_translation(linear, at - linear * at + by))?;
+    if copy {
+        Ok(engine.hold(original.copy(made, engine.stamp("copy"))))
+    } else {
+        engine.made("transform", made, &[&original])
+    }
+}

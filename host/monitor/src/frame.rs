@@ -1,0 +1,235 @@
+//! A feature while it runs: the bodies as they were before it, what it has read of them, and what it has made.
+
+use std::cell::RefMut;
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use keryx_database::model::{Body, Feature, Inputs, Object, Quantity, Record, Status};
+use keryx_database::{Blob, Workspace};
+use keryx_kernel::{Named, Stamp};
+use keryx_sdk::{Error, Id, Result, bail, ensure, error};
+
+use crate::Engine;
+
+/// Every body at one moment of the history, with the feature that first made it.
+pub type Timeline = BTreeMap<Id, (Id, Body)>;
+
+/// The bodies of a part that are part of the product at some moment.
+pub fn standing_in(timeline: &Timeline, workspace: &Workspace, part: Id) -> Vec<Id> {
+    let belongs = |maker: Id| workspace.find(maker).is_some_and(|feature| feature.owner == Some(part));
+    let standing = timeline.iter().filter(|(_, (maker, body))| body.standing().is_some() && belongs(*maker));
+    standing.map(|(&id, _)| id).collect()
+}
+
+/// A body that the feature has changed. A new shape is stored only if it is still there at the end.
+#[derive(Clone)]
+struct Draft {
+    body: Body,
+    fresh: Option<Rc<Named>>,
+    created: bool,
+}
+
+pub struct Checkpoint(BTreeMap<Id, Draft>);
+
+pub struct Frame {
+    feature: Id,
+    part: Id,
+    /// `None` at the end of the history, where the workspace's own bodies serve.
+    pub before: Option<Timeline>,
+    drafts: BTreeMap<Id, Draft>,
+    made: BTreeMap<String, Id>,
+    parameters: BTreeMap<String, Option<Quantity>>,
+    bodies_read: BTreeMap<Id, Option<Body>>,
+    listings: BTreeMap<Id, Vec<Id>>,
+    /// The inner features that are running, which are part of each step's name.
+    pub path: String,
+    step_counts: BTreeMap<String, u32>,
+}
+
+impl Frame {
+    pub fn new(feature: Id, part: Id, made: BTreeMap<String, Id>, before: Option<Timeline>) -> Self {
+        let (drafts, parameters, bodies_read, listings, path, step_counts) = Default::default();
+        Self { feature, part, before, drafts, made, parameters, bodies_read, listings, path, step_counts }
+    }
+
+    pub fn checkpoint(&self) -> Checkpoint {
+        Checkpoint(self.drafts.clone())
+    }
+
+    /// Takes back what a failed inner command made. What it read still counts, since that is why it failed.
+    pub fn restore(&mut self, checkpoint: Checkpoint) {
+        self.drafts = checkpoint.0;
+    }
+
+    pub fn note_parameter(&mut self, name: &str, quantity: Option<Quantity>) {
+        self.parameters.insert(name.to_owned(), quantity);
+    }
+
+    /// A name for the next step of some sort, which is the same in every run that takes the same course.
+    pub fn next_step(&mut self, sort: &str) -> String {
+        let step = format!("{}/{sort}", self.path);
+        let count = self.step_counts.entry(step.clone()).or_default();
+        *count += 1;
+        format!("{step}#{count}")
+    }
+
+    pub fn inputs(&self) -> Inputs {
+        Inputs {
+            parameters: self.parameters.clone().into_iter().collect(),
+            bodies: self.bodies_read.clone().into_iter().collect(),
+            listings: self.listings.clone().into_iter().collect(),
+        }
+    }
+
+    /// Stores what a successful run made in its feature's record. `main` is the body that the run returned.
+    pub fn seal(self, workspace: &mut Workspace, main: Option<Id>, feature: &mut Feature) -> Result<()> {
+        let mut outputs = Vec::new();
+        for (id, Draft { mut body, fresh, created }) in self.drafts {
+            if created && body.used_by.is_some() {
+                continue;
+            }
+            if let Some(shape) = fresh {
+                body.shape = Some(workspace.add_blob(Blob::new(&shape.to_bytes()?, shape)?));
+            }
+            outputs.push((id, body));
+        }
+        let others = outputs.iter().filter(|(id, body)| body.standing().is_some() && Some(*id) != main);
+        feature.bodies = main.into_iter().chain(others.map(|&(id, _)| id)).collect();
+        feature.made = self.made;
+        feature.outputs = outputs;
+        Ok(())
+    }
+}
+
+impl Engine {
+    pub(crate) fn open_frame(&self) -> Result<RefMut<'_, Frame>> {
+        let no_frame = |_| error!("bodies can be changed only by a command of the kind \"feature\"");
+        RefMut::filter_map(self.frame.borrow_mut(), Option::as_mut).map_err(no_frame)
+    }
+
+    /// What to name the new faces of an operation for. Outside a feature, no name will be kept.
+    pub(crate) fn stamp(&self, operation: &str) -> Stamp {
+        match self.frame.borrow_mut().as_mut() {
+            Some(frame) => Stamp::new(frame.feature.0, &frame.next_step(operation)),
+            None => Stamp::new(0, operation),
+        }
+    }
+
+    /// A body as the running command sees it.
+    fn draft(&self, id: Id) -> Result<Option<Draft>> {
+        let mut frame = self.frame.borrow_mut();
+        if let Some(draft) = frame.as_ref().and_then(|frame| frame.drafts.get(&id)) {
+            return Ok(Some(draft.clone()));
+        }
+        let workspace = self.workspace();
+        let body = match frame.as_ref().and_then(|frame| frame.before.as_ref()) {
+            Some(timeline) => timeline.get(&id).map(|(_, body)| body.clone()),
+            None => workspace.is::<Body>(id).then(|| workspace.record(id)).transpose()?,
+        };
+        if let Some(frame) = frame.as_mut() {
+            frame.bodies_read.insert(id, body.clone());
+        }
+        Ok(body.map(|body| Draft { body, fresh: None, created: false }))
+    }
+
+    /// The body that `id` is now, or has become part of, and its shape.
+    pub(crate) fn current_body(&self, mut id: Id) -> Result<(Id, Rc<Named>)> {
+        let mut passed = Vec::new();
+        while !passed.contains(&id) {
+            passed.push(id);
+            match self.draft(id)?.ok_or_else(|| self.absence(id))? {
+                Draft { fresh: Some(shape), .. } => return Ok((id, shape)),
+                Draft { body: Body { shape: Some(blob), .. }, .. } => return Ok((id, self.stored_shape(blob)?)),
+                Draft { body: Body { joined: Some(whole), .. }, .. } => id = whole,
+                Draft { body: Body { used_by, .. }, .. } => {
+                    let workspace = self.workspace();
+                    let user = used_by.and_then(|user| workspace.find(user));
+                    bail!("the body was consumed by {}", user.map_or("an earlier step", |user| &user.name))
+                }
+            }
+        }
+        bail!("the body is joined to itself")
+    }
+
+    /// Why a body does not exist.
+    fn absence(&self, body: Id) -> Error {
+        let workspace = self.workspace();
+        let mut features =
+            workspace.of_kind(Feature::KIND).filter_map(|id| Some((id, workspace.record::<Feature>(id).ok()?)));
+        match features.find(|(_, feature)| feature.made.values().any(|&made| made == body)) {
+            Some((id, feature)) => match (workspace.name(id), feature.status) {
+                (name, Status::Failed) => error!("the body is missing, because {name} has failed"),
+                (name, Status::Suppressed) => error!("the body is missing, because {name} is suppressed"),
+                (name, _) => error!("the body of {name} does not exist at this point of the history"),
+            },
+            None => error!("the body is missing, because its feature was removed or undone"),
+        }
+    }
+
+    /// The bodies of a part that are part of the product, as the running command sees them.
+    pub(crate) fn standing_bodies(&self, part: Id) -> Result<Vec<Id>> {
+        let workspace = self.workspace();
+        let mut frame = self.frame.borrow_mut();
+        let mut bodies = match frame.as_ref().and_then(|frame| frame.before.as_ref()) {
+            Some(timeline) => standing_in(timeline, &workspace, part),
+            None => {
+                let stands = |&id: &Id| workspace.record::<Body>(id).is_ok_and(|body| body.standing().is_some());
+                workspace.owned(part, Body::KIND).filter(stands).collect()
+            }
+        };
+        if let Some(frame) = frame.as_mut() {
+            frame.listings.insert(part, bodies.clone());
+            if frame.part == part {
+                bodies.retain(|id| !frame.drafts.contains_key(id));
+                bodies.extend(frame.drafts.iter().filter(|(_, draft)| draft.body.used_by.is_none()).map(|(&id, _)| id));
+                bodies.sort();
+            }
+        }
+        Ok(bodies)
+    }
+
+    /// The part that a feature without any body to go by belongs to.
+    pub(crate) fn part_in_hand(&self) -> Result<Id> {
+        self.frame.borrow().as_ref().map_or_else(|| self.workspace().active(), |frame| Ok(frame.part))
+    }
+
+    pub(crate) fn add_body(&self, shape: Rc<Named>) -> Result<Id> {
+        let mut frame = self.open_frame()?;
+        let mut workspace = self.workspace_mut();
+        let name = workspace.name(frame.part);
+        ensure!(!workspace.record::<Object>(frame.part)?.assembly, "{name} is an assembly; activate a part first");
+        let step = frame.next_step("body");
+        let id = *frame.made.entry(step).or_insert_with(|| workspace.new_id());
+        let body = Body { shape: None, used_by: None, joined: None };
+        frame.drafts.insert(id, Draft { body, fresh: Some(shape), created: true });
+        Ok(id)
+    }
+
+    fn change_body(&self, id: Id, change: impl FnOnce(&mut Draft, Id)) -> Result<()> {
+        let mut draft = self.draft(id)?.ok_or_else(|| self.absence(id))?;
+        let mut frame = self.open_frame()?;
+        let workspace = self.workspace();
+        let witness = frame.before.as_ref().and_then(|timeline| timeline.get(&id)).map_or(id, |&(maker, _)| maker);
+        if let Some(owner) = workspace.find(witness).and_then(|element| element.owner) {
+            let (theirs, ours) = (workspace.name(owner), workspace.name(frame.part));
+            ensure!(owner == frame.part, "a feature of {ours} cannot change a body of {theirs}");
+        }
+        change(&mut draft, frame.feature);
+        frame.drafts.insert(id, draft);
+        Ok(())
+    }
+
+    pub(crate) fn replace_body(&self, id: Id, shape: Rc<Named>) -> Result<()> {
+        self.change_body(id, |draft, _| draft.fresh = Some(shape))
+    }
+
+    /// Takes a body out of the product. It may live on in another, or be kept for use again.
+    pub(crate) fn consume_body(&self, id: Id, joined: Option<Id>, keep: bool) -> Result<()> {
+        self.change_body(id, |draft, feature| {
+            draft.body.used_by = Some(feature);
+            if !keep {
+                (draft.body.shape, draft.fresh, draft.body.joined) = (None, None, joined);
+            }
+        })
+    }
+}

@@ -1,0 +1,78 @@
+-- Builds the global `cad`. Failures are raised here, not in the host, so that scripts catch plain strings.
+local host = ...
+
+---Raises a host function's failure at the line of the script that called it.
+---@param ok boolean
+---@param result any
+---@return any
+local function unless_failed(ok, result)
+  if not ok then
+    error(result, 3)
+  end
+  return result
+end
+
+---@param name string
+---@return table
+local function area(name)
+  return setmetatable({}, {
+    __index = function(commands, verb)
+      local id = name .. "." .. tostring(verb)
+      commands[verb] = function(args)
+        local result = unless_failed(host.call(id, args))
+        return result
+      end
+      return rawget(commands, verb)
+    end,
+  })
+end
+
+local cad = setmetatable({}, {
+  __index = function(areas, name)
+    areas[name] = area(tostring(name))
+    return rawget(areas, name)
+  end,
+})
+
+---@param declaration table
+function cad.command(declaration)
+  if type(declaration) ~= "table" or type(declaration.run) ~= "function" then
+    error("cad.command: expected a table with an id and a run function", 2)
+  end
+  local spec = {}
+  for key, value in pairs(declaration) do
+    spec[key] = key ~= "run" and value or nil
+  end
+  unless_failed(host.declare(spec, declaration.run))
+end
+
+---@param item table
+function cad.menu(item)
+  unless_failed(host.menu(item))
+end
+
+---@param ... any
+local function print_to_host(...)
+  local words = table.pack(...)
+  for i = 1, words.n do
+    words[i] = tostring(words[i])
+  end
+  -- What io.write left in the buffer comes first.
+  io.stdout:flush()
+  host.print(table.concat(words, "\t"))
+end
+
+---Calls a script's function. The host gets its failure as text, without a traceback.
+---@param work function
+---@param ... any
+---@return boolean ok
+---@return any result
+local function protected(work, ...)
+  local ok, result = pcall(work, ...)
+  if ok then
+    return true, result
+  end
+  return false, tostring(result)
+end
+
+return cad, print_to_host, protected

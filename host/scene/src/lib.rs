@@ -1,0 +1,13 @@
+//! What the window shows and picks from, with no GPU in sight, and the messages that bring it from the engine.
+
+mod bvh;
+mod camera;
+mod mesh;
+pub mod messages;
+mod pick;
+mod scene;
+
+pub use camera::{Camera, Ray};
+pub use mesh::{Mesh, MeshId, Part, PartKind};
+pub use pick::{Filter, Hit};
+pub use scene::{Batch, Instance, Scene};

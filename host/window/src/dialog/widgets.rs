@@ -1,0 +1,158 @@
+//! The widgets for each type of parameter.
+
+use eframe::egui::text::{CCursor, CCursorRange};
+use eframe::egui::{self, ComboBox, Response, TextEdit, Ui};
+use keryx_sdk::{Id, ParamSpec, ParamType};
+
+use super::entry::{AXES, Entry, Triple};
+use crate::files::is_file;
+use crate::mirror::Mirror;
+
+const WIDTH: f32 = 216.0;
+const THIRD: f32 = 61.0;
+
+/// A line of text that is selected whole when it is entered, so that typing replaces it.
+pub fn text_field(ui: &mut Ui, text: &mut String, width: f32, hint: &str) -> Response {
+    let mut output = TextEdit::singleline(text).desired_width(width).hint_text(hint).show(ui);
+    let response = output.response.response;
+    // The click that gives the focus also places the cursor, and goes on doing so until the button is let go.
+    let fresh = response.id.with("fresh");
+    if response.gained_focus()
+        || response.is_pointer_button_down_on() && ui.data(|data| data.get_temp(fresh)) == Some(true)
+    {
+        output
+            .state
+            .cursor
+            .set_char_range(Some(CCursorRange::two(CCursor::new(0), CCursor::new(text.chars().count()))));
+        output.state.store(ui.ctx(), response.id);
+    } else {
+        ui.data_mut(|data| data.insert_temp(fresh, !response.has_focus()));
+    }
+    response
+}
+
+/// What the user did with a parameter's row, besides changing its entry.
+#[derive(Default)]
+pub struct Touch {
+    pub wants_picks: bool,
+    pub wants_file: bool,
+}
+
+pub struct Row<'a> {
+    pub param: &'a ParamSpec,
+    pub label: egui::Id,
+    /// Whether clicks in the view go to it.
+    pub picking: bool,
+    pub mirror: &'a Mirror,
+}
+
+impl Row<'_> {
+    pub fn show(&self, ui: &mut Ui, entry: &mut Entry) -> Touch {
+        let mut touch = Touch::default();
+        let hint = if self.param.optional { "optional" } else { "" };
+        ui.spacing_mut().item_spacing.x = 4.0;
+        match entry {
+            Entry::Text(text) | Entry::Formula(text) => {
+                text_field(ui, text, WIDTH - 8.0, hint).labelled_by(self.label);
+                touch.wants_file = is_file(self.param) && ui.button("Browse…").clicked();
+            }
+            Entry::Formulas(texts) => {
+                ui.vertical(|ui| list(ui, texts, |ui, text| drop(text_field(ui, text, WIDTH - 40.0, ""))));
+            }
+            Entry::Triple(texts) => self.triple(ui, texts),
+            Entry::Points(points) => drop(ui.vertical(|ui| list(ui, points, |ui, point| self.triple(ui, point)))),
+            Entry::Direction(axis, vector) => {
+                ui.vertical(|ui| {
+                    let none = if self.param.optional { "Automatic, or a vector" } else { "A vector" };
+                    self.choose(ui, axis, AXES.map(|name| (name.to_owned(), name)), Some(none), String::clone);
+                    if axis.is_none() {
+                        ui.horizontal(|ui| self.triple(ui, vector));
+                    }
+                });
+            }
+            Entry::Flag(flag) => drop(ui.checkbox(flag, "").labelled_by(self.label)),
+            Entry::Choice(choice) => {
+                let options = self.param.choices.iter().map(|name| (name.clone(), name.as_str()));
+                self.choose(ui, choice, options, self.param.optional.then_some("Default"), String::clone);
+            }
+            Entry::Element(id) => {
+                let options = self.elements().into_iter().map(|id| (id, self.mirror.name(id)));
+                let name = id.map(|id| self.mirror.name(id).to_owned()).unwrap_or_default();
+                self.choose(ui, id, options, self.param.optional.then_some("The active object"), |_| name);
+            }
+            Entry::Picks(picks) => {
+                let text = if picks.is_empty() { "Pick in the view".into() } else { format!("{} picked", picks.len()) };
+                let button = egui::Button::new(text).selected(self.picking).min_size([WIDTH, 0.0].into());
+                touch.wants_picks = ui.add(button).clicked();
+                if !picks.is_empty() && ui.button("Clear").clicked() {
+                    picks.clear();
+                }
+            }
+            Entry::Fixed(value) => drop(ui.weak(value.to_string())),
+        }
+        match self.param.param_type {
+            ParamType::Point | ParamType::Points | ParamType::Body | ParamType::Shape | ParamType::Subjects => {
+                touch.wants_picks = ui.add(egui::Button::new("Pick").selected(self.picking)).clicked();
+            }
+            ParamType::Length | ParamType::Lengths | ParamType::Vector => drop(ui.weak("mm")),
+            ParamType::Angle => drop(ui.weak("deg")),
+            _ => {}
+        }
+        touch
+    }
+
+    fn triple(&self, ui: &mut Ui, texts: &mut Triple) {
+        for (text, axis) in texts.iter_mut().zip(["x", "y", "z"]) {
+            text_field(ui, text, THIRD, axis).labelled_by(self.label);
+        }
+    }
+
+    fn elements(&self) -> Vec<Id> {
+        let outline = &self.mirror.outline;
+        let (objects, features) = (outline.objects.iter().map(|row| row.id), outline.features.iter().map(|row| row.id));
+        let shown = self.mirror.shown_bodies();
+        let bodies =
+            outline.bodies.iter().filter(|row| row.at_hand || shown.binary_search(&row.id).is_ok()).map(|row| row.id);
+        match self.param.param_type {
+            ParamType::Object => objects.collect(),
+            ParamType::Feature => features.collect(),
+            ParamType::Element => objects.chain(features).collect(),
+            _ => bodies.collect(),
+        }
+    }
+
+    /// A drop-down list. `none` is the label for choosing nothing, where that is allowed.
+    fn choose<'n, T: PartialEq>(
+        &self,
+        ui: &mut Ui,
+        chosen: &mut Option<T>,
+        options: impl IntoIterator<Item = (T, &'n str)>,
+        none: Option<&str>,
+        name: impl FnOnce(&T) -> String,
+    ) {
+        let shown = chosen.as_ref().map_or_else(|| none.unwrap_or("Choose").to_owned(), name);
+        let list =
+            ComboBox::from_id_salt(&self.param.name).width(WIDTH).truncate().selected_text(shown).show_ui(ui, |ui| {
+                if let Some(none) = none {
+                    ui.selectable_value(chosen, None, none);
+                }
+                options.into_iter().for_each(|(option, label)| drop(ui.selectable_value(chosen, Some(option), label)));
+            });
+        list.response.labelled_by(self.label);
+    }
+}
+
+fn list<T: Default>(ui: &mut Ui, items: &mut Vec<T>, mut show: impl FnMut(&mut Ui, &mut T)) {
+    egui::ScrollArea::vertical().max_height(260.0).min_scrolled_height(260.0).show(ui, |ui| {
+        items.retain_mut(|item| {
+            let row = ui.horizontal(|ui| {
+                show(ui, item);
+                ui.small_button("×").on_hover_text("Remove").clicked()
+            });
+            !row.inner
+        });
+    });
+    if ui.button("Add").clicked() {
+        items.push(T::default());
+    }
+}

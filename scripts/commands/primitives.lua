@@ -1,0 +1,75 @@
+-- Solids from nothing but dimensions. A feature that returns a shape gets a new body for it.
+
+---@param name string
+---@param default number
+---@param help string
+---@return table
+local function size(name, default, help)
+  return { name = name, type = "length", default = default, positive = true, help = help }
+end
+
+---@param help string
+---@return table
+local function at(help)
+  return { name = "at", type = "point", default = { 0, 0, 0 }, help = help }
+end
+
+---@param help string
+---@return table
+local function axis(help)
+  return { name = "axis", type = "direction", default = "z", help = help }
+end
+
+cad.command{
+  id = "solid.box", menu = "Solid", kind = "feature",
+  help = "A box with its edges along the axes.",
+  params = {
+    { name = "size", type = "vector", default = { 40, 30, 10 }, positive = true, help = "Along x, y and z." },
+    at("The lowest corner."),
+  },
+  run = cad.shape.box,
+}
+
+cad.command{
+  id = "solid.cylinder", menu = "Solid", kind = "feature",
+  help = "A round bar.",
+  params = {
+    size("radius", 10, "The radius."),
+    size("height", 20, "Along the axis."),
+    at("The center of the base."),
+    axis("From base to top."),
+  },
+  run = cad.shape.cone,
+}
+
+cad.command{
+  id = "solid.cone", menu = "Solid", kind = "feature",
+  help = "A cone, pointed or cut off.",
+  params = {
+    { name = "radius", type = "length", default = 10, min = 0, help = "At the base." },
+    { name = "top_radius", type = "length", default = 0, min = 0, help = "At the top." },
+    size("height", 20, "Along the axis."),
+    at("The center of the base."),
+    axis("From base to top."),
+  },
+  run = cad.shape.cone,
+}
+
+cad.command{
+  id = "solid.sphere", menu = "Solid", kind = "feature",
+  help = "A ball.",
+  params = { size("radius", 10, "The radius."), at("The center.") },
+  run = cad.shape.sphere,
+}
+
+cad.command{
+  id = "solid.torus", menu = "Solid", kind = "feature",
+  help = "A ring of round section.",
+  params = {
+    size("radius", 20, "From the center to the middle of the tube."),
+    size("tube", 5, "The radius of the tube."),
+    at("The center."),
+    axis("Through the hole."),
+  },
+  run = cad.shape.torus,
+}
