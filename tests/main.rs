@@ -1,1 +1,13 @@
+//! All tests, in one binary so that it is linked once.
 
+mod cli;
+mod database;
+mod formulas;
+mod kernel;
+mod layers;
+mod picking;
+mod scripts;
+mod step;
+mod storage;
+mod support;
+mod window;

@@ -15,7 +15,7 @@
 
 namespace keryx {
 
-static const double RELATIVE_ERROR = 1e-8;
+static const double RELATIVE_ERROR = 1e-11;
 
 static Extent extent_of(const TopoDS_Shape &shape, uint8_t dimension) {
   if (dimension == 0) return {0, triple(BRep_Tool::Pnt(TopoDS::Vertex(shape)).XYZ())};

@@ -50,36 +50,40 @@ impl Shape {
             Some(depth) => check_size("depth", depth)?,
             None => ahead.max(0.0) + CLEARANCE,
         };
-        let approach = self.approach(at, axis, radius, behind)?;
+        let miss = || error!("a hole at {at} along {axis} misses the body");
+        let approach = self.approach(at, axis, radius, [behind, end])?.ok_or_else(miss)?;
         let drill = cone(at - axis * approach, axis, [radius; 2], approach + end)?;
         let mut made = self.combine(Boolean::Cut, &drill.shape)?;
         for descent in made.descents.extract_if(.., |descent| descent.input == 1) {
             let role = drill.roles.iter().find(|role| role.sub == descent.from && !descent.generated);
             made.roles.extend(role.map(|role| Role { sub: descent.to, name: role.name.clone() }));
         }
-        ensure!(!made.roles.is_empty(), "a hole at {at} along {axis} misses the body");
-        Ok(made)
+        if made.roles.is_empty() { Err(miss()) } else { Ok(made) }
     }
 
     /// How far behind `at` a drill must start to be in the open, without touching what lies farther back.
-    fn approach(&self, at: DVec3, axis: DVec3, radius: f64, behind: f64) -> Result<f64> {
+    /// `None` if all the material in its way is behind `at`, which means that it points the wrong way.
+    fn approach(&self, at: DVec3, axis: DVec3, radius: f64, [behind, end]: [f64; 2]) -> Result<Option<f64>> {
         if behind < CLEARANCE / 100.0 {
-            return Ok(CLEARANCE);
+            return Ok(Some(CLEARANCE));
         }
-        let shank = cone(at, -axis, [radius; 2], behind + CLEARANCE)?;
+        let shank = cone(at + axis * end, -axis, [radius; 2], end + behind + CLEARANCE)?;
         let in_the_way = self.combine_or_empty(Boolean::Intersect, &shank.shape)?;
         let heights = caught(ffi::solid_spans(&in_the_way.shape.raw, &(-axis).into()))?;
         let mut spans: Vec<[f64; 2]> =
             heights.as_chunks().0.iter().map(|span| span.map(|h| h + at.dot(axis))).collect();
         spans.sort_by(|a, b| a[0].total_cmp(&b[0]));
+        if spans.first().is_none_or(|&[near, _]| near > -100.0 * SMALLEST) {
+            return Ok(None);
+        }
         let mut clear = 0.0;
         for [near, far] in spans {
             if near > clear + 100.0 * SMALLEST {
-                return Ok(clear + CLEARANCE.min((near - clear) / 2.0));
+                return Ok(Some(clear + CLEARANCE.min((near - clear) / 2.0)));
             }
             clear = far.max(clear);
         }
-        Ok(clear + CLEARANCE)
+        Ok(Some(clear + CLEARANCE))
     }
 
     pub fn fillet(&self, edges: &[Sub], radius: f64) -> Result<Made> {

@@ -140,14 +140,25 @@ impl Engine {
         }
     }
 
+    /// Each object once, under the first assembly that places it.
+    fn object_rows(&self, active: Id) -> Result<Vec<ObjectRow>> {
+        let workspace = self.workspace();
+        let mut pending: Vec<(Id, usize)> = self.top_objects().into_iter().rev().map(|object| (object, 0)).collect();
+        let (mut rows, mut listed) = (Vec::new(), BTreeSet::new());
+        while let Some((id, depth)) = pending.pop() {
+            if listed.insert(id) {
+                let assembly = workspace.record::<Object>(id)?.assembly;
+                rows.push(ObjectRow { id, name: workspace.name(id).into(), assembly, active: id == active, depth });
+                pending.extend(self.children(id)?.iter().rev().map(|child| (child.object, depth + 1)));
+            }
+        }
+        Ok(rows)
+    }
+
     pub(crate) fn outline(&self) -> Result<Outline> {
         let document = self.document.borrow();
         let (workspace, history) = (&document.workspace, document.workspace.history());
         let active = workspace.active()?;
-        let object = |id| {
-            let assembly = workspace.record::<Object>(id)?.assembly;
-            Ok(ObjectRow { id, name: workspace.name(id).into(), assembly, active: id == active })
-        };
         let body = |id| {
             let at_hand = workspace.element(id)?.owner == Some(active) && workspace.record::<Body>(id)?.shape.is_some();
             Ok(BodyRow { id, name: workspace.name(id).into(), at_hand })
@@ -168,7 +179,7 @@ impl Engine {
             unsaved: history.position() != document.saved,
             undo: history.current().parent.map(|_| history.current().label.clone()),
             redo: history.redo_position().map(|next| history.states()[next].label.clone()),
-            objects: workspace.of_kind(Object::KIND).map(object).collect::<Result<_>>()?,
+            objects: self.object_rows(active)?,
             features: features.collect(),
             bodies: workspace.of_kind(Body::KIND).map(body).collect::<Result<_>>()?,
             parameters: parameters.collect(),

@@ -90,6 +90,8 @@ pub struct ObjectRow {
     pub name: String,
     pub assembly: bool,
     pub active: bool,
+    /// How many assemblies it is listed under.
+    pub depth: usize,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]

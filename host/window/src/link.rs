@@ -97,10 +97,6 @@ impl Link {
         (self.started || self.process.is_none()) && self.unanswered.is_empty()
     }
 
-    pub fn engine_id(&self) -> Option<u32> {
-        self.process.as_ref().map(|process| process.child.id())
-    }
-
     /// Stops the running command, wherever it is. Only that command is lost.
     pub fn cancel(&mut self) {
         if let Some(process) = self.process.as_mut().filter(|_| self.started && !self.unanswered.is_empty()) {

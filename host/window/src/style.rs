@@ -25,6 +25,7 @@ pub fn install(context: &egui::Context) {
         style.interaction.selectable_labels = false;
         style.visuals.widgets.noninteractive.fg_stroke.color = Color32::from_gray(40);
         style.visuals.widgets.inactive.fg_stroke.color = Color32::from_gray(30);
+        style.visuals.weak_text_color = Some(Color32::from_gray(100));
         style.visuals.text_edit_bg_color = Some(Color32::from_gray(234));
         style.visuals.selection.bg_fill = Color32::from_rgb(0xCF, 0xE3, 0xFA);
         style.visuals.selection.stroke.color = Color32::from_rgb(0x10, 0x48, 0x90);

@@ -38,8 +38,8 @@ impl Tree {
         let objects = section(ui, "Objects", |ui| {
             let mut intent = None;
             for object in &outline.objects {
-                let text =
-                    if object.assembly { RichText::new(&object.name).strong() } else { RichText::new(&object.name) };
+                let name = RichText::new("    ".repeat(object.depth.min(8)) + &object.name);
+                let text = if object.assembly { name.strong() } else { name };
                 let kind = if object.assembly { "Assembly" } else { "Part" };
                 if ui.selectable_label(object.active, text).on_hover_text(kind).clicked() && !object.active {
                     intent = call("object.activate", args! { object: object.id });

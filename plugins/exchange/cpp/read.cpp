@@ -19,6 +19,7 @@
 #include <XCAFDoc_ShapeTool.hxx>
 #include <XSControl_TransferReader.hxx>
 #include <XSControl_WorkSession.hxx>
+#include <algorithm>
 #include <map>
 #include <sstream>
 
@@ -26,11 +27,15 @@
 
 namespace keryx::step {
 
+using Model = Handle(StepData_StepModel);
+
+static bool has(const std::string &text, const char *part) { return text.find(part) != std::string::npos; }
+
 // The translator looks for external files beside the one it reads. Nothing can be inside a device.
 static const char *NOWHERE = "/dev/null/input.step";
 
 // Without a slash, no name leads out of NOWHERE. The caller follows the references, and checks each file.
-static void disarm_external_names(const Handle(StepData_StepModel) & model) {
+static void disarm_external_names(const Model &model) {
   auto disarm = [](const Handle(TCollection_HAsciiString) & name) {
     if (!name.IsNull()) name->ChangeAll('/', '|'), name->ChangeAll('\\', '|');
   };
@@ -45,14 +50,20 @@ static void disarm_external_names(const Handle(StepData_StepModel) & model) {
   }
 }
 
-static void add_failures(Document &out, const Interface_CheckIterator &checks, const Handle(StepData_StepModel) & model) {
+// Most files have faults in their styles and tolerances, which are not read. Those that bear on the shape are reported.
+static void add_failures(Document &out, const Interface_CheckIterator &checks, const Model &model, bool shape_only) {
   for (checks.Start(); checks.More(); checks.Next()) {
     const Handle(Interface_Check) &check = checks.Value();
     int label = check->HasEntity() ? model->IdentLabel(check->Entity()) : 0;
     std::string place = label > 0 ? "entity #" + std::to_string(label) + ": " : "";
+    std::string type = label > 0 ? check->Entity()->DynamicType()->Name() : "";
+    bool is_shape = (has(type, "StepShape_") || has(type, "StepGeom_")) && !has(type, "StepShape_Dimension");
+    if (shape_only && label > 0 && !is_shape) continue;
     for (int n = 1; n <= check->NbFails(); n++) {
       std::string fault = check->CFail(n);
-      if (fault.rfind("Can not read external file", 0) != 0) out.warnings.push_back(rust::String::lossy(place + fault));
+      if (!has(fault, "Can not read external file") && !has(fault, "name) not a quoted String") &&
+          !has(fault, "(representation_item) : Entity has illegal type"))
+        out.warnings.push_back(rust::String::lossy(place + fault));
     }
   }
 }
@@ -63,15 +74,23 @@ using Externals = std::map<const TopoDS_TShape *, std::string>;
 static Externals find_externals(const Handle(XSControl_WorkSession) & session) {
   STEPConstruct_ExternRefs references(session);
   references.LoadExternRefs();
+  Handle(Transfer_TransientProcess) transfer = session->TransferReader()->TransientProcess();
   Externals externals;
   for (int n = 1; n <= references.NbExternRefs(); n++) {
     Handle(TCollection_HAsciiString) format = references.Format(n);
     bool is_step = format.IsNull() || format->Search("STEP") > 0 || format->Search("10303") > 0;
     if (!is_step || references.ProdDef(n).IsNull() || !references.FileName(n)) continue;
-    TopoDS_Shape shape = TransferBRep::ShapeResult(session->TransferReader()->TransientProcess(), references.ProdDef(n));
+    TopoDS_Shape shape = TransferBRep::ShapeResult(transfer, references.ProdDef(n));
     if (!shape.IsNull()) externals[shape.TShape().get()] = references.FileName(n);
   }
   return externals;
+}
+
+// The translator also makes an assembly of a part that has several representations, such as a solid and its datums.
+// It names only what is a product of its own.
+static bool places_product(const TDF_Label &component) {
+  TDF_Label placed;
+  return XCAFDoc_ShapeTool::GetReferredShape(component, placed) && placed.IsAttribute(TDataStd_Name::GetID());
 }
 
 static rust::String name_of(const TDF_Label &label) {
@@ -95,6 +114,7 @@ static size_t add_node(Document &out, const TDF_Label &label, const Externals &e
   Node node{name_of(label), {}, {}, {}};
   TDF_LabelSequence components;
   XCAFDoc_ShapeTool::GetComponents(label, components);
+  if (std::none_of(components.begin(), components.end(), places_product)) components.Clear();
   for (const TDF_Label &component : components) {
     TDF_Label placed;
     if (!XCAFDoc_ShapeTool::GetReferredShape(component, placed)) continue;
@@ -127,16 +147,29 @@ Document read(rust::Str text) {
   if (reader.ChangeReader().ReadStream(NOWHERE, stream) != IFSelect_RetDone)
     throw std::runtime_error("its text is not valid STEP");
   Handle(XSControl_WorkSession) session = reader.Reader().WS();
-  Handle(StepData_StepModel) model = reader.Reader().StepModel();
+  Model model = reader.Reader().StepModel();
   disarm_external_names(model);
 
   Document out;
-  add_failures(out, session->ModelCheckList(false), model);
+  add_failures(out, session->ModelCheckList(false), model, true);
+  // The translator follows a reference to a missing entity as if it were there, or drops what depends on it.
+  Handle(Interface_Check) whole = model->GlobalCheck(true);
+  for (int n = 1; n <= whole->NbFails(); n++) {
+    std::string fault = whole->CFail(n);
+    if (has(fault, "Unresolved Reference") && has(fault, "#")) {
+      std::string entity = fault.substr(fault.rfind('#'));
+      throw std::runtime_error("entity " + entity.substr(0, entity.find(')')) + " is missing, or cannot be read");
+    }
+  }
   Handle(TDocStd_Document) document = new TDocStd_Document("BinXCAF");
   XCAFDoc_DocumentTool::SetLengthUnit(document, 1, UnitsMethods_LengthUnit_Millimeter);
   XCAFDoc_ShapeTool::SetAutoNaming(false);
   if (!reader.Transfer(document)) return out;
-  add_failures(out, session->TransferReader()->TransientProcess()->CheckList(true), model);
+  add_failures(out, session->TransferReader()->TransientProcess()->CheckList(true), model, false);
+
+  TColStd_SequenceOfAsciiString lengths, angles, solid_angles;
+  reader.ChangeReader().FileUnits(lengths, angles, solid_angles);
+  if (lengths.IsEmpty()) out.warnings.push_back("no unit of length was found, so millimeters were assumed");
 
   TDF_LabelSequence roots;
   XCAFDoc_DocumentTool::ShapeTool(document->Main())->GetFreeShapes(roots);

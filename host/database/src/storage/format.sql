@@ -3,7 +3,8 @@ CREATE TABLE workspace (
     identity INTEGER NOT NULL,
     current_state INTEGER NOT NULL,
     last_id INTEGER NOT NULL,
-    schema BLOB NOT NULL
+    schema BLOB NOT NULL,
+    checksum INTEGER
 );
 CREATE TABLE states (
     id INTEGER PRIMARY KEY,
@@ -29,8 +30,9 @@ CREATE TABLE links (
     relation TEXT NOT NULL,
     source INTEGER NOT NULL,
     target INTEGER NOT NULL,
-    added INTEGER NOT NULL
-);
+    added INTEGER NOT NULL,
+    PRIMARY KEY (state, relation, source, target)
+) WITHOUT ROWID;
 CREATE TABLE blobs (
     id INTEGER PRIMARY KEY,
     zstd BLOB NOT NULL

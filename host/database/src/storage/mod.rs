@@ -1,5 +1,6 @@
 //! The `.krx` file, and the journal from which a restarted engine carries on.
 
+mod checksum;
 mod read;
 mod write;
 

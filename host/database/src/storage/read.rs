@@ -9,7 +9,7 @@ use rusqlite::config::DbConfig;
 use rusqlite::{Connection, OpenFlags, Row};
 use serde::de::DeserializeOwned;
 
-use super::{APPLICATION_ID, FORMAT_VERSION, sql_error};
+use super::{APPLICATION_ID, FORMAT_VERSION, checksum, sql_error};
 use crate::contents::{Change, Contents};
 use crate::{Blob, BlobId, Element, History, Link, State, StateName, Workspace};
 
@@ -43,6 +43,10 @@ fn read(path: &Path) -> Result<Workspace> {
     let pages = "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size";
     let length: i64 = file.query_row(pages, [], |row| row.get(0)).map_err(sql_error)?;
     ensure!(path.metadata()?.len() >= length as u64, "its end is missing");
+    let sum =
+        checksum::of_states(&file, 0).and_then(|states| checksum::with_header(&file, states)).map_err(sql_error)?;
+    let stored: i64 = file.query_row("SELECT checksum FROM workspace", [], |row| row.get(0)).map_err(sql_error)?;
+    ensure!(sum == stored, "its contents do not match their checksum");
 
     let header = |row: &Row| Ok((number(row, 0)?, number(row, 1)? as usize, number(row, 2)?, unpacked(row, 3)?));
     let (identity, current, last_id, schema) = file

@@ -2,7 +2,7 @@ use keryx_sdk::{Error, Result};
 use rusqlite::{Connection, Transaction, params};
 use serde::Serialize;
 
-use super::{APPLICATION_ID, FORMAT_VERSION, sql_error};
+use super::{APPLICATION_ID, FORMAT_VERSION, checksum, sql_error};
 use crate::contents::Change;
 use crate::{BlobId, State, Workspace};
 
@@ -12,6 +12,7 @@ pub struct Written {
     states: usize,
     last_id: u64,
     position: usize,
+    checksum: i64,
 }
 
 pub fn create(connection: &mut Connection, workspace: &Workspace) -> Result<Written> {
@@ -22,20 +23,22 @@ pub fn create(connection: &mut Connection, workspace: &Workspace) -> Result<Writ
 
 pub fn extend(connection: &mut Connection, workspace: &Workspace, written: &Written) -> Result<Written> {
     let transaction = connection.transaction().map_err(sql_error)?;
-    append(&transaction, workspace, written).and_then(|()| transaction.commit()).map_err(sql_error)?;
+    let checksum = append(&transaction, workspace, written).map_err(sql_error)?;
+    transaction.commit().map_err(sql_error)?;
     let history = &workspace.history;
-    Ok(Written { states: history.states.len(), last_id: workspace.last_id, position: history.current })
+    Ok(Written { states: history.states.len(), last_id: workspace.last_id, position: history.current, checksum })
 }
 
 fn packed(value: &impl Serialize) -> rusqlite::Result<Vec<u8>> {
     rmp_serde::to_vec_named(value).map_err(|error| rusqlite::Error::ToSqlConversionFailure(Error::new(error).into()))
 }
 
-fn append(file: &Transaction, workspace: &Workspace, written: &Written) -> rusqlite::Result<()> {
+/// Returns the checksum of all the file's states.
+fn append(file: &Transaction, workspace: &Workspace, written: &Written) -> rusqlite::Result<i64> {
     let history = &workspace.history;
     file.execute("DELETE FROM workspace", [])?;
     file.execute(
-        "INSERT INTO workspace VALUES (?, ?, ?, ?)",
+        "INSERT INTO workspace VALUES (?, ?, ?, ?, NULL)",
         params![
             workspace.identity as i64,
             history.current as i64,
@@ -55,7 +58,9 @@ fn append(file: &Transaction, workspace: &Workspace, written: &Written) -> rusql
     for (id, blob) in workspace.blobs.range(BlobId(written.last_id + 1)..) {
         file.prepare_cached("INSERT INTO blobs VALUES (?, ?)")?.execute(params![id.0 as i64, blob.packed])?;
     }
-    Ok(())
+    let states = written.checksum.wrapping_add(checksum::of_states(file, written.states)?);
+    file.execute("UPDATE workspace SET checksum = ?", [checksum::with_header(file, states)?])?;
+    Ok(states)
 }
 
 fn append_state(file: &Transaction, position: i64, state: &State) -> rusqlite::Result<()> {

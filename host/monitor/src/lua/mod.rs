@@ -100,6 +100,11 @@ impl Engine {
         let prelude = lua.load(include_str!("prelude.lua")).set_name(format!("@{SHIPPED_MARK}prelude.lua"));
         let (cad, print, protected): (Table, Function, Function) = prelude.call(host)?;
         self.scripts.started.get_or_init(|| (protected, Rc::downgrade(self)));
+        // The rest of the debug library could break the interpreter's memory safety.
+        let traceback = |lua: &Lua, (message, level): (Option<String>, Option<usize>)| {
+            lua.traceback(message.as_deref(), level.unwrap_or(1))
+        };
+        lua.globals().set("debug", lua.create_table_from([("traceback", lua.create_function(traceback)?)])?)?;
         lua.globals().set("cad", cad)?;
         lua.globals().set("print", print)
     }

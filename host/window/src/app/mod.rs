@@ -83,10 +83,6 @@ impl App {
         self.link.is_idle()
     }
 
-    pub fn engine_process(&self) -> Option<u32> {
-        self.link.engine_id()
-    }
-
     pub fn on_screen(&self, point: glam::DVec3) -> egui::Pos2 {
         self.view.on_screen(point)
     }
@@ -106,7 +102,7 @@ impl App {
         }
         intents.extend(Panel::top("menus").show(ui, |ui| menus::bar(ui, &self.mirror)).inner.map(Intent::Begin));
         Panel::bottom("status").show(ui, |ui| self.status(ui));
-        Panel::left("tree").default_size(270.0).size_range(200.0..=520.0).show(ui, |ui| {
+        Panel::left("tree").default_size(290.0).size_range(200.0..=520.0).show(ui, |ui| {
             let tree =
                 egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| self.tree.show(ui, &self.mirror.outline));
             intents.extend(tree.inner);

@@ -26,7 +26,8 @@ pub fn text_field(ui: &mut Ui, text: &mut String, width: f32, hint: &str) -> Res
             .set_char_range(Some(CCursorRange::two(CCursor::new(0), CCursor::new(text.chars().count()))));
         output.state.store(ui.ctx(), response.id);
     } else {
-        ui.data_mut(|data| data.insert_temp(fresh, !response.has_focus()));
+        let focused = response.has_focus();
+        ui.data_mut(|data| data.insert_temp(fresh, !focused));
     }
     response
 }
@@ -94,8 +95,8 @@ impl Row<'_> {
             ParamType::Point | ParamType::Points | ParamType::Body | ParamType::Shape | ParamType::Subjects => {
                 touch.wants_picks = ui.add(egui::Button::new("Pick").selected(self.picking)).clicked();
             }
-            ParamType::Length | ParamType::Lengths | ParamType::Vector => drop(ui.weak("mm")),
-            ParamType::Angle => drop(ui.weak("deg")),
+            ParamType::Length | ParamType::Lengths | ParamType::Vector => unit(ui, "mm"),
+            ParamType::Angle => unit(ui, "deg"),
             _ => {}
         }
         touch
@@ -140,6 +141,10 @@ impl Row<'_> {
             });
         list.response.labelled_by(self.label);
     }
+}
+
+fn unit(ui: &mut Ui, name: &str) {
+    ui.add_sized([28.0, 22.0], egui::Label::new(egui::RichText::new(name).weak()));
 }
 
 fn list<T: Default>(ui: &mut Ui, items: &mut Vec<T>, mut show: impl FnMut(&mut Ui, &mut T)) {

@@ -154,7 +154,7 @@ impl View {
                 egui::Align2::CENTER_CENTER,
                 hint,
                 egui::FontId::proportional(16.0),
-                Color32::GRAY,
+                Color32::DARK_GRAY,
             );
         }
         self.paint_axes(painter);

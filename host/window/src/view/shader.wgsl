@@ -23,9 +23,9 @@ fn face_vertex(@location(0) position: vec3f, @location(1) normal: vec3f) -> Surf
 @fragment
 fn face_fragment(surface: Surface, @builtin(front_facing) front: bool) -> @location(0) vec4f {
     let normal = normalize(surface.normal) * select(-1.0, 1.0, front);
-    let key = normalize(vec3f(-0.35, 0.75, 0.6));
+    let key = normalize(vec3f(-0.45, 0.65, 0.62));
     let fill = normalize(vec3f(0.8, -0.1, 0.6));
-    let light = 0.52 + 0.56 * max(dot(normal, key), 0.0) + 0.12 * max(dot(normal, fill), 0.0) + 0.08 * normal.z;
+    let light = 0.58 + 0.54 * max(dot(normal, key), 0.0) + 0.07 * max(dot(normal, fill), 0.0) + 0.12 * normal.z;
     let shine = 0.16 * pow(max(dot(normal, normalize(key + vec3f(0.0, 0.0, 1.0))), 0.0), 40.0);
     return vec4f(draw.color.rgb * light + shine, 1.0);
 }

@@ -83,15 +83,21 @@ impl Reader<'_> {
                 beside(path, &node.external).ok_or_else(|| error!("it refers to {shown}, which is not beside it"))?;
             return self.file(&file).context(shown).map(Some);
         }
-        let name = if node.name.trim().is_empty() { stem(path) } else { node.name };
         let load = |brep: ffi::Brep| self.host.call("shape.from_brep", args! { data: Bytes(brep.bytes) });
         let shapes = node.shapes.into_iter().map(load).collect::<Result<Vec<_>>>()?;
         let place = |ffi::Child { node, name, transform }| Some(Placement { object: earlier[node]?, name, transform });
         let placements: Vec<Placement> = node.children.into_iter().filter_map(place).collect();
         if shapes.is_empty() && placements.is_empty() {
-            self.host.warn(&format!("{}: {name} has no faces or curves, and was left out", path.display()))?;
+            if !node.name.is_empty() {
+                self.host.warn(&format!(
+                    "{}: {} has no faces or curves, and was left out",
+                    path.display(),
+                    node.name
+                ))?;
+            }
             return Ok(None);
         }
+        let name = if node.name.trim().is_empty() { stem(path) } else { node.name };
         Ok(Some(self.add(Object { name, shapes, placements })))
     }
 

@@ -1,0 +1,76 @@
+-- What the case files share. Each case starts in a new workspace.
+local kit = {}
+
+function kit.case(name, body)
+  cad.file.new{}
+  local ok, fault = xpcall(body, debug.traceback)
+  assert(ok, ("%s: %s"):format(name, fault))
+  print("ok: " .. name)
+end
+
+function kit.near(found, expected, tolerance)
+  if type(expected) == "table" then
+    for i, part in ipairs(expected) do
+      kit.near(found[i], part, tolerance)
+    end
+    return
+  end
+  local close = math.abs(found - expected) <= (tolerance or 1e-7) * math.max(1, math.abs(expected))
+  assert(close, ("%.12g is not %.12g"):format(found, expected))
+end
+
+function kit.same(found, expected)
+  assert(found == expected, ("%s is not %s"):format(found, expected))
+end
+
+function kit.has(text, part)
+  assert(text:find(part, 1, true), ("%q is not in %q"):format(part, text))
+end
+
+function kit.shape(of)
+  return cad.measure.shape{ of = of }
+end
+
+function kit.volume(of)
+  return kit.shape(of).volume
+end
+
+function kit.box(x, y, z, at)
+  return cad.solid.box{ size = { x, y, z }, at = at }
+end
+
+function kit.edge(of, ...)
+  return cad.select.edges{ of = of, near = { ... } }
+end
+
+function kit.face(of, ...)
+  return cad.select.faces{ of = of, near = { ... } }
+end
+
+function kit.set(name, value)
+  return cad.param.set{ name = name, value = value }
+end
+
+function kit.reopen()
+  cad.file.save{ path = "case.krx" }
+  cad.file.new{}
+  cad.file.open{ path = "case.krx" }
+end
+
+-- The command fails with all these words, and leaves no trace.
+function kit.refused(command, args, ...)
+  local state, volume, features = cad.history.state{}, kit.volume(), #cad.feature.list{}
+  local ok, message = pcall(command, args)
+  assert(not ok, "it was accepted")
+  for _, part in ipairs{ ... } do
+    kit.has(message, part)
+  end
+  kit.same(cad.history.state{}, state)
+  kit.same(kit.volume(), volume)
+  kit.same(#cad.feature.list{}, features)
+end
+
+-- The area that a fillet takes from a square corner, over the square of its radius.
+kit.CORNER = 1 - math.pi / 4
+
+return kit

@@ -1,0 +1,129 @@
+local kit = require("kit")
+local case, near, same, volume, box, edge, set = kit.case, kit.near, kit.same, kit.volume, kit.box, kit.edge, kit.set
+
+local function center(selection)
+  return cad.measure.edge{ edge = selection }.centroid
+end
+
+local function slotted()
+  set("slot", 18)
+  local plate = box(40, 30, 10)
+  return plate, cad.solid.cut{ target = plate, tool = box(4, 30, 5, { "slot", 0, 5 }) }
+end
+
+case("every edge and face of a primitive follows a change of size", function()
+  set("k", 1)
+  local block = box("4 * k", "3 * k", "2 * k")
+  local edges, faces, before = cad.select.edges{ of = block }, cad.select.faces{ of = block }, {}
+  local function centers()
+    local all = {}
+    for _, one in ipairs(edges) do table.insert(all, center(one)) end
+    for _, one in ipairs(faces) do table.insert(all, cad.measure.face{ face = one }.centroid) end
+    return all
+  end
+  for i, at in ipairs(centers()) do before[i] = { at[1] * 7, at[2] * 7, at[3] * 7 } end
+  kit.reopen()
+  set("k", 7)
+  near(centers(), before)
+end)
+
+case("a piece of a split edge stays that piece, however far the split moves", function()
+  local plate = slotted()
+  local left, right = edge(plate, 5, 0, 10), edge(plate, 35, 0, 10)
+  set("slot", 2)
+  near({ center(left)[1], center(right)[1] }, { 1, 23 })
+  set("slot", 34)
+  near({ center(left)[1], center(right)[1] }, { 17, 39 })
+end)
+
+case("a piece that is gone is lost, and not taken for its namesake", function()
+  local plate = slotted()
+  cad.solid.fillet{ name = "round", edges = edge(plate, 5, 0, 10), radius = 1 }
+  local failed = set("slot", -1).failed
+  same(failed[1].name, "round")
+  kit.has(failed[1].reason, "lost")
+  near(volume(), 12000 - 450)
+  same(#set("slot", 10).failed, 0)
+  near(volume(), 12000 - 600 - 10 * kit.CORNER)
+end)
+
+case("a face piece is not confused by holes that move to the other piece", function()
+  local plate = slotted()
+  set("x", 5)
+  for i = 1, 4 do cad.solid.hole{ target = plate, at = { "x", 6 * i, 10 }, diameter = 2 } end
+  local left = kit.face(plate, 12, 15, 10)
+  set("x", 30)
+  near(cad.measure.face{ face = left }.centroid, { 9, 15, 10 })
+end)
+
+case("an edge that is split later is filleted in all its pieces", function()
+  local plate = slotted()
+  set("slot", 100)
+  cad.solid.fillet{ edges = edge(plate, 20, 0, 10), radius = 1 }
+  set("slot", 10)
+  near(volume(), 12000 - 600 - 36 * kit.CORNER)
+end)
+
+case("the two ends of a hole across a bar are told apart, even when the bar is turned over", function()
+  set("turn", 0)
+  local bar = cad.solid.cylinder{ radius = 10, height = 30 }
+  cad.solid.hole{ target = bar, at = { 0, 10, 15 }, axis = "-y", diameter = 4 }
+  cad.solid.rotate{ target = bar, angle = "turn" }
+  local front, back = edge(bar, 0, -10, 17), edge(bar, 0, 10, 17)
+  assert(center(front)[2] < -9 and center(back)[2] > 9)
+  set("turn", 180)
+  assert(center(front)[2] > 9 and center(back)[2] < -9)
+end)
+
+case("edges of a merged face survive its parting", function()
+  set("h", 10)
+  local body = cad.solid.unite{ target = box(20, 20, 10), tool = box(20, 20, "h", { 20, 0, 0 }) }
+  cad.solid.hole{ target = body, at = { 30, 10, 30 }, diameter = 4 }
+  local rim = edge(body, 32, 10, 10)
+  set("h", 14)
+  near(center(rim), { 30, 10, 14 })
+end)
+
+case("an edge outlives a fillet that trimmed it", function()
+  local block = box(20, 20, 20)
+  local first = cad.solid.fillet{ edges = edge(block, 0, 0, 10), radius = 4 }
+  local top = edge(block, 12, 0, 20)
+  cad.feature.suppress{ feature = first }
+  near(center(top), { 10, 0, 20 })
+end)
+
+case("the faces of swept solids are named for the profile's segments", function()
+  set("r", 5)
+  local points = { { 2, 0, 0 }, { "r", 0, 0 }, { "r", 0, 4 }, { 2, 0, 4 } }
+  local profile = cad.curve.polyline{ points = points, closed = true }
+  local ring, bar = cad.solid.revolve{ profile = profile }, cad.solid.extrude{ profile = profile, height = 3 }
+  local rim, top, corner = edge(ring, 0, 5, 4), kit.face(ring, 0, 3, 4), edge(bar, 5, 1.5, 4)
+  set("r", 9)
+  near(cad.measure.edge{ edge = rim }.radius, 9)
+  near(cad.measure.face{ face = top }.centroid, { 0, 0, 4 })
+  near(center(corner), { 9, 1.5, 4 })
+end)
+
+case("a mirrored copy has names of its own", function()
+  set("w", 10)
+  local half = box("w", 10, 10)
+  cad.solid.unite{ target = half, tool = cad.solid.mirror{ target = half, copy = true } }
+  local left = edge(half, -10, 0, 5)
+  set("w", 25)
+  near(center(left), { -25, 0, 5 })
+end)
+
+case("an imported part keeps its edges under later edits", function()
+  box(40, 30, 10)
+  cad.file.export{ path = "plain.step" }
+  cad.file.new{}
+  set("y", 15)
+  local part = cad.file.import{ path = "plain.step" }
+  cad.solid.hole{ target = part, at = { 20, "y", 10 }, diameter = 8 }
+  cad.solid.fillet{ edges = edge(part, 40, 0, 5), radius = 3 }
+  os.remove("plain.step")
+  kit.reopen()
+  same(#set("y", 30).failed, 0)
+  near(volume(), 12000 - 80 * math.pi - 90 * kit.CORNER)
+  same(cad.measure.face{ face = kit.face(part, 40, 0, 5) }.type, "cylinder")
+end)

@@ -1,0 +1,27 @@
+//! Runs the cases in `tests/lua`, through the program as a user would.
+
+use crate::support::{Sandbox, assert_has, project};
+
+fn run_cases(name: &str) {
+    let script = project(&format!("tests/lua/{name}.lua"));
+    assert_has(&Sandbox::new().ok(&["run", script.to_str().unwrap()]), "ok: ");
+}
+
+macro_rules! case_files {
+    ($($name:ident),*) => {
+        $(#[test]
+        fn $name() {
+            run_cases(stringify!($name));
+        })*
+
+        #[test]
+        fn no_case_file_is_left_out() {
+            for file in std::fs::read_dir(project("tests/lua")).unwrap() {
+                let path = file.unwrap().path();
+                let name = path.file_stem().unwrap().to_str().unwrap();
+                assert!(["kit", $(stringify!($name)),*].contains(&name), "{name} is never run");
+            }
+        }
+    };
+}
+case_files!(modeling, naming, features, parameters, macros, refusals, assemblies, data, regeneration);
