@@ -3,6 +3,7 @@
 mod cli;
 mod database;
 mod formulas;
+mod generated;
 mod kernel;
 mod layers;
 mod picking;

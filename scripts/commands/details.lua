@@ -40,7 +40,7 @@ local function blend(operation, edges, size)
   return first
 end
 
-local edges = { name = "edges", type = "edges", help = "Sharp edges. Each takes with it those that continue it smoothly." }
+local edges = { name = "edges", type = "edges", help = "Sharp edges. Each takes along those that continue it." }
 
 cad.command{
   id = "solid.fillet", menu = "Modify", kind = "feature",

@@ -17,7 +17,11 @@ cad.command{
 cad.command{
   id = "curve.circle", menu = "Curve", kind = "feature",
   help = "A circle.",
-  params = { { name = "radius", type = "length", default = 10, positive = true, help = "The radius." }, center, normal },
+  params = {
+    { name = "radius", type = "length", default = 10, positive = true, help = "The radius." },
+    center,
+    normal,
+  },
   ---@param p { radius: number, at: number[], axis: number[] }
   run = function(p)
     return cad.shape.ellipse{ radii = { p.radius, p.radius }, at = p.at, axis = p.axis }

@@ -30,7 +30,8 @@ case("a feature macro is one feature that follows the parameters it reads", func
 end)
 
 cad.command{
-  id = "test.stack", params = { { name = "count", type = "integer" }, { name = "fail", type = "boolean", default = false } },
+  id = "test.stack",
+  params = { { name = "count", type = "integer" }, { name = "fail", type = "boolean", default = false } },
   run = function(p)
     for i = 1, p.count do kit.box(1, 1, 1, { 0, 0, i }) end
     assert(not p.fail, "it fell over")

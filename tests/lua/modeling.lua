@@ -93,6 +93,14 @@ case("one fillet may span bodies", function()
   near(volume(both), 2000 - 80 * kit.CORNER)
 end)
 
+case("blends keep cavities and other lumps, and work inside a cavity", function()
+  local body = cad.solid.cut{ target = box(20, 20, 20), tool = box(10, 10, 10, { 5, 5, 5 }) }
+  cad.solid.unite{ target = body, tool = box(2, 2, 2, { 30, 0, 0 }) }
+  near(volume(cad.solid.fillet{ edges = edge(body, 0, 0, 10), radius = 2 }), 7008 - 80 * kit.CORNER)
+  near(volume(cad.solid.chamfer{ edges = edge(body, 5, 5, 10), distance = 1 }), 7013 - 80 * kit.CORNER)
+  near(volume(cad.solid.chamfer{ edges = edge(body, 30, 0, 1), distance = 1 }), 7012 - 80 * kit.CORNER)
+end)
+
 case("transforms", function()
   local body = box(1, 2, 3)
   near(kit.shape(cad.solid.move{ target = body, by = { 1, 0, 0 } }).min, { 1, 0, 0 })

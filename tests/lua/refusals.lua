@@ -47,12 +47,33 @@ case("an oversized blend is right or refused", function()
   end
 end)
 
-case("a fillet may not break into a cavity or a hole", function()
+case("a fillet may not break into a cavity", function()
   local block = cad.solid.cut{ target = box(40, 40, 40), tool = box(36, 36, 36, { 2, 2, 2 }) }
   refused(cad.solid.fillet, { edges = edge(block, 0, 0, 20), radius = 15 }, "solid.fillet")
   kit.near(kit.volume(cad.solid.fillet{ edges = edge(block, 0, 0, 20), radius = 4 }), 17344 - 640 * kit.CORNER)
-  local plate = cad.solid.hole{ target = box(40, 40, 10), at = { 2, 2, 10 }, diameter = 1 }
-  refused(cad.solid.fillet, { edges = edge(plate, 0, 0, 5), radius = 15 }, "solid.fillet")
+end)
+
+case("a fillet near holes and bosses gives what booleans would, or is refused", function()
+  math.randomseed(1)
+  local accepted = 0
+  for trial = 1, tonumber(arg[1]) or 60 do
+    cad.file.new{}
+    local radius, at = 3 + 12 * math.random(), { 1 + 9 * math.random(), 1 + 9 * math.random(), 10 }
+    local axis, depth = trial % 4 == 0 and "x" or "-z", trial % 3 == 0 and 4 or 60
+    local function detailed(plate)
+      local detail = cad.solid.cylinder{ radius = 0.9, height = depth, at = at, axis = trial % 5 == 0 and "z" or axis }
+      return cad.solid[trial % 5 == 0 and "unite" or "cut"]{ target = plate, tool = detail }
+    end
+    local round = cad.solid.cylinder{ radius = radius, height = 10, at = { radius, radius, 0 } }
+    local corner = cad.solid.cut{ target = box(radius, radius, 10), tool = round }
+    local expected = kit.volume(cad.solid.cut{ target = detailed(box(40, 40, 10)), tool = corner })
+    local plate = detailed(box(40, 40, 10))
+    if pcall(cad.solid.fillet, { edges = edge(plate, 0, 0, 1), radius = radius }) then
+      accepted = accepted + 1
+      kit.near(kit.volume(plate), expected)
+    end
+  end
+  assert(accepted > 20)
 end)
 
 case("a blend may not swallow a cavity whole", function()

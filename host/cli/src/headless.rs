@@ -10,6 +10,7 @@ use clap::Subcommand;
 use keryx_monitor::{Engine, Observer};
 use keryx_sdk::{Error, Kind, Result, Value, args, error};
 
+use crate::reference;
 use crate::supervisor::Flight;
 
 #[derive(Subcommand)]
@@ -45,8 +46,14 @@ pub enum Job {
     /// List the commands that scripts can call
     Commands {
         /// Print them as JSON, with their parameters
-        #[arg(long)]
+        #[arg(long, group = "form")]
         json: bool,
+        /// Print a reference manual
+        #[arg(long, group = "form")]
+        markdown: bool,
+        /// Print type annotations for a Lua language server
+        #[arg(long, group = "form")]
+        lua_stubs: bool,
     },
     /// Look at plugins
     #[command(subcommand)]
@@ -112,8 +119,13 @@ pub fn run(job: Job, flight: Flight) -> Result<()> {
         Job::Run { script, args } => engine.run_file(&script, &args),
         Job::Info { file, json } => info(&engine, &file, json, &warnings),
         Job::Convert { input, output, unit } => convert(&engine, &input, &output, unit),
-        Job::Commands { json: true } => print_json(&engine.commands()),
-        Job::Commands { json: false } => {
+        Job::Commands { json: true, .. } => print_json(&engine.commands()),
+        Job::Commands { markdown, lua_stubs, .. } if markdown || lua_stubs => {
+            let write = if markdown { reference::markdown } else { reference::lua_stubs };
+            print(write(&engine.commands()).trim_end());
+            Ok(())
+        }
+        Job::Commands { .. } => {
             let (steps, others): (Vec<_>, Vec<_>) =
                 engine.commands().into_iter().partition(|spec| spec.kind == Kind::Step);
             others.iter().for_each(|spec| print(format_args!("{:20} {}", spec.id, spec.help)));

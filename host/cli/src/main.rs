@@ -1,6 +1,7 @@
 //! The `keryx` program.
 
 mod headless;
+mod reference;
 mod setup;
 mod supervisor;
 

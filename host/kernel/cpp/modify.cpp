@@ -78,6 +78,31 @@ Outcome combine(Boolean operation, const Shape &target, const Shape &tool) {
   return outcome;
 }
 
+// A blend keeps only the shells that it worked on, and so would fill a casting's cavities without a word.
+static TopoDS_Shape with_all_shells(const TopoDS_Shape &input, const TopoDS_Shape &blended, const BRepTools_History &history) {
+  TopTools_IndexedDataMapOfShapeListOfShape shells_of;
+  TopExp::MapShapesAndAncestors(blended, TopAbs_FACE, TopAbs_SHELL, shells_of);
+  TopoDS_Compound solids = empty_compound();
+  for (TopExp_Explorer solid(input, TopAbs_SOLID); solid.More(); solid.Next()) {
+    TopTools_IndexedMapOfShape shells;
+    for (TopExp_Explorer shell(solid.Current(), TopAbs_SHELL); shell.More(); shell.Next()) {
+      int before = shells.Extent();
+      for (TopExp_Explorer face(shell.Current(), TopAbs_FACE); face.More(); face.Next()) {
+        TopTools_ListOfShape heirs = history.Modified(face.Current());
+        heirs.Append(face.Current());
+        for (const TopoDS_Shape &heir : heirs)
+          if (const TopTools_ListOfShape *found = shells_of.Seek(heir); found && !found->IsEmpty()) shells.Add(found->First());
+      }
+      if (shells.Extent() == before) shells.Add(shell.Current());
+    }
+    TopoDS_Solid whole;
+    BRep_Builder().MakeSolid(whole);
+    for (int n = 1; n <= shells.Extent(); n++) BRep_Builder().Add(whole, shells(n));
+    BRep_Builder().Add(solids, whole);
+  }
+  return solids;
+}
+
 template <typename Blend>
 static Outcome blend(const Shape &shape, rust::Slice<const uint32_t> chosen, double size) {
   // Blending changes the tolerances and curves of its input, even when it fails.
@@ -90,8 +115,6 @@ static Outcome blend(const Shape &shape, rust::Slice<const uint32_t> chosen, dou
   if (blender.NbContours() == 0) return {};
   blender.Build();
   require(blender.IsDone(), "it does not fit the faces beside the edge");
-  Outcome outcome = outcome_of(blender.Shape());
-  check_solid(*outcome.shape);
   BRepTools_History history;
   for (int dimension = 0; dimension < 3; dimension++) {
     for (int number = 1; number <= copy.subs[dimension].Extent(); number++) {
@@ -102,7 +125,11 @@ static Outcome blend(const Shape &shape, rust::Slice<const uint32_t> chosen, dou
         for (const TopoDS_Shape &made : blender.Generated(sub)) history.AddGenerated(sub, made);
     }
   }
+  Outcome outcome = outcome_of(with_all_shells(copy.whole, blender.Shape(), history));
+  check_solid(*outcome.shape);
+  check_shells_nest(outcome.shape->whole, copy);
   add_descents(outcome, {&copy}, history);
+  check_no_face_lost(outcome, copy);
   check_no_crossing(outcome);
   return outcome;
 }

@@ -40,7 +40,10 @@ double Shape::rough_volume() const {
 }
 
 std::unique_ptr<Shape> read_shape(rust::Slice<const uint8_t> bytes) {
-  std::istringstream stream(std::string(bytes.begin(), bytes.end()));
+  std::string data(bytes.begin(), bytes.end());
+  // The reader would complain of this on stdout.
+  require(data.substr(0, 64).find("Open CASCADE Topology") != std::string::npos, "the data is not a shape");
+  std::istringstream stream(data);
   TopoDS_Shape shape;
   BinTools::Read(shape, stream);
   require(!shape.IsNull(), "the data is not a shape");

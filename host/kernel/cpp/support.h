@@ -10,10 +10,12 @@
 #include <TopoDS_Compound.hxx>
 #include <TopoDS_Edge.hxx>
 #include <TopoDS_Face.hxx>
+#include <TopoDS_Solid.hxx>
 #include <TopoDS_Vertex.hxx>
 #include <TopoDS_Wire.hxx>
 #include <gp_Ax3.hxx>
 #include <gp_Trsf.hxx>
+#include <algorithm>
 #include <initializer_list>
 #include <vector>
 
@@ -45,6 +47,10 @@ void add_descents(Outcome &outcome, Inputs inputs, const BRepTools_History &hist
 
 // Throws unless the result is a sound solid.
 void check_solid(const Shape &result);
+// Throws if a shell that is not as it was in `input` has left a cavity outside the material.
+void check_shells_nest(const TopoDS_Shape &result, const Shape &input);
+// Throws unless the operation added faces and kept some of each old one.
+void check_no_face_lost(const Outcome &outcome, const Shape &input);
 // Throws if a face that the operation generated runs through another.
 void check_no_crossing(const Outcome &outcome);
 

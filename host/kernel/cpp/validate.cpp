@@ -3,6 +3,7 @@
 #include <BOPDS_DS.hxx>
 #include <BRepBndLib.hxx>
 #include <BRepCheck_Analyzer.hxx>
+#include <BRepClass3d_SolidClassifier.hxx>
 #include <Bnd_Box.hxx>
 #include <TopTools_MapOfShape.hxx>
 
@@ -15,6 +16,40 @@ bool is_valid(const Shape &shape) { return BRepCheck_Analyzer(shape.whole, true,
 void check_solid(const Shape &result) {
   bool sound = counts(result).solids > 0 && is_valid(result) && result.rough_volume() > 0;
   require(sound, "the result would not be a valid solid");
+}
+
+void check_shells_nest(const TopoDS_Shape &result, const Shape &input) {
+  for (TopExp_Explorer solid(result, TopAbs_SOLID); solid.More(); solid.Next()) {
+    if (solid.Current().NbChildren() < 2) continue;
+    for (TopExp_Explorer shell(solid.Current(), TopAbs_SHELL); shell.More(); shell.Next()) {
+      TopExp_Explorer face(shell.Current(), TopAbs_FACE);
+      while (face.More() && input.find(face.Current())) face.Next();
+      if (!face.More()) continue;
+      TopoDS_Solid alone;
+      BRep_Builder().MakeSolid(alone);
+      BRep_Builder().Add(alone, shell.Current());
+      BRepClass3d_SolidClassifier classifier(alone);
+      for (TopExp_Explorer other(solid.Current(), TopAbs_SHELL); other.More(); other.Next()) {
+        TopExp_Explorer vertex(other.Current(), TopAbs_VERTEX);
+        if (other.Current().IsSame(shell.Current()) || !vertex.More()) continue;
+        classifier.Perform(BRep_Tool::Pnt(TopoDS::Vertex(vertex.Current())), 1e-7);
+        require(classifier.State() == TopAbs_IN, "it would break into a cavity");
+      }
+    }
+  }
+}
+
+// A blend that reaches a hole or a boss drops the whole of it, and what is left is a valid solid.
+void check_no_face_lost(const Outcome &outcome, const Shape &input) {
+  std::vector<bool> kept(faces(input).Extent());
+  bool added = false;
+  for (const Descent &descent : outcome.descents) {
+    if (descent.to.dimension != Dimension::Face) continue;
+    added |= descent.generated;
+    if (!descent.generated) kept.at(descent.from.index) = true;
+  }
+  require(added, "the kernel made no new face");
+  require(std::find(kept.begin(), kept.end(), false) == kept.end(), "it would run over another face");
 }
 
 static Bnd_Box box_of(const TopoDS_Shape &shape) {

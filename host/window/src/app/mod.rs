@@ -169,8 +169,8 @@ impl App {
         match dialog.show(&self.context, self.view.rect, &self.mirror, keys) {
             Some(Verdict::Apply) => Some(Intent::Apply),
             Some(Verdict::Close) => Some(Intent::CloseDialog),
-            Some(Verdict::Browse(param)) => {
-                self.browser = Some(Browser::new(&dialog.spec, &param, &self.mirror, &self.folder));
+            Some(Verdict::Browse(at)) => {
+                self.browser = Some(Browser::new(&dialog.spec, &dialog.spec.params[at], &self.mirror, &self.folder));
                 None
             }
             None => answer,

@@ -34,7 +34,8 @@ pub struct Dialog {
 pub enum Verdict {
     Apply,
     Close,
-    Browse(ParamSpec),
+    /// For the parameter at this position.
+    Browse(usize),
 }
 
 fn filter_for(param: &ParamSpec) -> Option<Filter> {
@@ -248,7 +249,7 @@ impl Dialog {
                 self.picking = Some(at);
             }
             if touch.wants_file {
-                verdict = Some(Verdict::Browse(param.clone()));
+                verdict = Some(Verdict::Browse(at));
             }
         }
         verdict

@@ -1,0 +1,110 @@
+#!/usr/bin/env bash
+# Installs what is missing, then builds and runs. See ./x help.
+set -euo pipefail
+
+usage() {
+  cat <<'TEXT'
+Usage: ./x COMMAND
+
+  run [ARG...]   Build and run keryx. With no arguments, open a sample part.
+  test [NAME]    Run all tests and linters, or only the tests that match NAME.
+  bench          Time Keryx against FreeCAD and the bare kernel.
+  docs           Write the command reference and the Lua type stubs again.
+  setup          Only install what the build needs.
+TEXT
+}
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd)
+target=$(realpath -m "${CARGO_TARGET_DIR:-$root/target}")
+export CARGO_TARGET_DIR=$target
+keryx=$target/release/keryx
+tools=${XDG_CACHE_HOME:-$HOME/.cache}/keryx/tools
+
+BUILD_PACKAGES=(g++ libocct-foundation-dev libocct-modeling-data-dev libocct-modeling-algorithms-dev libocct-ocaf-dev
+  libocct-visualization-dev libocct-data-exchange-dev)
+WINDOW_PACKAGES=(libvulkan1 mesa-vulkan-drivers libxkbcommon-x11-0 libx11-xcb1 libxcursor1 libxi6 fontconfig)
+LINT_PACKAGES=(lua-check shellcheck)
+LUA_CHECKER_VERSION=0.25.1
+
+fail() {
+  echo "x: $*" >&2
+  exit 1
+}
+
+# install PROBE DESCRIPTION PACKAGE...: without apt, it is enough that the command PROBE succeeds.
+install() {
+  local probe=$1 description=$2 missing=() sudo=() package
+  shift 2
+  if ! command -v apt-get >/dev/null; then
+    eval "$probe" >/dev/null 2>&1 || fail "please install $description (on Debian: $*)"
+    return
+  fi
+  for package; do
+    [[ $(dpkg-query -W -f '${db:Status-Status}\n' "$package" 2>/dev/null) =~ (^|$'\n')installed ]] || missing+=("$package")
+  done
+  ((${#missing[@]})) || return 0
+  if ((EUID != 0)); then
+    command -v sudo >/dev/null || fail "there is no sudo; as root, run: apt-get install ${missing[*]}"
+    sudo=(sudo)
+  fi
+  echo "x: installing ${missing[*]}" >&2
+  # One unreachable source is no reason to stop.
+  "${sudo[@]}" apt-get update -qq >&2 || true
+  "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -qq -y --no-install-recommends "${missing[@]}" >&2
+}
+
+setup() {
+  command -v cargo >/dev/null || fail "please install Rust 1.95 or later, from https://rustup.rs"
+  install "command -v c++ && test -d '${OCCT_PREFIX:-/usr}/include/opencascade'" \
+    "a C++ compiler, Open CASCADE 7.6 or later with its headers (set OCCT_PREFIX unless it is in /usr), a Vulkan driver and libxkbcommon" \
+    "${BUILD_PACKAGES[@]}" "${WINDOW_PACKAGES[@]}"
+}
+
+# One profile and one set of features for everything, so that nothing is compiled twice.
+in_workspace() {
+  (cd "$root" && cargo "$1" --profile release --locked --workspace --no-default-features "${@:2}")
+}
+
+run() {
+  (($# == 0)) || exec "$keryx" "$@"
+  mkdir -p "$target/sample"
+  "$keryx" run "$root/scripts/examples/bracket.lua" "$target/sample"
+  [[ -z ${DISPLAY:-}${WAYLAND_DISPLAY:-} ]] || exec "$keryx" "$target/sample/bracket.krx"
+  echo "There is no display, so the window was not opened."
+}
+
+lint() {
+  install "command -v luacheck && command -v shellcheck" "luacheck and ShellCheck" "${LINT_PACKAGES[@]}"
+  { cargo fmt --version && cargo clippy --version; } >/dev/null 2>&1 || rustup component add rustfmt clippy
+  [[ $("$tools/bin/emmylua_check" --version 2>/dev/null) == *"$LUA_CHECKER_VERSION" ]] ||
+    cargo install emmylua_check --version "$LUA_CHECKER_VERSION" --locked --debug --force --root "$tools"
+  cd "$root"
+  cargo fmt --all --check
+  in_workspace clippy --all-targets -- -D warnings
+  luacheck --quiet .
+  "$tools/bin/emmylua_check" --warnings-as-errors .
+  shellcheck x .ci/run
+}
+
+case ${1:-help} in
+  run | test | bench | docs)
+    setup
+    in_workspace build
+    ;;&
+  run) run "${@:2}" ;;
+  test)
+    in_workspace test -- "${@:2}"
+    (($# > 1)) || lint
+    ;;
+  bench)
+    install "command -v freecadcmd" "FreeCAD" freecad-python3
+    in_workspace bench --bench peers
+    ;;
+  docs) KERYX_WRITE_DOCS=1 in_workspace test --test all generated ;;
+  setup) setup ;;
+  help | -h | --help) usage ;;
+  *)
+    usage >&2
+    exit 2
+    ;;
+esac
