@@ -36,6 +36,21 @@ fn booleans_of_random_boxes_have_the_volumes_of_their_overlap_and_leave_their_in
 }
 
 #[test]
+fn what_passes_the_check_of_a_change_passes_a_full_examination() {
+    let mut random = fastrand::Rng::with_seed(7);
+    let mut plate = block(DVec3::ZERO, DVec3::new(40.0, 40.0, 5.0)).unwrap().shape;
+    for _ in 0..40 {
+        // On a grid, so that holes also touch and overlap each other and the sides.
+        let at = (random_point(&mut random, 10.0).round() * 4.0).with_z(5.0);
+        if let Ok(made) = plate.hole(at, -DVec3::Z, f64::from(random.u8(3..7)), None) {
+            plate = made.shape;
+            assert!(Shape::from_brep(&plate.to_brep().unwrap()).unwrap().is_valid().unwrap());
+        }
+    }
+    assert!(plate.counts().faces > 30);
+}
+
+#[test]
 fn a_fillet_is_generated_from_its_edge() {
     let cube = block(DVec3::ZERO, DVec3::splat(10.0)).unwrap().shape;
     let edge = cube.subs(Dimension::Edge).nth(3).unwrap();
@@ -59,7 +74,9 @@ fn every_reference_finds_its_own_face_edge_or_vertex_after_storage() {
         }
         let stored = Named::from_bytes(&body.to_bytes().unwrap()).unwrap();
         for sub in [Dimension::Face, Dimension::Edge, Dimension::Vertex].into_iter().flat_map(|d| body.shape.subs(d)) {
-            assert_eq!(stored.resolve(sub.dimension, &body.reference(sub).unwrap()).unwrap(), [sub]);
+            let reference = body.reference(sub).unwrap();
+            let found = stored.resolve(sub.dimension, &reference).unwrap();
+            assert!(found.contains(&sub) && found.iter().all(|&piece| stored.reference(piece).unwrap() == reference));
             let [here, there] =
                 [&body, &stored].map(|named| DVec3::from(named.shape.geometry(sub).unwrap().extent.centroid));
             assert!(here.distance(there) < 1e-9);

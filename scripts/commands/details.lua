@@ -2,7 +2,7 @@
 
 cad.command{
   id = "solid.hole", menu = "Modify", kind = "feature",
-  help = "A round hole. The drill comes from outside, so material that covers the point is drilled too.",
+  help = "A round hole. Unless it starts squarely on a flat face, the drill also clears its way in from outside.",
   params = {
     { name = "at", type = "point", help = "Where it begins." },
     { name = "target", type = "body", follows = "at", help = "The solid to drill." },

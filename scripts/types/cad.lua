@@ -763,7 +763,7 @@ function cad.solid.fillet(args) end
 ---@field depth? keryx.Number To a flat bottom; through all if left out. Above 0.
 ---@field name? string A name for the feature.
 
----A round hole. The drill comes from outside, so material that covers the point is drilled too.
+---A round hole. Unless it starts squarely on a flat face, the drill also clears its way in from outside.
 ---@param args keryx.args.solid.hole
 ---@return keryx.Element
 function cad.solid.hole(args) end

@@ -80,6 +80,11 @@ case("a hole spares what lies behind a gap", function()
   near(volume(cad.solid.hole{ target = clamp, at = { 12, 10, 10 }, diameter = 4 }), 7850 - 40 * pi)
 end)
 
+case("a hole in a flat face leaves the wall beside it alone", function()
+  local step = cad.solid.unite{ target = box(40, 20, 10), tool = box(20, 20, 50) }
+  near(volume(cad.solid.hole{ target = step, at = { 22, 10, 10 }, diameter = 8, depth = 2 }), 24000 - 32 * pi)
+end)
+
 case("fillets and chamfers", function()
   local a, b = box(40, 30, 20), box(40, 30, 20)
   cad.solid.fillet{ edges = cad.select.edges{ of = a }, radius = 4 }

@@ -102,6 +102,35 @@ case("the faces of swept solids are named for the profile's segments", function(
   near(cad.measure.edge{ edge = rim }.radius, 9)
   near(cad.measure.face{ face = top }.centroid, { 0, 0, 4 })
   near(center(corner), { 9, 1.5, 4 })
+  cad.feature.edit{ feature = ring, set = { angle = 270 } }
+  near(cad.measure.edge{ edge = rim }.length, 13.5 * math.pi)
+end)
+
+case("a corner of a profile stays itself when points are added, reordered, moved and removed", function()
+  local a, b, c, d, extra = { 0, 0, 0 }, { 40, 0, 0 }, { 40, 30, 0 }, { 0, 30, 0 }, { 20, -10, 0 }
+  local profile = cad.curve.polyline{ points = { a, b, c, d }, closed = true }
+  local corner = edge(cad.solid.extrude{ profile = profile, height = 10 }, 40, 30, 5)
+  local function redrawn(...)
+    cad.feature.edit{ feature = profile, set = { points = { ... } } }
+    return center(corner)
+  end
+  near(redrawn(a, extra, b, c, d), { 40, 30, 5 })
+  kit.reopen()
+  near(redrawn(d, c, b, extra, a), { 40, 30, 5 })
+  near(redrawn(d, { 50, 35, 0 }, b, extra, a), { 50, 35, 5 })
+  kit.has(select(2, pcall(redrawn, d, b, extra, a)), "lost")
+end)
+
+case("the entry of a cross hole stays the entry as it crosses the bar's seam", function()
+  set("a", 10)
+  local bar = cad.solid.cylinder{ radius = 10, height = 40 }
+  local at, axis = { "10 * cos(a)", "10 * sin(a)", 20 }, { "-cos(a)", "-sin(a)", 0 }
+  cad.solid.hole{ target = bar, at = at, axis = axis, diameter = 6 }
+  local entry = edge(bar, 10, 2, 23)
+  for _, angle in ipairs{ 0, 20, 100, 170, 190, 280, 350 } do
+    set("a", angle)
+    near(center(entry), { 9.77 * math.cos(math.rad(angle)), 9.77 * math.sin(math.rad(angle)), 20 }, 0.02)
+  end
 end)
 
 case("a mirrored copy has names of its own", function()

@@ -148,6 +148,8 @@ pub struct Feature {
     pub bodies: Vec<Id>,
     /// The id of every body that it has ever made, by the step that made it, so that a rerun keeps them.
     pub made: BTreeMap<String, Id>,
+    /// For each list of points whose order or length has been edited, which point is which.
+    pub point_keys: BTreeMap<String, Vec<u64>>,
     pub inputs: Inputs,
     pub outputs: Vec<(Id, Body)>,
 }
@@ -163,6 +165,7 @@ impl Record for Feature {
         ("imported", FieldType::Boolean),
         ("bodies", FieldType::List),
         ("made", FieldType::Table),
+        ("point_keys", FieldType::Table),
         ("inputs", FieldType::Table),
         ("outputs", FieldType::List),
     ];

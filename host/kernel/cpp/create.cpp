@@ -84,8 +84,8 @@ Outcome make_polyline(rust::Slice<const double> points, bool closed) {
     segments.push_back(polygon.Edge());
   }
   Outcome outcome = outcome_of(polygon.Wire());
-  for (size_t i = 0; i < segments.size(); i++) add_role(outcome, segments[i], "segment " + std::to_string(i + 1));
-  for (size_t i = 0; i < corners.size(); i++) add_role(outcome, corners[i], "point " + std::to_string(i + 1));
+  for (const TopoDS_Shape &segment : segments) add_role(outcome, segment, "segment");
+  for (const TopoDS_Shape &corner : corners) add_role(outcome, corner, "point");
   return outcome;
 }
 
@@ -140,6 +140,25 @@ Outcome extrude(const Shape &profile, const Triple &travel) {
   return swept(region, prism);
 }
 
+// After a full turn the kernel's history leaves out the flat faces. Each still holds the edge that swept it.
+static void add_flat_rings(Outcome &outcome, const Shape &profile) {
+  std::vector<bool> is_known(faces(*outcome.shape).Extent()), has_face(edges(profile).Extent());
+  for (const Descent &descent : outcome.descents)
+    if (descent.from.dimension == Dimension::Edge && descent.to.dimension == Dimension::Face)
+      is_known.at(descent.to.index) = has_face.at(descent.from.index) = true;
+  for (const Role &role : outcome.roles) is_known.at(role.sub.index) = true;
+  std::vector<Sub> rings;
+  for (uint32_t f = 0; f < is_known.size(); f++)
+    if (!is_known[f]) rings.push_back({Dimension::Face, f});
+  for (uint32_t e = 0; e < has_face.size() && !rings.empty(); e++) {
+    if (has_face[e]) continue;
+    Sub edge{Dimension::Edge, e};
+    double gap;
+    size_t ring = nearest(*outcome.shape, {rings.data(), rings.size()}, geometry(profile, edge).extent.centroid, gap);
+    if (gap < 1e-6) outcome.descents.push_back({0, edge, rings[ring], true});
+  }
+}
+
 Outcome revolve(const Shape &profile, const Triple &through, const Triple &axis, double radians) {
   Region region(profile);
   gp_Ax1 line(xyz(through), xyz(axis));
@@ -151,7 +170,9 @@ Outcome revolve(const Shape &profile, const Triple &through, const Triple &axis,
   double level = across.Dot(xyz(through));
   require(span.at(0) > level - 1e-6 || span.at(1) < level + 1e-6, "the axis passes through the profile");
   BRepPrimAPI_MakeRevol revolution(region.face, line, radians);
-  return swept(region, revolution);
+  Outcome outcome = swept(region, revolution);
+  add_flat_rings(outcome, region.copy);
+  return outcome;
 }
 
 }  // namespace keryx

@@ -53,6 +53,9 @@ struct Shape {
   TopoDS_Shape whole;
   std::array<TopTools_IndexedMapOfShape, 3> subs;
 
+  // Set once it has been examined.
+  mutable std::optional<bool> valid;
+
  private:
   mutable std::optional<double> volume;
 };
@@ -85,7 +88,7 @@ Bounds tight_bounds(const Shape &shape, const Columns &columns);
 Bounds quick_bounds(const Shape &shape);
 Geometry geometry(const Shape &shape, Sub sub);
 size_t nearest(const Shape &shape, rust::Slice<const Sub> candidates, const Triple &point, double &distance);
-Triple local_position(const Shape &shape, Sub face, Sub sub);
+Triple local_position(const Shape &shape, Sub face, const Triple &point);
 Tessellation tessellate(const Shape &shape, double deflection, double radians);
 
 }  // namespace keryx

@@ -149,9 +149,9 @@ size_t nearest(const Shape &shape, rust::Slice<const Sub> candidates, const Trip
   return best;
 }
 
-Triple local_position(const Shape &shape, Sub face, Sub sub) {
+Triple local_position(const Shape &shape, Sub face, const Triple &point) {
   const TopoDS_Face &carrier = TopoDS::Face(shape.at(face));
-  gp_Pnt center(xyz(extent_of(shape.at(sub), uint8_t(sub.dimension)).centroid));
+  gp_Pnt center(xyz(point));
   if (std::optional<gp_Ax3> frame = own_frame(BRepAdaptor_Surface(carrier, false))) {
     gp_Vec arm(frame->Location(), center);
     return {arm.Dot(frame->XDirection()), arm.Dot(frame->YDirection()), arm.Dot(frame->Direction())};

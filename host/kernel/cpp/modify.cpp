@@ -70,7 +70,7 @@ Outcome combine(Boolean operation, const Shape &target, const Shape &tool) {
   require(boolean.IsDone() && !boolean.HasErrors(), "the kernel cannot intersect these bodies");
   Outcome outcome = outcome_of(boolean.Shape());
   if (faces(*outcome.shape).IsEmpty()) return outcome;
-  check_solid(*outcome.shape);
+  check_changed_solid(*outcome.shape, target);
   check_volume(operation, target.rough_volume(), tool.rough_volume(), outcome.shape->rough_volume());
   if (operation == Boolean::Unite)
     if (auto tidy = merged(boolean.Shape(), {&target, &tool}, *boolean.History())) return std::move(*tidy);

@@ -47,6 +47,8 @@ void add_descents(Outcome &outcome, Inputs inputs, const BRepTools_History &hist
 
 // Throws unless the result is a sound solid.
 void check_solid(const Shape &result);
+// The same for a boolean of a valid target, in time that follows the size of the change.
+void check_changed_solid(const Shape &result, const Shape &target);
 // Throws if a shell that is not as it was in `input` has left a cavity outside the material.
 void check_shells_nest(const TopoDS_Shape &result, const Shape &input);
 // Throws unless the operation added faces and kept some of each old one.

@@ -3,19 +3,72 @@
 #include <BOPDS_DS.hxx>
 #include <BRepBndLib.hxx>
 #include <BRepCheck_Analyzer.hxx>
+#include <BRepCheck_Shell.hxx>
 #include <BRepClass3d_SolidClassifier.hxx>
+#include <BRepTools.hxx>
 #include <Bnd_Box.hxx>
 #include <TopTools_MapOfShape.hxx>
+#include <TopoDS_Iterator.hxx>
+#include <TopoDS_Shell.hxx>
 
 #include "support.h"
 
 namespace keryx {
 
-bool is_valid(const Shape &shape) { return BRepCheck_Analyzer(shape.whole, true, true).IsValid(); }
+// With fewer faces than this, examining all of a shape is quick enough.
+static const int MANY_FACES = 16;
+
+static bool passes_analysis(const TopoDS_Shape &shape) { return BRepCheck_Analyzer(shape, true, true).IsValid(); }
+
+bool is_valid(const Shape &shape) {
+  if (!shape.valid) shape.valid = passes_analysis(shape.whole);
+  return *shape.valid;
+}
 
 void check_solid(const Shape &result) {
   bool sound = counts(result).solids > 0 && is_valid(result) && result.rough_volume() > 0;
   require(sound, "the result would not be a valid solid");
+}
+
+static Bnd_Box box_of(const TopoDS_Shape &shape) {
+  Bnd_Box box;
+  BRepBndLib::Add(shape, box, false);
+  return box;
+}
+
+// The analyzer compares each hole of a face with every other. Those that the target had, and that lie clear of all
+// that is new, need no second look.
+static TopoDS_Shape without_old_holes(const TopoDS_Face &face, const Shape &target) {
+  auto is_old = [&](const TopoDS_Shape &wire) {
+    TopExp_Explorer edge(wire, TopAbs_EDGE);
+    while (edge.More() && target.find(edge.Current())) edge.Next();
+    return !edge.More();
+  };
+  TopoDS_Face forward = TopoDS::Face(face.Oriented(TopAbs_FORWARD));
+  TopoDS_Wire outer = BRepTools::OuterWire(forward);
+  if (outer.IsNull() || !is_old(outer)) return face;
+  Bnd_Box changed;
+  for (TopoDS_Iterator wire(forward); wire.More(); wire.Next())
+    if (!is_old(wire.Value())) changed.Add(box_of(wire.Value()));
+  if (changed.IsVoid()) return face;
+  TopoDS_Shape reduced = forward.EmptyCopied();
+  for (TopoDS_Iterator wire(forward); wire.More(); wire.Next())
+    if (wire.Value().IsSame(outer) || !changed.IsOut(box_of(wire.Value()))) BRep_Builder().Add(reduced, wire.Value());
+  return reduced;
+}
+
+void check_changed_solid(const Shape &result, const Shape &target) {
+  bool one_shell = result.whole.ShapeType() == TopAbs_SOLID && result.whole.NbChildren() == 1;
+  if (one_shell && faces(result).Extent() >= MANY_FACES && is_valid(target)) {
+    TopoDS_Compound changed = empty_compound();
+    for (int f = 1; f <= faces(result).Extent(); f++)
+      if (!target.find(faces(result)(f))) BRep_Builder().Add(changed, without_old_holes(TopoDS::Face(faces(result)(f)), target));
+    BRepCheck_Shell shell(TopoDS::Shell(TopoDS_Iterator(result.whole).Value()));
+    // Anything doubtful gets the full examination below.
+    if (shell.Closed() == BRepCheck_NoError && shell.Orientation() == BRepCheck_NoError && passes_analysis(changed))
+      result.valid = true;
+  }
+  check_solid(result);
 }
 
 void check_shells_nest(const TopoDS_Shape &result, const Shape &input) {
@@ -50,12 +103,6 @@ void check_no_face_lost(const Outcome &outcome, const Shape &input) {
   }
   require(added, "the kernel made no new face");
   require(std::find(kept.begin(), kept.end(), false) == kept.end(), "it would run over another face");
-}
-
-static Bnd_Box box_of(const TopoDS_Shape &shape) {
-  Bnd_Box box;
-  BRepBndLib::Add(shape, box, false);
-  return box;
 }
 
 void check_no_crossing(const Outcome &outcome) {

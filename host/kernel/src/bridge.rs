@@ -111,6 +111,7 @@ pub mod ffi {
         fn make_cone(base: &[f64; 3], axis: &[f64; 3], bottom: f64, top: f64, height: f64) -> Result<Outcome>;
         fn make_sphere(center: &[f64; 3], radius: f64) -> Result<Outcome>;
         fn make_torus(center: &[f64; 3], axis: &[f64; 3], major: f64, minor: f64) -> Result<Outcome>;
+        /// Its roles list the segments, and then the corners, in order.
         fn make_polyline(points: &[f64], closed: bool) -> Result<Outcome>;
         fn make_ellipse(center: &[f64; 3], normal: &[f64; 3], first: f64, second: f64) -> Result<Outcome>;
         fn profile_normal(profile: &Shape) -> Result<[f64; 3]>;
@@ -132,8 +133,8 @@ pub mod ffi {
         fn geometry(shape: &Shape, sub: Sub) -> Result<Geometry>;
         /// Which of `candidates` is nearest the point.
         fn nearest(shape: &Shape, candidates: &[Sub], point: &[f64; 3], distance: &mut f64) -> Result<usize>;
-        /// Where the center of `sub` is, in the coordinates that the surface of `face` was built with.
-        fn local_position(shape: &Shape, face: Sub, sub: Sub) -> Result<[f64; 3]>;
+        /// Where a point is, in the coordinates that the surface of `face` was built with.
+        fn local_position(shape: &Shape, face: Sub, point: &[f64; 3]) -> Result<[f64; 3]>;
         fn tessellate(shape: &Shape, deflection: f64, radians: f64) -> Result<Tessellation>;
     }
 }

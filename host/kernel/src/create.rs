@@ -5,7 +5,7 @@ use keryx_sdk::{Result, ensure};
 
 use crate::bridge::ffi;
 use crate::shape::caught;
-use crate::{LARGEST, Made, SMALLEST, Shape};
+use crate::{Dimension, LARGEST, Made, SMALLEST, Shape};
 
 pub(crate) fn check_size(name: &str, size: f64) -> Result<f64> {
     ensure!((SMALLEST..=LARGEST).contains(&size), "{name} must be from {SMALLEST} to {LARGEST} mm, not {size}");
@@ -47,7 +47,9 @@ pub fn torus(center: DVec3, axis: DVec3, radius: f64, tube: f64) -> Result<Made>
 }
 
 /// A polyline that ends where it began is closed, whether or not that was asked.
-pub fn polyline(points: &[DVec3], closed: bool) -> Result<Made> {
+/// Its corners and segments are named for `keys`, one for each point.
+pub fn polyline(points: &[DVec3], keys: &[u64], closed: bool) -> Result<Made> {
+    ensure!(keys.len() == points.len(), "each point needs a key");
     let (points, closed) = match points {
         [first, .., last] if first.distance(*last) < SMALLEST => (&points[..points.len() - 1], true),
         _ => (points, closed),
@@ -58,7 +60,15 @@ pub fn polyline(points: &[DVec3], closed: bool) -> Result<Made> {
         ensure!(pair[0].distance(pair[1]) >= SMALLEST, "points {} and {} are the same", index + 1, index + 2);
     }
     let points = points.iter().map(|&point| place(point)).collect::<Result<Vec<_>>>()?;
-    Made::new(ffi::make_polyline(points.as_flattened(), closed))
+    let mut made = Made::new(ffi::make_polyline(points.as_flattened(), closed))?;
+    let (segments, corners): (Vec<_>, Vec<_>) =
+        made.roles.iter_mut().partition(|role| role.sub.dimension == Dimension::Edge);
+    for (at, segment) in segments.into_iter().enumerate() {
+        let (a, b) = (keys[at], keys[(at + 1) % points.len()]);
+        segment.name = format!("segment {} {}", a.min(b), a.max(b));
+    }
+    corners.into_iter().zip(keys).for_each(|(corner, key)| corner.name = format!("point {key}"));
+    Ok(made)
 }
 
 /// With equal radii, a circle. The first lies along x, or along y where the normal is x.

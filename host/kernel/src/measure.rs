@@ -88,8 +88,22 @@ impl Shape {
         Ok(candidates.get(position).map(|&sub| (sub, distance)))
     }
 
-    pub(crate) fn local_position(&self, face: Sub, sub: Sub) -> Result<[f64; 3]> {
-        caught(ffi::local_position(&self.raw, face, sub))
+    /// The area of some faces together, or the length of some edges, and its center.
+    pub fn joint_extent(&self, subs: &[Sub]) -> Result<Extent> {
+        let (mut amount, mut moment) = (0.0, DVec3::ZERO);
+        for &sub in subs {
+            let extent = self.geometry(sub)?.extent;
+            if subs.len() == 1 {
+                return Ok(extent);
+            }
+            amount += extent.amount;
+            moment += DVec3::from(extent.centroid) * extent.amount;
+        }
+        Ok(Extent { amount, centroid: (moment / amount).into() })
+    }
+
+    pub(crate) fn local_position(&self, face: Sub, point: [f64; 3]) -> Result<[f64; 3]> {
+        caught(ffi::local_position(&self.raw, face, &point))
     }
 
     /// Triangles that stray at most `deflection` from the faces, and turn by at most `angle` degrees at a time.

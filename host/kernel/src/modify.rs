@@ -1,7 +1,7 @@
 //! Booleans, holes, blends and transforms.
 
 use glam::{DAffine3, DVec3};
-use keryx_sdk::{Result, bail, ensure, error};
+use keryx_sdk::{Result, Value, bail, ensure, error};
 
 use crate::bridge::ffi;
 use crate::create::{check_size, cone, place, unit};
@@ -50,7 +50,8 @@ impl Shape {
             Some(depth) => check_size("depth", depth)?,
             None => ahead.max(0.0) + CLEARANCE,
         };
-        let miss = || error!("a hole at {at} along {axis} misses the body");
+        let [place, way] = [at, axis].map(|vector| Value::from(vector.to_array()).plain());
+        let miss = || error!("a hole at ({place}) along ({way}) misses the body");
         let approach = self.approach(at, axis, radius, [behind, end])?.ok_or_else(miss)?;
         let drill = cone(at - axis * approach, axis, [radius; 2], approach + end)?;
         let mut made = self.combine(Boolean::Cut, &drill.shape)?;
@@ -66,6 +67,9 @@ impl Shape {
     fn approach(&self, at: DVec3, axis: DVec3, radius: f64, [behind, end]: [f64; 2]) -> Result<Option<f64>> {
         if behind < CLEARANCE / 100.0 {
             return Ok(Some(CLEARANCE));
+        }
+        if let Some(offset) = self.flat_entry(at, axis)? {
+            return Ok(Some(offset));
         }
         let shank = cone(at + axis * end, -axis, [radius; 2], end + behind + CLEARANCE)?;
         let in_the_way = self.combine_or_empty(Boolean::Intersect, &shank.shape)?;
@@ -86,6 +90,18 @@ impl Shape {
         Ok(Some(clear + CLEARANCE))
     }
 
+    /// If `at` is on a flat face that the drill meets squarely, how far behind `at` that face is. A hole can start just
+    /// there, and leave alone a wall that it overlaps.
+    fn flat_entry(&self, at: DVec3, axis: DVec3) -> Result<Option<f64>> {
+        let faces: Vec<Sub> = self.subs(Dimension::Face).collect();
+        let Some((face, _)) = self.nearest(&faces, at)?.filter(|&(_, gap)| gap < 100.0 * SMALLEST) else {
+            return Ok(None);
+        };
+        let geometry = self.geometry(face)?;
+        let square = geometry.name == "plane" && (-axis).distance(geometry.direction.into()) < 1e-9;
+        Ok(square.then(|| (at - DVec3::from(geometry.extent.centroid)).dot(axis)))
+    }
+
     pub fn fillet(&self, edges: &[Sub], radius: f64) -> Result<Made> {
         self.blend(ffi::fillet, edges, "radius", radius)
     }
@@ -100,9 +116,8 @@ impl Shape {
         let indices: Vec<u32> = edges.iter().map(|edge| edge.index).collect();
         match blend(&self.raw, &indices, check_size(name, size)?) {
             Ok(outcome) if outcome.shape.is_null() => bail!("edges: none of them is a sharp edge between two faces"),
-            outcome => {
-                Made::new(outcome).map_err(|why| self.explain(error!("{name} {size} cannot be made here: {why}")))
-            }
+            outcome => Made::new(outcome)
+                .map_err(|why| self.explain(error!("{name} {} cannot be made here: {why}", Value::from(size).plain()))),
         }
     }
 

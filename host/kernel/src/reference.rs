@@ -35,16 +35,20 @@ struct Twin {
     count: usize,
 }
 
+/// Namesakes that run on into each other. The kernel divides a face or edge wherever it crosses a seam, and a change
+/// of dimension can move it on or off one.
+type Run = Vec<Sub>;
+
 impl Named {
     pub fn reference(&self, sub: Sub) -> Result<Reference> {
         let origins = self.origins(sub).to_vec();
-        let namesakes = self.bearers(sub.dimension, &origins);
+        let namesakes = self.runs(sub.dimension, &origins);
         if namesakes.len() < 2 {
             return Ok(Reference { origins, piece: None });
         }
-        let around = self.names_around(sub);
-        let others = namesakes.iter().filter(|&&other| other != sub);
-        let around_others: Vec<BTreeSet<Origin>> = others.map(|&other| self.names_around(other)).collect();
+        let (own, others): (Vec<&Run>, Vec<&Run>) = namesakes.iter().partition(|run| run.contains(&sub));
+        let around: BTreeSet<Origin> = own.into_iter().flat_map(|run| self.names_around(run)).collect();
+        let around_others: Vec<BTreeSet<Origin>> = others.into_iter().map(|run| self.names_around(run)).collect();
         let near_any: BTreeSet<Origin> = around_others.iter().flatten().copied().collect();
         let mut piece = Piece {
             any_of: around.difference(&near_any).copied().collect(),
@@ -65,27 +69,41 @@ impl Named {
 
     /// What the reference means in this shape; nothing if it is lost.
     pub fn resolve(&self, dimension: Dimension, reference: &Reference) -> Result<Vec<Sub>> {
-        let namesakes = self.bearers(dimension, &reference.origins);
-        let Some(piece) = &reference.piece else { return Ok(namesakes) };
-        let matching = self.matching(namesakes, piece);
+        let Some(piece) = &reference.piece else { return Ok(self.bearers(dimension, &reference.origins)) };
+        let matching = self.matching(self.runs(dimension, &reference.origins), piece);
         Ok(match &piece.twin {
-            None if matching.len() == 1 => matching,
+            None if matching.len() == 1 => matching.concat(),
             Some(twin) if matching.len() == twin.count => {
                 let ranked = self.ranked(&matching, twin.face, twin.axis)?;
                 let clear = gap_at(&ranked, twin.rank) > SMALLEST;
-                ranked.get(twin.rank).filter(|_| clear).map(|&(_, sub)| sub).into_iter().collect()
+                ranked.get(twin.rank).filter(|_| clear).map(|&(_, run)| run.clone()).unwrap_or_default()
             }
             _ => Vec::new(),
         })
     }
 
-    fn names_around(&self, sub: Sub) -> BTreeSet<Origin> {
-        self.shape.topology.surroundings(sub).into_iter().flat_map(|face| self.origins(face)).copied().collect()
+    fn runs(&self, dimension: Dimension, origins: &[Origin]) -> Vec<Run> {
+        let mut left: BTreeSet<Sub> = self.bearers(dimension, origins).into_iter().collect();
+        let mut runs = Vec::new();
+        while let Some(first) = left.pop_first() {
+            let (mut run, mut followed) = (vec![first], 0);
+            while let Some(&sub) = run.get(followed).filter(|_| !left.is_empty()) {
+                run.extend(self.shape.topology.continuations(sub).into_iter().filter(|next| left.remove(next)));
+                followed += 1;
+            }
+            runs.push(run);
+        }
+        runs
     }
 
-    fn matching(&self, mut namesakes: Vec<Sub>, piece: &Piece) -> Vec<Sub> {
-        namesakes.retain(|&sub| {
-            let around = self.names_around(sub);
+    fn names_around(&self, run: &Run) -> BTreeSet<Origin> {
+        let faces = run.iter().flat_map(|&sub| self.shape.topology.surroundings(sub));
+        faces.flat_map(|face| self.origins(face)).copied().collect()
+    }
+
+    fn matching(&self, mut namesakes: Vec<Run>, piece: &Piece) -> Vec<Run> {
+        namesakes.retain(|run| {
+            let around = self.names_around(run);
             let near = |name: &Origin| around.contains(name);
             (piece.any_of.is_empty() || piece.any_of.iter().any(near))
                 && piece.all_of.iter().all(near)
@@ -94,15 +112,17 @@ impl Named {
         namesakes
     }
 
-    /// Picks the face and axis along which `sub` stands clearest of its twins.
-    fn twin(&self, sub: Sub, twins: &[Sub]) -> Result<Option<Twin>> {
+    /// Picks the face and axis along which `sub` stands clearest of its twins. A surface's own axis counts double,
+    /// since the others only follow its seam.
+    fn twin(&self, sub: Sub, twins: &[Run]) -> Result<Option<Twin>> {
         let mut best = (SMALLEST, None);
         for &face in self.shape.topology.faces_at(sub).iter().filter_map(|&face| self.origins(face).first()) {
-            for axis in 0..3 {
+            for (axis, weight) in [0.5, 0.5, 1.0].into_iter().enumerate() {
                 let ranked = self.ranked(twins, face, axis)?;
-                let Some(rank) = ranked.iter().position(|&(_, twin)| twin == sub) else { continue };
-                if gap_at(&ranked, rank) > best.0 {
-                    best = (gap_at(&ranked, rank), Some(Twin { face, axis, rank, count: twins.len() }));
+                let Some(rank) = ranked.iter().position(|(_, run)| run.contains(&sub)) else { continue };
+                let clearness = weight * gap_at(&ranked, rank);
+                if clearness > best.0 {
+                    best = (clearness, Some(Twin { face, axis, rank, count: twins.len() }));
                 }
             }
         }
@@ -110,12 +130,12 @@ impl Named {
     }
 
     /// The twins in order along an axis of the named face; none unless they all lie on it.
-    fn ranked(&self, twins: &[Sub], face: Origin, axis: usize) -> Result<Vec<(f64, Sub)>> {
+    fn ranked<'a>(&self, twins: &'a [Run], face: Origin, axis: usize) -> Result<Vec<(f64, &'a Run)>> {
         let mut ranked = Vec::new();
-        for &twin in twins {
-            let carrier = self.shape.topology.faces_at(twin).into_iter().find(|&f| self.origins(f).contains(&face));
+        for run in twins {
+            let carrier = self.shape.topology.faces_at(run[0]).into_iter().find(|&f| self.origins(f).contains(&face));
             let Some(carrier) = carrier else { return Ok(Vec::new()) };
-            ranked.push((self.shape.local_position(carrier, twin)?[axis % 3], twin));
+            ranked.push((self.shape.local_position(carrier, self.shape.joint_extent(run)?.centroid)?[axis % 3], run));
         }
         ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
         Ok(ranked)
@@ -123,7 +143,7 @@ impl Named {
 }
 
 /// The distance from one of the ranked to the nearest other.
-fn gap_at(ranked: &[(f64, Sub)], rank: usize) -> f64 {
+fn gap_at(ranked: &[(f64, &Run)], rank: usize) -> f64 {
     let Some(&(own, _)) = ranked.get(rank) else { return 0.0 };
     let others = ranked.iter().enumerate().filter(|&(other, _)| other != rank);
     others.map(|(_, (position, _))| (position - own).abs()).fold(f64::INFINITY, f64::min)

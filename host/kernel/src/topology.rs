@@ -82,6 +82,15 @@ impl Topology {
         }
     }
 
+    /// The faces beside a face, or the edges that continue an edge where nothing but a seam meets it.
+    pub fn continuations(&self, sub: Sub) -> Vec<Sub> {
+        let beyond = |&lower: &Sub| {
+            let met: Vec<Sub> = self.above(lower).iter().copied().filter(|&other| self.is_visible(other)).collect();
+            if met.len() == 2 { met } else { Vec::new() }
+        };
+        self.below(sub).iter().flat_map(beyond).filter(|&other| other != sub).collect()
+    }
+
     /// The faces that touch the outline of a face, the ends of an edge, or a vertex.
     pub fn surroundings(&self, sub: Sub) -> BTreeSet<Sub> {
         match sub.dimension {

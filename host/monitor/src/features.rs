@@ -137,7 +137,7 @@ impl Engine {
         before: &mut Option<Timeline>,
         work: impl FnOnce() -> Result<Option<Id>>,
     ) -> Result<()> {
-        self.frame.replace(Some(Frame::new(id, part, feature.made.clone(), before.take())));
+        self.frame.replace(Some(Frame::new(id, part, feature, before.take())));
         let main = work();
         let Some(mut frame) = self.frame.take() else { bail!("the feature was interrupted") };
         *before = frame.before.take();
@@ -147,7 +147,11 @@ impl Engine {
 
     /// Runs a feature's command, and gives the body that it stands for. A shape that it returns becomes a new body.
     fn run_body(&self, command: &Command, args: Map) -> Result<Option<Id>> {
-        match (command.run)(self, self.checked(&command.spec, args)?.into())? {
+        let args = self.checked(&command.spec, args)?;
+        if self.open_frame()?.path.is_empty() {
+            self.note_points(&command.spec, &args)?;
+        }
+        match (command.run)(self, args.into())? {
             Value::Nil => Ok(None),
             Value::Shape(shape) => self.add_body(self.held(shape)?).map(Some),
             body @ Value::Id(_) => Ok(Some(self.current_body(self.body_meant(&body)?)?.0)),

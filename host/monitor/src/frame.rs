@@ -4,6 +4,7 @@ use std::cell::RefMut;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
+use glam::DVec3;
 use keryx_database::model::{Body, Feature, Inputs, Object, Quantity, Record, Status};
 use keryx_database::{Blob, Workspace};
 use keryx_kernel::{Named, Stamp};
@@ -44,12 +45,29 @@ pub struct Frame {
     /// The inner features that are running, which are part of each step's name.
     pub path: String,
     step_counts: BTreeMap<String, u32>,
+    pub point_keys: BTreeMap<String, Vec<u64>>,
+    /// The lists of points among its arguments, with their keys.
+    pub point_lists: Vec<(Vec<DVec3>, Vec<u64>)>,
 }
 
 impl Frame {
-    pub fn new(feature: Id, part: Id, made: BTreeMap<String, Id>, before: Option<Timeline>) -> Self {
-        let (drafts, parameters, bodies_read, listings, path, step_counts) = Default::default();
-        Self { feature, part, before, drafts, made, parameters, bodies_read, listings, path, step_counts }
+    pub fn new(feature: Id, part: Id, record: &Feature, before: Option<Timeline>) -> Self {
+        let (made, point_keys) = (record.made.clone(), record.point_keys.clone());
+        let (drafts, parameters, bodies_read, listings, path, step_counts, point_lists) = Default::default();
+        Self {
+            feature,
+            part,
+            before,
+            drafts,
+            made,
+            parameters,
+            bodies_read,
+            listings,
+            path,
+            step_counts,
+            point_keys,
+            point_lists,
+        }
     }
 
     pub fn checkpoint(&self) -> Checkpoint {

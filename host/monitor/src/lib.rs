@@ -9,6 +9,7 @@ pub mod formula;
 mod frame;
 mod lua;
 mod plugins;
+mod point_keys;
 mod present;
 mod registry;
 mod selection;

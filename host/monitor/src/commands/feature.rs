@@ -120,6 +120,7 @@ fn edit(engine: &Engine, Edit { feature: id, mut set, unset }: Edit) -> Result<R
     args.extend(set);
     let args = with_defaults(&command.spec, args.into()).and_then(|args| engine.recordable(&command.spec, args));
     let earlier = std::mem::replace(&mut feature.args, args.context(&name)?);
+    engine.match_points(&command.spec, &earlier, &mut feature);
     engine.workspace_mut().update(id, &feature)?;
     let changed = feature.args != earlier || feature.status != Status::Ok;
     let report = engine.regenerate(|other| changed && other == id)?;

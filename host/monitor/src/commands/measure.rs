@@ -1,7 +1,7 @@
 //! `cad.measure`
 
 use glam::DVec3;
-use keryx_kernel::{Bounds, Dimension, ShapeKind};
+use keryx_kernel::{Bounds, Dimension, Geometry, ShapeKind};
 use keryx_sdk::{Id, ParamType, Result, ensure};
 use serde::{Deserialize, Serialize};
 
@@ -108,10 +108,10 @@ struct One {
 
 fn one(engine: &Engine, selection: &[Selected]) -> Result<One> {
     let (_, shape) = engine.current_body(selection[0].body)?;
-    let count = if selection.len() > 1 { selection.len() } else { engine.resolve(&shape, selection)?.len() };
-    ensure!(count == 1, "only one can be measured, and {count} are selected");
-    let sub = engine.resolve(&shape, selection)?[0];
-    let geometry = shape.shape.geometry(sub)?;
+    ensure!(selection.len() == 1, "only one can be measured, and {} are selected", selection.len());
+    let pieces = engine.resolve(&shape, selection)?;
+    let sub = pieces[0];
+    let geometry = Geometry { extent: shape.shape.joint_extent(&pieces)?, ..shape.shape.geometry(sub)? };
     let amount_if = |dimension| (sub.dimension == dimension).then_some(geometry.extent.amount);
     Ok(One {
         area: amount_if(Dimension::Face),

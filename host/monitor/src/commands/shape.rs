@@ -123,7 +123,9 @@ fn register_primitives(registry: &mut Registry) -> Result<()> {
     registry.native(
         step("shape.polyline", "Makes a chain of lines."),
         params,
-        |engine, Polyline { points, closed }| engine.made("polyline", kernel::polyline(&points, closed)?, &[]),
+        |engine, Polyline { points, closed }| {
+            engine.made("polyline", kernel::polyline(&points, &engine.point_keys(&points), closed)?, &[])
+        },
     )?;
 
     #[derive(Deserialize)]

@@ -59,11 +59,18 @@ impl Parser<'_> {
             Some(Token::Symbol(',')) => error!("a comma cannot stand here; write decimals with a point, as in 0.5"),
             Some(Token::Symbol(symbol)) => error!("{symbol} cannot stand here"),
             Some(Token::Number(number)) => error!("an operator is missing before {number}"),
+            Some(Token::Name(name)) if unit(name).is_some() => {
+                error!("{name} must follow a number or a bracket, as in (a / b) {name}")
+            }
             Some(Token::Name(name)) => error!("{name} is not a unit, or an operator is missing before it"),
         }
     }
 
     fn sum(&mut self) -> Result<Quantity> {
+        use Token::{Name, Number, Symbol};
+        if let [Number(a), Symbol('-'), Number(b), Symbol('/'), Number(c), Name(unit), ..] = *self.rest {
+            bail!("this could mean ({a} + {b}/{c}) {unit}, or a difference; use brackets, or give {a} a unit");
+        }
         let mut total = self.product()?;
         loop {
             total = finite(match () {
@@ -114,7 +121,14 @@ impl Parser<'_> {
             }
             [Name(name), Symbol('('), ref rest @ ..] => {
                 self.rest = rest;
-                function(name, &self.arguments()?)?
+                let arguments = self.arguments()?;
+                let has_pi = rest[..rest.len() - self.rest.len()].contains(&Name("pi"));
+                let in_degrees = ["sin", "cos", "tan"].contains(&name) && arguments[0].powers == BARE;
+                ensure!(
+                    !(has_pi && in_degrees),
+                    "{name} takes degrees; with pi, give the unit, as in {name}((pi / 2) rad)"
+                );
+                function(name, &arguments)?
             }
             [Name(name), ref rest @ ..] => {
                 self.rest = rest;
