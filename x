@@ -58,6 +58,10 @@ setup() {
   install "command -v c++ && test -d '${OCCT_PREFIX:-/usr}/include/opencascade'" \
     "a C++ compiler, Open CASCADE 7.6 or later with its headers (set OCCT_PREFIX unless it is in /usr), a Vulkan driver and libxkbcommon" \
     "${BUILD_PACKAGES[@]}" "${WINDOW_PACKAGES[@]}"
+  local version
+  version=$(sed -n 's/^#define OCC_VERSION_COMPLETE *"\(.*\)".*/\1/p' "${OCCT_PREFIX:-/usr}/include/opencascade/Standard_Version.hxx")
+  printf '7.6\n%s\n' "$version" | sort -C -V ||
+    fail "Open CASCADE is $version here; install 7.6 or later, and set OCCT_PREFIX to where it is"
 }
 
 # One profile and one set of features for everything, so that nothing is compiled twice.
