@@ -8,6 +8,7 @@ mod kernel;
 mod layers;
 mod picking;
 mod scripts;
+mod shell;
 mod step;
 mod storage;
 mod support;

@@ -24,6 +24,9 @@ pub enum Job {
         #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
         args: Vec<String>,
     },
+    /// Enter commands and Lua, on a terminal or from a pipe
+    #[command(after_help = "Example:\n  echo 'solid.box size=10,20,30' | keryx shell")]
+    Shell,
     /// Say what a file holds
     Info {
         /// A workspace (.krx), or any file that can be imported
@@ -93,7 +96,7 @@ impl Observer for Terminal {
 }
 
 /// A reader that has had enough, such as `head`, is no failure.
-fn print(text: impl Display) {
+pub fn print(text: impl Display) {
     let _ = writeln!(std::io::stdout(), "{text}");
 }
 
@@ -117,6 +120,7 @@ pub fn run(job: Job, flight: Flight) -> Result<()> {
     let engine = Engine::new(&crate::setup::extensions(), Terminal { flight, warnings: warnings.clone() })?;
     match job {
         Job::Run { script, args } => engine.run_file(&script, &args),
+        Job::Shell => crate::shell::run(engine),
         Job::Info { file, json } => info(&engine, &file, json, &warnings),
         Job::Convert { input, output, unit } => convert(&engine, &input, &output, unit),
         Job::Commands { json: true, .. } => print_json(&engine.commands()),

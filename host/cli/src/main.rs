@@ -3,6 +3,7 @@
 mod headless;
 mod reference;
 mod setup;
+mod shell;
 mod supervisor;
 
 use std::os::fd::AsFd;

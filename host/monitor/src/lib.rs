@@ -3,6 +3,7 @@
 mod arguments;
 mod assembly;
 mod commands;
+pub mod console;
 mod engine;
 mod features;
 pub mod formula;

@@ -28,6 +28,12 @@ pub struct Scripts {
     started: OnceCell<(Function, Weak<Engine>)>,
 }
 
+pub enum Evaluated {
+    Done(Value),
+    /// The statement goes on in a line that is still to come.
+    Unfinished,
+}
+
 fn lua_error(error: mlua::Error) -> Error {
     match error {
         mlua::Error::SyntaxError { message, .. } | mlua::Error::RuntimeError(message) => Error::new(message),
@@ -143,6 +149,24 @@ impl Engine {
             Some(line @ 1..) => bail!("{file}:{line}: {message}"),
             _ => bail!("{file}: {message}"),
         }
+    }
+
+    pub(crate) fn is_lua_global(&self, name: &str) -> bool {
+        self.scripts.lua.globals().contains_key(name).unwrap_or(false)
+    }
+
+    /// Runs an expression or some statements from the console. A result that no command could take is given as text.
+    pub(crate) fn evaluate_lua(&self, source: &str) -> Result<Evaluated> {
+        let compile =
+            |text: &str| self.scripts.lua.load(text).set_name("=console").set_mode(ChunkMode::Text).into_function();
+        let function = match compile(&format!("return {source}")).or_else(|_| compile(source)) {
+            Err(mlua::Error::SyntaxError { incomplete_input: true, .. }) => return Ok(Evaluated::Unfinished),
+            compiled => compiled.map_err(lua_error)?,
+        };
+        let result = self.call_lua(&function, (), "console", None)?;
+        let value =
+            self.converter()?.read(result.clone()).or_else(|_| result.to_string().map(Value::from).map_err(lua_error));
+        value.map(Evaluated::Done)
     }
 
     /// Runs a script, with its arguments in `arg`. It can `require` the files beside it.

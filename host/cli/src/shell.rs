@@ -1,0 +1,87 @@
+//! `keryx shell`: the console, on a terminal or a pipe.
+
+use std::io::{BufRead, IsTerminal};
+use std::rc::Rc;
+
+use keryx_monitor::Engine;
+use keryx_monitor::console::{self, Console};
+use keryx_sdk::{Context, Error, Result, ensure};
+use rustyline::error::ReadlineError;
+use rustyline::history::FileHistory;
+use rustyline::{CompletionType, Config, Editor};
+
+use crate::headless::print;
+
+const SAVED_LINES: usize = 1000;
+const EXIT_WORDS: [&str; 2] = ["exit", "quit"];
+
+pub fn run(engine: Rc<Engine>) -> Result<()> {
+    if std::io::stdin().is_terminal() { on_terminal(engine).map_err(Error::new) } else { on_pipe(engine) }
+}
+
+fn enter(console: &mut Console, line: &str) -> Result<()> {
+    console.enter(line, |substituted| eprintln!("{substituted}")).map(|shown| shown.into_iter().for_each(print))
+}
+
+/// Nobody is there to see a failure, so the first one ends the run. Lines are numbered from 1, with no saved history.
+fn on_pipe(engine: Rc<Engine>) -> Result<()> {
+    let mut console = Console::new(engine, Vec::new());
+    // The lock is taken for one line at a time, so that a command may read the next.
+    let lines = std::iter::from_fn(|| std::io::stdin().lock().lines().next());
+    for (number, line) in (1..).zip(lines) {
+        let place = format!("line {number}");
+        let line = line.context(&place)?;
+        if EXIT_WORDS.contains(&line.trim()) {
+            break;
+        }
+        enter(&mut console, line.trim_start_matches('\u{FEFF}')).context(place)?;
+    }
+    ensure!(!console.is_unfinished(), "the input ends in the middle of a Lua statement");
+    Ok(())
+}
+
+fn on_terminal(engine: Rc<Engine>) -> rustyline::Result<()> {
+    let config = Config::builder().max_history_size(SAVED_LINES)?.completion_type(CompletionType::List).build();
+    let mut editor: Editor<Completion, FileHistory> = Editor::with_config(config)?;
+    editor.set_helper(Some(Completion(engine.clone())));
+    let folder = crate::setup::state_folder();
+    let file = folder.join("history");
+    // The console works without its history, and the first run has none.
+    let _ = std::fs::create_dir_all(folder);
+    let _ = editor.load_history(&file);
+    let mut console = Console::new(engine, editor.history().iter().cloned().collect());
+    print("Type help to begin, and exit to leave.");
+    loop {
+        let known = console.history().len();
+        let prompt = if console.is_unfinished() { "...> ".into() } else { format!("{}> ", known + 1) };
+        match editor.readline(&prompt) {
+            Ok(line) if EXIT_WORDS.contains(&line.trim()) => return Ok(()),
+            Ok(line) => enter(&mut console, &line).unwrap_or_else(|failure| eprintln!("{failure}")),
+            Err(ReadlineError::Interrupted) => console.abandon(),
+            Err(ReadlineError::Eof) => return Ok(()),
+            Err(other) => return Err(other),
+        }
+        if let Some(line) = console.history().get(known) {
+            editor.add_history_entry(line)?;
+            let _ = editor.append_history(&file);
+        }
+    }
+}
+
+struct Completion(Rc<Engine>);
+
+impl rustyline::completion::Completer for Completion {
+    type Candidate = String;
+
+    fn complete(&self, line: &str, cursor: usize, _: &rustyline::Context) -> rustyline::Result<(usize, Vec<String>)> {
+        Ok(console::complete(&self.0, &line[..cursor]))
+    }
+}
+
+impl rustyline::hint::Hinter for Completion {
+    type Hint = String;
+}
+
+impl rustyline::highlight::Highlighter for Completion {}
+impl rustyline::validate::Validator for Completion {}
+impl rustyline::Helper for Completion {}

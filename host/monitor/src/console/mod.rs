@@ -1,0 +1,173 @@
+//! The console's language: a line is Lua, or a command with words.
+
+mod history;
+mod words;
+
+use std::rc::Rc;
+
+use keryx_sdk::{CommandSpec, Context, Kind, Result, Value, bail, to_value};
+
+use crate::Engine;
+use crate::lua::Evaluated;
+use crate::registry::is_identifier;
+
+const HELP: &str = "\
+A line is Lua, or a command with words:
+  solid.box size=10,20,30 name=base
+  solid.fillet edges=$(cad.select.edges{ parallel = \"z\" }) radius=\"1/8 in\"
+help AREA and help COMMAND explain those, history lists the earlier lines, and exit leaves.
+!! !12 !-4 and !prefix repeat a line; :1-3 takes some of its words, and :s/old/new/ changes it.
+The areas are:";
+
+pub struct Console {
+    engine: Rc<Engine>,
+    history: Vec<String>,
+    /// The lines so far of a Lua statement that goes on.
+    unfinished: String,
+}
+
+impl Console {
+    pub fn new(engine: Rc<Engine>, history: Vec<String>) -> Self {
+        Self { engine, history, unfinished: String::new() }
+    }
+
+    /// What has been entered, with its substitutions made.
+    pub fn history(&self) -> &[String] {
+        &self.history
+    }
+
+    pub fn is_unfinished(&self) -> bool {
+        !self.unfinished.is_empty()
+    }
+
+    pub fn abandon(&mut self) {
+        self.unfinished.clear();
+    }
+
+    /// Runs a line, and returns what there is to show. `echo` gets the line if a substitution changed it.
+    pub fn enter(&mut self, typed: &str, echo: impl FnOnce(&str)) -> Result<Option<String>> {
+        let line = match self.is_unfinished() {
+            true => format!("{}\n{typed}", std::mem::take(&mut self.unfinished)),
+            false => {
+                let line = history::substitute(typed.trim(), &self.history)?;
+                if line != typed.trim() {
+                    echo(&line);
+                }
+                line
+            }
+        };
+        if line.is_empty() {
+            return Ok(None);
+        }
+        let outcome = self.run(&line);
+        if !self.is_unfinished() {
+            self.history.push(line);
+        }
+        outcome
+    }
+
+    fn run(&mut self, line: &str) -> Result<Option<String>> {
+        let result = match words::words(line)[..] {
+            ["help"] => return Ok(Some(format!("{HELP} {}", self.areas().join(", ")))),
+            ["help", topic] => return self.help(topic).map(Some),
+            ["history"] => {
+                let numbered = (1..).zip(&self.history).map(|(number, line)| format!("{number:5}  {line}"));
+                return Ok(Some(numbered.collect::<Vec<_>>().join("\n")));
+            }
+            [id, ref rest @ ..] if self.is_command(id, rest) => {
+                let evaluate = |expression: &str| match self.engine.evaluate_lua(expression)? {
+                    Evaluated::Done(value) => Ok(value),
+                    Evaluated::Unfinished => bail!("{expression} is not a whole Lua expression"),
+                };
+                let args = words::arguments(&self.engine.command(id)?.spec, rest, evaluate).context(id)?;
+                self.engine.call(id, args.into())?
+            }
+            _ => match self.engine.evaluate_lua(line)? {
+                Evaluated::Done(value) => value,
+                Evaluated::Unfinished => {
+                    self.unfinished = line.into();
+                    Value::Nil
+                }
+            },
+        };
+        Ok((!result.is_nil()).then(|| self.show(&result)))
+    }
+
+    /// `box.name` and `t.x = 1` are Lua. A line that Lua could not read, such as `a.b c=1`, is taken for a command.
+    fn is_command(&self, id: &str, rest: &[&str]) -> bool {
+        let Some((area, _)) = id.split_once('.').filter(|(area, verb)| is_identifier(area) && is_identifier(verb))
+        else {
+            return false;
+        };
+        let names_parameter = |word: &&str| word.split_once('=').is_some_and(|(name, _)| is_identifier(name));
+        rest.first().is_some_and(names_parameter) || !self.engine.is_lua_global(area)
+    }
+
+    fn areas(&self) -> Vec<String> {
+        let mut areas: Vec<String> =
+            offered(&self.engine).filter_map(|spec| Some(spec.id.split_once('.')?.0.into())).collect();
+        areas.dedup();
+        areas
+    }
+
+    fn help(&self, topic: &str) -> Result<String> {
+        let topic = topic.trim_start_matches("cad.");
+        let in_area = offered(&self.engine).filter(|spec| spec.id.split('.').next() == Some(topic));
+        let mut lines: Vec<String> = in_area.map(|spec| format!("{:20} {}", spec.id, spec.help)).collect();
+        if lines.is_empty() {
+            let spec = &self.engine.command(topic)?.spec;
+            lines.push(format!("{}: {}", spec.id, spec.help));
+            for param in &spec.params {
+                let default = match &param.default {
+                    Value::Nil => if param.optional { "optional" } else { "required" }.into(),
+                    value => self.show(value),
+                };
+                lines.push(format!(
+                    "  {:12} {:10} {default:14} {}",
+                    param.name,
+                    to_value(&param.param_type)?.plain(),
+                    param.help
+                ));
+            }
+        }
+        Ok(lines.join("\n"))
+    }
+
+    fn show(&self, value: &Value) -> String {
+        let braced =
+            |items: Vec<String>| if items.is_empty() { "{}".into() } else { format!("{{ {} }}", items.join(", ")) };
+        match value {
+            Value::Nil => "nil".into(),
+            Value::Number(number) => format!("{number:.11e}").parse::<f64>().unwrap_or(*number).to_string(),
+            Value::Text(text) => format!("{text:?}"),
+            Value::List(items) => braced(items.iter().map(|item| self.show(item)).collect()),
+            Value::Map(map) => braced(map.iter().map(|(key, entry)| format!("{key} = {}", self.show(entry))).collect()),
+            Value::Id(id) => match self.engine.workspace().find(*id) {
+                Some(element) => format!("{} {:?}", element.kind, element.name),
+                None => value.to_string(),
+            },
+            other => other.to_string(),
+        }
+    }
+}
+
+fn offered(engine: &Engine) -> impl Iterator<Item = CommandSpec> + use<> {
+    engine.commands().into_iter().filter(|spec| spec.kind != Kind::Step)
+}
+
+/// Where the last word of `line` begins, and the command ids or parameter names that it could become.
+pub fn complete(engine: &Engine, line: &str) -> (usize, Vec<String>) {
+    let before = line.trim_end_matches(|last: char| last.is_ascii_alphanumeric() || "._".contains(last));
+    let word = &line[before.len()..];
+    let of_command = before.split_whitespace().next().and_then(|id| engine.command(id).ok());
+    let mut candidates: Vec<String> = match of_command {
+        _ if word.starts_with("cad.") => offered(engine).map(|spec| format!("cad.{}", spec.id)).collect(),
+        Some(command) if before.ends_with(' ') => {
+            command.spec.params.iter().map(|param| format!("{}=", param.name)).collect()
+        }
+        _ if ["", "help"].contains(&before.trim()) => offered(engine).map(|spec| spec.id).collect(),
+        _ => Vec::new(),
+    };
+    candidates.retain(|candidate| candidate.starts_with(word));
+    (before.len(), candidates)
+}
