@@ -8,8 +8,9 @@ Usage: ./x COMMAND
 
   run [ARG...]   Build and run keryx. With no arguments, open a sample part.
   test [NAME]    Run all tests and linters, or only the tests that match NAME.
-  bench          Time Keryx against FreeCAD and the bare kernel.
-  docs           Write the command reference and the Lua type stubs again.
+  bench [NAME]   Time Keryx against its peers: history, calls, or both.
+  package        Build a .deb and a tarball in target/packages.
+  docs           Write the command reference, the Lua type stubs and the English catalog again.
   setup          Only install what the build needs.
 TEXT
 }
@@ -64,6 +65,11 @@ setup() {
     fail "Open CASCADE is $version here; install 7.6 or later, and set OCCT_PREFIX to where it is"
 }
 
+# Without dpkg, only the tarball is built.
+packaging_tools() {
+  install true "dpkg's tools" dpkg-dev
+}
+
 # One profile and one set of features for everything, so that nothing is compiled twice.
 in_workspace() {
   (cd "$root" && cargo "$1" --profile release --locked --workspace --no-default-features "${@:2}")
@@ -87,22 +93,27 @@ lint() {
   in_workspace clippy --all-targets -- -D warnings
   luacheck --quiet .
   "$tools/bin/emmylua_check" --warnings-as-errors .
-  shellcheck x .ci/run
+  shellcheck x .ci/run packaging/build
 }
 
 case ${1:-help} in
-  run | test | bench | docs)
+  run | test | bench | package | docs)
     setup
     in_workspace build
     ;;&
   run) run "${@:2}" ;;
   test)
+    packaging_tools
     in_workspace test -- "${@:2}"
     (($# > 1)) || lint
     ;;
   bench)
-    install "command -v freecadcmd" "FreeCAD" freecad-python3
-    in_workspace bench --bench peers
+    [[ ${2:-} == calls ]] || install "command -v freecadcmd" "FreeCAD" freecad-python3
+    in_workspace bench --bench peers -- "${@:2}"
+    ;;
+  package)
+    packaging_tools
+    "$root/packaging/build" "$target/release" "$target/packages"
     ;;
   docs) KERYX_WRITE_DOCS=1 in_workspace test --test all generated ;;
   setup) setup ;;

@@ -1,5 +1,7 @@
 //! Keryx against its peers, on the same jobs in the same run. `./x bench` installs the peers and runs this.
 
+mod calls;
+
 use std::path::Path;
 use std::process::Command;
 use std::time::Instant;
@@ -121,16 +123,26 @@ fn row(job: &str, ours: f64, theirs: f64, times_faster: Option<f64>) {
 
 fn main() {
     let folder = tempfile::tempdir().unwrap();
-    let runs: Vec<_> = (0..PLATE_RUNS).map(|_| plate(folder.path())).collect();
+    let wanted = |name: &str| std::env::args().skip(1).all(|word| word == name || word.starts_with('-'));
+    if wanted("history") {
+        history(folder.path());
+    }
+    if wanted("calls") {
+        calls::run(folder.path());
+    }
+}
+
+fn history(folder: &Path) {
+    let runs: Vec<_> = (0..PLATE_RUNS).map(|_| plate(folder)).collect();
     let ours = |step: usize| median(runs.iter().map(|(times, _)| times[step]).collect());
     let memory = peak_megabytes();
-    let floor = kernel_alone(folder.path());
+    let floor = kernel_alone(folder);
     let peer = json_of(freecad().arg(format!("{PEERS}/freecad_history.py")));
     let number = |json: &Json, key: &str| json[key].as_f64().unwrap();
     assert!((runs[0].1 - number(&peer, "volume")).abs() < 1e-2, "the two plates differ");
 
     println!("| Job | Keryx | {} | Times faster | Target |\n|---|---|---|---|---|", peer["peer"].as_str().unwrap());
-    let [keryx, freecad] = start_up(folder.path());
+    let [keryx, freecad] = start_up(folder);
     row("Start-up to a box's volume", keryx, freecad, Some(2.0));
     let targets = [Some(6.0), None, None, Some(500.0), Some(30.0), None];
     for (step, (name, target)) in STEPS.into_iter().zip(targets).enumerate() {

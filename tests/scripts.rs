@@ -24,4 +24,4 @@ macro_rules! case_files {
         }
     };
 }
-case_files!(modeling, naming, features, parameters, macros, refusals, assemblies, data, regeneration);
+case_files!(modeling, naming, features, parameters, macros, refusals, assemblies, data, regeneration, geometry, events, recording);

@@ -2,7 +2,7 @@ use std::env;
 use std::path::PathBuf;
 
 /// Only the modeling libraries. Those for data exchange take twice as long to load, and belong to a plugin.
-const LIBRARIES: [&str; 13] = [
+const LIBRARIES: [&str; 15] = [
     "TKernel",
     "TKMath",
     "TKG2d",
@@ -14,10 +14,12 @@ const LIBRARIES: [&str; 13] = [
     "TKPrim",
     "TKBO",
     "TKShHealing",
+    "TKBool",
     "TKFillet",
+    "TKOffset",
     "TKMesh",
 ];
-const SOURCES: [&str; 6] = ["shape", "create", "modify", "validate", "measure", "mesh"];
+const SOURCES: [&str; 9] = ["shape", "create", "curves", "locate", "derive", "modify", "validate", "measure", "mesh"];
 
 fn main() {
     let prefix = PathBuf::from(env::var_os("OCCT_PREFIX").unwrap_or("/usr".into()));

@@ -1,4 +1,6 @@
 fn main() {
-    // The scripts are embedded, and cargo would not otherwise notice a new one.
-    println!("cargo::rerun-if-changed=../../scripts");
+    // These are embedded, and cargo would not otherwise notice a new file.
+    for folder in ["scripts", "themes", "messages"] {
+        println!("cargo::rerun-if-changed=../../{folder}");
+    }
 }

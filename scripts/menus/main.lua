@@ -1,38 +1,42 @@
--- The menu bar. A command that names a menu of its own is added after the items here.
+-- The menus, keys, toolbar and panels. A command that names a menu of its own is added after the items here.
 
 ---@param menu string
----@param items table[]
+---@param items { [1]: string, keys: string?, divided: boolean? }[]
 local function fill(menu, items)
-  cad.menu{ menu = menu }
+  cad.ui.menu{ menu = menu }
   for _, item in ipairs(items) do
-    item.menu = menu
-    cad.menu(item)
+    cad.ui.menu{ menu = menu, command = item[1], divided = item.divided }
+    if item.keys then
+      cad.ui.shortcut{ keys = item.keys, command = item[1] }
+    end
   end
 end
 
 fill("File", {
-  { command = "file.new", shortcut = "Ctrl+N" },
-  { command = "file.open", shortcut = "Ctrl+O" },
-  { command = "file.save", shortcut = "Ctrl+S", divided = true },
-  { command = "file.save_as", shortcut = "Ctrl+Shift+S" },
-  { command = "file.import", shortcut = "Ctrl+I", divided = true },
-  { command = "file.export", shortcut = "Ctrl+E" },
-  { command = "window.quit", shortcut = "Ctrl+Q", divided = true },
+  { "file.new", keys = "Ctrl+N" },
+  { "file.open", keys = "Ctrl+O" },
+  { "file.save", keys = "Ctrl+S", divided = true },
+  { "file.save_as", keys = "Ctrl+Shift+S" },
+  { "file.import", keys = "Ctrl+I", divided = true },
+  { "file.export", keys = "Ctrl+E" },
+  { "window.quit", keys = "Ctrl+Q", divided = true },
 })
 
 fill("Edit", {
-  { command = "history.undo", shortcut = "Ctrl+Z" },
-  { command = "history.redo", shortcut = "Ctrl+Shift+Z" },
-  { command = "param.set", divided = true },
-  { command = "feature.regenerate" },
+  { "history.undo", keys = "Ctrl+Z" },
+  { "history.redo", keys = "Ctrl+Shift+Z" },
+  { "param.set", divided = true },
+  { "feature.regenerate" },
+  { "settings.set", divided = true },
 })
 
 fill("View", {
-  { command = "view.fit", shortcut = "F" },
-  { command = "view.isometric", shortcut = "0", divided = true },
-  { command = "view.front", shortcut = "1" },
-  { command = "view.top", shortcut = "2" },
-  { command = "view.right", shortcut = "3" },
+  { "view.fit", keys = "F" },
+  { "view.isometric", keys = "0", divided = true },
+  { "view.front", keys = "1" },
+  { "view.top", keys = "2" },
+  { "view.right", keys = "3" },
+  { "window.panels", divided = true },
 })
 
 fill("Curve", {})
@@ -40,14 +44,30 @@ fill("Solid", {})
 fill("Modify", {})
 
 fill("Assembly", {
-  { command = "object.part" },
-  { command = "object.assembly" },
-  { command = "object.place", divided = true },
-  { command = "object.bom" },
+  { "object.part" },
+  { "object.assembly" },
+  { "object.place", divided = true },
+  { "object.bom" },
 })
 
 fill("Inspect", {
-  { command = "measure.shape" },
-  { command = "measure.face" },
-  { command = "measure.edge" },
+  { "measure.shape" },
+  { "measure.face" },
+  { "measure.edge" },
+  { "geometry.distance", divided = true },
+  { "geometry.length" },
+  { "geometry.closest" },
 })
+
+fill("Macro", {
+  { "script.run" },
+  { "record.start", divided = true },
+  { "record.write" },
+})
+
+cad.ui.toolbar{ name = "solid", commands = { "solid.box", "solid.cylinder", "solid.extrude", "solid.revolve" } }
+cad.ui.toolbar{ name = "modify", commands = { "solid.hole", "solid.fillet", "solid.chamfer" } }
+
+cad.ui.panel{ name = "objects", side = "left", size = 290, order = -3 }
+cad.ui.panel{ name = "features", side = "left", order = -2 }
+cad.ui.panel{ name = "parameters", side = "left", order = -1 }

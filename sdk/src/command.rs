@@ -6,6 +6,7 @@ use crate::Value;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum Kind {
     /// Recorded as one feature, and run again whenever its inputs change.
     Feature,
@@ -16,6 +17,10 @@ pub enum Kind {
     Query,
     /// Works on shapes and bodies for the command that calls it.
     Step,
+    /// Follows the mouse in the view, and ends by asking for another command. See [`crate::tool`].
+    Tool,
+    /// Adds a menu item, a panel or the like, for as long as the script or plugin that called it is loaded.
+    Declaration,
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -57,6 +62,8 @@ pub enum ParamType {
     Edges,
     Vertices,
     Shape,
+    /// A point, some faces, edges or vertices, a body or a shape; arrives as a shape.
+    Geometry,
     #[default]
     Any,
 }
@@ -83,6 +90,7 @@ pub struct ParamSpec {
     /// May be left out although it has no default.
     #[serde(default)]
     pub optional: bool,
+    /// For faces, edges and vertices, `min` and `max` bound how many are picked.
     pub min: Option<f64>,
     pub max: Option<f64>,
     /// Must be greater than zero.
@@ -95,6 +103,9 @@ pub struct ParamSpec {
     pub extensions: Vec<String>,
     /// A point parameter whose pick also fills this one: a body with the one picked, a direction with the way into it.
     pub follows: Option<String>,
+    /// For faces or edges: the only geometries that may be picked, such as `plane` or `circle`.
+    #[serde(default)]
+    pub only: Vec<String>,
 }
 
 impl ParamSpec {
@@ -126,6 +137,18 @@ impl ParamSpec {
         Self { extensions: extensions.iter().map(|&extension| extension.into()).collect(), ..self }
     }
 
+    pub fn label(self, label: &str) -> Self {
+        Self { label: label.into(), ..self }
+    }
+
+    pub fn follows(self, point_parameter: &str) -> Self {
+        Self { follows: Some(point_parameter.into()), ..self }
+    }
+
+    pub fn only(self, geometries: &[&str]) -> Self {
+        Self { only: geometries.iter().map(|&geometry| geometry.into()).collect(), ..self }
+    }
+
     pub fn is_required(&self) -> bool {
         !self.optional && self.default.is_nil()
     }
@@ -147,6 +170,11 @@ pub struct CommandSpec {
     pub kind: Kind,
     #[serde(default)]
     pub params: Vec<ParamSpec>,
+    /// Whether its dialog runs it, and takes it back, after each change. Unless this is given, only features do.
+    pub preview: Option<bool>,
+    /// Lua that shows its use. `keryx plugin test` runs each in a new workspace.
+    #[serde(default)]
+    pub examples: Vec<String>,
 }
 
 impl CommandSpec {
@@ -161,5 +189,18 @@ impl CommandSpec {
     pub fn param(mut self, param: ParamSpec) -> Self {
         self.params.push(param);
         self
+    }
+
+    pub fn preview(self, preview: bool) -> Self {
+        Self { preview: Some(preview), ..self }
+    }
+
+    pub fn example(mut self, lua: &str) -> Self {
+        self.examples.push(lua.into());
+        self
+    }
+
+    pub fn has_preview(&self) -> bool {
+        self.preview.unwrap_or(self.kind == Kind::Feature)
     }
 }

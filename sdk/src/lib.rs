@@ -26,15 +26,23 @@
 #[allow(unsafe_code)]
 pub mod abi;
 mod command;
+mod data;
+pub mod display;
 mod error;
+pub mod geometry;
+mod host;
+pub mod panel;
 mod plugin;
 pub mod product;
+pub mod tool;
 mod value;
 
 pub use command::{CommandSpec, Kind, ParamSpec, ParamType};
 pub use error::{Context, Error, Result};
-pub use plugin::{Host, Plugin};
-pub use value::{Bytes, Id, Map, ShapeHandle, Value, from_value, to_value};
+pub use data::Stored;
+pub use host::Host;
+pub use plugin::Plugin;
+pub use value::{Bytes, Floats, Id, Indices, Map, ShapeHandle, Value, from_value, to_value};
 
 /// Counts the releases that added commands or parameters. A host loads plugins of its own level and below.
 pub const API_LEVEL: u32 = 1;

@@ -1,35 +1,28 @@
 //! The plugin's side of the boundary.
 
-use serde::Serialize;
 use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
 
-use crate::abi::HostLink;
-use crate::{CommandSpec, Result, Value, args, error, from_value, to_value};
+use crate::value::into_value;
+use crate::{CommandSpec, Host, Result, Value, error, from_value, to_value};
 
-/// The reserved call that asks a plugin for its commands.
+/// The reserved call that asks a plugin for its [`Description`].
 pub(crate) const DESCRIBE: &str = "plugin.describe";
 
-/// The host, for as long as one call lasts.
-pub struct Host(pub(crate) HostLink);
-
-impl Host {
-    /// Runs any command: the host's, a script's or another plugin's.
-    pub fn call<R: DeserializeOwned>(&self, command: &str, args: Value) -> Result<R> {
-        from_value(self.0.call(command, args)?)
-    }
-
-    /// Tells the user of a fault that did not stop the command.
-    pub fn warn(&self, text: &str) -> Result<()> {
-        self.call("message.warn", args! { text: text })
-    }
+#[derive(Default, Serialize, Deserialize)]
+pub struct Description {
+    pub commands: Vec<CommandSpec>,
+    /// Calls for the host to make once it has the commands.
+    pub declarations: Vec<(String, Value)>,
 }
 
 type Handler = Box<dyn Fn(&Host, Value) -> Result<Value> + Send + Sync>;
 
-/// The commands that a plugin offers.
+/// All that a plugin offers.
 #[derive(Default)]
 pub struct Plugin {
-    commands: Vec<(CommandSpec, Handler)>,
+    description: Description,
+    handlers: std::collections::BTreeMap<String, Handler>,
 }
 
 impl Plugin {
@@ -39,16 +32,21 @@ impl Plugin {
         spec: CommandSpec,
         run: fn(&Host, A) -> Result<R>,
     ) {
-        self.commands.push((spec, Box::new(move |host, args| to_value(&run(host, from_value(args)?)?))));
+        self.handlers.insert(spec.id.clone(), Box::new(move |host, args| into_value(run(host, from_value(args)?)?)));
+        self.description.commands.push(spec);
+    }
+
+    /// Has a declaration, such as `ui.panel` or `data.relation`, called when the plugin is loaded.
+    pub fn declare(&mut self, command: &str, args: Value) {
+        self.description.declarations.push((command.into(), args));
     }
 
     pub(crate) fn answer(&self, host: &Host, name: &str, args: Value) -> Result<Value> {
-        if name == DESCRIBE {
-            return to_value(&self.commands.iter().map(|(spec, _)| spec).collect::<Vec<_>>());
+        match self.handlers.get(name) {
+            Some(run) => run(host, args),
+            None if name == DESCRIBE => to_value(&self.description),
+            None => Err(error!("the plugin has no command {name}")),
         }
-        let found = self.commands.iter().find(|(spec, _)| spec.id == name);
-        let (_, run) = found.ok_or_else(|| error!("the plugin has no command {name}"))?;
-        run(host, args)
     }
 }
 

@@ -41,3 +41,43 @@ case("an older declaration cannot write a newer version's data", function()
   refused(data.update, { element = tag, fields = { a = "x" } }, "version 2")
   same(data.get{ element = tag }.fields.b, "kept")
 end)
+
+cad.command{
+  id = "acme.migrate", kind = "step",
+  params = { { name = "version", type = "integer" }, { name = "fields", type = "any" } },
+  run = function(p) return p.version == 1 and { mm = p.fields.inches * 25.4 } or { um = p.fields.mm * 1000 } end,
+}
+
+case("old data is migrated as it is read, in every state of the history", function()
+  data.kind{ name = "acme.gap", fields = { inches = "number" } }
+  local gap = data.add{ kind = "acme.gap", fields = { inches = 2 } }
+  kit.reopen()
+  data.kind{ name = "acme.gap", version = 3, fields = { um = "number", note = "text" }, migrate = "acme.migrate" }
+  same(data.get{ element = gap }.fields.um, 50800)
+  data.update{ element = gap, fields = { note = "kept" } }
+  same(data.get{ element = gap }.fields.um, 50800)
+  cad.history.undo{}
+  same(data.get{ element = gap }.fields.inches, nil)
+  same(data.get{ element = gap }.version, 3)
+end)
+
+cad.command{
+  id = "acme.bar", kind = "feature",
+  run = function()
+    local length = 1
+    for _, note in ipairs(data.list{ kind = "acme.note" }) do length = length + data.get{ element = note }.fields.weight end
+    return kit.box(1, 1, length)
+  end,
+}
+
+case("a feature that queries the data follows it", function()
+  cad.acme.bar{}
+  local note = data.add{ kind = "acme.note", fields = { weight = 2 } }
+  kit.near(kit.volume(), 3)
+  kit.reopen()
+  same(#kit.set("unrelated", 1).rerun, 0)
+  data.update{ element = note, fields = { weight = 5 } }
+  kit.near(kit.volume(), 6)
+  data.remove{ element = note }
+  kit.near(kit.volume(), 1)
+end)

@@ -76,7 +76,9 @@ case("each kind of command keeps to its bounds", function()
   refused(cad.test.peek, {}, "a query cannot")
   refused(cad.test.loop, {}, "deep")
   refused(cad.test.rewind, {}, "already changed")
-  refused(cad.shape.sphere, { radius = 1 }, "inside another command")
+  cad.command{ id = "test.count", kind = "feature", run = function() kit.box(1, 1, #cad.param.list{}) end }
+  refused(cad.test.count, {}, "param.list", "would not follow")
+  refused(cad.body.add, { shape = cad.shape.sphere{ radius = 1 } }, "body.add", "feature")
 end)
 
 case("a wrong declaration is refused", function()
@@ -86,4 +88,22 @@ case("a wrong declaration is refused", function()
   refused(cad.command, { id = "a.b", knid = "feature", run = run }, "knid")
   refused(cad.command, { id = "a.b", params = { { name = "x", type = "lenght" } }, run = run }, "lenght")
   refused(cad.command, { id = "a.b" }, "run")
+end)
+
+cad.command{
+  id = "test.plug", kind = "feature",
+  params = { { name = "rims", type = "edges", only = { "circle" }, min = 2, max = 2 } },
+  run = function(p) return cad.shape.sphere{ radius = cad.measure.edge{ edge = p.rims[1] }.radius } end,
+}
+
+case("a picking filter holds for scripts too", function()
+  local block = kit.box(9, 9, 9)
+  cad.solid.hole{ target = block, at = { 5, 5, 9 }, diameter = 2 }
+  local top, bottom = kit.edge(block, 6, 5, 9), kit.edge(block, 6, 5, 0)
+  refused(cad.test.plug, { rims = top }, "rims", "at least 2")
+  refused(cad.test.plug, { rims = { top, bottom, top } }, "at most 2")
+  refused(cad.test.plug, { rims = { top, kit.edge(block, 0, 0, 5) } }, "circle, not line")
+  near(volume(cad.test.plug{ rims = { top, bottom } }), 4 * pi / 3)
+  local params = { { name = "x", type = "edges", only = { "plane" } } }
+  refused(cad.command, { id = "a.b", params = params, run = print }, "not plane")
 end)

@@ -1,83 +1,40 @@
 //! The jobs that need no window.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::fmt::Display;
-use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::io::{IsTerminal, Write};
+use std::path::Path;
+use std::process::ExitCode;
 use std::rc::Rc;
+use std::time::{Duration, Instant};
 
-use clap::Subcommand;
-use keryx_monitor::{Engine, Observer};
-use keryx_sdk::{Error, Kind, Result, Value, args, error};
+use keryx_monitor::interrupt::cancellable;
+use keryx_monitor::{Engine, Observer, Setup, tr};
+use keryx_sdk::{Error, Result, Value, args, error};
 
-use crate::reference;
-use crate::supervisor::Flight;
+use crate::arguments::Job;
+use crate::{plugin, reference, setup, shell, supervisor};
 
-#[derive(Subcommand)]
-pub enum Job {
-    /// Run a Lua script
-    #[command(after_help = "Example:\n  keryx run plate.lua 120")]
-    Run {
-        /// The script
-        script: PathBuf,
-        /// Its arguments, which it finds in `arg`
-        #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
-        args: Vec<String>,
-    },
-    /// Enter commands and Lua, on a terminal or from a pipe
-    #[command(after_help = "Example:\n  echo 'solid.box size=10,20,30' | keryx shell")]
-    Shell,
-    /// Say what a file holds
-    Info {
-        /// A workspace (.krx), or any file that can be imported
-        file: PathBuf,
-        /// Print it as JSON
-        #[arg(long)]
-        json: bool,
-    },
-    /// Convert a file; the formats follow from the extensions
-    #[command(after_help = "Example:\n  keryx convert bracket.krx bracket.step --unit in")]
-    Convert {
-        /// The file to read
-        input: PathBuf,
-        /// The file to write
-        output: PathBuf,
-        /// The output's unit of length: mm, cm, m, um, in or ft
-        #[arg(long)]
-        unit: Option<String>,
-    },
-    /// List the commands that scripts can call
-    Commands {
-        /// Print them as JSON, with their parameters
-        #[arg(long, group = "form")]
-        json: bool,
-        /// Print a reference manual
-        #[arg(long, group = "form")]
-        markdown: bool,
-        /// Print type annotations for a Lua language server
-        #[arg(long, group = "form")]
-        lua_stubs: bool,
-    },
-    /// Look at plugins
-    #[command(subcommand)]
-    Plugin(PluginJob),
-}
-
-#[derive(Subcommand)]
-pub enum PluginJob {
-    /// List the plugins that are installed
-    List {
-        /// Print them as JSON
-        #[arg(long)]
-        json: bool,
-    },
-}
+const PROGRESS_INTERVAL: Duration = Duration::from_millis(250);
 
 type Warnings = Rc<RefCell<Vec<String>>>;
 
-struct Terminal {
-    flight: Flight,
+#[derive(Default)]
+pub struct Terminal {
     warnings: Warnings,
+    pub muted: Rc<Cell<bool>>,
+    last_progress: Cell<Option<Instant>>,
+}
+
+/// Takes a line of progress off the terminal.
+pub fn clear_progress() {
+    if SHOWS_PROGRESS.replace(false) {
+        eprint!("\r\x1b[K");
+    }
+}
+
+thread_local! {
+    static SHOWS_PROGRESS: Cell<bool> = const { Cell::new(false) };
 }
 
 impl Observer for Terminal {
@@ -86,21 +43,38 @@ impl Observer for Terminal {
     }
 
     fn warning(&self, text: &str) {
-        eprintln!("warning: {text}");
+        if !self.muted.get() {
+            warn(text);
+        }
         self.warnings.borrow_mut().push(text.into());
     }
 
-    fn running(&self, command: Option<&str>) {
-        self.flight.note(command);
+    /// A job that is quickly over shows none.
+    fn progress(&self, fraction: f64, text: &str) {
+        match self.last_progress.get() {
+            Some(last) if last.elapsed() < PROGRESS_INTERVAL => return,
+            Some(_) if std::io::stderr().is_terminal() => {
+                eprint!("\r{:3.0} % {:.60}\x1b[K", 100.0 * fraction, tr(text).replace(char::is_control, " "));
+                SHOWS_PROGRESS.set(true);
+            }
+            _ => {}
+        }
+        self.last_progress.set(Some(Instant::now()));
     }
+}
+
+pub fn warn(text: &str) {
+    clear_progress();
+    eprintln!("{}: {}", tr("warning"), tr(text));
 }
 
 /// A reader that has had enough, such as `head`, is no failure.
 pub fn print(text: impl Display) {
+    clear_progress();
     let _ = writeln!(std::io::stdout(), "{text}");
 }
 
-fn print_json(value: &impl serde::Serialize) -> Result<()> {
+pub fn print_json(value: &impl serde::Serialize) -> Result<()> {
     serde_json::to_string_pretty(value).map(print).map_err(Error::new)
 }
 
@@ -115,12 +89,28 @@ fn call(engine: &Engine, command: &str, args: Value) -> Result<Value> {
         .map_err(|failure| Error::new(failure.message().trim_start_matches(&format!("{command}: "))))
 }
 
-pub fn run(job: Job, flight: Flight) -> Result<()> {
+pub fn supervised(job: Job) -> Result<ExitCode> {
+    let is_interactive = matches!(job, Job::Shell) && std::io::stdin().is_terminal();
+    supervisor::supervise(is_interactive, |protection| {
+        let setup = Setup { protection, ..setup::extensions() };
+        let outcome = match job.clone() {
+            Job::Shell if is_interactive => shell::on_terminal(Engine::new(&setup, Terminal::default())?),
+            job => cancellable(|| run(job, &setup)),
+        };
+        clear_progress();
+        outcome
+    })
+}
+
+fn run(job: Job, setup: &Setup) -> Result<()> {
+    if let Job::Plugin(job) = job {
+        return plugin::run(job, setup.clone());
+    }
     let warnings = Warnings::default();
-    let engine = Engine::new(&crate::setup::extensions(), Terminal { flight, warnings: warnings.clone() })?;
+    let engine = Engine::new(setup, Terminal { warnings: warnings.clone(), ..Terminal::default() })?;
     match job {
         Job::Run { script, args } => engine.run_file(&script, &args),
-        Job::Shell => crate::shell::run(engine),
+        Job::Shell => shell::on_pipe(engine),
         Job::Info { file, json } => info(&engine, &file, json, &warnings),
         Job::Convert { input, output, unit } => convert(&engine, &input, &output, unit),
         Job::Commands { json: true, .. } => print_json(&engine.commands()),
@@ -129,20 +119,8 @@ pub fn run(job: Job, flight: Flight) -> Result<()> {
             print(write(&engine.commands()).trim_end());
             Ok(())
         }
-        Job::Commands { .. } => {
-            let (steps, others): (Vec<_>, Vec<_>) =
-                engine.commands().into_iter().partition(|spec| spec.kind == Kind::Step);
-            others.iter().for_each(|spec| print(format_args!("{:20} {}", spec.id, spec.help)));
-            print("\nInside other commands only:");
-            steps.iter().for_each(|spec| print(format_args!("{:20} {}", spec.id, spec.help)));
-            Ok(())
-        }
-        Job::Plugin(PluginJob::List { json: true }) => print_json(&engine.plugins()),
-        Job::Plugin(PluginJob::List { json: false }) => {
-            for plugin in engine.plugins() {
-                let home = plugin.library.map_or("linked in".into(), |path| path.display().to_string());
-                print(format_args!("{} {}  {}  ({home})", plugin.name, plugin.version, plugin.description));
-            }
+        _ => {
+            engine.commands().iter().for_each(|spec| print(format_args!("{:20} {}", spec.id, tr(&spec.help))));
             Ok(())
         }
     }
@@ -186,7 +164,7 @@ fn info(engine: &Engine, file: &Path, json: bool, warnings: &Warnings) -> Result
         ("centroid", " mm"),
     ];
     for (key, unit) in rows.into_iter().filter(|(key, _)| !info.get(key).is_nil()) {
-        print(format_args!("{key:10} {}{unit}", info.get(key).plain()));
+        print(format_args!("{:10} {}{unit}", tr(key), info.get(key).plain()));
     }
     Ok(())
 }

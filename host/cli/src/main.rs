@@ -1,6 +1,8 @@
 //! The `keryx` program.
 
+mod arguments;
 mod headless;
+mod plugin;
 mod reference;
 mod setup;
 mod shell;
@@ -10,50 +12,53 @@ use std::os::fd::AsFd;
 use std::path::PathBuf;
 use std::process::{Command, ExitCode};
 
-use clap::{Parser, Subcommand};
-use keryx_sdk::{Result, ensure};
+use clap::{CommandFactory, Parser};
+use keryx_monitor::{Protection, Setup, extensions, interrupt, tr};
+use keryx_sdk::{Result, ensure, error};
 
-const ENVIRONMENT: &str = "\
-Results go to stdout, and warnings to stderr. The exit status is 1 after a failure, and 2 after wrong usage.
-
-Environment:
-  KERYX_PATH  Folders of Lua scripts and plugins to load at start, with colons between them";
-
-/// An open CAD/CAM/CAE/CG system. With no command, it opens the window.
-#[derive(Parser)]
-#[command(name = "keryx", version, args_conflicts_with_subcommands = true, after_help = ENVIRONMENT)]
-struct Arguments {
-    /// A workspace (.krx), or any file that can be imported, to open in the window
-    file: Option<PathBuf>,
-    #[command(subcommand)]
-    job: Option<Job>,
-}
-
-#[derive(Subcommand)]
-enum Job {
-    #[command(flatten)]
-    Headless(headless::Job),
-    /// Serve the window that is connected to stdin
-    #[command(hide = true)]
-    Engine { journal_folder: PathBuf },
-}
+use crate::arguments::{Arguments, Task};
+use crate::headless::print;
 
 fn main() -> ExitCode {
-    let Arguments { file, job } = Arguments::parse();
-    let outcome = match job {
-        Some(Job::Headless(job)) => supervisor::supervise(|flight| headless::run(job, flight)),
-        Some(Job::Engine { journal_folder }) => engine(&journal_folder),
+    let Arguments { file, task } = Arguments::try_parse().unwrap_or_else(|stop| {
+        keryx_monitor::use_language(&setup::extensions());
+        arguments::translated(Arguments::command()).try_get_matches().err().unwrap_or(stop).exit()
+    });
+    let outcome = match task {
+        Some(Task::Headless(job)) => headless::supervised(job),
+        Some(Task::Shipped { file }) => shipped(file),
+        Some(Task::Completions { shell }) => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "keryx", &mut script);
+            print(String::from_utf8_lossy(&script));
+            Ok(ExitCode::SUCCESS)
+        }
+        Some(Task::Engine { journal_folder }) => engine(journal_folder),
         None => window(file),
     };
     outcome.unwrap_or_else(|failure| {
-        eprintln!("keryx: {failure}");
+        keryx_monitor::use_language(&setup::extensions());
+        eprintln!("keryx: {}", tr(failure.message()));
         ExitCode::FAILURE
     })
 }
 
-fn engine(journal_folder: &std::path::Path) -> Result<ExitCode> {
+fn shipped(file: Option<String>) -> Result<ExitCode> {
+    match file {
+        None => extensions::embedded().for_each(|(name, _)| print(name)),
+        Some(file) => {
+            let found = extensions::embedded().find(|(name, _)| *name == file);
+            print(found.ok_or_else(|| error!("{file}: no such file is shipped; keryx shipped lists them"))?.1.trim_end());
+        }
+    }
+    Ok(ExitCode::SUCCESS)
+}
+
+fn engine(folder: PathBuf) -> Result<ExitCode> {
+    interrupt::listen()?;
     let stream = std::io::stdin().as_fd().try_clone_to_owned()?.into();
-    keryx_monitor::serve(stream, &setup::extensions(), journal_folder, supervisor::die)?;
+    let setup = Setup { protection: Some(Protection { folder, restarts: true }), ..setup::extensions() };
+    keryx_monitor::serve(stream, &setup, supervisor::die)?;
     Ok(ExitCode::SUCCESS)
 }
 

@@ -31,6 +31,7 @@ fn description(param: &ParamSpec) -> String {
         param.positive.then(|| "Above 0.".into()),
         param.min.map(|min| format!("At least {min}.")),
         param.max.map(|max| format!("At most {max}.")),
+        (!param.only.is_empty()).then(|| format!("Only {}.", param.only.join(", "))),
         (!param.choices.is_empty()).then(|| format!("One of {}.", param.choices.join(", "))),
     ];
     sentences.into_iter().flatten().collect::<Vec<_>>().join(" ")
@@ -68,14 +69,15 @@ fn lua_type(param: &ParamSpec) -> String {
         Type::Boolean => "boolean",
         Type::Text | Type::InputFile | Type::OutputFile => "string",
         Type::Choice => return param.choices.iter().map(|choice| format!("{choice:?}")).collect::<Vec<_>>().join("|"),
-        Type::Point | Type::Vector | Type::Lengths => "keryx.Number[]",
-        Type::Points => "keryx.Number[][]",
-        Type::Direction => "keryx.Number[]|string",
+        Type::Point | Type::Vector | Type::Lengths => "keryx.Number[]|keryx.Vector",
+        Type::Points => "(keryx.Number[]|keryx.Vector)[]",
+        Type::Direction => "keryx.Number[]|keryx.Vector|string",
         Type::Body | Type::Feature | Type::Object => "keryx.Element|string",
         Type::Subjects => "keryx.Element|string|(keryx.Element|string)[]",
         Type::Element => "keryx.Element",
         Type::Faces | Type::Edges | Type::Vertices => "keryx.Reference|keryx.Reference[]|keryx.Reference[][]",
         Type::Shape => "keryx.Shape|keryx.Element",
+        Type::Geometry => "keryx.Geometry",
         _ => "any",
     }
     .into()

@@ -1,7 +1,7 @@
 //! Where this installation's and this user's files are.
 
 use std::env;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use keryx_monitor::Setup;
 
@@ -14,21 +14,32 @@ pub fn state_folder() -> PathBuf {
     user_folder("XDG_STATE_HOME", ".local/state").unwrap_or_else(env::temp_dir)
 }
 
+/// Where `keryx plugin install` puts things.
+pub fn plugin_folder() -> Option<PathBuf> {
+    user_folder("XDG_DATA_HOME", ".local/share").map(|folder| folder.join("extensions"))
+}
+
 pub fn extensions() -> Setup {
     // An empty entry would mean the current folder, and opening a file must not run the scripts beside it.
     let listed = env::var_os("KERYX_PATH").unwrap_or_default();
     let listed = env::split_paths(&listed).filter(|folder| !folder.as_os_str().is_empty());
-    let own = user_folder("XDG_DATA_HOME", ".local/share").map(|folder| folder.join("extensions"));
+    let config = user_folder("XDG_CONFIG_HOME", ".config");
+    // A package has the program in bin, under a prefix that may be moved anywhere. A build has its plugins beside it.
+    let program = env::current_exe().unwrap_or_default();
+    let (beside, prefix) = (program.parent(), program.ancestors().nth(2));
+    let in_bin = beside.is_some_and(|folder| folder.ends_with("bin"));
+    let installed = |path| prefix.filter(|_| in_bin && !cfg!(feature = "linked-plugins")).map(|prefix| prefix.join(path));
+    let locale = ["LC_ALL", "LC_MESSAGES", "LANG"].into_iter().filter_map(|name| env::var(name).ok()).find(|set| !set.is_empty());
     Setup {
-        folders: listed.chain(own).collect(),
-        plugin_folders: env::current_exe()
-            .ok()
-            .and_then(|program| Some(program.parent()?.to_owned()))
-            .into_iter()
-            .collect(),
+        folders: listed.chain(config.clone()).chain(plugin_folder()).collect(),
+        plugin_folders: installed("lib/keryx").into_iter().chain(beside.filter(|folder| *folder != Path::new("/usr/bin")).map(Into::into)).collect(),
         linked: vec![
             #[cfg(feature = "linked-plugins")]
             &keryx_exchange::KERYX_PLUGIN,
         ],
+        installation: installed("share/keryx"),
+        settings_file: config.map(|folder| folder.join("settings.toml")),
+        locale: locale.unwrap_or_default(),
+        protection: None,
     }
 }

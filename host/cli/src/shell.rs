@@ -1,30 +1,27 @@
 //! `keryx shell`: the console, on a terminal or a pipe.
 
-use std::io::{BufRead, IsTerminal};
+use std::io::BufRead;
 use std::rc::Rc;
 
-use keryx_monitor::Engine;
+use keryx_monitor::interrupt::cancellable;
+use keryx_monitor::{Engine, tr};
 use keryx_monitor::console::{self, Console};
-use keryx_sdk::{Context, Error, Result, ensure};
+use keryx_sdk::{Context, Error, Result, Value, ensure};
 use rustyline::error::ReadlineError;
 use rustyline::history::FileHistory;
 use rustyline::{CompletionType, Config, Editor};
 
-use crate::headless::print;
+use crate::headless::{clear_progress, print};
 
 const SAVED_LINES: usize = 1000;
 const EXIT_WORDS: [&str; 2] = ["exit", "quit"];
-
-pub fn run(engine: Rc<Engine>) -> Result<()> {
-    if std::io::stdin().is_terminal() { on_terminal(engine).map_err(Error::new) } else { on_pipe(engine) }
-}
 
 fn enter(console: &mut Console, line: &str) -> Result<()> {
     console.enter(line, |substituted| eprintln!("{substituted}")).map(|shown| shown.into_iter().for_each(print))
 }
 
 /// Nobody is there to see a failure, so the first one ends the run. Lines are numbered from 1, with no saved history.
-fn on_pipe(engine: Rc<Engine>) -> Result<()> {
+pub fn on_pipe(engine: Rc<Engine>) -> Result<()> {
     let mut console = Console::new(engine, Vec::new());
     // The lock is taken for one line at a time, so that a command may read the next.
     let lines = std::iter::from_fn(|| std::io::stdin().lock().lines().next());
@@ -40,7 +37,20 @@ fn on_pipe(engine: Rc<Engine>) -> Result<()> {
     Ok(())
 }
 
-fn on_terminal(engine: Rc<Engine>) -> rustyline::Result<()> {
+pub fn on_terminal(engine: Rc<Engine>) -> Result<()> {
+    engine.resume()?;
+    converse(&engine).map_err(Error::new)
+}
+
+/// Scripts that have changed are loaded again before each line.
+fn answer(engine: &Engine, console: &mut Console, line: &str) {
+    let outcome = cancellable(|| engine.call("script.reload", Value::Nil).and_then(|_| enter(console, line)));
+    engine.protect_work();
+    clear_progress();
+    outcome.unwrap_or_else(|failure| eprintln!("{}", tr(failure.message())));
+}
+
+fn converse(engine: &Rc<Engine>) -> rustyline::Result<()> {
     let config = Config::builder().max_history_size(SAVED_LINES)?.completion_type(CompletionType::List).build();
     let mut editor: Editor<Completion, FileHistory> = Editor::with_config(config)?;
     editor.set_helper(Some(Completion(engine.clone())));
@@ -49,14 +59,14 @@ fn on_terminal(engine: Rc<Engine>) -> rustyline::Result<()> {
     // The console works without its history, and the first run has none.
     let _ = std::fs::create_dir_all(folder);
     let _ = editor.load_history(&file);
-    let mut console = Console::new(engine, editor.history().iter().cloned().collect());
-    print("Type help to begin, and exit to leave.");
+    let mut console = Console::new(engine.clone(), editor.history().iter().cloned().collect());
+    print(tr("Type help to begin, and exit to leave."));
     loop {
         let known = console.history().len();
         let prompt = if console.is_unfinished() { "...> ".into() } else { format!("{}> ", known + 1) };
         match editor.readline(&prompt) {
             Ok(line) if EXIT_WORDS.contains(&line.trim()) => return Ok(()),
-            Ok(line) => enter(&mut console, &line).unwrap_or_else(|failure| eprintln!("{failure}")),
+            Ok(line) => answer(engine, &mut console, &line),
             Err(ReadlineError::Interrupted) => console.abandon(),
             Err(ReadlineError::Eof) => return Ok(()),
             Err(other) => return Err(other),

@@ -3,7 +3,7 @@
 use std::fmt::{self, Display};
 use std::str::FromStr;
 
-use keryx_sdk::{Error, Result, error};
+use keryx_sdk::{Error, Result, Value, error};
 
 use crate::contents::Change;
 
@@ -36,6 +36,8 @@ pub struct State {
     pub name: StateName,
     /// What the user did to get here.
     pub label: String,
+    /// The command and arguments that did it, from which a script can be written; `Nil` if there were none.
+    pub call: Value,
     /// Always an earlier position in the history; the first state has none.
     pub parent: Option<usize>,
     /// The child that redo leads to: the one last visited.
@@ -51,7 +53,7 @@ pub struct History {
 impl History {
     pub(crate) fn starting_with(delta: Vec<Change>) -> Self {
         let name = StateName { era: 1, step: 0 };
-        Self { states: vec![State { name, label: "New".into(), parent: None, next: None, delta }], current: 0 }
+        Self { states: vec![State { name, label: "New".into(), call: Value::Nil, parent: None, next: None, delta }], current: 0 }
     }
 
     pub fn states(&self) -> &[State] {
@@ -74,7 +76,7 @@ impl History {
         self.states.iter().position(|state| state.name == name)
     }
 
-    pub(crate) fn push(&mut self, label: &str, delta: Vec<Change>) {
+    pub(crate) fn push(&mut self, label: &str, call: Value, delta: Vec<Change>) {
         let position = self.states.len();
         let newest = self.states[position - 1].name;
         let name = match self.current + 1 == position {
@@ -82,8 +84,15 @@ impl History {
             false => StateName { era: newest.era.saturating_add(1), step: 1 },
         };
         self.states[self.current].next = Some(position);
-        self.states.push(State { name, label: label.into(), parent: Some(self.current), next: None, delta });
+        self.states.push(State { name, label: label.into(), call, parent: Some(self.current), next: None, delta });
         self.current = position;
+    }
+
+    /// The states from the first to the current one.
+    pub fn lineage(&self) -> Vec<usize> {
+        let mut states: Vec<usize> = std::iter::successors(Some(self.current), |&at| self.states[at].parent).collect();
+        states.reverse();
+        states
     }
 
     /// The states to undo and then those to redo, to get from the current one to `target`.

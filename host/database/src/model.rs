@@ -129,6 +129,9 @@ pub struct Inputs {
     pub bodies: Vec<(Id, Option<Body>)>,
     /// The parts whose bodies it listed, and what it found there.
     pub listings: Vec<(Id, Vec<Id>)>,
+    /// What it asked of the extensions' data: each query, its arguments and its answer.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub queries: Vec<(String, Value, Value)>,
 }
 
 /// A recorded command.

@@ -62,6 +62,8 @@ pub struct Schema {
 impl Schema {
     /// The relation from a set to each of its members.
     pub const MEMBER: &str = "member";
+    /// The field in which an element of any kind may hold the version that it was written in. Without it, that is 1.
+    pub const VERSION: &str = "$version";
 
     /// Declares a kind, or a later version of one. A version may add fields; those that exist keep their types, since
     /// older states of the workspace still hold them.
@@ -97,7 +99,7 @@ impl Schema {
 
     pub(crate) fn check_fields(&self, kind: &str, fields: &Map) -> Result<()> {
         let declared = &self.kind(kind)?.fields;
-        for (name, value) in fields {
+        for (name, value) in fields.iter().filter(|(name, _)| *name != Self::VERSION) {
             let field_type = declared.get(name).ok_or_else(|| error!("{kind} has no field {name}"))?;
             let expected = || format!("{field_type:?}").to_lowercase();
             ensure!(field_type.admits(value), "the field {name} of {kind} has type {}, not {value}", expected());

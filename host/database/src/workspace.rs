@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
-use keryx_sdk::{Id, Result, ensure, error};
+use keryx_sdk::{Id, Result, Value, ensure, error};
 
 use crate::contents::{Change, Contents};
 use crate::{Blob, BlobId, Element, History, Link, Schema};
@@ -178,11 +178,11 @@ impl Workspace {
     }
 
     /// Ends the transaction. Returns whether it changed anything, and so made a new state.
-    pub fn commit(&mut self, label: &str) -> bool {
+    pub fn commit(&mut self, label: &str, call: Value) -> bool {
         let delta = self.take_delta();
         let changed = !delta.is_empty();
         if changed {
-            self.history.push(label, delta);
+            self.history.push(label, call, delta);
         }
         changed
     }

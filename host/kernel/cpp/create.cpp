@@ -119,14 +119,20 @@ struct Region {
 
 Triple profile_normal(const Shape &profile) { return triple(Region(profile).plane.Axis().Direction().XYZ()); }
 
+Outcome fill(const Shape &profile) {
+  Region region(profile);
+  Outcome outcome = outcome_of(region.face);
+  add_descents(outcome, {&region.copy}, BRepTools_History());
+  add_role(outcome, region.face, "face");
+  return outcome;
+}
+
 template <typename Sweep>
 static Outcome swept(const Region &region, Sweep &sweep) {
   require(sweep.IsDone(), "the profile cannot be swept this way");
   Outcome outcome = outcome_of(sweep.Shape());
   check_solid(*outcome.shape);
-  TopTools_ListOfShape arguments;
-  arguments.Append(region.face);
-  add_descents(outcome, {&region.copy}, BRepTools_History(arguments, sweep));
+  add_descents(outcome, {&region.copy}, BRepTools_History(list_of(region.face), sweep));
   add_role(outcome, sweep.FirstShape(), "start");
   add_role(outcome, sweep.LastShape(), "end");
   return outcome;

@@ -32,10 +32,13 @@ namespace keryx {
 enum class Boolean : uint8_t;
 struct Counts;
 struct Extent;
+struct Gap;
 struct Geometry;
 struct Incidence;
+struct Leg;
 struct Outcome;
 struct Sub;
+struct SurfaceSample;
 struct Tessellation;
 
 using Triple = std::array<double, 3>;
@@ -76,6 +79,29 @@ Triple profile_normal(const Shape &profile);
 Outcome extrude(const Shape &profile, const Triple &travel);
 Outcome revolve(const Shape &profile, const Triple &through, const Triple &axis, double radians);
 
+Outcome make_point(const Triple &at);
+Outcome make_arc(const Triple &from, const Triple &through, const Triple &to);
+Outcome make_spline(rust::Slice<const double> points, bool closed);
+Outcome subset(const Shape &shape, rust::Slice<const Sub> subs);
+Outcome wire(const Shape &shape, rust::Slice<const Leg> legs);
+Outcome together(const Shape &first, const Shape &second);
+Outcome weld(const Shape &curves, double tolerance);
+Outcome fill(const Shape &profile);
+
+rust::Vec<Leg> legs(const Shape &shape);
+std::array<double, 9> curve_sample(const Shape &shape, const Leg &leg, double distance);
+double distance_along(const Shape &shape, const Leg &leg, const Triple &point);
+SurfaceSample surface_sample(const Shape &face, double u, double v);
+std::array<double, 2> surface_place(const Shape &face, const Triple &point);
+Gap gap(const Shape &from, const Shape &to, bool filled);
+rust::Vec<double> feet(const Shape &shape, const Triple &point);
+
+Outcome section(const Shape &first, const Shape &second);
+Outcome curtain(const Shape &curves, const Triple &start, const Triple &travel);
+Outcome project_normally(const Shape &curves, const Shape &onto);
+Outcome offset_curve(const Shape &curve, double distance);
+Outcome offset_faces(const Shape &shape, double distance);
+
 Outcome combine(Boolean operation, const Shape &target, const Shape &tool);
 Outcome fillet(const Shape &shape, rust::Slice<const uint32_t> edges, double radius);
 Outcome chamfer(const Shape &shape, rust::Slice<const uint32_t> edges, double distance);
@@ -87,6 +113,7 @@ Extent extent(const Shape &shape, uint8_t dimension);
 Bounds tight_bounds(const Shape &shape, const Columns &columns);
 Bounds quick_bounds(const Shape &shape);
 Geometry geometry(const Shape &shape, Sub sub);
+rust::String geometry_name(const Shape &shape, Sub sub);
 size_t nearest(const Shape &shape, rust::Slice<const Sub> candidates, const Triple &point, double &distance);
 Triple local_position(const Shape &shape, Sub face, const Triple &point);
 Tessellation tessellate(const Shape &shape, double deflection, double radians);

@@ -115,18 +115,25 @@ static void describe(const TopoDS_Edge &edge, Geometry &out) {
   } else {
     // Other systems often write a straight edge as a spline.
     gp_Vec chord(curve.Value(curve.FirstParameter()), curve.Value(curve.LastParameter()));
-    if (chord.Magnitude() <= out.extent.amount * (1 - 1e-9)) return;
+    if (curve.GetType() != GeomAbs_Line && chord.Magnitude() <= GCPnts_AbscissaPoint::Length(curve, 1e-10) * (1 - 1e-9))
+      return;
     out.name = "line";
     out.direction = triple(chord.Normalized().XYZ());
   }
 }
 
-Geometry geometry(const Shape &shape, Sub sub) {
-  Geometry out{"point", {}, 0, extent_of(shape.at(sub), uint8_t(sub.dimension))};
+static Geometry described(const Shape &shape, Sub sub, Extent extent) {
+  Geometry out{"point", {}, 0, extent};
   if (sub.dimension == Dimension::Face) describe(TopoDS::Face(shape.at(sub)), out);
   if (sub.dimension == Dimension::Edge) describe(TopoDS::Edge(shape.at(sub)), out);
   return out;
 }
+
+Geometry geometry(const Shape &shape, Sub sub) {
+  return described(shape, sub, extent_of(shape.at(sub), uint8_t(sub.dimension)));
+}
+
+rust::String geometry_name(const Shape &shape, Sub sub) { return described(shape, sub, {}).name; }
 
 size_t nearest(const Shape &shape, rust::Slice<const Sub> candidates, const Triple &point, double &distance) {
   Bnd_Box spot;

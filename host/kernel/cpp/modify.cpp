@@ -11,12 +11,6 @@
 
 namespace keryx {
 
-static TopTools_ListOfShape list_of(const TopoDS_Shape &shape) {
-  TopTools_ListOfShape list;
-  list.Append(shape);
-  return list;
-}
-
 // Makes one face of those that a union left side by side on one surface. The rest of the body stays as it was.
 static std::optional<Outcome> merged(const TopoDS_Shape &united, Inputs inputs, const BRepTools_History &so_far) try {
   BRepBuilderAPI_Copy copier(united, false);

@@ -35,6 +35,12 @@ inline void require(bool condition, const char *otherwise) {
 inline const TopTools_IndexedMapOfShape &faces(const Shape &shape) { return shape.subs[2]; }
 inline const TopTools_IndexedMapOfShape &edges(const Shape &shape) { return shape.subs[1]; }
 
+inline TopTools_ListOfShape list_of(const TopoDS_Shape &shape) {
+  TopTools_ListOfShape list;
+  list.Append(shape);
+  return list;
+}
+
 gp_Trsf to_transform(const Columns &columns);
 TopoDS_Compound empty_compound();
 // A compound of one thing is that thing.

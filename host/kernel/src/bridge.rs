@@ -88,6 +88,37 @@ pub mod ffi {
         vertices: Vec<f64>,
     }
 
+    /// An edge as part of a path, from one vertex to another.
+    #[derive(Debug, Clone, Copy, PartialEq)]
+    struct Leg {
+        edge: u32,
+        /// It runs against the parameter of its curve.
+        reversed: bool,
+        from: u32,
+        to: u32,
+        length: f64,
+    }
+
+    struct SurfaceSample {
+        point: [f64; 3],
+        /// Zero where there is none.
+        normal: [f64; 3],
+        /// Not numbers where there are none.
+        curvatures: [f64; 2],
+        du: [f64; 3],
+        dv: [f64; 3],
+        duu: [f64; 3],
+        duv: [f64; 3],
+        dvv: [f64; 3],
+        inside: bool,
+    }
+
+    struct Gap {
+        distance: f64,
+        from: [f64; 3],
+        to: [f64; 3],
+    }
+
     #[derive(Debug)]
     enum Boolean {
         Unite,
@@ -118,6 +149,36 @@ pub mod ffi {
         fn extrude(profile: &Shape, travel: &[f64; 3]) -> Result<Outcome>;
         fn revolve(profile: &Shape, through: &[f64; 3], axis: &[f64; 3], radians: f64) -> Result<Outcome>;
 
+        fn make_point(at: &[f64; 3]) -> Result<Outcome>;
+        fn make_arc(from: &[f64; 3], through: &[f64; 3], to: &[f64; 3]) -> Result<Outcome>;
+        fn make_spline(points: &[f64], closed: bool) -> Result<Outcome>;
+        fn subset(shape: &Shape, subs: &[Sub]) -> Result<Outcome>;
+        fn wire(shape: &Shape, legs: &[Leg]) -> Result<Outcome>;
+        fn together(first: &Shape, second: &Shape) -> Result<Outcome>;
+        /// The same edges, with one vertex for all the ends that are within `tolerance` of each other.
+        fn weld(curves: &Shape, tolerance: f64) -> Result<Outcome>;
+        fn fill(profile: &Shape) -> Result<Outcome>;
+
+        /// Each edge that has any length, in the direction that it has in the shape.
+        fn legs(shape: &Shape) -> Result<Vec<Leg>>;
+        /// The point so far along a leg, and its first two derivatives by the curve's own parameter.
+        fn curve_sample(shape: &Shape, leg: &Leg, distance: f64) -> Result<[f64; 9]>;
+        fn distance_along(shape: &Shape, leg: &Leg, point: &[f64; 3]) -> Result<f64>;
+        fn surface_sample(face: &Shape, u: f64, v: f64) -> Result<SurfaceSample>;
+        fn surface_place(face: &Shape, point: &[f64; 3]) -> Result<[f64; 2]>;
+        /// Unless they are `filled`, solids count as their faces.
+        fn gap(from: &Shape, to: &Shape, filled: bool) -> Result<Gap>;
+        /// Where perpendiculars from the point meet the faces, or if there are none, the edges.
+        fn feet(shape: &Shape, point: &[f64; 3]) -> Result<Vec<f64>>;
+
+        fn section(first: &Shape, second: &Shape) -> Result<Outcome>;
+        /// What points or curves sweep, once they have been moved by `start`.
+        fn curtain(curves: &Shape, start: &[f64; 3], travel: &[f64; 3]) -> Result<Outcome>;
+        fn project_normally(curves: &Shape, onto: &Shape) -> Result<Outcome>;
+        /// Which side a positive distance means is up to the kernel.
+        fn offset_curve(curve: &Shape, distance: f64) -> Result<Outcome>;
+        fn offset_faces(shape: &Shape, distance: f64) -> Result<Outcome>;
+
         fn combine(operation: Boolean, target: &Shape, tool: &Shape) -> Result<Outcome>;
         fn fillet(shape: &Shape, edges: &[u32], radius: f64) -> Result<Outcome>;
         fn chamfer(shape: &Shape, edges: &[u32], distance: f64) -> Result<Outcome>;
@@ -131,6 +192,7 @@ pub mod ffi {
         fn tight_bounds(shape: &Shape, columns: &[f64; 12]) -> Result<[f64; 6]>;
         fn quick_bounds(shape: &Shape) -> Result<[f64; 6]>;
         fn geometry(shape: &Shape, sub: Sub) -> Result<Geometry>;
+        fn geometry_name(shape: &Shape, sub: Sub) -> Result<String>;
         /// Which of `candidates` is nearest the point.
         fn nearest(shape: &Shape, candidates: &[Sub], point: &[f64; 3], distance: &mut f64) -> Result<usize>;
         /// Where a point is, in the coordinates that the surface of `face` was built with.

@@ -24,6 +24,11 @@ pub(crate) fn unit(direction: DVec3) -> Result<[f64; 3]> {
     Ok(unit.into())
 }
 
+/// Of a normal and its opposite, the one on the side of +z, or failing that +y or +x.
+pub(crate) fn upward(normal: DVec3) -> DVec3 {
+    normal * [normal.z, normal.y, normal.x].into_iter().find(|part| part.abs() > 1e-9).map_or(1.0, f64::signum)
+}
+
 pub fn block(corner: DVec3, size: DVec3) -> Result<Made> {
     let size = [check_size("size", size.x)?, check_size("size", size.y)?, check_size("size", size.z)?];
     Made::new(ffi::make_box(&place(corner)?, &size))
@@ -46,10 +51,18 @@ pub fn torus(center: DVec3, axis: DVec3, radius: f64, tube: f64) -> Result<Made>
     Made::new(ffi::make_torus(&place(center)?, &unit(axis)?, radius, tube))
 }
 
-/// A polyline that ends where it began is closed, whether or not that was asked.
-/// Its corners and segments are named for `keys`, one for each point.
-pub fn polyline(points: &[DVec3], keys: &[u64], closed: bool) -> Result<Made> {
-    ensure!(keys.len() == points.len(), "each point needs a key");
+pub fn point(at: DVec3) -> Result<Made> {
+    Made::new(ffi::make_point(&place(at)?))
+}
+
+pub fn arc(from: DVec3, through: DVec3, to: DVec3) -> Result<Made> {
+    let bulge = (through - from).cross((to - from).normalize_or_zero()).length();
+    ensure!(bulge >= SMALLEST && from.distance(to) >= SMALLEST, "no arc passes through these points");
+    Made::new(ffi::make_arc(&place(from)?, &place(through)?, &place(to)?))
+}
+
+/// A curve that ends where it began is closed, whether or not that was asked.
+fn course(points: &[DVec3], closed: bool) -> Result<(Vec<[f64; 3]>, bool)> {
     let (points, closed) = match points {
         [first, .., last] if first.distance(*last) < SMALLEST => (&points[..points.len() - 1], true),
         _ => (points, closed),
@@ -59,7 +72,18 @@ pub fn polyline(points: &[DVec3], keys: &[u64], closed: bool) -> Result<Made> {
     for (index, pair) in points.windows(2).enumerate() {
         ensure!(pair[0].distance(pair[1]) >= SMALLEST, "points {} and {} are the same", index + 1, index + 2);
     }
-    let points = points.iter().map(|&point| place(point)).collect::<Result<Vec<_>>>()?;
+    Ok((points.iter().map(|&point| place(point)).collect::<Result<_>>()?, closed))
+}
+
+pub fn spline(points: &[DVec3], closed: bool) -> Result<Made> {
+    let (points, closed) = course(points, closed)?;
+    Made::new(ffi::make_spline(points.as_flattened(), closed))
+}
+
+/// Its corners and segments are named for `keys`, one for each point.
+pub fn polyline(points: &[DVec3], keys: &[u64], closed: bool) -> Result<Made> {
+    ensure!(keys.len() == points.len(), "each point needs a key");
+    let (points, closed) = course(points, closed)?;
     let mut made = Made::new(ffi::make_polyline(points.as_flattened(), closed))?;
     let (segments, corners): (Vec<_>, Vec<_>) =
         made.roles.iter_mut().partition(|role| role.sub.dimension == Dimension::Edge);
@@ -78,11 +102,14 @@ pub fn ellipse(center: DVec3, normal: DVec3, radii: [f64; 2]) -> Result<Made> {
 }
 
 impl Shape {
-    /// The normal of a flat, closed curve, on the side of +z, or failing that +y or +x, however the curve was drawn.
+    /// The normal of a flat, closed curve, turned upward however the curve was drawn.
     pub fn profile_normal(&self) -> Result<DVec3> {
-        let normal = DVec3::from(caught(ffi::profile_normal(&self.raw))?);
-        let leading = [normal.z, normal.y, normal.x].into_iter().find(|part| part.abs() > 1e-9);
-        Ok(normal * leading.map_or(1.0, f64::signum))
+        Ok(upward(caught(ffi::profile_normal(&self.raw))?.into()))
+    }
+
+    /// The flat face inside a closed curve.
+    pub fn fill(&self) -> Result<Made> {
+        Made::new(ffi::fill(&self.raw))
     }
 
     pub fn extrude(&self, direction: DVec3, height: f64) -> Result<Made> {

@@ -6,15 +6,20 @@
 #[allow(unsafe_code, clippy::undocumented_unsafe_blocks)]
 mod bridge;
 mod create;
+mod derive;
+mod locate;
 mod measure;
 mod modify;
 mod naming;
+mod offset;
+mod path;
 mod reference;
 mod shape;
 mod topology;
 
 pub use bridge::ffi::{Boolean, Counts, Descent, Dimension, Extent, Geometry, Role, Sub, Tessellation};
-pub use create::{block, cone, ellipse, polyline, sphere, torus};
+pub use create::{arc, block, cone, ellipse, point, polyline, sphere, spline, torus};
+pub use derive::Meeting;
 pub use measure::{Bounds, Properties};
 pub use naming::{Named, Origin, Stamp};
 pub use reference::Reference;

@@ -81,6 +81,11 @@ impl Shape {
         caught(ffi::geometry(&self.raw, sub))
     }
 
+    /// The `name` of [`Self::geometry`], at a fraction of its cost.
+    pub fn geometry_name(&self, sub: Sub) -> Result<String> {
+        caught(ffi::geometry_name(&self.raw, sub))
+    }
+
     /// The candidate nearest to a point, and its distance.
     pub fn nearest(&self, candidates: &[Sub], point: DVec3) -> Result<Option<(Sub, f64)>> {
         let mut distance = 0.0;

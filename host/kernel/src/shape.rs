@@ -4,6 +4,7 @@ use cxx::UniquePtr;
 use keryx_sdk::{Error, Result};
 
 use crate::bridge::ffi;
+use crate::path::Path;
 use crate::topology::Topology;
 use crate::{Counts, Descent, Dimension, Properties, Role, Sub};
 
@@ -33,6 +34,7 @@ pub struct Shape {
     pub(crate) raw: UniquePtr<ffi::Shape>,
     pub(crate) topology: Topology,
     pub(crate) properties: OnceCell<Properties>,
+    pub(crate) paths: OnceCell<Vec<Path>>,
     counts: Counts,
 }
 
@@ -54,7 +56,7 @@ impl Shape {
     fn new(raw: UniquePtr<ffi::Shape>) -> Result<Self> {
         let counts = ffi::counts(&raw);
         let topology = Topology::new(counts, &caught(ffi::incidences(&raw))?);
-        Ok(Self { raw, topology, properties: OnceCell::new(), counts })
+        Ok(Self { raw, topology, properties: OnceCell::new(), paths: OnceCell::new(), counts })
     }
 
     /// Reads Open CASCADE's binary B-rep format.

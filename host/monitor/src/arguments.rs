@@ -132,6 +132,7 @@ impl Engine {
             (ParamType::Faces | ParamType::Edges | ParamType::Vertices, value) => self.selection(param, value)?,
             (ParamType::Shape, Value::Shape(handle)) => self.held(handle).map(|_| handle.into())?,
             (ParamType::Shape, value) => self.hold(self.current_body(self.body_meant(&value)?)?.1).into(),
+            (ParamType::Geometry, value) => self.hold(self.geometry_meant(param, value)?).into(),
             (_, value) => value,
         })
     }

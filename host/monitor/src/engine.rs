@@ -4,16 +4,22 @@ use std::cell::{Cell, Ref, RefCell, RefMut};
 use std::path::PathBuf;
 use std::rc::Rc;
 
-use keryx_database::{BlobId, Workspace};
-use keryx_kernel::Named;
+use keryx_database::Workspace;
 use keryx_sdk::abi::Linked;
-use keryx_sdk::{CommandSpec, Context, Kind, Result, ShapeHandle, Value, bail, ensure, error};
+use keryx_sdk::{CommandSpec, Context, Kind, Result, Value, bail, ensure, error};
 
 use crate::commands::{self, Declarations};
+use crate::events::Events;
+use crate::extensions::{Extensions, Plugins};
 use crate::frame::Frame;
+use crate::guard::{Guard, Protection};
+use crate::held::Held;
+use crate::interrupt;
 use crate::lua::Scripts;
-use crate::plugins::Plugins;
-use crate::registry::{Command, Registry, suggestion};
+use crate::preferences::Preferences;
+use crate::record::{self, Recording};
+use crate::registry::{Command, Registry, Slot, suggestion};
+use crate::selection::Selected;
 
 const MAX_CALL_NESTING: usize = 40;
 
@@ -22,18 +28,23 @@ pub trait Observer {
     /// A line that a script printed.
     fn output(&self, text: &str);
     fn warning(&self, text: &str);
-    /// The outermost command now running, so that a crash can be laid at its door.
-    fn running(&self, _command: Option<&str>) {}
+    fn progress(&self, _fraction: f64, _text: &str) {}
 }
 
-/// Where an engine finds its extensions.
-#[derive(Default)]
+/// Where an engine finds its files.
+#[derive(Clone, Default)]
 pub struct Setup {
-    /// Folders of `*.lua` scripts and `libkeryx_*.so` plugins. Of two plugins with one name, the earlier is used.
+    /// The user's folders of scripts, plugins, themes and messages. Of two files for one purpose, the earlier is used.
     pub folders: Vec<PathBuf>,
     /// Folders of plugins alone, after those above.
     pub plugin_folders: Vec<PathBuf>,
     pub linked: Vec<&'static Linked>,
+    /// Where a package has put the shipped files. Those that it lacks are taken from inside the program.
+    pub installation: Option<PathBuf>,
+    pub settings_file: Option<PathBuf>,
+    /// The language of the user's system, such as `ja_JP.UTF-8`.
+    pub locale: String,
+    pub protection: Option<Protection>,
 }
 
 /// The open workspace, and how it stands to its file.
@@ -44,88 +55,150 @@ pub(crate) struct Document {
     pub saved: usize,
     /// Counts the workspaces that this engine has opened.
     pub serial: u64,
+    pub selection: Vec<Selected>,
+    pub recording: Recording,
 }
 
-/// The shapes that the running commands have handles to.
-#[derive(Default)]
-struct Shapes {
-    first_handle: u64,
-    held: Vec<Rc<Named>>,
+impl Document {
+    pub fn new(workspace: Workspace, path: Option<PathBuf>, serial: u64) -> Self {
+        let saved = workspace.history().position();
+        Self { workspace, path, saved, serial, selection: Vec::new(), recording: Recording::default() }
+    }
+}
+
+/// What the commands that are running forbid those that they call.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Within {
+    pub depth: usize,
+    pub query: bool,
+    pub preview: bool,
+    pub loading: bool,
 }
 
 pub struct Engine {
     pub(crate) document: RefCell<Document>,
     pub(crate) registry: RefCell<Registry>,
+    pub(crate) extensions: Extensions,
     pub(crate) plugins: Plugins,
     pub(crate) scripts: Scripts,
+    pub(crate) preferences: RefCell<Preferences>,
     pub(crate) declarations: RefCell<Declarations>,
     /// The feature being built, if any.
     pub(crate) frame: RefCell<Option<Frame>>,
+    pub(crate) events: Events,
+    pub(crate) guard: Guard,
+    pub(crate) held: RefCell<Held>,
     pub(crate) observer: Box<dyn Observer>,
-    shapes: RefCell<Shapes>,
-    depth: Cell<usize>,
-    in_query: Cell<bool>,
+    pub(crate) within: Cell<Within>,
 }
 
 impl Engine {
     pub fn new(setup: &Setup, observer: impl Observer + 'static) -> Result<Rc<Self>> {
         let mut registry = Registry::default();
         commands::register(&mut registry)?;
+        registry.open = Slot::Session;
+        let warn = |text: &str| observer.warning(text);
+        let extensions = Extensions::new(setup);
+        let preferences = Preferences::read(&extensions, &warn);
         let engine = Rc::new(Self {
-            document: Document { workspace: Workspace::with_one_part()?, path: None, saved: 0, serial: 0 }.into(),
+            document: Document::new(Workspace::with_one_part()?, None, 0).into(),
             registry: registry.into(),
-            plugins: Plugins::find(setup, &observer),
+            plugins: Plugins::find(&extensions, &warn),
+            extensions,
             scripts: Scripts::default(),
+            preferences: preferences.into(),
             declarations: RefCell::default(),
             frame: RefCell::default(),
+            events: Events::default(),
+            guard: Guard::new(setup.protection.clone()),
+            held: RefCell::default(),
             observer: Box::new(observer),
-            shapes: RefCell::default(),
-            depth: Cell::new(0),
-            in_query: Cell::new(false),
+            within: Cell::default(),
         });
-        engine.start_scripts(&setup.folders)?;
+        engine.start_lua()?;
+        engine.load_scripts()?;
         Ok(engine)
     }
 
     /// Runs a command. It takes effect whole or not at all, and the outermost one is one undo step.
     pub fn call(&self, id: &str, args: Value) -> Result<Value> {
         let command = self.command(id)?;
-        let (depth, in_query) = (self.depth.get(), self.in_query.get());
-        self.check_caller(&command.spec, depth).context(id)?;
-        if depth == 0 {
-            self.observer.running(Some(id));
+        let (spec, within) = (&command.spec, self.within.get());
+        self.check_caller(spec, within).context(id)?;
+        if within.depth > 0 {
+            return self.run(&command, args);
         }
+        if id == commands::RUN_SCRIPT {
+            // Each command of a script is a step by itself, so that it can also undo, open and save.
+            return self.dispatch(&command, args);
+        }
+        let call = record::is_recorded(spec).then(|| (id, args.clone()));
+        self.transact(&spec.label, call, || self.run(&command, args))
+    }
+
+    /// Commits what `work` does as one state, and then tells the handlers what has happened.
+    pub(crate) fn transact(
+        &self,
+        label: &str,
+        call: Option<(&str, Value)>,
+        work: impl FnOnce() -> Result<Value>,
+    ) -> Result<Value> {
+        self.protect_work();
+        let result = work();
+        let call = call.zip(result.as_ref().ok()).map(|((id, args), result)| record::call(id, args, result));
+        self.commit(label, call.unwrap_or_default());
+        if !self.events.are_being_handled() {
+            self.held.borrow_mut().keep_only(result.as_ref().unwrap_or(&Value::Nil));
+            self.handle_events();
+        }
+        result
+    }
+
+    /// Runs `work` one level deeper, and takes back what it did if it fails or is cancelled.
+    pub(crate) fn atomically(&self, query: bool, work: impl FnOnce() -> Result<Value>) -> Result<Value> {
+        let outer = self.within.get();
         let savepoint = self.workspace().savepoint();
         let draft = self.frame.borrow().as_ref().map(Frame::checkpoint);
-        self.depth.set(depth + 1);
-        self.in_query.set(in_query || command.spec.kind == Kind::Query);
-
-        let result = self.dispatch(&command, args);
-
-        self.depth.set(depth);
-        self.in_query.set(in_query);
+        self.within.set(Within { depth: outer.depth + 1, query: outer.query || query, ..outer });
+        let mut result = work();
+        // A regeneration takes a cancelled feature for a failed one, and a script may have caught the error.
+        if result.is_ok() && self.workspace().savepoint() != savepoint {
+            result = interrupt::check().and(result);
+        }
+        self.within.set(outer);
         if result.is_err() {
             self.workspace_mut().roll_back(savepoint);
             if let Some((frame, draft)) = self.frame.borrow_mut().as_mut().zip(draft) {
                 frame.restore(draft);
             }
         }
-        if depth == 0 {
-            self.workspace_mut().commit(&command.spec.label);
-            let mut shapes = self.shapes.borrow_mut();
-            shapes.first_handle += std::mem::take(&mut shapes.held).len() as u64;
-            self.observer.running(None);
-        }
         result
     }
 
-    fn check_caller(&self, spec: &CommandSpec, depth: usize) -> Result<()> {
-        ensure!(depth < MAX_CALL_NESTING, "commands are calling each other more than {MAX_CALL_NESTING} deep");
+    fn run(&self, command: &Command, args: Value) -> Result<Value> {
+        let _in_flight = self.guard.enter(&command.spec.id, &command.source);
+        let changes_nothing = matches!(command.spec.kind, Kind::Query | Kind::Tool);
+        self.atomically(changes_nothing, || self.dispatch(command, args))
+    }
+
+    fn check_caller(&self, spec: &CommandSpec, within: Within) -> Result<()> {
+        interrupt::check()?;
+        ensure!(within.depth < MAX_CALL_NESTING, "commands are calling each other more than {MAX_CALL_NESTING} deep");
+        let in_feature = self.frame.borrow().is_some();
         match spec.kind {
-            Kind::Step if depth == 0 => bail!("this works only inside another command"),
-            Kind::Feature | Kind::Action if self.in_query.get() => bail!("a query cannot change anything"),
-            Kind::Action if self.frame.borrow().is_some() => {
+            Kind::Feature | Kind::Action if within.loading => {
+                bail!("an extension cannot do this while it loads; put it in a command, or run the file as a script")
+            }
+            Kind::Feature | Kind::Action if within.query => bail!("a query cannot change anything"),
+            Kind::Action if in_feature => bail!("a feature cannot call this, since it may be run again"),
+            Kind::Declaration if in_feature && !within.loading => {
                 bail!("a feature cannot call this, since it may be run again")
+            }
+            Kind::Action if within.preview && commands::reaches_outside(&spec.id) => {
+                bail!("a preview cannot call this, since it could not be taken back")
+            }
+            Kind::Query if in_feature && commands::is_untracked(&spec.id) => {
+                bail!("a feature would not follow changes to this; pass it as an argument")
             }
             _ => Ok(()),
         }
@@ -138,10 +211,10 @@ impl Engine {
             Kind::Feature if self.frame.borrow().is_none() => self.add_feature(command, args).context(&spec.id),
             Kind::Feature => self.run_within_feature(command, args).context(&spec.id),
             // The user called something else, and that is the name that will mean something.
-            Kind::Step => (command.run)(self, self.checked(spec, args).context(&spec.id)?.into()),
-            Kind::Action | Kind::Query => {
-                self.checked(spec, args).and_then(|args| (command.run)(self, args.into())).context(&spec.id)
+            Kind::Step if self.within.get().depth > 1 => {
+                (command.run)(self, self.checked(spec, args).context(&spec.id)?.into())
             }
+            _ => self.checked(spec, args).and_then(|args| (command.run)(self, args.into())).context(&spec.id),
         }
     }
 
@@ -165,7 +238,9 @@ impl Engine {
     }
 
     pub(crate) fn warn(&self, text: &str) {
-        self.observer.warning(text);
+        if !self.within.get().preview {
+            self.observer.warning(text);
+        }
     }
 
     pub(crate) fn workspace(&self) -> Ref<'_, Workspace> {
@@ -174,21 +249,5 @@ impl Engine {
 
     pub(crate) fn workspace_mut(&self) -> RefMut<'_, Workspace> {
         RefMut::map(self.document.borrow_mut(), |document| &mut document.workspace)
-    }
-
-    pub(crate) fn stored_shape(&self, blob: BlobId) -> Result<Rc<Named>> {
-        self.workspace().blob(blob)?.decoded(Named::from_bytes)
-    }
-
-    pub(crate) fn hold(&self, shape: impl Into<Rc<Named>>) -> ShapeHandle {
-        let mut shapes = self.shapes.borrow_mut();
-        shapes.held.push(shape.into());
-        ShapeHandle(shapes.first_handle + shapes.held.len() as u64 - 1)
-    }
-
-    pub(crate) fn held(&self, handle: ShapeHandle) -> Result<Rc<Named>> {
-        let shapes = self.shapes.borrow();
-        let found = handle.0.checked_sub(shapes.first_handle).and_then(|at| shapes.held.get(at as usize));
-        found.cloned().ok_or_else(|| error!("a shape lasts only as long as the command that made it"))
     }
 }

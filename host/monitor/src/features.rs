@@ -4,13 +4,15 @@ use std::collections::BTreeSet;
 
 use keryx_database::Workspace;
 use keryx_database::model::{Body, Feature, Inputs, Parameter, Record, Status, USES};
-use keryx_sdk::{CommandSpec, Id, Map, ParamType, Result, Value, bail, ensure, to_value};
+use keryx_sdk::{CommandSpec, Id, Map, ParamType, Result, Value, args, bail, ensure, to_value};
 use serde::Serialize;
 
 use crate::Engine;
-use crate::arguments::{convert_each, with_defaults};
+use crate::arguments::{convert_each, flattened, with_defaults};
+use crate::events::Event;
 use crate::frame::{Frame, Timeline, standing_in};
 use crate::registry::Command;
+use crate::selection::is_selection;
 
 /// What an edit brought about.
 #[derive(Default, Serialize)]
@@ -31,6 +33,7 @@ pub fn check_storable(value: &Value) -> Result<()> {
     match value {
         Value::Shape(_) => bail!("a shape cannot be stored; make a body of it first"),
         Value::Number(number) if !number.is_finite() => bail!("must be a finite number, not {number}"),
+        Value::Floats(items) => items.iter().try_for_each(|&number| check_storable(&number.into())),
         Value::List(items) => items.iter().try_for_each(check_storable),
         Value::Map(entries) => entries.values().try_for_each(check_storable),
         _ => Ok(()),
@@ -81,6 +84,10 @@ impl Engine {
                 ParamType::Subjects => self.subjects(value)?.into(),
                 ParamType::Feature => self.element_meant::<Feature>(&value)?.into(),
                 kind if kind.is_selection() => to_value(&self.references(param, value)?)?,
+                ParamType::Geometry if is_selection(&value) => to_value(&self.references(param, value)?)?,
+                ParamType::Geometry if !self.is_point(&value) => {
+                    flattened(value).iter().map(|item| self.body_meant(item)).collect::<Result<_>>()?
+                }
                 _ => value,
             })
         })
@@ -116,6 +123,7 @@ impl Engine {
         let id = self.workspace_mut().new_id();
         feature.order = id.0 as i64;
         self.build(id, part, &mut feature, &mut None, build)?;
+        self.note_regenerated(&Regenerated { rerun: vec![name.into()], failed: Vec::new() })?;
         let mut workspace = self.workspace_mut();
         workspace.put_record(id, Some(part), name, &feature)?;
         link_parameters(&mut workspace, id, &feature)?;
@@ -177,6 +185,7 @@ impl Engine {
         inputs.bodies.iter().all(|(id, seen)| timeline.get(id).map(|(_, body)| body) == seen.as_ref())
             && inputs.parameters.iter().all(|(name, seen)| value_of(name) == *seen)
             && inputs.listings.iter().all(|(part, seen)| standing_in(timeline, &self.workspace(), *part) == *seen)
+            && inputs.queries.iter().all(|(query, args, seen)| self.ask_data_again(query, args).as_ref() == Some(seen))
     }
 
     /// Walks the history, and reruns each feature that is `forced` or whose inputs are not what they were.
@@ -204,7 +213,18 @@ impl Engine {
             report.failed.extend(feature.reason.map(|reason| Failure { name, reason }));
         }
         store_bodies(&mut self.workspace_mut(), &timeline)?;
-        Ok(report)
+        self.note_regenerated(&report).map(|()| report)
+    }
+
+    /// Adds to what the handlers will hear of the outermost command.
+    fn note_regenerated(&self, report: &Regenerated) -> Result<()> {
+        let mut rerun = match self.events.withdraw(Event::Regenerated) {
+            Some(Value::Map(mut earlier)) => flattened(earlier.remove("rerun").unwrap_or_default()),
+            _ => Vec::new(),
+        };
+        rerun.extend(report.rerun.iter().map(|name| Value::from(name.as_str())));
+        self.raise(Event::Regenerated, args! { rerun: Value::List(rerun), failed: to_value(&report.failed)? });
+        Ok(())
     }
 
     /// Regenerates after an edit, and tells the user of each feature that it broke.
@@ -241,6 +261,29 @@ impl Engine {
             (feature.status, feature.reason, feature.outputs) = (Status::Failed, Some(reason.to_string()), Vec::new());
         }
         Ok(true)
+    }
+
+    /// The bodies as they would be just after a feature, if it had other arguments.
+    pub(crate) fn timeline_with(&self, id: Id, args: Value, mut timeline: Timeline) -> Result<Timeline> {
+        let mut feature: Feature = self.workspace().record(id)?;
+        let spec = &self.command(&feature.command)?.spec;
+        let mut args = with_defaults(spec, args)?;
+        take_name(&mut args)?;
+        (feature.args, feature.reason) = (self.recordable(spec, args)?, None);
+        self.rerun(id, &mut feature, &mut timeline)?;
+        apply(&mut timeline, id, &feature);
+        feature.reason.map_or(Ok(timeline), |reason| bail!("{reason}"))
+    }
+
+    /// Runs a query on the bodies as they were just before a feature, or with none, as they are.
+    pub(crate) fn before<R>(&self, feature: Option<Id>, query: impl FnOnce() -> Result<R>) -> Result<R> {
+        let Some(id) = feature else { return query() };
+        ensure!(self.frame.borrow().is_none(), "a feature would not follow changes to this; pass it as an argument");
+        let part = self.workspace().element(id)?.owner.unwrap_or(id);
+        self.frame.replace(Some(Frame::new(id, part, &Feature::default(), Some(self.timeline_before(id)?))));
+        let answer = query();
+        self.frame.take();
+        answer
     }
 
     /// The bodies as they were just before a feature.

@@ -8,7 +8,7 @@ use glam::DVec3;
 use keryx_database::model::{Body, Feature, Inputs, Object, Quantity, Record, Status};
 use keryx_database::{Blob, Workspace};
 use keryx_kernel::{Named, Stamp};
-use keryx_sdk::{Error, Id, Result, bail, ensure, error};
+use keryx_sdk::{Error, Id, Result, Value, bail, ensure, error};
 
 use crate::Engine;
 
@@ -42,6 +42,7 @@ pub struct Frame {
     parameters: BTreeMap<String, Option<Quantity>>,
     bodies_read: BTreeMap<Id, Option<Body>>,
     listings: BTreeMap<Id, Vec<Id>>,
+    pub queries: Vec<(String, Value, Value)>,
     /// The inner features that are running, which are part of each step's name.
     pub path: String,
     step_counts: BTreeMap<String, u32>,
@@ -63,6 +64,7 @@ impl Frame {
             parameters,
             bodies_read,
             listings,
+            queries: Vec::new(),
             path,
             step_counts,
             point_keys,
@@ -96,6 +98,7 @@ impl Frame {
             parameters: self.parameters.clone().into_iter().collect(),
             bodies: self.bodies_read.clone().into_iter().collect(),
             listings: self.listings.clone().into_iter().collect(),
+            queries: self.queries.clone(),
         }
     }
 
@@ -117,6 +120,11 @@ impl Frame {
         feature.outputs = outputs;
         Ok(())
     }
+}
+
+fn check_body(shape: &Named) -> Result<()> {
+    ensure!(shape.shape.counts().edges > 0, "a point cannot be a body");
+    Ok(())
 }
 
 impl Engine {
@@ -212,6 +220,7 @@ impl Engine {
     }
 
     pub(crate) fn add_body(&self, shape: Rc<Named>) -> Result<Id> {
+        check_body(&shape)?;
         let mut frame = self.open_frame()?;
         let mut workspace = self.workspace_mut();
         let name = workspace.name(frame.part);
@@ -238,6 +247,7 @@ impl Engine {
     }
 
     pub(crate) fn replace_body(&self, id: Id, shape: Rc<Named>) -> Result<()> {
+        check_body(&shape)?;
         self.change_body(id, |draft, _| draft.fresh = Some(shape))
     }
 

@@ -1,43 +1,101 @@
-//! Every command that can be called, whoever provides it.
+//! All that has been declared, in a layer for each script and plugin, so that one can be replaced as a whole.
 
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use keryx_scene::messages::MenuItem;
-use keryx_sdk::{CommandSpec, Context, Kind, ParamSpec, ParamType, Result, Value, bail, ensure, from_value, to_value};
+use keryx_sdk::{CommandSpec, Context, ParamSpec, Result, Value, bail, from_value, to_value};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use crate::Engine;
+use crate::events::Handler;
+use crate::layout::Arrangement;
 
-/// `cad.command` and `cad.menu` are functions, so they cannot also be areas.
-const RESERVED_AREAS: [&str; 2] = ["command", "menu"];
+/// The source of the host's commands, and of those in the shipped scripts.
+pub const KERYX: &str = "Keryx";
 
 pub type Run = Box<dyn Fn(&Engine, Value) -> Result<Value>>;
 
 pub struct Command {
     pub spec: CommandSpec,
-    /// Who provides it: the host, a script's file or a plugin.
+    /// Who provides it: Keryx, a script's file or a plugin.
     pub source: String,
     pub run: Run,
+}
+
+/// A layer's place. Where two arrange the same part of the window, the later has its way.
+#[derive(Debug, Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Slot {
+    #[default]
+    Host,
+    /// A shipped script of menus or commands, or the user's file that overrides it.
+    Menus(String),
+    Commands(String),
+    Plugin(String),
+    /// By how early its folder is listed, the earliest last.
+    Script(std::cmp::Reverse<usize>, String),
+    /// What is declared from the console or by a running script.
+    Session,
+}
+
+#[derive(Default)]
+pub struct Layer {
+    pub commands: Vec<Rc<Command>>,
+    pub arrangements: Vec<Arrangement>,
+    pub handlers: Vec<Rc<Handler>>,
 }
 
 #[derive(Default)]
 pub struct Registry {
     by_id: BTreeMap<String, Rc<Command>>,
-    in_order: Vec<Rc<Command>>,
-    pub menu: Vec<MenuItem>,
+    layers: BTreeMap<Slot, Layer>,
+    /// Where declarations go.
+    pub open: Slot,
+    /// Counts changes that the window has to hear of.
+    pub revision: u64,
 }
 
 impl Registry {
+    pub fn open_layer(&mut self) -> &mut Layer {
+        self.revision += 1;
+        self.layers.entry(self.open.clone()).or_default()
+    }
+
+    pub fn layers(&self) -> impl Iterator<Item = &Layer> {
+        self.layers.values()
+    }
+
+    pub fn layer(&self, slot: &Slot) -> Option<&Layer> {
+        self.layers.get(slot)
+    }
+
+    /// Returns the layer that was there.
+    pub fn replace(&mut self, slot: &Slot, layer: Option<Layer>) -> Option<Layer> {
+        self.revision += 1;
+        let old = self.layers.remove(slot);
+        old.iter().flat_map(|old| &old.commands).for_each(|command| drop(self.by_id.remove(&command.spec.id)));
+        if let Some(mut layer) = layer {
+            layer.commands.retain(|command| !self.by_id.contains_key(&command.spec.id));
+            self.by_id.extend(layer.commands.iter().map(|command| (command.spec.id.clone(), command.clone())));
+            self.layers.insert(slot.clone(), layer);
+        }
+        old
+    }
+
+    /// A command from the console, or from a script that was run, may be defined again in the same way.
     pub fn add(&mut self, mut spec: CommandSpec, source: &str, run: Run) -> Result<()> {
-        complete(&mut spec).context(&spec.id)?;
-        if let Some(taken) = self.by_id.get(&spec.id) {
-            bail!("the command {} is already defined by {}", spec.id, taken.source);
+        crate::specs::complete(&mut spec).context(&spec.id)?;
+        if let Some(taken) = self.get(&spec.id) {
+            let is_session = self.open == Slot::Session;
+            let own = &mut self.open_layer().commands;
+            match own.iter().position(|command| Rc::ptr_eq(command, &taken)).filter(|_| is_session) {
+                Some(at) => drop(own.remove(at)),
+                None => bail!("the command {} is already defined by {}", spec.id, taken.source),
+            }
         }
         let command = Rc::new(Command { spec, source: source.into(), run });
         self.by_id.insert(command.spec.id.clone(), command.clone());
-        self.in_order.push(command);
+        self.open_layer().commands.push(command);
         Ok(())
     }
 
@@ -49,7 +107,7 @@ impl Registry {
         run: fn(&Engine, A) -> Result<R>,
     ) -> Result<()> {
         let spec = params.into_iter().fold(spec, CommandSpec::param);
-        self.add(spec, "Keryx", Box::new(move |engine, args| to_value(&run(engine, from_value(args)?)?)))
+        self.add(spec, KERYX, Box::new(move |engine, args| to_value(&run(engine, from_value(args)?)?)))
     }
 
     pub fn get(&self, id: &str) -> Option<Rc<Command>> {
@@ -58,7 +116,7 @@ impl Registry {
 
     /// In the order of their declaration.
     pub fn specs(&self) -> impl Iterator<Item = &CommandSpec> {
-        self.in_order.iter().map(|command| &command.spec)
+        self.layers().flat_map(|layer| &layer.commands).map(|command| &command.spec)
     }
 }
 
@@ -75,39 +133,3 @@ pub fn is_identifier(word: &str) -> bool {
         && word.chars().all(|next| next.is_ascii_alphanumeric() || next == '_')
 }
 
-fn title(identifier: &str) -> String {
-    let (first, rest) = identifier.split_at(1);
-    first.to_uppercase() + &rest.replace('_', " ")
-}
-
-/// Checks a declaration, and fills in what it may leave out.
-fn complete(spec: &mut CommandSpec) -> Result<()> {
-    let (area, verb) = spec.id.split_once('.').unwrap_or_default();
-    ensure!(is_identifier(area) && is_identifier(verb), "an id is two words with a dot between, such as solid.box");
-    ensure!(!RESERVED_AREAS.contains(&area), "{area} cannot be the name of an area");
-    if spec.label.is_empty() {
-        spec.label = title(verb);
-    }
-    if spec.kind == Kind::Feature {
-        ensure!(spec.params.iter().all(|param| param.name != "name"), "a feature has its own parameter called name");
-        spec.params.push(ParamSpec::new("name", ParamType::Text, "A name for the feature.").optional());
-    }
-    for (position, param) in spec.params.iter().enumerate() {
-        let name = &param.name;
-        ensure!(is_identifier(name), "\"{name}\" cannot be the name of a parameter");
-        ensure!(spec.params[..position].iter().all(|other| other.name != *name), "two parameters are called {name}");
-        ensure!(
-            (param.param_type == ParamType::Choice) != param.choices.is_empty(),
-            "{name}: choices go with a choice"
-        );
-        if let Some(leader) = &param.follows {
-            let is_point =
-                spec.params.iter().any(|other| other.name == *leader && other.param_type == ParamType::Point);
-            ensure!(is_point, "{name} follows {leader}, which is not a point parameter");
-        }
-    }
-    for param in spec.params.iter_mut().filter(|param| param.label.is_empty()) {
-        param.label = title(&param.name);
-    }
-    Ok(())
-}

@@ -1,5 +1,7 @@
 //! What an argument means when it points at something: a feature, a body, or a face, edge or vertex of one.
 
+use std::rc::Rc;
+
 use keryx_database::BlobId;
 use keryx_database::model::{Feature, Object, Record};
 use keryx_kernel::{Dimension, Named, Reference, Sub};
@@ -106,8 +108,8 @@ impl Engine {
 
     /// A selection as lasting references, in one flat list.
     pub(crate) fn references(&self, param: &ParamSpec, value: Value) -> Result<Vec<Selected>> {
-        let wanted = KINDS.iter().find(|row| row.2 == param.param_type).map_or(Dimension::Face, |row| row.1);
-        let mut selection = Vec::new();
+        let wanted = KINDS.iter().find(|row| row.2 == param.param_type).map(|row| row.1);
+        let mut selection: Vec<Selected> = Vec::new();
         for item in flattened(value) {
             let selected = match item {
                 Value::Map(_) if item.get("mesh").is_nil() && !item.get("origins").is_nil() => from_value(item)?,
@@ -115,6 +117,7 @@ impl Engine {
                 other => bail!("expected a selection from cad.select, not {other}"),
             };
             let found = dimension(selected.kind);
+            let wanted = wanted.or(selection.first().map(|first| dimension(first.kind))).unwrap_or(found);
             ensure!(found == wanted, "expected {}, not {}", with_article(wanted.name()), with_article(found.name()));
             selection.push(selected);
         }
@@ -125,10 +128,66 @@ impl Engine {
     /// A selection whose items name the bodies that they now lie on.
     pub(crate) fn selection(&self, param: &ParamSpec, value: Value) -> Result<Value> {
         let mut selection = self.references(param, value)?;
+        let count = selection.len() as f64;
+        match (param.min, param.max) {
+            (Some(min), _) if count < min => bail!("at least {min} must be selected, not {count}"),
+            (_, Some(max)) if count > max => bail!("at most {max} can be selected, not {count}"),
+            _ => {}
+        }
         for selected in &mut selection {
-            selected.body = self.current_body(selected.body)?.0;
+            let (body, shape) = self.current_body(selected.body)?;
+            selected.body = body;
+            if !param.only.is_empty() {
+                for sub in self.resolve(&shape, std::slice::from_ref(selected))? {
+                    let found = shape.shape.geometry_name(sub)?;
+                    ensure!(param.only.contains(&found), "expected one of {}, not {found}", param.only.join(", "));
+                }
+            }
         }
         to_value(&selection)
+    }
+
+    /// The shape that a point, a selection, some bodies or some shapes make.
+    pub(crate) fn geometry_meant(&self, param: &ParamSpec, value: Value) -> Result<Rc<Named>> {
+        if self.is_point(&value) {
+            return Ok(Named::new(keryx_kernel::point(self.point(value)?)?, &[], self.stamp("point")).into());
+        }
+        let mut shapes: Vec<Rc<Named>> = Vec::new();
+        if is_selection(&value) {
+            let mut by_body: Vec<(Id, Vec<Selected>)> = Vec::new();
+            for selected in self.references(param, value)? {
+                let (body, _) = self.current_body(selected.body)?;
+                match by_body.iter_mut().find(|(other, _)| *other == body) {
+                    Some((_, selection)) => selection.push(selected),
+                    None => by_body.push((body, vec![selected])),
+                }
+            }
+            for (body, selection) in by_body {
+                let (_, shape) = self.current_body(body)?;
+                shapes.push(shape.subset(&self.resolve(&shape, &selection)?, self.stamp("subset"))?.into());
+            }
+        } else {
+            for item in flattened(value) {
+                shapes.push(match item {
+                    Value::Shape(handle) => self.held(handle)?,
+                    other => self.current_body(self.body_meant(&other)?)?.1,
+                });
+            }
+        }
+        Named::together(&shapes, self.stamp("together"))
+    }
+
+    /// Three numbers or formulas, as against the names of three features.
+    pub(crate) fn is_point(&self, value: &Value) -> bool {
+        let is_formula = |text: &str| self.workspace().named(Feature::KIND, text).next().is_none();
+        let is_number = |item: &Value| item.as_number().is_some() || item.as_text().is_some_and(is_formula);
+        matches!(value, Value::Floats(_)) || value.items().first().is_some_and(is_number)
+    }
+
+    /// Where a reference is in the bodies as the running command sees them.
+    pub(crate) fn located(&self, selected: &Selected) -> Result<(Id, Rc<Named>, Vec<Sub>)> {
+        let (body, shape) = self.current_body(selected.body)?;
+        self.resolve(&shape, std::slice::from_ref(selected)).map(|subs| (body, shape, subs))
     }
 
     fn picked(&self, Pick { body, mesh, part }: Pick) -> Result<Selected> {
@@ -160,6 +219,16 @@ impl Engine {
     }
 }
 
+/// Whether a value is a reference or a pick, or lists of them.
+pub fn is_selection(value: &Value) -> bool {
+    match value {
+        Value::List(items) => items.iter().any(is_selection),
+        _ => !value.get("origins").is_nil() || !value.get("mesh").is_nil() && !value.get("part").is_nil(),
+    }
+}
+
+/// Whole phrases, so that each can be translated.
 fn with_article(noun: &str) -> String {
-    format!("{} {noun}", if noun.starts_with(['a', 'e', 'i', 'o', 'u']) { "an" } else { "a" })
+    let phrases = ["a face", "an edge", "a vertex", "a feature", "an object", "a parameter", "a placement"];
+    phrases.into_iter().find(|phrase| phrase.split(' ').nth(1) == Some(noun)).unwrap_or(noun).into()
 }

@@ -1,29 +1,34 @@
 //! The engine's process: it answers one window, and journals each commit so that a successor can carry on.
 
+use std::cell::Cell;
 use std::io::BufReader;
 use std::os::unix::net::UnixStream;
-use std::path::{Path, PathBuf};
 use std::rc::Rc;
-use std::{fs, thread};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread;
+use std::time::{Duration, Instant};
 
-use keryx_database::storage::{self, Journal};
-use keryx_scene::messages::{self, Event, Request};
-use keryx_sdk::{Error, Result, Value, to_value};
+use keryx_scene::messages::{self, Event, Pick, Request};
+use keryx_sdk::{Result, Value, to_value};
+use nix::sys::signal::{SigSet, Signal};
 
-use crate::present::Display;
+use crate::interrupt::cancellable;
+use crate::present::{Display, Panes};
 use crate::{Engine, Observer, Setup};
 
-const JOURNAL: &str = "journal.krx";
-/// Beside the journal: the workspace's own file, and the state that is in it.
-const BOOKMARK: &str = "bookmark";
+const FILE_CHECK_INTERVAL: Duration = Duration::from_millis(500);
+const PROGRESS_INTERVAL: Duration = Duration::from_millis(50);
 
 #[derive(Clone)]
-struct Window(Rc<UnixStream>);
+struct Window {
+    stream: Rc<UnixStream>,
+    last_progress: Cell<Option<Instant>>,
+}
 
 impl Window {
     /// A window that has gone is noticed by the thread that listens to it.
     fn send(&self, event: &Event) {
-        let _ = messages::send(&mut &*self.0, event);
+        let _ = messages::send(&mut &*self.stream, event);
     }
 }
 
@@ -35,99 +40,129 @@ impl Observer for Window {
     fn warning(&self, text: &str) {
         self.send(&Event::Warning(text.into()));
     }
+
+    fn progress(&self, fraction: f64, text: &str) {
+        if self.last_progress.get().is_none_or(|last| last.elapsed() > PROGRESS_INTERVAL) {
+            self.last_progress.set(Some(Instant::now()));
+            self.send(&Event::Progress(fraction, text.into()));
+        }
+    }
 }
 
-struct Server<'a> {
+/// What the window has of one document.
+#[derive(Default)]
+struct Sent {
+    serial: Option<u64>,
+    display: Display,
+    panes: Panes,
+    selection: Vec<Pick>,
+}
+
+struct Server {
     engine: Rc<Engine>,
     window: Window,
-    folder: &'a Path,
-    display: Display,
-    /// The serial of the document that the display and the journal are of.
-    serial: Option<u64>,
-    journal: Option<Journal>,
+    sent: Sent,
+    /// Of the registry, when the catalog was last sent.
+    revision: Option<u64>,
 }
 
 /// Serves a window until it hangs up, and then calls `hung_up`, from another thread, even in the middle of a command.
-/// `folder` is for the journal; if one is there, the engine starts from it.
-pub fn serve(stream: UnixStream, setup: &Setup, folder: &Path, hung_up: fn()) -> Result<()> {
-    let (sender, requests) = std::sync::mpsc::channel();
+/// If the folder of the setup's protection has a journal, the engine starts from it.
+pub fn serve(stream: UnixStream, setup: &Setup, hung_up: fn()) -> Result<()> {
+    let (sender, requests) = mpsc::channel();
     let mut incoming = BufReader::new(stream.try_clone()?);
     thread::spawn(move || {
+        let _ = SigSet::from(Signal::SIGINT).thread_block();
         while messages::receive::<Request>(&mut incoming).is_ok_and(|request| sender.send(request).is_ok()) {}
         hung_up();
     });
 
-    let window = Window(Rc::new(stream));
+    let window = Window { stream: Rc::new(stream), last_progress: Cell::default() };
     let engine = Engine::new(setup, window.clone())?;
-    let mut server = Server { engine, window, folder, display: Display::default(), serial: None, journal: None };
-    server.window.send(&Event::Catalog(server.engine.catalog()));
-    let resumed = server.resume();
-    server.finish(resumed.map(|()| Value::Nil));
-    for request in requests {
-        let result = server.answer(request);
-        server.finish(result);
+    let resumed = engine.resume().and_then(|()| to_value(&engine.guard.forerunner));
+    let mut server = Server { engine, window, sent: Sent::default(), revision: None };
+    server.update();
+    server.done(resumed);
+    let mut has_told = false;
+    loop {
+        match requests.recv_timeout(FILE_CHECK_INTERVAL) {
+            Ok(request) => {
+                let result = server.answer(request);
+                server.done(result);
+                has_told = false;
+            }
+            // The window asks for the reload, so that it can be stopped like any command.
+            Err(RecvTimeoutError::Timeout) if !has_told && server.engine.files_have_changed() => {
+                server.window.send(&Event::FilesChanged);
+                has_told = true;
+            }
+            Err(RecvTimeoutError::Timeout) => {}
+            Err(RecvTimeoutError::Disconnected) => return Ok(()),
+        }
     }
-    Ok(())
 }
 
-impl Server<'_> {
-    fn resume(&mut self) -> Result<()> {
-        let journal = self.folder.join(JOURNAL);
-        if journal.exists() {
-            let bookmark = fs::read(self.folder.join(BOOKMARK)).and_then(|bytes| messages::receive(&mut &bytes[..]));
-            let (path, saved): (Option<PathBuf>, usize) = bookmark.unwrap_or((None, usize::MAX));
-            self.engine.replace_workspace(storage::open(&journal)?, path)?;
-            self.engine.document.borrow_mut().saved = saved;
-        }
-        Ok(())
+impl Server {
+    fn done(&self, result: Result<Value>) {
+        self.window.send(&Event::Done(result.map_err(|failure| failure.to_string())));
     }
 
     fn answer(&mut self, request: Request) -> Result<Value> {
-        match request {
+        let (engine, Sent { display, panes, .. }) = (&*self.engine, &mut self.sent);
+        let result = match request {
             Request::Call { command, args } => {
-                self.engine.call(&command, args).inspect(|_| self.display.rolled_back = None)
+                let position = engine.workspace().history().position();
+                let result = cancellable(|| engine.call(&command, args));
+                if position != engine.workspace().history().position() || command == "feature.edit" && result.is_ok() {
+                    display.rolled_back = None;
+                }
+                result
             }
-            Request::BeginEdit(feature) => to_value(&self.display.begin_edit(&self.engine, feature)?),
+            Request::BeginEdit(feature) => display.begin_edit(engine, feature).and_then(|editing| to_value(&editing)),
             Request::EndEdit => {
-                self.display.rolled_back = None;
+                display.rolled_back = None;
                 Ok(Value::Nil)
             }
-        }
-    }
-
-    /// The journal is written after the display, so that a shape which kills the mesher is lost with its command.
-    fn finish(&mut self, result: Result<Value>) {
-        let serial = Some(self.engine.document.borrow().serial);
-        if std::mem::replace(&mut self.serial, serial) != serial {
-            (self.display, self.journal) = Default::default();
-            self.window.send(&Event::Reset);
-        }
-        let updates = [
-            self.display.flush(&self.engine).map(|batch| batch.map(Event::Scene)),
-            self.engine.outline().map(|outline| Some(Event::Outline(outline))),
-        ];
-        if let Err(fault) = self.write_journal() {
-            self.journal = None;
-            self.engine.warn(&format!("unsaved work cannot be protected against a crash: {fault}"));
-        }
-        for update in updates {
-            match update {
-                Ok(event) => event.iter().for_each(|event| self.window.send(event)),
-                Err(fault) => self.engine.warn(fault.message()),
+            Request::Preview { command, args } => {
+                self.window.send(&Event::Preview(cancellable(|| display.preview(engine, &command, args))?));
+                return Ok(Value::Nil);
             }
-        }
-        self.window.send(&Event::Done(result.map_err(|failure: Error| failure.to_string())));
+            Request::Tool { command, args } => {
+                let (figures, reply) = cancellable(|| panes.use_tool(engine, &command, args))?;
+                self.window.send(&Event::Figures(None, figures));
+                return Ok(reply);
+            }
+        };
+        self.update();
+        result
     }
 
-    fn write_journal(&mut self) -> Result<()> {
-        let document = self.engine.document.borrow();
-        let bookmark = self.folder.join(BOOKMARK);
-        // With no bookmark, a successor knows of no file, and so cannot save one workspace over another's.
-        let _ = fs::remove_file(&bookmark);
-        match &mut self.journal {
-            Some(journal) => journal.catch_up(&document.workspace)?,
-            none => *none = Some(Journal::start(&self.folder.join(JOURNAL), &document.workspace)?),
+    /// The journal is written after the display, so that a shape which kills the mesher is lost with its command; and
+    /// before the extensions' panels, so that they cannot cost it.
+    fn update(&mut self) {
+        let (engine, window) = (&*self.engine, &self.window);
+        let tell = |update: Result<Option<Event>>| match update {
+            Ok(event) => event.iter().for_each(|event| window.send(event)),
+            Err(fault) => engine.warn(fault.message()),
+        };
+        let serial = Some(engine.document.borrow().serial);
+        if self.sent.serial != serial {
+            self.sent = Sent { serial, ..Sent::default() };
+            window.send(&Event::Reset);
         }
-        Ok(messages::send(&mut fs::File::create(bookmark)?, &(&document.path, document.saved))?)
+        let batch = self.sent.display.flush(engine);
+        engine.protect_work();
+        if self.revision != Some(engine.registry.borrow().revision) {
+            tell(engine.catalog().map(|catalog| Some(Event::Catalog(catalog.into()))));
+            self.revision = Some(engine.registry.borrow().revision);
+        }
+        tell(batch.map(|batch| batch.map(Event::Scene)));
+        tell(engine.outline().map(|outline| Some(Event::Outline(outline))));
+        let selection = self.sent.display.selection(engine);
+        if selection != self.sent.selection {
+            self.sent.selection.clone_from(&selection);
+            window.send(&Event::Selection(selection));
+        }
+        cancellable(|| self.sent.panes.flush(engine)).iter().for_each(|event| window.send(event));
     }
 }

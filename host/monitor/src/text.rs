@@ -4,15 +4,15 @@ use std::path::Path;
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
-use keryx_sdk::{Result, ensure};
-
-use crate::Engine;
+use keryx_sdk::{Result, ensure, error};
+use serde::de::DeserializeOwned;
 
 const MAX_BYTES: u64 = 2 << 30;
 
-impl Engine {
-    /// Reads a file in any encoding. One that has to be guessed is reported.
-    pub(crate) fn read_text(&self, path: &Path) -> Result<String> {
+pub type Warn<'a> = &'a dyn Fn(&str);
+
+/// Reads a file in any encoding. One that has to be guessed is reported.
+pub fn read_text(path: &Path, warn: Warn) -> Result<String> {
         let metadata = path.metadata()?;
         ensure!(metadata.len() <= MAX_BYTES, "a text file is limited to {} GiB", MAX_BYTES >> 30);
         ensure!(!metadata.is_dir(), "this is a folder");
@@ -27,10 +27,18 @@ impl Engine {
                 let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
                 detector.feed(&bytes, true);
                 let guess = detector.guess(None, Utf8Detection::Deny);
-                self.warn(&format!("{}: the file is not in UTF-8, and was read as {}", path.display(), guess.name()));
+                warn(&format!("{}: the file is not in UTF-8, and was read as {}", path.display(), guess.name()));
                 guess
             }
         };
         Ok(encoding.decode_with_bom_removal(&bytes).0.into_owned())
-    }
+}
+
+/// Names the file and the line in any error.
+pub fn parse_toml<T: DeserializeOwned>(file: &str, text: &str) -> Result<T> {
+    let text = text.replace("\r\n", "\n").replace('\r', "\n");
+    toml::from_str(&text).map_err(|fault| {
+        let before = &text.as_bytes()[..fault.span().map_or(0, |span| span.start.min(text.len()))];
+        error!("{file}:{}: {}", before.iter().filter(|&&byte| byte == b'\n').count() + 1, fault.message())
+    })
 }

@@ -2,12 +2,14 @@
 
 mod bvh;
 mod camera;
+pub mod interface;
 mod mesh;
 pub mod messages;
+pub mod phrases;
 mod pick;
 mod scene;
 
 pub use camera::{Camera, Ray};
-pub use mesh::{Mesh, MeshId, Part, PartKind};
+pub use mesh::{EDGE_GEOMETRIES, FACE_GEOMETRIES, Figure, Mesh, MeshId, Part, PartKind};
 pub use pick::{Filter, Hit};
 pub use scene::{Batch, Instance, Scene};

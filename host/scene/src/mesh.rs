@@ -1,7 +1,11 @@
 use std::ops::Range;
 
 use glam::{DVec3, Vec3};
+use keryx_sdk::display::Color;
 use serde::{Deserialize, Serialize};
+
+pub const FACE_GEOMETRIES: [&str; 6] = ["plane", "cylinder", "cone", "sphere", "torus", "freeform"];
+pub const EDGE_GEOMETRIES: [&str; 4] = ["line", "circle", "ellipse", "freeform"];
 
 /// Names a shape, which never changes, so a mesh that has been sent stays good.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -35,6 +39,20 @@ pub struct Mesh {
     /// For each edge, where its run of segments ends.
     pub edge_ends: Vec<u32>,
     pub vertices: Vec<Vec3>,
+    /// For each face, its place in [`FACE_GEOMETRIES`].
+    pub face_geometries: Vec<u8>,
+    pub edge_geometries: Vec<u8>,
+}
+
+/// What an overlay or a tool draws. It cannot be picked. The vertices of its mesh are dots, or the place of its label.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Figure {
+    pub id: MeshId,
+    pub mesh: Mesh,
+    pub label: Option<String>,
+    pub color: Option<Color>,
+    pub width: Option<f64>,
+    pub on_top: bool,
 }
 
 fn run(ends: &[u32], index: u32) -> Range<u32> {
@@ -50,6 +68,34 @@ impl Mesh {
             PartKind::Edge => run(&self.edge_ends, index),
             PartKind::Vertex => index..(index + 1).min(self.vertices.len() as u32),
         }
+    }
+
+    /// `plane`, `circle` and so on.
+    pub fn geometry(&self, Part { kind, index }: Part) -> Option<&'static str> {
+        let (names, places): (&[&'static str], _) = match kind {
+            PartKind::Face => (&FACE_GEOMETRIES, &self.face_geometries),
+            PartKind::Edge => (&EDGE_GEOMETRIES, &self.edge_geometries),
+            PartKind::Vertex => return None,
+        };
+        names.get(usize::from(*places.get(index as usize)?)).copied()
+    }
+
+    /// Its lowest and highest corners, in the body's own coordinates.
+    pub fn bounds(&self) -> Option<(DVec3, DVec3)> {
+        let points = self.positions.iter().chain(self.segments.as_flattened()).chain(&self.vertices);
+        let (min, max) = points.map(|&point| (point, point)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))?;
+        Some((min.as_dvec3() + self.origin, max.as_dvec3() + self.origin))
+    }
+
+    /// Some point of a part, in the body's own coordinates.
+    pub fn point_of(&self, part: Part) -> Option<DVec3> {
+        let first = self.run(part).next()?;
+        let point = match part.kind {
+            PartKind::Face => self.corners(first).into_iter().sum::<Vec3>() / 3.0,
+            PartKind::Edge => self.segments[first as usize][0],
+            PartKind::Vertex => self.vertices[first as usize],
+        };
+        Some(point.as_dvec3() + self.origin)
     }
 
     /// The part that a triangle, segment or vertex belongs to.

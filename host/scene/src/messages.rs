@@ -3,11 +3,14 @@
 use std::io::{self, Read, Write};
 use std::path::PathBuf;
 
+use keryx_sdk::panel::Widget;
 use keryx_sdk::{CommandSpec, Id, Map, Value};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::{Batch, MeshId, Part};
+use crate::interface::{Layout, Theme};
+use crate::phrases::Phrases;
+use crate::{Batch, Figure, MeshId, Part};
 
 /// The engine answers each request with any number of events, and then one `Event::Done`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -20,18 +23,49 @@ pub enum Request {
     BeginEdit(Id),
     /// Shows the whole model again.
     EndEdit,
+    /// Runs a command, or the feature that is being edited, sends what the model would be, and takes it all back.
+    Preview {
+        command: String,
+        args: Value,
+    },
+    /// Calls a tool, sends its figures, and answers with the rest of its reply.
+    Tool {
+        command: String,
+        args: Value,
+    },
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub enum Event {
-    Catalog(Catalog),
+    Catalog(Box<Catalog>),
     Outline(Outline),
     /// Another workspace has been opened, so the ids of meshes and elements mean something else from here on.
     Reset,
     Scene(Batch),
+    /// The meshes that the scene lacks, and all that is to be shown in its place.
+    Preview(Batch),
+    /// Of the overlay with this name, or else of the tool.
+    Figures(Option<String>, Vec<Figure>),
+    Panel(String, Vec<Widget>),
+    Selection(Vec<Pick>),
+    Progress(f64, String),
+    /// A script, setting, theme or catalog has changed on disk. This alone comes unasked.
+    FilesChanged,
     Output(String),
     Warning(String),
+    /// The one that ends an engine's start-up holds its forerunner's [`Crash`].
     Done(Result<Value, String>),
+}
+
+/// What an engine was doing when it died.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub struct Crash {
+    /// The outermost command.
+    pub command: Option<String>,
+    /// The innermost plugin or script.
+    pub extension: Option<String>,
+    /// That extension was loading or filling a panel, and had not been called by the user.
+    pub unattended: bool,
 }
 
 /// A face, edge or vertex on the screen. As an argument, the engine turns it into a lasting reference.
@@ -51,23 +85,14 @@ pub struct Editing {
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Catalog {
     pub commands: Vec<CommandSpec>,
-    pub menu: Vec<MenuItem>,
+    pub layout: Layout,
+    pub theme: Option<Theme>,
+    pub phrases: Phrases,
+    /// Whether dialogs show previews.
+    pub previews: bool,
     /// The extensions that can be imported, and those that can be exported.
     pub readable: Vec<String>,
     pub writable: Vec<String>,
-}
-
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct MenuItem {
-    /// The menus that lead to it, such as `Solid/Fasteners`.
-    pub menu: String,
-    pub command: String,
-    pub label: Option<String>,
-    /// Such as `Ctrl+Shift+S`.
-    pub shortcut: Option<String>,
-    /// Whether a line parts it from the item above.
-    pub divided: bool,
 }
 
 /// The workspace, as the panels list it.

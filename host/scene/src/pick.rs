@@ -32,10 +32,21 @@ fn sight(ray: Ray, point: DVec3) -> (f64, f64) {
 impl Scene {
     /// Picks along a ray. Vertices and edges within `reach` of it come before the face that it meets.
     pub fn pick(&self, ray: Ray, reach: f64, filter: Filter) -> Option<Hit> {
-        let near = |kind, wanted: bool| wanted.then(|| self.nearest_in_view(ray, reach, kind)).flatten();
+        self.pick_only(ray, reach, filter, &[])
+    }
+
+    /// Unless `only` is empty, it lists the geometries that may be picked.
+    pub fn pick_only(&self, ray: Ray, reach: f64, filter: Filter, only: &[String]) -> Option<Hit> {
+        let near = |kind, wanted: bool| wanted.then(|| self.nearest_in_view(ray, reach, kind, only)).flatten();
         near(PartKind::Vertex, filter.vertices)
             .or_else(|| near(PartKind::Edge, filter.edges))
             .or_else(|| filter.faces.then(|| self.first_face(ray)).flatten().map(|(_, hit)| hit))
+            .filter(|hit| self.is_one_of(hit, only))
+    }
+
+    pub fn is_one_of(&self, hit: &Hit, only: &[String]) -> bool {
+        let geometry = self.mesh(hit.instance.mesh).and_then(|mesh| mesh.geometry(hit.part));
+        only.is_empty() || only.iter().any(|name| Some(name.as_str()) == geometry)
     }
 
     /// Visits the instances near a ray, with that ray in the coordinates of each one's mesh.
@@ -66,7 +77,7 @@ impl Scene {
         first
     }
 
-    fn nearest_in_view(&self, ray: Ray, reach: f64, kind: PartKind) -> Option<Hit> {
+    fn nearest_in_view(&self, ray: Ray, reach: f64, kind: PartKind, only: &[String]) -> Option<Hit> {
         let mut found = Vec::new();
         self.each_near(ray, reach, |instance, IndexedMesh { mesh, segments, vertices, .. }, ray| {
             let index = if kind == PartKind::Edge { segments } else { vertices };
@@ -85,7 +96,7 @@ impl Scene {
             });
         });
         found.sort_by(|a, b| a.0.total_cmp(&b.0));
-        found.into_iter().map(|(_, hit)| hit).find(|hit| {
+        found.into_iter().map(|(_, hit)| hit).filter(|hit| self.is_one_of(hit, only)).find(|hit| {
             let straight_at_it = Ray { origin: hit.instance.transform.transform_point3(hit.point), ..ray };
             self.first_face(straight_at_it).is_none_or(|(depth, _)| depth > -reach / 2.0)
         })

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use eframe::egui;
 use egui_file::{FileDialog, State};
+use keryx_scene::phrases::tr;
 use keryx_sdk::{CommandSpec, ParamSpec, ParamType};
 
 use crate::mirror::Mirror;
@@ -41,7 +42,16 @@ impl Browser {
         let dialog = if writing { FileDialog::save_file() } else { FileDialog::open_file() };
         let mut dialog = dialog
             .initial_path(folder)
-            .title(&command.label)
+            .title(&tr(&command.label))
+            .open_button_text(tr("Open").into())
+            .save_button_text(tr("Save").into())
+            .cancel_button_text(tr("Cancel").into())
+            .new_folder_button_text(tr("New folder").into())
+            .new_folder_name_text(tr("New folder").into())
+            .file_label_text(tr("File name").into())
+            .show_hidden_checkbox_text(tr("Show hidden files").into())
+            .refresh_button_hover_text(tr("Refresh").into())
+            .parent_folder_button_hover_text(tr("Parent folder").into())
             .show_files_filter(Box::new(wanted))
             .show_rename(false)
             .show_new_folder(writing)

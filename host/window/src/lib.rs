@@ -6,6 +6,7 @@ mod files;
 mod link;
 mod menus;
 mod mirror;
+mod panels;
 mod prompt;
 mod report;
 mod style;

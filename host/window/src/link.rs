@@ -10,12 +10,14 @@ use std::sync::mpsc::{self, Receiver, Sender, TryRecvError};
 use std::thread;
 
 use eframe::egui;
-use keryx_scene::messages::{self, Event, Request};
-use keryx_sdk::Value;
+use keryx_scene::messages::{self, Crash, Event, Request};
+use keryx_sdk::{Value, from_value};
+use nix::sys::signal::{Signal, kill};
+use nix::unistd::Pid;
 use tempfile::TempDir;
 
-/// An engine that dies this many times before it has even started will not do better.
-const MAX_FAILED_STARTS: u32 = 3;
+/// Each failed start leaves out the extension at fault. An engine that fails this often has another trouble.
+const MAX_FAILED_STARTS: u32 = 8;
 
 pub type Launcher = Box<dyn Fn() -> Command>;
 
@@ -49,6 +51,9 @@ pub struct Link {
     failed_starts: u32,
     unanswered: VecDeque<Request>,
     cancelled: bool,
+    /// The request that the last engine died on. It is answered once the next can tell what happened.
+    lost: Option<Request>,
+    restarted: bool,
 }
 
 impl Link {
@@ -64,6 +69,8 @@ impl Link {
             failed_starts: 0,
             unanswered: VecDeque::new(),
             cancelled: false,
+            lost: None,
+            restarted: false,
         };
         link.start().map(|()| link)
     }
@@ -97,10 +104,10 @@ impl Link {
         (self.started || self.process.is_none()) && self.unanswered.is_empty()
     }
 
-    /// Stops the running command, wherever it is. Only that command is lost.
+    /// Stops the running command, wherever it is. Only that command is lost. An engine that cannot stop it ends itself.
     pub fn cancel(&mut self) {
-        if let Some(process) = self.process.as_mut().filter(|_| self.started && !self.unanswered.is_empty()) {
-            self.cancelled = process.child.kill().is_ok();
+        if let Some(process) = self.process.as_ref().filter(|_| !self.is_idle()) {
+            self.cancelled = kill(Pid::from_raw(process.child.id() as i32), Signal::SIGINT).is_ok();
         }
     }
 
@@ -110,11 +117,13 @@ impl Link {
             match process.events.try_recv() {
                 Ok(Event::Done(result)) if !self.started => {
                     (self.started, self.failed_starts) = (true, 0);
-                    news.extend(
-                        result.err().map(|fault| News::Trouble(format!("The work could not be recovered: {fault}"))),
-                    );
+                    let crash = result.clone().ok().and_then(|crash| from_value(crash).ok());
+                    news.extend(std::mem::take(&mut self.restarted).then(|| self.obituary(crash.unwrap_or_default())));
+                    news.extend(result.err().map(|fault| News::Trouble(format!("The work could not be recovered: {fault}"))));
+                    self.cancelled = false;
                 }
                 Ok(Event::Done(result)) => {
+                    self.cancelled = false;
                     news.extend(self.unanswered.pop_front().map(|asked| News::Answer(asked, result)))
                 }
                 Ok(event) => news.push(News::Event(event)),
@@ -123,29 +132,35 @@ impl Link {
             }
         }
         news.extend(
-            self.unanswered.drain(..).map(|asked| News::Answer(asked, Err("The engine is not running.".into()))),
+            self.lost.take().into_iter().chain(self.unanswered.drain(..)).map(|asked| News::Answer(asked, Err("The engine is not running.".into()))),
         );
         news
     }
 
-    fn restart(&mut self, news: &mut Vec<News>) {
-        self.process = None;
-        let mut unanswered = std::mem::take(&mut self.unanswered).into_iter();
-        let fate = if std::mem::take(&mut self.cancelled) { "was cancelled" } else { "crashed the engine" };
-        let carry_on = "The model is as it was after the last finished command.";
-        match unanswered.next() {
-            Some(Request::Call { command, args }) if self.started => {
-                let message = format!("{command} {fate}. {carry_on}");
-                news.push(News::Answer(Request::Call { command, args }, Err(message)));
-            }
-            other => {
-                news.push(News::Trouble(format!("The engine stopped, and was started again. {carry_on}")));
-                news.extend(other.map(|asked| News::Answer(asked, Err("The engine stopped.".into()))));
-            }
+    fn obituary(&mut self, Crash { command, extension, unattended }: Crash) -> News {
+        let fate = match (command.filter(|_| !unattended), self.cancelled) {
+            (Some(command), true) => format!("{command} was cancelled"),
+            (Some(command), false) => format!("{command} crashed the engine"),
+            (None, _) => "the engine stopped".into(),
+        };
+        let place = extension.map(|extension| format!("; it was in {extension}")).unwrap_or_default();
+        let message = format!("{fate}{place}; the model is as it was after the last finished command");
+        match self.lost.take() {
+            Some(asked) => News::Answer(asked, Err(message)),
+            None => News::Trouble(message),
         }
-        news.extend(
-            unanswered.map(|asked| News::Answer(asked, Err("A command was dropped when the engine stopped.".into()))),
-        );
+    }
+
+    fn restart(&mut self, news: &mut Vec<News>) {
+        (self.process, self.restarted) = (None, true);
+        let waiting = std::mem::take(&mut self.unanswered);
+        if self.started {
+            let mut waiting = waiting.iter().cloned();
+            self.lost = waiting.next();
+            news.extend(waiting.map(|asked| News::Answer(asked, Err("A command was dropped when the engine stopped.".into()))));
+        }
+        // An engine that had not started had not looked at any request.
+        let untouched = if self.started { VecDeque::new() } else { waiting };
         self.failed_starts += u32::from(!self.started);
         if self.failed_starts >= MAX_FAILED_STARTS || self.start().is_err() {
             self.journal.disable_cleanup(true);
@@ -154,5 +169,6 @@ impl Link {
                 "The engine cannot be started. Your work is in the workspace in {folder}."
             )));
         }
+        untouched.into_iter().for_each(|request| self.send(request));
     }
 }

@@ -1,13 +1,14 @@
 //! Questions that must be answered before something is lost.
 
 use eframe::egui;
+use keryx_scene::phrases::tr;
 
 use crate::app::Intent;
 
 pub struct Prompt {
     pub question: String,
     /// Each with what it leads to. Cancel is always offered as well.
-    pub answers: Vec<(&'static str, Intent)>,
+    pub answers: Vec<(String, Intent)>,
 }
 
 /// Shows the prompt, if there is one, until it is answered.
@@ -16,9 +17,9 @@ pub fn show(slot: &mut Option<Prompt>, context: &egui::Context) -> Option<Intent
     let modal = egui::Modal::new(egui::Id::unique("prompt")).show(context, |ui| {
         ui.set_width(360.0);
         ui.add_space(4.0);
-        ui.label(&prompt.question);
+        ui.label(tr(&prompt.question));
         ui.add_space(8.0);
-        let labels = prompt.answers.iter().map(|&(label, _)| label).chain(["Cancel"]);
+        let labels = prompt.answers.iter().map(|(label, _)| label.clone()).chain([tr("Cancel")]);
         ui.horizontal(|ui| {
             (0..).zip(labels).fold(None, |chosen, (at, label)| ui.button(label).clicked().then_some(at).or(chosen))
         })

@@ -1,33 +1,39 @@
 //! Messages for the user, and the results of queries.
 
-use eframe::egui::{self, Color32, RichText, Ui};
+use eframe::egui::{self, RichText, Ui};
+use keryx_scene::phrases::tr;
 use keryx_sdk::Value;
-
-use crate::style;
 
 const MAX_MESSAGES: usize = 500;
 
+#[derive(Clone, Copy)]
+enum Level {
+    Output,
+    Warning,
+    Error,
+}
+
 #[derive(Default)]
-pub struct Messages(Vec<(Option<Color32>, String)>);
+pub struct Messages(Vec<(Level, String)>);
 
 impl Messages {
-    fn add(&mut self, color: Option<Color32>, text: String) {
+    fn add(&mut self, level: Level, text: String) {
         if self.0.len() == MAX_MESSAGES {
             self.0.remove(0);
         }
-        self.0.push((color, text));
+        self.0.push((level, text));
     }
 
     pub fn output(&mut self, text: String) {
-        self.add(None, text);
+        self.add(Level::Output, text);
     }
 
     pub fn warning(&mut self, text: String) {
-        self.add(Some(style::WARNING), text);
+        self.add(Level::Warning, text);
     }
 
     pub fn error(&mut self, text: String) {
-        self.add(Some(style::ERROR), text);
+        self.add(Level::Error, text);
     }
 
     /// Floats over the foot of the view, so that a message does not move the model.
@@ -42,13 +48,17 @@ impl Messages {
                 egui::ScrollArea::vertical().max_height(130.0).min_scrolled_height(130.0).stick_to_bottom(true).show(
                     ui,
                     |ui| {
-                        for (color, text) in &self.0 {
-                            let text = RichText::new(text).color(color.unwrap_or(ui.visuals().text_color()));
+                        for (level, text) in &self.0 {
+                            let text = match level {
+                                Level::Output => RichText::new(text),
+                                Level::Warning => RichText::new(tr(text)).color(ui.visuals().warn_fg_color),
+                                Level::Error => RichText::new(tr(text)).color(ui.visuals().error_fg_color),
+                            };
                             ui.add(egui::Label::new(text).wrap().selectable(true));
                         }
                     },
                 );
-                if ui.button("Dismiss").clicked() {
+                if ui.button(tr("Dismiss")).clicked() {
                     self.0.clear();
                 }
             });
@@ -60,33 +70,37 @@ fn unit_of(key: &str) -> &'static str {
     match key {
         "volume" => "mm³",
         "area" => "mm²",
-        "length" | "radius" | "size" | "min" | "max" | "centroid" => "mm",
+        "length" | "distance" | "radius" | "size" | "min" | "max" | "centroid" => "mm",
         _ => "",
     }
 }
 
+pub fn table(ui: &mut Ui, columns: &[String], rows: impl Iterator<Item = impl Iterator<Item = String>>) {
+    egui::Grid::new("table").striped(true).spacing([16.0, 4.0]).show(ui, |ui| {
+        if !columns.is_empty() {
+            columns.iter().for_each(|column| drop(ui.weak(tr(column))));
+            ui.end_row();
+        }
+        for row in rows {
+            row.for_each(|cell| drop(ui.add(egui::Label::new(cell).selectable(true))));
+            ui.end_row();
+        }
+    });
+}
+
 /// A map as rows of names and values, or a list of maps as a table.
 pub fn result(ui: &mut Ui, value: &Value) {
-    let cell = |ui: &mut Ui, text: String| drop(ui.add(egui::Label::new(text).selectable(true)));
     egui::ScrollArea::vertical().max_height(360.0).min_scrolled_height(360.0).show(ui, |ui| {
-        egui::Grid::new("result").striped(true).spacing([16.0, 4.0]).show(ui, |ui| {
-            match (value, value.items().first()) {
-                (Value::Map(fields), _) => {
-                    for (key, field) in fields {
-                        ui.weak(key);
-                        cell(ui, format!("{} {}", field.plain(), unit_of(key)).trim_end().to_owned());
-                        ui.end_row();
-                    }
-                }
-                (_, Some(Value::Map(columns))) => {
-                    columns.keys().for_each(|key| drop(ui.weak(key)));
-                    for row in value.items() {
-                        ui.end_row();
-                        columns.keys().for_each(|key| cell(ui, row.get(key).plain()));
-                    }
-                }
-                _ => cell(ui, value.plain()),
+        match (value, value.items().first()) {
+            (Value::Map(fields), _) => {
+                let measure = |key: &str, field: &Value| format!("{} {}", field.plain(), unit_of(key)).trim_end().to_owned();
+                table(ui, &[], fields.iter().map(|(key, field)| [tr(key), measure(key, field)].into_iter()));
             }
-        });
+            (_, Some(Value::Map(first))) => {
+                let columns: Vec<String> = first.keys().cloned().collect();
+                table(ui, &columns, value.items().iter().map(|row| columns.iter().map(|key| row.get(key).plain())));
+            }
+            _ => drop(ui.add(egui::Label::new(value.plain()).selectable(true))),
+        }
     });
 }

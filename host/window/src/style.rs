@@ -1,33 +1,37 @@
 //! Colors and spacing.
 
 use eframe::egui::{self, Color32, TextStyle, vec2};
+use keryx_scene::interface::Theme;
+use keryx_sdk::display::Color;
 
-pub const ACCENT: Color32 = Color32::from_rgb(0x1F, 0x6F, 0xD0);
-pub const ERROR: Color32 = Color32::from_rgb(0xC0, 0x2B, 0x2B);
-pub const WARNING: Color32 = Color32::from_rgb(0x9A, 0x62, 0x00);
+pub const AXES: [Color32; 3] =
+    [Color32::from_rgb(0xD0, 0x40, 0x40), Color32::from_rgb(0x35, 0x9A, 0x48), Color32::from_rgb(0x35, 0x80, 0xE0)];
 
-pub const SKY: [Color32; 2] = [Color32::from_rgb(0xFA, 0xFB, 0xFD), Color32::from_rgb(0xD9, 0xDF, 0xE8)];
-pub const SURFACE: Color32 = Color32::from_rgb(0xA4, 0xB6, 0xC8);
-pub const EDGE: Color32 = Color32::from_rgb(0x1E, 0x26, 0x30);
-pub const HOVERED: Color32 = Color32::from_rgb(0xFF, 0xC2, 0x5E);
-pub const CHOSEN: Color32 = Color32::from_rgb(0xF2, 0x7A, 0x1A);
-pub const AXES: [Color32; 3] = [ERROR, Color32::from_rgb(0x2A, 0x8A, 0x3C), ACCENT];
+pub fn color(Color([red, green, blue, alpha]): Color) -> Color32 {
+    Color32::from_rgba_unmultiplied(red, green, blue, alpha)
+}
 
-pub fn install(context: &egui::Context) {
-    context.set_theme(egui::Theme::Light);
-    context.all_styles_mut(|style| {
-        for text in [TextStyle::Body, TextStyle::Button] {
-            style.text_styles.insert(text, egui::FontId::proportional(14.0));
-        }
-        style.text_styles.insert(TextStyle::Heading, egui::FontId::proportional(16.0));
-        style.spacing.item_spacing = vec2(8.0, 6.0);
-        style.spacing.button_padding = vec2(8.0, 3.0);
-        style.interaction.selectable_labels = false;
-        style.visuals.widgets.noninteractive.fg_stroke.color = Color32::from_gray(40);
-        style.visuals.widgets.inactive.fg_stroke.color = Color32::from_gray(30);
-        style.visuals.weak_text_color = Some(Color32::from_gray(100));
-        style.visuals.text_edit_bg_color = Some(Color32::from_gray(234));
-        style.visuals.selection.bg_fill = Color32::from_rgb(0xCF, 0xE3, 0xFA);
-        style.visuals.selection.stroke.color = Color32::from_rgb(0x10, 0x48, 0x90);
-    });
+/// Widgets find the accent, and the colors of errors and warnings, in egui's own style.
+pub fn install(context: &egui::Context, theme: &Theme) {
+    let base = if theme.dark { egui::Theme::Dark } else { egui::Theme::Light };
+    let mut style = base.default_style();
+    for text in [TextStyle::Body, TextStyle::Button] {
+        style.text_styles.insert(text, egui::FontId::proportional(theme.font_size));
+    }
+    style.text_styles.insert(TextStyle::Heading, egui::FontId::proportional(theme.font_size + 2.0));
+    style.spacing.item_spacing = vec2(8.0, 6.0);
+    style.spacing.button_padding = vec2(8.0, 3.0);
+    style.interaction.selectable_labels = false;
+    let visuals = &mut style.visuals;
+    visuals.widgets.noninteractive.fg_stroke.color = color(theme.text);
+    visuals.widgets.inactive.fg_stroke.color = color(theme.text);
+    visuals.weak_text_color = Some(color(theme.weak_text));
+    (visuals.panel_fill, visuals.window_fill) = (color(theme.panel), color(theme.panel));
+    visuals.text_edit_bg_color = Some(color(theme.field));
+    visuals.selection.bg_fill = color(theme.selection);
+    visuals.selection.stroke.color = color(theme.accent).lerp_to_gamma(color(theme.text), 0.45);
+    visuals.hyperlink_color = color(theme.accent);
+    (visuals.error_fg_color, visuals.warn_fg_color) = (color(theme.error), color(theme.warning));
+    context.set_style_of(base, style);
+    context.set_theme(base);
 }

@@ -13,19 +13,23 @@ use abi_stable::std_types::RStr;
 
 use self::types::{AbiHost, AbiPlugin, AbiPluginRef, AbiResult, AbiValue};
 use crate::plugin::DESCRIBE;
-use crate::{CommandSpec, Error, Host, Plugin, Result, Value, bail, error, from_value};
+pub use crate::plugin::Description;
+use crate::{Error, Host, Plugin, Result, Value, bail, error, from_value};
 
 /// The section of a plugin library that holds its manifest.
 pub const MANIFEST_SECTION: &str = ".keryx";
+
+/// Begins the error that a plugin's panic becomes.
+pub const PLUGIN_PANICKED: &str = "it panicked";
 
 /// How the host answers a plugin's calls.
 pub type HostCall<'a> = &'a dyn Fn(&str, Value) -> Result<Value>;
 
 /// Runs one side's code so that no panic reaches the boundary, where it would end the process.
-fn guarded(work: impl FnOnce() -> Result<Value>) -> AbiResult {
+fn guarded(side: &str, work: impl FnOnce() -> Result<Value>) -> AbiResult {
     let outcome = catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
         let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
-        Err(error!("it panicked: {}", text.unwrap_or("no reason given")))
+        Err(error!("{side}: {}", text.unwrap_or("no reason given")))
     });
     outcome.map(AbiValue::from).map_err(|error| error.to_string().into()).into()
 }
@@ -56,7 +60,7 @@ impl Entry {
     #[doc(hidden)]
     pub const fn new<P: Exported>() -> Self {
         extern "C" fn call<P: Exported>(host: AbiHost, name: RStr<'_>, args: AbiValue) -> AbiResult {
-            guarded(|| P::plugin().answer(&Host(HostLink(host)), name.into(), args.into()))
+            guarded(PLUGIN_PANICKED, || P::plugin().answer(&Host(HostLink(host)), name.into(), args.into()))
         }
         extern "C" fn construct<P: Exported>() -> RootModuleResult {
             __call_root_module_loader(|| AbiPlugin { call: call::<P> }.leak_into_prefix())
@@ -91,7 +95,7 @@ impl Connection {
         header.upgrade().and_then(LibHeader::init_root_module).map(Self).map_err(explain)
     }
 
-    pub fn commands(self, host: HostCall) -> Result<Vec<CommandSpec>> {
+    pub fn describe(self, host: HostCall) -> Result<Description> {
         from_value(self.call(host, DESCRIBE, Value::Nil)?)
     }
 
@@ -99,7 +103,7 @@ impl Connection {
         unsafe extern "C" fn answer(context: *const (), name: RStr<'_>, args: AbiValue) -> AbiResult {
             // SAFETY: the context is the `host` below, which outlives the call into the plugin.
             let host = unsafe { *context.cast::<HostCall>() };
-            guarded(|| host(name.into(), args.into()))
+            guarded("Keryx panicked", || host(name.into(), args.into()))
         }
         let host = AbiHost { context: (&raw const host).cast(), call: answer };
         received(self.0.call()(host, name.into(), args.into()))

@@ -6,6 +6,7 @@ use std::fmt;
 use serde::de::value::{MapAccessDeserializer, SeqDeserializer};
 use serde::de::{self, Deserialize, DeserializeOwned, DeserializeSeed, Deserializer, IntoDeserializer, Visitor};
 
+use super::bulk::{SLOT, WHOLE};
 use super::{Bytes, ID_KEY, Id, Map, SHAPE_KEY, ShapeHandle, Value};
 use crate::{Context, Error, Result, bail};
 
@@ -15,7 +16,7 @@ pub fn from_value<T: DeserializeOwned>(value: Value) -> Result<T> {
 
 impl<'de> Deserialize<'de> for Value {
     fn deserialize<D: Deserializer<'de>>(source: D) -> Result<Self, D::Error> {
-        source.deserialize_any(AnyValue)
+        source.deserialize_newtype_struct(WHOLE, AnyValue)
     }
 }
 
@@ -64,6 +65,10 @@ impl<'de> Visitor<'de> for AnyValue {
 
     fn visit_unit<E>(self) -> Result<Value, E> {
         Ok(Value::Nil)
+    }
+
+    fn visit_newtype_struct<D: Deserializer<'de>>(self, inner: D) -> Result<Value, D::Error> {
+        SLOT.take().map_or_else(|| inner.deserialize_any(self), Ok)
     }
 
     fn visit_none<E>(self) -> Result<Value, E> {
@@ -150,7 +155,10 @@ impl<'de> Deserializer<'de> for Value {
         visitor.visit_unit()
     }
 
-    fn deserialize_newtype_struct<V: Visitor<'de>>(self, _: &str, visitor: V) -> Result<V::Value> {
+    fn deserialize_newtype_struct<V: Visitor<'de>>(mut self, name: &str, visitor: V) -> Result<V::Value> {
+        if name == WHOLE {
+            SLOT.set(Some(std::mem::take(&mut self)));
+        }
         visitor.visit_newtype_struct(self)
     }
 

@@ -1,12 +1,15 @@
 //! The data that commands take and return.
 
+mod bulk;
 mod de;
 mod ser;
 
 use std::collections::BTreeMap;
 use std::fmt::{self, Display};
 
+pub use bulk::{Floats, Indices};
 pub use de::from_value;
+pub(crate) use ser::into_value;
 pub use ser::to_value;
 
 /// Serde has no word for ids and shapes, so each passes as a map with one of these keys.
@@ -53,6 +56,13 @@ impl Value {
             Self::Map(map) => map.get(key).unwrap_or(&Self::Nil),
             _ => &Self::Nil,
         }
+    }
+
+    /// A number if the text is one, and otherwise the text, which a parameter takes for a formula.
+    pub fn number_or_formula(text: &str) -> Self {
+        let text = text.trim();
+        let number = text.parse::<f64>().ok().filter(|number| number.is_finite()).map(Self::from);
+        text.parse::<i64>().ok().map(Self::from).or(number).unwrap_or_else(|| text.into())
     }
 
     pub fn is_nil(&self) -> bool {
@@ -150,6 +160,12 @@ macro_rules! value_from {
 }
 value_from!(bool => Bool, i32 => Int, u32 => Int, i64 => Int, f64 => Number, &str => Text, String => Text);
 value_from!(Map => Map, Id => Id, ShapeHandle => Shape);
+
+impl From<glam::DVec3> for Value {
+    fn from(vector: glam::DVec3) -> Self {
+        vector.to_array().into()
+    }
+}
 
 impl From<Bytes> for Value {
     fn from(bytes: Bytes) -> Self {

@@ -2,11 +2,20 @@
 
 use serde::ser::{self, Serialize};
 
+use super::bulk::{self, SLOT, WHOLE};
 use super::{Bytes, ID_KEY, Id, Map, SHAPE_KEY, ShapeHandle, Value};
 use crate::{Error, Result, bail, error};
 
 pub fn to_value<T: Serialize + ?Sized>(source: &T) -> Result<Value> {
     source.serialize(Builder)
+}
+
+/// A result that is already a value is not copied.
+pub fn into_value<T: Serialize + 'static>(mut source: T) -> Result<Value> {
+    match (&mut source as &mut dyn std::any::Any).downcast_mut::<Value>() {
+        Some(value) => Ok(std::mem::take(value)),
+        None => to_value(&source),
+    }
 }
 
 impl Serialize for Value {
@@ -18,8 +27,8 @@ impl Serialize for Value {
             Self::Number(number) => out.serialize_f64(*number),
             Self::Text(text) => out.serialize_str(text),
             Self::Bytes(bytes) => out.serialize_bytes(bytes),
-            Self::Floats(items) => items.serialize(out),
-            Self::Indices(items) => items.serialize(out),
+            Self::Floats(items) => bulk::serialize(items, Self::Floats, out),
+            Self::Indices(items) => bulk::serialize(items, Self::Indices, out),
             Self::List(items) => items.serialize(out),
             Self::Map(map) => map.serialize(out),
             Self::Id(id) => id.serialize(out),
@@ -112,8 +121,12 @@ impl ser::Serializer for Builder {
         Ok(variant.into())
     }
 
-    fn serialize_newtype_struct<T: Serialize + ?Sized>(self, _: &str, inner: &T) -> Result<Value> {
-        to_value(inner)
+    fn serialize_newtype_struct<T: Serialize + ?Sized>(self, name: &str, inner: &T) -> Result<Value> {
+        if name != WHOLE {
+            return to_value(inner);
+        }
+        SLOT.set(Some(Value::Nil));
+        to_value(inner).map(|_| SLOT.take().unwrap_or_default())
     }
 
     fn serialize_newtype_variant<T: Serialize + ?Sized>(self, _: &str, _: u32, name: &str, inner: &T) -> Result<Value> {

@@ -6,7 +6,7 @@ use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 /// Blobs carry checksums of their own, and redo pointers are checked against the tree.
 const STATE_ROWS: [&str; 3] = [
-    "SELECT id, parent, era, step, label FROM states WHERE id >= ?",
+    "SELECT id, parent, era, step, label, call FROM states WHERE id >= ?",
     "SELECT state, id, kind, owner, name, fields, blobs FROM elements WHERE state >= ?",
     "SELECT state, relation, source, target, added FROM links WHERE state >= ?",
 ];

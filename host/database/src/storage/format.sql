@@ -12,7 +12,8 @@ CREATE TABLE states (
     next INTEGER,
     era INTEGER NOT NULL,
     step INTEGER NOT NULL,
-    label TEXT NOT NULL
+    label TEXT NOT NULL,
+    call BLOB NOT NULL
 );
 -- What an element became in a state. A removed element has no kind.
 CREATE TABLE elements (

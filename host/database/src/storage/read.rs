@@ -78,10 +78,11 @@ fn read(path: &Path) -> Result<Workspace> {
 
 fn read_states(file: &Connection) -> Result<Vec<State>> {
     let mut states = Vec::new();
-    each_row(file, "SELECT parent, next, era, step, label FROM states ORDER BY id", |row| {
+    each_row(file, "SELECT parent, next, era, step, label, call FROM states ORDER BY id", |row| {
         let position = |column| Ok::<_, rusqlite::Error>(row.get::<_, Option<u32>>(column)?.map(|at| at as usize));
         let name = StateName { era: row.get(2)?, step: row.get(3)? };
-        states.push(State { name, label: row.get(4)?, parent: position(0)?, next: position(1)?, delta: Vec::new() });
+        let (label, call) = (row.get(4)?, unpacked(row, 5)?);
+        states.push(State { name, label, call, parent: position(0)?, next: position(1)?, delta: Vec::new() });
         Ok(())
     })?;
     for (position, state) in states.iter().enumerate() {

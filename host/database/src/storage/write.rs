@@ -65,8 +65,8 @@ fn append(file: &Transaction, workspace: &Workspace, written: &Written) -> rusql
 
 fn append_state(file: &Transaction, position: i64, state: &State) -> rusqlite::Result<()> {
     let [parent, next] = [state.parent, state.next].map(|other| other.map(|other| other as i64));
-    let row = params![position, parent, next, state.name.era, state.name.step, state.label];
-    file.prepare_cached("INSERT INTO states VALUES (?, ?, ?, ?, ?, ?)")?.execute(row)?;
+    let row = params![position, parent, next, state.name.era, state.name.step, state.label, packed(&state.call)?];
+    file.prepare_cached("INSERT INTO states VALUES (?, ?, ?, ?, ?, ?, ?)")?.execute(row)?;
     for change in &state.delta {
         match change {
             Change::Element { id, after: Some(element), .. } => {

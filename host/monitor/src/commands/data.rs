@@ -2,11 +2,12 @@
 
 use std::collections::BTreeMap;
 
+use keryx_database::model::{Feature, Record};
 use keryx_database::{Element, ElementKind, FieldType, Link, RelationKind, Schema, Workspace};
-use keryx_sdk::{Context, Id, Map, ParamType, Result, Value, bail, ensure};
+use keryx_sdk::{Context, Id, Map, ParamType, Result, Value, args, bail, ensure, from_value, to_value};
 use serde::{Deserialize, Serialize};
 
-use super::{action, param, query};
+use super::{action, declaration, param, query};
 use crate::Engine;
 use crate::features::check_storable;
 use crate::registry::{Registry, is_identifier};
@@ -15,6 +16,8 @@ use crate::registry::{Registry, is_identifier};
 #[derive(Default)]
 pub struct Declarations {
     kinds: BTreeMap<String, ElementKind>,
+    /// The command that migrates each kind.
+    migrations: BTreeMap<String, String>,
     relations: BTreeMap<String, RelationKind>,
 }
 
@@ -41,13 +44,14 @@ pub fn register(registry: &mut Registry) -> Result<()> {
 
     let params = [
         text("name", own_name),
-        param("version", ParamType::Integer, "Raise it when adding fields.").positive().or(1),
+        param("version", ParamType::Integer, "Raise it whenever the fields change.").range(1.0, 1e6).or(1),
+        text("migrate", "A step that gets an older version and its fields, and returns those of the next.").optional(),
         fields("The type of each: boolean, integer, number, text, bytes, element, list, table or any."),
         param("set", ParamType::Boolean, "Whether its elements have members, through the relation member.").or(false),
     ];
-    registry.native(action("data.kind", "Declare kind", "Declares a kind of element."), params, declare_kind)?;
+    registry.native(declaration("data.kind", "Declares a kind of element."), params, declare_kind)?;
     let end = |name| text(name, "The kind at this end; any if left out.").optional();
-    let spec = action("data.relation", "Declare relation", "Declares a relation, which is indexed both ways.");
+    let spec = declaration("data.relation", "Declares a relation, which is indexed both ways.");
     registry.native(spec, [text("name", own_name), end("from"), end("to")], declare_relation)?;
 
     let params = [
@@ -57,37 +61,44 @@ pub fn register(registry: &mut Registry) -> Result<()> {
         fields("Its values."),
     ];
     registry.native(action("data.add", "Add element", "Adds an element, and returns it."), params, add)?;
-    let params = [element("element", "The element."), fields("The values to change.")];
+    let params = [element("element", "The element."), fields("The values to change."), param("replace", ParamType::Boolean, "Whether those that are not given are dropped.").or(false)];
     registry.native(action("data.update", "Update element", "Changes an element's fields."), params, update)?;
     let spec = action("data.remove", "Remove element", "Removes an element, what it owns, and its relations.");
     registry.native(spec, [element("element", "The element.")], |engine, One { element }| {
-        own_element(engine, element).map(|_| engine.workspace_mut().remove(element))
+        own_element(engine, element)?;
+        engine.workspace_mut().remove(element);
+        follow(engine)
     })?;
-    let spec = query("data.get", "Get element", "Returns an element's kind, name, owner and fields.");
-    registry.native(spec, [element("element", "The element.")], get)?;
+    let spec = query("data.get", "Get element", "Returns an element's kind, name, owner, version and fields.");
+    registry.native(spec, [element("element", "The element.")], |engine, args| ask(engine, "data.get", args))?;
     let params = [text("kind", "Their kind."), text("name", "Only those with this name.").optional()];
     registry.native(
         query("data.list", "List elements", "Returns the elements of a kind, oldest first."),
         params,
-        list,
+        |engine, args| ask(engine, "data.list", args),
     )?;
 
     let relation = || text("relation", "A declared relation, or member.");
     let ends = || [relation(), element("from", "One end, or the set."), element("to", "The other end, or the member.")];
     registry.native(action("data.link", "Link", "Relates two elements."), ends(), |engine, ends: Ends| {
         let link = ends.link(engine)?;
-        engine.workspace_mut().link(link)
+        engine.workspace_mut().link(link)?;
+        follow(engine)
     })?;
     registry.native(
         action("data.unlink", "Unlink", "Ends a relation between two elements."),
         ends(),
-        |engine, ends: Ends| ends.link(engine).map(|link| engine.workspace_mut().unlink(link)),
+        |engine, ends: Ends| {
+            let link = ends.link(engine)?;
+            engine.workspace_mut().unlink(link);
+            follow(engine)
+        },
     )?;
     let params = [relation(), element("from", "One end.").optional(), element("to", "Or else the other.").optional()];
     registry.native(
         query("data.related", "Related elements", "Returns what is at a relation's far end."),
         params,
-        related,
+        |engine, args| ask(engine, "data.related", args),
     )
 }
 
@@ -98,14 +109,70 @@ fn check_own_name(name: &str) -> Result<()> {
     Ok(())
 }
 
-fn check_outside_feature(engine: &Engine) -> Result<()> {
-    ensure!(engine.frame.borrow().is_none(), "a feature would not follow changes to this; pass it as an argument");
-    Ok(())
+fn answer(engine: &Engine, query: &str, args: Value) -> Result<Value> {
+    match query {
+        "data.get" => get(engine, from_value(args)?),
+        "data.list" => list(engine, from_value(args)?),
+        _ => related(engine, from_value(args)?),
+    }
+}
+
+/// A feature that asks depends on the answer from then on.
+fn ask(engine: &Engine, query: &str, args: Value) -> Result<Value> {
+    if engine.frame.borrow().is_none() {
+        return answer(engine, query, args);
+    }
+    let workspace = engine.workspace();
+    let element_kind = args.get("element").as_id().and_then(|id| Some(workspace.find(id)?.kind.as_str()));
+    let subject = args.get("kind").as_text().or(args.get("relation").as_text()).or(element_kind);
+    let is_extension = subject.is_some_and(|name| name.contains('.') || name == Schema::MEMBER);
+    ensure!(is_extension, "a feature would not follow changes to this; pass it as an argument");
+    drop(workspace);
+    let found = answer(engine, query, args.clone())?;
+    engine.open_frame()?.queries.push((query.into(), args, found.clone()));
+    Ok(found)
+}
+
+impl Engine {
+    pub(crate) fn ask_data_again(&self, query: &str, args: &Value) -> Option<Value> {
+        answer(self, query, args.clone()).ok()
+    }
+}
+
+/// Regenerates, if any feature has read data.
+fn follow(engine: &Engine) -> Result<()> {
+    let workspace = engine.workspace();
+    let inputs = workspace.of_kind(Feature::KIND).filter_map(|id| workspace.find(id)?.fields.get("inputs"));
+    if inputs.into_iter().all(|inputs| inputs.get("queries").is_nil()) {
+        return Ok(());
+    }
+    drop(workspace);
+    engine.regenerate_and_warn(|_| false).map(drop)
+}
+
+/// An element, with its fields brought to the declared version if they are older, and the version that they are in.
+fn migrated(engine: &Engine, id: Id) -> Result<(Element, u32)> {
+    let mut element = engine.workspace().element(id)?.clone();
+    let mut version = element.fields.remove(Schema::VERSION).map_or(Ok(1), from_value)?;
+    // Without its plugin, the data is given as it is.
+    let _ = engine.load_plugins_for(&element.kind);
+    let declarations = engine.declarations.borrow();
+    let (declared, migration) = (declarations.kinds.get(&element.kind), declarations.migrations.get(&element.kind).cloned());
+    let latest = declared.map_or(version, |kind| kind.version);
+    drop(declarations);
+    while version < latest {
+        if let Some(command) = &migration {
+            let fields = engine.call(command, args! { version: version, fields: std::mem::take(&mut element.fields) })?;
+            element.fields = from_value(fields).context(command)?;
+        }
+        version += 1;
+    }
+    Ok((element, version))
 }
 
 /// An element that its declared kind lets this command change.
 fn own_element(engine: &Engine, id: Id) -> Result<Element> {
-    let element = engine.workspace().element(id)?.clone();
+    let (element, _) = migrated(engine, id)?;
     engine.declarations.borrow().lend_kind(&element.kind, &mut engine.workspace_mut())?;
     Ok(element)
 }
@@ -116,11 +183,15 @@ struct DeclareKind {
     version: u32,
     fields: BTreeMap<String, FieldType>,
     set: bool,
+    migrate: Option<String>,
 }
 
-fn declare_kind(engine: &Engine, DeclareKind { name, version, fields, set }: DeclareKind) -> Result<()> {
+fn declare_kind(engine: &Engine, DeclareKind { name, version, fields, set, migrate }: DeclareKind) -> Result<()> {
     check_own_name(&name)?;
-    engine.declarations.borrow_mut().kinds.insert(name, ElementKind { version, fields, set });
+    let mut declarations = engine.declarations.borrow_mut();
+    declarations.migrations.remove(&name);
+    declarations.migrations.extend(migrate.map(|command| (name.clone(), command)));
+    declarations.kinds.insert(name, ElementKind { version, fields, set });
     Ok(())
 }
 
@@ -142,15 +213,20 @@ struct Described {
     kind: String,
     name: String,
     owner: Option<Id>,
+    #[serde(default)]
+    version: u32,
     fields: Map,
 }
 
-fn store(engine: &Engine, id: Id, element: Element) -> Result<()> {
+fn store(engine: &Engine, id: Id, mut element: Element) -> Result<()> {
     element.fields.iter().try_for_each(|(name, value)| check_storable(value).context(name))?;
-    engine.workspace_mut().put(id, element)
+    element.fields.insert(Schema::VERSION.into(), engine.workspace().schema().kind(&element.kind)?.version.into());
+    engine.workspace_mut().put(id, element)?;
+    follow(engine)
 }
 
-fn add(engine: &Engine, Described { kind, name, owner, fields }: Described) -> Result<Id> {
+fn add(engine: &Engine, Described { kind, name, owner, fields, .. }: Described) -> Result<Id> {
+    engine.load_plugins_for(&kind)?;
     engine.declarations.borrow().lend_kind(&kind, &mut engine.workspace_mut())?;
     let id = engine.workspace_mut().new_id();
     store(engine, id, Element { kind, owner, name, fields, blobs: Vec::new() }).map(|()| id)
@@ -160,10 +236,12 @@ fn add(engine: &Engine, Described { kind, name, owner, fields }: Described) -> R
 struct Update {
     element: Id,
     fields: Map,
+    replace: bool,
 }
 
-fn update(engine: &Engine, Update { element: id, fields }: Update) -> Result<()> {
+fn update(engine: &Engine, Update { element: id, fields, replace }: Update) -> Result<()> {
     let mut element = own_element(engine, id)?;
+    element.fields.retain(|_, _| !replace);
     element.fields.extend(fields);
     store(engine, id, element)
 }
@@ -173,12 +251,11 @@ struct One {
     element: Id,
 }
 
-fn get(engine: &Engine, One { element }: One) -> Result<Described> {
-    check_outside_feature(engine)?;
-    let Element { kind, name, owner, fields, .. } = engine.workspace().element(element)?.clone();
+fn get(engine: &Engine, One { element }: One) -> Result<Value> {
+    let (Element { kind, name, owner, fields, .. }, version) = migrated(engine, element)?;
     // The fields of the host's own elements are free to change between releases.
     let fields = if kind.contains('.') { fields } else { Map::new() };
-    Ok(Described { kind, name, owner, fields })
+    to_value(&Described { kind, name, owner, version, fields })
 }
 
 #[derive(Deserialize)]
@@ -188,7 +265,7 @@ struct List {
 }
 
 fn list(engine: &Engine, List { kind, name }: List) -> Result<Value> {
-    check_outside_feature(engine)?;
+    let _ = engine.load_plugins_for(&kind);
     let workspace = engine.workspace();
     if !engine.declarations.borrow().kinds.contains_key(&kind) {
         workspace.schema().kind(&kind)?;
@@ -205,6 +282,7 @@ struct Ends {
 
 impl Ends {
     fn link(self, engine: &Engine) -> Result<Link> {
+        engine.load_plugins_for(&self.relation)?;
         engine.declarations.borrow().lend_relation(&self.relation, &mut engine.workspace_mut())?;
         let Self { relation, from: Some(from), to: Some(to) } = self else { bail!("from and to must be given") };
         Ok(Link { relation, from, to })
@@ -212,7 +290,7 @@ impl Ends {
 }
 
 fn related(engine: &Engine, Ends { relation, from, to }: Ends) -> Result<Value> {
-    check_outside_feature(engine)?;
+    let _ = engine.load_plugins_for(&relation);
     let workspace = engine.workspace();
     let known =
         engine.declarations.borrow().relations.contains_key(&relation) || workspace.schema().has_relation(&relation);

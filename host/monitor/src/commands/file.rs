@@ -5,14 +5,16 @@ use std::path::{Path, PathBuf};
 
 use keryx_database::model::{Object, Record};
 use keryx_database::{Workspace, storage};
-use keryx_sdk::{Context, ParamType, Result, Value, bail, ensure, to_value};
+use keryx_sdk::{Context, ParamType, Result, Value, args, bail, ensure, to_value};
 use serde::Deserialize;
 
 use super::{Nothing, action, export, import, param, query, step, subjects};
-use crate::Engine;
 use crate::engine::Document;
-use crate::plugins::Format;
+use crate::events::Event;
+use crate::extensions::Format;
 use crate::registry::Registry;
+use crate::text::read_text;
+use crate::{Engine, record};
 
 const WORKSPACE_EXTENSION: &str = "krx";
 
@@ -55,7 +57,7 @@ pub fn register(registry: &mut Registry) -> Result<()> {
     let help = "Returns what measure.shape does for all that the workspace holds, with its instances and names.";
     registry.native(query("file.info", "Workspace summary", help), [], info)?;
     let read = step("text.read", "Returns the contents of a text file, whatever its encoding.");
-    registry.native(read, [input("The file.")], |engine, File { path }| engine.read_text(&path))
+    registry.native(read, [input("The file.")], |engine, File { path }| read_text(&path, &|text| engine.warn(text)))
 }
 
 #[derive(Deserialize)]
@@ -87,27 +89,24 @@ impl Engine {
     pub(crate) fn replace_workspace(&self, workspace: Workspace, path: Option<PathBuf>) -> Result<Document> {
         ensure!(!self.workspace().has_pending_changes(), "the running command has already changed this workspace");
         workspace.active()?;
-        let (saved, serial) = (workspace.history().position(), self.document.borrow().serial + 1);
-        Ok(self.document.replace(Document { workspace, path, saved, serial }))
+        let serial = self.document.borrow().serial + 1;
+        Ok(self.document.replace(Document::new(workspace, path, serial)))
     }
 }
 
 fn open(engine: &Engine, File { path }: File) -> Result<()> {
+    let absolute = std::path::absolute(&path)?;
+    let details = args! { path: absolute.to_string_lossy().as_ref() };
     if extension(&path) == WORKSPACE_EXTENSION {
-        let workspace = storage::open(&path)?;
-        return engine
-            .replace_workspace(workspace, Some(std::path::absolute(&path)?))
-            .map(drop)
-            .context(path.display());
+        engine.replace_workspace(storage::open(&path)?, Some(absolute)).context(path.display())?;
+    } else {
+        let earlier = engine.replace_workspace(Workspace::with_one_part()?, None)?;
+        let imported = import::import(engine, File { path }).inspect_err(|_| drop(engine.document.replace(earlier)))?;
+        let mut document = engine.document.borrow_mut();
+        document.workspace.commit("Import", record::call("file.import", details.clone(), &imported.into()));
+        document.saved = document.workspace.history().position();
     }
-    let earlier = engine.replace_workspace(Workspace::with_one_part()?, None)?;
-    if let Err(failure) = import::import(engine, File { path }) {
-        engine.document.replace(earlier);
-        return Err(failure);
-    }
-    let mut document = engine.document.borrow_mut();
-    document.workspace.commit("Import");
-    document.saved = document.workspace.history().position();
+    engine.raise(Event::Opened, details);
     Ok(())
 }
 
@@ -123,7 +122,9 @@ fn save(engine: &Engine, Save { path }: Save) -> Result<()> {
     };
     ensure!(extension(&path) == WORKSPACE_EXTENSION, "{}: a workspace's name ends in .krx", path.display());
     storage::save(&document.workspace, &path)?;
-    (document.path, document.saved) = (Some(std::path::absolute(path)?), document.workspace.history().position());
+    let path = std::path::absolute(path)?;
+    engine.raise(Event::Saved, args! { path: path.to_string_lossy().as_ref() });
+    (document.path, document.saved) = (Some(path), document.workspace.history().position());
     Ok(())
 }
 

@@ -1,17 +1,23 @@
 //! The commands that need the host's insides. The modeling commands are Lua scripts built on these.
 
 mod body;
+mod curve;
 mod data;
 mod export;
 mod feature;
 mod file;
+mod geometry;
 mod history;
 mod import;
 mod measure;
+mod message;
 mod object;
 mod param;
+mod script;
 mod select;
+mod settings;
 mod shape;
+mod ui;
 
 use keryx_sdk::{CommandSpec, Kind, ParamSpec, ParamType, Result};
 use serde::Deserialize;
@@ -32,18 +38,28 @@ pub fn register(registry: &mut Registry) -> Result<()> {
         shape::register,
         body::register,
         data::register,
+        curve::register,
+        geometry::register,
+        message::register,
+        script::register,
+        settings::register,
+        ui::register,
     ];
-    areas.into_iter().try_for_each(|register| register(registry))?;
+    areas.into_iter().try_for_each(|register| register(registry))
+}
 
-    #[derive(Deserialize)]
-    struct Warn {
-        text: String,
-    }
-    let warn = query("message.warn", "Warn", "Tells the user of a fault that does not stop the command.");
-    registry.native(warn, [param("text", ParamType::Text, "What to say.")], |engine, Warn { text }| {
-        engine.warn(&text);
-        Ok(())
-    })
+pub const RUN_SCRIPT: &str = "script.run";
+
+/// Whether an action changes something that rolling the workspace back would not restore.
+pub fn reaches_outside(id: &str) -> bool {
+    let areas = ["file.", "history.", "record.", "script.", "select.", "settings."];
+    id != "file.import" && areas.iter().any(|area| id.starts_with(area))
+}
+
+/// Whether a query's answer can change without any feature's inputs changing.
+pub fn is_untracked(id: &str) -> bool {
+    let queries = ["feature.list", "file.info", "object.bom", "object.list", "param.list", "select.get", "settings.get"];
+    id.starts_with("history.") || queries.contains(&id)
 }
 
 /// The arguments of a command that takes none.
@@ -56,6 +72,10 @@ fn action(id: &str, label: &str, help: &str) -> CommandSpec {
 
 fn query(id: &str, label: &str, help: &str) -> CommandSpec {
     CommandSpec::new(id, Kind::Query, label, help)
+}
+
+fn declaration(id: &str, help: &str) -> CommandSpec {
+    CommandSpec::new(id, Kind::Declaration, "", help)
 }
 
 fn step(id: &str, help: &str) -> CommandSpec {

@@ -4,11 +4,13 @@ use std::collections::BTreeSet;
 
 use glam::DVec3;
 use keryx_kernel::{Dimension, Geometry};
-use keryx_sdk::{Id, ParamType, Result};
+use keryx_sdk::{Context, Id, ParamSpec, ParamType, Result, Value, args, to_value};
 use serde::Deserialize;
 
-use super::{param, query, subjects};
+use super::{Nothing, action, param, query, subjects};
 use crate::Engine;
+use crate::arguments::flattened;
+use crate::events::Event;
 use crate::registry::Registry;
 use crate::selection::Selected;
 
@@ -20,12 +22,44 @@ pub fn register(registry: &mut Registry) -> Result<()> {
     let normal = param("normal", ParamType::Direction, "Takes only flat faces that face this way.").optional();
     let parallel =
         param("parallel", ParamType::Direction, "Takes only straight edges along this direction.").optional();
+    let before = || param("before", ParamType::Feature, "Selects in the model as it was before this feature.").optional();
     let faces = query("select.faces", "Select faces", "Returns a list of references to faces.");
-    registry.native(faces, [subjects(), near(), normal], |engine, filter| select(engine, Dimension::Face, filter))?;
+    registry.native(faces, [subjects(), near(), normal, before()], |engine, filter| select(engine, Dimension::Face, filter))?;
     let edges = query("select.edges", "Select edges", "Returns a list of references to edges.");
-    registry.native(edges, [subjects(), near(), parallel], |engine, filter| select(engine, Dimension::Edge, filter))?;
+    registry.native(edges, [subjects(), near(), parallel, before()], |engine, filter| select(engine, Dimension::Edge, filter))?;
     let vertices = query("select.vertices", "Select vertices", "Returns a list of references to vertices.");
-    registry.native(vertices, [subjects(), near()], |engine, filter| select(engine, Dimension::Vertex, filter))
+    registry.native(vertices, [subjects(), near(), before()], |engine, filter| select(engine, Dimension::Vertex, filter))?;
+
+    let get = query("select.get", "Get selection", "Returns what is selected in the window, as a list of references.");
+    registry.native(get, [], |engine, Nothing {}| Ok(engine.current_selection()))?;
+    let items = param("items", ParamType::Any, "Faces, edges and vertices; none if left out.").optional();
+    registry.native(action("select.set", "Set selection", "Changes what is selected in the window."), [items], set)
+}
+
+impl Engine {
+    /// Without what has since been lost.
+    pub(crate) fn current_selection(&self) -> Vec<Selected> {
+        let selection = self.document.borrow().selection.clone();
+        selection.into_iter().filter(|selected| self.located(selected).is_ok()).collect()
+    }
+}
+
+#[derive(Deserialize)]
+struct Set {
+    #[serde(default)]
+    items: Value,
+}
+
+fn set(engine: &Engine, Set { items }: Set) -> Result<()> {
+    let mut selection = Vec::new();
+    for item in flattened(items).into_iter().filter(|item| !item.is_nil()) {
+        selection.extend(engine.references(&ParamSpec::default(), item).context("items")?);
+    }
+    if selection != engine.document.borrow().selection {
+        engine.raise(Event::SelectionChanged, args! { selection: to_value(&selection)? });
+        engine.document.borrow_mut().selection = selection;
+    }
+    Ok(())
 }
 
 #[derive(Deserialize)]
@@ -34,10 +68,11 @@ struct Filter {
     near: Option<DVec3>,
     normal: Option<DVec3>,
     parallel: Option<DVec3>,
+    before: Option<Id>,
 }
 
 fn select(engine: &Engine, dimension: Dimension, filter: Filter) -> Result<Vec<Selected>> {
-    let placed = engine.placed_bodies(filter.of.as_deref())?;
+    let placed = engine.before(filter.before, || engine.placed_bodies(filter.of.as_deref()))?;
     let mut found = Vec::new();
     for placed in &placed {
         let (shape, back) = (&placed.shape.shape, placed.transform.inverse());

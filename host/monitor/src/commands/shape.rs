@@ -5,7 +5,7 @@
 use glam::{DAffine3, DMat3, DVec3};
 use keryx_kernel::{self as kernel, Boolean, Made, Named, Shape};
 use keryx_sdk::ParamType::{self, Angle, Direction, Length, Point};
-use keryx_sdk::{Bytes, Context, ParamSpec, Result, ShapeHandle, bail};
+use keryx_sdk::{Bytes, Context, ParamSpec, Result, ShapeHandle};
 use serde::Deserialize;
 
 use super::{param, step};
@@ -17,11 +17,11 @@ fn shape(help: &str) -> ParamSpec {
     param("shape", ParamType::Shape, help)
 }
 
-fn at(help: &str) -> ParamSpec {
+pub fn at(help: &str) -> ParamSpec {
     param("at", Point, help).or([0, 0, 0])
 }
 
-fn axis(help: &str) -> ParamSpec {
+pub fn axis(help: &str) -> ParamSpec {
     param("axis", Direction, help).or("z")
 }
 
@@ -50,7 +50,7 @@ pub fn register(registry: &mut Registry) -> Result<()> {
 }
 
 impl Engine {
-    fn made(&self, operation: &str, made: Made, inputs: &[&Named]) -> Result<ShapeHandle> {
+    pub(super) fn made(&self, operation: &str, made: Made, inputs: &[&Named]) -> Result<ShapeHandle> {
         Ok(self.hold(Named::new(made, inputs, self.stamp(operation))))
     }
 }
@@ -111,39 +111,7 @@ fn register_primitives(registry: &mut Registry) -> Result<()> {
     ];
     registry.native(step("shape.torus", "Makes a torus."), params, |engine, Torus { at, axis, radius, tube }| {
         engine.made("torus", kernel::torus(at, axis, radius, tube)?, &[])
-    })?;
-
-    #[derive(Deserialize)]
-    struct Polyline {
-        points: Vec<DVec3>,
-        closed: bool,
-    }
-    let closed = param("closed", ParamType::Boolean, "Whether it returns to its start.").or(false);
-    let params = [param("points", ParamType::Points, "Its corners."), closed];
-    registry.native(
-        step("shape.polyline", "Makes a chain of lines."),
-        params,
-        |engine, Polyline { points, closed }| {
-            engine.made("polyline", kernel::polyline(&points, &engine.point_keys(&points), closed)?, &[])
-        },
-    )?;
-
-    #[derive(Deserialize)]
-    struct Ellipse {
-        at: DVec3,
-        axis: DVec3,
-        radii: Vec<f64>,
-    }
-    let params =
-        [param("radii", ParamType::Lengths, "Two of them."), at("The center."), axis("The normal of its plane.")];
-    registry.native(
-        step("shape.ellipse", "Makes an ellipse or a circle."),
-        params,
-        |engine, Ellipse { at, axis, radii }| {
-            let [first, second] = radii[..] else { bail!("radii: expected two lengths, not {}", radii.len()) };
-            engine.made("ellipse", kernel::ellipse(at, axis, [first, second])?, &[])
-        },
-    )
+    })
 }
 
 fn register_sweeps(registry: &mut Registry) -> Result<()> {
@@ -245,6 +213,7 @@ fn register_changes(registry: &mut Registry) -> Result<()> {
         axis("To turn about."),
         param("angle", Angle, "By the right-hand rule.").or(0),
         param("by", ParamType::Vector, "An offset.").or([0, 0, 0]),
+        param("matrix", ParamType::Any, "One of cad.transform, which comes after all the rest.").optional(),
         param("copy", ParamType::Boolean, "Whether its faces get new names, so that it can join the original.")
             .or(false),
     ];
@@ -260,17 +229,19 @@ struct Transform {
     axis: DVec3,
     angle: f64,
     by: DVec3,
+    matrix: Option<[f64; 12]>,
     copy: bool,
 }
 
 fn transform(
     engine: &Engine,
-    Transform { shape, at, mirror, scale, axis, angle, by, copy }: Transform,
+    Transform { shape, at, mirror, scale, axis, angle, by, matrix, copy }: Transform,
 ) -> Result<ShapeHandle> {
     let original = engine.held(shape)?;
     let [x, y, z] = DVec3::AXES.map(|unit| mirror.map_or(unit, |normal| unit.reflect(normal)));
     let linear = DMat3::from_axis_angle(axis, angle.to_radians()) * DMat3::from_cols(x, y, z) * scale;
-    let made = original.shape.transform(DAffine3::from_mat3_translation(linear, at - linear * at + by))?;
+    let last = matrix.as_ref().map_or(DAffine3::IDENTITY, DAffine3::from_cols_array);
+    let made = original.shape.transform(last * DAffine3::from_mat3_translation(linear, at - linear * at + by))?;
     if copy {
         Ok(engine.hold(original.copy(made, engine.stamp("copy"))))
     } else {

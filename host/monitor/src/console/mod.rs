@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use keryx_sdk::{CommandSpec, Context, Kind, Result, Value, bail, to_value};
 
-use crate::Engine;
+use crate::{Engine, tr};
 use crate::lua::Evaluated;
 use crate::registry::is_identifier;
 
@@ -68,7 +68,7 @@ impl Console {
 
     fn run(&mut self, line: &str) -> Result<Option<String>> {
         let result = match words::words(line)[..] {
-            ["help"] => return Ok(Some(format!("{HELP} {}", self.areas().join(", ")))),
+            ["help"] => return Ok(Some(format!("{} {}", tr(HELP), self.areas().join(", ")))),
             ["help", topic] => return self.help(topic).map(Some),
             ["history"] => {
                 let numbered = (1..).zip(&self.history).map(|(number, line)| format!("{number:5}  {line}"));
@@ -113,20 +113,20 @@ impl Console {
     fn help(&self, topic: &str) -> Result<String> {
         let topic = topic.trim_start_matches("cad.");
         let in_area = offered(&self.engine).filter(|spec| spec.id.split('.').next() == Some(topic));
-        let mut lines: Vec<String> = in_area.map(|spec| format!("{:20} {}", spec.id, spec.help)).collect();
+        let mut lines: Vec<String> = in_area.map(|spec| format!("{:20} {}", spec.id, tr(&spec.help))).collect();
         if lines.is_empty() {
             let spec = &self.engine.command(topic)?.spec;
-            lines.push(format!("{}: {}", spec.id, spec.help));
+            lines.push(format!("{}: {}", spec.id, tr(&spec.help)));
             for param in &spec.params {
                 let default = match &param.default {
-                    Value::Nil => if param.optional { "optional" } else { "required" }.into(),
+                    Value::Nil => if param.optional { tr("optional") } else { tr("required") },
                     value => self.show(value),
                 };
                 lines.push(format!(
                     "  {:12} {:10} {default:14} {}",
                     param.name,
                     to_value(&param.param_type)?.plain(),
-                    param.help
+                    tr(&param.help)
                 ));
             }
         }
@@ -152,7 +152,7 @@ impl Console {
 }
 
 fn offered(engine: &Engine) -> impl Iterator<Item = CommandSpec> + use<> {
-    engine.commands().into_iter().filter(|spec| spec.kind != Kind::Step)
+    engine.commands().into_iter().filter(|spec| !matches!(spec.kind, Kind::Step | Kind::Tool))
 }
 
 /// Where the last word of `line` begins, and the command ids or parameter names that it could become.

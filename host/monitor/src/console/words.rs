@@ -36,9 +36,7 @@ fn unquoted(text: &str) -> &str {
 
 /// A number, or else a formula.
 fn scalar(text: &str) -> Value {
-    let text = unquoted(text.trim());
-    let number = text.parse::<f64>().ok().filter(|number| number.is_finite()).map(Value::from);
-    text.parse::<i64>().ok().map(Value::from).or(number).unwrap_or_else(|| text.into())
+    Value::number_or_formula(unquoted(text.trim()))
 }
 
 fn list(text: &str) -> Value {
@@ -56,7 +54,7 @@ pub fn arguments(spec: &CommandSpec, words: &[&str], evaluate: impl Fn(&str) -> 
         let value = match (lua, param_type.unwrap_or_default()) {
             (Some(expression), _) => evaluate(expression)?,
             (_, ParamType::Point | ParamType::Vector | ParamType::Lengths) => list(text),
-            (_, ParamType::Direction | ParamType::Any) if split(text, |character| character == ',').len() > 1 => {
+            (_, ParamType::Direction | ParamType::Geometry | ParamType::Any) if split(text, |character| character == ',').len() > 1 => {
                 list(text)
             }
             (_, ParamType::Points) => split(text, |character| character == ';').into_iter().map(list).collect(),

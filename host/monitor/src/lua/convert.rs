@@ -1,8 +1,9 @@
 //! Values to and from Lua.
 
-use std::rc::Weak;
+use std::rc::{Rc, Weak};
 
-use keryx_sdk::{Context, Error, Id, Map, Result, ShapeHandle, Value, bail, ensure};
+use keryx_kernel::Named;
+use keryx_sdk::{Context, Error, Id, Map, Result, Value, bail, ensure};
 use mlua::{Lua, MetaMethod, Table, UserData, UserDataFields, UserDataMethods};
 
 use crate::Engine;
@@ -48,13 +49,15 @@ impl UserData for Handle {
     }
 }
 
-struct Shape(ShapeHandle);
+/// A script keeps a shape for as long as it likes.
+struct Shape(Rc<Named>);
 
 impl UserData for Shape {}
 
 pub struct Converter<'a> {
     pub lua: &'a Lua,
-    pub engine: &'a Weak<Engine>,
+    pub engine: &'a Engine,
+    pub weak: &'a Weak<Engine>,
     pub workspace: u64,
 }
 
@@ -78,8 +81,8 @@ impl Converter<'_> {
                 entries.into_iter().try_for_each(|(key, entry)| table.raw_set(key, self.write(entry)?))?;
                 lua.pack(table)
             }
-            Value::Id(id) => lua.pack(Handle { id, workspace: self.workspace, engine: self.engine.clone() }),
-            Value::Shape(handle) => lua.pack(Shape(handle)),
+            Value::Id(id) => lua.pack(Handle { id, workspace: self.workspace, engine: self.weak.clone() }),
+            Value::Shape(handle) => lua.pack(Shape(self.engine.held(handle).map_err(mlua::Error::runtime)?)),
         }
     }
 
@@ -101,7 +104,7 @@ impl Converter<'_> {
             mlua::Value::UserData(data) => match (data.borrow::<Handle>(), data.borrow::<Shape>()) {
                 (Ok(handle), _) if handle.workspace == self.workspace => Value::Id(handle.id),
                 (Ok(_), _) => bail!("this belongs to a workspace that is no longer open"),
-                (_, Ok(shape)) => Value::Shape(shape.0),
+                (_, Ok(shape)) => self.engine.hold(shape.0.clone()).into(),
                 _ => bail!("a command cannot take this userdata"),
             },
             other => bail!("a command cannot take a {}", other.type_name()),

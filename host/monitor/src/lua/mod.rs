@@ -1,31 +1,36 @@
-//! The Lua interpreter, and the scripts that define commands and menus.
+//! The Lua interpreter, and calls into scripts.
 
 mod convert;
+mod host;
 
 use std::cell::OnceCell;
-use std::path::{Path, PathBuf};
-use std::rc::{Rc, Weak};
+use std::path::Path;
+use std::rc::Weak;
 
-use include_dir::{Dir, include_dir};
-use keryx_scene::messages::MenuItem;
-use keryx_sdk::{CommandSpec, Context, Error, Result, Value, bail, error, from_value};
+use keryx_sdk::{Context, Error, Result, Value, bail, error};
 use mlua::chunk::ChunkMode;
-use mlua::{Function, IntoLuaMulti, Lua, Table};
+use mlua::{Function, IntoLuaMulti, Lua, ObjectLike, Table};
 
 use self::convert::Converter;
-use crate::Engine;
-use crate::plugins::files_in;
-
-static SHIPPED: Dir = include_dir!("$CARGO_MANIFEST_DIR/../../scripts");
+use crate::text::read_text;
+use crate::{Engine, interrupt};
 
 /// Begins the name of a shipped script. Its line numbers would only puzzle the user, so errors leave them out.
-const SHIPPED_MARK: &str = "keryx/scripts/";
+pub const SHIPPED_MARK: &str = "keryx/scripts/";
+pub const PRELUDE_NAME: &str = "@keryx/scripts/prelude.lua";
+const OUT_OF_MEMORY: &str = "not enough memory";
 
 #[derive(Default)]
 pub struct Scripts {
     lua: Lua,
     /// The prelude's `protected`, and the engine that handles point back to.
     started: OnceCell<(Function, Weak<Engine>)>,
+}
+
+impl Drop for Scripts {
+    fn drop(&mut self) {
+        interrupt::watch(std::ptr::null_mut());
+    }
 }
 
 pub enum Evaluated {
@@ -37,95 +42,20 @@ pub enum Evaluated {
 fn lua_error(error: mlua::Error) -> Error {
     match error {
         mlua::Error::SyntaxError { message, .. } | mlua::Error::RuntimeError(message) => Error::new(message),
+        mlua::Error::MemoryError(_) => Error::new(OUT_OF_MEMORY),
         other => Error::new(other),
     }
 }
 
-/// A host function for the prelude, which answers `true, result` or `false, message`.
-fn host_function<A: mlua::FromLuaMulti>(
-    engine: &Rc<Engine>,
-    work: impl Fn(&Engine, A) -> Result<Value> + 'static,
-) -> mlua::Result<Function> {
-    let weak = Rc::downgrade(engine);
-    engine.scripts.lua.create_function(move |lua, args: A| {
-        let engine = weak.upgrade().ok_or_else(|| mlua::Error::runtime("the engine has stopped"))?;
-        match work(&engine, args).and_then(|result| engine.converter()?.write(result).map_err(lua_error)) {
-            Ok(result) => Ok((true, result)),
-            Err(failure) => Ok((false, lua.pack(failure.message())?)),
-        }
-    })
-}
-
 impl Engine {
     fn converter(&self) -> Result<Converter<'_>> {
-        let (_, engine) = self.scripts.started.get().ok_or_else(|| error!("Lua has not started"))?;
-        Ok(Converter { lua: &self.scripts.lua, engine, workspace: self.workspace().identity() })
+        let (_, weak) = self.scripts.started.get().ok_or_else(|| error!("Lua has not started"))?;
+        Ok(Converter { lua: &self.scripts.lua, engine: self, weak, workspace: self.workspace().identity() })
     }
 
-    pub(crate) fn start_scripts(self: &Rc<Self>, folders: &[PathBuf]) -> Result<()> {
-        self.run_prelude().map_err(lua_error)?;
-        for folder in ["menus", "commands"].into_iter().filter_map(|name| SHIPPED.get_dir(name)) {
-            for file in folder.files() {
-                let name = format!("{SHIPPED_MARK}{}", file.path().display());
-                self.run_source(&name, file.contents_utf8().unwrap_or_default(), &[])?;
-            }
-        }
-        let is_script = |name: &str| name.to_lowercase().ends_with(".lua") && !name.starts_with('.');
-        for script in folders.iter().flat_map(|folder| files_in(folder, is_script)) {
-            if let Err(fault) = self.run_file(&script, &[]) {
-                self.warn(fault.message());
-            }
-        }
-        Ok(())
-    }
-
-    fn run_prelude(self: &Rc<Self>) -> mlua::Result<()> {
-        let lua = &self.scripts.lua;
-        let host = lua.create_table()?;
-        let call = |engine: &Self, (id, args): (String, mlua::Value)| {
-            let args = engine.converter()?.read(args).context(&id)?;
-            engine.call(&id, args)
-        };
-        host.set("call", host_function(self, call)?)?;
-        host.set(
-            "declare",
-            host_function(self, |engine, (spec, run)| engine.declare(spec, run).context("cad.command"))?,
-        )?;
-        let menu = |engine: &Self, item: mlua::Value| {
-            let item: MenuItem = engine.converter()?.read(item).and_then(from_value).context("cad.menu")?;
-            engine.registry.borrow_mut().menu.push(item);
-            Ok(Value::Nil)
-        };
-        host.set("menu", host_function(self, menu)?)?;
-        let print = |engine: &Self, text: mlua::LuaString| {
-            engine.observer.output(&text.to_string_lossy());
-            Ok(Value::Nil)
-        };
-        host.set("print", host_function(self, print)?)?;
-
-        let prelude = lua.load(include_str!("prelude.lua")).set_name(format!("@{SHIPPED_MARK}prelude.lua"));
-        let (cad, print, protected): (Table, Function, Function) = prelude.call(host)?;
-        self.scripts.started.get_or_init(|| (protected, Rc::downgrade(self)));
-        // The rest of the debug library could break the interpreter's memory safety.
-        let traceback = |lua: &Lua, (message, level): (Option<String>, Option<usize>)| {
-            lua.traceback(message.as_deref(), level.unwrap_or(1))
-        };
-        lua.globals().set("debug", lua.create_table_from([("traceback", lua.create_function(traceback)?)])?)?;
-        lua.globals().set("cad", cad)?;
-        lua.globals().set("print", print)
-    }
-
-    fn declare(&self, spec: mlua::Value, run: Function) -> Result<Value> {
-        let spec: CommandSpec = from_value(self.converter()?.read(spec)?)?;
-        let info = run.info();
-        let file = info.short_src.unwrap_or_default();
-        let source = if file.starts_with(SHIPPED_MARK) { "Keryx" } else { &file }.to_owned();
-        let run = move |engine: &Self, args| {
-            let args = engine.converter()?.write(args).map_err(lua_error)?;
-            let result = engine.call_lua(&run, args, &file, info.line_defined)?;
-            engine.converter()?.read(result).context("its result")
-        };
-        self.registry.borrow_mut().add(spec, &source, Box::new(run)).map(|()| Value::Nil)
+    pub(crate) fn limit_lua_memory(&self) -> Result<()> {
+        let megabytes = self.preferences.borrow().settings.script_memory as usize;
+        self.scripts.lua.set_memory_limit(megabytes << 20).map(drop).map_err(lua_error)
     }
 
     /// Calls a function of `file`. A tail call leaves Lua no line to blame, and then the function's own is given.
@@ -137,11 +67,16 @@ impl Engine {
         line: Option<usize>,
     ) -> Result<mlua::Value> {
         let (protected, _) = self.scripts.started.get().ok_or_else(|| error!("Lua has not started"))?;
-        let (ok, result): (bool, mlua::Value) = protected.call((function, args)).map_err(lua_error)?;
-        if ok {
-            return Ok(result);
+        let mut message = match protected.call((function, args)) {
+            Ok::<(_, mlua::Value), _>((true, result)) => return Ok(result),
+            Ok((false, result)) => result.as_string().map(mlua::LuaString::to_string_lossy).unwrap_or_default(),
+            Err(fault) => lua_error(fault).to_string(),
+        };
+        if let Some(place) = message.strip_suffix(OUT_OF_MEMORY) {
+            let megabytes = self.preferences.borrow().settings.script_memory;
+            message = format!("{place}scripts are limited to {megabytes} MB, by the setting script_memory");
+            self.scripts.lua.gc_collect().map_err(lua_error)?;
         }
-        let message = result.as_string().map(mlua::LuaString::to_string_lossy).unwrap_or_default();
         let unmarked = message.strip_prefix(SHIPPED_MARK).and_then(|rest| rest.split_once(": "));
         let message = unmarked.map_or(message.as_str(), |(_, cause)| cause);
         match line {
@@ -171,24 +106,47 @@ impl Engine {
 
     /// Runs a script, with its arguments in `arg`. It can `require` the files beside it.
     pub fn run_file(&self, path: &Path, args: &[String]) -> Result<()> {
-        let source = self.read_text(path).context(path.display())?;
-        let folder = std::path::absolute(path)?.with_file_name("?.lua");
+        self.run_source(&path.display().to_string(), &self.read_script(path)?, args)
+    }
+
+    pub(crate) fn run_extension(&self, path: &Path) -> Result<()> {
+        self.run_chunk(&path.display().to_string(), &self.read_script(path)?, &[])
+    }
+
+    fn read_script(&self, path: &Path) -> Result<String> {
+        let source = read_text(path, &|text| self.warn(text)).context(path.display())?;
+        let pattern = std::path::absolute(path)?.with_file_name("?.lua").display().to_string();
         let widen = || {
             let package: Table = self.scripts.lua.globals().get("package")?;
-            package.set("path", format!("{};{}", folder.display(), package.get::<String>("path")?))
+            let known: String = package.get("path")?;
+            let others = known.split(';').filter(|&other| other != pattern);
+            package.set("path", [pattern.as_str()].into_iter().chain(others).collect::<Vec<_>>().join(";"))
         };
-        widen().map_err(lua_error)?;
-        self.run_source(&path.display().to_string(), &source, args)
+        widen().map(|()| source).map_err(lua_error)
     }
 
     pub fn run_source(&self, name: &str, source: &str, args: &[String]) -> Result<()> {
         let lua = &self.scripts.lua;
-        let comment = if source.starts_with("#!") { "--" } else { "" };
-        let chunk = lua.load(format!("{comment}{source}")).set_name(format!("@{name}")).set_mode(ChunkMode::Text);
-        let function = chunk.into_function().map_err(lua_error)?;
         let arg = lua.create_table_from((0..).zip([name].into_iter().chain(args.iter().map(String::as_str))));
         arg.and_then(|arg| lua.globals().set("arg", arg)).map_err(lua_error)?;
+        self.run_chunk(name, source, args)
+    }
+
+    fn compile(&self, name: &str, source: &str) -> Result<Function> {
+        let comment = if source.starts_with("#!") { "--" } else { "" };
+        let chunk = self.scripts.lua.load(format!("{comment}{source}")).set_name(format!("@{name}"));
+        chunk.set_mode(ChunkMode::Text).into_function().map_err(lua_error)
+    }
+
+    pub(crate) fn run_chunk(&self, name: &str, source: &str, args: &[String]) -> Result<()> {
+        let function = self.compile(name, source)?;
         let file = function.info().short_src.unwrap_or_default();
         self.call_lua(&function, mlua::Variadic::from(args.to_vec()), &file, None).map(drop)
+    }
+
+    /// Makes the next `require` of each read its file again.
+    pub(crate) fn forget_modules(&self, mut names: impl Iterator<Item = String>) -> Result<()> {
+        let loaded: Table = self.scripts.lua.globals().get_path("package.loaded").map_err(lua_error)?;
+        names.try_for_each(|name| loaded.set(name, mlua::Nil)).map_err(lua_error)
     }
 }

@@ -1,6 +1,10 @@
 -- Builds the global `cad`. Failures are raised here, not in the host, so that scripts catch plain strings.
 local host = ...
 
+-- Lua would also look in the current folder, where a file that came with someone's model could pass for a module.
+package.path = package.path:gsub(";%./[^;]*", "")
+package.cpath = ""
+
 ---Raises a host function's failure at the line of the script that called it.
 ---@param ok boolean
 ---@param result any
@@ -41,15 +45,37 @@ function cad.command(declaration)
   end
   local spec = {}
   for key, value in pairs(declaration) do
-    spec[key] = key ~= "run" and value or nil
+    if key ~= "run" then
+      spec[key] = value
+    end
   end
   unless_failed(host.declare(spec, declaration.run))
 end
 
----@param item table
-function cad.menu(item)
-  unless_failed(host.menu(item))
+---@param event string
+---@param handler function
+function cad.on(event, handler)
+  if type(event) ~= "string" or type(handler) ~= "function" then
+    error("cad.on: expected the name of an event and a function", 2)
+  end
+  unless_failed(host.listen(event, handler))
 end
+
+---@param name string
+---@return any loader
+---@return string? path
+local function find_module(name)
+  local path, tried = package.searchpath(name, package.path)
+  if not path then
+    return tried, nil
+  end
+  local ok, loader = host.module(name, path)
+  if not ok then
+    error(loader, 0)
+  end
+  return loader, path
+end
+package.searchers[2] = find_module
 
 ---@param ... any
 local function print_to_host(...)

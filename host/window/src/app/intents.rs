@@ -4,6 +4,8 @@ use std::path::Path;
 
 use eframe::egui::ViewportCommand;
 use keryx_scene::messages::Request;
+use keryx_scene::phrases::tr;
+use keryx_sdk::tool::EventType;
 use keryx_sdk::{Id, Kind, Map, ParamType, Value};
 
 use super::App;
@@ -11,7 +13,7 @@ use crate::dialog::Dialog;
 use crate::files::{Browser, is_file};
 use crate::menus::QUIT;
 use crate::prompt::Prompt;
-use crate::view::VIEWS;
+use crate::view::{Mode, VIEWS};
 
 const SAVE: &str = "file.save";
 
@@ -22,6 +24,8 @@ pub enum Intent {
     Proceed(String),
     SaveThen(String),
     Call(String, Value),
+    /// A call that leaves the model as it is, and so may leave a dialog open.
+    Aside(String, Value),
     Edit(Id),
     Apply,
     /// Apply, once it is settled that a file may be replaced.
@@ -36,7 +40,7 @@ impl App {
                 if self.mirror.outline.unsaved && ["file.new", "file.open", QUIT].contains(&command.as_str()) =>
             {
                 let question = format!("{} has changes that are not saved.", self.mirror.title());
-                let answers = vec![("Save", Intent::SaveThen(command.clone())), ("Discard", Intent::Proceed(command))];
+                let answers = vec![(tr("Save"), Intent::SaveThen(command.clone())), (tr("Discard"), Intent::Proceed(command))];
                 self.prompt = Some(Prompt { question, answers });
             }
             Intent::Begin(command) | Intent::Proceed(command) => self.begin(&command),
@@ -49,6 +53,7 @@ impl App {
                 self.close_dialog();
                 self.link.send(Request::Call { command, args });
             }
+            Intent::Aside(command, args) => self.link.send(Request::Call { command, args }),
             Intent::Edit(feature) => {
                 self.close_dialog();
                 self.link.send(Request::BeginEdit(feature));
@@ -56,16 +61,20 @@ impl App {
             Intent::Apply => match self.file_to_be_replaced() {
                 Some(path) => {
                     let question = format!("{path} already exists.");
-                    self.prompt = Some(Prompt { question, answers: vec![("Replace", Intent::Submit)] });
+                    self.prompt = Some(Prompt { question, answers: vec![(tr("Replace"), Intent::Submit)] });
                 }
                 None => self.act(Intent::Submit),
             },
-            Intent::Submit => {
-                if let Some(dialog) = self.dialog.as_mut().filter(|dialog| dialog.awaited.is_none()) {
+            Intent::Submit => match self.dialog.as_mut().filter(|dialog| dialog.awaited.is_none()) {
+                Some(dialog) if dialog.spec.kind == Kind::Tool => {
+                    dialog.live.push(self.view.tool_event(&self.mirror, EventType::Apply, None));
+                }
+                Some(dialog) => {
                     (dialog.awaited, dialog.outcome) = (Some(dialog.request()), None);
                     self.link.send(dialog.request());
                 }
-            }
+                None => {}
+            },
             Intent::CloseDialog => self.close_dialog(),
         }
     }
@@ -75,6 +84,7 @@ impl App {
             return self.view.turn_to(view);
         }
         match command {
+            "" => return,
             QUIT => {
                 self.may_close = true;
                 return self.context.send_viewport_cmd(ViewportCommand::Close);
@@ -83,25 +93,26 @@ impl App {
             SAVE => return self.link.send(Request::Call { command: SAVE.into(), args: Value::Nil }),
             _ => self.close_dialog(),
         }
-        let Some(spec) = self.mirror.spec(command) else { return };
+        let Some(spec) = self.mirror.spec(command) else { return self.messages.error(format!("there is no command {command}")) };
         if spec.params.is_empty() && spec.kind != Kind::Query {
             return self.act(Intent::Call(command.into(), Value::Nil));
         }
         let mut dialog = Dialog::new(spec, &Map::new(), None);
-        dialog.seed(&std::mem::take(&mut self.selection), &self.mirror, self.view.camera.scale);
+        let takes_picks = matches!(dialog.mode(), Mode::Pick(..));
+        dialog.seed(&self.selection, &self.mirror, self.view.camera.scale);
         let file = spec.params.iter().find(|param| is_file(param) && param.is_required());
         self.browser = file.map(|param| Browser::new(spec, param, &self.mirror, &self.folder));
         self.dialog = Some(dialog);
+        if takes_picks {
+            self.select(Vec::new());
+        }
         self.answer_query();
     }
 
     /// A query changes nothing, so it runs as soon as it has what it needs.
     pub(super) fn answer_query(&mut self) {
-        if let Some(dialog) = self.dialog.as_ref().filter(|dialog| dialog.spec.kind == Kind::Query) {
-            let args = dialog.args();
-            if dialog.spec.params.iter().all(|param| !param.is_required() || args.contains_key(&param.name)) {
-                self.act(Intent::Submit);
-            }
+        if self.dialog.as_ref().is_some_and(|dialog| dialog.spec.kind == Kind::Query && dialog.complete_args().is_some()) {
+            self.act(Intent::Submit);
         }
     }
 
@@ -117,6 +128,8 @@ impl App {
 
     pub(super) fn close_dialog(&mut self) {
         (self.browser, self.after_saving) = (None, None);
+        self.mirror.set_preview(None);
+        self.mirror.set_figures(None, Vec::new());
         if self.dialog.take().is_some_and(|dialog| dialog.editing.is_some()) {
             self.link.send(Request::EndEdit);
         }

@@ -2,36 +2,47 @@
 
 mod answers;
 mod intents;
+mod live;
+mod selection;
 
 use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
 
 use eframe::egui::{self, Panel, Ui, ViewportCommand};
 use eframe::egui_wgpu::RenderState;
+use keryx_scene::messages::Pick;
+use keryx_scene::phrases::tr;
 use keryx_scene::{Filter, Hit};
 use keryx_sdk::args;
 
 pub use self::intents::Intent;
+pub use self::live::Live;
 use crate::dialog::{Dialog, Verdict};
 use crate::files::{Browser, Browsing};
 use crate::link::{Launcher, Link};
 use crate::mirror::Mirror;
 use crate::prompt::{self, Prompt};
 use crate::report::Messages;
-use crate::tree::Tree;
-use crate::view::{Gpu, Marks, View, pick_of};
-use crate::{menus, style};
+use crate::panels::Panels;
+use crate::view::{Gpu, Marks, Mode, View, pick_of};
+use crate::menus;
 
 const NAVIGATION: &str = "Click to select.   Drag to orbit.   Right-drag to pan.   Scroll to zoom.";
+/// Quicker work does not show in the status line, which would flicker with every preview.
+const PATIENCE: Duration = Duration::from_millis(200);
 
 pub struct App {
     context: egui::Context,
     link: Link,
     mirror: Mirror,
     view: View,
-    tree: Tree,
+    panels: Panels,
     messages: Messages,
     /// What was picked while no command was asking.
     selection: Vec<Hit>,
+    engine_selection: Option<Vec<Pick>>,
+    busy_since: Option<Instant>,
+    progress: Option<(f64, String)>,
     dialog: Option<Dialog>,
     /// Fills a file parameter of the dialog, which is hidden meanwhile.
     browser: Option<Browser>,
@@ -51,15 +62,17 @@ impl App {
         state_folder: &Path,
         file: Option<PathBuf>,
     ) -> std::io::Result<Self> {
-        style::install(context);
         let mut app = Self {
             context: context.clone(),
             link: Link::new(context, engine, state_folder)?,
             mirror: Mirror::default(),
             view: View::new(),
-            tree: Tree::default(),
+            panels: Panels::default(),
             messages: Messages::default(),
             selection: Vec::new(),
+            engine_selection: None,
+            busy_since: None,
+            progress: None,
             dialog: None,
             browser: None,
             prompt: None,
@@ -83,6 +96,13 @@ impl App {
         self.link.is_idle()
     }
 
+    /// The number of bodies in the view that are a preview's, and the number of figures.
+    pub fn extras_drawn(&self) -> (usize, usize) {
+        let Mirror { scene, .. } = &self.mirror;
+        let previewed = self.mirror.drawn_instances().iter().filter(|instance| scene.mesh(instance.mesh).is_none());
+        (previewed.count(), self.mirror.drawn_figures().count())
+    }
+
     pub fn on_screen(&self, point: glam::DVec3) -> egui::Pos2 {
         self.view.on_screen(point)
     }
@@ -91,22 +111,18 @@ impl App {
         self.hear_from_engine();
         let context = self.context.clone();
         let blocked = self.browser.is_some() || self.prompt.is_some();
-        let in_tree_field = self.tree.is_typing();
+        let in_tree_field = self.panels.is_typing();
         let mut intents = Vec::new();
         if context.input(|input| input.viewport().close_requested()) && !self.may_close {
             context.send_viewport_cmd(ViewportCommand::CancelClose);
             intents.push(Intent::Begin(menus::QUIT.into()));
         }
         if !blocked {
-            intents.extend(menus::pressed(&context, &self.mirror).map(Intent::Begin));
+            intents.extend(menus::pressed(&context, &self.mirror));
         }
-        intents.extend(Panel::top("menus").show(ui, |ui| menus::bar(ui, &self.mirror)).inner.map(Intent::Begin));
+        intents.extend(Panel::top("menus").show(ui, |ui| menus::bars(ui, &self.mirror)).inner);
         Panel::bottom("status").show(ui, |ui| self.status(ui));
-        Panel::left("tree").default_size(290.0).size_range(200.0..=520.0).show(ui, |ui| {
-            let tree =
-                egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| self.tree.show(ui, &self.mirror.outline));
-            intents.extend(tree.inner);
-        });
+        intents.extend(self.panels.show(ui, &self.mirror));
         egui::CentralPanel::no_frame().show(ui, |ui| self.show_view(ui));
         self.messages.show(&context, self.view.rect);
         intents.extend(self.show_dialogs(!blocked && !in_tree_field));
@@ -114,18 +130,26 @@ impl App {
             context.request_repaint();
         }
         intents.into_iter().for_each(|intent| self.act(intent));
+        self.keep_dialog_live();
+        if !self.link.is_idle() {
+            context.request_repaint_after(PATIENCE);
+        }
         self.retitle();
     }
 
     fn show_view(&mut self, ui: &mut Ui) {
-        let (filter, marks) = match &self.dialog {
-            Some(dialog) => (dialog.filter(), dialog.marks()),
+        let (mode, marks) = match &self.dialog {
+            Some(dialog) => (dialog.mode(), dialog.marks()),
             None => {
                 let marks = Marks { chosen: self.selection.iter().map(pick_of).collect(), ..Marks::default() };
-                (Some(Filter { faces: true, edges: true, vertices: false }), marks)
+                (Mode::Pick(Filter { faces: true, edges: true, vertices: false }, &[]), marks)
             }
         };
-        let Some(clicked) = self.view.show(ui, &self.mirror, filter, marks) else { return };
+        let input = self.view.show(ui, &self.mirror, mode, marks);
+        if let Some(dialog) = &mut self.dialog {
+            input.tool_events.into_iter().for_each(|event| dialog.live.push(event));
+        }
+        let Some(clicked) = input.clicked else { return };
         ui.ctx().request_repaint();
         match (&mut self.dialog, clicked) {
             (Some(dialog), Some(hit)) => {
@@ -133,13 +157,7 @@ impl App {
                 self.answer_query();
             }
             (Some(_), None) => {}
-            (None, None) => self.selection.clear(),
-            (None, Some(hit)) => {
-                let was_selected = self.selection.iter().any(|other| pick_of(other) == pick_of(&hit));
-                let adding = ui.input(|input| input.modifiers.command || input.modifiers.shift);
-                self.selection.retain(|other| adding && pick_of(other) != pick_of(&hit));
-                self.selection.extend((!was_selected || !adding).then_some(hit));
-            }
+            (None, _) => self.click(clicked, ui.input(|input| input.modifiers.command || input.modifiers.shift)),
         }
     }
 
@@ -178,20 +196,23 @@ impl App {
     }
 
     fn status(&mut self, ui: &mut Ui) {
+        self.busy_since = (!self.link.is_idle()).then(|| self.busy_since.unwrap_or_else(Instant::now));
         ui.horizontal(|ui| {
             ui.set_min_height(24.0);
             match (&self.dialog, self.selection.len()) {
-                _ if !self.link.is_idle() => {
-                    ui.label("Working…");
-                    if ui.button("Stop").on_hover_text("Cancels the running command.").clicked() {
+                _ if self.busy_since.is_some_and(|since| since.elapsed() >= PATIENCE) => {
+                    if ui.button(tr("Stop")).on_hover_text(tr("Cancels the running command.")).clicked() {
                         self.link.cancel();
                     }
+                    if let Some((fraction, _)) = self.progress {
+                        ui.add(egui::ProgressBar::new(fraction as f32).desired_width(180.0).show_percentage());
+                    }
+                    let text = self.progress.as_ref().map(|(_, text)| text.as_str()).filter(|text| !text.is_empty());
+                    ui.label(text.map_or_else(|| tr("Working…"), tr));
                 }
                 (Some(dialog), _) => drop(ui.label(dialog.guidance())),
-                (None, 0) => drop(ui.weak(NAVIGATION)),
-                (None, count) => {
-                    drop(ui.label(format!("{count} selected. Ctrl-click adds more; then choose a command.")))
-                }
+                (None, 0) => drop(ui.weak(tr(NAVIGATION))),
+                (None, count) => drop(ui.label(tr(&format!("{count} selected. Ctrl-click adds more. Then choose a command.")))),
             }
         });
     }

@@ -36,17 +36,11 @@ fn triple(value: &Value) -> Triple {
     [0, 1, 2].map(|at| value.items().get(at).map(written).unwrap_or_default())
 }
 
-fn formula(text: &str) -> Value {
-    let text = text.trim();
-    let number = text.parse::<f64>().ok().filter(|number| number.is_finite()).map(Value::from);
-    text.parse::<i64>().ok().map(Value::from).or(number).unwrap_or_else(|| text.into())
-}
-
 fn formulas(texts: &[String]) -> Value {
     if texts.iter().all(|text| text.trim().is_empty()) {
         Value::Nil
     } else {
-        texts.iter().map(|text| formula(text)).collect()
+        texts.iter().map(|text| Value::number_or_formula(text)).collect()
     }
 }
 
@@ -77,6 +71,8 @@ impl Entry {
             (Type::Faces | Type::Edges | Type::Vertices, _) => {
                 Self::Picks(from_value(value.clone()).unwrap_or_default())
             }
+            (Type::Geometry, Value::Nil) => Self::Picks(Vec::new()),
+            (Type::Geometry, _) => from_value(value.clone()).map_or_else(|_| Self::Fixed(value.clone()), Self::Picks),
             (Type::Subjects, Value::List(items)) if items.len() == 1 => Self::Element(items[0].as_id()),
             (
                 Type::Body | Type::Shape | Type::Subjects | Type::Feature | Type::Object | Type::Element,
@@ -97,7 +93,7 @@ impl Entry {
         match self {
             Self::Text(text) | Self::Formula(text) if text.trim().is_empty() => Value::Nil,
             Self::Text(text) | Self::Direction(Some(text), _) => text.trim().into(),
-            Self::Formula(text) => formula(text),
+            Self::Formula(text) => Value::number_or_formula(text),
             Self::Formulas(texts) => formulas(texts),
             Self::Triple(texts) | Self::Direction(None, texts) => formulas(texts),
             Self::Points(points) if !points.is_empty() => points.iter().map(|point| formulas(point)).collect(),

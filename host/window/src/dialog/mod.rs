@@ -6,15 +6,17 @@ mod widgets;
 use eframe::egui::{self, Key, RichText};
 use glam::DVec3;
 use keryx_scene::messages::{Pick, Request};
+use keryx_scene::phrases::tr;
 use keryx_scene::{Filter, Hit, PartKind};
 use keryx_sdk::{CommandSpec, Id, Kind, Map, ParamSpec, ParamType, Value, args};
 
 use self::entry::{Entry, coordinates};
 use self::widgets::Row;
-pub use self::widgets::text_field;
+pub use self::widgets::Typing;
+use crate::app::Live;
 use crate::mirror::Mirror;
-use crate::view::{Marks, pick_of};
-use crate::{report, style};
+use crate::report;
+use crate::view::{Marks, Mode, pick_of};
 
 pub struct Dialog {
     pub spec: CommandSpec,
@@ -29,6 +31,7 @@ pub struct Dialog {
     pub awaited: Option<Request>,
     /// Why the command was refused, or what a query found.
     pub outcome: Option<Result<Value, String>>,
+    pub live: Live,
 }
 
 pub enum Verdict {
@@ -43,7 +46,7 @@ fn filter_for(param: &ParamSpec) -> Option<Filter> {
         ParamType::Faces => (true, false, false),
         ParamType::Edges => (false, true, false),
         ParamType::Vertices => (false, false, true),
-        ParamType::Point | ParamType::Points => (true, true, true),
+        ParamType::Point | ParamType::Points | ParamType::Geometry => (true, true, true),
         ParamType::Body | ParamType::Shape | ParamType::Subjects => (true, true, false),
         _ => return None,
     };
@@ -64,10 +67,11 @@ fn rounded(hit: &Hit, pixel: f64) -> DVec3 {
 
 impl Dialog {
     pub fn new(spec: &CommandSpec, given: &Map, editing: Option<Id>) -> Self {
+        let mut spec = spec.clone();
+        spec.params.retain(|param| spec.kind != Kind::Tool || !["event", "state"].contains(&param.name.as_str()));
         let entry = |param: &ParamSpec| Entry::new(param, given.get(&param.name).unwrap_or(&param.default));
-        let entries = spec.params.iter().map(entry).collect();
-        let mut dialog =
-            Self { spec: spec.clone(), entries, editing, picking: None, spot: None, awaited: None, outcome: None };
+        let (entries, live) = (spec.params.iter().map(entry).collect(), Live::default());
+        let mut dialog = Self { spec, entries, editing, picking: None, spot: None, awaited: None, outcome: None, live };
         dialog.pick_next();
         dialog
     }
@@ -75,7 +79,7 @@ impl Dialog {
     /// Starts from what was selected before the command was chosen, and from the only body if there is just one.
     pub fn seed(&mut self, selection: &[Hit], mirror: &Mirror, pixel: f64) {
         for hit in selection {
-            if self.filter().is_some_and(|filter| admits(filter, hit.part.kind)) {
+            if matches!(self.mode(), Mode::Pick(filter, only) if admits(filter, hit.part.kind) && mirror.scene.is_one_of(hit, only)) {
                 self.take(hit, pixel);
             }
         }
@@ -95,8 +99,9 @@ impl Dialog {
         let rows = || self.spec.params.iter().zip(&self.entries);
         let needy = rows()
             .position(|(param, entry)| filter_for(param).is_some() && param.is_required() && entry.value().is_nil());
-        self.picking =
-            needy.or_else(|| rows().position(|(_, entry)| matches!(entry, Entry::Picks(_) | Entry::Points(_))));
+        let takes_more = |(_, entry): (_, &Entry)| matches!(entry, Entry::Picks(_) | Entry::Points(_));
+        let current = self.picking.filter(|&at| rows().nth(at).is_some_and(takes_more));
+        self.picking = needy.or(current).or_else(|| rows().position(takes_more));
     }
 
     fn picking(&self) -> Option<&ParamSpec> {
@@ -107,10 +112,14 @@ impl Dialog {
         self.spec.params.iter().any(|param| param.follows.as_ref() == Some(&leader.name))
     }
 
-    pub fn filter(&self) -> Option<Filter> {
-        // Only a face tells the way into a body.
-        let on_faces = Filter { faces: true, edges: false, vertices: false };
-        self.picking().and_then(|param| if self.is_followed(param) { Some(on_faces) } else { filter_for(param) })
+    pub fn mode(&self) -> Mode<'_> {
+        match self.picking() {
+            _ if self.spec.kind == Kind::Tool => Mode::Tool,
+            // Only a face tells the way into a body.
+            Some(param) if self.is_followed(param) => Mode::Pick(Filter { faces: true, edges: false, vertices: false }, &[]),
+            Some(param) if let Some(filter) = filter_for(param) => Mode::Pick(filter, &param.only),
+            _ => Mode::Look,
+        }
     }
 
     /// Gives a click in the view to the parameter that waits for one. `pixel` is a pixel's size in the model.
@@ -118,11 +127,20 @@ impl Dialog {
         let Some(at) = self.picking else { return };
         let (pick, point) = (pick_of(hit), rounded(hit, pixel));
         self.outcome = None;
+        let param = &self.spec.params[at];
+        let is_probe = self.spec.kind == Kind::Query && param.min.is_none() && param.max.is_none();
+        let most = if is_probe { 1.0 } else { param.max.unwrap_or(f64::INFINITY) };
         match &mut self.entries[at] {
-            // A query answers for what was clicked last.
-            Entry::Picks(picks) if self.spec.kind == Kind::Query => *picks = vec![pick],
-            Entry::Picks(picks) if picks.contains(&pick) => picks.retain(|other| *other != pick),
-            Entry::Picks(picks) => picks.push(pick),
+            Entry::Picks(picks) if picks.contains(&pick) && !is_probe => picks.retain(|other| *other != pick),
+            // One more than it can take pushes the oldest out, so a query answers for what was clicked last.
+            Entry::Picks(picks) => {
+                picks.retain(|other| other.part.kind == pick.part.kind);
+                picks.push(pick);
+                picks.drain(..(picks.len() as f64 - most.max(1.0)).max(0.0) as usize);
+                if picks.len() as f64 >= most {
+                    self.pick_next();
+                }
+            }
             Entry::Points(points) => points.push(coordinates(point)),
             Entry::Triple(texts) => {
                 *texts = coordinates(point);
@@ -162,16 +180,30 @@ impl Dialog {
     }
 
     pub fn guidance(&self) -> String {
-        let Some(param) = self.picking() else { return "Enter applies, and Esc cancels.".into() };
-        let what = match param.param_type {
-            ParamType::Faces => "faces",
-            ParamType::Edges => "edges",
-            ParamType::Vertices => "vertices",
-            ParamType::Point | ParamType::Points if self.is_followed(param) => "a point on a face",
-            ParamType::Point | ParamType::Points => "a point",
-            _ => "a body",
+        let keys = tr("Enter applies, and Esc cancels.");
+        let Some(param) = self.picking().filter(|_| self.spec.kind != Kind::Tool) else {
+            return if self.live.guidance.is_empty() { keys } else { tr(&self.live.guidance) };
         };
-        format!("{}: click {what}. Enter applies, and Esc cancels.", param.label)
+        let what = match param.param_type {
+            ParamType::Faces => "click faces.",
+            ParamType::Edges => "click edges.",
+            ParamType::Vertices => "click vertices.",
+            ParamType::Geometry => "click a face, an edge or a vertex.",
+            ParamType::Point | ParamType::Points if self.is_followed(param) => "click a point on a face.",
+            ParamType::Point | ParamType::Points => "click a point.",
+            _ => "click a body.",
+        };
+        format!("{}: {} {keys}", tr(&param.label), tr(what))
+    }
+
+    /// Its arguments, once all that are needed have been given.
+    pub fn complete_args(&self) -> Option<Map> {
+        let args = self.args();
+        let is_given = |param: &ParamSpec| match args.get(&param.name) {
+            Some(picks) if param.param_type.is_selection() => picks.items().len() as f64 >= param.min.unwrap_or(0.0),
+            given => given.is_some() || !param.is_required(),
+        };
+        self.spec.params.iter().all(is_given).then_some(args)
     }
 
     pub fn args(&self) -> Map {
@@ -200,30 +232,30 @@ impl Dialog {
             egui::Area::new(egui::Id::unique(("dialog", &self.spec.id))).fixed_pos(view.min + egui::vec2(12.0, 12.0));
         area.show(context, |ui| {
             egui::Frame::popup(ui.style()).inner_margin(12.0).show(ui, |ui| {
-                ui.set_width(356.0);
+                ui.set_width(376.0);
                 ui.heading(if self.editing.is_some() {
-                    format!("Edit {}", self.spec.label)
+                    tr(&format!("Edit {}", self.spec.label))
                 } else {
-                    self.spec.label.clone()
+                    tr(&self.spec.label)
                 });
-                ui.add(egui::Label::new(RichText::new(&self.spec.help).weak()).wrap());
+                ui.add(egui::Label::new(RichText::new(tr(&self.spec.help)).weak()).wrap());
                 ui.separator();
                 verdict = self.rows(ui, mirror).or(verdict.take());
                 ui.separator();
                 match &self.outcome {
                     Some(Err(refusal)) => {
-                        drop(ui.add(egui::Label::new(RichText::new(refusal).color(style::ERROR)).wrap()))
+                        drop(ui.add(egui::Label::new(RichText::new(tr(refusal)).color(ui.visuals().error_fg_color)).wrap()))
                     }
                     Some(Ok(found)) => report::result(ui, found),
                     None => {}
                 }
                 ui.horizontal(|ui| {
                     let apply =
-                        egui::Button::new(RichText::new("Apply").color(egui::Color32::WHITE)).fill(style::ACCENT);
+                        egui::Button::new(RichText::new(tr("Apply")).color(egui::Color32::WHITE)).fill(ui.visuals().hyperlink_color);
                     if ui.add_enabled(self.awaited.is_none(), apply).clicked() {
                         verdict = Some(Verdict::Apply);
                     }
-                    if ui.button(if matches!(self.outcome, Some(Ok(_))) { "Close" } else { "Cancel" }).clicked() {
+                    if ui.button(if matches!(self.outcome, Some(Ok(_))) { tr("Close") } else { tr("Cancel") }).clicked() {
                         verdict = Some(Verdict::Close);
                     }
                 });
@@ -236,13 +268,13 @@ impl Dialog {
         let mut verdict = None;
         for (at, (param, entry)) in self.spec.params.iter().zip(&mut self.entries).enumerate() {
             let row = |ui: &mut egui::Ui| {
-                let size = egui::vec2(72.0, 22.0);
+                let size = egui::vec2(88.0, 22.0);
                 let label = ui.allocate_ui_with_layout(size, egui::Layout::left_to_right(egui::Align::Center), |ui| {
                     ui.set_min_size(size);
-                    let label = ui.add(egui::Label::new(&param.label).wrap());
-                    if param.help.is_empty() { label.id } else { label.on_hover_text(&param.help).id }
+                    let label = ui.add(egui::Label::new(tr(&param.label)).wrap());
+                    if param.help.is_empty() { label.id } else { label.on_hover_text(tr(&param.help)).id }
                 });
-                Row { param, label: label.inner, picking: self.picking == Some(at), mirror }.show(ui, entry)
+                Row { param, label: label.inner, picking: (self.spec.kind != Kind::Tool).then_some(self.picking == Some(at)), mirror }.show(ui, entry)
             };
             let touch = ui.push_id(at, |ui| ui.horizontal_top(row).inner).inner;
             if touch.wants_picks {

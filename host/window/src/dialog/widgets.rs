@@ -2,6 +2,7 @@
 
 use eframe::egui::text::{CCursor, CCursorRange};
 use eframe::egui::{self, ComboBox, Response, TextEdit, Ui};
+use keryx_scene::phrases::tr;
 use keryx_sdk::{Id, ParamSpec, ParamType};
 
 use super::entry::{AXES, Entry, Triple};
@@ -12,7 +13,7 @@ const WIDTH: f32 = 216.0;
 const THIRD: f32 = 61.0;
 
 /// A line of text that is selected whole when it is entered, so that typing replaces it.
-pub fn text_field(ui: &mut Ui, text: &mut String, width: f32, hint: &str) -> Response {
+fn text_field(ui: &mut Ui, text: &mut String, width: f32, hint: &str) -> Response {
     let mut output = TextEdit::singleline(text).desired_width(width).hint_text(hint).show(ui);
     let response = output.response.response;
     // The click that gives the focus also places the cursor, and goes on doing so until the button is let go.
@@ -32,6 +33,30 @@ pub fn text_field(ui: &mut Ui, text: &mut String, width: f32, hint: &str) -> Res
     response
 }
 
+/// The one field of the panels that is being typed over, and its text so far.
+#[derive(Default)]
+pub struct Typing(Option<(egui::Id, String)>);
+
+impl Typing {
+    pub fn is_active(&self) -> bool {
+        self.0.is_some()
+    }
+
+    /// Shows `value`, and returns what it was changed to once the user has left the field.
+    pub fn field(&mut self, ui: &mut Ui, value: &str, width: f32, label: egui::Id) -> Option<String> {
+        let mut text = self.0.as_ref().filter(|(id, _)| *id == label).map_or(value, |(_, text)| text).to_owned();
+        let field = text_field(ui, &mut text, width, "").labelled_by(label);
+        if field.lost_focus() {
+            self.0.take_if(|(id, _)| *id == label);
+            return Some(text).filter(|text| text != value && !ui.input(|input| input.key_pressed(egui::Key::Escape)));
+        }
+        if field.changed() {
+            self.0 = Some((label, text));
+        }
+        None
+    }
+}
+
 /// What the user did with a parameter's row, besides changing its entry.
 #[derive(Default)]
 pub struct Touch {
@@ -42,20 +67,20 @@ pub struct Touch {
 pub struct Row<'a> {
     pub param: &'a ParamSpec,
     pub label: egui::Id,
-    /// Whether clicks in the view go to it.
-    pub picking: bool,
+    /// Whether clicks in the view go to it; `None` where a tool has them.
+    pub picking: Option<bool>,
     pub mirror: &'a Mirror,
 }
 
 impl Row<'_> {
     pub fn show(&self, ui: &mut Ui, entry: &mut Entry) -> Touch {
         let mut touch = Touch::default();
-        let hint = if self.param.optional { "optional" } else { "" };
+        let hint = &if self.param.optional { tr("optional") } else { String::new() };
         ui.spacing_mut().item_spacing.x = 4.0;
         match entry {
             Entry::Text(text) | Entry::Formula(text) => {
                 text_field(ui, text, WIDTH - 8.0, hint).labelled_by(self.label);
-                touch.wants_file = is_file(self.param) && ui.button("Browse…").clicked();
+                touch.wants_file = is_file(self.param) && ui.button(tr("Browse…")).clicked();
             }
             Entry::Formulas(texts) => {
                 ui.vertical(|ui| list(ui, texts, |ui, text| drop(text_field(ui, text, WIDTH - 40.0, ""))));
@@ -74,7 +99,7 @@ impl Row<'_> {
             Entry::Flag(flag) => drop(ui.checkbox(flag, "").labelled_by(self.label)),
             Entry::Choice(choice) => {
                 let options = self.param.choices.iter().map(|name| (name.clone(), name.as_str()));
-                self.choose(ui, choice, options, self.param.optional.then_some("Default"), String::clone);
+                self.choose(ui, choice, options, self.param.optional.then_some("The default"), String::clone);
             }
             Entry::Element(id) => {
                 let options = self.elements().into_iter().map(|id| (id, self.mirror.name(id)));
@@ -82,18 +107,18 @@ impl Row<'_> {
                 self.choose(ui, id, options, self.param.optional.then_some("The active object"), |_| name);
             }
             Entry::Picks(picks) => {
-                let text = if picks.is_empty() { "Pick in the view".into() } else { format!("{} picked", picks.len()) };
-                let button = egui::Button::new(text).selected(self.picking).min_size([WIDTH, 0.0].into());
+                let text = if picks.is_empty() { tr("Pick in the view") } else { tr(&format!("{} picked", picks.len())) };
+                let button = egui::Button::new(text).selected(self.picking == Some(true)).min_size([WIDTH, 0.0].into());
                 touch.wants_picks = ui.add(button).clicked();
-                if !picks.is_empty() && ui.button("Clear").clicked() {
+                if !picks.is_empty() && ui.button(tr("Clear")).clicked() {
                     picks.clear();
                 }
             }
             Entry::Fixed(value) => drop(ui.weak(value.to_string())),
         }
         match self.param.param_type {
-            ParamType::Point | ParamType::Points | ParamType::Body | ParamType::Shape | ParamType::Subjects => {
-                touch.wants_picks = ui.add(egui::Button::new("Pick").selected(self.picking)).clicked();
+            ParamType::Point | ParamType::Points | ParamType::Body | ParamType::Shape | ParamType::Subjects if let Some(picking) = self.picking => {
+                touch.wants_picks = ui.add(egui::Button::new(tr("Pick")).selected(picking)).clicked();
             }
             ParamType::Length | ParamType::Lengths | ParamType::Vector => unit(ui, "mm"),
             ParamType::Angle => unit(ui, "deg"),
@@ -131,11 +156,11 @@ impl Row<'_> {
         none: Option<&str>,
         name: impl FnOnce(&T) -> String,
     ) {
-        let shown = chosen.as_ref().map_or_else(|| none.unwrap_or("Choose").to_owned(), name);
+        let shown = chosen.as_ref().map_or_else(|| none.map_or_else(|| tr("Choose"), tr), name);
         let list =
             ComboBox::from_id_salt(&self.param.name).width(WIDTH).truncate().selected_text(shown).show_ui(ui, |ui| {
                 if let Some(none) = none {
-                    ui.selectable_value(chosen, None, none);
+                    ui.selectable_value(chosen, None, tr(none));
                 }
                 options.into_iter().for_each(|(option, label)| drop(ui.selectable_value(chosen, Some(option), label)));
             });
@@ -152,12 +177,12 @@ fn list<T: Default>(ui: &mut Ui, items: &mut Vec<T>, mut show: impl FnMut(&mut U
         items.retain_mut(|item| {
             let row = ui.horizontal(|ui| {
                 show(ui, item);
-                ui.small_button("×").on_hover_text("Remove").clicked()
+                ui.small_button("×").on_hover_text(tr("Remove")).clicked()
             });
             !row.inner
         });
     });
-    if ui.button("Add").clicked() {
+    if ui.button(tr("Add")).clicked() {
         items.push(T::default());
     }
 }

@@ -4,7 +4,7 @@ struct Draw {
     // From a mesh's directions to the eye's.
     turn: mat4x4f,
     color: vec4f,
-    // Half a line's width in clip space, along x and y; then how far lines are drawn toward the eye.
+    // Half a line's width in clip space, along x and y; then how far it is drawn toward the eye.
     line: vec4f,
 }
 
@@ -17,7 +17,8 @@ struct Surface {
 
 @vertex
 fn face_vertex(@location(0) position: vec3f, @location(1) normal: vec3f) -> Surface {
-    return Surface(draw.clip * vec4f(position, 1.0), (draw.turn * vec4f(normal, 0.0)).xyz);
+    let place = draw.clip * vec4f(position, 1.0) - vec4f(0.0, 0.0, draw.line.z, 0.0);
+    return Surface(place, (draw.turn * vec4f(normal, 0.0)).xyz);
 }
 
 @fragment
@@ -27,7 +28,7 @@ fn face_fragment(surface: Surface, @builtin(front_facing) front: bool) -> @locat
     let fill = normalize(vec3f(0.8, -0.1, 0.6));
     let light = 0.58 + 0.54 * max(dot(normal, key), 0.0) + 0.07 * max(dot(normal, fill), 0.0) + 0.12 * normal.z;
     let shine = 0.16 * pow(max(dot(normal, normalize(key + vec3f(0.0, 0.0, 1.0))), 0.0), 40.0);
-    return vec4f(draw.color.rgb * light + shine, 1.0);
+    return vec4f(draw.color.rgb * light + shine * draw.color.a, draw.color.a);
 }
 
 // Each segment is a strip of four corners, so that it has the same width on every GPU.

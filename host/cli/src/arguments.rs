@@ -1,0 +1,139 @@
+//! The command line. The comments here are its help.
+
+use std::path::PathBuf;
+
+use clap::{Parser, Subcommand};
+use keryx_monitor::tr;
+
+const ENVIRONMENT: &str = "\
+Results go to stdout, and warnings to stderr. The exit status is 1 after a failure, and 2 after wrong usage.
+
+Environment:
+  KERYX_PATH  Folders of scripts, plugins, themes and messages, with colons between them";
+
+/// An open CAD/CAM/CAE/CG system. With no command, it opens the window.
+#[derive(Parser)]
+#[command(name = "keryx", version, args_conflicts_with_subcommands = true, after_help = ENVIRONMENT)]
+pub struct Arguments {
+    /// A workspace (.krx), or any file that can be imported, to open in the window
+    pub file: Option<PathBuf>,
+    #[command(subcommand)]
+    pub task: Option<Task>,
+}
+
+#[derive(Subcommand)]
+pub enum Task {
+    #[command(flatten)]
+    Headless(Job),
+    /// Print a shipped script, theme or message catalog, to make your own from; or list them
+    #[command(after_help = "Example:\n  keryx shipped themes/dark.toml > ~/.config/keryx/themes/dusk.toml")]
+    Shipped {
+        /// Its name in the list
+        file: Option<String>,
+    },
+    /// Print completions for a shell
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+    #[command(hide = true)]
+    Engine { journal_folder: PathBuf },
+}
+
+#[derive(Clone, Subcommand)]
+pub enum Job {
+    /// Run a Lua script
+    #[command(after_help = "Example:\n  keryx run plate.lua 120")]
+    Run {
+        /// The script
+        script: PathBuf,
+        /// Its arguments, which it finds in `arg`
+        #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
+        args: Vec<String>,
+    },
+    /// Enter commands and Lua, on a terminal or from a pipe
+    #[command(after_help = "Example:\n  echo 'solid.box size=10,20,30' | keryx shell")]
+    Shell,
+    /// Say what a file holds
+    Info {
+        /// A workspace (.krx), or any file that can be imported
+        file: PathBuf,
+        /// Print it as JSON
+        #[arg(long)]
+        json: bool,
+    },
+    /// Convert a file; the formats follow from the extensions
+    #[command(after_help = "Example:\n  keryx convert bracket.krx bracket.step --unit in")]
+    Convert {
+        /// The file to read
+        input: PathBuf,
+        /// The file to write
+        output: PathBuf,
+        /// The output's unit of length: mm, cm, m, um, in or ft
+        #[arg(long)]
+        unit: Option<String>,
+    },
+    /// List the commands that scripts can call
+    Commands {
+        /// Print them as JSON, with their parameters
+        #[arg(long, group = "form")]
+        json: bool,
+        /// Print a reference manual
+        #[arg(long, group = "form")]
+        markdown: bool,
+        /// Print type annotations for a Lua language server
+        #[arg(long, group = "form")]
+        lua_stubs: bool,
+    },
+    /// Make, test, install, list and remove plugins
+    #[command(subcommand)]
+    Plugin(PluginJob),
+}
+
+#[derive(Clone, Subcommand)]
+pub enum PluginJob {
+    /// Write a crate with one command, to start a plugin from
+    New {
+        /// The name of the plugin, of its folder, and of its commands' area
+        name: String,
+        /// The folder of the SDK to build with; by default, a copy goes into the new crate
+        #[arg(long, value_name = "DIR")]
+        sdk: Option<PathBuf>,
+    },
+    /// Run a plugin's examples and its tests/*.lua, without installing it
+    Test {
+        /// A plugin's crate, a folder of scripts, or a library
+        #[arg(value_name = "DIR", default_value = ".")]
+        source: PathBuf,
+    },
+    /// Install a crate's newest build, or a folder of scripts, for this user
+    Install {
+        /// A plugin's crate, a folder of scripts, or a library
+        #[arg(value_name = "DIR")]
+        source: PathBuf,
+    },
+    /// Remove a plugin that this user has installed
+    Remove {
+        /// Its name in the list
+        name: String,
+    },
+    /// List the plugins that are installed
+    List {
+        /// Print them as JSON
+        #[arg(long)]
+        json: bool,
+    },
+}
+
+/// The same command line, with its help in the user's language.
+pub fn translated(mut command: clap::Command) -> clap::Command {
+    let translate = |text: Option<&clap::builder::StyledStr>| text.map(|text| tr(&text.to_string()));
+    if let Some(about) = translate(command.get_about()) {
+        command = command.about(about);
+    }
+    if let Some(after) = translate(command.get_after_help()) {
+        command = command.after_help(after);
+    }
+    let command = command.mut_args(|arg| translate(arg.get_help()).into_iter().fold(arg, clap::Arg::help));
+    command.mut_subcommands(translated)
+}

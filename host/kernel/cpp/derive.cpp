@@ -1,0 +1,94 @@
+// Intersections, projections and offsets. All but the first alter their inputs, and so work on copies.
+#include <BRepAlgoAPI_Section.hxx>
+#include <BRepBuilderAPI_Copy.hxx>
+#include <BRepBuilderAPI_Transform.hxx>
+#include <BRepLib.hxx>
+#include <BRepOffsetAPI_MakeOffset.hxx>
+#include <BRepOffsetAPI_MakeOffsetShape.hxx>
+#include <BRepOffsetAPI_NormalProjection.hxx>
+#include <BRepPrimAPI_MakePrism.hxx>
+
+#include "support.h"
+
+namespace keryx {
+
+Outcome section(const Shape &first, const Shape &second) {
+  BRepAlgoAPI_Section cut(first.whole, second.whole, false);
+  cut.Approximation(true);
+  cut.SetNonDestructive(true);
+  cut.Build();
+  require(cut.IsDone() && !cut.HasErrors(), "the kernel cannot intersect these bodies");
+  Outcome outcome = outcome_of(cut.Shape());
+  add_descents(outcome, {&first, &second}, *cut.History());
+  return outcome;
+}
+
+// A result that is all new. Each part of the input gives its name to what the operation made from it.
+template <typename Operation>
+static Outcome grown(const TopoDS_Shape &result, const Shape &input, Operation &operation) {
+  Outcome outcome = outcome_of(result);
+  for (int dimension = 0; dimension < 3; dimension++)
+    for (int number = 1; number <= input.subs[dimension].Extent(); number++)
+      for (const TopoDS_Shape &made : operation.Generated(input.subs[dimension](number)))
+        if (auto to = outcome.shape->find(made))
+          outcome.descents.push_back({0, {Dimension(dimension), uint32_t(number - 1)}, *to, true});
+  return outcome;
+}
+
+Outcome curtain(const Shape &curves, const Triple &start, const Triple &travel) {
+  gp_Trsf back;
+  back.SetTranslation(gp_Vec(xyz(start)));
+  Shape copy(BRepBuilderAPI_Transform(curves.whole, back, true).Shape());
+  BRepPrimAPI_MakePrism prism(copy.whole, gp_Vec(xyz(travel)));
+  return grown(prism.Shape(), copy, prism);
+}
+
+Outcome project_normally(const Shape &curves, const Shape &onto) {
+  Shape copy(BRepBuilderAPI_Copy(curves.whole).Shape());
+  BRepOffsetAPI_NormalProjection projection(BRepBuilderAPI_Copy(onto.whole).Shape());
+  projection.Add(copy.whole);
+  projection.SetParams(1e-6, 1e-7, GeomAbs_C2, 14, 64);
+  projection.Build();
+  if (!projection.IsDone()) return outcome_of(empty_compound());
+  BRepLib::BuildCurves3d(projection.Projection());
+  Outcome outcome = outcome_of(projection.Projection());
+  for (int e = 1; e <= edges(*outcome.shape).Extent(); e++) {
+    try {
+      if (auto from = copy.find(projection.Ancestor(TopoDS::Edge(edges(*outcome.shape)(e)))))
+        outcome.descents.push_back({0, *from, {Dimension::Edge, uint32_t(e - 1)}, true});
+    } catch (const Standard_Failure &) {
+      // An edge that was trimmed to its face has no ancestor on record, and shares its name with the like.
+    }
+  }
+  return outcome;
+}
+
+Outcome offset_curve(const Shape &curve, double distance) {
+  Shape copy(BRepBuilderAPI_Copy(curve.whole).Shape());
+  BRepOffsetAPI_MakeOffset offset(TopoDS::Wire(copy.whole), GeomAbs_Arc, !BRep_Tool::IsClosed(copy.whole));
+  offset.Perform(distance);
+  require(offset.IsDone(), "the kernel made nothing");
+  BRepLib::BuildCurves3d(offset.Shape());
+  return grown(offset.Shape(), copy, offset);
+}
+
+Outcome offset_faces(const Shape &shape, double distance) {
+  Shape copy(BRepBuilderAPI_Copy(shape.whole).Shape());
+  BRepOffsetAPI_MakeOffsetShape offset;
+  offset.PerformByJoin(copy.whole, distance, 1e-7);
+  require(offset.IsDone() && !offset.Shape().IsNull(), "the kernel made nothing");
+  TopoDS_Shape result = offset.Shape();
+  // An inward offset of a solid comes back as its shell.
+  if (copy.whole.ShapeType() == TopAbs_SOLID && unwrapped(result).ShapeType() == TopAbs_SHELL) {
+    TopoDS_Solid solid;
+    BRep_Builder().MakeSolid(solid);
+    BRep_Builder().Add(solid, unwrapped(result));
+    result = solid;
+  }
+  Outcome outcome = grown(result, copy, offset);
+  if (counts(copy).solids > 0) check_solid(*outcome.shape);
+  require(is_valid(*outcome.shape), "the result would not be valid");
+  return outcome;
+}
+
+}  // namespace keryx

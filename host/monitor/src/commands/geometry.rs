@@ -1,0 +1,138 @@
+//! `cad.geometry`: questions about any curve or surface.
+
+use glam::{DVec2, DVec3};
+use keryx_kernel::Meeting;
+use keryx_sdk::ParamType::{Direction, Geometry, Length, Number, Point};
+use keryx_sdk::geometry::{self, Mesh};
+use keryx_sdk::{Context, Floats, Indices, Result, ShapeHandle, Value, bail, ensure, to_value};
+use serde::Deserialize;
+
+use super::{param, query};
+use crate::Engine;
+use crate::registry::Registry;
+
+const DEGREES_PER_FACET: f64 = 30.0;
+/// A finer tolerance, as a share of the size, would ask for more triangles than a machine can hold.
+const FINEST_MESH: f64 = 1e-7;
+
+#[derive(Deserialize)]
+struct One {
+    of: ShapeHandle,
+}
+
+#[derive(Deserialize)]
+struct Two {
+    #[serde(alias = "from")]
+    of: ShapeHandle,
+    #[serde(alias = "to", alias = "onto")]
+    with: ShapeHandle,
+    along: Option<DVec3>,
+}
+
+pub fn register(registry: &mut Registry) -> Result<()> {
+    let any = |name| param(name, Geometry, "A point, a selection, a body or a shape.");
+    let share = |name, help| param(name, Number, help).range(0.0, 1.0).optional();
+    let params = [
+        param("of", Geometry, "One curve, of any number of edges; or one face."),
+        share("t", "On a curve, the share of its length."),
+        share("u", "On a face, the share of its first parameter's range."),
+        share("v", "And that of its second."),
+    ];
+    let help = "On a curve, returns point, tangent, normal, curvature, and the derivatives dt and dtt. On a face, \
+                returns point, normal, curvatures, inside, and the derivatives du, dv, duu, duv and dvv.";
+    registry.native(query("geometry.evaluate", "Evaluate", help), params, evaluate)?;
+
+    let length = query("geometry.length", "Length", "Returns the length of some curves.");
+    registry.native(length, [param("of", Geometry, "Edges, or a curve.")], |engine, One { of }| engine.held(of)?.shape.length())?;
+
+    #[derive(Deserialize)]
+    struct Closest {
+        of: ShapeHandle,
+        to: DVec3,
+    }
+    let help = "Returns the nearest point of some faces or curves, its distance, and on just one, its t or uv.";
+    let params = [any("of"), param("to", Point, "Any point.")];
+    registry.native(query("geometry.closest", "Closest point", help), params, |engine, Closest { of, to }| {
+        engine.held(of)?.shape.closest(to)
+    })?;
+
+    let help = "Returns the least distance, and the points from and to which it runs. Inside a solid, it is 0.";
+    registry.native(query("geometry.distance", "Distance", help), [any("from"), any("to")], |engine, two: Two| {
+        engine.held(two.of)?.shape.distance(&engine.held(two.with)?.shape)
+    })?;
+
+    let help = "Returns the points and curves where the faces and curves of two things meet.";
+    registry.native(query("geometry.intersect", "Intersection", help), [any("of"), any("with")], |engine, two: Two| {
+        Ok(hold(engine, engine.held(two.of)?.intersect(&*engine.held(two.with)?, engine.stamp("intersect"))?))
+    })?;
+
+    let params = [
+        param("of", Geometry, "A point, or curves."),
+        any("onto"),
+        param("along", Direction, "And against it; along the normals if left out.").optional(),
+    ];
+    let help = "Returns the points and curves where a projection lands, the nearest first.";
+    registry.native(query("geometry.project", "Projection", help), params, |engine, two: Two| {
+        Ok(hold(engine, engine.held(two.of)?.project(&*engine.held(two.with)?, two.along, engine.stamp("project"))?))
+    })?;
+
+    #[derive(Deserialize)]
+    struct Offset {
+        of: ShapeHandle,
+        distance: f64,
+        normal: Option<DVec3>,
+    }
+    let params = [
+        param("of", Geometry, "A flat curve, some faces or a solid."),
+        param("distance", Length, "Outward; for an open curve, to the right of its course."),
+        param("normal", Direction, "The side from which a curve is seen; that of +z if left out.").optional(),
+    ];
+    let help = "Returns the shape at a distance from another. Outer corners become round.";
+    registry.native(query("geometry.offset", "Offset", help), params, |engine, Offset { of, distance, normal }| {
+        Ok(engine.hold(engine.held(of)?.offset(distance, normal, engine.stamp("offset"))?))
+    })?;
+
+    let params = [any("of"), param("tolerance", Length, "How far they may stray from the faces.").positive().or(0.05)];
+    let help = "Returns triangles as two flat lists: points holds coordinates, and triangles the numbers of points.";
+    registry.native(query("geometry.mesh", "Triangles", help), params, mesh)
+}
+
+fn hold(engine: &Engine, Meeting { points, curves }: Meeting) -> geometry::Meeting {
+    let mut held = geometry::Meeting::default();
+    (held.points, held.curves) = (points, curves.into_iter().map(|curve| engine.hold(curve)).collect());
+    held
+}
+
+#[derive(Deserialize)]
+struct Evaluate {
+    of: ShapeHandle,
+    t: Option<f64>,
+    u: Option<f64>,
+    v: Option<f64>,
+}
+
+fn evaluate(engine: &Engine, Evaluate { of, t, u, v }: Evaluate) -> Result<Value> {
+    let shape = &engine.held(of)?.shape;
+    match (t, u, v) {
+        (Some(t), None, None) => to_value(&shape.curve_at(t).context("of")?),
+        (None, Some(u), Some(v)) => to_value(&shape.surface_at(DVec2::new(u, v)).context("of")?),
+        _ => bail!("either t, or u and v, must be given"),
+    }
+}
+
+#[derive(Deserialize)]
+struct Triangles {
+    of: ShapeHandle,
+    tolerance: f64,
+}
+
+fn mesh(engine: &Engine, Triangles { of, tolerance }: Triangles) -> Result<Mesh> {
+    let shape = &engine.held(of)?.shape;
+    let finest = shape.quick_bounds()?.size().length() * FINEST_MESH;
+    ensure!(tolerance >= finest, "tolerance: must be at least {finest}, not {tolerance}");
+    let mut raw = shape.tessellate(tolerance, DEGREES_PER_FACET)?;
+    raw.triangles.iter_mut().for_each(|corner| *corner += 1);
+    let mut mesh = Mesh::default();
+    (mesh.points, mesh.triangles) = (Floats(raw.positions), Indices(raw.triangles));
+    Ok(mesh)
+}

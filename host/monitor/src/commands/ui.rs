@@ -1,0 +1,92 @@
+//! `cad.ui`: arranging the window.
+
+use keryx_scene::interface::{MenuItem, OWN_PANELS, Pane};
+use keryx_sdk::ParamType::{self, Boolean, Text};
+use keryx_sdk::{Result, ensure};
+use serde::Deserialize;
+
+use super::{declaration, param};
+use crate::Engine;
+use crate::layout::{Arrangement, PaneChange};
+use crate::registry::{Registry, suggestion};
+
+pub fn register(registry: &mut Registry) -> Result<()> {
+    let label = || param("label", Text, "What the user sees.").optional();
+    let params = [
+        param("menu", Text, "The menus that lead to it, such as Solid/Fasteners."),
+        param("command", Text, "The command's id. Without one, this only gives the menu its place.").or(""),
+        label(),
+        param("divided", Boolean, "Whether a line parts it from the item above.").or(false),
+        param("hidden", Boolean, "Takes the item away instead, or with no command, the whole menu.").or(false),
+    ];
+    registry.native(declaration("ui.menu", "Adds an item to the menu bar."), params, menu)?;
+
+    let name = || param("name", Text, "Declaring the same name again changes it.");
+    let commands = param("commands", ParamType::Any, "A list of commands' ids. An empty one takes the toolbar away.");
+    registry.native(declaration("ui.toolbar", "Adds a row of buttons."), [name(), commands], |engine, toolbar| {
+        arrange(engine, Arrangement::Toolbar(toolbar))
+    })?;
+
+    #[derive(Deserialize)]
+    struct Shortcut {
+        keys: String,
+        command: String,
+    }
+    let params = [param("keys", Text, "Such as Ctrl+Shift+H."), param("command", Text, "Left out, the keys are freed.").or("")];
+    registry.native(declaration("ui.shortcut", "Gives keys a command."), params, |engine, Shortcut { keys, command }| {
+        arrange(engine, Arrangement::Shortcut(keys, command))
+    })?;
+
+    let shown = || param("shown", Boolean, "The View menu changes this too.").optional();
+    let params = [
+        name(),
+        param("command", Text, "A query that returns its widgets.").optional(),
+        label(),
+        shown(),
+        param("side", ParamType::Choice, "The right, unless this is given.").choices(&["left", "right", "bottom"]).optional(),
+        param("size", ParamType::Number, "The width or height of its side, in points.").range(60.0, 2000.0).optional(),
+        param("order", ParamType::Integer, "Those on one side come lowest first.").optional(),
+    ];
+    let help = "Adds a panel, or changes one. The window's own are objects, features and parameters.";
+    registry.native(declaration("ui.panel", help), params, |engine, change: PaneChange| {
+        let panels = engine.registry.borrow().layout().panels;
+        if !OWN_PANELS.contains(&change.name.as_str()) {
+            check_known(&change, &panels)?;
+        }
+        arrange(engine, Arrangement::Panel(change))
+    })?;
+
+    let params = [name(), param("command", Text, "A query that returns its marks.").optional(), label(), shown()];
+    let help = "Adds lines, surfaces or labels to the view, which follow the model.";
+    registry.native(declaration("ui.overlay", help), params, |engine, change: PaneChange| {
+        let overlays = engine.registry.borrow().layout().overlays;
+        check_known(&change, &overlays)?;
+        arrange(engine, Arrangement::Overlay(change))
+    })
+}
+
+/// A name with a dot may be that of a plugin's, which is yet to be loaded.
+fn check_known(change: &PaneChange, known: &[Pane]) -> Result<()> {
+    let (name, mut names) = (&change.name, known.iter().map(|pane| pane.name.as_str()));
+    let hint = suggestion(name, names.clone());
+    let is_sound = change.command.is_some() || name.contains('.') || names.any(|other| other == name);
+    ensure!(is_sound, "{name} is new, so it needs a command{hint}");
+    Ok(())
+}
+
+fn arrange(engine: &Engine, arrangement: Arrangement) -> Result<()> {
+    engine.registry.borrow_mut().open_layer().arrangements.push(arrangement);
+    Ok(())
+}
+
+#[derive(Deserialize)]
+struct Menu {
+    hidden: bool,
+    #[serde(flatten)]
+    item: MenuItem,
+}
+
+fn menu(engine: &Engine, Menu { hidden, item }: Menu) -> Result<()> {
+    ensure!(item.menu.split('/').all(|name| !name.trim().is_empty()), "menu: it cannot be empty");
+    arrange(engine, if hidden { Arrangement::HideMenu(item) } else { Arrangement::Menu(item) })
+}

@@ -1,0 +1,185 @@
+//! What outlives an engine that dies: a journal of the committed work, and a note of what was in flight.
+
+use std::cell::{Cell, RefCell};
+use std::fs::{self, File};
+use std::path::{Path, PathBuf};
+
+use keryx_database::storage::{self, Journal};
+use keryx_scene::messages::{self, Crash};
+use keryx_sdk::{Result, ensure};
+use memmap2::MmapMut;
+
+use crate::Engine;
+use crate::registry::KERYX;
+
+const JOURNAL: &str = "journal.krx";
+/// The workspace's own file, and the state that is in it.
+const BOOKMARK: &str = "bookmark";
+/// A line for each running command and its source, ended by a zero. It is mapped, so noting one costs no system call.
+const FLIGHT: &str = "flight";
+const FLIGHT_BYTES: usize = 1 << 16;
+/// The extensions that ended an engine although no user had called them, one on each line.
+const EXCLUDED: &str = "excluded";
+/// Stands in a flight note for a command, while an extension loads or fills a panel.
+const UNATTENDED: &str = "-";
+
+#[derive(Clone)]
+pub struct Protection {
+    pub folder: PathBuf,
+    /// Whether another engine will carry on from the folder. If not, only unsaved work is kept there.
+    pub restarts: bool,
+}
+
+impl Protection {
+    /// What the last engine to use the folder was doing when it died.
+    pub fn crash(&self) -> Crash {
+        let folder = &self.folder;
+        let bytes = fs::read(folder.join(FLIGHT)).unwrap_or_default();
+        let text = String::from_utf8_lossy(bytes.split(|&byte| byte == 0).next().unwrap_or_default());
+        let stack: Vec<(&str, &str)> = text.lines().filter_map(|line| line.split_once('\t')).collect();
+        Crash {
+            command: stack.first().filter(|(command, _)| *command != UNATTENDED).map(|&(command, _)| command.into()),
+            extension: stack.iter().rev().find(|(_, source)| *source != KERYX).map(|&(_, source)| source.into()),
+            unattended: stack.iter().any(|(command, _)| *command == UNATTENDED),
+        }
+    }
+
+    /// Saves the work that a dead engine had not, and returns whether there was any.
+    pub fn rescue(&self, to: &Path) -> Result<bool> {
+        let folder = &self.folder;
+        if !folder.join(JOURNAL).exists() {
+            return Ok(false);
+        }
+        to.parent().map(fs::create_dir_all).transpose()?;
+        storage::save(&storage::open(&folder.join(JOURNAL))?, to).map(|()| true)
+    }
+}
+
+/// All that tells one content of the journal from another: the document's serial, position, saved state and file.
+type Mark = (u64, usize, usize, Option<PathBuf>);
+
+#[derive(Default)]
+pub struct Guard {
+    protection: Option<Protection>,
+    flight: RefCell<Option<MmapMut>>,
+    flight_end: Cell<usize>,
+    journal: RefCell<Option<Journal>>,
+    journaled: RefCell<Option<Mark>>,
+    pub forerunner: Crash,
+    excluded: RefCell<Vec<String>>,
+}
+
+/// Takes a line off the flight note when it is dropped.
+pub struct InFlight<'a>(&'a Guard, usize);
+
+impl Drop for InFlight<'_> {
+    fn drop(&mut self) {
+        self.0.flight_end.set(self.1);
+        if let Some(note) = self.0.flight.borrow_mut().as_mut() {
+            note[self.1] = 0;
+        }
+    }
+}
+
+fn map_flight(folder: &Path) -> std::io::Result<MmapMut> {
+    // Written and not just sized, so that a full disk is an error now and not a signal later.
+    fs::write(folder.join(FLIGHT), vec![0; FLIGHT_BYTES])?;
+    let file = File::options().read(true).write(true).open(folder.join(FLIGHT))?;
+    // SAFETY: the folder is this engine's own, and others read the file only once the engine is dead.
+    #[allow(unsafe_code)]
+    unsafe {
+        MmapMut::map_mut(&file)
+    }
+}
+
+impl Guard {
+    pub fn new(protection: Option<Protection>) -> Self {
+        let Some(protection) = protection else { return Self::default() };
+        let (forerunner, folder) = (protection.crash(), protection.folder.clone());
+        let earlier = fs::read_to_string(folder.join(EXCLUDED)).unwrap_or_default();
+        let mut excluded: Vec<String> = earlier.lines().map(Into::into).collect();
+        if let Some(extension) = forerunner.extension.clone().filter(|_| forerunner.unattended) {
+            excluded.push(extension);
+            let _ = fs::write(folder.join(EXCLUDED), excluded.join("\n"));
+        }
+        Self { protection: Some(protection), flight: map_flight(&folder).ok().into(), forerunner, excluded: excluded.into(), ..Self::default() }
+    }
+
+    pub fn enter(&self, command: &str, source: &str) -> InFlight<'_> {
+        let start = self.flight_end.get();
+        if let Some(note) = self.flight.borrow_mut().as_mut()
+            && start + command.len() + source.len() + 3 <= note.len()
+        {
+            let mut end = start;
+            for piece in [command, "\t", source, "\n\0"] {
+                note[end..end + piece.len()].copy_from_slice(piece.as_bytes());
+                end += piece.len();
+            }
+            self.flight_end.set(end - 1);
+        }
+        InFlight(self, start)
+    }
+
+    /// For what an extension does unasked. If the engine dies of it, the next one leaves that extension out.
+    pub fn enter_unattended(&self, source: &str) -> Result<InFlight<'_>> {
+        let is_excluded = self.excluded.borrow().iter().any(|excluded| excluded == source);
+        ensure!(!is_excluded, "it crashed or hung the engine, and is left out");
+        Ok(self.enter(UNATTENDED, source))
+    }
+
+    /// Gives an extension that has been edited another chance.
+    pub fn pardon(&self, source: &str) {
+        self.excluded.borrow_mut().retain(|excluded| excluded != source);
+    }
+}
+
+impl Engine {
+    /// Carries on from the journal of an engine that died, if there is one.
+    pub fn resume(&self) -> Result<()> {
+        let Some(Protection { folder, .. }) = &self.guard.protection else { return Ok(()) };
+        if folder.join(JOURNAL).exists() {
+            let bookmark = fs::read(folder.join(BOOKMARK)).and_then(|bytes| messages::receive(&mut &bytes[..]));
+            let (path, saved): (Option<PathBuf>, usize) = bookmark.unwrap_or((None, usize::MAX));
+            self.replace_workspace(storage::open(&folder.join(JOURNAL))?, path)?;
+            self.document.borrow_mut().saved = saved;
+        }
+        Ok(())
+    }
+
+    /// Brings the journal up to date.
+    pub fn protect_work(&self) {
+        let Some(protection) = &self.guard.protection else { return };
+        let document = self.document.borrow();
+        let (serial, position) = (document.serial, document.workspace.history().position());
+        let mut journaled = self.guard.journaled.borrow_mut();
+        let is_current = |mark: &Mark| (mark.0, mark.1, mark.2, &mark.3) == (serial, position, document.saved, &document.path);
+        // Until it has resumed, an engine holds an empty workspace, which must not take the place of the journal.
+        if journaled.as_ref().map_or(serial == 0 && position == 0, is_current) {
+            return;
+        }
+        let earlier = journaled.replace((serial, position, document.saved, document.path.clone()));
+        let mut journal = self.guard.journal.borrow_mut();
+        journal.take_if(|_| earlier.is_some_and(|mark| mark.0 != serial));
+        let (file, bookmark) = (protection.folder.join(JOURNAL), protection.folder.join(BOOKMARK));
+        if !protection.restarts && position == document.saved {
+            *journal = None;
+            return drop(fs::remove_file(file));
+        }
+        let mut write = || -> Result<()> {
+            // With no bookmark, a successor knows of no file, and so cannot save one workspace over another's.
+            let _ = fs::remove_file(&bookmark);
+            match &mut *journal {
+                Some(journal) => journal.catch_up(&document.workspace)?,
+                none => *none = Some(Journal::start(&file, &document.workspace)?),
+            }
+            if protection.restarts {
+                messages::send(&mut File::create(&bookmark)?, &(&document.path, document.saved))?;
+            }
+            Ok(())
+        };
+        if let Err(fault) = write() {
+            *journal = None;
+            self.warn(&format!("unsaved work cannot be protected against a crash: {fault}"));
+        }
+    }
+}

@@ -1,0 +1,78 @@
+//! The window's layout, put together from what each script and plugin has declared.
+
+use keryx_scene::interface::{Layout, MenuItem, Pane, Side, Toolbar};
+use serde::Deserialize;
+
+use crate::registry::Registry;
+use crate::specs::title;
+
+pub enum Arrangement {
+    Menu(MenuItem),
+    /// Takes away one command's item, or with no command, the whole menu.
+    HideMenu(MenuItem),
+    Toolbar(Toolbar),
+    Shortcut(String, String),
+    Panel(PaneChange),
+    Overlay(PaneChange),
+}
+
+/// What is left out stays as earlier declarations had it.
+#[derive(Deserialize)]
+pub struct PaneChange {
+    pub name: String,
+    label: Option<String>,
+    pub command: Option<String>,
+    shown: Option<bool>,
+    side: Option<Side>,
+    size: Option<f32>,
+    order: Option<i64>,
+}
+
+fn change(panes: &mut Vec<Pane>, change: &PaneChange) {
+    let at = panes.iter().position(|pane| pane.name == change.name).unwrap_or_else(|| {
+        let label = title(change.name.rsplit('.').next().unwrap_or_default());
+        panes.push(Pane { name: change.name.clone(), label, shown: true, ..Pane::default() });
+        panes.len() - 1
+    });
+    let pane = &mut panes[at];
+    pane.label = change.label.clone().unwrap_or(std::mem::take(&mut pane.label));
+    pane.command = change.command.clone().or(pane.command.take());
+    pane.shown = change.shown.unwrap_or(pane.shown);
+    pane.side = change.side.unwrap_or(pane.side);
+    pane.size = change.size.or(pane.size);
+    pane.order = change.order.unwrap_or(pane.order);
+}
+
+fn hides(hidden: &MenuItem, item: &MenuItem) -> bool {
+    let is_under = item.menu.strip_prefix(&hidden.menu).is_some_and(|rest| rest.is_empty() || rest.starts_with('/'));
+    is_under && (hidden.command.is_empty() || hidden.command == item.command)
+}
+
+impl Registry {
+    pub fn layout(&self) -> Layout {
+        let mut layout = Layout::default();
+        for layer in self.layers() {
+            for spec in layer.commands.iter().map(|command| &command.spec) {
+                let item = |menu| MenuItem { menu, command: spec.id.clone(), ..MenuItem::default() };
+                layout.menu.extend(spec.menu.clone().map(item));
+            }
+            for arrangement in &layer.arrangements {
+                match arrangement {
+                    Arrangement::Menu(item) if layout.menu.contains(item) => {}
+                    Arrangement::Menu(item) => layout.menu.push(item.clone()),
+                    Arrangement::HideMenu(hidden) => layout.menu.retain(|item| !hides(hidden, item)),
+                    Arrangement::Toolbar(bar) => match layout.toolbars.iter_mut().find(|other| other.name == bar.name) {
+                        Some(earlier) => earlier.clone_from(bar),
+                        None => layout.toolbars.push(bar.clone()),
+                    },
+                    Arrangement::Shortcut(keys, command) => layout.shortcuts.push((keys.clone(), command.clone())),
+                    Arrangement::Panel(panel) => change(&mut layout.panels, panel),
+                    Arrangement::Overlay(overlay) => change(&mut layout.overlays, overlay),
+                }
+            }
+        }
+        layout.toolbars.retain(|bar| !bar.commands.is_empty());
+        layout.panels.sort_by_key(|panel| panel.order);
+        layout
+    }
+}

@@ -1,0 +1,83 @@
+//! The lists for the window's own panels, and the commands for its menus.
+
+use std::collections::BTreeSet;
+
+use keryx_database::model::{Body, Object, Record};
+use keryx_scene::messages::{BodyRow, Catalog, FeatureRow, ObjectRow, Outline, ParameterRow};
+use keryx_sdk::{CommandSpec, Id, ParamType, Result, Value, to_value};
+
+use crate::Engine;
+use crate::commands::status_name;
+
+impl Engine {
+    pub(crate) fn catalog(&self) -> Result<Catalog> {
+        self.load_all_plugins();
+        let (registry, preferences) = (self.registry.borrow(), self.preferences.borrow());
+        let mut commands: Vec<CommandSpec> = registry.specs().cloned().collect();
+        // The dialog for the settings shows them as they are, and offers the files that there are.
+        let settings = to_value(&preferences.settings)?;
+        for param in commands.iter_mut().filter(|spec| spec.id == "settings.set").flat_map(|spec| &mut spec.params) {
+            (param.default, param.optional) = (settings.get(&param.name).clone(), false);
+            (param.param_type, param.choices) = match param.name.as_str() {
+                "language" => (ParamType::Choice, self.extensions.languages()),
+                "theme" => (ParamType::Choice, self.extensions.themes()),
+                _ => continue,
+            };
+        }
+        Ok(Catalog {
+            commands,
+            layout: registry.layout(),
+            theme: Some(self.extensions.theme(&preferences.settings.theme, &|text| self.warn(text))?),
+            phrases: preferences.phrases.clone(),
+            previews: preferences.settings.previews,
+            readable: self.plugins.extensions(|format| &format.read),
+            writable: self.plugins.extensions(|format| &format.write),
+        })
+    }
+
+    /// Each object once, under the first assembly that places it.
+    fn object_rows(&self, active: Id) -> Result<Vec<ObjectRow>> {
+        let workspace = self.workspace();
+        let mut pending: Vec<(Id, usize)> = self.top_objects().into_iter().rev().map(|object| (object, 0)).collect();
+        let (mut rows, mut listed) = (Vec::new(), BTreeSet::new());
+        while let Some((id, depth)) = pending.pop() {
+            if listed.insert(id) {
+                let assembly = workspace.record::<Object>(id)?.assembly;
+                rows.push(ObjectRow { id, name: workspace.name(id).into(), assembly, active: id == active, depth });
+                pending.extend(self.children(id)?.iter().rev().map(|child| (child.object, depth + 1)));
+            }
+        }
+        Ok(rows)
+    }
+
+    pub(crate) fn outline(&self) -> Result<Outline> {
+        let document = self.document.borrow();
+        let (workspace, history) = (&document.workspace, document.workspace.history());
+        let active = workspace.active()?;
+        let body = |id| {
+            let at_hand = workspace.element(id)?.owner == Some(active) && workspace.record::<Body>(id)?.shape.is_some();
+            Ok(BodyRow { id, name: workspace.name(id).into(), at_hand })
+        };
+        let features = self.feature_rows(active)?.into_iter().map(|row| FeatureRow {
+            id: row.feature,
+            name: row.name,
+            command: row.command,
+            status: status_name(row.status).into(),
+            reason: row.reason,
+        });
+        let parameters = self.parameter_rows()?.into_iter().map(|row| {
+            let value = format!("{} {}", Value::from(row.value).plain(), row.unit).trim_end().to_owned();
+            ParameterRow { name: row.name, formula: row.formula, value }
+        });
+        Ok(Outline {
+            path: document.path.clone(),
+            unsaved: history.position() != document.saved,
+            undo: history.current().parent.map(|_| history.current().label.clone()),
+            redo: history.redo_position().map(|next| history.states()[next].label.clone()),
+            objects: self.object_rows(active)?,
+            features: features.collect(),
+            bodies: workspace.of_kind(Body::KIND).map(body).collect::<Result<_>>()?,
+            parameters: parameters.collect(),
+        })
+    }
+}

@@ -1,0 +1,61 @@
+//! What makes a command's declaration sound.
+
+use keryx_scene::{EDGE_GEOMETRIES, FACE_GEOMETRIES};
+use keryx_sdk::{CommandSpec, Kind, ParamSpec, ParamType, Result, ensure};
+
+use crate::registry::is_identifier;
+
+/// These are functions and libraries under `cad`, so they cannot also be areas.
+const RESERVED_AREAS: [&str; 4] = ["command", "on", "transform", "vector"];
+
+pub fn title(identifier: &str) -> String {
+    let mut letters = identifier.chars();
+    letters.next().into_iter().flat_map(char::to_uppercase).collect::<String>() + &letters.as_str().replace('_', " ")
+}
+
+/// Checks a declaration, and fills in what it may leave out.
+pub fn complete(spec: &mut CommandSpec) -> Result<()> {
+    let (area, verb) = spec.id.split_once('.').unwrap_or_default();
+    ensure!(is_identifier(area) && is_identifier(verb), "an id is two words with a dot between, such as solid.box");
+    ensure!(!RESERVED_AREAS.contains(&area), "{area} cannot be the name of an area");
+    if spec.label.is_empty() {
+        spec.label = title(verb);
+    }
+    if spec.kind == Kind::Feature {
+        ensure!(spec.params.iter().all(|param| param.name != "name"), "a feature has its own parameter called name");
+        spec.params.push(ParamSpec::new("name", ParamType::Text, "A name for the feature.").optional());
+    }
+    if spec.kind == Kind::Tool {
+        spec.params.push(ParamSpec::new("event", ParamType::Any, "What the mouse did."));
+        spec.params.push(ParamSpec::new("state", ParamType::Any, "From the last reply.").optional());
+    }
+    let can_preview = matches!(spec.kind, Kind::Feature | Kind::Action);
+    ensure!(can_preview || !spec.has_preview(), "only a feature or an action can have a preview");
+    for (position, param) in spec.params.iter().enumerate() {
+        let name = &param.name;
+        ensure!(is_identifier(name), "\"{name}\" cannot be the name of a parameter");
+        ensure!(spec.params[..position].iter().all(|other| other.name != *name), "two parameters are called {name}");
+        ensure!(
+            (param.param_type == ParamType::Choice) != param.choices.is_empty(),
+            "{name}: choices go with a choice"
+        );
+        let geometries: &[&str] = match param.param_type {
+            ParamType::Faces => &FACE_GEOMETRIES,
+            ParamType::Edges => &EDGE_GEOMETRIES,
+            _ => &[],
+        };
+        for geometry in &param.only {
+            ensure!(!geometries.is_empty(), "{name}: only goes with faces or edges");
+            ensure!(geometries.contains(&geometry.as_str()), "{name}: expected one of {}, not {geometry}", geometries.join(", "));
+        }
+        if let Some(leader) = &param.follows {
+            let is_point =
+                spec.params.iter().any(|other| other.name == *leader && other.param_type == ParamType::Point);
+            ensure!(is_point, "{name} follows {leader}, which is not a point parameter");
+        }
+    }
+    for param in spec.params.iter_mut().filter(|param| param.label.is_empty()) {
+        param.label = title(&param.name);
+    }
+    Ok(())
+}

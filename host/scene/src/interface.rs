@@ -1,0 +1,78 @@
+//! The window's menus, toolbars, keys, panels and colors, as scripts and settings have arranged them.
+
+use keryx_sdk::display::Color;
+use serde::{Deserialize, Serialize};
+
+/// The panels that the window fills by itself.
+pub const OWN_PANELS: [&str; 3] = ["objects", "features", "parameters"];
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Layout {
+    pub menu: Vec<MenuItem>,
+    pub toolbars: Vec<Toolbar>,
+    /// Keys such as `Ctrl+Shift+S` and their commands. Of two for the same keys, the later counts; it may be empty.
+    pub shortcuts: Vec<(String, String)>,
+    pub panels: Vec<Pane>,
+    pub overlays: Vec<Pane>,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct MenuItem {
+    /// The menus that lead to it, such as `Solid/Fasteners`.
+    pub menu: String,
+    pub command: String,
+    pub label: Option<String>,
+    /// Whether a line parts it from the item above.
+    pub divided: bool,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Toolbar {
+    pub name: String,
+    pub commands: Vec<String>,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Side {
+    Left,
+    #[default]
+    Right,
+    Bottom,
+}
+
+/// A panel, or an overlay, which has no side or size.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Pane {
+    pub name: String,
+    pub label: String,
+    /// The query that fills it.
+    pub command: Option<String>,
+    pub shown: bool,
+    pub side: Side,
+    pub size: Option<f32>,
+    pub order: i64,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Theme {
+    pub dark: bool,
+    pub font_size: f32,
+    pub text: Color,
+    pub weak_text: Color,
+    pub panel: Color,
+    pub field: Color,
+    pub accent: Color,
+    pub selection: Color,
+    pub error: Color,
+    pub warning: Color,
+    pub sky_top: Color,
+    pub sky_bottom: Color,
+    pub surface: Color,
+    pub edge: Color,
+    pub hovered: Color,
+    pub chosen: Color,
+    pub preview: Color,
+}

@@ -1,0 +1,92 @@
+//! What an open dialog asks of the engine unbidden: previews, and a tool's answers to the mouse.
+//!
+//! One request is out at a time. Whatever changes meanwhile goes into the next, so a slow command never builds a queue.
+
+use std::collections::VecDeque;
+
+use keryx_scene::messages::Request;
+use keryx_scene::{Batch, Figure};
+use keryx_sdk::tool::{Event, EventType, Reply};
+use keryx_sdk::{Kind, Map, Value, from_value, to_value};
+
+use super::App;
+
+#[derive(Default)]
+pub struct Live {
+    /// The arguments that were last sent. Those that failed are not sent again, since they may end the engine.
+    sent: Option<Map>,
+    asked: Option<Request>,
+    /// What has come ahead of the answer.
+    pub batch: Option<Batch>,
+    pub figures: Vec<Figure>,
+    events: VecDeque<Event>,
+    state: Value,
+    pub guidance: String,
+}
+
+impl Live {
+    /// For when the model or the command has changed.
+    pub fn outdate(&mut self) {
+        self.sent = None;
+    }
+
+    pub fn push(&mut self, event: Event) {
+        let is_motion = matches!(event.event_type, EventType::Move | EventType::Drag);
+        self.events.pop_back_if(|last| is_motion && last.event_type == event.event_type);
+        self.events.push_back(event);
+    }
+}
+
+impl App {
+    pub(super) fn keep_dialog_live(&mut self) {
+        let is_live = |kind, has_preview| kind == Kind::Tool || has_preview && self.mirror.catalog.previews;
+        let dialog = self.dialog.as_mut().filter(|dialog| is_live(dialog.spec.kind, dialog.spec.has_preview()));
+        let Some((mut args, dialog)) = dialog.and_then(|dialog| Some((dialog.complete_args()?, dialog))) else {
+            self.dialog.iter_mut().for_each(|dialog| dialog.live = Live::default());
+            self.mirror.set_preview(None);
+            return self.mirror.set_figures(None, Vec::new());
+        };
+        if !self.link.is_idle() {
+            return;
+        }
+        let (live, command) = (&mut dialog.live, dialog.spec.id.clone());
+        let is_new = live.sent.replace(args.clone()).as_ref() != Some(&args);
+        live.asked = match dialog.spec.kind {
+            Kind::Tool => {
+                let start = is_new.then(|| self.view.tool_event(&self.mirror, EventType::Start, None));
+                start.or_else(|| live.events.pop_front()).map(|event| {
+                    args.extend([("event".into(), to_value(&event).unwrap_or_default()), ("state".into(), live.state.clone())]);
+                    Request::Tool { command, args: args.into() }
+                })
+            }
+            _ => is_new.then(|| Request::Preview { command, args: args.into() }),
+        };
+        live.asked.iter().for_each(|request| self.link.send(request.clone()));
+    }
+
+    pub(super) fn take_live_answer(&mut self, request: &Request, result: Result<Value, String>) {
+        let Some(dialog) = self.dialog.as_mut().filter(|dialog| dialog.live.asked.as_ref() == Some(request)) else { return };
+        let live = &mut dialog.live;
+        self.mirror.set_preview(live.batch.take().filter(|_| result.is_ok()));
+        self.mirror.set_figures(None, std::mem::take(&mut live.figures));
+        let is_first_shape = self.view.wants_fit && dialog.spec.kind != Kind::Tool;
+        if let Some(bounds) = self.mirror.bounds().filter(|_| is_first_shape) {
+            self.view.fit(bounds);
+        }
+        let reply: Reply = match result {
+            Ok(reply) => from_value(reply).unwrap_or_default(),
+            Err(refusal) => return dialog.outcome = Some(Err(refusal)),
+        };
+        // A tool hears of every move, which would wipe a refusal away before it was read.
+        dialog.outcome.take_if(|_| dialog.spec.kind != Kind::Tool || reply.state != live.state);
+        (live.state, live.guidance) = (reply.state, reply.guidance);
+        match reply.call.map(|call| Request::Call { command: call.command, args: call.args }) {
+            Some(call) => {
+                dialog.awaited = reply.done.then(|| call.clone());
+                self.link.send(call);
+            }
+            None if reply.done => self.close_dialog(),
+            None => {}
+        }
+    }
+}
