@@ -61,7 +61,7 @@ fn every_state_comes_back_from_memory_from_a_file_and_from_the_journal() {
             (0..random.u8(..4)).for_each(|_| random_change(&mut workspace, &mut random));
             workspace.roll_back(savepoint);
             assert_eq!(snapshot(&workspace), kept);
-            expected.extend(workspace.commit("change").then_some(kept));
+            expected.extend(workspace.commit("change", keryx_sdk::Value::Nil).then_some(kept));
             assert_eq!(snapshot(&workspace), expected[workspace.history().position()]);
             journal.catch_up(&workspace).unwrap();
         }

@@ -16,6 +16,7 @@ fn squares(places: &[DVec3]) -> Scene {
         edge_ends: vec![1, 2, 3, 4],
         positions: corners.clone(),
         vertices: corners,
+        ..Mesh::default()
     };
     let place = |(body, &at)| Instance { body: Id(body), mesh: MeshId(1), transform: DAffine3::from_translation(at) };
     let mut scene = Scene::default();

@@ -48,7 +48,7 @@ impl Sandbox {
         for kind in ["CONFIG", "DATA", "STATE", "CACHE"] {
             command.env(format!("XDG_{kind}_HOME"), self.path(".user").join(kind.to_lowercase()));
         }
-        command.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY");
+        command.env("LC_ALL", "C.UTF-8").env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY");
         command
     }
 

@@ -68,6 +68,6 @@ fill("Macro", {
 cad.ui.toolbar{ name = "solid", commands = { "solid.box", "solid.cylinder", "solid.extrude", "solid.revolve" } }
 cad.ui.toolbar{ name = "modify", commands = { "solid.hole", "solid.fillet", "solid.chamfer" } }
 
-cad.ui.panel{ name = "objects", side = "left", size = 290, order = -3 }
-cad.ui.panel{ name = "features", side = "left", order = -2 }
-cad.ui.panel{ name = "parameters", side = "left", order = -1 }
+cad.ui.panel{ name = "objects", label = "Objects", side = "left", size = 290, order = -3 }
+cad.ui.panel{ name = "features", label = "Features", side = "left", order = -2 }
+cad.ui.panel{ name = "parameters", label = "Parameters", side = "left", order = -1 }

@@ -10,7 +10,7 @@
 ---@field kind string?
 ---@field name string?
 
----A shape that is not yet a body. It lasts as long as the running command.
+---A shape that is not yet a body.
 ---@class keryx.Shape
 
 ---A face, edge or vertex.
@@ -24,15 +24,13 @@
 ---@field label? string
 ---@field help? string
 ---@field menu? string Such as "Solid/Fasteners".
----@field kind? "feature"|"action"|"query"|"step"
+---@field kind? "feature"|"action"|"query"|"step"|"tool"|"declaration"
 ---@field params? table[]
+---@field preview? boolean Whether its dialog shows its result beforehand; by default, only a feature's does.
+---@field examples? string[] Lua for `keryx plugin test` to run.
 
----@class keryx.MenuItem
----@field menu string
----@field command? string
----@field label? string
----@field shortcut? string
----@field divided? boolean
+---A point, a selection, a body, a shape, or a list of bodies and shapes.
+---@alias keryx.Geometry keryx.Reference|keryx.Element|keryx.Shape|keryx.Vector|string|any[]
 
 cad = {}
 
@@ -40,9 +38,20 @@ cad = {}
 ---@param declaration keryx.Declaration
 function cad.command(declaration) end
 
----Adds an item to the menu bar, or with no command, an empty menu.
----@param item keryx.MenuItem
-function cad.menu(item) end
+---Has a function called after each command that brings an event about.
+---@param event "opened"|"saved"|"regenerated"|"selection_changed"
+---@param handler fun(details: table)
+function cad.on(event, handler) end
+
+---A vector from three numbers, from a list of them, or from an axis such as "-z".
+---@param x number|string|keryx.Point
+---@param y? number
+---@param z? number
+---@return keryx.Vector
+function cad.vector(x, y, z) end
+
+---@type keryx.Transforms
+cad.transform = nil
 
 cad.body = {}
 
@@ -85,8 +94,8 @@ cad.curve = {}
 
 ---@class keryx.args.curve.circle
 ---@field radius? keryx.Number The radius. Above 0.
----@field at? keryx.Number[] The center.
----@field axis? keryx.Number[]|string The normal of its plane.
+---@field at? keryx.Number[]|keryx.Vector The center.
+---@field axis? keryx.Number[]|keryx.Vector|string The normal of its plane.
 ---@field name? string A name for the feature.
 
 ---A circle.
@@ -95,9 +104,9 @@ cad.curve = {}
 function cad.curve.circle(args) end
 
 ---@class keryx.args.curve.ellipse
----@field radii? keryx.Number[] Along x and along y. Above 0.
----@field at? keryx.Number[] The center.
----@field axis? keryx.Number[]|string The normal of its plane.
+---@field radii? keryx.Number[]|keryx.Vector Along x and along y. Above 0.
+---@field at? keryx.Number[]|keryx.Vector The center.
+---@field axis? keryx.Number[]|keryx.Vector|string The normal of its plane.
 ---@field name? string A name for the feature.
 
 ---An ellipse.
@@ -106,7 +115,7 @@ function cad.curve.circle(args) end
 function cad.curve.ellipse(args) end
 
 ---@class keryx.args.curve.polyline
----@field points keryx.Number[][] Its corners, in order.
+---@field points (keryx.Number[]|keryx.Vector)[] Its corners, in order.
 ---@field closed? boolean Whether it returns to its first point.
 ---@field name? string A name for the feature.
 
@@ -131,14 +140,15 @@ function cad.data.add(args) end
 ---@class keryx.args.data.get
 ---@field element keryx.Element The element.
 
----Returns an element's kind, name, owner and fields.
+---Returns an element's kind, name, owner, version and fields.
 ---@param args keryx.args.data.get
 ---@return any
 function cad.data.get(args) end
 
 ---@class keryx.args.data.kind
 ---@field name string Two words with a dot between, such as acme.note.
----@field version? keryx.Number Raise it when adding fields. Above 0.
+---@field version? keryx.Number Raise it whenever the fields change. At least 1. At most 1000000.
+---@field migrate? string A step that gets an older version and its fields, and returns those of the next.
 ---@field fields? any The type of each: boolean, integer, number, text, bytes, element, list, table or any.
 ---@field set? boolean Whether its elements have members, through the relation member.
 
@@ -207,6 +217,7 @@ function cad.data.unlink(args) end
 ---@class keryx.args.data.update
 ---@field element keryx.Element The element.
 ---@field fields? any The values to change.
+---@field replace? boolean Whether those that are not given are dropped.
 
 ---Changes an element's fields.
 ---@param args keryx.args.data.update
@@ -330,6 +341,83 @@ function cad.file.save(args) end
 ---@return any
 function cad.file.save_as(args) end
 
+cad.geometry = {}
+
+---@class keryx.args.geometry.closest
+---@field of keryx.Geometry A point, a selection, a body or a shape.
+---@field to keryx.Number[]|keryx.Vector Any point.
+
+---Returns the nearest point of some faces or curves, its distance, and on just one, its t or uv.
+---@param args keryx.args.geometry.closest
+---@return any
+function cad.geometry.closest(args) end
+
+---@class keryx.args.geometry.distance
+---@field from keryx.Geometry A point, a selection, a body or a shape.
+---@field to keryx.Geometry A point, a selection, a body or a shape.
+
+---Returns the least distance, and the points from and to which it runs. Inside a solid, it is 0.
+---@param args keryx.args.geometry.distance
+---@return any
+function cad.geometry.distance(args) end
+
+---@class keryx.args.geometry.evaluate
+---@field of keryx.Geometry One curve, of any number of edges; or one face.
+---@field t? keryx.Number On a curve, the share of its length. At least 0. At most 1.
+---@field u? keryx.Number On a face, the share of its first parameter's range. At least 0. At most 1.
+---@field v? keryx.Number And that of its second. At least 0. At most 1.
+
+---On a curve, returns point, tangent, normal, curvature, and the derivatives dt and dtt. On a face, returns point, normal, curvatures, inside, and the derivatives du, dv, duu, duv and dvv.
+---@param args keryx.args.geometry.evaluate
+---@return any
+function cad.geometry.evaluate(args) end
+
+---@class keryx.args.geometry.intersect
+---@field of keryx.Geometry A point, a selection, a body or a shape.
+---@field with keryx.Geometry A point, a selection, a body or a shape.
+
+---Returns the points and curves where the faces and curves of two things meet.
+---@param args keryx.args.geometry.intersect
+---@return any
+function cad.geometry.intersect(args) end
+
+---@class keryx.args.geometry.length
+---@field of keryx.Geometry Edges, or a curve.
+
+---Returns the length of some curves.
+---@param args keryx.args.geometry.length
+---@return any
+function cad.geometry.length(args) end
+
+---@class keryx.args.geometry.mesh
+---@field of keryx.Geometry A point, a selection, a body or a shape.
+---@field tolerance? keryx.Number How far they may stray from the faces. Above 0.
+
+---Returns triangles as two flat lists: points holds coordinates, and triangles the numbers of points.
+---@param args keryx.args.geometry.mesh
+---@return any
+function cad.geometry.mesh(args) end
+
+---@class keryx.args.geometry.offset
+---@field of keryx.Geometry A flat curve, some faces or a solid.
+---@field distance keryx.Number Outward; for an open curve, to the right of its course.
+---@field normal? keryx.Number[]|keryx.Vector|string The side from which a curve is seen; that of +z if left out.
+
+---Returns the shape at a distance from another. Outer corners become round.
+---@param args keryx.args.geometry.offset
+---@return any
+function cad.geometry.offset(args) end
+
+---@class keryx.args.geometry.project
+---@field of keryx.Geometry A point, or curves.
+---@field onto keryx.Geometry A point, a selection, a body or a shape.
+---@field along? keryx.Number[]|keryx.Vector|string And against it; along the normals if left out.
+
+---Returns the points and curves where a projection lands, the nearest first.
+---@param args keryx.args.geometry.project
+---@return any
+function cad.geometry.project(args) end
+
 cad.history = {}
 
 ---@class keryx.args.history.go
@@ -395,6 +483,23 @@ function cad.measure.face(args) end
 function cad.measure.shape(args) end
 
 cad.message = {}
+
+---@class keryx.args.message.progress
+---@field fraction keryx.Number From 0 to 1.
+---@field text? string What to say.
+
+---Shows how far a long command has come.
+---@param args keryx.args.message.progress
+---@return any
+function cad.message.progress(args) end
+
+---@class keryx.args.message.translate
+---@field text string What to say.
+
+---Returns a text in the user's language. Errors, warnings and labels are translated without this.
+---@param args keryx.args.message.translate
+---@return any
+function cad.message.translate(args) end
 
 ---@class keryx.args.message.warn
 ---@field text string What to say.
@@ -490,12 +595,48 @@ function cad.param.remove(args) end
 ---@return any
 function cad.param.set(args) end
 
+cad.record = {}
+
+---@class keryx.args.record.start
+
+---Marks where the next recorded script is to begin.
+---@param args keryx.args.record.start
+---@return any
+function cad.record.start(args) end
+
+---@class keryx.args.record.write
+---@field path string The script.
+---@field whole? boolean Whether to begin with the new workspace in any case.
+
+---Writes what was done since recording was started, or else since the workspace was new, as a script.
+---@param args keryx.args.record.write
+---@return any
+function cad.record.write(args) end
+
+cad.script = {}
+
+---@class keryx.args.script.reload
+
+---Loads the scripts, settings, themes and messages whose files have changed. Returns those scripts.
+---@param args keryx.args.script.reload
+---@return any
+function cad.script.reload(args) end
+
+---@class keryx.args.script.run
+---@field path string The script.
+
+---Runs a Lua script. Each command in it is an undo step.
+---@param args keryx.args.script.run
+---@return any
+function cad.script.run(args) end
+
 cad.select = {}
 
 ---@class keryx.args.select.edges
 ---@field of? keryx.Element|string|(keryx.Element|string)[] Features, bodies or objects; the active object if left out.
----@field near? keryx.Number[] Takes only the one nearest this point.
----@field parallel? keryx.Number[]|string Takes only straight edges along this direction.
+---@field near? keryx.Number[]|keryx.Vector Takes only the one nearest this point.
+---@field parallel? keryx.Number[]|keryx.Vector|string Takes only straight edges along this direction.
+---@field before? keryx.Element|string Selects in the model as it was before this feature.
 
 ---Returns a list of references to edges.
 ---@param args keryx.args.select.edges
@@ -504,28 +645,76 @@ function cad.select.edges(args) end
 
 ---@class keryx.args.select.faces
 ---@field of? keryx.Element|string|(keryx.Element|string)[] Features, bodies or objects; the active object if left out.
----@field near? keryx.Number[] Takes only the one nearest this point.
----@field normal? keryx.Number[]|string Takes only flat faces that face this way.
+---@field near? keryx.Number[]|keryx.Vector Takes only the one nearest this point.
+---@field normal? keryx.Number[]|keryx.Vector|string Takes only flat faces that face this way.
+---@field before? keryx.Element|string Selects in the model as it was before this feature.
 
 ---Returns a list of references to faces.
 ---@param args keryx.args.select.faces
 ---@return any
 function cad.select.faces(args) end
 
+---@class keryx.args.select.get
+
+---Returns what is selected in the window, as a list of references.
+---@param args keryx.args.select.get
+---@return any
+function cad.select.get(args) end
+
+---@class keryx.args.select.set
+---@field items? any Faces, edges and vertices; none if left out.
+
+---Changes what is selected in the window.
+---@param args keryx.args.select.set
+---@return any
+function cad.select.set(args) end
+
 ---@class keryx.args.select.vertices
 ---@field of? keryx.Element|string|(keryx.Element|string)[] Features, bodies or objects; the active object if left out.
----@field near? keryx.Number[] Takes only the one nearest this point.
+---@field near? keryx.Number[]|keryx.Vector Takes only the one nearest this point.
+---@field before? keryx.Element|string Selects in the model as it was before this feature.
 
 ---Returns a list of references to vertices.
 ---@param args keryx.args.select.vertices
 ---@return any
 function cad.select.vertices(args) end
 
+cad.settings = {}
+
+---@class keryx.args.settings.get
+---@field name string Such as theme, or acme.size for size under [acme].
+
+---Returns a setting, or nothing if it has no value.
+---@param args keryx.args.settings.get
+---@return any
+function cad.settings.get(args) end
+
+---@class keryx.args.settings.set
+---@field language? string A message catalog, or auto for the system's language.
+---@field theme? string The window's colors.
+---@field previews? boolean Whether dialogs show their result before it is applied.
+---@field script_memory? keryx.Number The megabytes that scripts may use. At least 16. At most 1000000.
+
+---Changes the user's settings, for every workspace.
+---@param args keryx.args.settings.set
+---@return any
+function cad.settings.set(args) end
+
 cad.shape = {}
 
+---@class keryx.args.shape.arc
+---@field from keryx.Number[]|keryx.Vector Its start.
+---@field through keryx.Number[]|keryx.Vector A point on the way.
+---@field to keryx.Number[]|keryx.Vector Its end.
+
+---Makes an arc of a circle.
+---@param args keryx.args.shape.arc
+---@return any
+function cad.shape.arc(args) end
+
 ---@class keryx.args.shape.box
----@field size keryx.Number[] Along x, y and z.
----@field at? keryx.Number[] The lowest corner.
+---@field size keryx.Number[]|keryx.Vector Along x, y and z.
+---@field at? keryx.Number[]|keryx.Vector The lowest corner.
 
 ---Makes a box.
 ---@param args keryx.args.shape.box
@@ -556,8 +745,8 @@ function cad.shape.combine(args) end
 ---@field radius keryx.Number At the base.
 ---@field top_radius? keryx.Number At the top; the same if left out.
 ---@field height keryx.Number Along the axis.
----@field at? keryx.Number[] The center of the base.
----@field axis? keryx.Number[]|string From base to top.
+---@field at? keryx.Number[]|keryx.Vector The center of the base.
+---@field axis? keryx.Number[]|keryx.Vector|string From base to top.
 
 ---Makes a cone or a cylinder.
 ---@param args keryx.args.shape.cone
@@ -565,9 +754,9 @@ function cad.shape.combine(args) end
 function cad.shape.cone(args) end
 
 ---@class keryx.args.shape.ellipse
----@field radii keryx.Number[] Two of them.
----@field at? keryx.Number[] The center.
----@field axis? keryx.Number[]|string The normal of its plane.
+---@field radii keryx.Number[]|keryx.Vector Two of them.
+---@field at? keryx.Number[]|keryx.Vector The center.
+---@field axis? keryx.Number[]|keryx.Vector|string The normal of its plane.
 
 ---Makes an ellipse or a circle.
 ---@param args keryx.args.shape.ellipse
@@ -577,12 +766,20 @@ function cad.shape.ellipse(args) end
 ---@class keryx.args.shape.extrude
 ---@field shape keryx.Shape|keryx.Element A flat, closed curve.
 ---@field height keryx.Number How far; negative for the other way.
----@field direction? keryx.Number[]|string The curve's normal if left out.
+---@field direction? keryx.Number[]|keryx.Vector|string The curve's normal if left out.
 
 ---Sweeps a profile along a line.
 ---@param args keryx.args.shape.extrude
 ---@return any
 function cad.shape.extrude(args) end
+
+---@class keryx.args.shape.fill
+---@field of keryx.Geometry A flat, closed curve.
+
+---Makes the face inside a curve.
+---@param args keryx.args.shape.fill
+---@return any
+function cad.shape.fill(args) end
 
 ---@class keryx.args.shape.fillet
 ---@field shape keryx.Shape|keryx.Element A solid.
@@ -604,8 +801,8 @@ function cad.shape.from_brep(args) end
 
 ---@class keryx.args.shape.hole
 ---@field shape keryx.Shape|keryx.Element A solid.
----@field at? keryx.Number[] Where the hole begins.
----@field axis? keryx.Number[]|string Into the material.
+---@field at? keryx.Number[]|keryx.Vector Where the hole begins.
+---@field axis? keryx.Number[]|keryx.Vector|string Into the material.
 ---@field diameter keryx.Number The diameter.
 ---@field depth? keryx.Number Through all if left out.
 
@@ -614,8 +811,16 @@ function cad.shape.from_brep(args) end
 ---@return any
 function cad.shape.hole(args) end
 
+---@class keryx.args.shape.join
+---@field of keryx.Geometry Curves or edges whose ends meet, in any order.
+
+---Makes one curve of several.
+---@param args keryx.args.shape.join
+---@return any
+function cad.shape.join(args) end
+
 ---@class keryx.args.shape.polyline
----@field points keryx.Number[][] Its corners.
+---@field points (keryx.Number[]|keryx.Vector)[] Its corners.
 ---@field closed? boolean Whether it returns to its start.
 
 ---Makes a chain of lines.
@@ -625,8 +830,8 @@ function cad.shape.polyline(args) end
 
 ---@class keryx.args.shape.revolve
 ---@field shape keryx.Shape|keryx.Element A flat, closed curve.
----@field at? keryx.Number[] A point on the axis.
----@field axis? keryx.Number[]|string In the curve's plane.
+---@field at? keryx.Number[]|keryx.Vector A point on the axis.
+---@field axis? keryx.Number[]|keryx.Vector|string In the curve's plane.
 ---@field angle? keryx.Number By the right-hand rule.
 
 ---Sweeps a profile about an axis.
@@ -636,12 +841,21 @@ function cad.shape.revolve(args) end
 
 ---@class keryx.args.shape.sphere
 ---@field radius keryx.Number The radius.
----@field at? keryx.Number[] The center.
+---@field at? keryx.Number[]|keryx.Vector The center.
 
 ---Makes a sphere.
 ---@param args keryx.args.shape.sphere
 ---@return any
 function cad.shape.sphere(args) end
+
+---@class keryx.args.shape.spline
+---@field points (keryx.Number[]|keryx.Vector)[] What it passes through.
+---@field closed? boolean Whether it returns to its start.
+
+---Makes a smooth curve.
+---@param args keryx.args.shape.spline
+---@return any
+function cad.shape.spline(args) end
 
 ---@class keryx.args.shape.to_brep
 ---@field shape keryx.Shape|keryx.Element The shape.
@@ -654,8 +868,8 @@ function cad.shape.to_brep(args) end
 ---@class keryx.args.shape.torus
 ---@field radius keryx.Number To the middle of the tube.
 ---@field tube keryx.Number The tube's radius.
----@field at? keryx.Number[] The center.
----@field axis? keryx.Number[]|string Through the hole.
+---@field at? keryx.Number[]|keryx.Vector The center.
+---@field axis? keryx.Number[]|keryx.Vector|string Through the hole.
 
 ---Makes a torus.
 ---@param args keryx.args.shape.torus
@@ -664,12 +878,13 @@ function cad.shape.torus(args) end
 
 ---@class keryx.args.shape.transform
 ---@field shape keryx.Shape|keryx.Element Any shape.
----@field at? keryx.Number[] The point that mirroring, scaling and turning leave in place.
----@field mirror? keryx.Number[]|string The normal of a plane to mirror in.
+---@field at? keryx.Number[]|keryx.Vector The point that mirroring, scaling and turning leave in place.
+---@field mirror? keryx.Number[]|keryx.Vector|string The normal of a plane to mirror in.
 ---@field scale? keryx.Number A factor to scale by. Above 0.
----@field axis? keryx.Number[]|string To turn about.
+---@field axis? keryx.Number[]|keryx.Vector|string To turn about.
 ---@field angle? keryx.Number By the right-hand rule.
----@field by? keryx.Number[] An offset.
+---@field by? keryx.Number[]|keryx.Vector An offset.
+---@field matrix? any One of cad.transform, which comes after all the rest.
 ---@field copy? boolean Whether its faces get new names, so that it can join the original.
 
 ---Mirrors, scales, turns and then moves a shape.
@@ -680,8 +895,8 @@ function cad.shape.transform(args) end
 cad.solid = {}
 
 ---@class keryx.args.solid.box
----@field size? keryx.Number[] Along x, y and z. Above 0.
----@field at? keryx.Number[] The lowest corner.
+---@field size? keryx.Number[]|keryx.Vector Along x, y and z. Above 0.
+---@field at? keryx.Number[]|keryx.Vector The lowest corner.
 ---@field name? string A name for the feature.
 
 ---A box with its edges along the axes.
@@ -703,8 +918,8 @@ function cad.solid.chamfer(args) end
 ---@field radius? keryx.Number At the base. At least 0.
 ---@field top_radius? keryx.Number At the top. At least 0.
 ---@field height? keryx.Number Along the axis. Above 0.
----@field at? keryx.Number[] The center of the base.
----@field axis? keryx.Number[]|string From base to top.
+---@field at? keryx.Number[]|keryx.Vector The center of the base.
+---@field axis? keryx.Number[]|keryx.Vector|string From base to top.
 ---@field name? string A name for the feature.
 
 ---A cone, pointed or cut off.
@@ -725,8 +940,8 @@ function cad.solid.cut(args) end
 ---@class keryx.args.solid.cylinder
 ---@field radius? keryx.Number The radius. Above 0.
 ---@field height? keryx.Number Along the axis. Above 0.
----@field at? keryx.Number[] The center of the base.
----@field axis? keryx.Number[]|string From base to top.
+---@field at? keryx.Number[]|keryx.Vector The center of the base.
+---@field axis? keryx.Number[]|keryx.Vector|string From base to top.
 ---@field name? string A name for the feature.
 
 ---A round bar.
@@ -737,7 +952,7 @@ function cad.solid.cylinder(args) end
 ---@class keryx.args.solid.extrude
 ---@field profile keryx.Element|string A flat, closed curve.
 ---@field height? keryx.Number How far; negative for the other way.
----@field direction? keryx.Number[]|string If left out, the curve's normal on the side of +z, or failing that +y or +x.
+---@field direction? keryx.Number[]|keryx.Vector|string If left out, the curve's normal on the side of +z, or failing that +y or +x.
 ---@field name? string A name for the feature.
 
 ---Sweeps a closed curve along a straight line.
@@ -756,9 +971,9 @@ function cad.solid.extrude(args) end
 function cad.solid.fillet(args) end
 
 ---@class keryx.args.solid.hole
----@field at keryx.Number[] Where it begins.
+---@field at keryx.Number[]|keryx.Vector Where it begins.
 ---@field target keryx.Element|string The solid to drill.
----@field axis? keryx.Number[]|string Into the material.
+---@field axis? keryx.Number[]|keryx.Vector|string Into the material.
 ---@field diameter? keryx.Number The diameter. Above 0.
 ---@field depth? keryx.Number To a flat bottom; through all if left out. Above 0.
 ---@field name? string A name for the feature.
@@ -780,8 +995,8 @@ function cad.solid.intersect(args) end
 
 ---@class keryx.args.solid.mirror
 ---@field target keryx.Element|string A solid, sheet or curve.
----@field normal? keryx.Number[]|string The normal of the plane.
----@field at? keryx.Number[] A point on the plane.
+---@field normal? keryx.Number[]|keryx.Vector|string The normal of the plane.
+---@field at? keryx.Number[]|keryx.Vector A point on the plane.
 ---@field copy? boolean Whether the original stays.
 ---@field name? string A name for the feature.
 
@@ -792,7 +1007,7 @@ function cad.solid.mirror(args) end
 
 ---@class keryx.args.solid.move
 ---@field target keryx.Element|string A solid, sheet or curve.
----@field by? keryx.Number[] Along x, y and z.
+---@field by? keryx.Number[]|keryx.Vector Along x, y and z.
 ---@field copy? boolean Whether the original stays.
 ---@field name? string A name for the feature.
 
@@ -803,8 +1018,8 @@ function cad.solid.move(args) end
 
 ---@class keryx.args.solid.revolve
 ---@field profile keryx.Element|string A flat, closed curve.
----@field axis? keryx.Number[]|string The direction of the axis.
----@field at? keryx.Number[] A point on the axis.
+---@field axis? keryx.Number[]|keryx.Vector|string The direction of the axis.
+---@field at? keryx.Number[]|keryx.Vector A point on the axis.
 ---@field angle? keryx.Number By the right-hand rule. At least -360. At most 360.
 ---@field name? string A name for the feature.
 
@@ -816,8 +1031,8 @@ function cad.solid.revolve(args) end
 ---@class keryx.args.solid.rotate
 ---@field target keryx.Element|string A solid, sheet or curve.
 ---@field angle? keryx.Number By the right-hand rule.
----@field axis? keryx.Number[]|string The direction of the axis.
----@field at? keryx.Number[] A point on the axis.
+---@field axis? keryx.Number[]|keryx.Vector|string The direction of the axis.
+---@field at? keryx.Number[]|keryx.Vector A point on the axis.
 ---@field copy? boolean Whether the original stays.
 ---@field name? string A name for the feature.
 
@@ -829,7 +1044,7 @@ function cad.solid.rotate(args) end
 ---@class keryx.args.solid.scale
 ---@field target keryx.Element|string A solid, sheet or curve.
 ---@field factor? keryx.Number The new size over the old. Above 0.
----@field at? keryx.Number[] The point that stays in place.
+---@field at? keryx.Number[]|keryx.Vector The point that stays in place.
 ---@field copy? boolean Whether the original stays.
 ---@field name? string A name for the feature.
 
@@ -840,7 +1055,7 @@ function cad.solid.scale(args) end
 
 ---@class keryx.args.solid.sphere
 ---@field radius? keryx.Number The radius. Above 0.
----@field at? keryx.Number[] The center.
+---@field at? keryx.Number[]|keryx.Vector The center.
 ---@field name? string A name for the feature.
 
 ---A ball.
@@ -851,8 +1066,8 @@ function cad.solid.sphere(args) end
 ---@class keryx.args.solid.torus
 ---@field radius? keryx.Number From the center to the middle of the tube. Above 0.
 ---@field tube? keryx.Number The radius of the tube. Above 0.
----@field at? keryx.Number[] The center.
----@field axis? keryx.Number[]|string Through the hole.
+---@field at? keryx.Number[]|keryx.Vector The center.
+---@field axis? keryx.Number[]|keryx.Vector|string Through the hole.
 ---@field name? string A name for the feature.
 
 ---A ring of round section.
@@ -899,3 +1114,60 @@ cad.text = {}
 ---@param args keryx.args.text.read
 ---@return any
 function cad.text.read(args) end
+
+cad.ui = {}
+
+---@class keryx.args.ui.menu
+---@field menu string The menus that lead to it, such as Solid/Fasteners.
+---@field command? string The command's id. Without one, this only gives the menu its place.
+---@field label? string What the user sees.
+---@field divided? boolean Whether a line parts it from the item above.
+---@field hidden? boolean Takes the item away instead, or with no command, the whole menu.
+
+---Adds an item to the menu bar.
+---@param args keryx.args.ui.menu
+---@return any
+function cad.ui.menu(args) end
+
+---@class keryx.args.ui.overlay
+---@field name string Declaring the same name again changes it.
+---@field command? string A query that returns its marks.
+---@field label? string What the user sees.
+---@field shown? boolean The View menu changes this too.
+
+---Adds lines, surfaces or labels to the view, which follow the model.
+---@param args keryx.args.ui.overlay
+---@return any
+function cad.ui.overlay(args) end
+
+---@class keryx.args.ui.panel
+---@field name string Declaring the same name again changes it.
+---@field command? string A query that returns its widgets.
+---@field label? string What the user sees.
+---@field shown? boolean The View menu changes this too.
+---@field side? "left"|"right"|"bottom" The right, unless this is given. One of left, right, bottom.
+---@field size? keryx.Number The width or height of its side, in points. At least 60. At most 2000.
+---@field order? keryx.Number Those on one side come lowest first.
+
+---Adds a panel, or changes one. The window's own are objects, features and parameters.
+---@param args keryx.args.ui.panel
+---@return any
+function cad.ui.panel(args) end
+
+---@class keryx.args.ui.shortcut
+---@field keys string Such as Ctrl+Shift+H.
+---@field command? string Left out, the keys are freed.
+
+---Gives keys a command.
+---@param args keryx.args.ui.shortcut
+---@return any
+function cad.ui.shortcut(args) end
+
+---@class keryx.args.ui.toolbar
+---@field name string Declaring the same name again changes it.
+---@field commands any A list of commands' ids. An empty one takes the toolbar away.
+
+---Adds a row of buttons.
+---@param args keryx.args.ui.toolbar
+---@return any
+function cad.ui.toolbar(args) end

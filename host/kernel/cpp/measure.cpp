@@ -3,6 +3,7 @@
 #include <BRepAdaptor_Surface.hxx>
 #include <BRepBndLib.hxx>
 #include <BRepBuilderAPI_MakeVertex.hxx>
+#include <BRepBuilderAPI_NurbsConvert.hxx>
 #include <BRepExtrema_DistShapeShape.hxx>
 #include <BRepGProp.hxx>
 #include <Bnd_Box.hxx>
@@ -17,11 +18,25 @@ namespace keryx {
 
 static const double RELATIVE_ERROR = 1e-11;
 
+// The kernel integrates a spline surface span by span, but not one that is swept from a spline. That is 0.01 % out on
+// a gear's teeth, so such faces are measured as splines.
+static TopoDS_Shape measurable(const TopoDS_Shape &shape) {
+  TopoDS_Compound all = empty_compound();
+  bool converted = false;
+  for (TopExp_Explorer face(shape, TopAbs_FACE); face.More(); face.Next()) {
+    BRepAdaptor_Surface surface(TopoDS::Face(face.Current()), false);
+    bool swept = surface.GetType() == GeomAbs_SurfaceOfExtrusion && surface.BasisCurve()->GetType() == GeomAbs_BSplineCurve;
+    BRep_Builder().Add(all, swept ? BRepBuilderAPI_NurbsConvert(face.Current(), true).Shape() : face.Current());
+    converted |= swept;
+  }
+  return converted ? all : shape;
+}
+
 static Extent extent_of(const TopoDS_Shape &shape, uint8_t dimension) {
   if (dimension == 0) return {0, triple(BRep_Tool::Pnt(TopoDS::Vertex(shape)).XYZ())};
   GProp_GProps properties;
-  if (dimension == 3) BRepGProp::VolumeProperties(shape, properties, RELATIVE_ERROR);
-  if (dimension == 2) BRepGProp::SurfaceProperties(shape, properties, RELATIVE_ERROR, true);
+  if (dimension == 3) BRepGProp::VolumeProperties(measurable(shape), properties, RELATIVE_ERROR);
+  if (dimension == 2) BRepGProp::SurfaceProperties(measurable(shape), properties, RELATIVE_ERROR, true);
   if (dimension == 1) BRepGProp::LinearProperties(shape, properties, true);
   Extent found{properties.Mass(), triple(properties.CentreOfMass().XYZ())};
   if (dimension == 1) {

@@ -1,0 +1,127 @@
+//! Finds every message in the source, for `messages/en.toml`.
+
+use std::collections::BTreeSet;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use keryx_scene::phrases::split_clause;
+use proc_macro2::{TokenStream, TokenTree};
+
+use crate::support::{Sandbox, project};
+
+/// Their texts are code, or parts of files.
+const WITHOUT_MESSAGES: [&str; 5] = ["cli/src/reference.rs", "syntax.rs", "checksum.rs", "storage/write.rs", "build.rs"];
+const NOT_MESSAGES: &[&str] = &[
+    "The command line.", "The same command line", "Example:", "{}{} — Keryx", "pi\0", "String\0", " (os error", "entity #", "Can not read", "name) not", "(representation_item)", "Unresolved Ref", "the kernel gave up (", " is missing,", "the STEP translator",
+    "SELECT ", "SQLite format", "abstract and", "name = ", "local {", "-- ", "return {", "segment {", "point {key", "  cd ",
+    "cad.", "Open CASCADE Top", "Ctrl+", "Keryx\0",
+];
+/// From the system and from libraries, put together in C++, or single words.
+const FROM_ELSEWHERE: &[&str] = &[
+    "the kernel gave up ({})", "{} is missing, or cannot be read", "the STEP translator gave up", "face", "edge", "vertex", "feature", "object", "body", "solid", "sheet", "wire", "point",
+    "No such file or directory", "Permission denied", "Is a directory", "No space left on device", "missing field `{}`",
+    "unknown field `{}`, expected one of {}", "unknown variant `{}`, expected one of {}", "names", "kind", "valid",
+    "instances", "solids", "faces", "edges", "volume", "area", "length", "size", "min", "max", "centroid", "radius",
+    "direction", "distance", "type", "name", "quantity",
+];
+
+fn files_under(folder: &Path, found: &mut Vec<PathBuf>) {
+    let mut entries: Vec<PathBuf> = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect();
+    entries.sort();
+    for entry in entries {
+        if entry.is_dir() { files_under(&entry, found) } else { found.push(entry) }
+    }
+}
+
+fn unescaped(literal: &str) -> String {
+    let joined: Vec<&str> = literal.split("\\\n").enumerate().map(|(at, line)| if at == 0 { line } else { line.trim_start() }).collect();
+    joined.concat().replace("\\n", "\n").replace("\\\"", "\"")
+}
+
+fn reads_as_words(text: &str) -> bool {
+    let is_label = text.len() > 2 && text.starts_with(char::is_uppercase) && text.trim_end_matches('…').chars().skip(1).all(char::is_lowercase);
+    is_label || text.trim().contains(' ')
+}
+
+/// `sure` is for the arguments of what takes only messages. Comments count where they are the command line's help.
+fn in_rust(tokens: TokenStream, sure: bool, with_comments: bool, found: &mut Vec<String>) {
+    let mut last_name = String::new();
+    let mut sure = sure;
+    for token in tokens {
+        match token {
+            TokenTree::Ident(name) if name == "doc" && !with_comments => return,
+            TokenTree::Ident(name) => last_name = name.to_string(),
+            TokenTree::Group(group) => in_rust(group.stream(), ["tr", "bail", "error", "ensure"].contains(&last_name.as_str()), with_comments, found),
+            TokenTree::Literal(literal) => {
+                let Some(text) = literal.to_string().strip_prefix('"').and_then(|rest| rest.strip_suffix('"').map(unescaped)) else { continue };
+                // The command line's help leaves out the full stop of a comment of one line.
+                let text = if last_name == "doc" { text.trim().trim_end_matches('.').into() } else { text };
+                found.extend((sure && text.starts_with(char::is_alphabetic) || reads_as_words(&text)).then_some(text));
+                sure = false;
+            }
+            TokenTree::Punct(_) => {}
+        }
+    }
+}
+
+fn in_quotes(source: &str, found: &mut Vec<String>) {
+    let code = source.lines().filter(|line| !["#include", "//", "--"].iter().any(|start| line.trim_start().starts_with(start)));
+    for line in code.map(|line| line.replace("\\\"", "\u{1}")) {
+        let quoted = line.split('"').skip(1).step_by(2).filter(|text| reads_as_words(text));
+        found.extend(quoted.map(|text| text.replace('\u{1}', "\"")));
+    }
+}
+
+/// A format string as the clauses that a catalog holds. A blank that touches a word holds clauses of its own.
+fn clauses(template: &str) -> Vec<String> {
+    let mut text = template.replace("{{", "\u{2}").replace("}}", "\u{3}");
+    while let Some(start) = text.match_indices('{').map(|(at, _)| at).find(|&at| !text[at + 1..].starts_with(' ')) {
+        let Some(length) = text[start..].find('}') else { break };
+        text.replace_range(start..=start + length, "\u{1}");
+    }
+    while text.contains("\u{1}\u{1}") {
+        text = text.replace("\u{1}\u{1}", "\u{1}");
+    }
+    let mut rest = text.as_str();
+    rest = rest.strip_suffix('\u{1}').filter(|rest| rest.ends_with(char::is_alphabetic)).unwrap_or(rest);
+    rest = rest.strip_prefix('\u{1}').filter(|rest| rest.starts_with(char::is_alphabetic)).unwrap_or(rest);
+    let mut pieces = Vec::new();
+    while let Some((first, _, others)) = split_clause(rest).filter(|_| text.contains('\u{1}')) {
+        pieces.push(first);
+        rest = others;
+    }
+    let has_words = |piece: &&str| piece.split(' ').any(|word| word.len() > 1 && word.trim_matches(['(', ')', '.', ',', '…']).chars().all(char::is_alphabetic));
+    let numbered = |piece: &str| {
+        let parts = piece.split('\u{1}').enumerate().map(|(at, part)| if at == 0 { part.into() } else { format!("{{{at}}}{part}") });
+        parts.collect::<String>().replace('\u{2}', "{").replace('\u{3}', "}")
+    };
+    let is_name = |piece: &&str| !piece.contains(' ') && split_clause(&text).is_some() && piece.starts_with(char::is_lowercase);
+    pieces.into_iter().chain([rest]).filter(has_words).filter(|piece| !is_name(piece)).map(numbered).collect()
+}
+
+/// Each clause once, under the first part of the program that has it.
+pub fn messages() -> Vec<(String, Vec<String>)> {
+    let mut sources: Vec<(String, Vec<String>)> = Vec::new();
+    let commands = Sandbox::new().json(&["commands"]);
+    let described = commands.as_array().unwrap().iter().flat_map(|spec| [spec].into_iter().chain(spec["params"].as_array().unwrap()));
+    let texts = described.flat_map(|item| ["label", "help"].map(|key| item[key].as_str().unwrap().to_owned()));
+    sources.push(("commands and their parameters".into(), texts.collect()));
+    for folder in ["scripts/menus", "scripts/library", "host/window", "host/cli", "host/monitor", "host/database", "host/kernel", "host/scene", "sdk", "plugins"] {
+        let (mut files, mut found) = (Vec::new(), Vec::new());
+        files_under(&project(folder), &mut files);
+        for file in files.iter().filter(|file| !WITHOUT_MESSAGES.iter().any(|end| file.ends_with(end))) {
+            let source = || fs::read_to_string(file).unwrap();
+            match file.extension().and_then(|extension| extension.to_str()) {
+                Some("rs") => in_rust(source().parse().unwrap(), false, file.ends_with("cli/src/arguments.rs"), &mut found),
+                Some("cpp" | "h" | "lua") => in_quotes(&source(), &mut found),
+                _ => {}
+            }
+        }
+        found.retain(|text| !NOT_MESSAGES.iter().any(|start| (text.clone() + "\0").starts_with(start)) || text.starts_with("cad.") && text.contains(": "));
+        sources.push((folder.into(), found.iter().flat_map(|text| clauses(text)).collect()));
+    }
+    sources.push(("the system, and single words".into(), FROM_ELSEWHERE.iter().copied().flat_map(clauses).collect()));
+    let mut seen = BTreeSet::new();
+    sources.iter_mut().for_each(|(_, clauses)| clauses.retain(|clause| seen.insert(clause.clone())));
+    sources
+}
