@@ -10,7 +10,7 @@ Usage: ./x COMMAND
   test [NAME]    Run all tests and linters, or only the tests that match NAME.
   bench [NAME]   Time Keryx against its peers: history, calls, or both.
   package        Build a .deb and a tarball in target/packages.
-  docs           Write the command reference, the Lua type stubs and the English catalog again.
+  docs           Write the command reference, the Lua type stubs, the English catalog and a new API level's dump.
   setup          Only install what the build needs.
 TEXT
 }
@@ -115,7 +115,7 @@ case ${1:-help} in
     packaging_tools
     "$root/packaging/build" "$target/release" "$target/packages"
     ;;
-  docs) KERYX_WRITE_DOCS=1 in_workspace test --test all generated ;;
+  docs) KERYX_WRITE_DOCS=1 in_workspace test --test all -- generated api:: ;;
   setup) setup ;;
   help | -h | --help) usage ;;
   *)

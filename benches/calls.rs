@@ -31,7 +31,8 @@ fn verdict(ratio: f64, most: f64) -> String {
 fn calls(folder: &Path, extensions: &Path) {
     std::fs::write(folder.join("calls.lua"), CALLS).unwrap();
     let mut keryx = Command::new(env!("CARGO_BIN_EXE_keryx"));
-    let printed = output_of(keryx.env("KERYX_PATH", extensions).env("LC_ALL", "C").arg("run").arg(folder.join("calls.lua")));
+    let printed =
+        output_of(keryx.env("KERYX_PATH", extensions).env("LC_ALL", "C").arg("run").arg(folder.join("calls.lua")));
     let times: Vec<f64> = printed.lines().map(|line| line.parse::<f64>().unwrap() * 1e6).collect();
     println!("| Lua to Lua | {:.3} µs | |", times[0]);
     println!("| Lua to the host | {:.2} µs | {:.0}x a Lua call |", times[1], times[1] / times[0]);
@@ -62,7 +63,9 @@ fn triangles(extensions: &Path) {
     let [memcpy, fresh, crossings @ ..] = times.map(|runs| median(runs) * 1e3);
     println!("| A million triangles: memcpy | {memcpy:.2} ms | |");
     println!("| The same, into new memory | {fresh:.2} ms | {:.2}x |", fresh / memcpy);
-    for (way, time) in ["To a plugin", "From a plugin, as a value", "From a plugin, as a struct"].into_iter().zip(crossings) {
+    for (way, time) in
+        ["To a plugin", "From a plugin, as a value", "From a plugin, as a struct"].into_iter().zip(crossings)
+    {
         println!("| {way} | {time:.2} ms | memcpy times {} |", verdict(time / memcpy, 3.0));
     }
 }

@@ -25,6 +25,11 @@ fn a_script_gets_its_arguments_and_its_faults_are_placed() {
         assert_has(&message, "bad.lua:2:");
         assert_eq!(message.lines().count(), 1, "{message}");
     }
+    let long = format!("{}/bad.lua", "a folder with a long name ".repeat(3));
+    for source in ["\nlocal = 1", "\nerror('stop')"] {
+        sandbox.write(&long, source);
+        assert!(sandbox.refused(&["run", &long]).starts_with(&format!("keryx: {long}:2: ")));
+    }
     assert_has(&sandbox.refused(&["run", "absent.lua"]), "absent.lua");
 }
 
@@ -48,7 +53,7 @@ fn a_crash_names_the_command() {
     sandbox.write("crash.lua", source);
     let output = sandbox.output(&["run", "crash.lua"]);
     assert_eq!(output.status.code(), Some(1));
-    assert_has(&String::from_utf8_lossy(&output.stderr), "acme.crash: the engine died");
+    assert_has(&String::from_utf8_lossy(&output.stderr), "acme.crash: the engine died of SIGKILL; it was in crash.lua");
 }
 
 #[test]

@@ -10,19 +10,81 @@ use proc_macro2::{TokenStream, TokenTree};
 use crate::support::{Sandbox, project};
 
 /// Their texts are code, or parts of files.
-const WITHOUT_MESSAGES: [&str; 5] = ["cli/src/reference.rs", "syntax.rs", "checksum.rs", "storage/write.rs", "build.rs"];
+const WITHOUT_MESSAGES: [&str; 5] =
+    ["cli/src/reference.rs", "syntax.rs", "checksum.rs", "storage/write.rs", "build.rs"];
 const NOT_MESSAGES: &[&str] = &[
-    "The command line.", "The same command line", "Example:", "{}{} — Keryx", "pi\0", "String\0", " (os error", "entity #", "Can not read", "name) not", "(representation_item)", "Unresolved Ref", "the kernel gave up (", " is missing,", "the STEP translator",
-    "SELECT ", "SQLite format", "abstract and", "name = ", "local {", "-- ", "return {", "segment {", "point {key", "  cd ",
-    "cad.", "Open CASCADE Top", "Ctrl+", "Keryx\0",
+    "The command line.",
+    "The same command line",
+    "Example:",
+    "{}{} — Keryx",
+    "pi\0",
+    "String\0",
+    " (os error",
+    "entity #",
+    "Can not read",
+    "name) not",
+    "(representation_item)",
+    "Unresolved Ref",
+    "the kernel gave up (",
+    " is missing,",
+    "the STEP translator",
+    "SELECT ",
+    "SQLite format",
+    "abstract and",
+    "name = ",
+    "local {",
+    "-- ",
+    "return {",
+    "segment {",
+    "point {key",
+    "  cd ",
+    "cad.",
+    "Open CASCADE Top",
+    "Ctrl+",
+    "Keryx\0",
 ];
 /// From the system and from libraries, put together in C++, or single words.
 const FROM_ELSEWHERE: &[&str] = &[
-    "the kernel gave up ({})", "{} is missing, or cannot be read", "the STEP translator gave up", "face", "edge", "vertex", "feature", "object", "body", "solid", "sheet", "wire", "point",
-    "No such file or directory", "Permission denied", "Is a directory", "No space left on device", "missing field `{}`",
-    "unknown field `{}`, expected one of {}", "unknown variant `{}`, expected one of {}", "names", "kind", "valid",
-    "instances", "solids", "faces", "edges", "volume", "area", "length", "size", "min", "max", "centroid", "radius",
-    "direction", "distance", "type", "name", "quantity",
+    "the kernel gave up ({})",
+    "{} is missing, or cannot be read",
+    "the STEP translator gave up",
+    "face",
+    "edge",
+    "vertex",
+    "feature",
+    "object",
+    "body",
+    "solid",
+    "sheet",
+    "wire",
+    "point",
+    "No such file or directory",
+    "Permission denied",
+    "Is a directory",
+    "No space left on device",
+    "missing field `{}`",
+    "unknown field `{}`, expected one of {}",
+    "unknown variant `{}`, expected one of {}",
+    "names",
+    "kind",
+    "valid",
+    "instances",
+    "solids",
+    "faces",
+    "edges",
+    "volume",
+    "area",
+    "length",
+    "size",
+    "min",
+    "max",
+    "centroid",
+    "radius",
+    "direction",
+    "distance",
+    "type",
+    "name",
+    "quantity",
 ];
 
 fn files_under(folder: &Path, found: &mut Vec<PathBuf>) {
@@ -34,12 +96,15 @@ fn files_under(folder: &Path, found: &mut Vec<PathBuf>) {
 }
 
 fn unescaped(literal: &str) -> String {
-    let joined: Vec<&str> = literal.split("\\\n").enumerate().map(|(at, line)| if at == 0 { line } else { line.trim_start() }).collect();
+    let joined: Vec<&str> =
+        literal.split("\\\n").enumerate().map(|(at, line)| if at == 0 { line } else { line.trim_start() }).collect();
     joined.concat().replace("\\n", "\n").replace("\\\"", "\"")
 }
 
 fn reads_as_words(text: &str) -> bool {
-    let is_label = text.len() > 2 && text.starts_with(char::is_uppercase) && text.trim_end_matches('…').chars().skip(1).all(char::is_lowercase);
+    let is_label = text.len() > 2
+        && text.starts_with(char::is_uppercase)
+        && text.trim_end_matches('…').chars().skip(1).all(char::is_lowercase);
     is_label || text.trim().contains(' ')
 }
 
@@ -51,9 +116,18 @@ fn in_rust(tokens: TokenStream, sure: bool, with_comments: bool, found: &mut Vec
         match token {
             TokenTree::Ident(name) if name == "doc" && !with_comments => return,
             TokenTree::Ident(name) => last_name = name.to_string(),
-            TokenTree::Group(group) => in_rust(group.stream(), ["tr", "bail", "error", "ensure"].contains(&last_name.as_str()), with_comments, found),
+            TokenTree::Group(group) => in_rust(
+                group.stream(),
+                ["tr", "bail", "error", "ensure"].contains(&last_name.as_str()),
+                with_comments,
+                found,
+            ),
             TokenTree::Literal(literal) => {
-                let Some(text) = literal.to_string().strip_prefix('"').and_then(|rest| rest.strip_suffix('"').map(unescaped)) else { continue };
+                let Some(text) =
+                    literal.to_string().strip_prefix('"').and_then(|rest| rest.strip_suffix('"').map(unescaped))
+                else {
+                    continue;
+                };
                 // The command line's help leaves out the full stop of a comment of one line.
                 let text = if last_name == "doc" { text.trim().trim_end_matches('.').into() } else { text };
                 found.extend((sure && text.starts_with(char::is_alphabetic) || reads_as_words(&text)).then_some(text));
@@ -65,7 +139,9 @@ fn in_rust(tokens: TokenStream, sure: bool, with_comments: bool, found: &mut Vec
 }
 
 fn in_quotes(source: &str, found: &mut Vec<String>) {
-    let code = source.lines().filter(|line| !["#include", "//", "--"].iter().any(|start| line.trim_start().starts_with(start)));
+    let code = source
+        .lines()
+        .filter(|line| !["#include", "//", "--"].iter().any(|start| line.trim_start().starts_with(start)));
     for line in code.map(|line| line.replace("\\\"", "\u{1}")) {
         let quoted = line.split('"').skip(1).step_by(2).filter(|text| reads_as_words(text));
         found.extend(quoted.map(|text| text.replace('\u{1}', "\"")));
@@ -90,12 +166,20 @@ fn clauses(template: &str) -> Vec<String> {
         pieces.push(first);
         rest = others;
     }
-    let has_words = |piece: &&str| piece.split(' ').any(|word| word.len() > 1 && word.trim_matches(['(', ')', '.', ',', '…']).chars().all(char::is_alphabetic));
+    let has_words = |piece: &&str| {
+        piece
+            .split(' ')
+            .any(|word| word.len() > 1 && word.trim_matches(['(', ')', '.', ',', '…']).chars().all(char::is_alphabetic))
+    };
     let numbered = |piece: &str| {
-        let parts = piece.split('\u{1}').enumerate().map(|(at, part)| if at == 0 { part.into() } else { format!("{{{at}}}{part}") });
+        let parts = piece
+            .split('\u{1}')
+            .enumerate()
+            .map(|(at, part)| if at == 0 { part.into() } else { format!("{{{at}}}{part}") });
         parts.collect::<String>().replace('\u{2}', "{").replace('\u{3}', "}")
     };
-    let is_name = |piece: &&str| !piece.contains(' ') && split_clause(&text).is_some() && piece.starts_with(char::is_lowercase);
+    let is_name =
+        |piece: &&str| !piece.contains(' ') && split_clause(&text).is_some() && piece.starts_with(char::is_lowercase);
     pieces.into_iter().chain([rest]).filter(has_words).filter(|piece| !is_name(piece)).map(numbered).collect()
 }
 
@@ -103,21 +187,41 @@ fn clauses(template: &str) -> Vec<String> {
 pub fn messages() -> Vec<(String, Vec<String>)> {
     let mut sources: Vec<(String, Vec<String>)> = Vec::new();
     let commands = Sandbox::new().json(&["commands"]);
-    let described = commands.as_array().unwrap().iter().flat_map(|spec| [spec].into_iter().chain(spec["params"].as_array().unwrap()));
+    let described = commands
+        .as_array()
+        .unwrap()
+        .iter()
+        .flat_map(|spec| [spec].into_iter().chain(spec["params"].as_array().unwrap()));
     let texts = described.flat_map(|item| ["label", "help"].map(|key| item[key].as_str().unwrap().to_owned()));
     sources.push(("commands and their parameters".into(), texts.collect()));
-    for folder in ["scripts/menus", "scripts/library", "host/window", "host/cli", "host/monitor", "host/database", "host/kernel", "host/scene", "sdk", "plugins"] {
+    for folder in [
+        "scripts/menus",
+        "scripts/library",
+        "host/window",
+        "host/cli",
+        "host/monitor",
+        "host/database",
+        "host/kernel",
+        "host/scene",
+        "sdk",
+        "plugins",
+    ] {
         let (mut files, mut found) = (Vec::new(), Vec::new());
         files_under(&project(folder), &mut files);
         for file in files.iter().filter(|file| !WITHOUT_MESSAGES.iter().any(|end| file.ends_with(end))) {
             let source = || fs::read_to_string(file).unwrap();
             match file.extension().and_then(|extension| extension.to_str()) {
-                Some("rs") => in_rust(source().parse().unwrap(), false, file.ends_with("cli/src/arguments.rs"), &mut found),
+                Some("rs") => {
+                    in_rust(source().parse().unwrap(), false, file.ends_with("cli/src/arguments.rs"), &mut found)
+                }
                 Some("cpp" | "h" | "lua") => in_quotes(&source(), &mut found),
                 _ => {}
             }
         }
-        found.retain(|text| !NOT_MESSAGES.iter().any(|start| (text.clone() + "\0").starts_with(start)) || text.starts_with("cad.") && text.contains(": "));
+        found.retain(|text| {
+            !NOT_MESSAGES.iter().any(|start| (text.clone() + "\0").starts_with(start))
+                || text.starts_with("cad.") && text.contains(": ")
+        });
         sources.push((folder.into(), found.iter().flat_map(|text| clauses(text)).collect()));
     }
     sources.push(("the system, and single words".into(), FROM_ELSEWHERE.iter().copied().flat_map(clauses).collect()));

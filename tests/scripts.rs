@@ -24,4 +24,17 @@ macro_rules! case_files {
         }
     };
 }
-case_files!(modeling, naming, features, parameters, macros, refusals, assemblies, data, regeneration, geometry, events, recording);
+case_files!(
+    modeling,
+    naming,
+    features,
+    parameters,
+    macros,
+    refusals,
+    assemblies,
+    data,
+    regeneration,
+    geometry,
+    events,
+    recording
+);

@@ -3,9 +3,9 @@
 use std::fs::File;
 use std::process::Output;
 
-use keryx_monitor::{Engine, Observer, Setup, console};
+use keryx_monitor::{Engine, Setup, console};
 
-use crate::support::{Sandbox, assert_has, assert_near};
+use crate::support::{Sandbox, Silent, assert_has, assert_near};
 
 fn piped(sandbox: &Sandbox, input: &str) -> Output {
     sandbox.write("input", input);
@@ -71,13 +71,6 @@ fn on_a_pipe_the_first_failure_ends_the_run_and_names_its_line() {
         assert_has(&message, reason);
         assert!(!sandbox.path("a.krx").exists());
     }
-}
-
-struct Silent;
-
-impl Observer for Silent {
-    fn output(&self, _: &str) {}
-    fn warning(&self, _: &str) {}
 }
 
 #[test]

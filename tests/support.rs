@@ -3,12 +3,42 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
+use std::time::{Duration, Instant};
 
 use serde_json::Value as Json;
 use tempfile::TempDir;
 
 pub fn project(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").join(path).canonicalize().unwrap()
+}
+
+/// A file that was built beside the program.
+pub fn built(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_BIN_EXE_keryx")).with_file_name(name)
+}
+
+/// What a program that must succeed printed.
+#[track_caller]
+pub fn printed_by(command: &mut Command) -> String {
+    let output = command.output().unwrap();
+    assert!(output.status.success(), "{command:?}: {}", String::from_utf8_lossy(&output.stderr));
+    String::from_utf8(output.stdout).unwrap()
+}
+
+#[track_caller]
+pub fn wait_for(done: impl Fn() -> bool) {
+    let start = Instant::now();
+    while !done() {
+        assert!(start.elapsed() < Duration::from_secs(120), "it never happened");
+        std::thread::sleep(Duration::from_millis(5));
+    }
+}
+
+pub struct Silent;
+
+impl keryx_monitor::Observer for Silent {
+    fn output(&self, _: &str) {}
+    fn warning(&self, _: &str) {}
 }
 
 #[track_caller]
@@ -52,6 +82,29 @@ impl Sandbox {
         command
     }
 
+    /// For building a plugin as a third party would. Its dependencies are compiled once for all the tests.
+    pub fn with_cargo(&self, program: &str) -> Command {
+        let mut command = self.program(program);
+        command
+            .env("CARGO_TARGET_DIR", Path::new(env!("CARGO_TARGET_TMPDIR")).join("plugins"))
+            .env("CARGO_NET_OFFLINE", "true");
+        command
+    }
+
+    /// Puts one of the workspace's test plugins among the extensions.
+    pub fn add_plugin(&self, name: &str) {
+        self.write(&format!("extensions/libkeryx_{name}.so"), fs::read(built(&format!("lib{name}.so"))).unwrap());
+    }
+
+    /// The stdout and stderr of a run that must succeed.
+    #[track_caller]
+    pub fn both(&self, words: &[&str]) -> [String; 2] {
+        let output = self.output(words);
+        let texts = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        assert!(output.status.success(), "{words:?}: {}", texts[1]);
+        texts
+    }
+
     pub fn command(&self) -> Command {
         self.program(env!("CARGO_BIN_EXE_keryx"))
     }
@@ -63,9 +116,7 @@ impl Sandbox {
     /// What a run that must succeed printed.
     #[track_caller]
     pub fn ok(&self, words: &[&str]) -> String {
-        let output = self.output(words);
-        assert!(output.status.success(), "{words:?}: {}", String::from_utf8_lossy(&output.stderr));
-        String::from_utf8(output.stdout).unwrap()
+        printed_by(self.command().args(words))
     }
 
     /// The message of a run that must fail.

@@ -38,8 +38,8 @@ pub mod tool;
 mod value;
 
 pub use command::{CommandSpec, Kind, ParamSpec, ParamType};
-pub use error::{Context, Error, Result};
 pub use data::Stored;
+pub use error::{Context, Error, Result};
 pub use host::Host;
 pub use plugin::Plugin;
 pub use value::{Bytes, Floats, Id, Indices, Map, ShapeHandle, Value, from_value, to_value};

@@ -42,12 +42,16 @@ impl Gear {
     /// The outline from one tooth to the next, counterclockwise. Below the base circle, the flanks are radial.
     pub fn tooth(self, number: u32) -> Result<Vec<Curve>> {
         let (pressure, step) = (self.pressure_angle.to_radians(), 2.0 * PI / f64::from(self.teeth));
-        let (base, root, tip) = (self.pitch_radius() * pressure.cos(), self.root_radius(), self.pitch_radius() + self.module);
+        let (base, root, tip) =
+            (self.pitch_radius() * pressure.cos(), self.root_radius(), self.pitch_radius() + self.module);
         // A point of the involute is given by how far the base circle has rolled.
         let roll_at = |radius: f64| ((radius / base).powi(2) - 1.0).max(0.0).sqrt();
         let half_width = |roll: f64| step / 4.0 + pressure.tan() - pressure - (roll - roll.atan());
         let (low, high) = (roll_at(root), roll_at(tip));
-        ensure!(half_width(high) > 0.0 && half_width(low) < step / 2.0, "the teeth would be pointed, or run into each other");
+        ensure!(
+            half_width(high) > 0.0 && half_width(low) < step / 2.0,
+            "the teeth would be pointed, or run into each other"
+        );
 
         let middle = self.turn.to_radians() + step * f64::from(number);
         let point = |radius: f64, angle: f64| self.at + (radius * DVec2::from_angle(middle + angle)).extend(0.0);

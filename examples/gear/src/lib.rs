@@ -29,7 +29,9 @@ fn spur(host: &Host, Spur { gear, width, bore }: Spur) -> Result<ShapeHandle> {
             curves.push(match curve {
                 Curve::Spline(points) => host.call("shape.spline", args! { points: points })?,
                 Curve::Line(ends) => host.call("shape.polyline", args! { points: ends })?,
-                Curve::Arc([from, through, to]) => host.call("shape.arc", args! { from: from, through: through, to: to })?,
+                Curve::Arc([from, through, to]) => {
+                    host.call("shape.arc", args! { from: from, through: through, to: to })?
+                }
             });
         }
     }

@@ -6,7 +6,9 @@ use keryx_sdk::display::Mark;
 use keryx_sdk::geometry::{DVec2, DVec3};
 use keryx_sdk::panel::Widget;
 use keryx_sdk::tool::{Event, EventType, Reply};
-use keryx_sdk::{CommandSpec, Host, Id, Kind, Map, ParamSpec, ParamType, Plugin, Result, Stored, Value, args, ensure, from_value};
+use keryx_sdk::{
+    CommandSpec, Host, Id, Kind, Map, ParamSpec, ParamType, Plugin, Result, Stored, Value, args, ensure, from_value,
+};
 use serde::{Deserialize, Serialize};
 
 use crate::involute::Gear;
@@ -54,8 +56,13 @@ fn pair(host: &Host, pair: Pair) -> Result<Id> {
 
 fn panel(host: &Host, (): ()) -> Result<Vec<Widget>> {
     let gears = gears(host)?;
-    let sizes = gears.iter().map(|(row, gear)| vec![row.name.as_str().into(), gear.teeth.into(), (2.0 * gear.pitch_radius()).into()]);
-    let mut widgets = vec![Widget::Table { columns: ["Gear", "Teeth", "Pitch diameter"].map(Into::into).into(), rows: sizes.collect() }];
+    let sizes = gears
+        .iter()
+        .map(|(row, gear)| vec![row.name.as_str().into(), gear.teeth.into(), (2.0 * gear.pitch_radius()).into()]);
+    let mut widgets = vec![Widget::Table {
+        columns: ["Gear", "Teeth", "Pitch diameter"].map(Into::into).into(),
+        rows: sizes.collect(),
+    }];
     for (_, Pair { driver, driven }) in host.all()? {
         let find = |id| gears.iter().find(|(row, _)| row.feature == id);
         let (Some((first, a)), Some((second, b))) = (find(driver), find(driven)) else { continue };
@@ -94,12 +101,15 @@ fn place(host: &Host, Place { event, width, bore, gear }: Place) -> Result<Reply
     if event.direction.z.abs() < 0.05 {
         return Ok(Reply::new("Look from above to place a gear."));
     }
-    let fitting = partners.into_iter().filter(|other| (other.module, other.pressure_angle) == (gear.module, gear.pressure_angle));
+    let fitting =
+        partners.into_iter().filter(|other| (other.module, other.pressure_angle) == (gear.module, gear.pressure_angle));
     let mates = fitting.map(|partner| partner.mate(gear, cursor));
     let nearest = mates.min_by(|a, b| a.at.distance(cursor).total_cmp(&b.at.distance(cursor)));
     let gear = nearest.unwrap_or(Gear { at: DVec3::round(cursor), ..gear });
     if !matches!(event.event_type, EventType::Release | EventType::Apply) {
-        return Ok(Reply::new("Click to place the gear.").mark(pitch_circle(gear).width(3.0)).mark(Mark::dots([gear.at])));
+        return Ok(Reply::new("Click to place the gear.")
+            .mark(pitch_circle(gear).width(3.0))
+            .mark(Mark::dots([gear.at])));
     }
     let Gear { module, teeth, pressure_angle, at, turn } = gear;
     let args = args! { module: module, teeth: teeth, pressure_angle: pressure_angle, width: width, bore: bore, at: at, turn: turn };
@@ -119,7 +129,8 @@ pub fn register(plugin: &mut Plugin) {
     plugin.command(spec, pair);
 
     let help = "Places a gear with the mouse, in mesh with the nearest one of its module.";
-    plugin.command(with_sizes(CommandSpec::new("gear.place", Kind::Tool, "Place gear", help).menu("Solid/Gears")), place);
+    plugin
+        .command(with_sizes(CommandSpec::new("gear.place", Kind::Tool, "Place gear", help).menu("Solid/Gears")), place);
 
     plugin.command(query("gear.panel", "Returns the contents of the gear panel."), panel);
     plugin.declare("ui.panel", args! { name: "gear.train", label: "Gears", command: "gear.panel" });

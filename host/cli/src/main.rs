@@ -48,7 +48,9 @@ fn shipped(file: Option<String>) -> Result<ExitCode> {
         None => extensions::embedded().for_each(|(name, _)| print(name)),
         Some(file) => {
             let found = extensions::embedded().find(|(name, _)| *name == file);
-            print(found.ok_or_else(|| error!("{file}: no such file is shipped; keryx shipped lists them"))?.1.trim_end());
+            print(
+                found.ok_or_else(|| error!("{file}: no such file is shipped; keryx shipped lists them"))?.1.trim_end(),
+            );
         }
     }
     Ok(ExitCode::SUCCESS)

@@ -28,11 +28,18 @@ pub fn extensions() -> Setup {
     let program = env::current_exe().unwrap_or_default();
     let (beside, prefix) = (program.parent(), program.ancestors().nth(2));
     let in_bin = beside.is_some_and(|folder| folder.ends_with("bin"));
-    let installed = |path| prefix.filter(|_| in_bin && !cfg!(feature = "linked-plugins")).map(|prefix| prefix.join(path));
-    let locale = ["LC_ALL", "LC_MESSAGES", "LANG"].into_iter().filter_map(|name| env::var(name).ok()).find(|set| !set.is_empty());
+    let installed =
+        |path| prefix.filter(|_| in_bin && !cfg!(feature = "linked-plugins")).map(|prefix| prefix.join(path));
+    let locale = ["LC_ALL", "LC_MESSAGES", "LANG"]
+        .into_iter()
+        .filter_map(|name| env::var(name).ok())
+        .find(|set| !set.is_empty());
     Setup {
         folders: listed.chain(config.clone()).chain(plugin_folder()).collect(),
-        plugin_folders: installed("lib/keryx").into_iter().chain(beside.filter(|folder| *folder != Path::new("/usr/bin")).map(Into::into)).collect(),
+        plugin_folders: installed("lib/keryx")
+            .into_iter()
+            .chain(beside.filter(|folder| *folder != Path::new("/usr/bin")).map(Into::into))
+            .collect(),
         linked: vec![
             #[cfg(feature = "linked-plugins")]
             &keryx_exchange::KERYX_PLUGIN,

@@ -3,9 +3,9 @@
 use std::io::BufRead;
 use std::rc::Rc;
 
+use keryx_monitor::console::{self, Console};
 use keryx_monitor::interrupt::cancellable;
 use keryx_monitor::{Engine, tr};
-use keryx_monitor::console::{self, Console};
 use keryx_sdk::{Context, Error, Result, Value, ensure};
 use rustyline::error::ReadlineError;
 use rustyline::history::FileHistory;

@@ -41,14 +41,17 @@ fn handle_signals(handler: SigHandler) -> Result<()> {
     for signal in [Signal::SIGINT, Signal::SIGTERM, Signal::SIGALRM] {
         // SAFETY: our one handler uses only atomics, `alarm` and `kill`, which are all allowed there.
         #[allow(unsafe_code)]
-        unsafe { signal::sigaction(signal, &SigAction::new(handler, SaFlags::SA_RESTART, SigSet::empty())) }.map_err(Error::new)?;
+        unsafe { signal::sigaction(signal, &SigAction::new(handler, SaFlags::SA_RESTART, SigSet::empty())) }
+            .map_err(Error::new)?;
     }
     Ok(())
 }
 
 fn obituary(Crash { command, extension, .. }: Crash, ending: WaitStatus) -> String {
     let fate = match ending {
-        WaitStatus::Signaled(_, Signal::SIGALRM | Signal::SIGINT, _) => "it did not stop when cancelled, and was ended".into(),
+        WaitStatus::Signaled(_, Signal::SIGALRM | Signal::SIGINT, _) => {
+            "it did not stop when cancelled, and was ended".into()
+        }
         WaitStatus::Signaled(_, signal, _) => format!("the engine died of {signal}"),
         _ => "the engine stopped".into(),
     };
@@ -86,7 +89,8 @@ pub fn supervise(restarts: bool, job: impl Fn(Option<Protection>) -> Result<()>)
         handle_signals(SigHandler::Handler(pass_on))?;
         let ending = waitpid(child, None).map_err(Error::new)?;
         CHILD.store(0, SeqCst);
-        let received = Signal::try_from(RECEIVED.swap(0, SeqCst)).ok().filter(|&signal| !restarts || signal == Signal::SIGTERM);
+        let received =
+            Signal::try_from(RECEIVED.swap(0, SeqCst)).ok().filter(|&signal| !restarts || signal == Signal::SIGTERM);
         let crash = protection.as_ref().map(Protection::crash).unwrap_or_default();
         let was_busy = crash.command.is_some() || crash.extension.is_some();
         let was_cancelled = matches!(ending, WaitStatus::Signaled(_, Signal::SIGALRM, _));

@@ -53,7 +53,10 @@ pub struct History {
 impl History {
     pub(crate) fn starting_with(delta: Vec<Change>) -> Self {
         let name = StateName { era: 1, step: 0 };
-        Self { states: vec![State { name, label: "New".into(), call: Value::Nil, parent: None, next: None, delta }], current: 0 }
+        Self {
+            states: vec![State { name, label: "New".into(), call: Value::Nil, parent: None, next: None, delta }],
+            current: 0,
+        }
     }
 
     pub fn states(&self) -> &[State] {

@@ -84,7 +84,10 @@ impl Named {
     /// Projects a point or curves along a unit direction and its opposite, or else along the normals of `onto`.
     pub fn project(&self, onto: &Self, along: Option<DVec3>, stamp: Stamp) -> Result<Meeting> {
         let counts = self.shape.counts();
-        ensure!(counts.faces == 0 && (counts.edges > 0 || counts.vertices == 1), "only a point or curves can be projected");
+        ensure!(
+            counts.faces == 0 && (counts.edges > 0 || counts.vertices == 1),
+            "only a point or curves can be projected"
+        );
         let start = self.shape.geometry(Sub { dimension: Dimension::Vertex, index: 0 })?.extent.centroid;
         let mut landed = match along {
             Some(direction) => self.curtain(onto, direction, stamp)?.intersect(onto, stamp)?,

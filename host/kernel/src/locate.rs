@@ -60,7 +60,8 @@ impl Shape {
         if self.counts().faces == 1 {
             found.uv = Some(caught(ffi::surface_place(&self.raw, &gap.from))?.into());
         } else if let Ok(path) = self.only_path() {
-            let edges: Vec<Sub> = path.legs.iter().map(|leg| Sub { dimension: Dimension::Edge, index: leg.edge }).collect();
+            let edges: Vec<Sub> =
+                path.legs.iter().map(|leg| Sub { dimension: Dimension::Edge, index: leg.edge }).collect();
             let nearest = self.nearest(&edges, found.point)?.map(|(edge, _)| edge);
             let at = edges.iter().position(|&edge| Some(edge) == nearest).unwrap_or_default();
             let along = path.start_of(at) + caught(ffi::distance_along(&self.raw, &path.legs[at], &gap.from))?;
@@ -91,9 +92,11 @@ impl Shape {
                     return Ok(middle.point);
                 }
                 let mesh = part.tessellate(size / 200.0, 20.0)?;
-                let corners = |triangle: &[u32; 3]| triangle.map(|at| DVec3::from_slice(&mesh.positions[3 * at as usize..]));
+                let corners =
+                    |triangle: &[u32; 3]| triangle.map(|at| DVec3::from_slice(&mesh.positions[3 * at as usize..]));
                 let area = |[a, b, c]: &[DVec3; 3]| (*b - *a).cross(*c - *a).length();
-                let largest = mesh.triangles.as_chunks().0.iter().map(corners).max_by(|a, b| area(a).total_cmp(&area(b)));
+                let largest =
+                    mesh.triangles.as_chunks().0.iter().map(corners).max_by(|a, b| area(a).total_cmp(&area(b)));
                 let largest = largest.ok_or_else(|| error!("the face has no area"))?;
                 Ok(part.closest(largest.iter().sum::<DVec3>() / 3.0)?.point)
             }

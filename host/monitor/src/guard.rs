@@ -102,7 +102,13 @@ impl Guard {
             excluded.push(extension);
             let _ = fs::write(folder.join(EXCLUDED), excluded.join("\n"));
         }
-        Self { protection: Some(protection), flight: map_flight(&folder).ok().into(), forerunner, excluded: excluded.into(), ..Self::default() }
+        Self {
+            protection: Some(protection),
+            flight: map_flight(&folder).ok().into(),
+            forerunner,
+            excluded: excluded.into(),
+            ..Self::default()
+        }
     }
 
     pub fn enter(&self, command: &str, source: &str) -> InFlight<'_> {
@@ -152,7 +158,8 @@ impl Engine {
         let document = self.document.borrow();
         let (serial, position) = (document.serial, document.workspace.history().position());
         let mut journaled = self.guard.journaled.borrow_mut();
-        let is_current = |mark: &Mark| (mark.0, mark.1, mark.2, &mark.3) == (serial, position, document.saved, &document.path);
+        let is_current =
+            |mark: &Mark| (mark.0, mark.1, mark.2, &mark.3) == (serial, position, document.saved, &document.path);
         // Until it has resumed, an engine holds an empty workspace, which must not take the place of the journal.
         if journaled.as_ref().map_or(serial == 0 && position == 0, is_current) {
             return;

@@ -61,10 +61,12 @@ impl Registry {
                     Arrangement::Menu(item) if layout.menu.contains(item) => {}
                     Arrangement::Menu(item) => layout.menu.push(item.clone()),
                     Arrangement::HideMenu(hidden) => layout.menu.retain(|item| !hides(hidden, item)),
-                    Arrangement::Toolbar(bar) => match layout.toolbars.iter_mut().find(|other| other.name == bar.name) {
-                        Some(earlier) => earlier.clone_from(bar),
-                        None => layout.toolbars.push(bar.clone()),
-                    },
+                    Arrangement::Toolbar(bar) => {
+                        match layout.toolbars.iter_mut().find(|other| other.name == bar.name) {
+                            Some(earlier) => earlier.clone_from(bar),
+                            None => layout.toolbars.push(bar.clone()),
+                        }
+                    }
                     Arrangement::Shortcut(keys, command) => layout.shortcuts.push((keys.clone(), command.clone())),
                     Arrangement::Panel(panel) => change(&mut layout.panels, panel),
                     Arrangement::Overlay(overlay) => change(&mut layout.overlays, overlay),

@@ -45,7 +45,8 @@ pub struct Preferences {
 }
 
 fn watched_files(extensions: &Extensions) -> Vec<Found> {
-    let catalogs = [THEMES, MESSAGES].into_iter().flat_map(|folder| extensions.find(folder, "toml").into_values()).flatten();
+    let catalogs =
+        [THEMES, MESSAGES].into_iter().flat_map(|folder| extensions.find(folder, "toml").into_values()).flatten();
     catalogs.filter(|file| matches!(file, Found::User(..))).chain(extensions.settings_file()).collect()
 }
 
@@ -88,7 +89,10 @@ impl Extensions {
                     match key.as_str() {
                         "dark" => ensure!(matches!(value, Value::Bool(_)), "expected true or false, not {value}"),
                         "font_size" => {
-                            ensure!(value.as_number().is_some_and(|size| (6.0..=48.0).contains(&size)), "must be from 6 to 48")
+                            ensure!(
+                                value.as_number().is_some_and(|size| (6.0..=48.0).contains(&size)),
+                                "must be from 6 to 48"
+                            )
                         }
                         _ => drop(from_value::<Color>(value.clone())?),
                     }
@@ -101,21 +105,24 @@ impl Extensions {
         let shipped = themes.get("light").and_then(|files| files.last()).ok_or_else(|| error!("there is no theme"))?;
         let known: Map = parse_toml(&shipped.name(), &shipped.read(warn)?)?;
         let own = merged(name, &known, warn);
-        let mut entries = merged(if own.get("dark") == Some(&Value::Bool(true)) { "dark" } else { "light" }, &known, &|_| {});
+        let mut entries =
+            merged(if own.get("dark") == Some(&Value::Bool(true)) { "dark" } else { "light" }, &known, &|_| {});
         entries.extend(own);
         from_value(entries.into())
     }
 
     /// The catalogs of a language and its region, over any changes that the user has made to the English.
     fn phrases(&self, language: &str, warn: Warn) -> Phrases {
-        let wanted = if language == AUTO { self.setup.locale.split(['.', '@']).next().unwrap_or_default() } else { language };
+        let wanted =
+            if language == AUTO { self.setup.locale.split(['.', '@']).next().unwrap_or_default() } else { language };
         let wanted = wanted.to_lowercase();
         let mut names = vec!["en", wanted.split('_').next().unwrap_or_default(), &wanted];
         names.dedup();
         let (catalogs, mut phrases) = (self.find(MESSAGES, "toml"), Phrases::new());
         for name in names {
             // The shipped English is what the program says anyway.
-            let files = catalogs.get(name).into_iter().flatten().filter(|file| name != "en" || matches!(file, Found::User(..)));
+            let files =
+                catalogs.get(name).into_iter().flatten().filter(|file| name != "en" || matches!(file, Found::User(..)));
             for file in files.rev() {
                 each_entry(file, warn, |clause, replacement| {
                     let Value::Text(replacement) = replacement else { bail!("expected text, not {replacement}") };
@@ -147,7 +154,9 @@ impl Preferences {
             ("language", value) => settings.language = one_of(value, &extensions.languages())?,
             ("theme", value) => settings.theme = one_of(value, &extensions.themes())?,
             ("previews", value) => settings.previews = from_value(value)?,
-            ("script_memory", Value::Int(size)) if (least..=most).contains(&(size as f64)) => settings.script_memory = size as u32,
+            ("script_memory", Value::Int(size)) if (least..=most).contains(&(size as f64)) => {
+                settings.script_memory = size as u32
+            }
             ("script_memory", _) => bail!("must be from {least} to {most}"),
             (_, table @ Value::Map(_)) => drop(self.tables.insert(key, table)),
             _ => {
@@ -171,14 +180,16 @@ pub fn use_language(setup: &Setup) {
 /// Changes some entries, and keeps the rest of the file with its comments.
 fn rewrite(path: &Path, changes: Map) -> Result<()> {
     let text = if path.exists() { read_text(path, &|_| {})? } else { String::new() };
-    let mut document: toml_edit::DocumentMut = text.parse().map_err(|fault: toml_edit::TomlError| Error::new(fault.message()))?;
+    let mut document: toml_edit::DocumentMut =
+        text.parse().map_err(|fault: toml_edit::TomlError| Error::new(fault.message()))?;
     for (name, value) in changes {
         let mut value: toml_edit::Value = match value {
             Value::Bool(flag) => flag.into(),
             Value::Int(whole) => whole.into(),
             other => other.plain().into(),
         };
-        let key = document.iter().map(|(key, _)| key).find(|key| key.eq_ignore_ascii_case(&name)).unwrap_or(&name).to_owned();
+        let key =
+            document.iter().map(|(key, _)| key).find(|key| key.eq_ignore_ascii_case(&name)).unwrap_or(&name).to_owned();
         if let Some(old) = document.get(&key).and_then(toml_edit::Item::as_value) {
             value.decor_mut().clone_from(old.decor());
         }
@@ -196,7 +207,8 @@ impl Engine {
     }
 
     pub(crate) fn change_settings(&self, mut changes: Map) -> Result<()> {
-        let path = self.extensions.setup.settings_file.as_ref().ok_or_else(|| error!("there is no folder for settings"))?;
+        let path =
+            self.extensions.setup.settings_file.as_ref().ok_or_else(|| error!("there is no folder for settings"))?;
         for (name, choices) in [("language", self.extensions.languages()), ("theme", self.extensions.themes())] {
             if let Some(value) = changes.get_mut(name) {
                 *value = one_of(std::mem::take(value), &choices).context(name)?.into();

@@ -132,4 +132,3 @@ pub fn is_identifier(word: &str) -> bool {
     word.starts_with(|first: char| first.is_ascii_alphabetic() || first == '_')
         && word.chars().all(|next| next.is_ascii_alphanumeric() || next == '_')
 }
-

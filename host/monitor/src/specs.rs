@@ -46,7 +46,11 @@ pub fn complete(spec: &mut CommandSpec) -> Result<()> {
         };
         for geometry in &param.only {
             ensure!(!geometries.is_empty(), "{name}: only goes with faces or edges");
-            ensure!(geometries.contains(&geometry.as_str()), "{name}: expected one of {}, not {geometry}", geometries.join(", "));
+            ensure!(
+                geometries.contains(&geometry.as_str()),
+                "{name}: expected one of {}, not {geometry}",
+                geometries.join(", ")
+            );
         }
         if let Some(leader) = &param.follows {
             let is_point =

@@ -110,6 +110,8 @@ impl Translator {
     fn message(&self, text: &str) -> String {
         match (self.exact.get(text), split_clause(text)) {
             (Some(whole), _) => whole.clone(),
+            // One word before a colon is the name of a file, command or parameter.
+            (None, Some((first, ": ", rest))) if !first.contains(' ') => format!("{first}: {}", self.message(rest)),
             (None, Some((first, mark, rest))) => self.clause(first) + mark + &self.message(rest),
             (None, None) => self.clause(text),
         }
@@ -119,7 +121,8 @@ impl Translator {
         if let Some(replacement) = self.exact.get(clause) {
             return replacement.clone();
         }
-        let matching = self.patterns.iter().find_map(|(pieces, replacement)| Some((fill(pieces, clause)?, replacement)));
+        let matching =
+            self.patterns.iter().find_map(|(pieces, replacement)| Some((fill(pieces, clause)?, replacement)));
         let Some((fillings, replacement)) = matching else { return clause.to_owned() };
         let (mut text, mut rest) = (String::new(), replacement.as_str());
         while let Some(next) = rest.chars().next() {

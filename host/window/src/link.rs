@@ -119,7 +119,9 @@ impl Link {
                     (self.started, self.failed_starts) = (true, 0);
                     let crash = result.clone().ok().and_then(|crash| from_value(crash).ok());
                     news.extend(std::mem::take(&mut self.restarted).then(|| self.obituary(crash.unwrap_or_default())));
-                    news.extend(result.err().map(|fault| News::Trouble(format!("The work could not be recovered: {fault}"))));
+                    news.extend(
+                        result.err().map(|fault| News::Trouble(format!("The work could not be recovered: {fault}"))),
+                    );
                     self.cancelled = false;
                 }
                 Ok(Event::Done(result)) => {
@@ -132,7 +134,11 @@ impl Link {
             }
         }
         news.extend(
-            self.lost.take().into_iter().chain(self.unanswered.drain(..)).map(|asked| News::Answer(asked, Err("The engine is not running.".into()))),
+            self.lost
+                .take()
+                .into_iter()
+                .chain(self.unanswered.drain(..))
+                .map(|asked| News::Answer(asked, Err("The engine is not running.".into()))),
         );
         news
     }
@@ -157,7 +163,9 @@ impl Link {
         if self.started {
             let mut waiting = waiting.iter().cloned();
             self.lost = waiting.next();
-            news.extend(waiting.map(|asked| News::Answer(asked, Err("A command was dropped when the engine stopped.".into()))));
+            news.extend(
+                waiting.map(|asked| News::Answer(asked, Err("A command was dropped when the engine stopped.".into()))),
+            );
         }
         // An engine that had not started had not looked at any request.
         let untouched = if self.started { VecDeque::new() } else { waiting };

@@ -16,7 +16,8 @@ const PANELS: &str = "window.panels";
 fn parse_shortcut(text: &str) -> Option<KeyboardShortcut> {
     let mut words = text.rsplit('+').map(str::trim);
     let name = words.next()?;
-    let key = Key::from_name(name).or_else(|| Key::ALL.iter().copied().find(|key| key.name().eq_ignore_ascii_case(name)))?;
+    let key =
+        Key::from_name(name).or_else(|| Key::ALL.iter().copied().find(|key| key.name().eq_ignore_ascii_case(name)))?;
     let modifier = |word: &str| match word.to_lowercase().as_str() {
         "ctrl" => Some(Modifiers::COMMAND),
         "shift" => Some(Modifiers::SHIFT),
@@ -40,7 +41,8 @@ fn shortcuts(mirror: &Mirror) -> Vec<(KeyboardShortcut, &str, &str)> {
 pub fn faults(mirror: &Mirror) -> Vec<String> {
     let layout = &mirror.catalog.layout;
     let unread = layout.shortcuts.iter().filter(|(keys, _)| parse_shortcut(keys).is_none());
-    let mut faults: Vec<String> = unread.map(|(keys, _)| format!("ui.shortcut: {keys} is not a key, such as Ctrl+Shift+H")).collect();
+    let mut faults: Vec<String> =
+        unread.map(|(keys, _)| format!("ui.shortcut: {keys} is not a key, such as Ctrl+Shift+H")).collect();
     let named = (layout.menu.iter().map(|item| ("ui.menu", &item.command)))
         .chain(layout.toolbars.iter().flat_map(|bar| &bar.commands).map(|command| ("ui.toolbar", command)))
         .chain(layout.shortcuts.iter().map(|(_, command)| ("ui.shortcut", command)));
@@ -56,7 +58,8 @@ pub fn pressed(context: &egui::Context, mirror: &Mirror) -> Option<Intent> {
     }
     let mut shortcuts = shortcuts(mirror);
     // Ctrl+S would also match Ctrl+Shift+S, so that is tried first.
-    shortcuts.sort_by_key(|(keys, ..)| std::cmp::Reverse(u8::from(keys.modifiers.shift) + u8::from(keys.modifiers.alt)));
+    shortcuts
+        .sort_by_key(|(keys, ..)| std::cmp::Reverse(u8::from(keys.modifiers.shift) + u8::from(keys.modifiers.alt)));
     let found = shortcuts.into_iter().find(|(keys, ..)| context.input_mut(|input| input.consume_shortcut(keys)));
     found.map(|(_, _, command)| Intent::Begin(command.into()))
 }
@@ -76,7 +79,8 @@ pub fn bars(ui: &mut Ui, mirror: &Mirror) -> Option<Intent> {
         ui.horizontal_wrapped(|ui| {
             for toolbar in &layout.toolbars {
                 ui.spacing_mut().item_spacing.x = 3.0;
-                for (id, (label, enabled)) in toolbar.commands.iter().filter_map(|id| Some((id, label_of(mirror, id)?))) {
+                for (id, (label, enabled)) in toolbar.commands.iter().filter_map(|id| Some((id, label_of(mirror, id)?)))
+                {
                     if with_help(ui.add_enabled(enabled, egui::Button::new(label)), mirror, id) {
                         chosen = Some(Intent::Begin(id.clone()));
                     }
@@ -109,10 +113,16 @@ fn level(ui: &mut Ui, mirror: &Mirror, items: &[(Vec<&str>, &MenuItem)], path: &
 
 fn switches(ui: &mut Ui, mirror: &Mirror) -> Option<Intent> {
     let layout = &mirror.catalog.layout;
-    let panes = layout.panels.iter().map(|panel| ("ui.panel", panel)).chain(layout.overlays.iter().map(|overlay| ("ui.overlay", overlay)));
+    let panes = layout
+        .panels
+        .iter()
+        .map(|panel| ("ui.panel", panel))
+        .chain(layout.overlays.iter().map(|overlay| ("ui.overlay", overlay)));
     panes.fold(None, |chosen, (command, pane)| {
         let switched = ui.checkbox(&mut pane.shown.clone(), tr(&pane.label)).clicked();
-        switched.then(|| Intent::Aside(command.into(), args! { name: pane.name.as_str(), shown: !pane.shown })).or(chosen)
+        switched
+            .then(|| Intent::Aside(command.into(), args! { name: pane.name.as_str(), shown: !pane.shown }))
+            .or(chosen)
     })
 }
 

@@ -26,8 +26,13 @@ impl Panels {
     pub fn show(&mut self, ui: &mut Ui, mirror: &Mirror) -> Vec<Intent> {
         let mut intents = Vec::new();
         for side in [Side::Left, Side::Right, Side::Bottom] {
-            let here: Vec<&Pane> = mirror.catalog.layout.panels.iter().filter(|panel| panel.shown && panel.side == side).collect();
-            let size = here.iter().filter_map(|panel| panel.size).next_back().unwrap_or(if side == Side::Bottom { 180.0 } else { 280.0 });
+            let here: Vec<&Pane> =
+                mirror.catalog.layout.panels.iter().filter(|panel| panel.shown && panel.side == side).collect();
+            let size = here.iter().filter_map(|panel| panel.size).next_back().unwrap_or(if side == Side::Bottom {
+                180.0
+            } else {
+                280.0
+            });
             // With the size in its id, a newly declared one takes the place of what the user has dragged.
             let id = egui::Id::unique((side as u8, size.to_bits()));
             let panel = match side {
@@ -47,7 +52,8 @@ impl Panels {
 
     fn section(&mut self, ui: &mut Ui, panel: &Pane, mirror: &Mirror) -> Option<Intent> {
         ui.add_space(4.0);
-        let header = CollapsingHeader::new(RichText::new(tr(&panel.label)).strong()).id_salt(&panel.name).default_open(true);
+        let header =
+            CollapsingHeader::new(RichText::new(tr(&panel.label)).strong()).id_salt(&panel.name).default_open(true);
         let rows = |ui: &mut Ui| match (panel.name.as_str(), &panel.command) {
             (_, Some(_)) => {
                 let widgets = mirror.panels.get(&panel.name).into_iter().flatten().enumerate();
@@ -67,9 +73,15 @@ impl Panels {
         match widget {
             Widget::Heading { text } => drop(ui.strong(tr(text))),
             Widget::Text { text } => drop(ui.add(egui::Label::new(tr(text)).wrap().selectable(true))),
-            Widget::Table { columns, rows } => report::table(ui, columns, rows.iter().map(|row| row.iter().map(Value::plain))),
+            Widget::Table { columns, rows } => {
+                report::table(ui, columns, rows.iter().map(|row| row.iter().map(Value::plain)))
+            }
             Widget::Button { label, command, args } if ui.button(tr(label)).clicked() => {
-                return Some(if args.is_nil() { Intent::Begin(command.clone()) } else { Intent::Call(command.clone(), args.clone()) });
+                return Some(if args.is_nil() {
+                    Intent::Begin(command.clone())
+                } else {
+                    Intent::Call(command.clone(), args.clone())
+                });
             }
             Widget::Field { label, value, command, param, args } => {
                 let entered = ui.horizontal(|ui| {

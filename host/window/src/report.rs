@@ -93,7 +93,8 @@ pub fn result(ui: &mut Ui, value: &Value) {
     egui::ScrollArea::vertical().max_height(360.0).min_scrolled_height(360.0).show(ui, |ui| {
         match (value, value.items().first()) {
             (Value::Map(fields), _) => {
-                let measure = |key: &str, field: &Value| format!("{} {}", field.plain(), unit_of(key)).trim_end().to_owned();
+                let measure =
+                    |key: &str, field: &Value| format!("{} {}", field.plain(), unit_of(key)).trim_end().to_owned();
                 table(ui, &[], fields.iter().map(|(key, field)| [tr(key), measure(key, field)].into_iter()));
             }
             (_, Some(Value::Map(first))) => {

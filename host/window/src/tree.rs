@@ -36,7 +36,9 @@ impl Tree {
                 outline.features.iter().fold(None, |intent, feature| self.feature(ui, feature).or(intent))
             }
             "parameters" => {
-                let row = |intent: Option<Intent>, row: &ParameterRow| ui.push_id(&row.name, |ui| parameter(ui, row, typing)).inner.or(intent);
+                let row = |intent: Option<Intent>, row: &ParameterRow| {
+                    ui.push_id(&row.name, |ui| parameter(ui, row, typing)).inner.or(intent)
+                };
                 let intent = outline.parameters.iter().fold(None, row);
                 ui.add_space(4.0);
                 let add = ui.horizontal(|ui| ui.button(tr("Add parameter…")).clicked()).inner;
@@ -55,7 +57,8 @@ impl Tree {
             _ => RichText::new(name),
         };
         let row = ui.selectable_label(self.selected == Some(feature.id), text);
-        let row = row.on_hover_text(tr(feature.reason.as_deref().unwrap_or("Double-click to edit; right-click for more.")));
+        let row =
+            row.on_hover_text(tr(feature.reason.as_deref().unwrap_or("Double-click to edit; right-click for more.")));
         if row.clicked() || row.secondary_clicked() {
             self.selected = Some(feature.id);
         }

@@ -15,7 +15,8 @@ fn appearance(engine: &Engine) -> Result<String> {
     let size = info.get("size").items().iter().filter_map(Value::as_number).fold(1.0, f64::max);
     let rounded = |value: &Value| value.as_number().map(|number| format!("{number:.8e}"));
     let measures = ["solids", "faces", "volume", "area", "length"].map(|key| rounded(info.get(key)));
-    let place = info.get("centroid").items().iter().filter_map(Value::as_number).map(|part| (part / size * 1e6).round() + 0.0);
+    let place =
+        info.get("centroid").items().iter().filter_map(Value::as_number).map(|part| (part / size * 1e6).round() + 0.0);
     let features = engine.call("feature.list", Value::Nil)?;
     let statuses = features.items().iter().map(|row| (row.get("name").plain(), row.get("status").plain()));
     Ok(format!("{measures:?} {:?} {:?}", place.collect::<Vec<_>>(), statuses.collect::<Vec<_>>()))

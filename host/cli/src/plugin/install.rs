@@ -36,7 +36,8 @@ pub fn install(source: &Path, setup: Setup) -> Result<()> {
         fs::rename(&stage, &place).context(place.display())?;
         print(tr(&format!("Installed {} {} in {}", manifest.name, manifest.version, place.display())));
         commands.iter().for_each(|spec| print(format_args!("  cad.{}", spec.id)));
-        let dependents = list_plugins(&setup, &|_| {}).into_iter().filter(|other| other.dependencies.contains(&manifest.name));
+        let dependents =
+            list_plugins(&setup, &|_| {}).into_iter().filter(|other| other.dependencies.contains(&manifest.name));
         for (name, problem) in dependents.filter_map(|other| Some((other.name, other.problem?))) {
             warn(&format!("the plugin {name}: {problem}"));
         }
@@ -52,12 +53,19 @@ pub fn remove(name: &str, setup: &Setup) -> Result<()> {
     let (place, all) = (home()?.join(name), list_plugins(setup, &|_| {}));
     if !place.join(MANIFEST_FILE).is_file() {
         match all.into_iter().find(|plugin| plugin.name == name) {
-            Some(_) => bail!("the plugin {name}: it was not installed by keryx plugin install; keryx plugin list says where it is"),
+            Some(_) => bail!(
+                "the plugin {name}: it was not installed by keryx plugin install; keryx plugin list says where it is"
+            ),
             None => bail!("there is no plugin {name}"),
         }
     }
-    let users: Vec<String> = all.into_iter().filter(|other| other.name != name && other.dependencies.iter().any(|needed| needed == name)).map(|other| other.name).collect();
-    let is_mutual = Manifest::of_folder(&place).is_ok_and(|own| users.iter().all(|user| own.dependencies.contains_key(user)));
+    let users: Vec<String> = all
+        .into_iter()
+        .filter(|other| other.name != name && other.dependencies.iter().any(|needed| needed == name))
+        .map(|other| other.name)
+        .collect();
+    let is_mutual =
+        Manifest::of_folder(&place).is_ok_and(|own| users.iter().all(|user| own.dependencies.contains_key(user)));
     ensure!(users.is_empty() || is_mutual, "{name} is used by {}", users.join(", "));
     fs::remove_dir_all(&place).context(place.display())?;
     print(tr(&format!("Removed {name}")));

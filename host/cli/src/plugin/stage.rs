@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::rc::Rc;
 
-use keryx_monitor::extensions::{MANIFEST_FILE, Manifest, files_in};
+use keryx_monitor::extensions::{MANIFEST_FILE, Manifest, default_name, files_in};
 use keryx_monitor::{Engine, Setup};
 use keryx_sdk::{API_LEVEL, CommandSpec, Context, Error, Result, bail, ensure, error};
 use serde_json::Value as Json;
@@ -34,15 +34,17 @@ fn copy_into(entry: &Path, folder: &Path, depth: usize) -> Result<()> {
 /// Cargo knows the library's name and the target folder. Without it, the usual ones are tried.
 fn builds(folder: &Path) -> Vec<PathBuf> {
     let mut cargo = Command::new("cargo");
-    let output = cargo.args(["metadata", "--no-deps", "--offline", "--format-version", "1"]).current_dir(folder).output();
+    let output =
+        cargo.args(["metadata", "--no-deps", "--offline", "--format-version", "1"]).current_dir(folder).output();
     let metadata: Json = output.ok().and_then(|output| serde_json::from_slice(&output.stdout).ok()).unwrap_or_default();
     let list = |json: &Json| json.as_array().cloned().unwrap_or_default();
     let own_manifest = folder.join("Cargo.toml").canonicalize().ok();
-    let is_own = |package: &Json| package["manifest_path"].as_str().and_then(|path| fs::canonicalize(path).ok()) == own_manifest;
+    let is_own =
+        |package: &Json| package["manifest_path"].as_str().and_then(|path| fs::canonicalize(path).ok()) == own_manifest;
     let targets = list(&metadata["packages"]).into_iter().filter(is_own).flat_map(|package| list(&package["targets"]));
-    let library = targets.filter(|target| list(&target["crate_types"]).contains(&"cdylib".into())).find_map(|target| {
-        Some(format!("lib{}.so", target["name"].as_str()?.replace('-', "_")))
-    });
+    let library = targets
+        .filter(|target| list(&target["crate_types"]).contains(&"cdylib".into()))
+        .find_map(|target| Some(format!("lib{}.so", target["name"].as_str()?.replace('-', "_"))));
     let roots = metadata["target_directory"].as_str().map(PathBuf::from).into_iter().chain([folder.join("target")]);
     let profiles = roots.flat_map(|root| files_in(&root, ""));
     let mut found: Vec<PathBuf> = profiles.flat_map(|profile| files_in(&profile, "so")).collect();
@@ -78,8 +80,12 @@ fn manifest_of_scripts(folder: &Path) -> Result<Manifest> {
         return Manifest::of_folder(folder);
     }
     let has_files = ["scripts", "themes", "messages"].iter().any(|inner| folder.join(inner).is_dir());
-    ensure!(has_files || !files_in(folder, "lua").is_empty(), "{}: it holds no crate, library or script", folder.display());
-    let name = folder.canonicalize()?.file_name().unwrap_or_default().to_string_lossy().replace([' ', '.'], "-");
+    ensure!(
+        has_files || !files_in(folder, "lua").is_empty(),
+        "{}: it holds no crate, library or script",
+        folder.display()
+    );
+    let name = default_name(folder);
     let text = format!("name = {}\nversion = \"0.0.0\"\napi = {API_LEVEL}\n", toml::Value::from(name));
     Manifest::parse(&folder.display().to_string(), &text)
 }
@@ -87,7 +93,11 @@ fn manifest_of_scripts(folder: &Path) -> Result<Manifest> {
 /// Copies a crate's newest build, a library, or a folder of scripts into an empty folder.
 pub fn gather(source: &Path, stage: &Path) -> Result<Manifest> {
     let outer = source.canonicalize().context(source.display())?;
-    ensure!(!stage.canonicalize()?.starts_with(outer), "{}: it contains the folder that it would go into", source.display());
+    ensure!(
+        !stage.canonicalize()?.starts_with(outer),
+        "{}: it contains the folder that it would go into",
+        source.display()
+    );
     let library = library_of(source)?;
     let manifest = library.as_deref().map_or_else(|| manifest_of_scripts(source), Manifest::of_library)?;
     let mut entries = files_in(source, "");

@@ -61,7 +61,11 @@ pub fn register(registry: &mut Registry) -> Result<()> {
         fields("Its values."),
     ];
     registry.native(action("data.add", "Add element", "Adds an element, and returns it."), params, add)?;
-    let params = [element("element", "The element."), fields("The values to change."), param("replace", ParamType::Boolean, "Whether those that are not given are dropped.").or(false)];
+    let params = [
+        element("element", "The element."),
+        fields("The values to change."),
+        param("replace", ParamType::Boolean, "Whether those that are not given are dropped.").or(false),
+    ];
     registry.native(action("data.update", "Update element", "Changes an element's fields."), params, update)?;
     let spec = action("data.remove", "Remove element", "Removes an element, what it owns, and its relations.");
     registry.native(spec, [element("element", "The element.")], |engine, One { element }| {
@@ -157,12 +161,14 @@ fn migrated(engine: &Engine, id: Id) -> Result<(Element, u32)> {
     // Without its plugin, the data is given as it is.
     let _ = engine.load_plugins_for(&element.kind);
     let declarations = engine.declarations.borrow();
-    let (declared, migration) = (declarations.kinds.get(&element.kind), declarations.migrations.get(&element.kind).cloned());
+    let (declared, migration) =
+        (declarations.kinds.get(&element.kind), declarations.migrations.get(&element.kind).cloned());
     let latest = declared.map_or(version, |kind| kind.version);
     drop(declarations);
     while version < latest {
         if let Some(command) = &migration {
-            let fields = engine.call(command, args! { version: version, fields: std::mem::take(&mut element.fields) })?;
+            let fields =
+                engine.call(command, args! { version: version, fields: std::mem::take(&mut element.fields) })?;
             element.fields = from_value(fields).context(command)?;
         }
         version += 1;

@@ -43,7 +43,9 @@ pub fn register(registry: &mut Registry) -> Result<()> {
     registry.native(query("geometry.evaluate", "Evaluate", help), params, evaluate)?;
 
     let length = query("geometry.length", "Length", "Returns the length of some curves.");
-    registry.native(length, [param("of", Geometry, "Edges, or a curve.")], |engine, One { of }| engine.held(of)?.shape.length())?;
+    registry.native(length, [param("of", Geometry, "Edges, or a curve.")], |engine, One { of }| {
+        engine.held(of)?.shape.length()
+    })?;
 
     #[derive(Deserialize)]
     struct Closest {
@@ -62,9 +64,13 @@ pub fn register(registry: &mut Registry) -> Result<()> {
     })?;
 
     let help = "Returns the points and curves where the faces and curves of two things meet.";
-    registry.native(query("geometry.intersect", "Intersection", help), [any("of"), any("with")], |engine, two: Two| {
-        Ok(hold(engine, engine.held(two.of)?.intersect(&*engine.held(two.with)?, engine.stamp("intersect"))?))
-    })?;
+    registry.native(
+        query("geometry.intersect", "Intersection", help),
+        [any("of"), any("with")],
+        |engine, two: Two| {
+            Ok(hold(engine, engine.held(two.of)?.intersect(&*engine.held(two.with)?, engine.stamp("intersect"))?))
+        },
+    )?;
 
     let params = [
         param("of", Geometry, "A point, or curves."),

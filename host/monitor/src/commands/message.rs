@@ -27,5 +27,6 @@ pub fn register(registry: &mut Registry) -> Result<()> {
         Ok(())
     })?;
     let help = "Returns a text in the user's language. Errors, warnings and labels are translated without this.";
-    registry.native(query("message.translate", "Translate", help), [text()], |_, Message { text, .. }| Ok(crate::tr(&text)))
+    registry
+        .native(query("message.translate", "Translate", help), [text()], |_, Message { text, .. }| Ok(crate::tr(&text)))
 }

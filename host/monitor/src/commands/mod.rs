@@ -58,7 +58,8 @@ pub fn reaches_outside(id: &str) -> bool {
 
 /// Whether a query's answer can change without any feature's inputs changing.
 pub fn is_untracked(id: &str) -> bool {
-    let queries = ["feature.list", "file.info", "object.bom", "object.list", "param.list", "select.get", "settings.get"];
+    let queries =
+        ["feature.list", "file.info", "object.bom", "object.list", "param.list", "select.get", "settings.get"];
     id.starts_with("history.") || queries.contains(&id)
 }
 

@@ -48,7 +48,8 @@ pub fn register(registry: &mut Registry) -> Result<()> {
     struct List {
         top: bool,
     }
-    let top = param("top", ParamType::Boolean, "Only those that are placed in no assembly.").or(false);
+    let top =
+        param("top", ParamType::Boolean, "Only those that are placed in no assembly.").label("Top level").or(false);
     registry.native(
         query("object.list", "List objects", "Returns the parts and assemblies."),
         [top],

@@ -22,13 +22,19 @@ pub fn register(registry: &mut Registry) -> Result<()> {
     let normal = param("normal", ParamType::Direction, "Takes only flat faces that face this way.").optional();
     let parallel =
         param("parallel", ParamType::Direction, "Takes only straight edges along this direction.").optional();
-    let before = || param("before", ParamType::Feature, "Selects in the model as it was before this feature.").optional();
+    let before =
+        || param("before", ParamType::Feature, "Selects in the model as it was before this feature.").optional();
     let faces = query("select.faces", "Select faces", "Returns a list of references to faces.");
-    registry.native(faces, [subjects(), near(), normal, before()], |engine, filter| select(engine, Dimension::Face, filter))?;
+    registry.native(faces, [subjects(), near(), normal, before()], |engine, filter| {
+        select(engine, Dimension::Face, filter)
+    })?;
     let edges = query("select.edges", "Select edges", "Returns a list of references to edges.");
-    registry.native(edges, [subjects(), near(), parallel, before()], |engine, filter| select(engine, Dimension::Edge, filter))?;
+    registry.native(edges, [subjects(), near(), parallel, before()], |engine, filter| {
+        select(engine, Dimension::Edge, filter)
+    })?;
     let vertices = query("select.vertices", "Select vertices", "Returns a list of references to vertices.");
-    registry.native(vertices, [subjects(), near(), before()], |engine, filter| select(engine, Dimension::Vertex, filter))?;
+    registry
+        .native(vertices, [subjects(), near(), before()], |engine, filter| select(engine, Dimension::Vertex, filter))?;
 
     let get = query("select.get", "Get selection", "Returns what is selected in the window, as a list of references.");
     registry.native(get, [], |engine, Nothing {}| Ok(engine.current_selection()))?;

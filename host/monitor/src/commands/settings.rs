@@ -19,7 +19,11 @@ pub fn register(registry: &mut Registry) -> Result<()> {
     let set = action("settings.set", "Settings", "Changes the user's settings, for every workspace.");
     registry.native(set, params.map(|param| param.optional()), |engine, changes| engine.change_settings(changes))?;
     let name = param("name", ParamType::Text, "Such as theme, or acme.size for size under [acme].");
-    registry.native(query("settings.get", "Get setting", "Returns a setting, or nothing if it has no value."), [name], get)
+    registry.native(
+        query("settings.get", "Get setting", "Returns a setting, or nothing if it has no value."),
+        [name],
+        get,
+    )
 }
 
 #[derive(Deserialize)]

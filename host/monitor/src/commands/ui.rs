@@ -32,10 +32,13 @@ pub fn register(registry: &mut Registry) -> Result<()> {
         keys: String,
         command: String,
     }
-    let params = [param("keys", Text, "Such as Ctrl+Shift+H."), param("command", Text, "Left out, the keys are freed.").or("")];
-    registry.native(declaration("ui.shortcut", "Gives keys a command."), params, |engine, Shortcut { keys, command }| {
-        arrange(engine, Arrangement::Shortcut(keys, command))
-    })?;
+    let params =
+        [param("keys", Text, "Such as Ctrl+Shift+H."), param("command", Text, "Left out, the keys are freed.").or("")];
+    registry.native(
+        declaration("ui.shortcut", "Gives keys a command."),
+        params,
+        |engine, Shortcut { keys, command }| arrange(engine, Arrangement::Shortcut(keys, command)),
+    )?;
 
     let shown = || param("shown", Boolean, "The View menu changes this too.").optional();
     let params = [
@@ -43,7 +46,9 @@ pub fn register(registry: &mut Registry) -> Result<()> {
         param("command", Text, "A query that returns its widgets.").optional(),
         label(),
         shown(),
-        param("side", ParamType::Choice, "The right, unless this is given.").choices(&["left", "right", "bottom"]).optional(),
+        param("side", ParamType::Choice, "The right, unless this is given.")
+            .choices(&["left", "right", "bottom"])
+            .optional(),
         param("size", ParamType::Number, "The width or height of its side, in points.").range(60.0, 2000.0).optional(),
         param("order", ParamType::Integer, "Those on one side come lowest first.").optional(),
     ];

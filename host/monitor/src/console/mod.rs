@@ -7,9 +7,9 @@ use std::rc::Rc;
 
 use keryx_sdk::{CommandSpec, Context, Kind, Result, Value, bail, to_value};
 
-use crate::{Engine, tr};
 use crate::lua::Evaluated;
 use crate::registry::is_identifier;
+use crate::{Engine, tr};
 
 const HELP: &str = "\
 A line is Lua, or a command with words:
@@ -119,7 +119,13 @@ impl Console {
             lines.push(format!("{}: {}", spec.id, tr(&spec.help)));
             for param in &spec.params {
                 let default = match &param.default {
-                    Value::Nil => if param.optional { tr("optional") } else { tr("required") },
+                    Value::Nil => {
+                        if param.optional {
+                            tr("optional")
+                        } else {
+                            tr("required")
+                        }
+                    }
                     value => self.show(value),
                 };
                 lines.push(format!(

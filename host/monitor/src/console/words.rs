@@ -54,7 +54,9 @@ pub fn arguments(spec: &CommandSpec, words: &[&str], evaluate: impl Fn(&str) -> 
         let value = match (lua, param_type.unwrap_or_default()) {
             (Some(expression), _) => evaluate(expression)?,
             (_, ParamType::Point | ParamType::Vector | ParamType::Lengths) => list(text),
-            (_, ParamType::Direction | ParamType::Geometry | ParamType::Any) if split(text, |character| character == ',').len() > 1 => {
+            (_, ParamType::Direction | ParamType::Geometry | ParamType::Any)
+                if split(text, |character| character == ',').len() > 1 =>
+            {
                 list(text)
             }
             (_, ParamType::Points) => split(text, |character| character == ';').into_iter().map(list).collect(),

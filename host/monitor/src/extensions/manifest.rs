@@ -60,7 +60,10 @@ impl Manifest {
         Self::check_name(&name).context(file)?;
         if api > API_LEVEL {
             let (description, areas, dependencies, formats, on) = Default::default();
-            let areas = parse_toml::<toml::Table>(file, text)?.remove("areas").and_then(|listed| listed.try_into().ok()).unwrap_or(areas);
+            let areas = parse_toml::<toml::Table>(file, text)?
+                .remove("areas")
+                .and_then(|listed| listed.try_into().ok())
+                .unwrap_or(areas);
             return Ok(Self { name, version, api, description, areas, dependencies, formats, on, text: text.into() });
         }
         Ok(Self { text: text.into(), ..parse_toml(file, text)? })

@@ -15,8 +15,8 @@ use include_dir::{Dir, include_dir};
 use keryx_sdk::{Context, Result};
 
 pub use self::manifest::{Format, MANIFEST_FILE, Manifest};
-pub use self::plugins::{PluginInfo, list_plugins};
 pub(crate) use self::plugins::Plugins;
+pub use self::plugins::{PluginInfo, list_plugins};
 use crate::Setup;
 use crate::registry::Slot;
 use crate::text::{Warn, read_text};
@@ -36,18 +36,36 @@ static EMBEDDED: [(&str, Dir); 4] = [
 /// Each file that is built into the program: its path under a folder of extensions, and its text.
 pub fn embedded() -> impl Iterator<Item = (String, &'static str)> {
     EMBEDDED.iter().flat_map(|(folder, files)| {
-        files.files().filter_map(move |file| Some((format!("{folder}/{}", file.path().display()), file.contents_utf8()?)))
+        files
+            .files()
+            .filter_map(move |file| Some((format!("{folder}/{}", file.path().display()), file.contents_utf8()?)))
     })
 }
 
 /// The entries of a folder with an extension in any letter case, or with none given all, in order of name.
 pub fn files_in(folder: &Path, extension: &str) -> Vec<PathBuf> {
     let entries = fs::read_dir(folder).into_iter().flatten().flatten();
-    let visible = entries.filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b".")).map(|entry| entry.path());
-    let is_wanted = |path: &PathBuf| extension.is_empty() || path.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension));
+    let visible =
+        entries.filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b".")).map(|entry| entry.path());
+    let is_wanted = |path: &PathBuf| {
+        extension.is_empty() || path.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension))
+    };
     let mut files: Vec<PathBuf> = visible.filter(is_wanted).collect();
     files.sort();
     files
+}
+
+/// The name under which a folder of scripts is installed, if it has no manifest to give one.
+pub fn default_name(folder: &Path) -> String {
+    let whole = folder.canonicalize().unwrap_or_default();
+    whole.file_name().unwrap_or_default().to_string_lossy().replace([' ', '.'], "-")
+}
+
+/// A folder that is being worked on hides its installed copy.
+fn is_original_of(folder: &Path, installed: &Path) -> bool {
+    !folder.join(MANIFEST_FILE).exists()
+        && installed.ends_with(default_name(folder))
+        && !files_in(folder, "lua").is_empty()
 }
 
 /// Changes whenever a file is written.
@@ -100,7 +118,10 @@ impl Extensions {
     pub fn new(setup: &Setup) -> Self {
         let mut folders: Vec<PathBuf> = Vec::new();
         for folder in &setup.folders {
-            let packages = files_in(folder, "").into_iter().filter(|inner| inner.join(MANIFEST_FILE).is_file());
+            let mut packages = files_in(folder, "");
+            packages.retain(|inner| {
+                inner.join(MANIFEST_FILE).is_file() && !folders.iter().any(|other| is_original_of(other, inner))
+            });
             for folder in [folder.clone()].into_iter().chain(packages) {
                 if !folders.contains(&folder) {
                     folders.push(folder);
@@ -114,7 +135,8 @@ impl Extensions {
     pub fn find(&self, subfolder: &str, extension: &str) -> BTreeMap<String, Vec<Found>> {
         let user = self.folders.iter().flat_map(|folder| files_in(&folder.join(subfolder), extension)).map(Found::user);
         let installed = self.setup.installation.iter().flat_map(|folder| files_in(&folder.join(subfolder), extension));
-        let built_in = embedded().filter(|(name, _)| name.starts_with(subfolder)).map(|(name, text)| Found::Embedded(name, text));
+        let built_in =
+            embedded().filter(|(name, _)| name.starts_with(subfolder)).map(|(name, text)| Found::Embedded(name, text));
         let mut found: BTreeMap<String, Vec<Found>> = BTreeMap::new();
         for file in user.chain(installed.map(Found::Installed)).chain(built_in) {
             let stem = Path::new(&file.name()).file_stem().unwrap_or_default().to_string_lossy().to_lowercase();

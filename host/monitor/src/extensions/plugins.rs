@@ -9,10 +9,10 @@ use keryx_sdk::{API_LEVEL, CommandSpec, Context, Kind, Result, Value, bail, ensu
 use serde::Serialize;
 
 use super::{Extensions, Format, MANIFEST_FILE, Manifest, files_in};
-use crate::{Engine, Setup};
 use crate::events::Handler;
 use crate::registry::Slot;
 use crate::text::Warn;
+use crate::{Engine, Setup};
 
 enum Home {
     Library(PathBuf),
@@ -57,13 +57,16 @@ impl Plugins {
         let mut add = |manifest: Result<Manifest>, home, folder: Option<&PathBuf>| {
             let is_new = |manifest: &Manifest| plugins.named(&manifest.name).is_none();
             match manifest.inspect_err(|fault| warn(fault.message())).ok().filter(is_new) {
-                Some(manifest) => plugins.found.push(Plugin { manifest, home, folder: folder.cloned(), loaded: None.into() }),
+                Some(manifest) => {
+                    plugins.found.push(Plugin { manifest, home, folder: folder.cloned(), loaded: None.into() })
+                }
                 None => plugins.unused.extend(folder.cloned()),
             }
         };
         for folder in extensions.folders.iter().chain(&extensions.setup.plugin_folders) {
             let mut libraries = files_in(folder, "so");
-            libraries.retain(|path| path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"libkeryx_")));
+            libraries
+                .retain(|path| path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"libkeryx_")));
             let own_folder = folder.join(MANIFEST_FILE).is_file().then_some(folder);
             if libraries.is_empty() && own_folder.is_some() {
                 add(Manifest::of_folder(folder), Home::Scripts, own_folder);
@@ -108,7 +111,9 @@ impl Plugins {
     /// Whether the scripts in a folder are to be run. It is an error if their plugin's needs are not met.
     pub(super) fn admits(&self, folder: &Path) -> Result<bool> {
         match self.found.iter().find(|plugin| plugin.folder.as_deref() == Some(folder)) {
-            Some(Plugin { manifest, .. }) => self.check(manifest, &mut Vec::new()).context(manifest.source()).map(|()| true),
+            Some(Plugin { manifest, .. }) => {
+                self.check(manifest, &mut Vec::new()).context(manifest.source()).map(|()| true)
+            }
             None => Ok(!self.unused.iter().any(|unused| unused == folder)),
         }
     }
@@ -184,7 +189,11 @@ impl Engine {
 
     fn connect(&self, Plugin { manifest, home, .. }: &Plugin) -> Result<()> {
         self.plugins.check(manifest, &mut Vec::new())?;
-        manifest.dependencies.keys().filter_map(|name| self.plugins.named(name)).try_for_each(|other| self.load(other))?;
+        manifest
+            .dependencies
+            .keys()
+            .filter_map(|name| self.plugins.named(name))
+            .try_for_each(|other| self.load(other))?;
         let connection = match home {
             Home::Library(path) => Connection::to_library(path, &manifest.name)?,
             Home::Linked(linked) => Connection::to_linked(linked)?,
@@ -198,7 +207,9 @@ impl Engine {
             ensure!(declared, "its command {id} is in none of the areas that its manifest lists");
             let run = move |engine: &Self, args| {
                 let result = connection.call(&|name, args| engine.call(name, args), &id, args);
-                result.map_err(|fault| if fault.message().starts_with(PLUGIN_PANICKED) { error!("{source}: {fault}") } else { fault })
+                result.map_err(|fault| {
+                    if fault.message().starts_with(PLUGIN_PANICKED) { error!("{source}: {fault}") } else { fault }
+                })
             };
             self.registry.borrow_mut().add(spec, &manifest.source(), Box::new(run))?;
         }

@@ -39,7 +39,9 @@ impl Engine {
         let is_admitted = |folder: &Path| self.plugins.admits(folder).unwrap_or(false);
         let named = |subfolder: &'static str, slot: fn(String) -> Slot| {
             self.extensions.find(subfolder, "lua").into_iter().map(move |(stem, mut files)| {
-                files.retain(|file| !matches!(file, Found::User(path, _) if !path.ancestors().nth(3).is_some_and(is_admitted)));
+                files.retain(
+                    |file| !matches!(file, Found::User(path, _) if !path.ancestors().nth(3).is_some_and(is_admitted)),
+                );
                 (slot(stem), files)
             })
         };
@@ -111,7 +113,9 @@ impl Engine {
     /// Whether `script.reload` has anything to do.
     pub fn files_have_changed(&self) -> bool {
         let now: BTreeMap<Slot, Vec<Found>> = self.script_files().into_iter().collect();
-        now != *self.extensions.loaded.borrow() || self.has_changed_module() || self.preferences.borrow().is_stale(&self.extensions)
+        now != *self.extensions.loaded.borrow()
+            || self.has_changed_module()
+            || self.preferences.borrow().is_stale(&self.extensions)
     }
 
     /// Returns the files that were loaded again.
@@ -134,14 +138,24 @@ impl Engine {
                 if self.fill(&slot, &files) {
                     reloaded.push(first.name());
                     let registry = self.registry.borrow();
-                    commands.extend(registry.layer(&slot).iter().flat_map(|layer| &layer.commands).map(|command| command.spec.id.clone()));
+                    commands.extend(
+                        registry
+                            .layer(&slot)
+                            .iter()
+                            .flat_map(|layer| &layer.commands)
+                            .map(|command| command.spec.id.clone()),
+                    );
                 }
             }
         }
         let workspace = self.workspace();
-        let is_affected = |&id: &_| workspace.record::<Feature>(id).is_ok_and(|feature| commands.contains(&feature.command));
+        let is_affected =
+            |&id: &_| workspace.record::<Feature>(id).is_ok_and(|feature| commands.contains(&feature.command));
         if let Some(feature) = workspace.features().into_iter().find(is_affected) {
-            self.warn(&format!("{} was made with a script that has changed; Regenerate all rebuilds it", workspace.name(feature)));
+            self.warn(&format!(
+                "{} was made with a script that has changed; Regenerate all rebuilds it",
+                workspace.name(feature)
+            ));
         }
         Ok(reloaded)
     }

@@ -36,8 +36,8 @@ fn call(engine: &Engine, (id, args): (String, mlua::Value)) -> Result<mlua::Valu
 /// A script's function as the host runs it, and the source that it is from.
 fn runner(function: Function) -> (String, Run) {
     let info = function.info();
-    let (file, path) = (info.short_src.unwrap_or_default(), info.source.unwrap_or_default());
-    let source = if file.starts_with(SHIPPED_MARK) { KERYX } else { path.get(1..).unwrap_or_default() }.to_owned();
+    let file = info.source.unwrap_or_default().chars().skip(1).collect::<String>();
+    let source = if file.starts_with(SHIPPED_MARK) { KERYX } else { &file }.to_owned();
     let run = move |engine: &Engine, args| {
         let args = engine.converter()?.write(args).map_err(lua_error)?;
         let result = engine.call_lua(&function, args, &file, info.line_defined)?;
@@ -49,7 +49,9 @@ fn runner(function: Function) -> (String, Run) {
 fn declare(engine: &Engine, (spec, function): (mlua::Value, Function)) -> Result<mlua::Value> {
     let (source, run) = runner(function);
     let spec = engine.converter()?.read(spec).and_then(from_value);
-    spec.and_then(|spec| engine.registry.borrow_mut().add(spec, &source, run)).context("cad.command").map(|()| mlua::Nil)
+    spec.and_then(|spec| engine.registry.borrow_mut().add(spec, &source, run))
+        .context("cad.command")
+        .map(|()| mlua::Nil)
 }
 
 fn listen(engine: &Engine, (event, function): (String, Function)) -> Result<mlua::Value> {
@@ -90,7 +92,8 @@ impl Engine {
         let prelude = lua.load(include_str!("prelude.lua")).set_name(PRELUDE_NAME);
         let (cad, print, protected): (Table, Function, Function) = prelude.call(host)?;
         let library = lua.load(include_str!("../../../../scripts/library/geometry.lua"));
-        let (vector, transform): (Function, Table) = library.set_name(format!("@{SHIPPED_MARK}geometry.lua")).call(())?;
+        let (vector, transform): (Function, Table) =
+            library.set_name(format!("@{SHIPPED_MARK}geometry.lua")).call(())?;
         cad.raw_set("vector", vector)?;
         cad.raw_set("transform", transform)?;
         self.scripts.started.get_or_init(|| (protected, Rc::downgrade(self)));

@@ -3,7 +3,8 @@
 mod convert;
 mod host;
 
-use std::cell::OnceCell;
+use std::cell::{OnceCell, RefCell};
+use std::collections::BTreeMap;
 use std::path::Path;
 use std::rc::Weak;
 
@@ -18,6 +19,8 @@ use crate::{Engine, interrupt};
 /// Begins the name of a shipped script. Its line numbers would only puzzle the user, so errors leave them out.
 pub const SHIPPED_MARK: &str = "keryx/scripts/";
 pub const PRELUDE_NAME: &str = "@keryx/scripts/prelude.lua";
+/// Lua's messages have only this much of the end of a long file name.
+const SHORT_NAME_BYTES: usize = 56;
 const OUT_OF_MEMORY: &str = "not enough memory";
 
 #[derive(Default)]
@@ -25,6 +28,7 @@ pub struct Scripts {
     lua: Lua,
     /// The prelude's `protected`, and the engine that handles point back to.
     started: OnceCell<(Function, Weak<Engine>)>,
+    long_names: RefCell<BTreeMap<String, String>>,
 }
 
 impl Drop for Scripts {
@@ -77,6 +81,7 @@ impl Engine {
             message = format!("{place}scripts are limited to {megabytes} MB, by the setting script_memory");
             self.scripts.lua.gc_collect().map_err(lua_error)?;
         }
+        let message = self.with_whole_names(&message);
         let unmarked = message.strip_prefix(SHIPPED_MARK).and_then(|rest| rest.split_once(": "));
         let message = unmarked.map_or(message.as_str(), |(_, cause)| cause);
         match line {
@@ -135,13 +140,27 @@ impl Engine {
     fn compile(&self, name: &str, source: &str) -> Result<Function> {
         let comment = if source.starts_with("#!") { "--" } else { "" };
         let chunk = self.scripts.lua.load(format!("{comment}{source}")).set_name(format!("@{name}"));
-        chunk.set_mode(ChunkMode::Text).into_function().map_err(lua_error)
+        if let Some(start) = name.len().checked_sub(SHORT_NAME_BYTES).filter(|&start| start > "...".len()) {
+            let shortened = format!("...{}", String::from_utf8_lossy(&name.as_bytes()[start..]));
+            self.scripts.long_names.borrow_mut().insert(shortened, name.into());
+        }
+        chunk
+            .set_mode(ChunkMode::Text)
+            .into_function()
+            .map_err(|fault| Error::new(self.with_whole_names(lua_error(fault).message())))
+    }
+
+    fn with_whole_names(&self, message: &str) -> String {
+        self.scripts
+            .long_names
+            .borrow()
+            .iter()
+            .fold(message.into(), |message: String, (short, whole)| message.replace(short, whole))
     }
 
     pub(crate) fn run_chunk(&self, name: &str, source: &str, args: &[String]) -> Result<()> {
         let function = self.compile(name, source)?;
-        let file = function.info().short_src.unwrap_or_default();
-        self.call_lua(&function, mlua::Variadic::from(args.to_vec()), &file, None).map(drop)
+        self.call_lua(&function, mlua::Variadic::from(args.to_vec()), name, None).map(drop)
     }
 
     /// Makes the next `require` of each read its file again.

@@ -46,7 +46,6 @@ pub fn mesh_of(shape: &Shape) -> Result<Mesh> {
     })
 }
 
-
 /// Triangles that share a point are shaded smoothly across it.
 fn surface(positions: Vec<Vec3>, corners: &[u32]) -> Result<Mesh> {
     let (triples, []) = corners.as_chunks::<3>() else { bail!("triangles: expected three numbers for each") };

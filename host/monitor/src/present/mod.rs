@@ -25,10 +25,15 @@ fn instances(engine: &Engine, moment: Option<&Timeline>) -> Result<Vec<Instance>
     let mut instances = Vec::new();
     for (part, transform) in engine.leaves(workspace.active()?)? {
         let bodies: Vec<(Id, Body)> = match moment {
-            Some(timeline) => standing_in(timeline, &workspace, part).into_iter().map(|id| (id, timeline[&id].1.clone())).collect(),
-            None => workspace.owned(part, Body::KIND).map(|id| Ok((id, workspace.record(id)?))).collect::<Result<_>>()?,
+            Some(timeline) => {
+                standing_in(timeline, &workspace, part).into_iter().map(|id| (id, timeline[&id].1.clone())).collect()
+            }
+            None => {
+                workspace.owned(part, Body::KIND).map(|id| Ok((id, workspace.record(id)?))).collect::<Result<_>>()?
+            }
         };
-        let instance = |(id, body): (Id, Body)| Some(Instance { body: id, mesh: MeshId(body.standing()?.0), transform });
+        let instance =
+            |(id, body): (Id, Body)| Some(Instance { body: id, mesh: MeshId(body.standing()?.0), transform });
         instances.extend(bodies.into_iter().filter_map(instance));
     }
     Ok(instances)
@@ -90,7 +95,9 @@ impl Display {
     /// The selection, where the window can find it.
     pub fn selection(&self, engine: &Engine) -> Vec<Pick> {
         let mut picks = Vec::new();
-        for (body, _, subs) in engine.document.borrow().selection.iter().filter_map(|selected| engine.located(selected).ok()) {
+        for (body, _, subs) in
+            engine.document.borrow().selection.iter().filter_map(|selected| engine.located(selected).ok())
+        {
             let shown = self.shown.iter().find(|instance| instance.body == body).filter(|_| self.rolled_back.is_none());
             picks.extend(subs.into_iter().filter_map(|sub| Some(Pick { body, mesh: shown?.mesh, part: part(sub) })));
         }
@@ -104,7 +111,9 @@ impl Display {
         let command = engine.command(&command).context(&name)?;
         let timeline = engine.timeline_before(id)?;
         let params = &command.spec.params;
-        for param in params.iter().filter(|param| param.param_type.is_selection() || param.param_type == ParamType::Geometry) {
+        for param in
+            params.iter().filter(|param| param.param_type.is_selection() || param.param_type == ParamType::Geometry)
+        {
             let Some(stored) = args.get_mut(&param.name).filter(|stored| is_selection(stored)) else { continue };
             let mut picks = Vec::new();
             for selected in from_value::<Vec<Selected>>(stored.clone())? {
@@ -115,7 +124,9 @@ impl Display {
             }
             *stored = to_value(&picks)?;
         }
-        let has_picks = |param: &ParamSpec| param.param_type.is_selection() || matches!(param.param_type, ParamType::Body | ParamType::Geometry);
+        let has_picks = |param: &ParamSpec| {
+            param.param_type.is_selection() || matches!(param.param_type, ParamType::Body | ParamType::Geometry)
+        };
         let has_preview = command.spec.has_preview() && engine.preferences.borrow().settings.previews;
         self.rolled_back = (has_preview || params.iter().any(has_picks)).then_some((id, timeline));
         args.insert("name".into(), Value::Text(name));
@@ -130,4 +141,3 @@ fn picks_for(engine: &Engine, timeline: &Timeline, selected: Selected) -> Result
     let subs = engine.resolve(&*engine.stored_shape(blob)?, &[selected])?;
     Ok(subs.into_iter().map(|sub| Pick { body, mesh: MeshId(blob.0), part: part(sub) }).collect())
 }
-

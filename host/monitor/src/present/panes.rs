@@ -32,7 +32,10 @@ fn filled<T: DeserializeOwned>(engine: &Engine, id: &str) -> Result<Vec<T>> {
     let command = engine.command(id)?;
     ensure!(command.spec.kind == Kind::Query, "{id} is not a query");
     let _in_flight = engine.guard.enter_unattended(&command.source).context(&command.source)?;
-    from_value::<Option<_>>(engine.call(id, Value::Nil)?).map(Option::unwrap_or_default).context("its result").context(id)
+    from_value::<Option<_>>(engine.call(id, Value::Nil)?)
+        .map(Option::unwrap_or_default)
+        .context("its result")
+        .context(id)
 }
 
 fn queries(panes: &[Pane]) -> impl Iterator<Item = (&Pane, &String)> {

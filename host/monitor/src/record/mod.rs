@@ -31,7 +31,11 @@ pub fn is_recorded(spec: &CommandSpec) -> bool {
 
 /// A call as the history keeps it. Arguments that cannot be stored are left out.
 pub fn call(command: &str, args: Value, result: &Value) -> Value {
-    let args = if args.is_nil() { args! {} } else { args };
+    let args = if args.is_nil() {
+        args! {}
+    } else {
+        args
+    };
     args! { command: command, args: check_storable(&args).ok().map(|()| args), result: result.as_id() }
 }
 
@@ -73,7 +77,8 @@ impl Engine {
         let mut writer = Writer::new(self);
         for (at, &state) in lineage.iter().enumerate().skip(first) {
             self.workspace_mut().go(state)?;
-            let here = asides[asides.partition_point(|aside| aside.0 < state)..].iter().take_while(|aside| aside.0 == state);
+            let here =
+                asides[asides.partition_point(|aside| aside.0 < state)..].iter().take_while(|aside| aside.0 == state);
             here.into_iter().try_for_each(|(_, call)| writer.add(call))?;
             if let Some(&next) = lineage.get(at + 1) {
                 let (name, call) = {

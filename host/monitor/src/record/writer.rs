@@ -57,7 +57,11 @@ impl<'a> Writer<'a> {
         for Statement { command, fields, variable } in self.statements {
             let start = variable.map(|name| format!("local {name} = ")).unwrap_or_default() + &function(&command);
             let line = start.clone() + &table(&fields);
-            script += &if line.chars().count() <= LINE_WIDTH { line } else { format!("{start}{{\n  {},\n}}", fields.join(",\n  ")) };
+            script += &if line.chars().count() <= LINE_WIDTH {
+                line
+            } else {
+                format!("{start}{{\n  {},\n}}", fields.join(",\n  "))
+            };
             script.push('\n');
         }
         script
@@ -116,7 +120,9 @@ impl<'a> Writer<'a> {
             Value::Bytes(bytes) => string(bytes),
             Value::Floats(items) => table(&items.iter().map(|item| format!("{item:?}")).collect::<Vec<_>>()),
             Value::Indices(items) => table(&items.iter().map(u32::to_string).collect::<Vec<_>>()),
-            Value::List(items) => table(&items.iter().map(|item| self.value(item, param_type)).collect::<Result<Vec<_>>>()?),
+            Value::List(items) => {
+                table(&items.iter().map(|item| self.value(item, param_type)).collect::<Result<Vec<_>>>()?)
+            }
             Value::Map(entries) => table(&self.fields(None, entries)?),
             Value::Id(id) => self.element(*id, param_type)?,
             other => other.to_string(),
@@ -127,14 +133,16 @@ impl<'a> Writer<'a> {
     fn element(&mut self, id: Id, param_type: ParamType) -> Result<String> {
         let workspace = self.engine.workspace();
         let takes_names = !matches!(param_type, ParamType::Any | ParamType::Element);
-        let stands_for_it = |feature: &Id| workspace.record::<Feature>(*feature).is_ok_and(|found| found.bodies == [id]);
+        let stands_for_it =
+            |feature: &Id| workspace.record::<Feature>(*feature).is_ok_and(|found| found.bodies == [id]);
         let is_body = takes_names && workspace.find(id).is_none_or(|element| element.kind == "body");
         let id = is_body.then(|| workspace.of_kind(Feature::KIND).find(stands_for_it)).flatten().unwrap_or(id);
         let element = workspace.element(id)?;
         if let Some(variable) = self.variable(id, &element.name, &element.kind) {
             return Ok(variable);
         }
-        let namesakes = ["feature", "object"].map(|kind| workspace.named(kind, &element.name).collect::<Vec<_>>()).concat();
+        let namesakes =
+            ["feature", "object"].map(|kind| workspace.named(kind, &element.name).collect::<Vec<_>>()).concat();
         if takes_names && namesakes == [id] {
             return Ok(string(element.name.as_bytes()));
         }
@@ -148,7 +156,8 @@ impl<'a> Writer<'a> {
             let word = |text: &str| text.to_lowercase().replace([' ', '.', '-'], "_");
             let is_fit = |word: &String| super::syntax::is_name(word) && word != "cad";
             let stem = [word(name), word(kind)].into_iter().find(is_fit).unwrap_or("element".into());
-            let mut candidates = (1..).map(|number| if number == 1 { stem.clone() } else { format!("{stem}_{number}") });
+            let mut candidates =
+                (1..).map(|number| if number == 1 { stem.clone() } else { format!("{stem}_{number}") });
             *slot = candidates.find(|candidate| self.variables.insert(candidate.clone()));
         }
         slot.clone()
@@ -157,7 +166,8 @@ impl<'a> Writer<'a> {
     fn selection(&mut self, value: &Value) -> Result<Vec<String>> {
         let engine = self.engine;
         let selection = engine.references(&ParamSpec::default(), value.clone())?;
-        let located = engine.before(self.edited, || selection.iter().map(|item| engine.located(item)).collect::<Result<Vec<_>>>())?;
+        let located = engine
+            .before(self.edited, || selection.iter().map(|item| engine.located(item)).collect::<Result<Vec<_>>>())?;
         let before = self.edited.map(|feature| self.element(feature, ParamType::Feature)).transpose()?;
         let mut calls = Vec::new();
         for of_body in located.chunk_by(|a, b| a.0 == b.0) {
@@ -172,7 +182,8 @@ impl<'a> Writer<'a> {
             let of = self.element(*body, ParamType::Subjects)?;
             for place in places {
                 let fields = [("of", Some(&of)), ("near", place.as_ref()), ("before", before.as_ref())];
-                let fields: Vec<String> = fields.into_iter().filter_map(|(name, value)| Some(field(name, value?))).collect();
+                let fields: Vec<String> =
+                    fields.into_iter().filter_map(|(name, value)| Some(field(name, value?))).collect();
                 calls.push(format!("cad.select.{plural}{}", table(&fields)));
             }
         }

@@ -31,7 +31,10 @@ impl App {
         let known = menus::faults(&self.mirror);
         let earlier = std::mem::replace(&mut self.mirror.catalog, catalog);
         self.mirror.revision += 1;
-        menus::faults(&self.mirror).into_iter().filter(|fault| !known.contains(fault)).for_each(|fault| self.messages.warning(fault));
+        menus::faults(&self.mirror)
+            .into_iter()
+            .filter(|fault| !known.contains(fault))
+            .for_each(|fault| self.messages.warning(fault));
         // A dialog follows its script as that is edited.
         if let Some(dialog) = self.dialog.as_mut().filter(|dialog| dialog.awaited.is_none())
             && let Some(spec) = self.mirror.spec(&dialog.spec.id).filter(|spec| !earlier.commands.contains(spec))

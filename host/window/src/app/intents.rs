@@ -40,7 +40,8 @@ impl App {
                 if self.mirror.outline.unsaved && ["file.new", "file.open", QUIT].contains(&command.as_str()) =>
             {
                 let question = format!("{} has changes that are not saved.", self.mirror.title());
-                let answers = vec![(tr("Save"), Intent::SaveThen(command.clone())), (tr("Discard"), Intent::Proceed(command))];
+                let answers =
+                    vec![(tr("Save"), Intent::SaveThen(command.clone())), (tr("Discard"), Intent::Proceed(command))];
                 self.prompt = Some(Prompt { question, answers });
             }
             Intent::Begin(command) | Intent::Proceed(command) => self.begin(&command),
@@ -93,7 +94,9 @@ impl App {
             SAVE => return self.link.send(Request::Call { command: SAVE.into(), args: Value::Nil }),
             _ => self.close_dialog(),
         }
-        let Some(spec) = self.mirror.spec(command) else { return self.messages.error(format!("there is no command {command}")) };
+        let Some(spec) = self.mirror.spec(command) else {
+            return self.messages.error(format!("there is no command {command}"));
+        };
         if spec.params.is_empty() && spec.kind != Kind::Query {
             return self.act(Intent::Call(command.into(), Value::Nil));
         }
@@ -111,7 +114,11 @@ impl App {
 
     /// A query changes nothing, so it runs as soon as it has what it needs.
     pub(super) fn answer_query(&mut self) {
-        if self.dialog.as_ref().is_some_and(|dialog| dialog.spec.kind == Kind::Query && dialog.complete_args().is_some()) {
+        if self
+            .dialog
+            .as_ref()
+            .is_some_and(|dialog| dialog.spec.kind == Kind::Query && dialog.complete_args().is_some())
+        {
             self.act(Intent::Submit);
         }
     }

@@ -55,7 +55,10 @@ impl App {
             Kind::Tool => {
                 let start = is_new.then(|| self.view.tool_event(&self.mirror, EventType::Start, None));
                 start.or_else(|| live.events.pop_front()).map(|event| {
-                    args.extend([("event".into(), to_value(&event).unwrap_or_default()), ("state".into(), live.state.clone())]);
+                    args.extend([
+                        ("event".into(), to_value(&event).unwrap_or_default()),
+                        ("state".into(), live.state.clone()),
+                    ]);
                     Request::Tool { command, args: args.into() }
                 })
             }
@@ -65,7 +68,9 @@ impl App {
     }
 
     pub(super) fn take_live_answer(&mut self, request: &Request, result: Result<Value, String>) {
-        let Some(dialog) = self.dialog.as_mut().filter(|dialog| dialog.live.asked.as_ref() == Some(request)) else { return };
+        let Some(dialog) = self.dialog.as_mut().filter(|dialog| dialog.live.asked.as_ref() == Some(request)) else {
+            return;
+        };
         let live = &mut dialog.live;
         self.mirror.set_preview(live.batch.take().filter(|_| result.is_ok()));
         self.mirror.set_figures(None, std::mem::take(&mut live.figures));

@@ -20,12 +20,12 @@ pub use self::live::Live;
 use crate::dialog::{Dialog, Verdict};
 use crate::files::{Browser, Browsing};
 use crate::link::{Launcher, Link};
+use crate::menus;
 use crate::mirror::Mirror;
+use crate::panels::Panels;
 use crate::prompt::{self, Prompt};
 use crate::report::Messages;
-use crate::panels::Panels;
 use crate::view::{Gpu, Marks, Mode, View, pick_of};
-use crate::menus;
 
 const NAVIGATION: &str = "Click to select.   Drag to orbit.   Right-drag to pan.   Scroll to zoom.";
 /// Quicker work does not show in the status line, which would flicker with every preview.
@@ -212,7 +212,9 @@ impl App {
                 }
                 (Some(dialog), _) => drop(ui.label(dialog.guidance())),
                 (None, 0) => drop(ui.weak(tr(NAVIGATION))),
-                (None, count) => drop(ui.label(tr(&format!("{count} selected. Ctrl-click adds more. Then choose a command.")))),
+                (None, count) => {
+                    drop(ui.label(tr(&format!("{count} selected. Ctrl-click adds more. Then choose a command."))))
+                }
             }
         });
     }

@@ -11,14 +11,18 @@ impl App {
     pub(super) fn select(&mut self, selection: Vec<Hit>) {
         let picks = |hits: &[Hit]| hits.iter().map(pick_of).collect::<Vec<_>>();
         if picks(&selection) != picks(&self.selection) {
-            self.act(Intent::Aside("select.set".into(), args! { items: to_value(&picks(&selection)).unwrap_or_default() }));
+            self.act(Intent::Aside(
+                "select.set".into(),
+                args! { items: to_value(&picks(&selection)).unwrap_or_default() },
+            ));
         }
         self.selection = selection;
     }
 
     pub(super) fn click(&mut self, clicked: Option<Hit>, adding: bool) {
         let mut selection = if adding && clicked.is_some() { self.selection.clone() } else { Vec::new() };
-        let was_selected = selection.extract_if(.., |other| Some(pick_of(other)) == clicked.as_ref().map(pick_of)).count() > 0;
+        let was_selected =
+            selection.extract_if(.., |other| Some(pick_of(other)) == clicked.as_ref().map(pick_of)).count() > 0;
         selection.extend(clicked.filter(|_| !was_selected));
         self.select(selection);
     }
@@ -29,8 +33,16 @@ impl App {
         let scene = &self.mirror.scene;
         let hit = |pick: Pick| {
             self.selection.iter().copied().find(|hit| pick_of(hit) == pick).or_else(|| {
-                let instance = *scene.instances().iter().find(|instance| (instance.body, instance.mesh) == (pick.body, pick.mesh))?;
-                Some(Hit { instance, part: pick.part, point: scene.mesh(pick.mesh)?.point_of(pick.part)?, normal: None })
+                let instance = *scene
+                    .instances()
+                    .iter()
+                    .find(|instance| (instance.body, instance.mesh) == (pick.body, pick.mesh))?;
+                Some(Hit {
+                    instance,
+                    part: pick.part,
+                    point: scene.mesh(pick.mesh)?.point_of(pick.part)?,
+                    normal: None,
+                })
             })
         };
         self.selection = picks.into_iter().filter_map(hit).collect();

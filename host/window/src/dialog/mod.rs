@@ -79,7 +79,8 @@ impl Dialog {
     /// Starts from what was selected before the command was chosen, and from the only body if there is just one.
     pub fn seed(&mut self, selection: &[Hit], mirror: &Mirror, pixel: f64) {
         for hit in selection {
-            if matches!(self.mode(), Mode::Pick(filter, only) if admits(filter, hit.part.kind) && mirror.scene.is_one_of(hit, only)) {
+            if matches!(self.mode(), Mode::Pick(filter, only) if admits(filter, hit.part.kind) && mirror.scene.is_one_of(hit, only))
+            {
                 self.take(hit, pixel);
             }
         }
@@ -116,7 +117,9 @@ impl Dialog {
         match self.picking() {
             _ if self.spec.kind == Kind::Tool => Mode::Tool,
             // Only a face tells the way into a body.
-            Some(param) if self.is_followed(param) => Mode::Pick(Filter { faces: true, edges: false, vertices: false }, &[]),
+            Some(param) if self.is_followed(param) => {
+                Mode::Pick(Filter { faces: true, edges: false, vertices: false }, &[])
+            }
             Some(param) if let Some(filter) = filter_for(param) => Mode::Pick(filter, &param.only),
             _ => Mode::Look,
         }
@@ -243,19 +246,20 @@ impl Dialog {
                 verdict = self.rows(ui, mirror).or(verdict.take());
                 ui.separator();
                 match &self.outcome {
-                    Some(Err(refusal)) => {
-                        drop(ui.add(egui::Label::new(RichText::new(tr(refusal)).color(ui.visuals().error_fg_color)).wrap()))
-                    }
+                    Some(Err(refusal)) => drop(
+                        ui.add(egui::Label::new(RichText::new(tr(refusal)).color(ui.visuals().error_fg_color)).wrap()),
+                    ),
                     Some(Ok(found)) => report::result(ui, found),
                     None => {}
                 }
                 ui.horizontal(|ui| {
-                    let apply =
-                        egui::Button::new(RichText::new(tr("Apply")).color(egui::Color32::WHITE)).fill(ui.visuals().hyperlink_color);
+                    let apply = egui::Button::new(RichText::new(tr("Apply")).color(egui::Color32::WHITE))
+                        .fill(ui.visuals().hyperlink_color);
                     if ui.add_enabled(self.awaited.is_none(), apply).clicked() {
                         verdict = Some(Verdict::Apply);
                     }
-                    if ui.button(if matches!(self.outcome, Some(Ok(_))) { tr("Close") } else { tr("Cancel") }).clicked() {
+                    if ui.button(if matches!(self.outcome, Some(Ok(_))) { tr("Close") } else { tr("Cancel") }).clicked()
+                    {
                         verdict = Some(Verdict::Close);
                     }
                 });
@@ -274,7 +278,13 @@ impl Dialog {
                     let label = ui.add(egui::Label::new(tr(&param.label)).wrap());
                     if param.help.is_empty() { label.id } else { label.on_hover_text(tr(&param.help)).id }
                 });
-                Row { param, label: label.inner, picking: (self.spec.kind != Kind::Tool).then_some(self.picking == Some(at)), mirror }.show(ui, entry)
+                Row {
+                    param,
+                    label: label.inner,
+                    picking: (self.spec.kind != Kind::Tool).then_some(self.picking == Some(at)),
+                    mirror,
+                }
+                .show(ui, entry)
             };
             let touch = ui.push_id(at, |ui| ui.horizontal_top(row).inner).inner;
             if touch.wants_picks {

@@ -107,7 +107,8 @@ impl Row<'_> {
                 self.choose(ui, id, options, self.param.optional.then_some("The active object"), |_| name);
             }
             Entry::Picks(picks) => {
-                let text = if picks.is_empty() { tr("Pick in the view") } else { tr(&format!("{} picked", picks.len())) };
+                let text =
+                    if picks.is_empty() { tr("Pick in the view") } else { tr(&format!("{} picked", picks.len())) };
                 let button = egui::Button::new(text).selected(self.picking == Some(true)).min_size([WIDTH, 0.0].into());
                 touch.wants_picks = ui.add(button).clicked();
                 if !picks.is_empty() && ui.button(tr("Clear")).clicked() {
@@ -117,7 +118,9 @@ impl Row<'_> {
             Entry::Fixed(value) => drop(ui.weak(value.to_string())),
         }
         match self.param.param_type {
-            ParamType::Point | ParamType::Points | ParamType::Body | ParamType::Shape | ParamType::Subjects if let Some(picking) = self.picking => {
+            ParamType::Point | ParamType::Points | ParamType::Body | ParamType::Shape | ParamType::Subjects
+                if let Some(picking) = self.picking =>
+            {
                 touch.wants_picks = ui.add(egui::Button::new(tr("Pick")).selected(picking)).clicked();
             }
             ParamType::Length | ParamType::Lengths | ParamType::Vector => unit(ui, "mm"),

@@ -82,7 +82,10 @@ fn pipeline(
         fragment: Some(wgpu::FragmentState {
             module: shader,
             entry_point: Some(fragment),
-            targets: &[Some(wgpu::ColorTargetState { blend: Some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING), ..COLOR.into() })],
+            targets: &[Some(wgpu::ColorTargetState {
+                blend: Some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING),
+                ..COLOR.into()
+            })],
             compilation_options: Default::default(),
         }),
         primitive: wgpu::PrimitiveState { topology, ..Default::default() },
@@ -176,8 +179,7 @@ impl Gpu {
     pub fn draw(&mut self, mirror: &Mirror, draws: &[Draw], size: [u32; 2]) {
         self.meshes.retain(|&(epoch, id), _| epoch == mirror.epoch && mirror.mesh(id).is_some());
         for draw in draws {
-            if let Some(mesh) =
-                mirror.mesh(draw.mesh).filter(|_| !self.meshes.contains_key(&(mirror.epoch, draw.mesh)))
+            if let Some(mesh) = mirror.mesh(draw.mesh).filter(|_| !self.meshes.contains_key(&(mirror.epoch, draw.mesh)))
             {
                 self.meshes.insert((mirror.epoch, draw.mesh), self.upload(mesh));
             }

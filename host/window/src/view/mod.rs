@@ -149,8 +149,7 @@ impl View {
     fn navigate(&mut self, ui: &Ui, response: &Response, mirror: &Mirror) {
         if response.drag_started() {
             let pressed = ui.input(|input| input.pointer.press_origin());
-            let grabbed =
-                pressed.and_then(|at| self.pick(mirror, at, FACES, &[]));
+            let grabbed = pressed.and_then(|at| self.pick(mirror, at, FACES, &[]));
             let middle = mirror.scene.bounds().map_or(self.camera.target, |(min, max)| min.midpoint(max));
             self.pivot = grabbed.map_or(middle, |hit| hit.instance.transform.transform_point3(hit.point));
         }
@@ -169,7 +168,11 @@ impl View {
 
     fn paint(&mut self, painter: &egui::Painter, mirror: &Mirror, picture: Picture, spot: Option<DVec3>) {
         let (rect, Some(theme)) = (self.rect, &mirror.catalog.theme) else { return };
-        painter.add(egui::Shape::gradient_rect(rect, egui::Direction::TopDown, [theme.sky_top, theme.sky_bottom].map(color)));
+        painter.add(egui::Shape::gradient_rect(
+            rect,
+            egui::Direction::TopDown,
+            [theme.sky_top, theme.sky_bottom].map(color),
+        ));
         if let Some(gpu) = &mut self.gpu {
             if self.drawn.as_ref() != Some(&picture) {
                 let size = (picture.size * f64::from(picture.pixels_per_point)).round().as_uvec2();

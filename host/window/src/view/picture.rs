@@ -43,7 +43,13 @@ struct Canvas<'a> {
 
 impl Canvas<'_> {
     /// Draws one face or edge of a mesh, or with no index all of that kind. `lift` is toward the eye, in points.
-    fn add(&mut self, (id, transform): (MeshId, DAffine3), (kind, index): (PartKind, Option<u32>), color: Color32, lift: f64) {
+    fn add(
+        &mut self,
+        (id, transform): (MeshId, DAffine3),
+        (kind, index): (PartKind, Option<u32>),
+        color: Color32,
+        lift: f64,
+    ) {
         let Some(mesh) = self.mirror.mesh(id) else { return };
         let (camera, edges) = (&self.picture.camera, kind == PartKind::Edge);
         let all = 0..if edges { mesh.segments.len() } else { mesh.triangles.len() } as u32;
@@ -56,7 +62,12 @@ impl Canvas<'_> {
             line: (lift / self.picture.size).extend(toward_eye).extend(0.0).as_vec4().into(),
             padding: [0.0; 24],
         };
-        self.draws.push(Draw { mesh: id, edges, run: index.map_or(all, |index| mesh.run(Part { kind, index })), uniforms });
+        self.draws.push(Draw {
+            mesh: id,
+            edges,
+            run: index.map_or(all, |index| mesh.run(Part { kind, index })),
+            uniforms,
+        });
     }
 }
 
@@ -95,7 +106,9 @@ impl Picture {
                 let (placed, which) = ((instance.mesh, instance.transform), (part.kind, Some(part.index)));
                 match part.kind {
                     PartKind::Edge => canvas.add(placed, which, lit, LIT_EDGE_WIDTH),
-                    PartKind::Face if mirror.drawn_instances().contains(instance) => canvas.add(placed, which, lit, 0.0),
+                    PartKind::Face if mirror.drawn_instances().contains(instance) => {
+                        canvas.add(placed, which, lit, 0.0)
+                    }
                     PartKind::Face => canvas.add(placed, which, lit.gamma_multiply(GHOST_OPACITY), 0.5),
                     PartKind::Vertex => {}
                 }
@@ -114,7 +127,10 @@ impl Picture {
     fn lit_parts(&self, instance: &Instance, theme: &Theme) -> impl Iterator<Item = (Part, Color32)> {
         let chosen = self.chosen.iter().filter(|pick| (pick.body, pick.mesh) == (instance.body, instance.mesh));
         let hovered = self.hovered.filter(|(hovered, _)| hovered == instance).and_then(|(_, part)| part);
-        hovered.map(|part| (part, color(theme.hovered))).into_iter().chain(chosen.map(|pick| (pick.part, color(theme.chosen))))
+        hovered
+            .map(|part| (part, color(theme.hovered)))
+            .into_iter()
+            .chain(chosen.map(|pick| (pick.part, color(theme.chosen))))
     }
 
     /// The vertices that are lit, which are drawn over the picture as dots.
@@ -123,8 +139,10 @@ impl Picture {
             let vertex = mesh.vertices.get(part.index as usize).filter(|_| part.kind == PartKind::Vertex)?;
             Some(instance.transform.transform_point3(vertex.as_dvec3() + mesh.origin))
         };
-        let lit =
-            scene.instances().iter().flat_map(|instance| self.lit_parts(instance, theme).map(move |lit| (instance, lit)));
+        let lit = scene
+            .instances()
+            .iter()
+            .flat_map(|instance| self.lit_parts(instance, theme).map(move |lit| (instance, lit)));
         lit.filter_map(|(instance, (part, color))| Some((dot(instance, scene.mesh(instance.mesh)?, part)?, color)))
             .collect()
     }

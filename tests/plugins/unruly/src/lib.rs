@@ -40,9 +40,9 @@ fn register(plugin: &mut Plugin) {
         "segfault" => segfault(),
         "panel" => {
             plugin.command(CommandSpec::new("unruly.panel", Kind::Query, "", "Crashes."), |_, ()| {
- segfault();
- Ok(())
-});
+                segfault();
+                Ok(())
+            });
             plugin.declare("ui.panel", args! { name: "unruly.panel", command: "unruly.panel" });
         }
         _ => {}

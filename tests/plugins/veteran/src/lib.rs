@@ -101,7 +101,9 @@ struct Poke {
 fn poke(_: &Host, Poke { event, state }: Poke) -> Result<Reply> {
     Ok(match (event.event_type, state, event.point) {
         (EventType::Press, _, Some(center)) => Reply::new("Drag out the radius.").state(center),
-        (EventType::Drag, Some(center), Some(rim)) => Reply::new("Let go.").state(center).mark(Mark::segments([[center, rim]])),
+        (EventType::Drag, Some(center), Some(rim)) => {
+            Reply::new("Let go.").state(center).mark(Mark::segments([[center, rim]]))
+        }
         (EventType::Release, Some(center), Some(rim)) => {
             Reply::finish("solid.sphere", args! { at: center, radius: center.distance(rim).round() })
         }
@@ -126,7 +128,9 @@ fn register(plugin: &mut Plugin) {
     plugin.command(spec("veteran.survey", Kind::Query), survey);
     plugin.data::<Stock>();
     plugin.command(spec("veteran.cut_stock", Kind::Action), cut_stock);
-    plugin.command(spec("veteran.saved", Kind::Query).param(path()), |host, Path { path }| host.warn(&format!("saw {path}")));
+    plugin.command(spec("veteran.saved", Kind::Query).param(path()), |host, Path { path }| {
+        host.warn(&format!("saw {path}"))
+    });
 
     plugin.command(spec("veteran.read", Kind::Step).param(path()), read);
     let any = |name| ParamSpec::new(name, ParamType::Any, "").optional();
@@ -137,7 +141,8 @@ fn register(plugin: &mut Plugin) {
     plugin.command(spec("veteran.marks", Kind::Query), marks);
     plugin.declare("ui.overlay", args! { name: "veteran.landmarks", command: "veteran.marks" });
     plugin.command(spec("veteran.panel", Kind::Query), |host, ()| {
-        let button = Widget::Button { label: "Cut the stock".into(), command: "veteran.cut_stock".into(), args: args! {} };
+        let button =
+            Widget::Button { label: "Cut the stock".into(), command: "veteran.cut_stock".into(), args: args! {} };
         Ok(vec![Widget::Text { text: format!("{} bars", host.all::<Stock>()?.len()) }, button])
     });
     plugin.declare("ui.panel", args! { name: "veteran.store", command: "veteran.panel" });

@@ -1,0 +1,206 @@
+//! The one declaration from which a command's Lua function, menu item, dialog and manual entry all come.
+
+use serde::{Deserialize, Serialize};
+
+use crate::Value;
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Kind {
+    /// Recorded as one feature, and run again whenever its inputs change.
+    Feature,
+    /// Changes the workspace once, as one undo step.
+    #[default]
+    Action,
+    /// Leaves the workspace as it is.
+    Query,
+    /// Works on shapes and bodies for the command that calls it.
+    Step,
+    /// Follows the mouse in the view, and ends by asking for another command. See [`crate::tool`].
+    Tool,
+    /// Adds a menu item, a panel or the like, for as long as the script or plugin that called it is loaded.
+    Declaration,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum ParamType {
+    /// Arrives in millimeters.
+    Length,
+    /// Arrives in degrees.
+    Angle,
+    Number,
+    Integer,
+    Boolean,
+    Text,
+    /// One of the parameter's `choices`.
+    Choice,
+    /// A number, or a formula that arrives as it was written.
+    Expression,
+    /// Three lengths that give a place.
+    Point,
+    Points,
+    /// Three lengths that give a size or an offset.
+    Vector,
+    /// Any number of lengths.
+    Lengths,
+    /// A vector or an axis name such as `"-z"`; arrives as a unit vector.
+    Direction,
+    InputFile,
+    OutputFile,
+    /// A body, or a feature that stands for one; arrives as the body.
+    Body,
+    /// Features, bodies or objects; arrives as a list.
+    Subjects,
+    Feature,
+    Object,
+    /// Any element of the workspace.
+    Element,
+    Faces,
+    Edges,
+    Vertices,
+    Shape,
+    /// A point, some faces, edges or vertices, a body or a shape; arrives as a shape.
+    Geometry,
+    #[default]
+    Any,
+}
+
+impl ParamType {
+    pub fn is_selection(self) -> bool {
+        matches!(self, Self::Faces | Self::Edges | Self::Vertices)
+    }
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct ParamSpec {
+    pub name: String,
+    #[serde(rename = "type")]
+    pub param_type: ParamType,
+    #[serde(default)]
+    pub label: String,
+    #[serde(default)]
+    pub help: String,
+    #[serde(default)]
+    pub default: Value,
+    /// May be left out although it has no default.
+    #[serde(default)]
+    pub optional: bool,
+    /// For faces, edges and vertices, `min` and `max` bound how many are picked.
+    pub min: Option<f64>,
+    pub max: Option<f64>,
+    /// Must be greater than zero.
+    #[serde(default)]
+    pub positive: bool,
+    #[serde(default)]
+    pub choices: Vec<String>,
+    /// For a file: the extensions to offer. With none, those of every format that can be read or written.
+    #[serde(default)]
+    pub extensions: Vec<String>,
+    /// A point parameter whose pick also fills this one: a body with the one picked, a direction with the way into it.
+    pub follows: Option<String>,
+    /// For faces or edges: the only geometries that may be picked, such as `plane` or `circle`.
+    #[serde(default)]
+    pub only: Vec<String>,
+}
+
+impl ParamSpec {
+    pub fn new(name: &str, param_type: ParamType, help: &str) -> Self {
+        Self { name: name.into(), param_type, help: help.into(), ..Self::default() }
+    }
+
+    pub fn or(self, default: impl Into<Value>) -> Self {
+        Self { default: default.into(), ..self }
+    }
+
+    pub fn optional(self) -> Self {
+        Self { optional: true, ..self }
+    }
+
+    pub fn positive(self) -> Self {
+        Self { positive: true, ..self }
+    }
+
+    pub fn range(self, min: f64, max: f64) -> Self {
+        Self { min: Some(min), max: Some(max), ..self }
+    }
+
+    pub fn choices(self, choices: &[&str]) -> Self {
+        Self { choices: choices.iter().map(|&choice| choice.into()).collect(), ..self }
+    }
+
+    pub fn extensions(self, extensions: &[&str]) -> Self {
+        Self { extensions: extensions.iter().map(|&extension| extension.into()).collect(), ..self }
+    }
+
+    pub fn label(self, label: &str) -> Self {
+        Self { label: label.into(), ..self }
+    }
+
+    pub fn follows(self, point_parameter: &str) -> Self {
+        Self { follows: Some(point_parameter.into()), ..self }
+    }
+
+    pub fn only(self, geometries: &[&str]) -> Self {
+        Self { only: geometries.iter().map(|&geometry| geometry.into()).collect(), ..self }
+    }
+
+    pub fn is_required(&self) -> bool {
+        !self.optional && self.default.is_nil()
+    }
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct CommandSpec {
+    /// `area.verb`
+    pub id: String,
+    #[serde(default)]
+    pub label: String,
+    #[serde(default)]
+    pub help: String,
+    /// Where its menu item goes, such as `Solid/Fasteners`.
+    pub menu: Option<String>,
+    #[serde(default)]
+    pub kind: Kind,
+    #[serde(default)]
+    pub params: Vec<ParamSpec>,
+    /// Whether its dialog runs it, and takes it back, after each change. Unless this is given, only features do.
+    pub preview: Option<bool>,
+    /// Lua that shows its use. `keryx plugin test` runs each in a new workspace.
+    #[serde(default)]
+    pub examples: Vec<String>,
+}
+
+impl CommandSpec {
+    pub fn new(id: &str, kind: Kind, label: &str, help: &str) -> Self {
+        Self { id: id.into(), kind, label: label.into(), help: help.into(), ..Self::default() }
+    }
+
+    pub fn menu(self, path: &str) -> Self {
+        Self { menu: Some(path.into()), ..self }
+    }
+
+    pub fn param(mut self, param: ParamSpec) -> Self {
+        self.params.push(param);
+        self
+    }
+
+    pub fn preview(self, preview: bool) -> Self {
+        Self { preview: Some(preview), ..self }
+    }
+
+    pub fn example(mut self, lua: &str) -> Self {
+        self.examples.push(lua.into());
+        self
+    }
+
+    pub fn has_preview(&self) -> bool {
+        self.preview.unwrap_or(self.kind == Kind::Feature)
+    }
+}

@@ -1,0 +1,72 @@
+//! Typed data that a plugin keeps in the workspace. It undoes, and is saved even while the plugin is missing.
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use crate::{
+    CommandSpec, Host, Id, Kind, Map, ParamSpec, ParamType, Plugin, Result, Value, args, ensure, from_value, to_value,
+};
+
+pub trait Stored: Serialize + DeserializeOwned + 'static {
+    /// Two words with a dot between, of which the first is one of the plugin's areas.
+    const KIND: &str;
+    /// Raise it whenever the fields change.
+    const VERSION: u32 = 1;
+    /// The name and type of each field, as `data.kind` takes them. A name keeps its type in every version.
+    const FIELDS: &[(&str, &str)];
+
+    /// Turns the fields of `version` into those of the next. Old data is migrated as it is read, a step at a time.
+    fn migrate(version: u32, fields: Map) -> Result<Map> {
+        let _ = version;
+        Ok(fields)
+    }
+}
+
+#[derive(Deserialize)]
+struct Versioned {
+    #[serde(default)]
+    kind: String,
+    version: u32,
+    fields: Map,
+}
+
+impl Plugin {
+    /// Declares a kind of element.
+    pub fn data<T: Stored>(&mut self) {
+        let migrate = format!("{}_migrate", T::KIND);
+        let spec = CommandSpec::new(&migrate, Kind::Step, "", "Gives stored fields the form of the next version.")
+            .param(ParamSpec::new("version", ParamType::Integer, "The version that they have."))
+            .param(ParamSpec::new("fields", ParamType::Any, "The fields."));
+        self.command(spec, |_, old: Versioned| T::migrate(old.version, old.fields));
+        let fields: Map = T::FIELDS.iter().map(|&(name, type_name)| (name.into(), type_name.into())).collect();
+        self.declare("data.kind", args! { name: T::KIND, version: T::VERSION, fields: fields, migrate: migrate });
+    }
+}
+
+impl Host {
+    /// Stores a new element, which is removed when its owner is.
+    pub fn add<T: Stored>(&self, owner: Option<Id>, data: &T) -> Result<Id> {
+        self.call("data.add", args! { kind: T::KIND, owner: owner, fields: to_value(data)? })
+    }
+
+    pub fn get<T: Stored>(&self, element: Id) -> Result<T> {
+        let Versioned { kind, version, fields } = self.call("data.get", args! { element: element })?;
+        ensure!(kind == T::KIND, "expected {}, not {kind}", T::KIND);
+        ensure!(
+            version <= T::VERSION,
+            "this workspace holds {kind} data of version {version}, which is newer than {}",
+            T::VERSION
+        );
+        from_value(Value::Map(fields))
+    }
+
+    pub fn set<T: Stored>(&self, element: Id, data: &T) -> Result<()> {
+        self.call("data.update", args! { element: element, fields: to_value(data)?, replace: true })
+    }
+
+    /// Every element of the kind, oldest first.
+    pub fn all<T: Stored>(&self) -> Result<Vec<(Id, T)>> {
+        let elements: Vec<Id> = self.call("data.list", args! { kind: T::KIND })?;
+        elements.into_iter().map(|element| Ok((element, self.get(element)?))).collect()
+    }
+}

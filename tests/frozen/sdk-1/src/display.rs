@@ -1,0 +1,114 @@
+//! What an overlay or a tool draws in the view, beside the model.
+
+use glam::DVec3;
+use serde::{Deserialize, Serialize};
+
+use crate::{Error, Floats, Indices, Result, ShapeHandle, error};
+
+/// sRGB and opacity, written as `#rrggbb` or `#rrggbbaa`.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(into = "String", try_from = "String")]
+pub struct Color(pub [u8; 4]);
+
+impl From<Color> for String {
+    fn from(color: Color) -> Self {
+        format!("#{:08x}", u32::from_be_bytes(color.0))
+    }
+}
+
+impl TryFrom<String> for Color {
+    type Error = Error;
+
+    fn try_from(text: String) -> Result<Self> {
+        let digits = text.trim().strip_prefix('#').filter(|digits| digits.bytes().all(|byte| byte.is_ascii_hexdigit()));
+        match digits.map(|digits| (digits.len(), u32::from_str_radix(digits, 16))) {
+            Some((6, Ok(opaque))) => Ok(Self((opaque << 8 | 0xFF).to_be_bytes())),
+            Some((8, Ok(all))) => Ok(Self(all.to_be_bytes())),
+            _ => Err(error!("expected a color such as #1f6fd0, not {text}")),
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum MarkType {
+    /// A line through the points.
+    #[default]
+    Polyline,
+    /// A line between each pair of points.
+    Segments,
+    Dots,
+    Triangles,
+    Shape,
+    /// The text, at the one point.
+    Label,
+}
+
+/// One thing to draw, in the coordinates of the active object.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Mark {
+    #[serde(rename = "type")]
+    pub mark_type: MarkType,
+    /// The x, y and z of each.
+    #[serde(default)]
+    pub points: Floats,
+    /// Three positions among the points for each, from 1.
+    #[serde(default)]
+    pub triangles: Indices,
+    pub shape: Option<ShapeHandle>,
+    #[serde(default)]
+    pub text: String,
+    /// The theme's accent if left out.
+    pub color: Option<Color>,
+    /// Of lines, in points on the screen.
+    pub width: Option<f64>,
+    /// Whether it shows through the model, as dots and labels always do.
+    #[serde(default)]
+    pub on_top: bool,
+}
+
+impl Mark {
+    fn of(mark_type: MarkType, points: impl IntoIterator<Item = DVec3>) -> Self {
+        let points = Floats(points.into_iter().flat_map(|point| point.to_array()).collect());
+        Self { mark_type, points, ..Self::default() }
+    }
+
+    pub fn polyline(points: impl IntoIterator<Item = DVec3>) -> Self {
+        Self::of(MarkType::Polyline, points)
+    }
+
+    pub fn segments(ends: impl IntoIterator<Item = [DVec3; 2]>) -> Self {
+        Self::of(MarkType::Segments, ends.into_iter().flatten())
+    }
+
+    pub fn dots(points: impl IntoIterator<Item = DVec3>) -> Self {
+        Self::of(MarkType::Dots, points)
+    }
+
+    pub fn triangles(points: Floats, triangles: Indices) -> Self {
+        Self { mark_type: MarkType::Triangles, points, triangles, ..Self::default() }
+    }
+
+    pub fn shape(shape: ShapeHandle) -> Self {
+        Self { mark_type: MarkType::Shape, shape: Some(shape), ..Self::default() }
+    }
+
+    pub fn label(at: DVec3, text: &str) -> Self {
+        Self { text: text.into(), ..Self::of(MarkType::Label, [at]) }
+    }
+
+    pub fn color(self, color: Color) -> Self {
+        Self { color: Some(color), ..self }
+    }
+
+    pub fn width(self, width: f64) -> Self {
+        Self { width: Some(width), ..self }
+    }
+
+    pub fn on_top(self) -> Self {
+        Self { on_top: true, ..self }
+    }
+}

@@ -1,0 +1,120 @@
+//! Vectors, transforms, and questions about any curve or surface. These are the `geometry.*` commands, with types.
+//!
+//! Wherever geometry is wanted, give a point, a selection, a body, a feature or a shape. A place on a curve is `t`, the
+//! share of its length from 0 to 1. A place on a face is `uv`, each from 0 to 1 across its parameters.
+
+pub use glam::{DAffine3, DMat3, DQuat, DVec2, DVec3};
+use serde::{Deserialize, Serialize};
+
+use crate::{Floats, Host, Indices, Result, ShapeHandle, Value, args};
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct CurvePoint {
+    pub point: DVec3,
+    pub tangent: DVec3,
+    /// Toward the center of curvature, unless the curve is straight here.
+    pub normal: Option<DVec3>,
+    pub curvature: f64,
+    /// The first derivative by `t`.
+    pub dt: DVec3,
+    pub dtt: DVec3,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct SurfacePoint {
+    pub point: DVec3,
+    /// Out of the material. The tip of a cone has none.
+    pub normal: Option<DVec3>,
+    /// The least and greatest, positive where the face bulges along its normal.
+    pub curvatures: Option<[f64; 2]>,
+    pub du: DVec3,
+    pub dv: DVec3,
+    pub duu: DVec3,
+    pub duv: DVec3,
+    pub dvv: DVec3,
+    /// False in a hole of the face, or beyond its border.
+    pub inside: bool,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Closest {
+    pub point: DVec3,
+    pub distance: f64,
+    /// On one curve.
+    pub t: Option<f64>,
+    /// On one face.
+    pub uv: Option<DVec2>,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Gap {
+    pub distance: f64,
+    pub from: DVec3,
+    pub to: DVec3,
+}
+
+/// Where two things meet, or where a projection lands.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Meeting {
+    pub points: Vec<DVec3>,
+    pub curves: Vec<ShapeHandle>,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Mesh {
+    /// The x, y and z of each.
+    pub points: Floats,
+    /// Three positions among the points for each, from 1, counterclockwise from outside.
+    pub triangles: Indices,
+}
+
+impl Host {
+    pub fn curve_at(&self, curve: impl Into<Value>, t: f64) -> Result<CurvePoint> {
+        self.call("geometry.evaluate", args! { of: curve.into(), t: t })
+    }
+
+    pub fn surface_at(&self, face: impl Into<Value>, uv: DVec2) -> Result<SurfacePoint> {
+        self.call("geometry.evaluate", args! { of: face.into(), u: uv.x, v: uv.y })
+    }
+
+    pub fn length(&self, curves: impl Into<Value>) -> Result<f64> {
+        self.call("geometry.length", args! { of: curves.into() })
+    }
+
+    pub fn closest(&self, of: impl Into<Value>, to: DVec3) -> Result<Closest> {
+        self.call("geometry.closest", args! { of: of.into(), to: to })
+    }
+
+    pub fn distance(&self, from: impl Into<Value>, to: impl Into<Value>) -> Result<Gap> {
+        self.call("geometry.distance", args! { from: from.into(), to: to.into() })
+    }
+
+    pub fn intersect(&self, of: impl Into<Value>, with: impl Into<Value>) -> Result<Meeting> {
+        self.call("geometry.intersect", args! { of: of.into(), with: with.into() })
+    }
+
+    /// Along a direction, both ways; or with none, along the normals of the faces.
+    pub fn project(&self, of: impl Into<Value>, onto: impl Into<Value>, along: Option<DVec3>) -> Result<Meeting> {
+        self.call("geometry.project", args! { of: of.into(), onto: onto.into(), along: along })
+    }
+
+    /// Outward; or for an open curve, to the right of its course as seen from `normal`.
+    pub fn offset(&self, of: impl Into<Value>, distance: f64, normal: Option<DVec3>) -> Result<ShapeHandle> {
+        self.call("geometry.offset", args! { of: of.into(), distance: distance, normal: normal })
+    }
+
+    pub fn mesh(&self, of: impl Into<Value>, tolerance: f64) -> Result<Mesh> {
+        self.call("geometry.mesh", args! { of: of.into(), tolerance: tolerance })
+    }
+
+    /// The transform may move, turn, mirror, and scale evenly.
+    pub fn transformed(&self, shape: ShapeHandle, transform: DAffine3) -> Result<ShapeHandle> {
+        self.call("shape.transform", args! { shape: shape, matrix: transform.to_cols_array() })
+    }
+}

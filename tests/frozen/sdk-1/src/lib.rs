@@ -1,0 +1,48 @@
+//! Write plugins for Keryx.
+//!
+//! A plugin is a `cdylib` that declares commands, and reaches the host and other plugins by calling theirs.
+//!
+//! ```no_run
+//! use keryx_sdk::{CommandSpec, Host, Kind, ParamSpec, ParamType, Plugin, Result};
+//!
+//! #[derive(serde::Deserialize)]
+//! struct Hello {
+//!     name: String,
+//! }
+//!
+//! fn hello(_: &Host, Hello { name }: Hello) -> Result<String> {
+//!     Ok(format!("Hello, {name}"))
+//! }
+//!
+//! fn register(plugin: &mut Plugin) {
+//!     let spec = CommandSpec::new("greeter.hello", Kind::Query, "Hello", "Greets someone.");
+//!     plugin.command(spec.param(ParamSpec::new("name", ParamType::Text, "Whom to greet.")), hello);
+//! }
+//!
+//! const MANIFEST: &str = "name = 'greeter'\nversion = '1.0.0'\napi = 1\nareas = ['greeter']";
+//! keryx_sdk::export_plugin!(greeter, MANIFEST, register);
+//! ```
+
+#[allow(unsafe_code)]
+pub mod abi;
+mod command;
+mod data;
+pub mod display;
+mod error;
+pub mod geometry;
+mod host;
+pub mod panel;
+mod plugin;
+pub mod product;
+pub mod tool;
+mod value;
+
+pub use command::{CommandSpec, Kind, ParamSpec, ParamType};
+pub use data::Stored;
+pub use error::{Context, Error, Result};
+pub use host::Host;
+pub use plugin::Plugin;
+pub use value::{Bytes, Floats, Id, Indices, Map, ShapeHandle, Value, from_value, to_value};
+
+/// Counts the releases that added commands or parameters. A host loads plugins of its own level and below.
+pub const API_LEVEL: u32 = 1;

@@ -1,0 +1,100 @@
+//! Interactive tools: commands of the kind [`Kind::Tool`](crate::Kind::Tool).
+//!
+//! The window calls a tool for each thing that the mouse does, with the tool's own parameters, the `event`, and the
+//! `state` from its last [`Reply`]. A tool changes nothing itself. It asks for a command, which is recorded as any is.
+
+use glam::{DVec2, DVec3};
+use serde::{Deserialize, Serialize};
+
+use crate::display::Mark;
+use crate::{Id, Value};
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum EventType {
+    /// The tool was chosen, or one of its parameters was changed.
+    #[default]
+    Start,
+    Move,
+    /// Of the left button, as are the next two.
+    Press,
+    Drag,
+    Release,
+    /// The user pressed Enter.
+    Apply,
+    /// An event of a later API level.
+    #[serde(other)]
+    Other,
+}
+
+/// Places are in the coordinates of the active object.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Event {
+    #[serde(rename = "type")]
+    pub event_type: EventType,
+    /// In points from the middle of the view, with y downward.
+    pub cursor: DVec2,
+    /// A point on the line of sight through the cursor.
+    pub origin: DVec3,
+    /// Along that line, away from the eye.
+    pub direction: DVec3,
+    /// Toward the top of the screen.
+    pub up: DVec3,
+    /// The size of one point of the screen, in millimeters.
+    pub pixel: f64,
+    /// Where that line first meets a face, if it does.
+    pub point: Option<DVec3>,
+    /// Out of that face.
+    pub normal: Option<DVec3>,
+    pub body: Option<Id>,
+    /// That face, as a selection.
+    pub face: Value,
+    pub shift: bool,
+    pub ctrl: bool,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Call {
+    pub command: String,
+    #[serde(default)]
+    pub args: Value,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Reply {
+    /// Comes back with the next event. It cannot hold shapes.
+    pub state: Value,
+    /// Drawn until the next reply.
+    pub marks: Vec<Mark>,
+    /// For the status line.
+    pub guidance: String,
+    pub call: Option<Call>,
+    /// Whether the tool closes, once any call has succeeded.
+    pub done: bool,
+}
+
+impl Reply {
+    pub fn new(guidance: &str) -> Self {
+        Self { guidance: guidance.into(), ..Self::default() }
+    }
+
+    /// Closes the tool by calling a command.
+    pub fn finish(command: &str, args: Value) -> Self {
+        Self { call: Some(Call { command: command.into(), args }), done: true, ..Self::default() }
+    }
+
+    pub fn state(self, state: impl Into<Value>) -> Self {
+        Self { state: state.into(), ..self }
+    }
+
+    pub fn mark(mut self, mark: Mark) -> Self {
+        self.marks.push(mark);
+        self
+    }
+}

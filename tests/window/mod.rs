@@ -1,0 +1,128 @@
+//! The window with a real engine behind it, driven by clicks and keys. Only the GPU is left out.
+
+mod extensions;
+mod modeling;
+
+use std::rc::Rc;
+use std::time::{Duration, Instant};
+
+use egui::accesskit::Role;
+use egui::{Key, Modifiers};
+use egui_kittest::Harness;
+use egui_kittest::kittest::Queryable;
+use keryx_window::App;
+
+use crate::support::Sandbox;
+
+pub struct Window {
+    pub harness: Harness<'static, Option<App>>,
+    pub sandbox: Rc<Sandbox>,
+}
+
+impl Window {
+    /// Opens on a 40 x 30 x 10 plate that came from a STEP file.
+    pub fn on_plate(extension: &str) -> Self {
+        Self::with_plugins(extension, &[], "")
+    }
+
+    /// `unruly` says how that plugin is to misbehave.
+    pub fn with_plugins(extension: &str, plugins: &[&str], unruly: &'static str) -> Self {
+        let sandbox = Rc::new(Sandbox::new());
+        sandbox.lua(
+            "cad.solid.box{ size = { 40, 30, 10 } } cad.file.export{ path = 'plate.step' }
+            cad.file.open{ path = 'plate.step' } cad.file.save{ path = 'plate.krx' }",
+        );
+        sandbox.write("extensions/extension.lua", extension);
+        plugins.iter().for_each(|name| sandbox.add_plugin(name));
+        let builder = Harness::builder().with_size([1400.0, 900.0]).with_step_dt(0.02).allow_missing_glyphs();
+        let show = |ui: &mut egui::Ui, app: &mut Option<App>| app.iter_mut().for_each(|app| app.show(ui));
+        let mut harness = builder.build_ui_state(show, None);
+        let home = sandbox.clone();
+        let engine = Box::new(move || {
+            let mut command = home.command();
+            command.arg("engine").env("UNRULY", unruly);
+            command
+        });
+        let app = App::new(&harness.ctx, engine, &sandbox.path("state"), Some(sandbox.path("plate.krx")));
+        *harness.state_mut() = Some(app.unwrap());
+        let mut window = Self { harness, sandbox };
+        window.settle();
+        window
+    }
+
+    pub fn app(&self) -> &App {
+        self.harness.state().as_ref().unwrap()
+    }
+
+    pub fn wait_until(&mut self, done: impl Fn(&Self) -> bool) {
+        let start = Instant::now();
+        while !done(self) {
+            assert!(start.elapsed() < Duration::from_secs(120), "{:#?}", self.harness.root());
+            std::thread::sleep(Duration::from_millis(2));
+            self.harness.step();
+        }
+    }
+
+    pub fn settle(&mut self) {
+        self.harness.run_steps(3);
+        self.wait_until(|window| window.app().is_idle());
+        // Long enough for the next click not to count as a double one.
+        self.harness.run_steps(35);
+        self.wait_until(|window| window.app().is_idle());
+        self.harness.run_steps(2);
+    }
+
+    pub fn click(&mut self, labels: &[&str]) {
+        for label in labels {
+            self.harness.get_all_by_label_contains(label).last().unwrap().click();
+            self.settle();
+        }
+    }
+
+    pub fn click_model(&mut self, point: [f64; 3]) {
+        self.button(point, true);
+        self.button(point, false);
+        self.settle();
+    }
+
+    pub fn button(&mut self, point: [f64; 3], pressed: bool) {
+        let pos = self.app().on_screen(point.into());
+        self.harness.hover_at(pos);
+        let (button, modifiers) = (egui::PointerButton::Primary, Modifiers::NONE);
+        self.harness.event(egui::Event::PointerButton { pos, button, pressed, modifiers });
+    }
+
+    /// Starts a command that will not end, and stops it.
+    pub fn start_and_stop(&mut self, label: &str) {
+        self.harness.get_by_label_contains(label).click();
+        self.wait_until(|window| window.shows("Stop"));
+        self.click(&["Stop"]);
+    }
+
+    /// Types over a field, and presses Enter.
+    pub fn enter(&mut self, label: &str, text: &str) {
+        self.fill(label, text);
+        self.press(Modifiers::NONE, Key::Enter);
+    }
+
+    pub fn fill(&mut self, label: &str, text: &str) {
+        self.harness.get_by_role_and_label(Role::TextInput, label).click();
+        self.settle();
+        self.harness.event(egui::Event::Text(text.into()));
+        self.settle();
+    }
+
+    pub fn press(&mut self, modifiers: Modifiers, key: Key) {
+        self.harness.key_press_modifiers(modifiers, key);
+        self.settle();
+    }
+
+    pub fn shows(&self, text: &str) -> bool {
+        self.harness.query_all_by_label_contains(text).next().is_some()
+    }
+
+    pub fn saved_volume(&mut self) -> f64 {
+        self.press(Modifiers::COMMAND, Key::S);
+        self.sandbox.volume("plate.krx")
+    }
+}
