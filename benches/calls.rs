@@ -43,29 +43,23 @@ fn triangles(extensions: &Path) {
     let engine = Engine::new(&Setup { folders: vec![extensions.into()], ..Setup::default() }, Quiet).unwrap();
     let points: Vec<f64> = (0..3 * TRIANGLES / 2).map(|at| at as f64).collect();
     let corners: Vec<u32> = (0..3 * TRIANGLES as u32).collect();
-    let mesh = || args! { points: Floats(points.clone()), triangles: Indices(corners.clone()) };
+    let mesh = || args! { points: Floats::from(points.clone()), triangles: Indices::from(corners.clone()) };
     let (mut warm, expected) = ((points.clone(), corners.clone()), mesh());
-    let mut times: [Vec<f64>; 5] = Default::default();
+    let mut times: [Vec<f64>; 3] = Default::default();
     for _ in 0..RUNS {
         times[0].push(seconds(|| {
             warm.0.copy_from_slice(black_box(&points));
             warm.1.copy_from_slice(black_box(&corners));
             black_box(&warm);
         }));
-        times[1].push(seconds(|| black_box(mesh())));
-        for (row, give) in [(3, "courier.give_value"), (4, "courier.give")] {
-            let (sent, mut received) = (mesh(), Value::Nil);
-            times[2].push(seconds(|| engine.call("courier.keep", sent).unwrap()));
-            times[row].push(seconds(|| received = engine.call(give, Value::Nil).unwrap()));
-            assert!(received == expected);
-        }
+        let (sent, mut received) = (mesh(), Value::Nil);
+        times[1].push(seconds(|| engine.call("courier.keep", sent).unwrap()));
+        times[2].push(seconds(|| received = engine.call("courier.give", Value::Nil).unwrap()));
+        assert!(received == expected);
     }
-    let [memcpy, fresh, crossings @ ..] = times.map(|runs| median(runs) * 1e3);
+    let [memcpy, crossings @ ..] = times.map(|runs| median(runs) * 1e3);
     println!("| A million triangles: memcpy | {memcpy:.2} ms | |");
-    println!("| The same, into new memory | {fresh:.2} ms | {:.2}x |", fresh / memcpy);
-    for (way, time) in
-        ["To a plugin", "From a plugin, as a value", "From a plugin, as a struct"].into_iter().zip(crossings)
-    {
+    for (way, time) in ["To a plugin", "From a plugin"].into_iter().zip(crossings) {
         println!("| {way} | {time:.2} ms | memcpy times {} |", verdict(time / memcpy, 3.0));
     }
 }

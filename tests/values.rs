@@ -35,8 +35,12 @@ struct Mesh {
 
 #[test]
 fn arrays_stay_flat_and_can_be_given_as_lists() {
-    let mesh = Mesh { points: Floats(vec![1.0, 2.5]), corners: Indices(vec![3]) };
+    let mesh = Mesh { points: Floats::from(vec![1.0, 2.5]), corners: Indices::from(vec![3]) };
     assert_eq!(to_value(&mesh).unwrap(), args! { points: mesh.points.clone(), corners: mesh.corners.clone() });
+    let big = Floats::from(vec![0.5; 100]);
+    let address = big.as_ptr();
+    let moved = to_value(&[Mesh { points: big, corners: Indices::default() }]).unwrap();
+    assert!(matches!(moved.items()[0].get("points"), Value::Floats(same) if same.as_ptr() == address));
     assert_eq!(from_value::<Mesh>(args! { points: [[1.0], [2.5]], corners: [3.0] }).unwrap(), mesh);
     let refusal = from_value::<Mesh>(args! { points: [1], corners: [-1] }).unwrap_err();
     assert_eq!(refusal.message(), "corners: the list cannot hold -1");

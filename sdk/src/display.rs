@@ -72,7 +72,7 @@ pub struct Mark {
 
 impl Mark {
     fn of(mark_type: MarkType, points: impl IntoIterator<Item = DVec3>) -> Self {
-        let points = Floats(points.into_iter().flat_map(|point| point.to_array()).collect());
+        let points = points.into_iter().flat_map(|point| point.to_array()).collect();
         Self { mark_type, points, ..Self::default() }
     }
 

@@ -3,7 +3,7 @@
 use std::sync::Mutex;
 
 use keryx_sdk::geometry::Mesh;
-use keryx_sdk::{CommandSpec, Kind, ParamSpec, ParamType, Plugin, args};
+use keryx_sdk::{CommandSpec, Kind, ParamSpec, ParamType, Plugin};
 use serde::Deserialize;
 
 static KEPT: Mutex<Option<Mesh>> = Mutex::new(None);
@@ -24,11 +24,7 @@ fn register(plugin: &mut Plugin) {
     plugin.command(echo, |_, Echo { text }| Ok(text));
     let keep = query("courier.keep", "Keeps a mesh.").param(any("points")).param(any("triangles"));
     plugin.command(keep, |_, mesh: Mesh| Ok(KEPT.lock().is_ok_and(|mut kept| kept.replace(mesh).is_none())));
-    plugin.command(query("courier.give", "Returns the mesh as a struct."), |_, ()| Ok(take()));
-    plugin.command(query("courier.give_value", "Returns the mesh as a value."), |_, ()| {
-        let mesh = take();
-        Ok(args! { points: mesh.points, triangles: mesh.triangles })
-    });
+    plugin.command(query("courier.give", "Returns the mesh."), |_, ()| Ok(take()));
 }
 
 keryx_sdk::export_plugin!(courier, "name = 'courier'\nversion = '1.0.0'\napi = 1\nareas = ['courier']", register);

@@ -50,8 +50,8 @@ pub fn convert_each(
 pub fn list(value: Value) -> Result<Vec<Value>> {
     match value {
         Value::List(items) => Ok(items),
-        Value::Floats(items) => Ok(items.into_iter().map(Value::from).collect()),
-        Value::Indices(items) => Ok(items.into_iter().map(Value::from).collect()),
+        Value::Floats(items) => Ok(items.iter().copied().map(Value::from).collect()),
+        Value::Indices(items) => Ok(items.iter().copied().map(Value::from).collect()),
         other => bail!("expected a list, not {other}"),
     }
 }

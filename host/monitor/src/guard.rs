@@ -174,7 +174,9 @@ impl Engine {
         }
         let mut write = || -> Result<()> {
             // With no bookmark, a successor knows of no file, and so cannot save one workspace over another's.
-            let _ = fs::remove_file(&bookmark);
+            if protection.restarts {
+                let _ = fs::remove_file(&bookmark);
+            }
             match &mut *journal {
                 Some(journal) => journal.catch_up(&document.workspace)?,
                 none => *none = Some(Journal::start(&file, &document.workspace)?),

@@ -2,20 +2,12 @@
 
 use serde::ser::{self, Serialize};
 
-use super::bulk::{self, SLOT, WHOLE};
+use super::bulk::{SLOT, WHOLE};
 use super::{Bytes, ID_KEY, Id, Map, SHAPE_KEY, ShapeHandle, Value};
 use crate::{Error, Result, bail, error};
 
 pub fn to_value<T: Serialize + ?Sized>(source: &T) -> Result<Value> {
     source.serialize(Builder)
-}
-
-/// A result that is already a value is not copied.
-pub fn into_value<T: Serialize + 'static>(mut source: T) -> Result<Value> {
-    match (&mut source as &mut dyn std::any::Any).downcast_mut::<Value>() {
-        Some(value) => Ok(std::mem::take(value)),
-        None => to_value(&source),
-    }
 }
 
 impl Serialize for Value {
@@ -27,8 +19,8 @@ impl Serialize for Value {
             Self::Number(number) => out.serialize_f64(*number),
             Self::Text(text) => out.serialize_str(text),
             Self::Bytes(bytes) => out.serialize_bytes(bytes),
-            Self::Floats(items) => bulk::serialize(items, Self::Floats, out),
-            Self::Indices(items) => bulk::serialize(items, Self::Indices, out),
+            Self::Floats(items) => items.serialize(out),
+            Self::Indices(items) => items.serialize(out),
             Self::List(items) => items.serialize(out),
             Self::Map(map) => map.serialize(out),
             Self::Id(id) => id.serialize(out),

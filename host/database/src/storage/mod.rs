@@ -54,11 +54,13 @@ impl Journal {
     /// Starts the journal afresh with all of `workspace`.
     pub fn start(path: &Path, workspace: &Workspace) -> Result<Self> {
         let draft = path.with_extension("new");
-        replace_file(&draft, &[])?;
+        std::fs::write(&draft, [])?;
         let connect = |path: &Path| {
             let connection = Connection::open(path)?;
             // It has to outlive a process, not the machine.
             connection.pragma_update(None, "synchronous", "OFF")?;
+            // Nobody reads it while its engine lives, and this halves the system calls of a commit.
+            connection.pragma_update(None, "locking_mode", "EXCLUSIVE")?;
             Ok(connection)
         };
         let written = write::create(&mut connect(&draft).map_err(sql_error)?, workspace)?;

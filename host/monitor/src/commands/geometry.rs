@@ -139,6 +139,6 @@ fn mesh(engine: &Engine, Triangles { of, tolerance }: Triangles) -> Result<Mesh>
     let mut raw = shape.tessellate(tolerance, DEGREES_PER_FACET)?;
     raw.triangles.iter_mut().for_each(|corner| *corner += 1);
     let mut mesh = Mesh::default();
-    (mesh.points, mesh.triangles) = (Floats(raw.positions), Indices(raw.triangles));
+    (mesh.points, mesh.triangles) = (Floats::from(raw.positions), Indices::from(raw.triangles));
     Ok(mesh)
 }

@@ -71,8 +71,8 @@ impl Converter<'_> {
             Value::Number(number) => lua.pack(number),
             Value::Text(text) => lua.pack(text),
             Value::Bytes(bytes) => lua.pack(lua.create_string(bytes)?),
-            Value::Floats(items) => lua.pack(items),
-            Value::Indices(items) => lua.pack(items),
+            Value::Floats(items) => lua.pack(&*items),
+            Value::Indices(items) => lua.pack(&*items),
             Value::List(items) => {
                 lua.pack(items.into_iter().map(|item| self.write(item)).collect::<mlua::Result<Vec<_>>>()?)
             }

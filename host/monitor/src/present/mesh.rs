@@ -63,8 +63,8 @@ fn surface(positions: Vec<Vec3>, corners: &[u32]) -> Result<Mesh> {
 }
 
 pub fn figure_of(engine: &Engine, mark: Mark, id: MeshId) -> Result<Figure> {
-    let (points, []) = mark.points.0.as_chunks::<3>() else { bail!("points: expected three numbers for each") };
-    ensure!(mark.points.0.iter().all(|part| part.abs() < 1e12), "points: one of them is not a finite number");
+    let (points, []) = mark.points.as_chunks::<3>() else { bail!("points: expected three numbers for each") };
+    ensure!(mark.points.iter().all(|part| part.abs() < 1e12), "points: one of them is not a finite number");
     let origin = points.first().copied().map_or(DVec3::ZERO, DVec3::from);
     let points: Vec<Vec3> = points.iter().map(|&point| (DVec3::from(point) - origin).as_vec3()).collect();
     let lines = |segments| Mesh { origin, segments, ..Mesh::default() };
@@ -72,7 +72,7 @@ pub fn figure_of(engine: &Engine, mark: Mark, id: MeshId) -> Result<Figure> {
         (MarkType::Polyline, ..) => lines(points.array_windows().copied().collect()),
         (MarkType::Segments, _, count) if count % 2 == 1 => bail!("points: expected two for each segment"),
         (MarkType::Segments, ..) => lines(points.as_chunks().0.to_vec()),
-        (MarkType::Triangles, ..) => Mesh { origin, ..surface(points, &mark.triangles.0)? },
+        (MarkType::Triangles, ..) => Mesh { origin, ..surface(points, &mark.triangles)? },
         (MarkType::Shape, Some(shape), _) => Mesh { vertices: Vec::new(), ..mesh_of(&engine.held(shape)?.shape)? },
         (MarkType::Shape, None, _) => bail!("shape must be given"),
         (MarkType::Label, _, 0 | 2..) => bail!("points: a label has one"),

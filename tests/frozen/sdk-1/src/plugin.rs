@@ -3,7 +3,6 @@
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::value::into_value;
 use crate::{CommandSpec, Host, Result, Value, error, from_value, to_value};
 
 /// The reserved call that asks a plugin for its [`Description`].
@@ -32,7 +31,7 @@ impl Plugin {
         spec: CommandSpec,
         run: fn(&Host, A) -> Result<R>,
     ) {
-        self.handlers.insert(spec.id.clone(), Box::new(move |host, args| into_value(run(host, from_value(args)?)?)));
+        self.handlers.insert(spec.id.clone(), Box::new(move |host, args| to_value(&run(host, from_value(args)?)?)));
         self.description.commands.push(spec);
     }
 

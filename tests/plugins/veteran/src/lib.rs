@@ -114,7 +114,7 @@ fn poke(_: &Host, Poke { event, state }: Poke) -> Result<Reply> {
 fn marks(host: &Host, (): ()) -> Result<Vec<Mark>> {
     Ok(vec![
         Mark::shape(host.call("shape.sphere", args! { radius: 1 })?).color(Color([200, 0, 0, 128])),
-        Mark::triangles(Floats(vec![0.0, 0.0, 0.0, 9.0, 0.0, 0.0, 0.0, 9.0, 0.0]), Indices(vec![1, 2, 3])),
+        Mark::triangles(Floats::from(vec![0.0, 0.0, 0.0, 9.0, 0.0, 0.0, 0.0, 9.0, 0.0]), Indices::from(vec![1, 2, 3])),
         Mark::label(DVec3::ZERO, "Origin"),
     ])
 }

@@ -3,12 +3,14 @@
 // The derive macro's own unsafe blocks and names are not ours to document or rename.
 #![allow(clippy::undocumented_unsafe_blocks, non_camel_case_types)]
 
+use std::sync::Arc;
+
 use abi_stable::library::RootModule;
 use abi_stable::sabi_types::VersionStrings;
 use abi_stable::std_types::{RResult, RStr, RString, RVec, Tuple2};
 use abi_stable::{StableAbi, declare_root_module_statics};
 
-use crate::{Id, ShapeHandle, Value};
+use crate::{Floats, Id, Indices, ShapeHandle, Value};
 
 #[repr(u8)]
 #[derive(StableAbi)]
@@ -60,8 +62,8 @@ impl From<Value> for AbiValue {
             Value::Number(number) => Self::Number(number),
             Value::Text(text) => Self::Text(text.into()),
             Value::Bytes(bytes) => Self::Bytes(bytes.into()),
-            Value::Floats(items) => Self::Floats(items.into()),
-            Value::Indices(items) => Self::Indices(items.into()),
+            Value::Floats(items) => Self::Floats(Arc::unwrap_or_clone(items.0)),
+            Value::Indices(items) => Self::Indices(Arc::unwrap_or_clone(items.0)),
             Value::List(items) => Self::List(items.into_iter().map(Self::from).collect()),
             Value::Map(map) => Self::Map(map.into_iter().map(|(key, item)| Tuple2(key.into(), item.into())).collect()),
             Value::Id(id) => Self::Id(id.0),
@@ -79,8 +81,8 @@ impl From<AbiValue> for Value {
             AbiValue::Number(number) => Self::Number(number),
             AbiValue::Text(text) => Self::Text(text.into()),
             AbiValue::Bytes(bytes) => Self::Bytes(bytes.into()),
-            AbiValue::Floats(items) => Self::Floats(items.into()),
-            AbiValue::Indices(items) => Self::Indices(items.into()),
+            AbiValue::Floats(items) => Self::Floats(Floats(items.into())),
+            AbiValue::Indices(items) => Self::Indices(Indices(items.into())),
             AbiValue::List(items) => items.into_iter().collect(),
             AbiValue::Map(map) => {
                 Self::Map(map.into_iter().map(|Tuple2(key, item)| (key.into(), item.into())).collect())

@@ -9,7 +9,6 @@ use std::fmt::{self, Display};
 
 pub use bulk::{Floats, Indices};
 pub use de::from_value;
-pub(crate) use ser::into_value;
 pub use ser::to_value;
 
 /// Serde has no word for ids and shapes, so each passes as a map with one of these keys.
@@ -40,9 +39,9 @@ pub enum Value {
     Text(String),
     Bytes(Vec<u8>),
     /// A list of numbers, kept flat.
-    Floats(Vec<f64>),
+    Floats(Floats),
     /// A list of whole numbers, kept flat.
-    Indices(Vec<u32>),
+    Indices(Indices),
     List(Vec<Value>),
     Map(Map),
     Id(Id),
