@@ -14,7 +14,7 @@ local Vector = {}
 
 ---@alias keryx.Point keryx.Vector|number[]
 
----@type table<string, integer>
+---@type table<string, integer?>
 local AXES = { x = 1, y = 2, z = 3 }
 local vector_meta = {}
 

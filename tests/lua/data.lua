@@ -65,7 +65,9 @@ cad.command{
   id = "acme.bar", kind = "feature",
   run = function()
     local length = 1
-    for _, note in ipairs(data.list{ kind = "acme.note" }) do length = length + data.get{ element = note }.fields.weight end
+    for _, note in ipairs(data.list{ kind = "acme.note" }) do
+      length = length + data.get{ element = note }.fields.weight
+    end
     return kit.box(1, 1, length)
   end,
 }

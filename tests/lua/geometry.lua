@@ -2,6 +2,9 @@ local kit = require("kit")
 local case, near, same, refused, pi = kit.case, kit.near, kit.same, kit.refused, math.pi
 local geometry, shape, vector, transform = cad.geometry, cad.shape, cad.vector, cad.transform
 
+-- The perimeter for the radii 5 and 3: 20 E(0.8), with E the complete elliptic integral.
+local ELLIPSE = 25.526998863398131
+
 local function length(of)
   return geometry.length{ of = of }
 end
@@ -41,7 +44,7 @@ case("any curve is walked by its length", function()
   near(found.dtt, { 0, -16 * pi * pi, 0 })
   near(found.normal, { 0, -1, 0 })
   local ellipse = cad.curve.ellipse{ radii = { 5, 3 } }
-  near(length(ellipse), 25.526998863398131)
+  near(length(ellipse), ELLIPSE)
   near(geometry.evaluate{ of = ellipse, t = 0.25 }.curvature, 3 / 25)
   local hook = shape.join{ of = {
     shape.polyline{ points = { { 0, 0, 0 }, { 4, 0, 0 } } },
@@ -115,7 +118,7 @@ case("intersections", function()
   local sheet = shape.fill{ of = shape.ellipse{ radii = { 20, 20 }, at = { 0, 0, 3 } } }
   near(length(geometry.intersect{ of = ball, with = sheet }.curves), 8 * pi)
   local slant = shape.fill{ of = shape.ellipse{ radii = { 20, 20 }, at = { 0, 0, 10 }, axis = { 0, 4, 3 } } }
-  near(length(geometry.intersect{ of = shape.cone{ radius = 3, height = 20 }, with = slant }.curves), 25.526998863398131)
+  near(length(geometry.intersect{ of = shape.cone{ radius = 3, height = 20 }, with = slant }.curves), ELLIPSE)
   local outline = geometry.intersect{ of = shape.box{ size = { 2, 3, 9 } }, with = sheet }.curves
   near({ #outline, length(outline[1]) }, { 1, 10 })
   same(#geometry.intersect{ of = circle, with = sheet }.points, 0)
@@ -154,7 +157,7 @@ case("offsets go to the side that was asked, or are refused", function()
   local arc = shape.arc{ from = { 5, 0, 0 }, through = { 0, 5, 0 }, to = { -5, 0, 0 } }
   near(length(geometry.offset{ of = arc, distance = 1 }), 6 * pi)
   near(length(geometry.offset{ of = arc, distance = -1 }), 4 * pi)
-  near(length(geometry.offset{ of = shape.ellipse{ radii = { 5, 3 } }, distance = 1 }), 25.5269988634 + 2 * pi, 1e-5)
+  near(length(geometry.offset{ of = shape.ellipse{ radii = { 5, 3 } }, distance = 1 }), ELLIPSE + 2 * pi, 1e-5)
   refused(geometry.offset, { of = shape.ellipse{ radii = { 3, 3 } }, distance = -4 }, "cannot be made")
   local twisted = shape.polyline{ points = { square[1], square[2], square[3], { 10, 10, 5 } } }
   refused(geometry.offset, { of = twisted, distance = 1 }, "plane")
@@ -167,7 +170,8 @@ end)
 case("offsets of faces and solids", function()
   local grown = cad.test.keep{ make = "cad.geometry.offset{ of = cad.shape.box{ size = { 4, 4, 4 } }, distance = 1 }" }
   near(kit.volume(grown), 64 + 96 + 12 * pi + 4 * pi / 3)
-  near(kit.volume(cad.test.keep{ make = "cad.geometry.offset{ of = cad.shape.box{ size = { 4, 4, 4 } }, distance = -1 }" }), 8)
+  local core = cad.test.keep{ make = "cad.geometry.offset{ of = cad.shape.box{ size = { 4, 4, 4 } }, distance = -1 }" }
+  near(kit.volume(core), 8)
   refused(geometry.offset, { of = shape.box{ size = { 4, 4, 4 } }, distance = -3 }, "cannot be made")
   refused(geometry.offset, { of = shape.sphere{ radius = 2 }, distance = -3 }, "cannot be made")
   local plate = kit.box(10, 10, 2, { 50, 0, 0 })
@@ -175,7 +179,8 @@ case("offsets of faces and solids", function()
   local sleeve = geometry.offset{ of = kit.face(plate, 57, 5, 1), distance = 0.5 }
   near(geometry.closest{ of = sleeve, to = { 55, 5, 1 } }.distance, 1.5)
   refused(geometry.offset, { of = kit.face(plate, 57, 5, 1), distance = 3 }, "cannot be made")
-  near(geometry.evaluate{ of = geometry.offset{ of = kit.face(plate, 51, 1, 0), distance = 3 }, u = 0, v = 0 }.point[3], -3)
+  local below = geometry.offset{ of = kit.face(plate, 51, 1, 0), distance = 3 }
+  near(geometry.evaluate{ of = below, u = 0, v = 0 }.point[3], -3)
 end)
 
 cad.command{
@@ -186,7 +191,8 @@ cad.command{
 case("a feature built on geometry follows it, and its faces keep their names", function()
   kit.set("w", 10)
   local block = kit.box("w", 6, 2)
-  local rim = { kit.edge(block, 5, 0, 2), kit.edge(block, 5, 6, 2), kit.edge(block, 0, 3, 2), kit.edge(block, 10, 3, 2) }
+  local rim = {}
+  for i, at in ipairs{ { 5, 0 }, { 5, 6 }, { 0, 3 }, { 10, 3 } } do rim[i] = kit.edge(block, at[1], at[2], 2) end
   local lip = cad.test.lip{ around = rim }
   cad.solid.chamfer{ edges = kit.edge(lip, 5, 1, 3), distance = 0.5 }
   kit.reopen()

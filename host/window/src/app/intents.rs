@@ -68,7 +68,11 @@ impl App {
             },
             Intent::Submit => match self.dialog.as_mut().filter(|dialog| dialog.awaited.is_none()) {
                 Some(dialog) if dialog.spec.kind == Kind::Tool => {
-                    dialog.live.push(self.view.tool_event(&self.mirror, EventType::Apply, None));
+                    dialog.live.push(dialog.live.at_last_place(self.view.tool_event(
+                        &self.mirror,
+                        EventType::Apply,
+                        None,
+                    )));
                 }
                 Some(dialog) => {
                     (dialog.awaited, dialog.outcome) = (Some(dialog.request()), None);

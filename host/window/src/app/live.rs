@@ -20,6 +20,7 @@ pub struct Live {
     pub batch: Option<Batch>,
     pub figures: Vec<Figure>,
     events: VecDeque<Event>,
+    last_event: Option<Event>,
     state: Value,
     pub guidance: String,
 }
@@ -33,7 +34,16 @@ impl Live {
     pub fn push(&mut self, event: Event) {
         let is_motion = matches!(event.event_type, EventType::Move | EventType::Drag);
         self.events.pop_back_if(|last| is_motion && last.event_type == event.event_type);
+        self.last_event = Some(event.clone());
         self.events.push_back(event);
+    }
+
+    /// An event of the dialog's, with the cursor where it last was in the view.
+    pub fn at_last_place(&self, mut event: Event) -> Event {
+        let event_type = event.event_type;
+        event = self.last_event.clone().unwrap_or(event);
+        event.event_type = event_type;
+        event
     }
 }
 
@@ -53,7 +63,9 @@ impl App {
         let is_new = live.sent.replace(args.clone()).as_ref() != Some(&args);
         live.asked = match dialog.spec.kind {
             Kind::Tool => {
-                let start = is_new.then(|| self.view.tool_event(&self.mirror, EventType::Start, None));
+                let start =
+                    is_new.then(|| live.at_last_place(self.view.tool_event(&self.mirror, EventType::Start, None)));
+                dialog.outcome.take_if(|_| is_new);
                 start.or_else(|| live.events.pop_front()).map(|event| {
                     args.extend([
                         ("event".into(), to_value(&event).unwrap_or_default()),
