@@ -24,6 +24,16 @@ pub fn read_text(path: &Path, warn: Warn) -> Result<String> {
         _ if str::from_utf8(&bytes).is_ok() => UTF_8,
         _ => {
             ensure!(!bytes.iter().take(4096).any(|&byte| byte == 0), "this is not a text file");
+            let (mut sound, mut stray) = (0, 0);
+            for chunk in bytes.utf8_chunks() {
+                sound += chunk.valid().chars().filter(|character| !character.is_ascii()).count();
+                stray += chunk.invalid().len();
+            }
+            // Text in another encoding has few sequences that happen to be UTF-8.
+            if sound >= 2 * stray {
+                warn(&format!("{}: {stray} of its bytes are not UTF-8, and were replaced", path.display()));
+                return Ok(String::from_utf8_lossy(&bytes).into_owned());
+            }
             let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
             detector.feed(&bytes, true);
             let guess = detector.guess(None, Utf8Detection::Deny);

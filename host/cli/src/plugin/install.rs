@@ -65,7 +65,7 @@ pub fn remove(name: &str, setup: &Setup) -> Result<()> {
         .map(|other| other.name)
         .collect();
     let is_mutual =
-        Manifest::of_folder(&place).is_ok_and(|own| users.iter().all(|user| own.dependencies.contains_key(user)));
+        Manifest::of_folder(&place, &warn).is_ok_and(|own| users.iter().all(|user| own.dependencies.contains_key(user)));
     ensure!(users.is_empty() || is_mutual, "{name} is used by {}", users.join(", "));
     fs::remove_dir_all(&place).context(place.display())?;
     print(tr(&format!("Removed {name}")));

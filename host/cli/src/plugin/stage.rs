@@ -77,7 +77,7 @@ fn library_of(source: &Path) -> Result<Option<PathBuf>> {
 
 fn manifest_of_scripts(folder: &Path) -> Result<Manifest> {
     if folder.join(MANIFEST_FILE).is_file() {
-        return Manifest::of_folder(folder);
+        return Manifest::of_folder(folder, &warn);
     }
     let has_files = ["scripts", "themes", "messages"].iter().any(|inner| folder.join(inner).is_dir());
     ensure!(

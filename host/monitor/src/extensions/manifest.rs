@@ -10,7 +10,7 @@ use object::{Object, ObjectSection};
 use semver::{Version, VersionReq};
 use serde::Deserialize;
 
-use crate::text::{parse_toml, read_text};
+use crate::text::{Warn, parse_toml, read_text};
 
 pub const MANIFEST_FILE: &str = "plugin.toml";
 
@@ -77,9 +77,9 @@ impl Manifest {
         Ok(())
     }
 
-    pub fn of_folder(folder: &Path) -> Result<Self> {
+    pub fn of_folder(folder: &Path, warn: Warn) -> Result<Self> {
         let path = folder.join(MANIFEST_FILE);
-        Self::parse(&path.display().to_string(), &read_text(&path, &|_| {}).context(path.display())?)
+        Self::parse(&path.display().to_string(), &read_text(&path, warn).context(path.display())?)
     }
 
     pub fn of_library(library: &Path) -> Result<Self> {

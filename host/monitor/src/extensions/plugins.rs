@@ -69,7 +69,7 @@ impl Plugins {
                 .retain(|path| path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"libkeryx_")));
             let own_folder = folder.join(MANIFEST_FILE).is_file().then_some(folder);
             if libraries.is_empty() && own_folder.is_some() {
-                add(Manifest::of_folder(folder), Home::Scripts, own_folder);
+                add(Manifest::of_folder(folder, warn), Home::Scripts, own_folder);
             }
             for path in libraries {
                 add(Manifest::of_library(&path), Home::Library(path), own_folder);
