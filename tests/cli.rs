@@ -7,7 +7,7 @@ use crate::support::{Sandbox, assert_has, assert_near, project};
 #[test]
 fn the_sample_script_makes_the_bracket() {
     let sandbox = Sandbox::new();
-    assert_has(&sandbox.ok(&["run", project("scripts/examples/bracket.lua").to_str().unwrap()]), "bracket.step");
+    assert_has(&sandbox.ok(&["run", project("scripts/examples/bracket.lua").to_str().unwrap(), "."]), "bracket.step");
     let (corner, bore) = (1.0 - PI / 4.0, 9.525);
     let blanks = 72.0 * 8.0 * (48.0 + 50.0) + corner * (72.0 * 36.0 - 4.0 * 8.0 * 100.0);
     let holes = 8.0 * PI * (bore * bore + 2.0 * 4.5 * 4.5) + PI * 1.5 * 1.5 * (bore + 0.5);

@@ -72,6 +72,8 @@ fn wrong_requests_are_refused_by_name() {
     sandbox.write("empty/readme", "");
     sandbox.write("odd/plugin.toml", "name = 'odd'\napi = 1\nversion = 'one'");
     sandbox.write("sly/plugin.toml", "name = '../sly'\napi = 1\nversion = '1.0.0'");
+    sandbox.write("typo/plugin.toml", "name = 'typo'\napi = 1\nversion = '1.0.0'\non.saved = 'file.exprt'");
+    sandbox.write("keys/a.lua", "cad.ui.shortcut{ keys = 'B', command = 'solid.bx' }");
     sandbox.ok(&["plugin", "new", "fresh"]);
     let cases = [
         (&["new", "fresh"][..], "already exists"),
@@ -82,6 +84,9 @@ fn wrong_requests_are_refused_by_name() {
         (&["install", "absent"], "absent: No such file"),
         (&["install", "empty"], "no crate, library or script"),
         (&["install", "odd"], "odd/plugin.toml:3: "),
+        (&["install", "typo"], "did you mean file.export"),
+        (&["install", "keys"], "did you mean solid.box"),
+        (&["install", "keys/a.lua"], "into a folder"),
         (&["install", "sly"], "cannot be the name"),
         (&["install", "."], "contains the folder"),
         (&["remove", ".."], "cannot be the name"),

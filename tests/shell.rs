@@ -7,7 +7,7 @@ use keryx_monitor::{Engine, Setup, console};
 
 use crate::support::{Sandbox, Silent, assert_has, assert_near};
 
-fn piped(sandbox: &Sandbox, input: &str) -> Output {
+fn piped(sandbox: &Sandbox, input: impl AsRef<[u8]>) -> Output {
     sandbox.write("input", input);
     sandbox.command().arg("shell").stdin(File::open(sandbox.path("input")).unwrap()).output().unwrap()
 }
@@ -30,6 +30,12 @@ fn words_and_lua_work_on_one_model() {
     let [printed, _] = session(&sandbox, input);
     assert_has(&printed, "feature \"12 a!b\"\n\"12 a!b\"\n12\nfeature \"Chamfer 1\"\nfeature \"7\"\n");
     assert_near(sandbox.volume("a.krx"), 198.0 * 25.4);
+}
+
+#[test]
+fn a_unicode_file_from_windows_can_be_piped_in() {
+    let input: Vec<u8> = "\u{FEFF}solid.box name=歯車\r\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
+    assert_eq!(String::from_utf8(piped(&Sandbox::new(), input).stdout).unwrap(), "feature \"歯車\"\n");
 }
 
 #[test]
@@ -57,6 +63,8 @@ fn on_a_pipe_the_first_failure_ends_the_run_and_names_its_line() {
         ("solid.sphre", "did you mean solid.sphere"),
         ("solid.sphere 5", "NAME=VALUE"),
         ("solid.sphere radius=1 radius=2", "twice"),
+        ("undo", "did you mean history.undo"),
+        ("cad.solid:box{}", "not a colon"),
         ("!9", "no such line"),
         ("!!:4", "no such words"),
         ("!!:s/q/r/", "to replace"),
@@ -64,7 +72,7 @@ fn on_a_pipe_the_first_failure_ends_the_run_and_names_its_line() {
     ];
     for (line, reason) in cases {
         let sandbox = Sandbox::new();
-        let output = piped(&sandbox, &format!("solid.box\n{line}\nfile.save path=a.krx"));
+        let output = piped(&sandbox, format!("solid.box\n{line}\nfile.save path=a.krx"));
         let message = String::from_utf8(output.stderr).unwrap();
         assert_eq!(output.status.code(), Some(1), "{line}");
         assert_has(&message, "line 2: ");
@@ -79,6 +87,10 @@ fn help_and_completion_come_from_the_declarations() {
     assert_eq!(console::complete(&engine, "solid.sp"), (0, vec!["solid.sphere".into()]));
     assert_eq!(console::complete(&engine, "solid.hole at=1,2,3 di"), (20, vec!["diameter=".into()]));
     assert_eq!(console::complete(&engine, "幅 = cad.param.se"), (6, vec!["cad.param.set".into()]));
+    assert_eq!(console::complete(&engine, "cad.solid.sphere{ ra"), (18, vec!["radius = ".into()]));
+    engine.call("solid.box", keryx_sdk::Value::Nil).unwrap();
+    assert_eq!(console::complete(&engine, "solid.hole target=B"), (18, vec!["\"Box 1\"".into()]));
+    assert_eq!(console::complete(&engine, "file.open path=src/mai"), (15, vec!["src/main.rs".into()]));
     let mut console = console::Console::new(engine, Vec::new());
     for (line, expected) in [
         ("help", "solid"),

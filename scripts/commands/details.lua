@@ -7,8 +7,8 @@ cad.command{
     { name = "at", type = "point", help = "Where it begins." },
     { name = "target", type = "body", follows = "at", help = "The solid to drill." },
     { name = "axis", type = "direction", default = "-z", follows = "at", help = "Into the material." },
-    { name = "diameter", type = "length", default = 6, positive = true, help = "The diameter." },
-    { name = "depth", type = "length", optional = true, positive = true,
+    { name = "diameter", type = "length", default = 6, positive = true, draw = "diameter", help = "The diameter." },
+    { name = "depth", type = "length", optional = true, positive = true, draw = "along",
       help = "To a flat bottom; through all if left out." },
   },
   ---@param p { at: number[], target: keryx.Element, axis: number[], diameter: number, depth: number? }

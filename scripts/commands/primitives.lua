@@ -1,11 +1,13 @@
 -- Solids from nothing but dimensions. A feature that returns a shape gets a new body for it.
 
+local DRAWN = { radius = "radius", height = "along" }
+
 ---@param name string
 ---@param default number
 ---@param help string
 ---@return table
 local function size(name, default, help)
-  return { name = name, type = "length", default = default, positive = true, help = help }
+  return { name = name, type = "length", default = default, positive = true, draw = DRAWN[name], help = help }
 end
 
 ---@param help string
@@ -24,7 +26,8 @@ cad.command{
   id = "solid.box", menu = "Solid", kind = "feature",
   help = "A box with its edges along the axes.",
   params = {
-    { name = "size", type = "vector", default = { 40, 30, 10 }, positive = true, help = "Along x, y and z." },
+    { name = "size", type = "vector", default = { 40, 30, 10 }, positive = true, draw = "along",
+      help = "Along x, y and z." },
     at("The lowest corner."),
   },
   run = cad.shape.box,
@@ -46,7 +49,7 @@ cad.command{
   id = "solid.cone", menu = "Solid", kind = "feature",
   help = "A cone, pointed or cut off.",
   params = {
-    { name = "radius", type = "length", default = 10, min = 0, help = "At the base." },
+    { name = "radius", type = "length", default = 10, min = 0, draw = "radius", help = "At the base." },
     { name = "top_radius", type = "length", default = 0, min = 0, help = "At the top." },
     size("height", 20, "Along the axis."),
     at("The center of the base."),

@@ -18,7 +18,7 @@ cad.command{
   id = "curve.circle", menu = "Curve", kind = "feature",
   help = "A circle.",
   params = {
-    { name = "radius", type = "length", default = 10, positive = true, help = "The radius." },
+    { name = "radius", type = "length", default = 10, positive = true, draw = "radius", help = "The radius." },
     center,
     normal,
   },
@@ -53,7 +53,7 @@ cad.command{
   help = "Sweeps a closed curve along a straight line.",
   params = {
     profile,
-    { name = "height", type = "length", default = 10, help = "How far; negative for the other way." },
+    { name = "height", type = "length", default = 10, draw = "along", help = "How far; negative for the other way." },
     { name = "direction", type = "direction", optional = true,
       help = "If left out, the curve's normal on the side of +z, or failing that +y or +x." },
   },

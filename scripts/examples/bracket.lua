@@ -1,6 +1,6 @@
 -- An angle bracket that follows four parameters.
--- Usage: keryx run bracket.lua [FOLDER]   writes bracket.krx and bracket.step there.
-local folder = arg[1] or "."
+-- keryx run bracket.lua FOLDER also writes bracket.krx and bracket.step there.
+cad.object.rename{ element = cad.object.list{}[1], name = "Bracket" }
 
 cad.param.set{ name = "width", value = "60 mm" }
 cad.param.set{ name = "height", value = "50 mm" }
@@ -34,6 +34,9 @@ cad.solid.hole{ name = "Right bolt", target = body, at = { "width / 2 - 12", -34
 
 cad.param.set{ name = "width", value = "72 mm" }
 
-cad.file.save{ path = folder .. "/bracket.krx" }
-cad.file.export{ path = folder .. "/bracket.step" }
-print(("The bracket has %.0f mm³. Its STEP file is %s/bracket.step"):format(cad.measure.shape{}.volume, folder))
+local folder = arg[1]
+if folder then
+  cad.file.save{ path = folder .. "/bracket.krx" }
+  cad.file.export{ path = folder .. "/bracket.step" }
+  print(("The bracket has %.0f mm³. Its STEP file is %s/bracket.step"):format(cad.measure.shape{}.volume, folder))
+end

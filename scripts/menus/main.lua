@@ -15,6 +15,8 @@ end
 fill("File", {
   { "file.new", keys = "Ctrl+N" },
   { "file.open", keys = "Ctrl+O" },
+  { "window.recent" },
+  { "window.start" },
   { "file.save", keys = "Ctrl+S", divided = true },
   { "file.save_as", keys = "Ctrl+Shift+S" },
   { "file.import", keys = "Ctrl+I", divided = true },
@@ -25,19 +27,39 @@ fill("File", {
 fill("Edit", {
   { "history.undo", keys = "Ctrl+Z" },
   { "history.redo", keys = "Ctrl+Shift+Z" },
+  { "tree.edit", divided = true },
+  { "tree.rename", keys = "F2" },
+  { "tree.remove", keys = "Delete" },
+  { "view.pick_next", keys = "Space" },
   { "param.set", divided = true },
   { "feature.regenerate" },
-  { "settings.set", divided = true },
+  { "window.palette", keys = "Ctrl+K", divided = true },
+  { "settings.set" },
 })
 
 fill("View", {
   { "view.fit", keys = "F" },
-  { "view.isometric", keys = "0", divided = true },
+  { "view.perspective", keys = "5" },
+  { "view.section", keys = "X" },
+  { "view.grid", keys = "G" },
+  { "tree.hide", keys = "H", divided = true },
+  { "window.show_all", keys = "Shift+H" },
+})
+
+fill("View/Look from", {
+  { "view.isometric", keys = "0" },
   { "view.front", keys = "1" },
   { "view.top", keys = "2" },
   { "view.right", keys = "3" },
-  { "window.panels", divided = true },
+  { "view.back", keys = "Ctrl+1", divided = true },
+  { "view.bottom", keys = "Ctrl+2" },
+  { "view.left", keys = "Ctrl+3" },
 })
+fill("View/Style", {
+  { "view.edges" }, { "view.shaded" }, { "view.hidden_line" }, { "view.wireframe" }, { "view.translucent" },
+})
+fill("View/Split", { { "view.single" }, { "view.double" }, { "view.quadruple" } })
+fill("View/Panels", { { "window.panels" } })
 
 fill("Curve", {})
 fill("Solid", {})
@@ -65,9 +87,25 @@ fill("Macro", {
   { "record.write" },
 })
 
-cad.ui.toolbar{ name = "solid", commands = { "solid.box", "solid.cylinder", "solid.extrude", "solid.revolve" } }
-cad.ui.toolbar{ name = "modify", commands = { "solid.hole", "solid.fillet", "solid.chamfer" } }
+cad.ui.toolbar{ name = "file", label = "File", commands = { "file.open", "file.save", "history.undo", "history.redo" } }
+cad.ui.toolbar{ name = "curve", label = "Curve", commands = { "curve.polyline", "curve.circle", "curve.ellipse" } }
+cad.ui.toolbar{
+  name = "solid", label = "Solid",
+  commands = { "solid.box", "solid.cylinder", "solid.cone", "solid.sphere", "solid.extrude", "solid.revolve" },
+}
+cad.ui.toolbar{
+  name = "modify", label = "Modify",
+  commands = {
+    "solid.hole", "solid.fillet", "solid.chamfer", "solid.unite", "solid.cut", "solid.intersect", "solid.move",
+    "solid.rotate", "solid.mirror",
+  },
+}
+cad.ui.toolbar{ name = "assembly", label = "Assembly", commands = { "object.part", "object.assembly", "object.place" } }
+cad.ui.toolbar{ name = "inspect", label = "Inspect", commands = { "measure.shape", "view.section" } }
 
-cad.ui.panel{ name = "objects", label = "Objects", side = "left", size = 290, order = -3 }
-cad.ui.panel{ name = "features", label = "Features", side = "left", order = -2 }
-cad.ui.panel{ name = "parameters", label = "Parameters", side = "left", order = -1 }
+cad.ui.panel{ name = "objects", label = "Objects", side = "left", size = 260, order = -4 }
+cad.ui.panel{ name = "features", label = "Features", side = "left", order = -3 }
+cad.ui.panel{ name = "bodies", label = "Bodies", side = "left", order = -2 }
+cad.ui.panel{ name = "parameters", label = "Parameters", order = -3 }
+cad.ui.panel{ name = "console", label = "Console", side = "bottom", shown = false, order = -2 }
+cad.ui.panel{ name = "messages", label = "Messages", side = "bottom", shown = false, order = -1 }

@@ -139,6 +139,39 @@ case("projections", function()
   same(#geometry.project{ of = { 9, 9, 9 }, onto = ball, along = "z" }.points, 0)
 end)
 
+case("a projection crosses seams and poles, and may be seen edge on", function()
+  local ball, bar = shape.sphere{ radius = 5 }, shape.cone{ radius = 10, height = 20 }
+  for _, axis in ipairs{ "x", "y", "z", { 1, 1, 0 }, { 1, 2, 3 } } do
+    near(length(geometry.project{ of = shape.ellipse{ radii = { 9, 9 }, axis = axis }, onto = ball }.curves), 10 * pi)
+  end
+  for _, y in ipairs{ 0, 0.01 } do
+    local over = geometry.project{ of = shape.polyline{ points = { { -10, y, 10 }, { 10, y, 10 } } }, onto = ball }
+    near(length(over.curves), 10 * math.atan(10, math.sqrt(100 + y * y)), 1e-6)
+  end
+  local function rim(axis, at)
+    return length(geometry.project{ of = shape.ellipse{ radii = { 3, 3 }, axis = axis, at = at }, onto = bar }.curves)
+  end
+  near(rim("x", { 20, 0, 10 }), rim("y", { 0, 20, 10 }), 1e-6)
+  local block = shape.box{ size = { 10, 10, 10 } }
+  local past = geometry.project{ of = shape.polyline{ points = { { -7, 5, 20 }, { 19, 5, 20 } } }, onto = block }
+  near({ #past.curves, length(past.curves) }, { 1, 10 }, 1e-5)
+  local upright = shape.ellipse{ radii = { 3, 3 }, at = { 0, 0, 20 }, axis = "x" }
+  local floor = shape.fill{ of = shape.ellipse{ radii = { 50, 50 } } }
+  near(length(geometry.project{ of = upright, onto = floor, along = "z" }.curves), 6)
+  near(length(geometry.project{ of = upright, onto = floor }.curves), 6)
+end)
+
+case("faces that are swept from an ellipse are measured exactly", function()
+  for _, radii in ipairs{ { 5, 3 }, { 50, 5 }, { 100, 1 } } do
+    local profile = cad.curve.ellipse{ radii = radii, at = { 0, 200, 0 } }
+    local perimeter, area = length(profile), pi * radii[1] * radii[2]
+    local bar = kit.shape(cad.solid.extrude{ profile = profile, height = 10 })
+    near({ bar.area, bar.volume, bar.centroid[1] }, { 10 * perimeter + 2 * area, 10 * area, 0 }, 1e-6)
+    local ring = kit.shape(cad.solid.revolve{ profile = profile, axis = "x" })
+    near({ ring.area, ring.volume }, { 400 * pi * perimeter, 400 * pi * area }, 1e-6)
+  end
+end)
+
 case("offsets go to the side that was asked, or are refused", function()
   local square = { { 0, 0, 0 }, { 10, 0, 0 }, { 10, 10, 0 }, { 0, 10, 0 } }
   for _, points in ipairs{ square, { square[4], square[3], square[2], square[1] } } do
@@ -153,7 +186,8 @@ case("offsets go to the side that was asked, or are refused", function()
   near(length(geometry.offset{ of = corner, distance = 2, normal = "-z" }), 16)
   local line = shape.polyline{ points = { square[1], square[2] } }
   near(geometry.evaluate{ of = geometry.offset{ of = line, distance = 2, normal = "z" }, t = 0 }.point, { 0, -2, 0 })
-  refused(geometry.offset, { of = line, distance = 2 }, "normal")
+  near(geometry.evaluate{ of = geometry.offset{ of = line, distance = -2 }, t = 0 }.point, { 0, 2, 0 })
+  refused(geometry.offset, { of = shape.polyline{ points = { { 0, 0, 0 }, { 1, 1, 1 } } }, distance = 2 }, "normal")
   local arc = shape.arc{ from = { 5, 0, 0 }, through = { 0, 5, 0 }, to = { -5, 0, 0 } }
   near(length(geometry.offset{ of = arc, distance = 1 }), 6 * pi)
   near(length(geometry.offset{ of = arc, distance = -1 }), 4 * pi)

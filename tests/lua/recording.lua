@@ -76,7 +76,7 @@ case("any text, name or element comes through", function()
   cad.object.place{ object = part, at = { "n", 0, 0 } }
   local note = cad.data.add{ kind = "test.note", owner = part }
   cad.data.update{ element = note, fields = { text = nasty } }
-  replays()
+  kit.has(replays(), 'Keryx.\ncad.data.kind{ name = "test.note"')
   same(cad.data.get{ element = cad.data.list{ kind = "test.note" }[1] }.fields.text, nasty)
 end)
 

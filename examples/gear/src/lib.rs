@@ -4,7 +4,7 @@ mod involute;
 mod train;
 
 use keryx_sdk::ParamType::{Angle, Integer, Length, Point};
-use keryx_sdk::{CommandSpec, Host, Kind, ParamSpec, Plugin, Result, ShapeHandle, args, ensure};
+use keryx_sdk::{CommandSpec, Draw, Host, Kind, ParamSpec, Plugin, Result, ShapeHandle, args, ensure};
 use serde::Deserialize;
 
 use crate::involute::{Curve, Gear};
@@ -48,8 +48,10 @@ fn with_sizes(spec: CommandSpec) -> CommandSpec {
     spec.param(ParamSpec::new("module", Length, "The pitch diameter for each tooth.").positive().or(2))
         .param(ParamSpec::new("teeth", Integer, "How many.").range(6.0, 400.0).or(20))
         .param(ParamSpec::new("pressure_angle", Angle, "Usually 20 degrees.").range(10.0, 35.0).or(20))
-        .param(ParamSpec::new("width", Length, "Along the axis.").positive().or(10))
-        .param(ParamSpec::new("bore", Length, "Its diameter, or 0 for none.").range(0.0, 1e6).or(8))
+        .param(ParamSpec::new("width", Length, "Along the axis.").draw(Draw::Along).positive().or(10))
+        .param(
+            ParamSpec::new("bore", Length, "Its diameter, or 0 for none.").draw(Draw::Diameter).range(0.0, 1e6).or(8),
+        )
 }
 
 /// And those that say where it is.

@@ -1,6 +1,6 @@
 //! `keryx shell`: the console, on a terminal or a pipe.
 
-use std::io::BufRead;
+use std::io::{BufRead, Read};
 use std::rc::Rc;
 
 use keryx_monitor::console::{self, Console};
@@ -20,11 +20,27 @@ fn enter(console: &mut Console, line: &str) -> Result<()> {
     console.enter(line, |substituted| eprintln!("{substituted}")).map(|shown| shown.into_iter().for_each(print))
 }
 
+/// All the lines, if the input begins with the mark that Windows gives a "Unicode" file.
+fn utf16_input() -> Result<Option<Vec<String>>> {
+    let (mut input, mut bytes) = (std::io::stdin().lock(), Vec::new());
+    let unit: fn([u8; 2]) -> u16 = match input.fill_buf()? {
+        [0xFF, 0xFE, ..] => u16::from_le_bytes,
+        [0xFE, 0xFF, ..] => u16::from_be_bytes,
+        _ => return Ok(None),
+    };
+    input.read_to_end(&mut bytes)?;
+    let units: Vec<u16> = bytes.as_chunks().0.iter().copied().map(unit).collect();
+    Ok(Some(String::from_utf16_lossy(&units).lines().map(Into::into).collect()))
+}
+
 /// Nobody is there to see a failure, so the first one ends the run. Lines are numbered from 1, with no saved history.
 pub fn on_pipe(engine: Rc<Engine>) -> Result<()> {
     let mut console = Console::new(engine, Vec::new());
+    let mut decoded = utf16_input()?.map(Vec::into_iter);
     // The lock is taken for one line at a time, so that a command may read the next.
-    let lines = std::iter::from_fn(|| std::io::stdin().lock().lines().next());
+    let lines = std::iter::from_fn(|| {
+        decoded.as_mut().map_or_else(|| std::io::stdin().lock().lines().next(), |lines| lines.next().map(Ok))
+    });
     for (number, line) in (1..).zip(lines) {
         let place = format!("line {number}");
         let line = line.context(&place)?;
@@ -66,7 +82,14 @@ fn converse(engine: &Rc<Engine>) -> rustyline::Result<()> {
         let prompt = if console.is_unfinished() { "...> ".into() } else { format!("{}> ", known + 1) };
         match editor.readline(&prompt) {
             Ok(line) if EXIT_WORDS.contains(&line.trim()) => return Ok(()),
-            Ok(line) => answer(engine, &mut console, &line),
+            Ok(line) => {
+                // A line that may end the engine is saved first, unless a substitution is yet to change it.
+                if !line.contains('!') && !console.is_unfinished() {
+                    editor.add_history_entry(line.trim())?;
+                    let _ = editor.append_history(&file);
+                }
+                answer(engine, &mut console, &line);
+            }
             Err(ReadlineError::Interrupted) => console.abandon(),
             Err(ReadlineError::Eof) => return Ok(()),
             Err(other) => return Err(other),

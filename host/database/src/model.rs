@@ -12,6 +12,10 @@ use crate::{BlobId, Element, ElementKind, FieldType, RelationKind, Schema, Works
 pub const USES: &str = "uses";
 /// From a placement to the object that it places.
 pub const PLACES: &str = "places";
+/// From a feature to each other part whose bodies it has read.
+pub const READS: &str = "reads";
+/// From an object or body that is not shown, to itself.
+pub const HIDDEN: &str = "hidden";
 
 pub const FIRST_PART_NAME: &str = "Part";
 
@@ -193,6 +197,8 @@ fn schema() -> Result<Schema> {
     let relations = [
         (Schema::MEMBER, None, None),
         (USES, None, Some(Parameter::KIND)),
+        (READS, Some(Feature::KIND), Some(Object::KIND)),
+        (HIDDEN, None, None),
         (PLACES, Some(Placement::KIND), Some(Object::KIND)),
     ];
     for (name, from, to) in relations {
@@ -256,9 +262,20 @@ impl Workspace {
         self.update(self.root()?, &Root { active: object })
     }
 
+    pub fn is_hidden(&self, id: Id) -> bool {
+        self.targets(HIDDEN, id).next().is_some()
+    }
+
     /// Every feature of the workspace, in the order in which they run.
     pub fn features(&self) -> Vec<Id> {
-        let mut features: Vec<Id> = self.of_kind(Feature::KIND).collect();
+        self.in_order(self.of_kind(Feature::KIND).collect())
+    }
+
+    pub fn features_of(&self, parts: impl IntoIterator<Item = Id>) -> Vec<Id> {
+        self.in_order(parts.into_iter().flat_map(|part| self.owned(part, Feature::KIND)).collect())
+    }
+
+    pub fn in_order(&self, mut features: Vec<Id>) -> Vec<Id> {
         features.sort_by_cached_key(|&id| match self.find(id).and_then(|feature| feature.fields.get("order")) {
             Some(&Value::Int(order)) => order,
             _ => 0,

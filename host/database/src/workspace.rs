@@ -211,6 +211,21 @@ impl Workspace {
         elements.chain(links.into_iter().map(|(link, added)| Change::Link { link, added })).collect()
     }
 
+    /// The elements that may differ from what they were in an earlier or later state, and the relations that may.
+    pub fn touched_since(&self, position: usize) -> (Vec<(Id, &Element)>, BTreeSet<&str>) {
+        let (back, forth) = self.history.route(position);
+        let (mut elements, mut relations) = (Vec::new(), BTreeSet::new());
+        for change in back.into_iter().chain(forth).flat_map(|state| &self.history.states[state].delta) {
+            match change {
+                Change::Element { id, before, after } => {
+                    elements.extend(after.iter().chain(before).take(1).map(|element| (*id, &**element)))
+                }
+                Change::Link { link, .. } => relations.extend([link.relation.as_str()]),
+            }
+        }
+        (elements, relations)
+    }
+
     /// Moves to any state of the history, by deltas alone.
     pub fn go(&mut self, position: usize) -> Result<()> {
         ensure!(self.pending.is_empty(), "the running command has already changed the workspace");

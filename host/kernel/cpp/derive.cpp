@@ -5,7 +5,6 @@
 #include <BRepLib.hxx>
 #include <BRepOffsetAPI_MakeOffset.hxx>
 #include <BRepOffsetAPI_MakeOffsetShape.hxx>
-#include <BRepOffsetAPI_NormalProjection.hxx>
 #include <BRepPrimAPI_MakePrism.hxx>
 
 #include "support.h"
@@ -41,26 +40,6 @@ Outcome curtain(const Shape &curves, const Triple &start, const Triple &travel) 
   Shape copy(BRepBuilderAPI_Transform(curves.whole, back, true).Shape());
   BRepPrimAPI_MakePrism prism(copy.whole, gp_Vec(xyz(travel)));
   return grown(prism.Shape(), copy, prism);
-}
-
-Outcome project_normally(const Shape &curves, const Shape &onto) {
-  Shape copy(BRepBuilderAPI_Copy(curves.whole).Shape());
-  BRepOffsetAPI_NormalProjection projection(BRepBuilderAPI_Copy(onto.whole).Shape());
-  projection.Add(copy.whole);
-  projection.SetParams(1e-6, 1e-7, GeomAbs_C2, 14, 64);
-  projection.Build();
-  if (!projection.IsDone()) return outcome_of(empty_compound());
-  BRepLib::BuildCurves3d(projection.Projection());
-  Outcome outcome = outcome_of(projection.Projection());
-  for (int e = 1; e <= edges(*outcome.shape).Extent(); e++) {
-    try {
-      if (auto from = copy.find(projection.Ancestor(TopoDS::Edge(edges(*outcome.shape)(e)))))
-        outcome.descents.push_back({0, *from, {Dimension::Edge, uint32_t(e - 1)}, true});
-    } catch (const Standard_Failure &) {
-      // An edge that was trimmed to its face has no ancestor on record, and shares its name with the like.
-    }
-  }
-  return outcome;
 }
 
 Outcome offset_curve(const Shape &curve, double distance) {

@@ -31,6 +31,7 @@ namespace keryx {
 
 enum class Boolean : uint8_t;
 struct Counts;
+struct EdgeForm;
 struct Extent;
 struct Gap;
 struct Geometry;
@@ -98,7 +99,6 @@ rust::Vec<double> feet(const Shape &shape, const Triple &point);
 
 Outcome section(const Shape &first, const Shape &second);
 Outcome curtain(const Shape &curves, const Triple &start, const Triple &travel);
-Outcome project_normally(const Shape &curves, const Shape &onto);
 Outcome offset_curve(const Shape &curve, double distance);
 Outcome offset_faces(const Shape &shape, double distance);
 
@@ -116,6 +116,8 @@ Geometry geometry(const Shape &shape, Sub sub);
 rust::String geometry_name(const Shape &shape, Sub sub);
 size_t nearest(const Shape &shape, rust::Slice<const Sub> candidates, const Triple &point, double &distance);
 Triple local_position(const Shape &shape, Sub face, const Triple &point);
+EdgeForm edge_form(const Shape &shape, uint32_t edge);
+std::unique_ptr<std::string> face_print(const Shape &shape, uint32_t face);
 Tessellation tessellate(const Shape &shape, double deflection, double radians);
 
 }  // namespace keryx

@@ -9,6 +9,7 @@
 #include <Bnd_Box.hxx>
 #include <GCPnts_AbscissaPoint.hxx>
 #include <GProp_GProps.hxx>
+#include <Geom_BSplineSurface.hxx>
 #include <ShapeAnalysis_Surface.hxx>
 #include <algorithm>
 
@@ -17,38 +18,68 @@
 namespace keryx {
 
 static const double RELATIVE_ERROR = 1e-11;
+static const int SPANS = 96;
 
-// The kernel integrates a spline surface span by span, but not one that is swept from a spline. That is 0.01 % out on
-// a gear's teeth, so such faces are measured as splines.
+// The kernel integrates a spline surface span by span, and a swept one in a single piece. That is 7 % out on a slim
+// ellipse and 0.01 % on a gear's teeth, so swept faces are measured as splines of many spans.
 static TopoDS_Shape measurable(const TopoDS_Shape &shape) {
   TopoDS_Compound all = empty_compound();
   bool converted = false;
-  for (TopExp_Explorer face(shape, TopAbs_FACE); face.More(); face.Next()) {
-    BRepAdaptor_Surface surface(TopoDS::Face(face.Current()), false);
-    bool swept = surface.GetType() == GeomAbs_SurfaceOfExtrusion && surface.BasisCurve()->GetType() == GeomAbs_BSplineCurve;
-    BRep_Builder().Add(all, swept ? BRepBuilderAPI_NurbsConvert(face.Current(), true).Shape() : face.Current());
-    converted |= swept;
+  for (TopExp_Explorer walker(shape, TopAbs_FACE); walker.More(); walker.Next()) {
+    TopoDS_Shape face = walker.Current();
+    BRepAdaptor_Surface surface(TopoDS::Face(face), false);
+    bool extruded = surface.GetType() == GeomAbs_SurfaceOfExtrusion, revolved = surface.GetType() == GeomAbs_SurfaceOfRevolution;
+    if (extruded || (revolved && surface.BasisCurve()->GetType() == GeomAbs_Ellipse)) {
+      face = BRepBuilderAPI_NurbsConvert(face, true).Shape();
+      TopLoc_Location place;
+      auto spline = Handle(Geom_BSplineSurface)::DownCast(BRep_Tool::Surface(TopoDS::Face(face), place));
+      if (!spline.IsNull() && (extruded ? spline->NbUKnots() : spline->NbVKnots()) < SPANS / 4) {
+        double u1, u2, v1, v2;
+        spline->Bounds(u1, u2, v1, v2);
+        for (int i = 1; i < SPANS; i++)
+          extruded ? spline->InsertUKnot(u1 + (u2 - u1) * i / SPANS, 1, 1e-9, false) : spline->InsertVKnot(v1 + (v2 - v1) * i / SPANS, 1, 1e-9, false);
+      }
+      converted = true;
+    }
+    BRep_Builder().Add(all, face);
   }
   return converted ? all : shape;
 }
 
+// The kernel's linear properties use a fixed rule, which is a percent out on a slim ellipse.
+static Extent linear_extent(const TopoDS_Shape &shape) {
+  TopTools_IndexedMapOfShape all;
+  TopExp::MapShapes(shape, TopAbs_EDGE, all);
+  double length = 0;
+  gp_XYZ moment;
+  for (int e = 1; e <= all.Extent(); e++) {
+    if (BRep_Tool::Degenerated(TopoDS::Edge(all(e)))) continue;
+    BRepAdaptor_Curve curve(TopoDS::Edge(all(e)));
+    int steps = curve.GetType() == GeomAbs_Line ? 1 : curve.GetType() == GeomAbs_Circle ? 16 : 8 * SPANS + 4 * curve.NbIntervals(GeomAbs_CN);
+    double own = GCPnts_AbscissaPoint::Length(curve, 1e-10), step = (curve.LastParameter() - curve.FirstParameter()) / steps, weight = 0;
+    gp_XYZ sum;
+    for (int i = 0; i < steps; i++) {
+      for (auto [node, share] : {std::pair(-std::sqrt(0.15), 5.0), std::pair(0.0, 8.0), std::pair(std::sqrt(0.15), 5.0)}) {
+        gp_Pnt point;
+        gp_Vec speed;
+        curve.D1(curve.FirstParameter() + step * (i + 0.5 + node), point, speed);
+        sum += point.XYZ() * share * speed.Magnitude();
+        weight += share * speed.Magnitude();
+      }
+    }
+    length += own;
+    if (weight > 0) moment += sum * (own / weight);
+  }
+  return {length, triple(length > 0 ? moment / length : moment)};
+}
+
 static Extent extent_of(const TopoDS_Shape &shape, uint8_t dimension) {
   if (dimension == 0) return {0, triple(BRep_Tool::Pnt(TopoDS::Vertex(shape)).XYZ())};
+  if (dimension == 1) return linear_extent(shape);
   GProp_GProps properties;
   if (dimension == 3) BRepGProp::VolumeProperties(measurable(shape), properties, RELATIVE_ERROR);
   if (dimension == 2) BRepGProp::SurfaceProperties(measurable(shape), properties, RELATIVE_ERROR, true);
-  if (dimension == 1) BRepGProp::LinearProperties(shape, properties, true);
-  Extent found{properties.Mass(), triple(properties.CentreOfMass().XYZ())};
-  if (dimension == 1) {
-    // The linear properties use a fixed rule, which is a percent out on a slim ellipse.
-    TopTools_IndexedMapOfShape all;
-    TopExp::MapShapes(shape, TopAbs_EDGE, all);
-    found.amount = 0;
-    for (int e = 1; e <= all.Extent(); e++)
-      if (!BRep_Tool::Degenerated(TopoDS::Edge(all(e))))
-        found.amount += GCPnts_AbscissaPoint::Length(BRepAdaptor_Curve(TopoDS::Edge(all(e))), 1e-10);
-  }
-  return found;
+  return {properties.Mass(), triple(properties.CentreOfMass().XYZ())};
 }
 
 Extent extent(const Shape &shape, uint8_t dimension) { return extent_of(shape.whole, dimension); }

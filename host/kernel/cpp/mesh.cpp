@@ -1,8 +1,10 @@
 // Triangles and polylines that stand for a shape.
 #include <BRepAdaptor_Curve.hxx>
+#include <BRepAdaptor_Surface.hxx>
 #include <BRepBuilderAPI_Copy.hxx>
 #include <BRepGProp_Face.hxx>
 #include <BRepMesh_IncrementalMesh.hxx>
+#include <GCPnts_AbscissaPoint.hxx>
 #include <GCPnts_TangentialDeflection.hxx>
 #include <Poly_PolygonOnTriangulation.hxx>
 #include <Poly_Triangulation.hxx>
@@ -58,6 +60,52 @@ static void add_edge(Tessellation &out, const TopoDS_Edge &edge, double deflecti
   }
   GCPnts_TangentialDeflection points(BRepAdaptor_Curve(edge), radians / 2, deflection);
   for (int n = 1; n <= points.NbPoints(); n++) append(out.edge_points, points.Value(n).XYZ());
+}
+
+EdgeForm edge_form(const Shape &shape, uint32_t index) {
+  BRepAdaptor_Curve curve(TopoDS::Edge(shape.at({Dimension::Edge, index})));
+  double first = curve.FirstParameter(), last = curve.LastParameter(), middle = (first + last) / 2;
+  if (curve.GetType() != GeomAbs_Line && curve.GetType() != GeomAbs_Circle) {
+    GCPnts_AbscissaPoint half(1e-9, curve, GCPnts_AbscissaPoint::Length(curve, 1e-9) / 2, first);
+    if (half.IsDone()) middle = half.Parameter();
+  }
+  gp_XYZ start = curve.Value(first).XYZ();
+  EdgeForm form{triple(curve.Value(middle).XYZ()), triple(start), triple(curve.Value(last).XYZ() - start), {}};
+  if (curve.GetType() == GeomAbs_Circle || curve.GetType() == GeomAbs_Ellipse) {
+    gp_XYZ center = (curve.GetType() == GeomAbs_Circle ? curve.Circle().Location() : curve.Ellipse().Location()).XYZ();
+    gp_Pnt point;
+    gp_Vec tangent;
+    curve.D1(first, point, tangent);
+    form = {form.middle, triple(center), triple(start - center), triple(tangent.XYZ())};
+  }
+  return form;
+}
+
+// Points in each smooth span pin a curve or surface down, however it is stored and wherever its parameters begin.
+std::unique_ptr<std::string> face_print(const Shape &shape, uint32_t index) {
+  const TopoDS_Face &face = TopoDS::Face(shape.at({Dimension::Face, index}));
+  auto print = std::make_unique<std::string>(1, char(face.Orientation()));
+  auto add = [&](const gp_Pnt &point) {
+    for (double part : triple(point.XYZ())) {
+      long long rounded = std::llround(part * 1e7);
+      print->append(reinterpret_cast<const char *>(&rounded), sizeof rounded);
+    }
+  };
+  auto share = [](double first, double last, int step, int steps) { return first + (last - first) * (step + 0.37) / steps; };
+  BRepAdaptor_Surface s(face);
+  int across = std::min(3 * s.NbUIntervals(GeomAbs_CN) + 1, 200), along = std::min(3 * s.NbVIntervals(GeomAbs_CN) + 1, 200);
+  for (int i = 0; i < across; i++)
+    for (int j = 0; j < along; j++)
+      add(s.Value(share(s.FirstUParameter(), s.LastUParameter(), i, across), share(s.FirstVParameter(), s.LastVParameter(), j, along)));
+  for (TopExp_Explorer walker(face, TopAbs_EDGE); walker.More(); walker.Next()) {
+    const TopoDS_Edge &edge = TopoDS::Edge(walker.Current());
+    print->push_back(char(edge.Orientation()));
+    if (BRep_Tool::Degenerated(edge)) continue;
+    BRepAdaptor_Curve curve(edge);
+    int steps = 3 * curve.NbIntervals(GeomAbs_CN);
+    for (int i = 0; i < steps; i++) add(curve.Value(share(curve.FirstParameter(), curve.LastParameter(), i, steps)));
+  }
+  return print;
 }
 
 Tessellation tessellate(const Shape &shape, double deflection, double radians) {

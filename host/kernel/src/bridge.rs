@@ -113,6 +113,17 @@ pub mod ffi {
         inside: bool,
     }
 
+    /// An edge's middle, and if it is a line, circle or ellipse, its curve.
+    #[derive(Debug, Clone, Copy)]
+    struct EdgeForm {
+        middle: [f64; 3],
+        /// A line's start, or the center.
+        origin: [f64; 3],
+        /// To a line's end, or the first half axis.
+        first: [f64; 3],
+        second: [f64; 3],
+    }
+
     struct Gap {
         distance: f64,
         from: [f64; 3],
@@ -174,7 +185,6 @@ pub mod ffi {
         fn section(first: &Shape, second: &Shape) -> Result<Outcome>;
         /// What points or curves sweep, once they have been moved by `start`.
         fn curtain(curves: &Shape, start: &[f64; 3], travel: &[f64; 3]) -> Result<Outcome>;
-        fn project_normally(curves: &Shape, onto: &Shape) -> Result<Outcome>;
         /// Which side a positive distance means is up to the kernel.
         fn offset_curve(curve: &Shape, distance: f64) -> Result<Outcome>;
         fn offset_faces(shape: &Shape, distance: f64) -> Result<Outcome>;
@@ -197,6 +207,9 @@ pub mod ffi {
         fn nearest(shape: &Shape, candidates: &[Sub], point: &[f64; 3], distance: &mut f64) -> Result<usize>;
         /// Where a point is, in the coordinates that the surface of `face` was built with.
         fn local_position(shape: &Shape, face: Sub, point: &[f64; 3]) -> Result<[f64; 3]>;
+        fn edge_form(shape: &Shape, edge: u32) -> Result<EdgeForm>;
+        /// Bytes that are the same for two faces only if their surfaces and borders are.
+        fn face_print(shape: &Shape, face: u32) -> Result<UniquePtr<CxxString>>;
         fn tessellate(shape: &Shape, deflection: f64, radians: f64) -> Result<Tessellation>;
     }
 }

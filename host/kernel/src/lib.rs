@@ -7,19 +7,22 @@
 mod bridge;
 mod create;
 mod derive;
+mod facets;
 mod locate;
 mod measure;
 mod modify;
 mod naming;
 mod offset;
 mod path;
+mod project;
 mod reference;
 mod shape;
 mod topology;
 
-pub use bridge::ffi::{Boolean, Counts, Descent, Dimension, Extent, Geometry, Role, Sub, Tessellation};
+pub use bridge::ffi::{Boolean, Counts, Descent, Dimension, EdgeForm, Extent, Geometry, Role, Sub, Tessellation};
 pub use create::{arc, block, cone, ellipse, point, polyline, sphere, spline, torus};
 pub use derive::Meeting;
+pub use facets::Facets;
 pub use measure::{Bounds, Properties};
 pub use naming::{Named, Origin, Stamp};
 pub use reference::Reference;

@@ -1,7 +1,7 @@
 //! Offsets. The kernel picks a side as it likes and can fold a result over, so each is measured against its source.
 
 use glam::{DAffine3, DVec3};
-use keryx_sdk::{Context, Result, Value, bail, ensure, error};
+use keryx_sdk::{Context, Result, Value, ensure, error};
 
 use crate::bridge::ffi;
 use crate::create::{check_size, upward};
@@ -11,14 +11,14 @@ use crate::{Dimension, Made, Named, SMALLEST, Shape, ShapeKind, Stamp};
 const TOLERANCE: f64 = 2e-4;
 
 /// Points on every edge of a curve, in order.
-fn samples(curve: &Shape, per_edge: u32) -> Result<Vec<DVec3>> {
+pub(crate) fn samples(curve: &Shape, per_edge: u32) -> Result<Vec<DVec3>> {
     let legs = curve.paths()?.iter().flat_map(|path| &path.legs);
     let places = legs.flat_map(|leg| (0..per_edge).map(move |at| (leg, (f64::from(at) + 0.5) / f64::from(per_edge))));
     places.map(|(leg, share)| Ok(curve.leg_at(leg, share * leg.length)?.point)).collect()
 }
 
 /// The normal of the plane that some points span, or none if they are in line.
-fn spanned(points: &[DVec3]) -> Option<DVec3> {
+pub(crate) fn spanned(points: &[DVec3]) -> Option<DVec3> {
     let longest = |vectors: Vec<DVec3>| vectors.into_iter().max_by(|a, b| a.length().total_cmp(&b.length()));
     let arm = longest(points.iter().map(|point| point - points[0]).collect())?.try_normalize()?;
     let across = longest(points.iter().map(|point| arm.cross(point - points[0])).collect())?;
@@ -33,7 +33,7 @@ fn check_distance(found: f64, wanted: f64) -> Result<()> {
 impl Named {
     /// Outward; or for an open curve, to the right of its course as seen from `normal`. Outer corners become round.
     pub fn offset(&self, distance: f64, normal: Option<DVec3>, stamp: Stamp) -> Result<Self> {
-        check_size("distance", distance.abs())?;
+        check_size("the size of distance", distance.abs())?;
         let failure = format!("an offset of {} cannot be made", Value::from(distance).plain());
         if self.shape.kind() == ShapeKind::Wire {
             return self.joined(stamp)?.offset_curve(distance, normal, stamp).context(failure);
@@ -59,7 +59,7 @@ impl Named {
     fn offset_curve(&self, distance: f64, normal: Option<DVec3>, stamp: Stamp) -> Result<Self> {
         let (curve, points) = (&self.shape, samples(&self.shape, 16)?);
         let own_normal = spanned(&points);
-        let Some(normal) = normal.or(own_normal) else { bail!("a straight line needs a normal") };
+        let normal = normal.or(own_normal).unwrap_or(DVec3::Z);
         let is_flat = points.iter().all(|point| (point - points[0]).dot(normal).abs() < SMALLEST);
         ensure!(is_flat, "the curve does not lie in one plane square to the normal");
         if own_normal.is_none() {

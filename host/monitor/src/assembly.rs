@@ -52,6 +52,11 @@ impl Engine {
 
     /// Every part under an object, once for each place where it appears.
     pub(crate) fn leaves(&self, root: Id) -> Result<Vec<(Id, DAffine3)>> {
+        self.leaves_within(root, |_| true)
+    }
+
+    /// The same, by way of only those objects that are `wanted`.
+    pub(crate) fn leaves_within(&self, root: Id, wanted: impl Fn(Id) -> bool) -> Result<Vec<(Id, DAffine3)>> {
         let mut known: BTreeMap<Id, Option<Vec<Child>>> = BTreeMap::new();
         let (mut leaves, mut pending, mut seen) = (Vec::new(), vec![(root, DAffine3::IDENTITY)], 0);
         while let Some((object, transform)) = pending.pop() {
@@ -67,7 +72,13 @@ impl Engine {
                 Some(children) => {
                     seen += children.len();
                     ensure!(seen <= MAX_INSTANCES, "an assembly is limited to {MAX_INSTANCES} instances");
-                    pending.extend(children.iter().rev().map(|child| (child.object, transform * child.transform)));
+                    pending.extend(
+                        children
+                            .iter()
+                            .rev()
+                            .filter(|child| wanted(child.object))
+                            .map(|child| (child.object, transform * child.transform)),
+                    );
                 }
             }
         }

@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use keryx_database::Workspace;
 use keryx_sdk::abi::Linked;
-use keryx_sdk::{CommandSpec, Context, Kind, Result, Value, bail, ensure, error};
+use keryx_sdk::{CommandSpec, Context, Id, Kind, Result, Value, bail, ensure, error};
 
 use crate::commands::{self, Declarations};
 use crate::events::Events;
@@ -29,6 +29,10 @@ pub trait Observer {
     fn output(&self, text: &str);
     fn warning(&self, text: &str);
     fn progress(&self, _fraction: f64, _text: &str) {}
+    /// Has the window do what a menu item would.
+    fn invoke(&self, _command: &str) -> Result<()> {
+        bail!("there is no window")
+    }
 }
 
 /// Where an engine finds its files.
@@ -56,13 +60,15 @@ pub(crate) struct Document {
     /// Counts the workspaces that this engine has opened.
     pub serial: u64,
     pub selection: Vec<Selected>,
+    /// What is selected in the tree.
+    pub focus: Option<Id>,
     pub recording: Recording,
 }
 
 impl Document {
     pub fn new(workspace: Workspace, path: Option<PathBuf>, serial: u64) -> Self {
         let saved = workspace.history().position();
-        Self { workspace, path, saved, serial, selection: Vec::new(), recording: Recording::default() }
+        Self { workspace, path, saved, serial, selection: Vec::new(), focus: None, recording: Recording::default() }
     }
 }
 
@@ -128,7 +134,7 @@ impl Engine {
         if within.depth > 0 {
             return self.run(&command, args);
         }
-        if id == commands::RUN_SCRIPT {
+        if commands::runs_script(id) {
             // Each command of a script is a step by itself, so that it can also undo, open and save.
             return self.dispatch(&command, args);
         }

@@ -5,16 +5,14 @@ use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 
 use keryx_database::storage::{self, Journal};
-use keryx_scene::messages::{self, Crash};
+use keryx_scene::journal::{BOOKMARK, Bookmark, JOURNAL};
+use keryx_scene::messages::Crash;
 use keryx_sdk::{Result, ensure};
 use memmap2::MmapMut;
 
 use crate::Engine;
 use crate::registry::KERYX;
 
-const JOURNAL: &str = "journal.krx";
-/// The workspace's own file, and the state that is in it.
-const BOOKMARK: &str = "bookmark";
 /// A line for each running command and its source, ended by a zero. It is mapped, so noting one costs no system call.
 const FLIGHT: &str = "flight";
 const FLIGHT_BYTES: usize = 1 << 16;
@@ -144,8 +142,8 @@ impl Engine {
     pub fn resume(&self) -> Result<()> {
         let Some(Protection { folder, .. }) = &self.guard.protection else { return Ok(()) };
         if folder.join(JOURNAL).exists() {
-            let bookmark = fs::read(folder.join(BOOKMARK)).and_then(|bytes| messages::receive(&mut &bytes[..]));
-            let (path, saved): (Option<PathBuf>, usize) = bookmark.unwrap_or((None, usize::MAX));
+            let (path, saved) =
+                Bookmark::read(folder).map_or((None, usize::MAX), |bookmark| (bookmark.path, bookmark.saved));
             self.replace_workspace(storage::open(&folder.join(JOURNAL))?, path)?;
             self.document.borrow_mut().saved = saved;
         }
@@ -182,7 +180,9 @@ impl Engine {
                 none => *none = Some(Journal::start(&file, &document.workspace)?),
             }
             if protection.restarts {
-                messages::send(&mut File::create(&bookmark)?, &(&document.path, document.saved))?;
+                let (path, name) =
+                    (document.path.clone(), document.workspace.name(document.workspace.active()?).into());
+                Bookmark { path, saved: document.saved, position, name }.write(&protection.folder)?;
             }
             Ok(())
         };

@@ -3,7 +3,7 @@
 use keryx_scene::interface::{Layout, MenuItem, Pane, Side, Toolbar};
 use serde::Deserialize;
 
-use crate::registry::Registry;
+use crate::registry::{Registry, Slot};
 use crate::specs::title;
 
 pub enum Arrangement {
@@ -49,6 +49,19 @@ fn hides(hidden: &MenuItem, item: &MenuItem) -> bool {
 }
 
 impl Registry {
+    /// Those that a layer's menus, toolbars, keys and panels are for. The window's own are for the window to check.
+    pub fn commands_named_in(&self, slot: &Slot) -> Vec<String> {
+        let named = |arrangement: &Arrangement| match arrangement {
+            Arrangement::Menu(MenuItem { command, .. }) | Arrangement::Shortcut(_, command) => vec![command.clone()],
+            Arrangement::Toolbar(toolbar) => toolbar.commands.clone(),
+            Arrangement::Panel(pane) | Arrangement::Overlay(pane) => pane.command.iter().cloned().collect(),
+            Arrangement::HideMenu(_) => Vec::new(),
+        };
+        let is_engines =
+            |id: &String| !id.is_empty() && !["view.", "tree.", "window."].iter().any(|area| id.starts_with(area));
+        self.layer(slot).into_iter().flat_map(|layer| &layer.arrangements).flat_map(named).filter(is_engines).collect()
+    }
+
     pub fn layout(&self) -> Layout {
         let mut layout = Layout::default();
         for layer in self.layers() {

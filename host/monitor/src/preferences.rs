@@ -4,14 +4,14 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use keryx_database::storage::replace_file;
-use keryx_scene::interface::Theme;
+use keryx_scene::interface::{NAVIGATIONS, Theme};
 use keryx_scene::phrases::{self, Phrases};
 use keryx_sdk::display::Color;
 use keryx_sdk::{Context, Error, Map, Result, Value, bail, ensure, error, from_value, to_value};
 use serde::{Deserialize, Serialize};
 use toml::Spanned;
 
-use crate::extensions::{Extensions, Found, MESSAGES, THEMES};
+use crate::extensions::{Extensions, Found, ICONS, MESSAGES, THEMES};
 use crate::registry::suggestion;
 use crate::text::{Warn, parse_toml, read_text};
 use crate::{Engine, Setup};
@@ -24,6 +24,7 @@ pub const SCRIPT_MEMORY: [f64; 2] = [16.0, 1e6];
 pub struct Settings {
     pub language: String,
     pub theme: String,
+    pub navigation: String,
     pub previews: bool,
     /// In megabytes.
     pub script_memory: u32,
@@ -31,7 +32,13 @@ pub struct Settings {
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { language: AUTO.into(), theme: "light".into(), previews: true, script_memory: 1024 }
+        Self {
+            language: AUTO.into(),
+            theme: "light".into(),
+            navigation: NAVIGATIONS[0].into(),
+            previews: true,
+            script_memory: 1024,
+        }
     }
 }
 
@@ -45,8 +52,10 @@ pub struct Preferences {
 }
 
 fn watched_files(extensions: &Extensions) -> Vec<Found> {
-    let catalogs =
-        [THEMES, MESSAGES].into_iter().flat_map(|folder| extensions.find(folder, "toml").into_values()).flatten();
+    let catalogs = [(THEMES, "toml"), (MESSAGES, "toml"), (ICONS, "svg")]
+        .into_iter()
+        .flat_map(|(folder, extension)| extensions.find(folder, extension).into_values())
+        .flatten();
     catalogs.filter(|file| matches!(file, Found::User(..))).chain(extensions.settings_file()).collect()
 }
 
@@ -153,6 +162,7 @@ impl Preferences {
         match (key.to_lowercase().as_str(), value) {
             ("language", value) => settings.language = one_of(value, &extensions.languages())?,
             ("theme", value) => settings.theme = one_of(value, &extensions.themes())?,
+            ("navigation", value) => settings.navigation = one_of(value, &NAVIGATIONS.map(Into::into))?,
             ("previews", value) => settings.previews = from_value(value)?,
             ("script_memory", Value::Int(size)) if (least..=most).contains(&(size as f64)) => {
                 settings.script_memory = size as u32

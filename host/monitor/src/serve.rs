@@ -9,9 +9,10 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use keryx_scene::messages::{self, Event, Pick, Request};
-use keryx_sdk::{Result, Value, to_value};
+use keryx_sdk::{Id, Result, Value, args, to_value};
 use nix::sys::signal::{SigSet, Signal};
 
+use crate::console::{self, Console};
 use crate::interrupt::cancellable;
 use crate::present::{Display, Panes};
 use crate::{Engine, Observer, Setup};
@@ -47,6 +48,11 @@ impl Observer for Window {
             self.send(&Event::Progress(fraction, text.into()));
         }
     }
+
+    fn invoke(&self, command: &str) -> Result<()> {
+        self.send(&Event::Invoke(command.into()));
+        Ok(())
+    }
 }
 
 /// What the window has of one document.
@@ -56,11 +62,14 @@ struct Sent {
     display: Display,
     panes: Panes,
     selection: Vec<Pick>,
+    /// The element in focus, the state, and whether it is rolled back.
+    focus: Option<(Id, usize, bool)>,
 }
 
 struct Server {
     engine: Rc<Engine>,
     window: Window,
+    console: Console,
     sent: Sent,
     /// Of the registry, when the catalog was last sent.
     revision: Option<u64>,
@@ -80,7 +89,13 @@ pub fn serve(stream: UnixStream, setup: &Setup, hung_up: fn()) -> Result<()> {
     let window = Window { stream: Rc::new(stream), last_progress: Cell::default() };
     let engine = Engine::new(setup, window.clone())?;
     let resumed = engine.resume().and_then(|()| to_value(&engine.guard.forerunner));
-    let mut server = Server { engine, window, sent: Sent::default(), revision: None };
+    let mut server = Server {
+        console: Console::new(engine.clone(), Vec::new()),
+        engine,
+        window,
+        sent: Sent::default(),
+        revision: None,
+    };
     server.update();
     server.done(resumed);
     let mut has_told = false;
@@ -118,12 +133,19 @@ impl Server {
                 }
                 result
             }
+            Request::Console(line) => {
+                let shown = cancellable(|| self.console.enter(&line, |substituted| self.window.output(substituted)));
+                shown.map(|shown| args! { shown: shown, unfinished: self.console.is_unfinished() })
+            }
+            Request::Complete(line) => return to_value(&console::complete(engine, &line)),
             Request::BeginEdit(feature) => display.begin_edit(engine, feature).and_then(|editing| to_value(&editing)),
             Request::EndEdit => {
                 display.rolled_back = None;
                 Ok(Value::Nil)
             }
             Request::Preview { command, args } => {
+                let edited = display.rolled_back.as_ref().map(|(feature, _)| *feature);
+                self.window.send(&Event::Dimensions(engine.dimensions(&command, args.clone(), edited)));
                 self.window.send(&Event::Preview(cancellable(|| display.preview(engine, &command, args))?));
                 return Ok(Value::Nil);
             }
@@ -150,7 +172,7 @@ impl Server {
             self.sent = Sent { serial, ..Sent::default() };
             window.send(&Event::Reset);
         }
-        let batch = self.sent.display.flush(engine);
+        let batch = cancellable(|| self.sent.display.flush(engine));
         engine.protect_work();
         if self.revision != Some(engine.registry.borrow().revision) {
             tell(engine.catalog().map(|catalog| Some(Event::Catalog(catalog.into()))));
@@ -158,6 +180,17 @@ impl Server {
         }
         tell(batch.map(|batch| batch.map(Event::Scene)));
         tell(engine.outline().map(|outline| Some(Event::Outline(outline))));
+        if self.sent.display.restructured {
+            tell(engine.object_rows().map(|rows| Some(Event::Objects(rows))));
+        }
+        let focus = engine
+            .focus()
+            .map(|id| (id, engine.workspace().history().position(), self.sent.display.rolled_back.is_some()));
+        if std::mem::replace(&mut self.sent.focus, focus) != focus {
+            let found = focus.map(|(id, ..)| (self.sent.display.made_by(engine, id), engine.feature_dimensions(id)));
+            let (faces, dimensions) = found.unwrap_or_default();
+            window.send(&Event::Focus(faces, dimensions));
+        }
         let selection = self.sent.display.selection(engine);
         if selection != self.sent.selection {
             self.sent.selection.clone_from(&selection);

@@ -1,6 +1,8 @@
 //! A hierarchy of boxes, for finding what a thick ray passes through.
 
-use glam::DVec3;
+use std::cell::Cell;
+
+use glam::{DAffine3, DVec3};
 
 use crate::Ray;
 
@@ -13,35 +15,52 @@ pub struct Aabb {
 }
 
 impl Aabb {
+    pub const EMPTY: Self = Self { min: DVec3::INFINITY, max: DVec3::NEG_INFINITY };
+
     pub fn around(points: impl IntoIterator<Item = DVec3>) -> Self {
-        let empty = Self { min: DVec3::INFINITY, max: DVec3::NEG_INFINITY };
-        points.into_iter().fold(empty, |all, point| all.union(Self { min: point, max: point }))
+        points.into_iter().fold(Self::EMPTY, |all, point| all.union(Self { min: point, max: point }))
     }
 
     pub fn union(self, other: Self) -> Self {
         Self { min: self.min.min(other.min), max: self.max.max(other.max) }
     }
 
-    pub fn corners(self) -> impl Iterator<Item = DVec3> {
+    pub fn non_empty(self) -> Option<Self> {
+        self.min.cmple(self.max).all().then_some(self)
+    }
+
+    pub fn center(self) -> DVec3 {
+        self.min.midpoint(self.max)
+    }
+
+    pub fn size(self) -> DVec3 {
+        self.max - self.min
+    }
+
+    pub fn corners(self) -> impl Iterator<Item = DVec3> + Clone {
         let pick = |corner: u8| glam::BVec3::new(corner & 1 > 0, corner & 2 > 0, corner & 4 > 0);
         (0..8).map(move |corner| DVec3::select(pick(corner), self.max, self.min))
     }
 
-    fn meets(self, ray: Ray, margin: f64) -> bool {
-        let (mut enter, mut leave) = (f64::NEG_INFINITY, f64::INFINITY);
-        for axis in 0..3 {
-            let low = (self.min[axis] - margin - ray.origin[axis]) / ray.direction[axis];
-            let high = (self.max[axis] + margin - ray.origin[axis]) / ray.direction[axis];
-            if !low.is_nan() && !high.is_nan() {
-                (enter, leave) = (enter.max(low.min(high)), leave.min(low.max(high)));
-            }
-        }
-        enter <= leave && enter < f64::INFINITY && leave > f64::NEG_INFINITY
+    pub fn placed(self, transform: DAffine3) -> Self {
+        Self::around(
+            self.non_empty().into_iter().flat_map(Self::corners).map(|corner| transform.transform_point3(corner)),
+        )
+    }
+
+    /// How deep the ray is when it first comes within `reach` of the box.
+    fn entry(self, ray: Ray, inverse: DVec3, reach: f64) -> Option<f64> {
+        let farthest =
+            (DVec3::select(ray.direction.cmpgt(DVec3::ZERO), self.max, self.min) - ray.origin).dot(ray.direction);
+        let margin = reach * ray.width_at(farthest).max(0.0) + 1e-9;
+        let (low, high) = ((self.min - margin - ray.origin) * inverse, (self.max + margin - ray.origin) * inverse);
+        let (enter, leave) = (low.min(high).max_element(), low.max(high).min_element());
+        (enter <= leave && self.min.x <= self.max.x && ray.width_at(leave) > 0.0).then_some(enter)
     }
 }
 
 /// Boxes split at the median, so a node's items and children follow from its place.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Bvh {
     nodes: Vec<Aabb>,
     items: Vec<u32>,
@@ -58,28 +77,66 @@ impl Bvh {
     }
 
     pub fn bounds(&self) -> Option<Aabb> {
-        self.nodes.first().copied()
+        self.nodes.first()?.non_empty()
     }
 
-    /// Visits at least every item whose box comes within `margin` of the ray's line.
-    pub fn along(&self, ray: Ray, margin: f64, mut visit: impl FnMut(u32)) {
-        let mut pending = vec![(0, &self.items[..])];
-        while let Some((node, items)) = pending.pop() {
-            if !self.nodes.get(node).is_some_and(|bounds| bounds.meets(ray, margin)) {
+    /// For each item, where it stands among the leaves.
+    pub fn places(&self) -> Vec<u32> {
+        let mut places = vec![0; self.items.len()];
+        (0..).zip(&self.items).for_each(|(place, &item)| places[item as usize] = place);
+        places
+    }
+
+    /// Follows a change in the box of the item at one place.
+    pub fn refit(&mut self, place: usize, box_of: impl Fn(u32) -> Aabb) {
+        let (mut node, mut range) = (0, 0..self.items.len());
+        while range.len() > LEAF_SIZE {
+            let middle = range.start + range.len() / 2;
+            (node, range) =
+                if place < middle { (2 * node + 1, range.start..middle) } else { (2 * node + 2, middle..range.end) };
+        }
+        self.nodes[node] = self.items[range].iter().fold(Aabb::EMPTY, |all, &item| all.union(box_of(item)));
+        while node > 0 {
+            node = (node - 1) / 2;
+            self.nodes[node] = self.nodes[2 * node + 1].union(self.nodes[2 * node + 2]);
+        }
+    }
+
+    /// Visits at least every item whose box comes within `reach` of the ray before the depth `limit`, which the
+    /// visitor may bring closer. The nearer come first, by and large.
+    pub fn along(&self, ray: Ray, reach: f64, limit: &Cell<f64>, mut visit: impl FnMut(u32)) {
+        let inverse = ray.direction.map(|part| 1.0 / if part.abs() < 1e-30 { 1e-30 } else { part });
+        let entry = |node: usize| self.nodes.get(node)?.entry(ray, inverse, reach);
+        // One sibling waits at each level, and there are fewer levels than bits in an item's number.
+        let (mut waiting, mut count) = ([(0, &self.items[..], 0.0); 34], 0);
+        let mut next = entry(0).map(|depth| (0, &self.items[..], depth));
+        while let Some((node, items, depth)) = next.take().or_else(|| {
+            count = usize::checked_sub(count, 1)?;
+            Some(waiting[count])
+        }) {
+            if depth > limit.get() {
                 continue;
             }
             if items.len() <= LEAF_SIZE {
                 items.iter().copied().for_each(&mut visit);
-            } else {
-                let (left, right) = items.split_at(items.len() / 2);
-                pending.extend([(2 * node + 1, left), (2 * node + 2, right)]);
+                continue;
             }
+            let (left, right) = items.split_at(items.len() / 2);
+            let child = |node, items| Some((node, items, entry(node)?));
+            next = match (child(2 * node + 1, left), child(2 * node + 2, right)) {
+                (Some(a), Some(b)) => {
+                    let (near, far) = if a.2 <= b.2 { (a, b) } else { (b, a) };
+                    (waiting[count], count) = (far, count + 1);
+                    Some(near)
+                }
+                (a, b) => a.or(b),
+            };
         }
     }
 }
 
 fn split(nodes: &mut Vec<Aabb>, node: usize, items: &mut [(u32, Aabb)]) {
-    let bounds = items.iter().fold(Aabb::around([]), |all, (_, bounds)| all.union(*bounds));
+    let bounds = items.iter().fold(Aabb::EMPTY, |all, (_, bounds)| all.union(*bounds));
     nodes.resize(nodes.len().max(node + 1), bounds);
     nodes[node] = bounds;
     if items.len() > LEAF_SIZE {

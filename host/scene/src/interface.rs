@@ -4,7 +4,7 @@ use keryx_sdk::display::Color;
 use serde::{Deserialize, Serialize};
 
 /// The panels that the window fills by itself.
-pub const OWN_PANELS: [&str; 3] = ["objects", "features", "parameters"];
+pub const OWN_PANELS: [&str; 6] = ["objects", "features", "bodies", "parameters", "console", "messages"];
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Layout {
@@ -30,6 +30,8 @@ pub struct MenuItem {
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Toolbar {
     pub name: String,
+    #[serde(default)]
+    pub label: String,
     pub commands: Vec<String>,
 }
 
@@ -55,6 +57,9 @@ pub struct Pane {
     pub order: i64,
 }
 
+/// Whose habits the mouse follows.
+pub const NAVIGATIONS: [&str; 7] = ["keryx", "blender", "freecad", "fusion", "onshape", "solidworks", "trackpad"];
+
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Theme {
@@ -75,4 +80,6 @@ pub struct Theme {
     pub hovered: Color,
     pub chosen: Color,
     pub preview: Color,
+    pub grid: Color,
+    pub section: Color,
 }

@@ -3,13 +3,20 @@
 mod bvh;
 mod camera;
 pub mod interface;
+pub mod journal;
 mod mesh;
 pub mod messages;
+mod model;
 pub mod phrases;
 mod pick;
+mod region;
 mod scene;
+mod snap;
 
-pub use camera::{Camera, Ray};
-pub use mesh::{EDGE_GEOMETRIES, FACE_GEOMETRIES, Figure, Mesh, MeshId, Part, PartKind};
-pub use pick::{Filter, Hit};
-pub use scene::{Batch, Instance, Scene};
+pub use bvh::Aabb;
+pub use camera::{Camera, FOCAL_LENGTH, Ray};
+pub use mesh::{Curve, EDGE_GEOMETRIES, Edge, FACE_GEOMETRIES, Figure, Mesh, MeshId, Part, PartKind, Patch, PatchId};
+pub use model::{Face, Model};
+pub use pick::{Filter, Hit, Plane, Probe};
+pub use scene::{Batch, Instance, Scene, Shown};
+pub use snap::{Snap, SnapKind};

@@ -1,4 +1,4 @@
-use std::ops::Range;
+//! Shapes as the engine sends them.
 
 use glam::{DVec3, Vec3};
 use keryx_sdk::display::Color;
@@ -7,11 +7,15 @@ use serde::{Deserialize, Serialize};
 pub const FACE_GEOMETRIES: [&str; 6] = ["plane", "cylinder", "cone", "sphere", "torus", "freeform"];
 pub const EDGE_GEOMETRIES: [&str; 4] = ["line", "circle", "ellipse", "freeform"];
 
+/// Stands for a face's form and place, so meshes that have a face in common share its patch.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct PatchId(pub u64);
+
 /// Names a shape, which never changes, so a mesh that has been sent stays good.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct MeshId(pub u64);
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum PartKind {
     Face,
@@ -20,28 +24,56 @@ pub enum PartKind {
 }
 
 /// A face, edge or vertex of one mesh.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Part {
     pub kind: PartKind,
     pub index: u32,
 }
 
-/// A shape as triangles and segments. Points are relative to `origin`, so that single precision serves anywhere.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-pub struct Mesh {
-    pub origin: DVec3,
+/// The triangles of one face, relative to the origin of any mesh that has it.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Patch {
+    pub id: PatchId,
+    /// Its place in [`FACE_GEOMETRIES`].
+    pub geometry: u8,
     pub positions: Vec<Vec3>,
     pub normals: Vec<Vec3>,
     pub triangles: Vec<[u32; 3]>,
-    /// For each face, where its run of triangles ends.
-    pub face_ends: Vec<u32>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub enum Curve {
+    Line {
+        start: DVec3,
+        span: DVec3,
+    },
+    /// A circle or an ellipse: the center, plus the cosine of one half axis and the sine of the other.
+    Round {
+        center: DVec3,
+        axes: [DVec3; 2],
+    },
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Edge {
+    /// Its place in [`EDGE_GEOMETRIES`].
+    pub geometry: u8,
+    /// Where its run of segments ends. A seam has none.
+    pub end: u32,
+    pub middle: DVec3,
+    pub curve: Option<Curve>,
+}
+
+/// What is in single precision is relative to `origin`, so that it serves anywhere. The rest is exact, for snapping.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Mesh {
+    pub origin: DVec3,
+    /// Whether a section through it has a cap.
+    pub solid: bool,
+    pub faces: Vec<PatchId>,
     pub segments: Vec<[Vec3; 2]>,
-    /// For each edge, where its run of segments ends.
-    pub edge_ends: Vec<u32>,
-    pub vertices: Vec<Vec3>,
-    /// For each face, its place in [`FACE_GEOMETRIES`].
-    pub face_geometries: Vec<u8>,
-    pub edge_geometries: Vec<u8>,
+    pub edges: Vec<Edge>,
+    pub vertices: Vec<DVec3>,
 }
 
 /// What an overlay or a tool draws. It cannot be picked. The vertices of its mesh are dots, or the place of its label.
@@ -49,66 +81,9 @@ pub struct Mesh {
 pub struct Figure {
     pub id: MeshId,
     pub mesh: Mesh,
+    pub patches: Vec<Patch>,
     pub label: Option<String>,
     pub color: Option<Color>,
     pub width: Option<f64>,
     pub on_top: bool,
-}
-
-fn run(ends: &[u32], index: u32) -> Range<u32> {
-    let end_of = |index: u32| ends.get(index as usize).copied();
-    end_of(index).map_or(0..0, |end| index.checked_sub(1).and_then(end_of).unwrap_or(0)..end)
-}
-
-impl Mesh {
-    /// The triangles of a face, the segments of an edge, or the one vertex.
-    pub fn run(&self, Part { kind, index }: Part) -> Range<u32> {
-        match kind {
-            PartKind::Face => run(&self.face_ends, index),
-            PartKind::Edge => run(&self.edge_ends, index),
-            PartKind::Vertex => index..(index + 1).min(self.vertices.len() as u32),
-        }
-    }
-
-    /// `plane`, `circle` and so on.
-    pub fn geometry(&self, Part { kind, index }: Part) -> Option<&'static str> {
-        let (names, places): (&[&'static str], _) = match kind {
-            PartKind::Face => (&FACE_GEOMETRIES, &self.face_geometries),
-            PartKind::Edge => (&EDGE_GEOMETRIES, &self.edge_geometries),
-            PartKind::Vertex => return None,
-        };
-        names.get(usize::from(*places.get(index as usize)?)).copied()
-    }
-
-    /// Its lowest and highest corners, in the body's own coordinates.
-    pub fn bounds(&self) -> Option<(DVec3, DVec3)> {
-        let points = self.positions.iter().chain(self.segments.as_flattened()).chain(&self.vertices);
-        let (min, max) = points.map(|&point| (point, point)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))?;
-        Some((min.as_dvec3() + self.origin, max.as_dvec3() + self.origin))
-    }
-
-    /// Some point of a part, in the body's own coordinates.
-    pub fn point_of(&self, part: Part) -> Option<DVec3> {
-        let first = self.run(part).next()?;
-        let point = match part.kind {
-            PartKind::Face => self.corners(first).into_iter().sum::<Vec3>() / 3.0,
-            PartKind::Edge => self.segments[first as usize][0],
-            PartKind::Vertex => self.vertices[first as usize],
-        };
-        Some(point.as_dvec3() + self.origin)
-    }
-
-    /// The part that a triangle, segment or vertex belongs to.
-    pub(crate) fn part_of(&self, kind: PartKind, primitive: u32) -> Part {
-        let index = match kind {
-            PartKind::Face => self.face_ends.partition_point(|&end| end <= primitive) as u32,
-            PartKind::Edge => self.edge_ends.partition_point(|&end| end <= primitive) as u32,
-            PartKind::Vertex => primitive,
-        };
-        Part { kind, index }
-    }
-
-    pub(crate) fn corners(&self, triangle: u32) -> [Vec3; 3] {
-        self.triangles[triangle as usize].map(|corner| self.positions[corner as usize])
-    }
 }

@@ -1,8 +1,10 @@
 //! What the window and the engine say to each other. Both are the same build, so none of this is versioned.
 
+use std::collections::BTreeMap;
 use std::io::{self, Read, Write};
 use std::path::PathBuf;
 
+use glam::DVec3;
 use keryx_sdk::panel::Widget;
 use keryx_sdk::{CommandSpec, Id, Map, Value};
 use serde::de::DeserializeOwned;
@@ -28,6 +30,10 @@ pub enum Request {
         command: String,
         args: Value,
     },
+    /// Runs a line of the console, and answers with what there is to show.
+    Console(String),
+    /// Answers with where the line's last word begins, and what it could become.
+    Complete(String),
     /// Calls a tool, sends its figures, and answers with the rest of its reply.
     Tool {
         command: String,
@@ -39,15 +45,22 @@ pub enum Request {
 pub enum Event {
     Catalog(Box<Catalog>),
     Outline(Outline),
+    Objects(Vec<ObjectRow>),
     /// Another workspace has been opened, so the ids of meshes and elements mean something else from here on.
     Reset,
     Scene(Batch),
-    /// The meshes that the scene lacks, and all that is to be shown in its place.
+    /// What the scene would become.
     Preview(Batch),
     /// Of the overlay with this name, or else of the tool.
     Figures(Option<String>, Vec<Figure>),
     Panel(String, Vec<Widget>),
     Selection(Vec<Pick>),
+    /// The faces and the dimensions of the feature that is selected in the tree.
+    Focus(Vec<Pick>, Vec<Dimension>),
+    /// Of the feature that is about to be previewed.
+    Dimensions(Vec<Dimension>),
+    /// A script has chosen a menu command.
+    Invoke(String),
     Progress(f64, String),
     /// A script, setting, theme or catalog has changed on disk. This alone comes unasked.
     FilesChanged,
@@ -76,6 +89,24 @@ pub struct Pick {
     pub part: Part,
 }
 
+/// A number that drives a feature, as it is drawn in the view.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Dimension {
+    pub param: String,
+    /// The whole argument as it was written, and for a vector, which part of it this is.
+    pub written: Value,
+    pub component: Option<usize>,
+    /// The parameter whose bare name was written. Then that is what an edit changes.
+    pub parameter: Option<String>,
+    /// Such as `R`; with none, its parameter's label is shown unless it has a length to be drawn along.
+    pub symbol: String,
+    pub value: String,
+    pub from: DVec3,
+    pub to: DVec3,
+    /// Which way the dimension line stands off from those two, if it does.
+    pub aside: DVec3,
+}
+
 /// A feature's arguments as they were given, with picks in place of references and bodies in place of features.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Editing {
@@ -90,6 +121,11 @@ pub struct Catalog {
     pub phrases: Phrases,
     /// Whether dialogs show previews.
     pub previews: bool,
+    pub navigation: String,
+    /// SVG, by the id of a command.
+    pub icons: BTreeMap<String, String>,
+    /// The name and description of each.
+    pub examples: Vec<(String, String)>,
     /// The extensions that can be imported, and those that can be exported.
     pub readable: Vec<String>,
     pub writable: Vec<String>,
@@ -103,8 +139,10 @@ pub struct Outline {
     /// What undo would take back, and what redo would do again.
     pub undo: Option<String>,
     pub redo: Option<String>,
-    pub objects: Vec<ObjectRow>,
+    /// What is selected in the tree.
+    pub focus: Option<Id>,
     pub features: Vec<FeatureRow>,
+    /// Those of the active part that have not been consumed.
     pub bodies: Vec<BodyRow>,
     pub parameters: Vec<ParameterRow>,
 }
@@ -115,6 +153,7 @@ pub struct ObjectRow {
     pub name: String,
     pub assembly: bool,
     pub active: bool,
+    pub hidden: bool,
     /// How many assemblies it is listed under.
     pub depth: usize,
 }
@@ -132,8 +171,9 @@ pub struct FeatureRow {
 pub struct BodyRow {
     pub id: Id,
     pub name: String,
-    /// It is in the active part and has not been consumed, though it may be a profile that is no longer shown.
-    pub at_hand: bool,
+    pub hidden: bool,
+    /// A profile that a feature has used, and that is no longer shown.
+    pub used: bool,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]

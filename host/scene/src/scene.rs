@@ -1,14 +1,15 @@
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
+use std::rc::{Rc, Weak};
 
-use glam::{DAffine3, DVec3};
+use glam::DAffine3;
 use keryx_sdk::Id;
 use serde::{Deserialize, Serialize};
 
 use crate::bvh::{Aabb, Bvh};
-use crate::{Mesh, MeshId};
+use crate::{Face, Mesh, MeshId, Model, Patch, PatchId};
 
 /// A body, at one of the places where it appears.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Instance {
     pub body: Id,
     pub mesh: MeshId,
@@ -16,65 +17,123 @@ pub struct Instance {
     pub transform: DAffine3,
 }
 
-/// All that one command changed on the screen: the meshes that are new, and what is now shown.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Shown {
+    pub name: String,
+    pub mesh: MeshId,
+    pub places: Vec<DAffine3>,
+}
+
+/// The net effect of one command on the screen.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Batch {
+    /// Those that no body had before, as with the meshes.
+    pub patches: Vec<Patch>,
     pub meshes: Vec<(MeshId, Mesh)>,
-    pub instances: Vec<Instance>,
+    /// Those that have come, changed or gone.
+    pub bodies: Vec<(Id, Option<Shown>)>,
 }
 
-pub(crate) struct IndexedMesh {
-    pub mesh: Mesh,
-    pub triangles: Bvh,
-    pub segments: Bvh,
-    pub vertices: Bvh,
+#[derive(Clone)]
+struct Body {
+    shown: Rc<Shown>,
+    model: Rc<Model>,
+    first_instance: usize,
 }
 
-impl IndexedMesh {
-    fn new(mesh: Mesh) -> Self {
-        let around = |points: &[glam::Vec3]| Aabb::around(points.iter().map(|point| point.as_dvec3()));
-        Self {
-            triangles: Bvh::new((0..mesh.triangles.len() as u32).map(|triangle| around(&mesh.corners(triangle)))),
-            segments: Bvh::new(mesh.segments.iter().map(|ends| around(ends))),
-            vertices: Bvh::new(mesh.vertices.iter().map(|&vertex| around(&[vertex]))),
-            mesh,
-        }
-    }
-
-    fn placed_bounds(&self, transform: DAffine3) -> Aabb {
-        let corners = [&self.triangles, &self.segments].into_iter().filter_map(Bvh::bounds).flat_map(Aabb::corners);
-        Aabb::around(corners.map(|corner| transform.transform_point3(corner + self.mesh.origin)))
-    }
-}
-
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Scene {
-    pub(crate) meshes: BTreeMap<MeshId, IndexedMesh>,
-    pub(crate) instances: Vec<Instance>,
+    bodies: BTreeMap<Id, Body>,
+    /// A mesh or a patch lives as long as some body has it, which is what the engine counts on.
+    models: HashMap<MeshId, Weak<Model>>,
+    faces: HashMap<PatchId, Weak<Face>>,
+    /// How many entries those two had when the dead were last swept out.
+    swept: usize,
+    pub(crate) instances: Vec<(Instance, Rc<Model>)>,
     pub(crate) index: Bvh,
+    places: Vec<u32>,
+}
+
+fn bounds_of((instance, model): &(Instance, Rc<Model>)) -> Aabb {
+    model.bounds.placed(instance.transform)
 }
 
 impl Scene {
-    /// Takes in a batch. Meshes that it no longer shows are dropped, as the engine expects.
-    pub fn apply(&mut self, Batch { meshes, mut instances }: Batch) {
-        let mut known = std::mem::take(&mut self.meshes);
-        known.extend(meshes.into_iter().map(|(id, mesh)| (id, IndexedMesh::new(mesh))));
-        self.meshes = instances.iter().filter_map(|instance| known.remove_entry(&instance.mesh)).collect();
-        instances.retain(|instance| self.meshes.contains_key(&instance.mesh));
-        self.index = Bvh::new(instances.iter().map(|placed| self.meshes[&placed.mesh].placed_bounds(placed.transform)));
-        self.instances = instances;
+    /// The time that it takes follows the size of the batch, unless the number of instances changes.
+    pub fn apply(&mut self, Batch { patches, meshes, bodies }: Batch) {
+        let faces: Vec<Rc<Face>> = patches.into_iter().map(|patch| Face::new(patch).into()).collect();
+        self.faces.extend(faces.iter().map(|face| (face.patch.id, Rc::downgrade(face))));
+        let model = |(id, mesh): (MeshId, Mesh)| {
+            let faces = mesh.faces.iter().map(|patch| self.faces.get(patch)?.upgrade()).collect::<Option<_>>()?;
+            Some(Rc::new(Model::new(id, mesh, faces)))
+        };
+        let models: Vec<Rc<Model>> = meshes.into_iter().filter_map(model).collect();
+        self.models.extend(models.iter().map(|model| (model.id, Rc::downgrade(model))));
+
+        // All are looked up before any is let go, since one body may take over another's mesh.
+        let resolve =
+            |shown: Shown| Some(Body { model: self.model(shown.mesh)?, shown: shown.into(), first_instance: 0 });
+        let bodies: Vec<(Id, Option<Body>)> =
+            bodies.into_iter().map(|(id, shown)| (id, shown.and_then(resolve))).collect();
+        let mut keeps_its_form = true;
+        for (id, new) in bodies {
+            match (self.bodies.remove(&id), new) {
+                (Some(old), Some(new)) if keeps_its_form && old.shown.places.len() == new.shown.places.len() => {
+                    self.replace_instances(id, Body { first_instance: old.first_instance, ..new });
+                }
+                (_, new) => {
+                    self.bodies.extend(new.map(|new| (id, new)));
+                    keeps_its_form = false;
+                }
+            }
+        }
+        if !keeps_its_form {
+            self.rebuild();
+        }
+        if self.models.len() + self.faces.len() > 2 * self.swept {
+            self.models.retain(|_, model| model.strong_count() > 0);
+            self.faces.retain(|_, face| face.strong_count() > 0);
+            self.swept = self.models.len() + self.faces.len();
+        }
     }
 
-    pub fn instances(&self) -> &[Instance] {
-        &self.instances
+    fn replace_instances(&mut self, id: Id, body: Body) {
+        for (at, &transform) in (body.first_instance..).zip(&body.shown.places) {
+            self.instances[at] = (Instance { body: id, mesh: body.model.id, transform }, body.model.clone());
+            self.index.refit(self.places[at] as usize, |item| bounds_of(&self.instances[item as usize]));
+        }
+        self.bodies.insert(id, body);
     }
 
-    pub fn mesh(&self, id: MeshId) -> Option<&Mesh> {
-        self.meshes.get(&id).map(|indexed| &indexed.mesh)
+    fn rebuild(&mut self) {
+        self.instances.clear();
+        for (&id, body) in &mut self.bodies {
+            body.first_instance = self.instances.len();
+            let instance = |&transform| (Instance { body: id, mesh: body.model.id, transform }, body.model.clone());
+            self.instances.extend(body.shown.places.iter().map(instance));
+        }
+        self.index = Bvh::new(self.instances.iter().map(bounds_of));
+        self.places = self.index.places();
     }
 
-    /// The lowest and highest corners of all that is shown.
-    pub fn bounds(&self) -> Option<(DVec3, DVec3)> {
-        self.index.bounds().filter(|bounds| bounds.min.is_finite()).map(|bounds| (bounds.min, bounds.max))
+    pub fn bodies(&self) -> impl Iterator<Item = (Id, &Shown, &Rc<Model>)> {
+        self.bodies.iter().map(|(&id, body)| (id, &*body.shown, &body.model))
+    }
+
+    pub fn body(&self, id: Id) -> Option<&Shown> {
+        Some(&self.bodies.get(&id)?.shown)
+    }
+
+    pub fn shows(&self, instance: &Instance) -> bool {
+        self.body(instance.body)
+            .is_some_and(|shown| shown.mesh == instance.mesh && shown.places.contains(&instance.transform))
+    }
+
+    pub fn model(&self, id: MeshId) -> Option<Rc<Model>> {
+        self.models.get(&id)?.upgrade()
+    }
+
+    pub fn bounds(&self) -> Option<Aabb> {
+        self.index.bounds()
     }
 }

@@ -4,7 +4,6 @@ use std::collections::VecDeque;
 use std::io::{self, BufReader};
 use std::os::fd::OwnedFd;
 use std::os::unix::net::UnixStream;
-use std::path::Path;
 use std::process::{Child, Command};
 use std::sync::mpsc::{self, Receiver, Sender, TryRecvError};
 use std::thread;
@@ -14,7 +13,8 @@ use keryx_scene::messages::{self, Crash, Event, Request};
 use keryx_sdk::{Value, from_value};
 use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
-use tempfile::TempDir;
+
+use crate::journal::Folder;
 
 /// Each failed start leaves out the extension at fault. An engine that fails this often has another trouble.
 const MAX_FAILED_STARTS: u32 = 8;
@@ -25,6 +25,7 @@ pub enum News {
     Event(Event),
     Answer(Request, Result<Value, String>),
     Trouble(String),
+    Started,
 }
 
 struct Process {
@@ -43,7 +44,7 @@ impl Drop for Process {
 pub struct Link {
     // Dropped before the journal's folder, so that nothing is written into it afterwards.
     process: Option<Process>,
-    journal: TempDir,
+    pub journal: Folder,
     launcher: Launcher,
     context: egui::Context,
     /// Whether the engine has sent the `Done` that ends its start-up.
@@ -57,12 +58,10 @@ pub struct Link {
 }
 
 impl Link {
-    pub fn new(context: &egui::Context, launcher: Launcher, state_folder: &Path) -> io::Result<Self> {
-        let folder = tempfile::Builder::new().prefix("journal-").clone();
-        let in_state = std::fs::create_dir_all(state_folder).and_then(|()| folder.tempdir_in(state_folder));
+    pub fn new(context: &egui::Context, launcher: Launcher, journal: Folder) -> io::Result<Self> {
         let mut link = Self {
             process: None,
-            journal: in_state.or_else(|_| folder.tempdir())?,
+            journal,
             launcher,
             context: context.clone(),
             started: false,
@@ -77,7 +76,7 @@ impl Link {
 
     fn start(&mut self) -> io::Result<()> {
         let (mut ours, theirs) = UnixStream::pair()?;
-        let child = (self.launcher)().arg(self.journal.path()).stdin(OwnedFd::from(theirs)).spawn()?;
+        let child = (self.launcher)().arg(&self.journal.path).stdin(OwnedFd::from(theirs)).spawn()?;
         let (mut incoming, context) = (BufReader::new(ours.try_clone()?), self.context.clone());
         let (arrived, events) = mpsc::channel();
         thread::spawn(move || {
@@ -91,6 +90,20 @@ impl Link {
         thread::spawn(move || outgoing.iter().try_for_each(|request: Request| messages::send(&mut ours, &request)));
         (self.process, self.started) = (Some(Process { child, requests, events }), false);
         Ok(())
+    }
+
+    /// Starts the engine anew, from another window's journal.
+    pub fn take_over(&mut self, journal: Folder) -> io::Result<()> {
+        self.process = None;
+        self.unanswered.clear();
+        journal.clear_notes();
+        self.journal = journal;
+        self.start()
+    }
+
+    /// The command that the engine is working on.
+    pub fn running(&self) -> Option<&Request> {
+        self.unanswered.front()
     }
 
     pub fn send(&mut self, request: Request) {
@@ -123,6 +136,7 @@ impl Link {
                         result.err().map(|fault| News::Trouble(format!("The work could not be recovered: {fault}"))),
                     );
                     self.cancelled = false;
+                    news.push(News::Started);
                 }
                 Ok(Event::Done(result)) => {
                     self.cancelled = false;
@@ -171,8 +185,7 @@ impl Link {
         let untouched = if self.started { VecDeque::new() } else { waiting };
         self.failed_starts += u32::from(!self.started);
         if self.failed_starts >= MAX_FAILED_STARTS || self.start().is_err() {
-            self.journal.disable_cleanup(true);
-            let folder = self.journal.path().display();
+            let folder = self.journal.path.display();
             news.push(News::Trouble(format!(
                 "The engine cannot be started. Your work is in the workspace in {folder}."
             )));

@@ -1,17 +1,19 @@
-//! The menu bar, the toolbars and the shortcuts, from what the scripts declared.
+//! The menu bar and the shortcuts, from what the scripts declared.
+
+use std::path::PathBuf;
 
 use eframe::egui::{self, Key, KeyboardShortcut, Modifiers, Ui};
 use keryx_scene::interface::MenuItem;
 use keryx_scene::phrases::tr;
-use keryx_sdk::args;
 
 use crate::app::Intent;
+use crate::commands::{self, label_of};
 use crate::mirror::Mirror;
-use crate::view::VIEWS;
+use crate::view::View;
 
-pub const QUIT: &str = "window.quit";
-/// Stands for a switch for each panel and overlay.
+/// These stand for a switch for each panel and overlay, and for a list of files.
 const PANELS: &str = "window.panels";
+const RECENT: &str = "window.recent";
 
 fn parse_shortcut(text: &str) -> Option<KeyboardShortcut> {
     let mut words = text.rsplit('+').map(str::trim);
@@ -46,7 +48,8 @@ pub fn faults(mirror: &Mirror) -> Vec<String> {
     let named = (layout.menu.iter().map(|item| ("ui.menu", &item.command)))
         .chain(layout.toolbars.iter().flat_map(|bar| &bar.commands).map(|command| ("ui.toolbar", command)))
         .chain(layout.shortcuts.iter().map(|(_, command)| ("ui.shortcut", command)));
-    let unknown = named.filter(|(_, id)| !id.is_empty() && *id != PANELS && label_of(mirror, id).is_none());
+    let unknown = named
+        .filter(|(_, id)| !id.is_empty() && ![PANELS, RECENT].contains(&id.as_str()) && label_of(mirror, id).is_none());
     faults.extend(unknown.map(|(declaration, id)| format!("{declaration}: there is no command {id}")));
     faults
 }
@@ -64,95 +67,110 @@ pub fn pressed(context: &egui::Context, mirror: &Mirror) -> Option<Intent> {
     found.map(|(_, _, command)| Intent::Begin(command.into()))
 }
 
-/// Draws the menu bar, and the toolbars under it.
-pub fn bars(ui: &mut Ui, mirror: &Mirror) -> Option<Intent> {
-    let layout = &mirror.catalog.layout;
-    let items: Vec<(Vec<&str>, &MenuItem)> =
-        layout.menu.iter().map(|item| (item.menu.split('/').map(str::trim).collect(), item)).collect();
-    let mut chosen = None;
-    egui::MenuBar::new().ui(ui, |ui| {
-        ui.spacing_mut().button_padding.x = 8.0;
-        ui.spacing_mut().item_spacing.x = 2.0;
-        level(ui, mirror, &items, &[], &mut chosen);
-    });
-    if !layout.toolbars.is_empty() {
-        ui.horizontal_wrapped(|ui| {
-            for toolbar in &layout.toolbars {
-                ui.spacing_mut().item_spacing.x = 3.0;
-                for (id, (label, enabled)) in toolbar.commands.iter().filter_map(|id| Some((id, label_of(mirror, id)?)))
-                {
-                    if with_help(ui.add_enabled(enabled, egui::Button::new(label)), mirror, id) {
-                        chosen = Some(Intent::Begin(id.clone()));
-                    }
-                }
-                ui.add_space(12.0);
-            }
+pub fn keys_for<'a>(mirror: &'a Mirror, id: &str) -> &'a str {
+    shortcuts(mirror).into_iter().find(|&(.., command)| command == id).map_or("", |(_, written, _)| written)
+}
+
+pub struct Menus<'a> {
+    pub mirror: &'a Mirror,
+    pub view: &'a View,
+    pub recent: &'a [PathBuf],
+}
+
+impl Menus<'_> {
+    pub fn show(&self, ui: &mut Ui) -> Option<Intent> {
+        let menu = &self.mirror.catalog.layout.menu;
+        let items: Vec<(Vec<&str>, &MenuItem)> =
+            menu.iter().map(|item| (item.menu.split('/').map(str::trim).collect(), item)).collect();
+        let bar = egui::MenuBar::new().ui(ui, |ui| {
+            ui.spacing_mut().button_padding.x = 8.0;
+            ui.spacing_mut().item_spacing.x = 2.0;
+            let chosen = self.level(ui, &items, &[]);
+            let search = |ui: &mut Ui| {
+                let button = egui::Button::new(egui::RichText::new(tr("Find a command…")).weak())
+                    .shortcut_text(keys_for(self.mirror, "window.palette"));
+                ui.add(button).clicked().then(|| Intent::Begin("window.palette".into()))
+            };
+            ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), search).inner.or(chosen)
         });
-        ui.add_space(2.0);
+        bar.inner
     }
-    chosen
-}
 
-fn level(ui: &mut Ui, mirror: &Mirror, items: &[(Vec<&str>, &MenuItem)], path: &[&str], chosen: &mut Option<Intent>) {
-    let below = || items.iter().filter(|(place, _)| place.starts_with(path));
-    for (_, item) in below().filter(|(place, _)| place.len() == path.len()) {
-        if item.divided {
-            ui.separator();
+    fn level(&self, ui: &mut Ui, items: &[(Vec<&str>, &MenuItem)], path: &[&str]) -> Option<Intent> {
+        let (below, mut chosen) = (|| items.iter().filter(|(place, _)| place.starts_with(path)), None);
+        for (_, item) in below().filter(|(place, _)| place.len() == path.len()) {
+            if item.divided {
+                ui.separator();
+            }
+            let intent = match item.command.as_str() {
+                PANELS => self.switches(ui),
+                RECENT => self.recent_files(ui),
+                _ => self.entry(ui, item),
+            };
+            chosen = intent.or(chosen);
         }
-        let intent = if item.command == PANELS { switches(ui, mirror) } else { entry(ui, mirror, item) };
-        *chosen = intent.or(chosen.take());
-    }
-    let mut drawn = Vec::new();
-    for submenu in below().filter_map(|(place, _)| place.get(..=path.len())) {
-        if !drawn.contains(&submenu) {
-            drawn.push(submenu);
-            ui.menu_button(tr(submenu[path.len()]), |ui| level(ui, mirror, items, submenu, chosen));
+        let mut drawn = Vec::new();
+        for submenu in below().filter_map(|(place, _)| place.get(..=path.len())) {
+            if !drawn.contains(&submenu) {
+                drawn.push(submenu);
+                let contents = |ui: &mut Ui| self.level(ui, items, submenu);
+                let name = tr(submenu[path.len()]);
+                let opened = if path.is_empty() {
+                    ui.menu_button(name, contents)
+                } else {
+                    ui.menu_button((gutter(), name), contents)
+                };
+                chosen = opened.inner.flatten().or(chosen);
+            }
         }
+        chosen
+    }
+
+    fn switches(&self, ui: &mut Ui) -> Option<Intent> {
+        let layout = &self.mirror.catalog.layout;
+        layout.panels.iter().chain(&layout.overlays).fold(None, |chosen, pane| {
+            let switched = ui.checkbox(&mut pane.shown.clone(), tr(&pane.label)).clicked();
+            switched.then(|| Intent::ShowPane(pane.name.clone(), !pane.shown)).or(chosen)
+        })
+    }
+
+    fn recent_files(&self, ui: &mut Ui) -> Option<Intent> {
+        let list = |ui: &mut Ui| {
+            self.recent.iter().fold(None, |chosen, path| {
+                let button = ui
+                    .button(path.file_name().unwrap_or_default().to_string_lossy())
+                    .on_hover_text(path.to_string_lossy());
+                button.clicked().then(|| Intent::open(path)).or(chosen)
+            })
+        };
+        ui.add_enabled_ui(!self.recent.is_empty(), |ui| {
+            ui.menu_button((gutter(), tr("Open recent")), list).inner.flatten()
+        })
+        .inner
+    }
+
+    fn entry(&self, ui: &mut Ui, item: &MenuItem) -> Option<Intent> {
+        let (id, mirror) = (item.command.as_str(), self.mirror);
+        let (label, is_enabled) = label_of(mirror, id)?;
+        let asks = id != "file.save" && mirror.spec(id).is_some_and(|spec| !spec.params.is_empty());
+        let label = item.label.as_deref().map_or_else(|| tr(&label) + if asks { "…" } else { "" }, tr);
+        ui.set_min_width(210.0);
+        let is_on = commands::is_on(id, self.view) == Some(true);
+        let mut button = ui.add_enabled(
+            is_enabled,
+            egui::Button::new((gutter(), label)).selected(is_on).shortcut_text(keys_for(mirror, id)),
+        );
+        let place =
+            egui::Rect::from_center_size(button.rect.left_center() + egui::vec2(13.0, 0.0), egui::Vec2::splat(16.0));
+        mirror.icons.paint(ui, id, place, ui.visuals().text_color(), if is_enabled { 1.0 } else { 0.4 });
+        if let Some(spec) = mirror.spec(id).filter(|spec| !spec.help.is_empty()) {
+            button = button.on_hover_text(tr(&spec.help));
+        }
+        button.clicked().then(|| Intent::Begin(id.into()))
     }
 }
 
-fn switches(ui: &mut Ui, mirror: &Mirror) -> Option<Intent> {
-    let layout = &mirror.catalog.layout;
-    let panes = layout
-        .panels
-        .iter()
-        .map(|panel| ("ui.panel", panel))
-        .chain(layout.overlays.iter().map(|overlay| ("ui.overlay", overlay)));
-    panes.fold(None, |chosen, (command, pane)| {
-        let switched = ui.checkbox(&mut pane.shown.clone(), tr(&pane.label)).clicked();
-        switched
-            .then(|| Intent::Aside(command.into(), args! { name: pane.name.as_str(), shown: !pane.shown }))
-            .or(chosen)
-    })
-}
-
-/// And whether it can be chosen now.
-fn label_of(mirror: &Mirror, id: &str) -> Option<(String, bool)> {
-    let Mirror { outline, .. } = mirror;
-    Some(match (id, mirror.spec(id)) {
-        ("history.undo", _) if let Some(step) = &outline.undo => (tr(&format!("Undo {step}")), true),
-        ("history.redo", _) if let Some(step) = &outline.redo => (tr(&format!("Redo {step}")), true),
-        (QUIT, _) => (tr("Quit"), true),
-        (_, Some(spec)) => (tr(&spec.label), !["history.undo", "history.redo"].contains(&id)),
-        (_, None) => (tr(VIEWS.iter().find(|view| view.command == id)?.label), true),
-    })
-}
-
-/// Returns whether the button was clicked.
-fn with_help(button: egui::Response, mirror: &Mirror, id: &str) -> bool {
-    match mirror.spec(id).filter(|spec| !spec.help.is_empty()) {
-        Some(spec) => button.on_hover_text(tr(&spec.help)).clicked(),
-        None => button.clicked(),
-    }
-}
-
-fn entry(ui: &mut Ui, mirror: &Mirror, item: &MenuItem) -> Option<Intent> {
-    let id = item.command.as_str();
-    let (label, enabled) = label_of(mirror, id)?;
-    let asks = id != "file.save" && mirror.spec(id).is_some_and(|spec| !spec.params.is_empty());
-    let label = item.label.as_deref().map_or_else(|| label + if asks { "…" } else { "" }, tr);
-    let keys = shortcuts(mirror).into_iter().find(|&(.., command)| command == id).map_or("", |(_, written, _)| written);
-    ui.set_min_width(170.0);
-    let button = ui.add_enabled(enabled, egui::Button::new(label).shortcut_text(keys));
-    with_help(button, mirror, id).then(|| Intent::Begin(id.into()))
+/// Room for an icon.
+fn gutter() -> egui::Atom<'static> {
+    egui::AtomExt::atom_size(egui::Atom::default(), egui::vec2(22.0, 18.0))
 }

@@ -5,61 +5,79 @@ use keryx_scene::phrases::tr;
 use keryx_sdk::Value;
 
 const MAX_MESSAGES: usize = 500;
+const MAX_BYTES: usize = 20_000;
 
-#[derive(Clone, Copy)]
-enum Level {
+#[derive(Clone, Copy, PartialEq)]
+pub enum Level {
+    /// A line that the user entered in the console.
+    Typed,
     Output,
     Warning,
     Error,
 }
 
 #[derive(Default)]
-pub struct Messages(Vec<(Level, String)>);
+pub struct Log(std::collections::VecDeque<(Level, String)>);
+
+impl Log {
+    pub fn add(&mut self, level: Level, mut text: String) {
+        if self.0.len() == MAX_MESSAGES {
+            self.0.pop_front();
+        }
+        if text.len() > MAX_BYTES {
+            text = format!("{}…", &text[..text.floor_char_boundary(MAX_BYTES)]);
+        }
+        self.0.push_back((level, text));
+    }
+
+    /// Leaves out the first `skipped`.
+    pub fn show(&self, ui: &mut Ui, skipped: usize, as_code: bool) {
+        egui::ScrollArea::vertical().auto_shrink([false, !as_code]).stick_to_bottom(true).show(ui, |ui| {
+            for (level, text) in self.0.iter().skip(skipped) {
+                let text = match level {
+                    Level::Typed => RichText::new(text).weak(),
+                    Level::Output => RichText::new(text),
+                    Level::Warning => RichText::new(tr(text)).color(ui.visuals().warn_fg_color),
+                    Level::Error => RichText::new(tr(text)).color(ui.visuals().error_fg_color),
+                };
+                ui.add(egui::Label::new(if as_code { text.monospace() } else { text }).wrap().selectable(true));
+            }
+        });
+    }
+}
+
+#[derive(Default)]
+pub struct Messages {
+    log: Log,
+    unread: usize,
+}
 
 impl Messages {
-    fn add(&mut self, level: Level, text: String) {
-        if self.0.len() == MAX_MESSAGES {
-            self.0.remove(0);
-        }
-        self.0.push((level, text));
+    pub fn add(&mut self, level: Level, text: String) {
+        self.log.add(level, text);
+        self.unread = (self.unread + 1).min(MAX_MESSAGES);
     }
 
-    pub fn output(&mut self, text: String) {
-        self.add(Level::Output, text);
-    }
-
-    pub fn warning(&mut self, text: String) {
-        self.add(Level::Warning, text);
-    }
-
-    pub fn error(&mut self, text: String) {
-        self.add(Level::Error, text);
+    pub fn show_all(&mut self, ui: &mut Ui) {
+        self.unread = 0;
+        ui.set_min_height(ui.available_height());
+        self.log.show(ui, 0, false);
     }
 
     /// Floats over the foot of the view, so that a message does not move the model.
-    pub fn show(&mut self, context: &egui::Context, view: egui::Rect) {
-        if self.0.is_empty() {
+    pub fn show_unread(&mut self, context: &egui::Context, view: egui::Rect) {
+        if self.unread == 0 {
             return;
         }
         let area = egui::Area::new(egui::Id::unique("messages")).pivot(egui::Align2::CENTER_BOTTOM);
-        area.fixed_pos(view.center_bottom() - egui::vec2(0.0, 12.0)).show(context, |ui| {
+        area.fixed_pos(view.center_bottom() - egui::vec2(0.0, 98.0)).show(context, |ui| {
             egui::Frame::popup(ui.style()).inner_margin(10.0).show(ui, |ui| {
-                ui.set_width((view.width() - 260.0).clamp(240.0, 720.0));
-                egui::ScrollArea::vertical().max_height(130.0).min_scrolled_height(130.0).stick_to_bottom(true).show(
-                    ui,
-                    |ui| {
-                        for (level, text) in &self.0 {
-                            let text = match level {
-                                Level::Output => RichText::new(text),
-                                Level::Warning => RichText::new(tr(text)).color(ui.visuals().warn_fg_color),
-                                Level::Error => RichText::new(tr(text)).color(ui.visuals().error_fg_color),
-                            };
-                            ui.add(egui::Label::new(text).wrap().selectable(true));
-                        }
-                    },
-                );
+                ui.set_width((view.width() - 260.0).clamp(240.0, 620.0));
+                ui.allocate_ui(egui::vec2(ui.available_width(), 130.0), |ui| {
+                    self.log.show(ui, self.log.0.len() - self.unread, false)
+                });
                 if ui.button(tr("Dismiss")).clicked() {
-                    self.0.clear();
+                    self.unread = 0;
                 }
             });
         });
@@ -76,13 +94,14 @@ fn unit_of(key: &str) -> &'static str {
 }
 
 pub fn table(ui: &mut Ui, columns: &[String], rows: impl Iterator<Item = impl Iterator<Item = String>>) {
-    egui::Grid::new("table").striped(true).spacing([16.0, 4.0]).show(ui, |ui| {
+    let widest = (ui.available_width() * 0.58).max(80.0);
+    egui::Grid::new("table").striped(true).max_col_width(widest).spacing([12.0, 4.0]).show(ui, |ui| {
         if !columns.is_empty() {
             columns.iter().for_each(|column| drop(ui.weak(tr(column))));
             ui.end_row();
         }
         for row in rows {
-            row.for_each(|cell| drop(ui.add(egui::Label::new(cell).selectable(true))));
+            row.for_each(|cell| drop(ui.add(egui::Label::new(cell).wrap().selectable(true))));
             ui.end_row();
         }
     });

@@ -19,6 +19,8 @@ pub fn install(context: &egui::Context, theme: &Theme) {
         style.text_styles.insert(text, egui::FontId::proportional(theme.font_size));
     }
     style.text_styles.insert(TextStyle::Heading, egui::FontId::proportional(theme.font_size + 2.0));
+    style.text_styles.insert(TextStyle::Small, egui::FontId::proportional(theme.font_size - 2.5));
+    style.text_styles.insert(TextStyle::Monospace, egui::FontId::monospace(theme.font_size - 1.0));
     style.spacing.item_spacing = vec2(8.0, 6.0);
     style.spacing.button_padding = vec2(8.0, 3.0);
     style.interaction.selectable_labels = false;
@@ -30,6 +32,8 @@ pub fn install(context: &egui::Context, theme: &Theme) {
     visuals.text_edit_bg_color = Some(color(theme.field));
     visuals.selection.bg_fill = color(theme.selection);
     visuals.selection.stroke.color = color(theme.accent).lerp_to_gamma(color(theme.text), 0.45);
+    // A blinking cursor would keep an idle window drawing.
+    visuals.text_cursor.blink = false;
     visuals.hyperlink_color = color(theme.accent);
     (visuals.error_fg_color, visuals.warn_fg_color) = (color(theme.error), color(theme.warning));
     context.set_style_of(base, style);

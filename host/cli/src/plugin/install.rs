@@ -64,8 +64,8 @@ pub fn remove(name: &str, setup: &Setup) -> Result<()> {
         .filter(|other| other.name != name && other.dependencies.iter().any(|needed| needed == name))
         .map(|other| other.name)
         .collect();
-    let is_mutual =
-        Manifest::of_folder(&place, &warn).is_ok_and(|own| users.iter().all(|user| own.dependencies.contains_key(user)));
+    let is_mutual = Manifest::of_folder(&place, &warn)
+        .is_ok_and(|own| users.iter().all(|user| own.dependencies.contains_key(user)));
     ensure!(users.is_empty() || is_mutual, "{name} is used by {}", users.join(", "));
     fs::remove_dir_all(&place).context(place.display())?;
     print(tr(&format!("Removed {name}")));

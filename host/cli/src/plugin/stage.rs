@@ -13,7 +13,7 @@ use serde_json::Value as Json;
 use crate::headless::{Terminal, warn};
 
 /// What a crate's folder holds for Keryx, besides its library and the scripts beside its manifest.
-const CRATE_FOLDERS: [&str; 4] = ["scripts", "lib", "themes", "messages"];
+const CRATE_FOLDERS: [&str; 5] = ["scripts", "lib", "icons", "themes", "messages"];
 /// Deeper than this, a folder contains itself through a link.
 const MAX_DEPTH: usize = 20;
 
@@ -58,6 +58,8 @@ fn modified(path: &Path) -> Option<std::time::SystemTime> {
 
 fn library_of(source: &Path) -> Result<Option<PathBuf>> {
     if source.is_file() {
+        let is_script = source.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("lua"));
+        ensure!(!is_script, "{}: put the script into a folder, and name that", source.display());
         return Ok(Some(source.into()));
     }
     if !source.join("Cargo.toml").is_file() {

@@ -5,11 +5,13 @@ use std::collections::BTreeMap;
 use keryx_database::model::{Feature, Record};
 use keryx_database::{Element, ElementKind, FieldType, Link, RelationKind, Schema, Workspace};
 use keryx_sdk::{Context, Id, Map, ParamType, Result, Value, args, bail, ensure, from_value, to_value};
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::{action, declaration, param, query};
 use crate::Engine;
 use crate::features::check_storable;
+use crate::regenerate::Scope;
 use crate::registry::{Registry, is_identifier};
 
 /// What extensions have declared. A workspace takes in a declaration when it first stores something under it.
@@ -19,9 +21,33 @@ pub struct Declarations {
     /// The command that migrates each kind.
     migrations: BTreeMap<String, String>,
     relations: BTreeMap<String, RelationKind>,
+    /// Those that no extension will make again, by name, for a recording to begin with.
+    pub typed: BTreeMap<String, Value>,
+}
+
+/// Makes a declaration, and keeps it if it came from the console or a running script.
+fn noted<A: DeserializeOwned>(
+    engine: &Engine,
+    id: &str,
+    args: Value,
+    declare: fn(&Engine, A) -> Result<()>,
+) -> Result<()> {
+    declare(engine, from_value(args.clone())?)?;
+    if !engine.within.get().loading {
+        engine
+            .declarations
+            .borrow_mut()
+            .typed
+            .insert(args.get("name").plain(), crate::record::call(id, args, &Value::Nil));
+    }
+    Ok(())
 }
 
 impl Declarations {
+    pub fn version_of(&self, kind: &str) -> Option<u32> {
+        Some(self.kinds.get(kind)?.version)
+    }
+
     fn lend_kind(&self, name: &str, workspace: &mut Workspace) -> Result<()> {
         let Some(kind) = self.kinds.get(name) else { bail!("the kind {name} has not been declared with data.kind") };
         workspace.schema_mut().declare_kind(name, kind.clone())
@@ -49,10 +75,14 @@ pub fn register(registry: &mut Registry) -> Result<()> {
         fields("The type of each: boolean, integer, number, text, bytes, element, list, table or any."),
         param("set", ParamType::Boolean, "Whether its elements have members, through the relation member.").or(false),
     ];
-    registry.native(declaration("data.kind", "Declares a kind of element."), params, declare_kind)?;
+    registry.native(declaration("data.kind", "Declares a kind of element."), params, |engine, args| {
+        noted(engine, "data.kind", args, declare_kind)
+    })?;
     let end = |name| text(name, "The kind at this end; any if left out.").optional();
     let spec = declaration("data.relation", "Declares a relation, which is indexed both ways.");
-    registry.native(spec, [text("name", own_name), end("from"), end("to")], declare_relation)?;
+    registry.native(spec, [text("name", own_name), end("from"), end("to")], |engine, args| {
+        noted(engine, "data.relation", args, declare_relation)
+    })?;
 
     let params = [
         text("kind", "A declared kind."),
@@ -151,7 +181,7 @@ fn follow(engine: &Engine) -> Result<()> {
         return Ok(());
     }
     drop(workspace);
-    engine.regenerate_and_warn(|_| false).map(drop)
+    engine.regenerate_and_warn(Scope::Anywhere, |_| false).map(drop)
 }
 
 /// An element, with its fields brought to the declared version if they are older, and the version that they are in.

@@ -7,7 +7,8 @@ use serde::{Deserialize, Serialize};
 use super::{Nothing, action, param, query};
 use crate::Engine;
 use crate::arguments::with_defaults;
-use crate::features::{Regenerated, take_name};
+use crate::features::take_name;
+use crate::regenerate::{Regenerated, Scope};
 use crate::registry::Registry;
 
 pub fn register(registry: &mut Registry) -> Result<()> {
@@ -36,12 +37,13 @@ pub fn register(registry: &mut Registry) -> Result<()> {
     registry.native(action("feature.resume", "Resume", "Brings back a suppressed feature."), [feature()], resume)?;
     let help = "Removes a feature. Later ones that needed it are marked as failed.";
     registry.native(action("feature.remove", "Remove", help), [feature()], |engine, One { feature }| {
+        let part = engine.workspace().element(feature)?.owner;
         engine.workspace_mut().remove(feature);
-        engine.regenerate_and_warn(|_| false)
+        engine.regenerate_and_warn(Scope::Around(part.into_iter().collect()), |_| false)
     })?;
     let help = "Runs every feature again, as is needed after a script or plugin has changed.";
     let regenerate = action("feature.regenerate", "Regenerate all", help);
-    registry.native(regenerate, [], |engine, Nothing {}| engine.regenerate_and_warn(|_| true))
+    registry.native(regenerate, [], |engine, Nothing {}| engine.regenerate_and_warn(Scope::Anywhere, |_| true))
 }
 
 pub fn status_name(status: Status) -> &'static str {
@@ -76,13 +78,10 @@ impl Engine {
     pub(crate) fn feature_rows(&self, part: Id) -> Result<Vec<Row>> {
         let workspace = self.workspace();
         let mut rows = Vec::new();
-        for id in workspace.features() {
-            let element = workspace.element(id)?;
-            if element.owner == Some(part) {
-                let Feature { command, status, reason, args, .. } = workspace.record(id)?;
-                let reason = reason.filter(|_| status != Status::Suppressed);
-                rows.push(Row { feature: id, name: element.name.clone(), command, status, reason, args });
-            }
+        for id in workspace.features_of([part]) {
+            let Feature { command, status, reason, args, .. } = workspace.record(id)?;
+            let reason = reason.filter(|_| status != Status::Suppressed);
+            rows.push(Row { feature: id, name: workspace.name(id).into(), command, status, reason, args });
         }
         Ok(rows)
     }
@@ -105,7 +104,7 @@ fn edit(engine: &Engine, Edit { feature: id, mut set, unset }: Edit) -> Result<R
         engine.workspace_mut().rename(id, &name)?;
     }
     if set.is_empty() && unset.is_empty() {
-        return engine.regenerate(|_| false);
+        return engine.regenerate(Scope::Around(vec![id]), |_| false);
     }
     let name = engine.workspace().name(id).to_owned();
     let mut feature: Feature = engine.workspace().record(id)?;
@@ -123,7 +122,7 @@ fn edit(engine: &Engine, Edit { feature: id, mut set, unset }: Edit) -> Result<R
     engine.match_points(&command.spec, &earlier, &mut feature);
     engine.workspace_mut().update(id, &feature)?;
     let changed = feature.args != earlier || feature.status != Status::Ok;
-    let report = engine.regenerate(|other| changed && other == id)?;
+    let report = engine.regenerate(Scope::Around(vec![id]), |other| changed && other == id)?;
     if let Some(reason) = engine.workspace().record::<Feature>(id)?.reason {
         bail!("{name} ({}): {reason}", feature.command);
     }
@@ -134,7 +133,7 @@ fn edit(engine: &Engine, Edit { feature: id, mut set, unset }: Edit) -> Result<R
 fn with_status(engine: &Engine, id: Id, status: impl FnOnce(&Feature) -> Status) -> Result<Regenerated> {
     let feature: Feature = engine.workspace().record(id)?;
     engine.workspace_mut().update(id, &Feature { status: status(&feature), ..feature })?;
-    engine.regenerate_and_warn(|_| false)
+    engine.regenerate_and_warn(Scope::Around(vec![id]), |_| false)
 }
 
 fn suppress(engine: &Engine, One { feature }: One) -> Result<Regenerated> {

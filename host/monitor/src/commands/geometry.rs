@@ -75,7 +75,7 @@ pub fn register(registry: &mut Registry) -> Result<()> {
     let params = [
         param("of", Geometry, "A point, or curves."),
         any("onto"),
-        param("along", Direction, "And against it; along the normals if left out.").optional(),
+        param("along", Direction, "And against it; if left out, along the normals of the nearest faces.").optional(),
     ];
     let help = "Returns the points and curves where a projection lands, the nearest first.";
     registry.native(query("geometry.project", "Projection", help), params, |engine, two: Two| {

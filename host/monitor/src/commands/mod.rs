@@ -48,18 +48,28 @@ pub fn register(registry: &mut Registry) -> Result<()> {
     areas.into_iter().try_for_each(|register| register(registry))
 }
 
-pub const RUN_SCRIPT: &str = "script.run";
+pub fn runs_script(id: &str) -> bool {
+    ["script.run", "script.example"].contains(&id)
+}
 
 /// Whether an action changes something that rolling the workspace back would not restore.
 pub fn reaches_outside(id: &str) -> bool {
-    let areas = ["file.", "history.", "record.", "script.", "select.", "settings."];
+    let areas = ["file.", "history.", "record.", "script.", "select.", "settings.", "ui."];
     id != "file.import" && areas.iter().any(|area| id.starts_with(area))
 }
 
 /// Whether a query's answer can change without any feature's inputs changing.
 pub fn is_untracked(id: &str) -> bool {
-    let queries =
-        ["feature.list", "file.info", "object.bom", "object.list", "param.list", "select.get", "settings.get"];
+    let queries = [
+        "feature.list",
+        "file.info",
+        "object.bom",
+        "object.list",
+        "param.list",
+        "select.element",
+        "select.get",
+        "settings.get",
+    ];
     id.starts_with("history.") || queries.contains(&id)
 }
 

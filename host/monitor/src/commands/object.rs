@@ -3,9 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use glam::{DAffine3, DVec3};
-use keryx_database::model::{Object, PLACES, Parameter, Placement, Record, USES};
+use keryx_database::model::{Body, Feature, HIDDEN, Object, PLACES, Parameter, Placement, Record, USES};
 use keryx_database::{Link, Workspace};
-use keryx_sdk::{Context, Id, ParamType, Result, Value, ensure};
+use keryx_sdk::{Context, Id, ParamType, Result, Value, args, ensure};
 use serde::{Deserialize, Serialize};
 
 use super::{action, param, query};
@@ -40,6 +40,21 @@ pub fn register(registry: &mut Registry) -> Result<()> {
         place,
     )?;
 
+    let of = || param("of", ParamType::Subjects, "Objects or bodies.");
+    let hide = action(
+        "object.hide",
+        "Hide",
+        "Leaves objects or bodies out of the view. They are still measured and exported.",
+    );
+    registry.native(hide, [of()], |engine, Several { of }| set_hidden(engine, of, true))?;
+    let show = action("object.show", "Show all", "Shows what was hidden; with nothing given, all of it.");
+    registry.native(show, [of().optional()], |engine, Several { of }| set_hidden(engine, of, false))?;
+    let params = [
+        param("element", ParamType::Element, "An object or a feature."),
+        param("name", ParamType::Text, "Its new name."),
+    ];
+    registry.native(action("object.rename", "Rename", "Gives an object or a feature another name."), params, rename)?;
+
     let help = "Returns the name and quantity of each part under an object.";
     let of = param("of", ParamType::Object, "The active object if left out.").optional();
     registry.native(query("object.bom", "Parts list", help), [of], bom)?;
@@ -57,6 +72,40 @@ pub fn register(registry: &mut Registry) -> Result<()> {
             Ok(if top { engine.top_objects() } else { engine.workspace().of_kind(Object::KIND).collect() })
         },
     )
+}
+
+#[derive(Deserialize)]
+struct Several {
+    of: Option<Vec<Id>>,
+}
+
+fn set_hidden(engine: &Engine, subjects: Option<Vec<Id>>, hidden: bool) -> Result<()> {
+    let all = || [Object::KIND, Body::KIND].map(|kind| engine.workspace().of_kind(kind).collect::<Vec<_>>()).concat();
+    let is_everything = subjects.is_none();
+    for subject in subjects.unwrap_or_else(all) {
+        let id = if is_everything || engine.workspace().is::<Object>(subject) {
+            subject
+        } else {
+            engine.current_body(subject)?.0
+        };
+        engine.workspace_mut().relate(HIDDEN, id, &hidden.then_some(id).into_iter().collect())?;
+    }
+    Ok(())
+}
+
+#[derive(Deserialize)]
+struct Rename {
+    element: Id,
+    name: String,
+}
+
+fn rename(engine: &Engine, Rename { element, name }: Rename) -> Result<()> {
+    ensure!(!name.trim().is_empty(), "name: it cannot be empty");
+    if engine.workspace().is::<Feature>(element) {
+        return engine.call("feature.edit", args! { feature: element, set: args! { name: name } }).map(drop);
+    }
+    let object = engine.element_meant::<Object>(&element.into()).context("element")?;
+    engine.workspace_mut().rename(object, &name)
 }
 
 #[derive(Deserialize)]

@@ -8,7 +8,7 @@ use keryx_sdk::{Context, Id, ParamType, Result, bail, ensure, error};
 use serde::{Deserialize, Serialize};
 
 use super::{Nothing, action, param, query};
-use crate::features::Regenerated;
+use crate::regenerate::{Regenerated, Scope};
 use crate::registry::Registry;
 use crate::{Engine, formula};
 
@@ -41,10 +41,8 @@ struct Set {
 
 fn set(engine: &Engine, Set { name, value }: Set) -> Result<Regenerated> {
     formula::check_name(&name).context("name")?;
-    let id = match engine.find_parameter(&name)? {
-        Some((id, _)) => id,
-        None => engine.workspace_mut().new_id(),
-    };
+    let known = engine.find_parameter(&name)?.map(|(id, _)| id);
+    let id = known.unwrap_or_else(|| engine.workspace_mut().new_id());
     let named = formula::names(&value).context(&name)?;
     ensure!(!named.contains(&name.as_str()), "the parameters would form a cycle: {name} -> {name}");
     let parameter = Parameter { quantity: engine.evaluate(&value).context(&name)?, formula: value.clone() };
@@ -55,7 +53,7 @@ fn set(engine: &Engine, Set { name, value }: Set) -> Result<Regenerated> {
         workspace.relate(USES, id, &used)?;
     }
     let followers = followers(&engine.workspace(), id)?;
-    for follower in followers {
+    for &follower in &followers {
         let name = engine.workspace().name(follower).to_owned();
         if engine.workspace().is::<Placement>(follower) {
             engine.placement_transform(follower).context(format_args!("the placement {name}"))?;
@@ -65,7 +63,8 @@ fn set(engine: &Engine, Set { name, value }: Set) -> Result<Regenerated> {
             engine.workspace_mut().update(follower, &Parameter { formula, quantity })?;
         }
     }
-    engine.regenerate_and_warn(|_| false)
+    // Any feature may have been waiting for a new name.
+    engine.regenerate_and_warn(if known.is_some() { Scope::Around(followers) } else { Scope::Anywhere }, |_| false)
 }
 
 /// All that depends on a parameter, each after everything that it depends on.

@@ -3,18 +3,22 @@
 use std::path::PathBuf;
 
 use keryx_database::storage::replace_file;
-use keryx_sdk::{Context, ParamType, Result, ensure};
+use keryx_sdk::{Context, ParamType, Result, Value, bail, ensure};
 use serde::Deserialize;
 
 use super::file::File;
-use super::{Nothing, RUN_SCRIPT, action, param};
+use super::{Nothing, action, param};
 use crate::Engine;
+use crate::extensions::EXAMPLES;
 use crate::registry::Registry;
 
 pub fn register(registry: &mut Registry) -> Result<()> {
     let script = |param_type| param("path", param_type, "The script.").extensions(&["lua"]);
-    let run = action(RUN_SCRIPT, "Run script", "Runs a Lua script. Each command in it is an undo step.");
+    let run = action("script.run", "Run script", "Runs a Lua script. Each command in it is an undo step.");
     registry.native(run, [script(ParamType::InputFile)], |engine, File { path }| engine.run_file(&path, &[]))?;
+    let help = "Closes the workspace, saved or not, and builds an example in a new one.";
+    let name = param("name", ParamType::Text, "That of a file in scripts/examples, without .lua.");
+    registry.native(action("script.example", "Open example", help), [name], example)?;
     let help = "Loads the scripts, settings, themes and messages whose files have changed. Returns those scripts.";
     registry.native(action("script.reload", "Reload scripts", help), [], |engine, Nothing {}| {
         if engine.preferences.borrow().is_stale(&engine.extensions) {
@@ -43,4 +47,22 @@ fn write(engine: &Engine, Write { path, whole }: Write) -> Result<()> {
     let is_script = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("lua"));
     ensure!(is_script, "{}: a script's name ends in .lua", path.display());
     replace_file(&path, engine.recorded_script(whole)?.as_bytes()).context(path.display())
+}
+
+#[derive(Deserialize)]
+struct Example {
+    name: String,
+}
+
+fn example(engine: &Engine, Example { name }: Example) -> Result<()> {
+    let mut examples = engine.extensions.find(EXAMPLES, "lua");
+    let known = examples.keys().cloned().collect::<Vec<_>>().join(", ");
+    let Some(files) = examples.remove(&name.to_lowercase()) else { bail!("name: expected one of {known}, not {name}") };
+    let source = files[0].read(&|text| engine.warn(text))?;
+    engine.call("file.new", Value::Nil)?;
+    engine.run_source(&files[0].name(), &source, &[])?;
+    // It can be had again, so closing it loses nothing.
+    let document = &mut *engine.document.borrow_mut();
+    document.saved = document.workspace.history().position();
+    Ok(())
 }

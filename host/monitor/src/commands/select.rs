@@ -39,10 +39,21 @@ pub fn register(registry: &mut Registry) -> Result<()> {
     let get = query("select.get", "Get selection", "Returns what is selected in the window, as a list of references.");
     registry.native(get, [], |engine, Nothing {}| Ok(engine.current_selection()))?;
     let items = param("items", ParamType::Any, "Faces, edges and vertices; none if left out.").optional();
-    registry.native(action("select.set", "Set selection", "Changes what is selected in the window."), [items], set)
+    let element = param("element", ParamType::Element, "An object, feature or body, for the tree.").optional();
+    registry.native(
+        action("select.set", "Set selection", "Changes what is selected in the window."),
+        [items, element],
+        set,
+    )?;
+    let help = "Returns the object, feature or body that is selected in the tree, if any.";
+    registry.native(query("select.element", "Get selected element", help), [], |engine, Nothing {}| Ok(engine.focus()))
 }
 
 impl Engine {
+    pub(crate) fn focus(&self) -> Option<Id> {
+        self.document.borrow().focus.filter(|&id| self.workspace().find(id).is_some())
+    }
+
     /// Without what has since been lost.
     pub(crate) fn current_selection(&self) -> Vec<Selected> {
         let selection = self.document.borrow().selection.clone();
@@ -54,15 +65,17 @@ impl Engine {
 struct Set {
     #[serde(default)]
     items: Value,
+    element: Option<Id>,
 }
 
-fn set(engine: &Engine, Set { items }: Set) -> Result<()> {
+fn set(engine: &Engine, Set { items, element }: Set) -> Result<()> {
     let mut selection = Vec::new();
     for item in flattened(items).into_iter().filter(|item| !item.is_nil()) {
         selection.extend(engine.references(&ParamSpec::default(), item).context("items")?);
     }
-    if selection != engine.document.borrow().selection {
-        engine.raise(Event::SelectionChanged, args! { selection: to_value(&selection)? });
+    if selection != engine.document.borrow().selection || element != engine.focus() {
+        engine.raise(Event::SelectionChanged, args! { selection: to_value(&selection)?, element: element });
+        engine.document.borrow_mut().focus = element;
         engine.document.borrow_mut().selection = selection;
     }
     Ok(())

@@ -1,5 +1,6 @@
 //! `cad.settings`
 
+use keryx_scene::interface::NAVIGATIONS;
 use keryx_sdk::{ParamType, Result, Value, to_value};
 use serde::Deserialize;
 
@@ -13,6 +14,7 @@ pub fn register(registry: &mut Registry) -> Result<()> {
     let params = [
         param("language", ParamType::Text, "A message catalog, or auto for the system's language."),
         param("theme", ParamType::Text, "The window's colors."),
+        param("navigation", ParamType::Choice, "Whose habits the mouse follows.").choices(&NAVIGATIONS),
         param("previews", ParamType::Boolean, "Whether dialogs show their result before it is applied."),
         param("script_memory", ParamType::Integer, "The megabytes that scripts may use.").range(least, most),
     ];

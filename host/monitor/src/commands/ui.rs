@@ -5,7 +5,7 @@ use keryx_sdk::ParamType::{self, Boolean, Text};
 use keryx_sdk::{Result, ensure};
 use serde::Deserialize;
 
-use super::{declaration, param};
+use super::{action, declaration, param};
 use crate::Engine;
 use crate::layout::{Arrangement, PaneChange};
 use crate::registry::{Registry, suggestion};
@@ -23,9 +23,11 @@ pub fn register(registry: &mut Registry) -> Result<()> {
 
     let name = || param("name", Text, "Declaring the same name again changes it.");
     let commands = param("commands", ParamType::Any, "A list of commands' ids. An empty one takes the toolbar away.");
-    registry.native(declaration("ui.toolbar", "Adds a row of buttons."), [name(), commands], |engine, toolbar| {
-        arrange(engine, Arrangement::Toolbar(toolbar))
-    })?;
+    registry.native(
+        declaration("ui.toolbar", "Adds a group of buttons."),
+        [name(), label(), commands],
+        |engine, toolbar| arrange(engine, Arrangement::Toolbar(toolbar)),
+    )?;
 
     #[derive(Deserialize)]
     struct Shortcut {
@@ -40,6 +42,15 @@ pub fn register(registry: &mut Registry) -> Result<()> {
         |engine, Shortcut { keys, command }| arrange(engine, Arrangement::Shortcut(keys, command)),
     )?;
 
+    #[derive(Deserialize)]
+    struct Invoke {
+        command: String,
+    }
+    let invoke = action("ui.invoke", "Choose a command", "Has the window do what a menu item would, such as view.top.");
+    registry.native(invoke, [param("command", Text, "Its id.")], |engine, Invoke { command }| {
+        engine.observer.invoke(&command)
+    })?;
+
     let shown = || param("shown", Boolean, "The View menu changes this too.").optional();
     let params = [
         name(),
@@ -52,7 +63,7 @@ pub fn register(registry: &mut Registry) -> Result<()> {
         param("size", ParamType::Number, "The width or height of its side, in points.").range(60.0, 2000.0).optional(),
         param("order", ParamType::Integer, "Those on one side come lowest first.").optional(),
     ];
-    let help = "Adds a panel, or changes one. The window's own are objects, features and parameters.";
+    let help = "Adds a panel, or changes one. The window's own are objects, features, bodies, parameters, console and messages.";
     registry.native(declaration("ui.panel", help), params, |engine, change: PaneChange| {
         let panels = engine.registry.borrow().layout().panels;
         if !OWN_PANELS.contains(&change.name.as_str()) {

@@ -1,5 +1,6 @@
 //! The console's language: a line is Lua, or a command with words.
 
+mod complete;
 mod history;
 mod words;
 
@@ -7,6 +8,7 @@ use std::rc::Rc;
 
 use keryx_sdk::{CommandSpec, Context, Kind, Result, Value, bail, to_value};
 
+pub use self::complete::complete;
 use crate::lua::Evaluated;
 use crate::registry::is_identifier;
 use crate::{Engine, tr};
@@ -73,6 +75,18 @@ impl Console {
             ["history"] => {
                 let numbered = (1..).zip(&self.history).map(|(number, line)| format!("{number:5}  {line}"));
                 return Ok(Some(numbered.collect::<Vec<_>>().join("\n")));
+            }
+            // Lua would take it for a variable without a value, and say nothing.
+            [word]
+                if is_identifier(word)
+                    && !self.engine.is_lua_global(word)
+                    && !["true", "false", "nil", "do", "repeat", "function"].contains(&word) =>
+            {
+                let meant = offered(&self.engine).find(|spec| spec.id.split('.').nth(1) == Some(word));
+                bail!(
+                    "there is no command or variable {word}{}",
+                    meant.map(|spec| format!("; did you mean {}?", spec.id)).unwrap_or_default()
+                )
             }
             [id, ref rest @ ..] if self.is_command(id, rest) => {
                 let evaluate = |expression: &str| match self.engine.evaluate_lua(expression)? {
@@ -159,21 +173,4 @@ impl Console {
 
 fn offered(engine: &Engine) -> impl Iterator<Item = CommandSpec> + use<> {
     engine.commands().into_iter().filter(|spec| !matches!(spec.kind, Kind::Step | Kind::Tool))
-}
-
-/// Where the last word of `line` begins, and the command ids or parameter names that it could become.
-pub fn complete(engine: &Engine, line: &str) -> (usize, Vec<String>) {
-    let before = line.trim_end_matches(|last: char| last.is_ascii_alphanumeric() || "._".contains(last));
-    let word = &line[before.len()..];
-    let of_command = before.split_whitespace().next().and_then(|id| engine.command(id).ok());
-    let mut candidates: Vec<String> = match of_command {
-        _ if word.starts_with("cad.") => offered(engine).map(|spec| format!("cad.{}", spec.id)).collect(),
-        Some(command) if before.ends_with(' ') => {
-            command.spec.params.iter().map(|param| format!("{}=", param.name)).collect()
-        }
-        _ if ["", "help"].contains(&before.trim()) => offered(engine).map(|spec| spec.id).collect(),
-        _ => Vec::new(),
-    };
-    candidates.retain(|candidate| candidate.starts_with(word));
-    (before.len(), candidates)
 }

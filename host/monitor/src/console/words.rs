@@ -48,7 +48,9 @@ fn list(text: &str) -> Value {
 pub fn arguments(spec: &CommandSpec, words: &[&str], evaluate: impl Fn(&str) -> Result<Value>) -> Result<Map> {
     let mut args = Map::new();
     for word in words {
-        let Some((name, text)) = word.split_once('=') else { bail!("expected NAME=VALUE, not {word}") };
+        let Some((name, text)) = word.split_once('=') else {
+            bail!("expected NAME=VALUE, not {word}; put a value with spaces in quotes")
+        };
         let param_type = spec.params.iter().find(|param| param.name == name).map(|param| param.param_type);
         let lua = text.strip_prefix("$(").and_then(|rest| rest.strip_suffix(')'));
         let value = match (lua, param_type.unwrap_or_default()) {

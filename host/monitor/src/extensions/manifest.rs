@@ -66,7 +66,11 @@ impl Manifest {
                 .unwrap_or(areas);
             return Ok(Self { name, version, api, description, areas, dependencies, formats, on, text: text.into() });
         }
-        Ok(Self { text: text.into(), ..parse_toml(file, text)? })
+        let mut manifest = Self { text: text.into(), ..parse_toml(file, text)? };
+        for extension in manifest.formats.iter_mut().flat_map(|format| &mut format.extensions) {
+            *extension = extension.trim_start_matches(['*', '.']).to_lowercase();
+        }
+        Ok(manifest)
     }
 
     /// The name is also that of the plugin's folder.

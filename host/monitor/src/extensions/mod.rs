@@ -23,10 +23,14 @@ use crate::text::{Warn, read_text};
 
 pub(crate) const MENUS: &str = "scripts/menus";
 pub(crate) const COMMANDS: &str = "scripts/commands";
+pub(crate) const EXAMPLES: &str = "scripts/examples";
+pub(crate) const ICONS: &str = "icons";
 pub(crate) const THEMES: &str = "themes";
 pub(crate) const MESSAGES: &str = "messages";
 
-static EMBEDDED: [(&str, Dir); 4] = [
+static EMBEDDED: [(&str, Dir); 6] = [
+    (EXAMPLES, include_dir!("$CARGO_MANIFEST_DIR/../../scripts/examples")),
+    (ICONS, include_dir!("$CARGO_MANIFEST_DIR/../../icons")),
     (MENUS, include_dir!("$CARGO_MANIFEST_DIR/../../scripts/menus")),
     (COMMANDS, include_dir!("$CARGO_MANIFEST_DIR/../../scripts/commands")),
     (THEMES, include_dir!("$CARGO_MANIFEST_DIR/../../themes")),

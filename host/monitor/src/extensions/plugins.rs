@@ -155,6 +155,16 @@ impl Engine {
         self.load(plugin)?;
         let mut slots = plugin.folder.as_deref().map_or(Ok(Vec::new()), |folder| self.retry_scripts_in(folder))?;
         slots.push(Slot::Plugin(name.into()));
+        let Manifest { formats, on, .. } = &plugin.manifest;
+        let mut named: Vec<String> = formats
+            .iter()
+            .flat_map(|format| [&format.read, &format.write])
+            .flatten()
+            .chain(on.values())
+            .cloned()
+            .collect();
+        named.extend(slots.iter().flat_map(|slot| self.registry.borrow().commands_named_in(slot)));
+        named.iter().try_for_each(|id| self.command(id).map(drop)).context(plugin.manifest.source())?;
         let registry = self.registry.borrow();
         let commands = slots.iter().filter_map(|slot| registry.layer(slot)).flat_map(|layer| &layer.commands);
         Ok(commands.map(|command| command.spec.clone()).collect())

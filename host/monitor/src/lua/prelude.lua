@@ -23,6 +23,9 @@ local function area(name)
     __index = function(commands, verb)
       local id = name .. "." .. tostring(verb)
       commands[verb] = function(args)
+        if args == commands then
+          error(("write cad.%s, with a dot and not a colon"):format(id), 2)
+        end
         local result = unless_failed(host.call(id, args))
         return result
       end

@@ -8,6 +8,12 @@ use keryx_sdk::{CommandSpec, Id, ParamType, Result, Value, to_value};
 
 use crate::Engine;
 use crate::commands::status_name;
+use crate::extensions::{EXAMPLES, ICONS};
+
+/// A script's first line, if that is a comment.
+fn description(script: &str) -> &str {
+    script.lines().next().and_then(|line| line.strip_prefix("--")).unwrap_or_default().trim()
+}
 
 impl Engine {
     pub(crate) fn catalog(&self) -> Result<Catalog> {
@@ -24,26 +30,41 @@ impl Engine {
                 _ => continue,
             };
         }
+        let texts = |folder, extension| {
+            let files = self.extensions.find(folder, extension).into_iter();
+            files.filter_map(|(name, files)| Some((name, files[0].read(&|text| self.warn(text)).ok()?)))
+        };
         Ok(Catalog {
             commands,
             layout: registry.layout(),
             theme: Some(self.extensions.theme(&preferences.settings.theme, &|text| self.warn(text))?),
             phrases: preferences.phrases.clone(),
             previews: preferences.settings.previews,
+            navigation: preferences.settings.navigation.clone(),
+            icons: texts(ICONS, "svg").map(|(name, text)| (name, text.into_owned())).collect(),
+            examples: texts(EXAMPLES, "lua").map(|(name, text)| (name, description(&text).into())).collect(),
             readable: self.plugins.extensions(|format| &format.read),
             writable: self.plugins.extensions(|format| &format.write),
         })
     }
 
     /// Each object once, under the first assembly that places it.
-    fn object_rows(&self, active: Id) -> Result<Vec<ObjectRow>> {
+    pub(crate) fn object_rows(&self) -> Result<Vec<ObjectRow>> {
         let workspace = self.workspace();
+        let active = workspace.active()?;
         let mut pending: Vec<(Id, usize)> = self.top_objects().into_iter().rev().map(|object| (object, 0)).collect();
         let (mut rows, mut listed) = (Vec::new(), BTreeSet::new());
         while let Some((id, depth)) = pending.pop() {
             if listed.insert(id) {
                 let assembly = workspace.record::<Object>(id)?.assembly;
-                rows.push(ObjectRow { id, name: workspace.name(id).into(), assembly, active: id == active, depth });
+                rows.push(ObjectRow {
+                    id,
+                    name: workspace.name(id).into(),
+                    assembly,
+                    active: id == active,
+                    hidden: workspace.is_hidden(id),
+                    depth,
+                });
                 pending.extend(self.children(id)?.iter().rev().map(|child| (child.object, depth + 1)));
             }
         }
@@ -55,8 +76,13 @@ impl Engine {
         let (workspace, history) = (&document.workspace, document.workspace.history());
         let active = workspace.active()?;
         let body = |id| {
-            let at_hand = workspace.element(id)?.owner == Some(active) && workspace.record::<Body>(id)?.shape.is_some();
-            Ok(BodyRow { id, name: workspace.name(id).into(), at_hand })
+            let body = workspace.record::<Body>(id).ok().filter(|body| body.shape.is_some())?;
+            Some(BodyRow {
+                id,
+                name: workspace.name(id).into(),
+                hidden: workspace.is_hidden(id),
+                used: body.used_by.is_some(),
+            })
         };
         let features = self.feature_rows(active)?.into_iter().map(|row| FeatureRow {
             id: row.feature,
@@ -74,9 +100,9 @@ impl Engine {
             unsaved: history.position() != document.saved,
             undo: history.current().parent.map(|_| history.current().label.clone()),
             redo: history.redo_position().map(|next| history.states()[next].label.clone()),
-            objects: self.object_rows(active)?,
+            focus: self.focus(),
             features: features.collect(),
-            bodies: workspace.of_kind(Body::KIND).map(body).collect::<Result<_>>()?,
+            bodies: workspace.owned(active, Body::KIND).filter_map(body).collect(),
             parameters: parameters.collect(),
         })
     }

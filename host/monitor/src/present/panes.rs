@@ -8,16 +8,16 @@ use keryx_scene::{Figure, MeshId};
 use keryx_sdk::display::Mark;
 use keryx_sdk::panel::Widget;
 use keryx_sdk::tool::Reply;
-use keryx_sdk::{Context, Kind, Result, Value, ensure, from_value, to_value};
+use keryx_sdk::{Context, Id, Kind, Result, Value, ensure, from_value, to_value};
 use serde::de::DeserializeOwned;
 
-use super::mesh::figure_of;
+use super::figure::figure_of;
 use crate::Engine;
 use crate::features::check_storable;
 use crate::selection::Selected;
 
 /// What an overlay may depend on: the state, the declarations and settings, and the selection.
-type Occasion = (usize, u64, Vec<Selected>);
+type Occasion = (usize, u64, Vec<Selected>, Option<Id>);
 
 #[derive(Default)]
 pub struct Panes {
@@ -62,7 +62,12 @@ impl Panes {
             }
         }
         let position = engine.workspace().history().position();
-        let occasion = Some((position, engine.registry.borrow().revision, engine.document.borrow().selection.clone()));
+        let occasion = Some((
+            position,
+            engine.registry.borrow().revision,
+            engine.document.borrow().selection.clone(),
+            engine.focus(),
+        ));
         if std::mem::replace(&mut self.overlays, occasion.clone()) == occasion {
             return events;
         }

@@ -4,6 +4,9 @@
 mod syntax;
 mod writer;
 
+use std::collections::BTreeSet;
+
+use keryx_database::Schema;
 use keryx_sdk::{CommandSpec, Context, Kind, Result, Value, args, ensure};
 
 use self::writer::Writer;
@@ -11,6 +14,7 @@ use crate::Engine;
 use crate::commands::reaches_outside;
 use crate::events::Event;
 use crate::features::check_storable;
+use crate::registry::Slot;
 
 #[derive(Default)]
 pub struct Recording {
@@ -89,6 +93,31 @@ impl Engine {
                 writer.add(&call).context(format_args!("step {name} cannot be recorded"))?;
             }
         }
-        Ok(writer.finish())
+        self.warn_of_gaps(&writer.commands());
+        writer.finish()
+    }
+
+    /// Tells what a script with these commands would lack in another run of Keryx.
+    fn warn_of_gaps(&self, commands: &BTreeSet<String>) {
+        for id in commands {
+            let is_typed = self
+                .registry
+                .borrow()
+                .layer(&Slot::Session)
+                .is_some_and(|layer| layer.commands.iter().any(|command| command.spec.id == *id));
+            if is_typed || self.command(id).is_err() {
+                self.warn(&format!("the script needs {id}, which no installed extension defines"));
+            }
+        }
+        let workspace = self.workspace();
+        let written = workspace
+            .elements()
+            .filter(|_| commands.contains("data.add"))
+            .filter_map(|(_, element)| Some((&element.kind, element.fields.get(Schema::VERSION)?)));
+        let is_outdated =
+            |(kind, version): &(&String, &Value)| Value::from(self.declarations.borrow().version_of(kind)) != **version;
+        for kind in written.filter(is_outdated).map(|(kind, _)| kind).collect::<BTreeSet<_>>() {
+            self.warn(&format!("the script writes {kind} in a form that is not the one now declared"));
+        }
     }
 }

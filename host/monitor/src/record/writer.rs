@@ -52,7 +52,16 @@ impl<'a> Writer<'a> {
         Ok(())
     }
 
-    pub fn finish(self) -> String {
+    pub fn commands(&self) -> BTreeSet<String> {
+        self.statements.iter().map(|statement| statement.command.clone()).collect()
+    }
+
+    pub fn finish(mut self) -> Result<String> {
+        if self.statements.iter().any(|statement| statement.command.starts_with("data.")) {
+            let declarations = self.engine.declarations.borrow().typed.clone();
+            declarations.values().try_for_each(|call| self.add(call))?;
+            self.statements.rotate_right(declarations.len());
+        }
         let mut script = String::from("-- Recorded by Keryx.\n");
         for Statement { command, fields, variable } in self.statements {
             let start = variable.map(|name| format!("local {name} = ")).unwrap_or_default() + &function(&command);
@@ -64,7 +73,7 @@ impl<'a> Writer<'a> {
             };
             script.push('\n');
         }
-        script
+        Ok(script)
     }
 
     /// A dialog sends all its values. This takes them out of an edit's arguments, and gives those that are new.

@@ -1,5 +1,6 @@
 //! Taking in what the engine says.
 
+use keryx_scene::interface::Pane;
 use keryx_scene::messages::{Catalog, Editing, Event, Request};
 use keryx_scene::phrases;
 use keryx_sdk::{Id, Kind, Value, from_value};
@@ -7,11 +8,20 @@ use keryx_sdk::{Id, Kind, Value, from_value};
 use super::{App, Intent};
 use crate::dialog::Dialog;
 use crate::link::News;
+use crate::report::Level;
 use crate::{menus, style};
 
 /// After these, the view shows something else than before.
-const CHANGES_OF_SUBJECT: [&str; 7] =
-    ["file.new", "file.open", "file.import", "object.activate", "object.part", "object.place", "script.run"];
+const CHANGES_OF_SUBJECT: [&str; 8] = [
+    "file.new",
+    "file.open",
+    "file.import",
+    "object.activate",
+    "object.part",
+    "object.place",
+    "script.run",
+    "script.example",
+];
 
 impl App {
     pub(super) fn hear_from_engine(&mut self) {
@@ -19,13 +29,37 @@ impl App {
             match news {
                 News::Event(event) => self.take_event(event),
                 News::Answer(request, result) => self.take_answer(request, result),
-                News::Trouble(text) => self.messages.error(text),
+                News::Started => self.restore_panes(),
+                News::Trouble(text) => self.tell(Level::Error, text),
             }
         }
         self.follow_engine_selection();
     }
 
-    fn take_catalog(&mut self, catalog: Catalog) {
+    /// While a line of the console runs, that is where its messages go.
+    pub(super) fn tell(&mut self, level: Level, text: String) {
+        if self.console_lines > 0 {
+            self.panels.console.log.add(level, text)
+        } else {
+            self.panels.messages.add(level, text)
+        }
+    }
+
+    /// Switches panels and overlays as the user last had them. A new engine has heard of none of that.
+    fn restore_panes(&mut self) {
+        let layout = &self.mirror.catalog.layout;
+        let differs = |pane: &&Pane| self.memory.shown.get(&pane.name).is_some_and(|&shown| shown != pane.shown);
+        let switches = layout
+            .panels
+            .iter()
+            .chain(&layout.overlays)
+            .filter(differs)
+            .map(|pane| Intent::ShowPane(pane.name.clone(), !pane.shown));
+        switches.collect::<Vec<_>>().into_iter().for_each(|switch| self.act(switch));
+    }
+
+    fn take_catalog(&mut self, mut catalog: Catalog) {
+        let icon_faults = self.mirror.icons.replace(std::mem::take(&mut catalog.icons));
         phrases::install(&catalog.phrases);
         catalog.theme.iter().for_each(|theme| style::install(&self.context, theme));
         let known = menus::faults(&self.mirror);
@@ -34,7 +68,9 @@ impl App {
         menus::faults(&self.mirror)
             .into_iter()
             .filter(|fault| !known.contains(fault))
-            .for_each(|fault| self.messages.warning(fault));
+            .chain(icon_faults)
+            .for_each(|fault| self.tell(Level::Warning, fault));
+
         // A dialog follows its script as that is edited.
         if let Some(dialog) = self.dialog.as_mut().filter(|dialog| dialog.awaited.is_none())
             && let Some(spec) = self.mirror.spec(&dialog.spec.id).filter(|spec| !earlier.commands.contains(spec))
@@ -48,7 +84,14 @@ impl App {
         let mirror = &mut self.mirror;
         match event {
             Event::Catalog(catalog) => self.take_catalog(*catalog),
-            Event::Outline(outline) => mirror.outline = outline,
+            Event::Outline(outline) => {
+                self.shows_start &= outline.undo == mirror.outline.undo;
+                mirror.outline = outline;
+            }
+            Event::Objects(objects) => mirror.objects = objects,
+            Event::Focus(faces, dimensions) => mirror.traced = (faces, dimensions),
+            Event::Dimensions(dimensions) if let Some(dialog) = &mut self.dialog => dialog.live.dimensions = dimensions,
+            Event::Invoke(command) => self.act(Intent::Begin(command)),
             Event::Reset => {
                 mirror.reset();
                 self.selection.clear();
@@ -58,9 +101,10 @@ impl App {
                 }
             }
             Event::Scene(batch) => {
+                mirror.set_preview(None);
                 mirror.scene.apply(batch);
                 mirror.revision += 1;
-                self.selection.retain(|hit| mirror.scene.instances().contains(&hit.instance));
+                self.selection.retain(|hit| mirror.scene.shows(&hit.instance));
             }
             Event::Preview(batch) if let Some(dialog) = &mut self.dialog => dialog.live.batch = Some(batch),
             Event::Figures(None, figures) if let Some(dialog) = &mut self.dialog => dialog.live.figures = figures,
@@ -69,9 +113,9 @@ impl App {
             Event::Selection(picks) => self.engine_selection = Some(picks),
             Event::Progress(fraction, text) => self.progress = Some((fraction, text)),
             Event::FilesChanged => self.act(Intent::Aside("script.reload".into(), Value::Nil)),
-            Event::Output(text) => self.messages.output(text),
-            Event::Warning(text) => self.messages.warning(text),
-            Event::Preview(_) | Event::Figures(..) | Event::Done(_) => {}
+            Event::Output(text) => self.tell(Level::Output, text),
+            Event::Warning(text) => self.tell(Level::Warning, text),
+            Event::Preview(_) | Event::Dimensions(_) | Event::Figures(..) | Event::Done(_) => {}
         }
     }
 
@@ -80,6 +124,11 @@ impl App {
         if matches!(request, Request::Preview { .. } | Request::Tool { .. }) {
             return self.take_live_answer(&request, result);
         }
+        if matches!(request, Request::Console(_) | Request::Complete(_)) {
+            self.console_lines -= usize::from(matches!(request, Request::Console(_)));
+            self.dialog.iter_mut().for_each(|dialog| dialog.live.outdate());
+            return self.panels.console.take_answer(&request, result);
+        }
         let succeeded = result.is_ok();
         let after_saving = self
             .after_saving
@@ -87,11 +136,17 @@ impl App {
         match (self.dialog.as_mut().filter(|dialog| dialog.awaited.as_ref() == Some(&request)), result, &request) {
             (Some(dialog), Ok(_), _) if dialog.spec.kind != Kind::Query => self.dialog = None,
             (Some(dialog), result, _) => (dialog.awaited, dialog.outcome) = (None, Some(result)),
-            (None, Err(refusal), _) => self.messages.error(refusal),
+            (None, Err(refusal), _) => self.tell(Level::Error, refusal),
             (None, Ok(editing), &Request::BeginEdit(feature)) => self.open_editor(feature, editing),
             (None, Ok(_), _) => {}
         }
-        if let (true, Request::Call { command, .. }) = (succeeded, &request) {
+        if let (true, Request::Call { command, args }) = (succeeded, &request) {
+            if ["file.new", "file.open", "script.example"].contains(&command.as_str()) {
+                (self.shows_start, self.view.section) = (false, None);
+            }
+            if let ("file.open" | "file.save_as", Some(path)) = (command.as_str(), args.get("path").as_text()) {
+                self.memory.note_file(path.as_ref());
+            }
             self.dialog.iter_mut().for_each(|dialog| dialog.live.outdate());
             self.view.wants_fit |= CHANGES_OF_SUBJECT.contains(&command.as_str());
             after_saving.into_iter().for_each(|intent| self.act(intent));

@@ -2,52 +2,68 @@
 
 use std::path::Path;
 
-use eframe::egui::ViewportCommand;
 use keryx_scene::messages::Request;
 use keryx_scene::phrases::tr;
 use keryx_sdk::tool::EventType;
-use keryx_sdk::{Id, Kind, Map, ParamType, Value};
+use keryx_sdk::{Id, Kind, Map, ParamType, Value, args};
 
 use super::App;
+use crate::commands::{self, QUIT};
 use crate::dialog::Dialog;
 use crate::files::{Browser, is_file};
-use crate::menus::QUIT;
 use crate::prompt::Prompt;
-use crate::view::{Mode, VIEWS};
+use crate::report::Level;
+use crate::view::Mode;
 
 const SAVE: &str = "file.save";
 
+#[derive(Clone)]
 pub enum Intent {
     /// A command from a menu, which may have to ask for its arguments.
     Begin(String),
     /// The same, once it is settled that unsaved changes may go.
     Proceed(String),
-    SaveThen(String),
+    /// Something that closes the workspace, and so has to ask about unsaved changes.
+    Replacing(Box<Intent>),
+    SaveThen(Box<Intent>),
     Call(String, Value),
     /// A call that leaves the model as it is, and so may leave a dialog open.
     Aside(String, Value),
+    Ask(Request),
+    ShowPane(String, bool),
+    Focus(Id),
+    Rename(Id),
     Edit(Id),
     Apply,
     /// Apply, once it is settled that a file may be replaced.
     Submit,
     CloseDialog,
+    /// What is to become of the latest work that a dead window has left.
+    Recover(bool),
+}
+
+impl Intent {
+    pub fn open(path: &Path) -> Self {
+        Self::Replacing(Box::new(Self::Call("file.open".into(), args! { path: path.to_string_lossy().as_ref() })))
+    }
 }
 
 impl App {
     pub(super) fn act(&mut self, intent: Intent) {
         match intent {
-            Intent::Begin(command)
-                if self.mirror.outline.unsaved && ["file.new", "file.open", QUIT].contains(&command.as_str()) =>
-            {
-                let question = format!("{} has changes that are not saved.", self.mirror.title());
-                let answers =
-                    vec![(tr("Save"), Intent::SaveThen(command.clone())), (tr("Discard"), Intent::Proceed(command))];
-                self.prompt = Some(Prompt { question, answers });
+            Intent::Begin(command) if ["file.new", "file.open", "script.example", QUIT].contains(&command.as_str()) => {
+                self.act(Intent::Replacing(Box::new(Intent::Proceed(command))));
             }
             Intent::Begin(command) | Intent::Proceed(command) => self.begin(&command),
-            Intent::SaveThen(command) => {
+            Intent::Replacing(next) if self.mirror.outline.unsaved => {
+                let question = format!("{} has changes that are not saved.", self.mirror.title());
+                let answers = vec![(tr("Save"), Intent::SaveThen(next.clone())), (tr("Discard"), *next)];
+                self.prompt = Some(Prompt { question, answers, escape: tr("Cancel") });
+            }
+            Intent::Replacing(next) => self.act(*next),
+            Intent::SaveThen(next) => {
                 self.begin(SAVE);
-                self.after_saving = Some(Intent::Proceed(command));
+                self.after_saving = Some(*next);
             }
             Intent::Call(command, args) => {
                 // Its picks would be of a model that is about to change.
@@ -55,6 +71,30 @@ impl App {
                 self.link.send(Request::Call { command, args });
             }
             Intent::Aside(command, args) => self.link.send(Request::Call { command, args }),
+            Intent::Ask(request) => {
+                if matches!(request, Request::Console(_)) {
+                    self.close_dialog();
+                    self.console_lines += 1;
+                }
+                self.link.send(request);
+            }
+            Intent::ShowPane(name, shown) => {
+                let is_panel = self.mirror.catalog.layout.panels.iter().any(|panel| panel.name == name);
+                self.act(Intent::Aside(
+                    if is_panel { "ui.panel" } else { "ui.overlay" }.into(),
+                    args! { name: name.as_str(), shown: shown },
+                ));
+                let was_switched = self.memory.shown.insert(name.clone(), shown) != Some(shown);
+                self.panels.console.wants_focus |= was_switched && shown && name == "console";
+            }
+            Intent::Focus(element) => match &mut self.dialog {
+                Some(dialog) => {
+                    dialog.take_element(element, &self.mirror, true);
+                    self.answer_query();
+                }
+                None => self.select(Vec::new(), Some(element)),
+            },
+            Intent::Rename(element) => self.panels.tree.rename(&self.mirror, element),
             Intent::Edit(feature) => {
                 self.close_dialog();
                 self.link.send(Request::BeginEdit(feature));
@@ -62,58 +102,75 @@ impl App {
             Intent::Apply => match self.file_to_be_replaced() {
                 Some(path) => {
                     let question = format!("{path} already exists.");
-                    self.prompt = Some(Prompt { question, answers: vec![(tr("Replace"), Intent::Submit)] });
+                    self.prompt =
+                        Some(Prompt { question, answers: vec![(tr("Replace"), Intent::Submit)], escape: tr("Cancel") });
                 }
                 None => self.act(Intent::Submit),
             },
-            Intent::Submit => match self.dialog.as_mut().filter(|dialog| dialog.awaited.is_none()) {
-                Some(dialog) if dialog.spec.kind == Kind::Tool => {
-                    dialog.live.push(dialog.live.at_last_place(self.view.tool_event(
-                        &self.mirror,
-                        EventType::Apply,
-                        None,
-                    )));
-                }
-                Some(dialog) => {
-                    (dialog.awaited, dialog.outcome) = (Some(dialog.request()), None);
-                    self.link.send(dialog.request());
-                }
-                None => {}
-            },
+            Intent::Submit => self.submit(),
             Intent::CloseDialog => self.close_dialog(),
+            Intent::Recover(is_wanted) => self.recover(is_wanted),
+        }
+    }
+
+    fn submit(&mut self) {
+        match self.dialog.as_mut().filter(|dialog| dialog.awaited.is_none()) {
+            Some(dialog) if dialog.spec.kind == Kind::Tool => {
+                dialog.live.push(dialog.live.at_last_place(self.view.tool_event(&self.mirror, EventType::Apply)));
+            }
+            Some(dialog) => {
+                (dialog.awaited, dialog.outcome) = (Some(dialog.request()), None);
+                self.link.send(dialog.request());
+            }
+            None => {}
         }
     }
 
     fn begin(&mut self, command: &str) {
-        if let Some(view) = VIEWS.iter().find(|view| view.command == command) {
-            return self.view.turn_to(view);
-        }
         match command {
             "" => return,
-            QUIT => {
-                self.may_close = true;
-                return self.context.send_viewport_cmd(ViewportCommand::Close);
-            }
+            _ if let Some(action) = commands::action(command) => return self.perform(action),
             SAVE if self.mirror.outline.path.is_none() => return self.begin("file.save_as"),
             SAVE => return self.link.send(Request::Call { command: SAVE.into(), args: Value::Nil }),
             _ => self.close_dialog(),
         }
         let Some(spec) = self.mirror.spec(command) else {
-            return self.messages.error(format!("there is no command {command}"));
+            return self.tell(Level::Error, format!("there is no command {command}"));
         };
         if spec.params.is_empty() && spec.kind != Kind::Query {
             return self.act(Intent::Call(command.into(), Value::Nil));
         }
         let mut dialog = Dialog::new(spec, &Map::new(), None);
-        let takes_picks = matches!(dialog.mode(), Mode::Pick(..));
-        dialog.seed(&self.selection, &self.mirror, self.view.camera.scale);
+        let uses_view = !matches!(dialog.mode(), Mode::Look) || spec.has_preview();
+        dialog.seed(&self.selection, &self.mirror, self.view.camera().scale);
         let file = spec.params.iter().find(|param| is_file(param) && param.is_required());
         self.browser = file.map(|param| Browser::new(spec, param, &self.mirror, &self.folder));
         self.dialog = Some(dialog);
-        if takes_picks {
-            self.select(Vec::new());
+        if uses_view {
+            self.shows_start = false;
+            self.select(Vec::new(), None);
         }
         self.answer_query();
+    }
+
+    /// The paper's warm start.
+    pub(super) fn offer_recovery(&mut self) {
+        let answers = vec![(tr("Recover"), Intent::Recover(true)), (tr("Discard"), Intent::Recover(false))];
+        self.prompt =
+            self.abandoned.last().map(|folder| Prompt { question: folder.question(), answers, escape: tr("Later") });
+    }
+
+    fn recover(&mut self, is_wanted: bool) {
+        let Some(mut folder) = self.abandoned.pop() else { return };
+        if !is_wanted {
+            folder.is_given_up = true;
+            return self.offer_recovery();
+        }
+        (self.shows_start, self.view.wants_fit) = (false, true);
+        self.mirror.reset();
+        if let Err(fault) = self.link.take_over(folder) {
+            self.tell(Level::Error, format!("The work could not be recovered: {fault}"));
+        }
     }
 
     /// A query changes nothing, so it runs as soon as it has what it needs.

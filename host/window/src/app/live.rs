@@ -4,7 +4,7 @@
 
 use std::collections::VecDeque;
 
-use keryx_scene::messages::Request;
+use keryx_scene::messages::{Dimension, Request};
 use keryx_scene::{Batch, Figure};
 use keryx_sdk::tool::{Event, EventType, Reply};
 use keryx_sdk::{Kind, Map, Value, from_value, to_value};
@@ -19,6 +19,7 @@ pub struct Live {
     /// What has come ahead of the answer.
     pub batch: Option<Batch>,
     pub figures: Vec<Figure>,
+    pub dimensions: Vec<Dimension>,
     events: VecDeque<Event>,
     last_event: Option<Event>,
     state: Value,
@@ -63,8 +64,7 @@ impl App {
         let is_new = live.sent.replace(args.clone()).as_ref() != Some(&args);
         live.asked = match dialog.spec.kind {
             Kind::Tool => {
-                let start =
-                    is_new.then(|| live.at_last_place(self.view.tool_event(&self.mirror, EventType::Start, None)));
+                let start = is_new.then(|| live.at_last_place(self.view.tool_event(&self.mirror, EventType::Start)));
                 dialog.outcome.take_if(|_| is_new);
                 start.or_else(|| live.events.pop_front()).map(|event| {
                     args.extend([
@@ -88,7 +88,7 @@ impl App {
         self.mirror.set_figures(None, std::mem::take(&mut live.figures));
         let is_first_shape = self.view.wants_fit && dialog.spec.kind != Kind::Tool;
         if let Some(bounds) = self.mirror.bounds().filter(|_| is_first_shape) {
-            self.view.fit(bounds);
+            self.view.fit_all(bounds);
         }
         let reply: Reply = match result {
             Ok(reply) => from_value(reply).unwrap_or_default(),

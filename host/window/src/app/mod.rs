@@ -3,33 +3,33 @@
 mod answers;
 mod intents;
 mod live;
+mod own;
 mod selection;
+mod status;
 
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-use eframe::egui::{self, Panel, Ui, ViewportCommand};
+use eframe::egui::{self, Key, Panel, Ui, ViewportCommand};
 use eframe::egui_wgpu::RenderState;
 use keryx_scene::messages::Pick;
-use keryx_scene::phrases::tr;
-use keryx_scene::{Filter, Hit};
-use keryx_sdk::args;
+use keryx_scene::{Camera, Filter, Hit};
 
 pub use self::intents::Intent;
 pub use self::live::Live;
+use crate::commands::QUIT;
 use crate::dialog::{Dialog, Verdict};
 use crate::files::{Browser, Browsing};
+use crate::journal::Folder;
 use crate::link::{Launcher, Link};
-use crate::menus;
+use crate::memory::Memory;
+use crate::menus::{self, Menus};
 use crate::mirror::Mirror;
+use crate::palette::{self, Palette};
 use crate::panels::Panels;
 use crate::prompt::{self, Prompt};
-use crate::report::Messages;
-use crate::view::{Gpu, Marks, Mode, View, pick_of};
-
-const NAVIGATION: &str = "Click to select.   Drag to orbit.   Right-drag to pan.   Scroll to zoom.";
-/// Quicker work does not show in the status line, which would flicker with every preview.
-const PATIENCE: Duration = Duration::from_millis(200);
+use crate::view::{Mode, View};
+use crate::{start, toolbar};
 
 pub struct App {
     context: egui::Context,
@@ -37,20 +37,29 @@ pub struct App {
     mirror: Mirror,
     view: View,
     panels: Panels,
-    messages: Messages,
-    /// What was picked while no command was asking.
+    shows_start: bool,
+    /// What was picked while no command was asking, and what may be.
     selection: Vec<Hit>,
+    filter: Filter,
     engine_selection: Option<Vec<Pick>>,
     busy_since: Option<Instant>,
     progress: Option<(f64, String)>,
+    /// How many the engine has yet to answer.
+    console_lines: usize,
     dialog: Option<Dialog>,
     /// Fills a file parameter of the dialog, which is hidden meanwhile.
     browser: Option<Browser>,
     prompt: Option<Prompt>,
+    palette: Option<Palette>,
     /// What the user was about to do when asked to save first.
     after_saving: Option<Intent>,
+    /// The work of dead windows, while it is on offer.
+    abandoned: Vec<Folder>,
     /// Where the last file was chosen.
     folder: PathBuf,
+    state_folder: PathBuf,
+    memory: Memory,
+    written_memory: Memory,
     title: String,
     may_close: bool,
 }
@@ -62,33 +71,39 @@ impl App {
         state_folder: &Path,
         file: Option<PathBuf>,
     ) -> std::io::Result<Self> {
+        let memory = Memory::read(state_folder);
         let mut app = Self {
             context: context.clone(),
-            link: Link::new(context, engine, state_folder)?,
+            abandoned: Folder::abandoned(state_folder),
+            link: Link::new(context, engine, Folder::new(state_folder)?)?,
             mirror: Mirror::default(),
-            view: View::new(),
+            view: View::new(memory.look.clone()),
             panels: Panels::default(),
-            messages: Messages::default(),
+            shows_start: file.is_none(),
             selection: Vec::new(),
+            filter: Filter::ALL,
             engine_selection: None,
             busy_since: None,
             progress: None,
+            console_lines: 0,
             dialog: None,
             browser: None,
             prompt: None,
+            palette: None,
             after_saving: None,
             folder: std::env::current_dir().unwrap_or_default(),
+            state_folder: state_folder.into(),
+            written_memory: memory.clone(),
+            memory,
             title: String::new(),
             may_close: false,
         };
-        if let Some(file) = file {
-            app.act(Intent::Call("file.open".into(), args! { path: file.to_string_lossy().as_ref() }));
-        }
+        file.into_iter().for_each(|file| app.act(Intent::open(&file)));
         Ok(app)
     }
 
     pub(crate) fn draw_with(&mut self, state: &RenderState) {
-        self.view.gpu = Some(Gpu::new(state));
+        self.view.draw_with(state);
     }
 
     /// Whether the engine has answered all that it was asked.
@@ -96,72 +111,113 @@ impl App {
         self.link.is_idle()
     }
 
-    /// The number of bodies in the view that are a preview's, and the number of figures.
-    pub fn extras_drawn(&self) -> (usize, usize) {
-        let Mirror { scene, .. } = &self.mirror;
-        let previewed = self.mirror.drawn_instances().iter().filter(|instance| scene.mesh(instance.mesh).is_none());
-        (previewed.count(), self.mirror.drawn_figures().count())
+    /// The number of bodies in the view, how many of those are a preview's, and the number of figures.
+    pub fn drawn(&self) -> [usize; 3] {
+        let bodies = || self.mirror.drawn_scene().bodies();
+        let previewed = bodies().filter(|&(id, shown, _)| self.mirror.scene.body(id) != Some(shown));
+        [bodies().count(), previewed.count(), self.mirror.drawn_figures().count()]
     }
 
-    pub fn on_screen(&self, point: glam::DVec3) -> egui::Pos2 {
+    pub fn camera(&self) -> (Camera, egui::Rect) {
+        (*self.view.camera(), self.view.rect)
+    }
+
+    pub fn on_screen(&self, point: glam::DVec3) -> Option<egui::Pos2> {
         self.view.on_screen(point)
     }
 
     pub fn show(&mut self, ui: &mut Ui) {
         self.hear_from_engine();
         let context = self.context.clone();
-        let blocked = self.browser.is_some() || self.prompt.is_some();
-        let in_tree_field = self.panels.is_typing();
-        let mut intents = Vec::new();
-        if context.input(|input| input.viewport().close_requested()) && !self.may_close {
-            context.send_viewport_cmd(ViewportCommand::CancelClose);
-            intents.push(Intent::Begin(menus::QUIT.into()));
+        if self.prompt.is_none() && !self.abandoned.is_empty() && self.mirror.catalog.theme.is_some() {
+            self.offer_recovery();
         }
-        if !blocked {
-            intents.extend(menus::pressed(&context, &self.mirror));
+        let is_blocked = self.browser.is_some() || self.prompt.is_some() || self.palette.is_some();
+        let has_keys =
+            !is_blocked && !self.panels.is_typing() && !self.view.is_typing() && !egui::Popup::is_any_open(&context);
+        let mut intents = self.window_events(is_blocked, has_keys);
+        Panel::top("menus").show(ui, |ui| {
+            intents.extend(Menus { mirror: &self.mirror, view: &self.view, recent: &self.memory.recent }.show(ui));
+            intents.extend(toolbar::show(ui, &self.mirror, &self.view));
+        });
+        intents.extend(Panel::bottom("status").show(ui, |ui| self.status(ui)).inner);
+        if !self.shows_start {
+            intents.extend(self.panels.show(ui, &self.mirror, &mut self.memory));
         }
-        intents.extend(Panel::top("menus").show(ui, |ui| menus::bars(ui, &self.mirror)).inner);
-        Panel::bottom("status").show(ui, |ui| self.status(ui));
-        intents.extend(self.panels.show(ui, &self.mirror));
-        egui::CentralPanel::no_frame().show(ui, |ui| self.show_view(ui));
-        self.messages.show(&context, self.view.rect);
-        intents.extend(self.show_dialogs(!blocked && !in_tree_field));
+        let middle = egui::CentralPanel::no_frame().show(ui, |ui| match self.shows_start {
+            true => start::show(ui, &self.mirror, &self.memory.recent),
+            false => self.show_view(ui),
+        });
+        let stage = if self.shows_start { middle.response.rect } else { self.view.rect };
+        intents.extend(middle.inner);
+        self.panels.messages.show_unread(&context, stage);
+        intents.extend(palette::show(&mut self.palette, &context, &self.mirror));
+        intents.extend(self.show_dialogs(stage, has_keys));
         if !intents.is_empty() {
             context.request_repaint();
         }
         intents.into_iter().for_each(|intent| self.act(intent));
+        // What was put off is let go, so that the next window can offer it.
+        self.abandoned.retain(|_| self.prompt.is_some() || self.mirror.catalog.theme.is_none());
         self.keep_dialog_live();
         if !self.link.is_idle() {
-            context.request_repaint_after(PATIENCE);
+            context.request_repaint_after(status::PATIENCE);
         }
         self.retitle();
+        self.remember();
     }
 
-    fn show_view(&mut self, ui: &mut Ui) {
+    /// Closing, shortcuts and dropped files.
+    fn window_events(&mut self, is_blocked: bool, has_keys: bool) -> Vec<Intent> {
+        let (context, mut intents) = (self.context.clone(), Vec::new());
+        if context.input(|input| input.viewport().close_requested()) && !self.may_close {
+            context.send_viewport_cmd(ViewportCommand::CancelClose);
+            intents.push(Intent::Begin(QUIT.into()));
+        }
+        if !is_blocked {
+            intents.extend(menus::pressed(&context, &self.mirror));
+            self.take_dropped(
+                context.input(|input| input.raw.dropped_files.iter().map(|file| file.path().into()).collect()),
+            );
+        }
+        if has_keys && self.dialog.is_none() && context.input(|input| input.key_pressed(Key::Escape)) {
+            self.shows_start = false;
+            self.select(Vec::new(), None);
+        }
+        intents
+    }
+
+    fn show_view(&mut self, ui: &mut Ui) -> Option<Intent> {
         let (mode, marks) = match &self.dialog {
             Some(dialog) => (dialog.mode(), dialog.marks()),
-            None => {
-                let marks = Marks { chosen: self.selection.iter().map(pick_of).collect(), ..Marks::default() };
-                (Mode::Pick(Filter { faces: true, edges: true, vertices: false }, &[]), marks)
-            }
+            None => (Mode::Parts(self.filter, &[]), selection::selection_marks(&self.mirror, &self.selection)),
         };
-        let input = self.view.show(ui, &self.mirror, mode, marks);
-        if let Some(dialog) = &mut self.dialog {
-            input.tool_events.into_iter().for_each(|event| dialog.live.push(event));
+        let input = self.view.show(ui, &self.mirror, mode, &marks);
+        if input.clicked.is_some() || input.boxed.is_some() || input.retyped.is_some() {
+            ui.ctx().request_repaint();
         }
-        let Some(clicked) = input.clicked else { return };
-        ui.ctx().request_repaint();
-        match (&mut self.dialog, clicked) {
-            (Some(dialog), Some(hit)) => {
-                dialog.take(&hit, self.view.camera.scale);
+        let adding = ui.input(|input| input.modifiers.command || input.modifiers.shift);
+        match (&mut self.dialog, input.clicked, input.boxed) {
+            (Some(dialog), ..) if !input.tool_events.is_empty() => {
+                input.tool_events.into_iter().for_each(|event| dialog.live.push(event))
+            }
+            (Some(dialog), Some(Some(hit)), _) => {
+                dialog.take(&hit, (!input.snapped).then_some(self.view.camera().scale));
                 self.answer_query();
             }
-            (Some(_), None) => {}
-            (None, _) => self.click(clicked, ui.input(|input| input.modifiers.command || input.modifiers.shift)),
+            (Some(dialog), _, Some(hits)) => {
+                dialog.take_all(&hits);
+                self.answer_query();
+            }
+            (None, Some(clicked), _) => self.click(clicked, adding),
+            (None, _, Some(hits)) => self.select_box(hits, adding),
+            _ => {}
         }
+        input.retyped.into_iter().for_each(|(dimension, text)| self.retype(dimension, text));
+        input.intent
     }
 
-    fn show_dialogs(&mut self, keys: bool) -> Option<Intent> {
+    fn show_dialogs(&mut self, stage: egui::Rect, keys: bool) -> Option<Intent> {
         let answer = prompt::show(&mut self.prompt, &self.context);
         let Some(dialog) = &mut self.dialog else { return answer };
         if let Some(browser) = &mut self.browser {
@@ -184,7 +240,7 @@ impl App {
                 (!has_file).then_some(Intent::CloseDialog)
             };
         }
-        match dialog.show(&self.context, self.view.rect, &self.mirror, keys) {
+        match dialog.show(&self.context, stage, &self.mirror, keys) {
             Some(Verdict::Apply) => Some(Intent::Apply),
             Some(Verdict::Close) => Some(Intent::CloseDialog),
             Some(Verdict::Browse(at)) => {
@@ -195,28 +251,21 @@ impl App {
         }
     }
 
-    fn status(&mut self, ui: &mut Ui) {
-        self.busy_since = (!self.link.is_idle()).then(|| self.busy_since.unwrap_or_else(Instant::now));
-        ui.horizontal(|ui| {
-            ui.set_min_height(24.0);
-            match (&self.dialog, self.selection.len()) {
-                _ if self.busy_since.is_some_and(|since| since.elapsed() >= PATIENCE) => {
-                    if ui.button(tr("Stop")).on_hover_text(tr("Cancels the running command.")).clicked() {
-                        self.link.cancel();
-                    }
-                    if let Some((fraction, _)) = self.progress {
-                        ui.add(egui::ProgressBar::new(fraction as f32).desired_width(180.0).show_percentage());
-                    }
-                    let text = self.progress.as_ref().map(|(_, text)| text.as_str()).filter(|text| !text.is_empty());
-                    ui.label(text.map_or_else(|| tr("Working…"), tr));
-                }
-                (Some(dialog), _) => drop(ui.label(dialog.guidance())),
-                (None, 0) => drop(ui.weak(tr(NAVIGATION))),
-                (None, count) => {
-                    drop(ui.label(tr(&format!("{count} selected. Ctrl-click adds more. Then choose a command."))))
-                }
-            }
+    /// It is written as soon as a drag has ended, since a window can be killed.
+    fn remember(&mut self) {
+        let (size, maximized, is_dragging) = self.context.input(|input| {
+            (input.viewport_rect().size(), input.viewport().maximized == Some(true), input.pointer.any_down())
         });
+        (self.memory.look, self.memory.maximized) = (self.view.look.clone(), maximized);
+        if !maximized {
+            self.memory.size = Some((size * self.context.zoom_factor()).round().into());
+        }
+        // While the window is being resized, its size alone is not worth a write for each frame.
+        let is_resized = Memory { size: self.memory.size, ..self.written_memory.clone() } == self.memory;
+        if self.memory != self.written_memory && !is_dragging && (!is_resized || self.may_close) {
+            self.memory.write(&self.state_folder);
+            self.written_memory = self.memory.clone();
+        }
     }
 
     fn retitle(&mut self) {

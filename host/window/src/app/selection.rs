@@ -1,48 +1,67 @@
 //! What is picked while no command is asking. The engine has it too, so that scripts can read, change and follow it.
 
-use keryx_scene::Hit;
+use std::collections::{HashMap, HashSet};
+
 use keryx_scene::messages::Pick;
-use keryx_sdk::{args, to_value};
+use keryx_scene::{Hit, Instance};
+use keryx_sdk::{Id, args, to_value};
 
 use super::{App, Intent};
-use crate::view::pick_of;
+use crate::mirror::Mirror;
+use crate::view::{Marks, pick_of};
+
+/// What is lit while no dialog is open.
+pub(super) fn selection_marks<'a>(mirror: &'a Mirror, selection: &[Hit]) -> Marks<'a> {
+    let (traced, dimensions) = &mirror.traced;
+    let feature = mirror.outline.features.iter().find(|row| Some(row.id) == mirror.outline.focus);
+    let of_feature =
+        feature.and_then(|row| mirror.spec(&row.command)).map(|spec| Marks::with_dimensions(spec, dimensions));
+    let (chosen, chosen_bodies) = (selection.iter().map(pick_of).collect(), mirror.outline.focus.into_iter().collect());
+    Marks {
+        chosen,
+        chosen_bodies,
+        traced: if feature.is_some() { traced } else { &[] },
+        ..of_feature.unwrap_or_default()
+    }
+}
 
 impl App {
-    pub(super) fn select(&mut self, selection: Vec<Hit>) {
+    pub(super) fn select(&mut self, selection: Vec<Hit>, element: Option<Id>) {
         let picks = |hits: &[Hit]| hits.iter().map(pick_of).collect::<Vec<_>>();
-        if picks(&selection) != picks(&self.selection) {
-            self.act(Intent::Aside(
-                "select.set".into(),
-                args! { items: to_value(&picks(&selection)).unwrap_or_default() },
-            ));
+        if picks(&selection) != picks(&self.selection) || element != self.mirror.outline.focus {
+            let items = to_value(&picks(&selection)).unwrap_or_default();
+            self.act(Intent::Aside("select.set".into(), args! { items: items, element: element }));
         }
-        self.selection = selection;
+        (self.selection, self.mirror.outline.focus) = (selection, element);
     }
 
     pub(super) fn click(&mut self, clicked: Option<Hit>, adding: bool) {
-        let mut selection = if adding && clicked.is_some() { self.selection.clone() } else { Vec::new() };
+        let mut selection = if adding { self.selection.clone() } else { Vec::new() };
         let was_selected =
             selection.extract_if(.., |other| Some(pick_of(other)) == clicked.as_ref().map(pick_of)).count() > 0;
         selection.extend(clicked.filter(|_| !was_selected));
-        self.select(selection);
+        self.select(selection, None);
+    }
+
+    /// Repeated parts have their faces in common, so each is taken once.
+    pub(super) fn select_box(&mut self, hits: Vec<Hit>, adding: bool) {
+        let (mut selection, mut seen) = (if adding { self.selection.clone() } else { Vec::new() }, HashSet::new());
+        selection.extend(hits);
+        selection.retain(|hit| seen.insert((hit.instance.body, hit.part)));
+        self.select(selection, None);
     }
 
     /// Takes over the engine's selection, once it has heard of every click. Those clicks keep their places.
     pub(super) fn follow_engine_selection(&mut self) {
         let Some(picks) = self.engine_selection.take_if(|_| self.link.is_idle()) else { return };
         let scene = &self.mirror.scene;
-        let hit = |pick: Pick| {
-            self.selection.iter().copied().find(|hit| pick_of(hit) == pick).or_else(|| {
-                let instance = *scene
-                    .instances()
-                    .iter()
-                    .find(|instance| (instance.body, instance.mesh) == (pick.body, pick.mesh))?;
-                Some(Hit {
-                    instance,
-                    part: pick.part,
-                    point: scene.mesh(pick.mesh)?.point_of(pick.part)?,
-                    normal: None,
-                })
+        let clicked: HashMap<_, _> =
+            self.selection.iter().map(|hit| ((hit.instance.body, hit.instance.mesh, hit.part), *hit)).collect();
+        let hit = |Pick { body, mesh, part }: Pick| {
+            clicked.get(&(body, mesh, part)).copied().or_else(|| {
+                let transform = *scene.body(body).filter(|shown| shown.mesh == mesh)?.places.first()?;
+                let (point, normal) = scene.model(mesh)?.point_of(part)?;
+                Some(Hit { instance: Instance { body, mesh, transform }, part, point, normal })
             })
         };
         self.selection = picks.into_iter().filter_map(hit).collect();

@@ -1,21 +1,19 @@
 //! One dialog for every command, made from its declared parameters.
 
 mod entry;
+mod form;
 mod widgets;
 
-use eframe::egui::{self, Key, RichText};
 use glam::DVec3;
-use keryx_scene::messages::{Pick, Request};
+use keryx_scene::messages::{Dimension, Pick, Request};
 use keryx_scene::phrases::tr;
-use keryx_scene::{Filter, Hit, PartKind};
+use keryx_scene::{Filter, Hit};
 use keryx_sdk::{CommandSpec, Id, Kind, Map, ParamSpec, ParamType, Value, args};
 
 use self::entry::{Entry, coordinates};
-use self::widgets::Row;
-pub use self::widgets::Typing;
+pub use self::widgets::{Typing, text_field};
 use crate::app::Live;
 use crate::mirror::Mirror;
-use crate::report;
 use crate::view::{Marks, Mode, pick_of};
 
 pub struct Dialog {
@@ -41,25 +39,23 @@ pub enum Verdict {
     Browse(usize),
 }
 
-fn filter_for(param: &ParamSpec) -> Option<Filter> {
-    let (faces, edges, vertices) = match param.param_type {
-        ParamType::Faces => (true, false, false),
-        ParamType::Edges => (false, true, false),
-        ParamType::Vertices => (false, false, true),
-        ParamType::Point | ParamType::Points | ParamType::Geometry => (true, true, true),
-        ParamType::Body | ParamType::Shape | ParamType::Subjects => (true, true, false),
+/// What a click in the view means to a parameter.
+fn mode_for(param: &ParamSpec) -> Option<Mode<'_>> {
+    let only = |faces, edges, vertices| Mode::Parts(Filter { faces, edges, vertices }, &param.only);
+    Some(match param.param_type {
+        ParamType::Faces => only(true, false, false),
+        ParamType::Edges => only(false, true, false),
+        ParamType::Vertices => only(false, false, true),
+        ParamType::Geometry => only(true, true, true),
+        ParamType::Point | ParamType::Points => Mode::Point(Filter::ALL),
+        ParamType::Body | ParamType::Shape | ParamType::Subjects => Mode::Body,
         _ => return None,
-    };
-    Some(Filter { faces, edges, vertices })
-}
-
-fn admits(filter: Filter, kind: PartKind) -> bool {
-    [(filter.faces, PartKind::Face), (filter.edges, PartKind::Edge), (filter.vertices, PartKind::Vertex)]
-        .contains(&(true, kind))
+    })
 }
 
 /// A picked point without the digits that a click cannot mean. On a face, it only moves within the face.
-fn rounded(hit: &Hit, pixel: f64) -> DVec3 {
+fn rounded(hit: &Hit, pixel: Option<f64>) -> DVec3 {
+    let Some(pixel) = pixel.filter(|_| hit.part.kind != keryx_scene::PartKind::Vertex) else { return hit.point };
     let coarse = 10_f64.powf(pixel.log10().ceil());
     let step = |axis: usize| if hit.normal.is_some_and(|normal| normal[axis].abs() < 1e-6) { coarse } else { 1e-4 };
     DVec3::from([0, 1, 2].map(|axis| (hit.point[axis] / step(axis)).round() * step(axis)))
@@ -79,27 +75,83 @@ impl Dialog {
     /// Starts from what was selected before the command was chosen, and from the only body if there is just one.
     pub fn seed(&mut self, selection: &[Hit], mirror: &Mirror, pixel: f64) {
         for hit in selection {
-            if matches!(self.mode(), Mode::Pick(filter, only) if admits(filter, hit.part.kind) && mirror.scene.is_one_of(hit, only))
-            {
-                self.take(hit, pixel);
+            if self.admits(hit, mirror) {
+                self.take(hit, Some(pixel));
             }
         }
+        mirror
+            .outline
+            .focus
+            .into_iter()
+            .for_each(|element| self.take_element(element, mirror, self.spec.kind == Kind::Query));
         let is_open_body = |(param, entry): &(&ParamSpec, &mut Entry)| {
             param.param_type == ParamType::Body && param.is_required() && entry.value().is_nil()
         };
-        if let ([only], Some((_, entry))) =
-            (&mirror.shown_bodies()[..], self.spec.params.iter().zip(&mut self.entries).find(is_open_body))
-        {
+        if let ([only], Some((_, entry))) = (
+            &mirror.scene.bodies().map(|(id, ..)| id).collect::<Vec<_>>()[..],
+            self.spec.params.iter().zip(&mut self.entries).find(is_open_body),
+        ) {
             *entry = Entry::Element(Some(*only));
         }
         self.pick_next();
+    }
+
+    pub fn admits(&self, hit: &Hit, mirror: &Mirror) -> bool {
+        let geometry = mirror.scene.model(hit.instance.mesh).and_then(|model| model.geometry(hit.part));
+        match self.mode() {
+            Mode::Parts(filter, only) => {
+                filter.admits(hit.part.kind)
+                    && (only.is_empty() || only.iter().any(|name| Some(name.as_str()) == geometry))
+            }
+            Mode::Point(filter) => filter.admits(hit.part.kind),
+            Mode::Body => !self.entries.iter().any(|entry| entry.value() == hit.instance.body.into()),
+            Mode::Look | Mode::Tool => false,
+        }
+    }
+
+    /// Gives something from the tree to the parameter that waits for it, or to the first empty one that it fits.
+    pub fn take_element(&mut self, id: Id, mirror: &Mirror, even_if_optional: bool) {
+        let fits = |param: &ParamSpec| match param.param_type {
+            ParamType::Body | ParamType::Shape => !mirror.is_object(id),
+            ParamType::Feature => mirror.is_feature(id),
+            ParamType::Object => mirror.is_object(id),
+            other => matches!(other, ParamType::Subjects | ParamType::Element),
+        };
+        let is_open =
+            |&at: &usize| self.entries[at].value().is_nil() && (even_if_optional || self.spec.params[at].is_required());
+        let mut candidates = self.picking.into_iter().chain((0..self.entries.len()).filter(is_open));
+        if let Some(at) = candidates.find(|&at| fits(&self.spec.params[at])) {
+            self.entries[at] = Entry::Element(Some(id));
+            self.pick_next();
+        }
+    }
+
+    /// Takes what was typed over a dimension in the view.
+    pub fn retype(&mut self, dimension: &Dimension, text: String) {
+        let at = self.spec.params.iter().position(|param| param.name == dimension.param);
+        match (at.map(|at| &mut self.entries[at]), dimension.component) {
+            (Some(Entry::Triple(texts)), Some(component)) => texts[component] = text,
+            (Some(Entry::Formula(formula)), None) => *formula = text,
+            _ => {}
+        }
+    }
+
+    /// Adds what a box has taken, without dropping what was picked before.
+    pub fn take_all(&mut self, hits: &[Hit]) {
+        let Some(at) = self.picking else { return };
+        for hit in hits {
+            let is_picked = matches!(&self.entries[at], Entry::Picks(picks) if picks.contains(&pick_of(hit)));
+            if !is_picked && self.picking == Some(at) {
+                self.take(hit, None);
+            }
+        }
     }
 
     /// Sends picks to the first parameter that still needs one, or else to one that can take any number.
     fn pick_next(&mut self) {
         let rows = || self.spec.params.iter().zip(&self.entries);
         let needy = rows()
-            .position(|(param, entry)| filter_for(param).is_some() && param.is_required() && entry.value().is_nil());
+            .position(|(param, entry)| mode_for(param).is_some() && param.is_required() && entry.value().is_nil());
         let takes_more = |(_, entry): (_, &Entry)| matches!(entry, Entry::Picks(_) | Entry::Points(_));
         let current = self.picking.filter(|&at| rows().nth(at).is_some_and(takes_more));
         self.picking = needy.or(current).or_else(|| rows().position(takes_more));
@@ -117,16 +169,13 @@ impl Dialog {
         match self.picking() {
             _ if self.spec.kind == Kind::Tool => Mode::Tool,
             // Only a face tells the way into a body.
-            Some(param) if self.is_followed(param) => {
-                Mode::Pick(Filter { faces: true, edges: false, vertices: false }, &[])
-            }
-            Some(param) if let Some(filter) = filter_for(param) => Mode::Pick(filter, &param.only),
-            _ => Mode::Look,
+            Some(param) if self.is_followed(param) => Mode::Point(Filter::FACES),
+            param => param.and_then(mode_for).unwrap_or(Mode::Look),
         }
     }
 
-    /// Gives a click in the view to the parameter that waits for one. `pixel` is a pixel's size in the model.
-    pub fn take(&mut self, hit: &Hit, pixel: f64) {
+    /// Gives a click in the view to the parameter that waits for one. `pixel` is a pixel's size, unless it snapped.
+    pub fn take(&mut self, hit: &Hit, pixel: Option<f64>) {
         let Some(at) = self.picking else { return };
         let (pick, point) = (pick_of(hit), rounded(hit, pixel));
         self.outcome = None;
@@ -171,15 +220,27 @@ impl Dialog {
         }
     }
 
-    pub fn marks(&self) -> Marks {
+    pub fn marks(&self) -> Marks<'_> {
         let picks = self
             .entries
             .iter()
             .flat_map(|entry| if let Entry::Picks(picks) = entry { &picks[..] } else { &[] as &[Pick] });
-        let whole = self
-            .picking()
-            .is_some_and(|param| matches!(param.param_type, ParamType::Body | ParamType::Shape | ParamType::Subjects));
-        Marks { chosen: picks.copied().collect(), spot: self.spot, hover_whole_body: whole }
+        let is_body = |param: &ParamSpec| {
+            matches!(param.param_type, ParamType::Body | ParamType::Shape) && param.follows.is_none()
+        };
+        let bodies = self
+            .spec
+            .params
+            .iter()
+            .zip(&self.entries)
+            .filter(|(param, _)| is_body(param) && self.complete_args().is_none());
+        let chosen_bodies = bodies.filter_map(|(_, entry)| entry.value().as_id()).collect();
+        Marks {
+            chosen: picks.copied().collect(),
+            chosen_bodies,
+            spot: self.spot,
+            ..Marks::with_dimensions(&self.spec, &self.live.dimensions)
+        }
     }
 
     pub fn guidance(&self) -> String {
@@ -223,77 +284,5 @@ impl Dialog {
         let unset: Value =
             self.spec.params.iter().map(|param| param.name.as_str()).filter(|&name| !set.contains_key(name)).collect();
         Request::Call { command: "feature.edit".into(), args: args! { feature: feature, set: set, unset: unset } }
-    }
-
-    /// `keys` is whether Enter and Esc are this dialog's, and not those of something above it.
-    pub fn show(&mut self, context: &egui::Context, view: egui::Rect, mirror: &Mirror, keys: bool) -> Option<Verdict> {
-        let keys = keys && !egui::Popup::is_any_open(context);
-        let pressed = |key| keys && context.input(|input| input.key_pressed(key));
-        let mut verdict =
-            pressed(Key::Enter).then_some(Verdict::Apply).or(pressed(Key::Escape).then_some(Verdict::Close));
-        let area =
-            egui::Area::new(egui::Id::unique(("dialog", &self.spec.id))).fixed_pos(view.min + egui::vec2(12.0, 12.0));
-        area.show(context, |ui| {
-            egui::Frame::popup(ui.style()).inner_margin(12.0).show(ui, |ui| {
-                ui.set_width(376.0);
-                ui.heading(if self.editing.is_some() {
-                    tr(&format!("Edit {}", self.spec.label))
-                } else {
-                    tr(&self.spec.label)
-                });
-                ui.add(egui::Label::new(RichText::new(tr(&self.spec.help)).weak()).wrap());
-                ui.separator();
-                verdict = self.rows(ui, mirror).or(verdict.take());
-                ui.separator();
-                match &self.outcome {
-                    Some(Err(refusal)) => drop(
-                        ui.add(egui::Label::new(RichText::new(tr(refusal)).color(ui.visuals().error_fg_color)).wrap()),
-                    ),
-                    Some(Ok(found)) => report::result(ui, found),
-                    None => {}
-                }
-                ui.horizontal(|ui| {
-                    let apply = egui::Button::new(RichText::new(tr("Apply")).color(egui::Color32::WHITE))
-                        .fill(ui.visuals().hyperlink_color);
-                    if ui.add_enabled(self.awaited.is_none(), apply).clicked() {
-                        verdict = Some(Verdict::Apply);
-                    }
-                    if ui.button(if matches!(self.outcome, Some(Ok(_))) { tr("Close") } else { tr("Cancel") }).clicked()
-                    {
-                        verdict = Some(Verdict::Close);
-                    }
-                });
-            });
-        });
-        verdict
-    }
-
-    fn rows(&mut self, ui: &mut egui::Ui, mirror: &Mirror) -> Option<Verdict> {
-        let mut verdict = None;
-        for (at, (param, entry)) in self.spec.params.iter().zip(&mut self.entries).enumerate() {
-            let row = |ui: &mut egui::Ui| {
-                let size = egui::vec2(88.0, 22.0);
-                let label = ui.allocate_ui_with_layout(size, egui::Layout::left_to_right(egui::Align::Center), |ui| {
-                    ui.set_min_size(size);
-                    let label = ui.add(egui::Label::new(tr(&param.label)).wrap());
-                    if param.help.is_empty() { label.id } else { label.on_hover_text(tr(&param.help)).id }
-                });
-                Row {
-                    param,
-                    label: label.inner,
-                    picking: (self.spec.kind != Kind::Tool).then_some(self.picking == Some(at)),
-                    mirror,
-                }
-                .show(ui, entry)
-            };
-            let touch = ui.push_id(at, |ui| ui.horizontal_top(row).inner).inner;
-            if touch.wants_picks {
-                self.picking = Some(at);
-            }
-            if touch.wants_file {
-                verdict = Some(Verdict::Browse(at));
-            }
-        }
-        verdict
     }
 }

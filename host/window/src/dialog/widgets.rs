@@ -9,16 +9,20 @@ use super::entry::{AXES, Entry, Triple};
 use crate::files::is_file;
 use crate::mirror::Mirror;
 
-const WIDTH: f32 = 216.0;
-const THIRD: f32 = 61.0;
+const WIDTH: f32 = 186.0;
+const THIRD: f32 = 56.7;
 
 /// A line of text that is selected whole when it is entered, so that typing replaces it.
-fn text_field(ui: &mut Ui, text: &mut String, width: f32, hint: &str) -> Response {
+pub fn text_field(ui: &mut Ui, text: &mut String, width: f32, hint: &str, takes_focus: bool) -> Response {
     let mut output = TextEdit::singleline(text).desired_width(width).hint_text(hint).show(ui);
     let response = output.response.response;
     // The click that gives the focus also places the cursor, and goes on doing so until the button is let go.
     let fresh = response.id.with("fresh");
-    if response.gained_focus()
+    if takes_focus {
+        response.request_focus();
+    }
+    if takes_focus
+        || response.gained_focus()
         || response.is_pointer_button_down_on() && ui.data(|data| data.get_temp(fresh)) == Some(true)
     {
         output
@@ -45,7 +49,7 @@ impl Typing {
     /// Shows `value`, and returns what it was changed to once the user has left the field.
     pub fn field(&mut self, ui: &mut Ui, value: &str, width: f32, label: egui::Id) -> Option<String> {
         let mut text = self.0.as_ref().filter(|(id, _)| *id == label).map_or(value, |(_, text)| text).to_owned();
-        let field = text_field(ui, &mut text, width, "").labelled_by(label);
+        let field = text_field(ui, &mut text, width, "", false).labelled_by(label);
         if field.lost_focus() {
             self.0.take_if(|(id, _)| *id == label);
             return Some(text).filter(|text| text != value && !ui.input(|input| input.key_pressed(egui::Key::Escape)));
@@ -79,11 +83,11 @@ impl Row<'_> {
         ui.spacing_mut().item_spacing.x = 4.0;
         match entry {
             Entry::Text(text) | Entry::Formula(text) => {
-                text_field(ui, text, WIDTH - 8.0, hint).labelled_by(self.label);
+                text_field(ui, text, WIDTH, hint, false).labelled_by(self.label);
                 touch.wants_file = is_file(self.param) && ui.button(tr("Browse…")).clicked();
             }
             Entry::Formulas(texts) => {
-                ui.vertical(|ui| list(ui, texts, |ui, text| drop(text_field(ui, text, WIDTH - 40.0, ""))));
+                ui.vertical(|ui| list(ui, texts, |ui, text| drop(text_field(ui, text, WIDTH - 40.0, "", false))));
             }
             Entry::Triple(texts) => self.triple(ui, texts),
             Entry::Points(points) => drop(ui.vertical(|ui| list(ui, points, |ui, point| self.triple(ui, point)))),
@@ -102,7 +106,7 @@ impl Row<'_> {
                 self.choose(ui, choice, options, self.param.optional.then_some("The default"), String::clone);
             }
             Entry::Element(id) => {
-                let options = self.elements().into_iter().map(|id| (id, self.mirror.name(id)));
+                let options = std::iter::once_with(|| self.elements()).flatten().map(|id| (id, self.mirror.name(id)));
                 let name = id.map(|id| self.mirror.name(id).to_owned()).unwrap_or_default();
                 self.choose(ui, id, options, self.param.optional.then_some("The active object"), |_| name);
             }
@@ -132,21 +136,19 @@ impl Row<'_> {
 
     fn triple(&self, ui: &mut Ui, texts: &mut Triple) {
         for (text, axis) in texts.iter_mut().zip(["x", "y", "z"]) {
-            text_field(ui, text, THIRD, axis).labelled_by(self.label);
+            text_field(ui, text, THIRD, axis, false).labelled_by(self.label);
         }
     }
 
     fn elements(&self) -> Vec<Id> {
-        let outline = &self.mirror.outline;
-        let (objects, features) = (outline.objects.iter().map(|row| row.id), outline.features.iter().map(|row| row.id));
-        let shown = self.mirror.shown_bodies();
-        let bodies =
-            outline.bodies.iter().filter(|row| row.at_hand || shown.binary_search(&row.id).is_ok()).map(|row| row.id);
+        let objects = self.mirror.objects.iter().map(|row| row.id);
+        let features = self.mirror.outline.features.iter().map(|row| row.id);
         match self.param.param_type {
             ParamType::Object => objects.collect(),
             ParamType::Feature => features.collect(),
             ParamType::Element => objects.chain(features).collect(),
-            _ => bodies.collect(),
+            ParamType::Subjects => objects.chain(self.mirror.bodies()).collect(),
+            _ => self.mirror.bodies(),
         }
     }
 

@@ -1,48 +1,69 @@
-//! The 3D view: the camera under the mouse, and picking.
+//! The 3D view: one pane or several, and what they have in common.
 
-mod gpu;
-mod picture;
+mod controls;
+mod cube;
+mod dimensions;
+mod grid;
+mod navigation;
+mod paint;
+mod pane;
 mod pointer;
 
-use std::f64::consts::{FRAC_PI_2, FRAC_PI_4};
-
-use eframe::egui::{self, Color32, PointerButton, Pos2, Rect, Response, Ui, vec2};
+use eframe::egui::{self, Pos2, Rect, Ui};
+use eframe::egui_wgpu::RenderState;
 use glam::{DVec2, DVec3};
-use keryx_scene::messages::Pick;
-use keryx_scene::phrases::tr;
-use keryx_scene::{Camera, Filter, Hit};
-use keryx_sdk::tool;
+use keryx_scene::messages::{Dimension, Pick};
+use keryx_scene::{Aabb, Camera, Filter, Hit, Plane};
+use keryx_sdk::{CommandSpec, Id, tool};
+use serde::{Deserialize, Serialize};
 
-pub use self::gpu::Gpu;
-use self::picture::Picture;
+use self::dimensions::DimensionEditor;
+pub use self::navigation::summary as navigation_summary;
+use self::pane::Pane;
+use crate::app::Intent;
 use crate::mirror::Mirror;
-use crate::style::{self, color};
+use crate::render::{Renderer, Style};
 
-/// How near an edge or vertex the cursor must be, in points.
-const PICK_REACH: f64 = 6.0;
-const ZOOM_PER_POINT: f64 = 0.004;
-
-pub struct StandardView {
-    pub command: &'static str,
-    pub label: &'static str,
-    /// Yaw and pitch; with none, the view is only fitted.
-    pub angles: Option<(f64, f64)>,
+/// How the view shows things. It is remembered from one run to the next.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Look {
+    pub style: Style,
+    pub perspective: bool,
+    pub grid: bool,
+    pub panes: usize,
 }
 
-pub const VIEWS: [StandardView; 5] = [
-    StandardView { command: "view.fit", label: "Fit", angles: None },
-    StandardView { command: "view.isometric", label: "Isometric", angles: Some((FRAC_PI_4, 0.615_479_708_670_387)) },
-    StandardView { command: "view.front", label: "Front", angles: Some((0.0, 0.0)) },
-    StandardView { command: "view.top", label: "Top", angles: Some((0.0, FRAC_PI_2)) },
-    StandardView { command: "view.right", label: "Right", angles: Some((FRAC_PI_2, 0.0)) },
-];
+impl Default for Look {
+    fn default() -> Self {
+        Self { style: Style::default(), perspective: false, grid: true, panes: 1 }
+    }
+}
 
-/// What is lit, besides whatever is under the cursor.
+/// What is lit or written, besides whatever is under the cursor.
 #[derive(Default)]
-pub struct Marks {
+pub struct Marks<'a> {
     pub chosen: Vec<Pick>,
+    pub chosen_bodies: Vec<Id>,
+    /// The faces of the feature that is selected in the tree.
+    pub traced: &'a [Pick],
     pub spot: Option<DVec3>,
-    pub hover_whole_body: bool,
+    pub dimensions: &'a [Dimension],
+    /// Those of the dimensions' parameters.
+    pub labels: Vec<String>,
+}
+
+impl<'a> Marks<'a> {
+    pub fn with_dimensions(spec: &CommandSpec, dimensions: &'a [Dimension]) -> Self {
+        let label = |dimension: &Dimension| {
+            spec.params.iter().find(|param| param.name == dimension.param).map(|param| param.label.clone())
+        };
+        Self {
+            dimensions,
+            labels: dimensions.iter().map(|dimension| label(dimension).unwrap_or_default()).collect(),
+            ..Self::default()
+        }
+    }
 }
 
 /// What the left button is for.
@@ -50,7 +71,10 @@ pub struct Marks {
 pub enum Mode<'a> {
     Look,
     /// Unless the list is empty, only those geometries.
-    Pick(Filter, &'a [String]),
+    Parts(Filter, &'a [String]),
+    Body,
+    /// It snaps; and otherwise it is on what the filter admits.
+    Point(Filter),
     Tool,
 }
 
@@ -58,166 +82,145 @@ pub enum Mode<'a> {
 pub struct Input {
     /// After a click, what was under the cursor, if anything.
     pub clicked: Option<Option<Hit>>,
+    /// That hit is an exact point.
+    pub snapped: bool,
+    pub boxed: Option<Vec<Hit>>,
     pub tool_events: Vec<tool::Event>,
+    /// A dimension, and what was typed over it.
+    pub retyped: Option<(Dimension, String)>,
+    pub intent: Option<Intent>,
 }
-
-const FACES: Filter = Filter { faces: true, edges: false, vertices: false };
 
 pub fn pick_of(hit: &Hit) -> Pick {
     Pick { body: hit.instance.body, mesh: hit.instance.mesh, part: hit.part }
-}
-
-pub struct View {
-    pub camera: Camera,
-    pub gpu: Option<Gpu>,
-    pub rect: Rect,
-    /// Whether to fit the model as soon as there is one.
-    pub wants_fit: bool,
-    pivot: DVec3,
-    /// Whether a tool has been told of a press, and not yet of its release.
-    pressed: bool,
-    drawn: Option<Picture>,
 }
 
 fn precise(vector: egui::Vec2) -> DVec2 {
     DVec2::new(vector.x.into(), vector.y.into())
 }
 
+struct Gpu {
+    state: RenderState,
+    renderer: Renderer,
+}
+
+/// All that a pane needs to know beside itself.
+struct Setting<'a> {
+    mirror: &'a Mirror,
+    look: &'a Look,
+    section: Option<Plane>,
+    mode: Mode<'a>,
+    marks: &'a Marks<'a>,
+}
+
+pub struct View {
+    pub look: Look,
+    pub section: Option<Plane>,
+    pub rect: Rect,
+    /// Whether to fit the model as soon as there is one.
+    pub wants_fit: bool,
+    panes: [Pane; 4],
+    /// The pane that the cursor was last in, which commands are for.
+    active: usize,
+    gpu: Option<Gpu>,
+    editor: DimensionEditor,
+}
+
 impl View {
-    pub fn new() -> Self {
+    pub fn new(look: Look) -> Self {
+        let panes = [DVec3::new(1.0, -1.0, 1.0), DVec3::NEG_Y, DVec3::Z, DVec3::X].map(Pane::looking_from);
         Self {
-            camera: Camera::default(),
-            gpu: None,
+            look,
+            section: None,
             rect: Rect::ZERO,
             wants_fit: true,
-            pivot: DVec3::ZERO,
-            pressed: false,
-            drawn: None,
+            panes,
+            active: 0,
+            gpu: None,
+            editor: DimensionEditor::default(),
         }
     }
 
-    pub fn turn_to(&mut self, view: &StandardView) {
-        if let Some(angles) = view.angles {
-            (self.camera.yaw, self.camera.pitch) = angles;
+    pub fn draw_with(&mut self, state: &RenderState) {
+        self.gpu = Some(Gpu { state: state.clone(), renderer: Renderer::new(&state.device, &state.queue) });
+    }
+
+    pub fn camera(&self) -> &Camera {
+        &self.panes[self.active].camera
+    }
+
+    pub fn on_screen(&self, point: DVec3) -> Option<Pos2> {
+        self.panes[self.active].on_screen(point)
+    }
+
+    pub fn is_typing(&self) -> bool {
+        self.editor.is_active()
+    }
+
+    /// What the cursor is on, and how many things it could be, for the status line.
+    pub fn hint(&self) -> Option<String> {
+        self.panes[self.active].hint.clone()
+    }
+
+    pub fn pick_next(&mut self) {
+        self.panes[self.active].skipped += 1;
+    }
+
+    pub fn fit_all(&mut self, bounds: Aabb) {
+        self.panes.iter_mut().for_each(|pane| pane.wanted_bounds = Some(bounds));
+    }
+
+    /// Fits the active pane, after turning it if a direction is given.
+    pub fn fit(&mut self, mirror: &Mirror, from: Option<DVec3>) {
+        let pane = &mut self.panes[self.active];
+        from.into_iter().for_each(|direction| pane.camera.look_from(direction));
+        pane.wanted_bounds = mirror.bounds();
+    }
+
+    /// Cuts through the middle of the model, across the axis that faces the eye most; or along a selected face.
+    pub fn toggle_section(&mut self, mirror: &Mirror, face: Option<&Hit>) {
+        let toward_eye = self.camera().axes().z_axis * DVec3::new(1.0, 1.01, 0.99);
+        let axis = toward_eye.abs().max_position();
+        let middle = Plane {
+            point: mirror.bounds().map_or(DVec3::ZERO, Aabb::center),
+            normal: DVec3::AXES[axis] * toward_eye[axis].signum(),
+        };
+        let on_face = face
+            .and_then(|hit| Some(Plane { point: hit.place(), normal: hit.instance.transform.matrix3 * hit.normal? }));
+        self.section = self.section.is_none().then(|| on_face.unwrap_or(middle));
+    }
+
+    fn pane_rects(&self) -> Vec<Rect> {
+        let (left, right) = self.rect.split_left_right_at_fraction(0.5);
+        let [(top_left, bottom_left), (top_right, bottom_right)] =
+            [left, right].map(|half| half.split_top_bottom_at_fraction(0.5));
+        match self.look.panes {
+            2 => vec![right, left],
+            4 => vec![top_right, bottom_left, top_left, bottom_right],
+            _ => vec![self.rect],
         }
-        self.wants_fit = true;
-    }
-
-    pub fn on_screen(&self, point: DVec3) -> Pos2 {
-        let offset = self.camera.project(point);
-        self.rect.center() + vec2(offset.x as f32, offset.y as f32)
-    }
-
-    pub fn fit(&mut self, (min, max): (DVec3, DVec3)) {
-        self.camera.fit(min, max, precise(self.rect.size()));
-    }
-
-    fn pick(&self, mirror: &Mirror, at: Pos2, filter: Filter, only: &[String]) -> Option<Hit> {
-        let ray = self.camera.ray(precise(at - self.rect.center()));
-        mirror.scene.pick_only(ray, PICK_REACH * self.camera.scale, filter, only)
     }
 
     /// Fills the rest of `ui`.
-    pub fn show(&mut self, ui: &mut Ui, mirror: &Mirror, mode: Mode, marks: Marks) -> Input {
-        let (rect, response) = ui.allocate_exact_size(ui.available_size(), egui::Sense::CLICK | egui::Sense::DRAG);
-        self.rect = rect;
+    pub fn show(&mut self, ui: &mut Ui, mirror: &Mirror, mode: Mode, marks: &Marks) -> Input {
+        self.rect = ui.available_rect_before_wrap();
         if let Some(bounds) = mirror.bounds().filter(|_| self.wants_fit && mirror.scene.bounds().is_some()) {
-            self.fit(bounds);
+            self.fit_all(bounds);
             self.wants_fit = false;
         }
-        let is_tool = matches!(mode, Mode::Tool);
-        if !(is_tool && response.dragged_by(PointerButton::Primary)) {
-            self.navigate(ui, &response, mirror);
+        let (rects, mut input) = (self.pane_rects(), Input::default());
+        let is_at_rest = !self.is_typing() && !ui.input(|input| input.pointer.any_down());
+        let under_cursor = rects.iter().position(|&rect| is_at_rest && ui.rect_contains_pointer(rect));
+        self.active = under_cursor.unwrap_or(self.active).min(rects.len() - 1);
+        let setting = Setting { mirror, look: &self.look, section: self.section, mode, marks };
+        for (number, (pane, &rect)) in self.panes.iter_mut().zip(&rects).enumerate() {
+            ui.push_id(number, |ui| pane.show(ui, rect, &setting, self.gpu.as_mut(), &mut input));
         }
-        let hovered = match (response.hover_pos().filter(|_| !response.dragged()), mode) {
-            (Some(at), Mode::Pick(filter, only)) => self.pick(mirror, at, filter, only),
-            _ => None,
-        };
-        let picture = Picture {
-            revision: mirror.revision,
-            camera: self.camera,
-            size: precise(rect.size()),
-            pixels_per_point: ui.pixels_per_point(),
-            chosen: marks.chosen,
-            hovered: hovered.map(|hit| (hit.instance, (!marks.hover_whole_body).then_some(hit.part))),
-        };
-        self.paint(&ui.painter_at(rect), mirror, picture, marks.spot);
-        let tool_events = if is_tool { self.tool_events(ui, &response, mirror) } else { Vec::new() };
-        Input { clicked: response.clicked().then_some(hovered), tool_events }
-    }
-
-    fn navigate(&mut self, ui: &Ui, response: &Response, mirror: &Mirror) {
-        if response.drag_started() {
-            let pressed = ui.input(|input| input.pointer.press_origin());
-            let grabbed = pressed.and_then(|at| self.pick(mirror, at, FACES, &[]));
-            let middle = mirror.scene.bounds().map_or(self.camera.target, |(min, max)| min.midpoint(max));
-            self.pivot = grabbed.map_or(middle, |hit| hit.instance.transform.transform_point3(hit.point));
+        input.retyped = self.editor.show(ui, &self.panes[self.active], &setting);
+        for &rect in rects.iter().filter(|_| rects.len() > 1) {
+            ui.painter().rect_stroke(rect, 0.0, ui.visuals().window_stroke, egui::StrokeKind::Middle);
         }
-        let drag = precise(response.drag_delta());
-        if response.dragged_by(PointerButton::Secondary) || ui.input(|input| input.modifiers.shift) {
-            self.camera.pan(drag);
-        } else if response.dragged() {
-            self.camera.orbit(drag, self.pivot);
-        }
-        let (scroll, pinch) = ui.input(|input| (input.smooth_scroll_delta.y, input.zoom_delta()));
-        if let Some(at) = response.hover_pos().filter(|_| scroll != 0.0 || pinch != 1.0) {
-            let factor = (f64::from(scroll) * ZOOM_PER_POINT).exp() * f64::from(pinch);
-            self.camera.zoom(factor, precise(at - self.rect.center()));
-        }
-    }
-
-    fn paint(&mut self, painter: &egui::Painter, mirror: &Mirror, picture: Picture, spot: Option<DVec3>) {
-        let (rect, Some(theme)) = (self.rect, &mirror.catalog.theme) else { return };
-        painter.add(egui::Shape::gradient_rect(
-            rect,
-            egui::Direction::TopDown,
-            [theme.sky_top, theme.sky_bottom].map(color),
-        ));
-        if let Some(gpu) = &mut self.gpu {
-            if self.drawn.as_ref() != Some(&picture) {
-                let size = (picture.size * f64::from(picture.pixels_per_point)).round().as_uvec2();
-                gpu.draw(mirror, &picture.draws(mirror, theme), size.into());
-            }
-            if let Some(texture) = gpu.texture() {
-                painter.image(texture, rect, Rect::from_min_max(Pos2::ZERO, Pos2::new(1.0, 1.0)), Color32::WHITE);
-            }
-        }
-        let font = egui::FontId::proportional(theme.font_size);
-        let mut dots = picture.dots(&mirror.scene, theme);
-        dots.extend(spot.map(|spot| (spot, color(theme.chosen))));
-        for (figure, mesh) in mirror.drawn_figures().filter_map(|figure| Some((figure, mirror.mesh(figure.id)?))) {
-            for point in mesh.vertices.iter().map(|vertex| vertex.as_dvec3() + mesh.origin) {
-                let Some(label) = &figure.label else {
-                    dots.push((point, color(figure.color.unwrap_or(theme.accent))));
-                    continue;
-                };
-                let text = painter.layout_no_wrap(tr(label), font.clone(), color(figure.color.unwrap_or(theme.text)));
-                let place = Rect::from_center_size(self.on_screen(point), text.size());
-                painter.rect_filled(place.expand2(vec2(5.0, 2.0)), 3.0, color(theme.panel).gamma_multiply(0.9));
-                painter.galley(place.min, text, Color32::PLACEHOLDER);
-            }
-        }
-        for (point, fill) in dots {
-            painter.circle(self.on_screen(point), 4.5, fill, (1.0, color(theme.edge)));
-        }
-        if mirror.bounds().is_none() {
-            let hint = tr("Start with the Solid menu, or open a STEP file from the File menu.");
-            painter.text(rect.center(), egui::Align2::CENTER_CENTER, hint, font, color(theme.weak_text));
-        }
-        self.paint_axes(painter);
-        self.drawn = Some(picture);
-    }
-
-    fn paint_axes(&self, painter: &egui::Painter) {
-        let origin = self.rect.left_bottom() + vec2(56.0, -56.0);
-        for ((axis, name), color) in DVec3::AXES.into_iter().zip(["X", "Y", "Z"]).zip(style::AXES) {
-            let seen = self.camera.axes().transpose() * axis;
-            let arm = vec2(seen.x as f32, -seen.y as f32);
-            if arm.length() > 0.1 {
-                painter.line_segment([origin, origin + arm * 32.0], (2.0, color));
-                let at = origin + arm * 32.0 + arm.normalized() * 10.0;
-                painter.text(at, egui::Align2::CENTER_CENTER, name, egui::FontId::proportional(13.0), color);
-            }
-        }
+        input.intent = self.controls(ui.ctx(), mirror).or(input.intent);
+        input
     }
 }

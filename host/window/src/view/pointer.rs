@@ -1,21 +1,31 @@
 //! The mouse, as a tool hears of it.
 
 use eframe::egui::{self, PointerButton, Pos2, Response, Ui};
+use keryx_scene::Filter;
 use keryx_sdk::to_value;
 use keryx_sdk::tool::{Event, EventType};
 
-use super::{FACES, View, pick_of, precise};
+use super::pane::Pane;
+use super::{Marks, Mode, Setting, View, pick_of, precise};
 use crate::mirror::Mirror;
 
 impl View {
-    /// An event with the cursor at a place, or else in the middle of the view.
-    pub fn tool_event(&self, mirror: &Mirror, event_type: EventType, at: Option<Pos2>) -> Event {
-        let (at, mut event) = (at.unwrap_or(self.rect.center()), Event::default());
+    /// An event with the cursor in the middle of the view.
+    pub fn tool_event(&self, mirror: &Mirror, event_type: EventType) -> Event {
+        let setting =
+            Setting { mirror, look: &self.look, section: self.section, mode: Mode::Tool, marks: &Marks::default() };
+        self.panes[self.active].tool_event(&setting, event_type, self.panes[self.active].rect.center())
+    }
+}
+
+impl Pane {
+    fn tool_event(&self, setting: &Setting, event_type: EventType, at: Pos2) -> Event {
+        let mut event = Event::default();
         (event.event_type, event.cursor) = (event_type, precise(at - self.rect.center()));
         let ray = self.camera.ray(event.cursor);
         (event.origin, event.direction) = (ray.origin, ray.direction);
         (event.up, event.pixel) = (self.camera.axes().y_axis, self.camera.scale);
-        if let Some(hit) = self.pick(mirror, at, FACES, &[]) {
+        if let Some(hit) = setting.mirror.scene.pick(&self.probe(setting, at, Filter::FACES)) {
             event.point = Some(hit.instance.transform.transform_point3(hit.point));
             event.normal = hit.normal.map(|normal| hit.instance.transform.transform_vector3(normal));
             (event.body, event.face) = (Some(hit.instance.body), to_value(&pick_of(&hit)).unwrap_or_default());
@@ -23,7 +33,7 @@ impl View {
         event
     }
 
-    pub(super) fn tool_events(&mut self, ui: &Ui, response: &Response, mirror: &Mirror) -> Vec<Event> {
+    pub(super) fn tool_events(&mut self, ui: &Ui, response: &Response, setting: &Setting) -> Vec<Event> {
         let (raw, modifiers) = ui.input(|input| (input.events.clone(), input.modifiers));
         let mut events = Vec::new();
         for raw in raw {
@@ -31,14 +41,14 @@ impl View {
                 egui::Event::PointerMoved(at) if self.pressed => (EventType::Drag, at),
                 egui::Event::PointerMoved(at) if response.hovered() && !response.dragged() => (EventType::Move, at),
                 egui::Event::PointerButton { pos, button: PointerButton::Primary, pressed, .. } => match pressed {
-                    true if response.contains_pointer() => (EventType::Press, pos),
+                    true if response.hovered() && !modifiers.alt => (EventType::Press, pos),
                     false if self.pressed => (EventType::Release, pos),
                     _ => continue,
                 },
                 _ => continue,
             };
             self.pressed = matches!(event_type, EventType::Press | EventType::Drag);
-            let mut event = self.tool_event(mirror, event_type, Some(at));
+            let mut event = self.tool_event(setting, event_type, at);
             (event.shift, event.ctrl) = (modifiers.shift, modifiers.command);
             events.push(event);
         }

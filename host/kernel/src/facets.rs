@@ -1,0 +1,74 @@
+//! Tessellation face by face, so that a face which an operation left alone need not be done again.
+
+use glam::{DVec3, Vec3};
+use keryx_sdk::Result;
+use xxhash_rust::xxh3::xxh3_64_with_seed;
+
+use crate::bridge::ffi;
+use crate::shape::caught;
+use crate::{Dimension, EdgeForm, Shape, Sub, Tessellation};
+
+/// The triangles of one face.
+pub struct Facets {
+    pub positions: Vec<DVec3>,
+    pub normals: Vec<Vec3>,
+    pub triangles: Vec<[u32; 3]>,
+    /// The polyline of each of [`Shape::edges_of`] it.
+    pub borders: Vec<Vec<DVec3>>,
+}
+
+fn run(ends: &[u32], index: u32) -> std::ops::Range<usize> {
+    index.checked_sub(1).map_or(0, |before| ends[before as usize] as usize)..ends[index as usize] as usize
+}
+
+fn polyline(raw: &Tessellation, edge: Sub) -> Vec<DVec3> {
+    raw.edge_points.as_chunks().0[run(&raw.edge_ends, edge.index)].iter().map(|&point| point.into()).collect()
+}
+
+impl Shape {
+    /// The same for faces of one form and place, in whichever shapes they are.
+    pub fn face_print(&self, face: Sub, seed: u64) -> Result<u64> {
+        Ok(xxh3_64_with_seed(caught(ffi::face_print(&self.raw, face.index))?.as_bytes(), seed))
+    }
+
+    pub fn edges_of(&self, face: Sub) -> &[Sub] {
+        self.topology.below(face)
+    }
+
+    pub fn edge_form(&self, edge: Sub) -> Result<EdgeForm> {
+        caught(ffi::edge_form(&self.raw, edge.index))
+    }
+
+    /// As [`Self::tessellate`], for some different faces.
+    pub fn facets(&self, faces: &[Sub], deflection: f64, angle: f64) -> Result<Vec<Facets>> {
+        if faces.is_empty() {
+            return Ok(Vec::new());
+        }
+        let part = self.subset(faces)?.shape;
+        let raw = part.tessellate(deflection, angle)?;
+        let facets = |face: Sub| {
+            let triangles: &[[u32; 3]] = &raw.triangles.as_chunks().0[run(&raw.face_ends, face.index)];
+            let corners = triangles.as_flattened().iter().copied();
+            let (first, end) = (corners.clone().min().unwrap_or(0), corners.max().map_or(0, |last| last + 1));
+            let own = first as usize..end as usize;
+            Facets {
+                positions: raw.positions.as_chunks().0[own.clone()].iter().map(|&point| point.into()).collect(),
+                normals: raw.normals.as_chunks().0[own].iter().map(|&normal| normal.into()).collect(),
+                triangles: triangles.iter().map(|triangle| triangle.map(|corner| corner - first)).collect(),
+                borders: part.edges_of(face).iter().map(|&edge| polyline(&raw, edge)).collect(),
+            }
+        };
+        Ok(part.topology.all(Dimension::Face).map(facets).collect())
+    }
+
+    /// The edges that bound no face, with their polylines.
+    pub fn loose_polylines(&self, deflection: f64, angle: f64) -> Result<Vec<(Sub, Vec<DVec3>)>> {
+        let loose: Vec<Sub> = self.subs(Dimension::Edge).filter(|&edge| self.topology.above(edge).is_empty()).collect();
+        if loose.is_empty() {
+            return Ok(Vec::new());
+        }
+        let part = self.subset(&loose)?.shape;
+        let raw = part.tessellate(deflection, angle)?;
+        Ok(loose.into_iter().zip(part.topology.all(Dimension::Edge).map(|edge| polyline(&raw, edge))).collect())
+    }
+}

@@ -1,0 +1,70 @@
+//! Previews, and features that are open for editing.
+
+use keryx_database::model::Feature;
+use keryx_scene::messages::{Editing, Pick};
+use keryx_scene::{Batch, MeshId};
+use keryx_sdk::{Context, Id, ParamSpec, ParamType, Result, Value, ensure, from_value, to_value};
+
+use super::Display;
+use crate::Engine;
+use crate::engine::Within;
+use crate::frame::Timeline;
+use crate::selection::{Selected, is_selection, part};
+
+impl Display {
+    /// How the scene would change by a command, or by the feature that is being edited. Nothing is changed.
+    pub(crate) fn preview(&self, engine: &Engine, id: &str, args: Value) -> Result<Batch> {
+        let command = engine.command(id)?;
+        ensure!(command.spec.has_preview(), "{id} has no preview");
+        let _in_flight = engine.guard.enter(id, &command.source);
+        let savepoint = engine.workspace().savepoint();
+        let outer = engine.within.replace(Within { depth: 1, preview: true, ..Within::default() });
+        let moment = match &self.rolled_back {
+            Some((feature, before)) => engine.timeline_with(*feature, args, before.clone()).map(Some),
+            None => engine.call(id, args).map(|_| None),
+        };
+        let batch = moment.and_then(|moment| self.batch_toward(engine, moment.as_ref()));
+        engine.within.set(outer);
+        engine.workspace_mut().roll_back(savepoint);
+        engine.commit("", Value::Nil);
+        engine.held.borrow_mut().keep_only(&Value::Nil);
+        batch
+    }
+
+    pub(crate) fn begin_edit(&mut self, engine: &Engine, id: Id) -> Result<Editing> {
+        let Feature { command, mut args, imported, .. } = engine.workspace().record(id)?;
+        let name = engine.workspace().name(id).to_owned();
+        ensure!(!imported, "{name} was imported, and has no parameters");
+        let command = engine.command(&command).context(&name)?;
+        let timeline = engine.timeline_before(id)?;
+        let params = &command.spec.params;
+        for param in
+            params.iter().filter(|param| param.param_type.is_selection() || param.param_type == ParamType::Geometry)
+        {
+            let Some(stored) = args.get_mut(&param.name).filter(|stored| is_selection(stored)) else { continue };
+            let mut picks = Vec::new();
+            for selected in from_value::<Vec<Selected>>(stored.clone())? {
+                match picks_for(engine, &timeline, selected) {
+                    Ok(found) => picks.extend(found),
+                    Err(lost) => engine.warn(&format!("{name}: {lost}; pick another in its place")),
+                }
+            }
+            *stored = to_value(&picks)?;
+        }
+        let has_picks = |param: &ParamSpec| {
+            param.param_type.is_selection() || matches!(param.param_type, ParamType::Body | ParamType::Geometry)
+        };
+        let has_preview = command.spec.has_preview() && engine.preferences.borrow().settings.previews;
+        self.rolled_back = (has_preview || params.iter().any(has_picks)).then_some((id, timeline));
+        args.insert("name".into(), Value::Text(name));
+        Ok(Editing { args })
+    }
+}
+
+fn picks_for(engine: &Engine, timeline: &Timeline, selected: Selected) -> Result<Vec<Pick>> {
+    let joins = std::iter::successors(Some(selected.body), |body| timeline.get(body)?.1.joined).take(timeline.len());
+    let found = joins.last().and_then(|body| Some((body, timeline.get(&body)?.1.shape?)));
+    let (body, blob) = found.ok_or_else(|| keryx_sdk::error!("a body that it was on is missing"))?;
+    let subs = engine.resolve(&*engine.stored_shape(blob)?, &[selected])?;
+    Ok(subs.into_iter().map(|sub| Pick { body, mesh: MeshId(blob.0), part: part(sub) }).collect())
+}

@@ -1,0 +1,110 @@
+//! A mesh with its patches, as the window holds it. Each index is built when it is first asked something.
+
+use std::cell::OnceCell;
+use std::ops::Range;
+use std::rc::Rc;
+
+use glam::{DVec3, Vec3};
+
+use crate::bvh::{Aabb, Bvh};
+use crate::{EDGE_GEOMETRIES, FACE_GEOMETRIES, Mesh, MeshId, Part, PartKind, Patch};
+
+fn around(points: &[Vec3]) -> Aabb {
+    Aabb::around(points.iter().map(|point| point.as_dvec3()))
+}
+
+pub struct Face {
+    pub patch: Patch,
+    bounds: Aabb,
+    index: OnceCell<Bvh>,
+}
+
+impl Face {
+    pub fn new(patch: Patch) -> Self {
+        Self { bounds: around(&patch.positions), patch, index: OnceCell::new() }
+    }
+
+    pub(crate) fn corners(&self, triangle: u32) -> [Vec3; 3] {
+        self.patch.triangles[triangle as usize].map(|corner| self.patch.positions[corner as usize])
+    }
+
+    pub(crate) fn index(&self) -> &Bvh {
+        self.index.get_or_init(|| Bvh::new((0..self.patch.triangles.len() as u32).map(|at| around(&self.corners(at)))))
+    }
+}
+
+pub struct Model {
+    pub id: MeshId,
+    pub mesh: Mesh,
+    pub faces: Vec<Rc<Face>>,
+    /// In the body's own coordinates.
+    pub bounds: Aabb,
+    /// Of faces, segments and vertices, relative to the origin.
+    indexes: [OnceCell<Bvh>; 3],
+    centers: OnceCell<(Vec<(DVec3, u32)>, Bvh)>,
+}
+
+impl Model {
+    pub fn new(id: MeshId, mesh: Mesh, faces: Vec<Rc<Face>>) -> Self {
+        let Aabb { min, max } =
+            faces.iter().fold(around(mesh.segments.as_flattened()), |all, face| all.union(face.bounds));
+        let bounds =
+            Aabb { min: min + mesh.origin, max: max + mesh.origin }.union(Aabb::around(mesh.vertices.iter().copied()));
+        Self { id, mesh, faces, bounds, indexes: Default::default(), centers: OnceCell::new() }
+    }
+
+    pub(crate) fn index(&self, kind: PartKind) -> &Bvh {
+        self.indexes[kind as usize].get_or_init(|| match kind {
+            PartKind::Face => Bvh::new(self.faces.iter().map(|face| face.bounds)),
+            PartKind::Edge => Bvh::new(self.mesh.segments.iter().map(|ends| around(ends))),
+            PartKind::Vertex => {
+                Bvh::new(self.mesh.vertices.iter().map(|vertex| Aabb::around([vertex - self.mesh.origin])))
+            }
+        })
+    }
+
+    /// The center of each round edge with that edge, and their index.
+    pub(crate) fn centers(&self) -> &(Vec<(DVec3, u32)>, Bvh) {
+        self.centers.get_or_init(|| {
+            let center = |(index, edge): (u32, &crate::Edge)| match edge.curve {
+                Some(crate::Curve::Round { center, .. }) => Some((center, index)),
+                _ => None,
+            };
+            let centers: Vec<(DVec3, u32)> = (0..).zip(&self.mesh.edges).filter_map(center).collect();
+            let index = Bvh::new(centers.iter().map(|(center, _)| Aabb::around([center - self.mesh.origin])));
+            (centers, index)
+        })
+    }
+
+    pub fn segments_of(&self, edge: u32) -> Range<u32> {
+        let end_of = |index: u32| Some(self.mesh.edges.get(index as usize)?.end);
+        end_of(edge).map_or(0..0, |end| edge.checked_sub(1).and_then(end_of).unwrap_or(0)..end)
+    }
+
+    pub(crate) fn edge_of(&self, segment: u32) -> Part {
+        Part { kind: PartKind::Edge, index: self.mesh.edges.partition_point(|edge| edge.end <= segment) as u32 }
+    }
+
+    /// `plane`, `circle` and so on.
+    pub fn geometry(&self, Part { kind, index }: Part) -> Option<&'static str> {
+        match kind {
+            PartKind::Face => FACE_GEOMETRIES.get(usize::from(self.faces.get(index as usize)?.patch.geometry)),
+            PartKind::Edge => EDGE_GEOMETRIES.get(usize::from(self.mesh.edges.get(index as usize)?.geometry)),
+            PartKind::Vertex => None,
+        }
+        .copied()
+    }
+
+    /// Some point of a part in the body's own coordinates, and for a face its normal there.
+    pub fn point_of(&self, Part { kind, index }: Part) -> Option<(DVec3, Option<DVec3>)> {
+        match kind {
+            PartKind::Face => {
+                let face = self.faces.get(index as usize).filter(|face| !face.patch.triangles.is_empty())?;
+                let normal = face.patch.normals[face.patch.triangles[0][0] as usize].as_dvec3();
+                Some(((face.corners(0).into_iter().sum::<Vec3>() / 3.0).as_dvec3() + self.mesh.origin, Some(normal)))
+            }
+            PartKind::Edge => Some((self.mesh.edges.get(index as usize)?.middle, None)),
+            PartKind::Vertex => Some((*self.mesh.vertices.get(index as usize)?, None)),
+        }
+    }
+}

@@ -1,0 +1,89 @@
+//! Carrying out the window's own commands, and what is dropped on it.
+
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+
+use eframe::egui::ViewportCommand;
+use keryx_scene::messages::Dimension;
+use keryx_sdk::{Id, Map, Value, args};
+
+use super::{App, Intent};
+use crate::commands::Action;
+use crate::palette::Palette;
+
+impl App {
+    pub(super) fn perform(&mut self, action: Action) {
+        let (look, focus) = (&mut self.view.look, self.mirror.outline.focus);
+        let feature = focus.filter(|&id| self.mirror.is_feature(id));
+        match action {
+            Action::Fit(from) => self.view.fit(&self.mirror, from),
+            Action::Style(style) => look.style = style,
+            Action::Panes(count) => {
+                look.panes = if look.panes == count { 1 } else { count };
+                self.view.wants_fit = true;
+            }
+            Action::Perspective => look.perspective ^= true,
+            Action::Grid => look.grid ^= true,
+            Action::Section => {
+                self.view.toggle_section(&self.mirror, self.selection.first());
+                self.select(Vec::new(), focus);
+            }
+            Action::PickNext => self.view.pick_next(),
+            Action::Edit => feature.into_iter().for_each(|id| self.act(Intent::Edit(id))),
+            Action::Rename => feature
+                .or(focus.filter(|&id| self.mirror.is_object(id)))
+                .into_iter()
+                .for_each(|id| self.act(Intent::Rename(id))),
+            Action::Remove if self.dialog.is_some() => {}
+            Action::Remove => feature
+                .into_iter()
+                .for_each(|id| self.act(Intent::Call("feature.remove".into(), args! { feature: id }))),
+            Action::Hide => {
+                let subjects: BTreeSet<Id> = self.selection.iter().map(|hit| hit.instance.body).chain(focus).collect();
+                if !subjects.is_empty() {
+                    self.select(Vec::new(), None);
+                    self.act(Intent::Call("object.hide".into(), args! { of: Value::from_iter(subjects) }));
+                }
+            }
+            Action::ShowAll => self.act(Intent::Call("object.show".into(), Value::Nil)),
+            Action::Palette => self.palette = Some(Palette::default()),
+            Action::Start => {
+                self.close_dialog();
+                self.shows_start ^= true;
+            }
+            Action::Quit => {
+                (self.may_close, self.link.journal.is_given_up) = (true, true);
+                self.context.send_viewport_cmd(ViewportCommand::Close);
+            }
+        }
+    }
+
+    /// A dimension that is a parameter's bare name changes that parameter; in a dialog, it changes the dialog.
+    pub(super) fn retype(&mut self, dimension: Dimension, text: String) {
+        let (call, typed) = (|command: &str, args| Intent::Call(command.into(), args), Value::number_or_formula(&text));
+        match (&mut self.dialog, &dimension.parameter, self.mirror.outline.focus) {
+            (Some(dialog), ..) => dialog.retype(&dimension, text),
+            (None, Some(name), _) => self.act(call("param.set", args! { name: name.as_str(), value: text })),
+            (None, None, feature) => {
+                let parts = dimension.written.items().iter().enumerate();
+                let vector =
+                    |component| parts.map(|(at, part)| if at == component { &typed } else { part }).cloned().collect();
+                let set = Map::from([(dimension.param, dimension.component.map_or(typed.clone(), vector))]);
+                self.act(call("feature.edit", args! { feature: feature, set: set }));
+            }
+        }
+    }
+
+    /// A workspace is opened. Anything else is imported, unless there is nothing yet to import it into.
+    pub(super) fn take_dropped(&mut self, paths: Vec<PathBuf>) {
+        let is_workspace =
+            |path: &&PathBuf| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("krx"));
+        let is_blank = self.shows_start || self.mirror.outline.undo.is_none();
+        if let Some(path) = paths.iter().find(is_workspace).or(paths.first().filter(|_| is_blank && paths.len() == 1)) {
+            return self.act(Intent::open(path));
+        }
+        paths.iter().for_each(|path| {
+            self.act(Intent::Call("file.import".into(), args! { path: path.to_string_lossy().as_ref() }))
+        });
+    }
+}

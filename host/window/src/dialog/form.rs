@@ -1,0 +1,87 @@
+//! A dialog on the screen.
+
+use eframe::egui::{self, Key, RichText};
+use keryx_scene::phrases::tr;
+use keryx_sdk::Kind;
+
+use super::widgets::Row;
+use super::{Dialog, Verdict};
+use crate::mirror::Mirror;
+use crate::report;
+
+impl Dialog {
+    /// `keys` is whether Enter and Esc are this dialog's, and not those of something above it.
+    pub fn show(&mut self, context: &egui::Context, view: egui::Rect, mirror: &Mirror, keys: bool) -> Option<Verdict> {
+        let keys = keys && !egui::Popup::is_any_open(context);
+        let pressed = |key| keys && context.input(|input| input.key_pressed(key));
+        let mut verdict =
+            pressed(Key::Enter).then_some(Verdict::Apply).or(pressed(Key::Escape).then_some(Verdict::Close));
+        let area =
+            egui::Area::new(egui::Id::unique(("dialog", &self.spec.id))).fixed_pos(view.min + egui::vec2(12.0, 12.0));
+        area.show(context, |ui| {
+            egui::Frame::popup(ui.style()).inner_margin(12.0).show(ui, |ui| {
+                ui.set_width(328.0);
+                ui.horizontal(|ui| {
+                    if mirror.icons.has(&self.spec.id) {
+                        let (_, place) = ui.allocate_space(egui::Vec2::splat(22.0));
+                        mirror.icons.paint(ui, &self.spec.id, place, ui.visuals().text_color(), 1.0);
+                    }
+                    let label = &self.spec.label;
+                    ui.heading(tr(&if self.editing.is_some() { format!("Edit {label}") } else { label.clone() }));
+                });
+                ui.add(egui::Label::new(RichText::new(tr(&self.spec.help)).small().weak()).wrap());
+                ui.separator();
+                verdict = self.rows(ui, mirror).or(verdict.take());
+                ui.separator();
+                match &self.outcome {
+                    Some(Err(refusal)) => drop(
+                        ui.add(egui::Label::new(RichText::new(tr(refusal)).color(ui.visuals().error_fg_color)).wrap()),
+                    ),
+                    Some(Ok(found)) => report::result(ui, found),
+                    None => {}
+                }
+                ui.horizontal(|ui| {
+                    let apply = egui::Button::new(RichText::new(tr("Apply")).color(egui::Color32::WHITE))
+                        .fill(ui.visuals().hyperlink_color);
+                    if ui.add_enabled(self.awaited.is_none(), apply).clicked() {
+                        verdict = Some(Verdict::Apply);
+                    }
+                    if ui.button(if matches!(self.outcome, Some(Ok(_))) { tr("Close") } else { tr("Cancel") }).clicked()
+                    {
+                        verdict = Some(Verdict::Close);
+                    }
+                });
+            });
+        });
+        verdict
+    }
+
+    fn rows(&mut self, ui: &mut egui::Ui, mirror: &Mirror) -> Option<Verdict> {
+        let mut verdict = None;
+        for (at, (param, entry)) in self.spec.params.iter().zip(&mut self.entries).enumerate() {
+            let row = |ui: &mut egui::Ui| {
+                let size = egui::vec2(80.0, 22.0);
+                let label = ui.allocate_ui_with_layout(size, egui::Layout::left_to_right(egui::Align::Center), |ui| {
+                    ui.set_min_size(size);
+                    let label = ui.add(egui::Label::new(tr(&param.label)).wrap());
+                    if param.help.is_empty() { label.id } else { label.on_hover_text(tr(&param.help)).id }
+                });
+                Row {
+                    param,
+                    label: label.inner,
+                    picking: (self.spec.kind != Kind::Tool).then_some(self.picking == Some(at)),
+                    mirror,
+                }
+                .show(ui, entry)
+            };
+            let touch = ui.push_id(at, |ui| ui.horizontal_top(row).inner).inner;
+            if touch.wants_picks {
+                self.picking = Some(at);
+            }
+            if touch.wants_file {
+                verdict = Some(Verdict::Browse(at));
+            }
+        }
+        verdict
+    }
+}

@@ -1,0 +1,173 @@
+//! The panels around the view: the window's own, and those that scripts and plugins fill.
+
+mod console;
+mod parameters;
+mod row;
+mod tree;
+
+use eframe::egui::{self, CollapsingHeader, Panel, RichText, Ui};
+use keryx_scene::interface::{Pane, Side};
+use keryx_scene::phrases::tr;
+use keryx_sdk::panel::Widget;
+use keryx_sdk::{Map, Value, from_value};
+
+use self::console::Console;
+pub use self::row::Row;
+use self::tree::Tree;
+use crate::app::Intent;
+use crate::dialog::Typing;
+use crate::memory::Memory;
+use crate::mirror::Mirror;
+use crate::report::{self, Messages};
+
+#[derive(Default)]
+pub struct Panels {
+    pub tree: Tree,
+    pub console: Console,
+    pub messages: Messages,
+    typing: Typing,
+}
+
+fn title(ui: &Ui, panel: &Pane) -> RichText {
+    RichText::new(tr(&panel.label)).color(ui.visuals().strong_text_color())
+}
+
+impl Panels {
+    pub fn is_typing(&self) -> bool {
+        self.typing.is_active() || self.tree.is_typing() || self.console.has_focus
+    }
+
+    /// Those at the left and right stand above each other, and those at the bottom side by side.
+    pub fn show(&mut self, ui: &mut Ui, mirror: &Mirror, memory: &mut Memory) -> Vec<Intent> {
+        let mut intents = Vec::new();
+        for (side, name, usual) in
+            [(Side::Left, "left", 260.0), (Side::Right, "right", 250.0), (Side::Bottom, "bottom", 190.0)]
+        {
+            let here: Vec<&Pane> =
+                mirror.catalog.layout.panels.iter().filter(|panel| panel.shown && panel.side == side).collect();
+            let declared = here.iter().filter_map(|panel| panel.size).next_back().unwrap_or(usual);
+            // With the size in its id, a newly declared one takes the place of what the user has dragged.
+            let id = egui::Id::unique((name, declared.to_bits()));
+            let panel = match side {
+                _ if here.is_empty() => continue,
+                Side::Left => Panel::left(id),
+                Side::Right => Panel::right(id),
+                Side::Bottom => Panel::bottom(id),
+            };
+            let dragged =
+                memory.sides.get(name).filter(|sizes| sizes[0] == declared).map_or(declared, |sizes| sizes[1]);
+            let drawn = panel
+                .resizable(true)
+                .default_size(dragged)
+                .size_range(declared.min(120.0)..=declared.max(640.0))
+                .show(ui, |ui| {
+                    if side == Side::Bottom {
+                        ui.columns(here.len(), |columns| {
+                            intents.extend(
+                                columns.iter_mut().zip(here).filter_map(|(ui, panel)| self.column(ui, panel, mirror)),
+                            )
+                        });
+                    } else {
+                        egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+                            intents.extend(here.into_iter().filter_map(|panel| self.section(ui, panel, mirror)))
+                        });
+                    }
+                });
+            let size = drawn.response.rect.size();
+            memory.sides.insert(name.into(), [declared, if side == Side::Bottom { size.y } else { size.x }.round()]);
+        }
+        self.tree.stop_unless_drawn(ui.ctx());
+        self.console.has_focus &= ui.ctx().egui_wants_keyboard_input();
+        intents
+    }
+
+    fn column(&mut self, ui: &mut Ui, panel: &Pane, mirror: &Mirror) -> Option<Intent> {
+        ui.add_space(4.0);
+        let heading = title(ui, panel);
+        let sides = egui::Sides::new().show(
+            ui,
+            |ui| ui.label(heading),
+            |ui| ui.add(egui::Button::new("×").frame_when_inactive(false)).on_hover_text(tr("Close")),
+        );
+        let contents = ui.push_id(&panel.name, |ui| match panel.name.as_str() {
+            "console" | "messages" => self.contents(ui, panel, mirror),
+            _ => egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| self.contents(ui, panel, mirror)).inner,
+        });
+        sides.1.clicked().then(|| Intent::ShowPane(panel.name.clone(), false)).or(contents.inner)
+    }
+
+    fn section(&mut self, ui: &mut Ui, panel: &Pane, mirror: &Mirror) -> Option<Intent> {
+        ui.add_space(6.0);
+        let header = CollapsingHeader::new(title(ui, panel)).id_salt(&panel.name).default_open(true);
+        let contents = |ui: &mut Ui| match panel.name.as_str() {
+            "console" | "messages" => {
+                ui.allocate_ui([ui.available_width(), 240.0].into(), |ui| self.contents(ui, panel, mirror)).inner
+            }
+            _ => self.contents(ui, panel, mirror),
+        };
+        header.show_unindented(ui, contents).body_returned.flatten()
+    }
+
+    fn contents(&mut self, ui: &mut Ui, panel: &Pane, mirror: &Mirror) -> Option<Intent> {
+        let outline = &mirror.outline;
+        if panel.command.is_some() {
+            let widgets = mirror.panels.get(&panel.name).into_iter().flatten().enumerate();
+            return widgets
+                .fold(None, |intent, (at, widget)| ui.push_id(at, |ui| self.widget(ui, widget)).inner.or(intent));
+        }
+        ui.spacing_mut().item_spacing.y = 1.0;
+        let bodies: Vec<_> = outline.bodies.iter().filter(|row| !row.used).collect();
+        match panel.name.as_str() {
+            "features" | "bodies" if outline.features.is_empty() => {
+                let in_assembly = mirror.objects.iter().any(|object| object.active && object.assembly);
+                ui.add(
+                    egui::Label::new(
+                        RichText::new(tr(if in_assembly { "These belong to its parts." } else { "None yet." })).weak(),
+                    )
+                    .wrap(),
+                );
+                None
+            }
+            "objects" => mirror.objects.iter().fold(None, |intent, row| self.tree.object(ui, mirror, row).or(intent)),
+            "features" => {
+                outline.features.iter().fold(None, |intent, row| self.tree.feature(ui, mirror, row).or(intent))
+            }
+            "bodies" => bodies.into_iter().fold(None, |intent, row| Tree::body(ui, mirror, row).or(intent)),
+            "parameters" => parameters::show(ui, &outline.parameters, &mut self.typing),
+            "console" => self.console.show(ui),
+            "messages" => {
+                self.messages.show_all(ui);
+                None
+            }
+            _ => None,
+        }
+    }
+
+    fn widget(&mut self, ui: &mut Ui, widget: &Widget) -> Option<Intent> {
+        match widget {
+            Widget::Heading { text } => drop(ui.strong(tr(text))),
+            Widget::Text { text } => drop(ui.add(egui::Label::new(tr(text)).wrap().selectable(true))),
+            Widget::Table { columns, rows } => {
+                report::table(ui, columns, rows.iter().map(|row| row.iter().map(Value::plain)))
+            }
+            Widget::Button { label, command, args } if ui.button(tr(label)).clicked() => {
+                return Some(if args.is_nil() {
+                    Intent::Begin(command.clone())
+                } else {
+                    Intent::Call(command.clone(), args.clone())
+                });
+            }
+            Widget::Field { label, value, command, param, args } => {
+                let entered = ui.horizontal(|ui| {
+                    let label = ui.label(tr(label)).id;
+                    self.typing.field(ui, &value.plain(), ui.available_width() - 8.0, label)
+                });
+                let mut args: Map = from_value(args.clone()).unwrap_or_default();
+                args.insert(param.clone(), entered.inner?.into());
+                return Some(Intent::Call(command.clone(), args.into()));
+            }
+            _ => {}
+        }
+        None
+    }
+}

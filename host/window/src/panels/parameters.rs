@@ -1,0 +1,39 @@
+//! The parameters, which can be typed over.
+
+use eframe::egui::{self, Ui};
+use keryx_scene::messages::ParameterRow;
+use keryx_scene::phrases::tr;
+use keryx_sdk::args;
+
+use crate::app::Intent;
+use crate::dialog::Typing;
+
+pub fn show(ui: &mut Ui, rows: &[ParameterRow], typing: &mut Typing) -> Option<Intent> {
+    ui.spacing_mut().item_spacing.y = 4.0;
+    let intent =
+        rows.iter().fold(None, |intent, row| ui.push_id(&row.name, |ui| parameter(ui, row, typing)).inner.or(intent));
+    intent.or(ui.button(tr("Add parameter…")).clicked().then(|| Intent::Begin("param.set".into())))
+}
+
+fn parameter(ui: &mut Ui, row: &ParameterRow, typing: &mut Typing) -> Option<Intent> {
+    let mut intent = None;
+    ui.horizontal(|ui| {
+        let size = egui::vec2(64.0, ui.spacing().interact_size.y);
+        let label = ui.allocate_ui_with_layout(size, egui::Layout::left_to_right(egui::Align::Center), |ui| {
+            ui.set_min_size(size);
+            ui.add(egui::Label::new(&row.name).truncate().sense(egui::Sense::click()))
+        });
+        label.inner.context_menu(|ui| {
+            if ui.button(tr("Remove")).clicked() {
+                intent = Some(Intent::Call("param.remove".into(), args! { name: row.name.as_str() }));
+            }
+        });
+        if let Some(text) = typing.field(ui, &row.formula, 88.0, label.inner.id) {
+            intent = Some(Intent::Call("param.set".into(), args! { name: row.name.as_str(), value: text }));
+        }
+        if row.value != row.formula {
+            ui.add(egui::Label::new(egui::RichText::new(&row.value).weak()).truncate());
+        }
+    });
+    intent
+}

@@ -1,0 +1,191 @@
+//! What to draw, and the passes that each style makes of it.
+
+use std::ops::Range;
+use std::rc::Rc;
+
+use eframe::egui::Color32;
+use glam::{DAffine3, DVec2, DVec3, DVec4};
+use keryx_scene::interface::Theme;
+use keryx_scene::{Aabb, Camera, FOCAL_LENGTH, Model, Part, PartKind, Plane, Scene};
+use serde::{Deserialize, Serialize};
+
+use super::pipelines::{Pass, Placed};
+use super::store::Buffers;
+use crate::style::color;
+
+/// Widths in points.
+const EDGE_WIDTH: f64 = 1.25;
+const LIT_EDGE_WIDTH: f64 = 3.5;
+const LIT_OPACITY: f32 = 0.62;
+const TRANSLUCENCY: f32 = 0.3;
+/// The share of the depth range, at its near end, that is kept for what shows through the model.
+const FOREGROUND: f64 = 0.01;
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Style {
+    #[default]
+    Edges,
+    Shaded,
+    HiddenLine,
+    Wireframe,
+    Translucent,
+}
+
+impl Style {
+    pub fn is_see_through(self) -> bool {
+        matches!(self, Self::Wireframe | Self::Translucent)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub enum Role {
+    Body,
+    /// One face or edge, or all of the body.
+    Lit(Option<Part>),
+    Figure {
+        width: f64,
+        on_top: bool,
+    },
+}
+
+/// A model at all the places where it appears, which takes one draw in each pass.
+pub struct Item {
+    pub model: Rc<Model>,
+    pub places: Vec<DAffine3>,
+    pub color: Color32,
+    pub role: Role,
+}
+
+pub struct Picture<'a> {
+    pub camera: Camera,
+    /// In points.
+    pub size: DVec2,
+    pub pixels_per_point: f64,
+    pub style: Style,
+    pub section: Option<Plane>,
+    pub theme: &'a Theme,
+    pub bounds: Aabb,
+    pub items: Vec<Item>,
+}
+
+impl<'a> Picture<'a> {
+    /// The bodies of a scene, and nothing else.
+    pub fn of(scene: &Scene, camera: Camera, size: DVec2, theme: &'a Theme) -> Self {
+        let item = |(_, shown, model): (_, &keryx_scene::Shown, &Rc<Model>)| Item {
+            model: model.clone(),
+            places: shown.places.clone(),
+            color: color(theme.surface),
+            role: Role::Body,
+        };
+        let (bounds, items) =
+            (scene.bounds().unwrap_or(Aabb::around([DVec3::ZERO])), scene.bodies().map(item).collect());
+        Self { camera, size, pixels_per_point: 1.0, style: Style::default(), section: None, theme, bounds, items }
+    }
+
+    /// The nearest and farthest that anything is, toward the eye.
+    fn depths(&self) -> [f64; 2] {
+        let seen = self.bounds.placed(self.camera.to_eye());
+        let margin = 20.0 + 0.01 * seen.size().z;
+        let (near, far) = (seen.max.z + margin, seen.min.z - margin);
+        if !self.camera.perspective {
+            return [near, far];
+        }
+        let near = near.min(FOCAL_LENGTH * (1.0 - (self.camera.shrinkage(far) / 5000.0).max(0.02)));
+        [near, far.min(near - 1.0)]
+    }
+
+    /// The shader's `Frame`.
+    pub(super) fn uniforms(&self) -> [[f32; 4]; 7] {
+        let ([near, far], to_eye) = (self.depths(), self.camera.to_eye());
+        let slope = (self.camera.shrinkage(far) - FOREGROUND * self.camera.shrinkage(near)) / (far - near);
+        let lens = (2.0 / self.size).extend(1.0 - self.camera.shrinkage(1.0)).extend(self.pixels_per_point);
+        let depth = DVec4::new(
+            slope,
+            self.camera.shrinkage(far) - slope * far,
+            f64::from(self.style != Style::HiddenLine),
+            0.0,
+        );
+        let (mut section, mut cap) = (DVec4::NEG_W, [DVec4::ZERO; 3]);
+        if let Some(plane) = self.section {
+            let normal = to_eye.transform_vector3(plane.normal).normalize();
+            section = normal.extend(-normal.dot(to_eye.transform_point3(plane.point)));
+            let middle = self.bounds.center() - plane.normal * (self.bounds.center() - plane.point).dot(plane.normal);
+            let (sides, half) = (normal.any_orthonormal_pair(), self.bounds.size().length() / self.camera.scale / 2.0);
+            cap = [to_eye.transform_point3(middle), sides.0 * half, sides.1 * half].map(|vector| vector.extend(0.0));
+        }
+        let mut rows = [lens, depth, section, DVec4::ZERO, cap[0], cap[1], cap[2]].map(|row| row.as_vec4().to_array());
+        rows[3] = color(self.theme.section).to_normalized_gamma_f32();
+        rows
+    }
+
+    /// Worked out in double precision around the camera, so that only small numbers reach the GPU.
+    pub(super) fn placements(&self) -> impl Iterator<Item = Placed> {
+        let ([near, far], to_eye, theme) = (self.depths(), self.camera.to_eye(), self.theme);
+        let least_lift = (near - far) * 4e-7;
+        self.items.iter().flat_map(move |item| {
+            let on_background =
+                item.model.faces.is_empty() || self.style.is_see_through() || self.style == Style::HiddenLine;
+            let ink = color(if on_background { theme.text } else { theme.edge });
+            let (fill, line, width, lift, depth) = match (item.role, self.style) {
+                (Role::Body, Style::HiddenLine) => (color(theme.panel), ink, EDGE_WIDTH, 0.0, 1.0),
+                (Role::Body, Style::Translucent) => {
+                    (item.color.gamma_multiply(TRANSLUCENCY), ink, EDGE_WIDTH, 0.0, 1.0)
+                }
+                (Role::Body, _) => (item.color, ink, EDGE_WIDTH, 0.0, 1.0),
+                (Role::Lit(_), _) => (item.color.gamma_multiply(LIT_OPACITY), item.color, LIT_EDGE_WIDTH, 0.5, 1.0),
+                (Role::Figure { width, on_top }, _) => {
+                    (item.color, item.color.to_opaque(), width, 0.5, if on_top { FOREGROUND } else { 1.0 })
+                }
+            };
+            let pen =
+                DVec4::new(width, lift * least_lift.max(1.0), width * least_lift.max(1.0), depth).as_vec4().to_array();
+            item.places.iter().map(move |&place| {
+                let all = to_eye * place * DAffine3::from_translation(item.model.mesh.origin);
+                let rows = [0, 1, 2].map(|row| all.matrix3.row(row).extend(all.translation[row]).as_vec4().to_array());
+                Placed { rows, fill: fill.to_array(), line: line.to_array(), pen }
+            })
+        })
+    }
+
+    /// Each pass that an item takes part in, with its run of indices there.
+    pub(super) fn passes(&self, item: &Item, buffers: &Buffers) -> Vec<(Pass, Range<u32>)> {
+        let (model, style) = (&item.model, self.style);
+        let (faces, curved, edges) = (0..buffers.count, 0..buffers.curved, 0..6 * model.mesh.segments.len() as u32);
+        let mut passes = match (item.role, style) {
+            (Role::Body, Style::Shaded) if !faces.is_empty() => vec![(Pass::Faces, faces.clone())],
+            (Role::Body, Style::Shaded | Style::Edges) => {
+                vec![(Pass::Faces, faces.clone()), (Pass::Hull, curved), (Pass::Edges, edges)]
+            }
+            (Role::Body, Style::HiddenLine) => vec![
+                (Pass::Faces, faces.clone()),
+                (Pass::Hull, curved),
+                (Pass::HiddenEdges, edges.clone()),
+                (Pass::Edges, edges),
+            ],
+            (Role::Body, Style::Wireframe) => vec![(Pass::Contour, curved), (Pass::Edges, edges)],
+            (Role::Body, Style::Translucent) => {
+                vec![(Pass::Tint, faces.clone()), (Pass::Contour, curved), (Pass::Edges, edges)]
+            }
+            (Role::Lit(None), _) if faces.is_empty() => vec![(Pass::Edges, edges)],
+            (Role::Lit(None), _) => vec![(Pass::Tint, faces.clone())],
+            (Role::Lit(Some(Part { kind: PartKind::Face, index })), _) => {
+                buffers.runs.get(index as usize).map(|run| (Pass::Tint, run.clone())).into_iter().collect()
+            }
+            (Role::Lit(Some(Part { kind: PartKind::Edge, index })), _) => {
+                let run = model.segments_of(index);
+                vec![(Pass::HiddenEdges, 6 * run.start..6 * run.end), (Pass::Edges, 6 * run.start..6 * run.end)]
+            }
+            (Role::Lit(_), _) => Vec::new(),
+            (Role::Figure { .. }, _) => vec![
+                (if item.color.is_opaque() { Pass::Faces } else { Pass::Tint }, faces.clone()),
+                (Pass::Edges, edges),
+            ],
+        };
+        if self.section.is_some() && model.mesh.solid && matches!(item.role, Role::Body) && style != Style::Wireframe {
+            passes.push((Pass::Count, faces));
+        }
+        passes.retain(|(_, run)| !run.is_empty());
+        passes
+    }
+}

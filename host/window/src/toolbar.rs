@@ -1,0 +1,88 @@
+//! The toolbars: groups of icons, each with its name under it.
+
+use eframe::egui::{self, Response, Ui, Vec2};
+use keryx_scene::interface::Toolbar;
+use keryx_scene::phrases::tr;
+
+use crate::app::Intent;
+use crate::commands::{self, label_of};
+use crate::menus::keys_for;
+use crate::mirror::Mirror;
+use crate::view::View;
+
+const ICON: f32 = 24.0;
+const PADDING: f32 = 5.0;
+const CAPTION: f32 = 14.0;
+
+pub fn icon_button(ui: &mut Ui, mirror: &Mirror, icon: &str, label: &str, size: f32, is_on: bool) -> Response {
+    let (rect, response) = ui.allocate_exact_size(Vec2::splat(size + 2.0 * PADDING), egui::Sense::click());
+    response.widget_info(|| egui::WidgetInfo::selected(egui::accesskit::Role::Button, ui.is_enabled(), is_on, label));
+    let visuals = ui.visuals();
+    if is_on || response.hovered() || response.has_focus() {
+        ui.painter().rect_filled(
+            rect,
+            5.0,
+            if is_on { visuals.selection.bg_fill } else { visuals.widgets.hovered.weak_bg_fill },
+        );
+    }
+    mirror.icons.paint(ui, icon, rect.shrink(PADDING), visuals.text_color(), if ui.is_enabled() { 1.0 } else { 0.6 });
+    response
+}
+
+/// A command's icon, or if it has none, its label.
+pub fn button(ui: &mut Ui, mirror: &Mirror, id: &str, size: f32, is_on: bool) -> Option<Intent> {
+    let (label, is_enabled) = label_of(mirror, id).map(|(label, is_enabled)| (tr(&label), is_enabled))?;
+    let draw = |ui: &mut Ui| match mirror.icons.has(id) {
+        true => icon_button(ui, mirror, id, &label, size, is_on),
+        false => ui.add(
+            egui::Button::new(&label)
+                .frame_when_inactive(false)
+                .selected(is_on)
+                .min_size([0.0, size + 2.0 * PADDING].into()),
+        ),
+    };
+    let response = ui.add_enabled(is_enabled, draw).on_hover_ui(|ui| {
+        ui.set_max_width(300.0);
+        ui.horizontal(|ui| {
+            ui.strong(&label);
+            ui.weak(keys_for(mirror, id));
+        });
+        if let Some(spec) = mirror.spec(id).filter(|spec| !spec.help.is_empty()) {
+            ui.label(tr(&spec.help));
+        }
+    });
+    response.clicked().then(|| Intent::Begin(id.into()))
+}
+
+fn group(ui: &mut Ui, mirror: &Mirror, view: &View, toolbar: &Toolbar) -> Option<Intent> {
+    let start = ui.cursor().min.x;
+    let chosen = toolbar
+        .commands
+        .iter()
+        .fold(None, |chosen, id| button(ui, mirror, id, ICON, commands::is_on(id, view) == Some(true)).or(chosen));
+    let foot = egui::pos2(start.midpoint(ui.cursor().min.x), ui.cursor().min.y + ICON + 2.0 * PADDING - 1.0);
+    let (font, visuals) = (egui::TextStyle::Small.resolve(ui.style()), ui.visuals());
+    ui.painter().text(foot, egui::Align2::CENTER_TOP, tr(&toolbar.label), font, visuals.weak_text_color());
+    ui.painter().vline(
+        ui.cursor().min.x + 6.0,
+        foot.y - ICON - PADDING..=foot.y + CAPTION - 4.0,
+        visuals.widgets.noninteractive.bg_stroke,
+    );
+    ui.add_space(13.0);
+    chosen
+}
+
+/// What does not fit is reached by the wheel.
+pub fn show(ui: &mut Ui, mirror: &Mirror, view: &View) -> Option<Intent> {
+    let toolbars = &mirror.catalog.layout.toolbars;
+    if toolbars.is_empty() {
+        return None;
+    }
+    let row = |ui: &mut Ui| {
+        ui.spacing_mut().item_spacing.x = 1.0;
+        ui.set_min_height(ICON + 2.0 * PADDING + CAPTION);
+        toolbars.iter().fold(None, |chosen, toolbar| group(ui, mirror, view, toolbar).or(chosen))
+    };
+    ui.style_mut().always_scroll_the_only_direction = true;
+    egui::ScrollArea::horizontal().show(ui, |ui| ui.horizontal_top(row).inner).inner
+}

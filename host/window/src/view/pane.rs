@@ -1,0 +1,215 @@
+//! One pane of the view: its camera under the mouse, and picking.
+
+use eframe::egui::{self, PointerButton, Pos2, Rect, Response, Ui, vec2};
+use glam::DVec3;
+use keryx_scene::{Aabb, Camera, Curve, Filter, Hit, PartKind, Probe, Snap, SnapKind};
+
+use super::navigation::{self, Motion};
+use super::paint::Canvas;
+use super::{Gpu, Input, Mode, Setting, cube, precise};
+
+/// How near the cursor must be to an edge or vertex, and to a point that it snaps to, in points.
+const PICK_REACH: f64 = 6.0;
+const SNAP_REACH: f64 = 10.0;
+const ZOOM_PER_POINT: f64 = 0.004;
+
+pub struct Pane {
+    pub camera: Camera,
+    pub rect: Rect,
+    /// What to fit as soon as the pane's size is known.
+    pub wanted_bounds: Option<Aabb>,
+    /// How many of the things under the cursor the user has passed over, and where that was.
+    pub skipped: usize,
+    skipped_at: Pos2,
+    pub hint: Option<String>,
+    /// What the camera turns about, while it is being moved.
+    pivot: Option<DVec3>,
+    box_start: Option<Pos2>,
+    /// Whether a tool has been told of a press, and not yet of its release.
+    pub(super) pressed: bool,
+    pub(super) canvas: Canvas,
+}
+
+impl Pane {
+    pub fn looking_from(direction: DVec3) -> Self {
+        let mut camera = Camera::default();
+        camera.look_from(direction);
+        let (wanted_bounds, skipped, skipped_at, hint, pivot, box_start, pressed, canvas) = Default::default();
+        Self { camera, rect: Rect::ZERO, wanted_bounds, skipped, skipped_at, hint, pivot, box_start, pressed, canvas }
+    }
+
+    pub fn on_screen(&self, point: DVec3) -> Option<Pos2> {
+        self.camera.project(point).map(|offset| self.rect.center() + vec2(offset.x as f32, offset.y as f32))
+    }
+
+    pub(super) fn probe<'a>(&self, setting: &Setting, at: Pos2, filter: Filter) -> Probe<'a> {
+        let probe =
+            Probe::new(self.camera.ray(precise(at - self.rect.center())), PICK_REACH * self.camera.scale, filter);
+        Probe { section: setting.section, see_through: setting.look.style.is_see_through(), ..probe }
+    }
+
+    pub(super) fn show(
+        &mut self,
+        ui: &mut Ui,
+        rect: Rect,
+        setting: &Setting,
+        gpu: Option<&mut Gpu>,
+        input: &mut Input,
+    ) {
+        let response = ui.interact(rect, ui.scope_id().with("pane"), egui::Sense::CLICK | egui::Sense::DRAG);
+        (self.rect, self.camera.perspective) = (rect, setting.look.perspective);
+        if let Some(bounds) = self.wanted_bounds.take() {
+            self.camera.fit(bounds, precise(rect.size()));
+        }
+        self.navigate(ui, &response, setting);
+        let cursor = response.hover_pos().filter(|_| !response.dragged());
+        let (hovered, snap) = cursor.map(|at| self.under(setting, at)).unwrap_or_default();
+        self.hint.take_if(|_| cursor.is_none());
+        self.paint(&ui.painter_at(rect), setting, gpu, hovered, snap);
+        if response.clicked() {
+            (input.clicked, input.snapped) = (Some(hovered), snap.is_some());
+        }
+        match setting.mode {
+            Mode::Tool if self.pivot.is_none() => input.tool_events.extend(self.tool_events(ui, &response, setting)),
+            Mode::Parts(filter, only) => {
+                input.boxed = self.drag_box(ui, &response, setting, filter, only).or(input.boxed.take())
+            }
+            _ => {}
+        }
+        if let Some(direction) = cube::show(ui, rect, &self.camera) {
+            self.camera.look_from(direction);
+            self.wanted_bounds = setting.mirror.bounds();
+            ui.ctx().request_repaint();
+        }
+    }
+
+    fn under(&mut self, setting: &Setting, at: Pos2) -> (Option<Hit>, Option<SnapKind>) {
+        if at.distance(self.skipped_at) > PICK_REACH as f32 {
+            (self.skipped, self.skipped_at) = (0, at);
+        }
+        let scene = &setting.mirror.scene;
+        self.hint = None;
+        let probe = match setting.mode {
+            Mode::Look | Mode::Tool => return (None, None),
+            Mode::Parts(filter, only) => Probe { only, ..self.probe(setting, at, filter) },
+            Mode::Body => self.probe(setting, at, Filter { vertices: false, ..Filter::ALL }),
+            Mode::Point(filter) => self.probe(setting, at, filter),
+        };
+        let snapping = matches!(setting.mode, Mode::Point(_)) && self.skipped == 0;
+        if let Some(snap) =
+            snapping.then(|| scene.snap(&Probe { reach: SNAP_REACH * self.camera.scale, ..probe })).flatten()
+        {
+            return (Some(Hit { normal: self.normal_at(setting, at, snap), ..snap.hit }), Some(snap.kind));
+        }
+        if self.skipped == 0 {
+            return (scene.pick(&probe), None);
+        }
+        let mut all = scene.pick_all(&probe);
+        if matches!(setting.mode, Mode::Body) {
+            let mut seen = Vec::new();
+            all.retain(|hit| {
+                !seen.contains(&hit.instance) && {
+                    seen.push(hit.instance);
+                    true
+                }
+            });
+        }
+        let number = self.skipped % all.len().max(1);
+        self.hint = (!all.is_empty()).then(|| format!("{} of {} under the cursor", number + 1, all.len()));
+        (all.get(number).copied(), None)
+    }
+
+    /// For a hole at a snapped point: square to the circle that it is the center of, or to the face around it.
+    fn normal_at(&self, setting: &Setting, at: Pos2, Snap { kind, hit }: Snap) -> Option<DVec3> {
+        let (scene, probe) = (&setting.mirror.scene, self.probe(setting, at, Filter::FACES));
+        let edge = scene
+            .model(hit.instance.mesh)?
+            .mesh
+            .edges
+            .get(hit.part.index as usize)
+            .filter(|_| hit.part.kind == PartKind::Edge)
+            .cloned();
+        if let (SnapKind::Center, Some(Curve::Round { axes: [a, b], .. })) = (kind, edge.and_then(|edge| edge.curve)) {
+            let normal = a.cross(b).try_normalize()?;
+            return Some(normal * -(hit.instance.transform.matrix3 * normal).dot(probe.ray.direction).signum());
+        }
+        scene.pick(&probe).filter(|face| face.instance == hit.instance)?.normal
+    }
+
+    fn navigate(&mut self, ui: &Ui, response: &Response, setting: &Setting) {
+        let (habit, scene) = (setting.mirror.catalog.navigation.as_str(), &setting.mirror.scene);
+        let (mut motion, mut travel) =
+            (ui.input(|input| navigation::drag(habit, input)).filter(|_| response.dragged()), response.drag_delta());
+        let (mut scroll, pinch) = if response.hovered() {
+            ui.input(|input| (input.smooth_scroll_delta, input.zoom_delta()))
+        } else {
+            (egui::Vec2::ZERO, 1.0)
+        };
+        if let Some(by_scrolling) =
+            ui.input(|input| navigation::scroll(habit, input)).filter(|_| scroll != egui::Vec2::ZERO)
+        {
+            (motion, travel) = (Some(by_scrolling), std::mem::take(&mut scroll));
+        }
+        let grabbed =
+            |pane: &Self, at: Option<Pos2>| Some(scene.pick(&pane.probe(setting, at?, Filter::FACES))?.place());
+        if motion.is_some() && self.pivot.is_none() {
+            let held = grabbed(self, ui.input(|input| input.pointer.press_origin()).or(response.hover_pos()));
+            held.into_iter().for_each(|point| self.camera.focus(point));
+            self.pivot = held.or(scene.bounds().map(Aabb::center)).or(Some(self.camera.target));
+        }
+        match (motion, self.pivot) {
+            (Some(Motion::Orbit), Some(pivot)) => self.camera.orbit(precise(travel), pivot),
+            (Some(Motion::Pan), _) => self.camera.pan(precise(travel)),
+            _ => self.pivot = None,
+        }
+        if let Some(at) = response.hover_pos().filter(|_| scroll.y != 0.0 || pinch != 1.0) {
+            grabbed(self, Some(at)).into_iter().for_each(|point| self.camera.focus(point));
+            self.camera.zoom(
+                (f64::from(scroll.y) * ZOOM_PER_POINT).exp() * f64::from(pinch),
+                precise(at - self.rect.center()),
+            );
+        }
+    }
+
+    /// Draws the box while it is dragged, and gives what it takes once it is let go.
+    fn drag_box(
+        &mut self,
+        ui: &Ui,
+        response: &Response,
+        setting: &Setting,
+        filter: Filter,
+        only: &[String],
+    ) -> Option<Vec<Hit>> {
+        if response.drag_started_by(PointerButton::Primary) {
+            self.box_start = ui.input(|input| input.pointer.press_origin());
+        }
+        self.box_start.take_if(|_| self.pivot.is_some());
+        let (from, to) = (self.box_start?, ui.input(|input| input.pointer.latest_pos())?);
+        if response.dragged() {
+            let (painter, accent, outline) =
+                (ui.painter_at(self.rect), ui.visuals().hyperlink_color, Rect::from_two_pos(from, to));
+            let corners = [
+                outline.left_top(),
+                outline.right_top(),
+                outline.right_bottom(),
+                outline.left_bottom(),
+                outline.left_top(),
+            ];
+            painter.rect_filled(outline, 0.0, accent.gamma_multiply(0.12));
+            painter.extend(egui::Shape::dashed_line(
+                &corners,
+                (1.0, accent),
+                6.0,
+                if to.x < from.x { 4.0 } else { 0.0 },
+            ));
+            return None;
+        }
+        self.box_start = None;
+        let corners = [from, to].map(|corner| precise(corner - self.rect.center()));
+        Some(setting.mirror.scene.pick_in_box(
+            &self.camera,
+            corners,
+            &Probe { only, ..self.probe(setting, to, filter) },
+        ))
+    }
+}
