@@ -8,7 +8,7 @@ Usage: ./x COMMAND
 
   run [ARG...]   Build and run keryx. With no arguments, open a sample part.
   test [NAME]    Run all tests and linters, or only the tests that match NAME.
-  bench [NAME]   Time Keryx against its peers: history, calls, or both.
+  bench [NAME]   Time Keryx against its peers: history, calls, display, or all three.
   package        Build a .deb and a tarball in target/packages.
   docs           Write the command reference, the Lua type stubs, the English catalog and a new API level's dump.
   setup          Only install what the build needs.
@@ -108,7 +108,8 @@ case ${1:-help} in
     (($# > 1)) || lint
     ;;
   bench)
-    [[ ${2:-} == calls ]] || install "command -v freecadcmd" "FreeCAD" freecad-python3
+    [[ ${2:-history} != history ]] || install "command -v freecadcmd" "FreeCAD" freecad-python3
+    [[ ${2:-display} != display ]] || install "command -v Xvfb" "Xvfb" xvfb
     in_workspace bench --bench peers -- "${@:2}"
     ;;
   package)

@@ -7,7 +7,7 @@ use std::process::Command;
 use keryx_monitor::{Engine, Setup};
 use keryx_sdk::{Floats, Indices, Value, args};
 
-use crate::{Quiet, median, output_of, seconds};
+use crate::{Quiet, median, output_of, seconds, verdict};
 
 const TRIANGLES: usize = 1_000_000;
 const RUNS: usize = 21;
@@ -23,10 +23,6 @@ for _ = 1, 21 do
   end
 end
 for _, runs in ipairs(times) do table.sort(runs) print(runs[11]) end";
-
-fn verdict(ratio: f64, most: f64) -> String {
-    format!("{ratio:.2}x; at most {most}x: {}", if ratio <= most { "met" } else { "MISSED" })
-}
 
 fn calls(folder: &Path, extensions: &Path) {
     std::fs::write(folder.join("calls.lua"), CALLS).unwrap();

@@ -1,6 +1,7 @@
 //! Keryx against its peers, on the same jobs in the same run. `./x bench` installs the peers and runs this.
 
 mod calls;
+mod display;
 
 use std::path::Path;
 use std::process::Command;
@@ -32,6 +33,10 @@ fn seconds<R>(work: impl FnOnce() -> R) -> f64 {
 fn median(mut times: Vec<f64>) -> f64 {
     times.sort_by(f64::total_cmp);
     times[times.len() / 2]
+}
+
+fn verdict(ratio: f64, most: f64) -> String {
+    format!("{ratio:.2}x; at most {most}x: {}", if ratio <= most { "met" } else { "MISSED" })
 }
 
 fn output_of(command: &mut Command) -> String {
@@ -129,6 +134,9 @@ fn main() {
     }
     if wanted("calls") {
         calls::run(folder.path());
+    }
+    if wanted("display") {
+        display::run(folder.path());
     }
 }
 

@@ -66,6 +66,11 @@ fn every_state_comes_back_from_memory_from_a_file_and_from_the_journal() {
             journal.catch_up(&workspace).unwrap();
         }
         storage::save(&workspace, &sandbox.path("saved.krx")).unwrap();
+        if seed == 0 {
+            let refusal = storage::open(&sandbox.path("journal.krx")).err().unwrap();
+            assert!(refusal.message().ends_with("another program is writing it"));
+        }
+        drop(journal);
         let place = |workspace: &Workspace| (workspace.history().position(), workspace.history().redo_position());
         let [saved, journaled] = ["saved.krx", "journal.krx"].map(|name| storage::open(&sandbox.path(name)).unwrap());
         let left_at = place(&workspace);

@@ -41,6 +41,9 @@ const NOT_MESSAGES: &[&str] = &[
     "cad.",
     "Open CASCADE Top",
     "Ctrl+",
+    "Delete\0",
+    "Space\0",
+    "database is locked",
     "Keryx\0",
 ];
 /// From the system and from libraries, put together in C++, or single words.
@@ -143,8 +146,9 @@ fn in_quotes(source: &str, found: &mut Vec<String>) {
         .lines()
         .filter(|line| !["#include", "//", "--"].iter().any(|start| line.trim_start().starts_with(start)));
     for line in code.map(|line| line.replace("\\\"", "\u{1}")) {
-        let quoted = line.split('"').skip(1).step_by(2).filter(|text| reads_as_words(text));
-        found.extend(quoted.map(|text| text.replace('\u{1}', "\"")));
+        let quoted = line.split('"').skip(1).step_by(2);
+        let texts = quoted.map(|text| text.trim_start_matches("View/")).filter(|text| reads_as_words(text));
+        found.extend(texts.map(|text| text.replace('\u{1}', "\"").replace("%s", "{}").replace("%d", "{}")));
     }
 }
 
@@ -194,6 +198,13 @@ pub fn messages() -> Vec<(String, Vec<String>)> {
         .flat_map(|spec| [spec].into_iter().chain(spec["params"].as_array().unwrap()));
     let texts = described.flat_map(|item| ["label", "help"].map(|key| item[key].as_str().unwrap().to_owned()));
     sources.push(("commands and their parameters".into(), texts.collect()));
+    let (mut examples, mut cards) = (Vec::new(), Vec::new());
+    files_under(&project("scripts/examples"), &mut examples);
+    for example in examples {
+        let (name, source) = (example.file_stem().unwrap().to_str().unwrap(), fs::read_to_string(&example).unwrap());
+        cards.extend([name[..1].to_uppercase() + &name[1..], source.lines().next().unwrap().replace("-- ", "")]);
+    }
+    sources.push(("the examples".into(), cards));
     for folder in [
         "scripts/menus",
         "scripts/library",

@@ -411,7 +411,7 @@ function cad.geometry.offset(args) end
 ---@class keryx.args.geometry.project
 ---@field of keryx.Geometry A point, or curves.
 ---@field onto keryx.Geometry A point, a selection, a body or a shape.
----@field along? keryx.Number[]|keryx.Vector|string And against it; along the normals if left out.
+---@field along? keryx.Number[]|keryx.Vector|string And against it; if left out, along the normals of the nearest faces.
 
 ---Returns the points and curves where a projection lands, the nearest first.
 ---@param args keryx.args.geometry.project
@@ -535,6 +535,14 @@ function cad.object.assembly(args) end
 ---@return any
 function cad.object.bom(args) end
 
+---@class keryx.args.object.hide
+---@field of keryx.Element|string|(keryx.Element|string)[] Objects or bodies.
+
+---Leaves objects or bodies out of the view. They are still measured and exported.
+---@param args keryx.args.object.hide
+---@return any
+function cad.object.hide(args) end
+
 ---@class keryx.args.object.list
 ---@field top? boolean Only those that are placed in no assembly.
 
@@ -560,6 +568,39 @@ function cad.object.part(args) end
 ---@param args keryx.args.object.place
 ---@return any
 function cad.object.place(args) end
+
+---@class keryx.args.object.rename
+---@field element keryx.Element An object or a feature.
+---@field name string Its new name.
+
+---Gives an object or a feature another name.
+---@param args keryx.args.object.rename
+---@return any
+function cad.object.rename(args) end
+
+---@class keryx.args.object.show
+---@field of? keryx.Element|string|(keryx.Element|string)[] Objects or bodies.
+
+---Shows what was hidden; with nothing given, all of it.
+---@param args keryx.args.object.show
+---@return any
+function cad.object.show(args) end
+
+cad.panel = {}
+
+---@class keryx.args.panel.measures
+
+---Returns the widgets for what is selected in the view.
+---@param args keryx.args.panel.measures
+---@return any
+function cad.panel.measures(args) end
+
+---@class keryx.args.panel.properties
+
+---Returns the widgets for what is selected in the tree.
+---@param args keryx.args.panel.properties
+---@return any
+function cad.panel.properties(args) end
 
 cad.param = {}
 
@@ -615,6 +656,14 @@ function cad.record.write(args) end
 
 cad.script = {}
 
+---@class keryx.args.script.example
+---@field name string That of a file in scripts/examples, without .lua.
+
+---Closes the workspace, saved or not, and builds an example in a new one.
+---@param args keryx.args.script.example
+---@return any
+function cad.script.example(args) end
+
 ---@class keryx.args.script.reload
 
 ---Loads the scripts, settings, themes and messages whose files have changed. Returns those scripts.
@@ -643,6 +692,13 @@ cad.select = {}
 ---@return any
 function cad.select.edges(args) end
 
+---@class keryx.args.select.element
+
+---Returns the object, feature or body that is selected in the tree, if any.
+---@param args keryx.args.select.element
+---@return any
+function cad.select.element(args) end
+
 ---@class keryx.args.select.faces
 ---@field of? keryx.Element|string|(keryx.Element|string)[] Features, bodies or objects; the active object if left out.
 ---@field near? keryx.Number[]|keryx.Vector Takes only the one nearest this point.
@@ -663,6 +719,7 @@ function cad.select.get(args) end
 
 ---@class keryx.args.select.set
 ---@field items? any Faces, edges and vertices; none if left out.
+---@field element? keryx.Element An object, feature or body, for the tree.
 
 ---Changes what is selected in the window.
 ---@param args keryx.args.select.set
@@ -692,6 +749,7 @@ function cad.settings.get(args) end
 ---@class keryx.args.settings.set
 ---@field language? string A message catalog, or auto for the system's language.
 ---@field theme? string The window's colors.
+---@field navigation? "keryx"|"blender"|"freecad"|"fusion"|"onshape"|"solidworks"|"trackpad" Whose habits the mouse follows. One of keryx, blender, freecad, fusion, onshape, solidworks, trackpad.
 ---@field previews? boolean Whether dialogs show their result before it is applied.
 ---@field script_memory? keryx.Number The megabytes that scripts may use. At least 16. At most 1000000.
 
@@ -1117,6 +1175,14 @@ function cad.text.read(args) end
 
 cad.ui = {}
 
+---@class keryx.args.ui.invoke
+---@field command string Its id.
+
+---Has the window do what a menu item would, such as view.top.
+---@param args keryx.args.ui.invoke
+---@return any
+function cad.ui.invoke(args) end
+
 ---@class keryx.args.ui.menu
 ---@field menu string The menus that lead to it, such as Solid/Fasteners.
 ---@field command? string The command's id. Without one, this only gives the menu its place.
@@ -1149,7 +1215,7 @@ function cad.ui.overlay(args) end
 ---@field size? keryx.Number The width or height of its side, in points. At least 60. At most 2000.
 ---@field order? keryx.Number Those on one side come lowest first.
 
----Adds a panel, or changes one. The window's own are objects, features and parameters.
+---Adds a panel, or changes one. The window's own are objects, features, bodies, parameters, console and messages.
 ---@param args keryx.args.ui.panel
 ---@return any
 function cad.ui.panel(args) end
@@ -1165,9 +1231,10 @@ function cad.ui.shortcut(args) end
 
 ---@class keryx.args.ui.toolbar
 ---@field name string Declaring the same name again changes it.
+---@field label? string What the user sees.
 ---@field commands any A list of commands' ids. An empty one takes the toolbar away.
 
----Adds a row of buttons.
+---Adds a group of buttons.
 ---@param args keryx.args.ui.toolbar
 ---@return any
 function cad.ui.toolbar(args) end

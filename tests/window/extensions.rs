@@ -17,24 +17,24 @@ fn a_macro_filters_its_picks_previews_and_is_recorded() {
     let mut window = Window::on_plate(PLUG);
     window.click(&["Modify", "Hole…"]);
     window.click_model([20.0, 15.0, 10.0]);
-    assert_eq!(window.app().extras_drawn(), (1, 0));
+    assert_eq!(window.extras_drawn(), (1, 0));
     window.click(&["Apply", "Acme", "Plug…"]);
     window.click_model([20.0, 0.0, 10.0]);
-    assert!(window.shows("Pick in the view") && window.app().extras_drawn() == (0, 0));
+    assert!(window.shows("Pick in the view") && window.extras_drawn() == (0, 0));
     window.click_model([23.0, 15.0, 10.0]);
-    assert_eq!(window.app().extras_drawn(), (1, 0));
+    assert_eq!(window.extras_drawn(), (1, 0));
     window.fill("Size", "-1");
-    assert!(window.shows("radius must be from") && window.app().extras_drawn() == (0, 0));
+    assert!(window.shows("radius must be from") && window.extras_drawn() == (0, 0));
     window.click(&["Cancel"]);
     assert_near(window.saved_volume(), 12000.0 - 90.0 * PI);
 
     window.click_model([23.0, 15.0, 10.0]);
     window.click(&["Acme", "Plug…", "Apply"]);
-    window.harness.get_by_label("Plug 1").click_secondary();
+    window.harness.get_all_by_label("Plug 1").next().unwrap().click_secondary();
     window.settle();
     window.click(&["Edit feature"]);
     window.fill("Size", "3");
-    assert_eq!(window.app().extras_drawn(), (1, 0));
+    assert_eq!(window.extras_drawn(), (1, 0));
     window.click(&["Apply"]);
     assert_near(window.saved_volume(), 12000.0 - 54.0 * PI);
 
@@ -66,7 +66,7 @@ fn a_saved_script_rearranges_the_open_window() {
     window.sandbox.write("extensions/extension.lua", "\n\nlocal = ");
     window.wait_until(|window| window.shows("extension.lua:3:"));
     assert!(window.shows("Cube"));
-    window.click(&["View", "Parameters"]);
+    window.click(&["View", "Panels", "Parameters"]);
     assert!(window.shows("Add parameter"));
 }
 
@@ -102,24 +102,24 @@ fn a_panel_follows_the_selection_and_a_script_changes_it() {
 #[test]
 fn a_plugin_has_a_panel_an_overlay_and_a_tool() {
     let mut window = Window::with_plugins("", &["veteran"], "");
-    assert!(window.shows("0 bars") && window.app().extras_drawn() == (0, 3));
+    assert!(window.shows("0 bars") && window.extras_drawn() == (0, 3));
     window.click(&["Cut the stock"]);
     assert!(window.shows("1 bars"));
     window.press(Modifiers::COMMAND, Key::Z);
-    window.click(&["View", "Landmarks"]);
+    window.click(&["View", "Panels", "Landmarks"]);
     window.press(Modifiers::NONE, Key::Escape);
-    assert!(window.shows("0 bars") && window.app().extras_drawn() == (0, 0));
+    assert!(window.shows("0 bars") && window.extras_drawn() == (0, 0));
 
     window.click(&["Veteran", "Poke"]);
     assert!(window.shows("Press on the model."));
     window.button([30.0, 15.0, 10.0], true);
     window.settle();
-    window.harness.hover_at(window.app().on_screen([33.0, 15.0, 10.0].into()));
+    window.harness.hover_at(window.on_screen([33.0, 15.0, 10.0]));
     window.settle();
-    assert!(window.shows("Let go.") && window.app().extras_drawn() == (0, 1));
+    assert!(window.shows("Let go.") && window.extras_drawn() == (0, 1));
     window.button([36.0, 15.0, 10.0], false);
     window.settle();
-    assert_eq!(window.app().extras_drawn(), (0, 0));
+    assert_eq!(window.extras_drawn(), (0, 0));
     assert_near(window.saved_volume(), 12000.0 + 288.0 * PI);
 }
 

@@ -2,6 +2,8 @@
 
 mod extensions;
 mod modeling;
+mod panels;
+mod viewing;
 
 use std::rc::Rc;
 use std::time::{Duration, Instant};
@@ -9,7 +11,7 @@ use std::time::{Duration, Instant};
 use egui::accesskit::Role;
 use egui::{Key, Modifiers};
 use egui_kittest::Harness;
-use egui_kittest::kittest::Queryable;
+use egui_kittest::kittest::{NodeT, Queryable};
 use keryx_window::App;
 
 use crate::support::Sandbox;
@@ -34,6 +36,10 @@ impl Window {
         );
         sandbox.write("extensions/extension.lua", extension);
         plugins.iter().for_each(|name| sandbox.add_plugin(name));
+        Self::start(sandbox, Some("plate.krx"), unruly)
+    }
+
+    pub fn start(sandbox: Rc<Sandbox>, file: Option<&str>, unruly: &'static str) -> Self {
         let builder = Harness::builder().with_size([1400.0, 900.0]).with_step_dt(0.02).allow_missing_glyphs();
         let show = |ui: &mut egui::Ui, app: &mut Option<App>| app.iter_mut().for_each(|app| app.show(ui));
         let mut harness = builder.build_ui_state(show, None);
@@ -43,11 +49,43 @@ impl Window {
             command.arg("engine").env("UNRULY", unruly);
             command
         });
-        let app = App::new(&harness.ctx, engine, &sandbox.path("state"), Some(sandbox.path("plate.krx")));
+        let app = App::new(&harness.ctx, engine, &sandbox.path("state"), file.map(|file| sandbox.path(file)));
         *harness.state_mut() = Some(app.unwrap());
         let mut window = Self { harness, sandbox };
         window.settle();
         window
+    }
+
+    /// Ends the window without its being asked, and opens another.
+    pub fn kill_and_start_again(self, file: Option<&str>) -> Self {
+        drop(self.harness);
+        Self::start(self.sandbox, file, "")
+    }
+
+    /// The bodies of a preview, and the figures.
+    pub fn extras_drawn(&self) -> (usize, usize) {
+        let [_, previewed, figures] = self.app().drawn();
+        (previewed, figures)
+    }
+
+    pub fn on_screen(&self, point: [f64; 3]) -> egui::Pos2 {
+        self.app().on_screen(point.into()).unwrap()
+    }
+
+    pub fn drag(&mut self, button: egui::PointerButton, from: egui::Pos2, to: egui::Pos2) {
+        let event = |pos, pressed| egui::Event::PointerButton { pos, button, pressed, modifiers: Modifiers::NONE };
+        self.harness.hover_at(from);
+        self.harness.event(event(from, true));
+        (1..=4).for_each(|step| self.harness.hover_at(from.lerp(to, step as f32 / 4.0)));
+        self.harness.event(event(to, false));
+        self.settle();
+    }
+
+    /// Into whatever has the focus, followed by Enter.
+    pub fn type_line(&mut self, text: &str) {
+        self.harness.event(egui::Event::Text(text.into()));
+        self.settle();
+        self.press(Modifiers::NONE, Key::Enter);
     }
 
     pub fn app(&self) -> &App {
@@ -57,7 +95,7 @@ impl Window {
     pub fn wait_until(&mut self, done: impl Fn(&Self) -> bool) {
         let start = Instant::now();
         while !done(self) {
-            assert!(start.elapsed() < Duration::from_secs(120), "{:#?}", self.harness.root());
+            assert!(start.elapsed() < Duration::from_secs(120), "{}", self.texts());
             std::thread::sleep(Duration::from_millis(2));
             self.harness.step();
         }
@@ -74,7 +112,8 @@ impl Window {
 
     pub fn click(&mut self, labels: &[&str]) {
         for label in labels {
-            self.harness.get_all_by_label_contains(label).last().unwrap().click();
+            let found = self.harness.query_all_by_label_contains(label).last();
+            found.unwrap_or_else(|| panic!("no {label} among {}", self.texts())).click();
             self.settle();
         }
     }
@@ -86,7 +125,7 @@ impl Window {
     }
 
     pub fn button(&mut self, point: [f64; 3], pressed: bool) {
-        let pos = self.app().on_screen(point.into());
+        let pos = self.on_screen(point);
         self.harness.hover_at(pos);
         let (button, modifiers) = (egui::PointerButton::Primary, Modifiers::NONE);
         self.harness.event(egui::Event::PointerButton { pos, button, pressed, modifiers });
@@ -115,6 +154,12 @@ impl Window {
     pub fn press(&mut self, modifiers: Modifiers, key: Key) {
         self.harness.key_press_modifiers(modifiers, key);
         self.settle();
+    }
+
+    /// All that can be read, for the message of a failure.
+    pub fn texts(&self) -> String {
+        let nodes = self.harness.root().children_recursive().map(|node| node.accesskit_node());
+        nodes.filter_map(|node| node.label().or(node.value())).collect::<Vec<_>>().join(" | ")
     }
 
     pub fn shows(&self, text: &str) -> bool {

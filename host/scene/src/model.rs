@@ -1,10 +1,11 @@
 //! A mesh with its patches, as the window holds it. Each index is built when it is first asked something.
 
 use std::cell::OnceCell;
+use std::collections::HashSet;
 use std::ops::Range;
 use std::rc::Rc;
 
-use glam::{DVec3, Vec3};
+use glam::{DVec3, I64Vec3, Vec3};
 
 use crate::bvh::{Aabb, Bvh};
 use crate::{EDGE_GEOMETRIES, FACE_GEOMETRIES, Mesh, MeshId, Part, PartKind, Patch};
@@ -42,6 +43,7 @@ pub struct Model {
     /// Of faces, segments and vertices, relative to the origin.
     indexes: [OnceCell<Bvh>; 3],
     centers: OnceCell<(Vec<(DVec3, u32)>, Bvh)>,
+    loop_starts: OnceCell<HashSet<I64Vec3>>,
 }
 
 impl Model {
@@ -50,7 +52,15 @@ impl Model {
             faces.iter().fold(around(mesh.segments.as_flattened()), |all, face| all.union(face.bounds));
         let bounds =
             Aabb { min: min + mesh.origin, max: max + mesh.origin }.union(Aabb::around(mesh.vertices.iter().copied()));
-        Self { id, mesh, faces, bounds, indexes: Default::default(), centers: OnceCell::new() }
+        Self {
+            id,
+            mesh,
+            faces,
+            bounds,
+            indexes: Default::default(),
+            centers: OnceCell::new(),
+            loop_starts: OnceCell::new(),
+        }
     }
 
     pub(crate) fn index(&self, kind: PartKind) -> &Bvh {
@@ -74,6 +84,22 @@ impl Model {
             let index = Bvh::new(centers.iter().map(|(center, _)| Aabb::around([center - self.mesh.origin])));
             (centers, index)
         })
+    }
+
+    /// Whether a vertex is only where a closed edge happens to begin, which nobody sees or means to pick.
+    pub(crate) fn is_loop_start(&self, vertex: u32) -> bool {
+        let cell = |point: Vec3| (point.as_dvec3() * 1e3).round().as_i64vec3();
+        let starts = self.loop_starts.get_or_init(|| {
+            let ends = |edge| {
+                let run = self.segments_of(edge);
+                let run = &self.mesh.segments[run.start as usize..run.end as usize];
+                Some([cell(run.first()?[0]), cell(run.last()?[1])])
+            };
+            let (closed, open): (Vec<_>, Vec<_>) =
+                (0..self.mesh.edges.len() as u32).filter_map(ends).partition(|[start, end]| start == end);
+            &HashSet::from_iter(closed.concat()) - &HashSet::from_iter(open.concat())
+        });
+        starts.contains(&cell((self.mesh.vertices[vertex as usize] - self.mesh.origin).as_vec3()))
     }
 
     pub fn segments_of(&self, edge: u32) -> Range<u32> {

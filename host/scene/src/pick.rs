@@ -54,6 +54,7 @@ impl Probe<'_> {
 
     pub fn admits(&self, model: &Model, part: Part) -> bool {
         self.filter.admits(part.kind)
+            && !(part.kind == PartKind::Vertex && model.is_loop_start(part.index))
             && (self.only.is_empty() || self.only.iter().any(|name| Some(name.as_str()) == model.geometry(part)))
     }
 

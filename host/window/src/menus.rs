@@ -56,10 +56,11 @@ pub fn faults(mirror: &Mirror) -> Vec<String> {
 
 /// The command whose shortcut was pressed. While text is being typed, the keys are the text's.
 pub fn pressed(context: &egui::Context, mirror: &Mirror) -> Option<Intent> {
-    if context.egui_wants_keyboard_input() {
-        return None;
-    }
     let mut shortcuts = shortcuts(mirror);
+    if context.egui_wants_keyboard_input() {
+        let edits_text = |key: egui::Key| key.name().len() > 1 || "ACVXYZ".contains(key.name());
+        shortcuts.retain(|(keys, ..)| keys.modifiers.command && !keys.modifiers.alt && !edits_text(keys.logical_key));
+    }
     // Ctrl+S would also match Ctrl+Shift+S, so that is tried first.
     shortcuts
         .sort_by_key(|(keys, ..)| std::cmp::Reverse(u8::from(keys.modifiers.shift) + u8::from(keys.modifiers.alt)));

@@ -16,7 +16,11 @@ use crate::{Blob, BlobId, Element, History, Link, State, StateName, Workspace};
 const MAX_NESTING: usize = 200;
 
 pub fn open(path: &Path) -> Result<Workspace> {
-    check_header(path).and_then(|()| read(path).context("the workspace is damaged")).context(path.display())
+    let whole = |()| match read(path) {
+        Err(fault) if fault.message() == "database is locked" => bail!("another program is writing it"),
+        read => read.context("the workspace is damaged"),
+    };
+    check_header(path).and_then(whole).context(path.display())
 }
 
 fn check_header(path: &Path) -> Result<()> {

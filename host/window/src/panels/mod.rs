@@ -62,7 +62,10 @@ impl Panels {
                 .size_range(declared.min(120.0)..=declared.max(640.0))
                 .show(ui, |ui| {
                     if side == Side::Bottom {
-                        ui.columns(here.len(), |columns| {
+                        // Whatever its contents do, it keeps the height that the user gave it.
+                        let whole = ui.available_rect_before_wrap();
+                        ui.advance_cursor_after_rect(whole);
+                        ui.new_child(egui::UiBuilder::new().max_rect(whole)).columns(here.len(), |columns| {
                             intents.extend(
                                 columns.iter_mut().zip(here).filter_map(|(ui, panel)| self.column(ui, panel, mirror)),
                             )

@@ -62,7 +62,7 @@ impl View {
         if let Some((plane, bounds)) = self.section.as_mut().zip(mirror.scene.bounds()) {
             floating(context, "section", foot - vec2(0.0, 42.0), |ui| section_controls(ui, plane, bounds));
         }
-        floating(context, "view controls", foot, |ui| {
+        floating(context, "controls", foot, |ui| {
             ui.spacing_mut().item_spacing.x = 1.0;
             let mut chosen = None;
             for (number, group) in GROUPS.into_iter().enumerate() {

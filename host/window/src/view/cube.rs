@@ -8,7 +8,7 @@ use keryx_scene::phrases::tr;
 
 use crate::style::AXES;
 
-/// Half a side, in points.
+/// Half a side at full size, in points.
 const HALF: f64 = 27.0;
 /// Where the middle of a face ends, and its rim begins.
 const RIM: f64 = 0.62;
@@ -23,20 +23,23 @@ const FACES: [(&str, DVec3, DVec3); 6] = [
     ("Bottom", DVec3::NEG_Z, DVec3::X),
 ];
 
-pub fn middle(pane: Rect) -> Pos2 {
-    pane.right_top() + vec2(-70.0, 66.0)
-}
+/// In a pane smaller than this, the cube shrinks to stay clear of the model.
+const ROOMY: f32 = 650.0;
 
 /// Returns the direction that was clicked.
 pub fn show(ui: &mut Ui, pane: Rect, camera: &Camera) -> Option<DVec3> {
-    let (center, axes, painter, visuals) = (middle(pane), camera.axes(), ui.painter_at(pane), ui.visuals());
-    let response =
-        ui.interact(Rect::from_center_size(center, vec2(88.0, 88.0)), ui.scope_id().with("cube"), egui::Sense::CLICK);
-    let flat = |vector: DVec3| vec2(vector.dot(axes.x_axis) as f32, -vector.dot(axes.y_axis) as f32);
+    let scale = (pane.size().min_elem() / ROOMY).clamp(0.65, 1.0);
+    let center = pane.right_top() + vec2(-70.0, 66.0) * scale;
+    let (axes, painter, visuals) = (camera.axes(), ui.painter_at(pane), ui.visuals());
+    let place = Rect::from_center_size(center, vec2(88.0, 88.0) * scale);
+    let response = ui.interact(place, ui.scope_id().with("cube"), egui::Sense::CLICK);
+    response.widget_info(|| egui::WidgetInfo::labeled(egui::accesskit::Role::Button, true, tr("Standard views")));
+    let flat = |vector: DVec3| vec2(vector.dot(axes.x_axis) as f32, -vector.dot(axes.y_axis) as f32) * scale;
     let seen = |point: DVec3| center + flat(point * HALF);
     let facing = FACES.into_iter().filter(|(_, normal, _)| normal.dot(axes.z_axis) > 0.02);
     let hovered = response.hover_pos().and_then(|cursor| {
-        let on_screen = axes * DVec3::new(f64::from(cursor.x - center.x), f64::from(center.y - cursor.y), 0.0) / HALF;
+        let on_screen = axes * DVec3::new(f64::from(cursor.x - center.x), f64::from(center.y - cursor.y), 0.0)
+            / (HALF * f64::from(scale));
         let mut pierced = facing
             .clone()
             .map(|(_, normal, _)| on_screen + axes.z_axis * (1.0 - on_screen.dot(normal)) / axes.z_axis.dot(normal));

@@ -106,6 +106,19 @@ pub struct ParamSpec {
     /// For faces or edges: the only geometries that may be picked, such as `plane` or `circle`.
     #[serde(default)]
     pub only: Vec<String>,
+    /// For a length or a vector: how it is drawn as a dimension. Otherwise its value is shown beside the feature.
+    pub draw: Option<Draw>,
+}
+
+/// A dimension starts at the command's first point parameter, and its axis is the first direction, or else z.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Draw {
+    /// The axis; or for a vector, x, y and z.
+    Along,
+    Radius,
+    Diameter,
 }
 
 impl ParamSpec {
@@ -147,6 +160,10 @@ impl ParamSpec {
 
     pub fn only(self, geometries: &[&str]) -> Self {
         Self { only: geometries.iter().map(|&geometry| geometry.into()).collect(), ..self }
+    }
+
+    pub fn draw(self, draw: Draw) -> Self {
+        Self { draw: Some(draw), ..self }
     }
 
     pub fn is_required(&self) -> bool {

@@ -37,7 +37,7 @@ pub mod product;
 pub mod tool;
 mod value;
 
-pub use command::{CommandSpec, Kind, ParamSpec, ParamType};
+pub use command::{CommandSpec, Draw, Kind, ParamSpec, ParamType};
 pub use data::Stored;
 pub use error::{Context, Error, Result};
 pub use host::Host;

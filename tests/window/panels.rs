@@ -1,0 +1,132 @@
+//! The panels, the palette and the start page; and what one window leaves for the next.
+
+use std::f64::consts::PI;
+use std::rc::Rc;
+
+use egui::{Key, Modifiers};
+use egui_kittest::kittest::Queryable;
+
+use super::Window;
+use crate::support::{Sandbox, assert_has, assert_near};
+
+#[test]
+fn the_palette_finds_a_command_whose_dimensions_are_then_edited_in_the_view() {
+    let mut window = Window::on_plate("");
+    window.press(Modifiers::COMMAND, Key::K);
+    window.type_line("cylndr");
+    window.fill("Radius", "7");
+    window.enter("Height", "1.1 cm");
+    window.press(Modifiers::NONE, Key::F);
+    window.harness.get_all_by_label("Cylinder 1").next().unwrap().click();
+    window.settle();
+    window.click(&["R7"]);
+    window.type_line("3 + 1");
+    assert_near(window.saved_volume(), 12000.0 + 16.0 * 11.0 * PI);
+    window.press(Modifiers::COMMAND, Key::Z);
+    assert_near(window.saved_volume(), 12000.0 + 49.0 * 11.0 * PI);
+}
+
+#[test]
+fn the_tree_renames_in_japanese_hides_and_gives_reasons() {
+    let mut window = Window::on_plate("");
+    window.click_model([20.0, 0.0, 10.0]);
+    window.click(&["Modify", "Fillet…", "Apply", "Fillet 1"]);
+    window.press(Modifiers::NONE, Key::F2);
+    window.harness.event(egui::Event::Ime(egui::ImeEvent::Commit("角の丸み".into())));
+    window.press(Modifiers::NONE, Key::Enter);
+    assert!(window.shows("角の丸み") && !window.shows("Fillet 1"));
+    window.click(&["Hide Part"]);
+    assert_eq!(window.app().drawn()[0], 0);
+    window.press(Modifiers::COMMAND, Key::S);
+    let mut window = window.kill_and_start_again(Some("plate.krx"));
+    assert!(window.shows("角の丸み") && window.app().drawn()[0] == 0);
+    window.press(Modifiers::SHIFT, Key::H);
+    assert_eq!(window.app().drawn()[0], 1);
+
+    window.click(&["Console"]);
+    window.type_line(
+        "cad.param.set{ name = 'r', value = 1 } cad.feature.edit{ feature = '角の丸み', set = { radius = 'r' } }",
+    );
+    window.enter("r", "50");
+    assert!(window.shows("角の丸み (failed)") && window.shows("radius 50 cannot be made"));
+}
+
+#[test]
+fn the_console_completes_continues_and_undoes() {
+    let mut window = Window::on_plate("");
+    window.click(&["Console"]);
+    let view = window.app().camera().1;
+    window.type_line("for i = 1, 2 do");
+    window.harness.event(egui::Event::Text("cad.solid.sph".into()));
+    window.press(Modifiers::NONE, Key::Tab);
+    window.type_line("{ radius = 3 } end");
+    assert!(window.shows("Sphere 2"), "{}", window.texts());
+    assert_near(window.saved_volume(), 12000.0 + 72.0 * PI);
+    window.type_line("history.undo");
+    assert_near(window.saved_volume(), 12000.0 + 36.0 * PI);
+    window.type_line("cad.solid.sphere{ radius = -1 }");
+    assert!(window.shows("solid.sphere: radius"), "{}", window.texts());
+    (0..12).for_each(|_| window.type_line("print(1) print(2)"));
+    assert_eq!(window.app().camera().1, view, "the console keeps its height");
+}
+
+#[test]
+fn every_example_opens_from_the_start_page() {
+    for (name, bodies) in [("Bracket", 1), ("Pulley", 1), ("Flanges", 3)] {
+        let mut window = Window::start(Rc::new(Sandbox::new()), None, "");
+        window.click(&[name]);
+        assert_eq!(window.app().drawn(), [bodies, 0, 0], "{name}");
+        assert!(!window.shows("Dismiss") && !window.shows("(failed)"));
+    }
+}
+
+#[test]
+fn the_next_window_offers_unsaved_work_and_remembers_the_layout() {
+    let mut window = Window::on_plate("");
+    window.click(&["Solid", "Box…", "Apply", "Perspective", "View", "Panels"]);
+    window.harness.get_by_role_and_label(egui::accesskit::Role::CheckBox, "Parameters").click();
+    window.settle();
+    let mut window = window.kill_and_start_again(None);
+    assert!(window.shows("unsaved work on") && window.shows("plate.krx"));
+    window.click(&["Later"]);
+    let mut window = window.kill_and_start_again(None);
+    window.click(&["Recover"]);
+    assert!(
+        window.shows("Box 1") && !window.shows("Add parameter") && window.app().camera().0.perspective,
+        "{}",
+        window.texts()
+    );
+    assert_near(window.saved_volume(), 24000.0);
+    window.press(Modifiers::COMMAND, Key::Z);
+    assert_near(window.saved_volume(), 12000.0);
+
+    let mut window = window.kill_and_start_again(None);
+    assert!(!window.shows("unsaved work"));
+    window.click(&["plate.krx"]);
+    assert_eq!(window.app().drawn()[0], 1);
+}
+
+#[derive(Debug)]
+struct Dropped(std::path::PathBuf);
+
+impl egui::DroppedFile for Dropped {
+    fn path(&self) -> &std::path::Path {
+        &self.0
+    }
+
+    fn bytes(&self) -> Result<Vec<u8>, String> {
+        std::fs::read(&self.0).map_err(|fault| fault.to_string())
+    }
+}
+
+#[test]
+fn a_dropped_file_is_imported_into_work_that_has_begun() {
+    let mut window = Window::on_plate("");
+    window.click(&["Solid", "Box…", "Apply"]);
+    let file = Dropped(window.sandbox.path("plate.step"));
+    window.harness.input_mut().dropped_files.push(std::sync::Arc::new(file));
+    window.settle();
+    window.press(Modifiers::COMMAND, Key::S);
+    let features = window.sandbox.lua("cad.file.open{ path = 'plate.krx' } print(#cad.feature.list{}, 'features')");
+    assert_has(&features, "3\tfeatures");
+}
