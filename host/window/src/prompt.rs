@@ -4,6 +4,7 @@ use eframe::egui;
 use keryx_scene::phrases::tr;
 
 use crate::app::Intent;
+use crate::style::leading_button;
 
 pub struct Prompt {
     pub question: String,
@@ -16,16 +17,20 @@ pub struct Prompt {
 /// Shows the prompt, if there is one, until it is answered.
 pub fn show(slot: &mut Option<Prompt>, context: &egui::Context) -> Option<Intent> {
     let prompt = slot.as_ref()?;
-    let modal = egui::Modal::new(egui::Id::unique("prompt")).show(context, |ui| {
+    let frame = egui::Frame::popup(&context.global_style()).inner_margin(18.0);
+    let modal = egui::Modal::new(egui::Id::unique("prompt")).frame(frame).show(context, |ui| {
         ui.set_width(400.0);
-        ui.add_space(4.0);
         ui.label(tr(&prompt.question));
-        ui.add_space(8.0);
-        let labels = prompt.answers.iter().map(|(label, _)| label.clone()).chain([prompt.escape.clone()]);
+        ui.add_space(12.0);
+        let labels = prompt.answers.iter().map(|(label, _)| label).chain([&prompt.escape]);
+        let mut chosen = None;
         ui.horizontal(|ui| {
-            (0..).zip(labels).fold(None, |chosen, (at, label)| ui.button(label).clicked().then_some(at).or(chosen))
-        })
-        .inner
+            for (at, label) in labels.enumerate() {
+                let button = if at == 0 { leading_button(ui, label) } else { egui::Button::new(label) };
+                chosen = ui.add(button).clicked().then_some(at).or(chosen);
+            }
+        });
+        chosen
     });
     let chosen: usize = modal.inner.or(modal.should_close().then_some(usize::MAX))?;
     slot.take()?.answers.into_iter().nth(chosen).map(|(_, intent)| intent)

@@ -39,3 +39,8 @@ pub fn install(context: &egui::Context, theme: &Theme) {
     context.set_style_of(base, style);
     context.set_theme(base);
 }
+
+/// The one that the user most likely wants.
+pub fn leading_button(ui: &egui::Ui, text: &str) -> egui::Button<'static> {
+    egui::Button::new(egui::RichText::new(text).color(egui::Color32::WHITE)).fill(ui.visuals().hyperlink_color)
+}

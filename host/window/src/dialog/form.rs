@@ -41,8 +41,7 @@ impl Dialog {
                     None => {}
                 }
                 ui.horizontal(|ui| {
-                    let apply = egui::Button::new(RichText::new(tr("Apply")).color(egui::Color32::WHITE))
-                        .fill(ui.visuals().hyperlink_color);
+                    let apply = crate::style::leading_button(ui, &tr("Apply"));
                     if ui.add_enabled(self.awaited.is_none(), apply).clicked() {
                         verdict = Some(Verdict::Apply);
                     }

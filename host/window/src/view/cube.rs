@@ -57,11 +57,8 @@ pub fn show(ui: &mut Ui, pane: Rect, camera: &Camera) -> Option<DVec3> {
                 .map(|(x, y)| seen(normal + right * x + up * y))
                 .to_vec()
         };
-        let fill = visuals
-            .widgets
-            .inactive
-            .weak_bg_fill
-            .lerp_to_gamma(visuals.extreme_bg_color, 0.5 + 0.5 * normal.dot(axes.y_axis) as f32);
+        let lit = if visuals.dark_mode { visuals.widgets.hovered.weak_bg_fill } else { visuals.extreme_bg_color };
+        let fill = visuals.widgets.inactive.weak_bg_fill.lerp_to_gamma(lit, 0.5 + 0.5 * normal.dot(axes.y_axis) as f32);
         painter.add(Shape::convex_polygon(patch(DVec2::NEG_ONE, DVec2::ONE), fill, (1.0, visuals.weak_text_color())));
         if let Some(zone) = hovered.filter(|zone| zone.dot(normal) > 0.0) {
             let zone = DVec2::new(zone.dot(right), zone.dot(up));

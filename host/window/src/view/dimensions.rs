@@ -68,6 +68,9 @@ impl DimensionEditor {
         let key = |dimension: &Dimension| (dimension.param.clone(), dimension.component);
         self.0.take_if(|(edited, ..)| marks.dimensions.iter().all(|dimension| key(dimension) != *edited));
         let (mut retyped, mut taken) = (None, Vec::<Rect>::new());
+        // A rim of the panels' color, so that the lines show on the model and on the sky alike.
+        let rim = Stroke::new(3.2, ui.visuals().panel_fill.gamma_multiply(0.7));
+        marks.dimensions.iter().for_each(|dimension| _ = lines(&painter, pane, dimension, rim));
         let placed: Vec<_> =
             marks.dimensions.iter().map(|dimension| lines(&painter, pane, dimension, stroke)).collect();
         for ((dimension, label), (at, tie)) in
@@ -88,7 +91,7 @@ impl DimensionEditor {
             }
             taken.push(place);
             if let Some(tie) = tie {
-                painter.line_segment([tie, place.clamp(tie)], stroke);
+                painter.extend([rim, stroke].map(|ink| egui::Shape::line_segment([tie, place.clamp(tie)], ink)));
             }
             if pane.rect.contains_rect(place) {
                 let mut ui = ui.new_child(egui::UiBuilder::new().id_salt(key(dimension)).max_rect(place));
