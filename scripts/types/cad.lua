@@ -519,6 +519,13 @@ cad.object = {}
 ---@return any
 function cad.object.activate(args) end
 
+---@class keryx.args.object.active
+
+---Returns the object that is shown and worked on.
+---@param args keryx.args.object.active
+---@return any
+function cad.object.active(args) end
+
 ---@class keryx.args.object.assembly
 ---@field name? string Its name.
 

@@ -130,3 +130,26 @@ fn a_dropped_file_is_imported_into_work_that_has_begun() {
     let features = window.sandbox.lua("cad.file.open{ path = 'plate.krx' } print(#cad.feature.list{}, 'features')");
     assert_has(&features, "3\tfeatures");
 }
+
+#[test]
+fn distances_are_measured_in_a_part_and_refused_across_placements() {
+    let mut window = Window::on_plate(
+        "cad.command{ id = 'acme.pair', menu = 'Acme', run = function()
+        local part = cad.object.active{} cad.object.assembly{}
+        for x = 0, 100, 100 do cad.object.place{ object = part, at = { x, 0, 0 } } end end }",
+    );
+    let pick_edges = |window: &mut Window, shift: f64| {
+        window.click_model([10.0, 0.0, 10.0]);
+        window.harness.event(egui::Event::ModifiersChanged(Modifiers::COMMAND));
+        window.click_model([10.0 + shift, 30.0, 10.0]);
+        window.harness.event(egui::Event::ModifiersChanged(Modifiers::NONE));
+        assert!(window.shows("2 selected"), "{}", window.texts());
+    };
+    pick_edges(&mut window, 0.0);
+    assert!(window.shows("30 mm") && window.shows("80 mm"));
+    window.click(&["Acme", "Pair"]);
+    window.press(Modifiers::NONE, Key::Escape);
+    window.press(Modifiers::NONE, Key::F);
+    pick_edges(&mut window, 100.0);
+    assert!(!window.shows("30 mm") && window.shows("80 mm") && window.shows("across an assembly"));
+}

@@ -66,6 +66,7 @@ pub fn is_untracked(id: &str) -> bool {
         "object.bom",
         "object.list",
         "param.list",
+        "object.active",
         "select.element",
         "select.get",
         "settings.get",

@@ -8,7 +8,7 @@ use keryx_database::{Link, Workspace};
 use keryx_sdk::{Context, Id, ParamType, Result, Value, args, ensure};
 use serde::{Deserialize, Serialize};
 
-use super::{action, param, query};
+use super::{Nothing, action, param, query};
 use crate::features::numbered_name;
 use crate::registry::Registry;
 use crate::{Engine, formula};
@@ -41,6 +41,8 @@ pub fn register(registry: &mut Registry) -> Result<()> {
     )?;
 
     let of = || param("of", ParamType::Subjects, "Objects or bodies.");
+    let active = query("object.active", "Get active object", "Returns the object that is shown and worked on.");
+    registry.native(active, [], |engine, Nothing {}| engine.workspace().active())?;
     let hide = action(
         "object.hide",
         "Hide",
