@@ -67,7 +67,7 @@ local function properties()
     table.insert(widgets, { type = "button", label = "Edit feature…", command = "tree.edit" })
   else
     add("Kind", cad.message.translate{ text = element.kind })
-    add("Bodies", element.kind == "object" and #cad.body.list{ of = element } or nil)
+    add("Distinct bodies", element.kind == "object" and #cad.body.list{ of = element } or nil)
     table.insert(widgets, { type = "button", label = "Measure…", command = "measure.shape" })
   end
   if element.kind ~= "body" then

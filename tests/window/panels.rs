@@ -153,3 +153,41 @@ fn distances_are_measured_in_a_part_and_refused_across_placements() {
     pick_edges(&mut window, 100.0);
     assert!(!window.shows("30 mm") && window.shows("80 mm") && window.shows("across an assembly"));
 }
+
+#[test]
+fn an_assembly_shows_quantities_and_failures_and_hides_by_the_part() {
+    let mut window = Window::start(Rc::new(Sandbox::new()), None, "");
+    window.click(&["Flanges"]);
+    assert!(window.shows("Bolt ×6"));
+    window.enter("circle", "15");
+    assert!(window.shows("Flange (failed)") && window.shows("Dismiss"));
+    window.press(Modifiers::COMMAND, Key::Z);
+    assert!(!window.shows("(failed)") && !window.shows("Dismiss"));
+
+    let head = window.on_screen([42.0, 0.0, 16.4]);
+    window.drag(egui::PointerButton::Secondary, head, head);
+    assert!(window.shows("on Bolt"), "{}", window.texts());
+    window.click(&["Hide H"]);
+    assert_eq!(window.app().drawn()[0], 2);
+    window.click(&["Show Bolt"]);
+    assert_eq!(window.app().drawn()[0], 3);
+
+    window.press(Modifiers::COMMAND, Key::S);
+    window.type_line(window.sandbox.path("joint").to_str().unwrap());
+    assert!(window.sandbox.path("joint.krx").exists(), "{}", window.texts());
+}
+
+#[test]
+fn work_that_is_still_running_is_asked_about() {
+    let mut window = Window::on_plate("");
+    window.click(&["Console"]);
+    window.harness.event(egui::Event::Text("cad.solid.box{} while true do end".into()));
+    window.harness.key_press(Key::Enter);
+    window.wait_until(|window| window.shows("Stop"));
+    window.harness.key_press_modifiers(Modifiers::COMMAND, Key::N);
+    window.wait_until(|window| window.shows("not saved"));
+    window.harness.key_press(Key::Escape);
+    window.harness.run_steps(3);
+    window.click(&["Stop"]);
+    assert!(!window.shows("not saved") && window.shows("cancelled"));
+}

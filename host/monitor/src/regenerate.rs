@@ -83,19 +83,21 @@ impl Engine {
                 }
             }
         };
+        let failure = |(id, reason)| Failure { name: self.workspace().name(id).into(), reason };
+        let report = Regenerated { rerun, failed: self.failures()?.into_iter().map(failure).collect() };
+        self.note_regenerated(&report).map(|()| report)
+    }
+
+    /// The features that are failed or stale, with their reasons.
+    pub(crate) fn failures(&self) -> Result<Vec<(Id, String)>> {
         let workspace = self.workspace();
         let has_reason = |id: &Id| workspace.find(*id).is_some_and(|feature| feature.fields.contains_key("reason"));
         let mut failed = Vec::new();
         for id in workspace.in_order(workspace.of_kind(Feature::KIND).filter(has_reason).collect()) {
             let Feature { status, reason, .. } = workspace.record(id)?;
-            failed.extend(
-                reason
-                    .filter(|_| status != Status::Suppressed)
-                    .map(|reason| Failure { name: workspace.name(id).into(), reason }),
-            );
+            failed.extend(reason.filter(|_| status != Status::Suppressed).map(|reason| (id, reason)));
         }
-        let report = Regenerated { rerun, failed };
-        self.note_regenerated(&report).map(|()| report)
+        Ok(failed)
     }
 
     /// Walks the history of some parts, and gives the names of what was rerun; or none, if that has read another part.

@@ -141,6 +141,8 @@ pub struct Outline {
     pub redo: Option<String>,
     /// What is selected in the tree.
     pub focus: Option<Id>,
+    /// The parts that have a failed or stale feature.
+    pub troubled: Vec<Id>,
     pub features: Vec<FeatureRow>,
     /// Those of the active part that have not been consumed.
     pub bodies: Vec<BodyRow>,
@@ -156,6 +158,8 @@ pub struct ObjectRow {
     pub hidden: bool,
     /// How many assemblies it is listed under.
     pub depth: usize,
+    /// How often the assembly above places it.
+    pub count: usize,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]

@@ -20,6 +20,7 @@ pub struct Instance {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Shown {
     pub name: String,
+    pub part: Id,
     pub mesh: MeshId,
     pub places: Vec<DAffine3>,
 }

@@ -2,7 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use eframe::egui;
+use eframe::egui::text::{CCursor, CCursorRange};
+use eframe::egui::{self, TextEdit};
 use egui_file::{FileDialog, State};
 use keryx_scene::phrases::tr;
 use keryx_sdk::{CommandSpec, ParamSpec, ParamType};
@@ -19,12 +20,30 @@ pub struct Browser {
     dialog: FileDialog,
     /// Given to a new file whose name has none.
     extension: Option<String>,
+    wants_focus: bool,
 }
 
 pub enum Browsing {
     Open,
     Cancelled,
     Chosen(PathBuf),
+}
+
+/// The dialog does not give the id of its name field, which is the lowest text field in it.
+fn focus_file_name(context: &egui::Context) -> Option<()> {
+    context.request_repaint();
+    let layer =
+        context.layer_id_at(context.content_rect().center()).filter(|layer| layer.order > egui::Order::Background)?;
+    let widgets: Vec<_> = context.viewport(|viewport| viewport.prev_pass.widgets.get_layer(layer).copied().collect());
+    let fields = widgets
+        .iter()
+        .filter(|widget| widget.enabled)
+        .filter_map(|widget| Some((widget, TextEdit::load_state(context, widget.id)?)));
+    let (field, mut state) = fields.max_by(|a, b| a.0.rect.top().total_cmp(&b.0.rect.top()))?;
+    state.cursor.set_char_range(Some(CCursorRange::two(CCursor::new(0), CCursor::new(u32::MAX as usize))));
+    state.store(context, field.id);
+    context.memory_mut(|memory| memory.request_focus(field.id));
+    Some(())
 }
 
 impl Browser {
@@ -62,11 +81,13 @@ impl Browser {
             dialog = dialog.default_filename(format!("{}.{extension}", mirror.title().replace('/', "_")));
         }
         dialog.open();
-        Self { param: param.name.clone(), dialog, extension }
+        Self { param: param.name.clone(), dialog, extension, wants_focus: writing }
     }
 
     pub fn show(&mut self, context: &egui::Context) -> Browsing {
-        match (self.dialog.show(context).state(), self.dialog.path(), &self.extension) {
+        self.dialog.show(context);
+        self.wants_focus = self.wants_focus && focus_file_name(context).is_none();
+        match (self.dialog.state(), self.dialog.path(), &self.extension) {
             (State::Open, ..) => Browsing::Open,
             (State::Selected, Some(path), Some(usual)) if path.extension().is_none() => {
                 Browsing::Chosen(path.with_extension(usual))

@@ -106,6 +106,10 @@ impl Link {
         self.unanswered.front()
     }
 
+    pub fn unanswered(&self) -> impl Iterator<Item = &Request> {
+        self.unanswered.iter()
+    }
+
     pub fn send(&mut self, request: Request) {
         if let Some(process) = &self.process {
             let _ = process.requests.send(request.clone());

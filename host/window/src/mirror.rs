@@ -85,6 +85,15 @@ impl Mirror {
         self.scene.bodies().map(|(id, ..)| id).chain(unseen).collect()
     }
 
+    pub fn active(&self) -> Option<&ObjectRow> {
+        self.objects.iter().find(|object| object.active)
+    }
+
+    /// The part that has a body, if that is seen as one of an assembly's.
+    pub fn placed_part(&self, body: Id) -> Option<Id> {
+        self.scene.body(body).filter(|_| self.active().is_some_and(|active| active.assembly)).map(|shown| shown.part)
+    }
+
     pub fn is_feature(&self, id: Id) -> bool {
         self.outline.features.iter().any(|row| row.id == id)
     }
@@ -105,10 +114,11 @@ impl Mirror {
             .map_or("?", String::as_str)
     }
 
-    /// The file's name, or else the active object's.
+    /// The file's name, or else that of the topmost object over the active one.
     pub fn title(&self) -> String {
         let file = self.outline.path.as_ref().and_then(|path| path.file_stem());
-        let active = || self.objects.iter().find(|object| object.active).map(|object| object.name.clone());
+        let mut above = self.objects.iter().rev().skip_while(|object| !object.active);
+        let active = || above.find(|object| object.depth == 0).map(|object| object.name.clone());
         file.map(|stem| stem.to_string_lossy().into_owned()).or_else(active).unwrap_or_default()
     }
 }

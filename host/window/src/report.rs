@@ -58,8 +58,12 @@ impl Messages {
         self.unread = (self.unread + 1).min(MAX_MESSAGES);
     }
 
-    pub fn show_all(&mut self, ui: &mut Ui) {
+    pub fn dismiss(&mut self) {
         self.unread = 0;
+    }
+
+    pub fn show_all(&mut self, ui: &mut Ui) {
+        self.dismiss();
         ui.set_min_height(ui.available_height());
         self.log.show(ui, 0, false);
     }
@@ -77,7 +81,7 @@ impl Messages {
                     self.log.show(ui, self.log.0.len() - self.unread, false)
                 });
                 if ui.button(tr("Dismiss")).clicked() {
-                    self.unread = 0;
+                    self.dismiss();
                 }
             });
         });

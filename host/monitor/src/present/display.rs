@@ -37,6 +37,7 @@ fn appearance(engine: &Engine, places: &Places, moment: Option<&Timeline>, id: I
     let element = workspace.find(named_for).filter(|_| !workspace.is_hidden(id))?;
     Some(Shown {
         name: element.name.clone(),
+        part: element.owner?,
         mesh: MeshId(body.standing()?.0),
         places: places.get(&element.owner?)?.clone(),
     })

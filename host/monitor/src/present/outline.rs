@@ -1,6 +1,6 @@
 //! The lists for the window's own panels, and the commands for its menus.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use keryx_database::model::{Body, Object, Record};
 use keryx_scene::messages::{BodyRow, Catalog, FeatureRow, ObjectRow, Outline, ParameterRow};
@@ -48,24 +48,22 @@ impl Engine {
         })
     }
 
-    /// Each object once, under the first assembly that places it.
+    /// Each object under every assembly that places it. An assembly is opened only where it first appears.
     pub(crate) fn object_rows(&self) -> Result<Vec<ObjectRow>> {
         let workspace = self.workspace();
         let active = workspace.active()?;
-        let mut pending: Vec<(Id, usize)> = self.top_objects().into_iter().rev().map(|object| (object, 0)).collect();
-        let (mut rows, mut listed) = (Vec::new(), BTreeSet::new());
-        while let Some((id, depth)) = pending.pop() {
-            if listed.insert(id) {
-                let assembly = workspace.record::<Object>(id)?.assembly;
-                rows.push(ObjectRow {
-                    id,
-                    name: workspace.name(id).into(),
-                    assembly,
-                    active: id == active,
-                    hidden: workspace.is_hidden(id),
-                    depth,
-                });
-                pending.extend(self.children(id)?.iter().rev().map(|child| (child.object, depth + 1)));
+        let mut pending: Vec<_> = self.top_objects().into_iter().rev().map(|object| (object, 0, 1)).collect();
+        let (mut rows, mut opened) = (Vec::new(), BTreeSet::new());
+        while let Some((id, depth, count)) = pending.pop() {
+            let (name, assembly) = (workspace.name(id).into(), workspace.record::<Object>(id)?.assembly);
+            let hidden = workspace.is_hidden(id);
+            rows.push(ObjectRow { id, name, assembly, active: id == active, hidden, depth, count });
+            if opened.insert(id) {
+                let (children, mut counts) = (self.children(id)?, BTreeMap::<Id, usize>::new());
+                children.iter().for_each(|child| *counts.entry(child.object).or_default() += 1);
+                let once =
+                    children.iter().filter_map(|child| Some((child.object, depth + 1, counts.remove(&child.object)?)));
+                pending.extend(once.collect::<Vec<_>>().into_iter().rev());
             }
         }
         Ok(rows)
@@ -101,6 +99,7 @@ impl Engine {
             undo: history.current().parent.map(|_| history.current().label.clone()),
             redo: history.redo_position().map(|next| history.states()[next].label.clone()),
             focus: self.focus(),
+            troubled: self.failures()?.iter().filter_map(|(id, _)| workspace.find(*id)?.owner).collect(),
             features: features.collect(),
             bodies: workspace.owned(active, Body::KIND).filter_map(body).collect(),
             parameters: parameters.collect(),

@@ -55,7 +55,7 @@ impl App {
                 self.act(Intent::Replacing(Box::new(Intent::Proceed(command))));
             }
             Intent::Begin(command) | Intent::Proceed(command) => self.begin(&command),
-            Intent::Replacing(next) if self.mirror.outline.unsaved => {
+            Intent::Replacing(next) if self.mirror.outline.unsaved || self.is_changing() => {
                 let question = format!("{} has changes that are not saved.", self.mirror.title());
                 let answers = vec![(tr("Save"), Intent::SaveThen(next.clone())), (tr("Discard"), *next)];
                 self.prompt = Some(Prompt { question, answers, escape: tr("Cancel") });
@@ -68,6 +68,7 @@ impl App {
             Intent::Call(command, args) => {
                 // Its picks would be of a model that is about to change.
                 self.close_dialog();
+                self.panels.messages.dismiss();
                 self.link.send(Request::Call { command, args });
             }
             Intent::Aside(command, args) => self.link.send(Request::Call { command, args }),
@@ -113,6 +114,19 @@ impl App {
         }
     }
 
+    /// Whether the engine is still at something that may leave changes to save.
+    fn is_changing(&self) -> bool {
+        let harmless =
+            ["ui.", "select.", "settings.", "script.reload", "script.example", "file.new", "file.open", "file.save"];
+        self.link.unanswered().any(|request| match request {
+            Request::Call { command, .. } => {
+                !harmless.iter().any(|start| command.starts_with(start))
+                    && self.mirror.spec(command).is_some_and(|spec| spec.kind != Kind::Query)
+            }
+            other => matches!(other, Request::Console(_)),
+        })
+    }
+
     fn submit(&mut self) {
         match self.dialog.as_mut().filter(|dialog| dialog.awaited.is_none()) {
             Some(dialog) if dialog.spec.kind == Kind::Tool => {
@@ -120,6 +134,7 @@ impl App {
             }
             Some(dialog) => {
                 (dialog.awaited, dialog.outcome) = (Some(dialog.request()), None);
+                self.panels.messages.dismiss();
                 self.link.send(dialog.request());
             }
             None => {}

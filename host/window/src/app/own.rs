@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use eframe::egui::ViewportCommand;
+use keryx_scene::Hit;
 use keryx_scene::messages::Dimension;
 use keryx_sdk::{Id, Map, Value, args};
 
@@ -39,7 +40,8 @@ impl App {
                 .into_iter()
                 .for_each(|id| self.act(Intent::Call("feature.remove".into(), args! { feature: id }))),
             Action::Hide => {
-                let subjects: BTreeSet<Id> = self.selection.iter().map(|hit| hit.instance.body).chain(focus).collect();
+                let in_tree = |hit: &Hit| self.mirror.placed_part(hit.instance.body).unwrap_or(hit.instance.body);
+                let subjects: BTreeSet<Id> = self.selection.iter().map(in_tree).chain(focus).collect();
                 if !subjects.is_empty() {
                     self.select(Vec::new(), None);
                     self.act(Intent::Call("object.hide".into(), args! { of: Value::from_iter(subjects) }));

@@ -16,10 +16,14 @@ pub(super) fn selection_marks<'a>(mirror: &'a Mirror, selection: &[Hit]) -> Mark
     let feature = mirror.outline.features.iter().find(|row| Some(row.id) == mirror.outline.focus);
     let of_feature =
         feature.and_then(|row| mirror.spec(&row.command)).map(|spec| Marks::with_dimensions(spec, dimensions));
-    let (chosen, chosen_bodies) = (selection.iter().map(pick_of).collect(), mirror.outline.focus.into_iter().collect());
+    let placed = mirror.outline.focus.filter(|&id| mirror.active().is_some_and(|active| active.id != id));
+    let of_part = placed.into_iter().flat_map(|part| mirror.scene.bodies().filter(move |body| body.1.part == part));
+    let chosen_bodies = of_part.map(|(id, ..)| id).chain(mirror.outline.focus).collect();
+    let chosen = selection.iter().map(pick_of).collect();
     Marks {
         chosen,
         chosen_bodies,
+        has_menu: true,
         traced: if feature.is_some() { traced } else { &[] },
         ..of_feature.unwrap_or_default()
     }

@@ -68,6 +68,9 @@ impl App {
                 drop(ui.label(tr("Begin with a solid or a curve from the toolbar.")))
             }
             (None, 0) => drop(ui.weak(tr(navigation_summary(&self.mirror.catalog.navigation)))),
+            (None, 1) if let Some(part) = self.mirror.placed_part(self.selection[0].instance.body) => {
+                drop(ui.label(tr(&format!("1 selected, on {}.", self.mirror.name(part)))))
+            }
             (None, count) => {
                 drop(ui.label(tr(&format!("{count} selected. Ctrl-click adds more. Then choose a command."))))
             }

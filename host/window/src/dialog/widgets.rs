@@ -34,7 +34,15 @@ pub fn text_field(ui: &mut Ui, text: &mut String, width: f32, hint: &str, takes_
         let focused = response.has_focus();
         ui.data_mut(|data| data.insert_temp(fresh, !focused));
     }
-    response
+    if response.has_focus() || output.galley.size().x <= response.rect.width() - 6.0 {
+        return response;
+    }
+    // A formula that is cut short must not pass for another.
+    let (end, visuals) = (response.rect.with_min_x(response.rect.right() - 18.0).shrink(1.0), ui.visuals());
+    ui.painter().rect_filled(end, 3.0, visuals.text_edit_bg_color());
+    let font = egui::TextStyle::Body.resolve(ui.style());
+    ui.painter().text(end.center(), egui::Align2::CENTER_CENTER, "…", font, visuals.text_color());
+    response.on_hover_text(text.as_str())
 }
 
 /// The one field of the panels that is being typed over, and its text so far.

@@ -122,7 +122,7 @@ impl Panels {
         let bodies: Vec<_> = outline.bodies.iter().filter(|row| !row.used).collect();
         match panel.name.as_str() {
             "features" | "bodies" if outline.features.is_empty() => {
-                let in_assembly = mirror.objects.iter().any(|object| object.active && object.assembly);
+                let in_assembly = mirror.active().is_some_and(|object| object.assembly);
                 ui.add(
                     egui::Label::new(
                         RichText::new(tr(if in_assembly { "These belong to its parts." } else { "None yet." })).weak(),

@@ -81,21 +81,24 @@ impl Tree {
     }
 
     pub fn object(&mut self, ui: &mut Ui, mirror: &Mirror, object: &ObjectRow) -> Option<Intent> {
-        let &ObjectRow { id, ref name, assembly, active, hidden, depth } = object;
+        let &ObjectRow { id, ref name, assembly, active, hidden, depth, count } = object;
         if let Some(renamed) = self.name_field(ui, mirror, id) {
             return renamed;
         }
+        let has_failed = mirror.outline.troubled.contains(&id);
         let (icon, ink) = (
             if assembly { "object.assembly" } else { "object.part" },
-            active.then(|| ui.visuals().selection.stroke.color),
+            has_failed.then(|| ui.visuals().error_fg_color).or(active.then(|| ui.visuals().selection.stroke.color)),
         );
+        let text = if count > 1 { format!("{name} ×{count}") } else { name.clone() };
+        let text = if has_failed { tr(&format!("{text} (failed)")) } else { text };
         let row = Row {
             icon,
             ink,
             depth,
             selected: mirror.outline.focus == Some(id),
             faint: hidden && !active,
-            ..Row::new(name)
+            ..Row::new(&text)
         }
         .show(ui, mirror);
         if active {

@@ -1,4 +1,4 @@
-//! The buttons at the foot of the view, and those of the section plane above them.
+//! The buttons at the foot of the view, those of the section plane above them, and its context menu.
 
 use eframe::egui::{self, Ui, vec2};
 use glam::DVec3;
@@ -16,6 +16,17 @@ const GROUPS: [&[&str]; 3] = [
     &["view.edges", "view.shaded", "view.hidden_line", "view.wireframe", "view.translucent"],
     &["view.perspective", "view.section", "view.grid", "view.quadruple"],
 ];
+
+const MENU: [&str; 6] = ["solid.fillet", "solid.hole", "tree.hide", "window.show_all", "view.section", "view.fit"];
+
+pub fn menu(ui: &mut Ui, mirror: &Mirror) -> Option<Intent> {
+    ui.set_min_width(170.0);
+    MENU.into_iter().fold(None, |chosen, id| {
+        let Some((label, _)) = commands::label_of(mirror, id) else { return chosen };
+        let button = ui.add(egui::Button::new(tr(&label)).shortcut_text(crate::menus::keys_for(mirror, id)));
+        button.clicked().then(|| Intent::Begin(id.into())).or(chosen)
+    })
+}
 
 fn floating<R>(context: &egui::Context, name: &str, foot: egui::Pos2, contents: impl FnOnce(&mut Ui) -> R) -> R {
     let area = egui::Area::new(egui::Id::unique(name))

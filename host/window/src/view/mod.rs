@@ -51,6 +51,8 @@ pub struct Marks<'a> {
     pub dimensions: &'a [Dimension],
     /// Those of the dimensions' parameters.
     pub labels: Vec<String>,
+    /// Whether a click of the right button opens a menu.
+    pub has_menu: bool,
 }
 
 impl<'a> Marks<'a> {

@@ -69,6 +69,14 @@ impl Pane {
         if response.clicked() {
             (input.clicked, input.snapped) = (Some(hovered), snap.is_some());
         }
+        if setting.marks.has_menu {
+            let is_chosen = hovered.is_some_and(|hit| setting.marks.chosen.contains(&super::pick_of(&hit)));
+            if response.secondary_clicked() && hovered.is_some() && !is_chosen {
+                input.clicked = Some(hovered);
+            }
+            response
+                .context_menu(|ui| input.intent = super::controls::menu(ui, setting.mirror).or(input.intent.take()));
+        }
         match setting.mode {
             Mode::Tool if self.pivot.is_none() => input.tool_events.extend(self.tool_events(ui, &response, setting)),
             Mode::Parts(filter, only) => {
