@@ -69,6 +69,23 @@ fn a_section_takes_its_side_away_and_its_cap_hides_what_is_inside() {
 }
 
 #[test]
+fn a_section_outlines_each_body() {
+    let screen = Screen::of(
+        "cad.solid.box{ size = { 4, 3, 2 } } cad.solid.cylinder{ radius = 5, height = 9, at = { 50, 0, -1 } }",
+    );
+    let length = |z: f64| -> f64 {
+        screen
+            .scene
+            .cut(Plane { point: DVec3::Z * z, normal: DVec3::Z })
+            .iter()
+            .map(|[from, to]| from.distance(*to))
+            .sum()
+    };
+    let circle = 10.0 * std::f64::consts::PI;
+    assert!((length(1.0) - 14.0 - circle).abs() < 0.1 && (length(5.0) - circle).abs() < 0.1 && length(20.0) == 0.0);
+}
+
+#[test]
 fn where_a_circle_begins_is_no_corner() {
     let screen = Screen::of("cad.solid.cone{ radius = 5, height = 9 }");
     let kind = |x| screen.scene.pick(&Probe::new(down_at(x, 0.01), 0.2, Filter::ALL)).unwrap().part.kind;

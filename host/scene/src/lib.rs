@@ -2,6 +2,7 @@
 
 mod bvh;
 mod camera;
+mod cut;
 pub mod interface;
 pub mod journal;
 mod mesh;

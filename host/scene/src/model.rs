@@ -16,7 +16,7 @@ fn around(points: &[Vec3]) -> Aabb {
 
 pub struct Face {
     pub patch: Patch,
-    bounds: Aabb,
+    pub(crate) bounds: Aabb,
     index: OnceCell<Bvh>,
 }
 

@@ -34,7 +34,7 @@ pub fn text_field(ui: &mut Ui, text: &mut String, width: f32, hint: &str, takes_
         let focused = response.has_focus();
         ui.data_mut(|data| data.insert_temp(fresh, !focused));
     }
-    if response.has_focus() || output.galley.size().x <= response.rect.width() - 6.0 {
+    if response.has_focus() || output.galley.size().x <= response.rect.width() - 9.0 {
         return response;
     }
     // A formula that is cut short must not pass for another.
