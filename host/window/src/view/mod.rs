@@ -2,6 +2,7 @@
 
 mod controls;
 mod cube;
+mod cut;
 mod dimensions;
 mod grid;
 mod navigation;

@@ -9,6 +9,7 @@ use keryx_scene::phrases::tr;
 use keryx_scene::{Camera, Hit, Instance, Part, PartKind, Plane, SnapKind};
 use keryx_sdk::Id;
 
+use super::cut::Cut;
 use super::pane::Pane;
 use super::{Gpu, Mode, Setting, grid, precise};
 use crate::render::{Item, Picture, Role, Style, Target};
@@ -35,8 +36,7 @@ pub struct Canvas {
     texture: Option<egui::TextureId>,
     drawn: Option<Subject>,
     is_incomplete: bool,
-    /// The section's outlines, and the revision and the plane that they are of.
-    cut: Option<((u64, Plane), Vec<[glam::DVec3; 2]>)>,
+    cut: Cut,
 }
 
 fn picture<'a>(setting: &Setting, subject: &Subject, theme: &'a Theme) -> Picture<'a> {
@@ -121,22 +121,6 @@ fn snap_marker(painter: &Painter, at: Pos2, kind: SnapKind, theme: &Theme) {
 }
 
 impl Pane {
-    /// All that could hide a section's outlines from its open side has been cut away, so they need no depth.
-    fn paint_cut(&mut self, painter: &Painter, setting: &Setting, theme: &Theme) {
-        let is_open = |plane: &Plane| {
-            let at = self.camera.project(plane.point).unwrap_or_default();
-            self.camera.ray(at).direction.dot(plane.normal) < 0.0
-        };
-        let Some(plane) = setting.section.filter(is_open) else { return };
-        let key = (setting.mirror.revision, plane);
-        self.canvas.cut.take_if(|(cached, _)| *cached != key);
-        self.canvas.cut.get_or_insert_with(|| (key, setting.mirror.drawn_scene().cut(plane)));
-        let line = |&[from, to]: &[glam::DVec3; 2]| {
-            Some(egui::Shape::line_segment([self.on_screen(from)?, self.on_screen(to)?], (1.25, color(theme.edge))))
-        };
-        painter.extend(self.canvas.cut.iter().flat_map(|(_, segments)| segments).filter_map(line));
-    }
-
     pub(super) fn paint(
         &mut self,
         painter: &Painter,
@@ -185,7 +169,9 @@ impl Pane {
             let text = tr("Some bodies are not drawn, since the graphics device has no room for them.");
             tag(painter, rect.center(), egui::Align2::CENTER_CENTER, text, color(theme.error), theme);
         }
-        self.paint_cut(painter, setting, theme);
+        let mut cut = std::mem::take(&mut self.canvas.cut);
+        cut.paint(painter, self, setting, theme);
+        self.canvas.cut = cut;
         self.paint_points(painter, setting, theme, hovered.filter(|_| snap.is_none()));
         if let Some((at, kind)) = hovered.and_then(|hit| self.on_screen(hit.place())).zip(snap) {
             snap_marker(painter, at, kind, theme);
