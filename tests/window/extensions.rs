@@ -148,3 +148,14 @@ fn an_extension_that_ends_the_engine_unasked_is_left_out() {
         assert_near(window.saved_volume(), 24000.0);
     }
 }
+
+#[test]
+fn a_command_whose_icon_is_broken_gets_its_label_instead() {
+    let mut window = Window::on_plate("");
+    let width = |window: &Window| window.harness.get_by_label("Cylinder").rect().width();
+    let of_icon = width(&window);
+    window.sandbox.write("extensions/icons/solid.cylinder.svg", "<svg");
+    window.wait_until(|window| window.shows("icons/solid.cylinder.svg: "));
+    window.settle();
+    assert!(width(&window) > 1.5 * of_icon);
+}

@@ -1,7 +1,7 @@
 //! The icons of commands, drawn from SVG at the size and in the color in which they are shown.
 
 use std::cell::RefCell;
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use eframe::egui::{self, Color32, Pos2, Rect, Ui};
 use resvg::{tiny_skia, usvg};
@@ -9,6 +9,7 @@ use resvg::{tiny_skia, usvg};
 #[derive(Default)]
 pub struct Icons {
     sources: BTreeMap<String, String>,
+    faulty: BTreeSet<String>,
     drawn: RefCell<HashMap<(String, u32, Color32), Option<egui::TextureHandle>>>,
 }
 
@@ -30,17 +31,18 @@ impl Icons {
     /// Returns what is wrong with those that are new.
     pub fn replace(&mut self, sources: BTreeMap<String, String>) -> Vec<String> {
         let new = sources.iter().filter(|&(name, svg)| self.sources.get(name) != Some(svg));
-        let faults = new
-            .filter_map(|(name, svg)| Some(format!("icons/{name}.svg: {}", parse(svg, Color32::BLACK).err()?)))
-            .collect();
+        let faults: BTreeMap<String, usvg::Error> =
+            new.filter_map(|(name, svg)| Some((name.clone(), parse(svg, Color32::BLACK).err()?))).collect();
         if sources != self.sources {
-            *self = Self { sources, drawn: RefCell::default() };
+            self.faulty.retain(|name| sources.get(name) == self.sources.get(name));
+            self.faulty.extend(faults.keys().cloned());
+            (self.sources, self.drawn) = (sources, RefCell::default());
         }
-        faults
+        faults.iter().map(|(name, fault)| format!("icons/{name}.svg: {fault}")).collect()
     }
 
     pub fn has(&self, name: &str) -> bool {
-        self.sources.contains_key(&name.to_lowercase())
+        self.sources.contains_key(&name.to_lowercase()) && !self.faulty.contains(&name.to_lowercase())
     }
 
     /// Paints nothing if there is no such icon.
