@@ -118,3 +118,13 @@ fn an_idle_window_asks_for_no_frame() {
     window.harness.run_steps(100);
     assert!(!window.harness.ctx.has_requested_repaint(), "{:?}", window.harness.ctx.repaint_causes());
 }
+
+#[test]
+fn a_script_chooses_the_windows_own_commands() {
+    let mut window = Window::on_plate("");
+    window.click(&["Console"]);
+    window.type_line("cad.ui.invoke{ command = 'view.top' } cad.ui.invoke{ command = 'view.perspective' }");
+    assert!(toward_eye(&window).distance(DVec3::Z) < 1e-9 && window.app().camera().0.perspective);
+    window.type_line("cad.ui.invoke{ command = 'view.lost' }");
+    assert!(window.shows("there is no command view.lost"), "{}", window.texts());
+}
