@@ -19,6 +19,7 @@ mod rendering;
 mod runaways;
 mod scripts;
 mod shell;
+mod solver;
 mod step;
 mod storage;
 mod support;

@@ -36,5 +36,9 @@ case_files!(
     regeneration,
     geometry,
     events,
-    recording
+    recording,
+    sketch_constraints,
+    sketch_editing,
+    sketch_model,
+    families
 );

@@ -2,7 +2,7 @@
 
 local center = { name = "at", type = "point", default = { 0, 0, 0 }, help = "The center." }
 local normal = { name = "axis", type = "direction", default = "z", help = "The normal of its plane." }
-local profile = { name = "profile", type = "body", help = "A flat, closed curve." }
+local profile = { name = "profile", type = "body", help = "A sketch, or a flat, closed curve." }
 
 cad.command{
   id = "curve.polyline", menu = "Curve", kind = "feature",
@@ -50,12 +50,12 @@ end
 
 cad.command{
   id = "solid.extrude", menu = "Solid", kind = "feature",
-  help = "Sweeps a closed curve along a straight line.",
+  help = "Sweeps a profile along a straight line.",
   params = {
     profile,
     { name = "height", type = "length", default = 10, draw = "along", help = "How far; negative for the other way." },
     { name = "direction", type = "direction", optional = true,
-      help = "If left out, the curve's normal on the side of +z, or failing that +y or +x." },
+      help = "If left out, the sketch's normal, or the curve's on the side of +z, or failing that +y or +x." },
   },
   ---@param p { profile: keryx.Element, height: number, direction: number[]? }
   run = function(p)
@@ -65,7 +65,7 @@ cad.command{
 
 cad.command{
   id = "solid.revolve", menu = "Solid", kind = "feature",
-  help = "Sweeps a closed curve about an axis in its plane.",
+  help = "Sweeps a profile about an axis in its plane.",
   params = {
     profile,
     { name = "axis", type = "direction", default = "z", help = "The direction of the axis." },

@@ -32,6 +32,7 @@ fill("Edit", {
   { "tree.remove", keys = "Delete" },
   { "view.pick_next", keys = "Space" },
   { "param.set", divided = true },
+  { "param.relations" },
   { "feature.regenerate" },
   { "window.palette", keys = "Ctrl+K", divided = true },
   { "settings.set" },
@@ -61,6 +62,7 @@ fill("View/Style", {
 fill("View/Split", { { "view.single" }, { "view.double" }, { "view.quadruple" } })
 fill("View/Panels", { { "window.panels" } })
 
+fill("Sketch", {})
 fill("Curve", {})
 fill("Solid", {})
 fill("Modify", {})
@@ -88,6 +90,7 @@ fill("Macro", {
 })
 
 cad.ui.toolbar{ name = "file", label = "File", commands = { "file.open", "file.save", "history.undo", "history.redo" } }
+cad.ui.toolbar{ name = "sketch", label = "Sketch", commands = { "datum.plane" } }
 cad.ui.toolbar{ name = "curve", label = "Curve", commands = { "curve.polyline", "curve.circle", "curve.ellipse" } }
 cad.ui.toolbar{
   name = "solid", label = "Solid",

@@ -43,6 +43,8 @@ pub fn extensions() -> Setup {
         linked: vec![
             #[cfg(feature = "linked-plugins")]
             &keryx_exchange::KERYX_PLUGIN,
+            #[cfg(feature = "linked-plugins")]
+            &keryx_sketch::KERYX_PLUGIN,
         ],
         installation: installed("share/keryx"),
         settings_file: config.map(|folder| folder.join("settings.toml")),

@@ -5,7 +5,7 @@ use std::cell::OnceCell;
 use std::io::{Read, Write};
 use std::rc::Rc;
 
-use keryx_sdk::{Context, Result, ensure, error};
+use keryx_sdk::{Context, Error, Result, Value, ensure, error};
 use serde::{Deserialize, Serialize};
 
 const MAX_BYTES: u64 = 1 << 31;
@@ -21,13 +21,26 @@ pub struct Blob {
 impl Blob {
     /// Packs `bytes`, and keeps the object that they encode so that it need not be decoded again.
     pub fn new(bytes: &[u8], decoded: Rc<dyn Any>) -> Result<Self> {
+        Ok(Self { decoded: OnceCell::from(decoded), ..Self::of_bytes(bytes)? })
+    }
+
+    /// For an object that may never be needed.
+    pub fn of_bytes(bytes: &[u8]) -> Result<Self> {
         ensure!(bytes.len() as u64 <= MAX_BYTES, "one shape is limited to {} GiB", MAX_BYTES >> 30);
         let mut packer = zstd::Encoder::new(Vec::new(), 1)?;
         // The kernel trusts the bytes that it is given, so damage must be found here.
         packer.include_checksum(true)?;
         packer.set_pledged_src_size(Some(bytes.len() as u64))?;
         packer.write_all(bytes)?;
-        Ok(Self { packed: packer.finish()?, decoded: OnceCell::from(decoded) })
+        Ok(Self::from_packed(packer.finish()?))
+    }
+
+    pub fn of_value(value: Value) -> Result<Self> {
+        Self::new(&rmp_serde::to_vec(&value).map_err(Error::new)?, Rc::new(value))
+    }
+
+    pub fn value(&self) -> Result<Rc<Value>> {
+        self.decoded(|bytes| rmp_serde::from_slice(bytes).map_err(Error::new))
     }
 
     pub(crate) fn from_packed(packed: Vec<u8>) -> Self {

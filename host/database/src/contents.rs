@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use keryx_sdk::{Id, Map};
+use xxhash_rust::xxh3::xxh3_64;
 
 use crate::BlobId;
 
@@ -58,6 +59,8 @@ impl<K: Ord> Index<K> {
 #[derive(Default)]
 pub(crate) struct Contents {
     pub elements: BTreeMap<Id, Rc<Element>>,
+    /// By owner and kind, the hashes of the extensions' elements, combined so that one can be taken out again.
+    pub digests: BTreeMap<(Id, String), u64>,
     by_kind: Index<String>,
     by_name: Index<(String, String)>,
     by_owner: Index<(Id, String)>,
@@ -95,6 +98,10 @@ impl Contents {
         self.by_name.set((element.kind.clone(), element.name.clone()), id, present);
         if let Some(owner) = element.owner {
             self.by_owner.set((owner, element.kind.clone()), id, present);
+            if element.kind.contains('.') {
+                let bytes = rmp_serde::to_vec(&(id.0, &element.name, &element.fields)).unwrap_or_default();
+                *self.digests.entry((owner, element.kind.clone())).or_default() ^= xxh3_64(&bytes);
+            }
         }
     }
 

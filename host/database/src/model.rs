@@ -136,6 +136,9 @@ pub struct Inputs {
     /// What it asked of the extensions' data: each query, its arguments and its answer.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub queries: Vec<(String, Value, Value)>,
+    /// The features whose results it read, and what those were.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub results: Vec<(Id, Option<BlobId>)>,
 }
 
 /// A recorded command.
@@ -159,6 +162,8 @@ pub struct Feature {
     pub point_keys: BTreeMap<String, Vec<u64>>,
     pub inputs: Inputs,
     pub outputs: Vec<(Id, Body)>,
+    /// What it worked out beside bodies, as a value. A run that fails leaves it as it was.
+    pub result: Option<BlobId>,
 }
 
 impl Record for Feature {
@@ -175,10 +180,11 @@ impl Record for Feature {
         ("point_keys", FieldType::Table),
         ("inputs", FieldType::Table),
         ("outputs", FieldType::List),
+        ("result", FieldType::Integer),
     ];
 
     fn blobs(&self) -> Vec<BlobId> {
-        self.outputs.iter().filter_map(|(_, body)| body.shape).collect()
+        self.outputs.iter().filter_map(|(_, body)| body.shape).chain(self.result).collect()
     }
 }
 
@@ -214,6 +220,14 @@ impl Workspace {
             let active = workspace.create(None, FIRST_PART_NAME, &Object { assembly: false })?;
             workspace.create(None, "", &Root { active }).map(drop)
         })
+    }
+
+    /// Gives a workspace from an earlier release the fields and relations that the product model has gained since.
+    pub(crate) fn complete_schema(&mut self) -> Result<()> {
+        let own = schema()?;
+        own.kinds.into_iter().for_each(|(name, kind)| self.schema.kinds.entry(name).or_insert(kind.clone()).fields.extend(kind.fields));
+        self.schema.relations.extend(own.relations);
+        Ok(())
     }
 
     pub fn is<R: Record>(&self, id: Id) -> bool {

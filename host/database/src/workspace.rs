@@ -83,6 +83,11 @@ impl Workspace {
         self.contents.owned(owner, kind)
     }
 
+    /// Changes with the elements of an extension's kind that one element owns.
+    pub fn digest(&self, owner: Id, kind: &str) -> u64 {
+        self.contents.digests.get(&(owner, kind.to_owned())).copied().unwrap_or_default()
+    }
+
     pub fn targets(&self, relation: &str, from: Id) -> impl Iterator<Item = Id> + use<'_> {
         self.contents.targets(relation, from)
     }
@@ -106,6 +111,12 @@ impl Workspace {
         self.blobs.insert(id, blob);
         self.pending_blobs.push(id);
         id
+    }
+
+    /// The same, unless an `earlier` one holds just those bytes. Then what was made from that one still holds.
+    pub fn renew_blob(&mut self, earlier: Option<BlobId>, blob: Blob) -> BlobId {
+        let is_same = |id: &BlobId| self.blobs.get(id).is_some_and(|old| old.packed == blob.packed);
+        earlier.filter(is_same).unwrap_or_else(|| self.add_blob(blob))
     }
 
     /// Creates or replaces an element.

@@ -7,6 +7,7 @@
 #include <Geom_BSplineCurve.hxx>
 #include <Precision.hxx>
 #include <TopoDS_Shell.hxx>
+#include <gp_Circ.hxx>
 #include <map>
 
 #include "support.h"
@@ -37,6 +38,54 @@ Outcome make_spline(rust::Slice<const double> points, bool closed) {
   spline.Perform();
   require(spline.IsDone(), "no spline passes through these points");
   return one_curve(spline.Curve());
+}
+
+static Handle(Geom_Curve) bezier_run(const TColgp_Array1OfPnt &poles) {
+  int spans = poles.Length() / 3;
+  TColStd_Array1OfReal knots(0, spans);
+  TColStd_Array1OfInteger repeats(0, spans);
+  // By the length of the chords, under which an interpolating spline is smooth.
+  for (int i = 0; i <= spans; i++) {
+    knots(i) = i == 0 ? 0 : knots(i - 1) + std::max(poles(3 * i - 2).Distance(poles(3 * i + 1)), 1e-6);
+    repeats(i) = i == 0 || i == spans ? 4 : 3;
+  }
+  Handle(Geom_BSplineCurve) curve = new Geom_BSplineCurve(poles, knots, repeats, 3);
+  for (int i = spans; i > 1; i--) curve->RemoveKnot(i, 1, 1e-9) || curve->RemoveKnot(i, 2, 1e-9);
+  return curve;
+}
+
+Outcome make_strokes(rust::Slice<const Stroke> strokes, rust::Slice<const double> points, const Triple &normal) {
+  std::map<uint32_t, TopoDS_Vertex> vertices;
+  auto vertex = [&](uint32_t number, const gp_Pnt &at) {
+    if (vertices[number].IsNull()) BRep_Builder().MakeVertex(vertices[number], at, Precision::Confusion());
+    return vertices[number];
+  };
+  TopoDS_Compound all = empty_compound();
+  std::vector<TopoDS_Edge> made;
+  size_t next = 0;
+  for (const Stroke &stroke : strokes) {
+    TColgp_Array1OfPnt poles(1, int(stroke.count));
+    for (gp_Pnt &pole : poles) pole = {points.at(next), points.at(next + 1), points.at(next + 2)}, next += 3;
+    TopoDS_Vertex from = vertex(stroke.from, poles.First()), to = vertex(stroke.to, poles.Last());
+    if (stroke.count == 2) {
+      made.push_back(BRepBuilderAPI_MakeEdge(from, to));
+    } else if (stroke.count == 3 && stroke.from == stroke.to) {
+      gp_XYZ center = (poles(1).XYZ() + poles(2).XYZ()) / 2, radius = poles(1).XYZ() - center;
+      made.push_back(BRepBuilderAPI_MakeEdge(gp_Circ(gp_Ax2(center, xyz(normal), radius), radius.Modulus()), from, to));
+    } else {
+      Handle(Geom_Curve) curve = stroke.count > 3 ? bezier_run(poles) : Handle(Geom_Curve)(GC_MakeArcOfCircle(poles(1), poles(2), poles(3)).Value());
+      made.push_back(BRepBuilderAPI_MakeEdge(curve, from, to, curve->FirstParameter(), curve->LastParameter()));
+    }
+    BRep_Builder().Add(all, made.back());
+  }
+  Outcome outcome = outcome_of(all);
+  for (size_t i = 0; i < made.size(); i++) {
+    std::string key = std::to_string(strokes[i].key);
+    add_role(outcome, made[i], key);
+    add_role(outcome, vertices[strokes[i].from], key + "<");
+    add_role(outcome, vertices[strokes[i].to], key + ">");
+  }
+  return outcome;
 }
 
 // For a result that shares its faces, edges and vertices with the inputs. The time follows the size of the result.

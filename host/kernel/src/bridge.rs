@@ -99,6 +99,14 @@ pub mod ffi {
         length: f64,
     }
 
+    /// A curve between two numbered vertices, and how many points it has.
+    struct Stroke {
+        key: u32,
+        from: u32,
+        to: u32,
+        count: u32,
+    }
+
     struct SurfaceSample {
         point: [f64; 3],
         /// Zero where there is none.
@@ -156,6 +164,8 @@ pub mod ffi {
         /// Its roles list the segments, and then the corners, in order.
         fn make_polyline(points: &[f64], closed: bool) -> Result<Outcome>;
         fn make_ellipse(center: &[f64; 3], normal: &[f64; 3], first: f64, second: f64) -> Result<Outcome>;
+        fn make_strokes(strokes: &[Stroke], points: &[f64], normal: &[f64; 3]) -> Result<Outcome>;
+        fn stray_curves(profile: &Shape) -> Result<u32>;
         fn profile_normal(profile: &Shape) -> Result<[f64; 3]>;
         fn extrude(profile: &Shape, travel: &[f64; 3]) -> Result<Outcome>;
         fn revolve(profile: &Shape, through: &[f64; 3], axis: &[f64; 3], radians: f64) -> Result<Outcome>;

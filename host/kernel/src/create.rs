@@ -5,7 +5,7 @@ use keryx_sdk::{Result, ensure};
 
 use crate::bridge::ffi;
 use crate::shape::caught;
-use crate::{Dimension, LARGEST, Made, SMALLEST, Shape};
+use crate::{Dimension, LARGEST, Made, Named, SMALLEST, Shape};
 
 pub(crate) fn check_size(name: &str, size: f64) -> Result<f64> {
     ensure!((SMALLEST..=LARGEST).contains(&size), "{name} must be from {SMALLEST} to {LARGEST} mm, not {size}");
@@ -101,10 +101,22 @@ pub fn ellipse(center: DVec3, normal: DVec3, radii: [f64; 2]) -> Result<Made> {
     Made::new(ffi::make_ellipse(&place(center)?, &unit(normal)?, first, second))
 }
 
+impl Named {
+    /// The normal of the plane that a profile was drawn on; or with none, its own, turned upward.
+    pub fn profile_normal(&self) -> Result<DVec3> {
+        self.normal.map_or_else(|| self.shape.profile_normal(), Ok)
+    }
+}
+
 impl Shape {
     /// The normal of a flat, closed curve, turned upward however the curve was drawn.
     pub fn profile_normal(&self) -> Result<DVec3> {
         Ok(upward(caught(ffi::profile_normal(&self.raw))?.into()))
+    }
+
+    /// How many of a profile's curves lead nowhere, and so are no part of its regions.
+    pub fn stray_curves(&self) -> Result<u32> {
+        caught(ffi::stray_curves(&self.raw))
     }
 
     /// The flat face inside a closed curve.

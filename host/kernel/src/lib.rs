@@ -8,6 +8,7 @@ mod bridge;
 mod create;
 mod derive;
 mod facets;
+mod flat;
 mod locate;
 mod measure;
 mod modify;
@@ -23,6 +24,7 @@ pub use bridge::ffi::{Boolean, Counts, Descent, Dimension, EdgeForm, Extent, Geo
 pub use create::{arc, block, cone, ellipse, point, polyline, sphere, spline, torus};
 pub use derive::Meeting;
 pub use facets::Facets;
+pub use flat::FlatCurves;
 pub use measure::{Bounds, Properties};
 pub use naming::{Named, Origin, Stamp};
 pub use reference::Reference;

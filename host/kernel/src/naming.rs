@@ -7,11 +7,12 @@
 use std::cell::OnceCell;
 use std::collections::HashMap;
 
+use glam::DVec3;
 use keryx_sdk::{Error, Result, ensure, error};
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
-use crate::{Dimension, Made, Shape, Sub};
+use crate::{Dimension, FlatCurves, Made, Shape, Sub, flat};
 
 /// Merged faces multiply the names of their edges. Beyond this many, the later ones are dropped.
 const MAX_ALIASES: usize = 64;
@@ -46,7 +47,7 @@ fn digest(label: &str, origins: &[Origin]) -> u64 {
 }
 
 /// One step of one feature: what the new faces of an operation are named for.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct Stamp(Origin);
 
 impl Stamp {
@@ -71,6 +72,8 @@ type Names = [Vec<Vec<Origin>>; 3];
 /// A shape whose faces, edges and vertices all have names.
 pub struct Named {
     pub shape: Shape,
+    /// Of the plane that its curves were drawn on.
+    pub(crate) normal: Option<DVec3>,
     names: Names,
     bearers: OnceCell<HashMap<Origin, Vec<Sub>>>,
 }
@@ -98,7 +101,7 @@ impl Named {
                 *own = generated;
             }
         }
-        let mut named = Self { shape, names, bearers: OnceCell::new() };
+        let mut named = Self { shape, normal: None, names, bearers: OnceCell::new() };
         named.complete(stamp);
         named
     }
@@ -109,7 +112,7 @@ impl Named {
             let name = |sub: Sub| vec![stamp.derive(&format!("{} {}", dimension.name(), sub.index), &[])];
             shape.topology.all(dimension).map(name).collect()
         });
-        let mut named = Self { shape, names, bearers: OnceCell::new() };
+        let mut named = Self { shape, normal: None, names, bearers: OnceCell::new() };
         named.complete(stamp);
         named
     }
@@ -185,6 +188,9 @@ impl Named {
     }
 
     pub fn from_bytes(mut bytes: &[u8]) -> Result<Self> {
+        if let Some(curves) = bytes.strip_prefix(flat::TAG) {
+            return rmp_serde::from_slice::<FlatCurves>(curves).map_err(Error::new)?.build();
+        }
         let names: [Vec<Vec<(u64, u64)>>; 3] = rmp_serde::from_read(&mut bytes).map_err(Error::new)?;
         let origins = |pairs: Vec<(u64, u64)>| pairs.into_iter().map(|(maker, key)| Origin { maker, key }).collect();
         let names: Names = names.map(|subs| subs.into_iter().map(origins).collect());
@@ -192,6 +198,6 @@ impl Named {
         let counts = shape.counts();
         let fits = names.each_ref().map(|subs| subs.len() as u32) == [counts.vertices, counts.edges, counts.faces];
         ensure!(fits, "a stored shape does not match its names");
-        Ok(Self { shape, names, bearers: OnceCell::new() })
+        Ok(Self { shape, normal: None, names, bearers: OnceCell::new() })
     }
 }

@@ -2,11 +2,15 @@
 
 use glam::DVec3;
 use keryx_database::model::{Feature, Object, Parameter, Record};
-use keryx_sdk::{CommandSpec, Context, Id, Map, ParamSpec, ParamType, Result, Value, bail, ensure, error};
+use keryx_sdk::{CommandSpec, Context, Id, Kind, Map, ParamSpec, ParamType, Result, Value, bail, ensure, error};
 
 use crate::Engine;
+use crate::engine::Within;
 use crate::formula::{self, ANGLE, BARE, LENGTH, Powers, Quantity};
 use crate::registry::suggestion;
+
+/// The queries in this area are the functions that users add to formulas.
+pub const FUNCTION_AREA: &str = "formula.";
 
 /// Refuses unknown and missing parameters, and fills in defaults.
 pub fn with_defaults(spec: &CommandSpec, args: Value) -> Result<Map> {
@@ -157,7 +161,7 @@ impl Engine {
         }
     }
 
-    fn number(&self, value: &Value, unit: Powers) -> Result<f64> {
+    pub(crate) fn number(&self, value: &Value, unit: Powers) -> Result<f64> {
         match (value, value.as_number()) {
             (Value::Text(text), _) => formula::value_in(self.evaluate(text)?, unit).context(value),
             (_, Some(number)) if number.is_finite() => Ok(number),
@@ -167,7 +171,36 @@ impl Engine {
     }
 
     pub(crate) fn evaluate(&self, text: &str) -> Result<Quantity> {
-        formula::evaluate(text, &mut |name| self.parameter(name))
+        formula::evaluate_with(text, &mut |name| self.parameter(name), &|name, values| self.function(name, values))
+    }
+
+    /// Calls a user's function, if there is one of this name. It returns a number, or a text with a unit.
+    fn function(&self, name: &str, values: &[Quantity]) -> Option<Result<Quantity>> {
+        let command = self.command(&format!("{FUNCTION_AREA}{name}")).ok()?;
+        let spec = &command.spec;
+        let call = || {
+            ensure!(spec.kind == Kind::Query, "{} is not a query", spec.id);
+            ensure!(values.len() <= spec.params.len(), "there is no function {name} of {} values", values.len());
+            let mut args = Map::new();
+            for (param, &value) in spec.params.iter().zip(values) {
+                let number = match param.param_type {
+                    ParamType::Length => formula::value_in(value, LENGTH),
+                    ParamType::Angle => formula::value_in(value, ANGLE),
+                    _ => formula::value_in(value, BARE),
+                };
+                args.insert(param.name.clone(), number.context(&param.name).context(name)?.into());
+            }
+            let outer = self.within.get();
+            self.within.set(Within { depth: outer.depth.max(1), function: true, ..outer });
+            let result = self.call(&spec.id, args.into());
+            self.within.set(outer);
+            match result? {
+                Value::Text(text) => formula::evaluate(&text, &mut |name| bail!("there is no parameter {name}")),
+                Value::Bool(flag) => Ok(formula::bare(flag.into())),
+                other => other.as_number().map(formula::bare).ok_or_else(|| error!("{name} returned {other}, not a number")),
+            }
+        };
+        Some(call())
     }
 
     pub(crate) fn find_parameter(&self, name: &str) -> Result<Option<(Id, Parameter)>> {

@@ -8,6 +8,7 @@ use keryx_database::Workspace;
 use keryx_sdk::abi::Linked;
 use keryx_sdk::{CommandSpec, Context, Id, Kind, Result, Value, bail, ensure, error};
 
+use crate::arguments::FUNCTION_AREA;
 use crate::commands::{self, Declarations};
 use crate::events::Events;
 use crate::extensions::{Extensions, Plugins};
@@ -79,6 +80,8 @@ pub(crate) struct Within {
     pub query: bool,
     pub preview: bool,
     pub loading: bool,
+    /// A function of a formula.
+    pub function: bool,
 }
 
 pub struct Engine {
@@ -91,6 +94,8 @@ pub struct Engine {
     pub(crate) declarations: RefCell<Declarations>,
     /// The feature being built, if any.
     pub(crate) frame: RefCell<Option<Frame>>,
+    /// Since the features that read data were last regenerated.
+    pub(crate) data_has_changed: Cell<bool>,
     pub(crate) events: Events,
     pub(crate) guard: Guard,
     pub(crate) held: RefCell<Held>,
@@ -115,6 +120,7 @@ impl Engine {
             preferences: preferences.into(),
             declarations: RefCell::default(),
             frame: RefCell::default(),
+            data_has_changed: Cell::default(),
             events: Events::default(),
             guard: Guard::new(setup.protection.clone()),
             held: RefCell::default(),
@@ -163,7 +169,7 @@ impl Engine {
     /// Runs `work` one level deeper, and takes back what it did if it fails or is cancelled.
     pub(crate) fn atomically(&self, query: bool, work: impl FnOnce() -> Result<Value>) -> Result<Value> {
         let outer = self.within.get();
-        let savepoint = self.workspace().savepoint();
+        let (savepoint, data_had_changed) = (self.workspace().savepoint(), self.data_has_changed.get());
         let draft = self.frame.borrow().as_ref().map(Frame::checkpoint);
         self.within.set(Within { depth: outer.depth + 1, query: outer.query || query, ..outer });
         let mut result = work();
@@ -174,6 +180,7 @@ impl Engine {
         self.within.set(outer);
         if result.is_err() {
             self.workspace_mut().roll_back(savepoint);
+            self.data_has_changed.set(data_had_changed);
             if let Some((frame, draft)) = self.frame.borrow_mut().as_mut().zip(draft) {
                 frame.restore(draft);
             }
@@ -184,12 +191,19 @@ impl Engine {
     fn run(&self, command: &Command, args: Value) -> Result<Value> {
         let _in_flight = self.guard.enter(&command.spec.id, &command.source);
         let changes_nothing = matches!(command.spec.kind, Kind::Query | Kind::Tool);
-        self.atomically(changes_nothing, || self.dispatch(command, args))
+        // A command that changes many elements in a row pays for one regeneration.
+        if command.spec.id.starts_with("data.") && self.within.get().depth > 0 {
+            return self.atomically(changes_nothing, || self.dispatch(command, args));
+        }
+        self.follow_data()?;
+        self.atomically(changes_nothing, || self.dispatch(command, args).and_then(|result| self.follow_data().map(|()| result)))
     }
 
     fn check_caller(&self, spec: &CommandSpec, within: Within) -> Result<()> {
         interrupt::check()?;
         ensure!(within.depth < MAX_CALL_NESTING, "commands are calling each other more than {MAX_CALL_NESTING} deep");
+        let is_allowed = !within.function || spec.id.starts_with(FUNCTION_AREA);
+        ensure!(is_allowed, "a formula's function cannot call this; pass what it needs as an argument");
         let in_feature = self.frame.borrow().is_some();
         match spec.kind {
             Kind::Feature | Kind::Action if within.loading => {

@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use glam::DVec3;
 use keryx_database::model::{Body, Feature, Inputs, Object, Quantity, Record, Status};
-use keryx_database::{Blob, Workspace};
+use keryx_database::{Blob, BlobId, Workspace};
 use keryx_kernel::{Named, Stamp};
 use keryx_sdk::{Error, Id, Result, Value, bail, ensure, error};
 
@@ -33,7 +33,16 @@ struct Draft {
 pub struct Checkpoint(BTreeMap<Id, Draft>);
 
 pub struct Frame {
-    feature: Id,
+    pub feature: Id,
+    /// Its place in the history.
+    pub order: i64,
+    /// What it made when it last ran.
+    earlier: Vec<(Id, Body)>,
+    /// That of its last run, until it gives another.
+    pub result: Option<BlobId>,
+    /// Why it counts as failed, although what it made is to stand.
+    pub fault: Option<String>,
+    pub results_read: BTreeMap<Id, Option<BlobId>>,
     part: Id,
     /// `None` at the end of the history, where the workspace's own bodies serve.
     pub before: Option<Timeline>,
@@ -57,6 +66,11 @@ impl Frame {
         let (drafts, parameters, bodies_read, listings, path, step_counts, point_lists) = Default::default();
         Self {
             feature,
+            order: record.order,
+            earlier: record.outputs.clone(),
+            result: record.result,
+            fault: None,
+            results_read: BTreeMap::new(),
             part,
             before,
             drafts,
@@ -99,6 +113,7 @@ impl Frame {
             bodies: self.bodies_read.clone().into_iter().collect(),
             listings: self.listings.clone().into_iter().collect(),
             queries: self.queries.clone(),
+            results: self.results_read.clone().into_iter().collect(),
         }
     }
 
@@ -117,7 +132,10 @@ impl Frame {
         let others = outputs.iter().filter(|(id, body)| body.standing().is_some() && Some(*id) != main);
         feature.bodies = main.into_iter().chain(others.map(|&(id, _)| id)).collect();
         feature.made = self.made;
-        feature.outputs = outputs;
+        (feature.outputs, feature.result) = (outputs, self.result);
+        if self.fault.is_some() {
+            (feature.status, feature.reason) = (Status::Failed, self.fault);
+        }
         Ok(())
     }
 }
@@ -221,6 +239,19 @@ impl Engine {
 
     pub(crate) fn add_body(&self, shape: Rc<Named>) -> Result<Id> {
         check_body(&shape)?;
+        self.add_draft(Some(shape))
+    }
+
+    /// From bytes that the kernel builds a shape of when it is first needed. If they are as they were, so is the body.
+    pub(crate) fn add_unbuilt_body(&self, bytes: &[u8]) -> Result<Id> {
+        let (id, mut frame) = (self.add_draft(None)?, self.open_frame()?);
+        let earlier = frame.earlier.iter().find(|(body, _)| *body == id).and_then(|(_, body)| body.shape);
+        let shape = self.workspace_mut().renew_blob(earlier, Blob::of_bytes(bytes)?);
+        frame.drafts.entry(id).and_modify(|draft| draft.body.shape = Some(shape));
+        Ok(id)
+    }
+
+    fn add_draft(&self, fresh: Option<Rc<Named>>) -> Result<Id> {
         let mut frame = self.open_frame()?;
         let mut workspace = self.workspace_mut();
         let name = workspace.name(frame.part);
@@ -228,7 +259,7 @@ impl Engine {
         let step = frame.next_step("body");
         let id = *frame.made.entry(step).or_insert_with(|| workspace.new_id());
         let body = Body { shape: None, used_by: None, joined: None };
-        frame.drafts.insert(id, Draft { body, fresh: Some(shape), created: true });
+        frame.drafts.insert(id, Draft { body, fresh, created: true });
         Ok(id)
     }
 

@@ -8,6 +8,7 @@ use keryx_sdk::{Id, Result, Value, args, bail, ensure, to_value};
 use serde::Serialize;
 
 use crate::arguments::{flattened, with_defaults};
+use crate::commands::standing_result;
 use crate::events::Event;
 use crate::features::take_name;
 use crate::frame::{Frame, Timeline, standing_in};
@@ -68,6 +69,7 @@ impl Engine {
         inputs.bodies.iter().all(|(id, seen)| timeline.get(id).map(|(_, body)| body) == seen.as_ref())
             && inputs.parameters.iter().all(|(name, seen)| value_of(name) == *seen)
             && inputs.listings.iter().all(|(part, seen)| standing_in(timeline, &self.workspace(), *part) == *seen)
+            && inputs.results.iter().all(|&(feature, seen)| standing_result(&self.workspace(), feature) == seen)
             && inputs.queries.iter().all(|(query, args, seen)| self.ask_data_again(query, args).as_ref() == Some(seen))
     }
 
@@ -194,7 +196,8 @@ impl Engine {
         let Some(id) = feature else { return query() };
         ensure!(self.frame.borrow().is_none(), "a feature would not follow changes to this; pass it as an argument");
         let part = self.workspace().element(id)?.owner.unwrap_or(id);
-        self.frame.replace(Some(Frame::new(id, part, &Feature::default(), Some(self.timeline_before(id)?))));
+        let place = Feature { order: self.workspace().record::<Feature>(id)?.order, ..Feature::default() };
+        self.frame.replace(Some(Frame::new(id, part, &place, Some(self.timeline_before(id)?))));
         let answer = query();
         self.frame.take();
         answer
@@ -224,9 +227,10 @@ fn part_of(workspace: &Workspace, timeline: &Timeline, body: Id) -> Option<Id> {
 
 /// Indexes the parameters and the other parts that a feature has read.
 pub fn link_inputs(workspace: &mut Workspace, id: Id, feature: &Feature, timeline: &Timeline) -> Result<()> {
-    let Inputs { parameters, bodies, listings, .. } = &feature.inputs;
+    let Inputs { parameters, bodies, listings, results, .. } = &feature.inputs;
     let used = parameters.iter().flat_map(|(name, _)| workspace.named(Parameter::KIND, name)).collect();
     let owners = bodies.iter().filter_map(|&(body, _)| part_of(workspace, timeline, body));
+    let owners = owners.chain(results.iter().filter_map(|&(feature, _)| workspace.find(feature)?.owner));
     let mut read: BTreeSet<Id> = owners.chain(listings.iter().map(|&(part, _)| part)).collect();
     read.retain(|&part| workspace.is::<Object>(part) && workspace.find(id).is_some_and(|own| own.owner != Some(part)));
     workspace.relate(USES, id, &used)?;

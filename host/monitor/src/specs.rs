@@ -29,6 +29,7 @@ pub fn complete(spec: &mut CommandSpec) -> Result<()> {
         spec.params.push(ParamSpec::new("event", ParamType::Any, "What the mouse did."));
         spec.params.push(ParamSpec::new("state", ParamType::Any, "From the last reply.").optional());
     }
+    ensure!(spec.editor.is_none() || spec.kind == Kind::Feature, "only a feature can have an editor");
     let can_preview = matches!(spec.kind, Kind::Feature | Kind::Action);
     ensure!(can_preview || !spec.has_preview(), "only a feature or an action can have a preview");
     for (position, param) in spec.params.iter().enumerate() {

@@ -33,6 +33,8 @@ pub struct Toolbar {
     #[serde(default)]
     pub label: String,
     pub commands: Vec<String>,
+    /// The command of the features in whose editor it is shown.
+    pub within: Option<String>,
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]

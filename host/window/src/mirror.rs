@@ -98,6 +98,12 @@ impl Mirror {
         self.outline.features.iter().any(|row| row.id == id)
     }
 
+    /// A feature's command and the tool that edits it, if it has one.
+    pub fn editor_of(&self, feature: Id) -> Option<(&str, &str)> {
+        let spec = self.spec(&self.outline.features.iter().find(|row| row.id == feature)?.command)?;
+        Some((&spec.id, spec.editor.as_ref()?))
+    }
+
     pub fn is_object(&self, id: Id) -> bool {
         self.objects.iter().any(|row| row.id == id)
     }

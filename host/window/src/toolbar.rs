@@ -54,12 +54,12 @@ pub fn button(ui: &mut Ui, mirror: &Mirror, id: &str, size: f32, is_on: bool) ->
     response.clicked().then(|| Intent::Begin(id.into()))
 }
 
-fn group(ui: &mut Ui, mirror: &Mirror, view: &View, toolbar: &Toolbar) -> Option<Intent> {
+fn group(ui: &mut Ui, mirror: &Mirror, view: &View, toolbar: &Toolbar, open: Option<&str>) -> Option<Intent> {
     let start = ui.cursor().min.x;
     let chosen = toolbar
         .commands
         .iter()
-        .fold(None, |chosen, id| button(ui, mirror, id, ICON, commands::is_on(id, view) == Some(true)).or(chosen));
+        .fold(None, |chosen, id| button(ui, mirror, id, ICON, commands::is_on(id, view).unwrap_or(open == Some(id))).or(chosen));
     let foot = egui::pos2(start.midpoint(ui.cursor().min.x), ui.cursor().min.y + ICON + 2.0 * PADDING - 1.0);
     let (font, visuals) = (egui::TextStyle::Small.resolve(ui.style()), ui.visuals());
     ui.painter().text(foot, egui::Align2::CENTER_TOP, tr(&toolbar.label), font, visuals.weak_text_color());
@@ -72,16 +72,18 @@ fn group(ui: &mut Ui, mirror: &Mirror, view: &View, toolbar: &Toolbar) -> Option
     chosen
 }
 
-/// What does not fit is reached by the wheel.
-pub fn show(ui: &mut Ui, mirror: &Mirror, view: &View) -> Option<Intent> {
-    let toolbars = &mirror.catalog.layout.toolbars;
+/// What does not fit is reached by the wheel. `within` a feature's editor, its own follow the first of the others.
+pub fn show(ui: &mut Ui, mirror: &Mirror, view: &View, within: Option<&str>, open: Option<&str>) -> Option<Intent> {
+    let all = mirror.catalog.layout.toolbars.iter().enumerate();
+    let is_shown = |&(at, bar): &(usize, &Toolbar)| bar.within.as_deref() == within || at == 0 && bar.within.is_none();
+    let toolbars: Vec<&Toolbar> = all.filter(is_shown).map(|(_, bar)| bar).collect();
     if toolbars.is_empty() {
         return None;
     }
     let row = |ui: &mut Ui| {
         ui.spacing_mut().item_spacing.x = 1.0;
         ui.set_min_height(ICON + 2.0 * PADDING + CAPTION);
-        toolbars.iter().fold(None, |chosen, toolbar| group(ui, mirror, view, toolbar).or(chosen))
+        toolbars.iter().fold(None, |chosen, toolbar| group(ui, mirror, view, toolbar, open).or(chosen))
     };
     ui.style_mut().always_scroll_the_only_direction = true;
     egui::ScrollArea::horizontal().show(ui, |ui| ui.horizontal_top(row).inner).inner

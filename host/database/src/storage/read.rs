@@ -76,6 +76,7 @@ fn read(path: &Path) -> Result<Workspace> {
     let history = History { states, current: 0 };
     let (pending, pending_blobs) = Default::default();
     let mut workspace = Workspace { identity, schema, contents, blobs, history, last_id, pending, pending_blobs };
+    workspace.complete_schema()?;
     workspace.go(current)?;
     Ok(workspace)
 }

@@ -1,6 +1,8 @@
 //! `cad.body`: how a feature puts shapes into the model.
 
-use keryx_sdk::{Id, ParamType, Result, ShapeHandle, ensure};
+use keryx_kernel::FlatCurves;
+use keryx_sdk::geometry::Plane;
+use keryx_sdk::{Floats, Id, Indices, ParamType, Result, ShapeHandle, bail, ensure};
 use serde::Deserialize;
 
 use super::{param, query, step, subjects};
@@ -11,6 +13,15 @@ pub fn register(registry: &mut Registry) -> Result<()> {
     let body = || param("body", ParamType::Body, "The body.");
     let shape = || param("shape", ParamType::Shape, "Its shape.");
     registry.native(step("body.add", "Adds a body to the feature's part, and returns it."), [shape()], add)?;
+    let any = |name, help| param(name, ParamType::Any, help);
+    let params = [
+        any("plane", "Its origin, x and normal."),
+        any("points", "The x and y of each, in that plane."),
+        any("counts", "How many points each curve has: 2 for a line, 3 for an arc, 3n + 1 for cubic Bézier curves."),
+        any("keys", "A whole number for each curve, which its edge is named for."),
+    ];
+    let help = "Adds a body of flat curves, joined where their ends meet. An arc that ends at its start is a circle.";
+    registry.native(step("body.curves", help), params, curves)?;
     registry.native(
         step("body.replace", "Gives a body a new shape, and returns the body."),
         [body(), shape()],
@@ -32,6 +43,20 @@ struct Add {
 
 fn add(engine: &Engine, Add { shape }: Add) -> Result<Id> {
     engine.add_body(engine.held(shape)?)
+}
+
+#[derive(Deserialize)]
+struct Curves {
+    plane: Plane,
+    points: Floats,
+    counts: Indices,
+    keys: Indices,
+}
+
+fn curves(engine: &Engine, Curves { plane, points, counts, keys }: Curves) -> Result<Id> {
+    let (points, []) = points.as_chunks::<2>() else { bail!("points: expected two numbers for each") };
+    let (stamp, points) = (engine.stamp("curves"), points.iter().map(|&point| point.into()).collect());
+    engine.add_unbuilt_body(&FlatCurves { stamp, plane, points, counts: counts.to_vec(), keys: keys.to_vec() }.to_bytes()?)
 }
 
 #[derive(Deserialize)]

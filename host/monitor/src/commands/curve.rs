@@ -69,7 +69,7 @@ pub fn register(registry: &mut Registry) -> Result<()> {
     })?;
     let profile = param("of", ParamType::Geometry, "A flat, closed curve.");
     registry.native(step("shape.fill", "Makes the face inside a curve."), [profile], |engine, Of { of }| {
-        let profile = engine.held(of)?;
+        let profile = engine.profile(of)?;
         engine.made("fill", profile.shape.fill()?, &[&profile])
     })
 }

@@ -112,6 +112,12 @@ pub fn register(registry: &mut Registry) -> Result<()> {
         |engine, args| ask(engine, "data.list", args),
     )?;
 
+    let owned = || [element("owner", "Any element."), text("kind", "Their kind.")];
+    let help = "Returns what data.get does, and the element, for each of a kind that one element owns.";
+    registry.native(query("data.owned", "Owned elements", help), owned(), list_owned)?;
+    let help = "Returns a number that changes whenever those of data.owned do, at a cost that is always the same.";
+    registry.native(query("data.digest", "Digest of elements", help), owned(), |engine, args| ask(engine, "data.digest", args))?;
+
     let relation = || text("relation", "A declared relation, or member.");
     let ends = || [relation(), element("from", "One end, or the set."), element("to", "The other end, or the member.")];
     registry.native(action("data.link", "Link", "Relates two elements."), ends(), |engine, ends: Ends| {
@@ -147,6 +153,10 @@ fn answer(engine: &Engine, query: &str, args: Value) -> Result<Value> {
     match query {
         "data.get" => get(engine, from_value(args)?),
         "data.list" => list(engine, from_value(args)?),
+        "data.digest" => {
+            let Owned { owner, kind } = from_value(args)?;
+            Ok(Value::Int(engine.workspace().digest(owner, &kind) as i64))
+        }
         _ => related(engine, from_value(args)?),
     }
 }
@@ -171,17 +181,26 @@ impl Engine {
     pub(crate) fn ask_data_again(&self, query: &str, args: &Value) -> Option<Value> {
         answer(self, query, args.clone()).ok()
     }
+
+    /// Regenerates, if data has changed and any feature has read some.
+    pub(crate) fn follow_data(&self) -> Result<()> {
+        if !self.data_has_changed.take() {
+            return Ok(());
+        }
+        let workspace = self.workspace();
+        let inputs = workspace.of_kind(Feature::KIND).filter_map(|id| workspace.find(id)?.fields.get("inputs"));
+        if inputs.into_iter().all(|inputs| inputs.get("queries").is_nil()) {
+            return Ok(());
+        }
+        drop(workspace);
+        self.regenerate_and_warn(Scope::Anywhere, |_| false).map(drop)
+    }
 }
 
-/// Regenerates, if any feature has read data.
+/// Has the features that read data regenerated, once the run of calls to `cad.data` has ended.
 fn follow(engine: &Engine) -> Result<()> {
-    let workspace = engine.workspace();
-    let inputs = workspace.of_kind(Feature::KIND).filter_map(|id| workspace.find(id)?.fields.get("inputs"));
-    if inputs.into_iter().all(|inputs| inputs.get("queries").is_nil()) {
-        return Ok(());
-    }
-    drop(workspace);
-    engine.regenerate_and_warn(Scope::Anywhere, |_| false).map(drop)
+    engine.data_has_changed.set(true);
+    Ok(())
 }
 
 /// An element, with its fields brought to the declared version if they are older, and the version that they are in.
@@ -292,6 +311,24 @@ fn get(engine: &Engine, One { element }: One) -> Result<Value> {
     // The fields of the host's own elements are free to change between releases.
     let fields = if kind.contains('.') { fields } else { Map::new() };
     to_value(&Described { kind, name, owner, version, fields })
+}
+
+#[derive(Deserialize)]
+struct Owned {
+    owner: Id,
+    kind: String,
+}
+
+/// A feature depends on their digest, which is far less to keep and to compare than they are.
+fn list_owned(engine: &Engine, Owned { owner, kind }: Owned) -> Result<Value> {
+    ask(engine, "data.digest", args! { owner: owner, kind: kind.as_str() })?;
+    let elements: Vec<Id> = engine.workspace().owned(owner, &kind).collect();
+    let described = |element| {
+        let mut found: Map = from_value(get(engine, One { element })?)?;
+        found.insert("element".into(), element.into());
+        Ok(Value::from(found))
+    };
+    elements.into_iter().map(described).collect()
 }
 
 #[derive(Deserialize)]

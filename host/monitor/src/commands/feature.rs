@@ -43,7 +43,10 @@ pub fn register(registry: &mut Registry) -> Result<()> {
     })?;
     let help = "Runs every feature again, as is needed after a script or plugin has changed.";
     let regenerate = action("feature.regenerate", "Regenerate all", help);
-    registry.native(regenerate, [], |engine, Nothing {}| engine.regenerate_and_warn(Scope::Anywhere, |_| true))
+    registry.native(regenerate, [], |engine, Nothing {}| {
+        engine.evaluate_parameters()?;
+        engine.regenerate_and_warn(Scope::Anywhere, |_| true)
+    })
 }
 
 pub fn status_name(status: Status) -> &'static str {

@@ -54,6 +54,15 @@ pub fn register(registry: &mut Registry) -> Result<()> {
     ];
     registry.native(action("file.export", "Export", "Writes shapes for another program."), params, export::export)?;
 
+    let params = [
+        input("A workspace."),
+        param("command", ParamType::Text, "The command's id."),
+        param("args", ParamType::Any, "Its arguments, which cannot be elements of this workspace.").optional(),
+        param("save", ParamType::Boolean, "Whether that workspace is then saved, and made if there is none.").or(false),
+    ];
+    let help = "Runs one command in another workspace, such as a library, and returns its result.";
+    registry.native(action("file.visit", "Visit workspace", help), params, visit)?;
+
     let help = "Returns what measure.shape does for all that the workspace holds, with its instances and names.";
     registry.native(query("file.info", "Workspace summary", help), [], info)?;
     let read = step("text.read", "Returns the contents of a text file, whatever its encoding.");
@@ -126,6 +135,33 @@ fn save(engine: &Engine, Save { path }: Save) -> Result<()> {
     engine.raise(Event::Saved, args! { path: path.to_string_lossy().as_ref() });
     (document.path, document.saved) = (Some(path), document.workspace.history().position());
     Ok(())
+}
+
+#[derive(Deserialize)]
+struct Visit {
+    path: PathBuf,
+    command: String,
+    #[serde(default)]
+    args: Value,
+    save: bool,
+}
+
+fn visit(engine: &Engine, Visit { path, command, args, save }: Visit) -> Result<Value> {
+    ensure!(extension(&path) == WORKSPACE_EXTENSION, "{}: a workspace's name ends in .krx", path.display());
+    ensure!(!super::reaches_outside(&command), "command: {command} cannot be run in another workspace");
+    let own = engine.document.borrow().path.as_ref().and_then(|own| own.canonicalize().ok());
+    ensure!(!save || own.is_none() || own != path.canonicalize().ok(), "{}: this is the workspace that is open", path.display());
+    let other = if save && !path.exists() { Workspace::with_one_part()? } else { storage::open(&path)? };
+    let label = engine.command(&command)?.spec.label.clone();
+    let serial = engine.document.borrow().serial;
+    let home = engine.document.replace(Document::new(other, None, serial));
+    let result = engine.call(&command, args).context(path.display());
+    let mut other = engine.document.replace(home).workspace;
+    if save && result.is_ok() {
+        other.commit(&label, Value::Nil);
+        storage::save(&other, &path)?;
+    }
+    result
 }
 
 fn info(engine: &Engine, Nothing {}: Nothing) -> Result<Value> {

@@ -13,6 +13,7 @@ mod measure;
 mod message;
 mod object;
 mod param;
+mod result;
 mod script;
 mod select;
 mod settings;
@@ -24,6 +25,7 @@ use serde::Deserialize;
 
 pub use self::data::Declarations;
 pub use self::feature::status_name;
+pub use self::result::standing_result;
 use crate::registry::Registry;
 
 pub fn register(registry: &mut Registry) -> Result<()> {
@@ -37,6 +39,7 @@ pub fn register(registry: &mut Registry) -> Result<()> {
         measure::register,
         shape::register,
         body::register,
+        result::register,
         data::register,
         curve::register,
         geometry::register,

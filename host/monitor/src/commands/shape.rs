@@ -2,6 +2,8 @@
 //!
 //! The word passed to `made` goes into the names of new faces, and so into saved files. It can never change.
 
+use std::rc::Rc;
+
 use glam::{DAffine3, DMat3, DVec3};
 use keryx_kernel::{self as kernel, Boolean, Made, Named, Shape};
 use keryx_sdk::ParamType::{self, Angle, Direction, Length, Point};
@@ -50,6 +52,16 @@ pub fn register(registry: &mut Registry) -> Result<()> {
 }
 
 impl Engine {
+    /// A hole that was meant to be closed must not be left out without a word.
+    pub(super) fn profile(&self, shape: ShapeHandle) -> Result<Rc<Named>> {
+        let profile = self.held(shape)?;
+        let strays = profile.shape.stray_curves()?;
+        if strays > 0 && strays < profile.shape.counts().edges {
+            self.warn(&format!("{strays} of the profile's curves enclose nothing, and were left out"));
+        }
+        Ok(profile)
+    }
+
     pub(super) fn made(&self, operation: &str, made: Made, inputs: &[&Named]) -> Result<ShapeHandle> {
         Ok(self.hold(Named::new(made, inputs, self.stamp(operation))))
     }
@@ -122,13 +134,13 @@ fn register_sweeps(registry: &mut Registry) -> Result<()> {
         direction: Option<DVec3>,
     }
     let params = [
-        shape("A flat, closed curve."),
+        shape("Flat, closed curves."),
         param("height", Length, "How far; negative for the other way."),
         param("direction", Direction, "The curve's normal if left out.").optional(),
     ];
     registry.native(step("shape.extrude", "Sweeps a profile along a line."), params, |engine, extrude: Extrude| {
-        let profile = engine.held(extrude.shape)?;
-        let direction = extrude.direction.map_or_else(|| profile.shape.profile_normal(), Ok)?;
+        let profile = engine.profile(extrude.shape)?;
+        let direction = extrude.direction.map_or_else(|| profile.profile_normal(), Ok)?;
         engine.made("extrude", profile.shape.extrude(direction, extrude.height)?, &[&profile])
     })?;
 
@@ -140,9 +152,9 @@ fn register_sweeps(registry: &mut Registry) -> Result<()> {
         angle: f64,
     }
     let angle = param("angle", Angle, "By the right-hand rule.").or(360);
-    let params = [shape("A flat, closed curve."), at("A point on the axis."), axis("In the curve's plane."), angle];
+    let params = [shape("Flat, closed curves."), at("A point on the axis."), axis("In the curve's plane."), angle];
     registry.native(step("shape.revolve", "Sweeps a profile about an axis."), params, |engine, turn: Revolve| {
-        let profile = engine.held(turn.shape)?;
+        let profile = engine.profile(turn.shape)?;
         engine.made("revolve", profile.shape.revolve(turn.at, turn.axis, turn.angle)?, &[&profile])
     })
 }

@@ -1,7 +1,7 @@
 //! Arithmetic on numbers with units.
 
 use keryx_database::model::Quantity;
-use keryx_sdk::{Result, bail, ensure, error};
+use keryx_sdk::{Result, ensure, error};
 
 pub type Powers = [i8; 3];
 
@@ -82,10 +82,28 @@ pub fn raise(base: Quantity, exponent: Quantity) -> Result<Quantity> {
     with_powers(base.value.powf(exponent), base.powers.map(|power| f64::from(power) * exponent))
 }
 
-pub fn function(name: &str, arguments: &[Quantity]) -> Result<Quantity> {
+/// What is within rounding of a whole multiple leaves nothing.
+pub fn remainder(a: Quantity, b: Quantity) -> Result<Quantity> {
+    ensure!(b.value != 0.0, "division by zero");
+    alike(a, b, |a, b| if are_equal((a / b).round() * b, a) { 0.0 } else { a % b })
+}
+
+fn are_equal(a: f64, b: f64) -> bool {
+    (a - b).abs() <= 1e-12 * a.abs().max(b.abs()).max(1.0)
+}
+
+/// 1 if it holds, and 0 if not. Numbers that differ only by rounding are equal.
+pub fn compare(a: Quantity, operator: char, b: Quantity) -> Result<Quantity> {
+    let order = alike(a, b, |a, b| if are_equal(a, b) { 0.0 } else { a - b })?.value;
+    let holding = if order < 0.0 { "<≤≠" } else if order > 0.0 { ">≥≠" } else { "=≤≥" };
+    Ok(bare(holding.contains(operator).into()))
+}
+
+/// `None` if no function of this name and number of values is built in.
+pub fn function(name: &str, arguments: &[Quantity]) -> Result<Option<Quantity>> {
     let angle = |radians: f64| Quantity { value: radians.to_degrees(), powers: ANGLE };
     let radians = |x| value_in(x, ANGLE).map(f64::to_radians);
-    Ok(match (name, arguments) {
+    Ok(Some(match (name.to_lowercase().as_str(), arguments) {
         ("sin", &[x]) => bare(radians(x)?.sin()),
         ("cos", &[x]) => bare(radians(x)?.cos()),
         ("tan", &[x]) => bare(radians(x)?.tan()),
@@ -93,6 +111,12 @@ pub fn function(name: &str, arguments: &[Quantity]) -> Result<Quantity> {
         ("acos", &[x]) => angle(value_in(x, BARE)?.acos()),
         ("atan", &[x]) => angle(value_in(x, BARE)?.atan()),
         ("atan2", &[y, x]) => angle(alike(y, x, f64::atan2)?.value),
+        ("sinh", &[x]) => bare(value_in(x, BARE)?.sinh()),
+        ("cosh", &[x]) => bare(value_in(x, BARE)?.cosh()),
+        ("tanh", &[x]) => bare(value_in(x, BARE)?.tanh()),
+        ("ln", &[x]) => bare(value_in(x, BARE)?.ln()),
+        ("log", &[x]) => bare(value_in(x, BARE)?.log10()),
+        ("exp", &[x]) => bare(value_in(x, BARE)?.exp()),
         ("sqrt", &[x]) => raise(x, bare(0.5))?,
         ("abs", &[x]) => Quantity { value: x.value.abs(), ..x },
         ("floor", &[x]) => Quantity { value: x.value.floor(), ..x },
@@ -100,8 +124,8 @@ pub fn function(name: &str, arguments: &[Quantity]) -> Result<Quantity> {
         ("round", &[x]) => Quantity { value: x.value.round(), ..x },
         ("min", &[first, ref rest @ ..]) => rest.iter().try_fold(first, |a, &b| alike(a, b, f64::min))?,
         ("max", &[first, ref rest @ ..]) => rest.iter().try_fold(first, |a, &b| alike(a, b, f64::max))?,
-        _ => bail!("there is no function {name} of {} values", arguments.len()),
-    })
+        _ => return Ok(None),
+    }))
 }
 
 pub fn finite(quantity: Quantity) -> Result<Quantity> {

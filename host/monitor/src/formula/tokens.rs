@@ -7,6 +7,16 @@ pub enum Token<'a> {
     Number(f64),
     Name(&'a str),
     Symbol(char),
+    Keyword(&'static str),
+}
+
+const KEYWORDS: [&str; 5] = ["if", "then", "elseif", "else", "endif"];
+/// The operators of two characters, and the symbols that stand for them.
+const PAIRS: [(&str, char); 7] =
+    [("==", '='), ("!=", '≠'), ("~=", '≠'), ("<=", '≤'), (">=", '≥'), ("&&", '&'), ("||", '|')];
+
+pub fn keyword(word: &str) -> Option<&'static str> {
+    KEYWORDS.into_iter().find(|known| known.eq_ignore_ascii_case(word))
 }
 
 pub fn starts_name(character: char) -> bool {
@@ -29,12 +39,14 @@ pub fn split(formula: &str) -> Result<Vec<Token<'_>>> {
             }
             _ if starts_name(first) => {
                 let length = rest.find(|next| !continues_name(next)).unwrap_or(rest.len());
-                (Token::Name(&rest[..length]), length)
+                (keyword(&rest[..length]).map_or(Token::Name(&rest[..length]), Token::Keyword), length)
             }
             '°' => (Token::Name("deg"), first.len_utf8()),
             '"' => (Token::Name("in"), 1),
             '−' => (Token::Symbol('-'), first.len_utf8()),
-            '+' | '-' | '*' | '/' | '^' | '(' | ')' | ',' => (Token::Symbol(first), 1),
+            _ if let Some(&(_, symbol)) = PAIRS.iter().find(|(pair, _)| rest.starts_with(pair)) => (Token::Symbol(symbol), 2),
+            _ if "+-*/%^(),<>≤≥≠&|!".contains(first) => (Token::Symbol(first), first.len_utf8()),
+            '=' => bail!("= cannot stand here; compare with =="),
             _ => bail!("{first} has no meaning in a formula"),
         };
         tokens.push(token);

@@ -22,9 +22,9 @@ fn frame(engine: &Engine, spec: &CommandSpec, checked: &Map) -> Result<(DVec3, D
         let (_, shape, subs) = engine.located(&from_value::<Vec<Selected>>(selection)?[0])?;
         shape.shape.spot_on(subs[0])?
     } else if let Some(body) = first(|kind| kind == ParamType::Body) {
-        let shape = &engine.current_body(from_value(body)?)?.1.shape;
-        axis = axis.or_else(|| shape.profile_normal().ok());
-        shape.spot_on(Sub { dimension: kernel::Dimension::Vertex, index: 0 })?
+        let (_, named) = engine.current_body(from_value(body)?)?;
+        axis = axis.or_else(|| named.profile_normal().ok());
+        named.shape.spot_on(Sub { dimension: kernel::Dimension::Vertex, index: 0 })?
     } else {
         DVec3::ZERO
     };

@@ -6,7 +6,7 @@ use keryx_scene::phrases;
 use keryx_sdk::{Id, Kind, Value, from_value};
 
 use super::{App, Intent};
-use crate::dialog::Dialog;
+use crate::dialog::{Dialog, Place};
 use crate::link::News;
 use crate::report::Level;
 use crate::{menus, style};
@@ -72,7 +72,7 @@ impl App {
             .for_each(|fault| self.tell(Level::Warning, fault));
 
         // A dialog follows its script as that is edited.
-        if let Some(dialog) = self.dialog.as_mut().filter(|dialog| dialog.awaited.is_none())
+        if let Some(dialog) = self.dialog.as_mut().filter(|dialog| dialog.awaited.is_none() && dialog.place == Place::Outside)
             && let Some(spec) = self.mirror.spec(&dialog.spec.id).filter(|spec| !earlier.commands.contains(spec))
         {
             *dialog = Dialog::new(spec, &dialog.args(), dialog.editing);
@@ -95,6 +95,9 @@ impl App {
             Event::Reset => {
                 mirror.reset();
                 self.selection.clear();
+                if self.inside.is_some() {
+                    self.leave();
+                }
                 // A restarted engine has forgotten that the model was rolled back for it.
                 if let Some(feature) = self.dialog.as_ref().and_then(|dialog| dialog.editing) {
                     self.link.send(Request::BeginEdit(feature));
@@ -129,7 +132,7 @@ impl App {
             self.dialog.iter_mut().for_each(|dialog| dialog.live.outdate());
             return self.panels.console.take_answer(&request, result);
         }
-        let succeeded = result.is_ok();
+        let (succeeded, made) = (result.is_ok(), result.as_ref().ok().and_then(Value::as_id));
         let after_saving = self
             .after_saving
             .take_if(|_| matches!(&request, Request::Call { command, .. } if command.starts_with("file.save")));
@@ -149,6 +152,9 @@ impl App {
             }
             self.dialog.iter_mut().for_each(|dialog| dialog.live.outdate());
             self.view.wants_fit |= CHANGES_OF_SUBJECT.contains(&command.as_str());
+            if let Some(feature) = made.filter(|_| self.mirror.spec(command).is_some_and(|spec| spec.editor.is_some())) {
+                self.enter(feature);
+            }
             after_saving.into_iter().for_each(|intent| self.act(intent));
         }
     }

@@ -33,7 +33,11 @@ pub enum Intent {
     ShowPane(String, bool),
     Focus(Id),
     Rename(Id),
+    /// In its editor if it has one, and otherwise in its dialog.
     Edit(Id),
+    EditArguments(Id),
+    /// Leaves a feature's editor.
+    Finish,
     Apply,
     /// Apply, once it is settled that a file may be replaced.
     Submit,
@@ -88,6 +92,7 @@ impl App {
                 let was_switched = self.memory.shown.insert(name.clone(), shown) != Some(shown);
                 self.panels.console.wants_focus |= was_switched && shown && name == "console";
             }
+            Intent::Focus(_) if self.inside.is_some() => {}
             Intent::Focus(element) => match &mut self.dialog {
                 Some(dialog) => {
                     dialog.take_element(element, &self.mirror, true);
@@ -96,8 +101,10 @@ impl App {
                 None => self.select(Vec::new(), Some(element)),
             },
             Intent::Rename(element) => self.panels.tree.rename(&self.mirror, element),
-            Intent::Edit(feature) => {
-                self.close_dialog();
+            Intent::Edit(feature) if self.enter(feature) => {}
+            Intent::Finish => self.leave(),
+            Intent::Edit(feature) | Intent::EditArguments(feature) => {
+                self.leave();
                 self.link.send(Request::BeginEdit(feature));
             }
             Intent::Apply => match self.file_to_be_replaced() {
@@ -149,21 +156,31 @@ impl App {
             SAVE => return self.link.send(Request::Call { command: SAVE.into(), args: Value::Nil }),
             _ => self.close_dialog(),
         }
-        let Some(spec) = self.mirror.spec(command) else {
+        let Some(spec) = self.mirror.spec(command).cloned() else {
             return self.tell(Level::Error, format!("there is no command {command}"));
         };
         if spec.params.is_empty() && spec.kind != Kind::Query {
             return self.act(Intent::Call(command.into(), Value::Nil));
         }
-        let mut dialog = Dialog::new(spec, &Map::new(), None);
-        let uses_view = !matches!(dialog.mode(), Mode::Look) || spec.has_preview();
+        let inside = self.dialog_inside(&spec);
+        if let (None, Some(maker)) = (&inside, self.maker_for(&spec)) {
+            return self.begin(&maker);
+        }
+        let is_inside = inside.is_some();
+        let mut dialog = inside.unwrap_or_else(|| Dialog::new(&spec, &Map::new(), None));
+        let uses_view = !is_inside && (!matches!(dialog.mode(), Mode::Look) || spec.has_preview());
         dialog.seed(&self.selection, &self.mirror, self.view.camera().scale);
         let file = spec.params.iter().find(|param| is_file(param) && param.is_required());
-        self.browser = file.map(|param| Browser::new(spec, param, &self.mirror, &self.folder));
-        self.dialog = Some(dialog);
         if uses_view {
+            self.leave();
             self.shows_start = false;
             self.select(Vec::new(), None);
+        }
+        self.browser = file.map(|param| Browser::new(&spec, param, &self.mirror, &self.folder));
+        let has_nothing_to_ask = dialog.spec.params.is_empty() && spec.kind == Kind::Action;
+        self.dialog = Some(dialog);
+        if has_nothing_to_ask {
+            self.submit();
         }
         self.answer_query();
     }
@@ -212,7 +229,9 @@ impl App {
     pub(super) fn close_dialog(&mut self) {
         (self.browser, self.after_saving) = (None, None);
         self.mirror.set_preview(None);
-        self.mirror.set_figures(None, Vec::new());
+        if self.inside.is_none() {
+            self.mirror.set_figures(None, Vec::new());
+        }
         if self.dialog.take().is_some_and(|dialog| dialog.editing.is_some()) {
             self.link.send(Request::EndEdit);
         }

@@ -4,12 +4,14 @@
 
 use std::collections::VecDeque;
 
+use eframe::egui::{self, Ui};
 use keryx_scene::messages::{Dimension, Request};
 use keryx_scene::{Batch, Figure};
-use keryx_sdk::tool::{Event, EventType, Reply};
+use keryx_sdk::tool::{Event, EventType, Field, Reply};
 use keryx_sdk::{Kind, Map, Value, from_value, to_value};
 
 use super::App;
+use crate::dialog::text_field;
 
 #[derive(Default)]
 pub struct Live {
@@ -22,7 +24,9 @@ pub struct Live {
     pub dimensions: Vec<Dimension>,
     events: VecDeque<Event>,
     last_event: Option<Event>,
-    state: Value,
+    pub state: Value,
+    /// The tool's field, and what it held before the user typed, once it has the focus.
+    field: Option<(Field, Option<String>)>,
     pub guidance: String,
 }
 
@@ -30,6 +34,10 @@ impl Live {
     /// For when the model or the command has changed.
     pub fn outdate(&mut self) {
         self.sent = None;
+    }
+
+    pub fn has_field(&self) -> bool {
+        self.field.is_some()
     }
 
     pub fn push(&mut self, event: Event) {
@@ -43,19 +51,46 @@ impl Live {
     pub fn at_last_place(&self, mut event: Event) -> Event {
         let event_type = event.event_type;
         event = self.last_event.clone().unwrap_or(event);
-        event.event_type = event_type;
+        (event.event_type, event.text) = (event_type, String::new());
         event
     }
 }
 
 impl App {
+    pub(super) fn show_field(&mut self, ui: &Ui) {
+        let Some(live) = self.dialog.as_mut().map(|dialog| &mut dialog.live) else { return };
+        let Some((field, before)) = &mut live.field else { return };
+        let at = self.view.rect.shrink(40.0).clamp(self.view.on_screen(field.at).unwrap_or(self.view.rect.center()));
+        let area = egui::Area::new(egui::Id::unique("tool field")).pivot(egui::Align2::CENTER_CENTER).fixed_pos(at);
+        let typed = area.order(egui::Order::Foreground).show(ui.ctx(), |ui| {
+            // An area is first laid out unseen, and what is in it cannot take the focus then.
+            let takes_focus = before.is_none() && !ui.is_sizing_pass();
+            if takes_focus {
+                *before = Some(field.text.clone());
+            }
+            egui::Frame::popup(ui.style()).inner_margin(2.0).show(ui, |ui| text_field(ui, &mut field.text, 110.0, "", takes_focus)).inner
+        });
+        if let Some((Field { text, .. }, before)) = live.field.take_if(|_| typed.inner.lost_focus())
+            && Some(&text) != before.as_ref()
+            && !ui.input(|input| input.key_pressed(egui::Key::Escape))
+        {
+            // Ahead of the click that may have ended it.
+            let mut event = live.at_last_place(self.view.tool_event(&self.mirror, EventType::Text));
+            event.text = text;
+            live.events.push_front(event);
+        }
+    }
+
     pub(super) fn keep_dialog_live(&mut self) {
         let is_live = |kind, has_preview| kind == Kind::Tool || has_preview && self.mirror.catalog.previews;
         let dialog = self.dialog.as_mut().filter(|dialog| is_live(dialog.spec.kind, dialog.spec.has_preview()));
         let Some((mut args, dialog)) = dialog.and_then(|dialog| Some((dialog.complete_args()?, dialog))) else {
             self.dialog.iter_mut().for_each(|dialog| dialog.live = Live::default());
             self.mirror.set_preview(None);
-            return self.mirror.set_figures(None, Vec::new());
+            if self.inside.is_none() {
+                self.mirror.set_figures(None, Vec::new());
+            }
+            return;
         };
         if !self.link.is_idle() {
             return;
@@ -85,7 +120,9 @@ impl App {
         };
         let live = &mut dialog.live;
         self.mirror.set_preview(live.batch.take().filter(|_| result.is_ok()));
-        self.mirror.set_figures(None, std::mem::take(&mut live.figures));
+        if dialog.spec.kind == Kind::Tool {
+            self.mirror.set_figures(None, std::mem::take(&mut live.figures));
+        }
         let is_first_shape = self.view.wants_fit && dialog.spec.kind != Kind::Tool;
         if let Some(bounds) = self.mirror.bounds().filter(|_| is_first_shape) {
             self.view.fit_all(bounds);
@@ -97,6 +134,11 @@ impl App {
         // A tool hears of every move, which would wipe a refusal away before it was read.
         dialog.outcome.take_if(|_| dialog.spec.kind != Kind::Tool || reply.state != live.state);
         (live.state, live.guidance) = (reply.state, reply.guidance);
+        live.field = reply.field.map(|field| (field, None)).or(live.field.take());
+        if let Some(inside) = self.inside.as_mut().filter(|_| dialog.spec.kind == Kind::Tool) {
+            inside.state = live.state.clone();
+        }
+        reply.look.iter().for_each(|sight| self.view.turn_to(&self.mirror, sight));
         match reply.call.map(|call| Request::Call { command: call.command, args: call.args }) {
             Some(call) => {
                 dialog.awaited = reply.done.then(|| call.clone());

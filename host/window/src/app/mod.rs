@@ -1,6 +1,7 @@
 //! The window as a whole: its state and layout.
 
 mod answers;
+mod editor;
 mod intents;
 mod live;
 mod own;
@@ -47,6 +48,7 @@ pub struct App {
     /// How many the engine has yet to answer.
     console_lines: usize,
     dialog: Option<Dialog>,
+    inside: Option<editor::Inside>,
     /// Fills a file parameter of the dialog, which is hidden meanwhile.
     browser: Option<Browser>,
     prompt: Option<Prompt>,
@@ -87,6 +89,7 @@ impl App {
             progress: None,
             console_lines: 0,
             dialog: None,
+            inside: None,
             browser: None,
             prompt: None,
             palette: None,
@@ -133,12 +136,15 @@ impl App {
             self.offer_recovery();
         }
         let is_blocked = self.browser.is_some() || self.prompt.is_some() || self.palette.is_some();
+        let has_field = self.dialog.as_ref().is_some_and(|dialog| dialog.live.has_field());
         let has_keys =
-            !is_blocked && !self.panels.is_typing() && !self.view.is_typing() && !egui::Popup::is_any_open(&context);
+            !is_blocked && !has_field && !self.panels.is_typing() && !self.view.is_typing() && !egui::Popup::is_any_open(&context);
         let mut intents = self.window_events(is_blocked, has_keys);
         Panel::top("menus").show(ui, |ui| {
             intents.extend(Menus { mirror: &self.mirror, view: &self.view, recent: &self.memory.recent }.show(ui));
-            intents.extend(toolbar::show(ui, &self.mirror, &self.view));
+            let within = self.inside.as_ref().map(|inside| inside.command.as_str());
+            let open = self.dialog.as_ref().map(|dialog| dialog.spec.id.as_str());
+            intents.extend(toolbar::show(ui, &self.mirror, &self.view, within, open));
         });
         intents.extend(Panel::bottom("status").show(ui, |ui| self.status(ui)).inner);
         if !self.shows_start {
@@ -159,6 +165,7 @@ impl App {
         intents.into_iter().for_each(|intent| self.act(intent));
         // What was put off is let go, so that the next window can offer it.
         self.abandoned.retain(|_| self.prompt.is_some() || self.mirror.catalog.theme.is_none());
+        self.keep_editor_open();
         self.keep_dialog_live();
         if !self.link.is_idle() {
             context.request_repaint_after(status::PATIENCE);
@@ -180,7 +187,7 @@ impl App {
                 context.input(|input| input.raw.dropped_files.iter().map(|file| file.path().into()).collect()),
             );
         }
-        if has_keys && self.dialog.is_none() && context.input(|input| input.key_pressed(Key::Escape)) {
+        if has_keys && self.dialog.is_none() && self.inside.is_none() && context.input(|input| input.key_pressed(Key::Escape)) {
             self.shows_start = false;
             self.select(Vec::new(), None);
         }
@@ -209,10 +216,12 @@ impl App {
                 dialog.take_all(&hits);
                 self.answer_query();
             }
+            (None, ..) if self.inside.is_some() => {}
             (None, Some(clicked), _) => self.click(clicked, adding),
             (None, _, Some(hits)) => self.select_box(hits, adding),
             _ => {}
         }
+        self.show_field(ui);
         input.retyped.into_iter().for_each(|(dimension, text)| self.retype(dimension, text));
         input.intent
     }
@@ -243,6 +252,7 @@ impl App {
         match dialog.show(&self.context, stage, &self.mirror, keys) {
             Some(Verdict::Apply) => Some(Intent::Apply),
             Some(Verdict::Close) => Some(Intent::CloseDialog),
+            Some(Verdict::Finish) => Some(Intent::Finish),
             Some(Verdict::Browse(at)) => {
                 self.browser = Some(Browser::new(&dialog.spec, &dialog.spec.params[at], &self.mirror, &self.folder));
                 None

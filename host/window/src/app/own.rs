@@ -6,7 +6,8 @@ use std::path::PathBuf;
 use eframe::egui::ViewportCommand;
 use keryx_scene::Hit;
 use keryx_scene::messages::Dimension;
-use keryx_sdk::{Id, Map, Value, args};
+use keryx_sdk::tool::EventType;
+use keryx_sdk::{Id, Kind, Map, Value, args};
 
 use super::{App, Intent};
 use crate::commands::Action;
@@ -35,7 +36,10 @@ impl App {
                 .or(focus.filter(|&id| self.mirror.is_object(id)))
                 .into_iter()
                 .for_each(|id| self.act(Intent::Rename(id))),
-            Action::Remove if self.dialog.is_some() => {}
+            Action::Remove if let Some(dialog) = self.dialog.as_mut().filter(|dialog| dialog.spec.kind == Kind::Tool) => {
+                dialog.live.push(dialog.live.at_last_place(self.view.tool_event(&self.mirror, EventType::Delete)));
+            }
+            Action::Remove if self.dialog.is_some() || self.inside.is_some() => {}
             Action::Remove => feature
                 .into_iter()
                 .for_each(|id| self.act(Intent::Call("feature.remove".into(), args! { feature: id }))),

@@ -5,7 +5,7 @@ use keryx_scene::phrases::tr;
 use keryx_sdk::Kind;
 
 use super::widgets::Row;
-use super::{Dialog, Verdict};
+use super::{Dialog, Place, Verdict};
 use crate::mirror::Mirror;
 use crate::report;
 
@@ -20,6 +20,10 @@ impl Dialog {
             egui::Area::new(egui::Id::unique(("dialog", &self.spec.id))).fixed_pos(view.min + egui::vec2(12.0, 12.0));
         area.show(context, |ui| {
             egui::Frame::popup(ui.style()).inner_margin(12.0).show(ui, |ui| {
+                if self.spec.kind == Kind::Tool && self.place != Place::Outside {
+                    verdict = self.strip(ui, mirror).or(verdict.take());
+                    return;
+                }
                 ui.set_width(328.0);
                 ui.horizontal(|ui| {
                     if mirror.icons.has(&self.spec.id) {
@@ -52,6 +56,23 @@ impl Dialog {
                 });
             });
         });
+        verdict
+    }
+
+    /// All that a tool needs in an editor, where it must cover as little as it can.
+    fn strip(&mut self, ui: &mut egui::Ui, mirror: &Mirror) -> Option<Verdict> {
+        ui.set_max_width(328.0);
+        let heading = |ui: &mut egui::Ui| {
+            let (_, place) = ui.allocate_space(egui::Vec2::splat(22.0));
+            mirror.icons.paint(ui, &self.spec.id, place, ui.visuals().text_color(), 1.0);
+            ui.strong(tr(&self.spec.label));
+            let done = (self.place == Place::Inside && ui.button(tr("Done")).clicked()).then_some(Verdict::Close);
+            ui.add(crate::style::leading_button(ui, &tr("Finish editing"))).clicked().then_some(Verdict::Finish).or(done)
+        };
+        let verdict = ui.horizontal(heading).inner.or(self.rows(ui, mirror));
+        if let Some(Err(refusal)) = &self.outcome {
+            ui.add(egui::Label::new(RichText::new(tr(refusal)).color(ui.visuals().error_fg_color)).wrap());
+        }
         verdict
     }
 

@@ -30,11 +30,24 @@ pub struct Dialog {
     /// Why the command was refused, or what a query found.
     pub outcome: Option<Result<Value, String>>,
     pub live: Live,
+    pub place: Place,
+    /// The feature that it works inside, which it does not ask for.
+    given: Map,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Place {
+    Outside,
+    /// In a feature that has an editor.
+    Inside,
+    /// That editor itself.
+    Editor,
 }
 
 pub enum Verdict {
     Apply,
     Close,
+    Finish,
     /// For the parameter at this position.
     Browse(usize),
 }
@@ -67,8 +80,18 @@ impl Dialog {
         spec.params.retain(|param| spec.kind != Kind::Tool || !["event", "state"].contains(&param.name.as_str()));
         let entry = |param: &ParamSpec| Entry::new(param, given.get(&param.name).unwrap_or(&param.default));
         let (entries, live) = (spec.params.iter().map(entry).collect(), Live::default());
-        let mut dialog = Self { spec, entries, editing, picking: None, spot: None, awaited: None, outcome: None, live };
+        let (picking, spot, awaited, outcome, given) = Default::default();
+        let mut dialog = Self { spec, entries, editing, picking, spot, awaited, outcome, live, place: Place::Outside, given };
         dialog.pick_next();
+        dialog
+    }
+
+    /// The feature is its first argument.
+    pub fn inside(spec: &CommandSpec, feature: Id, place: Place, state: Value) -> Self {
+        let mut spec = spec.clone();
+        let given = spec.params.drain(..spec.params.len().min(1)).map(|param| (param.name, feature.into())).collect();
+        let mut dialog = Self { place, given, ..Self::new(&spec, &Map::new(), None) };
+        dialog.live.state = state;
         dialog
     }
 
@@ -82,6 +105,7 @@ impl Dialog {
         mirror
             .outline
             .focus
+            .filter(|_| self.place == Place::Outside)
             .into_iter()
             .for_each(|element| self.take_element(element, mirror, self.spec.kind == Kind::Query));
         let is_open_body = |(param, entry): &(&ParamSpec, &mut Entry)| {
@@ -279,7 +303,7 @@ impl Dialog {
     pub fn args(&self) -> Map {
         let named =
             self.spec.params.iter().zip(&self.entries).map(|(param, entry)| (param.name.clone(), entry.value()));
-        named.filter(|(_, value)| !value.is_nil()).collect()
+        named.filter(|(_, value)| !value.is_nil()).chain(self.given.clone()).collect()
     }
 
     pub fn request(&self) -> Request {

@@ -115,8 +115,9 @@ impl Row<'_> {
             }
             Entry::Element(id) => {
                 let options = std::iter::once_with(|| self.elements()).flatten().map(|id| (id, self.mirror.name(id)));
+                let none = if self.param.param_type == ParamType::Feature { "None" } else { "The active object" };
                 let name = id.map(|id| self.mirror.name(id).to_owned()).unwrap_or_default();
-                self.choose(ui, id, options, self.param.optional.then_some("The active object"), |_| name);
+                self.choose(ui, id, options, self.param.optional.then_some(none), |_| name);
             }
             Entry::Picks(picks) => {
                 let text =

@@ -32,6 +32,12 @@ fn title(ui: &Ui, panel: &Pane) -> RichText {
     RichText::new(tr(&panel.label)).color(ui.visuals().strong_text_color())
 }
 
+fn call_with(command: &str, args: &Value, param: &str, text: String) -> Intent {
+    let mut args: Map = from_value(args.clone()).unwrap_or_default();
+    args.insert(param.into(), text.into());
+    Intent::Call(command.into(), args.into())
+}
+
 impl Panels {
     pub fn is_typing(&self) -> bool {
         self.typing.is_active() || self.tree.is_typing() || self.console.has_focus
@@ -43,8 +49,9 @@ impl Panels {
         for (side, name, usual) in
             [(Side::Left, "left", 260.0), (Side::Right, "right", 250.0), (Side::Bottom, "bottom", 190.0)]
         {
+            let is_empty = |panel: &Pane| mirror.panels.get(&panel.name).is_some_and(Vec::is_empty);
             let here: Vec<&Pane> =
-                mirror.catalog.layout.panels.iter().filter(|panel| panel.shown && panel.side == side).collect();
+                mirror.catalog.layout.panels.iter().filter(|panel| panel.shown && panel.side == side && !is_empty(panel)).collect();
             let declared = here.iter().filter_map(|panel| panel.size).next_back().unwrap_or(usual);
             // With the size in its id, a newly declared one takes the place of what the user has dragged.
             let id = egui::Id::unique((name, declared.to_bits()));
@@ -165,9 +172,14 @@ impl Panels {
                     let label = ui.label(tr(label)).id;
                     self.typing.field(ui, &value.plain(), ui.available_width() - 8.0, label)
                 });
-                let mut args: Map = from_value(args.clone()).unwrap_or_default();
-                args.insert(param.clone(), entered.inner?.into());
-                return Some(Intent::Call(command.clone(), args.into()));
+                return Some(call_with(command, args, param, entered.inner?));
+            }
+            Widget::Choice { label, value, choices, command, param, args } => {
+                let list = egui::ComboBox::from_label(label).selected_text(value.clone().unwrap_or_else(|| tr("Choose")));
+                let chosen = list.show_ui(ui, |ui| {
+                    choices.iter().filter(|&choice| ui.selectable_label(Some(choice) == value.as_ref(), choice).clicked()).last()
+                });
+                return Some(call_with(command, args, param, chosen.inner??.clone()));
             }
             _ => {}
         }

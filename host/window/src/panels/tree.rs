@@ -151,12 +151,15 @@ impl Tree {
         let call = |command: &str| Intent::Call(command.into(), args! { feature: *id });
         let toggle =
             if suppressed { ("Resume", call("feature.resume")) } else { ("Suppress", call("feature.suppress")) };
-        let items = vec![
+        let mut items = vec![
             ("Edit feature…", Intent::Edit(*id)),
             ("Rename", Intent::Rename(*id)),
             toggle,
             ("Remove", call("feature.remove")),
         ];
+        if mirror.editor_of(*id).is_some() {
+            items.insert(1, ("Edit its settings…", Intent::EditArguments(*id)));
+        }
         menu(&row, items).or(row.double_clicked().then_some(Intent::Edit(*id))).or(focus(&row, *id))
     }
 

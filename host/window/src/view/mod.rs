@@ -180,6 +180,13 @@ impl View {
         pane.wanted_bounds = mirror.bounds();
     }
 
+    pub fn turn_to(&mut self, mirror: &Mirror, sight: &tool::Sight) {
+        let pane = &mut self.panes[self.active];
+        sight.from.try_normalize().into_iter().for_each(|direction| pane.camera.look_from(direction));
+        let points = sight.including.iter().filter(|point| point.is_finite()).map(|&point| Aabb { min: point, max: point });
+        pane.wanted_bounds = points.chain(mirror.scene.bounds()).fold(Aabb::EMPTY, Aabb::union).non_empty();
+    }
+
     /// Cuts through the middle of the model, across the axis that faces the eye most; or along a selected face.
     pub fn toggle_section(&mut self, mirror: &Mirror, face: Option<&Hit>) {
         let toward_eye = self.camera().axes().z_axis * DVec3::new(1.0, 1.01, 0.99);

@@ -16,6 +16,7 @@ use crate::render::{Item, Picture, Role, Style, Target};
 use crate::style::color;
 
 const FIGURE_WIDTH: f64 = 2.0;
+const DOT_RADIUS: f32 = 4.5;
 
 /// All that decides the picture.
 #[derive(PartialEq)]
@@ -193,6 +194,9 @@ impl Pane {
         dots.extend(
             hovered.filter(|hit| hit.part.kind == PartKind::Vertex).map(|hit| (hit.place(), color(theme.hovered))),
         );
+        let dot = |point, fill: Color32, radius| {
+            self.on_screen(point).into_iter().for_each(|at| _ = painter.circle(at, radius, fill, (1.0, color(theme.edge))));
+        };
         for (figure, model) in mirror.drawn_figures() {
             match (&figure.label, model.mesh.vertices.first().and_then(|&point| self.on_screen(point))) {
                 (Some(label), Some(at)) => tag(
@@ -203,13 +207,12 @@ impl Pane {
                     color(figure.color.unwrap_or(theme.text)),
                     theme,
                 ),
-                _ => dots.extend(
-                    model.mesh.vertices.iter().map(|&point| (point, color(figure.color.unwrap_or(theme.accent)))),
-                ),
+                _ => {
+                    let radius = figure.width.map_or(DOT_RADIUS, |width| width.clamp(1.0, 50.0) as f32 / 2.0);
+                    model.mesh.vertices.iter().for_each(|&point| dot(point, color(figure.color.unwrap_or(theme.accent)), radius));
+                }
             }
         }
-        for (at, fill) in dots.into_iter().filter_map(|(point, fill)| Some((self.on_screen(point)?, fill))) {
-            painter.circle(at, 4.5, fill, (1.0, color(theme.edge)));
-        }
+        dots.into_iter().for_each(|(point, fill)| dot(point, fill, DOT_RADIUS));
     }
 }

@@ -27,6 +27,8 @@ pub struct Pane {
     box_start: Option<Pos2>,
     /// Whether a tool has been told of a press, and not yet of its release.
     pub(super) pressed: bool,
+    /// The zoom that a tool last heard of.
+    pub(super) told_scale: f64,
     pub(super) canvas: Canvas,
 }
 
@@ -35,7 +37,7 @@ impl Pane {
         let mut camera = Camera::default();
         camera.look_from(direction);
         let (wanted_bounds, skipped, skipped_at, hint, pivot, box_start, pressed, canvas) = Default::default();
-        Self { camera, rect: Rect::ZERO, wanted_bounds, skipped, skipped_at, hint, pivot, box_start, pressed, canvas }
+        Self { camera, rect: Rect::ZERO, wanted_bounds, skipped, skipped_at, hint, pivot, box_start, pressed, told_scale: camera.scale, canvas }
     }
 
     pub fn on_screen(&self, point: DVec3) -> Option<Pos2> {

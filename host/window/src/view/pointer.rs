@@ -36,6 +36,13 @@ impl Pane {
     pub(super) fn tool_events(&mut self, ui: &Ui, response: &Response, setting: &Setting) -> Vec<Event> {
         let (raw, modifiers) = ui.input(|input| (input.events.clone(), input.modifiers));
         let mut events = Vec::new();
+        // What a tool draws at a size on the screen has to follow the zoom.
+        if std::mem::replace(&mut self.told_scale, self.camera.scale) != self.camera.scale && !self.pressed {
+            events.push(self.tool_event(setting, EventType::Move, response.hover_pos().unwrap_or(self.rect.center())));
+        }
+        if let Some(at) = response.interact_pointer_pos().filter(|_| response.secondary_clicked()) {
+            events.push(self.tool_event(setting, EventType::Apply, at));
+        }
         for raw in raw {
             let (event_type, at) = match raw {
                 egui::Event::PointerMoved(at) if self.pressed => (EventType::Drag, at),

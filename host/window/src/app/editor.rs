@@ -1,0 +1,74 @@
+//! Working inside a feature that has an editor, such as a sketch.
+
+use keryx_sdk::{CommandSpec, Id, Kind, Value};
+
+use super::App;
+use crate::dialog::{Dialog, Place};
+
+pub struct Inside {
+    pub feature: Id,
+    /// The feature's own.
+    pub command: String,
+    tool: String,
+    /// What the last tool has left for the next.
+    pub state: Value,
+}
+
+fn area(id: &str) -> Option<&str> {
+    id.split('.').next()
+}
+
+/// Whether a command is one of those that go with an editor: of its area, and with a feature as its first parameter.
+fn serves(spec: &CommandSpec, tool: &str) -> bool {
+    let takes_feature = spec.params.first().is_some_and(|param| param.param_type == keryx_sdk::ParamType::Feature);
+    spec.kind != Kind::Feature && takes_feature && area(&spec.id) == area(tool)
+}
+
+impl App {
+    /// Returns whether the feature has an editor.
+    pub(super) fn enter(&mut self, feature: Id) -> bool {
+        let Some((command, tool)) = self.mirror.editor_of(feature) else { return false };
+        let inside = Inside { feature, command: command.into(), tool: tool.into(), state: Value::Nil };
+        self.leave();
+        (self.inside, self.shows_start, self.view.wants_fit) = (Some(inside), false, false);
+        self.select(Vec::new(), Some(feature));
+        true
+    }
+
+    pub(super) fn leave(&mut self) {
+        self.inside = None;
+        self.close_dialog();
+    }
+
+    /// Brings the editor back once nothing else is open, and leaves a feature that is gone.
+    pub(super) fn keep_editor_open(&mut self) {
+        let Some(inside) = self.inside.as_ref().filter(|_| self.link.is_idle()) else { return };
+        let editor = self.mirror.spec(&inside.tool).filter(|_| self.mirror.is_feature(inside.feature) && !self.shows_start);
+        match editor {
+            None => self.leave(),
+            Some(spec) if self.dialog.is_none() => {
+                self.dialog = Some(Dialog::inside(spec, inside.feature, Place::Editor, inside.state.clone()));
+                self.context.request_repaint();
+            }
+            Some(_) => {}
+        }
+    }
+
+    /// The dialog for a command that works on the open feature, or on the selected one, which is then opened.
+    pub(super) fn dialog_inside(&mut self, spec: &CommandSpec) -> Option<Dialog> {
+        let is_served = |&feature: &Id| self.mirror.editor_of(feature).is_some_and(|(_, tool)| serves(spec, tool));
+        let feature = self.inside.as_ref().map(|inside| inside.feature).or(self.mirror.outline.focus).filter(is_served)?;
+        if self.inside.is_none() {
+            self.enter(feature);
+        }
+        let inside = self.inside.as_ref()?;
+        let place = if spec.id == inside.tool { Place::Editor } else { Place::Inside };
+        Some(Dialog::inside(spec, feature, place, inside.state.clone()))
+    }
+
+    /// The command that makes a feature for a tool to work in.
+    pub(super) fn maker_for(&self, tool: &CommandSpec) -> Option<String> {
+        let has_it = |maker: &&CommandSpec| maker.editor.as_ref().is_some_and(|editor| serves(tool, editor));
+        self.mirror.catalog.commands.iter().find(has_it).filter(|_| tool.kind == Kind::Tool).map(|maker| maker.id.clone())
+    }
+}

@@ -1,0 +1,302 @@
+//! Adding, changing and removing constraints.
+
+use glam::DVec2;
+use keryx_sdk::{Context, Host, Id, Kind as CommandKind, ParamType, Plugin, Result, Value, args, bail, ensure, from_value};
+use serde::Deserialize;
+
+use super::{formula, in_one_sketch, items, items_and_rest, pair, param, place, spec, the_sketch};
+use crate::curve::SAME;
+use crate::model::{Editor, Item, Open, Sketch, Sort};
+use crate::solver::Kind;
+
+const KINDS: [&str; 21] = [
+    "coincident", "on", "center", "concentric", "midpoint", "horizontal", "vertical", "parallel", "perpendicular", "collinear",
+    "tangent", "symmetric", "equal", "fix", "distance", "horizontal_distance", "vertical_distance", "radius", "diameter", "angle",
+    "direction",
+];
+
+pub fn register(plugin: &mut Plugin) {
+    let flag = |name, help| param(name, ParamType::Boolean, help);
+    let name = || param("name", ParamType::Text, "A dimension that has one is a parameter.").optional();
+    let params = [
+        param("kind", ParamType::Choice, "What is to hold.").choices(&KINDS),
+        param("on", ParamType::Any, "Points and curves. The axis of a symmetry comes last."),
+        param("value", ParamType::Any, "A number or a formula, or for a fix, an x and a y. If left out, what it is now.").optional(),
+        name(),
+        flag("reference", "Whether a dimension only measures.").or(false),
+        flag("or_reference", "Whether it only measures if it would otherwise conflict.").or(false),
+        flag("here", "Whether a fix holds things where they are now, and not where they were drawn.").or(false),
+        place("at", "Where a dimension's text goes. For an angle, this also picks which of the four it is.").optional(),
+    ];
+    let help = "Adds a constraint or a dimension, and returns it. One that conflicts is kept, and reported.";
+    plugin.command(spec("sketch.constrain", CommandKind::Action, "Constrain", help, params), constrain);
+    let params = [
+        items("Curves or dimensions."),
+        formula("value", "Of a dimension. With width = 40, it is also named.").optional(),
+        name(),
+        flag("reference", "Whether a dimension only measures.").optional(),
+        flag("construction", "Whether a curve is left out of the profile.").optional(),
+        place("at", "Where a dimension's text goes.").optional(),
+    ];
+    plugin.command(spec("sketch.set", CommandKind::Action, "Change", "Changes dimensions or curves.", params), set);
+    let help = "Removes points, curves or constraints, and all that is on them.";
+    plugin.command(spec("sketch.remove", CommandKind::Action, "Remove", help, [items("Parts of one sketch.")]), remove);
+    let help = "Adds dimensions until nothing is free, and returns them.";
+    plugin.command(spec("sketch.complete", CommandKind::Action, "Add missing dimensions", help, [the_sketch()]), complete);
+}
+
+/// A constraint as a user asks for it.
+pub struct Asked {
+    pub kind: Kind,
+    pub on: Vec<Id>,
+    pub label: Option<DVec2>,
+    pub value: Option<f64>,
+}
+
+/// The angle that is meant: that which holds the label, or else the one between the two segments.
+fn angle(sketch: &Sketch, mut lines: [Id; 2], label: Option<DVec2>, value: Option<f64>) -> Item {
+    let ends = lines.map(|line| [0, 1].map(|end| sketch.point(sketch[line].on[end])));
+    let ways = ends.map(|[from, to]| (to - from).normalize_or(DVec2::X));
+    let tracks = lines.map(|line| sketch.curve(line).and_then(|curve| curve.track()));
+    let shared = ends[0].into_iter().find(|end| ends[1].iter().any(|other| other.distance(*end) < SAME));
+    let vertex = shared.or_else(|| tracks[0]?.meet(tracks[1]?).pop());
+    let is_forward = |at: usize| match (vertex, label) {
+        (Some(vertex), Some(label)) if ways[0].perp_dot(ways[1]).abs() > 1e-6 => ways[1 - at].perp_dot(label - vertex) * ways[1 - at].perp_dot(ways[at]) > 0.0,
+        (Some(vertex), _) => ways[at].dot(ends[at][0].midpoint(ends[at][1]) - vertex) >= -SAME,
+        (None, _) => true,
+    };
+    let opposite = is_forward(0) != is_forward(1);
+    if ((ways[0].perp_dot(ways[1]) < 0.0) != opposite) != value.is_some_and(|value| value > 180.0) {
+        lines.reverse();
+    }
+    Item { opposite, ..Item::constraint(Kind::Angle, &lines) }
+}
+
+/// The items for what was asked, in the forms that the solver knows. Whether they fit is for the solver to say.
+pub fn shaped(sketch: &Sketch, Asked { kind, mut on, label, value }: Asked) -> Result<Vec<Item>> {
+    if kind != Kind::Symmetric || on.iter().filter(|&&id| sketch[id].sort == Sort::Line).count() == 1 {
+        on.sort_by_key(|&id| match sketch[id].sort {
+            Sort::Line if kind == Kind::Symmetric => Sort::Spline,
+            Sort::Arc => Sort::Circle,
+            other => other,
+        });
+    }
+    if let Some(&stray) = on.iter().find(|&&id| sketch[id].sort > Sort::Spline) {
+        bail!("{} is not a point or a curve", sketch[stray].name());
+    }
+    let sorts: Vec<Sort> = on.iter().map(|&id| if sketch[id].is_round() { Sort::Circle } else { sketch[id].sort }).collect();
+    let (all_are, one) = (|sort| sorts.iter().all(|&own| own == sort), |kind, on: &[Id]| vec![Item::constraint(kind, on)]);
+    let with_first = |kind| on[1..].iter().map(|&other| Item::constraint(kind, &[on[0], other])).collect();
+    Ok(match (kind, &sorts[..]) {
+        (Kind::Coincident, [Sort::Point, Sort::Line | Sort::Circle]) => one(Kind::On, &on),
+        (Kind::Coincident, [Sort::Line, Sort::Line]) => one(Kind::Collinear, &on),
+        (Kind::Coincident, [Sort::Circle, Sort::Circle]) => one(Kind::Center, &on),
+        (Kind::On, [Sort::Point, Sort::Point]) => one(Kind::Coincident, &on),
+        (Kind::Midpoint, [Sort::Point, Sort::Circle]) => one(Kind::Center, &on),
+        // On the points, so that they outlast a corner that is rounded.
+        (Kind::Midpoint, [Sort::Point, Sort::Line]) => one(kind, &[&on[..1], &sketch[on[1]].on].concat()),
+        (Kind::Distance | Kind::HorizontalDistance | Kind::VerticalDistance, [Sort::Line]) => one(kind, &sketch[on[0]].on),
+        (Kind::Horizontal | Kind::Vertical, _) if all_are(Sort::Line) => on.iter().map(|&line| Item::constraint(kind, &[line])).collect(),
+        (Kind::Horizontal | Kind::Vertical | Kind::Parallel | Kind::Coincident, [_, _, _, ..]) => with_first(kind),
+        (Kind::Equal | Kind::Collinear, [_, _, _, ..]) if !all_are(Sort::Point) => with_first(kind),
+        (Kind::Tangent, [_, Sort::Spline]) => {
+            ensure!(sketch.spline_joint(on[1], on[0]).is_some(), "a spline can be tangent only to a line or an arc that it ends on");
+            one(kind, &on)
+        }
+        (Kind::Fix, _) => {
+            let on: Vec<Id> = sketch.with_points(&on).into_iter().collect();
+            vec![Item::dimension(kind, &on, sketch.held_numbers(&on).into())]
+        }
+        (Kind::Angle, [Sort::Line, Sort::Line]) => vec![angle(sketch, [on[0], on[1]], label, value)],
+        (Kind::Direction, [Sort::Line]) => {
+            let way = sketch.point(sketch[on[0]].on[1]) - sketch.point(sketch[on[0]].on[0]);
+            let opposite = way.dot(DVec2::from_angle(value.unwrap_or(90.0).to_radians())) < -SAME;
+            vec![Item { opposite, ..Item::constraint(kind, &on) }]
+        }
+        _ => one(kind, &on),
+    })
+}
+
+/// As a user would type it.
+pub fn tidy(number: f64) -> Value {
+    ((number * 1e9).round() / 1e9 + 0.0).into()
+}
+
+impl Editor<'_> {
+    /// Checks a dimension's value, and gives it as it is kept.
+    pub fn checked_value(&mut self, dimension: &Item, value: Value) -> Result<Value> {
+        let value = value.as_text().map_or(value.clone(), Value::number_or_formula);
+        let number = self.evaluate(&value, dimension.kind.is_some_and(Kind::is_angular)).context("value")?;
+        let fits = self.open.compiled.constraint(dimension).map_or(number > 0.0, |constraint| constraint.admits(number));
+        ensure!(fits, "value: must be greater than 0, not {number}");
+        Ok(value)
+    }
+
+    /// Makes a dimension a parameter, or ties it to the one that has that name.
+    fn rename(&mut self, id: Id, name: &str, has_value: bool) -> Result<()> {
+        let item = self.sketch[id].clone();
+        let is_taken = self.sketch.items().any(|(other, item)| other != id && item.name.as_deref() == Some(name));
+        ensure!(!is_taken, "name: the sketch already has a constraint called {name}");
+        self.sketch.change(id, |item| item.name = Some(name.into()));
+        if !item.drives() || item.value.as_text() == Some(name) {
+            return Ok(());
+        }
+        if self.host.call::<f64>("param.get", args! { name: name }).is_ok() {
+            ensure!(!has_value, "name: there is already a parameter {name}; to follow it, give its name as the value");
+            self.evaluate(&name.into(), item.kind.is_some_and(Kind::is_angular))?;
+        } else {
+            let number = self.evaluate(&item.value, item.kind.is_some_and(Kind::is_angular))?;
+            self.inputs.insert(name.into(), number);
+            self.parameters.insert(name.into(), item.value);
+        }
+        self.sketch.change(id, |item| item.value = name.into());
+        Ok(())
+    }
+
+    /// Of a dimension that is a parameter, this sets the parameter.
+    pub fn revalue(&mut self, id: Id, value: Value) -> Result<()> {
+        let id = self.sketch[id].value.as_id().unwrap_or(id);
+        let item = self.sketch[id].clone();
+        ensure!(item.drives(), "{} has no value that can be set", item.name());
+        let value = self.checked_value(&item, value)?;
+        match item.name.filter(|name| item.value.as_text() == Some(name)) {
+            Some(name) if value.as_text() == Some(&name) => {}
+            Some(name) => {
+                let number = self.evaluate(&value, item.kind.is_some_and(Kind::is_angular))?;
+                self.inputs.insert(name.clone(), number);
+                self.parameters.insert(name, value);
+            }
+            None => self.sketch.change(id, |item| item.value = value),
+        }
+        Ok(())
+    }
+}
+
+impl Open {
+    /// The dimensions that are plain numbers, or parameters that are, if they are `wanted`.
+    pub fn plain_dimensions(&self, host: &Host, wanted: bool) -> Result<Vec<Id>> {
+        let rows: Vec<Value> = if wanted { host.call("param.list", Value::Nil)? } else { return Ok(Vec::new()) };
+        let is_number = |row: &&Value| row.get("formula").as_text().is_some_and(|formula| formula.parse::<f64>().is_ok());
+        let plain: Vec<&Value> = rows.iter().filter(is_number).map(|row| row.get("name")).collect();
+        let is_plain = |item: &Item| item.value.as_number().is_some() || item.name.as_deref() == item.value.as_text() && plain.contains(&&item.value);
+        let leaders: Vec<Id> = self.shown.items().filter_map(|(_, item)| item.value.as_id()).collect();
+        Ok(self.shown.items().filter(|(id, item)| item.drives() && is_plain(item) && !leaders.contains(id)).map(|(id, _)| id).collect())
+    }
+}
+
+#[derive(Deserialize)]
+struct Constrain {
+    kind: String,
+    #[serde(default)]
+    value: Value,
+    name: Option<String>,
+    reference: bool,
+    or_reference: bool,
+    here: bool,
+    at: Option<Vec<f64>>,
+}
+
+fn constrain(host: &Host, args: Value) -> Result<Value> {
+    let (sketch, on, Constrain { kind, value, name, reference, or_reference, here, at }) = items_and_rest(host, "on", args)?;
+    let (mut editor, kind): (_, Kind) = (Editor::new(host, sketch)?, from_value(kind.replace("concentric", "center").into())?);
+    let (open, label) = (editor.open.clone(), at.map(|at| pair("at", &at)).transpose()?);
+    ensure!(kind.is_dimension() || kind == Kind::Fix || value.is_nil(), "value: only a dimension or a fix has one");
+    ensure!(kind.is_dimension() || !reference && label.is_none(), "only a dimension can be a reference, or have a text");
+    ensure!(!reference || value.is_nil(), "value: a reference dimension only measures");
+    let number = (kind.is_dimension() && !value.is_nil()).then(|| editor.evaluate(&value, kind.is_angular())).transpose().context("value")?;
+    let seen = if here || label.is_some() || kind == Kind::Tangent { &open.shown } else { &open.compiled.sketch };
+    let mut made = Vec::new();
+    for mut item in shaped(seen, Asked { kind, on, label, value: number })? {
+        if kind == Kind::Fix && !value.is_nil() {
+            ensure!(item.on.len() == 1 && value.items().len() == 2, "value: expected one point, and its x and y");
+            value.items().iter().try_for_each(|part| editor.evaluate(part, false).map(drop)).context("value")?;
+            item.value = value.clone();
+        } else if kind.is_dimension() {
+            let now = tidy(open.measure(&item)?);
+            item.value = if reference { Value::Nil } else { editor.checked_value(&item, if value.is_nil() { now } else { value.clone() })? };
+            (item.construction, item.at) = (reference, label.zip(open.shown.middle_of(&item.on)).map(|(label, middle)| label - middle));
+        }
+        let offered = if or_reference && item.drives() { editor.offer(item.clone())? } else { Some(editor.add(item.clone())) };
+        made.push(offered.unwrap_or_else(|| editor.add(Item { construction: true, value: Value::Nil, ..item })));
+    }
+    if let Some(name) = name {
+        editor.rename(made[0], &name, !value.is_nil())?;
+    }
+    editor.finish(made[0])
+}
+
+#[derive(Deserialize)]
+struct Set {
+    value: Option<String>,
+    name: Option<String>,
+    reference: Option<bool>,
+    construction: Option<bool>,
+    at: Option<Vec<f64>>,
+}
+
+fn set(host: &Host, args: Value) -> Result<Value> {
+    let (sketch, ids, Set { mut value, mut name, reference, construction, at }) = items_and_rest(host, "of", args)?;
+    let is_name = |word: &str| word.trim().chars().all(|next| next.is_alphanumeric() || next == '_');
+    if let Some((word, rest)) = value.clone().as_ref().and_then(|text| text.split_once('=')).filter(|(word, rest)| is_name(word) && !rest.starts_with('=')) {
+        (name, value) = (Some(word.trim().into()), Some(rest.trim().into()));
+    }
+    let mut editor = Editor::new(host, sketch)?;
+    for id in ids {
+        let item = editor.sketch[id].clone();
+        if let Some(construction) = construction.filter(|_| item.is_curve()) {
+            editor.sketch.change(id, |item| item.construction = construction);
+        } else if let Some(reference) = reference.filter(|_| item.is_dimension()) {
+            ensure!(editor.sketch.items().all(|(_, other)| other.value.as_id() != Some(id)), "other dimensions share the value of {}", item.name());
+            let now = if item.value.is_nil() { tidy(editor.open.measure(&item)?) } else { item.value.clone() };
+            editor.sketch.change(id, |item| (item.construction, item.value) = (reference, now));
+        } else {
+            ensure!(construction.is_none() && reference.is_none(), "{} cannot be changed in this way", item.name());
+        }
+        if let Some(at) = &at {
+            ensure!(item.is_dimension(), "only a dimension can be a reference, or have a text");
+            let offset = pair("at", at)? - editor.open.shown.middle(id);
+            editor.sketch.change(id, |item| item.at = Some(offset));
+        }
+        let new_name = name.as_ref().filter(|&name| item.name.as_ref() != Some(name));
+        if new_name.is_some() && value.is_some() {
+            editor.sketch.change(id, |item| item.name = None);
+        }
+        value.iter().try_for_each(|value| editor.revalue(id, value.as_str().into()))?;
+        new_name.into_iter().try_for_each(|name| editor.rename(id, name, value.is_some()))?;
+    }
+    editor.finish(Value::Nil)
+}
+
+fn remove(host: &Host, args: Value) -> Result<Value> {
+    let (sketch, ids) = in_one_sketch(host, "of", args.get("of").clone())?;
+    // What a constraint has held stays where it is.
+    let mut editor = Editor::new(host, sketch)?;
+    if editor.open.outcome.fault.is_none() {
+        editor.sketch = editor.open.shown.clone();
+    }
+    editor.remove(&ids);
+    let (open, left) = (editor.open.clone(), editor.sketch.clone());
+    editor.finish(Value::Nil)?;
+    for (_, item) in open.shown.items().filter(|&(id, item)| !left.has(id) && item.name.as_deref() == item.value.as_text()) {
+        // This is refused while anything else uses the parameter, which then stays.
+        let _ = item.name.as_deref().map(|name| host.call::<()>("param.remove", args! { name: name }));
+    }
+    Ok(Value::Nil)
+}
+
+#[derive(Deserialize)]
+struct Complete {
+    sketch: Id,
+}
+
+fn complete(host: &Host, Complete { sketch }: Complete) -> Result<Value> {
+    let mut editor = Editor::reshaping(host, sketch)?;
+    let (open, mut made) = (editor.open.clone(), Vec::new());
+    for constraint in open.compiled.solver.missing_dimensions(&open.values(), open.solution()) {
+        let on = constraint.on.iter().map(|&entity| open.compiled.id(entity)).collect();
+        for item in shaped(&open.shown, Asked { kind: constraint.kind, on, label: None, value: None })? {
+            made.push(editor.add(Item { value: tidy(open.measure(&item)?), ..item }));
+        }
+    }
+    editor.finish_solved(made)
+}

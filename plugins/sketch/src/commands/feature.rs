@@ -1,0 +1,163 @@
+//! The feature that solves a sketch and makes its body.
+
+use std::collections::HashSet;
+
+use glam::{DQuat, DVec3};
+use keryx_sdk::geometry::Plane;
+use keryx_sdk::{Floats, Host, Id, Indices, Kind, ParamType, Plugin, Result, Value, args, bail, ensure, from_value, to_value};
+use serde::Deserialize;
+
+use super::{link, param, spec};
+use crate::curve::SAME;
+use crate::model::{Compiled, Good, Inputs, Outcome, Sketch, Slot, Sort, compiled, link_key};
+use crate::solver::{Fault, Solution};
+
+const MAX_NAMED: usize = 8;
+
+pub fn register(plugin: &mut Plugin) {
+    let params = [
+        param("plane", ParamType::Choice, "A base plane, unless a face or a datum is given.").choices(&["xy", "xz", "yz"]).or("xy"),
+        param("face", ParamType::Faces, "A flat face to draw on.").only(&["plane"]).range(1.0, 1.0).optional(),
+        param("datum", ParamType::Feature, "A datum plane, or any feature whose result has a plane.").optional(),
+        param("offset", ParamType::Length, "Along the normal.").or(0),
+    ];
+    let help = "A plane to draw constrained curves on. Its closed regions can be extruded and revolved.";
+    plugin.command(spec("sketch.new", Kind::Feature, "Sketch", help, params).editor("sketch.edit").preview(false), run);
+}
+
+#[derive(Deserialize)]
+struct Place {
+    plane: String,
+    #[serde(default)]
+    face: Value,
+    datum: Option<Id>,
+    offset: f64,
+}
+
+impl Place {
+    /// With whether its curves are part of the product, as those on a drawing sheet are not.
+    fn plane(&self, host: &Host) -> Result<(Plane, bool)> {
+        if let Some(datum) = self.datum {
+            ensure!(self.face.is_nil(), "either face or datum can be given, but not both");
+            let result: Value = host.call("result.get", args! { feature: datum })?;
+            let Ok(plane) = from_value(result.get("plane").clone()) else { bail!("datum: this feature has no plane") };
+            return Ok((plane, *result.get("paper") != Value::Bool(true)));
+        }
+        if !self.face.is_nil() {
+            let face: Value = host.call("measure.face", args! { face: self.face.clone() })?;
+            return Ok((Plane::through(from_value(face.get("centroid").clone())?, from_value(face.get("direction").clone())?), true));
+        }
+        let normal = [("xz", DVec3::NEG_Y), ("yz", DVec3::X)].into_iter().find(|(name, _)| *name == self.plane);
+        Ok((Plane::through(DVec3::ZERO, normal.map_or(DVec3::Z, |(_, normal)| normal)), true))
+    }
+}
+
+/// A face has no x of its own, and the one that it is given would jump as it tilts. So the first one is carried along.
+fn carried(plane: Plane, sketch: &Sketch) -> Plane {
+    let basis = sketch.items().next().filter(|(_, item)| item.sort == Sort::Basis);
+    let Some(first) = basis.and_then(|(_, item)| from_value::<Plane>(item.value.clone()).ok()) else { return plane };
+    let x = DQuat::from_rotation_arc(first.normal.normalize_or(plane.normal), plane.normal) * first.x;
+    Plane { x: x.reject_from_normalized(plane.normal).normalize_or(plane.x), ..plane }
+}
+
+/// With the first that cannot be had, and why.
+fn inputs(host: &Host, compiled: &Compiled, plane: Plane) -> (Inputs, Option<(Id, String)>) {
+    let (sketch, mut inputs, mut fault) = (&compiled.sketch, Inputs::new(), None);
+    for slot in &compiled.slots {
+        let (item, Some(key)) = (&sketch[slot.owner], &slot.input) else { continue };
+        let found: Result<Vec<(String, f64)>> = match item.sort {
+            Sort::Link if *key != link_key(slot.owner, 0) => continue,
+            Sort::Link => link::follow(host, sketch, item, plane).map(|numbers| (0..).map(|at| link_key(slot.owner, at)).zip(numbers).collect()),
+            _ if inputs.contains_key(key) => continue,
+            _ => {
+                let unit = if item.kind.is_some_and(|kind| kind.is_angular()) { "angle" } else { "length" };
+                host.call("param.evaluate", args! { value: key.as_str(), as: unit }).map(|number| vec![(key.clone(), number)])
+            }
+        };
+        match found {
+            Ok(found) => inputs.extend(found),
+            Err(reason) => fault = fault.or(Some((slot.owner, format!("{}: {reason}", item.name())))),
+        }
+    }
+    (inputs, fault)
+}
+
+fn listed(names: Vec<String>) -> String {
+    let more = if names.len() > MAX_NAMED { ", …" } else { "" };
+    names[..names.len().min(MAX_NAMED)].join(", ") + more
+}
+
+/// The constraints that contradict each other; or else those that the failure rests on and that have changed.
+fn blame(compiled: &Compiled, values: &[f64], solution: &Solution, fault: &Fault, good: &Good) -> (Vec<Id>, String) {
+    let (sketch, conflicts) = (&compiled.sketch, compiled.solver.diagnose(values, solution).conflicts);
+    if let Some(conflict) = conflicts.first().filter(|conflict| conflict.contradictory) {
+        let names = compiled.items_of(&conflict.constraints).into_iter().map(|id| sketch[id].name()).collect();
+        return (Vec::new(), format!("these contradict each other: {}", listed(names)));
+    }
+    let earlier: HashSet<[u64; 2]> = good.values.as_chunks().0.iter().map(|pair: &[f64; 2]| pair.map(f64::to_bits)).collect();
+    let slots = || compiled.slots.iter().zip(values);
+    let is_new = |(slot, value): &(&Slot, &f64)| !earlier.contains(&[slot.owner.0 as f64, **value].map(f64::to_bits));
+    let changed: HashSet<Id> = slots().filter(is_new).map(|(slot, _)| slot.owner).collect();
+    let mut blamed = compiled.items_of(&fault.support);
+    blamed.retain(|&id| changed.contains(&id) || Some(id) > good.newest);
+    if blamed.is_empty() {
+        blamed = compiled.items_of(&fault.nearest);
+    }
+    let named = |&id: &Id| match slots().find(|(slot, _)| slot.owner == id).filter(|_| sketch[id].is_dimension()) {
+        Some((_, &value)) => format!("{} = {}", sketch[id].name(), Value::from(value).plain()),
+        None => sketch[id].name(),
+    };
+    let reason = format!("there is no solution with {}", listed(blamed.iter().take(MAX_NAMED + 1).map(named).collect()));
+    (blamed, reason)
+}
+
+fn make_body(host: &Host, shown: &Sketch, plane: Plane) -> Result<Option<Id>> {
+    let (mut points, mut counts, mut keys) = (Vec::new(), Vec::new(), Vec::new());
+    for (id, curve) in shown.curves().filter(|(id, _)| !shown[*id].construction) {
+        let poles = curve.poles();
+        if poles.iter().any(|pole| pole.distance(poles[0]) > 100.0 * SAME) {
+            points.extend(poles.iter().flat_map(|pole| pole.to_array()));
+            counts.push(poles.len() as u32);
+            keys.push(id.0 as u32);
+        }
+    }
+    if keys.is_empty() {
+        return Ok(None);
+    }
+    let (points, counts, keys) = (Floats::from(points), Indices::from(counts), Indices::from(keys));
+    host.call("body.curves", args! { plane: to_value(&plane)?, points: points, counts: counts, keys: keys })
+}
+
+#[derive(Deserialize)]
+struct Own {
+    feature: Id,
+    result: Option<Outcome>,
+    nested: bool,
+}
+
+fn run(host: &Host, place: Place) -> Result<Option<Id>> {
+    let Own { feature, result: earlier, nested } = host.call("result.own", Value::Nil)?;
+    ensure!(!nested, "a sketch cannot be a step of another feature; make the command an action");
+    let ((compiled, digest), (mut plane, has_body)) = (compiled(host, feature)?, place.plane(host)?);
+    plane.origin += plane.normal * place.offset;
+    if !place.face.is_nil() {
+        plane = carried(plane, &compiled.sketch);
+    }
+    let (mut good, (inputs, mut fault)) = (earlier.map(|earlier| earlier.good).unwrap_or_default(), inputs(host, &compiled, plane));
+    let (values, mut unsolved) = (compiled.values(&inputs), Vec::from_iter(fault.as_ref().map(|(id, _)| *id)));
+    if fault.is_none() {
+        let solution = (!compiled.solver.holds_as_drawn(&values)).then(|| compiled.solver.solve(&values));
+        if let Some(solution @ Solution { fault: Some(found), .. }) = &solution {
+            let (blamed, reason) = blame(&compiled, &values, solution, found, &good);
+            (unsolved, fault) = (blamed, Some((feature, reason)));
+        } else {
+            let moved = solution.map(|solution| compiled.moved(&solution.geometry)).unwrap_or_default();
+            let values = compiled.slots.iter().zip(values).flat_map(|(slot, value)| [slot.owner.0 as f64, value]).collect();
+            good = Good { moved: moved.into(), values, newest: compiled.sketch.newest() };
+        }
+    }
+    let body = if has_body { make_body(host, &compiled.shown(&good.moved), plane)? } else { None };
+    let outcome = Outcome { plane, digest, inputs, good, fault: fault.map(|(_, reason)| reason), unsolved };
+    host.call::<()>("result.set", args! { value: to_value(&outcome)?, fault: outcome.fault })?;
+    Ok(body)
+}

@@ -1,0 +1,106 @@
+//! Reading a sketch: its geometry, its state, and the order in which it was solved.
+
+use keryx_sdk::{Host, Id, Kind, Map, ParamType, Plugin, Result, Value, args, to_value};
+use serde::Deserialize;
+
+use super::{param, spec, the_sketch};
+use crate::curve::Curve;
+use crate::model::{Open, Sort, owner, word};
+
+pub fn register(plugin: &mut Plugin) {
+    let help = "Returns state, freedom, free, conflict, cause, conflicts, unsolved and reason.";
+    plugin.command(spec("sketch.status", Kind::Query, "Sketch status", help, [the_sketch()]), status);
+    let of = || param("of", ParamType::Element, "A point, a curve or a constraint.");
+    let help = "Returns its type and name, and what it has of at, radius, from, to, length, points, value, kind and on.";
+    plugin.command(spec("sketch.get", Kind::Query, "Get sketch item", help, [of()]), get);
+    let help = "Returns its points, curves and constraints, and its plane.";
+    plugin.command(spec("sketch.list", Kind::Query, "List sketch items", help, [the_sketch()]), list);
+    let help = "Returns the steps that determined the geometry, in order: what each finds, how, and from which constraints.";
+    plugin.command(spec("sketch.steps", Kind::Query, "Sketch steps", help, [the_sketch()]), steps);
+    let help = "Returns the names of all the constraints that a point, a line or a circle rests on.";
+    plugin.command(spec("sketch.why", Kind::Query, "Rests on", help, [of()]), why);
+}
+
+#[derive(Deserialize)]
+struct Whole {
+    sketch: Id,
+}
+
+#[derive(Deserialize)]
+struct One {
+    of: Id,
+}
+
+pub fn verdict(open: &Open) -> &'static str {
+    match open.diagnosis() {
+        found if !found.conflicts.is_empty() => "over",
+        found if found.freedom > 0 => "under",
+        _ => "full",
+    }
+}
+
+fn status(host: &Host, Whole { sketch }: Whole) -> Result<Value> {
+    let open = Open::new(host, sketch)?;
+    let described = |(items, contradictory): (Vec<Id>, bool)| {
+        args! { names: open.names(&items), constraints: items, cause: if contradictory { "contradictory" } else { "redundant" } }
+    };
+    let conflicts: Vec<Value> = open.conflicts().into_iter().map(described).collect();
+    let first = conflicts.first().cloned().unwrap_or(args! { names: Value::List(Vec::new()) });
+    Ok(args! {
+        state: verdict(&open),
+        freedom: open.diagnosis().freedom as i64,
+        free: Value::from_iter(open.free()),
+        conflict: first.get("names").clone(),
+        cause: first.get("cause").clone(),
+        conflicts: conflicts,
+        unsolved: open.names(&open.outcome.unsolved),
+        reason: open.outcome.fault.clone(),
+    })
+}
+
+fn get(host: &Host, One { of }: One) -> Result<Map> {
+    let open = Open::new(host, owner(host, of)?)?;
+    let (shown, item, place) = (&open.shown, &open.shown[of], |at: glam::DVec2| Value::from(at.to_array()));
+    let mut found = vec![("type", word(item.sort).into()), ("name", item.name().into()), ("sketch", open.id.into())];
+    if item.sort == Sort::Point || item.is_round() {
+        found.extend([("at", place(shown.middle(of))), ("position", open.outcome.plane.to_space(shown.middle(of)).into())]);
+    }
+    if let Some(curve) = shown.curve(of) {
+        found.extend([("points", item.on.clone().into()), ("length", curve.length().into()), ("construction", item.construction.into())]);
+        found.extend(item.ends().into_iter().flat_map(|[from, to]| [("from", place(shown.point(from))), ("to", place(shown.point(to)))]));
+        found.extend(if let Curve::Arc { radius, .. } = curve { Some(("radius", radius.into())) } else { None });
+    } else if item.sort != Sort::Point {
+        found.extend([("kind", item.kind.map(word).into()), ("on", item.on.clone().into())]);
+    }
+    if item.is_dimension() {
+        found.extend([("value", open.value(item)?.into()), ("formula", item.value.as_text().into()), ("reference", item.construction.into())]);
+    }
+    Ok(found.into_iter().map(|(key, value)| (key.into(), value)).collect())
+}
+
+fn list(host: &Host, Whole { sketch }: Whole) -> Result<Value> {
+    let open = Open::new(host, sketch)?;
+    let of_sorts = |sorts: std::ops::RangeInclusive<Sort>| Value::from_iter(open.shown.items().filter(|(_, item)| sorts.contains(&item.sort)).map(|(id, _)| id));
+    Ok(args! {
+        points: of_sorts(Sort::Point..=Sort::Point),
+        curves: of_sorts(Sort::Line..=Sort::Spline),
+        constraints: of_sorts(Sort::Constraint..=Sort::Link),
+        plane: to_value(&open.outcome.plane)?,
+    })
+}
+
+fn steps(host: &Host, Whole { sketch }: Whole) -> Result<Value> {
+    let open = Open::new(host, sketch)?;
+    let step = |stage: crate::solver::Stage| {
+        let finds = Value::from_iter(stage.finds.iter().map(|&entity| open.compiled.id(entity)));
+        args! { finds: finds, how: stage.how, from: open.names(&open.compiled.items_of(&stage.constraints)) }
+    };
+    Ok(open.compiled.solver.stages(open.solution()).into_iter().map(step).collect())
+}
+
+fn why(host: &Host, One { of }: One) -> Result<Vec<String>> {
+    let open = Open::new(host, owner(host, of)?)?;
+    let entities = open.shown.with_points(&[of]).into_iter().filter_map(|id| open.compiled.entity(id));
+    let support: Vec<usize> = entities.flat_map(|entity| open.compiled.solver.support(open.solution(), entity)).collect();
+    Ok(open.names(&open.compiled.items_of(&support)))
+}

@@ -1,0 +1,204 @@
+//! Sketches kept in another workspace, with their parameters and families.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use glam::{DAffine2, DVec2};
+use keryx_sdk::{Host, Id, Kind, ParamType, Plugin, Result, Value, args, bail, ensure, error, to_value};
+use serde::{Deserialize, Serialize};
+
+use super::{pair, param, place, spec, the_sketch};
+use crate::family::Family;
+use crate::model::{Editor, Item, Open, Sketch};
+
+pub fn register(plugin: &mut Plugin) {
+    let replace = || param("replace", ParamType::Boolean, "Whether one of that name gives way.").or(false);
+    let params = [
+        the_sketch(),
+        param("library", ParamType::InputFile, "A workspace, which is made if there is none.").extensions(&["krx"]),
+        param("name", ParamType::Text, "Its name there; by default, the one that it has.").optional(),
+        replace(),
+    ];
+    let help = "Puts a copy of a sketch, with its parameters and families, into a library workspace.";
+    plugin.command(spec("sketch.save", Kind::Action, "Save to library", help, params), save);
+    let name = || param("name", ParamType::Text, "The sketch's name. It can be left out if there is only one.").optional();
+    let params = [
+        param("sketch", ParamType::Feature, "The sketch to put it into; a new one on xy if left out.").optional(),
+        param("library", ParamType::InputFile, "Any workspace.").extensions(&["krx"]),
+        name(),
+        param("size", ParamType::Text, "One of its family's.").optional(),
+        place("at", "Where its origin goes.").or([0, 0]),
+        param("angle", ParamType::Angle, "Counterclockwise.").or(0),
+    ];
+    let help = "Places a copy of a library's sketch. Returns the sketch, the new points and curves, and the names that its parameters got.";
+    plugin.command(spec("sketch.place", Kind::Action, "Place from library", help, params), place_copy);
+    let help = "Returns all that a sketch is, as sketch.unpack takes it.";
+    plugin.command(spec("sketch.pack", Kind::Query, "Pack sketch", help, [name()]), |host, Named { name }| pack(host, find(host, name.as_deref())?));
+    let params = [param("name", ParamType::Text, "Its name."), param("packed", ParamType::Any, "What sketch.pack returned."), replace()];
+    plugin.command(spec("sketch.unpack", Kind::Action, "Unpack sketch", "Makes a sketch on xy from a packed one, and returns it.", params), unpack);
+}
+
+#[derive(Serialize, Deserialize)]
+struct Packed {
+    /// By numbers that mean nothing outside it.
+    items: Vec<(Id, Item)>,
+    parameters: BTreeMap<String, String>,
+    families: Vec<Family>,
+}
+
+/// A formula with each word that is not a unit or a function put through `rename`.
+fn with_words(formula: &str, mut rename: impl FnMut(&str) -> Option<String>) -> String {
+    let (is_letter, mut rest, mut result) = (|next: char| next.is_alphanumeric() || next == '_', formula, String::new());
+    while let Some(first) = rest.chars().next() {
+        let (word, after) = rest.split_at(rest.find(|next| is_letter(next) != is_letter(first)).unwrap_or(rest.len()));
+        let before = result.trim_end().rsplit(|next| !is_letter(next)).next().unwrap_or_default();
+        let is_unit = result.trim_end().ends_with(')') || before.starts_with(|first: char| first.is_ascii_digit());
+        let renamed = (!is_unit && !after.trim_start().starts_with('(')).then(|| rename(word)).flatten();
+        result += renamed.as_deref().unwrap_or(word);
+        rest = after;
+    }
+    result
+}
+
+fn formulas_in(value: &mut Value) -> Vec<&mut String> {
+    match value {
+        Value::Text(formula) => vec![formula],
+        Value::List(items) => items.iter_mut().flat_map(formulas_in).collect(),
+        _ => Vec::new(),
+    }
+}
+
+fn parameters(host: &Host) -> Result<BTreeMap<String, String>> {
+    let rows: Vec<Value> = host.call("param.list", Value::Nil)?;
+    Ok(rows.iter().map(|row| (row.get("name").plain(), row.get("formula").plain())).collect())
+}
+
+fn sketches(host: &Host) -> Result<Vec<(Id, String)>> {
+    let mut found = Vec::new();
+    for feature in host.call::<Vec<Id>>("data.list", args! { kind: "feature" })? {
+        if !host.call::<Value>("result.get", args! { feature: feature })?.get("digest").is_nil() {
+            found.push((feature, host.call::<Value>("data.get", args! { element: feature })?.get("name").plain()));
+        }
+    }
+    Ok(found)
+}
+
+fn find(host: &Host, name: Option<&str>) -> Result<Id> {
+    let all = sketches(host)?;
+    ensure!(!all.is_empty(), "there are no sketches");
+    match all.iter().filter(|(_, own)| name.is_none_or(|name| own == name)).collect::<Vec<_>>()[..] {
+        [(only, _)] => Ok(*only),
+        _ => bail!("name: expected one of {}", all.iter().map(|(_, name)| name.as_str()).collect::<Vec<_>>().join(", ")),
+    }
+}
+
+fn pack(host: &Host, sketch: Id) -> Result<Packed> {
+    let (open, all) = (Open::new(host, sketch)?, parameters(host)?);
+    open.outcome.fault.as_ref().map_or(Ok(()), |fault| Err(error!("{fault}")))?;
+    let mut items: Vec<(Id, Item)> = open.shown.items().map(|(id, item)| (id, item.clone())).collect();
+    let mut pending: Vec<String> = items.iter_mut().flat_map(|(_, item)| formulas_in(&mut item.value)).map(|formula| formula.clone()).collect();
+    let (mut parameters, mut families) = (BTreeMap::new(), Vec::new());
+    let mut others: Vec<Family> = host.all::<Family>()?.into_iter().map(|(_, family)| family).collect();
+    while let Some(formula) = pending.pop() {
+        with_words(&formula, |word| {
+            let own = all.get(word).filter(|&own| parameters.insert(word.to_owned(), own.clone()).is_none())?;
+            pending.push(own.clone());
+            for family in others.extract_if(.., |family| family.columns.iter().any(|column| column == word)) {
+                pending.extend(family.columns.iter().chain(family.rows.iter().flatten()).cloned());
+                families.push(family);
+            }
+            None
+        });
+    }
+    Ok(Packed { items, parameters, families })
+}
+
+impl Packed {
+    /// Adds its parameters, under other names where theirs are taken, and then its items.
+    fn paste(mut self, host: &Host, sketch: Id, size: Option<&str>, transform: DAffine2) -> Result<Value> {
+        let mut taken: BTreeSet<String> = parameters(host)?.into_keys().collect();
+        let mut names = BTreeMap::new();
+        for name in self.parameters.keys() {
+            let mut candidates = [name.clone()].into_iter().chain((2..).map(|number| format!("{name}_{number}")));
+            let is_free = |new: &String| (new == name || !self.parameters.contains_key(new)) && taken.insert(new.clone());
+            names.extend(candidates.find(is_free).map(|new| (name.clone(), new)));
+        }
+        let rename = |formula: &mut String| *formula = with_words(formula, |word| names.get(word).cloned());
+        for (_, item) in &mut self.items {
+            formulas_in(&mut item.value).into_iter().chain(&mut item.name).for_each(rename);
+        }
+        self.parameters.values_mut().for_each(rename);
+        let values: keryx_sdk::Map = self.parameters.into_iter().map(|(name, formula)| (names[&name].clone(), formula.into())).collect();
+        host.call::<Value>("param.assign", args! { values: values })?;
+
+        let (source, mut editor) = (Sketch::new(self.items)?, Editor::drawing(host, sketch)?);
+        let made = editor.paste(&source, &source.items().map(|(id, _)| id).collect(), transform, true)?;
+        let made = editor.points_and_curves(made);
+        let made = editor.finish(made)?;
+        ensure!(size.is_none() || !self.families.is_empty(), "size: this sketch has no family");
+        for (at, mut family) in self.families.into_iter().enumerate() {
+            family.columns.iter_mut().chain(family.rows.iter_mut().flatten()).for_each(rename);
+            size.filter(|_| at == 0).map(|size| family.choose(host, size)).transpose()?;
+            family.add_beside_others(host)?;
+        }
+        Ok(args! { sketch: sketch, points: made.get("points").clone(), curves: made.get("curves").clone(), parameters: to_value(&names)? })
+    }
+}
+
+#[derive(Deserialize)]
+struct Named {
+    name: Option<String>,
+}
+
+#[derive(Deserialize)]
+struct Save {
+    sketch: Id,
+    library: String,
+    name: Option<String>,
+    replace: bool,
+}
+
+fn save(host: &Host, Save { sketch, library, name, replace }: Save) -> Result<()> {
+    let name = name.unwrap_or(host.call::<Value>("data.get", args! { element: sketch })?.get("name").plain());
+    let args = args! { name: name, packed: to_value(&pack(host, sketch)?)?, replace: replace };
+    host.call::<Value>("file.visit", args! { path: library, command: "sketch.unpack", args: args, save: true }).map(drop)
+}
+
+#[derive(Deserialize)]
+struct Unpack {
+    name: String,
+    packed: Packed,
+    replace: bool,
+}
+
+fn unpack(host: &Host, Unpack { name, packed, replace }: Unpack) -> Result<Id> {
+    for (earlier, _) in sketches(host)?.into_iter().filter(|(_, own)| *own == name) {
+        ensure!(replace, "there is already a sketch called {name}");
+        let old = pack(host, earlier).ok();
+        host.call::<Value>("feature.remove", args! { feature: earlier })?;
+        let Some(Packed { parameters, families, .. }) = old else { continue };
+        // Those that others use are refused, and stay. Each round frees the ones that the last had used.
+        let mut left: Vec<&String> = parameters.keys().collect();
+        while left.extract_if(.., |name| host.call::<()>("param.remove", args! { name: name.as_str() }).is_ok()).count() > 0 {}
+        for family in families.iter().filter(|family| family.columns.iter().any(|column| !left.contains(&column))) {
+            host.call::<()>("family.remove", args! { family: family.name.as_str() })?;
+        }
+    }
+    let sketch = host.call("sketch.new", args! { name: name })?;
+    packed.paste(host, sketch, None, DAffine2::IDENTITY).map(|_| sketch)
+}
+
+#[derive(Deserialize)]
+struct Place {
+    sketch: Option<Id>,
+    library: String,
+    name: Option<String>,
+    size: Option<String>,
+    at: Vec<f64>,
+    angle: f64,
+}
+
+fn place_copy(host: &Host, Place { sketch, library, name, size, at, angle }: Place) -> Result<Value> {
+    let packed: Packed = host.call("file.visit", args! { path: library, command: "sketch.pack", args: args! { name: name } })?;
+    let (sketch, at): (Id, DVec2) = (sketch.map_or_else(|| host.call("sketch.new", Value::Nil), Ok)?, pair("at", &at)?);
+    packed.paste(host, sketch, size.as_deref(), DAffine2::from_angle_translation(angle.to_radians(), at))
+}

@@ -1,0 +1,87 @@
+//! `cad.sketch`
+
+mod constrain;
+mod corner;
+mod draw;
+mod feature;
+mod inspect;
+mod library;
+mod link;
+mod offset;
+mod transform;
+mod trim;
+
+use glam::DVec2;
+use keryx_sdk::{CommandSpec, Context, Host, Id, Kind, ParamSpec, ParamType, Plugin, Result, Value, bail, from_value};
+
+pub use self::constrain::{Asked, shaped};
+pub use self::inspect::verdict;
+pub use self::offset::{chain_through, offset_preview};
+pub use self::transform::dragged;
+pub use self::trim::doomed_span;
+use crate::model::owner;
+
+pub fn register(plugin: &mut Plugin) {
+    let areas = [feature::register, draw::register, constrain::register, corner::register, trim::register, offset::register];
+    let more = [transform::register, link::register, inspect::register, library::register];
+    areas.into_iter().chain(more).for_each(|register| register(plugin));
+}
+
+pub fn spec(id: &str, kind: Kind, label: &str, help: &str, params: impl IntoIterator<Item = ParamSpec>) -> CommandSpec {
+    params.into_iter().fold(CommandSpec::new(id, kind, label, help), CommandSpec::param)
+}
+
+pub fn param(name: &str, param_type: ParamType, help: &str) -> ParamSpec {
+    ParamSpec::new(name, param_type, help)
+}
+
+pub fn the_sketch() -> ParamSpec {
+    param("sketch", ParamType::Feature, "The sketch.")
+}
+
+fn items(help: &str) -> ParamSpec {
+    param("of", ParamType::Any, help)
+}
+
+fn place(name: &str, help: &str) -> ParamSpec {
+    param(name, ParamType::Lengths, help)
+}
+
+fn formula(name: &str, help: &str) -> ParamSpec {
+    param(name, ParamType::Expression, help)
+}
+
+/// The x and y that a parameter of lengths has.
+fn pair(name: &str, numbers: &[f64]) -> Result<DVec2> {
+    let &[x, y] = numbers else { bail!("{name}: expected two numbers, as in {{ 10, 20 }}, not {}", numbers.len()) };
+    Ok(DVec2::new(x, y))
+}
+
+/// One item, or lists of them, or what a command that draws several has returned; each once.
+fn ids(value: Value) -> Result<Vec<Id>> {
+    let (mut found, mut seen, mut pending) = (Vec::new(), std::collections::HashSet::new(), vec![value]);
+    while let Some(value) = pending.pop() {
+        match value {
+            Value::Id(id) => found.extend(seen.insert(id).then_some(id)),
+            Value::List(items) => pending.extend(items.into_iter().rev()),
+            Value::Map(_) if !value.get("curves").is_nil() => pending.push(value.get("curves").clone()),
+            other => bail!("expected parts of a sketch, not {other}"),
+        }
+    }
+    Ok(found)
+}
+
+/// Some items, and the sketch that they are all in.
+fn in_one_sketch(host: &Host, name: &str, value: Value) -> Result<(Id, Vec<Id>)> {
+    let ids = ids(value).context(name)?;
+    let Some(&first) = ids.first() else { bail!("{name}: the list is empty") };
+    let sketch = owner(host, first).context(name)?;
+    let (compiled, _) = crate::model::compiled(host, sketch)?;
+    ids.iter().try_for_each(|&id| compiled.sketch.get(id).map(drop)).context(name)?;
+    Ok((sketch, ids))
+}
+
+fn items_and_rest<T: serde::de::DeserializeOwned>(host: &Host, name: &str, args: Value) -> Result<(Id, Vec<Id>, T)> {
+    let (sketch, ids) = in_one_sketch(host, name, args.get(name).clone())?;
+    Ok((sketch, ids, from_value(args)?))
+}

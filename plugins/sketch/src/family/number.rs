@@ -1,0 +1,54 @@
+//! Numbers as spreadsheets write them, with either mark before the decimals and either between the thousands.
+
+use keryx_sdk::{Result, bail};
+
+/// A number with all that might group its digits still in it, and the unit that follows.
+pub struct Written<'a> {
+    digits: &'a str,
+    pub unit: &'a str,
+}
+
+const SPACES: [char; 5] = [' ', '\u{a0}', '\u{202f}', '\'', '’'];
+
+fn is_grouped(whole: &str, marks: &[char]) -> bool {
+    let mut groups = whole.trim_start_matches(['-', '+']).split(marks);
+    let is_digits = |group: &str| group.bytes().all(|byte| byte.is_ascii_digit());
+    let leads = groups.next().is_some_and(|first| (1..=3).contains(&first.len()) && is_digits(first) && !first.starts_with('0'));
+    leads && groups.all(|group| group.len() == 3 && is_digits(group))
+}
+
+impl<'a> Written<'a> {
+    /// `None` for anything else, such as a formula.
+    pub fn parse(cell: &'a str) -> Option<Self> {
+        let digits = cell.trim_end_matches(|last: char| last.is_alphabetic() || "°\"".contains(last));
+        let written = Self { digits: digits.trim_end(), unit: &cell[digits.len()..] };
+        ['.', ','].into_iter().any(|mark| written.read(mark).is_some()).then_some(written)
+    }
+
+    fn read(&self, mark: char) -> Option<f64> {
+        let (mantissa, exponent) = self.digits.split_once(['e', 'E']).unwrap_or((self.digits, "0"));
+        let (whole, decimals) = mantissa.split_once(mark).unwrap_or((mantissa, ""));
+        let marks = [&SPACES[..], &[if mark == '.' { ',' } else { '.' }]].concat();
+        (!whole.contains(&marks[..]) || is_grouped(whole, &marks)).then_some(())?;
+        format!("{}.{decimals}e{exponent}", whole.replace(&marks[..], "")).parse().ok().filter(|number: &f64| number.is_finite())
+    }
+
+    /// The mark for decimals, if only one makes sense of it.
+    pub fn evidence(&self) -> Option<char> {
+        match (self.read('.'), self.read(',')) {
+            (Some(_), None) => Some('.'),
+            (None, Some(_)) => Some(','),
+            _ => None,
+        }
+    }
+
+    /// `mark` is what the rest of the file says, and `usual` what files with its separator have.
+    pub fn value(&self, mark: Option<char>, usual: Option<char>) -> Result<f64> {
+        let decides = mark.or(usual.filter(|&usual| self.digits.contains(usual)));
+        match (self.read('.'), self.read(','), decides) {
+            (Some(number), None, _) | (None, Some(number), _) | (Some(number), _, Some('.')) | (_, Some(number), Some(_)) => Ok(number),
+            (Some(a), Some(b), None) if a == b => Ok(a),
+            (a, b, _) => bail!("{} could be {} or {}; say which with decimal", self.digits, a.unwrap_or_default(), b.unwrap_or_default()),
+        }
+    }
+}

@@ -1,0 +1,186 @@
+//! Changing a sketch. All is done on a copy, where it can be tried on the solver, and written at the end.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::sync::Arc;
+
+use glam::DVec2;
+use keryx_sdk::{Host, Id, Result, Stored, Value, args, ensure, to_value};
+
+use super::open::keep;
+use super::{Compiled, Inputs, Item, Open, Sketch, Sort};
+use crate::solver::{Geometry, Kind};
+
+/// New items have ids from here up until they are written. Such an id is still exact as a float.
+const PROVISIONAL: u64 = 1 << 52;
+pub const MAX_ITEMS: usize = 100_000;
+const LARGEST: f64 = 1e7;
+
+pub struct Editor<'a> {
+    pub host: &'a Host,
+    pub open: Arc<Open>,
+    pub sketch: Sketch,
+    pub inputs: Inputs,
+    /// To be set before the items are written.
+    pub parameters: BTreeMap<String, Value>,
+    next: Id,
+    number: u32,
+}
+
+impl<'a> Editor<'a> {
+    /// For changing constraints, which leaves the drawing as it was, and with that the sides that it shows.
+    pub fn new(host: &'a Host, sketch: Id) -> Result<Self> {
+        let open = Open::new(host, sketch)?;
+        let number = open.shown.items().map(|(_, item)| item.number).max().unwrap_or(0);
+        let (sketch, inputs) = (open.compiled.sketch.clone(), open.outcome.inputs.clone());
+        Ok(Self { host, open, sketch, inputs, parameters: BTreeMap::new(), next: Id(PROVISIONAL), number })
+    }
+
+    /// For adding geometry, whose places are meant beside the shape as it is now. So that shape becomes the drawing.
+    pub fn drawing(host: &'a Host, sketch: Id) -> Result<Self> {
+        let editor = Self::new(host, sketch)?;
+        Ok(Self { sketch: editor.open.shown.clone(), ..editor })
+    }
+
+    /// For changing geometry, which has to be solved for that.
+    pub fn reshaping(host: &'a Host, sketch: Id) -> Result<Self> {
+        let editor = Self::drawing(host, sketch)?;
+        ensure!(editor.open.solution().fault.is_none(), "the sketch has no solution; mend that first");
+        Ok(editor)
+    }
+
+    pub fn add(&mut self, item: Item) -> Id {
+        self.number += 1;
+        self.next.0 += 1;
+        self.sketch.0.insert(self.next, Item { number: self.number, ..item }.into());
+        self.next
+    }
+
+    pub fn point(&mut self, at: DVec2) -> Id {
+        self.add(Item { at: Some(at), ..Item::default() })
+    }
+
+    /// An arc gets its radius from its start.
+    pub fn curve(&mut self, sort: Sort, on: &[Id], construction: bool) -> Id {
+        let radius = (sort == Sort::Arc).then(|| self.sketch.point(on[0]).distance(self.sketch.point(on[1])));
+        self.add(Item { radius, construction, ..Item::new(sort, on) })
+    }
+
+    pub fn relate(&mut self, kind: Kind, on: &[Id]) -> Id {
+        let mut on = on.to_vec();
+        if kind != Kind::Symmetric {
+            on.sort_by_key(|&id| self.sketch[id].sort.min(Sort::Circle));
+        }
+        self.add(Item::constraint(kind, &on))
+    }
+
+    /// With all that is on them, and the points that only they were on.
+    pub fn remove(&mut self, ids: &[Id]) {
+        let mut doomed: BTreeSet<Id> = ids.iter().copied().collect();
+        for sorts in [Sort::Line..=Sort::Spline, Sort::Constraint..=Sort::Link] {
+            let hangs = |item: &Item| sorts.contains(&item.sort) && item.on.iter().any(|id| doomed.contains(id));
+            doomed.extend(self.sketch.items().filter(|(_, item)| hangs(item)).map(|(id, _)| id).collect::<Vec<_>>());
+            let curves = || self.sketch.items().filter(|(_, item)| item.is_curve());
+            let needed: BTreeSet<&Id> = curves().filter(|(id, _)| !doomed.contains(id)).flat_map(|(_, item)| &item.on).collect();
+            let left = curves().filter(|(id, _)| doomed.contains(id)).flat_map(|(_, item)| &item.on).filter(|id| !needed.contains(id));
+            doomed.extend(left.collect::<Vec<_>>());
+        }
+        // A dimension that shared the value of one of them takes that over for the others.
+        let mut heirs = HashMap::new();
+        let orphans = self.sketch.items().filter(|(id, _)| !doomed.contains(id)).filter_map(|(id, item)| Some((id, item.value.as_id()?)));
+        for (id, leader) in orphans.filter(|(_, leader)| doomed.contains(leader)).collect::<Vec<_>>() {
+            let value = heirs.get(&leader).map_or_else(|| self.sketch[leader].value.clone(), |&heir: &Id| heir.into());
+            heirs.entry(leader).or_insert(id);
+            self.sketch.change(id, |item| item.value = value);
+        }
+        self.sketch.0.retain(|id, _| !doomed.contains(id));
+    }
+
+    /// The value of a number or a formula.
+    pub fn evaluate(&mut self, value: &Value, is_angle: bool) -> Result<f64> {
+        let number = self.host.call("param.evaluate", args! { value: value.clone(), as: if is_angle { "angle" } else { "length" } })?;
+        self.inputs.extend(value.as_text().map(|formula| (formula.into(), number)));
+        Ok(number)
+    }
+
+    /// How many conflicts there are, and the geometry; or `None` if there is no solution.
+    pub fn trial(&self) -> Result<Option<(usize, Sketch)>> {
+        let compiled = Compiled::new(self.sketch.clone())?;
+        let values = compiled.values(&self.inputs);
+        let solution = compiled.solver.solve(&values);
+        let found = || (compiled.solver.diagnose(&values, &solution).conflicts.len(), compiled.shown(&compiled.moved(&solution.geometry)));
+        Ok(solution.fault.is_none().then(found))
+    }
+
+    /// Adds a constraint unless that would leave a conflict or no solution.
+    pub fn offer(&mut self, constraint: Item) -> Result<Option<Id>> {
+        let (id, before) = (self.add(constraint), self.open.diagnosis().conflicts.len());
+        if self.trial()?.is_some_and(|(conflicts, _)| conflicts <= before) || self.open.solution().fault.is_some() {
+            return Ok(Some(id));
+        }
+        self.sketch.0.remove(&id);
+        Ok(None)
+    }
+
+    /// Makes some geometry of `compiled` the drawing.
+    pub fn redraw(&mut self, compiled: &Compiled, geometry: &Geometry) {
+        let shown = compiled.shown(&compiled.moved(geometry));
+        self.sketch.0.extend(shown.0.into_iter().filter(|(_, item)| item.sort <= Sort::Spline));
+    }
+
+    /// The same as `finish`, but refused if there is then no solution.
+    pub fn finish_solved(self, result: impl Into<Value>) -> Result<Value> {
+        ensure!(self.trial()?.is_some(), "the constraints do not allow this");
+        self.finish(result)
+    }
+
+    /// Writes the changes. Returns `result` with the ids that the new items then have.
+    pub fn finish(mut self, result: impl Into<Value>) -> Result<Value> {
+        let (host, id, open) = (self.host, self.open.id, self.open.clone());
+        ensure!(self.sketch.0.len() <= MAX_ITEMS, "a sketch is limited to {MAX_ITEMS} points, curves and constraints");
+        if open.shown.0.is_empty() && !self.sketch.0.is_empty() {
+            let basis = Item { value: to_value(&open.outcome.plane)?, ..Item::new(Sort::Basis, &[]) };
+            self.sketch.0.insert(Id(PROVISIONAL), basis.into());
+        }
+        if !self.parameters.is_empty() {
+            host.call::<Value>("param.assign", args! { values: std::mem::take(&mut self.parameters) })?;
+        }
+        let (old, mut real) = (&open.compiled.sketch.0, HashMap::new());
+        let is_changed = |(id, item): &(&Id, &Arc<Item>)| old.get(id).is_none_or(|old| !Arc::ptr_eq(old, item) && old != *item);
+        let (changed, mut new): (Vec<Id>, Vec<Id>) = self.sketch.0.iter().filter(is_changed).map(|(&id, _)| id).partition(|id| id.0 < PROVISIONAL);
+        let mut settled = |sketch: &mut Sketch, own: Id| -> Result<()> {
+            let mut item = sketch.0.remove(&own).map(Arc::unwrap_or_clone).unwrap_or_default();
+            let is_within = item.at.is_none_or(|at| at.abs().max_element() <= LARGEST) && item.radius.is_none_or(|radius| radius <= LARGEST);
+            ensure!(is_within, "{} would be more than {LARGEST} mm from the origin", item.name());
+            item.on.iter_mut().for_each(|id| *id = real.get(id).copied().unwrap_or(*id));
+            item.value = renumbered(item.value, &real);
+            if own.0 < PROVISIONAL {
+                host.set(own, &item)?;
+            } else {
+                let args = args! { kind: Item::KIND, name: item.name(), owner: id, fields: to_value(&item)? };
+                real.insert(own, host.call::<Id>("data.add", args)?);
+            }
+            sketch.0.insert(real.get(&own).copied().unwrap_or(own), item.into());
+            Ok(())
+        };
+        // Each item is written after those that it is on: the points first, and the old ones last.
+        new.sort_by_key(|&own| (own.0 != PROVISIONAL, self.sketch[own].sort != Sort::Point));
+        new.into_iter().chain(changed).try_for_each(|own| settled(&mut self.sketch, own))?;
+        let gone = old.keys().filter(|id| !self.sketch.0.contains_key(id));
+        gone.into_iter().try_for_each(|&id| host.call::<()>("data.remove", args! { element: id }))?;
+
+        let digest = host.digest::<Item>(id)?;
+        keep((id, digest), Compiled::new(self.sketch)?.into());
+        let has_run = *host.call::<Value>("result.get", args! { feature: id })?.get("digest") == Value::Int(digest);
+        ensure!(has_run, "the sketch is suppressed or has lost its plane, and cannot be changed");
+        Ok(renumbered(result.into(), &real))
+    }
+}
+
+fn renumbered(value: Value, real: &HashMap<Id, Id>) -> Value {
+    match value {
+        Value::Id(id) => real.get(&id).copied().unwrap_or(id).into(),
+        Value::List(items) => items.into_iter().map(|item| renumbered(item, real)).collect(),
+        Value::Map(entries) => Value::Map(entries.into_iter().map(|(key, entry)| (key, renumbered(entry, real))).collect()),
+        other => other,
+    }
+}

@@ -1,0 +1,130 @@
+//! What a sketch is made of. Each item is an element of the workspace, owned by the sketch's feature.
+
+use glam::DVec2;
+use keryx_sdk::{Id, Stored, Value, to_value};
+use serde::{Deserialize, Serialize};
+
+use crate::solver::Kind;
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Sort {
+    #[default]
+    Point,
+    /// On its two ends.
+    Line,
+    /// On its center.
+    Circle,
+    /// On its center, its start and its end, counterclockwise.
+    Arc,
+    /// On the points that it passes through.
+    Spline,
+    Constraint,
+    /// Holds the points and the circle that it is on where the edge or vertex in its value projects to.
+    Link,
+    /// Its value is the plane as it was when the first item was drawn.
+    Basis,
+}
+
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Item {
+    pub sort: Sort,
+    /// With its sort or kind, this names it unless it has a name of its own.
+    pub number: u32,
+    pub name: Option<String>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub on: Vec<Id>,
+    /// Where a point was drawn; or where a dimension's text is, from the middle of what it is on.
+    pub at: Option<DVec2>,
+    /// As it was drawn.
+    pub radius: Option<f64>,
+    pub kind: Option<Kind>,
+    /// A number, a formula, or another dimension whose value it shares. A fix has a list.
+    pub value: Value,
+    /// It is no part of the body. Of a dimension: it only measures.
+    #[serde(skip_serializing_if = "is_default")]
+    pub construction: bool,
+    #[serde(skip_serializing_if = "is_default")]
+    pub closed: bool,
+    #[serde(skip_serializing_if = "is_default")]
+    pub opposite: bool,
+    #[serde(skip_serializing_if = "is_default")]
+    pub implied: bool,
+}
+
+impl Stored for Item {
+    const KIND: &str = "sketch.item";
+    const FIELDS: &[(&str, &str)] = &[
+        ("sort", "text"),
+        ("number", "integer"),
+        ("name", "text"),
+        ("on", "list"),
+        ("at", "list"),
+        ("radius", "number"),
+        ("kind", "text"),
+        ("value", "any"),
+        ("construction", "boolean"),
+        ("closed", "boolean"),
+        ("opposite", "boolean"),
+        ("implied", "boolean"),
+    ];
+}
+
+/// The word for a sort or a kind.
+pub fn word(variant: impl Serialize) -> String {
+    to_value(&variant).unwrap_or_default().plain()
+}
+
+impl Item {
+    pub fn new(sort: Sort, on: &[Id]) -> Self {
+        Self { sort, on: on.to_vec(), ..Self::default() }
+    }
+
+    pub fn constraint(kind: Kind, on: &[Id]) -> Self {
+        Self { kind: Some(kind), ..Self::new(Sort::Constraint, on) }
+    }
+
+    pub fn dimension(kind: Kind, on: &[Id], value: Value) -> Self {
+        Self { value, ..Self::constraint(kind, on) }
+    }
+
+    pub fn name(&self) -> String {
+        self.name.clone().unwrap_or_else(|| format!("{} {}", self.kind.map_or_else(|| word(self.sort), word), self.number))
+    }
+
+    pub fn is_curve(&self) -> bool {
+        matches!(self.sort, Sort::Line | Sort::Circle | Sort::Arc | Sort::Spline)
+    }
+
+    pub fn is_round(&self) -> bool {
+        matches!(self.sort, Sort::Circle | Sort::Arc)
+    }
+
+    pub fn is_dimension(&self) -> bool {
+        self.kind.is_some_and(Kind::is_dimension)
+    }
+
+    /// A dimension with a value of its own, which the geometry follows.
+    pub fn drives(&self) -> bool {
+        self.is_dimension() && !self.construction && self.value.as_id().is_none()
+    }
+
+    /// The points where a curve starts and ends, unless it is closed.
+    pub fn ends(&self) -> Option<[Id; 2]> {
+        match (self.sort, &self.on[..]) {
+            (Sort::Line | Sort::Spline, &[from, .., to]) if !self.closed => Some([from, to]),
+            (Sort::Arc, &[_, from, to]) => Some([from, to]),
+            _ => None,
+        }
+    }
+
+    /// Of a fix or a link: all that it holds.
+    pub fn is_holding(&self) -> bool {
+        self.sort == Sort::Link || self.kind == Some(Kind::Fix)
+    }
+}

@@ -1,0 +1,149 @@
+//! A sketch's items, and the geometry that they make.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use glam::DVec2;
+use keryx_sdk::{Id, Result, ensure, error};
+
+use super::{Item, Sort};
+use crate::curve::{Curve, SAME};
+use crate::solver::Kind;
+
+/// Oldest first.
+#[derive(Debug, Clone, Default)]
+pub struct Sketch(pub(super) BTreeMap<Id, Arc<Item>>);
+
+impl std::ops::Index<Id> for Sketch {
+    type Output = Item;
+
+    fn index(&self, id: Id) -> &Item {
+        &self.0[&id]
+    }
+}
+
+impl Sketch {
+    /// Items come from files and scripts, so all that the rest takes for granted is checked here.
+    pub fn new(items: Vec<(Id, Item)>) -> Result<Self> {
+        let sketch = Self(items.into_iter().map(|(id, item)| (id, item.into())).collect());
+        let is_point = |id: &Id| sketch.0.get(id).is_some_and(|item| item.sort == Sort::Point);
+        let is_geometry = |id: &Id| sketch.0.get(id).is_some_and(|item| item.sort <= Sort::Spline);
+        for (_, item) in sketch.items() {
+            let (count, is_round) = (item.on.len(), item.radius.is_some());
+            let is_sound = match item.sort {
+                Sort::Point => item.at.is_some() && count == 0,
+                Sort::Line => count == 2 && !item.closed,
+                Sort::Circle => count == 1 && is_round,
+                Sort::Arc => count == 3 && is_round,
+                Sort::Spline => count >= 2 + usize::from(item.closed),
+                Sort::Constraint | Sort::Link => count > 0,
+                Sort::Basis => count == 0,
+            };
+            let has_leader = item.value.as_id().is_none_or(|leader| sketch.0.get(&leader).is_some_and(|leader| leader.is_dimension()));
+            let fits = item.on.iter().all(|id| if item.is_curve() { is_point(id) } else { is_geometry(id) });
+            ensure!(is_sound && has_leader && fits && item.kind.is_some() == (item.sort == Sort::Constraint), "{} is damaged", item.name());
+        }
+        Ok(sketch)
+    }
+
+    pub fn items(&self) -> impl DoubleEndedIterator<Item = (Id, &Item)> {
+        self.0.iter().map(|(&id, item)| (id, &**item))
+    }
+
+    pub fn has(&self, id: Id) -> bool {
+        self.0.contains_key(&id)
+    }
+
+    pub fn get(&self, id: Id) -> Result<&Item> {
+        self.0.get(&id).map(|item| &**item).ok_or_else(|| error!("element {id} is not in this sketch"))
+    }
+
+    pub fn newest(&self) -> Option<Id> {
+        self.0.keys().next_back().copied()
+    }
+
+    pub fn change(&mut self, id: Id, change: impl FnOnce(&mut Item)) {
+        self.0.get_mut(&id).map(Arc::make_mut).map(change);
+    }
+
+    pub fn point(&self, id: Id) -> DVec2 {
+        self[id].at.unwrap_or_default()
+    }
+
+    pub fn points(&self) -> impl Iterator<Item = (Id, DVec2)> {
+        self.items().filter(|(_, item)| item.sort == Sort::Point).map(|(id, item)| (id, item.at.unwrap_or_default()))
+    }
+
+    pub fn curve(&self, id: Id) -> Option<Curve> {
+        let item = &self[id];
+        let point = |at: usize| self.point(item.on[at]);
+        Some(match item.sort {
+            Sort::Line => Curve::Line(point(0), point(1)),
+            Sort::Circle => Curve::circle(point(0), item.radius?),
+            Sort::Arc => Curve::arc(point(0), point(1), point(2)),
+            Sort::Spline => Curve::spline(&(0..item.on.len()).map(point).collect::<Vec<_>>(), item.closed, self.spline_ends(id)),
+            _ => return None,
+        })
+    }
+
+    pub fn curves(&self) -> impl Iterator<Item = (Id, Curve)> {
+        self.items().filter(|(_, item)| item.is_curve()).filter_map(|(id, _)| Some((id, self.curve(id)?)))
+    }
+
+    /// The end of a spline, 0 or 1, that lies on a line, an arc or a circle, and the way that it runs on there.
+    pub fn spline_joint(&self, spline: Id, other: Id) -> Option<(usize, DVec2)> {
+        let (on, ends) = (&self[spline].on, self[spline].ends()?.map(|end| self.point(end)));
+        let curve = Some(other).filter(|&other| self[other].sort != Sort::Spline).and_then(|other| self.curve(other))?;
+        let end = (0..2).find(|&end| curve.distance(ends[end]) < 100.0 * SAME)?;
+        let (t, chord) = (curve.nearest(ends[end]), [self.point(on[1]) - ends[0], ends[1] - self.point(on[on.len() - 2])][end]);
+        let at_its_end = (0..2).find(|&at| !curve.is_closed() && curve.at(at as f64).distance(ends[end]) < 100.0 * SAME);
+        let runs_with_it = at_its_end.map_or(curve.way(t).dot(chord) >= 0.0, |at| at != end);
+        Some((end, if runs_with_it { curve.way(t) } else { -curve.way(t) }))
+    }
+
+    fn spline_ends(&self, spline: Id) -> [Option<DVec2>; 2] {
+        let mut ends = [None; 2];
+        for (_, tangent) in self.users(spline).filter(|(_, item)| item.kind == Some(Kind::Tangent)) {
+            self.spline_joint(spline, tangent.on[0]).into_iter().for_each(|(end, way)| ends[end] = Some(way));
+        }
+        ends
+    }
+
+    pub fn users(&self, id: Id) -> impl Iterator<Item = (Id, &Item)> {
+        self.items().filter(move |(_, item)| item.on.contains(&id))
+    }
+
+    /// Some points and curves, with the points of those curves.
+    pub fn with_points(&self, ids: &[Id]) -> BTreeSet<Id> {
+        let geometry = ids.iter().copied().filter(|&id| self[id].sort <= Sort::Spline);
+        geometry.flat_map(|id| self[id].on.iter().copied().chain([id])).collect()
+    }
+
+    /// The middle of the points that an item is on; of a circle or an arc, its center.
+    pub fn middle(&self, id: Id) -> DVec2 {
+        match &self[id] {
+            item if item.is_round() => self.point(item.on[0]),
+            item => self.middle_of(&item.on).unwrap_or(self.point(id)),
+        }
+    }
+
+    pub fn middle_of(&self, ids: &[Id]) -> Option<DVec2> {
+        (!ids.is_empty()).then(|| ids.iter().map(|&id| self.middle(id)).sum::<DVec2>() / ids.len() as f64)
+    }
+
+    /// The curves that end at a place, and the point that each has there.
+    pub fn ending_at(&self, place: DVec2) -> Vec<(Id, Id)> {
+        let ends = self.items().flat_map(|(id, item)| item.ends().into_iter().flatten().map(move |end| (id, end)));
+        ends.filter(|&(_, end)| self.point(end).distance(place) < 10.0 * SAME).collect()
+    }
+
+    /// What a fix or a link holds: the x and y of each point, and the radius of each circle.
+    pub fn held_numbers(&self, on: &[Id]) -> Vec<f64> {
+        let numbers = |&id: &Id| match self[id].sort {
+            Sort::Point => self.point(id).to_array().to_vec(),
+            Sort::Circle => self[id].radius.into_iter().collect(),
+            _ => Vec::new(),
+        };
+        on.iter().flat_map(numbers).collect()
+    }
+}

@@ -1,0 +1,167 @@
+//! The constraint solver, which knows nothing of the host.
+//!
+//! Constraints become relations. Rules chain forward over those and leave a plan, which a change of value only replays.
+//! What no rule can build is solved numerically. Verdicts come from the rank of the relations, and not from the rules.
+
+mod blocks;
+mod dependence;
+mod diagnosis;
+mod numeric;
+mod plan;
+mod problem;
+mod relation;
+mod rules;
+mod sparse;
+mod system;
+mod translate;
+
+use std::collections::BTreeSet;
+use std::sync::{Arc, OnceLock};
+
+use glam::DVec2;
+
+pub use self::diagnosis::{Conflict, Diagnosis, Stage};
+use self::plan::{Method, Plan};
+pub use self::problem::{Circle, Constraint, Entity, Geometry, Kind, Problem};
+use self::relation::{Form, point};
+use self::system::{Node, System, extent};
+
+/// A circle smaller than this, in millimeters, has vanished.
+const SMALLEST: f64 = 1e-5;
+const DRAG_STRIDES: usize = 6;
+
+pub struct Solver {
+    system: System,
+    /// Once one has been made that serves for any values.
+    plan: OnceLock<Arc<Plan>>,
+}
+
+/// Why values have no solution on the sides that were drawn.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Fault {
+    /// The constraints of the step that failed.
+    pub nearest: BTreeSet<usize>,
+    /// Those, and all that the step rests on.
+    pub support: BTreeSet<usize>,
+}
+
+pub struct Solution {
+    /// It means nothing if there is a fault.
+    pub geometry: Geometry,
+    pub fault: Option<Fault>,
+    x: Vec<f64>,
+    plan: Arc<Plan>,
+    /// Every step had a solution, though a spare relation may not hold.
+    is_whole: bool,
+}
+
+/// What a drag asks for.
+#[derive(Debug, Clone, Copy)]
+pub enum Pull {
+    Point(usize, DVec2),
+    Radius(usize, f64),
+}
+
+impl Solver {
+    /// Fails with the position of a constraint that does not fit what it is on.
+    pub fn new(problem: Problem) -> Result<Self, usize> {
+        Ok(Self { system: System::new(problem)?, plan: OnceLock::new() })
+    }
+
+    pub fn problem(&self) -> &Problem {
+        &self.system.problem
+    }
+
+    fn unmet(&self, relations: impl IntoIterator<Item = usize>, values: &[f64], x: &[f64], share: f64) -> Option<usize> {
+        let size = extent(x.iter().copied());
+        let holds = |relation: &relation::Relation| {
+            relation.residual(x, values).abs() <= share * if matches!(relation.form, Form::Turn(_)) { 10.0 } else { size }
+        };
+        relations.into_iter().find(|&at| !holds(&self.system.relations[at]))
+    }
+
+    fn inadmissible(&self, values: &[f64]) -> Option<usize> {
+        self.problem().constraints.iter().position(|constraint| constraint.kind.is_dimension() && !constraint.admits(values[constraint.slot]))
+    }
+
+    /// Whether the drawing is its own solution, which takes no plan to tell.
+    pub fn holds_as_drawn(&self, values: &[f64]) -> bool {
+        self.unmet(0..self.system.relations.len(), values, &self.system.drawn, 1e-12).is_none() && self.inadmissible(values).is_none()
+    }
+
+    pub fn solve(&self, values: &[f64]) -> Solution {
+        let system = &self.system;
+        if let Some(plan) = self.plan.get() {
+            let mut x = system.drawn.clone();
+            let is_whole = plan.steps.iter().all(|step| step.run(system, values, &mut x).is_ok());
+            if let Some(solution) = is_whole.then(|| self.judged(values, x, plan.clone(), true)).filter(|found| found.fault.is_none()) {
+                return solution;
+            }
+        }
+        let mut x = system.drawn.clone();
+        let (plan, is_whole) = Plan::infer(system, values, &mut x);
+        let solution = self.judged(values, x, plan.into(), is_whole);
+        if solution.fault.is_none() && !solution.plan.is_special {
+            self.plan.get_or_init(|| solution.plan.clone());
+        }
+        solution
+    }
+
+    fn judged(&self, values: &[f64], x: Vec<f64>, plan: Arc<Plan>, is_whole: bool) -> Solution {
+        let system = &self.system;
+        let at_nodes = |nodes: &[Node], more: Option<usize>| {
+            let steps = plan.steps.iter().filter(|step| step.nodes.iter().any(|node| nodes.contains(node)));
+            let nearest: BTreeSet<usize> = steps.flat_map(|step| step.constraints(system)).chain(more).collect();
+            Fault { support: plan.support(system, nodes).into_iter().chain(more).collect(), nearest }
+        };
+        let fault = if let Some(constraint) = self.inadmissible(values) {
+            Some(at_nodes(&[], Some(constraint)))
+        } else if let Some(failed) = plan.steps.last().filter(|_| !is_whole) {
+            Some(at_nodes(&failed.nodes[..1], None))
+        } else if let Some(at) = self.unmet(plan.spare.iter().copied(), values, &x, dependence::TOLERANCE) {
+            Some(at_nodes(&system.nodes_of[at], system.relations[at].source))
+        } else {
+            self.inside_out(&x).map(|nodes| at_nodes(&nodes, None))
+        };
+        Solution { geometry: system.geometry(&x), fault, x, plan, is_whole }
+    }
+
+    /// A circle that has shrunk to nothing, or a line that runs backward from where an arc joins it smoothly.
+    fn inside_out(&self, x: &[f64]) -> Option<Vec<Node>> {
+        let (system, problem) = (&self.system, self.problem());
+        let mut radii = problem.radius_var(0)..x.len();
+        let backward = |relation: &relation::Relation| {
+            let Form::Along { points: [center, end], line } = relation.form else { return None };
+            let Entity::Line(at) = system.entity(line.var) else { return None };
+            let [from, to] = problem.lines[at].map(|end| 2 * end);
+            let is_backward = [from, to].contains(&end) && line.direction(x).dot(point(x, to) - point(x, from)) < -SMALLEST;
+            (is_backward && problem.circles.iter().any(|circle| 2 * circle.center == center)).then(|| vec![from, to])
+        };
+        radii.find(|&var| x[var] < SMALLEST).map(|var| vec![var]).or_else(|| system.relations.iter().find_map(backward))
+    }
+
+    /// The geometry once what is pulled has come as near as the constraints let it. All else moves as little as it can.
+    pub fn drag(&self, values: &[f64], from: &Solution, pulls: &[Pull]) -> Geometry {
+        let aims = pulls.iter().flat_map(|pull| match *pull {
+            Pull::Point(at, to) => vec![(2 * at, to.x), (2 * at + 1, to.y)],
+            Pull::Radius(at, to) => vec![(self.problem().radius_var(at), to)],
+        });
+        let mut aims: Vec<(usize, f64)> = aims.collect();
+        let determined: BTreeSet<Node> = from.plan.steps.iter().filter(|step| step.determines()).flat_map(|step| step.nodes.clone()).collect();
+        aims.retain(|&(var, _)| !determined.contains(&self.system.node(var)));
+        let (held, mut x): (Vec<usize>, _) = (aims.iter().map(|&(var, _)| var).collect(), from.x.clone());
+        // The last strides ask again, since what is held gives way a little each time.
+        for stride in 1..=DRAG_STRIDES + 3 {
+            let (mut next, share) = (x.clone(), (stride as f64 / DRAG_STRIDES as f64).min(1.0));
+            aims.iter().for_each(|&(var, aim)| next[var] = from.x[var] + (aim - from.x[var]) * share);
+            let follows = from.plan.steps.iter().all(|step| match &step.method {
+                Method::Numeric(cluster) if !step.determines() => cluster.settle(&self.system, values, &mut next, &held),
+                _ => true,
+            });
+            if follows && self.inside_out(&next).is_none() && self.unmet(from.plan.spare.iter().copied(), values, &next, dependence::TOLERANCE).is_none() {
+                x = next;
+            }
+        }
+        self.system.geometry(&x)
+    }
+}

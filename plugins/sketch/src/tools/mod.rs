@@ -1,0 +1,237 @@
+//! Sketching in the window. Each tool draws the whole sketch, and asks for the commands that a script would call.
+
+mod annotation;
+mod canvas;
+mod constrain;
+mod draw;
+mod edit;
+mod menus;
+mod modify;
+mod panel;
+mod snap;
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use glam::DVec2;
+use keryx_sdk::tool::{Call, Event, EventType, Field, Reply, Sight};
+use keryx_sdk::{CommandSpec, Host, Id, Kind, ParamSpec, Plugin, Result, Value, args, from_value, to_value};
+use serde::{Deserialize, Serialize};
+
+use self::annotation::Annotation;
+use self::canvas::{Canvas, Ink};
+use self::snap::{Hint, Spot};
+use crate::commands::{spec, the_sketch};
+use crate::model::{Item, Open, Sketch, Sort};
+
+/// How near the cursor must be to a point and to a curve, in points of the screen.
+const POINT_REACH: f64 = 9.0;
+const CURVE_REACH: f64 = 7.0;
+/// Half of what an empty sketch's view shows, in millimeters.
+const FIRST_VIEW: f64 = 50.0;
+
+pub fn register(plugin: &mut Plugin) {
+    [edit::register, draw::register, modify::register, constrain::register, panel::register, menus::register].iter().for_each(|register| register(plugin));
+}
+
+fn tool_spec(verb: &str, label: &str, help: &str, own: impl IntoIterator<Item = ParamSpec>) -> CommandSpec {
+    spec(&format!("sketch.{verb}"), Kind::Tool, label, help, [the_sketch()].into_iter().chain(own))
+}
+
+/// It passes from each tool to the next, so that what is selected can then be constrained or moved.
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
+struct State {
+    /// The one that left it. There is none when the sketch has just been opened.
+    tool: String,
+    picked: Vec<Id>,
+    spots: Vec<Spot>,
+    /// For the curve that those are the first clicks of.
+    guides: Vec<Hint>,
+    chain_start: Option<Id>,
+    stage: usize,
+    /// Where the button went down, and on what.
+    grab: Option<(DVec2, Option<Id>)>,
+    is_dragging: bool,
+    /// The newest item when a command was asked for, after which come those that it made.
+    before_call: Option<Id>,
+    /// The dimension whose value is being typed.
+    typing: Option<Id>,
+}
+
+struct Tool {
+    open: Arc<Open>,
+    args: Value,
+    event: Event,
+    cursor: DVec2,
+    /// In millimeters.
+    pixel: f64,
+    state: State,
+    /// This is its first event.
+    is_fresh: bool,
+    /// What is drawn in place of the sketch, during a drag.
+    preview: Option<Sketch>,
+    annotations: Vec<(Id, Annotation)>,
+    hovered: Option<Id>,
+    /// If there are any, only these items are drawn in full.
+    in_view: Option<BTreeSet<Id>>,
+    canvas: Canvas,
+    reply: Reply,
+}
+
+type Body = fn(&Host, &mut Tool) -> Result<()>;
+
+fn run(host: &Host, args: Value, name: &str, body: Body) -> Result<Reply> {
+    let (open, event): (_, Event) = (Open::new(host, from_value(args.get("sketch").clone())?)?, from_value(args.get("event").clone())?);
+    let (mut state, plane) = (from_value::<State>(args.get("state").clone()).unwrap_or_default(), open.outcome.plane);
+    let (is_opening, is_fresh) = (state.tool.is_empty(), state.tool != name);
+    if is_fresh {
+        state = State { tool: name.into(), picked: state.picked, ..State::default() };
+    }
+    // An undo may have taken some away.
+    state.picked.retain(|&id| open.shown.has(id));
+    state.spots.retain(|spot| spot.ids().all(|id| open.shown.has(id)));
+    state.grab.take_if(|(_, held)| held.is_some_and(|id| !open.shown.has(id)));
+
+    let facing = event.direction.dot(plane.normal);
+    let depth = (plane.origin - event.origin).dot(plane.normal) / if facing.abs() < 1e-3 { 1e-3_f64.copysign(facing) } else { facing };
+    let (cursor, pixel) = (plane.project(event.origin + event.direction * depth), event.pixel.max(1e-9));
+    let (annotations, canvas) = (annotation::all(&open, &open.shown, cursor, pixel), Canvas::new(plane, pixel));
+    let (preview, hovered, in_view, reply) = Default::default();
+    let mut tool = Tool { open, args, event, cursor, pixel, state, is_fresh, preview, annotations, hovered, in_view, canvas, reply };
+    match tool.state.typing.filter(|_| tool.is(EventType::Text) && !tool.event.text.trim().is_empty()) {
+        Some(dimension) => tool.call("sketch.set", args! { of: dimension, value: tool.event.text.as_str() }),
+        None if facing.abs() < 0.02 && !is_opening => tool.say("The sketch is seen from its edge. Turn the view to draw on it."),
+        None => body(host, &mut tool)?,
+    }
+    if is_opening {
+        let mut corners: Vec<DVec2> = tool.open.shown.curves().flat_map(|(_, curve)| curve.polyline(0.0, 1.0)).collect();
+        let [low, high] = [DVec2::min, DVec2::max].map(|most| corners.iter().copied().reduce(most).unwrap_or_default());
+        let margin = if corners.is_empty() { FIRST_VIEW } else { low.distance(high) / 6.0 };
+        corners = vec![low - margin, high + margin];
+        tool.reply.look = Some(Sight { from: plane.normal, including: corners.into_iter().map(|corner| plane.to_space(corner)).collect() });
+    }
+    tool.draw_sketch();
+    let mut reply = tool.reply.state(to_value(&tool.state)?);
+    reply.marks = tool.canvas.marks();
+    Ok(reply)
+}
+
+impl Tool {
+    fn sketch(&self) -> &Sketch {
+        &self.open.shown
+    }
+
+    fn is(&self, event_type: EventType) -> bool {
+        self.event.event_type == event_type
+    }
+
+    fn is_click(&self) -> bool {
+        self.is(EventType::Press)
+    }
+
+    fn say(&mut self, guidance: &str) {
+        self.reply.guidance = guidance.into();
+    }
+
+    fn call(&mut self, command: &str, args: Value) {
+        self.reply.call = Some(Call { command: command.into(), args });
+        self.state.before_call = self.sketch().newest().or(Some(self.open.id));
+    }
+
+    /// Asks for a command on what is picked, which ends the tool if that was picked before it began.
+    fn call_on_picked(&mut self, command: &str, args: Value) {
+        self.call(command, args);
+        (self.state.picked, self.state.spots, self.state.stage) = Default::default();
+        self.reply.done = self.is_fresh;
+    }
+
+    /// What the last command has made. It is told once.
+    fn made(&mut self) -> Vec<Id> {
+        let before = self.state.before_call.take();
+        self.sketch().items().rev().map(|(id, _)| id).take_while(|&id| before.is_some_and(|before| id > before)).collect()
+    }
+
+    /// Lets the user type over a dimension.
+    fn open_field(&mut self, id: Id) {
+        let Some((_, shown)) = self.annotations.iter().find(|(own, _)| *own == id && self.sketch()[id].drives()) else { return };
+        let item = &self.sketch()[id];
+        let is_parameter = item.name.is_some() && item.name.as_deref() == item.value.as_text();
+        let text = if is_parameter { self.open.value(item).map_or(Value::Nil, Value::from).plain() } else { item.value.plain() };
+        (self.reply.field, self.state.typing) = (Some(Field { at: self.open.outcome.plane.to_space(shown.at), text }), Some(id));
+    }
+
+    fn open_field_on_new_dimension(&mut self) {
+        self.made().into_iter().rfind(|&id| self.sketch()[id].drives()).into_iter().for_each(|id| self.open_field(id));
+    }
+
+    fn point_under(&self) -> Option<Id> {
+        let near = self.sketch().points().map(|(id, at)| (id, at.distance(self.cursor))).filter(|&(_, gap)| gap < POINT_REACH * self.pixel);
+        near.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(id, _)| id)
+    }
+
+    /// The nearest first.
+    fn curves_under(&self) -> Vec<Id> {
+        let near = self.sketch().curves().map(|(id, curve)| (id, curve.distance(self.cursor)));
+        let mut near: Vec<_> = near.filter(|&(_, gap)| gap < CURVE_REACH * self.pixel).collect();
+        near.sort_by(|a, b| a.1.total_cmp(&b.1));
+        near.into_iter().map(|(id, _)| id).collect()
+    }
+
+    /// Lights what is under the cursor, of all that is `wanted`.
+    fn hover(&mut self, wanted: impl Fn(&Item) -> bool) -> Option<Id> {
+        let (cursor, pixel) = (self.cursor, self.pixel);
+        let labels = |texts: bool| {
+            let is_under = move |shown: &Annotation| shown.text.is_some() == texts && shown.covers(cursor, pixel);
+            self.annotations.iter().filter(move |(_, shown)| is_under(shown)).map(|&(id, _)| id)
+        };
+        let under = self.point_under().into_iter().chain(labels(true)).chain(self.curves_under()).chain(labels(false));
+        self.hovered = under.into_iter().find(|&id| wanted(&self.sketch()[id]));
+        self.hovered
+    }
+
+    fn hover_geometry(&mut self) -> Option<Id> {
+        self.hover(|item| item.sort <= Sort::Spline)
+    }
+
+    fn toggle(&mut self, id: Id) {
+        if self.state.picked.extract_if(.., |picked| *picked == id).count() == 0 {
+            self.state.picked.push(id);
+        }
+    }
+
+    /// A length without the digits that the cursor cannot mean.
+    fn rounded(&self, length: f64) -> f64 {
+        let power = (2.0 * self.pixel).log10().floor() as i32;
+        if power < 0 { (length * 10_f64.powi(-power)).round() / 10_f64.powi(-power) } else { (length / 10_f64.powi(power)).round() * 10_f64.powi(power) }
+    }
+
+    fn draw_sketch(&mut self) {
+        let (open, canvas) = (&self.open, &mut self.canvas);
+        let sketch = self.preview.as_ref().unwrap_or(&open.shown);
+        let troubled: BTreeSet<Id> = open.conflicts().into_iter().flat_map(|(items, _)| items).chain(open.outcome.unsolved.iter().copied()).collect();
+        let on = |ids: &mut dyn Iterator<Item = Id>| ids.filter(|&id| !sketch[id].is_curve()).flat_map(|id| sketch[id].on.clone()).collect::<BTreeSet<Id>>();
+        let links = on(&mut sketch.items().filter(|(_, item)| item.sort == Sort::Link).map(|(id, _)| id));
+        let (free, in_trouble, lit) = (open.free(), on(&mut troubled.iter().copied()), on(&mut self.hovered.into_iter()));
+        let picked: BTreeSet<Id> = self.state.picked.iter().copied().collect();
+        let ink = |id: Id| match () {
+            () if picked.contains(&id) => Ink::Picked,
+            () if self.hovered == Some(id) || lit.contains(&id) => Ink::Hovered,
+            () if self.in_view.as_ref().is_some_and(|in_view| !in_view.contains(&id)) => Ink::Faint,
+            () if troubled.contains(&id) || in_trouble.contains(&id) => Ink::Conflict,
+            () if sketch[id].sort > Sort::Spline => if sketch[id].construction { Ink::Faint } else { Ink::Note },
+            () if links.contains(&id) => Ink::Linked,
+            () if free.contains(&id) => Ink::Free,
+            () => Ink::Determined,
+        };
+        canvas.origin();
+        sketch.curves().for_each(|(id, curve)| canvas.curve(&curve.polyline(0.0, 1.0), ink(id), sketch[id].construction));
+        sketch.points().for_each(|(id, at)| canvas.dot(at, ink(id)));
+        let moved = self.preview.as_ref().map(|preview| annotation::all(open, preview, self.cursor, self.pixel));
+        moved.as_ref().unwrap_or(&self.annotations).iter().for_each(|(id, shown)| canvas.annotation(shown, ink(*id)));
+    }
+}
+
+fn xy(at: DVec2) -> Value {
+    at.to_array().into()
+}

@@ -1,0 +1,173 @@
+//! The tools that change what is drawn.
+
+use glam::{DAffine2, DVec2};
+use keryx_sdk::tool::EventType;
+use keryx_sdk::{Host, Id, Map, ParamType, Plugin, Result, Value, args};
+
+use super::canvas::Ink;
+use super::{Tool, run, tool_spec, xy};
+use crate::commands::{chain_through, doomed_span, offset_preview, param};
+use crate::curve::Track;
+use crate::model::{Item, Sort};
+
+pub fn register(plugin: &mut Plugin) {
+    let size = |name, help| [param(name, ParamType::Expression, help).or(5)];
+    let spec = tool_spec("use_round", "Round", "Rounds the corners that are clicked.", size("radius", "The radius."));
+    plugin.command(spec, |host, args| run(host, args, "round", |_, tool| corner(tool, "sketch.round", "radius")));
+    let spec = tool_spec("use_chamfer", "Chamfer", "Cuts off the corners that are clicked.", size("distance", "Along each line."));
+    plugin.command(spec, |host, args| run(host, args, "chamfer", |_, tool| corner(tool, "sketch.chamfer", "distance")));
+    plugin.command(tool_spec("use_trim", "Trim", "Takes away the pieces of curves that are clicked.", []), |host, args| run(host, args, "trim", trim));
+    plugin.command(tool_spec("use_split", "Split", "Splits curves where they are clicked.", []), |host, args| run(host, args, "split", split));
+    plugin.command(tool_spec("use_offset", "Offset", "Draws curves at a distance from others.", []), |host, args| run(host, args, "offset", offset));
+    plugin.command(tool_spec("use_mirror", "Mirror", "Mirrors what is selected in a line.", []), |host, args| run(host, args, "mirror", mirror));
+    let angle = || param("angle", ParamType::Angle, "Counterclockwise, about the first click.").or(0);
+    let spec = tool_spec("use_move", "Move", "Moves what is selected from one click to another.", [angle()]);
+    plugin.command(spec, |host, args| run(host, args, "move", |_, tool| carry(tool, "sketch.move")));
+    let count = param("count", ParamType::Integer, "How many, each moved again.").range(1.0, 1e4).or(1);
+    let spec = tool_spec("use_copy", "Copy", "Copies what is selected from one click to another.", [angle(), count]);
+    plugin.command(spec, |host, args| run(host, args, "copy", |_, tool| carry(tool, "sketch.copy")));
+    let help = "Turns curves into construction and dimensions into references, or back.";
+    plugin.command(tool_spec("use_construction", "Construction", help, []), |host, args| run(host, args, "construction", construction));
+}
+
+const MAX_COPIES_SHOWN: usize = 50;
+
+impl Tool {
+    /// What was selected before the tool began, or else what is clicked; of all that is `wanted`.
+    fn taken(&mut self, wanted: fn(&Item) -> bool) -> Vec<Id> {
+        let (open, hovered) = (self.open.clone(), self.hover(wanted));
+        self.reply.done = self.is(EventType::Apply);
+        let picked = std::mem::take(&mut self.state.picked).into_iter().filter(|&id| wanted(&open.shown[id]));
+        picked.chain(hovered.filter(|_| self.is_click())).collect()
+    }
+
+    /// Lets the user select until Enter, unless something was selected before. Returns whether that is over.
+    fn has_selection(&mut self) -> bool {
+        let open = self.open.clone();
+        self.state.picked.retain(|&id| open.shown[id].sort <= Sort::Spline);
+        if self.is_fresh || self.is(EventType::Apply) || self.state.picked.is_empty() {
+            self.reply.done = self.is(EventType::Apply) && self.state.picked.is_empty();
+            self.state.stage = usize::from(!self.state.picked.is_empty());
+        }
+        if self.state.stage == 0 {
+            self.say("Select points and curves, and then press Enter.");
+            let hovered = self.hover_geometry();
+            self.select(hovered);
+        }
+        self.state.stage > 0
+    }
+
+    fn ghost(&mut self, moved: impl Fn(DVec2) -> DVec2) {
+        let open = self.open.clone();
+        for curve in self.state.picked.iter().filter_map(|&id| open.shown.curve(id)) {
+            self.canvas.curve(&curve.polyline(0.0, 1.0).into_iter().map(&moved).collect::<Vec<_>>(), Ink::Hovered, false);
+        }
+    }
+}
+
+fn corner(tool: &mut Tool, command: &str, size: &str) -> Result<()> {
+    tool.say("Click a corner.");
+    tool.open_field_on_new_dimension();
+    let corners = tool.taken(|item| item.sort == Sort::Point);
+    if !corners.is_empty() {
+        let size = (size.into(), Value::number_or_formula(&tool.args.get(size).plain()));
+        tool.call(command, Map::from([("at".into(), corners.into()), size]).into());
+    }
+    Ok(())
+}
+
+fn trim(_: &Host, tool: &mut Tool) -> Result<()> {
+    tool.say("Click the piece that is to go.");
+    tool.state.picked.clear();
+    tool.taken(Item::is_curve);
+    let Some((id, curve)) = tool.hovered.take().and_then(|id| Some((id, tool.sketch().curve(id)?))) else { return Ok(()) };
+    let [from, to] = doomed_span(tool.sketch(), id, &curve, tool.cursor);
+    tool.canvas.curve(&curve.polyline(from.0, to.0), Ink::Conflict, false);
+    if tool.is_click() {
+        tool.call("sketch.trim", args! { of: id, at: xy(curve.at(curve.nearest(tool.cursor))) });
+    }
+    Ok(())
+}
+
+fn split(_: &Host, tool: &mut Tool) -> Result<()> {
+    tool.say("Click where a curve is to be split.");
+    tool.state.picked.clear();
+    tool.taken(Item::is_curve);
+    let Some((id, curve)) = tool.hovered.and_then(|id| Some((id, tool.sketch().curve(id)?))) else { return Ok(()) };
+    let at = curve.at(curve.nearest(tool.snap().at));
+    tool.canvas.dot(at, Ink::Picked);
+    if tool.is_click() {
+        tool.call("sketch.split", args! { of: id, at: xy(at) });
+    }
+    Ok(())
+}
+
+fn offset(_: &Host, tool: &mut Tool) -> Result<()> {
+    tool.open_field_on_new_dimension();
+    let open = tool.open.clone();
+    tool.state.picked.retain(|&id| open.shown[id].is_curve());
+    if tool.state.picked.is_empty() || tool.is(EventType::Apply) {
+        tool.say("Click a curve. All that runs on from it is taken too.");
+        tool.state.picked.clear();
+        tool.state.picked = tool.taken(Item::is_curve).pop().map(|curve| chain_through(&open.shown, curve)).unwrap_or_default();
+        return Ok(());
+    }
+    let Some((distance, curves)) = offset_preview(&open.shown, &tool.state.picked, tool.cursor) else {
+        tool.say("There is no offset this far.");
+        return Ok(());
+    };
+    tool.say("Click on the side, and at about the distance, that is meant.");
+    curves.iter().for_each(|curve| tool.canvas.curve(&curve.polyline(0.0, 1.0), Ink::Hovered, false));
+    if tool.is_click() && tool.rounded(distance) > 0.0 {
+        tool.call_on_picked("sketch.offset", args! { of: tool.state.picked.clone(), distance: tool.rounded(distance), toward: xy(tool.cursor) });
+    }
+    Ok(())
+}
+
+fn mirror(_: &Host, tool: &mut Tool) -> Result<()> {
+    if !tool.has_selection() {
+        return Ok(());
+    }
+    tool.say("Click the line to mirror in.");
+    let axis = tool.hover(|item| item.sort == Sort::Line).and_then(|id| Some((id, tool.sketch().curve(id)?.track()?)));
+    let Some((about, axis @ Track::Line { .. })) = axis else { return Ok(()) };
+    tool.ghost(|place| 2.0 * axis.foot(place) - place);
+    if tool.is_click() {
+        tool.call_on_picked("sketch.mirror", args! { of: tool.state.picked.clone(), about: about });
+        tool.reply.done = true;
+    }
+    Ok(())
+}
+
+fn carry(tool: &mut Tool, command: &str) -> Result<()> {
+    if !tool.has_selection() {
+        return Ok(());
+    }
+    let spot = tool.snap();
+    tool.canvas.dot(spot.at, Ink::Hovered);
+    let Some(from) = tool.state.spots.first().map(|from| from.at) else {
+        tool.say("Click the place to take it by.");
+        tool.state.spots.extend(tool.is_click().then_some(spot));
+        return Ok(());
+    };
+    tool.say("Click where that place goes.");
+    let (angle, count) = (tool.args.get("angle").as_number().unwrap_or(0.0), tool.args.get("count").clone());
+    let step = DAffine2::from_angle_translation(angle.to_radians(), spot.at) * DAffine2::from_translation(-from);
+    let steps = std::iter::successors(Some(step), |&earlier| Some(step * earlier));
+    steps.take((count.as_number().unwrap_or(1.0) as usize).min(MAX_COPIES_SHOWN)).for_each(|step| tool.ghost(|place| step.transform_point2(place)));
+    if tool.is_click() {
+        tool.call_on_picked(command, args! { of: tool.state.picked.clone(), by: xy(spot.at - from), angle: angle, about: xy(from), count: count });
+        tool.reply.done = true;
+    }
+    Ok(())
+}
+
+fn construction(_: &Host, tool: &mut Tool) -> Result<()> {
+    tool.say("Click a curve or a dimension.");
+    let items = tool.taken(|item| item.is_curve() || item.is_dimension());
+    if let Some(&first) = items.first() {
+        let flag = !tool.sketch()[first].construction;
+        tool.call_on_picked("sketch.set", args! { of: items, construction: flag, reference: flag });
+    }
+    Ok(())
+}

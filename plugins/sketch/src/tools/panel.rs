@@ -1,0 +1,48 @@
+//! The panel for the sketch that is open or selected.
+
+use keryx_sdk::panel::Widget;
+use keryx_sdk::{Host, Id, Kind, Plugin, Result, Value, args};
+
+use crate::commands::{spec, verdict};
+use crate::model::Open;
+
+const MAX_ROWS: usize = 12;
+
+pub fn register(plugin: &mut Plugin) {
+    plugin.command(spec("sketch.panel", Kind::Query, "", "Returns the widgets for the sketch that is selected in the tree.", []), panel);
+    plugin.declare("ui.panel", args! { name: "sketch.state", label: "Sketch", command: "sketch.panel", order: -4 });
+}
+
+fn panel(host: &Host, _: Value) -> Result<Vec<Widget>> {
+    let selected: Option<Id> = host.call("select.element", Value::Nil)?;
+    let Some(open) = selected.and_then(|element| Open::find(host, element).ok().flatten()) else { return Ok(Vec::new()) };
+    let (heading, text) = (|text: &str| Widget::Heading { text: text.into() }, |text: &str| Widget::Text { text: text.into() });
+    let button = |label: String, command: &str, args| Widget::Button { label, command: command.into(), args };
+    let removals = |ids: &[Id]| {
+        let removal = |&id: &Id| button(format!("Remove {}", open.shown[id].name()), "sketch.remove", args! { of: id });
+        ids.iter().rev().take(MAX_ROWS).map(removal).collect::<Vec<_>>()
+    };
+    let (freedom, conflicts) = (open.diagnosis().freedom, open.conflicts());
+    let mut widgets = Vec::new();
+    match (conflicts.first(), &open.outcome.fault) {
+        (Some((items, true)), _) => {
+            widgets.extend([heading("Over-constrained"), text("These contradict each other. The last good shape is kept.")]);
+            widgets.extend(removals(items));
+        }
+        (_, Some(fault)) => {
+            widgets.extend([heading("No solution"), text(fault), text("The last good shape is kept.")]);
+            widgets.extend(removals(&open.outcome.unsolved));
+        }
+        (Some((items, false)), None) => {
+            widgets.extend([heading("Over-constrained"), text("These agree, and one of them is redundant.")]);
+            widgets.extend(removals(items));
+        }
+        _ if open.shown.points().next().is_none() => widgets.push(text("Nothing is drawn yet.")),
+        _ if verdict(&open) == "full" => widgets.push(heading("Fully constrained")),
+        _ => {
+            widgets.extend([heading("Under-constrained"), text(&format!("Freedoms left: {freedom}"))]);
+            widgets.push(button("Add missing dimensions".into(), "sketch.complete", args! { sketch: open.id }));
+        }
+    }
+    Ok(widgets)
+}
