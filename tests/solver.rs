@@ -222,7 +222,11 @@ fn check_against_jacobian(sketch: &Sketch, seed: u64) -> (usize, usize) {
         rows.iter().filter(|(owner, _)| owner.is_none_or(wanted)).map(|(_, row)| row.clone()).collect()
     };
     let whole = rank(rows_of(&|_| true));
-    assert_eq!((diagnosis.freedom, !diagnosis.conflicts.is_empty()), (columns - whole, whole < rows.len()), "seed {seed}");
+    assert_eq!(
+        (diagnosis.freedom, !diagnosis.conflicts.is_empty()),
+        (columns - whole, whole < rows.len()),
+        "seed {seed}"
+    );
     for point in 0..geometry.points.len() {
         let pins = (0..2).map(|axis| (0..columns).map(|column| f64::from(column == 2 * point + axis)).collect());
         let is_free = rank(rows_of(&|_| true).into_iter().chain(pins).collect()) > whole;
@@ -242,7 +246,12 @@ fn check_against_jacobian(sketch: &Sketch, seed: u64) -> (usize, usize) {
 }
 
 fn shaken(mut sketch: Sketch, random: &mut Rng, reach: f64) -> Sketch {
-    sketch.problem.drawn.points.iter_mut().for_each(|at| *at += DVec2::new(random.f64() - 0.5, random.f64() - 0.5) * reach);
+    sketch
+        .problem
+        .drawn
+        .points
+        .iter_mut()
+        .for_each(|at| *at += DVec2::new(random.f64() - 0.5, random.f64() - 0.5) * reach);
     sketch
 }
 
@@ -270,7 +279,9 @@ fn on_a_grid(random: &mut Rng) -> Sketch {
     let (mut sketch, mut cells) = (Sketch::default(), Vec::from_iter(0..9));
     random.shuffle(&mut cells);
     let steps = [(); 2].map(|()| [0.0, between(random, 8.0, 20.0), between(random, 30.0, 50.0)]);
-    cells[..random.usize(4..8)].iter().for_each(|cell| _ = sketch.point(DVec2::new(steps[0][cell % 3], steps[1][cell / 3])));
+    cells[..random.usize(4..8)]
+        .iter()
+        .for_each(|cell| _ = sketch.point(DVec2::new(steps[0][cell % 3], steps[1][cell / 3])));
     let count = sketch.problem.drawn.points.len();
     (0..count).for_each(|at| _ = sketch.line(at, (at + 1) % count));
     let mut seen = Vec::new();
@@ -313,7 +324,10 @@ fn a_contradiction_is_told_from_a_redundancy_and_names_its_cause() {
         let solver = sketch.solver();
         let solution = solver.solve(&sketch.values);
         let conflicts = solver.diagnose(&sketch.values, &solution).conflicts;
-        assert!(solution.fault.is_some() && conflicts.len() == 1 && conflicts[0].contradictory, "seed {seed}: {conflicts:?}");
+        assert!(
+            solution.fault.is_some() && conflicts.len() == 1 && conflicts[0].contradictory,
+            "seed {seed}: {conflicts:?}"
+        );
         assert!(conflicts[0].constraints.contains(&(sketch.problem.constraints.len() - 1)), "seed {seed}");
     }
 }
@@ -335,7 +349,11 @@ fn what_is_left_free_stays_near_the_drawing_and_can_be_completed() {
         let pulled = solver.drag(&sketch.values, &solution, &[Pull::Point(2, exact.points[2] + 1.0)]);
         assert!(equations(&sketch, &pulled).iter().all(|(_, residual)| residual.abs() < 1e-6), "seed {seed}");
         for dimension in missing {
-            sketch.hold(dimension.kind, &dimension.on, &[sketch.problem.measure(&dimension, &solution.geometry).unwrap()]);
+            sketch.hold(
+                dimension.kind,
+                &dimension.on,
+                &[sketch.problem.measure(&dimension, &solution.geometry).unwrap()],
+            );
         }
         sketch.problem.drawn = solution.geometry;
         let solver = sketch.solver();
@@ -348,12 +366,16 @@ fn what_is_left_free_stays_near_the_drawing_and_can_be_completed() {
 fn prism(scale: f64, turn: f64, inner: f64, tilt: f64) -> Sketch {
     let mut sketch = Sketch::default();
     for (radius, turn) in [(1.0, 0.0), (inner, turn)] {
-        (0..3).for_each(|at| _ = sketch.point(DVec2::from_angle(f64::from(at) * 2.0 * PI / 3.0 + turn + tilt) * radius * scale));
+        (0..3).for_each(|at| {
+            _ = sketch.point(DVec2::from_angle(f64::from(at) * 2.0 * PI / 3.0 + turn + tilt) * radius * scale)
+        });
     }
     let base = sketch.line(0, 1);
     sketch.fix(0);
     sketch.hold(Kind::Direction, &[base], &[150.0 + tilt.to_degrees()]);
-    (0..3).flat_map(|at| [(at, (at + 1) % 3), (at + 3, (at + 1) % 3 + 3), (at, at + 3)]).for_each(|(a, b)| sketch.distance(a, b));
+    (0..3)
+        .flat_map(|at| [(at, (at + 1) % 3), (at + 3, (at + 1) % 3 + 3), (at, at + 3)])
+        .for_each(|(a, b)| sketch.distance(a, b));
     sketch
 }
 
@@ -361,11 +383,21 @@ fn prism(scale: f64, turn: f64, inner: f64, tilt: f64) -> Sketch {
 fn a_cluster_that_no_rule_builds_keeps_its_side_too() {
     for seed in 0..200 {
         let (mut random, side) = (Rng::with_seed(seed), if seed % 2 == 0 { 1.0 } else { -1.0 });
-        let mut any = |scale| prism(scale, side * between(&mut random, 0.3, 1.2), between(&mut random, 0.2, 0.6), between(&mut random, -0.6, 0.6));
+        let mut any = |scale| {
+            prism(
+                scale,
+                side * between(&mut random, 0.3, 1.2),
+                between(&mut random, 0.2, 0.6),
+                between(&mut random, -0.6, 0.6),
+            )
+        };
         let solver = any(30.0).solver();
         for wanted in [any(30.0), any(2000.0), any(1.0)] {
             let solution = solver.solve(&wanted.values);
-            assert!(solution.fault.is_none() && farthest(&solution.geometry, &wanted.problem.drawn) < 1e-6, "seed {seed}");
+            assert!(
+                solution.fault.is_none() && farthest(&solution.geometry, &wanted.problem.drawn) < 1e-6,
+                "seed {seed}"
+            );
             assert_eq!(solver.stages(&solution).iter().filter(|stage| stage.how.contains("numerical")).count(), 1);
         }
     }

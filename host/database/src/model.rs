@@ -225,7 +225,9 @@ impl Workspace {
     /// Gives a workspace from an earlier release the fields and relations that the product model has gained since.
     pub(crate) fn complete_schema(&mut self) -> Result<()> {
         let own = schema()?;
-        own.kinds.into_iter().for_each(|(name, kind)| self.schema.kinds.entry(name).or_insert(kind.clone()).fields.extend(kind.fields));
+        own.kinds
+            .into_iter()
+            .for_each(|(name, kind)| self.schema.kinds.entry(name).or_insert(kind.clone()).fields.extend(kind.fields));
         self.schema.relations.extend(own.relations);
         Ok(())
     }

@@ -85,7 +85,8 @@ impl FlatCurves {
                 continue;
             }
             let mut inner = &curve[1..curve.len() - 1];
-            if matches!(inner, [middle] if from != to && (end - start).normalize().perp_dot(middle - start).abs() < SMALLEST) {
+            if matches!(inner, [middle] if from != to && (end - start).normalize().perp_dot(middle - start).abs() < SMALLEST)
+            {
                 inner = &[];
             }
             strokes.push(Stroke { key, from, to, count: inner.len() as u32 + 2 });

@@ -131,6 +131,12 @@ impl Engine {
             (ParamType::Subjects, value) => self.subjects(value)?.into(),
             (ParamType::Feature, value) => self.element_meant::<Feature>(&value)?.into(),
             (ParamType::Object, value) => self.element_meant::<Object>(&value)?.into(),
+            // It has no element until its first run has ended.
+            (ParamType::Element, Value::Id(id))
+                if self.frame.borrow().as_ref().is_some_and(|frame| frame.feature == id) =>
+            {
+                id.into()
+            }
             (ParamType::Element, Value::Id(id)) => self.workspace().element(id).map(|_| id.into())?,
             (ParamType::Element, other) => bail!("expected an element of the workspace, not {other}"),
             (ParamType::Faces | ParamType::Edges | ParamType::Vertices, value) => self.selection(param, value)?,
@@ -197,7 +203,9 @@ impl Engine {
             match result? {
                 Value::Text(text) => formula::evaluate(&text, &mut |name| bail!("there is no parameter {name}")),
                 Value::Bool(flag) => Ok(formula::bare(flag.into())),
-                other => other.as_number().map(formula::bare).ok_or_else(|| error!("{name} returned {other}, not a number")),
+                other => {
+                    other.as_number().map(formula::bare).ok_or_else(|| error!("{name} returned {other}, not a number"))
+                }
             }
         };
         Some(call())

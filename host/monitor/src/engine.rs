@@ -196,7 +196,9 @@ impl Engine {
             return self.atomically(changes_nothing, || self.dispatch(command, args));
         }
         self.follow_data()?;
-        self.atomically(changes_nothing, || self.dispatch(command, args).and_then(|result| self.follow_data().map(|()| result)))
+        self.atomically(changes_nothing, || {
+            self.dispatch(command, args).and_then(|result| self.follow_data().map(|()| result))
+        })
     }
 
     fn check_caller(&self, spec: &CommandSpec, within: Within) -> Result<()> {

@@ -74,7 +74,9 @@ impl Engine {
             for handler in handlers {
                 let outcome = self.transact(event.label(), None, || {
                     let _in_flight = self.guard.enter(event.label(), &handler.source);
-                    self.atomically(false, || (handler.run)(self, details.clone()).and_then(|result| self.follow_data().map(|()| result)))
+                    self.atomically(false, || {
+                        (handler.run)(self, details.clone()).and_then(|result| self.follow_data().map(|()| result))
+                    })
                 });
                 if let Err(fault) = outcome.context(event.label()) {
                     self.warn(fault.message());

@@ -3,13 +3,24 @@
 use std::path::Path;
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::{Encoding, SHIFT_JIS, UTF_8, UTF_16BE, UTF_16LE};
 use keryx_sdk::{Result, ensure, error};
 use serde::de::DeserializeOwned;
 
 const MAX_BYTES: u64 = 2 << 30;
 
 pub type Warn<'a> = &'a dyn Fn(&str);
+
+/// A word or two is too little for statistics. But in other encodings, a byte from 0x81 to 0x9F is punctuation, and is
+/// seldom followed by another that is not ASCII.
+fn is_brief_japanese(bytes: &[u8]) -> bool {
+    let is_brief = bytes.iter().filter(|byte| !byte.is_ascii()).count() < 64;
+    let text = is_brief.then(|| SHIFT_JIS.decode_without_bom_handling_and_without_replacement(bytes)).flatten();
+    let is_common =
+        |character: char| matches!(SHIFT_JIS.encode(&character.to_string()).0[..], [0..0x80] | [0x81..=0x98, _]);
+    text.is_some_and(|text| text.chars().all(is_common))
+        && bytes.array_windows().any(|pair| matches!(pair, [0x81..=0x98, 0x80..=0xFF]))
+}
 
 /// Reads a file in any encoding. One that has to be guessed is reported.
 pub fn read_text(path: &Path, warn: Warn) -> Result<String> {
@@ -36,7 +47,7 @@ pub fn read_text(path: &Path, warn: Warn) -> Result<String> {
             }
             let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
             detector.feed(&bytes, true);
-            let guess = detector.guess(None, Utf8Detection::Deny);
+            let guess = if is_brief_japanese(&bytes) { SHIFT_JIS } else { detector.guess(None, Utf8Detection::Deny) };
             warn(&format!("{}: the file is not in UTF-8, and was read as {}", path.display(), guess.name()));
             guess
         }

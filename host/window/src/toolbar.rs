@@ -56,10 +56,9 @@ pub fn button(ui: &mut Ui, mirror: &Mirror, id: &str, size: f32, is_on: bool) ->
 
 fn group(ui: &mut Ui, mirror: &Mirror, view: &View, toolbar: &Toolbar, open: Option<&str>) -> Option<Intent> {
     let start = ui.cursor().min.x;
-    let chosen = toolbar
-        .commands
-        .iter()
-        .fold(None, |chosen, id| button(ui, mirror, id, ICON, commands::is_on(id, view).unwrap_or(open == Some(id))).or(chosen));
+    let chosen = toolbar.commands.iter().fold(None, |chosen, id| {
+        button(ui, mirror, id, ICON, commands::is_on(id, view).unwrap_or(open == Some(id))).or(chosen)
+    });
     let foot = egui::pos2(start.midpoint(ui.cursor().min.x), ui.cursor().min.y + ICON + 2.0 * PADDING - 1.0);
     let (font, visuals) = (egui::TextStyle::Small.resolve(ui.style()), ui.visuals());
     ui.painter().text(foot, egui::Align2::CENTER_TOP, tr(&toolbar.label), font, visuals.weak_text_color());

@@ -16,7 +16,12 @@ const CHORDS_PER_SPAN: usize = 12;
 pub enum Curve {
     Line(DVec2, DVec2),
     /// Counterclockwise, in radians.
-    Arc { center: DVec2, radius: f64, start: f64, sweep: f64 },
+    Arc {
+        center: DVec2,
+        radius: f64,
+        start: f64,
+        sweep: f64,
+    },
     /// The poles of cubic Bézier curves that run end to end.
     Spline(Vec<DVec2>),
 }
@@ -33,7 +38,9 @@ impl Track {
     pub fn offset(self, distance: f64) -> Option<Self> {
         match self {
             Self::Line { through, way } => Some(Self::Line { through: through + way.perp() * distance, way }),
-            Self::Circle { center, radius } => (radius - distance > SAME).then_some(Self::Circle { center, radius: radius - distance }),
+            Self::Circle { center, radius } => {
+                (radius - distance > SAME).then_some(Self::Circle { center, radius: radius - distance })
+            }
         }
     }
 
@@ -52,13 +59,18 @@ impl Track {
             depth => [-1.0, 1.0].map(|side| foot + way * side * (depth * (2.0 * radius - depth)).sqrt()).into(),
         };
         match (self, other) {
-            (Self::Line { through, way }, Self::Line { through: there, way: across }) if way.perp_dot(across).abs() > 1e-9 => {
+            (Self::Line { through, way }, Self::Line { through: there, way: across })
+                if way.perp_dot(across).abs() > 1e-9 =>
+            {
                 vec![through + way * (there - through).perp_dot(across) / way.perp_dot(across)]
             }
-            (line @ Self::Line { way, .. }, Self::Circle { center, radius }) | (Self::Circle { center, radius }, line @ Self::Line { way, .. }) => {
+            (line @ Self::Line { way, .. }, Self::Circle { center, radius })
+            | (Self::Circle { center, radius }, line @ Self::Line { way, .. }) => {
                 chord(line.foot(center), way, center, radius)
             }
-            (Self::Circle { center, radius }, Self::Circle { center: there, radius: far }) if center.distance(there) > SAME => {
+            (Self::Circle { center, radius }, Self::Circle { center: there, radius: far })
+                if center.distance(there) > SAME =>
+            {
                 let (way, gap) = (there - center).normalize_and_length();
                 chord(center + way * (gap + (radius * radius - far * far) / gap) / 2.0, way.perp(), center, radius)
             }
@@ -98,8 +110,14 @@ fn slopes(points: &[DVec2], closed: bool, ends: [Option<DVec2>; 2]) -> Vec<DVec2
 
 impl Curve {
     pub fn arc(center: DVec2, from: DVec2, to: DVec2) -> Self {
-        let (start, sweep) = ((from - center).to_angle(), ((to - center).to_angle() - (from - center).to_angle()).rem_euclid(TAU));
-        Self::Arc { center, radius: center.distance(from), start, sweep: if from.distance(to) < SAME { 0.0 } else { sweep } }
+        let (start, sweep) =
+            ((from - center).to_angle(), ((to - center).to_angle() - (from - center).to_angle()).rem_euclid(TAU));
+        Self::Arc {
+            center,
+            radius: center.distance(from),
+            start,
+            sweep: if from.distance(to) < SAME { 0.0 } else { sweep },
+        }
     }
 
     pub fn circle(center: DVec2, radius: f64) -> Self {
@@ -108,7 +126,8 @@ impl Curve {
 
     /// The center of the arc through three points, and whether it runs counterclockwise.
     pub fn center_of(from: DVec2, through: DVec2, to: DVec2) -> Option<(DVec2, bool)> {
-        let between = |a: DVec2, b: DVec2| Some(Track::Line { through: a.midpoint(b), way: (b - a).try_normalize()?.perp() });
+        let between =
+            |a: DVec2, b: DVec2| Some(Track::Line { through: a.midpoint(b), way: (b - a).try_normalize()?.perp() });
         let center = between(from, through)?.meet(between(through, to)?).pop()?;
         Some((center, (through - from).perp_dot(to - through) > 0.0))
     }
@@ -127,7 +146,10 @@ impl Curve {
     pub fn fit<E>(closed: bool, course: impl Fn(f64) -> Result<DVec2, E>) -> Result<Option<Vec<DVec2>>, E> {
         let mut places: Vec<f64> = (0..=4).map(|at| f64::from(at) / 4.0).collect();
         while places.len() <= MAX_FIT_SPANS {
-            let points = places[..places.len() - usize::from(closed)].iter().map(|&t| course(t)).collect::<Result<Vec<_>, E>>()?;
+            let points = places[..places.len() - usize::from(closed)]
+                .iter()
+                .map(|&t| course(t))
+                .collect::<Result<Vec<_>, E>>()?;
             let Self::Spline(poles) = Self::spline(&points, closed, [None; 2]) else { break };
             let mut finer = vec![0.0];
             for (&[from, to], span) in places.array_windows().zip(poles.windows(4).step_by(3)) {
@@ -209,7 +231,9 @@ impl Curve {
     /// The place on it that is nearest a point.
     pub fn nearest(&self, to: DVec2) -> f64 {
         match *self {
-            Self::Line(from, end) => ((to - from).dot(end - from) / from.distance_squared(end).max(1e-300)).clamp(0.0, 1.0),
+            Self::Line(from, end) => {
+                ((to - from).dot(end - from) / from.distance_squared(end).max(1e-300)).clamp(0.0, 1.0)
+            }
             Self::Arc { center, start, sweep, .. } => {
                 let gap = (TAU - sweep) / 2.0;
                 ((((to - center).to_angle() - start + gap).rem_euclid(TAU) - gap) / sweep.max(1e-300)).clamp(0.0, 1.0)
@@ -217,10 +241,15 @@ impl Curve {
             Self::Spline(_) => {
                 let chords = self.chords() as f64;
                 let places = (0..self.chords()).map(|at| (at as f64 + 0.5) / chords);
-                let rough = places.map(|t| (self.at(t).distance(to), t)).min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0.0, |(_, t)| t);
+                let rough = places
+                    .map(|t| (self.at(t).distance(to), t))
+                    .min_by(|a, b| a.0.total_cmp(&b.0))
+                    .map_or(0.0, |(_, t)| t);
                 (0..12).fold(rough, |t, _| {
                     let (point, slope) = self.sample(t);
-                    (t + ((to - point).dot(slope) / slope.length_squared().max(1e-300)).clamp(-1.0 / chords, 1.0 / chords)).clamp(0.0, 1.0)
+                    (t + ((to - point).dot(slope) / slope.length_squared().max(1e-300))
+                        .clamp(-1.0 / chords, 1.0 / chords))
+                    .clamp(0.0, 1.0)
                 })
             }
         }
@@ -235,14 +264,28 @@ impl Curve {
         let mut found = match self.track().zip(other.track()) {
             Some((own, theirs)) => own.meet(theirs),
             None => {
-                let chords = |curve: &Self| curve.polyline(0.0, 1.0).array_windows().map(|&[a, b]| Self::Line(a, b)).collect::<Vec<_>>();
+                let chords = |curve: &Self| {
+                    curve.polyline(0.0, 1.0).array_windows().map(|&[a, b]| Self::Line(a, b)).collect::<Vec<_>>()
+                };
                 let theirs = chords(other);
                 let meet = |a: &Self, b: &Self| a.track().zip(b.track()).and_then(|_| a.crossings(b).pop());
-                let rough = chords(self).into_iter().flat_map(|own| theirs.iter().filter_map(move |chord| meet(&own, chord)));
-                rough.map(|point| (0..8).fold(point, |point, _| self.tangent(point).meet_near(other.tangent(point), point).unwrap_or(point))).collect()
+                let rough =
+                    chords(self).into_iter().flat_map(|own| theirs.iter().filter_map(move |chord| meet(&own, chord)));
+                rough
+                    .map(|point| {
+                        (0..8).fold(point, |point, _| {
+                            self.tangent(point).meet_near(other.tangent(point), point).unwrap_or(point)
+                        })
+                    })
+                    .collect()
             }
         };
-        found.extend([self, other].into_iter().filter(|curve| !curve.is_closed()).flat_map(|curve| [curve.at(0.0), curve.at(1.0)]));
+        found.extend(
+            [self, other]
+                .into_iter()
+                .filter(|curve| !curve.is_closed())
+                .flat_map(|curve| [curve.at(0.0), curve.at(1.0)]),
+        );
         found.retain(|&point| self.distance(point) < 10.0 * SAME && other.distance(point) < 10.0 * SAME);
         found
     }
@@ -250,6 +293,29 @@ impl Curve {
     fn tangent(&self, near: DVec2) -> Track {
         let t = self.nearest(near);
         Track::Line { through: self.at(t), way: self.way(t) }
+    }
+
+    /// On a closed curve, `to` may be beyond 1.
+    pub fn part(&self, from: f64, to: f64) -> Self {
+        match *self {
+            Self::Line(..) => Self::Line(self.at(from), self.at(to)),
+            Self::Arc { center, radius, start, sweep } => {
+                Self::Arc { center, radius, start: start + sweep * from, sweep: sweep * (to - from) }
+            }
+            Self::Spline(ref all) => {
+                let (spans, mut poles) = (all.len() / 3, vec![self.at(from)]);
+                for span in (from * spans as f64) as usize..(to * spans as f64).ceil() as usize {
+                    let own = Self::Spline(all[3 * (span % spans)..][..4].to_vec());
+                    let [start, end] = [from, to].map(|t| (t * spans as f64 - span as f64).clamp(0.0, 1.0));
+                    let ((first, leaving), (last, arriving), third) =
+                        (own.sample(start), own.sample(end), (end - start) / 3.0);
+                    poles.extend(
+                        [first + leaving * third, last - arriving * third, last].into_iter().filter(|_| third > 1e-9),
+                    );
+                }
+                if poles.len() > 1 { Self::Spline(poles) } else { Self::Line(poles[0], poles[0]) }
+            }
+        }
     }
 
     /// As `body.curves` takes it.

@@ -32,10 +32,20 @@ pub fn register(plugin: &mut Plugin) {
         let size = param("size", ParamType::Choice, "The thread.").choices(&SIZES.map(|(name, _)| name)).or("M8");
         let at = param("at", ParamType::Point, "The center of the face that it bears on.").or([0, 0, 0]);
         let axis = param("axis", ParamType::Direction, "Into that face.").or("-z").follows("at");
-        plugin.command(spec(id, Kind::Feature, label, help, [size].into_iter().chain(own).chain([at, axis])).menu("Solid/Standard parts"), run);
+        plugin.command(
+            spec(id, Kind::Feature, label, help, [size].into_iter().chain(own).chain([at, axis]))
+                .menu("Solid/Standard parts"),
+            run,
+        );
     };
     let length = param("length", ParamType::Length, "Under the head.").range(2.0, 1e4).or(30);
-    add("standard.bolt", "Hex bolt", "A hexagon head screw of ISO 4017, with a plain shank in place of its thread.", Some(length), bolt);
+    add(
+        "standard.bolt",
+        "Hex bolt",
+        "A hexagon head screw of ISO 4017, with a plain shank in place of its thread.",
+        Some(length),
+        bolt,
+    );
     add("standard.nut", "Hex nut", "A hexagon nut of ISO 4032, with a plain bore in place of its thread.", None, nut);
     add("standard.washer", "Washer", "A plain washer of ISO 7089.", None, washer);
 }
@@ -51,11 +61,18 @@ struct Fastener {
 
 impl Fastener {
     fn sizes(&self) -> Result<[f64; 8]> {
-        SIZES.iter().find(|(name, _)| *name == self.size).map(|&(_, sizes)| sizes).ok_or_else(|| error!("there is no size {}", self.size))
+        SIZES
+            .iter()
+            .find(|(name, _)| *name == self.size)
+            .map(|&(_, sizes)| sizes)
+            .ok_or_else(|| error!("there is no size {}", self.size))
     }
 
     fn placed(&self, host: &Host, shape: ShapeHandle) -> Result<ShapeHandle> {
-        host.transformed(shape, DAffine3::from_rotation_translation(DQuat::from_rotation_arc(DVec3::NEG_Z, self.axis), self.at))
+        host.transformed(
+            shape,
+            DAffine3::from_rotation_translation(DQuat::from_rotation_arc(DVec3::NEG_Z, self.axis), self.at),
+        )
     }
 }
 
@@ -65,13 +82,20 @@ fn outline(host: &Host, points: impl IntoIterator<Item = DVec3>) -> Result<Shape
 
 /// About z, from radii and heights.
 fn turned(host: &Host, section: &[[f64; 2]]) -> Result<ShapeHandle> {
-    host.call("shape.revolve", args! { shape: outline(host, section.iter().map(|&[radius, z]| DVec3::new(radius, 0.0, z)))? })
+    host.call(
+        "shape.revolve",
+        args! { shape: outline(host, section.iter().map(|&[radius, z]| DVec3::new(radius, 0.0, z)))? },
+    )
 }
 
 /// What lies within a hexagon, between two heights.
 fn hexagonal(host: &Host, blank: ShapeHandle, flats: f64, [bottom, top]: [f64; 2]) -> Result<ShapeHandle> {
-    let corner = |at: u8| (glam::DVec2::from_angle((60.0 * f64::from(at) + 30.0).to_radians()) * flats / 3_f64.sqrt()).extend(bottom - 1.0);
-    let prism: ShapeHandle = host.call("shape.extrude", args! { shape: outline(host, (0..6).map(corner))?, height: top - bottom + 2.0 })?;
+    let corner = |at: u8| {
+        (glam::DVec2::from_angle((60.0 * f64::from(at) + 30.0).to_radians()) * flats / 3_f64.sqrt())
+            .extend(bottom - 1.0)
+    };
+    let prism: ShapeHandle =
+        host.call("shape.extrude", args! { shape: outline(host, (0..6).map(corner))?, height: top - bottom + 2.0 })?;
     host.call("shape.combine", args! { shape: blank, tool: prism, operation: "intersect" })
 }
 
@@ -91,7 +115,8 @@ fn bolt(host: &Host, bolt: Fastener) -> Result<ShapeHandle> {
 fn nut(host: &Host, nut: Fastener) -> Result<ShapeHandle> {
     let [diameter, _, flats, _, height, ..] = nut.sizes()?;
     let ([crown, rim, fall], bore) = (chamfer(flats), diameter / 2.0);
-    let blank = turned(host, &[[bore, 0.0], [crown, 0.0], [rim, fall], [rim, height - fall], [crown, height], [bore, height]])?;
+    let blank =
+        turned(host, &[[bore, 0.0], [crown, 0.0], [rim, fall], [rim, height - fall], [crown, height], [bore, height]])?;
     nut.placed(host, hexagonal(host, blank, flats, [0.0, height])?)
 }
 

@@ -56,7 +56,9 @@ struct Curves {
 fn curves(engine: &Engine, Curves { plane, points, counts, keys }: Curves) -> Result<Id> {
     let (points, []) = points.as_chunks::<2>() else { bail!("points: expected two numbers for each") };
     let (stamp, points) = (engine.stamp("curves"), points.iter().map(|&point| point.into()).collect());
-    engine.add_unbuilt_body(&FlatCurves { stamp, plane, points, counts: counts.to_vec(), keys: keys.to_vec() }.to_bytes()?)
+    engine.add_unbuilt_body(
+        &FlatCurves { stamp, plane, points, counts: counts.to_vec(), keys: keys.to_vec() }.to_bytes()?,
+    )
 }
 
 #[derive(Deserialize)]

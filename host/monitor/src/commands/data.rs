@@ -116,7 +116,9 @@ pub fn register(registry: &mut Registry) -> Result<()> {
     let help = "Returns what data.get does, and the element, for each of a kind that one element owns.";
     registry.native(query("data.owned", "Owned elements", help), owned(), list_owned)?;
     let help = "Returns a number that changes whenever those of data.owned do, at a cost that is always the same.";
-    registry.native(query("data.digest", "Digest of elements", help), owned(), |engine, args| ask(engine, "data.digest", args))?;
+    registry.native(query("data.digest", "Digest of elements", help), owned(), |engine, args| {
+        ask(engine, "data.digest", args)
+    })?;
 
     let relation = || text("relation", "A declared relation, or member.");
     let ends = || [relation(), element("from", "One end, or the set."), element("to", "The other end, or the member.")];

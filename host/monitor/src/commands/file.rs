@@ -150,7 +150,11 @@ fn visit(engine: &Engine, Visit { path, command, args, save }: Visit) -> Result<
     ensure!(extension(&path) == WORKSPACE_EXTENSION, "{}: a workspace's name ends in .krx", path.display());
     ensure!(!super::reaches_outside(&command), "command: {command} cannot be run in another workspace");
     let own = engine.document.borrow().path.as_ref().and_then(|own| own.canonicalize().ok());
-    ensure!(!save || own.is_none() || own != path.canonicalize().ok(), "{}: this is the workspace that is open", path.display());
+    ensure!(
+        !save || own.is_none() || own != path.canonicalize().ok(),
+        "{}: this is the workspace that is open",
+        path.display()
+    );
     let other = if save && !path.exists() { Workspace::with_one_part()? } else { storage::open(&path)? };
     let label = engine.command(&command)?.spec.label.clone();
     let serial = engine.document.borrow().serial;

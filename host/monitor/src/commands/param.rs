@@ -192,7 +192,8 @@ impl Engine {
     pub(crate) fn evaluate_parameters(&self) -> Result<()> {
         let formulas = self.parameter_rows()?.into_iter().map(|row| (row.name, row.formula)).collect();
         let ordered = in_order_of_use(&formulas)?;
-        let ids: Vec<Id> = ordered.iter().filter_map(|name| self.workspace().named(Parameter::KIND, name).next()).collect();
+        let ids: Vec<Id> =
+            ordered.iter().filter_map(|name| self.workspace().named(Parameter::KIND, name).next()).collect();
         self.evaluate_again(&ids)
     }
 

@@ -13,7 +13,8 @@ use crate::registry::Registry;
 pub fn register(registry: &mut Registry) -> Result<()> {
     let params = [
         param("value", ParamType::Any, "Anything but a shape."),
-        param("fault", ParamType::Text, "Marks the feature as failed for this reason, though what it made stands.").optional(),
+        param("fault", ParamType::Text, "Marks the feature as failed for this reason, though what it made stands.")
+            .optional(),
     ];
     registry.native(step("result.set", "Gives the running feature a result, which is stored with it."), params, set)?;
     let help = "Returns the running feature, the result of its last run, and whether it is nested in another.";

@@ -22,7 +22,8 @@ pub fn register(registry: &mut Registry) -> Result<()> {
     registry.native(declaration("ui.menu", "Adds an item to the menu bar."), params, menu)?;
 
     let name = || param("name", Text, "Declaring the same name again changes it.");
-    let within = param("within", Text, "A feature's command. It is then shown only in that feature's editor.").optional();
+    let within =
+        param("within", Text, "A feature's command. It is then shown only in that feature's editor.").optional();
     let commands = param("commands", ParamType::Any, "A list of commands' ids. An empty one takes the toolbar away.");
     registry.native(
         declaration("ui.toolbar", "Adds a group of buttons."),

@@ -8,17 +8,23 @@ mod tokens;
 pub use keryx_database::model::Quantity;
 use keryx_sdk::{Context, Result, Value, ensure};
 
+use self::parser::{Functions, Parser};
 pub use self::quantity::{ANGLE, BARE, LENGTH, Powers, bare, unit_name, value_in};
 pub use self::relations::assignments;
-use self::parser::{Functions, Parser};
 use self::tokens::Token;
 
 pub fn evaluate(formula: &str, parameter: &mut dyn FnMut(&str) -> Result<Quantity>) -> Result<Quantity> {
     evaluate_with(formula, parameter, &|_, _| None)
 }
 
-pub fn evaluate_with(formula: &str, parameter: &mut dyn FnMut(&str) -> Result<Quantity>, functions: Functions) -> Result<Quantity> {
-    tokens::split(formula).and_then(|tokens| Parser::new(&tokens, parameter, functions).whole()).context(Value::from(formula))
+pub fn evaluate_with(
+    formula: &str,
+    parameter: &mut dyn FnMut(&str) -> Result<Quantity>,
+    functions: Functions,
+) -> Result<Quantity> {
+    tokens::split(formula)
+        .and_then(|tokens| Parser::new(&tokens, parameter, functions).whole())
+        .context(Value::from(formula))
 }
 
 /// The parameters that a formula names.

@@ -21,7 +21,11 @@ pub struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
-    pub fn new(rest: &'a [Token<'a>], parameter: &'a mut dyn FnMut(&str) -> Result<Quantity>, functions: Functions<'a>) -> Self {
+    pub fn new(
+        rest: &'a [Token<'a>],
+        parameter: &'a mut dyn FnMut(&str) -> Result<Quantity>,
+        functions: Functions<'a>,
+    ) -> Self {
         Self { rest, parameter, functions, depth: 0, counts: true }
     }
 

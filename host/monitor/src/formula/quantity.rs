@@ -95,7 +95,13 @@ fn are_equal(a: f64, b: f64) -> bool {
 /// 1 if it holds, and 0 if not. Numbers that differ only by rounding are equal.
 pub fn compare(a: Quantity, operator: char, b: Quantity) -> Result<Quantity> {
     let order = alike(a, b, |a, b| if are_equal(a, b) { 0.0 } else { a - b })?.value;
-    let holding = if order < 0.0 { "<≤≠" } else if order > 0.0 { ">≥≠" } else { "=≤≥" };
+    let holding = if order < 0.0 {
+        "<≤≠"
+    } else if order > 0.0 {
+        ">≥≠"
+    } else {
+        "=≤≥"
+    };
     Ok(bare(holding.contains(operator).into()))
 }
 

@@ -29,7 +29,9 @@ fn first_word(text: &str) -> (&str, &str) {
 /// What stands before THEN, and after it. The word may be left out at the end of a line.
 fn around_then(text: &str) -> (&str, &str) {
     let mut starts = text.char_indices().map(|(at, _)| at).filter(|&at| !text[..at].ends_with(continues_name));
-    starts.find(|&at| keyword(first_word(&text[at..]).0) == Some("then")).map_or((text, ""), |at| (&text[..at], &text[at + 4..]))
+    starts
+        .find(|&at| keyword(first_word(&text[at..]).0) == Some("then"))
+        .map_or((text, ""), |at| (&text[..at], &text[at + 4..]))
 }
 
 impl Program {
@@ -81,7 +83,12 @@ impl Program {
             let mut formula = Vec::new();
             for (at, (condition, formulas)) in branches.iter().enumerate() {
                 let word = if at == 0 { "if" } else { "elseif" };
-                formula.extend([word.into(), condition.clone().unwrap_or_default(), "then".into(), closed(value_in(formulas)?)]);
+                formula.extend([
+                    word.into(),
+                    condition.clone().unwrap_or_default(),
+                    "then".into(),
+                    closed(value_in(formulas)?),
+                ]);
             }
             formula.extend(["else".into(), closed(value_in(&otherwise)?)]);
             self.assign(name, formula.join(" "))?;

@@ -72,7 +72,8 @@ impl App {
             .for_each(|fault| self.tell(Level::Warning, fault));
 
         // A dialog follows its script as that is edited.
-        if let Some(dialog) = self.dialog.as_mut().filter(|dialog| dialog.awaited.is_none() && dialog.place == Place::Outside)
+        if let Some(dialog) =
+            self.dialog.as_mut().filter(|dialog| dialog.awaited.is_none() && dialog.place == Place::Outside)
             && let Some(spec) = self.mirror.spec(&dialog.spec.id).filter(|spec| !earlier.commands.contains(spec))
         {
             *dialog = Dialog::new(spec, &dialog.args(), dialog.editing);
@@ -152,7 +153,8 @@ impl App {
             }
             self.dialog.iter_mut().for_each(|dialog| dialog.live.outdate());
             self.view.wants_fit |= CHANGES_OF_SUBJECT.contains(&command.as_str());
-            if let Some(feature) = made.filter(|_| self.mirror.spec(command).is_some_and(|spec| spec.editor.is_some())) {
+            if let Some(feature) = made.filter(|_| self.mirror.spec(command).is_some_and(|spec| spec.editor.is_some()))
+            {
                 self.enter(feature);
             }
             after_saving.into_iter().for_each(|intent| self.act(intent));

@@ -1,5 +1,6 @@
 //! Working inside a feature that has an editor, such as a sketch.
 
+use glam::DVec3;
 use keryx_sdk::{CommandSpec, Id, Kind, Value};
 
 use super::App;
@@ -12,6 +13,8 @@ pub struct Inside {
     tool: String,
     /// What the last tool has left for the next.
     pub state: Value,
+    /// Toward the eye, as it was before.
+    seen_from: DVec3,
 }
 
 fn area(id: &str) -> Option<&str> {
@@ -27,23 +30,26 @@ fn serves(spec: &CommandSpec, tool: &str) -> bool {
 impl App {
     /// Returns whether the feature has an editor.
     pub(super) fn enter(&mut self, feature: Id) -> bool {
-        let Some((command, tool)) = self.mirror.editor_of(feature) else { return false };
-        let inside = Inside { feature, command: command.into(), tool: tool.into(), state: Value::Nil };
         self.leave();
+        let Some((command, tool)) = self.mirror.editor_of(feature) else { return false };
+        let seen_from = self.view.camera().axes().z_axis;
+        let inside = Inside { feature, command: command.into(), tool: tool.into(), state: Value::Nil, seen_from };
         (self.inside, self.shows_start, self.view.wants_fit) = (Some(inside), false, false);
         self.select(Vec::new(), Some(feature));
         true
     }
 
     pub(super) fn leave(&mut self) {
-        self.inside = None;
+        let left = self.inside.take();
         self.close_dialog();
+        left.into_iter().for_each(|inside| self.view.fit(&self.mirror, Some(inside.seen_from)));
     }
 
     /// Brings the editor back once nothing else is open, and leaves a feature that is gone.
     pub(super) fn keep_editor_open(&mut self) {
         let Some(inside) = self.inside.as_ref().filter(|_| self.link.is_idle()) else { return };
-        let editor = self.mirror.spec(&inside.tool).filter(|_| self.mirror.is_feature(inside.feature) && !self.shows_start);
+        let editor =
+            self.mirror.spec(&inside.tool).filter(|_| self.mirror.is_feature(inside.feature) && !self.shows_start);
         match editor {
             None => self.leave(),
             Some(spec) if self.dialog.is_none() => {
@@ -57,7 +63,8 @@ impl App {
     /// The dialog for a command that works on the open feature, or on the selected one, which is then opened.
     pub(super) fn dialog_inside(&mut self, spec: &CommandSpec) -> Option<Dialog> {
         let is_served = |&feature: &Id| self.mirror.editor_of(feature).is_some_and(|(_, tool)| serves(spec, tool));
-        let feature = self.inside.as_ref().map(|inside| inside.feature).or(self.mirror.outline.focus).filter(is_served)?;
+        let feature =
+            self.inside.as_ref().map(|inside| inside.feature).or(self.mirror.outline.focus).filter(is_served)?;
         if self.inside.is_none() {
             self.enter(feature);
         }
@@ -69,6 +76,12 @@ impl App {
     /// The command that makes a feature for a tool to work in.
     pub(super) fn maker_for(&self, tool: &CommandSpec) -> Option<String> {
         let has_it = |maker: &&CommandSpec| maker.editor.as_ref().is_some_and(|editor| serves(tool, editor));
-        self.mirror.catalog.commands.iter().find(has_it).filter(|_| tool.kind == Kind::Tool).map(|maker| maker.id.clone())
+        self.mirror
+            .catalog
+            .commands
+            .iter()
+            .find(has_it)
+            .filter(|_| tool.kind == Kind::Tool)
+            .map(|maker| maker.id.clone())
     }
 }

@@ -68,7 +68,10 @@ impl App {
             if takes_focus {
                 *before = Some(field.text.clone());
             }
-            egui::Frame::popup(ui.style()).inner_margin(2.0).show(ui, |ui| text_field(ui, &mut field.text, 110.0, "", takes_focus)).inner
+            egui::Frame::popup(ui.style())
+                .inner_margin(2.0)
+                .show(ui, |ui| text_field(ui, &mut field.text, 110.0, "", takes_focus))
+                .inner
         });
         if let Some((Field { text, .. }, before)) = live.field.take_if(|_| typed.inner.lost_focus())
             && Some(&text) != before.as_ref()

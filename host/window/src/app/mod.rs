@@ -137,8 +137,11 @@ impl App {
         }
         let is_blocked = self.browser.is_some() || self.prompt.is_some() || self.palette.is_some();
         let has_field = self.dialog.as_ref().is_some_and(|dialog| dialog.live.has_field());
-        let has_keys =
-            !is_blocked && !has_field && !self.panels.is_typing() && !self.view.is_typing() && !egui::Popup::is_any_open(&context);
+        let has_keys = !is_blocked
+            && !has_field
+            && !self.panels.is_typing()
+            && !self.view.is_typing()
+            && !egui::Popup::is_any_open(&context);
         let mut intents = self.window_events(is_blocked, has_keys);
         Panel::top("menus").show(ui, |ui| {
             intents.extend(Menus { mirror: &self.mirror, view: &self.view, recent: &self.memory.recent }.show(ui));
@@ -187,7 +190,11 @@ impl App {
                 context.input(|input| input.raw.dropped_files.iter().map(|file| file.path().into()).collect()),
             );
         }
-        if has_keys && self.dialog.is_none() && self.inside.is_none() && context.input(|input| input.key_pressed(Key::Escape)) {
+        if has_keys
+            && self.dialog.is_none()
+            && self.inside.is_none()
+            && context.input(|input| input.key_pressed(Key::Escape))
+        {
             self.shows_start = false;
             self.select(Vec::new(), None);
         }

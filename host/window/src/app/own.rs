@@ -36,7 +36,9 @@ impl App {
                 .or(focus.filter(|&id| self.mirror.is_object(id)))
                 .into_iter()
                 .for_each(|id| self.act(Intent::Rename(id))),
-            Action::Remove if let Some(dialog) = self.dialog.as_mut().filter(|dialog| dialog.spec.kind == Kind::Tool) => {
+            Action::Remove
+                if let Some(dialog) = self.dialog.as_mut().filter(|dialog| dialog.spec.kind == Kind::Tool) =>
+            {
                 dialog.live.push(dialog.live.at_last_place(self.view.tool_event(&self.mirror, EventType::Delete)));
             }
             Action::Remove if self.dialog.is_some() || self.inside.is_some() => {}

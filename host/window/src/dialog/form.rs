@@ -67,7 +67,10 @@ impl Dialog {
             mirror.icons.paint(ui, &self.spec.id, place, ui.visuals().text_color(), 1.0);
             ui.strong(tr(&self.spec.label));
             let done = (self.place == Place::Inside && ui.button(tr("Done")).clicked()).then_some(Verdict::Close);
-            ui.add(crate::style::leading_button(ui, &tr("Finish editing"))).clicked().then_some(Verdict::Finish).or(done)
+            ui.add(crate::style::leading_button(ui, &tr("Finish editing")))
+                .clicked()
+                .then_some(Verdict::Finish)
+                .or(done)
         };
         let verdict = ui.horizontal(heading).inner.or(self.rows(ui, mirror));
         if let Some(Err(refusal)) = &self.outcome {

@@ -81,7 +81,8 @@ impl Dialog {
         let entry = |param: &ParamSpec| Entry::new(param, given.get(&param.name).unwrap_or(&param.default));
         let (entries, live) = (spec.params.iter().map(entry).collect(), Live::default());
         let (picking, spot, awaited, outcome, given) = Default::default();
-        let mut dialog = Self { spec, entries, editing, picking, spot, awaited, outcome, live, place: Place::Outside, given };
+        let mut dialog =
+            Self { spec, entries, editing, picking, spot, awaited, outcome, live, place: Place::Outside, given };
         dialog.pick_next();
         dialog
     }

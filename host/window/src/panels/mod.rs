@@ -50,8 +50,13 @@ impl Panels {
             [(Side::Left, "left", 260.0), (Side::Right, "right", 250.0), (Side::Bottom, "bottom", 190.0)]
         {
             let is_empty = |panel: &Pane| mirror.panels.get(&panel.name).is_some_and(Vec::is_empty);
-            let here: Vec<&Pane> =
-                mirror.catalog.layout.panels.iter().filter(|panel| panel.shown && panel.side == side && !is_empty(panel)).collect();
+            let here: Vec<&Pane> = mirror
+                .catalog
+                .layout
+                .panels
+                .iter()
+                .filter(|panel| panel.shown && panel.side == side && !is_empty(panel))
+                .collect();
             let declared = here.iter().filter_map(|panel| panel.size).next_back().unwrap_or(usual);
             // With the size in its id, a newly declared one takes the place of what the user has dragged.
             let id = egui::Id::unique((name, declared.to_bits()));
@@ -175,9 +180,13 @@ impl Panels {
                 return Some(call_with(command, args, param, entered.inner?));
             }
             Widget::Choice { label, value, choices, command, param, args } => {
-                let list = egui::ComboBox::from_label(label).selected_text(value.clone().unwrap_or_else(|| tr("Choose")));
+                let list =
+                    egui::ComboBox::from_label(label).selected_text(value.clone().unwrap_or_else(|| tr("Choose")));
                 let chosen = list.show_ui(ui, |ui| {
-                    choices.iter().filter(|&choice| ui.selectable_label(Some(choice) == value.as_ref(), choice).clicked()).last()
+                    choices
+                        .iter()
+                        .filter(|&choice| ui.selectable_label(Some(choice) == value.as_ref(), choice).clicked())
+                        .last()
                 });
                 return Some(call_with(command, args, param, chosen.inner??.clone()));
             }

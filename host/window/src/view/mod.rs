@@ -183,7 +183,8 @@ impl View {
     pub fn turn_to(&mut self, mirror: &Mirror, sight: &tool::Sight) {
         let pane = &mut self.panes[self.active];
         sight.from.try_normalize().into_iter().for_each(|direction| pane.camera.look_from(direction));
-        let points = sight.including.iter().filter(|point| point.is_finite()).map(|&point| Aabb { min: point, max: point });
+        let points =
+            sight.including.iter().filter(|point| point.is_finite()).map(|&point| Aabb { min: point, max: point });
         pane.wanted_bounds = points.chain(mirror.scene.bounds()).fold(Aabb::EMPTY, Aabb::union).non_empty();
     }
 

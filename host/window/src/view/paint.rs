@@ -195,7 +195,9 @@ impl Pane {
             hovered.filter(|hit| hit.part.kind == PartKind::Vertex).map(|hit| (hit.place(), color(theme.hovered))),
         );
         let dot = |point, fill: Color32, radius| {
-            self.on_screen(point).into_iter().for_each(|at| _ = painter.circle(at, radius, fill, (1.0, color(theme.edge))));
+            self.on_screen(point)
+                .into_iter()
+                .for_each(|at| _ = painter.circle(at, radius, fill, (1.0, color(theme.edge))));
         };
         for (figure, model) in mirror.drawn_figures() {
             match (&figure.label, model.mesh.vertices.first().and_then(|&point| self.on_screen(point))) {
@@ -209,7 +211,11 @@ impl Pane {
                 ),
                 _ => {
                     let radius = figure.width.map_or(DOT_RADIUS, |width| width.clamp(1.0, 50.0) as f32 / 2.0);
-                    model.mesh.vertices.iter().for_each(|&point| dot(point, color(figure.color.unwrap_or(theme.accent)), radius));
+                    model
+                        .mesh
+                        .vertices
+                        .iter()
+                        .for_each(|&point| dot(point, color(figure.color.unwrap_or(theme.accent)), radius));
                 }
             }
         }

@@ -37,7 +37,19 @@ impl Pane {
         let mut camera = Camera::default();
         camera.look_from(direction);
         let (wanted_bounds, skipped, skipped_at, hint, pivot, box_start, pressed, canvas) = Default::default();
-        Self { camera, rect: Rect::ZERO, wanted_bounds, skipped, skipped_at, hint, pivot, box_start, pressed, told_scale: camera.scale, canvas }
+        Self {
+            camera,
+            rect: Rect::ZERO,
+            wanted_bounds,
+            skipped,
+            skipped_at,
+            hint,
+            pivot,
+            box_start,
+            pressed,
+            told_scale: camera.scale,
+            canvas,
+        }
     }
 
     pub fn on_screen(&self, point: DVec3) -> Option<Pos2> {

@@ -1,7 +1,9 @@
 //! Adding, changing and removing constraints.
 
 use glam::DVec2;
-use keryx_sdk::{Context, Host, Id, Kind as CommandKind, ParamType, Plugin, Result, Value, args, bail, ensure, from_value};
+use keryx_sdk::{
+    Context, Host, Id, Kind as CommandKind, ParamType, Plugin, Result, Value, args, bail, ensure, from_value,
+};
 use serde::Deserialize;
 
 use super::{formula, in_one_sketch, items, items_and_rest, pair, param, place, spec, the_sketch};
@@ -10,8 +12,26 @@ use crate::model::{Editor, Item, Open, Sketch, Sort};
 use crate::solver::Kind;
 
 const KINDS: [&str; 21] = [
-    "coincident", "on", "center", "concentric", "midpoint", "horizontal", "vertical", "parallel", "perpendicular", "collinear",
-    "tangent", "symmetric", "equal", "fix", "distance", "horizontal_distance", "vertical_distance", "radius", "diameter", "angle",
+    "coincident",
+    "on",
+    "center",
+    "concentric",
+    "midpoint",
+    "horizontal",
+    "vertical",
+    "parallel",
+    "perpendicular",
+    "collinear",
+    "tangent",
+    "symmetric",
+    "equal",
+    "fix",
+    "distance",
+    "horizontal_distance",
+    "vertical_distance",
+    "radius",
+    "diameter",
+    "angle",
     "direction",
 ];
 
@@ -21,7 +41,12 @@ pub fn register(plugin: &mut Plugin) {
     let params = [
         param("kind", ParamType::Choice, "What is to hold.").choices(&KINDS),
         param("on", ParamType::Any, "Points and curves. The axis of a symmetry comes last."),
-        param("value", ParamType::Any, "A number or a formula, or for a fix, an x and a y. If left out, what it is now.").optional(),
+        param(
+            "value",
+            ParamType::Any,
+            "A number or a formula, or for a fix, an x and a y. If left out, what it is now.",
+        )
+        .optional(),
         name(),
         flag("reference", "Whether a dimension only measures.").or(false),
         flag("or_reference", "Whether it only measures if it would otherwise conflict.").or(false),
@@ -42,7 +67,10 @@ pub fn register(plugin: &mut Plugin) {
     let help = "Removes points, curves or constraints, and all that is on them.";
     plugin.command(spec("sketch.remove", CommandKind::Action, "Remove", help, [items("Parts of one sketch.")]), remove);
     let help = "Adds dimensions until nothing is free, and returns them.";
-    plugin.command(spec("sketch.complete", CommandKind::Action, "Add missing dimensions", help, [the_sketch()]), complete);
+    plugin.command(
+        spec("sketch.complete", CommandKind::Action, "Add missing dimensions", help, [the_sketch()]),
+        complete,
+    );
 }
 
 /// A constraint as a user asks for it.
@@ -61,7 +89,9 @@ fn angle(sketch: &Sketch, mut lines: [Id; 2], label: Option<DVec2>, value: Optio
     let shared = ends[0].into_iter().find(|end| ends[1].iter().any(|other| other.distance(*end) < SAME));
     let vertex = shared.or_else(|| tracks[0]?.meet(tracks[1]?).pop());
     let is_forward = |at: usize| match (vertex, label) {
-        (Some(vertex), Some(label)) if ways[0].perp_dot(ways[1]).abs() > 1e-6 => ways[1 - at].perp_dot(label - vertex) * ways[1 - at].perp_dot(ways[at]) > 0.0,
+        (Some(vertex), Some(label)) if ways[0].perp_dot(ways[1]).abs() > 1e-6 => {
+            ways[1 - at].perp_dot(label - vertex) * ways[1 - at].perp_dot(ways[at]) > 0.0
+        }
         (Some(vertex), _) => ways[at].dot(ends[at][0].midpoint(ends[at][1]) - vertex) >= -SAME,
         (None, _) => true,
     };
@@ -84,8 +114,10 @@ pub fn shaped(sketch: &Sketch, Asked { kind, mut on, label, value }: Asked) -> R
     if let Some(&stray) = on.iter().find(|&&id| sketch[id].sort > Sort::Spline) {
         bail!("{} is not a point or a curve", sketch[stray].name());
     }
-    let sorts: Vec<Sort> = on.iter().map(|&id| if sketch[id].is_round() { Sort::Circle } else { sketch[id].sort }).collect();
-    let (all_are, one) = (|sort| sorts.iter().all(|&own| own == sort), |kind, on: &[Id]| vec![Item::constraint(kind, on)]);
+    let sorts: Vec<Sort> =
+        on.iter().map(|&id| if sketch[id].is_round() { Sort::Circle } else { sketch[id].sort }).collect();
+    let (all_are, one) =
+        (|sort| sorts.iter().all(|&own| own == sort), |kind, on: &[Id]| vec![Item::constraint(kind, on)]);
     let with_first = |kind| on[1..].iter().map(|&other| Item::constraint(kind, &[on[0], other])).collect();
     Ok(match (kind, &sorts[..]) {
         (Kind::Coincident, [Sort::Point, Sort::Line | Sort::Circle]) => one(Kind::On, &on),
@@ -95,12 +127,19 @@ pub fn shaped(sketch: &Sketch, Asked { kind, mut on, label, value }: Asked) -> R
         (Kind::Midpoint, [Sort::Point, Sort::Circle]) => one(Kind::Center, &on),
         // On the points, so that they outlast a corner that is rounded.
         (Kind::Midpoint, [Sort::Point, Sort::Line]) => one(kind, &[&on[..1], &sketch[on[1]].on].concat()),
-        (Kind::Distance | Kind::HorizontalDistance | Kind::VerticalDistance, [Sort::Line]) => one(kind, &sketch[on[0]].on),
-        (Kind::Horizontal | Kind::Vertical, _) if all_are(Sort::Line) => on.iter().map(|&line| Item::constraint(kind, &[line])).collect(),
+        (Kind::Distance | Kind::HorizontalDistance | Kind::VerticalDistance, [Sort::Line]) => {
+            one(kind, &sketch[on[0]].on)
+        }
+        (Kind::Horizontal | Kind::Vertical, _) if all_are(Sort::Line) => {
+            on.iter().map(|&line| Item::constraint(kind, &[line])).collect()
+        }
         (Kind::Horizontal | Kind::Vertical | Kind::Parallel | Kind::Coincident, [_, _, _, ..]) => with_first(kind),
         (Kind::Equal | Kind::Collinear, [_, _, _, ..]) if !all_are(Sort::Point) => with_first(kind),
         (Kind::Tangent, [_, Sort::Spline]) => {
-            ensure!(sketch.spline_joint(on[1], on[0]).is_some(), "a spline can be tangent only to a line or an arc that it ends on");
+            ensure!(
+                sketch.spline_joint(on[1], on[0]).is_some(),
+                "a spline can be tangent only to a line or an arc that it ends on"
+            );
             one(kind, &on)
         }
         (Kind::Fix, _) => {
@@ -127,7 +166,8 @@ impl Editor<'_> {
     pub fn checked_value(&mut self, dimension: &Item, value: Value) -> Result<Value> {
         let value = value.as_text().map_or(value.clone(), Value::number_or_formula);
         let number = self.evaluate(&value, dimension.kind.is_some_and(Kind::is_angular)).context("value")?;
-        let fits = self.open.compiled.constraint(dimension).map_or(number > 0.0, |constraint| constraint.admits(number));
+        let fits =
+            self.open.compiled.constraint(dimension).map_or(number > 0.0, |constraint| constraint.admits(number));
         ensure!(fits, "value: must be greater than 0, not {number}");
         Ok(value)
     }
@@ -176,11 +216,20 @@ impl Open {
     /// The dimensions that are plain numbers, or parameters that are, if they are `wanted`.
     pub fn plain_dimensions(&self, host: &Host, wanted: bool) -> Result<Vec<Id>> {
         let rows: Vec<Value> = if wanted { host.call("param.list", Value::Nil)? } else { return Ok(Vec::new()) };
-        let is_number = |row: &&Value| row.get("formula").as_text().is_some_and(|formula| formula.parse::<f64>().is_ok());
+        let is_number =
+            |row: &&Value| row.get("formula").as_text().is_some_and(|formula| formula.parse::<f64>().is_ok());
         let plain: Vec<&Value> = rows.iter().filter(is_number).map(|row| row.get("name")).collect();
-        let is_plain = |item: &Item| item.value.as_number().is_some() || item.name.as_deref() == item.value.as_text() && plain.contains(&&item.value);
+        let is_plain = |item: &Item| {
+            item.value.as_number().is_some()
+                || item.name.as_deref() == item.value.as_text() && plain.contains(&&item.value)
+        };
         let leaders: Vec<Id> = self.shown.items().filter_map(|(_, item)| item.value.as_id()).collect();
-        Ok(self.shown.items().filter(|(id, item)| item.drives() && is_plain(item) && !leaders.contains(id)).map(|(id, _)| id).collect())
+        Ok(self
+            .shown
+            .items()
+            .filter(|(id, item)| item.drives() && is_plain(item) && !leaders.contains(id))
+            .map(|(id, _)| id)
+            .collect())
     }
 }
 
@@ -197,13 +246,21 @@ struct Constrain {
 }
 
 fn constrain(host: &Host, args: Value) -> Result<Value> {
-    let (sketch, on, Constrain { kind, value, name, reference, or_reference, here, at }) = items_and_rest(host, "on", args)?;
-    let (mut editor, kind): (_, Kind) = (Editor::new(host, sketch)?, from_value(kind.replace("concentric", "center").into())?);
+    let (sketch, on, Constrain { kind, value, name, reference, or_reference, here, at }) =
+        items_and_rest(host, "on", args)?;
+    let (mut editor, kind): (_, Kind) =
+        (Editor::new(host, sketch)?, from_value(kind.replace("concentric", "center").into())?);
     let (open, label) = (editor.open.clone(), at.map(|at| pair("at", &at)).transpose()?);
     ensure!(kind.is_dimension() || kind == Kind::Fix || value.is_nil(), "value: only a dimension or a fix has one");
-    ensure!(kind.is_dimension() || !reference && label.is_none(), "only a dimension can be a reference, or have a text");
+    ensure!(
+        kind.is_dimension() || !reference && label.is_none(),
+        "only a dimension can be a reference, or have a text"
+    );
     ensure!(!reference || value.is_nil(), "value: a reference dimension only measures");
-    let number = (kind.is_dimension() && !value.is_nil()).then(|| editor.evaluate(&value, kind.is_angular())).transpose().context("value")?;
+    let number = (kind.is_dimension() && !value.is_nil())
+        .then(|| editor.evaluate(&value, kind.is_angular()))
+        .transpose()
+        .context("value")?;
     let seen = if here || label.is_some() || kind == Kind::Tangent { &open.shown } else { &open.compiled.sketch };
     let mut made = Vec::new();
     for mut item in shaped(seen, Asked { kind, on, label, value: number })? {
@@ -213,10 +270,16 @@ fn constrain(host: &Host, args: Value) -> Result<Value> {
             item.value = value.clone();
         } else if kind.is_dimension() {
             let now = tidy(open.measure(&item)?);
-            item.value = if reference { Value::Nil } else { editor.checked_value(&item, if value.is_nil() { now } else { value.clone() })? };
-            (item.construction, item.at) = (reference, label.zip(open.shown.middle_of(&item.on)).map(|(label, middle)| label - middle));
+            item.value = if reference {
+                Value::Nil
+            } else {
+                editor.checked_value(&item, if value.is_nil() { now } else { value.clone() })?
+            };
+            (item.construction, item.at) =
+                (reference, label.zip(open.shown.middle_of(&item.on)).map(|(label, middle)| label - middle));
         }
-        let offered = if or_reference && item.drives() { editor.offer(item.clone())? } else { Some(editor.add(item.clone())) };
+        let offered =
+            if or_reference && item.drives() { editor.offer(item.clone())? } else { Some(editor.add(item.clone())) };
         made.push(offered.unwrap_or_else(|| editor.add(Item { construction: true, value: Value::Nil, ..item })));
     }
     if let Some(name) = name {
@@ -237,7 +300,12 @@ struct Set {
 fn set(host: &Host, args: Value) -> Result<Value> {
     let (sketch, ids, Set { mut value, mut name, reference, construction, at }) = items_and_rest(host, "of", args)?;
     let is_name = |word: &str| word.trim().chars().all(|next| next.is_alphanumeric() || next == '_');
-    if let Some((word, rest)) = value.clone().as_ref().and_then(|text| text.split_once('=')).filter(|(word, rest)| is_name(word) && !rest.starts_with('=')) {
+    if let Some((word, rest)) = value
+        .clone()
+        .as_ref()
+        .and_then(|text| text.split_once('='))
+        .filter(|(word, rest)| is_name(word) && !rest.starts_with('='))
+    {
         (name, value) = (Some(word.trim().into()), Some(rest.trim().into()));
     }
     let mut editor = Editor::new(host, sketch)?;
@@ -246,7 +314,11 @@ fn set(host: &Host, args: Value) -> Result<Value> {
         if let Some(construction) = construction.filter(|_| item.is_curve()) {
             editor.sketch.change(id, |item| item.construction = construction);
         } else if let Some(reference) = reference.filter(|_| item.is_dimension()) {
-            ensure!(editor.sketch.items().all(|(_, other)| other.value.as_id() != Some(id)), "other dimensions share the value of {}", item.name());
+            ensure!(
+                editor.sketch.items().all(|(_, other)| other.value.as_id() != Some(id)),
+                "other dimensions share the value of {}",
+                item.name()
+            );
             let now = if item.value.is_nil() { tidy(editor.open.measure(&item)?) } else { item.value.clone() };
             editor.sketch.change(id, |item| (item.construction, item.value) = (reference, now));
         } else {
@@ -277,7 +349,9 @@ fn remove(host: &Host, args: Value) -> Result<Value> {
     editor.remove(&ids);
     let (open, left) = (editor.open.clone(), editor.sketch.clone());
     editor.finish(Value::Nil)?;
-    for (_, item) in open.shown.items().filter(|&(id, item)| !left.has(id) && item.name.as_deref() == item.value.as_text()) {
+    for (_, item) in
+        open.shown.items().filter(|&(id, item)| !left.has(id) && item.name.as_deref() == item.value.as_text())
+    {
         // This is refused while anything else uses the parameter, which then stays.
         let _ = item.name.as_deref().map(|name| host.call::<()>("param.remove", args! { name: name }));
     }

@@ -14,7 +14,16 @@ pub fn register(plugin: &mut Plugin) {
     let params = [at(), formula("radius", "It becomes one dimension for all of them.")];
     plugin.command(spec("sketch.round", CommandKind::Action, "Round", help, params), round);
     let params = [at(), formula("distance", "Along each line. It becomes one dimension for all of them.")];
-    plugin.command(spec("sketch.chamfer", CommandKind::Action, "Chamfer", "Cuts off corners of two lines, and returns the new lines.", params), chamfer);
+    plugin.command(
+        spec(
+            "sketch.chamfer",
+            CommandKind::Action,
+            "Chamfer",
+            "Cuts off corners of two lines, and returns the new lines.",
+            params,
+        ),
+        chamfer,
+    );
 }
 
 /// One of the two curves at a corner.
@@ -38,19 +47,29 @@ impl Editor<'_> {
         let leg = |(id, end): (Id, Id)| {
             let (curve, starts) = (sketch.curve(id)?, sketch[id].ends()?[0] == end);
             let sense = if starts { 1.0 } else { -1.0 };
-            Some(Leg { id, end, sense, away: curve.way(f64::from(!starts)) * sense, curve }).filter(|leg| leg.curve.track().is_some())
+            Some(Leg { id, end, sense, away: curve.way(f64::from(!starts)) * sense, curve })
+                .filter(|leg| leg.curve.track().is_some())
         };
-        let legs: Option<[Leg; 2]> = ending.into_iter().map(leg).collect::<Option<Vec<_>>>().and_then(|legs| legs.try_into().ok());
-        legs.filter(|[a, b]| a.away.perp_dot(b.away).abs() > 1e-6).ok_or_else(|| error!("{name} is not a corner of two lines or arcs"))
+        let legs: Option<[Leg; 2]> =
+            ending.into_iter().map(leg).collect::<Option<Vec<_>>>().and_then(|legs| legs.try_into().ok());
+        legs.filter(|[a, b]| a.away.perp_dot(b.away).abs() > 1e-6)
+            .ok_or_else(|| error!("{name} is not a corner of two lines or arcs"))
     }
 
     /// Gives a curve another point in place of one. A length that was to be equal stays that between the old points.
     pub fn replace_point(&mut self, curve: Id, old: Id, new: Id) {
-        let equal = self.sketch.users(curve).filter(|(_, item)| item.kind == Some(Kind::Equal) && self.sketch[curve].sort == Sort::Line);
-        for (id, on) in equal.map(|(id, item)| (id, item.on.iter().flat_map(|&line| self.sketch[line].on.clone()).collect())).collect::<Vec<_>>() {
+        let equal = self
+            .sketch
+            .users(curve)
+            .filter(|(_, item)| item.kind == Some(Kind::Equal) && self.sketch[curve].sort == Sort::Line);
+        for (id, on) in equal
+            .map(|(id, item)| (id, item.on.iter().flat_map(|&line| self.sketch[line].on.clone()).collect()))
+            .collect::<Vec<_>>()
+        {
             self.sketch.change(id, |item| item.on = on);
         }
-        self.sketch.change(curve, |item| item.on.iter_mut().filter(|point| **point == old).for_each(|point| *point = new));
+        self.sketch
+            .change(curve, |item| item.on.iter_mut().filter(|point| **point == old).for_each(|point| *point = new));
     }
 
     /// Ends each leg at a place, and returns the new points. The corner stays, held on both, if anything is on it.
@@ -106,7 +125,11 @@ fn chamfer(host: &Host, args: Value) -> Result<Value> {
     let mut lines = Vec::new();
     for corner in corners {
         let (legs, at) = (editor.legs(corner)?, editor.sketch.point(corner));
-        ensure!(legs.iter().all(|leg| matches!(leg.curve, Curve::Line(..))), "{} is not a corner of two lines", editor.sketch[corner].name());
+        ensure!(
+            legs.iter().all(|leg| matches!(leg.curve, Curve::Line(..))),
+            "{} is not a corner of two lines",
+            editor.sketch[corner].name()
+        );
         let ends = editor.shorten(&legs, legs.each_ref().map(|leg| at + leg.away * distance), true)?;
         lines.push(editor.curve(Sort::Line, &ends, legs.iter().all(|leg| editor.sketch[leg.id].construction)));
         for (leg, end) in legs.iter().zip(ends) {

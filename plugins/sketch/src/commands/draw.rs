@@ -1,7 +1,9 @@
 //! Adding points and curves.
 
 use glam::DVec2;
-use keryx_sdk::{Context, Host, Id, Kind as CommandKind, ParamSpec, ParamType, Plugin, Result, Value, args, bail, ensure, from_value};
+use keryx_sdk::{
+    Context, Host, Id, Kind as CommandKind, ParamSpec, ParamType, Plugin, Result, Value, args, bail, ensure, from_value,
+};
 use serde::Deserialize;
 
 use super::constrain::{Asked, shaped};
@@ -13,27 +15,64 @@ use crate::solver::Kind;
 pub fn register(plugin: &mut Plugin) {
     let spot = |name, help| param(name, ParamType::Any, help);
     let mut add = |verb: &str, label, help, own: Vec<ParamSpec>, run: fn(&Host, Value) -> Result<Value>| {
-        let sketch = param("sketch", ParamType::Feature, "The sketch; it can be left out if a point of it is given.").optional();
-        let construction = param("construction", ParamType::Boolean, "Whether it is left out of the profile.").or(false);
+        let sketch =
+            param("sketch", ParamType::Feature, "The sketch; it can be left out if a point of it is given.").optional();
+        let construction =
+            param("construction", ParamType::Boolean, "Whether it is left out of the profile.").or(false);
         let params = [sketch].into_iter().chain(own).chain((verb != "point").then_some(construction));
         plugin.command(spec(&format!("sketch.{verb}"), CommandKind::Action, label, help, params), run);
     };
     let with = || spot("with", "Constraints on it, as { kind, on }. Each is left out if it would conflict.").optional();
-    let ends = || [spot("from", "A point of the sketch, or the place for a new one."), spot("to", "The same, for its end.")];
-    let course = || vec![spot("points", "Points of the sketch, or places for new ones."), param("closed", ParamType::Boolean, "Whether it returns to its start.").or(false)];
+    let ends =
+        || [spot("from", "A point of the sketch, or the place for a new one."), spot("to", "The same, for its end.")];
+    let course = || {
+        vec![
+            spot("points", "Points of the sketch, or places for new ones."),
+            param("closed", ParamType::Boolean, "Whether it returns to its start.").or(false),
+        ]
+    };
     let radius = |help| param("radius", ParamType::Length, help).positive();
-    add("point", "Point", "Adds a point, and returns it.", vec![spot("at", "Its x and y, as a first guess."), with()], point);
+    add(
+        "point",
+        "Point",
+        "Adds a point, and returns it.",
+        vec![spot("at", "Its x and y, as a first guess."), with()],
+        point,
+    );
     add("line", "Line", "Adds a line, and returns it.", ends().into_iter().chain([with()]).collect(), line);
     add("polyline", "Polyline", "Adds lines through points. Returns its points and its curves.", course(), polyline);
     let corners = vec![spot("from", "A corner."), spot("to", "The opposite one.")];
-    add("rectangle", "Rectangle", "Adds four lines, held level and upright. Returns its points and its curves.", corners, rectangle);
+    add(
+        "rectangle",
+        "Rectangle",
+        "Adds four lines, held level and upright. Returns its points and its curves.",
+        corners,
+        rectangle,
+    );
     let center = || spot("center", "A point of the sketch, or the place for a new one.");
     add("circle", "Circle", "Adds a circle, and returns it.", vec![center(), radius("A first guess."), with()], circle);
     let through = spot("through", "A place on the way, if no center is given.").optional();
     let params = ends().into_iter().chain([center().optional(), through, with()]).collect();
-    add("arc", "Arc", "Adds an arc, counterclockwise about a center or else through a place, and returns it.", params, arc);
-    let params = vec![spot("from", "The center of one end."), spot("to", "That of the other."), radius("Half its width, as a first guess."), with()];
-    add("slot", "Slot", "Adds two lines and two arcs, held tangent. Returns its two centers as points, and its curves.", params, slot);
+    add(
+        "arc",
+        "Arc",
+        "Adds an arc, counterclockwise about a center or else through a place, and returns it.",
+        params,
+        arc,
+    );
+    let params = vec![
+        spot("from", "The center of one end."),
+        spot("to", "That of the other."),
+        radius("Half its width, as a first guess."),
+        with(),
+    ];
+    add(
+        "slot",
+        "Slot",
+        "Adds two lines and two arcs, held tangent. Returns its two centers as points, and its curves.",
+        params,
+        slot,
+    );
     add("spline", "Spline", "Adds a smooth curve through points, and returns it.", course(), spline);
 }
 
@@ -58,7 +97,8 @@ fn first_id(value: &Value) -> Option<Id> {
 
 impl<'a> Pen<'a> {
     fn new(host: &'a Host, args: &'a Value) -> Result<Self> {
-        let given = ["from", "to", "center", "points"].into_iter().find_map(|name| Some((name, first_id(args.get(name))?)));
+        let given =
+            ["from", "to", "center", "points"].into_iter().find_map(|name| Some((name, first_id(args.get(name))?)));
         let sketch = match (args.get("sketch").as_id(), given) {
             (Some(sketch), _) => sketch,
             (None, Some((name, point))) => owner(host, point).context(name)?,
@@ -108,7 +148,9 @@ impl<'a> Pen<'a> {
     /// With whether it is closed.
     fn course(&mut self) -> Result<(Vec<Id>, bool)> {
         let (mut spots, mut closed) = (self.args.get("points").items(), *self.args.get("closed") == Value::Bool(true));
-        if let [first, _, .., last] = spots && first == last {
+        if let [first, _, .., last] = spots
+            && first == last
+        {
             (spots, closed) = (&spots[..spots.len() - 1], true);
         }
         let needed = 2 + usize::from(closed);
@@ -163,7 +205,8 @@ fn polyline(host: &Host, args: Value) -> Result<Value> {
     let mut pen = Pen::new(host, &args)?;
     let (points, closed) = pen.course()?;
     let starts = 0..points.len() - usize::from(!closed);
-    let curves: Value = starts.map(|at| pen.curve(Sort::Line, &[points[at], points[(at + 1) % points.len()]])).collect();
+    let curves: Value =
+        starts.map(|at| pen.curve(Sort::Line, &[points[at], points[(at + 1) % points.len()]])).collect();
     pen.finish(args! { points: points, curves: curves })
 }
 
@@ -197,7 +240,9 @@ fn arc(host: &Host, args: Value) -> Result<Value> {
         [center, from, to]
     } else {
         let through = pen.place(args.get("through")).context("through")?;
-        let Some((center, runs_left)) = Curve::center_of(start, through, end) else { bail!("no arc passes through these points") };
+        let Some((center, runs_left)) = Curve::center_of(start, through, end) else {
+            bail!("no arc passes through these points")
+        };
         let center = pen.editor.point(center);
         if runs_left { [center, from, to] } else { [center, to, from] }
     };

@@ -4,11 +4,13 @@ use std::collections::HashSet;
 
 use glam::{DQuat, DVec3};
 use keryx_sdk::geometry::Plane;
-use keryx_sdk::{Floats, Host, Id, Indices, Kind, ParamType, Plugin, Result, Value, args, bail, ensure, from_value, to_value};
+use keryx_sdk::{
+    Floats, Host, Id, Indices, Kind, ParamType, Plugin, Result, Value, args, bail, ensure, from_value, to_value,
+};
 use serde::Deserialize;
 
 use super::{link, param, spec};
-use crate::curve::SAME;
+use crate::curve::{Curve, SAME};
 use crate::model::{Compiled, Good, Inputs, Outcome, Sketch, Slot, Sort, compiled, link_key};
 use crate::solver::{Fault, Solution};
 
@@ -16,7 +18,9 @@ const MAX_NAMED: usize = 8;
 
 pub fn register(plugin: &mut Plugin) {
     let params = [
-        param("plane", ParamType::Choice, "A base plane, unless a face or a datum is given.").choices(&["xy", "xz", "yz"]).or("xy"),
+        param("plane", ParamType::Choice, "A base plane, unless a face or a datum is given.")
+            .choices(&["xy", "xz", "yz"])
+            .or("xy"),
         param("face", ParamType::Faces, "A flat face to draw on.").only(&["plane"]).range(1.0, 1.0).optional(),
         param("datum", ParamType::Feature, "A datum plane, or any feature whose result has a plane.").optional(),
         param("offset", ParamType::Length, "Along the normal.").or(0),
@@ -45,7 +49,10 @@ impl Place {
         }
         if !self.face.is_nil() {
             let face: Value = host.call("measure.face", args! { face: self.face.clone() })?;
-            return Ok((Plane::through(from_value(face.get("centroid").clone())?, from_value(face.get("direction").clone())?), true));
+            return Ok((
+                Plane::through(from_value(face.get("centroid").clone())?, from_value(face.get("direction").clone())?),
+                true,
+            ));
         }
         let normal = [("xz", DVec3::NEG_Y), ("yz", DVec3::X)].into_iter().find(|(name, _)| *name == self.plane);
         Ok((Plane::through(DVec3::ZERO, normal.map_or(DVec3::Z, |(_, normal)| normal)), true))
@@ -67,11 +74,13 @@ fn inputs(host: &Host, compiled: &Compiled, plane: Plane) -> (Inputs, Option<(Id
         let (item, Some(key)) = (&sketch[slot.owner], &slot.input) else { continue };
         let found: Result<Vec<(String, f64)>> = match item.sort {
             Sort::Link if *key != link_key(slot.owner, 0) => continue,
-            Sort::Link => link::follow(host, sketch, item, plane).map(|numbers| (0..).map(|at| link_key(slot.owner, at)).zip(numbers).collect()),
+            Sort::Link => link::follow(host, sketch, item, plane)
+                .map(|numbers| (0..).map(|at| link_key(slot.owner, at)).zip(numbers).collect()),
             _ if inputs.contains_key(key) => continue,
             _ => {
                 let unit = if item.kind.is_some_and(|kind| kind.is_angular()) { "angle" } else { "length" };
-                host.call("param.evaluate", args! { value: key.as_str(), as: unit }).map(|number| vec![(key.clone(), number)])
+                host.call("param.evaluate", args! { value: key.as_str(), as: unit })
+                    .map(|number| vec![(key.clone(), number)])
             }
         };
         match found {
@@ -94,7 +103,8 @@ fn blame(compiled: &Compiled, values: &[f64], solution: &Solution, fault: &Fault
         let names = compiled.items_of(&conflict.constraints).into_iter().map(|id| sketch[id].name()).collect();
         return (Vec::new(), format!("these contradict each other: {}", listed(names)));
     }
-    let earlier: HashSet<[u64; 2]> = good.values.as_chunks().0.iter().map(|pair: &[f64; 2]| pair.map(f64::to_bits)).collect();
+    let earlier: HashSet<[u64; 2]> =
+        good.values.as_chunks().0.iter().map(|pair: &[f64; 2]| pair.map(f64::to_bits)).collect();
     let slots = || compiled.slots.iter().zip(values);
     let is_new = |(slot, value): &(&Slot, &f64)| !earlier.contains(&[slot.owner.0 as f64, **value].map(f64::to_bits));
     let changed: HashSet<Id> = slots().filter(is_new).map(|(slot, _)| slot.owner).collect();
@@ -107,13 +117,14 @@ fn blame(compiled: &Compiled, values: &[f64], solution: &Solution, fault: &Fault
         Some((_, &value)) => format!("{} = {}", sketch[id].name(), Value::from(value).plain()),
         None => sketch[id].name(),
     };
-    let reason = format!("there is no solution with {}", listed(blamed.iter().take(MAX_NAMED + 1).map(named).collect()));
+    let reason =
+        format!("there is no solution with {}", listed(blamed.iter().take(MAX_NAMED + 1).map(named).collect()));
     (blamed, reason)
 }
 
-fn make_body(host: &Host, shown: &Sketch, plane: Plane) -> Result<Option<Id>> {
+fn make_body(host: &Host, curves: Vec<(Id, Curve)>, plane: Plane) -> Result<Option<Id>> {
     let (mut points, mut counts, mut keys) = (Vec::new(), Vec::new(), Vec::new());
-    for (id, curve) in shown.curves().filter(|(id, _)| !shown[*id].construction) {
+    for (id, curve) in curves {
         let poles = curve.poles();
         if poles.iter().any(|pole| pole.distance(poles[0]) > 100.0 * SAME) {
             points.extend(poles.iter().flat_map(|pole| pole.to_array()));
@@ -143,7 +154,8 @@ fn run(host: &Host, place: Place) -> Result<Option<Id>> {
     if !place.face.is_nil() {
         plane = carried(plane, &compiled.sketch);
     }
-    let (mut good, (inputs, mut fault)) = (earlier.map(|earlier| earlier.good).unwrap_or_default(), inputs(host, &compiled, plane));
+    let (mut good, (inputs, mut fault)) =
+        (earlier.map(|earlier| earlier.good).unwrap_or_default(), inputs(host, &compiled, plane));
     let (values, mut unsolved) = (compiled.values(&inputs), Vec::from_iter(fault.as_ref().map(|(id, _)| *id)));
     if fault.is_none() {
         let solution = (!compiled.solver.holds_as_drawn(&values)).then(|| compiled.solver.solve(&values));
@@ -152,11 +164,14 @@ fn run(host: &Host, place: Place) -> Result<Option<Id>> {
             (unsolved, fault) = (blamed, Some((feature, reason)));
         } else {
             let moved = solution.map(|solution| compiled.moved(&solution.geometry)).unwrap_or_default();
-            let values = compiled.slots.iter().zip(values).flat_map(|(slot, value)| [slot.owner.0 as f64, value]).collect();
+            let values =
+                compiled.slots.iter().zip(values).flat_map(|(slot, value)| [slot.owner.0 as f64, value]).collect();
             good = Good { moved: moved.into(), values, newest: compiled.sketch.newest() };
         }
     }
-    let body = if has_body { make_body(host, &compiled.shown(&good.moved), plane)? } else { None };
+    let profile = compiled.shown(&good.moved).profile();
+    fault = fault.or(profile.as_ref().err().map(|lost| (feature, lost.to_string())));
+    let body = if has_body { make_body(host, profile.unwrap_or_default(), plane)? } else { None };
     let outcome = Outcome { plane, digest, inputs, good, fault: fault.map(|(_, reason)| reason), unsolved };
     host.call::<()>("result.set", args! { value: to_value(&outcome)?, fault: outcome.fault })?;
     Ok(body)

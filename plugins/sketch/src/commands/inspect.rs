@@ -11,11 +11,13 @@ pub fn register(plugin: &mut Plugin) {
     let help = "Returns state, freedom, free, conflict, cause, conflicts, unsolved and reason.";
     plugin.command(spec("sketch.status", Kind::Query, "Sketch status", help, [the_sketch()]), status);
     let of = || param("of", ParamType::Element, "A point, a curve or a constraint.");
-    let help = "Returns its type and name, and what it has of at, radius, from, to, length, points, value, kind and on.";
+    let help =
+        "Returns its type and name, and what it has of at, radius, from, to, length, points, value, kind and on.";
     plugin.command(spec("sketch.get", Kind::Query, "Get sketch item", help, [of()]), get);
-    let help = "Returns its points, curves and constraints, and its plane.";
+    let help = "Returns its points, curves, constraints, regions and links, and its plane.";
     plugin.command(spec("sketch.list", Kind::Query, "List sketch items", help, [the_sketch()]), list);
-    let help = "Returns the steps that determined the geometry, in order: what each finds, how, and from which constraints.";
+    let help =
+        "Returns the steps that determined the geometry, in order: what each finds, how, and from which constraints.";
     plugin.command(spec("sketch.steps", Kind::Query, "Sketch steps", help, [the_sketch()]), steps);
     let help = "Returns the names of all the constraints that a point, a line or a circle rests on.";
     plugin.command(spec("sketch.why", Kind::Query, "Rests on", help, [of()]), why);
@@ -63,28 +65,47 @@ fn get(host: &Host, One { of }: One) -> Result<Map> {
     let (shown, item, place) = (&open.shown, &open.shown[of], |at: glam::DVec2| Value::from(at.to_array()));
     let mut found = vec![("type", word(item.sort).into()), ("name", item.name().into()), ("sketch", open.id.into())];
     if item.sort == Sort::Point || item.is_round() {
-        found.extend([("at", place(shown.middle(of))), ("position", open.outcome.plane.to_space(shown.middle(of)).into())]);
+        found.extend([
+            ("at", place(shown.middle(of))),
+            ("position", open.outcome.plane.to_space(shown.middle(of)).into()),
+        ]);
     }
     if let Some(curve) = shown.curve(of) {
-        found.extend([("points", item.on.clone().into()), ("length", curve.length().into()), ("construction", item.construction.into())]);
-        found.extend(item.ends().into_iter().flat_map(|[from, to]| [("from", place(shown.point(from))), ("to", place(shown.point(to)))]));
+        found.extend([
+            ("points", item.on.clone().into()),
+            ("length", curve.length().into()),
+            ("construction", item.construction.into()),
+        ]);
+        found.extend(
+            item.ends()
+                .into_iter()
+                .flat_map(|[from, to]| [("from", place(shown.point(from))), ("to", place(shown.point(to)))]),
+        );
         found.extend(if let Curve::Arc { radius, .. } = curve { Some(("radius", radius.into())) } else { None });
     } else if item.sort != Sort::Point {
         found.extend([("kind", item.kind.map(word).into()), ("on", item.on.clone().into())]);
     }
     if item.is_dimension() {
-        found.extend([("value", open.value(item)?.into()), ("formula", item.value.as_text().into()), ("reference", item.construction.into())]);
+        found.extend([
+            ("value", open.value(item)?.into()),
+            ("formula", item.value.as_text().into()),
+            ("reference", item.construction.into()),
+        ]);
     }
     Ok(found.into_iter().map(|(key, value)| (key.into(), value)).collect())
 }
 
 fn list(host: &Host, Whole { sketch }: Whole) -> Result<Value> {
     let open = Open::new(host, sketch)?;
-    let of_sorts = |sorts: std::ops::RangeInclusive<Sort>| Value::from_iter(open.shown.items().filter(|(_, item)| sorts.contains(&item.sort)).map(|(id, _)| id));
+    let of_sorts = |sorts: std::ops::RangeInclusive<Sort>| {
+        Value::from_iter(open.shown.items().filter(|(_, item)| sorts.contains(&item.sort)).map(|(id, _)| id))
+    };
     Ok(args! {
         points: of_sorts(Sort::Point..=Sort::Point),
         curves: of_sorts(Sort::Line..=Sort::Spline),
-        constraints: of_sorts(Sort::Constraint..=Sort::Link),
+        constraints: of_sorts(Sort::Constraint..=Sort::Constraint),
+        regions: of_sorts(Sort::Region..=Sort::Region),
+        links: of_sorts(Sort::Link..=Sort::Link),
         plane: to_value(&open.outcome.plane)?,
     })
 }
@@ -101,6 +122,7 @@ fn steps(host: &Host, Whole { sketch }: Whole) -> Result<Value> {
 fn why(host: &Host, One { of }: One) -> Result<Vec<String>> {
     let open = Open::new(host, owner(host, of)?)?;
     let entities = open.shown.with_points(&[of]).into_iter().filter_map(|id| open.compiled.entity(id));
-    let support: Vec<usize> = entities.flat_map(|entity| open.compiled.solver.support(open.solution(), entity)).collect();
+    let support: Vec<usize> =
+        entities.flat_map(|entity| open.compiled.solver.support(open.solution(), entity)).collect();
     Ok(open.names(&open.compiled.items_of(&support)))
 }

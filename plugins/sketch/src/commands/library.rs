@@ -20,7 +20,8 @@ pub fn register(plugin: &mut Plugin) {
     ];
     let help = "Puts a copy of a sketch, with its parameters and families, into a library workspace.";
     plugin.command(spec("sketch.save", Kind::Action, "Save to library", help, params), save);
-    let name = || param("name", ParamType::Text, "The sketch's name. It can be left out if there is only one.").optional();
+    let name =
+        || param("name", ParamType::Text, "The sketch's name. It can be left out if there is only one.").optional();
     let params = [
         param("sketch", ParamType::Feature, "The sketch to put it into; a new one on xy if left out.").optional(),
         param("library", ParamType::InputFile, "Any workspace.").extensions(&["krx"]),
@@ -32,9 +33,24 @@ pub fn register(plugin: &mut Plugin) {
     let help = "Places a copy of a library's sketch. Returns the sketch, the new points and curves, and the names that its parameters got.";
     plugin.command(spec("sketch.place", Kind::Action, "Place from library", help, params), place_copy);
     let help = "Returns all that a sketch is, as sketch.unpack takes it.";
-    plugin.command(spec("sketch.pack", Kind::Query, "Pack sketch", help, [name()]), |host, Named { name }| pack(host, find(host, name.as_deref())?));
-    let params = [param("name", ParamType::Text, "Its name."), param("packed", ParamType::Any, "What sketch.pack returned."), replace()];
-    plugin.command(spec("sketch.unpack", Kind::Action, "Unpack sketch", "Makes a sketch on xy from a packed one, and returns it.", params), unpack);
+    plugin.command(spec("sketch.pack", Kind::Query, "Pack sketch", help, [name()]), |host, Named { name }| {
+        pack(host, find(host, name.as_deref())?)
+    });
+    let params = [
+        param("name", ParamType::Text, "Its name."),
+        param("packed", ParamType::Any, "What sketch.pack returned."),
+        replace(),
+    ];
+    plugin.command(
+        spec(
+            "sketch.unpack",
+            Kind::Action,
+            "Unpack sketch",
+            "Makes a sketch on xy from a packed one, and returns it.",
+            params,
+        ),
+        unpack,
+    );
 }
 
 #[derive(Serialize, Deserialize)]
@@ -47,7 +63,8 @@ struct Packed {
 
 /// A formula with each word that is not a unit or a function put through `rename`.
 fn with_words(formula: &str, mut rename: impl FnMut(&str) -> Option<String>) -> String {
-    let (is_letter, mut rest, mut result) = (|next: char| next.is_alphanumeric() || next == '_', formula, String::new());
+    let (is_letter, mut rest, mut result) =
+        (|next: char| next.is_alphanumeric() || next == '_', formula, String::new());
     while let Some(first) = rest.chars().next() {
         let (word, after) = rest.split_at(rest.find(|next| is_letter(next) != is_letter(first)).unwrap_or(rest.len()));
         let before = result.trim_end().rsplit(|next| !is_letter(next)).next().unwrap_or_default();
@@ -87,7 +104,9 @@ fn find(host: &Host, name: Option<&str>) -> Result<Id> {
     ensure!(!all.is_empty(), "there are no sketches");
     match all.iter().filter(|(_, own)| name.is_none_or(|name| own == name)).collect::<Vec<_>>()[..] {
         [(only, _)] => Ok(*only),
-        _ => bail!("name: expected one of {}", all.iter().map(|(_, name)| name.as_str()).collect::<Vec<_>>().join(", ")),
+        _ => {
+            bail!("name: expected one of {}", all.iter().map(|(_, name)| name.as_str()).collect::<Vec<_>>().join(", "))
+        }
     }
 }
 
@@ -95,7 +114,8 @@ fn pack(host: &Host, sketch: Id) -> Result<Packed> {
     let (open, all) = (Open::new(host, sketch)?, parameters(host)?);
     open.outcome.fault.as_ref().map_or(Ok(()), |fault| Err(error!("{fault}")))?;
     let mut items: Vec<(Id, Item)> = open.shown.items().map(|(id, item)| (id, item.clone())).collect();
-    let mut pending: Vec<String> = items.iter_mut().flat_map(|(_, item)| formulas_in(&mut item.value)).map(|formula| formula.clone()).collect();
+    let mut pending: Vec<String> =
+        items.iter_mut().flat_map(|(_, item)| formulas_in(&mut item.value)).map(|formula| formula.clone()).collect();
     let (mut parameters, mut families) = (BTreeMap::new(), Vec::new());
     let mut others: Vec<Family> = host.all::<Family>()?.into_iter().map(|(_, family)| family).collect();
     while let Some(formula) = pending.pop() {
@@ -119,7 +139,8 @@ impl Packed {
         let mut names = BTreeMap::new();
         for name in self.parameters.keys() {
             let mut candidates = [name.clone()].into_iter().chain((2..).map(|number| format!("{name}_{number}")));
-            let is_free = |new: &String| (new == name || !self.parameters.contains_key(new)) && taken.insert(new.clone());
+            let is_free =
+                |new: &String| (new == name || !self.parameters.contains_key(new)) && taken.insert(new.clone());
             names.extend(candidates.find(is_free).map(|new| (name.clone(), new)));
         }
         let rename = |formula: &mut String| *formula = with_words(formula, |word| names.get(word).cloned());
@@ -127,7 +148,8 @@ impl Packed {
             formulas_in(&mut item.value).into_iter().chain(&mut item.name).for_each(rename);
         }
         self.parameters.values_mut().for_each(rename);
-        let values: keryx_sdk::Map = self.parameters.into_iter().map(|(name, formula)| (names[&name].clone(), formula.into())).collect();
+        let values: keryx_sdk::Map =
+            self.parameters.into_iter().map(|(name, formula)| (names[&name].clone(), formula.into())).collect();
         host.call::<Value>("param.assign", args! { values: values })?;
 
         let (source, mut editor) = (Sketch::new(self.items)?, Editor::drawing(host, sketch)?);
@@ -140,7 +162,9 @@ impl Packed {
             size.filter(|_| at == 0).map(|size| family.choose(host, size)).transpose()?;
             family.add_beside_others(host)?;
         }
-        Ok(args! { sketch: sketch, points: made.get("points").clone(), curves: made.get("curves").clone(), parameters: to_value(&names)? })
+        Ok(
+            args! { sketch: sketch, points: made.get("points").clone(), curves: made.get("curves").clone(), parameters: to_value(&names)? },
+        )
     }
 }
 
@@ -160,7 +184,8 @@ struct Save {
 fn save(host: &Host, Save { sketch, library, name, replace }: Save) -> Result<()> {
     let name = name.unwrap_or(host.call::<Value>("data.get", args! { element: sketch })?.get("name").plain());
     let args = args! { name: name, packed: to_value(&pack(host, sketch)?)?, replace: replace };
-    host.call::<Value>("file.visit", args! { path: library, command: "sketch.unpack", args: args, save: true }).map(drop)
+    host.call::<Value>("file.visit", args! { path: library, command: "sketch.unpack", args: args, save: true })
+        .map(drop)
 }
 
 #[derive(Deserialize)]
@@ -178,7 +203,9 @@ fn unpack(host: &Host, Unpack { name, packed, replace }: Unpack) -> Result<Id> {
         let Some(Packed { parameters, families, .. }) = old else { continue };
         // Those that others use are refused, and stay. Each round frees the ones that the last had used.
         let mut left: Vec<&String> = parameters.keys().collect();
-        while left.extract_if(.., |name| host.call::<()>("param.remove", args! { name: name.as_str() }).is_ok()).count() > 0 {}
+        while left.extract_if(.., |name| host.call::<()>("param.remove", args! { name: name.as_str() }).is_ok()).count()
+            > 0
+        {}
         for family in families.iter().filter(|family| family.columns.iter().any(|column| !left.contains(&column))) {
             host.call::<()>("family.remove", args! { family: family.name.as_str() })?;
         }
@@ -198,7 +225,8 @@ struct Place {
 }
 
 fn place_copy(host: &Host, Place { sketch, library, name, size, at, angle }: Place) -> Result<Value> {
-    let packed: Packed = host.call("file.visit", args! { path: library, command: "sketch.pack", args: args! { name: name } })?;
+    let packed: Packed =
+        host.call("file.visit", args! { path: library, command: "sketch.pack", args: args! { name: name } })?;
     let (sketch, at): (Id, DVec2) = (sketch.map_or_else(|| host.call("sketch.new", Value::Nil), Ok)?, pair("at", &at)?);
     packed.paste(host, sketch, size.as_deref(), DAffine2::from_angle_translation(angle.to_radians(), at))
 }

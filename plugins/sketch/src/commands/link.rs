@@ -48,15 +48,21 @@ impl Image {
             return Ok(if closed { Self::new(Sort::Point, &[from]) } else { Self::new(Sort::Line, &[from, to]) });
         }
         let tilt = from_value::<DVec3>(edge.get("direction").clone()).map_or(0.5, |axis| axis.dot(plane.normal).abs());
-        let circle = Curve::center_of(from, course(0.3)?, course(0.6)?).filter(|_| form == "circle" && tilt > 1.0 - 1e-12);
+        let circle =
+            Curve::center_of(from, course(0.3)?, course(0.6)?).filter(|_| form == "circle" && tilt > 1.0 - 1e-12);
         match circle {
-            Some((center, _)) if closed => return Ok(Self { radius: Some(center.distance(from)), ..Self::new(Sort::Circle, &[center]) }),
+            Some((center, _)) if closed => {
+                return Ok(Self { radius: Some(center.distance(from)), ..Self::new(Sort::Circle, &[center]) });
+            }
             Some((center, true)) => return Ok(Self::new(Sort::Arc, &[center, from, to])),
             Some((center, false)) => return Ok(Self::new(Sort::Arc, &[center, to, from])),
             None if tilt < 1e-9 => return Self::edge_on(course),
             None => {}
         }
-        for spans in count.map_or_else(|| (3..=MAX_SPANS.ilog2()).map(|power| 1 << power).collect(), |count| vec![count - usize::from(!closed)]) {
+        for spans in count.map_or_else(
+            || (3..=MAX_SPANS.ilog2()).map(|power| 1 << power).collect(),
+            |count| vec![count - usize::from(!closed)],
+        ) {
             let at = |place: f64| course(place / spans as f64);
             let places = (0..spans + usize::from(!closed)).map(|place| at(place as f64)).collect::<Result<Vec<_>>>()?;
             let (spline, mut worst) = (Curve::spline(&places, closed, [None; 2]), 0.0_f64);
@@ -74,11 +80,17 @@ impl Image {
     /// A flat curve that is seen as a line.
     fn edge_on(course: impl Fn(f64) -> Result<DVec2>) -> Result<Self> {
         let places = (0..=32).map(|at| course(f64::from(at) / 32.0)).collect::<Result<Vec<_>>>()?;
-        let way = places.iter().map(|place| place - places[0]).max_by(|a, b| a.length().total_cmp(&b.length())).unwrap_or_default();
+        let way = places
+            .iter()
+            .map(|place| place - places[0])
+            .max_by(|a, b| a.length().total_cmp(&b.length()))
+            .unwrap_or_default();
         let farthest = |way: DVec2| {
-            let rough = (0..places.len()).max_by(|&a, &b| places[a].dot(way).total_cmp(&places[b].dot(way))).unwrap_or(0);
+            let rough =
+                (0..places.len()).max_by(|&a, &b| places[a].dot(way).total_cmp(&places[b].dot(way))).unwrap_or(0);
             let (mut best, mut reach) = (rough as f64 / 32.0, 1.0 / 32.0);
-            let within = |t: f64| if places[0].distance(places[32]) < SAME { t.rem_euclid(1.0) } else { t.clamp(0.0, 1.0) };
+            let within =
+                |t: f64| if places[0].distance(places[32]) < SAME { t.rem_euclid(1.0) } else { t.clamp(0.0, 1.0) };
             for _ in 0..24 {
                 reach /= 2.0;
                 for t in [best - reach, best + reach].map(within) {
@@ -93,10 +105,14 @@ impl Image {
 
 /// The numbers that a link now holds its points and its circle to.
 pub fn follow(host: &Host, sketch: &Sketch, link: &Item, plane: Plane) -> Result<Vec<f64>> {
-    let drawn: Vec<DVec2> = link.on.iter().filter(|&&id| sketch[id].sort == Sort::Point).map(|&id| sketch.point(id)).collect();
+    let drawn: Vec<DVec2> =
+        link.on.iter().filter(|&&id| sketch[id].sort == Sort::Point).map(|&id| sketch.point(id)).collect();
     let sort = sketch[link.on[link.on.len() - 1]].sort;
     let mut image = Image::of(host, &link.value, plane, (sort == Sort::Spline).then_some(drawn.len()))?;
-    ensure!(image.sort == sort && image.places.len() == drawn.len(), "its edge has become another kind of curve; project it again");
+    ensure!(
+        image.sort == sort && image.places.len() == drawn.len(),
+        "its edge has become another kind of curve; project it again"
+    );
     // Which way an edge runs is up to the kernel.
     let course = |places: &[DVec2]| places[places.len() - 1] - places[0];
     if matches!(sort, Sort::Line | Sort::Spline) && !image.closed && course(&image.places).dot(course(&drawn)) < 0.0 {
@@ -131,6 +147,9 @@ fn project(host: &Host, Project { sketch, edges, vertices, construction }: Proje
     }
     let made = editor.points_and_curves(made);
     let (made, open) = (editor.finish(made)?, Open::new(host, sketch)?);
-    ensure!(open.outcome.unsolved.iter().all(|&id| Some(id) <= newest), "only what was there before the sketch can be projected into it");
+    ensure!(
+        open.outcome.unsolved.iter().all(|&id| Some(id) <= newest),
+        "only what was there before the sketch can be projected into it"
+    );
     Ok(made)
 }

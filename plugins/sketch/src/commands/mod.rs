@@ -8,6 +8,7 @@ mod inspect;
 mod library;
 mod link;
 mod offset;
+mod region;
 mod transform;
 mod trim;
 
@@ -22,8 +23,9 @@ pub use self::trim::doomed_span;
 use crate::model::owner;
 
 pub fn register(plugin: &mut Plugin) {
-    let areas = [feature::register, draw::register, constrain::register, corner::register, trim::register, offset::register];
-    let more = [transform::register, link::register, inspect::register, library::register];
+    let areas =
+        [feature::register, draw::register, constrain::register, corner::register, trim::register, offset::register];
+    let more = [transform::register, link::register, region::register, inspect::register, library::register];
     areas.into_iter().chain(more).for_each(|register| register(plugin));
 }
 

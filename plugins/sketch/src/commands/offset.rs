@@ -33,7 +33,11 @@ struct Leg {
 impl Leg {
     /// The place and the way at a share of the chain's course along it.
     fn at(&self, share: f64) -> (DVec2, DVec2) {
-        if self.reversed { (self.curve.at(1.0 - share), -self.curve.way(1.0 - share)) } else { (self.curve.at(share), self.curve.way(share)) }
+        if self.reversed {
+            (self.curve.at(1.0 - share), -self.curve.way(1.0 - share))
+        } else {
+            (self.curve.at(share), self.curve.way(share))
+        }
     }
 
     fn beside(&self, share: f64, left: f64) -> DVec2 {
@@ -57,7 +61,8 @@ struct Chain {
 impl Chain {
     /// All of `curves` that can be reached from the first without a choice.
     fn new(sketch: &Sketch, curves: &[Id]) -> Option<Self> {
-        let mut rest: Vec<Leg> = curves.iter().filter_map(|&id| Some(Leg { id, curve: sketch.curve(id)?, reversed: false })).collect();
+        let mut rest: Vec<Leg> =
+            curves.iter().filter_map(|&id| Some(Leg { id, curve: sketch.curve(id)?, reversed: false })).collect();
         let mut legs = vec![rest.first()?.clone()];
         rest.remove(0);
         let is_closed = |legs: &[Leg]| legs[0].at(0.0).0.distance(legs[legs.len() - 1].at(1.0).0) < 10.0 * SAME;
@@ -65,7 +70,12 @@ impl Chain {
             while !is_closed(&legs) {
                 let end = legs[legs.len() - 1].at(1.0).0;
                 let touches = |leg: &Leg, share| !leg.curve.is_closed() && leg.at(share).0.distance(end) < 10.0 * SAME;
-                let [next] = (0..rest.len()).filter(|&at| touches(&rest[at], 0.0) || touches(&rest[at], 1.0)).collect::<Vec<_>>()[..] else { break };
+                let [next] = (0..rest.len())
+                    .filter(|&at| touches(&rest[at], 0.0) || touches(&rest[at], 1.0))
+                    .collect::<Vec<_>>()[..]
+                else {
+                    break;
+                };
                 let next = rest.swap_remove(next);
                 legs.push(Leg { reversed: !touches(&next, 0.0), ..next });
             }
@@ -83,40 +93,67 @@ impl Chain {
             (foot.distance(place), way.perp_dot(place - foot))
         };
         // Beyond a corner, both legs are as near, and the one that the place is more squarely beside tells the side.
-        self.legs.iter().map(beside).min_by(|a, b| (a.0 - 1e-3 * a.1.abs()).total_cmp(&(b.0 - 1e-3 * b.1.abs()))).map_or(0.0, |(_, left)| left)
+        self.legs
+            .iter()
+            .map(beside)
+            .min_by(|a, b| (a.0 - 1e-3 * a.1.abs()).total_cmp(&(b.0 - 1e-3 * b.1.abs())))
+            .map_or(0.0, |(_, left)| left)
     }
 
     fn runs_counterclockwise(&self) -> bool {
-        let course: Vec<DVec2> = self.legs.iter().flat_map(|leg| (0..=32).map(|at| leg.at(f64::from(at) / 32.0).0)).collect();
+        let course: Vec<DVec2> =
+            self.legs.iter().flat_map(|leg| (0..=32).map(|at| leg.at(f64::from(at) / 32.0).0)).collect();
         course.array_windows().map(|&[a, b]| a.perp_dot(b)).sum::<f64>() > 0.0
     }
 
     /// Each leg of the offset, as it is drawn and with the places that it is on.
     fn offset(&self, sketch: &Sketch, left: f64) -> Result<Vec<(Curve, Vec<DVec2>)>> {
-        let (count, too_far) = (self.legs.len(), |leg: &Leg| error!("{} is too short or too tight for this distance", sketch[leg.id].name()));
+        let (count, too_far) = (self.legs.len(), |leg: &Leg| {
+            error!("{} is too short or too tight for this distance", sketch[leg.id].name())
+        });
         let joint = |before: &Leg, after: &Leg| {
             if before.runs_into(after) {
                 return Ok(after.beside(0.0, left));
             }
-            ensure!([before, after].iter().all(|leg| leg.curve.track().is_some()), "a spline can be offset only alone, or where it joins smoothly");
+            ensure!(
+                [before, after].iter().all(|leg| leg.curve.track().is_some()),
+                "a spline can be offset only alone, or where it joins smoothly"
+            );
             let met = before.track(left).zip(after.track(left)).and_then(|(a, b)| a.meet_near(b, after.at(0.0).0));
             met.ok_or_else(|| too_far(after))
         };
         let offset_leg = |(at, leg): (usize, &Leg)| {
-            let from = if at > 0 || self.closed { joint(&self.legs[(at + count - 1) % count], leg)? } else { leg.beside(0.0, left) };
-            let to = if at + 1 < count || self.closed { joint(leg, &self.legs[(at + 1) % count])? } else { leg.beside(1.0, left) };
+            let from = if at > 0 || self.closed {
+                joint(&self.legs[(at + count - 1) % count], leg)?
+            } else {
+                leg.beside(0.0, left)
+            };
+            let to = if at + 1 < count || self.closed {
+                joint(leg, &self.legs[(at + 1) % count])?
+            } else {
+                leg.beside(1.0, left)
+            };
             let curve = match (&leg.curve, leg.track(left)) {
                 (Curve::Line(..), _) if (to - from).dot(leg.at(0.0).1) > SAME => Curve::Line(from, to),
-                (Curve::Arc { .. }, Some(Track::Circle { center, radius })) if leg.curve.is_closed() => Curve::circle(center, radius),
+                (Curve::Arc { .. }, Some(Track::Circle { center, radius })) if leg.curve.is_closed() => {
+                    Curve::circle(center, radius)
+                }
                 (&Curve::Arc { center, sweep, .. }, Some(_)) => {
                     let arc = if leg.reversed { Curve::arc(center, to, from) } else { Curve::arc(center, from, to) };
-                    ensure!(matches!(arc, Curve::Arc { sweep: new, .. } if (new - sweep).abs() < PI), "{}", too_far(leg));
+                    ensure!(
+                        matches!(arc, Curve::Arc { sweep: new, .. } if (new - sweep).abs() < PI),
+                        "{}",
+                        too_far(leg)
+                    );
                     arc
                 }
                 (Curve::Spline(_), _) => {
                     let runs_on = |t: f64| (leg.beside(t + 1e-3, left) - leg.beside(t, left)).dot(leg.at(t).1) > 0.0;
-                    let fitted = Curve::fit(leg.curve.is_closed(), |share| Ok::<_, Infallible>(leg.beside(share, left)));
-                    let (Ok(Some(places)), true) = (fitted, (0..1000).all(|at| runs_on(f64::from(at) / 1e3))) else { return Err(too_far(leg)) };
+                    let fitted =
+                        Curve::fit(leg.curve.is_closed(), |share| Ok::<_, Infallible>(leg.beside(share, left)));
+                    let (Ok(Some(places)), true) = (fitted, (0..1000).all(|at| runs_on(f64::from(at) / 1e3))) else {
+                        return Err(too_far(leg));
+                    };
                     return Ok((Curve::spline(&places, leg.curve.is_closed(), [None; 2]), places));
                 }
                 _ => return Err(too_far(leg)),
@@ -129,7 +166,9 @@ impl Chain {
 
 /// The curves that run on from one, either way, as far as there is no choice.
 pub fn chain_through(sketch: &Sketch, curve: Id) -> Vec<Id> {
-    let alike = sketch.items().filter(|&(id, item)| id != curve && item.is_curve() && item.construction == sketch[curve].construction);
+    let alike = sketch
+        .items()
+        .filter(|&(id, item)| id != curve && item.is_curve() && item.construction == sketch[curve].construction);
     let curves: Vec<Id> = [curve].into_iter().chain(alike.map(|(id, _)| id)).collect();
     Chain::new(sketch, &curves).into_iter().flat_map(|chain| chain.legs).map(|leg| leg.id).collect()
 }
@@ -173,11 +212,23 @@ fn offset(host: &Host, args: Value) -> Result<Value> {
     }
     let left = match toward {
         Some(toward) => distance.abs().copysign(chain.left_of(pair("toward", &toward)?)),
-        None => if chain.closed && !chain.runs_counterclockwise() { distance } else { -distance },
+        None => {
+            if chain.closed && !chain.runs_counterclockwise() {
+                distance
+            } else {
+                -distance
+            }
+        }
     };
     let (offsets, legs) = (chain.offset(&editor.sketch, left)?, &chain.legs);
-    let mut joints: Vec<Id> = offsets.iter().filter(|(curve, _)| !matches!(curve, Curve::Arc { .. }) || !curve.is_closed()).map(|(_, places)| editor.point(places[0])).collect();
-    joints.extend(offsets.last().and_then(|(_, places)| places.last()).filter(|_| !chain.closed).map(|&end| editor.point(end)));
+    let mut joints: Vec<Id> = offsets
+        .iter()
+        .filter(|(curve, _)| !matches!(curve, Curve::Arc { .. }) || !curve.is_closed())
+        .map(|(_, places)| editor.point(places[0]))
+        .collect();
+    joints.extend(
+        offsets.last().and_then(|(_, places)| places.last()).filter(|_| !chain.closed).map(|&end| editor.point(end)),
+    );
     let mut curves = Vec::new();
     for (at, (leg, (curve, places))) in legs.iter().zip(offsets).enumerate() {
         let original = editor.sketch[leg.id].clone();
@@ -186,7 +237,10 @@ fn offset(host: &Host, args: Value) -> Result<Value> {
             Sort::Circle => original.on.clone(),
             Sort::Arc => vec![original.on[0], ends()[usize::from(leg.reversed)], ends()[usize::from(!leg.reversed)]],
             _ => {
-                let inner: Vec<Id> = places[1..places.len() - usize::from(!original.closed)].iter().map(|&place| editor.point(place)).collect();
+                let inner: Vec<Id> = places[1..places.len() - usize::from(!original.closed)]
+                    .iter()
+                    .map(|&place| editor.point(place))
+                    .collect();
                 [&ends()[..1], &inner, &ends()[1..2 - usize::from(original.closed)]].concat()
             }
         };
@@ -194,7 +248,8 @@ fn offset(host: &Host, args: Value) -> Result<Value> {
         curves.push(editor.add(Item { radius, closed: original.closed, ..Item::new(original.sort, &on) }));
         if original.sort != Sort::Spline {
             let implied = value.as_id().is_some();
-            let dimension = editor.add(Item { implied, ..Item::dimension(Kind::Distance, &[leg.id, curves[at]], value.clone()) });
+            let dimension =
+                editor.add(Item { implied, ..Item::dimension(Kind::Distance, &[leg.id, curves[at]], value.clone()) });
             value = value.as_id().unwrap_or(dimension).into();
         }
     }
@@ -203,7 +258,9 @@ fn offset(host: &Host, args: Value) -> Result<Value> {
         let sorts = [before, after].map(|at| editor.sketch[legs[at].id].sort);
         if !chain.closed && at == legs.len() || sorts[1] == Sort::Spline && (chain.closed || at > 0) {
             editor.hold_abreast(&legs[before], 1, joint);
-        } else if !chain.closed && at == 0 || legs[before].runs_into(&legs[after]) && (sorts[0] == sorts[1] || sorts[0] == Sort::Spline) {
+        } else if !chain.closed && at == 0
+            || legs[before].runs_into(&legs[after]) && (sorts[0] == sorts[1] || sorts[0] == Sort::Spline)
+        {
             editor.hold_abreast(&legs[after], 0, joint);
         } else if legs[before].runs_into(&legs[after]) {
             editor.relate(Kind::Tangent, &[curves[before], curves[after]]);

@@ -18,7 +18,8 @@ pub fn register(plugin: &mut Plugin) {
         geometry(),
         place("to", "Where it is pulled to."),
         place("from", "Where it is held; by default, at the first point or the middle of the first curve.").optional(),
-        param("resize", ParamType::Boolean, "Whether dimensions that are plain numbers give way, and follow.").or(false),
+        param("resize", ParamType::Boolean, "Whether dimensions that are plain numbers give way, and follow.")
+            .or(false),
     ];
     let help = "Pulls geometry as far as its constraints allow. Of one circle or arc, it pulls the rim.";
     plugin.command(spec("sketch.drag", CommandKind::Action, "Drag", help, params), drag);
@@ -32,7 +33,16 @@ pub fn register(plugin: &mut Plugin) {
     let help = "Copies geometry with the constraints within it. Returns the new points and curves.";
     plugin.command(spec("sketch.copy", CommandKind::Action, "Copy", help, motion().into_iter().chain([count])), copy);
     let help = "Adds mirror images, held symmetric. Returns the new points and curves.";
-    plugin.command(spec("sketch.mirror", CommandKind::Action, "Mirror", help, [geometry(), param("about", ParamType::Element, "A line.")]), mirror);
+    plugin.command(
+        spec(
+            "sketch.mirror",
+            CommandKind::Action,
+            "Mirror",
+            help,
+            [geometry(), param("about", ParamType::Element, "A line.")],
+        ),
+        mirror,
+    );
 }
 
 /// The sketch after a drag in which some dimensions give way.
@@ -68,7 +78,8 @@ fn drag(host: &Host, args: Value) -> Result<Value> {
     let (sketch, ids, Drag { to, from, resize }) = items_and_rest(host, "of", args)?;
     let mut editor = Editor::reshaping(host, sketch)?;
     let open = editor.open.clone();
-    let (from, yielding) = (from.map_or(Ok(open.shown.middle(ids[0])), |from| pair("from", &from))?, open.plain_dimensions(host, resize)?);
+    let (from, yielding) =
+        (from.map_or(Ok(open.shown.middle(ids[0])), |from| pair("from", &from))?, open.plain_dimensions(host, resize)?);
     editor.sketch = dragged(&open, &ids, from, pair("to", &to)?, &yielding)?;
     let geometry = open.compiled.geometry_of(&editor.sketch);
     for id in yielding {
@@ -91,7 +102,8 @@ struct Motion {
 impl Motion {
     fn transform(&self) -> Result<DAffine2> {
         let about = pair("about", &self.about)?;
-        Ok(DAffine2::from_angle_translation(self.angle.to_radians(), about + pair("by", &self.by)?) * DAffine2::from_translation(-about))
+        Ok(DAffine2::from_angle_translation(self.angle.to_radians(), about + pair("by", &self.by)?)
+            * DAffine2::from_translation(-about))
     }
 }
 
@@ -107,21 +119,45 @@ fn plus(value: &Value, amount: f64) -> Value {
 /// An item as it is once all that it is on has been moved. `None` for a constraint that cannot be said of it then.
 fn carried(source: &Sketch, id: Id, transform: DAffine2) -> Option<Item> {
     let (mut item, turn) = (source[id].clone(), transform.matrix2.x_axis.to_angle().to_degrees());
-    let quarters = Some(turn / 90.0).filter(|quarters| (quarters - quarters.round()).abs() < 1e-9).map(|quarters| quarters.round() as i32);
+    let quarters = Some(turn / 90.0)
+        .filter(|quarters| (quarters - quarters.round()).abs() < 1e-9)
+        .map(|quarters| quarters.round() as i32);
     let is_point = item.sort == Sort::Point;
     item.at = item.at.map(|at| if is_point { transform.transform_point2(at) } else { transform.transform_vector2(at) });
     let moved_numbers = |on: &[Id]| -> Value {
-        let numbers = |&id: &Id| if source[id].sort == Sort::Point { transform.transform_point2(source.point(id)).to_array().to_vec() } else { source.held_numbers(&[id]) };
+        let numbers = |&id: &Id| {
+            if source[id].sort == Sort::Point {
+                transform.transform_point2(source.point(id)).to_array().to_vec()
+            } else {
+                source.held_numbers(&[id])
+            }
+        };
         on.iter().flat_map(numbers).collect()
     };
     let swapped = [(Kind::Horizontal, Kind::Vertical), (Kind::HorizontalDistance, Kind::VerticalDistance)];
-    let partner = swapped.into_iter().find_map(|(a, b)| (item.kind == Some(a)).then_some(b).or((item.kind == Some(b)).then_some(a)));
+    let partner = swapped
+        .into_iter()
+        .find_map(|(a, b)| (item.kind == Some(a)).then_some(b).or((item.kind == Some(b)).then_some(a)));
     match (item.kind, partner, quarters, &item.on[..]) {
-        (Some(Kind::Fix), _, Some(0), [_]) => item.value = item.value.items().iter().zip(transform.translation.to_array()).map(|(part, by)| plus(part, by)).collect(),
-        _ if item.is_holding() => item = Item { value: moved_numbers(&item.on), sort: Sort::Constraint, kind: Some(Kind::Fix), ..item },
+        (Some(Kind::Fix), _, Some(0), [_]) => {
+            item.value = item
+                .value
+                .items()
+                .iter()
+                .zip(transform.translation.to_array())
+                .map(|(part, by)| plus(part, by))
+                .collect()
+        }
+        _ if item.is_holding() => {
+            item = Item { value: moved_numbers(&item.on), sort: Sort::Constraint, kind: Some(Kind::Fix), ..item }
+        }
         (Some(Kind::Direction), ..) if item.drives() => item.value = plus(&item.value, turn),
-        (Some(kind), Some(_), Some(0), [_]) if item.drives() => item.value = plus(&item.value, transform.translation[usize::from(kind == Kind::VerticalDistance)]),
-        (_, Some(_), _, [_]) if item.drives() => item = Item { value: moved_numbers(&item.on), implied: true, ..Item::constraint(Kind::Fix, &item.on) },
+        (Some(kind), Some(_), Some(0), [_]) if item.drives() => {
+            item.value = plus(&item.value, transform.translation[usize::from(kind == Kind::VerticalDistance)])
+        }
+        (_, Some(_), _, [_]) if item.drives() => {
+            item = Item { value: moved_numbers(&item.on), implied: true, ..Item::constraint(Kind::Fix, &item.on) }
+        }
         (_, Some(partner), Some(quarters), _) if quarters % 2 != 0 => item.kind = Some(partner),
         (Some(_), Some(_), None, &[line]) if source[line].sort == Sort::Line => {
             let way = transform.transform_vector2(source.curve(line)?.way(0.0));
@@ -136,7 +172,8 @@ fn carried(source: &Sketch, id: Id, transform: DAffine2) -> Option<Item> {
 /// The geometry, with its points and the constraints that are on nothing else.
 fn closure(sketch: &Sketch, ids: &[Id]) -> BTreeSet<Id> {
     let geometry = sketch.with_points(ids);
-    let is_within = |item: &Item| item.sort > Sort::Spline && !item.on.is_empty() && item.on.iter().all(|id| geometry.contains(id));
+    let is_within =
+        |item: &Item| item.sort > Sort::Spline && !item.on.is_empty() && item.on.iter().all(|id| geometry.contains(id));
     sketch.items().filter(|(_, item)| is_within(item)).map(|(id, _)| id).chain(geometry.clone()).collect()
 }
 
@@ -153,13 +190,22 @@ impl Editor<'_> {
     }
 
     /// Adds moved copies of some items of any sketch, and returns the new points and curves.
-    pub fn paste(&mut self, source: &Sketch, ids: &BTreeSet<Id>, transform: DAffine2, keep_names: bool) -> Result<Vec<Id>> {
+    pub fn paste(
+        &mut self,
+        source: &Sketch,
+        ids: &BTreeSet<Id>,
+        transform: DAffine2,
+        keep_names: bool,
+    ) -> Result<Vec<Id>> {
         let (mut ordered, mut copies) = (Vec::from_iter(ids.iter().copied()), HashMap::new());
-        ordered.sort_by_key(|&id| (source[id].sort != Sort::Point, source[id].sort > Sort::Spline, source[id].value.as_id().is_some()));
+        ordered.sort_by_key(|&id| {
+            (source[id].sort != Sort::Point, source[id].sort > Sort::Spline, source[id].value.as_id().is_some())
+        });
         for &id in ordered.iter().filter(|&&id| source[id].sort != Sort::Basis) {
             let Some(mut item) = self.carry(source, id, transform)? else { continue };
             item.on.iter_mut().for_each(|id| *id = copies[id]);
-            item.name.take_if(|name| !keep_names || self.sketch.items().any(|(_, other)| other.name.as_ref() == Some(name)));
+            item.name
+                .take_if(|name| !keep_names || self.sketch.items().any(|(_, other)| other.name.as_ref() == Some(name)));
             if let Some(leader) = item.value.as_id() {
                 item.value = copies.get(&leader).map_or_else(|| source[leader].value.clone(), |&copy: &Id| copy.into());
             }
@@ -187,8 +233,15 @@ fn move_items(host: &Host, args: Value) -> Result<Value> {
     // What is tied to it follows, if it can.
     let Some((_, solved)) = editor.trial()? else { bail!("the constraints do not allow this") };
     let compiled = Compiled::new(solved)?;
-    let (values, points) = (compiled.values(&editor.inputs), source.with_points(&ids).into_iter().filter(|&id| source[id].sort == Sort::Point));
-    let aims: Vec<(usize, DVec2)> = points.filter_map(|id| if let Entity::Point(at) = compiled.entity(id)? { Some((at, editor.sketch.point(id))) } else { None }).collect();
+    let (values, points) = (
+        compiled.values(&editor.inputs),
+        source.with_points(&ids).into_iter().filter(|&id| source[id].sort == Sort::Point),
+    );
+    let aims: Vec<(usize, DVec2)> = points
+        .filter_map(|id| {
+            if let Entity::Point(at) = compiled.entity(id)? { Some((at, editor.sketch.point(id))) } else { None }
+        })
+        .collect();
     let pulls: Vec<Pull> = aims.iter().map(|&(at, aim)| Pull::Point(at, aim)).collect();
     let geometry = compiled.solver.drag(&values, &compiled.solver.solve(&values), &pulls);
     if let Some(&(held, _)) = aims.iter().find(|&&(at, aim)| geometry.points[at].distance(aim) > 100.0 * SAME) {
@@ -203,7 +256,10 @@ fn copy(host: &Host, args: Value) -> Result<Value> {
     let mut editor = Editor::reshaping(host, sketch)?;
     let (source, step, count) = (editor.sketch.clone(), motion.transform()?, motion.count.unwrap_or(1));
     let (ids, mut transform, mut made) = (closure(&source, &ids), DAffine2::IDENTITY, Vec::new());
-    ensure!(ids.len() * count as usize <= MAX_ITEMS, "a sketch is limited to {MAX_ITEMS} points, curves and constraints");
+    ensure!(
+        ids.len() * count as usize <= MAX_ITEMS,
+        "a sketch is limited to {MAX_ITEMS} points, curves and constraints"
+    );
     ensure!(!step.abs_diff_eq(transform, 1e-9), "by or angle must be given");
     for _ in 0..count {
         transform = step * transform;
@@ -222,25 +278,35 @@ fn mirror(host: &Host, args: Value) -> Result<Value> {
     let (sketch, mut ids, Mirror { about }) = items_and_rest(host, "of", args)?;
     let mut editor = Editor::reshaping(host, sketch)?;
     let source = editor.sketch.clone();
-    let Some(axis @ Track::Line { .. }) = source.get(about).ok().and_then(|_| source.curve(about)?.track()) else { bail!("about: expected a line of this sketch") };
+    let Some(axis @ Track::Line { .. }) = source.get(about).ok().and_then(|_| source.curve(about)?.track()) else {
+        bail!("about: expected a line of this sketch")
+    };
     ids.retain(|&id| id != about);
     let (ids, mut images, mut made) = (source.with_points(&ids), HashMap::new(), Vec::new());
     for &id in ids.iter().filter(|&&id| source[id].sort == Sort::Point) {
         let (at, foot) = (source.point(id), axis.foot(source.point(id)));
         if at.distance(foot) > 10.0 * SAME {
             made.push(editor.point(2.0 * foot - at));
-            images.insert(id, (made[made.len() - 1], editor.relate(Kind::Symmetric, &[id, made[made.len() - 1], about])));
+            images
+                .insert(id, (made[made.len() - 1], editor.relate(Kind::Symmetric, &[id, made[made.len() - 1], about])));
         } else if !source[about].on.contains(&id) {
             editor.offer(Item::constraint(Kind::On, &[id, about]))?;
         }
     }
-    for &id in ids.iter().filter(|&&id| source[id].is_curve() && source[id].on.iter().any(|point| images.contains_key(point))) {
+    for &id in
+        ids.iter().filter(|&&id| source[id].is_curve() && source[id].on.iter().any(|point| images.contains_key(point)))
+    {
         let mut image = Item { name: None, ..source[id].clone() };
         image.on.iter_mut().for_each(|point| *point = images.get(point).map_or(*point, |&(image, _)| image));
         if image.sort == Sort::Arc {
             image.on.swap(1, 2);
             // Its three points have six coordinates, and an arc has only five freedoms.
-            source[id].on.iter().find_map(|point| images.get(point)).into_iter().for_each(|&(_, symmetry)| editor.sketch.change(symmetry, |item| item.implied = true));
+            source[id]
+                .on
+                .iter()
+                .find_map(|point| images.get(point))
+                .into_iter()
+                .for_each(|&(_, symmetry)| editor.sketch.change(symmetry, |item| item.implied = true));
         }
         made.push(editor.add(image));
         if source[id].sort == Sort::Circle {

@@ -12,9 +12,27 @@ use crate::solver::Kind;
 
 pub fn register(plugin: &mut Plugin) {
     let help = "Takes away the piece of a curve between the nearest others that meet it. Returns what is left.";
-    plugin.command(spec("sketch.trim", CommandKind::Action, "Trim", help, [items("One curve."), place("at", "A place near the piece.")]), trim);
+    plugin.command(
+        spec(
+            "sketch.trim",
+            CommandKind::Action,
+            "Trim",
+            help,
+            [items("One curve."), place("at", "A place near the piece.")],
+        ),
+        trim,
+    );
     let help = "Makes two curves of one, and returns them. A closed one is also split opposite.";
-    plugin.command(spec("sketch.split", CommandKind::Action, "Split", help, [items("One curve."), place("at", "A place near it.")]), split);
+    plugin.command(
+        spec(
+            "sketch.split",
+            CommandKind::Action,
+            "Split",
+            help,
+            [items("One curve."), place("at", "A place near it.")],
+        ),
+        split,
+    );
 }
 
 /// A place on a curve, and the other curve that meets it there.
@@ -23,15 +41,20 @@ type Cut = (f64, Option<Id>);
 /// The piece of a curve near a place that nothing crosses. On a closed curve, its end may be beyond 1.
 pub fn doomed_span(sketch: &Sketch, id: Id, curve: &Curve, near: DVec2) -> [Cut; 2] {
     let (here, closed) = (curve.nearest(near), curve.is_closed());
-    let is_inner = |point: &DVec2| closed || [0.0, 1.0].into_iter().all(|end| curve.at(end).distance(*point) > 100.0 * SAME);
+    let is_inner =
+        |point: &DVec2| closed || [0.0, 1.0].into_iter().all(|end| curve.at(end).distance(*point) > 100.0 * SAME);
     let mut cuts: Vec<Cut> = Vec::new();
     for (other, crossing) in sketch.curves().filter(|&(other, _)| other != id) {
-        cuts.extend(curve.crossings(&crossing).into_iter().filter(is_inner).map(|point| (curve.nearest(point), Some(other))));
+        cuts.extend(
+            curve.crossings(&crossing).into_iter().filter(is_inner).map(|point| (curve.nearest(point), Some(other))),
+        );
     }
     cuts.sort_by(|a, b| a.0.total_cmp(&b.0));
     let (before, after) = cuts.split_at(cuts.partition_point(|cut| cut.0 <= here));
     match (before.last().or(cuts.last().filter(|_| closed)), after.first().or(cuts.first().filter(|_| closed))) {
-        (Some(from), Some(to)) if closed && curve.at(from.0).distance(curve.at(to.0)) < 100.0 * SAME => [(0.0, None), (1.0, None)],
+        (Some(from), Some(to)) if closed && curve.at(from.0).distance(curve.at(to.0)) < 100.0 * SAME => {
+            [(0.0, None), (1.0, None)]
+        }
         (Some(&from), Some(&(to, other))) => [from, (if to < from.0 { to + 1.0 } else { to }, other)],
         (from, to) => [from.copied().unwrap_or((0.0, None)), to.copied().unwrap_or((1.0, None))],
     }
@@ -42,7 +65,11 @@ fn begin<'a>(host: &'a Host, args: &Value) -> Result<(Editor<'a>, Id, Curve, DVe
     let editor = Editor::reshaping(host, sketch)?;
     let Some(curve) = editor.sketch.curve(ids[0]).filter(|_| ids.len() == 1) else { bail!("of: expected one curve") };
     let is_linked = editor.sketch.users(ids[0]).any(|(_, item)| item.sort == Sort::Link);
-    ensure!(!is_linked, "{} follows the model; make it construction, and draw over the part that is wanted", editor.sketch[ids[0]].name());
+    ensure!(
+        !is_linked,
+        "{} follows the model; make it construction, and draw over the part that is wanted",
+        editor.sketch[ids[0]].name()
+    );
     Ok((editor, ids[0], curve, pair("at", &from_value::<Vec<f64>>(args.get("at").clone())?)?))
 }
 
@@ -53,7 +80,9 @@ impl Editor<'_> {
         let mut ends = other.into_iter().flat_map(|other| self.sketch[other].ends()).flatten();
         ends.find(|&end| self.sketch.point(end).distance(place) < 100.0 * SAME).unwrap_or_else(|| {
             let point = self.point(place);
-            other.filter(|&other| self.sketch[other].sort != Sort::Spline).map(|other| self.relate(Kind::On, &[point, other]));
+            other
+                .filter(|&other| self.sketch[other].sort != Sort::Spline)
+                .map(|other| self.relate(Kind::On, &[point, other]));
             point
         })
     }
@@ -65,7 +94,9 @@ impl Editor<'_> {
             Sort::Line => (Sort::Line, vec![start, end]),
             Sort::Spline => {
                 let wrapped = |t: f64| if t > 1.0 { t.fract() } else { t };
-                let Ok(Some(places)) = Curve::fit(false, |share| Ok::<_, Infallible>(curve.at(wrapped(from + (to - from) * share)))) else {
+                let Ok(Some(places)) =
+                    Curve::fit(false, |share| Ok::<_, Infallible>(curve.at(wrapped(from + (to - from) * share))))
+                else {
                     bail!("no spline follows this closely enough")
                 };
                 let inner: Vec<Id> = places[1..places.len() - 1].iter().map(|&place| self.point(place)).collect();
@@ -74,7 +105,8 @@ impl Editor<'_> {
             _ => (Sort::Arc, vec![item.on[0], start, end]),
         };
         // A point that was held on the curve and is now its end needs that no longer.
-        let needless = self.sketch.users(id).filter(|(_, held)| held.kind == Some(Kind::On) && [start, end].contains(&held.on[0]));
+        let needless =
+            self.sketch.users(id).filter(|(_, held)| held.kind == Some(Kind::On) && [start, end].contains(&held.on[0]));
         self.remove(&needless.map(|(held, _)| held).collect::<Vec<_>>());
         if is_new {
             return Ok(self.add(Item { sort, on, name: None, closed: false, ..item }));
@@ -87,10 +119,21 @@ impl Editor<'_> {
     /// Holds a new piece on the track of the old one, and hands it the tangency at the end that it has taken over.
     fn continue_with(&mut self, old: Id, new: Id, are_joined: bool) {
         let Some([_, end]) = self.sketch[new].ends() else { return };
-        let there: Vec<Id> = self.sketch.ending_at(self.sketch.point(end)).into_iter().map(|(curve, _)| curve).filter(|&curve| curve != old).collect();
-        let tangents = self.sketch.users(old).filter(|(_, item)| item.kind == Some(Kind::Tangent) && item.on.iter().any(|curve| there.contains(curve)));
+        let there: Vec<Id> = self
+            .sketch
+            .ending_at(self.sketch.point(end))
+            .into_iter()
+            .map(|(curve, _)| curve)
+            .filter(|&curve| curve != old)
+            .collect();
+        let tangents = self
+            .sketch
+            .users(old)
+            .filter(|(_, item)| item.kind == Some(Kind::Tangent) && item.on.iter().any(|curve| there.contains(curve)));
         for tangent in tangents.map(|(id, _)| id).collect::<Vec<_>>() {
-            self.sketch.change(tangent, |item| item.on.iter_mut().filter(|curve| **curve == old).for_each(|curve| *curve = new));
+            self.sketch.change(tangent, |item| {
+                item.on.iter_mut().filter(|curve| **curve == old).for_each(|curve| *curve = new)
+            });
         }
         match self.sketch[old].sort {
             Sort::Line => drop(self.relate(if are_joined { Kind::Parallel } else { Kind::Collinear }, &[old, new])),
@@ -115,9 +158,15 @@ fn trim(host: &Host, args: Value) -> Result<Value> {
             spans.extend(from.1.map(|_| [(0.0, start), (from.0, editor.point_at(&curve, from))]));
             spans.extend(to.1.map(|_| [(to.0, editor.point_at(&curve, to)), (1.0, end)]));
         }
-        None => spans.extend(from.1.map(|_| [(to.0, editor.point_at(&curve, to)), (from.0 + 1.0, editor.point_at(&curve, from))])),
+        None => spans.extend(
+            from.1.map(|_| [(to.0, editor.point_at(&curve, to)), (from.0 + 1.0, editor.point_at(&curve, from))]),
+        ),
     }
-    let pieces = spans.into_iter().enumerate().map(|(at, span)| editor.piece(id, &curve, span, at > 0)).collect::<Result<Vec<_>>>()?;
+    let pieces = spans
+        .into_iter()
+        .enumerate()
+        .map(|(at, span)| editor.piece(id, &curve, span, at > 0))
+        .collect::<Result<Vec<_>>>()?;
     match pieces[..] {
         [] => editor.remove(&[id]),
         [old, new] => editor.continue_with(old, new, false),
@@ -133,7 +182,10 @@ fn split(host: &Host, args: Value) -> Result<Value> {
     let middle = (t, editor.point(curve.at(t)));
     let [first, last] = match item.ends() {
         Some([start, end]) => {
-            ensure!([start, end].iter().all(|&end| editor.sketch.point(end).distance(curve.at(t)) > 100.0 * SAME), "at: this is an end of the curve");
+            ensure!(
+                [start, end].iter().all(|&end| editor.sketch.point(end).distance(curve.at(t)) > 100.0 * SAME),
+                "at: this is an end of the curve"
+            );
             [[(0.0, start), middle], [middle, (1.0, end)]]
         }
         None => {
@@ -144,7 +196,10 @@ fn split(host: &Host, args: Value) -> Result<Value> {
     // Two arcs with the same center and ends would say twice that those are equally far from it.
     if item.sort == Sort::Circle {
         let center = editor.point(editor.sketch.point(item.on[0]));
-        let pieces = [editor.piece(id, &curve, first, false)?, editor.curve(Sort::Arc, &[center, last[0].1, last[1].1], item.construction)];
+        let pieces = [
+            editor.piece(id, &curve, first, false)?,
+            editor.curve(Sort::Arc, &[center, last[0].1, last[1].1], item.construction),
+        ];
         editor.add(Item { implied: true, ..Item::constraint(Kind::Center, &pieces) });
         return editor.finish_solved(pieces);
     }

@@ -32,19 +32,37 @@ impl Stored for Family {
 pub fn register(plugin: &mut Plugin) {
     plugin.data::<Family>();
     let params = [
-        param("path", ParamType::InputFile, "A table with a column of sizes, and one for each parameter.").extensions(&["csv", "tsv", "txt"]),
-        param("name", ParamType::Text, "The family's name; by default, the file's. An earlier one of that name gives way.").optional(),
-        param("decimal", ParamType::Choice, "What stands before decimals, if the file leaves that open.").choices(&["point", "comma"]).optional(),
-        param("skip_unknown", ParamType::Boolean, "Whether columns of numbers that name no parameter are passed over.").or(false),
+        param("path", ParamType::InputFile, "A table with a column of sizes, and one for each parameter.")
+            .extensions(&["csv", "tsv", "txt"]),
+        param(
+            "name",
+            ParamType::Text,
+            "The family's name; by default, the file's. An earlier one of that name gives way.",
+        )
+        .optional(),
+        param("decimal", ParamType::Choice, "What stands before decimals, if the file leaves that open.")
+            .choices(&["point", "comma"])
+            .optional(),
+        param("skip_unknown", ParamType::Boolean, "Whether columns of numbers that name no parameter are passed over.")
+            .or(false),
     ];
-    let help = "Reads a CSV table of named sizes, which makes a family of whatever follows its parameters. Returns the sizes.";
+    let help =
+        "Reads a CSV table of named sizes, which makes a family of whatever follows its parameters. Returns the sizes.";
     plugin.command(spec("family.load", Kind::Action, "Load family", help, params).menu("Sketch/Families"), load);
     let family = || param("family", ParamType::Text, "Its name. It can be left out if there is only one.").optional();
     let params = [param("size", ParamType::Text, "Its name in the table."), family()];
     let help = "Sets a family's parameters to one of its sizes. Returns what param.set does.";
     plugin.command(spec("family.choose", Kind::Action, "Choose size", help, params).menu("Sketch/Families"), choose);
-    let remove = spec("family.remove", Kind::Action, "Remove family", "Removes a family's table, and leaves its parameters.", [family()]);
-    plugin.command(remove.menu("Sketch/Families"), |host, Choice { family, .. }| host.call::<()>("data.remove", args! { element: find(host, family)?.0 }));
+    let remove = spec(
+        "family.remove",
+        Kind::Action,
+        "Remove family",
+        "Removes a family's table, and leaves its parameters.",
+        [family()],
+    );
+    plugin.command(remove.menu("Sketch/Families"), |host, Choice { family, .. }| {
+        host.call::<()>("data.remove", args! { element: find(host, family)?.0 })
+    });
     let help = "Returns the name, parameters and sizes of each family, and the size that it is now, if it is any.";
     plugin.command(spec("family.list", Kind::Query, "List families", help, []), |host, _: Value| list(host));
     plugin.command(spec("family.panel", Kind::Query, "", "Returns the widgets for choosing sizes.", []), panel);
@@ -54,7 +72,9 @@ pub fn register(plugin: &mut Plugin) {
 impl Family {
     pub fn choose(&self, host: &Host, size: &str) -> Result<Value> {
         let position = |same: fn(&str, &str) -> bool| self.sizes.iter().position(|own| same(own, size.trim()));
-        let Some(row) = position(|a, b| a == b).or(position(str::eq_ignore_ascii_case)).and_then(|at| self.rows.get(at)) else {
+        let Some(row) =
+            position(|a, b| a == b).or(position(str::eq_ignore_ascii_case)).and_then(|at| self.rows.get(at))
+        else {
             bail!("size: expected one of {}, not {size}", self.sizes[..self.sizes.len().min(40)].join(", "))
         };
         let values: Map = self.columns.iter().cloned().zip(row.iter().map(|formula| formula.as_str().into())).collect();
@@ -92,15 +112,21 @@ struct Load {
 }
 
 fn load(host: &Host, Load { path, name, decimal, skip_unknown }: Load) -> Result<Vec<String>> {
-    ensure!(Path::new(&path).metadata().context(&path)?.len() <= MAX_BYTES, "{path}: a table is limited to {} MiB", MAX_BYTES >> 20);
+    ensure!(
+        Path::new(&path).metadata().context(&path)?.len() <= MAX_BYTES,
+        "{path}: a table is limited to {} MiB",
+        MAX_BYTES >> 20
+    );
     let text: String = host.call("text.read", args! { path: path.as_str() }).context(&path)?;
-    let parameters: Vec<String> = host.call::<Vec<Value>>("param.list", Value::Nil)?.iter().map(|row| row.get("name").plain()).collect();
+    let parameters: Vec<String> =
+        host.call::<Vec<Value>>("param.list", Value::Nil)?.iter().map(|row| row.get("name").plain()).collect();
     let check = |formula: &str| {
         let evaluate = |unit: &str| host.call::<f64>("param.evaluate", args! { value: formula, as: unit });
         evaluate("length").or_else(|fault| evaluate("angle").map_err(|_| fault)).map(drop)
     };
     let decimal = decimal.map(|word| if word == "comma" { ',' } else { '.' });
-    let (mut family, warnings) = Reading { file: &path, parameters: &parameters, decimal, skip_unknown, check: &check }.read(&text)?;
+    let (mut family, warnings) =
+        Reading { file: &path, parameters: &parameters, decimal, skip_unknown, check: &check }.read(&text)?;
     warnings.iter().try_for_each(|warning| host.warn(warning))?;
     family.name = name.unwrap_or_else(|| Path::new(&path).file_stem().unwrap_or_default().to_string_lossy().into());
     match host.all::<Family>()?.into_iter().find(|(_, other)| other.name == family.name) {
@@ -132,7 +158,9 @@ struct Listed {
 fn list(host: &Host) -> Result<Vec<Listed>> {
     let families = host.all::<Family>()?;
     let parameters: Vec<Value> = if families.is_empty() { Vec::new() } else { host.call("param.list", Value::Nil)? };
-    let formula = |name: &String| parameters.iter().find(|row| row.get("name").as_text() == Some(name)).map(|row| row.get("formula").plain());
+    let formula = |name: &String| {
+        parameters.iter().find(|row| row.get("name").as_text() == Some(name)).map(|row| row.get("formula").plain())
+    };
     let listed = |(_, Family { name, columns, sizes, rows })| {
         let now: Option<Vec<String>> = columns.iter().map(formula).collect();
         let size = rows.iter().zip(&sizes).find(|(row, _)| Some(*row) == now.as_ref()).map(|(_, size)| size.clone());

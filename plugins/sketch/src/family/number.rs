@@ -13,7 +13,9 @@ const SPACES: [char; 5] = [' ', '\u{a0}', '\u{202f}', '\'', '’'];
 fn is_grouped(whole: &str, marks: &[char]) -> bool {
     let mut groups = whole.trim_start_matches(['-', '+']).split(marks);
     let is_digits = |group: &str| group.bytes().all(|byte| byte.is_ascii_digit());
-    let leads = groups.next().is_some_and(|first| (1..=3).contains(&first.len()) && is_digits(first) && !first.starts_with('0'));
+    let leads = groups
+        .next()
+        .is_some_and(|first| (1..=3).contains(&first.len()) && is_digits(first) && !first.starts_with('0'));
     leads && groups.all(|group| group.len() == 3 && is_digits(group))
 }
 
@@ -30,7 +32,10 @@ impl<'a> Written<'a> {
         let (whole, decimals) = mantissa.split_once(mark).unwrap_or((mantissa, ""));
         let marks = [&SPACES[..], &[if mark == '.' { ',' } else { '.' }]].concat();
         (!whole.contains(&marks[..]) || is_grouped(whole, &marks)).then_some(())?;
-        format!("{}.{decimals}e{exponent}", whole.replace(&marks[..], "")).parse().ok().filter(|number: &f64| number.is_finite())
+        format!("{}.{decimals}e{exponent}", whole.replace(&marks[..], ""))
+            .parse()
+            .ok()
+            .filter(|number: &f64| number.is_finite())
     }
 
     /// The mark for decimals, if only one makes sense of it.
@@ -46,9 +51,17 @@ impl<'a> Written<'a> {
     pub fn value(&self, mark: Option<char>, usual: Option<char>) -> Result<f64> {
         let decides = mark.or(usual.filter(|&usual| self.digits.contains(usual)));
         match (self.read('.'), self.read(','), decides) {
-            (Some(number), None, _) | (None, Some(number), _) | (Some(number), _, Some('.')) | (_, Some(number), Some(_)) => Ok(number),
+            (Some(number), None, _)
+            | (None, Some(number), _)
+            | (Some(number), _, Some('.'))
+            | (_, Some(number), Some(_)) => Ok(number),
             (Some(a), Some(b), None) if a == b => Ok(a),
-            (a, b, _) => bail!("{} could be {} or {}; say which with decimal", self.digits, a.unwrap_or_default(), b.unwrap_or_default()),
+            (a, b, _) => bail!(
+                "{} could be {} or {}; say which with decimal",
+                self.digits,
+                a.unwrap_or_default(),
+                b.unwrap_or_default()
+            ),
         }
     }
 }

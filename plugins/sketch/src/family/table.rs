@@ -31,17 +31,19 @@ fn plain(cell: &str) -> String {
         '−' | '–' => '-',
         other => other,
     };
-    cell.trim_matches(|blank: char| blank.is_whitespace() || "\u{feff}\u{200b}\u{1a}".contains(blank)).chars().map(narrow).collect()
+    cell.trim_matches(|blank: char| blank.is_whitespace() || "\u{feff}\u{200b}\u{1a}".contains(blank))
+        .chars()
+        .map(narrow)
+        .collect()
 }
 
 fn rows(text: &str, separator: u8) -> impl Iterator<Item = Row> {
-    let reader = csv::ReaderBuilder::new().delimiter(separator).has_headers(false).flexible(true).from_reader(text.as_bytes());
-    // After a blank, the library takes a quote for part of the cell.
-    let unquoted = |cell: String| cell.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).map(plain).unwrap_or(cell);
+    let reader =
+        csv::ReaderBuilder::new().delimiter(separator).has_headers(false).flexible(true).from_reader(text.as_bytes());
     let row = move |record: csv::StringRecord| {
         let start = record.position().map_or((0, 0), |position| (position.line(), position.byte() as usize));
         let blank_lines = text.bytes().skip(start.1).take_while(|&byte| byte == b'\n').count();
-        (start.0 + blank_lines as u64, record.iter().map(plain).map(unquoted).collect::<Vec<_>>())
+        (start.0 + blank_lines as u64, record.iter().map(plain).collect::<Vec<_>>())
     };
     reader.into_records().flatten().map(row).filter(|(_, cells)| cells.iter().any(|cell| !cell.is_empty()))
 }
@@ -49,7 +51,8 @@ fn rows(text: &str, separator: u8) -> impl Iterator<Item = Row> {
 impl Reading<'_> {
     /// The parameter that a heading names, and the unit that it gives in brackets.
     fn column<'h>(&self, heading: &'h str) -> Option<(&String, &'h str)> {
-        let (name, unit) = heading.strip_suffix([')', ']']).and_then(|rest| rest.split_once(['(', '['])).unwrap_or((heading, ""));
+        let (name, unit) =
+            heading.strip_suffix([')', ']']).and_then(|rest| rest.split_once(['(', '['])).unwrap_or((heading, ""));
         let name = name.trim().replace([' ', '-'], "_");
         let mut alike = self.parameters.iter().filter(|known| known.to_lowercase() == name.to_lowercase());
         let only = alike.next().filter(|_| alike.next().is_none());
@@ -58,38 +61,74 @@ impl Reading<'_> {
 
     /// The separator and the line by which most parameters are named.
     fn heading(&self, text: &str) -> Result<(u8, Row)> {
-        let candidates = SEPARATORS.into_iter().flat_map(|separator| rows(text, separator).take(MAX_TITLE_ROWS).map(move |row| (separator, row)));
-        let named = |cells: &[String]| cells.iter().filter(|cell| cells.len() > 1 && self.column(cell).is_some()).count();
-        let best = candidates.min_by_key(|(_, (line, cells))| (std::cmp::Reverse(named(cells)), *line)).filter(|(_, (_, cells))| named(cells) > 0);
-        ensure!(!self.parameters.is_empty(), "{}: there are no parameters for it to set; name some dimensions first", self.file);
-        best.ok_or_else(|| error!("{}: no row has a heading for the sizes and one of these parameters: {}", self.file, self.parameters.join(", ")))
+        let candidates = SEPARATORS
+            .into_iter()
+            .flat_map(|separator| rows(text, separator).take(MAX_TITLE_ROWS).map(move |row| (separator, row)));
+        let named =
+            |cells: &[String]| cells.iter().filter(|cell| cells.len() > 1 && self.column(cell).is_some()).count();
+        let best = candidates
+            .min_by_key(|(_, (line, cells))| (std::cmp::Reverse(named(cells)), *line))
+            .filter(|(_, (_, cells))| named(cells) > 0);
+        ensure!(
+            !self.parameters.is_empty(),
+            "{}: there are no parameters for it to set; name some dimensions first",
+            self.file
+        );
+        best.ok_or_else(|| {
+            error!(
+                "{}: no row has a heading for the sizes and one of these parameters: {}",
+                self.file,
+                self.parameters.join(", ")
+            )
+        })
     }
 
     /// With warnings.
     pub fn read(&self, text: &str) -> Result<(Family, Vec<String>)> {
         let (text, file) = (text.replace("\r\n", "\n").replace('\r', "\n"), self.file);
+        // After a blank, the library would take a quote for part of the cell.
+        let text = text.replace(", \"", ",\"").replace("; \"", ";\"");
         let (separator, (top, headings)) = self.heading(&text)?;
-        let body: Vec<Row> = rows(&text, separator).filter(|(line, cells)| *line > top && *cells != headings).take(MAX_SIZES + 1).collect();
+        let body: Vec<Row> = rows(&text, separator)
+            .filter(|(line, cells)| *line > top && *cells != headings)
+            .take(MAX_SIZES + 1)
+            .collect();
         ensure!(body.len() <= MAX_SIZES, "{file}: a family is limited to {MAX_SIZES} sizes");
         let cells = |at: usize| body.iter().filter_map(move |(_, cells)| cells.get(at)).filter(|cell| !cell.is_empty());
-        let columns: Vec<(usize, (&String, &str))> = headings.iter().enumerate().filter_map(|(at, heading)| Some((at, self.column(heading)?))).collect();
-        let others: Vec<usize> = (0..headings.len()).filter(|&at| self.column(&headings[at]).is_none() && cells(at).next().is_some()).collect();
+        let columns: Vec<(usize, (&String, &str))> =
+            headings.iter().enumerate().filter_map(|(at, heading)| Some((at, self.column(heading)?))).collect();
+        let others: Vec<usize> = (0..headings.len())
+            .filter(|&at| self.column(&headings[at]).is_none() && cells(at).next().is_some())
+            .collect();
         let is_text = |&at: &usize| cells(at).any(|cell| Written::parse(cell).is_none());
-        let is_called_so = |&at: &usize| ["size", "name", "designation", "呼び", "呼び名"].contains(&headings[at].to_lowercase().as_str());
-        let size_at = others.iter().copied().find(is_called_so).or(others.iter().copied().find(is_text)).or(others.first().copied());
-        let Some(size_at) = size_at else { bail!("{file}:{top}: there is no column that names sizes, or there are none") };
+        let is_called_so = |&at: &usize| {
+            ["size", "name", "designation", "呼び", "呼び名"].contains(&headings[at].to_lowercase().as_str())
+        };
+        let size_at = others
+            .iter()
+            .copied()
+            .find(is_called_so)
+            .or(others.iter().copied().find(is_text))
+            .or(others.first().copied());
+        let Some(size_at) = size_at else {
+            bail!("{file}:{top}: there is no column that names sizes, or there are none")
+        };
 
         let (mut family, mut warnings) = (Family::default(), Vec::new());
         for at in others.into_iter().filter(|&at| at != size_at && !headings[at].is_empty()) {
             let heading = &headings[at];
-            ensure!(self.skip_unknown || is_text(&at), "{file}:{top}: there is no parameter {heading}; to pass it over, give skip_unknown");
+            ensure!(
+                self.skip_unknown || is_text(&at),
+                "{file}:{top}: there is no parameter {heading}; to pass it over, give skip_unknown"
+            );
             warnings.push(format!("{file}:{top}: the column {heading} was passed over"));
         }
         for (_, (name, _)) in &columns {
             ensure!(!family.columns.contains(name), "{file}:{top}: two columns are for {name}");
             family.columns.push((*name).clone());
         }
-        let evidence: BTreeSet<char> = columns.iter().flat_map(|&(at, _)| cells(at)).filter_map(|cell| Written::parse(cell)?.evidence()).collect();
+        let evidence: BTreeSet<char> =
+            columns.iter().flat_map(|&(at, _)| cells(at)).filter_map(|cell| Written::parse(cell)?.evidence()).collect();
         let mark = self.decimal.or(evidence.first().copied().filter(|_| evidence.len() == 1));
         let usual = evidence.is_empty().then_some(if separator == b';' { ',' } else { '.' });
         let (mut lines, mut checked) = (HashMap::new(), BTreeSet::new());
@@ -100,7 +139,10 @@ impl Reading<'_> {
                 continue;
             }
             let is_too_long = cells.iter().skip(headings.len()).any(|cell| !cell.is_empty());
-            ensure!(!is_too_long, "{file}:{line}: this row has more cells than the heading; is a decimal written with a comma?");
+            ensure!(
+                !is_too_long,
+                "{file}:{line}: this row has more cells than the heading; is a decimal written with a comma?"
+            );
             ensure!(!cell(size_at).is_empty(), "{file}:{line}: this size has no name");
             if let Some(earlier) = lines.insert(cell(size_at), line) {
                 bail!("{file}:{line}: {} is also on line {earlier}", Value::from(cell(size_at)));
@@ -110,14 +152,23 @@ impl Reading<'_> {
                 let (formula, form) = match Written::parse(cell(at)) {
                     Some(written) => {
                         let unit = if written.unit.is_empty() { unit } else { written.unit };
-                        (format!("{} {unit}", written.value(mark, usual).context(name)?).trim_end().to_owned(), format!("1 {unit}"))
+                        (
+                            format!("{} {unit}", written.value(mark, usual).context(name)?).trim_end().to_owned(),
+                            format!("1 {unit}"),
+                        )
                     }
                     None if unit.is_empty() => (cell(at).to_owned(), cell(at).to_owned()),
                     None => (format!("({}) {unit}", cell(at)), format!("({}) {unit}", cell(at))),
                 };
-                if checked.insert(form.clone()) { (self.check)(&form).context(name).map(|()| formula) } else { Ok(formula) }
+                if checked.insert(form.clone()) {
+                    (self.check)(&form).context(name).map(|()| formula)
+                } else {
+                    Ok(formula)
+                }
             };
-            family.rows.push(columns.iter().map(&mut formula).collect::<Result<_>>().context(format_args!("{file}:{line}"))?);
+            family
+                .rows
+                .push(columns.iter().map(&mut formula).collect::<Result<_>>().context(format_args!("{file}:{line}"))?);
             family.sizes.push(cell(size_at).into());
         }
         ensure!(!family.sizes.is_empty(), "{file}:{top}: there is no column that names sizes, or there are none");

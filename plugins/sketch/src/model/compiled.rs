@@ -78,11 +78,16 @@ impl Compiled {
         }
 
         let (mut slots, mut owners) = (Vec::new(), Vec::new());
-        let slot = |owner, value: &Value, number| Slot { owner, input: value.as_text().map(Into::into), number: value.as_number().unwrap_or(number) };
+        let slot = |owner, value: &Value, number| Slot {
+            owner,
+            input: value.as_text().map(Into::into),
+            number: value.as_number().unwrap_or(number),
+        };
         for (id, item) in sketch.items().filter(|(_, item)| item.sort > Sort::Spline && !item.construction) {
             if item.is_holding() {
                 // An arc's center and start say how far its end is from the center.
-                let arc_end = item.on.iter().find(|&&held| sketch[held].sort == Sort::Arc).map(|&arc| sketch[arc].on[2]);
+                let arc_end =
+                    item.on.iter().find(|&&held| sketch[held].sort == Sort::Arc).map(|&arc| sketch[arc].on[2]);
                 let first = slots.len();
                 for &held in item.on.iter().filter(|&&held| matches!(sketch[held].sort, Sort::Point | Sort::Circle)) {
                     let fix = Constraint::new(Kind::Fix, &[entities.by_id[&held]], slots.len());
@@ -90,11 +95,17 @@ impl Compiled {
                     owners.push(id);
                     for number in sketch.held_numbers(&[held]) {
                         let (position, is_link) = (slots.len() - first, item.sort == Sort::Link);
-                        let value = if is_link { link_key(id, position).into() } else { item.value.items().get(position).cloned().unwrap_or_default() };
+                        let value = if is_link {
+                            link_key(id, position).into()
+                        } else {
+                            item.value.items().get(position).cloned().unwrap_or_default()
+                        };
                         slots.push(slot(id, &value, number));
                     }
                 }
-            } else if item.sort == Sort::Constraint && !matches!(item.on[..], [_, last] if sketch[last].sort == Sort::Spline && item.kind == Some(Kind::Tangent)) {
+            } else if item.sort == Sort::Constraint
+                && !matches!(item.on[..], [_, last] if sketch[last].sort == Sort::Spline && item.kind == Some(Kind::Tangent))
+            {
                 let constraint = entities.constraint(item, slots.len()).ok_or_else(|| misfit(&sketch, item))?;
                 if item.is_dimension() {
                     let leader = item.value.as_id().unwrap_or(id);
@@ -111,7 +122,10 @@ impl Compiled {
     }
 
     pub fn values(&self, inputs: &Inputs) -> Vec<f64> {
-        self.slots.iter().map(|slot| slot.input.as_ref().and_then(|key| inputs.get(key)).copied().unwrap_or(slot.number)).collect()
+        self.slots
+            .iter()
+            .map(|slot| slot.input.as_ref().and_then(|key| inputs.get(key)).copied().unwrap_or(slot.number))
+            .collect()
     }
 
     pub fn entity(&self, id: Id) -> Option<Entity> {
@@ -136,8 +150,14 @@ impl Compiled {
     pub fn moved(&self, geometry: &Geometry) -> Vec<f64> {
         let (drawn, [points, _, circles]) = (&self.solver.problem().drawn, &self.entities.ids);
         let differs = |a: f64, b: f64| (a - b).abs() > 1e-13 * a.abs().max(1.0);
-        let points = points.iter().zip(geometry.points.iter().zip(&drawn.points)).filter(|(_, (now, then))| differs(now.x, then.x) || differs(now.y, then.y));
-        let circles = circles.iter().zip(geometry.radii.iter().zip(&drawn.radii)).filter(|(_, (now, then))| differs(**now, **then));
+        let points = points
+            .iter()
+            .zip(geometry.points.iter().zip(&drawn.points))
+            .filter(|(_, (now, then))| differs(now.x, then.x) || differs(now.y, then.y));
+        let circles = circles
+            .iter()
+            .zip(geometry.radii.iter().zip(&drawn.radii))
+            .filter(|(_, (now, then))| differs(**now, **then));
         let circles = circles.flat_map(|(id, (&radius, _))| [id.0 as f64, radius, 0.0]);
         points.flat_map(|(id, (at, _))| [id.0 as f64, at.x, at.y]).chain(circles).collect()
     }
@@ -146,7 +166,9 @@ impl Compiled {
     pub fn shown(&self, moved: &[f64]) -> Sketch {
         let mut shown = self.sketch.clone();
         for &[id, x, y] in moved.as_chunks().0 {
-            shown.change(Id(id as u64), |item| if item.is_round() { item.radius = Some(x) } else { item.at = Some([x, y].into()) });
+            shown.change(Id(id as u64), |item| {
+                if item.is_round() { item.radius = Some(x) } else { item.at = Some([x, y].into()) }
+            });
         }
         shown
     }
@@ -154,7 +176,10 @@ impl Compiled {
     /// That of a sketch with the same items.
     pub fn geometry_of(&self, sketch: &Sketch) -> Geometry {
         let [points, _, circles] = &self.entities.ids;
-        Geometry { points: points.iter().map(|&id| sketch.point(id)).collect(), radii: circles.iter().filter_map(|&id| sketch[id].radius).collect() }
+        Geometry {
+            points: points.iter().map(|&id| sketch.point(id)).collect(),
+            radii: circles.iter().filter_map(|&id| sketch[id].radius).collect(),
+        }
     }
 
     pub fn constraint(&self, item: &Item) -> Result<Constraint> {
@@ -163,6 +188,9 @@ impl Compiled {
 
     /// A dimension need not be among the items.
     pub fn measure(&self, dimension: &Item, geometry: &Geometry) -> Result<f64> {
-        self.solver.problem().measure(&self.constraint(dimension)?, geometry).ok_or_else(|| misfit(&self.sketch, dimension))
+        self.solver
+            .problem()
+            .measure(&self.constraint(dimension)?, geometry)
+            .ok_or_else(|| misfit(&self.sketch, dimension))
     }
 }

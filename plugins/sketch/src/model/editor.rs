@@ -80,13 +80,21 @@ impl<'a> Editor<'a> {
             let hangs = |item: &Item| sorts.contains(&item.sort) && item.on.iter().any(|id| doomed.contains(id));
             doomed.extend(self.sketch.items().filter(|(_, item)| hangs(item)).map(|(id, _)| id).collect::<Vec<_>>());
             let curves = || self.sketch.items().filter(|(_, item)| item.is_curve());
-            let needed: BTreeSet<&Id> = curves().filter(|(id, _)| !doomed.contains(id)).flat_map(|(_, item)| &item.on).collect();
-            let left = curves().filter(|(id, _)| doomed.contains(id)).flat_map(|(_, item)| &item.on).filter(|id| !needed.contains(id));
+            let needed: BTreeSet<&Id> =
+                curves().filter(|(id, _)| !doomed.contains(id)).flat_map(|(_, item)| &item.on).collect();
+            let left = curves()
+                .filter(|(id, _)| doomed.contains(id))
+                .flat_map(|(_, item)| &item.on)
+                .filter(|id| !needed.contains(id));
             doomed.extend(left.collect::<Vec<_>>());
         }
         // A dimension that shared the value of one of them takes that over for the others.
         let mut heirs = HashMap::new();
-        let orphans = self.sketch.items().filter(|(id, _)| !doomed.contains(id)).filter_map(|(id, item)| Some((id, item.value.as_id()?)));
+        let orphans = self
+            .sketch
+            .items()
+            .filter(|(id, _)| !doomed.contains(id))
+            .filter_map(|(id, item)| Some((id, item.value.as_id()?)));
         for (id, leader) in orphans.filter(|(_, leader)| doomed.contains(leader)).collect::<Vec<_>>() {
             let value = heirs.get(&leader).map_or_else(|| self.sketch[leader].value.clone(), |&heir: &Id| heir.into());
             heirs.entry(leader).or_insert(id);
@@ -97,7 +105,9 @@ impl<'a> Editor<'a> {
 
     /// The value of a number or a formula.
     pub fn evaluate(&mut self, value: &Value, is_angle: bool) -> Result<f64> {
-        let number = self.host.call("param.evaluate", args! { value: value.clone(), as: if is_angle { "angle" } else { "length" } })?;
+        let number = self
+            .host
+            .call("param.evaluate", args! { value: value.clone(), as: if is_angle { "angle" } else { "length" } })?;
         self.inputs.extend(value.as_text().map(|formula| (formula.into(), number)));
         Ok(number)
     }
@@ -107,7 +117,12 @@ impl<'a> Editor<'a> {
         let compiled = Compiled::new(self.sketch.clone())?;
         let values = compiled.values(&self.inputs);
         let solution = compiled.solver.solve(&values);
-        let found = || (compiled.solver.diagnose(&values, &solution).conflicts.len(), compiled.shown(&compiled.moved(&solution.geometry)));
+        let found = || {
+            (
+                compiled.solver.diagnose(&values, &solution).conflicts.len(),
+                compiled.shown(&compiled.moved(&solution.geometry)),
+            )
+        };
         Ok(solution.fault.is_none().then(found))
     }
 
@@ -145,11 +160,14 @@ impl<'a> Editor<'a> {
             host.call::<Value>("param.assign", args! { values: std::mem::take(&mut self.parameters) })?;
         }
         let (old, mut real) = (&open.compiled.sketch.0, HashMap::new());
-        let is_changed = |(id, item): &(&Id, &Arc<Item>)| old.get(id).is_none_or(|old| !Arc::ptr_eq(old, item) && old != *item);
-        let (changed, mut new): (Vec<Id>, Vec<Id>) = self.sketch.0.iter().filter(is_changed).map(|(&id, _)| id).partition(|id| id.0 < PROVISIONAL);
+        let is_changed =
+            |(id, item): &(&Id, &Arc<Item>)| old.get(id).is_none_or(|old| !Arc::ptr_eq(old, item) && old != *item);
+        let (changed, mut new): (Vec<Id>, Vec<Id>) =
+            self.sketch.0.iter().filter(is_changed).map(|(&id, _)| id).partition(|id| id.0 < PROVISIONAL);
         let mut settled = |sketch: &mut Sketch, own: Id| -> Result<()> {
             let mut item = sketch.0.remove(&own).map(Arc::unwrap_or_clone).unwrap_or_default();
-            let is_within = item.at.is_none_or(|at| at.abs().max_element() <= LARGEST) && item.radius.is_none_or(|radius| radius <= LARGEST);
+            let is_within = item.at.is_none_or(|at| at.abs().max_element() <= LARGEST)
+                && item.radius.is_none_or(|radius| radius <= LARGEST);
             ensure!(is_within, "{} would be more than {LARGEST} mm from the origin", item.name());
             item.on.iter_mut().for_each(|id| *id = real.get(id).copied().unwrap_or(*id));
             item.value = renumbered(item.value, &real);
@@ -180,7 +198,9 @@ fn renumbered(value: Value, real: &HashMap<Id, Id>) -> Value {
     match value {
         Value::Id(id) => real.get(&id).copied().unwrap_or(id).into(),
         Value::List(items) => items.into_iter().map(|item| renumbered(item, real)).collect(),
-        Value::Map(entries) => Value::Map(entries.into_iter().map(|(key, entry)| (key, renumbered(entry, real))).collect()),
+        Value::Map(entries) => {
+            Value::Map(entries.into_iter().map(|(key, entry)| (key, renumbered(entry, real))).collect())
+        }
         other => other,
     }
 }

@@ -20,6 +20,8 @@ pub enum Sort {
     /// On the points that it passes through.
     Spline,
     Constraint,
+    /// Chooses a region for the profile, by the curves around it.
+    Region,
     /// Holds the points and the circle that it is on where the edge or vertex in its value projects to.
     Link,
     /// Its value is the plane as it was when the first item was drawn.
@@ -94,7 +96,9 @@ impl Item {
     }
 
     pub fn name(&self) -> String {
-        self.name.clone().unwrap_or_else(|| format!("{} {}", self.kind.map_or_else(|| word(self.sort), word), self.number))
+        self.name
+            .clone()
+            .unwrap_or_else(|| format!("{} {}", self.kind.map_or_else(|| word(self.sort), word), self.number))
     }
 
     pub fn is_curve(&self) -> bool {

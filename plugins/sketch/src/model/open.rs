@@ -82,7 +82,9 @@ pub struct Open {
 impl Open {
     /// `None` if the feature is no sketch.
     pub fn find(host: &Host, id: Id) -> Result<Option<Arc<Self>>> {
-        let Ok(outcome) = from_value::<Outcome>(host.call("result.get", args! { feature: id })?) else { return Ok(None) };
+        let Ok(outcome) = from_value::<Outcome>(host.call("result.get", args! { feature: id })?) else {
+            return Ok(None);
+        };
         let (compiled, _) = compiled(host, id)?;
         let mut last = LAST_OPENED.lock().unwrap_or_else(PoisonError::into_inner);
         if last.as_ref().is_none_or(|last| !Arc::ptr_eq(&last.compiled, &compiled) || last.outcome != outcome) {
@@ -125,14 +127,20 @@ impl Open {
     /// The points that can move, and the curves that can move, grow or shrink.
     pub fn free(&self) -> BTreeSet<Id> {
         let free: BTreeSet<Id> = self.diagnosis().free.iter().map(|&entity| self.compiled.id(entity)).collect();
-        let moves = |&(id, item): &(Id, &Item)| free.contains(&id) || item.is_curve() && item.on.iter().any(|point| free.contains(point));
+        let moves = |&(id, item): &(Id, &Item)| {
+            free.contains(&id) || item.is_curve() && item.on.iter().any(|point| free.contains(point))
+        };
         self.shown.items().filter(moves).map(|(id, _)| id).collect()
     }
 
     /// The constraints of each conflict, and whether they contradict each other.
     pub fn conflicts(&self) -> Vec<(Vec<Id>, bool)> {
         let mut seen = BTreeSet::new();
-        let all = self.diagnosis().conflicts.iter().map(|conflict| (self.compiled.items_of(&conflict.constraints), conflict.contradictory));
+        let all = self
+            .diagnosis()
+            .conflicts
+            .iter()
+            .map(|conflict| (self.compiled.items_of(&conflict.constraints), conflict.contradictory));
         all.filter(|(items, _)| seen.insert(items.clone())).collect()
     }
 

@@ -36,12 +36,19 @@ impl Sketch {
                 Sort::Circle => count == 1 && is_round,
                 Sort::Arc => count == 3 && is_round,
                 Sort::Spline => count >= 2 + usize::from(item.closed),
-                Sort::Constraint | Sort::Link => count > 0,
+                Sort::Constraint | Sort::Region | Sort::Link => count > 0,
                 Sort::Basis => count == 0,
             };
-            let has_leader = item.value.as_id().is_none_or(|leader| sketch.0.get(&leader).is_some_and(|leader| leader.is_dimension()));
+            let has_leader = item
+                .value
+                .as_id()
+                .is_none_or(|leader| sketch.0.get(&leader).is_some_and(|leader| leader.is_dimension()));
             let fits = item.on.iter().all(|id| if item.is_curve() { is_point(id) } else { is_geometry(id) });
-            ensure!(is_sound && has_leader && fits && item.kind.is_some() == (item.sort == Sort::Constraint), "{} is damaged", item.name());
+            ensure!(
+                is_sound && has_leader && fits && item.kind.is_some() == (item.sort == Sort::Constraint),
+                "{} is damaged",
+                item.name()
+            );
         }
         Ok(sketch)
     }
@@ -81,7 +88,9 @@ impl Sketch {
             Sort::Line => Curve::Line(point(0), point(1)),
             Sort::Circle => Curve::circle(point(0), item.radius?),
             Sort::Arc => Curve::arc(point(0), point(1), point(2)),
-            Sort::Spline => Curve::spline(&(0..item.on.len()).map(point).collect::<Vec<_>>(), item.closed, self.spline_ends(id)),
+            Sort::Spline => {
+                Curve::spline(&(0..item.on.len()).map(point).collect::<Vec<_>>(), item.closed, self.spline_ends(id))
+            }
             _ => return None,
         })
     }
@@ -93,10 +102,13 @@ impl Sketch {
     /// The end of a spline, 0 or 1, that lies on a line, an arc or a circle, and the way that it runs on there.
     pub fn spline_joint(&self, spline: Id, other: Id) -> Option<(usize, DVec2)> {
         let (on, ends) = (&self[spline].on, self[spline].ends()?.map(|end| self.point(end)));
-        let curve = Some(other).filter(|&other| self[other].sort != Sort::Spline).and_then(|other| self.curve(other))?;
+        let curve =
+            Some(other).filter(|&other| self[other].sort != Sort::Spline).and_then(|other| self.curve(other))?;
         let end = (0..2).find(|&end| curve.distance(ends[end]) < 100.0 * SAME)?;
-        let (t, chord) = (curve.nearest(ends[end]), [self.point(on[1]) - ends[0], ends[1] - self.point(on[on.len() - 2])][end]);
-        let at_its_end = (0..2).find(|&at| !curve.is_closed() && curve.at(at as f64).distance(ends[end]) < 100.0 * SAME);
+        let (t, chord) =
+            (curve.nearest(ends[end]), [self.point(on[1]) - ends[0], ends[1] - self.point(on[on.len() - 2])][end]);
+        let at_its_end =
+            (0..2).find(|&at| !curve.is_closed() && curve.at(at as f64).distance(ends[end]) < 100.0 * SAME);
         let runs_with_it = at_its_end.map_or(curve.way(t).dot(chord) >= 0.0, |at| at != end);
         Some((end, if runs_with_it { curve.way(t) } else { -curve.way(t) }))
     }

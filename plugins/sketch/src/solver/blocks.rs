@@ -44,11 +44,17 @@ pub fn determined(system: &System, nodes: &[Node], relations: &[usize]) -> Vec<V
     let mut needs = DiGraph::<(), ()>::new();
     nodes.iter().for_each(|_| _ = needs.add_node(()));
     for (node, relations) in given.iter().enumerate() {
-        relations.iter().flat_map(|&at| &choices[at]).for_each(|&needed| _ = needs.add_edge(NodeIndex::new(node), NodeIndex::new(needed), ()));
+        relations
+            .iter()
+            .flat_map(|&at| &choices[at])
+            .for_each(|&needed| _ = needs.add_edge(NodeIndex::new(node), NodeIndex::new(needed), ()));
     }
     let (mut is_loose, mut groups) = (vec![false; nodes.len()], Vec::new());
     for group in kosaraju_scc(&needs) {
-        let lacks = |&node: &NodeIndex| given[node.index()].len() < room[node.index()] || needs.neighbors(node).any(|needed| is_loose[needed.index()]);
+        let lacks = |&node: &NodeIndex| {
+            given[node.index()].len() < room[node.index()]
+                || needs.neighbors(node).any(|needed| is_loose[needed.index()])
+        };
         if group.iter().any(lacks) {
             group.iter().for_each(|node| is_loose[node.index()] = true);
         } else {

@@ -37,7 +37,11 @@ impl Circuit {
     fn without(&self, relation: usize, other: &Self) -> Option<Self> {
         let share = |circuit: &Self| circuit.shares.iter().find(|&&(at, _)| at == relation).map(|&(_, share)| share);
         let factor = share(self)? / share(other)?;
-        Self { shares: less(&self.shares, factor, &other.shares, NEGLIGIBLE), mismatch: self.mismatch - factor * other.mismatch }.normalized()
+        Self {
+            shares: less(&self.shares, factor, &other.shares, NEGLIGIBLE),
+            mismatch: self.mismatch - factor * other.mismatch,
+        }
+        .normalized()
     }
 
     fn normalized(mut self) -> Option<Self> {
@@ -53,8 +57,11 @@ impl Circuit {
         let mut best = self.clone();
         let partners = others.iter().filter(|other| other.last() < self.last()).rev().take(MAX_PARTNERS);
         for other in partners {
-            let exchanged = best.shares.iter().take(MAX_PARTNERS).filter_map(|&(relation, _)| best.without(relation, other));
-            let alike = exchanged.filter(|new| new.is_contradictory() == self.is_contradictory() && new.shares.len() < best.shares.len());
+            let exchanged =
+                best.shares.iter().take(MAX_PARTNERS).filter_map(|&(relation, _)| best.without(relation, other));
+            let alike = exchanged.filter(|new| {
+                new.is_contradictory() == self.is_contradictory() && new.shares.len() < best.shares.len()
+            });
             best = alike.min_by_key(|new| new.shares.len()).unwrap_or(best);
         }
         best
@@ -65,12 +72,17 @@ impl Circuit {
 pub fn analyze(system: &System, values: &[f64], x: &[f64], cluster: &Cluster) -> (Factors, Vec<Circuit>) {
     let row = |&at: &usize| cluster.row(&system.relations[at], x, |var| system.scale(var, x));
     let (rows, sizes): (Vec<Row>, Vec<f64>) = cluster.relations.iter().map(row).unzip();
-    let (factors, size) = (Factors::new(rows, cluster.vars.len(), ZERO_PIVOT), extent(cluster.vars.iter().map(|&var| x[var])));
+    let (factors, size) =
+        (Factors::new(rows, cluster.vars.len(), ZERO_PIVOT), extent(cluster.vars.iter().map(|&var| x[var])));
     let mut by_last: BTreeMap<usize, Circuit> = BTreeMap::new();
     for shares in factors.dependencies(NEGLIGIBLE / 100.0) {
-        let residual = |&(at, share): &(usize, f64)| share * system.relations[cluster.relations[at]].residual(x, values) / sizes[at].max(1e-9);
+        let residual = |&(at, share): &(usize, f64)| {
+            share * system.relations[cluster.relations[at]].residual(x, values) / sizes[at].max(1e-9)
+        };
         let mismatch = shares.iter().map(residual).sum::<f64>() / size;
-        let mut circuit = Circuit { shares: shares.iter().map(|&(at, share)| (cluster.relations[at], share)).collect(), mismatch }.normalized();
+        let mut circuit =
+            Circuit { shares: shares.iter().map(|&(at, share)| (cluster.relations[at], share)).collect(), mismatch }
+                .normalized();
         while let Some(own) = circuit.take() {
             match by_last.get(&own.last()) {
                 Some(other) => circuit = own.without(own.last(), other),

@@ -4,6 +4,8 @@ use std::collections::{BTreeSet, HashMap};
 
 use super::numeric::Cluster;
 use super::plan::Method;
+use super::system::System;
+use super::translate::Purpose;
 use super::{Constraint, Entity, Kind, Solution, Solver, dependence, translate};
 
 #[derive(Debug, Clone, PartialEq)]
@@ -33,11 +35,16 @@ pub struct Stage {
 impl Solver {
     pub fn diagnose(&self, values: &[f64], solution: &Solution) -> Diagnosis {
         let (system, plan) = (&self.system, &solution.plan);
-        let found = plan.steps.iter().filter(|step| matches!(step.method, Method::Rule(..))).map(|step| step.nodes.len());
-        let is_constructed = found.sum::<usize>() == system.nodes().count() && plan.spare.iter().all(|&at| system.relations[at].implied);
+        let found =
+            plan.steps.iter().filter(|step| matches!(step.method, Method::Rule(..))).map(|step| step.nodes.len());
+        let is_constructed =
+            found.sum::<usize>() == system.nodes().count() && plan.spare.iter().all(|&at| system.relations[at].implied);
         if is_constructed && solution.fault.is_none() {
             return Diagnosis::default();
         }
+        let has_tangents = system.problem.constraints.iter().any(|constraint| constraint.kind == Kind::Tangent);
+        let for_blaming = has_tangents.then(|| System::new(system.problem.clone(), Purpose::Blaming).ok()).flatten();
+        let system = for_blaming.as_ref().unwrap_or(system);
         let (whole, mut x) = (Cluster::whole(system), solution.x.clone());
         if !solution.is_whole {
             whole.find_witness(system, values, &mut x);
@@ -45,14 +52,26 @@ impl Solver {
         let (factors, circuits) = dependence::analyze(system, values, &x, &whole);
         let mut random = fastrand::Rng::with_seed(5);
         let motion = factors.solve(&vec![0.0; system.relations.len()], |_| 1.0 + random.f64());
-        let free = motion.iter().enumerate().filter(|(_, speed)| speed.abs() > 1e-7).map(|(var, _)| system.entity(var)).collect();
+        let free = motion
+            .iter()
+            .enumerate()
+            .filter(|(_, speed)| speed.abs() > 1e-7)
+            .map(|(var, _)| system.entity(var))
+            .collect();
 
-        let told = circuits.iter().filter(|circuit| circuit.is_contradictory() || !system.relations[circuit.last()].implied);
+        let told =
+            circuits.iter().filter(|circuit| circuit.is_contradictory() || !system.relations[circuit.last()].implied);
         let conflict = |circuit: &dependence::Circuit| Conflict {
-            constraints: circuit.smallest(&circuits).shares.iter().filter_map(|&(at, _)| system.relations[at].source).collect(),
+            constraints: circuit
+                .smallest(&circuits)
+                .shares
+                .iter()
+                .filter_map(|&(at, _)| system.relations[at].source)
+                .collect(),
             contradictory: circuit.is_contradictory() && solution.fault.is_some(),
         };
-        let mut conflicts: Vec<Conflict> = told.map(conflict).filter(|conflict| !conflict.constraints.is_empty()).collect();
+        let mut conflicts: Vec<Conflict> =
+            told.map(conflict).filter(|conflict| !conflict.constraints.is_empty()).collect();
         conflicts.sort_by_key(|conflict| (!conflict.contradictory, conflict.constraints.len()));
         let mut seen = BTreeSet::new();
         conflicts.retain(|conflict| seen.insert(conflict.constraints.clone()));
@@ -79,10 +98,12 @@ impl Solver {
     pub fn missing_dimensions(&self, values: &[f64], solution: &Solution) -> Vec<Constraint> {
         let (system, problem, x) = (&self.system, &self.system.problem, &solution.x);
         let one = |kind, entity| Constraint::new(kind, &[entity], 0);
-        let place = |point| [Kind::HorizontalDistance, Kind::VerticalDistance].map(|kind| one(kind, Entity::Point(point)));
+        let place =
+            |point| [Kind::HorizontalDistance, Kind::VerticalDistance].map(|kind| one(kind, Entity::Point(point)));
         let (points, lines) = (0..problem.drawn.points.len(), 0..problem.lines.len());
         let mut candidates: Vec<Constraint> = points.clone().take(1).flat_map(place).collect();
-        let sizes = problem.circles.iter().map(|circle| if circle.ends.is_some() { Kind::Radius } else { Kind::Diameter });
+        let sizes =
+            problem.circles.iter().map(|circle| if circle.ends.is_some() { Kind::Radius } else { Kind::Diameter });
         candidates.extend(sizes.enumerate().map(|(at, kind)| one(kind, Entity::Circle(at))));
         let has_length = |&line: &usize| system.scale(problem.track(line).var, x) < 1e2;
         candidates.extend(lines.clone().filter(has_length).map(|line| one(Kind::Distance, Entity::Line(line))));
@@ -102,7 +123,9 @@ impl Solver {
         for least in [0.2, 1e-2, 1e-6] {
             for (candidate, relation) in candidates.iter().zip(&relations) {
                 let row = |relation| whole.row(relation, x, |var| system.scale(var, x)).0;
-                if factors.rank() < x.len() && relation.as_ref().is_some_and(|relation| factors.admit(&row(relation), least)) {
+                if factors.rank() < x.len()
+                    && relation.as_ref().is_some_and(|relation| factors.admit(&row(relation), least))
+                {
                     missing.push(candidate.clone());
                 }
             }

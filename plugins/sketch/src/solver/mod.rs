@@ -65,28 +65,39 @@ pub enum Pull {
 impl Solver {
     /// Fails with the position of a constraint that does not fit what it is on.
     pub fn new(problem: Problem) -> Result<Self, usize> {
-        Ok(Self { system: System::new(problem)?, plan: OnceLock::new() })
+        Ok(Self { system: System::new(problem, translate::Purpose::Building)?, plan: OnceLock::new() })
     }
 
     pub fn problem(&self) -> &Problem {
         &self.system.problem
     }
 
-    fn unmet(&self, relations: impl IntoIterator<Item = usize>, values: &[f64], x: &[f64], share: f64) -> Option<usize> {
+    fn unmet(
+        &self,
+        relations: impl IntoIterator<Item = usize>,
+        values: &[f64],
+        x: &[f64],
+        share: f64,
+    ) -> Option<usize> {
         let size = extent(x.iter().copied());
         let holds = |relation: &relation::Relation| {
-            relation.residual(x, values).abs() <= share * if matches!(relation.form, Form::Turn(_)) { 10.0 } else { size }
+            relation.residual(x, values).abs()
+                <= share * if matches!(relation.form, Form::Turn(_)) { 10.0 } else { size }
         };
         relations.into_iter().find(|&at| !holds(&self.system.relations[at]))
     }
 
     fn inadmissible(&self, values: &[f64]) -> Option<usize> {
-        self.problem().constraints.iter().position(|constraint| constraint.kind.is_dimension() && !constraint.admits(values[constraint.slot]))
+        self.problem()
+            .constraints
+            .iter()
+            .position(|constraint| constraint.kind.is_dimension() && !constraint.admits(values[constraint.slot]))
     }
 
     /// Whether the drawing is its own solution, which takes no plan to tell.
     pub fn holds_as_drawn(&self, values: &[f64]) -> bool {
-        self.unmet(0..self.system.relations.len(), values, &self.system.drawn, 1e-12).is_none() && self.inadmissible(values).is_none()
+        self.unmet(0..self.system.relations.len(), values, &self.system.drawn, 1e-12).is_none()
+            && self.inadmissible(values).is_none()
     }
 
     pub fn solve(&self, values: &[f64]) -> Solution {
@@ -94,7 +105,9 @@ impl Solver {
         if let Some(plan) = self.plan.get() {
             let mut x = system.drawn.clone();
             let is_whole = plan.steps.iter().all(|step| step.run(system, values, &mut x).is_ok());
-            if let Some(solution) = is_whole.then(|| self.judged(values, x, plan.clone(), true)).filter(|found| found.fault.is_none()) {
+            if let Some(solution) =
+                is_whole.then(|| self.judged(values, x, plan.clone(), true)).filter(|found| found.fault.is_none())
+            {
                 return solution;
             }
         }
@@ -134,7 +147,8 @@ impl Solver {
             let Form::Along { points: [center, end], line } = relation.form else { return None };
             let Entity::Line(at) = system.entity(line.var) else { return None };
             let [from, to] = problem.lines[at].map(|end| 2 * end);
-            let is_backward = [from, to].contains(&end) && line.direction(x).dot(point(x, to) - point(x, from)) < -SMALLEST;
+            let is_backward =
+                [from, to].contains(&end) && line.direction(x).dot(point(x, to) - point(x, from)) < -SMALLEST;
             (is_backward && problem.circles.iter().any(|circle| 2 * circle.center == center)).then(|| vec![from, to])
         };
         radii.find(|&var| x[var] < SMALLEST).map(|var| vec![var]).or_else(|| system.relations.iter().find_map(backward))
@@ -147,7 +161,8 @@ impl Solver {
             Pull::Radius(at, to) => vec![(self.problem().radius_var(at), to)],
         });
         let mut aims: Vec<(usize, f64)> = aims.collect();
-        let determined: BTreeSet<Node> = from.plan.steps.iter().filter(|step| step.determines()).flat_map(|step| step.nodes.clone()).collect();
+        let determined: BTreeSet<Node> =
+            from.plan.steps.iter().filter(|step| step.determines()).flat_map(|step| step.nodes.clone()).collect();
         aims.retain(|&(var, _)| !determined.contains(&self.system.node(var)));
         let (held, mut x): (Vec<usize>, _) = (aims.iter().map(|&(var, _)| var).collect(), from.x.clone());
         // The last strides ask again, since what is held gives way a little each time.
@@ -155,10 +170,15 @@ impl Solver {
             let (mut next, share) = (x.clone(), (stride as f64 / DRAG_STRIDES as f64).min(1.0));
             aims.iter().for_each(|&(var, aim)| next[var] = from.x[var] + (aim - from.x[var]) * share);
             let follows = from.plan.steps.iter().all(|step| match &step.method {
-                Method::Numeric(cluster) if !step.determines() => cluster.settle(&self.system, values, &mut next, &held),
+                Method::Numeric(cluster) if !step.determines() => {
+                    cluster.settle(&self.system, values, &mut next, &held)
+                }
                 _ => true,
             });
-            if follows && self.inside_out(&next).is_none() && self.unmet(from.plan.spare.iter().copied(), values, &next, dependence::TOLERANCE).is_none() {
+            if follows
+                && self.inside_out(&next).is_none()
+                && self.unmet(from.plan.spare.iter().copied(), values, &next, dependence::TOLERANCE).is_none()
+            {
                 x = next;
             }
         }

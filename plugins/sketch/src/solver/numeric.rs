@@ -33,7 +33,8 @@ fn sorted(mut list: Vec<usize>) -> Vec<usize> {
 impl Cluster {
     pub fn new(system: &System, nodes: Vec<Node>, relations: Vec<usize>) -> Self {
         let (nodes, relations) = (sorted(nodes), sorted(relations));
-        let others = relations.iter().flat_map(|&at| &system.nodes_of[at]).filter(|node| nodes.binary_search(node).is_err());
+        let others =
+            relations.iter().flat_map(|&at| &system.nodes_of[at]).filter(|node| nodes.binary_search(node).is_err());
         let inputs = sorted(others.flat_map(|&node| system.vars(node)).collect());
         Self { vars: nodes.iter().flat_map(|&node| system.vars(node)).collect(), nodes, relations, inputs }
     }
@@ -95,7 +96,12 @@ impl Cluster {
         });
         let reach = 0.01 * spans.filter(|&span| span > 1e-2).reduce(f64::min).unwrap_or(1.0);
         for (number, &var) in start.iter_mut().zip(&self.vars) {
-            *number += (random.f64() - 0.5) * (reach * system.scale(var, &system.drawn)).min(if system.sort(var) == Sort::Direction { 0.01 } else { reach });
+            *number += (random.f64() - 0.5)
+                * (reach * system.scale(var, &system.drawn)).min(if system.sort(var) == Sort::Direction {
+                    0.01
+                } else {
+                    reach
+                });
         }
         start
     }
@@ -134,7 +140,9 @@ impl Path<'_> {
     /// As a share of the extent, or in radians.
     fn worst(&self, residuals: &[f64]) -> f64 {
         let size = extent(self.cluster.vars.iter().chain(&self.cluster.inputs).map(|&var| self.x[var]));
-        let share = |(relation, residual): (&Relation, &f64)| residual.abs() / if matches!(relation.form, Form::Turn(_)) { 10.0 } else { size };
+        let share = |(relation, residual): (&Relation, &f64)| {
+            residual.abs() / if matches!(relation.form, Form::Turn(_)) { 10.0 } else { size }
+        };
         self.relations().zip(residuals).map(share).max_by(f64::total_cmp).unwrap_or(0.0)
     }
 
@@ -158,7 +166,9 @@ impl Path<'_> {
 
     fn bearings(&self) -> Vec<f64> {
         let bearing = |relation: &Relation| match relation.form {
-            Form::Apart { points: [a, b], .. } | Form::EqualLengths([a, b, ..]) => Some((point(self.x, b) - point(self.x, a)).to_angle()),
+            Form::Apart { points: [a, b], .. } | Form::EqualLengths([a, b, ..]) => {
+                Some((point(self.x, b) - point(self.x, a)).to_angle())
+            }
             Form::Beside { line, .. } => Some(self.x[line.var]),
             _ => None,
         };
@@ -181,7 +191,8 @@ impl Path<'_> {
         }
         let columns = rows.len();
         let change = Factors::new(rows, columns, ZERO_PIVOT).solve(&right, |_| 0.0);
-        let moved: Vec<f64> = self.cluster.vars.iter().zip(&change).map(|(&var, part)| self.x[var] + part * self.mobility(var)).collect();
+        let moved: Vec<f64> =
+            self.cluster.vars.iter().zip(&change).map(|(&var, part)| self.x[var] + part * self.mobility(var)).collect();
         self.set(&self.cluster.vars, moved);
         change[..count].iter().map(|part| part * part).sum::<f64>().sqrt()
     }
@@ -238,12 +249,15 @@ impl Path<'_> {
         }
         self.set(inputs, from.iter().copied());
         let (first, orientation, mut bearings) = (self.residuals(&[], 0.0), self.orientation(), self.bearings());
-        let keeps_side = |path: &Self| orientation.is_none() || path.orientation().is_none_or(|now| Some(now) == orientation);
+        let keeps_side =
+            |path: &Self| orientation.is_none() || path.orientation().is_none_or(|now| Some(now) == orientation);
         let (mut done, mut stride) = (0.0_f64, 1.0);
         for _ in 0..MAX_STRIDES {
             let (next, before) = ((done + stride).min(1.0), self.get(vars));
             self.set(inputs, from.iter().zip(&to).map(|(from, to)| to - (to - from) * (1.0 - next)));
-            let is_near = |path: &Self| path.bearings().iter().zip(&bearings).all(|(now, then)| wrapped(now - then).abs() < MAX_TURN);
+            let is_near = |path: &Self| {
+                path.bearings().iter().zip(&bearings).all(|(now, then)| wrapped(now - then).abs() < MAX_TURN)
+            };
             if self.correct(&first, 1.0 - next) && is_near(self) && keeps_side(self) {
                 (stride, done, bearings) = (2.0 * (next - done), next, self.bearings());
             } else {

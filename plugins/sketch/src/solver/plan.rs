@@ -36,7 +36,13 @@ pub struct Plan {
     pub is_special: bool,
 }
 
-fn with_site<R>(system: &System, values: &[f64], nodes: &[Node], relations: &[usize], work: impl FnOnce(&Site) -> R) -> R {
+fn with_site<R>(
+    system: &System,
+    values: &[f64],
+    nodes: &[Node],
+    relations: &[usize],
+    work: impl FnOnce(&Site) -> R,
+) -> R {
     let relations: SmallVec<[&Relation; 3]> = relations.iter().map(|&at| &system.relations[at]).collect();
     work(&Site { node: nodes[0], partner: nodes[nodes.len() - 1], relations: &relations, values })
 }
@@ -44,7 +50,9 @@ fn with_site<R>(system: &System, values: &[f64], nodes: &[Node], relations: &[us
 impl Step {
     pub fn run(&self, system: &System, values: &[f64], x: &mut [f64]) -> Result<(), Miss> {
         match &self.method {
-            Method::Rule(rule, side) => with_site(system, values, &self.nodes, &self.relations, |site| (rule.build)(site, x, *side)),
+            Method::Rule(rule, side) => {
+                with_site(system, values, &self.nodes, &self.relations, |site| (rule.build)(site, x, *side))
+            }
             Method::Numeric(cluster) => cluster.solve(system, values, x).then_some(()).ok_or(Miss::NoSolution),
         }
     }
@@ -127,7 +135,9 @@ impl Inference<'_> {
             for mut nodes in blocks::determined(self.system, &cluster.nodes, &independent) {
                 nodes.retain(|&node| !self.known[node]);
                 nodes.sort_unstable();
-                let is_within = |&at: &usize| self.system.nodes_of[at].iter().all(|node| self.known[*node] || nodes.binary_search(node).is_ok());
+                let is_within = |&at: &usize| {
+                    self.system.nodes_of[at].iter().all(|node| self.known[*node] || nodes.binary_search(node).is_ok())
+                };
                 let relations = nodes.iter().flat_map(|&node| self.unused_at(node)).filter(is_within).collect();
                 if !nodes.is_empty() {
                     self.solve(Cluster::new(self.system, nodes, relations))?;
@@ -170,13 +180,22 @@ impl Inference<'_> {
         if nodes.iter().any(|&node| self.known[node]) {
             return Ok(());
         }
-        let is_ready = |&at: &usize| self.open[at] == nodes.len() && nodes.iter().all(|node| system.nodes_of[at].contains(node));
+        let is_ready =
+            |&at: &usize| self.open[at] == nodes.len() && nodes.iter().all(|node| system.nodes_of[at].contains(node));
         let fitting = |premise: &Premise| {
-            self.unused_at(node).filter(is_ready).filter(|&at| premise(&system.relations[at].form, node)).take(MAX_CANDIDATES).collect()
+            self.unused_at(node)
+                .filter(is_ready)
+                .filter(|&at| premise(&system.relations[at].form, node))
+                .take(MAX_CANDIDATES)
+                .collect()
         };
         let candidates: SmallVec<[_; 3]> = rule.premises.iter().map(fitting).collect();
         for relations in combinations(&candidates) {
-            let Some(side) = with_site(system, self.values, &nodes, &relations, |site| (rule.side)(site, &system.drawn)) else { continue };
+            let Some(side) =
+                with_site(system, self.values, &nodes, &relations, |site| (rule.side)(site, &system.drawn))
+            else {
+                continue;
+            };
             let step = Step { nodes: nodes.clone(), relations, method: Method::Rule(rule, side) };
             match step.run(system, self.values, self.x) {
                 Err(Miss::Degenerate) => self.plan.is_special = true,
@@ -198,7 +217,11 @@ impl Inference<'_> {
     }
 
     fn solve(&mut self, cluster: Cluster) -> Result<(), Miss> {
-        let step = Step { nodes: cluster.nodes[..].into(), relations: cluster.relations[..].into(), method: Method::Numeric(cluster) };
+        let step = Step {
+            nodes: cluster.nodes[..].into(),
+            relations: cluster.relations[..].into(),
+            method: Method::Numeric(cluster),
+        };
         let outcome = step.run(self.system, self.values, self.x);
         self.record(step, outcome)
     }

@@ -70,7 +70,9 @@ impl Constraint {
     /// A length cannot be negative, since that would change sides.
     pub fn admits(&self, value: f64) -> bool {
         match (self.kind, &self.on[..]) {
-            (Kind::Radius | Kind::Diameter, _) | (Kind::Distance, [Entity::Line(_)] | [_, Entity::Point(_)]) => value > 0.0,
+            (Kind::Radius | Kind::Diameter, _) | (Kind::Distance, [Entity::Line(_)] | [_, Entity::Point(_)]) => {
+                value > 0.0
+            }
             (Kind::HorizontalDistance | Kind::VerticalDistance, [Entity::Point(_)]) => true,
             (kind, _) => !kind.is_dimension() || kind.is_angular() || value >= 0.0,
         }
@@ -143,7 +145,9 @@ impl Problem {
             (Kind::VerticalDistance, _) => span()?.y,
             (Kind::Radius, &[Circle(circle)]) => radii[circle],
             (Kind::Diameter, &[Circle(circle)]) => 2.0 * radii[circle],
-            (Kind::Angle, &[Line(first), Line(second)]) => degrees(last_course(second).to_angle() - course(first).to_angle()),
+            (Kind::Angle, &[Line(first), Line(second)]) => {
+                degrees(last_course(second).to_angle() - course(first).to_angle())
+            }
             (Kind::Direction, &[Line(line)]) => degrees(last_course(line).to_angle()),
             _ => return None,
         })

@@ -31,9 +31,18 @@ pub static RULES: &[Rule] = &[
     rule("square to two points", Sort::Direction, &[square], points_to_the_left, square_to_points),
     rule("from a point on it or beside it", Sort::Offset, &[any], one_way, solve_for),
     rule("from a radius or a distance", Sort::Radius, &[any], one_way, solve_for),
-    Rule { whole: true, ..rule("through or beside two points", Sort::Direction, &[support, support], points_in_order, line_by_supports) },
-    Rule { whole: true, ..rule("touching three lines", Sort::Radius, &[support, support, support], one_way, circle_by_lines) },
-    Rule { whole: true, ..rule("through three points", Sort::Radius, &[on_rim, on_rim, on_rim], one_way, circle_by_points) },
+    Rule {
+        whole: true,
+        ..rule("through or beside two points", Sort::Direction, &[support, support], points_in_order, line_by_supports)
+    },
+    Rule {
+        whole: true,
+        ..rule("touching three lines", Sort::Radius, &[support, support, support], one_way, circle_by_lines)
+    },
+    Rule {
+        whole: true,
+        ..rule("through three points", Sort::Radius, &[on_rim, on_rim, on_rim], one_way, circle_by_points)
+    },
 ];
 
 const fn rule(
@@ -134,7 +143,9 @@ impl Site<'_> {
             _ => self.linearized(at, x, self.node),
         };
         let (normal, steepness) = gradient.normalize_and_length();
-        (steepness > NEGLIGIBLE).then(|| (normal, normal.dot(point(x, self.node)) - residual / steepness)).ok_or(Miss::Degenerate)
+        (steepness > NEGLIGIBLE)
+            .then(|| (normal, normal.dot(point(x, self.node)) - residual / steepness))
+            .ok_or(Miss::Degenerate)
     }
 
     /// The center and the radius of the circle that a relation puts the point on.

@@ -31,7 +31,9 @@ pub fn less(row: &Row, factor: f64, other: &Row, cancelled: f64) -> Row {
     for &(column, value) in other {
         result.extend(std::iter::from_fn(|| own.next_if(|&(at, _)| at < column)));
         let before = own.next_if(|&(at, _)| at == column).map_or(0.0, |(_, value)| value);
-        result.extend(Some((column, before - factor * value)).filter(|(_, after)| after.abs() > cancelled * before.abs()));
+        result.extend(
+            Some((column, before - factor * value)).filter(|(_, after)| after.abs() > cancelled * before.abs()),
+        );
     }
     result.extend(own);
     result
@@ -45,7 +47,8 @@ impl Factors {
         let mut counts: Vec<usize> = holders.iter().map(Vec::len).collect();
         let mut queue: BinaryHeap<_> = counts.iter().copied().zip(0..).map(Reverse).collect();
         let (mut is_done, mut is_pivot_row) = (vec![false; columns], vec![false; rows.len()]);
-        let (mut pivots, mut taken, mut pivot_of_column) = (Vec::new(), vec![Vec::new(); rows.len()], vec![None; columns]);
+        let (mut pivots, mut taken, mut pivot_of_column) =
+            (Vec::new(), vec![Vec::new(); rows.len()], vec![None; columns]);
         while let Some(Reverse((count, column))) = queue.pop() {
             if count != counts[column] || std::mem::replace(&mut is_done[column], true) {
                 continue;
@@ -53,7 +56,11 @@ impl Factors {
             let mut here = std::mem::take(&mut holders[column]);
             here.sort_unstable();
             here.dedup();
-            let here: Row = here.into_iter().filter(|&at| !is_pivot_row[at]).filter_map(|at| Some((at, entry(&rows[at], column)?))).collect();
+            let here: Row = here
+                .into_iter()
+                .filter(|&at| !is_pivot_row[at])
+                .filter_map(|at| Some((at, entry(&rows[at], column)?)))
+                .collect();
             let largest = here.iter().fold(0.0, |most: f64, (_, value)| most.max(value.abs()));
             let fit = here.iter().filter(|(_, value)| largest > zero && value.abs() >= PIVOT_SHARE * largest);
             let Some(&(pivot_at, pivot)) = fit.min_by_key(|&&(at, _)| rows[at].len()) else {
@@ -94,7 +101,8 @@ impl Factors {
     pub fn solve(&self, right: &[f64], free: impl FnMut(usize) -> f64) -> Vec<f64> {
         let mut reduced = Vec::with_capacity(self.pivots.len());
         for &(row, _) in &self.pivots {
-            reduced.push(right[row] - self.taken[row].iter().map(|&(pivot, factor)| factor * reduced[pivot]).sum::<f64>());
+            reduced
+                .push(right[row] - self.taken[row].iter().map(|&(pivot, factor)| factor * reduced[pivot]).sum::<f64>());
         }
         let mut x: Vec<f64> = (0..self.pivot_of_column.len()).map(free).collect();
         for (&(row, column), rest) in self.pivots.iter().zip(reduced).rev() {
@@ -129,11 +137,14 @@ impl Factors {
         self.pivots.iter().for_each(|&(row, _)| is_pivot_row[row] = true);
         let combination = |row: usize| {
             let mut found = vec![(row, 1.0)];
-            let mut pending: BTreeMap<usize, f64> = self.taken[row].iter().map(|&(pivot, factor)| (pivot, -factor)).collect();
+            let mut pending: BTreeMap<usize, f64> =
+                self.taken[row].iter().map(|&(pivot, factor)| (pivot, -factor)).collect();
             while let Some((pivot, share)) = pending.pop_last() {
                 if share.abs() > negligible {
                     found.push((self.pivots[pivot].0, share));
-                    self.taken[self.pivots[pivot].0].iter().for_each(|&(earlier, factor)| *pending.entry(earlier).or_default() -= share * factor);
+                    self.taken[self.pivots[pivot].0]
+                        .iter()
+                        .for_each(|&(earlier, factor)| *pending.entry(earlier).or_default() -= share * factor);
                 }
             }
             found.sort_by_key(|&(row, _)| row);
@@ -154,7 +165,11 @@ impl Factors {
                 *rest.entry(key(other)).or_default() -= factor * part;
             }
         }
-        let rest: Row = rest.into_iter().map(|((_, column), value)| (column, value)).filter(|(_, value)| value.abs() > CANCELLED).collect();
+        let rest: Row = rest
+            .into_iter()
+            .map(|((_, column), value)| (column, value))
+            .filter(|(_, value)| value.abs() > CANCELLED)
+            .collect();
         let largest = rest.iter().max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()));
         let Some(&(column, _)) = largest.filter(|(_, value)| value.abs() >= least) else { return false };
         self.pivot_of_column[column] = Some(self.pivots.len());

@@ -4,7 +4,8 @@ use glam::DVec2;
 use smallvec::SmallVec;
 
 use super::relation::{Relation, Track, Var, point};
-use super::{Entity, Geometry, Problem, translate};
+use super::translate::{self, Purpose};
+use super::{Entity, Geometry, Problem};
 
 /// What is found in one piece, by its first variable.
 pub type Node = Var;
@@ -45,11 +46,12 @@ impl Problem {
 
 impl System {
     /// Fails with the position of a constraint that does not fit what it is on.
-    pub fn new(problem: Problem) -> Result<Self, usize> {
+    pub fn new(problem: Problem, purpose: Purpose) -> Result<Self, usize> {
         let drawn = problem.variables();
-        let relations = translate::all(&problem, &drawn)?;
+        let relations = translate::all(&problem, &drawn, purpose)?;
         let relations_at = vec![SmallVec::new(); drawn.len()];
-        let mut system = Self { problem, nodes_of: Vec::with_capacity(relations.len()), relations, relations_at, drawn };
+        let mut system =
+            Self { problem, nodes_of: Vec::with_capacity(relations.len()), relations, relations_at, drawn };
         for at in 0..system.relations.len() {
             let mut nodes = SmallVec::new();
             system.relations[at].form.linearized(&system.drawn, |var, _| {

@@ -14,7 +14,16 @@ pub fn side(amount: f64) -> f64 {
     if amount < 0.0 { -1.0 } else { 1.0 }
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub enum Purpose {
+    /// The relations are those that the rules can do most with.
+    Building,
+    /// Each relation rests on its own constraint alone.
+    Blaming,
+}
+
 struct Translation<'a> {
+    purpose: Purpose,
     problem: &'a Problem,
     drawn: &'a [f64],
     relations: Vec<Relation>,
@@ -26,8 +35,8 @@ struct Translation<'a> {
 }
 
 /// Fails with the position of a constraint that does not fit what it is on.
-pub fn all(problem: &Problem, drawn: &[f64]) -> Result<Vec<Relation>, usize> {
-    let mut translation = Translation::new(problem, drawn);
+pub fn all(problem: &Problem, drawn: &[f64], purpose: Purpose) -> Result<Vec<Relation>, usize> {
+    let mut translation = Translation { purpose, ..Translation::new(problem, drawn) };
     let has_tangents = problem.constraints.iter().any(|constraint| constraint.kind == Kind::Tangent);
     let arcs = problem.circles.iter().enumerate().filter_map(|(at, circle)| Some((Circle(at), circle.ends?)));
     for (curve, ends) in problem.lines.iter().enumerate().map(|(at, &ends)| (Line(at), ends)).chain(arcs) {
@@ -48,13 +57,25 @@ pub fn all(problem: &Problem, drawn: &[f64]) -> Result<Vec<Relation>, usize> {
 /// The first relation of each of some dimensions that are not the problem's own.
 pub fn dimensions(problem: &Problem, drawn: &[f64], constraints: &[Constraint]) -> Vec<Option<Relation>> {
     let mut translation = Translation::new(problem, drawn);
-    constraints.iter().map(|constraint| translation.add(constraint).and(translation.relations.drain(..).next())).collect()
+    constraints
+        .iter()
+        .map(|constraint| translation.add(constraint).and(translation.relations.drain(..).next()))
+        .collect()
 }
 
 impl<'a> Translation<'a> {
     fn new(problem: &'a Problem, drawn: &'a [f64]) -> Self {
         let coincident = UnionFind::new(problem.drawn.points.len());
-        Self { problem, drawn, relations: Vec::new(), source: None, implied: false, held: HashMap::new(), coincident }
+        Self {
+            purpose: Purpose::Building,
+            problem,
+            drawn,
+            relations: Vec::new(),
+            source: None,
+            implied: false,
+            held: HashMap::new(),
+            coincident,
+        }
     }
 
     fn push(&mut self, form: Form, constant: f64, value: Option<(usize, f64)>) {
@@ -73,7 +94,8 @@ impl<'a> Translation<'a> {
 
     /// For both coordinates.
     fn balance(&mut self, shares: &[(usize, f64)]) {
-        (0..2).for_each(|axis| self.zero(Form::Sum(shares.iter().map(|&(at, share)| (2 * at + axis, share)).collect())));
+        (0..2)
+            .for_each(|axis| self.zero(Form::Sum(shares.iter().map(|&(at, share)| (2 * at + axis, share)).collect())));
     }
 
     fn directions(&self, shares: &[(usize, f64)]) -> Form {
@@ -111,7 +133,9 @@ impl<'a> Translation<'a> {
     fn hold(&mut self, point: usize, curve: Entity, is_noted: bool) -> Option<()> {
         self.zero(match curve {
             Line(line) => self.beside(point, line),
-            Circle(circle) => Form::Apart { points: [2 * self.center(circle), 2 * point], radii: self.radii(&[(circle, 1.0)]) },
+            Circle(circle) => {
+                Form::Apart { points: [2 * self.center(circle), 2 * point], radii: self.radii(&[(circle, 1.0)]) }
+            }
             Point(_) => return None,
         });
         if is_noted {
@@ -141,7 +165,9 @@ impl<'a> Translation<'a> {
             }
             (Kind::Horizontal, &[Line(line)]) => self.turn(&[(line, 1.0)], 0.0),
             (Kind::Vertical, &[Line(line)]) => self.turn(&[(line, 1.0)], FRAC_PI_2),
-            (Kind::Horizontal | Kind::Vertical, _) => self.zero(self.difference(on, usize::from(*kind == Kind::Horizontal))?),
+            (Kind::Horizontal | Kind::Vertical, _) => {
+                self.zero(self.difference(on, usize::from(*kind == Kind::Horizontal))?)
+            }
             (Kind::Parallel, &[Line(a), Line(b)]) => self.turn(&[(a, -1.0), (b, 1.0)], 0.0),
             (Kind::Perpendicular, &[Line(a), Line(b)]) => self.turn(&[(a, -1.0), (b, 1.0)], FRAC_PI_2),
             (Kind::Perpendicular, &[Line(line), Circle(circle)]) => self.zero(self.beside(self.center(circle), line)),
@@ -173,7 +199,9 @@ impl<'a> Translation<'a> {
                 let ([a, b], [c, d]) = (problem.lines[a], problem.lines[b]);
                 self.zero(Form::EqualLengths([a, b, c, d].map(|at| 2 * at)));
             }
-            (Kind::Equal, &[Point(a), Point(b), Point(c), Point(d)]) => self.zero(Form::EqualLengths([a, b, c, d].map(|at| 2 * at))),
+            (Kind::Equal, &[Point(a), Point(b), Point(c), Point(d)]) => {
+                self.zero(Form::EqualLengths([a, b, c, d].map(|at| 2 * at)))
+            }
             (Kind::Fix, [_, ..]) => {
                 let vars = on.iter().map(|&entity| match entity {
                     Point(at) => Some(2 * at..2 * at + 2),
@@ -206,7 +234,9 @@ impl<'a> Translation<'a> {
                 self.as_drawn(self.beside(problem.lines[b][0], a), slot);
                 self.imply_parallel(a, b);
             }
-            (Kind::Distance, &[other, Line(line)] | &[Line(line), other]) => self.as_drawn(self.beside(problem.point_of(other)?, line), slot),
+            (Kind::Distance, &[other, Line(line)] | &[Line(line), other]) => {
+                self.as_drawn(self.beside(problem.point_of(other)?, line), slot)
+            }
             (Kind::Distance, &[Circle(a), Circle(b)]) if problem.are_concentric(a, b) => {
                 self.as_drawn(Form::Sum(self.radii(&[(a, -1.0), (b, 1.0)])), slot);
             }
@@ -218,9 +248,15 @@ impl<'a> Translation<'a> {
                 self.push(Form::Sum(smallvec![(2 * at + axis, 1.0)]), 0.0, Some((slot, 1.0)));
             }
             (Kind::HorizontalDistance | Kind::VerticalDistance, _) => self.as_drawn(self.difference(on, axis)?, slot),
-            (Kind::Radius, &[Circle(circle)]) => self.push(Form::Sum(self.radii(&[(circle, 1.0)])), 0.0, Some((slot, 1.0))),
-            (Kind::Diameter, &[Circle(circle)]) => self.push(Form::Sum(self.radii(&[(circle, 1.0)])), 0.0, Some((slot, 0.5))),
-            (Kind::Angle, &[Line(a), Line(b)]) => self.push(self.directions(&[(a, -1.0), (b, 1.0)]), half_turn, degrees),
+            (Kind::Radius, &[Circle(circle)]) => {
+                self.push(Form::Sum(self.radii(&[(circle, 1.0)])), 0.0, Some((slot, 1.0)))
+            }
+            (Kind::Diameter, &[Circle(circle)]) => {
+                self.push(Form::Sum(self.radii(&[(circle, 1.0)])), 0.0, Some((slot, 0.5)))
+            }
+            (Kind::Angle, &[Line(a), Line(b)]) => {
+                self.push(self.directions(&[(a, -1.0), (b, 1.0)]), half_turn, degrees)
+            }
             (Kind::Direction, &[Line(line)]) => self.push(self.directions(&[(line, 1.0)]), half_turn, degrees),
             _ => return None,
         }
@@ -234,18 +270,22 @@ impl<'a> Translation<'a> {
         self.held.get(&second)?.iter().map(|&(point, _)| point).enumerate().find(|&(_, point)| is_shared(point))
     }
 
-    /// Where touching curves share a point, holding it on both says the same twice to first order, and no solver can
-    /// tell where it is. So on the circle it is held by `square`, which says that the radius to it is square to both.
+    /// Where curves touch at a point that both hold, `touching` would say again, to first order, what holds the point.
+    /// So it is `square` that is added: the radius to the point is square to both. For building, that takes the place of
+    /// the hold on the circle instead, since a rule can find a center from `touching` before the point is known.
     fn touch_at(&mut self, circle: usize, position: usize, square: Form, touching: Form) {
-        let holder = self.held.get_mut(&Circle(circle)).and_then(|held| held[position].1.take());
-        let Some(holder) = holder.map(|at| &mut self.relations[at]) else { return self.zero(square) };
+        let held = self.held.get_mut(&Circle(circle)).filter(|_| self.purpose == Purpose::Building);
+        let Some(holder) = held.and_then(|held| held[position].1.take()).map(|at| &mut self.relations[at]) else {
+            return self.zero(square);
+        };
         holder.form = square;
         self.zero(touching);
     }
 
     fn touch_line(&mut self, line: usize, circle: usize) {
         let (center, track) = (self.center(circle), self.problem.track(line));
-        let radius: (Var, f64) = (self.problem.radius_var(circle), side(track.height(self.drawn, point(self.drawn, 2 * center))));
+        let radius: (Var, f64) =
+            (self.problem.radius_var(circle), side(track.height(self.drawn, point(self.drawn, 2 * center))));
         let touching = Form::Beside { points: [2 * center; 2], line: track, radius: Some(radius) };
         match self.shared(Line(line), Circle(circle)) {
             Some((position, point)) => self.touch_at(circle, position, self.along([center, point], line), touching),
@@ -256,7 +296,10 @@ impl<'a> Translation<'a> {
     fn touch_circle(&mut self, a: usize, b: usize) {
         let (drawn, centers) = (&self.problem.drawn, [self.center(a), self.center(b)]);
         let ([p, q], (first, second)) = (centers.map(|at| drawn.points[at]), (drawn.radii[a], drawn.radii[b]));
-        let apart = |shares: [f64; 2]| Form::Apart { points: centers.map(|at| 2 * at), radii: self.radii(&[(a, shares[0]), (b, shares[1])]) };
+        let apart = |shares: [f64; 2]| Form::Apart {
+            points: centers.map(|at| 2 * at),
+            radii: self.radii(&[(a, shares[0]), (b, shares[1])]),
+        };
         let Some((position, point)) = self.shared(Circle(a), Circle(b)) else {
             let larger = side(first - second);
             return self.zero(apart(if p.distance(q) > first.max(second) { [1.0, 1.0] } else { [larger, -larger] }));

@@ -37,9 +37,21 @@ fn glyph(kind: Kind) -> &'static [&'static [[f64; 2]]] {
         Kind::Parallel => &[&[[-1.0, -1.0], [0.0, 1.0]], &[[0.0, -1.0], [1.0, 1.0]]],
         Kind::Perpendicular => &[&[[-1.0, -1.0], [1.0, -1.0]], &[[0.0, -1.0], [0.0, 1.0]]],
         Kind::Equal => &[&[[-1.0, 0.45], [1.0, 0.45]], &[[-1.0, -0.45], [1.0, -0.45]]],
-        Kind::Tangent => &[&[[-1.3, 0.8], [1.3, 0.8]], &[[-1.0, -1.0], [-0.9, 0.1], [-0.4, 0.7], [0.4, 0.7], [0.9, 0.1], [1.0, -1.0]]],
-        Kind::Symmetric => &[&[[-1.3, 0.8], [-0.5, 0.0], [-1.3, -0.8]], &[[0.0, -1.0], [0.0, 1.0]], &[[1.3, 0.8], [0.5, 0.0], [1.3, -0.8]]],
-        Kind::Fix => &[&[[0.0, 1.0], [0.0, 0.0]], &[[-1.0, 0.0], [1.0, 0.0]], &[[-0.6, -0.5], [0.6, -0.5]], &[[-0.2, -1.0], [0.2, -1.0]]],
+        Kind::Tangent => &[
+            &[[-1.3, 0.8], [1.3, 0.8]],
+            &[[-1.0, -1.0], [-0.9, 0.1], [-0.4, 0.7], [0.4, 0.7], [0.9, 0.1], [1.0, -1.0]],
+        ],
+        Kind::Symmetric => &[
+            &[[-1.3, 0.8], [-0.5, 0.0], [-1.3, -0.8]],
+            &[[0.0, -1.0], [0.0, 1.0]],
+            &[[1.3, 0.8], [0.5, 0.0], [1.3, -0.8]],
+        ],
+        Kind::Fix => &[
+            &[[0.0, 1.0], [0.0, 0.0]],
+            &[[-1.0, 0.0], [1.0, 0.0]],
+            &[[-0.6, -0.5], [0.6, -0.5]],
+            &[[-0.2, -1.0], [0.2, -1.0]],
+        ],
         Kind::Midpoint => &[&[[-1.0, -0.8], [0.0, 1.0], [1.0, -0.8], [-1.0, -0.8]]],
         Kind::Collinear => &[&[[-1.2, -1.2], [-0.3, -0.3]], &[[0.3, 0.3], [1.2, 1.2]]],
         Kind::On => &[&[[-1.3, 0.0], [1.3, 0.0]], &[[-0.6, 0.0], [0.0, 0.6], [0.6, 0.0], [0.0, -0.6], [-0.6, 0.0]]],
@@ -48,22 +60,35 @@ fn glyph(kind: Kind) -> &'static [&'static [[f64; 2]]] {
 }
 
 pub fn glyph_at(kind: Kind, at: DVec2, pixel: f64) -> Annotation {
-    let strokes = glyph(kind).iter().map(|stroke| stroke.iter().map(|&corner| at + DVec2::from(corner) * GLYPH * pixel).collect());
+    let strokes = glyph(kind)
+        .iter()
+        .map(|stroke| stroke.iter().map(|&corner| at + DVec2::from(corner) * GLYPH * pixel).collect());
     Annotation { at, text: None, strokes: strokes.collect() }
 }
 
 /// Where the glyphs of a constraint go, each with the way along which further ones there line up.
 fn glyph_places(sketch: &Sketch, item: &Item, kind: Kind) -> Vec<(DVec2, DVec2)> {
     let on_curve = |id: Id, t: f64| sketch.curve(id).map(|curve| (curve.at(t), curve.way(t)));
-    let of = |&id: &Id| on_curve(id, if sketch[id].sort == Sort::Circle { 0.375 } else { 0.42 }).unwrap_or((sketch.point(id), DVec2::new(0.8, -0.6)));
+    let of = |&id: &Id| {
+        on_curve(id, if sketch[id].sort == Sort::Circle { 0.375 } else { 0.42 })
+            .unwrap_or((sketch.point(id), DVec2::new(0.8, -0.6)))
+    };
     match (kind, &item.on[..]) {
         (Kind::Tangent, &[first, second]) => {
             let Some((own, other)) = sketch.curve(first).zip(sketch.curve(second)) else { return Vec::new() };
             let touch = own.crossings(&other).pop().unwrap_or_else(|| own.at(own.nearest(sketch.middle(second))));
             on_curve(first, own.nearest(touch)).into_iter().collect()
         }
-        (Kind::Equal | Kind::Parallel | Kind::Perpendicular | Kind::Collinear, &[a, b]) | (Kind::Symmetric, &[a, b, _]) => vec![of(&a), of(&b)],
-        (Kind::Equal, &[a, b, c, d]) => [[a, b], [c, d]].map(|[a, b]| (sketch.point(a).lerp(sketch.point(b), 0.42), (sketch.point(b) - sketch.point(a)).normalize_or(DVec2::X))).into(),
+        (Kind::Equal | Kind::Parallel | Kind::Perpendicular | Kind::Collinear, &[a, b])
+        | (Kind::Symmetric, &[a, b, _]) => vec![of(&a), of(&b)],
+        (Kind::Equal, &[a, b, c, d]) => [[a, b], [c, d]]
+            .map(|[a, b]| {
+                (
+                    sketch.point(a).lerp(sketch.point(b), 0.42),
+                    (sketch.point(b) - sketch.point(a)).normalize_or(DVec2::X),
+                )
+            })
+            .into(),
         (Kind::Horizontal | Kind::Vertical, on) => on.iter().map(of).collect(),
         (Kind::Perpendicular | Kind::Collinear, &[_, point, _]) => vec![of(&point)],
         (Kind::Fix, [.., last]) => vec![of(last)],
@@ -85,7 +110,12 @@ fn span(sketch: &Sketch, item: &Item, label: Option<DVec2>) -> Option<([DVec2; 2
         [first, second] if is_line(first) || is_line(second) => {
             let (line, other) = if is_line(first) { (first, second) } else { (second, first) };
             let Some(Track::Line { way, .. }) = track(line) else { return None };
-            let near = |id: Id| sketch.curve(id).filter(|_| is_line(id)).map_or(sketch.middle(id), |curve| curve.at(curve.nearest(label.unwrap_or(sketch.middle(other)))));
+            let near = |id: Id| {
+                sketch
+                    .curve(id)
+                    .filter(|_| is_line(id))
+                    .map_or(sketch.middle(id), |curve| curve.at(curve.nearest(label.unwrap_or(sketch.middle(other)))))
+            };
             return Some(([near(line), near(other)], way.perp()));
         }
         [first, second] if sketch[first].is_round() && sketch[first].on.first() == sketch[second].on.first() => {
@@ -95,19 +125,29 @@ fn span(sketch: &Sketch, item: &Item, label: Option<DVec2>) -> Option<([DVec2; 2
         [first, second] => [sketch.middle(first), sketch.middle(second)],
         _ => return None,
     };
-    Some((ends, match item.kind? {
-        Kind::HorizontalDistance => DVec2::X,
-        Kind::VerticalDistance => DVec2::Y,
-        _ => (ends[1] - ends[0]).normalize_or(DVec2::X),
-    }))
+    Some((
+        ends,
+        match item.kind? {
+            Kind::HorizontalDistance => DVec2::X,
+            Kind::VerticalDistance => DVec2::Y,
+            _ => (ends[1] - ends[0]).normalize_or(DVec2::X),
+        },
+    ))
 }
 
-fn linear(([from, to], way): ([DVec2; 2], DVec2), label: Option<DVec2>, middle: DVec2, pixel: f64) -> (DVec2, Vec<Vec<DVec2>>) {
+fn linear(
+    ([from, to], way): ([DVec2; 2], DVec2),
+    label: Option<DVec2>,
+    middle: DVec2,
+    pixel: f64,
+) -> (DVec2, Vec<Vec<DVec2>>) {
     let outward = way.perp() * way.perp().dot(from.midpoint(to) - middle - 1e-6).signum();
     let at = label.unwrap_or(from.midpoint(to) + outward * ((to - from).dot(outward).abs() / 2.0 + STAND_OFF * pixel));
     let [start, end] = [from, to].map(|place| Track::Line { through: at, way }.foot(place));
     let along = (end - start).normalize_or(way);
-    let witness = |(place, foot): (DVec2, DVec2)| [(place, 4.0), (foot, 5.0)].map(|(at, beyond)| at + (foot - place).normalize_or_zero() * beyond * pixel).into();
+    let witness = |(place, foot): (DVec2, DVec2)| {
+        [(place, 4.0), (foot, 5.0)].map(|(at, beyond)| at + (foot - place).normalize_or_zero() * beyond * pixel).into()
+    };
     let mut strokes: Vec<Vec<DVec2>> = [(from, start), (to, end)].map(witness).into();
     strokes.extend([vec![start, end, at], arrow(start, -along, pixel), arrow(end, along, pixel)]);
     (at, strokes)
@@ -119,18 +159,37 @@ fn radial(sketch: &Sketch, item: &Item, label: Option<DVec2>, pixel: f64) -> Opt
     let at = label.unwrap_or(usual + (usual - center) / radius * (STAND_OFF + 8.0) * pixel);
     let way = (at - center).normalize_or(DVec2::X);
     let (rim, is_outside) = (center + way * radius, at.distance(center) > radius);
-    Some((at, match item.kind? {
-        Kind::Diameter => vec![vec![2.0 * center - rim, rim, at], arrow(rim, way, pixel), arrow(2.0 * center - rim, -way, pixel)],
-        _ if is_outside => vec![vec![rim, at], arrow(rim, -way, pixel)],
-        _ => vec![vec![center, rim], arrow(rim, way, pixel)],
-    }))
+    Some((
+        at,
+        match item.kind? {
+            Kind::Diameter => {
+                vec![vec![2.0 * center - rim, rim, at], arrow(rim, way, pixel), arrow(2.0 * center - rim, -way, pixel)]
+            }
+            _ if is_outside => vec![vec![rim, at], arrow(rim, -way, pixel)],
+            _ => vec![vec![center, rim], arrow(rim, way, pixel)],
+        },
+    ))
 }
 
-fn angular(sketch: &Sketch, item: &Item, degrees: f64, label: Option<DVec2>, pixel: f64) -> Option<(DVec2, Vec<Vec<DVec2>>)> {
+fn angular(
+    sketch: &Sketch,
+    item: &Item,
+    degrees: f64,
+    label: Option<DVec2>,
+    pixel: f64,
+) -> Option<(DVec2, Vec<Vec<DVec2>>)> {
     let (first, last) = (sketch.curve(item.on[0])?, sketch.curve(item.on[item.on.len() - 1])?);
     let (center, mut start) = match item.kind? {
         Kind::Direction => (first.at(f64::from(item.opposite)), 0.0),
-        _ => (first.track()?.meet(last.track()?).pop().filter(|at| first.distance(*at) < 1e4 * pixel).unwrap_or(first.at(1.0)), first.way(0.0).to_angle()),
+        _ => (
+            first
+                .track()?
+                .meet(last.track()?)
+                .pop()
+                .filter(|at| first.distance(*at) < 1e4 * pixel)
+                .unwrap_or(first.at(1.0)),
+            first.way(0.0).to_angle(),
+        ),
     };
     let (sweep, toward) = (degrees.to_radians(), label.unwrap_or(first.at(0.5).midpoint(last.at(0.5))) - center);
     // The two lines make the same angle on the other side of where they meet.
@@ -142,7 +201,16 @@ fn angular(sketch: &Sketch, item: &Item, degrees: f64, label: Option<DVec2>, pix
     let arc = Curve::Arc { center, radius: at.distance(center), start, sweep };
     let reach = |line: &Curve, to: DVec2| vec![line.at(line.nearest(to)), to];
     let base = if item.kind == Some(Kind::Angle) { reach(&first, arc.at(0.0)) } else { vec![center, arc.at(0.0)] };
-    Some((at, vec![arc.polyline(0.0, 1.0), base, reach(&last, arc.at(1.0)), arrow(arc.at(0.0), -arc.way(0.0), pixel), arrow(arc.at(1.0), arc.way(1.0), pixel)]))
+    Some((
+        at,
+        vec![
+            arc.polyline(0.0, 1.0),
+            base,
+            reach(&last, arc.at(1.0)),
+            arrow(arc.at(0.0), -arc.way(0.0), pixel),
+            arrow(arc.at(1.0), arc.way(1.0), pixel),
+        ],
+    ))
 }
 
 /// Unless it has been placed, it stands on the side away from `middle`.
@@ -153,8 +221,15 @@ pub fn dimension(sketch: &Sketch, item: &Item, value: f64, middle: DVec2, pixel:
         Kind::Angle | Kind::Direction => angular(sketch, item, value, label, pixel)?,
         _ => linear(span(sketch, item, label)?, label, middle, pixel),
     };
-    let symbol = [(Kind::Radius, "R"), (Kind::Diameter, "Ø")].into_iter().find(|&(own, _)| own == kind).map_or("", |(_, symbol)| symbol);
-    let number = format!("{symbol}{}{}", Value::from((value * 1e3).round() / 1e3).plain(), if kind.is_angular() { "°" } else { "" });
+    let symbol = [(Kind::Radius, "R"), (Kind::Diameter, "Ø")]
+        .into_iter()
+        .find(|&(own, _)| own == kind)
+        .map_or("", |(_, symbol)| symbol);
+    let number = format!(
+        "{symbol}{}{}",
+        Value::from((value * 1e3).round() / 1e3).plain(),
+        if kind.is_angular() { "°" } else { "" }
+    );
     let text = match item.name.as_deref().or(item.value.as_text()) {
         _ if item.construction => format!("({number})"),
         Some(name) if name.chars().count() <= 20 => format!("{name} = {number}"),
@@ -166,7 +241,8 @@ pub fn dimension(sketch: &Sketch, item: &Item, value: f64, middle: DVec2, pixel:
 
 /// `sketch` has the items of `open`, and may have other geometry.
 pub fn all(open: &Open, sketch: &Sketch, cursor: DVec2, pixel: f64) -> Vec<(Id, Annotation)> {
-    let mut shown: Vec<(Id, &Item)> = sketch.items().filter(|(_, item)| item.sort == Sort::Constraint && item.value.as_id().is_none()).collect();
+    let mut shown: Vec<(Id, &Item)> =
+        sketch.items().filter(|(_, item)| item.sort == Sort::Constraint && item.value.as_id().is_none()).collect();
     if shown.len() > MAX_SHOWN {
         shown.sort_by_cached_key(|&(id, _)| (sketch.middle(id).distance(cursor) / pixel) as u64);
         shown.truncate(MAX_SHOWN / 4);
@@ -176,12 +252,18 @@ pub fn all(open: &Open, sketch: &Sketch, cursor: DVec2, pixel: f64) -> Vec<(Id, 
     let (mut found, mut crowd) = (Vec::new(), HashMap::<[i64; 2], f64>::new());
     for (id, item, kind) in shown.into_iter().filter_map(|(id, item)| Some((id, item, item.kind?))) {
         if kind.is_dimension() {
-            let value = geometry.as_ref().map_or_else(|| open.value(item), |geometry| open.compiled.measure(item, geometry));
-            found.extend(value.ok().and_then(|value| dimension(sketch, item, value, middle, pixel)).map(|drawn| (id, drawn)));
+            let value =
+                geometry.as_ref().map_or_else(|| open.value(item), |geometry| open.compiled.measure(item, geometry));
+            found.extend(
+                value.ok().and_then(|value| dimension(sketch, item, value, middle, pixel)).map(|drawn| (id, drawn)),
+            );
             continue;
         }
         for (place, way) in glyph_places(sketch, item, kind) {
-            let others = crowd.entry((place / pixel).round().as_i64vec2().to_array()).and_modify(|others| *others += 1.0).or_default();
+            let others = crowd
+                .entry((place / pixel).round().as_i64vec2().to_array())
+                .and_modify(|others| *others += 1.0)
+                .or_default();
             // Dimensions stand outside, so glyphs go inside.
             let inward = way.perp() * way.perp().dot(middle - place + 1e-6).signum();
             found.push((id, glyph_at(kind, place + (inward * 13.0 + way * GLYPH_PITCH * *others) * pixel, pixel)));

@@ -70,11 +70,28 @@ impl Canvas {
             let (start, length) = (done, from.distance(to).max(1e-12));
             done += length;
             for number in (start / dash / 1.7) as usize..=(done / dash / 1.7) as usize {
-                let shares = [0.0, dash].map(|along| ((number as f64 * 1.7 * dash + along - start) / length).clamp(0.0, 1.0));
+                let shares =
+                    [0.0, dash].map(|along| ((number as f64 * 1.7 * dash + along - start) / length).clamp(0.0, 1.0));
                 if shares[0] < shares[1] {
                     self.stroke(&shares.map(|share| from.lerp(to, share)), ink, false);
                 }
             }
+        }
+    }
+
+    pub fn hatch(&mut self, border: &[[DVec2; 2]], ink: Ink) {
+        let (way, across) = (DVec2::ONE.normalize(), DVec2::ONE.normalize().perp());
+        let [low, high] = [f64::min, f64::max]
+            .map(|most| border.iter().map(|[from, _]| from.dot(across)).reduce(most).unwrap_or(0.0));
+        let pitch = (2.0 * DASH * self.pixel).max((high - low) / MAX_DASHES);
+        for level in ((low / pitch) as i64 - 1..=(high / pitch) as i64).map(|number| (number as f64 + 0.5) * pitch) {
+            let heights = border.iter().map(|ends| (ends, ends.map(|end| end.dot(across) - level)));
+            let mut cuts: Vec<DVec2> = heights
+                .filter(|(_, [a, b])| (*a > 0.0) != (*b > 0.0))
+                .map(|([from, to], [a, b])| from.lerp(*to, a / (a - b)))
+                .collect();
+            cuts.sort_by(|a, b| a.dot(way).total_cmp(&b.dot(way)));
+            cuts.chunks(2).for_each(|ends| self.stroke(ends, ink, false));
         }
     }
 
@@ -90,16 +107,25 @@ impl Canvas {
 
     pub fn annotation(&mut self, annotation: &Annotation, ink: Ink) {
         annotation.strokes.iter().for_each(|stroke| self.stroke(stroke, ink, false));
-        annotation.text.iter().for_each(|text| self.label(annotation.at, text, Some(ink).filter(|&ink| ink != Ink::Note)));
+        annotation
+            .text
+            .iter()
+            .for_each(|text| self.label(annotation.at, text, Some(ink).filter(|&ink| ink != Ink::Note)));
     }
 
     pub fn origin(&mut self) {
-        DVec2::AXES.into_iter().for_each(|axis| self.stroke(&[-9.0, 22.0].map(|reach| axis * reach * self.pixel), Ink::Note, false));
+        DVec2::AXES
+            .into_iter()
+            .for_each(|axis| self.stroke(&[-9.0, 22.0].map(|reach| axis * reach * self.pixel), Ink::Note, false));
     }
 
     pub fn marks(self) -> Vec<Mark> {
-        let lines = self.segments.into_iter().map(|((ink, is_bold), ends)| Mark::segments(ends).color(ink.color()).width(if is_bold { 2.4 } else { 1.3 }).on_top());
-        let dots = self.dots.into_iter().map(|(ink, points)| Mark::dots(points).color(ink.color()).width(if ink >= Ink::Hovered { 10.0 } else { 6.0 }));
+        let lines = self.segments.into_iter().map(|((ink, is_bold), ends)| {
+            Mark::segments(ends).color(ink.color()).width(if is_bold { 2.4 } else { 1.3 }).on_top()
+        });
+        let dots = self.dots.into_iter().map(|(ink, points)| {
+            Mark::dots(points).color(ink.color()).width(if ink >= Ink::Hovered { 10.0 } else { 6.0 })
+        });
         lines.chain(dots).chain(self.labels).collect()
     }
 }

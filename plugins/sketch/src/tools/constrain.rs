@@ -38,19 +38,28 @@ pub fn register(plugin: &mut Plugin) {
     fn nth<const N: usize>(host: &Host, args: Value) -> Result<Reply> {
         run(host, args, CONSTRAINTS[N].1, |_, tool| constrain(tool, CONSTRAINTS[N].0, CONSTRAINTS[N].2))
     }
-    let tools = [nth::<0>, nth::<1>, nth::<2>, nth::<3>, nth::<4>, nth::<5>, nth::<6>, nth::<7>, nth::<8>, nth::<9>, nth::<10>, nth::<11>];
+    let tools = [
+        nth::<0>, nth::<1>, nth::<2>, nth::<3>, nth::<4>, nth::<5>, nth::<6>, nth::<7>, nth::<8>, nth::<9>, nth::<10>,
+        nth::<11>,
+    ];
     for ((kind, label, help), tool) in CONSTRAINTS.into_iter().zip(tools) {
         plugin.command(tool_spec(&verb(kind), label, help, []), tool);
     }
     let reference = param("reference", ParamType::Boolean, "Whether a dimension only measures.").or(false);
     let help = "Adds the dimension that suits what is clicked, and where its text is put.";
-    plugin.command(tool_spec("dimension", "Dimension", help, [reference]), |host, args| run(host, args, "dimension", dimension));
+    plugin.command(tool_spec("dimension", "Dimension", help, [reference]), |host, args| {
+        run(host, args, "dimension", dimension)
+    });
 }
 
 impl Tool {
     fn fits(&self, kind: Kind) -> bool {
-        let Ok(items) = shaped(self.sketch(), Asked { kind, on: self.state.picked.clone(), label: None, value: None }) else { return false };
-        let tried = self.sketch().items().map(|(id, item)| (id, item.clone())).chain((0..u64::MAX).rev().map(Id).zip(items));
+        let Ok(items) = shaped(self.sketch(), Asked { kind, on: self.state.picked.clone(), label: None, value: None })
+        else {
+            return false;
+        };
+        let tried =
+            self.sketch().items().map(|(id, item)| (id, item.clone())).chain((0..u64::MAX).rev().map(Id).zip(items));
         !self.state.picked.is_empty() && crate::model::Sketch::new(tried.collect()).and_then(Compiled::new).is_ok()
     }
 
@@ -70,9 +79,13 @@ fn constrain(tool: &mut Tool, kind: Kind, guidance: &str) -> Result<()> {
     tool.say(guidance);
     let clicked = tool.pick_geometry().filter(|_| tool.is_click());
     clicked.into_iter().for_each(|id| tool.toggle(id));
-    let (most, picked) = (if matches!(kind, Kind::Symmetric | Kind::Collinear) { 3 } else { 2 }, tool.state.picked.clone());
+    let (most, picked) =
+        (if matches!(kind, Kind::Symmetric | Kind::Collinear) { 3 } else { 2 }, tool.state.picked.clone());
     if (clicked.is_some() || tool.is_fresh) && tool.fits(kind) {
-        tool.call_on_picked("sketch.constrain", args! { kind: word(kind), on: picked, here: (kind == Kind::Fix).then_some(true) });
+        tool.call_on_picked(
+            "sketch.constrain",
+            args! { kind: word(kind), on: picked, here: (kind == Kind::Fix).then_some(true) },
+        );
     } else if picked.len() >= most {
         tool.state.picked.clear();
         tool.state.stage = 1;
@@ -101,7 +114,13 @@ fn inferred(tool: &Tool, on: &[Id], label: DVec2) -> Option<Kind> {
         [Sort::Point] => Kind::HorizontalDistance,
         [Sort::Line] if tool.event.shift => Kind::Direction,
         [Sort::Line] => between(sketch.point(sketch[on[0]].on[0]), sketch.point(sketch[on[0]].on[1])),
-        [sort @ (Sort::Circle | Sort::Arc)] => if (sort == Sort::Circle) != tool.event.shift { Kind::Diameter } else { Kind::Radius },
+        [sort @ (Sort::Circle | Sort::Arc)] => {
+            if (sort == Sort::Circle) != tool.event.shift {
+                Kind::Diameter
+            } else {
+                Kind::Radius
+            }
+        }
         [Sort::Spline, _] | [_, Sort::Spline] => return None,
         [Sort::Line, Sort::Line] if way(on[0]).perp_dot(way(on[1])).abs() > 0.01 => Kind::Angle,
         [Sort::Line, _] | [_, Sort::Line] => Kind::Distance,
@@ -124,7 +143,11 @@ fn dimension(_: &Host, tool: &mut Tool) -> Result<()> {
         return Ok(());
     };
     tool.hovered = hovered;
-    tool.say(if on.len() == 1 { "Click where its text goes, or a second thing. Shift gives a direction, or swaps radius and diameter." } else { "Click where its text goes." });
+    tool.say(if on.len() == 1 {
+        "Click where its text goes, or a second thing. Shift gives a direction, or swaps radius and diameter."
+    } else {
+        "Click where its text goes."
+    });
     for item in shaped(tool.sketch(), Asked { kind, on: on.clone(), label: Some(label), value: None })? {
         let item = Item { at: tool.sketch().middle_of(&item.on).map(|middle| label - middle), ..item };
         let drawn = annotation::dimension(tool.sketch(), &item, tool.open.measure(&item)?, label, tool.pixel);
@@ -136,7 +159,10 @@ fn dimension(_: &Host, tool: &mut Tool) -> Result<()> {
         None => {
             let reference = *tool.args.get("reference") == Value::Bool(true);
             let flags = (reference.then_some(true), (!reference).then_some(true));
-            tool.call("sketch.constrain", args! { kind: word(kind), on: on, at: xy(label), reference: flags.0, or_reference: flags.1 });
+            tool.call(
+                "sketch.constrain",
+                args! { kind: word(kind), on: on, at: xy(label), reference: flags.0, or_reference: flags.1 },
+            );
             tool.state.picked.clear();
         }
     }

@@ -13,13 +13,32 @@ use crate::model::Sort;
 use crate::solver::Kind;
 
 pub fn register(plugin: &mut Plugin) {
-    let spec = |verb, label, help| tool_spec(verb, label, help, [param("construction", ParamType::Boolean, "Whether it is left out of the profile.").or(false)]);
-    plugin.command(spec("draw_line", "Line", "Draws lines from click to click."), |host, args| run(host, args, "line", line));
-    plugin.command(spec("draw_rectangle", "Rectangle", "Draws a rectangle from two corners."), |host, args| run(host, args, "rectangle", rectangle));
-    plugin.command(spec("draw_circle", "Circle", "Draws a circle from its center and its rim."), |host, args| run(host, args, "circle", circle));
-    plugin.command(spec("draw_arc", "Arc", "Draws an arc from its ends and a place on it."), |host, args| run(host, args, "arc", arc));
-    plugin.command(spec("draw_slot", "Slot", "Draws a slot from its two centers and its width."), |host, args| run(host, args, "slot", slot));
-    plugin.command(spec("draw_spline", "Spline", "Draws a smooth curve through clicks."), |host, args| run(host, args, "spline", spline));
+    let spec = |verb, label, help| {
+        tool_spec(
+            verb,
+            label,
+            help,
+            [param("construction", ParamType::Boolean, "Whether it is left out of the profile.").or(false)],
+        )
+    };
+    plugin.command(spec("draw_line", "Line", "Draws lines from click to click."), |host, args| {
+        run(host, args, "line", line)
+    });
+    plugin.command(spec("draw_rectangle", "Rectangle", "Draws a rectangle from two corners."), |host, args| {
+        run(host, args, "rectangle", rectangle)
+    });
+    plugin.command(spec("draw_circle", "Circle", "Draws a circle from its center and its rim."), |host, args| {
+        run(host, args, "circle", circle)
+    });
+    plugin.command(spec("draw_arc", "Arc", "Draws an arc from its ends and a place on it."), |host, args| {
+        run(host, args, "arc", arc)
+    });
+    plugin.command(spec("draw_slot", "Slot", "Draws a slot from its two centers and its width."), |host, args| {
+        run(host, args, "slot", slot)
+    });
+    plugin.command(spec("draw_spline", "Spline", "Draws a smooth curve through clicks."), |host, args| {
+        run(host, args, "spline", spline)
+    });
     plugin.command(tool_spec("draw_point", "Point", "Draws points.", []), |host, args| run(host, args, "point", point));
 }
 
@@ -34,7 +53,8 @@ impl Tool {
         self.say(guidance[self.state.spots.len().min(guidance.len() - 1)]);
         let mut spot = self.snap();
         if self.state.spots.is_empty() {
-            let centers: Vec<Id> = self.sketch().items().filter(|(_, item)| item.is_round()).map(|(_, item)| item.on[0]).collect();
+            let centers: Vec<Id> =
+                self.sketch().items().filter(|(_, item)| item.is_round()).map(|(_, item)| item.on[0]).collect();
             self.align(&mut spot, &centers);
         }
         spot
@@ -69,7 +89,9 @@ impl Tool {
         let Value::Map(mut args) = own else { return };
         args.retain(|_, value| *value != Value::List(Vec::new()));
         args.insert("sketch".into(), self.open.id.into());
-        args.extend((*self.args.get("construction") == Value::Bool(true)).then(|| ("construction".into(), true.into())));
+        args.extend(
+            (*self.args.get("construction") == Value::Bool(true)).then(|| ("construction".into(), true.into())),
+        );
         self.state.spots.clear();
         self.call(command, args.into());
     }
@@ -89,10 +111,17 @@ fn line(_: &Host, tool: &mut Tool) -> Result<()> {
     let made = tool.made();
     if let Some(&last) = made.iter().find(|&&id| tool.sketch()[id].sort == Sort::Line) {
         let (on, goes_on) = (tool.sketch()[last].on.clone(), made.contains(&tool.sketch()[last].on[1]));
-        tool.state.spots.extend(goes_on.then(|| Spot { at: tool.sketch().point(on[1]), point: Some(on[1]), hints: Vec::new() }));
+        tool.state.spots.extend(goes_on.then(|| Spot {
+            at: tool.sketch().point(on[1]),
+            point: Some(on[1]),
+            hints: Vec::new(),
+        }));
         tool.state.chain_start.get_or_insert(on[0]);
     }
-    let mut to = tool.next_spot(&["Click where the line starts. Ctrl turns snapping off.", "Click where it ends. Enter or the right button ends the chain."]);
+    let mut to = tool.next_spot(&[
+        "Click where the line starts. Ctrl turns snapping off.",
+        "Click where it ends. Enter or the right button ends the chain.",
+    ]);
     let Some(from) = tool.state.spots.first().cloned() else {
         tool.state.chain_start = None;
         tool.gather(to);
@@ -103,7 +132,11 @@ fn line(_: &Host, tool: &mut Tool) -> Result<()> {
     // The line that closes the chain will get a constraint of its own, so lining up with the start only guides.
     let mut lined_up = to.clone();
     tool.align(&mut lined_up, start.as_slice());
-    if guides.iter().all(|hint| lined_up.hints.len() == 1 && [Kind::Horizontal, Kind::Vertical].contains(&hint.0) && hint.0 != lined_up.hints[0].0) {
+    if guides.iter().all(|hint| {
+        lined_up.hints.len() == 1
+            && [Kind::Horizontal, Kind::Vertical].contains(&hint.0)
+            && hint.0 != lined_up.hints[0].0
+    }) {
         to.at = lined_up.at;
     }
     tool.band(&Curve::Line(from.at, to.at));
@@ -137,7 +170,8 @@ fn circle(_: &Host, tool: &mut Tool) -> Result<()> {
         tool.gather(rim);
         return Ok(());
     };
-    let (mut radius, mut with) = (rim.at.distance(center.at), Vec::from_iter(rim.point.map(|point| (Kind::On, Some(point)))));
+    let (mut radius, mut with) =
+        (rim.at.distance(center.at), Vec::from_iter(rim.point.map(|point| (Kind::On, Some(point)))));
     let touched = rim.ids().find_map(|id| Some((id, tool.sketch().curve(id)?.track()?.foot(center.at))));
     match touched.filter(|(_, foot)| foot.distance(rim.at) < 2.0 * POINT_REACH * tool.pixel) {
         Some((id, foot)) => (radius, with) = (foot.distance(center.at), vec![(Kind::Tangent, Some(id))]),
@@ -154,7 +188,11 @@ fn circle(_: &Host, tool: &mut Tool) -> Result<()> {
 }
 
 fn arc(_: &Host, tool: &mut Tool) -> Result<()> {
-    let spot = tool.next_spot(&["Click where the arc starts. Ctrl turns snapping off.", "Click where it ends.", "Click a place on the way."]);
+    let spot = tool.next_spot(&[
+        "Click where the arc starts. Ctrl turns snapping off.",
+        "Click where it ends.",
+        "Click a place on the way.",
+    ]);
     let [from, to] = match &tool.state.spots[..] {
         [from, to] => [from.clone(), to.clone()],
         earlier => {
@@ -168,7 +206,11 @@ fn arc(_: &Host, tool: &mut Tool) -> Result<()> {
         for (id, way) in tool.continuations(end) {
             let between = Track::Line { through: end.midpoint(other), way: (other - end).perp().normalize() };
             let Some(center) = between.meet(Track::Line { through: end, way: way.perp() }).pop() else { continue };
-            let tangent = if way.perp_dot(center - end) > 0.0 { Curve::arc(center, end, other) } else { Curve::arc(center, other, end) };
+            let tangent = if way.perp_dot(center - end) > 0.0 {
+                Curve::arc(center, end, other)
+            } else {
+                Curve::arc(center, other, end)
+            };
             if tangent.distance(tool.cursor) < POINT_REACH * tool.pixel {
                 through = if with.is_empty() { tangent.at(0.5) } else { through };
                 with.push((Kind::Tangent, Some(id)));
@@ -180,13 +222,20 @@ fn arc(_: &Host, tool: &mut Tool) -> Result<()> {
     tool.readout(&[center.distance(from.at)]);
     tool.echo(&Spot { at: tool.cursor, ..Spot::default() }, &with);
     if tool.is_click() && tool.is_apart(through, from.at) && tool.is_apart(through, to.at) {
-        tool.draw("sketch.arc", args! { from: from.argument(), to: to.argument(), through: xy(through), with: hints(&with) });
+        tool.draw(
+            "sketch.arc",
+            args! { from: from.argument(), to: to.argument(), through: xy(through), with: hints(&with) },
+        );
     }
     Ok(())
 }
 
 fn slot(_: &Host, tool: &mut Tool) -> Result<()> {
-    let mut spot = tool.next_spot(&["Click the center of one end. Ctrl turns snapping off.", "Click that of the other.", "Click a place on its side."]);
+    let mut spot = tool.next_spot(&[
+        "Click the center of one end. Ctrl turns snapping off.",
+        "Click that of the other.",
+        "Click a place on its side.",
+    ]);
     match tool.state.spots.clone()[..] {
         [] => tool.gather(spot),
         [ref from] => {
@@ -200,11 +249,27 @@ fn slot(_: &Host, tool: &mut Tool) -> Result<()> {
         [ref from, ref to, ..] => {
             let radius = tool.rounded(Curve::Line(from.at, to.at).distance(tool.cursor));
             let (a, b, left) = (from.at, to.at, (to.at - from.at).normalize().perp() * radius);
-            [Curve::Line(a - left, b - left), Curve::arc(b, b - left, b + left), Curve::Line(b + left, a + left), Curve::arc(a, a + left, a - left)].iter().for_each(|side| tool.band(side));
+            [
+                Curve::Line(a - left, b - left),
+                Curve::arc(b, b - left, b + left),
+                Curve::Line(b + left, a + left),
+                Curve::arc(a, a + left, a - left),
+            ]
+            .iter()
+            .for_each(|side| tool.band(side));
             tool.readout(&[2.0 * radius]);
-            let with = Vec::from_iter(tool.state.guides.iter().copied().filter(|&(kind, on)| kind != Kind::Tangent && on.is_none_or(|id| tool.sketch().has(id))));
+            let with = Vec::from_iter(
+                tool.state
+                    .guides
+                    .iter()
+                    .copied()
+                    .filter(|&(kind, on)| kind != Kind::Tangent && on.is_none_or(|id| tool.sketch().has(id))),
+            );
             if tool.is_click() && radius > 2.0 * tool.pixel {
-                tool.draw("sketch.slot", args! { from: from.argument(), to: to.argument(), radius: radius, with: hints(&with) });
+                tool.draw(
+                    "sketch.slot",
+                    args! { from: from.argument(), to: to.argument(), radius: radius, with: hints(&with) },
+                );
             }
         }
     }
@@ -213,10 +278,16 @@ fn slot(_: &Host, tool: &mut Tool) -> Result<()> {
 
 fn spline(_: &Host, tool: &mut Tool) -> Result<()> {
     let spots = tool.state.spots.clone();
-    let spot = tool.next_spot(&["Click where the spline starts. Ctrl turns snapping off.", "Click on. Enter or the right button ends it, and its start closes it."]);
+    let spot = tool.next_spot(&[
+        "Click where the spline starts. Ctrl turns snapping off.",
+        "Click on. Enter or the right button ends it, and its start closes it.",
+    ]);
     let closed = spots.len() >= 3 && spots[0].at.distance(tool.cursor) < POINT_REACH * tool.pixel;
     if tool.is(EventType::Apply) && spots.len() >= 2 || closed && tool.is_click() {
-        tool.draw("sketch.spline", args! { points: Value::from_iter(spots.iter().map(Spot::argument)), closed: closed });
+        tool.draw(
+            "sketch.spline",
+            args! { points: Value::from_iter(spots.iter().map(Spot::argument)), closed: closed },
+        );
         return Ok(());
     }
     let mut places: Vec<DVec2> = spots.iter().map(|spot| spot.at).collect();

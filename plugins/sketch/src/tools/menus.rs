@@ -4,9 +4,20 @@ use keryx_sdk::{Plugin, Value, args};
 
 use super::constrain::{CONSTRAINTS, verb};
 
-const DRAW: [&str; 8] = ["draw_line", "draw_rectangle", "draw_circle", "draw_arc", "draw_slot", "draw_spline", "draw_point", "project"];
-const MODIFY: [&str; 9] =
-    ["use_round", "use_chamfer", "use_trim", "use_split", "use_offset", "use_mirror", "use_move", "use_copy", "use_construction"];
+const DRAW: [&str; 8] =
+    ["draw_line", "draw_rectangle", "draw_circle", "draw_arc", "draw_slot", "draw_spline", "draw_point", "project"];
+const MODIFY: [&str; 10] = [
+    "use_round",
+    "use_chamfer",
+    "use_trim",
+    "use_split",
+    "use_offset",
+    "use_mirror",
+    "use_move",
+    "use_copy",
+    "use_construction",
+    "use_region",
+];
 const KEYS: [(&str, &str); 7] = [
     ("S", "new"),
     ("L", "draw_line"),
@@ -22,7 +33,10 @@ pub fn register(plugin: &mut Plugin) {
     let constraints: Vec<String> = CONSTRAINTS.iter().map(|&(kind, ..)| format!("sketch.{}", verb(kind))).collect();
     let groups = [("Draw", ids(&DRAW)), ("Modify", ids(&MODIFY)), ("Constrain", constraints)];
     let menus = groups.iter().map(|(label, commands)| (format!("Sketch/{label}"), commands.clone()));
-    for (menu, commands) in [("Sketch".into(), ids(&["new", "dimension", "complete", "step_through", "save", "place"]))].into_iter().chain(menus) {
+    for (menu, commands) in [("Sketch".into(), ids(&["new", "dimension", "complete", "step_through", "save", "place"]))]
+        .into_iter()
+        .chain(menus)
+    {
         for command in commands {
             let divided = ["sketch.dimension", "sketch.save"].contains(&command.as_str());
             plugin.declare("ui.menu", args! { menu: menu.as_str(), command: command, divided: divided });
@@ -30,11 +44,16 @@ pub fn register(plugin: &mut Plugin) {
     }
     let mut toolbar = |label: &str, commands: Vec<String>| {
         let name = format!("sketch.{}", label.to_lowercase());
-        plugin.declare("ui.toolbar", args! { name: name, label: label, commands: Value::from(commands), within: "sketch.new" });
+        plugin.declare(
+            "ui.toolbar",
+            args! { name: name, label: label, commands: Value::from(commands), within: "sketch.new" },
+        );
     };
     groups.into_iter().for_each(|(label, commands)| toolbar(label, commands));
     toolbar("Dimensions", ids(&["dimension", "complete", "step_through"]));
-    KEYS.into_iter().for_each(|(keys, verb)| plugin.declare("ui.shortcut", args! { keys: keys, command: format!("sketch.{verb}") }));
+    KEYS.into_iter().for_each(|(keys, verb)| {
+        plugin.declare("ui.shortcut", args! { keys: keys, command: format!("sketch.{verb}") })
+    });
     // The shipped menus give this toolbar its place.
     plugin.declare("ui.toolbar", args! { name: "sketch", label: "Sketch", commands: ["sketch.new", "datum.plane"] });
 }

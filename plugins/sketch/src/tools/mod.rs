@@ -22,7 +22,7 @@ use self::annotation::Annotation;
 use self::canvas::{Canvas, Ink};
 use self::snap::{Hint, Spot};
 use crate::commands::{spec, the_sketch};
-use crate::model::{Item, Open, Sketch, Sort};
+use crate::model::{Item, Open, Regions, Sketch, Sort};
 
 /// How near the cursor must be to a point and to a curve, in points of the screen.
 const POINT_REACH: f64 = 9.0;
@@ -31,7 +31,9 @@ const CURVE_REACH: f64 = 7.0;
 const FIRST_VIEW: f64 = 50.0;
 
 pub fn register(plugin: &mut Plugin) {
-    [edit::register, draw::register, modify::register, constrain::register, panel::register, menus::register].iter().for_each(|register| register(plugin));
+    [edit::register, draw::register, modify::register, constrain::register, panel::register, menus::register]
+        .iter()
+        .for_each(|register| register(plugin));
 }
 
 fn tool_spec(verb: &str, label: &str, help: &str, own: impl IntoIterator<Item = ParamSpec>) -> CommandSpec {
@@ -82,7 +84,8 @@ struct Tool {
 type Body = fn(&Host, &mut Tool) -> Result<()>;
 
 fn run(host: &Host, args: Value, name: &str, body: Body) -> Result<Reply> {
-    let (open, event): (_, Event) = (Open::new(host, from_value(args.get("sketch").clone())?)?, from_value(args.get("event").clone())?);
+    let (open, event): (_, Event) =
+        (Open::new(host, from_value(args.get("sketch").clone())?)?, from_value(args.get("event").clone())?);
     let (mut state, plane) = (from_value::<State>(args.get("state").clone()).unwrap_or_default(), open.outcome.plane);
     let (is_opening, is_fresh) = (state.tool.is_empty(), state.tool != name);
     if is_fresh {
@@ -94,22 +97,43 @@ fn run(host: &Host, args: Value, name: &str, body: Body) -> Result<Reply> {
     state.grab.take_if(|(_, held)| held.is_some_and(|id| !open.shown.has(id)));
 
     let facing = event.direction.dot(plane.normal);
-    let depth = (plane.origin - event.origin).dot(plane.normal) / if facing.abs() < 1e-3 { 1e-3_f64.copysign(facing) } else { facing };
+    let depth = (plane.origin - event.origin).dot(plane.normal)
+        / if facing.abs() < 1e-3 { 1e-3_f64.copysign(facing) } else { facing };
     let (cursor, pixel) = (plane.project(event.origin + event.direction * depth), event.pixel.max(1e-9));
     let (annotations, canvas) = (annotation::all(&open, &open.shown, cursor, pixel), Canvas::new(plane, pixel));
     let (preview, hovered, in_view, reply) = Default::default();
-    let mut tool = Tool { open, args, event, cursor, pixel, state, is_fresh, preview, annotations, hovered, in_view, canvas, reply };
+    let mut tool = Tool {
+        open,
+        args,
+        event,
+        cursor,
+        pixel,
+        state,
+        is_fresh,
+        preview,
+        annotations,
+        hovered,
+        in_view,
+        canvas,
+        reply,
+    };
     match tool.state.typing.filter(|_| tool.is(EventType::Text) && !tool.event.text.trim().is_empty()) {
         Some(dimension) => tool.call("sketch.set", args! { of: dimension, value: tool.event.text.as_str() }),
-        None if facing.abs() < 0.02 && !is_opening => tool.say("The sketch is seen from its edge. Turn the view to draw on it."),
+        None if facing.abs() < 0.02 && !is_opening => {
+            tool.say("The sketch is seen from its edge. Turn the view to draw on it.")
+        }
         None => body(host, &mut tool)?,
     }
     if is_opening {
-        let mut corners: Vec<DVec2> = tool.open.shown.curves().flat_map(|(_, curve)| curve.polyline(0.0, 1.0)).collect();
+        let mut corners: Vec<DVec2> =
+            tool.open.shown.curves().flat_map(|(_, curve)| curve.polyline(0.0, 1.0)).collect();
         let [low, high] = [DVec2::min, DVec2::max].map(|most| corners.iter().copied().reduce(most).unwrap_or_default());
         let margin = if corners.is_empty() { FIRST_VIEW } else { low.distance(high) / 6.0 };
         corners = vec![low - margin, high + margin];
-        tool.reply.look = Some(Sight { from: plane.normal, including: corners.into_iter().map(|corner| plane.to_space(corner)).collect() });
+        tool.reply.look = Some(Sight {
+            from: plane.normal,
+            including: corners.into_iter().map(|corner| plane.to_space(corner)).collect(),
+        });
     }
     tool.draw_sketch();
     let mut reply = tool.reply.state(to_value(&tool.state)?);
@@ -149,16 +173,28 @@ impl Tool {
     /// What the last command has made. It is told once.
     fn made(&mut self) -> Vec<Id> {
         let before = self.state.before_call.take();
-        self.sketch().items().rev().map(|(id, _)| id).take_while(|&id| before.is_some_and(|before| id > before)).collect()
+        self.sketch()
+            .items()
+            .rev()
+            .map(|(id, _)| id)
+            .take_while(|&id| before.is_some_and(|before| id > before))
+            .collect()
     }
 
     /// Lets the user type over a dimension.
     fn open_field(&mut self, id: Id) {
-        let Some((_, shown)) = self.annotations.iter().find(|(own, _)| *own == id && self.sketch()[id].drives()) else { return };
+        let Some((_, shown)) = self.annotations.iter().find(|(own, _)| *own == id && self.sketch()[id].drives()) else {
+            return;
+        };
         let item = &self.sketch()[id];
         let is_parameter = item.name.is_some() && item.name.as_deref() == item.value.as_text();
-        let text = if is_parameter { self.open.value(item).map_or(Value::Nil, Value::from).plain() } else { item.value.plain() };
-        (self.reply.field, self.state.typing) = (Some(Field { at: self.open.outcome.plane.to_space(shown.at), text }), Some(id));
+        let text = if is_parameter {
+            self.open.value(item).map_or(Value::Nil, Value::from).plain()
+        } else {
+            item.value.plain()
+        };
+        (self.reply.field, self.state.typing) =
+            (Some(Field { at: self.open.outcome.plane.to_space(shown.at), text }), Some(id));
     }
 
     fn open_field_on_new_dimension(&mut self) {
@@ -166,7 +202,11 @@ impl Tool {
     }
 
     fn point_under(&self) -> Option<Id> {
-        let near = self.sketch().points().map(|(id, at)| (id, at.distance(self.cursor))).filter(|&(_, gap)| gap < POINT_REACH * self.pixel);
+        let near = self
+            .sketch()
+            .points()
+            .map(|(id, at)| (id, at.distance(self.cursor)))
+            .filter(|&(_, gap)| gap < POINT_REACH * self.pixel);
         near.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(id, _)| id)
     }
 
@@ -203,29 +243,55 @@ impl Tool {
     /// A length without the digits that the cursor cannot mean.
     fn rounded(&self, length: f64) -> f64 {
         let power = (2.0 * self.pixel).log10().floor() as i32;
-        if power < 0 { (length * 10_f64.powi(-power)).round() / 10_f64.powi(-power) } else { (length / 10_f64.powi(power)).round() * 10_f64.powi(power) }
+        if power < 0 {
+            (length * 10_f64.powi(-power)).round() / 10_f64.powi(-power)
+        } else {
+            (length / 10_f64.powi(power)).round() * 10_f64.powi(power)
+        }
     }
 
     fn draw_sketch(&mut self) {
         let (open, canvas) = (&self.open, &mut self.canvas);
         let sketch = self.preview.as_ref().unwrap_or(&open.shown);
-        let troubled: BTreeSet<Id> = open.conflicts().into_iter().flat_map(|(items, _)| items).chain(open.outcome.unsolved.iter().copied()).collect();
-        let on = |ids: &mut dyn Iterator<Item = Id>| ids.filter(|&id| !sketch[id].is_curve()).flat_map(|id| sketch[id].on.clone()).collect::<BTreeSet<Id>>();
+        let troubled: BTreeSet<Id> = open
+            .conflicts()
+            .into_iter()
+            .flat_map(|(items, _)| items)
+            .chain(open.outcome.unsolved.iter().copied())
+            .collect();
+        let on = |ids: &mut dyn Iterator<Item = Id>| {
+            ids.filter(|&id| !sketch[id].is_curve()).flat_map(|id| sketch[id].on.clone()).collect::<BTreeSet<Id>>()
+        };
         let links = on(&mut sketch.items().filter(|(_, item)| item.sort == Sort::Link).map(|(id, _)| id));
-        let (free, in_trouble, lit) = (open.free(), on(&mut troubled.iter().copied()), on(&mut self.hovered.into_iter()));
+        let (free, in_trouble, lit) =
+            (open.free(), on(&mut troubled.iter().copied()), on(&mut self.hovered.into_iter()));
         let picked: BTreeSet<Id> = self.state.picked.iter().copied().collect();
         let ink = |id: Id| match () {
             () if picked.contains(&id) => Ink::Picked,
             () if self.hovered == Some(id) || lit.contains(&id) => Ink::Hovered,
             () if self.in_view.as_ref().is_some_and(|in_view| !in_view.contains(&id)) => Ink::Faint,
             () if troubled.contains(&id) || in_trouble.contains(&id) => Ink::Conflict,
-            () if sketch[id].sort > Sort::Spline => if sketch[id].construction { Ink::Faint } else { Ink::Note },
+            () if sketch[id].sort > Sort::Spline => {
+                if sketch[id].construction {
+                    Ink::Faint
+                } else {
+                    Ink::Note
+                }
+            }
             () if links.contains(&id) => Ink::Linked,
             () if free.contains(&id) => Ink::Free,
             () => Ink::Determined,
         };
         canvas.origin();
-        sketch.curves().for_each(|(id, curve)| canvas.curve(&curve.polyline(0.0, 1.0), ink(id), sketch[id].construction));
+        if let Some(regions) = sketch.region_marks().next().and_then(|_| Regions::of(sketch).ok()) {
+            sketch
+                .region_marks()
+                .filter_map(|(_, mark)| regions.find(mark))
+                .for_each(|region| canvas.hatch(&regions.border(region), Ink::Faint));
+        }
+        sketch
+            .curves()
+            .for_each(|(id, curve)| canvas.curve(&curve.polyline(0.0, 1.0), ink(id), sketch[id].construction));
         sketch.points().for_each(|(id, at)| canvas.dot(at, ink(id)));
         let moved = self.preview.as_ref().map(|preview| annotation::all(open, preview, self.cursor, self.pixel));
         moved.as_ref().unwrap_or(&self.annotations).iter().for_each(|(id, shown)| canvas.annotation(shown, ink(*id)));

@@ -8,26 +8,44 @@ use super::canvas::Ink;
 use super::{Tool, run, tool_spec, xy};
 use crate::commands::{chain_through, doomed_span, offset_preview, param};
 use crate::curve::Track;
-use crate::model::{Item, Sort};
+use crate::model::{Item, Regions, Sort};
 
 pub fn register(plugin: &mut Plugin) {
     let size = |name, help| [param(name, ParamType::Expression, help).or(5)];
     let spec = tool_spec("use_round", "Round", "Rounds the corners that are clicked.", size("radius", "The radius."));
     plugin.command(spec, |host, args| run(host, args, "round", |_, tool| corner(tool, "sketch.round", "radius")));
-    let spec = tool_spec("use_chamfer", "Chamfer", "Cuts off the corners that are clicked.", size("distance", "Along each line."));
+    let spec = tool_spec(
+        "use_chamfer",
+        "Chamfer",
+        "Cuts off the corners that are clicked.",
+        size("distance", "Along each line."),
+    );
     plugin.command(spec, |host, args| run(host, args, "chamfer", |_, tool| corner(tool, "sketch.chamfer", "distance")));
-    plugin.command(tool_spec("use_trim", "Trim", "Takes away the pieces of curves that are clicked.", []), |host, args| run(host, args, "trim", trim));
-    plugin.command(tool_spec("use_split", "Split", "Splits curves where they are clicked.", []), |host, args| run(host, args, "split", split));
-    plugin.command(tool_spec("use_offset", "Offset", "Draws curves at a distance from others.", []), |host, args| run(host, args, "offset", offset));
-    plugin.command(tool_spec("use_mirror", "Mirror", "Mirrors what is selected in a line.", []), |host, args| run(host, args, "mirror", mirror));
+    plugin.command(
+        tool_spec("use_trim", "Trim", "Takes away the pieces of curves that are clicked.", []),
+        |host, args| run(host, args, "trim", trim),
+    );
+    plugin.command(tool_spec("use_split", "Split", "Splits curves where they are clicked.", []), |host, args| {
+        run(host, args, "split", split)
+    });
+    plugin.command(tool_spec("use_offset", "Offset", "Draws curves at a distance from others.", []), |host, args| {
+        run(host, args, "offset", offset)
+    });
+    plugin.command(tool_spec("use_mirror", "Mirror", "Mirrors what is selected in a line.", []), |host, args| {
+        run(host, args, "mirror", mirror)
+    });
     let angle = || param("angle", ParamType::Angle, "Counterclockwise, about the first click.").or(0);
     let spec = tool_spec("use_move", "Move", "Moves what is selected from one click to another.", [angle()]);
     plugin.command(spec, |host, args| run(host, args, "move", |_, tool| carry(tool, "sketch.move")));
     let count = param("count", ParamType::Integer, "How many, each moved again.").range(1.0, 1e4).or(1);
     let spec = tool_spec("use_copy", "Copy", "Copies what is selected from one click to another.", [angle(), count]);
     plugin.command(spec, |host, args| run(host, args, "copy", |_, tool| carry(tool, "sketch.copy")));
+    let help = "Chooses which regions make the profile, where curves cross or branch.";
+    plugin.command(tool_spec("use_region", "Regions", help, []), |host, args| run(host, args, "region", region));
     let help = "Turns curves into construction and dimensions into references, or back.";
-    plugin.command(tool_spec("use_construction", "Construction", help, []), |host, args| run(host, args, "construction", construction));
+    plugin.command(tool_spec("use_construction", "Construction", help, []), |host, args| {
+        run(host, args, "construction", construction)
+    });
 }
 
 const MAX_COPIES_SHOWN: usize = 50;
@@ -60,7 +78,11 @@ impl Tool {
     fn ghost(&mut self, moved: impl Fn(DVec2) -> DVec2) {
         let open = self.open.clone();
         for curve in self.state.picked.iter().filter_map(|&id| open.shown.curve(id)) {
-            self.canvas.curve(&curve.polyline(0.0, 1.0).into_iter().map(&moved).collect::<Vec<_>>(), Ink::Hovered, false);
+            self.canvas.curve(
+                &curve.polyline(0.0, 1.0).into_iter().map(&moved).collect::<Vec<_>>(),
+                Ink::Hovered,
+                false,
+            );
         }
     }
 }
@@ -80,7 +102,9 @@ fn trim(_: &Host, tool: &mut Tool) -> Result<()> {
     tool.say("Click the piece that is to go.");
     tool.state.picked.clear();
     tool.taken(Item::is_curve);
-    let Some((id, curve)) = tool.hovered.take().and_then(|id| Some((id, tool.sketch().curve(id)?))) else { return Ok(()) };
+    let Some((id, curve)) = tool.hovered.take().and_then(|id| Some((id, tool.sketch().curve(id)?))) else {
+        return Ok(());
+    };
     let [from, to] = doomed_span(tool.sketch(), id, &curve, tool.cursor);
     tool.canvas.curve(&curve.polyline(from.0, to.0), Ink::Conflict, false);
     if tool.is_click() {
@@ -109,7 +133,8 @@ fn offset(_: &Host, tool: &mut Tool) -> Result<()> {
     if tool.state.picked.is_empty() || tool.is(EventType::Apply) {
         tool.say("Click a curve. All that runs on from it is taken too.");
         tool.state.picked.clear();
-        tool.state.picked = tool.taken(Item::is_curve).pop().map(|curve| chain_through(&open.shown, curve)).unwrap_or_default();
+        tool.state.picked =
+            tool.taken(Item::is_curve).pop().map(|curve| chain_through(&open.shown, curve)).unwrap_or_default();
         return Ok(());
     }
     let Some((distance, curves)) = offset_preview(&open.shown, &tool.state.picked, tool.cursor) else {
@@ -119,7 +144,10 @@ fn offset(_: &Host, tool: &mut Tool) -> Result<()> {
     tool.say("Click on the side, and at about the distance, that is meant.");
     curves.iter().for_each(|curve| tool.canvas.curve(&curve.polyline(0.0, 1.0), Ink::Hovered, false));
     if tool.is_click() && tool.rounded(distance) > 0.0 {
-        tool.call_on_picked("sketch.offset", args! { of: tool.state.picked.clone(), distance: tool.rounded(distance), toward: xy(tool.cursor) });
+        tool.call_on_picked(
+            "sketch.offset",
+            args! { of: tool.state.picked.clone(), distance: tool.rounded(distance), toward: xy(tool.cursor) },
+        );
     }
     Ok(())
 }
@@ -154,10 +182,26 @@ fn carry(tool: &mut Tool, command: &str) -> Result<()> {
     let (angle, count) = (tool.args.get("angle").as_number().unwrap_or(0.0), tool.args.get("count").clone());
     let step = DAffine2::from_angle_translation(angle.to_radians(), spot.at) * DAffine2::from_translation(-from);
     let steps = std::iter::successors(Some(step), |&earlier| Some(step * earlier));
-    steps.take((count.as_number().unwrap_or(1.0) as usize).min(MAX_COPIES_SHOWN)).for_each(|step| tool.ghost(|place| step.transform_point2(place)));
+    steps
+        .take((count.as_number().unwrap_or(1.0) as usize).min(MAX_COPIES_SHOWN))
+        .for_each(|step| tool.ghost(|place| step.transform_point2(place)));
     if tool.is_click() {
         tool.call_on_picked(command, args! { of: tool.state.picked.clone(), by: xy(spot.at - from), angle: angle, about: xy(from), count: count });
         tool.reply.done = true;
+    }
+    Ok(())
+}
+
+fn region(_: &Host, tool: &mut Tool) -> Result<()> {
+    tool.say("Click a region to put it into the profile, or to take it out.");
+    tool.state.picked.clear();
+    tool.reply.done = tool.is(EventType::Apply);
+    let regions = Regions::of(tool.sketch())?;
+    let Some(region) = regions.at(tool.cursor) else { return Ok(()) };
+    tool.canvas.hatch(&regions.border(region), Ink::Hovered);
+    if tool.is_click() {
+        let is_chosen = tool.sketch().region_marks().any(|(_, mark)| regions.find(mark) == Some(region));
+        tool.call("sketch.region", args! { sketch: tool.open.id, at: xy(tool.cursor), chosen: !is_chosen });
     }
     Ok(())
 }

@@ -9,14 +9,20 @@ use crate::model::Open;
 const MAX_ROWS: usize = 12;
 
 pub fn register(plugin: &mut Plugin) {
-    plugin.command(spec("sketch.panel", Kind::Query, "", "Returns the widgets for the sketch that is selected in the tree.", []), panel);
+    plugin.command(
+        spec("sketch.panel", Kind::Query, "", "Returns the widgets for the sketch that is selected in the tree.", []),
+        panel,
+    );
     plugin.declare("ui.panel", args! { name: "sketch.state", label: "Sketch", command: "sketch.panel", order: -4 });
 }
 
 fn panel(host: &Host, _: Value) -> Result<Vec<Widget>> {
     let selected: Option<Id> = host.call("select.element", Value::Nil)?;
-    let Some(open) = selected.and_then(|element| Open::find(host, element).ok().flatten()) else { return Ok(Vec::new()) };
-    let (heading, text) = (|text: &str| Widget::Heading { text: text.into() }, |text: &str| Widget::Text { text: text.into() });
+    let Some(open) = selected.and_then(|element| Open::find(host, element).ok().flatten()) else {
+        return Ok(Vec::new());
+    };
+    let (heading, text) =
+        (|text: &str| Widget::Heading { text: text.into() }, |text: &str| Widget::Text { text: text.into() });
     let button = |label: String, command: &str, args| Widget::Button { label, command: command.into(), args };
     let removals = |ids: &[Id]| {
         let removal = |&id: &Id| button(format!("Remove {}", open.shown[id].name()), "sketch.remove", args! { of: id });
@@ -26,11 +32,15 @@ fn panel(host: &Host, _: Value) -> Result<Vec<Widget>> {
     let mut widgets = Vec::new();
     match (conflicts.first(), &open.outcome.fault) {
         (Some((items, true)), _) => {
-            widgets.extend([heading("Over-constrained"), text("These contradict each other. The last good shape is kept.")]);
+            widgets.extend([
+                heading("Over-constrained"),
+                text("These contradict each other. The last good shape is kept."),
+            ]);
             widgets.extend(removals(items));
         }
         (_, Some(fault)) => {
-            widgets.extend([heading("No solution"), text(fault), text("The last good shape is kept.")]);
+            widgets.extend([heading("No solution"), text(fault)]);
+            widgets.extend((!open.outcome.unsolved.is_empty()).then(|| text("The last good shape is kept.")));
             widgets.extend(removals(&open.outcome.unsolved));
         }
         (Some((items, false)), None) => {

@@ -60,8 +60,12 @@ impl Tool {
             _ if self.event.ctrl => held(self.cursor.map(|part| self.rounded(part)), &[]),
             (Some(point), _) => Spot { at: sketch.point(point), point: Some(point), hints: Vec::new() },
             _ if is_near(DVec2::ZERO) => held(DVec2::ZERO, &[(Kind::Fix, None)]),
-            (_, Some((id, _))) if let Some(place) = crossing() => held(place, &[(Kind::On, Some(*id)), (Kind::On, Some(curves[1].0))]),
-            (_, Some((id, line @ Curve::Line(..)))) if is_near(line.at(0.5)) => held(line.at(0.5), &[(Kind::Midpoint, Some(*id))]),
+            (_, Some((id, _))) if let Some(place) = crossing() => {
+                held(place, &[(Kind::On, Some(*id)), (Kind::On, Some(curves[1].0))])
+            }
+            (_, Some((id, line @ Curve::Line(..)))) if is_near(line.at(0.5)) => {
+                held(line.at(0.5), &[(Kind::Midpoint, Some(*id))])
+            }
             (_, Some((id, curve))) => held(curve.at(curve.nearest(self.cursor)), &[(Kind::On, Some(*id))]),
             _ => held(self.cursor.map(|part| self.rounded(part)), &[]),
         };
@@ -76,8 +80,11 @@ impl Tool {
         }
         for (axis, kind) in [(1, Kind::Horizontal), (0, Kind::Vertical)] {
             let places = points.iter().map(|&id| (id, self.sketch().point(id)));
-            let in_line = places.filter(|(_, at)| (at[axis] - self.cursor[axis]).abs() < GUIDE_REACH / 1.5 * self.pixel);
-            if let Some((id, at)) = in_line.min_by(|a, b| a.1.distance(self.cursor).total_cmp(&b.1.distance(self.cursor))) {
+            let in_line =
+                places.filter(|(_, at)| (at[axis] - self.cursor[axis]).abs() < GUIDE_REACH / 1.5 * self.pixel);
+            if let Some((id, at)) =
+                in_line.min_by(|a, b| a.1.distance(self.cursor).total_cmp(&b.1.distance(self.cursor)))
+            {
                 spot.at[axis] = at[axis];
                 spot.hints.push((kind, Some(id)));
                 self.canvas.curve(&[at, spot.at], Ink::Hovered, true);
@@ -91,19 +98,33 @@ impl Tool {
             let (curve, starts) = (self.sketch().curve(id)?, self.sketch()[id].ends()?[0] == end);
             Some((id, if starts { -curve.way(0.0) } else { curve.way(1.0) }))
         };
-        self.sketch().ending_at(place).into_iter().filter(|&(id, _)| self.sketch()[id].sort != Sort::Spline).filter_map(onward).collect()
+        self.sketch()
+            .ending_at(place)
+            .into_iter()
+            .filter(|&(id, _)| self.sketch()[id].sort != Sort::Spline)
+            .filter_map(onward)
+            .collect()
     }
 
     /// The constraints for a line between two places. Its end is moved to suit them, if it can be.
     pub(super) fn guide_line(&mut self, from: &Spot, to: &mut Spot) -> Vec<Hint> {
         let (sketch, span) = (self.sketch(), to.at - from.at);
         let is_round = |id: &Id| sketch[*id].is_round();
-        let mut guides: Vec<(Hint, DVec2)> = vec![((Kind::Horizontal, None), DVec2::X), ((Kind::Vertical, None), DVec2::Y)];
+        let mut guides: Vec<(Hint, DVec2)> =
+            vec![((Kind::Horizontal, None), DVec2::X), ((Kind::Vertical, None), DVec2::Y)];
         for (id, way) in self.continuations(from.at).into_iter().chain(self.continuations(to.at)) {
-            guides.push(if is_round(&id) { ((Kind::Tangent, Some(id)), way) } else { ((Kind::Perpendicular, Some(id)), way.perp()) });
+            guides.push(if is_round(&id) {
+                ((Kind::Tangent, Some(id)), way)
+            } else {
+                ((Kind::Perpendicular, Some(id)), way.perp())
+            });
         }
-        let rims = [from, &*to].into_iter().flat_map(|spot| spot.hints.iter().filter_map(|&(_, on)| Some((on.filter(is_round)?, spot.at))));
-        guides.extend(rims.map(|(id, at)| ((Kind::Tangent, Some(id)), (at - sketch.middle(id)).perp().normalize_or(DVec2::X))));
+        let rims = [from, &*to]
+            .into_iter()
+            .flat_map(|spot| spot.hints.iter().filter_map(|&(_, on)| Some((on.filter(is_round)?, spot.at))));
+        guides.extend(
+            rims.map(|(id, at)| ((Kind::Tangent, Some(id)), (at - sketch.middle(id)).perp().normalize_or(DVec2::X))),
+        );
         let lines = sketch.items().rev().filter(|(_, item)| item.sort == Sort::Line).take(8);
         guides.extend(lines.filter_map(|(id, _)| Some(((Kind::Parallel, Some(id)), sketch.curve(id)?.way(0.0)))));
         let fits = |&((kind, _), way): &(Hint, DVec2)| {
@@ -121,15 +142,23 @@ impl Tool {
             }
             _ => to.at,
         };
-        [first].into_iter().chain(guides[1..].iter().map(|&(hint, _)| hint).filter(|&(kind, _)| kind == Kind::Tangent)).collect()
+        [first]
+            .into_iter()
+            .chain(guides[1..].iter().map(|&(hint, _)| hint).filter(|&(kind, _)| kind == Kind::Tangent))
+            .collect()
     }
 
     /// Shows beside the cursor what a click would add.
     pub(super) fn echo(&mut self, spot: &Spot, more: &[Hint]) {
         self.canvas.dot(spot.at, Ink::Hovered);
-        let kinds = spot.point.map(|_| Kind::Coincident).into_iter().chain(spot.hints.iter().chain(more).map(|&(kind, _)| kind));
+        let kinds = spot
+            .point
+            .map(|_| Kind::Coincident)
+            .into_iter()
+            .chain(spot.hints.iter().chain(more).map(|&(kind, _)| kind));
         for (row, kind) in kinds.enumerate() {
-            let (at, name) = (self.cursor + DVec2::new(26.0, -22.0 - 21.0 * row as f64) * self.pixel, super::constrain::label(kind));
+            let (at, name) =
+                (self.cursor + DVec2::new(26.0, -22.0 - 21.0 * row as f64) * self.pixel, super::constrain::label(kind));
             self.canvas.annotation(&glyph_at(kind, at, self.pixel), Ink::Picked);
             self.canvas.label(at + DVec2::X * (16.0 + 3.4 * name.len() as f64) * self.pixel, name, None);
         }
