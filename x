@@ -8,7 +8,7 @@ Usage: ./x COMMAND
 
   run [ARG...]   Build and run keryx. With no arguments, open a sample part.
   test [NAME]    Run all tests and linters, or only the tests that match NAME.
-  bench [NAME]   Time Keryx against its peers: history, calls, display, or all three.
+  bench [NAME]   Time Keryx against its peers: history, calls, display, sketch, or all.
   package        Build a .deb and a tarball in target/packages.
   docs           Write the command reference, the Lua type stubs, the English catalog and a new API level's dump.
   setup          Only install what the build needs.
@@ -70,6 +70,15 @@ packaging_tools() {
   install true "dpkg's tools" dpkg-dev
 }
 
+python_peer() {
+  export KERYX_PEER_PYTHON=$tools/python/bin/python
+  if [[ ! -x $KERYX_PEER_PYTHON ]]; then
+    install "python3 -m ensurepip --version" "Python 3" python3-venv
+    python3 -m venv "$tools/python"
+  fi
+  "$KERYX_PEER_PYTHON" -c "import $1" 2>/dev/null || "$KERYX_PEER_PYTHON" -m pip install --quiet "$1"
+}
+
 # One profile and one set of features for everything, so that nothing is compiled twice.
 in_workspace() {
   (cd "$root" && cargo "$1" --profile release --locked --workspace --no-default-features "${@:2}")
@@ -110,6 +119,7 @@ case ${1:-help} in
   bench)
     [[ ${2:-history} != history ]] || install "command -v freecadcmd" "FreeCAD" freecad-python3
     [[ ${2:-display} != display ]] || install "command -v Xvfb" "Xvfb" xvfb
+    [[ ${2:-sketch} != sketch ]] || python_peer slvs
     in_workspace bench --bench peers -- "${@:2}"
     ;;
   package)

@@ -2,6 +2,7 @@
 
 mod calls;
 mod display;
+mod sketch;
 
 use std::path::Path;
 use std::process::Command;
@@ -121,7 +122,7 @@ fn row(job: &str, ours: f64, theirs: f64, times_faster: Option<f64>) {
     let ratio = theirs / ours;
     let verdict = |target| format!("{target}x: {}", if ratio >= target { "met" } else { "MISSED" });
     println!(
-        "| {job} | {ours:.4} s | {theirs:.3} s | {ratio:.2}x | {} |",
+        "| {job} | {ours:.5} s | {theirs:.3} s | {ratio:.2}x | {} |",
         times_faster.map(verdict).unwrap_or_default()
     );
 }
@@ -137,6 +138,9 @@ fn main() {
     }
     if wanted("display") {
         display::run(folder.path());
+    }
+    if wanted("sketch") {
+        sketch::run(folder.path());
     }
 }
 

@@ -107,7 +107,7 @@ fn unescaped(literal: &str) -> String {
 fn reads_as_words(text: &str) -> bool {
     let is_label = text.len() > 2
         && text.starts_with(char::is_uppercase)
-        && text.trim_end_matches('…').chars().skip(1).all(char::is_lowercase);
+        && text.trim_end_matches('…').chars().skip(1).all(|letter| letter.is_lowercase() || letter == '-');
     is_label || text.trim().contains(' ')
 }
 

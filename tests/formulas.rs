@@ -27,6 +27,14 @@ fn formulas_have_their_values_and_units() {
         ("width / 1 cm * sin(30)", 2.0, BARE),
         ("atan2(1 cm, 10 mm) + 15°", 60.0, ANGLE),
         ("(pi / 2) rad", 90.0, ANGLE),
+        ("width % 1.5 cm", 10.0, LENGTH),
+        ("cosh(1)^2 - sinh(1)^2 + tanh(ln(2))", 1.6, BARE),
+        ("log(1000) * ln(exp(2))", 6.0, BARE),
+        ("(width > 1 in) + (m <= 2) + (m != 2) + (0.1 + 0.2 == 0.3)", 3.0, BARE),
+        ("1 | 0 & 0", 1.0, BARE),
+        ("!(m < 3) | m >= 3", 0.0, BARE),
+        ("IF width < 30 THEN 1 mm ELSEIF width < 50 THEN 2 mm ELSE 3 mm ENDIF", 2.0, LENGTH),
+        ("if(m == 2, 5, 1 / (m - 2))", 5.0, BARE),
     ];
     for (text, value, powers) in cases {
         let found = evaluate(text).unwrap();
@@ -53,6 +61,10 @@ fn wrong_formulas_are_refused_with_the_reason() {
         ("sqrt(-1)", "finite"),
         ("max(1, asin(2))", "finite"),
         ("1e999", "finite"),
+        ("tan(90)", "finite"),
+        ("ln(0)", "finite"),
+        ("width < 3 deg", "do not go together"),
+        ("if m > 1 then 2", "else"),
         ("", "ends too soon"),
         (&deep, "nesting"),
         (&"1+".repeat(5000), "limited"),

@@ -155,6 +155,7 @@ fn equations(Sketch { problem, values }: &Sketch, Geometry { points, radii }: &G
             (Kind::Fix, &[Point(a)]) => vec![points[a].x - value, points[a].y - values[slot + 1]],
             (Kind::Distance, &[Point(a), Point(b)]) => vec![points[a].distance(points[b]) - value],
             (Kind::Distance, &[Point(a), Line(line)]) => vec![height(points[a], line).abs() - value],
+            (Kind::HorizontalDistance, &[Point(a), Point(b)]) => vec![(points[a].x - points[b].x).abs() - value],
             (Kind::On, &[Point(a), Line(line)]) => vec![height(points[a], line)],
             (Kind::Horizontal, &[Line(line)]) => vec![way(line).y],
             (Kind::Vertical, &[Line(line)]) => vec![way(line).x],
@@ -346,7 +347,7 @@ fn what_is_left_free_stays_near_the_drawing_and_can_be_completed() {
         let freedom = solver.diagnose(&sketch.values, &solution).freedom;
         let missing = solver.missing_dimensions(&sketch.values, &solution);
         assert_eq!(missing.len(), freedom, "seed {seed}");
-        let pulled = solver.drag(&sketch.values, &solution, &[Pull::Point(2, exact.points[2] + 1.0)]);
+        let pulled = solver.drag(&sketch.values, &solution, &[vec![Pull::Point(2, exact.points[2] + 1.0)]]);
         assert!(equations(&sketch, &pulled).iter().all(|(_, residual)| residual.abs() < 1e-6), "seed {seed}");
         for dimension in missing {
             sketch.hold(
@@ -401,4 +402,66 @@ fn a_cluster_that_no_rule_builds_keeps_its_side_too() {
             assert_eq!(solver.stages(&solution).iter().filter(|stage| stage.how.contains("numerical")).count(), 1);
         }
     }
+}
+
+/// A polygon with random dimensions that leave it just determined, and are mostly not for the rules.
+fn dimensioned_polygon(random: &mut Rng) -> Option<Sketch> {
+    let (mut sketch, count) = (Sketch::default(), random.usize(4..8));
+    for at in 0..count {
+        let angle = 2.0 * PI * (at as f64 + between(random, -0.3, 0.3)) / count as f64;
+        sketch.point(DVec2::from_angle(angle) * between(random, 25.0, 55.0));
+    }
+    (0..count).for_each(|at| _ = sketch.line(at, (at + 1) % count));
+    sketch.fix(0);
+    sketch.hold(Kind::Direction, &[Line(0)], &[(sketch.at(1) - sketch.at(0)).to_angle().to_degrees()]);
+    for _ in 0..60 {
+        let (mut tried, a, b) = (sketch.clone(), random.usize(..count), random.usize(..count));
+        let forms = [
+            (Kind::Distance, [Point(a), Point(b)]),
+            (Kind::Distance, [Point(a), Line(b)]),
+            (Kind::HorizontalDistance, [Point(a), Point(b)]),
+            (Kind::Angle, [Line(a), Line(b)]),
+        ];
+        let (kind, on) = forms[random.usize(..forms.len())];
+        let value = sketch.problem.measure(&Constraint::new(kind, &on, 0), &sketch.problem.drawn)?;
+        tried.hold(kind, &on, &[value]);
+        // Far from any place where two solutions meet.
+        let rows: Vec<Vec<f64>> = jacobian(&tried, &tried.problem.drawn).into_iter().map(|(_, row)| row).collect();
+        let unit = |row: &Vec<f64>| {
+            row.iter().map(|part| 5e-7 * part / row.iter().map(|part| part * part).sum::<f64>().sqrt()).collect()
+        };
+        if a != b && value > 8.0 && rank(rows.iter().map(unit).collect()) == rows.len() {
+            sketch = tried;
+        }
+    }
+    (sketch.values.len() == 2 * count).then_some(sketch)
+}
+
+#[test]
+fn a_rough_drawing_at_any_scale_gives_the_same_shape() {
+    let mut tried = 0;
+    for seed in 0..300 {
+        let mut random = Rng::with_seed(seed);
+        let Some(exact) = dimensioned_polygon(&mut random) else { continue };
+        let solver = shaken(exact.clone(), &mut random, 0.5).solver();
+        for scale in [1.0, 3.0, 1000.0, 0.001] {
+            let mut values = exact.values.clone();
+            let lengths = exact
+                .problem
+                .constraints
+                .iter()
+                .filter(|constraint| constraint.kind.is_dimension() && !constraint.kind.is_angular());
+            lengths.map(|constraint| constraint.slot).chain([0, 1]).for_each(|slot| values[slot] *= scale);
+            let mut solution = solver.solve(&values);
+            let diagnosis = solver.diagnose(&values, &solution);
+            solution.geometry.points.iter_mut().for_each(|at| *at /= scale);
+            assert!(
+                solution.fault.is_none() && farthest(&solution.geometry, &exact.problem.drawn) < 1e-5,
+                "seed {seed}, {scale}"
+            );
+            assert_eq!((diagnosis.freedom, diagnosis.conflicts.len()), (0, 0), "seed {seed}, {scale}");
+        }
+        tried += 1;
+    }
+    assert!(tried > 100, "{tried}");
 }

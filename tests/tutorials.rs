@@ -39,3 +39,13 @@ fn the_macro_tutorial_works() {
 fn the_plugin_tutorial_works() {
     follow("docs/plugin-tutorial.md");
 }
+
+#[test]
+fn the_manuals_examples_run() {
+    for page in ["README.md", "docs/scripting.md", "docs/sketching.md"] {
+        let text = fs::read_to_string(project(page)).unwrap();
+        let examples: Vec<&str> = text.split("```").filter_map(|block| block.strip_prefix("lua\n")).collect();
+        assert!(!examples.is_empty(), "{page}");
+        examples.into_iter().for_each(|example| _ = Sandbox::new().lua(example));
+    }
+}

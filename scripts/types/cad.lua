@@ -27,6 +27,7 @@
 ---@field kind? "feature"|"action"|"query"|"step"|"tool"|"declaration"
 ---@field params? table[]
 ---@field preview? boolean Whether its dialog shows its result beforehand; by default, only a feature's does.
+---@field editor? string For a feature, the tool that edits it in the view.
 ---@field examples? string[] Lua for `keryx plugin test` to run.
 
 ---A point, a selection, a body, a shape, or a list of bodies and shapes.
@@ -72,6 +73,17 @@ function cad.body.add(args) end
 ---@param args keryx.args.body.consume
 ---@return any
 function cad.body.consume(args) end
+
+---@class keryx.args.body.curves
+---@field plane any Its origin, x and normal.
+---@field points any The x and y of each, in that plane.
+---@field counts any How many points each curve has: 2 for a line, 3 for an arc, 3n + 1 for cubic Bézier curves.
+---@field keys any A whole number for each curve, which its edge is named for.
+
+---Adds a body of flat curves, joined where their ends meet. An arc that ends at its start is a circle.
+---@param args keryx.args.body.curves
+---@return any
+function cad.body.curves(args) end
 
 ---@class keryx.args.body.list
 ---@field of? keryx.Element|string|(keryx.Element|string)[] Features, bodies or objects; the active object if left out.
@@ -137,6 +149,15 @@ cad.data = {}
 ---@return any
 function cad.data.add(args) end
 
+---@class keryx.args.data.digest
+---@field owner keryx.Element Any element.
+---@field kind string Their kind.
+
+---Returns a number that changes whenever those of data.owned do, at a cost that is always the same.
+---@param args keryx.args.data.digest
+---@return any
+function cad.data.digest(args) end
+
 ---@class keryx.args.data.get
 ---@field element keryx.Element The element.
 
@@ -175,6 +196,15 @@ function cad.data.link(args) end
 ---@param args keryx.args.data.list
 ---@return any
 function cad.data.list(args) end
+
+---@class keryx.args.data.owned
+---@field owner keryx.Element Any element.
+---@field kind string Their kind.
+
+---Returns what data.get does, and the element, for each of a kind that one element owns.
+---@param args keryx.args.data.owned
+---@return any
+function cad.data.owned(args) end
 
 ---@class keryx.args.data.related
 ---@field relation string A declared relation, or member.
@@ -223,6 +253,81 @@ function cad.data.unlink(args) end
 ---@param args keryx.args.data.update
 ---@return any
 function cad.data.update(args) end
+
+cad.datum = {}
+
+---@class keryx.args.datum.marks
+
+---Returns the marks that show the datum planes.
+---@param args keryx.args.datum.marks
+---@return any
+function cad.datum.marks(args) end
+
+---@class keryx.args.datum.plane
+---@field plane? "xy"|"xz"|"yz" A base plane, unless a face is given. One of xy, xz, yz.
+---@field face? keryx.Reference|keryx.Reference[]|keryx.Reference[][] A flat face, whose centroid becomes the origin. At least 1. At most 1. Only plane.
+---@field offset? keryx.Number Along the normal.
+---@field angle? keryx.Number By the right-hand rule.
+---@field turn_about? "x"|"y" The plane's own axis. One of x, y.
+---@field name? string A name for the feature.
+
+---A plane to sketch on, offset and turned from a base plane or a face.
+---@param args keryx.args.datum.plane
+---@return keryx.Element
+function cad.datum.plane(args) end
+
+cad.family = {}
+
+---@class keryx.args.family.choose
+---@field size string Its name in the table.
+---@field family? string Its name. It can be left out if there is only one.
+
+---Sets a family's parameters to one of its sizes. Returns what param.set does.
+---@param args keryx.args.family.choose
+---@return any
+function cad.family.choose(args) end
+
+---@class keryx.args.family.list
+
+---Returns the name, parameters and sizes of each family, and the size that it is now, if it is any.
+---@param args keryx.args.family.list
+---@return any
+function cad.family.list(args) end
+
+---@class keryx.args.family.load
+---@field path string A table with a column of sizes, and one for each parameter.
+---@field name? string The family's name; by default, the file's. An earlier one of that name gives way.
+---@field decimal? "point"|"comma" What stands before decimals, if the file leaves that open. One of point, comma.
+---@field skip_unknown? boolean Whether columns of numbers that name no parameter are passed over.
+
+---Reads a CSV table of named sizes, which makes a family of whatever follows its parameters. Returns the sizes.
+---@param args keryx.args.family.load
+---@return any
+function cad.family.load(args) end
+
+---@class keryx.args.family.panel
+
+---Returns the widgets for choosing sizes.
+---@param args keryx.args.family.panel
+---@return any
+function cad.family.panel(args) end
+
+---@class keryx.args.family.remove
+---@field family? string Its name. It can be left out if there is only one.
+
+---Removes a family's table, and leaves its parameters.
+---@param args keryx.args.family.remove
+---@return any
+function cad.family.remove(args) end
+
+---@class keryx.args.family.table_migrate
+---@field version keryx.Number The version that they have.
+---@field fields any The fields.
+
+---Gives stored fields the form of the next version.
+---@param args keryx.args.family.table_migrate
+---@return any
+function cad.family.table_migrate(args) end
 
 cad.feature = {}
 
@@ -340,6 +445,17 @@ function cad.file.save(args) end
 ---@param args keryx.args.file.save_as
 ---@return any
 function cad.file.save_as(args) end
+
+---@class keryx.args.file.visit
+---@field path string A workspace.
+---@field command string The command's id.
+---@field args? any Its arguments, which cannot be elements of this workspace.
+---@field save? boolean Whether that workspace is then saved, and made if there is none.
+
+---Runs one command in another workspace, such as a library, and returns its result.
+---@param args keryx.args.file.visit
+---@return any
+function cad.file.visit(args) end
 
 cad.geometry = {}
 
@@ -611,6 +727,23 @@ function cad.panel.properties(args) end
 
 cad.param = {}
 
+---@class keryx.args.param.assign
+---@field values any Numbers or formulas, by name.
+
+---Does what param.set does for several, and regenerates once.
+---@param args keryx.args.param.assign
+---@return any
+function cad.param.assign(args) end
+
+---@class keryx.args.param.evaluate
+---@field value any A number or a formula.
+---@field as? "length"|"angle"|"number" What it must be. One of length, angle, number.
+
+---Returns a formula's value, in millimeters or degrees.
+---@param args keryx.args.param.evaluate
+---@return any
+function cad.param.evaluate(args) end
+
 ---@class keryx.args.param.get
 ---@field name string The parameter's name.
 
@@ -625,6 +758,14 @@ function cad.param.get(args) end
 ---@param args keryx.args.param.list
 ---@return any
 function cad.param.list(args) end
+
+---@class keryx.args.param.relations
+---@field text string Such as: IF d > 10 THEN t = d / 4; ELSE t = 2; ENDIF
+
+---Sets parameters from a program of assignments and conditions, which stay live.
+---@param args keryx.args.param.relations
+---@return any
+function cad.param.relations(args) end
 
 ---@class keryx.args.param.remove
 ---@field name string The parameter's name.
@@ -660,6 +801,32 @@ function cad.record.start(args) end
 ---@param args keryx.args.record.write
 ---@return any
 function cad.record.write(args) end
+
+cad.result = {}
+
+---@class keryx.args.result.get
+---@field feature keryx.Element|string The feature, or its name.
+
+---Returns a feature's result. A later feature that asks follows it from then on.
+---@param args keryx.args.result.get
+---@return any
+function cad.result.get(args) end
+
+---@class keryx.args.result.own
+
+---Returns the running feature, the result of its last run, and whether it is nested in another.
+---@param args keryx.args.result.own
+---@return any
+function cad.result.own(args) end
+
+---@class keryx.args.result.set
+---@field value any Anything but a shape.
+---@field fault? string Marks the feature as failed for this reason, though what it made stands.
+
+---Gives the running feature a result, which is stored with it.
+---@param args keryx.args.result.set
+---@return any
+function cad.result.set(args) end
 
 cad.script = {}
 
@@ -829,7 +996,7 @@ function cad.shape.cone(args) end
 function cad.shape.ellipse(args) end
 
 ---@class keryx.args.shape.extrude
----@field shape keryx.Shape|keryx.Element A flat, closed curve.
+---@field shape keryx.Shape|keryx.Element Flat, closed curves.
 ---@field height keryx.Number How far; negative for the other way.
 ---@field direction? keryx.Number[]|keryx.Vector|string The curve's normal if left out.
 
@@ -894,7 +1061,7 @@ function cad.shape.join(args) end
 function cad.shape.polyline(args) end
 
 ---@class keryx.args.shape.revolve
----@field shape keryx.Shape|keryx.Element A flat, closed curve.
+---@field shape keryx.Shape|keryx.Element Flat, closed curves.
 ---@field at? keryx.Number[]|keryx.Vector A point on the axis.
 ---@field axis? keryx.Number[]|keryx.Vector|string In the curve's plane.
 ---@field angle? keryx.Number By the right-hand rule.
@@ -957,6 +1124,698 @@ function cad.shape.torus(args) end
 ---@return any
 function cad.shape.transform(args) end
 
+cad.sketch = {}
+
+---@class keryx.args.sketch.arc
+---@field sketch? keryx.Element|string The sketch; it can be left out if a point of it is given.
+---@field from any A point of the sketch, or the place for a new one.
+---@field to any The same, for its end.
+---@field center? any A point of the sketch, or the place for a new one.
+---@field through? any A place on the way, if no center is given.
+---@field with? any Constraints on it, as { kind, on }. Each is left out if it would conflict.
+---@field construction? boolean Whether it is left out of the profile.
+
+---Adds an arc, counterclockwise about a center or else through a place, and returns it.
+---@param args keryx.args.sketch.arc
+---@return any
+function cad.sketch.arc(args) end
+
+---@class keryx.args.sketch.chamfer
+---@field at any Points where two curves end.
+---@field distance keryx.Number Along each line. It becomes one dimension for all of them.
+
+---Cuts off corners of two lines, and returns the new lines.
+---@param args keryx.args.sketch.chamfer
+---@return any
+function cad.sketch.chamfer(args) end
+
+---@class keryx.args.sketch.circle
+---@field sketch? keryx.Element|string The sketch; it can be left out if a point of it is given.
+---@field center any A point of the sketch, or the place for a new one.
+---@field radius keryx.Number A first guess. Above 0.
+---@field with? any Constraints on it, as { kind, on }. Each is left out if it would conflict.
+---@field construction? boolean Whether it is left out of the profile.
+
+---Adds a circle, and returns it.
+---@param args keryx.args.sketch.circle
+---@return any
+function cad.sketch.circle(args) end
+
+---@class keryx.args.sketch.complete
+---@field sketch keryx.Element|string The sketch.
+
+---Adds dimensions until nothing is free, and returns them.
+---@param args keryx.args.sketch.complete
+---@return any
+function cad.sketch.complete(args) end
+
+---@class keryx.args.sketch.constrain
+---@field kind "coincident"|"on"|"center"|"concentric"|"midpoint"|"horizontal"|"vertical"|"parallel"|"perpendicular"|"collinear"|"tangent"|"symmetric"|"equal"|"fix"|"distance"|"horizontal_distance"|"vertical_distance"|"radius"|"diameter"|"angle"|"direction" What is to hold. One of coincident, on, center, concentric, midpoint, horizontal, vertical, parallel, perpendicular, collinear, tangent, symmetric, equal, fix, distance, horizontal_distance, vertical_distance, radius, diameter, angle, direction.
+---@field on any Points and curves. The axis of a symmetry comes last.
+---@field value? any A number or a formula, or for a fix, an x and a y. If left out, what it is now.
+---@field name? string A dimension that has one is a parameter.
+---@field reference? boolean Whether a dimension only measures.
+---@field or_reference? boolean Whether it only measures if it would otherwise conflict.
+---@field here? boolean Whether a fix holds things where they are now, and not where they were drawn.
+---@field at? keryx.Number[]|keryx.Vector Where a dimension's text goes. For an angle, this also picks which of the four it is.
+
+---Adds a constraint or a dimension, and returns it. One that conflicts is kept, and reported.
+---@param args keryx.args.sketch.constrain
+---@return any
+function cad.sketch.constrain(args) end
+
+---@class keryx.args.sketch.copy
+---@field of any Points and curves.
+---@field by? keryx.Number[]|keryx.Vector An offset.
+---@field angle? keryx.Number Counterclockwise, before the offset.
+---@field about? keryx.Number[]|keryx.Vector The center of the turn.
+---@field count? keryx.Number How many, each moved again. At least 1. At most 10000.
+
+---Copies geometry with the constraints within it. Returns the new points and curves.
+---@param args keryx.args.sketch.copy
+---@return any
+function cad.sketch.copy(args) end
+
+---@class keryx.args.sketch.dimension
+---@field sketch keryx.Element|string The sketch.
+---@field reference? boolean Whether a dimension only measures.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Adds the dimension that suits what is clicked, and where its text is put.
+---@param args keryx.args.sketch.dimension
+---@return any
+function cad.sketch.dimension(args) end
+
+---@class keryx.args.sketch.drag
+---@field of any Points and curves.
+---@field to keryx.Number[]|keryx.Vector Where it is pulled to.
+---@field from? keryx.Number[]|keryx.Vector Where it is held; by default, at the first point or the middle of the first curve.
+---@field resize? boolean Whether dimensions that are plain numbers give way, and follow.
+
+---Pulls geometry as far as its constraints allow. Of one circle or arc, it pulls the rim.
+---@param args keryx.args.sketch.drag
+---@return any
+function cad.sketch.drag(args) end
+
+---@class keryx.args.sketch.draw_arc
+---@field sketch keryx.Element|string The sketch.
+---@field construction? boolean Whether it is left out of the profile.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Draws an arc from its ends and a place on it.
+---@param args keryx.args.sketch.draw_arc
+---@return any
+function cad.sketch.draw_arc(args) end
+
+---@class keryx.args.sketch.draw_circle
+---@field sketch keryx.Element|string The sketch.
+---@field construction? boolean Whether it is left out of the profile.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Draws a circle from its center and its rim.
+---@param args keryx.args.sketch.draw_circle
+---@return any
+function cad.sketch.draw_circle(args) end
+
+---@class keryx.args.sketch.draw_line
+---@field sketch keryx.Element|string The sketch.
+---@field construction? boolean Whether it is left out of the profile.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Draws lines from click to click.
+---@param args keryx.args.sketch.draw_line
+---@return any
+function cad.sketch.draw_line(args) end
+
+---@class keryx.args.sketch.draw_point
+---@field sketch keryx.Element|string The sketch.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Draws points.
+---@param args keryx.args.sketch.draw_point
+---@return any
+function cad.sketch.draw_point(args) end
+
+---@class keryx.args.sketch.draw_rectangle
+---@field sketch keryx.Element|string The sketch.
+---@field construction? boolean Whether it is left out of the profile.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Draws a rectangle from two corners.
+---@param args keryx.args.sketch.draw_rectangle
+---@return any
+function cad.sketch.draw_rectangle(args) end
+
+---@class keryx.args.sketch.draw_slot
+---@field sketch keryx.Element|string The sketch.
+---@field construction? boolean Whether it is left out of the profile.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Draws a slot from its two centers and its width.
+---@param args keryx.args.sketch.draw_slot
+---@return any
+function cad.sketch.draw_slot(args) end
+
+---@class keryx.args.sketch.draw_spline
+---@field sketch keryx.Element|string The sketch.
+---@field construction? boolean Whether it is left out of the profile.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Draws a smooth curve through clicks.
+---@param args keryx.args.sketch.draw_spline
+---@return any
+function cad.sketch.draw_spline(args) end
+
+---@class keryx.args.sketch.edit
+---@field sketch keryx.Element|string The sketch.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Selects and drags parts of a sketch, and changes its dimensions.
+---@param args keryx.args.sketch.edit
+---@return any
+function cad.sketch.edit(args) end
+
+---@class keryx.args.sketch.get
+---@field of keryx.Element A point, a curve or a constraint.
+
+---Returns its type and name, and what it has of at, radius, from, to, length, points, value, kind and on. An arc's points are its center, start and end.
+---@param args keryx.args.sketch.get
+---@return any
+function cad.sketch.get(args) end
+
+---@class keryx.args.sketch.item_migrate
+---@field version keryx.Number The version that they have.
+---@field fields any The fields.
+
+---Gives stored fields the form of the next version.
+---@param args keryx.args.sketch.item_migrate
+---@return any
+function cad.sketch.item_migrate(args) end
+
+---@class keryx.args.sketch.line
+---@field sketch? keryx.Element|string The sketch; it can be left out if a point of it is given.
+---@field from any A point of the sketch, or the place for a new one.
+---@field to any The same, for its end.
+---@field with? any Constraints on it, as { kind, on }. Each is left out if it would conflict.
+---@field construction? boolean Whether it is left out of the profile.
+
+---Adds a line, and returns it.
+---@param args keryx.args.sketch.line
+---@return any
+function cad.sketch.line(args) end
+
+---@class keryx.args.sketch.list
+---@field sketch keryx.Element|string The sketch.
+
+---Returns its points, curves, constraints, regions and links, and its plane.
+---@param args keryx.args.sketch.list
+---@return any
+function cad.sketch.list(args) end
+
+---@class keryx.args.sketch.make_center
+---@field sketch keryx.Element|string The sketch.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Click a circle or an arc, and another or a point.
+---@param args keryx.args.sketch.make_center
+---@return any
+function cad.sketch.make_center(args) end
+
+---@class keryx.args.sketch.make_coincident
+---@field sketch keryx.Element|string The sketch.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Click two points, or a point and a curve.
+---@param args keryx.args.sketch.make_coincident
+---@return any
+function cad.sketch.make_coincident(args) end
+
+---@class keryx.args.sketch.make_collinear
+---@field sketch keryx.Element|string The sketch.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Click two lines, or three points.
+---@param args keryx.args.sketch.make_collinear
+---@return any
+function cad.sketch.make_collinear(args) end
+
+---@class keryx.args.sketch.make_equal
+---@field sketch keryx.Element|string The sketch.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Click two lines, or two circles or arcs.
+---@param args keryx.args.sketch.make_equal
+---@return any
+function cad.sketch.make_equal(args) end
+
+---@class keryx.args.sketch.make_fix
+---@field sketch keryx.Element|string The sketch.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Click what is to stay where it is.
+---@param args keryx.args.sketch.make_fix
+---@return any
+function cad.sketch.make_fix(args) end
+
+---@class keryx.args.sketch.make_horizontal
+---@field sketch keryx.Element|string The sketch.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Click a line, or two points.
+---@param args keryx.args.sketch.make_horizontal
+---@return any
+function cad.sketch.make_horizontal(args) end
+
+---@class keryx.args.sketch.make_midpoint
+---@field sketch keryx.Element|string The sketch.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Click a point and a line.
+---@param args keryx.args.sketch.make_midpoint
+---@return any
+function cad.sketch.make_midpoint(args) end
+
+---@class keryx.args.sketch.make_parallel
+---@field sketch keryx.Element|string The sketch.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Click two lines.
+---@param args keryx.args.sketch.make_parallel
+---@return any
+function cad.sketch.make_parallel(args) end
+
+---@class keryx.args.sketch.make_perpendicular
+---@field sketch keryx.Element|string The sketch.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Click two lines, or a line and a circle.
+---@param args keryx.args.sketch.make_perpendicular
+---@return any
+function cad.sketch.make_perpendicular(args) end
+
+---@class keryx.args.sketch.make_symmetric
+---@field sketch keryx.Element|string The sketch.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Click two points, lines or circles, and then the axis.
+---@param args keryx.args.sketch.make_symmetric
+---@return any
+function cad.sketch.make_symmetric(args) end
+
+---@class keryx.args.sketch.make_tangent
+---@field sketch keryx.Element|string The sketch.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Click two curves.
+---@param args keryx.args.sketch.make_tangent
+---@return any
+function cad.sketch.make_tangent(args) end
+
+---@class keryx.args.sketch.make_vertical
+---@field sketch keryx.Element|string The sketch.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Click a line, or two points.
+---@param args keryx.args.sketch.make_vertical
+---@return any
+function cad.sketch.make_vertical(args) end
+
+---@class keryx.args.sketch.mirror
+---@field of any Points and curves.
+---@field about keryx.Element A line.
+
+---Adds mirror images, held symmetric. Returns the new points and curves.
+---@param args keryx.args.sketch.mirror
+---@return any
+function cad.sketch.mirror(args) end
+
+---@class keryx.args.sketch.move
+---@field of any Points and curves.
+---@field by? keryx.Number[]|keryx.Vector An offset.
+---@field angle? keryx.Number Counterclockwise, before the offset.
+---@field about? keryx.Number[]|keryx.Vector The center of the turn.
+
+---Moves and turns geometry with its constraints. It is refused if others hold it.
+---@param args keryx.args.sketch.move
+---@return any
+function cad.sketch.move(args) end
+
+---@class keryx.args.sketch.new
+---@field plane? "xy"|"xz"|"yz" A base plane, unless a face or a datum is given. One of xy, xz, yz.
+---@field face? keryx.Reference|keryx.Reference[]|keryx.Reference[][] A flat face to draw on. At least 1. At most 1. Only plane.
+---@field datum? keryx.Element|string A datum plane, or any feature whose result has a plane.
+---@field offset? keryx.Number Along the normal.
+---@field name? string A name for the feature.
+
+---A plane to draw constrained curves on. Its closed regions can be extruded and revolved.
+---@param args keryx.args.sketch.new
+---@return keryx.Element
+function cad.sketch.new(args) end
+
+---@class keryx.args.sketch.offset
+---@field of any Curves that run end to end.
+---@field distance keryx.Number Outward; for open curves, to the right of the first.
+---@field toward? keryx.Number[]|keryx.Vector A place on the side that is meant.
+
+---Adds curves at a distance from others, with sharp corners. Returns its points and its curves.
+---@param args keryx.args.sketch.offset
+---@return any
+function cad.sketch.offset(args) end
+
+---@class keryx.args.sketch.pack
+---@field name? string The sketch's name. It can be left out if there is only one.
+
+---Returns all that a sketch is, as sketch.unpack takes it.
+---@param args keryx.args.sketch.pack
+---@return any
+function cad.sketch.pack(args) end
+
+---@class keryx.args.sketch.panel
+
+---Returns the widgets for the sketch that is selected in the tree.
+---@param args keryx.args.sketch.panel
+---@return any
+function cad.sketch.panel(args) end
+
+---@class keryx.args.sketch.place
+---@field sketch? keryx.Element|string The sketch to put it into; a new one on xy if left out.
+---@field library string Any workspace.
+---@field name? string The sketch's name. It can be left out if there is only one.
+---@field size? string One of its family's.
+---@field at? keryx.Number[]|keryx.Vector Where its origin goes.
+---@field angle? keryx.Number Counterclockwise.
+
+---Places a copy of a library's sketch. Returns the sketch, the new points and curves, and the names that its parameters got.
+---@param args keryx.args.sketch.place
+---@return any
+function cad.sketch.place(args) end
+
+---@class keryx.args.sketch.point
+---@field sketch? keryx.Element|string The sketch; it can be left out if a point of it is given.
+---@field at any Its x and y, as a first guess.
+---@field with? any Constraints on it, as { kind, on }. Each is left out if it would conflict.
+
+---Adds a point, and returns it.
+---@param args keryx.args.sketch.point
+---@return any
+function cad.sketch.point(args) end
+
+---@class keryx.args.sketch.polyline
+---@field sketch? keryx.Element|string The sketch; it can be left out if a point of it is given.
+---@field points any Points of the sketch, or places for new ones.
+---@field closed? boolean Whether it returns to its start.
+---@field construction? boolean Whether it is left out of the profile.
+
+---Adds lines through points. Returns its points and its curves.
+---@param args keryx.args.sketch.polyline
+---@return any
+function cad.sketch.polyline(args) end
+
+---@class keryx.args.sketch.project
+---@field sketch keryx.Element|string The sketch.
+---@field edges? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Edges that were there before the sketch.
+---@field vertices? keryx.Reference|keryx.Reference[]|keryx.Reference[][] The same, for vertices.
+---@field construction? boolean Whether it is left out of the profile.
+
+---Projects edges and vertices of the model into a sketch, linked. Returns the new points and curves.
+---@param args keryx.args.sketch.project
+---@return any
+function cad.sketch.project(args) end
+
+---@class keryx.args.sketch.rectangle
+---@field sketch? keryx.Element|string The sketch; it can be left out if a point of it is given.
+---@field from any A corner.
+---@field to any The opposite one.
+---@field construction? boolean Whether it is left out of the profile.
+
+---Adds four lines, held level and upright. Returns its points and its curves.
+---@param args keryx.args.sketch.rectangle
+---@return any
+function cad.sketch.rectangle(args) end
+
+---@class keryx.args.sketch.region
+---@field sketch keryx.Element|string The sketch.
+---@field at keryx.Number[]|keryx.Vector A place in it.
+---@field chosen? boolean False takes it out again.
+
+---Chooses a region between curves that may cross. Once any is chosen, the profile is the chosen ones together.
+---@param args keryx.args.sketch.region
+---@return any
+function cad.sketch.region(args) end
+
+---@class keryx.args.sketch.remove
+---@field of any Parts of one sketch.
+
+---Removes points, curves or constraints, and all that is on them.
+---@param args keryx.args.sketch.remove
+---@return any
+function cad.sketch.remove(args) end
+
+---@class keryx.args.sketch.round
+---@field at any Points where two curves end.
+---@field radius keryx.Number It becomes one dimension for all of them.
+
+---Rounds corners with tangent arcs, and returns those. Dimensions to a corner stay as they were.
+---@param args keryx.args.sketch.round
+---@return any
+function cad.sketch.round(args) end
+
+---@class keryx.args.sketch.save
+---@field sketch keryx.Element|string The sketch.
+---@field library string A workspace, which is made if there is none.
+---@field name? string Its name there; by default, the one that it has.
+---@field replace? boolean Whether one of that name gives way.
+
+---Puts a copy of a sketch, with its parameters and families, into a library workspace.
+---@param args keryx.args.sketch.save
+---@return any
+function cad.sketch.save(args) end
+
+---@class keryx.args.sketch.set
+---@field of any Curves or dimensions.
+---@field value? keryx.Number Of a dimension. With width = 40, it is also named.
+---@field name? string A dimension that has one is a parameter.
+---@field reference? boolean Whether a dimension only measures.
+---@field construction? boolean Whether a curve is left out of the profile.
+---@field at? keryx.Number[]|keryx.Vector Where a dimension's text goes.
+
+---Changes dimensions or curves.
+---@param args keryx.args.sketch.set
+---@return any
+function cad.sketch.set(args) end
+
+---@class keryx.args.sketch.slot
+---@field sketch? keryx.Element|string The sketch; it can be left out if a point of it is given.
+---@field from any The center of one end.
+---@field to any That of the other.
+---@field radius keryx.Number Half its width, as a first guess. Above 0.
+---@field with? any Constraints on it, as { kind, on }. Each is left out if it would conflict.
+---@field construction? boolean Whether it is left out of the profile.
+
+---Adds two lines and two arcs, held tangent. Returns its two centers as points, and its curves.
+---@param args keryx.args.sketch.slot
+---@return any
+function cad.sketch.slot(args) end
+
+---@class keryx.args.sketch.spline
+---@field sketch? keryx.Element|string The sketch; it can be left out if a point of it is given.
+---@field points any Points of the sketch, or places for new ones.
+---@field closed? boolean Whether it returns to its start.
+---@field construction? boolean Whether it is left out of the profile.
+
+---Adds a smooth curve through points, and returns it.
+---@param args keryx.args.sketch.spline
+---@return any
+function cad.sketch.spline(args) end
+
+---@class keryx.args.sketch.split
+---@field of any One curve.
+---@field at keryx.Number[]|keryx.Vector A place near it.
+
+---Makes two curves of one, and returns them. A closed one is also split opposite.
+---@param args keryx.args.sketch.split
+---@return any
+function cad.sketch.split(args) end
+
+---@class keryx.args.sketch.status
+---@field sketch keryx.Element|string The sketch.
+
+---Returns state, freedom, free, conflict, cause, conflicts, unsolved and reason.
+---@param args keryx.args.sketch.status
+---@return any
+function cad.sketch.status(args) end
+
+---@class keryx.args.sketch.step_through
+---@field sketch keryx.Element|string The sketch.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Shows the order in which the geometry was determined, a step at each click.
+---@param args keryx.args.sketch.step_through
+---@return any
+function cad.sketch.step_through(args) end
+
+---@class keryx.args.sketch.steps
+---@field sketch keryx.Element|string The sketch.
+
+---Returns the steps that determined the geometry, in order: what each finds, how, and from which constraints.
+---@param args keryx.args.sketch.steps
+---@return any
+function cad.sketch.steps(args) end
+
+---@class keryx.args.sketch.trim
+---@field of any One curve.
+---@field at keryx.Number[]|keryx.Vector A place near the piece.
+
+---Takes away the piece of a curve between the nearest others that meet it. Returns what is left.
+---@param args keryx.args.sketch.trim
+---@return any
+function cad.sketch.trim(args) end
+
+---@class keryx.args.sketch.unpack
+---@field name string Its name.
+---@field packed any What sketch.pack returned.
+---@field replace? boolean Whether one of that name gives way.
+
+---Makes a sketch on xy from a packed one, and returns it.
+---@param args keryx.args.sketch.unpack
+---@return any
+function cad.sketch.unpack(args) end
+
+---@class keryx.args.sketch.use_chamfer
+---@field sketch keryx.Element|string The sketch.
+---@field distance? keryx.Number Along each line.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Cuts off the corners that are clicked.
+---@param args keryx.args.sketch.use_chamfer
+---@return any
+function cad.sketch.use_chamfer(args) end
+
+---@class keryx.args.sketch.use_construction
+---@field sketch keryx.Element|string The sketch.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Turns curves into construction and dimensions into references, or back.
+---@param args keryx.args.sketch.use_construction
+---@return any
+function cad.sketch.use_construction(args) end
+
+---@class keryx.args.sketch.use_copy
+---@field sketch keryx.Element|string The sketch.
+---@field angle? keryx.Number Counterclockwise, about the first click.
+---@field count? keryx.Number How many, each moved again. At least 1. At most 10000.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Copies what is selected from one click to another.
+---@param args keryx.args.sketch.use_copy
+---@return any
+function cad.sketch.use_copy(args) end
+
+---@class keryx.args.sketch.use_mirror
+---@field sketch keryx.Element|string The sketch.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Mirrors what is selected in a line.
+---@param args keryx.args.sketch.use_mirror
+---@return any
+function cad.sketch.use_mirror(args) end
+
+---@class keryx.args.sketch.use_move
+---@field sketch keryx.Element|string The sketch.
+---@field angle? keryx.Number Counterclockwise, about the first click.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Moves what is selected from one click to another.
+---@param args keryx.args.sketch.use_move
+---@return any
+function cad.sketch.use_move(args) end
+
+---@class keryx.args.sketch.use_offset
+---@field sketch keryx.Element|string The sketch.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Draws curves at a distance from others.
+---@param args keryx.args.sketch.use_offset
+---@return any
+function cad.sketch.use_offset(args) end
+
+---@class keryx.args.sketch.use_region
+---@field sketch keryx.Element|string The sketch.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Chooses which regions make the profile, where curves cross or branch.
+---@param args keryx.args.sketch.use_region
+---@return any
+function cad.sketch.use_region(args) end
+
+---@class keryx.args.sketch.use_round
+---@field sketch keryx.Element|string The sketch.
+---@field radius? keryx.Number The radius.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Rounds the corners that are clicked.
+---@param args keryx.args.sketch.use_round
+---@return any
+function cad.sketch.use_round(args) end
+
+---@class keryx.args.sketch.use_split
+---@field sketch keryx.Element|string The sketch.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Splits curves where they are clicked.
+---@param args keryx.args.sketch.use_split
+---@return any
+function cad.sketch.use_split(args) end
+
+---@class keryx.args.sketch.use_trim
+---@field sketch keryx.Element|string The sketch.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Takes away the pieces of curves that are clicked.
+---@param args keryx.args.sketch.use_trim
+---@return any
+function cad.sketch.use_trim(args) end
+
+---@class keryx.args.sketch.why
+---@field of keryx.Element A point, a curve or a constraint.
+
+---Returns the names of all the constraints that a point, a line or a circle rests on.
+---@param args keryx.args.sketch.why
+---@return any
+function cad.sketch.why(args) end
+
 cad.solid = {}
 
 ---@class keryx.args.solid.box
@@ -1015,12 +1874,12 @@ function cad.solid.cut(args) end
 function cad.solid.cylinder(args) end
 
 ---@class keryx.args.solid.extrude
----@field profile keryx.Element|string A flat, closed curve.
+---@field profile keryx.Element|string A sketch, or a flat, closed curve.
 ---@field height? keryx.Number How far; negative for the other way.
----@field direction? keryx.Number[]|keryx.Vector|string If left out, the curve's normal on the side of +z, or failing that +y or +x.
+---@field direction? keryx.Number[]|keryx.Vector|string If left out, the sketch's normal, or the curve's on the side of +z, or failing that +y or +x.
 ---@field name? string A name for the feature.
 
----Sweeps a closed curve along a straight line.
+---Sweeps a profile along a straight line.
 ---@param args keryx.args.solid.extrude
 ---@return keryx.Element
 function cad.solid.extrude(args) end
@@ -1082,13 +1941,13 @@ function cad.solid.mirror(args) end
 function cad.solid.move(args) end
 
 ---@class keryx.args.solid.revolve
----@field profile keryx.Element|string A flat, closed curve.
+---@field profile keryx.Element|string A sketch, or a flat, closed curve.
 ---@field axis? keryx.Number[]|keryx.Vector|string The direction of the axis.
 ---@field at? keryx.Number[]|keryx.Vector A point on the axis.
 ---@field angle? keryx.Number By the right-hand rule. At least -360. At most 360.
 ---@field name? string A name for the feature.
 
----Sweeps a closed curve about an axis in its plane.
+---Sweeps a profile about an axis in its plane.
 ---@param args keryx.args.solid.revolve
 ---@return keryx.Element
 function cad.solid.revolve(args) end
@@ -1149,6 +2008,42 @@ function cad.solid.torus(args) end
 ---@param args keryx.args.solid.unite
 ---@return keryx.Element
 function cad.solid.unite(args) end
+
+cad.standard = {}
+
+---@class keryx.args.standard.bolt
+---@field size? "M3"|"M4"|"M5"|"M6"|"M8"|"M10"|"M12"|"M14"|"M16"|"M18"|"M20" The thread. One of M3, M4, M5, M6, M8, M10, M12, M14, M16, M18, M20.
+---@field length? keryx.Number Under the head. At least 2. At most 10000.
+---@field at? keryx.Number[]|keryx.Vector The center of the face that it bears on.
+---@field axis? keryx.Number[]|keryx.Vector|string Into that face.
+---@field name? string A name for the feature.
+
+---A hexagon head screw of ISO 4017, with a plain shank in place of its thread.
+---@param args keryx.args.standard.bolt
+---@return keryx.Element
+function cad.standard.bolt(args) end
+
+---@class keryx.args.standard.nut
+---@field size? "M3"|"M4"|"M5"|"M6"|"M8"|"M10"|"M12"|"M14"|"M16"|"M18"|"M20" The thread. One of M3, M4, M5, M6, M8, M10, M12, M14, M16, M18, M20.
+---@field at? keryx.Number[]|keryx.Vector The center of the face that it bears on.
+---@field axis? keryx.Number[]|keryx.Vector|string Into that face.
+---@field name? string A name for the feature.
+
+---A hexagon nut of ISO 4032, with a plain bore in place of its thread.
+---@param args keryx.args.standard.nut
+---@return keryx.Element
+function cad.standard.nut(args) end
+
+---@class keryx.args.standard.washer
+---@field size? "M3"|"M4"|"M5"|"M6"|"M8"|"M10"|"M12"|"M14"|"M16"|"M18"|"M20" The thread. One of M3, M4, M5, M6, M8, M10, M12, M14, M16, M18, M20.
+---@field at? keryx.Number[]|keryx.Vector The center of the face that it bears on.
+---@field axis? keryx.Number[]|keryx.Vector|string Into that face.
+---@field name? string A name for the feature.
+
+---A plain washer of ISO 7089.
+---@param args keryx.args.standard.washer
+---@return keryx.Element
+function cad.standard.washer(args) end
 
 cad.step = {}
 
@@ -1240,6 +2135,7 @@ function cad.ui.shortcut(args) end
 ---@field name string Declaring the same name again changes it.
 ---@field label? string What the user sees.
 ---@field commands any A list of commands' ids. An empty one takes the toolbar away.
+---@field within? string A feature's command. It is then shown only in that feature's editor.
 
 ---Adds a group of buttons.
 ---@param args keryx.args.ui.toolbar

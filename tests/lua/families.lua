@@ -107,6 +107,8 @@ case("relations have conditions, and functions from Lua", function()
   factor = 3
   cad.feature.regenerate{}
   near(value("wall"), 15)
+  cad.param.relations{ text = "c = d; twice = c * 2; IF c > 10 THEN c = 10; ENDIF; c = c + 1" }
+  near({ value("c"), value("twice") }, { 11, 80 })
   refused(cad.param.relations, { text = "a = 1\nIF d > 1 THEN b = 2\nENDIF" }, "line 3", "b needs a value")
   refused(cad.param.relations, { text = "IF d > 1 THEN b = 2" }, "line 1", "no ENDIF")
   refused(cad.param.set, { name = "x", value = "pitch(3 deg)" }, "a length is needed")

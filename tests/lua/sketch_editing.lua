@@ -177,3 +177,52 @@ case("constraints that come with a curve are left out where they would conflict"
   cad.sketch.remove{ of = corners[3] }
   same(#cad.sketch.list{ sketch = s.sketch }.curves, 3)
 end)
+
+case("what was made from other geometry moves before that does", function()
+  local s = new()
+  local plate = cad.sketch.rectangle{ sketch = s.sketch, from = { 0, 0 }, to = { 50, 30 } }
+  cad.param.assign{ values = { r = 5, gap = 2 } }
+  cad.sketch.offset{ of = { plate, cad.sketch.round{ at = plate.points, radius = "r" } }, distance = "gap" }
+  cad.param.assign{ values = { r = 12, gap = 100 } }
+  near(kit.shape(s.sketch).size, { 250, 230, 0 }, 0.01)
+  local t = new()
+  local corners, sides = t.plate(50, 30)
+  local notch = t.circle({ 50, 15 }, 5)
+  cad.sketch.trim{ of = notch, at = { 56, 15 } }
+  cad.sketch.trim{ of = sides[2], at = { 50, 15 } }
+  set("w", 100)
+  near({ get(notch).radius, at(corners[3])[1] }, { 5, 100 }, 0.05)
+end)
+
+case("an offset or a chamfer that would turn inside out has no solution", function()
+  local s = new()
+  local corners, sides = s.plate(50, 30)
+  set("gap", -3)
+  cad.sketch.offset{ of = sides, distance = "gap" }
+  kit.has(set("gap", -20).failed[1].reason, "no solution with distance")
+  set("gap", -1)
+  cad.sketch.chamfer{ at = corners, distance = 5 }
+  kit.has(set("h", 8).failed[1].reason, "no solution with h = 8")
+  same(s.status().state, "full")
+end)
+
+case("a half circle on the axis is mirrored, and dimensions along x and y turn with a copy", function()
+  local s = new()
+  local half = cad.sketch.arc{ sketch = s.sketch, center = { 0, 0 }, from = { 0, -5 }, to = { 0, 5 } }
+  local axis = cad.sketch.line{ sketch = s.sketch, from = { 0, -9 }, to = { 0, 9 }, construction = true }
+  cad.sketch.mirror{ of = half, about = axis }
+  near(s.area(), 25 * pi)
+  same(s.status().state, "under")
+  local t = new()
+  local p, sides = t.chain(true, { { 5, 0 }, { 9, 0 }, { 9, 3 } })
+  hold("horizontal_distance", { p[1] }, 5)
+  hold("vertical_distance", { p[1] }, 0)
+  hold("horizontal", { p[1], p[2] })
+  hold("vertical", { sides[2] })
+  hold("horizontal_distance", { sides[3] }, 4, "w")
+  hold("vertical_distance", { sides[3] }, 3)
+  local copy = cad.sketch.copy{ of = sides, by = { 0, 50 }, angle = 120 }
+  t.is("full")
+  set("w", 15)
+  near(at(copy.points[3]), { -10 - 1.5 * sqrt(3), 50 + 10 * sqrt(3) - 1.5 })
+end)

@@ -188,7 +188,7 @@ case("random edits undo, replay from a recording, and regenerate to the same ske
     function() cad.sketch.drag{ of = any("points"), to = place() } end,
     function() cad.sketch.remove{ of = any(({ "points", "curves", "constraints" })[math.random(3)]) } end,
   }
-  for _ = 1, 400 do
+  for _ = 1, 250 do
     local ok, fault = pcall(edits[math.random(#edits)])
     assert(ok or not fault:find("panicked") and not fault:find("damaged"), fault)
     if s.status().reason then

@@ -3,6 +3,7 @@
 mod extensions;
 mod modeling;
 mod panels;
+mod sketching;
 mod viewing;
 
 use std::rc::Rc;

@@ -127,7 +127,7 @@ impl Engine {
             }
             (ParamType::Expression, Value::Text(formula)) => formula.trim().into(),
             (ParamType::Expression, value) => self.number(&value, BARE)?.to_string().into(),
-            (ParamType::Body, value) => self.current_body(self.body_meant(&value)?)?.0.into(),
+            (ParamType::Body, value) => self.current_id(self.body_meant(&value)?)?.into(),
             (ParamType::Subjects, value) => self.subjects(value)?.into(),
             (ParamType::Feature, value) => self.element_meant::<Feature>(&value)?.into(),
             (ParamType::Object, value) => self.element_meant::<Object>(&value)?.into(),

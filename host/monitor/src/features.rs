@@ -134,7 +134,7 @@ impl Engine {
         match (command.run)(self, args.into())? {
             Value::Nil => Ok(None),
             Value::Shape(shape) => self.add_body(self.held(shape)?).map(Some),
-            body @ Value::Id(_) => Ok(Some(self.current_body(self.body_meant(&body)?)?.0)),
+            body @ Value::Id(_) => self.current_id(self.body_meant(&body)?).map(Some),
             other => bail!("a feature returns a body, a shape or nothing, not {other}"),
         }
     }

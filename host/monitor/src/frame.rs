@@ -177,13 +177,24 @@ impl Engine {
     }
 
     /// The body that `id` is now, or has become part of, and its shape.
-    pub(crate) fn current_body(&self, mut id: Id) -> Result<(Id, Rc<Named>)> {
+    pub(crate) fn current_body(&self, id: Id) -> Result<(Id, Rc<Named>)> {
+        match self.current_draft(id)? {
+            (id, Draft { fresh: Some(shape), .. }) => Ok((id, shape)),
+            (id, Draft { body, .. }) => Ok((id, self.stored_shape(body.shape.ok_or_else(|| self.absence(id))?)?)),
+        }
+    }
+
+    /// The same, without having its shape unpacked.
+    pub(crate) fn current_id(&self, id: Id) -> Result<Id> {
+        self.current_draft(id).map(|(id, _)| id)
+    }
+
+    fn current_draft(&self, mut id: Id) -> Result<(Id, Draft)> {
         let mut passed = Vec::new();
         while !passed.contains(&id) {
             passed.push(id);
             match self.draft(id)?.ok_or_else(|| self.absence(id))? {
-                Draft { fresh: Some(shape), .. } => return Ok((id, shape)),
-                Draft { body: Body { shape: Some(blob), .. }, .. } => return Ok((id, self.stored_shape(blob)?)),
+                draft if draft.fresh.is_some() || draft.body.shape.is_some() => return Ok((id, draft)),
                 Draft { body: Body { joined: Some(whole), .. }, .. } => id = whole,
                 Draft { body: Body { used_by, .. }, .. } => {
                     let workspace = self.workspace();

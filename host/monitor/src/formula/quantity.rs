@@ -112,6 +112,7 @@ pub fn function(name: &str, arguments: &[Quantity]) -> Result<Option<Quantity>> 
     Ok(Some(match (name.to_lowercase().as_str(), arguments) {
         ("sin", &[x]) => bare(radians(x)?.sin()),
         ("cos", &[x]) => bare(radians(x)?.cos()),
+        ("tan", &[x]) if radians(x)?.cos().abs() < 1e-12 => bare(f64::INFINITY),
         ("tan", &[x]) => bare(radians(x)?.tan()),
         ("asin", &[x]) => angle(value_in(x, BARE)?.asin()),
         ("acos", &[x]) => angle(value_in(x, BARE)?.acos()),

@@ -34,6 +34,13 @@ fn around_then(text: &str) -> (&str, &str) {
         .map_or((text, ""), |at| (&text[..at], &text[at + 4..]))
 }
 
+fn substitute(formula: &mut String, name: &str, with: &str) -> Result<()> {
+    let uses = super::names(formula)?.into_iter().filter(|&used| used == name);
+    let starts: Vec<usize> = uses.map(|used| used.as_ptr().addr() - formula.as_ptr().addr()).collect();
+    starts.into_iter().rev().for_each(|start| formula.replace_range(start..start + name.len(), &format!("({with})")));
+    tokens::split(formula).map(drop)
+}
+
 impl Program {
     fn scopes(&mut self) -> impl Iterator<Item = &mut Formulas> {
         let inner = self.open.iter_mut().rev().filter_map(|choice| Some(&mut choice.branches.last_mut()?.1));
@@ -46,6 +53,18 @@ impl Program {
         Ok(())
     }
 
+    /// Whatever has read a name so far has meant the formula that it had until now.
+    fn reassign(&mut self, name: &str, mut formula: String) -> Result<()> {
+        let earlier = self.scopes().find_map(|scope| scope.get(name).cloned());
+        if let Some(earlier) = earlier {
+            let conditions =
+                self.open.iter_mut().flat_map(|choice| &mut choice.branches).filter_map(|branch| branch.0.as_mut());
+            conditions.chain([&mut formula]).try_for_each(|text| substitute(text, name, &earlier))?;
+            self.scopes().flat_map(Formulas::values_mut).try_for_each(|text| substitute(text, name, &earlier))?;
+        }
+        self.assign(name, formula)
+    }
+
     /// Reads one statement, and returns what follows it.
     fn read<'a>(&mut self, text: &'a str, line: usize) -> Result<&'a str> {
         let (word, rest) = first_word(text);
@@ -53,7 +72,7 @@ impl Program {
             let formula = rest.trim_start().strip_prefix('=');
             let formula = formula.ok_or_else(|| error!("expected name = formula, not {}", Value::from(text)))?;
             super::check_name(word)?;
-            return self.assign(word, formula.trim().into()).map(|()| "");
+            return self.reassign(word, formula.trim().into()).map(|()| "");
         };
         if word == "if" {
             ensure!(self.open.len() < MAX_NESTING, "a formula is limited to {MAX_NESTING} levels of nesting");

@@ -77,7 +77,7 @@ impl Editor<'_> {
         for (leg, place) in legs.iter().zip(places) {
             ensure!(leg.curve.distance(place) < 10.0 * SAME, "{} is too short for this", self.sketch[leg.id].name());
         }
-        let ends = places.map(|place| self.point(place));
+        let ends = places.map(|place| self.follower(place));
         legs.iter().zip(ends).for_each(|(leg, end)| self.replace_point(leg.id, leg.end, end));
         if keep || legs.iter().any(|leg| self.sketch.users(leg.end).next().is_some()) {
             legs.iter().for_each(|leg| _ = self.relate(Kind::On, &[leg.end, leg.id]));

@@ -97,7 +97,14 @@ fn listed(names: Vec<String>) -> String {
 }
 
 /// The constraints that contradict each other; or else those that the failure rests on and that have changed.
-fn blame(compiled: &Compiled, values: &[f64], solution: &Solution, fault: &Fault, good: &Good) -> (Vec<Id>, String) {
+fn blame(
+    compiled: &Compiled,
+    values: &[f64],
+    solution: &Solution,
+    fault: &Fault,
+    good: &Good,
+    earlier_blame: &[Id],
+) -> (Vec<Id>, String) {
     let (sketch, conflicts) = (&compiled.sketch, compiled.solver.diagnose(values, solution).conflicts);
     if let Some(conflict) = conflicts.first().filter(|conflict| conflict.contradictory) {
         let names = compiled.items_of(&conflict.constraints).into_iter().map(|id| sketch[id].name()).collect();
@@ -110,6 +117,10 @@ fn blame(compiled: &Compiled, values: &[f64], solution: &Solution, fault: &Fault
     let changed: HashSet<Id> = slots().filter(is_new).map(|(slot, _)| slot.owner).collect();
     let mut blamed = compiled.items_of(&fault.support);
     blamed.retain(|&id| changed.contains(&id) || Some(id) > good.newest);
+    // What was added since the first failure is not its cause.
+    if earlier_blame.iter().any(|id| blamed.contains(id)) {
+        blamed.retain(|id| earlier_blame.contains(id) || Some(*id) <= good.newest);
+    }
     if blamed.is_empty() {
         blamed = compiled.items_of(&fault.nearest);
     }
@@ -154,13 +165,13 @@ fn run(host: &Host, place: Place) -> Result<Option<Id>> {
     if !place.face.is_nil() {
         plane = carried(plane, &compiled.sketch);
     }
-    let (mut good, (inputs, mut fault)) =
-        (earlier.map(|earlier| earlier.good).unwrap_or_default(), inputs(host, &compiled, plane));
+    let (mut good, earlier_blame) = earlier.map(|earlier| (earlier.good, earlier.unsolved)).unwrap_or_default();
+    let (inputs, mut fault) = inputs(host, &compiled, plane);
     let (values, mut unsolved) = (compiled.values(&inputs), Vec::from_iter(fault.as_ref().map(|(id, _)| *id)));
     if fault.is_none() {
         let solution = (!compiled.solver.holds_as_drawn(&values)).then(|| compiled.solver.solve(&values));
         if let Some(solution @ Solution { fault: Some(found), .. }) = &solution {
-            let (blamed, reason) = blame(&compiled, &values, solution, found, &good);
+            let (blamed, reason) = blame(&compiled, &values, solution, found, &good, &earlier_blame);
             (unsolved, fault) = (blamed, Some((feature, reason)));
         } else {
             let moved = solution.map(|solution| compiled.moved(&solution.geometry)).unwrap_or_default();

@@ -11,8 +11,7 @@ pub fn register(plugin: &mut Plugin) {
     let help = "Returns state, freedom, free, conflict, cause, conflicts, unsolved and reason.";
     plugin.command(spec("sketch.status", Kind::Query, "Sketch status", help, [the_sketch()]), status);
     let of = || param("of", ParamType::Element, "A point, a curve or a constraint.");
-    let help =
-        "Returns its type and name, and what it has of at, radius, from, to, length, points, value, kind and on.";
+    let help = "Returns its type and name, and what it has of at, radius, from, to, length, points, value, kind and on. An arc's points are its center, start and end.";
     plugin.command(spec("sketch.get", Kind::Query, "Get sketch item", help, [of()]), get);
     let help = "Returns its points, curves, constraints, regions and links, and its plane.";
     plugin.command(spec("sketch.list", Kind::Query, "List sketch items", help, [the_sketch()]), list);

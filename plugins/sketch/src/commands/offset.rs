@@ -224,10 +224,10 @@ fn offset(host: &Host, args: Value) -> Result<Value> {
     let mut joints: Vec<Id> = offsets
         .iter()
         .filter(|(curve, _)| !matches!(curve, Curve::Arc { .. }) || !curve.is_closed())
-        .map(|(_, places)| editor.point(places[0]))
+        .map(|(_, places)| editor.follower(places[0]))
         .collect();
     joints.extend(
-        offsets.last().and_then(|(_, places)| places.last()).filter(|_| !chain.closed).map(|&end| editor.point(end)),
+        offsets.last().and_then(|(_, places)| places.last()).filter(|_| !chain.closed).map(|&end| editor.follower(end)),
     );
     let mut curves = Vec::new();
     for (at, (leg, (curve, places))) in legs.iter().zip(offsets).enumerate() {
@@ -245,7 +245,12 @@ fn offset(host: &Host, args: Value) -> Result<Value> {
             }
         };
         let radius = if let Curve::Arc { radius, .. } = curve { Some(radius) } else { None };
-        curves.push(editor.add(Item { radius, closed: original.closed, ..Item::new(original.sort, &on) }));
+        curves.push(editor.add(Item {
+            radius,
+            closed: original.closed,
+            implied: true,
+            ..Item::new(original.sort, &on)
+        }));
         if original.sort != Sort::Spline {
             let implied = value.as_id().is_some();
             let dimension =

@@ -10,7 +10,7 @@ use super::constrain::tidy;
 use super::{items, items_and_rest, pair, param, place, spec};
 use crate::curve::{SAME, Track};
 use crate::model::{Compiled, Editor, Item, MAX_ITEMS, Open, Sketch, Sort};
-use crate::solver::{Entity, Kind, Pull};
+use crate::solver::{Constraint, Entity, Kind, Pull};
 
 pub fn register(plugin: &mut Plugin) {
     let geometry = || items("Points and curves.");
@@ -63,7 +63,7 @@ pub fn dragged(open: &Open, ids: &[Id], from: DVec2, to: DVec2, yielding: &[Id])
         }
         _ => open.shown.with_points(ids).into_iter().filter_map(pull).collect(),
     };
-    let geometry = compiled.solver.drag(&values, solution.as_ref().unwrap_or_else(|| open.solution()), &pulls);
+    let geometry = compiled.solver.drag(&values, solution.as_ref().unwrap_or_else(|| open.solution()), &[pulls]);
     Ok(open.compiled.shown(&open.compiled.moved(&geometry)))
 }
 
@@ -116,57 +116,53 @@ fn plus(value: &Value, amount: f64) -> Value {
     }
 }
 
-/// An item as it is once all that it is on has been moved. `None` for a constraint that cannot be said of it then.
-fn carried(source: &Sketch, id: Id, transform: DAffine2) -> Option<Item> {
+/// An item as it is once all that it is on has been moved.
+fn carried(source: &Sketch, id: Id, transform: DAffine2) -> Item {
     let (mut item, turn) = (source[id].clone(), transform.matrix2.x_axis.to_angle().to_degrees());
-    let quarters = Some(turn / 90.0)
-        .filter(|quarters| (quarters - quarters.round()).abs() < 1e-9)
-        .map(|quarters| quarters.round() as i32);
-    let is_point = item.sort == Sort::Point;
-    item.at = item.at.map(|at| if is_point { transform.transform_point2(at) } else { transform.transform_vector2(at) });
-    let moved_numbers = |on: &[Id]| -> Value {
-        let numbers = |&id: &Id| {
-            if source[id].sort == Sort::Point {
-                transform.transform_point2(source.point(id)).to_array().to_vec()
-            } else {
-                source.held_numbers(&[id])
-            }
-        };
-        on.iter().flat_map(numbers).collect()
+    let moved = |at| {
+        if source[id].sort == Sort::Point { transform.transform_point2(at) } else { transform.transform_vector2(at) }
     };
-    let swapped = [(Kind::Horizontal, Kind::Vertical), (Kind::HorizontalDistance, Kind::VerticalDistance)];
-    let partner = swapped
-        .into_iter()
-        .find_map(|(a, b)| (item.kind == Some(a)).then_some(b).or((item.kind == Some(b)).then_some(a)));
-    match (item.kind, partner, quarters, &item.on[..]) {
-        (Some(Kind::Fix), _, Some(0), [_]) => {
+    item.at = item.at.map(moved);
+    match (item.kind, item.on.len()) {
+        (Some(Kind::Fix), 1) if turn.abs() < 1e-9 => {
             item.value = item
                 .value
                 .items()
                 .iter()
                 .zip(transform.translation.to_array())
                 .map(|(part, by)| plus(part, by))
-                .collect()
+                .collect();
         }
         _ if item.is_holding() => {
-            item = Item { value: moved_numbers(&item.on), sort: Sort::Constraint, kind: Some(Kind::Fix), ..item }
+            let numbers = |&id: &Id| match source[id].sort {
+                Sort::Point => transform.transform_point2(source.point(id)).to_array().to_vec(),
+                _ => source.held_numbers(&[id]),
+            };
+            item = Item {
+                value: item.on.iter().flat_map(numbers).collect(),
+                sort: Sort::Constraint,
+                kind: Some(Kind::Fix),
+                ..item
+            };
         }
-        (Some(Kind::Direction), ..) if item.drives() => item.value = plus(&item.value, turn),
-        (Some(kind), Some(_), Some(0), [_]) if item.drives() => {
-            item.value = plus(&item.value, transform.translation[usize::from(kind == Kind::VerticalDistance)])
+        (Some(Kind::Direction), _) if item.drives() => item.value = plus(&item.value, turn),
+        (Some(kind @ (Kind::HorizontalDistance | Kind::VerticalDistance)), 1) => {
+            item.turn += turn;
+            let axis = Constraint { turn: item.turn, ..Constraint::new(kind, &[], 0) }.axis();
+            item.value =
+                if item.value.is_nil() { Value::Nil } else { plus(&item.value, transform.translation.dot(axis)) };
         }
-        (_, Some(_), _, [_]) if item.drives() => {
-            item = Item { value: moved_numbers(&item.on), implied: true, ..Item::constraint(Kind::Fix, &item.on) }
+        (Some(kind), _) => {
+            for pair in [[Kind::Horizontal, Kind::Vertical], [Kind::HorizontalDistance, Kind::VerticalDistance]] {
+                let Some(own) = pair.iter().position(|&other| other == kind) else { continue };
+                let quarters = ((item.turn + turn) / 90.0).round();
+                item.kind = Some(pair[(own + quarters.rem_euclid(2.0) as usize) % 2]);
+                item.turn = Some(item.turn + turn - 90.0 * quarters).filter(|rest| rest.abs() > 1e-9).unwrap_or(0.0);
+            }
         }
-        (_, Some(partner), Some(quarters), _) if quarters % 2 != 0 => item.kind = Some(partner),
-        (Some(_), Some(_), None, &[line]) if source[line].sort == Sort::Line => {
-            let way = transform.transform_vector2(source.curve(line)?.way(0.0));
-            item = Item::dimension(Kind::Direction, &[line], tidy(way.to_angle().to_degrees().rem_euclid(360.0)));
-        }
-        (_, Some(_), None, _) => return None,
-        _ => {}
+        (None, _) => {}
     }
-    Some(item)
+    item
 }
 
 /// The geometry, with its points and the constraints that are on nothing else.
@@ -178,15 +174,13 @@ fn closure(sketch: &Sketch, ids: &[Id]) -> BTreeSet<Id> {
 }
 
 impl Editor<'_> {
-    fn carry(&mut self, source: &Sketch, id: Id, transform: DAffine2) -> Result<Option<Item>> {
-        let Some(item) = carried(source, id, transform) else {
-            return self.host.warn(&format!("{} cannot be turned, and was left out", source[id].name())).map(|()| None);
-        };
+    fn carry(&mut self, source: &Sketch, id: Id, transform: DAffine2) -> Result<Item> {
+        let item = carried(source, id, transform);
         let formulas = [&item.value].into_iter().chain(item.value.items()).filter(|value| value.as_text().is_some());
         for formula in formulas.filter(|_| !item.construction) {
             self.evaluate(formula, item.kind.is_some_and(Kind::is_angular))?;
         }
-        Ok(Some(item))
+        Ok(item)
     }
 
     /// Adds moved copies of some items of any sketch, and returns the new points and curves.
@@ -202,7 +196,7 @@ impl Editor<'_> {
             (source[id].sort != Sort::Point, source[id].sort > Sort::Spline, source[id].value.as_id().is_some())
         });
         for &id in ordered.iter().filter(|&&id| source[id].sort != Sort::Basis) {
-            let Some(mut item) = self.carry(source, id, transform)? else { continue };
+            let mut item = self.carry(source, id, transform)?;
             item.on.iter_mut().for_each(|id| *id = copies[id]);
             item.name
                 .take_if(|name| !keep_names || self.sketch.items().any(|(_, other)| other.name.as_ref() == Some(name)));
@@ -212,6 +206,16 @@ impl Editor<'_> {
             copies.insert(id, self.add(item));
         }
         Ok(ordered.iter().filter(|&&id| source[id].sort <= Sort::Spline).map(|id| copies[id]).collect())
+    }
+
+    /// Adds the rest of an arc's circle. It has a center of its own, since two arcs on the same three points would say
+    /// twice that the ends are equally far from it.
+    pub fn other_arc(&mut self, arc: Id) -> Id {
+        let Item { on, construction, .. } = self.sketch[arc].clone();
+        let center = self.follower(self.sketch.point(on[0]));
+        let other = self.curve(Sort::Arc, &[center, on[2], on[1]], construction);
+        self.add(Item { implied: true, ..Item::constraint(Kind::Center, &[arc, other]) });
+        other
     }
 
     pub fn points_and_curves(&self, ids: Vec<Id>) -> Value {
@@ -225,27 +229,23 @@ fn move_items(host: &Host, args: Value) -> Result<Value> {
     let mut editor = Editor::reshaping(host, sketch)?;
     let (source, transform) = (editor.sketch.clone(), motion.transform()?);
     for id in closure(&source, &ids).into_iter().filter(|&id| source[id].sort != Sort::Link) {
-        match editor.carry(&source, id, transform)? {
-            Some(moved) => editor.sketch.change(id, |item| *item = Item { number: item.number, ..moved }),
-            None => editor.remove(&[id]),
-        }
+        let moved = editor.carry(&source, id, transform)?;
+        editor.sketch.insert(id, moved);
     }
     // What is tied to it follows, if it can.
     let Some((_, solved)) = editor.trial()? else { bail!("the constraints do not allow this") };
     let compiled = Compiled::new(solved)?;
-    let (values, points) = (
-        compiled.values(&editor.inputs),
-        source.with_points(&ids).into_iter().filter(|&id| source[id].sort == Sort::Point),
-    );
-    let aims: Vec<(usize, DVec2)> = points
-        .filter_map(|id| {
-            if let Entity::Point(at) = compiled.entity(id)? { Some((at, editor.sketch.point(id))) } else { None }
-        })
-        .collect();
-    let pulls: Vec<Pull> = aims.iter().map(|&(at, aim)| Pull::Point(at, aim)).collect();
-    let geometry = compiled.solver.drag(&values, &compiled.solver.solve(&values), &pulls);
-    if let Some(&(held, _)) = aims.iter().find(|&&(at, aim)| geometry.points[at].distance(aim) > 100.0 * SAME) {
-        bail!("{} is held by its constraints", source[compiled.id(Entity::Point(held))].name());
+    let (values, moved) = (compiled.values(&editor.inputs), source.with_points(&ids));
+    let aims = || editor.sketch.points().enumerate();
+    let pull = |(at, (_, aim))| Pull::Point(at, aim);
+    // First everything is drawn toward where it is meant to be, and then what is moved has its way.
+    let stages = [aims().map(pull).collect(), aims().filter(|(_, (id, _))| moved.contains(id)).map(pull).collect()];
+    let geometry = compiled.solver.drag(&values, &compiled.solver.solve(&values), &stages);
+    let is_held = |&(at, (id, aim)): &(usize, (Id, DVec2))| {
+        moved.contains(&id) && geometry.points[at].distance(aim) > 100.0 * SAME
+    };
+    if let Some((_, (held, _))) = aims().find(is_held) {
+        bail!("{} is held by its constraints", source[held].name());
     }
     editor.redraw(&compiled, &geometry);
     editor.finish(Value::Nil)
@@ -293,9 +293,11 @@ fn mirror(host: &Host, args: Value) -> Result<Value> {
             editor.offer(Item::constraint(Kind::On, &[id, about]))?;
         }
     }
-    for &id in
-        ids.iter().filter(|&&id| source[id].is_curve() && source[id].on.iter().any(|point| images.contains_key(point)))
-    {
+    for &id in ids.iter().filter(|&&id| source[id].is_curve()) {
+        if source[id].on.iter().all(|point| !images.contains_key(point)) {
+            made.extend((source[id].sort == Sort::Arc).then(|| editor.other_arc(id)));
+            continue;
+        }
         let mut image = Item { name: None, ..source[id].clone() };
         image.on.iter_mut().for_each(|point| *point = images.get(point).map_or(*point, |&(image, _)| image));
         if image.sort == Sort::Arc {

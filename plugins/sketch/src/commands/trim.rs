@@ -79,7 +79,7 @@ impl Editor<'_> {
         let place = curve.at(if t > 1.0 { t - 1.0 } else { t });
         let mut ends = other.into_iter().flat_map(|other| self.sketch[other].ends()).flatten();
         ends.find(|&end| self.sketch.point(end).distance(place) < 100.0 * SAME).unwrap_or_else(|| {
-            let point = self.point(place);
+            let point = self.follower(place);
             other
                 .filter(|&other| self.sketch[other].sort != Sort::Spline)
                 .map(|other| self.relate(Kind::On, &[point, other]));
@@ -179,7 +179,7 @@ fn trim(host: &Host, args: Value) -> Result<Value> {
 fn split(host: &Host, args: Value) -> Result<Value> {
     let (mut editor, id, curve, near) = begin(host, &args)?;
     let (t, item) = (curve.nearest(near), editor.sketch[id].clone());
-    let middle = (t, editor.point(curve.at(t)));
+    let middle = (t, editor.follower(curve.at(t)));
     let [first, last] = match item.ends() {
         Some([start, end]) => {
             ensure!(
@@ -189,18 +189,12 @@ fn split(host: &Host, args: Value) -> Result<Value> {
             [[(0.0, start), middle], [middle, (1.0, end)]]
         }
         None => {
-            let opposite = (t + 0.5, editor.point(curve.at((t + 0.5).fract())));
+            let opposite = (t + 0.5, editor.follower(curve.at((t + 0.5).fract())));
             [[middle, opposite], [opposite, (t + 1.0, middle.1)]]
         }
     };
-    // Two arcs with the same center and ends would say twice that those are equally far from it.
     if item.sort == Sort::Circle {
-        let center = editor.point(editor.sketch.point(item.on[0]));
-        let pieces = [
-            editor.piece(id, &curve, first, false)?,
-            editor.curve(Sort::Arc, &[center, last[0].1, last[1].1], item.construction),
-        ];
-        editor.add(Item { implied: true, ..Item::constraint(Kind::Center, &pieces) });
+        let pieces = [editor.piece(id, &curve, first, false)?, editor.other_arc(id)];
         return editor.finish_solved(pieces);
     }
     let pieces = [editor.piece(id, &curve, first, false)?, editor.piece(id, &curve, last, true)?];

@@ -1,6 +1,6 @@
 //! A sketch as the solver takes it.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 
 use keryx_sdk::{Id, Result, Value, error};
 
@@ -32,24 +32,23 @@ pub struct Compiled {
 
 #[derive(Default)]
 struct Entities {
-    by_id: HashMap<Id, Entity>,
-    /// Of the points, the lines and the circles.
+    /// Of the points, the lines and the circles, each in order.
     ids: [Vec<Id>; 3],
 }
 
 impl Entities {
-    fn add(&mut self, id: Id, list: usize, entity: fn(usize) -> Entity) {
-        self.by_id.insert(id, entity(self.ids[list].len()));
-        self.ids[list].push(id);
+    fn find(&self, id: Id) -> Option<Entity> {
+        let within = |list: usize| self.ids[list].binary_search(&id).ok();
+        within(0).map(Entity::Point).or_else(|| within(1).map(Entity::Line)).or_else(|| within(2).map(Entity::Circle))
     }
 
     fn point(&self, id: Id) -> usize {
-        if let Some(&Entity::Point(at)) = self.by_id.get(&id) { at } else { 0 }
+        self.ids[0].partition_point(|&other| other < id)
     }
 
     fn constraint(&self, item: &Item, slot: usize) -> Option<Constraint> {
-        let on = item.on.iter().map(|id| self.by_id.get(id).copied()).collect::<Option<_>>()?;
-        Some(Constraint { kind: item.kind?, on, slot, opposite: item.opposite, implied: item.implied })
+        let on = item.on.iter().map(|&id| self.find(id)).collect::<Option<_>>()?;
+        Some(Constraint { kind: item.kind?, on, slot, opposite: item.opposite, turn: item.turn, implied: item.implied })
     }
 }
 
@@ -62,7 +61,7 @@ impl Compiled {
     pub fn new(sketch: Sketch) -> Result<Self> {
         let (mut problem, mut entities) = (Problem::default(), Entities::default());
         for (id, at) in sketch.points() {
-            entities.add(id, 0, Entity::Point);
+            entities.ids[0].push(id);
             problem.drawn.points.push(at);
         }
         for (id, item) in sketch.items().filter(|(_, item)| item.sort == Sort::Line || item.is_round()) {
@@ -70,12 +69,19 @@ impl Compiled {
             if item.is_round() {
                 problem.circles.push(Circle { center: entities.point(item.on[0]), ends });
                 problem.drawn.radii.extend(item.radius);
-                entities.add(id, 2, Entity::Circle);
+                entities.ids[2].push(id);
             } else {
                 problem.lines.extend(ends);
-                entities.add(id, 1, Entity::Line);
+                entities.ids[1].push(id);
             }
         }
+
+        problem.followers.extend(
+            sketch
+                .items()
+                .filter(|(_, item)| item.implied && item.sort < Sort::Spline)
+                .filter_map(|(id, _)| entities.find(id)),
+        );
 
         let (mut slots, mut owners) = (Vec::new(), Vec::new());
         let slot = |owner, value: &Value, number| Slot {
@@ -90,7 +96,7 @@ impl Compiled {
                     item.on.iter().find(|&&held| sketch[held].sort == Sort::Arc).map(|&arc| sketch[arc].on[2]);
                 let first = slots.len();
                 for &held in item.on.iter().filter(|&&held| matches!(sketch[held].sort, Sort::Point | Sort::Circle)) {
-                    let fix = Constraint::new(Kind::Fix, &[entities.by_id[&held]], slots.len());
+                    let fix = Constraint::new(Kind::Fix, entities.find(held).as_slice(), slots.len());
                     problem.constraints.push(Constraint { implied: item.implied || arc_end == Some(held), ..fix });
                     owners.push(id);
                     for number in sketch.held_numbers(&[held]) {
@@ -129,7 +135,7 @@ impl Compiled {
     }
 
     pub fn entity(&self, id: Id) -> Option<Entity> {
-        self.entities.by_id.get(&id).copied()
+        self.entities.find(id)
     }
 
     pub fn id(&self, entity: Entity) -> Id {

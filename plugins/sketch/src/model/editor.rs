@@ -51,12 +51,17 @@ impl<'a> Editor<'a> {
     pub fn add(&mut self, item: Item) -> Id {
         self.number += 1;
         self.next.0 += 1;
-        self.sketch.0.insert(self.next, Item { number: self.number, ..item }.into());
+        self.sketch.insert(self.next, Item { number: self.number, ..item });
         self.next
     }
 
     pub fn point(&mut self, at: DVec2) -> Id {
         self.add(Item { at: Some(at), ..Item::default() })
+    }
+
+    /// One that is made from other geometry.
+    pub fn follower(&mut self, at: DVec2) -> Id {
+        self.add(Item { at: Some(at), implied: true, ..Item::default() })
     }
 
     /// An arc gets its radius from its start.
@@ -100,7 +105,7 @@ impl<'a> Editor<'a> {
             heirs.entry(leader).or_insert(id);
             self.sketch.change(id, |item| item.value = value);
         }
-        self.sketch.0.retain(|id, _| !doomed.contains(id));
+        self.sketch.retain(|id| !doomed.contains(&id));
     }
 
     /// The value of a number or a formula.
@@ -132,14 +137,17 @@ impl<'a> Editor<'a> {
         if self.trial()?.is_some_and(|(conflicts, _)| conflicts <= before) || self.open.solution().fault.is_some() {
             return Ok(Some(id));
         }
-        self.sketch.0.remove(&id);
+        self.sketch.retain(|other| other != id);
         Ok(None)
     }
 
     /// Makes some geometry of `compiled` the drawing.
     pub fn redraw(&mut self, compiled: &Compiled, geometry: &Geometry) {
         let shown = compiled.shown(&compiled.moved(geometry));
-        self.sketch.0.extend(shown.0.into_iter().filter(|(_, item)| item.sort <= Sort::Spline));
+        shown
+            .items()
+            .filter(|(_, item)| item.sort <= Sort::Spline)
+            .for_each(|(id, item)| self.sketch.insert(id, item.clone()));
     }
 
     /// The same as `finish`, but refused if there is then no solution.
@@ -151,21 +159,23 @@ impl<'a> Editor<'a> {
     /// Writes the changes. Returns `result` with the ids that the new items then have.
     pub fn finish(mut self, result: impl Into<Value>) -> Result<Value> {
         let (host, id, open) = (self.host, self.open.id, self.open.clone());
-        ensure!(self.sketch.0.len() <= MAX_ITEMS, "a sketch is limited to {MAX_ITEMS} points, curves and constraints");
-        if open.shown.0.is_empty() && !self.sketch.0.is_empty() {
+        ensure!(self.sketch.count() <= MAX_ITEMS, "a sketch is limited to {MAX_ITEMS} points, curves and constraints");
+        if open.shown.count() == 0 && self.sketch.count() > 0 {
             let basis = Item { value: to_value(&open.outcome.plane)?, ..Item::new(Sort::Basis, &[]) };
-            self.sketch.0.insert(Id(PROVISIONAL), basis.into());
+            self.sketch.insert(Id(PROVISIONAL), basis);
         }
         if !self.parameters.is_empty() {
             host.call::<Value>("param.assign", args! { values: std::mem::take(&mut self.parameters) })?;
         }
-        let (old, mut real) = (&open.compiled.sketch.0, HashMap::new());
-        let is_changed =
-            |(id, item): &(&Id, &Arc<Item>)| old.get(id).is_none_or(|old| !Arc::ptr_eq(old, item) && old != *item);
-        let (changed, mut new): (Vec<Id>, Vec<Id>) =
-            self.sketch.0.iter().filter(is_changed).map(|(&id, _)| id).partition(|id| id.0 < PROVISIONAL);
-        let mut settled = |sketch: &mut Sketch, own: Id| -> Result<()> {
-            let mut item = sketch.0.remove(&own).map(Arc::unwrap_or_clone).unwrap_or_default();
+        let (changed, gone) = self.sketch.changes_since(&open.compiled.sketch);
+        let new = self.sketch.items().rev().take_while(|(id, _)| id.0 >= PROVISIONAL);
+        let mut written: Vec<(Id, Item)> = new.map(|(id, item)| (id, item.clone())).collect();
+        // Each item is written after those that it is on: the points first, and the old ones last.
+        written.sort_by_key(|(own, item)| (own.0 != PROVISIONAL, item.sort != Sort::Point, *own));
+        written.extend(changed.into_iter().map(|own| (own, self.sketch[own].clone())));
+        self.sketch.retain(|own| own.0 < PROVISIONAL);
+        let mut real = HashMap::new();
+        for (own, mut item) in written {
             let is_within = item.at.is_none_or(|at| at.abs().max_element() <= LARGEST)
                 && item.radius.is_none_or(|radius| radius <= LARGEST);
             ensure!(is_within, "{} would be more than {LARGEST} mm from the origin", item.name());
@@ -177,14 +187,9 @@ impl<'a> Editor<'a> {
                 let args = args! { kind: Item::KIND, name: item.name(), owner: id, fields: to_value(&item)? };
                 real.insert(own, host.call::<Id>("data.add", args)?);
             }
-            sketch.0.insert(real.get(&own).copied().unwrap_or(own), item.into());
-            Ok(())
-        };
-        // Each item is written after those that it is on: the points first, and the old ones last.
-        new.sort_by_key(|&own| (own.0 != PROVISIONAL, self.sketch[own].sort != Sort::Point));
-        new.into_iter().chain(changed).try_for_each(|own| settled(&mut self.sketch, own))?;
-        let gone = old.keys().filter(|id| !self.sketch.0.contains_key(id));
-        gone.into_iter().try_for_each(|&id| host.call::<()>("data.remove", args! { element: id }))?;
+            self.sketch.insert(real.get(&own).copied().unwrap_or(own), item);
+        }
+        gone.into_iter().try_for_each(|id| host.call::<()>("data.remove", args! { element: id }))?;
 
         let digest = host.digest::<Item>(id)?;
         keep((id, digest), Compiled::new(self.sketch)?.into());

@@ -55,6 +55,10 @@ pub struct Item {
     pub closed: bool,
     #[serde(skip_serializing_if = "is_default")]
     pub opposite: bool,
+    /// By how many degrees horizontal and vertical are turned for a constraint.
+    #[serde(skip_serializing_if = "is_default")]
+    pub turn: f64,
+    /// Other constraints may say the same. Of a point or a curve: it was made from others, and follows them.
     #[serde(skip_serializing_if = "is_default")]
     pub implied: bool,
 }
@@ -73,6 +77,7 @@ impl Stored for Item {
         ("construction", "boolean"),
         ("closed", "boolean"),
         ("opposite", "boolean"),
+        ("turn", "number"),
         ("implied", "boolean"),
     ];
 }

@@ -1,6 +1,6 @@
 //! A sketch's items, and the geometry that they make.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use glam::DVec2;
@@ -10,24 +10,28 @@ use super::{Item, Sort};
 use crate::curve::{Curve, SAME};
 use crate::solver::Kind;
 
-/// Oldest first.
+/// Oldest first. Copies share the items that they have not changed.
 #[derive(Debug, Clone, Default)]
-pub struct Sketch(pub(super) BTreeMap<Id, Arc<Item>>);
+pub struct Sketch {
+    ids: Vec<Id>,
+    items: Vec<Arc<Item>>,
+}
 
 impl std::ops::Index<Id> for Sketch {
     type Output = Item;
 
     fn index(&self, id: Id) -> &Item {
-        &self.0[&id]
+        &self.items[self.position(id).unwrap_or(usize::MAX)]
     }
 }
 
 impl Sketch {
     /// Items come from files and scripts, so all that the rest takes for granted is checked here.
     pub fn new(items: Vec<(Id, Item)>) -> Result<Self> {
-        let sketch = Self(items.into_iter().map(|(id, item)| (id, item.into())).collect());
-        let is_point = |id: &Id| sketch.0.get(id).is_some_and(|item| item.sort == Sort::Point);
-        let is_geometry = |id: &Id| sketch.0.get(id).is_some_and(|item| item.sort <= Sort::Spline);
+        let mut sketch = Self::default();
+        items.into_iter().for_each(|(id, item)| sketch.insert(id, item));
+        let is_point = |id: &Id| sketch.get(*id).is_ok_and(|item| item.sort == Sort::Point);
+        let is_geometry = |id: &Id| sketch.get(*id).is_ok_and(|item| item.sort <= Sort::Spline);
         for (_, item) in sketch.items() {
             let (count, is_round) = (item.on.len(), item.radius.is_some());
             let is_sound = match item.sort {
@@ -39,10 +43,8 @@ impl Sketch {
                 Sort::Constraint | Sort::Region | Sort::Link => count > 0,
                 Sort::Basis => count == 0,
             };
-            let has_leader = item
-                .value
-                .as_id()
-                .is_none_or(|leader| sketch.0.get(&leader).is_some_and(|leader| leader.is_dimension()));
+            let has_leader =
+                item.value.as_id().is_none_or(|leader| sketch.get(leader).is_ok_and(|leader| leader.is_dimension()));
             let fits = item.on.iter().all(|id| if item.is_curve() { is_point(id) } else { is_geometry(id) });
             ensure!(
                 is_sound && has_leader && fits && item.kind.is_some() == (item.sort == Sort::Constraint),
@@ -54,23 +56,59 @@ impl Sketch {
     }
 
     pub fn items(&self) -> impl DoubleEndedIterator<Item = (Id, &Item)> {
-        self.0.iter().map(|(&id, item)| (id, &**item))
+        self.ids.iter().copied().zip(self.items.iter().map(|item| &**item))
+    }
+
+    pub fn count(&self) -> usize {
+        self.ids.len()
+    }
+
+    fn position(&self, id: Id) -> Option<usize> {
+        self.ids.binary_search(&id).ok()
+    }
+
+    pub fn insert(&mut self, id: Id, item: Item) {
+        match self.ids.binary_search(&id) {
+            Ok(at) => self.items[at] = item.into(),
+            Err(at) => {
+                self.ids.insert(at, id);
+                self.items.insert(at, item.into());
+            }
+        }
+    }
+
+    pub(super) fn retain(&mut self, is_kept: impl Fn(Id) -> bool) {
+        let mut ids = self.ids.iter();
+        self.items.retain(|_| ids.next().is_some_and(|&id| is_kept(id)));
+        self.ids.retain(|&id| is_kept(id));
+    }
+
+    /// The items of an earlier state that have been changed, and those that are gone.
+    pub(super) fn changes_since(&self, earlier: &Self) -> (Vec<Id>, Vec<Id>) {
+        let (mut changed, mut gone, mut own) = (Vec::new(), Vec::new(), self.items().peekable());
+        for (id, old) in earlier.items() {
+            match own.next_if(|&(next, _)| next == id) {
+                Some((_, new)) => changed.extend((!std::ptr::eq(old, new) && old != new).then_some(id)),
+                None => gone.push(id),
+            }
+        }
+        (changed, gone)
     }
 
     pub fn has(&self, id: Id) -> bool {
-        self.0.contains_key(&id)
+        self.position(id).is_some()
     }
 
     pub fn get(&self, id: Id) -> Result<&Item> {
-        self.0.get(&id).map(|item| &**item).ok_or_else(|| error!("element {id} is not in this sketch"))
+        self.position(id).map(|at| &*self.items[at]).ok_or_else(|| error!("element {id} is not in this sketch"))
     }
 
     pub fn newest(&self) -> Option<Id> {
-        self.0.keys().next_back().copied()
+        self.ids.last().copied()
     }
 
     pub fn change(&mut self, id: Id, change: impl FnOnce(&mut Item)) {
-        self.0.get_mut(&id).map(Arc::make_mut).map(change);
+        self.position(id).map(|at| change(Arc::make_mut(&mut self.items[at])));
     }
 
     pub fn point(&self, id: Id) -> DVec2 {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::numeric::Cluster;
+use super::cluster::Cluster;
 use super::sparse::{Factors, Row, less};
 use super::system::{System, extent};
 
@@ -70,7 +70,7 @@ impl Circuit {
 
 /// The factors of a cluster's slopes at `x`, and a circuit for each relation that follows from those before it.
 pub fn analyze(system: &System, values: &[f64], x: &[f64], cluster: &Cluster) -> (Factors, Vec<Circuit>) {
-    let row = |&at: &usize| cluster.row(&system.relations[at], x, |var| system.scale(var, x));
+    let row = |&at: &usize| cluster.row(system, &system.relations[at].form, x, |var| system.scale(var, x));
     let (rows, sizes): (Vec<Row>, Vec<f64>) = cluster.relations.iter().map(row).unzip();
     let (factors, size) =
         (Factors::new(rows, cluster.vars.len(), ZERO_PIVOT), extent(cluster.vars.iter().map(|&var| x[var])));

@@ -2,8 +2,9 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use super::numeric::Cluster;
+use super::cluster::Cluster;
 use super::plan::Method;
+use super::relation::{Form, Relation};
 use super::system::System;
 use super::translate::Purpose;
 use super::{Constraint, Entity, Kind, Solution, Solver, dependence, translate};
@@ -59,8 +60,14 @@ impl Solver {
             .map(|(var, _)| system.entity(var))
             .collect();
 
-        let told =
-            circuits.iter().filter(|circuit| circuit.is_contradictory() || !system.relations[circuit.last()].implied);
+        // Away from a solution, only what is linear or said twice can be seen to disagree.
+        let is_sure = |circuit: &dependence::Circuit| {
+            let is_linear = |&(at, _): &(usize, f64)| matches!(system.relations[at].form, Form::Sum(_) | Form::Turn(_));
+            solution.is_whole || circuit.shares.len() <= 2 || circuit.shares.iter().all(is_linear)
+        };
+        let contradicts =
+            |circuit: &dependence::Circuit| circuit.is_contradictory() && solution.fault.is_some() && is_sure(circuit);
+        let told = circuits.iter().filter(|circuit| contradicts(circuit) || !system.relations[circuit.last()].implied);
         let conflict = |circuit: &dependence::Circuit| Conflict {
             constraints: circuit
                 .smallest(&circuits)
@@ -68,7 +75,7 @@ impl Solver {
                 .iter()
                 .filter_map(|&(at, _)| system.relations[at].source)
                 .collect(),
-            contradictory: circuit.is_contradictory() && solution.fault.is_some(),
+            contradictory: contradicts(circuit),
         };
         let mut conflicts: Vec<Conflict> =
             told.map(conflict).filter(|conflict| !conflict.constraints.is_empty()).collect();
@@ -122,7 +129,7 @@ impl Solver {
         // One that barely holds what it should is taken only if no better one will.
         for least in [0.2, 1e-2, 1e-6] {
             for (candidate, relation) in candidates.iter().zip(&relations) {
-                let row = |relation| whole.row(relation, x, |var| system.scale(var, x)).0;
+                let row = |relation: &Relation| whole.row(system, &relation.form, x, |var| system.scale(var, x)).0;
                 if factors.rank() < x.len()
                     && relation.as_ref().is_some_and(|relation| factors.admit(&row(relation), least))
                 {

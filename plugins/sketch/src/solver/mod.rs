@@ -4,9 +4,10 @@
 //! What no rule can build is solved numerically. Verdicts come from the rank of the relations, and not from the rules.
 
 mod blocks;
+mod cluster;
 mod dependence;
 mod diagnosis;
-mod numeric;
+mod path;
 mod plan;
 mod problem;
 mod relation;
@@ -20,6 +21,7 @@ use std::sync::{Arc, OnceLock};
 
 use glam::DVec2;
 
+use self::cluster::Cluster;
 pub use self::diagnosis::{Conflict, Diagnosis, Stage};
 use self::plan::{Method, Plan};
 pub use self::problem::{Circle, Constraint, Entity, Geometry, Kind, Problem};
@@ -111,17 +113,31 @@ impl Solver {
                 return solution;
             }
         }
-        let mut x = system.drawn.clone();
-        let (plan, is_whole) = Plan::infer(system, values, &mut x);
-        let solution = self.judged(values, x, plan.into(), is_whole);
+        let mut solution = self.inferred(values, &[]);
+        if !solution.is_whole && self.inadmissible(values).is_none() {
+            // A relation that contradicts others may have led the steps astray, so each that could is left for last.
+            let (whole, mut witness) = (Cluster::whole(system), solution.x.clone());
+            whole.find_witness(system, values, &mut witness);
+            let circuits = dependence::analyze(system, values, &witness, &whole).1;
+            let aside: Vec<usize> = circuits.iter().map(dependence::Circuit::last).collect();
+            let without = (!aside.is_empty()).then(|| self.inferred(values, &aside));
+            solution = without.filter(|found| found.is_whole).unwrap_or(solution);
+        }
         if solution.fault.is_none() && !solution.plan.is_special {
             self.plan.get_or_init(|| solution.plan.clone());
         }
         solution
     }
 
-    fn judged(&self, values: &[f64], x: Vec<f64>, plan: Arc<Plan>, is_whole: bool) -> Solution {
+    fn inferred(&self, values: &[f64], aside: &[usize]) -> Solution {
+        let mut x = self.system.drawn.clone();
+        let (plan, is_whole) = Plan::infer(&self.system, values, aside, &mut x);
+        self.judged(values, x, plan.into(), is_whole)
+    }
+
+    fn judged(&self, values: &[f64], mut x: Vec<f64>, plan: Arc<Plan>, mut is_whole: bool) -> Solution {
         let system = &self.system;
+        plan.join_ends(system, &mut x);
         let at_nodes = |nodes: &[Node], more: Option<usize>| {
             let steps = plan.steps.iter().filter(|step| step.nodes.iter().any(|node| nodes.contains(node)));
             let nearest: BTreeSet<usize> = steps.flat_map(|step| step.constraints(system)).chain(more).collect();
@@ -131,45 +147,59 @@ impl Solver {
             Some(at_nodes(&[], Some(constraint)))
         } else if let Some(failed) = plan.steps.last().filter(|_| !is_whole) {
             Some(at_nodes(&failed.nodes[..1], None))
-        } else if let Some(at) = self.unmet(plan.spare.iter().copied(), values, &x, dependence::TOLERANCE) {
-            Some(at_nodes(&system.nodes_of[at], system.relations[at].source))
+        } else if let Some(nodes) = self.inside_out(&x) {
+            is_whole = false;
+            Some(at_nodes(&nodes, None))
         } else {
-            self.inside_out(&x).map(|nodes| at_nodes(&nodes, None))
+            let unmet = self.unmet(plan.spare.iter().copied(), values, &x, dependence::TOLERANCE);
+            unmet.map(|at| at_nodes(&system.nodes_of[at], system.relations[at].source))
         };
         Solution { geometry: system.geometry(&x), fault, x, plan, is_whole }
     }
 
-    /// A circle that has shrunk to nothing, or a line that runs backward from where an arc joins it smoothly.
+    /// A circle that has shrunk to nothing; or a line that runs backward, if an arc joins it smoothly or it is a follower's.
     fn inside_out(&self, x: &[f64]) -> Option<Vec<Node>> {
         let (system, problem) = (&self.system, self.problem());
-        let mut radii = problem.radius_var(0)..x.len();
-        let backward = |relation: &relation::Relation| {
-            let Form::Along { points: [center, end], line } = relation.form else { return None };
-            let Entity::Line(at) = system.entity(line.var) else { return None };
-            let [from, to] = problem.lines[at].map(|end| 2 * end);
-            let is_backward =
-                [from, to].contains(&end) && line.direction(x).dot(point(x, to) - point(x, from)) < -SMALLEST;
-            (is_backward && problem.circles.iter().any(|circle| 2 * circle.center == center)).then(|| vec![from, to])
+        let is_strict = |line: usize| {
+            let ends = problem.lines[line];
+            let joins_arc = |&at: &usize| matches!(system.relations[at].form, Form::Along { points: [center, end], .. } if system.is_arc_center[center / 2] && ends.contains(&(end / 2)));
+            let mut parts = ends.map(Entity::Point).into_iter().chain([Entity::Line(line)]);
+            !system.is_passive(line)
+                && (parts.any(|part| problem.followers.contains(&part))
+                    || system.relations_at[problem.track(line).var].iter().any(joins_arc))
         };
-        radii.find(|&var| x[var] < SMALLEST).map(|var| vec![var]).or_else(|| system.relations.iter().find_map(backward))
+        let ends = |line: usize| problem.lines[line].map(|end| 2 * end);
+        let is_backward = |&line: &usize| {
+            problem.track(line).direction(x).dot(point(x, ends(line)[1]) - point(x, ends(line)[0])) < -SMALLEST
+                && is_strict(line)
+        };
+        let vanished = (problem.radius_var(0)..x.len()).find(|&var| x[var] < SMALLEST).map(|var| vec![var]);
+        vanished.or_else(|| (0..problem.lines.len()).find(is_backward).map(|line| ends(line).into()))
     }
 
     /// The geometry once what is pulled has come as near as the constraints let it. All else moves as little as it can.
-    pub fn drag(&self, values: &[f64], from: &Solution, pulls: &[Pull]) -> Geometry {
+    /// Each stage begins where the last one ended.
+    pub fn drag(&self, values: &[f64], from: &Solution, stages: &[Vec<Pull>]) -> Geometry {
+        let pulled = stages.iter().fold(from.x.clone(), |x, pulls| self.pulled(values, &from.plan, &x, pulls));
+        self.system.geometry(&pulled)
+    }
+
+    fn pulled(&self, values: &[f64], plan: &Plan, start: &[f64], pulls: &[Pull]) -> Vec<f64> {
         let aims = pulls.iter().flat_map(|pull| match *pull {
             Pull::Point(at, to) => vec![(2 * at, to.x), (2 * at + 1, to.y)],
             Pull::Radius(at, to) => vec![(self.problem().radius_var(at), to)],
         });
         let mut aims: Vec<(usize, f64)> = aims.collect();
         let determined: BTreeSet<Node> =
-            from.plan.steps.iter().filter(|step| step.determines()).flat_map(|step| step.nodes.clone()).collect();
+            plan.steps.iter().filter(|step| step.determines()).flat_map(|step| step.nodes.clone()).collect();
+        aims.sort_by_key(|&(var, _)| var);
         aims.retain(|&(var, _)| !determined.contains(&self.system.node(var)));
-        let (held, mut x): (Vec<usize>, _) = (aims.iter().map(|&(var, _)| var).collect(), from.x.clone());
+        let (held, mut x): (Vec<usize>, _) = (aims.iter().map(|&(var, _)| var).collect(), start.to_vec());
         // The last strides ask again, since what is held gives way a little each time.
         for stride in 1..=DRAG_STRIDES + 3 {
             let (mut next, share) = (x.clone(), (stride as f64 / DRAG_STRIDES as f64).min(1.0));
-            aims.iter().for_each(|&(var, aim)| next[var] = from.x[var] + (aim - from.x[var]) * share);
-            let follows = from.plan.steps.iter().all(|step| match &step.method {
+            aims.iter().for_each(|&(var, aim)| next[var] = start[var] + (aim - start[var]) * share);
+            let follows = plan.steps.iter().all(|step| match &step.method {
                 Method::Numeric(cluster) if !step.determines() => {
                     cluster.settle(&self.system, values, &mut next, &held)
                 }
@@ -177,11 +207,11 @@ impl Solver {
             });
             if follows
                 && self.inside_out(&next).is_none()
-                && self.unmet(from.plan.spare.iter().copied(), values, &next, dependence::TOLERANCE).is_none()
+                && self.unmet(plan.spare.iter().copied(), values, &next, dependence::TOLERANCE).is_none()
             {
                 x = next;
             }
         }
-        self.system.geometry(&x)
+        x
     }
 }

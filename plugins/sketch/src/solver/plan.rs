@@ -6,8 +6,8 @@ use std::collections::{BTreeSet, VecDeque};
 use smallvec::{SmallVec, smallvec};
 
 use super::Entity;
-use super::numeric::Cluster;
-use super::relation::Relation;
+use super::cluster::Cluster;
+use super::relation::{Relation, point};
 use super::rules::{Miss, Premise, RULES, Rule, Site};
 use super::system::{Node, System};
 use super::{blocks, dependence};
@@ -32,6 +32,8 @@ pub struct Plan {
     pub steps: Vec<Step>,
     /// The relations that no step uses.
     pub spare: Vec<usize>,
+    /// The lines that no step finds. They only join their ends.
+    pub unbuilt: Vec<usize>,
     /// With other values, other steps might have been chosen.
     pub is_special: bool,
 }
@@ -69,23 +71,36 @@ impl Step {
 
 impl Plan {
     /// Makes the plan, and carries it out as it goes. It ends early, and gives false, at a step that has no solution.
-    pub fn infer(system: &System, values: &[f64], x: &mut [f64]) -> (Self, bool) {
+    /// No step uses the relations that are set `aside`.
+    pub fn infer(system: &System, values: &[f64], aside: &[usize], x: &mut [f64]) -> (Self, bool) {
         let mut inference = Inference {
             system,
             values,
             x,
-            plan: Self::default(),
+            plan: Self { spare: aside.to_vec(), ..Self::default() },
             known: vec![false; system.drawn.len()],
             awake: vec![false; system.drawn.len()],
             used: vec![false; system.relations.len()],
             open: system.nodes_of.iter().map(SmallVec::len).collect(),
             agenda: VecDeque::new(),
         };
+        aside.iter().for_each(|&at| inference.used[at] = true);
         (0..system.relations.len()).for_each(|at| inference.wake(at));
         let is_whole = inference.run().is_ok();
         let Inference { mut plan, used, .. } = inference;
-        plan.spare.extend((0..used.len()).filter(|&at| !used[at]));
+        let is_idle = |at| system.line_held_by(at).is_some_and(|line| system.is_passive(line));
+        plan.spare.extend((0..used.len()).filter(|&at| !used[at] && !is_idle(at)));
         (plan, is_whole)
+    }
+
+    /// Lays the lines that no step finds through their ends.
+    pub fn join_ends(&self, system: &System, x: &mut [f64]) {
+        for &line in &self.unbuilt {
+            let (track, [from, to]) =
+                (system.problem.track(line), system.problem.lines[line].map(|end| point(x, 2 * end)));
+            x[track.var] = (to - from).to_angle();
+            x[track.var + 1] += track.height(x, from);
+        }
     }
 
     /// All the constraints that some nodes rest on, through the steps that found them and those before.
@@ -138,18 +153,26 @@ impl Inference<'_> {
                 let is_within = |&at: &usize| {
                     self.system.nodes_of[at].iter().all(|node| self.known[*node] || nodes.binary_search(node).is_ok())
                 };
-                let relations = nodes.iter().flat_map(|&node| self.unused_at(node)).filter(is_within).collect();
+                let relations = nodes.iter().flat_map(|&node| self.active_at(node)).filter(is_within).collect();
                 if !nodes.is_empty() {
                     self.solve(Cluster::new(self.system, nodes, relations))?;
                     self.chain()?;
                 }
             }
         }
-        self.clusters().into_iter().try_for_each(|loose| self.solve(loose))
+        self.clusters().into_iter().try_for_each(|loose| self.solve(loose))?;
+        self.plan.unbuilt = (0..self.system.problem.lines.len())
+            .filter(|&line| !self.known[self.system.problem.track(line).var])
+            .collect();
+        Ok(())
     }
 
     fn unused_at(&self, node: Node) -> impl Iterator<Item = usize> {
         self.system.relations_at[node].iter().copied().filter(|&at| !self.used[at])
+    }
+
+    fn active_at(&self, node: Node) -> impl Iterator<Item = usize> {
+        self.unused_at(node).filter(|&at| self.system.line_held_by(at).is_none_or(|line| !self.system.is_passive(line)))
     }
 
     fn wake(&mut self, relation: usize) {
@@ -226,7 +249,7 @@ impl Inference<'_> {
         self.record(step, outcome)
     }
 
-    /// The nodes that are not known, in groups that no unused relation joins.
+    /// The nodes that are not known, in groups that no unused relation joins. A passive line is in none.
     fn clusters(&self) -> Vec<Cluster> {
         let (mut seen, mut clusters) = (self.known.clone(), Vec::new());
         for first in self.system.nodes() {
@@ -234,8 +257,8 @@ impl Inference<'_> {
             while let Some(node) = pending.pop() {
                 if !std::mem::replace(&mut seen[node], true) {
                     nodes.push(node);
-                    relations.extend(self.unused_at(node));
-                    pending.extend(self.unused_at(node).flat_map(|at| &self.system.nodes_of[at]));
+                    relations.extend(self.active_at(node));
+                    pending.extend(self.active_at(node).flat_map(|at| &self.system.nodes_of[at]));
                 }
             }
             clusters.extend((!relations.is_empty()).then(|| Cluster::new(self.system, nodes, relations)));

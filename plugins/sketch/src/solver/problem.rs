@@ -1,5 +1,7 @@
 //! What the solver is asked: geometry as it was drawn, and the constraints on it.
 
+use std::collections::HashSet;
+
 use glam::DVec2;
 use serde::{Deserialize, Serialize};
 
@@ -58,13 +60,21 @@ pub struct Constraint {
     pub slot: usize,
     /// An angle or a direction is that of its last line, turned about.
     pub opposite: bool,
+    /// By how many degrees horizontal and vertical are turned for it.
+    pub turn: f64,
     /// Others may already say the same, and that is no fault.
     pub implied: bool,
 }
 
 impl Constraint {
     pub fn new(kind: Kind, on: &[Entity], slot: usize) -> Self {
-        Self { kind, on: on.to_vec(), slot, opposite: false, implied: false }
+        Self { kind, on: on.to_vec(), slot, opposite: false, turn: 0.0, implied: false }
+    }
+
+    /// Horizontal or vertical, as it has them.
+    pub fn axis(&self) -> DVec2 {
+        let level = DVec2::from_angle(self.turn.to_radians());
+        if matches!(self.kind, Kind::Vertical | Kind::VerticalDistance) { level.perp() } else { level }
     }
 
     /// A length cannot be negative, since that would change sides.
@@ -99,6 +109,9 @@ pub struct Problem {
     pub lines: Vec<[usize; 2]>,
     pub circles: Vec<Circle>,
     pub constraints: Vec<Constraint>,
+    /// What was made from other geometry, as by rounding or an offset. It moves before that does, and a line that is or
+    /// ends on one cannot run backward.
+    pub followers: HashSet<Entity>,
 }
 
 impl Problem {
@@ -132,17 +145,17 @@ impl Problem {
         let beside = |point: usize, line: usize| {
             course(line).normalize_or_zero().perp_dot(points[point] - points[self.lines[line][0]]).abs()
         };
-        let span = || self.pair(&constraint.on).map(|[from, to]| (points[to] - points[from]).abs());
+        let span = || self.pair(&constraint.on).map(|[from, to]| points[to] - points[from]);
         let degrees = |radians: f64| (radians.to_degrees() + 1e-9).rem_euclid(360.0) - 1e-9;
         Some(match (constraint.kind, &constraint.on[..]) {
             (Kind::Distance, &[Line(first), Line(second)]) => beside(self.lines[second][0], first),
             (Kind::Distance, &[other, Line(line)] | &[Line(line), other]) => beside(self.point_of(other)?, line),
             (Kind::Distance, &[Circle(a), Circle(b)]) if self.are_concentric(a, b) => (radii[a] - radii[b]).abs(),
             (Kind::Distance, _) => span()?.length(),
-            (Kind::HorizontalDistance, &[Point(point)]) => points[point].x,
-            (Kind::VerticalDistance, &[Point(point)]) => points[point].y,
-            (Kind::HorizontalDistance, _) => span()?.x,
-            (Kind::VerticalDistance, _) => span()?.y,
+            (Kind::HorizontalDistance | Kind::VerticalDistance, &[Point(point)]) => {
+                points[point].dot(constraint.axis())
+            }
+            (Kind::HorizontalDistance | Kind::VerticalDistance, _) => span()?.dot(constraint.axis()).abs(),
             (Kind::Radius, &[Circle(circle)]) => radii[circle],
             (Kind::Diameter, &[Circle(circle)]) => 2.0 * radii[circle],
             (Kind::Angle, &[Line(first), Line(second)]) => {

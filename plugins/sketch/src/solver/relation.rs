@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 /// A position in the list of numbers. A point has two in a row, and so has a line: its direction, then its offset.
 pub type Var = usize;
 
-pub type Terms = SmallVec<[(Var, f64); 3]>;
+pub type Terms = SmallVec<[(Var, f64); 4]>;
 
 pub fn point(x: &[f64], var: Var) -> DVec2 {
     DVec2::new(x[var], x[var + 1])

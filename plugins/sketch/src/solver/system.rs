@@ -3,7 +3,7 @@
 use glam::DVec2;
 use smallvec::SmallVec;
 
-use super::relation::{Relation, Track, Var, point};
+use super::relation::{Form, Relation, Track, Var, point};
 use super::translate::{self, Purpose};
 use super::{Entity, Geometry, Problem};
 
@@ -25,6 +25,8 @@ pub struct System {
     pub nodes_of: Vec<SmallVec<[Node; 4]>>,
     pub relations_at: Vec<SmallVec<[usize; 4]>>,
     pub drawn: Vec<f64>,
+    /// By half its first variable.
+    pub is_arc_center: Vec<bool>,
 }
 
 impl Problem {
@@ -50,8 +52,16 @@ impl System {
         let drawn = problem.variables();
         let relations = translate::all(&problem, &drawn, purpose)?;
         let relations_at = vec![SmallVec::new(); drawn.len()];
-        let mut system =
-            Self { problem, nodes_of: Vec::with_capacity(relations.len()), relations, relations_at, drawn };
+        let mut is_arc_center = vec![false; drawn.len()];
+        problem.circles.iter().filter(|circle| circle.ends.is_some()).for_each(|arc| is_arc_center[arc.center] = true);
+        let mut system = Self {
+            problem,
+            nodes_of: Vec::with_capacity(relations.len()),
+            relations,
+            relations_at,
+            drawn,
+            is_arc_center,
+        };
         for at in 0..system.relations.len() {
             let mut nodes = SmallVec::new();
             system.relations[at].form.linearized(&system.drawn, |var, _| {
@@ -63,6 +73,19 @@ impl System {
             system.nodes_of.push(nodes);
         }
         Ok(system)
+    }
+
+    /// The line whose own end a relation holds on it.
+    pub fn line_held_by(&self, relation: usize) -> Option<usize> {
+        let Relation { form: Form::Beside { line, .. }, source: None, .. } = self.relations[relation] else {
+            return None;
+        };
+        if let Entity::Line(line) = self.entity(line.var) { Some(line) } else { None }
+    }
+
+    /// Whether nothing is said of a line but that it joins its ends.
+    pub fn is_passive(&self, line: usize) -> bool {
+        self.relations_at[self.problem.track(line).var].len() == 2
     }
 
     pub fn entity(&self, var: Var) -> Entity {

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::f64::consts::{FRAC_PI_2, PI};
 
+use glam::DVec2;
 use petgraph::unionfind::UnionFind;
 use smallvec::smallvec;
 
@@ -12,6 +13,10 @@ use super::{Constraint, Entity, Kind, Problem};
 
 pub fn side(amount: f64) -> f64 {
     if amount < 0.0 { -1.0 } else { 1.0 }
+}
+
+fn coordinate(point: usize, axis: DVec2) -> impl Iterator<Item = (Var, f64)> {
+    (2 * point..).zip(axis.to_array()).filter(|&(_, share)| share != 0.0)
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -163,11 +168,10 @@ impl<'a> Translation<'a> {
                 let [from, to] = problem.pair(rest)?;
                 self.balance(&[(*middle, 1.0), (from, -0.5), (to, -0.5)]);
             }
-            (Kind::Horizontal, &[Line(line)]) => self.turn(&[(line, 1.0)], 0.0),
-            (Kind::Vertical, &[Line(line)]) => self.turn(&[(line, 1.0)], FRAC_PI_2),
-            (Kind::Horizontal | Kind::Vertical, _) => {
-                self.zero(self.difference(on, usize::from(*kind == Kind::Horizontal))?)
+            (Kind::Horizontal | Kind::Vertical, &[Line(line)]) => {
+                self.turn(&[(line, 1.0)], constraint.axis().to_angle())
             }
+            (Kind::Horizontal | Kind::Vertical, _) => self.zero(self.difference(on, constraint.axis().perp())?),
             (Kind::Parallel, &[Line(a), Line(b)]) => self.turn(&[(a, -1.0), (b, 1.0)], 0.0),
             (Kind::Perpendicular, &[Line(a), Line(b)]) => self.turn(&[(a, -1.0), (b, 1.0)], FRAC_PI_2),
             (Kind::Perpendicular, &[Line(line), Circle(circle)]) => self.zero(self.beside(self.center(circle), line)),
@@ -217,8 +221,8 @@ impl<'a> Translation<'a> {
         Some(())
     }
 
-    fn difference(&self, on: &[Entity], axis: usize) -> Option<Form> {
-        self.problem.pair(on).map(|[from, to]| Form::Sum(smallvec![(2 * from + axis, -1.0), (2 * to + axis, 1.0)]))
+    fn difference(&self, on: &[Entity], axis: DVec2) -> Option<Form> {
+        self.problem.pair(on).map(|[from, to]| Form::Sum(coordinate(from, -axis).chain(coordinate(to, axis)).collect()))
     }
 
     fn imply_parallel(&mut self, a: usize, b: usize) {
@@ -226,8 +230,11 @@ impl<'a> Translation<'a> {
         self.turn(&[(a, -1.0), (b, 1.0)], 0.0);
     }
 
-    fn add_dimension(&mut self, &Constraint { kind, ref on, slot, opposite, .. }: &Constraint) -> Option<()> {
-        let (problem, axis) = (self.problem, usize::from(kind == Kind::VerticalDistance));
+    fn add_dimension(
+        &mut self,
+        constraint @ &Constraint { kind, ref on, slot, opposite, .. }: &Constraint,
+    ) -> Option<()> {
+        let (problem, axis) = (self.problem, constraint.axis());
         let (half_turn, degrees) = (if opposite { PI } else { 0.0 }, Some((slot, PI / 180.0)));
         match (kind, &on[..]) {
             (Kind::Distance, &[Line(a), Line(b)]) => {
@@ -245,7 +252,7 @@ impl<'a> Translation<'a> {
                 self.as_drawn(Form::Apart { points, radii: Terms::new() }, slot);
             }
             (Kind::HorizontalDistance | Kind::VerticalDistance, &[Point(at)]) => {
-                self.push(Form::Sum(smallvec![(2 * at + axis, 1.0)]), 0.0, Some((slot, 1.0)));
+                self.push(Form::Sum(coordinate(at, axis).collect()), 0.0, Some((slot, 1.0)));
             }
             (Kind::HorizontalDistance | Kind::VerticalDistance, _) => self.as_drawn(self.difference(on, axis)?, slot),
             (Kind::Radius, &[Circle(circle)]) => {

@@ -128,8 +128,8 @@ fn span(sketch: &Sketch, item: &Item, label: Option<DVec2>) -> Option<([DVec2; 2
     Some((
         ends,
         match item.kind? {
-            Kind::HorizontalDistance => DVec2::X,
-            Kind::VerticalDistance => DVec2::Y,
+            Kind::HorizontalDistance => DVec2::from_angle(item.turn.to_radians()),
+            Kind::VerticalDistance => DVec2::from_angle(item.turn.to_radians()).perp(),
             _ => (ends[1] - ends[0]).normalize_or(DVec2::X),
         },
     ))

@@ -189,6 +189,9 @@ pub struct CommandSpec {
     pub params: Vec<ParamSpec>,
     /// Whether its dialog runs it, and takes it back, after each change. Unless this is given, only features do.
     pub preview: Option<bool>,
+    /// For a feature: a tool that the window opens on it, once it is made and whenever it is edited. Until the user
+    /// finishes, that tool returns after every other, and tools get the feature and the state that the last one left.
+    pub editor: Option<String>,
     /// Lua that shows its use. `keryx plugin test` runs each in a new workspace.
     #[serde(default)]
     pub examples: Vec<String>,
@@ -210,6 +213,10 @@ impl CommandSpec {
 
     pub fn preview(self, preview: bool) -> Self {
         Self { preview: Some(preview), ..self }
+    }
+
+    pub fn editor(self, tool: &str) -> Self {
+        Self { editor: Some(tool.into()), ..self }
     }
 
     pub fn example(mut self, lua: &str) -> Self {

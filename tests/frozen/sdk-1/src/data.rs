@@ -24,10 +24,24 @@ pub trait Stored: Serialize + DeserializeOwned + 'static {
 
 #[derive(Deserialize)]
 struct Versioned {
+    element: Option<Id>,
     #[serde(default)]
     kind: String,
     version: u32,
     fields: Map,
+}
+
+impl Versioned {
+    fn typed<T: Stored>(self) -> Result<T> {
+        let Self { kind, version, fields, .. } = self;
+        ensure!(kind == T::KIND, "expected {}, not {kind}", T::KIND);
+        ensure!(
+            version <= T::VERSION,
+            "this workspace holds {kind} data of version {version}, which is newer than {}",
+            T::VERSION
+        );
+        from_value(Value::Map(fields))
+    }
 }
 
 impl Plugin {
@@ -50,14 +64,18 @@ impl Host {
     }
 
     pub fn get<T: Stored>(&self, element: Id) -> Result<T> {
-        let Versioned { kind, version, fields } = self.call("data.get", args! { element: element })?;
-        ensure!(kind == T::KIND, "expected {}, not {kind}", T::KIND);
-        ensure!(
-            version <= T::VERSION,
-            "this workspace holds {kind} data of version {version}, which is newer than {}",
-            T::VERSION
-        );
-        from_value(Value::Map(fields))
+        self.call::<Versioned>("data.get", args! { element: element })?.typed()
+    }
+
+    /// The elements of the kind that one element owns, oldest first.
+    pub fn owned<T: Stored>(&self, owner: Id) -> Result<Vec<(Id, T)>> {
+        let found: Vec<Versioned> = self.call("data.owned", args! { owner: owner, kind: T::KIND })?;
+        found.into_iter().map(|one| Ok((one.element.unwrap_or(owner), one.typed()?))).collect()
+    }
+
+    /// A number that changes whenever those do. It costs the same however many they are, so it can key a cache.
+    pub fn digest<T: Stored>(&self, owner: Id) -> Result<i64> {
+        self.call("data.digest", args! { owner: owner, kind: T::KIND })
     }
 
     pub fn set<T: Stored>(&self, element: Id, data: &T) -> Result<()> {

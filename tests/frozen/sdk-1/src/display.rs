@@ -63,7 +63,7 @@ pub struct Mark {
     pub text: String,
     /// The theme's accent if left out.
     pub color: Option<Color>,
-    /// Of lines, in points on the screen.
+    /// Of lines or dots, in points on the screen.
     pub width: Option<f64>,
     /// Whether it shows through the model, as dots and labels always do.
     #[serde(default)]

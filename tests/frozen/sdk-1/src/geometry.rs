@@ -8,6 +8,31 @@ use serde::{Deserialize, Serialize};
 
 use crate::{Floats, Host, Indices, Result, ShapeHandle, Value, args};
 
+/// A plane with coordinates of its own. `x` and `normal` are unit vectors, square to each other.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Plane {
+    pub origin: DVec3,
+    pub x: DVec3,
+    pub normal: DVec3,
+}
+
+impl Plane {
+    /// With the origin nearest the model's, and x level, as the view shows it from the side of the normal.
+    pub fn through(point: DVec3, normal: DVec3) -> Self {
+        let x = if normal.truncate().length() < 1e-9 { DVec3::X } else { DVec3::Z.cross(normal).normalize() };
+        Self { origin: normal * point.dot(normal), x, normal }
+    }
+
+    pub fn to_space(self, point: DVec2) -> DVec3 {
+        self.origin + self.x * point.x + self.normal.cross(self.x) * point.y
+    }
+
+    /// Along the normal.
+    pub fn project(self, point: DVec3) -> DVec2 {
+        DVec2::new((point - self.origin).dot(self.x), (point - self.origin).dot(self.normal.cross(self.x)))
+    }
+}
+
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct CurvePoint {

@@ -1,4 +1,5 @@
 //! What a panel holds. Its query returns a list of these, and is asked again after each command.
+//! While the list is empty, the panel is not shown.
 
 use serde::{Deserialize, Serialize};
 
@@ -31,6 +32,16 @@ pub enum Widget {
         label: String,
         #[serde(default)]
         value: Value,
+        command: String,
+        param: String,
+        #[serde(default)]
+        args: Value,
+    },
+    /// The same, with a list to choose from.
+    Choice {
+        label: String,
+        value: Option<String>,
+        choices: Vec<String>,
         command: String,
         param: String,
         #[serde(default)]

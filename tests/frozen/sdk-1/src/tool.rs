@@ -21,8 +21,12 @@ pub enum EventType {
     Press,
     Drag,
     Release,
-    /// The user pressed Enter.
+    /// The user pressed Enter, or clicked the right button.
     Apply,
+    /// The user filled in the [`Field`] of the last reply.
+    Text,
+    /// The user pressed Delete.
+    Delete,
     /// An event of a later API level.
     #[serde(other)]
     Other,
@@ -54,6 +58,28 @@ pub struct Event {
     pub face: Value,
     pub shift: bool,
     pub ctrl: bool,
+    /// What was typed.
+    pub text: String,
+}
+
+/// A line to type over, in the view.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Field {
+    pub at: DVec3,
+    #[serde(default)]
+    pub text: String,
+}
+
+/// Where the view turns to.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Sight {
+    /// Toward the eye.
+    pub from: DVec3,
+    /// Points to bring into view, beside the model.
+    #[serde(default)]
+    pub including: Vec<DVec3>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -75,6 +101,9 @@ pub struct Reply {
     /// For the status line.
     pub guidance: String,
     pub call: Option<Call>,
+    /// It stays open until the user leaves it.
+    pub field: Option<Field>,
+    pub look: Option<Sight>,
     /// Whether the tool closes, once any call has succeeded.
     pub done: bool,
 }
