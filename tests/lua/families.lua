@@ -76,7 +76,8 @@ case("a sketch goes into a library with its relations and family, and is placed 
   cad.file.new{}
   refused(cad.sketch.place, { library = "library.krx" }, "Plate, Other")
   local first = cad.sketch.place{ library = "library.krx", name = "Plate", size = "S" }
-  local second = cad.sketch.place{ sketch = first.sketch, library = "library.krx", name = "Plate", at = { -50, 0 }, angle = 90 }
+  local second = cad.sketch.place{ sketch = first.sketch, library = "library.krx", name = "Plate",
+    at = { -50, 0 }, angle = 90 }
   same(second.parameters.w, "w_2")
   cad.family.choose{ family = "plates 2", size = "L" }
   near(at(second.points[2]), { -101, 100 })
@@ -122,7 +123,8 @@ case("bolts, nuts and washers have the sizes of their standards", function()
   }
   for size, known in pairs(sizes) do
     local flats, head, height, bore, outer, thickness = table.unpack(known)
-    local bolt, nut = kit.shape(cad.standard.bolt{ size = size, length = 25 }), kit.shape(cad.standard.nut{ size = size })
+    local bolt = kit.shape(cad.standard.bolt{ size = size, length = 25 })
+    local nut = kit.shape(cad.standard.nut{ size = size })
     near({ bolt.size, bolt.min[3], nut.size[3] }, { { flats, flats * 2 / sqrt(3), head + 25 }, -25, height }, 1e-6)
     near(nut.volume, height * (flats ^ 2 * sqrt(3) / 2 - pi * tonumber(size:sub(2)) ^ 2 / 4), 0.025)
     near(kit.volume(cad.standard.washer{ size = size }), pi * (outer ^ 2 - bore ^ 2) / 4 * thickness)

@@ -114,7 +114,8 @@ case("arcs that join smoothly make an S, or an oval", function()
     local s = new()
     local first = cad.sketch.arc{ sketch = s.sketch, center = { 0, 0 }, from = { 10, 0 }, to = { 0, 10 } }
     hold("fix", { first })
-    local second = cad.sketch.arc{ from = get(first).points[3], through = { -3, 10 - bend }, to = { -5, 10 - 5 * bend } }
+    local second = cad.sketch.arc{ from = get(first).points[3], through = { -3, 10 - bend },
+      to = { -5, 10 - 5 * bend } }
     hold("tangent", { first, second })
     hold("radius", { second }, 400)
     s.is("under", 1)

@@ -82,9 +82,11 @@ case("a sketch on a face follows it, and so does what is projected into it", fun
   local block = cad.solid.box{ size = { "length", 30, "height" } }
   cad.solid.hole{ target = block, at = { "length / 4", 15, "height" }, diameter = "bore" }
   local s = new{ face = cad.select.faces{ normal = "z" } }
-  local rim = cad.sketch.project{ sketch = s.sketch, edges = kit.edge(block, 13, 15, 0), construction = false }.curves[1]
+  local rim = cad.sketch.project{ sketch = s.sketch, edges = kit.edge(block, 13, 15, 0),
+    construction = false }.curves[1]
   local side = cad.sketch.project{ sketch = s.sketch, edges = kit.edge(block, 20, 0, 0) }.curves[1]
-  local corner = cad.sketch.project{ sketch = s.sketch, vertices = cad.select.vertices{ near = { 40, 30, 0 } } }.points[1]
+  local corner = cad.sketch.project{ sketch = s.sketch,
+    vertices = cad.select.vertices{ near = { 40, 30, 0 } } }.points[1]
   local outer = s.circle(get(rim).points[1], 7)
   hold("distance", { rim, outer }, 2)
   s.is("full")

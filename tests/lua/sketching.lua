@@ -30,7 +30,8 @@ function sketching.new(args)
   end
   function s.is(state, freedom)
     local status = s.status()
-    kit.same(("%s %d %s"):format(status.state, status.freedom, status.reason), ("%s %d nil"):format(state, freedom or 0))
+    kit.same(("%s %d %s"):format(status.state, status.freedom, status.reason),
+      ("%s %d nil"):format(state, freedom or 0))
   end
   -- That of its regions.
   function s.area()

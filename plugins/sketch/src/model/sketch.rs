@@ -108,7 +108,9 @@ impl Sketch {
     }
 
     pub fn change(&mut self, id: Id, change: impl FnOnce(&mut Item)) {
-        self.position(id).map(|at| change(Arc::make_mut(&mut self.items[at])));
+        if let Some(at) = self.position(id) {
+            change(Arc::make_mut(&mut self.items[at]));
+        }
     }
 
     pub fn point(&self, id: Id) -> DVec2 {
