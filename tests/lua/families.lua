@@ -137,3 +137,16 @@ case("bolts, nuts and washers have the sizes of their standards", function()
     near(kit.shape(bolt).max[1], 35, 1e-6)
   end
 end)
+
+case("the user's own library needs no path, and coordinates keep their numbers when placed", function()
+  local s = new()
+  s.circle({ 3, -4 }, 1)
+  cad.sketch.complete{ sketch = s.sketch }
+  cad.sketch.save{ sketch = s.sketch }
+  cad.file.new{}
+  local placed = cad.sketch.place{ at = { 50, 20 }, angle = 90 }
+  near(cad.sketch.get{ of = placed.curves[1] }.at, { 54, 23 })
+  local constraints = cad.sketch.list{ sketch = placed.sketch }.constraints
+  near({ cad.sketch.get{ of = constraints[1] }.value, cad.sketch.get{ of = constraints[2] }.value }, { 3, 4 })
+  same(cad.sketch.status{ sketch = placed.sketch }.state, "full")
+end)

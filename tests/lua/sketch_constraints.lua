@@ -38,7 +38,7 @@ case("redundant is told from contradictory, with the smallest set", function()
   local top = hold("distance", { r.curves[3] }, 40, "top")
   local status = s.status()
   same(("%s %s %d"):format(status.state, status.cause, status.freedom), "over redundant 2")
-  same(sketching.sorted(status.conflict):gsub(" %d+", ""), "bottom top vertical vertical")
+  same(sketching.sorted(status.conflict):gsub(" #%d+", ""), "bottom top vertical vertical")
   has(set("top", 41).failed[1].reason, "contradict")
   same(s.status().cause, "contradictory")
   near(s.area(), 1000)
@@ -166,7 +166,7 @@ case("missing dimensions are added without moving anything, and the steps tell w
   same(#cad.sketch.complete{ sketch = s.sketch }, 6)
   s.is("full")
   near(s.area(), before)
-  same(sketching.sorted(cad.sketch.why{ of = p[2] }):gsub(" %d+", ""), "ab fix horizontal")
+  same(sketching.sorted(cad.sketch.why{ of = p[2] }):gsub(" #%d+", ""), "ab fix horizontal")
   local order = {}
   for number, step in ipairs(cad.sketch.steps{ sketch = s.sketch }) do
     order[step.finds[1].id] = number

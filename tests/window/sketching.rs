@@ -14,8 +14,13 @@ impl Window {
     }
 
     fn dimension(&mut self, clicks: &[[f64; 2]], value: &str) {
-        self.sketch_with(Key::D, clicks);
-        self.type_line(value);
+        let ([x, y], picks) = clicks.split_last().unwrap();
+        self.sketch_with(Key::D, picks);
+        // Without waiting for the field to open.
+        [true, false].into_iter().for_each(|pressed| self.button([*x, *y, 10.0], pressed));
+        self.harness.event(egui::Event::Text(value.into()));
+        self.press(Modifiers::NONE, Key::Enter);
+        self.settle();
         self.press(Modifiers::NONE, Key::Escape);
     }
 }

@@ -139,8 +139,13 @@ impl App {
             .take_if(|_| matches!(&request, Request::Call { command, .. } if command.starts_with("file.save")));
         match (self.dialog.as_mut().filter(|dialog| dialog.awaited.as_ref() == Some(&request)), result, &request) {
             (Some(dialog), Ok(_), _) if dialog.spec.kind != Kind::Query => self.dialog = None,
-            (Some(dialog), result, _) => (dialog.awaited, dialog.outcome) = (None, Some(result)),
-            (None, Err(refusal), _) => self.tell(Level::Error, refusal),
+            (Some(dialog), result, _) => {
+                (dialog.awaited, dialog.outcome, dialog.live.awaits_click) = (None, Some(result), false)
+            }
+            (None, Err(refusal), _) => {
+                self.dialog.iter_mut().for_each(|dialog| dialog.live.awaits_click = false);
+                self.tell(Level::Error, refusal);
+            }
             (None, Ok(editing), &Request::BeginEdit(feature)) => self.open_editor(feature, editing),
             (None, Ok(_), _) => {}
         }

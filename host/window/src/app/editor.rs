@@ -60,12 +60,14 @@ impl App {
         }
     }
 
-    /// The dialog for a command that works on the open feature, or on the selected one, which is then opened.
+    /// The dialog for a command that works on the open feature, or on the selected one, which a tool opens.
     pub(super) fn dialog_inside(&mut self, spec: &CommandSpec) -> Option<Dialog> {
         let is_served = |&feature: &Id| self.mirror.editor_of(feature).is_some_and(|(_, tool)| serves(spec, tool));
         let feature =
             self.inside.as_ref().map(|inside| inside.feature).or(self.mirror.outline.focus).filter(is_served)?;
-        if self.inside.is_none() {
+        if self.inside.is_none() && spec.kind != Kind::Tool {
+            return Some(Dialog::inside(spec, feature, Place::Inside, Value::Nil));
+        } else if self.inside.is_none() {
             self.enter(feature);
         }
         let inside = self.inside.as_ref()?;

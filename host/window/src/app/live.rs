@@ -28,6 +28,9 @@ pub struct Live {
     /// The tool's field, and what it held before the user typed, once it has the focus.
     field: Option<(Field, Option<String>)>,
     pub guidance: String,
+    /// A click may yet bring a field, which is then to have the keys that were typed meanwhile.
+    pub awaits_click: bool,
+    typed_ahead: Vec<egui::Event>,
 }
 
 impl Live {
@@ -40,9 +43,19 @@ impl Live {
         self.field.is_some()
     }
 
+    pub fn hold_keys(&mut self, input: &mut egui::InputState) {
+        if self.awaits_click || matches!(self.field, Some((_, None))) {
+            let is_typed = |event: &mut egui::Event| matches!(event, egui::Event::Text(_) | egui::Event::Key { .. });
+            self.typed_ahead.extend(input.events.extract_if(.., is_typed));
+        } else {
+            input.events.splice(..0, self.typed_ahead.drain(..));
+        }
+    }
+
     pub fn push(&mut self, event: Event) {
         let is_motion = matches!(event.event_type, EventType::Move | EventType::Drag);
         self.events.pop_back_if(|last| is_motion && last.event_type == event.event_type);
+        self.awaits_click |= event.event_type == EventType::Release;
         self.last_event = Some(event.clone());
         self.events.push_back(event);
     }
@@ -130,6 +143,8 @@ impl App {
         if let Some(bounds) = self.mirror.bounds().filter(|_| is_first_shape) {
             self.view.fit_all(bounds);
         }
+        let has_call = result.as_ref().is_ok_and(|reply| !reply.get("call").is_nil());
+        live.awaits_click &= has_call || live.events.iter().any(|event| event.event_type == EventType::Release);
         let reply: Reply = match result {
             Ok(reply) => from_value(reply).unwrap_or_default(),
             Err(refusal) => return dialog.outcome = Some(Err(refusal)),
@@ -144,6 +159,8 @@ impl App {
         reply.look.iter().for_each(|sight| self.view.turn_to(&self.mirror, sight));
         match reply.call.map(|call| Request::Call { command: call.command, args: call.args }) {
             Some(call) => {
+                // What was said of the last change is out of date with this one.
+                self.panels.messages.dismiss();
                 dialog.awaited = reply.done.then(|| call.clone());
                 self.link.send(call);
             }

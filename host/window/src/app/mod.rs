@@ -135,6 +135,7 @@ impl App {
         if self.prompt.is_none() && !self.abandoned.is_empty() && self.mirror.catalog.theme.is_some() {
             self.offer_recovery();
         }
+        self.dialog.iter_mut().for_each(|dialog| context.input_mut(|input| dialog.live.hold_keys(input)));
         let is_blocked = self.browser.is_some() || self.prompt.is_some() || self.palette.is_some();
         let has_field = self.dialog.as_ref().is_some_and(|dialog| dialog.live.has_field());
         let has_keys = !is_blocked

@@ -1,41 +1,70 @@
 //! Sketches kept in another workspace, with their parameters and families.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::path::PathBuf;
 
 use glam::{DAffine2, DVec2};
-use keryx_sdk::{Host, Id, Kind, ParamType, Plugin, Result, Value, args, bail, ensure, error, to_value};
+use keryx_sdk::{Host, Id, Kind, ParamSpec, ParamType, Plugin, Result, Value, args, bail, ensure, error, to_value};
 use serde::{Deserialize, Serialize};
 
 use super::{pair, param, place, spec, the_sketch};
 use crate::family::Family;
 use crate::model::{Editor, Item, Open, Sketch};
+use crate::solver;
+
+fn library() -> ParamSpec {
+    param("library", ParamType::InputFile, "A workspace; if left out, the user's own library.")
+        .extensions(&["krx"])
+        .optional()
+}
+
+fn name_in_library() -> ParamSpec {
+    param("name", ParamType::Text, "The sketch's name. It can be left out if there is only one.").optional()
+}
+
+/// What to place, and how it is turned.
+pub fn placing() -> [ParamSpec; 4] {
+    let size = param("size", ParamType::Text, "One of its family's.").optional();
+    [library(), name_in_library(), size, param("angle", ParamType::Angle, "Counterclockwise.").or(0)]
+}
+
+fn or_own(library: Option<String>) -> Result<String> {
+    let Some(library) = library else {
+        let chosen = std::env::var_os("XDG_DATA_HOME").map(PathBuf::from).filter(|folder| folder.is_absolute());
+        let folder = chosen.or_else(|| Some(std::env::home_dir()?.join(".local/share")));
+        let folder = folder.ok_or_else(|| error!("{} must be given", "library"))?.join("keryx");
+        std::fs::create_dir_all(&folder)?;
+        return Ok(folder.join("library.krx").to_string_lossy().into());
+    };
+    Ok(library)
+}
 
 pub fn register(plugin: &mut Plugin) {
     let replace = || param("replace", ParamType::Boolean, "Whether one of that name gives way.").or(false);
     let params = [
         the_sketch(),
-        param("library", ParamType::InputFile, "A workspace, which is made if there is none.").extensions(&["krx"]),
+        library(),
         param("name", ParamType::Text, "Its name there; by default, the one that it has.").optional(),
         replace(),
     ];
     let help = "Puts a copy of a sketch, with its parameters and families, into a library workspace.";
     plugin.command(spec("sketch.save", Kind::Action, "Save to library", help, params), save);
-    let name =
-        || param("name", ParamType::Text, "The sketch's name. It can be left out if there is only one.").optional();
+    let [_, name, size, angle] = placing();
     let params = [
         param("sketch", ParamType::Feature, "The sketch to put it into; a new one on xy if left out.").optional(),
-        param("library", ParamType::InputFile, "Any workspace.").extensions(&["krx"]),
-        name(),
-        param("size", ParamType::Text, "One of its family's.").optional(),
+        library(),
+        name,
+        size,
         place("at", "Where its origin goes.").or([0, 0]),
-        param("angle", ParamType::Angle, "Counterclockwise.").or(0),
+        angle,
     ];
     let help = "Places a copy of a library's sketch. Returns the sketch, the new points and curves, and the names that its parameters got.";
     plugin.command(spec("sketch.place", Kind::Action, "Place from library", help, params), place_copy);
     let help = "Returns all that a sketch is, as sketch.unpack takes it.";
-    plugin.command(spec("sketch.pack", Kind::Query, "Pack sketch", help, [name()]), |host, Named { name }| {
-        pack(host, find(host, name.as_deref())?)
-    });
+    plugin
+        .command(spec("sketch.pack", Kind::Query, "Pack sketch", help, [name_in_library()]), |host, Named { name }| {
+            pack(host, find(host, name.as_deref())?)
+        });
     let params = [
         param("name", ParamType::Text, "Its name."),
         param("packed", ParamType::Any, "What sketch.pack returned."),
@@ -133,6 +162,24 @@ fn pack(host: &Host, sketch: Id) -> Result<Packed> {
 }
 
 impl Packed {
+    /// Makes its coordinates distances from a point of its own, so that they read the same wherever it is placed.
+    fn measure_from_own_origin(&mut self) {
+        let last = self.items.iter().map(|(id, _)| id.0).max().unwrap_or(0);
+        let (origin, mut is_needed) = (Id(last + 1), false);
+        for (_, item) in &mut self.items {
+            let is_coordinate =
+                matches!(item.kind, Some(solver::Kind::HorizontalDistance | solver::Kind::VerticalDistance))
+                    && item.on.len() == 1;
+            if let Some(number) = item.value.as_number().filter(|_| is_coordinate) {
+                (item.value, item.at, is_needed) = (number.abs().into(), None, true);
+                item.on.insert(0, origin);
+            }
+        }
+        let fix = Item { value: [0, 0].into(), ..Item::constraint(solver::Kind::Fix, &[origin]) };
+        let added = [(origin, Item { at: Some(DVec2::ZERO), ..Item::default() }), (Id(last + 2), fix)];
+        self.items.extend(added.into_iter().filter(|_| is_needed));
+    }
+
     /// Adds its parameters, under other names where theirs are taken, and then its items.
     fn paste(mut self, host: &Host, sketch: Id, size: Option<&str>, transform: DAffine2) -> Result<Value> {
         let mut taken: BTreeSet<String> = parameters(host)?.into_keys().collect();
@@ -176,7 +223,7 @@ struct Named {
 #[derive(Deserialize)]
 struct Save {
     sketch: Id,
-    library: String,
+    library: Option<String>,
     name: Option<String>,
     replace: bool,
 }
@@ -184,7 +231,7 @@ struct Save {
 fn save(host: &Host, Save { sketch, library, name, replace }: Save) -> Result<()> {
     let name = name.unwrap_or(host.call::<Value>("data.get", args! { element: sketch })?.get("name").plain());
     let args = args! { name: name, packed: to_value(&pack(host, sketch)?)?, replace: replace };
-    host.call::<Value>("file.visit", args! { path: library, command: "sketch.unpack", args: args, save: true })
+    host.call::<Value>("file.visit", args! { path: or_own(library)?, command: "sketch.unpack", args: args, save: true })
         .map(drop)
 }
 
@@ -217,7 +264,7 @@ fn unpack(host: &Host, Unpack { name, packed, replace }: Unpack) -> Result<Id> {
 #[derive(Deserialize)]
 struct Place {
     sketch: Option<Id>,
-    library: String,
+    library: Option<String>,
     name: Option<String>,
     size: Option<String>,
     at: Vec<f64>,
@@ -225,8 +272,11 @@ struct Place {
 }
 
 fn place_copy(host: &Host, Place { sketch, library, name, size, at, angle }: Place) -> Result<Value> {
-    let packed: Packed =
-        host.call("file.visit", args! { path: library, command: "sketch.pack", args: args! { name: name } })?;
+    let mut packed: Packed =
+        host.call("file.visit", args! { path: or_own(library)?, command: "sketch.pack", args: args! { name: name } })?;
     let (sketch, at): (Id, DVec2) = (sketch.map_or_else(|| host.call("sketch.new", Value::Nil), Ok)?, pair("at", &at)?);
+    if at != DVec2::ZERO {
+        packed.measure_from_own_origin();
+    }
     packed.paste(host, sketch, size.as_deref(), DAffine2::from_angle_translation(angle.to_radians(), at))
 }

@@ -17,6 +17,7 @@ use keryx_sdk::{CommandSpec, Context, Host, Id, Kind, ParamSpec, ParamType, Plug
 
 pub use self::constrain::{Asked, shaped};
 pub use self::inspect::verdict;
+pub use self::library::placing;
 pub use self::offset::{chain_through, offset_preview};
 pub use self::transform::dragged;
 pub use self::trim::doomed_span;

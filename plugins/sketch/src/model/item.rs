@@ -101,9 +101,11 @@ impl Item {
     }
 
     pub fn name(&self) -> String {
-        self.name
-            .clone()
-            .unwrap_or_else(|| format!("{} {}", self.kind.map_or_else(|| word(self.sort), word), self.number))
+        self.name.clone().unwrap_or_else(|| match self.kind {
+            // So that the number does not pass for its value.
+            Some(kind) => format!("{} #{}", word(kind), self.number),
+            None => format!("{} {}", word(self.sort), self.number),
+        })
     }
 
     pub fn is_curve(&self) -> bool {

@@ -10,6 +10,7 @@ use crate::model::{Item, Open, Sketch, Sort};
 use crate::solver::Kind;
 
 const STAND_OFF: f64 = 34.0;
+const MAX_ROWS: usize = 12;
 const GLYPH: f64 = 4.5;
 const GLYPH_PITCH: f64 = 15.0;
 /// Of a crowded sketch, only those nearest the cursor are shown.
@@ -138,12 +139,27 @@ fn span(sketch: &Sketch, item: &Item, label: Option<DVec2>) -> Option<([DVec2; 2
 fn linear(
     ([from, to], way): ([DVec2; 2], DVec2),
     label: Option<DVec2>,
-    middle: DVec2,
+    (middle, taken): (DVec2, &mut Vec<[DVec2; 2]>),
     pixel: f64,
 ) -> (DVec2, Vec<Vec<DVec2>>) {
     let outward = way.perp() * way.perp().dot(from.midpoint(to) - middle - 1e-6).signum();
-    let at = label.unwrap_or(from.midpoint(to) + outward * ((to - from).dot(outward).abs() / 2.0 + STAND_OFF * pixel));
-    let [start, end] = [from, to].map(|place| Track::Line { through: at, way }.foot(place));
+    let ends = |at| [from, to].map(|place| Track::Line { through: at, way }.foot(place));
+    // Texts are wider than they are high, so rows are farther apart beside upright lines.
+    let pitch = (22.0 + 24.0 * outward.x.abs()) * pixel;
+    let in_row = |row: usize| {
+        from.midpoint(to) + outward * ((to - from).dot(outward).abs() / 2.0 + STAND_OFF * pixel + pitch * row as f64)
+    };
+    let is_free = |&at: &DVec2| {
+        let stretch = |ends: [DVec2; 2]| ends.map(|end| (end - at).dot(way));
+        let half = stretch(ends(at))[0].abs() - pixel;
+        !taken.iter().any(|&line| {
+            let [a, b] = stretch(line);
+            line.iter().all(|end| (*end - at).dot(outward).abs() < 0.9 * pitch) && a.min(b) < half && a.max(b) > -half
+        })
+    };
+    let at = label.or_else(|| (0..MAX_ROWS).map(in_row).find(is_free)).unwrap_or(in_row(0));
+    let [start, end] = ends(at);
+    taken.push([start, end]);
     let along = (end - start).normalize_or(way);
     let witness = |(place, foot): (DVec2, DVec2)| {
         [(place, 4.0), (foot, 5.0)].map(|(at, beyond)| at + (foot - place).normalize_or_zero() * beyond * pixel).into()
@@ -213,13 +229,19 @@ fn angular(
     ))
 }
 
-/// Unless it has been placed, it stands on the side away from `middle`.
-pub fn dimension(sketch: &Sketch, item: &Item, value: f64, middle: DVec2, pixel: f64) -> Option<Annotation> {
+/// Unless it has been placed, it stands on the side away from a middle, clear of the dimension lines that are taken.
+pub fn dimension(
+    sketch: &Sketch,
+    item: &Item,
+    value: f64,
+    room: (DVec2, &mut Vec<[DVec2; 2]>),
+    pixel: f64,
+) -> Option<Annotation> {
     let (kind, label) = (item.kind?, item.at.zip(sketch.middle_of(&item.on)).map(|(offset, from)| from + offset));
     let (at, strokes) = match kind {
         Kind::Radius | Kind::Diameter => radial(sketch, item, label, pixel)?,
         Kind::Angle | Kind::Direction => angular(sketch, item, value, label, pixel)?,
-        _ => linear(span(sketch, item, label)?, label, middle, pixel),
+        _ => linear(span(sketch, item, label)?, label, room, pixel),
     };
     let symbol = [(Kind::Radius, "R"), (Kind::Diameter, "Ø")]
         .into_iter()
@@ -241,8 +263,7 @@ pub fn dimension(sketch: &Sketch, item: &Item, value: f64, middle: DVec2, pixel:
 
 /// `sketch` has the items of `open`, and may have other geometry.
 pub fn all(open: &Open, sketch: &Sketch, cursor: DVec2, pixel: f64) -> Vec<(Id, Annotation)> {
-    let mut shown: Vec<(Id, &Item)> =
-        sketch.items().filter(|(_, item)| item.sort == Sort::Constraint && item.value.as_id().is_none()).collect();
+    let mut shown: Vec<(Id, &Item)> = sketch.items().filter(|(_, item)| item.sort == Sort::Constraint).collect();
     if shown.len() > MAX_SHOWN {
         shown.sort_by_cached_key(|&(id, _)| (sketch.middle(id).distance(cursor) / pixel) as u64);
         shown.truncate(MAX_SHOWN / 4);
@@ -250,12 +271,23 @@ pub fn all(open: &Open, sketch: &Sketch, cursor: DVec2, pixel: f64) -> Vec<(Id, 
     let middle = sketch.middle_of(&sketch.points().map(|(id, _)| id).collect::<Vec<_>>()).unwrap_or_default();
     let geometry = (!std::ptr::eq(sketch, &open.shown)).then(|| open.compiled.geometry_of(sketch));
     let (mut found, mut crowd) = (Vec::new(), HashMap::<[i64; 2], f64>::new());
+    let mut taken = Vec::new();
+    shown.sort_by_key(|(_, item)| item.at.is_none());
     for (id, item, kind) in shown.into_iter().filter_map(|(id, item)| Some((id, item, item.kind?))) {
+        if item.value.as_id().is_some() {
+            // It shares the value of another.
+            let place = sketch.curve(item.on[item.on.len() - 1]).map_or(sketch.middle(id), |curve| curve.at(0.6));
+            found.push((id, glyph_at(Kind::Equal, place + (middle - place).normalize_or_zero() * 13.0 * pixel, pixel)));
+            continue;
+        }
         if kind.is_dimension() {
             let value =
                 geometry.as_ref().map_or_else(|| open.value(item), |geometry| open.compiled.measure(item, geometry));
             found.extend(
-                value.ok().and_then(|value| dimension(sketch, item, value, middle, pixel)).map(|drawn| (id, drawn)),
+                value
+                    .ok()
+                    .and_then(|value| dimension(sketch, item, value, (middle, &mut taken), pixel))
+                    .map(|drawn| (id, drawn)),
             );
             continue;
         }

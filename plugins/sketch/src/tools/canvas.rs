@@ -28,13 +28,13 @@ pub enum Ink {
 impl Ink {
     fn color(self) -> Color {
         let rgb: u32 = match self {
-            Self::Faint => 0x9aa1ab,
+            Self::Faint => 0x8c94a0,
             Self::Note => 0x6b7a90,
             Self::Linked => 0xa55fd6,
             Self::Determined => 0x1e9e58,
             Self::Free => 0x2f80ed,
             Self::Conflict => 0xe5383b,
-            Self::Hovered => 0xf5a623,
+            Self::Hovered => 0xd98500,
             Self::Picked => 0xf2690d,
         };
         Color((rgb << 8 | 0xFF).to_be_bytes())

@@ -150,7 +150,13 @@ fn dimension(_: &Host, tool: &mut Tool) -> Result<()> {
     });
     for item in shaped(tool.sketch(), Asked { kind, on: on.clone(), label: Some(label), value: None })? {
         let item = Item { at: tool.sketch().middle_of(&item.on).map(|middle| label - middle), ..item };
-        let drawn = annotation::dimension(tool.sketch(), &item, tool.open.measure(&item)?, label, tool.pixel);
+        let drawn = annotation::dimension(
+            tool.sketch(),
+            &item,
+            tool.open.measure(&item)?,
+            (label, &mut Vec::new()),
+            tool.pixel,
+        );
         drawn.filter(|_| hovered.is_none()).iter().for_each(|drawn| tool.canvas.annotation(drawn, Ink::Picked));
     }
     match hovered {

@@ -33,9 +33,10 @@ pub fn register(plugin: &mut Plugin) {
     let constraints: Vec<String> = CONSTRAINTS.iter().map(|&(kind, ..)| format!("sketch.{}", verb(kind))).collect();
     let groups = [("Draw", ids(&DRAW)), ("Modify", ids(&MODIFY)), ("Constrain", constraints)];
     let menus = groups.iter().map(|(label, commands)| (format!("Sketch/{label}"), commands.clone()));
-    for (menu, commands) in [("Sketch".into(), ids(&["new", "dimension", "complete", "step_through", "save", "place"]))]
-        .into_iter()
-        .chain(menus)
+    for (menu, commands) in
+        [("Sketch".into(), ids(&["new", "dimension", "complete", "step_through", "save", "use_place"]))]
+            .into_iter()
+            .chain(menus)
     {
         for command in commands {
             let divided = ["sketch.dimension", "sketch.save"].contains(&command.as_str());

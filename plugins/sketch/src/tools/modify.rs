@@ -6,7 +6,7 @@ use keryx_sdk::{Host, Id, Map, ParamType, Plugin, Result, Value, args};
 
 use super::canvas::Ink;
 use super::{Tool, run, tool_spec, xy};
-use crate::commands::{chain_through, doomed_span, offset_preview, param};
+use crate::commands::{chain_through, doomed_span, offset_preview, param, placing};
 use crate::curve::Track;
 use crate::model::{Item, Regions, Sort};
 
@@ -42,6 +42,10 @@ pub fn register(plugin: &mut Plugin) {
     plugin.command(spec, |host, args| run(host, args, "copy", |_, tool| carry(tool, "sketch.copy")));
     let help = "Chooses which regions make the profile, where curves cross or branch.";
     plugin.command(tool_spec("use_region", "Regions", help, []), |host, args| run(host, args, "region", region));
+    let help = "Places a copy of a library's sketch where you click.";
+    plugin.command(tool_spec("use_place", "Place from library", help, placing()), |host, args| {
+        run(host, args, "place", place)
+    });
     let help = "Turns curves into construction and dimensions into references, or back.";
     plugin.command(tool_spec("use_construction", "Construction", help, []), |host, args| {
         run(host, args, "construction", construction)
@@ -193,7 +197,11 @@ fn carry(tool: &mut Tool, command: &str) -> Result<()> {
 }
 
 fn region(_: &Host, tool: &mut Tool) -> Result<()> {
-    tool.say("Click a region to put it into the profile, or to take it out.");
+    let first = tool.sketch().region_marks().next().map(drop);
+    tool.say(match first {
+        Some(()) => "Click a region to put it into the profile, or to take it out.",
+        None => "None is chosen, so every closed loop counts. Click a region to use only that.",
+    });
     tool.state.picked.clear();
     tool.reply.done = tool.is(EventType::Apply);
     let regions = Regions::of(tool.sketch())?;
@@ -202,6 +210,20 @@ fn region(_: &Host, tool: &mut Tool) -> Result<()> {
     if tool.is_click() {
         let is_chosen = tool.sketch().region_marks().any(|(_, mark)| regions.find(mark) == Some(region));
         tool.call("sketch.region", args! { sketch: tool.open.id, at: xy(tool.cursor), chosen: !is_chosen });
+    }
+    Ok(())
+}
+
+fn place(_: &Host, tool: &mut Tool) -> Result<()> {
+    tool.say("Click where its origin goes.");
+    tool.reply.done = tool.is(EventType::Apply);
+    if tool.is_click() {
+        let at =
+            tool.point_under().map_or(tool.cursor.map(|part| tool.rounded(part)), |point| tool.sketch().point(point));
+        let mut args: Map =
+            placing().iter().map(|param| (param.name.clone(), tool.args.get(&param.name).clone())).collect();
+        args.extend([("sketch".into(), tool.open.id.into()), ("at".into(), xy(at))]);
+        tool.call("sketch.place", args.into());
     }
     Ok(())
 }
