@@ -2,6 +2,7 @@
 
 mod calls;
 mod display;
+mod modeling;
 mod sketch;
 
 use std::path::Path;
@@ -109,12 +110,13 @@ fn peak_megabytes() -> f64 {
     kilobytes.unwrap() * 1024.0 / 1e6
 }
 
-fn kernel_alone(folder: &Path) -> Json {
-    let program = folder.join("kernel_plate");
-    let libraries = ["-lTKernel", "-lTKMath", "-lTKBRep", "-lTKTopAlgo", "-lTKPrim", "-lTKBO"];
+fn kernel_alone(folder: &Path, peer: &str) -> Json {
+    let program = folder.join(peer);
+    let libraries =
+        ["TKernel", "TKMath", "TKG3d", "TKGeomBase", "TKBRep", "TKTopAlgo", "TKPrim", "TKBO", "TKFillet", "TKOffset"];
     let mut compiler = Command::new("c++");
-    compiler.args(["-O2", "-isystem", "/usr/include/opencascade", &format!("{PEERS}/kernel_plate.cpp"), "-o"]);
-    output_of(compiler.arg(&program).args(libraries));
+    compiler.args(["-O2", "-isystem", "/usr/include/opencascade", &format!("{PEERS}/{peer}.cpp"), "-o"]);
+    output_of(compiler.arg(&program).args(libraries.map(|name| format!("-l{name}"))));
     json_of(&mut Command::new(program))
 }
 
@@ -139,6 +141,9 @@ fn main() {
     if wanted("display") {
         display::run(folder.path());
     }
+    if wanted("modeling") {
+        modeling::run(folder.path());
+    }
     if wanted("sketch") {
         sketch::run(folder.path());
     }
@@ -148,7 +153,7 @@ fn history(folder: &Path) {
     let runs: Vec<_> = (0..PLATE_RUNS).map(|_| plate(folder)).collect();
     let ours = |step: usize| median(runs.iter().map(|(times, _)| times[step]).collect());
     let memory = peak_megabytes();
-    let floor = kernel_alone(folder);
+    let floor = kernel_alone(folder, "kernel_plate");
     let peer = json_of(freecad().arg(format!("{PEERS}/freecad_history.py")));
     let number = |json: &Json, key: &str| json[key].as_f64().unwrap();
     assert!((runs[0].1 - number(&peer, "volume")).abs() < 1e-2, "the two plates differ");

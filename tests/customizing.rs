@@ -43,7 +43,7 @@ fn a_users_file_overrides_a_shipped_one_unless_it_is_broken() {
     sandbox.write(&own, sandbox.read(&own) + "error('oops')");
     let [printed, warnings] = sandbox.both(&["run", "a.lua"]);
     assert_eq!(printed, "12000\n");
-    assert_has(&warnings, "primitives.lua:79: oops");
+    assert_has(&warnings, &format!("primitives.lua:{}: oops", sandbox.read(&own).lines().count()));
 }
 
 #[test]

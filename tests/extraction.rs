@@ -39,6 +39,8 @@ const NOT_MESSAGES: &[&str] = &[
     "point {key",
     "  cd ",
     "cad.",
+    "%.3f mm",
+    "\n    { name",
     "Open CASCADE Top",
     "Ctrl+",
     "Delete\0",
@@ -206,6 +208,7 @@ pub fn messages() -> Vec<(String, Vec<String>)> {
     }
     sources.push(("the examples".into(), cards));
     for folder in [
+        "scripts/commands",
         "scripts/menus",
         "scripts/library",
         "host/window",

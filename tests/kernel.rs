@@ -1,5 +1,5 @@
 use glam::{DAffine3, DVec3};
-use keryx_kernel::{Boolean, Dimension, Named, Shape, Stamp, block, cone, sphere};
+use keryx_kernel::{Boolean, Dimension, Hole, Named, Shape, Stamp, block, cone, sphere};
 
 use crate::support::assert_near;
 
@@ -9,6 +9,11 @@ fn volume(shape: &Shape) -> f64 {
 
 fn random_point(random: &mut fastrand::Rng, scale: f64) -> DVec3 {
     DVec3::from([(); 3].map(|()| random.f64() * scale))
+}
+
+fn drilled(body: &Named, at: DVec3, axis: DVec3, diameter: f64, feature: u64) -> Option<Named> {
+    let hole = Hole { at, axis, diameter, depth: None, tip: None, steps: Vec::new(), countersink: None, thread: None };
+    body.drilled(hole, Stamp::new(feature, "hole")).ok().map(|(body, _)| body)
 }
 
 #[test]
@@ -38,16 +43,21 @@ fn booleans_of_random_boxes_have_the_volumes_of_their_overlap_and_leave_their_in
 #[test]
 fn what_passes_the_check_of_a_change_passes_a_full_examination() {
     let mut random = fastrand::Rng::with_seed(7);
-    let mut plate = block(DVec3::ZERO, DVec3::new(40.0, 40.0, 5.0)).unwrap().shape;
-    for _ in 0..40 {
+    let mut plate = Named::new(block(DVec3::ZERO, DVec3::new(40.0, 40.0, 5.0)).unwrap(), &[], Stamp::new(1, "plate"));
+    let faults = |shape: &Shape| Shape::from_brep(&shape.to_brep().unwrap()).unwrap().faults().unwrap().len();
+    let mut blends = 0;
+    for feature in 2..42 {
         // On a grid, so that holes also touch and overlap each other and the sides.
         let at = (random_point(&mut random, 10.0).round() * 4.0).with_z(5.0);
-        if let Ok(made) = plate.hole(at, -DVec3::Z, f64::from(random.u8(3..7)), None) {
-            plate = made.shape;
-            assert!(Shape::from_brep(&plate.to_brep().unwrap()).unwrap().is_valid().unwrap());
+        plate = drilled(&plate, at, -DVec3::Z, f64::from(random.u8(3..7)), feature).unwrap_or(plate);
+        assert!(Shape::from_brep(&plate.shape.to_brep().unwrap()).unwrap().is_valid().unwrap());
+        let edge = random.choice(plate.shape.subs(Dimension::Edge).collect::<Vec<_>>()).unwrap();
+        if let Ok(made) = plate.shape.fillet(&[edge], 0.3 + 3.0 * random.f64()) {
+            assert!(faults(&made.shape) <= faults(&plate.shape));
+            blends += 1;
         }
     }
-    assert!(plate.counts().faces > 30);
+    assert!(plate.shape.counts().faces > 30 && blends > 10, "{blends}");
 }
 
 #[test]
@@ -69,8 +79,7 @@ fn every_reference_finds_its_own_face_edge_or_vertex_after_storage() {
         let cross = random_point(&mut random, 1.0).with_z(0.0).normalize();
         let holes = [(DVec3::Z * 20.0, -DVec3::Z, 12.0), (cross * 10.0 + DVec3::Z * 10.0, -cross, 3.0)];
         for (feature, (at, axis, diameter)) in (2..).zip(holes) {
-            body =
-                Named::new(body.shape.hole(at, axis, diameter, None).unwrap(), &[&body], Stamp::new(feature, "hole"));
+            body = drilled(&body, at, axis, diameter, feature).unwrap();
         }
         let stored = Named::from_bytes(&body.to_bytes().unwrap()).unwrap();
         for sub in [Dimension::Face, Dimension::Edge, Dimension::Vertex].into_iter().flat_map(|d| body.shape.subs(d)) {

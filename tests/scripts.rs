@@ -40,5 +40,14 @@ case_files!(
     sketch_constraints,
     sketch_editing,
     sketch_model,
-    families
+    families,
+    wires,
+    sheets,
+    sweeps,
+    booleans,
+    faces,
+    details,
+    patterns,
+    inspection,
+    worked_parts
 );

@@ -84,7 +84,7 @@ fn on_a_pipe_the_first_failure_ends_the_run_and_names_its_line() {
 #[test]
 fn help_and_completion_come_from_the_declarations() {
     let engine = Engine::new(&Setup::default(), Silent).unwrap();
-    assert_eq!(console::complete(&engine, "solid.sp"), (0, vec!["solid.sphere".into()]));
+    assert_eq!(console::complete(&engine, "solid.sph"), (0, vec!["solid.sphere".into()]));
     assert_eq!(console::complete(&engine, "solid.hole at=1,2,3 di"), (20, vec!["diameter=".into()]));
     assert_eq!(console::complete(&engine, "幅 = cad.param.se"), (6, vec!["cad.param.set".into()]));
     assert_eq!(console::complete(&engine, "cad.solid.sphere{ ra"), (18, vec!["radius = ".into()]));

@@ -19,8 +19,10 @@ const LIBRARIES: [&str; 15] = [
     "TKOffset",
     "TKMesh",
 ];
-const SOURCES: [&str; 11] =
-    ["shape", "create", "region", "sweep", "curves", "locate", "derive", "modify", "validate", "measure", "mesh"];
+const SOURCES: [&str; 21] = [
+    "shape", "volume", "spot", "create", "region", "sweep", "skin", "curves", "wires", "locate", "derive", "assemble",
+    "extend", "modify", "pieces", "blend", "faces", "validate", "faults", "measure", "mesh",
+];
 
 fn main() {
     let prefix = PathBuf::from(env::var_os("OCCT_PREFIX").unwrap_or("/usr".into()));

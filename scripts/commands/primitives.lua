@@ -22,6 +22,9 @@ local function axis(help)
   return { name = "axis", type = "direction", default = "z", help = help }
 end
 
+local taper = { name = "taper", type = "angle", default = 0, min = -89, max = 89,
+  help = "How much the sides lean inward." }
+
 cad.command{
   id = "solid.box", menu = "Solid", kind = "feature",
   help = "A box with its edges along the axes.",
@@ -29,6 +32,7 @@ cad.command{
     { name = "size", type = "vector", default = { 40, 30, 10 }, positive = true, draw = "along",
       help = "Along x, y and z." },
     at("The lowest corner."),
+    taper,
   },
   run = cad.shape.box,
 }
@@ -41,8 +45,16 @@ cad.command{
     size("height", 20, "Along the axis."),
     at("The center of the base."),
     axis("From base to top."),
+    taper,
   },
-  run = cad.shape.cone,
+  ---@param p { radius: number, height: number, at: number[], axis: number[], taper: number }
+  run = function(p)
+    local top = p.radius - p.height * math.tan(math.rad(p.taper))
+    if top < 0 then
+      error("the taper would leave no top")
+    end
+    return cad.shape.cone{ radius = p.radius, top_radius = top, height = p.height, at = p.at, axis = p.axis }
+  end,
 }
 
 cad.command{

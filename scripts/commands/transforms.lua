@@ -27,6 +27,8 @@ local function at(help)
   return { name = "at", type = "point", default = { 0, 0, 0 }, help = help }
 end
 
+local datum = { name = "datum", type = "feature", optional = true, help = "A datum to use instead." }
+
 transform("move", "Moves a body.", {
   { name = "by", type = "vector", default = { 0, 0, 0 }, help = "Along x, y and z." },
 }, function(p) return { by = p.by } end)
@@ -35,14 +37,36 @@ transform("rotate", "Turns a body about an axis.", {
   { name = "angle", type = "angle", default = 90, help = "By the right-hand rule." },
   { name = "axis", type = "direction", default = "z", help = "The direction of the axis." },
   at("A point on the axis."),
-}, function(p) return { angle = p.angle, axis = p.axis, at = p.at } end)
+  datum,
+}, function(p)
+  local axis = cad.datum.read{ datum = p.datum, as = "axis", at = p.at, direction = p.axis }
+  return { angle = p.angle, axis = axis.direction, at = axis.at }
+end)
 
 transform("mirror", "Mirrors a body in a plane.", {
   { name = "normal", type = "direction", default = "x", help = "The normal of the plane." },
   at("A point on the plane."),
-}, function(p) return { mirror = p.normal, at = p.at } end)
+  datum,
+}, function(p)
+  local plane = cad.datum.read{ datum = p.datum, as = "plane", at = p.at, direction = p.normal }
+  return { mirror = plane.direction, at = plane.at }
+end)
 
 transform("scale", "Scales a body evenly.", {
   { name = "factor", type = "number", default = 2, positive = true, help = "The new size over the old." },
   at("The point that stays in place."),
 }, function(p) return { scale = p.factor, at = p.at } end)
+
+transform("align", "Moves a body from one coordinate system to another.", {
+  { name = "to", type = "feature", help = "A coordinate system, a datum plane or a sketch." },
+  { name = "from", type = "feature", optional = true, help = "Another; the part's own if left out." },
+}, function(p)
+  ---@param feature keryx.Element?
+  ---@return table
+  local function system(feature)
+    local plane = cad.datum.read{ datum = feature, as = "plane", at = { 0, 0, 0 }, direction = "z" }
+    local x = plane.x or "x"
+    return cad.transform.axes(x, cad.vector(plane.direction):cross(x), plane.direction, plane.at)
+  end
+  return { matrix = system(p.to) * system(p.from):inverse() }
+end)

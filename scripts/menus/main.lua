@@ -58,6 +58,7 @@ fill("View/Look from", {
 })
 fill("View/Style", {
   { "view.edges" }, { "view.shaded" }, { "view.hidden_line" }, { "view.wireframe" }, { "view.translucent" },
+  { "view.zebra" },
 })
 fill("View/Split", { { "view.single" }, { "view.double" }, { "view.quadruple" } })
 fill("View/Panels", { { "window.panels" } })
@@ -65,7 +66,19 @@ fill("View/Panels", { { "window.panels" } })
 fill("Sketch", {})
 fill("Curve", {})
 fill("Solid", {})
-fill("Modify", {})
+fill("Surface", {})
+fill("Modify", {
+  { "solid.pad" },
+  { "solid.pocket" },
+  { "solid.hole" },
+  { "solid.boss" },
+  { "solid.rib" },
+  { "solid.fillet", divided = true },
+  { "solid.variable_fillet" },
+  { "solid.chamfer" },
+  { "solid.shell" },
+  { "solid.draft" },
+})
 
 fill("Assembly", {
   { "object.part" },
@@ -81,26 +94,30 @@ fill("Inspect", {
   { "geometry.distance", divided = true },
   { "geometry.length" },
   { "geometry.closest" },
+  { "measure.mass" },
+  { "view.zebra", divided = true },
 })
 
 fill("Macro", {
   { "script.run" },
   { "record.start", divided = true },
   { "record.write" },
+  { "feature.define", divided = true },
 })
 
 cad.ui.toolbar{ name = "file", label = "File", commands = { "file.open", "file.save", "history.undo", "history.redo" } }
 cad.ui.toolbar{ name = "sketch", label = "Sketch", commands = { "datum.plane" } }
-cad.ui.toolbar{ name = "curve", label = "Curve", commands = { "curve.polyline", "curve.circle", "curve.ellipse" } }
+cad.ui.toolbar{ name = "curve", label = "Curve", commands = { "curve.polyline", "curve.circle", "curve.spline" } }
 cad.ui.toolbar{
   name = "solid", label = "Solid",
-  commands = { "solid.box", "solid.cylinder", "solid.cone", "solid.sphere", "solid.extrude", "solid.revolve" },
+  commands = { "solid.box", "solid.cylinder", "solid.extrude", "solid.revolve", "solid.sweep", "solid.loft" },
 }
+cad.ui.toolbar{ name = "surface", label = "Surface", commands = { "surface.fill", "surface.thicken" } }
 cad.ui.toolbar{
   name = "modify", label = "Modify",
   commands = {
-    "solid.hole", "solid.fillet", "solid.chamfer", "solid.unite", "solid.cut", "solid.intersect", "solid.move",
-    "solid.rotate", "solid.mirror",
+    "solid.pad", "solid.pocket", "solid.hole", "solid.fillet", "solid.chamfer", "solid.shell", "solid.draft",
+    "solid.linear_pattern", "solid.unite", "solid.cut", "solid.move",
   },
 }
 cad.ui.toolbar{ name = "assembly", label = "Assembly", commands = { "object.part", "object.assembly", "object.place" } }

@@ -58,11 +58,46 @@ cad.body = {}
 
 ---@class keryx.args.body.add
 ---@field shape keryx.Shape|keryx.Element Its shape.
+---@field key? string A word that tells it from the feature's other bodies.
 
 ---Adds a body to the feature's part, and returns it.
 ---@param args keryx.args.body.add
 ---@return any
 function cad.body.add(args) end
+
+---@class keryx.args.body.again
+---@field features keryx.Element|string|(keryx.Element|string)[] Earlier features.
+---@field places any For each copy, a matrix from cad.transform and a key that its faces are named for.
+
+---Does again what some features did, in one boolean for each. Returns the first body.
+---@param args keryx.args.body.again
+---@return any
+function cad.body.again(args) end
+
+---@class keryx.args.body.boss
+---@field body keryx.Element|string The body.
+---@field at? keryx.Number[]|keryx.Vector The center of the base.
+---@field axis? keryx.Number[]|keryx.Vector|string Into the material.
+---@field diameter keryx.Number At the base.
+---@field height keryx.Number Along the axis.
+---@field taper? keryx.Number How much the sides lean inward. At least -89. At most 89.
+
+---Adds a round boss to a body, which is returned.
+---@param args keryx.args.body.boss
+---@return any
+function cad.body.boss(args) end
+
+---@class keryx.args.body.combine
+---@field body keryx.Element|string The body.
+---@field tool keryx.Shape|keryx.Element A sheet or a solid.
+---@field operation "unite"|"cut"|"intersect" What to keep. One of unite, cut, intersect.
+---@field on? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Faces of either. Only the pieces of the tool that reach them count.
+---@field must_meet? boolean Whether it is refused if the tool misses the body.
+
+---A boolean on a body, which is returned. The tool is kept for patterns of the feature.
+---@param args keryx.args.body.combine
+---@return any
+function cad.body.combine(args) end
 
 ---@class keryx.args.body.consume
 ---@field body keryx.Element|string The body.
@@ -85,6 +120,35 @@ function cad.body.consume(args) end
 ---@return any
 function cad.body.curves(args) end
 
+---@class keryx.args.body.hole
+---@field body keryx.Element|string The body.
+---@field at? keryx.Number[]|keryx.Vector Where the hole begins.
+---@field axis? keryx.Number[]|keryx.Vector|string Into the material.
+---@field diameter keryx.Number The diameter.
+---@field depth? keryx.Number Through all if left out.
+---@field tip? keryx.Number The whole angle of a pointed bottom, which comes below the depth.
+---@field steps? any Wider parts above it, the widest first, as { diameter, depth }.
+---@field countersink? any As { diameter, angle }.
+---@field thread? any As { name, diameter, pitch, depth }. It is noted, and not cut.
+
+---Drills a body, which is returned. The drill is kept for patterns of the feature.
+---@param args keryx.args.body.hole
+---@return any
+function cad.body.hole(args) end
+
+---@class keryx.args.body.insert
+---@field definition any As feature.define wrote it.
+---@field values any Numbers or formulas, by name.
+---@field target? keryx.Element|string The body.
+---@field at? keryx.Number[]|keryx.Vector Where it goes.
+---@field axis? keryx.Number[]|keryx.Vector|string Into the material.
+---@field turn? keryx.Number By the right-hand rule.
+
+---Runs a user's feature. Returns the first body.
+---@param args keryx.args.body.insert
+---@return any
+function cad.body.insert(args) end
+
 ---@class keryx.args.body.list
 ---@field of? keryx.Element|string|(keryx.Element|string)[] Features, bodies or objects; the active object if left out.
 
@@ -92,6 +156,16 @@ function cad.body.curves(args) end
 ---@param args keryx.args.body.list
 ---@return any
 function cad.body.list(args) end
+
+---@class keryx.args.body.multiply
+---@field body keryx.Element|string The body.
+---@field places any For each copy, a matrix from cad.transform and a key that its faces are named for.
+---@field apart? boolean Whether each copy is a body of its own.
+
+---Joins copies to a body, which is returned.
+---@param args keryx.args.body.multiply
+---@return any
+function cad.body.multiply(args) end
 
 ---@class keryx.args.body.replace
 ---@field body keryx.Element|string The body.
@@ -102,7 +176,26 @@ function cad.body.list(args) end
 ---@return any
 function cad.body.replace(args) end
 
+---@class keryx.args.body.use
+---@field shape keryx.Shape|keryx.Element Its shape.
+
+---Takes the curves that an argument of the type geometry came from out of the product, and keeps them at hand.
+---@param args keryx.args.body.use
+---@return any
+function cad.body.use(args) end
+
 cad.curve = {}
+
+---@class keryx.args.curve.arc
+---@field from? keryx.Number[]|keryx.Vector Its start.
+---@field through? keryx.Number[]|keryx.Vector A point on the way.
+---@field to? keryx.Number[]|keryx.Vector Its end.
+---@field name? string A name for the feature.
+
+---An arc through three points.
+---@param args keryx.args.curve.arc
+---@return keryx.Element
+function cad.curve.arc(args) end
 
 ---@class keryx.args.curve.circle
 ---@field radius? keryx.Number The radius. Above 0.
@@ -126,6 +219,72 @@ function cad.curve.circle(args) end
 ---@return keryx.Element
 function cad.curve.ellipse(args) end
 
+---@class keryx.args.curve.extend
+---@field target keryx.Element|string One curve, of any number of edges.
+---@field start? keryx.Number How much is added at its start. At least 0.
+---@field finish? keryx.Number How much is added at its end. At least 0.
+---@field name? string A name for the feature.
+
+---Lengthens a curve. Lines and arcs run on, and other curves follow their tangents.
+---@param args keryx.args.curve.extend
+---@return keryx.Element
+function cad.curve.extend(args) end
+
+---@class keryx.args.curve.helix
+---@field radius? keryx.Number At the base. Above 0.
+---@field top_radius? keryx.Number At the top; the same if left out.
+---@field pitch? keryx.Number The rise of one turn. Above 0.
+---@field turns? keryx.Number It need not be whole. Above 0.
+---@field left_handed? boolean Whether it winds like a left-hand thread.
+---@field at? keryx.Number[]|keryx.Vector The center of the base.
+---@field axis? keryx.Number[]|keryx.Vector|string From base to top.
+---@field name? string A name for the feature.
+
+---A helix, on a cylinder or a cone. It begins on the side of +x.
+---@param args keryx.args.curve.helix
+---@return keryx.Element
+function cad.curve.helix(args) end
+
+---@class keryx.args.curve.intersect
+---@field of keryx.Geometry Faces, or a body.
+---@field with keryx.Geometry Faces, or a body.
+---@field name? string A name for the feature.
+
+---The curves where faces meet.
+---@param args keryx.args.curve.intersect
+---@return keryx.Element
+function cad.curve.intersect(args) end
+
+---@class keryx.args.curve.join
+---@field of keryx.Geometry Curves or edges whose ends meet, in any order.
+---@field name? string A name for the feature.
+
+---One curve from several, or from edges of any body.
+---@param args keryx.args.curve.join
+---@return keryx.Element
+function cad.curve.join(args) end
+
+---@class keryx.args.curve.line
+---@field from? keryx.Number[]|keryx.Vector Its start.
+---@field to? keryx.Number[]|keryx.Vector Its end.
+---@field name? string A name for the feature.
+
+---A straight line.
+---@param args keryx.args.curve.line
+---@return keryx.Element
+function cad.curve.line(args) end
+
+---@class keryx.args.curve.offset
+---@field of keryx.Geometry Edges, or a curve.
+---@field distance? keryx.Number Outward; for an open curve, to the right of its course.
+---@field normal? keryx.Number[]|keryx.Vector|string The side from which a curve is seen; that of +z if left out.
+---@field name? string A name for the feature.
+
+---A curve at a distance from a flat one. Outer corners become round.
+---@param args keryx.args.curve.offset
+---@return keryx.Element
+function cad.curve.offset(args) end
+
 ---@class keryx.args.curve.polyline
 ---@field points (keryx.Number[]|keryx.Vector)[] Its corners, in order.
 ---@field closed? boolean Whether it returns to its first point.
@@ -135,6 +294,41 @@ function cad.curve.ellipse(args) end
 ---@param args keryx.args.curve.polyline
 ---@return keryx.Element
 function cad.curve.polyline(args) end
+
+---@class keryx.args.curve.project
+---@field of keryx.Geometry Edges, or a curve.
+---@field onto keryx.Geometry Faces, or a body.
+---@field along? keryx.Number[]|keryx.Vector|string And against it; if left out, along the normals of the nearest faces.
+---@field nearest? boolean Whether only the nearest of the curves is made.
+---@field name? string A name for the feature.
+
+---Lays curves on faces.
+---@param args keryx.args.curve.project
+---@return keryx.Element
+function cad.curve.project(args) end
+
+---@class keryx.args.curve.spline
+---@field points (keryx.Number[]|keryx.Vector)[] What it passes through.
+---@field closed? boolean Whether it returns to its first point.
+---@field name? string A name for the feature.
+
+---A smooth NURBS curve through points.
+---@param args keryx.args.curve.spline
+---@return keryx.Element
+function cad.curve.spline(args) end
+
+---@class keryx.args.curve.trim
+---@field target keryx.Element|string One curve, of any number of edges.
+---@field start? keryx.Number How much goes at its start. At least 0.
+---@field finish? keryx.Number How much goes at its end. At least 0.
+---@field from? keryx.Element|string It then begins where this first meets it.
+---@field to? keryx.Element|string It then ends where this last meets it.
+---@field name? string A name for the feature.
+
+---Shortens a curve by some lengths, or to where other bodies meet it.
+---@param args keryx.args.curve.trim
+---@return keryx.Element
+function cad.curve.trim(args) end
 
 cad.data = {}
 
@@ -256,9 +450,21 @@ function cad.data.update(args) end
 
 cad.datum = {}
 
+---@class keryx.args.datum.axis
+---@field edge? keryx.Reference|keryx.Reference[]|keryx.Reference[][] A straight edge, or a round one for its axis. At least 1. At most 1. Only line, circle.
+---@field face? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Or a cylinder. At least 1. At most 1. Only cylinder.
+---@field at? keryx.Number[]|keryx.Vector Or a point on the axis.
+---@field direction? keryx.Number[]|keryx.Vector|string Its direction; for an edge or a face, the side that it points to.
+---@field name? string A name for the feature.
+
+---An axis to revolve, turn and repeat about.
+---@param args keryx.args.datum.axis
+---@return keryx.Element
+function cad.datum.axis(args) end
+
 ---@class keryx.args.datum.marks
 
----Returns the marks that show the datum planes.
+---Returns the marks that show the datums.
 ---@param args keryx.args.datum.marks
 ---@return any
 function cad.datum.marks(args) end
@@ -266,6 +472,7 @@ function cad.datum.marks(args) end
 ---@class keryx.args.datum.plane
 ---@field plane? "xy"|"xz"|"yz" A base plane, unless a face is given. One of xy, xz, yz.
 ---@field face? keryx.Reference|keryx.Reference[]|keryx.Reference[][] A flat face, whose centroid becomes the origin. At least 1. At most 1. Only plane.
+---@field points? (keryx.Number[]|keryx.Vector)[] Or three points, of which the first is the origin.
 ---@field offset? keryx.Number Along the normal.
 ---@field angle? keryx.Number By the right-hand rule.
 ---@field turn_about? "x"|"y" The plane's own axis. One of x, y.
@@ -275,6 +482,28 @@ function cad.datum.marks(args) end
 ---@param args keryx.args.datum.plane
 ---@return keryx.Element
 function cad.datum.plane(args) end
+
+---@class keryx.args.datum.read
+---@field datum? keryx.Element|string The feature, or its name.
+---@field as "plane"|"axis" What it must be. One of plane, axis.
+---@field at? keryx.Number[]|keryx.Vector Any point.
+---@field direction? keryx.Number[]|keryx.Vector|string Any direction.
+
+---Returns a datum's point as at, its axis or normal as direction, and a plane's x; with no datum, those given.
+---@param args keryx.args.datum.read
+---@return any
+function cad.datum.read(args) end
+
+---@class keryx.args.datum.system
+---@field at? keryx.Number[]|keryx.Vector Its origin.
+---@field z? keryx.Number[]|keryx.Vector|string Its z axis.
+---@field x? keryx.Number[]|keryx.Vector|string The side of its x axis; level if left out.
+---@field name? string A name for the feature.
+
+---An origin and axes. It also serves as its xy plane, and as its z axis.
+---@param args keryx.args.datum.system
+---@return keryx.Element
+function cad.datum.system(args) end
 
 cad.family = {}
 
@@ -330,6 +559,19 @@ function cad.family.remove(args) end
 function cad.family.table_migrate(args) end
 
 cad.feature = {}
+
+---@class keryx.args.feature.define
+---@field features keryx.Element|string|(keryx.Element|string)[] Earlier features.
+---@field name string Its command will be user.NAME.
+---@field inputs? string The parameters that it asks for, with commas between; by default, all that the features read.
+---@field at? keryx.Number[]|keryx.Vector The point by which it is placed.
+---@field axis? keryx.Number[]|keryx.Vector|string Into the material.
+---@field replace? boolean Whether one of that name gives way.
+
+---Saves some features as a new kind, among the user's own commands. Returns its id.
+---@param args keryx.args.feature.define
+---@return any
+function cad.feature.define(args) end
 
 ---@class keryx.args.feature.edit
 ---@field feature keryx.Element|string The feature, or its name.
@@ -572,7 +814,79 @@ function cad.history.state(args) end
 ---@return any
 function cad.history.undo(args) end
 
+cad.inspect = {}
+
+---@class keryx.args.inspect.borders
+
+---Marks the edges that have a face on one side only.
+---@param args keryx.args.inspect.borders
+---@return any
+function cad.inspect.borders(args) end
+
+---@class keryx.args.inspect.close
+
+---Takes the colors and marks away.
+---@param args keryx.args.inspect.close
+---@return any
+function cad.inspect.close(args) end
+
+---@class keryx.args.inspect.curvature
+---@field radius? keryx.Number Below this, the colors are strongest. Above 0.
+
+---Colors the faces by their tightest radius.
+---@param args keryx.args.inspect.curvature
+---@return any
+function cad.inspect.curvature(args) end
+
+---@class keryx.args.inspect.draft
+---@field direction? keryx.Number[]|keryx.Vector|string The way that the mold is pulled.
+---@field angle? keryx.Number The least draft that will do. Above 0.
+
+---Colors the faces by the way in which they leave a mold.
+---@param args keryx.args.inspect.draft
+---@return any
+function cad.inspect.draft(args) end
+
+---@class keryx.args.inspect.interference
+
+---Shows where solids overlap.
+---@param args keryx.args.inspect.interference
+---@return any
+function cad.inspect.interference(args) end
+
+---@class keryx.args.inspect.marks
+
+---Returns the marks of the open inspection.
+---@param args keryx.args.inspect.marks
+---@return any
+function cad.inspect.marks(args) end
+
+---@class keryx.args.inspect.panel
+
+---Returns the widgets of the open inspection.
+---@param args keryx.args.inspect.panel
+---@return any
+function cad.inspect.panel(args) end
+
+---@class keryx.args.inspect.validity
+
+---Marks the places where a body is not valid.
+---@param args keryx.args.inspect.validity
+---@return any
+function cad.inspect.validity(args) end
+
 cad.measure = {}
+
+---@class keryx.args.measure.bands
+---@field of? keryx.Element|string|(keryx.Element|string)[] Features, bodies or objects; the active object if left out.
+---@field field "draft"|"largest"|"mean"|"gaussian" The draft in degrees, or a curvature. One of draft, largest, mean, gaussian.
+---@field levels any Rising values, at which one band ends and the next begins.
+---@field direction? keryx.Number[]|keryx.Vector|string The way that the mold is pulled.
+
+---Returns the faces as bands between levels of a field, each with its points, triangles and area.
+---@param args keryx.args.measure.bands
+---@return any
+function cad.measure.bands(args) end
 
 ---@class keryx.args.measure.edge
 ---@field edge keryx.Reference|keryx.Reference[]|keryx.Reference[][] One edge.
@@ -589,6 +903,39 @@ function cad.measure.edge(args) end
 ---@param args keryx.args.measure.face
 ---@return any
 function cad.measure.face(args) end
+
+---@class keryx.args.measure.faults
+---@field of? keryx.Element|string|(keryx.Element|string)[] Features, bodies or objects; the active object if left out.
+
+---Returns what is wrong with the bodies, as body, fault and at.
+---@param args keryx.args.measure.faults
+---@return any
+function cad.measure.faults(args) end
+
+---@class keryx.args.measure.holes
+---@field of? keryx.Element|string|(keryx.Element|string)[] Features, bodies or objects; the active object if left out.
+
+---Returns each drilled hole's at, axis, diameter, depth, tip, steps, countersink and thread, its feature and faces, and the span of its bore along the axis.
+---@param args keryx.args.measure.holes
+---@return any
+function cad.measure.holes(args) end
+
+---@class keryx.args.measure.interference
+---@field of? keryx.Element|string|(keryx.Element|string)[] Features, bodies or objects; the active object if left out.
+
+---Returns each pair of solids that overlap, as first and second, with the volume, centroid and shape of the overlap.
+---@param args keryx.args.measure.interference
+---@return any
+function cad.measure.interference(args) end
+
+---@class keryx.args.measure.mass
+---@field of? keryx.Element|string|(keryx.Element|string)[] Features, bodies or objects; the active object if left out.
+---@field density? keryx.Number In kg/m³. Above 0.
+
+---Returns the mass of the solids in kg, their volume and centroid, and about that, the rows of their inertia and its principal moments, in kg·mm².
+---@param args keryx.args.measure.mass
+---@return any
+function cad.measure.mass(args) end
 
 ---@class keryx.args.measure.shape
 ---@field of? keryx.Element|string|(keryx.Element|string)[] Features, bodies or objects; the active object if left out.
@@ -859,6 +1206,7 @@ cad.select = {}
 ---@field of? keryx.Element|string|(keryx.Element|string)[] Features, bodies or objects; the active object if left out.
 ---@field near? keryx.Number[]|keryx.Vector Takes only the one nearest this point.
 ---@field parallel? keryx.Number[]|keryx.Vector|string Takes only straight edges along this direction.
+---@field open? boolean Takes only those with a face on one side, or only the others.
 ---@field before? keryx.Element|string Selects in the model as it was before this feature.
 
 ---Returns a list of references to edges.
@@ -877,6 +1225,8 @@ function cad.select.element(args) end
 ---@field of? keryx.Element|string|(keryx.Element|string)[] Features, bodies or objects; the active object if left out.
 ---@field near? keryx.Number[]|keryx.Vector Takes only the one nearest this point.
 ---@field normal? keryx.Number[]|keryx.Vector|string Takes only flat faces that face this way.
+---@field made_by? keryx.Element|string|(keryx.Element|string)[] Takes only those that these features made.
+---@field command? string Takes only those made by features of this kind, such as solid.fillet.
 ---@field before? keryx.Element|string Selects in the model as it was before this feature.
 
 ---Returns a list of references to faces.
@@ -890,6 +1240,15 @@ function cad.select.faces(args) end
 ---@param args keryx.args.select.get
 ---@return any
 function cad.select.get(args) end
+
+---@class keryx.args.select.made
+---@field feature keryx.Element|string The feature, or its name.
+---@field all_alike? boolean Whether all features of its kind count.
+
+---Selects the faces that a feature made, or those of all features of its kind.
+---@param args keryx.args.select.made
+---@return any
+function cad.select.made(args) end
 
 ---@class keryx.args.select.set
 ---@field items? any Faces, edges and vertices; none if left out.
@@ -944,9 +1303,19 @@ cad.shape = {}
 ---@return any
 function cad.shape.arc(args) end
 
+---@class keryx.args.shape.attach
+---@field shape keryx.Shape|keryx.Element Any shape.
+---@field tool keryx.Shape|keryx.Element Any shape.
+
+---Joins two shapes wherever they meet, and keeps all of both.
+---@param args keryx.args.shape.attach
+---@return any
+function cad.shape.attach(args) end
+
 ---@class keryx.args.shape.box
 ---@field size keryx.Number[]|keryx.Vector Along x, y and z.
 ---@field at? keryx.Number[]|keryx.Vector The lowest corner.
+---@field taper? keryx.Number How much the sides lean inward. At least -89. At most 89.
 
 ---Makes a box.
 ---@param args keryx.args.shape.box
@@ -954,9 +1323,11 @@ function cad.shape.arc(args) end
 function cad.shape.box(args) end
 
 ---@class keryx.args.shape.chamfer
----@field shape keryx.Shape|keryx.Element A solid.
+---@field shape keryx.Shape|keryx.Element A sheet or a solid.
 ---@field edges keryx.Reference|keryx.Reference[]|keryx.Reference[][] Edges of it.
 ---@field size keryx.Number Along each face.
+---@field other? keryx.Number Along the other face of each edge, if that is to differ.
+---@field faces? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Then, the faces that the first distance is along.
 
 ---Bevels edges.
 ---@param args keryx.args.shape.chamfer
@@ -965,10 +1336,12 @@ function cad.shape.chamfer(args) end
 
 ---@class keryx.args.shape.combine
 ---@field shape keryx.Shape|keryx.Element The target.
----@field tool keryx.Shape|keryx.Element The other solid.
+---@field tool keryx.Shape|keryx.Element A sheet or a solid.
 ---@field operation "unite"|"cut"|"intersect" What to keep. One of unite, cut, intersect.
+---@field on? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Faces of either. Only the pieces of the tool that reach them count.
+---@field must_meet? boolean Whether it is refused if the tool misses the body.
 
----A boolean of two solids.
+---A boolean. What is behind a sheet counts as inside it.
 ---@param args keryx.args.shape.combine
 ---@return any
 function cad.shape.combine(args) end
@@ -985,6 +1358,27 @@ function cad.shape.combine(args) end
 ---@return any
 function cad.shape.cone(args) end
 
+---@class keryx.args.shape.copy
+---@field of keryx.Geometry A list of shapes or bodies, or a selection.
+
+---Makes one shape of several, side by side, with new names.
+---@param args keryx.args.shape.copy
+---@return any
+function cad.shape.copy(args) end
+
+---@class keryx.args.shape.draft
+---@field shape keryx.Shape|keryx.Element A sheet or a solid.
+---@field faces keryx.Reference|keryx.Reference[]|keryx.Reference[][] Faces of it.
+---@field at? keryx.Number[]|keryx.Vector A point of the plane in which they stay.
+---@field normal keryx.Number[]|keryx.Vector|string The normal of the plane.
+---@field direction keryx.Number[]|keryx.Vector|string The way that the mold is pulled.
+---@field angle keryx.Number How much the sides lean inward.
+
+---Leans faces.
+---@param args keryx.args.shape.draft
+---@return any
+function cad.shape.draft(args) end
+
 ---@class keryx.args.shape.ellipse
 ---@field radii keryx.Number[]|keryx.Vector Two of them.
 ---@field at? keryx.Number[]|keryx.Vector The center.
@@ -995,10 +1389,25 @@ function cad.shape.cone(args) end
 ---@return any
 function cad.shape.ellipse(args) end
 
+---@class keryx.args.shape.extend
+---@field shape keryx.Shape|keryx.Element A sheet.
+---@field edges keryx.Reference|keryx.Reference[]|keryx.Reference[][] Edges of it.
+---@field distance keryx.Number Along its surface.
+
+---Extends a sheet at its border.
+---@param args keryx.args.shape.extend
+---@return any
+function cad.shape.extend(args) end
+
 ---@class keryx.args.shape.extrude
----@field shape keryx.Shape|keryx.Element Flat, closed curves.
----@field height keryx.Number How far; negative for the other way.
+---@field shape keryx.Shape|keryx.Element Flat, closed curves; or for a sheet, any curves.
+---@field height? keryx.Number How far; negative for the other way.
 ---@field direction? keryx.Number[]|keryx.Vector|string The curve's normal if left out.
+---@field symmetric? boolean Whether half the height goes each way.
+---@field through? keryx.Shape|keryx.Element A body to go right through, in place of the height.
+---@field up_to? keryx.Reference|keryx.Reference[]|keryx.Reference[][] A face whose surface it ends at, in place of the height. At least 1. At most 1.
+---@field taper? keryx.Number How much the sides lean inward. At least -89. At most 89.
+---@field sheet? boolean Whether it has only the sides.
 
 ---Sweeps a profile along a line.
 ---@param args keryx.args.shape.extrude
@@ -1006,7 +1415,8 @@ function cad.shape.ellipse(args) end
 function cad.shape.extrude(args) end
 
 ---@class keryx.args.shape.fill
----@field of keryx.Geometry A flat, closed curve.
+---@field of keryx.Geometry Closed curves, or edges.
+---@field tangent? keryx.Geometry Faces at those edges to run on from smoothly.
 
 ---Makes the face inside a curve.
 ---@param args keryx.args.shape.fill
@@ -1014,9 +1424,11 @@ function cad.shape.extrude(args) end
 function cad.shape.fill(args) end
 
 ---@class keryx.args.shape.fillet
----@field shape keryx.Shape|keryx.Element A solid.
+---@field shape keryx.Shape|keryx.Element A sheet or a solid.
 ---@field edges keryx.Reference|keryx.Reference[]|keryx.Reference[][] Edges of it.
----@field size keryx.Number The radius.
+---@field size? keryx.Number The radius.
+---@field radii? keryx.Number[]|keryx.Vector In place of one, several that are evenly spaced along the edges.
+---@field start? keryx.Number[]|keryx.Vector The first is at the end that is nearer this point.
 
 ---Rounds edges.
 ---@param args keryx.args.shape.fillet
@@ -1031,12 +1443,30 @@ function cad.shape.fillet(args) end
 ---@return any
 function cad.shape.from_brep(args) end
 
+---@class keryx.args.shape.helix
+---@field radius keryx.Number At the base.
+---@field top_radius? keryx.Number At the top; the same if left out.
+---@field pitch keryx.Number The rise of one turn.
+---@field turns keryx.Number It need not be whole. Above 0.
+---@field left_handed? boolean Whether it winds like a left-hand thread.
+---@field at? keryx.Number[]|keryx.Vector The center of the base.
+---@field axis? keryx.Number[]|keryx.Vector|string From base to top.
+
+---Makes a helix.
+---@param args keryx.args.shape.helix
+---@return any
+function cad.shape.helix(args) end
+
 ---@class keryx.args.shape.hole
 ---@field shape keryx.Shape|keryx.Element A solid.
 ---@field at? keryx.Number[]|keryx.Vector Where the hole begins.
 ---@field axis? keryx.Number[]|keryx.Vector|string Into the material.
 ---@field diameter keryx.Number The diameter.
 ---@field depth? keryx.Number Through all if left out.
+---@field tip? keryx.Number The whole angle of a pointed bottom, which comes below the depth.
+---@field steps? any Wider parts above it, the widest first, as { diameter, depth }.
+---@field countersink? any As { diameter, angle }.
+---@field thread? any As { name, diameter, pitch, depth }. It is noted, and not cut.
 
 ---Drills a solid.
 ---@param args keryx.args.shape.hole
@@ -1051,6 +1481,67 @@ function cad.shape.hole(args) end
 ---@return any
 function cad.shape.join(args) end
 
+---@class keryx.args.shape.keep
+---@field shape keryx.Shape|keryx.Element Any shape.
+---@field faces keryx.Reference|keryx.Reference[]|keryx.Reference[][] A face of each piece.
+---@field sheets? boolean Whether solids come apart into sheets too.
+---@field discard? boolean Whether it is the others that are kept.
+
+---Keeps some cells and sheets, as one.
+---@param args keryx.args.shape.keep
+---@return any
+function cad.shape.keep(args) end
+
+---@class keryx.args.shape.loft
+---@field sections keryx.Element|string|(keryx.Element|string)[] Curves or sketches, in order.
+---@field tip? keryx.Number[]|keryx.Vector A point to end at.
+---@field ruled? boolean Whether it runs straight from each to the next.
+---@field sheet? boolean Whether it has only the sides.
+
+---Stretches a skin over sections.
+---@param args keryx.args.shape.loft
+---@return any
+function cad.shape.loft(args) end
+
+---@class keryx.args.shape.move_faces
+---@field shape keryx.Shape|keryx.Element A sheet or a solid.
+---@field faces keryx.Reference|keryx.Reference[]|keryx.Reference[][] Faces of it.
+---@field by keryx.Number[]|keryx.Vector An offset.
+
+---Moves flat faces, or a whole hole or boss.
+---@param args keryx.args.shape.move_faces
+---@return any
+function cad.shape.move_faces(args) end
+
+---@class keryx.args.shape.only
+---@field shape keryx.Shape|keryx.Element A sheet or a solid.
+---@field faces keryx.Reference|keryx.Reference[]|keryx.Reference[][] Faces of it.
+
+---Keeps only some faces.
+---@param args keryx.args.shape.only
+---@return any
+function cad.shape.only(args) end
+
+---@class keryx.args.shape.part
+---@field of keryx.Geometry One curve, of any number of edges.
+---@field from keryx.Number How far along it the part begins.
+---@field to keryx.Number How far along it the part ends.
+
+---Makes a part of a curve. Beyond its ends, lines and arcs run on, and other curves follow their tangents.
+---@param args keryx.args.shape.part
+---@return any
+function cad.shape.part(args) end
+
+---@class keryx.args.shape.plane
+---@field shape keryx.Shape|keryx.Element Any shape.
+---@field at? keryx.Number[]|keryx.Vector A point on the plane.
+---@field normal keryx.Number[]|keryx.Vector|string The normal of the plane.
+
+---Makes a flat sheet that reaches right across a shape.
+---@param args keryx.args.shape.plane
+---@return any
+function cad.shape.plane(args) end
+
 ---@class keryx.args.shape.polyline
 ---@field points (keryx.Number[]|keryx.Vector)[] Its corners.
 ---@field closed? boolean Whether it returns to its start.
@@ -1060,16 +1551,102 @@ function cad.shape.join(args) end
 ---@return any
 function cad.shape.polyline(args) end
 
+---@class keryx.args.shape.push
+---@field shape keryx.Shape|keryx.Element A sheet or a solid.
+---@field faces? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Faces of it.
+---@field distance keryx.Number Along their normals.
+
+---Offsets some faces, or all, and keeps the corners sharp.
+---@param args keryx.args.shape.push
+---@return any
+function cad.shape.push(args) end
+
+---@class keryx.args.shape.removed
+---@field feature keryx.Element|string The feature, or its name.
+
+---Makes a solid of what a feature took away.
+---@param args keryx.args.shape.removed
+---@return any
+function cad.shape.removed(args) end
+
+---@class keryx.args.shape.restore
+---@field shape keryx.Shape|keryx.Element A solid.
+---@field faces keryx.Reference|keryx.Reference[]|keryx.Reference[][] Faces of it.
+
+---Takes faces off, and extends those around them.
+---@param args keryx.args.shape.restore
+---@return any
+function cad.shape.restore(args) end
+
+---@class keryx.args.shape.reverse
+---@field shape keryx.Shape|keryx.Element A sheet.
+
+---Swaps a sheet's front and back.
+---@param args keryx.args.shape.reverse
+---@return any
+function cad.shape.reverse(args) end
+
 ---@class keryx.args.shape.revolve
----@field shape keryx.Shape|keryx.Element Flat, closed curves.
+---@field shape keryx.Shape|keryx.Element Flat, closed curves; or for a sheet, any curves.
 ---@field at? keryx.Number[]|keryx.Vector A point on the axis.
 ---@field axis? keryx.Number[]|keryx.Vector|string In the curve's plane.
 ---@field angle? keryx.Number By the right-hand rule.
+---@field sheet? boolean Whether it has only the sides.
 
 ---Sweeps a profile about an axis.
 ---@param args keryx.args.shape.revolve
 ---@return any
 function cad.shape.revolve(args) end
+
+---@class keryx.args.shape.rib
+---@field shape keryx.Shape|keryx.Element A solid.
+---@field curve keryx.Geometry The middle of the rib's free edge.
+---@field direction keryx.Number[]|keryx.Vector|string From the curve toward the body.
+---@field thickness keryx.Number Of the wall.
+
+---Adds a rib to a solid.
+---@param args keryx.args.shape.rib
+---@return any
+function cad.shape.rib(args) end
+
+---@class keryx.args.shape.round_sheets
+---@field shape keryx.Shape|keryx.Element A sheet.
+---@field tool keryx.Shape|keryx.Element A sheet that meets it.
+---@field radius keryx.Number The radius.
+---@field target_behind? boolean Whether the target keeps its part behind the tool, and not that ahead.
+---@field tool_behind? boolean Whether the tool keeps its part behind the target, and not that ahead.
+
+---Trims two sheets to each other, and joins them with a fillet.
+---@param args keryx.args.shape.round_sheets
+---@return any
+function cad.shape.round_sheets(args) end
+
+---@class keryx.args.shape.separate
+---@field shape keryx.Shape|keryx.Element Any shape.
+
+---Returns each solid and sheet of a shape as { shape, key }.
+---@param args keryx.args.shape.separate
+---@return any
+function cad.shape.separate(args) end
+
+---@class keryx.args.shape.sew
+---@field of keryx.Geometry Sheets.
+---@field tolerance? keryx.Number The widest gap that is closed. Above 0.
+
+---Joins sheets at their borders. What closes is a solid.
+---@param args keryx.args.shape.sew
+---@return any
+function cad.shape.sew(args) end
+
+---@class keryx.args.shape.shell
+---@field shape keryx.Shape|keryx.Element A solid.
+---@field open? keryx.Reference|keryx.Reference[]|keryx.Reference[][] The faces that get no wall.
+---@field thickness keryx.Number Of the wall.
+
+---Hollows a solid.
+---@param args keryx.args.shape.shell
+---@return any
+function cad.shape.shell(args) end
 
 ---@class keryx.args.shape.sphere
 ---@field radius keryx.Number The radius.
@@ -1088,6 +1665,36 @@ function cad.shape.sphere(args) end
 ---@param args keryx.args.shape.spline
 ---@return any
 function cad.shape.spline(args) end
+
+---@class keryx.args.shape.split
+---@field shape keryx.Shape|keryx.Element Any shape.
+---@field tool keryx.Shape|keryx.Element A sheet or a solid.
+
+---Divides a shape into cells that share their faces.
+---@param args keryx.args.shape.split
+---@return any
+function cad.shape.split(args) end
+
+---@class keryx.args.shape.sweep
+---@field shape keryx.Shape|keryx.Element Flat, closed curves; or for a sheet, any curves.
+---@field path keryx.Geometry One curve, of any number of edges.
+---@field up? keryx.Number[]|keryx.Vector|string A direction that the profile does not roll against, such as a helix's axis.
+---@field sheet? boolean Whether it has only the sides.
+
+---Sweeps a profile along a path.
+---@param args keryx.args.shape.sweep
+---@return any
+function cad.shape.sweep(args) end
+
+---@class keryx.args.shape.thicken
+---@field shape keryx.Shape|keryx.Element A sheet.
+---@field thickness keryx.Number Of the wall.
+---@field symmetric? boolean Whether half goes to each side, and not all to the front.
+
+---Makes a solid of a sheet.
+---@param args keryx.args.shape.thicken
+---@return any
+function cad.shape.thicken(args) end
 
 ---@class keryx.args.shape.to_brep
 ---@field shape keryx.Shape|keryx.Element The shape.
@@ -1123,6 +1730,44 @@ function cad.shape.torus(args) end
 ---@param args keryx.args.shape.transform
 ---@return any
 function cad.shape.transform(args) end
+
+---@class keryx.args.shape.trim
+---@field shape keryx.Shape|keryx.Element A sheet or a solid.
+---@field tool keryx.Geometry Curves, a sheet or a solid.
+---@field along? keryx.Number[]|keryx.Vector|string The way that curves are projected; their normal if left out.
+---@field inside? boolean Whether what is kept is inside the tool, behind a sheet, or to the left of an open curve.
+
+---Keeps the faces on one side of a tool.
+---@param args keryx.args.shape.trim
+---@return any
+function cad.shape.trim(args) end
+
+---@class keryx.args.shape.untrim
+---@field shape keryx.Shape|keryx.Element A sheet or a solid.
+---@field faces keryx.Reference|keryx.Reference[]|keryx.Reference[][] Faces of it. At least 1. At most 1.
+
+---Makes a face of all of another's surface.
+---@param args keryx.args.shape.untrim
+---@return any
+function cad.shape.untrim(args) end
+
+---@class keryx.args.shape.way_in
+---@field shape keryx.Shape|keryx.Element Flat, closed curves.
+---@field body keryx.Shape|keryx.Element A solid.
+
+---Returns the way from a profile into a solid, which is against its normal unless no material is on that side.
+---@param args keryx.args.shape.way_in
+---@return any
+function cad.shape.way_in(args) end
+
+---@class keryx.args.shape.without
+---@field shape keryx.Shape|keryx.Element A sheet or a solid.
+---@field faces keryx.Reference|keryx.Reference[]|keryx.Reference[][] Faces of it.
+
+---Leaves some faces out.
+---@param args keryx.args.shape.without
+---@return any
+function cad.shape.without(args) end
 
 cad.sketch = {}
 
@@ -1520,7 +2165,7 @@ function cad.sketch.panel(args) end
 
 ---@class keryx.args.sketch.place
 ---@field sketch? keryx.Element|string The sketch to put it into; a new one on xy if left out.
----@field library string Any workspace.
+---@field library? string A workspace; if left out, the user's own library.
 ---@field name? string The sketch's name. It can be left out if there is only one.
 ---@field size? string One of its family's.
 ---@field at? keryx.Number[]|keryx.Vector Where its origin goes.
@@ -1603,7 +2248,7 @@ function cad.sketch.round(args) end
 
 ---@class keryx.args.sketch.save
 ---@field sketch keryx.Element|string The sketch.
----@field library string A workspace, which is made if there is none.
+---@field library? string A workspace; if left out, the user's own library.
 ---@field name? string Its name there; by default, the one that it has.
 ---@field replace? boolean Whether one of that name gives way.
 
@@ -1767,6 +2412,20 @@ function cad.sketch.use_move(args) end
 ---@return any
 function cad.sketch.use_offset(args) end
 
+---@class keryx.args.sketch.use_place
+---@field sketch keryx.Element|string The sketch.
+---@field library? string A workspace; if left out, the user's own library.
+---@field name? string The sketch's name. It can be left out if there is only one.
+---@field size? string One of its family's.
+---@field angle? keryx.Number Counterclockwise.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Places a copy of a library's sketch where you click.
+---@param args keryx.args.sketch.use_place
+---@return any
+function cad.sketch.use_place(args) end
+
 ---@class keryx.args.sketch.use_region
 ---@field sketch keryx.Element|string The sketch.
 ---@field event any What the mouse did.
@@ -1818,9 +2477,47 @@ function cad.sketch.why(args) end
 
 cad.solid = {}
 
+---@class keryx.args.solid.align
+---@field target keryx.Element|string A solid, sheet or curve.
+---@field to keryx.Element|string A coordinate system, a datum plane or a sketch.
+---@field from? keryx.Element|string Another; the part's own if left out.
+---@field copy? boolean Whether the original stays.
+---@field name? string A name for the feature.
+
+---Moves a body from one coordinate system to another.
+---@param args keryx.args.solid.align
+---@return keryx.Element
+function cad.solid.align(args) end
+
+---@class keryx.args.solid.attach
+---@field target keryx.Element|string The body that stays.
+---@field tool keryx.Element|string The body that is consumed.
+---@field name? string A name for the feature.
+
+---Joins solids, sheets and curves wherever they meet, and keeps every piece of both.
+---@param args keryx.args.solid.attach
+---@return keryx.Element
+function cad.solid.attach(args) end
+
+---@class keryx.args.solid.boss
+---@field at keryx.Number[]|keryx.Vector The center of the base.
+---@field target keryx.Element|string A solid.
+---@field axis? keryx.Number[]|keryx.Vector|string Into the material.
+---@field diameter? keryx.Number At the base. Above 0.
+---@field height? keryx.Number Along the axis. Above 0.
+---@field taper? keryx.Number How much the sides lean inward.
+---@field bore? keryx.Number The diameter of a hole to its base. Above 0.
+---@field name? string A name for the feature.
+
+---A round boss that stands on a solid, with a bore if you like.
+---@param args keryx.args.solid.boss
+---@return keryx.Element
+function cad.solid.boss(args) end
+
 ---@class keryx.args.solid.box
 ---@field size? keryx.Number[]|keryx.Vector Along x, y and z. Above 0.
 ---@field at? keryx.Number[]|keryx.Vector The lowest corner.
+---@field taper? keryx.Number How much the sides lean inward. At least -89. At most 89.
 ---@field name? string A name for the feature.
 
 ---A box with its edges along the axes.
@@ -1831,12 +2528,30 @@ function cad.solid.box(args) end
 ---@class keryx.args.solid.chamfer
 ---@field edges keryx.Reference|keryx.Reference[]|keryx.Reference[][] Sharp edges. Each takes along those that continue it.
 ---@field distance? keryx.Number Along each face. Above 0.
+---@field other? keryx.Number Along the other face of each edge, if that is to differ. Above 0.
+---@field faces? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Then, the faces that the first distance is along.
 ---@field name? string A name for the feature.
 
 ---Bevels edges.
 ---@param args keryx.args.solid.chamfer
 ---@return keryx.Element
 function cad.solid.chamfer(args) end
+
+---@class keryx.args.solid.circular_pattern
+---@field features? keryx.Element|string|(keryx.Element|string)[] The features to do again.
+---@field target? keryx.Element|string Or a body to copy.
+---@field count? keryx.Number How many. At least 1. At most 10000.
+---@field angle? keryx.Number From the first to the last; or a whole turn, to space them evenly. At least -360. At most 360.
+---@field axis? keryx.Number[]|keryx.Vector|string The direction of the axis.
+---@field at? keryx.Number[]|keryx.Vector A point on the axis.
+---@field datum? keryx.Element|string A datum to use instead.
+---@field apart? boolean Whether each copy is a body of its own.
+---@field name? string A name for the feature.
+
+---Repeats features or a body about an axis.
+---@param args keryx.args.solid.circular_pattern
+---@return keryx.Element
+function cad.solid.circular_pattern(args) end
 
 ---@class keryx.args.solid.cone
 ---@field radius? keryx.Number At the base. At least 0.
@@ -1851,12 +2566,45 @@ function cad.solid.chamfer(args) end
 ---@return keryx.Element
 function cad.solid.cone(args) end
 
----@class keryx.args.solid.cut
----@field target keryx.Element|string The solid that stays.
----@field tool keryx.Element|string The solid that is consumed.
+---@class keryx.args.solid.counterbore
+---@field at keryx.Number[]|keryx.Vector Where it begins.
+---@field target keryx.Element|string The solid to drill.
+---@field axis? keryx.Number[]|keryx.Vector|string Into the material.
+---@field diameter? keryx.Number The diameter. Above 0.
+---@field head_diameter? keryx.Number Of the seat. Above 0.
+---@field head_depth? keryx.Number Of the seat. Above 0.
+---@field depth? keryx.Number Through all if left out. Above 0.
+---@field tip? keryx.Number The whole angle of a pointed bottom, which comes below the depth.
 ---@field name? string A name for the feature.
 
----Takes the tool's volume out of the target.
+---A hole with a wider, flat seat for a screw's head.
+---@param args keryx.args.solid.counterbore
+---@return keryx.Element
+function cad.solid.counterbore(args) end
+
+---@class keryx.args.solid.countersink
+---@field at keryx.Number[]|keryx.Vector Where it begins.
+---@field target keryx.Element|string The solid to drill.
+---@field axis? keryx.Number[]|keryx.Vector|string Into the material.
+---@field diameter? keryx.Number The diameter. Above 0.
+---@field head_diameter? keryx.Number Of the seat. Above 0.
+---@field angle? keryx.Number The whole angle of the seat.
+---@field depth? keryx.Number Through all if left out. Above 0.
+---@field tip? keryx.Number The whole angle of a pointed bottom, which comes below the depth.
+---@field name? string A name for the feature.
+
+---A hole with a conical seat for a screw's head.
+---@param args keryx.args.solid.countersink
+---@return keryx.Element
+function cad.solid.countersink(args) end
+
+---@class keryx.args.solid.cut
+---@field target keryx.Element|string The body that stays.
+---@field tool keryx.Element|string The body that is consumed.
+---@field on? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Faces of either. Only the pieces of the tool that reach them count.
+---@field name? string A name for the feature.
+
+---Takes away what is inside the tool, or behind it if it is a sheet.
 ---@param args keryx.args.solid.cut
 ---@return keryx.Element
 function cad.solid.cut(args) end
@@ -1866,6 +2614,7 @@ function cad.solid.cut(args) end
 ---@field height? keryx.Number Along the axis. Above 0.
 ---@field at? keryx.Number[]|keryx.Vector The center of the base.
 ---@field axis? keryx.Number[]|keryx.Vector|string From base to top.
+---@field taper? keryx.Number How much the sides lean inward. At least -89. At most 89.
 ---@field name? string A name for the feature.
 
 ---A round bar.
@@ -1873,10 +2622,27 @@ function cad.solid.cut(args) end
 ---@return keryx.Element
 function cad.solid.cylinder(args) end
 
+---@class keryx.args.solid.draft
+---@field faces keryx.Reference|keryx.Reference[]|keryx.Reference[][] Flat or round faces. Each takes along those that continue it.
+---@field neutral? keryx.Reference|keryx.Reference[]|keryx.Reference[][] A flat face, in whose plane they stay where they are. At least 1. At most 1. Only plane.
+---@field datum? keryx.Element|string A datum to use instead.
+---@field direction? keryx.Number[]|keryx.Vector|string The way that the mold is pulled.
+---@field angle? keryx.Number How much the sides lean inward.
+---@field name? string A name for the feature.
+
+---Leans faces inward, so that the part leaves its mold.
+---@param args keryx.args.solid.draft
+---@return keryx.Element
+function cad.solid.draft(args) end
+
 ---@class keryx.args.solid.extrude
 ---@field profile keryx.Element|string A sketch, or a flat, closed curve.
 ---@field height? keryx.Number How far; negative for the other way.
 ---@field direction? keryx.Number[]|keryx.Vector|string If left out, the sketch's normal, or the curve's on the side of +z, or failing that +y or +x.
+---@field symmetric? boolean Whether half the height goes each way.
+---@field taper? keryx.Number How much the sides lean inward.
+---@field up_to? keryx.Reference|keryx.Reference[]|keryx.Reference[][] A face whose surface it ends at, in place of the height. At least 1. At most 1.
+---@field through? keryx.Element|string A body to go right through, in place of the height.
 ---@field name? string A name for the feature.
 
 ---Sweeps a profile along a straight line.
@@ -1899,7 +2665,8 @@ function cad.solid.fillet(args) end
 ---@field target keryx.Element|string The solid to drill.
 ---@field axis? keryx.Number[]|keryx.Vector|string Into the material.
 ---@field diameter? keryx.Number The diameter. Above 0.
----@field depth? keryx.Number To a flat bottom; through all if left out. Above 0.
+---@field depth? keryx.Number Through all if left out. Above 0.
+---@field tip? keryx.Number The whole angle of a pointed bottom, which comes below the depth.
 ---@field name? string A name for the feature.
 
 ---A round hole. Unless it starts squarely on a flat face, the drill also clears its way in from outside.
@@ -1908,19 +2675,58 @@ function cad.solid.fillet(args) end
 function cad.solid.hole(args) end
 
 ---@class keryx.args.solid.intersect
----@field target keryx.Element|string The solid that stays.
----@field tool keryx.Element|string The solid that is consumed.
+---@field target keryx.Element|string The body that stays.
+---@field tool keryx.Element|string The body that is consumed.
+---@field on? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Faces of either. Only the pieces of the tool that reach them count.
 ---@field name? string A name for the feature.
 
----Keeps what the target and the tool have in common.
+---Keeps what is inside both, or behind a sheet. Two sheets are trimmed to each other and joined.
 ---@param args keryx.args.solid.intersect
 ---@return keryx.Element
 function cad.solid.intersect(args) end
+
+---@class keryx.args.solid.keep
+---@field faces keryx.Reference|keryx.Reference[]|keryx.Reference[][] A face of each piece.
+---@field discard? boolean Whether it is the others that are kept.
+---@field sheets? boolean Whether solids come apart into sheets too.
+---@field name? string A name for the feature.
+
+---Keeps some pieces of an attached or split body, and makes them one.
+---@param args keryx.args.solid.keep
+---@return keryx.Element
+function cad.solid.keep(args) end
+
+---@class keryx.args.solid.linear_pattern
+---@field features? keryx.Element|string|(keryx.Element|string)[] The features to do again.
+---@field target? keryx.Element|string Or a body to copy.
+---@field count? keryx.Number In each row. At least 1. At most 10000.
+---@field step? keryx.Number[]|keryx.Vector From each to the next.
+---@field rows? keryx.Number How many rows. At least 1. At most 10000.
+---@field row_step? keryx.Number[]|keryx.Vector From each row to the next.
+---@field apart? boolean Whether each copy is a body of its own.
+---@field name? string A name for the feature.
+
+---Repeats features or a body in a row, or in rows.
+---@param args keryx.args.solid.linear_pattern
+---@return keryx.Element
+function cad.solid.linear_pattern(args) end
+
+---@class keryx.args.solid.loft
+---@field sections keryx.Element|string|(keryx.Element|string)[] Curves or sketches, in order.
+---@field tip? keryx.Number[]|keryx.Vector A point to end at.
+---@field ruled? boolean Whether it runs straight from each to the next.
+---@field name? string A name for the feature.
+
+---A solid through flat, closed sections.
+---@param args keryx.args.solid.loft
+---@return keryx.Element
+function cad.solid.loft(args) end
 
 ---@class keryx.args.solid.mirror
 ---@field target keryx.Element|string A solid, sheet or curve.
 ---@field normal? keryx.Number[]|keryx.Vector|string The normal of the plane.
 ---@field at? keryx.Number[]|keryx.Vector A point on the plane.
+---@field datum? keryx.Element|string A datum to use instead.
 ---@field copy? boolean Whether the original stays.
 ---@field name? string A name for the feature.
 
@@ -1928,6 +2734,19 @@ function cad.solid.intersect(args) end
 ---@param args keryx.args.solid.mirror
 ---@return keryx.Element
 function cad.solid.mirror(args) end
+
+---@class keryx.args.solid.mirror_pattern
+---@field features? keryx.Element|string|(keryx.Element|string)[] The features to do again.
+---@field target? keryx.Element|string Or a body to copy.
+---@field normal? keryx.Number[]|keryx.Vector|string The normal of the plane.
+---@field at? keryx.Number[]|keryx.Vector A point on the plane.
+---@field datum? keryx.Element|string A datum to use instead.
+---@field name? string A name for the feature.
+
+---Repeats features, or joins a body to its image, across a plane.
+---@param args keryx.args.solid.mirror_pattern
+---@return keryx.Element
+function cad.solid.mirror_pattern(args) end
 
 ---@class keryx.args.solid.move
 ---@field target keryx.Element|string A solid, sheet or curve.
@@ -1940,10 +2759,79 @@ function cad.solid.mirror(args) end
 ---@return keryx.Element
 function cad.solid.move(args) end
 
+---@class keryx.args.solid.move_faces
+---@field faces keryx.Reference|keryx.Reference[]|keryx.Reference[][] Faces of any body.
+---@field by? keryx.Number[]|keryx.Vector Along x, y and z.
+---@field name? string A name for the feature.
+
+---Moves flat faces, or a whole hole or boss.
+---@param args keryx.args.solid.move_faces
+---@return keryx.Element
+function cad.solid.move_faces(args) end
+
+---@class keryx.args.solid.offset_faces
+---@field faces keryx.Reference|keryx.Reference[]|keryx.Reference[][] Faces of any body.
+---@field distance? keryx.Number Outward; negative for the other way.
+---@field name? string A name for the feature.
+
+---Moves faces along their normals, while those beside them follow.
+---@param args keryx.args.solid.offset_faces
+---@return keryx.Element
+function cad.solid.offset_faces(args) end
+
+---@class keryx.args.solid.pad
+---@field profile keryx.Element|string A sketch, or a flat, closed curve.
+---@field target keryx.Element|string A solid.
+---@field height? keryx.Number How far; negative for the other way.
+---@field direction? keryx.Number[]|keryx.Vector|string If left out, the sketch's normal, or the curve's on the side of +z, or failing that +y or +x.
+---@field symmetric? boolean Whether half the height goes each way.
+---@field taper? keryx.Number How much the sides lean inward.
+---@field up_to? keryx.Reference|keryx.Reference[]|keryx.Reference[][] A face whose surface it ends at, in place of the height. At least 1. At most 1.
+---@field name? string A name for the feature.
+
+---Extrudes a profile, and joins it to a solid.
+---@param args keryx.args.solid.pad
+---@return keryx.Element
+function cad.solid.pad(args) end
+
+---@class keryx.args.solid.pocket
+---@field profile keryx.Element|string A sketch, or a flat, closed curve.
+---@field target keryx.Element|string A solid.
+---@field depth? keryx.Number Through all if left out. Above 0.
+---@field direction? keryx.Number[]|keryx.Vector|string If left out, against the profile's normal, unless no material is on that side.
+---@field taper? keryx.Number How much the sides lean inward.
+---@field up_to? keryx.Reference|keryx.Reference[]|keryx.Reference[][] A face whose surface it ends at, in place of the height. At least 1. At most 1.
+---@field name? string A name for the feature.
+
+---Extrudes a profile into a solid, and cuts it away.
+---@param args keryx.args.solid.pocket
+---@return keryx.Element
+function cad.solid.pocket(args) end
+
+---@class keryx.args.solid.recover
+---@field faces? keryx.Reference|keryx.Reference[]|keryx.Reference[][] All the faces of a hollow in any body.
+---@field feature? keryx.Element|string Or the feature that took it away.
+---@field name? string A name for the feature.
+
+---Makes a body of what was cut away, such as a groove.
+---@param args keryx.args.solid.recover
+---@return keryx.Element
+function cad.solid.recover(args) end
+
+---@class keryx.args.solid.restore
+---@field faces keryx.Reference|keryx.Reference[]|keryx.Reference[][] All the faces that are to go.
+---@field name? string A name for the feature.
+
+---Takes a hole, a boss or a fillet off any body, also one that was imported.
+---@param args keryx.args.solid.restore
+---@return keryx.Element
+function cad.solid.restore(args) end
+
 ---@class keryx.args.solid.revolve
 ---@field profile keryx.Element|string A sketch, or a flat, closed curve.
 ---@field axis? keryx.Number[]|keryx.Vector|string The direction of the axis.
 ---@field at? keryx.Number[]|keryx.Vector A point on the axis.
+---@field datum? keryx.Element|string A datum to use instead.
 ---@field angle? keryx.Number By the right-hand rule. At least -360. At most 360.
 ---@field name? string A name for the feature.
 
@@ -1952,11 +2840,24 @@ function cad.solid.move(args) end
 ---@return keryx.Element
 function cad.solid.revolve(args) end
 
+---@class keryx.args.solid.rib
+---@field profile keryx.Element|string The middle of the rib's free edge.
+---@field target keryx.Element|string A solid.
+---@field thickness? keryx.Number Of the wall. Above 0.
+---@field direction? keryx.Number[]|keryx.Vector|string From the curve toward the body.
+---@field name? string A name for the feature.
+
+---A wall that grows from a curve, and past its ends, until it meets a solid. It does not come out behind.
+---@param args keryx.args.solid.rib
+---@return keryx.Element
+function cad.solid.rib(args) end
+
 ---@class keryx.args.solid.rotate
 ---@field target keryx.Element|string A solid, sheet or curve.
 ---@field angle? keryx.Number By the right-hand rule.
 ---@field axis? keryx.Number[]|keryx.Vector|string The direction of the axis.
 ---@field at? keryx.Number[]|keryx.Vector A point on the axis.
+---@field datum? keryx.Element|string A datum to use instead.
 ---@field copy? boolean Whether the original stays.
 ---@field name? string A name for the feature.
 
@@ -1977,6 +2878,26 @@ function cad.solid.rotate(args) end
 ---@return keryx.Element
 function cad.solid.scale(args) end
 
+---@class keryx.args.solid.separate
+---@field target keryx.Element|string The body.
+---@field name? string A name for the feature.
+
+---Makes a body of each solid, cell and sheet of one.
+---@param args keryx.args.solid.separate
+---@return keryx.Element
+function cad.solid.separate(args) end
+
+---@class keryx.args.solid.shell
+---@field open? keryx.Reference|keryx.Reference[]|keryx.Reference[][] The faces that get no wall.
+---@field thickness? keryx.Number Of the wall. Above 0.
+---@field target? keryx.Element|string The solid, if it is to stay closed.
+---@field name? string A name for the feature.
+
+---Hollows a solid, and leaves a wall inside its faces.
+---@param args keryx.args.solid.shell
+---@return keryx.Element
+function cad.solid.shell(args) end
+
 ---@class keryx.args.solid.sphere
 ---@field radius? keryx.Number The radius. Above 0.
 ---@field at? keryx.Number[]|keryx.Vector The center.
@@ -1986,6 +2907,62 @@ function cad.solid.scale(args) end
 ---@param args keryx.args.solid.sphere
 ---@return keryx.Element
 function cad.solid.sphere(args) end
+
+---@class keryx.args.solid.split
+---@field target keryx.Element|string A sheet or a solid.
+---@field at? keryx.Number[]|keryx.Vector A point on the plane.
+---@field normal? keryx.Number[]|keryx.Vector|string The normal of the plane.
+---@field datum? keryx.Element|string A datum to use instead.
+---@field tool? keryx.Element|string A sheet or a solid to use instead.
+---@field apart? boolean Whether what is behind becomes a body of its own.
+---@field name? string A name for the feature.
+
+---Divides a body at a plane or a parting surface, into cells that share the cut faces.
+---@param args keryx.args.solid.split
+---@return keryx.Element
+function cad.solid.split(args) end
+
+---@class keryx.args.solid.stepped_hole
+---@field at keryx.Number[]|keryx.Vector Where it begins.
+---@field target keryx.Element|string The solid to drill.
+---@field axis? keryx.Number[]|keryx.Vector|string Into the material.
+---@field diameter? keryx.Number The diameter. Above 0.
+---@field step_diameters? keryx.Number[]|keryx.Vector The widest first. Above 0.
+---@field step_depths? keryx.Number[]|keryx.Vector Each from the top. Above 0.
+---@field depth? keryx.Number Through all if left out. Above 0.
+---@field tip? keryx.Number The whole angle of a pointed bottom, which comes below the depth.
+---@field name? string A name for the feature.
+
+---A hole with wider parts above it.
+---@param args keryx.args.solid.stepped_hole
+---@return keryx.Element
+function cad.solid.stepped_hole(args) end
+
+---@class keryx.args.solid.sweep
+---@field profile keryx.Element|string A sketch, or a flat, closed curve.
+---@field path keryx.Geometry One curve, of any number of edges.
+---@field up? keryx.Number[]|keryx.Vector|string A direction that the profile does not roll against, such as a helix's axis.
+---@field name? string A name for the feature.
+
+---Sweeps a profile along a path.
+---@param args keryx.args.solid.sweep
+---@return keryx.Element
+function cad.solid.sweep(args) end
+
+---@class keryx.args.solid.tapped_hole
+---@field at keryx.Number[]|keryx.Vector Where it begins.
+---@field target keryx.Element|string The solid to drill.
+---@field axis? keryx.Number[]|keryx.Vector|string Into the material.
+---@field thread? string Such as M6, or M8x1 for a fine pitch.
+---@field thread_depth? keryx.Number All of it if left out. Above 0.
+---@field depth? keryx.Number Through all if left out. Above 0.
+---@field tip? keryx.Number The whole angle of a pointed bottom, which comes below the depth.
+---@field name? string A name for the feature.
+
+---A hole of the tap drill's size, with its metric thread noted and not cut.
+---@param args keryx.args.solid.tapped_hole
+---@return keryx.Element
+function cad.solid.tapped_hole(args) end
 
 ---@class keryx.args.solid.torus
 ---@field radius? keryx.Number From the center to the middle of the tube. Above 0.
@@ -2000,14 +2977,26 @@ function cad.solid.sphere(args) end
 function cad.solid.torus(args) end
 
 ---@class keryx.args.solid.unite
----@field target keryx.Element|string The solid that stays.
----@field tool keryx.Element|string The solid that is consumed.
+---@field target keryx.Element|string The body that stays.
+---@field tool keryx.Element|string The body that is consumed.
+---@field on? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Faces of either. Only the pieces of the tool that reach them count.
 ---@field name? string A name for the feature.
 
 ---Joins the tool to the target.
 ---@param args keryx.args.solid.unite
 ---@return keryx.Element
 function cad.solid.unite(args) end
+
+---@class keryx.args.solid.variable_fillet
+---@field edges keryx.Reference|keryx.Reference[]|keryx.Reference[][] Sharp edges. Each takes along those that continue it.
+---@field start keryx.Reference|keryx.Reference[]|keryx.Reference[][] The first is at the end that is nearer this point. At least 1. At most 1.
+---@field radii? keryx.Number[]|keryx.Vector Evenly spaced along the edges. Above 0.
+---@field name? string A name for the feature.
+
+---Rounds edges with a radius that changes along them.
+---@param args keryx.args.solid.variable_fillet
+---@return keryx.Element
+function cad.solid.variable_fillet(args) end
 
 cad.standard = {}
 
@@ -2064,6 +3053,190 @@ function cad.step.read(args) end
 ---@param args keryx.args.step.write
 ---@return any
 function cad.step.write(args) end
+
+cad.surface = {}
+
+---@class keryx.args.surface.draft
+---@field profile keryx.Element|string A sketch, or any curve.
+---@field height? keryx.Number How far; negative for the other way.
+---@field direction? keryx.Number[]|keryx.Vector|string The way that the mold is pulled.
+---@field angle? keryx.Number Inward; for an open curve, to the left of its course.
+---@field name? string A name for the feature.
+
+---A wall that rises from curves at a draft angle.
+---@param args keryx.args.surface.draft
+---@return keryx.Element
+function cad.surface.draft(args) end
+
+---@class keryx.args.surface.extend
+---@field edges keryx.Reference|keryx.Reference[]|keryx.Reference[][] Edges with a face on one side only.
+---@field distance? keryx.Number Along its surface. Above 0.
+---@field name? string A name for the feature.
+
+---Extends a sheet at its border.
+---@param args keryx.args.surface.extend
+---@return keryx.Element
+function cad.surface.extend(args) end
+
+---@class keryx.args.surface.extrude
+---@field profile keryx.Element|string A sketch, or any curve.
+---@field height? keryx.Number How far; negative for the other way.
+---@field direction? keryx.Number[]|keryx.Vector|string If left out, the sketch's normal, or the curve's on the side of +z, or failing that +y or +x.
+---@field symmetric? boolean Whether half the height goes each way.
+---@field taper? keryx.Number How much the sides lean inward.
+---@field name? string A name for the feature.
+
+---Sweeps curves along a straight line.
+---@param args keryx.args.surface.extrude
+---@return keryx.Element
+function cad.surface.extrude(args) end
+
+---@class keryx.args.surface.fill
+---@field boundary keryx.Geometry Closed curves, or edges.
+---@field tangent? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Faces at those edges to run on from smoothly.
+---@field name? string A name for the feature.
+
+---A face across a closed border with any number of sides. Its front follows the right-hand rule.
+---@param args keryx.args.surface.fill
+---@return keryx.Element
+function cad.surface.fill(args) end
+
+---@class keryx.args.surface.fillet
+---@field target keryx.Element|string A sheet.
+---@field tool keryx.Element|string A sheet that meets it.
+---@field radius? keryx.Number The radius. Above 0.
+---@field target_behind? boolean Whether the target keeps its part behind the tool, and not that ahead.
+---@field tool_behind? boolean Whether the tool keeps its part behind the target, and not that ahead.
+---@field name? string A name for the feature.
+
+---Trims two sheets to each other, and joins them with a fillet.
+---@param args keryx.args.surface.fillet
+---@return keryx.Element
+function cad.surface.fillet(args) end
+
+---@class keryx.args.surface.loft
+---@field sections keryx.Element|string|(keryx.Element|string)[] Curves or sketches, in order.
+---@field tip? keryx.Number[]|keryx.Vector A point to end at.
+---@field ruled? boolean Whether it runs straight from each to the next.
+---@field name? string A name for the feature.
+
+---Stretches a skin over sections.
+---@param args keryx.args.surface.loft
+---@return keryx.Element
+function cad.surface.loft(args) end
+
+---@class keryx.args.surface.offset
+---@field faces keryx.Reference|keryx.Reference[]|keryx.Reference[][] Faces of one body.
+---@field distance? keryx.Number Outward; negative for the other way.
+---@field name? string A name for the feature.
+
+---A sheet at a distance from some faces, or with none, a copy of them.
+---@param args keryx.args.surface.offset
+---@return keryx.Element
+function cad.surface.offset(args) end
+
+---@class keryx.args.surface.remove
+---@field faces keryx.Reference|keryx.Reference[]|keryx.Reference[][] Faces of any body.
+---@field name? string A name for the feature.
+
+---Takes faces away. A solid becomes a sheet.
+---@param args keryx.args.surface.remove
+---@return keryx.Element
+function cad.surface.remove(args) end
+
+---@class keryx.args.surface.reverse
+---@field target keryx.Element|string A sheet.
+---@field name? string A name for the feature.
+
+---Swaps a sheet's front and back.
+---@param args keryx.args.surface.reverse
+---@return keryx.Element
+function cad.surface.reverse(args) end
+
+---@class keryx.args.surface.revolve
+---@field profile keryx.Element|string A sketch, or any curve.
+---@field axis? keryx.Number[]|keryx.Vector|string The direction of the axis.
+---@field at? keryx.Number[]|keryx.Vector A point on the axis.
+---@field datum? keryx.Element|string A datum to use instead.
+---@field angle? keryx.Number By the right-hand rule. At least -360. At most 360.
+---@field name? string A name for the feature.
+
+---Sweeps curves about an axis.
+---@param args keryx.args.surface.revolve
+---@return keryx.Element
+function cad.surface.revolve(args) end
+
+---@class keryx.args.surface.ruled
+---@field sections keryx.Element|string|(keryx.Element|string)[] Curves or sketches, in order.
+---@field tip? keryx.Number[]|keryx.Vector A point to end at.
+---@field name? string A name for the feature.
+
+---Joins curves by straight lines.
+---@param args keryx.args.surface.ruled
+---@return keryx.Element
+function cad.surface.ruled(args) end
+
+---@class keryx.args.surface.separate
+---@field faces keryx.Reference|keryx.Reference[]|keryx.Reference[][] Faces of one body.
+---@field name? string A name for the feature.
+
+---Takes faces off a body, as a sheet of their own.
+---@param args keryx.args.surface.separate
+---@return keryx.Element
+function cad.surface.separate(args) end
+
+---@class keryx.args.surface.sew
+---@field of keryx.Element|string|(keryx.Element|string)[] Sheets. The first stays, and keeps its front.
+---@field tolerance? keryx.Number The widest gap that is closed. Above 0.
+---@field name? string A name for the feature.
+
+---Joins sheets at their borders. What closes is a solid.
+---@param args keryx.args.surface.sew
+---@return keryx.Element
+function cad.surface.sew(args) end
+
+---@class keryx.args.surface.sweep
+---@field profile keryx.Element|string A sketch, or any curve.
+---@field path keryx.Geometry One curve, of any number of edges.
+---@field up? keryx.Number[]|keryx.Vector|string A direction that the profile does not roll against, such as a helix's axis.
+---@field name? string A name for the feature.
+
+---Sweeps curves along a path.
+---@param args keryx.args.surface.sweep
+---@return keryx.Element
+function cad.surface.sweep(args) end
+
+---@class keryx.args.surface.thicken
+---@field target keryx.Element|string A sheet.
+---@field thickness? keryx.Number Toward its front; negative for the other way.
+---@field symmetric? boolean Whether half goes to each side, and not all to the front.
+---@field name? string A name for the feature.
+
+---Makes a solid of a sheet.
+---@param args keryx.args.surface.thicken
+---@return keryx.Element
+function cad.surface.thicken(args) end
+
+---@class keryx.args.surface.trim
+---@field target keryx.Element|string A sheet or a solid.
+---@field tool keryx.Geometry Curves, a sheet or a solid.
+---@field inside? boolean Whether what is kept is inside the tool, behind a sheet, or to the left of an open curve.
+---@field along? keryx.Number[]|keryx.Vector|string The way that curves are projected; their normal if left out.
+---@field name? string A name for the feature.
+
+---Keeps the faces on one side of a tool.
+---@param args keryx.args.surface.trim
+---@return keryx.Element
+function cad.surface.trim(args) end
+
+---@class keryx.args.surface.untrim
+---@field face keryx.Reference|keryx.Reference[]|keryx.Reference[][] One face. At least 1. At most 1.
+---@field name? string A name for the feature.
+
+---Gives a face all of its surface. Unless it is a sheet by itself, that is a new one.
+---@param args keryx.args.surface.untrim
+---@return keryx.Element
+function cad.surface.untrim(args) end
 
 cad.text = {}
 

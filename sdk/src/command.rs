@@ -55,6 +55,8 @@ pub enum ParamType {
     /// Features, bodies or objects; arrives as a list.
     Subjects,
     Feature,
+    /// One or more; arrives as a list.
+    Features,
     Object,
     /// Any element of the workspace.
     Element,

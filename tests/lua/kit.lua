@@ -57,6 +57,64 @@ function kit.reopen()
   cad.file.open{ path = "case.krx" }
 end
 
+-- A case whose model follows the parameter `a`. `build` returns a check, which must hold for each of the values, and
+-- again after an undo, and after reopening and regenerating.
+function kit.follows(name, values, build)
+  kit.case(name, function()
+    kit.set("a", values[1])
+    local check = build()
+    local function holds(report, value)
+      assert(#report.failed == 0, report.failed[1] and report.failed[1].name .. ": " .. report.failed[1].reason)
+      assert(kit.shape().valid)
+      check(value)
+    end
+    for _, value in ipairs(values) do
+      holds(kit.set("a", value), value)
+    end
+    cad.history.undo{}
+    check(values[#values - 1])
+    kit.reopen()
+    holds(cad.feature.regenerate{}, values[#values - 1])
+  end)
+end
+
+function kit.area(of)
+  return kit.shape(of).area
+end
+
+function kit.length(of)
+  return kit.shape(of).length
+end
+
+function kit.polygon(...)
+  return cad.curve.polyline{ points = { ... }, closed = true }
+end
+
+function kit.chain(...)
+  return cad.curve.polyline{ points = { ... } }
+end
+
+-- Counterclockwise from above.
+function kit.square(low, high, z)
+  return kit.polygon({ low, low, z }, { high, low, z }, { high, high, z }, { low, high, z })
+end
+
+function kit.sheet(low, high, z)
+  return cad.surface.fill{ boundary = kit.square(low, high, z) }
+end
+
+function kit.circle(radius, at, axis)
+  return cad.curve.circle{ radius = radius, at = at, axis = axis }
+end
+
+function kit.frustum(bottom, top, height)
+  return height * (bottom + top + math.sqrt(bottom * top)) / 3
+end
+
+function kit.tan(degrees)
+  return math.tan(math.rad(degrees))
+end
+
 -- The command fails with all these words, and leaves no trace.
 function kit.refused(command, args, ...)
   local state, volume, features = cad.history.state{}, kit.volume(), #cad.feature.list{}

@@ -68,3 +68,20 @@ fn unsaved_work_is_asked_about() {
     assert!(!window.shows("Box 1"));
     assert_near(window.sandbox.volume("plate.krx"), 24000.0);
 }
+
+#[test]
+fn a_plate_is_shelled_drilled_and_patterned_and_its_draft_is_shown() {
+    let mut window = Window::on_plate("");
+    window.click(&["Modify", "Shell…"]);
+    window.click_model([20.0, 15.0, 10.0]);
+    window.fill("Thickness", "2");
+    window.click(&["Apply", "Modify", "Hole…"]);
+    window.click_model([8.0, 22.0, 2.0]);
+    window.click(&["Apply", "Hole 1", "Modify", "Pattern", "Linear pattern…", "Apply"]);
+    assert_near(window.saved_volume(), 12000.0 - 36.0 * 26.0 * 8.0 - 54.0 * PI);
+
+    window.click(&["Inspect", "Draft map…", "Apply"]);
+    assert!(window.shows("Red has too little draft") && window.extras_drawn().1 > 0);
+    window.click(&["Close"]);
+    assert!(!window.shows("Red has too little draft") && window.extras_drawn() == (0, 0));
+}

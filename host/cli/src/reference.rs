@@ -73,7 +73,7 @@ fn lua_type(param: &ParamSpec) -> String {
         Type::Points => "(keryx.Number[]|keryx.Vector)[]",
         Type::Direction => "keryx.Number[]|keryx.Vector|string",
         Type::Body | Type::Feature | Type::Object => "keryx.Element|string",
-        Type::Subjects => "keryx.Element|string|(keryx.Element|string)[]",
+        Type::Subjects | Type::Features => "keryx.Element|string|(keryx.Element|string)[]",
         Type::Element => "keryx.Element",
         Type::Faces | Type::Edges | Type::Vertices => "keryx.Reference|keryx.Reference[]|keryx.Reference[][]",
         Type::Shape => "keryx.Shape|keryx.Element",

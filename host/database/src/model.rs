@@ -164,6 +164,14 @@ pub struct Feature {
     pub outputs: Vec<(Id, Body)>,
     /// What it worked out beside bodies, as a value. A run that fails leaves it as it was.
     pub result: Option<BlobId>,
+    /// For each body that it changed only by adding solids and cutting them away, those in order.
+    pub tools: Vec<(Id, Tool<BlobId>)>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Tool<S> {
+    pub adds: bool,
+    pub shape: S,
 }
 
 impl Record for Feature {
@@ -181,10 +189,12 @@ impl Record for Feature {
         ("inputs", FieldType::Table),
         ("outputs", FieldType::List),
         ("result", FieldType::Integer),
+        ("tools", FieldType::List),
     ];
 
     fn blobs(&self) -> Vec<BlobId> {
-        self.outputs.iter().filter_map(|(_, body)| body.shape).chain(self.result).collect()
+        let tools = self.tools.iter().map(|(_, tool)| tool.shape);
+        self.outputs.iter().filter_map(|(_, body)| body.shape).chain(self.result).chain(tools).collect()
     }
 }
 

@@ -15,8 +15,7 @@
 
 namespace keryx {
 
-// The first axis is x laid into the plane, or y where the normal is x, so that a frame turns smoothly with its normal.
-static gp_Ax2 frame(const Triple &origin, const Triple &normal) {
+gp_Ax2 frame(const Triple &origin, const Triple &normal) {
   gp_Dir z(xyz(normal));
   return {xyz(origin), z, z.IsParallel(gp::DX(), 1e-6) ? gp::DY() : gp::DX()};
 }

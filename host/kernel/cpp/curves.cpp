@@ -88,8 +88,7 @@ Outcome make_strokes(rust::Slice<const Stroke> strokes, rust::Slice<const double
   return outcome;
 }
 
-// For a result that shares its faces, edges and vertices with the inputs. The time follows the size of the result.
-static Outcome sharing(const TopoDS_Shape &result, Inputs inputs) {
+Outcome sharing(const TopoDS_Shape &result, Inputs inputs) {
   Outcome outcome = outcome_of(result);
   for (const TopTools_IndexedMapOfShape &subs : outcome.shape->subs) {
     for (int number = 1; number <= subs.Extent(); number++) {

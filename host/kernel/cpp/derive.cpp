@@ -22,18 +22,6 @@ Outcome section(const Shape &first, const Shape &second) {
   return outcome;
 }
 
-// A result that is all new. Each part of the input gives its name to what the operation made from it.
-template <typename Operation>
-static Outcome grown(const TopoDS_Shape &result, const Shape &input, Operation &operation) {
-  Outcome outcome = outcome_of(result);
-  for (int dimension = 0; dimension < 3; dimension++)
-    for (int number = 1; number <= input.subs[dimension].Extent(); number++)
-      for (const TopoDS_Shape &made : operation.Generated(input.subs[dimension](number)))
-        if (auto to = outcome.shape->find(made))
-          outcome.descents.push_back({0, {Dimension(dimension), uint32_t(number - 1)}, *to, true});
-  return outcome;
-}
-
 Outcome curtain(const Shape &curves, const Triple &start, const Triple &travel) {
   gp_Trsf back;
   back.SetTranslation(gp_Vec(xyz(start)));
@@ -58,12 +46,7 @@ Outcome offset_faces(const Shape &shape, double distance) {
   require(offset.IsDone() && !offset.Shape().IsNull(), "the kernel made nothing");
   TopoDS_Shape result = offset.Shape();
   // An inward offset of a solid comes back as its shell.
-  if (copy.whole.ShapeType() == TopAbs_SOLID && unwrapped(result).ShapeType() == TopAbs_SHELL) {
-    TopoDS_Solid solid;
-    BRep_Builder().MakeSolid(solid);
-    BRep_Builder().Add(solid, unwrapped(result));
-    result = solid;
-  }
+  if (copy.whole.ShapeType() == TopAbs_SOLID && unwrapped(result).ShapeType() == TopAbs_SHELL) result = solid_of(unwrapped(result));
   Outcome outcome = grown(result, copy, offset);
   if (counts(copy).solids > 0) check_solid(*outcome.shape);
   require(is_valid(*outcome.shape), "the result would not be valid");

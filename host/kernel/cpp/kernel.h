@@ -9,6 +9,7 @@
 #include <optional>
 #include <stdexcept>
 #include <string>
+#include <vector>
 
 #include "rust/cxx.h"
 
@@ -30,9 +31,11 @@ static void trycatch(Try &&work, Fail &&fail) noexcept try {
 namespace keryx {
 
 enum class Boolean : uint8_t;
+struct Choice;
 struct Counts;
 struct EdgeForm;
 struct Extent;
+struct Fault;
 struct Gap;
 struct Geometry;
 struct Incidence;
@@ -54,15 +57,24 @@ struct Shape {
   std::optional<Sub> find(const TopoDS_Shape &sub) const;
   // Good to a fraction of a percent, which is enough to judge an operation by.
   double rough_volume() const;
+  // Takes over what has been worked out about the faces that it shares with an earlier shape.
+  void inherit(const Shape &earlier) const;
+  // With the same numbering. Most operations alter their inputs, and so are given one of these.
+  Shape copy(bool with_geometry = true) const;
 
   TopoDS_Shape whole;
   std::array<TopTools_IndexedMapOfShape, 3> subs;
 
   // Set once it has been examined.
   mutable std::optional<bool> valid;
+  // Set once its curves have been found to bound a region.
+  mutable std::optional<Triple> region_normal;
 
  private:
   mutable std::optional<double> volume;
+  // For each face, the volume of the cone between it and the apex, once it is known.
+  mutable std::vector<std::optional<double>> cones;
+  mutable std::optional<Triple> apex;
 };
 
 std::unique_ptr<Shape> read_shape(rust::Slice<const uint8_t> bytes);
@@ -107,9 +119,45 @@ Outcome offset_faces(const Shape &shape, double distance);
 
 Outcome combine(Boolean operation, const Shape &target, const Shape &tool);
 Outcome fillet(const Shape &shape, rust::Slice<const uint32_t> edges, double radius);
-Outcome chamfer(const Shape &shape, rust::Slice<const uint32_t> edges, double distance);
 Outcome transform(const Shape &shape, const Columns &columns);
 rust::Vec<double> solid_spans(const Shape &shape, const Triple &axis);
+
+Outcome make_turned(const Triple &base, const Triple &axis, rust::Slice<const double> outline);
+Outcome make_helix(const Triple &base, const Triple &axis, double radius, double top_radius, double height, double turns);
+Outcome curve_part(const Shape &shape, rust::Slice<const Leg> legs, double from, double to, bool straight);
+Outcome revolve_curve(const Shape &curve, const Triple &through, const Triple &axis, double radians);
+Outcome sweep(const Shape &profile, const Shape &path, const Triple &up, bool solid, double reach);
+Outcome loft(const Shape &sections, bool solid, bool ruled);
+Outcome draft_sheet(const Shape &curve, const Triple &direction, double radians, double height);
+Outcome patch(const Shape &curves, const Shape &tangent);
+
+Outcome assemble(const Shape &shape, rust::Slice<const uint32_t> faces, bool reversed);
+Outcome sew(const Shape &shape, double tolerance);
+rust::Vec<Outcome> separate(const Shape &shape);
+Outcome untrim(const Shape &shape, uint32_t face);
+Outcome widened(const Shape &shape, uint32_t face, double reach);
+Outcome extend(const Shape &sheet, rust::Slice<const uint32_t> edges, double distance);
+
+Outcome combine_sheets(Boolean operation, const Shape &target, const Shape &tool);
+Outcome combine_at(Boolean operation, const Shape &target, const Shape &tool, const Choice &choice);
+Outcome trim(const Shape &target, const Shape &tool, bool behind);
+Outcome split(const Shape &target, const Shape &tool);
+Outcome attach(const Shape &target, const Shape &tool);
+Outcome keep_pieces(const Shape &shape, rust::Slice<const uint32_t> faces, bool cells, bool discard);
+std::unique_ptr<Shape> copies(const Shape &shape, rust::Slice<const double> places);
+
+Outcome variable_fillet(const Shape &shape, rust::Slice<const uint32_t> edges, rust::Slice<const double> radii, const Triple &start);
+Outcome chamfer(const Shape &shape, rust::Slice<const uint32_t> edges, double distance, double other, rust::Slice<const uint32_t> on);
+Outcome draft(const Shape &shape, rust::Slice<const uint32_t> faces, const Triple &at, const Triple &normal, const Triple &direction, double radians);
+Outcome push_faces(const Shape &shape, rust::Slice<const double> distances);
+Outcome shell(const Shape &shape, rust::Slice<const uint32_t> open, double thickness, bool sharp);
+void check_wall(const Shape &solid, rust::Slice<const uint32_t> open, double thickness, const Shape &result);
+Outcome thicken(const Shape &sheet, double thickness);
+Outcome restore(const Shape &shape, rust::Slice<const uint32_t> faces);
+
+Triple normal_near(const Shape &shape, uint32_t face, const Triple &point);
+std::array<double, 9> inertia(const Shape &shape);
+rust::Vec<Fault> faults(const Shape &shape);
 
 bool is_valid(const Shape &shape);
 Extent extent(const Shape &shape, uint8_t dimension);
@@ -121,6 +169,6 @@ size_t nearest(const Shape &shape, rust::Slice<const Sub> candidates, const Trip
 Triple local_position(const Shape &shape, Sub face, const Triple &point);
 EdgeForm edge_form(const Shape &shape, uint32_t edge);
 std::unique_ptr<std::string> face_print(const Shape &shape, uint32_t face);
-Tessellation tessellate(const Shape &shape, double deflection, double radians);
+Tessellation tessellate(const Shape &shape, double deflection, double radians, bool with_curvatures);
 
 }  // namespace keryx

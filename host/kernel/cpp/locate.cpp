@@ -21,19 +21,20 @@ static const TopoDS_Edge &edge_of(const Shape &shape, const Leg &leg) {
   return TopoDS::Edge(shape.at({Dimension::Edge, leg.edge}));
 }
 
+double length_of(const TopoDS_Edge &edge) { return GCPnts_AbscissaPoint::Length(BRepAdaptor_Curve(edge), LENGTH_ERROR); }
+
 rust::Vec<Leg> legs(const Shape &shape) {
   rust::Vec<Leg> found;
   for (int e = 1; e <= edges(shape).Extent(); e++) {
     const TopoDS_Edge &edge = TopoDS::Edge(edges(shape)(e));
     auto from = shape.find(TopExp::FirstVertex(edge, true)), to = shape.find(TopExp::LastVertex(edge, true));
     if (BRep_Tool::Degenerated(edge) || !from || !to) continue;
-    double length = GCPnts_AbscissaPoint::Length(BRepAdaptor_Curve(edge), LENGTH_ERROR);
-    found.push_back({uint32_t(e - 1), edge.Orientation() == TopAbs_REVERSED, from->index, to->index, length});
+    found.push_back({uint32_t(e - 1), edge.Orientation() == TopAbs_REVERSED, from->index, to->index, length_of(edge)});
   }
   return found;
 }
 
-std::array<double, 9> curve_sample(const Shape &shape, const Leg &leg, double distance) {
+double parameter_at(const Shape &shape, const Leg &leg, double distance) {
   BRepAdaptor_Curve curve(edge_of(shape, leg));
   double forward = leg.reversed ? leg.length - distance : distance;
   double low = curve.FirstParameter(), high = curve.LastParameter();
@@ -46,9 +47,13 @@ std::array<double, 9> curve_sample(const Shape &shape, const Leg &leg, double di
     parameter -= excess / curve.DN(parameter, 1).Magnitude();
     if (!(parameter > low && parameter < high)) parameter = (low + high) / 2;
   }
+  return parameter;
+}
+
+std::array<double, 9> curve_sample(const Shape &shape, const Leg &leg, double distance) {
   gp_Pnt p;
   gp_Vec first, second;
-  curve.D2(parameter, p, first, second);
+  BRepAdaptor_Curve(edge_of(shape, leg)).D2(parameter_at(shape, leg, distance), p, first, second);
   if (leg.reversed) first.Reverse();
   return {p.X(), p.Y(), p.Z(), first.X(), first.Y(), first.Z(), second.X(), second.Y(), second.Z()};
 }
@@ -102,6 +107,10 @@ std::array<double, 2> surface_place(const Shape &shape, const Triple &point) {
   gp_Pnt2d uv = ShapeAnalysis_Surface(BRep_Tool::Surface(face)).ValueOfUV(gp_Pnt(xyz(point)), 1e-9);
   return {share(uv.X(), s.FirstUParameter(), s.LastUParameter(), s.IsUPeriodic() ? s.UPeriod() : 0),
           share(uv.Y(), s.FirstVParameter(), s.LastVParameter(), s.IsVPeriodic() ? s.VPeriod() : 0)};
+}
+
+Triple normal_near(const Shape &shape, uint32_t face, const Triple &point) {
+  return triple(foot_of(shape.at({Dimension::Face, face}), xyz(point)).normal.XYZ());
 }
 
 // The kernel looks inside a solid only if that is all the shape is.

@@ -25,8 +25,9 @@ static const int SPANS = 96;
 static TopoDS_Shape measurable(const TopoDS_Shape &shape) {
   TopoDS_Compound all = empty_compound();
   bool converted = false;
-  for (TopExp_Explorer walker(shape, TopAbs_FACE); walker.More(); walker.Next()) {
-    TopoDS_Shape face = walker.Current();
+  TopTools_MapOfShape seen;
+  for (TopoDS_Shape face : all_of(shape, TopAbs_FACE)) {
+    if (!seen.Add(face)) continue;
     BRepAdaptor_Surface surface(TopoDS::Face(face), false);
     bool extruded = surface.GetType() == GeomAbs_SurfaceOfExtrusion, revolved = surface.GetType() == GeomAbs_SurfaceOfRevolution;
     if (extruded || (revolved && surface.BasisCurve()->GetType() == GeomAbs_Ellipse)) {
@@ -73,11 +74,24 @@ static Extent linear_extent(const TopoDS_Shape &shape) {
   return {length, triple(length > 0 ? moment / length : moment)};
 }
 
+static GProp_GProps volume_properties(const TopoDS_Shape &shape) {
+  GProp_GProps properties;
+  BRepGProp::VolumeProperties(measurable(compound_of(skin(all_of(shape, TopAbs_SOLID)))), properties, RELATIVE_ERROR);
+  return properties;
+}
+
+std::array<double, 9> inertia(const Shape &shape) {
+  gp_Mat matrix = volume_properties(shape.whole).MatrixOfInertia();
+  std::array<double, 9> parts;
+  for (int at = 0; at < 9; at++) parts[at] = matrix(at / 3 + 1, at % 3 + 1);
+  return parts;
+}
+
 static Extent extent_of(const TopoDS_Shape &shape, uint8_t dimension) {
   if (dimension == 0) return {0, triple(BRep_Tool::Pnt(TopoDS::Vertex(shape)).XYZ())};
   if (dimension == 1) return linear_extent(shape);
   GProp_GProps properties;
-  if (dimension == 3) BRepGProp::VolumeProperties(measurable(shape), properties, RELATIVE_ERROR);
+  if (dimension == 3) properties = volume_properties(shape);
   if (dimension == 2) BRepGProp::SurfaceProperties(measurable(shape), properties, RELATIVE_ERROR, true);
   return {properties.Mass(), triple(properties.CentreOfMass().XYZ())};
 }

@@ -3,6 +3,7 @@
 #include <BRepAdaptor_Surface.hxx>
 #include <BRepBuilderAPI_Copy.hxx>
 #include <BRepGProp_Face.hxx>
+#include <BRepLProp_SLProps.hxx>
 #include <BRepMesh_IncrementalMesh.hxx>
 #include <GCPnts_AbscissaPoint.hxx>
 #include <GCPnts_TangentialDeflection.hxx>
@@ -18,10 +19,26 @@ static void append(rust::Vec<Number> &out, const gp_XYZ &v) {
   for (int axis = 1; axis <= 3; axis++) out.push_back(Number(v.Coord(axis)));
 }
 
-static void add_face(Tessellation &out, const TopoDS_Face &face) {
+static void add_curvatures(Tessellation &out, const TopoDS_Face &face, const Poly_Triangulation &mesh) {
+  BRepAdaptor_Surface surface(face);
+  BRepLProp_SLProps local(surface, 2, 1e-9);
+  double outward = face.Orientation() == TopAbs_REVERSED ? 1 : -1;
+  for (int n = 1; n <= mesh.NbNodes(); n++) {
+    // A little toward the middle, since a pole has none.
+    gp_XY middle((surface.FirstUParameter() + surface.LastUParameter()) / 2, (surface.FirstVParameter() + surface.LastVParameter()) / 2);
+    gp_XY uv = mesh.UVNode(n).XY() * 0.9999 + middle * 0.0001;
+    local.SetParameters(uv.X(), uv.Y());
+    bool is_known = local.IsNormalDefined() && local.IsCurvatureDefined();
+    out.curvatures.push_back(is_known ? outward * local.MinCurvature() : 0);
+    out.curvatures.push_back(is_known ? outward * local.MaxCurvature() : 0);
+  }
+}
+
+static void add_face(Tessellation &out, const TopoDS_Face &face, bool with_curvatures) {
   TopLoc_Location location;
   Handle(Poly_Triangulation) mesh = BRep_Tool::Triangulation(face, location);
   if (mesh.IsNull()) return;
+  if (with_curvatures) add_curvatures(out, face, *mesh);
   uint32_t first = out.positions.size() / 3;
   auto node = [&](int n) { return mesh->Node(n).Transformed(location.Transformation()).XYZ(); };
   std::vector<gp_XYZ> facet_normals(mesh->NbNodes() + 1);
@@ -108,13 +125,13 @@ std::unique_ptr<std::string> face_print(const Shape &shape, uint32_t index) {
   return print;
 }
 
-Tessellation tessellate(const Shape &shape, double deflection, double radians) {
+Tessellation tessellate(const Shape &shape, double deflection, double radians, bool with_curvatures) {
   // The mesher stores its triangles in the faces, where later operations would find and use them.
   Shape copy(BRepBuilderAPI_Copy(shape.whole, false).Shape());
   BRepMesh_IncrementalMesh mesher(copy.whole, deflection, false, radians, true);
   Tessellation out;
   for (int f = 1; f <= faces(copy).Extent(); f++) {
-    add_face(out, TopoDS::Face(faces(copy)(f)));
+    add_face(out, TopoDS::Face(faces(copy)(f)), with_curvatures);
     out.face_ends.push_back(out.triangles.size() / 3);
   }
   for (int e = 1; e <= edges(copy).Extent(); e++) {

@@ -125,14 +125,14 @@ struct Island {
 uint32_t stray_curves(const Shape &profile) { return Network(profile).strays; }
 
 Region::Region(const Shape &profile) : copy(BRepBuilderAPI_Copy(profile.whole).Shape()) {
-  require(faces(copy).IsEmpty(), "expected a curve, not faces");
+  require(faces(copy).Extent() <= 1, "expected a curve, not faces");
   std::vector<TopoDS_Wire> loops = loops_of(copy);
   TopoDS_Compound all = empty_compound(), filled = empty_compound();
   for (const TopoDS_Wire &loop : loops) BRep_Builder().Add(all, loop);
   BRepLib_FindSurface flat(all, -1, true);
   require(flat.Found(), "the profile does not lie in one plane, or encloses nothing");
   plane = Handle(Geom_Plane)::DownCast(flat.Surface())->Pln().Transformed(flat.Location());
-  check_apart(all);
+  if (!profile.region_normal) check_apart(all);
 
   std::vector<Island> islands;
   for (const TopoDS_Wire &loop : loops) islands.emplace_back(plane, loop);

@@ -1,8 +1,7 @@
 // Shapes: numbering, storage, and the history of an operation.
-#include <BRepGProp.hxx>
 #include <BRepTools.hxx>
 #include <BinTools.hxx>
-#include <GProp_GProps.hxx>
+#include <OSD_Parallel.hxx>
 #include <TopoDS_Iterator.hxx>
 #include <sstream>
 
@@ -30,13 +29,52 @@ std::optional<Sub> Shape::find(const TopoDS_Shape &sub) const {
   return std::nullopt;
 }
 
-double Shape::rough_volume() const {
-  if (!volume) {
-    GProp_GProps properties;
-    BRepGProp::VolumeProperties(whole, properties);
-    volume = properties.Mass();
-  }
-  return *volume;
+Shape Shape::copy(bool with_geometry) const {
+  Shape twin(BRepBuilderAPI_Copy(whole, with_geometry).Shape());
+  twin.valid = valid;
+  twin.cones = cones;
+  twin.apex = apex;
+  return twin;
+}
+
+void in_parallel(size_t count, const std::function<void(size_t)> &work) {
+  std::vector<std::exception_ptr> faults(count);
+  auto guarded = [&](int at) {
+    try {
+      work(size_t(at));
+    } catch (...) {
+      faults[at] = std::current_exception();
+    }
+  };
+  OSD_Parallel::For(0, int(count), guarded, count < 2);
+  for (const std::exception_ptr &fault : faults)
+    if (fault) std::rethrow_exception(fault);
+}
+
+Faces all_of(const TopoDS_Shape &shape, TopAbs_ShapeEnum type, TopAbs_ShapeEnum outside) {
+  Faces found;
+  for (TopExp_Explorer walker(shape, type, outside); walker.More(); walker.Next()) found.push_back(walker.Current());
+  return found;
+}
+
+Faces faces_at(const Shape &shape, rust::Slice<const uint32_t> indices) {
+  Faces found;
+  for (uint32_t index : indices) found.push_back(shape.at({Dimension::Face, index}));
+  return found;
+}
+
+TopTools_ListOfShape operands_of(const Shape &tool) {
+  TopTools_ListOfShape all;
+  for (const TopoDS_Shape &solid : all_of(tool.whole, TopAbs_SOLID)) all.Append(solid);
+  for (const Faces &loose : {all_of(tool.whole, TopAbs_FACE, TopAbs_SOLID), all_of(tool.whole, TopAbs_EDGE, TopAbs_FACE)})
+    if (!loose.empty()) all.Append(compound_of(loose));
+  return all;
+}
+
+TopoDS_Compound compound_of(const Faces &parts) {
+  TopoDS_Compound all = empty_compound();
+  for (const TopoDS_Shape &part : parts) BRep_Builder().Add(all, part);
+  return all;
 }
 
 std::unique_ptr<Shape> read_shape(rust::Slice<const uint8_t> bytes) {
@@ -120,6 +158,13 @@ Outcome outcome_of(const TopoDS_Shape &result) {
 
 void add_role(Outcome &outcome, const TopoDS_Shape &sub, const std::string &name) {
   if (auto found = outcome.shape->find(sub)) outcome.roles.push_back({*found, name});
+}
+
+Faces generated_faces(const Outcome &outcome) {
+  Faces made;
+  for (const Descent &descent : outcome.descents)
+    if (descent.generated && descent.to.dimension == Dimension::Face) made.push_back(outcome.shape->at(descent.to));
+  return made;
 }
 
 void add_descents(Outcome &outcome, Inputs inputs, const BRepTools_History &history) {

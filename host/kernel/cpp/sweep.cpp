@@ -1,4 +1,6 @@
 // Faces and solids from a profile.
+#include <BRepBuilderAPI_MakeFace.hxx>
+#include <BRepBuilderAPI_MakePolygon.hxx>
 #include <BRepPrimAPI_MakePrism.hxx>
 #include <BRepPrimAPI_MakeRevol.hxx>
 #include <Precision.hxx>
@@ -11,7 +13,10 @@ static void add_roles(Outcome &outcome, const TopoDS_Shape &faces, const std::st
   for (TopExp_Explorer face(faces, TopAbs_FACE); face.More(); face.Next()) add_role(outcome, face.Current(), name);
 }
 
-Triple profile_normal(const Shape &profile) { return triple(Region(profile).plane.Axis().Direction().XYZ()); }
+Triple profile_normal(const Shape &profile) {
+  if (!profile.region_normal) profile.region_normal = triple(Region(profile).plane.Axis().Direction().XYZ());
+  return *profile.region_normal;
+}
 
 Outcome fill(const Shape &profile) {
   Region region(profile);
@@ -22,9 +27,11 @@ Outcome fill(const Shape &profile) {
 }
 
 template <typename Sweep>
-static Outcome swept(const Region &region, Sweep &sweep) {
+static Outcome swept(const Region &region, Sweep &sweep, bool is_prism) {
   require(sweep.IsDone(), "the profile cannot be swept this way");
   Outcome outcome = outcome_of(sweep.Shape());
+  // A prism is as valid as its base, which is much quicker to examine.
+  if (is_prism) outcome.shape->valid = is_valid(Shape(region.whole));
   check_solid(*outcome.shape);
   add_descents(outcome, {&region.copy}, BRepTools_History(list_of(region.whole), sweep));
   add_roles(outcome, sweep.FirstShape(), "start");
@@ -37,7 +44,7 @@ Outcome extrude(const Shape &profile, const Triple &travel) {
   double height = xyz(travel).Dot(region.plane.Axis().Direction().XYZ());
   require(std::abs(height) > 10 * Precision::Confusion(), "the direction lies in the plane of the profile");
   BRepPrimAPI_MakePrism prism(region.whole, gp_Vec(xyz(travel)));
-  return swept(region, prism);
+  return swept(region, prism, true);
 }
 
 // After a full turn the kernel's history leaves out the flat faces. Each still holds the edge that swept it.
@@ -71,8 +78,38 @@ Outcome revolve(const Shape &profile, const Triple &through, const Triple &axis,
   auto [least, most] = std::minmax_element(span.begin(), span.end());
   require(*least > level - 1e-6 || *most < level + 1e-6, "the axis passes through the profile");
   BRepPrimAPI_MakeRevol revolution(region.whole, line, radians);
-  Outcome outcome = swept(region, revolution);
+  Outcome outcome = swept(region, revolution, false);
   add_flat_rings(outcome, region.copy);
+  return outcome;
+}
+
+Outcome revolve_curve(const Shape &curve, const Triple &through, const Triple &axis, double radians) {
+  Shape copy = curve.copy();
+  BRepPrimAPI_MakeRevol revolution(copy.whole, gp_Ax1(xyz(through), xyz(axis)), radians);
+  Outcome outcome = grown(assembled(all_of(revolution.Shape(), TopAbs_FACE)), copy, revolution);
+  require(!faces(*outcome.shape).IsEmpty(), "the profile cannot be swept this way");
+  check_sound(*outcome.shape);
+  check_no_crossing(*outcome.shape, all_of(outcome.shape->whole, TopAbs_FACE));
+  add_flat_rings(outcome, copy);
+  return outcome;
+}
+
+Outcome make_turned(const Triple &base, const Triple &axis, rust::Slice<const double> outline) {
+  gp_Ax2 place = frame(base, axis);
+  std::vector<gp_Pnt> corners;
+  BRepBuilderAPI_MakePolygon polygon;
+  for (size_t i = 0; i + 1 < outline.size(); i += 2)
+    polygon.Add(corners.emplace_back(xyz(base) + place.XDirection().XYZ() * outline[i] + xyz(axis) * outline[i + 1]));
+  polygon.Close();
+  Outcome outcome = outcome_of(BRepPrimAPI_MakeRevol(BRepBuilderAPI_MakeFace(polygon.Wire(), true).Face(), place.Axis()).Shape());
+  check_solid(*outcome.shape);
+  std::vector<Sub> all;
+  for (int f = 0; f < faces(*outcome.shape).Extent(); f++) all.push_back({Dimension::Face, uint32_t(f)});
+  for (size_t i = 1; i < corners.size(); i++) {
+    double gap;
+    size_t found = nearest(*outcome.shape, {all.data(), all.size()}, triple((corners[i - 1].XYZ() + corners[i].XYZ()) / 2), gap);
+    outcome.roles.push_back({all[found], ""});
+  }
   return outcome;
 }
 

@@ -1,12 +1,16 @@
 // The kernel sometimes reports success with a shape that is not one, so every result is examined.
 #include <BOPAlgo_CheckerSI.hxx>
 #include <BOPDS_DS.hxx>
+#include <BRepAdaptor_Curve.hxx>
 #include <BRepBndLib.hxx>
 #include <BRepCheck_Analyzer.hxx>
 #include <BRepCheck_Shell.hxx>
 #include <BRepClass3d_SolidClassifier.hxx>
 #include <BRepTools.hxx>
+#include <BndLib_Add3dCurve.hxx>
 #include <Bnd_Box.hxx>
+#include <IntTools_Context.hxx>
+#include <IntTools_EdgeFace.hxx>
 #include <TopTools_MapOfShape.hxx>
 #include <TopoDS_Iterator.hxx>
 #include <TopoDS_Shell.hxx>
@@ -25,12 +29,16 @@ bool is_valid(const Shape &shape) {
   return *shape.valid;
 }
 
+void check_sound(const Shape &result) {
+  require(is_valid(result) && (counts(result).solids == 0 || result.rough_volume() > 0), "the result would not be valid");
+}
+
 void check_solid(const Shape &result) {
   bool sound = counts(result).solids > 0 && is_valid(result) && result.rough_volume() > 0;
   require(sound, "the result would not be a valid solid");
 }
 
-static Bnd_Box box_of(const TopoDS_Shape &shape) {
+Bnd_Box box_of(const TopoDS_Shape &shape) {
   Bnd_Box box;
   BRepBndLib::Add(shape, box, false);
   return box;
@@ -58,6 +66,7 @@ static TopoDS_Shape without_old_holes(const TopoDS_Face &face, const Shape &targ
 }
 
 void check_changed_solid(const Shape &result, const Shape &target) {
+  result.inherit(target);
   bool one_shell = result.whole.ShapeType() == TopAbs_SOLID && result.whole.NbChildren() == 1;
   if (one_shell && faces(result).Extent() >= MANY_FACES && is_valid(target)) {
     TopoDS_Compound changed = empty_compound();
@@ -105,37 +114,70 @@ void check_no_face_lost(const Outcome &outcome, const Shape &input) {
   require(std::find(kept.begin(), kept.end(), false) == kept.end(), "it would run over another face");
 }
 
-void check_no_crossing(const Outcome &outcome) {
-  const Shape &result = *outcome.shape;
-  TopTools_MapOfShape made;
-  std::vector<Bnd_Box> reaches;
-  for (const Descent &descent : outcome.descents)
-    if (descent.generated && descent.to.dimension == Dimension::Face && made.Add(result.at(descent.to)))
-      reaches.push_back(box_of(result.at(descent.to)));
-  TopTools_MapOfShape fresh;
-  for (TopTools_MapOfShape::Iterator face(made); face.More(); face.Next()) TopExp::MapShapes(face.Value(), fresh);
-
-  TopoDS_Compound nearby = empty_compound();
-  for (int f = 1; f <= faces(result).Extent(); f++) {
-    Bnd_Box box = box_of(faces(result)(f));
-    if (std::any_of(reaches.begin(), reaches.end(), [&](const Bnd_Box &reach) { return !reach.IsOut(box); }))
-      BRep_Builder().Add(nearby, faces(result)(f));
-  }
+std::vector<std::pair<TopoDS_Shape, TopoDS_Shape>> crossings(const TopoDS_Shape &shape, bool thorough) {
   BOPAlgo_CheckerSI checker;
-  checker.AddArgument(nearby);
+  checker.AddArgument(shape);
   checker.SetNonDestructive(true);
   checker.SetRunParallel(true);
   // Up to edges against faces. Faces that cross do so at an edge of one, and tangent pairs are slow to intersect.
-  checker.SetLevelOfCheck(4);
+  checker.SetLevelOfCheck(thorough ? 5 : 4);
   checker.Perform();
   const BOPDS_DS &found = checker.DS();
+  std::vector<std::pair<TopoDS_Shape, TopoDS_Shape>> pairs;
   for (BOPDS_MapOfPair::Iterator pair(found.Interferences()); pair.More(); pair.Next()) {
     int first, second;
     pair.Value().Indices(first, second);
-    if (found.IsNewShape(first) || found.IsNewShape(second)) continue;
-    require(!fresh.Contains(found.Shape(first)) && !fresh.Contains(found.Shape(second)),
-            "it would run through another face");
+    if (!found.IsNewShape(first) && !found.IsNewShape(second)) pairs.emplace_back(found.Shape(first), found.Shape(second));
   }
+  return pairs;
+}
+
+// An edge meets the faces at its ends rightly, and is slow to tell from them there, so those ends are left out.
+static bool passes_through(const TopoDS_Edge &edge, const Shape &face, const Bnd_Box &reach, const Handle(IntTools_Context) &context) {
+  double first, last;
+  BRep_Tool::Range(edge, first, last);
+  double margin = (last - first) / 8;
+  if (face.find(TopExp::FirstVertex(edge))) first += margin;
+  if (face.find(TopExp::LastVertex(edge))) last -= margin;
+  Bnd_Box box;
+  BndLib_Add3dCurve::Add(BRepAdaptor_Curve(edge), first, last, BRep_Tool::Tolerance(edge), box);
+  if (reach.IsOut(box)) return false;
+  IntTools_EdgeFace meeting;
+  meeting.SetEdge(edge);
+  meeting.SetFace(TopoDS::Face(face.whole));
+  meeting.SetRange(first, last);
+  meeting.SetContext(context);
+  meeting.Perform();
+  return meeting.IsDone() && !meeting.CommonParts().IsEmpty();
+}
+
+// Faces that cross do so at an edge of one of them, unless they bulge into each other; `thorough` finds that too.
+void check_no_crossing(const Shape &result, const Faces &made, bool thorough) {
+  const char *crossed = "it would run through another face";
+  TopTools_MapOfShape fresh;
+  for (const TopoDS_Shape &face : made) TopExp::MapShapes(face, fresh);
+  if (thorough) {
+    for (auto [first, second] : crossings(compound_of(all_of(result.whole, TopAbs_FACE)), true))
+      require(!fresh.Contains(first) && !fresh.Contains(second), crossed);
+    return;
+  }
+  std::vector<std::pair<TopoDS_Edge, Bnd_Box>> all, own;
+  for (int e = 1; e <= edges(result).Extent(); e++) {
+    const TopoDS_Edge &edge = TopoDS::Edge(edges(result)(e));
+    if (BRep_Tool::Degenerated(edge)) continue;
+    all.emplace_back(edge, box_of(edge));
+    if (fresh.Contains(edge)) own.push_back(all.back());
+  }
+  in_parallel(faces(result).Extent(), [&](size_t at) {
+    Shape face(faces(result)(int(at) + 1));
+    Bnd_Box reach = box_of(face.whole);
+    Handle(IntTools_Context) context;
+    for (const auto &[edge, box] : fresh.Contains(face.whole) ? all : own) {
+      if (reach.IsOut(box) || face.find(edge)) continue;
+      if (context.IsNull()) context = new IntTools_Context;
+      require(!passes_through(edge, face, reach, context), crossed);
+    }
+  });
 }
 
 }  // namespace keryx

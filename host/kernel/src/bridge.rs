@@ -81,6 +81,8 @@ pub mod ffi {
     struct Tessellation {
         positions: Vec<f64>,
         normals: Vec<f32>,
+        /// If they were asked for, two for each position. A bulge is positive.
+        curvatures: Vec<f64>,
         triangles: Vec<u32>,
         face_ends: Vec<u32>,
         edge_points: Vec<f64>,
@@ -130,6 +132,20 @@ pub mod ffi {
         /// To a line's end, or the first half axis.
         first: [f64; 3],
         second: [f64; 3],
+    }
+
+    /// Which pieces of a tool count: those that have one of these faces, and none that is `beyond` the target.
+    #[derive(Default)]
+    struct Choice {
+        on_target: Vec<u32>,
+        on_tool: Vec<u32>,
+        beyond: Vec<u32>,
+    }
+
+    #[derive(Debug)]
+    struct Fault {
+        what: String,
+        at: [f64; 3],
     }
 
     struct Gap {
@@ -201,10 +217,74 @@ pub mod ffi {
 
         fn combine(operation: Boolean, target: &Shape, tool: &Shape) -> Result<Outcome>;
         fn fillet(shape: &Shape, edges: &[u32], radius: f64) -> Result<Outcome>;
-        fn chamfer(shape: &Shape, edges: &[u32], distance: f64) -> Result<Outcome>;
         fn transform(shape: &Shape, columns: &[f64; 12]) -> Result<Outcome>;
         /// For each solid, the least and greatest height along `axis`.
         fn solid_spans(shape: &Shape, axis: &[f64; 3]) -> Result<Vec<f64>>;
+
+        /// From the radius and height of each corner, the first and last on the axis. Its roles are the faces in order.
+        fn make_turned(base: &[f64; 3], axis: &[f64; 3], outline: &[f64]) -> Result<Outcome>;
+        /// Negative turns make it left-handed.
+        fn make_helix(
+            base: &[f64; 3],
+            axis: &[f64; 3],
+            radius: f64,
+            top_radius: f64,
+            height: f64,
+            turns: f64,
+        ) -> Result<Outcome>;
+        /// Beyond its ends a line or an arc runs on, unless it is to be `straight`, and another curve follows its tangent.
+        fn curve_part(shape: &Shape, legs: &[Leg], from: f64, to: f64, straight: bool) -> Result<Outcome>;
+        fn revolve_curve(curve: &Shape, through: &[f64; 3], axis: &[f64; 3], radians: f64) -> Result<Outcome>;
+        /// `up` may be zero. `reach` is how far the profile is from the path at most.
+        fn sweep(profile: &Shape, path: &Shape, up: &[f64; 3], solid: bool, reach: f64) -> Result<Outcome>;
+        /// Through the wires in order, and then to any lone vertex.
+        fn loft(sections: &Shape, solid: bool, ruled: bool) -> Result<Outcome>;
+        /// Which side a positive angle means is up to the kernel.
+        fn draft_sheet(curve: &Shape, direction: &[f64; 3], radians: f64, height: f64) -> Result<Outcome>;
+        fn patch(curves: &Shape, tangent: &Shape) -> Result<Outcome>;
+
+        fn assemble(shape: &Shape, faces: &[u32], reversed: bool) -> Result<Outcome>;
+        fn sew(shape: &Shape, tolerance: f64) -> Result<Outcome>;
+        /// Each solid and each sheet, and then all other curves.
+        fn separate(shape: &Shape) -> Result<Vec<Outcome>>;
+        fn untrim(shape: &Shape, face: u32) -> Result<Outcome>;
+        fn widened(shape: &Shape, face: u32, reach: f64) -> Result<Outcome>;
+        fn extend(sheet: &Shape, edges: &[u32], distance: f64) -> Result<Outcome>;
+
+        /// One or both are sheets, and what is behind a sheet counts as inside it.
+        fn combine_sheets(operation: Boolean, target: &Shape, tool: &Shape) -> Result<Outcome>;
+        /// With a sheet for a target, it gives the chosen pieces of the tool.
+        fn combine_at(operation: Boolean, target: &Shape, tool: &Shape, choice: &Choice) -> Result<Outcome>;
+        fn trim(target: &Shape, tool: &Shape, behind: bool) -> Result<Outcome>;
+        fn split(target: &Shape, tool: &Shape) -> Result<Outcome>;
+        fn attach(target: &Shape, tool: &Shape) -> Result<Outcome>;
+        fn keep_pieces(shape: &Shape, faces: &[u32], cells: bool, discard: bool) -> Result<Outcome>;
+        /// Twelve numbers give each place. The copies are numbered one after the other, each like the original.
+        fn copies(shape: &Shape, places: &[f64]) -> Result<UniquePtr<Shape>>;
+
+        /// The radii are evenly spaced along each chain, from the end that is nearer `start`.
+        fn variable_fillet(shape: &Shape, edges: &[u32], radii: &[f64], start: &[f64; 3]) -> Result<Outcome>;
+        /// With faces, `distance` is measured on them and `other` beside them.
+        fn chamfer(shape: &Shape, edges: &[u32], distance: f64, other: f64, on: &[u32]) -> Result<Outcome>;
+        fn draft(
+            shape: &Shape,
+            faces: &[u32],
+            at: &[f64; 3],
+            normal: &[f64; 3],
+            direction: &[f64; 3],
+            radians: f64,
+        ) -> Result<Outcome>;
+        /// There is a distance for every face.
+        fn push_faces(shape: &Shape, distances: &[f64]) -> Result<Outcome>;
+        fn shell(shape: &Shape, open: &[u32], thickness: f64, sharp: bool) -> Result<Outcome>;
+        fn check_wall(solid: &Shape, open: &[u32], thickness: f64, result: &Shape) -> Result<()>;
+        fn thicken(sheet: &Shape, thickness: f64) -> Result<Outcome>;
+        fn restore(shape: &Shape, faces: &[u32]) -> Result<Outcome>;
+
+        fn normal_near(shape: &Shape, face: u32, point: &[f64; 3]) -> Result<[f64; 3]>;
+        /// About its centroid, at a density of 1.
+        fn inertia(shape: &Shape) -> Result<[f64; 9]>;
+        fn faults(shape: &Shape) -> Result<Vec<Fault>>;
 
         fn is_valid(shape: &Shape) -> Result<bool>;
         /// The volume of its solids (3), the area of its faces (2), or the length of its edges (1).
@@ -220,6 +300,6 @@ pub mod ffi {
         fn edge_form(shape: &Shape, edge: u32) -> Result<EdgeForm>;
         /// Bytes that are the same for two faces only if their surfaces and borders are.
         fn face_print(shape: &Shape, face: u32) -> Result<UniquePtr<CxxString>>;
-        fn tessellate(shape: &Shape, deflection: f64, radians: f64) -> Result<Tessellation>;
+        fn tessellate(shape: &Shape, deflection: f64, radians: f64, with_curvatures: bool) -> Result<Tessellation>;
     }
 }

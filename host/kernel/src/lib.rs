@@ -3,12 +3,16 @@
 //! A [`Shape`] never changes. An operation returns a new one, already validated, as a [`Made`] with its history, from
 //! which a [`Named`] shape gets the names of its faces and edges.
 
+mod blend;
 #[allow(unsafe_code, clippy::undocumented_unsafe_blocks)]
 mod bridge;
 mod create;
 mod derive;
+mod details;
+mod faces;
 mod facets;
 mod flat;
+mod hole;
 mod locate;
 mod measure;
 mod modify;
@@ -17,18 +21,28 @@ mod offset;
 mod path;
 mod project;
 mod reference;
+mod repeat;
 mod shape;
+mod sheets;
+mod sweep;
 mod topology;
+mod wires;
 
-pub use bridge::ffi::{Boolean, Counts, Descent, Dimension, EdgeForm, Extent, Geometry, Role, Sub, Tessellation};
+pub use blend::Blend;
+pub use bridge::ffi::{
+    Boolean, Counts, Descent, Dimension, EdgeForm, Extent, Fault, Geometry, Role, Sub, Tessellation,
+};
 pub use create::{arc, block, cone, ellipse, point, polyline, sphere, spline, torus};
 pub use derive::Meeting;
 pub use facets::Facets;
 pub use flat::FlatCurves;
+pub use hole::{FoundHole, Hole};
 pub use measure::{Bounds, Properties};
 pub use naming::{Named, Origin, Stamp};
 pub use reference::Reference;
 pub use shape::{Made, Shape, ShapeKind};
+pub use sweep::{End, Extrusion};
+pub use wires::helix;
 
 /// Lengths below this, in millimeters, are lost in the kernel's tolerance of 1e-7.
 pub const SMALLEST: f64 = 1e-5;

@@ -1,11 +1,11 @@
 //! Mass properties, bounds, tessellation, and questions about single faces and edges.
 
 use glam::{DAffine3, DMat3, DVec3};
-use keryx_sdk::Result;
+use keryx_sdk::{Result, error};
 
 use crate::bridge::ffi;
 use crate::shape::caught;
-use crate::{Extent, Geometry, Shape, ShapeKind, Sub, Tessellation};
+use crate::{Dimension, Extent, Fault, Geometry, Shape, ShapeKind, Sub, Tessellation};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Bounds {
@@ -27,7 +27,7 @@ impl Bounds {
     }
 
     /// How far the box reaches behind `point`, and ahead of it, along a unit direction.
-    pub(crate) fn reach(self, point: DVec3, direction: DVec3) -> (f64, f64) {
+    pub fn reach(self, point: DVec3, direction: DVec3) -> (f64, f64) {
         let middle = (self.min.midpoint(self.max) - point).dot(direction);
         let half = (self.size() / 2.0).dot(direction.abs());
         (half - middle, half + middle)
@@ -113,6 +113,39 @@ impl Shape {
 
     /// Triangles that stray at most `deflection` from the faces, and turn by at most `angle` degrees at a time.
     pub fn tessellate(&self, deflection: f64, angle: f64) -> Result<Tessellation> {
-        caught(ffi::tessellate(&self.raw, deflection, angle.to_radians()))
+        caught(ffi::tessellate(&self.raw, deflection, angle.to_radians(), false))
+    }
+
+    /// The same, with the curvatures at each point.
+    pub fn tessellate_with_curvatures(&self, deflection: f64, angle: f64) -> Result<Tessellation> {
+        caught(ffi::tessellate(&self.raw, deflection, angle.to_radians(), true))
+    }
+
+    /// Of its solids, about their centroid, at a density of 1.
+    pub fn inertia(&self) -> Result<DMat3> {
+        caught(ffi::inertia(&self.raw)).map(|parts| DMat3::from_cols_array(&parts))
+    }
+
+    pub fn faults(&self) -> Result<Vec<Fault>> {
+        caught(ffi::faults(&self.raw))
+    }
+
+    /// The outward normal of the face that is nearest a point.
+    pub(crate) fn normal_near(&self, point: DVec3) -> Result<DVec3> {
+        self.normal_of(self.face_near(point)?, point)
+    }
+
+    pub(crate) fn normal_of(&self, face: Sub, point: DVec3) -> Result<DVec3> {
+        caught(ffi::normal_near(&self.raw, face.index, &point.into())).map(DVec3::from)
+    }
+
+    pub(crate) fn face_near(&self, point: DVec3) -> Result<Sub> {
+        let faces: Vec<Sub> = self.subs(Dimension::Face).collect();
+        self.nearest(&faces, point)?.map(|(face, _)| face).ok_or_else(|| error!("expected faces, not a curve"))
+    }
+
+    /// More than the distance between any two points of this and another.
+    pub(crate) fn reach_with(&self, other: &Self) -> Result<f64> {
+        Ok(self.quick_bounds()?.union(other.quick_bounds()?).size().length() + 1.0)
     }
 }

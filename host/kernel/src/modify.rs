@@ -1,124 +1,48 @@
-//! Booleans, holes, blends and transforms.
+//! Booleans, splits and transforms.
 
 use glam::{DAffine3, DVec3};
-use keryx_sdk::{Result, Value, bail, ensure, error};
+use keryx_sdk::{Result, ensure, error};
 
-use crate::bridge::ffi;
-use crate::create::{check_size, cone, place, unit};
-use crate::shape::caught;
-use crate::{Boolean, Dimension, Made, Role, SMALLEST, Shape, ShapeKind, Sub};
-
-/// How far outside the material a drill starts and stops, where there is room.
-const CLEARANCE: f64 = 1.0;
-
-type Blend = fn(&ffi::Shape, &[u32], f64) -> Result<ffi::Outcome, cxx::Exception>;
+use crate::bridge::ffi::{self, Choice, Outcome};
+use crate::create::{check_size, ellipse, place};
+use crate::shape::{caught, indices};
+use crate::{Boolean, Dimension, Made, Named, Shape, ShapeKind, Stamp, Sub};
 
 impl Shape {
-    fn check_solid(&self, role: &str) -> Result<()> {
-        ensure!(self.kind() == ShapeKind::Solid, "the {role} is a {}, not a solid", self.kind().name());
-        Ok(())
-    }
-
     /// Blames the input where that is the likelier cause.
-    fn explain(&self, failure: keryx_sdk::Error) -> keryx_sdk::Error {
+    pub(crate) fn explain(&self, failure: keryx_sdk::Error) -> keryx_sdk::Error {
         match ffi::is_valid(&self.raw) {
             Ok(false) => error!("{failure}; the body was not valid to begin with"),
             _ => failure,
         }
     }
 
-    fn combine_or_empty(&self, operation: Boolean, tool: &Self) -> Result<Made> {
-        Made::new(ffi::combine(operation, &self.raw, &tool.raw)).map_err(|failure| self.explain(failure))
+    pub(crate) fn combine_or_empty(&self, operation: Boolean, tool: &Self) -> Result<Made> {
+        for (role, shape) in [("target", self), ("tool", tool)] {
+            ensure!(shape.kind() > ShapeKind::Wire, "the {role} is a wire, not a solid or a sheet");
+        }
+        let are_solids = self.kind() == ShapeKind::Solid && tool.kind() == ShapeKind::Solid;
+        // Cells stay cells, but a sheet or a curve that is joined to them would be lost.
+        if self.kind() == ShapeKind::Solid && self.subs(Dimension::Edge).any(|edge| self.topology.above(edge).len() < 2)
+            || !are_solids
+        {
+            self.check_manifold()?;
+        }
+        let combine = if are_solids { ffi::combine } else { ffi::combine_sheets };
+        Made::new(combine(operation, &self.raw, &tool.raw)).map_err(|failure| self.explain(failure))
     }
 
-    /// The history's first input is `self`, and its second the tool.
+    /// The history's first input is `self`, and its second the tool. What is behind a sheet counts as inside it.
     pub fn combine(&self, operation: Boolean, tool: &Self) -> Result<Made> {
-        self.check_solid("target")?;
-        tool.check_solid("tool")?;
         let made = self.combine_or_empty(operation, tool)?;
-        ensure!(made.shape.kind() == ShapeKind::Solid, "nothing would be left of the body");
+        ensure!(made.shape.counts().faces > 0, "nothing would be left of the body");
         Ok(made)
     }
 
-    /// Drills from `at` along `axis`, through all or to a flat bottom at `depth`.
-    pub fn hole(&self, at: DVec3, axis: DVec3, diameter: f64, depth: Option<f64>) -> Result<Made> {
-        self.check_solid("target")?;
-        let (at, axis) = (DVec3::from(place(at)?), DVec3::from(unit(axis)?));
-        let radius = check_size("diameter", diameter)? / 2.0;
-        let (behind, ahead) = self.quick_bounds()?.reach(at, axis);
-        let end = match depth {
-            Some(depth) => check_size("depth", depth)?,
-            None => ahead.max(0.0) + CLEARANCE,
-        };
-        let [place, way] = [at, axis].map(|vector| Value::from(vector.to_array()).plain());
-        let miss = || error!("a hole at ({place}) along ({way}) misses the body");
-        let approach = self.approach(at, axis, radius, [behind, end])?.ok_or_else(miss)?;
-        let drill = cone(at - axis * approach, axis, [radius; 2], approach + end)?;
-        let mut made = self.combine(Boolean::Cut, &drill.shape)?;
-        for descent in made.descents.extract_if(.., |descent| descent.input == 1) {
-            let role = drill.roles.iter().find(|role| role.sub == descent.from && !descent.generated);
-            made.roles.extend(role.map(|role| Role { sub: descent.to, name: role.name.clone() }));
-        }
-        if made.roles.is_empty() { Err(miss()) } else { Ok(made) }
-    }
-
-    /// How far behind `at` a drill must start to be in the open, without touching what lies farther back.
-    /// `None` if all the material in its way is behind `at`, which means that it points the wrong way.
-    fn approach(&self, at: DVec3, axis: DVec3, radius: f64, [behind, end]: [f64; 2]) -> Result<Option<f64>> {
-        if behind < CLEARANCE / 100.0 {
-            return Ok(Some(CLEARANCE));
-        }
-        if let Some(offset) = self.flat_entry(at, axis)? {
-            return Ok(Some(offset));
-        }
-        let shank = cone(at + axis * end, -axis, [radius; 2], end + behind + CLEARANCE)?;
-        let in_the_way = self.combine_or_empty(Boolean::Intersect, &shank.shape)?;
-        let heights = caught(ffi::solid_spans(&in_the_way.shape.raw, &(-axis).into()))?;
-        let mut spans: Vec<[f64; 2]> =
-            heights.as_chunks().0.iter().map(|span| span.map(|h| h + at.dot(axis))).collect();
-        spans.sort_by(|a, b| a[0].total_cmp(&b[0]));
-        if spans.first().is_none_or(|&[near, _]| near > -100.0 * SMALLEST) {
-            return Ok(None);
-        }
-        let mut clear = 0.0;
-        for [near, far] in spans {
-            if near > clear + 100.0 * SMALLEST {
-                return Ok(Some(clear + CLEARANCE.min((near - clear) / 2.0)));
-            }
-            clear = far.max(clear);
-        }
-        Ok(Some(clear + CLEARANCE))
-    }
-
-    /// If `at` is on a flat face that the drill meets squarely, how far behind `at` that face is. A hole can start just
-    /// there, and leave alone a wall that it overlaps.
-    fn flat_entry(&self, at: DVec3, axis: DVec3) -> Result<Option<f64>> {
-        let faces: Vec<Sub> = self.subs(Dimension::Face).collect();
-        let Some((face, _)) = self.nearest(&faces, at)?.filter(|&(_, gap)| gap < 100.0 * SMALLEST) else {
-            return Ok(None);
-        };
-        let geometry = self.geometry(face)?;
-        let square = geometry.name == "plane" && (-axis).distance(geometry.direction.into()) < 1e-9;
-        Ok(square.then(|| (at - DVec3::from(geometry.extent.centroid)).dot(axis)))
-    }
-
-    pub fn fillet(&self, edges: &[Sub], radius: f64) -> Result<Made> {
-        self.blend(ffi::fillet, edges, "radius", radius)
-    }
-
-    pub fn chamfer(&self, edges: &[Sub], distance: f64) -> Result<Made> {
-        self.blend(ffi::chamfer, edges, "distance", distance)
-    }
-
-    fn blend(&self, blend: Blend, edges: &[Sub], name: &str, size: f64) -> Result<Made> {
-        self.check_solid("body")?;
-        ensure!(edges.iter().all(|edge| edge.dimension == Dimension::Edge), "only edges can be blended");
-        let indices: Vec<u32> = edges.iter().map(|edge| edge.index).collect();
-        match blend(&self.raw, &indices, check_size(name, size)?) {
-            Ok(outcome) if outcome.shape.is_null() => bail!("edges: none of them is a sharp edge between two faces"),
-            outcome => Made::new(outcome)
-                .map_err(|why| self.explain(error!("{name} {} cannot be made here: {why}", Value::from(size).plain()))),
-        }
+    /// The volume that two solids have in common, if there is any.
+    pub fn overlap(&self, other: &Self) -> Result<Option<Made>> {
+        Made::new(ffi::combine(Boolean::Intersect, &self.raw, &other.raw))
+            .map(|made| Some(made).filter(|made| made.shape.counts().solids > 0))
     }
 
     /// Moves, turns, mirrors or scales evenly.
@@ -135,5 +59,96 @@ impl Shape {
         let stays_valid = caught(ffi::is_valid(&made.shape.raw))? || !caught(ffi::is_valid(&self.raw))?;
         ensure!(stays_valid, "the result would not be valid");
         Ok(made)
+    }
+}
+
+impl Named {
+    fn paired(&self, outcome: Result<Outcome, cxx::Exception>, tool: &Self, stamp: Stamp) -> Result<Self> {
+        let made = Made::new(outcome).map_err(|failure| self.shape.explain(failure))?;
+        ensure!(made.shape.counts().edges > 0, "nothing would be left of the body");
+        Ok(Self::new(made, &[self, tool], stamp))
+    }
+
+    pub fn combine(&self, operation: Boolean, tool: &Self, stamp: Stamp) -> Result<Self> {
+        Ok(Self::new(self.shape.combine(operation, &tool.shape)?, &[self, tool], stamp))
+    }
+
+    /// What this solid has and the other has not, if there is anything.
+    pub fn excess(&self, other: &Self, stamp: Stamp) -> Result<Option<Self>> {
+        self.shape.check_kind("target", ShapeKind::Solid)?;
+        let made = self.shape.combine_or_empty(Boolean::Cut, &other.shape)?;
+        Ok((made.shape.counts().solids > 0).then(|| Self::new(made, &[self, other], stamp)))
+    }
+
+    /// Uses only the pieces of the tool that reach some faces of the target, or have some of its own.
+    pub fn combine_on(
+        &self,
+        operation: Boolean,
+        tool: &Self,
+        [on_target, on_tool]: [&[Sub]; 2],
+        stamp: Stamp,
+    ) -> Result<Self> {
+        self.shape.check_kind("target", ShapeKind::Solid)?;
+        tool.shape.check_kind("tool", ShapeKind::Solid)?;
+        let choice = Choice { on_target: indices(on_target), on_tool: indices(on_tool), ..Choice::default() };
+        self.combine_at(operation, tool, &choice, stamp)
+    }
+
+    pub(crate) fn combine_at(&self, operation: Boolean, tool: &Self, choice: &Choice, stamp: Stamp) -> Result<Self> {
+        self.shape.check_manifold()?;
+        self.paired(ffi::combine_at(operation, &self.shape.raw, &tool.shape.raw, choice), tool, stamp)
+    }
+
+    /// A sheet in a plane that reaches right across this shape.
+    pub fn plane_across(&self, at: DVec3, normal: DVec3, stamp: Stamp) -> Result<Self> {
+        let bounds = self.shape.quick_bounds()?;
+        let middle = at + (bounds.min.midpoint(bounds.max) - at).reject_from(normal);
+        Self::new(ellipse(middle, normal, [bounds.size().length() + 1.0; 2])?, &[], stamp).filled_facing(normal, stamp)
+    }
+
+    /// Cells that share the faces where the tool passes.
+    pub fn split_by(&self, tool: &Self, stamp: Stamp) -> Result<Self> {
+        ensure!(tool.shape.kind() > ShapeKind::Wire, "the {} is a wire, not a solid or a sheet", "tool");
+        self.paired(ffi::split(&self.shape.raw, &tool.shape.raw), tool, stamp)
+    }
+
+    /// All of both, joined wherever they meet.
+    pub fn attach(&self, tool: &Self, stamp: Stamp) -> Result<Self> {
+        self.paired(ffi::attach(&self.shape.raw, &tool.shape.raw), tool, stamp)
+    }
+
+    /// The cells and sheets that have some faces, or all the others. Unless they are `cells`, solids count as sheets.
+    pub fn keep(&self, faces: &[Sub], cells: bool, discard: bool, stamp: Stamp) -> Result<Self> {
+        self.after(ffi::keep_pieces(&self.shape.raw, &indices(faces), cells, discard), stamp)
+    }
+
+    /// Each with a word that stays the same while the piece has the faces that tell it from the others.
+    pub fn separate(&self, stamp: Stamp) -> Result<Vec<(String, Self)>> {
+        let pieces = caught(ffi::separate(&self.shape.raw))?.into_iter().map(|piece| self.after(Ok(piece), stamp));
+        let pieces: Vec<Self> = pieces.collect::<Result<_>>()?;
+        let names = |piece: &Self| -> Vec<crate::Origin> {
+            let dimension = if piece.shape.counts().faces > 0 { Dimension::Face } else { Dimension::Edge };
+            piece.shape.subs(dimension).flat_map(|sub| piece.origins(sub)).copied().collect()
+        };
+        let mut owners = std::collections::BTreeMap::new();
+        for (at, piece) in pieces.iter().enumerate() {
+            names(piece).into_iter().for_each(|name| {
+                _ = owners
+                    .entry(name)
+                    .and_modify(|owner: &mut Option<usize>| *owner = owner.filter(|&only| only == at))
+                    .or_insert(Some(at))
+            });
+        }
+        let key = |at: usize, piece: &Self| {
+            names(piece)
+                .into_iter()
+                .filter(|name| owners[name] == Some(at))
+                .min()
+                .map_or_else(|| format!("~{at}"), String::from)
+        };
+        let mut keyed: Vec<(String, Self)> =
+            pieces.into_iter().enumerate().map(|(at, piece)| (key(at, &piece), piece)).collect();
+        keyed.sort_by(|a, b| a.0.cmp(&b.0));
+        Ok(keyed)
     }
 }

@@ -12,6 +12,8 @@ use keryx_sdk::{Error, Result, ensure, error};
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
+use crate::bridge::ffi::Outcome;
+use crate::repeat::Notes;
 use crate::{Dimension, FlatCurves, Made, Shape, Sub, flat};
 
 /// Merged faces multiply the names of their edges. Beyond this many, the later ones are dropped.
@@ -55,7 +57,12 @@ impl Stamp {
         Self(Origin { maker: feature, key: digest(step, &[]) })
     }
 
-    fn derive(self, label: &str, sources: &[Origin]) -> Origin {
+    /// For one of several operations that a step is made of.
+    pub fn then(self, label: &str) -> Self {
+        Self(self.derive(label, &[]))
+    }
+
+    pub(crate) fn derive(self, label: &str, sources: &[Origin]) -> Origin {
         Origin { maker: self.0.maker, key: digest(label, &[&[self.0], sources].concat()) }
     }
 }
@@ -69,11 +76,14 @@ fn meeting(mut parties: Vec<Origin>) -> Origin {
 /// The origins of each vertex, edge and face. Pieces of a split face share one, and a merged face has several.
 type Names = [Vec<Vec<Origin>>; 3];
 
+type StoredNames = [Vec<Vec<(u64, u64)>>; 3];
+
 /// A shape whose faces, edges and vertices all have names.
 pub struct Named {
     pub shape: Shape,
     /// Of the plane that its curves were drawn on.
     pub(crate) normal: Option<DVec3>,
+    pub(crate) notes: Notes,
     names: Names,
     bearers: OnceCell<HashMap<Origin, Vec<Sub>>>,
 }
@@ -101,9 +111,44 @@ impl Named {
                 *own = generated;
             }
         }
-        let mut named = Self { shape, normal: None, names, bearers: OnceCell::new() };
+        let mut named = Self { shape, normal: None, notes: Notes::new(), names, bearers: OnceCell::new() };
+        named.complete(stamp);
+        if inputs.iter().any(|input| !input.notes.is_empty()) {
+            let noted =
+                |origin: &Origin| Some((*origin, inputs.iter().find_map(|input| input.notes.get(origin))?.clone()));
+            named.notes = named.names[Dimension::Face.slot()].iter().flatten().filter_map(noted).collect();
+        }
+        named
+    }
+
+    /// Names the result of one of the bridge's operations on this shape.
+    pub(crate) fn after(&self, outcome: Result<Outcome, cxx::Exception>, stamp: Stamp) -> Result<Self> {
+        Ok(Self::new(Made::new(outcome).map_err(|failure| self.shape.explain(failure))?, &[self], stamp))
+    }
+
+    /// Names copies of this shape that are numbered one after the other, each for its own stamp.
+    pub(crate) fn copies(&self, shape: Shape, stamps: &[Stamp], stamp: Stamp) -> Self {
+        let names = self.names.each_ref().map(|subs| {
+            let renamed =
+                |own: &Stamp, origins: &Vec<Origin>| origins.iter().map(|&from| own.derive("from", &[from])).collect();
+            stamps.iter().flat_map(|own| subs.iter().map(move |origins| renamed(own, origins))).collect()
+        });
+        let mut named = Self { shape, normal: None, notes: Notes::new(), names, bearers: OnceCell::new() };
         named.complete(stamp);
         named
+    }
+
+    /// The faces that have a role in the step of this stamp.
+    pub(crate) fn in_role(&self, stamp: Stamp, role: &str) -> Vec<Sub> {
+        self.bearers(Dimension::Face, &[stamp.derive(role, &[])])
+    }
+
+    /// The faces that some of another shape's have become.
+    pub fn heirs(&self, other: &Self, faces: impl IntoIterator<Item = Sub>) -> Vec<Sub> {
+        self.bearers(
+            Dimension::Face,
+            &faces.into_iter().flat_map(|face| other.origins(face)).copied().collect::<Vec<_>>(),
+        )
     }
 
     /// Names a shape that came from outside. It never changes, so its own numbering is as good as an origin.
@@ -112,7 +157,7 @@ impl Named {
             let name = |sub: Sub| vec![stamp.derive(&format!("{} {}", dimension.name(), sub.index), &[])];
             shape.topology.all(dimension).map(name).collect()
         });
-        let mut named = Self { shape, normal: None, names, bearers: OnceCell::new() };
+        let mut named = Self { shape, normal: None, notes: Notes::new(), names, bearers: OnceCell::new() };
         named.complete(stamp);
         named
     }
@@ -178,11 +223,11 @@ impl Named {
         found
     }
 
-    /// The names, as pairs of numbers in MessagePack, and then the B-rep.
+    /// In MessagePack, the names as pairs of numbers and the notes; and then the B-rep.
     pub fn to_bytes(&self) -> Result<Vec<u8>> {
         let pairs = |origins: &Vec<Origin>| origins.iter().map(|origin| (origin.maker, origin.key)).collect::<Vec<_>>();
         let names = self.names.each_ref().map(|subs| subs.iter().map(pairs).collect::<Vec<_>>());
-        let mut bytes = rmp_serde::to_vec(&names).map_err(Error::new)?;
+        let mut bytes = rmp_serde::to_vec_named(&(names, &self.notes)).map_err(Error::new)?;
         bytes.extend(self.shape.to_brep()?);
         Ok(bytes)
     }
@@ -191,13 +236,13 @@ impl Named {
         if let Some(curves) = bytes.strip_prefix(flat::TAG) {
             return rmp_serde::from_slice::<FlatCurves>(curves).map_err(Error::new)?.build();
         }
-        let names: [Vec<Vec<(u64, u64)>>; 3] = rmp_serde::from_read(&mut bytes).map_err(Error::new)?;
+        let (names, notes): (StoredNames, Notes) = rmp_serde::from_read(&mut bytes).map_err(Error::new)?;
         let origins = |pairs: Vec<(u64, u64)>| pairs.into_iter().map(|(maker, key)| Origin { maker, key }).collect();
         let names: Names = names.map(|subs| subs.into_iter().map(origins).collect());
         let shape = Shape::from_brep(bytes)?;
         let counts = shape.counts();
         let fits = names.each_ref().map(|subs| subs.len() as u32) == [counts.vertices, counts.edges, counts.faces];
         ensure!(fits, "a stored shape does not match its names");
-        Ok(Self { shape, normal: None, names, bearers: OnceCell::new() })
+        Ok(Self { shape, normal: None, notes, names, bearers: OnceCell::new() })
     }
 }

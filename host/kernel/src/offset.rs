@@ -66,8 +66,7 @@ impl Named {
             let aside = curve.curve_at(0.0)?.tangent.cross(normal) * distance;
             return Ok(self.copy(curve.transform(DAffine3::from_translation(aside))?, stamp));
         }
-        let turning: f64 =
-            points.windows(2).map(|pair| (pair[0] - points[0]).cross(pair[1] - points[0]).dot(normal)).sum();
+        let turning = curve.turning()?.dot(normal);
         let rightward = if curve.only_path()?.is_closed() { distance * turning.signum() } else { distance };
         let mut refusal = error!("the kernel made nothing");
         for attempt in [distance, -distance] {

@@ -128,7 +128,7 @@ impl Named {
     /// What this sweeps on its way right through `onto`. A curve that is seen edge on sweeps what a line across it
     /// does, and a line along the way sweeps nothing.
     fn curtain(&self, onto: &Self, direction: DVec3, stamp: Stamp) -> Result<Self> {
-        let reach = self.shape.quick_bounds()?.union(onto.shape.quick_bounds()?).size().length() + 1.0;
+        let reach = self.shape.reach_with(&onto.shape)?;
         let (mut kept, mut sweeping) = (Vec::new(), Vec::new());
         for edge in self.shape.subs(Dimension::Edge) {
             let curve = self.shape.subset(&[edge])?.shape;

@@ -1,7 +1,7 @@
 use std::cell::OnceCell;
 
 use cxx::UniquePtr;
-use keryx_sdk::{Error, Result};
+use keryx_sdk::{Error, Result, ensure};
 
 use crate::bridge::ffi;
 use crate::path::Path;
@@ -10,6 +10,10 @@ use crate::{Counts, Descent, Dimension, Properties, Role, Sub};
 
 pub(crate) fn caught<T>(result: Result<T, cxx::Exception>) -> Result<T> {
     result.map_err(Error::new)
+}
+
+pub(crate) fn indices(subs: &[Sub]) -> Vec<u32> {
+    subs.iter().map(|sub| sub.index).collect()
 }
 
 /// The highest dimension of anything in a shape.
@@ -53,7 +57,7 @@ impl Made {
 }
 
 impl Shape {
-    fn new(raw: UniquePtr<ffi::Shape>) -> Result<Self> {
+    pub(crate) fn new(raw: UniquePtr<ffi::Shape>) -> Result<Self> {
         let counts = ffi::counts(&raw);
         let topology = Topology::new(counts, &caught(ffi::incidences(&raw))?);
         Ok(Self { raw, topology, properties: OnceCell::new(), paths: OnceCell::new(), counts })
@@ -89,6 +93,28 @@ impl Shape {
     /// False for a seam or a pole, and for what the shape does not have.
     pub fn is_visible(&self, sub: Sub) -> bool {
         self.topology.is_visible(sub)
+    }
+
+    /// Whether an edge has a face on one side only.
+    pub fn is_border(&self, edge: Sub) -> bool {
+        self.topology.above(edge).len() == 1
+    }
+
+    pub(crate) fn check_kind(&self, role: &str, kind: ShapeKind) -> Result<()> {
+        ensure!(self.kind() == kind, "{role}: expected a {}, not a {}", kind.name(), self.kind().name());
+        Ok(())
+    }
+
+    /// Most operations of the kernel would drop what is joined to a solid, or part its cells.
+    pub(crate) fn check_manifold(&self) -> Result<()> {
+        let has_faces = self.counts.faces > 0;
+        let is_plain =
+            |edge| (usize::from(has_faces) * (self.kind() as usize - 1)..=2).contains(&self.topology.above(edge).len());
+        ensure!(
+            self.subs(Dimension::Edge).all(is_plain),
+            "this cannot be done to a body of several cells or kinds; do it before they are joined"
+        );
+        Ok(())
     }
 
     /// Its solids, its other faces and its other edges, as one shape each where there are any.

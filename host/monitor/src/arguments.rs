@@ -1,5 +1,7 @@
 //! From what a caller wrote to what a command's declaration promises it.
 
+use std::rc::Rc;
+
 use glam::DVec3;
 use keryx_database::model::{Feature, Object, Parameter, Record};
 use keryx_sdk::{CommandSpec, Context, Id, Kind, Map, ParamSpec, ParamType, Result, Value, bail, ensure, error};
@@ -130,6 +132,7 @@ impl Engine {
             (ParamType::Body, value) => self.current_id(self.body_meant(&value)?)?.into(),
             (ParamType::Subjects, value) => self.subjects(value)?.into(),
             (ParamType::Feature, value) => self.element_meant::<Feature>(&value)?.into(),
+            (ParamType::Features, value) => self.features_meant(value)?.into(),
             (ParamType::Object, value) => self.element_meant::<Object>(&value)?.into(),
             // It has no element until its first run has ended.
             (ParamType::Element, Value::Id(id))
@@ -142,7 +145,13 @@ impl Engine {
             (ParamType::Faces | ParamType::Edges | ParamType::Vertices, value) => self.selection(param, value)?,
             (ParamType::Shape, Value::Shape(handle)) => self.held(handle).map(|_| handle.into())?,
             (ParamType::Shape, value) => self.hold(self.current_body(self.body_meant(&value)?)?.1).into(),
-            (ParamType::Geometry, value) => self.hold(self.geometry_meant(param, value)?).into(),
+            (ParamType::Geometry, value) => {
+                let (shape, bodies) = self.geometry_meant(param, value)?;
+                if !bodies.is_empty() {
+                    self.held.borrow_mut().sources.insert(Rc::as_ptr(&shape), bodies);
+                }
+                self.hold(shape).into()
+            }
             (_, value) => value,
         })
     }

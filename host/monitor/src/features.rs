@@ -55,6 +55,7 @@ impl Engine {
                 ParamType::Body | ParamType::Shape => self.body_meant(&value)?.into(),
                 ParamType::Subjects => self.subjects(value)?.into(),
                 ParamType::Feature => self.element_meant::<Feature>(&value)?.into(),
+                ParamType::Features => self.features_meant(value)?.into(),
                 kind if kind.is_selection() => to_value(&self.references(param, value)?)?,
                 ParamType::Geometry if is_selection(&value) => to_value(&self.references(param, value)?)?,
                 ParamType::Geometry if !self.is_point(&value) => {
@@ -68,9 +69,14 @@ impl Engine {
     /// A feature belongs with the first body that it is given, or else to the active object.
     fn part_for(&self, spec: &CommandSpec, args: &Map) -> Result<Id> {
         let workspace = self.workspace();
-        let body_in = |value: &Value| value.as_id().or_else(|| value.items().first()?.get("body").as_id());
-        let bodies = spec.params.iter().filter_map(|param| body_in(args.get(&param.name)?));
-        let owner = bodies.filter(|&id| workspace.is::<Body>(id)).find_map(|id| workspace.find(id)?.owner);
+        let body_in = |value: &Value| {
+            let first = value.items().first().unwrap_or(value);
+            first.as_id().or_else(|| first.get("body").as_id())
+        };
+        let given = spec.params.iter().filter_map(|param| Some((param, body_in(args.get(&param.name)?)?)));
+        let mut given =
+            given.filter(|&(param, id)| workspace.is::<Body>(id) || param.param_type == ParamType::Features);
+        let owner = given.find_map(|(_, id)| workspace.find(id)?.owner);
         owner.map_or_else(|| workspace.active(), Ok)
     }
 

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use glam::DVec3;
-use keryx_database::model::{Body, Feature, Inputs, Object, Quantity, Record, Status};
+use keryx_database::model::{Body, Feature, Inputs, Object, Quantity, Record, Status, Tool};
 use keryx_database::{Blob, BlobId, Workspace};
 use keryx_kernel::{Named, Stamp};
 use keryx_sdk::{Error, Id, Result, Value, bail, ensure, error};
@@ -28,6 +28,8 @@ struct Draft {
     body: Body,
     fresh: Option<Rc<Named>>,
     created: bool,
+    /// Unless it has been changed in another way.
+    tools: Option<Vec<Tool<Rc<Named>>>>,
 }
 
 pub struct Checkpoint(BTreeMap<Id, Draft>);
@@ -119,20 +121,24 @@ impl Frame {
 
     /// Stores what a successful run made in its feature's record. `main` is the body that the run returned.
     pub fn seal(self, workspace: &mut Workspace, main: Option<Id>, feature: &mut Feature) -> Result<()> {
-        let mut outputs = Vec::new();
-        for (id, Draft { mut body, fresh, created }) in self.drafts {
+        let (mut outputs, mut stored_tools) = (Vec::new(), Vec::new());
+        for (id, Draft { mut body, fresh, created, tools }) in self.drafts {
             if created && body.used_by.is_some() {
                 continue;
             }
             if let Some(shape) = fresh {
                 body.shape = Some(workspace.add_blob(Blob::new(&shape.to_bytes()?, shape)?));
             }
+            for Tool { adds, shape } in tools.into_iter().flatten() {
+                stored_tools
+                    .push((id, Tool { adds, shape: workspace.add_blob(Blob::new(&shape.to_bytes()?, shape)?) }));
+            }
             outputs.push((id, body));
         }
         let others = outputs.iter().filter(|(id, body)| body.standing().is_some() && Some(*id) != main);
         feature.bodies = main.into_iter().chain(others.map(|&(id, _)| id)).collect();
         feature.made = self.made;
-        (feature.outputs, feature.result) = (outputs, self.result);
+        (feature.outputs, feature.result, feature.tools) = (outputs, self.result, stored_tools);
         if self.fault.is_some() {
             (feature.status, feature.reason) = (Status::Failed, self.fault);
         }
@@ -173,7 +179,7 @@ impl Engine {
         if let Some(frame) = frame.as_mut() {
             frame.bodies_read.insert(id, body.clone());
         }
-        Ok(body.map(|body| Draft { body, fresh: None, created: false }))
+        Ok(body.map(|body| Draft { body, fresh: None, created: false, tools: Some(Vec::new()) }))
     }
 
     /// The body that `id` is now, or has become part of, and its shape.
@@ -249,28 +255,33 @@ impl Engine {
     }
 
     pub(crate) fn add_body(&self, shape: Rc<Named>) -> Result<Id> {
+        self.add_keyed_body(shape, "")
+    }
+
+    /// A `key` keeps a body the same one when others that the feature makes come and go.
+    pub(crate) fn add_keyed_body(&self, shape: Rc<Named>, key: &str) -> Result<Id> {
         check_body(&shape)?;
-        self.add_draft(Some(shape))
+        self.add_draft(Some(shape), key)
     }
 
     /// From bytes that the kernel builds a shape of when it is first needed. If they are as they were, so is the body.
     pub(crate) fn add_unbuilt_body(&self, bytes: &[u8]) -> Result<Id> {
-        let (id, mut frame) = (self.add_draft(None)?, self.open_frame()?);
+        let (id, mut frame) = (self.add_draft(None, "")?, self.open_frame()?);
         let earlier = frame.earlier.iter().find(|(body, _)| *body == id).and_then(|(_, body)| body.shape);
         let shape = self.workspace_mut().renew_blob(earlier, Blob::of_bytes(bytes)?);
         frame.drafts.entry(id).and_modify(|draft| draft.body.shape = Some(shape));
         Ok(id)
     }
 
-    fn add_draft(&self, fresh: Option<Rc<Named>>) -> Result<Id> {
+    fn add_draft(&self, fresh: Option<Rc<Named>>, key: &str) -> Result<Id> {
         let mut frame = self.open_frame()?;
         let mut workspace = self.workspace_mut();
         let name = workspace.name(frame.part);
         ensure!(!workspace.record::<Object>(frame.part)?.assembly, "{name} is an assembly; activate a part first");
-        let step = frame.next_step("body");
+        let step = frame.next_step(&["body", key].concat());
         let id = *frame.made.entry(step).or_insert_with(|| workspace.new_id());
         let body = Body { shape: None, used_by: None, joined: None };
-        frame.drafts.insert(id, Draft { body, fresh, created: true });
+        frame.drafts.insert(id, Draft { body, fresh, created: true, tools: None });
         Ok(id)
     }
 
@@ -290,7 +301,15 @@ impl Engine {
 
     pub(crate) fn replace_body(&self, id: Id, shape: Rc<Named>) -> Result<()> {
         check_body(&shape)?;
-        self.change_body(id, |draft, _| draft.fresh = Some(shape))
+        self.change_body(id, |draft, _| (draft.fresh, draft.tools) = (Some(shape), None))
+    }
+
+    /// The same, for a change that a tool has made, and that a pattern can make again with it.
+    pub(crate) fn rework_body(&self, id: Id, shape: Rc<Named>, tool: Tool<Rc<Named>>) -> Result<()> {
+        self.change_body(id, |draft, _| {
+            draft.fresh = Some(shape);
+            draft.tools.as_mut().into_iter().zip([tool]).for_each(|(tools, tool)| tools.push(tool));
+        })
     }
 
     /// Takes a body out of the product. It may live on in another, or be kept for use again.

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use keryx_database::BlobId;
 use keryx_kernel::Named;
-use keryx_sdk::{Result, ShapeHandle, Value, error};
+use keryx_sdk::{Id, Result, ShapeHandle, Value, error};
 
 use crate::Engine;
 
@@ -13,11 +13,14 @@ use crate::Engine;
 pub struct Held {
     last_handle: u64,
     shapes: BTreeMap<u64, Rc<Named>>,
+    /// The bodies that arguments of the type `geometry` were taken from, by shape, since Lua gives each use a new handle.
+    pub sources: BTreeMap<*const Named, Vec<Id>>,
 }
 
 impl Held {
     /// Lets go of all shapes but those in a command's result, which its caller has yet to take.
     pub fn keep_only(&mut self, result: &Value) {
+        self.sources.clear();
         let mut all = std::mem::take(&mut self.shapes);
         let mut pending = if all.is_empty() { Vec::new() } else { vec![result] };
         while let Some(value) = pending.pop() {

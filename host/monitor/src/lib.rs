@@ -2,6 +2,7 @@
 
 mod arguments;
 mod assembly;
+mod changes;
 mod commands;
 pub mod console;
 mod engine;

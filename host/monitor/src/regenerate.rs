@@ -175,6 +175,7 @@ impl Engine {
         *timeline = before.unwrap_or_default();
         if let Err(reason) = outcome {
             (feature.status, feature.reason, feature.outputs) = (Status::Failed, Some(reason.to_string()), Vec::new());
+            feature.tools.clear();
         }
         Ok(true)
     }

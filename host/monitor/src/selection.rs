@@ -71,6 +71,13 @@ impl Engine {
         }
     }
 
+    pub(crate) fn features_meant(&self, value: Value) -> Result<Vec<Id>> {
+        let features: Vec<Id> =
+            flattened(value).iter().map(|item| self.element_meant::<Feature>(item)).collect::<Result<_>>()?;
+        ensure!(!features.is_empty(), "the list is empty");
+        Ok(features)
+    }
+
     /// The bodies that a value stands for, whether or not they still exist.
     fn bodies_meant(&self, value: &Value) -> Result<Vec<Id>> {
         match (value, self.workspace().find(value.as_id().unwrap_or(Id(0))).map(|element| element.kind.as_str())) {
@@ -147,12 +154,15 @@ impl Engine {
         to_value(&selection)
     }
 
-    /// The shape that a point, a selection, some bodies or some shapes make.
-    pub(crate) fn geometry_meant(&self, param: &ParamSpec, value: Value) -> Result<Rc<Named>> {
+    /// The shape that a point, a selection, some bodies or some shapes make, and the bodies that it is from.
+    pub(crate) fn geometry_meant(&self, param: &ParamSpec, value: Value) -> Result<(Rc<Named>, Vec<Id>)> {
         if self.is_point(&value) {
-            return Ok(Named::new(keryx_kernel::point(self.point(value)?)?, &[], self.stamp("point")).into());
+            return Ok((
+                Named::new(keryx_kernel::point(self.point(value)?)?, &[], self.stamp("point")).into(),
+                Vec::new(),
+            ));
         }
-        let mut shapes: Vec<Rc<Named>> = Vec::new();
+        let (mut shapes, mut bodies): (Vec<Rc<Named>>, _) = (Vec::new(), Vec::new());
         if is_selection(&value) {
             let mut by_body: Vec<(Id, Vec<Selected>)> = Vec::new();
             for selected in self.references(param, value)? {
@@ -164,17 +174,22 @@ impl Engine {
             }
             for (body, selection) in by_body {
                 let (_, shape) = self.current_body(body)?;
+                bodies.push(body);
                 shapes.push(shape.subset(&self.resolve(&shape, &selection)?, self.stamp("subset"))?.into());
             }
         } else {
             for item in flattened(value) {
                 shapes.push(match item {
                     Value::Shape(handle) => self.held(handle)?,
-                    other => self.current_body(self.body_meant(&other)?)?.1,
+                    other => {
+                        let (body, shape) = self.current_body(self.body_meant(&other)?)?;
+                        bodies.push(body);
+                        shape
+                    }
                 });
             }
         }
-        Named::together(&shapes, self.stamp("together"))
+        Ok((Named::together(&shapes, self.stamp("together"))?, bodies))
     }
 
     /// Three numbers or formulas, as against the names of three features.

@@ -29,7 +29,7 @@ pub enum Action {
     Quit,
 }
 
-pub const OWN: [(&str, &str, Action); 28] = [
+pub const OWN: [(&str, &str, Action); 29] = [
     ("view.fit", "Fit", Action::Fit(None)),
     ("view.isometric", "Isometric", Action::Fit(Some(DVec3::new(1.0, -1.0, 1.0)))),
     ("view.front", "Front", Action::Fit(Some(DVec3::NEG_Y))),
@@ -43,6 +43,7 @@ pub const OWN: [(&str, &str, Action); 28] = [
     ("view.hidden_line", "Hidden lines", Action::Style(Style::HiddenLine)),
     ("view.wireframe", "Wireframe", Action::Style(Style::Wireframe)),
     ("view.translucent", "Translucent", Action::Style(Style::Translucent)),
+    ("view.zebra", "Zebra stripes", Action::Style(Style::Zebra)),
     ("view.single", "One view", Action::Panes(1)),
     ("view.double", "Two views", Action::Panes(2)),
     ("view.quadruple", "Four views", Action::Panes(4)),

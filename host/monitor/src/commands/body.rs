@@ -1,6 +1,6 @@
 //! `cad.body`: how a feature puts shapes into the model.
 
-use keryx_kernel::FlatCurves;
+use keryx_kernel::{FlatCurves, ShapeKind};
 use keryx_sdk::geometry::Plane;
 use keryx_sdk::{Floats, Id, Indices, ParamType, Result, ShapeHandle, bail, ensure};
 use serde::Deserialize;
@@ -12,7 +12,8 @@ use crate::registry::Registry;
 pub fn register(registry: &mut Registry) -> Result<()> {
     let body = || param("body", ParamType::Body, "The body.");
     let shape = || param("shape", ParamType::Shape, "Its shape.");
-    registry.native(step("body.add", "Adds a body to the feature's part, and returns it."), [shape()], add)?;
+    let key = param("key", ParamType::Text, "A word that tells it from the feature's other bodies.").or("");
+    registry.native(step("body.add", "Adds a body to the feature's part, and returns it."), [shape(), key], add)?;
     let any = |name, help| param(name, ParamType::Any, help);
     let params = [
         any("plane", "Its origin, x and normal."),
@@ -33,16 +34,20 @@ pub fn register(registry: &mut Registry) -> Result<()> {
         param("keep", ParamType::Boolean, "Whether later features may use it again, as with a profile.").or(false),
     ];
     registry.native(step("body.consume", "Takes a body out of the product."), params, consume)?;
+    let help =
+        "Takes the curves that an argument of the type geometry came from out of the product, and keeps them at hand.";
+    registry.native(step("body.use", help), [shape()], use_curves)?;
     registry.native(query("body.list", "List bodies", "Returns the bodies, each once."), [subjects()], list)
 }
 
 #[derive(Deserialize)]
 struct Add {
     shape: ShapeHandle,
+    key: String,
 }
 
-fn add(engine: &Engine, Add { shape }: Add) -> Result<Id> {
-    engine.add_body(engine.held(shape)?)
+fn add(engine: &Engine, Add { shape, key }: Add) -> Result<Id> {
+    engine.add_keyed_body(engine.held(shape)?, &key)
 }
 
 #[derive(Deserialize)]
@@ -82,6 +87,22 @@ fn consume(engine: &Engine, Consume { body, into, keep }: Consume) -> Result<()>
     ensure!(into != Some(body), "a body cannot become part of itself");
     ensure!(into.is_none() || !keep, "a body that becomes part of another cannot also be kept");
     engine.consume_body(body, into, keep)
+}
+
+#[derive(Deserialize)]
+struct Use {
+    shape: ShapeHandle,
+}
+
+fn use_curves(engine: &Engine, Use { shape }: Use) -> Result<()> {
+    let shape = engine.held(shape)?;
+    let sources = engine.held.borrow().sources.get(&std::rc::Rc::as_ptr(&shape)).cloned();
+    for body in sources.into_iter().flatten() {
+        if engine.current_body(body)?.1.shape.kind() == ShapeKind::Wire {
+            engine.consume_body(body, None, true)?;
+        }
+    }
+    Ok(())
 }
 
 #[derive(Deserialize)]

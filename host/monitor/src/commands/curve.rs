@@ -6,7 +6,7 @@ use keryx_sdk::{ParamType, Result, ShapeHandle, bail};
 use serde::Deserialize;
 
 use super::shape::{at, axis};
-use super::{param, step};
+use super::{flag, param, step};
 use crate::registry::Registry;
 
 pub fn register(registry: &mut Registry) -> Result<()> {
@@ -67,9 +67,52 @@ pub fn register(registry: &mut Registry) -> Result<()> {
     registry.native(step("shape.join", "Makes one curve of several."), [curves], |engine, Of { of }| {
         Ok(engine.hold(engine.held(of)?.joined(engine.stamp("join"))?))
     })?;
-    let profile = param("of", ParamType::Geometry, "A flat, closed curve.");
-    registry.native(step("shape.fill", "Makes the face inside a curve."), [profile], |engine, Of { of }| {
-        let profile = engine.profile(of)?;
-        engine.made("fill", profile.shape.fill()?, &[&profile])
+
+    #[derive(Deserialize)]
+    struct Helix {
+        at: DVec3,
+        axis: DVec3,
+        radius: f64,
+        top_radius: Option<f64>,
+        pitch: f64,
+        turns: f64,
+        left_handed: bool,
+    }
+    let params = [
+        param("radius", ParamType::Length, "At the base."),
+        param("top_radius", ParamType::Length, "At the top; the same if left out.").optional(),
+        param("pitch", ParamType::Length, "The rise of one turn."),
+        param("turns", ParamType::Number, "It need not be whole.").positive(),
+        flag("left_handed", "Whether it winds like a left-hand thread."),
+        at("The center of the base."),
+        axis("From base to top."),
+    ];
+    registry.native(step("shape.helix", "Makes a helix."), params, |engine, helix: Helix| {
+        let (radii, way) =
+            ([helix.radius, helix.top_radius.unwrap_or(helix.radius)], if helix.left_handed { -1.0 } else { 1.0 });
+        engine.made("helix", kernel::helix(helix.at, helix.axis, radii, helix.pitch, way * helix.turns)?, &[])
+    })?;
+
+    #[derive(Deserialize)]
+    struct Part {
+        of: ShapeHandle,
+        from: f64,
+        to: f64,
+    }
+    let params = [
+        param("of", ParamType::Geometry, "One curve, of any number of edges."),
+        param("from", ParamType::Length, "How far along it the part begins."),
+        param("to", ParamType::Length, "How far along it the part ends."),
+    ];
+    let help =
+        "Makes a part of a curve. Beyond its ends, lines and arcs run on, and other curves follow their tangents.";
+    registry.native(step("shape.part", help), params, |engine, Part { of, from, to }| {
+        engine.derive("part", of, |curve, stamp| curve.curve_part([from, to], false, stamp))
+    })?;
+
+    let all = param("of", ParamType::Geometry, "A list of shapes or bodies, or a selection.");
+    let help = "Makes one shape of several, side by side, with new names.";
+    registry.native(step("shape.copy", help), [all], |engine, Of { of }| {
+        engine.derive("copy", of, |shape, stamp| shape.moved(glam::DAffine3::IDENTITY, true, stamp))
     })
 }

@@ -3,22 +3,30 @@
 mod body;
 mod curve;
 mod data;
+mod detail;
 mod export;
+mod faces;
 mod feature;
 mod file;
 mod geometry;
 mod history;
 mod import;
+mod inspect;
 mod measure;
 mod message;
 mod object;
 mod param;
+mod pattern;
+mod pieces;
 mod result;
 mod script;
 mod select;
 mod settings;
 mod shape;
+mod sheet;
+mod sweep;
 mod ui;
+mod user_feature;
 
 use keryx_sdk::{CommandSpec, Kind, ParamSpec, ParamType, Result};
 use serde::Deserialize;
@@ -38,6 +46,14 @@ pub fn register(registry: &mut Registry) -> Result<()> {
         select::register,
         measure::register,
         shape::register,
+        sweep::register,
+        sheet::register,
+        faces::register,
+        pieces::register,
+        detail::register,
+        pattern::register,
+        user_feature::register,
+        inspect::register,
         body::register,
         result::register,
         data::register,
@@ -58,7 +74,7 @@ pub fn runs_script(id: &str) -> bool {
 /// Whether an action changes something that rolling the workspace back would not restore.
 pub fn reaches_outside(id: &str) -> bool {
     let areas = ["file.", "history.", "record.", "script.", "select.", "settings.", "ui."];
-    id != "file.import" && areas.iter().any(|area| id.starts_with(area))
+    id == "feature.define" || id != "file.import" && areas.iter().any(|area| id.starts_with(area))
 }
 
 /// Whether a query's answer can change without any feature's inputs changing.
@@ -99,6 +115,10 @@ fn step(id: &str, help: &str) -> CommandSpec {
 
 fn param(name: &str, param_type: ParamType, help: &str) -> ParamSpec {
     ParamSpec::new(name, param_type, help)
+}
+
+fn flag(name: &str, help: &str) -> ParamSpec {
+    param(name, ParamType::Boolean, help).or(false)
 }
 
 fn subjects() -> ParamSpec {

@@ -3,7 +3,8 @@
 use std::collections::BTreeSet;
 
 use glam::DVec3;
-use keryx_kernel::{Dimension, Geometry};
+use keryx_database::model::Feature;
+use keryx_kernel::{Dimension, Geometry, Origin};
 use keryx_sdk::{Context, Id, ParamSpec, ParamType, Result, Value, args, to_value};
 use serde::Deserialize;
 
@@ -24,12 +25,18 @@ pub fn register(registry: &mut Registry) -> Result<()> {
         param("parallel", ParamType::Direction, "Takes only straight edges along this direction.").optional();
     let before =
         || param("before", ParamType::Feature, "Selects in the model as it was before this feature.").optional();
+    let made_by = param("made_by", ParamType::Features, "Takes only those that these features made.").optional();
+    let command =
+        param("command", ParamType::Text, "Takes only those made by features of this kind, such as solid.fillet.")
+            .optional();
+    let open =
+        param("open", ParamType::Boolean, "Takes only those with a face on one side, or only the others.").optional();
     let faces = query("select.faces", "Select faces", "Returns a list of references to faces.");
-    registry.native(faces, [subjects(), near(), normal, before()], |engine, filter| {
+    registry.native(faces, [subjects(), near(), normal, made_by, command, before()], |engine, filter| {
         select(engine, Dimension::Face, filter)
     })?;
     let edges = query("select.edges", "Select edges", "Returns a list of references to edges.");
-    registry.native(edges, [subjects(), near(), parallel, before()], |engine, filter| {
+    registry.native(edges, [subjects(), near(), parallel, open, before()], |engine, filter| {
         select(engine, Dimension::Edge, filter)
     })?;
     let vertices = query("select.vertices", "Select vertices", "Returns a list of references to vertices.");
@@ -87,21 +94,52 @@ struct Filter {
     near: Option<DVec3>,
     normal: Option<DVec3>,
     parallel: Option<DVec3>,
+    made_by: Option<Vec<Id>>,
+    command: Option<String>,
+    open: Option<bool>,
     before: Option<Id>,
+}
+
+/// The features whose faces are wanted, if not all. The faces that a boolean makes are named for its tool's features.
+fn makers(engine: &Engine, filter: &Filter) -> Result<Option<BTreeSet<Id>>> {
+    let mut makers: BTreeSet<Id> = match (&filter.made_by, &filter.command) {
+        (None, None) => return Ok(None),
+        (Some(given), _) => given.iter().copied().collect(),
+        (None, Some(_)) => engine.workspace().features().into_iter().collect(),
+    };
+    let mut of_tools = BTreeSet::new();
+    for id in makers.clone() {
+        let feature = engine.workspace().record::<Feature>(id)?;
+        if filter.command.as_ref().is_some_and(|wanted| *wanted != feature.command) {
+            makers.remove(&id);
+            continue;
+        }
+        for (_, tool) in &feature.tools {
+            let tool = engine.stored_shape(tool.shape)?;
+            of_tools.extend(
+                tool.shape.subs(Dimension::Face).flat_map(|face| tool.origins(face)).map(|origin| Id(origin.maker)),
+            );
+        }
+    }
+    Ok(Some(&makers | &of_tools))
 }
 
 fn select(engine: &Engine, dimension: Dimension, filter: Filter) -> Result<Vec<Selected>> {
     let placed = engine.before(filter.before, || engine.placed_bodies(filter.of.as_deref()))?;
+    let makers = makers(engine, &filter)?;
     let mut found = Vec::new();
     for placed in &placed {
         let (shape, back) = (&placed.shape.shape, placed.transform.inverse());
-        let mut subs: Vec<_> = shape.subs(dimension).collect();
+        let is_wanted = |origin: &Origin| makers.as_ref().is_none_or(|makers| makers.contains(&Id(origin.maker)));
+        let mut subs: Vec<_> =
+            shape.subs(dimension).filter(|&sub| placed.shape.origins(sub).iter().any(is_wanted)).collect();
+        subs.retain(|&sub| filter.open.is_none_or(|open| shape.is_border(sub) == open));
         if let Some(wanted) = filter.normal.or(filter.parallel).map(|wanted| back.transform_vector3(wanted)) {
             let agrees = |Geometry { name, direction, .. }: Geometry| match name.as_str() {
                 "plane" => wanted.distance(direction.into()) < SAME_DIRECTION,
-                "line" => wanted.cross(direction.into()).length() < SAME_DIRECTION,
-                _ => false,
+                _ => wanted.cross(direction.into()).length() < SAME_DIRECTION,
             };
+            subs.retain(|&sub| shape.geometry_name(sub).is_ok_and(|name| name == "plane" || name == "line"));
             subs.retain(|&sub| shape.geometry(sub).is_ok_and(agrees));
         }
         match filter.near {

@@ -5,7 +5,7 @@
 use std::rc::Rc;
 
 use glam::{DAffine3, DMat3, DVec3};
-use keryx_kernel::{self as kernel, Boolean, Made, Named, Shape};
+use keryx_kernel::{self as kernel, Dimension, Made, Named, Shape, Stamp, Sub};
 use keryx_sdk::ParamType::{self, Angle, Direction, Length, Point};
 use keryx_sdk::{Bytes, Context, ParamSpec, Result, ShapeHandle};
 use serde::Deserialize;
@@ -15,12 +15,16 @@ use crate::Engine;
 use crate::registry::Registry;
 use crate::selection::Selected;
 
-fn shape(help: &str) -> ParamSpec {
+pub fn shape(help: &str) -> ParamSpec {
     param("shape", ParamType::Shape, help)
 }
 
 pub fn at(help: &str) -> ParamSpec {
     param("at", Point, help).or([0, 0, 0])
+}
+
+pub fn taper() -> ParamSpec {
+    param("taper", Angle, "How much the sides lean inward.").range(-89.0, 89.0).or(0)
 }
 
 pub fn axis(help: &str) -> ParamSpec {
@@ -29,8 +33,7 @@ pub fn axis(help: &str) -> ParamSpec {
 
 pub fn register(registry: &mut Registry) -> Result<()> {
     register_primitives(registry)?;
-    register_sweeps(registry)?;
-    register_changes(registry)?;
+    register_transform(registry)?;
 
     #[derive(Deserialize)]
     struct FromBrep {
@@ -62,6 +65,20 @@ impl Engine {
         Ok(profile)
     }
 
+    /// Holds what an operation makes of a shape, under the operation's own word.
+    pub(super) fn derive(
+        &self,
+        word: &str,
+        shape: ShapeHandle,
+        operation: impl FnOnce(&Named, Stamp) -> Result<Named>,
+    ) -> Result<ShapeHandle> {
+        Ok(self.hold(operation(&*self.held(shape)?, self.stamp(word))?))
+    }
+
+    pub(super) fn chosen(&self, name: &str, shape: &Named, selection: &[Selected]) -> Result<Vec<Sub>> {
+        self.resolve(shape, selection).context(name)
+    }
+
     pub(super) fn made(&self, operation: &str, made: Made, inputs: &[&Named]) -> Result<ShapeHandle> {
         Ok(self.hold(Named::new(made, inputs, self.stamp(operation))))
     }
@@ -72,10 +89,18 @@ fn register_primitives(registry: &mut Registry) -> Result<()> {
     struct Block {
         at: DVec3,
         size: DVec3,
+        taper: f64,
     }
-    let params = [param("size", ParamType::Vector, "Along x, y and z."), at("The lowest corner.")];
-    registry.native(step("shape.box", "Makes a box."), params, |engine, Block { at, size }| {
-        engine.made("box", kernel::block(at, size)?, &[])
+    let params = [param("size", ParamType::Vector, "Along x, y and z."), at("The lowest corner."), taper()];
+    registry.native(step("shape.box", "Makes a box."), params, |engine, Block { at, size, taper }| {
+        let stamp = engine.stamp("box");
+        let block = Named::new(kernel::block(at, size)?, &[], stamp);
+        if taper == 0.0 {
+            return Ok(engine.hold(block));
+        }
+        let is_side = |&face: &Sub| block.shape.geometry(face).is_ok_and(|plane| plane.direction[2].abs() < 0.5);
+        let sides: Vec<Sub> = block.shape.subs(Dimension::Face).filter(is_side).collect();
+        Ok(engine.hold(block.drafted(&sides, [at, DVec3::Z], DVec3::Z, taper, stamp)?))
     })?;
 
     #[derive(Deserialize)]
@@ -126,97 +151,7 @@ fn register_primitives(registry: &mut Registry) -> Result<()> {
     })
 }
 
-fn register_sweeps(registry: &mut Registry) -> Result<()> {
-    #[derive(Deserialize)]
-    struct Extrude {
-        shape: ShapeHandle,
-        height: f64,
-        direction: Option<DVec3>,
-    }
-    let params = [
-        shape("Flat, closed curves."),
-        param("height", Length, "How far; negative for the other way."),
-        param("direction", Direction, "The curve's normal if left out.").optional(),
-    ];
-    registry.native(step("shape.extrude", "Sweeps a profile along a line."), params, |engine, extrude: Extrude| {
-        let profile = engine.profile(extrude.shape)?;
-        let direction = extrude.direction.map_or_else(|| profile.profile_normal(), Ok)?;
-        engine.made("extrude", profile.shape.extrude(direction, extrude.height)?, &[&profile])
-    })?;
-
-    #[derive(Deserialize)]
-    struct Revolve {
-        shape: ShapeHandle,
-        at: DVec3,
-        axis: DVec3,
-        angle: f64,
-    }
-    let angle = param("angle", Angle, "By the right-hand rule.").or(360);
-    let params = [shape("Flat, closed curves."), at("A point on the axis."), axis("In the curve's plane."), angle];
-    registry.native(step("shape.revolve", "Sweeps a profile about an axis."), params, |engine, turn: Revolve| {
-        let profile = engine.profile(turn.shape)?;
-        engine.made("revolve", profile.shape.revolve(turn.at, turn.axis, turn.angle)?, &[&profile])
-    })
-}
-
-fn register_changes(registry: &mut Registry) -> Result<()> {
-    #[derive(Deserialize)]
-    struct Combine {
-        shape: ShapeHandle,
-        tool: ShapeHandle,
-        operation: String,
-    }
-    let operation = param("operation", ParamType::Choice, "What to keep.").choices(&["unite", "cut", "intersect"]);
-    let params = [shape("The target."), param("tool", ParamType::Shape, "The other solid."), operation];
-    registry.native(step("shape.combine", "A boolean of two solids."), params, |engine, combine: Combine| {
-        let (target, tool) = (engine.held(combine.shape)?, engine.held(combine.tool)?);
-        let operation = match combine.operation.as_str() {
-            "unite" => Boolean::Unite,
-            "cut" => Boolean::Cut,
-            _ => Boolean::Intersect,
-        };
-        engine.made("combine", target.shape.combine(operation, &tool.shape)?, &[&target, &tool])
-    })?;
-
-    #[derive(Deserialize)]
-    struct Hole {
-        shape: ShapeHandle,
-        at: DVec3,
-        axis: DVec3,
-        diameter: f64,
-        depth: Option<f64>,
-    }
-    let params = [
-        shape("A solid."),
-        at("Where the hole begins."),
-        axis("Into the material.").or("-z"),
-        param("diameter", Length, "The diameter."),
-        param("depth", Length, "Through all if left out.").optional(),
-    ];
-    registry.native(step("shape.hole", "Drills a solid."), params, |engine, hole: Hole| {
-        let solid = engine.held(hole.shape)?;
-        engine.made("hole", solid.shape.hole(hole.at, hole.axis, hole.diameter, hole.depth)?, &[&solid])
-    })?;
-
-    #[derive(Deserialize)]
-    struct Blend {
-        shape: ShapeHandle,
-        edges: Vec<Selected>,
-        size: f64,
-    }
-    let blend =
-        |size| [shape("A solid."), param("edges", ParamType::Edges, "Edges of it."), param("size", Length, size)];
-    registry.native(step("shape.fillet", "Rounds edges."), blend("The radius."), |engine, blend: Blend| {
-        let solid = engine.held(blend.shape)?;
-        let edges = engine.resolve(&solid, &blend.edges).context("edges")?;
-        engine.made("fillet", solid.shape.fillet(&edges, blend.size)?, &[&solid])
-    })?;
-    registry.native(step("shape.chamfer", "Bevels edges."), blend("Along each face."), |engine, blend: Blend| {
-        let solid = engine.held(blend.shape)?;
-        let edges = engine.resolve(&solid, &blend.edges).context("edges")?;
-        engine.made("chamfer", solid.shape.chamfer(&edges, blend.size)?, &[&solid])
-    })?;
-
+fn register_transform(registry: &mut Registry) -> Result<()> {
     let params = [
         shape("Any shape."),
         at("The point that mirroring, scaling and turning leave in place."),
@@ -253,10 +188,6 @@ fn transform(
     let [x, y, z] = DVec3::AXES.map(|unit| mirror.map_or(unit, |normal| unit.reflect(normal)));
     let linear = DMat3::from_axis_angle(axis, angle.to_radians()) * DMat3::from_cols(x, y, z) * scale;
     let last = matrix.as_ref().map_or(DAffine3::IDENTITY, DAffine3::from_cols_array);
-    let made = original.shape.transform(last * DAffine3::from_mat3_translation(linear, at - linear * at + by))?;
-    if copy {
-        Ok(engine.hold(original.copy(made, engine.stamp("copy"))))
-    } else {
-        engine.made("transform", made, &[&original])
-    }
+    let transform = last * DAffine3::from_mat3_translation(linear, at - linear * at + by);
+    Ok(engine.hold(original.moved(transform, copy, engine.stamp(if copy { "copy" } else { "transform" }))?))
 }

@@ -29,7 +29,9 @@ fn values(engine: &Engine, param: &ParamSpec, start: &str) -> Vec<String> {
             };
             files_in(&Path::new(".").join(folder), "").iter().map(|path| entry(path)).collect()
         }
-        ParamType::Body | ParamType::Feature | ParamType::Subjects | ParamType::Geometry => names(Feature::KIND),
+        ParamType::Body | ParamType::Feature | ParamType::Features | ParamType::Subjects | ParamType::Geometry => {
+            names(Feature::KIND)
+        }
         ParamType::Object => names(Object::KIND),
         ParamType::Boolean => vec!["true".into(), "false".into()],
         _ => param.choices.clone(),

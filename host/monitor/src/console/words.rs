@@ -62,7 +62,9 @@ pub fn arguments(spec: &CommandSpec, words: &[&str], evaluate: impl Fn(&str) -> 
                 list(text)
             }
             (_, ParamType::Points) => split(text, |character| character == ';').into_iter().map(list).collect(),
-            (_, ParamType::Subjects) => split(text, |character| character == ',').into_iter().map(unquoted).collect(),
+            (_, ParamType::Subjects | ParamType::Features) => {
+                split(text, |character| character == ',').into_iter().map(unquoted).collect()
+            }
             (_, ParamType::Boolean | ParamType::Any) if ["true", "false"].contains(&text) => (text == "true").into(),
             (_, ParamType::Length | ParamType::Angle | ParamType::Number | ParamType::Integer | ParamType::Any) => {
                 scalar(text)

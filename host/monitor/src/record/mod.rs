@@ -1,7 +1,7 @@
 //! Recording. Each state of the history keeps the call that made it, so a script can be written at any time, and
 //! leaves out what was undone. To put a pick into words, the workspace is taken back to the state that it was made in.
 
-mod syntax;
+pub mod syntax;
 mod writer;
 
 use std::collections::BTreeSet;

@@ -19,6 +19,7 @@ pub enum Entry {
     Flag(bool),
     Choice(Option<String>),
     Element(Option<Id>),
+    Elements(Vec<Id>),
     Picks(Vec<Pick>),
     /// What only a script can give; it is passed on as it is.
     Fixed(Value),
@@ -49,6 +50,7 @@ pub fn coordinates(point: DVec3) -> Triple {
 }
 
 impl Entry {
+    /// Subjects are a list unless they are optional, when one object stands for many.
     pub fn new(param: &ParamSpec, value: &Value) -> Self {
         use ParamType as Type;
         match (param.param_type, value) {
@@ -72,6 +74,12 @@ impl Entry {
                 Self::Picks(from_value(value.clone()).unwrap_or_default())
             }
             (Type::Geometry, Value::Nil) => Self::Picks(Vec::new()),
+            (Type::Geometry | Type::Subjects | Type::Features, _)
+                if (param.param_type != Type::Subjects || !param.optional)
+                    && value.items().iter().all(|item| item.as_id().is_some()) =>
+            {
+                Self::Elements(value.items().iter().filter_map(Value::as_id).chain(value.as_id()).collect())
+            }
             (Type::Geometry, _) => from_value(value.clone()).map_or_else(|_| Self::Fixed(value.clone()), Self::Picks),
             (Type::Subjects, Value::List(items)) if items.len() == 1 => Self::Element(items[0].as_id()),
             (
@@ -98,7 +106,8 @@ impl Entry {
             Self::Triple(texts) | Self::Direction(None, texts) => formulas(texts),
             Self::Points(points) if !points.is_empty() => points.iter().map(|point| formulas(point)).collect(),
             Self::Picks(picks) if !picks.is_empty() => to_value(picks).unwrap_or_default(),
-            Self::Points(_) | Self::Picks(_) => Value::Nil,
+            Self::Elements(ids) if !ids.is_empty() => ids.clone().into(),
+            Self::Points(_) | Self::Picks(_) | Self::Elements(_) => Value::Nil,
             Self::Flag(flag) => (*flag).into(),
             Self::Choice(choice) => choice.clone().into(),
             Self::Element(id) => (*id).into(),

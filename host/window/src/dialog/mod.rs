@@ -74,6 +74,10 @@ fn rounded(hit: &Hit, pixel: Option<f64>) -> DVec3 {
     DVec3::from([0, 1, 2].map(|axis| (hit.point[axis] / step(axis)).round() * step(axis)))
 }
 
+fn toggle(ids: &mut Vec<Id>, id: Id) {
+    if ids.contains(&id) { ids.retain(|&other| other != id) } else { ids.push(id) }
+}
+
 impl Dialog {
     pub fn new(spec: &CommandSpec, given: &Map, editing: Option<Id>) -> Self {
         let mut spec = spec.clone();
@@ -137,16 +141,22 @@ impl Dialog {
     /// Gives something from the tree to the parameter that waits for it, or to the first empty one that it fits.
     pub fn take_element(&mut self, id: Id, mirror: &Mirror, even_if_optional: bool) {
         let fits = |param: &ParamSpec| match param.param_type {
-            ParamType::Body | ParamType::Shape => !mirror.is_object(id),
-            ParamType::Feature => mirror.is_feature(id),
+            ParamType::Body | ParamType::Shape | ParamType::Geometry => !mirror.is_object(id),
+            ParamType::Feature | ParamType::Features => mirror.is_feature(id),
             ParamType::Object => mirror.is_object(id),
             other => matches!(other, ParamType::Subjects | ParamType::Element),
         };
-        let is_open =
-            |&at: &usize| self.entries[at].value().is_nil() && (even_if_optional || self.spec.params[at].is_required());
+        let is_open = |&at: &usize| {
+            self.spec.params[at].param_type == ParamType::Features
+                || self.entries[at].value().is_nil() && (even_if_optional || self.spec.params[at].is_required())
+        };
         let mut candidates = self.picking.into_iter().chain((0..self.entries.len()).filter(is_open));
         if let Some(at) = candidates.find(|&at| fits(&self.spec.params[at])) {
-            self.entries[at] = Entry::Element(Some(id));
+            match &mut self.entries[at] {
+                Entry::Elements(ids) => toggle(ids, id),
+                entry @ Entry::Picks(_) => *entry = Entry::Elements(vec![id]),
+                entry => *entry = Entry::Element(Some(id)),
+            }
             self.pick_next();
         }
     }
@@ -177,7 +187,9 @@ impl Dialog {
         let rows = || self.spec.params.iter().zip(&self.entries);
         let needy = rows()
             .position(|(param, entry)| mode_for(param).is_some() && param.is_required() && entry.value().is_nil());
-        let takes_more = |(_, entry): (_, &Entry)| matches!(entry, Entry::Picks(_) | Entry::Points(_));
+        let takes_more = |(param, entry): (_, &Entry)| {
+            mode_for(param).is_some() && matches!(entry, Entry::Picks(_) | Entry::Points(_) | Entry::Elements(_))
+        };
         let current = self.picking.filter(|&at| rows().nth(at).is_some_and(takes_more));
         self.picking = needy.or(current).or_else(|| rows().position(takes_more));
     }
@@ -224,6 +236,10 @@ impl Dialog {
                     self.pick_next();
                 }
             }
+            Entry::Elements(ids) if param.param_type != ParamType::Geometry || !ids.is_empty() => {
+                toggle(ids, pick.body)
+            }
+            entry @ Entry::Elements(_) => *entry = Entry::Picks(vec![pick]),
             Entry::Points(points) => points.push(coordinates(point)),
             Entry::Triple(texts) => {
                 *texts = coordinates(point);
@@ -265,7 +281,9 @@ impl Dialog {
             .iter()
             .zip(&self.entries)
             .filter(|(param, _)| is_body(param) && self.complete_args().is_none());
-        let chosen_bodies = bodies.filter_map(|(_, entry)| entry.value().as_id()).collect();
+        let listed =
+            self.entries.iter().flat_map(|entry| if let Entry::Elements(ids) = entry { &ids[..] } else { &[] });
+        let chosen_bodies = bodies.filter_map(|(_, entry)| entry.value().as_id()).chain(listed.copied()).collect();
         Marks {
             chosen: picks.copied().collect(),
             chosen_bodies,

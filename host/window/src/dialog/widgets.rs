@@ -115,10 +115,15 @@ impl Row<'_> {
             }
             Entry::Element(id) => {
                 let options = std::iter::once_with(|| self.elements()).flatten().map(|id| (id, self.mirror.name(id)));
-                let none = if self.param.param_type == ParamType::Feature { "None" } else { "The active object" };
+                let none = if matches!(self.param.param_type, ParamType::Subjects | ParamType::Object) {
+                    "The active object"
+                } else {
+                    "None"
+                };
                 let name = id.map(|id| self.mirror.name(id).to_owned()).unwrap_or_default();
                 self.choose(ui, id, options, self.param.optional.then_some(none), |_| name);
             }
+            Entry::Elements(ids) => drop(ui.vertical(|ui| self.several(ui, ids))),
             Entry::Picks(picks) => {
                 let text =
                     if picks.is_empty() { tr("Pick in the view") } else { tr(&format!("{} picked", picks.len())) };
@@ -149,12 +154,29 @@ impl Row<'_> {
         }
     }
 
+    /// The chosen ones in order, and a list to choose another from.
+    fn several(&self, ui: &mut Ui, ids: &mut Vec<Id>) {
+        ids.retain(|&id| {
+            let row = ui.horizontal(|ui| {
+                ui.add_sized([WIDTH - 24.0, 18.0], egui::Label::new(self.mirror.name(id)).truncate());
+                ui.small_button("×").on_hover_text(tr("Remove")).clicked()
+            });
+            !row.inner
+        });
+        let others = std::iter::once_with(|| self.elements())
+            .flatten()
+            .filter(|id| !ids.contains(id) && !self.mirror.is_object(*id));
+        let mut added = None;
+        self.choose(ui, &mut added, others.map(|id| (id, self.mirror.name(id))), None, |_| String::new());
+        ids.extend(added);
+    }
+
     fn elements(&self) -> Vec<Id> {
         let objects = self.mirror.objects.iter().map(|row| row.id);
         let features = self.mirror.outline.features.iter().map(|row| row.id);
         match self.param.param_type {
             ParamType::Object => objects.collect(),
-            ParamType::Feature => features.collect(),
+            ParamType::Feature | ParamType::Features => features.collect(),
             ParamType::Element => objects.chain(features).collect(),
             ParamType::Subjects => objects.chain(self.mirror.bodies()).collect(),
             _ => self.mirror.bodies(),

@@ -30,6 +30,8 @@ pub enum Style {
     HiddenLine,
     Wireframe,
     Translucent,
+    /// The reflection of parallel lights, which shows where faces do not run on smoothly.
+    Zebra,
 }
 
 impl Style {
@@ -104,7 +106,7 @@ impl<'a> Picture<'a> {
             slope,
             self.camera.shrinkage(far) - slope * far,
             f64::from(self.style != Style::HiddenLine),
-            0.0,
+            f64::from(self.style == Style::Zebra),
         );
         let (mut section, mut cap) = (DVec4::NEG_W, [DVec4::ZERO; 3]);
         if let Some(plane) = self.section {
@@ -153,8 +155,8 @@ impl<'a> Picture<'a> {
         let (model, style) = (&item.model, self.style);
         let (faces, curved, edges) = (0..buffers.count, 0..buffers.curved, 0..6 * model.mesh.segments.len() as u32);
         let mut passes = match (item.role, style) {
-            (Role::Body, Style::Shaded) if !faces.is_empty() => vec![(Pass::Faces, faces.clone())],
-            (Role::Body, Style::Shaded | Style::Edges) => {
+            (Role::Body, Style::Shaded | Style::Zebra) if !faces.is_empty() => vec![(Pass::Faces, faces.clone())],
+            (Role::Body, Style::Shaded | Style::Edges | Style::Zebra) => {
                 vec![(Pass::Faces, faces.clone()), (Pass::Hull, curved), (Pass::Edges, edges)]
             }
             (Role::Body, Style::HiddenLine) => vec![

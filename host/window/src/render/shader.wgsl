@@ -3,7 +3,7 @@
 struct Frame {
     // From eye space to clip space in x and y; the inverse of the focal length, or 0; pixels for each point.
     lens: vec4f,
-    // Depth is x times z, plus y; then whether faces are lit.
+    // Depth is x times z, plus y; then whether faces are lit, and whether they are striped.
     depth: vec4f,
     // What is on its positive side is cut away.
     section: vec4f,
@@ -101,15 +101,19 @@ fn cap_vertex(@builtin(vertex_index) corner: u32) -> Fragment {
 
 @fragment
 fn shaded(fragment: Fragment, @builtin(front_facing) front: bool) -> @location(0) vec4f {
+    let normal = normalize(fragment.normal) * select(-1.0, 1.0, front);
+    // As from a near eye, so that flat faces have stripes too.
+    let sight = normalize(vec3f(fragment.eye.xy * frame.lens.y, -3.0));
+    let wave = sin(24.0 * asin(clamp(reflect(sight, normal).y, -1.0, 1.0)));
+    let stripe = clamp(0.5 + wave / max(fwidth(wave), 1e-4), 0.0, 1.0);
     if is_cut(fragment) {
         discard;
     }
-    let normal = normalize(fragment.normal) * select(-1.0, 1.0, front);
     let key = normalize(vec3f(-0.45, 0.65, 0.62));
     let fill = normalize(vec3f(0.8, -0.1, 0.6));
     let light = 0.56 + 0.46 * max(dot(normal, key), 0.0) + 0.09 * max(dot(normal, fill), 0.0) + 0.16 * normal.z;
     let shine = 0.18 * pow(max(dot(normal, normalize(key + vec3f(0.0, 0.0, 1.0))), 0.0), 40.0);
-    let lit = fragment.color.rgb * light + shine * fragment.color.a;
+    let lit = fragment.color.rgb * light * mix(1.0, 0.08 + 1.2 * stripe, frame.depth.w) + shine * fragment.color.a;
     return vec4f(mix(fragment.color.rgb, lit, frame.depth.z), fragment.color.a);
 }
 

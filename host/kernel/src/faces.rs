@@ -1,0 +1,162 @@
+//! Changing faces of a body: drafts, offsets, moves, shells and restoration.
+
+use glam::{DAffine3, DVec3};
+use keryx_sdk::{Context, Result, Value, ensure, error};
+
+use crate::bridge::ffi;
+use crate::create::{check_size, place, unit};
+use crate::shape::{caught, indices};
+use crate::{Boolean, Dimension, Named, SMALLEST, Shape, ShapeKind, Stamp, Sub};
+
+impl Shape {
+    /// If all its faces are flat, and face one way.
+    fn common_normal(&self) -> Option<DVec3> {
+        let normal = |face| (self.geometry_name(face).ok()? == "plane").then(|| self.geometry(face).ok())?;
+        let mut normals = self.subs(Dimension::Face).map(|face| normal(face).map(|flat| DVec3::from(flat.direction)));
+        let first = normals.next()??;
+        normals.all(|other| other.is_some_and(|other| other.distance(first) < 1e-9)).then_some(first)
+    }
+}
+
+impl Named {
+    /// The faces keep their lines in the neutral plane, a point and a normal, and lean inward along `direction`.
+    pub fn drafted(
+        &self,
+        faces: &[Sub],
+        [at, normal]: [DVec3; 2],
+        direction: DVec3,
+        angle: f64,
+        stamp: Stamp,
+    ) -> Result<Self> {
+        ensure!(angle.abs() < 89.0, "angle must be between -89 and 89 degrees, not {angle}");
+        self.shape.check_manifold()?;
+        let made = ffi::draft(
+            &self.shape.raw,
+            &indices(faces),
+            &place(at)?,
+            &unit(normal)?,
+            &unit(direction)?,
+            angle.to_radians(),
+        );
+        self.after(made, stamp)
+            .context(format_args!("a draft of {} degrees cannot be made", Value::from(angle).plain()))
+    }
+
+    /// Each face goes along its normal by what `distance` gives for it, and corners stay sharp.
+    fn pushed_by(&self, distance: impl Fn(Sub) -> Result<f64>, stamp: Stamp) -> Result<Self> {
+        self.shape.check_manifold()?;
+        let distances: Vec<f64> = self.shape.subs(Dimension::Face).map(distance).collect::<Result<_>>()?;
+        check_size("the size of distance", distances.iter().fold(0.0, |most, distance| distance.abs().max(most)))?;
+        self.after(ffi::push_faces(&self.shape.raw, &distances), stamp)
+    }
+
+    /// With no faces given, all of them.
+    pub fn pushed(&self, faces: &[Sub], distance: f64, stamp: Stamp) -> Result<Self> {
+        let pushed =
+            self.pushed_by(|face| Ok(if faces.is_empty() || faces.contains(&face) { distance } else { 0.0 }), stamp);
+        pushed.context(format_args!("an offset of {} cannot be made", Value::from(distance).plain()))
+    }
+
+    /// Flat faces are offset. Any others are taken off as a hole or a boss, and put back elsewhere.
+    pub fn with_faces_moved(&self, faces: &[Sub], by: DVec3, stamp: Stamp) -> Result<Self> {
+        if faces.iter().all(|&face| self.shape.geometry_name(face).is_ok_and(|name| name == "plane")) {
+            let distance = |face| {
+                Ok(if faces.contains(&face) { by.dot(self.shape.geometry(face)?.direction.into()) } else { 0.0 })
+            };
+            return self.pushed_by(distance, stamp);
+        }
+        let plain = self.restored(faces, stamp)?;
+        let changes = [(Boolean::Unite, self.excess(&plain, stamp)?), (Boolean::Cut, plain.excess(self, stamp)?)];
+        let mut moved = plain;
+        for (operation, tool) in changes.into_iter().filter_map(|(operation, tool)| Some((operation, tool?))) {
+            moved = moved.combine(operation, &tool.moved(DAffine3::from_translation(by), false, stamp)?, stamp)?;
+        }
+        let (before, after) = (self.shape.counts(), moved.shape.counts());
+        ensure!((before.solids, before.faces) == (after.solids, after.faces), "it would leave the faces that it is on");
+        Ok(moved)
+    }
+
+    /// As it would be without some faces, with those around them extended.
+    pub fn restored(&self, faces: &[Sub], stamp: Stamp) -> Result<Self> {
+        self.shape.check_kind("faces", ShapeKind::Solid)?;
+        self.shape.check_manifold()?;
+        self.after(ffi::restore(&self.shape.raw, &indices(faces)), stamp)
+    }
+
+    /// Toward its front; or if it is `centered`, by half on each side.
+    pub fn thickened(&self, thickness: f64, centered: bool, stamp: Stamp) -> Result<Self> {
+        self.shape.check_kind("target", ShapeKind::Sheet)?;
+        self.shape.check_manifold()?;
+        check_size("thickness", thickness.abs())?;
+        let thicken = |sheet: &Self| sheet.after(ffi::thicken(&sheet.shape.raw, thickness), stamp);
+        let result = match (centered, self.shape.common_normal()) {
+            (false, _) => thicken(self),
+            (true, None) => self.pushed_by(|_| Ok(-thickness / 2.0), stamp).and_then(|back| thicken(&back)),
+            (true, Some(normal)) => {
+                thicken(&self.moved(DAffine3::from_translation(-normal * thickness / 2.0), false, stamp)?)
+            }
+        };
+        result.context(format_args!("a wall of {} cannot be made", Value::from(thickness).plain()))
+    }
+
+    /// A wall inside all but the open faces.
+    pub fn shelled(&self, open: &[Sub], thickness: f64, stamp: Stamp) -> Result<Self> {
+        self.shape.check_kind("target", ShapeKind::Solid)?;
+        self.shape.check_manifold()?;
+        ensure!(self.shape.counts().solids == 1, "a body of several solids cannot be shelled; separate them first");
+        ensure!(open.len() < self.shape.counts().faces as usize, "nothing would be left of the body");
+        check_size("thickness", thickness)?;
+        let direct = |sharp| self.after(ffi::shell(&self.shape.raw, &indices(open), thickness, sharp), stamp);
+        let result = match open {
+            [] => self.hollowed(open, thickness, stamp),
+            _ => direct(true)
+                .or_else(|why| self.hollowed(open, thickness, stamp).or_else(|_| direct(false)).map_err(|_| why)),
+        };
+        result.context(format_args!("a wall of {} cannot be made", Value::from(thickness).plain()))
+    }
+
+    /// The same by booleans, which also works beside fillets, and where those are too small to have an inner side.
+    fn hollowed(&self, open: &[Sub], thickness: f64, stamp: Stamp) -> Result<Self> {
+        let mut tight = Vec::new();
+        for face in self.shape.subs(Dimension::Face).filter(|face| !open.contains(face)) {
+            let bend = self
+                .shape
+                .subset(&[face])?
+                .shape
+                .surface_at(glam::DVec2::splat(0.5))?
+                .curvatures
+                .map_or(0.0, |[_, most]| most);
+            tight.extend((bend * (thickness + SMALLEST) > 1.0).then_some(face));
+        }
+        let sharp = (!tight.is_empty()).then(|| self.restored(&tight, stamp)).transpose()?;
+        let outer = sharp.as_ref().unwrap_or(self);
+        let mouths = outer.heirs(self, open.iter().copied());
+        let renamed = |shape: &Self| shape.moved(DAffine3::IDENTITY, true, stamp);
+        let through = outer.pushed_by(|face| Ok(if mouths.contains(&face) { thickness } else { -thickness }), stamp);
+        let result = match through {
+            Ok(core) => self.combine(Boolean::Cut, &renamed(&core)?, stamp)?,
+            Err(_) => {
+                let core = outer.pushed_by(|_| Ok(-thickness), stamp)?;
+                let mut result = self.combine(Boolean::Cut, &renamed(&core)?, stamp)?;
+                for mouth in core.heirs(self, open.iter().copied()) {
+                    let lid = renamed(&core.of_faces(&[mouth], false, stamp)?)?.thickened(
+                        2.0 * thickness,
+                        false,
+                        stamp.then("lid"),
+                    )?;
+                    result = result.combine(Boolean::Cut, &lid, stamp)?;
+                }
+                result
+            }
+        };
+        let staying = self.shape.subs(Dimension::Face).filter(|face| !open.contains(face));
+        for face in staying {
+            let [before, after] = [(self, vec![face]), (&result, result.heirs(self, [face]))]
+                .map(|(body, faces)| body.shape.joint_extent(&faces).map(|extent| extent.amount));
+            if after? < before? * (1.0 - 1e-6) {
+                return Err(error!("it would run through another face"));
+            }
+        }
+        caught(ffi::check_wall(&self.shape.raw, &indices(open), thickness, &result.shape.raw)).map(|()| result)
+    }
+}

@@ -1,0 +1,216 @@
+//! Holes, and what CAM and drawings need to know of them.
+
+use std::rc::Rc;
+
+use glam::{DAffine3, DVec3};
+use keryx_sdk::{Result, Value, ensure, error};
+use serde::{Deserialize, Serialize};
+
+use crate::bridge::ffi;
+use crate::create::{check_size, cone, place, unit};
+use crate::repeat::Note;
+use crate::shape::caught;
+use crate::{Boolean, Dimension, Made, Named, SMALLEST, Shape, ShapeKind, Stamp, Sub};
+
+/// How far outside the material a tool starts and stops, where there is room.
+pub(crate) const CLEARANCE: f64 = 1.0;
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Hole {
+    pub at: DVec3,
+    pub axis: DVec3,
+    pub diameter: f64,
+    /// Of the full diameter. With none, it goes through all.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub depth: Option<f64>,
+    /// The whole angle of a pointed bottom.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub tip: Option<f64>,
+    /// The widest first.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub steps: Vec<Step>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub countersink: Option<Countersink>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub thread: Option<Thread>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Step {
+    pub diameter: f64,
+    pub depth: f64,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Countersink {
+    pub diameter: f64,
+    pub angle: f64,
+}
+
+/// It is only noted, and not cut.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Thread {
+    pub name: String,
+    pub diameter: f64,
+    pub pitch: f64,
+    pub depth: Option<f64>,
+}
+
+/// A hole as a body has it now.
+pub struct FoundHole<'a> {
+    pub hole: &'a Hole,
+    pub maker: u64,
+    pub bore: Vec<Sub>,
+    /// How far along the axis from `at` the bore begins and ends.
+    pub span: [f64; 2],
+}
+
+impl Hole {
+    pub fn moved(&self, transform: DAffine3) -> Self {
+        let (axis, scale) = transform.transform_vector3(self.axis).normalize_and_length();
+        let mut moved = Self { at: transform.transform_point3(self.at), axis, ..self.clone() };
+        if (scale - 1.0).abs() > 1e-12 {
+            let steps = moved.steps.iter_mut().flat_map(|step| [&mut step.diameter, &mut step.depth]);
+            let others = moved.depth.iter_mut().chain(moved.countersink.iter_mut().map(|sink| &mut sink.diameter));
+            steps.chain(others).chain([&mut moved.diameter]).for_each(|length| *length *= scale);
+            moved.thread = None;
+        }
+        moved
+    }
+
+    /// The radius and depth of each corner from the mouth down, with the role of the face that leads to it.
+    fn outline(&self, end: f64) -> Result<Vec<(String, [f64; 2])>> {
+        let radius_of = |at: usize| self.steps.get(at).map_or(self.diameter, |step| step.diameter) / 2.0;
+        let rise = |width: f64, angle: f64| {
+            ensure!((1.0..=179.0).contains(&angle), "the angle of a cone must be from 1 to 179 degrees, not {angle}");
+            Ok(width / (angle / 2.0).to_radians().tan())
+        };
+        let mut corners = Vec::new();
+        if let Some(Countersink { diameter, angle }) = self.countersink {
+            ensure!(diameter / 2.0 > radius_of(0) + SMALLEST, "the countersink must be wider than the hole");
+            corners.push(("mouth".into(), [diameter / 2.0, 0.0]));
+            corners.push(("sink".into(), [radius_of(0), rise(diameter / 2.0 - radius_of(0), angle)?]));
+        }
+        let last_depth =
+            |corners: &[(String, [f64; 2])]| corners.last().map_or(0.0, |(_, [_, depth])| *depth) + SMALLEST;
+        for (at, step) in self.steps.iter().enumerate() {
+            let is_in_order = radius_of(at) > radius_of(at + 1) + SMALLEST && step.depth > last_depth(&corners);
+            ensure!(is_in_order, "each step of a hole must be narrower and deeper than the one before");
+            corners.push((format!("step{at}"), [radius_of(at), step.depth]));
+            corners.push((format!("shoulder{at}"), [radius_of(at + 1), step.depth]));
+        }
+        ensure!(end > last_depth(&corners), "each step of a hole must be narrower and deeper than the one before");
+        let tip =
+            self.tip.filter(|_| self.depth.is_some()).map_or(Ok(0.0), |angle| rise(self.diameter / 2.0, angle))?;
+        corners.extend([("side".into(), [self.diameter / 2.0, end]), ("top".into(), [0.0, end + tip])]);
+        Ok(corners)
+    }
+}
+
+impl Named {
+    /// Returns the drilled body, and the drill.
+    pub fn drilled(&self, hole: Hole, stamp: Stamp) -> Result<(Self, Self)> {
+        let shape = &self.shape;
+        ensure!(shape.kind() == ShapeKind::Solid, "the target is a {}, not a solid", shape.kind().name());
+        let (at, axis) = (DVec3::from(place(hole.at)?), DVec3::from(unit(hole.axis)?));
+        check_size("diameter", hole.diameter)?;
+        let (behind, ahead) = shape.quick_bounds()?.reach(at, axis);
+        let end = hole.depth.map_or(Ok(ahead.max(0.0) + CLEARANCE), |depth| check_size("depth", depth))?;
+        let thread_depth = hole.thread.as_ref().and_then(|thread| thread.depth);
+        ensure!(
+            thread_depth.zip(hole.depth).is_none_or(|(thread, hole)| thread <= hole),
+            "the thread cannot be deeper than the hole"
+        );
+        let [place, way] = [at, axis].map(|vector| Value::from(vector.to_array()).plain());
+        let miss = || error!("a hole at ({place}) along ({way}) misses the body");
+        let mut outline = hole.outline(end)?;
+        let radius = check_size("diameter", 2.0 * outline[0].1[0])? / 2.0;
+        let approach = shape.approach(at, axis, radius, [behind, end])?.ok_or_else(miss)?;
+        let made = if matches!(outline[..], [_, (_, [_, tip])] if tip == end) {
+            cone(at - axis * approach, axis, [radius; 2], approach + end)?
+        } else {
+            outline.retain(|(role, _)| role != "mouth" || approach > SMALLEST);
+            outline.insert(0, ("bottom".into(), [radius, -approach]));
+            let corners: Vec<f64> =
+                [0.0, -approach].into_iter().chain(outline.iter().flat_map(|(_, corner)| *corner)).collect();
+            let mut made = Made::new(ffi::make_turned(&at.into(), &axis.into(), &corners))?;
+            made.roles.iter_mut().zip(outline).for_each(|(role, (name, _))| role.name = name);
+            made
+        };
+        let mut drill = Self::new(made, &[], stamp);
+        drill.notes.extend(hole.depth.is_none().then(|| (stamp.derive("top", &[]), Note::Endless)));
+        drill.notes.insert(stamp.derive("side", &[]), Note::Hole(Rc::new(hole)));
+        let made = shape.combine(Boolean::Cut, &drill.shape)?;
+        let has_cut = made.descents.iter().any(|descent| descent.input == 1 && descent.to.dimension == Dimension::Face);
+        if has_cut { Ok((Self::new(made, &[self, &drill], stamp), drill)) } else { Err(miss()) }
+    }
+
+    /// One whose bore has since been given another size or place is left out.
+    pub fn holes(&self) -> Result<Vec<FoundHole<'_>>> {
+        let mut found = Vec::new();
+        for (origin, note) in &self.notes {
+            let Note::Hole(hole) = note else { continue };
+            let bore = self.bearers(Dimension::Face, &[*origin]);
+            let Some(&first) = bore.first() else { continue };
+            let (geometry, [x, y, _]) =
+                (self.shape.geometry(first)?, self.shape.local_position(first, hole.at.into())?);
+            let errors = [
+                2.0 * geometry.radius - hole.diameter,
+                x.hypot(y),
+                hole.axis.cross(geometry.direction.into()).length(),
+            ];
+            if errors.into_iter().all(|error| error.abs() < SMALLEST) {
+                let upright = DAffine3::from_quat(glam::DQuat::from_rotation_arc(hole.axis, DVec3::Z))
+                    * DAffine3::from_translation(-hole.at);
+                let bounds = self.shape.subset(&bore)?.shape.placed_bounds(upright)?;
+                found.push(FoundHole { hole, maker: origin.maker, bore, span: [bounds.min.z, bounds.max.z] });
+            }
+        }
+        let order =
+            |found: &FoundHole| (found.maker, found.hole.at.to_array().map(|part| (part / SMALLEST).round() as i64));
+        found.sort_by_key(order);
+        Ok(found)
+    }
+}
+
+impl Shape {
+    /// How far behind `at` a drill must start to be in the open, without touching what lies farther back.
+    /// `None` if all the material in its way is behind `at`, which means that it points the wrong way.
+    fn approach(&self, at: DVec3, axis: DVec3, radius: f64, [behind, end]: [f64; 2]) -> Result<Option<f64>> {
+        if behind < CLEARANCE / 100.0 {
+            return Ok(Some(CLEARANCE));
+        }
+        if let Some(offset) = self.flat_entry(at, axis)? {
+            return Ok(Some(offset));
+        }
+        let shank = cone(at + axis * end, -axis, [radius; 2], end + behind + CLEARANCE)?;
+        let in_the_way = self.combine_or_empty(Boolean::Intersect, &shank.shape)?;
+        let heights = caught(ffi::solid_spans(&in_the_way.shape.raw, &(-axis).into()))?;
+        let mut spans: Vec<[f64; 2]> =
+            heights.as_chunks().0.iter().map(|span| span.map(|h| h + at.dot(axis))).collect();
+        spans.sort_by(|a, b| a[0].total_cmp(&b[0]));
+        if spans.first().is_none_or(|&[near, _]| near > -100.0 * SMALLEST) {
+            return Ok(None);
+        }
+        let mut clear = 0.0;
+        for [near, far] in spans {
+            if near > clear + 100.0 * SMALLEST {
+                return Ok(Some(clear + CLEARANCE.min((near - clear) / 2.0)));
+            }
+            clear = far.max(clear);
+        }
+        Ok(Some(clear + CLEARANCE))
+    }
+
+    /// If `at` is on a flat face that the drill meets squarely, how far behind `at` that face is. A hole can start just
+    /// there, and leave alone a wall that it overlaps.
+    pub(crate) fn flat_entry(&self, at: DVec3, axis: DVec3) -> Result<Option<f64>> {
+        let faces: Vec<Sub> = self.subs(Dimension::Face).collect();
+        let Some((face, _)) = self.nearest(&faces, at)?.filter(|&(_, gap)| gap < 100.0 * SMALLEST) else {
+            return Ok(None);
+        };
+        let geometry = self.geometry(face)?;
+        let square = geometry.name == "plane" && (-axis).distance(geometry.direction.into()) < 1e-9;
+        Ok(square.then(|| (at - DVec3::from(geometry.extent.centroid)).dot(axis)))
+    }
+}

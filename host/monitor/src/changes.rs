@@ -1,0 +1,97 @@
+//! What features did to their bodies, as solids that can be added or cut away again elsewhere.
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use glam::DAffine3;
+use keryx_database::model::{Feature, Status, Tool};
+use keryx_kernel::{Boolean, Named, Stamp};
+use keryx_sdk::{Context, Id, Result, ensure};
+
+use crate::Engine;
+
+/// Each with a word that the copy's faces are named for.
+pub type Places = [(String, DAffine3)];
+
+#[derive(Default)]
+pub struct Changes {
+    /// For the bodies that were there before, in order.
+    pub tools: Vec<(Id, Tool<Rc<Named>>)>,
+    /// The bodies that the features made, and left standing.
+    pub made: Vec<(Id, Rc<Named>)>,
+}
+
+impl Engine {
+    /// The shapes that a feature found and left a body with.
+    pub(crate) fn before_and_after(&self, feature: &Feature, body: Id) -> Result<Option<[Rc<Named>; 2]>> {
+        let before =
+            feature.inputs.bodies.iter().find(|(id, _)| *id == body).and_then(|(_, before)| before.as_ref()?.shape);
+        let after = feature.outputs.iter().find(|(id, _)| *id == body).and_then(|(_, after)| after.standing());
+        let shapes = before.zip(after).filter(|(before, after)| before != after);
+        shapes.map(|(before, after)| Ok([self.stored_shape(before)?, self.stored_shape(after)?])).transpose()
+    }
+
+    /// One that has run, before any that is running.
+    pub(crate) fn earlier_feature(&self, id: Id) -> Result<Feature> {
+        let (feature, name) = (self.workspace().record::<Feature>(id)?, self.workspace().name(id).to_owned());
+        ensure!(
+            self.frame.borrow().as_ref().is_none_or(|frame| feature.order < frame.order),
+            "{name} comes later in the history"
+        );
+        // The running feature follows this one through the bodies that it stands for, also while it has failed.
+        for &body in &feature.bodies {
+            drop(self.current_id(body));
+        }
+        ensure!(feature.status != Status::Suppressed, "{name} is suppressed");
+        ensure!(feature.status != Status::Failed, "{name} has failed");
+        Ok(feature)
+    }
+
+    pub(crate) fn changes(&self, features: &[Id]) -> Result<Changes> {
+        let (mut changes, mut made) = (Changes::default(), BTreeMap::new());
+        let mut features = self.workspace().in_order(features.to_vec());
+        features.dedup();
+        for id in features {
+            let (feature, name) = (self.earlier_feature(id)?, self.workspace().name(id).to_owned());
+            for (body, output) in &feature.outputs {
+                if made.contains_key(body) || feature.made.values().any(|own| own == body) {
+                    made.insert(*body, output.standing());
+                } else if feature.tools.iter().any(|(target, _)| target == body) {
+                    for (_, Tool { adds, shape }) in feature.tools.iter().filter(|(target, _)| target == body) {
+                        changes.tools.push((*body, Tool { adds: *adds, shape: self.stored_shape(*shape)? }));
+                    }
+                } else if let Some([before, after]) = self.before_and_after(&feature, *body)? {
+                    let stamp = Stamp::new(id.0, "change");
+                    for (adds, shape) in [(true, after.excess(&before, stamp)), (false, before.excess(&after, stamp))] {
+                        changes
+                            .tools
+                            .extend(shape.context(&name)?.map(|shape| (*body, Tool { adds, shape: shape.into() })));
+                    }
+                }
+            }
+        }
+        for (body, shape) in made.into_iter().filter_map(|(body, shape)| Some((body, shape?))) {
+            changes.made.push((body, self.stored_shape(shape)?));
+        }
+        ensure!(!changes.tools.is_empty() || !changes.made.is_empty(), "these features change no body");
+        Ok(changes)
+    }
+
+    /// Uses a tool at all the places in one boolean. Returns the body, and how many of the copies have missed it.
+    pub(crate) fn repeat_tool(
+        &self,
+        body: Id,
+        Tool { adds, shape }: &Tool<Rc<Named>>,
+        places: &Places,
+        stamp: Stamp,
+    ) -> Result<(Id, usize)> {
+        let (body, target) = self.current_body(body)?;
+        let longer = shape.lengthened(&target, places, stamp)?;
+        let copies = longer.as_ref().unwrap_or(shape).repeated(places, stamp)?;
+        let result = target.combine(if *adds { Boolean::Unite } else { Boolean::Cut }, &copies, stamp)?;
+        let loose = result.shape.counts().solids.saturating_sub(target.shape.counts().solids)
+            / shape.shape.counts().solids.max(1);
+        let missed = if *adds { loose as usize } else { result.missed_by(shape, places, stamp) };
+        self.rework_body(body, result.into(), Tool { adds: *adds, shape: copies.into() }).map(|()| (body, missed))
+    }
+}

@@ -1,0 +1,102 @@
+-- Holes. What is given here can be read back with measure.holes.
+
+---The coarse pitches of ISO 261, by diameter.
+local PITCHES = {
+  [1.6] = 0.35, [2] = 0.4, [2.5] = 0.45, [3] = 0.5, [4] = 0.7, [5] = 0.8, [6] = 1, [8] = 1.25, [10] = 1.5, [12] = 1.75,
+  [14] = 2, [16] = 2, [18] = 2.5, [20] = 2.5, [22] = 2.5, [24] = 3, [27] = 3, [30] = 3.5, [36] = 4, [42] = 4.5,
+  [48] = 5,
+}
+
+---@param name string
+---@param default number
+---@param help string
+---@return table
+local function size(name, default, help)
+  return { name = name, type = "length", default = default, positive = true, help = help }
+end
+
+local diameter = size("diameter", 6, "The diameter.")
+diameter.draw = "diameter"
+
+---@param verb string
+---@param help string
+---@param own table[] The parameters that give its form.
+---@param form fun(p: table, hole: table) Adds that to the arguments for cad.body.hole.
+local function hole(verb, help, own, form)
+  local params = {
+    { name = "at", type = "point", help = "Where it begins." },
+    { name = "target", type = "body", follows = "at", help = "The solid to drill." },
+    { name = "axis", type = "direction", default = "-z", follows = "at", help = "Into the material." },
+    table.unpack(own),
+  }
+  table.insert(params, { name = "depth", type = "length", optional = true, positive = true, draw = "along",
+    help = "Through all if left out." })
+  table.insert(params, { name = "tip", type = "angle", optional = true,
+    help = "The whole angle of a pointed bottom, which comes below the depth." })
+  cad.command{
+    id = "solid." .. verb, menu = verb == "hole" and "Modify" or "Modify/More holes", kind = "feature",
+    help = help,
+    params = params,
+    ---@param p table
+    run = function(p)
+      local args = { body = p.target, at = p.at, axis = p.axis, diameter = p.diameter, depth = p.depth, tip = p.tip }
+      form(p, args)
+      return cad.body.hole(args)
+    end,
+  }
+end
+
+hole("hole", "A round hole. Unless it starts squarely on a flat face, the drill also clears its way in from outside.",
+  { diameter }, function() end)
+
+hole("counterbore", "A hole with a wider, flat seat for a screw's head.", {
+  diameter, size("head_diameter", 11, "Of the seat."), size("head_depth", 6.5, "Of the seat."),
+}, function(p, args)
+  args.steps = { { diameter = p.head_diameter, depth = p.head_depth } }
+end)
+
+hole("countersink", "A hole with a conical seat for a screw's head.", {
+  diameter, size("head_diameter", 12.6, "Of the seat."),
+  { name = "angle", type = "angle", default = 90, help = "The whole angle of the seat." },
+}, function(p, args)
+  args.countersink = { diameter = p.head_diameter, angle = p.angle }
+end)
+
+hole("stepped_hole", "A hole with wider parts above it.", {
+  diameter,
+  { name = "step_diameters", type = "lengths", default = { 14, 10 }, positive = true, help = "The widest first." },
+  { name = "step_depths", type = "lengths", default = { 2, 5 }, positive = true, help = "Each from the top." },
+}, function(p, args)
+  if #p.step_diameters ~= #p.step_depths or #p.step_depths == 0 then
+    error("each step needs a diameter and a depth")
+  end
+  args.steps = {}
+  for i, depth in ipairs(p.step_depths) do
+    args.steps[i] = { diameter = p.step_diameters[i], depth = depth }
+  end
+end)
+
+---@param name string
+---@return number? major
+---@return number? pitch
+local function thread_named(name)
+  local text = name:upper():gsub("%s", ""):gsub("×", "X"):gsub(",", ".")
+  local digits, pitch = text:match("^M([%d.]+)X([%d.]+)$")
+  local major = tonumber(digits or text:match("^M([%d.]+)$") or "")
+  return major, pitch and tonumber(pitch) or not pitch and PITCHES[major] or nil
+end
+
+hole("tapped_hole", "A hole of the tap drill's size, with its metric thread noted and not cut.", {
+  { name = "thread", type = "text", default = "M6", help = "Such as M6, or M8x1 for a fine pitch." },
+  { name = "thread_depth", type = "length", optional = true, positive = true, help = "All of it if left out." },
+}, function(p, args)
+  local major, pitch = thread_named(p.thread)
+  if not major or not pitch or pitch <= 0 or pitch >= major / 2 then
+    error(("thread: expected one such as M6 or M8x1, not %s"):format(p.thread))
+  end
+  local name = pitch == PITCHES[major] and ("M%g"):format(major) or ("M%gx%g"):format(major, pitch)
+  -- Drills come in tenths of a millimeter, and in twentieths below 3.
+  local steps = major - pitch < 3 and 20 or 10
+  args.diameter = math.floor((major - pitch) * steps + 0.5 + 1e-9) / steps
+  args.thread = { name = name, diameter = major, pitch = pitch, depth = p.thread_depth }
+end)

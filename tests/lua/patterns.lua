@@ -1,0 +1,91 @@
+-- Patterns, and the features that users define.
+local kit = require("kit")
+local case, follows, near, same, has, refused = kit.case, kit.follows, kit.near, kit.same, kit.has, kit.refused
+local set, shape, volume, area, box, edge = kit.set, kit.shape, kit.volume, kit.area, kit.box, kit.edge
+local sheet = kit.sheet
+local pi = math.pi
+
+follows("a pattern of holes keeps its names as its counts change", { 4, 6, 3 }, function()
+  local plate = box(70, 70, "a")
+  local hole = cad.solid.counterbore{ target = plate, at = { 5, 5, "a" }, diameter = 2, head_diameter = 4,
+    head_depth = 1 }
+  local grid = cad.solid.linear_pattern{ features = hole, count = "a", step = { 10, 0, 0 }, rows = 3 }
+  cad.solid.chamfer{ edges = edge(plate, 16, 25, 0), distance = 0.5 }
+  return function(a)
+    near(volume(plate), 4900 * a - 3 * a * pi * (a + 3) - 2 * pi * 0.125 * (1 + 0.5 / 3))
+    near(cad.measure.face{ face = cad.select.faces{ command = "solid.chamfer" } }.centroid, { 15, 25 })
+    same(#cad.measure.holes{}, 3 * a)
+    same(#cad.select.faces{ made_by = grid }, 3 * (3 * a - 1))
+  end
+end)
+
+follows("a boss is repeated with its fillet, and a pattern is mirrored", { 5, 8 }, function()
+  local disc = cad.solid.cylinder{ radius = 50, height = 4 }
+  local boss = cad.solid.boss{ target = disc, at = { 40, 0, 4 }, diameter = 6, height = "a" }
+  local root = cad.solid.fillet{ edges = edge(disc, 43, 0, 4), radius = 1 }
+  cad.solid.circular_pattern{ features = { root, boss }, count = "a" }
+  local hole = cad.solid.hole{ target = disc, at = { 20, 5, 4 }, diameter = 2 }
+  local fan = cad.solid.circular_pattern{ features = hole, count = 3, angle = 60 }
+  cad.solid.mirror_pattern{ features = { hole, fan }, normal = "y" }
+  return function(a)
+    near(volume(disc), pi * (10000 + a * (9 * a + 2 * (3 * kit.CORNER + 5 / 6 - pi / 4)) - 24))
+    same(#cad.measure.holes{}, 6)
+  end
+end)
+
+follows("patterns of bodies", { 3, 5 }, function()
+  local row = cad.solid.linear_pattern{ target = box(10, 2, 2), count = "a", step = { 8, 0, 0 } }
+  local ring = cad.solid.circular_pattern{ target = box(1, 1, 1, { 9, 0, 0 }), count = "a", apart = true }
+  local doubled = cad.solid.mirror_pattern{ target = box("a", 2, 2) }
+  local tiles = cad.solid.linear_pattern{ target = sheet(0, 10, 0), count = "a" }
+  refused(cad.solid.linear_pattern, { target = row, count = 200, rows = 200 }, "to 10000 copies")
+  refused(cad.solid.linear_pattern, { target = row, step = { 0, 0, 0 } }, "in one place")
+  return function(a)
+    near({ volume(row), shape(row).faces, #cad.body.list{ of = ring }, volume(ring) }, { 32 * a + 8, 6, a, a })
+    near({ volume(doubled), shape(doubled).faces, area(tiles) }, { 8 * a, 6, 100 * a })
+  end
+end)
+
+case("a pattern follows its feature, and a hole stays through where the body is thicker", function()
+  local stairs = cad.solid.unite{ target = box(20, 10, 5), tool = box(10, 10, 30, { 10, 0, -30 }) }
+  local hole = cad.solid.hole{ target = stairs, at = { 5, 5, 5 }, diameter = 2 }
+  cad.solid.unite{ target = stairs, tool = box(10, 10, 30, { 10, 0, -60 }) }
+  local row = cad.solid.linear_pattern{ features = hole, count = 2 }
+  near(volume(), 7000 - 70 * pi)
+  cad.feature.edit{ feature = hole, set = { diameter = 4 } }
+  near(volume(), 7000 - 280 * pi)
+  has(cad.feature.suppress{ feature = hole }.failed[1].reason, "is suppressed")
+  same(#cad.feature.resume{ feature = hole }.failed, 0)
+  refused(cad.feature.edit, { feature = row, set = { step = { 0, 50, 0 } } }, "misses the body")
+end)
+
+case("a run of features becomes a feature with inputs of its own", function()
+  cad.param.assign{ values = { width = "10 mm", rise = "4 mm" } }
+  local plate = box(60, 60, 5, { -30, -30, -5 })
+  local sketch = cad.sketch.new{}
+  local outline = cad.sketch.rectangle{ sketch = sketch, from = { -3, -3 }, to = { 7, 3 } }
+  cad.sketch.constrain{ kind = "fix", on = outline.points[1] }
+  cad.sketch.constrain{ kind = "distance", on = outline.curves[1], value = "width" }
+  local pad = cad.solid.pad{ target = plate, profile = sketch, height = "rise" }
+  local bevel = cad.solid.chamfer{ edges = edge(plate, 7, 0, 4), distance = 1 }
+  local hole = cad.solid.hole{ target = plate, at = { 0, 0, "rise" }, diameter = 2 }
+  local run = { features = { sketch, pad, bevel, hole }, name = "lug" }
+  same(cad.feature.define(run), "user.lug")
+  refused(cad.feature.define, run, "already exists")
+  refused(cad.feature.define, { features = pad, name = "../x" }, "letters")
+
+  cad.file.new{}
+  set("a", 20)
+  local block = box(50, 50, 50)
+  cad.user.lug{ target = block, at = { 50, 25, 25 }, axis = "-x", width = "a", rise = 6 }
+  cad.solid.chamfer{ edges = edge(block, 56, 26, 25), distance = 0.5 }
+  local function expected(width)
+    return 125000 + 36 * width - 3 - 56 * pi - 2 * pi * 0.125 * (1 + 0.5 / 3)
+  end
+  near(volume(), expected(20))
+  kit.reopen()
+  same(#set("a", 12).failed, 0)
+  near({ volume(), cad.measure.holes{}[1].at }, { expected(12), { 56, 25, 25 } })
+  refused(cad.user.lug, { target = "Box 1", at = { 25, 25, 50 }, rise = 0.5 }, "Chamfer 1")
+  refused(cad.user.lug, { target = "Box 1", at = { 25, 25, 500 } }, "misses the body")
+end)
