@@ -3,6 +3,7 @@
 mod calls;
 mod display;
 mod modeling;
+mod product;
 mod sketch;
 
 use std::path::Path;
@@ -81,19 +82,20 @@ fn start_up(folder: &Path) -> [f64; 2] {
     times.map(median)
 }
 
+const PLATE: &str = "local plate = cad.solid.box{ size = { 210, 60, 5 } }
+        for i = 0, 99 do
+          cad.solid.hole{ name = 'hole' .. i, target = plate, at = { 10 + 10 * (i % 20), 10 + 10 * (i // 20), 5 }, diameter = 4 }
+        end";
+
 const STEPS: [&str; 6] = ["build", "edit_last", "edit_first", "undo", "save", "open"];
 
 /// The job of `freecad_history.py`: the time of each of `STEPS`, and the volume after the undo.
 fn plate(folder: &Path) -> ([f64; 6], f64) {
     let engine = Engine::new(&Setup::default(), Quiet).unwrap();
     let timed = |command: &str, args: Value| seconds(|| engine.call(command, args).unwrap());
-    let script = "local plate = cad.solid.box{ size = { 210, 60, 5 } }
-        for i = 0, 99 do
-          cad.solid.hole{ name = 'hole' .. i, target = plate, at = { 10 + 10 * (i % 20), 10 + 10 * (i // 20), 5 }, diameter = 4 }
-        end";
     let file = args! { path: folder.join("plate.krx").to_str().unwrap() };
     let times = [
-        seconds(|| engine.run_source("plate", script, &[]).unwrap()),
+        seconds(|| engine.run_source("plate", PLATE, &[]).unwrap()),
         timed("feature.edit", args! { feature: "hole99", set: args! { diameter: 6 } }),
         timed("feature.edit", args! { feature: "hole0", set: args! { diameter: 6 } }),
         timed("history.undo", Value::Nil),
@@ -101,6 +103,21 @@ fn plate(folder: &Path) -> ([f64; 6], f64) {
         timed("file.open", file),
     ];
     (times, engine.call("measure.shape", Value::Nil).unwrap().get("volume").as_number().unwrap())
+}
+
+/// Of edits to every eleventh hole, in a scattered order.
+fn slowest_edit() -> f64 {
+    let engine = Engine::new(&Setup::default(), Quiet).unwrap();
+    engine.run_source("plate", PLATE, &[]).unwrap();
+    let edit = |hole: i32, diameter: i32| {
+        seconds(|| {
+            engine
+                .call("feature.edit", args! { feature: format!("hole{hole}"), set: args! { diameter: diameter } })
+                .unwrap()
+        })
+    };
+    let rounds = [5, 6, 7].map(|diameter| [0, 88, 11, 99, 44, 22, 66, 33, 77, 55].map(|hole| edit(hole, diameter)));
+    (0..10).map(|at| median(rounds.map(|times| times[at]).into())).fold(0.0, f64::max)
 }
 
 fn peak_megabytes() -> f64 {
@@ -135,6 +152,9 @@ fn main() {
     if wanted("history") {
         history(folder.path());
     }
+    if wanted("product") {
+        product::run(folder.path());
+    }
     if wanted("calls") {
         calls::run(folder.path());
     }
@@ -165,6 +185,9 @@ fn history(folder: &Path) {
     for (step, (name, target)) in STEPS.into_iter().zip(targets).enumerate() {
         row(&format!("Plate: {}", name.replace('_', " ")), ours(step), number(&peer, name), target);
     }
+    let slowest = slowest_edit();
+    row("Plate: edit any hole, against the first", slowest, number(&peer, "edit_first"), Some(50.0));
+    println!("\nThat edit, against one boolean of the kernel: {}.", verdict(slowest / number(&floor, "at_once"), 3.0));
     println!(
         "\nPeak memory on the plate: {memory:.0} MB; target 300 MB: {}.",
         if memory < 300.0 { "met" } else { "MISSED" }

@@ -23,6 +23,7 @@ mod solver;
 mod step;
 mod storage;
 mod support;
+mod team;
 mod tutorials;
 mod values;
 mod window;

@@ -27,6 +27,9 @@ macro_rules! case_files {
 case_files!(
     modeling,
     naming,
+    history_edits,
+    partial,
+    structure,
     features,
     parameters,
     macros,

@@ -68,7 +68,7 @@ end)
 both("sweep", { "Sweeps a profile along a path.", "Sweeps curves along a path." }, {
   { name = "path", type = "geometry", help = "One curve, of any number of edges." },
   { name = "up", type = "direction", optional = true,
-    help = "A direction that the profile does not roll against, such as a helix's axis." },
+    help = "A direction that the profile keeps its angle to, such as a helix's axis." },
 }, function(p)
   cad.body.use{ shape = p.path }
   return swept(cad.shape.sweep, p)

@@ -15,10 +15,13 @@ end
 fill("File", {
   { "file.new", keys = "Ctrl+N" },
   { "file.open", keys = "Ctrl+O" },
+  { "file.open_beside" },
   { "window.recent" },
   { "window.start" },
   { "file.save", keys = "Ctrl+S", divided = true },
   { "file.save_as", keys = "Ctrl+Shift+S" },
+  { "file.save_copy" },
+  { "file.close" },
   { "file.import", keys = "Ctrl+I", divided = true },
   { "file.export", keys = "Ctrl+E" },
   { "window.quit", keys = "Ctrl+Q", divided = true },
@@ -36,6 +39,22 @@ fill("Edit", {
   { "feature.regenerate" },
   { "window.palette", keys = "Ctrl+K", divided = true },
   { "settings.set" },
+})
+
+fill("Edit/History", {
+  { "history.show" },
+  { "history.mark" },
+  { "history.prune" },
+  { "feature.move", divided = true },
+  { "feature.replace" },
+  { "feature.roll_back" },
+  { "feature.step" },
+  { "feature.defer" },
+  { "feature.return_to", divided = true },
+  { "feature.copy" },
+  { "feature.note" },
+  { "feature.flatten", divided = true },
+  { "feature.record" },
 })
 
 fill("View", {
@@ -84,7 +103,23 @@ fill("Assembly", {
   { "object.part" },
   { "object.assembly" },
   { "object.place", divided = true },
-  { "object.bom" },
+  { "object.mate" },
+  { "object.edit_in_context" },
+  { "object.link", divided = true },
+  { "object.update_links" },
+  { "group.add", divided = true },
+  { "layer.add" },
+  { "attribute.set" },
+  { "object.bom", divided = true },
+  { "inspect.interference" },
+})
+
+fill("Team", {
+  { "team.check_out" },
+  { "team.check_in" },
+  { "team.refresh" },
+  { "team.release", divided = true },
+  { "team.recover" },
 })
 
 fill("Inspect", {
@@ -120,7 +155,8 @@ cad.ui.toolbar{
     "solid.linear_pattern", "solid.unite", "solid.cut", "solid.move",
   },
 }
-cad.ui.toolbar{ name = "assembly", label = "Assembly", commands = { "object.part", "object.assembly", "object.place" } }
+cad.ui.toolbar{ name = "assembly", label = "Assembly",
+  commands = { "object.part", "object.assembly", "object.place", "object.mate" } }
 cad.ui.toolbar{ name = "inspect", label = "Inspect", commands = { "measure.shape", "view.section" } }
 
 cad.ui.panel{ name = "objects", label = "Objects", side = "left", size = 260, order = -4 }

@@ -73,3 +73,15 @@ follows("bosses stand on flat and on curved faces", { 10, 14 }, function()
     near(volume(ball), 4 / 3 * pi * (a ^ 3 - (a - 0.5) ^ 3) + boss, 1e-6)
   end
 end)
+
+kit.case("a hole's data is what the body has now", function()
+  local block = box(60, 40, 20)
+  cad.solid.counterbore{ target = block, at = { 30, 20, 20 }, diameter = 5 }
+  cad.solid.offset_faces{ faces = face(block, 35.5, 20, 17), distance = -1 }
+  same(#cad.measure.holes{}, 0)
+  cad.solid.restore{ faces = { face(block, 36.5, 20, 17), face(block, 35, 20, 13.5) } }
+  same(cad.measure.holes{}[1].steps, nil)
+  refused(cad.solid.sweep, { profile = circle(2, nil, "x"), up = "z",
+    path = chain({ 0, 0, 0 }, { 30, 0, 0 }, { 60, 0, 30 }) },
+    "squeezed")
+end)

@@ -117,3 +117,25 @@ follows("details are taken off, and what was removed is recovered", { 4, 6 }, fu
     near({ volume(plate), volume(by_feature), volume(by_faces) }, { 2280 * a, 120 * a, 120 * a })
   end
 end)
+
+follows("shells where a face has no inner side", { 2, 2.5 }, function()
+  local cup = cad.solid.cylinder{ radius = 20, height = 30 }
+  cad.solid.chamfer{ edges = edge(cup, 20, 0, 0), distance = 0.5 }
+  cad.solid.shell{ open = face(cup, 0, 0, 30), thickness = "a" }
+  local hat = cad.solid.cylinder{ radius = 20, height = 30 }
+  cad.solid.unite{ target = hat, tool = cad.solid.cylinder{ radius = 30, height = 1.5 } }
+  cad.solid.shell{ open = face(hat, 0, 0, 30), thickness = "a" }
+  return function(a)
+    near(volume(cup), pi * (12000 - 0.25 * (20 - 0.5 / 3) - (20 - a) ^ 2 * (30 - a)))
+    near(volume(hat), pi * (12750 - (20 - a) ^ 2 * (30 - a)))
+  end
+end)
+
+case("a face is not moved through another, nor away from its fillet", function()
+  local block = cad.solid.hole{ target = box(60, 40, 20), at = { 30, 20, 20 }, depth = 10 }
+  refused(cad.solid.move_faces, { faces = face(block, 30, 20, 10), by = { 0, 0, -15 } }, "run through")
+  cad.solid.move_faces{ faces = face(block, 30, 20, 10), by = { 0, 0, -5 } }
+  near(cad.measure.holes{}[1].depth, 15)
+  cad.solid.fillet{ edges = edge(block, 30, 0, 20), radius = 5 }
+  refused(cad.solid.offset_faces, { faces = face(block, 9, 20, 20), distance = 2 }, "before the fillet")
+end)

@@ -89,3 +89,25 @@ case("a run of features becomes a feature with inputs of its own", function()
   refused(cad.user.lug, { target = "Box 1", at = { 25, 25, 50 }, rise = 0.5 }, "Chamfer 1")
   refused(cad.user.lug, { target = "Box 1", at = { 25, 25, 500 } }, "misses the body")
 end)
+
+case("a copy that would not fit as its original does is refused", function()
+  local cup = cad.solid.shell{ open = kit.face(cad.solid.cylinder{ radius = 30 }, 0, 0, 20), thickness = 2 }
+  local rib = cad.solid.rib{ target = cup, profile = kit.chain({ -5, 0, 15 }, { 5, 0, 15 }) }
+  refused(cad.solid.linear_pattern, { features = rib, step = { 0, 10, 0 } }, "does not fit")
+  local before = volume(cup)
+  cad.solid.circular_pattern{ features = rib, count = 2, angle = 90 }
+  near(volume(cup) - before, 13 * (2 * (math.sqrt(783) + 784 * math.asin(1 / 28)) - 4))
+
+  local side = kit.polygon({ 0, 0, 0 }, { 60, 0, 0 }, { 60, 0, 30 }, { 0, 0, 15 })
+  local wedge = cad.solid.extrude{ profile = side, direction = "y", height = 20 }
+  local hole = cad.solid.hole{ target = wedge, at = { 10, 10, 17.5 }, depth = 10 }
+  refused(cad.solid.linear_pattern, { features = hole, step = { 20, 0, 0 } }, "does not fit")
+  cad.solid.move{ target = wedge, by = { 0, 5, 0 } }
+  refused(cad.solid.linear_pattern, { features = hole, step = { 0, 7, 0 } }, "moved or changed")
+end)
+
+case("a pattern of a pattern has the original too", function()
+  local hole = cad.solid.hole{ target = box(40, 40, 5, { -20, -20, 0 }), at = { 10, 10, 5 } }
+  cad.solid.mirror_pattern{ features = cad.solid.mirror_pattern{ features = hole }, normal = "y" }
+  near(volume(), 8000 - 180 * pi)
+end)

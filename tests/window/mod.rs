@@ -1,6 +1,7 @@
 //! The window with a real engine behind it, driven by clicks and keys. Only the GPU is left out.
 
 mod extensions;
+mod history;
 mod modeling;
 mod panels;
 mod sketching;

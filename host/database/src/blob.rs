@@ -1,7 +1,7 @@
 //! Large immutable data, such as shapes, that many states share.
 
 use std::any::Any;
-use std::cell::OnceCell;
+use std::cell::RefCell;
 use std::io::{Read, Write};
 use std::rc::Rc;
 
@@ -13,15 +13,18 @@ const MAX_BYTES: u64 = 1 << 31;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct BlobId(pub u64);
 
+#[derive(Clone)]
 pub struct Blob {
-    pub(crate) packed: Vec<u8>,
-    decoded: OnceCell<Rc<dyn Any>>,
+    pub(crate) packed: Rc<[u8]>,
+    /// Earlier blobs that it is worked out from, which live as long as it does.
+    pub needs: Vec<BlobId>,
+    decoded: RefCell<Option<Rc<dyn Any>>>,
 }
 
 impl Blob {
     /// Packs `bytes`, and keeps the object that they encode so that it need not be decoded again.
     pub fn new(bytes: &[u8], decoded: Rc<dyn Any>) -> Result<Self> {
-        Ok(Self { decoded: OnceCell::from(decoded), ..Self::of_bytes(bytes)? })
+        Ok(Self { decoded: Some(decoded).into(), ..Self::of_bytes(bytes)? })
     }
 
     /// For an object that may never be needed.
@@ -44,22 +47,29 @@ impl Blob {
     }
 
     pub(crate) fn from_packed(packed: Vec<u8>) -> Self {
-        Self { packed, decoded: OnceCell::new() }
+        Self { packed: packed.into(), needs: Vec::new(), decoded: None.into() }
     }
 
     /// The object that the blob encodes, decoded on first use.
     pub fn decoded<T: Any>(&self, decode: impl FnOnce(&[u8]) -> Result<T>) -> Result<Rc<T>> {
-        let object = match self.decoded.get() {
+        let known = self.decoded.borrow().clone();
+        let object = match known {
             Some(object) => object,
-            None => {
-                let object = decode(&self.unpack().context("stored data is damaged")?)?;
-                self.decoded.get_or_init(|| Rc::new(object))
-            }
+            None => Rc::new(decode(&self.unpack().context("stored data is damaged")?)?),
         };
-        object.clone().downcast().map_err(|_| error!("stored data is not of the expected type"))
+        self.decoded.replace(Some(object.clone()));
+        object.downcast().map_err(|_| error!("stored data is not of the expected type"))
     }
 
-    fn unpack(&self) -> Result<Vec<u8>> {
+    pub fn is_decoded(&self) -> bool {
+        self.decoded.borrow().is_some()
+    }
+
+    pub(crate) fn forget(&self) {
+        self.decoded.take();
+    }
+
+    pub fn unpack(&self) -> Result<Vec<u8>> {
         let mut bytes = Vec::new();
         zstd::Decoder::with_buffer(&self.packed[..])?.take(MAX_BYTES + 1).read_to_end(&mut bytes)?;
         ensure!(bytes.len() as u64 <= MAX_BYTES, "it unpacks to more than {} GiB", MAX_BYTES >> 30);

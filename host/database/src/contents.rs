@@ -28,9 +28,36 @@ pub struct Link {
 }
 
 #[derive(Debug, Clone, PartialEq)]
-pub(crate) enum Change {
+pub enum Change {
     Element { id: Id, before: Option<Rc<Element>>, after: Option<Rc<Element>> },
     Link { link: Link, added: bool },
+}
+
+impl Change {
+    pub(crate) fn blobs(&self) -> Vec<BlobId> {
+        match self {
+            Self::Element { after: Some(element), .. } => element.blobs.clone(),
+            _ => Vec::new(),
+        }
+    }
+}
+
+/// The net effect of changes in a row, with one at most for each element and link.
+pub(crate) fn net(changes: impl IntoIterator<Item = Change>) -> Vec<Change> {
+    let (mut elements, mut links) = (BTreeMap::new(), BTreeMap::new());
+    for change in changes {
+        match change {
+            Change::Element { id, before, after } => elements.entry(id).or_insert((before, None)).1 = after,
+            Change::Link { link, added } => {
+                if links.remove(&link).is_none() {
+                    links.insert(link, added);
+                }
+            }
+        }
+    }
+    let elements = elements.into_iter().filter(|(_, (before, after))| before != after);
+    let elements = elements.map(|(id, (before, after))| Change::Element { id, before, after });
+    elements.chain(links.into_iter().map(|(link, added)| Change::Link { link, added })).collect()
 }
 
 /// Ids under a key, in id order.

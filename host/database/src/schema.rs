@@ -89,6 +89,16 @@ impl Schema {
         Ok(())
     }
 
+    /// Takes in what another copy of the workspace has declared.
+    pub(crate) fn absorb(&mut self, other: &Self) {
+        for (name, kind) in &other.kinds {
+            let own = self.kinds.entry(name.clone()).or_insert_with(|| kind.clone());
+            own.version = own.version.max(kind.version);
+            own.fields.extend(kind.fields.clone());
+        }
+        self.relations.extend(other.relations.clone());
+    }
+
     pub fn kind(&self, name: &str) -> Result<&ElementKind> {
         self.kinds.get(name).ok_or_else(|| error!("no kind of element named {name} has been declared"))
     }

@@ -1,11 +1,13 @@
 //! One product's data, changed only by transactions that the undo tree records.
 
+use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use keryx_sdk::{Id, Result, Value, ensure, error};
 
-use crate::contents::{Change, Contents};
+use crate::contents::{Change, Contents, net};
+use crate::recent::Recent;
 use crate::{Blob, BlobId, Element, History, Link, Schema};
 
 /// A place in the open transaction to which it can be rolled back.
@@ -23,24 +25,40 @@ pub struct Workspace {
     pub(crate) last_id: u64,
     pub(crate) pending: Vec<Change>,
     pub(crate) pending_blobs: Vec<BlobId>,
+    pub(crate) recent: RefCell<Recent>,
 }
 
 impl Workspace {
     /// A workspace whose first state is whatever `furnish` puts in it.
     pub fn new(schema: Schema, furnish: impl FnOnce(&mut Self) -> Result<()>) -> Result<Self> {
-        let mut workspace = Self {
-            identity: fastrand::u64(..1 << 63),
-            schema,
-            contents: Contents::default(),
-            blobs: BTreeMap::new(),
-            history: History::starting_with(Vec::new()),
-            last_id: 0,
-            pending: Vec::new(),
-            pending_blobs: Vec::new(),
-        };
+        let history = History::starting_with(Vec::new());
+        let mut workspace = Self::from_parts(fastrand::u64(..1 << 63), schema, BTreeMap::new(), history, 0);
         furnish(&mut workspace)?;
         workspace.history = History::starting_with(workspace.take_delta());
         Ok(workspace)
+    }
+
+    /// In the first state of a history.
+    pub(crate) fn from_parts(
+        identity: u64,
+        schema: Schema,
+        blobs: BTreeMap<BlobId, Blob>,
+        history: History,
+        last_id: u64,
+    ) -> Self {
+        let (mut contents, pending, pending_blobs, recent) = <(Contents, _, _, _)>::default();
+        history.states[0].delta.iter().for_each(|change| contents.redo(change));
+        Self {
+            identity,
+            schema,
+            contents,
+            blobs,
+            history: History { current: 0, ..history },
+            last_id,
+            pending,
+            pending_blobs,
+            recent,
+        }
     }
 
     pub fn identity(&self) -> u64 {
@@ -97,7 +115,17 @@ impl Workspace {
     }
 
     pub fn blob(&self, id: BlobId) -> Result<&Blob> {
+        self.note_use(id);
         self.blobs.get(&id).ok_or_else(|| error!("stored data is missing from the workspace"))
+    }
+
+    pub fn last_id(&self) -> u64 {
+        self.last_id
+    }
+
+    /// Copies of a shared workspace each take their ids from a range of their own.
+    pub fn skip_ids_to(&mut self, id: u64) {
+        self.last_id = self.last_id.max(id);
     }
 
     pub fn new_id(&mut self) -> Id {
@@ -110,7 +138,24 @@ impl Workspace {
         let id = BlobId(self.new_id().0);
         self.blobs.insert(id, blob);
         self.pending_blobs.push(id);
+        self.note_use(id);
         id
+    }
+
+    /// Gives a blob of the open transaction another form of the same contents.
+    pub fn rewrite_blob(&mut self, id: BlobId, blob: Blob) {
+        if self.pending_blobs.binary_search(&id).is_ok() {
+            self.blobs.insert(id, blob);
+        }
+    }
+
+    /// These, and all that they need.
+    pub(crate) fn with_needs(&self, listed: impl IntoIterator<Item = BlobId>) -> BTreeSet<BlobId> {
+        let (mut all, mut pending) = (BTreeSet::new(), Vec::from_iter(listed));
+        while let Some(id) = pending.pop() {
+            pending.extend(self.blobs.get(&id).filter(|_| all.insert(id)).into_iter().flat_map(|blob| &blob.needs));
+        }
+        all
     }
 
     /// The same, unless an `earlier` one holds just those bytes. Then what was made from that one still holds.
@@ -168,7 +213,7 @@ impl Workspace {
         targets.iter().try_for_each(|&to| self.link(link(to)))
     }
 
-    fn change(&mut self, change: Change) {
+    pub(crate) fn change(&mut self, change: Change) {
         self.contents.redo(&change);
         self.pending.push(change);
     }
@@ -179,6 +224,10 @@ impl Workspace {
 
     pub fn has_pending_changes(&self) -> bool {
         !self.pending.is_empty()
+    }
+
+    pub fn pending_changes(&self) -> Vec<Change> {
+        net(self.pending.iter().cloned())
     }
 
     pub fn roll_back(&mut self, savepoint: Savepoint) {
@@ -194,32 +243,18 @@ impl Workspace {
         let changed = !delta.is_empty();
         if changed {
             self.history.push(label, call, delta);
+            self.forget_old_shapes();
         }
         changed
     }
 
-    /// The net effect of the transaction, with one change at most for each element and link.
     fn take_delta(&mut self) -> Vec<Change> {
-        let mut elements = BTreeMap::new();
-        let mut links = BTreeMap::new();
-        for change in self.pending.drain(..) {
-            match change {
-                Change::Element { id, before, after } => elements.entry(id).or_insert((before, None)).1 = after,
-                Change::Link { link, added } => {
-                    if links.remove(&link).is_none() {
-                        links.insert(link, added);
-                    }
-                }
-            }
-        }
-        let listed: BTreeSet<BlobId> =
-            elements.values().flat_map(|(_, after)| after).flat_map(|element| element.blobs.iter().copied()).collect();
+        let delta = net(self.pending.drain(..));
+        let listed = self.with_needs(delta.iter().flat_map(Change::blobs));
         for unused in self.pending_blobs.drain(..).filter(|id| !listed.contains(id)) {
             self.blobs.remove(&unused);
         }
-        let elements = elements.into_iter().filter(|(_, (before, after))| before != after);
-        let elements = elements.map(|(id, (before, after))| Change::Element { id, before, after });
-        elements.chain(links.into_iter().map(|(link, added)| Change::Link { link, added })).collect()
+        delta
     }
 
     /// The elements that may differ from what they were in an earlier or later state, and the relations that may.
@@ -239,21 +274,49 @@ impl Workspace {
 
     /// Moves to any state of the history, by deltas alone.
     pub fn go(&mut self, position: usize) -> Result<()> {
-        ensure!(self.pending.is_empty(), "the running command has already changed the workspace");
-        ensure!(position < self.history.states.len(), "there is no such state");
-        let (back, forth) = self.history.route(position);
-        for &state in &back {
-            self.history.states[state].delta.iter().for_each(|change| self.contents.undo(change));
-        }
-        for &state in &forth {
-            self.history.states[state].delta.iter().for_each(|change| self.contents.redo(change));
-        }
+        let (back, forth) = self.history.route(position.min(self.history.states.len() - 1));
+        self.look_at(position)?;
         for state in back.into_iter().chain(forth) {
             if let Some(parent) = self.history.states[state].parent {
                 self.history.states[parent].next = Some(state);
             }
         }
+        self.forget_old_shapes();
+        Ok(())
+    }
+
+    /// The same, for a visit after which redo is to lead where it did before.
+    pub fn look_at(&mut self, position: usize) -> Result<()> {
+        ensure!(self.pending.is_empty(), "the running command has already changed the workspace");
+        ensure!(position < self.history.states.len(), "there is no such state");
+        let (back, forth) = self.history.route(position);
+        for state in back {
+            self.history.states[state].delta.iter().for_each(|change| self.contents.undo(change));
+        }
+        for state in forth {
+            self.history.states[state].delta.iter().for_each(|change| self.contents.redo(change));
+        }
         self.history.current = position;
         Ok(())
+    }
+
+    /// Gives a state a name of the user's, or with none, takes that name away.
+    pub fn mark(&mut self, name: &str, position: Option<usize>) {
+        match position {
+            Some(position) => self.history.marks.insert(name.into(), position),
+            None => self.history.marks.remove(name),
+        };
+        self.history.edition += 1;
+    }
+
+    /// A workspace with only some states, which have their blobs and marks. All must descend from the first of them.
+    pub fn excerpt(&self, kept: &BTreeSet<usize>) -> Result<Self> {
+        let history = self.history.excerpt(kept)?;
+        let (listed, current) =
+            (history.states.iter().flat_map(|state| &state.delta).flat_map(Change::blobs), history.current);
+        let blobs = self.with_needs(listed).into_iter().map(|id| (id, self.blobs[&id].clone())).collect();
+        let mut excerpt = Self::from_parts(self.identity, self.schema.clone(), blobs, history, self.last_id);
+        excerpt.blobs.values().for_each(Blob::forget);
+        excerpt.look_at(current).map(|()| excerpt)
     }
 }

@@ -14,6 +14,17 @@ static const char *NO_FIT = "the faces beside it cannot follow";
 static const char *WRONG_WALL = "the kernel's wall does not have this thickness everywhere";
 static const double OFFSET_TOLERANCE = 1e-6;
 
+// With the faces that have had to follow them.
+static Faces with_neighbors(const Shape &shape, const Faces &chosen) {
+  Shape own(compound_of(chosen));
+  Faces all = all_of(shape.whole, TopAbs_FACE);
+  keep_if(all, [&](const TopoDS_Shape &face) {
+    Faces corners = all_of(face, TopAbs_VERTEX);
+    return std::any_of(corners.begin(), corners.end(), [&](const TopoDS_Shape &corner) { return own.find(corner).has_value(); });
+  });
+  return all;
+}
+
 Outcome draft(const Shape &shape, rust::Slice<const uint32_t> chosen, const Triple &at, const Triple &normal, const Triple &direction,
               double radians) {
   Shape copy = shape.copy();
@@ -36,7 +47,7 @@ Outcome draft(const Shape &shape, rust::Slice<const uint32_t> chosen, const Trip
     leaning.push_back(outcome.shape->at(*now));
     require(std::abs(spot_of(leaning.back()).normal.Dot(xyz(direction)) - std::sin(radians)) < 1e-6, NO_FIT);
   }
-  check_no_crossing(*outcome.shape, leaning);
+  check_no_crossing(*outcome.shape, with_neighbors(*outcome.shape, leaning));
   add_descents(outcome, {&copy}, history);
   return outcome;
 }
@@ -86,7 +97,7 @@ Outcome push_faces(const Shape &shape, rust::Slice<const double> distances) {
       if (distances[f - 1] != 0) moved.push_back(heir);
     }
   }
-  check_no_crossing(result, moved);
+  check_no_crossing(result, with_neighbors(result, moved));
   add_descents(outcome, {&copy}, history);
   return outcome;
 }

@@ -5,6 +5,7 @@
 #include <TopTools_IndexedMapOfShape.hxx>
 #include <TopoDS_Shape.hxx>
 #include <array>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <stdexcept>
@@ -100,6 +101,16 @@ Outcome make_arc(const Triple &from, const Triple &through, const Triple &to);
 Outcome make_spline(rust::Slice<const double> points, bool closed);
 Outcome subset(const Shape &shape, rust::Slice<const Sub> subs);
 Outcome wire(const Shape &shape, rust::Slice<const Leg> legs);
+// Booleans of solids that have nothing in common, and so can run at the same time.
+struct Batch {
+  void add(Boolean operation, const Shape &target, const Shape &tool);
+  void run();
+  Outcome take(size_t at);
+
+  std::vector<std::function<Outcome()>> jobs;
+};
+std::unique_ptr<Batch> new_batch();
+
 Outcome together(const Shape &first, const Shape &second);
 Outcome weld(const Shape &curves, double tolerance);
 Outcome fill(const Shape &profile);

@@ -34,6 +34,22 @@ Outcome combine(Boolean operation, const Shape &target, const Shape &tool) {
   return outcome;
 }
 
+std::unique_ptr<Batch> new_batch() { return std::make_unique<Batch>(); }
+
+// The job has its own record of what is known of each shape, since that is written as it runs.
+void Batch::add(Boolean operation, const Shape &target, const Shape &tool) {
+  jobs.push_back([=] { return combine(operation, target, tool); });
+}
+
+void Batch::run() {
+  in_parallel(jobs.size(), [&](size_t at) {
+    auto outcome = std::make_shared<Outcome>(jobs[at]());
+    jobs[at] = [outcome] { return std::move(*outcome); };
+  });
+}
+
+Outcome Batch::take(size_t at) { return jobs.at(at)(); }
+
 std::unique_ptr<Shape> copies(const Shape &shape, rust::Slice<const double> places) {
   Faces all;
   for (size_t at = 0; at + 12 <= places.size(); at += 12) {

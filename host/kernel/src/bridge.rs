@@ -165,6 +165,7 @@ pub mod ffi {
         include!("keryx-kernel/cpp/kernel.h");
 
         type Shape;
+        type Batch;
 
         fn read_shape(bytes: &[u8]) -> Result<UniquePtr<Shape>>;
         fn write_shape(shape: &Shape) -> Result<UniquePtr<CxxString>>;
@@ -191,6 +192,10 @@ pub mod ffi {
         fn make_spline(points: &[f64], closed: bool) -> Result<Outcome>;
         fn subset(shape: &Shape, subs: &[Sub]) -> Result<Outcome>;
         fn wire(shape: &Shape, legs: &[Leg]) -> Result<Outcome>;
+        fn new_batch() -> UniquePtr<Batch>;
+        fn add(self: Pin<&mut Batch>, operation: Boolean, target: &Shape, tool: &Shape);
+        fn run(self: Pin<&mut Batch>) -> Result<()>;
+        fn take(self: Pin<&mut Batch>, at: usize) -> Result<Outcome>;
         fn together(first: &Shape, second: &Shape) -> Result<Outcome>;
         /// The same edges, with one vertex for all the ends that are within `tolerance` of each other.
         fn weld(curves: &Shape, tolerance: f64) -> Result<Outcome>;

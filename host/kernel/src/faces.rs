@@ -1,14 +1,31 @@
 //! Changing faces of a body: drafts, offsets, moves, shells and restoration.
 
+use std::collections::BTreeMap;
+
 use glam::{DAffine3, DVec3};
 use keryx_sdk::{Context, Result, Value, ensure, error};
 
 use crate::bridge::ffi;
-use crate::create::{check_size, place, unit};
+use crate::create::{check_size, ellipse, place, sphere, unit};
 use crate::shape::{caught, indices};
 use crate::{Boolean, Dimension, Named, SMALLEST, Shape, ShapeKind, Stamp, Sub};
 
 impl Shape {
+    fn check_no_fillet_beside(&self, faces: &[Sub]) -> Result<()> {
+        for &edge in faces.iter().flat_map(|&face| self.topology.below(face)).filter(|&&edge| self.is_visible(edge)) {
+            let &[first, second] = self.topology.above(edge) else { continue };
+            if faces.contains(&first) != faces.contains(&second) {
+                let middle = self.spot_on(edge)?;
+                let is_sharp = self.normal_of(first, middle)?.distance(self.normal_of(second, middle)?) > 1e-4;
+                ensure!(
+                    is_sharp,
+                    "a face that runs smoothly into another cannot move alone; move it before the fillet, or take that off"
+                );
+            }
+        }
+        Ok(())
+    }
+
     /// If all its faces are flat, and face one way.
     fn common_normal(&self) -> Option<DVec3> {
         let normal = |face| (self.geometry_name(face).ok()? == "plane").then(|| self.geometry(face).ok())?;
@@ -52,6 +69,7 @@ impl Named {
 
     /// With no faces given, all of them.
     pub fn pushed(&self, faces: &[Sub], distance: f64, stamp: Stamp) -> Result<Self> {
+        self.shape.check_no_fillet_beside(faces)?;
         let pushed =
             self.pushed_by(|face| Ok(if faces.is_empty() || faces.contains(&face) { distance } else { 0.0 }), stamp);
         pushed.context(format_args!("an offset of {} cannot be made", Value::from(distance).plain()))
@@ -60,6 +78,7 @@ impl Named {
     /// Flat faces are offset. Any others are taken off as a hole or a boss, and put back elsewhere.
     pub fn with_faces_moved(&self, faces: &[Sub], by: DVec3, stamp: Stamp) -> Result<Self> {
         if faces.iter().all(|&face| self.shape.geometry_name(face).is_ok_and(|name| name == "plane")) {
+            self.shape.check_no_fillet_beside(faces)?;
             let distance = |face| {
                 Ok(if faces.contains(&face) { by.dot(self.shape.geometry(face)?.direction.into()) } else { 0.0 })
             };
@@ -112,7 +131,42 @@ impl Named {
             _ => direct(true)
                 .or_else(|why| self.hollowed(open, thickness, stamp).or_else(|_| direct(false)).map_err(|_| why)),
         };
+        let result = result.or_else(|why| self.lined(open, thickness, stamp).map_err(|_| why));
         result.context(format_args!("a wall of {} cannot be made", Value::from(thickness).plain()))
+    }
+
+    /// The same as all that is within the thickness of a face, which also works where faces have no inner side.
+    fn lined(&self, open: &[Sub], thickness: f64, stamp: Stamp) -> Result<Self> {
+        let (shape, mut core) = (&self.shape, self.moved(DAffine3::IDENTITY, true, stamp.then("core"))?);
+        let label = |sub: Sub| stamp.then(&String::from(self.origins(sub)[0]));
+        let mut take = |tool: Self| core.combine(Boolean::Cut, &tool, stamp).map(|rest| core = rest);
+        for face in shape.subs(Dimension::Face).filter(|face| !open.contains(face)) {
+            take(self.of_faces(&[face], false, stamp)?.moved(DAffine3::IDENTITY, true, stamp)?.thickened(
+                -thickness,
+                false,
+                label(face),
+            )?)?;
+        }
+        let mut hollow_at: BTreeMap<Sub, usize> = BTreeMap::new();
+        for edge in shape
+            .subs(Dimension::Edge)
+            .filter(|&edge| shape.topology.above(edge).iter().all(|face| !open.contains(face)))
+        {
+            let (&[first, second], path) = (shape.topology.above(edge), self.subset(&[edge], stamp)?) else { continue };
+            let (start, middle, step) = (path.shape.curve_at(0.0)?, path.shape.curve_at(0.5)?.point, thickness / 100.0);
+            let beside = middle + shape.normal_of(first, middle)? * step;
+            if shape.nearest(&[second], beside)?.is_some_and(|(_, gap)| gap < 0.999 * step) {
+                let ring =
+                    Self::new(ellipse(start.point, start.tangent.normalize(), [thickness; 2])?, &[], label(edge));
+                take(ring.swept(&path, None, false, label(edge))?)?;
+                shape.topology.below(edge).iter().for_each(|&corner| *hollow_at.entry(corner).or_default() += 1);
+            }
+        }
+        for (corner, _) in hollow_at.into_iter().filter(|&(corner, edges)| edges > 1 && shape.is_visible(corner)) {
+            take(Self::new(sphere(shape.spot_on(corner)?, thickness)?, &[], label(corner)))?;
+        }
+        let result = self.combine(Boolean::Cut, &core, stamp)?;
+        caught(ffi::check_wall(&shape.raw, &indices(open), thickness, &result.shape.raw)).map(|()| result)
     }
 
     /// The same by booleans, which also works beside fillets, and where those are too small to have an inner side.

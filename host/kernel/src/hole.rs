@@ -1,5 +1,6 @@
 //! Holes, and what CAM and drawings need to know of them.
 
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use glam::{DAffine3, DVec3};
@@ -10,7 +11,7 @@ use crate::bridge::ffi;
 use crate::create::{check_size, cone, place, unit};
 use crate::repeat::Note;
 use crate::shape::caught;
-use crate::{Boolean, Dimension, Made, Named, SMALLEST, Shape, ShapeKind, Stamp, Sub};
+use crate::{Boolean, Dimension, Made, Named, Origin, SMALLEST, Shape, ShapeKind, Stamp, Sub};
 
 /// How far outside the material a tool starts and stops, where there is room.
 pub(crate) const CLEARANCE: f64 = 1.0;
@@ -57,8 +58,8 @@ pub struct Thread {
 }
 
 /// A hole as a body has it now.
-pub struct FoundHole<'a> {
-    pub hole: &'a Hole,
+pub struct FoundHole {
+    pub hole: Hole,
     pub maker: u64,
     pub bore: Vec<Sub>,
     /// How far along the axis from `at` the bore begins and ends.
@@ -76,6 +77,11 @@ impl Hole {
             moved.thread = None;
         }
         moved
+    }
+
+    fn miss(&self) -> keryx_sdk::Error {
+        let [place, way] = [self.at, self.axis].map(|vector| Value::from(vector.to_array()).plain());
+        error!("a hole at ({place}) along ({way}) misses the body")
     }
 
     /// The radius and depth of each corner from the mouth down, with the role of the face that leads to it.
@@ -110,6 +116,15 @@ impl Hole {
 impl Named {
     /// Returns the drilled body, and the drill.
     pub fn drilled(&self, hole: Hole, stamp: Stamp) -> Result<(Self, Self)> {
+        let miss = hole.miss();
+        let drill = self.drill(hole, stamp)?;
+        let made = self.shape.combine(Boolean::Cut, &drill.shape)?;
+        let has_cut = made.descents.iter().any(|descent| descent.input == 1 && descent.to.dimension == Dimension::Face);
+        if has_cut { Ok((Self::new(made, &[self, &drill], stamp), drill)) } else { Err(miss) }
+    }
+
+    /// The solid that a hole takes from this one. It depends only on this one's size, and on what is near the hole.
+    pub fn drill(&self, hole: Hole, stamp: Stamp) -> Result<Self> {
         let shape = &self.shape;
         ensure!(shape.kind() == ShapeKind::Solid, "the target is a {}, not a solid", shape.kind().name());
         let (at, axis) = (DVec3::from(place(hole.at)?), DVec3::from(unit(hole.axis)?));
@@ -121,11 +136,10 @@ impl Named {
             thread_depth.zip(hole.depth).is_none_or(|(thread, hole)| thread <= hole),
             "the thread cannot be deeper than the hole"
         );
-        let [place, way] = [at, axis].map(|vector| Value::from(vector.to_array()).plain());
-        let miss = || error!("a hole at ({place}) along ({way}) misses the body");
         let mut outline = hole.outline(end)?;
         let radius = check_size("diameter", 2.0 * outline[0].1[0])? / 2.0;
-        let approach = shape.approach(at, axis, radius, [behind, end])?.ok_or_else(miss)?;
+        let approach = shape.approach(at, axis, radius, [behind, end])?.ok_or_else(|| hole.miss())?;
+        let roles: Vec<String> = outline.iter().map(|(role, _)| role.clone()).filter(|role| role != "side").collect();
         let made = if matches!(outline[..], [_, (_, [_, tip])] if tip == end) {
             cone(at - axis * approach, axis, [radius; 2], approach + end)?
         } else {
@@ -138,42 +152,74 @@ impl Named {
             made
         };
         let mut drill = Self::new(made, &[], stamp);
+        drill.notes.extend(
+            roles.into_iter().map(|role| (stamp.derive(&role, &[]), Note::OfHole(stamp.derive("side", &[]), role))),
+        );
+        drill.notes.insert(stamp.derive("bottom", &[]), Note::Fitted);
         drill.notes.extend(hole.depth.is_none().then(|| (stamp.derive("top", &[]), Note::Endless)));
         drill.notes.insert(stamp.derive("side", &[]), Note::Hole(Rc::new(hole)));
-        let made = shape.combine(Boolean::Cut, &drill.shape)?;
-        let has_cut = made.descents.iter().any(|descent| descent.input == 1 && descent.to.dimension == Dimension::Face);
-        if has_cut { Ok((Self::new(made, &[self, &drill], stamp), drill)) } else { Err(miss()) }
+        Ok(drill)
     }
 
-    /// One whose bore has since been given another size or place is left out.
-    pub fn holes(&self) -> Result<Vec<FoundHole<'_>>> {
-        let mut found = Vec::new();
+    /// With their depths as they are now. One that has since been given another diameter or place is left out.
+    pub fn holes(&self) -> Result<Vec<FoundHole>> {
+        let mut parts: BTreeMap<(Origin, &str), Sub> = BTreeMap::new();
         for (origin, note) in &self.notes {
-            let Note::Hole(hole) = note else { continue };
-            let bore = self.bearers(Dimension::Face, &[*origin]);
+            if let Note::OfHole(bore, role) = note {
+                parts.extend(
+                    self.bearers(Dimension::Face, &[*origin]).first().map(|&face| ((*bore, role.as_str()), face)),
+                );
+            }
+        }
+        // Of two on one face, the later has reworked the earlier.
+        let mut found = BTreeMap::new();
+        for (origin, note) in &self.notes {
+            let (Note::Hole(hole), bore) = (note, self.bearers(Dimension::Face, &[*origin])) else { continue };
             let Some(&first) = bore.first() else { continue };
-            let (geometry, [x, y, _]) =
-                (self.shape.geometry(first)?, self.shape.local_position(first, hole.at.into())?);
-            let errors = [
-                2.0 * geometry.radius - hole.diameter,
-                x.hypot(y),
-                hole.axis.cross(geometry.direction.into()).length(),
-            ];
-            if errors.into_iter().all(|error| error.abs() < SMALLEST) {
+            if let Some(hole) = self.shape.hole_as_it_is(hole, first, |role| parts.get(&(*origin, role)).copied())? {
                 let upright = DAffine3::from_quat(glam::DQuat::from_rotation_arc(hole.axis, DVec3::Z))
                     * DAffine3::from_translation(-hole.at);
                 let bounds = self.shape.subset(&bore)?.shape.placed_bounds(upright)?;
-                found.push(FoundHole { hole, maker: origin.maker, bore, span: [bounds.min.z, bounds.max.z] });
+                found.insert(first, FoundHole { hole, maker: origin.maker, bore, span: [bounds.min.z, bounds.max.z] });
             }
         }
-        let order =
-            |found: &FoundHole| (found.maker, found.hole.at.to_array().map(|part| (part / SMALLEST).round() as i64));
-        found.sort_by_key(order);
+        let mut found: Vec<FoundHole> = found.into_values().collect();
+        found.sort_by_key(|found| (found.maker, found.hole.at.to_array().map(|part| (part / SMALLEST).round() as i64)));
         Ok(found)
     }
 }
 
 impl Shape {
+    fn hole_as_it_is(&self, declared: &Hole, bore: Sub, part: impl Fn(&str) -> Option<Sub>) -> Result<Option<Hole>> {
+        let is_as_drilled = |face: Sub, diameter: f64| -> Result<bool> {
+            let (geometry, [x, y, _]) = (self.geometry(face)?, self.local_position(face, declared.at.into())?);
+            let errors =
+                [2.0 * geometry.radius - diameter, x.hypot(y), declared.axis.cross(geometry.direction.into()).length()];
+            Ok(errors.into_iter().all(|error| error.abs() < SMALLEST))
+        };
+        let depth_of = |role: &str, declared_depth: f64| -> Result<f64> {
+            let Some(face) = part(role) else { return Ok(declared_depth) };
+            let depth = (DVec3::from(self.geometry(face)?.extent.centroid) - declared.at).dot(declared.axis);
+            Ok(if (depth - declared_depth).abs() < SMALLEST { declared_depth } else { depth })
+        };
+        let mut hole = Hole {
+            steps: Vec::new(),
+            countersink: declared.countersink.clone().filter(|_| part("sink").is_some()),
+            ..declared.clone()
+        };
+        for (at, step) in declared.steps.iter().enumerate() {
+            match part(&format!("step{at}")) {
+                Some(wall) if !is_as_drilled(wall, step.diameter)? => return Ok(None),
+                Some(_) => hole.steps.push(Step { depth: depth_of(&format!("shoulder{at}"), step.depth)?, ..*step }),
+                None => {}
+            }
+        }
+        if hole.tip.is_none() {
+            hole.depth = hole.depth.map(|depth| depth_of("top", depth)).transpose()?;
+        }
+        Ok(is_as_drilled(bore, hole.diameter)?.then_some(hole))
+    }
+
     /// How far behind `at` a drill must start to be in the open, without touching what lies farther back.
     /// `None` if all the material in its way is behind `at`, which means that it points the wrong way.
     fn approach(&self, at: DVec3, axis: DVec3, radius: f64, [behind, end]: [f64; 2]) -> Result<Option<f64>> {

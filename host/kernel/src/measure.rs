@@ -26,6 +26,10 @@ impl Bounds {
         Self { min: self.min.min(other.min), max: self.max.max(other.max) }
     }
 
+    pub fn is_clear_of(self, other: Self) -> bool {
+        (self.min.max(other.min) - self.max.min(other.max)).max_element() > 100.0 * crate::SMALLEST
+    }
+
     /// How far the box reaches behind `point`, and ahead of it, along a unit direction.
     pub fn reach(self, point: DVec3, direction: DVec3) -> (f64, f64) {
         let middle = (self.min.midpoint(self.max) - point).dot(direction);
@@ -105,6 +109,14 @@ impl Shape {
             moment += DVec3::from(extent.centroid) * extent.amount;
         }
         Ok(Extent { amount, centroid: (moment / amount).into() })
+    }
+
+    /// A point on a face's plane and its outward normal, or a point on its axis and that axis.
+    pub fn axis_of(&self, face: Sub) -> Result<[DVec3; 2]> {
+        let local = |point: DVec3| self.local_position(face, point.into()).map(DVec3::from);
+        let origin = local(DVec3::ZERO)?;
+        let turn = DMat3::from_cols(local(DVec3::X)? - origin, local(DVec3::Y)? - origin, local(DVec3::Z)? - origin);
+        Ok([turn.transpose() * -origin, self.geometry(face)?.direction.into()])
     }
 
     pub(crate) fn local_position(&self, face: Sub, point: [f64; 3]) -> Result<[f64; 3]> {

@@ -162,6 +162,17 @@ impl Named {
         named
     }
 
+    /// A copy in which some faces, edges and vertices have other names.
+    pub fn renamed(&self, names: &[(Sub, Vec<Origin>)], stamp: Stamp) -> Result<Self> {
+        let mut copy = self.moved(glam::DAffine3::IDENTITY, false, stamp)?;
+        for (sub, origins) in names.iter().filter(|(_, origins)| !origins.is_empty()) {
+            let own = std::mem::replace(&mut copy.names[sub.dimension.slot()][sub.index as usize], origins.clone());
+            copy.notes.extend(own.iter().filter_map(|old| Some((origins[0], self.notes.get(old)?.clone()))));
+        }
+        copy.complete(stamp);
+        Ok(copy)
+    }
+
     /// Names anew what is in `made`, a copy of this shape, so that the two can be told apart in one body.
     pub fn copy(&self, mut made: Made, stamp: Stamp) -> Self {
         made.descents.iter_mut().for_each(|descent| descent.generated = true);

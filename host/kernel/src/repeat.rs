@@ -23,6 +23,10 @@ pub(crate) enum Note {
     Hole(Rc<Hole>),
     /// The far end of a tool that goes through all.
     Endless,
+    /// Another face of the hole whose bore has this name, and its role there.
+    OfHole(Origin, String),
+    /// A face of a tool that has been fitted to the body, and is not meant to be seen.
+    Fitted,
 }
 
 pub(crate) type Notes = BTreeMap<Origin, Note>;
@@ -33,7 +37,10 @@ impl Named {
         self.notes.iter().map(move |(&origin, note)| {
             let moved = match note {
                 Note::Hole(hole) => Note::Hole(hole.moved(transform).into()),
-                Note::Endless => Note::Endless,
+                Note::OfHole(bore, role) => {
+                    Note::OfHole(copy.map_or(*bore, |stamp| stamp.derive("from", &[*bore])), role.clone())
+                }
+                other => other.clone(),
             };
             (copy.map_or(origin, |stamp| stamp.derive("from", &[origin])), moved)
         })
@@ -82,6 +89,34 @@ impl Named {
             lacking = left.fold(lacking, f64::max);
         }
         (lacking > 0.0).then(|| self.pushed(&ends, lacking + CLEARANCE, stamp)).transpose()
+    }
+
+    /// A copy of a tool that has been found as the difference from a body, with the faces that it has from that noted.
+    pub fn fitted_to(&self, body: &Self, stamp: Stamp) -> Result<Self> {
+        let mut copy = self.moved(DAffine3::IDENTITY, true, stamp)?;
+        for face in self.heirs(body, body.shape.subs(Dimension::Face)) {
+            copy.notes.extend(copy.origins(face).to_vec().into_iter().map(|origin| (origin, Note::Fitted)));
+        }
+        Ok(copy)
+    }
+
+    /// A point where this body shows a face of a tool that should have been hidden.
+    pub fn misfit(&self, tool: &Self) -> Result<Option<DVec3>> {
+        let fitted: Vec<Origin> =
+            tool.notes.iter().filter(|(_, note)| matches!(note, Note::Fitted)).map(|(&origin, _)| origin).collect();
+        self.bearers(Dimension::Face, &fitted).first().map(|&face| self.shape.spot_on(face)).transpose()
+    }
+
+    /// Whether the faces that a tool has left on this body are no longer where the tool was.
+    pub fn has_left(&self, tool: &Self, before: &Self) -> Result<bool> {
+        let own = tool.shape.subs(Dimension::Face).filter(|&face| before.heirs(tool, [face]).is_empty());
+        let (heirs, faces): (_, Vec<_>) = (self.heirs(tool, own), tool.shape.subs(Dimension::Face).collect());
+        for &face in &heirs {
+            if tool.shape.nearest(&faces, self.shape.spot_on(face)?)?.is_some_and(|(_, gap)| gap < 1e-3) {
+                return Ok(false);
+            }
+        }
+        Ok(!heirs.is_empty())
     }
 
     /// How many of the copies that [`Self::repeated`] made of a tool have left no face on this body.

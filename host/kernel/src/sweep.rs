@@ -112,7 +112,10 @@ impl Named {
                     .zip([true, true, false, false])
                     .filter(|&(height, forward)| (height > 0.0) == forward && (forward || !given));
                 let first = tried.next().map_or_else(|| until(reach), |(height, _)| until(height));
-                first.or_else(|why| tried.find_map(|(height, _)| until(height).ok()).ok_or(why))
+                let mut made = first.or_else(|why| tried.find_map(|(height, _)| until(height).ok()).ok_or(why))?;
+                let ends = limit.shape.subs(Dimension::Face).flat_map(|face| limit.origins(face));
+                made.notes.extend(ends.map(|&origin| (origin, Note::Fitted)));
+                Ok(made)
             }
         }
     }
@@ -223,6 +226,13 @@ impl Named {
     /// The profile keeps its place beside the path. With `up`, it does not roll against that direction.
     pub fn swept(&self, path: &Self, up: Option<DVec3>, sheet: bool, stamp: Stamp) -> Result<Self> {
         let path = path.joined(stamp)?;
+        if let Some(up) = up {
+            let level =
+                |at: u32| Ok(path.shape.curve_at((f64::from(at) + 0.5) / 64.0)?.tangent.normalize().cross(up).length());
+            let levels: Vec<f64> = (0..64).map(level).collect::<Result<_>>()?;
+            let is_even = levels.iter().all(|level| (level - levels[0]).abs() < 0.02 * levels[0]);
+            ensure!(is_even, "up: the path must climb evenly along it, or the section would be squeezed");
+        }
         let along = |chain: &Self| {
             let gaps = samples(&chain.shape, 4)?.into_iter().map(|point| Ok(path.shape.closest(point)?.distance));
             let reach = gaps.collect::<Result<Vec<f64>>>()?.into_iter().fold(0.0, f64::max);

@@ -1,12 +1,12 @@
 //! What features did to their bodies, as solids that can be added or cut away again elsewhere.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use glam::DAffine3;
 use keryx_database::model::{Feature, Status, Tool};
 use keryx_kernel::{Boolean, Named, Stamp};
-use keryx_sdk::{Context, Id, Result, ensure};
+use keryx_sdk::{Context, Id, ParamType, Result, Value, bail, ensure};
 
 use crate::Engine;
 
@@ -49,23 +49,43 @@ impl Engine {
 
     pub(crate) fn changes(&self, features: &[Id]) -> Result<Changes> {
         let (mut changes, mut made) = (Changes::default(), BTreeMap::new());
-        let mut features = self.workspace().in_order(features.to_vec());
-        features.dedup();
+        let (mut all, mut pending) = (BTreeSet::new(), features.to_vec());
+        while let Some(id) = pending.pop() {
+            // A pattern brings its originals along.
+            let Feature { command, args, .. } = self.earlier_feature(id)?;
+            let params = self.command(&command).map(|command| command.spec.params.clone()).unwrap_or_default();
+            let lists = params
+                .iter()
+                .filter(|param| param.param_type == ParamType::Features)
+                .filter_map(|param| args.get(&param.name));
+            let is_new = all.insert(id);
+            pending.extend(lists.filter(|_| is_new).flat_map(|list| list.items()).filter_map(|item| item.as_id()));
+        }
+        let features = self.workspace().in_order(all.into_iter().collect());
         for id in features {
             let (feature, name) = (self.earlier_feature(id)?, self.workspace().name(id).to_owned());
             for (body, output) in &feature.outputs {
                 if made.contains_key(body) || feature.made.values().any(|own| own == body) {
                     made.insert(*body, output.standing());
-                } else if feature.tools.iter().any(|(target, _)| target == body) {
-                    for (_, Tool { adds, shape }) in feature.tools.iter().filter(|(target, _)| target == body) {
-                        changes.tools.push((*body, Tool { adds: *adds, shape: self.stored_shape(*shape)? }));
-                    }
                 } else if let Some([before, after]) = self.before_and_after(&feature, *body)? {
-                    let stamp = Stamp::new(id.0, "change");
-                    for (adds, shape) in [(true, after.excess(&before, stamp)), (false, before.excess(&after, stamp))] {
-                        changes
-                            .tools
-                            .extend(shape.context(&name)?.map(|shape| (*body, Tool { adds, shape: shape.into() })));
+                    let (stamp, now) = (Stamp::new(id.0, "change"), self.current_body(*body)?.1);
+                    let stored = feature.tools.iter().filter(|(target, _)| target == body);
+                    let mut tools: Vec<_> = stored
+                        .map(|(_, tool)| Ok((tool.adds, self.stored_shape(tool.shape)?)))
+                        .collect::<Result<_>>()?;
+                    let are_differences = tools.is_empty();
+                    for (adds, larger, smaller) in
+                        [(true, &after, &before), (false, &before, &after)].into_iter().filter(|_| are_differences)
+                    {
+                        tools.extend(larger.excess(smaller, stamp).context(&name)?.map(|shape| (adds, shape.into())));
+                    }
+                    for (adds, shape) in tools {
+                        ensure!(
+                            !now.has_left(&shape, &before)?,
+                            "the faces of {name} have been moved or changed since; repeat it before that"
+                        );
+                        let shape = if are_differences { shape.fitted_to(&before, stamp)?.into() } else { shape };
+                        changes.tools.push((*body, Tool { adds, shape }));
                     }
                 }
             }
@@ -92,6 +112,12 @@ impl Engine {
         let loose = result.shape.counts().solids.saturating_sub(target.shape.counts().solids)
             / shape.shape.counts().solids.max(1);
         let missed = if *adds { loose as usize } else { result.missed_by(shape, places, stamp) };
+        if missed < places.len()
+            && target.misfit(shape)?.is_none()
+            && let Some(place) = result.misfit(&copies)?
+        {
+            bail!("a copy does not fit the body as the original does, at ({})", Value::from(place).plain());
+        }
         self.rework_body(body, result.into(), Tool { adds: *adds, shape: copies.into() }).map(|()| (body, missed))
     }
 }

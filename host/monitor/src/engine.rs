@@ -1,18 +1,21 @@
 //! The one door by which menus, scripts, plugins and replay all run commands.
 
 use std::cell::{Cell, Ref, RefCell, RefMut};
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::rc::Rc;
 
 use keryx_database::Workspace;
 use keryx_sdk::abi::Linked;
+use keryx_sdk::panel::Picture;
 use keryx_sdk::{CommandSpec, Context, Id, Kind, Result, Value, bail, ensure, error};
 
 use crate::arguments::FUNCTION_AREA;
 use crate::commands::{self, Declarations};
-use crate::events::Events;
+use crate::events::{Event, Events};
 use crate::extensions::{Extensions, Plugins};
 use crate::frame::Frame;
+use crate::fusion::Fusion;
 use crate::guard::{Guard, Protection};
 use crate::held::Held;
 use crate::interrupt;
@@ -21,6 +24,7 @@ use crate::preferences::Preferences;
 use crate::record::{self, Recording};
 use crate::registry::{Command, Registry, Slot, suggestion};
 use crate::selection::Selected;
+use crate::team::Tie;
 
 const MAX_CALL_NESTING: usize = 40;
 
@@ -64,12 +68,26 @@ pub(crate) struct Document {
     /// What is selected in the tree.
     pub focus: Option<Id>,
     pub recording: Recording,
+    pub file: Tie,
 }
 
 impl Document {
     pub fn new(workspace: Workspace, path: Option<PathBuf>, serial: u64) -> Self {
         let saved = workspace.history().position();
-        Self { workspace, path, saved, serial, selection: Vec::new(), focus: None, recording: Recording::default() }
+        Self {
+            workspace,
+            path,
+            saved,
+            serial,
+            selection: Vec::new(),
+            focus: None,
+            recording: Recording::default(),
+            file: Tie::default(),
+        }
+    }
+
+    pub fn is_unsaved(&self) -> bool {
+        self.workspace.history().position() != self.saved
     }
 }
 
@@ -86,6 +104,8 @@ pub(crate) struct Within {
 
 pub struct Engine {
     pub(crate) document: RefCell<Document>,
+    /// The workspaces that are open beside it.
+    pub(crate) shelf: RefCell<Vec<Document>>,
     pub(crate) registry: RefCell<Registry>,
     pub(crate) extensions: Extensions,
     pub(crate) plugins: Plugins,
@@ -96,6 +116,9 @@ pub struct Engine {
     pub(crate) frame: RefCell<Option<Frame>>,
     /// Since the features that read data were last regenerated.
     pub(crate) data_has_changed: Cell<bool>,
+    pub(crate) fusion: RefCell<Fusion>,
+    /// By the key of their state.
+    pub(crate) thumbnails: RefCell<BTreeMap<u64, Picture>>,
     pub(crate) events: Events,
     pub(crate) guard: Guard,
     pub(crate) held: RefCell<Held>,
@@ -121,6 +144,9 @@ impl Engine {
             declarations: RefCell::default(),
             frame: RefCell::default(),
             data_has_changed: Cell::default(),
+            shelf: RefCell::default(),
+            fusion: RefCell::default(),
+            thumbnails: RefCell::default(),
             events: Events::default(),
             guard: Guard::new(setup.protection.clone()),
             held: RefCell::default(),
@@ -156,7 +182,11 @@ impl Engine {
         work: impl FnOnce() -> Result<Value>,
     ) -> Result<Value> {
         self.protect_work();
-        let result = work();
+        self.look_for_news();
+        let start = self.workspace().savepoint();
+        let result = work().and_then(|result| {
+            self.check_claims().map(|()| result).inspect_err(|_| self.workspace_mut().roll_back(start))
+        });
         let call = call.zip(result.as_ref().ok()).map(|((id, args), result)| record::call(id, args, result));
         self.commit(label, call.unwrap_or_default());
         if !self.events.are_being_handled() {
@@ -238,6 +268,19 @@ impl Engine {
             }
             _ => self.checked(spec, args).and_then(|args| (command.run)(self, args.into())).context(&spec.id),
         }
+    }
+
+    /// Runs `work` with another workspace in the place of the open one, and gives that back too.
+    pub(crate) fn within_workspace<R>(&self, other: Workspace, work: impl FnOnce() -> R) -> (R, Workspace) {
+        let serial = self.document.borrow().serial;
+        let home = self.document.replace(Document::new(other, None, serial));
+        let (frame, fusion, report) = (self.frame.take(), self.fusion.take(), self.events.withdraw(Event::Regenerated));
+        let result = work();
+        self.events.withdraw(Event::Regenerated);
+        report.into_iter().for_each(|report| self.raise(Event::Regenerated, report));
+        self.frame.replace(frame);
+        self.fusion.replace(fusion);
+        (result, self.document.replace(home).workspace)
     }
 
     /// Finds a command, and loads the plugin that has it if need be.

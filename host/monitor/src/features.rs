@@ -1,15 +1,15 @@
 //! Running a command as a feature, and recording it.
 
 use keryx_database::Workspace;
-use keryx_database::model::{Body, Feature, Record};
+use keryx_database::model::{Body, Feature, Mate, PLACES, Record};
 use keryx_sdk::{CommandSpec, Id, Map, ParamType, Result, Value, bail, to_value};
 
 use crate::Engine;
 use crate::arguments::{convert_each, flattened};
 use crate::frame::{Frame, Timeline};
-use crate::regenerate::{Regenerated, link_inputs};
+use crate::regenerate::{Regenerated, Scope, link_inputs};
 use crate::registry::Command;
-use crate::selection::is_selection;
+use crate::selection::{Selected, is_selection};
 
 /// Shape handles die with the command, so nothing that is stored may hold one.
 pub fn check_storable(value: &Value) -> Result<()> {
@@ -29,6 +29,12 @@ pub fn take_name(args: &mut Map) -> Result<Option<String>> {
         Some(other) => bail!("name: expected some text, not {other}"),
         None => Ok(None),
     }
+}
+
+/// A feature works in its part's coordinates, so a placement means something to it only as seen from that part.
+fn in_context(mut selection: Vec<Selected>) -> Vec<Selected> {
+    selection.iter_mut().filter(|selected| selected.from.is_empty()).for_each(|selected| selected.path.clear());
+    selection
 }
 
 /// `Label N`, where N is one past a number that is taken.
@@ -56,8 +62,8 @@ impl Engine {
                 ParamType::Subjects => self.subjects(value)?.into(),
                 ParamType::Feature => self.element_meant::<Feature>(&value)?.into(),
                 ParamType::Features => self.features_meant(value)?.into(),
-                kind if kind.is_selection() => to_value(&self.references(param, value)?)?,
-                ParamType::Geometry if is_selection(&value) => to_value(&self.references(param, value)?)?,
+                kind if kind.is_selection() => to_value(&in_context(self.references(param, value)?))?,
+                ParamType::Geometry if is_selection(&value) => to_value(&in_context(self.references(param, value)?))?,
                 ParamType::Geometry if !self.is_point(&value) => {
                     flattened(value).iter().map(|item| self.body_meant(item)).collect::<Result<_>>()?
                 }
@@ -71,7 +77,7 @@ impl Engine {
         let workspace = self.workspace();
         let body_in = |value: &Value| {
             let first = value.items().first().unwrap_or(value);
-            first.as_id().or_else(|| first.get("body").as_id())
+            first.as_id().or_else(|| first.get("body").as_id().filter(|_| first.get("from").is_nil()))
         };
         let given = spec.params.iter().filter_map(|param| Some((param, body_in(args.get(&param.name)?)?)));
         let mut given =
@@ -87,10 +93,12 @@ impl Engine {
         let args = self.recordable(spec, args)?;
         let part = self.part_for(spec, &args)?;
         let feature = Feature { command: spec.id.clone(), args: args.clone(), ..Feature::default() };
-        self.append(part, &name, feature, || self.run_body(command, args)).map(Value::from)
+        let id = self.append(part, &name, feature, || self.run_body(command, args))?;
+        let is_unrecorded = self.workspace().root()?.unrecorded;
+        Ok(if is_unrecorded { self.flatten_after(id)? } else { id }.into())
     }
 
-    /// Builds a feature at the end of the history, and records it.
+    /// Builds a feature at its part's rollback point, or at the end of the history, and records it.
     pub(crate) fn append(
         &self,
         part: Id,
@@ -99,7 +107,8 @@ impl Engine {
         build: impl FnOnce() -> Result<Option<Id>>,
     ) -> Result<Id> {
         let id = self.workspace_mut().new_id();
-        feature.order = id.0 as i64;
+        let next = self.first_held_back(part);
+        feature.order = self.workspace_mut().order_before(next)?;
         self.build(id, part, &mut feature, &mut None, build)?;
         self.note_regenerated(&Regenerated { rerun: vec![name.into()], failed: Vec::new() })?;
         let mut workspace = self.workspace_mut();
@@ -111,7 +120,21 @@ impl Engine {
                 None => workspace.put_record(*body, Some(part), name, output)?,
             }
         }
+        let (is_read, is_placed) = (next.is_some(), workspace.sources(PLACES, part).next().is_some());
+        drop(workspace);
+        // In the middle of the history it may change what others have read; and it may move a face that is mated.
+        if is_read || is_placed && self.workspace().of_kind(Mate::KIND).next().is_some() {
+            self.regenerate_and_warn(Scope::Around(vec![part]), |_| false)?;
+        }
         Ok(id)
+    }
+
+    pub(crate) fn first_held_back(&self, part: Id) -> Option<Id> {
+        let workspace = self.workspace();
+        workspace
+            .owned(part, Feature::KIND)
+            .filter(|&id| workspace.is_held_back(id))
+            .min_by_key(|&id| workspace.order_of(id))
     }
 
     /// Runs `work` as the feature, on the bodies `before` it. Its inputs are recorded even if it fails.

@@ -29,7 +29,7 @@ struct Draft {
     fresh: Option<Rc<Named>>,
     created: bool,
     /// Unless it has been changed in another way.
-    tools: Option<Vec<Tool<Rc<Named>>>>,
+    tools: Option<Vec<Tool<BlobId>>>,
 }
 
 pub struct Checkpoint(BTreeMap<Id, Draft>);
@@ -40,6 +40,7 @@ pub struct Frame {
     pub order: i64,
     /// What it made when it last ran.
     earlier: Vec<(Id, Body)>,
+    earlier_tool: Option<BlobId>,
     /// That of its last run, until it gives another.
     pub result: Option<BlobId>,
     /// Why it counts as failed, although what it made is to stand.
@@ -70,6 +71,7 @@ impl Frame {
             feature,
             order: record.order,
             earlier: record.outputs.clone(),
+            earlier_tool: record.tools.first().map(|(_, tool)| tool.shape),
             result: record.result,
             fault: None,
             results_read: BTreeMap::new(),
@@ -129,10 +131,7 @@ impl Frame {
             if let Some(shape) = fresh {
                 body.shape = Some(workspace.add_blob(Blob::new(&shape.to_bytes()?, shape)?));
             }
-            for Tool { adds, shape } in tools.into_iter().flatten() {
-                stored_tools
-                    .push((id, Tool { adds, shape: workspace.add_blob(Blob::new(&shape.to_bytes()?, shape)?) }));
-            }
+            stored_tools.extend(tools.into_iter().flatten().map(|tool| (id, tool)));
             outputs.push((id, body));
         }
         let others = outputs.iter().filter(|(id, body)| body.standing().is_some() && Some(*id) != main);
@@ -195,6 +194,12 @@ impl Engine {
         self.current_draft(id).map(|(id, _)| id)
     }
 
+    /// The same, with the blob of its shape; nothing if the running feature has yet to store that.
+    pub(crate) fn stored_body(&self, id: Id) -> Result<Option<(Id, BlobId)>> {
+        let (id, draft) = self.current_draft(id)?;
+        Ok(draft.body.shape.filter(|_| draft.fresh.is_none()).map(|shape| (id, shape)))
+    }
+
     fn current_draft(&self, mut id: Id) -> Result<(Id, Draft)> {
         let mut passed = Vec::new();
         while !passed.contains(&id) {
@@ -221,6 +226,7 @@ impl Engine {
             Some((id, feature)) => match (workspace.name(id), feature.status) {
                 (name, Status::Failed) => error!("the body is missing, because {name} has failed"),
                 (name, Status::Suppressed) => error!("the body is missing, because {name} is suppressed"),
+                (name, _) if workspace.is_held_back(id) => error!("{name} is beyond the rollback point"),
                 (name, _) => error!("the body of {name} does not exist at this point of the history"),
             },
             None => error!("the body is missing, because its feature was removed or undone"),
@@ -306,10 +312,27 @@ impl Engine {
 
     /// The same, for a change that a tool has made, and that a pattern can make again with it.
     pub(crate) fn rework_body(&self, id: Id, shape: Rc<Named>, tool: Tool<Rc<Named>>) -> Result<()> {
-        self.change_body(id, |draft, _| {
-            draft.fresh = Some(shape);
-            draft.tools.as_mut().into_iter().zip([tool]).for_each(|(tools, tool)| tools.push(tool));
-        })
+        self.note_tool(id, tool)?;
+        self.change_body(id, |draft, _| draft.fresh = Some(shape))
+    }
+
+    /// The same, with a blob that `shape_for` makes of the tool's. Returns that.
+    pub(crate) fn rework_later(
+        &self,
+        id: Id,
+        adds: bool,
+        tool: Rc<Named>,
+        shape_for: impl FnOnce(BlobId) -> BlobId,
+    ) -> Result<BlobId> {
+        let shape = shape_for(self.note_tool(id, Tool { adds, shape: tool })?);
+        self.change_body(id, |draft, _| draft.body.shape = Some(shape)).map(|()| shape)
+    }
+
+    fn note_tool(&self, id: Id, Tool { adds, shape }: Tool<Rc<Named>>) -> Result<BlobId> {
+        let (earlier, blob) = (self.open_frame()?.earlier_tool, Blob::new(&shape.to_bytes()?, shape)?);
+        let shape = self.workspace_mut().renew_blob(earlier, blob);
+        self.change_body(id, |draft, _| draft.tools.iter_mut().for_each(|tools| tools.push(Tool { adds, shape })))
+            .map(|()| shape)
     }
 
     /// Takes a body out of the product. It may live on in another, or be kept for use again.

@@ -11,7 +11,9 @@ use keryx_sdk::{Result, ensure};
 use memmap2::MmapMut;
 
 use crate::Engine;
+use crate::engine::Document;
 use crate::registry::KERYX;
+use crate::team::real;
 
 /// A line for each running command and its source, ended by a zero. It is mapped, so noting one costs no system call.
 const FLIGHT: &str = "flight";
@@ -53,8 +55,9 @@ impl Protection {
     }
 }
 
-/// All that tells one content of the journal from another: the document's serial, position, saved state and file.
-type Mark = (u64, usize, usize, Option<PathBuf>);
+/// All that tells one content of the journal from another: the document's serial and edition, its position,
+/// saved state and file.
+type Mark = ([u64; 2], usize, usize, Option<PathBuf>);
 
 #[derive(Default)]
 pub struct Guard {
@@ -137,29 +140,68 @@ impl Guard {
     }
 }
 
+fn shelf_folder(folder: &Path, at: usize) -> PathBuf {
+    folder.join(format!("{JOURNAL}-{at}"))
+}
+
+fn resumed(folder: &Path) -> Result<Document> {
+    let mut document = Document { saved: usize::MAX, ..Document::new(storage::open(&folder.join(JOURNAL))?, None, 0) };
+    document.workspace.active()?;
+    if let Some(Bookmark { path, saved, revision, base, .. }) = Bookmark::read(folder) {
+        document.file.revisions.extend(path.as_deref().map(real).zip(revision));
+        (document.path, document.saved, document.file.base) = (path, saved, base);
+    }
+    Ok(document)
+}
+
 impl Engine {
     /// Carries on from the journal of an engine that died, if there is one.
     pub fn resume(&self) -> Result<()> {
         let Some(Protection { folder, .. }) = &self.guard.protection else { return Ok(()) };
         if folder.join(JOURNAL).exists() {
-            let (path, saved) =
-                Bookmark::read(folder).map_or((None, usize::MAX), |bookmark| (bookmark.path, bookmark.saved));
-            self.replace_workspace(storage::open(&folder.join(JOURNAL))?, path)?;
-            self.document.borrow_mut().saved = saved;
+            let serial = self.document.borrow().serial + 1;
+            self.document.replace(Document { serial, ..resumed(folder)? });
         }
+        let shelves = (0..).map(|at| shelf_folder(folder, at)).take_while(|shelf| shelf.join(JOURNAL).exists());
+        self.shelf.replace(shelves.map(|shelf| resumed(&shelf)).collect::<Result<_>>()?);
         Ok(())
+    }
+
+    fn bookmark(&self, document: &Document) -> Bookmark {
+        let (path, position) = (document.path.clone(), document.workspace.history().position());
+        let revision = path.as_deref().and_then(|path| document.file.revisions.get(&real(path))).copied();
+        let (name, others_unsaved) = (document.name(), self.shelf.borrow().iter().any(Document::is_unsaved));
+        Bookmark { path, saved: document.saved, position, name, revision, base: document.file.base, others_unsaved }
+    }
+
+    /// The workspaces that are open beside the current one do not change, so they are written whole.
+    pub(crate) fn protect_shelf(&self) {
+        let Some(Protection { folder, restarts: true }) = &self.guard.protection else { return };
+        let shelf = self.shelf.borrow();
+        let write = |(at, document): (usize, &Document)| -> Result<()> {
+            let place = shelf_folder(folder, at);
+            fs::create_dir_all(&place)?;
+            let _ = fs::remove_file(place.join(BOOKMARK));
+            storage::save(&document.workspace, &place.join(JOURNAL))?;
+            Ok(self.bookmark(document).write(&place)?)
+        };
+        if let Err(fault) = shelf.iter().enumerate().try_for_each(write) {
+            self.warn(&format!("unsaved work cannot be protected against a crash: {fault}"));
+        }
+        let _ = fs::remove_dir_all(shelf_folder(folder, shelf.len()));
     }
 
     /// Brings the journal up to date.
     pub fn protect_work(&self) {
         let Some(protection) = &self.guard.protection else { return };
         let document = self.document.borrow();
-        let (serial, position) = (document.serial, document.workspace.history().position());
+        let (serial, position) =
+            ([document.serial, document.workspace.history().edition()], document.workspace.history().position());
         let mut journaled = self.guard.journaled.borrow_mut();
         let is_current =
             |mark: &Mark| (mark.0, mark.1, mark.2, &mark.3) == (serial, position, document.saved, &document.path);
         // Until it has resumed, an engine holds an empty workspace, which must not take the place of the journal.
-        if journaled.as_ref().map_or(serial == 0 && position == 0, is_current) {
+        if journaled.as_ref().map_or(serial == [0; 2] && position == 0, is_current) {
             return;
         }
         let earlier = journaled.replace((serial, position, document.saved, document.path.clone()));
@@ -180,9 +222,7 @@ impl Engine {
                 none => *none = Some(Journal::start(&file, &document.workspace)?),
             }
             if protection.restarts {
-                let (path, name) =
-                    (document.path.clone(), document.workspace.name(document.workspace.active()?).into());
-                Bookmark { path, saved: document.saved, position, name }.write(&protection.folder)?;
+                self.bookmark(&document).write(&protection.folder)?;
             }
             Ok(())
         };

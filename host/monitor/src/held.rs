@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use keryx_database::BlobId;
 use keryx_kernel::Named;
 use keryx_sdk::{Id, Result, ShapeHandle, Value, error};
 
@@ -35,10 +34,6 @@ impl Held {
 }
 
 impl Engine {
-    pub(crate) fn stored_shape(&self, blob: BlobId) -> Result<Rc<Named>> {
-        self.workspace().blob(blob)?.decoded(Named::from_bytes)
-    }
-
     pub(crate) fn hold(&self, shape: impl Into<Rc<Named>>) -> ShapeHandle {
         let held = &mut *self.held.borrow_mut();
         held.last_handle += 1;

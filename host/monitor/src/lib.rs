@@ -11,12 +11,15 @@ pub mod extensions;
 mod features;
 pub mod formula;
 mod frame;
+mod fusion;
 mod guard;
 mod held;
 #[allow(unsafe_code)]
 pub mod interrupt;
 mod layout;
+mod lineage;
 mod lua;
+mod mates;
 mod point_keys;
 mod preferences;
 mod present;
@@ -26,6 +29,7 @@ mod registry;
 mod selection;
 mod serve;
 mod specs;
+mod team;
 mod text;
 
 pub use engine::{Engine, Observer, Setup};

@@ -3,16 +3,20 @@
 use std::collections::BTreeSet;
 
 use keryx_database::Workspace;
-use keryx_database::model::{Body, Feature, Inputs, Object, Parameter, READS, Record, Status, USES};
+use keryx_database::model::{Body, Feature, Inputs, Mate, Object, Parameter, READS, Record, Status, USES};
 use keryx_sdk::{Id, Result, Value, args, bail, ensure, to_value};
 use serde::Serialize;
 
 use crate::arguments::{flattened, with_defaults};
+use crate::assembly::PLACE;
 use crate::commands::standing_result;
 use crate::events::Event;
 use crate::features::take_name;
 use crate::frame::{Frame, Timeline, standing_in};
 use crate::{Engine, interrupt};
+
+const MAX_ROUNDS: usize = 8;
+const WAITING: &str = "regeneration is deferred";
 
 /// What an edit brought about.
 #[derive(Default, Serialize)]
@@ -37,7 +41,7 @@ pub enum Scope {
 
 impl Scope {
     /// With all the parts that read those, or are read by them.
-    fn parts(self, workspace: &Workspace) -> BTreeSet<Id> {
+    pub fn parts(self, workspace: &Workspace) -> BTreeSet<Id> {
         let Self::Around(mut pending) = self else { return workspace.of_kind(Object::KIND).collect() };
         let mut parts = BTreeSet::new();
         while let Some(id) = pending.pop() {
@@ -52,7 +56,11 @@ impl Scope {
     }
 }
 
-fn apply(timeline: &mut Timeline, id: Id, feature: &Feature) {
+pub fn is_in_force(workspace: &Workspace, feature: Id, status: Status) -> bool {
+    status != Status::Suppressed && !workspace.is_held_back(feature)
+}
+
+pub fn apply(timeline: &mut Timeline, id: Id, feature: &Feature) {
     let made: BTreeSet<Id> = feature.made.values().copied().collect();
     for (body, output) in &feature.outputs {
         match timeline.get_mut(body) {
@@ -75,29 +83,45 @@ impl Engine {
 
     /// Reruns each feature that is `forced` or whose inputs are not what they were. Other parts cost nothing.
     pub(crate) fn regenerate(&self, scope: Scope, forced: impl Fn(Id) -> bool) -> Result<Regenerated> {
-        let (mut parts, savepoint) = (scope.parts(&self.workspace()), self.workspace().savepoint());
-        let rerun = loop {
-            match self.walk(&parts, &forced)? {
-                Some(rerun) => break rerun,
-                None => {
-                    self.workspace_mut().roll_back(savepoint);
-                    parts = Scope::Anywhere.parts(&self.workspace());
-                }
+        let mut rerun = self.walk_all(scope, forced)?;
+        // A feature that was made in context follows the placements, which follow the features.
+        for round in 1.. {
+            let moved = self.solve_mates()?;
+            if moved.is_empty() {
+                break;
             }
-        };
+            ensure!(round < MAX_ROUNDS, "mates and features in context keep moving each other");
+            rerun.extend(self.walk_all(Scope::Around(moved), |_| false)?);
+        }
         let failure = |(id, reason)| Failure { name: self.workspace().name(id).into(), reason };
         let report = Regenerated { rerun, failed: self.failures()?.into_iter().map(failure).collect() };
         self.note_regenerated(&report).map(|()| report)
     }
 
-    /// The features that are failed or stale, with their reasons.
+    fn walk_all(&self, scope: Scope, forced: impl Fn(Id) -> bool) -> Result<Vec<String>> {
+        let (mut parts, savepoint) = (scope.parts(&self.workspace()), self.workspace().savepoint());
+        let mut fuses = true;
+        loop {
+            match self.fusing(fuses, || self.walk(&parts, &forced))? {
+                Some(Some(rerun)) => return Ok(rerun),
+                Some(None) => parts = Scope::Anywhere.parts(&self.workspace()),
+                None => fuses = false,
+            }
+            self.workspace_mut().roll_back(savepoint);
+        }
+    }
+
+    /// The features and mates that are failed or stale, with their reasons.
     pub(crate) fn failures(&self) -> Result<Vec<(Id, String)>> {
         let workspace = self.workspace();
         let has_reason = |id: &Id| workspace.find(*id).is_some_and(|feature| feature.fields.contains_key("reason"));
         let mut failed = Vec::new();
         for id in workspace.in_order(workspace.of_kind(Feature::KIND).filter(has_reason).collect()) {
             let Feature { status, reason, .. } = workspace.record(id)?;
-            failed.extend(reason.filter(|_| status != Status::Suppressed).map(|reason| (id, reason)));
+            failed.extend(reason.filter(|_| is_in_force(&workspace, id, status)).map(|reason| (id, reason)));
+        }
+        for id in workspace.of_kind(Mate::KIND).filter(has_reason) {
+            failed.extend(workspace.record::<Mate>(id)?.reason.map(|reason| (id, reason)));
         }
         Ok(failed)
     }
@@ -106,18 +130,25 @@ impl Engine {
     fn walk(&self, parts: &BTreeSet<Id>, forced: impl Fn(Id) -> bool) -> Result<Option<Vec<String>>> {
         let (mut rerun, mut timeline) = (Vec::new(), Timeline::new());
         let features = self.workspace().features_of(parts.iter().copied());
+        let is_deferred = self.workspace().root()?.deferred;
         for (done, &id) in features.iter().enumerate() {
             let mut feature: Feature = self.workspace().record(id)?;
-            if feature.status == Status::Suppressed {
+            if !is_in_force(&self.workspace(), id, feature.status) {
                 continue;
             }
-            let outdated = !feature.imported && (forced(id) || !self.inputs_hold(&feature.inputs, &timeline));
-            if outdated || feature.status == Status::Stale {
+            let outdated =
+                !feature.imported && (feature.edited || forced(id) || !self.inputs_hold(&feature.inputs, &timeline));
+            if outdated && is_deferred {
+                feature.edited |= forced(id) || feature.status == Status::Failed;
+                (feature.status, feature.reason) = (Status::Stale, Some(WAITING.into()));
+                self.workspace_mut().update(id, &feature)?;
+            } else if outdated || feature.status == Status::Stale {
                 let name = self.workspace().name(id).to_owned();
                 interrupt::check()?;
                 self.observer.progress(done as f64 / features.len() as f64, &format!("Regenerating {name}"));
                 (feature.status, feature.reason) = (Status::Ok, None);
                 if outdated && self.rerun(id, &mut feature, &mut timeline)? {
+                    feature.edited = false;
                     rerun.push(name);
                 }
                 let mut workspace = self.workspace_mut();
@@ -152,6 +183,7 @@ impl Engine {
         report
             .failed
             .iter()
+            .filter(|failure| failure.reason != WAITING)
             .for_each(|Failure { name, reason }| self.warn(&format!("{name} is not up to date: {reason}")));
     }
 
@@ -210,7 +242,7 @@ impl Engine {
         let mut timeline = Timeline::new();
         for id in workspace.features().into_iter().take_while(|&id| id != stop) {
             let feature: Feature = workspace.record(id)?;
-            if feature.status != Status::Suppressed {
+            if is_in_force(&workspace, id, feature.status) {
                 apply(&mut timeline, id, &feature);
             }
         }
@@ -228,10 +260,13 @@ fn part_of(workspace: &Workspace, timeline: &Timeline, body: Id) -> Option<Id> {
 
 /// Indexes the parameters and the other parts that a feature has read.
 pub fn link_inputs(workspace: &mut Workspace, id: Id, feature: &Feature, timeline: &Timeline) -> Result<()> {
-    let Inputs { parameters, bodies, listings, results, .. } = &feature.inputs;
+    let Inputs { parameters, bodies, listings, results, queries } = &feature.inputs;
     let used = parameters.iter().flat_map(|(name, _)| workspace.named(Parameter::KIND, name)).collect();
     let owners = bodies.iter().filter_map(|&(body, _)| part_of(workspace, timeline, body));
     let owners = owners.chain(results.iter().filter_map(|&(feature, _)| workspace.find(feature)?.owner));
+    let placements =
+        queries.iter().filter(|(query, ..)| query == PLACE).flat_map(|(_, paths, _)| flattened(paths.clone()));
+    let owners = owners.chain(placements.filter_map(|placement| workspace.owner(placement.as_id()?)));
     let mut read: BTreeSet<Id> = owners.chain(listings.iter().map(|&(part, _)| part)).collect();
     read.retain(|&part| workspace.is::<Object>(part) && workspace.find(id).is_some_and(|own| own.owner != Some(part)));
     workspace.relate(USES, id, &used)?;

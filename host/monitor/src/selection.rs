@@ -3,15 +3,16 @@
 use std::rc::Rc;
 
 use keryx_database::BlobId;
-use keryx_database::model::{Feature, Object, Record};
+use keryx_database::model::{Feature, Group, Object, Placement, Record};
 use keryx_kernel::{Dimension, Named, Reference, Sub};
-use keryx_scene::messages::Pick;
+use keryx_scene::messages::{Pick, place_key};
 use keryx_scene::{Part, PartKind};
 use keryx_sdk::{Id, ParamSpec, ParamType, Result, Value, bail, ensure, error, from_value, to_value};
 use serde::{Deserialize, Serialize};
 
 use crate::Engine;
 use crate::arguments::flattened;
+use crate::assembly::Leaves;
 use crate::registry::suggestion;
 
 /// One item of a selection, as scripts hold it and features store it.
@@ -20,13 +21,23 @@ pub struct Selected {
     #[serde(rename = "type")]
     pub kind: PartKind,
     pub body: Id,
+    /// In an assembly, the placements that lead to it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub path: Vec<Id>,
+    /// Those that lead to the part that it is seen from, if that is edited in context.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub from: Vec<Id>,
     #[serde(flatten)]
     pub reference: Reference,
 }
 
 impl Selected {
     pub fn new(body: Id, shape: &Named, sub: Sub) -> Result<Self> {
-        Ok(Self { kind: part(sub).kind, body, reference: shape.reference(sub)? })
+        Ok(Self { kind: part(sub).kind, body, path: Vec::new(), from: Vec::new(), reference: shape.reference(sub)? })
+    }
+
+    pub fn at(self, [path, from]: [Vec<Id>; 2]) -> Self {
+        if path == from { self } else { Self { path, from, ..self } }
     }
 }
 
@@ -98,14 +109,18 @@ impl Engine {
         Ok(self.bodies_meant(value)?[0])
     }
 
-    /// Objects and bodies, with each feature replaced by its bodies.
+    /// Objects, placements and bodies, with each feature replaced by its bodies, and each group by its members.
     pub(crate) fn subjects(&self, value: Value) -> Result<Vec<Id>> {
         let mut subjects = Vec::new();
         for item in flattened(value) {
-            let names_feature =
-                item.as_text().is_some_and(|name| self.workspace().named(Feature::KIND, name).count() > 0);
+            let is_named = |kind| item.as_text().is_some_and(|name| self.workspace().named(kind, name).count() > 0);
+            let is =
+                |kind| item.as_id().is_some_and(|id| self.workspace().find(id).is_some_and(|found| found.kind == kind));
+            let is_other = |kind| is(kind) || is_named(kind) && !is_named(Feature::KIND) && !is_named(Object::KIND);
             match self.element_meant::<Object>(&item) {
-                Ok(object) if !names_feature => subjects.push(object),
+                Ok(object) if !is_named(Feature::KIND) => subjects.push(object),
+                _ if is_other(Group::KIND) => subjects.extend(self.members(self.element_meant::<Group>(&item)?)?),
+                _ if is_other(Placement::KIND) => subjects.push(self.element_meant::<Placement>(&item)?),
                 _ => subjects.extend(self.bodies_meant(&item)?),
             }
         }
@@ -167,15 +182,16 @@ impl Engine {
             let mut by_body: Vec<(Id, Vec<Selected>)> = Vec::new();
             for selected in self.references(param, value)? {
                 let (body, _) = self.current_body(selected.body)?;
-                match by_body.iter_mut().find(|(other, _)| *other == body) {
+                match by_body.iter_mut().find(|(other, theirs)| *other == body && theirs[0].path == selected.path) {
                     Some((_, selection)) => selection.push(selected),
                     None => by_body.push((body, vec![selected])),
                 }
             }
             for (body, selection) in by_body {
                 let (_, shape) = self.current_body(body)?;
-                bodies.push(body);
-                shapes.push(shape.subset(&self.resolve(&shape, &selection)?, self.stamp("subset"))?.into());
+                bodies.extend(selection[0].path.is_empty().then_some(body));
+                let subset = shape.subset(&self.resolve(&shape, &selection)?, self.stamp("subset"))?;
+                shapes.push(self.in_place(subset.into(), &selection[0])?);
             }
         } else {
             for item in flattened(value) {
@@ -205,11 +221,35 @@ impl Engine {
         self.resolve(&shape, std::slice::from_ref(selected)).map(|subs| (body, shape, subs))
     }
 
-    fn picked(&self, Pick { body, mesh, part }: Pick) -> Result<Selected> {
+    /// A shape where a reference's placements have it.
+    pub(crate) fn in_place(&self, shape: Rc<Named>, Selected { path, from, .. }: &Selected) -> Result<Rc<Named>> {
+        if path.is_empty() {
+            return Ok(shape);
+        }
+        Ok(shape.moved(self.place_of(path, from)?, false, self.stamp("place"))?.into())
+    }
+
+    /// The instance that the window means by a key, if it shows one.
+    fn paths_to(&self, body: Id, place: u64) -> Result<[Vec<Id>; 2]> {
+        let (leaves, part) = (self.leaves_in_view()?, self.workspace().owner(body));
+        let found = leaves.parts.iter().find(|leaf| Some(leaf.0) == part && place_key(leaf.1) == place);
+        found.map_or(Ok(Default::default()), |leaf| Ok([leaves.path(leaf.2), self.context()?.1]))
+    }
+
+    /// The other way round.
+    pub(crate) fn key_of(&self, shown: &Leaves, body: Id, selected: &Selected) -> u64 {
+        let (part, context) =
+            (self.workspace().owner(body), self.context().map(|context| context.1).unwrap_or_default());
+        let wanted = if selected.path.is_empty() { &context } else { &selected.path };
+        let found = shown.parts.iter().find(|leaf| Some(leaf.0) == part && shown.path(leaf.2) == *wanted);
+        found.map_or(0, |leaf| place_key(leaf.1))
+    }
+
+    fn picked(&self, Pick { body, mesh, part, place }: Pick) -> Result<Selected> {
         let shape = self.stored_shape(BlobId(mesh.0))?;
         let sub = Sub { dimension: dimension(part.kind), index: part.index };
         ensure!(shape.shape.is_visible(sub), "the body has no such {}", sub.dimension.name());
-        Selected::new(body, &shape, sub)
+        Ok(Selected::new(body, &shape, sub)?.at(self.paths_to(body, place)?))
     }
 
     /// What a selection means in a shape. It is an error if any of it is lost.
@@ -244,6 +284,6 @@ pub fn is_selection(value: &Value) -> bool {
 
 /// Whole phrases, so that each can be translated.
 fn with_article(noun: &str) -> String {
-    let phrases = ["a face", "an edge", "a vertex", "a feature", "an object", "a parameter", "a placement"];
+    let phrases = ["a face", "an edge", "a vertex", "a feature", "an object", "a parameter", "a placement", "a group"];
     phrases.into_iter().find(|phrase| phrase.split(' ').nth(1) == Some(noun)).unwrap_or(noun).into()
 }

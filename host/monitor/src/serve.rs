@@ -107,7 +107,9 @@ pub fn serve(stream: UnixStream, setup: &Setup, hung_up: fn()) -> Result<()> {
                 has_told = false;
             }
             // The window asks for the reload, so that it can be stopped like any command.
-            Err(RecvTimeoutError::Timeout) if !has_told && server.engine.files_have_changed() => {
+            Err(RecvTimeoutError::Timeout)
+                if !has_told && (server.engine.look_for_news() || server.engine.files_have_changed()) =>
+            {
                 server.window.send(&Event::FilesChanged);
                 has_told = true;
             }

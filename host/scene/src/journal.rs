@@ -17,8 +17,11 @@ pub struct Bookmark {
     /// The state that is in that file.
     pub saved: usize,
     pub position: usize,
-    /// Of the active object.
     pub name: String,
+    /// What the file was when it was last read or written, and the state that was then current in it.
+    pub revision: Option<i64>,
+    pub base: Option<usize>,
+    pub others_unsaved: bool,
 }
 
 impl Bookmark {

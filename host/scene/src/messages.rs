@@ -62,7 +62,7 @@ pub enum Event {
     /// A script has chosen a menu command.
     Invoke(String),
     Progress(f64, String),
-    /// A script, setting, theme or catalog has changed on disk. This alone comes unasked.
+    /// A script, setting, theme, catalog or shared workspace has changed on disk. Only this and its warning come unasked.
     FilesChanged,
     Output(String),
     Warning(String),
@@ -82,11 +82,20 @@ pub struct Crash {
 }
 
 /// A face, edge or vertex on the screen. As an argument, the engine turns it into a lasting reference.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Pick {
     pub body: Id,
     pub mesh: MeshId,
     pub part: Part,
+    /// Which of the body's instances, by [`place_key`]; 0 for all.
+    #[serde(default)]
+    pub place: u64,
+}
+
+pub fn place_key(transform: glam::DAffine3) -> u64 {
+    let mix =
+        |key: u64, number: f64| (key.rotate_left(23) ^ (number + 0.0).to_bits()).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    transform.to_cols_array().into_iter().fold(1, mix) >> 1 | 1
 }
 
 /// A number that drives a feature, as it is drawn in the view.
@@ -136,6 +145,8 @@ pub struct Catalog {
 pub struct Outline {
     pub path: Option<PathBuf>,
     pub unsaved: bool,
+    /// Of the workspaces that are open beside it.
+    pub others_unsaved: bool,
     /// What undo would take back, and what redo would do again.
     pub undo: Option<String>,
     pub redo: Option<String>,

@@ -46,7 +46,8 @@ impl Folder {
 
     fn has_unsaved_work(&self) -> bool {
         self.path.join(JOURNAL).exists()
-            && Bookmark::read(&self.path).is_none_or(|bookmark| bookmark.position != bookmark.saved)
+            && Bookmark::read(&self.path)
+                .is_none_or(|bookmark| bookmark.position != bookmark.saved || bookmark.others_unsaved)
     }
 
     fn age(&self) -> Duration {

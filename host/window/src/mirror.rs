@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use keryx_scene::messages::{Catalog, Dimension, ObjectRow, Outline, Pick};
+use keryx_scene::messages::{Catalog, Dimension, ObjectRow, Outline, Pick, place_key};
 use keryx_scene::{Aabb, Batch, Face, Figure, Model, Scene};
 use keryx_sdk::panel::Widget;
 use keryx_sdk::{CommandSpec, Id};
@@ -20,6 +20,8 @@ pub struct Mirror {
     pub panels: BTreeMap<String, Vec<Widget>>,
     /// The faces and dimensions of the feature that is selected in the tree.
     pub traced: (Vec<Pick>, Vec<Dimension>),
+    /// Other elements that a panel has given to a dialog.
+    pub named: BTreeMap<Id, String>,
     /// What is drawn in place of the scene, which is still what is picked from.
     preview: Option<Scene>,
     /// By overlay, and under no name those of the tool.
@@ -94,6 +96,11 @@ impl Mirror {
         self.scene.body(body).filter(|_| self.active().is_some_and(|active| active.assembly)).map(|shown| shown.part)
     }
 
+    /// Unless it is on all instances.
+    pub fn place_of(&self, pick: &Pick) -> Option<glam::DAffine3> {
+        self.scene.body(pick.body)?.places.iter().copied().find(|&place| place_key(place) == pick.place)
+    }
+
     pub fn is_feature(&self, id: Id) -> bool {
         self.outline.features.iter().any(|row| row.id == id)
     }
@@ -117,6 +124,7 @@ impl Mirror {
             .body(id)
             .map(|shown| &shown.name)
             .or_else(|| Some(rows.find(|&(other, _)| other == id)?.1))
+            .or_else(|| self.named.get(&id))
             .map_or("?", String::as_str)
     }
 

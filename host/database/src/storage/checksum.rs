@@ -6,7 +6,7 @@ use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 /// Blobs carry checksums of their own, and redo pointers are checked against the tree.
 const STATE_ROWS: [&str; 3] = [
-    "SELECT id, parent, era, step, label, call FROM states WHERE id >= ?",
+    "SELECT id, parent, era, step, label, call, key FROM states WHERE id >= ?",
     "SELECT state, id, kind, owner, name, fields, blobs FROM elements WHERE state >= ?",
     "SELECT state, relation, source, target, added FROM links WHERE state >= ?",
 ];
@@ -18,7 +18,7 @@ pub fn of_states(file: &Connection, first: usize) -> Result<i64> {
 
 /// Of the whole file, given that of all its states.
 pub fn with_header(file: &Connection, states: i64) -> Result<i64> {
-    Ok(states.wrapping_add(of_rows(file, "SELECT identity, current_state, last_id, schema FROM workspace", [])?))
+    Ok(states.wrapping_add(of_rows(file, "SELECT identity, current_state, last_id, schema, marks FROM workspace", [])?))
 }
 
 fn of_rows(file: &Connection, query: &str, params: impl Params) -> Result<i64> {

@@ -4,6 +4,7 @@ CREATE TABLE workspace (
     current_state INTEGER NOT NULL,
     last_id INTEGER NOT NULL,
     schema BLOB NOT NULL,
+    marks BLOB NOT NULL,
     checksum INTEGER
 );
 CREATE TABLE states (
@@ -13,7 +14,8 @@ CREATE TABLE states (
     era INTEGER NOT NULL,
     step INTEGER NOT NULL,
     label TEXT NOT NULL,
-    call BLOB NOT NULL
+    call BLOB NOT NULL,
+    key INTEGER NOT NULL
 );
 -- What an element became in a state. A removed element has no kind.
 CREATE TABLE elements (
@@ -36,5 +38,6 @@ CREATE TABLE links (
 ) WITHOUT ROWID;
 CREATE TABLE blobs (
     id INTEGER PRIMARY KEY,
-    zstd BLOB NOT NULL
+    zstd BLOB NOT NULL,
+    needs BLOB NOT NULL
 );

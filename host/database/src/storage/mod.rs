@@ -11,7 +11,7 @@ use atomic_write_file::AtomicWriteFile;
 use keryx_sdk::{Context, Error, Result, ensure};
 use rusqlite::Connection;
 
-pub use self::read::open;
+pub use self::read::{open, revision};
 use self::write::Written;
 use crate::Workspace;
 

@@ -10,7 +10,7 @@ use rusqlite::{Connection, OpenFlags, Row};
 use serde::de::DeserializeOwned;
 
 use super::{APPLICATION_ID, FORMAT_VERSION, checksum, sql_error};
-use crate::contents::{Change, Contents};
+use crate::contents::Change;
 use crate::{Blob, BlobId, Element, History, Link, State, StateName, Workspace};
 
 const MAX_NESTING: usize = 200;
@@ -21,6 +21,14 @@ pub fn open(path: &Path) -> Result<Workspace> {
         read => read.context("the workspace is damaged"),
     };
     check_header(path).and_then(whole).context(path.display())
+}
+
+/// A number that changes with a workspace file's contents, if it can be read.
+pub fn revision(path: &Path) -> Option<i64> {
+    check_header(path).ok()?;
+    let file = Connection::open_with_flags(path, OpenFlags::SQLITE_OPEN_READ_ONLY).ok()?;
+    file.set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_VIEW, false).ok()?;
+    file.query_row("SELECT checksum FROM workspace", [], |row| row.get(0)).ok()
 }
 
 fn check_header(path: &Path) -> Result<()> {
@@ -52,17 +60,27 @@ fn read(path: &Path) -> Result<Workspace> {
     let stored: i64 = file.query_row("SELECT checksum FROM workspace", [], |row| row.get(0)).map_err(sql_error)?;
     ensure!(sum == stored, "its contents do not match their checksum");
 
-    let header = |row: &Row| Ok((number(row, 0)?, number(row, 1)? as usize, number(row, 2)?, unpacked(row, 3)?));
-    let (identity, current, last_id, schema) = file
-        .query_row("SELECT identity, current_state, last_id, schema FROM workspace", [], header)
+    let header = |row: &Row| {
+        Ok((number(row, 0)?, number(row, 1)? as usize, number(row, 2)?, unpacked(row, 3)?, unpacked(row, 4)?))
+    };
+    let (identity, current, last_id, schema, marks): (_, _, _, _, BTreeMap<String, usize>) = file
+        .query_row("SELECT identity, current_state, last_id, schema, marks FROM workspace", [], header)
         .map_err(sql_error)?;
     let mut blobs = BTreeMap::new();
-    each_row(&file, "SELECT id, zstd FROM blobs", |row| {
-        blobs.insert(BlobId(number(row, 0)?), Blob::from_packed(row.get(1)?));
+    each_row(&file, "SELECT id, zstd, needs FROM blobs", |row| {
+        let mut blob = Blob::from_packed(row.get(1)?);
+        blob.needs = unpacked(row, 2)?;
+        blobs.insert(BlobId(number(row, 0)?), blob);
         Ok(())
     })?;
     let mut states = read_states(&file)?;
-    ensure!(current < states.len(), "its current state is missing");
+    ensure!(marks.values().chain([&current]).all(|&state| state < states.len()), "its current state is missing");
+    for (id, blob) in &blobs {
+        ensure!(
+            blob.needs.iter().all(|need| need < id && blobs.contains_key(need)),
+            "stored data is missing from the workspace"
+        );
+    }
     for change in states.iter().flat_map(|state| &state.delta) {
         if let Change::Element { id, after: Some(element), .. } = change {
             ensure!(id.0 <= last_id, "element {id} is out of range");
@@ -71,11 +89,8 @@ fn read(path: &Path) -> Result<Workspace> {
     }
     fill_in_earlier_values(&mut states);
 
-    let mut contents = Contents::default();
-    states[0].delta.iter().for_each(|change| contents.redo(change));
-    let history = History { states, current: 0 };
-    let (pending, pending_blobs) = Default::default();
-    let mut workspace = Workspace { identity, schema, contents, blobs, history, last_id, pending, pending_blobs };
+    let history = History { states, current: 0, marks, edition: 0 };
+    let mut workspace = Workspace::from_parts(identity, schema, blobs, history, last_id);
     workspace.complete_schema()?;
     workspace.go(current)?;
     Ok(workspace)
@@ -83,11 +98,19 @@ fn read(path: &Path) -> Result<Workspace> {
 
 fn read_states(file: &Connection) -> Result<Vec<State>> {
     let mut states = Vec::new();
-    each_row(file, "SELECT parent, next, era, step, label, call FROM states ORDER BY id", |row| {
+    each_row(file, "SELECT parent, next, era, step, label, call, key FROM states ORDER BY id", |row| {
         let position = |column| Ok::<_, rusqlite::Error>(row.get::<_, Option<u32>>(column)?.map(|at| at as usize));
         let name = StateName { era: row.get(2)?, step: row.get(3)? };
         let (label, call) = (row.get(4)?, unpacked(row, 5)?);
-        states.push(State { name, label, call, parent: position(0)?, next: position(1)?, delta: Vec::new() });
+        states.push(State {
+            key: number(row, 6)?,
+            name,
+            label,
+            call,
+            parent: position(0)?,
+            next: position(1)?,
+            delta: Vec::new(),
+        });
         Ok(())
     })?;
     for (position, state) in states.iter().enumerate() {

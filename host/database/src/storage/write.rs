@@ -38,12 +38,13 @@ fn append(file: &Transaction, workspace: &Workspace, written: &Written) -> rusql
     let history = &workspace.history;
     file.execute("DELETE FROM workspace", [])?;
     file.execute(
-        "INSERT INTO workspace VALUES (?, ?, ?, ?, NULL)",
+        "INSERT INTO workspace VALUES (?, ?, ?, ?, ?, NULL)",
         params![
             workspace.identity as i64,
             history.current as i64,
             workspace.last_id as i64,
-            packed(&workspace.schema)?
+            packed(&workspace.schema)?,
+            packed(&history.marks)?
         ],
     )?;
     for (position, state) in history.states.iter().enumerate().skip(written.states) {
@@ -56,7 +57,11 @@ fn append(file: &Transaction, workspace: &Workspace, written: &Written) -> rusql
         file.prepare_cached("UPDATE states SET next = ? WHERE id = ?")?.execute(params![next, parent as i64])?;
     }
     for (id, blob) in workspace.blobs.range(BlobId(written.last_id + 1)..) {
-        file.prepare_cached("INSERT INTO blobs VALUES (?, ?)")?.execute(params![id.0 as i64, blob.packed])?;
+        file.prepare_cached("INSERT INTO blobs VALUES (?, ?, ?)")?.execute(params![
+            id.0 as i64,
+            &*blob.packed,
+            packed(&blob.needs)?
+        ])?;
     }
     let states = written.checksum.wrapping_add(checksum::of_states(file, written.states)?);
     file.execute("UPDATE workspace SET checksum = ?", [checksum::with_header(file, states)?])?;
@@ -65,8 +70,17 @@ fn append(file: &Transaction, workspace: &Workspace, written: &Written) -> rusql
 
 fn append_state(file: &Transaction, position: i64, state: &State) -> rusqlite::Result<()> {
     let [parent, next] = [state.parent, state.next].map(|other| other.map(|other| other as i64));
-    let row = params![position, parent, next, state.name.era, state.name.step, state.label, packed(&state.call)?];
-    file.prepare_cached("INSERT INTO states VALUES (?, ?, ?, ?, ?, ?, ?)")?.execute(row)?;
+    let row = params![
+        position,
+        parent,
+        next,
+        state.name.era,
+        state.name.step,
+        state.label,
+        packed(&state.call)?,
+        state.key as i64
+    ];
+    file.prepare_cached("INSERT INTO states VALUES (?, ?, ?, ?, ?, ?, ?, ?)")?.execute(row)?;
     for change in &state.delta {
         match change {
             Change::Element { id, after: Some(element), .. } => {

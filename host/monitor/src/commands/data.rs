@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{action, declaration, param, query};
 use crate::Engine;
+use crate::assembly::PLACE;
 use crate::features::check_storable;
 use crate::regenerate::Scope;
 use crate::registry::{Registry, is_identifier};
@@ -153,6 +154,7 @@ fn check_own_name(name: &str) -> Result<()> {
 
 fn answer(engine: &Engine, query: &str, args: Value) -> Result<Value> {
     match query {
+        PLACE => engine.place_between(&args),
         "data.get" => get(engine, from_value(args)?),
         "data.list" => list(engine, from_value(args)?),
         "data.digest" => {

@@ -49,8 +49,12 @@ pub fn register(registry: &mut Registry) -> Result<()> {
     )?;
     let help = "Drills a body, which is returned. The drill is kept for patterns of the feature.";
     registry.native(step("body.hole", help), drilling(body()), |engine, Drilling { shape, hole }| {
+        let stamp = engine.stamp("hole");
+        if let Some(body) = engine.put_off(shape, false, true, |solid| Ok(solid.drill(hole.clone(), stamp)?.into()))? {
+            return Ok(body);
+        }
         let (body, solid) = engine.current_body(shape)?;
-        let (drilled, drill) = solid.drilled(hole, engine.stamp("hole"))?;
+        let (drilled, drill) = solid.drilled(hole, stamp)?;
         engine.rework_body(body, drilled.into(), Tool { adds: false, shape: drill.into() }).map(|()| body)
     })?;
     let help = "Returns each drilled hole's at, axis, diameter, depth, tip, steps, countersink and thread, its feature and \

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use glam::DAffine3;
-use keryx_database::model::{Feature, Object, PLACES, Record, Status};
+use keryx_database::model::{Object, PLACES, Placement, Record};
 use keryx_database::storage::replace_file;
 use keryx_sdk::product::{self, Product};
 use keryx_sdk::{Bytes, Context, Id, Result, Value, args, ensure, error, from_value, to_value};
@@ -45,13 +45,11 @@ impl Engine {
 
     pub(super) fn warn_of_outdated_features(&self) -> Result<()> {
         let workspace = self.workspace();
-        for id in workspace.features() {
-            if let Feature { status: Status::Failed | Status::Stale, reason: Some(reason), .. } =
-                workspace.record(id)?
-            {
-                self.warn(&format!("{} is not up to date in this model: {reason}", workspace.name(id)));
-            }
+        for (id, reason) in self.failures()? {
+            self.warn(&format!("{} is not up to date in this model: {reason}", workspace.name(id)));
         }
+        let held = workspace.features().into_iter().find(|&id| workspace.is_held_back(id));
+        held.into_iter().for_each(|id| self.warn(&format!("{} is beyond the rollback point", workspace.name(id))));
         Ok(())
     }
 }
@@ -67,7 +65,17 @@ impl Gathering<'_> {
     fn all(mut self, subjects: &[Id]) -> Result<Product> {
         let workspace = self.engine.workspace();
         let (objects, bodies): (Vec<Id>, Vec<Id>) = subjects.iter().partition(|&&id| workspace.is::<Object>(id));
-        let mut roots = Vec::new();
+        let (placements, bodies): (Vec<Id>, Vec<Id>) = bodies.iter().partition(|&&id| workspace.is::<Placement>(id));
+        let (mut roots, mut placed) = (Vec::new(), Vec::new());
+        for id in placements {
+            let (name, transform) = (workspace.name(id).into(), self.engine.placement_transform(id)?.to_cols_array());
+            placed.extend(self.tree(self.engine.placed_object(id)?)?.map(|object| product::Placement {
+                object,
+                name,
+                transform,
+            }));
+        }
+        roots.extend(self.add("Assembly", &[], placed)?);
         for object in objects {
             roots.extend(self.tree(object)?);
         }

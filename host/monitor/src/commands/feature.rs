@@ -71,6 +71,8 @@ pub struct Row {
     pub status: Status,
     pub reason: Option<String>,
     pub args: Map,
+    /// Beyond the rollback point.
+    pub held_back: bool,
 }
 
 fn list(engine: &Engine, List { of }: List) -> Result<Vec<Row>> {
@@ -84,7 +86,15 @@ impl Engine {
         for id in workspace.features_of([part]) {
             let Feature { command, status, reason, args, .. } = workspace.record(id)?;
             let reason = reason.filter(|_| status != Status::Suppressed);
-            rows.push(Row { feature: id, name: workspace.name(id).into(), command, status, reason, args });
+            rows.push(Row {
+                feature: id,
+                name: workspace.name(id).into(),
+                command,
+                status,
+                reason,
+                args,
+                held_back: workspace.is_held_back(id),
+            });
         }
         Ok(rows)
     }
@@ -113,6 +123,7 @@ fn edit(engine: &Engine, Edit { feature: id, mut set, unset }: Edit) -> Result<R
     let mut feature: Feature = engine.workspace().record(id)?;
     ensure!(!feature.imported, "{name} was imported, and has no parameters");
     ensure!(feature.status != Status::Suppressed, "{name} is suppressed; resume it first");
+    ensure!(!engine.workspace().is_held_back(id), "{name} is beyond the rollback point");
     let command = engine.command(&feature.command).context(&name)?;
     if let Some(unknown) = unset.iter().find(|&given| command.spec.params.iter().all(|param| param.name != *given)) {
         bail!("unset: {name} has no parameter {unknown}");
@@ -126,7 +137,7 @@ fn edit(engine: &Engine, Edit { feature: id, mut set, unset }: Edit) -> Result<R
     engine.workspace_mut().update(id, &feature)?;
     let changed = feature.args != earlier || feature.status != Status::Ok;
     let report = engine.regenerate(Scope::Around(vec![id]), |other| changed && other == id)?;
-    if let Some(reason) = engine.workspace().record::<Feature>(id)?.reason {
+    if let Feature { reason: Some(reason), edited: false, .. } = engine.workspace().record(id)? {
         bail!("{name} ({}): {reason}", feature.command);
     }
     engine.warn_of(&report);
@@ -147,7 +158,7 @@ fn suppress(engine: &Engine, One { feature }: One) -> Result<Regenerated> {
 fn resume(engine: &Engine, One { feature }: One) -> Result<Regenerated> {
     with_status(engine, feature, |feature| match feature.reason {
         None => Status::Ok,
-        Some(_) if feature.outputs.is_empty() => Status::Failed,
+        Some(_) if feature.outputs.is_empty() && !feature.edited => Status::Failed,
         Some(_) => Status::Stale,
     })
 }

@@ -8,35 +8,48 @@ use keryx_database::{Workspace, storage};
 use keryx_sdk::{Context, ParamType, Result, Value, args, bail, ensure, to_value};
 use serde::Deserialize;
 
-use super::{Nothing, action, export, import, param, query, step, subjects};
+use super::{Nothing, action, export, flag, import, param, query, step, subjects};
 use crate::engine::Document;
 use crate::events::Event;
 use crate::extensions::Format;
 use crate::registry::Registry;
+use crate::team::{Folder, real};
 use crate::text::read_text;
 use crate::{Engine, record};
 
 const WORKSPACE_EXTENSION: &str = "krx";
 
 pub fn register(registry: &mut Registry) -> Result<()> {
+    let beside = || flag("beside", "Whether the open workspace stays open too.");
     let new = action("file.new", "New", "Closes the workspace, saved or not, and starts an empty one.");
-    registry
-        .native(new, [], |engine, Nothing {}| engine.replace_workspace(Workspace::with_one_part()?, None).map(drop))?;
+    registry.native(new, [beside()], |engine, Open { beside, .. }| {
+        engine
+            .replace_workspace(Workspace::with_one_part()?, None)
+            .map(|earlier| engine.shelve(beside.then_some(earlier)))
+    })?;
     let input = |help| param("path", ParamType::InputFile, help);
     let help = "Closes the workspace, saved or not, and opens another, or a new one with an imported file.";
-    registry.native(
-        action("file.open", "Open", help),
-        [input("A workspace, or any file that can be imported.")],
-        open,
-    )?;
+    let params = [input("A workspace, or any file that can be imported."), beside()];
+    registry.native(action("file.open", "Open", help), params, open)?;
 
     let target = |help| param("path", ParamType::OutputFile, help).extensions(&[WORKSPACE_EXTENSION]);
-    let help = "Saves the workspace with all its history.";
-    registry.native(action("file.save", "Save", help), [target("Its own file if left out.").optional()], save)?;
+    let overwrite = || flag("overwrite", "Whether to write over what another program has saved there in the meantime.");
+    let help = "Saves the workspace with all its history. In a team, that is a check-in which keeps your claims.";
     registry.native(
-        action("file.save_as", "Save as", "Saves the workspace under a new name."),
-        [target("The file.")],
+        action("file.save", "Save", help),
+        [target("Its own file if left out.").optional(), overwrite()],
         save,
+    )?;
+    let spec = action("file.save_as", "Save as", "Saves the workspace under a new name.");
+    registry.native(spec, [target("The file."), overwrite()], save)?;
+    let features =
+        param("features", ParamType::Boolean, "Whether it has the features and parameters, and not only the shapes.")
+            .or(true);
+    let help = "Saves the current state without the undo tree, as for a customer. The open workspace stays as it is.";
+    registry.native(
+        action("file.save_copy", "Save copy", help),
+        [target("The file."), features, overwrite()],
+        save_copy,
     )?;
 
     let help = "Adds a file's shapes. Returns the feature for a part, or the object for an assembly.";
@@ -103,18 +116,41 @@ impl Engine {
     }
 }
 
-fn open(engine: &Engine, File { path }: File) -> Result<()> {
+#[derive(Deserialize)]
+struct Open {
+    #[serde(default)]
+    path: PathBuf,
+    beside: bool,
+}
+
+fn open(engine: &Engine, Open { path, beside }: Open) -> Result<()> {
     let absolute = std::path::absolute(&path)?;
     let details = args! { path: absolute.to_string_lossy().as_ref() };
-    if extension(&path) == WORKSPACE_EXTENSION {
-        engine.replace_workspace(storage::open(&path)?, Some(absolute)).context(path.display())?;
+    let earlier = if extension(&path) == WORKSPACE_EXTENSION {
+        // Read first, so that a save between the two counts as one that this copy has not seen.
+        let (revision, team) = (storage::revision(&path), Folder::beside(&path));
+        let earlier = engine.replace_workspace(storage::open(&path)?, Some(absolute)).context(path.display())?;
+        engine.tie_to_file(revision);
+        if team.path().exists() {
+            let _turn = team.wait_for_turn();
+            engine.renew_ids(&team);
+        }
+        earlier
     } else {
         let earlier = engine.replace_workspace(Workspace::with_one_part()?, None)?;
-        let imported = import::import(engine, File { path }).inspect_err(|_| drop(engine.document.replace(earlier)))?;
+        let imported = match import::import(engine, File { path }) {
+            Ok(imported) => imported,
+            Err(fault) => {
+                engine.document.replace(earlier);
+                return Err(fault);
+            }
+        };
         let mut document = engine.document.borrow_mut();
         document.workspace.commit("Import", record::call("file.import", details.clone(), &imported.into()));
         document.saved = document.workspace.history().position();
-    }
+        earlier
+    };
+    engine.shelve(beside.then_some(earlier));
     engine.raise(Event::Opened, details);
     Ok(())
 }
@@ -122,18 +158,56 @@ fn open(engine: &Engine, File { path }: File) -> Result<()> {
 #[derive(Deserialize)]
 struct Save {
     path: Option<PathBuf>,
+    overwrite: bool,
+    #[serde(default)]
+    features: bool,
 }
 
-fn save(engine: &Engine, Save { path }: Save) -> Result<()> {
-    let mut document = engine.document.borrow_mut();
-    let Some(path) = path.or(document.path.clone()) else {
-        bail!("path must be given, since the workspace has no file yet")
-    };
-    ensure!(extension(&path) == WORKSPACE_EXTENSION, "{}: a workspace's name ends in .krx", path.display());
-    storage::save(&document.workspace, &path)?;
-    let path = std::path::absolute(path)?;
+impl Save {
+    /// Also whether it is the workspace's own file.
+    fn path(&self, engine: &Engine) -> Result<(PathBuf, bool)> {
+        let own = engine.document.borrow().path.clone();
+        let Some(path) = self.path.clone().or(own.clone()) else {
+            bail!("path must be given, since the workspace has no file yet")
+        };
+        check_name(&path)?;
+        let is_own = own.as_deref().map(real) == Some(real(&path));
+        Ok((path, is_own))
+    }
+}
+
+pub fn check_name(path: &Path) -> Result<()> {
+    ensure!(extension(path) == WORKSPACE_EXTENSION, "{}: a workspace's name ends in .krx", path.display());
+    Ok(())
+}
+
+fn save(engine: &Engine, given: Save) -> Result<()> {
+    let (path, is_own) = given.path(engine)?;
+    if is_own && engine.document.borrow().file.member.is_some() {
+        return engine.check_in(true);
+    }
+    let revision = engine.save_alone(&engine.workspace(), &path, given.overwrite)?;
+    let (path, mut document) = (std::path::absolute(path)?, engine.document.borrow_mut());
     engine.raise(Event::Saved, args! { path: path.to_string_lossy().as_ref() });
-    (document.path, document.saved) = (Some(path), document.workspace.history().position());
+    (document.path, document.file.member) = (Some(path), None);
+    drop(document);
+    engine.tie_to_file(revision);
+    Ok(())
+}
+
+fn save_copy(engine: &Engine, given: Save) -> Result<()> {
+    let (path, is_own) = given.path(engine)?;
+    ensure!(!is_own, "{}: this is the workspace that is open", path.display());
+    let present = |workspace: &Workspace| workspace.excerpt(&[workspace.history().position()].into());
+    let mut copy = present(&engine.workspace())?;
+    if !given.features {
+        engine.warn_of_outdated_features()?;
+        let (outcome, mut flat) = engine.within_workspace(copy, || engine.keep_only_shapes());
+        flat.commit("Flatten history", Value::Nil);
+        copy = outcome.and_then(|()| present(&flat))?;
+    }
+    let revision = engine.save_alone(&copy, &path, given.overwrite)?;
+    engine.document.borrow_mut().file.revisions.extend(revision.map(|revision| (real(&path), revision)));
     Ok(())
 }
 
@@ -147,7 +221,7 @@ struct Visit {
 }
 
 fn visit(engine: &Engine, Visit { path, command, args, save }: Visit) -> Result<Value> {
-    ensure!(extension(&path) == WORKSPACE_EXTENSION, "{}: a workspace's name ends in .krx", path.display());
+    check_name(&path)?;
     ensure!(!super::reaches_outside(&command), "command: {command} cannot be run in another workspace");
     let own = engine.document.borrow().path.as_ref().and_then(|own| own.canonicalize().ok());
     ensure!(
@@ -155,12 +229,12 @@ fn visit(engine: &Engine, Visit { path, command, args, save }: Visit) -> Result<
         "{}: this is the workspace that is open",
         path.display()
     );
+    let team = Folder::beside(&path);
+    let _turn = save.then(|| team.wait_for_turn());
+    ensure!(!save || team.claims().is_empty(), "{}: a team is working on it", path.display());
     let other = if save && !path.exists() { Workspace::with_one_part()? } else { storage::open(&path)? };
     let label = engine.command(&command)?.spec.label.clone();
-    let serial = engine.document.borrow().serial;
-    let home = engine.document.replace(Document::new(other, None, serial));
-    let result = engine.call(&command, args).context(path.display());
-    let mut other = engine.document.replace(home).workspace;
+    let (result, mut other) = engine.within_workspace(other, || engine.call(&command, args).context(path.display()));
     if save && result.is_ok() {
         other.commit(&label, Value::Nil);
         storage::save(&other, &path)?;

@@ -1,12 +1,15 @@
 //! `cad.history`: moving about the undo tree.
 
-use keryx_database::History;
-use keryx_sdk::{ParamType, Result, error};
+use std::collections::BTreeSet;
+
+use keryx_database::{History, State, StateName};
+use keryx_sdk::{ParamType, Result, args, ensure, error};
 use serde::{Deserialize, Serialize};
 
-use super::{Nothing, action, param, query};
+use super::{Nothing, action, flag, param, query};
 use crate::Engine;
 use crate::registry::Registry;
+use crate::team::Tie;
 
 pub fn register(registry: &mut Registry) -> Result<()> {
     let undo = action("history.undo", "Undo", "Takes back the last command. Returns the state's name.");
@@ -23,14 +26,123 @@ pub fn register(registry: &mut Registry) -> Result<()> {
         to: String,
     }
     let spec = action("history.go", "Go to state", "Returns to any state that the workspace has been in.");
-    registry.native(spec, [param("to", ParamType::Text, "The state's name, such as 1,3.")], |engine, Go { to }| {
-        go(engine, |history| history.find(to.parse()?).ok_or_else(|| error!("there is no state {to}")))
-    })?;
+    registry.native(
+        spec,
+        [param("to", ParamType::Text, "The state's name, such as 1,3, or a mark.")],
+        |engine, Go { to }| {
+            let position = engine.state_meant(&to)?;
+            go(engine, |_| Ok(position))
+        },
+    )?;
 
     let state = query("history.state", "Current state", "Returns the name of the current state: its era and step.");
     registry.native(state, [], |engine, Nothing {}| Ok(engine.workspace().history().current().name.to_string()))?;
-    let help = "Returns the name, label and parent of every state, oldest first.";
-    registry.native(query("history.list", "List states", help), [], list)
+    let help = "Returns the name, label, parent and marks of every state, oldest first, and whether it ends an abandoned branch.";
+    registry.native(query("history.list", "List states", help), [], list)?;
+
+    #[derive(Deserialize)]
+    struct Mark {
+        name: String,
+        state: Option<String>,
+        remove: bool,
+    }
+    let state = || param("state", ParamType::Text, "The current one if left out.").optional();
+    let params =
+        [param("name", ParamType::Text, "Its name."), state(), flag("remove", "Whether the mark is taken away.")];
+    registry.native(
+        action("history.mark", "Mark state", "Gives a state a name to return to."),
+        params,
+        |engine, mark: Mark| {
+            ensure!(
+                !mark.name.trim().is_empty() && mark.name.parse::<StateName>().is_err(),
+                "name: expected some text, not {}",
+                mark.name
+            );
+            let position = engine.state_or_current(mark.state)?;
+            engine.mark(&mark.name, (!mark.remove).then_some(position));
+            Ok(())
+        },
+    )?;
+    let params = [
+        param("branch", ParamType::Text, "A state to forget, with all that came of it.").optional(),
+        param("before", ParamType::Text, "A state that is to be the first.").optional(),
+        flag("abandoned", "Whether to forget all that leads neither to the current state nor to a mark."),
+    ];
+    let help = "Forgets states for good. Returns how many.";
+    registry.native(action("history.prune", "Prune history", help), params, prune)?;
+
+    #[derive(Deserialize)]
+    struct Of {
+        state: Option<String>,
+    }
+    let help = "Returns a thumbnail of the active object in a state, for a panel's graph.";
+    registry.native(query("history.picture", "Picture of state", help), [state()], |engine, Of { state }| {
+        engine.thumbnail(engine.state_or_current(state)?)
+    })?;
+    let help = "Returns whether regeneration is deferred, features are recorded, and the active part is rolled back or in context.";
+    registry.native(query("history.modes", "Modes", help), [], |engine, Nothing {}| {
+        let (root, (outer, context)) = (engine.workspace().root()?, engine.context()?);
+        let (rolled_back, context) = (engine.first_held_back(root.active), (!context.is_empty()).then_some(outer));
+        Ok(args! { deferred: root.deferred, recorded: !root.unrecorded, rolled_back: rolled_back, context: context })
+    })
+}
+
+impl Engine {
+    pub(crate) fn state_meant(&self, name: &str) -> Result<usize> {
+        let workspace = self.workspace();
+        match workspace.history().marks().get(name) {
+            Some(&position) => Ok(position),
+            None => workspace.history().find(name.parse()?).ok_or_else(|| error!("there is no state {name}")),
+        }
+    }
+
+    fn state_or_current(&self, name: Option<String>) -> Result<usize> {
+        name.map_or_else(|| Ok(self.workspace().history().position()), |name| self.state_meant(&name))
+    }
+
+    /// Runs a query on the workspace as it was in another state.
+    pub(crate) fn in_state<R>(&self, position: usize, query: impl FnOnce() -> Result<R>) -> Result<R> {
+        let current = self.workspace().history().position();
+        self.workspace_mut().look_at(position)?;
+        let answer = query();
+        self.workspace_mut().look_at(current).and(answer)
+    }
+
+    pub(crate) fn mark(&self, name: &str, position: Option<usize>) {
+        let document = &mut *self.document.borrow_mut();
+        document.workspace.mark(name, position);
+        document.saved = usize::MAX;
+    }
+}
+
+#[derive(Deserialize)]
+struct Prune {
+    branch: Option<String>,
+    before: Option<String>,
+    abandoned: bool,
+}
+
+fn prune(engine: &Engine, Prune { branch, before, abandoned }: Prune) -> Result<usize> {
+    ensure!(branch.is_some() || before.is_some() || abandoned, "one of branch, before and abandoned must be given");
+    ensure!(!engine.is_shared(), "the history of a workspace that a team is working on cannot be pruned");
+    let workspace = engine.workspace();
+    let history = workspace.history();
+    let mut kept = history.descendants(before.map_or(Ok(0), |name| engine.state_meant(&name))?);
+    if let Some(name) = branch {
+        kept = &kept - &history.descendants(engine.state_meant(&name)?);
+    }
+    if abandoned {
+        let ends = history.marks().values().copied().chain([history.position()]);
+        kept = &kept & &ends.flat_map(|end| history.lineage_of(end)).collect();
+    }
+    ensure!(kept.contains(&history.position()), "the current state cannot be left out");
+    let (pruned, count) = (workspace.excerpt(&kept)?, history.states().len() - kept.len());
+    drop(workspace);
+    let path = engine.document.borrow().path.clone();
+    let earlier = engine.replace_workspace(pruned, path)?;
+    let document = &mut *engine.document.borrow_mut();
+    (document.saved, document.file) = (usize::MAX, Tie { base: None, ..earlier.file });
+    Ok(count)
 }
 
 fn go(engine: &Engine, choose: impl FnOnce(&History) -> Result<usize>) -> Result<String> {
@@ -45,14 +157,22 @@ struct Row {
     name: String,
     label: String,
     parent: Option<String>,
+    marks: Vec<String>,
+    abandoned: bool,
 }
 
 fn list(engine: &Engine, Nothing {}: Nothing) -> Result<Vec<Row>> {
     let workspace = engine.workspace();
     let states = workspace.history().states();
     let name = |position: usize| states[position].name.to_string();
-    Ok((0..)
-        .zip(states)
-        .map(|(at, state)| Row { name: name(at), label: state.label.clone(), parent: state.parent.map(name) })
-        .collect())
+    let (history, parents) =
+        (workspace.history(), states.iter().filter_map(|state| state.parent).collect::<BTreeSet<_>>());
+    let row = |(at, state): (usize, &State)| Row {
+        name: name(at),
+        label: state.label.clone(),
+        parent: state.parent.map(name),
+        marks: history.marks().iter().filter(|(_, marked)| **marked == at).map(|(mark, _)| mark.clone()).collect(),
+        abandoned: !parents.contains(&at) && at != history.position(),
+    };
+    Ok(states.iter().enumerate().map(row).collect())
 }

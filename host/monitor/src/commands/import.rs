@@ -10,7 +10,7 @@ use keryx_sdk::product::{self, Product};
 use keryx_sdk::{Context, Id, Map, Result, Value, args, bail, ensure, error, from_value};
 
 use super::file::File;
-use super::object::add_placement;
+use super::placement::add_placement;
 use crate::Engine;
 use crate::assembly::check_rigid;
 
@@ -103,7 +103,13 @@ impl Import<'_> {
     }
 
     fn place(&self, into: Id, object: Id, name: &str, transform: [f64; 12]) -> Result<Id> {
-        add_placement(&mut self.engine.workspace_mut(), into, object, name, &Placement { transform, at: Value::Nil })
+        add_placement(
+            &mut self.engine.workspace_mut(),
+            into,
+            object,
+            name,
+            &Placement { transform, at: Value::Nil, mated: None },
+        )
     }
 
     /// Solids, loose faces and loose curves each become a body, so that the solids can be worked on.

@@ -108,6 +108,7 @@ struct One {
 
 fn one(engine: &Engine, selection: &[Selected]) -> Result<One> {
     let (_, shape) = engine.current_body(selection[0].body)?;
+    let shape = engine.in_place(shape, &selection[0])?;
     ensure!(selection.len() == 1, "only one can be measured, and {} are selected", selection.len());
     let pieces = engine.resolve(&shape, selection)?;
     let sub = pieces[0];

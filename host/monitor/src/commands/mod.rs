@@ -1,29 +1,38 @@
 //! The commands that need the host's insides. The modeling commands are Lua scripts built on these.
 
+mod attribute;
 mod body;
 mod curve;
 mod data;
 mod detail;
+mod exchange;
 mod export;
 mod faces;
 mod feature;
 mod file;
+mod flatten;
 mod geometry;
+mod group;
 mod history;
 mod import;
 mod inspect;
+mod link;
 mod measure;
 mod message;
 mod object;
+mod order;
 mod param;
 mod pattern;
 mod pieces;
+mod placement;
+mod relations;
 mod result;
 mod script;
 mod select;
 mod settings;
 mod shape;
 mod sheet;
+mod shelf;
 mod sweep;
 mod ui;
 mod user_feature;
@@ -42,7 +51,17 @@ pub fn register(registry: &mut Registry) -> Result<()> {
         history::register,
         param::register,
         feature::register,
+        order::register,
+        exchange::register,
+        flatten::register,
+        relations::register,
         object::register,
+        placement::register,
+        link::register,
+        group::register,
+        attribute::register,
+        shelf::register,
+        crate::team::register,
         select::register,
         measure::register,
         shape::register,
@@ -73,14 +92,19 @@ pub fn runs_script(id: &str) -> bool {
 
 /// Whether an action changes something that rolling the workspace back would not restore.
 pub fn reaches_outside(id: &str) -> bool {
-    let areas = ["file.", "history.", "record.", "script.", "select.", "settings.", "ui."];
-    id == "feature.define" || id != "file.import" && areas.iter().any(|area| id.starts_with(area))
+    let areas = ["file.", "history.", "record.", "script.", "select.", "settings.", "team.", "ui."];
+    ["feature.define", "feature.return_to"].contains(&id)
+        || id != "file.import" && areas.iter().any(|area| id.starts_with(area))
 }
 
 /// Whether a query's answer can change without any feature's inputs changing.
 pub fn is_untracked(id: &str) -> bool {
     let queries = [
         "feature.list",
+        "feature.relations",
+        "file.list",
+        "object.links",
+        "object.placements",
         "file.info",
         "object.bom",
         "object.list",
@@ -90,18 +114,19 @@ pub fn is_untracked(id: &str) -> bool {
         "select.get",
         "settings.get",
     ];
-    id.starts_with("history.") || queries.contains(&id)
+    ["attribute.", "group.", "history.", "layer.", "team."].iter().any(|area| id.starts_with(area))
+        || queries.contains(&id)
 }
 
 /// The arguments of a command that takes none.
 #[derive(Deserialize)]
-struct Nothing {}
+pub struct Nothing {}
 
-fn action(id: &str, label: &str, help: &str) -> CommandSpec {
+pub fn action(id: &str, label: &str, help: &str) -> CommandSpec {
     CommandSpec::new(id, Kind::Action, label, help)
 }
 
-fn query(id: &str, label: &str, help: &str) -> CommandSpec {
+pub fn query(id: &str, label: &str, help: &str) -> CommandSpec {
     CommandSpec::new(id, Kind::Query, label, help)
 }
 
@@ -113,11 +138,11 @@ fn step(id: &str, help: &str) -> CommandSpec {
     CommandSpec::new(id, Kind::Step, "", help)
 }
 
-fn param(name: &str, param_type: ParamType, help: &str) -> ParamSpec {
+pub fn param(name: &str, param_type: ParamType, help: &str) -> ParamSpec {
     ParamSpec::new(name, param_type, help)
 }
 
-fn flag(name: &str, help: &str) -> ParamSpec {
+pub fn flag(name: &str, help: &str) -> ParamSpec {
     param(name, ParamType::Boolean, help).or(false)
 }
 

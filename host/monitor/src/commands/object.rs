@@ -1,17 +1,15 @@
 //! `cad.object`: parts, assemblies and placements.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
-use glam::{DAffine3, DVec3};
-use keryx_database::model::{Body, Feature, HIDDEN, Object, PLACES, Parameter, Placement, Record, USES};
-use keryx_database::{Link, Workspace};
-use keryx_sdk::{Context, Id, ParamType, Result, Value, args, ensure};
+use keryx_database::model::{Body, Feature, Group, HIDDEN, Mate, Object, Placement, Record};
+use keryx_sdk::{Context, Id, Map, ParamType, Result, args, ensure};
 use serde::{Deserialize, Serialize};
 
 use super::{Nothing, action, param, query};
+use crate::Engine;
 use crate::features::numbered_name;
 use crate::registry::Registry;
-use crate::{Engine, formula};
 
 pub fn register(registry: &mut Registry) -> Result<()> {
     let name = || param("name", ParamType::Text, "Its name.").optional();
@@ -28,17 +26,6 @@ pub fn register(registry: &mut Registry) -> Result<()> {
     let object = || param("object", ParamType::Object, "A part or an assembly, or its name.");
     let activate = action("object.activate", "Activate", "Makes an object the one that is shown and worked on.");
     registry.native(activate, [object()], |engine, Activate { object }| engine.workspace_mut().activate(object))?;
-
-    let params = [
-        object(),
-        param("into", ParamType::Object, "The assembly; the active object if left out.").optional(),
-        param("at", ParamType::Any, "Where the object's origin goes.").or([0, 0, 0]),
-    ];
-    registry.native(
-        action("object.place", "Place", "Puts an instance of an object into an assembly."),
-        params,
-        place,
-    )?;
 
     let of = || param("of", ParamType::Subjects, "Objects or bodies.");
     let active = query("object.active", "Get active object", "Returns the object that is shown and worked on.");
@@ -57,7 +44,7 @@ pub fn register(registry: &mut Registry) -> Result<()> {
     ];
     registry.native(action("object.rename", "Rename", "Gives an object or a feature another name."), params, rename)?;
 
-    let help = "Returns the name and quantity of each part under an object.";
+    let help = "Returns the name, quantity and attributes of each part under an object.";
     let of = param("of", ParamType::Object, "The active object if left out.").optional();
     registry.native(query("object.bom", "Parts list", help), [of], bom)?;
 
@@ -82,15 +69,17 @@ struct Several {
 }
 
 fn set_hidden(engine: &Engine, subjects: Option<Vec<Id>>, hidden: bool) -> Result<()> {
-    let all = || [Object::KIND, Body::KIND].map(|kind| engine.workspace().of_kind(kind).collect::<Vec<_>>()).concat();
+    let all = || {
+        [Object::KIND, Placement::KIND, Body::KIND]
+            .map(|kind| engine.workspace().of_kind(kind).collect::<Vec<_>>())
+            .concat()
+    };
     let is_everything = subjects.is_none();
     for subject in subjects.unwrap_or_else(all) {
-        let id = if is_everything || engine.workspace().is::<Object>(subject) {
-            subject
-        } else {
-            engine.current_body(subject)?.0
-        };
-        engine.workspace_mut().relate(HIDDEN, id, &hidden.then_some(id).into_iter().collect())?;
+        let is_body =
+            !is_everything && !engine.workspace().is::<Object>(subject) && !engine.workspace().is::<Placement>(subject);
+        let id = if is_body { engine.current_id(subject)? } else { subject };
+        engine.workspace_mut().flag(HIDDEN, id, hidden)?;
     }
     Ok(())
 }
@@ -106,8 +95,10 @@ fn rename(engine: &Engine, Rename { element, name }: Rename) -> Result<()> {
     if engine.workspace().is::<Feature>(element) {
         return engine.call("feature.edit", args! { feature: element, set: args! { name: name } }).map(drop);
     }
-    let object = engine.element_meant::<Object>(&element.into()).context("element")?;
-    engine.workspace_mut().rename(object, &name)
+    if ![Placement::KIND, Mate::KIND, Group::KIND].contains(&engine.workspace().element(element)?.kind.as_str()) {
+        engine.element_meant::<Object>(&element.into()).context("element")?;
+    }
+    engine.workspace_mut().rename(element, &name)
 }
 
 #[derive(Deserialize)]
@@ -124,42 +115,6 @@ fn add(engine: &Engine, name: Option<String>, assembly: bool) -> Result<Id> {
     workspace.activate(object).map(|()| object)
 }
 
-pub fn add_placement(workspace: &mut Workspace, into: Id, object: Id, name: &str, placement: &Placement) -> Result<Id> {
-    let id = workspace.create(Some(into), name, placement)?;
-    workspace.link(Link { relation: PLACES.into(), from: id, to: object }).map(|()| id)
-}
-
-/// Whether `inner` is `outer`, or is placed somewhere under it.
-fn is_within(workspace: &Workspace, inner: Id, outer: Id) -> bool {
-    let (mut seen, mut pending) = (BTreeSet::from([inner]), vec![inner]);
-    while let Some(object) = pending.pop() {
-        let parents = workspace.sources(PLACES, object).filter_map(|placement| workspace.find(placement)?.owner);
-        pending.extend(parents.filter(|&parent| seen.insert(parent)));
-    }
-    seen.contains(&outer)
-}
-
-#[derive(Deserialize)]
-struct Place {
-    object: Id,
-    into: Option<Id>,
-    at: Value,
-}
-
-fn place(engine: &Engine, Place { object, into, at }: Place) -> Result<Id> {
-    let _: DVec3 = engine.point(at.clone()).context("at")?;
-    let mut workspace = engine.workspace_mut();
-    let into = into.map_or_else(|| workspace.active(), Ok)?;
-    let (name, outer) = (workspace.name(object).to_owned(), workspace.name(into));
-    ensure!(workspace.record::<Object>(into)?.assembly, "into: {outer} is a part, not an assembly");
-    ensure!(!is_within(&workspace, into, object), "{name} cannot go into {outer}, since it would then contain itself");
-    let names = at.items().iter().filter_map(Value::as_text).flat_map(|text| formula::names(text).unwrap_or_default());
-    let used = names.flat_map(|name| workspace.named(Parameter::KIND, name)).collect();
-    let placement = Placement { transform: DAffine3::IDENTITY.to_cols_array(), at };
-    let id = add_placement(&mut workspace, into, object, &name, &placement)?;
-    workspace.relate(USES, id, &used).map(|()| id)
-}
-
 #[derive(Deserialize)]
 struct Bom {
     of: Option<Id>,
@@ -169,6 +124,8 @@ struct Bom {
 struct BomRow {
     name: String,
     quantity: usize,
+    #[serde(flatten)]
+    attributes: Map,
 }
 
 fn bom(engine: &Engine, Bom { of }: Bom) -> Result<Vec<BomRow>> {
@@ -177,5 +134,10 @@ fn bom(engine: &Engine, Bom { of }: Bom) -> Result<Vec<BomRow>> {
     for (part, _) in engine.leaves(of.map_or_else(|| workspace.active(), Ok)?)? {
         *quantities.entry(part).or_default() += 1;
     }
-    Ok(quantities.into_iter().map(|(part, quantity)| BomRow { name: workspace.name(part).into(), quantity }).collect())
+    let row = |(part, quantity)| {
+        let mut attributes = engine.attributes_of(part)?;
+        attributes.retain(|name, _| name != "name" && name != "quantity");
+        Ok(BomRow { name: workspace.name(part).into(), quantity, attributes })
+    };
+    quantities.into_iter().map(row).collect()
 }

@@ -178,7 +178,7 @@ impl Engine {
         for &id in elements {
             let name = self.workspace().name(id).to_owned();
             if self.workspace().is::<Placement>(id) {
-                self.placement_transform(id).context(format_args!("the placement {name}"))?;
+                self.unmated_transform(id).context(format_args!("the placement {name}"))?;
             } else if self.workspace().is::<Parameter>(id) {
                 let Parameter { formula, .. } = self.workspace().record(id)?;
                 let quantity = self.evaluate(&formula).context(name)?;

@@ -62,11 +62,20 @@ fn combining(target: ParamSpec) -> [ParamSpec; 5] {
 }
 
 fn combine_body(engine: &Engine, combine: Combine<Id>) -> Result<Id> {
-    let ((body, target), shape) = (engine.current_body(combine.shape)?, engine.held(combine.tool)?);
+    let (shape, adds) = (engine.held(combine.tool)?, combine.operation() == Boolean::Unite);
+    if combine.on.is_empty()
+        && combine.operation() != Boolean::Intersect
+        && let Some(body) = engine.put_off(combine.shape, adds, combine.must_meet, |_| Ok(shape.clone()))?
+    {
+        // Later steps are numbered as if it had been made.
+        engine.stamp("combine");
+        return Ok(body);
+    }
+    let (body, target) = engine.current_body(combine.shape)?;
     let result = combine.result(engine, &target)?.into();
     let are_solids = [&target, &shape].iter().all(|operand| operand.shape.kind() == ShapeKind::Solid);
     if are_solids && combine.on.is_empty() && combine.operation() != Boolean::Intersect {
-        engine.rework_body(body, result, Tool { adds: combine.operation() == Boolean::Unite, shape })?;
+        engine.rework_body(body, result, Tool { adds, shape })?;
     } else {
         engine.replace_body(body, result)?;
     }

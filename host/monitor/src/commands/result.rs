@@ -26,7 +26,9 @@ pub fn register(registry: &mut Registry) -> Result<()> {
 
 /// A feature's result as later ones see it.
 pub fn standing_result(workspace: &Workspace, id: Id) -> Option<BlobId> {
-    workspace.record::<Feature>(id).ok().filter(|feature| matches!(feature.status, Status::Ok | Status::Stale))?.result
+    let stands =
+        |feature: &Feature| matches!(feature.status, Status::Ok | Status::Stale) && !workspace.is_held_back(id);
+    workspace.record::<Feature>(id).ok().filter(stands)?.result
 }
 
 fn value_of(engine: &Engine, result: Option<BlobId>) -> Result<Value> {
@@ -63,6 +65,7 @@ fn get(engine: &Engine, Get { feature: id }: Get) -> Result<Value> {
     if let Some(frame) = engine.frame.borrow_mut().as_mut() {
         frame.results_read.insert(id, standing_result(&workspace, id));
         ensure!(order < frame.order, "{name} comes later in the history");
+        ensure!(!workspace.is_held_back(id), "{name} is beyond the rollback point");
         match status {
             Status::Failed => bail!("{name} has failed"),
             Status::Suppressed => bail!("{name} is suppressed"),

@@ -125,10 +125,13 @@ fn makers(engine: &Engine, filter: &Filter) -> Result<Option<BTreeSet<Id>>> {
 }
 
 fn select(engine: &Engine, dimension: Dimension, filter: Filter) -> Result<Vec<Selected>> {
-    let placed = engine.before(filter.before, || engine.placed_bodies(filter.of.as_deref()))?;
+    let mut placed = Vec::new();
+    engine.before(filter.before, || {
+        engine.visit_bodies(filter.of.as_deref(), |body, paths| placed.push((body, paths())))
+    })?;
     let makers = makers(engine, &filter)?;
     let mut found = Vec::new();
-    for placed in &placed {
+    for instance @ (placed, _) in &placed {
         let (shape, back) = (&placed.shape.shape, placed.transform.inverse());
         let is_wanted = |origin: &Origin| makers.as_ref().is_none_or(|makers| makers.contains(&Id(origin.maker)));
         let mut subs: Vec<_> =
@@ -145,15 +148,18 @@ fn select(engine: &Engine, dimension: Dimension, filter: Filter) -> Result<Vec<S
         match filter.near {
             Some(point) => {
                 let nearest = shape.nearest(&subs, back.transform_point3(point))?;
-                found.extend(nearest.map(|(sub, distance)| (distance, placed, sub)));
+                found.extend(nearest.map(|(sub, distance)| (distance, instance, sub)));
             }
-            None => found.extend(subs.into_iter().map(|sub| (0.0, placed, sub))),
+            None => found.extend(subs.into_iter().map(|sub| (0.0, instance, sub))),
         }
     }
     if filter.near.is_some() {
         found = found.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).into_iter().collect();
     }
     let mut seen = BTreeSet::new();
-    found.retain(|(_, placed, sub)| seen.insert((placed.body, *sub)));
-    found.into_iter().map(|(_, placed, sub)| Selected::new(placed.body, &placed.shape, sub)).collect()
+    found.retain(|(_, (placed, _), sub)| seen.insert((placed.body, *sub)));
+    found
+        .into_iter()
+        .map(|(_, (placed, paths), sub)| Ok(Selected::new(placed.body, &placed.shape, sub)?.at(paths.clone())))
+        .collect()
 }

@@ -68,8 +68,8 @@ pub fn register(registry: &mut Registry) -> Result<()> {
         up: Option<DVec3>,
         sheet: bool,
     }
-    let up = param("up", Direction, "A direction that the profile does not roll against, such as a helix's axis.")
-        .optional();
+    let up =
+        param("up", Direction, "A direction that the profile keeps its angle to, such as a helix's axis.").optional();
     let params = [profile(), param("path", Geometry, "One curve, of any number of edges."), up, sheet()];
     registry.native(step("shape.sweep", "Sweeps a profile along a path."), params, |engine, sweep: Sweep| {
         let profile = if sweep.sheet { engine.held(sweep.shape)? } else { engine.profile(sweep.shape)? };
@@ -114,7 +114,12 @@ fn extrude(
 ) -> Result<ShapeHandle> {
     let profile = if sheet { engine.held(shape)? } else { engine.profile(shape)? };
     let through = through.map(|body| engine.held(body)).transpose()?;
-    let up_to = up_to.map(|face| engine.located(&face[0])).transpose()?;
+    let up_to = up_to
+        .map(|face| {
+            let (body, shape, subs) = engine.located(&face[0])?;
+            engine.in_place(shape, &face[0]).map(|shape| (body, shape, subs))
+        })
+        .transpose()?;
     let end = match (height, symmetric, &through, &up_to) {
         (Some(height), false, None, None) => End::Height(height),
         (Some(height), true, None, None) => End::Symmetric(height),

@@ -15,8 +15,7 @@ use super::shape::{at, axis};
 use super::{action, flag, param, step};
 use crate::Engine;
 use crate::changes::Changes;
-use crate::engine::{Document, Within};
-use crate::events::Event;
+use crate::engine::Within;
 use crate::extensions::COMMANDS;
 use crate::formula::{ANGLE, LENGTH};
 use crate::record::syntax::{field, string, table};
@@ -163,6 +162,7 @@ fn changes_with(engine: &Engine, features: &[u64], mut values: Map) -> Result<Ch
         )
         .into();
     }
+    engine.workspace_mut().change_root(|root| root.deferred = false)?;
     if !values.is_empty() {
         engine.call("param.assign", args! { values: values })?;
     }
@@ -183,17 +183,13 @@ fn insert(engine: &Engine, Insert { definition, values, target, at, axis, turn }
     let found =
         engine.extensions.find(DEFINITIONS, "krx").remove(&definition.name).and_then(|files| files.into_iter().next());
     let file = found.ok_or_else(|| error!("{DEFINITIONS}/{}.krx is missing", definition.name))?.name();
-    let (serial, workspace) = (engine.document.borrow().serial, storage::open(file.as_ref())?);
-
-    let (home, frame) = (engine.document.replace(Document::new(workspace, None, serial)), engine.frame.take());
-    let (within, report) = (engine.within.get(), engine.events.withdraw(Event::Regenerated));
-    engine.within.set(Within { preview: true, query: false, ..within });
-    let changes = changes_with(engine, &definition.features, values);
-    engine.within.set(within);
-    engine.events.withdraw(Event::Regenerated);
-    report.into_iter().for_each(|report| engine.raise(Event::Regenerated, report));
-    engine.document.replace(home);
-    engine.frame.replace(frame);
+    let (changes, _) = engine.within_workspace(storage::open(file.as_ref())?, || {
+        let within = engine.within.get();
+        engine.within.set(Within { preview: true, query: false, ..within });
+        let changes = changes_with(engine, &definition.features, values);
+        engine.within.set(within);
+        changes
+    });
 
     let turned =
         DQuat::from_axis_angle(axis, turn.to_radians()) * DQuat::from_rotation_arc(definition.axis.normalize(), axis);

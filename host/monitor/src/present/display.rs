@@ -20,8 +20,8 @@ use crate::selection::part;
 type Places = BTreeMap<Id, Vec<DAffine3>>;
 
 fn places(engine: &Engine) -> Result<Places> {
-    let (workspace, mut places) = (engine.workspace(), Places::new());
-    for (part, transform) in engine.leaves_within(workspace.active()?, |object| !workspace.is_hidden(object))? {
+    let mut places = Places::new();
+    for (part, transform, _) in engine.leaves_in_view()?.parts {
         places.entry(part).or_default().push(transform);
     }
     Ok(places)
@@ -150,18 +150,18 @@ impl Display {
         }
     }
 
-    fn picks(&self, body: Id, subs: impl IntoIterator<Item = Sub>) -> impl Iterator<Item = Pick> {
+    fn picks(&self, body: Id, place: u64, subs: impl IntoIterator<Item = Sub>) -> impl Iterator<Item = Pick> {
         let mesh = self.shown.get(&body).filter(|_| self.rolled_back.is_none()).map(|shown| shown.mesh);
-        subs.into_iter().filter_map(move |sub| Some(Pick { body, mesh: mesh?, part: part(sub) }))
+        subs.into_iter().filter_map(move |sub| Some(Pick { body, mesh: mesh?, part: part(sub), place }))
     }
 
     /// The selection, where the window can find it.
     pub(crate) fn selection(&self, engine: &Engine) -> Vec<Pick> {
         let selection = &engine.document.borrow().selection;
-        selection
-            .iter()
-            .filter_map(|selected| engine.located(selected).ok())
-            .flat_map(|(body, _, subs)| self.picks(body, subs))
+        let leaves = (!selection.is_empty()).then(|| engine.leaves_in_view().ok()).flatten().unwrap_or_default();
+        let found = selection.iter().filter_map(|selected| Some((engine.located(selected).ok()?, selected)));
+        found
+            .flat_map(|((body, _, subs), selected)| self.picks(body, engine.key_of(&leaves, body, selected), subs))
             .collect()
     }
 
@@ -172,9 +172,11 @@ impl Display {
         for (body, shown) in workspace.owned(part, Body::KIND).filter_map(|body| Some((body, self.shown.get(&body)?))) {
             let Ok(named) = engine.stored_shape(BlobId(shown.mesh.0)) else { continue };
             let subs = named.shape.subs(if named.shape.counts().faces > 0 { Dimension::Face } else { Dimension::Edge });
-            picks.extend(
-                self.picks(body, subs.filter(|&sub| named.origins(sub).iter().any(|origin| origin.maker == feature.0))),
-            );
+            picks.extend(self.picks(
+                body,
+                0,
+                subs.filter(|&sub| named.origins(sub).iter().any(|origin| origin.maker == feature.0)),
+            ));
         }
         picks
     }

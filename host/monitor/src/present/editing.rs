@@ -35,6 +35,7 @@ impl Display {
         let Feature { command, mut args, imported, .. } = engine.workspace().record(id)?;
         let name = engine.workspace().name(id).to_owned();
         ensure!(!imported, "{name} was imported, and has no parameters");
+        ensure!(!engine.workspace().is_held_back(id), "{name} is beyond the rollback point");
         let command = engine.command(&command).context(&name)?;
         let timeline = engine.timeline_before(id)?;
         let params = &command.spec.params;
@@ -65,6 +66,7 @@ fn picks_for(engine: &Engine, timeline: &Timeline, selected: Selected) -> Result
     let joins = std::iter::successors(Some(selected.body), |body| timeline.get(body)?.1.joined).take(timeline.len());
     let found = joins.last().and_then(|body| Some((body, timeline.get(&body)?.1.shape?)));
     let (body, blob) = found.ok_or_else(|| keryx_sdk::error!("a body that it was on is missing"))?;
+    let place = engine.key_of(&engine.leaves_in_view()?, body, &selected);
     let subs = engine.resolve(&*engine.stored_shape(blob)?, &[selected])?;
-    Ok(subs.into_iter().map(|sub| Pick { body, mesh: MeshId(blob.0), part: part(sub) }).collect())
+    Ok(subs.into_iter().map(|sub| Pick { body, mesh: MeshId(blob.0), part: part(sub), place }).collect())
 }

@@ -7,6 +7,7 @@ mod figure;
 mod mesh;
 mod outline;
 mod panes;
+mod thumbnail;
 
 pub use self::display::Display;
 pub use self::panes::Panes;

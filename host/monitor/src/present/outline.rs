@@ -8,6 +8,7 @@ use keryx_sdk::{CommandSpec, Id, ParamType, Result, Value, to_value};
 
 use crate::Engine;
 use crate::commands::status_name;
+use crate::engine::Document;
 use crate::extensions::{EXAMPLES, ICONS};
 
 /// A script's first line, if that is a comment.
@@ -86,7 +87,7 @@ impl Engine {
             id: row.feature,
             name: row.name,
             command: row.command,
-            status: status_name(row.status).into(),
+            status: if row.held_back { "held_back" } else { status_name(row.status) }.into(),
             reason: row.reason,
         });
         let parameters = self.parameter_rows()?.into_iter().map(|row| {
@@ -95,11 +96,12 @@ impl Engine {
         });
         Ok(Outline {
             path: document.path.clone(),
-            unsaved: history.position() != document.saved,
+            others_unsaved: self.shelf.borrow().iter().any(Document::is_unsaved),
+            unsaved: document.is_unsaved(),
             undo: history.current().parent.map(|_| history.current().label.clone()),
             redo: history.redo_position().map(|next| history.states()[next].label.clone()),
             focus: self.focus(),
-            troubled: self.failures()?.iter().filter_map(|(id, _)| workspace.find(*id)?.owner).collect(),
+            troubled: self.failures()?.iter().map(|(id, _)| workspace.top_of(*id)).collect(),
             features: features.collect(),
             bodies: workspace.owned(active, Body::KIND).filter_map(body).collect(),
             parameters: parameters.collect(),

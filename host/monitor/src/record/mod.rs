@@ -6,7 +6,7 @@ mod writer;
 
 use std::collections::BTreeSet;
 
-use keryx_database::Schema;
+use keryx_database::{PRUNED, Schema};
 use keryx_sdk::{CommandSpec, Context, Kind, Result, Value, args, ensure};
 
 use self::writer::Writer;
@@ -74,6 +74,9 @@ impl Engine {
         // The start may since have been undone.
         let ancestors = std::iter::successors(start, |&state| history.states()[state].parent);
         let first = ancestors.filter_map(|state| lineage.binary_search(&state).ok()).next().unwrap_or(0);
+        if first == 0 && history.states()[0].label == PRUNED {
+            self.warn("the history has been pruned, so the script lacks the earlier work");
+        }
         let mut asides = recording.asides[start.map_or(0, |_| recording.asides_before)..].to_vec();
         asides.sort_by_key(|&(state, _)| state);
         drop(document);

@@ -179,16 +179,18 @@ impl<'a> Writer<'a> {
             .before(self.edited, || selection.iter().map(|item| engine.located(item)).collect::<Result<Vec<_>>>())?;
         let before = self.edited.map(|feature| self.element(feature, ParamType::Feature)).transpose()?;
         let mut calls = Vec::new();
-        for of_body in located.chunk_by(|a, b| a.0 == b.0) {
-            let (body, shape, _) = &of_body[0];
-            let subs: Vec<Sub> = of_body.iter().flat_map(|(_, _, subs)| subs).copied().collect();
+        let located: Vec<_> = located.into_iter().zip(&selection).collect();
+        for of_body in located.chunk_by(|a, b| a.0.0 == b.0.0 && a.1.path == b.1.path) {
+            let ((body, shape, _), selected) = &of_body[0];
+            let shape = &engine.in_place(shape.clone(), selected)?;
+            let subs: Vec<Sub> = of_body.iter().flat_map(|((_, _, subs), _)| subs).copied().collect();
             let all: Vec<Sub> = shape.shape.subs(subs[0].dimension).collect();
-            let places = match subs == all {
+            let places = match subs == all && selected.path.is_empty() {
                 true => vec![None],
                 false => subs.iter().map(|&sub| near(shape, &all, sub).map(Some)).collect::<Result<_>>()?,
             };
             let plural = subs[0].dimension.name().replace("ex", "ice") + "s";
-            let of = self.element(*body, ParamType::Subjects)?;
+            let of = self.element(*selected.path.first().unwrap_or(body), ParamType::Subjects)?;
             for place in places {
                 let fields = [("of", Some(&of)), ("near", place.as_ref()), ("before", before.as_ref())];
                 let fields: Vec<String> =

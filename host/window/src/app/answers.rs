@@ -12,7 +12,11 @@ use crate::report::Level;
 use crate::{menus, style};
 
 /// After these, the view shows something else than before.
-const CHANGES_OF_SUBJECT: [&str; 8] = [
+const CHANGES_OF_SUBJECT: [&str; 12] = [
+    "file.switch",
+    "file.close",
+    "file.open_beside",
+    "object.edit_in_context",
     "file.new",
     "file.open",
     "file.import",

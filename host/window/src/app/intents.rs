@@ -21,6 +21,8 @@ const SAVE: &str = "file.save";
 pub enum Intent {
     /// A command from a menu, which may have to ask for its arguments.
     Begin(String),
+    /// The same, with some arguments filled in; and what to call any element among them.
+    BeginWith(String, Value, String),
     /// The same, once it is settled that unsaved changes may go.
     Proceed(String),
     /// Something that closes the workspace, and so has to ask about unsaved changes.
@@ -55,7 +57,23 @@ impl Intent {
 impl App {
     pub(super) fn act(&mut self, intent: Intent) {
         match intent {
-            Intent::Begin(command) if ["file.new", "file.open", "script.example", QUIT].contains(&command.as_str()) => {
+            Intent::Begin(command) if command == QUIT && self.mirror.outline.others_unsaved => {
+                let question = "Another open workspace has changes that are not saved.".into();
+                let quit = Intent::Replacing(Box::new(Intent::Proceed(command)));
+                self.prompt = Some(Prompt { question, answers: vec![(tr("Discard"), quit)], escape: tr("Cancel") });
+            }
+            Intent::BeginWith(command, args, name) => {
+                self.close_dialog();
+                let given: Map = keryx_sdk::from_value(args).unwrap_or_default();
+                let elements =
+                    given.values().flat_map(|value| value.items().iter().chain([value])).filter_map(Value::as_id);
+                self.mirror.named = elements.map(|id| (id, name.clone())).collect();
+                self.dialog = self.mirror.spec(&command).map(|spec| Dialog::new(spec, &given, None));
+                self.answer_query();
+            }
+            Intent::Begin(command)
+                if ["file.new", "file.open", "file.close", "script.example", QUIT].contains(&command.as_str()) =>
+            {
                 self.act(Intent::Replacing(Box::new(Intent::Proceed(command))));
             }
             Intent::Begin(command) | Intent::Proceed(command) => self.begin(&command),
@@ -154,6 +172,7 @@ impl App {
             _ if let Some(action) = commands::action(command) => return self.perform(action),
             SAVE if self.mirror.outline.path.is_none() => return self.begin("file.save_as"),
             SAVE => return self.link.send(Request::Call { command: SAVE.into(), args: Value::Nil }),
+            "file.new" => return self.act(Intent::Call(command.into(), Value::Nil)),
             _ => self.close_dialog(),
         }
         let Some(spec) = self.mirror.spec(command).cloned() else {

@@ -216,7 +216,13 @@ impl App {
             (Some(dialog), ..) if !input.tool_events.is_empty() => {
                 input.tool_events.into_iter().for_each(|event| dialog.live.push(event))
             }
-            (Some(dialog), Some(Some(hit)), _) => {
+            (Some(dialog), Some(Some(mut hit)), _) => {
+                // In context, a point on another part is wanted in the coordinates of the active one.
+                if matches!(dialog.mode(), Mode::Point(_)) && self.mirror.placed_part(hit.instance.body).is_none() {
+                    let place = std::mem::take(&mut hit.instance.transform);
+                    (hit.point, hit.normal) =
+                        (place.transform_point3(hit.point), hit.normal.map(|way| place.transform_vector3(way)));
+                }
                 dialog.take(&hit, (!input.snapped).then_some(self.view.camera().scale));
                 self.answer_query();
             }

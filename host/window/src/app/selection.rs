@@ -59,11 +59,11 @@ impl App {
     pub(super) fn follow_engine_selection(&mut self) {
         let Some(picks) = self.engine_selection.take_if(|_| self.link.is_idle()) else { return };
         let scene = &self.mirror.scene;
-        let clicked: HashMap<_, _> =
-            self.selection.iter().map(|hit| ((hit.instance.body, hit.instance.mesh, hit.part), *hit)).collect();
-        let hit = |Pick { body, mesh, part }: Pick| {
-            clicked.get(&(body, mesh, part)).copied().or_else(|| {
-                let transform = *scene.body(body).filter(|shown| shown.mesh == mesh)?.places.first()?;
+        let clicked: HashMap<_, _> = self.selection.iter().map(|hit| (pick_of(hit), *hit)).collect();
+        let hit = |pick @ Pick { body, mesh, part, .. }: Pick| {
+            clicked.get(&pick).copied().or_else(|| {
+                let first = *scene.body(body).filter(|shown| shown.mesh == mesh)?.places.first()?;
+                let transform = self.mirror.place_of(&pick).unwrap_or(first);
                 let (point, normal) = scene.model(mesh)?.point_of(part)?;
                 Some(Hit { instance: Instance { body, mesh, transform }, part, point, normal })
             })

@@ -217,12 +217,6 @@ impl Dialog {
         let (pick, point) = (pick_of(hit), rounded(hit, pixel));
         self.outcome = None;
         let param = &self.spec.params[at];
-        // A pick does not say which placement it was on, so the answer would be for another place.
-        if param.param_type == ParamType::Geometry && hit.instance.transform != glam::DAffine3::IDENTITY {
-            self.outcome = Some(Err("Distances cannot be measured across an assembly. Activate the part.".into()));
-            self.entries[at] = Entry::Picks(Vec::new());
-            return;
-        }
         let is_probe = self.spec.kind == Kind::Query && param.min.is_none() && param.max.is_none();
         let most = if is_probe { 1.0 } else { param.max.unwrap_or(f64::INFINITY) };
         match &mut self.entries[at] {

@@ -177,7 +177,7 @@ impl Row<'_> {
         match self.param.param_type {
             ParamType::Object => objects.collect(),
             ParamType::Feature | ParamType::Features => features.collect(),
-            ParamType::Element => objects.chain(features).collect(),
+            ParamType::Element => objects.chain(features).chain(self.mirror.named.keys().copied()).collect(),
             ParamType::Subjects => objects.chain(self.mirror.bodies()).collect(),
             _ => self.mirror.bodies(),
         }

@@ -1,6 +1,7 @@
 //! The panels around the view: the window's own, and those that scripts and plugins fill.
 
 mod console;
+mod items;
 mod parameters;
 mod row;
 mod tree;
@@ -127,8 +128,9 @@ impl Panels {
         let outline = &mirror.outline;
         if panel.command.is_some() {
             let widgets = mirror.panels.get(&panel.name).into_iter().flatten().enumerate();
-            return widgets
-                .fold(None, |intent, (at, widget)| ui.push_id(at, |ui| self.widget(ui, widget)).inner.or(intent));
+            return widgets.fold(None, |intent, (at, widget)| {
+                ui.push_id(at, |ui| self.widget(ui, mirror, widget)).inner.or(intent)
+            });
         }
         ui.spacing_mut().item_spacing.y = 1.0;
         let bodies: Vec<_> = outline.bodies.iter().filter(|row| !row.used).collect();
@@ -158,8 +160,10 @@ impl Panels {
         }
     }
 
-    fn widget(&mut self, ui: &mut Ui, widget: &Widget) -> Option<Intent> {
+    fn widget(&mut self, ui: &mut Ui, mirror: &Mirror, widget: &Widget) -> Option<Intent> {
         match widget {
+            Widget::Tree { items } => return items::tree(ui, mirror, items),
+            Widget::Graph { items } => return items::graph(ui, items),
             Widget::Heading { text } => drop(ui.strong(tr(text))),
             Widget::Text { text } => drop(ui.add(egui::Label::new(tr(text)).wrap().selectable(true))),
             Widget::Table { columns, rows } => {

@@ -116,6 +116,7 @@ impl Tree {
             ("Rename", Intent::Rename(id)),
             visibility(id, hidden),
             ("Measure…", Intent::Begin("measure.shape".into())),
+            ("Remove", Intent::Call("object.remove".into(), args! { element: id })),
         ];
         switched.or(menu(&row, items)).or(row.double_clicked().then(activate)).or(focus(&row, id))
     }
@@ -136,7 +137,7 @@ impl Tree {
             icon,
             ink,
             selected: mirror.outline.focus == Some(*id),
-            faint: suppressed,
+            faint: suppressed || status == "held_back",
             struck: suppressed,
             ..Row::new(&text)
         }
@@ -149,6 +150,7 @@ impl Tree {
                 .show(ui, |ui| ui.add(note));
         }
         let call = |command: &str| Intent::Call(command.into(), args! { feature: *id });
+        let ask = |command: &str| Intent::BeginWith(command.into(), args! { feature: *id }, name.clone());
         let toggle =
             if suppressed { ("Resume", call("feature.resume")) } else { ("Suppress", call("feature.suppress")) };
         let mut items = vec![
@@ -156,6 +158,9 @@ impl Tree {
             ("Rename", Intent::Rename(*id)),
             toggle,
             ("Remove", call("feature.remove")),
+            ("Roll back to before it", Intent::Call("feature.roll_back".into(), args! { before: *id })),
+            ("Reorder…", ask("feature.move")),
+            ("Replace…", ask("feature.replace")),
         ];
         if mirror.editor_of(*id).is_some() {
             items.insert(1, ("Edit its settings…", Intent::EditArguments(*id)));

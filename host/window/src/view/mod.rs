@@ -95,7 +95,12 @@ pub struct Input {
 }
 
 pub fn pick_of(hit: &Hit) -> Pick {
-    Pick { body: hit.instance.body, mesh: hit.instance.mesh, part: hit.part }
+    Pick {
+        body: hit.instance.body,
+        mesh: hit.instance.mesh,
+        part: hit.part,
+        place: keryx_scene::messages::place_key(hit.instance.transform),
+    }
 }
 
 fn precise(vector: egui::Vec2) -> DVec2 {

@@ -70,11 +70,9 @@ fn picture<'a>(setting: &Setting, subject: &Subject, theme: &'a Theme) -> Pictur
         .filter(is_current)
         .for_each(|pick| light(pick.body, Some(pick.part), color(theme.accent).gamma_multiply(0.6), None));
     marks.chosen_bodies.iter().for_each(|&body| light(body, None, color(theme.accent).gamma_multiply(0.6), None));
-    marks
-        .chosen
-        .iter()
-        .filter(is_current)
-        .for_each(|pick| light(pick.body, Some(pick.part), color(theme.chosen), None));
+    for pick in marks.chosen.iter().filter(is_current) {
+        light(pick.body, Some(pick.part), color(theme.chosen), mirror.place_of(pick));
+    }
     if let Some((instance, part)) = subject.hovered {
         // Where a point is wanted, the face is only where it lies.
         let strength = if matches!(setting.mode, Mode::Point(_)) && part.is_some_and(|part| part.kind == PartKind::Face)

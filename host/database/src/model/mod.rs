@@ -1,12 +1,14 @@
 //! The product model: the kinds of element that the host itself knows, as typed records.
 
+mod access;
+
 use std::collections::BTreeMap;
 
-use keryx_sdk::{Context, Id, Map, Result, Value, bail, ensure, error, from_value, to_value};
+use keryx_sdk::{Id, Map, Value};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::{BlobId, Element, ElementKind, FieldType, RelationKind, Schema, Workspace};
+use crate::{BlobId, FieldType};
 
 /// From a parameter or feature to each parameter that its formulas name.
 pub const USES: &str = "uses";
@@ -16,6 +18,11 @@ pub const PLACES: &str = "places";
 pub const READS: &str = "reads";
 /// From an object or body that is not shown, to itself.
 pub const HIDDEN: &str = "hidden";
+/// From a feature that lies beyond its part's rollback point, to itself.
+pub const HELD_BACK: &str = "held_back";
+
+/// Between the places of two features that were made one after the other, which leaves room for inserting.
+pub const ORDER_STEP: i64 = 1 << 20;
 
 pub const FIRST_PART_NAME: &str = "Part";
 
@@ -32,11 +39,25 @@ pub trait Record: Serialize + DeserializeOwned {
 #[derive(Serialize, Deserialize)]
 pub struct Root {
     pub active: Id,
+    /// The placements that lead to the active part, while it is edited within an assembly.
+    #[serde(default)]
+    pub context: Vec<Id>,
+    /// Whether features wait to be regenerated.
+    #[serde(default)]
+    pub deferred: bool,
+    /// Whether bodies are flattened as they are made.
+    #[serde(default)]
+    pub unrecorded: bool,
 }
 
 impl Record for Root {
     const KIND: &str = "root";
-    const FIELDS: &[(&str, FieldType)] = &[("active", FieldType::Element)];
+    const FIELDS: &[(&str, FieldType)] = &[
+        ("active", FieldType::Element),
+        ("context", FieldType::List),
+        ("deferred", FieldType::Boolean),
+        ("unrecorded", FieldType::Boolean),
+    ];
 }
 
 /// A part owns features and bodies; an assembly owns placements.
@@ -57,11 +78,67 @@ pub struct Placement {
     /// An offset on top of the transform, as it was written, so that its formulas stay live.
     #[serde(default)]
     pub at: Value,
+    /// Where its mates have put it, if it has any.
+    #[serde(default)]
+    pub mated: Option<[f64; 12]>,
 }
 
 impl Record for Placement {
     const KIND: &str = "placement";
-    const FIELDS: &[(&str, FieldType)] = &[("transform", FieldType::List), ("at", FieldType::List)];
+    const FIELDS: &[(&str, FieldType)] =
+        &[("transform", FieldType::List), ("at", FieldType::List), ("mated", FieldType::List)];
+}
+
+/// Holds the placement that owns it to another.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Mate {
+    pub kind: String,
+    /// A reference on its own placement, and one on the other.
+    pub ends: [Value; 2],
+    pub offset: Value,
+    pub flip: bool,
+    /// For each end, the shape that it was last found on, and its point and direction there.
+    pub found: Vec<(BlobId, [f64; 6])>,
+    /// Why it does not hold.
+    pub reason: Option<String>,
+}
+
+impl Record for Mate {
+    const KIND: &str = "mate";
+    const FIELDS: &[(&str, FieldType)] = &[
+        ("kind", FieldType::Text),
+        ("ends", FieldType::List),
+        ("offset", FieldType::Any),
+        ("flip", FieldType::Boolean),
+        ("found", FieldType::List),
+        ("reason", FieldType::Text),
+    ];
+}
+
+/// A group belongs to an object, and may share its members. A layer has no owner, and does not.
+#[derive(Serialize, Deserialize)]
+pub struct Group {
+    pub members: Vec<Id>,
+}
+
+impl Record for Group {
+    const KIND: &str = "group";
+    const FIELDS: &[(&str, FieldType)] = &[("members", FieldType::List)];
+}
+
+/// A user's value for its owner, or for a body or a face of that.
+#[derive(Serialize, Deserialize)]
+pub struct Attribute {
+    pub value: Value,
+    pub body: Option<Id>,
+    #[serde(default)]
+    pub face: Value,
+}
+
+impl Record for Attribute {
+    const KIND: &str = "attribute";
+    const FIELDS: &[(&str, FieldType)] =
+        &[("value", FieldType::Any), ("body", FieldType::Element), ("face", FieldType::Table)];
 }
 
 /// A number in millimeters, degrees and newtons, with the power of each. A bare number has none.
@@ -154,6 +231,9 @@ pub struct Feature {
     pub reason: Option<String>,
     /// Its shapes came from outside, so it is never run again.
     pub imported: bool,
+    /// It has been edited while regeneration was deferred.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub edited: bool,
     /// The bodies that it stands for, the main one first.
     pub bodies: Vec<Id>,
     /// The id of every body that it has ever made, by the step that made it, so that a rerun keeps them.
@@ -183,6 +263,7 @@ impl Record for Feature {
         ("status", FieldType::Text),
         ("reason", FieldType::Text),
         ("imported", FieldType::Boolean),
+        ("edited", FieldType::Boolean),
         ("bodies", FieldType::List),
         ("made", FieldType::Table),
         ("point_keys", FieldType::Table),
@@ -195,117 +276,5 @@ impl Record for Feature {
     fn blobs(&self) -> Vec<BlobId> {
         let tools = self.tools.iter().map(|(_, tool)| tool.shape);
         self.outputs.iter().filter_map(|(_, body)| body.shape).chain(self.result).chain(tools).collect()
-    }
-}
-
-fn schema() -> Result<Schema> {
-    fn declare<R: Record>(schema: &mut Schema) -> Result<()> {
-        let fields = R::FIELDS.iter().map(|&(name, field_type)| (name.to_owned(), field_type)).collect();
-        schema.declare_kind(R::KIND, ElementKind { version: 1, fields, set: false })
-    }
-    let mut schema = Schema::default();
-    declare::<Root>(&mut schema)?;
-    declare::<Object>(&mut schema)?;
-    declare::<Placement>(&mut schema)?;
-    declare::<Parameter>(&mut schema)?;
-    declare::<Body>(&mut schema)?;
-    declare::<Feature>(&mut schema)?;
-    let relations = [
-        (Schema::MEMBER, None, None),
-        (USES, None, Some(Parameter::KIND)),
-        (READS, Some(Feature::KIND), Some(Object::KIND)),
-        (HIDDEN, None, None),
-        (PLACES, Some(Placement::KIND), Some(Object::KIND)),
-    ];
-    for (name, from, to) in relations {
-        schema.declare_relation(name, RelationKind { from: from.map(Into::into), to: to.map(Into::into) })?;
-    }
-    Ok(schema)
-}
-
-impl Workspace {
-    /// A new workspace: one empty part, which is active.
-    pub fn with_one_part() -> Result<Self> {
-        Self::new(schema()?, |workspace| {
-            let active = workspace.create(None, FIRST_PART_NAME, &Object { assembly: false })?;
-            workspace.create(None, "", &Root { active }).map(drop)
-        })
-    }
-
-    /// Gives a workspace from an earlier release the fields and relations that the product model has gained since.
-    pub(crate) fn complete_schema(&mut self) -> Result<()> {
-        let own = schema()?;
-        own.kinds
-            .into_iter()
-            .for_each(|(name, kind)| self.schema.kinds.entry(name).or_insert(kind.clone()).fields.extend(kind.fields));
-        self.schema.relations.extend(own.relations);
-        Ok(())
-    }
-
-    pub fn is<R: Record>(&self, id: Id) -> bool {
-        self.find(id).is_some_and(|element| element.kind == R::KIND)
-    }
-
-    pub fn record<R: Record>(&self, id: Id) -> Result<R> {
-        let element = self.element(id)?;
-        ensure!(element.kind == R::KIND, "expected a {}, not the {} {}", R::KIND, element.kind, element.name);
-        from_value(Value::Map(element.fields.clone())).context(format_args!("the {} {id} is damaged", R::KIND))
-    }
-
-    pub fn name(&self, id: Id) -> &str {
-        self.find(id).map_or("", |element| &element.name)
-    }
-
-    pub fn create<R: Record>(&mut self, owner: Option<Id>, name: &str, record: &R) -> Result<Id> {
-        let id = self.new_id();
-        self.put_record(id, owner, name, record).map(|()| id)
-    }
-
-    pub fn put_record<R: Record>(&mut self, id: Id, owner: Option<Id>, name: &str, record: &R) -> Result<()> {
-        let Value::Map(fields) = to_value(record)? else { bail!("a {} is not a table", R::KIND) };
-        self.put(id, Element { kind: R::KIND.into(), owner, name: name.into(), fields, blobs: record.blobs() })
-    }
-
-    pub fn update<R: Record>(&mut self, id: Id, record: &R) -> Result<()> {
-        let Element { owner, name, .. } = self.element(id)?;
-        self.put_record(id, *owner, &name.clone(), record)
-    }
-
-    pub fn rename(&mut self, id: Id, name: &str) -> Result<()> {
-        self.put(id, Element { name: name.into(), ..self.element(id)?.clone() })
-    }
-
-    fn root(&self) -> Result<Id> {
-        self.of_kind(Root::KIND).next().ok_or_else(|| error!("the workspace has no root"))
-    }
-
-    pub fn active(&self) -> Result<Id> {
-        Ok(self.record::<Root>(self.root()?)?.active)
-    }
-
-    pub fn activate(&mut self, object: Id) -> Result<()> {
-        self.record::<Object>(object)?;
-        self.update(self.root()?, &Root { active: object })
-    }
-
-    pub fn is_hidden(&self, id: Id) -> bool {
-        self.targets(HIDDEN, id).next().is_some()
-    }
-
-    /// Every feature of the workspace, in the order in which they run.
-    pub fn features(&self) -> Vec<Id> {
-        self.in_order(self.of_kind(Feature::KIND).collect())
-    }
-
-    pub fn features_of(&self, parts: impl IntoIterator<Item = Id>) -> Vec<Id> {
-        self.in_order(parts.into_iter().flat_map(|part| self.owned(part, Feature::KIND)).collect())
-    }
-
-    pub fn in_order(&self, mut features: Vec<Id>) -> Vec<Id> {
-        features.sort_by_cached_key(|&id| match self.find(id).and_then(|feature| feature.fields.get("order")) {
-            Some(&Value::Int(order)) => order,
-            _ => 0,
-        });
-        features
     }
 }

@@ -1,0 +1,138 @@
+//! Making a body stand by itself, without the features that it came from.
+
+use std::collections::BTreeSet;
+
+use keryx_database::model::{Attribute, Body, Feature, Group, Object, Placement, Record, Root, Status};
+use keryx_database::{Blob, Element};
+use keryx_kernel::ShapeKind;
+use keryx_sdk::{Id, Result, Value, ensure};
+use serde::Deserialize;
+
+use super::{action, subjects};
+use crate::Engine;
+use crate::regenerate::{Scope, apply, link_inputs};
+use crate::registry::Registry;
+
+const FLATTEN: &str = "feature.flatten";
+
+const KEPT: [&str; 6] = [Root::KIND, Object::KIND, Placement::KIND, Body::KIND, Group::KIND, Attribute::KIND];
+
+pub fn register(registry: &mut Registry) -> Result<()> {
+    #[derive(Deserialize)]
+    struct Of {
+        of: Option<Vec<Id>>,
+    }
+    let help =
+        "Replaces the features of some bodies with their shapes, whose faces keep their names. What others need stays.";
+    registry.native(action(FLATTEN, "Flatten history", help), [subjects()], |engine, Of { of }| {
+        let bodies: BTreeSet<Id> = engine.placed_bodies(of.as_deref())?.into_iter().map(|placed| placed.body).collect();
+        bodies.into_iter().try_for_each(|body| engine.flatten(body).map(drop))
+    })
+}
+
+impl Engine {
+    /// For a feature that has just been made while recording is off. Returns the one that stands for it.
+    pub(crate) fn flatten_after(&self, id: Id) -> Result<Id> {
+        let body = self.workspace().record::<Feature>(id)?.bodies.first().copied();
+        match body {
+            Some(body) if self.current_body(body)?.1.shape.kind() > ShapeKind::Wire => {
+                let frozen = self.flatten(body)?;
+                Ok(if self.workspace().is::<Feature>(id) { id } else { frozen })
+            }
+            _ => Ok(id),
+        }
+    }
+
+    /// Leaves nothing in the workspace that tells how it was made.
+    pub(super) fn keep_only_shapes(&self) -> Result<()> {
+        let placements: Vec<Id> = self.workspace().of_kind(Placement::KIND).collect();
+        for id in placements {
+            let transform = self.placement_transform(id)?.to_cols_array();
+            self.workspace_mut().update(id, &Placement { transform, at: Value::Nil, mated: None })?;
+        }
+        let bodies: Vec<Id> = self.workspace().of_kind(Body::KIND).collect();
+        for id in bodies {
+            let body: Body = self.workspace().record(id)?;
+            // It may be stored as the shapes that it is made of.
+            let Some(shape) = body.standing().map(|blob| self.stored_shape(blob)).transpose()? else { continue };
+            let blob = self.workspace_mut().add_blob(Blob::of_bytes(&shape.to_bytes()?)?);
+            self.workspace_mut().update(id, &Body::with_shape(blob))?;
+        }
+        let mut workspace = self.workspace_mut();
+        let is_kept = |element: &Element| KEPT.contains(&element.kind.as_str());
+        let others: Vec<Id> = workspace.elements().filter(|(_, element)| !is_kept(element)).map(|(id, _)| id).collect();
+        others.into_iter().for_each(|id| workspace.remove(id));
+        for part in workspace.of_kind(Object::KIND).collect::<Vec<_>>() {
+            for id in workspace.owned(part, Body::KIND).collect::<Vec<_>>() {
+                let (name, body) = (workspace.name(id).to_owned(), workspace.record::<Body>(id)?);
+                match body.standing() {
+                    Some(_) => {
+                        let feature = Feature { order: workspace.order_before(None)?, ..frozen(id, vec![(id, body)]) };
+                        workspace.create(Some(part), &name, &feature)?;
+                    }
+                    None => workspace.remove(id),
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn flatten(&self, body: Id) -> Result<Id> {
+        let (lineage, part) = (self.lineage(vec![body])?, self.workspace().owner(body));
+        let last = lineage.shaper(body)?;
+        let (order, features) = (lineage.features[&last].order, &lineage.features);
+        let is_idle = |(_, own): &(&Id, &Feature)| {
+            matches!(own.status, Status::Failed | Status::Suppressed)
+                && own.order < order
+                && own.inputs.bodies.iter().any(|(read, _)| *read == body)
+        };
+        let mut doomed = lineage.with_ancestors(features.iter().filter(is_idle).map(|(&id, _)| id).chain([last]));
+        doomed.retain(|&id| self.workspace().owner(id) == part);
+        // A later feature will find the finished body in what takes their place.
+        let needed = features.iter().filter(|(id, _)| !doomed.contains(id)).flat_map(|(id, _)| {
+            lineage.sources[id]
+                .iter()
+                .filter(|source| source.body.is_none() || source.feature != last)
+                .map(|source| source.feature)
+        });
+        doomed = &doomed - &lineage.with_ancestors(needed);
+        ensure!(doomed.contains(&last), "{} is needed by a later feature", self.workspace().name(last));
+        ensure!(
+            doomed.iter().all(|id| features[id].status != Status::Stale),
+            "{} is not up to date",
+            self.workspace().name(body)
+        );
+
+        let mut timeline = self.timeline_before(last)?;
+        apply(&mut timeline, last, &features[&last]);
+        let id = timeline.get(&body).map(|(maker, _)| *maker).filter(|maker| doomed.contains(maker)).unwrap_or(last);
+        let touched: BTreeSet<Id> = doomed.iter().flat_map(|id| &features[id].outputs).map(|(own, _)| *own).collect();
+        let read: BTreeSet<Id> = features
+            .iter()
+            .filter(|(id, _)| !doomed.contains(id))
+            .flat_map(|(_, own)| &own.inputs.bodies)
+            .map(|(own, _)| *own)
+            .collect();
+        timeline.retain(|own, (maker, state)| {
+            touched.contains(own) && (state.standing().is_some() || !doomed.contains(maker) || read.contains(own))
+        });
+        let outputs = timeline
+            .into_iter()
+            .map(|(own, (_, state))| (own, Body { used_by: state.used_by.map(|_| id), ..state }))
+            .collect();
+        let feature = Feature { order, ..frozen(body, outputs) };
+
+        let mut workspace = self.workspace_mut();
+        let name = workspace.name(id).to_owned();
+        doomed.into_iter().for_each(|other| workspace.remove(other));
+        workspace.put_record(id, part, &name, &feature)?;
+        link_inputs(&mut workspace, id, &feature, &Default::default())?;
+        drop(workspace);
+        self.regenerate_and_warn(Scope::Around(vec![id]), |_| false).map(|_| id)
+    }
+}
+
+fn frozen(main: Id, outputs: Vec<(Id, Body)>) -> Feature {
+    let made = outputs.iter().map(|(id, _)| (id.to_string(), *id)).collect();
+    Feature { command: FLATTEN.into(), imported: true, bodies: vec![main], made, outputs, ..Feature::default() }
+}
