@@ -94,10 +94,12 @@ fn one_writes_while_others_read_and_refresh_when_they_choose() {
     assert_eq!(bob.ask("cad.team.refresh{} return volume('top')"), "112");
     bob.does("cad.history.undo{}");
     assert_eq!(bob.ask("return volume('top')"), "103");
-    bob.does("cad.history.redo{} cad.team.check_in{}");
+    // An undo takes back only this copy's view of the others' work.
+    bob.does("cad.team.check_in{}");
     assert_near(sandbox.volume("shared.krx"), 2112.0);
 
-    ann.does("cad.team.check_out{ object = 'p2' } grow(2, 7) cad.team.release{ object = 'p2' }");
+    ann.does("cad.team.check_out{ object = 'p2' } grow(2, 7) cad.param.set{ name = 'w', value = 3 }");
+    ann.does("cad.team.release{ object = 'p2' } assert(cad.param.get{ name = 'w' } == 100)");
     assert_eq!(ann.ask("return volume('top') .. ' ' .. #cad.team.status{}.claims"), "112 0");
     let every_state = "cad.file.open{ path = 'shared.krx' } local seen = {}
         for _, state in ipairs(cad.history.list{}) do

@@ -79,7 +79,7 @@ local function in_words(args)
   local words = {}
   for name, value in pairs(args) do
     if type(value) == "table" and (type(value[1]) == "number" or type(value[1]) == "string") then
-      value = table.concat(value, ", ")
+      value = table.concat(value --[[@as table]], ", ")
     end
     if type(value) == "number" or type(value) == "string" then
       table.insert(words, name .. "=" .. tostring(value))

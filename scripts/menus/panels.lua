@@ -103,15 +103,10 @@ local function measures()
   end
   add("Area", area, "mm²")
   add("Length", length, "mm")
-  -- A selection does not say which placement was clicked, so places would be those within each part.
-  local is_placed = cad.data.get{ element = selection[1].body }.owner ~= cad.object.active{}
   if #all == 1 then
     add("Radius", all[1].radius, "mm")
     add("Diameter", all[1].radius and 2 * all[1].radius, "mm")
-    add(all[1].type and "Centroid" or "Position", not is_placed and all[1].centroid or nil)
-  elseif #all == 2 and is_placed then
-    local note = "Distances cannot be measured across an assembly. Activate the part."
-    return { { type = "table", rows = rows }, { type = "text", text = note } }
+    add(all[1].type and "Centroid" or "Position", all[1].centroid)
   elseif #all == 2 then
     local gap = cad.geometry.distance{ from = selection[1], to = selection[2] }
     add("Distance", gap.distance, "mm")

@@ -54,6 +54,37 @@ function cad.vector(x, y, z) end
 ---@type keryx.Transforms
 cad.transform = nil
 
+cad.attribute = {}
+
+---@class keryx.args.attribute.get
+---@field name string Such as material or roughness.
+---@field on? keryx.Element An object, a placement, a feature or a body; the active object if left out.
+---@field faces? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Or some faces.
+
+---Returns a value. A face has those of its body, a body those of its part, and an instance those of its object.
+---@param args keryx.args.attribute.get
+---@return any
+function cad.attribute.get(args) end
+
+---@class keryx.args.attribute.list
+---@field on? keryx.Element An object, a placement, a feature or a body; the active object if left out.
+
+---Returns the name and value of each attribute on something or on its bodies and faces, and any body or face.
+---@param args keryx.args.attribute.list
+---@return any
+function cad.attribute.list(args) end
+
+---@class keryx.args.attribute.set
+---@field name string Such as material or roughness.
+---@field value? any Anything but a shape. With none, the attribute is removed.
+---@field on? keryx.Element An object, a placement, a feature or a body; the active object if left out.
+---@field faces? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Or some faces.
+
+---Gives something a named value.
+---@param args keryx.args.attribute.set
+---@return any
+function cad.attribute.set(args) end
+
 cad.body = {}
 
 ---@class keryx.args.body.add
@@ -560,6 +591,30 @@ function cad.family.table_migrate(args) end
 
 cad.feature = {}
 
+---@class keryx.args.feature.ancestry
+
+---Returns the widgets of the selected shape's relation tree.
+---@param args keryx.args.feature.ancestry
+---@return any
+function cad.feature.ancestry(args) end
+
+---@class keryx.args.feature.copy
+---@field feature any The feature, or its name.
+---@field state? string The state to take it from; the current one if left out.
+
+---Brings the shape that a feature made into the present, as a body of the active part. Returns its feature.
+---@param args keryx.args.feature.copy
+---@return any
+function cad.feature.copy(args) end
+
+---@class keryx.args.feature.defer
+---@field on? boolean Whether it is to be so from now on.
+
+---While it is on, edits only mark features as stale. Turning it off regenerates once.
+---@param args keryx.args.feature.defer
+---@return any
+function cad.feature.defer(args) end
+
 ---@class keryx.args.feature.define
 ---@field features keryx.Element|string|(keryx.Element|string)[] Earlier features.
 ---@field name string Its command will be user.NAME.
@@ -583,6 +638,15 @@ function cad.feature.define(args) end
 ---@return any
 function cad.feature.edit(args) end
 
+---@class keryx.args.feature.exchange
+---@field swaps any As feature.replace wrote it.
+---@field name? string A name for the feature.
+
+---What feature.replace leaves in the history.
+---@param args keryx.args.feature.exchange
+---@return keryx.Element
+function cad.feature.exchange(args) end
+
 ---@class keryx.args.feature.find
 ---@field name string Its name.
 
@@ -590,6 +654,14 @@ function cad.feature.edit(args) end
 ---@param args keryx.args.feature.find
 ---@return any
 function cad.feature.find(args) end
+
+---@class keryx.args.feature.flatten
+---@field of? keryx.Element|string|(keryx.Element|string)[] Features, bodies or objects; the active object if left out.
+
+---Replaces the features of some bodies with their shapes, whose faces keep their names. What others need stays.
+---@param args keryx.args.feature.flatten
+---@return any
+function cad.feature.flatten(args) end
 
 ---@class keryx.args.feature.list
 ---@field of? keryx.Element|string A part; the active one if left out.
@@ -599,12 +671,46 @@ function cad.feature.find(args) end
 ---@return any
 function cad.feature.list(args) end
 
+---@class keryx.args.feature.move
+---@field feature keryx.Element|string The feature, or its name.
+---@field before? keryx.Element|string It goes to the end if this is left out.
+
+---Puts a feature elsewhere in the history. It is refused if that or another feature would then fail.
+---@param args keryx.args.feature.move
+---@return any
+function cad.feature.move(args) end
+
+---@class keryx.args.feature.note
+---@field feature keryx.Element|string The feature, or its name.
+---@field text? string With none, the note is removed.
+
+---Writes a note on a feature, which the relation tree shows.
+---@param args keryx.args.feature.note
+---@return any
+function cad.feature.note(args) end
+
+---@class keryx.args.feature.record
+---@field on? boolean Whether it is to be so from now on.
+
+---While it is off, each sheet and solid is flattened as it is made or changed.
+---@param args keryx.args.feature.record
+---@return any
+function cad.feature.record(args) end
+
 ---@class keryx.args.feature.regenerate
 
 ---Runs every feature again, as is needed after a script or plugin has changed.
 ---@param args keryx.args.feature.regenerate
 ---@return any
 function cad.feature.regenerate(args) end
+
+---@class keryx.args.feature.relations
+---@field of keryx.Element A body as it is now, or a feature for the shape that it made.
+
+---Returns the features that a shape came from, each with its name, command, args and note, the number of the row that it went into as parent, and whether it was only referenced or has been listed before.
+---@param args keryx.args.feature.relations
+---@return any
+function cad.feature.relations(args) end
 
 ---@class keryx.args.feature.remove
 ---@field feature keryx.Element|string The feature, or its name.
@@ -614,6 +720,18 @@ function cad.feature.regenerate(args) end
 ---@return any
 function cad.feature.remove(args) end
 
+---@class keryx.args.feature.replace
+---@field feature keryx.Element|string The feature, or its name.
+---@field with? keryx.Element|string The one whose shape takes its place. What made that moves up with it.
+---@field path? string Or a file with a new revision.
+---@field old? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Faces of the old shape to be matched by hand.
+---@field new? keryx.Reference|keryx.Reference[]|keryx.Reference[][] What each of those has become.
+
+---Puts another shape in the place of a feature's, and replays the rest. Also returns how many faces and free edges were matched, how many of those had moved, and how many are lost.
+---@param args keryx.args.feature.replace
+---@return any
+function cad.feature.replace(args) end
+
 ---@class keryx.args.feature.resume
 ---@field feature keryx.Element|string The feature, or its name.
 
@@ -621,6 +739,30 @@ function cad.feature.remove(args) end
 ---@param args keryx.args.feature.resume
 ---@return any
 function cad.feature.resume(args) end
+
+---@class keryx.args.feature.return_to
+---@field feature keryx.Element|string The feature, or its name.
+
+---Goes back to the moment when a feature's shape was made. The fork is marked, and the branch is kept.
+---@param args keryx.args.feature.return_to
+---@return any
+function cad.feature.return_to(args) end
+
+---@class keryx.args.feature.roll_back
+---@field before? keryx.Element|string With none, the active part is rolled to its end.
+
+---Holds back a feature and those after it. New features are inserted there.
+---@param args keryx.args.feature.roll_back
+---@return any
+function cad.feature.roll_back(args) end
+
+---@class keryx.args.feature.step
+---@field by? keryx.Number How many features; negative for the other way.
+
+---Moves the active part's rollback point, to replay it.
+---@param args keryx.args.feature.step
+---@return any
+function cad.feature.step(args) end
 
 ---@class keryx.args.feature.suppress
 ---@field feature keryx.Element|string The feature, or its name.
@@ -631,6 +773,13 @@ function cad.feature.resume(args) end
 function cad.feature.suppress(args) end
 
 cad.file = {}
+
+---@class keryx.args.file.close
+
+---Closes the workspace, saved or not, and turns to the one that was current before it.
+---@param args keryx.args.file.close
+---@return any
+function cad.file.close(args) end
 
 ---@class keryx.args.file.export
 ---@field path string The format follows from the extension.
@@ -657,7 +806,15 @@ function cad.file.import(args) end
 ---@return any
 function cad.file.info(args) end
 
+---@class keryx.args.file.list
+
+---Returns the name and path of each open workspace, the current one first, and whether it is unsaved.
+---@param args keryx.args.file.list
+---@return any
+function cad.file.list(args) end
+
 ---@class keryx.args.file.new
+---@field beside? boolean Whether the open workspace stays open too.
 
 ---Closes the workspace, saved or not, and starts an empty one.
 ---@param args keryx.args.file.new
@@ -666,27 +823,56 @@ function cad.file.new(args) end
 
 ---@class keryx.args.file.open
 ---@field path string A workspace, or any file that can be imported.
+---@field beside? boolean Whether the open workspace stays open too.
 
 ---Closes the workspace, saved or not, and opens another, or a new one with an imported file.
 ---@param args keryx.args.file.open
 ---@return any
 function cad.file.open(args) end
 
+---@class keryx.args.file.open_beside
+---@field path string A workspace, or any file that can be imported.
+
+---Opens a workspace, and keeps the current one open too.
+---@param args keryx.args.file.open_beside
+---@return any
+function cad.file.open_beside(args) end
+
 ---@class keryx.args.file.save
 ---@field path? string Its own file if left out.
+---@field overwrite? boolean Whether to write over what another program has saved there in the meantime.
 
----Saves the workspace with all its history.
+---Saves the workspace with all its history. In a team, that is a check-in which keeps your claims.
 ---@param args keryx.args.file.save
 ---@return any
 function cad.file.save(args) end
 
 ---@class keryx.args.file.save_as
 ---@field path string The file.
+---@field overwrite? boolean Whether to write over what another program has saved there in the meantime.
 
 ---Saves the workspace under a new name.
 ---@param args keryx.args.file.save_as
 ---@return any
 function cad.file.save_as(args) end
+
+---@class keryx.args.file.save_copy
+---@field path string The file.
+---@field features? boolean Whether it has the features and parameters, and not only the shapes.
+---@field overwrite? boolean Whether to write over what another program has saved there in the meantime.
+
+---Saves the current state without the undo tree, as for a customer. The open workspace stays as it is.
+---@param args keryx.args.file.save_copy
+---@return any
+function cad.file.save_copy(args) end
+
+---@class keryx.args.file.switch
+---@field to? any Its name, or its number in file.list.
+
+---Makes another open workspace the current one.
+---@param args keryx.args.file.switch
+---@return any
+function cad.file.switch(args) end
 
 ---@class keryx.args.file.visit
 ---@field path string A workspace.
@@ -776,22 +962,105 @@ function cad.geometry.offset(args) end
 ---@return any
 function cad.geometry.project(args) end
 
+cad.group = {}
+
+---@class keryx.args.group.add
+---@field name string Its name.
+---@field members keryx.Element|string|(keryx.Element|string)[] Objects or bodies.
+
+---Puts bodies or instances of the active object into a group. Each may be in several.
+---@param args keryx.args.group.add
+---@return any
+function cad.group.add(args) end
+
+---@class keryx.args.group.list
+
+---Returns the handle, name and members of each, and whether they are all hidden.
+---@param args keryx.args.group.list
+---@return any
+function cad.group.list(args) end
+
+---@class keryx.args.group.remove
+---@field name string Its name.
+---@field members? keryx.Element|string|(keryx.Element|string)[] Objects or bodies.
+
+---Takes members out of it, or with none given, dissolves it.
+---@param args keryx.args.group.remove
+---@return any
+function cad.group.remove(args) end
+
 cad.history = {}
 
+---@class keryx.args.history.forks
+
+---Returns the widgets that lead to marks and abandoned branches.
+---@param args keryx.args.history.forks
+---@return any
+function cad.history.forks(args) end
+
 ---@class keryx.args.history.go
----@field to string The state's name, such as 1,3.
+---@field to string The state's name, such as 1,3, or a mark.
 
 ---Returns to any state that the workspace has been in.
 ---@param args keryx.args.history.go
 ---@return any
 function cad.history.go(args) end
 
+---@class keryx.args.history.graph
+
+---Returns the widgets of the undo tree.
+---@param args keryx.args.history.graph
+---@return any
+function cad.history.graph(args) end
+
 ---@class keryx.args.history.list
 
----Returns the name, label and parent of every state, oldest first.
+---Returns the name, label, parent and marks of every state, oldest first, and whether it ends an abandoned branch.
 ---@param args keryx.args.history.list
 ---@return any
 function cad.history.list(args) end
+
+---@class keryx.args.history.mark
+---@field name string Its name.
+---@field state? string The current one if left out.
+---@field remove? boolean Whether the mark is taken away.
+
+---Gives a state a name to return to.
+---@param args keryx.args.history.mark
+---@return any
+function cad.history.mark(args) end
+
+---@class keryx.args.history.modes
+
+---Returns whether regeneration is deferred, features are recorded, and the active part is rolled back or in context.
+---@param args keryx.args.history.modes
+---@return any
+function cad.history.modes(args) end
+
+---@class keryx.args.history.notices
+
+---Returns the widgets that tell of modes which are not the usual ones.
+---@param args keryx.args.history.notices
+---@return any
+function cad.history.notices(args) end
+
+---@class keryx.args.history.picture
+---@field state? string The current one if left out.
+
+---Returns a thumbnail of the active object in a state, for a panel's graph.
+---@param args keryx.args.history.picture
+---@return any
+function cad.history.picture(args) end
+
+---@class keryx.args.history.prune
+---@field branch? string A state to forget, with all that came of it.
+---@field before? string A state that is to be the first.
+---@field abandoned? boolean Whether to forget all that leads neither to the current state nor to a mark.
+
+---Forgets states for good. Returns how many.
+---@param args keryx.args.history.prune
+---@return any
+function cad.history.prune(args) end
 
 ---@class keryx.args.history.redo
 
@@ -799,6 +1068,13 @@ function cad.history.list(args) end
 ---@param args keryx.args.history.redo
 ---@return any
 function cad.history.redo(args) end
+
+---@class keryx.args.history.show
+
+---Opens the undo tree, the relation tree and the list of marks.
+---@param args keryx.args.history.show
+---@return any
+function cad.history.show(args) end
 
 ---@class keryx.args.history.state
 
@@ -874,6 +1150,33 @@ function cad.inspect.panel(args) end
 ---@param args keryx.args.inspect.validity
 ---@return any
 function cad.inspect.validity(args) end
+
+cad.layer = {}
+
+---@class keryx.args.layer.add
+---@field name string Its name.
+---@field members keryx.Element|string|(keryx.Element|string)[] Objects or bodies.
+
+---Moves objects, bodies or instances from anywhere in the workspace to a layer.
+---@param args keryx.args.layer.add
+---@return any
+function cad.layer.add(args) end
+
+---@class keryx.args.layer.list
+
+---Returns the handle, name and members of each, and whether they are all hidden.
+---@param args keryx.args.layer.list
+---@return any
+function cad.layer.list(args) end
+
+---@class keryx.args.layer.remove
+---@field name string Its name.
+---@field members? keryx.Element|string|(keryx.Element|string)[] Objects or bodies.
+
+---Takes members out of it, or with none given, dissolves it.
+---@param args keryx.args.layer.remove
+---@return any
+function cad.layer.remove(args) end
 
 cad.measure = {}
 
@@ -1000,10 +1303,19 @@ function cad.object.assembly(args) end
 ---@class keryx.args.object.bom
 ---@field of? keryx.Element|string The active object if left out.
 
----Returns the name and quantity of each part under an object.
+---Returns the name, quantity and attributes of each part under an object.
 ---@param args keryx.args.object.bom
 ---@return any
 function cad.object.bom(args) end
+
+---@class keryx.args.object.edit_in_context
+---@field face? keryx.Reference|keryx.Reference[]|keryx.Reference[][] A face of the instance. At least 1. At most 1.
+---@field placement? any Or its placement, after those that lead to it.
+
+---Activates a placed object, with its assembly around it. Features can then stand on the faces of others.
+---@param args keryx.args.object.edit_in_context
+---@return any
+function cad.object.edit_in_context(args) end
 
 ---@class keryx.args.object.hide
 ---@field of keryx.Element|string|(keryx.Element|string)[] Objects or bodies.
@@ -1013,6 +1325,22 @@ function cad.object.bom(args) end
 ---@return any
 function cad.object.hide(args) end
 
+---@class keryx.args.object.link
+---@field path string A workspace.
+---@field object? string The name of an object in it; its active one if left out.
+
+---Returns a part that follows an object of another workspace, and makes that part if there is none.
+---@param args keryx.args.object.link
+---@return any
+function cad.object.link(args) end
+
+---@class keryx.args.object.links
+
+---Returns each linked part with its path, and whether it is outdated, or why it cannot be read.
+---@param args keryx.args.object.links
+---@return any
+function cad.object.links(args) end
+
 ---@class keryx.args.object.list
 ---@field top? boolean Only those that are placed in no assembly.
 
@@ -1020,6 +1348,29 @@ function cad.object.hide(args) end
 ---@param args keryx.args.object.list
 ---@return any
 function cad.object.list(args) end
+
+---@class keryx.args.object.mate
+---@field face keryx.Reference|keryx.Reference[]|keryx.Reference[][] On the instance that is to move. At least 1. At most 1. Only plane, cylinder, cone.
+---@field to keryx.Reference|keryx.Reference[]|keryx.Reference[][] On the one that it follows. At least 1. At most 1. Only plane, cylinder, cone.
+---@field offset? keryx.Number The gap between flat faces.
+---@field flip? boolean Whether flat faces look the same way, or an axis lies the other way round.
+
+---Holds two flat faces together, or two round ones on one axis, also as the parts change. Returns the mate.
+---@param args keryx.args.object.mate
+---@return any
+function cad.object.mate(args) end
+
+---@class keryx.args.object.move
+---@field placement keryx.Element An instance in an assembly.
+---@field at? any Where the object's origin goes.
+---@field axis? keryx.Number[]|keryx.Vector|string What it is turned about, at its own origin.
+---@field angle? keryx.Number By the right-hand rule.
+---@field matrix? any From cad.transform, in place of the turn.
+
+---Puts an instance elsewhere, as far as its mates allow. Without an angle or a matrix, it stays turned as it is.
+---@param args keryx.args.object.move
+---@return any
+function cad.object.move(args) end
 
 ---@class keryx.args.object.part
 ---@field name? string Its name.
@@ -1033,11 +1384,32 @@ function cad.object.part(args) end
 ---@field object keryx.Element|string A part or an assembly, or its name.
 ---@field into? keryx.Element|string The assembly; the active object if left out.
 ---@field at? any Where the object's origin goes.
+---@field axis? keryx.Number[]|keryx.Vector|string What it is turned about, at its own origin.
+---@field angle? keryx.Number By the right-hand rule.
+---@field matrix? any From cad.transform, in place of the turn.
+---@field name? string Its name.
 
 ---Puts an instance of an object into an assembly.
 ---@param args keryx.args.object.place
 ---@return any
 function cad.object.place(args) end
+
+---@class keryx.args.object.placements
+---@field of? keryx.Element|string The active object if left out.
+---@field limit? keryx.Number How many at most.
+
+---Returns each placement in an assembly with its name, object, at, matrix and mates.
+---@param args keryx.args.object.placements
+---@return any
+function cad.object.placements(args) end
+
+---@class keryx.args.object.remove
+---@field element keryx.Element A placement, a mate, or an object that is placed nowhere.
+
+---Takes something out of the product structure.
+---@param args keryx.args.object.remove
+---@return any
+function cad.object.remove(args) end
 
 ---@class keryx.args.object.rename
 ---@field element keryx.Element An object or a feature.
@@ -1056,7 +1428,42 @@ function cad.object.rename(args) end
 ---@return any
 function cad.object.show(args) end
 
+---@class keryx.args.object.update_links
+
+---Reads the libraries again, and regenerates what has changed.
+---@param args keryx.args.object.update_links
+---@return any
+function cad.object.update_links(args) end
+
 cad.panel = {}
+
+---@class keryx.args.panel.attributes
+
+---Returns the widgets of a panel.
+---@param args keryx.args.panel.attributes
+---@return any
+function cad.panel.attributes(args) end
+
+---@class keryx.args.panel.groups
+
+---Returns the widgets of a panel.
+---@param args keryx.args.panel.groups
+---@return any
+function cad.panel.groups(args) end
+
+---@class keryx.args.panel.instances
+
+---Returns the widgets of a panel.
+---@param args keryx.args.panel.instances
+---@return any
+function cad.panel.instances(args) end
+
+---@class keryx.args.panel.layers
+
+---Returns the widgets of a panel.
+---@param args keryx.args.panel.layers
+---@return any
+function cad.panel.layers(args) end
 
 ---@class keryx.args.panel.measures
 
@@ -1071,6 +1478,20 @@ function cad.panel.measures(args) end
 ---@param args keryx.args.panel.properties
 ---@return any
 function cad.panel.properties(args) end
+
+---@class keryx.args.panel.team
+
+---Returns the widgets of a panel.
+---@param args keryx.args.panel.team
+---@return any
+function cad.panel.team(args) end
+
+---@class keryx.args.panel.workspaces
+
+---Returns the widgets of a panel.
+---@param args keryx.args.panel.workspaces
+---@return any
+function cad.panel.workspaces(args) end
 
 cad.param = {}
 
@@ -1678,7 +2099,7 @@ function cad.shape.split(args) end
 ---@class keryx.args.shape.sweep
 ---@field shape keryx.Shape|keryx.Element Flat, closed curves; or for a sheet, any curves.
 ---@field path keryx.Geometry One curve, of any number of edges.
----@field up? keryx.Number[]|keryx.Vector|string A direction that the profile does not roll against, such as a helix's axis.
+---@field up? keryx.Number[]|keryx.Vector|string A direction that the profile keeps its angle to, such as a helix's axis.
 ---@field sheet? boolean Whether it has only the sides.
 
 ---Sweeps a profile along a path.
@@ -2941,7 +3362,7 @@ function cad.solid.stepped_hole(args) end
 ---@class keryx.args.solid.sweep
 ---@field profile keryx.Element|string A sketch, or a flat, closed curve.
 ---@field path keryx.Geometry One curve, of any number of edges.
----@field up? keryx.Number[]|keryx.Vector|string A direction that the profile does not roll against, such as a helix's axis.
+---@field up? keryx.Number[]|keryx.Vector|string A direction that the profile keeps its angle to, such as a helix's axis.
 ---@field name? string A name for the feature.
 
 ---Sweeps a profile along a path.
@@ -3198,7 +3619,7 @@ function cad.surface.sew(args) end
 ---@class keryx.args.surface.sweep
 ---@field profile keryx.Element|string A sketch, or any curve.
 ---@field path keryx.Geometry One curve, of any number of edges.
----@field up? keryx.Number[]|keryx.Vector|string A direction that the profile does not roll against, such as a helix's axis.
+---@field up? keryx.Number[]|keryx.Vector|string A direction that the profile keeps its angle to, such as a helix's axis.
 ---@field name? string A name for the feature.
 
 ---Sweeps curves along a path.
@@ -3237,6 +3658,55 @@ function cad.surface.trim(args) end
 ---@param args keryx.args.surface.untrim
 ---@return keryx.Element
 function cad.surface.untrim(args) end
+
+cad.team = {}
+
+---@class keryx.args.team.check_in
+---@field keep? boolean Whether your objects stay checked out.
+
+---Refreshes, and saves your work to the shared file.
+---@param args keryx.args.team.check_in
+---@return any
+function cad.team.check_in(args) end
+
+---@class keryx.args.team.check_out
+---@field object? keryx.Element|string The active object if left out.
+
+---Refreshes, and makes you the only one who can change an object.
+---@param args keryx.args.team.check_out
+---@return any
+function cad.team.check_out(args) end
+
+---@class keryx.args.team.recover
+---@field object? keryx.Element|string The active object if left out.
+
+---Checks out an object whose holder's program has ended. What that one had not checked in stays out.
+---@param args keryx.args.team.recover
+---@return any
+function cad.team.recover(args) end
+
+---@class keryx.args.team.refresh
+---@field discard? boolean Whether your changes give way where they clash.
+
+---Takes in what others have checked in.
+---@param args keryx.args.team.refresh
+---@return any
+function cad.team.refresh(args) end
+
+---@class keryx.args.team.release
+---@field object? keryx.Element|string The active object if left out.
+
+---Gives an object back as it is in the file. Your changes stay in the undo tree.
+---@param args keryx.args.team.release
+---@return any
+function cad.team.release(args) end
+
+---@class keryx.args.team.status
+
+---Returns the user, whether the file has changed and who did that, and each claim's object, name, holder, and whether it is own and alive.
+---@param args keryx.args.team.status
+---@return any
+function cad.team.status(args) end
 
 cad.text = {}
 

@@ -102,5 +102,5 @@ case("a handle is good only in its own workspace", function()
   local old = box(1, 1, 1)
   cad.file.new{}
   box(2, 2, 2)
-  kit.refused(cad.measure.shape, { of = old }, "no longer open")
+  kit.refused(cad.measure.shape, { of = old }, "other than the current")
 end)

@@ -143,3 +143,17 @@ case("a linked part follows its library when asked, and its mates hold", functio
   os.remove("library.krx")
   refused(cad.object.update_links, {}, "library.krx")
 end)
+
+case("what was picked on a union's tool holds when that is flattened", function()
+  local base, peg = box(20, 20, 10), cad.solid.cylinder{ radius = 3, height = 5, at = { 9, 9, 10 } }
+  cad.attribute.set{ faces = face(peg, 9, 9, 15), name = "finish", value = "ground" }
+  cad.solid.unite{ target = base, tool = peg }
+  cad.file.save_copy{ path = "shapes.krx", features = false }
+  cad.feature.flatten{}
+  refused(cad.solid.linear_pattern, { features = base }, "flattened")
+  for _ = 1, 2 do
+    cad.feature.regenerate{}
+    same(cad.attribute.get{ faces = face(nil, 9, 9, 15), name = "finish" }, "ground")
+    cad.file.open{ path = "shapes.krx" }
+  end
+end)

@@ -31,7 +31,8 @@ fn every_state_of_the_tree_is_reached_by_a_click() {
     window.click(&["Modify", "Fillet…"]);
     window.click_model([20.0, 0.0, 12.0]);
     window.fill("Radius", "2");
-    window.click(&["Apply", "Undo", "Undo"]);
+    window.click(&["Apply"]);
+    (0..2).for_each(|_| window.press(egui::Modifiers::COMMAND, egui::Key::Z));
     window.lift([40.0, 15.0, 5.0], "5");
     assert!(window.shows("2,1") && window.shows("Abandoned branches"));
     for (state, volume) in [("1,3", 14400.0 - 160.0 + 40.0 * PI), ("2,1", 13500.0), ("1,2", 14400.0)] {

@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use keryx_sdk::{Id, Result, Value, bail, ensure, error};
 
-use crate::model::{Body, Feature, HIDDEN, Mate, Parameter, Placement, READS, Record, Root, USES};
+use crate::model::{Body, Feature, Group, HIDDEN, Mate, Parameter, Placement, READS, Record, Root, USES};
 use crate::{Change, Element, Link, State, Workspace};
 
 /// The fields that a user decides, for kinds that have others too.
@@ -125,11 +125,11 @@ impl Workspace {
         self.snapshot(self.history.current).authored_since(&self.snapshot(position))
     }
 
-    pub fn ids_at(&self, position: usize, kind: &str) -> BTreeSet<Id> {
+    pub fn ids_at(&self, position: usize, kind: Option<&str>) -> BTreeSet<Id> {
         self.snapshot(position)
             .elements
             .into_iter()
-            .filter(|(_, element)| element.kind == kind)
+            .filter(|(_, element)| kind.is_none_or(|kind| element.kind == kind))
             .map(|(id, _)| id)
             .collect()
     }
@@ -201,21 +201,22 @@ impl Workspace {
             .links
             .clone()
             .into_iter()
-            .filter(|link| [link.from, link.to].iter().any(|&end| merged.elements.get(&end).is_none()))
+            .filter(|link| [link.from, link.to].iter().any(|&end| !merged.elements.contains_key(&end)))
             .collect::<Vec<_>>()
         {
             let name = base.find(link.to).map_or("", |element| &element.name);
             merged.links.remove(&link);
             ensure!(
                 !is_authored(&Change::Link { link, added: true }),
-                "{name} has been removed in one copy, and is used in the other"
+                "{name} has been removed in one copy, and is used in the other; undo that here, or refresh with discard"
             );
         }
         let mut names = BTreeSet::new();
-        for Element { name, .. } in
-            merged.elements.values().map(Rc::as_ref).filter(|element| element.kind == Parameter::KIND)
+        for Element { kind, name, .. } in
+            merged.elements.values().map(Rc::as_ref).filter(|element| element.owner.is_none())
         {
-            ensure!(names.insert(name), "the file has another parameter named {name}");
+            let is_unique = [Parameter::KIND, Group::KIND].contains(&kind.as_str());
+            ensure!(!is_unique || names.insert((kind, name)), "the file has another parameter or layer named {name}");
         }
         merged.changes_from(&ours).into_iter().for_each(|change| self.change(change));
         Ok(())

@@ -141,6 +141,7 @@ impl Engine {
                 id.into()
             }
             (ParamType::Element, Value::Id(id)) => self.workspace().element(id).map(|_| id.into())?,
+            (ParamType::Element, name @ Value::Text(_)) => self.element_named(&name)?.into(),
             (ParamType::Element, other) => bail!("expected an element of the workspace, not {other}"),
             (ParamType::Faces | ParamType::Edges | ParamType::Vertices, value) => self.selection(param, value)?,
             (ParamType::Shape, Value::Shape(handle)) => self.held(handle).map(|_| handle.into())?,

@@ -9,6 +9,7 @@ use keryx_kernel::{Boolean, Named, Stamp};
 use keryx_sdk::{Context, Id, ParamType, Result, Value, bail, ensure};
 
 use crate::Engine;
+use crate::commands::FLATTEN;
 
 /// Each with a word that the copy's faces are named for.
 pub type Places = [(String, DAffine3)];
@@ -53,6 +54,11 @@ impl Engine {
         while let Some(id) = pending.pop() {
             // A pattern brings its originals along.
             let Feature { command, args, .. } = self.earlier_feature(id)?;
+            ensure!(
+                command != FLATTEN,
+                "{} has been flattened, so it can only be repeated as a body",
+                self.workspace().name(id)
+            );
             let params = self.command(&command).map(|command| command.spec.params.clone()).unwrap_or_default();
             let lists = params
                 .iter()

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use keryx_database::BlobId;
-use keryx_database::model::{Feature, Group, Object, Placement, Record};
+use keryx_database::model::{Feature, Group, Mate, Object, Placement, Record};
 use keryx_kernel::{Dimension, Named, Reference, Sub};
 use keryx_scene::messages::{Pick, place_key};
 use keryx_scene::{Part, PartKind};
@@ -82,6 +82,22 @@ impl Engine {
         }
     }
 
+    /// Of whatever kind. A placement is named for its object unless it has been given a name, so the object comes first.
+    pub(crate) fn element_named(&self, name: &Value) -> Result<Id> {
+        let has = |kind| self.workspace().named(kind, name.as_text().unwrap_or_default()).next().is_some();
+        match [Object::KIND, Feature::KIND, Placement::KIND, Mate::KIND, Group::KIND]
+            .into_iter()
+            .find(|&kind| has(kind))
+        {
+            Some(Object::KIND) => self.element_meant::<Object>(name),
+            Some(Feature::KIND) => self.element_meant::<Feature>(name),
+            Some(Placement::KIND) => self.element_meant::<Placement>(name),
+            Some(Mate::KIND) => self.element_meant::<Mate>(name),
+            Some(_) => self.element_meant::<Group>(name),
+            None => bail!("expected an element of the workspace, not {name}"),
+        }
+    }
+
     pub(crate) fn features_meant(&self, value: Value) -> Result<Vec<Id>> {
         let features: Vec<Id> =
             flattened(value).iter().map(|item| self.element_meant::<Feature>(item)).collect::<Result<_>>()?;
@@ -119,6 +135,7 @@ impl Engine {
             let is_other = |kind| is(kind) || is_named(kind) && !is_named(Feature::KIND) && !is_named(Object::KIND);
             match self.element_meant::<Object>(&item) {
                 Ok(object) if !is_named(Feature::KIND) => subjects.push(object),
+                Err(fault) if is_named(Object::KIND) && !is_named(Feature::KIND) => return Err(fault),
                 _ if is_other(Group::KIND) => subjects.extend(self.members(self.element_meant::<Group>(&item)?)?),
                 _ if is_other(Placement::KIND) => subjects.push(self.element_meant::<Placement>(&item)?),
                 _ => subjects.extend(self.bodies_meant(&item)?),

@@ -1,19 +1,20 @@
 //! Making a body stand by itself, without the features that it came from.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use keryx_database::model::{Attribute, Body, Feature, Group, Object, Placement, Record, Root, Status};
 use keryx_database::{Blob, Element};
 use keryx_kernel::ShapeKind;
-use keryx_sdk::{Id, Result, Value, ensure};
+use keryx_sdk::{Id, Result, Value, bail, ensure};
 use serde::Deserialize;
 
 use super::{action, subjects};
 use crate::Engine;
+use crate::lineage::Source;
 use crate::regenerate::{Scope, apply, link_inputs};
 use crate::registry::Registry;
 
-const FLATTEN: &str = "feature.flatten";
+pub const FLATTEN: &str = "feature.flatten";
 
 const KEPT: [&str; 6] = [Root::KIND, Object::KIND, Placement::KIND, Body::KIND, Group::KIND, Attribute::KIND];
 
@@ -63,13 +64,25 @@ impl Engine {
         let others: Vec<Id> = workspace.elements().filter(|(_, element)| !is_kept(element)).map(|(id, _)| id).collect();
         others.into_iter().for_each(|id| workspace.remove(id));
         for part in workspace.of_kind(Object::KIND).collect::<Vec<_>>() {
+            let joined = |id| Some((id, workspace.record::<Body>(id).ok().filter(|body| body.joined.is_some())?));
+            let joins: BTreeMap<Id, Body> = workspace.owned(part, Body::KIND).filter_map(joined).collect();
             for id in workspace.owned(part, Body::KIND).collect::<Vec<_>>() {
                 let (name, body) = (workspace.name(id).to_owned(), workspace.record::<Body>(id)?);
+                // Picks that were made on a body before it was united still name it.
+                let has_joined = |&(own, _): &(Id, Body)| {
+                    std::iter::successors(Some(own), |own| joins.get(own)?.joined)
+                        .take(joins.len() + 1)
+                        .any(|whole| whole == id)
+                };
                 match body.standing() {
                     Some(_) => {
-                        let feature = Feature { order: workspace.order_before(None)?, ..frozen(id, vec![(id, body)]) };
+                        let feature = Feature {
+                            order: workspace.order_before(None)?,
+                            ..frozen(id, joins.clone().into_iter().filter(has_joined).chain([(id, body)]).collect())
+                        };
                         workspace.create(Some(part), &name, &feature)?;
                     }
+                    None if joins.contains_key(&id) => {}
                     None => workspace.remove(id),
                 }
             }
@@ -96,7 +109,11 @@ impl Engine {
                 .map(|source| source.feature)
         });
         doomed = &doomed - &lineage.with_ancestors(needed);
-        ensure!(doomed.contains(&last), "{} is needed by a later feature", self.workspace().name(last));
+        if !doomed.contains(&last) {
+            let needs = |sources: &[Source]| sources.contains(&Source { feature: last, body: None });
+            let user = lineage.sources.iter().find(|(_, sources)| needs(sources)).map_or(last, |(&user, _)| user);
+            bail!("{} is needed by {}", self.workspace().name(last), self.workspace().name(user));
+        }
         ensure!(
             doomed.iter().all(|id| features[id].status != Status::Stale),
             "{} is not up to date",
@@ -114,7 +131,11 @@ impl Engine {
             .map(|(own, _)| *own)
             .collect();
         timeline.retain(|own, (maker, state)| {
-            touched.contains(own) && (state.standing().is_some() || !doomed.contains(maker) || read.contains(own))
+            touched.contains(own)
+                && (state.standing().is_some()
+                    || state.joined.is_some()
+                    || !doomed.contains(maker)
+                    || read.contains(own))
         });
         let outputs = timeline
             .into_iter()

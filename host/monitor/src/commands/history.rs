@@ -141,7 +141,7 @@ fn prune(engine: &Engine, Prune { branch, before, abandoned }: Prune) -> Result<
     let path = engine.document.borrow().path.clone();
     let earlier = engine.replace_workspace(pruned, path)?;
     let document = &mut *engine.document.borrow_mut();
-    (document.saved, document.file) = (usize::MAX, Tie { base: None, ..earlier.file });
+    (document.saved, document.file) = (usize::MAX, Tie { base: None, synced: 0, ..earlier.file });
     Ok(count)
 }
 

@@ -140,9 +140,17 @@ fn link(engine: &Engine, mut link: Link) -> Result<Id> {
 }
 
 fn update(engine: &Engine, Nothing {}: Nothing) -> Result<Regenerated> {
-    let mut changed = Vec::new();
-    for (id, link) in engine.links()? {
-        let found = engine.look_up(&link)?;
+    let (mut changed, links) = (Vec::new(), engine.links()?);
+    let all: Vec<Result<Found>> = links.iter().map(|(_, link)| engine.look_up(link)).collect();
+    let is_any_read = all.iter().any(Result::is_ok);
+    for ((id, link), found) in links.into_iter().zip(all) {
+        let found = match found {
+            Err(fault) if is_any_read => {
+                engine.warn(fault.message());
+                continue;
+            }
+            found => found?,
+        };
         if found.digest != link.seen {
             let (mut feature, part): (Feature, _) = (engine.workspace().record(id)?, engine.workspace().top_of(id));
             engine.build(id, part, &mut feature, &mut Some(Default::default()), || engine.copy_bodies(&found))?;

@@ -42,6 +42,7 @@ use serde::Deserialize;
 
 pub use self::data::Declarations;
 pub use self::feature::status_name;
+pub use self::flatten::FLATTEN;
 pub use self::result::standing_result;
 use crate::registry::Registry;
 

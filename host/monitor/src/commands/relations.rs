@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use glam::DAffine3;
-use keryx_database::model::Feature;
+use keryx_database::model::{Feature, Status};
 use keryx_kernel::Named;
 use keryx_sdk::{Id, Map, ParamType, Result, Value, ensure, error};
 use serde::{Deserialize, Serialize};
@@ -129,6 +129,10 @@ fn copy(engine: &Engine, Copy { feature, state }: Copy) -> Result<Id> {
         let id = engine.element_meant::<Feature>(&feature)?;
         let (Feature { bodies, outputs, .. }, name) =
             (engine.workspace().record(id)?, engine.workspace().name(id).to_owned());
+        let (lineage, workspace) = (engine.lineage(vec![id])?, engine.workspace());
+        let stale =
+            lineage.with_ancestors([id]).into_iter().find(|other| lineage.features[other].status == Status::Stale);
+        ensure!(stale.is_none() || !workspace.root()?.deferred, "{name} is not up to date");
         let blobs = bodies.iter().filter_map(|body| outputs.iter().find(|(own, _)| own == body)?.1.shape);
         let shapes: Vec<Rc<Named>> = blobs.map(|blob| engine.stored_shape(blob)).collect::<Result<_>>()?;
         if shapes.is_empty() { Err(error!("the feature {name} has no body")) } else { Ok((name, shapes)) }

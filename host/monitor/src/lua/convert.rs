@@ -103,7 +103,7 @@ impl Converter<'_> {
             mlua::Value::Table(table) => self.read_table(&table, depth, count)?,
             mlua::Value::UserData(data) => match (data.borrow::<Handle>(), data.borrow::<Shape>()) {
                 (Ok(handle), _) if handle.workspace == self.workspace => Value::Id(handle.id),
-                (Ok(_), _) => bail!("this belongs to a workspace that is no longer open"),
+                (Ok(_), _) => bail!("this belongs to a workspace other than the current one"),
                 (_, Ok(shape)) => self.engine.hold(shape.0.clone()).into(),
                 _ => bail!("a command cannot take this userdata"),
             },

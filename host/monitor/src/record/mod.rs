@@ -15,6 +15,7 @@ use crate::commands::reaches_outside;
 use crate::events::Event;
 use crate::features::check_storable;
 use crate::registry::Slot;
+use crate::team::REFRESH;
 
 #[derive(Default)]
 pub struct Recording {
@@ -91,6 +92,17 @@ impl Engine {
                 let (name, call) = {
                     let workspace = self.workspace();
                     let state = &workspace.history().states()[next];
+                    let (command, has_state) =
+                        (state.call.get("command").as_text(), !state.call.get("args").get("state").is_nil());
+                    if state.label == REFRESH
+                        || command == Some("object.update_links")
+                        || command == Some("feature.copy") && has_state
+                    {
+                        self.warn(&format!(
+                            "step {} took from elsewhere what the script will not find, so that may give another model",
+                            state.name
+                        ));
+                    }
                     (state.name, state.call.clone())
                 };
                 writer.add(&call).context(format_args!("step {name} cannot be recorded"))?;

@@ -1,5 +1,6 @@
 //! `cad.team`: checking objects out and in.
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use keryx_database::model::{Object, Record};
@@ -8,6 +9,7 @@ use keryx_sdk::{Context, Id, ParamType, Result, Value, args, bail, ensure, error
 use serde::Deserialize;
 
 use super::claims::{Folder, Turn, real, user};
+use super::{REFRESH, objects_reached};
 use crate::Engine;
 use crate::commands::{Nothing, action, flag, param, query};
 use crate::events::Event;
@@ -36,22 +38,16 @@ pub fn register(registry: &mut Registry) -> Result<()> {
     registry.native(spec, [keep], |engine, Given { flag, .. }| engine.check_in(flag))?;
     let help = "Gives an object back as it is in the file. Your changes stay in the undo tree.";
     registry.native(action("team.release", "Release", help), [object()], |engine, Given { object, .. }| {
-        let (object, session) = (object.map_or_else(|| engine.workspace().active(), Ok)?, Session::begin(engine)?);
-        session.refresh(|id, _| id == object)?;
+        let object = object.map_or_else(|| engine.workspace().active(), Ok)?;
+        let session = Session::begin(engine, |id| id == object)?;
+        session.refresh(Some(object), false)?;
         session.give_up(|id| id == object);
         Ok(())
     })?;
-    let discard =
-        flag("discard", "Whether your changes give way where they clash, and to objects that you do not hold.");
-    registry.native(
-        action("team.refresh", "Refresh", "Takes in what others have checked in."),
-        [discard],
-        |engine, Given { flag, .. }| {
-            let (session, shared) = (Session::begin(engine)?, engine.shared_objects()?);
-            let held: Vec<Id> = shared.iter().copied().filter(|&id| engine.document.borrow().file.holds(id)).collect();
-            session.refresh(|id, clashes| flag && (clashes || shared.contains(&id) && !held.contains(&id)))
-        },
-    )?;
+    let discard = flag("discard", "Whether your changes give way where they clash.");
+    let spec = action("team.refresh", "Refresh", "Takes in what others have checked in.");
+    registry
+        .native(spec, [discard], |engine, Given { flag, .. }| Session::begin(engine, |_| flag)?.refresh(None, flag))?;
     let help = "Returns the user, whether the file has changed and who did that, and each claim's object, name, holder, \
                 and whether it is own and alive.";
     registry.native(query("team.status", "Team status", help), [], status)
@@ -66,15 +62,37 @@ struct Session<'a> {
 }
 
 impl<'a> Session<'a> {
-    /// Also takes up again what the same user held when a program ended.
-    fn begin(engine: &'a Engine) -> Result<Self> {
+    /// Also takes up again what the same user held when a program ended. What has been changed before joining the
+    /// team is claimed now; if somebody else has it, that is refused unless it `may_go`.
+    fn begin(engine: &'a Engine, may_go: impl Fn(Id) -> bool) -> Result<Self> {
         ensure!(!engine.workspace().has_pending_changes(), "the running command has already changed the workspace");
         let (shared, path) = (engine.shared_objects()?, engine.document.borrow().path.as_deref().map(real));
         let path = path.ok_or_else(|| error!("the workspace must be saved first"))?;
         let folder = Folder::beside(&path);
         folder.create()?;
         let session = Self { engine, _turn: folder.wait_for_turn(), path, folder };
+        let (document, mut wanted) = (engine.document.borrow(), Vec::new());
+        let changed = document
+            .file
+            .base
+            .filter(|_| document.file.member.is_none())
+            .map(|base| document.workspace.authored_since(base));
+        for (id, name) in objects_reached(&document.workspace, changed.unwrap_or_default())
+            .into_iter()
+            .filter(|(id, _)| shared.contains(id))
+        {
+            match session.folder.claim_on(id).filter(|claim| claim.is_alive || claim.user != user()) {
+                Some(claim) => ensure!(
+                    may_go(id),
+                    "{name} has been changed here, but is checked out by {}; release it first",
+                    claim.user
+                ),
+                None => wanted.push(id),
+            }
+        }
+        drop(document);
         engine.document.borrow_mut().file.member.get_or_insert((shared, Default::default()));
+        wanted.into_iter().try_for_each(|object| session.take(object))?;
         let is_left = |(_, claim): &(Id, super::claims::Claim)| !claim.is_alive && claim.user == user();
         session.folder.claims().into_iter().filter(is_left).try_for_each(|(object, _)| session.take(object))?;
         Ok(session)
@@ -95,19 +113,40 @@ impl<'a> Session<'a> {
 
     fn note_base(&self, base: usize) -> Result<()> {
         let mut document = self.engine.document.borrow_mut();
-        document.file.base = Some(base);
+        (document.file.base, document.file.synced) = (Some(base), document.workspace.history().position());
         document.file.revisions.extend(storage::revision(&self.path).map(|revision| (self.path.clone(), revision)));
-        document.file.member.get_or_insert_default().0 = document.workspace.ids_at(base, Object::KIND);
+        document.file.member.get_or_insert_default().0 = document.workspace.ids_at(base, Some(Object::KIND));
         Ok(())
     }
 
+    /// What differs here from the file without being this copy's to decide, as after an undo past a refresh.
+    fn foreign_changes(&self, released: Option<Id>, discard: bool) -> BTreeSet<Id> {
+        let document = self.engine.document.borrow();
+        let (workspace, tie, base) = (&document.workspace, &document.file, document.file.base.unwrap_or_default());
+        let (objects, known) = (workspace.ids_at(base, Some(Object::KIND)), workspace.ids_at(base, None));
+        let has_gone_back = !workspace.history().lineage().contains(&tie.synced);
+        let is_foreign = |&(id, _): &(Id, String)| {
+            let reached =
+                objects_reached(workspace, [(id, String::new())].into()).into_keys().filter(|id| objects.contains(id));
+            let is_own = |object| {
+                tie.holds(object) && Some(object) != released && (!discard || workspace.find(object).is_some())
+            };
+            known.contains(&id)
+                && reached.map(|object| !is_own(object)).reduce(|one, other| one || other).unwrap_or(has_gone_back)
+        };
+        workspace.authored_since(base).into_iter().filter(is_foreign).map(|(id, _)| id).collect()
+    }
+
     /// Makes a state of its own, since it is not the user's change.
-    fn refresh(&self, yields: impl Fn(Id, bool) -> bool) -> Result<()> {
+    fn refresh(&self, released: Option<Id>, discard: bool) -> Result<()> {
         let (engine, other) = (self.engine, storage::open(&self.path)?);
         let theirs = engine.workspace_mut().fetch(&other).context(self.path.display())?;
         engine.renew_ids(&self.folder);
         let base = engine.document.borrow().file.base.unwrap_or(theirs);
-        engine.workspace_mut().merge(Merge { base, theirs }, yields)?;
+        let foreign = self.foreign_changes(released, discard);
+        engine
+            .workspace_mut()
+            .merge(Merge { base, theirs }, |id, clashes| foreign.contains(&id) || clashes && discard)?;
         if engine.workspace().has_pending_changes() {
             if !engine.workspace().is::<Object>(engine.workspace().active()?) {
                 engine.workspace_mut().activate(other.active()?)?;
@@ -115,7 +154,7 @@ impl<'a> Session<'a> {
             engine.check_no_ring()?;
             engine.evaluate_parameters()?;
             engine.regenerate_and_warn(Scope::Anywhere, |_| false)?;
-            engine.commit("Refresh", Value::Nil);
+            engine.commit(REFRESH, Value::Nil);
         }
         if engine.workspace().authored_since(theirs).is_empty() {
             let document = &mut *engine.document.borrow_mut();
@@ -126,7 +165,8 @@ impl<'a> Session<'a> {
 }
 
 fn check_out(engine: &Engine, Given { object, .. }: Given, recovers: bool) -> Result<()> {
-    let (object, session) = (object.map_or_else(|| engine.workspace().active(), Ok)?, Session::begin(engine)?);
+    let (object, session) =
+        (object.map_or_else(|| engine.workspace().active(), Ok)?, Session::begin(engine, |_| false)?);
     let name = engine.workspace().name(object).to_owned();
     match session.folder.claim_on(object) {
         _ if engine.document.borrow().file.holds(object) => return Ok(()),
@@ -136,24 +176,16 @@ fn check_out(engine: &Engine, Given { object, .. }: Given, recovers: bool) -> Re
         }
         _ => {}
     }
-    session.refresh(|_, _| false)?;
+    session.refresh(None, false)?;
     ensure!(engine.workspace().is::<Object>(object), "{name} has been removed from the file");
     session.take(object)
 }
 
 impl Engine {
     pub(crate) fn check_in(&self, keep: bool) -> Result<()> {
-        let session = Session::begin(self)?;
-        session.refresh(|_, _| false)?;
+        let session = Session::begin(self, |_| false)?;
+        session.refresh(None, false)?;
         let (shared, document) = (self.shared_objects()?, self.document.borrow());
-        let changed = document.workspace.authored_since(document.file.base.unwrap_or_default());
-        for (id, name) in
-            super::objects_reached(&document.workspace, changed).into_iter().filter(|(id, _)| shared.contains(id))
-        {
-            if let Some(claim) = session.folder.claim_on(id).filter(|_| !document.file.holds(id)) {
-                bail!("{name} has been changed here, but is checked out by {}; release it first", claim.user);
-            }
-        }
         storage::save(&document.workspace, &session.path)?;
         let position = document.workspace.history().position();
         drop(document);

@@ -17,6 +17,8 @@ pub use self::claims::{Folder, real};
 pub use self::commands::register;
 use crate::Engine;
 
+/// The label of a state that has taken in the work of others.
+pub const REFRESH: &str = "Refresh";
 const NEWS_INTERVAL: Duration = Duration::from_millis(200);
 
 pub struct Tie {
@@ -24,6 +26,8 @@ pub struct Tie {
     pub revisions: BTreeMap<PathBuf, i64>,
     /// The state that was then current in its own file.
     pub base: Option<usize>,
+    /// The state that this copy was in just after that.
+    pub synced: usize,
     pub opened: SystemTime,
     /// Once it has joined the team: the objects of that state, and the locks of those that it holds.
     pub member: Option<(BTreeSet<Id>, BTreeMap<Id, File>)>,
@@ -35,10 +39,11 @@ pub struct Tie {
 
 impl Default for Tie {
     fn default() -> Self {
-        let (revisions, base, member, told) = Default::default();
+        let (revisions, base, synced, member, told) = Default::default();
         Self {
             revisions,
             base,
+            synced,
             opened: SystemTime::now(),
             member,
             last_id: u64::MAX,
@@ -80,7 +85,7 @@ impl Engine {
         let document = &mut *self.document.borrow_mut();
         document.file.revisions.extend(document.path.as_deref().map(real).zip(revision));
         document.saved = document.workspace.history().position();
-        document.file.base = Some(document.saved);
+        (document.file.base, document.file.synced) = (Some(document.saved), document.saved);
     }
 
     /// Where there is a team's folder, and it can be written. It is the caller's turn.
@@ -175,6 +180,6 @@ impl Engine {
     fn shared_objects(&self) -> Result<BTreeSet<Id>> {
         let document = self.document.borrow();
         let base = document.file.base.ok_or_else(|| keryx_sdk::error!("the workspace must be saved first"));
-        Ok(document.workspace.ids_at(base?, Object::KIND))
+        Ok(document.workspace.ids_at(base?, Some(Object::KIND)))
     }
 }

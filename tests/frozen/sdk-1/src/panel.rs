@@ -3,7 +3,36 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::Value;
+use crate::{Bytes, Value};
+
+/// Row by row from the top. A gray of 0 is clear.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Picture {
+    pub width: usize,
+    pub grays: Bytes,
+}
+
+/// A row of a tree, or a node of a graph. A click calls its command, or with no `args`, opens that one's dialog.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Item {
+    pub label: String,
+    /// Shown beside it, or in a graph, when the cursor rests on it.
+    pub detail: String,
+    pub icon: String,
+    /// The number of an earlier item, counted from 1.
+    pub parent: Option<usize>,
+    pub picture: Option<Picture>,
+    pub selected: bool,
+    pub faint: bool,
+    pub command: Option<String>,
+    pub args: Value,
+    /// Whether the command's dialog opens, with `args` filled in.
+    pub asks: bool,
+    /// What the right button offers.
+    pub menu: Vec<Item>,
+}
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "type", rename_all = "snake_case", deny_unknown_fields)]
@@ -46,5 +75,12 @@ pub enum Widget {
         param: String,
         #[serde(default)]
         args: Value,
+    },
+    Tree {
+        items: Vec<Item>,
+    },
+    /// A tree that grows from left to right.
+    Graph {
+        items: Vec<Item>,
     },
 }

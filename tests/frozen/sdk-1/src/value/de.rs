@@ -35,7 +35,17 @@ macro_rules! through_value {
 through_value! {
     Id, "an element of the workspace", Value::Id(id) => id;
     ShapeHandle, "a shape", Value::Shape(shape) => shape;
-    Bytes, "bytes", Value::Bytes(bytes) => Bytes(bytes);
+}
+
+/// Lua has one type for both, so bytes that happen to be valid text arrive as that.
+impl<'de> Deserialize<'de> for Bytes {
+    fn deserialize<D: Deserializer<'de>>(source: D) -> Result<Self, D::Error> {
+        match Value::deserialize(source)? {
+            Value::Bytes(bytes) => Ok(Self(bytes)),
+            Value::Text(text) => Ok(Self(text.into_bytes())),
+            other => Err(serde::de::Error::custom(format!("expected {}, not {other}", "bytes"))),
+        }
+    }
 }
 
 struct AnyValue;
