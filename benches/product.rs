@@ -47,6 +47,19 @@ fn megabytes_of_history(folder: &Path) -> f64 {
     printed.trim().parse::<f64>().unwrap() * 1024.0 / 1e6
 }
 
+/// The time to regenerate a filleted body, for each of `count` that change together.
+fn per_body(count: usize) -> f64 {
+    let engine = Engine::new(&Setup::default(), Quiet).unwrap();
+    let script = format!(
+        "cad.param.set{{ name = 'r', value = 1 }}
+        for _ = 1, {count} do cad.solid.fillet{{ edges = cad.select.edges{{ of = cad.solid.box{{}} }}, radius = 'r' }} end"
+    );
+    engine.run_source("bodies", &script, &[]).unwrap();
+    let change =
+        |run: usize| seconds(|| engine.call("param.set", args! { name: "r", value: 2.0 + run as f64 / 10.0 }).unwrap());
+    median((0..RUNS).map(change).collect()) / count as f64
+}
+
 pub fn run(folder: &Path) {
     let [few, many] = [1000, 10_000].map(|instances| times(folder, instances));
     println!("| Job | 1,000 instances | 10,000 | Ratio |\n|---|---|---|---|");
@@ -58,6 +71,10 @@ pub fn run(folder: &Path) {
             verdict(many[at] / few[at], 12.0)
         );
     }
+    println!(
+        "\nSixteen independent bodies regenerate {:.2}x as fast as one after the other.",
+        per_body(1) / per_body(16)
+    );
     let memory = megabytes_of_history(folder);
     println!(
         "\nPeak memory over 1,000 commands: {memory:.0} MB; target 500 MB: {}.",

@@ -98,7 +98,7 @@ fn one_writes_while_others_read_and_refresh_when_they_choose() {
     bob.does("cad.team.check_in{}");
     assert_near(sandbox.volume("shared.krx"), 2112.0);
 
-    ann.does("cad.team.check_out{ object = 'p2' } grow(2, 7) cad.param.set{ name = 'w', value = 3 }");
+    ann.does("cad.team.check_out{ object = 'p2' } cad.param.set{ name = 'w', value = 3 }");
     ann.does("cad.team.release{ object = 'p2' } assert(cad.param.get{ name = 'w' } == 100)");
     assert_eq!(ann.ask("return volume('top') .. ' ' .. #cad.team.status{}.claims"), "112 0");
     let every_state = "cad.file.open{ path = 'shared.krx' } local seen = {}

@@ -78,12 +78,11 @@ cad.command{
 local function in_words(args)
   local words = {}
   for name, value in pairs(args) do
-    if type(value) == "table" and (type(value[1]) == "number" or type(value[1]) == "string") then
-      value = table.concat(value --[[@as table]], ", ")
+    local parts = {}
+    for _, part in ipairs(type(value) == "table" and value or { value }) do
+      parts[#parts + 1] = (type(part) == "number" or type(part) == "string") and tostring(part) or nil
     end
-    if type(value) == "number" or type(value) == "string" then
-      table.insert(words, name .. "=" .. tostring(value))
-    end
+    words[#words + 1] = #parts > 0 and name .. "=" .. table.concat(parts, ", ") or nil
   end
   table.sort(words)
   return table.concat(words, "  ")

@@ -35,6 +35,22 @@ case("fused holes keep their names and their own moments, also after reopening",
   near(volume(), 10000 - 95 * pi - chamfer)
 end)
 
+case("bodies that are worked on side by side each get their own result, or their own failure", function()
+  set("r", 2)
+  local blocks = {}
+  for i = 1, 4 do
+    blocks[i] = box(10 * i, 30, 10)
+    cad.solid.fillet{ name = "f" .. i, edges = cad.select.edges{ of = blocks[i], parallel = "z" }, radius = "r" }
+    cad.solid.shell{ open = kit.face(blocks[i], 5, 15, 10), thickness = 1 }
+  end
+  local report = set("r", 6)
+  same(#report.rerun .. #report.failed .. report.failed[1].name, "81f1")
+  kit.has(report.failed[1].reason, "would work")
+  for i, block in ipairs(blocks) do
+    near(volume(block), 3000 * i - 9 * 28 * (10 * i - 2) - (i > 1 and 4 * kit.CORNER * (360 - 225) or 0))
+  end
+end)
+
 local function any(low, high)
   return math.random(low, high) + math.random(0, 96) / 97
 end
@@ -47,6 +63,8 @@ local makers = {
   function() return "boss", { at = { any(4, 35), any(4, 25), "height" }, diameter = any(2, 6), height = any(1, 5) } end,
   function() return "lump", { at = { any(-3, 37), any(-3, 27), any(-3, 8) }, adds = math.random(2) == 1 } end,
   function() return "lump", { at = { any(0, 35), any(0, 25), 7 }, adds = false } end,
+  function() return "bevel", { corner = math.random(0, 3), radius = "size / 4" } end,
+  function() return "bevel", { corner = math.random(0, 3), radius = any(1, 2) } end,
   function() return "move", { by = { any(-2, 1), 0, 0 } } end,
 }
 
@@ -56,6 +74,18 @@ cad.command{
   run = function(p)
     return cad.solid[p.adds and "unite" or "cut"]{ target = p.target,
       tool = cad.solid.box{ at = p.at, size = { 5, 4, 6 } } }
+  end,
+}
+
+cad.command{
+  id = "solid.bevel", kind = "feature",
+  params = {
+    { name = "target", type = "body" }, { name = "corner", type = "integer" }, { name = "radius", type = "length" },
+  },
+  run = function(p)
+    local corner = { 40 * (p.corner % 2), 30 * (p.corner // 2), 1.3 }
+    return cad.solid.fillet{ edges = cad.select.edges{ of = p.target, parallel = "z", near = corner },
+      radius = p.radius }
   end,
 }
 

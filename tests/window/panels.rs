@@ -132,7 +132,7 @@ fn a_dropped_file_is_imported_into_work_that_has_begun() {
 }
 
 #[test]
-fn distances_are_measured_in_a_part_and_refused_across_placements() {
+fn distances_are_measured_in_a_part_and_across_placements() {
     let mut window = Window::on_plate(
         "cad.command{ id = 'acme.pair', menu = 'Acme', run = function()
         local part = cad.object.active{} cad.object.assembly{}
@@ -151,7 +151,8 @@ fn distances_are_measured_in_a_part_and_refused_across_placements() {
     window.press(Modifiers::NONE, Key::Escape);
     window.press(Modifiers::NONE, Key::F);
     pick_edges(&mut window, 100.0);
-    assert!(!window.shows("30 mm") && window.shows("80 mm") && window.shows("across an assembly"));
+    // The edges are 60 apart along x, and 30 along y.
+    assert!(window.shows("67.08") && window.shows("80 mm"), "{}", window.texts());
 }
 
 #[test]

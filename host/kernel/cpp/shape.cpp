@@ -95,6 +95,8 @@ std::unique_ptr<std::string> write_shape(const Shape &shape) {
   return std::make_unique<std::string>(stream.str());
 }
 
+std::unique_ptr<Shape> handle(const Shape &shape) { return std::make_unique<Shape>(shape); }
+
 Counts counts(const Shape &shape) {
   TopTools_IndexedMapOfShape solids;
   TopExp::MapShapes(shape.whole, TopAbs_SOLID, solids);

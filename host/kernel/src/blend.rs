@@ -38,20 +38,19 @@ impl Blend<'_> {
 
     /// With all sizes in proportion. `None` if there is no sharp edge among them.
     fn attempt(&self, shape: &Shape, edges: &[Sub], size: f64) -> Result<Option<Made>> {
-        let (raw, edges, factor) = (&shape.raw, &indices(edges), size / self.size().1);
-        let outcome = match *self {
-            Self::Fillet(_) => ffi::fillet(raw, edges, size),
-            Self::Variable(radii, start) => ffi::variable_fillet(
-                raw,
-                edges,
-                &radii.iter().map(|radius| radius * factor).collect::<Vec<_>>(),
-                &start.into(),
-            ),
-            Self::Chamfer(_) => ffi::chamfer(raw, edges, size, size, &[]),
-            Self::Uneven([first, second], faces) => {
-                ffi::chamfer(raw, edges, first * factor, second * factor, &indices(faces))
-            }
+        let (edges, factor) = (indices(edges), size / self.size().1);
+        let (sizes, start, faces) = match *self {
+            Self::Variable(radii, start) => (radii.iter().map(|radius| radius * factor).collect(), Some(start), None),
+            Self::Fillet(_) => (vec![size], None, None),
+            Self::Chamfer(_) => (vec![size; 2], None, Some(Vec::new())),
+            Self::Uneven(sizes, faces) => (sizes.map(|size| size * factor).into(), None, Some(indices(faces))),
         };
+        let outcome =
+            shape.slow(format!("{:?}", (&edges, &sizes, start, &faces)), move |raw| match (start, faces) {
+                (Some(start), _) => ffi::variable_fillet(raw, &edges, &sizes, &start.into()),
+                (_, Some(faces)) => ffi::chamfer(raw, &edges, sizes[0], sizes[1], &faces),
+                _ => ffi::fillet(raw, &edges, sizes[0]),
+            })?;
         match outcome {
             Ok(outcome) if outcome.shape.is_null() => Ok(None),
             outcome => Made::new(outcome).map(Some),

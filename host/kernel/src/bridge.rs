@@ -190,6 +190,8 @@ pub mod ffi {
         fn make_point(at: &[f64; 3]) -> Result<Outcome>;
         fn make_arc(from: &[f64; 3], through: &[f64; 3], to: &[f64; 3]) -> Result<Outcome>;
         fn make_spline(points: &[f64], closed: bool) -> Result<Outcome>;
+        /// The same shape, with a record of its own of what is known about it.
+        fn handle(shape: &Shape) -> UniquePtr<Shape>;
         fn subset(shape: &Shape, subs: &[Sub]) -> Result<Outcome>;
         fn wire(shape: &Shape, legs: &[Leg]) -> Result<Outcome>;
         fn new_batch() -> UniquePtr<Batch>;
@@ -308,3 +310,6 @@ pub mod ffi {
         fn tessellate(shape: &Shape, deflection: f64, radians: f64, with_curvatures: bool) -> Result<Tessellation>;
     }
 }
+
+// SAFETY: its references into the kernel are counted atomically, and operations change only copies of what they lead to.
+unsafe impl Send for ffi::Shape {}

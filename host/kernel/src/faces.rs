@@ -47,14 +47,10 @@ impl Named {
     ) -> Result<Self> {
         ensure!(angle.abs() < 89.0, "angle must be between -89 and 89 degrees, not {angle}");
         self.shape.check_manifold()?;
-        let made = ffi::draft(
-            &self.shape.raw,
-            &indices(faces),
-            &place(at)?,
-            &unit(normal)?,
-            &unit(direction)?,
-            angle.to_radians(),
-        );
+        let (faces, at, normal, way) = (indices(faces), place(at)?, unit(normal)?, unit(direction)?);
+        let arguments = format!("{:?}", (&faces, at, normal, way, angle));
+        let made =
+            self.shape.slow(arguments, move |raw| ffi::draft(raw, &faces, &at, &normal, &way, angle.to_radians()))?;
         self.after(made, stamp)
             .context(format_args!("a draft of {} degrees cannot be made", Value::from(angle).plain()))
     }
@@ -125,11 +121,16 @@ impl Named {
         ensure!(self.shape.counts().solids == 1, "a body of several solids cannot be shelled; separate them first");
         ensure!(open.len() < self.shape.counts().faces as usize, "nothing would be left of the body");
         check_size("thickness", thickness)?;
-        let direct = |sharp| self.after(ffi::shell(&self.shape.raw, &indices(open), thickness, sharp), stamp);
+        let direct = |sharp| {
+            let open = indices(open);
+            self.shape
+                .slow(format!("{:?}", (&open, thickness, sharp)), move |raw| ffi::shell(raw, &open, thickness, sharp))
+        };
         let result = match open {
             [] => self.hollowed(open, thickness, stamp),
-            _ => direct(true)
-                .or_else(|why| self.hollowed(open, thickness, stamp).or_else(|_| direct(false)).map_err(|_| why)),
+            _ => self.after(direct(true)?, stamp).or_else(|why| {
+                self.hollowed(open, thickness, stamp).or_else(|_| self.after(direct(false)?, stamp)).map_err(|_| why)
+            }),
         };
         let result = result.or_else(|why| self.lined(open, thickness, stamp).map_err(|_| why));
         result.context(format_args!("a wall of {} cannot be made", Value::from(thickness).plain()))

@@ -3,6 +3,7 @@
 //! A [`Shape`] never changes. An operation returns a new one, already validated, as a [`Made`] with its history, from
 //! which a [`Named`] shape gets the names of its faces and edges.
 
+mod ahead;
 mod blend;
 #[allow(unsafe_code, clippy::undocumented_unsafe_blocks)]
 mod bridge;
@@ -30,6 +31,7 @@ mod sweep;
 mod topology;
 mod wires;
 
+pub use ahead::Crew;
 pub use blend::Blend;
 pub use bridge::ffi::{
     Boolean, Counts, Descent, Dimension, EdgeForm, Extent, Fault, Geometry, Role, Sub, Tessellation,

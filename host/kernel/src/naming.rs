@@ -240,6 +240,7 @@ impl Named {
         let names = self.names.each_ref().map(|subs| subs.iter().map(pairs).collect::<Vec<_>>());
         let mut bytes = rmp_serde::to_vec_named(&(names, &self.notes)).map_err(Error::new)?;
         bytes.extend(self.shape.to_brep()?);
+        self.shape.is_stored.set(true);
         Ok(bytes)
     }
 
@@ -251,6 +252,7 @@ impl Named {
         let origins = |pairs: Vec<(u64, u64)>| pairs.into_iter().map(|(maker, key)| Origin { maker, key }).collect();
         let names: Names = names.map(|subs| subs.into_iter().map(origins).collect());
         let shape = Shape::from_brep(bytes)?;
+        shape.is_stored.set(true);
         let counts = shape.counts();
         let fits = names.each_ref().map(|subs| subs.len() as u32) == [counts.vertices, counts.edges, counts.faces];
         ensure!(fits, "a stored shape does not match its names");

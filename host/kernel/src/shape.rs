@@ -1,4 +1,4 @@
-use std::cell::OnceCell;
+use std::cell::{Cell, OnceCell, RefCell};
 
 use cxx::UniquePtr;
 use keryx_sdk::{Error, Result, ensure};
@@ -39,6 +39,8 @@ pub struct Shape {
     pub(crate) topology: Topology,
     pub(crate) properties: OnceCell<Properties>,
     pub(crate) paths: OnceCell<Vec<Path>>,
+    pub(crate) started: RefCell<Option<crate::ahead::Started>>,
+    pub(crate) is_stored: Cell<bool>,
     counts: Counts,
 }
 
@@ -60,7 +62,8 @@ impl Shape {
     pub(crate) fn new(raw: UniquePtr<ffi::Shape>) -> Result<Self> {
         let counts = ffi::counts(&raw);
         let topology = Topology::new(counts, &caught(ffi::incidences(&raw))?);
-        Ok(Self { raw, topology, properties: OnceCell::new(), paths: OnceCell::new(), counts })
+        let (properties, paths, started, is_stored) = Default::default();
+        Ok(Self { raw, topology, properties, paths, started, is_stored, counts })
     }
 
     /// Reads Open CASCADE's binary B-rep format.

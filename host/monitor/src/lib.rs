@@ -31,6 +31,7 @@ mod serve;
 mod specs;
 mod team;
 mod text;
+mod walk;
 
 pub use engine::{Engine, Observer, Setup};
 pub use guard::Protection;

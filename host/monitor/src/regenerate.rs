@@ -7,16 +7,16 @@ use keryx_database::model::{Body, Feature, Inputs, Mate, Object, Parameter, READ
 use keryx_sdk::{Id, Result, Value, args, bail, ensure, to_value};
 use serde::Serialize;
 
+use crate::Engine;
 use crate::arguments::{flattened, with_defaults};
 use crate::assembly::PLACE;
 use crate::commands::standing_result;
 use crate::events::Event;
 use crate::features::take_name;
 use crate::frame::{Frame, Timeline, standing_in};
-use crate::{Engine, interrupt};
 
 const MAX_ROUNDS: usize = 8;
-const WAITING: &str = "regeneration is deferred";
+pub const WAITING: &str = "regeneration is deferred";
 
 /// What an edit brought about.
 #[derive(Default, Serialize)]
@@ -72,7 +72,7 @@ pub fn apply(timeline: &mut Timeline, id: Id, feature: &Feature) {
 }
 
 impl Engine {
-    fn inputs_hold(&self, inputs: &Inputs, timeline: &Timeline) -> bool {
+    pub(crate) fn inputs_hold(&self, inputs: &Inputs, timeline: &Timeline) -> bool {
         let value_of = |name| self.find_parameter(name).ok().flatten().map(|(_, parameter)| parameter.quantity);
         inputs.bodies.iter().all(|(id, seen)| timeline.get(id).map(|(_, body)| body) == seen.as_ref())
             && inputs.parameters.iter().all(|(name, seen)| value_of(name) == *seen)
@@ -98,19 +98,6 @@ impl Engine {
         self.note_regenerated(&report).map(|()| report)
     }
 
-    fn walk_all(&self, scope: Scope, forced: impl Fn(Id) -> bool) -> Result<Vec<String>> {
-        let (mut parts, savepoint) = (scope.parts(&self.workspace()), self.workspace().savepoint());
-        let mut fuses = true;
-        loop {
-            match self.fusing(fuses, || self.walk(&parts, &forced))? {
-                Some(Some(rerun)) => return Ok(rerun),
-                Some(None) => parts = Scope::Anywhere.parts(&self.workspace()),
-                None => fuses = false,
-            }
-            self.workspace_mut().roll_back(savepoint);
-        }
-    }
-
     /// The features and mates that are failed or stale, with their reasons.
     pub(crate) fn failures(&self) -> Result<Vec<(Id, String)>> {
         let workspace = self.workspace();
@@ -124,43 +111,6 @@ impl Engine {
             failed.extend(workspace.record::<Mate>(id)?.reason.map(|reason| (id, reason)));
         }
         Ok(failed)
-    }
-
-    /// Walks the history of some parts, and gives the names of what was rerun; or none, if that has read another part.
-    fn walk(&self, parts: &BTreeSet<Id>, forced: impl Fn(Id) -> bool) -> Result<Option<Vec<String>>> {
-        let (mut rerun, mut timeline) = (Vec::new(), Timeline::new());
-        let features = self.workspace().features_of(parts.iter().copied());
-        let is_deferred = self.workspace().root()?.deferred;
-        for (done, &id) in features.iter().enumerate() {
-            let mut feature: Feature = self.workspace().record(id)?;
-            if !is_in_force(&self.workspace(), id, feature.status) {
-                continue;
-            }
-            let outdated =
-                !feature.imported && (feature.edited || forced(id) || !self.inputs_hold(&feature.inputs, &timeline));
-            if outdated && is_deferred {
-                feature.edited |= forced(id) || feature.status == Status::Failed;
-                (feature.status, feature.reason) = (Status::Stale, Some(WAITING.into()));
-                self.workspace_mut().update(id, &feature)?;
-            } else if outdated || feature.status == Status::Stale {
-                let name = self.workspace().name(id).to_owned();
-                interrupt::check()?;
-                self.observer.progress(done as f64 / features.len() as f64, &format!("Regenerating {name}"));
-                (feature.status, feature.reason) = (Status::Ok, None);
-                if outdated && self.rerun(id, &mut feature, &mut timeline)? {
-                    feature.edited = false;
-                    rerun.push(name);
-                }
-                let mut workspace = self.workspace_mut();
-                workspace.update(id, &feature)?;
-                link_inputs(&mut workspace, id, &feature, &timeline)?;
-                if workspace.targets(READS, id).any(|part| !parts.contains(&part)) {
-                    return Ok(None);
-                }
-            }
-            apply(&mut timeline, id, &feature);
-        }
-        store_bodies(&mut self.workspace_mut(), parts, &timeline).map(|()| Some(rerun))
     }
 
     /// Adds to what the handlers will hear of the outermost command.
@@ -188,7 +138,7 @@ impl Engine {
     }
 
     /// Returns whether the feature could be run at all. Without its script or plugin, it keeps its last result.
-    fn rerun(&self, id: Id, feature: &mut Feature, timeline: &mut Timeline) -> Result<bool> {
+    pub(crate) fn rerun(&self, id: Id, feature: &mut Feature, timeline: &mut Timeline) -> Result<bool> {
         let Ok(command) = self.command(&feature.command) else {
             let status = if feature.outputs.is_empty() { Status::Failed } else { Status::Stale };
             (feature.status, feature.reason) =
@@ -273,7 +223,7 @@ pub fn link_inputs(workspace: &mut Workspace, id: Id, feature: &Feature, timelin
     workspace.relate(READS, id, &read)
 }
 
-fn store_bodies(workspace: &mut Workspace, parts: &BTreeSet<Id>, timeline: &Timeline) -> Result<()> {
+pub fn store_bodies(workspace: &mut Workspace, parts: &BTreeSet<Id>, timeline: &Timeline) -> Result<()> {
     let bodies = parts.iter().flat_map(|&part| workspace.owned(part, Body::KIND));
     let gone: Vec<Id> = bodies.filter(|id| !timeline.contains_key(id)).collect();
     gone.into_iter().for_each(|id| workspace.remove(id));

@@ -123,7 +123,18 @@ impl Engine {
         let mut timeline = self.timeline_before(last)?;
         apply(&mut timeline, last, &features[&last]);
         let id = timeline.get(&body).map(|(maker, _)| *maker).filter(|maker| doomed.contains(maker)).unwrap_or(last);
-        let touched: BTreeSet<Id> = doomed.iter().flat_map(|id| &features[id].outputs).map(|(own, _)| *own).collect();
+        // A profile that they have only used must go on following its own feature.
+        let reshaped = |own: &Feature| -> Vec<Id> {
+            let was = |body: Id| {
+                own.inputs.bodies.iter().find(|(read, _)| *read == body).and_then(|(_, state)| state.as_ref()?.shape)
+            };
+            own.outputs
+                .iter()
+                .filter(|(body, state)| state.shape.is_none() || state.shape != was(*body))
+                .map(|(body, _)| *body)
+                .collect()
+        };
+        let touched: BTreeSet<Id> = doomed.iter().flat_map(|id| reshaped(&features[id])).collect();
         let read: BTreeSet<Id> = features
             .iter()
             .filter(|(id, _)| !doomed.contains(id))

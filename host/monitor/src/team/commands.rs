@@ -140,7 +140,12 @@ impl<'a> Session<'a> {
     /// Makes a state of its own, since it is not the user's change.
     fn refresh(&self, released: Option<Id>, discard: bool) -> Result<()> {
         let (engine, other) = (self.engine, storage::open(&self.path)?);
-        let theirs = engine.workspace_mut().fetch(&other).context(self.path.display())?;
+        let fetched = engine.workspace_mut().fetch(&other).context(self.path.display());
+        // This copy can never check in, so it must keep nobody waiting.
+        let theirs = fetched.inspect_err(|_| {
+            self.give_up(|_| true);
+            engine.document.borrow_mut().file.member = None;
+        })?;
         engine.renew_ids(&self.folder);
         let base = engine.document.borrow().file.base.unwrap_or(theirs);
         let foreign = self.foreign_changes(released, discard);

@@ -1,0 +1,98 @@
+//! Starting slow operations on other threads, while the caller turns to other bodies.
+//!
+//! Such a call fails at once. When it is made again with the same arguments, it takes the result.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{self, Receiver, Sender};
+use std::sync::{Arc, Mutex};
+use std::thread::{self, JoinHandle};
+
+use keryx_sdk::{Result, bail};
+
+use crate::Shape;
+use crate::bridge::ffi;
+
+const STACK_BYTES: usize = 64 << 20;
+
+pub(crate) type Answer = Result<ffi::Outcome, cxx::Exception>;
+/// The arguments of a call, in words, and its result to come.
+pub(crate) type Started = (String, Receiver<Answer>);
+type Job = Box<dyn FnOnce() + Send>;
+
+struct Threads {
+    queue: Option<Sender<Job>>,
+    is_ending: Arc<AtomicBool>,
+    handles: Vec<JoinHandle<()>>,
+}
+
+impl Threads {
+    fn new() -> Self {
+        let ((queue, jobs), is_ending) = (mpsc::channel::<Job>(), Arc::new(AtomicBool::new(false)));
+        let jobs = Arc::new(Mutex::new(jobs));
+        let start = |_| {
+            let (jobs, is_ending) = (jobs.clone(), is_ending.clone());
+            let next = move || jobs.lock().ok()?.recv().ok().filter(|_| !is_ending.load(Ordering::Relaxed));
+            thread::Builder::new().stack_size(STACK_BYTES).spawn(|| std::iter::from_fn(next).for_each(|job| job())).ok()
+        };
+        let handles = (0..thread::available_parallelism().map_or(1, Into::into)).filter_map(start).collect();
+        Self { queue: Some(queue), is_ending, handles }
+    }
+}
+
+impl Drop for Threads {
+    fn drop(&mut self) {
+        self.is_ending.store(true, Ordering::Relaxed);
+        self.queue = None;
+        self.handles.drain(..).for_each(|handle| drop(handle.join()));
+    }
+}
+
+/// Its threads are started when they are first needed, and end with it.
+#[derive(Default)]
+pub struct Crew(Rc<std::cell::OnceCell<Threads>>);
+
+thread_local! {
+    /// With whether it has been given something.
+    static AT_HAND: RefCell<Option<(Crew, bool)>> = const { RefCell::new(None) };
+}
+
+impl Crew {
+    /// Also returns whether `work` has started something, and so has to be done again.
+    pub fn offer<R>(crew: Option<&Self>, work: impl FnOnce() -> R) -> (R, bool) {
+        let outer = AT_HAND.replace(crew.map(|crew| (Self(crew.0.clone()), false)));
+        let result = work();
+        (result, AT_HAND.replace(outer).is_some_and(|(_, has_started)| has_started))
+    }
+}
+
+impl Shape {
+    pub(crate) fn slow(
+        &self,
+        arguments: String,
+        call: impl FnOnce(&ffi::Shape) -> Answer + Send + 'static,
+    ) -> Result<Answer> {
+        let is_waiting = AT_HAND.with_borrow(|crew| crew.as_ref().is_some_and(|(_, has_started)| *has_started));
+        let started = self.started.borrow_mut().take_if(|(own, _)| !is_waiting && *own == arguments);
+        if let Some(answer) = started.and_then(|(_, answer)| answer.recv().ok()) {
+            return Ok(answer);
+        }
+        // Any other shape would be made anew before the second call.
+        let crew = AT_HAND.with_borrow_mut(|crew| {
+            let (crew, has_started) = crew.as_mut().filter(|_| self.is_stored.get())?;
+            *has_started = true;
+            Some(crew.0.clone())
+        });
+        match crew.as_ref().and_then(|crew| crew.get_or_init(Threads::new).queue.as_ref()) {
+            _ if is_waiting => {}
+            None => return Ok(call(&self.raw)),
+            Some(queue) => {
+                let ((result, answer), own) = (mpsc::channel(), ffi::handle(&self.raw));
+                self.started.replace(Some((arguments, answer)));
+                drop(queue.send(Box::new(move || drop(result.send(call(&own))))));
+            }
+        }
+        bail!("the kernel is still at work")
+    }
+}
