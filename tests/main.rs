@@ -12,6 +12,7 @@ mod generated;
 mod installing;
 mod kernel;
 mod layers;
+mod meshes;
 mod packages;
 mod picking;
 mod plugins;

@@ -98,7 +98,7 @@ cad.command{
       return { { type = "text", text = "Select a body or a feature." } }
     end
     local items = {}
-    for i, row in ipairs(rows) do
+    for i, row in ipairs(rows --[[@as table]]) do
       local feature = row.feature
       items[i] = {
         label = row.name, icon = row.command, parent = row.parent, faint = row.referenced or row.repeated,

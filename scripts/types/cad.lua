@@ -785,6 +785,7 @@ function cad.file.close(args) end
 ---@field path string The format follows from the extension.
 ---@field of? keryx.Element|string|(keryx.Element|string)[] Features, bodies or objects; the active object if left out.
 ---@field unit? "mm"|"cm"|"m"|"um"|"in"|"ft" The file's unit of length. One of mm, cm, m, um, in, ft.
+---@field tolerance? keryx.Number For a format of triangles, how far they may stray from the faces. Above 0.
 
 ---Writes shapes for another program.
 ---@param args keryx.args.file.export
@@ -1247,6 +1248,52 @@ function cad.measure.mass(args) end
 ---@param args keryx.args.measure.shape
 ---@return any
 function cad.measure.shape(args) end
+
+cad.mesh = {}
+
+---@class keryx.args.mesh.write_3mf
+---@field product any The parts and assemblies.
+---@field name string The file name, for the header.
+---@field unit? "mm"|"cm"|"m"|"um"|"in"|"ft" The file's unit of length. One of mm, cm, m, um, in, ft.
+---@field tolerance? keryx.Number How far they may stray from the faces. Above 0.
+
+---Gives a product as triangles, for file.export.
+---@param args keryx.args.mesh.write_3mf
+---@return any
+function cad.mesh.write_3mf(args) end
+
+---@class keryx.args.mesh.write_glb
+---@field product any The parts and assemblies.
+---@field name string The file name, for the header.
+---@field unit? "m" The file's unit of length. One of m.
+---@field tolerance? keryx.Number How far they may stray from the faces. Above 0.
+
+---Gives a product as triangles, for file.export.
+---@param args keryx.args.mesh.write_glb
+---@return any
+function cad.mesh.write_glb(args) end
+
+---@class keryx.args.mesh.write_obj
+---@field product any The parts and assemblies.
+---@field name string The file name, for the header.
+---@field unit? "mm"|"cm"|"m"|"um"|"in"|"ft" The file's unit of length. One of mm, cm, m, um, in, ft.
+---@field tolerance? keryx.Number How far they may stray from the faces. Above 0.
+
+---Gives a product as triangles, for file.export.
+---@param args keryx.args.mesh.write_obj
+---@return any
+function cad.mesh.write_obj(args) end
+
+---@class keryx.args.mesh.write_stl
+---@field product any The parts and assemblies.
+---@field name string The file name, for the header.
+---@field unit? "mm"|"cm"|"m"|"um"|"in"|"ft" The file's unit of length. One of mm, cm, m, um, in, ft.
+---@field tolerance? keryx.Number How far they may stray from the faces. Above 0.
+
+---Gives a product as triangles, for file.export.
+---@param args keryx.args.mesh.write_stl
+---@return any
+function cad.mesh.write_stl(args) end
 
 cad.message = {}
 

@@ -97,6 +97,12 @@ pub struct Mesh {
     pub points: Floats,
     /// Three positions among the points for each, from 1, counterclockwise from outside.
     pub triangles: Indices,
+    /// Whether the shape has solids.
+    #[serde(default)]
+    pub solid: bool,
+    /// How far they have been found to stray from the faces.
+    #[serde(default)]
+    pub deviation: f64,
 }
 
 impl Host {

@@ -72,6 +72,9 @@ pub enum Job {
         /// The output's unit of length: mm, cm, m, um, in or ft
         #[arg(long)]
         unit: Option<String>,
+        /// How far triangles may stray from the faces, in millimeters
+        #[arg(long)]
+        tolerance: Option<String>,
     },
     /// List the commands that scripts can call
     Commands {

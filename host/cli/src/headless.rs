@@ -112,7 +112,7 @@ fn run(job: Job, setup: &Setup) -> Result<()> {
         Job::Run { script, args } => engine.run_file(&script, &args),
         Job::Shell => shell::on_pipe(engine),
         Job::Info { file, json } => info(&engine, &file, json, &warnings),
-        Job::Convert { input, output, unit } => convert(&engine, &input, &output, unit),
+        Job::Convert { input, output, unit, tolerance } => convert(&engine, &input, &output, unit, tolerance),
         Job::Commands { json: true, .. } => print_json(&engine.commands()),
         Job::Commands { markdown, lua_stubs, .. } if markdown || lua_stubs => {
             let write = if markdown { reference::markdown } else { reference::lua_stubs };
@@ -126,15 +126,26 @@ fn run(job: Job, setup: &Setup) -> Result<()> {
     }
 }
 
-fn convert(engine: &Engine, input: &Path, output: &Path, unit: Option<String>) -> Result<()> {
+fn convert(
+    engine: &Engine,
+    input: &Path,
+    output: &Path,
+    unit: Option<String>,
+    tolerance: Option<String>,
+) -> Result<()> {
     let to_workspace = output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("krx"));
     keryx_sdk::ensure!(!to_workspace || unit.is_none(), "--unit: a workspace is always in millimeters");
+    keryx_sdk::ensure!(!to_workspace || tolerance.is_none(), "--tolerance: a workspace holds exact shapes");
     call(engine, "file.open", args! { path: text_of(input)? })?;
     match to_workspace {
         true => call(engine, "file.save", args! { path: text_of(output)? }),
         false => {
             let everything = call(engine, "object.list", args! { top: true })?;
-            call(engine, "file.export", args! { path: text_of(output)?, of: everything, unit: unit })
+            call(
+                engine,
+                "file.export",
+                args! { path: text_of(output)?, of: everything, unit: unit, tolerance: tolerance },
+            )
         }
     }
     .map(drop)

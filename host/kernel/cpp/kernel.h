@@ -181,6 +181,7 @@ size_t nearest(const Shape &shape, rust::Slice<const Sub> candidates, const Trip
 Triple local_position(const Shape &shape, Sub face, const Triple &point);
 EdgeForm edge_form(const Shape &shape, uint32_t edge);
 std::unique_ptr<std::string> face_print(const Shape &shape, uint32_t face);
+Tessellation tessellate_within(const Shape &shape, double tolerance, double radians, double &reached);
 Tessellation tessellate(const Shape &shape, double deflection, double radians, bool with_curvatures);
 
 }  // namespace keryx

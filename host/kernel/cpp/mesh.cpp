@@ -125,10 +125,44 @@ std::unique_ptr<std::string> face_print(const Shape &shape, uint32_t index) {
   return print;
 }
 
-Tessellation tessellate(const Shape &shape, double deflection, double radians, bool with_curvatures) {
-  // The mesher stores its triangles in the faces, where later operations would find and use them.
-  Shape copy(BRepBuilderAPI_Copy(shape.whole, false).Shape());
+// The mesher stores its triangles in the faces, where later operations would find and use them.
+static Shape meshed(const Shape &shape, double deflection, double radians) {
+  Shape copy = shape.copy(false);
   BRepMesh_IncrementalMesh mesher(copy.whole, deflection, false, radians, true);
+  return copy;
+}
+
+// At the middles of its triangles and their sides, beyond what their corners are off it by its own tolerance.
+static double deviation(const TopoDS_Face &face, double allowed) {
+  TopLoc_Location location;
+  Handle(Poly_Triangulation) mesh = BRep_Tool::Triangulation(face, location);
+  BRepAdaptor_Surface surface(face, false);
+  if (mesh.IsNull() || surface.GetType() == GeomAbs_Plane) return 0;
+  double worst = 0;
+  for (int t = 1; t <= mesh->NbTriangles(); t++) {
+    auto off = [&](Triple shares) {
+      gp_XY uv;
+      gp_XYZ point;
+      for (int at = 0; at < 3; at++) {
+        int node = mesh->Triangle(t).Value(at + 1);
+        uv += mesh->UVNode(node).XY() * shares[at];
+        point += mesh->Node(node).Transformed(location.Transformation()).XYZ() * shares[at];
+      }
+      gp_Pnt foot;
+      gp_Vec du, dv;
+      surface.D1(uv.X(), uv.Y(), foot, du, dv);
+      gp_XYZ normal = du.Crossed(dv).XYZ();
+      double estimate = normal.Modulus() > 1e-12 ? std::abs((point - foot.XYZ()).Dot(normal.Normalized())) : 0;
+      // Near a pole, the middle of the parameters is far from that of the triangle.
+      return estimate <= allowed ? estimate : std::min(estimate, foot_of(face, point).point.Distance(point));
+    };
+    double own = std::max({off({1. / 3, 1. / 3, 1. / 3}), off({.5, .5, 0}), off({0, .5, .5}), off({.5, 0, .5})});
+    if (own > worst) worst = std::max(worst, own - std::max({off({1, 0, 0}), off({0, 1, 0}), off({0, 0, 1})}));
+  }
+  return worst;
+}
+
+static Tessellation gathered(const Shape &copy, double deflection, double radians, bool with_curvatures) {
   Tessellation out;
   for (int f = 1; f <= faces(copy).Extent(); f++) {
     add_face(out, TopoDS::Face(faces(copy)(f)), with_curvatures);
@@ -140,6 +174,27 @@ Tessellation tessellate(const Shape &shape, double deflection, double radians, b
   }
   for (int v = 1; v <= copy.subs[0].Extent(); v++) append(out.vertices, BRep_Tool::Pnt(TopoDS::Vertex(copy.subs[0](v))).XYZ());
   return out;
+}
+
+Tessellation tessellate(const Shape &shape, double deflection, double radians, bool with_curvatures) {
+  return gathered(meshed(shape, deflection, radians), deflection, radians, with_curvatures);
+}
+
+// The mesher strays up to twice as far as it is told to, and on some spline faces comes no nearer whatever it is told.
+Tessellation tessellate_within(const Shape &shape, double tolerance, double radians, double &reached) {
+  Tessellation best;
+  reached = INFINITY;
+  for (double share : {0.5, 0.3, 0.15}) {
+    Shape copy = meshed(shape, share * tolerance, radians);
+    std::vector<double> found(faces(copy).Extent() + 1);
+    in_parallel(found.size() - 1, [&](size_t at) { found[at] = deviation(TopoDS::Face(faces(copy)(int(at) + 1)), 0.95 * tolerance); });
+    if (double worst = *std::max_element(found.begin(), found.end()); worst < reached) {
+      best = gathered(copy, share * tolerance, radians, false);
+      reached = worst;
+    }
+    if (reached <= 0.95 * tolerance) break;
+  }
+  return best;
 }
 
 }  // namespace keryx

@@ -307,6 +307,7 @@ pub mod ffi {
         fn edge_form(shape: &Shape, edge: u32) -> Result<EdgeForm>;
         /// Bytes that are the same for two faces only if their surfaces and borders are.
         fn face_print(shape: &Shape, face: u32) -> Result<UniquePtr<CxxString>>;
+        fn tessellate_within(shape: &Shape, tolerance: f64, radians: f64, reached: &mut f64) -> Result<Tessellation>;
         fn tessellate(shape: &Shape, deflection: f64, radians: f64, with_curvatures: bool) -> Result<Tessellation>;
     }
 }

@@ -123,12 +123,19 @@ impl Shape {
         caught(ffi::local_position(&self.raw, face, &point))
     }
 
-    /// Triangles that stray at most `deflection` from the faces, and turn by at most `angle` degrees at a time.
+    /// Triangles that stray about `deflection` from the faces, and turn by at most `angle` degrees at a time.
     pub fn tessellate(&self, deflection: f64, angle: f64) -> Result<Tessellation> {
         caught(ffi::tessellate(&self.raw, deflection, angle.to_radians(), false))
     }
 
-    /// The same, with the curvatures at each point.
+    /// Triangles that have been measured against the faces, and how far they stray. That may be beyond the tolerance.
+    pub fn tessellate_within(&self, tolerance: f64, angle: f64) -> Result<(Tessellation, f64)> {
+        let mut reached = 0.0;
+        caught(ffi::tessellate_within(&self.raw, tolerance, angle.to_radians(), &mut reached))
+            .map(|mesh| (mesh, reached))
+    }
+
+    /// Unmeasured ones, with the curvatures at each point.
     pub fn tessellate_with_curvatures(&self, deflection: f64, angle: f64) -> Result<Tessellation> {
         caught(ffi::tessellate(&self.raw, deflection, angle.to_radians(), true))
     }

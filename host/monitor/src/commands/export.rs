@@ -17,19 +17,22 @@ pub struct Export {
     path: PathBuf,
     of: Option<Vec<Id>>,
     unit: Option<String>,
+    tolerance: Option<f64>,
 }
 
-pub fn export(engine: &Engine, Export { path, of, unit }: Export) -> Result<()> {
+pub fn export(engine: &Engine, Export { path, of, unit, tolerance }: Export) -> Result<()> {
     let write = || {
         let writer = engine.translator(&path, |format| &format.write)?;
         let subjects = of.map_or_else(|| engine.workspace().active().map(|active| vec![active]), Ok)?;
         let product = Gathering { engine, product: Product::default(), numbers: BTreeMap::new() }.all(&subjects)?;
         let name = path.file_name().unwrap_or_default().to_string_lossy();
-        let bytes =
-            match engine.call(writer, args! { product: to_value(&product)?, name: name.as_ref(), unit: unit })? {
-                Value::Text(text) => text.into_bytes(),
-                other => from_value::<Bytes>(other)?.0,
-            };
+        let bytes = match engine.call(
+            writer,
+            args! { product: to_value(&product)?, name: name.as_ref(), unit: unit, tolerance: tolerance },
+        )? {
+            Value::Text(text) => text.into_bytes(),
+            other => from_value::<Bytes>(other)?.0,
+        };
         replace_file(&path, &bytes)
     };
     write().context(path.display())?;

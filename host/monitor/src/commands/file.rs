@@ -64,6 +64,9 @@ pub fn register(registry: &mut Registry) -> Result<()> {
         param("unit", ParamType::Choice, "The file's unit of length.")
             .choices(&["mm", "cm", "m", "um", "in", "ft"])
             .optional(),
+        param("tolerance", ParamType::Length, "For a format of triangles, how far they may stray from the faces.")
+            .positive()
+            .optional(),
     ];
     registry.native(action("file.export", "Export", "Writes shapes for another program."), params, export::export)?;
 

@@ -136,9 +136,10 @@ fn mesh(engine: &Engine, Triangles { of, tolerance }: Triangles) -> Result<Mesh>
     let shape = &engine.held(of)?.shape;
     let finest = shape.quick_bounds()?.size().length() * FINEST_MESH;
     ensure!(tolerance >= finest, "tolerance: must be at least {finest}, not {tolerance}");
-    let mut raw = shape.tessellate(tolerance, DEGREES_PER_FACET)?;
+    let (mut raw, deviation) = shape.tessellate_within(tolerance, DEGREES_PER_FACET)?;
     raw.triangles.iter_mut().for_each(|corner| *corner += 1);
     let mut mesh = Mesh::default();
+    (mesh.solid, mesh.deviation) = (shape.counts().solids > 0, deviation);
     (mesh.points, mesh.triangles) = (Floats::from(raw.positions), Indices::from(raw.triangles));
     Ok(mesh)
 }

@@ -150,7 +150,10 @@ impl Engine {
             "{}: another program has saved it in the meantime; save under another name, or give overwrite",
             path.display()
         );
-        storage::save(workspace, path).map(|()| storage::revision(path))
+        storage::save(workspace, path)?;
+        // The system stamps files by a coarser clock than the one that is compared with above.
+        let _ = File::open(path).and_then(|file| file.set_modified(SystemTime::now()));
+        Ok(storage::revision(path))
     }
 
     /// Tells once of each check-in by another. Returns whether the file or its claims have changed since the last look.

@@ -1,0 +1,80 @@
+//! 3MF's core: a zip with one XML model, in which parts are stored once.
+
+use std::fmt::Write as _;
+use std::io::{Cursor, Write};
+
+use keryx_sdk::{Error, Result};
+use zip::ZipWriter;
+use zip::write::SimpleFileOptions;
+
+use super::model::{Body, Model};
+
+const TYPES: &str = r#"<Types xmlns="http://schemas.openxmlformats.org/package/2006/content-types">
+<Default Extension="rels" ContentType="application/vnd.openxmlformats-package.relationships+xml"/>
+<Default Extension="model" ContentType="application/vnd.ms-package.3dmanufacturing-3dmodel+xml"/>
+</Types>"#;
+const RELATIONS: &str = r#"<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships">
+<Relationship Target="/3D/3dmodel.model" Id="model" Type="http://schemas.microsoft.com/3dmanufacturing/2013/01/3dmodel"/>
+</Relationships>"#;
+
+/// XML has no way to write most control characters.
+fn escaped(text: &str) -> String {
+    let escape = |letter: char| match letter {
+        '&' | '<' | '>' | '"' | '\t' | '\n' | '\r' => format!("&#{};", u32::from(letter)),
+        '\0'..' ' | '\u{FFFE}' | '\u{FFFF}' => char::REPLACEMENT_CHARACTER.into(),
+        _ => letter.into(),
+    };
+    text.chars().map(escape).collect()
+}
+
+fn add_mesh(xml: &mut String, id: usize, name: &str, Body { surface, is_solid, .. }: &Body) -> std::fmt::Result {
+    writeln!(
+        xml,
+        r#"<object id="{id}" name="{name}" type="{}"><mesh><vertices>"#,
+        if *is_solid { "model" } else { "surface" }
+    )?;
+    for [x, y, z] in surface.points.iter().map(|point| point.to_array()) {
+        writeln!(xml, r#"<vertex x="{x}" y="{y}" z="{z}"/>"#)?;
+    }
+    writeln!(xml, "</vertices><triangles>")?;
+    for [a, b, c] in &surface.triangles {
+        writeln!(xml, r#"<triangle v1="{a}" v2="{b}" v3="{c}"/>"#)?;
+    }
+    writeln!(xml, "</triangles></mesh></object>")
+}
+
+fn document(model: &Model) -> Result<String, std::fmt::Error> {
+    let space = "http://schemas.microsoft.com/3dmanufacturing/core/2015/02";
+    let mut xml = format!(r#"<model unit="{}" xmlns="{space}"><resources>"#, model.unit.in_3mf);
+    let (mut ids, mut last) = (Vec::new(), 0);
+    for object in &model.objects {
+        let (name, mut components) = (escaped(&object.name), String::new());
+        for body in &object.bodies {
+            last += 1;
+            add_mesh(&mut xml, last, &name, body)?;
+            writeln!(components, r#"<component objectid="{last}"/>"#)?;
+        }
+        for (placed, place) in &object.placements {
+            let numbers = place.to_cols_array().map(|number| number.to_string()).join(" ");
+            writeln!(components, r#"<component objectid="{}" transform="{numbers}"/>"#, ids[*placed])?;
+        }
+        if object.bodies.len() > 1 || !object.placements.is_empty() {
+            last += 1;
+            writeln!(
+                xml,
+                r#"<object id="{last}" name="{name}" type="model"><components>{components}</components></object>"#
+            )?;
+        }
+        ids.push(last);
+    }
+    writeln!(xml, r#"</resources><build><item objectid="{last}"/></build></model>"#).map(|()| xml)
+}
+
+pub fn write(model: &Model) -> Result<Vec<u8>> {
+    let (mut zip, document) = (ZipWriter::new(Cursor::new(Vec::new())), document(model).map_err(Error::new)?);
+    for (name, xml) in [("[Content_Types].xml", TYPES), ("_rels/.rels", RELATIONS), ("3D/3dmodel.model", &document)] {
+        zip.start_file(name, SimpleFileOptions::default().large_file(xml.len() >= 1 << 31)).map_err(Error::new)?;
+        write!(zip, r#"<?xml version="1.0" encoding="UTF-8"?>{xml}"#)?;
+    }
+    Ok(zip.finish().map_err(Error::new)?.into_inner())
+}
