@@ -2,6 +2,7 @@
 #include <BRepFilletAPI_MakeChamfer.hxx>
 #include <BRepFilletAPI_MakeFillet.hxx>
 #include <TColgp_Array1OfPnt2d.hxx>
+#include <mutex>
 
 #include "support.h"
 
@@ -30,6 +31,9 @@ static TopoDS_Shape with_all_shells(const TopoDS_Shape &input, const TopoDS_Shap
   return all;
 }
 
+// The old topology code under the blends keeps state in global variables.
+static std::mutex one_blend_at_a_time;
+
 template <typename Blend, typename Add>
 static Outcome blend(const Shape &shape, rust::Slice<const uint32_t> chosen, Add add) {
   // Blending changes the tolerances and curves of its input, even when it fails.
@@ -40,7 +44,10 @@ static Outcome blend(const Shape &shape, rust::Slice<const uint32_t> chosen, Add
     if (blender.Contour(edge) == 0) add(blender, edge, copy);
   }
   if (blender.NbContours() == 0) return {};
-  blender.Build();
+  {
+    std::lock_guard turn(one_blend_at_a_time);
+    blender.Build();
+  }
   require(blender.IsDone(), "it does not fit the faces beside the edge");
   BRepTools_History history;
   for (int dimension = 0; dimension < 3; dimension++) {

@@ -47,7 +47,7 @@ static gp_Pnt place_of(const TopoDS_Shape &sub) {
 
 rust::Vec<Fault> faults(const Shape &shape) {
   rust::Vec<Fault> found;
-  BRepCheck_Analyzer analyzer(shape.whole, true, true);
+  BRepCheck_Analyzer analyzer(shape.whole, true, false);
   TopTools_IndexedMapOfShape subs;
   TopExp::MapShapes(shape.whole, subs);
   for (int n = 1; n <= subs.Extent() && !analyzer.IsValid(); n++) {

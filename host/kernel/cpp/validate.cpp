@@ -22,7 +22,10 @@ namespace keryx {
 // With fewer faces than this, examining all of a shape is quick enough.
 static const int MANY_FACES = 16;
 
-static bool passes_analysis(const TopoDS_Shape &shape) { return BRepCheck_Analyzer(shape, true, true).IsValid(); }
+// In parallel, the analyzer now and then finds a fault that is not there.
+static bool passes_analysis(const TopoDS_Shape &shape) {
+  return BRepCheck_Analyzer(shape, true, true).IsValid() || BRepCheck_Analyzer(shape, true, false).IsValid();
+}
 
 bool is_valid(const Shape &shape) {
   if (!shape.valid) shape.valid = passes_analysis(shape.whole);
