@@ -19,9 +19,9 @@ const LIBRARIES: [&str; 15] = [
     "TKOffset",
     "TKMesh",
 ];
-const SOURCES: [&str; 21] = [
+const SOURCES: [&str; 22] = [
     "shape", "volume", "spot", "create", "region", "sweep", "skin", "curves", "wires", "locate", "derive", "assemble",
-    "extend", "modify", "pieces", "blend", "faces", "validate", "faults", "measure", "mesh",
+    "extend", "modify", "pieces", "blend", "faces", "validate", "faults", "measure", "mesh", "loose",
 ];
 
 fn main() {

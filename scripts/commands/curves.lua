@@ -104,6 +104,17 @@ cad.command{
   end,
 }
 
+cad.command{
+  id = "curve.gather", label = "Gather curves", menu = "Curve", kind = "feature",
+  help = "Makes one profile of any number of loops, such as some edges or layers of an imported drawing.",
+  params = { { name = "of", type = "geometry", help = "Curves or edges." } },
+  ---@param p { of: keryx.Shape }
+  run = function(p)
+    cad.body.use{ shape = p.of }
+    return cad.shape.weld{ of = p.of }
+  end,
+}
+
 ---How far along a curve another body first and last meets it.
 ---@param curve keryx.Element
 ---@param tool keryx.Element

@@ -24,6 +24,7 @@ fill("File", {
   { "file.close" },
   { "file.import", keys = "Ctrl+I", divided = true },
   { "file.export", keys = "Ctrl+E" },
+  { "file.convert_folder" },
   { "window.quit", keys = "Ctrl+Q", divided = true },
 })
 

@@ -61,21 +61,12 @@ pub enum Job {
         /// Print it as JSON
         #[arg(long)]
         json: bool,
+        #[command(flatten)]
+        reading: Reading,
     },
-    /// Convert a file; the formats follow from the extensions
-    #[command(after_help = "Example:\n  keryx convert bracket.krx bracket.step --unit in")]
-    Convert {
-        /// The file to read
-        input: PathBuf,
-        /// The file to write
-        output: PathBuf,
-        /// The output's unit of length: mm, cm, m, um, in or ft
-        #[arg(long)]
-        unit: Option<String>,
-        /// How far triangles may stray from the faces, in millimeters
-        #[arg(long)]
-        tolerance: Option<String>,
-    },
+    /// Convert files; the formats follow from the extensions
+    #[command(after_help = "Example:\n  keryx convert bracket.krx bracket.step --unit in --verify\n  keryx convert incoming/*.igs checked --to step")]
+    Convert(Box<Convert>),
     /// List the commands that scripts can call
     Commands {
         /// Print them as JSON, with their parameters
@@ -91,6 +82,63 @@ pub enum Job {
     /// Make, test, install, list and remove plugins
     #[command(subcommand)]
     Plugin(PluginJob),
+}
+
+#[derive(Clone, clap::Args)]
+pub struct Convert {
+    /// The file to read, or with --to, any number
+    #[arg(required = true)]
+    pub input: Vec<PathBuf>,
+    /// The file to write, or with --to, the folder
+    pub output: PathBuf,
+    /// Convert each input to this format, and go on after a bad one
+    #[arg(long, value_name = "EXTENSION")]
+    pub to: Option<String>,
+    /// Read the result back and compare it, and check what the input claims of itself
+    #[arg(long)]
+    pub verify: bool,
+    /// Write the whole report to this file, as JSON if its name ends in .json
+    #[arg(long, value_name = "FILE")]
+    pub report: Option<PathBuf>,
+    /// The output's unit of length: mm, cm, m, um, in or ft
+    #[arg(long)]
+    pub unit: Option<String>,
+    /// How far triangles may stray from the faces, in millimeters
+    #[arg(long)]
+    pub tolerance: Option<String>,
+    /// The output's version or profile, such as ap242, surfaces or r12
+    #[arg(long)]
+    pub variant: Option<String>,
+    /// Write DXF in binary
+    #[arg(long)]
+    pub binary: bool,
+    /// Give each part of a STEP assembly a file of its own
+    #[arg(long)]
+    pub split: bool,
+    #[command(flatten)]
+    pub reading: Reading,
+}
+
+#[derive(Clone, clap::Args)]
+pub struct Reading {
+    /// The input's unit of length, if it names none or the wrong one
+    #[arg(long, value_name = "UNIT")]
+    pub input_unit: Option<String>,
+    /// What is smaller is dropped, and gaps of ten times this are closed
+    #[arg(long, value_name = "MM")]
+    pub repair_tolerance: Option<String>,
+    /// Keep blocks and assemblies, or explode them into one part
+    #[arg(long, value_parser = ["keep", "explode"])]
+    pub structure: Option<String>,
+    /// Whether the views of an IGES drawing look at one model, or are each a flat part
+    #[arg(long, value_parser = ["3d", "2d"])]
+    pub views: Option<String>,
+    /// The encoding of the input's text, such as shift_jis, if the guess is wrong
+    #[arg(long)]
+    pub encoding: Option<String>,
+    /// A further folder in which to look for the files that the input refers to
+    #[arg(long, value_name = "DIR")]
+    pub search: Option<String>,
 }
 
 #[derive(Clone, Subcommand)]

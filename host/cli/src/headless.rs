@@ -10,10 +10,10 @@ use std::time::{Duration, Instant};
 
 use keryx_monitor::interrupt::cancellable;
 use keryx_monitor::{Engine, Observer, Setup, tr};
-use keryx_sdk::{Error, Result, Value, args, error};
+use keryx_sdk::{Error, Result, Value, error};
 
-use crate::arguments::Job;
-use crate::{plugin, reference, setup, shell, supervisor};
+use crate::arguments::{Job, Reading};
+use crate::{convert, plugin, reference, setup, shell, supervisor};
 
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(250);
 
@@ -78,12 +78,12 @@ pub fn print_json(value: &impl serde::Serialize) -> Result<()> {
     serde_json::to_string_pretty(value).map(print).map_err(Error::new)
 }
 
-fn text_of(path: &Path) -> Result<&str> {
+pub fn text_of(path: &Path) -> Result<&str> {
     path.to_str().ok_or_else(|| error!("{}: the name is not valid UTF-8", path.display()))
 }
 
 /// The user named a file and not a command, so the command's name is left out of a failure.
-fn call(engine: &Engine, command: &str, args: Value) -> Result<Value> {
+pub fn call(engine: &Engine, command: &str, args: Value) -> Result<Value> {
     engine
         .call(command, args)
         .map_err(|failure| Error::new(failure.message().trim_start_matches(&format!("{command}: "))))
@@ -111,8 +111,8 @@ fn run(job: Job, setup: &Setup) -> Result<()> {
     match job {
         Job::Run { script, args } => engine.run_file(&script, &args),
         Job::Shell => shell::on_pipe(engine),
-        Job::Info { file, json } => info(&engine, &file, json, &warnings),
-        Job::Convert { input, output, unit, tolerance } => convert(&engine, &input, &output, unit, tolerance),
+        Job::Info { file, json, reading } => info(&engine, &file, json, &reading, &warnings),
+        Job::Convert(job) => convert::one(&engine, &job),
         Job::Commands { json: true, .. } => print_json(&engine.commands()),
         Job::Commands { markdown, lua_stubs, .. } if markdown || lua_stubs => {
             let write = if markdown { reference::markdown } else { reference::lua_stubs };
@@ -126,33 +126,11 @@ fn run(job: Job, setup: &Setup) -> Result<()> {
     }
 }
 
-fn convert(
-    engine: &Engine,
-    input: &Path,
-    output: &Path,
-    unit: Option<String>,
-    tolerance: Option<String>,
-) -> Result<()> {
-    let to_workspace = output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("krx"));
-    keryx_sdk::ensure!(!to_workspace || unit.is_none(), "--unit: a workspace is always in millimeters");
-    keryx_sdk::ensure!(!to_workspace || tolerance.is_none(), "--tolerance: a workspace holds exact shapes");
-    call(engine, "file.open", args! { path: text_of(input)? })?;
-    match to_workspace {
-        true => call(engine, "file.save", args! { path: text_of(output)? }),
-        false => {
-            let everything = call(engine, "object.list", args! { top: true })?;
-            call(
-                engine,
-                "file.export",
-                args! { path: text_of(output)?, of: everything, unit: unit, tolerance: tolerance },
-            )
-        }
-    }
-    .map(drop)
-}
-
-fn info(engine: &Engine, file: &Path, json: bool, warnings: &Warnings) -> Result<()> {
-    call(engine, "file.open", args! { path: text_of(file)? })?;
+fn info(engine: &Engine, file: &Path, json: bool, reading: &Reading, warnings: &Warnings) -> Result<()> {
+    let mut args = convert::import_arguments(reading);
+    let command = if args.is_empty() { "file.open" } else { "file.import" };
+    args.insert("path".into(), text_of(file)?.into());
+    call(engine, command, args.into())?;
     let mut info = keryx_sdk::Context::context(call(engine, "file.info", Value::Nil), file.display())?;
     if let (Value::Map(fields), true) = (&mut info, json) {
         fields.insert("warnings".into(), warnings.take().into());
@@ -166,6 +144,8 @@ fn info(engine: &Engine, file: &Path, json: bool, warnings: &Warnings) -> Result
         ("solids", ""),
         ("faces", ""),
         ("edges", ""),
+        ("triangles", ""),
+        ("layers", ""),
         ("volume", " mm³"),
         ("area", " mm²"),
         ("length", " mm"),
@@ -174,7 +154,7 @@ fn info(engine: &Engine, file: &Path, json: bool, warnings: &Warnings) -> Result
         ("max", " mm"),
         ("centroid", " mm"),
     ];
-    for (key, unit) in rows.into_iter().filter(|(key, _)| !info.get(key).is_nil()) {
+    for (key, unit) in rows.into_iter().filter(|(key, _)| !info.get(key).plain().is_empty()) {
         print(format_args!("{:10} {}{unit}", tr(key), info.get(key).plain()));
     }
     Ok(())

@@ -1,6 +1,7 @@
 //! The `keryx` program.
 
 mod arguments;
+mod convert;
 mod headless;
 mod plugin;
 mod reference;
@@ -16,7 +17,7 @@ use clap::{CommandFactory, Parser};
 use keryx_monitor::{Protection, Setup, extensions, interrupt, tr};
 use keryx_sdk::{Result, ensure, error};
 
-use crate::arguments::{Arguments, Task};
+use crate::arguments::{Arguments, Job, Task};
 use crate::headless::print;
 
 fn main() -> ExitCode {
@@ -25,6 +26,7 @@ fn main() -> ExitCode {
         arguments::translated(Arguments::command()).try_get_matches().err().unwrap_or(stop).exit()
     });
     let outcome = match task {
+        Some(Task::Headless(Job::Convert(job))) => convert::all(*job),
         Some(Task::Headless(job)) => headless::supervised(job),
         Some(Task::Shipped { file }) => shipped(file),
         Some(Task::Completions { shell }) => {

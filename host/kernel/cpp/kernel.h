@@ -83,7 +83,9 @@ std::unique_ptr<std::string> write_shape(const Shape &shape);
 std::unique_ptr<Shape> handle(const Shape &shape);
 Counts counts(const Shape &shape);
 rust::Vec<Incidence> incidences(const Shape &shape);
-std::unique_ptr<Shape> loose_parts(const Shape &shape, uint8_t dimension);
+Outcome loose_parts(const Shape &shape, uint8_t dimension);
+std::unique_ptr<Shape> make_curves(rust::Slice<const double> numbers, rust::Slice<const uint32_t> ends);
+rust::Vec<double> describe_curves(const Shape &shape);
 
 Outcome make_box(const Triple &corner, const Triple &size);
 Outcome make_cone(const Triple &base, const Triple &axis, double bottom, double top, double height);

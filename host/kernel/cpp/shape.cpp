@@ -124,7 +124,7 @@ rust::Vec<Incidence> incidences(const Shape &shape) {
   return found;
 }
 
-std::unique_ptr<Shape> loose_parts(const Shape &shape, uint8_t dimension) {
+Outcome loose_parts(const Shape &shape, uint8_t dimension) {
   TopoDS_Compound parts = empty_compound();
   auto gather = [&](TopAbs_ShapeEnum wanted, TopAbs_ShapeEnum outside) {
     for (TopExp_Explorer walker(shape.whole, wanted, outside); walker.More(); walker.Next())
@@ -133,7 +133,7 @@ std::unique_ptr<Shape> loose_parts(const Shape &shape, uint8_t dimension) {
   if (dimension == 3) gather(TopAbs_SOLID, TopAbs_SHAPE);
   if (dimension == 2) gather(TopAbs_SHELL, TopAbs_SOLID), gather(TopAbs_FACE, TopAbs_SHELL);
   if (dimension == 1) gather(TopAbs_WIRE, TopAbs_FACE), gather(TopAbs_EDGE, TopAbs_WIRE);
-  return parts.NbChildren() > 0 ? std::make_unique<Shape>(unwrapped(parts)) : nullptr;
+  return parts.NbChildren() > 0 ? sharing(parts, {&shape}) : Outcome{};
 }
 
 gp_Trsf to_transform(const Columns &c) {

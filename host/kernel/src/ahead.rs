@@ -86,9 +86,9 @@ impl Shape {
         });
         match crew.as_ref().and_then(|crew| crew.get_or_init(Threads::new).queue.as_ref()) {
             _ if is_waiting => {}
-            None => return Ok(call(&self.raw)),
+            None => return Ok(call(self.exact()?)),
             Some(queue) => {
-                let ((result, answer), own) = (mpsc::channel(), ffi::handle(&self.raw));
+                let ((result, answer), own) = (mpsc::channel(), ffi::handle(self.exact()?));
                 self.started.replace(Some((arguments, answer)));
                 drop(queue.send(Box::new(move || drop(result.send(call(&own))))));
             }

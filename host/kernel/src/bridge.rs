@@ -172,7 +172,10 @@ pub mod ffi {
         fn counts(shape: &Shape) -> Counts;
         fn incidences(shape: &Shape) -> Result<Vec<Incidence>>;
         /// The solids (3), the faces outside them (2), or the edges outside those (1); null when there are none.
-        fn loose_parts(shape: &Shape, dimension: u8) -> Result<UniquePtr<Shape>>;
+        fn loose_parts(shape: &Shape, dimension: u8) -> Result<Outcome>;
+        /// Each curve has the numbers of its two vertices in `ends`.
+        fn make_curves(numbers: &[f64], ends: &[u32]) -> Result<UniquePtr<Shape>>;
+        fn describe_curves(shape: &Shape) -> Result<Vec<f64>>;
 
         fn make_box(corner: &[f64; 3], size: &[f64; 3]) -> Result<Outcome>;
         fn make_cone(base: &[f64; 3], axis: &[f64; 3], bottom: f64, top: f64, height: f64) -> Result<Outcome>;

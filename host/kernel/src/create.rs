@@ -111,26 +111,26 @@ impl Named {
 impl Shape {
     /// The normal of a flat, closed curve, turned upward however the curve was drawn.
     pub fn profile_normal(&self) -> Result<DVec3> {
-        Ok(upward(caught(ffi::profile_normal(&self.raw))?.into()))
+        Ok(upward(caught(ffi::profile_normal(self.exact()?))?.into()))
     }
 
     /// How many of a profile's curves lead nowhere, and so are no part of its regions.
     pub fn stray_curves(&self) -> Result<u32> {
-        caught(ffi::stray_curves(&self.raw))
+        caught(ffi::stray_curves(self.exact()?))
     }
 
     /// The flat face inside a closed curve.
     pub fn fill(&self) -> Result<Made> {
-        Made::new(ffi::fill(&self.raw))
+        Made::new(ffi::fill(self.exact()?))
     }
 
     pub fn extrude(&self, direction: DVec3, height: f64) -> Result<Made> {
         check_size("height", height.abs())?;
-        Made::new(ffi::extrude(&self.raw, &(DVec3::from(unit(direction)?) * height).into()))
+        Made::new(ffi::extrude(self.exact()?, &(DVec3::from(unit(direction)?) * height).into()))
     }
 
     pub fn revolve(&self, through: DVec3, axis: DVec3, angle: f64) -> Result<Made> {
         ensure!((1e-3..=360.0).contains(&angle.abs()), "angle must be from 0.001 to 360 degrees, not {angle}");
-        Made::new(ffi::revolve(&self.raw, &place(through)?, &unit(axis * angle.signum())?, angle.abs().to_radians()))
+        Made::new(ffi::revolve(self.exact()?, &place(through)?, &unit(axis * angle.signum())?, angle.abs().to_radians()))
     }
 }

@@ -60,7 +60,7 @@ impl Named {
         self.shape.check_manifold()?;
         let distances: Vec<f64> = self.shape.subs(Dimension::Face).map(distance).collect::<Result<_>>()?;
         check_size("the size of distance", distances.iter().fold(0.0, |most, distance| distance.abs().max(most)))?;
-        self.after(ffi::push_faces(&self.shape.raw, &distances), stamp)
+        self.after(ffi::push_faces(self.shape.exact()?, &distances), stamp)
     }
 
     /// With no faces given, all of them.
@@ -95,7 +95,7 @@ impl Named {
     pub fn restored(&self, faces: &[Sub], stamp: Stamp) -> Result<Self> {
         self.shape.check_kind("faces", ShapeKind::Solid)?;
         self.shape.check_manifold()?;
-        self.after(ffi::restore(&self.shape.raw, &indices(faces)), stamp)
+        self.after(ffi::restore(self.shape.exact()?, &indices(faces)), stamp)
     }
 
     /// Toward its front; or if it is `centered`, by half on each side.
@@ -103,7 +103,7 @@ impl Named {
         self.shape.check_kind("target", ShapeKind::Sheet)?;
         self.shape.check_manifold()?;
         check_size("thickness", thickness.abs())?;
-        let thicken = |sheet: &Self| sheet.after(ffi::thicken(&sheet.shape.raw, thickness), stamp);
+        let thicken = |sheet: &Self| sheet.after(ffi::thicken(sheet.shape.exact()?, thickness), stamp);
         let result = match (centered, self.shape.common_normal()) {
             (false, _) => thicken(self),
             (true, None) => self.pushed_by(|_| Ok(-thickness / 2.0), stamp).and_then(|back| thicken(&back)),
@@ -167,7 +167,7 @@ impl Named {
             take(Self::new(sphere(shape.spot_on(corner)?, thickness)?, &[], label(corner)))?;
         }
         let result = self.combine(Boolean::Cut, &core, stamp)?;
-        caught(ffi::check_wall(&shape.raw, &indices(open), thickness, &result.shape.raw)).map(|()| result)
+        caught(ffi::check_wall(shape.exact()?, &indices(open), thickness, result.shape.exact()?)).map(|()| result)
     }
 
     /// The same by booleans, which also works beside fillets, and where those are too small to have an inner side.
@@ -212,6 +212,6 @@ impl Named {
                 return Err(error!("it would run through another face"));
             }
         }
-        caught(ffi::check_wall(&self.shape.raw, &indices(open), thickness, &result.shape.raw)).map(|()| result)
+        caught(ffi::check_wall(self.shape.exact()?, &indices(open), thickness, result.shape.exact()?)).map(|()| result)
     }
 }

@@ -28,7 +28,7 @@ fn polyline(raw: &Tessellation, edge: Sub) -> Vec<DVec3> {
 impl Shape {
     /// The same for faces of one form and place, in whichever shapes they are.
     pub fn face_print(&self, face: Sub, seed: u64) -> Result<u64> {
-        Ok(xxh3_64_with_seed(caught(ffi::face_print(&self.raw, face.index))?.as_bytes(), seed))
+        Ok(xxh3_64_with_seed(caught(ffi::face_print(self.exact()?, face.index))?.as_bytes(), seed))
     }
 
     pub fn edges_of(&self, face: Sub) -> &[Sub] {
@@ -36,7 +36,7 @@ impl Shape {
     }
 
     pub fn edge_form(&self, edge: Sub) -> Result<EdgeForm> {
-        caught(ffi::edge_form(&self.raw, edge.index))
+        caught(ffi::edge_form(self.exact()?, edge.index))
     }
 
     /// As [`Self::tessellate`], for some different faces.

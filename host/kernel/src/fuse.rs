@@ -30,8 +30,8 @@ impl Run {
         for (run, tools) in runs.iter().zip(&tools) {
             batch.pin_mut().add(
                 if run.adds { Boolean::Unite } else { Boolean::Cut },
-                &run.target.shape.raw,
-                &tools.shape.raw,
+                run.target.shape.exact()?,
+                tools.shape.exact()?,
             );
         }
         caught(batch.pin_mut().run())?;

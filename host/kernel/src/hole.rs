@@ -231,7 +231,7 @@ impl Shape {
         }
         let shank = cone(at + axis * end, -axis, [radius; 2], end + behind + CLEARANCE)?;
         let in_the_way = self.combine_or_empty(Boolean::Intersect, &shank.shape)?;
-        let heights = caught(ffi::solid_spans(&in_the_way.shape.raw, &(-axis).into()))?;
+        let heights = caught(ffi::solid_spans(in_the_way.shape.exact()?, &(-axis).into()))?;
         let mut spans: Vec<[f64; 2]> =
             heights.as_chunks().0.iter().map(|span| span.map(|h| h + at.dot(axis))).collect();
         spans.sort_by(|a, b| a[0].total_cmp(&b[0]));

@@ -28,7 +28,7 @@ impl Shape {
     }
 
     pub(crate) fn leg_at(&self, leg: &Leg, distance: f64) -> Result<CurvePoint> {
-        let sample = caught(ffi::curve_sample(&self.raw, leg, distance))?;
+        let sample = caught(ffi::curve_sample(self.exact()?, leg, distance))?;
         let [point, first, second] = [0, 3, 6].map(|at| DVec3::from_slice(&sample[at..]));
         let mut found = CurvePoint::default();
         found.point = point;
@@ -42,7 +42,7 @@ impl Shape {
 
     pub fn surface_at(&self, uv: DVec2) -> Result<SurfacePoint> {
         ensure!(self.counts().faces == 1, "expected one face, not {}", self.counts().faces);
-        let sample = caught(ffi::surface_sample(&self.raw, uv.x, uv.y))?;
+        let sample = caught(ffi::surface_sample(self.exact()?, uv.x, uv.y))?;
         let mut found = SurfacePoint::default();
         [found.point, found.du, found.dv, found.duu, found.duv, found.dvv] =
             [sample.point, sample.du, sample.dv, sample.duu, sample.duv, sample.dvv].map(DVec3::from);
@@ -54,17 +54,17 @@ impl Shape {
 
     /// The nearest point of the faces or curves, also from inside a solid.
     pub fn closest(&self, to: DVec3) -> Result<Closest> {
-        let gap = caught(ffi::gap(&self.raw, &crate::point(to)?.shape.raw, false))?;
+        let gap = caught(ffi::gap(self.exact()?, crate::point(to)?.shape.exact()?, false))?;
         let mut found = Closest::default();
         (found.point, found.distance) = (gap.from.into(), gap.distance);
         if self.counts().faces == 1 {
-            found.uv = Some(caught(ffi::surface_place(&self.raw, &gap.from))?.into());
+            found.uv = Some(caught(ffi::surface_place(self.exact()?, &gap.from))?.into());
         } else if let Ok(path) = self.only_path() {
             let edges: Vec<Sub> =
                 path.legs.iter().map(|leg| Sub { dimension: Dimension::Edge, index: leg.edge }).collect();
             let nearest = self.nearest(&edges, found.point)?.map(|(edge, _)| edge);
             let at = edges.iter().position(|&edge| Some(edge) == nearest).unwrap_or_default();
-            let along = path.start_of(at) + caught(ffi::distance_along(&self.raw, &path.legs[at], &gap.from))?;
+            let along = path.start_of(at) + caught(ffi::distance_along(self.exact()?, &path.legs[at], &gap.from))?;
             found.t = Some((along / path.length()).clamp(0.0, 1.0));
         }
         Ok(found)
@@ -72,7 +72,7 @@ impl Shape {
 
     /// Zero if one is inside the other.
     pub fn distance(&self, to: &Self) -> Result<Gap> {
-        let gap = caught(ffi::gap(&self.raw, &to.raw, true))?;
+        let gap = caught(ffi::gap(self.exact()?, to.exact()?, true))?;
         let mut found = Gap::default();
         (found.distance, found.from, found.to) = (gap.distance, gap.from.into(), gap.to.into());
         Ok(found)

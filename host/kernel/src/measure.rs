@@ -5,7 +5,7 @@ use keryx_sdk::{Result, error};
 
 use crate::bridge::ffi;
 use crate::shape::caught;
-use crate::{Dimension, Extent, Fault, Geometry, Shape, ShapeKind, Sub, Tessellation};
+use crate::{Dimension, Extent, Fault, Geometry, Plain, Shape, ShapeKind, Sub, Tessellation};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Bounds {
@@ -16,6 +16,12 @@ pub struct Bounds {
 impl Bounds {
     fn new(corners: [f64; 6]) -> Self {
         Self { min: DVec3::from_slice(&corners[..3]), max: DVec3::from_slice(&corners[3..]) }
+    }
+
+    /// With no points, it is inside out, and adds nothing to a union.
+    pub fn around(points: impl IntoIterator<Item = DVec3>) -> Self {
+        let nothing = Self { min: DVec3::INFINITY, max: DVec3::NEG_INFINITY };
+        points.into_iter().fold(nothing, |all, point| all.union(Self { min: point, max: point }))
     }
 
     pub fn size(self) -> DVec3 {
@@ -45,6 +51,8 @@ pub struct Properties {
     pub extent: Extent,
     pub area: f64,
     pub bounds: Bounds,
+    /// Whether it is a solid, or a mesh that encloses a volume.
+    pub is_closed: bool,
 }
 
 impl Shape {
@@ -52,19 +60,25 @@ impl Shape {
         if let Some(&known) = self.properties.get() {
             return Ok(known);
         }
-        let extent = caught(ffi::extent(&self.raw, self.kind() as u8))?;
+        if let Some(plain) = self.plain() {
+            return Ok(*self.properties.get_or_init(|| plain.properties()));
+        }
+        let extent = caught(ffi::extent(self.exact()?, self.kind() as u8))?;
         let area = match self.kind() {
-            ShapeKind::Solid => caught(ffi::extent(&self.raw, 2))?.amount,
+            ShapeKind::Solid => caught(ffi::extent(self.exact()?, 2))?.amount,
             ShapeKind::Sheet => extent.amount,
-            ShapeKind::Wire => 0.0,
+            _ => 0.0,
         };
-        let bounds = Bounds::new(caught(ffi::tight_bounds(&self.raw, &DAffine3::IDENTITY.to_cols_array()))?);
-        let properties = Properties { valid: self.is_valid()?, extent, area, bounds };
+        let bounds = Bounds::new(caught(ffi::tight_bounds(self.exact()?, &DAffine3::IDENTITY.to_cols_array()))?);
+        let properties = Properties { valid: self.is_valid()?, extent, area, bounds, is_closed: self.kind() == ShapeKind::Solid };
         Ok(*self.properties.get_or_init(|| properties))
     }
 
     pub fn is_valid(&self) -> Result<bool> {
-        caught(ffi::is_valid(&self.raw))
+        if let Some(plain) = self.plain() {
+            return Ok(plain.properties().valid);
+        }
+        caught(ffi::is_valid(self.exact()?))
     }
 
     /// The smallest box around the shape, once a rigid `placement` has moved it.
@@ -73,27 +87,44 @@ impl Shape {
             let Bounds { min, max } = self.properties()?.bounds;
             return Ok(Bounds { min: min + placement.translation, max: max + placement.translation });
         }
-        caught(ffi::tight_bounds(&self.raw, &placement.to_cols_array())).map(Bounds::new)
+        if let Some(plain) = self.plain() {
+            return Ok(plain.bounds(placement));
+        }
+        caught(ffi::tight_bounds(self.exact()?, &placement.to_cols_array())).map(Bounds::new)
     }
 
     /// A box that may be too large around curved faces.
     pub fn quick_bounds(&self) -> Result<Bounds> {
-        caught(ffi::quick_bounds(&self.raw)).map(Bounds::new)
+        if let Some(plain) = self.plain() {
+            return Ok(plain.bounds(DAffine3::IDENTITY));
+        }
+        caught(ffi::quick_bounds(self.exact()?)).map(Bounds::new)
     }
 
     pub fn geometry(&self, sub: Sub) -> Result<Geometry> {
-        caught(ffi::geometry(&self.raw, sub))
+        if self.plain().is_some() {
+            let Properties { extent, area, .. } = self.properties()?;
+            let extent = Extent { amount: if sub.dimension == Dimension::Face { area } else { 0.0 }, ..extent };
+            return Ok(Geometry { name: self.kind().name().into(), direction: [0.0; 3], radius: 0.0, extent });
+        }
+        caught(ffi::geometry(self.exact()?, sub))
     }
 
     /// The `name` of [`Self::geometry`], at a fraction of its cost.
     pub fn geometry_name(&self, sub: Sub) -> Result<String> {
-        caught(ffi::geometry_name(&self.raw, sub))
+        if let Some(plain) = self.plain() {
+            return Ok(plain.kind().name().into());
+        }
+        caught(ffi::geometry_name(self.exact()?, sub))
     }
 
     /// The candidate nearest to a point, and its distance.
     pub fn nearest(&self, candidates: &[Sub], point: DVec3) -> Result<Option<(Sub, f64)>> {
+        if let Some(plain) = self.plain() {
+            return Ok(candidates.first().map(|&sub| (sub, plain.rough_distance(point))));
+        }
         let mut distance = 0.0;
-        let position = caught(ffi::nearest(&self.raw, candidates, &point.into(), &mut distance))?;
+        let position = caught(ffi::nearest(self.exact()?, candidates, &point.into(), &mut distance))?;
         Ok(candidates.get(position).map(|&sub| (sub, distance)))
     }
 
@@ -120,33 +151,47 @@ impl Shape {
     }
 
     pub(crate) fn local_position(&self, face: Sub, point: [f64; 3]) -> Result<[f64; 3]> {
-        caught(ffi::local_position(&self.raw, face, &point))
+        caught(ffi::local_position(self.exact()?, face, &point))
     }
 
     /// Triangles that stray about `deflection` from the faces, and turn by at most `angle` degrees at a time.
     pub fn tessellate(&self, deflection: f64, angle: f64) -> Result<Tessellation> {
-        caught(ffi::tessellate(&self.raw, deflection, angle.to_radians(), false))
+        if let Some(plain) = self.plain() {
+            return Ok(plain.tessellation());
+        }
+        caught(ffi::tessellate(self.exact()?, deflection, angle.to_radians(), false))
     }
 
     /// Triangles that have been measured against the faces, and how far they stray. That may be beyond the tolerance.
     pub fn tessellate_within(&self, tolerance: f64, angle: f64) -> Result<(Tessellation, f64)> {
+        if let Some(plain) = self.plain() {
+            return Ok((plain.tessellation(), 0.0));
+        }
         let mut reached = 0.0;
-        caught(ffi::tessellate_within(&self.raw, tolerance, angle.to_radians(), &mut reached))
+        caught(ffi::tessellate_within(self.exact()?, tolerance, angle.to_radians(), &mut reached))
             .map(|mesh| (mesh, reached))
     }
 
     /// Unmeasured ones, with the curvatures at each point.
     pub fn tessellate_with_curvatures(&self, deflection: f64, angle: f64) -> Result<Tessellation> {
-        caught(ffi::tessellate(&self.raw, deflection, angle.to_radians(), true))
+        caught(ffi::tessellate(self.exact()?, deflection, angle.to_radians(), true))
     }
 
     /// Of its solids, about their centroid, at a density of 1.
     pub fn inertia(&self) -> Result<DMat3> {
-        caught(ffi::inertia(&self.raw)).map(|parts| DMat3::from_cols_array(&parts))
+        if let Some(Plain::Mesh(mesh)) = self.plain() {
+            return Ok(mesh.inertia(self.properties()?.extent));
+        }
+        caught(ffi::inertia(self.exact()?)).map(|parts| DMat3::from_cols_array(&parts))
     }
 
     pub fn faults(&self) -> Result<Vec<Fault>> {
-        caught(ffi::faults(&self.raw))
+        if self.plain().is_some() {
+            let Properties { valid, extent, .. } = self.properties()?;
+            let what = "more than two of its triangles share a side, or they face opposite ways".into();
+            return Ok(Vec::from_iter((!valid).then_some(Fault { what, at: extent.centroid })));
+        }
+        caught(ffi::faults(self.exact()?))
     }
 
     /// The outward normal of the face that is nearest a point.
@@ -155,7 +200,7 @@ impl Shape {
     }
 
     pub(crate) fn normal_of(&self, face: Sub, point: DVec3) -> Result<DVec3> {
-        caught(ffi::normal_near(&self.raw, face.index, &point.into())).map(DVec3::from)
+        caught(ffi::normal_near(self.exact()?, face.index, &point.into())).map(DVec3::from)
     }
 
     pub(crate) fn face_near(&self, point: DVec3) -> Result<Sub> {

@@ -6,13 +6,13 @@ use keryx_sdk::{Result, ensure, error};
 use crate::bridge::ffi::{self, Choice, Outcome};
 use crate::create::{check_size, ellipse, place};
 use crate::shape::{caught, indices};
-use crate::{Boolean, Dimension, Made, Named, Shape, ShapeKind, Stamp, Sub};
+use crate::{Descent, Boolean, Dimension, Made, Named, Shape, ShapeKind, Stamp, Sub};
 
 impl Shape {
     /// Blames the input where that is the likelier cause.
     pub(crate) fn explain(&self, failure: keryx_sdk::Error) -> keryx_sdk::Error {
-        match ffi::is_valid(&self.raw) {
-            Ok(false) => error!("{failure}; the body was not valid to begin with"),
+        match self.exact().map(ffi::is_valid) {
+            Ok(Ok(false)) => error!("{failure}; the body was not valid to begin with"),
             _ => failure,
         }
     }
@@ -29,7 +29,7 @@ impl Shape {
             self.check_manifold()?;
         }
         let combine = if are_solids { ffi::combine } else { ffi::combine_sheets };
-        Made::new(combine(operation, &self.raw, &tool.raw)).map_err(|failure| self.explain(failure))
+        Made::new(combine(operation, self.exact()?, tool.exact()?)).map_err(|failure| self.explain(failure))
     }
 
     /// The history's first input is `self`, and its second the tool. What is behind a sheet counts as inside it.
@@ -41,22 +41,29 @@ impl Shape {
 
     /// The volume that two solids have in common, if there is any.
     pub fn overlap(&self, other: &Self) -> Result<Option<Made>> {
-        Made::new(ffi::combine(Boolean::Intersect, &self.raw, &other.raw))
+        Made::new(ffi::combine(Boolean::Intersect, self.exact()?, other.exact()?))
             .map(|made| Some(made).filter(|made| made.shape.counts().solids > 0))
     }
 
     /// Moves, turns, mirrors or scales evenly.
     pub fn transform(&self, transform: DAffine3) -> Result<Made> {
+        if let Some(mut plain) = self.plain().cloned() {
+            ensure!(transform.is_finite() && transform.matrix3.determinant() != 0.0, "the result would not be valid");
+            plain.transform(transform);
+            let same = |sub| Descent { input: 0, from: sub, to: sub, generated: false };
+            let descents = self.subs(Dimension::Face).chain(self.subs(Dimension::Edge)).map(same).collect();
+            return Ok(Made { shape: Self::from_plain(plain), descents, roles: Vec::new() });
+        }
         let squares = transform.matrix3.transpose() * transform.matrix3;
         let scale = squares.x_axis.x;
         let even = scale > 0.0 && (squares * scale.recip()).abs_diff_eq(glam::DMat3::IDENTITY, 1e-9);
         ensure!(even, "a shape can only be moved, turned, mirrored and scaled evenly");
-        let made = Made::new(ffi::transform(&self.raw, &transform.to_cols_array()))?;
+        let made = Made::new(ffi::transform(self.exact()?, &transform.to_cols_array()))?;
         let bounds = made.shape.quick_bounds()?;
         place(bounds.min)?;
         place(bounds.max)?;
         check_size("the body's size", bounds.size().max_element())?;
-        let stays_valid = caught(ffi::is_valid(&made.shape.raw))? || !caught(ffi::is_valid(&self.raw))?;
+        let stays_valid = caught(ffi::is_valid(made.shape.exact()?))? || !caught(ffi::is_valid(self.exact()?))?;
         ensure!(stays_valid, "the result would not be valid");
         Ok(made)
     }
@@ -96,7 +103,7 @@ impl Named {
 
     pub(crate) fn combine_at(&self, operation: Boolean, tool: &Self, choice: &Choice, stamp: Stamp) -> Result<Self> {
         self.shape.check_manifold()?;
-        self.paired(ffi::combine_at(operation, &self.shape.raw, &tool.shape.raw, choice), tool, stamp)
+        self.paired(ffi::combine_at(operation, self.shape.exact()?, tool.shape.exact()?, choice), tool, stamp)
     }
 
     /// A sheet in a plane that reaches right across this shape.
@@ -109,22 +116,22 @@ impl Named {
     /// Cells that share the faces where the tool passes.
     pub fn split_by(&self, tool: &Self, stamp: Stamp) -> Result<Self> {
         ensure!(tool.shape.kind() > ShapeKind::Wire, "the {} is a wire, not a solid or a sheet", "tool");
-        self.paired(ffi::split(&self.shape.raw, &tool.shape.raw), tool, stamp)
+        self.paired(ffi::split(self.shape.exact()?, tool.shape.exact()?), tool, stamp)
     }
 
     /// All of both, joined wherever they meet.
     pub fn attach(&self, tool: &Self, stamp: Stamp) -> Result<Self> {
-        self.paired(ffi::attach(&self.shape.raw, &tool.shape.raw), tool, stamp)
+        self.paired(ffi::attach(self.shape.exact()?, tool.shape.exact()?), tool, stamp)
     }
 
     /// The cells and sheets that have some faces, or all the others. Unless they are `cells`, solids count as sheets.
     pub fn keep(&self, faces: &[Sub], cells: bool, discard: bool, stamp: Stamp) -> Result<Self> {
-        self.after(ffi::keep_pieces(&self.shape.raw, &indices(faces), cells, discard), stamp)
+        self.after(ffi::keep_pieces(self.shape.exact()?, &indices(faces), cells, discard), stamp)
     }
 
     /// Each with a word that stays the same while the piece has the faces that tell it from the others.
     pub fn separate(&self, stamp: Stamp) -> Result<Vec<(String, Self)>> {
-        let pieces = caught(ffi::separate(&self.shape.raw))?.into_iter().map(|piece| self.after(Ok(piece), stamp));
+        let pieces = caught(ffi::separate(self.shape.exact()?))?.into_iter().map(|piece| self.after(Ok(piece), stamp));
         let pieces: Vec<Self> = pieces.collect::<Result<_>>()?;
         let names = |piece: &Self| -> Vec<crate::Origin> {
             let dimension = if piece.shape.counts().faces > 0 { Dimension::Face } else { Dimension::Edge };

@@ -14,7 +14,7 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use crate::bridge::ffi::Outcome;
 use crate::repeat::Notes;
-use crate::{Dimension, FlatCurves, Made, Shape, Sub, flat};
+use crate::{Dimension, FlatCurves, LooseCurves, Made, Plain, Shape, Sub, flat, loose, plain};
 
 /// Merged faces multiply the names of their edges. Beyond this many, the later ones are dropped.
 const MAX_ALIASES: usize = 64;
@@ -234,12 +234,15 @@ impl Named {
         found
     }
 
-    /// In MessagePack, the names as pairs of numbers and the notes; and then the B-rep.
+    /// In MessagePack, the names as pairs of numbers and the notes; and then the B-rep, the mesh or the annotation.
     pub fn to_bytes(&self) -> Result<Vec<u8>> {
         let pairs = |origins: &Vec<Origin>| origins.iter().map(|origin| (origin.maker, origin.key)).collect::<Vec<_>>();
         let names = self.names.each_ref().map(|subs| subs.iter().map(pairs).collect::<Vec<_>>());
         let mut bytes = rmp_serde::to_vec_named(&(names, &self.notes)).map_err(Error::new)?;
-        bytes.extend(self.shape.to_brep()?);
+        match self.shape.plain() {
+            Some(plain) => plain.write(&mut bytes)?,
+            None => bytes.extend(self.shape.to_brep()?),
+        }
         self.shape.is_stored.set(true);
         Ok(bytes)
     }
@@ -248,10 +251,16 @@ impl Named {
         if let Some(curves) = bytes.strip_prefix(flat::TAG) {
             return rmp_serde::from_slice::<FlatCurves>(curves).map_err(Error::new)?.build();
         }
+        if let Some(curves) = bytes.strip_prefix(loose::TAG) {
+            return rmp_serde::from_slice::<LooseCurves>(curves).map_err(Error::new)?.build();
+        }
         let (names, notes): (StoredNames, Notes) = rmp_serde::from_read(&mut bytes).map_err(Error::new)?;
         let origins = |pairs: Vec<(u64, u64)>| pairs.into_iter().map(|(maker, key)| Origin { maker, key }).collect();
         let names: Names = names.map(|subs| subs.into_iter().map(origins).collect());
-        let shape = Shape::from_brep(bytes)?;
+        let shape = match bytes.strip_prefix(plain::TAG) {
+            Some(bytes) => Shape::from_plain(Plain::read(bytes)?),
+            None => Shape::from_brep(bytes)?,
+        };
         shape.is_stored.set(true);
         let counts = shape.counts();
         let fits = names.each_ref().map(|subs| subs.len() as u32) == [counts.vertices, counts.edges, counts.faces];

@@ -43,7 +43,7 @@ impl Named {
     }
 
     fn offset_faces(&self, distance: f64) -> Result<Made> {
-        let made = Made::new(ffi::offset_faces(&self.shape.raw, distance))?;
+        let made = Made::new(ffi::offset_faces(self.shape.exact()?, distance))?;
         ensure!(made.shape.kind() == self.shape.kind(), "the kernel made nothing");
         for face in made.shape.subs(Dimension::Face) {
             let spot = made.shape.spot_on(face)?;
@@ -70,7 +70,7 @@ impl Named {
         let rightward = if curve.only_path()?.is_closed() { distance * turning.signum() } else { distance };
         let mut refusal = error!("the kernel made nothing");
         for attempt in [distance, -distance] {
-            let checked = Made::new(ffi::offset_curve(&curve.raw, attempt)).and_then(|made| {
+            let checked = Made::new(ffi::offset_curve(curve.exact()?, attempt)).and_then(|made| {
                 let mut agreement = 0.0;
                 for point in samples(&made.shape, 5)? {
                     let foot = curve.closest(point)?;

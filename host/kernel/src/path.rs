@@ -67,7 +67,7 @@ impl Shape {
         if let Some(known) = self.paths.get() {
             return Ok(known);
         }
-        let legs = caught(ffi::legs(&self.raw))?;
+        let legs = caught(ffi::legs(self.exact()?))?;
         Ok(self.paths.get_or_init(|| chained(&legs)))
     }
 

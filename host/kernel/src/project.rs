@@ -28,7 +28,7 @@ fn nearest_first(mut points: Vec<DVec3>, to: DVec3) -> Vec<DVec3> {
 
 /// Where perpendiculars from a point meet a shape, the nearest first.
 fn feet(onto: &Shape, point: DVec3) -> Result<Vec<DVec3>> {
-    let flat = caught(ffi::feet(&onto.raw, &point.into()))?;
+    let flat = caught(ffi::feet(onto.exact()?, &point.into()))?;
     Ok(nearest_first(flat.as_chunks().0.iter().map(|&foot| foot.into()).collect(), point))
 }
 
@@ -122,7 +122,7 @@ impl Named {
             return Ok(Meeting::default());
         }
         let loose = Self::together(&pieces, stamp)?;
-        Self::new(Made::new(ffi::weld(&loose.shape.raw, 10.0 * SMALLEST))?, &[&loose], stamp).split(stamp)
+        Self::new(Made::new(ffi::weld(loose.shape.exact()?, 10.0 * SMALLEST))?, &[&loose], stamp).split(stamp)
     }
 
     /// What this sweeps on its way right through `onto`. A curve that is seen edge on sweeps what a line across it
@@ -152,7 +152,7 @@ impl Named {
         }
         sweeping.extend((!kept.is_empty()).then(|| self.subset(&kept, stamp).map(Rc::new)).transpose()?);
         let source = Self::together(&sweeping, stamp)?;
-        let swept = ffi::curtain(&source.shape.raw, &(-reach * direction).into(), &(2.0 * reach * direction).into());
+        let swept = ffi::curtain(source.shape.exact()?, &(-reach * direction).into(), &(2.0 * reach * direction).into());
         Ok(Self::new(Made::new(swept)?, &[&source], stamp))
     }
 }

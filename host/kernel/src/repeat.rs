@@ -66,7 +66,7 @@ impl Named {
         }
         let numbers: Vec<f64> = places.iter().flat_map(|(_, transform)| transform.to_cols_array()).collect();
         let stamps: Vec<Stamp> = places.iter().map(|(key, _)| stamp.then(key)).collect();
-        let mut all = self.copies(Shape::new(caught(ffi::copies(&self.shape.raw, &numbers))?)?, &stamps, stamp);
+        let mut all = self.copies(Shape::new(caught(ffi::copies(self.shape.exact()?, &numbers))?)?, &stamps, stamp);
         all.notes = places
             .iter()
             .zip(stamps)

@@ -6,7 +6,7 @@ use keryx_sdk::{Error, Result, ensure};
 use crate::bridge::ffi;
 use crate::path::Path;
 use crate::topology::Topology;
-use crate::{Counts, Descent, Dimension, Properties, Role, Sub};
+use crate::{Counts, Descent, Dimension, Plain, Properties, Role, Sub};
 
 pub(crate) fn caught<T>(result: Result<T, cxx::Exception>) -> Result<T> {
     result.map_err(Error::new)
@@ -16,17 +16,21 @@ pub(crate) fn indices(subs: &[Sub]) -> Vec<u32> {
     subs.iter().map(|sub| sub.index).collect()
 }
 
-/// The highest dimension of anything in a shape.
+/// For an exact shape, the highest dimension of anything in it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum ShapeKind {
+    Annotation = 0,
     Wire = 1,
     Sheet = 2,
     Solid = 3,
+    Mesh = 4,
 }
 
 impl ShapeKind {
     pub fn name(self) -> &'static str {
         match self {
+            Self::Annotation => "annotation",
+            Self::Mesh => "mesh",
             Self::Wire => "wire",
             Self::Sheet => "sheet",
             Self::Solid => "solid",
@@ -34,8 +38,13 @@ impl ShapeKind {
     }
 }
 
+enum Substance {
+    Exact(UniquePtr<ffi::Shape>),
+    Plain(Plain),
+}
+
 pub struct Shape {
-    pub(crate) raw: UniquePtr<ffi::Shape>,
+    substance: Substance,
     pub(crate) topology: Topology,
     pub(crate) properties: OnceCell<Properties>,
     pub(crate) paths: OnceCell<Vec<Path>>,
@@ -62,8 +71,32 @@ impl Shape {
     pub(crate) fn new(raw: UniquePtr<ffi::Shape>) -> Result<Self> {
         let counts = ffi::counts(&raw);
         let topology = Topology::new(counts, &caught(ffi::incidences(&raw))?);
+        Ok(Self::of(Substance::Exact(raw), topology, counts))
+    }
+
+    fn of(substance: Substance, topology: Topology, counts: Counts) -> Self {
         let (properties, paths, started, is_stored) = Default::default();
-        Ok(Self { raw, topology, properties, paths, started, is_stored, counts })
+        Self { substance, topology, properties, paths, started, is_stored, counts }
+    }
+
+    pub fn from_plain(plain: Plain) -> Self {
+        let counts = Counts { faces: 1, edges: 1, ..Counts::default() };
+        Self::of(Substance::Plain(plain), Topology::new(counts, &[]), counts)
+    }
+
+    pub fn plain(&self) -> Option<&Plain> {
+        match &self.substance {
+            Substance::Exact(_) => None,
+            Substance::Plain(plain) => Some(plain),
+        }
+    }
+
+    /// The only way to the kernel, which must never take a mesh for an empty shape.
+    pub(crate) fn exact(&self) -> Result<&ffi::Shape> {
+        match &self.substance {
+            Substance::Exact(raw) => Ok(raw),
+            Substance::Plain(plain) => Err(plain.refusal()),
+        }
     }
 
     /// Reads Open CASCADE's binary B-rep format.
@@ -72,7 +105,7 @@ impl Shape {
     }
 
     pub fn to_brep(&self) -> Result<Vec<u8>> {
-        Ok(caught(ffi::write_shape(&self.raw))?.as_bytes().to_vec())
+        Ok(caught(ffi::write_shape(self.exact()?))?.as_bytes().to_vec())
     }
 
     /// Seams and poles are counted here, and left out by [`Self::subs`].
@@ -81,9 +114,10 @@ impl Shape {
     }
 
     pub fn kind(&self) -> ShapeKind {
-        match self.counts {
-            Counts { solids: 1.., .. } => ShapeKind::Solid,
-            Counts { faces: 1.., .. } => ShapeKind::Sheet,
+        match (self.plain(), self.counts) {
+            (Some(plain), _) => plain.kind(),
+            (_, Counts { solids: 1.., .. }) => ShapeKind::Solid,
+            (_, Counts { faces: 1.., .. }) => ShapeKind::Sheet,
             _ => ShapeKind::Wire,
         }
     }
@@ -110,6 +144,7 @@ impl Shape {
 
     /// Most operations of the kernel would drop what is joined to a solid, or part its cells.
     pub(crate) fn check_manifold(&self) -> Result<()> {
+        self.exact()?;
         let has_faces = self.counts.faces > 0;
         let is_plain =
             |edge| (usize::from(has_faces) * (self.kind() as usize - 1)..=2).contains(&self.topology.above(edge).len());
@@ -121,14 +156,42 @@ impl Shape {
     }
 
     /// Its solids, its other faces and its other edges, as one shape each where there are any.
-    pub fn by_kind(&self) -> Result<Vec<Self>> {
+    pub fn by_kind(&self) -> Result<Vec<Made>> {
         let mut shapes = Vec::new();
         for kind in [ShapeKind::Solid, ShapeKind::Sheet, ShapeKind::Wire] {
-            let part = caught(ffi::loose_parts(&self.raw, kind as u8))?;
-            if !part.is_null() {
-                shapes.push(Self::new(part)?);
+            let part = caught(ffi::loose_parts(self.exact()?, kind as u8))?;
+            if !part.shape.is_null() {
+                shapes.push(Made::new(Ok(part))?);
             }
         }
         Ok(shapes)
+    }
+
+    /// Whatever closes becomes a solid.
+    pub fn sewn(&self, tolerance: f64) -> Result<Made> {
+        Made::new(ffi::sew(self.exact()?, tolerance))
+    }
+
+    /// Shells of its faces, and solids only of those that close.
+    pub fn reassembled(&self) -> Result<Made> {
+        Made::new(ffi::assemble(self.exact()?, &Vec::from_iter(0..self.counts.faces), false))
+    }
+
+    /// As one shape, with their faces in order.
+    pub fn side_by_side(shapes: &[&Self]) -> Result<Self> {
+        if let [only] = shapes {
+            return Self::new(ffi::handle(only.exact()?));
+        }
+        ensure!(!shapes.is_empty(), "the list is empty");
+        let (left, right) = shapes.split_at(shapes.len() / 2);
+        Ok(Made::new(ffi::together(Self::side_by_side(left)?.exact()?, Self::side_by_side(right)?.exact()?))?.shape)
+    }
+
+    /// A vertex, or failing that the middle of its box.
+    pub fn some_point(&self) -> Result<glam::DVec3> {
+        match self.subs(Dimension::Vertex).next() {
+            Some(vertex) => Ok(self.geometry(vertex)?.extent.centroid.into()),
+            None => self.quick_bounds().map(|bounds| bounds.min.midpoint(bounds.max)),
+        }
     }
 }

@@ -15,7 +15,7 @@ impl Named {
     /// Some of its faces as a body: a solid where they close, and elsewhere a sheet.
     pub fn of_faces(&self, faces: &[Sub], reversed: bool, stamp: Stamp) -> Result<Self> {
         ensure!(!faces.is_empty(), "nothing would be left of the body");
-        self.after(ffi::assemble(&self.shape.raw, &indices(faces), reversed), stamp)
+        self.after(ffi::assemble(self.shape.exact()?, &indices(faces), reversed), stamp)
     }
 
     pub fn without_faces(&self, faces: &[Sub], stamp: Stamp) -> Result<Self> {
@@ -66,7 +66,7 @@ impl Named {
         }
         let nothing = crate::point(DVec3::ZERO)?.shape;
         let (curves, beside) = tangent.map_or((&ring.shape, &nothing), |faces| (&self.shape, &faces.shape));
-        let face = Self::new(Made::new(ffi::patch(&curves.raw, &beside.raw))?, &[], stamp);
+        let face = Self::new(Made::new(ffi::patch(curves.exact()?, beside.exact()?))?, &[], stamp);
         let Some(tangent) = tangent else {
             let middle = face.shape.spot_on(Sub { dimension: Dimension::Face, index: 0 })?;
             return face.facing(middle, front, stamp);
@@ -81,16 +81,16 @@ impl Named {
             "expected faces, not a curve"
         );
         ensure!(tolerance <= MAX_SEWING, "tolerance: must be at most {MAX_SEWING}, not {tolerance}");
-        self.after(ffi::sew(&self.shape.raw, tolerance), stamp)
+        self.after(ffi::sew(self.shape.exact()?, tolerance), stamp)
     }
 
     pub fn untrimmed(&self, face: Sub, stamp: Stamp) -> Result<Self> {
-        self.after(ffi::untrim(&self.shape.raw, face.index), stamp)
+        self.after(ffi::untrim(self.shape.exact()?, face.index), stamp)
     }
 
     pub fn extended(&self, edges: &[Sub], distance: f64, stamp: Stamp) -> Result<Self> {
         self.shape.check_kind("edges", ShapeKind::Sheet)?;
-        self.after(ffi::extend(&self.shape.raw, &indices(edges), check_size("distance", distance)?), stamp)
+        self.after(ffi::extend(self.shape.exact()?, &indices(edges), check_size("distance", distance)?), stamp)
     }
 
     /// Keeps the faces ahead of a tool, or else `behind` it. Curves count as their walls along a direction.
@@ -103,7 +103,7 @@ impl Named {
         let walls = walls.transpose()?;
         let tool = walls.as_ref().unwrap_or(tool);
         self.shape.check_manifold()?;
-        let made = Made::new(ffi::trim(&self.shape.raw, &tool.shape.raw, behind))?;
+        let made = Made::new(ffi::trim(self.shape.exact()?, tool.shape.exact()?, behind))?;
         Ok(Self::new(made, &[self, tool], stamp))
     }
 

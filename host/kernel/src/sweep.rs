@@ -95,7 +95,7 @@ impl Named {
                 ensure!(!sheet, "only a solid can end at a face");
                 let reach = self.shape.reach_with(&body.shape.subset(&[face])?.shape)?;
                 let limit = Self::new(
-                    Made::new(ffi::widened(&body.shape.raw, face.index, 4.0 * reach))?,
+                    Made::new(ffi::widened(body.shape.exact()?, face.index, 4.0 * reach))?,
                     &[],
                     stamp.then("limit"),
                 );
@@ -179,7 +179,7 @@ impl Named {
             let (point, front) = (middles[0].0, middles[0].1.cross(direction) * if is_clockwise { -1.0 } else { 1.0 });
             if taper == 0.0 {
                 return chain
-                    .after(ffi::curtain(&chain.shape.raw, &[0.0; 3], &(direction * height).into()), stamp)?
+                    .after(ffi::curtain(chain.shape.exact()?, &[0.0; 3], &(direction * height).into()), stamp)?
                     .facing(point, front, stamp);
             }
             // The kernel wants a curve that has a plane.
@@ -188,12 +188,12 @@ impl Named {
                 let sine = taper.to_radians().sin() / rise.length();
                 ensure!(sine.abs() < 0.999, "the direction runs along the curve");
                 let slope = rise.normalize() * (1.0 - sine * sine).sqrt() - front.normalize() * sine;
-                let sheet = ffi::curtain(&chain.shape.raw, &[0.0; 3], &(slope * height.abs() / slope.dot(way)).into());
+                let sheet = ffi::curtain(chain.shape.exact()?, &[0.0; 3], &(slope * height.abs() / slope.dot(way)).into());
                 return chain.after(sheet, stamp)?.facing(point, front, stamp);
             }
             let mut refusal = None;
             for radians in [taper, -taper].map(f64::to_radians) {
-                let sheet = chain.after(ffi::draft_sheet(&chain.shape.raw, &way.into(), radians, height.abs()), stamp);
+                let sheet = chain.after(ffi::draft_sheet(chain.shape.exact()?, &way.into(), radians, height.abs()), stamp);
                 match sheet.and_then(|sheet| sheet.facing(point, front, stamp)) {
                     Ok(sheet) if sheet.shape.normal_near(point)?.dot(way) * taper > 0.0 => return Ok(sheet),
                     other => refusal = other.err().or(refusal),
@@ -214,7 +214,7 @@ impl Named {
             let is_across = |pair: &[DVec3]| pair[0].dot(pair[1]) < 0.0 && pair[0].cross(pair[1]).length() < SMALLEST;
             ensure!(!arms.windows(2).any(is_across), "the axis passes through the profile");
             let sheet =
-                chain.after(ffi::revolve_curve(&chain.shape.raw, &origin, &way, angle.abs().to_radians()), stamp)?;
+                chain.after(ffi::revolve_curve(chain.shape.exact()?, &origin, &way, angle.abs().to_radians()), stamp)?;
             let farthest =
                 chain.shape.middles()?.into_iter().map(|(point, _)| (point, (point - through).reject_from(axis)));
             let (point, arm) = farthest.max_by(|a, b| a.1.length().total_cmp(&b.1.length())).unwrap_or_default();
@@ -237,8 +237,8 @@ impl Named {
             let gaps = samples(&chain.shape, 4)?.into_iter().map(|point| Ok(path.shape.closest(point)?.distance));
             let reach = gaps.collect::<Result<Vec<f64>>>()?.into_iter().fold(0.0, f64::max);
             let mut made = Made::new(ffi::sweep(
-                &chain.shape.raw,
-                &path.shape.raw,
+                chain.shape.exact()?,
+                path.shape.exact()?,
                 &up.unwrap_or_default().into(),
                 !sheet,
                 1.1 * reach,
@@ -281,6 +281,6 @@ impl Named {
         ensure!(closed.iter().all(|&own| own == closed[0]), "sections: all must be closed, or all open");
         wires.extend(tip.map(crate::point).transpose()?.map(|point| Self::new(point, &[], stamp)));
         let sections = all(wires, stamp)?;
-        sections.after(ffi::loft(&sections.shape.raw, !sheet, ruled), stamp)
+        sections.after(ffi::loft(sections.shape.exact()?, !sheet, ruled), stamp)
     }
 }

@@ -45,7 +45,7 @@ impl Named {
             "a closed curve cannot be extended"
         );
         check_size("length", to - from)?;
-        self.after(ffi::curve_part(&self.shape.raw, &path.legs, from, to, straight), stamp)
+        self.after(ffi::curve_part(self.shape.exact()?, &path.legs, from, to, straight), stamp)
     }
 
     /// Its curves that run end to end, each as one; those of a face too.

@@ -23,6 +23,7 @@ pub struct Child {
     pub transform: DAffine3,
 }
 
+#[derive(Clone)]
 pub struct PlacedBody {
     pub body: Id,
     pub shape: Rc<Named>,

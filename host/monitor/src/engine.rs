@@ -69,6 +69,8 @@ pub(crate) struct Document {
     pub focus: Option<Id>,
     pub recording: Recording,
     pub file: Tie,
+    /// The reports of the last export or conversion.
+    pub conversions: Vec<crate::exchange::Conversion>,
 }
 
 impl Document {
@@ -83,6 +85,7 @@ impl Document {
             focus: None,
             recording: Recording::default(),
             file: Tie::default(),
+            conversions: Vec::new(),
         }
     }
 

@@ -65,7 +65,7 @@ impl Engine {
                 kind if kind.is_selection() => to_value(&in_context(self.references(param, value)?))?,
                 ParamType::Geometry if is_selection(&value) => to_value(&in_context(self.references(param, value)?))?,
                 ParamType::Geometry if !self.is_point(&value) => {
-                    flattened(value).iter().map(|item| self.body_meant(item)).collect::<Result<_>>()?
+                    flattened(value).iter().map(|item| self.geometry_bodies(item)).collect::<Result<Vec<_>>>()?.concat().into()
                 }
                 _ => value,
             })
@@ -90,6 +90,12 @@ impl Engine {
         let spec = &command.spec;
         let name =
             take_name(&mut args)?.unwrap_or_else(|| numbered_name(&self.workspace(), Feature::KIND, &spec.label));
+        if let Some(profile) = args.get_mut("profile") {
+            let curves = self.curves_meant(profile)?;
+            if curves.len() > 1 {
+                *profile = self.call("curve.gather", keryx_sdk::args! { of: curves })?;
+            }
+        }
         let args = self.recordable(spec, args)?;
         let part = self.part_for(spec, &args)?;
         let feature = Feature { command: spec.id.clone(), args: args.clone(), ..Feature::default() };

@@ -7,6 +7,8 @@ mod commands;
 pub mod console;
 mod engine;
 mod events;
+mod exchange;
+mod looks;
 pub mod extensions;
 mod features;
 pub mod formula;

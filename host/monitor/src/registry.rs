@@ -43,6 +43,7 @@ pub struct Layer {
     pub commands: Vec<Rc<Command>>,
     pub arrangements: Vec<Arrangement>,
     pub handlers: Vec<Rc<Handler>>,
+    pub formats: Vec<crate::extensions::Format>,
 }
 
 #[derive(Default)]

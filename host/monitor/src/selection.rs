@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use keryx_database::BlobId;
-use keryx_database::model::{Feature, Group, Mate, Object, Placement, Record};
-use keryx_kernel::{Dimension, Named, Reference, Sub};
+use keryx_database::model::{Body, Feature, Group, Mate, Object, Placement, Record};
+use keryx_kernel::{Dimension, Named, Reference, ShapeKind, Sub};
 use keryx_scene::messages::{Pick, place_key};
 use keryx_scene::{Part, PartKind};
 use keryx_sdk::{Id, ParamSpec, ParamType, Result, Value, bail, ensure, error, from_value, to_value};
@@ -107,6 +107,12 @@ impl Engine {
 
     /// The bodies that a value stands for, whether or not they still exist.
     fn bodies_meant(&self, value: &Value) -> Result<Vec<Id>> {
+        let is_feature = |name| self.workspace().named(Feature::KIND, name).next().is_some();
+        if let Some(group) = self.element_meant::<Group>(value).ok().filter(|_| !value.as_text().is_some_and(is_feature)) {
+            let bodies = Vec::from_iter(self.members(group)?.into_iter().filter(|&id| self.workspace().is::<Body>(id)));
+            ensure!(!bodies.is_empty(), "{} has no body", self.workspace().name(group));
+            return Ok(bodies);
+        }
         match (value, self.workspace().find(value.as_id().unwrap_or(Id(0))).map(|element| element.kind.as_str())) {
             // A body that is being built, or whose feature has failed, has no element.
             (&Value::Id(body), None | Some("body")) => return Ok(vec![body]),
@@ -122,7 +128,27 @@ impl Engine {
     }
 
     pub(crate) fn body_meant(&self, value: &Value) -> Result<Id> {
-        Ok(self.bodies_meant(value)?[0])
+        let (bodies, several) = (self.bodies_meant(value)?, self.curves_meant(value)?.len());
+        ensure!(several < 2, "its curves are in {several} bodies; choose one, or make one of them with curve.gather");
+        Ok(bodies[0])
+    }
+
+    /// The curves of an imported drawing, a layer or a group, which the file's layers and colors may have parted.
+    pub(crate) fn curves_meant(&self, value: &Value) -> Result<Vec<Id>> {
+        let bodies = self.bodies_meant(value).unwrap_or_default();
+        let is_made = || self.element_meant::<Feature>(value).and_then(|id| self.workspace().record::<Feature>(id)).is_ok_and(|own| !own.imported);
+        if bodies.len() < 2 || is_made() {
+            return Ok(Vec::new());
+        }
+        let kinds: Vec<_> = bodies.iter().filter_map(|&id| Some((id, self.current_body(id).ok()?.1.shape.kind()))).collect();
+        let has_faces = kinds.iter().any(|&(_, kind)| kind > ShapeKind::Wire);
+        Ok(kinds.into_iter().filter(|&(_, kind)| kind == ShapeKind::Wire && !has_faces).map(|(id, _)| id).collect())
+    }
+
+    /// Those curves, or else the one body.
+    pub(crate) fn geometry_bodies(&self, value: &Value) -> Result<Vec<Id>> {
+        let curves = self.curves_meant(value)?;
+        if curves.is_empty() { Ok(vec![self.body_meant(value)?]) } else { Ok(curves) }
     }
 
     /// Objects, placements and bodies, with each feature replaced by its bodies, and each group by its members.
@@ -212,14 +238,15 @@ impl Engine {
             }
         } else {
             for item in flattened(value) {
-                shapes.push(match item {
-                    Value::Shape(handle) => self.held(handle)?,
-                    other => {
-                        let (body, shape) = self.current_body(self.body_meant(&other)?)?;
-                        bodies.push(body);
-                        shape
-                    }
-                });
+                if let Value::Shape(handle) = item {
+                    shapes.push(self.held(handle)?);
+                    continue;
+                }
+                for body in self.geometry_bodies(&item)? {
+                    let (body, shape) = self.current_body(body)?;
+                    bodies.push(body);
+                    shapes.push(shape);
+                }
             }
         }
         Ok((Named::together(&shapes, self.stamp("together"))?, bodies))

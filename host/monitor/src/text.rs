@@ -22,6 +22,12 @@ fn is_brief_japanese(bytes: &[u8]) -> bool {
         && bytes.array_windows().any(|pair| matches!(pair, [0x81..=0x98, 0x80..=0xFF]))
 }
 
+pub fn guess(bytes: &[u8]) -> &'static Encoding {
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(bytes, true);
+    if is_brief_japanese(bytes) { SHIFT_JIS } else { detector.guess(None, Utf8Detection::Deny) }
+}
+
 /// Reads a file in any encoding. One that has to be guessed is reported.
 pub fn read_text(path: &Path, warn: Warn) -> Result<String> {
     let metadata = path.metadata()?;
@@ -45,9 +51,7 @@ pub fn read_text(path: &Path, warn: Warn) -> Result<String> {
                 warn(&format!("{}: {stray} of its bytes are not UTF-8, and were replaced", path.display()));
                 return Ok(String::from_utf8_lossy(&bytes).into_owned());
             }
-            let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-            detector.feed(&bytes, true);
-            let guess = if is_brief_japanese(&bytes) { SHIFT_JIS } else { detector.guess(None, Utf8Detection::Deny) };
+            let guess = guess(&bytes);
             warn(&format!("{}: the file is not in UTF-8, and was read as {}", path.display(), guess.name()));
             guess
         }

@@ -74,6 +74,15 @@ pub struct Mesh {
     pub segments: Vec<[Vec3; 2]>,
     pub edges: Vec<Edge>,
     pub vertices: Vec<DVec3>,
+    pub annotation: Option<Annotation>,
+}
+
+/// What is painted over the picture. The faces of a mesh that has this are filled with ink, and not lit.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Annotation {
+    pub texts: Vec<keryx_sdk::product::Text>,
+    pub dots: Vec<DVec3>,
+    pub bounds: [DVec3; 2],
 }
 
 /// What an overlay or a tool draws. It cannot be picked. The vertices of its mesh are dots, or the place of its label.

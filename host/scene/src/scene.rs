@@ -3,6 +3,7 @@ use std::rc::{Rc, Weak};
 
 use glam::DAffine3;
 use keryx_sdk::Id;
+use keryx_sdk::display::Color;
 use serde::{Deserialize, Serialize};
 
 use crate::bvh::{Aabb, Bvh};
@@ -22,6 +23,9 @@ pub struct Shown {
     pub name: String,
     pub part: Id,
     pub mesh: MeshId,
+    pub color: Option<Color>,
+    /// Of the faces that differ from that.
+    pub face_colors: Vec<(u32, Color)>,
     pub places: Vec<DAffine3>,
 }
 

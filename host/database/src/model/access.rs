@@ -4,7 +4,7 @@ use keryx_sdk::{Context, Id, Result, Value, bail, ensure, error, from_value, to_
 
 use super::{
     Attribute, Body, FIRST_PART_NAME, Feature, Group, HELD_BACK, HIDDEN, Mate, ORDER_STEP, Object, PLACES, Parameter,
-    Placement, READS, Record, Root, USES,
+    Placement, READS, Record, Report, Root, USES,
 };
 use crate::{Element, ElementKind, RelationKind, Schema, Workspace};
 
@@ -20,6 +20,7 @@ fn schema() -> Result<Schema> {
     declare::<Mate>(&mut schema)?;
     declare::<Group>(&mut schema)?;
     declare::<Attribute>(&mut schema)?;
+    declare::<Report>(&mut schema)?;
     declare::<Parameter>(&mut schema)?;
     declare::<Body>(&mut schema)?;
     declare::<Feature>(&mut schema)?;

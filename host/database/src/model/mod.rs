@@ -141,6 +141,21 @@ impl Record for Attribute {
         &[("value", FieldType::Any), ("body", FieldType::Element), ("face", FieldType::Table)];
 }
 
+/// What became of each thing in the file that its owner was imported from.
+#[derive(Serialize, Deserialize)]
+pub struct Report {
+    pub contents: BlobId,
+}
+
+impl Record for Report {
+    const KIND: &str = "report";
+    const FIELDS: &[(&str, FieldType)] = &[("contents", FieldType::Integer)];
+
+    fn blobs(&self) -> Vec<BlobId> {
+        vec![self.contents]
+    }
+}
+
 /// A number in millimeters, degrees and newtons, with the power of each. A bare number has none.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct Quantity {

@@ -63,7 +63,7 @@ impl Engine {
         })
     }
 
-    fn attributes(&self, owner: Id) -> Result<Vec<(Id, Attribute)>> {
+    pub(crate) fn attributes(&self, owner: Id) -> Result<Vec<(Id, Attribute)>> {
         let workspace = self.workspace();
         workspace.owned(owner, Attribute::KIND).map(|id| Ok((id, workspace.record(id)?))).collect()
     }

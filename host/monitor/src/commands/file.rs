@@ -3,15 +3,16 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use keryx_database::model::{Object, Record};
+use keryx_database::model::{Group, Object, Record};
+use keryx_kernel::{Bounds, Plain, ShapeKind};
 use keryx_database::{Workspace, storage};
 use keryx_sdk::{Context, ParamType, Result, Value, args, bail, ensure, to_value};
 use serde::Deserialize;
 
-use super::{Nothing, action, export, flag, import, param, query, step, subjects};
+use super::{Nothing, action, flag, param, query, step, texts_of};
 use crate::engine::Document;
 use crate::events::Event;
-use crate::extensions::Format;
+use crate::exchange::{Import, extension, import};
 use crate::registry::Registry;
 use crate::team::{Folder, real};
 use crate::text::read_text;
@@ -52,24 +53,6 @@ pub fn register(registry: &mut Registry) -> Result<()> {
         save_copy,
     )?;
 
-    let help = "Adds a file's shapes. Returns the feature for a part, or the object for an assembly.";
-    registry.native(
-        action("file.import", "Import", help),
-        [input("The format follows from the extension.")],
-        import::import,
-    )?;
-    let params = [
-        param("path", ParamType::OutputFile, "The format follows from the extension."),
-        subjects(),
-        param("unit", ParamType::Choice, "The file's unit of length.")
-            .choices(&["mm", "cm", "m", "um", "in", "ft"])
-            .optional(),
-        param("tolerance", ParamType::Length, "For a format of triangles, how far they may stray from the faces.")
-            .positive()
-            .optional(),
-    ];
-    registry.native(action("file.export", "Export", "Writes shapes for another program."), params, export::export)?;
-
     let params = [
         input("A workspace."),
         param("command", ParamType::Text, "The command's id."),
@@ -79,7 +62,7 @@ pub fn register(registry: &mut Registry) -> Result<()> {
     let help = "Runs one command in another workspace, such as a library, and returns its result.";
     registry.native(action("file.visit", "Visit workspace", help), params, visit)?;
 
-    let help = "Returns what measure.shape does for all that the workspace holds, with its instances and names.";
+    let help = "Returns what measure.shape does for all that the workspace holds, with its instances, names and texts, and the bounds of its curves.";
     registry.native(query("file.info", "Workspace summary", help), [], info)?;
     let read = step("text.read", "Returns the contents of a text file, whatever its encoding.");
     registry.native(read, [input("The file.")], |engine, File { path }| read_text(&path, &|text| engine.warn(text)))
@@ -90,26 +73,7 @@ pub struct File {
     pub path: PathBuf,
 }
 
-fn extension(path: &Path) -> String {
-    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
-}
-
 impl Engine {
-    /// The command that reads, or writes, files with this one's extension.
-    pub(super) fn translator(&self, path: &Path, ability: fn(&Format) -> &Option<String>) -> Result<&str> {
-        let extension = extension(path);
-        let formats = || self.plugins.formats().filter(|format| ability(format).is_some());
-        let format = formats().find(|format| format.extensions.contains(&extension));
-        if let Some(command) = format.and_then(|format| ability(format).as_deref()) {
-            return Ok(command);
-        }
-        ensure!(extension != WORKSPACE_EXTENSION, "a workspace is opened and saved, not imported or exported");
-        let known: Vec<String> =
-            formats().map(|format| format!("{} (.{})", format.name, format.extensions.join(", ."))).collect();
-        ensure!(!known.is_empty(), "no plugin for data exchange is installed");
-        bail!("the extension is not that of a known format: {}", known.join("; "))
-    }
-
     /// Returns the document that was open before.
     pub(crate) fn replace_workspace(&self, workspace: Workspace, path: Option<PathBuf>) -> Result<Document> {
         ensure!(!self.workspace().has_pending_changes(), "the running command has already changed this workspace");
@@ -141,7 +105,7 @@ fn open(engine: &Engine, Open { path, beside }: Open) -> Result<()> {
         earlier
     } else {
         let earlier = engine.replace_workspace(Workspace::with_one_part()?, None)?;
-        let imported = match import::import(engine, File { path }) {
+        let imported = match import(engine, Import { path, ..Import::default() }) {
             Ok(imported) => imported,
             Err(fault) => {
                 engine.document.replace(earlier);
@@ -247,7 +211,8 @@ fn visit(engine: &Engine, Visit { path, command, args, save }: Visit) -> Result<
 
 fn info(engine: &Engine, Nothing {}: Nothing) -> Result<Value> {
     let roots = engine.top_objects();
-    let Value::Map(mut info) = to_value(&engine.measure(Some(&roots))?)? else { bail!("the measures are not a table") };
+    let bodies = engine.placed_bodies(Some(&roots))?;
+    let Value::Map(mut info) = to_value(&super::measure_bodies(&bodies)?)? else { bail!("the measures are not a table") };
     let workspace = engine.workspace();
     let mut instances = 0;
     for root in roots {
@@ -257,6 +222,26 @@ fn info(engine: &Engine, Nothing {}: Nothing) -> Result<Value> {
     }
     let names: BTreeSet<&str> = workspace.of_kind(Object::KIND).map(|object| workspace.name(object)).collect();
     info.extend([("instances".into(), instances.into()), ("names".into(), names.into_iter().collect())]);
+    let mut curves = Bounds::around([]);
+    for placed in &bodies {
+        curves = curves.union(match (placed.shape.shape.kind(), placed.shape.shape.plain()) {
+            (ShapeKind::Wire, _) => placed.shape.shape.placed_bounds(placed.transform)?,
+            (_, Some(Plain::Annotation(notes))) => {
+                Bounds::around(notes.iter().flat_map(|note| &note.points).map(|&point| placed.transform.transform_point3(point)))
+            }
+            _ => continue,
+        });
+    }
+    // A drawing's meshes are among its lines.
+    let is_drawn = |placed: &&crate::assembly::PlacedBody| placed.shape.shape.kind() == ShapeKind::Mesh;
+    for placed in bodies.iter().filter(is_drawn).filter(|_| curves.min.is_finite()).collect::<Vec<_>>() {
+        curves = curves.union(placed.shape.shape.placed_bounds(placed.transform)?);
+    }
+    if curves.min.is_finite() {
+        info.extend([("curve_min".into(), curves.min.into()), ("curve_max".into(), curves.max.into())]);
+    }
+    let layers: BTreeSet<&str> = workspace.of_kind(Group::KIND).filter(|&id| workspace.owner(id).is_none()).map(|id| workspace.name(id)).collect();
+    info.extend([("texts".into(), texts_of(&bodies).into_iter().collect()), ("layers".into(), layers.into_iter().collect())]);
     engine.warn_of_outdated_features()?;
     Ok(info.into())
 }

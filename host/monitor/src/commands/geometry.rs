@@ -138,8 +138,9 @@ fn mesh(engine: &Engine, Triangles { of, tolerance }: Triangles) -> Result<Mesh>
     ensure!(tolerance >= finest, "tolerance: must be at least {finest}, not {tolerance}");
     let (mut raw, deviation) = shape.tessellate_within(tolerance, DEGREES_PER_FACET)?;
     raw.triangles.iter_mut().for_each(|corner| *corner += 1);
+    let is_watertight = shape.plain().is_some() && shape.properties().map(|own| own.is_closed && own.valid)?;
     let mut mesh = Mesh::default();
-    (mesh.solid, mesh.deviation) = (shape.counts().solids > 0, deviation);
+    (mesh.solid, mesh.deviation) = (shape.counts().solids > 0 || is_watertight, deviation);
     (mesh.points, mesh.triangles) = (Floats::from(raw.positions), Indices::from(raw.triangles));
     Ok(mesh)
 }

@@ -36,7 +36,7 @@ fn register_area<const IS_OWNED: bool>(
         || param("members", ParamType::Subjects, "Objects or bodies."),
     );
     let spec = action(&format!("{area}.add"), labels[0], help);
-    registry.native(spec, [name(), members()], |engine, given| add(engine, owner::<IS_OWNED>(engine)?, given))?;
+    registry.native(spec, [name(), members()], |engine, Given { name, members }| join_group(engine, owner::<IS_OWNED>(engine)?, &name, members.unwrap_or_default()))?;
     let spec =
         action(&format!("{area}.remove"), labels[1], "Takes members out of it, or with none given, dissolves it.");
     registry.native(spec, [name(), members().optional()], |engine, given| {
@@ -57,7 +57,7 @@ fn register_area<const IS_OWNED: bool>(
 }
 
 impl Engine {
-    fn groups(&self, owner: Option<Id>) -> Vec<Id> {
+    pub(crate) fn groups(&self, owner: Option<Id>) -> Vec<Id> {
         let workspace = self.workspace();
         workspace.of_kind(Group::KIND).filter(|&id| workspace.owner(id) == owner).collect()
     }
@@ -66,7 +66,7 @@ impl Engine {
         self.groups(owner).into_iter().find(|&id| self.workspace().name(id) == name)
     }
 
-    fn are_hidden(&self, members: &[Id]) -> bool {
+    pub(crate) fn are_hidden(&self, members: &[Id]) -> bool {
         !members.is_empty() && members.iter().all(|&id| self.workspace().is_hidden(id))
     }
 
@@ -84,14 +84,15 @@ impl Engine {
 
     fn leave_group(&self, id: Id, leaving: &[Id]) -> Result<()> {
         let mut group: Group = self.workspace().record(id)?;
-        group.members.retain(|member| !leaving.contains(member));
-        self.workspace_mut().update(id, &group)
+        let has_changed = group.members.extract_if(.., |member| leaving.contains(member)).count() > 0;
+        if has_changed { self.workspace_mut().update(id, &group) } else { Ok(()) }
     }
 }
 
-fn add(engine: &Engine, owner: Option<Id>, Given { name, members }: Given) -> Result<Id> {
+/// Or with no owner, a layer.
+pub fn join_group(engine: &Engine, owner: Option<Id>, name: &str, joining: Vec<Id>) -> Result<Id> {
     ensure!(!name.trim().is_empty(), "name: it cannot be empty");
-    let (joining, known) = (members.unwrap_or_default(), engine.group_named(owner, &name));
+    let known = engine.group_named(owner, name);
     let belongs = |&id: &Id| owner.is_none() || engine.workspace().owner(id) == owner;
     ensure!(joining.iter().all(belongs), "members: a group holds only what belongs to the active object; use a layer");
     let is_hidden = known.map(|id| engine.members(id)).transpose()?.is_some_and(|members| engine.are_hidden(&members));
@@ -99,7 +100,7 @@ fn add(engine: &Engine, owner: Option<Id>, Given { name, members }: Given) -> Re
         engine.leave_group(other, &joining)?;
     }
     let mut workspace = engine.workspace_mut();
-    let id = known.map_or_else(|| workspace.create(owner, &name, &Group { members: Vec::new() }), Ok)?;
+    let id = known.map_or_else(|| workspace.create(owner, name, &Group { members: Vec::new() }), Ok)?;
     let members = [workspace.record::<Group>(id)?.members, joining.clone()].concat();
     joining.into_iter().filter(|_| is_hidden).try_for_each(|member| workspace.flag(HIDDEN, member, true))?;
     workspace.update(id, &Group { members }).map(|()| id)

@@ -43,7 +43,10 @@ struct Of {
 
 fn solids(engine: &Engine, of: Option<Vec<Id>>) -> Result<Vec<PlacedBody>> {
     let mut placed = engine.placed_bodies(of.as_deref())?;
-    placed.retain(|placed| placed.shape.shape.kind() == ShapeKind::Solid);
+    placed.retain(|placed| match placed.shape.shape.kind() {
+        ShapeKind::Mesh => placed.shape.shape.properties().is_ok_and(|own| own.is_closed),
+        kind => kind == ShapeKind::Solid,
+    });
     Ok(placed)
 }
 

@@ -1,20 +1,21 @@
 //! `cad.measure`
 
 use glam::DVec3;
-use keryx_kernel::{Bounds, Dimension, Geometry, ShapeKind};
+use keryx_kernel::{Bounds, Dimension, Geometry, Plain, Properties, ShapeKind};
 use keryx_sdk::{Id, ParamType, Result, ensure};
 use serde::{Deserialize, Serialize};
 
 use super::{param, query, subjects};
 use crate::Engine;
+use crate::assembly::PlacedBody;
 use crate::registry::Registry;
 use crate::selection::Selected;
 
 pub fn register(registry: &mut Registry) -> Result<()> {
     let help = "Returns kind, valid, solids, faces, edges, volume, area, centroid, min, max and size, \
-                summed over the bodies, and the length of any curves.";
+                summed over the bodies, and the length of any curves and the triangles of any meshes.";
     registry.native(query("measure.shape", "Measure", help), [subjects()], |engine, Of { of }| {
-        engine.measure(of.as_deref())
+        measure_bodies(&engine.placed_bodies(of.as_deref())?)
     })?;
 
     #[derive(Deserialize)]
@@ -44,55 +45,62 @@ pub struct Measures {
     /// `None` when there are no bodies.
     kind: Option<&'static str>,
     valid: bool,
-    solids: u64,
-    faces: u64,
+    pub solids: u64,
+    pub faces: u64,
     edges: u64,
-    volume: f64,
-    area: f64,
-    length: Option<f64>,
-    centroid: DVec3,
-    min: DVec3,
-    max: DVec3,
-    size: DVec3,
+    pub triangles: Option<usize>,
+    pub volume: f64,
+    pub area: f64,
+    pub length: Option<f64>,
+    pub centroid: DVec3,
+    pub min: DVec3,
+    pub max: DVec3,
+    pub size: DVec3,
 }
 
-impl Engine {
-    pub(crate) fn measure(&self, subjects: Option<&[Id]>) -> Result<Measures> {
-        let placed = self.placed_bodies(subjects)?;
-        let kind = placed.iter().map(|placed| placed.shape.shape.kind()).max();
-        let mut sum = Measures { kind: kind.map(ShapeKind::name), valid: true, ..Measures::default() };
-        let (mut weight, mut bounds) = (0.0, None);
-        for placed in &placed {
-            let shape = &placed.shape.shape;
-            let properties = shape.properties()?;
-            let amount = properties.extent.amount;
-            sum.valid &= properties.valid;
-            sum.solids += u64::from(shape.counts().solids);
-            sum.faces += u64::from(shape.counts().faces);
-            sum.edges += shape.subs(Dimension::Edge).count() as u64;
-            sum.area += properties.area;
-            match shape.kind() {
-                ShapeKind::Solid => sum.volume += amount,
-                ShapeKind::Wire => *sum.length.get_or_insert(0.0) += amount,
-                ShapeKind::Sheet => {}
-            }
-            // Beside a solid a sheet weighs nothing, and so does a wire beside either.
-            if Some(shape.kind()) == kind {
-                weight += amount;
-                sum.centroid += placed.transform.transform_point3(properties.extent.centroid.into()) * amount;
-            }
-            // Curves beside faces are guides or annotation, and no part of the size.
-            if shape.kind() > ShapeKind::Wire || kind == Some(ShapeKind::Wire) {
-                let own = shape.placed_bounds(placed.transform)?;
-                bounds = Some(bounds.map_or(own, |all: Bounds| all.union(own)));
+pub fn texts_of(bodies: &[PlacedBody]) -> Vec<&str> {
+    let notes = bodies.iter().flat_map(|placed| match placed.shape.shape.plain() {
+        Some(Plain::Annotation(notes)) => &notes[..],
+        _ => &[],
+    });
+    notes.flat_map(|note| &note.texts).map(|text| text.text.as_str()).collect()
+}
+
+pub fn measure_bodies(placed: &[PlacedBody]) -> Result<Measures> {
+    let kind = placed.iter().map(|placed| placed.shape.shape.kind()).max();
+    let mut sum = Measures { kind: kind.map(ShapeKind::name), valid: true, ..Measures::default() };
+    // By dimension. Beside a volume an area weighs nothing, and so does a length beside either.
+    let (mut moments, mut bounds) = ([(0.0, DVec3::ZERO); 4], None);
+    for placed in placed {
+        let shape = &placed.shape.shape;
+        let Properties { valid, extent, area, is_closed, .. } = shape.properties()?;
+        sum.valid &= valid;
+        sum.area += area;
+        match shape.plain() {
+            Some(Plain::Mesh(mesh)) => *sum.triangles.get_or_insert(0) += mesh.corners.len(),
+            Some(Plain::Annotation(_)) => {}
+            None => {
+                sum.solids += u64::from(shape.counts().solids);
+                sum.faces += u64::from(shape.counts().faces);
+                sum.edges += shape.subs(Dimension::Edge).count() as u64;
             }
         }
-        if let Some(bounds) = bounds {
-            sum.centroid = if weight == 0.0 { bounds.min.midpoint(bounds.max) } else { sum.centroid / weight };
-            (sum.min, sum.max, sum.size) = (bounds.min, bounds.max, bounds.size());
+        let dimension = if is_closed { 3 } else { (shape.kind() as usize).min(2) };
+        moments[dimension].0 += extent.amount;
+        moments[dimension].1 += placed.transform.transform_point3(extent.centroid.into()) * extent.amount;
+        // Curves beside faces are guides, and no part of the size; nor is annotation beside either.
+        if shape.kind() > ShapeKind::Wire || kind == Some(shape.kind()) {
+            let own = shape.placed_bounds(placed.transform)?;
+            bounds = Some(bounds.map_or(own, |all: Bounds| all.union(own)));
         }
-        Ok(sum)
     }
+    (sum.volume, sum.length) = (moments[3].0, Some(moments[1].0).filter(|&length| length > 0.0));
+    if let Some(bounds) = bounds {
+        let heaviest = moments.into_iter().rfind(|&(weight, _)| weight != 0.0);
+        sum.centroid = heaviest.map_or(bounds.min.midpoint(bounds.max), |(weight, moment)| moment / weight);
+        (sum.min, sum.max, sum.size) = (bounds.min, bounds.max, bounds.size());
+    }
+    Ok(sum)
 }
 
 #[derive(Serialize)]

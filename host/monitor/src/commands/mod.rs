@@ -6,7 +6,6 @@ mod curve;
 mod data;
 mod detail;
 mod exchange;
-mod export;
 mod faces;
 mod feature;
 mod file;
@@ -14,7 +13,6 @@ mod flatten;
 mod geometry;
 mod group;
 mod history;
-mod import;
 mod inspect;
 mod link;
 mod measure;
@@ -43,12 +41,16 @@ use serde::Deserialize;
 pub use self::data::Declarations;
 pub use self::feature::status_name;
 pub use self::flatten::FLATTEN;
+pub use self::group::join_group;
+pub use self::measure::{Measures, measure_bodies, texts_of};
+pub use self::placement::add_placement;
 pub use self::result::standing_result;
 use crate::registry::Registry;
 
 pub fn register(registry: &mut Registry) -> Result<()> {
     let areas = [
         file::register,
+        crate::exchange::register,
         history::register,
         param::register,
         feature::register,
@@ -95,7 +97,7 @@ pub fn runs_script(id: &str) -> bool {
 pub fn reaches_outside(id: &str) -> bool {
     let areas = ["file.", "history.", "record.", "script.", "select.", "settings.", "team.", "ui."];
     ["feature.define", "feature.return_to"].contains(&id)
-        || id != "file.import" && areas.iter().any(|area| id.starts_with(area))
+        || !["file.import", "file.clear_reports"].contains(&id) && areas.iter().any(|area| id.starts_with(area))
 }
 
 /// Whether a query's answer can change without any feature's inputs changing.
@@ -107,6 +109,7 @@ pub fn is_untracked(id: &str) -> bool {
         "object.links",
         "object.placements",
         "file.info",
+        "file.reports",
         "object.bom",
         "object.list",
         "param.list",
@@ -131,11 +134,11 @@ pub fn query(id: &str, label: &str, help: &str) -> CommandSpec {
     CommandSpec::new(id, Kind::Query, label, help)
 }
 
-fn declaration(id: &str, help: &str) -> CommandSpec {
+pub fn declaration(id: &str, help: &str) -> CommandSpec {
     CommandSpec::new(id, Kind::Declaration, "", help)
 }
 
-fn step(id: &str, help: &str) -> CommandSpec {
+pub fn step(id: &str, help: &str) -> CommandSpec {
     CommandSpec::new(id, Kind::Step, "", help)
 }
 
@@ -147,6 +150,6 @@ pub fn flag(name: &str, help: &str) -> ParamSpec {
     param(name, ParamType::Boolean, help).or(false)
 }
 
-fn subjects() -> ParamSpec {
+pub fn subjects() -> ParamSpec {
     param("of", ParamType::Subjects, "Features, bodies or objects; the active object if left out.").optional()
 }

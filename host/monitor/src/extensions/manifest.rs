@@ -45,13 +45,19 @@ struct Heading {
 }
 
 /// A kind of file, and the commands that read and write it.
-#[derive(Deserialize)]
+#[derive(Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Format {
     pub name: String,
     pub extensions: Vec<String>,
     pub read: Option<String>,
     pub write: Option<String>,
+}
+
+impl Format {
+    pub fn tidy(&mut self) {
+        self.extensions.iter_mut().for_each(|own| *own = own.trim_start_matches(['*', '.']).to_lowercase());
+    }
 }
 
 impl Manifest {
@@ -67,9 +73,7 @@ impl Manifest {
             return Ok(Self { name, version, api, description, areas, dependencies, formats, on, text: text.into() });
         }
         let mut manifest = Self { text: text.into(), ..parse_toml(file, text)? };
-        for extension in manifest.formats.iter_mut().flat_map(|format| &mut format.extensions) {
-            *extension = extension.trim_start_matches(['*', '.']).to_lowercase();
-        }
+        manifest.formats.iter_mut().for_each(Format::tidy);
         Ok(manifest)
     }
 

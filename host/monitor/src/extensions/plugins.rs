@@ -125,11 +125,6 @@ impl Plugins {
     pub fn formats(&self) -> impl Iterator<Item = &Format> {
         self.found.iter().flat_map(|plugin| &plugin.manifest.formats)
     }
-
-    /// The extensions of the formats that have some ability.
-    pub fn extensions(&self, ability: fn(&Format) -> &Option<String>) -> Vec<String> {
-        self.formats().filter(|format| ability(format).is_some()).flat_map(|format| format.extensions.clone()).collect()
-    }
 }
 
 /// The plugins that a setup has. None of their code is run for this.

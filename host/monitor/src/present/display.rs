@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use glam::DAffine3;
 use keryx_database::BlobId;
-use keryx_database::model::{Body, HIDDEN, Object, PLACES, Placement, Record, Root, USES};
+use keryx_database::model::{Attribute, Body, HIDDEN, Object, PLACES, Placement, Record, Root, USES};
 use keryx_kernel::{Dimension, Sub};
 use keryx_scene::messages::Pick;
 use keryx_scene::{Batch, MeshId, PatchId, Shown};
@@ -14,6 +14,7 @@ use keryx_sdk::{Context, Id, Result};
 use super::mesh::{Border, Borders, mesh_of};
 use crate::Engine;
 use crate::frame::Timeline;
+use crate::looks::Looks;
 use crate::selection::part;
 
 /// Where each part appears.
@@ -28,17 +29,21 @@ fn places(engine: &Engine) -> Result<Places> {
 }
 
 /// A body at the end of the history, or at some moment of it.
-fn appearance(engine: &Engine, places: &Places, moment: Option<&Timeline>, id: Id) -> Option<Shown> {
+fn appearance(engine: &Engine, places: &Places, moment: Option<&Timeline>, looks: &mut BTreeMap<Id, Looks>, id: Id) -> Option<Shown> {
     let workspace = engine.workspace();
     let (named_for, body): (Id, Body) = match moment {
         Some(timeline) => timeline.get(&id)?.clone(),
         None => (id, workspace.is::<Body>(id).then(|| workspace.record(id).ok())??),
     };
     let element = workspace.find(named_for).filter(|_| !workspace.is_hidden(id))?;
+    let (part, blob) = (element.owner?, body.standing()?);
+    let looks = looks.entry(part).or_insert_with(|| Looks::of(engine, part));
     Some(Shown {
         name: element.name.clone(),
-        part: element.owner?,
-        mesh: MeshId(body.standing()?.0),
+        part,
+        mesh: MeshId(blob.0),
+        color: looks.color(id),
+        face_colors: looks.face_colors(engine, id, || engine.stored_shape(blob).ok()).into_iter().collect(),
         places: places.get(&element.owner?)?.clone(),
     })
 }
@@ -97,9 +102,10 @@ impl Display {
         bodies: BTreeSet<Id>,
     ) -> (Batch, Borders) {
         let (mut batch, mut fresh, mut made) = (Batch::default(), Borders::new(), BTreeSet::new());
+        let mut looks = BTreeMap::new();
         let known = |patch| Some(self.patches.get(&patch)?.1.clone());
         for (done, &id) in bodies.iter().enumerate() {
-            let mut now = appearance(engine, places, moment, id);
+            let mut now = appearance(engine, places, moment, &mut looks, id);
             if let Some(Shown { name, mesh, .. }) =
                 now.as_ref().filter(|now| !self.meshes.contains_key(&now.mesh) && !made.contains(&now.mesh))
             {
@@ -189,12 +195,12 @@ fn release<K: std::hash::Hash + Eq, V>(counted: &mut HashMap<K, (usize, V)>, key
     (*users == 0).then(|| counted.remove(&key))?.map(|(_, entry)| entry)
 }
 
-/// `None` if anything has changed that decides where the bodies appear.
+/// `None` if anything has changed that decides where or how the bodies appear.
 fn touched_bodies(engine: &Engine, position: usize) -> Option<BTreeSet<Id>> {
     let workspace = engine.workspace();
     let (elements, relations) = workspace.touched_since(position);
     let moves_parts = |id: Id, kind: &str| {
-        [Object::KIND, Placement::KIND, Root::KIND].contains(&kind)
+        [Attribute::KIND, Object::KIND, Placement::KIND, Root::KIND].contains(&kind)
             || workspace.sources(USES, id).any(|user| workspace.is::<Placement>(user))
     };
     if relations.contains(PLACES)

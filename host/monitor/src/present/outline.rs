@@ -31,6 +31,14 @@ impl Engine {
                 _ => continue,
             };
         }
+        // And that for exporting offers the variants of all formats.
+        let writers: Vec<String> = self.formats(|format| &format.write).into_iter().filter_map(|format| format.write).collect();
+        let of_writers = registry.specs().filter(|spec| writers.contains(&spec.id)).flat_map(|spec| &spec.params);
+        let variants: Vec<String> = of_writers.filter(|param| param.name == "variant").flat_map(|param| param.choices.clone()).collect();
+        let of_export = commands.iter_mut().filter(|spec| spec.id == "file.export").flat_map(|spec| &mut spec.params);
+        for param in of_export.filter(|param| param.name == "variant") {
+            (param.param_type, param.choices) = (ParamType::Choice, variants.clone());
+        }
         let texts = |folder, extension| {
             let files = self.extensions.find(folder, extension).into_iter();
             files.filter_map(|(name, files)| Some((name, files[0].read(&|text| self.warn(text)).ok()?)))
@@ -44,8 +52,8 @@ impl Engine {
             navigation: preferences.settings.navigation.clone(),
             icons: texts(ICONS, "svg").map(|(name, text)| (name, text.into_owned())).collect(),
             examples: texts(EXAMPLES, "lua").map(|(name, text)| (name, description(&text).into())).collect(),
-            readable: self.plugins.extensions(|format| &format.read),
-            writable: self.plugins.extensions(|format| &format.write),
+            readable: self.file_extensions(|format| &format.read),
+            writable: self.file_extensions(|format| &format.write),
         })
     }
 

@@ -8,7 +8,7 @@ use eframe::wgpu::util::{BufferInitDescriptor, DeviceExt};
 use eframe::wgpu::{self, BufferUsages, TextureUsages};
 use keryx_sdk::{Error, Result};
 
-pub use self::picture::{Item, Picture, Role, Style};
+pub use self::picture::{Item, Picture, Role, Style, ink};
 use self::pipelines::{COLOR, DEPTH, Pass, Pipelines, Placed, SAMPLES};
 use self::store::Store;
 

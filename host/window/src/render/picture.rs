@@ -6,7 +6,7 @@ use std::rc::Rc;
 use eframe::egui::Color32;
 use glam::{DAffine3, DVec2, DVec3, DVec4};
 use keryx_scene::interface::Theme;
-use keryx_scene::{Aabb, Camera, FOCAL_LENGTH, Model, Part, PartKind, Plane, Scene};
+use keryx_scene::{Aabb, Camera, FOCAL_LENGTH, Model, Part, PartKind, Plane, Scene, Shown};
 use serde::{Deserialize, Serialize};
 
 use super::pipelines::{Pass, Placed};
@@ -17,6 +17,8 @@ use crate::style::color;
 const EDGE_WIDTH: f64 = 1.25;
 const LIT_EDGE_WIDTH: f64 = 3.5;
 const LIT_OPACITY: f32 = 0.62;
+/// So that lines show through a solid hatch.
+const INK_OPACITY: f32 = 0.7;
 const TRANSLUCENCY: f32 = 0.3;
 /// The share of the depth range, at its near end, that is kept for what shows through the model.
 const FOREGROUND: f64 = 0.01;
@@ -43,6 +45,8 @@ impl Style {
 #[derive(Clone, Copy)]
 pub enum Role {
     Body,
+    /// A face with a color of its own.
+    Painted(u32),
     /// One face or edge, or all of the body.
     Lit(Option<Part>),
     Figure {
@@ -71,17 +75,29 @@ pub struct Picture<'a> {
     pub items: Vec<Item>,
 }
 
+fn is_ink(model: &Model) -> bool {
+    model.faces.is_empty() || model.mesh.annotation.is_some()
+}
+
+/// A file's color for lines and letters, brought toward the theme's until it can be seen on the background.
+pub fn ink(own: Option<keryx_sdk::display::Color>, theme: &Theme) -> Color32 {
+    let (text, behind) = (color(theme.text), color(theme.sky_bottom).intensity());
+    let steps = own.into_iter().flat_map(|own| (0..8_u8).map(move |step| color(own).to_opaque().lerp_to_gamma(text, f32::from(step) / 8.0)));
+    steps.into_iter().find(|mixed| (mixed.intensity() - behind).abs() > 0.3).unwrap_or(text)
+}
+
 impl<'a> Picture<'a> {
     /// The bodies of a scene, and nothing else.
     pub fn of(scene: &Scene, camera: Camera, size: DVec2, theme: &'a Theme) -> Self {
-        let item = |(_, shown, model): (_, &keryx_scene::Shown, &Rc<Model>)| Item {
-            model: model.clone(),
-            places: shown.places.clone(),
-            color: color(theme.surface),
-            role: Role::Body,
-        };
-        let (bounds, items) =
-            (scene.bounds().unwrap_or(Aabb::around([DVec3::ZERO])), scene.bodies().map(item).collect());
+        let item = |shown: &Shown, model: &Rc<Model>, color, role| Item { model: model.clone(), places: shown.places.clone(), color, role };
+        let bodies = scene.bodies().map(|(_, shown, model)| {
+            let own = if is_ink(model) { ink(shown.color, theme) } else { color(shown.color.unwrap_or(theme.surface)).to_opaque() };
+            item(shown, model, own, Role::Body)
+        });
+        let faces = scene.bodies().flat_map(|(_, shown, model)| {
+            shown.face_colors.iter().map(move |&(face, own)| item(shown, model, color(own).to_opaque(), Role::Painted(face)))
+        });
+        let (bounds, items) = (scene.bounds().unwrap_or(Aabb::around([DVec3::ZERO])), bodies.chain(faces).collect());
         Self { camera, size, pixels_per_point: 1.0, style: Style::default(), section: None, theme, bounds, items }
     }
 
@@ -126,10 +142,12 @@ impl<'a> Picture<'a> {
         let ([near, far], to_eye, theme) = (self.depths(), self.camera.to_eye(), self.theme);
         let least_lift = (near - far) * 4e-7;
         self.items.iter().flat_map(move |item| {
-            let on_background =
-                item.model.faces.is_empty() || self.style.is_see_through() || self.style == Style::HiddenLine;
+            let on_background = self.style.is_see_through() || self.style == Style::HiddenLine;
             let ink = color(if on_background { theme.text } else { theme.edge });
             let (fill, line, width, lift, depth) = match (item.role, self.style) {
+                (Role::Body, _) if item.model.mesh.annotation.is_some() => (item.color.gamma_multiply(INK_OPACITY), item.color, 1.0, 0.5, 1.0),
+                (Role::Body, _) if is_ink(&item.model) => (item.color, item.color, EDGE_WIDTH, 0.0, 1.0),
+                (Role::Painted(_), _) => (item.color, ink, EDGE_WIDTH, 0.0, 1.0),
                 (Role::Body, Style::HiddenLine) => (color(theme.panel), ink, EDGE_WIDTH, 0.0, 1.0),
                 (Role::Body, Style::Translucent) => {
                     (item.color.gamma_multiply(TRANSLUCENCY), ink, EDGE_WIDTH, 0.0, 1.0)
@@ -155,6 +173,9 @@ impl<'a> Picture<'a> {
         let (model, style) = (&item.model, self.style);
         let (faces, curved, edges) = (0..buffers.count, 0..buffers.curved, 0..6 * model.mesh.segments.len() as u32);
         let mut passes = match (item.role, style) {
+            (Role::Body, _) if model.mesh.annotation.is_some() => vec![(Pass::Ink, faces.clone()), (Pass::Edges, edges)],
+            (Role::Painted(face), Style::Shaded | Style::Edges) => Vec::from_iter(buffers.runs.get(face as usize).map(|run| (Pass::Faces, run.clone()))),
+            (Role::Painted(_), _) => Vec::new(),
             (Role::Body, Style::Shaded | Style::Zebra) if !faces.is_empty() => vec![(Pass::Faces, faces.clone())],
             (Role::Body, Style::Shaded | Style::Edges | Style::Zebra) => {
                 vec![(Pass::Faces, faces.clone()), (Pass::Hull, curved), (Pass::Edges, edges)]
@@ -169,7 +190,7 @@ impl<'a> Picture<'a> {
             (Role::Body, Style::Translucent) => {
                 vec![(Pass::Tint, faces.clone()), (Pass::Contour, curved), (Pass::Edges, edges)]
             }
-            (Role::Lit(None), _) if faces.is_empty() => vec![(Pass::Edges, edges)],
+            (Role::Lit(None), _) if is_ink(model) => vec![(Pass::Edges, edges)],
             (Role::Lit(None), _) => vec![(Pass::Tint, faces.clone())],
             (Role::Lit(Some(Part { kind: PartKind::Face, index })), _) => {
                 buffers.runs.get(index as usize).map(|run| (Pass::Tint, run.clone())).into_iter().collect()

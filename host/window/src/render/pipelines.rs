@@ -16,6 +16,8 @@ pub enum Pass {
     Hull,
     /// Faces that hide nothing.
     Tint,
+    /// The fillings of annotation.
+    Ink,
     Contour,
     HiddenEdges,
     Edges,
@@ -36,7 +38,7 @@ pub struct Pipelines {
     shared: wgpu::PipelineLayout,
     shader: wgpu::ShaderModule,
     /// Each is compiled when it is first needed, which on a software GPU is much of the start-up.
-    compiled: [Option<wgpu::RenderPipeline>; 8],
+    compiled: [Option<wgpu::RenderPipeline>; 9],
 }
 
 impl Pipelines {
@@ -74,7 +76,7 @@ fn compile(
 ) -> wgpu::RenderPipeline {
     let (vertex, fragment) = match pass {
         Pass::Faces | Pass::Tint => ("face_vertex", "shaded"),
-        Pass::Count => ("face_vertex", "plain"),
+        Pass::Count | Pass::Ink => ("face_vertex", "plain"),
         Pass::Cap => ("cap_vertex", "hatched"),
         Pass::Hull => ("hull_vertex", "plain"),
         Pass::Contour => ("contour_vertex", "contour"),

@@ -171,6 +171,7 @@ impl Pane {
         let mut cut = std::mem::take(&mut self.canvas.cut);
         cut.paint(painter, self, setting, theme);
         self.canvas.cut = cut;
+        self.paint_annotation(painter, setting, theme);
         self.paint_points(painter, setting, theme, hovered.filter(|_| snap.is_none()));
         if let Some((at, kind)) = hovered.and_then(|hit| self.on_screen(hit.place())).zip(snap) {
             snap_marker(painter, at, kind, theme);

@@ -4,7 +4,7 @@ use glam::{DAffine3, DMat4, Vec3};
 use keryx_sdk::{Error, Result, ensure};
 use serde_json::{Value as Json, json};
 
-use super::model::{Model, check_sharp};
+use super::model::{Body, Model, check_sharp};
 use super::weld::Surface;
 
 const FLOAT: u32 = 5126;
@@ -38,12 +38,12 @@ impl Buffer {
         self.add(vectors.iter().flat_map(Vec3::to_array).map(f32::to_le_bytes), VERTICES, accessor)
     }
 
-    fn primitive(&mut self, surface: &Surface) -> Json {
+    fn primitive(&mut self, surface: &Surface, material: usize) -> Json {
         let corners = surface.normals.iter().map(|&(point, normal)| (surface.points[point as usize].as_vec3(), normal));
         let (points, normals): (Vec<Vec3>, Vec<Vec3>) = corners.unzip();
         let accessor = json!({ "componentType": UNSIGNED, "type": "SCALAR", "count": 3 * surface.shading.len() });
         let indices = self.add(surface.shading.iter().flatten().map(|corner| corner.to_le_bytes()), INDICES, accessor);
-        json!({ "attributes": { "POSITION": self.vectors(&points), "NORMAL": self.vectors(&normals) }, "indices": indices, "material": 0 })
+        json!({ "attributes": { "POSITION": self.vectors(&points), "NORMAL": self.vectors(&normals) }, "indices": indices, "material": material })
     }
 }
 
@@ -64,22 +64,35 @@ fn nodes(model: &Model, meshes: &[Option<usize>]) -> Vec<Json> {
     nodes
 }
 
+/// glTF's colors are linear.
+fn material_of(color: &Option<[u8; 4]>) -> Json {
+    let linear = |part: u8| match f64::from(part) / 255.0 {
+        dark @ ..=0.04045 => dark / 12.92,
+        own => ((own + 0.055) / 1.055).powf(2.4),
+    };
+    let factor = color.map_or([0.6, 0.65, 0.7, 1.0], |[red, green, blue, _]| [red, green, blue, 255].map(linear));
+    json!({ "pbrMetallicRoughness": { "baseColorFactor": factor, "metallicFactor": 0, "roughnessFactor": 0.5 }, "doubleSided": true })
+}
+
 pub fn write(model: &Model) -> Result<Vec<u8>> {
     let (mut buffer, mut meshes, mut numbers) = (Buffer::default(), Vec::new(), Vec::new());
+    let mut colors = Vec::from_iter(model.objects.iter().flat_map(|object| &object.bodies).map(|body| body.color.map(|own| own.0)));
+    colors.sort();
+    colors.dedup();
+    let material = |body: &Body| colors.binary_search(&body.color.map(|own| own.0)).unwrap_or(0);
     for object in &model.objects {
         object.bodies.iter().try_for_each(|body| check_sharp(&object.name, &body.surface, DAffine3::IDENTITY))?;
-        let primitives: Vec<Json> = object.bodies.iter().map(|body| buffer.primitive(&body.surface)).collect();
+        let primitives: Vec<Json> = object.bodies.iter().map(|body| buffer.primitive(&body.surface, material(body))).collect();
         numbers.push((!primitives.is_empty()).then_some(meshes.len()));
         meshes.extend((!primitives.is_empty()).then(|| json!({ "name": object.name, "primitives": primitives })));
     }
-    let gray = json!({ "baseColorFactor": [0.6, 0.65, 0.7, 1], "metallicFactor": 0, "roughnessFactor": 0.5 });
     let document = json!({
         "asset": { "version": "2.0", "generator": "Keryx" },
         "scene": 0,
         "scenes": [{ "nodes": [0] }],
         "nodes": nodes(model, &numbers),
         "meshes": meshes,
-        "materials": [{ "pbrMetallicRoughness": gray, "doubleSided": true }],
+        "materials": colors.iter().map(material_of).collect::<Json>(),
         "accessors": buffer.accessors,
         "bufferViews": buffer.views,
         "buffers": [{ "byteLength": buffer.bytes.len() }],

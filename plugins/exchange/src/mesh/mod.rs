@@ -1,52 +1,50 @@
 //! Triangles for printers and viewers: STL, OBJ, 3MF and glTF.
 
-mod flat;
 mod gltf;
 mod model;
-mod three_mf;
+pub mod obj;
+pub mod stl;
+pub mod three_mf;
 mod weld;
 
-use keryx_sdk::product::Product;
-use keryx_sdk::{Bytes, CommandSpec, Host, Kind, ParamSpec, ParamType, Plugin, Result};
-use serde::Deserialize;
+use keryx_sdk::product::Written;
+use keryx_sdk::{Host, Plugin, Result};
 
-use self::model::{Model, UNITS};
+pub use self::model::triangles;
+use self::model::Model;
+use crate::reading::{self, read};
+use crate::units::UNITS;
+use crate::writing::{Writing, losses, spec};
 
-#[derive(Deserialize)]
-struct Write {
-    product: Product,
-    name: String,
-    unit: String,
-    tolerance: Option<f64>,
+/// As our own files have it near their start.
+fn noted_unit(bytes: &[u8]) -> Option<f64> {
+    let start = String::from_utf8_lossy(&bytes[..bytes.len().min(1024)]).to_lowercase();
+    let name = start.split_once("units=")?.1.split(|letter: char| !letter.is_ascii_alphabetic()).next()?;
+    UNITS.iter().find(|unit| unit.name == name).map(|unit| unit.millimeters)
 }
 
-fn spec(extension: &str, label: &str, units: &[&str]) -> CommandSpec {
-    CommandSpec::new(
-        &format!("mesh.write_{extension}"),
-        Kind::Step,
-        label,
-        "Gives a product as triangles, for file.export.",
-    )
-    .param(ParamSpec::new("product", ParamType::Any, "The parts and assemblies."))
-    .param(ParamSpec::new("name", ParamType::Text, "The file name, for the header."))
-    .param(ParamSpec::new("unit", ParamType::Choice, "The file's unit of length.").choices(units).or(units[0]))
-    .param(
-        ParamSpec::new("tolerance", ParamType::Length, "How far they may stray from the faces.").positive().optional(),
-    )
+/// A name as one word. A backslash would join the next line to it.
+fn word(name: &str) -> String {
+    name.replace(|letter: char| letter.is_whitespace() || letter.is_control() || "#\\=".contains(letter), "_")
 }
 
-fn write(
-    host: &Host,
-    Write { product, name, unit, tolerance }: Write,
-    format: fn(&Model) -> Result<Vec<u8>>,
-) -> Result<Bytes> {
-    format(&Model::new(host, product, &name, &unit, tolerance)?).map(Bytes)
+fn write(host: &Host, given: Writing, has_colors: bool, format: impl Fn(&Model) -> Result<Vec<u8>>) -> Result<Written> {
+    let lacks = ["colors", "curves", "annotation", "face colors", "layers", "groups", "attributes"];
+    let mut report = losses(&given.product, &lacks[usize::from(has_colors)..]);
+    Ok(Written::new(format(&Model::new(host, &given, &mut report)?)?, report))
 }
 
 pub fn register(plugin: &mut Plugin) {
-    let units = UNITS.map(|unit| unit.name);
-    plugin.command(spec("stl", "Write STL", &units), |host, args| write(host, args, flat::stl));
-    plugin.command(spec("obj", "Write OBJ", &units), |host, args| write(host, args, flat::obj));
-    plugin.command(spec("3mf", "Write 3MF", &units), |host, args| write(host, args, three_mf::write));
-    plugin.command(spec("glb", "Write glTF", &["m"]), |host, args| write(host, args, gltf::write));
+    let text = ["unit", "encoding"];
+    plugin.command(reading::spec("mesh.read_stl", "Read STL", &text), |host, given| read(host, given, stl::parse));
+    plugin.command(reading::spec("mesh.read_obj", "Read OBJ", &["unit", "encoding", "search"]), |host, given| read(host, given, obj::parse));
+    plugin.command(reading::spec("mesh.read_3mf", "Read 3MF", &["unit"]), |host, given| read(host, given, three_mf::parse));
+    let options = ["tolerance"];
+    plugin.command(spec("mesh.write_stl", "Write STL", &["binary", "text"], &options), |host, given: Writing| {
+        let is_text = given.variant == "text";
+        write(host, given, false, |model| stl::write(model, is_text))
+    });
+    plugin.command(spec("mesh.write_obj", "Write OBJ", &[], &options), |host, given| write(host, given, false, obj::write));
+    plugin.command(spec("mesh.write_3mf", "Write 3MF", &[], &options), |host, given| write(host, given, true, three_mf::write));
+    plugin.command(spec("mesh.write_glb", "Write glTF", &[], &options), |host, given| write(host, given, true, gltf::write));
 }

@@ -1,37 +1,25 @@
 //! A product as triangles, in the file's unit.
 
 use glam::{DAffine3, DVec3};
+use keryx_sdk::display::Color;
 use keryx_sdk::geometry::Mesh;
-use keryx_sdk::product::Product;
-use keryx_sdk::{Context, Host, Result, ShapeHandle, Value, args, bail, ensure, error};
+use keryx_sdk::product::{self, Finding, Outcome, Report};
+use keryx_sdk::{Context, Host, Result, ShapeHandle, Value, args, bail, ensure};
 
 use super::weld::Surface;
+use crate::units::Unit;
+use crate::writing::Writing;
 
-const MAX_TRIANGLES: usize = 40_000_000;
+pub const MAX_TRIANGLES: usize = 40_000_000;
 /// Of a body's diagonal.
 const USUAL_SHARE: f64 = 1.0 / 2000.0;
 /// Shares of the tolerance. The kernel's mesher may leave a gap at one setting and not at the next.
 const ATTEMPTS: [f64; 3] = [1.0, 0.7, 0.4];
 
-#[derive(Clone, Copy)]
-pub struct Unit {
-    pub name: &'static str,
-    pub in_3mf: &'static str,
-    millimeters: f64,
-}
-
-pub const UNITS: [Unit; 6] = [
-    Unit { name: "mm", in_3mf: "millimeter", millimeters: 1.0 },
-    Unit { name: "cm", in_3mf: "centimeter", millimeters: 10.0 },
-    Unit { name: "m", in_3mf: "meter", millimeters: 1000.0 },
-    Unit { name: "um", in_3mf: "micron", millimeters: 0.001 },
-    Unit { name: "in", in_3mf: "inch", millimeters: 25.4 },
-    Unit { name: "ft", in_3mf: "foot", millimeters: 304.8 },
-];
-
 pub struct Body {
     pub surface: Surface,
     pub is_solid: bool,
+    pub color: Option<Color>,
     /// How far it strays, if that is beyond the tolerance.
     excess: Option<f64>,
 }
@@ -58,7 +46,7 @@ fn usual_tolerance(host: &Host, shape: ShapeHandle) -> Result<f64> {
     Ok(bounds.map_or(1e6, |(low, high)| low.distance(high) * USUAL_SHARE))
 }
 
-fn body(host: &Host, shape: ShapeHandle, unit: Unit, tolerance: Option<f64>) -> Result<Body> {
+fn of_shape(host: &Host, shape: ShapeHandle, unit: Unit, tolerance: Option<f64>) -> Result<Body> {
     let (mut leak, tolerance) = (Value::Nil, tolerance.map_or_else(|| usual_tolerance(host, shape), Ok)?);
     for share in ATTEMPTS {
         let mesh: Mesh = host.call("geometry.mesh", args! { of: shape, tolerance: share * tolerance })?;
@@ -69,6 +57,7 @@ fn body(host: &Host, shape: ShapeHandle, unit: Unit, tolerance: Option<f64>) -> 
                 return Ok(Body {
                     surface,
                     is_solid: mesh.solid,
+ color: None,
                     excess: Some(mesh.deviation).filter(|&own| own > tolerance),
                 });
             }
@@ -80,36 +69,40 @@ fn body(host: &Host, shape: ShapeHandle, unit: Unit, tolerance: Option<f64>) -> 
     )
 }
 
+/// Unless it has no faces.
+pub fn triangles(host: &Host, given: &product::Body, unit: Unit, tolerance: Option<f64>) -> Result<Option<Body>> {
+    let body = match (given.shape, &given.mesh) {
+        (Some(shape), _) => of_shape(host, shape, unit, tolerance)?,
+        (None, Some(mesh)) => {
+            let count = mesh.points.len() as u32 / 3;
+            let stray = mesh.triangles.iter().find(|corner| !(1..=count).contains(corner));
+            ensure!(stray.is_none(), "triangles: there is no point {} among the {count}", stray.unwrap_or(&0));
+            Body { surface: Surface::faceted(mesh, unit.millimeters.recip()), is_solid: mesh.solid, color: None, excess: None }
+        }
+        (None, None) => return Ok(None),
+    };
+    Ok(Some(Body { color: given.color, ..body }).filter(|body| !body.surface.triangles.is_empty()))
+}
+
 impl Model {
-    pub fn new(host: &Host, product: Product, file: &str, unit: &str, tolerance: Option<f64>) -> Result<Self> {
-        let unit =
-            UNITS.into_iter().find(|known| known.name == unit).ok_or_else(|| error!("there is no unit {unit}"))?;
-        let mut objects: Vec<Object> = Vec::new();
-        for object in product.objects {
-            let (name, mut placements) = (object.name, Vec::new());
-            let mut bodies: Vec<Body> = object
-                .shapes
-                .into_iter()
-                .map(|shape| body(host, shape, unit, tolerance))
-                .collect::<Result<_>>()
-                .context(&name)?;
-            if bodies.extract_if(.., |body| body.surface.triangles.is_empty()).count() > 0 {
-                host.warn(&format!("{file}: the curves of {name} have no triangles, and were left out"))?;
-            }
+    pub fn new(host: &Host, given: &Writing, report: &mut Report) -> Result<Self> {
+        let (unit, mut objects) = (given.unit()?, Vec::<Object>::new());
+        for object in &given.product.objects {
+            let (name, mut placements) = (object.name.clone(), Vec::new());
+            let bodies = object.bodies.iter().filter_map(|body| triangles(host, body, unit, given.tolerance).transpose());
+            let bodies: Vec<Body> = bodies.collect::<Result<_>>().context(&name)?;
             if bodies.iter().any(|body| !body.is_solid) {
-                host.warn(&format!("{file}: {name} has sheets, which are not watertight"))?;
+                report.add(Finding::new(Outcome::Approximated, &name, 0, "it has sheets, which are not watertight"));
             }
             if let Some(most) = bodies.iter().filter_map(|body| body.excess).reduce(f64::max) {
-                host.warn(&format!(
-                    "{file}: the triangles of {name} stray {most:.4} mm, which is beyond the tolerance"
-                ))?;
+                let text = format!("its triangles stray {most:.4} mm, which is beyond the tolerance");
+                report.add(Finding::new(Outcome::Approximated, &name, 0, text));
             }
             let mut triangles = bodies.iter().map(|body| body.surface.triangles.len()).sum::<usize>();
-            for placement in object.placements {
-                let at = placement.object.wrapping_sub(1);
-                let placed =
-                    objects.get(at).ok_or_else(|| error!("{name} places an object that does not come before it"))?;
-                let mut place = DAffine3::from_cols_array(&placement.transform);
+            report.count(Outcome::Written, "triangle", triangles);
+            for placement in &object.placements {
+                let (at, mut place) = (placement.object - 1, placement.place());
+                let placed = &objects[at];
                 place.translation /= unit.millimeters;
                 triangles = triangles.saturating_add(placed.triangles);
                 placements.extend((placed.triangles > 0).then_some((at, place)));
@@ -121,7 +114,7 @@ impl Model {
     }
 
     /// Each body once for each place where it appears, with the name of its part.
-    pub fn instances(&self) -> Result<Vec<(&str, &Surface, DAffine3)>> {
+    pub fn instances(&self) -> Result<Vec<(&str, &Body, DAffine3)>> {
         let whole = self.objects.len() - 1;
         ensure!(
             self.objects[whole].triangles <= MAX_TRIANGLES,
@@ -130,7 +123,7 @@ impl Model {
         let (mut found, mut pending) = (Vec::new(), vec![(whole, DAffine3::IDENTITY)]);
         while let Some((at, place)) = pending.pop() {
             let Object { name, bodies, placements, .. } = &self.objects[at];
-            found.extend(bodies.iter().map(|body| (name.as_str(), &body.surface, place)));
+            found.extend(bodies.iter().map(|body| (name.as_str(), body, place)));
             pending.extend(placements.iter().rev().map(|&(inner, own)| (inner, place * own)));
         }
         Ok(found)

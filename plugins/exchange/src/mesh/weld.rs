@@ -59,6 +59,18 @@ impl Surface {
         surface
     }
 
+    /// A mesh as it is, with each triangle shaded flat.
+    pub fn faceted(mesh: &Mesh, scale: f64) -> Self {
+        let points: Vec<DVec3> = mesh.points.chunks_exact(3).map(|point| DVec3::from_slice(point) * scale).collect();
+        let triangles: Vec<[u32; 3]> = mesh.triangles.as_chunks::<3>().0.iter().map(|own| own.map(|corner| corner - 1)).collect();
+        let shaded = |corners: &[u32; 3]| {
+            let [a, b, c] = corners.map(|corner| points[corner as usize]);
+            corners.map(|corner| (corner, (b - a).cross(c - a).normalize_or(DVec3::Z).as_vec3()))
+        };
+        let shading = (0..triangles.len() as u32).map(|at| [0, 1, 2].map(|own| 3 * at + own)).collect();
+        Self { normals: triangles.iter().flat_map(shaded).collect(), shading, points, triangles }
+    }
+
     /// A point on a side that is not shared by just two triangles which agree on their outside.
     pub fn leak(&self) -> Option<DVec3> {
         let sides = || self.triangles.iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]);

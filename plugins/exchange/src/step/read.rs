@@ -1,26 +1,20 @@
 use std::collections::BTreeMap;
-use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use keryx_sdk::product::{Object, Placement, Product};
-use keryx_sdk::{Bytes, Context, Error, Host, Result, args, bail, ensure, error};
-use serde::Deserialize;
+use glam::DAffine3;
+use keryx_sdk::product::{Finding, Object, Outcome, Placement, Product, Report};
+use keryx_sdk::{Context, Error, Host, Result, bail, ensure, error};
 
-use super::bridge::ffi::{self, Node};
-use super::text;
+use super::scan;
+use crate::bridge::ffi::{self, Child, Node};
+use crate::reading::{self, MAX_NESTING, Source};
 
-const MAX_FILE_NESTING: usize = 32;
-const MAX_WARNINGS_PER_FILE: usize = 20;
-const IDENTITY: [f64; 12] = [1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0];
-
-#[derive(Deserialize)]
-pub struct Read {
-    path: PathBuf,
-}
-
-pub fn read(host: &Host, Read { path }: Read) -> Result<Product> {
+pub fn parse(source: &Source, bytes: &[u8]) -> Result<Product> {
+    let Some(host) = source.host else { return Ok(Product::default()) };
     let mut reader = Reader { host, product: Product::default(), files: BTreeMap::new(), depth: 0 };
-    reader.file(&path)?;
+    if reader.file(source, bytes)?.is_none() {
+        reader.product.objects.clear();
+    }
     Ok(reader.product)
 }
 
@@ -28,99 +22,86 @@ pub fn read(host: &Host, Read { path }: Read) -> Result<Product> {
 struct Reader<'a> {
     host: &'a Host,
     product: Product,
-    /// The root object of each file; `None` while that file is still being read.
-    files: BTreeMap<PathBuf, Option<usize>>,
+    /// The root object of each file; an error while that file is still being read.
+    files: BTreeMap<PathBuf, Result<Option<usize>>>,
     depth: usize,
 }
 
 impl Reader<'_> {
-    fn file(&mut self, path: &Path) -> Result<usize> {
-        let real = path.canonicalize()?;
-        if let Some(&known) = self.files.get(&real) {
-            return known.ok_or_else(|| error!("the file refers back to itself"));
+    fn file(&mut self, source: &Source, bytes: &[u8]) -> Result<Option<usize>> {
+        let mut report = Report::default();
+        self.files.insert(source.path.canonicalize()?, Err(error!("the file refers back to itself")));
+        let (scanned, sound) = scan(&source.text(bytes, &mut report)?, &mut report)?;
+        let document = ffi::read_step(sound.as_ref().unwrap_or(&scanned.text)).map_err(Error::new)?;
+        for fault in &document.faults {
+            report.add(scanned.finding(Outcome::Unrepaired, fault.entity, fault.text.trim()));
         }
-        ensure!(self.depth < MAX_FILE_NESTING, "files refer to each other more than {MAX_FILE_NESTING} deep");
-        self.files.insert(real.clone(), None);
-        self.depth += 1;
-        let document = self.parse(path)?;
+        if !document.nodes.is_empty() && document.nodes.iter().any(|node| !node.lumps.is_empty()) {
+            source.scale(document.has_unit.then_some(1.0), &mut report)?;
+        }
+        for mut finding in report.findings {
+            if self.depth > 0 && finding.outcome.is_fault() {
+                finding.text = format!("{}: {}", source.path.file_name().unwrap_or_default().display(), finding.text);
+            }
+            self.product.report.tally(finding);
+        }
+        self.product.hidden_layers.extend(document.hidden_layers);
         let mut numbers = Vec::new();
         for node in document.nodes {
-            numbers.push(self.node(node, &numbers, path)?);
+            numbers.push(self.node(node, &numbers, source)?);
         }
-        let root = match document.roots.iter().filter_map(|&root| numbers[root]).collect::<Vec<_>>()[..] {
-            [] => bail!("the file holds no faces or curves"),
-            [only] => only,
+        Ok(match document.roots.iter().filter_map(|&root| numbers[root]).collect::<Vec<_>>()[..] {
+            [] => None,
+            [only] if self.depth > 0 || only == self.product.objects.len() => Some(only),
             ref several => {
-                let place = |&object| Placement { object, name: String::new(), transform: IDENTITY };
-                self.add(Object {
-                    name: stem(path),
-                    placements: several.iter().map(place).collect(),
-                    shapes: Vec::new(),
-                })
+                let placements = several.iter().map(|&object| Placement::new(object, "", DAffine3::IDENTITY));
+                Some(self.product.add(Object::new(&source.stem(), Vec::new(), placements.collect())))
             }
-        };
-        self.depth -= 1;
-        self.files.insert(real, Some(root));
-        Ok(root)
+        })
     }
 
-    fn parse(&self, path: &Path) -> Result<ffi::Document> {
-        let text: String = self.host.call("text.read", args! { path: path.to_string_lossy().as_ref() })?;
-        let document = ffi::read(&text::prepared(&text)?).map_err(Error::new)?;
-        let warn = |text: &str| self.host.warn(&format!("{}: {text}", path.display()));
-        document.warnings.iter().take(MAX_WARNINGS_PER_FILE).try_for_each(|warning| warn(warning.trim()))?;
-        if let Some(more @ 1..) = document.warnings.len().checked_sub(MAX_WARNINGS_PER_FILE) {
-            warn(&format!("and {more} more faults"))?;
+    fn external(&mut self, name: &str, source: &Source) -> Result<Option<usize>> {
+        let path = source.beside(name)?;
+        let real = path.canonicalize()?;
+        if let Some(known) = self.files.get(&real) {
+            return known.clone().context(name);
         }
-        Ok(document)
+        ensure!(self.depth < MAX_NESTING, "files refer to each other more than {MAX_NESTING} deep");
+        source.progress(self.files.len(), self.files.len() + 4)?;
+        self.depth += 1;
+        let root = reading::contents(&path).and_then(|bytes| self.file(&Source { path: &path, ..*source }, &bytes));
+        self.depth -= 1;
+        self.files.insert(real, root.clone());
+        match root.context(name)? {
+            None => bail!("{name}: the file holds no faces or curves"),
+            found => Ok(found),
+        }
     }
 
     /// The object for a node, unless there is nothing in it.
-    fn node(&mut self, node: Node, earlier: &[Option<usize>], path: &Path) -> Result<Option<usize>> {
+    fn node(&mut self, node: Node, earlier: &[Option<usize>], source: &Source) -> Result<Option<usize>> {
+        let skipped = |fault: Error| Finding::new(Outcome::Skipped, &node.name, 0, fault);
         if !node.external.is_empty() {
-            let shown = node.external.replace('|', "/");
-            let file =
-                beside(path, &node.external).ok_or_else(|| error!("it refers to {shown}, which is not beside it"))?;
-            return self.file(&file).context(shown).map(Some);
+            let found = self.external(&node.external.replace('|', "/"), source);
+            return Ok(found.map_err(|fault| self.product.report.add(skipped(fault))).ok().flatten());
         }
-        let load = |brep: ffi::Brep| self.host.call("shape.from_brep", args! { data: Bytes(brep.bytes) });
-        let shapes = node.shapes.into_iter().map(load).collect::<Result<Vec<_>>>()?;
-        let place = |ffi::Child { node, name, transform }| Some(Placement { object: earlier[node]?, name, transform });
+        let place = |Child { node, name, transform, color, layer }| {
+            let mut placement = Placement::new(earlier[node]?, &name, DAffine3::from_cols_array(&transform));
+            (placement.color, placement.layer) = (reading::color(color), Some(layer).filter(|layer| !layer.is_empty()));
+            Some(placement)
+        };
         let placements: Vec<Placement> = node.children.into_iter().filter_map(place).collect();
-        if shapes.is_empty() && placements.is_empty() {
+        if node.lumps.is_empty() && placements.is_empty() {
             if !node.name.is_empty() {
-                self.host.warn(&format!(
-                    "{}: {} has no faces or curves, and was left out",
-                    path.display(),
-                    node.name
-                ))?;
+                self.product.report.add(skipped(error!("it has no faces or curves")));
             }
             return Ok(None);
         }
-        let name = if node.name.trim().is_empty() { stem(path) } else { node.name };
-        Ok(Some(self.add(Object { name, shapes, placements })))
+        let bodies = node.lumps.into_iter().map(|lump| reading::body(self.host, lump)).collect::<Result<_>>()?;
+        let name = if node.name.trim().is_empty() { source.stem() } else { node.name };
+        let (mut object, [volume, area, centroid @ ..]) = (Object::new(&name, bodies, placements), node.claims);
+        let claims = [("volume", volume, volume.into()), ("area", area, area.into()), ("centroid", centroid[0], centroid.into())];
+        object.claims.extend(claims.into_iter().filter(|claim| claim.1.is_finite()).map(|(name, _, value)| (name.into(), value)));
+        Ok(Some(self.product.add(object)))
     }
-
-    fn add(&mut self, object: Object) -> usize {
-        self.product.objects.push(object);
-        self.product.objects.len()
-    }
-}
-
-fn stem(path: &Path) -> String {
-    path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
-}
-
-/// Finds a referenced file in or under the folder of the one that names it, in any letter case. The name may be a
-/// path on the sender's machine, so its leading folders are dropped one by one. Only entries of a folder are followed,
-/// which leaves no way out of it.
-fn beside(referrer: &Path, name: &str) -> Option<PathBuf> {
-    let folder = referrer.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let entry = |folder: PathBuf, wanted: &&str| {
-        let names = fs::read_dir(&folder).ok()?.filter_map(|entry| entry.ok()?.file_name().into_string().ok());
-        let alike = names.filter(|name| name.to_lowercase() == wanted.to_lowercase());
-        alike.min_by_key(|name| (name != wanted, name.clone())).map(|name| folder.join(name))
-    };
-    let steps: Vec<&str> = name.split('|').collect();
-    (0..steps.len()).find_map(|first| steps[first..].iter().try_fold(folder.to_owned(), entry))
 }

@@ -82,8 +82,8 @@ struct Path {
 fn read(host: &Host, Path { path }: Path) -> Result<Product> {
     let text: String = host.call("text.read", args! { path: path })?;
     let side: f64 = text.trim().parse().map_err(Error::new)?;
-    let shapes = vec![host.call("shape.box", args! { size: [side; 3] })?];
-    Ok(Product { objects: vec![Object { name: "cube".into(), shapes, placements: Vec::new() }] })
+    let shape: keryx_sdk::ShapeHandle = host.call("shape.box", args! { size: [side; 3] })?;
+    Ok(Product::of(vec![Object::new("cube", vec![shape.into()], Vec::new())]))
 }
 
 #[derive(Deserialize)]
@@ -135,7 +135,7 @@ fn register(plugin: &mut Plugin) {
     plugin.command(spec("veteran.read", Kind::Step).param(path()), read);
     let any = |name| ParamSpec::new(name, ParamType::Any, "").optional();
     let write = spec("veteran.write", Kind::Step).param(any("product")).param(any("name")).param(any("unit"));
-    plugin.command(write, |_, Write { product }| Ok(Bytes(product.objects[0].shapes.len().to_string().into())));
+    plugin.command(write, |_, Write { product }| Ok(Bytes(product.objects[0].bodies.len().to_string().into())));
 
     plugin.command(spec("veteran.poke", Kind::Tool).menu("Veteran"), poke);
     plugin.command(spec("veteran.marks", Kind::Query), marks);

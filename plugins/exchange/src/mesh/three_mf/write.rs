@@ -1,5 +1,3 @@
-//! 3MF's core: a zip with one XML model, in which parts are stored once.
-
 use std::fmt::Write as _;
 use std::io::{Cursor, Write};
 
@@ -7,7 +5,7 @@ use keryx_sdk::{Error, Result};
 use zip::ZipWriter;
 use zip::write::SimpleFileOptions;
 
-use super::model::{Body, Model};
+use crate::mesh::model::{Body, Model};
 
 const TYPES: &str = r#"<Types xmlns="http://schemas.openxmlformats.org/package/2006/content-types">
 <Default Extension="rels" ContentType="application/vnd.openxmlformats-package.relationships+xml"/>
@@ -27,10 +25,17 @@ fn escaped(text: &str) -> String {
     text.chars().map(escape).collect()
 }
 
-fn add_mesh(xml: &mut String, id: usize, name: &str, Body { surface, is_solid, .. }: &Body) -> std::fmt::Result {
+fn add_mesh(xml: &mut String, last: &mut usize, name: &str, Body { surface, is_solid, color, .. }: &Body) -> std::fmt::Result {
+    let mut material = String::new();
+    if let Some(color) = color.map(|own| String::from(own).to_uppercase()) {
+        *last += 1;
+        writeln!(xml, r#"<basematerials id="{last}"><base name="{name}" displaycolor="{color}"/></basematerials>"#)?;
+        material = format!(r#" pid="{last}" pindex="0""#);
+    }
+    *last += 1;
     writeln!(
         xml,
-        r#"<object id="{id}" name="{name}" type="{}"><mesh><vertices>"#,
+        r#"<object id="{last}" name="{name}" type="{}"{material}><mesh><vertices>"#,
         if *is_solid { "model" } else { "surface" }
     )?;
     for [x, y, z] in surface.points.iter().map(|point| point.to_array()) {
@@ -50,8 +55,7 @@ fn document(model: &Model) -> Result<String, std::fmt::Error> {
     for object in &model.objects {
         let (name, mut components) = (escaped(&object.name), String::new());
         for body in &object.bodies {
-            last += 1;
-            add_mesh(&mut xml, last, &name, body)?;
+            add_mesh(&mut xml, &mut last, &name, body)?;
             writeln!(components, r#"<component objectid="{last}"/>"#)?;
         }
         for (placed, place) in &object.placements {

@@ -1,6 +1,7 @@
-#include <BinTools.hxx>
+#include <BRep_Builder.hxx>
 #include <Interface_Check.hxx>
 #include <Interface_CheckIterator.hxx>
+#include <Quantity_ColorRGBA.hxx>
 #include <STEPCAFControl_Reader.hxx>
 #include <STEPConstruct_ExternRefs.hxx>
 #include <StepBasic_Document.hxx>
@@ -15,7 +16,14 @@
 #include <TopExp_Explorer.hxx>
 #include <TransferBRep.hxx>
 #include <Transfer_TransientProcess.hxx>
+#include <TopExp.hxx>
+#include <TopoDS_Compound.hxx>
+#include <XCAFDoc_Area.hxx>
+#include <XCAFDoc_Centroid.hxx>
+#include <XCAFDoc_ColorTool.hxx>
 #include <XCAFDoc_DocumentTool.hxx>
+#include <XCAFDoc_LayerTool.hxx>
+#include <XCAFDoc_Volume.hxx>
 #include <XCAFDoc_ShapeTool.hxx>
 #include <XSControl_TransferReader.hxx>
 #include <XSControl_WorkSession.hxx>
@@ -23,9 +31,9 @@
 #include <map>
 #include <sstream>
 
-#include "keryx-exchange/src/step/bridge.rs.h"
+#include "keryx-exchange/src/bridge.rs.h"
 
-namespace keryx::step {
+namespace keryx::exchange {
 
 using Model = Handle(StepData_StepModel);
 
@@ -50,12 +58,11 @@ static void disarm_external_names(const Model &model) {
   }
 }
 
-// Most files have faults in their styles and tolerances, which are not read. Those that bear on the shape are reported.
+// Most files have faults in their styles and tolerances. Those that bear on the shape are reported.
 static void add_failures(Document &out, const Interface_CheckIterator &checks, const Model &model, bool shape_only) {
   for (checks.Start(); checks.More(); checks.Next()) {
     const Handle(Interface_Check) &check = checks.Value();
     int label = check->HasEntity() ? model->IdentLabel(check->Entity()) : 0;
-    std::string place = label > 0 ? "entity #" + std::to_string(label) + ": " : "";
     std::string type = label > 0 ? check->Entity()->DynamicType()->Name() : "";
     bool is_shape = (has(type, "StepShape_") || has(type, "StepGeom_")) && !has(type, "StepShape_Dimension");
     if (shape_only && label > 0 && !is_shape) continue;
@@ -63,7 +70,7 @@ static void add_failures(Document &out, const Interface_CheckIterator &checks, c
       std::string fault = check->CFail(n);
       if (!has(fault, "Can not read external file") && !has(fault, "name) not a quoted String") &&
           !has(fault, "(representation_item) : Entity has illegal type"))
-        out.warnings.push_back(rust::String::lossy(place + fault));
+        out.faults.push_back({uint64_t(std::max(label, 0)), rust::String::lossy(fault)});
     }
   }
 }
@@ -99,26 +106,97 @@ static rust::String name_of(const TDF_Label &label) {
   return rust::String::lossy(name->Get().ToExtString(), name->Get().Length());
 }
 
-static Brep to_brep(const TopoDS_Shape &shape) {
-  std::ostringstream stream;
-  BinTools::Write(shape, stream, false, false, BinTools_FormatVersion_VERSION_3);
-  const std::string bytes = stream.str();
-  Brep brep;
-  brep.bytes.reserve(bytes.size());
-  std::copy(bytes.begin(), bytes.end(), std::back_inserter(brep.bytes));
-  return brep;
+static uint32_t color_of(const TDF_Label &label, bool of_curves) {
+  Handle(XCAFDoc_ColorTool) colors = XCAFDoc_DocumentTool::ColorTool(label);
+  Quantity_ColorRGBA color;
+  if (!colors->GetColor(label, of_curves ? XCAFDoc_ColorCurv : XCAFDoc_ColorSurf, color) && !colors->GetColor(label, XCAFDoc_ColorGen, color))
+    return 0;
+  double parts[4] = {0, 0, 0, std::max(double(color.Alpha()), 0.01)};
+  color.GetRGB().Values(parts[0], parts[1], parts[2], Quantity_TOC_sRGB);
+  uint32_t packed = 0;
+  for (double part : parts) packed = packed << 8 | uint32_t(std::lround(part * 255));
+  return packed;
+}
+
+static std::string layer_of(const TDF_Label &label) {
+  TDF_LabelSequence layers;
+  XCAFDoc_DocumentTool::LayerTool(label)->GetLayers(label, layers);
+  return layers.IsEmpty() ? "" : std::string(name_of(layers.First()));
+}
+
+// Of each face, and each edge outside the faces. What is said of a part overrides what is said of the whole.
+struct Styles {
+  NCollection_DataMap<TopoDS_Shape, uint32_t, TopTools_ShapeMapHasher> colors;
+  NCollection_DataMap<TopoDS_Shape, std::string, TopTools_ShapeMapHasher> layers;
+
+  void add(const TDF_Label &label, const TopLoc_Location &place) {
+    TopoDS_Shape shape = XCAFDoc_ShapeTool::GetShape(label);
+    std::string layer = layer_of(label);
+    for (bool is_curve : {false, true}) {
+      uint32_t color = color_of(label, is_curve);
+      if (shape.IsNull() || (!color && layer.empty())) continue;
+      for (TopExp_Explorer each(shape.Moved(place), is_curve ? TopAbs_EDGE : TopAbs_FACE, is_curve ? TopAbs_FACE : TopAbs_SHAPE); each.More(); each.Next()) {
+        if (color) colors.Bind(each.Current(), color);
+        if (!layer.empty()) layers.Bind(each.Current(), layer);
+      }
+    }
+    TDF_Label placed;
+    if (XCAFDoc_ShapeTool::GetReferredShape(label, placed)) add(placed, place * XCAFDoc_ShapeTool::GetLocation(label));
+    TDF_LabelSequence found;
+    XCAFDoc_ShapeTool::GetComponents(label, found);
+    XCAFDoc_ShapeTool::GetSubShapes(label, found);
+    std::vector<TDF_Label> inner(found.begin(), found.end());
+    auto rank = [](const TDF_Label &own) { return XCAFDoc_ShapeTool::IsComponent(own) ? TopAbs_COMPOUND : XCAFDoc_ShapeTool::GetShape(own).ShapeType(); };
+    std::stable_sort(inner.begin(), inner.end(), [&](const TDF_Label &a, const TDF_Label &b) { return rank(a) < rank(b); });
+    for (const TDF_Label &own : inner) add(own, place);
+  }
+};
+
+// A solid or a shell is on the layer of its first face.
+static void add_lumps(Node &node, const TDF_Label &label, const TopoDS_Shape &whole) {
+  Styles styles;
+  styles.add(label, {});
+  std::map<std::pair<std::string, uint32_t>, TopoDS_Compound> sorted;
+  for (auto [wanted, outside] : {std::pair(TopAbs_SOLID, TopAbs_SHAPE), {TopAbs_SHELL, TopAbs_SOLID}, {TopAbs_FACE, TopAbs_SHELL}, {TopAbs_WIRE, TopAbs_FACE}, {TopAbs_EDGE, TopAbs_WIRE}}) {
+    for (TopExp_Explorer each(whole, wanted, outside); each.More(); each.Next()) {
+      TopExp_Explorer first(each.Current(), wanted > TopAbs_FACE ? TopAbs_EDGE : TopAbs_FACE);
+      if (!first.More()) continue;
+      const std::string *layer = styles.layers.Seek(first.Current());
+      const uint32_t *color = wanted > TopAbs_FACE ? styles.colors.Seek(first.Current()) : nullptr;
+      TopoDS_Compound &own = sorted[{layer ? *layer : "", color ? *color : 0}];
+      if (own.IsNull()) BRep_Builder().MakeCompound(own);
+      BRep_Builder().Add(own, each.Current());
+    }
+  }
+  for (const auto &[style, shape] : sorted) {
+    Lump lump{to_brep(shape), style.first, style.second, {}};
+    TopTools_IndexedMapOfShape faces;
+    TopExp::MapShapes(shape, TopAbs_FACE, faces);
+    for (int f = 1; f <= faces.Extent(); f++) lump.face_colors.push_back(styles.colors.IsBound(faces(f)) ? styles.colors(faces(f)) : 0);
+    node.lumps.push_back(std::move(lump));
+  }
+}
+
+static std::array<double, 5> claims_of(const TDF_Label &label) {
+  double volume = NAN, area = NAN;
+  gp_Pnt centroid(NAN, NAN, NAN);
+  XCAFDoc_Volume::Get(label, volume);
+  XCAFDoc_Area::Get(label, area);
+  XCAFDoc_Centroid::Get(label, centroid);
+  return {volume, area, centroid.X(), centroid.Y(), centroid.Z()};
 }
 
 static size_t add_node(Document &out, const TDF_Label &label, const Externals &externals, TDF_LabelIntegerMap &seen) {
   if (seen.IsBound(label)) return seen(label);
-  Node node{name_of(label), {}, {}, {}};
+  Node node{name_of(label), {}, {}, {}, claims_of(label)};
   TDF_LabelSequence components;
   XCAFDoc_ShapeTool::GetComponents(label, components);
   if (std::none_of(components.begin(), components.end(), places_product)) components.Clear();
   for (const TDF_Label &component : components) {
     TDF_Label placed;
     if (!XCAFDoc_ShapeTool::GetReferredShape(component, placed)) continue;
-    Child child{add_node(out, placed, externals, seen), name_of(component), {}};
+    Child child{add_node(out, placed, externals, seen), name_of(component), {}, color_of(component, false), layer_of(component)};
+    if (!child.color) child.color = color_of(label, false);
     gp_Trsf transform = XCAFDoc_ShapeTool::GetLocation(component).Transformation();
     for (int i = 0; i < 12; i++) child.transform[i] = transform.Value(i % 3 + 1, i / 3 + 1);
     node.children.push_back(std::move(child));
@@ -126,7 +204,7 @@ static size_t add_node(Document &out, const TDF_Label &label, const Externals &e
   if (components.IsEmpty()) {
     TopoDS_Shape shape = XCAFDoc_ShapeTool::GetShape(label);
     if (TopExp_Explorer(shape, TopAbs_EDGE).More() || TopExp_Explorer(shape, TopAbs_FACE).More())
-      node.shapes.push_back(to_brep(shape));
+      add_lumps(node, label, shape);
     else if (auto file = externals.find(shape.TShape().get()); file != externals.end())
       node.external = rust::String::lossy(file->second);
   }
@@ -135,11 +213,8 @@ static size_t add_node(Document &out, const TDF_Label &label, const Externals &e
   return out.nodes.size() - 1;
 }
 
-Document read(rust::Str text) {
+Document read_step(rust::Str text) {
   STEPCAFControl_Reader reader;
-  reader.SetColorMode(false);
-  reader.SetLayerMode(false);
-  reader.SetPropsMode(false);
   reader.SetGDTMode(false);
   reader.SetMatMode(false);
   reader.SetViewMode(false);
@@ -150,7 +225,7 @@ Document read(rust::Str text) {
   Model model = reader.Reader().StepModel();
   disarm_external_names(model);
 
-  Document out;
+  Document out{};
   add_failures(out, session->ModelCheckList(false), model, true);
   // The translator follows a reference to a missing entity as if it were there, or drops what depends on it.
   Handle(Interface_Check) whole = model->GlobalCheck(true);
@@ -169,7 +244,13 @@ Document read(rust::Str text) {
 
   TColStd_SequenceOfAsciiString lengths, angles, solid_angles;
   reader.ChangeReader().FileUnits(lengths, angles, solid_angles);
-  if (lengths.IsEmpty()) out.warnings.push_back("no unit of length was found, so millimeters were assumed");
+  out.has_unit = !lengths.IsEmpty();
+
+  TDF_LabelSequence layers;
+  Handle(XCAFDoc_LayerTool) layer_tool = XCAFDoc_DocumentTool::LayerTool(document->Main());
+  layer_tool->GetLayerLabels(layers);
+  for (const TDF_Label &layer : layers)
+    if (!layer_tool->IsVisible(layer)) out.hidden_layers.push_back(name_of(layer));
 
   TDF_LabelSequence roots;
   XCAFDoc_DocumentTool::ShapeTool(document->Main())->GetFreeShapes(roots);
@@ -179,4 +260,4 @@ Document read(rust::Str text) {
   return out;
 }
 
-}  // namespace keryx::step
+}  // namespace keryx::exchange

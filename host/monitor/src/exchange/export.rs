@@ -1,0 +1,220 @@
+//! The one path by which the model leaves for another system.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use glam::DAffine3;
+use keryx_database::Workspace;
+use keryx_database::model::{Object, PLACES, Placement, Record};
+use keryx_database::storage::replace_file;
+use keryx_kernel::{Plain, ShapeKind};
+use keryx_sdk::geometry::Mesh;
+use keryx_sdk::product::{self, FaceColor, Outcome, Product, Report, Written};
+use keryx_sdk::{Bytes, Context, Id, Map, Result, Value, args, ensure, error, from_value, to_value};
+use serde::Deserialize;
+
+use super::import::import_quietly;
+use super::{Conversion, Import, verify};
+use crate::Engine;
+use crate::looks::{COLOR, Looks};
+
+#[derive(Deserialize)]
+pub struct Export {
+    path: PathBuf,
+    of: Option<Vec<Id>>,
+    unit: Option<String>,
+    tolerance: Option<f64>,
+    variant: Option<String>,
+    binary: bool,
+    split: bool,
+    verify: bool,
+}
+
+pub fn export(engine: &Engine, given: Export) -> Result<Conversion> {
+    let path = given.path.clone();
+    let conversion = write(engine, given).context(path.display())?;
+    conversion.warn(engine, &path);
+    engine.document.borrow_mut().conversions = vec![conversion.clone()];
+    engine.warn_of_outdated_features().map(|()| conversion)
+}
+
+fn write(engine: &Engine, Export { path, of, unit, tolerance, variant, binary, split, verify }: Export) -> Result<Conversion> {
+    let writer = engine.translator(&path, |format| &format.write)?;
+    let can_be_read = engine.translator(&path, |format| &format.read).is_ok();
+    ensure!(!verify || can_be_read, "verify: {} cannot be read back", writer.format);
+    let subjects = of.map_or_else(|| engine.workspace().active().map(|active| vec![active]), Ok)?;
+    let product = to_value(&Gathering::new(engine)?.all(&subjects)?)?;
+    let offers = args! { product: product, name: path.file_name().unwrap_or_default().to_string_lossy().as_ref() };
+    let (variant, [binary, split]) = (variant.map(|own| own.to_lowercase()), [binary, split].map(|own| own.then_some(true)));
+    let options = args! { unit: unit, tolerance: tolerance, variant: variant, binary: binary, split: split };
+    let written = match writer.call(engine, offers, options)? {
+        Value::Text(text) => Written::new(text.into_bytes(), Report::default()),
+        whole @ Value::Map(_) => from_value(whole)?,
+        other => Written::new(from_value::<Bytes>(other)?.0, Report::default()),
+    };
+    for (name, bytes) in &written.companions {
+        ensure!(Path::new(name).file_name() == Some(name.as_ref()), "{name} cannot be the name of a file");
+        replace_file(&path.with_file_name(name), &bytes.0).context(name)?;
+    }
+    replace_file(&path, &written.data.0)?;
+    let mut conversion = Conversion::new(&path, &writer.format, written.report, &[]);
+    if verify {
+        let (arrived, _) = engine.within_workspace(Workspace::with_one_part()?, || {
+            import_quietly(engine, &Import { path, ..Import::default() })?;
+            engine.placed_bodies(Some(&engine.top_objects()))
+        });
+        let is_partial = conversion.findings.iter().any(|line| line.outcome == Outcome::Skipped);
+        let (sent, arrived) = (engine.placed_bodies(Some(&subjects))?, arrived.context("it cannot be read back")?);
+        conversion.checks = verify::compare(&sent, &arrived, tolerance, is_partial)?;
+    }
+    Ok(conversion)
+}
+
+impl Engine {
+    /// The objects that are placed in no assembly.
+    pub(crate) fn top_objects(&self) -> Vec<Id> {
+        let workspace = self.workspace();
+        workspace.of_kind(Object::KIND).filter(|&object| workspace.sources(PLACES, object).next().is_none()).collect()
+    }
+
+    pub(crate) fn warn_of_outdated_features(&self) -> Result<()> {
+        let workspace = self.workspace();
+        for (id, reason) in self.failures()? {
+            self.warn(&format!("{} is not up to date in this model: {reason}", workspace.name(id)));
+        }
+        let held = workspace.features().into_iter().find(|&id| workspace.is_held_back(id));
+        held.into_iter().for_each(|id| self.warn(&format!("{} is beyond the rollback point", workspace.name(id))));
+        Ok(())
+    }
+}
+
+struct Gathering<'a> {
+    engine: &'a Engine,
+    product: Product,
+    /// Each object's number in the product; `None` if it has no shapes anywhere under it.
+    numbers: BTreeMap<Id, Option<usize>>,
+    layers: BTreeMap<Id, String>,
+    groups: BTreeMap<Id, Vec<String>>,
+}
+
+impl<'a> Gathering<'a> {
+    fn new(engine: &'a Engine) -> Result<Self> {
+        let (product, numbers, layers, groups) = Default::default();
+        let (mut all, workspace) = (Self { engine, product, numbers, layers, groups }, engine.workspace());
+        for id in workspace.of_kind(keryx_database::model::Group::KIND) {
+            let (name, members) = (workspace.name(id), engine.members(id)?);
+            if workspace.owner(id).is_some() {
+                members.into_iter().for_each(|member| all.groups.entry(member).or_default().push(name.into()));
+            } else {
+                all.product.hidden_layers.extend(engine.are_hidden(&members).then(|| name.into()));
+                all.layers.extend(members.into_iter().map(|member| (member, name.into())));
+            }
+        }
+        Ok(all)
+    }
+
+    fn placement(&self, id: Id, object: usize) -> Result<product::Placement> {
+        let mut own = product::Placement::new(object, self.engine.workspace().name(id), self.engine.placement_transform(id)?);
+        own.attributes = self.engine.attributes_of(id)?;
+        own.color = own.attributes.remove(COLOR).and_then(|color| from_value(color).ok());
+        (own.layer, own.groups) = (self.layers.get(&id).cloned(), self.groups.get(&id).cloned().unwrap_or_default());
+        Ok(own)
+    }
+
+    fn bodies(&self, ids: &[Id]) -> Result<Vec<product::Body>> {
+        let (engine, workspace, mut bodies) = (self.engine, self.engine.workspace(), Vec::new());
+        let (mut looks, mut attributes) = (BTreeMap::new(), BTreeMap::<Id, Map>::new());
+        for placed in if ids.is_empty() { Vec::new() } else { engine.placed_bodies(Some(ids))? } {
+            let (id, part, mut body) = (placed.body, workspace.top_of(placed.body), product::Body::default());
+            for (own, attribute) in if looks.contains_key(&part) { Vec::new() } else { engine.attributes(part)? } {
+                if let Some(body) = attribute.body.filter(|_| attribute.face.is_nil() && workspace.name(own) != COLOR) {
+                    attributes.entry(body).or_default().insert(workspace.name(own).into(), attribute.value);
+                }
+            }
+            let looks = looks.entry(part).or_insert_with(|| Looks::of(engine, part));
+            let mut by_color = BTreeMap::<[u8; 4], Vec<u32>>::new();
+            for (face, color) in looks.face_colors(engine, id, || Some(placed.shape.clone())) {
+                by_color.entry(color.0).or_default().push(face + 1);
+            }
+            let painted = |(color, faces): (_, Vec<u32>)| FaceColor { color: keryx_sdk::display::Color(color), faces: faces.into() };
+            (body.color, body.face_colors) = (looks.color(id), by_color.into_iter().map(painted).collect());
+            (body.name, body.attributes) = (workspace.name(id).into(), attributes.remove(&id).unwrap_or_default());
+            body.layer = self.layers.get(&id).or(self.layers.get(&part)).cloned();
+            body.groups = self.groups.get(&id).cloned().unwrap_or_default();
+            match placed.shape.shape.plain() {
+                Some(Plain::Annotation(notes)) => body.notes.clone_from(notes),
+                Some(Plain::Mesh(own)) => {
+                    let mesh: &mut Mesh = body.mesh.insert(Mesh::default());
+                    mesh.points = own.points.iter().flat_map(|point| point.to_array()).collect();
+                    mesh.triangles = own.corners.as_flattened().iter().map(|corner| corner + 1).collect();
+                    mesh.solid = placed.shape.shape.properties().map(|own| own.is_closed && own.valid)?;
+                }
+                None if placed.shape.shape.kind() == ShapeKind::Wire => body.curves = placed.shape.shape.curves()?,
+                None => body.shape = Some(engine.hold(placed.shape.clone())),
+            }
+            bodies.push(body);
+        }
+        Ok(bodies)
+    }
+
+    fn all(mut self, subjects: &[Id]) -> Result<Product> {
+        let workspace = self.engine.workspace();
+        let (objects, bodies): (Vec<Id>, Vec<Id>) = subjects.iter().partition(|&&id| workspace.is::<Object>(id));
+        let (placements, bodies): (Vec<Id>, Vec<Id>) = bodies.iter().partition(|&&id| workspace.is::<Placement>(id));
+        let (mut roots, mut placed) = (Vec::new(), Vec::new());
+        for id in placements {
+            let object = self.tree(self.engine.placed_object(id)?)?;
+            placed.extend(object.map(|object| self.placement(id, object)).transpose()?);
+        }
+        roots.extend(self.add(None, &[], placed)?);
+        for object in objects {
+            roots.extend(self.tree(object)?);
+        }
+        if let Some(&first) = bodies.first() {
+            let (first, _) = self.engine.current_body(first)?;
+            let part = workspace.element(first)?.owner.unwrap_or(first);
+            roots.extend(self.add(Some(part), &bodies, Vec::new())?);
+        }
+        ensure!(!roots.is_empty(), "there are no bodies to export");
+        if roots != [self.product.objects.len()] {
+            let place = |object| product::Placement::new(object, "", DAffine3::IDENTITY);
+            self.add(None, &[], roots.into_iter().map(place).collect())?;
+        }
+        Ok(self.product)
+    }
+
+    /// Adds an object after all that it places.
+    fn tree(&mut self, root: Id) -> Result<Option<usize>> {
+        let engine = self.engine;
+        // This also refuses a structure too large to walk.
+        engine.leaves(root)?;
+        let mut pending = vec![(root, false)];
+        while let Some((object, ready)) = pending.pop() {
+            if self.numbers.contains_key(&object) {
+                continue;
+            }
+            let children = engine.children(object)?;
+            if !ready {
+                pending.push((object, true));
+                pending.extend(children.iter().rev().map(|child| (child.object, false)));
+                continue;
+            }
+            let filled = children.iter().filter_map(|child| Some((child.placement, (*self.numbers.get(&child.object)?)?)));
+            let placements = filled.map(|(id, number)| self.placement(id, number)).collect::<Result<_>>()?;
+            let number = self.add(Some(object), &engine.standing_bodies(object)?, placements)?;
+            self.numbers.insert(object, number);
+        }
+        self.numbers.get(&root).copied().ok_or_else(|| error!("the assembly contains itself"))
+    }
+
+    fn add(&mut self, id: Option<Id>, bodies: &[Id], placements: Vec<product::Placement>) -> Result<Option<usize>> {
+        if bodies.is_empty() && placements.is_empty() {
+            return Ok(None);
+        }
+        let name = id.map_or("Assembly".into(), |id| self.engine.workspace().name(id).to_owned());
+        let mut object = product::Object::new(&name, self.bodies(bodies)?, placements);
+        object.attributes = id.map_or(Ok(Map::new()), |id| self.engine.attributes_of(id))?;
+        object.attributes.remove(COLOR);
+        Ok(Some(self.product.add(object)))
+    }
+}

@@ -1,0 +1,51 @@
+//! Colors. They are attributes of that name, on a part, a body or a face.
+
+use std::collections::BTreeMap;
+
+use keryx_database::model::{Attribute, Record};
+use keryx_kernel::Named;
+use keryx_sdk::display::Color;
+use keryx_sdk::{Id, from_value};
+
+use crate::Engine;
+use crate::selection::Selected;
+
+pub const COLOR: &str = "color";
+
+/// Those within one part, each in the order in which they were set.
+#[derive(Default)]
+pub struct Looks {
+    own: Option<Color>,
+    bodies: BTreeMap<Id, Color>,
+    faces: BTreeMap<Id, Vec<(Selected, Color)>>,
+}
+
+impl Looks {
+    pub fn of(engine: &Engine, part: Id) -> Self {
+        let (workspace, mut looks) = (engine.workspace(), Self::default());
+        let colors = workspace.owned(part, Attribute::KIND).filter(|&id| workspace.name(id) == COLOR);
+        for Attribute { value, body, face } in colors.filter_map(|id| workspace.record(id).ok()) {
+            let Ok(color) = from_value(value) else { continue };
+            match (body, from_value::<Selected>(face)) {
+                (Some(body), Ok(face)) => looks.faces.entry(engine.current_id(body).unwrap_or(body)).or_default().push((face, color)),
+                (Some(body), _) => drop(looks.bodies.insert(body, color)),
+                (None, _) => looks.own = Some(color),
+            }
+        }
+        looks
+    }
+
+    pub fn color(&self, body: Id) -> Option<Color> {
+        self.bodies.get(&body).copied().or(self.own)
+    }
+
+    /// By the numbers of the faces. The shape is asked for only if any has one.
+    pub fn face_colors(&self, engine: &Engine, body: Id, shape: impl FnOnce() -> Option<std::rc::Rc<Named>>) -> BTreeMap<u32, Color> {
+        let Some((faces, shape)) = self.faces.get(&body).and_then(|faces| Some((faces, shape()?))) else { return BTreeMap::new() };
+        let found = |(face, color): &(Selected, Color)| {
+            let (subs, color) = (engine.resolve(&shape, std::slice::from_ref(face)).unwrap_or_default(), *color);
+            subs.into_iter().map(move |sub| (sub.index, color))
+        };
+        faces.iter().flat_map(found).collect()
+    }
+}
