@@ -45,6 +45,8 @@ static TopoDS_Shape result_of(const IGESControl_Reader &reader, uint32_t entity)
 TopoDS_Shape &Iges::shape(uint32_t entity) {
   auto [place, is_new] = shapes.try_emplace(entity);
   if (is_new && reader->TransferOne(int(entity) + 1)) place->second = reader->Shape(reader->NbShapes());
+  // A face on this surface would take it as it is after healing, where its curves no longer fit.
+  if (is_new) reader->WS()->TransferReader()->TransientProcess()->Unbind(reader->Model()->Value(int(entity) + 1));
   reader->ClearShapes();
   if (place->second.IsNull()) throw std::runtime_error("the kernel cannot build it");
   return place->second;

@@ -61,7 +61,7 @@ rust::Vec<File> write_step(const Document &document, rust::Str file_name, rust::
 
 struct Iges {
   Transferred transfer(uint32_t entity);
-  double distance(uint32_t surface, rust::Slice<const double> points);
+  double distance(uint32_t face, rust::Slice<const double> points);
   uint32_t split_creases(uint32_t entity);
   Lump gather(rust::Slice<const uint32_t> entities, rust::Slice<const uint32_t> painted) const;
   TopoDS_Shape &shape(uint32_t entity);

@@ -81,8 +81,8 @@ pub mod ffi {
         type Iges;
         fn open_iges(path: &str, tolerance: f64, scale: f64) -> Result<UniquePtr<Iges>>;
         fn transfer(self: Pin<&mut Iges>, entity: u32) -> Result<Transferred>;
-        /// How far the farthest of some points is from a surface.
-        fn distance(self: Pin<&mut Iges>, surface: u32, points: &[f64]) -> Result<f64>;
+        /// How far the farthest of some points is from the surface of a face.
+        fn distance(self: Pin<&mut Iges>, face: u32, points: &[f64]) -> Result<f64>;
         /// Parts a face that has been transferred along its creases, and returns the number of pieces.
         fn split_creases(self: Pin<&mut Iges>, entity: u32) -> Result<u32>;
         /// `painted` has entities and their colors in turn.

@@ -79,20 +79,20 @@ impl Triangles {
     }
 
     /// With shared points, and with all triangles facing one way: outward, if it is closed. Cracks of up to `reach` are
-    /// closed if that leaves none.
+    /// closed if that leaves none, and costs no triangle.
     pub fn mended(&self, reach: f64) -> (Self, Mended) {
         let (mut mesh, mut mended) = (self.welded(|at| self.points[at as usize]), Mended::default());
         let mut sides = mesh.sides();
-        let (mut near, mut moved) = (Near::new(reach), FxHashMap::default());
-        for at in alike(&sides).filter(|run| run.len() == 1).flat_map(|run| run[0].0) {
-            moved.entry(at).or_insert_with(|| near.number(mesh.points[at as usize]));
-        }
-        if near.points.len() < moved.len() {
+        let borders = Vec::from_iter(alike(&sides).filter(|run| run.len() == 1).flat_map(|run| run[0].0));
+        for share in [1e-4, 1e-3, 1e-2, 0.1, 1.0] {
+            let (mut near, mut moved) = (Near::new(share * reach), FxHashMap::default());
+            borders.iter().for_each(|&at| _ = moved.entry(at).or_insert_with(|| near.number(mesh.points[at as usize])));
             let place = |at| moved.get(&at).map_or(mesh.points[at as usize], |&own| near.points[own as usize]);
-            let closer = mesh.welded(place);
+            let Some(closer) = (near.points.len() < moved.len()).then(|| mesh.welded(place)) else { continue };
             let own = closer.sides();
-            if !own.is_empty() && alike(&own).all(|run| run.len() == 2) {
+            if closer.corners.len() == mesh.corners.len() && alike(&own).all(|run| run.len() == 2) {
                 (mesh, sides, mended.welded) = (closer, own, moved.len() - near.points.len());
+                break;
             }
         }
         mended.dropped = self.corners.len() - mesh.corners.len();

@@ -210,7 +210,7 @@ fn visit(engine: &Engine, Visit { path, command, args, save }: Visit) -> Result<
 }
 
 fn info(engine: &Engine, Nothing {}: Nothing) -> Result<Value> {
-    let roots = engine.top_objects();
+    let roots = engine.whole_product();
     let bodies = engine.placed_bodies(Some(&roots))?;
     let Value::Map(mut info) = to_value(&super::measure_bodies(&bodies)?)? else { bail!("the measures are not a table") };
     let workspace = engine.workspace();
@@ -241,7 +241,8 @@ fn info(engine: &Engine, Nothing {}: Nothing) -> Result<Value> {
         info.extend([("curve_min".into(), curves.min.into()), ("curve_max".into(), curves.max.into())]);
     }
     let layers: BTreeSet<&str> = workspace.of_kind(Group::KIND).filter(|&id| workspace.owner(id).is_none()).map(|id| workspace.name(id)).collect();
-    info.extend([("texts".into(), texts_of(&bodies).into_iter().collect()), ("layers".into(), layers.into_iter().collect())]);
+    let all = engine.placed_bodies(Some(&engine.top_objects()))?;
+    info.extend([("texts".into(), texts_of(&all).into_iter().collect()), ("layers".into(), layers.into_iter().collect())]);
     engine.warn_of_outdated_features()?;
     Ok(info.into())
 }

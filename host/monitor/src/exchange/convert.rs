@@ -74,9 +74,12 @@ fn convert(engine: &Engine, Convert { from, to, verify, import, export, .. }: &C
             reports = from_value(engine.call("file.reports", Value::Nil)?)?;
         }
         if !is_workspace(to) {
-            reports.push(from_value(call("file.export", to, export, args! { of: engine.top_objects() })?)?);
+            reports.push(from_value(call("file.export", to, export, args! { of: engine.whole_product() })?)?);
+            if let spares @ 1.. = engine.top_objects().len() - engine.whole_product().len() {
+                engine.warn(&format!("{}: {spares} spare parts, which nothing places, were left out", to.display()));
+            }
         }
-        let sent = (*verify && is_workspace(to)).then(|| engine.placed_bodies(Some(&engine.top_objects()))).transpose()?;
+        let sent = (*verify && is_workspace(to)).then(|| engine.placed_bodies(Some(&engine.whole_product()))).transpose()?;
         Result::<_>::Ok((reports, sent))
     });
     let (mut reports, sent) = outcome?;
@@ -85,7 +88,7 @@ fn convert(engine: &Engine, Convert { from, to, verify, import, export, .. }: &C
         engine.save_alone(&source, to, true)?;
         let mut report = Conversion::new(to, "Keryx", Report::default(), &[]);
         if let Some(sent) = sent {
-            let (arrived, _) = engine.within_workspace(storage::open(to)?, || engine.placed_bodies(Some(&engine.top_objects())));
+            let (arrived, _) = engine.within_workspace(storage::open(to)?, || engine.placed_bodies(Some(&engine.whole_product())));
             report.checks = verify::compare(&sent, &arrived?, None, false)?;
         }
         reports.push(report);

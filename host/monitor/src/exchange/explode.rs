@@ -1,6 +1,6 @@
 //! Bringing a product into the form that a workspace can hold: parts of bodies, and assemblies of rigid placements.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use glam::{DAffine3, DVec3};
 use keryx_kernel::Named;
@@ -133,7 +133,8 @@ fn weights(engine: &Engine, product: &Product) -> Result<Vec<u64>> {
 }
 
 /// A placement that scales or mirrors gets a part of its own, and so do the bodies of an assembly.
-pub fn regularize(engine: &Engine, product: &mut Product, explodes: bool) -> Result<()> {
+/// Returns the objects that nothing places, each as one part.
+pub fn regularize(engine: &Engine, product: &mut Product, explodes: bool) -> Result<Vec<Object>> {
     let mut exploder = Exploder { engine, weights: weights(engine, product)?, spent: 0, places: HashMap::new() };
     let (given, report) = (std::mem::take(&mut product.objects), &mut product.report);
     let whole = given.len();
@@ -142,9 +143,17 @@ pub fn regularize(engine: &Engine, product: &mut Product, explodes: bool) -> Res
     while let Some([only]) = lone.filter(|object| object.bodies.is_empty()).map(|object| &object.placements[..]) {
         lone = given.get(only.object - 1);
     }
-    let Some(lone) = lone else { return Ok(()) };
+    let Some(lone) = lone else { return Ok(Vec::new()) };
+    let (placed, mut spares) = (BTreeSet::from_iter(given.iter().flat_map(|own| &own.placements).map(|own| own.object)), Vec::new());
+    for number in (1..whole).filter(|number| !placed.contains(number)) {
+        match exploder.part(&given, &Placement::new(number, "", DAffine3::IDENTITY), report) {
+            Ok(spare) => spares.push(spare),
+            Err(fault) => report.add(Finding::new(Outcome::Skipped, &given[number - 1].name, 0, fault)),
+        }
+    }
+    (exploder.spent, exploder.places) = (0, HashMap::new());
     if given[whole - 1].placements.is_empty() {
-        report.findings.iter_mut().for_each(|finding| finding.object = 0);
+        exploder.relocate(&mut report.findings, |object| (object == whole).then_some(0));
         product.objects.extend(given.into_iter().last());
     } else if explodes || lone.placements.is_empty() {
         // What a file holds only once is no expansion.
@@ -178,5 +187,5 @@ pub fn regularize(engine: &Engine, product: &mut Product, explodes: bool) -> Res
         }
         exploder.relocate(&mut report.findings, |object| numbers.get(object.checked_sub(1)?).copied());
     }
-    Ok(())
+    Ok(spares)
 }

@@ -61,7 +61,7 @@ fn write(engine: &Engine, Export { path, of, unit, tolerance, variant, binary, s
     if verify {
         let (arrived, _) = engine.within_workspace(Workspace::with_one_part()?, || {
             import_quietly(engine, &Import { path, ..Import::default() })?;
-            engine.placed_bodies(Some(&engine.top_objects()))
+            engine.placed_bodies(Some(&engine.whole_product()))
         });
         let is_partial = conversion.findings.iter().any(|line| line.outcome == Outcome::Skipped);
         let (sent, arrived) = (engine.placed_bodies(Some(&subjects))?, arrived.context("it cannot be read back")?);
@@ -75,6 +75,12 @@ impl Engine {
     pub(crate) fn top_objects(&self) -> Vec<Id> {
         let workspace = self.workspace();
         workspace.of_kind(Object::KIND).filter(|&object| workspace.sources(PLACES, object).next().is_none()).collect()
+    }
+
+    /// The same, without the spare parts that imports have brought.
+    pub(crate) fn whole_product(&self) -> Vec<Id> {
+        let is_spare = |&object: &Id| self.attributes_of(object).is_ok_and(|all| all.get(super::insert::SPARE) == Some(&true.into()));
+        self.top_objects().into_iter().filter(|object| !is_spare(object)).collect()
     }
 
     pub(crate) fn warn_of_outdated_features(&self) -> Result<()> {
@@ -214,7 +220,7 @@ impl<'a> Gathering<'a> {
         let name = id.map_or("Assembly".into(), |id| self.engine.workspace().name(id).to_owned());
         let mut object = product::Object::new(&name, self.bodies(bodies)?, placements);
         object.attributes = id.map_or(Ok(Map::new()), |id| self.engine.attributes_of(id))?;
-        object.attributes.remove(COLOR);
+        object.attributes.retain(|name, _| name != COLOR && name != super::insert::SPARE);
         Ok(Some(self.product.add(object)))
     }
 }

@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use keryx_sdk::product::Product;
+use glam::DVec3;
+use keryx_sdk::product::{Finding, Outcome, Product, Report};
 use keryx_sdk::{Context, Id, Result, args, bail, from_value};
 use serde::Deserialize;
 
@@ -38,7 +39,7 @@ pub fn import_quietly(engine: &Engine, given: &Import) -> Result<(Id, Conversion
     let options = args! { unit: unit, views: views, encoding: encoding, search: search };
     let mut product: Product = from_value(reader.call(engine, offers, options)?)?;
     let explodes = structure.map_or(product.explode, |structure| structure == "explode");
-    regularize(engine, &mut product, explodes)?;
+    let spares = regularize(engine, &mut product, explodes)?;
 
     // Only what the whole places, and only what has something in it, comes in.
     let mut is_used = vec![false; product.objects.len()];
@@ -61,6 +62,15 @@ pub fn import_quietly(engine: &Engine, given: &Import) -> Result<(Id, Conversion
         }
     }
     let (imported, objects) = Insertion::new(engine, &path).insert(&product, pieces)?;
+    for mut spare in spares {
+        let mut report = Report::default();
+        let pieces = Repair { engine, report: &mut report, object: 0, tolerance }.pieces(std::mem::take(&mut spare.bodies))?;
+        if !pieces.is_empty() {
+            report.add(Finding::new(Outcome::Read, &spare.name, 0, "it is not inserted anywhere, and is kept as a spare part"));
+            Insertion::new(engine, &path).spare(&product, &spare, pieces)?;
+        }
+        report.findings.into_iter().for_each(|finding| product.report.add(finding.at(DVec3::NAN, 0)));
+    }
     let mut conversion = Conversion::new(&path, &reader.format, std::mem::take(&mut product.report), &objects);
     for (object, id) in product.objects.iter().zip(objects).filter(|_| verify) {
         let Some(id) = id.filter(|_| !object.claims.is_empty()) else { continue };

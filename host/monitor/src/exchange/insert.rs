@@ -18,6 +18,9 @@ use crate::features::check_storable;
 use crate::looks::COLOR;
 use crate::selection::Selected;
 
+/// The attribute of a part that a file defines and does not place. It is no part of the product until it is placed.
+pub const SPARE: &str = "spare";
+
 pub struct Insertion<'a> {
     engine: &'a Engine,
     path: &'a Path,
@@ -88,12 +91,24 @@ impl<'a> Insertion<'a> {
                 engine.workspace_mut().remove(active);
             }
         }
+        self.join_groups(product).map(|()| (imported, ids))
+    }
+
+    pub fn spare(mut self, product: &Product, object: &product::Object, pieces: Vec<Piece>) -> Result<()> {
+        let id = self.engine.workspace_mut().create(None, &object.name, &Object { assembly: false })?;
+        self.describe(id, None, object.attributes.iter().chain([(&SPARE.into(), &true.into())]))?;
+        self.add_feature(id, &object.name, pieces, None)?;
+        self.join_groups(product)
+    }
+
+    fn join_groups(self, product: &Product) -> Result<()> {
+        let engine = self.engine;
         for ((owner, name), members) in self.groups {
             let is_hidden = owner.is_none() && product.hidden_layers.contains(&name);
             members.iter().filter(|_| is_hidden).try_for_each(|&member| engine.workspace_mut().flag(HIDDEN, member, true))?;
             join_group(engine, owner, &name, members)?;
         }
-        Ok((imported, ids))
+        Ok(())
     }
 
     /// Whether an object is the part that a new workspace starts with, still untouched.

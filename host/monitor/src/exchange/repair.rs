@@ -187,6 +187,7 @@ impl Repair<'_> {
     fn adopt(&mut self, made: Made, label: &Body, colors: &BTreeMap<u32, Color>) -> Result<Vec<Piece>> {
         let (counts, corner) = (made.shape.counts(), made.shape.some_point()?);
         let text = match counts.solids {
+            _ if counts.faces == 1 => "it closes on itself, and was made a solid".into(),
             0 => format!("{} loose faces were sewn, and do not close", counts.faces),
             1 => format!("{} loose faces were sewn into a solid", counts.faces),
             solids => format!("{} loose faces were sewn into {solids} solids", counts.faces),

@@ -45,6 +45,11 @@ pub fn styled(style: Style, layers: &[String], line: u32) -> Body {
 }
 
 impl Block {
+    pub fn has_entities(&self) -> bool {
+        let is_filled = |body: &Body| !body.curves.is_empty() || !body.notes.is_empty() || body.mesh.is_some();
+        self.object.bodies.iter().any(is_filled) || !self.object.placements.is_empty() || !self.loose_faces.is_empty()
+    }
+
     pub fn body(&mut self, style: Style, layers: &[String], line: u32) -> usize {
         let bodies = &mut self.object.bodies;
         *self.bodies.entry(style).or_insert_with(|| {

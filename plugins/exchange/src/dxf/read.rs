@@ -219,7 +219,7 @@ impl<'a> Drawing<'a, '_> {
         let groups = Groups(&record.groups);
         let (shown, style, owner) = (self.block(groups.text(2)), self.style(groups), self.owner(groups));
         let mut note = Note::default();
-        if self.blocks[shown].line == 0 && self.open.is_none() {
+        if !self.blocks[shown].has_entities() && self.open.is_none() {
             note = annotation::drawn_anew(groups, &self.words(groups.text(1), true), self.sizes)?;
             self.approximate(record, "its block is missing, so it was drawn anew");
         } else {
@@ -308,6 +308,7 @@ impl<'a> Drawing<'a, '_> {
             }
             "HATCH" => Drawn::Note(annotation::hatch(groups, self.words(groups.text(2), false))?),
             "DIMENSION" | "ARC_DIMENSION" | "LARGE_RADIAL_DIMENSION" => self.dimension(record)?,
+            "VIEWPORT" => Drawn::Nothing,
             "RAY" | "XLINE" => bail!("it has no end"),
             "3DSOLID" | "BODY" | "REGION" => bail!("its shape is in ACIS's format, which is not read"),
             _ => bail!("this kind is not read"),
@@ -460,20 +461,21 @@ fn file(source: &Source, bytes: &[u8], shared: &mut Shared) -> Result<usize> {
     let Drawing { mut blocks, unit, counts, .. } = drawing;
     let report = &mut shared.product.report;
     BTreeMap::from_iter(counts).into_iter().for_each(|(name, count)| report.count(Outcome::Read, &name, count));
-    let has_entities = |block: &Block| !block.object.bodies.is_empty() || !block.object.placements.is_empty();
-    let main = if has_entities(&blocks[MODEL]) { MODEL } else { PAPER };
-    if main == MODEL && has_entities(&blocks[PAPER]) {
+    let main = if blocks[MODEL].has_entities() { MODEL } else { PAPER };
+    if main == MODEL && blocks[PAPER].has_entities() {
         let line = blocks[PAPER].object.bodies.first().map_or(0, |body| body.line);
         report.add(Finding::new(Outcome::Skipped, "", line, "paper space is read only if the model is empty"));
     }
     let scale = source.scale(unit, report)?;
     blocks[main].object.name = source.stem();
+    let depth = shared.depth;
     let mut linker = Linker { blocks, product: &mut shared.product, numbers: BTreeMap::new(), copies: 0 };
-    let root = linker.add(main, 0, scale)?;
-    let is_idle = |&(at, block): &(usize, &Block)| has_entities(block) && !linker.numbers.contains_key(&at) && !block.object.name.starts_with(['*', '_']);
-    for (_, block) in linker.blocks.iter().enumerate().skip(PAPER + 1).filter(is_idle).collect::<Vec<_>>() {
-        linker.product.report.tally(Finding::new(Outcome::Skipped, "BLOCK", block.line, "it is not inserted anywhere"));
+    // Those that begin so are the patterns of dimensions, hatches and arrows.
+    let is_users = |block: &Block| block.has_entities() && !block.object.name.is_empty() && !block.object.name.starts_with(['*', '_']);
+    for at in Vec::from_iter((PAPER + 1..linker.blocks.len()).filter(|&at| is_users(&linker.blocks[at]) && depth == 0)) {
+        linker.add(at, 1, scale)?;
     }
+    let root = linker.add(main, 0, scale)?;
     shared.files.insert(real, root);
     root.ok_or_else(|| error!("the file holds no faces or curves"))
 }

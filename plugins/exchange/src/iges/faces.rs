@@ -101,17 +101,17 @@ impl<'a> Faces<'a> {
     fn check_loops(&mut self, at: usize, findings: &mut Vec<Finding>) -> Result<Option<f64>> {
         let (file, entity, mut all) = (self.file, &self.file.entities[at], Vec::new());
         let parts = if [143, 144].contains(&entity.kind) { file.parts(at)? } else { Vec::new() };
-        let Some((&surface, loops)) = parts.split_first() else { return Ok(None) };
+        let (Some((_, loops)), place) = (parts.split_first(), file.place(entity)?) else { return Ok(None) };
         for &own in loops {
             let (edge, mut border) = (&file.entities[own], Curves::default());
-            if curves::add(file, own, DAffine3::IDENTITY, &mut border).is_err() {
+            if curves::add(file, own, place, &mut border).is_err() {
                 continue;
             }
             let has_parameters = if edge.kind == 142 { edge.whole(2)? != 0 } else { edge.whole(0)? == 1 };
             let samples = border.iter().flat_map(|curve| [0.0, 0.3, 0.7].map(|share| curve.at(share)));
             let points: Vec<f64> = samples.clone().step_by(border.0.len().div_ceil(60).max(1)).flat_map(|point| (point * self.scale).to_array()).collect();
             all.extend(samples);
-            let ((gap, place), off) = (widest_gap(&border), self.kernel()?.distance(surface as u32, &points).unwrap_or(0.0));
+            let ((gap, spot), off) = (widest_gap(&border), self.kernel()?.distance(at as u32, &points).unwrap_or(0.0));
             let [gap_text, off_text] = [gap * self.scale, off].map(|own| Value::from(own).plain());
             let faults = [
                 (gap * self.scale, format!("its loop is open by {gap_text} mm"), "it was closed"),
@@ -122,7 +122,7 @@ impl<'a> Faces<'a> {
                 let worst = faults.iter().max_by(|a, b| a.0.total_cmp(&b.0)).map_or(fault, |own| &own.1);
                 ensure!(is_near || has_parameters, "{worst}");
                 let remedy = if is_near { *remedy } else { "its curves in the surface's parameters were used" };
-                findings.push(Finding::new(Outcome::Repaired, &entity.name(), entity.line, format!("{fault}; {remedy}")).at(file.place(entity)?.transform_point3(place), 0));
+                findings.push(Finding::new(Outcome::Repaired, &entity.name(), entity.line, format!("{fault}; {remedy}")).at(spot, 0));
             }
         }
         Ok(size_of(all.into_iter()).filter(|_| entity.kind == 143 || entity.whole(1) != Ok(0)))

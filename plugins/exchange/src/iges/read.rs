@@ -136,7 +136,8 @@ impl<'a> Reader<'a> {
         let (file, entity) = (self.file, &self.file.entities[at]);
         let definition = file.target(entity, 0)?;
         let size = DAffine3::from_scale(DVec3::splat(entity.real_or(4, 1.0)?));
-        let place = file.place(entity)? * DAffine3::from_translation(entity.point(1)?) * size * file.place(&file.entities[definition])?;
+        // Unlike any other entity's, its matrix comes before its own offset.
+ let place = DAffine3::from_translation(entity.point(1)?) * file.place(entity)? * size * file.place(&file.entities[definition])?;
         let mut placement = Placement::new(self.subfigure(definition, depth)?, &self.name(entity, 5).unwrap_or_default(), tidied(place));
         (placement.layer, placement.groups, placement.color) = (style.layer, style.groups, reading::color(style.color));
         Ok(placement)
@@ -343,7 +344,8 @@ fn tidied(place: DAffine3) -> DAffine3 {
 }
 
 /// The entities that no other has as a part. One that says it is a part is taken only if its owner may have been lost.
-fn roots(file: &File, report: &mut Report) -> Vec<usize> {
+/// Then the subfigures that have no instance.
+fn roots(file: &File, report: &mut Report) -> [Vec<usize>; 2] {
     let (mut is_part, mut is_listed) = (vec![false; file.entities.len()], vec![false; file.entities.len()]);
     for entity in &file.entities {
         let pointers = layout(entity).ok().flatten().unwrap_or_default().pointers.into_iter();
@@ -364,13 +366,16 @@ fn roots(file: &File, report: &mut Report) -> Vec<usize> {
         let members = is_group(&file.entities[at]).then(|| file.listed(&file.entities[at], 0)).into_iter().flatten();
         pending.extend(members.filter(|&member| !std::mem::replace(&mut is_part[member], true)));
     }
-    let mut roots = Vec::new();
+    let (mut roots, mut unplaced) = (Vec::new(), Vec::new());
     for (at, entity) in file.entities.iter().enumerate() {
         let is_orphan = entity.is_dependent && !is_listed[at] && entity.view == 0;
         let (outcome, text) = match entity.kind {
             _ if is_group(entity) && entity.fault.is_none() && file.listed(entity, 0).is_empty() => (Outcome::Skipped, "it has no members"),
             _ if is_part[at] => continue,
-            308 => (Outcome::Skipped, "it is not inserted anywhere"),
+            308 => {
+                unplaced.push(at);
+                continue;
+            }
             kind if AUXILIARY.contains(&kind) => continue,
             _ if entity.role == 5 || is_orphan && !file.is_damaged => (Outcome::Skipped, "it is a part of nothing that is read"),
             _ if is_orphan && entity.fault.is_none() => {
@@ -384,7 +389,7 @@ fn roots(file: &File, report: &mut Report) -> Vec<usize> {
         };
         report.tally(Finding::new(outcome, &entity.name(), entity.line, text));
     }
-    roots
+    [roots, unplaced]
 }
 
 fn encoding(source: &Source, file: &File, report: &mut Report) -> Result<&'static Encoding> {
@@ -421,7 +426,7 @@ pub fn parse(source: &Source, bytes: &[u8]) -> Result<Product> {
     let has_faces = file.entities.iter().any(|entity| SURFACES.contains(&entity.kind) || FACES.contains(&entity.kind));
     let open = || Faces::open(file, soundness, unit.unwrap_or((2, 1.0)), scale, source.given.tolerance, source.host.is_some());
     let annotator = Annotator { file, soundness, encoding: encoding(source, file, &mut report)?, findings: Vec::new() };
-    let (roots, faces, (product, levels, subfigures)) = (roots(file, &mut report), has_faces.then(open).transpose()?, Default::default());
+    let ([roots, unplaced], faces, (product, levels, subfigures)) = (roots(file, &mut report), has_faces.then(open).transpose()?, Default::default());
     let (groups, budget) = (vec![Vec::new(); file.entities.len()], MAX_ENTITIES as u64 / 4 + 2 * bytes.len() as u64);
     let mut reader = Reader { source, file, soundness, annotator, faces, product, scale, levels, groups, subfigures, budget };
     (reader.product.report, reader.product.hidden_layers) = (report, vec![BLANKED.into()]);
@@ -436,6 +441,7 @@ pub fn parse(source: &Source, bytes: &[u8]) -> Result<Product> {
     }
     reader.levels.retain(|_, name| !name.is_empty());
     reader.groups.iter_mut().for_each(|groups| groups.truncate(MAX_NESTING));
+    unplaced.into_iter().try_for_each(|at| reader.subfigure(at, 0).map(drop))?;
     reader.whole(&roots)?;
     Ok(reader.product)
 }

@@ -185,7 +185,8 @@ impl Writer<'_> {
             && self.entities[only].kind == 186
         {
             let naming = self.naming(&body.name);
-            self.entities[only].fields.extend(naming);
+            let length = layout(&self.entities[only])?.unwrap_or_default().length;
+            self.entities[only].fields.splice(length.., naming);
         }
         let has_faces = members.len() > 1;
         let scaled = DAffine3 { translation: place.translation / self.unit.millimeters, ..place };
