@@ -2,6 +2,7 @@
 
 mod calls;
 mod display;
+mod exchange;
 mod modeling;
 mod product;
 mod sketch;
@@ -128,13 +129,18 @@ fn peak_megabytes() -> f64 {
 }
 
 fn kernel_alone(folder: &Path, peer: &str) -> Json {
+    json_of(&mut Command::new(compiled(folder, peer)))
+}
+
+fn compiled(folder: &Path, peer: &str) -> std::path::PathBuf {
     let program = folder.join(peer);
     let libraries =
         ["TKernel", "TKMath", "TKG3d", "TKGeomBase", "TKBRep", "TKTopAlgo", "TKPrim", "TKBO", "TKFillet", "TKOffset"];
     let mut compiler = Command::new("c++");
     compiler.args(["-O2", "-isystem", "/usr/include/opencascade", &format!("{PEERS}/{peer}.cpp"), "-o"]);
-    output_of(compiler.arg(&program).args(libraries.map(|name| format!("-l{name}"))));
-    json_of(&mut Command::new(program))
+    let translators = ["TKXDESTEP", "TKXSBase", "TKLCAF", "TKCDF"].into_iter().filter(|_| peer.ends_with("step"));
+    output_of(compiler.arg(&program).args(libraries.into_iter().chain(translators).map(|name| format!("-l{name}"))));
+    program
 }
 
 fn row(job: &str, ours: f64, theirs: f64, times_faster: Option<f64>) {
@@ -163,6 +169,9 @@ fn main() {
     }
     if wanted("modeling") {
         modeling::run(folder.path());
+    }
+    if wanted("exchange") {
+        exchange::run(folder.path());
     }
     if wanted("sketch") {
         sketch::run(folder.path());

@@ -52,5 +52,6 @@ case_files!(
     details,
     patterns,
     inspection,
+    exchange,
     worked_parts
 );

@@ -1,7 +1,21 @@
 use std::path::PathBuf;
 use std::{env, fs};
 
-const COMMON: [&str; 13] = ["TKernel", "TKMath", "TKG2d", "TKG3d", "TKGeomBase", "TKBRep", "TKTopAlgo", "TKShHealing", "TKCDF", "TKLCAF", "TKXCAF", "TKXSBase", "TKService"];
+const COMMON: [&str; 13] = [
+    "TKernel",
+    "TKMath",
+    "TKG2d",
+    "TKG3d",
+    "TKGeomBase",
+    "TKBRep",
+    "TKTopAlgo",
+    "TKShHealing",
+    "TKCDF",
+    "TKLCAF",
+    "TKXCAF",
+    "TKXSBase",
+    "TKService",
+];
 const BEFORE_7_8: [&str; 5] = ["TKSTEPBase", "TKSTEPAttr", "TKSTEP", "TKXDESTEP", "TKIGES"];
 const SOURCES: [&str; 4] = ["step_read", "step_write", "iges_read", "iges_write"];
 
@@ -14,10 +28,16 @@ fn main() {
         let value = version.lines().find_map(|line| line.strip_prefix("#define OCC_VERSION_")?.strip_prefix(part));
         value.and_then(|value| value.trim().parse().ok()).expect("Standard_Version.hxx gives no version")
     };
-    let translators: &[&str] = if (number("MAJOR"), number("MINOR")) < (7, 8) { &BEFORE_7_8 } else { &["TKDESTEP", "TKDEIGES"] };
+    let translators: &[&str] =
+        if (number("MAJOR"), number("MINOR")) < (7, 8) { &BEFORE_7_8 } else { &["TKDESTEP", "TKDEIGES"] };
 
     let mut build = cxx_build::bridge("src/bridge.rs");
-    build.files(SOURCES.map(|name| format!("cpp/{name}.cpp"))).flag("-isystem").flag(&headers).std("c++17").compile("keryx_translators");
+    build
+        .files(SOURCES.map(|name| format!("cpp/{name}.cpp")))
+        .flag("-isystem")
+        .flag(&headers)
+        .std("c++17")
+        .compile("keryx_translators");
     custom.inspect(|prefix| println!("cargo::rustc-link-search={}", prefix.join("lib").display()));
     COMMON.iter().chain(translators).for_each(|library| println!("cargo::rustc-link-lib={library}"));
     println!("cargo::rerun-if-changed=cpp\ncargo::rerun-if-changed=src/bridge.rs");

@@ -2,6 +2,14 @@
 
 local MAX_REPORTS, MAX_FINDINGS = 20, 200
 local ICONS = { skipped = "window.warning", unrepaired = "window.warning" }
+local QUIET = { read = true, written = true }
+local shows_all = false
+
+---@param report table
+---@return boolean
+local function is_noteworthy(report)
+  return #report.checks > 0 or report.findings[1] ~= nil and not QUIET[report.findings[1].outcome]
+end
 
 ---@param items table[]
 ---@param report table
@@ -33,13 +41,23 @@ cad.command{
   run = function()
     local items, reports = {}, cad.file.reports{ limit = MAX_REPORTS }
     for i = #reports, 1, -1 do
-      add_report(items, reports[i])
+      if shows_all or is_noteworthy(reports[i]) then
+        add_report(items, reports[i])
+      end
     end
     local clear = { type = "button", label = "Clear reports", command = "file.clear_reports", args = {} }
     return #items > 0 and { { type = "tree", items = items }, clear } or {}
   end,
 }
 cad.ui.panel{ name = "reports", label = "Conversion reports", command = "panel.reports", side = "bottom", order = 1 }
+
+cad.command{
+  id = "file.show_reports", label = "Show all reports",
+  help = "Has the panel of reports also list the conversions that had no faults, or no longer.",
+  run = function()
+    shows_all = not shows_all
+  end,
+}
 
 cad.command{
   id = "attribute.color", label = "Set color", menu = "Edit",

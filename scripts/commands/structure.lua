@@ -82,15 +82,17 @@ end
 
 listing("attributes", "Attributes", "right", function(items)
   local element = cad.select.element{} or cad.object.active{}
-  for i, row in ipairs(cad.attribute.list{ on = element }) do
+  for _, row in ipairs(cad.attribute.list{ on = element }) do
+    -- An import may bring hundreds of these, so they are listed with their body alone.
+    local is_look = row.body and row.body ~= element and (row.name == "color" or row.name == "line_type")
     local on = not row.face and (row.body or element) or nil
     local set = { name = row.name, on = on, faces = row.face and { row.face } }
-    items[i] = {
+    items[#items + 1] = not is_look and {
       label = row.name, detail = tostring(row.value), faint = row.lost,
         menu = { entry("Remove", "attribute.set", set) },
       command = row.face and "select.set" or "attribute.set", asks = not row.face,
       args = row.face and { items = row.face } or { name = row.name, on = on, value = row.value },
-    }
+    } or nil
   end
 end)
 

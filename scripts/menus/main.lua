@@ -25,6 +25,7 @@ fill("File", {
   { "file.import", keys = "Ctrl+I", divided = true },
   { "file.export", keys = "Ctrl+E" },
   { "file.convert_folder" },
+  { "file.show_reports" },
   { "window.quit", keys = "Ctrl+Q", divided = true },
 })
 

@@ -56,6 +56,16 @@ cad.transform = nil
 
 cad.attribute = {}
 
+---@class keryx.args.attribute.color
+---@field color? string Such as #c04020. With none, the color is taken off.
+---@field of? keryx.Element|string|(keryx.Element|string)[] Bodies or parts; the active part if left out.
+---@field faces? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Or some faces.
+
+---Colors bodies, a part or faces, in the view and in exported files.
+---@param args keryx.args.attribute.color
+---@return any
+function cad.attribute.color(args) end
+
 ---@class keryx.args.attribute.get
 ---@field name string Such as material or roughness.
 ---@field on? keryx.Element An object, a placement, a feature or a body; the active object if left out.
@@ -260,6 +270,15 @@ function cad.curve.ellipse(args) end
 ---@param args keryx.args.curve.extend
 ---@return keryx.Element
 function cad.curve.extend(args) end
+
+---@class keryx.args.curve.gather
+---@field of keryx.Geometry Curves or edges.
+---@field name? string A name for the feature.
+
+---Makes one profile of any number of loops, such as some edges or layers of an imported drawing.
+---@param args keryx.args.curve.gather
+---@return keryx.Element
+function cad.curve.gather(args) end
 
 ---@class keryx.args.curve.helix
 ---@field radius? keryx.Number At the base. Above 0.
@@ -536,6 +555,32 @@ function cad.datum.read(args) end
 ---@return keryx.Element
 function cad.datum.system(args) end
 
+cad.dxf = {}
+
+---@class keryx.args.dxf.read
+---@field path string The file.
+---@field unit? "mm"|"cm"|"m"|"um"|"in"|"ft" As for file.import. One of mm, cm, m, um, in, ft.
+---@field encoding? string As for file.import.
+---@field search? string As for file.import.
+
+---Reads a file as a product, for file.import.
+---@param args keryx.args.dxf.read
+---@return any
+function cad.dxf.read(args) end
+
+---@class keryx.args.dxf.write
+---@field product any The parts and assemblies.
+---@field name string The file name, for the header.
+---@field unit? "mm"|"cm"|"m"|"um"|"in"|"ft" The file's unit of length. One of mm, cm, m, um, in, ft.
+---@field variant? "r2010"|"r12"|"r2000"|"r2004"|"r2007"|"r2013"|"r2018" As for file.export. One of r2010, r12, r2000, r2004, r2007, r2013, r2018.
+---@field tolerance? keryx.Number As for file.export. Above 0.
+---@field binary? boolean As for file.export.
+
+---Gives a product as a file, for file.export.
+---@param args keryx.args.dxf.write
+---@return any
+function cad.dxf.write(args) end
+
 cad.family = {}
 
 ---@class keryx.args.family.choose
@@ -774,6 +819,13 @@ function cad.feature.suppress(args) end
 
 cad.file = {}
 
+---@class keryx.args.file.clear_reports
+
+---Removes all reports.
+---@param args keryx.args.file.clear_reports
+---@return any
+function cad.file.clear_reports(args) end
+
 ---@class keryx.args.file.close
 
 ---Closes the workspace, saved or not, and turns to the one that was current before it.
@@ -781,19 +833,64 @@ cad.file = {}
 ---@return any
 function cad.file.close(args) end
 
+---@class keryx.args.file.convert
+---@field from string The file to read.
+---@field to string The file to write.
+---@field verify? boolean Whether to read the result back, and compare it with the source.
+---@field import? any Further arguments for file.import.
+---@field export? any Further arguments for file.export.
+
+---Converts a file, and returns the reports. The open workspace stays as it is.
+---@param args keryx.args.file.convert
+---@return any
+function cad.file.convert(args) end
+
+---@class keryx.args.file.convert_folder
+---@field from string The folder whose files are read.
+---@field to string The folder to write to.
+---@field extension? string That of the new files.
+---@field verify? boolean Whether to read the result back, and compare it with the source.
+
+---Converts each file of a known format, and goes on after a bad one. Returns the reports.
+---@param args keryx.args.file.convert_folder
+---@return any
+function cad.file.convert_folder(args) end
+
 ---@class keryx.args.file.export
 ---@field path string The format follows from the extension.
 ---@field of? keryx.Element|string|(keryx.Element|string)[] Features, bodies or objects; the active object if left out.
 ---@field unit? "mm"|"cm"|"m"|"um"|"in"|"ft" The file's unit of length. One of mm, cm, m, um, in, ft.
 ---@field tolerance? keryx.Number For a format of triangles, how far they may stray from the faces. Above 0.
+---@field variant? string Which version or profile of the format, such as ap242, surfaces or r12.
+---@field binary? boolean Whether a DXF file is binary.
+---@field split? boolean Whether each part of a STEP assembly has a file of its own.
+---@field verify? boolean Whether to read the file back, and compare it with the model.
 
----Writes shapes for another program.
+---Writes shapes for another program, and returns the report.
 ---@param args keryx.args.file.export
 ---@return any
 function cad.file.export(args) end
 
+---@class keryx.args.file.format
+---@field name string Its name.
+---@field extensions any A list of the extensions of its files.
+---@field read? string A command that takes a path, and returns a product.
+---@field write? string A command that takes a product, and returns the text or bytes.
+
+---Adds a file format.
+---@param args keryx.args.file.format
+---@return any
+function cad.file.format(args) end
+
 ---@class keryx.args.file.import
 ---@field path string The format follows from the extension.
+---@field unit? "mm"|"cm"|"m"|"um"|"in"|"ft" The unit of length of a file that names none, or the wrong one. One of mm, cm, m, um, in, ft.
+---@field tolerance? keryx.Number What is smaller is dropped, and gaps of ten times this are closed. Above 0.
+---@field structure? "keep"|"explode" Whether blocks and assemblies are kept, or come as one part. One of keep, explode.
+---@field views? "3d"|"2d" Whether the views of an IGES drawing look at one model, or are each a flat part. One of 3d, 2d.
+---@field encoding? string That of its text, such as shift_jis, if the guess is wrong.
+---@field search? string A further folder in which to look for the files that it refers to.
+---@field verify? boolean Whether to check the volumes, areas and centroids that the file claims.
 
 ---Adds a file's shapes. Returns the feature for a part, or the object for an assembly.
 ---@param args keryx.args.file.import
@@ -802,7 +899,7 @@ function cad.file.import(args) end
 
 ---@class keryx.args.file.info
 
----Returns what measure.shape does for all that the workspace holds, with its instances and names.
+---Returns what measure.shape does for all that the workspace holds, with its instances, names and texts, and the bounds of its curves.
 ---@param args keryx.args.file.info
 ---@return any
 function cad.file.info(args) end
@@ -839,6 +936,14 @@ function cad.file.open(args) end
 ---@return any
 function cad.file.open_beside(args) end
 
+---@class keryx.args.file.reports
+---@field limit? keryx.Number Gives only the last so many. Above 0.
+
+---Returns the reports of the imports, and then that of the last export. Each has its file, format, findings and checks.
+---@param args keryx.args.file.reports
+---@return any
+function cad.file.reports(args) end
+
 ---@class keryx.args.file.save
 ---@field path? string Its own file if left out.
 ---@field overwrite? boolean Whether to write over what another program has saved there in the meantime.
@@ -866,6 +971,13 @@ function cad.file.save_as(args) end
 ---@param args keryx.args.file.save_copy
 ---@return any
 function cad.file.save_copy(args) end
+
+---@class keryx.args.file.show_reports
+
+---Has the panel of reports also list the conversions that had no faults, or no longer.
+---@param args keryx.args.file.show_reports
+---@return any
+function cad.file.show_reports(args) end
 
 ---@class keryx.args.file.switch
 ---@field to? any Its name, or its number in file.list.
@@ -1091,6 +1203,31 @@ function cad.history.state(args) end
 ---@return any
 function cad.history.undo(args) end
 
+cad.iges = {}
+
+---@class keryx.args.iges.read
+---@field path string The file.
+---@field unit? "mm"|"cm"|"m"|"um"|"in"|"ft" As for file.import. One of mm, cm, m, um, in, ft.
+---@field tolerance? keryx.Number As for file.import. Above 0.
+---@field views? "3d"|"2d" As for file.import. One of 3d, 2d.
+---@field encoding? string As for file.import.
+
+---Reads a file as a product, for file.import.
+---@param args keryx.args.iges.read
+---@return any
+function cad.iges.read(args) end
+
+---@class keryx.args.iges.write
+---@field product any The parts and assemblies.
+---@field name string The file name, for the header.
+---@field unit? "mm"|"cm"|"m"|"um"|"in"|"ft" The file's unit of length. One of mm, cm, m, um, in, ft.
+---@field variant? "solids"|"faces"|"surfaces"|"polynomial" As for file.export. One of solids, faces, surfaces, polynomial.
+
+---Gives a product as a file, for file.export.
+---@param args keryx.args.iges.write
+---@return any
+function cad.iges.write(args) end
+
 cad.inspect = {}
 
 ---@class keryx.args.inspect.borders
@@ -1244,20 +1381,50 @@ function cad.measure.mass(args) end
 ---@class keryx.args.measure.shape
 ---@field of? keryx.Element|string|(keryx.Element|string)[] Features, bodies or objects; the active object if left out.
 
----Returns kind, valid, solids, faces, edges, volume, area, centroid, min, max and size, summed over the bodies, and the length of any curves.
+---Returns kind, valid, solids, faces, edges, volume, area, centroid, min, max and size, summed over the bodies, and the length of any curves and the triangles of any meshes.
 ---@param args keryx.args.measure.shape
 ---@return any
 function cad.measure.shape(args) end
 
 cad.mesh = {}
 
+---@class keryx.args.mesh.read_3mf
+---@field path string The file.
+---@field unit? "mm"|"cm"|"m"|"um"|"in"|"ft" As for file.import. One of mm, cm, m, um, in, ft.
+
+---Reads a file as a product, for file.import.
+---@param args keryx.args.mesh.read_3mf
+---@return any
+function cad.mesh.read_3mf(args) end
+
+---@class keryx.args.mesh.read_obj
+---@field path string The file.
+---@field unit? "mm"|"cm"|"m"|"um"|"in"|"ft" As for file.import. One of mm, cm, m, um, in, ft.
+---@field encoding? string As for file.import.
+---@field search? string As for file.import.
+
+---Reads a file as a product, for file.import.
+---@param args keryx.args.mesh.read_obj
+---@return any
+function cad.mesh.read_obj(args) end
+
+---@class keryx.args.mesh.read_stl
+---@field path string The file.
+---@field unit? "mm"|"cm"|"m"|"um"|"in"|"ft" As for file.import. One of mm, cm, m, um, in, ft.
+---@field encoding? string As for file.import.
+
+---Reads a file as a product, for file.import.
+---@param args keryx.args.mesh.read_stl
+---@return any
+function cad.mesh.read_stl(args) end
+
 ---@class keryx.args.mesh.write_3mf
 ---@field product any The parts and assemblies.
 ---@field name string The file name, for the header.
 ---@field unit? "mm"|"cm"|"m"|"um"|"in"|"ft" The file's unit of length. One of mm, cm, m, um, in, ft.
----@field tolerance? keryx.Number How far they may stray from the faces. Above 0.
+---@field tolerance? keryx.Number As for file.export. Above 0.
 
----Gives a product as triangles, for file.export.
+---Gives a product as a file, for file.export.
 ---@param args keryx.args.mesh.write_3mf
 ---@return any
 function cad.mesh.write_3mf(args) end
@@ -1266,9 +1433,9 @@ function cad.mesh.write_3mf(args) end
 ---@field product any The parts and assemblies.
 ---@field name string The file name, for the header.
 ---@field unit? "m" The file's unit of length. One of m.
----@field tolerance? keryx.Number How far they may stray from the faces. Above 0.
+---@field tolerance? keryx.Number As for file.export. Above 0.
 
----Gives a product as triangles, for file.export.
+---Gives a product as a file, for file.export.
 ---@param args keryx.args.mesh.write_glb
 ---@return any
 function cad.mesh.write_glb(args) end
@@ -1277,9 +1444,9 @@ function cad.mesh.write_glb(args) end
 ---@field product any The parts and assemblies.
 ---@field name string The file name, for the header.
 ---@field unit? "mm"|"cm"|"m"|"um"|"in"|"ft" The file's unit of length. One of mm, cm, m, um, in, ft.
----@field tolerance? keryx.Number How far they may stray from the faces. Above 0.
+---@field tolerance? keryx.Number As for file.export. Above 0.
 
----Gives a product as triangles, for file.export.
+---Gives a product as a file, for file.export.
 ---@param args keryx.args.mesh.write_obj
 ---@return any
 function cad.mesh.write_obj(args) end
@@ -1288,9 +1455,10 @@ function cad.mesh.write_obj(args) end
 ---@field product any The parts and assemblies.
 ---@field name string The file name, for the header.
 ---@field unit? "mm"|"cm"|"m"|"um"|"in"|"ft" The file's unit of length. One of mm, cm, m, um, in, ft.
----@field tolerance? keryx.Number How far they may stray from the faces. Above 0.
+---@field variant? "binary"|"text" As for file.export. One of binary, text.
+---@field tolerance? keryx.Number As for file.export. Above 0.
 
----Gives a product as triangles, for file.export.
+---Gives a product as a file, for file.export.
 ---@param args keryx.args.mesh.write_stl
 ---@return any
 function cad.mesh.write_stl(args) end
@@ -1321,6 +1489,24 @@ function cad.message.translate(args) end
 ---@param args keryx.args.message.warn
 ---@return any
 function cad.message.warn(args) end
+
+cad.neutral = {}
+
+---@class keryx.args.neutral.read
+---@field path string The file.
+
+---Reads a file as a product, for file.import.
+---@param args keryx.args.neutral.read
+---@return any
+function cad.neutral.read(args) end
+
+---@class keryx.args.neutral.write
+---@field product any The parts and assemblies.
+
+---Gives a product as a file, for file.export.
+---@param args keryx.args.neutral.write
+---@return any
+function cad.neutral.write(args) end
 
 cad.object = {}
 
@@ -1526,6 +1712,13 @@ function cad.panel.measures(args) end
 ---@return any
 function cad.panel.properties(args) end
 
+---@class keryx.args.panel.reports
+
+---Returns the widgets of a panel.
+---@param args keryx.args.panel.reports
+---@return any
+function cad.panel.reports(args) end
+
 ---@class keryx.args.panel.team
 
 ---Returns the widgets of a panel.
@@ -1701,6 +1894,15 @@ function cad.select.element(args) end
 ---@param args keryx.args.select.faces
 ---@return any
 function cad.select.faces(args) end
+
+---@class keryx.args.select.finding
+---@field object keryx.Element|string That of a finding.
+---@field at keryx.Number[]|keryx.Vector That of a finding.
+
+---Selects the face or edge that a line of a report is about.
+---@param args keryx.args.select.finding
+---@return any
+function cad.select.finding(args) end
 
 ---@class keryx.args.select.get
 
@@ -1910,6 +2112,14 @@ function cad.shape.fillet(args) end
 ---@param args keryx.args.shape.from_brep
 ---@return any
 function cad.shape.from_brep(args) end
+
+---@class keryx.args.shape.from_curves
+---@field curves any As a body of a product has them.
+
+---Makes edges of curves.
+---@param args keryx.args.shape.from_curves
+---@return any
+function cad.shape.from_curves(args) end
 
 ---@class keryx.args.shape.helix
 ---@field radius keryx.Number At the base.
@@ -2172,6 +2382,14 @@ function cad.shape.thicken(args) end
 ---@return any
 function cad.shape.to_brep(args) end
 
+---@class keryx.args.shape.to_curves
+---@field of keryx.Geometry A point, a selection, a body or a shape.
+
+---Returns all edges as the curves of a product.
+---@param args keryx.args.shape.to_curves
+---@return any
+function cad.shape.to_curves(args) end
+
 ---@class keryx.args.shape.torus
 ---@field radius keryx.Number To the middle of the tube.
 ---@field tube keryx.Number The tube's radius.
@@ -2227,6 +2445,14 @@ function cad.shape.untrim(args) end
 ---@param args keryx.args.shape.way_in
 ---@return any
 function cad.shape.way_in(args) end
+
+---@class keryx.args.shape.weld
+---@field of keryx.Geometry A point, a selection, a body or a shape.
+
+---Joins curves wherever their ends meet.
+---@param args keryx.args.shape.weld
+---@return any
+function cad.shape.weld(args) end
 
 ---@class keryx.args.shape.without
 ---@field shape keryx.Shape|keryx.Element A sheet or a solid.
@@ -3506,8 +3732,10 @@ cad.step = {}
 
 ---@class keryx.args.step.read
 ---@field path string The file.
+---@field encoding? string As for file.import.
+---@field search? string As for file.import.
 
----Reads a STEP file as a product, for file.import.
+---Reads a file as a product, for file.import.
 ---@param args keryx.args.step.read
 ---@return any
 function cad.step.read(args) end
@@ -3516,8 +3744,10 @@ function cad.step.read(args) end
 ---@field product any The parts and assemblies.
 ---@field name string The file name, for the header.
 ---@field unit? "mm"|"cm"|"m"|"um"|"in"|"ft" The file's unit of length. One of mm, cm, m, um, in, ft.
+---@field variant? "ap214"|"ap203"|"ap242" As for file.export. One of ap214, ap203, ap242.
+---@field split? boolean As for file.export.
 
----Gives a product as STEP, for file.export.
+---Gives a product as a file, for file.export.
 ---@param args keryx.args.step.write
 ---@return any
 function cad.step.write(args) end
@@ -3756,6 +3986,14 @@ function cad.team.release(args) end
 function cad.team.status(args) end
 
 cad.text = {}
+
+---@class keryx.args.text.guess
+---@field data any Bytes that are not UTF-8.
+
+---Returns the name of the likeliest encoding.
+---@param args keryx.args.text.guess
+---@return any
+function cad.text.guess(args) end
 
 ---@class keryx.args.text.read
 ---@field path string The file.

@@ -65,7 +65,9 @@ pub enum Job {
         reading: Reading,
     },
     /// Convert files; the formats follow from the extensions
-    #[command(after_help = "Example:\n  keryx convert bracket.krx bracket.step --unit in --verify\n  keryx convert incoming/*.igs checked --to step")]
+    #[command(
+        after_help = "Example:\n  keryx convert bracket.krx bracket.step --unit in --verify\n  keryx convert incoming/*.igs checked --to step"
+    )]
     Convert(Box<Convert>),
     /// List the commands that scripts can call
     Commands {

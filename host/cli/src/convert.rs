@@ -19,7 +19,9 @@ fn given(all: Value) -> Map {
 
 pub fn import_arguments(reading: &Reading) -> Map {
     let Reading { input_unit, repair_tolerance, structure, views, encoding, search } = reading.clone();
-    given(args! { unit: input_unit, tolerance: repair_tolerance, structure: structure, views: views, encoding: encoding, search: search })
+    given(
+        args! { unit: input_unit, tolerance: repair_tolerance, structure: structure, views: views, encoding: encoding, search: search },
+    )
 }
 
 fn messages(list: &Value) -> impl Iterator<Item = String> {
@@ -43,7 +45,12 @@ fn record(path: &Path, reports: Vec<Value>, adds: bool) -> Result<()> {
         let all = [serde_json::from_str(&earlier).unwrap_or_default(), reports].concat();
         serde_json::to_string_pretty(&all).map_err(Error::new)? + "\n"
     } else {
-        let rows = |report: &Value| messages(report.get("findings")).chain(messages(report.get("checks"))).map(|row| format!("  {row}\n")).collect::<String>();
+        let rows = |report: &Value| {
+            messages(report.get("findings"))
+                .chain(messages(report.get("checks")))
+                .map(|row| format!("  {row}\n"))
+                .collect::<String>()
+        };
         reports.iter().fold(earlier, |text, report| text + &summary(report) + "\n" + &rows(report))
     };
     Ok(std::fs::write(path, text)?)
@@ -58,7 +65,8 @@ pub fn one(engine: &Engine, job: &Convert) -> Result<()> {
         print(summary(own));
         messages(own.get("checks")).for_each(|row| print(format_args!("  {row}")));
     }
-    let has_passed = reports.iter().flat_map(|own| own.get("checks").items()).all(|check| *check.get("passed") == true.into());
+    let has_passed =
+        reports.iter().flat_map(|own| own.get("checks").items()).all(|check| *check.get("passed") == true.into());
     report.map(|path| record(&path, reports, to.is_some()).context(path.display())).transpose()?;
     ensure!(has_passed, "{}: it was written, but a check has failed", output.display());
     Ok(())
@@ -67,7 +75,9 @@ pub fn one(engine: &Engine, job: &Convert) -> Result<()> {
 pub fn all(job: Convert) -> Result<ExitCode> {
     let Some(extension) = job.to.as_deref().map(|own| own.trim_start_matches(['*', '.'])) else {
         if job.input.len() > 1 {
-            Arguments::command().error(clap::error::ErrorKind::TooManyValues, tr("several inputs need --to, and a folder")).exit();
+            Arguments::command()
+                .error(clap::error::ErrorKind::TooManyValues, tr("several inputs need --to, and a folder"))
+                .exit();
         }
         return supervised(Job::Convert(job.into()));
     };
@@ -79,13 +89,17 @@ pub fn all(job: Convert) -> Result<ExitCode> {
         eprintln!("[{number}/{}] {}", job.input.len(), input.display());
         let name = input.with_extension(extension).file_name().unwrap_or_default().to_owned();
         let outcome = match taken.insert(folder.join(&name)) {
-            true => supervised(Job::Convert(Convert { input: vec![input.clone()], output: job.output.join(name), ..job.clone() }.into())),
+            true => supervised(Job::Convert(
+                Convert { input: vec![input.clone()], output: job.output.join(name), ..job.clone() }.into(),
+            )),
             false => Err(keryx_sdk::error!("it would be written over another of these files")),
         };
         if std::process::id() != parent {
             return outcome;
         }
-        if outcome.inspect_err(|fault| eprintln!("keryx: {}: {}", input.display(), tr(fault.message()))) != Ok(ExitCode::SUCCESS) {
+        if outcome.inspect_err(|fault| eprintln!("keryx: {}: {}", input.display(), tr(fault.message())))
+            != Ok(ExitCode::SUCCESS)
+        {
             failures.push(input.display().to_string());
             let finding = args! { outcome: "skipped", entity: "file", count: 1, message: "the conversion has failed" };
             let report = args! { file: input.display().to_string(), format: "", findings: vec![finding], checks: Vec::<Value>::new() };

@@ -131,6 +131,11 @@ impl Shape {
 
     pub fn revolve(&self, through: DVec3, axis: DVec3, angle: f64) -> Result<Made> {
         ensure!((1e-3..=360.0).contains(&angle.abs()), "angle must be from 0.001 to 360 degrees, not {angle}");
-        Made::new(ffi::revolve(self.exact()?, &place(through)?, &unit(axis * angle.signum())?, angle.abs().to_radians()))
+        Made::new(ffi::revolve(
+            self.exact()?,
+            &place(through)?,
+            &unit(axis * angle.signum())?,
+            angle.abs().to_radians(),
+        ))
     }
 }

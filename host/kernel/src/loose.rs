@@ -31,7 +31,9 @@ impl LooseCurves {
         for curve in self.curves.iter() {
             curve.check()?;
             let pieces = match curve {
-                Curve::Spline(spline) => spline.clone().pieces().into_iter().map(|own| Curve::Spline(own.into())).collect(),
+                Curve::Spline(spline) => {
+                    spline.clone().pieces().into_iter().map(|own| Curve::Spline(own.into())).collect()
+                }
                 other => vec![other.clone()],
             };
             for piece in pieces {
@@ -85,7 +87,8 @@ impl Shape {
                     let head = take(4);
                     let (degree, count) = (head[0] as usize, head[1] as usize);
                     let (knots, poles) = (take(count + degree + 1).to_vec(), take(4 * count).chunks(4));
-                    let (points, mut weights): (_, Vec<f64>) = poles.map(|own| (DVec3::from_slice(own), own[3])).unzip();
+                    let (points, mut weights): (_, Vec<f64>) =
+                        poles.map(|own| (DVec3::from_slice(own), own[3])).unzip();
                     weights.truncate(if weights.iter().all(|&weight| weight == 1.0) { 0 } else { count });
                     Curve::Spline(Spline { degree, points, knots, weights, range: None }.into())
                 }

@@ -70,7 +70,8 @@ impl Shape {
             _ => 0.0,
         };
         let bounds = Bounds::new(caught(ffi::tight_bounds(self.exact()?, &DAffine3::IDENTITY.to_cols_array()))?);
-        let properties = Properties { valid: self.is_valid()?, extent, area, bounds, is_closed: self.kind() == ShapeKind::Solid };
+        let properties =
+            Properties { valid: self.is_valid()?, extent, area, bounds, is_closed: self.kind() == ShapeKind::Solid };
         Ok(*self.properties.get_or_init(|| properties))
     }
 

@@ -1,8 +1,8 @@
 //! Mending curves from another system, so that those which were meant as loops are loops.
 
 use glam::{DVec3, DVec4};
-use keryx_sdk::product::{Arc, Curve, Curves, Finding, GAP_FACTOR, Outcome};
 use keryx_sdk::Value;
+use keryx_sdk::product::{Arc, Curve, Curves, Finding, GAP_FACTOR, Outcome};
 use rustc_hash::FxHashMap;
 
 use crate::{Near, SMALLEST};
@@ -62,7 +62,8 @@ fn gaps(vertices: &[DVec3], ends: &[u32], reach: f64) -> Vec<[usize; 2]> {
             (partners[a], partners[b]) = (Some(b), Some(a));
         }
     }
-    let nearest: Vec<_> = (0..).zip(&free.points).map(|(own, &place)| free.nearest(place, |other| other != own)).collect();
+    let nearest: Vec<_> =
+        (0..).zip(&free.points).map(|(own, &place)| free.nearest(place, |other| other != own)).collect();
     for (own, other) in nearest.iter().enumerate().filter_map(|(own, other)| Some((own, (*other)? as usize))) {
         partners[free_ends[own]] = (nearest[other] == Some(own as u32)).then_some(free_ends[other]);
     }
@@ -92,7 +93,8 @@ fn move_end(curve: &mut Curve, end: usize, goal: DVec3) -> bool {
         Curve::Arc(arc) if arc.is_circular() && !is_loop => {
             let [a, b] = ends.map(|end| end - middle);
             let normal = b.cross(a);
-            let center = middle + (b * a.length_squared() - a * b.length_squared()).cross(normal) / (-2.0 * normal.length_squared());
+            let center = middle
+                + (b * a.length_squared() - a * b.length_squared()).cross(normal) / (-2.0 * normal.length_squared());
             let axes = [ends[0] - center, normal.normalize().cross(ends[0] - center)];
             let [x, y] = axes.map(|axis| (ends[1] - center).dot(axis));
             if !DVec4::from((center, y)).is_finite() {

@@ -6,7 +6,7 @@ use keryx_sdk::{Result, ensure, error};
 use crate::bridge::ffi::{self, Choice, Outcome};
 use crate::create::{check_size, ellipse, place};
 use crate::shape::{caught, indices};
-use crate::{Descent, Boolean, Dimension, Made, Named, Shape, ShapeKind, Stamp, Sub};
+use crate::{Boolean, Descent, Dimension, Made, Named, Shape, ShapeKind, Stamp, Sub};
 
 impl Shape {
     /// Blames the input where that is the likelier cause.

@@ -152,7 +152,8 @@ impl Named {
         }
         sweeping.extend((!kept.is_empty()).then(|| self.subset(&kept, stamp).map(Rc::new)).transpose()?);
         let source = Self::together(&sweeping, stamp)?;
-        let swept = ffi::curtain(source.shape.exact()?, &(-reach * direction).into(), &(2.0 * reach * direction).into());
+        let swept =
+            ffi::curtain(source.shape.exact()?, &(-reach * direction).into(), &(2.0 * reach * direction).into());
         Ok(Self::new(Made::new(swept)?, &[&source], stamp))
     }
 }

@@ -188,12 +188,14 @@ impl Named {
                 let sine = taper.to_radians().sin() / rise.length();
                 ensure!(sine.abs() < 0.999, "the direction runs along the curve");
                 let slope = rise.normalize() * (1.0 - sine * sine).sqrt() - front.normalize() * sine;
-                let sheet = ffi::curtain(chain.shape.exact()?, &[0.0; 3], &(slope * height.abs() / slope.dot(way)).into());
+                let sheet =
+                    ffi::curtain(chain.shape.exact()?, &[0.0; 3], &(slope * height.abs() / slope.dot(way)).into());
                 return chain.after(sheet, stamp)?.facing(point, front, stamp);
             }
             let mut refusal = None;
             for radians in [taper, -taper].map(f64::to_radians) {
-                let sheet = chain.after(ffi::draft_sheet(chain.shape.exact()?, &way.into(), radians, height.abs()), stamp);
+                let sheet =
+                    chain.after(ffi::draft_sheet(chain.shape.exact()?, &way.into(), radians, height.abs()), stamp);
                 match sheet.and_then(|sheet| sheet.facing(point, front, stamp)) {
                     Ok(sheet) if sheet.shape.normal_near(point)?.dot(way) * taper > 0.0 => return Ok(sheet),
                     other => refusal = other.err().or(refusal),
@@ -213,8 +215,8 @@ impl Named {
                 samples(&chain.shape, 16)?.iter().map(|point| (point - through).reject_from(axis)).collect();
             let is_across = |pair: &[DVec3]| pair[0].dot(pair[1]) < 0.0 && pair[0].cross(pair[1]).length() < SMALLEST;
             ensure!(!arms.windows(2).any(is_across), "the axis passes through the profile");
-            let sheet =
-                chain.after(ffi::revolve_curve(chain.shape.exact()?, &origin, &way, angle.abs().to_radians()), stamp)?;
+            let sheet = chain
+                .after(ffi::revolve_curve(chain.shape.exact()?, &origin, &way, angle.abs().to_radians()), stamp)?;
             let farthest =
                 chain.shape.middles()?.into_iter().map(|(point, _)| (point, (point - through).reject_from(axis)));
             let (point, arm) = farthest.max_by(|a, b| a.1.length().total_cmp(&b.1.length())).unwrap_or_default();

@@ -64,9 +64,12 @@ impl Engine {
                 ParamType::Features => self.features_meant(value)?.into(),
                 kind if kind.is_selection() => to_value(&in_context(self.references(param, value)?))?,
                 ParamType::Geometry if is_selection(&value) => to_value(&in_context(self.references(param, value)?))?,
-                ParamType::Geometry if !self.is_point(&value) => {
-                    flattened(value).iter().map(|item| self.geometry_bodies(item)).collect::<Result<Vec<_>>>()?.concat().into()
-                }
+                ParamType::Geometry if !self.is_point(&value) => flattened(value)
+                    .iter()
+                    .map(|item| self.geometry_bodies(item))
+                    .collect::<Result<Vec<_>>>()?
+                    .concat()
+                    .into(),
                 _ => value,
             })
         })

@@ -1,10 +1,11 @@
-//! Colors. They are attributes of that name, on a part, a body or a face.
+//! Colors and line types. They are attributes on a part, a body or a face.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use keryx_database::model::{Attribute, Record};
 use keryx_kernel::Named;
 use keryx_sdk::display::Color;
+use keryx_sdk::product::LINE_TYPE;
 use keryx_sdk::{Id, from_value};
 
 use crate::Engine;
@@ -16,6 +17,8 @@ pub const COLOR: &str = "color";
 #[derive(Default)]
 pub struct Looks {
     own: Option<Color>,
+    /// The bodies that have a line type.
+    pub dashed: BTreeSet<Id>,
     bodies: BTreeMap<Id, Color>,
     faces: BTreeMap<Id, Vec<(Selected, Color)>>,
 }
@@ -23,11 +26,21 @@ pub struct Looks {
 impl Looks {
     pub fn of(engine: &Engine, part: Id) -> Self {
         let (workspace, mut looks) = (engine.workspace(), Self::default());
-        let colors = workspace.owned(part, Attribute::KIND).filter(|&id| workspace.name(id) == COLOR);
-        for Attribute { value, body, face } in colors.filter_map(|id| workspace.record(id).ok()) {
+        let named = |name| {
+            Vec::from_iter(
+                workspace
+                    .owned(part, Attribute::KIND)
+                    .filter(|&id| workspace.name(id) == name)
+                    .filter_map(|id| workspace.record::<Attribute>(id).ok()),
+            )
+        };
+        looks.dashed = named(LINE_TYPE).into_iter().filter_map(|attribute| attribute.body).collect();
+        for Attribute { value, body, face } in named(COLOR) {
             let Ok(color) = from_value(value) else { continue };
             match (body, from_value::<Selected>(face)) {
-                (Some(body), Ok(face)) => looks.faces.entry(engine.current_id(body).unwrap_or(body)).or_default().push((face, color)),
+                (Some(body), Ok(face)) => {
+                    looks.faces.entry(engine.current_id(body).unwrap_or(body)).or_default().push((face, color))
+                }
                 (Some(body), _) => drop(looks.bodies.insert(body, color)),
                 (None, _) => looks.own = Some(color),
             }
@@ -40,8 +53,15 @@ impl Looks {
     }
 
     /// By the numbers of the faces. The shape is asked for only if any has one.
-    pub fn face_colors(&self, engine: &Engine, body: Id, shape: impl FnOnce() -> Option<std::rc::Rc<Named>>) -> BTreeMap<u32, Color> {
-        let Some((faces, shape)) = self.faces.get(&body).and_then(|faces| Some((faces, shape()?))) else { return BTreeMap::new() };
+    pub fn face_colors(
+        &self,
+        engine: &Engine,
+        body: Id,
+        shape: impl FnOnce() -> Option<std::rc::Rc<Named>>,
+    ) -> BTreeMap<u32, Color> {
+        let Some((faces, shape)) = self.faces.get(&body).and_then(|faces| Some((faces, shape()?))) else {
+            return BTreeMap::new();
+        };
         let found = |(face, color): &(Selected, Color)| {
             let (subs, color) = (engine.resolve(&shape, std::slice::from_ref(face)).unwrap_or_default(), *color);
             subs.into_iter().map(move |sub| (sub.index, color))

@@ -108,7 +108,9 @@ impl Engine {
     /// The bodies that a value stands for, whether or not they still exist.
     fn bodies_meant(&self, value: &Value) -> Result<Vec<Id>> {
         let is_feature = |name| self.workspace().named(Feature::KIND, name).next().is_some();
-        if let Some(group) = self.element_meant::<Group>(value).ok().filter(|_| !value.as_text().is_some_and(is_feature)) {
+        if let Some(group) =
+            self.element_meant::<Group>(value).ok().filter(|_| !value.as_text().is_some_and(is_feature))
+        {
             let bodies = Vec::from_iter(self.members(group)?.into_iter().filter(|&id| self.workspace().is::<Body>(id)));
             ensure!(!bodies.is_empty(), "{} has no body", self.workspace().name(group));
             return Ok(bodies);
@@ -136,11 +138,16 @@ impl Engine {
     /// The curves of an imported drawing, a layer or a group, which the file's layers and colors may have parted.
     pub(crate) fn curves_meant(&self, value: &Value) -> Result<Vec<Id>> {
         let bodies = self.bodies_meant(value).unwrap_or_default();
-        let is_made = || self.element_meant::<Feature>(value).and_then(|id| self.workspace().record::<Feature>(id)).is_ok_and(|own| !own.imported);
+        let is_made = || {
+            self.element_meant::<Feature>(value)
+                .and_then(|id| self.workspace().record::<Feature>(id))
+                .is_ok_and(|own| !own.imported)
+        };
         if bodies.len() < 2 || is_made() {
             return Ok(Vec::new());
         }
-        let kinds: Vec<_> = bodies.iter().filter_map(|&id| Some((id, self.current_body(id).ok()?.1.shape.kind()))).collect();
+        let kinds: Vec<_> =
+            bodies.iter().filter_map(|&id| Some((id, self.current_body(id).ok()?.1.shape.kind()))).collect();
         let has_faces = kinds.iter().any(|&(_, kind)| kind > ShapeKind::Wire);
         Ok(kinds.into_iter().filter(|&(_, kind)| kind == ShapeKind::Wire && !has_faces).map(|(id, _)| id).collect())
     }

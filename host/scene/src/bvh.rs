@@ -104,14 +104,16 @@ impl Bvh {
 
     /// Visits at least every item whose box is within `limit` of a point. The visitor may lessen that.
     pub fn near(&self, point: DVec3, limit: &Cell<f64>, visit: &mut impl FnMut(u32)) {
-        let gap = |node: usize| self.nodes.get(node).map_or(f64::NAN, |own| point.max(own.min).min(own.max).distance(point));
+        let gap =
+            |node: usize| self.nodes.get(node).map_or(f64::NAN, |own| point.max(own.min).min(own.max).distance(point));
         let mut pending = vec![(gap(0), 0, &self.items[..])];
         while let Some((distance, node, items)) = pending.pop() {
             if distance <= limit.get() && items.len() <= LEAF_SIZE {
                 items.iter().copied().for_each(&mut *visit);
             } else if distance <= limit.get() {
                 let (left, right) = items.split_at(items.len() / 2);
-                let [a, b] = [(2 * node + 1, left), (2 * node + 2, right)].map(|(node, items)| (gap(node), node, items));
+                let [a, b] =
+                    [(2 * node + 1, left), (2 * node + 2, right)].map(|(node, items)| (gap(node), node, items));
                 pending.extend(if a.0 < b.0 { [b, a] } else { [a, b] });
             }
         }

@@ -16,7 +16,9 @@ mod snap;
 
 pub use bvh::{Aabb, Bvh};
 pub use camera::{Camera, FOCAL_LENGTH, Ray};
-pub use mesh::{Annotation, Curve, EDGE_GEOMETRIES, Edge, FACE_GEOMETRIES, Figure, Mesh, MeshId, Part, PartKind, Patch, PatchId};
+pub use mesh::{
+    Annotation, Curve, EDGE_GEOMETRIES, Edge, FACE_GEOMETRIES, Figure, Mesh, MeshId, Part, PartKind, Patch, PatchId,
+};
 pub use model::{Face, Model};
 pub use pick::{Filter, Hit, Plane, Probe};
 pub use scene::{Batch, Instance, Scene, Shown};

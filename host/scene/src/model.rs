@@ -50,8 +50,9 @@ impl Model {
     pub fn new(id: MeshId, mesh: Mesh, faces: Vec<Rc<Face>>) -> Self {
         let Aabb { min, max } =
             faces.iter().fold(around(mesh.segments.as_flattened()), |all, face| all.union(face.bounds));
-        let bounds =
-            Aabb { min: min + mesh.origin, max: max + mesh.origin }.union(Aabb::around(mesh.vertices.iter().copied().chain(mesh.annotation.iter().flat_map(|own| own.bounds))));
+        let bounds = Aabb { min: min + mesh.origin, max: max + mesh.origin }.union(Aabb::around(
+            mesh.vertices.iter().copied().chain(mesh.annotation.iter().flat_map(|own| own.bounds)),
+        ));
         Self {
             id,
             mesh,

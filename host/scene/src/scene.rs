@@ -26,6 +26,7 @@ pub struct Shown {
     pub color: Option<Color>,
     /// Of the faces that differ from that.
     pub face_colors: Vec<(u32, Color)>,
+    pub is_dashed: bool,
     pub places: Vec<DAffine3>,
 }
 

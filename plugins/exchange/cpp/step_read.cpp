@@ -213,7 +213,7 @@ static size_t add_node(Document &out, const TDF_Label &label, const Externals &e
   return out.nodes.size() - 1;
 }
 
-Document read_step(rust::Str text) {
+Document read_step(rust::Str text, bool stops_at_faults) {
   STEPCAFControl_Reader reader;
   reader.SetGDTMode(false);
   reader.SetMatMode(false);
@@ -227,6 +227,7 @@ Document read_step(rust::Str text) {
 
   Document out{};
   add_failures(out, session->ModelCheckList(false), model, true);
+  if (!out.faults.empty() && stops_at_faults) return out;
   // The translator follows a reference to a missing entity as if it were there, or drops what depends on it.
   Handle(Interface_Check) whole = model->GlobalCheck(true);
   for (int n = 1; n <= whole->NbFails(); n++) {

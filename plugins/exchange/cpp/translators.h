@@ -56,7 +56,7 @@ TopoDS_Shape from_brep(const Bytes &bytes) {
   return shape;
 }
 
-Document read_step(rust::Str text);
+Document read_step(rust::Str text, bool stops_at_faults);
 rust::Vec<File> write_step(const Document &document, rust::Str file_name, rust::Str unit, rust::Str schema, bool split);
 
 struct Iges {

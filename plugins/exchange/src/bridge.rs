@@ -73,9 +73,11 @@ pub mod ffi {
         include!("keryx-exchange/cpp/translators.h");
 
         /// Reads one file in millimeters. It follows no external references; `/` in their names becomes `|`.
-        fn read_step(text: &str) -> Result<Document>;
+        /// It may crash on a shape whose entities have faults, so it can be told to give only those.
+        fn read_step(text: &str, stops_at_faults: bool) -> Result<Document>;
         /// The last node is the root. `unit` and `schema` are values of the translator's settings.
-        fn write_step(document: &Document, file_name: &str, unit: &str, schema: &str, split: bool) -> Result<Vec<File>>;
+        fn write_step(document: &Document, file_name: &str, unit: &str, schema: &str, split: bool)
+        -> Result<Vec<File>>;
 
         /// Entities are known by their position, from 0. Lengths are in millimeters, after `scale`.
         type Iges;

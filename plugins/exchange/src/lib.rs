@@ -32,6 +32,6 @@ pub fn parse(extension: &str, bytes: &[u8]) -> keryx_sdk::Result<keryx_sdk::prod
         "obj" => mesh::obj::parse(&source, bytes),
         "3mf" => mesh::three_mf::parse(&source, bytes),
         "kxn" => neutral::parse(&source, bytes),
-        _ => step::scan(&String::from_utf8_lossy(bytes), &mut Default::default()).map(|_| Default::default()),
+        _ => step::parse(&source, bytes),
     }
 }

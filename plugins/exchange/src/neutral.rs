@@ -3,7 +3,9 @@
 use base64::Engine as _;
 use base64::engine::general_purpose::STANDARD;
 use keryx_sdk::product::{Outcome, Product, Report, Written};
-use keryx_sdk::{Bytes, CommandSpec, Error, Host, Kind, ParamSpec, ParamType, Plugin, Result, ShapeHandle, args, ensure, error};
+use keryx_sdk::{
+    Bytes, CommandSpec, Error, Host, Kind, ParamSpec, ParamType, Plugin, Result, ShapeHandle, args, ensure, error,
+};
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
@@ -33,8 +35,15 @@ struct Write {
 }
 
 pub fn register(plugin: &mut Plugin) {
-    plugin.command(reading::spec("neutral.read", "Read neutral file", &[]), |host, given| reading::read(host, given, parse));
-    let spec = CommandSpec::new("neutral.write", Kind::Step, "Write neutral file", "Gives a product as a file, for file.export.");
+    plugin.command(reading::spec("neutral.read", "Read neutral file", &[]), |host, given| {
+        reading::read(host, given, parse)
+    });
+    let spec = CommandSpec::new(
+        "neutral.write",
+        Kind::Step,
+        "Write neutral file",
+        "Gives a product as a file, for file.export.",
+    );
     plugin.command(spec.param(ParamSpec::new("product", ParamType::Any, "The parts and assemblies.")), write);
 }
 
@@ -72,10 +81,16 @@ pub fn parse(source: &Source, bytes: &[u8]) -> Result<Product> {
     for (number, Brep { xxh3, base64 }) in (1..).zip(shapes) {
         let is_whole = |bytes: &Vec<u8>| u64::from_str_radix(&xxh3, 16) == Ok(xxh3_64(bytes));
         let bytes = STANDARD.decode(base64).ok().filter(is_whole).ok_or_else(|| error!("shape {number} is damaged"))?;
-        loaded.extend(source.host.map(|host| host.call::<ShapeHandle>("shape.from_brep", args! { data: Bytes(bytes) })).transpose()?);
+        loaded.extend(
+            source
+                .host
+                .map(|host| host.call::<ShapeHandle>("shape.from_brep", args! { data: Bytes(bytes) }))
+                .transpose()?,
+        );
     }
     for handle in handles(&mut product) {
-        *handle = *loaded.get((handle.0 as usize).wrapping_sub(1)).ok_or_else(|| error!("shape {} is damaged", handle.0))?;
+        *handle =
+            *loaded.get((handle.0 as usize).wrapping_sub(1)).ok_or_else(|| error!("shape {} is damaged", handle.0))?;
     }
     product.report = counted(&product, Outcome::Read);
     Ok(product)

@@ -43,7 +43,9 @@ pub fn spec(id: &str, label: &str, options: &[&str]) -> CommandSpec {
         }
     };
     let spec = CommandSpec::new(id, Kind::Step, label, "Reads a file as a product, for file.import.");
-    options.iter().fold(spec.param(ParamSpec::new("path", ParamType::InputFile, "The file.")), |spec, name| spec.param(option(name)))
+    options.iter().fold(spec.param(ParamSpec::new("path", ParamType::InputFile, "The file.")), |spec, name| {
+        spec.param(option(name))
+    })
 }
 
 pub fn read(host: &Host, given: Reading, parse: fn(&Source, &[u8]) -> Result<Product>) -> Result<Product> {
@@ -75,28 +77,42 @@ impl Source<'_> {
     /// It fails once the user has cancelled.
     pub fn progress(&self, done: usize, of: usize) -> Result<()> {
         let name = self.path.file_name().unwrap_or_default().to_string_lossy();
-        self.host.map_or(Ok(()), |host| host.progress((done as f64 / of.max(1) as f64).min(1.0), &format!("Reading {name}")))
+        self.host
+            .map_or(Ok(()), |host| host.progress((done as f64 / of.max(1) as f64).min(1.0), &format!("Reading {name}")))
     }
 
     /// Millimeters to the file's unit.
     pub fn scale(&self, declared: Option<f64>, report: &mut Report) -> Result<f64> {
         let chosen = self.given.unit.as_deref().map(Unit::named).transpose()?.map(|unit| unit.millimeters);
         Ok(chosen.or(declared).unwrap_or_else(|| {
-            report.add(Finding::new(Outcome::Approximated, "", 0, "no unit of length was found, so millimeters were assumed"));
+            report.add(Finding::new(
+                Outcome::Approximated,
+                "",
+                0,
+                "no unit of length was found, so millimeters were assumed",
+            ));
             1.0
         }))
     }
 
     /// `sample` has the texts that are not ASCII. Many programs declare the Western code page whatever they write.
-    pub fn encoding(&self, sample: &[u8], declared: Option<&'static Encoding>, report: &mut Report) -> Result<&'static Encoding> {
+    pub fn encoding(
+        &self,
+        sample: &[u8],
+        declared: Option<&'static Encoding>,
+        report: &mut Report,
+    ) -> Result<&'static Encoding> {
         if let Some(label) = &self.given.encoding {
             let label = label.to_lowercase().replace("cp932", "shift_jis").replace('_', "-");
             let known = Encoding::for_label_no_replacement(label.as_bytes()).filter(|own| own.is_ascii_compatible());
             return known.ok_or_else(|| error!("encoding: there is no encoding {label}"));
         }
-        let sound: usize = sample.utf8_chunks().map(|chunk| chunk.valid().chars().filter(|own| !own.is_ascii()).count()).sum();
+        let sound: usize =
+            sample.utf8_chunks().map(|chunk| chunk.valid().chars().filter(|own| !own.is_ascii()).count()).sum();
         let stray: usize = sample.utf8_chunks().map(|chunk| chunk.invalid().len()).sum();
-        let fits = |encoding: &&'static Encoding| encoding.decode_without_bom_handling_and_without_replacement(sample).is_some();
+        let fits = |encoding: &&'static Encoding| {
+            encoding.decode_without_bom_handling_and_without_replacement(sample).is_some()
+        };
         let has_words = sample.array_windows().any(|run: &[u8; 4]| run.iter().all(|byte| !byte.is_ascii()));
         if sound >= 2 * stray {
             return Ok(UTF_8);
@@ -107,7 +123,12 @@ impl Source<'_> {
         let name: String = self.host.map_or(Ok(String::new()), |host| host.call("text.guess", args! { data: data }))?;
         let guess = Encoding::for_label(name.as_bytes()).unwrap_or(WINDOWS_1252);
         if Some(guess) != declared {
-            report.add(Finding::new(Outcome::Approximated, "", 0, format!("the file is not in UTF-8, and was read as {}", guess.name())));
+            report.add(Finding::new(
+                Outcome::Approximated,
+                "",
+                0,
+                format!("the file is not in UTF-8, and was read as {}", guess.name()),
+            ));
         }
         Ok(guess)
     }
@@ -130,11 +151,19 @@ impl Source<'_> {
             alike.min_by_key(|name| (name != wanted, name.clone())).map(|name| folder.join(name))
         };
         let steps: Vec<&str> = name.trim().split(['/', '\\']).filter(|step| !step.is_empty()).collect();
-        let folders: Vec<PathBuf> = [own].into_iter().chain(self.given.search.as_deref()).filter_map(|folder| folder.canonicalize().ok()).collect();
+        let folders: Vec<PathBuf> = [own]
+            .into_iter()
+            .chain(self.given.search.as_deref())
+            .filter_map(|folder| folder.canonicalize().ok())
+            .collect();
         let starts = steps.len().saturating_sub(MAX_NESTING)..steps.len();
-        let mut found = folders.iter().flat_map(|folder| starts.clone().filter_map(|first| steps[first..].iter().try_fold(folder.clone(), entry)));
+        let mut found = folders.iter().flat_map(|folder| {
+            starts.clone().filter_map(|first| steps[first..].iter().try_fold(folder.clone(), entry))
+        });
         // A link may lead out of the folder.
-        let is_inside = |path: &PathBuf| path.canonicalize().is_ok_and(|real| folders.iter().any(|folder| real.starts_with(folder)));
+        let is_inside = |path: &PathBuf| {
+            path.canonicalize().is_ok_and(|real| folders.iter().any(|folder| real.starts_with(folder)))
+        };
         found.find(is_inside).ok_or_else(|| error!("it refers to {name}, which is not beside it"))
     }
 }
@@ -142,8 +171,12 @@ impl Source<'_> {
 /// Without a byte order mark or an end mark, in UTF-8 if it was in UTF-16, and with a line feed after each line.
 pub fn plain_bytes(bytes: &[u8]) -> Cow<'_, [u8]> {
     let mut bytes: Cow<[u8]> = match bytes {
-        [0xFF, 0xFE, ..] | [1..=255, 0, 1..=255, 0, ..] => UTF_16LE.decode_with_bom_removal(bytes).0.into_owned().into_bytes().into(),
-        [0xFE, 0xFF, ..] | [0, 1..=255, 0, 1..=255, ..] => UTF_16BE.decode_with_bom_removal(bytes).0.into_owned().into_bytes().into(),
+        [0xFF, 0xFE, ..] | [1..=255, 0, 1..=255, 0, ..] => {
+            UTF_16LE.decode_with_bom_removal(bytes).0.into_owned().into_bytes().into()
+        }
+        [0xFE, 0xFF, ..] | [0, 1..=255, 0, 1..=255, ..] => {
+            UTF_16BE.decode_with_bom_removal(bytes).0.into_owned().into_bytes().into()
+        }
         _ => {
             let rest = bytes.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(bytes);
             rest.strip_suffix(b"\x1A").unwrap_or(rest).into()
@@ -158,7 +191,10 @@ pub fn plain_bytes(bytes: &[u8]) -> Cow<'_, [u8]> {
 /// Some programs write it as their user's country does, or as Fortran does.
 pub fn number(bytes: &[u8]) -> Option<f64> {
     let text = str::from_utf8(bytes.trim_ascii()).ok()?;
-    text.parse().or_else(|_| text.replace(',', ".").replace(['D', 'd'], "e").parse()).ok().filter(|own: &f64| own.is_finite())
+    text.parse()
+        .or_else(|_| text.replace(',', ".").replace(['D', 'd'], "e").parse())
+        .ok()
+        .filter(|own: &f64| own.is_finite())
 }
 
 pub fn not_a_number(bytes: &[u8]) -> keryx_sdk::Error {
@@ -182,8 +218,15 @@ pub fn triangulated(corners: &[DVec3]) -> Vec<[usize; 3]> {
     // Cutting ears costs the cube of the count, so a larger polygon is taken for convex.
     while (4..=200).contains(&left.len()) {
         let ear = |at: usize| [left.len() - 1, 0, 1].map(|step| left[(at + step) % left.len()]);
-        let holds = |[a, b, c]: [usize; 3], other: usize| ![a, b, c].map(|own| corners[own]).contains(&corners[other]) && [[a, b], [b, c], [c, a]].iter().all(|&[from, to]| turn([from, to, other]) >= 0.0);
-        let Some(at) = (1..=left.len()).find(|&at| turn(ear(at)) > 0.0 && !left.iter().any(|&other| holds(ear(at), other))) else { break };
+        let holds = |[a, b, c]: [usize; 3], other: usize| {
+            ![a, b, c].map(|own| corners[own]).contains(&corners[other])
+                && [[a, b], [b, c], [c, a]].iter().all(|&[from, to]| turn([from, to, other]) >= 0.0)
+        };
+        let Some(at) =
+            (1..=left.len()).find(|&at| turn(ear(at)) > 0.0 && !left.iter().any(|&other| holds(ear(at), other)))
+        else {
+            break;
+        };
         triangles.push(ear(at));
         left.remove(at % left.len());
     }
@@ -199,7 +242,10 @@ pub fn body(host: &Host, Lump { brep, layer, color: own, face_colors }: Lump) ->
     let mut body = Body::from(host.call::<keryx_sdk::ShapeHandle>("shape.from_brep", args! { data: Bytes(brep) })?);
     let mut by_color = BTreeMap::<u32, Vec<u32>>::new();
     (1..).zip(face_colors).for_each(|(face, own)| by_color.entry(own).or_default().push(face));
-    body.face_colors = by_color.into_iter().filter_map(|(own, faces)| Some(FaceColor { color: color(own)?, faces: faces.into() })).collect();
+    body.face_colors = by_color
+        .into_iter()
+        .filter_map(|(own, faces)| Some(FaceColor { color: color(own)?, faces: faces.into() }))
+        .collect();
     (body.color, body.layer) = (color(own), Some(layer).filter(|layer| !layer.is_empty()));
     Ok(body)
 }

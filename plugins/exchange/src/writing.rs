@@ -2,6 +2,7 @@
 
 use glam::{DAffine3, DVec3};
 use keryx_sdk::display::Color;
+pub use keryx_sdk::product::LINE_TYPE;
 use keryx_sdk::product::{Body, Curve, Finding, Object, Outcome, Product, Report};
 use keryx_sdk::{CommandSpec, Kind, ParamSpec, ParamType, Result, ensure};
 use serde::Deserialize;
@@ -10,9 +11,7 @@ use crate::units::{UNITS, Unit};
 
 /// How far a curve or surface may move when a format lacks its kind, in millimeters.
 pub const APPROXIMATION: f64 = 0.001;
-/// The attribute of a body that says how its curves are drawn.
-pub const LINE_TYPE: &str = "line_type";
-/// Its values, in the order of IGES's patterns from 2.
+/// The values of [`LINE_TYPE`], in the order of IGES's patterns from 2.
 pub const LINE_TYPES: [&str; 4] = ["dashed", "phantom", "center", "dotted"];
 const MAX_INSTANCES: usize = 1_000_000;
 
@@ -38,7 +37,12 @@ impl Writing {
             let is_ordered = placements.iter().all(|placement| (1..=earlier).contains(&placement.object));
             ensure!(is_ordered, "{name} places an object that does not come before it");
             let notes = bodies.iter().flat_map(|body| &body.notes).map(|note| &note.curves);
-            bodies.iter().map(|body| &body.curves).chain(notes).flat_map(|curves| curves.iter()).try_for_each(Curve::check)?;
+            bodies
+                .iter()
+                .map(|body| &body.curves)
+                .chain(notes)
+                .flat_map(|curves| curves.iter())
+                .try_for_each(Curve::check)?;
         }
         Unit::named(&self.unit)
     }
@@ -52,7 +56,8 @@ pub fn spec(id: &str, label: &str, variants: &[&str], options: &[&str]) -> Comma
         .param(ParamSpec::new("product", ParamType::Any, "The parts and assemblies."))
         .param(ParamSpec::new("name", ParamType::Text, "The file name, for the header."))
         .param(ParamSpec::new("unit", ParamType::Choice, "The file's unit of length.").choices(&units).or(units[0]));
-    let variant = variants.first().map(|&usual| ParamSpec::new("variant", ParamType::Choice, help).choices(variants).or(usual));
+    let variant =
+        variants.first().map(|&usual| ParamSpec::new("variant", ParamType::Choice, help).choices(variants).or(usual));
     let option = |&name: &&str| match name {
         "tolerance" => ParamSpec::new(name, ParamType::Length, help).positive().optional(),
         _ => ParamSpec::new(name, ParamType::Boolean, help).or(false),
@@ -69,7 +74,11 @@ pub fn losses(product: &Product, lacks: &[&str]) -> Report {
     let mut report = Report::default();
     for object in &product.objects {
         let any = |test: fn(&Body) -> bool| object.bodies.iter().any(test);
-        let geometry = [("curves", any(|own| !own.curves.is_empty())), ("meshes", any(|own| own.mesh.is_some())), ("annotation", any(|own| !own.notes.is_empty()))];
+        let geometry = [
+            ("curves", any(|own| !own.curves.is_empty())),
+            ("meshes", any(|own| own.mesh.is_some())),
+            ("annotation", any(|own| !own.notes.is_empty())),
+        ];
         for (kind, _) in geometry.into_iter().filter(|(kind, has)| *has && lacks.contains(kind)) {
             report.add(Finding::new(Outcome::Skipped, &object.name, 0, format!("this format cannot hold its {kind}")));
         }
@@ -79,7 +88,12 @@ pub fn losses(product: &Product, lacks: &[&str]) -> Report {
             ("face colors", any(|own| !own.face_colors.is_empty())),
             ("layers", any(|own| own.layer.is_some()) || placements().any(|own| own.layer.is_some())),
             ("groups", any(|own| !own.groups.is_empty()) || placements().any(|own| !own.groups.is_empty())),
-            ("attributes", !object.attributes.is_empty() || any(|own| own.attributes.keys().any(|name| name != LINE_TYPE)) || placements().any(|own| !own.attributes.is_empty())),
+            (
+                "attributes",
+                !object.attributes.is_empty()
+                    || any(|own| own.attributes.keys().any(|name| name != LINE_TYPE))
+                    || placements().any(|own| !own.attributes.is_empty()),
+            ),
         ];
         for (kind, _) in labels.into_iter().filter(|(kind, has)| *has && lacks.contains(kind)) {
             let finding = Finding::new(Outcome::Written, "", 0, format!("this format keeps no {kind}"));
@@ -97,7 +111,8 @@ pub fn instances(product: &Product) -> Result<Vec<(usize, DAffine3)>> {
     while let Some((at, place)) = pending.pop() {
         ensure!(found.len() <= MAX_INSTANCES, "an assembly is limited to {MAX_INSTANCES} instances");
         found.push((at, place));
-        pending.extend(product.objects[at].placements.iter().rev().map(|inner| (inner.object - 1, place * inner.place())));
+        pending
+            .extend(product.objects[at].placements.iter().rev().map(|inner| (inner.object - 1, place * inner.place())));
     }
     Ok(found)
 }
@@ -109,12 +124,17 @@ pub fn divided(curve: &Curve, fits: impl Fn(f64, f64) -> bool) -> Vec<f64> {
         Curve::Arc(_) => vec![0.0, 0.25, 0.5, 0.75],
         Curve::Spline(spline) => {
             let [from, to] = spline.ends();
-            let inner = spline.knots.iter().map(|knot| (knot - from) / (to - from)).filter(|share| (1e-9..1.0 - 1e-9).contains(share));
+            let inner = spline
+                .knots
+                .iter()
+                .map(|knot| (knot - from) / (to - from))
+                .filter(|share| (1e-9..1.0 - 1e-9).contains(share));
             [0.0].into_iter().chain(inner).collect()
         }
     };
     starts.dedup();
-    let (mut done, mut pending) = (vec![0.0], Vec::from_iter([1.0].into_iter().chain(starts.into_iter().skip(1).rev())));
+    let (mut done, mut pending) =
+        (vec![0.0], Vec::from_iter([1.0].into_iter().chain(starts.into_iter().skip(1).rev())));
     while let Some((&from, &to)) = done.last().zip(pending.last()) {
         if to - from < 1e-5 || fits(from, to) { done.extend(pending.pop()) } else { pending.push(from.midpoint(to)) }
     }
@@ -124,7 +144,13 @@ pub fn divided(curve: &Curve, fits: impl Fn(f64, f64) -> bool) -> Vec<f64> {
 pub fn flattened(curve: &Curve, tolerance: f64) -> Vec<DVec3> {
     let fits = |from: f64, to: f64| {
         let (start, chord) = (curve.at(from), (curve.at(to) - curve.at(from)).normalize_or_zero());
-        [0.25, 0.5, 0.75].iter().all(|share| (curve.at(from + share * (to - from)) - start).cross(chord).length().max(if chord == DVec3::ZERO { f64::INFINITY } else { 0.0 }) <= 0.9 * tolerance)
+        [0.25, 0.5, 0.75].iter().all(|share| {
+            (curve.at(from + share * (to - from)) - start).cross(chord).length().max(if chord == DVec3::ZERO {
+                f64::INFINITY
+            } else {
+                0.0
+            }) <= 0.9 * tolerance
+        })
     };
     divided(curve, fits).into_iter().map(|share| curve.at(share)).collect()
 }

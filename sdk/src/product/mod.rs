@@ -21,6 +21,9 @@ use crate::{Bytes, Indices, Map, ShapeHandle};
 /// The layer of what could not be repaired.
 pub const UNREPAIRED: &str = "Unrepaired";
 
+/// The attribute of a body whose curves are `dashed`, `phantom`, `center` or `dotted`.
+pub const LINE_TYPE: &str = "line_type";
+
 /// Gaps of up to this many times the tolerance are closed.
 pub const GAP_FACTOR: f64 = 10.0;
 

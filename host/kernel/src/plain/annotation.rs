@@ -36,7 +36,8 @@ fn fill(hatch: &Hatch, out: &mut Tessellation) -> Option<()> {
         point(u, v)
     };
     let (mut buffers, mut filler) = (VertexBuffers::<Point, u32>::new(), FillTessellator::new());
-    let (mut sink, options) = (BuffersBuilder::new(&mut buffers, Positions), FillOptions::even_odd().with_tolerance(1e-6));
+    let (mut sink, options) =
+        (BuffersBuilder::new(&mut buffers, Positions), FillOptions::even_odd().with_tolerance(1e-6));
     let mut builder = filler.builder(&options, &mut sink);
     for corners in hatch.loops.iter().filter(|corners| corners.len() > 2) {
         builder.begin(flat(&corners[0]));
@@ -59,7 +60,11 @@ pub fn tessellation(notes: &[Note]) -> Tessellation {
         note.curves.iter().for_each(|curve| out.add_polyline(curve.course()));
         out.vertices.extend(note.points.iter().flat_map(DVec3::to_array));
         for hatch in &note.hatches {
-            let strokes = if hatch.lines.is_empty() { fill(hatch, &mut out).map(|()| Vec::new()) } else { hatch.strokes(budget / 2) };
+            let strokes = if hatch.lines.is_empty() {
+                fill(hatch, &mut out).map(|()| Vec::new())
+            } else {
+                hatch.strokes(budget / 2)
+            };
             budget = strokes.as_ref().map_or(budget / 2, |strokes| budget.saturating_sub(strokes.len()));
             match strokes {
                 Some(strokes) => strokes.into_iter().for_each(|ends| out.add_polyline(ends)),

@@ -89,7 +89,9 @@ impl Plain {
         let plain = rmp_serde::from_slice(bytes).map_err(Error::new)?;
         match &plain {
             Self::Mesh(mesh) => mesh.check()?,
-            Self::Annotation(notes) => notes.iter().flat_map(|note| note.curves.iter()).try_for_each(|own| own.check())?,
+            Self::Annotation(notes) => {
+                notes.iter().flat_map(|note| note.curves.iter()).try_for_each(|own| own.check())?
+            }
         }
         Ok(plain)
     }

@@ -36,8 +36,13 @@ fn alike(sides: &[Side]) -> impl Iterator<Item = &[Side]> {
 
 impl Triangles {
     pub fn check(&self) -> Result<()> {
-        let (count, stray) = (self.points.len(), self.corners.as_flattened().iter().max().map_or(0, |&last| last as usize));
-        ensure!(self.corners.is_empty() || stray < count, "triangles: there is no point {} among the {count}", (stray as u32).wrapping_add(1));
+        let (count, stray) =
+            (self.points.len(), self.corners.as_flattened().iter().max().map_or(0, |&last| last as usize));
+        ensure!(
+            self.corners.is_empty() || stray < count,
+            "triangles: there is no point {} among the {count}",
+            (stray as u32).wrapping_add(1)
+        );
         Ok(())
     }
 

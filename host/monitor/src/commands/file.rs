@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use keryx_database::model::{Group, Object, Record};
-use keryx_kernel::{Bounds, Plain, ShapeKind};
 use keryx_database::{Workspace, storage};
+use keryx_kernel::{Bounds, Plain, ShapeKind};
 use keryx_sdk::{Context, ParamType, Result, Value, args, bail, ensure, to_value};
 use serde::Deserialize;
 
@@ -212,7 +212,9 @@ fn visit(engine: &Engine, Visit { path, command, args, save }: Visit) -> Result<
 fn info(engine: &Engine, Nothing {}: Nothing) -> Result<Value> {
     let roots = engine.whole_product();
     let bodies = engine.placed_bodies(Some(&roots))?;
-    let Value::Map(mut info) = to_value(&super::measure_bodies(&bodies)?)? else { bail!("the measures are not a table") };
+    let Value::Map(mut info) = to_value(&super::measure_bodies(&bodies)?)? else {
+        bail!("the measures are not a table")
+    };
     let workspace = engine.workspace();
     let mut instances = 0;
     for root in roots {
@@ -226,9 +228,9 @@ fn info(engine: &Engine, Nothing {}: Nothing) -> Result<Value> {
     for placed in &bodies {
         curves = curves.union(match (placed.shape.shape.kind(), placed.shape.shape.plain()) {
             (ShapeKind::Wire, _) => placed.shape.shape.placed_bounds(placed.transform)?,
-            (_, Some(Plain::Annotation(notes))) => {
-                Bounds::around(notes.iter().flat_map(|note| &note.points).map(|&point| placed.transform.transform_point3(point)))
-            }
+            (_, Some(Plain::Annotation(notes))) => Bounds::around(
+                notes.iter().flat_map(|note| &note.points).map(|&point| placed.transform.transform_point3(point)),
+            ),
             _ => continue,
         });
     }
@@ -240,9 +242,16 @@ fn info(engine: &Engine, Nothing {}: Nothing) -> Result<Value> {
     if curves.min.is_finite() {
         info.extend([("curve_min".into(), curves.min.into()), ("curve_max".into(), curves.max.into())]);
     }
-    let layers: BTreeSet<&str> = workspace.of_kind(Group::KIND).filter(|&id| workspace.owner(id).is_none()).map(|id| workspace.name(id)).collect();
+    let layers: BTreeSet<&str> = workspace
+        .of_kind(Group::KIND)
+        .filter(|&id| workspace.owner(id).is_none())
+        .map(|id| workspace.name(id))
+        .collect();
     let all = engine.placed_bodies(Some(&engine.top_objects()))?;
-    info.extend([("texts".into(), texts_of(&all).into_iter().collect()), ("layers".into(), layers.into_iter().collect())]);
+    info.extend([
+        ("texts".into(), texts_of(&all).into_iter().collect()),
+        ("layers".into(), layers.into_iter().collect()),
+    ]);
     engine.warn_of_outdated_features()?;
     Ok(info.into())
 }

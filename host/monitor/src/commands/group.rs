@@ -36,7 +36,9 @@ fn register_area<const IS_OWNED: bool>(
         || param("members", ParamType::Subjects, "Objects or bodies."),
     );
     let spec = action(&format!("{area}.add"), labels[0], help);
-    registry.native(spec, [name(), members()], |engine, Given { name, members }| join_group(engine, owner::<IS_OWNED>(engine)?, &name, members.unwrap_or_default()))?;
+    registry.native(spec, [name(), members()], |engine, Given { name, members }| {
+        join_group(engine, owner::<IS_OWNED>(engine)?, &name, members.unwrap_or_default())
+    })?;
     let spec =
         action(&format!("{area}.remove"), labels[1], "Takes members out of it, or with none given, dissolves it.");
     registry.native(spec, [name(), members().optional()], |engine, given| {

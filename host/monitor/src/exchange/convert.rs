@@ -24,9 +24,13 @@ pub fn register(registry: &mut Registry) -> Result<()> {
     };
     let files = [param("from", InputFile, "The file to read."), param("to", OutputFile, "The file to write.")];
     let help = "Converts a file, and returns the reports. The open workspace stays as it is.";
-    registry.native(action("file.convert", "Convert file", help), files.into_iter().chain(common()), |engine, given| {
-        convert(engine, &given).inspect(|reports| engine.document.borrow_mut().conversions.clone_from(reports))
-    })?;
+    registry.native(
+        action("file.convert", "Convert file", help),
+        files.into_iter().chain(common()),
+        |engine, given| {
+            convert(engine, &given).inspect(|reports| engine.document.borrow_mut().conversions.clone_from(reports))
+        },
+    )?;
     let folders = [
         param("from", Text, "The folder whose files are read."),
         param("to", Text, "The folder to write to."),
@@ -64,7 +68,9 @@ fn convert(engine: &Engine, Convert { from, to, verify, import, export, .. }: &C
     let call = |command: &str, path: &Path, given: &Map, more: Value| {
         let own = [("path".into(), path.to_string_lossy().as_ref().into()), ("verify".into(), (*verify).into())];
         let args: Map = given.clone().into_iter().chain(own).chain(from_value::<Map>(more)?).collect();
-        let unnamed = |fault: keryx_sdk::Error| keryx_sdk::Error::new(fault.message().trim_start_matches(&format!("{command}: ")));
+        let unnamed = |fault: keryx_sdk::Error| {
+            keryx_sdk::Error::new(fault.message().trim_start_matches(&format!("{command}: ")))
+        };
         engine.call(command, args.into()).map_err(unnamed)
     };
     let (outcome, mut source) = engine.within_workspace(source, || {
@@ -79,7 +85,8 @@ fn convert(engine: &Engine, Convert { from, to, verify, import, export, .. }: &C
                 engine.warn(&format!("{}: {spares} spare parts, which nothing places, were left out", to.display()));
             }
         }
-        let sent = (*verify && is_workspace(to)).then(|| engine.placed_bodies(Some(&engine.whole_product()))).transpose()?;
+        let sent =
+            (*verify && is_workspace(to)).then(|| engine.placed_bodies(Some(&engine.whole_product()))).transpose()?;
         Result::<_>::Ok((reports, sent))
     });
     let (mut reports, sent) = outcome?;
@@ -88,7 +95,8 @@ fn convert(engine: &Engine, Convert { from, to, verify, import, export, .. }: &C
         engine.save_alone(&source, to, true)?;
         let mut report = Conversion::new(to, "Keryx", Report::default(), &[]);
         if let Some(sent) = sent {
-            let (arrived, _) = engine.within_workspace(storage::open(to)?, || engine.placed_bodies(Some(&engine.whole_product())));
+            let (arrived, _) =
+                engine.within_workspace(storage::open(to)?, || engine.placed_bodies(Some(&engine.whole_product())));
             report.checks = verify::compare(&sent, &arrived?, None, false)?;
         }
         reports.push(report);
@@ -101,14 +109,18 @@ fn convert_folder(engine: &Engine, given: Convert) -> Result<Vec<Conversion>> {
     if !wanted.eq_ignore_ascii_case("krx") {
         engine.translator(Path::new(&format!("a.{wanted}")), |format| &format.write).context("extension")?;
     }
-    let (known, listing) = (engine.file_extensions(|format| &format.read), given.from.read_dir().context(given.from.display())?);
+    let (known, listing) =
+        (engine.file_extensions(|format| &format.read), given.from.read_dir().context(given.from.display())?);
     let is_known = |path: &PathBuf| path.is_file() && (known.contains(&extension(path)) || extension(path) == "krx");
     let files: BTreeSet<PathBuf> = listing.filter_map(|entry| Some(entry.ok()?.path())).filter(is_known).collect();
     ensure!(!files.is_empty(), "{}: it has no file of a known format", given.from.display());
     std::fs::create_dir_all(&given.to).context(given.to.display())?;
-    let (mut taken, mut reports) = (files.iter().map(|file| crate::team::real(file)).collect::<BTreeSet<_>>(), Vec::new());
+    let (mut taken, mut reports) =
+        (files.iter().map(|file| crate::team::real(file)).collect::<BTreeSet<_>>(), Vec::new());
     for (done, from) in files.iter().enumerate() {
-        engine.observer.progress(done as f64 / files.len() as f64, &from.file_name().unwrap_or_default().to_string_lossy());
+        engine
+            .observer
+            .progress(done as f64 / files.len() as f64, &from.file_name().unwrap_or_default().to_string_lossy());
         let to = given.to.join(from.with_extension(wanted).file_name().unwrap_or_default());
         let outcome = match taken.insert(crate::team::real(&to)) {
             true => convert(engine, &Convert { from: from.clone(), to, ..given.clone() }),

@@ -48,21 +48,34 @@ impl<'a> Facets<'a> {
                 slot.insert(shape.tessellate(deflection, 20.0)?);
             }
             let raw = &known[&key];
-            let point = |numbers: &[f64], at: u32| placed.transform.transform_point3(DVec3::from_slice(&numbers[3 * at as usize..]));
-            let runs = |ends: &'_ [u32]| Vec::from_iter((0..).zip([0].iter().chain(ends).zip(ends)).map(|(index, (&from, &to))| (index, from..to)));
+            let point = |numbers: &[f64], at: u32| {
+                placed.transform.transform_point3(DVec3::from_slice(&numbers[3 * at as usize..]))
+            };
+            let runs = |ends: &'_ [u32]| {
+                Vec::from_iter(
+                    (0..).zip([0].iter().chain(ends).zip(ends)).map(|(index, (&from, &to))| (index, from..to)),
+                )
+            };
             for (index, run) in runs(&raw.face_ends) {
                 for corners in &raw.triangles.as_chunks::<3>().0[run.start as usize..run.end as usize] {
-                    let ([a, b, c], normals) = (corners.map(|at| point(&raw.positions, at)), corners.map(|at| &raw.normals[3 * at as usize..][..3]));
+                    let ([a, b, c], normals) = (
+                        corners.map(|at| point(&raw.positions, at)),
+                        corners.map(|at| &raw.normals[3 * at as usize..][..3]),
+                    );
                     all.push(([a, b, c], body, Sub { dimension: Dimension::Face, index }));
                     let is_flat = shape.plain().is_some() || normals[0] == normals[1] && normals[1] == normals[2];
                     samples.extend(is_flat.then_some((a + b + c) / 3.0));
-                    samples.extend([a.midpoint(b), b.midpoint(c), c.midpoint(a)].into_iter().filter(|_| shape.plain().is_some()));
+                    samples.extend(
+                        [a.midpoint(b), b.midpoint(c), c.midpoint(a)].into_iter().filter(|_| shape.plain().is_some()),
+                    );
                 }
             }
             samples.extend((0..raw.positions.len() as u32 / 3).map(|at| point(&raw.positions, at)));
             for (index, run) in runs(&raw.edge_ends).into_iter().filter(|_| raw.triangles.is_empty()) {
                 let course: Vec<DVec3> = run.map(|at| point(&raw.edge_points, at)).collect();
-                all.extend(course.array_windows().map(|&[a, b]| ([a, b, b], body, Sub { dimension: Dimension::Edge, index })));
+                all.extend(
+                    course.array_windows().map(|&[a, b]| ([a, b, b], body, Sub { dimension: Dimension::Edge, index })),
+                );
                 samples.extend(course);
             }
             ensure!(all.len() <= MAX_FACETS, "a comparison is limited to {MAX_FACETS} triangles");
@@ -92,7 +105,10 @@ impl<'a> Facets<'a> {
             let PlacedBody { shape, transform, .. } = &self.bodies[body as usize];
             subs.sort();
             subs.dedup();
-            least = shape.shape.nearest(&subs, transform.inverse().transform_point3(point))?.map_or(least, |own| least.min(own.1));
+            least = shape
+                .shape
+                .nearest(&subs, transform.inverse().transform_point3(point))?
+                .map_or(least, |own| least.min(own.1));
         }
         Ok(least)
     }
@@ -105,7 +121,8 @@ impl<'a> Facets<'a> {
         let mut farthest = 0.0_f64;
         for &(rough, point) in worst.iter().chain(rest.iter().step_by(rest.len().div_ceil(EXACT_SAMPLES).max(1))) {
             crate::interrupt::check()?;
-            farthest = farthest.max(if rough < 1e-9 { rough } else { self.exact_distance(point, rough + 2.0 * deflection)? });
+            farthest =
+                farthest.max(if rough < 1e-9 { rough } else { self.exact_distance(point, rough + 2.0 * deflection)? });
         }
         Ok(farthest.min(f64::MAX))
     }

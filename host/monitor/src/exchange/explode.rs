@@ -26,7 +26,8 @@ fn weight(engine: &Engine, body: &Body) -> Result<u64> {
         4 + curves_weight(&note.curves) + note.anchors().count() + letters.chain(dashes).sum::<usize>()
     };
     let faces = body.shape.map(|shape| engine.held(shape)).transpose()?.map(|own| own.shape.counts().faces + 1);
-    let triangles = body.mesh.as_ref().map(|mesh| FACE_WEIGHT as usize + (mesh.triangles.len() + mesh.points.len()) / 6);
+    let triangles =
+        body.mesh.as_ref().map(|mesh| FACE_WEIGHT as usize + (mesh.triangles.len() + mesh.points.len()) / 6);
     let plain = curves_weight(&body.curves) + body.notes.iter().map(of_note).sum::<usize>() + triangles.unwrap_or(0);
     Ok(1 + plain as u64 + FACE_WEIGHT * u64::from(faces.unwrap_or(0)))
 }
@@ -82,7 +83,13 @@ impl Exploder<'_> {
                     (body.layer, body.color) = (outer.layer.clone(), body.color.or(outer.color));
                 }
                 body.groups.extend(outer.groups.iter().cloned());
-                let key = (body.name.clone(), body.layer.clone(), body.color.map(|own| own.0), body.groups.clone(), format!("{:?}", body.attributes));
+                let key = (
+                    body.name.clone(),
+                    body.layer.clone(),
+                    body.color.map(|own| own.0),
+                    body.groups.clone(),
+                    format!("{:?}", body.attributes),
+                );
                 let merges = body.shape.is_none() && body.mesh.is_none();
                 let at = if merges { *alike.entry(key).or_insert(part.bodies.len()) } else { part.bodies.len() };
                 match part.bodies.get_mut(at) {
@@ -111,7 +118,9 @@ impl Exploder<'_> {
             let place = self.places.get(&finding.object).or(Some(&DAffine3::IDENTITY).filter(|_| finding.object == 0));
             match is_kept(finding.object) {
                 Some(number) => finding.object = number,
-                None => (finding.at, finding.object) = (finding.at.zip(place).map(|(at, by)| by.transform_point3(at)), 0),
+                None => {
+                    (finding.at, finding.object) = (finding.at.zip(place).map(|(at, by)| by.transform_point3(at)), 0)
+                }
             }
         }
     }
@@ -144,7 +153,8 @@ pub fn regularize(engine: &Engine, product: &mut Product, explodes: bool) -> Res
         lone = given.get(only.object - 1);
     }
     let Some(lone) = lone else { return Ok(Vec::new()) };
-    let (placed, mut spares) = (BTreeSet::from_iter(given.iter().flat_map(|own| &own.placements).map(|own| own.object)), Vec::new());
+    let (placed, mut spares) =
+        (BTreeSet::from_iter(given.iter().flat_map(|own| &own.placements).map(|own| own.object)), Vec::new());
     for number in (1..whole).filter(|number| !placed.contains(number)) {
         match exploder.part(&given, &Placement::new(number, "", DAffine3::IDENTITY), report) {
             Ok(spare) => spares.push(spare),
@@ -157,7 +167,9 @@ pub fn regularize(engine: &Engine, product: &mut Product, explodes: bool) -> Res
         product.objects.extend(given.into_iter().last());
     } else if explodes || lone.placements.is_empty() {
         // What a file holds only once is no expansion.
-        exploder.weights[whole - 1] = exploder.weights[whole - 1].saturating_sub(given.iter().flat_map(|own| &own.bodies).map(|body| weight(engine, body)).sum::<Result<u64>>()?);
+        exploder.weights[whole - 1] = exploder.weights[whole - 1].saturating_sub(
+            given.iter().flat_map(|own| &own.bodies).map(|body| weight(engine, body)).sum::<Result<u64>>()?,
+        );
         let mut part = exploder.part(&given, &Placement::new(whole, "", DAffine3::IDENTITY), report)?;
         let named = if explodes { &given[whole - 1] } else { lone };
         let is_unmoved = exploder.places.values().all(|place| place.abs_diff_eq(DAffine3::IDENTITY, 1e-9));

@@ -38,14 +38,18 @@ pub fn export(engine: &Engine, given: Export) -> Result<Conversion> {
     engine.warn_of_outdated_features().map(|()| conversion)
 }
 
-fn write(engine: &Engine, Export { path, of, unit, tolerance, variant, binary, split, verify }: Export) -> Result<Conversion> {
+fn write(
+    engine: &Engine,
+    Export { path, of, unit, tolerance, variant, binary, split, verify }: Export,
+) -> Result<Conversion> {
     let writer = engine.translator(&path, |format| &format.write)?;
     let can_be_read = engine.translator(&path, |format| &format.read).is_ok();
     ensure!(!verify || can_be_read, "verify: {} cannot be read back", writer.format);
     let subjects = of.map_or_else(|| engine.workspace().active().map(|active| vec![active]), Ok)?;
     let product = to_value(&Gathering::new(engine)?.all(&subjects)?)?;
     let offers = args! { product: product, name: path.file_name().unwrap_or_default().to_string_lossy().as_ref() };
-    let (variant, [binary, split]) = (variant.map(|own| own.to_lowercase()), [binary, split].map(|own| own.then_some(true)));
+    let (variant, [binary, split]) =
+        (variant.map(|own| own.to_lowercase()), [binary, split].map(|own| own.then_some(true)));
     let options = args! { unit: unit, tolerance: tolerance, variant: variant, binary: binary, split: split };
     let written = match writer.call(engine, offers, options)? {
         Value::Text(text) => Written::new(text.into_bytes(), Report::default()),
@@ -79,7 +83,9 @@ impl Engine {
 
     /// The same, without the spare parts that imports have brought.
     pub(crate) fn whole_product(&self) -> Vec<Id> {
-        let is_spare = |&object: &Id| self.attributes_of(object).is_ok_and(|all| all.get(super::insert::SPARE) == Some(&true.into()));
+        let is_spare = |&object: &Id| {
+            self.attributes_of(object).is_ok_and(|all| all.get(super::insert::SPARE) == Some(&true.into()))
+        };
         self.top_objects().into_iter().filter(|object| !is_spare(object)).collect()
     }
 
@@ -120,7 +126,8 @@ impl<'a> Gathering<'a> {
     }
 
     fn placement(&self, id: Id, object: usize) -> Result<product::Placement> {
-        let mut own = product::Placement::new(object, self.engine.workspace().name(id), self.engine.placement_transform(id)?);
+        let mut own =
+            product::Placement::new(object, self.engine.workspace().name(id), self.engine.placement_transform(id)?);
         own.attributes = self.engine.attributes_of(id)?;
         own.color = own.attributes.remove(COLOR).and_then(|color| from_value(color).ok());
         (own.layer, own.groups) = (self.layers.get(&id).cloned(), self.groups.get(&id).cloned().unwrap_or_default());
@@ -142,7 +149,10 @@ impl<'a> Gathering<'a> {
             for (face, color) in looks.face_colors(engine, id, || Some(placed.shape.clone())) {
                 by_color.entry(color.0).or_default().push(face + 1);
             }
-            let painted = |(color, faces): (_, Vec<u32>)| FaceColor { color: keryx_sdk::display::Color(color), faces: faces.into() };
+            let painted = |(color, faces): (_, Vec<u32>)| FaceColor {
+                color: keryx_sdk::display::Color(color),
+                faces: faces.into(),
+            };
             (body.color, body.face_colors) = (looks.color(id), by_color.into_iter().map(painted).collect());
             (body.name, body.attributes) = (workspace.name(id).into(), attributes.remove(&id).unwrap_or_default());
             body.layer = self.layers.get(&id).or(self.layers.get(&part)).cloned();
@@ -205,7 +215,8 @@ impl<'a> Gathering<'a> {
                 pending.extend(children.iter().rev().map(|child| (child.object, false)));
                 continue;
             }
-            let filled = children.iter().filter_map(|child| Some((child.placement, (*self.numbers.get(&child.object)?)?)));
+            let filled =
+                children.iter().filter_map(|child| Some((child.placement, (*self.numbers.get(&child.object)?)?)));
             let placements = filled.map(|(id, number)| self.placement(id, number)).collect::<Result<_>>()?;
             let number = self.add(Some(object), &engine.standing_bodies(object)?, placements)?;
             self.numbers.insert(object, number);

@@ -39,7 +39,9 @@ impl Translator {
         }
         let args: Map = offers.into_iter().filter(|(name, _)| is_declared(name)).chain(options).collect();
         let own = format!("{}: ", self.command);
-        engine.call(&self.command, args.into()).map_err(|fault| keryx_sdk::Error::new(fault.message().trim_start_matches(&own)))
+        engine
+            .call(&self.command, args.into())
+            .map_err(|fault| keryx_sdk::Error::new(fault.message().trim_start_matches(&own)))
     }
 }
 
@@ -61,7 +63,10 @@ impl Engine {
     pub(super) fn translator(&self, path: &Path, ability: Ability) -> Result<Translator> {
         let (extension, formats) = (extension(path), self.formats(ability));
         if let Some(format) = formats.iter().find(|format| format.extensions.contains(&extension)) {
-            return Ok(Translator { format: format.name.clone(), command: ability(format).clone().unwrap_or_default() });
+            return Ok(Translator {
+                format: format.name.clone(),
+                command: ability(format).clone().unwrap_or_default(),
+            });
         }
         ensure!(extension != "krx", "a workspace is opened and saved, not imported or exported");
         let known: Vec<String> =

@@ -56,7 +56,8 @@ pub fn import_quietly(engine: &Engine, given: &Import) -> Result<(Id, Conversion
         is_filled.push(!pieces[at].is_empty() || !object.placements.is_empty());
     }
     if is_filled.last() != Some(&true) {
-        match product.report.findings.iter().filter(|finding| finding.outcome.is_fault()).min_by_key(|own| own.outcome) {
+        match product.report.findings.iter().filter(|finding| finding.outcome.is_fault()).min_by_key(|own| own.outcome)
+        {
             Some(finding) => bail!("the file holds no faces or curves; {finding}"),
             None => bail!("the file holds no faces or curves"),
         }
@@ -64,17 +65,25 @@ pub fn import_quietly(engine: &Engine, given: &Import) -> Result<(Id, Conversion
     let (imported, objects) = Insertion::new(engine, &path).insert(&product, pieces)?;
     for mut spare in spares {
         let mut report = Report::default();
-        let pieces = Repair { engine, report: &mut report, object: 0, tolerance }.pieces(std::mem::take(&mut spare.bodies))?;
+        let pieces =
+            Repair { engine, report: &mut report, object: 0, tolerance }.pieces(std::mem::take(&mut spare.bodies))?;
         if !pieces.is_empty() {
-            report.add(Finding::new(Outcome::Read, &spare.name, 0, "it is not inserted anywhere, and is kept as a spare part"));
+            report.add(Finding::new(
+                Outcome::Read,
+                &spare.name,
+                0,
+                "it is not inserted anywhere, and is kept as a spare part",
+            ));
             Insertion::new(engine, &path).spare(&product, &spare, pieces)?;
         }
+        report.findings.retain(|finding| finding.outcome != Outcome::Repaired);
         report.findings.into_iter().for_each(|finding| product.report.add(finding.at(DVec3::NAN, 0)));
     }
     let mut conversion = Conversion::new(&path, &reader.format, std::mem::take(&mut product.report), &objects);
     for (object, id) in product.objects.iter().zip(objects).filter(|_| verify) {
         let Some(id) = id.filter(|_| !object.claims.is_empty()) else { continue };
-        let subjects = engine.subjects(if object.placements.is_empty() && product.objects.len() == 1 { imported } else { id }.into())?;
+        let subjects = engine
+            .subjects(if object.placements.is_empty() && product.objects.len() == 1 { imported } else { id }.into())?;
         conversion.checks.extend(verify::claims(engine, object, &subjects)?);
     }
     Ok((imported, conversion))

@@ -32,7 +32,10 @@ pub struct Insertion<'a> {
 fn placed_colors(product: &Product) -> BTreeMap<usize, Option<Color>> {
     let mut colors = BTreeMap::new();
     for own in product.objects.iter().flat_map(|object| &object.placements) {
-        colors.entry(own.object).and_modify(|all: &mut Option<Color>| *all = all.filter(|&all| Some(all) == own.color)).or_insert(own.color);
+        colors
+            .entry(own.object)
+            .and_modify(|all: &mut Option<Color>| *all = all.filter(|&all| Some(all) == own.color))
+            .or_insert(own.color);
     }
     colors
 }
@@ -81,7 +84,8 @@ impl<'a> Insertion<'a> {
             self.describe(id, None, object.attributes.iter().filter(|(name, _)| !known.contains_key(*name)))?;
             ids.push(Some(id));
         }
-        let (root, imported) = ids.last().copied().flatten().zip(imported).ok_or_else(|| error!("the file holds no faces or curves"))?;
+        let (root, imported) =
+            ids.last().copied().flatten().zip(imported).ok_or_else(|| error!("the file holds no faces or curves"))?;
         engine.leaves(root)?;
         if into_assembly {
             self.place(active, root, &product::Placement::new(0, "", DAffine3::IDENTITY))?;
@@ -105,7 +109,10 @@ impl<'a> Insertion<'a> {
         let engine = self.engine;
         for ((owner, name), members) in self.groups {
             let is_hidden = owner.is_none() && product.hidden_layers.contains(&name);
-            members.iter().filter(|_| is_hidden).try_for_each(|&member| engine.workspace_mut().flag(HIDDEN, member, true))?;
+            members
+                .iter()
+                .filter(|_| is_hidden)
+                .try_for_each(|&member| engine.workspace_mut().flag(HIDDEN, member, true))?;
             join_group(engine, owner, &name, members)?;
         }
         Ok(())
@@ -120,10 +127,19 @@ impl<'a> Insertion<'a> {
             && workspace.elements().all(|(_, element)| element.owner != Some(object))
     }
 
-    fn describe<'m>(&self, owner: Id, body: Option<Id>, attributes: impl Iterator<Item = (&'m String, &'m Value)>) -> Result<()> {
+    fn describe<'m>(
+        &self,
+        owner: Id,
+        body: Option<Id>,
+        attributes: impl Iterator<Item = (&'m String, &'m Value)>,
+    ) -> Result<()> {
         for (name, value) in attributes.filter(|(name, value)| !name.trim().is_empty() && !value.is_nil()) {
             check_storable(value).context(name)?;
-            self.engine.workspace_mut().create(Some(owner), name, &Attribute { value: value.clone(), body, face: Value::Nil })?;
+            self.engine.workspace_mut().create(
+                Some(owner),
+                name,
+                &Attribute { value: value.clone(), body, face: Value::Nil },
+            )?;
         }
         Ok(())
     }
@@ -154,11 +170,15 @@ impl<'a> Insertion<'a> {
             for Piece { form, label, face_colors } in pieces {
                 let stamp = engine.stamp("import");
                 let (id, faces) = match form {
-                    Form::Curves(curves) => (engine.add_unbuilt_body(&LooseCurves { stamp, curves }.to_bytes()?)?, Vec::new()),
+                    Form::Curves(curves) => {
+                        (engine.add_unbuilt_body(&LooseCurves { stamp, curves }.to_bytes()?)?, Vec::new())
+                    }
                     Form::Shape(shape) => {
                         let named = Rc::new(Named::foreign(*shape, stamp));
                         let id = engine.add_body(named.clone())?;
-                        let face = |(index, color)| Ok((Selected::new(id, &named, Sub { dimension: Dimension::Face, index })?, color));
+                        let face = |(index, color)| {
+                            Ok((Selected::new(id, &named, Sub { dimension: Dimension::Face, index })?, color))
+                        };
                         (id, face_colors.into_iter().map(face).collect::<Result<_>>()?)
                     }
                 };
@@ -168,7 +188,8 @@ impl<'a> Insertion<'a> {
         })?;
         let is_alone = bodies.len() == 1;
         for (id, label, faces) in bodies {
-            let own = Some(&label.name).filter(|own| !own.trim().is_empty()).or(label.layer.as_ref().filter(|_| !is_alone));
+            let own =
+                Some(&label.name).filter(|own| !own.trim().is_empty()).or(label.layer.as_ref().filter(|_| !is_alone));
             own.map(|own| engine.workspace_mut().rename(id, own)).transpose()?;
             self.enlist(id, part, &label.layer, &label.groups);
             let color = to_value(&label.color.or(color))?;

@@ -28,8 +28,12 @@ pub fn register(registry: &mut Registry) -> Result<()> {
     let path = |kind| param("path", kind, "The format follows from the extension.");
     let params = [
         path(InputFile),
-        param("unit", Choice, "The unit of length of a file that names none, or the wrong one.").choices(&UNITS).optional(),
-        param("tolerance", Length, "What is smaller is dropped, and gaps of ten times this are closed.").positive().optional(),
+        param("unit", Choice, "The unit of length of a file that names none, or the wrong one.")
+            .choices(&UNITS)
+            .optional(),
+        param("tolerance", Length, "What is smaller is dropped, and gaps of ten times this are closed.")
+            .positive()
+            .optional(),
         param("structure", Choice, "Whether blocks and assemblies are kept, or come as one part.")
             .choices(&["keep", "explode"])
             .optional(),
@@ -47,7 +51,9 @@ pub fn register(registry: &mut Registry) -> Result<()> {
         path(OutputFile),
         subjects(),
         param("unit", Choice, "The file's unit of length.").choices(&UNITS).optional(),
-        param("tolerance", Length, "For a format of triangles, how far they may stray from the faces.").positive().optional(),
+        param("tolerance", Length, "For a format of triangles, how far they may stray from the faces.")
+            .positive()
+            .optional(),
         param("variant", Text, "Which version or profile of the format, such as ap242, surfaces or r12.").optional(),
         flag("binary", "Whether a DXF file is binary."),
         flag("split", "Whether each part of a STEP assembly has a file of its own."),
@@ -69,9 +75,11 @@ pub fn register(registry: &mut Registry) -> Result<()> {
         data: Bytes,
     }
     let data = param("data", ParamType::Any, "Bytes that are not UTF-8.");
-    registry.native(step("text.guess", "Returns the name of the likeliest encoding."), [data], |_, Data { data }| {
-        Ok(crate::text::guess(&data.0).name())
-    })?;
+    registry.native(
+        step("text.guess", "Returns the name of the likeliest encoding."),
+        [data],
+        |_, Data { data }| Ok(crate::text::guess(&data.0).name()),
+    )?;
 
     #[derive(Deserialize)]
     struct Given {

@@ -57,7 +57,8 @@ impl Piece {
     }
 
     fn is_loose(&self) -> bool {
-        self.shape().is_some_and(|shape| shape.kind() == ShapeKind::Sheet) && self.label.layer.as_deref() != Some(UNREPAIRED)
+        self.shape().is_some_and(|shape| shape.kind() == ShapeKind::Sheet)
+            && self.label.layer.as_deref() != Some(UNREPAIRED)
     }
 }
 
@@ -69,7 +70,10 @@ pub struct Repair<'a> {
 }
 
 fn check_near(mut points: impl Iterator<Item = DVec3>) -> Result<()> {
-    ensure!(points.all(|point| point.abs().cmple(DVec3::splat(FARTHEST)).all()), "one of its numbers is not finite, or is far too large");
+    ensure!(
+        points.all(|point| point.abs().cmple(DVec3::splat(FARTHEST)).all()),
+        "one of its numbers is not finite, or is far too large"
+    );
     Ok(())
 }
 
@@ -83,9 +87,10 @@ fn check_curve(curve: &keryx_sdk::product::Curve) -> Result<()> {
 
 fn check_note(note: &Note) -> Result<()> {
     note.curves.iter().try_for_each(check_curve)?;
-    let texts = note.texts.iter().flat_map(|text| {
-        [text.along, text.up, text.anchor.extend(text.fit.unwrap_or(0.0) + text.wrap.unwrap_or(0.0))]
-    });
+    let texts = note
+        .texts
+        .iter()
+        .flat_map(|text| [text.along, text.up, text.anchor.extend(text.fit.unwrap_or(0.0) + text.wrap.unwrap_or(0.0))]);
     let lines = note.hatches.iter().flat_map(|hatch| &hatch.lines);
     let lines = lines.flat_map(|line| [line.origin, line.along, line.step, DVec3::splat(line.dashes.iter().sum())]);
     check_near(note.anchors().chain(texts).chain(lines).chain(note.dimension.iter().flat_map(|own| own.points.clone())))
@@ -109,7 +114,8 @@ impl Repair<'_> {
         for body in &mut bodies {
             body.curves.0.retain(|(curve, line)| self.is_sound(curve.name(), *line, check_curve(curve)));
             body.notes.retain(|note| {
-                self.is_sound("note", note.line, check_note(note)) && (!note.curves.is_empty() || note.anchors().next().is_some())
+                self.is_sound("note", note.line, check_note(note))
+                    && (!note.curves.is_empty() || note.anchors().next().is_some())
             });
         }
         let curves = bodies.iter().flat_map(|body| body.curves.iter());
@@ -118,14 +124,17 @@ impl Repair<'_> {
         let mut pieces = Vec::new();
         for mut label in bodies {
             crate::interrupt::check()?;
-            let (shape, mesh, painted) = (label.shape.take(), label.mesh.take(), std::mem::take(&mut label.face_colors));
+            let (shape, mesh, painted) =
+                (label.shape.take(), label.mesh.take(), std::mem::take(&mut label.face_colors));
             let (mut curves, notes) = (std::mem::take(&mut label.curves), std::mem::take(&mut label.notes));
             if let Some(shape) = shape {
-                let colors = painted.iter().flat_map(|own| own.faces.iter().map(|face| (face.wrapping_sub(1), own.color)));
+                let colors =
+                    painted.iter().flat_map(|own| own.faces.iter().map(|face| (face.wrapping_sub(1), own.color)));
                 let (colors, named) = (colors.collect(), self.engine.held(shape)?);
                 match named.shape.plain() {
                     Some(plain) => pieces.push(Piece::of(Shape::from_plain(plain.clone()), &label, colors)),
-                    None => pieces.extend(named.shape.by_kind()?.into_iter().map(|made| Piece::after(made, &label, &colors))),
+                    None => pieces
+                        .extend(named.shape.by_kind()?.into_iter().map(|made| Piece::after(made, &label, &colors))),
                 }
             }
             let mesh = mesh.map(|mesh| self.mesh(&mesh, label.line)).transpose()?.flatten().map(Plain::Mesh);
@@ -144,8 +153,12 @@ impl Repair<'_> {
     }
 
     fn mesh(&mut self, mesh: &Mesh, line: u32) -> Result<Option<Triangles>> {
-        let (points, []) = mesh.points.as_chunks::<3>() else { keryx_sdk::bail!("points: expected three numbers for each") };
-        let (corners, []) = mesh.triangles.as_chunks::<3>() else { keryx_sdk::bail!("triangles: expected three numbers for each") };
+        let (points, []) = mesh.points.as_chunks::<3>() else {
+            keryx_sdk::bail!("points: expected three numbers for each")
+        };
+        let (corners, []) = mesh.triangles.as_chunks::<3>() else {
+            keryx_sdk::bail!("triangles: expected three numbers for each")
+        };
         let corners = corners.iter().map(|own| own.map(|corner| corner.wrapping_sub(1))).collect();
         let mut mesh = Triangles { points: points.iter().map(|&point| point.into()).collect(), corners };
         mesh.check()?;
@@ -153,7 +166,12 @@ impl Repair<'_> {
         let at = |corners: &[u32; 3]| corners.map(|corner| points[corner as usize]);
         mesh.corners.retain(|corners| check_near(at(corners).into_iter()).is_ok());
         if let Some(others) = (count - mesh.corners.len()).checked_sub(1) {
-            let mut finding = Finding::new(Outcome::Skipped, "triangle", line, "one of its numbers is not finite, or is far too large");
+            let mut finding = Finding::new(
+                Outcome::Skipped,
+                "triangle",
+                line,
+                "one of its numbers is not finite, or is far too large",
+            );
             finding.others = others;
             self.report.add(finding);
         }
@@ -176,7 +194,9 @@ impl Repair<'_> {
         let mut best: Option<Made> = None;
         for reach in [tolerance, GAP_FACTOR * tolerance] {
             let so_far = best.as_ref().map_or(shape, |made| &made.shape);
-            let is_better = |made: &Made| borders(&made.shape) < borders(so_far) || made.shape.counts().solids > so_far.counts().solids;
+            let is_better = |made: &Made| {
+                borders(&made.shape) < borders(so_far) || made.shape.counts().solids > so_far.counts().solids
+            };
             if best.is_none() || borders(so_far) > 0 {
                 best = shape.sewn(reach).ok().filter(is_better).or(best);
             }
@@ -209,7 +229,8 @@ impl Repair<'_> {
             }
         }
         let (open, mut done): (Vec<Piece>, Vec<Piece>) = done.into_iter().partition(Piece::is_loose);
-        let (shapes, mut colors, mut first) = (Vec::from_iter(open.iter().filter_map(Piece::shape)), BTreeMap::new(), 0);
+        let (shapes, mut colors, mut first) =
+            (Vec::from_iter(open.iter().filter_map(Piece::shape)), BTreeMap::new(), 0);
         for (piece, count) in open.iter().zip(shapes.iter().map(|shape| shape.counts().faces)) {
             let color = |face: u32| Some((first + face, *piece.face_colors.get(&face).or(piece.label.color.as_ref())?));
             colors.extend((0..count).filter_map(color));
@@ -239,7 +260,10 @@ impl Repair<'_> {
         let Some((shape, edge)) = piece.shape().filter(is_leaky).and_then(|shape| Some((shape, border(shape)?))) else {
             return Ok(vec![piece]);
         };
-        let (whole, tolerance) = (Piece::after(shape.reassembled()?, &piece.label, &piece.face_colors), self.tolerance(shape.quick_bounds()?));
+        let (whole, tolerance) = (
+            Piece::after(shape.reassembled()?, &piece.label, &piece.face_colors),
+            self.tolerance(shape.quick_bounds()?),
+        );
         let mut parts = match whole.shape().and_then(|own| self.sew(own, tolerance)) {
             Some(made) => self.adopt(made, &piece.label, &whole.face_colors)?,
             None => whole.by_kind()?,

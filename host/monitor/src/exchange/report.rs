@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use glam::DVec3;
-use keryx_database::model::{Record, Report};
 use keryx_database::Blob;
+use keryx_database::model::{Record, Report};
 use keryx_kernel::Dimension;
 use keryx_sdk::product::{self, Finding};
 use keryx_sdk::{Id, ParamType, Result, Value, args, error, from_value, to_value};
@@ -16,7 +16,7 @@ use crate::commands::{Nothing, action, param, query};
 use crate::registry::Registry;
 use crate::selection::Selected;
 
-const MAX_WARNINGS: usize = 20;
+const MAX_WARNINGS: usize = 12;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Line {
@@ -50,14 +50,26 @@ impl Conversion {
             Line { outcome, entity, line, count: others.saturating_add(1), text, message, object: at.and(object), at }
         };
         let file = path.file_name().unwrap_or_default().to_string_lossy().into();
-        Self { file, format: format.into(), findings: report.findings.into_iter().map(line).collect(), checks: Vec::new() }
+        Self {
+            file,
+            format: format.into(),
+            findings: report.findings.into_iter().map(line).collect(),
+            checks: Vec::new(),
+        }
     }
 
     pub fn warn(&self, engine: &Engine, path: &Path) {
         let warn = |text: &str| engine.warn(&format!("{}: {text}", path.display()));
-        let mut faults = self.findings.iter().filter(|line| line.outcome.is_fault());
-        faults.by_ref().take(MAX_WARNINGS).for_each(|line| warn(&line.message));
-        if let more @ 1.. = faults.count() {
+        let mut alike = product::Report::default();
+        for Line { outcome, entity, line, count, text, .. } in
+            self.findings.iter().filter(|line| line.outcome.is_fault())
+        {
+            let mut finding = Finding::new(*outcome, entity, line.unwrap_or(0), text);
+            finding.others = count - 1;
+            alike.tally(finding);
+        }
+        alike.findings.iter().take(MAX_WARNINGS).for_each(|finding| warn(&finding.to_string()));
+        if let Some(more @ 1..) = alike.findings.len().checked_sub(MAX_WARNINGS) {
             warn(&format!("the report has {more} more"));
         }
         self.checks.iter().filter(|check| !check.passed).for_each(|check| warn(&check.message));
@@ -75,10 +87,8 @@ pub fn register(registry: &mut Registry) -> Result<()> {
                 findings and checks.";
     let limit = param("limit", ParamType::Integer, "Gives only the last so many.").positive().optional();
     registry.native(query("file.reports", "Conversion reports", help), [limit], reports)?;
-    let params = [
-        param("object", ParamType::Object, "That of a finding."),
-        param("at", ParamType::Point, "That of a finding."),
-    ];
+    let params =
+        [param("object", ParamType::Object, "That of a finding."), param("at", ParamType::Point, "That of a finding.")];
     let help = "Selects the face or edge that a line of a report is about.";
     registry.native(action("select.finding", "Select finding", help), params, select)?;
     registry.native(action("file.clear_reports", "Clear reports", "Removes all reports."), [], |engine, Nothing {}| {
@@ -115,15 +125,22 @@ fn select(engine: &Engine, Spot { object, at }: Spot) -> Result<()> {
     engine.visit_bodies(Some(&[object]), |placed, _| own.push(placed))?;
     for placed in own {
         let shape = &placed.shape.shape;
-        let subs = Vec::from_iter(shape.subs(if shape.counts().faces > 0 && shape.kind().name() != "annotation" { Dimension::Face } else { Dimension::Edge }));
+        let subs = Vec::from_iter(shape.subs(if shape.counts().faces > 0 && shape.kind().name() != "annotation" {
+            Dimension::Face
+        } else {
+            Dimension::Edge
+        }));
         let nearest = shape.nearest(&subs, placed.transform.inverse().transform_point3(at))?;
-        if let Some((sub, distance)) = nearest.filter(|(_, distance)| best.as_ref().is_none_or(|best| *distance < best.0)) {
+        if let Some((sub, distance)) =
+            nearest.filter(|(_, distance)| best.as_ref().is_none_or(|best| *distance < best.0))
+        {
             best = Some((distance, Selected::new(placed.body, &placed.shape, sub)?));
         }
     }
     let (_, selected) = best.ok_or_else(|| error!("its geometry is no longer there"))?;
     let mut paths = None;
-    engine.visit_bodies(None, |placed, own| paths = paths.take().or_else(|| (placed.body == selected.body).then(own)))?;
+    engine
+        .visit_bodies(None, |placed, own| paths = paths.take().or_else(|| (placed.body == selected.body).then(own)))?;
     let paths = paths.ok_or_else(|| error!("activate {} to see it", engine.workspace().name(object)))?;
     from_value(engine.call("select.set", args! { items: to_value(&selected.at(paths))? })?)
 }

@@ -29,7 +29,13 @@ fn places(engine: &Engine) -> Result<Places> {
 }
 
 /// A body at the end of the history, or at some moment of it.
-fn appearance(engine: &Engine, places: &Places, moment: Option<&Timeline>, looks: &mut BTreeMap<Id, Looks>, id: Id) -> Option<Shown> {
+fn appearance(
+    engine: &Engine,
+    places: &Places,
+    moment: Option<&Timeline>,
+    looks: &mut BTreeMap<Id, Looks>,
+    id: Id,
+) -> Option<Shown> {
     let workspace = engine.workspace();
     let (named_for, body): (Id, Body) = match moment {
         Some(timeline) => timeline.get(&id)?.clone(),
@@ -43,6 +49,7 @@ fn appearance(engine: &Engine, places: &Places, moment: Option<&Timeline>, looks
         part,
         mesh: MeshId(blob.0),
         color: looks.color(id),
+        is_dashed: looks.dashed.contains(&id),
         face_colors: looks.face_colors(engine, id, || engine.stored_shape(blob).ok()).into_iter().collect(),
         places: places.get(&element.owner?)?.clone(),
     })

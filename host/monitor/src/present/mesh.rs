@@ -33,7 +33,13 @@ fn edge_of(shape: &Shape, edge: Sub, end: u32) -> Result<Edge> {
     Ok(Edge { geometry: place_among(&EDGE_GEOMETRIES, &name), end, middle: middle.into(), curve })
 }
 
-fn plain_mesh(shape: &Shape, plain: &Plain, origin: DVec3, mut is_new: impl FnMut(PatchId) -> bool, patches: &mut Vec<Patch>) -> Result<Mesh> {
+fn plain_mesh(
+    shape: &Shape,
+    plain: &Plain,
+    origin: DVec3,
+    mut is_new: impl FnMut(PatchId) -> bool,
+    patches: &mut Vec<Patch>,
+) -> Result<Mesh> {
     let (raw, relative) = (shape.tessellate(0.0, 0.0)?, |point: DVec3| (point - origin).as_vec3());
     let segments: Vec<_> = raw.segments().map(|ends| ends.map(relative)).collect();
     let positions: Vec<_> = raw.positions.as_chunks().0.iter().map(|&point| relative(point.into())).collect();
@@ -42,14 +48,23 @@ fn plain_mesh(shape: &Shape, plain: &Plain, origin: DVec3, mut is_new: impl FnMu
     numbers.chain(raw.triangles.iter().copied()).for_each(|number| print.update(&number.to_le_bytes()));
     let id = PatchId(print.digest());
     if is_new(id) {
-        let (normals, triangles) = (raw.normals.as_chunks().0.iter().map(|&own| own.into()).collect(), raw.triangles.as_chunks().0.to_vec());
+        let (normals, triangles) =
+            (raw.normals.as_chunks().0.iter().map(|&own| own.into()).collect(), raw.triangles.as_chunks().0.to_vec());
         patches.push(Patch { id, geometry: FACE_GEOMETRIES.len() as u8 - 1, positions, normals, triangles });
     }
     let Properties { is_closed: solid, extent, .. } = shape.properties()?;
-    let edge = Edge { geometry: EDGE_GEOMETRIES.len() as u8 - 1, end: segments.len() as u32, middle: extent.centroid.into(), curve: None };
+    let edge = Edge {
+        geometry: EDGE_GEOMETRIES.len() as u8 - 1,
+        end: segments.len() as u32,
+        middle: extent.centroid.into(),
+        curve: None,
+    };
     let mut mesh = Mesh { origin, solid, faces: vec![id], segments, edges: vec![edge], ..Mesh::default() };
     if let Plain::Annotation(notes) = plain {
-        let (texts, dots) = (notes.iter().flat_map(|note| note.texts.clone()).collect(), notes.iter().flat_map(|note| note.points.clone()).collect());
+        let (texts, dots) = (
+            notes.iter().flat_map(|note| note.texts.clone()).collect(),
+            notes.iter().flat_map(|note| note.points.clone()).collect(),
+        );
         let bounds = shape.quick_bounds()?;
         mesh.annotation = Some(Annotation { texts, dots, bounds: [bounds.min, bounds.max] });
     }
@@ -71,7 +86,13 @@ pub fn mesh_of(
     let (deflection, relative) = (size * DEFLECTION, |point: &DVec3| (point - origin).as_vec3());
 
     if let Some(plain) = shape.plain() {
-        return plain_mesh(shape, plain, origin, |id| known(id).is_none() && fresh.insert(id, Border::default()).is_none(), patches);
+        return plain_mesh(
+            shape,
+            plain,
+            origin,
+            |id| known(id).is_none() && fresh.insert(id, Border::default()).is_none(),
+            patches,
+        );
     }
 
     let faces: Vec<(Sub, PatchId)> = shape

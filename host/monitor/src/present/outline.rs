@@ -32,9 +32,11 @@ impl Engine {
             };
         }
         // And that for exporting offers the variants of all formats.
-        let writers: Vec<String> = self.formats(|format| &format.write).into_iter().filter_map(|format| format.write).collect();
+        let writers: Vec<String> =
+            self.formats(|format| &format.write).into_iter().filter_map(|format| format.write).collect();
         let of_writers = registry.specs().filter(|spec| writers.contains(&spec.id)).flat_map(|spec| &spec.params);
-        let variants: Vec<String> = of_writers.filter(|param| param.name == "variant").flat_map(|param| param.choices.clone()).collect();
+        let variants: Vec<String> =
+            of_writers.filter(|param| param.name == "variant").flat_map(|param| param.choices.clone()).collect();
         let of_export = commands.iter_mut().filter(|spec| spec.id == "file.export").flat_map(|spec| &mut spec.params);
         for param in of_export.filter(|param| param.name == "variant") {
             (param.param_type, param.choices) = (ParamType::Choice, variants.clone());

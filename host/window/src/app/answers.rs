@@ -162,6 +162,7 @@ impl App {
             }
             self.dialog.iter_mut().for_each(|dialog| dialog.live.outdate());
             self.view.wants_fit |= CHANGES_OF_SUBJECT.contains(&command.as_str());
+            self.view.has_new_file = ["file.open", "file.import"].contains(&command.as_str());
             if let Some(feature) = made.filter(|_| self.mirror.spec(command).is_some_and(|spec| spec.editor.is_some()))
             {
                 self.enter(feature);

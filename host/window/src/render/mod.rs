@@ -8,7 +8,7 @@ use eframe::wgpu::util::{BufferInitDescriptor, DeviceExt};
 use eframe::wgpu::{self, BufferUsages, TextureUsages};
 use keryx_sdk::{Error, Result};
 
-pub use self::picture::{Item, Picture, Role, Style, ink};
+pub use self::picture::{Item, Picture, Role, Style, ink, is_ink};
 use self::pipelines::{COLOR, DEPTH, Pass, Pipelines, Placed, SAMPLES};
 use self::store::Store;
 
@@ -129,7 +129,7 @@ impl Renderer {
                     continue;
                 };
                 let (vertices, indices) = match pass {
-                    Pass::Edges | Pass::HiddenEdges => (&buffers.segments, &self.store.strips.buffer),
+                    Pass::Edges | Pass::HiddenEdges | Pass::Dashes => (&buffers.segments, &self.store.strips.buffer),
                     _ => (&self.store.vertices.buffer, &buffers.triangles),
                 };
                 let count = (instances.end - instances.start) as usize / size_of::<Placed>();

@@ -45,6 +45,8 @@ impl Style {
 #[derive(Clone, Copy)]
 pub enum Role {
     Body,
+    /// Curves of any line type but the plain one.
+    Dashed,
     /// A face with a color of its own.
     Painted(u32),
     /// One face or edge, or all of the body.
@@ -75,27 +77,41 @@ pub struct Picture<'a> {
     pub items: Vec<Item>,
 }
 
-fn is_ink(model: &Model) -> bool {
+pub fn is_ink(model: &Model) -> bool {
     model.faces.is_empty() || model.mesh.annotation.is_some()
 }
 
 /// A file's color for lines and letters, brought toward the theme's until it can be seen on the background.
 pub fn ink(own: Option<keryx_sdk::display::Color>, theme: &Theme) -> Color32 {
     let (text, behind) = (color(theme.text), color(theme.sky_bottom).intensity());
-    let steps = own.into_iter().flat_map(|own| (0..8_u8).map(move |step| color(own).to_opaque().lerp_to_gamma(text, f32::from(step) / 8.0)));
+    let steps = own
+        .into_iter()
+        .flat_map(|own| (0..8_u8).map(move |step| color(own).to_opaque().lerp_to_gamma(text, f32::from(step) / 8.0)));
     steps.into_iter().find(|mixed| (mixed.intensity() - behind).abs() > 0.3).unwrap_or(text)
 }
 
 impl<'a> Picture<'a> {
     /// The bodies of a scene, and nothing else.
     pub fn of(scene: &Scene, camera: Camera, size: DVec2, theme: &'a Theme) -> Self {
-        let item = |shown: &Shown, model: &Rc<Model>, color, role| Item { model: model.clone(), places: shown.places.clone(), color, role };
+        let item = |shown: &Shown, model: &Rc<Model>, color, role| Item {
+            model: model.clone(),
+            places: shown.places.clone(),
+            color,
+            role,
+        };
         let bodies = scene.bodies().map(|(_, shown, model)| {
-            let own = if is_ink(model) { ink(shown.color, theme) } else { color(shown.color.unwrap_or(theme.surface)).to_opaque() };
-            item(shown, model, own, Role::Body)
+            let own = if is_ink(model) {
+                ink(shown.color, theme)
+            } else {
+                color(shown.color.unwrap_or(theme.surface)).to_opaque()
+            };
+            item(shown, model, own, if shown.is_dashed && model.faces.is_empty() { Role::Dashed } else { Role::Body })
         });
         let faces = scene.bodies().flat_map(|(_, shown, model)| {
-            shown.face_colors.iter().map(move |&(face, own)| item(shown, model, color(own).to_opaque(), Role::Painted(face)))
+            shown
+                .face_colors
+                .iter()
+                .map(move |&(face, own)| item(shown, model, color(own).to_opaque(), Role::Painted(face)))
         });
         let (bounds, items) = (scene.bounds().unwrap_or(Aabb::around([DVec3::ZERO])), bodies.chain(faces).collect());
         Self { camera, size, pixels_per_point: 1.0, style: Style::default(), section: None, theme, bounds, items }
@@ -145,8 +161,11 @@ impl<'a> Picture<'a> {
             let on_background = self.style.is_see_through() || self.style == Style::HiddenLine;
             let ink = color(if on_background { theme.text } else { theme.edge });
             let (fill, line, width, lift, depth) = match (item.role, self.style) {
-                (Role::Body, _) if item.model.mesh.annotation.is_some() => (item.color.gamma_multiply(INK_OPACITY), item.color, 1.0, 0.5, 1.0),
+                (Role::Body, _) if item.model.mesh.annotation.is_some() => {
+                    (item.color.gamma_multiply(INK_OPACITY), item.color, 1.0, 0.5, 1.0)
+                }
                 (Role::Body, _) if is_ink(&item.model) => (item.color, item.color, EDGE_WIDTH, 0.0, 1.0),
+                (Role::Dashed, _) => (item.color, item.color, EDGE_WIDTH, 0.0, 1.0),
                 (Role::Painted(_), _) => (item.color, ink, EDGE_WIDTH, 0.0, 1.0),
                 (Role::Body, Style::HiddenLine) => (color(theme.panel), ink, EDGE_WIDTH, 0.0, 1.0),
                 (Role::Body, Style::Translucent) => {
@@ -173,9 +192,14 @@ impl<'a> Picture<'a> {
         let (model, style) = (&item.model, self.style);
         let (faces, curved, edges) = (0..buffers.count, 0..buffers.curved, 0..6 * model.mesh.segments.len() as u32);
         let mut passes = match (item.role, style) {
-            (Role::Body, _) if model.mesh.annotation.is_some() => vec![(Pass::Ink, faces.clone()), (Pass::Edges, edges)],
-            (Role::Painted(face), Style::Shaded | Style::Edges) => Vec::from_iter(buffers.runs.get(face as usize).map(|run| (Pass::Faces, run.clone()))),
+            (Role::Body, _) if model.mesh.annotation.is_some() => {
+                vec![(Pass::Ink, faces.clone()), (Pass::Edges, edges)]
+            }
+            (Role::Painted(face), Style::Shaded | Style::Edges) => {
+                Vec::from_iter(buffers.runs.get(face as usize).map(|run| (Pass::Faces, run.clone())))
+            }
             (Role::Painted(_), _) => Vec::new(),
+            (Role::Dashed, _) => vec![(Pass::Dashes, edges)],
             (Role::Body, Style::Shaded | Style::Zebra) if !faces.is_empty() => vec![(Pass::Faces, faces.clone())],
             (Role::Body, Style::Shaded | Style::Edges | Style::Zebra) => {
                 vec![(Pass::Faces, faces.clone()), (Pass::Hull, curved), (Pass::Edges, edges)]

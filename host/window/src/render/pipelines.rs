@@ -20,6 +20,7 @@ pub enum Pass {
     Ink,
     Contour,
     HiddenEdges,
+    Dashes,
     Edges,
 }
 
@@ -38,7 +39,7 @@ pub struct Pipelines {
     shared: wgpu::PipelineLayout,
     shader: wgpu::ShaderModule,
     /// Each is compiled when it is first needed, which on a software GPU is much of the start-up.
-    compiled: [Option<wgpu::RenderPipeline>; 9],
+    compiled: [Option<wgpu::RenderPipeline>; 10],
 }
 
 impl Pipelines {
@@ -80,7 +81,8 @@ fn compile(
         Pass::Cap => ("cap_vertex", "hatched"),
         Pass::Hull => ("hull_vertex", "plain"),
         Pass::Contour => ("contour_vertex", "contour"),
-        Pass::HiddenEdges => ("edge_vertex", "dashed"),
+        Pass::HiddenEdges => ("edge_vertex", "faintly_dashed"),
+        Pass::Dashes => ("edge_vertex", "dashed"),
         Pass::Edges => ("edge_vertex", "plain"),
     };
     let buffers = [

@@ -136,11 +136,23 @@ fn contour(fragment: Fragment) -> @location(0) vec4f {
     return fragment.color;
 }
 
-@fragment
-fn dashed(fragment: Fragment) -> @location(0) vec4f {
+fn is_in_gap(fragment: Fragment) -> bool {
     let way = abs(fragment.normal.xy);
     let distance = select(fragment.position.y, fragment.position.x, way.x > way.y);
-    if is_cut(fragment) || fract(distance / (8.0 * frame.lens.w)) > 0.55 {
+    return is_cut(fragment) || fract(distance / (8.0 * frame.lens.w)) > 0.55;
+}
+
+@fragment
+fn dashed(fragment: Fragment) -> @location(0) vec4f {
+    if is_in_gap(fragment) {
+        discard;
+    }
+    return fragment.color;
+}
+
+@fragment
+fn faintly_dashed(fragment: Fragment) -> @location(0) vec4f {
+    if is_in_gap(fragment) {
         discard;
     }
     return fragment.color * 0.38;

@@ -31,7 +31,14 @@ impl Pane {
         }
     }
 
-    fn letter(&self, painter: &Painter, text: &Text, place: DAffine3, ink: Color32, lettered: &mut usize) -> Option<()> {
+    fn letter(
+        &self,
+        painter: &Painter,
+        text: &Text,
+        place: DAffine3,
+        ink: Color32,
+        lettered: &mut usize,
+    ) -> Option<()> {
         let seen = |point| self.on_screen(place.transform_point3(point));
         let at = seen(text.at)?;
         let (along, up) = (seen(text.at + text.along)? - at, seen(text.at + text.up)? - at);

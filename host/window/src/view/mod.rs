@@ -24,7 +24,7 @@ pub use self::navigation::summary as navigation_summary;
 use self::pane::Pane;
 use crate::app::Intent;
 use crate::mirror::Mirror;
-use crate::render::{Renderer, Style};
+use crate::render::{Renderer, Style, is_ink};
 
 /// How the view shows things. It is remembered from one run to the next.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
@@ -128,6 +128,8 @@ pub struct View {
     pub rect: Rect,
     /// Whether to fit the model as soon as there is one.
     pub wants_fit: bool,
+    pub has_new_file: bool,
+    shows_drawing: bool,
     panes: [Pane; 4],
     /// The pane that the cursor was last in, which commands are for.
     active: usize,
@@ -143,6 +145,8 @@ impl View {
             section: None,
             rect: Rect::ZERO,
             wants_fit: true,
+            has_new_file: false,
+            shows_drawing: false,
             panes,
             active: 0,
             gpu: None,
@@ -222,6 +226,12 @@ impl View {
     pub fn show(&mut self, ui: &mut Ui, mirror: &Mirror, mode: Mode, marks: &Marks) -> Input {
         self.rect = ui.available_rect_before_wrap();
         if let Some(bounds) = mirror.bounds().filter(|_| self.wants_fit && mirror.scene.bounds().is_some()) {
+            // A drawing is seen from the top, and what is opened after one as usual.
+            let is_flat =
+                bounds.size().z <= 0.03 * bounds.size().max_element() && mirror.scene.bodies().any(|own| is_ink(own.2));
+            if std::mem::take(&mut self.has_new_file) && is_flat | std::mem::replace(&mut self.shows_drawing, is_flat) {
+                self.panes[self.active].camera.look_from(if is_flat { DVec3::Z } else { DVec3::new(1.0, -1.0, 1.0) });
+            }
             self.fit_all(bounds);
             self.wants_fit = false;
         }

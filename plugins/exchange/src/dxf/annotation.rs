@@ -16,7 +16,8 @@ pub fn of_text(text: Text, by: DAffine3) -> Note {
 
 /// `rise` is the code of its vertical alignment.
 pub fn text(groups: Groups, words: String, rise: i32) -> Note {
-    let (first, second, across, rise) = (groups.point(10), groups.given_point(11), groups.whole(72), groups.whole(rise));
+    let (first, second, across, rise) =
+        (groups.point(10), groups.given_point(11), groups.whole(72), groups.whole(rise));
     let mut text = Text::level(words, first, groups.number(40).unwrap_or(2.5), groups.real(50));
     match (across, second.filter(|_| across != 0 || rise != 0)) {
         (3 | 5, Some(end)) if end != first => {
@@ -24,7 +25,10 @@ pub fn text(groups: Groups, words: String, rise: i32) -> Note {
             text.fit = Some(first.distance(end) / text.along.length().max(1e-9));
         }
         (4, Some(at)) => (text.at, text.anchor) = (at, DVec2::splat(0.5)),
-        (0..=2, Some(at)) => (text.at, text.anchor) = (at, DVec2::new(across as f64 / 2.0, [0.0, -0.3, 0.5, 1.0][rise.clamp(0, 3) as usize])),
+        (0..=2, Some(at)) => {
+            (text.at, text.anchor) =
+                (at, DVec2::new(across as f64 / 2.0, [0.0, -0.3, 0.5, 1.0][rise.clamp(0, 3) as usize]))
+        }
         _ => {}
     }
     let mirror = |flag: i64| if groups.whole(71) & flag > 0 { -1.0 } else { 1.0 };
@@ -58,7 +62,11 @@ pub fn leader(points: &[DVec3], normal: DVec3, arrow: f64) -> Note {
         && tip.distance(next) > arrow
     {
         let back = (next - tip).normalize() * arrow;
-        note.hatches.push(Hatch::solid(vec![tip, tip + back + normal.cross(back) / 6.0, tip + back - normal.cross(back) / 6.0]));
+        note.hatches.push(Hatch::solid(vec![
+            tip,
+            tip + back + normal.cross(back) / 6.0,
+            tip + back - normal.cross(back) / 6.0,
+        ]));
     }
     note
 }
@@ -82,7 +90,9 @@ pub fn multileader(groups: Groups, words: impl Fn(&[u8]) -> String) -> Note {
 fn hatch_edge(edge: Groups) -> Result<Curve> {
     let turn = if edge.number(73) == Some(0.0) { -1.0 } else { 1.0 };
     let arc = |major: DVec3, ratio: f64| {
-        let [from, to] = [50, 51].map(|code| edge.real(code).to_radians().sin_cos()).map(|(sine, cosine)| (sine / ratio).atan2(cosine).to_degrees());
+        let [from, to] = [50, 51]
+            .map(|code| edge.real(code).to_radians().sin_cos())
+            .map(|(sine, cosine)| (sine / ratio).atan2(cosine).to_degrees());
         Curve::Arc(Arc::new(edge.point(10), [major, DVec3::Z.cross(major) * ratio * turn], from, to))
     };
     Ok(match edge.whole(72) {
@@ -164,7 +174,9 @@ pub fn drawn_anew(groups: Groups, words: &str, [height, arrow]: [f64; 2]) -> Res
         _ => bail!("its block is missing"),
     };
     let middle = ends[0].midpoint(ends[1]);
-    ends.iter().for_each(|&end| note.absorb(leader(&[end, middle], normal, if sign == "R" && end == ends[0] { 0.0 } else { arrow })));
+    ends.iter().for_each(|&end| {
+        note.absorb(leader(&[end, middle], normal, if sign == "R" && end == ends[0] { 0.0 } else { arrow }))
+    });
     let figure = format!("{sign}{}", Value::from((ends[0].distance(ends[1]) * 1e4).round() / 1e4).plain());
     let at = groups.given_point(11).map_or(middle, |own| groups.system().transform_point3(own));
     let words = if words.is_empty() { figure } else { words.replace("<>", &figure) };

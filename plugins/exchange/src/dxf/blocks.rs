@@ -76,8 +76,10 @@ impl Linker<'_> {
             own.curves.0.extend(body.curves.0.iter().cloned());
             body.notes.iter().for_each(|note| own.absorb(note.clone()));
         }
-        let poles = own.curves.iter().map(|curve| if let Curve::Spline(spline) = curve { spline.points.len() } else { 1 });
-        let letters = own.texts.iter().map(|text| text.text.len() / 16).chain(own.hatches.iter().map(|hatch| hatch.lines.len()));
+        let poles =
+            own.curves.iter().map(|curve| if let Curve::Spline(spline) = curve { spline.points.len() } else { 1 });
+        let letters =
+            own.texts.iter().map(|text| text.text.len() / 16).chain(own.hatches.iter().map(|hatch| hatch.lines.len()));
         self.copies += 1 + block.object.placements.len() + poles.chain(letters).sum::<usize>() + own.anchors().count();
         ensure!(self.copies <= MAX_ENTITIES / 4, "its blocks would expand to more than {} points", MAX_ENTITIES / 4);
         let place = place * DAffine3::from_translation(-block.base);
@@ -111,14 +113,20 @@ impl Linker<'_> {
             let Block { base, line: defined, .. } = self.blocks[placement.object];
             let fault = match (defined > 0).then(|| self.add(placement.object, depth + 1, scale)).transpose()? {
                 Some(Some(number)) => {
-                    (placement.object, placement.transform) = (number, (placement.place() * DAffine3::from_translation(-base)).to_cols_array());
+                    (placement.object, placement.transform) =
+                        (number, (placement.place() * DAffine3::from_translation(-base)).to_cols_array());
                     object.placements.push(placement);
                     continue;
                 }
                 Some(None) => "its block contains itself",
                 None => "its block is missing",
             };
-            self.product.report.add(Finding::new(Outcome::Skipped, "INSERT", line, format!("{}: {fault}", self.blocks[placement.object].object.name)));
+            self.product.report.add(Finding::new(
+                Outcome::Skipped,
+                "INSERT",
+                line,
+                format!("{}: {fault}", self.blocks[placement.object].object.name),
+            ));
         }
         crate::units::scale(&mut object, scale);
         object.placements.extend(external.map(|number| Placement::new(number, "", DAffine3::IDENTITY)));

@@ -10,8 +10,15 @@ use super::text::escaped;
 use crate::units::Unit;
 
 /// The usual one first.
-pub const VERSIONS: [(&str, u32); 7] =
-    [("r2010", 1024), ("r12", 1009), ("r2000", 1015), ("r2004", 1018), ("r2007", 1021), ("r2013", 1027), ("r2018", 1032)];
+pub const VERSIONS: [(&str, u32); 7] = [
+    ("r2010", 1024),
+    ("r12", 1009),
+    ("r2000", 1015),
+    ("r2004", 1018),
+    ("r2007", 1021),
+    ("r2013", 1027),
+    ("r2018", 1032),
+];
 /// In millimeters.
 const PATTERNS: [(&str, &[f64]); 7] = [
     ("ByBlock", &[]),
@@ -42,8 +49,19 @@ pub struct Names(BTreeSet<String>);
 
 impl Names {
     pub fn fresh(&mut self, wanted: &str, is_r12: bool) -> String {
-        let is_allowed = |letter: char| if is_r12 { letter.is_alphanumeric() || "$-".contains(letter) } else { !letter.is_control() && !"<>/\\\":;?*|=`,^%".contains(letter) };
-        let stem: String = wanted.trim().chars().take(if is_r12 { 26 } else { 200 }).map(|own| if is_allowed(own) { own } else { '_' }).collect();
+        let is_allowed = |letter: char| {
+            if is_r12 {
+                letter.is_alphanumeric() || "$-".contains(letter)
+            } else {
+                !letter.is_control() && !"<>/\\\":;?*|=`,^%".contains(letter)
+            }
+        };
+        let stem: String = wanted
+            .trim()
+            .chars()
+            .take(if is_r12 { 26 } else { 200 })
+            .map(|own| if is_allowed(own) { own } else { '_' })
+            .collect();
         let stem = if stem.is_empty() { "_".into() } else { stem };
         let name = if self.0.contains(&stem.to_uppercase()) { format!("{stem}_{}", self.0.len()) } else { stem };
         if self.0.insert(name.to_uppercase()) { name } else { self.fresh(&format!("_{name}"), is_r12) }
@@ -124,7 +142,11 @@ impl Out {
 
     fn record(&mut self, name: &str, handle: u64, owner: u64) -> &mut Self {
         self.word(0, name);
-        if self.is_r12() { self } else { self.word(if name == "DIMSTYLE" { 105 } else { 5 }, &format!("{handle:X}")).word(330, &format!("{owner:X}")) }
+        if self.is_r12() {
+            self
+        } else {
+            self.word(if name == "DIMSTYLE" { 105 } else { 5 }, &format!("{handle:X}")).word(330, &format!("{owner:X}"))
+        }
     }
 
     pub fn entity(&mut self, name: &'static str, layer: &str) -> &mut Self {
@@ -137,14 +159,29 @@ impl Out {
 
     pub fn block(&mut self, name: &str, handle: u64, contents: &[u8]) {
         self.owner = handle;
-        let (is_anonymous, name) = (name.starts_with("*D"), escaped(name, false, self.is_unicode()).collect::<String>());
-        self.entity("BLOCK", "0").class("AcDbBlockBegin").word(2, &name).number(70, is_anonymous).point(10, DVec3::ZERO).word(3, &name).word(1, "");
+        let (is_anonymous, name) = (
+            name.starts_with("*D") || name.starts_with("*X"),
+            escaped(name, false, self.is_unicode()).collect::<String>(),
+        );
+        self.entity("BLOCK", "0")
+            .class("AcDbBlockBegin")
+            .word(2, &name)
+            .number(70, is_anonymous)
+            .point(10, DVec3::ZERO)
+            .word(3, &name)
+            .word(1, "");
         self.bytes.extend(contents);
         self.entity("ENDBLK", "0").class("AcDbBlockEnd");
     }
 
     /// `entries` have their names, and any handles that they have been given.
-    fn table(&mut self, kind: &str, class: &str, entries: &[(&str, Option<u64>)], mut fill: impl FnMut(&mut Self, usize)) {
+    fn table(
+        &mut self,
+        kind: &str,
+        class: &str,
+        entries: &[(&str, Option<u64>)],
+        mut fill: impl FnMut(&mut Self, usize),
+    ) {
         let table = self.handle();
         self.word(0, "TABLE").word(2, kind);
         if !self.is_r12() {
@@ -162,28 +199,59 @@ impl Out {
         self.word(0, "ENDTAB");
     }
 
-    fn tables(&mut self, unit: Unit, layers: &[Layer], blocks: &[(String, u64, Vec<u8>)], bounds: [DVec3; 2], plot_style: u64) {
+    fn tables(
+        &mut self,
+        unit: Unit,
+        layers: &[Layer],
+        blocks: &[(String, u64, Vec<u8>)],
+        bounds: [DVec3; 2],
+        plot_style: u64,
+    ) {
         self.table("VPORT", "AcDbViewportTableRecord", &[("*Active", None)], |out, _| {
             let height = (1.1 * (bounds[1] - bounds[0]).max_element()).max(1.0);
-            out.flat(10, DVec3::ZERO).flat(11, DVec3::ONE).flat(12, bounds[0].midpoint(bounds[1])).point(16, DVec3::Z).number(40, height).number(41, 1.5);
+            out.flat(10, DVec3::ZERO)
+                .flat(11, DVec3::ONE)
+                .flat(12, bounds[0].midpoint(bounds[1]))
+                .point(16, DVec3::Z)
+                .number(40, height)
+                .number(41, 1.5);
         });
         let patterns = &PATTERNS[if self.is_r12() { 2 } else { 0 }..];
-        self.table("LTYPE", "AcDbLinetypeTableRecord", &Vec::from_iter(patterns.iter().map(|own| (own.0, None))), |out, at| {
-            let lengths = patterns[at].1.iter().map(|length| length / unit.millimeters);
-            out.word(3, "").number(72, 65).number(73, lengths.len() as f64).number(40, lengths.clone().map(f64::abs).sum::<f64>());
-            for length in lengths {
-                if !out.number(49, length).is_r12() {
-                    out.number(74, 0);
+        self.table(
+            "LTYPE",
+            "AcDbLinetypeTableRecord",
+            &Vec::from_iter(patterns.iter().map(|own| (own.0, None))),
+            |out, at| {
+                let lengths = patterns[at].1.iter().map(|length| length / unit.millimeters);
+                out.word(3, "")
+                    .number(72, 65)
+                    .number(73, lengths.len() as f64)
+                    .number(40, lengths.clone().map(f64::abs).sum::<f64>());
+                for length in lengths {
+                    if !out.number(49, length).is_r12() {
+                        out.number(74, 0);
+                    }
                 }
-            }
-        });
-        self.table("LAYER", "AcDbLayerTableRecord", &Vec::from_iter(layers.iter().map(|own| (own.name.as_str(), None))), |out, at| {
-            if !out.number(62, if layers[at].is_hidden { -7 } else { 7 }).word(6, layers[at].line_type).is_r12() {
-                out.number(370, -3).word(390, &format!("{plot_style:X}"));
-            }
-        });
+            },
+        );
+        self.table(
+            "LAYER",
+            "AcDbLayerTableRecord",
+            &Vec::from_iter(layers.iter().map(|own| (own.name.as_str(), None))),
+            |out, at| {
+                if !out.number(62, if layers[at].is_hidden { -7 } else { 7 }).word(6, layers[at].line_type).is_r12() {
+                    out.number(370, -3).word(390, &format!("{plot_style:X}"));
+                }
+            },
+        );
         self.table("STYLE", "AcDbTextStyleTableRecord", &[("Standard", None)], |out, _| {
-            out.number(40, 0).number(41, 1).number(50, 0).number(71, 0).number(42, 2.5).word(3, "arial.ttf").word(4, "");
+            out.number(40, 0)
+                .number(41, 1)
+                .number(50, 0)
+                .number(71, 0)
+                .number(42, 2.5)
+                .word(3, "arial.ttf")
+                .word(4, "");
         });
         ["VIEW", "UCS"].into_iter().for_each(|kind| self.table(kind, "", &[], |_, _| {}));
         self.table("APPID", "AcDbRegAppTableRecord", &[("ACAD", None)], |_, _| {});
@@ -210,10 +278,19 @@ impl Out {
     }
 
     /// The whole file. Its own bytes so far are the model's entities. Each block has its name, handle and entities.
-    pub fn finish(&mut self, unit: Unit, layers: &[Layer], mut blocks: Vec<(String, u64, Vec<u8>)>, bounds: [DVec3; 2]) -> Vec<u8> {
+    pub fn finish(
+        &mut self,
+        unit: Unit,
+        layers: &[Layer],
+        mut blocks: Vec<(String, u64, Vec<u8>)>,
+        bounds: [DVec3; 2],
+    ) -> Vec<u8> {
         let (entities, plot_style) = (std::mem::take(&mut self.bytes), self.handle());
         if !self.is_r12() {
-            blocks.splice(..0, [("*Model_Space".into(), MODEL_SPACE, Vec::new()), ("*Paper_Space".into(), PAPER_SPACE, Vec::new())]);
+            blocks.splice(
+                ..0,
+                [("*Model_Space".into(), MODEL_SPACE, Vec::new()), ("*Paper_Space".into(), PAPER_SPACE, Vec::new())],
+            );
         }
         self.word(0, "SECTION").word(2, "TABLES").tables(unit, layers, &blocks, bounds, plot_style);
         self.word(0, "ENDSEC").word(0, "SECTION").word(2, "BLOCKS");
@@ -225,8 +302,18 @@ impl Out {
         let rest = std::mem::take(&mut self.word(0, "EOF").bytes);
         self.bytes.extend(if self.is_binary { SENTINEL } else { &[] });
         let (version, seed) = (format!("AC{}", self.version), format!("{:X}", self.handle()));
-        self.word(0, "SECTION").word(2, "HEADER").word(9, "$ACADVER").word(1, &version).word(9, "$DWGCODEPAGE").word(3, "ANSI_1252");
-        self.word(9, "$EXTMIN").point(10, bounds[0]).word(9, "$EXTMAX").point(10, bounds[1]).word(9, "$INSUNITS").number(70, unit.in_dxf as f64);
+        self.word(0, "SECTION")
+            .word(2, "HEADER")
+            .word(9, "$ACADVER")
+            .word(1, &version)
+            .word(9, "$DWGCODEPAGE")
+            .word(3, "ANSI_1252");
+        self.word(9, "$EXTMIN")
+            .point(10, bounds[0])
+            .word(9, "$EXTMAX")
+            .point(10, bounds[1])
+            .word(9, "$INSUNITS")
+            .number(70, unit.in_dxf as f64);
         if !self.is_r12() {
             self.word(9, "$MEASUREMENT").number(70, unit.in_dxf > 2).word(9, "$HANDSEED").word(5, &seed);
         }

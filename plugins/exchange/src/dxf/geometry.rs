@@ -27,19 +27,36 @@ pub fn ellipse(groups: Groups) -> Curve {
     let minor = groups.system().z_axis.cross(major).normalize_or_zero() * major.length() * groups.real(40);
     let [from, to] = [41, 42].map(|code| groups.real(code).to_degrees());
     // A whole turn is written with few digits.
-    Curve::Arc(Arc::new(groups.point(10), [major, minor], from, if (to - from - 360.0).abs() < 1e-3 { from } else { to }))
+    Curve::Arc(Arc::new(
+        groups.point(10),
+        [major, minor],
+        from,
+        if (to - from - 360.0).abs() < 1e-3 { from } else { to },
+    ))
 }
 
 /// `weights` is their code.
 pub fn spline(groups: Groups, degree: i64, weights: i32, is_closed: bool) -> Result<Curve> {
     let numbers = |code| groups.all(code).map(|group| group.number).collect::<Vec<f64>>();
-    let mut spline = Spline { degree: degree.clamp(0, 100) as usize, points: groups.points(10), knots: numbers(40), weights: numbers(weights), range: None };
+    let mut spline = Spline {
+        degree: degree.clamp(0, 100) as usize,
+        points: groups.points(10),
+        knots: numbers(40),
+        weights: numbers(weights),
+        range: None,
+    };
     if spline.points.is_empty() {
-        spline = Spline::through(&groups.points(11), [12, 13].map(|code| groups.given_point(code)?.try_normalize()), is_closed);
+        spline = Spline::through(
+            &groups.points(11),
+            [12, 13].map(|code| groups.given_point(code)?.try_normalize()),
+            is_closed,
+        );
         ensure!(!spline.points.is_empty(), "it lacks one of its numbers");
     } else if spline.knots.is_empty() {
         let spans = spline.points.len().saturating_sub(spline.degree);
-        spline.knots = (0..=spline.points.len() + spline.degree).map(|at| at.saturating_sub(spline.degree).min(spans) as f64).collect();
+        spline.knots = (0..=spline.points.len() + spline.degree)
+            .map(|at| at.saturating_sub(spline.degree).min(spans) as f64)
+            .collect();
     }
     spline.check().map(|()| Curve::Spline(spline.into()))
 }
@@ -70,7 +87,9 @@ pub struct Facets {
 impl Facets {
     /// By the positions of its corners among the points, from 0.
     pub fn add_polygon(&mut self, mut corners: Vec<i64>) -> Result<()> {
-        let place = |&at: &i64| self.points.get(at as usize).copied().ok_or_else(|| error!("its point {at} is missing, or cannot be read"));
+        let place = |&at: &i64| {
+            self.points.get(at as usize).copied().ok_or_else(|| error!("its point {at} is missing, or cannot be read"))
+        };
         corners.dedup_by_key(|at| place(at).ok());
         let places = corners.iter().map(place).collect::<Result<Vec<DVec3>>>()?;
         let count = places.len() - usize::from(places.len() > 1 && places.first() == places.last());
@@ -80,11 +99,15 @@ impl Facets {
 
     /// `closed` is for each of its two directions.
     pub fn grid(points: Vec<DVec3>, [rows, columns]: [i64; 2], closed: [bool; 2]) -> Result<Self> {
-        ensure!(rows > 1 && columns > 1 && rows.checked_mul(columns) == Some(points.len() as i64), "it lacks one of its numbers");
+        ensure!(
+            rows > 1 && columns > 1 && rows.checked_mul(columns) == Some(points.len() as i64),
+            "it lacks one of its numbers"
+        );
         let mut facets = Self { points, triangles: Vec::new() };
         for row in 0..rows - i64::from(!closed[0]) {
             for column in 0..columns - i64::from(!closed[1]) {
-                let corners = [[0, 0], [1, 0], [1, 1], [0, 1]].map(|[down, right]| (row + down) % rows * columns + (column + right) % columns);
+                let corners = [[0, 0], [1, 0], [1, 1], [0, 1]]
+                    .map(|[down, right]| (row + down) % rows * columns + (column + right) % columns);
                 facets.add_polygon(corners.into())?;
             }
         }
@@ -96,10 +119,13 @@ impl Facets {
         let groups = groups.between(71, -1);
         let mut facets = Self { points: groups.between(92, 93).points(10), triangles: Vec::new() };
         let listed = groups.between(93, 94);
-        let numbers: Vec<i64> = listed.all(90).map(|group| group.number as i64).take(listed.whole(93) as usize).collect();
+        let numbers: Vec<i64> =
+            listed.all(90).map(|group| group.number as i64).take(listed.whole(93) as usize).collect();
         let mut rest = &numbers[..];
         while let Some(&count) = rest.split_off_first() {
-            facets.add_polygon(rest.split_off(..count as usize).ok_or_else(|| error!("it lacks one of its numbers"))?.into())?;
+            facets.add_polygon(
+                rest.split_off(..count as usize).ok_or_else(|| error!("it lacks one of its numbers"))?.into(),
+            )?;
         }
         Ok(facets)
     }

@@ -190,11 +190,20 @@ impl<'a> Reader<'a> {
     pub fn fill(&mut self, record: &mut Record<'a>) -> bool {
         let name = self.next.take();
         record.name.clear();
-        record.name.extend(name.unwrap_or_default().trim_ascii().iter().take(40).filter(|own| own.is_ascii_graphic()).map(|&own| char::from(own.to_ascii_uppercase())));
+        record.name.extend(
+            name.unwrap_or_default()
+                .trim_ascii()
+                .iter()
+                .take(40)
+                .filter(|own| own.is_ascii_graphic())
+                .map(|&own| char::from(own.to_ascii_uppercase())),
+        );
         (record.line, record.fault) = (self.line, None);
         record.groups.clear();
         let mut is_embedded = false;
-        while let Some(group) = if self.code_bytes > 0 { self.binary_group() } else { self.text_group(&mut record.fault) } {
+        while let Some(group) =
+            if self.code_bytes > 0 { self.binary_group() } else { self.text_group(&mut record.fault) }
+        {
             is_embedded |= group.code == 101;
             match group.code {
                 0 => {
@@ -203,7 +212,9 @@ impl<'a> Reader<'a> {
                 }
                 999.. => continue,
                 _ if is_embedded => continue,
-                _ if !group.number.is_finite() => drop(record.fault.get_or_insert((self.line, not_a_number(group.text)))),
+                _ if !group.number.is_finite() => {
+                    _ = record.fault.get_or_insert((self.line, not_a_number(group.text)))
+                }
                 _ => record.groups.push(group),
             }
         }

@@ -23,9 +23,30 @@ const PAPER: usize = 1;
 const MAX_INSERTS: usize = 1_000_000;
 /// In millimeters, for each value of `$INSUNITS` from 1.
 const UNITS: [f64; 24] = [
-    25.4, 304.8, 1_609_344.0, 1.0, 10.0, 1e3, 1e6, 25.4e-6, 0.0254, 914.4, 1e-7, 1e-6, 1e-3, 100.0, 1e4, 1e5, 1e12,
-    1.495_978_707e14, 9.460_730_472_580_8e18, 3.085_677_581_491_367e19, 1_200_000.0 / 3937.0, 100_000.0 / 3937.0,
-    3_600_000.0 / 3937.0, 6_336_000_000.0 / 3937.0,
+    25.4,
+    304.8,
+    1_609_344.0,
+    1.0,
+    10.0,
+    1e3,
+    1e6,
+    25.4e-6,
+    0.0254,
+    914.4,
+    1e-7,
+    1e-6,
+    1e-3,
+    100.0,
+    1e4,
+    1e5,
+    1e12,
+    1.495_978_707e14,
+    9.460_730_472_580_8e18,
+    3.085_677_581_491_367e19,
+    1_200_000.0 / 3937.0,
+    100_000.0 / 3937.0,
+    3_600_000.0 / 3937.0,
+    6_336_000_000.0 / 3937.0,
 ];
 
 /// What the files of one product share.
@@ -124,18 +145,30 @@ impl<'a> Drawing<'a, '_> {
     }
 
     fn header(&mut self, groups: Groups) {
-        let value = |name: &[u8]| groups.runs(9).find(|run| run.text(9).trim_ascii().eq_ignore_ascii_case(name))?.0.get(1).map(|own| own.number);
+        let value = |name: &[u8]| {
+            groups
+                .runs(9)
+                .find(|run| run.text(9).trim_ascii().eq_ignore_ascii_case(name))?
+                .0
+                .get(1)
+                .map(|own| own.number)
+        };
         self.unit = value(b"$INSUNITS").and_then(|own| UNITS.get((own as usize).checked_sub(1)?).copied());
         let scale = value(b"$DIMSCALE").filter(|&own| own > 0.0).unwrap_or(1.0);
-        self.sizes = [&b"$DIMTXT"[..], b"$DIMASZ"].map(|name| scale * value(name).unwrap_or(if self.unit == Some(25.4) { 0.18 } else { 2.5 }));
+        self.sizes = [&b"$DIMTXT"[..], b"$DIMASZ"]
+            .map(|name| scale * value(name).unwrap_or(if self.unit == Some(25.4) { 0.18 } else { 2.5 }));
     }
 
     fn table_entry(&mut self, record: &Record<'a>) {
         let groups = Groups(&record.groups);
         if record.name == "LAYER" {
             let at = self.layer(groups.text(2));
-            self.looks[at] = (Self::own_color(groups), self.line_types.get(&groups.text(6).to_ascii_uppercase()).copied());
-            self.shared.product.hidden_layers.extend((groups.whole(62) < 0 || groups.whole(70) & 1 > 0).then(|| self.layers[at].clone()));
+            self.looks[at] =
+                (Self::own_color(groups), self.line_types.get(&groups.text(6).to_ascii_uppercase()).copied());
+            self.shared
+                .product
+                .hidden_layers
+                .extend((groups.whole(62) < 0 || groups.whole(70) & 1 > 0).then(|| self.layers[at].clone()));
         } else if record.name == "LTYPE" {
             let marks: Vec<f64> = groups.all(49).map(|group| group.number).filter(|&length| length >= 0.0).collect();
             let kind = match marks[..] {
@@ -156,7 +189,8 @@ impl<'a> Drawing<'a, '_> {
         }
         ensure!(self.shared.depth < MAX_NESTING, "files refer to each other more than {MAX_NESTING} deep");
         self.shared.depth += 1;
-        let root = reading::contents(&path).and_then(|bytes| file(&Source { path: &path, ..*self.source }, &bytes, self.shared));
+        let root = reading::contents(&path)
+            .and_then(|bytes| file(&Source { path: &path, ..*self.source }, &bytes, self.shared));
         self.shared.depth -= 1;
         root.context(name)
     }
@@ -186,7 +220,7 @@ impl<'a> Drawing<'a, '_> {
         self.open.unwrap_or(if groups.whole(67) == 1 { PAPER } else { MODEL })
     }
 
-    fn insert(&mut self, record: &Record<'a>) -> Result<()> {
+    fn insert(&mut self, record: &Record<'a>) -> Result<Drawn> {
         let groups = Groups(&record.groups);
         let (block, style, owner) = (self.block(groups.text(2)), self.style(groups), self.owner(groups));
         let is_table = record.name != "INSERT";
@@ -194,38 +228,56 @@ impl<'a> Drawing<'a, '_> {
         let [columns, rows] = [70, 71].map(|code| given.whole(code).max(1) as usize);
         self.shared.inserts = self.shared.inserts.saturating_add(columns.saturating_mul(rows));
         ensure!(self.shared.inserts <= MAX_INSERTS, "an assembly is limited to {MAX_INSERTS} instances");
-        let turn = if is_table { groups.given_point(11).map_or(0.0, |own| own.truncate().to_angle()) } else { groups.real(50).to_radians() };
+        let turn = if is_table {
+            groups.given_point(11).map_or(0.0, |own| own.truncate().to_angle())
+        } else {
+            groups.real(50).to_radians()
+        };
         let place = groups.system() * DAffine3::from_translation(groups.point(10)) * DAffine3::from_rotation_z(turn);
-        let scale = DAffine3::from_scale([41, 42, 43].map(|code| given.number(code).filter(|&own| own != 0.0).unwrap_or(1.0)).into());
+        let scale = DAffine3::from_scale(
+            [41, 42, 43].map(|code| given.number(code).filter(|&own| own != 0.0).unwrap_or(1.0)).into(),
+        );
+        // These are the blocks of dimensions, hatches and tables.
+        if ["*D", "*X", "*T"].iter().any(|start| self.blocks[block].object.name.to_uppercase().starts_with(start)) {
+            self.show(record, block, place * scale);
+            return Ok(Drawn::Note(Note::default()));
+        }
         for at in 0..rows * columns {
             let step = DVec3::new((at % columns) as f64 * given.real(44), (at / columns) as f64 * given.real(45), 0.0);
             let mut placement = Placement::new(block, "", place * DAffine3::from_translation(step) * scale);
-            (placement.layer, placement.color) = (style.layer.map(|at| self.layers[at].clone()), style.color.map(Color));
+            (placement.layer, placement.color) =
+                (style.layer.map(|at| self.layers[at].clone()), style.color.map(Color));
             self.blocks[owner].object.placements.push(placement);
             self.blocks[owner].lines.push(record.line);
         }
-        Ok(())
+        Ok(Drawn::Nothing)
     }
 
     fn attribute(&mut self, groups: Groups) -> Drawn {
-        let (name, value, owner) = (self.words(groups.text(2), false), self.words(groups.text(1), false), self.owner(groups));
+        let (name, value, owner) =
+            (self.words(groups.text(2), false), self.words(groups.text(1), false), self.owner(groups));
         if let Some(placement) = self.blocks[owner].object.placements.last_mut().filter(|_| !value.is_empty()) {
             placement.attributes.insert(name, value.as_str().into());
         }
         if groups.whole(70) & 1 > 0 { Drawn::Nothing } else { Drawn::Note(annotation::text(groups, value, 74)) }
     }
 
+    /// Has the note that a record is about to become draw a block.
+    fn show(&mut self, record: &Record<'a>, shown: usize, place: DAffine3) {
+        let (style, owner) = (self.style(Groups(&record.groups)), self.owner(Groups(&record.groups)));
+        let block = &mut self.blocks[owner];
+        let body = block.body(style, &self.layers, record.line);
+        block.dimensions.push((body, block.object.bodies[body].notes.len(), shown, place));
+    }
+
     fn dimension(&mut self, record: &Record<'a>) -> Result<Drawn> {
         let groups = Groups(&record.groups);
-        let (shown, style, owner) = (self.block(groups.text(2)), self.style(groups), self.owner(groups));
-        let mut note = Note::default();
+        let (shown, mut note) = (self.block(groups.text(2)), Note::default());
         if !self.blocks[shown].has_entities() && self.open.is_none() {
             note = annotation::drawn_anew(groups, &self.words(groups.text(1), true), self.sizes)?;
             self.approximate(record, "its block is missing, so it was drawn anew");
         } else {
-            let block = &mut self.blocks[owner];
-            let (body, place) = (block.body(style, &self.layers, record.line), groups.system() * DAffine3::from_translation(groups.point(12)));
-            block.dimensions.push((body, block.object.bodies[body].notes.len(), shown, place));
+            self.show(record, shown, groups.system() * DAffine3::from_translation(groups.point(12)));
         }
         note.dimension = annotation::dimension(groups).filter(|_| record.name == "DIMENSION");
         Ok(Drawn::Note(note))
@@ -236,13 +288,17 @@ impl<'a> Drawing<'a, '_> {
         let one = |curve| Drawn::Curves(vec![curve]);
         Ok(match record.name.as_str() {
             "LINE" | "3DLINE" => {
-                ensure!([10, 20, 11, 21].iter().all(|&code| groups.number(code).is_some()), "it lacks one of its numbers");
+                ensure!(
+                    [10, 20, 11, 21].iter().all(|&code| groups.number(code).is_some()),
+                    "it lacks one of its numbers"
+                );
                 one(Curve::Line([groups.point(10), groups.point(11)]))
             }
             "CIRCLE" | "ARC" => one(geometry::circle(groups, record.name == "CIRCLE")?),
             "ELLIPSE" => one(geometry::ellipse(groups)),
             "SPLINE" | "HELIX" => {
-                let end = record.groups.iter().position(|group| group.text == b"AcDbHelix").unwrap_or(record.groups.len());
+                let end =
+                    record.groups.iter().position(|group| group.text == b"AcDbHelix").unwrap_or(record.groups.len());
                 one(geometry::spline(Groups(&record.groups[..end]), groups.whole(71), 41, groups.whole(70) & 1 > 0)?)
             }
             "LWPOLYLINE" => {
@@ -251,7 +307,9 @@ impl<'a> Drawing<'a, '_> {
                 }
                 let corners = geometry::light_corners(groups, groups.real(38));
                 let system = groups.system();
-                Drawn::Curves(geometry::polyline(&corners, groups.whole(70) & 1 > 0).map(|curve| placed(curve, system)).collect())
+                Drawn::Curves(
+                    geometry::polyline(&corners, groups.whole(70) & 1 > 0).map(|curve| placed(curve, system)).collect(),
+                )
             }
             "MLINE" => {
                 self.approximate(record, "it came in as its center line, without its width");
@@ -265,7 +323,8 @@ impl<'a> Drawing<'a, '_> {
             }
             "SOLID" | "TRACE" => {
                 let mut note = Note::default();
-                note.hatches.push(Hatch::solid([10, 11, 13, 12].iter().filter_map(|&code| groups.given_point(code)).collect()));
+                note.hatches
+                    .push(Hatch::solid([10, 11, 13, 12].iter().filter_map(|&code| groups.given_point(code)).collect()));
                 note.transform(groups.system());
                 Drawn::Note(note)
             }
@@ -286,14 +345,24 @@ impl<'a> Drawing<'a, '_> {
             "TEXT" => Drawn::Note(annotation::text(groups, self.words(groups.text(1), false), 73)),
             "ATTRIB" => self.attribute(groups),
             // A block's own is only the pattern for those of its inserts, unless it is constant.
-            "ATTDEF" if self.owner(groups) <= PAPER => Drawn::Note(annotation::text(groups, self.words(groups.text(2), false), 74)),
-            "ATTDEF" if groups.whole(70) & 3 == 2 => Drawn::Note(annotation::text(groups, self.words(groups.text(1), false), 74)),
+            "ATTDEF" if self.owner(groups) <= PAPER => {
+                Drawn::Note(annotation::text(groups, self.words(groups.text(2), false), 74))
+            }
+            "ATTDEF" if groups.whole(70) & 3 == 2 => {
+                Drawn::Note(annotation::text(groups, self.words(groups.text(1), false), 74))
+            }
             "ATTDEF" => Drawn::Nothing,
             "MTEXT" | "TOLERANCE" => {
                 if record.name == "TOLERANCE" {
                     self.approximate(record, "it came in as its text, without its frame and symbols");
                 }
-                let bytes: Vec<u8> = groups.all(3).filter(|_| record.name == "MTEXT").chain(groups.all(1)).flat_map(|own| own.text).copied().collect();
+                let bytes: Vec<u8> = groups
+                    .all(3)
+                    .filter(|_| record.name == "MTEXT")
+                    .chain(groups.all(1))
+                    .flat_map(|own| own.text)
+                    .copied()
+                    .collect();
                 Drawn::Note(annotation::mtext(groups, self.words(&bytes, true).replace("%%v", "|"), self.sizes[0]))
             }
             "LEADER" => {
@@ -332,7 +401,9 @@ impl<'a> Drawing<'a, '_> {
         let (block, line) = (&mut self.blocks[owner], record.line);
         let at = block.body(style, &self.layers, line);
         match drawn {
-            Drawn::Curves(curves) => block.object.bodies[at].curves.0.extend(curves.into_iter().map(|curve| (curve, line))),
+            Drawn::Curves(curves) => {
+                block.object.bodies[at].curves.0.extend(curves.into_iter().map(|curve| (curve, line)))
+            }
             Drawn::Note(mut note) => {
                 note.line = line;
                 block.object.bodies[at].notes.push(note);
@@ -352,7 +423,7 @@ impl<'a> Drawing<'a, '_> {
             (_, "SEQEND") => return Ok(()),
             // Editors hide the other states of a dynamic block so.
             _ if Groups(&record.groups).whole(60) == 1 => Err(error!("it is invisible")),
-            (_, "INSERT" | "ACAD_TABLE") => Ok(self.insert(record).context(format_args!("line {}", record.line)).map(|()| Drawn::Nothing)?),
+            (_, "INSERT" | "ACAD_TABLE") => Ok(self.insert(record).context(format_args!("line {}", record.line))?),
             _ => self.drawn(record),
         };
         self.add(record, drawn);
@@ -369,7 +440,8 @@ impl<'a> Drawing<'a, '_> {
             faces.into_iter().try_for_each(|face| facets.add_polygon(face)).map(|()| Drawn::Mesh(facets))
         } else if flags & 16 > 0 {
             let counts = if flags & 4 > 0 { [73, 74] } else { [71, 72] };
-            Facets::grid(points(), counts.map(|code| groups.whole(code)), [flags & 1 > 0, flags & 32 > 0]).map(Drawn::Mesh)
+            Facets::grid(points(), counts.map(|code| groups.whole(code)), [flags & 1 > 0, flags & 32 > 0])
+                .map(Drawn::Mesh)
         } else if flags & 8 > 0 {
             Ok(Drawn::Curves(geometry::polyline(&corners, flags & 1 > 0).collect()))
         } else {
@@ -379,13 +451,16 @@ impl<'a> Drawing<'a, '_> {
             let height = groups.given_point(10).map(|own| own.z).filter(|&own| own != 0.0).or(groups.number(38));
             let level = |&(corner, bulge): &(DVec3, f64)| (corner.with_z(height.unwrap_or(corners[0].0.z)), bulge);
             let corners = Vec::from_iter(corners.iter().map(level));
-            Ok(Drawn::Curves(geometry::polyline(&corners, flags & 1 > 0).map(|curve| placed(curve, groups.system())).collect()))
+            Ok(Drawn::Curves(
+                geometry::polyline(&corners, flags & 1 > 0).map(|curve| placed(curve, groups.system())).collect(),
+            ))
         };
         self.add(&head, drawn);
     }
 
     fn sections(&mut self, bytes: &'a [u8]) -> Result<()> {
-        let (mut reader, mut record, mut section, mut polyline) = (Reader::new(bytes), Record::default(), Vec::new(), None::<Polyline>);
+        let (mut reader, mut record, mut section, mut polyline) =
+            (Reader::new(bytes), Record::default(), Vec::new(), None::<Polyline>);
         let (mut count, mut is_whole) = (0, false);
         while reader.fill(&mut record) && !is_whole {
             count += 1;
@@ -404,14 +479,24 @@ impl<'a> Drawing<'a, '_> {
                         self.header(groups);
                     }
                 }
-                ("ENDSEC", ..) => is_whole = std::mem::take(&mut section) == b"ENTITIES" && reader.rest.is_empty() && record.fault.is_some(),
+                ("ENDSEC", ..) => {
+                    is_whole =
+                        std::mem::take(&mut section) == b"ENTITIES" && reader.rest.is_empty() && record.fault.is_some()
+                }
                 (_, b"TABLES", _) => self.table_entry(&record),
                 ("BLOCK", b"BLOCKS", _) => self.begin_block(&record),
                 ("ENDBLK", b"BLOCKS", _) => self.open = Some(self.block(b"")),
-                ("POLYLINE", b"BLOCKS" | b"ENTITIES", _) => polyline = Some(Polyline { head: std::mem::take(&mut record), corners: Vec::new(), faces: Vec::new() }),
+                ("POLYLINE", b"BLOCKS" | b"ENTITIES", _) => {
+                    polyline =
+                        Some(Polyline { head: std::mem::take(&mut record), corners: Vec::new(), faces: Vec::new() })
+                }
                 ("VERTEX", _, Some(open)) => match groups.whole(70) {
                     _ if record.fault.is_some() => open.head.fault = open.head.fault.take().or(record.fault.take()),
-                    flags if flags & 192 == 128 => open.faces.push((71..75).filter_map(|code| groups.whole(code).saturating_abs().checked_sub(1).filter(|&at| at >= 0)).collect()),
+                    flags if flags & 192 == 128 => open.faces.push(
+                        (71..75)
+                            .filter_map(|code| groups.whole(code).saturating_abs().checked_sub(1).filter(|&at| at >= 0))
+                            .collect(),
+                    ),
                     // The frame of a spline is not on it.
                     flags if flags & 16 > 0 => {}
                     _ => open.corners.push((groups.point(10), groups.real(42))),
@@ -435,7 +520,8 @@ fn encoding(source: &Source, bytes: &[u8], product: &mut Product) -> Result<&'st
     let (mut reader, mut record, mut sample, mut declared) = (Reader::new(bytes), Record::default(), Vec::new(), None);
     let is_ascii = bytes.is_ascii();
     while !is_ascii && reader.fill(&mut record) {
-        let page = Groups(&record.groups).runs(9).find(|run| run.text(9).trim_ascii().eq_ignore_ascii_case(b"$DWGCODEPAGE"));
+        let page =
+            Groups(&record.groups).runs(9).find(|run| run.text(9).trim_ascii().eq_ignore_ascii_case(b"$DWGCODEPAGE"));
         declared = declared.or_else(|| text::code_page(page?.text(3)));
         for group in record.groups.iter().filter(|group| group.code < 10 && !group.text.is_ascii()) {
             // A long text may be cut in the middle of a letter.
@@ -453,8 +539,21 @@ fn file(source: &Source, bytes: &[u8], shared: &mut Shared) -> Result<usize> {
     shared.files.insert(real.clone(), None);
     let encoding = encoding(source, &bytes, &mut shared.product)?;
     let (layers, looks, layer_numbers, line_types, blocks, block_numbers, counts) = Default::default();
-    let mut drawing =
-        Drawing { source, shared, encoding, unit: None, sizes: [2.5; 2], layers, looks, layer_numbers, line_types, blocks, block_numbers, open: None, counts };
+    let mut drawing = Drawing {
+        source,
+        shared,
+        encoding,
+        unit: None,
+        sizes: [2.5; 2],
+        layers,
+        looks,
+        layer_numbers,
+        line_types,
+        blocks,
+        block_numbers,
+        open: None,
+        counts,
+    };
     [b"*MODEL_SPACE", b"*PAPER_SPACE"].iter().for_each(|name| _ = drawing.block(*name));
     drawing.sections(&bytes)?;
 
@@ -471,8 +570,11 @@ fn file(source: &Source, bytes: &[u8], shared: &mut Shared) -> Result<usize> {
     let depth = shared.depth;
     let mut linker = Linker { blocks, product: &mut shared.product, numbers: BTreeMap::new(), copies: 0 };
     // Those that begin so are the patterns of dimensions, hatches and arrows.
-    let is_users = |block: &Block| block.has_entities() && !block.object.name.is_empty() && !block.object.name.starts_with(['*', '_']);
-    for at in Vec::from_iter((PAPER + 1..linker.blocks.len()).filter(|&at| is_users(&linker.blocks[at]) && depth == 0)) {
+    let is_users = |block: &Block| {
+        block.has_entities() && !block.object.name.is_empty() && !block.object.name.starts_with(['*', '_'])
+    };
+    for at in Vec::from_iter((PAPER + 1..linker.blocks.len()).filter(|&at| is_users(&linker.blocks[at]) && depth == 0))
+    {
         linker.add(at, 1, scale)?;
     }
     let root = linker.add(main, 0, scale)?;

@@ -18,14 +18,16 @@ pub fn code_page(name: &[u8]) -> Option<&'static Encoding> {
 
 /// `\U+XXXX`, or `\M+nXXXX`; and how long that is.
 fn coded(text: &str) -> Option<(String, usize)> {
-    let unit = |text: &str| u16::from_str_radix(text.get(3..7).filter(|_| text[..3].eq_ignore_ascii_case("\\U+"))?, 16).ok();
+    let unit =
+        |text: &str| u16::from_str_radix(text.get(3..7).filter(|_| text[..3].eq_ignore_ascii_case("\\U+"))?, 16).ok();
     if let Some(first) = text.is_char_boundary(3).then(|| unit(text)).flatten() {
         let second = text.get(7..14).filter(|own| own.is_ascii() && (0xD800..0xDC00).contains(&first)).and_then(unit);
         let units = Vec::from_iter([first].into_iter().chain(second));
         return Some((String::from_utf16_lossy(&units), 7 * units.len()));
     }
     let rest = text.strip_prefix("\\M+")?;
-    let page = [SHIFT_JIS, BIG5, EUC_KR, EUC_KR, GBK].get(rest.get(..1)?.parse::<usize>().ok()?.checked_sub(1)?)?.to_owned();
+    let page =
+        [SHIFT_JIS, BIG5, EUC_KR, EUC_KR, GBK].get(rest.get(..1)?.parse::<usize>().ok()?.checked_sub(1)?)?.to_owned();
     Some((page.decode_without_bom_handling(&u16::from_str_radix(rest.get(1..5)?, 16).ok()?.to_be_bytes()).0.into(), 8))
 }
 
@@ -56,7 +58,17 @@ fn formatting(text: &str) -> Option<(String, usize)> {
         [b'\\', b'P' | b'N' | b'X', ..] => ("\n", 2),
         [b'\\', b'~', ..] => (" ", 2),
         [b'\\', b'L' | b'l' | b'O' | b'o' | b'K' | b'k', ..] => ("", 2),
-        [b'\\', b'S', ..] => return end().map(|end| (format!(" {}", plain(&text[2..end].replace("^ ", "/").replace(['^', '#'], "/"), false).trim_matches('/')), end + 1)),
+        [b'\\', b'S', ..] => {
+            return end().map(|end| {
+                (
+                    format!(
+                        " {}",
+                        plain(&text[2..end].replace("^ ", "/").replace(['^', '#'], "/"), false).trim_matches('/')
+                    ),
+                    end + 1,
+                )
+            });
+        }
         [b'\\', b'A' | b'C' | b'c' | b'F' | b'f' | b'H' | b'Q' | b'T' | b'W' | b'p', ..] => ("", end()? + 1),
         _ => return None,
     };
@@ -67,7 +79,10 @@ fn formatting(text: &str) -> Option<(String, usize)> {
 pub fn plain(mut text: &str, is_paragraph: bool) -> String {
     let mut out = String::new();
     while let Some(letter) = text.chars().next() {
-        let escape = "\\%^{}".contains(letter).then(|| special(text).or_else(|| formatting(text).filter(|_| is_paragraph))).flatten();
+        let escape = "\\%^{}"
+            .contains(letter)
+            .then(|| special(text).or_else(|| formatting(text).filter(|_| is_paragraph)))
+            .flatten();
         match &escape {
             Some((meant, _)) => out += meant,
             None => out.push(letter),

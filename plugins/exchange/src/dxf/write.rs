@@ -15,6 +15,8 @@ use crate::mesh::triangles;
 use crate::units::{self, Unit};
 use crate::writing::{APPROXIMATION, LINE_TYPE, LINE_TYPES, Writing, flattened, instances, losses};
 
+/// Its numbers have 16 bits.
+const MAX_POLYFACE: usize = 32767;
 const LINE_TYPE_NAMES: [&str; 4] = ["DASHED", "PHANTOM", "CENTER", "DOTTED"];
 
 pub struct Writer {
@@ -35,7 +37,11 @@ impl Writer {
         let name = layer.as_deref().unwrap_or("0");
         let number = *self.layer_numbers.entry(name.into()).or_insert(self.layers.len());
         if number == self.layers.len() {
-            self.layers.push(Layer { name: self.layer_names.fresh(name, self.out.is_r12()), is_hidden: hidden.iter().any(|own| own == name), line_type });
+            self.layers.push(Layer {
+                name: self.layer_names.fresh(name, self.out.is_r12()),
+                is_hidden: hidden.iter().any(|own| own == name),
+                line_type,
+            });
         }
         self.pen = (number, color.map(|own| (own, palette::nearest(own))), line_type);
     }
@@ -63,8 +69,13 @@ impl Writer {
         let is_level = points.iter().all(|point| point.z == 0.0);
         self.approximate(curve.name(), "it was written as a polyline");
         let (vertex, flags) = if is_level { ("AcDb2dVertex", [0, 0]) } else { ("AcDb3dPolylineVertex", [8, 32]) };
-        self.begin("POLYLINE", if is_level { "AcDb2dPolyline" } else { "AcDb3dPolyline" }).number(66, 1).point(10, DVec3::ZERO).number(70, flags[0]);
-        points.into_iter().for_each(|point| _ = self.begin("VERTEX", "AcDbVertex").class(vertex).point(10, point).number(70, flags[1]));
+        self.begin("POLYLINE", if is_level { "AcDb2dPolyline" } else { "AcDb3dPolyline" })
+            .number(66, 1)
+            .point(10, DVec3::ZERO)
+            .number(70, flags[0]);
+        points.into_iter().for_each(|point| {
+            _ = self.begin("VERTEX", "AcDbVertex").class(vertex).point(10, point).number(70, flags[1])
+        });
         self.out.entity("SEQEND", &self.layers[self.pen.0].name);
     }
 
@@ -86,7 +97,9 @@ impl Writer {
         let out = self.begin(if is_whole { "CIRCLE" } else { "ARC" }, "AcDbCircle");
         out.point(10, back.transform_point3(arc.center)).number(40, major.length()).normal(normal);
         if !is_whole {
-            let [from, to] = arc.angles.map(|own| (own + back.transform_vector3(major).truncate().to_angle().to_degrees()).rem_euclid(360.0));
+            let [from, to] = arc
+                .angles
+                .map(|own| (own + back.transform_vector3(major).truncate().to_angle().to_degrees()).rem_euclid(360.0));
             out.class("AcDbArc").number(50, from).number(51, to);
         }
     }
@@ -97,7 +110,10 @@ impl Writer {
             Curve::Arc(arc) if arc.is_circular() || !self.out.is_r12() => self.arc(arc),
             Curve::Spline(spline) if spline.range.is_none() && spline.knots.len() < 32768 && !self.out.is_r12() => {
                 let out = self.begin("SPLINE", "AcDbSpline").number(70, if spline.weights.is_empty() { 0 } else { 4 });
-                out.number(71, spline.degree as f64).number(72, spline.knots.len() as f64).number(73, spline.points.len() as f64).number(74, 0);
+                out.number(71, spline.degree as f64)
+                    .number(72, spline.knots.len() as f64)
+                    .number(73, spline.points.len() as f64)
+                    .number(74, 0);
                 spline.knots.iter().for_each(|&knot| _ = out.number(40, knot));
                 spline.weights.iter().for_each(|&weight| _ = out.number(41, weight));
                 spline.points.iter().for_each(|&point| _ = out.point(10, point));
@@ -109,9 +125,15 @@ impl Writer {
     /// Returns points that reach as far as it does.
     fn faces(&mut self, host: &Host, body: &Body, unit: Unit, tolerance: Option<f64>) -> Result<Vec<DVec3>> {
         // A mesh is in the file's unit already.
-        let Some(faceted) = triangles(host, body, if body.shape.is_some() { unit } else { Unit::named("mm")? }, tolerance)? else { return Ok(Vec::new()) };
+        let Some(faceted) =
+            triangles(host, body, if body.shape.is_some() { unit } else { Unit::named("mm")? }, tolerance)?
+        else {
+            return Ok(Vec::new());
+        };
         let (surface, normals) = (&faceted.surface, &faceted.surface.normals);
-        let is_flat = surface.points.iter().all(|point| (point - surface.points[0]).dot(normals[0].1.as_dvec3()).abs() <= 1e-6 * point.distance(surface.points[0]));
+        let is_flat = surface.points.iter().all(|point| {
+            (point - surface.points[0]).dot(normals[0].1.as_dvec3()).abs() <= 1e-6 * point.distance(surface.points[0])
+        });
         if let Some(shape) = body.shape.filter(|_| is_flat && !faceted.is_solid) {
             let mut curves: Curves = host.call("shape.to_curves", args! { of: shape })?;
             curves.transform(DAffine3::from_scale(DVec3::splat(unit.millimeters.recip())));
@@ -121,9 +143,26 @@ impl Writer {
         } else if body.shape.is_some() {
             self.approximate("body", "it was written as triangles");
         }
-        for [a, b, c] in surface.triangles.iter().map(|corners| corners.map(|at| surface.points[at as usize])) {
-            self.begin("3DFACE", "AcDbFace").point(10, a).point(11, b).point(12, c).point(13, c);
+        if surface.points.len().max(surface.triangles.len()) > MAX_POLYFACE {
+            for [a, b, c] in surface.triangles.iter().map(|corners| corners.map(|at| surface.points[at as usize])) {
+                self.begin("3DFACE", "AcDbFace").point(10, a).point(11, b).point(12, c).point(13, c);
+            }
+            return Ok(faceted.surface.points);
         }
+        let out = self.begin("POLYLINE", "AcDbPolyFaceMesh").number(66, 1).point(10, DVec3::ZERO).number(70, 64);
+        out.number(71, surface.points.len() as f64).number(72, surface.triangles.len() as f64);
+        surface.points.iter().for_each(|&point| {
+            _ = self.begin("VERTEX", "AcDbVertex").class("AcDbPolyFaceMeshVertex").point(10, point).number(70, 192)
+        });
+        for [a, b, c] in &surface.triangles {
+            self.begin("VERTEX", "AcDbFaceRecord")
+                .point(10, DVec3::ZERO)
+                .number(70, 128)
+                .number(71, a + 1)
+                .number(72, b + 1)
+                .number(73, c + 1);
+        }
+        self.out.entity("SEQEND", &self.layers[self.pen.0].name);
         Ok(faceted.surface.points)
     }
 
@@ -131,7 +170,11 @@ impl Writer {
         let place = placement.place();
         let local = system_of(place.z_axis).inverse() * place;
         let turn = local.x_axis.truncate().to_angle().to_degrees();
-        self.begin("INSERT", "AcDbBlockReference").text(2, name).point(10, local.translation).number(50, turn).normal(place.z_axis);
+        self.begin("INSERT", "AcDbBlockReference")
+            .text(2, name)
+            .point(10, local.translation)
+            .number(50, turn)
+            .normal(place.z_axis);
     }
 }
 
@@ -149,8 +192,15 @@ pub fn write(host: &Host, mut given: Writing) -> Result<Written> {
         let handle = if is_whole { MODEL_SPACE } else { writer.out.handle() };
         writer.out.owner = handle;
         for body in &object.bodies {
-            let line_type = LINE_TYPES.iter().position(|own| body.attributes.get(LINE_TYPE).and_then(|given| given.as_text()) == Some(own));
-            writer.take_pen(&body.layer, body.color, line_type.map_or("Continuous", |at| LINE_TYPE_NAMES[at]), &product.hidden_layers);
+            let line_type = LINE_TYPES
+                .iter()
+                .position(|own| body.attributes.get(LINE_TYPE).and_then(|given| given.as_text()) == Some(own));
+            writer.take_pen(
+                &body.layer,
+                body.color,
+                line_type.map_or("Continuous", |at| LINE_TYPE_NAMES[at]),
+                &product.hidden_layers,
+            );
             body.curves.iter().for_each(|curve| writer.curve(curve));
             body.notes.iter().for_each(|note| writer.note(note));
             reach.extend(writer.faces(host, body, unit, given.tolerance).context(&object.name)?);
@@ -168,7 +218,9 @@ pub fn write(host: &Host, mut given: Writing) -> Result<Written> {
         }
     }
     let corners = |(at, place): (usize, DAffine3)| {
-        let corner = move |[low, high]: [DVec3; 2], own: u8| DVec3::select(glam::BVec3::new(own & 1 > 0, own & 2 > 0, own & 4 > 0), high, low);
+        let corner = move |[low, high]: [DVec3; 2], own: u8| {
+            DVec3::select(glam::BVec3::new(own & 1 > 0, own & 2 > 0, own & 4 > 0), high, low)
+        };
         boxes[at].into_iter().flat_map(move |ends| (0..8).map(move |own| place.transform_point3(corner(ends, own))))
     };
     let all = bounds(instances(product)?.into_iter().flat_map(corners)).unwrap_or_default();

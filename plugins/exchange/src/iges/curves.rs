@@ -11,7 +11,12 @@ fn circle(entity: &Entity) -> Result<Curve> {
     let center = entity.flat_point(1, height)?;
     let [from, to] = [entity.flat_point(3, height)? - center, entity.flat_point(5, height)? - center];
     let [start, end] = [from, to].map(|arm| arm.truncate().to_angle().to_degrees());
-    Ok(Curve::Arc(Arc::level(center, from.length(), start, if from.distance(to) < 1e-8 * from.length() { start } else { end })))
+    Ok(Curve::Arc(Arc::level(
+        center,
+        from.length(),
+        start,
+        if from.distance(to) < 1e-8 * from.length() { start } else { end },
+    )))
 }
 
 fn conic(entity: &Entity) -> Result<Curve> {
@@ -22,9 +27,17 @@ fn conic(entity: &Entity) -> Result<Curve> {
     if excess > 1e-12 * (a * a + b * b + c * c) {
         let center = DVec3::new((b * e - 2.0 * c * d) / excess, (b * d - 2.0 * a * e) / excess, height);
         let first = glam::DVec2::from_angle(b.atan2(a - c) / 2.0).extend(0.0);
-        let axes = [first, DVec3::Z.cross(first)].map(|own| own * (-value(center) / (a * own.x * own.x + b * own.x * own.y + c * own.y * own.y)).sqrt());
-        let [start, end] = [from, to].map(|own| axes.map(|axis| (own - center).dot(axis) / axis.length_squared())).map(|[x, y]| y.atan2(x).to_degrees());
-        return Ok(Curve::Arc(Arc::new(center, axes, start, if from.distance(to) < 1e-8 * axes[0].length() { start } else { end })));
+        let axes = [first, DVec3::Z.cross(first)]
+            .map(|own| own * (-value(center) / (a * own.x * own.x + b * own.x * own.y + c * own.y * own.y)).sqrt());
+        let [start, end] = [from, to]
+            .map(|own| axes.map(|axis| (own - center).dot(axis) / axis.length_squared()))
+            .map(|[x, y]| y.atan2(x).to_degrees());
+        return Ok(Curve::Arc(Arc::new(
+            center,
+            axes,
+            start,
+            if from.distance(to) < 1e-8 * axes[0].length() { start } else { end },
+        )));
     }
     // The tangents at its ends meet at the middle point of a rational quadratic.
     let [n, m] = [from, to].map(|p| DVec3::new(2.0 * a * p.x + b * p.y + d, b * p.x + 2.0 * c * p.y + e, 0.0));
@@ -32,7 +45,9 @@ fn conic(entity: &Entity) -> Result<Curve> {
     let apex = from + tangent * (to - from).dot(m) / tangent.dot(m);
     let weight = (-value(from.midpoint(to)) / value(apex)).sqrt();
     let knots = vec![0.0, 0.0, 0.0, 1.0, 1.0, 1.0];
-    Ok(Curve::Spline(Spline { degree: 2, points: vec![from, apex, to], knots, weights: vec![1.0, weight, 1.0], range: None }.into()))
+    Ok(Curve::Spline(
+        Spline { degree: 2, points: vec![from, apex, to], knots, weights: vec![1.0, weight, 1.0], range: None }.into(),
+    ))
 }
 
 /// The points of copious data.
@@ -54,7 +69,8 @@ fn polynomial(entity: &Entity) -> Result<Curve> {
     let count = entity.count(3)?;
     let (joints, numbers, mut poles) = (entity.reals(4, count + 1)?, entity.reals(5 + count, 12 * count)?, Vec::new());
     for (own, [from, to]) in numbers.chunks(12).zip(joints.array_windows()) {
-        let points = bezier([0, 1, 2, 3].map(|power| DVec3::new(own[power], own[4 + power], own[8 + power])), to - from);
+        let points =
+            bezier([0, 1, 2, 3].map(|power| DVec3::new(own[power], own[4 + power], own[8 + power])), to - from);
         poles.pop();
         poles.extend(points);
     }
@@ -65,7 +81,8 @@ fn spline(entity: &Entity) -> Result<Curve> {
     let (count, degree) = (entity.count(0)? + 1, entity.count(1)?);
     let (knots, first) = (entity.reals(6, count + degree + 1)?, 7 + count + degree);
     let points = entity.reals(first + count, 3 * count)?.chunks(3).map(DVec3::from_slice).collect();
-    let range = Some([entity.real(first + 4 * count)?, entity.real(first + 4 * count + 1)?]).filter(|[from, to]| from < to);
+    let range =
+        Some([entity.real(first + 4 * count)?, entity.real(first + 4 * count + 1)?]).filter(|[from, to]| from < to);
     let mut spline = Spline { degree, points, knots, weights: entity.reals(first, count)?, range };
     spline.check()?;
     let hair = 1e-7 * (spline.knots[count] - spline.knots[degree]);
@@ -98,7 +115,10 @@ pub fn check(file: &File, at: usize) -> Result<()> {
             first += knots.len();
             Spline { degree, points: vec![DVec3::ZERO; count], knots, ..Spline::default() }.check()?;
         }
-        ensure!(entity.reals(first, counts[0] * counts[1])?.iter().all(|&weight| weight > 1e-12), "its weights must be positive");
+        ensure!(
+            entity.reals(first, counts[0] * counts[1])?.iter().all(|&weight| weight > 1e-12),
+            "its weights must be positive"
+        );
     }
     ensure!(entity.kind != 106 || entity.count(1)? > 0, "it has no members");
     ensure!(entity.kind != 114 || entity.count(2)? * entity.count(3)? > 0, "it has no members");

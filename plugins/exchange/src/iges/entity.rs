@@ -79,7 +79,10 @@ impl Entity {
 
     /// Of things that its later fields hold.
     pub fn count(&self, at: usize) -> Result<usize> {
-        usize::try_from(self.whole(at)?).ok().filter(|&count| count <= self.fields.len()).ok_or_else(|| error!("it lacks one of its numbers"))
+        usize::try_from(self.whole(at)?)
+            .ok()
+            .filter(|&count| count <= self.fields.len())
+            .ok_or_else(|| error!("it lacks one of its numbers"))
     }
 
     pub fn reals(&self, from: usize, count: usize) -> Result<Vec<f64>> {
@@ -117,7 +120,9 @@ impl File {
             Some(numbers) => numbers.binary_search(&pointer).ok(),
             None => (pointer > 0 && pointer % 2 == 1).then_some(pointer as usize / 2),
         };
-        found.filter(|&at| at < self.entities.len()).ok_or_else(|| error!("it points to entity {pointer}, which is missing"))
+        found
+            .filter(|&at| at < self.entities.len())
+            .ok_or_else(|| error!("it points to entity {pointer}, which is missing"))
     }
 
     /// That of the entity which a field points to.

@@ -39,7 +39,10 @@ pub struct Faces<'a> {
 }
 
 fn size_of(points: impl Iterator<Item = DVec3>) -> Option<f64> {
-    points.map(|point| [point; 2]).reduce(|[low, high], [point, _]| [low.min(point), high.max(point)]).map(|[low, high]| low.distance(high))
+    points
+        .map(|point| [point; 2])
+        .reduce(|[low, high], [point, _]| [low.min(point), high.max(point)])
+        .map(|[low, high]| low.distance(high))
 }
 
 /// The widest between an end and the nearest other, and where it is. Loops are often listed out of order.
@@ -49,20 +52,41 @@ fn widest_gap(border: &Curves) -> (f64, DVec3) {
         let others = ends.iter().enumerate().filter(|&(other, _)| other != at);
         (others.map(|(_, other)| other.distance(*end)).fold(f64::INFINITY, f64::min), *end)
     };
-    ends.iter().enumerate().filter(|_| ends.len() <= MAX_COMPARED).map(gap).max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default()
+    ends.iter()
+        .enumerate()
+        .filter(|_| ends.len() <= MAX_COMPARED)
+        .map(gap)
+        .max_by(|a, b| a.0.total_cmp(&b.0))
+        .unwrap_or_default()
 }
 
 impl<'a> Faces<'a> {
     /// `unit` is the flag of the file's, and the millimeters of that.
-    pub fn open(file: &'a File, soundness: &'a Soundness, unit: (i64, f64), scale: f64, tolerance: Option<f64>, has_kernel: bool) -> Result<Self> {
-        let sound = |kinds: &'static [i64]| (0..file.entities.len()).filter(move |&at| kinds.contains(&file.entities[at].kind) && soundness.0[at].is_ok());
+    pub fn open(
+        file: &'a File,
+        soundness: &'a Soundness,
+        unit: (i64, f64),
+        scale: f64,
+        tolerance: Option<f64>,
+        has_kernel: bool,
+    ) -> Result<Self> {
+        let sound = |kinds: &'static [i64]| {
+            (0..file.entities.len())
+                .filter(move |&at| kinds.contains(&file.entities[at].kind) && soundness.0[at].is_ok())
+        };
         let mut borders = Curves::default();
         sound(&[141, 142]).take(10_000).for_each(|at| drop(curves::add(file, at, DAffine3::IDENTITY, &mut borders)));
-        let size = size_of(borders.iter().flat_map(|curve| [0.0, 0.5, 1.0].map(|share| curve.at(share)))).map_or(100.0, |own| own * scale);
-        let (tolerance, mut entities, mut patches) = (tolerance.unwrap_or(usual_tolerance(size)), file.cleaned(soundness), Vec::new());
+        let size = size_of(borders.iter().flat_map(|curve| [0.0, 0.5, 1.0].map(|share| curve.at(share))))
+            .map_or(100.0, |own| own * scale);
+        let (tolerance, mut entities, mut patches) =
+            (tolerance.unwrap_or(usual_tolerance(size)), file.cleaned(soundness), Vec::new());
         for at in sound(&[114]) {
             let (first, matrix) = (entities.len() as u32, entities[at].matrix);
-            entities.extend(cubics::parted_patches(&file.entities[at], tolerance / scale)?.into_iter().map(|patch| Entity { matrix, ..patch }));
+            entities.extend(
+                cubics::parted_patches(&file.entities[at], tolerance / scale)?
+                    .into_iter()
+                    .map(|patch| Entity { matrix, ..patch }),
+            );
             patches.extend((entities.len() as u32 > first).then_some((at, first..entities.len() as u32)));
         }
         let resolution = file.global.real(18).ok().filter(|&own| own > 0.0).unwrap_or(f64::MAX).min(tolerance / scale);
@@ -88,9 +112,14 @@ impl<'a> Faces<'a> {
         let entity = &self.file.entities[at];
         let pointers = layout(entity).ok().flatten().unwrap_or_default().pointers.into_iter();
         let in_parameters = |field: usize| entity.kind == 142 && field == 2;
-        let own = pointers.filter(|own| !in_parameters(own.0)).filter_map(|(field, ..)| Some((field, self.file.target(entity, field).ok()?)));
+        let own = pointers
+            .filter(|own| !in_parameters(own.0))
+            .filter_map(|(field, ..)| Some((field, self.file.target(entity, field).ok()?)));
         let edge = |(field, part): (usize, usize)| match self.file.entities[part].kind {
-            504 => self.file.target(&self.file.entities[part], 5 * entity.whole(field + 1).ok()?.clamp(1, 1 << 30) as usize - 4).ok(),
+            504 => self
+                .file
+                .target(&self.file.entities[part], 5 * entity.whole(field + 1).ok()?.clamp(1, 1 << 30) as usize - 4)
+                .ok(),
             _ if entity.kind == 508 || entity.kind == 141 && self.file.entities[part].role == 5 => None,
             _ => Some(part),
         };
@@ -109,7 +138,11 @@ impl<'a> Faces<'a> {
             }
             let has_parameters = if edge.kind == 142 { edge.whole(2)? != 0 } else { edge.whole(0)? == 1 };
             let samples = border.iter().flat_map(|curve| [0.0, 0.3, 0.7].map(|share| curve.at(share)));
-            let points: Vec<f64> = samples.clone().step_by(border.0.len().div_ceil(60).max(1)).flat_map(|point| (point * self.scale).to_array()).collect();
+            let points: Vec<f64> = samples
+                .clone()
+                .step_by(border.0.len().div_ceil(60).max(1))
+                .flat_map(|point| (point * self.scale).to_array())
+                .collect();
             all.extend(samples);
             let ((gap, spot), off) = (widest_gap(&border), self.kernel()?.distance(at as u32, &points).unwrap_or(0.0));
             let [gap_text, off_text] = [gap * self.scale, off].map(|own| Value::from(own).plain());
@@ -122,7 +155,10 @@ impl<'a> Faces<'a> {
                 let worst = faults.iter().max_by(|a, b| a.0.total_cmp(&b.0)).map_or(fault, |own| &own.1);
                 ensure!(is_near || has_parameters, "{worst}");
                 let remedy = if is_near { *remedy } else { "its curves in the surface's parameters were used" };
-                findings.push(Finding::new(Outcome::Repaired, &entity.name(), entity.line, format!("{fault}; {remedy}")).at(spot, 0));
+                findings.push(
+                    Finding::new(Outcome::Repaired, &entity.name(), entity.line, format!("{fault}; {remedy}"))
+                        .at(spot, 0),
+                );
             }
         }
         Ok(size_of(all.into_iter()).filter(|_| entity.kind == 143 || entity.whole(1) != Ok(0)))
@@ -131,8 +167,13 @@ impl<'a> Faces<'a> {
     fn whole(&mut self, at: usize, built: &mut Built) -> Result<()> {
         let (entity, mut findings) = (&self.file.entities[at], Vec::new());
         self.soundness.0[at].clone()?;
-        let mut tell = |text: String, point: DVec3| built.findings.push(Finding::new(Outcome::Repaired, &entity.name(), entity.line, text).at(point, 0));
-        let size = self.check_loops(at, &mut findings)?.or(cubics::control_points(entity).and_then(|own| size_of(own.into_iter())));
+        ensure!(![141, 142, 504, 508].contains(&entity.kind), "what it is a part of is lost");
+        let mut tell = |text: String, point: DVec3| {
+            built.findings.push(Finding::new(Outcome::Repaired, &entity.name(), entity.line, text).at(point, 0))
+        };
+        let size = self
+            .check_loops(at, &mut findings)?
+            .or(cubics::control_points(entity).and_then(|own| size_of(own.into_iter())));
         let dropped = "it is no larger than the tolerance, and was dropped";
         if size.is_some_and(|own| own * self.scale <= self.tolerance) {
             tell(dropped.into(), DVec3::NAN);
@@ -142,7 +183,8 @@ impl<'a> Faces<'a> {
         let (mut made, mut count, mut point) = (Vec::new(), 0, DVec3::NAN);
         for own in patches.unwrap_or(at as u32..at as u32 + 1) {
             let found = self.kernel()?.transfer(own).map_err(Error::new)?;
-            if found.size <= self.tolerance || found.area.abs() < 1e-3 * self.tolerance * self.tolerance && found.valid {
+            if found.size <= self.tolerance || found.area.abs() < 1e-3 * self.tolerance * self.tolerance && found.valid
+            {
                 tell(dropped.into(), DVec3::NAN);
                 continue;
             } else if !found.valid {
@@ -191,14 +233,21 @@ impl<'a> Faces<'a> {
             let Some(fault) = seen.insert(own).then(|| self.whole(own, &mut built).err()).flatten() else { continue };
             let finding = |outcome, text: String| Finding::new(outcome, &entity.name(), entity.line, text);
             if [186, 514].contains(&entity.kind) && entity.matrix == 0 {
-                pending.extend(self.pointed(own).into_iter().filter(|&part| [510, 514].contains(&self.file.entities[part].kind)));
-                built.findings.extend((own == at).then(|| finding(Outcome::Unrepaired, format!("{fault}; its faces were taken one by one"))));
+                pending.extend(
+                    self.pointed(own).into_iter().filter(|&part| [510, 514].contains(&self.file.entities[part].kind)),
+                );
+                built.findings.extend(
+                    (own == at)
+                        .then(|| finding(Outcome::Unrepaired, format!("{fault}; its faces were taken one by one"))),
+                );
                 continue;
             }
             let mut rest = Built::default();
             let found = self.remains(own, self.file.place(entity).unwrap_or_default(), &mut rest, &mut seen);
             built.findings.push(match found {
-                Some(point) => finding(Outcome::Unrepaired, format!("{fault}; it came in as its surface and curves")).at(point, 0),
+                Some(point) => {
+                    finding(Outcome::Unrepaired, format!("{fault}; it came in as its surface and curves")).at(point, 0)
+                }
                 None => finding(Outcome::Skipped, fault.to_string()),
             });
             built.unrepaired.extend(rest.unrepaired);

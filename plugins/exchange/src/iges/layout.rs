@@ -31,7 +31,10 @@ pub fn layout(entity: &Entity) -> Result<Option<Layout>> {
         100 => 7,
         102 => (1..=count(0)?).fold(1, |_, at| points(at, &[100, 102, 104, 106, 110, 112, 116, 126, 130], false)),
         104 => 11,
-        106 => [0, 3, 2, 2][entity.whole(0)?.clamp(1, 3) as usize] + count(1)? * [0, 2, 3, 6][entity.whole(0)?.clamp(1, 3) as usize],
+        106 => {
+            [0, 3, 2, 2][entity.whole(0)?.clamp(1, 3) as usize]
+                + count(1)? * [0, 2, 3, 6][entity.whole(0)?.clamp(1, 3) as usize]
+        }
         108 => points(4, CURVES, true) + 4,
         110 => 6,
         112 => 5 + 13 * count(3)?,
@@ -49,18 +52,28 @@ pub fn layout(entity: &Entity) -> Result<Option<Layout>> {
             points(at, CURVES, false);
             Result::<_>::Ok((0..count(at + 2)?).fold(at + 3, |at, _| points(at, CURVES, false)))
         })?,
-        142 => [(1, SURFACES, false), (2, CURVES, true), (3, CURVES, true)].map(|(at, kinds, may)| points(at, kinds, may))[2] + 1,
+        142 => {
+            [(1, SURFACES, false), (2, CURVES, true), (3, CURVES, true)].map(|(at, kinds, may)| points(at, kinds, may))
+                [2]
+                + 1
+        }
         143 => (0..count(2)?).fold(points(1, SURFACES, false) + 1, |at, _| points(at, &[141], false)),
-        144 => (0..count(2)?).fold(points(0, SURFACES, false) + points(3, &[142], entity.whole(1)? == 0) - 1, |at, _| points(at, &[142], false)),
+        144 => (0..count(2)?)
+            .fold(points(0, SURFACES, false) + points(3, &[142], entity.whole(1)? == 0) - 1, |at, _| {
+                points(at, &[142], false)
+            }),
         186 => (0..count(2)?).fold(points(0, &[514], false) + 2, |at, _| points(at, &[514], false) + 1),
         190 | 192 | 194 | 196 | 198 => {
             let usual = [2, 3, 4, 2, 4][(entity.kind as usize - 190) / 2];
             points(0, &[116], false);
             let first = if entity.kind == 196 { usual } else { points(1, &[123], false).max(usual) };
-            (0..if entity.form == 1 { 1 + usize::from(entity.kind == 196) } else { 0 }).fold(first, |at, _| points(at, &[123], false))
+            (0..if entity.form == 1 { 1 + usize::from(entity.kind == 196) } else { 0 })
+                .fold(first, |at, _| points(at, &[123], false))
         }
         502 => 1 + 3 * count(0)?,
-        504 => (0..count(0)?).fold(1, |at, _| [(0, CURVES), (1, &[502]), (3, &[502])].map(|(step, kinds)| points(at + step, kinds, false))[2] + 1),
+        504 => (0..count(0)?).fold(1, |at, _| {
+            [(0, CURVES), (1, &[502]), (3, &[502])].map(|(step, kinds)| points(at + step, kinds, false))[2] + 1
+        }),
         508 => (0..count(0)?).try_fold(1, |at, _| {
             points(at + 1, if entity.whole(at)? == 1 { &[502] } else { &[504] }, false);
             Result::<_>::Ok((0..count(at + 4)?).fold(at + 5, |at, _| points(at + 1, CURVES, false)))
@@ -87,12 +100,20 @@ impl File {
         (0..length).try_for_each(|field| entity.real(field).map(drop))?;
         ensure!(self.place(entity)?.matrix3.determinant().abs() > 1e-30, "its matrix is flat");
         for (field, kinds, is_optional) in pointers {
-            let Some(part) = (if is_optional { self.optional(entity, field)? } else { Some(self.target(entity, field)?) }) else { continue };
+            let Some(part) =
+                (if is_optional { self.optional(entity, field)? } else { Some(self.target(entity, field)?) })
+            else {
+                continue;
+            };
             let own = &self.entities[part];
             ensure!(kinds.contains(&own.kind), "it points to an entity of the wrong type, on line {}", own.line);
             if [502, 504].contains(&own.kind) {
                 let item = entity.whole(field + 1)?;
-                ensure!((1..=own.count(0)? as i64).contains(&item), "it points to an entity of the wrong type, on line {}", own.line);
+                ensure!(
+                    (1..=own.count(0)? as i64).contains(&item),
+                    "it points to an entity of the wrong type, on line {}",
+                    own.line
+                );
                 parts.extend((own.kind == 504).then(|| self.target(own, 5 * item as usize - 4)).transpose()?);
             }
             parts.extend((entity.kind != 504 || own.kind == 502).then_some(part));
@@ -109,10 +130,15 @@ impl File {
             let mut weigh = || {
                 let mut sum = 1 + self.entities[at].fields.len() as u64 / 100;
                 for part in self.parts(at)? {
-                    let Ok(own) = self.weigh(part, depth + 1, known) else { bail!("it needs the entity on line {}, which cannot be read", self.entities[part].line) };
+                    let Ok(own) = self.weigh(part, depth + 1, known) else {
+                        bail!("it needs the entity on line {}, which cannot be read", self.entities[part].line)
+                    };
                     sum = sum.saturating_add(own);
                 }
-                ensure!(self.entities[at].kind > 140 || sum <= MAX_PIECES, "it refers to itself, or through too many others");
+                ensure!(
+                    self.entities[at].kind > 140 || sum <= MAX_PIECES,
+                    "it refers to itself, or through too many others"
+                );
                 super::curves::check(self, at).map(|()| sum)
             };
             known[at] = Some(weigh());
@@ -127,7 +153,9 @@ impl File {
 
     /// Mends what can be told from the rest of an entity.
     pub fn examine(&mut self, report: &mut Report) -> Soundness {
-        let mut tell = |entity: &Entity, text: &str| report.add(Finding::new(Outcome::Repaired, &entity.name(), entity.line, text));
+        let mut tell = |entity: &Entity, text: &str| {
+            report.add(Finding::new(Outcome::Repaired, &entity.name(), entity.line, text))
+        };
         for at in 0..self.entities.len() {
             let entity = &self.entities[at];
             let is_hole = |field| self.target(entity, field).is_ok_and(|own| self.entities[own].kind == 142);
@@ -138,7 +166,11 @@ impl File {
             }
             let entity = &mut self.entities[at];
             let length = layout(entity).ok().flatten().map(|own| own.length);
-            let Some(length) = length.filter(|_| entity.fields.iter().any(|field| matches!(field, Field::Unreadable(_)))) else { continue };
+            let Some(length) =
+                length.filter(|_| entity.fields.iter().any(|field| matches!(field, Field::Unreadable(_))))
+            else {
+                continue;
+            };
             // The range of a spline follows from its knots.
             let counts = [0, 1, 2, 3].map(|field| entity.count(field).unwrap_or(0));
             let knots = match (entity.kind, counts) {
@@ -147,7 +179,8 @@ impl File {
                 _ => Vec::new(),
             };
             for (field, knot) in (length - knots.len()..).zip(knots) {
-                entity.fields[field] = entity.real(field).or(entity.real(knot)).map_or(entity.fields[field].clone(), Field::Real);
+                entity.fields[field] =
+                    entity.real(field).or(entity.real(knot)).map_or(entity.fields[field].clone(), Field::Real);
             }
             if (0..length).all(|field| entity.real(field).is_ok()) {
                 tell(entity, "a field that is not a number was not needed");
@@ -156,11 +189,17 @@ impl File {
         let (first, mut has_changed) = (self.soundness(), false);
         for at in (0..self.entities.len()).filter(|&at| first.0[at].is_err()) {
             let entity = &self.entities[at];
-            let is_sound = |field| self.target(entity, field).is_ok_and(|own| first.0[own].is_ok() && CURVES.contains(&self.entities[own].kind));
-            let lost = [(2, 3), (3, 2)].into_iter().find(|&(own, other)| entity.whole(own) != Ok(0) && !is_sound(own) && is_sound(other));
+            let is_sound = |field| {
+                self.target(entity, field)
+                    .is_ok_and(|own| first.0[own].is_ok() && CURVES.contains(&self.entities[own].kind))
+            };
+            let lost = [(2, 3), (3, 2)]
+                .into_iter()
+                .find(|&(own, other)| entity.whole(own) != Ok(0) && !is_sound(own) && is_sound(other));
             if let Some((own, other)) = lost.filter(|_| entity.kind == 142 && entity.fields.len() > 4) {
                 tell(entity, "one of its two curves cannot be read, so the other was used");
-                (self.entities[at].fields[own], self.entities[at].fields[4], has_changed) = (Field::Whole(0), (other - 1).into(), true);
+                (self.entities[at].fields[own], self.entities[at].fields[4], has_changed) =
+                    (Field::Whole(0), (other - 1).into(), true);
             }
         }
         if has_changed { self.soundness() } else { first }
@@ -180,9 +219,21 @@ impl File {
                 116 => 1,
                 _ => 0,
             };
-            let own = entity.fields.iter().take(length).cloned().chain(std::iter::repeat(Field::Empty)).take(length + padding);
-            let mut clean = Entity::new(entity.kind, entity.form, own.map(|field| if field == Field::Empty { Field::Whole(0) } else { field }));
-            pointers.into_iter().for_each(|(field, ..)| clean.fields[field] = Field::Whole(renumbered(entity.whole(field).unwrap_or(0))));
+            let own = entity
+                .fields
+                .iter()
+                .take(length)
+                .cloned()
+                .chain(std::iter::repeat(Field::Empty))
+                .take(length + padding);
+            let mut clean = Entity::new(
+                entity.kind,
+                entity.form,
+                own.map(|field| if field == Field::Empty { Field::Whole(0) } else { field }),
+            );
+            pointers.into_iter().for_each(|(field, ..)| {
+                clean.fields[field] = Field::Whole(renumbered(entity.whole(field).unwrap_or(0)))
+            });
             Entity { matrix: renumbered(entity.matrix), ..clean }
         };
         self.entities.iter().zip(&soundness.0).map(clean).collect()

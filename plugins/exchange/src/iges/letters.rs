@@ -11,7 +11,9 @@ pub const SIGNS: i64 = 1002;
 
 fn kanji(bytes: &[u8]) -> Option<String> {
     let (codes, []) = bytes.as_chunks::<2>() else { return None };
-    let byte = |pair: &[u8; 2]| u8::from_str_radix(str::from_utf8(pair).ok()?, 16).ok().filter(|own| (0x21..0x7F).contains(own));
+    let byte = |pair: &[u8; 2]| {
+        u8::from_str_radix(str::from_utf8(pair).ok()?, 16).ok().filter(|own| (0x21..0x7F).contains(own))
+    };
     let euc = codes.iter().map(|pair| Some(byte(pair)? | 0x80)).collect::<Option<Vec<u8>>>()?;
     EUC_JP.decode_without_bom_handling_and_without_replacement(&euc).map(Into::into)
 }

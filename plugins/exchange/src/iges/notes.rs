@@ -2,7 +2,9 @@
 
 use encoding_rs::Encoding;
 use glam::{DAffine3, DVec2, DVec3};
-use keryx_sdk::product::{Arc, Curve, Curves, Dimension, DimensionKind, Finding, Hatch, HatchLine, Note, Outcome, Text};
+use keryx_sdk::product::{
+    Arc, Curve, Curves, Dimension, DimensionKind, Finding, Hatch, HatchLine, Note, Outcome, Text,
+};
 use keryx_sdk::{Result, bail, ensure};
 
 use super::entity::{Entity, File};
@@ -64,7 +66,8 @@ impl Annotator<'_> {
 
     /// Strings that run on from each other in different fonts are one text.
     fn texts(&mut self, entity: &Entity) -> Result<Vec<Text>> {
-        let (count, first, stride) = if entity.kind == 212 { (entity.count(0)?, 1, 12) } else { (entity.count(11)?, 20, 20) };
+        let (count, first, stride) =
+            if entity.kind == 212 { (entity.count(0)?, 1, 12) } else { (entity.count(11)?, 20, 20) };
         let mut texts: Vec<Text> = Vec::new();
         for at in (0..count).map(|own| first + stride * own) {
             ensure!(at + 10 < entity.fields.len(), "it lacks one of its numbers");
@@ -72,18 +75,29 @@ impl Annotator<'_> {
             let words = letters::decoded(entity.text(at + 11), font, self.encoding);
             let mut text = Text::level(words, entity.point(at + 8)?, height, entity.real(at + 5)?.to_degrees());
             if (letters::SYMBOLS..=1003).contains(&font) && text.text.chars().any(|own| own.is_ascii_lowercase()) {
-                self.tell(Outcome::Approximated, entity, "its symbols are shown as the letters that stand for them", text.at);
+                self.tell(
+                    Outcome::Approximated,
+                    entity,
+                    "its symbols are shown as the letters that stand for them",
+                    text.at,
+                );
             }
             let mirror = entity.whole(at + 6)?;
             text.along *= if mirror == 1 { -1.0 } else { 1.0 };
             text.up *= if mirror == 2 { -1.0 } else { 1.0 };
             text.fit = (width > 0.0 && height > 0.0).then(|| width / height);
             if entity.whole(at + 7)? == 1 {
-                (text.text, text.fit, text.anchor) = (text.text.chars().map(String::from).collect::<Vec<_>>().join("\n"), None, DVec2::Y);
+                (text.text, text.fit, text.anchor) =
+                    (text.text.chars().map(String::from).collect::<Vec<_>>().join("\n"), None, DVec2::Y);
             }
-            let runs_on = |last: &&mut Text| last.along == text.along && last.fit.is_some_and(|fit| (last.at + last.along * fit).distance(text.at) < 1e-6 * height);
+            let runs_on = |last: &&mut Text| {
+                last.along == text.along
+                    && last.fit.is_some_and(|fit| (last.at + last.along * fit).distance(text.at) < 1e-6 * height)
+            };
             match texts.last_mut().filter(runs_on) {
-                Some(last) => (last.text, last.fit) = (last.text.clone() + &text.text, last.fit.zip(text.fit).map(|(a, b)| a + b)),
+                Some(last) => {
+                    (last.text, last.fit) = (last.text.clone() + &text.text, last.fit.zip(text.fit).map(|(a, b)| a + b))
+                }
                 None => texts.extend((!text.text.is_empty()).then_some(text)),
             }
         }
@@ -97,18 +111,25 @@ impl Annotator<'_> {
         if is_faulty {
             self.tell(Outcome::Repaired, entity, "it lacked the point for its gap, and was drawn in pairs", points[0]);
         }
-        points[usize::from(entity.form == 40 && !is_faulty)..].chunks(2).for_each(|ends| into.add_polyline(ends, entity.line));
+        points[usize::from(entity.form == 40 && !is_faulty)..]
+            .chunks(2)
+            .for_each(|ends| into.add_polyline(ends, entity.line));
         Ok(())
     }
 
     /// The first leader runs counterclockwise from its tip, and the second clockwise.
     fn angle(&mut self, entity: &Entity, note: &mut Note) -> Result<()> {
-        let leaders = [&self.file.entities[self.file.target(entity, 6)?], &self.file.entities[self.file.target(entity, 7)?]];
+        let leaders =
+            [&self.file.entities[self.file.target(entity, 6)?], &self.file.entities[self.file.target(entity, 7)?]];
         let courses = [course(leaders[0])?, course(leaders[1])?];
-        ensure!(leaders.iter().all(|own| own.kind == 214) && courses.iter().all(|own| own.len() > 1), "it lacks one of its numbers");
+        ensure!(
+            leaders.iter().all(|own| own.kind == 214) && courses.iter().all(|own| own.len() > 1),
+            "it lacks one of its numbers"
+        );
         let vertex = entity.flat_point(3, courses[0][0].z)?;
         let bearing = |point: DVec3| (point - vertex).truncate().to_angle().to_degrees();
-        let sweep = |at: usize, turn: f64| (turn * (bearing(courses[at][1]) - bearing(courses[at][0]))).rem_euclid(360.0);
+        let sweep =
+            |at: usize, turn: f64| (turn * (bearing(courses[at][1]) - bearing(courses[at][0]))).rem_euclid(360.0);
         let is_reversed = sweep(0, 1.0) > 180.0 && sweep(1, -1.0) > 180.0;
         if is_reversed {
             self.tell(Outcome::Repaired, entity, "its leaders ran the wrong way round, and were turned", courses[0][0]);
@@ -120,7 +141,10 @@ impl Annotator<'_> {
             note.curves.add_polyline(&courses[at][1..], entity.line);
             arrow(leaders[at], courses[at][0], courses[at][0] + arc.axes[1], note)?;
         }
-        note.dimension = Some(Dimension { kind: DimensionKind::Angle, points: vec![vertex, courses[0][0], courses[1][0], courses[0][1]] });
+        note.dimension = Some(Dimension {
+            kind: DimensionKind::Angle,
+            points: vec![vertex, courses[0][0], courses[1][0], courses[0][1]],
+        });
         Ok(())
     }
 
@@ -135,7 +159,15 @@ impl Annotator<'_> {
             216 => {
                 let other = placed(2, course)?;
                 ensure!(tip != other, "it lacks one of its numbers");
-                (DimensionKind::Linear, vec![placed(3, curves::points).unwrap_or(tip), placed(4, curves::points).unwrap_or(other), tip, other])
+                (
+                    DimensionKind::Linear,
+                    vec![
+                        placed(3, curves::points).unwrap_or(tip),
+                        placed(4, curves::points).unwrap_or(other),
+                        tip,
+                        other,
+                    ],
+                )
             }
             206 => (DimensionKind::Diameter, vec![tip, 2.0 * entity.flat_point(3, tip.z)? - tip]),
             222 => (DimensionKind::Radius, vec![entity.flat_point(2, tip.z)?, tip]),
@@ -155,7 +187,12 @@ impl Annotator<'_> {
         }
         let (along, origin) = (DVec2::from_angle(entity.real(6)?).extend(0.0), entity.point(2)?);
         if entity.whole(1)? != 0 {
-            hatch.lines.push(HatchLine { origin, along, step: DVec3::Z.cross(along) * entity.real(5)?, dashes: Vec::new() });
+            hatch.lines.push(HatchLine {
+                origin,
+                along,
+                step: DVec3::Z.cross(along) * entity.real(5)?,
+                dashes: Vec::new(),
+            });
         }
         if entity.whole(1)? > 1 {
             self.tell(Outcome::Approximated, entity, "its pattern is drawn as plain lines", origin);
@@ -170,7 +207,9 @@ impl Annotator<'_> {
         self.soundness.0[at].clone()?;
         match entity.kind {
             106 if (20..=40).contains(&entity.form) => self.witness(entity, &mut note.curves)?,
-            kind if CURVES.contains(&kind) => return curves::add(file, at, DAffine3::IDENTITY, &mut note.curves).map(|()| note),
+            kind if CURVES.contains(&kind) => {
+                return curves::add(file, at, DAffine3::IDENTITY, &mut note.curves).map(|()| note);
+            }
             116 => note.points.push(entity.point(0)?),
             212 | 213 => note.texts = self.texts(entity)?,
             214 => {
@@ -185,7 +224,12 @@ impl Annotator<'_> {
                     let is_arc = kind == 202 && part.as_ref().is_ok_and(|&own| file.entities[own].kind == 214);
                     match part.and_then(|part| if is_arc { Ok(Note::default()) } else { self.note(part, true) }) {
                         Ok(own) => note.absorb(own),
-                        Err(fault) => self.tell(Outcome::Skipped, entity, format!("a part of it is left out: {fault}"), DVec3::NAN),
+                        Err(fault) => self.tell(
+                            Outcome::Skipped,
+                            entity,
+                            format!("a part of it is left out: {fault}"),
+                            DVec3::NAN,
+                        ),
                     }
                 }
                 note.dimension = self.measured(entity).ok();

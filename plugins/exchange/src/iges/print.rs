@@ -47,7 +47,13 @@ pub fn print(global: &[Field], entities: &[Entity]) -> Result<Vec<u8>> {
         let Entity { kind, form, line_font, level, view, matrix, color, role, .. } = entity;
         let (own, number) = (rows([Field::Whole(*kind)].iter().chain(&entity.fields), 64), pointer(at));
         let status = format!("{:02}{:02}{role:02}00", u8::from(entity.is_blanked), u8::from(entity.is_dependent));
-        writeln!(out, "{kind:8}{:8}{:8}{line_font:8}{level:8}{view:8}{matrix:8}{:8}{status}D{number:7}", count + 1, 0, 0)?;
+        writeln!(
+            out,
+            "{kind:8}{:8}{:8}{line_font:8}{level:8}{view:8}{matrix:8}{:8}{status}D{number:7}",
+            count + 1,
+            0,
+            0
+        )?;
         writeln!(out, "{kind:8}{:8}{color:8}{:8}{form:8}{:24}{:8}D{:7}", 0, own.len(), "", 0, number + 1)?;
         for row in own {
             count += 1;
@@ -63,11 +69,26 @@ pub fn print(global: &[Field], entities: &[Entity]) -> Result<Vec<u8>> {
 
 /// `unit` is its flag. No text has a comma, which some receivers would take for the end of it.
 pub fn global(name: &str, unit: i64, resolution: f64, time: &str) -> Vec<Field> {
-    let text = |own: &str| Field::Text(own.bytes().map(|byte| if byte.is_ascii_graphic() && !b",;".contains(&byte) { byte } else { b'_' }).collect());
+    let text = |own: &str| {
+        Field::Text(
+            own.bytes()
+                .map(|byte| if byte.is_ascii_graphic() && !b",;".contains(&byte) { byte } else { b'_' })
+                .collect(),
+        )
+    };
     let unit_name = ["INCH", "MM", "", "FT", "MI", "M", "KM", "MIL", "UM", "CM", "UIN"][unit as usize - 1];
     let sizes = [32_usize, 308, 15, 308, 15].map(Field::from);
     let names = [Field::Empty, Field::Empty, text(name), text(name), text("Keryx"), text(env!("CARGO_PKG_VERSION"))];
     let units = [text(name), 1.0.into(), Field::Whole(unit), text(unit_name), Field::Whole(1), 0.01.into()];
-    let rest = [text(time), resolution.into(), 0.0.into(), Field::Empty, Field::Empty, Field::Whole(11), Field::Whole(0), text(time)];
+    let rest = [
+        text(time),
+        resolution.into(),
+        0.0.into(),
+        Field::Empty,
+        Field::Empty,
+        Field::Whole(11),
+        Field::Whole(0),
+        text(time),
+    ];
     names.into_iter().chain(sizes).chain(units).chain(rest).collect()
 }

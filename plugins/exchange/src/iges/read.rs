@@ -19,8 +19,19 @@ use crate::writing::{LINE_TYPE, LINE_TYPES, packed};
 /// The layer of the entities that the sender had hidden.
 const BLANKED: &str = "Blanked";
 /// The name and millimeters of each flag from 1.
-const UNITS: [(&str, f64); 11] =
-    [("IN", 25.4), ("MM", 1.0), ("", 0.0), ("FT", 304.8), ("MI", 1_609_344.0), ("M", 1e3), ("KM", 1e6), ("MIL", 0.0254), ("UM", 1e-3), ("CM", 10.0), ("UIN", 25.4e-6)];
+const UNITS: [(&str, f64); 11] = [
+    ("IN", 25.4),
+    ("MM", 1.0),
+    ("", 0.0),
+    ("FT", 304.8),
+    ("MI", 1_609_344.0),
+    ("M", 1e3),
+    ("KM", 1e6),
+    ("MIL", 0.0254),
+    ("UM", 1e-3),
+    ("CM", 10.0),
+    ("UIN", 25.4e-6),
+];
 /// What only describes or places other entities.
 const AUXILIARY: &[i64] = &[0, 123, 124, 304, 308, 310, 312, 314, 316, 402, 404, 406, 410];
 
@@ -67,7 +78,10 @@ fn is_group(entity: &Entity) -> bool {
 fn unit_of(flag: i64, name: &[u8]) -> Option<(i64, f64)> {
     let name = String::from_utf8_lossy(name).trim().to_uppercase().replace("INCH", "IN");
     let all = || (1..).zip(UNITS).filter(|(_, unit)| unit.1 > 0.0);
-    all().find(|&(own, _)| own == flag).or_else(|| all().find(|(_, unit)| unit.0 == name)).map(|(own, unit)| (own, unit.1))
+    all()
+        .find(|&(own, _)| own == flag)
+        .or_else(|| all().find(|(_, unit)| unit.0 == name))
+        .map(|(own, unit)| (own, unit.1))
 }
 
 impl<'a> Reader<'a> {
@@ -77,7 +91,11 @@ impl<'a> Reader<'a> {
 
     /// One of those that follow an entity's own fields and its associativities.
     fn property(&self, entity: &Entity, length: usize, form: i64) -> Option<&'a Entity> {
-        let all = self.file.listed(entity, length + 1 + entity.count(length).ok()?).into_iter().map(|at| &self.file.entities[at]);
+        let all = self
+            .file
+            .listed(entity, length + 1 + entity.count(length).ok()?)
+            .into_iter()
+            .map(|at| &self.file.entities[at]);
         all.into_iter().find(|own| own.kind == 406 && own.form == form)
     }
 
@@ -88,8 +106,13 @@ impl<'a> Reader<'a> {
     fn color(&self, entity: &Entity) -> Option<Color> {
         let shares = match entity.color {
             // Black and white are whatever the background is not.
-            number @ 2..=7 => [[1, 0, 0], [0, 1, 0], [0, 0, 1], [1, 1, 0], [1, 0, 1], [0, 1, 1]][number as usize - 2].map(|own| 100.0 * f64::from(own)).into(),
-            pointer => Some(&self.file.entities[self.file.position(pointer.checked_neg()?).ok()?]).filter(|own| own.kind == 314)?.point(0).ok()?,
+            number @ 2..=7 => [[1, 0, 0], [0, 1, 0], [0, 0, 1], [1, 1, 0], [1, 0, 1], [0, 1, 1]][number as usize - 2]
+                .map(|own| 100.0 * f64::from(own))
+                .into(),
+            pointer => Some(&self.file.entities[self.file.position(pointer.checked_neg()?).ok()?])
+                .filter(|own| own.kind == 314)?
+                .point(0)
+                .ok()?,
         };
         let [red, green, blue] = (shares * 2.55).round().to_array().map(|own| own as u8);
         Some(Color([red, green, blue, 255]))
@@ -101,11 +124,16 @@ impl<'a> Reader<'a> {
         let level = if entity.level < 0 { listed().unwrap_or(0) } else { entity.level };
         let layer = self.levels.get(&level).cloned().or((level != 0).then(|| format!("Level {level}")));
         let line_type = LINE_TYPES.get((entity.line_font as usize).wrapping_sub(2)).copied();
-        let mut style = Style { layer: if entity.is_blanked { Some(BLANKED.into()) } else { layer }, line_type, ..Style::default() };
+        let mut style = Style {
+            layer: if entity.is_blanked { Some(BLANKED.into()) } else { layer },
+            line_type,
+            ..Style::default()
+        };
         let (mut around, mut next, mut color) = (self.groups[at].clone(), 0, self.color(entity));
         while let Some(&group) = around.get(next).filter(|_| next < MAX_NESTING) {
             let own = &file.entities[group];
-            let has_faces = |at: usize| [FACES, SURFACES, &[402]].iter().any(|kinds| kinds.contains(&file.entities[at].kind));
+            let has_faces =
+                |at: usize| [FACES, SURFACES, &[402]].iter().any(|kinds| kinds.contains(&file.entities[at].kind));
             let name = self.name(own, 1 + own.count(0).unwrap_or(0));
             style.groups.extend(name.or((!has_faces(at)).then(|| format!("Group {}", 2 * group + 1))));
             (style.lump, color) = (style.lump.or(Some(group).filter(|_| has_faces(at))), color.or(self.color(own)));
@@ -137,28 +165,44 @@ impl<'a> Reader<'a> {
         let definition = file.target(entity, 0)?;
         let size = DAffine3::from_scale(DVec3::splat(entity.real_or(4, 1.0)?));
         // Unlike any other entity's, its matrix comes before its own offset.
- let place = DAffine3::from_translation(entity.point(1)?) * file.place(entity)? * size * file.place(&file.entities[definition])?;
-        let mut placement = Placement::new(self.subfigure(definition, depth)?, &self.name(entity, 5).unwrap_or_default(), tidied(place));
+        let place = DAffine3::from_translation(entity.point(1)?)
+            * file.place(entity)?
+            * size
+            * file.place(&file.entities[definition])?;
+        let mut placement = Placement::new(
+            self.subfigure(definition, depth)?,
+            &self.name(entity, 5).unwrap_or_default(),
+            tidied(place),
+        );
         (placement.layer, placement.groups, placement.color) = (style.layer, style.groups, reading::color(style.color));
         Ok(placement)
     }
 
     fn add_faces(&mut self, at: usize, style: Style, bodies: &mut BTreeMap<Style, Gathered>) -> Vec<Finding> {
         let (file, entity) = (self.file, &self.file.entities[at]);
-        let Built { sound, unrepaired, curves, findings } = self.faces.as_mut().map(|faces| faces.build(at)).unwrap_or_default();
+        let Built { sound, unrepaired, curves, findings } =
+            self.faces.as_mut().map(|faces| faces.build(at)).unwrap_or_default();
         let mut painted = Vec::from_iter(sound.iter().map(|&own| [own, style.color]));
-        let mut pending = if self.soundness.0[at].is_ok() && [186, 514].contains(&entity.kind) { vec![at] } else { Vec::new() };
+        let mut pending =
+            if self.soundness.0[at].is_ok() && [186, 514].contains(&entity.kind) { vec![at] } else { Vec::new() };
         while let Some(own) = pending.pop() {
             painted.extend(self.color(&file.entities[own]).map(|color| [own as u32, packed(Some(color))]));
-            pending.extend((file.entities[own].kind != 510).then(|| file.parts(own).ok()).into_iter().flatten().flatten());
+            pending
+                .extend((file.entities[own].kind != 510).then(|| file.parts(own).ok()).into_iter().flatten().flatten());
         }
         let is_broken = entity.kind == 186 && sound != [at as u32];
         let broken = Style { layer: Some(UNREPAIRED.into()), ..Style::default() };
-        let own = Style { color: 0, line_type: None, lump: if entity.kind == 186 { Some(at) } else { style.lump }, ..style };
+        let own =
+            Style { color: 0, line_type: None, lump: if entity.kind == 186 { Some(at) } else { style.lump }, ..style };
         let gathered = bodies.entry(if is_broken { broken.clone() } else { own }).or_default();
         if gathered.shapes.is_empty() {
             gathered.body.line = entity.line;
-            gathered.body.name = layout(entity).ok().flatten().and_then(|own| self.name(entity, own.length)).filter(|_| entity.kind == 186).unwrap_or_default();
+            gathered.body.name = layout(entity)
+                .ok()
+                .flatten()
+                .and_then(|own| self.name(entity, own.length))
+                .filter(|_| entity.kind == 186)
+                .unwrap_or_default();
         }
         gathered.shapes.extend(sound);
         gathered.painted.extend(painted.concat());
@@ -181,7 +225,11 @@ impl<'a> Reader<'a> {
                 body.notes.push(note);
             }
             110 if entity.form > 0 => bail!("it has no end"),
-            kind if ANNOTATION.contains(&kind) || kind == 116 || CURVES.contains(&kind) && entity.role == 1 || kind == 106 && (20..=40).contains(&entity.form) => {
+            kind if ANNOTATION.contains(&kind)
+                || kind == 116
+                || CURVES.contains(&kind) && entity.role == 1
+                || kind == 106 && (20..=40).contains(&entity.form) =>
+            {
                 body.notes.push(self.annotator.note(at, false)?);
             }
             _ => curves::add(file, at, DAffine3::IDENTITY, &mut body.curves)?,
@@ -191,14 +239,19 @@ impl<'a> Reader<'a> {
 
     /// Adds an object of some entities to the product, and returns its number.
     fn object(&mut self, name: &str, members: &[usize], depth: usize) -> Result<usize> {
-        let (file, mut object, mut bodies, mut findings) = (self.file, Object::new(name, vec![], vec![]), BTreeMap::<Style, Gathered>::new(), Vec::new());
+        let (file, mut object, mut bodies, mut findings) =
+            (self.file, Object::new(name, vec![], vec![]), BTreeMap::<Style, Gathered>::new(), Vec::new());
         let (mut members, mut next) = (members.to_vec(), 0);
         let mut seen = std::collections::HashSet::new();
         while let Some(&at) = members.get(next) {
             next += 1;
             let (entity, mut style) = (&file.entities[at], self.style(at));
-            let cost = *self.soundness.0[at].as_ref().unwrap_or(&1) * u64::from(entity.kind < 186) + entity.fields.len() as u64;
-            let of_parts = notes::parts(file, entity).into_iter().flatten().map(|part| *self.soundness.0[part].as_ref().unwrap_or(&1));
+            let cost = *self.soundness.0[at].as_ref().unwrap_or(&1) * u64::from(entity.kind < 186)
+                + entity.fields.len() as u64;
+            let of_parts = notes::parts(file, entity)
+                .into_iter()
+                .flatten()
+                .map(|part| *self.soundness.0[part].as_ref().unwrap_or(&1));
             self.budget = self.budget.saturating_sub(of_parts.fold(cost + 1, u64::saturating_add));
             ensure!(self.budget > 0, "its blocks would expand to more than {MAX_ENTITIES} points");
             if next % 64 == 0 && depth == 0 {
@@ -214,8 +267,11 @@ impl<'a> Reader<'a> {
                     Ok(())
                 }
                 kind if AUXILIARY.contains(&kind) => Ok(()),
-                408 => self.soundness.0[at].clone().and_then(|_| self.instance(at, style, depth)).map(|own| object.placements.push(own)),
-                kind if FACES.contains(&kind) || SURFACES.contains(&kind) => {
+                408 => self.soundness.0[at]
+                    .clone()
+                    .and_then(|_| self.instance(at, style, depth))
+                    .map(|own| object.placements.push(own)),
+                kind if [FACES, SURFACES, &[141, 142, 504, 508]].iter().any(|kinds| kinds.contains(&kind)) => {
                     findings.extend(self.add_faces(at, style, &mut bodies));
                     Ok(())
                 }
@@ -225,7 +281,8 @@ impl<'a> Reader<'a> {
                     self.add_drawn(at, body)
                 }
             };
-            findings.extend(outcome.err().map(|fault| Finding::new(Outcome::Skipped, &entity.name(), entity.line, fault)));
+            findings
+                .extend(outcome.err().map(|fault| Finding::new(Outcome::Skipped, &entity.name(), entity.line, fault)));
             findings.append(&mut self.annotator.findings);
         }
         for (style, Gathered { mut body, mut shapes, painted }) in bodies {
@@ -254,11 +311,16 @@ impl<'a> Reader<'a> {
         let view = |first: usize| {
             let at = file.target(entity, first)?;
             let (own, turn) = (&file.entities[at], if stride == 4 { entity.real(first + 3)? } else { 0.0 });
-            let on_sheet = DAffine3::from_translation(entity.flat_point(first + 1, 0.0)?) * DAffine3::from_rotation_z(turn);
+            let on_sheet =
+                DAffine3::from_translation(entity.flat_point(first + 1, 0.0)?) * DAffine3::from_rotation_z(turn);
             Ok((at, on_sheet * DAffine3::from_scale(DVec3::splat(own.real_or(1, 1.0)?)) * file.place(own)?))
         };
         let count = 1 + stride * entity.count(0)?;
-        Ok(((1..count).step_by(stride).map(view).collect::<Result<_>>()?, file.listed(entity, count), count + 1 + entity.count(count)?))
+        Ok((
+            (1..count).step_by(stride).map(view).collect::<Result<_>>()?,
+            file.listed(entity, count),
+            count + 1 + entity.count(count)?,
+        ))
     }
 
     fn view_name(&self, at: usize) -> String {
@@ -270,7 +332,9 @@ impl<'a> Reader<'a> {
         let Ok(at) = self.file.position(entity.view) else { return true };
         let own = &self.file.entities[at];
         let stride = if own.form == 4 { 5 } else { 1 };
-        at == view || own.kind == 402 && (0..own.count(0).unwrap_or(0)).any(|step| self.file.target(own, 2 + stride * step) == Ok(view))
+        at == view
+            || own.kind == 402
+                && (0..own.count(0).unwrap_or(0)).any(|step| self.file.target(own, 2 + stride * step) == Ok(view))
     }
 
     /// Under the flat reading, each view is a part that is placed on its sheet. Under the other, there is one model,
@@ -299,11 +363,17 @@ impl<'a> Reader<'a> {
                 place.matrix3 *= paper / self.scale;
                 placements.push(Placement::new(self.object(&self.view_name(view), &seen, 0)?, "", tidied(place)));
                 if (2..8).any(|field| file.entities[view].whole(field) != Ok(0)) {
-                    self.product.report.tally(Finding::new(Outcome::Approximated, "type 410", file.entities[view].line, "it is not clipped"));
+                    self.product.report.tally(Finding::new(
+                        Outcome::Approximated,
+                        "type 410",
+                        file.entities[view].line,
+                        "it is not clipped",
+                    ));
                 }
             }
             if !own.is_empty() || !placements.is_empty() {
-                let (name, scale) = (self.name(entity, length).unwrap_or("Sheet".into()), std::mem::replace(&mut self.scale, paper));
+                let (name, scale) =
+                    (self.name(entity, length).unwrap_or("Sheet".into()), std::mem::replace(&mut self.scale, paper));
                 let sheet = self.object(&name, &own, 1)?;
                 self.scale = scale;
                 let object = self.product.objects.pop().map(|mut object| {
@@ -319,14 +389,19 @@ impl<'a> Reader<'a> {
             return Ok(());
         }
         let model = self.object(&stem, &rest, 0)?;
-        for (at, view) in file.entities.iter().enumerate().filter(|(_, view)| view.kind == 410 && view.form == 0 && !is_flat) {
-            let Some(back) = file.place(view).ok().map(|own| own.inverse()).filter(|own| own.is_finite()) else { continue };
+        for (at, view) in
+            file.entities.iter().enumerate().filter(|(_, view)| view.kind == 410 && view.form == 0 && !is_flat)
+        {
+            let Some(back) = file.place(view).ok().map(|own| own.inverse()).filter(|own| own.is_finite()) else {
+                continue;
+            };
             let plane = args! { origin: back.translation * self.scale, x: back.x_axis.normalize_or_zero(), normal: back.z_axis.normalize_or_zero() };
             let name = self.view_name(at);
             self.product.objects[model - 1].attributes.insert(name, plane);
         }
         if !sheets.is_empty() {
-            let placements = [model].into_iter().chain(sheets).map(|object| Placement::new(object, "", DAffine3::IDENTITY));
+            let placements =
+                [model].into_iter().chain(sheets).map(|object| Placement::new(object, "", DAffine3::IDENTITY));
             self.product.add(Object::new(&stem, Vec::new(), placements.collect()));
         }
         Ok(())
@@ -335,7 +410,8 @@ impl<'a> Reader<'a> {
 
 /// A turn that was written with few digits is made exact, so that it can stay a placement.
 fn tidied(place: DAffine3) -> DAffine3 {
-    let is_turn = (place.matrix3.transpose() * place.matrix3).abs_diff_eq(glam::DMat3::IDENTITY, 1e-4) && place.matrix3.determinant() > 0.0;
+    let is_turn = (place.matrix3.transpose() * place.matrix3).abs_diff_eq(glam::DMat3::IDENTITY, 1e-4)
+        && place.matrix3.determinant() > 0.0;
     if !is_turn {
         return place;
     }
@@ -349,7 +425,11 @@ fn roots(file: &File, report: &mut Report) -> [Vec<usize>; 2] {
     let (mut is_part, mut is_listed) = (vec![false; file.entities.len()], vec![false; file.entities.len()]);
     for entity in &file.entities {
         let pointers = layout(entity).ok().flatten().unwrap_or_default().pointers.into_iter();
-        let mut parts = Vec::from_iter(pointers.filter_map(|(field, ..)| file.target(entity, field).ok()).chain(notes::parts(file, entity).into_iter().flatten()));
+        let mut parts = Vec::from_iter(
+            pointers
+                .filter_map(|(field, ..)| file.target(entity, field).ok())
+                .chain(notes::parts(file, entity).into_iter().flatten()),
+        );
         match entity.kind {
             308 => parts = file.listed(entity, 2),
             404 => parts = file.listed(entity, 1 + entity.count(0).unwrap_or(0) * if entity.form == 1 { 4 } else { 3 }),
@@ -370,14 +450,18 @@ fn roots(file: &File, report: &mut Report) -> [Vec<usize>; 2] {
     for (at, entity) in file.entities.iter().enumerate() {
         let is_orphan = entity.is_dependent && !is_listed[at] && entity.view == 0;
         let (outcome, text) = match entity.kind {
-            _ if is_group(entity) && entity.fault.is_none() && file.listed(entity, 0).is_empty() => (Outcome::Skipped, "it has no members"),
+            _ if is_group(entity) && entity.fault.is_none() && file.listed(entity, 0).is_empty() => {
+                (Outcome::Skipped, "it has no members")
+            }
             _ if is_part[at] => continue,
             308 => {
                 unplaced.push(at);
                 continue;
             }
             kind if AUXILIARY.contains(&kind) => continue,
-            _ if entity.role == 5 || is_orphan && !file.is_damaged => (Outcome::Skipped, "it is a part of nothing that is read"),
+            _ if entity.role == 5 || is_orphan && !file.is_damaged => {
+                (Outcome::Skipped, "it is a part of nothing that is read")
+            }
             _ if is_orphan && entity.fault.is_none() => {
                 roots.push(at);
                 (Outcome::Unrepaired, "what it is a part of is lost")
@@ -393,10 +477,15 @@ fn roots(file: &File, report: &mut Report) -> [Vec<usize>; 2] {
 }
 
 fn encoding(source: &Source, file: &File, report: &mut Report) -> Result<&'static Encoding> {
-    let texts = file.entities.iter().flat_map(|entity| &entity.fields).filter_map(|field| if let Field::Text(bytes) = field { Some(&bytes[..]) } else { None });
+    let texts = file
+        .entities
+        .iter()
+        .flat_map(|entity| &entity.fields)
+        .filter_map(|field| if let Field::Text(bytes) = field { Some(&bytes[..]) } else { None });
     let sample = texts.filter(|bytes| !bytes.is_ascii()).collect::<Vec<_>>().join(&b'\n');
     // A few kanji in EUC are as good in Chinese or Korean, but the format has seen most use in Japan.
-    let is_euc = sample.split(u8::is_ascii).all(|run| run.len() % 2 == 0 && run.iter().all(|&byte| byte >= 0xA1)) && sample.array_windows().any(|run: &[u8; 4]| run.iter().all(|byte| !byte.is_ascii()));
+    let is_euc = sample.split(u8::is_ascii).all(|run| run.len() % 2 == 0 && run.iter().all(|&byte| byte >= 0xA1))
+        && sample.array_windows().any(|run: &[u8; 4]| run.iter().all(|byte| !byte.is_ascii()));
     source.encoding(&sample, is_euc.then_some(encoding_rs::EUC_JP), report)
 }
 
@@ -409,7 +498,9 @@ pub fn parse(source: &Source, bytes: &[u8]) -> Result<Product> {
     for (at, (entity, sound)) in file.entities.iter().zip(&soundness.0).enumerate() {
         match file.parts(at) {
             Ok(_) => *counts.entry(entity.kind).or_default() += usize::from(sound.is_ok()),
-            Err(fault) if entity.is_dependent || AUXILIARY.contains(&entity.kind) => report.add(Finding::new(Outcome::Skipped, &entity.name(), entity.line, fault)),
+            Err(fault) if entity.is_dependent || AUXILIARY.contains(&entity.kind) => {
+                report.add(Finding::new(Outcome::Skipped, &entity.name(), entity.line, fault))
+            }
             Err(_) => {}
         }
     }
@@ -420,22 +511,34 @@ pub fn parse(source: &Source, bytes: &[u8]) -> Result<Product> {
     let unit = unit_of(if is_unsaid { 1 } else { file.global.whole(13).unwrap_or(0) }, file.global.text(14));
     let reduction = file.global.real_or(12, 1.0).ok().filter(|own| (1e-9..1e9).contains(own)).unwrap_or(1.0);
     if reduction != 1.0 {
-        report.add(Finding::new(Outcome::Repaired, "global section", file.global.line, format!("its model is at a scale of {reduction}, and was brought to full size")));
+        report.add(Finding::new(
+            Outcome::Repaired,
+            "global section",
+            file.global.line,
+            format!("its model is at a scale of {reduction}, and was brought to full size"),
+        ));
     }
     let scale = source.scale(unit.map(|own| own.1), &mut report)? / reduction;
     let has_faces = file.entities.iter().any(|entity| SURFACES.contains(&entity.kind) || FACES.contains(&entity.kind));
-    let open = || Faces::open(file, soundness, unit.unwrap_or((2, 1.0)), scale, source.given.tolerance, source.host.is_some());
+    let open =
+        || Faces::open(file, soundness, unit.unwrap_or((2, 1.0)), scale, source.given.tolerance, source.host.is_some());
     let annotator = Annotator { file, soundness, encoding: encoding(source, file, &mut report)?, findings: Vec::new() };
-    let ([roots, unplaced], faces, (product, levels, subfigures)) = (roots(file, &mut report), has_faces.then(open).transpose()?, Default::default());
+    let ([roots, unplaced], faces, (product, levels, subfigures)) =
+        (roots(file, &mut report), has_faces.then(open).transpose()?, Default::default());
     let (groups, budget) = (vec![Vec::new(); file.entities.len()], MAX_ENTITIES as u64 / 4 + 2 * bytes.len() as u64);
-    let mut reader = Reader { source, file, soundness, annotator, faces, product, scale, levels, groups, subfigures, budget };
+    let mut reader =
+        Reader { source, file, soundness, annotator, faces, product, scale, levels, groups, subfigures, budget };
     (reader.product.report, reader.product.hidden_layers) = (report, vec![BLANKED.into()]);
     for (at, entity) in file.entities.iter().enumerate() {
         match (entity.kind, entity.form) {
             (406, 3) => drop(reader.levels.insert(entity.whole(1).unwrap_or(0), reader.words(entity.text(2)))),
             // Mastercam names a level so.
-            (406, 15) if entity.level > 0 && !entity.is_dependent => drop(reader.levels.insert(entity.level, reader.words(entity.text(1)))),
-            _ if is_group(entity) => file.listed(entity, 0).into_iter().for_each(|member| reader.groups[member].push(at)),
+            (406, 15) if entity.level > 0 && !entity.is_dependent => {
+                drop(reader.levels.insert(entity.level, reader.words(entity.text(1))))
+            }
+            _ if is_group(entity) => {
+                file.listed(entity, 0).into_iter().for_each(|member| reader.groups[member].push(at))
+            }
             _ => {}
         }
     }

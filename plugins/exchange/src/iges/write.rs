@@ -31,8 +31,12 @@ pub struct Writer<'a> {
 /// In UTC, as `YYYYMMDD.HHNNSS`.
 fn now() -> String {
     let seconds = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs();
-    let lengths = |year: u64| [31, if year.is_multiple_of(4) && year != 2100 { 29 } else { 28 }, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
-    let mut days = (1970..).flat_map(|year| (1..).zip(lengths(year)).flat_map(move |(month, length)| (1..=length).map(move |day| (year, month, day))));
+    let lengths = |year: u64| {
+        [31, if year.is_multiple_of(4) && year != 2100 { 29 } else { 28 }, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]
+    };
+    let mut days = (1970..).flat_map(|year| {
+        (1..).zip(lengths(year)).flat_map(move |(month, length)| (1..=length).map(move |day| (year, month, day)))
+    });
     let (year, month, day) = days.nth(seconds as usize / 86400).unwrap_or_default();
     format!("{year}{month:02}{day:02}.{:02}{:02}{:02}", seconds / 3600 % 24, seconds / 60 % 60, seconds % 60)
 }
@@ -46,7 +50,10 @@ fn rational(arc: &Arc) -> Spline {
     let count = (arc.sweep() / 90.0 - 1e-9).ceil().max(1.0) as usize;
     let half = arc.sweep() / (2 * count) as f64;
     let weights: Vec<f64> = (0..=2 * count).map(|at| if at % 2 == 1 { half.to_radians().cos() } else { 1.0 }).collect();
-    let points = (0..).zip(&weights).map(|(at, weight)| arc.center + (arc.at(arc.angles[0] + f64::from(at) * half) - arc.center) / weight).collect();
+    let points = (0..)
+        .zip(&weights)
+        .map(|(at, weight)| arc.center + (arc.at(arc.angles[0] + f64::from(at) * half) - arc.center) / weight)
+        .collect();
     let knots = (0..2 * count + 4).map(|at| (at.saturating_sub(1) / 2).min(count) as f64).collect();
     Spline { degree: 2, points, knots, weights, range: None }
 }
@@ -55,8 +62,13 @@ fn spline(spline: &Spline) -> Entity {
     let (count, is_polynomial) = (spline.points.len(), spline.weights.is_empty());
     let head = [count - 1, spline.degree, 0, 0, is_polynomial.into(), 0].map(Field::from);
     let weights = (0..count).map(|at| *spline.weights.get(at).unwrap_or(&1.0));
-    let middle = spline.knots.iter().copied().chain(weights).map(Field::from).chain(numbers(spline.points.iter().copied()));
-    Entity::new(126, 0, head.into_iter().chain(middle).chain(spline.ends().map(Field::from)).chain(numbers([DVec3::ZERO])))
+    let middle =
+        spline.knots.iter().copied().chain(weights).map(Field::from).chain(numbers(spline.points.iter().copied()));
+    Entity::new(
+        126,
+        0,
+        head.into_iter().chain(middle).chain(spline.ends().map(Field::from)).chain(numbers([DVec3::ZERO])),
+    )
 }
 
 impl Writer<'_> {
@@ -72,13 +84,17 @@ impl Writer<'_> {
             return 0;
         }
         let columns = place.to_cols_array();
-        pointer(self.add(Entity::new(124, 0, [0, 3, 6, 9, 1, 4, 7, 10, 2, 5, 8, 11].map(|at| columns[at].into())))) as i64
+        pointer(self.add(Entity::new(124, 0, [0, 3, 6, 9, 1, 4, 7, 10, 2, 5, 8, 11].map(|at| columns[at].into()))))
+            as i64
     }
 
     fn color(&mut self, color: Option<Color>) -> i64 {
         let Some(Color(own)) = color else { return 0 };
         *self.colors.entry(own).or_insert_with(|| {
-            self.entities.push(Entity { role: 2, ..Entity::new(314, 0, own[..3].iter().map(|&part| (f64::from(part) / 2.55).min(100.0).into())) });
+            self.entities.push(Entity {
+                role: 2,
+                ..Entity::new(314, 0, own[..3].iter().map(|&part| (f64::from(part) / 2.55).min(100.0).into()))
+            });
             -(pointer(self.entities.len() - 1) as i64)
         })
     }
@@ -93,7 +109,11 @@ impl Writer<'_> {
     }
 
     fn group(&mut self, name: &str, members: &[usize]) -> usize {
-        let fields = [members.len()].into_iter().chain(members.iter().map(|&at| pointer(at))).map(Field::from).chain(self.naming(name));
+        let fields = [members.len()]
+            .into_iter()
+            .chain(members.iter().map(|&at| pointer(at)))
+            .map(Field::from)
+            .chain(self.naming(name));
         self.add(Entity::new(402, 7, fields))
     }
 
@@ -106,13 +126,20 @@ impl Writer<'_> {
                 let is_level = x.cross(y).abs_diff_eq(DVec3::Z, 1e-14);
                 let (own, place) = match is_level {
                     true => (arc, DAffine3::IDENTITY),
-                    false => (Arc { center: DVec3::ZERO, axes: [DVec3::X * radius, DVec3::Y * radius], ..arc }, DAffine3::from_cols(x, y, x.cross(y), arc.center)),
+                    false => (
+                        Arc { center: DVec3::ZERO, axes: [DVec3::X * radius, DVec3::Y * radius], ..arc },
+                        DAffine3::from_cols(x, y, x.cross(y), arc.center),
+                    ),
                 };
-                let ends = [own.center, own.at(own.angles[0]), own.at(own.angles[usize::from(own.sweep() < 360.0 - 1e-9)])];
-                let fields = [own.center.z].into_iter().chain(ends.into_iter().flat_map(|end| [end.x, end.y])).map(Field::from);
+                let ends =
+                    [own.center, own.at(own.angles[0]), own.at(own.angles[usize::from(own.sweep() < 360.0 - 1e-9)])];
+                let fields =
+                    [own.center.z].into_iter().chain(ends.into_iter().flat_map(|end| [end.x, end.y])).map(Field::from);
                 Entity { matrix: self.matrix(place), ..Entity::new(100, 0, fields) }
             }
-            _ if self.reduction == Reduction::Cubics => cubics::parametric_curve(curve, APPROXIMATION / self.unit.millimeters),
+            _ if self.reduction == Reduction::Cubics => {
+                cubics::parametric_curve(curve, APPROXIMATION / self.unit.millimeters)
+            }
             Curve::Arc(arc) => spline(&rational(arc)),
             Curve::Spline(own) => spline(own),
         };
@@ -127,7 +154,9 @@ impl Writer<'_> {
         let text = ffi::write_iges(&brep, self.unit.in_kernel, self.reduction, APPROXIMATION).map_err(Error::new)?;
         let mut file = records::parse(text.as_bytes(), &mut Report::default())?;
         let is_cubic = self.reduction == Reduction::Cubics;
-        for entity in file.entities.iter_mut().filter(|entity| entity.kind == 142 && is_cubic && entity.whole(3) != Ok(0)) {
+        for entity in
+            file.entities.iter_mut().filter(|entity| entity.kind == 142 && is_cubic && entity.whole(3) != Ok(0))
+        {
             (entity.fields[2], entity.fields[4]) = (Field::Whole(0), Field::Whole(2));
         }
         let is_root = |entity: &Entity| [144, 186, 510, 514].contains(&entity.kind);
@@ -135,14 +164,26 @@ impl Writer<'_> {
         let mut pending = Vec::from_iter((0..file.entities.len()).filter(|&at| is_root(&file.entities[at])));
         while let Some(at) = pending.pop() {
             let entity = &file.entities[at];
-            let pointers = (!std::mem::replace(&mut is_needed[at], true)).then(|| layout(entity)).transpose()?.flatten().unwrap_or_default().pointers;
-            for part in pointers.into_iter().filter_map(|(field, ..)| file.target(entity, field).ok()).chain(file.position(entity.matrix)) {
+            let pointers = (!std::mem::replace(&mut is_needed[at], true))
+                .then(|| layout(entity))
+                .transpose()?
+                .flatten()
+                .unwrap_or_default()
+                .pointers;
+            for part in pointers
+                .into_iter()
+                .filter_map(|(field, ..)| file.target(entity, field).ok())
+                .chain(file.position(entity.matrix))
+            {
                 is_part[part] = true;
                 pending.push(part);
             }
         }
         let first = self.entities.len();
-        let positions: Vec<usize> = is_needed.iter().scan(first, |next, &is_needed| Some(std::mem::replace(next, *next + usize::from(is_needed)))).collect();
+        let positions: Vec<usize> = is_needed
+            .iter()
+            .scan(first, |next, &is_needed| Some(std::mem::replace(next, *next + usize::from(is_needed))))
+            .collect();
         let moved = |own: i64| file.position(own).map_or(0, |at| pointer(positions[at]) as i64);
         for (at, entity) in file.entities.iter().enumerate().filter(|&(at, _)| is_needed[at]) {
             let mut own = match entity.kind {
@@ -159,11 +200,16 @@ impl Writer<'_> {
             }
             self.add(Entity { matrix: moved(entity.matrix), is_dependent: is_part[at], role: entity.role, ..own });
         }
-        let faces = Vec::from_iter((first..self.entities.len()).filter(|&at| [144, 510].contains(&self.entities[at].kind)));
+        let faces =
+            Vec::from_iter((first..self.entities.len()).filter(|&at| [144, 510].contains(&self.entities[at].kind)));
         // Faces that have been cut in two no longer have their numbers.
         for painted in body.face_colors.iter().filter(|_| self.reduction < Reduction::Splines).collect::<Vec<_>>() {
             let color = self.color(Some(painted.color));
-            painted.faces.iter().filter_map(|&face| faces.get((face as usize).wrapping_sub(1))).for_each(|&at| self.entities[at].color = color);
+            painted
+                .faces
+                .iter()
+                .filter_map(|&face| faces.get((face as usize).wrapping_sub(1)))
+                .for_each(|&at| self.entities[at].color = color);
         }
         Ok((0..is_part.len()).filter(|&at| is_needed[at] && !is_part[at]).map(|at| positions[at]).collect())
     }
@@ -174,7 +220,8 @@ impl Writer<'_> {
         let (color, is_blanked) = (self.color(color), layer.as_ref().is_some_and(|name| hidden.contains(name)));
         for &at in members {
             let entity = &mut self.entities[at];
-            (entity.level, entity.color, entity.is_blanked) = (level, if entity.color == 0 { color } else { entity.color }, is_blanked);
+            (entity.level, entity.color, entity.is_blanked) =
+                (level, if entity.color == 0 { color } else { entity.color }, is_blanked);
         }
     }
 
@@ -190,7 +237,8 @@ impl Writer<'_> {
         }
         let has_faces = members.len() > 1;
         let scaled = DAffine3 { translation: place.translation / self.unit.millimeters, ..place };
-        let (mut curves, mut notes) = (body.curves.clone(), if self.reduction < Reduction::Splines { body.notes.clone() } else { Vec::new() });
+        let (mut curves, mut notes) =
+            (body.curves.clone(), if self.reduction < Reduction::Splines { body.notes.clone() } else { Vec::new() });
         curves.transform(scaled);
         members.extend(curves.iter().map(|curve| self.curve(curve)));
         for note in &mut notes {
@@ -198,13 +246,18 @@ impl Writer<'_> {
             members.extend(self.note(note));
         }
         self.style(&members, &body.layer, body.color, hidden);
-        let line_type = LINE_TYPES.iter().position(|own| body.attributes.get(LINE_TYPE).and_then(|given| given.as_text()) == Some(own));
+        let line_type = LINE_TYPES
+            .iter()
+            .position(|own| body.attributes.get(LINE_TYPE).and_then(|given| given.as_text()) == Some(own));
         members.iter().for_each(|&at| self.entities[at].line_font = line_type.map_or(1, |own| own as i64 + 2));
         Ok(if has_faces { vec![self.group("", &members)] } else { members })
     }
 
     fn instance(&mut self, definition: usize, name: &str, place: DAffine3) -> usize {
-        let fields = [pointer(definition).into()].into_iter().chain([0.0, 0.0, 0.0, 1.0].map(Field::from)).chain(self.naming(name));
+        let fields = [pointer(definition).into()]
+            .into_iter()
+            .chain([0.0, 0.0, 0.0, 1.0].map(Field::from))
+            .chain(self.naming(name));
         let matrix = self.matrix(place);
         self.add(Entity { matrix, ..Entity::new(408, 0, fields) })
     }
@@ -212,18 +265,35 @@ impl Writer<'_> {
 
 pub fn write(host: &Host, mut given: Writing) -> Result<Written> {
     let (unit, profile) = (given.unit()?, PROFILES.iter().position(|own| *own == given.variant).unwrap_or(0));
-    let (reduction, is_flat) = ([Reduction::Solids, Reduction::Faces, Reduction::Splines, Reduction::Cubics][profile], profile > 1);
-    let lacks: &[&str] = if is_flat { &["meshes", "attributes", "annotation", "face colors"] } else { &["meshes", "attributes"] };
-    let order = if is_flat { instances(&given.product)? } else { (0..given.product.objects.len()).map(|at| (at, DAffine3::IDENTITY)).collect() };
+    let (reduction, is_flat) =
+        ([Reduction::Solids, Reduction::Faces, Reduction::Splines, Reduction::Cubics][profile], profile > 1);
+    let lacks: &[&str] =
+        if is_flat { &["meshes", "attributes", "annotation", "face colors"] } else { &["meshes", "attributes"] };
+    let order = if is_flat {
+        instances(&given.product)?
+    } else {
+        (0..given.product.objects.len()).map(|at| (at, DAffine3::IDENTITY)).collect()
+    };
     given.product.objects.iter_mut().for_each(|object| units::scale(object, unit.millimeters.recip()));
     let (product, hidden) = (&given.product, &given.product.hidden_layers);
     let layers = product.objects.iter().flat_map(|object| &object.bodies).filter_map(|body| body.layer.clone());
-    let levels = layers.filter_map(|name| Some((name.clone(), i64::from(name.strip_prefix("Level ")?.parse::<u16>().ok()?)))).collect();
-    let mut writer = Writer { host, unit, reduction, entities: Vec::new(), report: losses(product, lacks), levels, colors: HashMap::new() };
+    let levels = layers
+        .filter_map(|name| Some((name.clone(), i64::from(name.strip_prefix("Level ")?.parse::<u16>().ok()?))))
+        .collect();
+    let mut writer = Writer {
+        host,
+        unit,
+        reduction,
+        entities: Vec::new(),
+        report: losses(product, lacks),
+        levels,
+        colors: HashMap::new(),
+    };
     let (mut definitions, mut depths) = (Vec::new(), Vec::<usize>::new());
     for (done, &(at, place)) in order.iter().enumerate() {
         host.progress(done as f64 / order.len() as f64, &given.name)?;
-        let (object, mut members, mut groups) = (&product.objects[at], Vec::new(), BTreeMap::<&String, Vec<usize>>::new());
+        let (object, mut members, mut groups) =
+            (&product.objects[at], Vec::new(), BTreeMap::<&String, Vec<usize>>::new());
         for body in &object.bodies {
             let own = writer.body(body, place, hidden).context(&object.name)?;
             body.groups.iter().for_each(|name| groups.entry(name).or_default().extend(&own));
@@ -240,17 +310,35 @@ pub fn write(host: &Host, mut given: Writing) -> Result<Written> {
             depths.push(object.placements.iter().map(|own| depths[own.object - 1] + 1).max().unwrap_or(0));
             members.iter().for_each(|&own| writer.entities[own].is_dependent = true);
             let head = [depths[at].into(), text(&object.name), members.len().into()];
-            definitions.push(writer.add(Entity { role: 2, ..Entity::new(308, 0, head.into_iter().chain(members.iter().map(|&own| pointer(own).into()))) }));
+            definitions.push(writer.add(Entity {
+                role: 2,
+                ..Entity::new(308, 0, head.into_iter().chain(members.iter().map(|&own| pointer(own).into())))
+            }));
         }
     }
     let Writer { mut entities, mut report, levels, .. } = writer;
-    ensure!(entities.iter().any(|entity| entity.kind < 300 && entity.kind != 124), "there are no exact faces or curves to export");
-    entities.extend(levels.into_iter().map(|(name, level)| Entity::new(406, 3, [Field::Whole(2), Field::Whole(level), text(&name)])));
+    ensure!(
+        entities.iter().any(|entity| entity.kind < 300 && entity.kind != 124),
+        "there are no exact faces or curves to export"
+    );
+    entities.extend(
+        levels
+            .into_iter()
+            .map(|(name, level)| Entity::new(406, 3, [Field::Whole(2), Field::Whole(level), text(&name)])),
+    );
     if reduction == Reduction::Cubics {
-        report.add(Finding::new(Outcome::Approximated, "", 0, format!("its curves and surfaces were made of cubics, to within {APPROXIMATION} mm")));
+        report.add(Finding::new(
+            Outcome::Approximated,
+            "",
+            0,
+            format!("its curves and surfaces were made of cubics, to within {APPROXIMATION} mm"),
+        ));
     }
     let mut counts = BTreeMap::<i64, usize>::new();
     entities.iter().for_each(|entity| *counts.entry(entity.kind).or_default() += 1);
     counts.into_iter().for_each(|(kind, count)| report.count(Outcome::Written, &format!("type {kind}"), count));
-    Ok(Written::new(print::print(&print::global(&given.name, unit.in_iges, 1e-4 / unit.millimeters, &now()), &entities)?, report))
+    Ok(Written::new(
+        print::print(&print::global(&given.name, unit.in_iges, 1e-4 / unit.millimeters, &now()), &entities)?,
+        report,
+    ))
 }

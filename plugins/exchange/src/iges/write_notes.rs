@@ -48,12 +48,28 @@ impl Writer<'_> {
                 }
                 let span = along * width * loose.width_of(&said) / loose.width_of(row);
                 let count = bytes.len() / if font == KANJI { 4 } else { 1 };
-                let head = [count.into(), span.length().into(), text.up.length().into(), Field::Whole(font), FRAC_PI_2.into(), along.truncate().to_angle().into()];
-                strings.extend(head.into_iter().chain([Field::Whole(0), Field::Whole(0)]).chain(numbers([at])).chain([Field::Text(bytes.into())]));
+                let head = [
+                    count.into(),
+                    span.length().into(),
+                    text.up.length().into(),
+                    Field::Whole(font),
+                    FRAC_PI_2.into(),
+                    along.truncate().to_angle().into(),
+                ];
+                strings.extend(
+                    head.into_iter()
+                        .chain([Field::Whole(0), Field::Whole(0)])
+                        .chain(numbers([at]))
+                        .chain([Field::Text(bytes.into())]),
+                );
                 at += span;
             }
         }
-        Entity { matrix: self.matrix(place), role: 1, ..Entity::new(212, 0, [(strings.len() / 12).into()].into_iter().chain(strings)) }
+        Entity {
+            matrix: self.matrix(place),
+            role: 1,
+            ..Entity::new(212, 0, [(strings.len() / 12).into()].into_iter().chain(strings))
+        }
     }
 
     /// It stops short of a text that is in its way.
@@ -78,10 +94,27 @@ impl Writer<'_> {
         let (kind, rest): (_, Vec<Field>) = match (kind, &points[..]) {
             (DimensionKind::Linear, &[a, b, on, next]) if on != next => {
                 let [from, to] = [a, b].map(|own| on + (own - on).project_onto(next - on));
-                (216, vec![self.leader(from, from.midpoint(to), text), self.leader(to, from.midpoint(to), text), self.witness(a, from), self.witness(b, to)])
+                (
+                    216,
+                    vec![
+                        self.leader(from, from.midpoint(to), text),
+                        self.leader(to, from.midpoint(to), text),
+                        self.witness(a, from),
+                        self.witness(b, to),
+                    ],
+                )
             }
-            (DimensionKind::Diameter, &[a, b]) => (206, [a, b].map(|tip| self.leader(tip, a.midpoint(b), text)).into_iter().chain(level(&[a.midpoint(b)])).collect()),
-            (DimensionKind::Radius, &[center, tip]) => (222, [self.leader(tip, center, text)].into_iter().chain(level(&[center])).collect()),
+            (DimensionKind::Diameter, &[a, b]) => (
+                206,
+                [a, b]
+                    .map(|tip| self.leader(tip, a.midpoint(b), text))
+                    .into_iter()
+                    .chain(level(&[a.midpoint(b)]))
+                    .collect(),
+            ),
+            (DimensionKind::Radius, &[center, tip]) => {
+                (222, [self.leader(tip, center, text)].into_iter().chain(level(&[center])).collect())
+            }
             _ => return None,
         };
         let note = self.general_note(texts);
@@ -92,7 +125,12 @@ impl Writer<'_> {
     fn section(&mut self, hatch: &Hatch) -> Option<Entity> {
         let height = hatch.loops.first()?.first()?.z;
         let is_plain = hatch.lines.len() < 2 && hatch.lines.iter().all(|line| line.dashes.is_empty());
-        if !is_plain || hatch.loops.iter().any(|corners| corners.is_empty() || corners.iter().any(|corner| (corner.z - height).abs() > 1e-9)) {
+        if !is_plain
+            || hatch
+                .loops
+                .iter()
+                .any(|corners| corners.is_empty() || corners.iter().any(|corner| (corner.z - height).abs() > 1e-9))
+        {
             return None;
         }
         let border = |corners: &Vec<DVec3>| {
@@ -101,7 +139,8 @@ impl Writer<'_> {
         };
         let mut loops: Vec<Field> = hatch.loops.iter().map(|corners| self.add_part(border(corners))).collect();
         let line = hatch.lines.first().cloned().unwrap_or_default();
-        let pattern = [line.step.cross(line.along.normalize_or_zero()).length(), line.along.truncate().to_angle()].map(Field::from);
+        let pattern = [line.step.cross(line.along.normalize_or_zero()).length(), line.along.truncate().to_angle()]
+            .map(Field::from);
         let head = [loops.remove(0), hatch.lines.len().into()].into_iter().chain(numbers([line.origin])).chain(pattern);
         Some(Entity { role: 1, ..Entity::new(230, 0, head.chain([loops.len().into()]).chain(loops)) })
     }
@@ -113,7 +152,9 @@ impl Writer<'_> {
         } else if note.dimension.is_some() {
             self.approximate("dimension", "it was written as its lines and text");
         }
-        let mut all = Vec::from_iter(note.points.iter().map(|&point| self.add(Entity::new(116, 0, numbers([point]).chain([Field::Whole(0)])))));
+        let mut all = Vec::from_iter(
+            note.points.iter().map(|&point| self.add(Entity::new(116, 0, numbers([point]).chain([Field::Whole(0)])))),
+        );
         let mut curves: Vec<Curve> = note.curves.iter().cloned().collect();
         for hatch in &note.hatches {
             if let Some(entity) = self.section(hatch) {

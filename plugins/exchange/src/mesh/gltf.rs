@@ -76,13 +76,15 @@ fn material_of(color: &Option<[u8; 4]>) -> Json {
 
 pub fn write(model: &Model) -> Result<Vec<u8>> {
     let (mut buffer, mut meshes, mut numbers) = (Buffer::default(), Vec::new(), Vec::new());
-    let mut colors = Vec::from_iter(model.objects.iter().flat_map(|object| &object.bodies).map(|body| body.color.map(|own| own.0)));
+    let mut colors =
+        Vec::from_iter(model.objects.iter().flat_map(|object| &object.bodies).map(|body| body.color.map(|own| own.0)));
     colors.sort();
     colors.dedup();
     let material = |body: &Body| colors.binary_search(&body.color.map(|own| own.0)).unwrap_or(0);
     for object in &model.objects {
         object.bodies.iter().try_for_each(|body| check_sharp(&object.name, &body.surface, DAffine3::IDENTITY))?;
-        let primitives: Vec<Json> = object.bodies.iter().map(|body| buffer.primitive(&body.surface, material(body))).collect();
+        let primitives: Vec<Json> =
+            object.bodies.iter().map(|body| buffer.primitive(&body.surface, material(body))).collect();
         numbers.push((!primitives.is_empty()).then_some(meshes.len()));
         meshes.extend((!primitives.is_empty()).then(|| json!({ "name": object.name, "primitives": primitives })));
     }

@@ -10,8 +10,8 @@ mod weld;
 use keryx_sdk::product::Written;
 use keryx_sdk::{Host, Plugin, Result};
 
-pub use self::model::triangles;
 use self::model::Model;
+pub use self::model::triangles;
 use crate::reading::{self, read};
 use crate::units::UNITS;
 use crate::writing::{Writing, losses, spec};
@@ -37,14 +37,24 @@ fn write(host: &Host, given: Writing, has_colors: bool, format: impl Fn(&Model) 
 pub fn register(plugin: &mut Plugin) {
     let text = ["unit", "encoding"];
     plugin.command(reading::spec("mesh.read_stl", "Read STL", &text), |host, given| read(host, given, stl::parse));
-    plugin.command(reading::spec("mesh.read_obj", "Read OBJ", &["unit", "encoding", "search"]), |host, given| read(host, given, obj::parse));
-    plugin.command(reading::spec("mesh.read_3mf", "Read 3MF", &["unit"]), |host, given| read(host, given, three_mf::parse));
+    plugin.command(reading::spec("mesh.read_obj", "Read OBJ", &["unit", "encoding", "search"]), |host, given| {
+        read(host, given, obj::parse)
+    });
+    plugin.command(reading::spec("mesh.read_3mf", "Read 3MF", &["unit"]), |host, given| {
+        read(host, given, three_mf::parse)
+    });
     let options = ["tolerance"];
     plugin.command(spec("mesh.write_stl", "Write STL", &["binary", "text"], &options), |host, given: Writing| {
         let is_text = given.variant == "text";
         write(host, given, false, |model| stl::write(model, is_text))
     });
-    plugin.command(spec("mesh.write_obj", "Write OBJ", &[], &options), |host, given| write(host, given, false, obj::write));
-    plugin.command(spec("mesh.write_3mf", "Write 3MF", &[], &options), |host, given| write(host, given, true, three_mf::write));
-    plugin.command(spec("mesh.write_glb", "Write glTF", &[], &options), |host, given| write(host, given, true, gltf::write));
+    plugin.command(spec("mesh.write_obj", "Write OBJ", &[], &options), |host, given| {
+        write(host, given, false, obj::write)
+    });
+    plugin.command(spec("mesh.write_3mf", "Write 3MF", &[], &options), |host, given| {
+        write(host, given, true, three_mf::write)
+    });
+    plugin.command(spec("mesh.write_glb", "Write glTF", &[], &options), |host, given| {
+        write(host, given, true, gltf::write)
+    });
 }

@@ -57,7 +57,7 @@ fn of_shape(host: &Host, shape: ShapeHandle, unit: Unit, tolerance: Option<f64>)
                 return Ok(Body {
                     surface,
                     is_solid: mesh.solid,
- color: None,
+                    color: None,
                     excess: Some(mesh.deviation).filter(|&own| own > tolerance),
                 });
             }
@@ -77,7 +77,12 @@ pub fn triangles(host: &Host, given: &product::Body, unit: Unit, tolerance: Opti
             let count = mesh.points.len() as u32 / 3;
             let stray = mesh.triangles.iter().find(|corner| !(1..=count).contains(corner));
             ensure!(stray.is_none(), "triangles: there is no point {} among the {count}", stray.unwrap_or(&0));
-            Body { surface: Surface::faceted(mesh, unit.millimeters.recip()), is_solid: mesh.solid, color: None, excess: None }
+            Body {
+                surface: Surface::faceted(mesh, unit.millimeters.recip()),
+                is_solid: mesh.solid,
+                color: None,
+                excess: None,
+            }
         }
         (None, None) => return Ok(None),
     };
@@ -89,7 +94,8 @@ impl Model {
         let (unit, mut objects) = (given.unit()?, Vec::<Object>::new());
         for object in &given.product.objects {
             let (name, mut placements) = (object.name.clone(), Vec::new());
-            let bodies = object.bodies.iter().filter_map(|body| triangles(host, body, unit, given.tolerance).transpose());
+            let bodies =
+                object.bodies.iter().filter_map(|body| triangles(host, body, unit, given.tolerance).transpose());
             let bodies: Vec<Body> = bodies.collect::<Result<_>>().context(&name)?;
             if bodies.iter().any(|body| !body.is_solid) {
                 report.add(Finding::new(Outcome::Approximated, &name, 0, "it has sheets, which are not watertight"));

@@ -26,7 +26,8 @@ struct Piece {
 fn colors(source: &Source, name: &str, into: &mut HashMap<String, Color>) -> Result<()> {
     let (text, mut material) = (source.text(&reading::contents(&source.beside(name)?)?, &mut Report::default())?, "");
     for (keyword, rest) in text.lines().filter_map(|row| row.trim().split_once(char::is_whitespace)) {
-        let parts: Vec<u8> = rest.split_whitespace().filter_map(|word| Some((number(word.as_bytes())? * 255.0).round() as u8)).collect();
+        let parts: Vec<u8> =
+            rest.split_whitespace().filter_map(|word| Some((number(word.as_bytes())? * 255.0).round() as u8)).collect();
         match (&keyword.to_lowercase()[..], &parts[..]) {
             ("newmtl", _) => material = rest.trim(),
             ("kd", &[red, green, blue]) => drop(into.insert(material.into(), Color([red, green, blue, 255]))),
@@ -46,7 +47,11 @@ fn corner(word: &str, points: &[DVec3]) -> Result<u32> {
 
 fn joined(pieces: Vec<Piece>, count: usize) -> Vec<Piece> {
     let (mut users, mut shares) = (vec![usize::MAX; count], false);
-    for (at, &corner) in pieces.iter().enumerate().flat_map(|(at, piece)| piece.triangles.as_flattened().iter().map(move |own| (at, own))) {
+    for (at, &corner) in pieces
+        .iter()
+        .enumerate()
+        .flat_map(|(at, piece)| piece.triangles.as_flattened().iter().map(move |own| (at, own)))
+    {
         shares |= ![at, usize::MAX].contains(&std::mem::replace(&mut users[corner as usize], at));
     }
     let (joins, mut all) = (shares || pieces.iter().any(|piece| piece.is_object), Vec::<Piece>::new());
@@ -55,7 +60,10 @@ fn joined(pieces: Vec<Piece>, count: usize) -> Vec<Piece> {
             Some(whole) => {
                 whole.triangles.extend(piece.triangles);
                 whole.body.curves.0.extend(piece.body.curves.0);
-                piece.materials.into_iter().for_each(|(name, count)| *whole.materials.entry(name).or_default() += count);
+                piece
+                    .materials
+                    .into_iter()
+                    .for_each(|(name, count)| *whole.materials.entry(name).or_default() += count);
             }
             None => all.push(piece),
         }
@@ -102,9 +110,9 @@ pub fn parse(source: &Source, bytes: &[u8]) -> Result<Product> {
                 Ok(())
             }
             "usemtl" => {
- material = rest.trim().into();
- Ok(())
- }
+                material = rest.trim().into();
+                Ok(())
+            }
             "mtllib" if palette.is_empty() => colors(source, rest, &mut palette),
             "" | "vn" | "vt" | "vp" | "s" | "mg" | "mtllib" => Ok(()),
             _ => Err(error!("this kind is not read")),
@@ -120,13 +128,16 @@ pub fn parse(source: &Source, bytes: &[u8]) -> Result<Product> {
     let mut object = Object::new(&source.stem(), Vec::new(), Vec::new());
     for Piece { mut body, triangles, materials, .. } in joined(pieces, points.len()) {
         let (mut numbers, mut own) = (HashMap::new(), Vec::new());
-        let mut renumber = |at: u32| *numbers.entry(at).or_insert_with(|| {
- own.push(points[at as usize]);
- own.len() as u32 - 1
- });
+        let mut renumber = |at: u32| {
+            *numbers.entry(at).or_insert_with(|| {
+                own.push(points[at as usize]);
+                own.len() as u32 - 1
+            })
+        };
         let triangles: Vec<[u32; 3]> = triangles.into_iter().map(|corners| corners.map(&mut renumber)).collect();
         body.mesh = (!triangles.is_empty()).then(|| reading::mesh(&own, triangles));
-        let used = Vec::from_iter(materials.iter().filter_map(|(name, count)| Some((count, name, *palette.get(name)?))));
+        let used =
+            Vec::from_iter(materials.iter().filter_map(|(name, count)| Some((count, name, *palette.get(name)?))));
         body.color = used.iter().max_by_key(|own| (own.0, own.1)).map(|own| own.2);
         if used.len() > 1 {
             report.add(Finding::new(Outcome::Approximated, "usemtl", body.line, "a mesh has only one color"));

@@ -25,8 +25,12 @@ fn body(name: String, points: &[DVec3], line: u32) -> Body {
 fn binary(bytes: &[u8], count: usize) -> Result<Vec<Body>> {
     ensure!(count <= MAX_TRIANGLES, "a mesh is limited to {MAX_TRIANGLES} triangles");
     let float = |bytes: &[u8; 4]| f32::from_le_bytes(*bytes);
-    let corners = bytes[HEADER..].chunks_exact(RECORD).take(count).flat_map(|record| record[12..48].as_chunks::<4>().0.as_chunks::<3>().0);
-    let mut body = body(String::new(), &Vec::from_iter(corners.map(|own| Vec3::from(own.each_ref().map(float)).as_dvec3())), 0);
+    let corners = bytes[HEADER..]
+        .chunks_exact(RECORD)
+        .take(count)
+        .flat_map(|record| record[12..48].as_chunks::<4>().0.as_chunks::<3>().0);
+    let mut body =
+        body(String::new(), &Vec::from_iter(corners.map(|own| Vec3::from(own.each_ref().map(float)).as_dvec3())), 0);
     let color = memchr::memmem::find(&bytes[..76], b"COLOR=").filter(|at| at + 10 <= 80).map(|at| &bytes[at + 6..]);
     body.color = color.map(|own| Color([own[0], own[1], own[2], 255]));
     Ok(vec![body])
@@ -45,14 +49,22 @@ fn text(source: &Source, bytes: &[u8], product: &mut Product) -> Result<Vec<Body
                 fault = fault.or_else(|| Some((line, not_a_number(parts.iter().find(|part| number(part).is_none())?))));
                 facet.push(DVec3::from(parts.map(|part| number(part).unwrap_or_default())));
             } else if is("endfacet") || is("facet") && !facet.is_empty() {
-                match fault.take().or_else(|| (facet.len() < 3).then(|| (line, keryx_sdk::error!("it has fewer than three corners")))) {
+                match fault
+                    .take()
+                    .or_else(|| (facet.len() < 3).then(|| (line, keryx_sdk::error!("it has fewer than three corners"))))
+                {
                     Some((line, fault)) => product.report.add(Finding::new(Outcome::Skipped, "facet", line, fault)),
                     None => points.extend(reading::triangulated(&facet).into_iter().flatten().map(|at| facet[at])),
                 }
                 facet.clear();
             } else if is("solid") || is("endsolid") {
-                bodies.extend((!points.is_empty()).then(|| body(std::mem::take(&mut name), &std::mem::take(&mut points), first)));
-                let own = words.by_ref().take_while(|word| is("solid") && !word.eq_ignore_ascii_case("facet")).filter(|word| !word.starts_with("Keryx;UNITS="));
+                bodies.extend(
+                    (!points.is_empty()).then(|| body(std::mem::take(&mut name), &std::mem::take(&mut points), first)),
+                );
+                let own = words
+                    .by_ref()
+                    .take_while(|word| is("solid") && !word.eq_ignore_ascii_case("facet"))
+                    .filter(|word| !word.starts_with("Keryx;UNITS="));
                 (name, first, is_open) = (own.collect::<Vec<_>>().join(" "), line, is("solid"));
             }
         }
@@ -77,13 +89,22 @@ pub fn parse(source: &Source, bytes: &[u8]) -> Result<Product> {
         Some(count) if count == held => binary(bytes, count)?,
         // A program that writes to a pipe cannot go back to fill in the count.
         Some(0) if HEADER + RECORD * held == bytes.len() => {
-            product.report.add(Finding::new(Outcome::Repaired, "", 0, format!("it claims 0 triangles, and has room for {held}")));
+            product.report.add(Finding::new(
+                Outcome::Repaired,
+                "",
+                0,
+                format!("it claims 0 triangles, and has room for {held}"),
+            ));
             binary(bytes, held)?
         }
         Some(count) => bail!("it claims {count} triangles, and has room for {held}"),
         None => bail!("not an STL file"),
     };
-    product.report.count(Outcome::Read, "facet", bodies.iter().filter_map(|body| Some(body.mesh.as_ref()?.triangles.len() / 3)).sum());
+    product.report.count(
+        Outcome::Read,
+        "facet",
+        bodies.iter().filter_map(|body| Some(body.mesh.as_ref()?.triangles.len() / 3)).sum(),
+    );
     let mut object = Object::new(&source.stem(), bodies, Vec::new());
     units::scale(&mut object, source.scale(noted_unit(&start).or(Some(1.0)), &mut product.report)?);
     product.add(object);
@@ -94,7 +115,9 @@ pub fn parse(source: &Source, bytes: &[u8]) -> Result<Product> {
 pub fn write(model: &Model, is_text: bool) -> Result<Vec<u8>> {
     let (instances, heading) = (model.instances()?, format!("Keryx;UNITS={}", model.unit.name));
     let (mut bytes, mut text) = (format!("{heading:80}").into_bytes(), String::new());
-    bytes.extend((instances.iter().map(|(_, body, _)| body.surface.triangles.len()).sum::<usize>() as u32).to_le_bytes());
+    bytes.extend(
+        (instances.iter().map(|(_, body, _)| body.surface.triangles.len()).sum::<usize>() as u32).to_le_bytes(),
+    );
     for (name, body, place) in instances {
         let (surface, word) = (&body.surface, super::word(name));
         check_sharp(name, surface, place)?;
@@ -104,7 +127,10 @@ pub fn write(model: &Model, is_text: bool) -> Result<Vec<u8>> {
             let vectors = [(b - a).cross(c - a).normalize_or_zero(), a, b, c].map(|own| own.as_vec3().to_array());
             if is_text {
                 let [normal, a, b, c] = vectors.map(|[x, y, z]| format!("{x:e} {y:e} {z:e}"));
-                let _ = writeln!(text, "facet normal {normal}\nouter loop\nvertex {a}\nvertex {b}\nvertex {c}\nendloop\nendfacet");
+                let _ = writeln!(
+                    text,
+                    "facet normal {normal}\nouter loop\nvertex {a}\nvertex {b}\nvertex {c}\nendloop\nendfacet"
+                );
             } else {
                 bytes.extend(vectors.as_flattened().iter().flat_map(|part| part.to_le_bytes()).chain([0; 2]));
             }

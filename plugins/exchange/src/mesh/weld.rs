@@ -62,7 +62,8 @@ impl Surface {
     /// A mesh as it is, with each triangle shaded flat.
     pub fn faceted(mesh: &Mesh, scale: f64) -> Self {
         let points: Vec<DVec3> = mesh.points.chunks_exact(3).map(|point| DVec3::from_slice(point) * scale).collect();
-        let triangles: Vec<[u32; 3]> = mesh.triangles.as_chunks::<3>().0.iter().map(|own| own.map(|corner| corner - 1)).collect();
+        let triangles: Vec<[u32; 3]> =
+            mesh.triangles.as_chunks::<3>().0.iter().map(|own| own.map(|corner| corner - 1)).collect();
         let shaded = |corners: &[u32; 3]| {
             let [a, b, c] = corners.map(|corner| points[corner as usize]);
             corners.map(|corner| (corner, (b - a).cross(c - a).normalize_or(DVec3::Z).as_vec3()))

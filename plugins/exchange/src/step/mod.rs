@@ -7,11 +7,13 @@ mod write;
 
 use keryx_sdk::Plugin;
 
-pub use self::scan::scan;
+pub use self::read::parse;
 use crate::{reading, writing};
 
 pub fn register(plugin: &mut Plugin) {
-    plugin.command(reading::spec("step.read", "Read STEP", &["encoding", "search"]), |host, given| reading::read(host, given, read::parse));
+    plugin.command(reading::spec("step.read", "Read STEP", &["encoding", "search"]), |host, given| {
+        reading::read(host, given, parse)
+    });
     let variants = write::SCHEMAS.map(|(name, _)| name);
     plugin.command(writing::spec("step.write", "Write STEP", &variants, &["split"]), write::write);
 }

@@ -5,17 +5,42 @@ use glam::DAffine3;
 use keryx_sdk::product::{Finding, Object, Outcome, Placement, Product, Report};
 use keryx_sdk::{Context, Error, Host, Result, bail, ensure, error};
 
-use super::scan;
+use super::salvage::without_faults;
+use super::scan::{Scanned, scan};
 use crate::bridge::ffi::{self, Child, Node};
 use crate::reading::{self, MAX_NESTING, Source};
 
+const MAX_ROUNDS: usize = 2;
+
 pub fn parse(source: &Source, bytes: &[u8]) -> Result<Product> {
-    let Some(host) = source.host else { return Ok(Product::default()) };
+    let Some(host) = source.host else {
+        let report = &mut Report::default();
+        return without_faults(&scan(&source.text(bytes, report)?, report)?, report).map(|_| Product::default());
+    };
     let mut reader = Reader { host, product: Product::default(), files: BTreeMap::new(), depth: 0 };
     if reader.file(source, bytes)?.is_none() {
         reader.product.objects.clear();
     }
     Ok(reader.product)
+}
+
+/// What the translator finds fault with is taken out too, before it builds anything.
+fn translated(scanned: &mut Scanned, report: &mut Report) -> Result<ffi::Document> {
+    let mut rounds = 0..MAX_ROUNDS;
+    loop {
+        let (mut own, stops) = (report.clone(), rounds.next().is_some());
+        let sound = without_faults(scanned, &mut own)?;
+        let document = ffi::read_step(sound.as_ref().unwrap_or(&scanned.text), stops).map_err(Error::new)?;
+        if !stops || !document.nodes.is_empty() || document.faults.is_empty() {
+            *report = own;
+            return Ok(document);
+        }
+        for fault in document.faults {
+            if let Some(&at) = scanned.positions.get(&fault.entity) {
+                scanned.entities[at].fault.get_or_insert(Error::new(fault.text.trim()));
+            }
+        }
+    }
 }
 
 /// Gathers one product from a file and those it refers to. Objects are known by their number in the product.
@@ -31,8 +56,8 @@ impl Reader<'_> {
     fn file(&mut self, source: &Source, bytes: &[u8]) -> Result<Option<usize>> {
         let mut report = Report::default();
         self.files.insert(source.path.canonicalize()?, Err(error!("the file refers back to itself")));
-        let (scanned, sound) = scan(&source.text(bytes, &mut report)?, &mut report)?;
-        let document = ffi::read_step(sound.as_ref().unwrap_or(&scanned.text)).map_err(Error::new)?;
+        let mut scanned = scan(&source.text(bytes, &mut report)?, &mut report)?;
+        let document = translated(&mut scanned, &mut report)?;
         for fault in &document.faults {
             report.add(scanned.finding(Outcome::Unrepaired, fault.entity, fault.text.trim()));
         }
@@ -100,8 +125,14 @@ impl Reader<'_> {
         let bodies = node.lumps.into_iter().map(|lump| reading::body(self.host, lump)).collect::<Result<_>>()?;
         let name = if node.name.trim().is_empty() { source.stem() } else { node.name };
         let (mut object, [volume, area, centroid @ ..]) = (Object::new(&name, bodies, placements), node.claims);
-        let claims = [("volume", volume, volume.into()), ("area", area, area.into()), ("centroid", centroid[0], centroid.into())];
-        object.claims.extend(claims.into_iter().filter(|claim| claim.1.is_finite()).map(|(name, _, value)| (name.into(), value)));
+        let claims = [
+            ("volume", volume, volume.into()),
+            ("area", area, area.into()),
+            ("centroid", centroid[0], centroid.into()),
+        ];
+        object.claims.extend(
+            claims.into_iter().filter(|claim| claim.1.is_finite()).map(|(name, _, value)| (name.into(), value)),
+        );
         Ok(Some(self.product.add(object)))
     }
 }

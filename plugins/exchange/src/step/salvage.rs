@@ -19,7 +19,9 @@ impl Scanned {
     /// Whether it is a list that means something without some of its items.
     fn is_collection(&self, at: usize) -> bool {
         let kind = self.kind(&self.entities[at]);
-        ["_SHELL", "SHAPE_REPRESENTATION", "_SET", "_SURFACE_MODEL", "PRESENTATION_REPRESENTATION", "LAYER_ASSIGNMENT"].iter().any(|end| kind.ends_with(end))
+        ["_SHELL", "SHAPE_REPRESENTATION", "_SET", "_SURFACE_MODEL", "PRESENTATION_REPRESENTATION", "LAYER_ASSIGNMENT"]
+            .iter()
+            .any(|end| kind.ends_with(end))
             && kind != "CONTEXT_DEPENDENT_SHAPE_REPRESENTATION"
     }
 
@@ -61,10 +63,15 @@ fn check_assemblies(file: &Scanned) -> Result<()> {
         children[outer].push(inner);
     }
     let mut counts = vec![0_u64; children.len()];
-    let count = |at: usize| counts[at] = children[at].iter().fold(0, |sum: u64, &inner| sum.saturating_add(counts[inner]).saturating_add(1));
+    let count = |at: usize| {
+        counts[at] = children[at].iter().fold(0, |sum: u64, &inner| sum.saturating_add(counts[inner]).saturating_add(1))
+    };
     let deepest = depths(children.len(), |at| children[at].clone(), count).into_iter().max();
     ensure!(deepest <= Some(64), "an assembly contains itself, or is nested more than {} deep", 64);
-    ensure!(counts.into_iter().all(|count| count <= MAX_INSTANCES), "an assembly is limited to {MAX_INSTANCES} instances");
+    ensure!(
+        counts.into_iter().all(|count| count <= MAX_INSTANCES),
+        "an assembly is limited to {MAX_INSTANCES} instances"
+    );
     Ok(())
 }
 
@@ -75,12 +82,18 @@ pub fn without_faults(file: &Scanned, report: &mut Report) -> Result<Option<Stri
     let depths = depths(count, |at| file.needs(at).collect(), drop);
     let (mut lost, mut pending) = (vec![false; count], Vec::new());
     for (at, entity) in file.entities.iter().enumerate() {
-        let missing = Vec::from_iter(file.references[entity.references.clone()].iter().filter(|id| !file.positions.contains_key(id)));
+        let missing = Vec::from_iter(
+            file.references[entity.references.clone()].iter().filter(|id| !file.positions.contains_key(id)),
+        );
         let is_deepest = depths[at] > MAX_DEPTH && !file.is_collection(at);
-        let fault = entity.fault.clone().or(is_deepest.then(|| error!("it refers to itself, or through too many others")));
-        let spared: FxHashSet<u64> = (!missing.is_empty()).then(|| file.listed(at)).flatten().into_iter().flat_map(|own| own.1).collect();
+        let fault =
+            entity.fault.clone().or(is_deepest.then(|| error!("it refers to itself, or through too many others")));
+        let spared: FxHashSet<u64> =
+            (!missing.is_empty()).then(|| file.listed(at)).flatten().into_iter().flat_map(|own| own.1).collect();
         lost[at] = fault.is_some() || missing.iter().any(|id| !spared.contains(id));
-        if let Some(fault) = fault.or_else(|| Some(error!("entity #{} is missing, or cannot be read", missing.first()?))) {
+        if let Some(fault) =
+            fault.or_else(|| Some(error!("entity #{} is missing, or cannot be read", missing.first()?)))
+        {
             let text = format!("#{}: {fault}", entity.id);
             report.add(Finding::new(Outcome::Skipped, file.kind(entity), entity.line, text));
             pending.push(at);
@@ -94,7 +107,9 @@ pub fn without_faults(file: &Scanned, report: &mut Report) -> Result<Option<Stri
         let spared: FxHashSet<u64> = file.listed(at).into_iter().flat_map(|own| own.1).collect();
         file.needs(at).for_each(|other| users[other].push((at, spared.contains(&file.entities[other].id))));
     }
-    let mut left: Vec<usize> = (0..count).map(|at| file.listed(at).map_or(0, |own| own.1.filter(|id| file.positions.contains_key(id)).count())).collect();
+    let mut left: Vec<usize> = (0..count)
+        .map(|at| file.listed(at).map_or(0, |own| own.1.filter(|id| file.positions.contains_key(id)).count()))
+        .collect();
     pending.iter().for_each(|&at| lost[at] |= file.is_collection(at) && left[at] == 0);
     pending.retain(|&at| lost[at]);
     while let Some(at) = pending.pop() {
@@ -105,11 +120,18 @@ pub fn without_faults(file: &Scanned, report: &mut Report) -> Result<Option<Stri
         }
         // Without its transform, an instance would come in at the origin.
         if file.kind(&file.entities[at]) == "CONTEXT_DEPENDENT_SHAPE_REPRESENTATION" {
-            next.extend(file.needs(at).flat_map(|own| file.needs(own)).filter(|&own| file.kind(&file.entities[own]) == OCCURRENCE));
+            next.extend(
+                file.needs(at)
+                    .flat_map(|own| file.needs(own))
+                    .filter(|&own| file.kind(&file.entities[own]) == OCCURRENCE),
+            );
         }
         for own in next.into_iter().filter(|&own| !std::mem::replace(&mut lost[own], true)) {
             let (entity, kind) = (&file.entities[own], file.kind(&file.entities[own]));
-            if kind == OCCURRENCE || kind.contains("FACE") && !kind.contains("BOUND") && !kind.ends_with("SURFACE") || kind.contains("BREP") {
+            if kind == OCCURRENCE
+                || kind.contains("FACE") && !kind.contains("BOUND") && !kind.ends_with("SURFACE")
+                || kind.contains("BREP")
+            {
                 report.add(file.finding(Outcome::Skipped, entity.id, "it needs an entity that cannot be read"));
             }
             pending.push(own);
@@ -122,7 +144,8 @@ pub fn without_faults(file: &Scanned, report: &mut Report) -> Result<Option<Stri
         match file.listed(at) {
             _ if lost[at] => {}
             Some((before, items, after)) => {
-                let kept = items.filter(|id| file.positions.get(id).is_some_and(|&own| !lost[own])).map(|id| format!("#{id}"));
+                let kept =
+                    items.filter(|id| file.positions.get(id).is_some_and(|&own| !lost[own])).map(|id| format!("#{id}"));
                 text.extend([before, &kept.collect::<Vec<_>>().join(","), after]);
             }
             None => text += &file.text[entity.text.clone()],

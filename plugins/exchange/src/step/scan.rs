@@ -7,12 +7,19 @@ use keryx_sdk::product::{Finding, Outcome, Report};
 use keryx_sdk::{Error, Result, ensure, error};
 use rustc_hash::FxHashMap;
 
-use super::salvage;
 use crate::reading::{MAX_ENTITIES, MAX_NESTING, not_a_number};
 
 const FIRST_WORD: &str = "ISO-10303-21";
 const LAST_WORD: &str = "END-ISO-10303-21";
-const COUNTED: [&str; 7] = ["PRODUCT", "NEXT_ASSEMBLY_USAGE_OCCURRENCE", "MANIFOLD_SOLID_BREP", "BREP_WITH_VOIDS", "FACETED_BREP", "ADVANCED_FACE", "FACE_SURFACE"];
+const COUNTED: [&str; 7] = [
+    "PRODUCT",
+    "NEXT_ASSEMBLY_USAGE_OCCURRENCE",
+    "MANIFOLD_SOLID_BREP",
+    "BREP_WITH_VOIDS",
+    "FACETED_BREP",
+    "ADVANCED_FACE",
+    "FACE_SURFACE",
+];
 
 pub struct Entity {
     pub id: u64,
@@ -36,7 +43,12 @@ impl Scanned {
     /// Of a complex entity, the first.
     pub fn kind(&self, entity: &Entity) -> &str {
         let after = self.text[entity.text.clone()].split_once('=').unwrap_or_default().1;
-        after.trim_start_matches('(').split('(').next().and_then(|kind| kind.get(..kind.len().min(80))).unwrap_or_default()
+        after
+            .trim_start_matches('(')
+            .split('(')
+            .next()
+            .and_then(|kind| kind.get(..kind.len().min(80)))
+            .unwrap_or_default()
     }
 
     pub fn finding(&self, outcome: Outcome, id: u64, text: impl std::fmt::Display) -> Finding {
@@ -48,18 +60,26 @@ impl Scanned {
 
     /// Checks the words of the statement that the text ends with.
     fn close(&mut self, start: usize, line: u32, mut fault: Option<Error>) {
+        // The translator would take the claims that are given in these for millimeters.
+        for unit in ["=AREA_UNIT((", "=VOLUME_UNIT(("] {
+            if let Some(at) = self.text[start..].find('=').filter(|&at| self.text[start + at..].starts_with(unit)) {
+                self.text.replace_range(start + at..start + at + unit.len(), "=DERIVED_UNIT((");
+            }
+        }
         let statement = &self.text[start..];
         let heading = statement.strip_prefix('#').and_then(|rest| rest.split_once('='));
         let Some((id, rest)) = heading.and_then(|(id, rest)| Some((id.parse().ok()?, rest))) else {
             // Among the entities, what is none would stop the translator.
-            let is_wanted = self.entities.is_empty() && !statement.starts_with('#') || ["ENDSEC;", "DATA;", "END-ISO-10303-21;"].contains(&statement);
+            let is_wanted = self.entities.is_empty() && !statement.starts_with('#')
+                || ["ENDSEC;", "DATA;", "END-ISO-10303-21;"].contains(&statement);
             return if is_wanted { self.text.push('\n') } else { self.text.truncate(start) };
         };
         let (first, mut depth) = (self.references.len(), 0_usize);
         for outside in rest.split('\'').step_by(2) {
             for word in outside.split_inclusive(['(', ')', ',', ';']) {
                 let (mark, bare) = (word.as_bytes()[word.len() - 1], word.trim_end_matches(['(', ')', ',', ';']));
-                depth = if mark == b'(' { depth.saturating_add(1) } else { depth.wrapping_sub(usize::from(mark == b')')) };
+                depth =
+                    if mark == b'(' { depth.saturating_add(1) } else { depth.wrapping_sub(usize::from(mark == b')')) };
                 let is_sound = match bare.as_bytes() {
                     name if mark == b'(' => name.iter().all(|own| own.is_ascii_alphanumeric() || b"_!".contains(own)),
                     [b'#', ..] => bare[1..].parse().map(|id| self.references.push(id)).is_ok(),
@@ -67,14 +87,23 @@ impl Scanned {
                     _ => bare.parse::<f64>().is_ok_and(|number| number.abs() < 1e100),
                 };
                 fault = fault.or_else(|| (!is_sound).then(|| not_a_number(bare.as_bytes())));
-                fault = fault.or_else(|| (depth > MAX_NESTING).then(|| error!("its brackets do not match, or nest too deep")));
+                fault = fault
+                    .or_else(|| (depth > MAX_NESTING).then(|| error!("its brackets do not match, or nest too deep")));
             }
         }
-        fault = fault.or_else(|| (depth != 0 || !rest.ends_with(");")).then(|| error!("its brackets do not match, or nest too deep")));
+        fault = fault.or_else(|| {
+            (depth != 0 || !rest.ends_with(");")).then(|| error!("its brackets do not match, or nest too deep"))
+        });
         if *self.positions.entry(id).or_insert(self.entities.len()) != self.entities.len() {
             fault = Some(error!("an earlier entity has its number"));
         }
-        self.entities.push(Entity { id, line, text: start..self.text.len(), references: first..self.references.len(), fault });
+        self.entities.push(Entity {
+            id,
+            line,
+            text: start..self.text.len(),
+            references: first..self.references.len(),
+            fault,
+        });
         self.text.push('\n');
     }
 }
@@ -112,7 +141,10 @@ fn statements(text: &str) -> Result<Scanned> {
                 in_string = character == '\'';
                 out.text.push(if character.is_ascii() { character.to_ascii_uppercase() } else { '?' });
                 if character == ';' {
-                    ensure!(start > 0 || out.text.starts_with(FIRST_WORD), "not a STEP file: it does not begin with {FIRST_WORD}");
+                    ensure!(
+                        start > 0 || out.text.starts_with(FIRST_WORD),
+                        "not a STEP file: it does not begin with {FIRST_WORD}"
+                    );
                     ensure!(out.entities.len() < MAX_ENTITIES, "a file is limited to {MAX_ENTITIES} entities");
                     let is_last = out.text[start..].starts_with(LAST_WORD);
                     out.close(start, first_line, None);
@@ -125,23 +157,39 @@ fn statements(text: &str) -> Result<Scanned> {
         }
     }
     ensure!(out.text.starts_with(FIRST_WORD), "not a STEP file: it does not begin with {FIRST_WORD}");
-    ensure!(out.text[start..].starts_with(LAST_WORD), "the file is cut short: it ends at line {line} without {LAST_WORD}");
+    ensure!(
+        out.text[start..].starts_with(LAST_WORD),
+        "the file is cut short: it ends at line {line} without {LAST_WORD}"
+    );
     out.text.replace_range(start.., "END-ISO-10303-21;\n");
     Ok(out)
 }
 
-/// Also gives the text for the translator, if that differs.
-pub fn scan(text: &str, report: &mut Report) -> Result<(Scanned, Option<String>)> {
+pub fn scan(text: &str, report: &mut Report) -> Result<Scanned> {
     let scanned = statements(text)?;
     let mut counts = FxHashMap::<&str, (usize, u32)>::default();
     scanned.entities.iter().for_each(|entity| counts.entry(scanned.kind(entity)).or_insert((0, entity.line)).0 += 1);
     COUNTED.iter().for_each(|kind| report.count(Outcome::Read, kind, counts.get(kind).map_or(0, |own| own.0)));
     let reasons: [(&[&str], &str); 2] = [
-        (&["ANNOTATION_CURVE_OCC", "ANNOTATION_TEXT_OCC", "ANNOTATION_OCC", "TESSELLATED_ANNOTATION_OCC", "DRAUGHTING_ANNOTATION_OCC", "DIMENSIONAL_SIZE", "DIMENSIONAL_LOCATION", "GEOMETRIC_TOLERANCE", "DATUM_FEATURE"], "annotation and tolerances are not read from STEP"),
+        (
+            &[
+                "ANNOTATION_CURVE_OCC",
+                "ANNOTATION_TEXT_OCC",
+                "ANNOTATION_OCC",
+                "TESSELLATED_ANNOTATION_OCC",
+                "DRAUGHTING_ANNOTATION_OCC",
+                "DIMENSIONAL_SIZE",
+                "DIMENSIONAL_LOCATION",
+                "GEOMETRIC_TOLERANCE",
+                "DATUM_FEATURE",
+            ],
+            "annotation and tolerances are not read from STEP",
+        ),
         (&["TESSELLATED_SOLID", "TESSELLATED_SHELL", "CSG_SOLID"], "this kind is not read"),
     ];
     for (starts, reason) in reasons {
-        let mut kinds = Vec::from_iter(counts.iter().filter(|(kind, _)| starts.iter().any(|start| kind.starts_with(start))));
+        let mut kinds =
+            Vec::from_iter(counts.iter().filter(|(kind, _)| starts.iter().any(|start| kind.starts_with(start))));
         kinds.sort();
         for (kind, &(count, line)) in kinds {
             let mut finding = Finding::new(Outcome::Skipped, kind, line, reason);
@@ -149,6 +197,5 @@ pub fn scan(text: &str, report: &mut Report) -> Result<(Scanned, Option<String>)
             report.add(finding);
         }
     }
-    let sound = salvage::without_faults(&scanned, report)?;
-    Ok((scanned, sound))
+    Ok(scanned)
 }

@@ -86,7 +86,8 @@ pub fn write(host: &Host, given: Writing) -> Result<Written> {
     let (unit, product) = (given.unit()?, &given.product);
     let mut report = losses(product, &["meshes", "annotation", "groups", "attributes"]);
     let stem = given.name.rsplit_once('.').map_or(&given.name[..], |own| own.0).into();
-    let (mut names, mut nodes, mut positions) = (Names { all: Vec::new(), numbers: Default::default(), stem }, Vec::new(), Vec::new());
+    let (mut names, mut nodes, mut positions) =
+        (Names { all: Vec::new(), numbers: Default::default(), stem }, Vec::new(), Vec::new());
     for object in &product.objects {
         let mut node = Node { name: names.stand_in(&object.name), ..Node::default() };
         for body in &object.bodies {
@@ -95,7 +96,13 @@ pub fn write(host: &Host, given: Writing) -> Result<Written> {
         for own in &object.placements {
             let Some(position) = positions[own.object - 1] else { continue };
             let (name, layer) = (names.stand_in(&own.name), names.layer(&own.layer));
-            node.children.push(Child { node: position, name, transform: own.transform, color: packed(own.color), layer });
+            node.children.push(Child {
+                node: position,
+                name,
+                transform: own.transform,
+                color: packed(own.color),
+                layer,
+            });
         }
         report.count(Outcome::Written, "body", node.lumps.len());
         report.count(Outcome::Written, "placement", node.children.len());
@@ -109,7 +116,9 @@ pub fn write(host: &Host, given: Writing) -> Result<Written> {
     let document = Document { nodes, roots: Vec::new(), hidden_layers, faults: Vec::new(), has_unit: true };
     let schema = SCHEMAS.iter().find(|own| own.0 == given.variant).unwrap_or(&SCHEMAS[0]).1;
     let mut written = Written::new(Vec::new(), report);
-    for file in ffi::write_step(&document, &names.stand_in(&given.name), unit.in_kernel, schema, splits).map_err(Error::new)? {
+    for file in
+        ffi::write_step(&document, &names.stand_in(&given.name), unit.in_kernel, schema, splits).map_err(Error::new)?
+    {
         let is_styled = file.text.contains("STYLED_ITEM(") || file.text.contains("PRESENTATION_LAYER_ASSIGNMENT(");
         let text = if is_styled { file.text.replacen("CONFIG_CONTROL_DESIGN", AP203, 1) } else { file.text };
         let bytes = Bytes(names.fill_in(&text).into_bytes());

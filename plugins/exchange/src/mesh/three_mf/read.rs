@@ -39,7 +39,11 @@ struct Open {
 }
 
 fn attribute(element: &BytesStart, name: &str) -> Option<String> {
-    let found = element.attributes().with_checks(false).map_while(Result::ok).find(|own| own.key.local_name().as_ref() == name.as_bytes())?;
+    let found = element
+        .attributes()
+        .with_checks(false)
+        .map_while(Result::ok)
+        .find(|own| own.key.local_name().as_ref() == name.as_bytes())?;
     let raw = String::from_utf8_lossy(&found.value);
     Some(quick_xml::escape::unescape(&raw).map_or_else(|_| raw.to_string(), Into::into))
 }
@@ -53,14 +57,25 @@ fn numbers(element: &BytesStart, names: [&str; 3]) -> Result<[f64; 3]> {
 impl Reader<'_> {
     fn unpack(&mut self, name: &str) -> Result<String> {
         let wanted = name.trim_start_matches('/');
-        let is_meant = |at: &usize| self.zip.name_for_index(*at).is_some_and(|own| own.is_ok_and(|own| own.trim_start_matches('/').eq_ignore_ascii_case(wanted)));
-        let at = self.zip.index_for_name(wanted).or_else(|| (0..self.zip.len()).find(is_meant)).ok_or_else(|| error!("it lacks {wanted}"))?;
+        let is_meant = |at: &usize| {
+            self.zip
+                .name_for_index(*at)
+                .is_some_and(|own| own.is_ok_and(|own| own.trim_start_matches('/').eq_ignore_ascii_case(wanted)))
+        };
+        let at = self
+            .zip
+            .index_for_name(wanted)
+            .or_else(|| (0..self.zip.len()).find(is_meant))
+            .ok_or_else(|| error!("it lacks {wanted}"))?;
         let (entry, mut bytes) = (self.zip.by_index(at).map_err(Error::new)?, Vec::new());
         let claimed = entry.size();
         if claimed <= self.budget {
             entry.take(claimed + 1).read_to_end(&mut bytes).context(wanted)?;
         }
-        ensure!(claimed.max(bytes.len() as u64) <= self.budget.min(claimed), "it would unpack to more than {MAX_RATIO} times its size, or than it says");
+        ensure!(
+            claimed.max(bytes.len() as u64) <= self.budget.min(claimed),
+            "it would unpack to more than {MAX_RATIO} times its size, or than it says"
+        );
         self.budget -= claimed;
         self.source.text(&bytes, &mut self.product.report)
     }
@@ -71,17 +86,29 @@ impl Reader<'_> {
             self.model(&path, depth + 1).context(&path)?;
         }
         let id = attribute(element, "objectid").unwrap_or_default();
-        let object = self.models.get(&path).and_then(|own| own.get(&id)).ok_or_else(|| error!("it places an object that does not come before it"))?;
+        let object = self
+            .models
+            .get(&path)
+            .and_then(|own| own.get(&id))
+            .ok_or_else(|| error!("it places an object that does not come before it"))?;
         let text = attribute(element, "transform").unwrap_or_default();
-        let parts = text.split_whitespace().map(|word| number(word.as_bytes()).ok_or_else(|| not_a_number(word.as_bytes()))).collect::<Result<Vec<f64>>>()?;
+        let parts = text
+            .split_whitespace()
+            .map(|word| number(word.as_bytes()).ok_or_else(|| not_a_number(word.as_bytes())))
+            .collect::<Result<Vec<f64>>>()?;
         ensure!([0, 12].contains(&parts.len()), "transform: expected {} numbers for each", 12);
-        Ok(Placement::new(*object, "", if parts.is_empty() { DAffine3::IDENTITY } else { DAffine3::from_cols_slice(&parts) }))
+        Ok(Placement::new(
+            *object,
+            "",
+            if parts.is_empty() { DAffine3::IDENTITY } else { DAffine3::from_cols_slice(&parts) },
+        ))
     }
 
     fn close(&mut self, model: &str, Open { id, mut object, line, color, points, triangles }: Open, scale: f64) {
         self.product.report.count(Outcome::Read, "triangle", triangles.len());
         let mut body = Body::default();
-        (body.line, body.color, body.mesh) = (line, color, (!triangles.is_empty()).then(|| reading::mesh(&points, triangles)));
+        (body.line, body.color, body.mesh) =
+            (line, color, (!triangles.is_empty()).then(|| reading::mesh(&points, triangles)));
         object.bodies.extend(body.mesh.is_some().then_some(body));
         units::scale(&mut object, scale);
         let number = self.product.add(object);
@@ -93,12 +120,15 @@ impl Reader<'_> {
         ensure!(depth < MAX_NESTING, "files refer to each other more than {MAX_NESTING} deep");
         self.models.insert(name.into(), HashMap::new());
         let text = self.unpack(name)?;
-        let (mut xml, mut open, mut build, mut scale) = (quick_xml::Reader::from_str(&text), Open::default(), Object::default(), 1.0);
-        let (mut palettes, mut palette, mut line, mut counted, mut is_whole) = (HashMap::<String, Vec<Option<Color>>>::new(), String::new(), 1, 0, false);
+        let (mut xml, mut open, mut build, mut scale) =
+            (quick_xml::Reader::from_str(&text), Open::default(), Object::default(), 1.0);
+        let (mut palettes, mut palette, mut line, mut counted, mut is_whole) =
+            (HashMap::<String, Vec<Option<Color>>>::new(), String::new(), 1, 0, false);
         loop {
             let event = xml.read_event();
             let here = (xml.buffer_position() as usize).clamp(counted, text.len());
-            line += memchr::memchr_iter(b'\n', &text.as_bytes()[std::mem::replace(&mut counted, here)..here]).count() as u32;
+            line += memchr::memchr_iter(b'\n', &text.as_bytes()[std::mem::replace(&mut counted, here)..here]).count()
+                as u32;
             let element = match event.map_err(Error::new).context(format_args!("line {line}"))? {
                 Event::Start(element) | Event::Empty(element) => element,
                 Event::End(end) if end.local_name().as_ref() == b"object" => {
@@ -126,7 +156,15 @@ impl Reader<'_> {
                     let color = Color::try_from(attribute(&element, "displaycolor").unwrap_or(get("color"))).ok();
                     palettes.entry(palette.clone()).or_default().push(color);
                 }
-                b"object" => open = Open { id: get("id"), object: Object::new(&get("name"), vec![], vec![]), line, color: paint("pindex"), ..Open::default() },
+                b"object" => {
+                    open = Open {
+                        id: get("id"),
+                        object: Object::new(&get("name"), vec![], vec![]),
+                        line,
+                        color: paint("pindex"),
+                        ..Open::default()
+                    }
+                }
                 b"vertex" => {
                     let point = numbers(&element, ["x", "y", "z"]);
                     open.points.push(point.clone().map_or(DVec3::NAN, DVec3::from));
@@ -134,22 +172,42 @@ impl Reader<'_> {
                 }
                 b"triangle" => {
                     outcome = numbers(&element, ["v1", "v2", "v3"]).and_then(|corners| {
-                        let stray = corners.into_iter().find(|&at| at < 0.0 || open.points.get(at as usize).is_none_or(|own| own.is_nan()));
-                        ensure!(stray.is_none(), "its point {} is missing, or cannot be read", stray.unwrap_or_default());
+                        let stray = corners
+                            .into_iter()
+                            .find(|&at| at < 0.0 || open.points.get(at as usize).is_none_or(|own| own.is_nan()));
+                        ensure!(
+                            stray.is_none(),
+                            "its point {} is missing, or cannot be read",
+                            stray.unwrap_or_default()
+                        );
                         open.triangles.push(corners.map(|at| at as u32));
                         Ok(())
                     });
                     if paint("p1").is_some_and(|own| own != *open.color.get_or_insert(own)) {
-                        self.product.report.tally(Finding::new(Outcome::Approximated, "triangle", line, "a mesh has only one color"));
+                        self.product.report.tally(Finding::new(
+                            Outcome::Approximated,
+                            "triangle",
+                            line,
+                            "a mesh has only one color",
+                        ));
                     }
                 }
-                b"component" => outcome = self.placement(&element, name, depth).map(|own| open.object.placements.push(own)),
+                b"component" => {
+                    outcome = self.placement(&element, name, depth).map(|own| open.object.placements.push(own))
+                }
                 b"item" => outcome = self.placement(&element, name, depth).map(|own| build.placements.push(own)),
-                b"beamlattice" | b"slicestack" | b"texture2d" | b"booleanshape" => outcome = Err(error!("this kind is not read")),
+                b"beamlattice" | b"slicestack" | b"texture2d" | b"booleanshape" => {
+                    outcome = Err(error!("this kind is not read"))
+                }
                 _ => {}
             }
             if let Err(fault) = outcome {
-                self.product.report.add(Finding::new(Outcome::Skipped, &String::from_utf8_lossy(element.local_name().as_ref()), line, fault));
+                self.product.report.add(Finding::new(
+                    Outcome::Skipped,
+                    &String::from_utf8_lossy(element.local_name().as_ref()),
+                    line,
+                    fault,
+                ));
             }
         }
         ensure!(is_whole, "line {line}: the file is cut short here");

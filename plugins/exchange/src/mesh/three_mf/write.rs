@@ -25,7 +25,12 @@ fn escaped(text: &str) -> String {
     text.chars().map(escape).collect()
 }
 
-fn add_mesh(xml: &mut String, last: &mut usize, name: &str, Body { surface, is_solid, color, .. }: &Body) -> std::fmt::Result {
+fn add_mesh(
+    xml: &mut String,
+    last: &mut usize,
+    name: &str,
+    Body { surface, is_solid, color, .. }: &Body,
+) -> std::fmt::Result {
     let mut material = String::new();
     if let Some(color) = color.map(|own| String::from(own).to_uppercase()) {
         *last += 1;

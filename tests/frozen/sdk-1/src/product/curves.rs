@@ -193,7 +193,11 @@ impl TryFrom<Packed> for Curves {
         let vector = |numbers: &[f64], at: usize| DVec3::from_slice(&numbers[3 * at..]);
         let lines = lines.chunks(6).map(|own| Curve::Line([vector(own, 0), vector(own, 1)]));
         let arcs = arcs.chunks(11).map(|own| {
-            Curve::Arc(Arc { center: vector(own, 0), axes: [vector(own, 1), vector(own, 2)], angles: [own[9], own[10]] })
+            Curve::Arc(Arc {
+                center: vector(own, 0),
+                axes: [vector(own, 1), vector(own, 2)],
+                angles: [own[9], own[10]],
+            })
         });
         let all = lines.chain(arcs).chain(splines.into_iter().map(|spline| Curve::Spline(spline.into())));
         let mut curves = Self(all.zip(sources.iter().copied().chain(std::iter::repeat(0))).collect());

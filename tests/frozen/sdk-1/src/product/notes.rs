@@ -118,6 +118,15 @@ impl Hatch {
         Self { loops: vec![corners], ..Self::default() }
     }
 
+    /// For a format that has only lines.
+    pub fn strokes_or_outline(&self, limit: usize) -> Vec<[DVec3; 2]> {
+        self.strokes(limit).filter(|strokes| !strokes.is_empty()).unwrap_or_else(|| self.sides().collect())
+    }
+
+    pub fn sides(&self) -> impl Iterator<Item = [DVec3; 2]> {
+        self.loops.iter().flat_map(|corners| corners.iter().zip(corners.iter().cycle().skip(1))).map(|(&a, &b)| [a, b])
+    }
+
     /// The strokes of its pattern, unless they would take more than `limit` steps to work out.
     pub fn strokes(&self, limit: usize) -> Option<Vec<[DVec3; 2]>> {
         let (mut strokes, mut budget) = (Vec::new(), limit as f64);
@@ -132,8 +141,7 @@ impl Hatch {
                 DVec2::new(arm.dot(*along) / along.length_squared(), arm.dot(across) / across.length_squared())
             };
             let mut crossings: Vec<(i64, f64)> = Vec::new();
-            let sides = self.loops.iter().flat_map(|corners| corners.iter().zip(corners.iter().cycle().skip(1)));
-            for (a, b) in sides.map(|(a, b)| (local(a), local(b))) {
+            for [a, b] in self.sides().map(|ends| ends.each_ref().map(local)) {
                 let (low, high) = (a.y.min(b.y).ceil(), a.y.max(b.y).ceil());
                 spend(1.0 + high - low)?;
                 let meet = |row: i64| (row, a.x + (b.x - a.x) * (row as f64 - a.y) / (b.y - a.y));

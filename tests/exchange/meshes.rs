@@ -173,5 +173,5 @@ fn what_cannot_be_watertight_is_refused_or_reported() {
     assert!(!sandbox.path("out.stl").exists());
     save("cad.curve.circle{} cad.surface.fill{ boundary = cad.curve.circle{} }");
     let [_, warnings] = sandbox.both(&["convert", "in.krx", "out.obj"]);
-    assert!(warnings.contains("were left out") && warnings.contains("has sheets"), "{warnings}");
+    assert!(warnings.contains("cannot hold its curves") && warnings.contains("has sheets"), "{warnings}");
 }

@@ -1,0 +1,98 @@
+-- What survives a trip through each format, and what can be done with a mesh.
+local kit = require("kit")
+
+local function color(on, faces)
+  return (cad.attribute.get{ name = "color", on = on, faces = faces } or ""):sub(1, 7)
+end
+
+local function names(rows)
+  local all = {}
+  for i, row in ipairs(rows) do
+    all[i] = row.name
+  end
+  return table.concat(all, " ")
+end
+
+local TRIPS = {
+  { "step", "ap203" }, { "step", "ap214" }, { "step", "ap242" }, { "igs", "solids" }, { "igs", "faces" }, { "kxn" },
+}
+for _, trip in ipairs(TRIPS) do
+  kit.case("colors, layers and shared parts through " .. table.concat(trip, " "), function()
+    local part = cad.object.part{ name = "部品 'ü'" }
+    local block = kit.box(10, 20, 30)
+    cad.attribute.color{ color = "#c04020" }
+    cad.attribute.color{ color = "#102030", faces = kit.face(block, 5, 10, 30) }
+    cad.layer.add{ name = "鋼", members = block }
+    local top = cad.object.assembly{ name = "top" }
+    cad.object.place{ object = part, into = top }
+    cad.object.place{ object = part, into = top, at = { 10, 0, 0 } }
+    local report = cad.file.export{ path = "a." .. trip[1], variant = trip[2], verify = true }
+    assert(#report.checks > 4)
+    for _, check in ipairs(report.checks) do
+      assert(check.passed, check.message)
+    end
+    cad.file.open{ path = "a." .. trip[1] }
+    kit.reopen()
+    kit.near(kit.volume(), 12000)
+    kit.same(names(cad.object.bom{}), "部品 'ü'")
+    kit.same(names(cad.layer.list{}), "鋼")
+    cad.object.activate{ object = "部品 'ü'" }
+    kit.same(color(nil, kit.face(nil, 5, 10, 30)), "#102030")
+    kit.same(color(nil, kit.face(nil, 5, 10, 0)), "#c04020")
+  end)
+end
+
+kit.case("the neutral file keeps groups, attributes and hidden layers", function()
+  local ring = cad.curve.circle{ radius = 5 }
+  cad.group.add{ name = "guides", members = ring }
+  cad.attribute.set{ name = "maker", value = { "a", 2 } }
+  cad.attribute.set{ name = "use", value = "datum", on = cad.body.list{}[1] }
+  cad.object.hide{ of = cad.layer.add{ name = "off", members = ring } }
+  cad.file.export{ path = "a.kxn" }
+  cad.file.open{ path = "a.kxn" }
+  kit.same(names(cad.group.list{}), "guides")
+  kit.same(cad.layer.list{}[1].hidden, true)
+  kit.same(cad.attribute.get{ name = "maker" }[2], 2)
+  kit.same(cad.attribute.get{ name = "use", on = cad.body.list{}[1] }, "datum")
+  kit.near(kit.shape().length, 10 * math.pi)
+end)
+
+kit.case("a mesh is measured, weighed, moved and kept, and is no solid", function()
+  kit.box(10, 20, 30)
+  cad.attribute.color{ color = "#c04020" }
+  cad.file.export{ path = "a.3mf" }
+  cad.file.new{}
+  local mesh = cad.file.import{ path = "a.3mf" }
+  kit.same(color(cad.body.list{}[1]), "#c04020")
+  kit.near(cad.measure.mass{ density = 1000 }.moments, { 0.25, 0.5, 0.65 })
+  kit.set("a", 5)
+  cad.solid.move{ target = mesh, by = { "a", 0, 0 } }
+  kit.reopen()
+  kit.set("a", 7)
+  local shape = kit.shape()
+  assert(shape.kind == "mesh" and shape.triangles == 12 and shape.valid)
+  kit.near({ shape.volume, shape.area, shape.min[1] }, { 6000, 2200, 7 })
+  kit.near(cad.measure.face{ face = kit.face(nil, 0, 0, 0) }.area, 2200)
+  mesh = cad.body.list{}[1]
+  kit.same(#cad.geometry.mesh{ of = mesh }.triangles, 36)
+  for _, verb in ipairs{ "unite", "cut", "intersect" } do
+    local ok, fault = pcall(cad.solid[verb], { target = kit.box(9, 9, 9), tool = mesh })
+    assert(not ok)
+    kit.has(fault, "mesh")
+  end
+  kit.has(select(2, pcall(cad.file.export, { path = "a.step", of = mesh })), "no exact faces")
+end)
+
+kit.case("a line of a report selects its geometry, and an undo takes the report too", function()
+  local file = io.open("a.obj", "w")
+  file:write("v 0 0 0\nv 40 0 0\nv 40 30 0\nv 0.05 0 0\nl 1 2 3\nl 3 4\n")
+  file:close()
+  cad.file.import{ path = "a.obj" }
+  kit.reopen()
+  local finding = cad.file.reports{}[1].findings[1]
+  assert(finding.outcome == "repaired" and finding.count == 1 and finding.line, finding.message)
+  cad.select.finding{ object = finding.object, at = finding.at }
+  kit.near(cad.geometry.closest{ of = cad.select.get{}, to = finding.at }.distance, 0)
+  cad.history.undo{}
+  assert(#cad.file.reports{} == 0 and not kit.shape().kind)
+end)
