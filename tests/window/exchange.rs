@@ -11,7 +11,7 @@ fn a_click_on_a_line_of_the_report_selects_what_was_repaired() {
     sandbox.write("a.obj", "v 0 0 0\nv 40 0 0\nv 40 30 0\nv 40 0.05 0\nl 2 1 3\nl 3 4\n");
     let mut window = Window::start(sandbox, Some("a.obj"), "");
     assert!(!window.shows("Length"), "{}", window.texts());
-    window.click(&["Dismiss", "repaired: a gap of 0.05 mm"]);
+    window.click(&["repaired: a gap of 0.05 mm"]);
     assert!(window.shows("Length"), "{}", window.texts());
     window.click(&["Clear reports"]);
     assert!(!window.shows("Clear reports"));

@@ -34,6 +34,9 @@ pub trait Observer {
     fn output(&self, text: &str);
     fn warning(&self, text: &str);
     fn progress(&self, _fraction: f64, _text: &str) {}
+    fn lists_reports(&self) -> bool {
+        false
+    }
     /// Has the window do what a menu item would.
     fn invoke(&self, _command: &str) -> Result<()> {
         bail!("there is no window")

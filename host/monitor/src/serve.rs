@@ -38,6 +38,10 @@ impl Observer for Window {
         self.send(&Event::Output(text.into()));
     }
 
+    fn lists_reports(&self) -> bool {
+        true
+    }
+
     fn warning(&self, text: &str) {
         self.send(&Event::Warning(text.into()));
     }

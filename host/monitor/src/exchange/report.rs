@@ -60,9 +60,11 @@ impl Conversion {
 
     pub fn warn(&self, engine: &Engine, path: &Path) {
         let warn = |text: &str| engine.warn(&format!("{}: {text}", path.display()));
+        // The window has a panel for them, and interrupts only for what is lost.
+        let is_told = |line: &Line| !engine.observer.lists_reports() || line.outcome < product::Outcome::Repaired;
         let mut alike = product::Report::default();
         for Line { outcome, entity, line, count, text, .. } in
-            self.findings.iter().filter(|line| line.outcome.is_fault())
+            self.findings.iter().filter(|line| line.outcome.is_fault() && is_told(line))
         {
             let mut finding = Finding::new(*outcome, entity, line.unwrap_or(0), text);
             finding.others = count - 1;

@@ -81,6 +81,13 @@ pub fn is_ink(model: &Model) -> bool {
     model.faces.is_empty() || model.mesh.annotation.is_some()
 }
 
+/// A file's color for faces. Black would show no shading and no edges.
+fn paint(own: keryx_sdk::display::Color) -> Color32 {
+    let [red, green, blue, _] = own.0;
+    let lift = 80_u8.saturating_sub(red.max(green).max(blue));
+    Color32::from_rgb(red + lift, green + lift, blue + lift)
+}
+
 /// A file's color for lines and letters, brought toward the theme's until it can be seen on the background.
 pub fn ink(own: Option<keryx_sdk::display::Color>, theme: &Theme) -> Color32 {
     let (text, behind) = (color(theme.text), color(theme.sky_bottom).intensity());
@@ -103,7 +110,7 @@ impl<'a> Picture<'a> {
             let own = if is_ink(model) {
                 ink(shown.color, theme)
             } else {
-                color(shown.color.unwrap_or(theme.surface)).to_opaque()
+                shown.color.map_or(color(theme.surface), paint)
             };
             item(shown, model, own, if shown.is_dashed && model.faces.is_empty() { Role::Dashed } else { Role::Body })
         });
@@ -111,7 +118,7 @@ impl<'a> Picture<'a> {
             shown
                 .face_colors
                 .iter()
-                .map(move |&(face, own)| item(shown, model, color(own).to_opaque(), Role::Painted(face)))
+                .map(move |&(face, own)| item(shown, model, paint(own), Role::Painted(face)))
         });
         let (bounds, items) = (scene.bounds().unwrap_or(Aabb::around([DVec3::ZERO])), bodies.chain(faces).collect());
         Self { camera, size, pixels_per_point: 1.0, style: Style::default(), section: None, theme, bounds, items }

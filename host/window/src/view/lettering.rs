@@ -58,6 +58,9 @@ impl Pane {
         // A few sizes serve for all, so that zooming does not fill the atlas.
         let size = ((2.0 * (up.length() / CAPITAL_HEIGHT).log2()).ceil() / 2.0).exp2().min(90.0);
         let (unit, wrap) = (size * CAPITAL_HEIGHT, text.wrap.map_or(f32::INFINITY, |wrap| 1.05 * wrap as f32));
+        // A word is never broken, unless it is in a script that has no blanks.
+        let longest = text.text.split_whitespace().filter(|word| word.is_ascii()).map(str::len).max().unwrap_or(0);
+        let wrap = wrap.max(1.05 * longest as f32);
         let mut galley = painter.layout(text.text.clone(), FontId::proportional(size), ink, wrap * unit);
         let own = Arc::make_mut(&mut galley);
         let below = own.rows.len().saturating_sub(1) as f32 * Text::LINE_PITCH as f32;
