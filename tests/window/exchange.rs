@@ -14,5 +14,5 @@ fn a_click_on_a_line_of_the_report_selects_what_was_repaired() {
     window.click(&["repaired: a gap of 0.05 mm"]);
     assert!(window.shows("Length"), "{}", window.texts());
     window.click(&["Clear reports"]);
-    assert!(!window.shows("Clear reports"));
+    assert!(!window.shows("a gap of 0.05 mm"), "{}", window.texts());
 }
