@@ -2,6 +2,7 @@
 
 mod calls;
 mod display;
+mod drawing;
 mod exchange;
 mod modeling;
 mod product;
@@ -138,7 +139,9 @@ fn compiled(folder: &Path, peer: &str) -> std::path::PathBuf {
         ["TKernel", "TKMath", "TKG3d", "TKGeomBase", "TKBRep", "TKTopAlgo", "TKPrim", "TKBO", "TKFillet", "TKOffset"];
     let mut compiler = Command::new("c++");
     compiler.args(["-O2", "-isystem", "/usr/include/opencascade", &format!("{PEERS}/{peer}.cpp"), "-o"]);
-    let translators = ["TKXDESTEP", "TKXSBase", "TKLCAF", "TKCDF"].into_iter().filter(|_| peer.ends_with("step"));
+    let translators = ["TKXDESTEP", "TKSTEP", "TKXSBase", "TKLCAF", "TKCDF", "TKHLR"]
+        .into_iter()
+        .filter(|_| ["kernel_step", "kernel_hidden"].contains(&peer));
     output_of(compiler.arg(&program).args(libraries.into_iter().chain(translators).map(|name| format!("-l{name}"))));
     program
 }
@@ -172,6 +175,9 @@ fn main() {
     }
     if wanted("exchange") {
         exchange::run(folder.path());
+    }
+    if wanted("drawing") {
+        drawing::run(folder.path());
     }
     if wanted("sketch") {
         sketch::run(folder.path());

@@ -6,6 +6,7 @@ mod cli;
 mod customizing;
 mod database;
 mod display;
+mod drawing;
 mod exchange;
 mod extraction;
 mod formulas;

@@ -53,5 +53,6 @@ case_files!(
     patterns,
     inspection,
     exchange,
+    drawing,
     worked_parts
 );

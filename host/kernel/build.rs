@@ -2,7 +2,7 @@ use std::env;
 use std::path::PathBuf;
 
 /// Only the modeling libraries. Those for data exchange take twice as long to load, and belong to a plugin.
-const LIBRARIES: [&str; 15] = [
+const LIBRARIES: [&str; 16] = [
     "TKernel",
     "TKMath",
     "TKG2d",
@@ -18,10 +18,11 @@ const LIBRARIES: [&str; 15] = [
     "TKFillet",
     "TKOffset",
     "TKMesh",
+    "TKHLR",
 ];
-const SOURCES: [&str; 22] = [
+const SOURCES: [&str; 23] = [
     "shape", "volume", "spot", "create", "region", "sweep", "skin", "curves", "wires", "locate", "derive", "assemble",
-    "extend", "modify", "pieces", "blend", "faces", "validate", "faults", "measure", "mesh", "loose",
+    "extend", "modify", "pieces", "blend", "faces", "validate", "faults", "measure", "mesh", "loose", "hidden",
 ];
 
 fn main() {

@@ -116,6 +116,8 @@ fill("Assembly", {
   { "inspect.interference" },
 })
 
+fill("Drawing", {})
+
 fill("Team", {
   { "team.check_out" },
   { "team.check_in" },
@@ -159,6 +161,7 @@ cad.ui.toolbar{
 }
 cad.ui.toolbar{ name = "assembly", label = "Assembly",
   commands = { "object.part", "object.assembly", "object.place", "object.mate" } }
+cad.ui.toolbar{ name = "drawing", label = "Drawing", commands = {} }
 cad.ui.toolbar{ name = "inspect", label = "Inspect", commands = { "measure.shape", "view.section" } }
 
 cad.ui.panel{ name = "objects", label = "Objects", side = "left", size = 260, order = -4 }

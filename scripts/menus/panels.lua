@@ -48,6 +48,8 @@ local function properties()
   local element = cad.select.element{}
   if not element then
     return { { type = "text", text = "Select something in the tree." } }
+  elseif element.kind:find(".", 1, true) then
+    return {}
   end
   local rows, add = new_rows()
   ---@type table[]

@@ -99,30 +99,31 @@ std::unique_ptr<Shape> make_curves(rust::Slice<const double> numbers, rust::Slic
   return std::make_unique<Shape>(all);
 }
 
-rust::Vec<double> describe_curves(const Shape &shape) {
-  rust::Vec<double> out;
+void describe_edge(const TopoDS_Edge &edge, rust::Vec<double> &out) {
   auto add = [&](std::initializer_list<double> numbers) { std::copy(numbers.begin(), numbers.end(), std::back_inserter(out)); };
   auto add_vector = [&](const gp_XYZ &v) { add({v.X(), v.Y(), v.Z()}); };
-  for (int e = 1; e <= edges(shape).Extent(); e++) {
-    const TopoDS_Edge &edge = TopoDS::Edge(edges(shape)(e));
-    if (BRep_Tool::Degenerated(edge)) continue;
-    BRepAdaptor_Curve curve(edge);
-    double first = curve.FirstParameter(), last = curve.LastParameter();
-    if (curve.GetType() == GeomAbs_Line) {
-      add({LINE});
-      for (double end : {first, last}) add_vector(curve.Value(end).XYZ());
-    } else if (curve.GetType() == GeomAbs_Circle || curve.GetType() == GeomAbs_Ellipse) {
-      gp_XYZ center = (curve.GetType() == GeomAbs_Circle ? curve.Circle().Location() : curve.Ellipse().Location()).XYZ();
-      add({ARC});
-      for (const gp_XYZ &v : {center, curve.Value(0).XYZ() - center, curve.DN(0, 1).XYZ()}) add_vector(v);
-      add({first, last});
-    } else {
-      Handle(Geom_BSplineCurve) spline = as_spline(edge, curve);
-      add({SPLINE, double(spline->Degree()), double(spline->NbPoles()), spline->FirstParameter(), spline->LastParameter()});
-      for (double knot : spline->KnotSequence()) add({knot});
-      for (int i = 1; i <= spline->NbPoles(); i++) add_vector(spline->Pole(i).XYZ()), add({spline->Weight(i)});
-    }
+  if (BRep_Tool::Degenerated(edge)) return;
+  BRepAdaptor_Curve curve(edge);
+  double first = curve.FirstParameter(), last = curve.LastParameter();
+  if (curve.GetType() == GeomAbs_Line) {
+    add({LINE});
+    for (double end : {first, last}) add_vector(curve.Value(end).XYZ());
+  } else if (curve.GetType() == GeomAbs_Circle || curve.GetType() == GeomAbs_Ellipse) {
+    gp_XYZ center = (curve.GetType() == GeomAbs_Circle ? curve.Circle().Location() : curve.Ellipse().Location()).XYZ();
+    add({ARC});
+    for (const gp_XYZ &v : {center, curve.Value(0).XYZ() - center, curve.DN(0, 1).XYZ()}) add_vector(v);
+    add({first, last});
+  } else {
+    Handle(Geom_BSplineCurve) spline = as_spline(edge, curve);
+    add({SPLINE, double(spline->Degree()), double(spline->NbPoles()), spline->FirstParameter(), spline->LastParameter()});
+    for (double knot : spline->KnotSequence()) add({knot});
+    for (int i = 1; i <= spline->NbPoles(); i++) add_vector(spline->Pole(i).XYZ()), add({spline->Weight(i)});
   }
+}
+
+rust::Vec<double> describe_curves(const Shape &shape) {
+  rust::Vec<double> out;
+  for (int e = 1; e <= edges(shape).Extent(); e++) describe_edge(TopoDS::Edge(edges(shape)(e)), out);
   return out;
 }
 

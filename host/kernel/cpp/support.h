@@ -70,6 +70,8 @@ TopoDS_Solid solid_of(const TopoDS_Shape &shell);
 Bnd_Box box_of(const TopoDS_Shape &shape);
 double volume_of(const TopoDS_Shape &shape);
 double length_of(const TopoDS_Edge &edge);
+// Appends the numbers that src/loose.rs describes.
+void describe_edge(const TopoDS_Edge &edge, rust::Vec<double> &out);
 double parameter_at(const Shape &shape, const Leg &leg, double distance);
 // The first axis is x laid into the plane, or y where the normal is x, so that a frame turns smoothly with its normal.
 gp_Ax2 frame(const Triple &origin, const Triple &normal);

@@ -134,6 +134,34 @@ pub mod ffi {
         second: [f64; 3],
     }
 
+    /// A shape in one of some views, which are numbered from 0 and in order.
+    struct Posed {
+        view: u32,
+        shape: UniquePtr<Shape>,
+        columns: [f64; 12],
+        /// Infinite if there is none.
+        section: f64,
+    }
+
+    /// The first three are curves. A cap is a loop of points. A round has a point and a radius at each end, then its
+    /// sweep, and a number that is negative if it is hollow.
+    enum Sighting {
+        Visible,
+        Smooth,
+        Hidden,
+        Cap,
+        Round,
+    }
+
+    struct Sighted {
+        /// Among what was posed.
+        position: u32,
+        /// A vertex if it is not known.
+        source: Sub,
+        sighting: Sighting,
+        numbers: Vec<f64>,
+    }
+
     /// Which pieces of a tool count: those that have one of these faces, and none that is `beyond` the target.
     #[derive(Default)]
     struct Choice {
@@ -307,6 +335,7 @@ pub mod ffi {
         fn nearest(shape: &Shape, candidates: &[Sub], point: &[f64; 3], distance: &mut f64) -> Result<usize>;
         /// Where a point is, in the coordinates that the surface of `face` was built with.
         fn local_position(shape: &Shape, face: Sub, point: &[f64; 3]) -> Result<[f64; 3]>;
+        fn hidden_lines(all: &[Posed]) -> Result<Vec<Sighted>>;
         fn edge_form(shape: &Shape, edge: u32) -> Result<EdgeForm>;
         /// Bytes that are the same for two faces only if their surfaces and borders are.
         fn face_print(shape: &Shape, face: u32) -> Result<UniquePtr<CxxString>>;

@@ -69,32 +69,34 @@ fn encode(curve: &Curve, numbers: &mut Vec<f64>) {
     }
 }
 
+pub(crate) fn decode(numbers: &[f64]) -> Curves {
+    let (mut rest, mut curves) = (numbers, Curves::default());
+    let mut take = |count: usize| rest.split_off(..count).unwrap_or_default();
+    while let &[form] = take(1) {
+        let mut vector = || DVec3::from_slice(take(3));
+        let curve = match form as u8 {
+            0 => Curve::Line([vector(), vector()]),
+            1 => {
+                let (center, axes) = (vector(), [vector(), vector()]);
+                Curve::Arc(Arc { center, axes, angles: [0; 2].map(|_| take(1)[0].to_degrees()) })
+            }
+            _ => {
+                let head = take(4);
+                let (degree, count) = (head[0] as usize, head[1] as usize);
+                let (knots, poles) = (take(count + degree + 1).to_vec(), take(4 * count).chunks(4));
+                let (points, mut weights): (_, Vec<f64>) = poles.map(|own| (DVec3::from_slice(own), own[3])).unzip();
+                weights.truncate(if weights.iter().all(|&weight| weight == 1.0) { 0 } else { count });
+                Curve::Spline(Spline { degree, points, knots, weights, range: None }.into())
+            }
+        };
+        curves.add(curve, 0);
+    }
+    curves
+}
+
 impl Shape {
     /// All its edges.
     pub fn curves(&self) -> Result<Curves> {
-        let numbers = caught(ffi::describe_curves(self.exact()?))?;
-        let (mut rest, mut curves) = (&numbers[..], Curves::default());
-        let mut take = |count: usize| rest.split_off(..count).unwrap_or_default();
-        while let &[form] = take(1) {
-            let mut vector = || DVec3::from_slice(take(3));
-            let curve = match form as u8 {
-                0 => Curve::Line([vector(), vector()]),
-                1 => {
-                    let (center, axes) = (vector(), [vector(), vector()]);
-                    Curve::Arc(Arc { center, axes, angles: [0; 2].map(|_| take(1)[0].to_degrees()) })
-                }
-                _ => {
-                    let head = take(4);
-                    let (degree, count) = (head[0] as usize, head[1] as usize);
-                    let (knots, poles) = (take(count + degree + 1).to_vec(), take(4 * count).chunks(4));
-                    let (points, mut weights): (_, Vec<f64>) =
-                        poles.map(|own| (DVec3::from_slice(own), own[3])).unzip();
-                    weights.truncate(if weights.iter().all(|&weight| weight == 1.0) { 0 } else { count });
-                    Curve::Spline(Spline { degree, points, knots, weights, range: None }.into())
-                }
-            };
-            curves.add(curve, 0);
-        }
-        Ok(curves)
+        Ok(decode(&caught(ffi::describe_curves(self.exact()?))?))
     }
 }

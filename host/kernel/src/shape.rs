@@ -1,4 +1,5 @@
 use std::cell::{Cell, OnceCell, RefCell};
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use cxx::UniquePtr;
 use keryx_sdk::{Error, Result, ensure};
@@ -51,6 +52,7 @@ pub struct Shape {
     pub(crate) started: RefCell<Option<crate::ahead::Started>>,
     pub(crate) is_stored: Cell<bool>,
     counts: Counts,
+    serial: u64,
 }
 
 /// The result of an operation, and where each of its faces, edges and vertices came from.
@@ -76,7 +78,14 @@ impl Shape {
 
     fn of(substance: Substance, topology: Topology, counts: Counts) -> Self {
         let (properties, paths, started, is_stored) = Default::default();
-        Self { substance, topology, properties, paths, started, is_stored, counts }
+        static MADE: AtomicU64 = AtomicU64::new(0);
+        let serial = MADE.fetch_add(1, Ordering::Relaxed);
+        Self { substance, topology, properties, paths, started, is_stored, counts, serial }
+    }
+
+    /// No other shape of this process has it, in whichever workspace.
+    pub fn serial(&self) -> u64 {
+        self.serial
     }
 
     pub fn from_plain(plain: Plain) -> Self {

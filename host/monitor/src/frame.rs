@@ -220,6 +220,9 @@ impl Engine {
     /// Why a body does not exist.
     fn absence(&self, body: Id) -> Error {
         let workspace = self.workspace();
+        if workspace.is::<Feature>(body) {
+            return error!("the feature {} has no body", workspace.name(body));
+        }
         let mut features =
             workspace.of_kind(Feature::KIND).filter_map(|id| Some((id, workspace.record::<Feature>(id).ok()?)));
         match features.find(|(_, feature)| feature.made.values().any(|&made| made == body)) {

@@ -26,6 +26,7 @@ pub struct PaneChange {
     side: Option<Side>,
     size: Option<f32>,
     order: Option<i64>,
+    alone: Option<bool>,
 }
 
 fn change(panes: &mut Vec<Pane>, change: &PaneChange) {
@@ -40,6 +41,7 @@ fn change(panes: &mut Vec<Pane>, change: &PaneChange) {
     pane.shown = change.shown.unwrap_or(pane.shown);
     pane.side = change.side.unwrap_or(pane.side);
     pane.size = change.size.or(pane.size);
+    pane.alone = change.alone.unwrap_or(pane.alone);
     pane.order = change.order.unwrap_or(pane.order);
 }
 

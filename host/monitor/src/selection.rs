@@ -158,7 +158,8 @@ impl Engine {
         if curves.is_empty() { Ok(vec![self.body_meant(value)?]) } else { Ok(curves) }
     }
 
-    /// Objects, placements and bodies, with each feature replaced by its bodies, and each group by its members.
+    /// Objects, placements and bodies, with each feature replaced by its bodies, and each group by its members. A
+    /// feature that can be exported by itself stays.
     pub(crate) fn subjects(&self, value: Value) -> Result<Vec<Id>> {
         let mut subjects = Vec::new();
         for item in flattened(value) {
@@ -171,7 +172,10 @@ impl Engine {
                 Err(fault) if is_named(Object::KIND) && !is_named(Feature::KIND) => return Err(fault),
                 _ if is_other(Group::KIND) => subjects.extend(self.members(self.element_meant::<Group>(&item)?)?),
                 _ if is_other(Placement::KIND) => subjects.push(self.element_meant::<Placement>(&item)?),
-                _ => subjects.extend(self.bodies_meant(&item)?),
+                _ => match self.element_meant::<Feature>(&item).ok().filter(|&id| self.document_kind(id).is_some()) {
+                    Some(document) => subjects.push(document),
+                    None => subjects.extend(self.bodies_meant(&item)?),
+                },
             }
         }
         ensure!(!subjects.is_empty(), "the list is empty");

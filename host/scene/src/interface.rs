@@ -57,6 +57,8 @@ pub struct Pane {
     pub side: Side,
     pub size: Option<f32>,
     pub order: i64,
+    /// For an overlay: it takes the place of the model, in an editor.
+    pub alone: bool,
 }
 
 /// Whose habits the mouse follows.

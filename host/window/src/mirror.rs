@@ -26,6 +26,9 @@ pub struct Mirror {
     preview: Option<Scene>,
     /// By overlay, and under no name those of the tool.
     figures: BTreeMap<Option<String>, Vec<(Figure, Rc<Model>)>>,
+    /// Whether a feature's editor is open.
+    is_inside: bool,
+    nothing: Scene,
     /// Counts changes of what is drawn.
     pub revision: u64,
 }
@@ -61,19 +64,34 @@ impl Mirror {
         self.revision += u64::from(has_any || had_any);
     }
 
-    pub fn drawn_scene(&self) -> &Scene {
-        self.preview.as_ref().unwrap_or(&self.scene)
+    pub fn set_inside(&mut self, is_inside: bool) {
+        self.revision += u64::from(std::mem::replace(&mut self.is_inside, is_inside) != is_inside);
     }
 
+    /// Whether an overlay, such as a drawing sheet, stands in place of the model.
+    pub fn shows_paper(&self) -> bool {
+        let has_figures = |name: &String| self.figures.get(&Some(name.clone())).is_some_and(|own| !own.is_empty());
+        self.is_inside
+            && self.catalog.layout.overlays.iter().any(|own| own.alone && own.shown && has_figures(&own.name))
+    }
+
+    pub fn drawn_scene(&self) -> &Scene {
+        if self.shows_paper() { &self.nothing } else { self.preview.as_ref().unwrap_or(&self.scene) }
+    }
+
+    /// Those of the tool come last.
     pub fn drawn_figures(&self) -> impl Iterator<Item = &(Figure, Rc<Model>)> {
-        let overlays = &self.catalog.layout.overlays;
-        let is_shown = |name: &String| overlays.iter().any(|overlay| overlay.name == *name && overlay.shown);
-        self.figures.iter().filter(move |(name, _)| name.as_ref().is_none_or(is_shown)).flat_map(|(_, figures)| figures)
+        let (overlays, alone) = (&self.catalog.layout.overlays, self.shows_paper());
+        let is_shown =
+            move |name: &String| overlays.iter().any(|own| own.name == *name && own.shown && own.alone == alone);
+        let of_overlays = self.figures.iter().filter(move |(name, _)| name.as_ref().is_some_and(is_shown));
+        of_overlays.map(|(_, figures)| figures).chain(self.figures.get(&None)).flatten()
     }
 
     /// Of the scene, the preview and the figures together.
     pub fn bounds(&self) -> Option<Aabb> {
-        let scenes = [&self.scene, self.drawn_scene()].into_iter().filter_map(Scene::bounds);
+        let scenes =
+            [&self.scene, self.drawn_scene()].into_iter().filter(|_| !self.shows_paper()).filter_map(Scene::bounds);
         scenes.chain(self.drawn_figures().map(|(_, model)| model.bounds)).fold(Aabb::EMPTY, Aabb::union).non_empty()
     }
 

@@ -64,6 +64,23 @@ pub fn register(registry: &mut Registry) -> Result<()> {
 
     let help = "Returns what measure.shape does for all that the workspace holds, with its instances, names and texts, and the bounds of its curves.";
     registry.native(query("file.info", "Workspace summary", help), [], info)?;
+    #[derive(Deserialize)]
+    struct Find {
+        folder: String,
+        name: Option<String>,
+    }
+    let help = "Looks for TOML files in the folders of extensions. Returns their names, or the file and table of one.";
+    let params = [
+        param("folder", ParamType::Text, "A subfolder, such as standards."),
+        param("name", ParamType::Text, "Without the extension, in any letter case.").optional(),
+    ];
+    registry.native(step("text.find", help), params, |engine, Find { folder, name }| {
+        let all = engine.extensions.find(&folder, "toml");
+        let Some(name) = name else { return Ok(all.into_keys().collect()) };
+        let Some(file) = all.get(&name.to_lowercase()).and_then(|files| files.first()) else { return Ok(Value::Nil) };
+        let table: toml::Table = crate::text::parse_toml(&file.name(), &file.read(&|text| engine.warn(text))?)?;
+        Ok(args! { file: file.name(), table: keryx_sdk::to_value(&table)? })
+    })?;
     let read = step("text.read", "Returns the contents of a text file, whatever its encoding.");
     registry.native(read, [input("The file.")], |engine, File { path }| read_text(&path, &|text| engine.warn(text)))
 }

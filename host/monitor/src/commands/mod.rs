@@ -23,6 +23,7 @@ mod param;
 mod pattern;
 mod pieces;
 mod placement;
+mod projection;
 mod relations;
 mod result;
 mod script;
@@ -81,6 +82,7 @@ pub fn register(registry: &mut Registry) -> Result<()> {
         data::register,
         curve::register,
         geometry::register,
+        projection::register,
         message::register,
         script::register,
         settings::register,

@@ -46,7 +46,11 @@ pub fn register(registry: &mut Registry) -> Result<()> {
 
     let help = "Returns the name, quantity and attributes of each part under an object.";
     let of = param("of", ParamType::Object, "The active object if left out.").optional();
-    registry.native(query("object.bom", "Parts list", help), [of], bom)?;
+    registry.native(
+        query("object.bom", "Parts list", help),
+        [of, super::flag("handles", "Whether each row has the part itself, too.")],
+        bom,
+    )?;
 
     #[derive(Deserialize)]
     struct List {
@@ -118,6 +122,7 @@ fn add(engine: &Engine, name: Option<String>, assembly: bool) -> Result<Id> {
 #[derive(Deserialize)]
 struct Bom {
     of: Option<Id>,
+    handles: bool,
 }
 
 #[derive(Serialize)]
@@ -128,7 +133,7 @@ struct BomRow {
     attributes: Map,
 }
 
-fn bom(engine: &Engine, Bom { of }: Bom) -> Result<Vec<BomRow>> {
+fn bom(engine: &Engine, Bom { of, handles }: Bom) -> Result<Vec<BomRow>> {
     let workspace = engine.workspace();
     let mut quantities: BTreeMap<Id, usize> = BTreeMap::new();
     for (part, _) in engine.leaves(of.map_or_else(|| workspace.active(), Ok)?)? {
@@ -137,6 +142,7 @@ fn bom(engine: &Engine, Bom { of }: Bom) -> Result<Vec<BomRow>> {
     let row = |(part, quantity)| {
         let mut attributes = engine.attributes_of(part)?;
         attributes.retain(|name, _| name != "name" && name != "quantity");
+        attributes.extend(handles.then(|| ("handle".into(), keryx_sdk::Value::Id(part))));
         Ok(BomRow { name: workspace.name(part).into(), quantity, attributes })
     };
     quantities.into_iter().map(row).collect()

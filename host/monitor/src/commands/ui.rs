@@ -74,7 +74,11 @@ pub fn register(registry: &mut Registry) -> Result<()> {
         arrange(engine, Arrangement::Panel(change))
     })?;
 
-    let params = [name(), param("command", Text, "A query that returns its marks.").optional(), label(), shown()];
+    let help =
+        "Whether it is shown only in a feature's editor, unlit, and while it has any marks, in place of the model.";
+    let alone = param("alone", Boolean, help).optional();
+    let params =
+        [name(), param("command", Text, "A query that returns its marks.").optional(), label(), shown(), alone];
     let help = "Adds lines, surfaces or labels to the view, which follow the model.";
     registry.native(declaration("ui.overlay", help), params, |engine, change: PaneChange| {
         let overlays = engine.registry.borrow().layout().overlays;

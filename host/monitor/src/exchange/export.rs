@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use glam::DAffine3;
 use keryx_database::Workspace;
-use keryx_database::model::{Object, PLACES, Placement, Record};
+use keryx_database::model::{Feature, Object, PLACES, Placement, Record, Status};
 use keryx_database::storage::replace_file;
 use keryx_kernel::{Plain, ShapeKind};
 use keryx_sdk::geometry::Mesh;
@@ -42,12 +42,17 @@ fn write(
     engine: &Engine,
     Export { path, of, unit, tolerance, variant, binary, split, verify }: Export,
 ) -> Result<Conversion> {
-    let writer = engine.translator(&path, |format| &format.write)?;
-    let can_be_read = engine.translator(&path, |format| &format.read).is_ok();
+    let kinds = Vec::from_iter(of.iter().flatten().map(|&id| engine.document_kind(id)));
+    ensure!(kinds.iter().all(|kind| *kind == kinds[0]), "of: sheets and bodies cannot go into one file");
+    let writer = engine.translator_of(kinds.first().cloned().flatten(), &path, |format| &format.write)?;
+    let can_be_read = writer.of.is_none() && engine.translator(&path, |format| &format.read).is_ok();
     ensure!(!verify || can_be_read, "verify: {} cannot be read back", writer.format);
-    let subjects = of.map_or_else(|| engine.workspace().active().map(|active| vec![active]), Ok)?;
-    let product = to_value(&Gathering::new(engine)?.all(&subjects)?)?;
-    let offers = args! { product: product, name: path.file_name().unwrap_or_default().to_string_lossy().as_ref() };
+    let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+    let subjects = of.clone().map_or_else(|| engine.workspace().active().map(|active| vec![active]), Ok)?;
+    let offers = match &writer.of {
+        Some(kind) => args! { of: documents(engine, kind, of)?, name: name },
+        None => args! { product: to_value(&Gathering::new(engine)?.all(&subjects)?)?, name: name },
+    };
     let (variant, [binary, split]) =
         (variant.map(|own| own.to_lowercase()), [binary, split].map(|own| own.then_some(true)));
     let options = args! { unit: unit, tolerance: tolerance, variant: variant, binary: binary, split: split };
@@ -72,6 +77,25 @@ fn write(
         conversion.checks = verify::compare(&sent, &arrived, tolerance, is_partial)?;
     }
     Ok(conversion)
+}
+
+/// Those that are given; or for objects, all that they and the objects under them have.
+fn documents(engine: &Engine, kind: &str, of: Option<Vec<Id>>) -> Result<Vec<Id>> {
+    let (workspace, mut pending) = (engine.workspace(), of.unwrap_or_else(|| engine.top_objects()));
+    let is_wanted = |&id: &Id| {
+        let is_in_force = |own: Feature| own.status != Status::Suppressed && own.command == kind;
+        workspace.record::<Feature>(id).is_ok_and(is_in_force)
+    };
+    let (mut found, mut seen) = (Vec::new(), std::collections::BTreeSet::new());
+    pending.reverse();
+    while let Some(id) = pending.pop() {
+        if seen.insert(id) {
+            found.extend(workspace.features_of([id]).into_iter().chain([id]).filter(is_wanted));
+            pending.extend(engine.children(id)?.iter().rev().map(|child| child.object));
+        }
+    }
+    ensure!(!found.is_empty(), "there is no sheet to export");
+    Ok(found)
 }
 
 impl Engine {

@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use keryx_sdk::{Map, Result, Value, bail, ensure};
+use keryx_database::model::Feature;
+use keryx_sdk::{Id, Map, Result, Value, bail, ensure};
 
 use crate::Engine;
 use crate::extensions::Format;
@@ -23,6 +24,8 @@ pub fn declare(engine: &Engine, mut format: Format) -> Result<()> {
 pub struct Translator {
     pub format: String,
     command: String,
+    /// As [`Format::of`].
+    pub of: Option<String>,
 }
 
 impl Translator {
@@ -56,15 +59,30 @@ impl Engine {
     pub(crate) fn file_extensions(&self, ability: Ability) -> Vec<String> {
         let mut formats = self.formats(ability);
         // The first is offered for a new file.
-        formats.sort_by_key(|format| !self.plugins.formats().any(|own| own.name == format.name));
-        formats.into_iter().flat_map(|format| format.extensions).collect()
+        formats.sort_by_key(|format| (format.of.is_some(), !self.plugins.formats().any(|own| own.name == format.name)));
+        let mut seen = std::collections::BTreeSet::new();
+        formats.into_iter().flat_map(|format| format.extensions).filter(|own| seen.insert(own.clone())).collect()
+    }
+
+    /// The command of a feature that some format writes as it is, such as a drawing sheet.
+    pub(crate) fn document_kind(&self, id: Id) -> Option<String> {
+        let command = self.workspace().record::<Feature>(id).ok().filter(|own| own.bodies.is_empty())?.command;
+        self.formats(|format| &format.write).into_iter().find_map(|format| format.of.filter(|of| *of == command))
     }
 
     pub(super) fn translator(&self, path: &Path, ability: Ability) -> Result<Translator> {
-        let (extension, formats) = (extension(path), self.formats(ability));
+        self.translator_of(None, path, ability)
+    }
+
+    /// For one kind of document. With none given, a format of products is preferred.
+    pub(super) fn translator_of(&self, kind: Option<String>, path: &Path, ability: Ability) -> Result<Translator> {
+        let (extension, mut formats) = (extension(path), self.formats(ability));
+        formats.retain(|format| kind.is_none() || format.of == kind);
+        formats.sort_by_key(|format| format.of.is_some());
         if let Some(format) = formats.iter().find(|format| format.extensions.contains(&extension)) {
             return Ok(Translator {
                 format: format.name.clone(),
+                of: format.of.clone(),
                 command: ability(format).clone().unwrap_or_default(),
             });
         }

@@ -52,6 +52,8 @@ pub struct Format {
     pub extensions: Vec<String>,
     pub read: Option<String>,
     pub write: Option<String>,
+    /// The command of the features that it writes, in place of a product.
+    pub of: Option<String>,
 }
 
 impl Format {

@@ -1,7 +1,7 @@
 //! The marks of overlays and tools, as the window draws them.
 
 use glam::{DVec3, Vec3};
-use keryx_scene::{FACE_GEOMETRIES, Figure, Mesh, MeshId, Patch, PatchId};
+use keryx_scene::{Annotation, FACE_GEOMETRIES, Figure, Mesh, MeshId, Patch, PatchId};
 use keryx_sdk::display::{Mark, MarkType};
 use keryx_sdk::{Result, bail, ensure};
 
@@ -44,6 +44,12 @@ pub fn figure_of(engine: &Engine, mark: Mark, id: MeshId) -> Result<Figure> {
             ..mesh_of(&engine.held(shape)?.shape, |_| None, &mut Borders::new(), &mut patches)?
         },
         (MarkType::Shape, None, _) => bail!("shape must be given"),
+        (MarkType::Texts, ..) => {
+            let places = || mark.texts.iter().map(|text| text.at);
+            ensure!(places().all(|at| at.is_finite()), "points: one of them is not a finite number");
+            let bounds = [DVec3::min, DVec3::max].map(|most| places().reduce(most).unwrap_or_default());
+            Mesh { annotation: Some(Annotation { texts: mark.texts, dots: Vec::new(), bounds }), ..Mesh::default() }
+        }
         (MarkType::Label, _, 0 | 2..) => bail!("points: a label has one"),
         _ => Mesh { origin, vertices: vertices.collect(), ..Mesh::default() },
     };

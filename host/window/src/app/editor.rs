@@ -35,6 +35,7 @@ impl App {
         let seen_from = self.view.camera().axes().z_axis;
         let inside = Inside { feature, command: command.into(), tool: tool.into(), state: Value::Nil, seen_from };
         (self.inside, self.shows_start, self.view.wants_fit) = (Some(inside), false, false);
+        self.mirror.set_inside(true);
         self.select(Vec::new(), Some(feature));
         true
     }
@@ -42,6 +43,7 @@ impl App {
     pub(super) fn leave(&mut self) {
         let left = self.inside.take();
         self.close_dialog();
+        self.mirror.set_inside(false);
         left.into_iter().for_each(|inside| self.view.fit(&self.mirror, Some(inside.seen_from)));
     }
 

@@ -54,6 +54,7 @@ pub enum Role {
     Figure {
         width: f64,
         on_top: bool,
+        is_flat: bool,
     },
 }
 
@@ -107,18 +108,12 @@ impl<'a> Picture<'a> {
             role,
         };
         let bodies = scene.bodies().map(|(_, shown, model)| {
-            let own = if is_ink(model) {
-                ink(shown.color, theme)
-            } else {
-                shown.color.map_or(color(theme.surface), paint)
-            };
+            let own =
+                if is_ink(model) { ink(shown.color, theme) } else { shown.color.map_or(color(theme.surface), paint) };
             item(shown, model, own, if shown.is_dashed && model.faces.is_empty() { Role::Dashed } else { Role::Body })
         });
         let faces = scene.bodies().flat_map(|(_, shown, model)| {
-            shown
-                .face_colors
-                .iter()
-                .map(move |&(face, own)| item(shown, model, paint(own), Role::Painted(face)))
+            shown.face_colors.iter().map(move |&(face, own)| item(shown, model, paint(own), Role::Painted(face)))
         });
         let (bounds, items) = (scene.bounds().unwrap_or(Aabb::around([DVec3::ZERO])), bodies.chain(faces).collect());
         Self { camera, size, pixels_per_point: 1.0, style: Style::default(), section: None, theme, bounds, items }
@@ -180,7 +175,7 @@ impl<'a> Picture<'a> {
                 }
                 (Role::Body, _) => (item.color, ink, EDGE_WIDTH, 0.0, 1.0),
                 (Role::Lit(_), _) => (item.color.gamma_multiply(LIT_OPACITY), item.color, LIT_EDGE_WIDTH, 0.5, 1.0),
-                (Role::Figure { width, on_top }, _) => {
+                (Role::Figure { width, on_top, .. }, _) => {
                     (item.color, item.color.to_opaque(), width, 0.5, if on_top { FOREGROUND } else { 1.0 })
                 }
             };
@@ -231,6 +226,7 @@ impl<'a> Picture<'a> {
                 vec![(Pass::HiddenEdges, 6 * run.start..6 * run.end), (Pass::Edges, 6 * run.start..6 * run.end)]
             }
             (Role::Lit(_), _) => Vec::new(),
+            (Role::Figure { is_flat: true, .. }, _) => vec![(Pass::Ink, faces.clone()), (Pass::Edges, edges)],
             (Role::Figure { .. }, _) => vec![
                 (if item.color.is_opaque() { Pass::Faces } else { Pass::Tint }, faces.clone()),
                 (Pass::Edges, edges),

@@ -29,6 +29,12 @@ impl Pane {
                 annotation.texts.iter().for_each(|text| _ = self.letter(painter, text, place, ink, &mut lettered));
             }
         }
+        for (figure, model) in setting.mirror.drawn_figures() {
+            let ink = crate::style::color(figure.color.unwrap_or(theme.accent));
+            for text in model.mesh.annotation.iter().flat_map(|own| &own.texts) {
+                self.letter(painter, text, DAffine3::IDENTITY, ink, &mut lettered);
+            }
+        }
     }
 
     fn letter(

@@ -83,11 +83,16 @@ fn picture<'a>(setting: &Setting, subject: &Subject, theme: &'a Theme) -> Pictur
         };
         light(instance.body, part, color(theme.hovered).gamma_multiply(strength), Some(instance.transform));
     }
+    let is_flat = mirror.shows_paper();
     picture.items.extend(mirror.drawn_figures().map(|(figure, model)| Item {
         model: model.clone(),
         places: vec![DAffine3::IDENTITY],
         color: color(figure.color.unwrap_or(theme.accent)),
-        role: Role::Figure { width: figure.width.unwrap_or(FIGURE_WIDTH).clamp(0.5, 50.0), on_top: figure.on_top },
+        role: Role::Figure {
+            width: figure.width.unwrap_or(FIGURE_WIDTH).clamp(0.5, 50.0),
+            on_top: figure.on_top,
+            is_flat,
+        },
     }));
     picture
 }
@@ -135,7 +140,7 @@ impl Pane {
             egui::Direction::TopDown,
             [theme.sky_top, theme.sky_bottom].map(color),
         ));
-        if setting.look.grid {
+        if setting.look.grid && !mirror.shows_paper() {
             grid::paint(painter, self, theme);
         }
         let subject = Subject {
@@ -143,7 +148,7 @@ impl Pane {
             camera: self.camera,
             size: (rect.size(), painter.pixels_per_point()),
             style: setting.look.style,
-            section: setting.section,
+            section: setting.section.filter(|_| !mirror.shows_paper()),
             chosen: (marks.chosen.clone(), marks.chosen_bodies.clone(), marks.traced.to_vec()),
             hovered: hovered.map(|hit| (hit.instance, (!matches!(setting.mode, Mode::Body)).then_some(hit.part))),
         };

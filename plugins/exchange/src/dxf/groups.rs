@@ -212,9 +212,7 @@ impl<'a> Reader<'a> {
                 }
                 999.. => continue,
                 _ if is_embedded => continue,
-                _ if !group.number.is_finite() => {
-                    _ = record.fault.get_or_insert((self.line, not_a_number(group.text)))
-                }
+                _ if !group.number.is_finite() => _ = record.fault.get_or_insert((self.line, not_a_number(group.text))),
                 _ => record.groups.push(group),
             }
         }

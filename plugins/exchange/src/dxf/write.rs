@@ -52,10 +52,11 @@ impl Writer {
         if line_type != self.layers[layer].line_type {
             out.word(6, line_type);
         }
-        if let Some((color, number)) = color {
-            if out.number(62, number as f64).version >= 1018 && palette::color(number) != Some(color) {
-                out.number(420, u32::from_be_bytes(color.0) >> 8);
-            }
+        if let Some((color, number)) = color
+            && out.number(62, number as f64).version >= 1018
+            && palette::color(number) != Some(color)
+        {
+            out.number(420, u32::from_be_bytes(color.0) >> 8);
         }
         out.class(class)
     }

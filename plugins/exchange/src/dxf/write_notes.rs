@@ -169,5 +169,10 @@ impl Writer {
             out.number(50, back.transform_vector3(points[3] - points[2]).truncate().to_angle().to_degrees())
                 .class("AcDbRotatedDimension");
         }
+        // It overrides DIMLFAC, so that a program which measures again finds the same.
+        if let Some(scale) = note.scale.filter(|scale| *scale > 0.0) {
+            out.word(1001, "ACAD").word(1000, "DSTYLE").word(1002, "{");
+            out.number(1070, 144).number(1040, scale.recip()).word(1002, "}");
+        }
     }
 }

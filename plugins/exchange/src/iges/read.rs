@@ -16,6 +16,9 @@ use super::{curves, letters, records};
 use crate::reading::{self, MAX_ENTITIES, MAX_NESTING, Source, plain_bytes};
 use crate::writing::{LINE_TYPE, LINE_TYPES, packed};
 
+/// Each view with its place on the sheet, then the sheet's own entities, and how many fields those take.
+type Drawing = (Vec<(usize, DAffine3)>, Vec<usize>, usize);
+
 /// The layer of the entities that the sender had hidden.
 const BLANKED: &str = "Blanked";
 /// The name and millimeters of each flag from 1.
@@ -305,8 +308,7 @@ impl<'a> Reader<'a> {
         Ok(number)
     }
 
-    /// Each view of a drawing with its place on the sheet, then the sheet's own entities, and how many fields those take.
-    fn drawing(&self, entity: &Entity) -> Result<(Vec<(usize, DAffine3)>, Vec<usize>, usize)> {
+    fn drawing(&self, entity: &Entity) -> Result<Drawing> {
         let (file, stride) = (self.file, if entity.form == 1 { 4 } else { 3 });
         let view = |first: usize| {
             let at = file.target(entity, first)?;

@@ -1,6 +1,6 @@
 //! Reading a sketch: its geometry, its state, and the order in which it was solved.
 
-use keryx_sdk::{Host, Id, Kind, Map, ParamType, Plugin, Result, Value, args, to_value};
+use keryx_sdk::{Host, Id, Kind, Map, ParamType, Plugin, Result, Value, args, product, to_value};
 use serde::Deserialize;
 
 use super::{param, spec, the_sketch};
@@ -15,6 +15,8 @@ pub fn register(plugin: &mut Plugin) {
     plugin.command(spec("sketch.get", Kind::Query, "Get sketch item", help, [of()]), get);
     let help = "Returns its points, curves, constraints, regions and links, and its plane.";
     plugin.command(spec("sketch.list", Kind::Query, "List sketch items", help, [the_sketch()]), list);
+    let help = "Returns all but its construction curves, as those of a product, in the coordinates of its plane.";
+    plugin.command(spec("sketch.curves", Kind::Query, "Sketch curves", help, [the_sketch()]), curves);
     let help =
         "Returns the steps that determined the geometry, in order: what each finds, how, and from which constraints.";
     plugin.command(spec("sketch.steps", Kind::Query, "Sketch steps", help, [the_sketch()]), steps);
@@ -107,6 +109,25 @@ fn list(host: &Host, Whole { sketch }: Whole) -> Result<Value> {
         links: of_sorts(Sort::Link..=Sort::Link),
         plane: to_value(&open.outcome.plane)?,
     })
+}
+
+fn curves(host: &Host, Whole { sketch }: Whole) -> Result<product::Curves> {
+    let (open, lifted) = (Open::new(host, sketch)?, |at: glam::DVec2| at.extend(0.0));
+    let plain = |curve| match curve {
+        Curve::Line(from, to) => product::Curve::Line([from, to].map(lifted)),
+        Curve::Arc { center, radius, start, sweep } => product::Curve::Arc(product::Arc::level(
+            lifted(center),
+            radius,
+            start.to_degrees(),
+            (start + sweep).to_degrees(),
+        )),
+        Curve::Spline(poles) => {
+            let joints = Vec::from_iter((0..=poles.len() / 3).map(|joint| joint as f64));
+            product::Curve::Spline(product::Spline::bezier(poles.into_iter().map(lifted).collect(), &joints).into())
+        }
+    };
+    let drawn = open.shown.curves().filter(|(id, _)| !open.shown[*id].construction);
+    Ok(product::Curves(drawn.map(|(_, curve)| (plain(curve), 0)).collect()))
 }
 
 fn steps(host: &Host, Whole { sketch }: Whole) -> Result<Value> {

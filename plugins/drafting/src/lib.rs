@@ -1,0 +1,33 @@
+//! Drawings that follow the model.
+
+mod anchor;
+mod commands;
+pub mod curve;
+pub mod figure;
+pub mod fits;
+mod frame;
+mod items;
+mod layout;
+mod number;
+mod output;
+pub mod pick;
+mod sheet;
+mod standard;
+mod strokes;
+mod table;
+mod text;
+mod tools;
+mod view;
+
+pub use view::merge;
+
+fn register(plugin: &mut keryx_sdk::Plugin) {
+    plugin.data::<view::Record>();
+    plugin.data::<items::Item>();
+    plugin.data::<sheet::Pattern>();
+    commands::register(plugin);
+    output::register(plugin);
+    tools::register(plugin);
+}
+
+keryx_sdk::export_plugin!(drafting, include_str!("../plugin.toml"), register);

@@ -1,0 +1,184 @@
+//! Sheets as files, and on the screen.
+
+mod dxf;
+mod pdf;
+pub mod screen;
+mod svg;
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use glam::DVec2;
+use keryx_sdk::product::{Curve, Report, Written};
+use keryx_sdk::{Bytes, Context, Error, Host, Id, Kind, ParamType, Plugin, Result, Value, args, error};
+use serde::Deserialize;
+
+use crate::commands::{describe, flag, param, spec, the_sheet};
+use crate::curve::Trace;
+use crate::figure::{Figure, Pen, fitted_dashes};
+use crate::layout::{Layer, Layout};
+use crate::sheet::{Open, name_of};
+use crate::standard::Standard;
+
+pub fn register(plugin: &mut Plugin) {
+    let given = || [param("of", ParamType::Features, "Sheets."), param("name", ParamType::Text, "That of the file.")];
+    let writer = |verb, more: &[_]| {
+        spec(verb, Kind::Step, "", "Returns what file.export writes.", given().into_iter().chain(more.to_vec()))
+    };
+    plugin.command(writer("write_pdf", &[]), |host, given: Given| Ok(Bytes(pdf::write(&given.layouts(host)?)?)));
+    plugin.command(writer("write_svg", &[]), |host, given: Given| {
+        given.each(host, |own| Ok(svg::write(own).into_bytes()))
+    });
+    let options =
+        [param("variant", ParamType::Text, "As for dxf.write.").optional(), flag("binary", "As for dxf.write.")];
+    plugin.command(writer("write_dxf", &options), |host, given: Given| {
+        given.each(host, |own| dxf::write(host, own, &given))
+    });
+    let file = |extensions| {
+        param("path", ParamType::OutputFile, "The format follows from the extension.").extensions(extensions)
+    };
+    let params = [
+        the_sheet(),
+        file(&["pdf", "svg", "dxf"]),
+        flag("all", "Whether the other sheets of the workspace are written too."),
+    ];
+    plugin.command(
+        spec("export", Kind::Action, "Export sheet", "Does what file.export does, for a sheet.", params),
+        export,
+    );
+    let params = [param("of", ParamType::Element, "A table or a parts list."), file(&["csv"])];
+    plugin.command(spec("write_csv", Kind::Action, "Export table", "Writes the texts of a table.", params), write_csv);
+}
+
+#[derive(Deserialize)]
+pub struct Given {
+    of: Vec<Id>,
+    name: String,
+    variant: Option<String>,
+    #[serde(default)]
+    binary: bool,
+}
+
+impl Given {
+    fn layouts(&self, host: &Host) -> Result<Vec<Arc<Layout>>> {
+        let layout = |&sheet: &Id| {
+            let layout = Layout::new(host, Open::new(host, sheet)?)?;
+            for (id, problem, _) in layout.problems().into_iter().filter(|own| own.2) {
+                host.warn(&format!("{}: {}: {problem}", name_of(host, sheet)?, describe(&layout, id)))?;
+            }
+            Ok(layout)
+        };
+        self.of.iter().map(layout).collect()
+    }
+
+    /// For a format that holds one sheet. The second goes into `name-2`, and so on.
+    fn each(&self, host: &Host, write: impl Fn(&Layout) -> Result<Vec<u8>>) -> Result<Written> {
+        let mut files = self.layouts(host)?.iter().map(|own| write(own)).collect::<Result<Vec<_>>>()?.into_iter();
+        let (mut written, name) =
+            (Written::new(files.next().unwrap_or_default(), Report::default()), Path::new(&self.name));
+        let [stem, extension] = [name.file_stem(), name.extension()].map(|own| own.unwrap_or_default().display());
+        written
+            .companions
+            .extend((2..).zip(files).map(|(number, bytes)| (format!("{stem}-{number}.{extension}"), Bytes(bytes))));
+        Ok(written)
+    }
+}
+
+fn export(host: &Host, given: Value) -> Result<Value> {
+    let mut sheets = vec![given.get("sheet").clone()];
+    if *given.get("all") == true.into() {
+        sheets.clear();
+        for object in host.call::<Vec<Id>>("data.list", args! { kind: "object" })? {
+            let features: Vec<Value> = host.call("feature.list", args! { of: object })?;
+            let own = features.iter().filter(|own| own.get("command").as_text() == Some(crate::sheet::SHEET));
+            sheets.extend(own.map(|own| own.get("feature").clone()));
+        }
+    }
+    host.call("file.export", args! { path: given.get("path").clone(), of: sheets })
+}
+
+/// A spreadsheet takes what begins with an apostrophe for text.
+fn defused(text: &str) -> String {
+    let is_number = text.parse::<f64>().is_ok_and(f64::is_finite);
+    let is_risky =
+        text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
+    if is_risky && !is_number { format!("'{text}") } else { text.into() }
+}
+
+#[derive(Deserialize)]
+struct Csv {
+    of: Id,
+    path: PathBuf,
+}
+
+fn write_csv(host: &Host, Csv { of, path }: Csv) -> Result<()> {
+    let layout = Layout::new(host, Open::around(host, of)?)?;
+    let entry = layout.entry(of).and_then(|entry| Some((entry.drawn.grid.as_ref()?, &entry.item)));
+    let (grid, item) = entry.ok_or_else(|| error!("of: expected a table or a parts list"))?;
+    let (mut rows, is_list) = (grid.texts.clone(), item.as_ref().is_some_and(|own| own.verb == "parts_list"));
+    if is_list && layout.open.standard().table.parts_heading == crate::standard::Heading::Below {
+        rows.reverse();
+    }
+    // The mark tells a spreadsheet that it is UTF-8. Quotes keep a semicolon from parting a cell where that is the separator.
+    let mut writer =
+        csv::WriterBuilder::new().quote_style(csv::QuoteStyle::NonNumeric).from_writer(Vec::from("\u{FEFF}"));
+    rows.iter().try_for_each(|row| writer.write_record(row.iter().map(|text| defused(text)))).map_err(Error::new)?;
+    let bytes = writer.into_inner().map_err(Error::new)?;
+    let written = atomic_write_file::AtomicWriteFile::open(&path)
+        .and_then(|mut file| file.write_all(&bytes).and_then(|()| file.commit()));
+    written.context(path.display())
+}
+
+/// A piece of a path, from where the last one ended.
+enum Step {
+    Move(DVec2),
+    Line(DVec2),
+    Cubic([DVec2; 3]),
+}
+
+/// A path that is stroked with some width and dashes, or with no width, filled by the even-odd rule.
+struct Painted {
+    steps: Vec<Step>,
+    width: Option<f64>,
+    dashes: Vec<f64>,
+}
+
+fn through(points: impl IntoIterator<Item = DVec2>) -> impl Iterator<Item = Step> {
+    points.into_iter().enumerate().map(|(at, point)| if at == 0 { Step::Move(point) } else { Step::Line(point) })
+}
+
+fn steps_of(trace: &Trace) -> Vec<Step> {
+    let Curve::Arc(arc) = &trace.curve else { return through(trace.points.iter().copied()).collect() };
+    let count = (arc.sweep() / 30.0).ceil().max(1.0);
+    let cubic = |step: u32| {
+        let [from, to] = [step, step + 1].map(|own| arc.angles[0] + arc.sweep() * f64::from(own) / count);
+        let pull = |angle: f64| {
+            (arc.at(angle + 90.0) - arc.center).truncate() * 4.0 / 3.0 * ((to - from) / 4.0).to_radians().tan()
+        };
+        Step::Cubic([arc.at(from).truncate() + pull(from), arc.at(to).truncate() - pull(to), arc.at(to).truncate()])
+    };
+    [Step::Move(trace.at(0.0))].into_iter().chain((0..count as u32).map(cubic)).collect()
+}
+
+fn painted(figure: &Figure, standard: &Standard) -> Vec<Painted> {
+    let filled = |hatch: &keryx_sdk::product::Hatch| {
+        let steps = hatch.loops.iter().flat_map(|corners| through(corners.iter().map(|own| own.truncate()))).collect();
+        Painted { steps, width: None, dashes: Vec::new() }
+    };
+    let stroked = |(pen, trace): (Pen, Trace)| {
+        let (width, pattern) = standard.pen(pen);
+        Painted { steps: steps_of(&trace), width: Some(width), dashes: fitted_dashes(pattern, trace.length()) }
+    };
+    let hatching = Painted {
+        steps: figure.hatch_lines().flat_map(through).collect(),
+        width: Some(standard.line.thin),
+        dashes: Vec::new(),
+    };
+    let all = [hatching].into_iter().chain(figure.fills().map(filled)).chain(figure.traces().map(stroked));
+    all.filter(|own| !own.steps.is_empty()).collect()
+}
+
+fn ink(layer: Layer) -> [u8; 3] {
+    if layer == Layer::Dangling { [0xD0, 0x10, 0x10] } else { [0; 3] }
+}

@@ -1,0 +1,338 @@
+//! Views: where each looks from, and where it lies on the paper.
+
+mod draw;
+mod marks;
+pub mod merge;
+mod prepare;
+mod sight;
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use glam::{DAffine2, DAffine3, DMat3, DVec2, DVec3};
+use keryx_sdk::projection::Viewpoint;
+use keryx_sdk::{Host, Id, Map, Result, Stored, args, error, from_value};
+use serde::{Deserialize, Serialize};
+
+pub use self::marks::{Bore, bores};
+pub use self::prepare::prepare;
+pub use self::sight::{Sight, check_not_cancelled};
+use crate::anchor::Anchor;
+use crate::curve::{Bounds, heading};
+use crate::figure::Pen;
+use crate::sheet::Paper;
+
+/// Each with the way toward the eye.
+pub const SIDES: [(&str, DVec3); 7] = [
+    ("front", DVec3::NEG_Y),
+    ("top", DVec3::Z),
+    ("right", DVec3::X),
+    ("left", DVec3::NEG_X),
+    ("back", DVec3::Y),
+    ("bottom", DVec3::NEG_Z),
+    ("isometric", DVec3::new(1.0, -1.0, 1.0)),
+];
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Sort {
+    #[default]
+    View,
+    Projected,
+    Auxiliary,
+    Section,
+    Detail,
+}
+
+/// Another line type for a span of an edge.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Override {
+    pub anchor: Anchor,
+    pub pen: Pen,
+    pub span: Option<[f64; 2]>,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Record {
+    pub sort: Sort,
+    /// Those of the command that made it.
+    pub args: Map,
+    /// Which side of its parent it is seen from, and how far from that it lies.
+    pub toward: DVec2,
+    pub distance: f64,
+    /// The point of a section or a detail in its parent's coordinates, unless it is on named geometry or in the middle.
+    pub spot: Option<DVec2>,
+    /// The projection in which it was put where it is.
+    pub third_angle: bool,
+    pub lines: Vec<Override>,
+}
+
+impl Stored for Record {
+    const KIND: &str = "drawing.view";
+    const FIELDS: &[(&str, &str)] = &[
+        ("sort", "text"),
+        ("args", "table"),
+        ("toward", "list"),
+        ("distance", "number"),
+        ("spot", "list"),
+        ("third_angle", "boolean"),
+        ("lines", "list"),
+    ];
+}
+
+#[derive(Debug, Clone, Default, Deserialize)]
+#[serde(default)]
+pub struct Options {
+    pub view: Option<Id>,
+    of: Vec<Id>,
+    from: String,
+    direction: Option<DVec3>,
+    turn: f64,
+    at: DVec2,
+    scale: Option<f64>,
+    hidden: Option<bool>,
+    tangents: Option<bool>,
+    centers: Option<bool>,
+    aligned: Option<bool>,
+    pub label: String,
+    on: Vec<Anchor>,
+    radius: f64,
+    pattern: Option<String>,
+    uncut: Vec<Id>,
+}
+
+#[derive(Clone)]
+pub struct View {
+    pub id: Id,
+    pub record: Record,
+    pub options: Options,
+    pub of: Vec<Id>,
+    digest: Option<i64>,
+    /// From the model to its own coordinates, in which z points at the eye.
+    pub frame: DAffine3,
+    pub scale: f64,
+    /// Where its own origin is on the paper.
+    pub origin: DVec2,
+    /// As the record's, but following the model.
+    toward: DVec2,
+    spot: DVec2,
+    pub section: Option<f64>,
+    /// The center and radius of a detail.
+    pub window: Option<(DVec2, f64)>,
+    /// Whether it shows no lengths as they are.
+    pub is_pictorial: bool,
+    pub sight: Result<Arc<Sight>>,
+}
+
+fn frame_of(x: DVec3, toward_eye: DVec3) -> DAffine3 {
+    DAffine3::from_mat3(DMat3::from_cols(x, toward_eye.cross(x), toward_eye).transpose())
+}
+
+fn digest(host: &Host, of: &[Id]) -> Result<i64> {
+    host.call("geometry.digest", args! { of: of.to_vec() })
+}
+
+pub fn are_current(host: &Host, views: &[View]) -> bool {
+    let subjects = BTreeMap::from_iter(views.iter().map(|view| (&view.of, view.digest)));
+    subjects.into_iter().all(|(of, known)| digest(host, of).ok() == known)
+}
+
+impl View {
+    fn new(id: Id, record: Record) -> Result<Self> {
+        let options: Options = from_value(record.args.clone().into())?;
+        let side = SIDES.iter().find(|side| side.0 == options.from).unwrap_or(&SIDES[0]).1;
+        let eye = options.direction.unwrap_or(side).normalize_or(DVec3::Z);
+        let x = DVec3::Z.cross(eye).normalize_or(DVec3::X);
+        let turn = (heading(-options.turn) * 1e12).round() / 1e12;
+        Ok(Self {
+            id,
+            of: options.of.clone(),
+            digest: None,
+            frame: frame_of(x * turn.x + eye.cross(x) * turn.y, eye),
+            scale: options.scale.unwrap_or(1.0),
+            origin: options.at,
+            toward: record.toward,
+            spot: DVec2::ZERO,
+            section: None,
+            window: None,
+            is_pictorial: eye.abs().min_element() > 1e-6,
+            sight: Err(error!("the view that it is taken from is missing")),
+            record,
+            options,
+        })
+    }
+
+    pub fn sight(&self) -> Result<&Sight> {
+        self.sight.as_deref().map_err(Clone::clone)
+    }
+
+    pub fn to_paper(&self) -> DAffine2 {
+        DAffine2::from_scale_angle_translation(DVec2::splat(self.scale), 0.0, self.origin)
+    }
+
+    pub fn paper(&self, point: DVec3) -> DVec2 {
+        self.origin + point.truncate() * self.scale
+    }
+
+    pub fn local(&self, paper: DVec2) -> DVec2 {
+        (paper - self.origin) / self.scale
+    }
+
+    fn own_bounds(&self) -> Bounds {
+        match (self.window, &self.sight) {
+            (Some((center, radius)), _) => Bounds::around([center]).grown(radius),
+            (_, Ok(sight)) if !sight.bounds.is_empty() => sight.bounds,
+            _ => Bounds::around([DVec2::ZERO]),
+        }
+    }
+
+    pub fn bounds(&self) -> Bounds {
+        Bounds::around(self.own_bounds().corners().map(|corner| self.paper(corner.extend(0.0))))
+    }
+
+    pub fn shows_hidden(&self) -> bool {
+        self.options.hidden.unwrap_or(true)
+    }
+
+    pub fn shows_tangents(&self) -> bool {
+        self.options.tangents.unwrap_or(true)
+    }
+
+    pub fn shows(&self, pen: Pen) -> bool {
+        (self.shows_hidden() || pen != Pen::Hidden) && (self.shows_tangents() || pen != Pen::Thin)
+    }
+
+    fn is_diagonal(&self) -> bool {
+        self.record.sort == Sort::Projected && self.toward.abs().min_element() > 1e-9
+    }
+
+    fn is_aligned(&self) -> bool {
+        !matches!(self.record.sort, Sort::View | Sort::Detail) && self.options.aligned != Some(false)
+    }
+
+    /// The arguments that would make it as it is now.
+    pub fn current_args(&self, parent: Option<&Self>) -> Map {
+        let mut args = self.record.args.clone();
+        args.insert("at".into(), self.bounds().center().to_array().into());
+        let spot = parent.zip(self.record.spot).map(|(parent, spot)| parent.paper(spot.extend(0.0)));
+        args.extend(spot.map(|spot| ("through".into(), spot.to_array().into())));
+        args
+    }
+
+    /// Where a change of projection has moved it, it is to stay.
+    pub fn settled_record(&self, paper: &Paper) -> Record {
+        let mut record = Record { third_angle: paper.is_third_angle(), ..self.record.clone() };
+        if record != self.record {
+            record.args.insert("at".into(), self.bounds().center().to_array().into());
+        }
+        record
+    }
+
+    fn follow(&mut self, host: &Host, parent: &Self) -> Result<()> {
+        let (sort, options) = (self.record.sort, &mut self.options);
+        (self.of, self.scale, self.is_pictorial) =
+            (parent.of.clone(), options.scale.unwrap_or(parent.scale), parent.is_pictorial);
+        (options.tangents, options.centers) =
+            (options.tangents.or(parent.options.tangents), options.centers.or(parent.options.centers));
+        let hold = options.on.first().map(|anchor| anchor.hold(host, parent)).transpose()?;
+        let point = hold.as_ref().map(|hold| hold.spot(None)).transpose()?.map(DVec3::truncate);
+        self.spot = point.or(self.record.spot).unwrap_or_else(|| parent.own_bounds().center());
+        if sort == Sort::Detail {
+            (self.frame, self.section, self.window) = (parent.frame, parent.section, Some((self.spot, options.radius)));
+            self.scale = options.scale.unwrap_or(2.0 * parent.scale);
+            (options.uncut, options.pattern) = (parent.options.uncut.clone(), parent.options.pattern.clone());
+        } else if let Some(hold) = hold.filter(|_| sort == Sort::Auxiliary) {
+            let normal = hold.direction().ok_or_else(|| error!("on: expected a straight edge"))?.perp();
+            self.toward = normal * normal.dot(self.toward).signum();
+        }
+        let (axes, toward) = (parent.frame.matrix3.transpose(), self.toward);
+        let is_plain = sort == Sort::Section || self.is_diagonal();
+        self.options.hidden = self.options.hidden.or(if is_plain { Some(false) } else { parent.options.hidden });
+        if self.is_diagonal() {
+            let eye = (axes * toward.signum().extend(1.0)).normalize();
+            (self.frame, self.is_pictorial) = (frame_of(axes.y_axis.cross(eye).normalize(), eye), true);
+        } else if sort != Sort::Detail {
+            let x = axes * (toward.perp() * toward.perp().x).extend(-toward.x);
+            self.frame = frame_of(x, axes * toward.extend(0.0));
+            self.section = (sort == Sort::Section).then(|| (toward.dot(self.spot) * 1e9).round() / 1e9);
+        }
+        Ok(())
+    }
+
+    fn wanted(&self) -> Option<sight::Wanted> {
+        let mut own = Viewpoint::default();
+        (own.of, own.uncut) = (self.of.clone(), self.options.uncut.clone());
+        (own.transform, own.section) = (self.frame.to_cols_array().map(|part| part + 0.0), self.section);
+        Some((own, self.digest?))
+    }
+
+    fn place(&mut self, parent: Option<&Self>, is_third_angle: bool) {
+        let (center, toward) = (self.own_bounds().center(), self.toward);
+        self.origin = self.options.at - center * self.scale;
+        let Some(parent) = parent.filter(|_| self.is_aligned()) else { return };
+        let side = if is_third_angle { 1.0 } else { -1.0 };
+        let middle = match self.is_diagonal() {
+            true => center,
+            false => center.project_onto(toward) + parent.own_bounds().center().reject_from(toward),
+        };
+        self.origin = parent.bounds().center() + toward * side * self.record.distance - middle * self.scale;
+    }
+}
+
+fn parent_of(views: &[View], view: &View) -> Option<usize> {
+    views.iter().position(|other| Some(other.id) == view.options.view)
+}
+
+/// Finds the lines of those from `first` on, all at once, and puts them on the paper.
+fn settle(host: &Host, paper: &Paper, views: &mut [View], first: usize) -> Result<()> {
+    let (places, wanted): (Vec<_>, Vec<_>) =
+        (first..views.len()).filter_map(|at| Some((at, views[at].wanted()?))).unzip();
+    for (at, sight) in places.into_iter().zip(sight::sights(host, &wanted)?) {
+        views[at].sight =
+            sight.and_then(|own| if own.pieces.is_empty() { Err(error!("there is nothing to see")) } else { Ok(own) });
+    }
+    arrange(views, first, paper.is_third_angle());
+    Ok(())
+}
+
+fn arrange(views: &mut [View], first: usize, is_third_angle: bool) {
+    for at in first..views.len() {
+        let (earlier, rest) = views.split_at_mut(at);
+        rest[0].place(parent_of(earlier, &rest[0]).map(|parent| &earlier[parent]), is_third_angle);
+    }
+}
+
+/// In the other projection, aligned views change sides. The others do too, so that all take up the same room as before.
+fn turn_about(views: &mut [View], is_third_angle: bool) {
+    arrange(views, 0, !is_third_angle);
+    let middle = Bounds::around(views.iter().flat_map(|view| view.bounds().corners())).center();
+    views.iter_mut().for_each(|view| view.options.at = 2.0 * middle - view.options.at);
+    arrange(views, 0, is_third_angle);
+}
+
+pub fn placed(host: &Host, paper: &Paper, records: Vec<(Id, Record)>) -> Result<Vec<View>> {
+    let (mut views, mut settled, mut digests) = (Vec::<View>::new(), 0, BTreeMap::new());
+    for (id, record) in records {
+        let mut view = View::new(id, record)?;
+        let parent = parent_of(&views, &view);
+        if view.record.sort != Sort::Projected && parent.is_some_and(|parent| parent >= settled) {
+            settle(host, paper, &mut views, settled)?;
+            settled = views.len();
+        }
+        let aimed = parent.map_or(Ok(()), |parent| view.follow(host, &views[parent]));
+        let known = digests.entry(view.of.clone()).or_insert_with(|| digest(host, &view.of)).clone();
+        view.digest = known.clone().ok();
+        match aimed.and(known) {
+            Err(fault) => (view.sight, view.digest) = (Err(fault), None),
+            Ok(_) if parent.is_some_and(|parent| views[parent].digest.is_none()) => view.digest = None,
+            Ok(_) => {}
+        }
+        views.push(view);
+    }
+    settle(host, paper, &mut views, settled)?;
+    if views.first().is_some_and(|view| view.record.third_angle != paper.is_third_angle()) {
+        turn_about(&mut views, paper.is_third_angle());
+    }
+    Ok(views)
+}

@@ -1,0 +1,204 @@
+-- Views, dimensions and tables, against closed forms.
+local kit = require("kit")
+local d, edge, face = cad.drawing, kit.edge, kit.face
+
+local function read(of)
+  return d.read{ of = of }
+end
+
+local function plate(standard)
+  kit.set("width", 80)
+  local block = cad.solid.box{ size = { "width", 50, 12 } }
+  local hole = cad.solid.hole{ target = block, at = { 30, 20, 12 }, diameter = 20 }
+  local sheet = d.sheet{ standard = standard }
+  return block, sheet, d.view{ sheet = sheet, from = "top", at = { 140, 125 } }, hole
+end
+
+kit.case("each kind of dimension measures the model, and follows it", function()
+  local block, _, top = plate()
+  cad.solid.chamfer{ edges = edge(block, 80, 50, 6), distance = 8 }
+  cad.solid.fillet{ edges = edge(block, 0, 50, 6), radius = 6 }
+  local left, right, low = edge(block, 0, 9, 12), edge(block, 80, 9, 12), edge(block, 9, 0, 12)
+  local bore, slant, round = edge(block, 40, 20, 12), edge(block, 76, 46, 12), edge(block, 1.8, 48.2, 12)
+  local cases = {
+    { { on = low }, 80, 95 },
+    { { on = { left, right } }, 80, 95 },
+    { { on = { bore, right } }, 50, 65 },
+    { { on = { { of = bore, intent = "tangent", near = { 141, 120 } }, right } }, 40, 55 },
+    { { on = { bore, { of = low, intent = "end", near = { 180, 100 } } }, type = "aligned" }, 2900 ^ 0.5, 4625 ^ 0.5 },
+    { { on = { left, { of = low, intent = "point", near = { 120, 100 } } } }, 20, 23.75 },
+    { { on = slant }, 128 ^ 0.5 },
+    { { on = slant, type = "linear", along = "y" }, 8 },
+    { { on = slant, type = "chamfer" }, 8 },
+    { { on = { slant, right }, at = { 170, 135 } }, 135 },
+    { { on = bore }, 20 },
+    { { on = face(block, 40, 20, 6) }, 20 },
+    { { on = round }, 6 },
+    { { on = round, type = "arc" }, 3 * math.pi },
+  }
+  for _, case in ipairs(cases) do
+    case[1].view, case[1].at = top, case[1].at or { 140, 80 }
+    case.made = d.dimension(case[1])
+    kit.near(read(case.made).value, case[2])
+  end
+  local series = {}
+  for _, type in ipairs{ "chain", "baseline", "ordinate" } do
+    series[type] = d.dimension{ view = top, on = { left, right, bore }, type = type, at = { 140, 60 } }
+  end
+  kit.set("width", 95)
+  kit.reopen()
+  for _, case in ipairs(cases) do
+    kit.near(read(case.made).value, case[3] or case[2])
+  end
+  kit.near(read(series.chain).values, { 30, 65 })
+  kit.near(read(series.baseline).values, { 30, 95 })
+  kit.near(read(series.ordinate).values, { 30, 95 })
+end)
+
+kit.case("a view shows features that come after it, and a dimension without geometry has no number", function()
+  local block, sheet, top, hole = plate()
+  local bore = d.dimension{ view = top, on = edge(block, 40, 20, 12), at = { 160, 170 } }
+  cad.solid.unite{ target = block, tool = kit.box(10, 10, 12, { 80, 0, 0 }) }
+  kit.near(read(top).max[1] - read(top).min[1], 90)
+  cad.feature.suppress{ feature = hole }
+  assert(read(bore).dangling and read(bore).value == nil and read(bore).text == "?")
+  kit.has(d.check{ sheet = sheet }[1].problem, "dangling")
+  cad.history.undo{}
+  kit.same(read(bore).text, "Ø20")
+end)
+
+kit.case("moving things recomputes no view, and undoes", function()
+  local block, sheet, top = plate()
+  local width, revision = d.dimension{ view = top, on = edge(block, 9, 0, 12), at = { 140, 85 } }, read(top).revision
+  d.set{ of = width, set = { at = { 150, 80 } } }
+  d.set{ of = top, set = { at = { 160, 135 } } }
+  kit.near(read(width).at, { 170, 90 })
+  kit.same(read(top).revision, revision)
+  kit.same(d.pick{ sheet = sheet, at = { 150, 90.2 } }.item, width)
+  kit.near(read(d.dimension{ view = top, on = d.pick{ sheet = sheet, at = { 200, 130 } }.on, at = { 210, 130 } }).value, 50)
+  d.remove{ of = top }
+  kit.same(#read(sheet).items, 0)
+  cad.history.undo{}
+  kit.same(#read(sheet).items, 2)
+end)
+
+kit.case("standards and units convert a drawing", function()
+  local block, sheet, top = plate()
+  kit.set("width", 12.7)
+  local width = d.dimension{ view = top, on = edge(block, 9, 0, 12), at = { 140, 85 }, tolerance = 0.127 }
+  local side = d.projected{ view = top, at = { 240, 125 } }
+  for _, case in ipairs{ { "ISO", "12,7 ±0,127", 1 }, { "JIS", "12.7 ±0.127", -1 }, { "ANSI", ".500 ±.005", -1 } } do
+    d.set{ of = sheet, set = { standard = case[1] } }
+    kit.same(read(width).text, case[2])
+    kit.near(read(width).limits, { 12.573, 12.827 })
+    kit.near(read(side).at[1] - read(top).at[1], 100 * case[3])
+  end
+  d.set{ of = sheet, set = { units = "mm" } }
+  kit.same(read(width).text, "12.7 ±0.127")
+end)
+
+kit.case("sections and auxiliary views show true sizes", function()
+  local block, _, top = plate()
+  cad.solid.chamfer{ edges = edge(block, 80, 50, 6), distance = 30 }
+  local cut = d.section{ view = top, on = edge(block, 40, 20, 12), at = { 140, 200 } }
+  kit.near(read(d.dimension{ view = cut, on = face(block, 40, 20, 6), at = { 130, 220 } }).value, 20)
+  local slant = d.auxiliary{ view = top, on = edge(block, 65, 35, 12), at = { 220, 200 } }
+  local across = { edge(block, 80, 20, 6), edge(block, 50, 50, 6) }
+  kit.near(read(d.dimension{ view = slant, on = across, at = { 250, 230 } }).value, 30 * 2 ^ 0.5)
+  local close = d.detail{ view = top, on = edge(block, 40, 20, 12), radius = 7, at = { 300, 100 } }
+  kit.near(read(close).max[1] - read(close).min[1], 28)
+  kit.same(read(close).text, "C")
+end)
+
+kit.case("a dimension drives a parameter, an argument and a sketch", function()
+  local block, _, top = plate()
+  local function drive(view, on, value)
+    local made = d.dimension{ view = view, on = on, at = { 140, 80 } }
+    local name = d.drive{ of = made, value = value }
+    kit.near(read(made).value, value)
+    return name
+  end
+  kit.same(drive(top, edge(block, 9, 0, 12), 100), "width")
+  kit.has(drive(top, edge(block, 0, 9, 12), 60), "size")
+  kit.has(drive(top, edge(block, 40, 20, 12), 16), "diameter")
+  kit.near(kit.volume(block), 12 * (6000 - 64 * math.pi))
+  local rest = d.dimension{ view = top, on = { edge(block, 38, 20, 12), edge(block, 100, 9, 12) }, at = { 140, 70 } }
+  kit.refused(d.drive, { of = rest, value = 75 }, "drives")
+  d.set{ of = rest, set = { drives = "width" } }
+  d.drive{ of = rest, value = 75 }
+  kit.near(cad.param.get{ name = "width" }, 105)
+
+  cad.object.part{}
+  local sketch = cad.sketch.new{}
+  cad.sketch.constrain{ kind = "radius", on = { cad.sketch.circle{ sketch = sketch, at = { 0, 0 }, radius = 9 } } }
+  local rod = cad.solid.extrude{ profile = sketch, distance = 5 }
+  drive(d.view{ sheet = d.sheet{}, from = "top", at = { 99, 99 } }, edge(rod, 9, 0, 5), 30)
+  kit.near(kit.volume(rod), 5 * 225 * math.pi)
+end)
+
+kit.case("a callout is measured on the faces", function()
+  local block, _, top = plate("JIS")
+  for _, x in ipairs{ 55, 70 } do
+    cad.solid.counterbore{ target = block, at = { x, 10, 12 }, diameter = 5, head_diameter = 9, head_depth = 4 }
+  end
+  cad.solid.tapped_hole{ target = block, at = { 60, 40, 12 }, thread = "M6", depth = 9, thread_depth = 7 }
+  local seat = d.callout{ view = top, on = edge(block, 59.5, 10, 12), at = { 200, 80 } }
+  local tapped = d.callout{ view = top, on = edge(block, 62.5, 40, 12), at = { 200, 160 } }
+  kit.same(read(seat).text, "2×Ø5\n⌴Ø9 ↧4")
+  kit.same(read(tapped).text, "Ø5 ↧9\nM6 ↧7")
+  cad.solid.cut{ target = block, tool = kit.box(99, 99, 5, { -1, -1, 11 }) }
+  d.set{ of = tapped, set = { on = face(block, 62.5, 40, 8) } }
+  kit.same(read(tapped).text, "Ø5 ↧8\nM6 ↧6")
+end)
+
+kit.case("balloons have the numbers of the parts list", function()
+  local base = cad.object.part{ name = "base" }
+  kit.box(60, 20, 5)
+  cad.attribute.set{ name = "material", value = "=steel" }
+  local pin = cad.object.part{ name = "pin" }
+  cad.solid.cylinder{ radius = 3, height = 20 }
+  local top = cad.object.assembly{}
+  local first = cad.object.place{ object = base }
+  cad.object.place{ object = pin, at = { 10, 10, 5 } }
+  local second = cad.object.place{ object = pin, at = { 50, 10, 5 } }
+  local made = d.three_views{}
+  local list = d.parts_list{ sheet = made.sheet }
+  local balloon = d.balloon{ view = made.front, on = face(second, 53, 10, 15), at = { 200, 270 } }
+  kit.same(table.concat(read(list).rows[1], "|") .. read(balloon).text, "2|pin|2|2")
+  kit.same(#d.check{ sheet = made.sheet }, 0)
+  d.write_csv{ of = list, path = "parts.csv" }
+  kit.has(io.open("parts.csv"):read("a"), '\n1,"base",1,"\'=steel"\n')
+  cad.object.remove{ element = first }
+  cad.object.place{ object = pin, into = top, at = { 30, 10, 5 } }
+  kit.same(table.concat(read(list).rows[1], "|") .. read(balloon).text, "1|pin|3|1")
+end)
+
+kit.case("cells are written, merged and sized, and the title block has the attributes", function()
+  local _, sheet = plate()
+  local sums = d.table{ sheet = sheet, at = { 30, 280 }, texts = { { "a", 1 }, { "b", 2.5 }, { "", "" } } }
+  d.set_cell{ of = sums, row = 3, column = 1, text = read(sums).rows[1][2] + read(sums).rows[2][2], columns = 2 }
+  d.set_cell{ of = sums, row = 1, column = 1, width = 40, height = 10, left = "none" }
+  kit.same(read(sums).rows[3][1], "3.5")
+  kit.near(read(sums).max[2] - read(sums).min[2], 24)
+  kit.refused(d.set_cell, { of = sums, row = 2, column = 2, rows = 2 }, "overlaps")
+  kit.refused(d.set_cell, { of = sums, row = 4, column = 1, text = "x" }, "3 rows")
+  cad.attribute.set{ name = "material", value = "{title}" }
+  kit.same(read(sheet).rows[1][1] .. read(sheet).rows[2][5], "{title}1:1")
+end)
+
+kit.case("what cannot be drawn truly is refused", function()
+  local block, sheet, top = plate()
+  local function refused(args, reason)
+    args.view, args.at = top, args.at or { 1, 1 }
+    kit.refused(d.dimension, args, reason)
+  end
+  refused({ on = edge(block, 0, 0, 6) }, "no length")
+  refused({ on = edge(block, 9, 0, 12), type = "radius" }, "circle")
+  refused({ on = edge(block, 40, 20, 12), fit = "Q7" }, "Q7")
+  refused({ on = edge(block, 40, 20, 12), upper = -1, lower = 1 }, "upper")
+  refused({ on = edge(block, 9, 0, 12), at = { 1, 2, 3 } }, "two numbers")
+  kit.refused(d.sheet, { standard = "DIN" }, "ISO, JIS, ANSI")
+  kit.refused(d.hatch, { sheet = sheet, points = { { 0, 0 }, { 9, 0 }, { 0, 9 } }, pattern = "wool" }, "general")
+  kit.refused(cad.file.export, { path = "a.step", of = sheet }, "PDF")
+  kit.refused(cad.measure.shape, { of = sheet }, "no body")
+end)
