@@ -57,7 +57,8 @@ fn a_part_of_an_edge_takes_another_line_and_texts_stay_text() {
           from = { 135, 145 }, to = { 147, 145 } }
         cad.drawing.note{ sheet = sheet, at = { 50, 50 }, text = '<script>&' }
         cad.sketch.line{ sketch = cad.sketch.new{ datum = sheet }, from = { 30, 200 }, to = { 60, 240 } }
-        cad.drawing.section{ view = view, at = { 250, 150 } }";
+        cad.drawing.pattern{ sheet = sheet, name = 'net', angles = { 0, 90 } }
+        cad.drawing.section{ view = view, at = { 250, 150 }, pattern = 'net' }";
     let sandbox = drawn("cad.solid.box{ size = { 40, 20, 10 } }", "", more);
     for (layer, length) in [("PHANTOM", 12.0), ("VISIBLE", 88.0 + 60.0), ("SKETCH", 50.0)] {
         assert!((on_layer(&sandbox, layer).1 - length).abs() < 1e-6, "{layer}");

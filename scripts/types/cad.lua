@@ -555,6 +555,861 @@ function cad.datum.read(args) end
 ---@return keryx.Element
 function cad.datum.system(args) end
 
+cad.drawing = {}
+
+---@class keryx.args.drawing.auxiliary
+---@field view keryx.Element The view.
+---@field on any Edges, faces or vertices; or tables with one as of, an intent, and a place that it is near.
+---@field at keryx.Number[]|keryx.Vector Where its middle goes, in millimeters from the lower left corner.
+---@field scale? keryx.Number Such as 2 or 1/5. At least 0.0001. At most 10000.
+---@field hidden? boolean Whether hidden lines are drawn.
+---@field tangents? boolean Whether edges between tangent faces are drawn, with thin lines.
+---@field centers? boolean Whether center lines and marks are drawn.
+---@field label? string Its letter or its title.
+---@field aligned? boolean Whether it stays in line with the view that it is taken from.
+---@field replace? keryx.Element One of the same sort, whose place it takes.
+
+---Adds a view that looks square at a slanted edge of another.
+---@param args keryx.args.drawing.auxiliary
+---@return any
+function cad.drawing.auxiliary(args) end
+
+---@class keryx.args.drawing.balloon
+---@field view keryx.Element The view.
+---@field on any Edges, faces or vertices; or tables with one as of, an intent, and a place that it is near.
+---@field at keryx.Number[]|keryx.Vector Where it goes, in millimeters from the lower left corner.
+---@field replace? keryx.Element One of the same sort, whose place it takes.
+
+---Adds the number that a part has in the parts list.
+---@param args keryx.args.drawing.balloon
+---@return any
+function cad.drawing.balloon(args) end
+
+---@class keryx.args.drawing.callout
+---@field view keryx.Element The view.
+---@field on any Edges, faces or vertices; or tables with one as of, an intent, and a place that it is near.
+---@field at keryx.Number[]|keryx.Vector Where it goes, in millimeters from the lower left corner.
+---@field fit? string A class of ISO 286, such as H7 or g6.
+---@field tolerance? keryx.Number Both ways, in millimeters or degrees. Above 0.
+---@field upper? keryx.Number The upper deviation.
+---@field lower? keryx.Number The lower deviation.
+---@field style? "plain"|"deviations"|"limits"|"basic"|"reference" How it is written. One of plain, deviations, limits, basic, reference.
+---@field prefix? string Goes before the number.
+---@field suffix? string Goes after the number.
+---@field decimals? keryx.Number Those of the standard if left out. At least 0. At most 6.
+---@field terminator? "filled"|"open"|"closed"|"tick"|"dot" That of the standard if left out. One of filled, open, closed, tick, dot.
+---@field replace? keryx.Element One of the same sort, whose place it takes.
+
+---Adds the sizes of a hole, and how many are like it.
+---@param args keryx.args.drawing.callout
+---@return any
+function cad.drawing.callout(args) end
+
+---@class keryx.args.drawing.center
+---@field view keryx.Element The view.
+---@field on any Edges, faces or vertices; or tables with one as of, an intent, and a place that it is near.
+---@field replace? keryx.Element One of the same sort, whose place it takes.
+
+---Marks a circle, or adds a center line through some or between two edges.
+---@param args keryx.args.drawing.center
+---@return any
+function cad.drawing.center(args) end
+
+---@class keryx.args.drawing.check
+---@field sheet keryx.Element|string The sheet.
+
+---Returns what is dangling, beyond the frame or overlapping, as element and problem.
+---@param args keryx.args.drawing.check
+---@return any
+function cad.drawing.check(args) end
+
+---@class keryx.args.drawing.circle
+---@field sheet? keryx.Element|string The sheet.
+---@field view? keryx.Element The view.
+---@field at keryx.Number[]|keryx.Vector Its center.
+---@field radius keryx.Number On the paper. At least 0.01. At most 5000.
+---@field type? "visible"|"thin"|"hidden"|"center"|"phantom" Of line. One of visible, thin, hidden, center, phantom.
+---@field from? keryx.Number Where an arc begins.
+---@field to? keryx.Number Where it ends, counterclockwise.
+---@field replace? keryx.Element One of the same sort, whose place it takes.
+
+---Adds a circle or an arc.
+---@param args keryx.args.drawing.circle
+---@return any
+function cad.drawing.circle(args) end
+
+---@class keryx.args.drawing.control
+---@field sheet? keryx.Element|string The sheet.
+---@field view? keryx.Element The view.
+---@field on? any Edges, faces or vertices; or tables with one as of, an intent, and a place that it is near.
+---@field at keryx.Number[]|keryx.Vector Where it goes, in millimeters from the lower left corner.
+---@field type? "straightness"|"flatness"|"circularity"|"cylindricity"|"line_profile"|"surface_profile"|"parallelism"|"perpendicularity"|"angularity"|"position"|"concentricity"|"symmetry"|"runout"|"total_runout" What is controlled. One of straightness, flatness, circularity, cylindricity, line_profile, surface_profile, parallelism, perpendicularity, angularity, position, concentricity, symmetry, runout, total_runout.
+---@field value? keryx.Number The width of the zone. Above 0.
+---@field diameter? boolean Whether the zone is round.
+---@field modifier? "none"|"maximum"|"least" The material condition. One of none, maximum, least.
+---@field datums? string Such as A B(M) C.
+---@field replace? keryx.Element One of the same sort, whose place it takes.
+
+---Adds a geometric tolerance.
+---@param args keryx.args.drawing.control
+---@return any
+function cad.drawing.control(args) end
+
+---@class keryx.args.drawing.datum
+---@field view keryx.Element The view.
+---@field on any Edges, faces or vertices; or tables with one as of, an intent, and a place that it is near.
+---@field at keryx.Number[]|keryx.Vector Where it goes, in millimeters from the lower left corner.
+---@field text? string Its letter.
+---@field replace? keryx.Element One of the same sort, whose place it takes.
+
+---Adds a datum's letter and triangle.
+---@param args keryx.args.drawing.datum
+---@return any
+function cad.drawing.datum(args) end
+
+---@class keryx.args.drawing.detail
+---@field view keryx.Element The view.
+---@field on? any Edges, faces or vertices; or tables with one as of, an intent, and a place that it is near.
+---@field through? keryx.Number[]|keryx.Vector Or a place on the paper, which stays where it is in the model.
+---@field radius? keryx.Number Of its circle, in the model. Above 0.
+---@field at keryx.Number[]|keryx.Vector Where its middle goes, in millimeters from the lower left corner.
+---@field scale? keryx.Number Such as 2 or 1/5. At least 0.0001. At most 10000.
+---@field hidden? boolean Whether hidden lines are drawn.
+---@field tangents? boolean Whether edges between tangent faces are drawn, with thin lines.
+---@field centers? boolean Whether center lines and marks are drawn.
+---@field label? string Its letter or its title.
+---@field replace? keryx.Element One of the same sort, whose place it takes.
+
+---Adds a part of another view, at twice its scale unless one is given.
+---@param args keryx.args.drawing.detail
+---@return any
+function cad.drawing.detail(args) end
+
+---@class keryx.args.drawing.dimension
+---@field view keryx.Element The view.
+---@field on any Edges, faces or vertices; or tables with one as of, an intent, and a place that it is near.
+---@field at keryx.Number[]|keryx.Vector Where it goes, in millimeters from the lower left corner.
+---@field type? "auto"|"linear"|"aligned"|"angle"|"radius"|"diameter"|"arc"|"chamfer"|"chain"|"baseline"|"ordinate" Unless it is given, it follows from the geometry. One of auto, linear, aligned, angle, radius, diameter, arc, chamfer, chain, baseline, ordinate.
+---@field along? "x"|"y" The axis of a linear dimension or a series, unless it follows from the place. One of x, y.
+---@field fit? string A class of ISO 286, such as H7 or g6.
+---@field tolerance? keryx.Number Both ways, in millimeters or degrees. Above 0.
+---@field upper? keryx.Number The upper deviation.
+---@field lower? keryx.Number The lower deviation.
+---@field style? "plain"|"deviations"|"limits"|"basic"|"reference" How it is written. One of plain, deviations, limits, basic, reference.
+---@field prefix? string Goes before the number.
+---@field suffix? string Goes after the number.
+---@field decimals? keryx.Number Those of the standard if left out. At least 0. At most 6.
+---@field terminator? "filled"|"open"|"closed"|"tick"|"dot" That of the standard if left out. One of filled, open, closed, tick, dot.
+---@field drives? string The parameter that drawing.drive changes, if it would not find it.
+---@field replace? keryx.Element One of the same sort, whose place it takes.
+
+---Adds a dimension or a series of them, and returns it.
+---@param args keryx.args.drawing.dimension
+---@return any
+function cad.drawing.dimension(args) end
+
+---@class keryx.args.drawing.drive
+---@field of keryx.Element A dimension.
+---@field value any In millimeters or degrees, or a formula.
+
+---Changes the parameter, sketch dimension or argument that a dimension measures, and returns its name.
+---@param args keryx.args.drawing.drive
+---@return any
+function cad.drawing.drive(args) end
+
+---@class keryx.args.drawing.edit
+---@field sheet keryx.Element|string The sheet.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Selects and drags what is on a sheet. A second click on a dimension, a note or a cell changes it.
+---@param args keryx.args.drawing.edit
+---@return any
+function cad.drawing.edit(args) end
+
+---@class keryx.args.drawing.export
+---@field sheet keryx.Element|string The sheet.
+---@field path string The format follows from the extension.
+---@field all? boolean Whether the other sheets of the workspace are written too.
+
+---Does what file.export does, for a sheet.
+---@param args keryx.args.drawing.export
+---@return any
+function cad.drawing.export(args) end
+
+---@class keryx.args.drawing.hatch
+---@field sheet? keryx.Element|string The sheet.
+---@field view? keryx.Element The view.
+---@field points any A list of places on the paper.
+---@field pattern? string One of the standard's, or from drawing.pattern.
+---@field angle? keryx.Number Counterclockwise on the paper.
+---@field scale? keryx.Number Such as 2 or 1/5. At least 0.1. At most 100.
+---@field replace? keryx.Element One of the same sort, whose place it takes.
+
+---Hatches a polygon.
+---@param args keryx.args.drawing.hatch
+---@return any
+function cad.drawing.hatch(args) end
+
+---@class keryx.args.drawing.item_migrate
+---@field version keryx.Number The version that they have.
+---@field fields any The fields.
+
+---Gives stored fields the form of the next version.
+---@param args keryx.args.drawing.item_migrate
+---@return any
+function cad.drawing.item_migrate(args) end
+
+---@class keryx.args.drawing.line
+---@field sheet? keryx.Element|string The sheet.
+---@field view? keryx.Element The view.
+---@field points any A list of places on the paper.
+---@field closed? boolean Whether it returns to the first.
+---@field type? "visible"|"thin"|"hidden"|"center"|"phantom" Of line. One of visible, thin, hidden, center, phantom.
+---@field replace? keryx.Element One of the same sort, whose place it takes.
+
+---Adds lines through some places.
+---@param args keryx.args.drawing.line
+---@return any
+function cad.drawing.line(args) end
+
+---@class keryx.args.drawing.line_type
+---@field view keryx.Element The view.
+---@field on any Edges, faces or vertices; or tables with one as of, an intent, and a place that it is near.
+---@field type? "visible"|"thin"|"hidden"|"center"|"phantom"|"none"|"auto" With auto, the edge is drawn as usual again. One of visible, thin, hidden, center, phantom, none, auto.
+---@field from? keryx.Number[]|keryx.Vector With both from and to, only the part between these places is changed.
+---@field to? keryx.Number[]|keryx.Vector With both from and to, only the part between these places is changed.
+
+---Draws edges with another line in one view.
+---@param args keryx.args.drawing.line_type
+---@return any
+function cad.drawing.line_type(args) end
+
+---@class keryx.args.drawing.marks
+
+---Returns the marks of the sheet that is selected in the tree.
+---@param args keryx.args.drawing.marks
+---@return any
+function cad.drawing.marks(args) end
+
+---@class keryx.args.drawing.note
+---@field sheet? keryx.Element|string The sheet.
+---@field view? keryx.Element The view.
+---@field on? any Edges, faces or vertices; or tables with one as of, an intent, and a place that it is near.
+---@field at keryx.Number[]|keryx.Vector Where it goes, in millimeters from the lower left corner.
+---@field text string In any script, on any number of lines.
+---@field height? keryx.Number That of the standard if left out. At least 0.5. At most 200.
+---@field angle? keryx.Number Counterclockwise on the paper.
+---@field align? "left"|"center"|"right" Of its text. One of left, center, right.
+---@field boxed? boolean Whether it has a box around it.
+---@field replace? keryx.Element One of the same sort, whose place it takes.
+
+---Adds a text, with a leader to whatever it is on.
+---@param args keryx.args.drawing.note
+---@return any
+function cad.drawing.note(args) end
+
+---@class keryx.args.drawing.panel
+
+---Returns the widgets of a panel.
+---@param args keryx.args.drawing.panel
+---@return any
+function cad.drawing.panel(args) end
+
+---@class keryx.args.drawing.parts_list
+---@field sheet keryx.Element|string The sheet.
+---@field at? keryx.Number[]|keryx.Vector Its upper left corner, unless it stands on the title block.
+---@field columns? string Of item, name, quantity and attributes, with commas between.
+---@field replace? keryx.Element One of the same sort, whose place it takes.
+
+---Adds a table of the parts in the sheet's first view.
+---@param args keryx.args.drawing.parts_list
+---@return any
+function cad.drawing.parts_list(args) end
+
+---@class keryx.args.drawing.pattern
+---@field sheet keryx.Element|string The sheet.
+---@field name string Its name.
+---@field lines any Each has an angle and a spacing, and may have an offset and dashes.
+
+---Defines a hatch pattern for a sheet.
+---@param args keryx.args.drawing.pattern
+---@return any
+function cad.drawing.pattern(args) end
+
+---@class keryx.args.drawing.pattern_migrate
+---@field version keryx.Number The version that they have.
+---@field fields any The fields.
+
+---Gives stored fields the form of the next version.
+---@param args keryx.args.drawing.pattern_migrate
+---@return any
+function cad.drawing.pattern_migrate(args) end
+
+---@class keryx.args.drawing.pick
+---@field sheet keryx.Element|string The sheet.
+---@field at keryx.Number[]|keryx.Vector A place on the paper.
+---@field reach? keryx.Number How near it must be. Above 0.
+
+---Returns the item at a place; or the view, and as on, the geometry.
+---@param args keryx.args.drawing.pick
+---@return any
+function cad.drawing.pick(args) end
+
+---@class keryx.args.drawing.projected
+---@field view keryx.Element The view.
+---@field at keryx.Number[]|keryx.Vector Where its middle goes, in millimeters from the lower left corner.
+---@field scale? keryx.Number Such as 2 or 1/5. At least 0.0001. At most 10000.
+---@field hidden? boolean Whether hidden lines are drawn.
+---@field tangents? boolean Whether edges between tangent faces are drawn, with thin lines.
+---@field centers? boolean Whether center lines and marks are drawn.
+---@field label? string Its letter or its title.
+---@field aligned? boolean Whether it stays in line with the view that it is taken from.
+---@field replace? keryx.Element One of the same sort, whose place it takes.
+
+---Adds the view that belongs on one side of another, or off a corner, an isometric one.
+---@param args keryx.args.drawing.projected
+---@return any
+function cad.drawing.projected(args) end
+
+---@class keryx.args.drawing.read
+---@field of keryx.Element A sheet, a view or an item.
+
+---Returns type, dangling, any reason, at, min and max; and what it has of value, text, limits, the values of a series, and the rows of a table. A sheet has the rows of its title block, its views and its items.
+---@param args keryx.args.drawing.read
+---@return any
+function cad.drawing.read(args) end
+
+---@class keryx.args.drawing.remove
+---@field of keryx.Element A view or an item.
+
+---Removes an item, or a view with all that depends on it.
+---@param args keryx.args.drawing.remove
+---@return any
+function cad.drawing.remove(args) end
+
+---@class keryx.args.drawing.section
+---@field view keryx.Element The view.
+---@field on? any Edges, faces or vertices; or tables with one as of, an intent, and a place that it is near.
+---@field through? keryx.Number[]|keryx.Vector Or a place on the paper, which stays where it is in the model.
+---@field angle? keryx.Number That of the cutting line, unless it is level or upright.
+---@field pattern? string For all parts, in place of their attribute hatch.
+---@field uncut? keryx.Element|string|(keryx.Element|string)[] Parts or bodies that are left whole, such as shafts and bolts.
+---@field at keryx.Number[]|keryx.Vector Where its middle goes, in millimeters from the lower left corner.
+---@field scale? keryx.Number Such as 2 or 1/5. At least 0.0001. At most 10000.
+---@field hidden? boolean Whether hidden lines are drawn.
+---@field tangents? boolean Whether edges between tangent faces are drawn, with thin lines.
+---@field centers? boolean Whether center lines and marks are drawn.
+---@field label? string Its letter or its title.
+---@field aligned? boolean Whether it stays in line with the view that it is taken from.
+---@field replace? keryx.Element One of the same sort, whose place it takes.
+
+---Adds a section through some geometry, a place, or the middle of another view.
+---@param args keryx.args.drawing.section
+---@return any
+function cad.drawing.section(args) end
+
+---@class keryx.args.drawing.set
+---@field of keryx.Element A sheet, a view or an item.
+---@field set? any New values, by parameter name.
+---@field unset? any The names of parameters to leave out from now on.
+
+---Changes the arguments that something was made with. For a sheet, this converts all that is on it.
+---@param args keryx.args.drawing.set
+---@return any
+function cad.drawing.set(args) end
+
+---@class keryx.args.drawing.set_cell
+---@field of keryx.Element A table.
+---@field row keryx.Number From 1 at the top left. At least 1. At most 1000.
+---@field column keryx.Number From 1 at the top left. At least 1. At most 1000.
+---@field text? any A text or a number.
+---@field width? keryx.Number Of its column; 0 follows the texts. At least 0. At most 5000.
+---@field height? keryx.Number Of its row; 0 follows the texts. At least 0. At most 5000.
+---@field rows? keryx.Number How many it takes up. At least 1. At most 1000.
+---@field columns? keryx.Number How many it takes up. At least 1. At most 1000.
+---@field align? "left"|"center"|"right" Of its text. One of left, center, right.
+---@field size? keryx.Number The height of its text. At least 0. At most 5000.
+---@field left? "visible"|"thin"|"hidden"|"center"|"phantom"|"none" The line of this border. One of visible, thin, hidden, center, phantom, none.
+---@field right? "visible"|"thin"|"hidden"|"center"|"phantom"|"none" The line of this border. One of visible, thin, hidden, center, phantom, none.
+---@field top? "visible"|"thin"|"hidden"|"center"|"phantom"|"none" The line of this border. One of visible, thin, hidden, center, phantom, none.
+---@field bottom? "visible"|"thin"|"hidden"|"center"|"phantom"|"none" The line of this border. One of visible, thin, hidden, center, phantom, none.
+
+---Changes the text, size, merging or borders of a cell.
+---@param args keryx.args.drawing.set_cell
+---@return any
+function cad.drawing.set_cell(args) end
+
+---@class keryx.args.drawing.set_option
+---@field of keryx.Element A sheet, a view or an item.
+---@field option string The name of a parameter.
+---@field value? any As it was typed.
+
+---Does what drawing.set does, for a field of the panel.
+---@param args keryx.args.drawing.set_option
+---@return any
+function cad.drawing.set_option(args) end
+
+---@class keryx.args.drawing.sheet
+---@field size? "A0"|"A1"|"A2"|"A3"|"A4"|"A"|"B"|"C"|"D"|"E" A to E are those of ANSI. One of A0, A1, A2, A3, A4, A, B, C, D, E.
+---@field standard? string ISO, JIS, ANSI, or one of your own.
+---@field portrait? boolean Whether it is taller than wide.
+---@field units? "mm"|"in" Those of the standard if left out. One of mm, in.
+---@field projection? "first"|"third" First or third angle; that of the standard if left out. One of first, third.
+---@field template? string Its frame and title block; that of the standard if left out.
+---@field name? string A name for the feature.
+
+---A drawing sheet. Its views always show the finished model.
+---@param args keryx.args.drawing.sheet
+---@return keryx.Element
+function cad.drawing.sheet(args) end
+
+---@class keryx.args.drawing.table
+---@field sheet? keryx.Element|string The sheet.
+---@field view? keryx.Element The view.
+---@field at keryx.Number[]|keryx.Vector Its upper left corner.
+---@field texts? any A list of rows, each a list.
+---@field rows? keryx.Number As many as the texts need, or 3. At least 1. At most 1000.
+---@field columns? keryx.Number As many as the texts need, or 3. At least 1. At most 1000.
+---@field table? any Its widths, heights and cells, as a template's title block has them.
+---@field replace? keryx.Element One of the same sort, whose place it takes.
+
+---Adds a table, and returns it.
+---@param args keryx.args.drawing.table
+---@return any
+function cad.drawing.table(args) end
+
+---@class keryx.args.drawing.texture
+---@field sheet? keryx.Element|string The sheet.
+---@field view? keryx.Element The view.
+---@field on? any Edges, faces or vertices; or tables with one as of, an intent, and a place that it is near.
+---@field at keryx.Number[]|keryx.Vector Where it goes, in millimeters from the lower left corner.
+---@field text? string The requirement.
+---@field process? "removal"|"any"|"no_removal" Whether material is taken off. One of removal, any, no_removal.
+---@field method? string Such as ground.
+---@field lay? string Such as =, X, M, C or R.
+---@field replace? keryx.Element One of the same sort, whose place it takes.
+
+---Adds a symbol of surface texture.
+---@param args keryx.args.drawing.texture
+---@return any
+function cad.drawing.texture(args) end
+
+---@class keryx.args.drawing.three_views
+---@field sheet? keryx.Element|string The sheet.
+---@field of? keryx.Element|string|(keryx.Element|string)[] Features, bodies or objects; the sheet's own object if left out.
+---@field scale? keryx.Number Such as 2 or 1/5. At least 0.0001. At most 10000.
+---@field isometric? boolean Whether an isometric view fills the fourth corner.
+
+---Adds front, top and side views at the largest standard scale that fits. Returns them and the sheet, which is new unless one is given.
+---@param args keryx.args.drawing.three_views
+---@return any
+function cad.drawing.three_views(args) end
+
+---@class keryx.args.drawing.try_change
+---@field of keryx.Element A dimension.
+---@field value keryx.Number What it is to measure.
+---@field command string Its id.
+---@field args any Its arguments.
+
+---Runs a command, and takes it back unless a dimension then has a value.
+---@param args keryx.args.drawing.try_change
+---@return any
+function cad.drawing.try_change(args) end
+
+---@class keryx.args.drawing.use_auxiliary
+---@field sheet keryx.Element|string The sheet.
+---@field scale? keryx.Number Such as 2 or 1/5. At least 0.0001. At most 10000.
+---@field hidden? "yes"|"no" Whether hidden lines are drawn. One of yes, no.
+---@field tangents? "yes"|"no" Whether edges between tangent faces are drawn, with thin lines. One of yes, no.
+---@field centers? "yes"|"no" Whether center lines and marks are drawn. One of yes, no.
+---@field label? string Its letter or its title.
+---@field aligned? "yes"|"no" Whether it stays in line with the view that it is taken from. One of yes, no.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Adds a view that looks square at a slanted edge of another.
+---@param args keryx.args.drawing.use_auxiliary
+---@return any
+function cad.drawing.use_auxiliary(args) end
+
+---@class keryx.args.drawing.use_balloon
+---@field sheet keryx.Element|string The sheet.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Adds the number that a part has in the parts list.
+---@param args keryx.args.drawing.use_balloon
+---@return any
+function cad.drawing.use_balloon(args) end
+
+---@class keryx.args.drawing.use_callout
+---@field sheet keryx.Element|string The sheet.
+---@field fit? string A class of ISO 286, such as H7 or g6.
+---@field tolerance? keryx.Number Both ways, in millimeters or degrees. Above 0.
+---@field upper? keryx.Number The upper deviation.
+---@field lower? keryx.Number The lower deviation.
+---@field style? "plain"|"deviations"|"limits"|"basic"|"reference" How it is written. One of plain, deviations, limits, basic, reference.
+---@field prefix? string Goes before the number.
+---@field suffix? string Goes after the number.
+---@field decimals? keryx.Number Those of the standard if left out. At least 0. At most 6.
+---@field terminator? "filled"|"open"|"closed"|"tick"|"dot" That of the standard if left out. One of filled, open, closed, tick, dot.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Adds the sizes of a hole, and how many are like it.
+---@param args keryx.args.drawing.use_callout
+---@return any
+function cad.drawing.use_callout(args) end
+
+---@class keryx.args.drawing.use_center
+---@field sheet keryx.Element|string The sheet.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Marks a circle, or adds a center line through some or between two edges.
+---@param args keryx.args.drawing.use_center
+---@return any
+function cad.drawing.use_center(args) end
+
+---@class keryx.args.drawing.use_circle
+---@field sheet keryx.Element|string The sheet.
+---@field type? "visible"|"thin"|"hidden"|"center"|"phantom" Of line. One of visible, thin, hidden, center, phantom.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Adds a circle or an arc.
+---@param args keryx.args.drawing.use_circle
+---@return any
+function cad.drawing.use_circle(args) end
+
+---@class keryx.args.drawing.use_control
+---@field sheet keryx.Element|string The sheet.
+---@field type? "straightness"|"flatness"|"circularity"|"cylindricity"|"line_profile"|"surface_profile"|"parallelism"|"perpendicularity"|"angularity"|"position"|"concentricity"|"symmetry"|"runout"|"total_runout" What is controlled. One of straightness, flatness, circularity, cylindricity, line_profile, surface_profile, parallelism, perpendicularity, angularity, position, concentricity, symmetry, runout, total_runout.
+---@field value? keryx.Number The width of the zone. Above 0.
+---@field diameter? boolean Whether the zone is round.
+---@field modifier? "none"|"maximum"|"least" The material condition. One of none, maximum, least.
+---@field datums? string Such as A B(M) C.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Adds a geometric tolerance.
+---@param args keryx.args.drawing.use_control
+---@return any
+function cad.drawing.use_control(args) end
+
+---@class keryx.args.drawing.use_datum
+---@field sheet keryx.Element|string The sheet.
+---@field text? string Its letter.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Adds a datum's letter and triangle.
+---@param args keryx.args.drawing.use_datum
+---@return any
+function cad.drawing.use_datum(args) end
+
+---@class keryx.args.drawing.use_detail
+---@field sheet keryx.Element|string The sheet.
+---@field scale? keryx.Number Such as 2 or 1/5. At least 0.0001. At most 10000.
+---@field hidden? "yes"|"no" Whether hidden lines are drawn. One of yes, no.
+---@field tangents? "yes"|"no" Whether edges between tangent faces are drawn, with thin lines. One of yes, no.
+---@field centers? "yes"|"no" Whether center lines and marks are drawn. One of yes, no.
+---@field label? string Its letter or its title.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Adds a part of another view, at twice its scale unless one is given.
+---@param args keryx.args.drawing.use_detail
+---@return any
+function cad.drawing.use_detail(args) end
+
+---@class keryx.args.drawing.use_dimension
+---@field sheet keryx.Element|string The sheet.
+---@field intent? "auto"|"whole"|"end"|"point"|"center"|"tangent" What the next click means. Near an end, auto takes that. One of auto, whole, end, point, center, tangent.
+---@field type? "auto"|"linear"|"aligned"|"angle"|"radius"|"diameter"|"arc"|"chamfer"|"chain"|"baseline"|"ordinate" Unless it is given, it follows from the geometry. One of auto, linear, aligned, angle, radius, diameter, arc, chamfer, chain, baseline, ordinate.
+---@field along? "x"|"y" The axis of a linear dimension or a series, unless it follows from the place. One of x, y.
+---@field fit? string A class of ISO 286, such as H7 or g6.
+---@field tolerance? keryx.Number Both ways, in millimeters or degrees. Above 0.
+---@field upper? keryx.Number The upper deviation.
+---@field lower? keryx.Number The lower deviation.
+---@field style? "plain"|"deviations"|"limits"|"basic"|"reference" How it is written. One of plain, deviations, limits, basic, reference.
+---@field prefix? string Goes before the number.
+---@field suffix? string Goes after the number.
+---@field decimals? keryx.Number Those of the standard if left out. At least 0. At most 6.
+---@field terminator? "filled"|"open"|"closed"|"tick"|"dot" That of the standard if left out. One of filled, open, closed, tick, dot.
+---@field drives? string The parameter that drawing.drive changes, if it would not find it.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Adds a dimension or a series of them, and returns it.
+---@param args keryx.args.drawing.use_dimension
+---@return any
+function cad.drawing.use_dimension(args) end
+
+---@class keryx.args.drawing.use_hatch
+---@field sheet keryx.Element|string The sheet.
+---@field pattern? string One of the standard's, or from drawing.pattern.
+---@field angle? keryx.Number Counterclockwise on the paper.
+---@field scale? keryx.Number Such as 2 or 1/5. At least 0.1. At most 100.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Hatches a polygon.
+---@param args keryx.args.drawing.use_hatch
+---@return any
+function cad.drawing.use_hatch(args) end
+
+---@class keryx.args.drawing.use_line
+---@field sheet keryx.Element|string The sheet.
+---@field closed? boolean Whether it returns to the first.
+---@field type? "visible"|"thin"|"hidden"|"center"|"phantom" Of line. One of visible, thin, hidden, center, phantom.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Adds lines through some places.
+---@param args keryx.args.drawing.use_line
+---@return any
+function cad.drawing.use_line(args) end
+
+---@class keryx.args.drawing.use_line_type
+---@field sheet keryx.Element|string The sheet.
+---@field type? "visible"|"thin"|"hidden"|"center"|"phantom"|"none"|"auto" With auto, the edge is drawn as usual again. One of visible, thin, hidden, center, phantom, none, auto.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Draws edges with another line in one view.
+---@param args keryx.args.drawing.use_line_type
+---@return any
+function cad.drawing.use_line_type(args) end
+
+---@class keryx.args.drawing.use_note
+---@field sheet keryx.Element|string The sheet.
+---@field text? string In any script, on any number of lines.
+---@field height? keryx.Number That of the standard if left out. At least 0.5. At most 200.
+---@field angle? keryx.Number Counterclockwise on the paper.
+---@field align? "left"|"center"|"right" Of its text. One of left, center, right.
+---@field boxed? boolean Whether it has a box around it.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Adds a text, with a leader to whatever it is on.
+---@param args keryx.args.drawing.use_note
+---@return any
+function cad.drawing.use_note(args) end
+
+---@class keryx.args.drawing.use_parts_list
+---@field sheet keryx.Element|string The sheet.
+---@field columns? string Of item, name, quantity and attributes, with commas between.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Adds a table of the parts in the sheet's first view.
+---@param args keryx.args.drawing.use_parts_list
+---@return any
+function cad.drawing.use_parts_list(args) end
+
+---@class keryx.args.drawing.use_projected
+---@field sheet keryx.Element|string The sheet.
+---@field scale? keryx.Number Such as 2 or 1/5. At least 0.0001. At most 10000.
+---@field hidden? "yes"|"no" Whether hidden lines are drawn. One of yes, no.
+---@field tangents? "yes"|"no" Whether edges between tangent faces are drawn, with thin lines. One of yes, no.
+---@field centers? "yes"|"no" Whether center lines and marks are drawn. One of yes, no.
+---@field label? string Its letter or its title.
+---@field aligned? "yes"|"no" Whether it stays in line with the view that it is taken from. One of yes, no.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Adds the view that belongs on one side of another, or off a corner, an isometric one.
+---@param args keryx.args.drawing.use_projected
+---@return any
+function cad.drawing.use_projected(args) end
+
+---@class keryx.args.drawing.use_section
+---@field sheet keryx.Element|string The sheet.
+---@field angle? keryx.Number That of the cutting line, unless it is level or upright.
+---@field pattern? string For all parts, in place of their attribute hatch.
+---@field uncut? keryx.Element|string|(keryx.Element|string)[] Parts or bodies that are left whole, such as shafts and bolts.
+---@field scale? keryx.Number Such as 2 or 1/5. At least 0.0001. At most 10000.
+---@field hidden? "yes"|"no" Whether hidden lines are drawn. One of yes, no.
+---@field tangents? "yes"|"no" Whether edges between tangent faces are drawn, with thin lines. One of yes, no.
+---@field centers? "yes"|"no" Whether center lines and marks are drawn. One of yes, no.
+---@field label? string Its letter or its title.
+---@field aligned? "yes"|"no" Whether it stays in line with the view that it is taken from. One of yes, no.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Adds a section through some geometry, a place, or the middle of another view.
+---@param args keryx.args.drawing.use_section
+---@return any
+function cad.drawing.use_section(args) end
+
+---@class keryx.args.drawing.use_set_cell
+---@field sheet keryx.Element|string The sheet.
+---@field width? keryx.Number Of its column; 0 follows the texts. At least 0. At most 5000.
+---@field height? keryx.Number Of its row; 0 follows the texts. At least 0. At most 5000.
+---@field rows? keryx.Number How many it takes up. At least 1. At most 1000.
+---@field columns? keryx.Number How many it takes up. At least 1. At most 1000.
+---@field align? "left"|"center"|"right" Of its text. One of left, center, right.
+---@field size? keryx.Number The height of its text. At least 0. At most 5000.
+---@field left? "visible"|"thin"|"hidden"|"center"|"phantom"|"none" The line of this border. One of visible, thin, hidden, center, phantom, none.
+---@field right? "visible"|"thin"|"hidden"|"center"|"phantom"|"none" The line of this border. One of visible, thin, hidden, center, phantom, none.
+---@field top? "visible"|"thin"|"hidden"|"center"|"phantom"|"none" The line of this border. One of visible, thin, hidden, center, phantom, none.
+---@field bottom? "visible"|"thin"|"hidden"|"center"|"phantom"|"none" The line of this border. One of visible, thin, hidden, center, phantom, none.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Changes the text, size, merging or borders of a cell.
+---@param args keryx.args.drawing.use_set_cell
+---@return any
+function cad.drawing.use_set_cell(args) end
+
+---@class keryx.args.drawing.use_table
+---@field sheet keryx.Element|string The sheet.
+---@field rows? keryx.Number As many as the texts need, or 3. At least 1. At most 1000.
+---@field columns? keryx.Number As many as the texts need, or 3. At least 1. At most 1000.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Adds a table, and returns it.
+---@param args keryx.args.drawing.use_table
+---@return any
+function cad.drawing.use_table(args) end
+
+---@class keryx.args.drawing.use_texture
+---@field sheet keryx.Element|string The sheet.
+---@field text? string The requirement.
+---@field process? "removal"|"any"|"no_removal" Whether material is taken off. One of removal, any, no_removal.
+---@field method? string Such as ground.
+---@field lay? string Such as =, X, M, C or R.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Adds a symbol of surface texture.
+---@param args keryx.args.drawing.use_texture
+---@return any
+function cad.drawing.use_texture(args) end
+
+---@class keryx.args.drawing.use_view
+---@field sheet keryx.Element|string The sheet.
+---@field of? keryx.Element|string|(keryx.Element|string)[] Features, bodies or objects; the sheet's own object if left out.
+---@field from? "front"|"top"|"right"|"left"|"back"|"bottom"|"isometric" The front view looks along y, and the top view down z. One of front, top, right, left, back, bottom, isometric.
+---@field direction? keryx.Number[]|keryx.Vector|string Or any direction, toward the eye.
+---@field turn? keryx.Number Counterclockwise on the paper.
+---@field scale? keryx.Number Such as 2 or 1/5. At least 0.0001. At most 10000.
+---@field hidden? "yes"|"no" Whether hidden lines are drawn. One of yes, no.
+---@field tangents? "yes"|"no" Whether edges between tangent faces are drawn, with thin lines. One of yes, no.
+---@field centers? "yes"|"no" Whether center lines and marks are drawn. One of yes, no.
+---@field label? string Its letter or its title.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Adds a view of the model, and returns it.
+---@param args keryx.args.drawing.use_view
+---@return any
+function cad.drawing.use_view(args) end
+
+---@class keryx.args.drawing.use_weld
+---@field sheet keryx.Element|string The sheet.
+---@field type? "fillet"|"square"|"v"|"bevel"|"u"|"j"|"plug"|"spot"|"bead" Its form. One of fillet, square, v, bevel, u, j, plug, spot, bead.
+---@field side? "arrow"|"other"|"both" Of the joint. One of arrow, other, both.
+---@field size? string Goes before the symbol.
+---@field length? string Goes after the symbol.
+---@field all_around? boolean Whether it runs all the way round.
+---@field on_site? boolean Whether it is made on site.
+---@field text? string Goes into the tail.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Adds a weld symbol.
+---@param args keryx.args.drawing.use_weld
+---@return any
+function cad.drawing.use_weld(args) end
+
+---@class keryx.args.drawing.view
+---@field sheet keryx.Element|string The sheet.
+---@field of? keryx.Element|string|(keryx.Element|string)[] Features, bodies or objects; the sheet's own object if left out.
+---@field from? "front"|"top"|"right"|"left"|"back"|"bottom"|"isometric" The front view looks along y, and the top view down z. One of front, top, right, left, back, bottom, isometric.
+---@field direction? keryx.Number[]|keryx.Vector|string Or any direction, toward the eye.
+---@field turn? keryx.Number Counterclockwise on the paper.
+---@field at keryx.Number[]|keryx.Vector Where its middle goes, in millimeters from the lower left corner.
+---@field scale? keryx.Number Such as 2 or 1/5. At least 0.0001. At most 10000.
+---@field hidden? boolean Whether hidden lines are drawn.
+---@field tangents? boolean Whether edges between tangent faces are drawn, with thin lines.
+---@field centers? boolean Whether center lines and marks are drawn.
+---@field label? string Its letter or its title.
+---@field replace? keryx.Element One of the same sort, whose place it takes.
+
+---Adds a view of the model, and returns it.
+---@param args keryx.args.drawing.view
+---@return any
+function cad.drawing.view(args) end
+
+---@class keryx.args.drawing.view_migrate
+---@field version keryx.Number The version that they have.
+---@field fields any The fields.
+
+---Gives stored fields the form of the next version.
+---@param args keryx.args.drawing.view_migrate
+---@return any
+function cad.drawing.view_migrate(args) end
+
+---@class keryx.args.drawing.weld
+---@field view keryx.Element The view.
+---@field on any Edges, faces or vertices; or tables with one as of, an intent, and a place that it is near.
+---@field at keryx.Number[]|keryx.Vector Where it goes, in millimeters from the lower left corner.
+---@field type? "fillet"|"square"|"v"|"bevel"|"u"|"j"|"plug"|"spot"|"bead" Its form. One of fillet, square, v, bevel, u, j, plug, spot, bead.
+---@field side? "arrow"|"other"|"both" Of the joint. One of arrow, other, both.
+---@field size? string Goes before the symbol.
+---@field length? string Goes after the symbol.
+---@field all_around? boolean Whether it runs all the way round.
+---@field on_site? boolean Whether it is made on site.
+---@field text? string Goes into the tail.
+---@field replace? keryx.Element One of the same sort, whose place it takes.
+
+---Adds a weld symbol.
+---@param args keryx.args.drawing.weld
+---@return any
+function cad.drawing.weld(args) end
+
+---@class keryx.args.drawing.write_csv
+---@field of keryx.Element A table or a parts list.
+---@field path string The format follows from the extension.
+
+---Writes the texts of a table.
+---@param args keryx.args.drawing.write_csv
+---@return any
+function cad.drawing.write_csv(args) end
+
+---@class keryx.args.drawing.write_dxf
+---@field of keryx.Element|string|(keryx.Element|string)[] Sheets.
+---@field name string That of the file.
+---@field variant? string As for dxf.write.
+---@field binary? boolean As for dxf.write.
+
+---Returns what file.export writes.
+---@param args keryx.args.drawing.write_dxf
+---@return any
+function cad.drawing.write_dxf(args) end
+
+---@class keryx.args.drawing.write_pdf
+---@field of keryx.Element|string|(keryx.Element|string)[] Sheets.
+---@field name string That of the file.
+
+---Returns what file.export writes.
+---@param args keryx.args.drawing.write_pdf
+---@return any
+function cad.drawing.write_pdf(args) end
+
+---@class keryx.args.drawing.write_svg
+---@field of keryx.Element|string|(keryx.Element|string)[] Sheets.
+---@field name string That of the file.
+
+---Returns what file.export writes.
+---@param args keryx.args.drawing.write_svg
+---@return any
+function cad.drawing.write_svg(args) end
+
 cad.dxf = {}
 
 ---@class keryx.args.dxf.read
@@ -1009,6 +1864,14 @@ cad.geometry = {}
 ---@return any
 function cad.geometry.closest(args) end
 
+---@class keryx.args.geometry.digest
+---@field of? keryx.Element|string|(keryx.Element|string)[] Features, bodies or objects; the active object if left out.
+
+---Returns a number that changes whenever some bodies or their places do. It lasts as long as the program runs.
+---@param args keryx.args.geometry.digest
+---@return any
+function cad.geometry.digest(args) end
+
 ---@class keryx.args.geometry.distance
 ---@field from keryx.Geometry A point, a selection, a body or a shape.
 ---@field to keryx.Geometry A point, a selection, a body or a shape.
@@ -1028,6 +1891,14 @@ function cad.geometry.distance(args) end
 ---@param args keryx.args.geometry.evaluate
 ---@return any
 function cad.geometry.evaluate(args) end
+
+---@class keryx.args.geometry.form
+---@field of any One reference.
+
+---Returns the body, path, transform, numbers, geometry, curves, point and direction of a face, an edge or a vertex.
+---@param args keryx.args.geometry.form
+---@return any
+function cad.geometry.form(args) end
 
 ---@class keryx.args.geometry.intersect
 ---@field of keryx.Geometry A point, a selection, a body or a shape.
@@ -1074,6 +1945,14 @@ function cad.geometry.offset(args) end
 ---@param args keryx.args.geometry.project
 ---@return any
 function cad.geometry.project(args) end
+
+---@class keryx.args.geometry.views
+---@field views any Each has of and transform, and may have section and uncut.
+
+---Returns the visible, smooth and hidden curves of some views, which are worked out side by side.
+---@param args keryx.args.geometry.views
+---@return any
+function cad.geometry.views(args) end
 
 cad.group = {}
 
@@ -1535,6 +2414,7 @@ function cad.object.assembly(args) end
 
 ---@class keryx.args.object.bom
 ---@field of? keryx.Element|string The active object if left out.
+---@field handles? boolean Whether each row has the part itself, too.
 
 ---Returns the name, quantity and attributes of each part under an object.
 ---@param args keryx.args.object.bom
@@ -1928,6 +2808,17 @@ function cad.select.made(args) end
 ---@param args keryx.args.select.set
 ---@return any
 function cad.select.set(args) end
+
+---@class keryx.args.select.source
+---@field body keryx.Element|string That of an instance in a view.
+---@field path? any Its placements.
+---@field number keryx.Number That of a curve's source. Above 0.
+---@field is_face? boolean Whether that is a face, and not an edge.
+
+---Returns a reference to what a curve of geometry.views comes from.
+---@param args keryx.args.select.source
+---@return any
+function cad.select.source(args) end
 
 ---@class keryx.args.select.vertices
 ---@field of? keryx.Element|string|(keryx.Element|string)[] Features, bodies or objects; the active object if left out.
@@ -2534,6 +3425,14 @@ function cad.sketch.constrain(args) end
 ---@param args keryx.args.sketch.copy
 ---@return any
 function cad.sketch.copy(args) end
+
+---@class keryx.args.sketch.curves
+---@field sketch keryx.Element|string The sketch.
+
+---Returns all but its construction curves, as those of a product, in the coordinates of its plane.
+---@param args keryx.args.sketch.curves
+---@return any
+function cad.sketch.curves(args) end
 
 ---@class keryx.args.sketch.dimension
 ---@field sketch keryx.Element|string The sketch.
@@ -3987,6 +4886,15 @@ function cad.team.status(args) end
 
 cad.text = {}
 
+---@class keryx.args.text.find
+---@field folder string A subfolder, such as standards.
+---@field name? string Without the extension, in any letter case.
+
+---Looks for TOML files in the folders of extensions. Returns their names, or the file and table of one.
+---@param args keryx.args.text.find
+---@return any
+function cad.text.find(args) end
+
 ---@class keryx.args.text.guess
 ---@field data any Bytes that are not UTF-8.
 
@@ -4030,6 +4938,7 @@ function cad.ui.menu(args) end
 ---@field command? string A query that returns its marks.
 ---@field label? string What the user sees.
 ---@field shown? boolean The View menu changes this too.
+---@field alone? boolean Whether it is shown only in a feature's editor, unlit, and while it has any marks, in place of the model.
 
 ---Adds lines, surfaces or labels to the view, which follow the model.
 ---@param args keryx.args.ui.overlay

@@ -83,7 +83,8 @@ kit.case("moving things recomputes no view, and undoes", function()
 end)
 
 kit.case("standards and units convert a drawing", function()
-  local block, sheet, top = plate()
+  local block, sheet, top, hole = plate()
+  cad.feature.remove{ feature = hole }
   kit.set("width", 12.7)
   local width = d.dimension{ view = top, on = edge(block, 9, 0, 12), at = { 140, 85 }, tolerance = 0.127 }
   local side = d.projected{ view = top, at = { 240, 125 } }
@@ -110,6 +111,15 @@ kit.case("sections and auxiliary views show true sizes", function()
   kit.same(read(close).text, "C")
 end)
 
+kit.case("the silhouettes of a torus are measured exactly", function()
+  local ring = cad.solid.torus{ radius = 20, tube = 5 }
+  local front = d.view{ sheet = d.sheet{}, at = { 100, 100 } }
+  local function side(x)
+    return { of = face(ring, 25, 0, 0), intent = "tangent", near = { x, 100 } }
+  end
+  kit.near(read(d.dimension{ view = front, on = { side(75), side(125) }, at = { 100, 80 } }).value, 50)
+end)
+
 kit.case("a dimension drives a parameter, an argument and a sketch", function()
   local block, _, top = plate()
   local function drive(view, on, value)
@@ -130,7 +140,7 @@ kit.case("a dimension drives a parameter, an argument and a sketch", function()
 
   cad.object.part{}
   local sketch = cad.sketch.new{}
-  cad.sketch.constrain{ kind = "radius", on = { cad.sketch.circle{ sketch = sketch, at = { 0, 0 }, radius = 9 } } }
+  cad.sketch.constrain{ kind = "radius", on = { cad.sketch.circle{ sketch = sketch, center = { 0, 0 }, radius = 9 } } }
   local rod = cad.solid.extrude{ profile = sketch, distance = 5 }
   drive(d.view{ sheet = d.sheet{}, from = "top", at = { 99, 99 } }, edge(rod, 9, 0, 5), 30)
   kit.near(kit.volume(rod), 5 * 225 * math.pi)

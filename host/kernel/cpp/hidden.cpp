@@ -2,11 +2,13 @@
 #include <BRepAdaptor_Curve.hxx>
 #include <BRepAdaptor_Surface.hxx>
 #include <BRepAlgoAPI_Cut.hxx>
-#include <BRepBndLib.hxx>
+#include <BRepBuilderAPI_MakeEdge.hxx>
 #include <BRepBuilderAPI_Transform.hxx>
 #include <BRepLib.hxx>
 #include <BRepPrimAPI_MakeBox.hxx>
 #include <BRepTools_WireExplorer.hxx>
+#include <Bnd_Range.hxx>
+#include <ElSLib.hxx>
 #include <GCPnts_TangentialDeflection.hxx>
 #include <HLRAlgo_EdgeIterator.hxx>
 #include <HLRAlgo_Projector.hxx>
@@ -134,6 +136,32 @@ void name_outlines(Subject &subject, HLRTopoBRep_Data &outlines) {
   }
 }
 
+// The kernel only approximates the silhouettes of a torus. Seen along or across its axis, they are circles.
+TopoDS_Edge exact_outline(const TopoDS_Edge &traced, const TopoDS_Face &face) {
+  BRepAdaptor_Surface surface(face, false);
+  BRepAdaptor_Curve curve(traced);
+  if (surface.GetType() != GeomAbs_Torus || curve.GetType() != GeomAbs_BSplineCurve) return traced;
+  gp_Torus torus = surface.Torus();
+  double tilt = std::abs(torus.Axis().Direction().Z()), u, v;
+  if (tilt > 1e-9 && tilt < 1 - 1e-12) return traced;
+  Bnd_Range us, vs;
+  for (int step = 0; step <= 16; step++) {
+    double last_u = step ? u : 0, last_v = step ? v : 0;
+    ElSLib::Parameters(torus, curve.Value(curve.FirstParameter() + (curve.LastParameter() - curve.FirstParameter()) * step / 16), u, v);
+    us.Add(u = last_u + std::remainder(u - last_u, 2 * M_PI));
+    vs.Add(v = last_v + std::remainder(v - last_v, 2 * M_PI));
+  }
+  const gp_Ax3 &frame = torus.Position();
+  double level = std::atan2(-frame.XDirection().Z(), frame.YDirection().Z()), from, to;
+  bool is_parallel = vs.Delta() < us.Delta();
+  double own = is_parallel ? v : u, wanted = !is_parallel ? level : tilt > 0.5 ? 0 : M_PI / 2, off = std::remainder(own - wanted, M_PI);
+  if (std::min(us.Delta(), vs.Delta()) + std::abs(off) > 0.02 || !(is_parallel ? us : vs).GetBounds(from, to) || to - from < 1e-6) return traced;
+  gp_Circ circle = (is_parallel ? ElSLib::TorusVIso : ElSLib::TorusUIso)(frame, torus.MajorRadius(), torus.MinorRadius(), own - off);
+  if (circle.Radius() < APPROXIMATION || std::abs(torus.MajorRadius() + torus.MinorRadius() * std::cos(v)) < APPROXIMATION) return traced;
+  BRepBuilderAPI_MakeEdge edge(circle, from, std::min(to, from + 2 * M_PI));
+  return edge.IsDone() ? edge.Edge() : traced;
+}
+
 void add_edges(Subject &subject, HLRBRep_ShapeBounds &bounds, HLRBRep_Data &data, std::vector<Sighted> &out) {
   int v1, v2, e1, e2, f1, f2;
   bounds.Bounds(v1, v2, e1, e2, f1, f2);
@@ -158,6 +186,7 @@ void add_edges(Subject &subject, HLRBRep_ShapeBounds &bounds, HLRBRep_Data &data
       if (to - from < 1e-8) return;
       TopoDS_Edge piece = TopoDS::Edge(whole.EmptyCopied());
       BRep_Builder().Range(piece, from, to);
+      if (outline_of[e] && outline_of[e]->ShapeType() == TopAbs_FACE) piece = exact_outline(piece, TopoDS::Face(*outline_of[e]));
       Sighted seen{subject.position, source ? *source : Sub{Dimension::Vertex, 0}, sighting, {}};
       describe_edge(piece, seen.numbers);
       out.push_back(std::move(seen));

@@ -63,7 +63,9 @@ pub fn register(plugin: &mut Plugin) {
         change_lines,
     );
     let lines = param("lines", Any, "Each has an angle and a spacing, and may have an offset and dashes.");
-    let params = [the_sheet(), param("name", Text, "Its name."), lines];
+    let angles = param("angles", ParamType::Lengths, "Or the angles of some plain lines.").optional();
+    let spacing = param("spacing", Length, "On the paper.").or(2.5);
+    let params = [the_sheet(), param("name", Text, "Its name."), lines.optional(), angles, spacing];
     plugin.command(
         spec("pattern", Kind::Action, "Hatch pattern", "Defines a hatch pattern for a sheet.", params),
         define_pattern,
@@ -133,6 +135,7 @@ fn set_option(host: &Host, SetOption { of, option, value }: SetOption) -> Result
     {
         _ if value.plain().trim().is_empty() => return set(host, Set { of, set: Map::new(), unset: vec![option] }),
         ParamType::Boolean => (value.plain() == "yes").into(),
+        ParamType::Subjects => value.plain().split(',').map(str::trim).collect(),
         Text | Choice => value.plain().replace("\\n", "\n").into(),
         _ => value,
     };
@@ -185,8 +188,10 @@ fn change_lines(host: &Host, mut given: Map) -> Result<()> {
 
 fn define_pattern(host: &Host, given: Value) -> Result<()> {
     let open = Open::new(host, from_value(given.get("sheet").clone())?)?;
-    let pattern =
-        Pattern { name: given.get("name").plain(), lines: from_value(given.get("lines").clone()).context("lines")? };
+    ensure!(given.get("lines").is_nil() != given.get("angles").is_nil(), "either lines or angles must be given");
+    let plain = given.get("angles").items().iter().map(|angle| args! { angle: angle.clone(), spacing: given.get("spacing").clone() });
+    let lines = if given.get("lines").is_nil() { plain.collect() } else { given.get("lines").clone() };
+    let pattern = Pattern { name: given.get("name").plain(), lines: from_value(lines).context("lines")? };
     pattern.lines.iter().try_for_each(|family| family.check()).context("lines")?;
     match host.owned::<Pattern>(open.id)?.into_iter().find(|(_, old)| old.name == pattern.name) {
         Some((id, _)) => host.set(id, &pattern),

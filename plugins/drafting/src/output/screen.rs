@@ -10,7 +10,7 @@ use crate::layout::{Layer, Layout};
 use crate::standard::Standard;
 
 /// In points on the screen.
-const WIDTHS: [f64; 2] = [1.0, 1.8];
+const WIDTHS: [f64; 2] = [0.8, 1.5];
 
 fn dashed(trace: &Trace, pattern: &[f64], out: &mut Vec<[DVec2; 2]>) {
     let dashes = fitted_dashes(pattern, trace.length());

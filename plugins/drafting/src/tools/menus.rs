@@ -12,7 +12,7 @@ const GROUPS: [(&str, &[&str]); 4] = [
 ];
 
 pub fn register(plugin: &mut Plugin) {
-    for command in [SHEET, "drawing.three_views", "drawing.export"] {
+    for command in [SHEET, "drawing.three_views", "drawing.pattern", "drawing.export"] {
         plugin.declare("ui.menu", args! { menu: "Drawing", command: command });
     }
     // The shipped menus give this toolbar its place.

@@ -6,7 +6,7 @@ use keryx_sdk::{Host, Id, Kind, ParamType, Plugin, Result, Value, args};
 use super::selected;
 use crate::commands::{describe, maker_named, options_of, spec, verb_of};
 use crate::layout::Layout;
-use crate::sheet::{Paper, SIZES};
+use crate::sheet::{Paper, SIZES, name_of};
 use crate::standard::Shelf;
 
 const MAX_PROBLEMS: usize = 20;
@@ -54,24 +54,21 @@ fn panel(host: &Host, _: Value) -> Result<Vec<Widget>> {
     let verb = view.or_else(|| Some(entry?.item.as_ref()?.verb.clone())).unwrap_or_default();
     if let Some((maker, entry)) = maker_named(&verb).zip(entry) {
         widgets.push(Widget::Heading { text: maker.label.clone() });
-        for own in options_of(maker).filter(|own| !matches!(own.param_type, ParamType::Subjects | ParamType::Direction))
+        for own in options_of(maker).filter(|own| own.param_type != ParamType::Direction)
         {
             let choices =
                 if own.param_type == ParamType::Boolean { words(&["yes", "no"]) } else { own.choices.clone() };
             let label = own.name[..1].to_uppercase() + &own.name[1..].replace('_', " ");
-            widgets.push(option(
-                id,
-                &label,
-                &own.name,
-                entry.drawn.args.get(&own.name).map(Value::plain).unwrap_or_default(),
-                choices,
-            ));
+            let value = entry.drawn.args.get(&own.name).cloned().unwrap_or_default();
+            let names = Value::from_iter(value.items().iter().filter_map(|own| name_of(host, own.as_id()?).ok()));
+            widgets.push(option(id, &label, &own.name, if own.param_type == ParamType::Subjects { names } else { value }.plain(), choices));
         }
         widgets.extend(entry.drawn.grid.as_ref().map(|_| button("Export table…", "drawing.write_csv", Value::Nil)));
     } else if id == open.id {
         widgets
             .extend(open.views.is_empty().then(|| button("Three views", "drawing.three_views", args! { sheet: id })));
         widgets.extend(sheet_options(host, id, &open.paper)?);
+        widgets.push(button("Sketch", "sketch.new", args! { datum: id }));
     }
     let row = |(element, problem, is_grave): (Id, String, bool)| {
         let mut item = Item::default();

@@ -12,9 +12,12 @@ use crate::curve::Trace;
 use crate::figure::FINE;
 use crate::pick::Target;
 
+/// The mouse gives the first, and the panel has the others, so that the dialog leaves room for the sheet.
+const LEFT_OUT: [&str; 9] = ["radius", "upper", "lower", "prefix", "suffix", "decimals", "terminator", "drives", "uncut"];
+
 fn tool_spec(verb: &str, maker: &CommandSpec) -> CommandSpec {
-    let is_picked = |name: &str| name == "radius" || verb == "circle" && name != "type";
-    let options = options_of(maker).filter(|own| !is_picked(&own.name)).cloned().map(|mut own| {
+    let is_left_out = |name: &str| LEFT_OUT.contains(&name) || verb == "circle" && name != "type";
+    let options = options_of(maker).filter(|own| !is_left_out(&own.name)).cloned().map(|mut own| {
         own.optional |= own.is_required();
         if own.param_type == ParamType::Boolean && own.default.is_nil() {
             own.param_type = ParamType::Choice;

@@ -105,6 +105,15 @@ impl View {
         figure.put(letter, at, MIDDLE, DVec2::X);
     }
 
+    /// Whether no edge or hatching is near a place on the paper.
+    fn is_blank(&self, at: DVec2, reach: f64) -> bool {
+        let (Ok(sight), at) = (self.sight(), self.local(at)) else { return true };
+        let loops = sight.projection.caps.iter().flat_map(|cap| &cap.loops);
+        let sides = loops.flat_map(|corners| corners.iter().zip(corners.iter().cycle().skip(1)));
+        let crossings = sides.filter(|(a, b)| (a.y > at.y) != (b.y > at.y) && at.x < a.x + (b.x - a.x) * (at.y - a.y) / (b.y - a.y));
+        crossings.count() % 2 == 0 && sight.pieces.iter().all(|own| own.1.distance(at) * self.scale > reach)
+    }
+
     fn mark_in(&self, parent: &Self, standard: &Standard) -> Figure {
         let (mut figure, spot, along) = (Figure::default(), parent.paper(self.spot.extend(0.0)), self.toward.perp());
         match (self.record.sort, self.window) {
@@ -126,11 +135,9 @@ impl View {
             (_, Some((_, radius))) => {
                 let (radius, letter) =
                     (radius * parent.scale, Block::new(&self.options.label, standard.text.label_height, 0.5));
-                let places = (0..8)
-                    .map(|step| spot + heading(45.0 * f64::from(step)) * (radius + 1.0 + letter.size.length() / 2.0));
-                let clearance =
-                    |at: &DVec2| ((at - parent.bounds().center()).abs() - parent.bounds().size() / 2.0).max_element();
-                let at = places.max_by(|a, b| clearance(a).total_cmp(&clearance(b))).unwrap_or(spot);
+                let reach = letter.size.length() / 2.0 + 1.0;
+                let places = [45.0, 135.0, 315.0, 225.0, 90.0, 0.0, 180.0, 270.0].map(|own| spot + heading(own) * (radius + reach));
+                let at = places.into_iter().find(|&at| parent.is_blank(at, reach)).unwrap_or(places[0]);
                 figure.circle(Pen::Thin, spot, radius);
                 figure.put(letter, at, MIDDLE, DVec2::X);
             }

@@ -3,6 +3,7 @@
 use glam::DVec3;
 use serde::{Deserialize, Serialize};
 
+use crate::product::Text;
 use crate::{Error, Floats, Indices, Result, ShapeHandle, error};
 
 /// sRGB and opacity, written as `#rrggbb` or `#rrggbbaa`.
@@ -43,6 +44,8 @@ pub enum MarkType {
     Shape,
     /// The text, at the one point.
     Label,
+    /// The `texts`, which have a size and a plane of their own.
+    Texts,
 }
 
 /// One thing to draw, in the coordinates of the active object.
@@ -61,6 +64,8 @@ pub struct Mark {
     pub shape: Option<ShapeHandle>,
     #[serde(default)]
     pub text: String,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub texts: Vec<Text>,
     /// The theme's accent if left out.
     pub color: Option<Color>,
     /// Of lines or dots, in points on the screen.
@@ -98,6 +103,10 @@ impl Mark {
 
     pub fn label(at: DVec3, text: &str) -> Self {
         Self { text: text.into(), ..Self::of(MarkType::Label, [at]) }
+    }
+
+    pub fn texts(texts: Vec<Text>) -> Self {
+        Self { mark_type: MarkType::Texts, texts, ..Self::default() }
     }
 
     pub fn color(self, color: Color) -> Self {

@@ -34,6 +34,7 @@ mod host;
 pub mod panel;
 mod plugin;
 pub mod product;
+pub mod projection;
 pub mod tool;
 mod value;
 

@@ -15,6 +15,8 @@ pub struct Note {
     pub points: Vec<DVec3>,
     pub hatches: Vec<Hatch>,
     pub dimension: Option<Dimension>,
+    /// That of the view which a dimension is in, unless it is 1.
+    pub scale: Option<f64>,
     /// Where the file has it, for the report.
     pub line: u32,
 }
