@@ -51,6 +51,20 @@ fn outlines_have_their_closed_form_lengths_and_their_simplest_curves() {
     }
 }
 
+/// It looks as it would if the two were one body.
+#[test]
+fn a_pin_hides_the_rim_of_a_hole_that_it_fills() {
+    let lengths = ["cad.solid.unite{ target = plate, tool = pin }", ""].map(|join| {
+        let model = format!(
+            "cad.solid.box{{ size = {{ 30, 30, 5 }} }} local plate = body
+            cad.solid.hole{{ target = plate, at = {{ 15, 15, 5 }}, diameter = 10 }}
+            local pin = cad.solid.cylinder{{ radius = 5, height = 20, at = {{ 15, 15, 0 }} }} {join}"
+        );
+        on_layer(&drawn(&model, "from = 'isometric', tangents = false", ""), "VISIBLE").1
+    });
+    assert!((lengths[0] - lengths[1]).abs() < 0.05, "{lengths:?}");
+}
+
 #[test]
 fn a_part_of_an_edge_takes_another_line_and_texts_stay_text() {
     let more = "cad.drawing.line_type{ view = view, on = cad.select.edges{ near = { 9, 0, 0 } }, type = 'phantom',

@@ -830,7 +830,9 @@ function cad.drawing.parts_list(args) end
 ---@class keryx.args.drawing.pattern
 ---@field sheet keryx.Element|string The sheet.
 ---@field name string Its name.
----@field lines any Each has an angle and a spacing, and may have an offset and dashes.
+---@field lines? any Each has an angle and a spacing, and may have an offset and dashes.
+---@field angles? keryx.Number[]|keryx.Vector Or the angles of some plain lines.
+---@field spacing? keryx.Number On the paper.
 
 ---Defines a hatch pattern for a sheet.
 ---@param args keryx.args.drawing.pattern
@@ -1047,13 +1049,7 @@ function cad.drawing.use_balloon(args) end
 ---@field sheet keryx.Element|string The sheet.
 ---@field fit? string A class of ISO 286, such as H7 or g6.
 ---@field tolerance? keryx.Number Both ways, in millimeters or degrees. Above 0.
----@field upper? keryx.Number The upper deviation.
----@field lower? keryx.Number The lower deviation.
 ---@field style? "plain"|"deviations"|"limits"|"basic"|"reference" How it is written. One of plain, deviations, limits, basic, reference.
----@field prefix? string Goes before the number.
----@field suffix? string Goes after the number.
----@field decimals? keryx.Number Those of the standard if left out. At least 0. At most 6.
----@field terminator? "filled"|"open"|"closed"|"tick"|"dot" That of the standard if left out. One of filled, open, closed, tick, dot.
 ---@field event any What the mouse did.
 ---@field state? any From the last reply.
 
@@ -1131,14 +1127,7 @@ function cad.drawing.use_detail(args) end
 ---@field along? "x"|"y" The axis of a linear dimension or a series, unless it follows from the place. One of x, y.
 ---@field fit? string A class of ISO 286, such as H7 or g6.
 ---@field tolerance? keryx.Number Both ways, in millimeters or degrees. Above 0.
----@field upper? keryx.Number The upper deviation.
----@field lower? keryx.Number The lower deviation.
 ---@field style? "plain"|"deviations"|"limits"|"basic"|"reference" How it is written. One of plain, deviations, limits, basic, reference.
----@field prefix? string Goes before the number.
----@field suffix? string Goes after the number.
----@field decimals? keryx.Number Those of the standard if left out. At least 0. At most 6.
----@field terminator? "filled"|"open"|"closed"|"tick"|"dot" That of the standard if left out. One of filled, open, closed, tick, dot.
----@field drives? string The parameter that drawing.drive changes, if it would not find it.
 ---@field event any What the mouse did.
 ---@field state? any From the last reply.
 
@@ -1229,7 +1218,6 @@ function cad.drawing.use_projected(args) end
 ---@field sheet keryx.Element|string The sheet.
 ---@field angle? keryx.Number That of the cutting line, unless it is level or upright.
 ---@field pattern? string For all parts, in place of their attribute hatch.
----@field uncut? keryx.Element|string|(keryx.Element|string)[] Parts or bodies that are left whole, such as shafts and bolts.
 ---@field scale? keryx.Number Such as 2 or 1/5. At least 0.0001. At most 10000.
 ---@field hidden? "yes"|"no" Whether hidden lines are drawn. One of yes, no.
 ---@field tangents? "yes"|"no" Whether edges between tangent faces are drawn, with thin lines. One of yes, no.

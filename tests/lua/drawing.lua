@@ -109,6 +109,12 @@ kit.case("sections and auxiliary views show true sizes", function()
   local close = d.detail{ view = top, on = edge(block, 40, 20, 12), radius = 7, at = { 300, 100 } }
   kit.near(read(close).max[1] - read(close).min[1], 28)
   kit.same(read(close).text, "C")
+  kit.refused(d.dimension, { view = close, on = edge(block, 9, 0, 12), at = { 300, 70 } }, "beyond the circle")
+  local front = d.projected{ view = top, at = { 140, 260 } }
+  local corner = d.projected{ view = front, at = { 300, 150 } }
+  for view, length in pairs{ [front] = 30, [corner] = 30 * 2 ^ 0.5 } do
+    kit.near(read(d.dimension{ view = view, on = edge(block, 65, 35, 12), at = { 1, 1 } }).value, length)
+  end
 end)
 
 kit.case("the silhouettes of a torus are measured exactly", function()
@@ -141,7 +147,7 @@ kit.case("a dimension drives a parameter, an argument and a sketch", function()
   cad.object.part{}
   local sketch = cad.sketch.new{}
   cad.sketch.constrain{ kind = "radius", on = { cad.sketch.circle{ sketch = sketch, center = { 0, 0 }, radius = 9 } } }
-  local rod = cad.solid.extrude{ profile = sketch, distance = 5 }
+  local rod = cad.solid.extrude{ profile = sketch, height = 5 }
   drive(d.view{ sheet = d.sheet{}, from = "top", at = { 99, 99 } }, edge(rod, 9, 0, 5), 30)
   kit.near(kit.volume(rod), 5 * 225 * math.pi)
 end)
@@ -205,6 +211,8 @@ kit.case("what cannot be drawn truly is refused", function()
   refused({ on = edge(block, 0, 0, 6) }, "no length")
   refused({ on = edge(block, 9, 0, 12), type = "radius" }, "circle")
   refused({ on = edge(block, 40, 20, 12), fit = "Q7" }, "Q7")
+  refused({ on = edge(block, 40, 20, 12), fit = "g6" }, "capitals")
+  refused({ on = edge(block, 40, 20, 12), fit = "H7/g6", style = "limits" }, "pair")
   refused({ on = edge(block, 40, 20, 12), upper = -1, lower = 1 }, "upper")
   refused({ on = edge(block, 9, 0, 12), at = { 1, 2, 3 } }, "two numbers")
   kit.refused(d.sheet, { standard = "DIN" }, "ISO, JIS, ANSI")

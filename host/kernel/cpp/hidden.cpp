@@ -4,7 +4,6 @@
 #include <BRepAlgoAPI_Cut.hxx>
 #include <BRepBuilderAPI_MakeEdge.hxx>
 #include <BRepBuilderAPI_Transform.hxx>
-#include <BRepLib.hxx>
 #include <BRepPrimAPI_MakeBox.hxx>
 #include <BRepTools_WireExplorer.hxx>
 #include <Bnd_Range.hxx>
@@ -17,9 +16,13 @@
 #include <HLRBRep_FaceIterator.hxx>
 #include <HLRBRep_ShapeBounds.hxx>
 #include <HLRTopoBRep_OutLiner.hxx>
+#include <IntCurvesFace_ShapeIntersector.hxx>
 #include <NCollection_DataMap.hxx>
+#include <TopTools_IndexedDataMapOfShapeListOfShape.hxx>
 #include <TopTools_ShapeMapHasher.hxx>
+#include <atomic>
 #include <mutex>
+#include <utility>
 
 #include "support.h"
 
@@ -106,6 +109,41 @@ void cut_above(Subject &subject, double level, std::vector<Sighted> &out) {
   }
 }
 
+// Of two faces that are tangent.
+bool share_surface(const TopoDS_Face &first, const TopoDS_Face &second) {
+  BRepAdaptor_Surface a(first, false), b(second, false);
+  auto meet = [](const gp_Pnt &p, const gp_Pnt &q) { return p.Distance(q) < APPROXIMATION; };
+  auto coincide = [](const gp_Ax1 &p, const gp_Ax1 &q) { return p.IsParallel(q, 1e-6) && gp_Lin(p).Distance(q.Location()) < APPROXIMATION; };
+  if (first.IsSame(second)) return true;
+  if (a.GetType() != b.GetType()) return false;
+  switch (a.GetType()) {
+    case GeomAbs_Plane: return true;
+    case GeomAbs_Cylinder: return coincide(a.Cylinder().Axis(), b.Cylinder().Axis());
+    case GeomAbs_Cone: return coincide(a.Cone().Axis(), b.Cone().Axis());
+    case GeomAbs_Sphere: return meet(a.Sphere().Location(), b.Sphere().Location());
+    case GeomAbs_Torus:
+      return coincide(a.Torus().Axis(), b.Torus().Axis()) && meet(a.Torus().Location(), b.Torus().Location()) &&
+             std::abs(a.Torus().MajorRadius() - b.Torus().MajorRadius()) < APPROXIMATION;
+    default: return false;
+  }
+}
+
+// BRepLib::EncodeRegularity takes as long as many a view.
+void mark_smooth_edges(const TopoDS_Shape &shape) {
+  TopTools_IndexedDataMapOfShapeListOfShape sides;
+  TopExp::MapShapesAndAncestors(shape, TopAbs_EDGE, TopAbs_FACE, sides);
+  for (int e = 1; e <= sides.Extent(); e++) {
+    const TopoDS_Edge &edge = TopoDS::Edge(sides.FindKey(e));
+    if (sides(e).Extent() != 2 || BRep_Tool::Degenerated(edge)) continue;
+    const TopoDS_Face &first = TopoDS::Face(sides(e).First()), &second = TopoDS::Face(sides(e).Last());
+    auto is_tangent = [&](double share) {
+      return spot_on_edge(first, edge, share).normal.Crossed(spot_on_edge(second, edge, share).normal).Magnitude() < SMOOTH;
+    };
+    bool is_smooth = first.IsSame(second) || (is_tangent(0.5) && is_tangent(0.07) && is_tangent(0.93));
+    BRep_Builder().Continuity(edge, first, second, !is_smooth ? GeomAbs_C0 : share_surface(first, second) ? GeomAbs_CN : GeomAbs_G1);
+  }
+}
+
 Subject posed(const Posed &given, uint32_t position, std::vector<Sighted> &out) {
   Shape copy(BRepBuilderAPI_Transform(given.shape->whole, to_transform(given.columns), true).Shape());
   Subject subject{position, copy.whole, {}};
@@ -115,7 +153,7 @@ Subject posed(const Posed &given, uint32_t position, std::vector<Sighted> &out) 
     add_round(out, position, {Dimension::Face, uint32_t(f - 1)}, TopoDS::Face(faces(copy)(f)));
   }
   if (std::isfinite(given.section)) cut_above(subject, given.section, out);
-  if (!subject.shape.IsNull()) BRepLib::EncodeRegularity(subject.shape, SMOOTH);
+  if (!subject.shape.IsNull()) mark_smooth_edges(subject.shape);
   return subject;
 }
 
@@ -162,7 +200,49 @@ TopoDS_Edge exact_outline(const TopoDS_Edge &traced, const TopoDS_Face &face) {
   return edge.IsDone() ? edge.Edge() : traced;
 }
 
-void add_edges(Subject &subject, HLRBRep_ShapeBounds &bounds, HLRBRep_Data &data, std::vector<Sighted> &out) {
+// The kernel lets a curve show through a body on whose far side it lies, such as the rim of a hole through its pin.
+class Screens {
+ public:
+  explicit Screens(const std::vector<Subject> &all) : all(all), testers(all.size()) {
+    for (const Subject &subject : all) boxes.push_back(all.size() > 1 ? box_of(subject.shape) : Bnd_Box());
+  }
+
+  bool cover(const gp_Pnt &point, const Subject &own) {
+    for (size_t at = 0; at < all.size(); at++) {
+      if (&all[at] == &own || boxes[at].IsOut(point)) continue;
+      if (!testers[at]) (testers[at] = std::make_unique<IntCurvesFace_ShapeIntersector>())->Load(all[at].shape, 1e-6);
+      IntCurvesFace_ShapeIntersector &tester = *testers[at];
+      tester.Perform(gp_Lin(point, gp::DZ()), 10 * APPROXIMATION, 1e8);
+      for (int hit = 1; tester.IsDone() && hit <= tester.NbPnt(); hit++) {
+        gp_Vec normal = spot_at(tester.Face(hit), {tester.UParameter(hit), tester.VParameter(hit)}).normal;
+        if (tester.State(hit) == TopAbs_IN && normal.Z() > SMOOTH) return true;
+      }
+    }
+    return false;
+  }
+
+  // Parts a span that the kernel has found visible, and tells of each part whether it is covered after all.
+  void divide(const BRepAdaptor_Curve &curve, double from, double to, const Subject &own, const std::function<void(bool, double, double)> &add) {
+    if (all.size() < 2 || curve.GetType() == GeomAbs_Line) return add(false, from, to);
+    constexpr int SAMPLES = 8;
+    double start = from, last = from + (to - from) / (2 * SAMPLES);
+    bool is_covered = cover(curve.Value(last), own);
+    for (int step = 1; step < SAMPLES; step++) {
+      double low = last, high = last += (to - from) / SAMPLES;
+      if (cover(curve.Value(high), own) == is_covered) continue;
+      for (int round = 0; round < 16; round++) (cover(curve.Value((low + high) / 2), own) == is_covered ? low : high) = (low + high) / 2;
+      add(std::exchange(is_covered, !is_covered), std::exchange(start, high), high);
+    }
+    add(is_covered, start, to);
+  }
+
+ private:
+  const std::vector<Subject> &all;
+  std::vector<Bnd_Box> boxes;
+  std::vector<std::unique_ptr<IntCurvesFace_ShapeIntersector>> testers;
+};
+
+void add_edges(Subject &subject, HLRBRep_ShapeBounds &bounds, HLRBRep_Data &data, Screens &screens, std::vector<Sighted> &out) {
   int v1, v2, e1, e2, f1, f2;
   bounds.Bounds(v1, v2, e1, e2, f1, f2);
   // The kernel leaves out a shape that it fails on, and says nothing.
@@ -196,7 +276,9 @@ void add_edges(Subject &subject, HLRBRep_ShapeBounds &bounds, HLRBRep_Data &data
     float slack;
     for (spans.InitVisible(edge.Status()); spans.MoreVisible(); spans.NextVisible()) {
       spans.Visible(from, slack, to, slack);
-      add(is_smooth ? Sighting::Smooth : Sighting::Visible, from, to);
+      screens.divide(edge.ChangeGeometry().Curve(), from, to, subject, [&](bool is_covered, double first, double last) {
+        if (!is_covered || !is_smooth) add(is_covered ? Sighting::Hidden : is_smooth ? Sighting::Smooth : Sighting::Visible, first, last);
+      });
     }
     for (spans.InitHidden(edge.Status()); spans.MoreHidden() && !is_smooth; spans.NextHidden()) {
       spans.Hidden(from, slack, to, slack);
@@ -224,14 +306,19 @@ void look(rust::Slice<const Posed> all, uint32_t view, std::vector<Sighted> &out
     algorithm->Update();
   }
   algorithm->Hide();
-  for (size_t at = 0; at < subjects.size(); at++) add_edges(subjects[at], algorithm->ShapeBounds(int(at) + 1), *algorithm->DataStructure(), out);
+  Screens screens(subjects);
+  for (size_t at = 0; at < subjects.size(); at++) add_edges(subjects[at], algorithm->ShapeBounds(int(at) + 1), *algorithm->DataStructure(), screens, out);
 }
 
 }  // namespace
 
 rust::Vec<Sighted> hidden_lines(rust::Slice<const Posed> all) {
   std::vector<std::vector<Sighted>> views(all.empty() ? 0 : all.back().view + 1);
-  in_parallel(views.size(), [&](size_t view) { look(all, uint32_t(view), views[view]); });
+  // One view may take longer than all the others, so each goes to whichever thread is free.
+  std::atomic<uint32_t> next = 0;
+  in_parallel(views.size(), [&](size_t) {
+    for (uint32_t view; (view = next++) < views.size();) look(all, view, views[view]);
+  });
   rust::Vec<Sighted> out;
   for (std::vector<Sighted> &view : views) std::move(view.begin(), view.end(), std::back_inserter(out));
   return out;

@@ -139,9 +139,9 @@ impl Anchor {
                 let rim = rims
                     .filter(|own| own.axes[0].dot(axis).abs() + own.axes[1].dot(axis).abs() < 1e-6)
                     .max_by(|a, b| a.center.z.total_cmp(&b.center.z));
-                let is_whole = bores(sight)
-                    .iter()
-                    .any(|own| own.has_axis(round.ends[0], axis) && (own.radius() - radius).abs() < 1e-4);
+                let is_whole = bores(sight).iter().any(|own| {
+                    own.round.sweep > 270.0 && own.has_axis(round.ends[0], axis) && (own.radius() - radius).abs() < 1e-4
+                });
                 let ((a, b), center) = (axis.any_orthonormal_pair(), round.ends[usize::from(axis.z > 0.0)]);
                 match rim.filter(|_| !is_whole) {
                     _ if axis.z.abs() < PARALLEL => Seen::Tube { ends: round.ends, radius },
@@ -329,6 +329,10 @@ pub fn anchors(host: &Host, view: &View, given: Value, near: DVec2, purpose: Pur
             hold.anchor.toward = (along + across).normalize();
         }
         hold.anchor.share = hold.share_near(near);
+        // At an end, a leader would point at the neighbors as much.
+        if asked.intent.is_none() && asked.near.is_none() && matches!(hold.seen, Seen::Line(_) | Seen::Tube { .. }) {
+            hold.anchor.share = hold.anchor.share.clamp(0.15, 0.85);
+        }
         hold.spot(None).map(|_| hold.anchor)
     };
     all.into_iter().map(|one| one.or_else(settled)).collect()

@@ -218,7 +218,11 @@ Document read_step(rust::Str text, bool stops_at_faults) {
   reader.SetGDTMode(false);
   reader.SetMatMode(false);
   reader.SetViewMode(false);
-  std::istringstream stream{std::string(text)};
+  reader.SetSHUOMode(false);
+  struct InPlace : std::streambuf {
+    InPlace(char *first, size_t size) { setg(first, first, first + size); }
+  } letters(const_cast<char *>(text.data()), text.size());
+  std::istream stream(&letters);
   if (reader.ChangeReader().ReadStream(NOWHERE, stream) != IFSelect_RetDone)
     throw std::runtime_error("its text is not valid STEP");
   Handle(XSControl_WorkSession) session = reader.Reader().WS();

@@ -56,11 +56,11 @@ fn views(engine: &Engine, Views { views }: Views) -> Result<Vec<Projection>> {
     for (view, bodies) in views.iter().zip(&bodies) {
         let transform = DAffine3::from_cols_array(&view.transform);
         check_rigid(transform).context("transform")?;
-        let is_cut = |body| !view.uncut.contains(&body) && !view.uncut.contains(&part_of(body));
-        posed.push(Vec::from_iter(bodies.iter().map(|(placed, _)| InView {
+        let is_cut = |body, path: &[Id]| [body, part_of(body)].iter().chain(path).all(|id| !view.uncut.contains(id));
+        posed.push(Vec::from_iter(bodies.iter().map(|(placed, path)| InView {
             shape: &placed.shape.shape,
             transform: transform * placed.transform,
-            section: view.section.filter(|_| is_cut(placed.body)),
+            section: view.section.filter(|_| is_cut(placed.body, path)),
         })));
     }
     let mut found = keryx_kernel::projections(&posed)?;

@@ -189,7 +189,11 @@ fn change_lines(host: &Host, mut given: Map) -> Result<()> {
 fn define_pattern(host: &Host, given: Value) -> Result<()> {
     let open = Open::new(host, from_value(given.get("sheet").clone())?)?;
     ensure!(given.get("lines").is_nil() != given.get("angles").is_nil(), "either lines or angles must be given");
-    let plain = given.get("angles").items().iter().map(|angle| args! { angle: angle.clone(), spacing: given.get("spacing").clone() });
+    let plain = given
+        .get("angles")
+        .items()
+        .iter()
+        .map(|angle| args! { angle: angle.clone(), spacing: given.get("spacing").clone() });
     let lines = if given.get("lines").is_nil() { plain.collect() } else { given.get("lines").clone() };
     let pattern = Pattern { name: given.get("name").plain(), lines: from_value(lines).context("lines")? };
     pattern.lines.iter().try_for_each(|family| family.check()).context("lines")?;

@@ -13,6 +13,7 @@ use crate::layout::Layer;
 use crate::standard::TextDirection;
 use crate::strokes::{Cramped, Drafter};
 use crate::text::{Block, readable};
+use crate::view::{Bore, bores};
 
 pub const TYPES: [&str; 11] =
     ["auto", "linear", "aligned", "angle", "radius", "diameter", "arc", "chamfer", "chain", "baseline", "ordinate"];
@@ -37,6 +38,8 @@ impl<'a> Work<'a> {
 
     pub fn add(&mut self, mut drafter: Drafter, meaning: Option<(DimensionKind, &[DVec2])>) {
         let lifted = |points: &[DVec2]| points.iter().map(|point| point.extend(0.0)).collect();
+        // Another program would measure a pictorial view as it is drawn.
+        let meaning = meaning.filter(|_| self.job.view.is_some_and(|view| !view.is_pictorial));
         drafter.figure.dimension = meaning.map(|(kind, points)| Dimension { kind, points: lifted(points) });
         self.drawn.parts.push((Layer::Dimensions, drafter.figure));
     }
@@ -47,6 +50,14 @@ impl<'a> Work<'a> {
         points.into_iter().zip(feet).for_each(|(from, to)| drafter.extension(from, to));
         drafter.straight(feet, at, text, cramped, 0);
         self.add(drafter, Some((DimensionKind::Linear, &[points[0], points[1], feet[1], feet[1] + readable(way)])));
+    }
+
+    pub fn check_shown(&self, points: &[DVec3], way: DVec2) -> Result<()> {
+        let is_shown = |(center, radius): (DVec2, f64)| {
+            points.iter().all(|own| (own.truncate() - center).dot(way).abs() <= radius)
+        };
+        ensure!(self.job.view()?.window.is_none_or(is_shown), "it reaches beyond the circle of the detail");
+        Ok(())
     }
 
     /// Where each extension line starts. An edge along it is left at the nearer end.
@@ -62,17 +73,18 @@ impl<'a> Work<'a> {
             }
             _ => hold.spot(Some(way)),
         };
-        match &holds[..] {
-            [only] => Ok(ends_of(only)?.into()),
-            _ => holds.iter().map(start).collect(),
-        }
+        let all: Vec<DVec3> = match &holds[..] {
+            [only] => ends_of(only)?.into(),
+            _ => holds.iter().map(start).collect::<Result<_>>()?,
+        };
+        self.check_shown(&all, way)?;
+        Ok(all)
     }
 
     fn distance(&mut self, axis: Option<DVec2>) -> Result<()> {
         let (view, holds) = (self.job.view()?, &self.job.holds);
         ensure!(holds.len() <= 2, "at most {} can be selected, not {}", 2, holds.len());
         let across = holds.iter().filter(|hold| holds.len() == 2 && hold.line().is_some()).find_map(Hold::direction);
-        let is_true = view.is_pictorial || holds.len() == 1 && axis.is_none();
         ensure!(
             !view.is_pictorial || axis.or(across).is_none(),
             "a pictorial view has only aligned dimensions between points"
@@ -95,7 +107,7 @@ impl<'a> Work<'a> {
         let points = self.points(way)?;
         let seen = (points[1] - points[0]).truncate().dot(way).abs();
         ensure!(seen > SAME, "it has no length in this view");
-        let text = self.text("{}", if is_true { points[0].distance(points[1]) } else { seen }, false)?;
+        let text = self.text("{}", if view.is_pictorial { points[0].distance(points[1]) } else { seen }, false)?;
         self.linear([view.paper(points[0]), view.paper(points[1])], way, self.job.at, text, Cramped::Aside);
         Ok(())
     }
@@ -198,12 +210,43 @@ fn ends_of(hold: &Hold) -> Result<[DVec3; 2]> {
     }
 }
 
+/// Those that go most of the way round, and that its one circle or cylinder lies on.
+fn cylinders(job: &Job) -> Result<Vec<Bore>> {
+    let (at, axis, radius) = match &job.holds[..] {
+        [Hold { seen: Seen::Arc(arc), .. }] => (arc.center, arc.axes[0].cross(arc.axes[1]), arc.axes[0].length()),
+        [Hold { seen: Seen::Tube { ends, radius }, .. }] => (ends[0], ends[1] - ends[0], *radius),
+        _ => return Ok(Vec::new()),
+    };
+    let mut all = bores(job.view()?.sight()?);
+    all.retain(|own| {
+        own.round.source.instance == job.holds[0].instance && own.round.sweep > 270.0 && own.is_cylinder()
+    });
+    all.retain(|own| own.has_axis(at, axis.normalize()) && (own.radius() - radius).abs() < 1e-4);
+    Ok(all)
+}
+
+/// Capitals are for holes, and small letters for shafts.
+pub fn check_fit(job: &Job) -> Result<()> {
+    let Some(fit) = job.args.get("fit").map(|own| own.plain()).filter(|own| !own.is_empty() && !own.contains('/'))
+    else {
+        return Ok(());
+    };
+    let (all, is_of_hole) = (cylinders(job)?, fit.trim().starts_with(char::is_uppercase));
+    let suits = all.is_empty() || all.iter().any(|own| own.round.is_hollow == is_of_hole);
+    ensure!(suits, "fit: a hole takes capitals, and a shaft small letters");
+    Ok(())
+}
+
 /// Settles its type and its axis, so that neither changes with the model.
 pub fn decide(job: &mut Job) -> Result<()> {
     let lines = Vec::from_iter(job.holds.iter().filter(|hold| hold.line().is_some()).filter_map(Hold::direction));
     let is_pictorial = job.view()?.is_pictorial;
     let found = match (&job.holds[..], &lines[..]) {
-        ([Hold { seen: Seen::Arc(arc), .. }], _) if arc.sweep() < 180.0 - 1e-3 => "radius",
+        ([only @ Hold { seen: Seen::Arc(arc), .. }], _)
+            if arc.sweep() < 181.0 && only.direction().is_none() && cylinders(job)?.is_empty() =>
+        {
+            "radius"
+        }
         ([Hold { seen: Seen::Arc(_) | Seen::Tube { .. }, .. }], _) => "diameter",
         ([_, _], [a, b]) if a.perp_dot(*b).abs() > PARALLEL => "angle",
         ([_], _) | ([_, _], [_, ..]) => "aligned",

@@ -176,6 +176,7 @@ pub fn prepare(setting: &Setting, verb: &str, mut args: Map) -> Result<(Item, Dr
         args.insert("on".into(), to_value(&anchors(setting.host, view, on, at, purpose).context("on")?)?);
     }
     let mut job = job(setting, args)?;
+    dimension::check_fit(&job)?;
     match verb {
         "dimension" => dimension::decide(&mut job)?,
         "table" => free::decide_table(&mut job.args)?,

@@ -45,6 +45,7 @@ impl Wording {
         let (needs_one, has_none) = (["deviations", "limits"].contains(&self.style.as_str()), self.style == "basic");
         ensure!(!needs_one || !given.is_empty(), "style: {} needs a tolerance or a fit", self.style);
         ensure!(!has_none || given.is_empty(), "style: a basic dimension has no tolerance");
+        ensure!(!needs_one || !self.fit.contains('/'), "style: a pair of fits is written without its limits");
         Ok(given.first().copied())
     }
 

@@ -67,6 +67,7 @@ pub fn size(work: &mut Work, is_diameter: bool) -> Result<()> {
     let (middle, reach, mut drafter) = (view.paper(center), radius * view.scale, work.drafter());
     if let Some(way) = across {
         ensure!(is_diameter, "a radius needs a view in which the arc is seen");
+        work.check_shown(&[-radius, radius].map(|own| center + way.extend(0.0) * own), way)?;
         work.linear([middle - way * reach, middle + way * reach], way, at, text, Cramped::Aside);
         return Ok(());
     }

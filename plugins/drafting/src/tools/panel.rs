@@ -54,14 +54,19 @@ fn panel(host: &Host, _: Value) -> Result<Vec<Widget>> {
     let verb = view.or_else(|| Some(entry?.item.as_ref()?.verb.clone())).unwrap_or_default();
     if let Some((maker, entry)) = maker_named(&verb).zip(entry) {
         widgets.push(Widget::Heading { text: maker.label.clone() });
-        for own in options_of(maker).filter(|own| own.param_type != ParamType::Direction)
-        {
+        for own in options_of(maker).filter(|own| own.param_type != ParamType::Direction) {
             let choices =
                 if own.param_type == ParamType::Boolean { words(&["yes", "no"]) } else { own.choices.clone() };
             let label = own.name[..1].to_uppercase() + &own.name[1..].replace('_', " ");
             let value = entry.drawn.args.get(&own.name).cloned().unwrap_or_default();
             let names = Value::from_iter(value.items().iter().filter_map(|own| name_of(host, own.as_id()?).ok()));
-            widgets.push(option(id, &label, &own.name, if own.param_type == ParamType::Subjects { names } else { value }.plain(), choices));
+            widgets.push(option(
+                id,
+                &label,
+                &own.name,
+                if own.param_type == ParamType::Subjects { names } else { value }.plain(),
+                choices,
+            ));
         }
         widgets.extend(entry.drawn.grid.as_ref().map(|_| button("Export table…", "drawing.write_csv", Value::Nil)));
     } else if id == open.id {

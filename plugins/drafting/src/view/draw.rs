@@ -110,7 +110,8 @@ impl View {
         let (Ok(sight), at) = (self.sight(), self.local(at)) else { return true };
         let loops = sight.projection.caps.iter().flat_map(|cap| &cap.loops);
         let sides = loops.flat_map(|corners| corners.iter().zip(corners.iter().cycle().skip(1)));
-        let crossings = sides.filter(|(a, b)| (a.y > at.y) != (b.y > at.y) && at.x < a.x + (b.x - a.x) * (at.y - a.y) / (b.y - a.y));
+        let crossings = sides
+            .filter(|(a, b)| (a.y > at.y) != (b.y > at.y) && at.x < a.x + (b.x - a.x) * (at.y - a.y) / (b.y - a.y));
         crossings.count() % 2 == 0 && sight.pieces.iter().all(|own| own.1.distance(at) * self.scale > reach)
     }
 
@@ -131,12 +132,17 @@ impl View {
                     self.arrow(&mut figure, standard, near.lerp(far, 0.6), way);
                 }
             }
-            (Sort::Auxiliary, _) => self.arrow(&mut figure, standard, spot + self.toward * CUT_OVERSHOOT, along),
+            (Sort::Auxiliary, _) => {
+                let points = parent.sight().into_iter().flat_map(|sight| &sight.pieces).flat_map(|own| &own.1.points);
+                let reach = points.fold(0.0, |most, point| (point - self.spot).dot(self.toward).max(most));
+                self.arrow(&mut figure, standard, spot + self.toward * (reach * parent.scale + CUT_OVERSHOOT), along);
+            }
             (_, Some((_, radius))) => {
                 let (radius, letter) =
                     (radius * parent.scale, Block::new(&self.options.label, standard.text.label_height, 0.5));
                 let reach = letter.size.length() / 2.0 + 1.0;
-                let places = [45.0, 135.0, 315.0, 225.0, 90.0, 0.0, 180.0, 270.0].map(|own| spot + heading(own) * (radius + reach));
+                let places = [45.0, 135.0, 315.0, 225.0, 90.0, 0.0, 180.0, 270.0]
+                    .map(|own| spot + heading(own) * (radius + reach));
                 let at = places.into_iter().find(|&at| parent.is_blank(at, reach)).unwrap_or(places[0]);
                 figure.circle(Pen::Thin, spot, radius);
                 figure.put(letter, at, MIDDLE, DVec2::X);

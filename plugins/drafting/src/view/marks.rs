@@ -98,15 +98,18 @@ impl View {
     }
 
     fn shows_side(&self, sight: &Sight, bore: &Bore) -> bool {
-        let (middle, radius) =
-            (bore.round.ends[0].midpoint(bore.round.ends[1]), bore.round.radii[0].midpoint(bore.round.radii[1]));
-        let sides = [-radius, radius].map(|side| middle.truncate() + bore.axis.truncate().perp() * side);
-        let lines = sight.lines(self.shows_hidden(), self.shows_tangents());
-        let is_drawn = |side: &DVec2| {
-            lines.iter().any(|(_, trace)| trace.points.len() == 2 && trace.distance(*side) < sight.tolerance)
+        let (Round { ends, radii, is_hollow, .. }, lines) =
+            (bore.round, sight.lines(self.shows_hidden(), self.shows_tangents()));
+        let side = |share: f64, sign: f64| {
+            ends[0].lerp(ends[1], share).truncate()
+                + bore.axis.truncate().perp() * sign * (radii[0] + (radii[1] - radii[0]) * share)
         };
-        self.is_cut_at(middle.z, 0.9 * radius)
-            || (self.shows_hidden() || !bore.round.is_hollow) && sides.iter().all(is_drawn)
+        let is_drawn = |side: DVec2| {
+            lines.iter().any(|(_, trace)| trace.points.len() == 2 && trace.distance(side) < sight.tolerance)
+        };
+        let has_sides =
+            || [0.5, 0.03, 0.97].into_iter().any(|share| is_drawn(side(share, 1.0)) && is_drawn(side(share, -1.0)));
+        self.is_cut_at(ends[0].z, 0.9 * bore.radius()) || (self.shows_hidden() || !is_hollow) && has_sides()
     }
 
     pub(super) fn centers(&self, open: &Open, sight: &Sight) -> Figure {
