@@ -75,7 +75,8 @@ kit.case("moving things recomputes no view, and undoes", function()
   kit.near(read(width).at, { 170, 90 })
   kit.same(read(top).revision, revision)
   kit.same(d.pick{ sheet = sheet, at = { 150, 90.2 } }.item, width)
-  kit.near(read(d.dimension{ view = top, on = d.pick{ sheet = sheet, at = { 200, 130 } }.on, at = { 210, 130 } }).value, 50)
+  local picked = d.pick{ sheet = sheet, at = { 200, 130 } }.on
+  kit.near(read(d.dimension{ view = top, on = picked, at = { 210, 130 } }).value, 50)
   d.remove{ of = top }
   kit.same(#read(sheet).items, 0)
   cad.history.undo{}
