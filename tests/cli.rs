@@ -59,7 +59,9 @@ fn a_crash_names_the_command() {
 #[test]
 fn the_exchange_plugin_is_loaded_on_first_use() {
     let sandbox = Sandbox::new();
-    assert!(sandbox.json(&["plugin", "list"])[0]["library"].as_str().unwrap().ends_with("libkeryx_exchange.so"));
+    let listed = sandbox.json(&["plugin", "list"]);
+    let exchange = listed.as_array().unwrap().iter().find(|plugin| plugin["name"] == "exchange").unwrap();
+    assert!(exchange["library"].as_str().unwrap().ends_with("libkeryx_exchange.so"));
     let printed = sandbox.lua(
         "local function loaded() return io.open('/proc/self/maps'):read('a'):find('libkeryx_exchange') ~= nil end
         cad.solid.box{} print(loaded()) cad.file.export{ path = 'a.step' } print(loaded())",

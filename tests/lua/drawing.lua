@@ -221,3 +221,53 @@ kit.case("what cannot be drawn truly is refused", function()
   kit.refused(cad.file.export, { path = "a.step", of = sheet }, "PDF")
   kit.refused(cad.measure.shape, { of = sheet }, "no body")
 end)
+
+kit.case("each tool makes what it previews", function()
+  local _, sheet, top = plate()
+  local state, preview
+  local function send(tool, options, type, x, y, text)
+    local args = { sheet = sheet, state = state }
+    for name, value in pairs(options) do
+      args[name] = value
+    end
+    args.event = { type = type, origin = { x, y, 9 }, direction = { 0, 0, -1 }, pixel = 0.2, text = text }
+    local reply = d[tool](args)
+    state, preview = reply.state, reply.marks
+    return reply.call and d[reply.call.command:match("%.(.*)")](reply.call.args)
+  end
+  local function use(verb, clicks, options)
+    local made
+    send("use_" .. verb, options or {}, "start", 0, 0)
+    for _, click in ipairs(clicks) do
+      made = send("use_" .. verb, options or {}, click[3] or "press", click[1], click[2], click[4])
+    end
+    assert(#preview > 0 or verb == "note", verb)
+    kit.same(read(made).type, verb)
+    return read(made)
+  end
+  local rim, low, right, blank = { 140, 120 }, { 125, 100 }, { 180, 130 }, { 200, 80 }
+  use("view", { { 330, 240 } }, { hidden = "no" })
+  kit.near(use("projected", { { 150, 140 }, { 260, 125.5 } }).at, { 260, 125 })
+  kit.same(use("section", { rim, { 140, 220 } }).text, "A")
+  kit.near(use("detail", { { 110, 110 }, { 118, 110 }, { 60, 220 } }).max[1], 76)
+  use("auxiliary", { right, { 320, 125 } })
+  kit.same(use("dimension", { rim, blank }, { fit = "H7" }).text, "Ø20 H7")
+  kit.near(use("dimension", { { 100.2, 100 }, rim, { 115, 70 } }).value, 30)
+  kit.near(use("dimension", { { 100, 130 }, rim, right, { 115, 60 } }, { type = "chain" }).values, { 30, 50 })
+  kit.same(use("callout", { rim, blank }).text, "Ø20 THRU")
+  kit.same(use("note", { blank, { 0, 0, "text", "a\\nb" } }).text, "a\nb")
+  for _, verb in ipairs{ "datum", "control", "texture", "weld", "balloon" } do
+    use(verb, { low, blank })
+  end
+  use("center", { { 100, 130 }, right, { 0, 0, "apply" } })
+  kit.near(use("line", { { 30, 30 }, { 60, 30.5 }, { 0, 0, "apply" } }).max, { 60, 30 })
+  kit.near(use("circle", { { 50, 50 }, { 55, 50 } }).max, { 55, 55 })
+  use("hatch", { { 30, 30 }, { 60, 30 }, { 40, 60 }, { 0, 0, "apply" } })
+  use("parts_list", { { 300, 80 } })
+  use("table", { { 30, 280 } })
+  send("use_set_cell", { width = 30 }, "press", 35, 277)
+  kit.near(read(d.pick{ sheet = sheet, at = { 30, 277 } }.item).max[1], 84)
+  send("use_line_type", { type = "none" }, "press", 110, 150)
+  send("use_line_type", { type = "none" }, "release", 120, 150)
+  kit.same(#cad.data.get{ element = top }.fields.lines, 1)
+end)

@@ -195,7 +195,10 @@ impl View {
         sight.from.try_normalize().into_iter().for_each(|direction| pane.camera.look_from(direction));
         let points =
             sight.including.iter().filter(|point| point.is_finite()).map(|&point| Aabb { min: point, max: point });
-        pane.wanted_bounds = points.chain(mirror.drawn_scene().bounds()).fold(Aabb::EMPTY, Aabb::union).non_empty();
+        pane.wanted_bounds = points
+            .chain(if mirror.shows_paper() { mirror.bounds() } else { mirror.scene.bounds() })
+            .fold(Aabb::EMPTY, Aabb::union)
+            .non_empty();
     }
 
     /// Cuts through the middle of the model, across the axis that faces the eye most; or along a selected face.
