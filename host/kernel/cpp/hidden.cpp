@@ -11,7 +11,7 @@
 #include <HLRBRep_FaceIterator.hxx>
 #include <HLRBRep_ShapeBounds.hxx>
 #include <HLRTopoBRep_OutLiner.hxx>
-#include <IntCurvesFace_ShapeIntersector.hxx>
+#include <IntCurvesFace_Intersector.hxx>
 #include <atomic>
 #include <mutex>
 #include <utility>
@@ -68,7 +68,7 @@ TopoDS_Edge exact_outline(const TopoDS_Edge &traced, const TopoDS_Face &face) {
 // Rays toward the eye, for where the kernel's own verdict cannot be trusted.
 class Screens {
  public:
-  explicit Screens(const std::vector<Subject> &all) : all(all), testers(all.size()) {
+  explicit Screens(const std::vector<Subject> &all) : all(all), screens(all.size()) {
     for (const Subject &subject : all) boxes.push_back(all.size() > 1 ? box_of(subject.shape) : Bnd_Box());
   }
 
@@ -87,17 +87,28 @@ class Screens {
  private:
   // A face that slopes less than `least` toward the eye is only grazed.
   bool covers(size_t at, const gp_Pnt &point, double least) {
-    if (!testers[at]) (testers[at] = std::make_unique<IntCurvesFace_ShapeIntersector>())->Load(all[at].shape, 1e-6);
-    IntCurvesFace_ShapeIntersector &tester = *testers[at];
-    tester.Perform(gp_Lin(point, gp::DZ()), 10 * APPROXIMATION, 1e8);
-    for (int hit = 1; tester.IsDone() && hit <= tester.NbPnt(); hit++)
-      if (tester.State(hit) == TopAbs_IN && spot_at(tester.Face(hit), {tester.UParameter(hit), tester.VParameter(hit)}).normal.Z() > least) return true;
+    if (screens[at].empty())
+      for (const TopoDS_Shape &face : all_of(all[at].shape, TopAbs_FACE)) screens[at].push_back({TopoDS::Face(face), box_of(face), {}});
+    gp_Lin ray(point, gp::DZ());
+    for (auto &[face, box, tester] : screens[at]) {
+      if (box.IsOut(ray) || box.CornerMax().Z() < point.Z()) continue;
+      if (!tester) tester = std::make_shared<IntCurvesFace_Intersector>(face, 1e-6);
+      tester->Perform(ray, 10 * APPROXIMATION, 1e8);
+      for (int hit = 1; tester->IsDone() && hit <= tester->NbPnt(); hit++)
+        if (tester->State(hit) == TopAbs_IN && spot_at(face, {tester->UParameter(hit), tester->VParameter(hit)}).normal.Z() > least) return true;
+    }
     return false;
   }
 
+  struct Screen {
+    TopoDS_Face face;
+    Bnd_Box box;
+    std::shared_ptr<IntCurvesFace_Intersector> tester;
+  };
+
   const std::vector<Subject> &all;
   std::vector<Bnd_Box> boxes;
-  std::vector<std::unique_ptr<IntCurvesFace_ShapeIntersector>> testers;
+  std::vector<std::vector<Screen>> screens;
 };
 
 // Parts a span wherever a test changes its answer, and hands on each part with that.
