@@ -24,6 +24,12 @@ pub fn heading(degrees: f64) -> DVec2 {
     DVec2::from_angle(degrees.to_radians())
 }
 
+/// Of the circle through three points.
+pub fn center_through([a, b, c]: [DVec2; 3]) -> DVec2 {
+    let (u, v) = (b - a, c - a);
+    a + (v * u.length_squared() - u * v.length_squared()).perp() / (2.0 * v.perp_dot(u))
+}
+
 pub fn lifted(by: DAffine2) -> DAffine3 {
     DAffine3::from_cols(by.x_axis.extend(0.0), by.y_axis.extend(0.0), DVec3::ZERO, by.translation.extend(0.0))
 }

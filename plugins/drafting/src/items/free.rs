@@ -7,7 +7,7 @@ use serde::Deserialize;
 
 use super::{Drawn, Job};
 use crate::anchor::{Hold, Seen};
-use crate::curve::{Bounds, SAME, arc};
+use crate::curve::{Bounds, SAME, arc, center_through};
 use crate::figure::{Figure, Pen};
 use crate::layout::Layer;
 use crate::standard::Heading;
@@ -48,8 +48,7 @@ pub fn center(job: &Job) -> Result<Drawn> {
         }
         (_, &[a, b]) => through([a, b]),
         (_, &[a, b, c, ..]) => {
-            let (u, v) = (b - a, c - a);
-            let center = a + (v * u.length_squared() - u * v.length_squared()).perp() / (2.0 * v.perp_dot(u));
+            let center = center_through([a, b, c]);
             let is_on = |spot: &DVec2| (spot.distance(center) - a.distance(center)).abs() < 100.0 * SAME;
             ensure!(spots.iter().all(is_on), "on: they do not lie on one circle");
             figure.circle(Pen::Center, center, a.distance(center));

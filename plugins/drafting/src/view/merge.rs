@@ -5,7 +5,7 @@ use keryx_sdk::product::{Arc, Curve};
 use rstar::RTree;
 use rstar::primitives::{GeomWithData, Rectangle};
 
-use crate::curve::{Bounds, Trace, arc, degrees, distance_to_segment, lifted, line, part, seen_radius};
+use crate::curve::{Bounds, Trace, arc, center_through, degrees, distance_to_segment, lifted, line, part, seen_radius};
 use crate::figure::Pen;
 
 /// Beyond this many times its length, a radius is more likely to be noise.
@@ -20,8 +20,7 @@ fn as_line(trace: &Trace, tolerance: f64) -> Option<Curve> {
 
 fn as_arc(trace: &Trace, tolerance: f64) -> Option<Curve> {
     let [a, b, c] = [0.0, 0.37, 0.71].map(|share| trace.at(share));
-    let (u, v) = (b - a, c - a);
-    let center = a + (v * u.length_squared() - u * v.length_squared()).perp() / (2.0 * v.perp_dot(u));
+    let center = center_through([a, b, c]);
     let radius = center.distance(a);
     let is_round = trace.points.iter().all(|point| (point.distance(center) - radius).abs() <= tolerance);
     let sweep: f64 = trace.segments().map(|[from, to]| (from - center).angle_to(to - center).to_degrees()).sum();
