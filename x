@@ -8,7 +8,8 @@ Usage: ./x COMMAND
 
   run [ARG...]   Build and run keryx. With no arguments, open a sample part.
   test [NAME]    Run all tests and linters, or only the tests that match NAME.
-  bench [NAME]   Time Keryx against its peers: history, product, calls, display, sketch, modeling, exchange, drawing, or all.
+  bench [NAME]   Time Keryx against its peers: history, product, calls, display, sketch, modeling, exchange, drawing,
+                 machining, or all.
   package        Build a .deb and a tarball in target/packages.
   docs           Write the command reference, the Lua type stubs, the English catalog and a new API level's dump.
   setup          Only install what the build needs.
@@ -121,6 +122,11 @@ case ${1:-help} in
     [[ ${2:-display} != display ]] || install "command -v Xvfb" "Xvfb" xvfb
     [[ ${2:-sketch} != sketch ]] || python_peer slvs
     [[ ${2:-exchange} != exchange ]] || python_peer ezdxf
+    if [[ ${2:-machining} == machining ]]; then
+      install "test -d /usr/share/opencascade/data/stl" "Open CASCADE's sample files" occt-misc
+      python_peer opencamlib
+      python_peer trimesh
+    fi
     in_workspace bench --bench peers -- "${@:2}"
     ;;
   package)

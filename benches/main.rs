@@ -4,6 +4,7 @@ mod calls;
 mod display;
 mod drawing;
 mod exchange;
+mod machining;
 mod modeling;
 mod product;
 mod sketch;
@@ -178,6 +179,9 @@ fn main() {
     }
     if wanted("drawing") {
         drawing::run(folder.path());
+    }
+    if wanted("machining") {
+        machining::run(folder.path());
     }
     if wanted("sketch") {
         sketch::run(folder.path());

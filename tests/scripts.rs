@@ -54,5 +54,6 @@ case_files!(
     inspection,
     exchange,
     drawing,
+    machining,
     worked_parts
 );

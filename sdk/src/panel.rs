@@ -76,6 +76,12 @@ pub enum Widget {
         #[serde(default)]
         args: Value,
     },
+    /// A table whose cells are widgets.
+    Grid {
+        #[serde(default)]
+        columns: Vec<String>,
+        rows: Vec<Vec<Widget>>,
+    },
     Tree {
         items: Vec<Item>,
     },

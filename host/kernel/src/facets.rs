@@ -31,6 +31,24 @@ impl Shape {
         Ok(xxh3_64_with_seed(caught(ffi::face_print(self.exact()?, face.index))?.as_bytes(), seed))
     }
 
+    /// The same for shapes of one form and place, whenever and however they were made.
+    pub fn fingerprint(&self) -> Result<u64> {
+        if let Some(&known) = self.fingerprint.get() {
+            return Ok(known);
+        }
+        let found = if self.plain().is_none() && self.counts().faces > 0 {
+            let mut prints = self.subs(Dimension::Face).map(|face| self.face_print(face, 0));
+            prints.try_fold(0, |sum: u64, print| print.map(|print| sum.wrapping_add(print)))?
+        } else {
+            let size = self.quick_bounds()?.size().length();
+            let (raw, _) = self.tessellate_within(size.max(1.0) * 1e-4, 10.0)?;
+            let numbers = raw.positions.iter().chain(&raw.edge_points).map(|part| (part * 1e7).round() as i64);
+            let numbers = numbers.chain(raw.triangles.iter().map(|&corner| corner.into()));
+            xxh3_64_with_seed(&Vec::from_iter(numbers.flat_map(i64::to_le_bytes)), 0)
+        };
+        Ok(*self.fingerprint.get_or_init(|| found))
+    }
+
     pub fn edges_of(&self, face: Sub) -> &[Sub] {
         self.topology.below(face)
     }

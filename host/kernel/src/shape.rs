@@ -49,6 +49,7 @@ pub struct Shape {
     pub(crate) topology: Topology,
     pub(crate) properties: OnceCell<Properties>,
     pub(crate) paths: OnceCell<Vec<Path>>,
+    pub(crate) fingerprint: OnceCell<u64>,
     pub(crate) started: RefCell<Option<crate::ahead::Started>>,
     pub(crate) is_stored: Cell<bool>,
     counts: Counts,
@@ -80,7 +81,7 @@ impl Shape {
         let (properties, paths, started, is_stored) = Default::default();
         static MADE: AtomicU64 = AtomicU64::new(0);
         let serial = MADE.fetch_add(1, Ordering::Relaxed);
-        Self { substance, topology, properties, paths, started, is_stored, counts, serial }
+        Self { substance, topology, properties, paths, fingerprint: OnceCell::new(), started, is_stored, counts, serial }
     }
 
     /// No other shape of this process has it, in whichever workspace.

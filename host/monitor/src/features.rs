@@ -83,8 +83,8 @@ impl Engine {
             first.as_id().or_else(|| first.get("body").as_id().filter(|_| first.get("from").is_nil()))
         };
         let given = spec.params.iter().filter_map(|param| Some((param, body_in(args.get(&param.name)?)?)));
-        let mut given =
-            given.filter(|&(param, id)| workspace.is::<Body>(id) || param.param_type == ParamType::Features);
+        let leads = |kind| kind == ParamType::Features || kind == ParamType::Feature && spec.watch.is_some();
+        let mut given = given.filter(|&(param, id)| workspace.is::<Body>(id) || leads(param.param_type));
         let owner = given.find_map(|(_, id)| workspace.find(id)?.owner);
         owner.map_or_else(|| workspace.active(), Ok)
     }

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use keryx_scene::messages::{Catalog, Dimension, ObjectRow, Outline, Pick, place_key};
 use keryx_scene::{Aabb, Batch, Face, Figure, Model, Scene};
 use keryx_sdk::panel::Widget;
-use keryx_sdk::{CommandSpec, Id};
+use keryx_sdk::{ParamSpec, CommandSpec, Id};
 
 use crate::icons::Icons;
 
@@ -28,6 +28,8 @@ pub struct Mirror {
     figures: BTreeMap<Option<String>, Vec<(Figure, Rc<Model>)>>,
     /// Whether a feature's editor is open.
     is_inside: bool,
+    /// Whether a tool's figures are all that is drawn.
+    is_tool_alone: bool,
     nothing: Scene,
     /// Counts changes of what is drawn.
     pub revision: u64,
@@ -64,6 +66,20 @@ impl Mirror {
         self.revision += u64::from(has_any || had_any);
     }
 
+    pub fn set_tool_alone(&mut self, is_alone: bool) {
+        self.revision += u64::from(std::mem::replace(&mut self.is_tool_alone, is_alone) != is_alone);
+    }
+
+    fn hides_model(&self) -> bool {
+        self.shows_paper() || self.is_tool_alone && self.figures.get(&None).is_some_and(|own| !own.is_empty())
+    }
+
+    /// Those of the active part that a parameter may be given.
+    pub fn features_for(&self, param: &ParamSpec) -> impl Iterator<Item = Id> {
+        let rows = self.outline.features.iter();
+        rows.filter(|row| param.only.is_empty() || param.only.contains(&row.command)).map(|row| row.id)
+    }
+
     pub fn set_inside(&mut self, is_inside: bool) {
         self.revision += u64::from(std::mem::replace(&mut self.is_inside, is_inside) != is_inside);
     }
@@ -76,14 +92,16 @@ impl Mirror {
     }
 
     pub fn drawn_scene(&self) -> &Scene {
-        if self.shows_paper() { &self.nothing } else { self.preview.as_ref().unwrap_or(&self.scene) }
+        if self.hides_model() { &self.nothing } else { self.preview.as_ref().unwrap_or(&self.scene) }
     }
 
     /// Those of the tool come last.
     pub fn drawn_figures(&self) -> impl Iterator<Item = &(Figure, Rc<Model>)> {
         let (overlays, alone) = (&self.catalog.layout.overlays, self.shows_paper());
-        let is_shown =
-            move |name: &String| overlays.iter().any(|own| own.name == *name && own.shown && own.alone == alone);
+        let is_shown = move |name: &String| {
+            alone == self.hides_model()
+                && overlays.iter().any(|own| own.name == *name && own.shown && own.alone == alone)
+        };
         let of_overlays = self.figures.iter().filter(move |(name, _)| name.as_ref().is_some_and(is_shown));
         of_overlays.map(|(_, figures)| figures).chain(self.figures.get(&None)).flatten()
     }
@@ -91,7 +109,7 @@ impl Mirror {
     /// Of the scene, the preview and the figures together.
     pub fn bounds(&self) -> Option<Aabb> {
         let scenes =
-            [&self.scene, self.drawn_scene()].into_iter().filter(|_| !self.shows_paper()).filter_map(Scene::bounds);
+            [&self.scene, self.drawn_scene()].into_iter().filter(|_| !self.hides_model()).filter_map(Scene::bounds);
         scenes.chain(self.drawn_figures().map(|(_, model)| model.bounds)).fold(Aabb::EMPTY, Aabb::union).non_empty()
     }
 

@@ -1,7 +1,9 @@
 //! `cad.feature`: reading and editing the history.
 
+use std::collections::BTreeMap;
+
 use keryx_database::model::{Feature, Status};
-use keryx_sdk::{Context, Id, Map, ParamType, Result, Value, bail, ensure};
+use keryx_sdk::{Context, Error, Id, Kind, Map, ParamType, Result, Value, args, bail, ensure, from_value};
 use serde::{Deserialize, Serialize};
 
 use super::{Nothing, action, param, query};
@@ -15,7 +17,8 @@ pub fn register(registry: &mut Registry) -> Result<()> {
     let feature = || param("feature", ParamType::Feature, "The feature, or its name.");
     let help = "Returns the name, command, status, any reason, arguments and handle of each feature, in order.";
     let of = param("of", ParamType::Object, "A part; the active one if left out.").optional();
-    registry.native(query("feature.list", "List features", help), [of], list)?;
+    let watch = param("watch", ParamType::Boolean, "Whether plugins are asked if their results are stale.").or(true);
+    registry.native(query("feature.list", "List features", help), [of, watch], list)?;
 
     #[derive(Deserialize)]
     struct Find {
@@ -61,6 +64,7 @@ pub fn status_name(status: Status) -> &'static str {
 #[derive(Deserialize)]
 struct List {
     of: Option<Id>,
+    watch: bool,
 }
 
 #[derive(Serialize)]
@@ -75,11 +79,35 @@ pub struct Row {
     pub held_back: bool,
 }
 
-fn list(engine: &Engine, List { of }: List) -> Result<Vec<Row>> {
-    engine.feature_rows(of.map_or_else(|| engine.workspace().active(), Ok)?)
+fn list(engine: &Engine, List { of, watch }: List) -> Result<Vec<Row>> {
+    let rows = engine.feature_rows(of.map_or_else(|| engine.workspace().active(), Ok)?)?;
+    Ok(if watch { engine.watched(rows) } else { rows })
 }
 
 impl Engine {
+    /// Marks those whose costly work is out of date, or cannot be shown not to be.
+    pub(crate) fn watched(&self, mut rows: Vec<Row>) -> Vec<Row> {
+        let mut by_query: BTreeMap<String, Vec<&mut Row>> = BTreeMap::new();
+        for row in rows.iter_mut().filter(|row| row.status == Status::Ok && !row.held_back) {
+            if let Some(query) = self.command(&row.command).ok().and_then(|own| own.spec.watch.clone()) {
+                by_query.entry(query).or_default().push(row);
+            }
+        }
+        for (query, rows) in by_query {
+            let ask = || {
+                let command = self.command(&query)?;
+                ensure!(command.spec.kind == Kind::Query, "{query} is not a query");
+                let _in_flight = self.guard.enter_unattended(&command.source).context(&command.source)?;
+                from_value(self.call(&query, args! { features: Value::from_iter(rows.iter().map(|row| row.feature)) })?)
+            };
+            let reasons: Vec<String> = ask().unwrap_or_else(|fault: Error| vec![fault.to_string(); rows.len()]);
+            for (row, reason) in rows.into_iter().zip(reasons).filter(|(_, reason)| !reason.is_empty()) {
+                (row.status, row.reason) = (Status::Stale, Some(reason));
+            }
+        }
+        rows
+    }
+
     pub(crate) fn feature_rows(&self, part: Id) -> Result<Vec<Row>> {
         let workspace = self.workspace();
         let mut rows = Vec::new();

@@ -2,18 +2,14 @@
 
 use glam::{DVec2, DVec3};
 use keryx_kernel::Meeting;
-use keryx_sdk::ParamType::{Direction, Geometry, Length, Number, Point};
-use keryx_sdk::geometry::{self, Mesh};
-use keryx_sdk::{Context, Floats, Indices, Result, ShapeHandle, Value, bail, ensure, to_value};
+use keryx_sdk::ParamType::{Any, Direction, Geometry, Length, Number, Point};
+use keryx_sdk::geometry::{self, Samples};
+use keryx_sdk::{Context, Floats, Result, ShapeHandle, Value, bail, ensure, to_value};
 use serde::Deserialize;
 
 use super::{param, query};
 use crate::Engine;
 use crate::registry::Registry;
-
-const DEGREES_PER_FACET: f64 = 30.0;
-/// A finer tolerance, as a share of the size, would ask for more triangles than a machine can hold.
-const FINEST_MESH: f64 = 1e-7;
 
 #[derive(Deserialize)]
 struct One {
@@ -98,9 +94,9 @@ pub fn register(registry: &mut Registry) -> Result<()> {
         Ok(engine.hold(engine.held(of)?.offset(distance, normal, engine.stamp("offset"))?))
     })?;
 
-    let params = [any("of"), param("tolerance", Length, "How far they may stray from the faces.").positive().or(0.05)];
-    let help = "Returns triangles as two flat lists: points holds coordinates, and triangles the numbers of points.";
-    registry.native(query("geometry.mesh", "Triangles", help), params, mesh)
+    let params = [param("of", Geometry, "One face."), param("uv", Any, "The u and v of each place, as one list.")];
+    let help = "Returns the points and normals at many places on a face, and whether each is inside, as flat lists.";
+    registry.native(query("geometry.sample", "Sample a face", help), params, sample)
 }
 
 fn hold(engine: &Engine, Meeting { points, curves }: Meeting) -> geometry::Meeting {
@@ -127,20 +123,19 @@ fn evaluate(engine: &Engine, Evaluate { of, t, u, v }: Evaluate) -> Result<Value
 }
 
 #[derive(Deserialize)]
-struct Triangles {
+struct Sample {
     of: ShapeHandle,
-    tolerance: f64,
+    uv: Floats,
 }
 
-fn mesh(engine: &Engine, Triangles { of, tolerance }: Triangles) -> Result<Mesh> {
-    let shape = &engine.held(of)?.shape;
-    let finest = shape.quick_bounds()?.size().length() * FINEST_MESH;
-    ensure!(tolerance >= finest, "tolerance: must be at least {finest}, not {tolerance}");
-    let (mut raw, deviation) = shape.tessellate_within(tolerance, DEGREES_PER_FACET)?;
-    raw.triangles.iter_mut().for_each(|corner| *corner += 1);
-    let is_watertight = shape.plain().is_some() && shape.properties().map(|own| own.is_closed && own.valid)?;
-    let mut mesh = Mesh::default();
-    (mesh.solid, mesh.deviation) = (shape.counts().solids > 0 || is_watertight, deviation);
-    (mesh.points, mesh.triangles) = (Floats::from(raw.positions), Indices::from(raw.triangles));
-    Ok(mesh)
+fn sample(engine: &Engine, Sample { of, uv }: Sample) -> Result<Samples> {
+    let (places, []) = uv.as_chunks::<2>() else { bail!("uv: expected two numbers for each") };
+    ensure!(uv.iter().all(|share| (0.0..=1.0).contains(share)), "uv: each must be from 0 to 1");
+    let (face, mut samples) = (engine.held(of)?, Samples::default());
+    let at = |&uv: &[f64; 2]| crate::interrupt::check().and_then(|()| face.shape.surface_at(uv.into()).context("of"));
+    let found = places.iter().map(at).collect::<Result<Vec<_>>>()?;
+    samples.points = found.iter().flat_map(|own| own.point.to_array()).collect();
+    samples.normals = found.iter().flat_map(|own| own.normal.unwrap_or_default().to_array()).collect();
+    samples.inside = found.iter().map(|own| own.inside.into()).collect();
+    Ok(samples)
 }

@@ -7,6 +7,7 @@ mod data;
 mod detail;
 mod exchange;
 mod faces;
+mod facets;
 mod feature;
 mod file;
 mod flatten;
@@ -82,6 +83,7 @@ pub fn register(registry: &mut Registry) -> Result<()> {
         data::register,
         curve::register,
         geometry::register,
+        facets::register,
         projection::register,
         message::register,
         script::register,

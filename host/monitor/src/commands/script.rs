@@ -7,10 +7,10 @@ use keryx_sdk::{Context, ParamType, Result, Value, bail, ensure};
 use serde::Deserialize;
 
 use super::file::File;
-use super::{Nothing, action, param};
+use super::{Nothing, action, param, query};
 use crate::Engine;
 use crate::extensions::EXAMPLES;
-use crate::registry::Registry;
+use crate::registry::{Registry, is_identifier};
 
 pub fn register(registry: &mut Registry) -> Result<()> {
     let script = |param_type| param("path", param_type, "The script.").extensions(&["lua"]);
@@ -25,6 +25,25 @@ pub fn register(registry: &mut Registry) -> Result<()> {
             engine.reread_preferences()?;
         }
         engine.reload_scripts()
+    })?;
+
+    #[derive(Deserialize)]
+    struct Shelved {
+        folder: String,
+        name: Option<String>,
+        #[serde(default)]
+        with: Value,
+    }
+    let params = [
+        param("folder", ParamType::Text, "A subfolder of scripts, such as posts."),
+        param("name", ParamType::Text, "Without the extension, in any letter case.").optional(),
+        param("with", ParamType::Any, "What the script gets as its argument.").optional(),
+    ];
+    let help = "Runs a script in the folders of extensions, and returns its result. With no name, it lists them.";
+    registry.native(query("script.call", "", help), params, |engine, Shelved { folder, name, with }| {
+        ensure!(is_identifier(&folder), "folder: expected one word, not {folder}");
+        let all = || engine.extensions.find(&format!("scripts/{folder}"), "lua").into_keys().collect();
+        name.map_or_else(|| Ok(all()), |name| engine.call_found(&folder, &name, with))
     })?;
 
     let start = action("record.start", "Start recording", "Marks where the next recorded script is to begin.");

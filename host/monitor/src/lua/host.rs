@@ -8,7 +8,8 @@ use mlua::{Function, Lua, Table};
 
 use super::{PRELUDE_NAME, SHIPPED_MARK, lua_error};
 use crate::events::Handler;
-use crate::registry::{KERYX, Run};
+use crate::extensions::Found;
+use crate::registry::{is_identifier, KERYX, Run};
 use crate::text::read_text;
 use crate::{Engine, interrupt};
 
@@ -74,6 +75,18 @@ fn module(engine: &Engine, (name, path): (String, PathBuf)) -> Result<mlua::Valu
     engine.compile(&path.display().to_string(), &source).map(mlua::Value::Function)
 }
 
+/// The same for a file in a subfolder of `scripts`, such as `posts.fanuc`.
+fn found_module(engine: &Engine, name: String) -> Result<mlua::Value> {
+    let Some((folder, stem)) = name.split_once('.').filter(|(folder, _)| is_identifier(folder)) else {
+        return Ok(mlua::Nil);
+    };
+    let files = engine.extensions.find(&format!("scripts/{folder}"), "lua").remove(&stem.to_lowercase());
+    if let Some(Found::User(path, _)) = files.into_iter().flatten().next() {
+        engine.extensions.note_module(name.clone(), path);
+    }
+    Ok(engine.compile_found(folder, stem)?.map_or(mlua::Nil, |(_, function)| mlua::Value::Function(function)))
+}
+
 impl Engine {
     pub(crate) fn start_lua(self: &Rc<Self>) -> Result<()> {
         self.run_prelude().map_err(lua_error)?;
@@ -88,6 +101,7 @@ impl Engine {
             ("listen", host_function(self, listen)?),
             ("print", host_function(self, print)?),
             ("module", host_function(self, module)?),
+            ("found_module", host_function(self, found_module)?),
         ])?;
         let prelude = lua.load(include_str!("prelude.lua")).set_name(PRELUDE_NAME);
         let (cad, print, protected): (Table, Function, Function) = prelude.call(host)?;

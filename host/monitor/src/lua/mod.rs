@@ -13,6 +13,7 @@ use mlua::chunk::ChunkMode;
 use mlua::{Function, IntoLuaMulti, Lua, ObjectLike, Table};
 
 use self::convert::Converter;
+use crate::extensions::Found;
 use crate::text::read_text;
 use crate::{Engine, interrupt};
 
@@ -161,6 +162,23 @@ impl Engine {
     pub(crate) fn run_chunk(&self, name: &str, source: &str, args: &[String]) -> Result<()> {
         let function = self.compile(name, source)?;
         self.call_lua(&function, mlua::Variadic::from(args.to_vec()), name, None).map(drop)
+    }
+
+    /// The file in a subfolder of `scripts` that counts under a name, compiled. Gives the name that its faults bear.
+    fn compile_found(&self, folder: &str, name: &str) -> Result<Option<(String, Function)>> {
+        let files = self.extensions.find(&format!("scripts/{folder}"), "lua").remove(&name.to_lowercase());
+        let Some(found) = files.as_ref().and_then(|files| files.first()) else { return Ok(None) };
+        let file = if matches!(found, Found::User(..)) { found.name() } else { format!("{SHIPPED_MARK}{name}.lua") };
+        self.compile(&file, &found.read(&|text| self.warn(text))?).map(|function| Some((file, function)))
+    }
+
+    /// Runs such a file with one argument, and gives what it returns.
+    pub(crate) fn call_found(&self, folder: &str, name: &str, argument: Value) -> Result<Value> {
+        let Some((file, function)) = self.compile_found(folder, name)? else {
+            bail!("there is no script {name} in scripts/{folder}")
+        };
+        let result = self.call_lua(&function, self.converter()?.write(argument).map_err(lua_error)?, &file, None)?;
+        self.converter()?.read(result).context("its result").context(file)
     }
 
     /// Makes the next `require` of each read its file again.

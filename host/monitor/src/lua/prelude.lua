@@ -69,14 +69,11 @@ end
 ---@return string? path
 local function find_module(name)
   local path, tried = package.searchpath(name, package.path)
-  if not path then
-    return tried, nil
-  end
-  local ok, loader = host.module(name, path)
+  local ok, loader = (path and host.module or host.found_module)(name, path)
   if not ok then
     error(loader, 0)
   end
-  return loader, path
+  return loader or tried, path
 end
 package.searchers[2] = find_module
 

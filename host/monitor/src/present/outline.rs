@@ -6,6 +6,7 @@ use keryx_database::model::{Body, Object, Record};
 use keryx_scene::messages::{BodyRow, Catalog, FeatureRow, ObjectRow, Outline, ParameterRow};
 use keryx_sdk::{CommandSpec, Id, ParamType, Result, Value, to_value};
 
+use super::panes::filled;
 use crate::Engine;
 use crate::commands::status_name;
 use crate::engine::Document;
@@ -19,8 +20,16 @@ fn description(script: &str) -> &str {
 impl Engine {
     pub(crate) fn catalog(&self) -> Result<Catalog> {
         self.load_all_plugins();
+        let mut commands: Vec<CommandSpec> = self.registry.borrow().specs().cloned().collect();
+        let mut offers = BTreeMap::new();
+        for param in commands.iter_mut().flat_map(|spec| &mut spec.params) {
+            let Some(query) = param.offers.clone() else { continue };
+            // Without them, the text can still be typed.
+            if let Ok(choices) = offers.entry(query).or_insert_with_key(|query| filled::<String>(self, query)) {
+                (param.param_type, param.choices) = (ParamType::Choice, choices.clone());
+            }
+        }
         let (registry, preferences) = (self.registry.borrow(), self.preferences.borrow());
-        let mut commands: Vec<CommandSpec> = registry.specs().cloned().collect();
         // The dialog for the settings shows them as they are, and offers the files that there are.
         let settings = to_value(&preferences.settings)?;
         for param in commands.iter_mut().filter(|spec| spec.id == "settings.set").flat_map(|spec| &mut spec.params) {
@@ -81,9 +90,10 @@ impl Engine {
     }
 
     pub(crate) fn outline(&self) -> Result<Outline> {
+        let active = self.workspace().active()?;
+        let features = self.watched(self.feature_rows(active)?);
         let document = self.document.borrow();
         let (workspace, history) = (&document.workspace, document.workspace.history());
-        let active = workspace.active()?;
         let body = |id| {
             let body = workspace.record::<Body>(id).ok().filter(|body| body.shape.is_some())?;
             Some(BodyRow {
@@ -93,7 +103,7 @@ impl Engine {
                 used: body.used_by.is_some(),
             })
         };
-        let features = self.feature_rows(active)?.into_iter().map(|row| FeatureRow {
+        let features = features.into_iter().map(|row| FeatureRow {
             id: row.feature,
             name: row.name,
             command: row.command,

@@ -28,7 +28,7 @@ pub struct Panes {
     figures_made: u64,
 }
 
-fn filled<T: DeserializeOwned>(engine: &Engine, id: &str) -> Result<Vec<T>> {
+pub fn filled<T: DeserializeOwned>(engine: &Engine, id: &str) -> Result<Vec<T>> {
     let command = engine.command(id)?;
     ensure!(command.spec.kind == Kind::Query, "{id} is not a query");
     let _in_flight = engine.guard.enter_unattended(&command.source).context(&command.source)?;

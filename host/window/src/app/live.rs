@@ -3,6 +3,7 @@
 //! One request is out at a time. Whatever changes meanwhile goes into the next, so a slow command never builds a queue.
 
 use std::collections::VecDeque;
+use std::time::Instant;
 
 use eframe::egui::{self, Ui};
 use keryx_scene::messages::{Dimension, Request};
@@ -31,6 +32,8 @@ pub struct Live {
     /// A click may yet bring a field, which is then to have the keys that were typed meanwhile.
     pub awaits_click: bool,
     typed_ahead: Vec<egui::Event>,
+    /// When the tool first asked for the tick that it is yet to get.
+    tick: Option<Instant>,
 }
 
 impl Live {
@@ -117,7 +120,13 @@ impl App {
             Kind::Tool => {
                 let start = is_new.then(|| live.at_last_place(self.view.tool_event(&self.mirror, EventType::Start)));
                 dialog.outcome.take_if(|_| is_new);
-                start.or_else(|| live.events.pop_front()).map(|event| {
+                let tick = |live: &mut Live| {
+                    let mut event = live.at_last_place(self.view.tool_event(&self.mirror, EventType::Tick));
+                    event.seconds = live.tick.replace(Instant::now())?.elapsed().as_secs_f64();
+                    Some(event)
+                };
+                let next = start.or_else(|| live.events.pop_front());
+                next.or_else(|| live.tick.and_then(|_| tick(live))).map(|event| {
                     args.extend([
                         ("event".into(), to_value(&event).unwrap_or_default()),
                         ("state".into(), live.state.clone()),
@@ -136,9 +145,12 @@ impl App {
         };
         let live = &mut dialog.live;
         self.mirror.set_preview(live.batch.take().filter(|_| result.is_ok()));
-        if dialog.spec.kind == Kind::Tool {
+        let asks = |what| result.as_ref().is_ok_and(|reply| *reply.get(what) == Value::Bool(true));
+        if dialog.spec.kind == Kind::Tool && !asks("unchanged") {
             self.mirror.set_figures(None, std::mem::take(&mut live.figures));
+            self.mirror.set_tool_alone(asks("alone"));
         }
+        live.tick = asks("again").then(|| live.tick.unwrap_or_else(Instant::now));
         let is_first_shape = self.view.wants_fit && dialog.spec.kind != Kind::Tool;
         if let Some(bounds) = self.mirror.bounds().filter(|_| is_first_shape) {
             self.view.fit_all(bounds);

@@ -50,7 +50,7 @@ pub fn coordinates(point: DVec3) -> Triple {
 }
 
 impl Entry {
-    /// Subjects are a list unless they are optional, when one object stands for many.
+    /// Subjects are a list unless they are optional and have no `max`, when one object stands for many.
     pub fn new(param: &ParamSpec, value: &Value) -> Self {
         use ParamType as Type;
         match (param.param_type, value) {
@@ -69,13 +69,13 @@ impl Entry {
             (Type::Points, _) => Self::Points(value.items().iter().map(triple).collect()),
             (Type::Direction, _) => Self::Direction(value.as_text().map(Into::into), triple(value)),
             (Type::Boolean, _) => Self::Flag(*value == Value::Bool(true)),
-            (Type::Choice, _) => Self::Choice(value.as_text().map(Into::into)),
+            (Type::Choice, Value::Nil | Value::Text(_)) => Self::Choice(value.as_text().map(Into::into)),
             (Type::Faces | Type::Edges | Type::Vertices, _) => {
                 Self::Picks(from_value(value.clone()).unwrap_or_default())
             }
             (Type::Geometry, Value::Nil) => Self::Picks(Vec::new()),
             (Type::Geometry | Type::Subjects | Type::Features, _)
-                if (param.param_type != Type::Subjects || !param.optional)
+                if (param.param_type != Type::Subjects || !param.optional || param.max.is_some())
                     && value.items().iter().all(|item| item.as_id().is_some()) =>
             {
                 Self::Elements(value.items().iter().filter_map(Value::as_id).chain(value.as_id()).collect())

@@ -113,6 +113,11 @@ impl Dialog {
             .filter(|_| self.place == Place::Outside)
             .into_iter()
             .for_each(|element| self.take_element(element, mirror, self.spec.kind == Kind::Query));
+        for (param, entry) in self.spec.params.iter().zip(&mut self.entries) {
+            if param.param_type == ParamType::Feature && param.is_required() && !param.only.is_empty() {
+                *entry = Entry::Element(entry.value().as_id().or(mirror.features_for(param).last()));
+            }
+        }
         let is_open_body = |(param, entry): &(&ParamSpec, &mut Entry)| {
             param.param_type == ParamType::Body && param.is_required() && entry.value().is_nil()
         };
@@ -142,7 +147,7 @@ impl Dialog {
     pub fn take_element(&mut self, id: Id, mirror: &Mirror, even_if_optional: bool) {
         let fits = |param: &ParamSpec| match param.param_type {
             ParamType::Body | ParamType::Shape | ParamType::Geometry => !mirror.is_object(id),
-            ParamType::Feature | ParamType::Features => mirror.is_feature(id),
+            ParamType::Feature | ParamType::Features => mirror.features_for(param).any(|own| own == id),
             ParamType::Object => mirror.is_object(id),
             other => matches!(other, ParamType::Subjects | ParamType::Element),
         };

@@ -176,7 +176,7 @@ impl Row<'_> {
         let features = self.mirror.outline.features.iter().map(|row| row.id);
         match self.param.param_type {
             ParamType::Object => objects.collect(),
-            ParamType::Feature | ParamType::Features => features.collect(),
+            ParamType::Feature | ParamType::Features => self.mirror.features_for(self.param).collect(),
             ParamType::Element => objects.chain(features).chain(self.mirror.named.keys().copied()).collect(),
             ParamType::Subjects => objects.chain(self.mirror.bodies()).collect(),
             _ => self.mirror.bodies(),

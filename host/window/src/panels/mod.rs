@@ -160,10 +160,41 @@ impl Panels {
         }
     }
 
+    fn grid(&mut self, ui: &mut Ui, mirror: &Mirror, columns: &[String], rows: &[Vec<Widget>]) -> Option<Intent> {
+        let mut intent = None;
+        let cells = |ui: &mut Ui| {
+            if !columns.is_empty() {
+                columns.iter().for_each(|column| drop(ui.weak(tr(column))));
+                ui.end_row();
+            }
+            for (number, row) in rows.iter().enumerate() {
+                for (at, cell) in row.iter().enumerate() {
+                    let shown = ui.push_id((number, at), |ui| match cell {
+                        Widget::Text { text } => {
+                            ui.add(egui::Label::new(tr(text)).extend());
+                            None
+                        }
+                        Widget::Field { .. } | Widget::Tree { .. } => {
+                            let width = if matches!(cell, Widget::Tree { .. }) { 170.0 } else { 84.0 };
+                            ui.allocate_ui([width, row::HEIGHT].into(), |ui| self.widget(ui, mirror, cell)).inner
+                        }
+                        _ => self.widget(ui, mirror, cell),
+                    });
+                    intent = shown.inner.or(intent.take());
+                }
+                ui.end_row();
+            }
+        };
+        let grid = egui::Grid::new("grid").striped(!columns.is_empty()).min_col_width(16.0).spacing([10.0, 2.0]);
+        egui::ScrollArea::horizontal().show(ui, |ui| grid.show(ui, cells));
+        intent
+    }
+
     fn widget(&mut self, ui: &mut Ui, mirror: &Mirror, widget: &Widget) -> Option<Intent> {
         match widget {
             Widget::Tree { items } => return items::tree(ui, mirror, items),
             Widget::Graph { items } => return items::graph(ui, items),
+            Widget::Grid { columns, rows } => return self.grid(ui, mirror, columns, rows),
             Widget::Heading { text } => drop(ui.strong(tr(text))),
             Widget::Text { text } => drop(ui.add(egui::Label::new(tr(text)).wrap().selectable(true))),
             Widget::Table { columns, rows } => {

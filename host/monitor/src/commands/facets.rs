@@ -1,0 +1,95 @@
+//! The model as triangles, for those who machine, mesh or render it, and a way to tell when it has changed.
+
+use glam::{DAffine3, DVec3};
+use keryx_kernel::{Shape, ShapeKind};
+use keryx_sdk::ParamType::{Geometry, Length};
+use keryx_sdk::geometry::Mesh;
+use keryx_sdk::{Floats, Id, Result, ShapeHandle, ensure};
+use serde::Deserialize;
+use xxhash_rust::xxh3::Xxh3;
+
+use super::{flag, param, query, subjects};
+use crate::Engine;
+use crate::registry::Registry;
+
+const DEGREES_PER_FACET: f64 = 30.0;
+/// A finer tolerance, as a share of the size, would ask for more triangles than a machine can hold.
+const FINEST_MESH: f64 = 1e-7;
+
+pub fn register(registry: &mut Registry) -> Result<()> {
+    #[derive(Deserialize)]
+    struct One {
+        of: ShapeHandle,
+        tolerance: f64,
+        edges: bool,
+    }
+    let tolerance = || param("tolerance", Length, "How far they may stray from the faces.").positive().or(0.05);
+    let params = [
+        param("of", Geometry, "A point, a selection, a body or a shape."),
+        tolerance(),
+        flag("edges", "Whether the points along each edge are given too."),
+    ];
+    let help = "Returns triangles as two flat lists: points holds coordinates, and triangles the numbers of points.";
+    registry.native(query("geometry.mesh", "Triangles", help), params, |engine, One { of, tolerance, edges }| {
+        mesh(&engine.held(of)?.shape, DAffine3::IDENTITY, tolerance, edges)
+    })?;
+    let help = "Returns what geometry.mesh does, and the body, for each body that has faces, where it stands.";
+    registry.native(query("geometry.meshes", "Triangles of bodies", help), [subjects(), tolerance()], meshes)?;
+    let help = "Returns a number for the form and place of some bodies, which is the same whenever those are.";
+    registry.native(query("geometry.fingerprint", "Fingerprint", help), [subjects()], fingerprint)
+}
+
+fn mesh(shape: &Shape, place: DAffine3, tolerance: f64, with_edges: bool) -> Result<Mesh> {
+    let finest = shape.quick_bounds()?.size().length() * FINEST_MESH;
+    ensure!(tolerance >= finest, "tolerance: must be at least {finest}, not {tolerance}");
+    let (mut raw, deviation) = shape.tessellate_within(tolerance, DEGREES_PER_FACET)?;
+    raw.triangles.iter_mut().for_each(|corner| *corner += 1);
+    if place != DAffine3::IDENTITY {
+        let points = raw.positions.as_chunks_mut().0.iter_mut();
+        points.for_each(|point| *point = place.transform_point3(DVec3::from(*point)).into());
+    }
+    let is_watertight = shape.plain().is_some() && shape.properties().map(|own| own.is_closed && own.valid)?;
+    let mut mesh = Mesh::default();
+    if with_edges {
+        let ends = Vec::from_iter([0].iter().chain(&raw.edge_ends).map(|&end| 3 * end as usize));
+        let edges = ends.array_windows().filter(|[from, to]| from < to);
+        mesh.edges = edges.map(|&[from, to]| Floats::from(raw.edge_points[from..to].to_vec())).collect();
+    }
+    (mesh.solid, mesh.deviation) = (shape.counts().solids > 0 || is_watertight, deviation);
+    (mesh.points, mesh.triangles) = (raw.positions.into(), raw.triangles.into());
+    Ok(mesh)
+}
+
+#[derive(Deserialize)]
+struct Several {
+    of: Option<Vec<Id>>,
+    #[serde(default)]
+    tolerance: f64,
+}
+
+fn meshes(engine: &Engine, Several { of, tolerance }: Several) -> Result<Vec<Mesh>> {
+    let mut all = Vec::new();
+    for placed in engine.placed_bodies(of.as_deref())?.iter().filter(|own| own.shape.shape.kind() > ShapeKind::Wire) {
+        let mut own = mesh(&placed.shape.shape, placed.transform, tolerance, false)?;
+        own.body = Some(placed.body);
+        all.push(own);
+    }
+    Ok(all)
+}
+
+/// As with measures, curves count only where their subject has nothing else.
+fn fingerprint(engine: &Engine, Several { of, .. }: Several) -> Result<i64> {
+    let mut hasher = Xxh3::new();
+    for subject in of.as_ref().map_or(vec![None], |all| all.chunks(1).map(Some).collect()) {
+        let mut bodies = engine.placed_bodies(subject)?;
+        if bodies.iter().any(|own| own.shape.shape.kind() > ShapeKind::Wire) {
+            bodies.retain(|own| own.shape.shape.kind() > ShapeKind::Wire);
+        }
+        for placed in bodies {
+            hasher.update(&placed.shape.shape.fingerprint()?.to_le_bytes());
+            let place = placed.transform.to_cols_array().map(|part| (part * 1e9).round() as i64);
+            place.iter().for_each(|part| hasher.update(&part.to_le_bytes()));
+        }
+    }
+    Ok(hasher.digest() as i64)
+}

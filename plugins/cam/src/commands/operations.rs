@@ -1,0 +1,221 @@
+//! The operations: their parameters, and the strategy of each.
+
+use std::sync::LazyLock;
+
+use keryx_sdk::ParamType::{Angle, Faces, Feature, Geometry, Integer, Length, Lengths, Number, Point, Points, Text};
+use keryx_sdk::{CommandSpec, Kind, ParamSpec, Result, Value, from_value};
+
+use super::{choice, flag, height, param, spec, the_job, tool};
+use crate::path::link::Work;
+use crate::plan::MAP;
+use crate::strategy::{Task, contour, corners, drill, levels, patterns, surfaces, waterline, wire};
+
+pub type Strategy = fn(&Task, Value) -> Result<Vec<Work>>;
+
+pub static OPERATIONS: LazyLock<Vec<(CommandSpec, Strategy)>> = LazyLock::new(all);
+
+pub fn strategy(command: &str) -> Option<Strategy> {
+    OPERATIONS.iter().find(|own| own.0.id == command).map(|own| own.1)
+}
+
+fn size(name: &str, help: &str) -> ParamSpec {
+    param(name, Length, help).range(0.001, 1000.0)
+}
+
+fn cutter() -> ParamSpec {
+    tool("tool", "The name of one in the library, or a table such as { shape = \"ball\", diameter = 6 }.")
+}
+
+fn stepdown() -> ParamSpec {
+    size("stepdown", "The most from one level to the next. If left out, it goes by the tool's size.").optional()
+}
+
+fn stepover() -> ParamSpec {
+    size("stepover", "The most from one pass to the next. If left out, it goes by the tool's size.").optional()
+}
+
+fn allowance(usual: f64) -> ParamSpec {
+    param("allowance", Length, "What is left on the part.").range(0.0, 100.0).or(usual)
+}
+
+fn floor_allowance() -> ParamSpec {
+    param("floor_allowance", Length, "What is left on floors.").range(0.0, 100.0).optional()
+}
+
+fn bottom() -> ParamSpec {
+    height("bottom", "The lowest Z of the tip, in the program's coordinates.")
+}
+
+fn listed() -> ParamSpec {
+    param("levels", Lengths, "The Z of each level, in place of even steps.").optional()
+}
+
+fn conventional() -> ParamSpec {
+    flag("conventional", "Whether it mills conventionally, and does not climb.")
+}
+
+fn one_way() -> ParamSpec {
+    flag("one_way", "Whether all passes go the same way.")
+}
+
+fn heading() -> ParamSpec {
+    param("angle", Angle, "Of straight passes, from X.").or(0)
+}
+
+fn previous() -> ParamSpec {
+    tool("previous", "A larger tool. Only what that has left is machined.")
+}
+
+fn entry(choices: &[&str]) -> [ParamSpec; 2] {
+    [
+        choice("entry", choices, "The way into the stock. Where a helix has no room it ramps, and failing that, plunges."),
+        param("ramp_angle", Angle, "Of a ramp or a helix.").range(0.2, 45.0).or(3),
+    ]
+}
+
+fn curves(name: &str, help: &str) -> ParamSpec {
+    param(name, Geometry, help)
+}
+
+fn bounded() -> [ParamSpec; 3] {
+    [
+        curves("boundary", "Closed curves or faces, to which it keeps.").optional(),
+        param("map", Feature, "Or a map, to whose marked areas it keeps.").only(&[MAP]).optional(),
+        param("containment", keryx_sdk::ParamType::Choice, "If left out, the center keeps within curves, and the tool touches faces or a map.")
+            .choices(&["center", "within", "touching", "outside"])
+            .optional(),
+    ]
+}
+
+fn rate(name: &str, help: &str) -> ParamSpec {
+    param(name, Number, help).positive().optional()
+}
+
+fn common(verb: &str) -> Vec<ParamSpec> {
+    let mut all = vec![
+        param("tolerance", Length, "How far the path may stray from the exact one.").range(0.001, 1.0).or(0.01),
+        rate("feed", "In mm/min. If left out, the library gives it."),
+        rate("rpm", "Of the spindle. If left out, the library gives it."),
+        rate("plunge", "The feed downward. If left out, it is a third of the feed."),
+        param("cycle", Text, "The work cycle that it is a step of.").optional(),
+    ];
+    all.retain(|own| !matches!((verb, own.name.as_str()), ("wire", "rpm" | "plunge") | ("drill", "plunge")));
+    all
+}
+
+fn operation(verb: &str, label: &str, help: &str, params: &[&[ParamSpec]], run: Strategy) -> (CommandSpec, Strategy) {
+    let params = [the_job()].into_iter().chain(params.concat()).chain(common(verb));
+    (spec(verb, Kind::Feature, label, help, params).preview(false).watch("cam.stale"), run)
+}
+
+macro_rules! by {
+    ($strategy:path) => {
+        |task, options| $strategy(task, from_value(options)?)
+    };
+}
+
+fn prismatic() -> Vec<(CommandSpec, Strategy)> {
+    let pattern = |choices| choice("pattern", choices, "How the passes run.");
+    let holes = [
+        tool("tool", "A drill, for the holes of its size alone. If left out, each hole's tools come from the library.").optional(),
+        param("faces", Faces, "The walls of some holes; all if left out.").optional(),
+        size("min_diameter", "Smaller holes are left alone.").optional(),
+        size("max_diameter", "Larger holes are left alone.").optional(),
+        param("motion", Text, "A canned cycle, or a user cycle of the library. With auto, deep holes are pecked.").or("auto").offers("cam.motions"),
+        size("peck", "The depth of one; the drill's diameter if left out.").optional(),
+        param("dwell", Number, "In seconds, at the bottom of a plain cycle.").range(0.0, 600.0).or(0),
+        param("breakthrough", Length, "How far the drill's full diameter comes out of a through hole.").range(0.0, 100.0).or(1),
+    ];
+    let contour = [
+        cutter(),
+        param("faces", Faces, "The walls to follow; the part's outline if left out.").optional(),
+        curves("curves", "Closed curves to follow.").optional(),
+        choice("side", &["outside", "inside"], "Of the curves, or of the part: inside is its openings."),
+        stepdown(),
+        allowance(0.0),
+        bottom(),
+        param("lead", Length, "The radius of the arcs that lead in and out; the tool's if left out.").range(0.0, 1000.0).optional(),
+        choice("compensation", &["computer", "control"], "With control, the program gives the wall and uses G41 or G42."),
+        previous().optional(),
+        conventional(),
+    ];
+    let pocket = [
+        cutter(),
+        param("floor", Faces, "Flat faces, above which it clears.").only(&["plane"]).optional(),
+        curves("curves", "Or closed curves, within which it clears.").optional(),
+        pattern(&["offset", "zigzag", "one_way"]),
+        stepdown(),
+        stepover(),
+        allowance(0.0),
+        floor_allowance(),
+        bottom(),
+        heading(),
+        previous().optional(),
+        conventional(),
+    ];
+    let wire = [
+        choice("kind", &["die", "punch", "coreless"], "A die keeps the outside, and a punch the inside. Coreless burns all the scrap."),
+        param("faces", Faces, "Walls of the outlines to cut; all if left out.").optional(),
+        curves("curves", "Or closed curves to cut.").optional(),
+        param("wire", Length, "Its diameter.").range(0.02, 1.0).or(0.25),
+        param("spark_gap", Length, "Between the wire and the wall.").range(0.0, 0.5).or(0.02),
+        param("skims", Integer, "How many passes follow the rough cut.").range(0.0, 8.0).or(1),
+        param("skim", Length, "What each of them takes.").range(0.001, 0.5).or(0.03),
+        param("tab", Length, "What holds the piece until the stop cut.").range(0.05, 100.0).or(2),
+        param("lead", Length, "From the start hole to the wall.").range(0.1, 100.0).or(3),
+        param("taper", Angle, "Relief below the part's top; if negative, above its bottom.").range(-30.0, 30.0).or(0),
+        param("tapered", Faces, "The only walls to have the taper.").optional(),
+        allowance(0.0),
+    ];
+    let facing = [cutter(), pattern(&["zigzag", "one_way"]), stepdown(), stepover(), allowance(0.0), bottom(), heading()];
+    vec![
+        operation("face", "Facing", "Mills the stock down to the top of the part.", &[&facing, &bounded()], by!(levels::face)),
+        operation("contour", "Contour", "Mills along walls, level by level.", &[&contour, &entry(&["plunge", "ramp", "helix"])], by!(contour::contour)),
+        operation("pocket", "Pocketing", "Clears a pocket. Its islands and open sides are found from the model.", &[&pocket, &entry(&["helix", "ramp", "plunge"])], by!(levels::pocket)),
+        operation("drill", "Drilling", "Finds the round holes, and drills, bores, countersinks and taps them.", &[&holes, &bounded()[..1]], by!(drill::drill)),
+        operation("wire", "Wire EDM", "Cuts openings or outlines right through the stock with a wire.", &[&wire], by!(wire::wire)),
+    ]
+}
+
+fn all() -> Vec<(CommandSpec, Strategy)> {
+    let (finish, bounded) = ([cutter(), stepover(), allowance(0.0), bottom()], bounded());
+    let rough = [
+        cutter(),
+        choice("pattern", &["offset", "zigzag", "one_way", "contour"], "How the passes run."),
+        stepdown(),
+        listed(),
+        stepover(),
+        allowance(0.3),
+        floor_allowance(),
+        bottom(),
+        heading(),
+        previous().optional(),
+        conventional(),
+    ];
+    let plunge = [cutter(), stepover(), param("points", Points, "Where to plunge, in place of a grid.").optional(), allowance(0.5), bottom()];
+    let ring = [
+        param("center", Point, "The middle of the part if left out.").optional(),
+        param("inner_radius", Length, "Where the pattern begins.").range(0.0, 1e5).optional(),
+        param("outer_radius", Length, "Where the pattern ends.").positive().optional(),
+    ];
+    let rails = [curves("first", "One curve, or edges that join into one."), curves("second", "The other."), one_way()];
+    let flow = [param("faces", Faces, "The faces to finish."), choice("direction", &["u", "v"], "The parameter along which the passes run."), one_way()];
+    let crease = [param("angle", Angle, "The least by which two faces turn at a corner.").range(5.0, 170.0).or(20)];
+    let corners = [previous(), cutter(), tool("smaller", "A smaller ball to follow it, or a list of them.").optional()];
+    let level = [cutter(), stepdown(), listed(), allowance(0.0), bottom(), conventional()];
+    let mut all = prismatic();
+    all.extend([
+        operation("rough", "Roughing", "Clears all the stock that the tool can reach, level by level.", &[&rough, &entry(&["helix", "ramp", "plunge"]), &bounded], by!(levels::rough)),
+        operation("plunge", "Plunge roughing", "Clears stock by plunging straight down at many places.", &[&plunge, &bounded], by!(levels::plunge)),
+        operation("raster", "Raster", "Finishes along straight lines, as seen from above.", &[&finish, &[heading(), one_way()], &bounded], by!(patterns::raster)),
+        operation("radial", "Radial", "Finishes along the spokes of a wheel, as seen from above.", &[&finish, &ring, &[one_way()], &bounded], by!(patterns::radial)),
+        operation("spiral", "Spiral", "Finishes along a spiral, as seen from above.", &[&finish, &ring, &bounded], by!(patterns::spiral)),
+        operation("between", "Between curves", "Finishes along lines that blend from one curve to another, as seen from above.", &[&rails, &finish, &bounded], by!(patterns::between)),
+        operation("flow", "Flow lines", "Finishes faces along their parameters, at a pitch that is measured on them.", &[&flow, &finish], by!(surfaces::flow)),
+        operation("wall", "Wall", "Finishes what lies between two curves on the part, at a pitch that is measured on it.", &[&rails, &finish], by!(surfaces::wall)),
+        operation("waterline", "Waterline", "Finishes at constant heights, which suits what is steep.", &[&level, &bounded], by!(waterline::waterline)),
+        operation("pencil", "Pencil", "Runs a ball along each inner corner, which it finds by itself.", &[&[cutter(), allowance(0.0), bottom()], &crease, &bounded], by!(corners::pencil)),
+        operation("corners", "Corner rest", "Takes out what a larger ball has left in the corners, with one smaller ball after another.", &[&corners, &finish[1..], &crease, &bounded], by!(corners::corners)),
+    ]);
+    all
+}

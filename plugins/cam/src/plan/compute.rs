@@ -1,0 +1,283 @@
+//! Computing an operation's path, and keeping it in the workspace.
+
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use glam::{DAffine3, DVec2, DVec3};
+use keryx_sdk::{Bytes, Context, Error, Id, Map, Result, Stored, Value, args, ensure, error, from_value, to_value};
+use serde::{Deserialize, Serialize};
+
+use super::{Feature, Job, MAP, fingerprint};
+use crate::recent::{Recent, stamp};
+use crate::commands::{GEOMETRY, TOOLS, strategy};
+use crate::model::MESH_SHARE;
+use crate::path::Section;
+use crate::path::edit::Edit;
+use crate::strategy::map::{self, Map as Aid};
+use crate::strategy::{Containment, Sample, Surroundings, Task, Thread};
+use crate::tool::{Rates, Tool};
+
+/// Raise it when the stored form of a path changes, or when a strategy's paths were wrong. All then go stale.
+const EDITION: u32 = 1;
+
+/// What is shown of a path without unpacking it.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Summary {
+    pub stamp: i64,
+    pub seconds: f64,
+    /// Of its cuts.
+    pub length: f64,
+    pub tools: Vec<String>,
+    pub notes: Vec<String>,
+}
+
+impl Stored for Summary {
+    const KIND: &str = "cam.summary";
+    const FIELDS: &[(&str, &str)] =
+        &[("stamp", "integer"), ("seconds", "number"), ("length", "number"), ("tools", "list"), ("notes", "list")];
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Path {
+    sections: Bytes,
+}
+
+impl Stored for Path {
+    const KIND: &str = "cam.path";
+    const FIELDS: &[(&str, &str)] = &[("sections", "bytes")];
+}
+
+/// So that a refused command, which takes its paths back, has not computed them in vain.
+static COMPUTED: Recent<(Vec<Section>, Vec<String>)> = Recent::new(64);
+
+fn bodies_in(value: &Value) -> Vec<Id> {
+    match value {
+        Value::List(items) => items.iter().flat_map(bodies_in).collect(),
+        Value::Map(_) if value.get("path").items().is_empty() => bodies_in(value.get("body")),
+        Value::Map(_) => bodies_in(&value.get("path").items()[0]),
+        other => other.as_id().into_iter().collect(),
+    }
+}
+
+struct World<'a> {
+    job: &'a Job<'a>,
+    row: &'a Feature,
+    to_setup: DAffine3,
+}
+
+impl Surroundings for World<'_> {
+    fn progress(&self, fraction: f64) -> Result<()> {
+        self.job.host.progress(fraction, &self.row.name)
+    }
+
+    fn face_count(&self) -> usize {
+        self.row.args.get("faces").map_or(0, |own| own.items().len())
+    }
+
+    fn sample(&self, face: usize, uv: Vec<DVec2>) -> Result<Vec<Sample>> {
+        let found = self.job.host.sample(self.row.args["faces"].items()[face].clone(), uv)?;
+        let all = found.points.chunks(3).zip(found.normals.chunks(3)).zip(found.inside.iter());
+        let normal = |own: &[f64]| self.to_setup.transform_vector3(DVec3::from_slice(own)).try_normalize();
+        Ok(all.map(|((at, way), &inside)| (self.to_setup.transform_point3(DVec3::from_slice(at)), normal(way), inside == 1)).collect())
+    }
+
+    fn threads(&self) -> Result<Vec<Thread>> {
+        let thread = |hole: &Value| -> Result<Option<Thread>> {
+            let ([at, axis], own) = (["at", "axis"].map(|name| from_value::<DVec3>(hole.get(name).clone())), hole.get("thread"));
+            let (mouth, way) = (self.to_setup.transform_point3(at?), self.to_setup.transform_vector3(axis?));
+            let [diameter, pitch, depth] = ["diameter", "pitch", "depth"].map(|name| own.get(name).as_number());
+            // One that goes through can be tapped from either end.
+            let is_facing = way.z < -0.999 || way.z > 0.999 && depth.is_none() && hole.get("depth").is_nil();
+            Ok(diameter.zip(pitch).filter(|_| is_facing).map(|(diameter, pitch)| Thread { mouth, diameter, pitch, depth }))
+        };
+        self.job.threaded()?.iter().filter_map(|own| thread(own).transpose()).collect()
+    }
+}
+
+#[derive(Deserialize)]
+struct Common {
+    tolerance: f64,
+    #[serde(default)]
+    allowance: f64,
+    containment: Option<Containment>,
+    #[serde(flatten)]
+    rates: Rates,
+}
+
+impl Job<'_> {
+    fn threaded(&self) -> Result<Vec<Value>> {
+        let holes: Vec<Map> = self.host.call("measure.holes", args! { of: self.setup.of.clone().unwrap_or(vec![self.part]) })?;
+        let essence = |own: Map| own.into_iter().filter(|own| ["at", "axis", "depth", "thread"].contains(&own.0.as_str())).collect::<Map>().into();
+        Ok(holes.into_iter().filter(|own| own.contains_key("thread")).map(essence).collect())
+    }
+
+    pub fn tools(&self, values: &Value) -> Result<BTreeMap<String, Tool>> {
+        let mut tools = BTreeMap::new();
+        for name in TOOLS.into_iter().filter(|name| !values.get(name).is_nil()) {
+            let given = values.get(name);
+            for (at, own) in if let Value::List(all) = given { &all[..] } else { std::slice::from_ref(given) }.iter().enumerate() {
+                tools.insert(if at == 0 { name.into() } else { format!("{name} {}", at + 1) }, self.shop.library.tool(own).context(name)?);
+            }
+        }
+        Ok(tools)
+    }
+
+    /// Of all that a feature's work is made from.
+    pub fn stamp_of(&self, row: &Feature) -> Result<i64> {
+        let (mut values, library): (Map, _) = (from_value(row.values(self.host)?)?, &self.shop.library);
+        values.retain(|name, _| !["cycle", "job", "of", "map"].contains(&name.as_str()));
+        let (values, picked) = (Value::from(values), Value::from_iter(GEOMETRY.iter().filter_map(|&name| row.args.get(name).cloned())));
+        let mut bodies = bodies_in(&picked);
+        bodies.dedup();
+        let cuttings = self.tools(&values)?.into_values().map(|own| self.shop.cutting(own, Rates::default())).collect::<Result<Vec<_>>>()?;
+        let others = row.pointed("map").map(|id| self.map_feature(id)).transpose()?.into_iter().chain(self.edits(row.id));
+        let others = others.map(|own| self.stamp_of(own).context(&own.name)).collect::<Result<Vec<_>>>()?;
+        let drills = (row.command == "cam.drill").then(|| self.threaded().map(|own| (own, library.stamp))).transpose()?;
+        let shop = (&self.shop.machine, &self.shop.material);
+        stamp(&(EDITION, self.stamp, &row.command, values, &picked, fingerprint(self.host, bodies)?, cuttings, shop, others, drills))
+    }
+
+    fn map_feature(&self, id: Id) -> Result<&Feature> {
+        let own = self.feature(id).context("map")?;
+        ensure!(own.command == MAP && own.pointed("job") == Some(self.id), "map: expected a map of the same job");
+        Ok(own)
+    }
+
+    pub fn map(&self, id: Id) -> Result<Arc<Aid>> {
+        static MAPS: Recent<Aid> = Recent::new(2);
+        let row = self.map_feature(id)?;
+        MAPS.get(self.stamp_of(row)?, || {
+            let values = row.values(self.host)?;
+            let cutting = self.tools(&values)?.remove("tool").map(|own| self.shop.cutting(own, Rates::default())).transpose()?;
+            Aid::new(&*self.model(map::TOLERANCE)?, cutting.as_ref(), from_value(values)?).context(&row.name)
+        })
+    }
+
+    /// Whether or not it is stale.
+    pub fn summary(&self, row: Id) -> Result<Option<Summary>> {
+        Ok(self.host.owned(row)?.pop().map(|own| own.1))
+    }
+
+    /// Why its path cannot be used, unless it can.
+    pub fn staleness(&self, row: &Feature) -> Result<Option<&'static str>> {
+        Ok(match (self.stamp_of(row)?, self.summary(row.id)?) {
+            (_, None) => Some("its path has not been computed"),
+            (now, Some(own)) if own.stamp != now => Some("the model or the settings have changed"),
+            _ => None,
+        })
+    }
+
+    /// As they were last computed.
+    pub fn sections(&self, row: Id) -> Result<Arc<Vec<Section>>> {
+        static UNPACKED: Recent<Vec<Section>> = Recent::new(64);
+        let Some(summary) = self.summary(row)? else { return Ok(Arc::default()) };
+        UNPACKED.get(summary.stamp, || {
+            let stored = self.host.owned::<Path>(row)?.pop().map(|own| own.1.sections.0).unwrap_or_default();
+            rmp_serde::from_slice(&stored).map_err(|_| error!("its stored path is damaged; compute it again by force"))
+        })
+    }
+
+    /// Unless it is fresh.
+    pub fn compute(&self, row: &Feature, is_forced: bool) -> Result<()> {
+        let now = self.stamp_of(row).context(&row.name)?;
+        if !is_forced && self.summary(row.id)?.is_some_and(|own| own.stamp == now) {
+            return Ok(());
+        }
+        let computed = COMPUTED.get(now, || self.new_path(row).context(&row.name))?;
+        let (sections, notes) = &*computed;
+        notes.iter().try_for_each(|note| self.host.warn(&format!("{}: {note}", row.name)))?;
+        let motions = Vec::from_iter(sections.iter().flat_map(|own| own.motions(&self.shop.machine)));
+        let summary = Summary {
+            stamp: now,
+            seconds: motions.iter().map(|own| own.seconds).sum(),
+            length: motions.iter().filter(|own| !own.is_rapid).map(|own| own.from.distance(own.to)).sum(),
+            tools: sections.iter().map(|own| own.cutting.tool.title()).collect(),
+            notes: notes.clone(),
+        };
+        self.keep(row.id, &summary)?;
+        self.keep(row.id, &Path { sections: Bytes(rmp_serde::to_vec(sections).map_err(Error::new)?) })
+    }
+
+    fn keep<T: Stored>(&self, row: Id, data: &T) -> Result<()> {
+        let old: Vec<Value> = self.host.call("data.owned", args! { owner: row, kind: T::KIND })?;
+        match old.last().and_then(|own| own.get("element").as_id()) {
+            Some(id) => self.host.set(id, data),
+            None => self.host.add(Some(row), data).map(drop),
+        }
+    }
+
+    fn edit(&self, row: &Feature, tolerance: f64) -> Result<Edit> {
+        #[derive(Deserialize)]
+        struct Transform {
+            by: DVec3,
+            angle: f64,
+            center: DVec3,
+            mirror: String,
+            copies: usize,
+        }
+        let values = row.values(self.host)?;
+        Ok(match row.command.as_str() {
+            "cam.reverse" => Edit::Reverse,
+            "cam.trim" => Edit::Trim {
+                region: row.args.get("boundary").map(|own| self.picked(own, tolerance)?.region()).transpose().context("boundary")?,
+                keeps_inside: values.get("keep").as_text() == Some("inside"),
+                heights: [values.get("bottom").as_number().unwrap_or(f64::MIN), values.get("top").as_number().unwrap_or(f64::MAX)],
+            },
+            _ => {
+                let Transform { by, angle, center, mirror, copies } = from_value(values)?;
+                let (center, sign) = (self.frame()?.to_setup.transform_point3(center), |axis| if mirror == axis { -1.0 } else { 1.0 });
+                let turn = DAffine3::from_rotation_z(angle.to_radians()) * DAffine3::from_scale(DVec3::new(sign("x"), sign("y"), 1.0));
+                Edit::Transform { by: DAffine3::from_translation(center + by) * turn * DAffine3::from_translation(-center), copies }
+            }
+        })
+    }
+
+    fn new_path(&self, row: &Feature) -> Result<(Vec<Section>, Vec<String>)> {
+        self.host.progress(0.0, &row.name)?;
+        let (values, to_setup) = (row.values(self.host)?, self.frame()?.to_setup);
+        let Common { tolerance, allowance, containment, rates } = from_value(values.clone())?;
+        let (model, tools, mut picked) = (self.model(tolerance)?, self.tools(&values)?, BTreeMap::new());
+        for (name, given) in row.args.iter().filter(|own| GEOMETRY.contains(&own.0.as_str())) {
+            picked.insert(name.clone(), self.picked(given, tolerance).context(name)?);
+        }
+        let drawn = picked.get("boundary").map(|own| own.region().map(|region| (region, own.facets.is_empty()))).transpose().context("boundary")?;
+        let mapped = row.pointed("map").map(|id| self.map(id).map(|own| (own.region(), false))).transpose()?;
+        ensure!(drawn.is_none() || mapped.is_none(), "only one of boundary and map can be given");
+        let usual = |is_curve| if is_curve { Containment::Center } else { Containment::Touching };
+        let boundary = drawn.or(mapped).map(|(region, is_curve)| (region, containment.unwrap_or(usual(is_curve))));
+        let mut options: Map = from_value(values)?;
+        if let Some(center) = options.get_mut("center") {
+            *center = to_value(&to_setup.transform_point3(from_value(center.clone())?))?;
+        }
+        if let Some(points) = options.get_mut("points") {
+            *points = to_value(&Vec::from_iter(from_value::<Vec<DVec3>>(points.clone())?.into_iter().map(|own| to_setup.transform_point3(own))))?;
+        }
+        let (world, notes) = (World { job: self, row, to_setup }, RefCell::default());
+        let task = Task { model: &model, shop: &self.shop, world: &world, tools: &tools, picked, boundary, rates, tolerance, allowance, notes };
+        let mut works = strategy(&row.command).map_or(Ok(Vec::new()), |run| run(&task, options.into()))?;
+        let was_empty = works.iter().all(|own| own.is_empty());
+        for own in self.edits(row.id) {
+            let edit = self.edit(own, tolerance).context(&own.name)?;
+            works.iter_mut().try_for_each(|work| work.edit(&edit, model.stock.top())).context(&own.name)?;
+        }
+        works.retain(|own| !own.is_empty());
+        let mut notes = task.notes.take();
+        if works.is_empty() {
+            let reason = match () {
+                () if !was_empty => "its edits have left nothing of it".into(),
+                () if notes.len() == 1 => notes.remove(0),
+                () if !notes.is_empty() => "all of it had to be left".into(),
+                () if tools.contains_key("previous") => "the previous tool has left nothing that this one can reach".into(),
+                () if task.boundary.is_some() => "within the boundary, the tool finds nothing that it can reach".into(),
+                () => "the tool fits nowhere, or no stock stands there".to_owned(),
+            };
+            notes.insert(0, format!("the path is empty: {reason}"));
+        }
+        if model.part.facets.deviation > tolerance * (MESH_SHARE + 0.1) {
+            notes.push(format!("the part's triangles stray by {:.3} mm, so the tolerance may not be held", model.part.facets.deviation));
+        }
+        self.host.progress(1.0, &row.name)?;
+        Ok((works.into_iter().map(|own| own.linked(&model, tolerance)).collect(), notes))
+    }
+}

@@ -1,0 +1,148 @@
+//! A job and its operations are features, which only keep their arguments. Paths are made from the finished model when
+//! they are asked for, and are stored with a stamp of all that went into them. One whose stamp differs is stale.
+
+mod compute;
+mod report;
+mod setup;
+
+use keryx_sdk::{Context, Host, Id, Map, Result, Value, args, bail, ensure, error, from_value};
+use serde::Deserialize;
+
+pub use self::compute::{Path, Summary};
+pub use self::report::Report;
+pub use self::setup::Setup;
+use crate::library::{Library, Shop};
+use crate::recent::stamp;
+
+pub const JOB: &str = "cam.job";
+pub const MAP: &str = "cam.map";
+pub const EDITS: [&str; 3] = ["cam.trim", "cam.reverse", "cam.transform"];
+/// Whose feeds suit most work, where no material is named.
+const USUAL_MATERIAL: &str = "Steel";
+
+/// As `feature.list` gives it.
+#[derive(Clone, Deserialize)]
+pub struct Feature {
+    #[serde(rename = "feature")]
+    pub id: Id,
+    pub name: String,
+    pub command: String,
+    pub status: String,
+    pub reason: Option<String>,
+    /// As they were written.
+    pub args: Map,
+    pub held_back: bool,
+}
+
+impl Feature {
+    pub fn is_cam(&self) -> bool {
+        self.command.starts_with("cam.")
+    }
+
+    pub fn is_operation(&self) -> bool {
+        crate::commands::strategy(&self.command).is_some()
+    }
+
+    pub fn is_in_force(&self) -> bool {
+        self.status != "suppressed" && !self.held_back
+    }
+
+    pub fn pointed(&self, name: &str) -> Option<Id> {
+        self.args.get(name)?.as_id()
+    }
+
+    /// Its arguments with their formulas worked out.
+    pub fn values(&self, host: &Host) -> Result<Value> {
+        self.reason.iter().try_for_each(|reason| Err(error!("{reason}")))?;
+        host.call("result.get", args! { feature: self.id })
+    }
+}
+
+pub fn features_of(host: &Host, part: Option<Id>) -> Result<Vec<Feature>> {
+    host.call("feature.list", args! { of: part, watch: false })
+}
+
+pub fn owner(host: &Host, id: Id) -> Result<Option<Id>> {
+    Ok(host.call::<Value>("data.get", args! { element: id })?.get("owner").as_id())
+}
+
+/// The job that a feature is, or belongs to.
+pub fn job_of(features: &[Feature], id: Id) -> Option<&Feature> {
+    let find = |id: Id| features.iter().find(|own| own.id == id && own.is_cam());
+    let parent = |own: &&Feature| find(own.pointed("job").or(own.pointed("of"))?);
+    std::iter::successors(find(id), parent).take(3).find(|own| own.command == JOB)
+}
+
+pub struct Job<'a> {
+    pub host: &'a Host,
+    pub id: Id,
+    pub name: String,
+    pub part: Id,
+    pub setup: Setup,
+    pub shop: Shop,
+    pub material: String,
+    /// All those of its part.
+    pub features: Vec<Feature>,
+    /// Of the set-up and its bodies.
+    pub stamp: i64,
+}
+
+pub fn fingerprint(host: &Host, of: Vec<Id>) -> Result<i64> {
+    if of.is_empty() { Ok(0) } else { host.call("geometry.fingerprint", args! { of: of }) }
+}
+
+impl<'a> Job<'a> {
+    /// From itself, or from any of its features.
+    pub fn open(host: &'a Host, id: Id) -> Result<Self> {
+        let Some(part) = owner(host, id)? else { bail!("expected a job, or an operation of one") };
+        let features = features_of(host, Some(part))?;
+        let own = job_of(&features, id).ok_or_else(|| error!("expected a job, or an operation of one"))?.clone();
+        let name = &own.name;
+        ensure!(own.status != "suppressed", "{name} is suppressed");
+        ensure!(!own.held_back, "{name} is beyond the rollback point");
+        let values = own.values(host).context(name)?;
+        let (setup, library): (Setup, _) = (from_value(values.clone())?, Library::open(host)?);
+        let subjects = setup.of.clone().unwrap_or(vec![part]);
+        let given = match &setup.material {
+            Some(own) => own.clone(),
+            None => host.call::<Value>("attribute.get", args! { name: "material", on: subjects.first().copied() })?.plain(),
+        };
+        let (material, rates) = library.material(if given.is_empty() { USUAL_MATERIAL } else { &given }).context("material").context(name)?;
+        let (material, machine) = (material.to_owned(), library.machines.get(&setup.machine).context("machine").context(name)?.clone());
+        let shop = Shop { material: rates.clone(), machine, library: library.clone() };
+        let bodies = subjects.into_iter().chain(setup.blank).chain(setup.fixtures.iter().copied()).collect();
+        let stamp = stamp(&(values, fingerprint(host, bodies)?))?;
+        Ok(Self { host, id: own.id, name: own.name, part, setup, shop, material, features, stamp })
+    }
+
+    pub fn feature(&self, id: Id) -> Result<&Feature> {
+        self.features.iter().find(|own| own.id == id).ok_or_else(|| error!("it refers to a feature that is gone"))
+    }
+
+    /// With those that are suppressed.
+    pub fn rows(&self) -> impl Iterator<Item = &Feature> {
+        self.features.iter().filter(|own| own.is_operation() && own.pointed("job") == Some(self.id))
+    }
+
+    pub fn operations(&self) -> impl Iterator<Item = &Feature> {
+        self.rows().filter(|own| own.is_in_force())
+    }
+
+    pub fn edits(&self, of: Id) -> impl Iterator<Item = &Feature> {
+        let all = self.features.iter().filter(|own| EDITS.contains(&own.command.as_str()) && own.is_in_force());
+        all.filter(move |own| own.pointed("of") == Some(of))
+    }
+
+    /// A model that lacks some of its features is not the one that is meant to be made.
+    pub fn check_model(&self) -> Result<()> {
+        let mut parts = Vec::from_iter(self.setup.of.iter().flatten().filter_map(|&id| owner(self.host, id).ok().map(|own| own.unwrap_or(id))));
+        parts.retain(|&own| own != self.part);
+        parts.dedup();
+        let others = parts.into_iter().map(|own| features_of(self.host, Some(own))).collect::<Result<Vec<_>>>()?;
+        for Feature { name, reason, held_back, .. } in self.features.iter().chain(others.iter().flatten()).filter(|own| own.status != "suppressed" && (!own.is_cam() || own.held_back)) {
+            ensure!(!held_back, "{name} is beyond the rollback point");
+            reason.iter().try_for_each(|reason| Err(error!("{name} is not up to date: {reason}")))?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,192 @@
+//! Triangles in a bounding hierarchy, onto which a cutter is dropped.
+
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, Simd, dispatch, f64x4};
+use glam::{DVec2, DVec3};
+use rayon::prelude::*;
+
+use super::{Cutter, Triangle};
+
+const LEAF: u32 = 1 << 31;
+/// Three siblings wait at each level of a balanced tree.
+const STACK: usize = 64;
+
+/// The boxes of four children, axis by axis. That of a missing child is inside out.
+#[derive(Clone)]
+struct Node {
+    min: [[f64; 4]; 3],
+    max: [[f64; 4]; 3],
+    children: [u32; 4],
+}
+
+/// Four triangles, by corner and axis.
+type Packet = [[[f64; 4]; 3]; 3];
+
+pub struct Surface {
+    nodes: Vec<Node>,
+    packets: Vec<Packet>,
+    level: Level,
+    pub bounds: [DVec3; 2],
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Touch {
+    pub tip: DVec3,
+    /// From the axis to the contact.
+    pub arm: DVec2,
+}
+
+fn bounds(points: impl Iterator<Item = DVec3>) -> [DVec3; 2] {
+    points.fold([DVec3::INFINITY, DVec3::NEG_INFINITY], |[min, max], point| [min.min(point), max.max(point)])
+}
+
+/// Into whole packets, across the way that their centers spread most.
+fn halves(triangles: &mut [Triangle]) -> [&mut [Triangle]; 2] {
+    let center = |[a, b, c]: &Triangle| a.min(*b).min(*c) + a.max(*b).max(*c);
+    let middle = (triangles.len().div_ceil(8) * 4).min(triangles.len());
+    if middle < triangles.len() {
+        let [min, max] = bounds(triangles.iter().map(center));
+        let axis = (max - min).max_position();
+        triangles.select_nth_unstable_by(middle, |a, b| center(a)[axis].total_cmp(&center(b)[axis]));
+    }
+    triangles.split_at_mut(middle).into()
+}
+
+fn closest_on([a, b, c]: Triangle, point: DVec3) -> DVec3 {
+    let (normal, sides) = ((b - a).cross(c - a), [(a, b), (b, c), (c, a)]);
+    if sides.iter().all(|&(from, to)| (to - from).cross(point - from).dot(normal) > 0.0) {
+        return point - (point - a).project_onto(normal);
+    }
+    let on_side = |(from, to): (DVec3, DVec3)| {
+        from.lerp(to, ((point - from).dot(to - from) / from.distance_squared(to).max(1e-30)).clamp(0.0, 1.0))
+    };
+    let nearer = |one: DVec3, other: DVec3| if one.distance(point) < other.distance(point) { one } else { other };
+    sides.map(on_side).into_iter().fold(a, nearer)
+}
+
+impl Surface {
+    pub fn new(mut triangles: Vec<Triangle>) -> Self {
+        let (packets, bounds) = (Vec::with_capacity(triangles.len() / 4 + 1), bounds(triangles.iter().flatten().copied()));
+        let mut surface = Self { nodes: Vec::new(), packets, level: Level::new(), bounds };
+        surface.add_node(&mut triangles);
+        surface
+    }
+
+    fn add_node(&mut self, triangles: &mut [Triangle]) -> u32 {
+        let mut node = Node { min: [[1e30; 4]; 3], max: [[-1e30; 4]; 3], children: [0; 4] };
+        let at = self.nodes.len();
+        self.nodes.push(node.clone());
+        let quarters = halves(triangles).into_iter().flat_map(halves).filter(|own| !own.is_empty());
+        for (lane, own) in quarters.enumerate() {
+            let [min, max] = bounds(own.iter().flatten().copied());
+            (0..3).for_each(|axis| (node.min[axis][lane], node.max[axis][lane]) = (min[axis], max[axis]));
+            node.children[lane] = if own.len() > 4 {
+                self.add_node(own)
+            } else {
+                let lanes = |corner: usize, axis: usize| [0, 1, 2, 3].map(|lane| own[lane % own.len()][corner][axis]);
+                self.packets.push([0, 1, 2].map(|corner| [0, 1, 2].map(|axis| lanes(corner, axis))));
+                (self.packets.len() as u32 - 1) | LEAF
+            };
+        }
+        self.nodes[at] = node;
+        at as u32
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.packets.is_empty()
+    }
+
+    /// The most promising box comes first, and one that cannot lift the cutter higher is never opened.
+    #[inline(always)]
+    fn descend<S: Simd>(&self, simd: S, cutter: &Cutter, at: DVec2, floor: f64, takes_any: bool) -> Option<Touch> {
+        let (mut best, mut arm) = (floor - cutter.lift, None);
+        let (mut stack, mut height) = ([(0, f64::INFINITY); STACK], 1);
+        let (x, y) = (f64x4::splat(simd, at.x), f64x4::splat(simd, at.y));
+        while height > 0 {
+            height -= 1;
+            let (index, bound) = stack[height];
+            if bound <= best {
+                continue;
+            }
+            if index & LEAF != 0 {
+                let mut corners = [[x; 3]; 3];
+                for (corner, own) in corners.iter_mut().zip(&self.packets[(index ^ LEAF) as usize]) {
+                    let z = f64x4::load_array(simd, own[2]);
+                    *corner = [f64x4::load_array(simd, own[0]) - x, f64x4::load_array(simd, own[1]) - y, z];
+                }
+                let found = cutter.on_triangles(simd, corners, best);
+                if found[2].simd_gt(best).any_true() {
+                    best = found[2].reduce_max();
+                    let lane = found[2].simd_eq(best).to_bitmask().trailing_zeros() as usize & 3;
+                    arm = Some(DVec2::new(found[0][lane], found[1][lane]));
+                    height *= usize::from(!takes_any);
+                }
+                continue;
+            }
+            let Node { min, max, children } = &self.nodes[index as usize];
+            let dx = (f64x4::load_array(simd, min[0]) - x).max(x - f64x4::load_array(simd, max[0])).max(0.0);
+            let dy = (f64x4::load_array(simd, min[1]) - y).max(y - f64x4::load_array(simd, max[1])).max(0.0);
+            let squared = dx * dx + dy * dy;
+            let bounds = f64x4::load_array(simd, max[2]) - cutter.heights(simd, squared);
+            let mut open = (squared.simd_le(cutter.radius * cutter.radius) & bounds.simd_gt(best)).to_bitmask();
+            let (first, bounds) = (height, bounds.to_array());
+            while open != 0 {
+                let (lane, mut place) = (open.trailing_zeros() as usize & 3, height);
+                while place > first && stack[place - 1].1 > bounds[lane] {
+                    stack[place] = stack[place - 1];
+                    place -= 1;
+                }
+                (stack[place], height, open) = ((children[lane], bounds[lane]), height + 1, open & (open - 1));
+            }
+        }
+        Some(Touch { arm: arm?, tip: at.extend(best + cutter.lift) })
+    }
+
+    fn lower(&self, cutter: &Cutter, at: DVec2, floor: f64, takes_any: bool) -> Option<Touch> {
+        dispatch!(self.level, simd => self.descend(simd, cutter, at, floor, takes_any))
+    }
+
+    /// Where the cutter comes to rest, unless that is at the floor or below.
+    pub fn touch(&self, cutter: &Cutter, at: DVec2, floor: f64) -> Option<Touch> {
+        self.lower(cutter, at, floor, false)
+    }
+
+    /// The height of the tip then, or else the floor.
+    pub fn drop(&self, cutter: &Cutter, at: DVec2, floor: f64) -> f64 {
+        self.touch(cutter, at, floor).map_or(floor, |touch| touch.tip.z)
+    }
+
+    pub fn drop_all(&self, cutter: &Cutter, places: &[DVec2], floor: f64) -> Vec<f64> {
+        places.par_iter().with_min_len(64).map(|&at| self.drop(cutter, at, floor)).collect()
+    }
+
+    /// Whether the cutter cannot come down from above until its tip is there.
+    pub fn blocks(&self, cutter: &Cutter, tip: DVec3) -> bool {
+        self.lower(cutter, tip.truncate(), tip.z, true).is_some()
+    }
+
+    /// The nearest point, if there is one within reach.
+    pub fn closest(&self, point: DVec3, mut reach: f64) -> Option<DVec3> {
+        let (mut pending, mut best) = (vec![(0, 0.0)], None);
+        while let Some((index, gap)) = pending.pop() {
+            let at = |lanes: &[[f64; 4]; 3], lane: usize| DVec3::from(lanes.map(|axis| axis[lane]));
+            if gap >= reach {
+                continue;
+            } else if index & LEAF == 0 {
+                let Node { min, max, children } = &self.nodes[index as usize];
+                let gap = |lane| (at(min, lane) - point).max(point - at(max, lane)).max(DVec3::ZERO).length();
+                let mut all = [0, 1, 2, 3].map(|lane| (children[lane], gap(lane)));
+                all.sort_by(|a, b| b.1.total_cmp(&a.1));
+                pending.extend(all.into_iter().filter(|own| own.1 < reach.min(1e20)));
+                continue;
+            }
+            for lane in 0..4 {
+                let near = closest_on(self.packets[(index ^ LEAF) as usize].each_ref().map(|own| at(own, lane)), point);
+                if near.distance(point) < reach {
+                    (reach, best) = (near.distance(point), Some(near));
+                }
+            }
+        }
+        best
+    }
+}

@@ -1,0 +1,133 @@
+//! Finding the border between two kinds of place: on a grid first, and then exactly.
+
+use glam::{DVec2, DVec3};
+use keryx_sdk::{Result, ensure};
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::line::{self, Line};
+use super::{Cutter, Surface};
+
+const MAX_NODES: f64 = 4e7;
+const MAX_REFINEMENTS: usize = 10;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Grid {
+    pub origin: DVec2,
+    pub pitch: f64,
+    pub columns: usize,
+    pub rows: usize,
+}
+
+/// The two nodes at the ends of a cell's side, the lesser first.
+pub type Side = [usize; 2];
+
+impl Grid {
+    /// With a node to spare on every side.
+    pub fn over([min, max]: [DVec2; 2], pitch: f64) -> Result<Self> {
+        let counts = ((max - min) / pitch).max(DVec2::ZERO).ceil() + 4.0;
+        ensure!(counts.x * counts.y < MAX_NODES, "the tool is too small for so large an area; give it a boundary");
+        // An odd share keeps the nodes off the round numbers where walls are.
+        Ok(Self { origin: min - pitch * 1.382, pitch, columns: counts.x as usize, rows: counts.y as usize })
+    }
+
+    pub fn place(&self, node: usize) -> DVec2 {
+        self.origin + DVec2::new((node % self.columns) as f64, (node / self.columns) as f64) * self.pitch
+    }
+
+    pub fn map<T: Send>(&self, at: impl Fn(DVec2) -> T + Sync) -> Vec<T> {
+        (0..self.columns * self.rows).into_par_iter().with_min_len(256).map(|node| at(self.place(node))).collect()
+    }
+
+    /// The corners of each, counterclockwise.
+    pub fn cells(&self) -> impl Iterator<Item = [usize; 4]> {
+        let width = self.columns;
+        let firsts = (0..self.rows - 1).flat_map(move |row| row * width..(row + 1) * width - 1);
+        firsts.map(move |node| [node, node + 1, node + width + 1, node + width])
+    }
+
+    /// Lines with the inside on their left. `is_inside` must agree with `at_node`.
+    pub fn borders(
+        &self,
+        at_node: impl Fn(usize) -> bool,
+        is_inside: impl Fn(DVec2) -> bool + Sync,
+        tolerance: f64,
+    ) -> Vec<Line> {
+        // From the side by which each piece comes into a cell to that by which it leaves, both from their inner node.
+        let mut links: Vec<(Side, Side)> = Vec::new();
+        for corners in self.cells() {
+            let flags = corners.map(&at_node);
+            for at in (0..4).filter(|&at| flags[at] && !flags[(at + 1) % 4]) {
+                // Two inner corners across from each other are joined, so no line passes between them.
+                let next = (at + 2..at + 5).find(|&other| flags[other % 4]).unwrap_or(at + 4);
+                links.push(([corners[at], corners[(at + 1) % 4]], [corners[next % 4], corners[(next + 3) % 4]]));
+            }
+        }
+        let mut onward: FxHashMap<Side, Side> = links.iter().copied().collect();
+        let entered: FxHashMap<Side, ()> = links.iter().map(|link| (link.1, ())).collect();
+        let (open, others): (Vec<Side>, Vec<Side>) = links.iter().map(|link| link.0).partition(|own| !entered.contains_key(own));
+        let follow = |start: Side| Vec::from_iter(std::iter::successors(Some(start), |side| onward.remove(side)));
+        let chains = Vec::from_iter(open.into_iter().chain(others).map(follow).filter(|own| own.len() > 1));
+        let crossing = |&[inner, outer]: &Side| border(self.place(inner), self.place(outer), &is_inside, tolerance);
+        let across = |middle: DVec2, left: DVec2| {
+            let is_in = is_inside(middle);
+            let way = if is_in { -left } else { left };
+            let reaches = std::iter::successors(Some(tolerance), |reach| Some(reach * 4.0));
+            let reaches = reaches.take_while(|&reach| reach < left.length()).chain([left.length()]);
+            let other = reaches.map(|reach| middle + way.normalize() * reach).find(|&own| is_inside(own) != is_in)?;
+            let (inner, outer) = if is_in { (middle, other) } else { (other, middle) };
+            (other.distance(middle) > 1.5 * tolerance).then(|| border(inner, outer, &is_inside, tolerance))
+        };
+        let exact = |sides: &Vec<Side>| refined(&Vec::from_par_iter(sides.par_iter().map(crossing)), &across, tolerance);
+        chains.par_iter().map(exact).collect()
+    }
+}
+
+/// Just outside.
+fn border(mut inner: DVec2, mut outer: DVec2, is_inside: impl Fn(DVec2) -> bool, tolerance: f64) -> DVec2 {
+    while inner.distance(outer) > tolerance / 2.0 {
+        let middle = inner.midpoint(outer);
+        *(if is_inside(middle) { &mut inner } else { &mut outer }) = middle;
+    }
+    outer
+}
+
+/// `across` gets the middle of a segment and that segment turned to the left, and gives any point to go by instead.
+pub fn refined(line: &[DVec2], across: &(impl Fn(DVec2, DVec2) -> Option<DVec2> + Sync), tolerance: f64) -> Line {
+    let between = |&[from, to]: &[DVec2; 2]| {
+        let (mut points, mut pending) = (vec![from], vec![(to, 0)]);
+        while let (Some(&from), Some((to, depth))) = (points.last(), pending.pop()) {
+            let is_open = depth < MAX_REFINEMENTS && from.distance(to) > 2.0 * tolerance;
+            match is_open.then(|| across(from.midpoint(to), (to - from).perp())).flatten() {
+                Some(middle) => pending.extend([(to, depth + 1), (middle, depth + 1)]),
+                None => points.push(to),
+            }
+        }
+        points.into_iter().skip(1)
+    };
+    let segments = Vec::from_iter(line.array_windows());
+    let mut points = vec![line[0]];
+    points.par_extend(segments.into_par_iter().flat_map_iter(between));
+    points
+}
+
+/// The heights at which a cutter rests, from which the lines of any level are found.
+pub struct Waterlines<'a> {
+    surface: &'a Surface,
+    cutter: Cutter,
+    grid: Grid,
+    heights: Vec<f64>,
+}
+
+impl<'a> Waterlines<'a> {
+    pub fn new(surface: &'a Surface, cutter: Cutter, grid: Grid, floor: f64) -> Self {
+        Self { heights: grid.map(|at| surface.drop(&cutter, at, floor)), surface, cutter, grid }
+    }
+
+    /// The tip's, with the surface on their left.
+    pub fn at(&self, z: f64, tolerance: f64) -> Vec<Vec<DVec3>> {
+        let is_blocked = |at: DVec2| self.surface.blocks(&self.cutter, at.extend(z));
+        let lines = self.grid.borders(|node| self.heights[node] > z, is_blocked, tolerance);
+        lines.iter().map(|own| line::raised(own, z)).collect()
+    }
+}

@@ -1,0 +1,37 @@
+//! Machining in the window: the table of operations, the paths over the model, and playback.
+
+mod marks;
+mod panel;
+mod play;
+
+use keryx_sdk::{Host, Id, Plugin, Result, Value, args};
+
+use crate::plan::{Feature, features_of, job_of};
+
+const MENUS: [(&str, &[&[&str]]); 5] = [
+    ("Machining", &[&["job", "add_cycle", "map"]]),
+    ("Machining/2½-axis", &[&["face", "contour", "pocket", "drill", "wire"]]),
+    ("Machining/3-axis", &[&["rough", "plunge"], &["raster", "radial", "spiral", "between"], &["flow", "wall", "waterline"], &["pencil", "corners"]]),
+    ("Machining/Edit path", &[&["trim", "reverse", "transform"]]),
+    ("Machining", &[&[], &["compute", "verify", "play"], &["post", "sheet", "save_plan"]]),
+];
+
+pub fn register(plugin: &mut Plugin) {
+    for (menu, groups) in MENUS {
+        for (number, group) in groups.iter().enumerate() {
+            for (at, verb) in group.iter().enumerate() {
+                plugin.declare("ui.menu", args! { menu: menu, command: format!("cam.{verb}"), divided: number > 0 && at == 0 });
+            }
+        }
+    }
+    // The shipped menus give this toolbar its place.
+    plugin.declare("ui.toolbar", args! { name: "machining", label: "Machining", commands: ["cam.job"] });
+    [marks::register, panel::register, play::register].iter().for_each(|register| register(plugin));
+}
+
+/// The feature that is selected in the tree, or with none, the part's last; and the job that it is of.
+fn selected(host: &Host) -> Result<Option<(Feature, Feature)>> {
+    let (focus, features) = (host.call::<Option<Id>>("select.element", Value::Nil)?, features_of(host, None)?);
+    let own = focus.map_or(features.last(), |id| features.iter().find(|own| own.id == id));
+    Ok(own.and_then(|own| Some((own.clone(), job_of(&features, own.id)?.clone()))))
+}
