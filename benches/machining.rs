@@ -26,13 +26,15 @@ pub fn run(folder: &Path) {
     // This forgets the peak of any earlier job.
     std::fs::write("/proc/self/clear_refs", "5").unwrap();
     let [corners, tips, their_lines] = ["triangles", "tips", "waterlines"].map(|name| points(&folder.join(name)));
-    let (surface, cutter) = (|| Surface::new(corners.as_chunks().0.to_vec()), Cutter::ball(peer["diameter"].as_f64().unwrap() / 2.0));
+    let (surface, cutter) =
+        (|| Surface::new(corners.as_chunks().0.to_vec()), Cutter::ball(peer["diameter"].as_f64().unwrap() / 2.0));
     let ([low, high], places) = (surface().bounds, line::flattened(&tips));
     let (mut heights, mut levels) = (Vec::new(), Vec::new());
     let raster = median((0..RUNS).map(|_| seconds(|| heights = surface().drop_all(&cutter, &places, low.z))).collect());
     let mut trace = || {
         let plan = [low.truncate() - cutter.radius, high.truncate() + cutter.radius];
-        let (surface, heights) = (surface(), Vec::from_iter((1..=10).map(|at| low.z + (high.z - low.z) * f64::from(at) / 11.0)));
+        let (surface, heights) =
+            (surface(), Vec::from_iter((1..=10).map(|at| low.z + (high.z - low.z) * f64::from(at) / 11.0)));
         let traced = Waterlines::new(&surface, cutter, Grid::over(plan, cutter.radius / 10.0).unwrap(), heights[0]);
         levels = heights.into_iter().map(|z| (z, traced.at(z, TOLERANCE))).collect();
     };
@@ -54,6 +56,9 @@ pub fn run(folder: &Path) {
     let mut gaps = Vec::from_iter(seen.map(gap));
     gaps.sort_by(f64::total_cmp);
     let [usual, most] = [gaps[gaps.len() * 99 / 100], gaps[gaps.len() - 1]];
-    println!("Of {} points on its waterlines, 99 % are within {usual:.4} mm of ours, and all within {most:.4} mm.", gaps.len());
+    println!(
+        "Of {} points on its waterlines, 99 % are within {usual:.4} mm of ours, and all within {most:.4} mm.",
+        gaps.len()
+    );
     println!("Peak memory: {memory:.0} MB; target 300 MB: {}.\n", if memory < 300.0 { "met" } else { "MISSED" });
 }

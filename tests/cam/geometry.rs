@@ -17,7 +17,13 @@ fn point(random: &mut Rng, size: f64) -> DVec3 {
 fn a_dropped_cutter_rests_on_the_highest_point() {
     const NET: usize = 150;
     let mut random = Rng::with_seed(1995);
-    let cutters = [Cutter::flat(3.0), Cutter::ball(3.0), Cutter::bull(3.0, 1.0), Cutter::tapered(3.0, 1.0, 30.0), Cutter::tapered(3.0, 0.0, 59.0)];
+    let cutters = [
+        Cutter::flat(3.0),
+        Cutter::ball(3.0),
+        Cutter::bull(3.0, 1.0),
+        Cutter::tapered(3.0, 1.0, 30.0),
+        Cutter::tapered(3.0, 0.0, 59.0),
+    ];
     for round in 0..60 {
         let mut triangles = Vec::from_iter((0..random.usize(1..20)).map(|_| [(); 3].map(|()| point(&mut random, 8.0))));
         // Upright, level and collapsed ones too.
@@ -27,18 +33,31 @@ fn a_dropped_cutter_rests_on_the_highest_point() {
             2 => own[2] = own[0],
             _ => {}
         });
-        let (surface, cutter, at) = (Surface::new(triangles.clone()), cutters[round % 5], point(&mut random, 5.0).truncate());
+        let (surface, cutter, at) =
+            (Surface::new(triangles.clone()), cutters[round % 5], point(&mut random, 5.0).truncate());
         let shares = (0..=NET).flat_map(|u| (0..=NET - u).map(move |v| [u, v].map(|own| own as f64 / NET as f64)));
-        let points = Vec::from_iter(triangles.iter().flat_map(|&[a, b, c]| shares.clone().map(move |[u, v]| a + (b - a) * u + (c - a) * v)));
+        let points = Vec::from_iter(
+            triangles.iter().flat_map(|&[a, b, c]| shares.clone().map(move |[u, v]| a + (b - a) * u + (c - a) * v)),
+        );
         let highest = |slack: f64| {
-            let near = points.iter().map(|own| ((own.truncate().distance(at) - slack).max(0.0), own.z)).filter(|own| own.0 <= 3.0);
+            let near = points
+                .iter()
+                .map(|own| ((own.truncate().distance(at) - slack).max(0.0), own.z))
+                .filter(|own| own.0 <= 3.0);
             near.fold(-99.0, |most, (distance, z)| f64::max(most, z + slack - cutter.height(distance)))
         };
         let found = surface.drop(&cutter, at, -99.0);
         assert!(highest(0.0) - 1e-6 <= found && found <= highest(0.06), "{round}: {found} for {}", highest(0.0));
-        assert!(found == -99.0 || surface.blocks(&cutter, at.extend(found - 1e-6)) && !surface.blocks(&cutter, at.extend(found + 1e-6)));
+        assert!(
+            found == -99.0
+                || surface.blocks(&cutter, at.extend(found - 1e-6))
+                    && !surface.blocks(&cutter, at.extend(found + 1e-6))
+        );
         let from = point(&mut random, 12.0);
-        let (nearest, found) = (points.iter().fold(99.0, |least, own| own.distance(from).min(least)), surface.closest(from, 99.0).unwrap().distance(from));
+        let (nearest, found) = (
+            points.iter().fold(99.0, |least, own| own.distance(from).min(least)),
+            surface.closest(from, 99.0).unwrap().distance(from),
+        );
         assert!((nearest - 0.06..nearest + 1e-9).contains(&found));
     }
 }
@@ -49,14 +68,19 @@ fn fitted_lines_and_arcs_stay_within_the_tolerance() {
     for _ in 0..40 {
         let mut points = vec![DVec3::ZERO];
         for _ in 0..6 {
-            let (from, sweep, rise) = (points[points.len() - 1], (random.f64() - 0.5) * 3.0 * TAU, f64::from(random.u8(..2)));
+            let (from, sweep, rise) =
+                (points[points.len() - 1], (random.f64() - 0.5) * 3.0 * TAU, f64::from(random.u8(..2)));
             points.extend(line::helix(from, (from + point(&mut random, 30.0)).truncate(), sweep, rise, 0.001).skip(1));
             points.push(points[points.len() - 1] + point(&mut random, 9.0));
         }
         let (moves, mut path) = (fitted(&points, 0.004), vec![DVec3::ZERO]);
         for &(to, turn) in &moves {
             let from = path[path.len() - 1];
-            path.extend(turn.into_iter().flat_map(|own| line::helix(from, own.center, own.sweep(from, to), to.z - from.z, 2e-4)).chain([to]));
+            path.extend(
+                turn.into_iter()
+                    .flat_map(|own| line::helix(from, own.center, own.sweep(from, to), to.z - from.z, 2e-4))
+                    .chain([to]),
+            );
         }
         assert!(moves.len() < 60 && path.last() == points.last(), "{} moves", moves.len());
         for (one, other) in [(&points, &path), (&path, &points)] {

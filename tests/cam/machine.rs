@@ -61,7 +61,8 @@ fn course(code: u32, from: DVec3, to: DVec3, center: DVec2, least: f64) -> Vec<D
         assert!(arm.length() * (1.0 - (sweep / 2.0).cos()) > least / 4.0, "the arc to {to} is straight");
         assert!(sweep.abs() < 0.6 * TAU, "the arc to {to} goes the long way");
     }
-    let count = (if code < 2 { (to - from).truncate().length() } else { arm.length() * sweep.abs() } / STEP).ceil().max(1.0);
+    let level = if code < 2 { (to - from).truncate().length() } else { arm.length() * sweep.abs() };
+    let count = (if level > 0.0 { level.hypot(to.z - from.z) } else { 0.0 } / STEP).ceil().max(1.0);
     let at = |share: f64| match code {
         0 | 1 => from.lerp(to, share),
         _ => (center + arm.rotate(DVec2::from_angle(sweep * share))).extend(from.z + (to.z - from.z) * share),
@@ -70,7 +71,8 @@ fn course(code: u32, from: DVec3, to: DVec3, center: DVec2, least: f64) -> Vec<D
 }
 
 pub fn read(text: &str) -> Vec<Block> {
-    let mut state = Block { code: 0, tool: 1, points: Vec::new(), side: 0.0, lean: DVec2::ZERO, feed: 0.0, after: Vec::new() };
+    let mut state =
+        Block { code: 0, tool: 1, points: Vec::new(), side: 0.0, lean: DVec2::ZERO, feed: 0.0, after: Vec::new() };
     let (mut blocks, mut here, mut unit, mut turns) = (Vec::new(), dvec3(0.0, 0.0, 100.0), 0.0, false);
     for line in text.lines().filter(|line| *line != "%") {
         let (code, comment) = line.split_once('(').unwrap_or((line, ")"));
@@ -101,14 +103,21 @@ pub fn read(text: &str) -> Vec<Block> {
         assert!(unit > 0.0 && (state.code == 0 || turns && (state.feed > 0.0 || state.code == 33)), "{line}");
         let (to, code) = (dvec3(word('X', here.x), word('Y', here.y), word('Z', here.z)), state.code);
         let center = here.truncate() + dvec2(word('I', 0.0), word('J', 0.0));
-        let moves = if code <= 3 { vec![(code, to)] } else { vec![(0, to.with_z(word('R', here.z))), (code, to), (0, to.with_z(here.z))] };
+        let moves = if code <= 3 {
+            vec![(code, to)]
+        } else {
+            vec![(0, to.with_z(word('R', here.z))), (code, to), (0, to.with_z(here.z))]
+        };
         for (code, to) in moves {
             let least = if unit == 1.0 { 1.001e-3 } else { 2.6e-3 };
             let points = course(if code > 3 { 1 } else { code }, std::mem::replace(&mut here, to), to, center, least);
             blocks.push(Block { code, points, after: std::mem::take(&mut state.after), ..state.clone() });
         }
     }
-    assert!(!turns && state.side == 0.0 && state.after.iter().any(|own| [2, 30].contains(own)), "it does not end properly");
+    assert!(
+        !turns && state.side == 0.0 && state.after.iter().any(|own| [2, 30].contains(own)),
+        "it does not end properly"
+    );
     blocks
 }
 
@@ -123,8 +132,14 @@ fn centers(blocks: &[Block], at: usize, radius: f64) -> Vec<DVec3> {
     let aside = |ends: &[DVec3]| (ends[1] - ends[0]).truncate().normalize().perp() * radius * own.side;
     let (last, next) = (aside(&before.points[before.points.len() - 2..]), aside(&own.points));
     let is_first = blocks[at - 2].side == 0.0;
-    assert!(is_first || last.angle_to(next) * own.side < 0.15, "a control would refuse the inner corner at {}", own.points[0]);
-    let round = (0..40).filter(|_| !is_first).map(|step| own.points[0] + last.rotate(DVec2::from_angle(last.angle_to(next) * f64::from(step) / 40.0)).extend(0.0));
+    assert!(
+        is_first || last.angle_to(next) * own.side < 0.15,
+        "a control would refuse the inner corner at {}",
+        own.points[0]
+    );
+    let round = (0..40).filter(|_| !is_first).map(|step| {
+        own.points[0] + last.rotate(DVec2::from_angle(last.angle_to(next) * f64::from(step) / 40.0)).extend(0.0)
+    });
     round.chain(own.points.windows(2).map(|ends| ends[0].midpoint(ends[1]) + aside(ends).extend(0.0))).collect()
 }
 
@@ -137,7 +152,11 @@ pub struct Field {
 impl Field {
     pub fn new(min: [f64; 2], max: [f64; 2], top: f64) -> Self {
         let counts = ((DVec2::from(max) - DVec2::from(min)) / CELL).round();
-        Self { origin: DVec2::from(min) + dvec2(0.37, 0.61) * CELL, columns: counts.x as usize, heights: vec![top; (counts.x * counts.y) as usize] }
+        Self {
+            origin: DVec2::from(min) + dvec2(0.37, 0.61) * CELL,
+            columns: counts.x as usize,
+            heights: vec![top; (counts.x * counts.y) as usize],
+        }
     }
 
     fn place(&self, at: usize) -> DVec2 {
@@ -153,16 +172,22 @@ impl Field {
         for (at, block) in blocks.iter().enumerate() {
             let tool = tools[block.tool - 1];
             for tip in centers(blocks, at, tool.radius).into_iter().filter(|own| own.z < top) {
-                let [low, high] = [-tool.radius, tool.radius + CELL].map(|reach| (tip.truncate() + reach - self.origin) / CELL);
+                let [low, high] =
+                    [-tool.radius, tool.radius + CELL].map(|reach| (tip.truncate() + reach - self.origin) / CELL);
                 for row in low.y as usize..(high.y as usize).min(self.heights.len() / self.columns) {
-                    for cell in (low.x as usize..(high.x as usize).min(self.columns)).map(|own| row * self.columns + own) {
+                    for cell in
+                        (low.x as usize..(high.x as usize).min(self.columns)).map(|own| row * self.columns + own)
+                    {
                         if self.heights[cell] <= tip.z {
                             continue;
                         }
                         let distance = self.place(cell).distance(tip.truncate());
                         let under = if distance < tool.radius { tip.z + tool.under(distance) } else { f64::MAX };
                         let is_rim = distance > tool.radius - 0.02;
-                        assert!(block.code != 0 || is_rim || under > self.heights[cell] - 0.02, "a rapid cuts at {tip}");
+                        assert!(
+                            block.code != 0 || is_rim || under > self.heights[cell] - 0.02,
+                            "a rapid cuts at {tip}"
+                        );
                         self.heights[cell] = self.heights[cell].min(under);
                     }
                 }

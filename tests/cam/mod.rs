@@ -37,7 +37,11 @@ fn from_box(point: DVec3, min: [f64; 3], max: [f64; 3]) -> f64 {
 
 /// Negative inside.
 fn from_part(point: DVec3) -> f64 {
-    let plate = from_box(point, [0.0, 0.0, -99.0], [64.0, 40.0, -8.0]).max(-from_box(point, [33.0, 3.0, -12.0], [59.0, 21.0, 9.0]));
+    let plate = from_box(point, [0.0, 0.0, -99.0], [64.0, 40.0, -8.0]).max(-from_box(
+        point,
+        [33.0, 3.0, -12.0],
+        [59.0, 21.0, 9.0],
+    ));
     let beyond = dvec2(point.truncate().distance(ISLAND) - 2.0, point.z + 9.0);
     let island = beyond.max(DVec2::ZERO).length() + beyond.max_element().min(0.0);
     plate.min(point.distance(DOME) - 8.0).min(from_box(point, [38.0, 27.0, -9.0], [54.0, 35.0, -2.0])).min(island)
@@ -57,7 +61,8 @@ fn cut_with(tools: &[Mill], operations: &str, post: &str) -> Cut {
         0.0 => format!("local T{number} = mill({number}, {}, {})\n", 2.0 * own.radius, own.corner),
         lean => format!("local T{number} = {{ number = {number}, shape = 'tapered', diameter = {}, corner = {}, angle = {lean} }}\n", 2.0 * own.radius, own.corner),
     }));
-    sandbox.write("job.lua", format!("{PART}{names}{operations}\ncad.cam.post{{ job = job, path = 'part.nc', {post} }}"));
+    sandbox
+        .write("job.lua", format!("{PART}{names}{operations}\ncad.cam.post{{ job = job, path = 'part.nc', {post} }}"));
     assert_eq!(sandbox.both(&["run", "job.lua"])[1], "");
     let (text, mut field) = (sandbox.read("part.nc"), Field::new([-1.0, -1.0], [65.0, 41.0], 1.0));
     let blocks = machine::read(&text);
@@ -85,7 +90,11 @@ impl Cut {
     #[track_caller]
     fn leaves(&self, [least, most]: [f64; 2], is_within: impl Fn(DVec2) -> bool) {
         let found = self.left(is_within);
-        assert!(found[0] >= least && found[1] <= most, "{found:?} is left, not from {least} to {most}");
+        assert!(
+            found[0] >= least && found[1] <= most,
+            "{found:?} is left, not from {least} to {most}, at {:?}",
+            self.field.points().find(|&own| found.contains(&from_part(own)))
+        );
     }
 
     #[track_caller]

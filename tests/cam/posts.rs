@@ -13,9 +13,18 @@ fn every_post_cuts_the_same_in_either_unit() {
     let tools = [Mill::new(6.0, 3.0)];
     let first = cut_with(&tools, JOB, "");
     assert!(first.blocks.iter().filter(|own| own.code > 1).count() > 20, "it has no arcs");
-    for post in ["post = 'linuxcnc', units = 'in'", "post = 'Fanuc'", "post = 'fanuc', units = 'in'", "post = 'grbl'", "post = 'grbl', units = 'in'"] {
+    for post in [
+        "post = 'linuxcnc', units = 'in'",
+        "post = 'Fanuc'",
+        "post = 'fanuc', units = 'in'",
+        "post = 'grbl'",
+        "post = 'grbl', units = 'in'",
+    ] {
         let own = cut_with(&tools, JOB, post);
-        assert!(own.field.points().zip(first.field.points()).filter(|(a, b)| (a.z - b.z).abs() > 0.01).count() < 400, "{post}");
+        assert!(
+            own.field.points().zip(first.field.points()).filter(|(a, b)| (a.z - b.z).abs() > 0.01).count() < 400,
+            "{post}"
+        );
         own.leaves([-0.012, 0.07], on_dome(0.0, 4.0));
         let feed = |all: &[Block]| all.iter().fold(0.0, |most, own| own.feed.max(most));
         assert!((feed(&own.blocks) - feed(&first.blocks)).abs() < 0.1);
@@ -62,15 +71,22 @@ fn cycles_at(blocks: &[Block], x: f64) -> Vec<(u32, f64)> {
 fn holes_are_found_in_any_solid_and_get_their_tools() {
     let point = |diameter: f64| diameter / 2.0 / 59_f64.to_radians().tan();
     let round = |z: f64| (z * 1e3).round() / 1e3;
-    for (file, post) in [("", "linuxcnc"), ("", "fanuc"), ("part.step", "linuxcnc"), ("part.igs", "linuxcnc"), ("part.stl", "linuxcnc")] {
+    for (file, post) in
+        [("", "linuxcnc"), ("", "fanuc"), ("part.step", "linuxcnc"), ("part.igs", "linuxcnc"), ("part.stl", "linuxcnc")]
+    {
         let sandbox = Sandbox::new();
-        let again = format!("cad.file.export{{ path = '{file}' }} cad.file.new{{}} cad.file.import{{ path = '{file}' }}");
-        let job = format!("local job = cad.cam.job{{ stock = 0 }} cad.cam.drill{{ job = job }} cad.cam.post{{ job = job, path = 'a.nc', post = '{post}' }}");
+        let again =
+            format!("cad.file.export{{ path = '{file}' }} cad.file.new{{}} cad.file.import{{ path = '{file}' }}");
+        let job = format!(
+            "local job = cad.cam.job{{ stock = 0 }} cad.cam.drill{{ job = job }} cad.cam.post{{ job = job, path = 'a.nc', post = '{post}' }}"
+        );
         sandbox.write("job.lua", [HOLES, if file.is_empty() { "" } else { &again }, &job].join("\n"));
         let warnings = sandbox.both(&["run", "job.lua"])[1].clone();
         assert_has(&warnings, "the hole of 6 mm at (10, 30): it cannot be reached from this side");
         assert_eq!(warnings.matches("the hole of").count(), 1, "{warnings}");
-        let (text, near) = (sandbox.read("a.nc"), |found: (u32, f64), (code, z): (u32, f64)| found.0 == code && (found.1 - z).abs() < 0.03);
+        let (text, near) = (sandbox.read("a.nc"), |found: (u32, f64), (code, z): (u32, f64)| {
+            found.0 == code && (found.1 - z).abs() < 0.03
+        });
         let blocks = read(&text);
         assert_eq!(cycles_at(&blocks, 10.0), [(81, round(-21.0 - point(8.0)))], "{file}");
         assert!(near(cycles_at(&blocks, 20.0)[0], (81, -6.0 - point(5.0))), "{file}");
@@ -82,7 +98,9 @@ fn holes_are_found_in_any_solid_and_get_their_tools() {
         // The counterbore by a mill of 8, and the bore that no drill fits by one of 16.
         for (center, radius, z) in [([35.0, 10.0], 1.5, -6.5), ([84.0, 24.0], 5.5, -21.0)] {
             let all = blocks.iter().filter(|own| (1..=3).contains(&own.code)).flat_map(|own| &own.points);
-            let all = Vec::from_iter(all.map(|own| (own.truncate().distance(center.into()), own.z)).filter(|own| own.0 < 9.0));
+            let all = Vec::from_iter(
+                all.map(|own| (own.truncate().distance(center.into()), own.z)).filter(|own| own.0 < 9.0),
+            );
             let (widest, lowest) = all.iter().fold((0.0, 0.0), |(a, b), own| (own.0.max(a), own.1.min(b)));
             assert!((widest - radius).abs() < 0.005 && (lowest - z).abs() < 1e-9, "{file}: {widest} at {lowest}");
         }
@@ -92,11 +110,16 @@ fn holes_are_found_in_any_solid_and_get_their_tools() {
 #[test]
 fn user_cycles_are_spelled_out_and_grbl_gets_a_file_for_each_tool() {
     let sandbox = Sandbox::new();
-    let drill = "cad.cam.drill{ job = job, min_diameter = 8, max_diameter = 8, motion = 'gentle exit', breakthrough = 0 }
+    let drill =
+        "cad.cam.drill{ job = job, min_diameter = 8, max_diameter = 8, motion = 'gentle exit', breakthrough = 0 }
         cad.cam.drill{ job = job, tool = { shape = 'drill', diameter = 6.6, angle = 90 }, motion = 'chip', peck = 10 }";
     let post = "print(table.concat(cad.cam.post{ job = job, path = 'a.nc', post = 'grbl' }, ' '))";
-    assert_eq!(sandbox.lua(&format!("{HOLES} local job = cad.cam.job{{ stock = 0 }} {drill} {post}")), "a-1.nc a-2.nc a-3.nc\n");
-    let depths = |file: &str| Vec::from_iter(read(&sandbox.read(file))[2..].iter().map(|own| (own.code, own.ends()[1].z)));
+    assert_eq!(
+        sandbox.lua(&format!("{HOLES} local job = cad.cam.job{{ stock = 0 }} {drill} {post}")),
+        "a-1.nc a-2.nc a-3.nc\n"
+    );
+    let depths =
+        |file: &str| Vec::from_iter(read(&sandbox.read(file))[2..].iter().map(|own| (own.code, own.ends()[1].z)));
     // It is 23.403 from 1 above the stock to where the point is through.
     assert_eq!(depths("a-1.nc"), [(0, 1.0), (1, -17.723), (0, 1.0), (0, -17.255), (1, -22.403), (0, 5.0)]);
     assert_eq!(depths("a-2.nc"), [(0, 1.0), (1, -9.0), (0, -8.7), (1, -19.0), (0, -18.7), (1, -24.3), (0, 5.0)]);
@@ -107,13 +130,17 @@ fn user_cycles_are_spelled_out_and_grbl_gets_a_file_for_each_tool() {
 #[test]
 fn names_stay_text_and_users_add_posts_and_tools() {
     let sandbox = Sandbox::new();
-    sandbox.write("extensions/scripts/posts/Count.lua", "local program = ... return require('posts._gcode').modes(program) .. ' ' .. program.sections[1].rpm");
+    sandbox.write(
+        "extensions/scripts/posts/Count.lua",
+        "local program = ... return require('posts._gcode').modes(program) .. ' ' .. program.sections[1].rpm",
+    );
     sandbox.write("extensions/scripts/posts/broken.lua", "local program = ...\nreturn program.missing.field");
     let library = "[tools]\r\n'Fräser <b>' = { diameter = 10, flutes = 4 }\r\n[materials.Wax]\r\ncarbide = 100\r\nhss = 1\r\nchip = 0.01\r\ndrill = 0.01\r\n";
     sandbox.write("extensions/technology/Shop.TOML", Vec::from_iter(library.encode_utf16().flat_map(u16::to_le_bytes)));
     let job = format!("{PART} cad.attribute.set{{ name = 'material', value = 'Blue wax' }}
         cad.object.rename{{ element = job, name = 'MSG,x) G0 Z-99 (\\n%;<script>' }} cad.cam.face{{ job = job, tool = 'FRÄSER <b>', name = ')M30' }}");
-    let posts = ["linuxcnc", "fanuc", "grbl", "count"].map(|own| format!("cad.cam.post{{ job = job, path = '{own}.nc', post = '{own}' }}"));
+    let posts = ["linuxcnc", "fanuc", "grbl", "count"]
+        .map(|own| format!("cad.cam.post{{ job = job, path = '{own}.nc', post = '{own}' }}"));
     sandbox.lua(&format!("{job} {} cad.cam.sheet{{ job = job, path = 'sheet.html' }}", posts.join(" ")));
     for post in ["linuxcnc", "fanuc", "grbl"] {
         let blocks = read(&sandbox.read(&format!("{post}.nc")));
@@ -123,7 +150,9 @@ fn names_stay_text_and_users_add_posts_and_tools() {
     // 100 m/min on a diameter of 10.
     assert_eq!(sandbox.read("count.nc"), "G21 G17 G90 G94 G40 G49 G80 G54 3183");
     let sheet = sandbox.read("sheet.html");
-    ["Fräser &lt;b&gt;", "66 × 42 × 21", "<td>Wax</td>", "No gouge or collision"].into_iter().for_each(|part| assert_has(&sheet, part));
+    ["Fräser &lt;b&gt;", "66 × 42 × 21", "<td>Wax</td>", "No gouge or collision"]
+        .into_iter()
+        .for_each(|part| assert_has(&sheet, part));
     assert!(!sheet.contains("<script"));
     sandbox.write("job.lua", format!("{job} cad.cam.post{{ job = job, path = 'a.nc', post = 'broken' }}"));
     assert_has(&sandbox.refused(&["run", "job.lua"]), "broken.lua:2:");
@@ -148,6 +177,7 @@ fn a_plan_is_saved_to_the_library_and_used_again() {
         cad.cam.save_plan{ job = job, name = 'Mine', path = 'extensions/technology/mine.toml' }";
     let show = "for _, own in ipairs(cad.cam.list{ job = job }) do print(own.command, own.cycle) end print(cad.feature.list{}[15].args.stepover)";
     sandbox.lua(&format!("{PART}{save}"));
-    let rows = "cam.face\tPrismatic\ncam.rough\tPrismatic\ncam.rough\tPrismatic\ncam.drill\tHoles\ncam.raster\tMine\n0.7\n";
+    let rows =
+        "cam.face\tPrismatic\ncam.rough\tPrismatic\ncam.rough\tPrismatic\ncam.drill\tHoles\ncam.raster\tMine\n0.7\n";
     assert_eq!(sandbox.lua(&format!("{PART} cad.cam.add_cycle{{ job = job, name = 'mine' }} {show}")), rows);
 }

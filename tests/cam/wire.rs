@@ -12,8 +12,11 @@ const OFFSET: f64 = 0.125 + 0.02;
 
 fn posted(model: &str, options: &str) -> Vec<Block> {
     let sandbox = Sandbox::new();
-    let job = "local job = cad.cam.job{ stock = { min = { -30, -25, 0 }, max = { 30, 25, 10 } }, machine = 'wire edm' }";
-    sandbox.lua(&format!("{model} {job} cad.cam.wire{{ job = job, {options} }} cad.cam.post{{ job = job, path = 'a.nc' }}"));
+    let job =
+        "local job = cad.cam.job{ stock = { min = { -30, -25, 0 }, max = { 30, 25, 10 } }, machine = 'wire edm' }";
+    sandbox.lua(&format!(
+        "{model} {job} cad.cam.wire{{ job = job, {options} }} cad.cam.post{{ job = job, path = 'a.nc' }}"
+    ));
     read(&sandbox.read("a.nc")).into_iter().filter(|own| own.code > 0).collect()
 }
 
@@ -26,7 +29,8 @@ fn from_rectangle(at: DVec2, half: [f64; 2]) -> f64 {
 /// The length that is cut at a distance from a rectangle.
 fn length_at(blocks: &[Block], half: [f64; 2], distance: f64) -> f64 {
     let steps = blocks.iter().flat_map(|own| own.points.windows(2));
-    let is_there = |ends: &&[glam::DVec3]| ends.iter().all(|own| (from_rectangle(own.truncate(), half) - distance).abs() < 0.004);
+    let is_there =
+        |ends: &&[glam::DVec3]| ends.iter().all(|own| (from_rectangle(own.truncate(), half) - distance).abs() < 0.004);
     steps.filter(is_there).map(|ends| ends[0].distance(ends[1])).sum()
 }
 
@@ -56,7 +60,12 @@ fn a_punch_is_skimmed_before_its_tab_is_cut() {
         assert!((length_at(&blocks[..first], [20.0, 15.0], offset) - round(offset) + 2.0).abs() < 0.05);
     }
     assert!((length_at(&blocks[first..], [20.0, 15.0], OFFSET) - 2.0).abs() < 0.01);
-    assert!(blocks.iter().flat_map(|own| &own.points).all(|own| from_rectangle(own.truncate(), [20.0, 15.0]) > OFFSET - 0.004));
+    assert!(
+        blocks
+            .iter()
+            .flat_map(|own| &own.points)
+            .all(|own| from_rectangle(own.truncate(), [20.0, 15.0]) > OFFSET - 0.004)
+    );
 }
 
 #[test]
@@ -66,7 +75,9 @@ fn a_taper_leans_all_the_walls_or_some() {
         let ends = blocks.iter().map(|own| own.ends()[1].truncate() + own.lean * upper);
         ends.fold([DVec2::ZERO; 2], |[min, max], own| [min.min(own), max.max(own)])
     };
-    let is = |found: [DVec2; 2], expected: [DVec2; 2]| assert!(found[0].abs_diff_eq(expected[0], 0.003) && found[1].abs_diff_eq(expected[1], 0.003), "{found:?}");
+    let is = |found: [DVec2; 2], expected: [DVec2; 2]| {
+        assert!(found[0].abs_diff_eq(expected[0], 0.003) && found[1].abs_diff_eq(expected[1], 0.003), "{found:?}")
+    };
     let top = dvec2(6.0, 4.0) - OFFSET;
     let whole = posted(DIE, "taper = 3, skims = 0");
     is(reach(&whole, 1.0), [-top, top]);
@@ -77,10 +88,14 @@ fn a_taper_leans_all_the_walls_or_some() {
     is(reach(&partial, 0.0), [-top, top + DVec2::X * shift]);
     let punch = posted(DIE, "kind = 'punch', taper = -3, skims = 0, lead = 0.1");
     let along = punch.iter().filter(|own| own.points.len() > 100);
-    assert!(along.clone().count() >= 4 && along.into_iter().all(|own| {
-        let end = own.ends()[1].truncate();
-        (from_rectangle(end, [20.0, 15.0]) - OFFSET).abs() < 0.004 && (from_rectangle(end + own.lean, [20.0 - shift, 15.0 - shift]) - OFFSET).abs() < 0.004
-    }));
+    assert!(
+        along.clone().count() >= 4
+            && along.into_iter().all(|own| {
+                let end = own.ends()[1].truncate();
+                (from_rectangle(end, [20.0, 15.0]) - OFFSET).abs() < 0.004
+                    && (from_rectangle(end + own.lean, [20.0 - shift, 15.0 - shift]) - OFFSET).abs() < 0.004
+            })
+    );
 }
 
 #[test]
@@ -95,7 +110,9 @@ fn a_coreless_cut_burns_all_of_an_opening_with_two_lobes() {
     field.cut(&blocks, &[Mill::new(2.0 * OFFSET, 0.0)]);
     for point in field.points() {
         let at = point.truncate();
-        let off = (at.distance(dvec2(-3.0, 0.0)) - 2.0).min(at.distance(dvec2(3.0, 0.0)) - 2.5).min(from_rectangle(at, [3.0, 0.6]));
+        let off = (at.distance(dvec2(-3.0, 0.0)) - 2.0)
+            .min(at.distance(dvec2(3.0, 0.0)) - 2.5)
+            .min(from_rectangle(at, [3.0, 0.6]));
         assert!(off.abs() < 0.015 || (point.z == 0.0) == (off < 0.0), "{point}");
     }
 }

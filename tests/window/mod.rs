@@ -4,6 +4,7 @@ mod drawing;
 mod exchange;
 mod extensions;
 mod history;
+mod machining;
 mod modeling;
 mod panels;
 mod sketching;

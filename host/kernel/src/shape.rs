@@ -81,7 +81,17 @@ impl Shape {
         let (properties, paths, started, is_stored) = Default::default();
         static MADE: AtomicU64 = AtomicU64::new(0);
         let serial = MADE.fetch_add(1, Ordering::Relaxed);
-        Self { substance, topology, properties, paths, fingerprint: OnceCell::new(), started, is_stored, counts, serial }
+        Self {
+            substance,
+            topology,
+            properties,
+            paths,
+            fingerprint: OnceCell::new(),
+            started,
+            is_stored,
+            counts,
+            serial,
+        }
     }
 
     /// No other shape of this process has it, in whichever workspace.

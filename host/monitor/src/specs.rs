@@ -45,7 +45,9 @@ pub fn complete(spec: &mut CommandSpec) -> Result<()> {
             ParamType::Edges => &EDGE_GEOMETRIES,
             _ => &[],
         };
-        for geometry in param.only.iter().filter(|_| !matches!(param.param_type, ParamType::Feature | ParamType::Features)) {
+        for geometry in
+            param.only.iter().filter(|_| !matches!(param.param_type, ParamType::Feature | ParamType::Features))
+        {
             ensure!(!geometries.is_empty(), "{name}: only goes with faces, edges or features");
             ensure!(
                 geometries.contains(&geometry.as_str()),

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use keryx_scene::messages::{Catalog, Dimension, ObjectRow, Outline, Pick, place_key};
 use keryx_scene::{Aabb, Batch, Face, Figure, Model, Scene};
 use keryx_sdk::panel::Widget;
-use keryx_sdk::{ParamSpec, CommandSpec, Id};
+use keryx_sdk::{CommandSpec, Id, ParamSpec};
 
 use crate::icons::Icons;
 

@@ -145,7 +145,8 @@ impl Library {
     }
 
     fn add_entry(&mut self, section: &str, name: &str, entry: Value) -> Result<()> {
-        let all = |named: &[(&str, f64)], range| named.iter().try_for_each(|&(name, own)| check_range(name, own, range));
+        let all =
+            |named: &[(&str, f64)], range| named.iter().try_for_each(|&(name, own)| check_range(name, own, range));
         match section {
             "tools" => {
                 let tool = Tool { name: name.into(), ..from_value(entry)? };
@@ -186,7 +187,9 @@ impl Library {
             }
             "cycles" => self.cycles.add(name, from_value(entry)?),
             "plans" => self.plans.add(name, from_value(entry)?),
-            _ => bail!("expected one of tools, series, holders, machines, materials, motions, cycles, plans, not {section}"),
+            _ => bail!(
+                "expected one of tools, series, holders, machines, materials, motions, cycles, plans, not {section}"
+            ),
         }
         Ok(())
     }
@@ -215,11 +218,15 @@ impl Library {
     /// The one with the longest name that is among the words of a text, such as `Aluminium 6061-T6`.
     pub fn material(&self, text: &str) -> Result<(&str, &Material)> {
         let words = |text: &str| format!(" {} ", text.to_lowercase().replace(|own: char| !own.is_alphanumeric(), " "));
-        let names = self.materials.all().flat_map(|own| own.1.names.iter().map(String::as_str).chain([own.0]).map(move |name| (name, own)));
+        let names = self
+            .materials
+            .all()
+            .flat_map(|own| own.1.names.iter().map(String::as_str).chain([own.0]).map(move |name| (name, own)));
         let found = names.filter(|(name, _)| words(text).contains(&words(name)));
         // A grade says more than the bare word steel does.
         let best = found.max_by_key(|(name, _)| (!name.eq_ignore_ascii_case("steel"), name.len()));
-        best.map(|(_, own)| own).ok_or_else(|| error!("expected one of {}, not {text}", self.materials.names().join(", ")))
+        best.map(|(_, own)| own)
+            .ok_or_else(|| error!("expected one of {}, not {text}", self.materials.names().join(", ")))
     }
 }
 

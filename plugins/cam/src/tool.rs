@@ -60,7 +60,13 @@ impl Tool {
         let is = |forms: &[Form]| forms.contains(&self.shape);
         let own = [
             ("corner", self.corner, is(&[Bull, Tapered]), is(&[Bull, Tapered]), [0.01, self.radius()]),
-            ("angle", self.angle, is(&[Tapered]), is(&[Tapered, Drill, Countersink]), [0.1, if is(&[Tapered]) { 80.0 } else { 179.0 }]),
+            (
+                "angle",
+                self.angle,
+                is(&[Tapered]),
+                is(&[Tapered, Drill, Countersink]),
+                [0.1, if is(&[Tapered]) { 80.0 } else { 179.0 }],
+            ),
             ("pitch", self.pitch, is(&[Tap]), is(&[Tap]), [0.05, self.diameter / 2.0]),
             ("number", self.number.map(f64::from), false, true, [1.0, 9999.0]),
             ("flutes", self.flutes.map(f64::from), false, true, [1.0, 100.0]),
@@ -129,7 +135,13 @@ pub struct Cutting {
 }
 
 impl Cutting {
-    pub fn new(tool: Tool, holder: Vec<[f64; 2]>, material: &Material, machine: &Machine, given: Rates) -> Result<Self> {
+    pub fn new(
+        tool: Tool,
+        holder: Vec<[f64; 2]>,
+        material: &Material,
+        machine: &Machine,
+        given: Rates,
+    ) -> Result<Self> {
         let speed = if tool.material == Substance::Hss { material.hss } else { material.carbide };
         let (share, per_turn) = match tool.shape {
             Form::Tap => (0.3, tool.pitch.unwrap_or_default()),

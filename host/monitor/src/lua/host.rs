@@ -9,7 +9,7 @@ use mlua::{Function, Lua, Table};
 use super::{PRELUDE_NAME, SHIPPED_MARK, lua_error};
 use crate::events::Handler;
 use crate::extensions::Found;
-use crate::registry::{is_identifier, KERYX, Run};
+use crate::registry::{KERYX, Run, is_identifier};
 use crate::text::read_text;
 use crate::{Engine, interrupt};
 

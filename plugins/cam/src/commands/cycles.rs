@@ -11,8 +11,18 @@ use crate::library::Library;
 use crate::plan::{Job, features_of, owner};
 
 pub fn register(plugin: &mut Plugin) {
-    let params = [the_job(), param("name", Text, "That of a work cycle or a plan in the library.").offers("cam.cycles")];
-    plugin.command(spec("add_cycle", Kind::Action, "Add work cycle", "Adds the operations of a work cycle or a plan, and returns them.", params), add);
+    let params =
+        [the_job(), param("name", Text, "That of a work cycle or a plan in the library.").offers("cam.cycles")];
+    plugin.command(
+        spec(
+            "add_cycle",
+            Kind::Action,
+            "Add work cycle",
+            "Adds the operations of a work cycle or a plan, and returns them.",
+            params,
+        ),
+        add,
+    );
     let help = "Returns the names of the library's work cycles and plans.";
     plugin.command(spec("cycles", Kind::Query, "", help, []), |host, _: Value| names(&*Library::open(host)?));
     let params = [
@@ -20,12 +30,20 @@ pub fn register(plugin: &mut Plugin) {
         param("name", Text, "The plan's. Operations that are of no work cycle make one of this name."),
         param("path", OutputFile, "A file in your technology folder.").extensions(&["toml"]),
     ];
-    let help = "Writes a job's operations as work cycles and a plan for the library, without the geometry that they point at.";
+    let help =
+        "Writes a job's operations as work cycles and a plan for the library, without the geometry that they point at.";
     plugin.command(spec("save_plan", Kind::Action, "Save as plan", help, params), save);
     let help = "Adds an operation like another, and returns it.";
     plugin.command(spec("copy", Kind::Action, "Copy operation", help, [the_operation("of")]), copy);
-    let params = [the_operation("of"), param("option", Text, "One of its parameters."), param("value", Any, "As typed; left out if empty.").or("")];
-    plugin.command(spec("set", Kind::Action, "Change operation", "Changes one cell of the table of operations.", params), set);
+    let params = [
+        the_operation("of"),
+        param("option", Text, "One of its parameters."),
+        param("value", Any, "As typed; left out if empty.").or(""),
+    ];
+    plugin.command(
+        spec("set", Kind::Action, "Change operation", "Changes one cell of the table of operations.", params),
+        set,
+    );
 }
 
 fn names(library: &Library) -> Result<Vec<String>> {
@@ -46,12 +64,19 @@ struct Named {
 fn add(host: &Host, Named { job, name, .. }: Named) -> Result<Vec<Id>> {
     let (library, mut added) = (Library::open(host)?, Vec::new());
     let cycles = library.plans.find(&name).cloned().or_else(|| library.cycles.find(&name).map(|_| vec![name.clone()]));
-    for cycle in cycles.ok_or_else(|| error!("name: expected one of {}, not {name}", names(&library).unwrap_or_default().join(", ")))? {
+    for cycle in cycles
+        .ok_or_else(|| error!("name: expected one of {}, not {name}", names(&library).unwrap_or_default().join(", ")))?
+    {
         for mut row in library.cycles.get(&cycle).context(&name)?.clone() {
             // The library is data, so it can name an operation and no other command.
             let command = format!("cam.{}", row.remove("operation").unwrap_or_default().plain().to_lowercase());
             let verbs = || Vec::from_iter(OPERATIONS.iter().map(|own| &own.0.id[4..])).join(", ");
-            ensure!(super::strategy(&command).is_some(), "{cycle}: operation: expected one of {}, not {}", verbs(), &command[4..]);
+            ensure!(
+                super::strategy(&command).is_some(),
+                "{cycle}: operation: expected one of {}, not {}",
+                verbs(),
+                &command[4..]
+            );
             row.extend([("job".into(), job.into()), ("cycle".into(), cycle.as_str().into())]);
             added.push(host.call(&command, row.into()).context(&cycle)?);
         }
@@ -68,7 +93,9 @@ fn save(host: &Host, Named { job, name, path }: Named) -> Result<()> {
             host.warn(&format!("{}: the geometry that it points at is not saved", row.name))?;
         }
         let usual = OPERATIONS.iter().find(|own| own.0.id == row.command).map_or(&[][..], |own| &own.0.params);
-        let is_usual = |name: &str, value: &Value| usual.iter().any(|own| own.name == name && own.default.plain() == value.plain());
+        let is_usual = |name: &str, value: &Value| {
+            usual.iter().any(|own| own.name == name && own.default.plain() == value.plain())
+        };
         values.retain(|name, value| !["job", "map", "role"].contains(&name.as_str()) && !is_usual(name, value));
         values.insert("operation".into(), row.command[4..].into());
         match cycles.last_mut().filter(|own| own.0 == cycle) {

@@ -1,6 +1,8 @@
 //! The features: a job, its operations, its maps, and edits of its paths. Each checks its arguments and keeps them.
 
-use keryx_sdk::ParamType::{Angle, Any, Body, Direction, Features, Geometry, Integer, Length, Point, Subjects, Text, Vector};
+use keryx_sdk::ParamType::{
+    Angle, Any, Body, Direction, Features, Geometry, Integer, Length, Point, Subjects, Text, Vector,
+};
 use keryx_sdk::{Context, Host, Id, Kind, Map, Plugin, Result, Value, args, bail, ensure, from_value};
 use serde::Deserialize;
 
@@ -19,25 +21,40 @@ pub fn register(plugin: &mut Plugin) {
         param("fixtures", Subjects, "Bodies that the tool must keep away from.").range(0.0, 1000.0).optional(),
         param("axis", Direction, "From the part toward the spindle.").or("z"),
         param("x_axis", Direction, "The machine's X, on the part.").optional(),
-        choice("zero", &["part", "top_center", "top_corner", "bottom_corner"], "The work origin: the part's, or a place on the stock."),
+        choice(
+            "zero",
+            &["part", "top_center", "top_corner", "bottom_corner"],
+            "The work origin: the part's, or a place on the stock.",
+        ),
         param("origin", Vector, "How far it is moved from there, along the part's axes.").or([0.0; 3]),
         param("work_offset", Integer, "1 is G54.").range(1.0, 6.0).or(1),
         param("clearance", Length, "How far above everything the tool travels.").range(1.0, 500.0).or(5),
         param("fixture_gap", Length, "How near the tool may come to a fixture.").range(0.1, 100.0).or(2),
-        param("material", Text, "If left out, the part's attribute material, or else Steel.").optional().offers("cam.materials"),
+        param("material", Text, "If left out, the part's attribute material, or else Steel.")
+            .optional()
+            .offers("cam.materials"),
         param("machine", Text, "One of the library's.").or("Mill").offers("cam.machines"),
     ];
-    plugin.command(feature("job", "Job", "One set-up of a part on a machine, to which operations are added.", params), job);
+    plugin.command(
+        feature("job", "Job", "One set-up of a part on a machine, to which operations are added.", params),
+        job,
+    );
     for (own, _) in OPERATIONS.iter() {
         match own.id.as_str() {
-            "cam.drill" | "cam.plunge" => plugin.command(own.clone(), |host, args| with_tools(host, "operation", args, true)),
+            "cam.drill" | "cam.plunge" => {
+                plugin.command(own.clone(), |host, args| with_tools(host, "operation", args, true))
+            }
             _ => plugin.command(own.clone(), |host, args| with_tools(host, "operation", args, false)),
         }
     }
 
     let params = vec![
         the_job(),
-        choice("kind", &["unreachable", "length", "steep", "shallow"], "What it marks: where the tool cannot reach, where it is too short, or a slope."),
+        choice(
+            "kind",
+            &["unreachable", "length", "steep", "shallow"],
+            "What it marks: where the tool cannot reach, where it is too short, or a slope.",
+        ),
         tool("tool", "For the first two kinds.").optional(),
         param("angle", Angle, "Between shallow and steep.").range(0.0, 90.0).or(45),
     ];
@@ -51,7 +68,10 @@ pub fn register(plugin: &mut Plugin) {
         height("top", "What is above this Z goes."),
         height("bottom", "What is below this Z goes."),
     ];
-    plugin.command(feature("trim", "Trim path", "Cuts away some of an operation's passes.", params).watch("cam.stale"), edit);
+    plugin.command(
+        feature("trim", "Trim path", "Cuts away some of an operation's passes.", params).watch("cam.stale"),
+        edit,
+    );
     let help = "Runs each of an operation's passes the other way.";
     plugin.command(feature("reverse", "Reverse path", help, vec![the_operation("of")]).watch("cam.stale"), edit);
     let params = vec![
@@ -68,15 +88,26 @@ pub fn register(plugin: &mut Plugin) {
     let help = "Returns for each why its path is stale, or an empty text.";
     plugin.command(spec("stale", Kind::Query, "", help, [param("features", Features, "Operations.")]), stale);
     let names = |verb: &str, help: &str| spec(verb, Kind::Query, "", help, []);
-    plugin.command(names("tools", "Returns the names of the library's tools, but for those of its series."), |host, _: Value| {
-        let library = Library::open(host)?;
-        let mut all = Vec::from_iter(library.tools.all().filter(|own| !matches!(own.1.shape, Form::Tap | Form::Countersink)));
-        all.sort_by(|a, b| (a.1.shape as u8).cmp(&(b.1.shape as u8)).then(a.1.diameter.total_cmp(&b.1.diameter)));
-        Ok(Vec::from_iter(all.into_iter().map(|own| own.0.to_owned())))
+    plugin.command(
+        names("tools", "Returns the names of the library's tools, but for those of its series."),
+        |host, _: Value| {
+            let library = Library::open(host)?;
+            let mut all =
+                Vec::from_iter(library.tools.all().filter(|own| !matches!(own.1.shape, Form::Tap | Form::Countersink)));
+            all.sort_by(|a, b| (a.1.shape as u8).cmp(&(b.1.shape as u8)).then(a.1.diameter.total_cmp(&b.1.diameter)));
+            Ok(Vec::from_iter(all.into_iter().map(|own| own.0.to_owned())))
+        },
+    );
+    plugin.command(names("materials", "Returns the names of the library's materials."), |host, _: Value| {
+        Ok(Library::open(host)?.materials.names())
     });
-    plugin.command(names("materials", "Returns the names of the library's materials."), |host, _: Value| Ok(Library::open(host)?.materials.names()));
-    plugin.command(names("machines", "Returns the names of the library's machines."), |host, _: Value| Ok(Library::open(host)?.machines.names()));
-    plugin.command(names("motions", "Returns the names of the canned cycles and the library's user cycles."), |host, _: Value| motions(host));
+    plugin.command(names("machines", "Returns the names of the library's machines."), |host, _: Value| {
+        Ok(Library::open(host)?.machines.names())
+    });
+    plugin.command(
+        names("motions", "Returns the names of the canned cycles and the library's user cycles."),
+        |host, _: Value| motions(host),
+    );
 }
 
 fn motions(host: &Host) -> Result<Vec<String>> {
@@ -90,7 +121,10 @@ fn length(host: &Host, given: &Value) -> Result<Value> {
 /// The role tells later features what they have been given.
 fn keep(host: &Host, role: &str, mut args: Map) -> Result<()> {
     let own: Value = host.call("result.own", Value::Nil)?;
-    ensure!(*own.get("nested") != true.into(), "machining cannot be a step of another feature; make the command an action");
+    ensure!(
+        *own.get("nested") != true.into(),
+        "machining cannot be a step of another feature; make the command an action"
+    );
     args.retain(|name, _| !GEOMETRY.contains(&name.as_str()));
     args.insert("role".into(), format!("cam.{role}").into());
     host.call("result.set", args! { value: args })
@@ -117,7 +151,10 @@ fn job(host: &Host, mut args: Map) -> Result<()> {
             ensure!(all.len() == 2, "stock: expected a margin, or a table with a min and a max");
             let [min, max] = ["min", "max"].map(|name| corner(given.get(name)).context(name).context("stock"));
             let (min, max) = (min?, max?);
-            ensure!(min.items().iter().zip(max.items()).all(|(a, b)| a.as_number() < b.as_number()), "stock: it has no thickness");
+            ensure!(
+                min.items().iter().zip(max.items()).all(|(a, b)| a.as_number() < b.as_number()),
+                "stock: it has no thickness"
+            );
             args! { min: min, max: max }
         }
         given => {
@@ -136,9 +173,14 @@ fn job(host: &Host, mut args: Map) -> Result<()> {
 /// Works out the formulas in a tool's table, and tells whether it is an end mill.
 fn settle_tool(host: &Host, library: &Library, given: &mut Value) -> Result<bool> {
     match given {
-        Value::List(all) => return all.iter_mut().try_fold(true, |so_far, own| Ok(settle_tool(host, library, own)? && so_far)),
+        Value::List(all) => {
+            return all.iter_mut().try_fold(true, |so_far, own| Ok(settle_tool(host, library, own)? && so_far));
+        }
         Value::Map(fields) => {
-            for (name, own) in fields.iter_mut().filter(|own| ["diameter", "corner", "pitch", "flute_length", "length"].contains(&own.0.as_str())) {
+            for (name, own) in fields
+                .iter_mut()
+                .filter(|own| ["diameter", "corner", "pitch", "flute_length", "length"].contains(&own.0.as_str()))
+            {
                 *own = length(host, own).context(name)?;
             }
         }
@@ -157,7 +199,11 @@ fn with_tools(host: &Host, role: &str, mut args: Map, may_drill: bool) -> Result
     }
     if let Some(motion) = args.get("motion").map(Value::plain) {
         let known = motions(host)?;
-        ensure!(known.iter().any(|own| own.eq_ignore_ascii_case(&motion)), "motion: expected one of {}, not {motion}", known.join(", "));
+        ensure!(
+            known.iter().any(|own| own.eq_ignore_ascii_case(&motion)),
+            "motion: expected one of {}, not {motion}",
+            known.join(", ")
+        );
     }
     keep(host, role, args)
 }
@@ -181,12 +227,18 @@ struct Several {
 fn stale(host: &Host, Several { features }: Several) -> Result<Vec<String>> {
     let mut open: Option<Job> = None;
     let mut reason = |id: Id| {
-        let job = match open.take().filter(|job| crate::plan::job_of(&job.features, id).is_some_and(|own| own.id == job.id)) {
+        let job = match open
+            .take()
+            .filter(|job| crate::plan::job_of(&job.features, id).is_some_and(|own| own.id == job.id))
+        {
             Some(job) => open.insert(job),
             None => open.insert(Job::open(host, id)?),
         };
         let row = job.feature(id)?;
         if row.is_operation() { job.staleness(row) } else { Ok(None) }
     };
-    Ok(features.into_iter().map(|id| reason(id).map_or_else(|fault| fault.to_string(), |own| own.unwrap_or_default().into())).collect())
+    Ok(features
+        .into_iter()
+        .map(|id| reason(id).map_or_else(|fault| fault.to_string(), |own| own.unwrap_or_default().into()))
+        .collect())
 }

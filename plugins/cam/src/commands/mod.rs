@@ -14,7 +14,13 @@ use crate::plan::JOB;
 pub const GEOMETRY: [&str; 7] = ["boundary", "floor", "faces", "curves", "tapered", "first", "second"];
 pub const TOOLS: [&str; 3] = ["tool", "previous", "smaller"];
 
-pub fn spec(verb: &str, kind: Kind, label: &str, help: &str, params: impl IntoIterator<Item = ParamSpec>) -> CommandSpec {
+pub fn spec(
+    verb: &str,
+    kind: Kind,
+    label: &str,
+    help: &str,
+    params: impl IntoIterator<Item = ParamSpec>,
+) -> CommandSpec {
     params.into_iter().fold(CommandSpec::new(&format!("cam.{verb}"), kind, label, help), CommandSpec::param)
 }
 
@@ -44,7 +50,8 @@ pub fn the_job() -> ParamSpec {
 }
 
 fn the_operation(name: &str) -> ParamSpec {
-    param(name, ParamType::Feature, "The operation.").only(&Vec::from_iter(OPERATIONS.iter().map(|own| own.0.id.as_str())))
+    param(name, ParamType::Feature, "The operation.")
+        .only(&Vec::from_iter(OPERATIONS.iter().map(|own| own.0.id.as_str())))
 }
 
 pub fn register(plugin: &mut Plugin) {

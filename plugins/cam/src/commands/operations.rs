@@ -68,7 +68,11 @@ fn previous() -> ParamSpec {
 
 fn entry(choices: &[&str]) -> [ParamSpec; 2] {
     [
-        choice("entry", choices, "The way into the stock. Where a helix has no room it ramps, and failing that, plunges."),
+        choice(
+            "entry",
+            choices,
+            "The way into the stock. Where a helix has no room it ramps, and failing that, plunges.",
+        ),
         param("ramp_angle", Angle, "Of a ramp or a helix.").range(0.2, 45.0).or(3),
     ]
 }
@@ -81,9 +85,13 @@ fn bounded() -> [ParamSpec; 3] {
     [
         curves("boundary", "Closed curves or faces, to which it keeps.").optional(),
         param("map", Feature, "Or a map, to whose marked areas it keeps.").only(&[MAP]).optional(),
-        param("containment", keryx_sdk::ParamType::Choice, "If left out, the center keeps within curves, and the tool touches faces or a map.")
-            .choices(&["center", "within", "touching", "outside"])
-            .optional(),
+        param(
+            "containment",
+            keryx_sdk::ParamType::Choice,
+            "If left out, the center keeps within curves, and the tool touches faces or a map.",
+        )
+        .choices(&["center", "within", "touching", "outside"])
+        .optional(),
     ]
 }
 
@@ -117,14 +125,19 @@ macro_rules! by {
 fn prismatic() -> Vec<(CommandSpec, Strategy)> {
     let pattern = |choices| choice("pattern", choices, "How the passes run.");
     let holes = [
-        tool("tool", "A drill, for the holes of its size alone. If left out, each hole's tools come from the library.").optional(),
+        tool("tool", "A drill, for the holes of its size alone. If left out, each hole's tools come from the library.")
+            .optional(),
         param("faces", Faces, "The walls of some holes; all if left out.").optional(),
         size("min_diameter", "Smaller holes are left alone.").optional(),
         size("max_diameter", "Larger holes are left alone.").optional(),
-        param("motion", Text, "A canned cycle, or a user cycle of the library. With auto, deep holes are pecked.").or("auto").offers("cam.motions"),
+        param("motion", Text, "A canned cycle, or a user cycle of the library. With auto, deep holes are pecked.")
+            .or("auto")
+            .offers("cam.motions"),
         size("peck", "The depth of one; the drill's diameter if left out.").optional(),
         param("dwell", Number, "In seconds, at the bottom of a plain cycle.").range(0.0, 600.0).or(0),
-        param("breakthrough", Length, "How far the drill's full diameter comes out of a through hole.").range(0.0, 100.0).or(1),
+        param("breakthrough", Length, "How far the drill's full diameter comes out of a through hole.")
+            .range(0.0, 100.0)
+            .or(1),
     ];
     let contour = [
         cutter(),
@@ -134,8 +147,14 @@ fn prismatic() -> Vec<(CommandSpec, Strategy)> {
         stepdown(),
         allowance(0.0),
         bottom(),
-        param("lead", Length, "The radius of the arcs that lead in and out; the tool's if left out.").range(0.0, 1000.0).optional(),
-        choice("compensation", &["computer", "control"], "With control, the program gives the wall and uses G41 or G42."),
+        param("lead", Length, "The radius of the arcs that lead in and out; the tool's if left out.")
+            .range(0.0, 1000.0)
+            .optional(),
+        choice(
+            "compensation",
+            &["computer", "control"],
+            "With control, the program gives the wall and uses G41 or G42.",
+        ),
         previous().optional(),
         conventional(),
     ];
@@ -154,7 +173,11 @@ fn prismatic() -> Vec<(CommandSpec, Strategy)> {
         conventional(),
     ];
     let wire = [
-        choice("kind", &["die", "punch", "coreless"], "A die keeps the outside, and a punch the inside. Coreless burns all the scrap."),
+        choice(
+            "kind",
+            &["die", "punch", "coreless"],
+            "A die keeps the outside, and a punch the inside. Coreless burns all the scrap.",
+        ),
         param("faces", Faces, "Walls of the outlines to cut; all if left out.").optional(),
         curves("curves", "Or closed curves to cut.").optional(),
         param("wire", Length, "Its diameter.").range(0.02, 1.0).or(0.25),
@@ -167,13 +190,44 @@ fn prismatic() -> Vec<(CommandSpec, Strategy)> {
         param("tapered", Faces, "The only walls to have the taper.").optional(),
         allowance(0.0),
     ];
-    let facing = [cutter(), pattern(&["zigzag", "one_way"]), stepdown(), stepover(), allowance(0.0), bottom(), heading()];
+    let facing =
+        [cutter(), pattern(&["zigzag", "one_way"]), stepdown(), stepover(), allowance(0.0), bottom(), heading()];
     vec![
-        operation("face", "Facing", "Mills the stock down to the top of the part.", &[&facing, &bounded()], by!(levels::face)),
-        operation("contour", "Contour", "Mills along walls, level by level.", &[&contour, &entry(&["plunge", "ramp", "helix"])], by!(contour::contour)),
-        operation("pocket", "Pocketing", "Clears a pocket. Its islands and open sides are found from the model.", &[&pocket, &entry(&["helix", "ramp", "plunge"])], by!(levels::pocket)),
-        operation("drill", "Drilling", "Finds the round holes, and drills, bores, countersinks and taps them.", &[&holes, &bounded()[..1]], by!(drill::drill)),
-        operation("wire", "Wire EDM", "Cuts openings or outlines right through the stock with a wire.", &[&wire], by!(wire::wire)),
+        operation(
+            "face",
+            "Facing",
+            "Mills the stock down to the top of the part.",
+            &[&facing, &bounded()],
+            by!(levels::face),
+        ),
+        operation(
+            "contour",
+            "Contour",
+            "Mills along walls, level by level.",
+            &[&contour, &entry(&["plunge", "ramp", "helix"])],
+            by!(contour::contour),
+        ),
+        operation(
+            "pocket",
+            "Pocketing",
+            "Clears a pocket. Its islands and open sides are found from the model.",
+            &[&pocket, &entry(&["helix", "ramp", "plunge"])],
+            by!(levels::pocket),
+        ),
+        operation(
+            "drill",
+            "Drilling",
+            "Finds the round holes, and drills, bores, countersinks and taps them.",
+            &[&holes, &bounded()[..1]],
+            by!(drill::drill),
+        ),
+        operation(
+            "wire",
+            "Wire EDM",
+            "Cuts openings or outlines right through the stock with a wire.",
+            &[&wire],
+            by!(wire::wire),
+        ),
     ]
 }
 
@@ -192,30 +246,106 @@ fn all() -> Vec<(CommandSpec, Strategy)> {
         previous().optional(),
         conventional(),
     ];
-    let plunge = [cutter(), stepover(), param("points", Points, "Where to plunge, in place of a grid.").optional(), allowance(0.5), bottom()];
+    let plunge = [
+        cutter(),
+        stepover(),
+        param("points", Points, "Where to plunge, in place of a grid.").optional(),
+        allowance(0.5),
+        bottom(),
+    ];
     let ring = [
         param("center", Point, "The middle of the part if left out.").optional(),
         param("inner_radius", Length, "Where the pattern begins.").range(0.0, 1e5).optional(),
         param("outer_radius", Length, "Where the pattern ends.").positive().optional(),
     ];
     let rails = [curves("first", "One curve, or edges that join into one."), curves("second", "The other."), one_way()];
-    let flow = [param("faces", Faces, "The faces to finish."), choice("direction", &["u", "v"], "The parameter along which the passes run."), one_way()];
+    let flow = [
+        param("faces", Faces, "The faces to finish."),
+        choice("direction", &["u", "v"], "The parameter along which the passes run."),
+        one_way(),
+    ];
     let crease = [param("angle", Angle, "The least by which two faces turn at a corner.").range(5.0, 170.0).or(20)];
     let corners = [previous(), cutter(), tool("smaller", "A smaller ball to follow it, or a list of them.").optional()];
     let level = [cutter(), stepdown(), listed(), allowance(0.0), bottom(), conventional()];
     let mut all = prismatic();
     all.extend([
-        operation("rough", "Roughing", "Clears all the stock that the tool can reach, level by level.", &[&rough, &entry(&["helix", "ramp", "plunge"]), &bounded], by!(levels::rough)),
-        operation("plunge", "Plunge roughing", "Clears stock by plunging straight down at many places.", &[&plunge, &bounded], by!(levels::plunge)),
-        operation("raster", "Raster", "Finishes along straight lines, as seen from above.", &[&finish, &[heading(), one_way()], &bounded], by!(patterns::raster)),
-        operation("radial", "Radial", "Finishes along the spokes of a wheel, as seen from above.", &[&finish, &ring, &[one_way()], &bounded], by!(patterns::radial)),
-        operation("spiral", "Spiral", "Finishes along a spiral, as seen from above.", &[&finish, &ring, &bounded], by!(patterns::spiral)),
-        operation("between", "Between curves", "Finishes along lines that blend from one curve to another, as seen from above.", &[&rails, &finish, &bounded], by!(patterns::between)),
-        operation("flow", "Flow lines", "Finishes faces along their parameters, at a pitch that is measured on them.", &[&flow, &finish], by!(surfaces::flow)),
-        operation("wall", "Wall", "Finishes what lies between two curves on the part, at a pitch that is measured on it.", &[&rails, &finish], by!(surfaces::wall)),
-        operation("waterline", "Waterline", "Finishes at constant heights, which suits what is steep.", &[&level, &bounded], by!(waterline::waterline)),
-        operation("pencil", "Pencil", "Runs a ball along each inner corner, which it finds by itself.", &[&[cutter(), allowance(0.0), bottom()], &crease, &bounded], by!(corners::pencil)),
-        operation("corners", "Corner rest", "Takes out what a larger ball has left in the corners, with one smaller ball after another.", &[&corners, &finish[1..], &crease, &bounded], by!(corners::corners)),
+        operation(
+            "rough",
+            "Roughing",
+            "Clears all the stock that the tool can reach, level by level.",
+            &[&rough, &entry(&["helix", "ramp", "plunge"]), &bounded],
+            by!(levels::rough),
+        ),
+        operation(
+            "plunge",
+            "Plunge roughing",
+            "Clears stock by plunging straight down at many places.",
+            &[&plunge, &bounded],
+            by!(levels::plunge),
+        ),
+        operation(
+            "raster",
+            "Raster",
+            "Finishes along straight lines, as seen from above.",
+            &[&finish, &[heading(), one_way()], &bounded],
+            by!(patterns::raster),
+        ),
+        operation(
+            "radial",
+            "Radial",
+            "Finishes along the spokes of a wheel, as seen from above.",
+            &[&finish, &ring, &[one_way()], &bounded],
+            by!(patterns::radial),
+        ),
+        operation(
+            "spiral",
+            "Spiral",
+            "Finishes along a spiral, as seen from above.",
+            &[&finish, &ring, &bounded],
+            by!(patterns::spiral),
+        ),
+        operation(
+            "between",
+            "Between curves",
+            "Finishes along lines that blend from one curve to another, as seen from above.",
+            &[&rails, &finish, &bounded],
+            by!(patterns::between),
+        ),
+        operation(
+            "flow",
+            "Flow lines",
+            "Finishes faces along their parameters, at a pitch that is measured on them.",
+            &[&flow, &finish],
+            by!(surfaces::flow),
+        ),
+        operation(
+            "wall",
+            "Wall",
+            "Finishes what lies between two curves on the part, at a pitch that is measured on it.",
+            &[&rails, &finish],
+            by!(surfaces::wall),
+        ),
+        operation(
+            "waterline",
+            "Waterline",
+            "Finishes at constant heights, which suits what is steep.",
+            &[&level, &bounded],
+            by!(waterline::waterline),
+        ),
+        operation(
+            "pencil",
+            "Pencil",
+            "Runs a ball along each inner corner, which it finds by itself.",
+            &[&[cutter(), allowance(0.0), bottom()], &crease, &bounded],
+            by!(corners::pencil),
+        ),
+        operation(
+            "corners",
+            "Corner rest",
+            "Takes out what a larger ball has left in the corners, with one smaller ball after another.",
+            &[&corners, &finish[1..], &crease, &bounded],
+            by!(corners::corners),
+        ),
     ]);
     all
 }

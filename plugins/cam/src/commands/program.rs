@@ -20,14 +20,26 @@ pub fn register(plugin: &mut Plugin) {
         param("of", Feature, "A job, or one operation."),
         flag("force", "Whether paths that are not stale are stored anew too."),
     ];
-    plugin.command(spec("compute", Kind::Action, "Compute", "Computes the paths that are stale. Returns what cam.list does.", params), compute);
+    plugin.command(
+        spec(
+            "compute",
+            Kind::Action,
+            "Compute",
+            "Computes the paths that are stale. Returns what cam.list does.",
+            params,
+        ),
+        compute,
+    );
     let help = "Returns each operation with its name, cycle and state, and once it has a path, its tools, seconds, length and notes.";
-    plugin.command(spec("list", Kind::Query, "", help, [the_job()]), |host, OfJob { job }| list(&Job::open(host, job)?));
+    plugin
+        .command(spec("list", Kind::Query, "", help, [the_job()]), |host, OfJob { job }| list(&Job::open(host, job)?));
     let help = "Returns the tip's points as a flat list, and whether the move to each is rapid, for each tool of a fresh path.";
     plugin.command(spec("moves", Kind::Query, "", help, [the_operation("of")]), moves);
-    let help = "Returns the area of each of a map's bands and of what it marks, and for a tool's length, the longest needed.";
+    let help =
+        "Returns the area of each of a map's bands and of what it marks, and for a tool's length, the longest needed.";
     plugin.command(spec("read_map", Kind::Query, "", help, [param("of", Feature, "The map.").only(&[MAP])]), read_map);
-    let help = "Returns the round holes along the tool's axis, each as a list of steps with a center, radius, top and bottom.";
+    let help =
+        "Returns the round holes along the tool's axis, each as a list of steps with a center, radius, top and bottom.";
     plugin.command(spec("holes", Kind::Query, "", help, [the_job()]), |host, OfJob { job }| {
         Ok(bores(&Job::open(host, job)?.model(0.01)?.part.facets, 0.01))
     });
@@ -40,7 +52,9 @@ pub fn register(plugin: &mut Plugin) {
         param("path", OutputFile, "The program.").extensions(&["ngc", "nc", "gcode", "tap", "apt"]),
         param("post", Text, "A script in scripts/posts; the machine's if left out.").optional().offers("cam.posts"),
         units(),
-        param("operations", Features, "Only these; all if left out.").only(&the_operation("").only.iter().map(String::as_str).collect::<Vec<_>>()).optional(),
+        param("operations", Features, "Only these; all if left out.")
+            .only(&the_operation("").only.iter().map(String::as_str).collect::<Vec<_>>())
+            .optional(),
         param("number", Integer, "The program's, where the control wants one.").range(1.0, 9999.0).or(1),
         flag("despite_faults", "Whether it is written even if verification finds a fault."),
     ];
@@ -152,7 +166,10 @@ fn post(host: &Host, given: Post) -> Result<Vec<String>> {
     let (job, unit) = (computed(host, given.job)?, Unit::named(&given.units));
     let is_chosen = |id: Id| given.operations.as_ref().is_none_or(|all| all.contains(&id));
     let is_known = |&id: &Id| job.operations().any(|own| own.id == id);
-    ensure!(given.operations.iter().flatten().all(is_known), "operations: expected those of the job that are not suppressed");
+    ensure!(
+        given.operations.iter().flatten().all(is_known),
+        "operations: expected those of the job that are not suppressed"
+    );
     let checked = job.check()?;
     let is_posted = |name: &str| name == job.name || job.operations().any(|own| own.name == name && is_chosen(own.id));
     for fault in checked.report.faults.iter().filter(|own| is_posted(&own.operation)) {
@@ -160,8 +177,11 @@ fn post(host: &Host, given: Post) -> Result<Vec<String>> {
         host.warn(&fault.describe())?;
     }
     let paths = job.operations().map(|own| Ok((own, job.sections(own.id)?))).collect::<Result<Vec<_>>>()?;
-    let (tools, mut sections) = (numbered(paths.iter().flat_map(|own| own.1.iter()).map(|own| &own.cutting.tool))?, Vec::new());
-    for (row, own) in paths.iter().filter(|own| is_chosen(own.0.id)).flat_map(|(row, all)| all.iter().map(move |own| (row, own))) {
+    let (tools, mut sections) =
+        (numbered(paths.iter().flat_map(|own| own.1.iter()).map(|own| &own.cutting.tool))?, Vec::new());
+    for (row, own) in
+        paths.iter().filter(|own| is_chosen(own.0.id)).flat_map(|(row, all)| all.iter().map(move |own| (row, own)))
+    {
         let number = tools.iter().find(|tool| *tool.1 == own.cutting.tool).map_or(0, |tool| tool.0);
         sections.push(unit.section(&row.name, number, own)?);
     }
@@ -178,7 +198,11 @@ fn post(host: &Host, given: Post) -> Result<Vec<String>> {
     let write = |(number, text): (usize, &&str)| {
         let mut name = given.path.file_stem().unwrap_or_default().to_owned();
         name.push(format!("-{number}"));
-        given.path.extension().into_iter().for_each(|own| [".".as_ref(), own].into_iter().for_each(|part| name.push(part)));
+        given
+            .path
+            .extension()
+            .into_iter()
+            .for_each(|own| [".".as_ref(), own].into_iter().for_each(|part| name.push(part)));
         let path = if texts.len() > 1 { given.path.with_file_name(name) } else { given.path.clone() };
         output::write(&path, text).map(|()| path.display().to_string())
     };

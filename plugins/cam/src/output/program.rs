@@ -51,9 +51,13 @@ impl Unit {
         }
         let (middle, across) = (from.midpoint(to), (to - from).perp());
         let exact = middle + (turn.center / self.size - middle).project_onto(across);
-        let near = (0..9).map(|at| ((exact / self.least()).round() + DVec2::new(f64::from(at % 3 - 1), f64::from(at / 3 - 1))) * self.least());
+        let near = (0..9).map(|at| {
+            ((exact / self.least()).round() + DVec2::new(f64::from(at % 3 - 1), f64::from(at / 3 - 1))) * self.least()
+        });
         // Of those that agree to within the last digit, the nearest.
-        let misfit = |own: &DVec2| 1e3 * (own.distance(from) - own.distance(to)).abs().max(0.95 * self.least()) + own.distance(exact);
+        let misfit = |own: &DVec2| {
+            1e3 * (own.distance(from) - own.distance(to)).abs().max(0.95 * self.least()) + own.distance(exact)
+        };
         near.min_by(|a, b| misfit(a).total_cmp(&misfit(b)))
     }
 
@@ -66,7 +70,8 @@ impl Unit {
             Cycle::Tap => ("tap", None, None),
             Cycle::User(_) => ("user", None, None),
         };
-        let (end, moves) = (self.point(hole.at.extend(hole.bottom)), self.events(&hole.spelled_out(cutting, safe), cutting)?);
+        let (end, moves) =
+            (self.point(hole.at.extend(hole.bottom)), self.events(&hole.spelled_out(cutting, safe), cutting)?);
         Ok(args! {
             type: "hole", cycle: cycle, x: end.x, y: end.y, z: end.z, top: self.length(hole.top), peck: peck, dwell: dwell,
             pitch: cutting.tool.pitch.map(|own| own / self.size), feed: cutting.plunge / self.size, events: moves,
@@ -77,7 +82,9 @@ impl Unit {
         let (mut events, mut here, mut run) = (Vec::new(), DVec3::NAN, (Vec::new(), 0.0));
         let end_run = |events: &mut Vec<Value>, (points, feed): &mut (Vec<f64>, f64)| {
             if !points.is_empty() {
-                events.push(args! { type: "lines", points: Floats::from(std::mem::take(points)), feed: *feed / self.size });
+                events.push(
+                    args! { type: "lines", points: Floats::from(std::mem::take(points)), feed: *feed / self.size },
+                );
             }
         };
         for step in steps {
@@ -128,6 +135,8 @@ impl Unit {
             diameter: self.length(tool.diameter), corner: self.length(tool.cutter().corner),
         };
         let events = self.events(&section.steps, &section.cutting)?;
-        Ok(args! { operation: comment(operation), tool: described, rpm: *rpm as i64, coolant: *coolant, events: events })
+        Ok(
+            args! { operation: comment(operation), tool: described, rpm: *rpm as i64, coolant: *coolant, events: events },
+        )
     }
 }

@@ -26,7 +26,11 @@ fn row(cell: &str, texts: &[String]) -> String {
 /// From above, with the work origin.
 fn picture(model: &Model) -> String {
     let shape = |class: &str, region: &Region| {
-        let points = |own: &Vec<DVec2>| String::from_iter(line::simplified(&line::raised(own, 0.0), 0.02).iter().map(|at| format!("{:.2},{:.2} ", at.x, -at.y)));
+        let points = |own: &Vec<DVec2>| {
+            String::from_iter(
+                line::simplified(&line::raised(own, 0.0), 0.02).iter().map(|at| format!("{:.2},{:.2} ", at.x, -at.y)),
+            )
+        };
         let outline = String::from_iter(region.borders().iter().map(|own| format!("M{}Z", points(own))));
         format!("<path class='{class}' d='{outline}'/>")
     };
@@ -36,11 +40,15 @@ fn picture(model: &Model) -> String {
     flats.sort_by(|a, b| b.0.total_cmp(&a.0));
     let levels = model.part.facets.shadows(flats.iter().map(|own| own.0 + 1e-3).chain([f64::NEG_INFINITY]));
     let fixtures = model.fixtures.facets.shadow(f64::NEG_INFINITY);
-    let [min, max] = [model.stock.plan(0.0), model.fixtures.plan(0.0)].into_iter().fold([DVec2::ZERO; 2], |[min, max], own| [min.min(own[0]), max.max(own[1])]);
+    let [min, max] = [model.stock.plan(0.0), model.fixtures.plan(0.0)]
+        .into_iter()
+        .fold([DVec2::ZERO; 2], |[min, max], own| [min.min(own[0]), max.max(own[1])]);
     let arm = (max - min).max_element() / 10.0;
     let (size, parts) = (max - min + 3.0 * arm, String::from_iter(levels.iter().rev().map(|own| shape("part", own))));
     let (shapes, letter) = (shape("stock", &model.outline) + &parts + &shape("fixture", &fixtures), arm / 3.0);
-    let axes = format!("<path class='axes' d='M{arm},0H0V-{arm}'/><g font-size='{letter}'><text x='{arm}' y='0'>X</text><text x='0' y='-{arm}'>Y</text></g>");
+    let axes = format!(
+        "<path class='axes' d='M{arm},0H0V-{arm}'/><g font-size='{letter}'><text x='{arm}' y='0'>X</text><text x='0' y='-{arm}'>Y</text></g>"
+    );
     format!("<svg viewBox='{} {} {} {}'>{shapes}{axes}</svg>\n", min.x - 1.5 * arm, -max.y - 1.5 * arm, size.x, size.y)
 }
 
@@ -66,30 +74,69 @@ pub fn sheet(job: &Job, units: &str) -> Result<String> {
     ];
     let facts = facts.into_iter().map(|(name, text)| Ok(row("td", &[tr(name)?, text]))).collect::<Result<String>>()?;
     let paths = job.operations().map(|own| Ok((own, job.sections(own.id)?))).collect::<Result<Vec<_>>>()?;
-    let sections = Vec::from_iter(paths.iter().flat_map(|(row, all)| all.iter().map(|own| (*row, own, own.motions(&job.shop.machine)))));
+    let sections = Vec::from_iter(
+        paths.iter().flat_map(|(row, all)| all.iter().map(|own| (*row, own, own.motions(&job.shop.machine)))),
+    );
     let tools = numbered(sections.iter().map(|own| &own.1.cutting.tool))?;
     let lowest = |motions: &[crate::path::Motion]| motions.iter().fold(high.z, |least, own| least.min(own.to.z));
     let mut tool_rows = heads(&["Number", "Tool", "Diameter", "Corner", "Holder", "Length", "Depth in the stock"])?;
     for &(number, tool) in &tools {
-        let deepest = sections.iter().filter(|own| own.1.cutting.tool == *tool).fold(0.0_f64, |most, own| most.max(high.z - lowest(&own.2)));
+        let deepest = sections
+            .iter()
+            .filter(|own| own.1.cutting.tool == *tool)
+            .fold(0.0_f64, |most, own| most.max(high.z - lowest(&own.2)));
         let (holder, standing) = (tool.holder.clone().unwrap_or_default(), tool.length.map(length).unwrap_or_default());
-        tool_rows += &row("td", &[format!("T{number}"), tool.title(), length(tool.diameter), length(tool.cutter().corner), holder, standing, length(deepest)]);
+        tool_rows += &row(
+            "td",
+            &[
+                format!("T{number}"),
+                tool.title(),
+                length(tool.diameter),
+                length(tool.cutter().corner),
+                holder,
+                standing,
+                length(deepest),
+            ],
+        );
     }
     let mut operations = heads(&["Operation", "Tool", "Spindle", "Feed", "Plunge", "Lowest Z", "Time"])?;
     for (own, section, motions) in &sections {
         let (cutting, rate) = (&section.cutting, |feed: f64| format!("{:.1}", feed / unit.size));
         let number = tools.iter().find(|own| *own.1 == cutting.tool).map_or(0, |own| own.0);
         let time = clock(motions.iter().map(|own| own.seconds).sum());
-        operations += &row("td", &[own.name.clone(), format!("T{number}"), cutting.rpm.to_string(), rate(cutting.feed), rate(cutting.plunge), length(lowest(motions)), time]);
+        operations += &row(
+            "td",
+            &[
+                own.name.clone(),
+                format!("T{number}"),
+                cutting.rpm.to_string(),
+                rate(cutting.feed),
+                rate(cutting.plunge),
+                length(lowest(motions)),
+                time,
+            ],
+        );
     }
     let mut remarks = Vec::from_iter(checked.report.faults.iter().map(|own| own.describe()));
     remarks.extend(remarks.is_empty().then(|| "No gouge or collision was found.".into()));
     for (own, _) in &paths {
-        remarks.extend(job.summary(own.id)?.into_iter().flat_map(|summary| summary.notes).map(|note| format!("{}: {note}", own.name)));
+        remarks.extend(
+            job.summary(own.id)?
+                .into_iter()
+                .flat_map(|summary| summary.notes)
+                .map(|note| format!("{}: {note}", own.name)),
+        );
     }
     let remarks = remarks.iter().map(|own| Ok(tag("li", &escaped(&tr(own)?)))).collect::<Result<String>>()?;
     let title = escaped(&format!("{}: {}", tr("Set-up sheet")?, job.name));
-    let body = [tag("h1", &title), picture(&model), tag("table", &facts), tag("table", &tool_rows), tag("table", &operations), tag("ul", &remarks)];
+    let body = [
+        tag("h1", &title),
+        picture(&model),
+        tag("table", &facts),
+        tag("table", &tool_rows),
+        tag("table", &operations),
+        tag("ul", &remarks),
+    ];
     let head = format!("<meta charset='utf-8'>{}{}", tag("title", &title), tag("style", STYLE));
     Ok(format!("<!DOCTYPE html>\n{}\n", tag("html", &(tag("head", &head) + &tag("body", &body.join("\n"))))))
 }

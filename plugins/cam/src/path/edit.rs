@@ -10,9 +10,16 @@ use crate::shape::Region;
 pub enum Edit {
     Reverse,
     /// To the inside of a region if there is one, or else its outside; and to between two heights.
-    Trim { region: Option<Region>, keeps_inside: bool, heights: [f64; 2] },
+    Trim {
+        region: Option<Region>,
+        keeps_inside: bool,
+        heights: [f64; 2],
+    },
     /// With no copies, the passes are moved.
-    Transform { by: DAffine3, copies: usize },
+    Transform {
+        by: DAffine3,
+        copies: usize,
+    },
 }
 
 fn between(line: &[DVec3], [low, high]: [f64; 2]) -> Vec<Vec<DVec3>> {
@@ -39,7 +46,9 @@ impl Work {
                 let inside = region.as_ref().map(Region::inside);
                 let mut kept = Vec::new();
                 for pass in std::mem::take(&mut self.passes) {
-                    let clip = |own: Vec<DVec3>| inside.as_ref().map_or(vec![own.clone()], |inside| inside.clip(&own, *keeps_inside));
+                    let clip = |own: Vec<DVec3>| {
+                        inside.as_ref().map_or(vec![own.clone()], |inside| inside.clip(&own, *keeps_inside))
+                    };
                     let pieces = Vec::from_iter(between(&pass.points, *heights).into_iter().flat_map(clip));
                     let is_whole = pieces.iter().all(|own| own.len() == pass.points.len());
                     ensure!(is_whole || pass.side.is_none(), "a pass that the control compensates cannot be cut short");
@@ -52,7 +61,9 @@ impl Work {
                 self.limit = match (self.limit.take(), region) {
                     (limit, None) => limit,
                     (limit, Some(region)) if *keeps_inside => Some(limit.map_or(region.clone(), |own| own.and(region))),
-                    (limit, Some(region)) => Some(limit.unwrap_or(Region::rectangle([-1e4, 1e4].map(glam::DVec2::splat))).minus(region)),
+                    (limit, Some(region)) => {
+                        Some(limit.unwrap_or(Region::rectangle([-1e4, 1e4].map(glam::DVec2::splat))).minus(region))
+                    }
                 };
             }
             &Edit::Transform { by, copies } => {

@@ -51,7 +51,19 @@ pub struct Work {
 impl Work {
     pub fn new(cutting: Cutting, cutter: Cutter, passes: Vec<Pass>) -> Self {
         let (holes, steps, entry, limit) = Default::default();
-        Self { cutting, cutter, passes, holes, steps, entry, ramp_angle: 3.0, reach: 0.0, rides: false, limit, slack: 0.0 }
+        Self {
+            cutting,
+            cutter,
+            passes,
+            holes,
+            steps,
+            entry,
+            ramp_angle: 3.0,
+            reach: 0.0,
+            rides: false,
+            limit,
+            slack: 0.0,
+        }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -93,7 +105,8 @@ impl Linker<'_> {
         let (&Cutting { feed, plunge, .. }, mut from) = (&self.work.cutting, points[0]);
         for (to, turn) in fitted(points, self.probe.tolerance * FIT_SHARE) {
             let fall = from.z - to.z;
-            let is_steep = turn.is_none() && fall > STEEP * (to - from).truncate().length() && fall > 0.2 * self.probe.radius;
+            let is_steep =
+                turn.is_none() && fall > STEEP * (to - from).truncate().length() && fall > 0.2 * self.probe.radius;
             if to != from {
                 self.steps.push(Step::Feed(to, turn, if is_steep { plunge } else { (feed * share).max(plunge) }));
             }
@@ -122,7 +135,8 @@ impl Linker<'_> {
     /// It ends at the start of the pass, after one level turn that leaves no ramp standing.
     fn helix(&self, pass: &Pass, top: f64) -> Option<Vec<DVec3>> {
         let (start, slope) = (pass.points[0], self.work.ramp_angle.to_radians().tan());
-        let heading = pass.points.get(1).and_then(|next| (*next - start).truncate().try_normalize()).unwrap_or(DVec2::X);
+        let heading =
+            pass.points.get(1).and_then(|next| (*next - start).truncate().try_normalize()).unwrap_or(DVec2::X);
         let ways = [heading.perp(), -heading.perp(), heading, -heading];
         let mut arms = [0.8, 0.4].into_iter().flat_map(|share| ways.map(|way| way * share * self.probe.radius));
         arms.find_map(|arm| {

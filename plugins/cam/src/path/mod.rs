@@ -94,7 +94,12 @@ impl Motion {
     pub fn pieces(self, length: f64) -> impl Iterator<Item = Self> {
         let count = ((self.to - self.from).truncate().length() / length).ceil().max(1.0);
         let at = move |number: usize| self.from.lerp(self.to, number as f64 / count);
-        (0..count as usize).map(move |own| Self { from: at(own), to: at(own + 1), seconds: self.seconds / count, ..self })
+        (0..count as usize).map(move |own| Self {
+            from: at(own),
+            to: at(own + 1),
+            seconds: self.seconds / count,
+            ..self
+        })
     }
 }
 
@@ -161,7 +166,8 @@ pub fn in_order(lines: Vec<Vec<DVec3>>, here: &mut Option<DVec2>, may_reverse: b
         let at = gaps.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |own| own.0);
         let mut next = waiting.remove(at).unwrap_or_default();
         if line::is_closed(&next) {
-            next = line::begun_at(&next, line::nearest(&line::raised(&line::flattened(&next), 0.0), from.extend(0.0)).0);
+            next =
+                line::begun_at(&next, line::nearest(&line::raised(&line::flattened(&next), 0.0), from.extend(0.0)).0);
         } else if may_reverse && away(&next[next.len() - 1]) < away(&next[0]) {
             next.reverse();
         }

@@ -33,7 +33,8 @@ impl Probe<'_> {
 
     /// Between samples so far apart, nothing can reach deeper into the tool than the tolerance.
     pub fn pitch(&self) -> f64 {
-        let sharpest = if self.cutter.flat > 0.0 || self.cutter.corner == 0.0 { self.cutter.radius } else { self.cutter.corner };
+        let sharpest =
+            if self.cutter.flat > 0.0 || self.cutter.corner == 0.0 { self.cutter.radius } else { self.cutter.corner };
         (8.0 * sharpest * self.fine()).sqrt()
     }
 

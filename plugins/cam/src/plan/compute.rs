@@ -9,11 +9,11 @@ use keryx_sdk::{Bytes, Context, Error, Id, Map, Result, Stored, Value, args, ens
 use serde::{Deserialize, Serialize};
 
 use super::{Feature, Job, MAP, fingerprint};
-use crate::recent::{Recent, stamp};
 use crate::commands::{GEOMETRY, TOOLS, strategy};
 use crate::model::MESH_SHARE;
 use crate::path::Section;
 use crate::path::edit::Edit;
+use crate::recent::{Recent, stamp};
 use crate::strategy::map::{self, Map as Aid};
 use crate::strategy::{Containment, Sample, Surroundings, Task, Thread};
 use crate::tool::{Rates, Tool};
@@ -79,17 +79,27 @@ impl Surroundings for World<'_> {
         let found = self.job.host.sample(self.row.args["faces"].items()[face].clone(), uv)?;
         let all = found.points.chunks(3).zip(found.normals.chunks(3)).zip(found.inside.iter());
         let normal = |own: &[f64]| self.to_setup.transform_vector3(DVec3::from_slice(own)).try_normalize();
-        Ok(all.map(|((at, way), &inside)| (self.to_setup.transform_point3(DVec3::from_slice(at)), normal(way), inside == 1)).collect())
+        Ok(all
+            .map(|((at, way), &inside)| {
+                (self.to_setup.transform_point3(DVec3::from_slice(at)), normal(way), inside == 1)
+            })
+            .collect())
     }
 
     fn threads(&self) -> Result<Vec<Thread>> {
         let thread = |hole: &Value| -> Result<Option<Thread>> {
-            let ([at, axis], own) = (["at", "axis"].map(|name| from_value::<DVec3>(hole.get(name).clone())), hole.get("thread"));
+            let ([at, axis], own) =
+                (["at", "axis"].map(|name| from_value::<DVec3>(hole.get(name).clone())), hole.get("thread"));
             let (mouth, way) = (self.to_setup.transform_point3(at?), self.to_setup.transform_vector3(axis?));
             let [diameter, pitch, depth] = ["diameter", "pitch", "depth"].map(|name| own.get(name).as_number());
             // One that goes through can be tapped from either end.
             let is_facing = way.z < -0.999 || way.z > 0.999 && depth.is_none() && hole.get("depth").is_nil();
-            Ok(diameter.zip(pitch).filter(|_| is_facing).map(|(diameter, pitch)| Thread { mouth, diameter, pitch, depth }))
+            Ok(diameter.zip(pitch).filter(|_| is_facing).map(|(diameter, pitch)| Thread {
+                mouth,
+                diameter,
+                pitch,
+                depth,
+            }))
         };
         self.job.threaded()?.iter().filter_map(|own| thread(own).transpose()).collect()
     }
@@ -107,8 +117,14 @@ struct Common {
 
 impl Job<'_> {
     fn threaded(&self) -> Result<Vec<Value>> {
-        let holes: Vec<Map> = self.host.call("measure.holes", args! { of: self.setup.of.clone().unwrap_or(vec![self.part]) })?;
-        let essence = |own: Map| own.into_iter().filter(|own| ["at", "axis", "depth", "thread"].contains(&own.0.as_str())).collect::<Map>().into();
+        let holes: Vec<Map> =
+            self.host.call("measure.holes", args! { of: self.setup.of.clone().unwrap_or(vec![self.part]) })?;
+        let essence = |own: Map| {
+            own.into_iter()
+                .filter(|own| ["at", "axis", "depth", "thread"].contains(&own.0.as_str()))
+                .collect::<Map>()
+                .into()
+        };
         Ok(holes.into_iter().filter(|own| own.contains_key("thread")).map(essence).collect())
     }
 
@@ -116,8 +132,13 @@ impl Job<'_> {
         let mut tools = BTreeMap::new();
         for name in TOOLS.into_iter().filter(|name| !values.get(name).is_nil()) {
             let given = values.get(name);
-            for (at, own) in if let Value::List(all) = given { &all[..] } else { std::slice::from_ref(given) }.iter().enumerate() {
-                tools.insert(if at == 0 { name.into() } else { format!("{name} {}", at + 1) }, self.shop.library.tool(own).context(name)?);
+            for (at, own) in
+                if let Value::List(all) = given { &all[..] } else { std::slice::from_ref(given) }.iter().enumerate()
+            {
+                tools.insert(
+                    if at == 0 { name.into() } else { format!("{name} {}", at + 1) },
+                    self.shop.library.tool(own).context(name)?,
+                );
             }
         }
         Ok(tools)
@@ -127,15 +148,33 @@ impl Job<'_> {
     pub fn stamp_of(&self, row: &Feature) -> Result<i64> {
         let (mut values, library): (Map, _) = (from_value(row.values(self.host)?)?, &self.shop.library);
         values.retain(|name, _| !["cycle", "job", "of", "map"].contains(&name.as_str()));
-        let (values, picked) = (Value::from(values), Value::from_iter(GEOMETRY.iter().filter_map(|&name| row.args.get(name).cloned())));
+        let (values, picked) =
+            (Value::from(values), Value::from_iter(GEOMETRY.iter().filter_map(|&name| row.args.get(name).cloned())));
         let mut bodies = bodies_in(&picked);
         bodies.dedup();
-        let cuttings = self.tools(&values)?.into_values().map(|own| self.shop.cutting(own, Rates::default())).collect::<Result<Vec<_>>>()?;
-        let others = row.pointed("map").map(|id| self.map_feature(id)).transpose()?.into_iter().chain(self.edits(row.id));
+        let cuttings = self
+            .tools(&values)?
+            .into_values()
+            .map(|own| self.shop.cutting(own, Rates::default()))
+            .collect::<Result<Vec<_>>>()?;
+        let others =
+            row.pointed("map").map(|id| self.map_feature(id)).transpose()?.into_iter().chain(self.edits(row.id));
         let others = others.map(|own| self.stamp_of(own).context(&own.name)).collect::<Result<Vec<_>>>()?;
-        let drills = (row.command == "cam.drill").then(|| self.threaded().map(|own| (own, library.stamp))).transpose()?;
+        let drills =
+            (row.command == "cam.drill").then(|| self.threaded().map(|own| (own, library.stamp))).transpose()?;
         let shop = (&self.shop.machine, &self.shop.material);
-        stamp(&(EDITION, self.stamp, &row.command, values, &picked, fingerprint(self.host, bodies)?, cuttings, shop, others, drills))
+        stamp(&(
+            EDITION,
+            self.stamp,
+            &row.command,
+            values,
+            &picked,
+            fingerprint(self.host, bodies)?,
+            cuttings,
+            shop,
+            others,
+            drills,
+        ))
     }
 
     fn map_feature(&self, id: Id) -> Result<&Feature> {
@@ -149,7 +188,8 @@ impl Job<'_> {
         let row = self.map_feature(id)?;
         MAPS.get(self.stamp_of(row)?, || {
             let values = row.values(self.host)?;
-            let cutting = self.tools(&values)?.remove("tool").map(|own| self.shop.cutting(own, Rates::default())).transpose()?;
+            let cutting =
+                self.tools(&values)?.remove("tool").map(|own| self.shop.cutting(own, Rates::default())).transpose()?;
             Aid::new(&*self.model(map::TOLERANCE)?, cutting.as_ref(), from_value(values)?).context(&row.name)
         })
     }
@@ -220,15 +260,28 @@ impl Job<'_> {
         Ok(match row.command.as_str() {
             "cam.reverse" => Edit::Reverse,
             "cam.trim" => Edit::Trim {
-                region: row.args.get("boundary").map(|own| self.picked(own, tolerance)?.region()).transpose().context("boundary")?,
+                region: row
+                    .args
+                    .get("boundary")
+                    .map(|own| self.picked(own, tolerance)?.region())
+                    .transpose()
+                    .context("boundary")?,
                 keeps_inside: values.get("keep").as_text() == Some("inside"),
-                heights: [values.get("bottom").as_number().unwrap_or(f64::MIN), values.get("top").as_number().unwrap_or(f64::MAX)],
+                heights: [
+                    values.get("bottom").as_number().unwrap_or(f64::MIN),
+                    values.get("top").as_number().unwrap_or(f64::MAX),
+                ],
             },
             _ => {
                 let Transform { by, angle, center, mirror, copies } = from_value(values)?;
-                let (center, sign) = (self.frame()?.to_setup.transform_point3(center), |axis| if mirror == axis { -1.0 } else { 1.0 });
-                let turn = DAffine3::from_rotation_z(angle.to_radians()) * DAffine3::from_scale(DVec3::new(sign("x"), sign("y"), 1.0));
-                Edit::Transform { by: DAffine3::from_translation(center + by) * turn * DAffine3::from_translation(-center), copies }
+                let (center, sign) =
+                    (self.frame()?.to_setup.transform_point3(center), |axis| if mirror == axis { -1.0 } else { 1.0 });
+                let turn = DAffine3::from_rotation_z(angle.to_radians())
+                    * DAffine3::from_scale(DVec3::new(sign("x"), sign("y"), 1.0));
+                Edit::Transform {
+                    by: DAffine3::from_translation(center + by) * turn * DAffine3::from_translation(-center),
+                    copies,
+                }
             }
         })
     }
@@ -241,7 +294,11 @@ impl Job<'_> {
         for (name, given) in row.args.iter().filter(|own| GEOMETRY.contains(&own.0.as_str())) {
             picked.insert(name.clone(), self.picked(given, tolerance).context(name)?);
         }
-        let drawn = picked.get("boundary").map(|own| own.region().map(|region| (region, own.facets.is_empty()))).transpose().context("boundary")?;
+        let drawn = picked
+            .get("boundary")
+            .map(|own| own.region().map(|region| (region, own.facets.is_empty())))
+            .transpose()
+            .context("boundary")?;
         let mapped = row.pointed("map").map(|id| self.map(id).map(|own| (own.region(), false))).transpose()?;
         ensure!(drawn.is_none() || mapped.is_none(), "only one of boundary and map can be given");
         let usual = |is_curve| if is_curve { Containment::Center } else { Containment::Touching };
@@ -251,10 +308,23 @@ impl Job<'_> {
             *center = to_value(&to_setup.transform_point3(from_value(center.clone())?))?;
         }
         if let Some(points) = options.get_mut("points") {
-            *points = to_value(&Vec::from_iter(from_value::<Vec<DVec3>>(points.clone())?.into_iter().map(|own| to_setup.transform_point3(own))))?;
+            *points = to_value(&Vec::from_iter(
+                from_value::<Vec<DVec3>>(points.clone())?.into_iter().map(|own| to_setup.transform_point3(own)),
+            ))?;
         }
         let (world, notes) = (World { job: self, row, to_setup }, RefCell::default());
-        let task = Task { model: &model, shop: &self.shop, world: &world, tools: &tools, picked, boundary, rates, tolerance, allowance, notes };
+        let task = Task {
+            model: &model,
+            shop: &self.shop,
+            world: &world,
+            tools: &tools,
+            picked,
+            boundary,
+            rates,
+            tolerance,
+            allowance,
+            notes,
+        };
         let mut works = strategy(&row.command).map_or(Ok(Vec::new()), |run| run(&task, options.into()))?;
         let was_empty = works.iter().all(|own| own.is_empty());
         for own in self.edits(row.id) {
@@ -268,14 +338,19 @@ impl Job<'_> {
                 () if !was_empty => "its edits have left nothing of it".into(),
                 () if notes.len() == 1 => notes.remove(0),
                 () if !notes.is_empty() => "all of it had to be left".into(),
-                () if tools.contains_key("previous") => "the previous tool has left nothing that this one can reach".into(),
+                () if tools.contains_key("previous") => {
+                    "the previous tool has left nothing that this one can reach".into()
+                }
                 () if task.boundary.is_some() => "within the boundary, the tool finds nothing that it can reach".into(),
                 () => "the tool fits nowhere, or no stock stands there".to_owned(),
             };
             notes.insert(0, format!("the path is empty: {reason}"));
         }
         if model.part.facets.deviation > tolerance * (MESH_SHARE + 0.1) {
-            notes.push(format!("the part's triangles stray by {:.3} mm, so the tolerance may not be held", model.part.facets.deviation));
+            notes.push(format!(
+                "the part's triangles stray by {:.3} mm, so the tolerance may not be held",
+                model.part.facets.deviation
+            ));
         }
         self.host.progress(1.0, &row.name)?;
         Ok((works.into_iter().map(|own| own.linked(&model, tolerance)).collect(), notes))

@@ -105,10 +105,16 @@ impl<'a> Job<'a> {
         let subjects = setup.of.clone().unwrap_or(vec![part]);
         let given = match &setup.material {
             Some(own) => own.clone(),
-            None => host.call::<Value>("attribute.get", args! { name: "material", on: subjects.first().copied() })?.plain(),
+            None => {
+                host.call::<Value>("attribute.get", args! { name: "material", on: subjects.first().copied() })?.plain()
+            }
         };
-        let (material, rates) = library.material(if given.is_empty() { USUAL_MATERIAL } else { &given }).context("material").context(name)?;
-        let (material, machine) = (material.to_owned(), library.machines.get(&setup.machine).context("machine").context(name)?.clone());
+        let (material, rates) = library
+            .material(if given.is_empty() { USUAL_MATERIAL } else { &given })
+            .context("material")
+            .context(name)?;
+        let (material, machine) =
+            (material.to_owned(), library.machines.get(&setup.machine).context("machine").context(name)?.clone());
         let shop = Shop { material: rates.clone(), machine, library: library.clone() };
         let bodies = subjects.into_iter().chain(setup.blank).chain(setup.fixtures.iter().copied()).collect();
         let stamp = stamp(&(values, fingerprint(host, bodies)?))?;
@@ -135,11 +141,18 @@ impl<'a> Job<'a> {
 
     /// A model that lacks some of its features is not the one that is meant to be made.
     pub fn check_model(&self) -> Result<()> {
-        let mut parts = Vec::from_iter(self.setup.of.iter().flatten().filter_map(|&id| owner(self.host, id).ok().map(|own| own.unwrap_or(id))));
+        let mut parts = Vec::from_iter(
+            self.setup.of.iter().flatten().filter_map(|&id| owner(self.host, id).ok().map(|own| own.unwrap_or(id))),
+        );
         parts.retain(|&own| own != self.part);
         parts.dedup();
         let others = parts.into_iter().map(|own| features_of(self.host, Some(own))).collect::<Result<Vec<_>>>()?;
-        for Feature { name, reason, held_back, .. } in self.features.iter().chain(others.iter().flatten()).filter(|own| own.status != "suppressed" && (!own.is_cam() || own.held_back)) {
+        for Feature { name, reason, held_back, .. } in self
+            .features
+            .iter()
+            .chain(others.iter().flatten())
+            .filter(|own| own.status != "suppressed" && (!own.is_cam() || own.held_back))
+        {
             ensure!(!held_back, "{name} is beyond the rollback point");
             reason.iter().try_for_each(|reason| Err(error!("{name} is not up to date: {reason}")))?;
         }

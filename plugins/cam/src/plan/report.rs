@@ -72,13 +72,18 @@ impl Job<'_> {
 
     fn new_check(&self) -> Result<Checked> {
         let (model, machine) = (self.finest_model()?, &self.shop.machine);
-        let rows = self.operations().map(|row| Ok((row, self.sections(row.id).context(&row.name)?))).collect::<Result<Vec<_>>>()?;
+        let rows = self
+            .operations()
+            .map(|row| Ok((row, self.sections(row.id).context(&row.name)?)))
+            .collect::<Result<Vec<_>>>()?;
         let tools = Vec::from_iter(rows.iter().flat_map(|own| own.1.iter()).map(|own| &own.cutting.tool));
         let [min, max] = model.stock.plan(0.0);
         let [coarsest, finest] = NODES.map(|count| ((max - min).element_product() / count).sqrt());
-        let mut stock = Stock::new(&model, tools.iter().fold(coarsest, |least, own| least.min(own.radius() / 10.0)).max(finest))?;
+        let mut stock =
+            Stock::new(&model, tools.iter().fold(coarsest, |least, own| least.min(own.radius() / 10.0)).max(finest))?;
         let changes = tools.chunk_by(|a, b| a == b).filter(|own| own[0].shape != Form::Wire).count();
-        let (whole, mut faults, mut seconds, mut tolerance) = (stock.volume(), Vec::new(), changes as f64 * machine.tool_change, 0.0_f64);
+        let (whole, mut faults, mut seconds, mut tolerance) =
+            (stock.volume(), Vec::new(), changes as f64 * machine.tool_change, 0.0_f64);
         let mut reached = [DVec3::INFINITY, DVec3::NEG_INFINITY];
         for (number, (row, sections)) in rows.iter().enumerate() {
             let mut own = Vec::new();
@@ -96,9 +101,15 @@ impl Job<'_> {
         let lacking = machine.travel.map(|travel| (reached[1] - reached[0] - DVec3::from(travel)).max_element());
         let too_far = |depth| Fault { kind: Kind::Travel, operation: self.name.clone(), at: reached[1], depth };
         faults.extend(lacking.filter(|&own| own > 0.0).map(too_far));
-        let excess = if model.part.facets.is_empty() { vec![None; stock.heights.len()] } else { stock.excess(&model) };
-        let [gouge, left] = [-1.0, 1.0].map(|sign| excess.iter().flatten().fold(0.0_f64, |most, own| most.max(sign * own)));
-        let report = Report { faults, seconds, removed: whole - stock.volume(), gouge, left, resolution: stock.grid.pitch };
+        let excess = if model.part.facets.is_empty() {
+            vec![None; stock.heights.len()]
+        } else {
+            stock.excess(&model, tolerance)
+        };
+        let [gouge, left] =
+            [-1.0, 1.0].map(|sign| excess.iter().flatten().fold(0.0_f64, |most, own| most.max(sign * own)));
+        let report =
+            Report { faults, seconds, removed: whole - stock.volume(), gouge, left, resolution: stock.grid.pitch };
         Ok(Checked { report, stock, excess, tolerance })
     }
 }

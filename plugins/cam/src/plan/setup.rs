@@ -8,8 +8,8 @@ use keryx_sdk::{Context, Id, Result, Value, args, ensure, error, from_value};
 use serde::Deserialize;
 
 use super::Job;
-use crate::recent::{Recent, stamp};
 use crate::model::{MESH_SHARE, Model};
+use crate::recent::{Recent, stamp};
 use crate::shape::shadow::Facets;
 use crate::shape::{Triangle, line};
 use crate::strategy::Picked;
@@ -74,7 +74,8 @@ impl Frame {
     }
 
     fn triangles(&self, mesh: &Mesh) -> impl Iterator<Item = Triangle> {
-        let point = |number: u32| self.to_setup.transform_point3(DVec3::from_slice(&mesh.points[3 * (number as usize - 1)..]));
+        let point =
+            |number: u32| self.to_setup.transform_point3(DVec3::from_slice(&mesh.points[3 * (number as usize - 1)..]));
         mesh.triangles.as_chunks::<3>().0.iter().map(move |own| own.map(point))
     }
 }
@@ -87,14 +88,16 @@ impl Job<'_> {
 
     fn new_frame(&self) -> Result<Frame> {
         let (host, setup) = (self.host, &self.setup);
-        let list = |of: Vec<Id>| if of.is_empty() { Ok(of) } else { host.call::<Vec<Id>>("body.list", args! { of: of }) };
+        let list =
+            |of: Vec<Id>| if of.is_empty() { Ok(of) } else { host.call::<Vec<Id>>("body.list", args! { of: of }) };
         let others = list(setup.fixtures.iter().copied().chain(setup.blank).collect())?;
         let mut bodies = setup.of.clone().map_or_else(|| list(vec![self.part]), Ok)?;
         bodies.retain(|own| !others.contains(own));
         let measure = |of: Vec<Id>| -> Result<[DVec3; 2]> {
             let own = (!of.is_empty()).then(|| host.call::<Measures>("measure.shape", args! { of: of })).transpose()?;
             let own = own.filter(|own| own.faces > 0 || own.triangles.is_some());
-            own.map(|own| [own.min, own.max]).ok_or_else(|| error!("stock: with no solid, sheet or mesh to go by, it needs a min and a max"))
+            own.map(|own| [own.min, own.max])
+                .ok_or_else(|| error!("stock: with no solid, sheet or mesh to go by, it needs a min and a max"))
         };
         let [min, max] = match (&setup.stock, setup.blank) {
             (_, Some(blank)) => measure(vec![blank]).context("blank")?,
@@ -102,13 +105,16 @@ impl Job<'_> {
             (&Stock::Margin(margin), _) => {
                 // None is added on the side that lies on the table.
                 let [min, max] = measure(bodies.clone())?;
-                let beside = |sign: f64| DVec3::select((setup.axis * sign).cmpgt(DVec3::splat(0.999)), DVec3::ZERO, DVec3::splat(margin));
+                let beside = |sign: f64| {
+                    DVec3::select((setup.axis * sign).cmpgt(DVec3::splat(0.999)), DVec3::ZERO, DVec3::splat(margin))
+                };
                 [min - beside(1.0), max + beside(-1.0)]
             }
         };
         ensure!((max - min).min_element() > 1e-3, "stock: it has no thickness");
         let turn = setup.turn()?;
-        let corners: [DVec3; 8] = std::array::from_fn(|at| turn * DVec3::from([0, 1, 2].map(|axis| [min, max][at >> axis & 1][axis])));
+        let corners: [DVec3; 8] =
+            std::array::from_fn(|at| turn * DVec3::from([0, 1, 2].map(|axis| [min, max][at >> axis & 1][axis])));
         let [low, high] = [DVec3::min, DVec3::max].map(|most| corners.into_iter().fold(corners[0], most));
         let zero = turn * setup.origin
             + match setup.zero.as_str() {
@@ -117,7 +123,11 @@ impl Job<'_> {
                 "bottom_corner" => low,
                 _ => DVec3::ZERO,
             };
-        Ok(Frame { to_setup: DAffine3::from_mat3_translation(turn, -zero), corners: corners.map(|own| own - zero), bodies })
+        Ok(Frame {
+            to_setup: DAffine3::from_mat3_translation(turn, -zero),
+            corners: corners.map(|own| own - zero),
+            bodies,
+        })
     }
 
     fn facets(&self, frame: &Frame, of: &[Id], tolerance: f64) -> Result<Facets> {
@@ -139,7 +149,10 @@ impl Job<'_> {
                 let faces = BOX_FACES.iter().map(|own| own.map(|at| frame.corners[at]));
                 stock.solid.extend(faces.flat_map(|[a, b, c, d]| [[a, b, c], [a, c, d]]));
             }
-            let (part, fixtures) = (self.facets(&frame, &frame.bodies, tolerance * MESH_SHARE)?, self.facets(&frame, &setup.fixtures, 0.02)?);
+            let (part, fixtures) = (
+                self.facets(&frame, &frame.bodies, tolerance * MESH_SHARE)?,
+                self.facets(&frame, &setup.fixtures, 0.02)?,
+            );
             Ok(Model::new([part, stock, fixtures], setup.clearance, setup.fixture_gap))
         })
     }
@@ -147,9 +160,16 @@ impl Job<'_> {
     /// Faces, edges or curves as an argument has them.
     pub fn picked(&self, given: &Value, tolerance: f64) -> Result<Picked> {
         let frame = self.frame()?;
-        let mesh: Mesh = from_value(self.host.call("geometry.mesh", args! { of: given.clone(), tolerance: tolerance * MESH_SHARE / 2.0, edges: true })?)?;
-        let points = |edge: &[f64]| edge.chunks(3).map(|own| frame.to_setup.transform_point3(DVec3::from_slice(own))).collect();
+        let mesh: Mesh = from_value(self.host.call(
+            "geometry.mesh",
+            args! { of: given.clone(), tolerance: tolerance * MESH_SHARE / 2.0, edges: true },
+        )?)?;
+        let points =
+            |edge: &[f64]| edge.chunks(3).map(|own| frame.to_setup.transform_point3(DVec3::from_slice(own))).collect();
         let edges = mesh.edges.iter().filter(|_| mesh.triangles.is_empty()).map(|own| points(own)).collect();
-        Ok(Picked { facets: Facets { solid: Vec::new(), sheet: frame.triangles(&mesh).collect(), deviation: 0.0 }, lines: line::chained(edges, 1e-3) })
+        Ok(Picked {
+            facets: Facets { solid: Vec::new(), sheet: frame.triangles(&mesh).collect(), deviation: 0.0 },
+            lines: line::chained(edges, 1e-3),
+        })
     }
 }

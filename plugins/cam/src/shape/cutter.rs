@@ -56,7 +56,8 @@ impl Cutter {
     /// Above its lowest point, at a distance from the axis.
     pub fn height(&self, distance: f64) -> f64 {
         let round = (distance.min(self.knee) - self.flat).max(0.0);
-        self.corner - (self.corner.powi(2) - round * round).max(0.0).sqrt() + self.slope * (distance - self.knee).max(0.0)
+        self.corner - (self.corner.powi(2) - round * round).max(0.0).sqrt()
+            + self.slope * (distance - self.knee).max(0.0)
     }
 
     /// Where the tip is when it lies against a plane at a point.

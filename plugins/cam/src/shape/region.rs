@@ -100,7 +100,20 @@ impl Region {
             let kept = line::simplified(&line::raised(&closed(own), 0.0), tolerance / 4.0);
             if kept.len() > 3 { contour(&line::flattened(&kept)) } else { own.clone() }
         };
-        let pieces: Vec<Vec<Contour>> = self.0.iter().map(|piece| piece.iter().map(lighter).collect()).collect();
+        // What closes up would cost most, since all its sides cross each other.
+        let stays = |own: &Contour| {
+            let ways = [0.0, 0.25, 0.5, 0.75].map(|turn| DVec2::from_angle(turn * std::f64::consts::PI));
+            let along = |way: DVec2| own.iter().map(move |&at| way.dot(at.into()));
+            ways.into_iter().all(|way| {
+                along(way).fold(f64::MIN, f64::max) - along(way).fold(f64::MAX, f64::min) > 2.0 * distance.abs()
+            })
+        };
+        let kept = |piece: &Vec<Contour>| {
+            let holes = piece[1..].iter().filter(|own| distance < 0.0 || stays(own));
+            [&piece[0]].into_iter().chain(holes).map(lighter).collect()
+        };
+        let pieces: Vec<Vec<Contour>> =
+            self.0.iter().filter(|piece| distance > 0.0 || stays(&piece[0])).map(kept).collect();
         let join = LineJoin::Round(line::chord_angle(distance.abs(), tolerance / 2.0));
         Self(pieces.outline(&OutlineStyle::new(distance).line_join(join)))
     }
@@ -113,7 +126,8 @@ impl Region {
     pub fn inside(&self) -> Inside {
         let sides = Vec::from_iter(self.borders().iter().flat_map(|own| own.array_windows().copied()));
         let ([min, max], count) = (self.bounds(), (sides.len() / 4).clamp(1, 1024));
-        let mut inside = Inside { bottom: min.y, scale: count as f64 / (max.y - min.y), bands: vec![Vec::new(); count] };
+        let mut inside =
+            Inside { bottom: min.y, scale: count as f64 / (max.y - min.y), bands: vec![Vec::new(); count] };
         for side in sides {
             let bands = inside.bands_of(side);
             inside.bands[bands].iter_mut().for_each(|band| band.push(side));

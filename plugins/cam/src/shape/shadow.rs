@@ -1,6 +1,9 @@
 //! What triangles cover, as seen from above.
 
+use std::collections::BTreeMap;
+
 use glam::{DVec2, DVec3};
+use rustc_hash::FxHashMap;
 
 use super::line::{self, Line};
 use super::{Region, Triangle};
@@ -49,6 +52,28 @@ fn thickened(mut outline: Line) -> Line {
     outline
 }
 
+/// Without the sides that two of them share. An overlay is slow on many long, thin triangles, and most of theirs are.
+fn outlines(polygons: impl Iterator<Item = Line>) -> Vec<Line> {
+    let key = |point: DVec2| (point * 1e7).round().as_i64vec2().to_array();
+    let mut counts: FxHashMap<[[i64; 2]; 2], i32> = FxHashMap::default();
+    for polygon in polygons {
+        for at in 0..polygon.len() {
+            let (from, to) = (key(polygon[at]), key(polygon[(at + 1) % polygon.len()]));
+            *counts.entry([from.min(to), from.max(to)]).or_default() += to.cmp(&from) as i32;
+        }
+    }
+    let mut onward: BTreeMap<[i64; 2], Vec<[i64; 2]>> = BTreeMap::new();
+    for ([low, high], count) in counts.into_iter().filter(|own| own.1 != 0) {
+        let (from, to) = if count > 0 { (low, high) } else { (high, low) };
+        onward.entry(from).or_default().extend(std::iter::repeat_n(to, count.unsigned_abs() as usize));
+    }
+    // As many sides leave each point as come to it, so every walk ends where it began.
+    let (starts, place) =
+        (Vec::from_iter(onward.keys().copied()), |[x, y]: [i64; 2]| DVec2::new(x as f64, y as f64) / 1e7);
+    let walk = |start| Line::from_iter(std::iter::successors(Some(start), |at| onward.get_mut(at)?.pop()).map(place));
+    starts.into_iter().map(walk).filter(|own| own.len() > 3).collect()
+}
+
 impl Facets {
     pub fn all(&self) -> impl Iterator<Item = &Triangle> {
         self.solid.iter().chain(&self.sheet)
@@ -66,7 +91,7 @@ impl Facets {
             // Whatever is in a solid has a triangle over it that faces up.
             let solid = self.solid.iter().filter(is_new).filter(|own| normal(own).z > 1e-9 * normal(own).length());
             let sheet = self.sheet.iter().filter(is_new).map(|own| thickened(above(own, z)));
-            let mut lines = Vec::from_iter(solid.map(|own| above(own, z)).chain(sheet));
+            let mut lines = outlines(solid.map(|own| above(own, z)).chain(sheet));
             if !lines.is_empty() {
                 lines.extend(shadow.borders());
                 shadow = Region::wound(&lines);
@@ -83,7 +108,7 @@ impl Facets {
 
     /// Where a level plane passes through the solids.
     pub fn section(&self, z: f64) -> Region {
-        Region::wound(&Vec::from_iter(self.solid.iter().map(|own| above(own, z)).filter(|own| own.len() > 3)))
+        Region::wound(&outlines(self.solid.iter().map(|own| above(own, z))))
     }
 
     /// The heights of the level faces that look up, with the area of each, from the top.

@@ -66,7 +66,8 @@ fn closest_on([a, b, c]: Triangle, point: DVec3) -> DVec3 {
 
 impl Surface {
     pub fn new(mut triangles: Vec<Triangle>) -> Self {
-        let (packets, bounds) = (Vec::with_capacity(triangles.len() / 4 + 1), bounds(triangles.iter().flatten().copied()));
+        let (packets, bounds) =
+            (Vec::with_capacity(triangles.len() / 4 + 1), bounds(triangles.iter().flatten().copied()));
         let mut surface = Self { nodes: Vec::new(), packets, level: Level::new(), bounds };
         surface.add_node(&mut triangles);
         surface

@@ -3,12 +3,15 @@
 use glam::{DVec2, DVec3};
 use keryx_sdk::{Result, ensure};
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::line::{self, Line};
 use super::{Cutter, Surface};
 
 const MAX_NODES: f64 = 4e7;
+/// The cells that are passed over at once, and the crossings that one segment may span.
+const BLOCK: usize = 64;
+const STRETCH: usize = 24;
 const MAX_REFINEMENTS: usize = 10;
 
 #[derive(Debug, Clone, Copy)]
@@ -46,29 +49,34 @@ impl Grid {
         firsts.map(move |node| [node, node + 1, node + width + 1, node + width])
     }
 
-    /// Lines with the inside on their left. `is_inside` must agree with `at_node`.
-    pub fn borders(
-        &self,
-        at_node: impl Fn(usize) -> bool,
-        is_inside: impl Fn(DVec2) -> bool + Sync,
-        tolerance: f64,
-    ) -> Vec<Line> {
-        // From the side by which each piece comes into a cell to that by which it leaves, both from their inner node.
-        let mut links: Vec<(Side, Side)> = Vec::new();
-        for corners in self.cells() {
-            let flags = corners.map(&at_node);
-            for at in (0..4).filter(|&at| flags[at] && !flags[(at + 1) % 4]) {
-                // Two inner corners across from each other are joined, so no line passes between them.
-                let next = (at + 2..at + 5).find(|&other| flags[other % 4]).unwrap_or(at + 4);
-                links.push(([corners[at], corners[(at + 1) % 4]], [corners[next % 4], corners[(next + 3) % 4]]));
+    /// The sides that each border crosses, from their inner node, with the inside on its left.
+    fn chains(&self, flags: &[bool]) -> Vec<Vec<Side>> {
+        let (mut links, width) = (Vec::<(Side, Side)>::new(), self.columns);
+        for first in (0..self.rows - 1).flat_map(|row| (row * width..(row + 1) * width - 1).step_by(BLOCK)) {
+            let last = (first + BLOCK).min(first / width * width + width - 1);
+            let rows = [&flags[first..=last], &flags[first + width..=last + width]];
+            if rows[0] == rows[1] && rows[0][1..] == rows[0][..last - first] {
+                continue;
+            }
+            for corners in (first..last).map(|node| [node, node + 1, node + width + 1, node + width]) {
+                let is_in = |at: usize| flags[corners[at % 4]];
+                for at in (0..4).filter(|&at| is_in(at) && !is_in(at + 1)) {
+                    // Two inner corners across from each other are joined, so no line passes between them.
+                    let next = (at + 2..at + 4).find(|&other| is_in(other)).unwrap_or(at + 4);
+                    links.push(([corners[at], corners[(at + 1) % 4]], [corners[next % 4], corners[(next + 3) % 4]]));
+                }
             }
         }
         let mut onward: FxHashMap<Side, Side> = links.iter().copied().collect();
-        let entered: FxHashMap<Side, ()> = links.iter().map(|link| (link.1, ())).collect();
-        let (open, others): (Vec<Side>, Vec<Side>) = links.iter().map(|link| link.0).partition(|own| !entered.contains_key(own));
+        let entered: FxHashSet<Side> = links.iter().map(|link| link.1).collect();
+        let (open, others): (Vec<Side>, Vec<Side>) =
+            links.iter().map(|link| link.0).partition(|own| !entered.contains(own));
         let follow = |start: Side| Vec::from_iter(std::iter::successors(Some(start), |side| onward.remove(side)));
-        let chains = Vec::from_iter(open.into_iter().chain(others).map(follow).filter(|own| own.len() > 1));
-        let crossing = |&[inner, outer]: &Side| border(self.place(inner), self.place(outer), &is_inside, tolerance);
+        open.into_iter().chain(others).map(follow).filter(|own| own.len() > 1).collect()
+    }
+
+    /// Lines with the inside on their left. `is_inside` must agree with the flags of the nodes.
+    pub fn borders(&self, flags: &[bool], is_inside: impl Fn(DVec2) -> bool + Sync, tolerance: f64) -> Vec<Line> {
         let across = |middle: DVec2, left: DVec2| {
             let is_in = is_inside(middle);
             let way = if is_in { -left } else { left };
@@ -78,8 +86,41 @@ impl Grid {
             let (inner, outer) = if is_in { (middle, other) } else { (other, middle) };
             (other.distance(middle) > 1.5 * tolerance).then(|| border(inner, outer, &is_inside, tolerance))
         };
-        let exact = |sides: &Vec<Side>| refined(&Vec::from_par_iter(sides.par_iter().map(crossing)), &across, tolerance);
-        chains.par_iter().map(exact).collect()
+        let crossing = |&[inner, outer]: &Side| border(self.place(inner), self.place(outer), &is_inside, tolerance);
+        // Where the border is straight, few of its crossings need to be found.
+        let stretch = |sides: &[Side]| {
+            let (mut at, mut points) = (0, vec![crossing(&sides[0])]);
+            let mut pending = vec![(sides.len() - 1, crossing(&sides[sides.len() - 1]))];
+            while let (Some(&from), Some((end, to))) = (points.last(), pending.pop()) {
+                let gap = |point: DVec2| line::gap(point.extend(0.0), from.extend(0.0), to.extend(0.0));
+                if end == at + 1 {
+                    points.extend(refined(&[from, to], &across, tolerance).into_iter().skip(1));
+                    at = end;
+                    continue;
+                }
+                let middle = crossing(&sides[at.midpoint(end)]);
+                let is_crossed = |side: &Side| {
+                    let [inner, outer] = side.map(|node| (to - from).perp_dot(self.place(node) - from));
+                    inner >= 0.0 && outer <= 0.0
+                };
+                let is_central = (middle.distance(from) / from.distance(to) - 0.5).abs() < 0.2;
+                if is_central && gap(middle) <= tolerance && sides[at + 1..end].iter().all(is_crossed) {
+                    points.push(to);
+                    at = end;
+                } else {
+                    pending.extend([(end, to), (at.midpoint(end), middle)]);
+                }
+            }
+            points
+        };
+        let exact = |sides: &Vec<Side>| {
+            let starts = (0..sides.len() - 1).into_par_iter().step_by(STRETCH);
+            let mut points =
+                Vec::from_par_iter(starts.flat_map_iter(|at| stretch(&sides[at..sides.len().min(at + STRETCH + 1)])));
+            points.dedup();
+            points
+        };
+        self.chains(flags).par_iter().map(exact).filter(|own| own.len() > 1).collect()
     }
 }
 
@@ -93,21 +134,15 @@ fn border(mut inner: DVec2, mut outer: DVec2, is_inside: impl Fn(DVec2) -> bool,
 }
 
 /// `across` gets the middle of a segment and that segment turned to the left, and gives any point to go by instead.
-pub fn refined(line: &[DVec2], across: &(impl Fn(DVec2, DVec2) -> Option<DVec2> + Sync), tolerance: f64) -> Line {
-    let between = |&[from, to]: &[DVec2; 2]| {
-        let (mut points, mut pending) = (vec![from], vec![(to, 0)]);
-        while let (Some(&from), Some((to, depth))) = (points.last(), pending.pop()) {
-            let is_open = depth < MAX_REFINEMENTS && from.distance(to) > 2.0 * tolerance;
-            match is_open.then(|| across(from.midpoint(to), (to - from).perp())).flatten() {
-                Some(middle) => pending.extend([(to, depth + 1), (middle, depth + 1)]),
-                None => points.push(to),
-            }
+pub fn refined(line: &[DVec2], across: &impl Fn(DVec2, DVec2) -> Option<DVec2>, tolerance: f64) -> Line {
+    let (mut points, mut pending) = (vec![line[0]], Vec::from_iter(line[1..].iter().rev().map(|&to| (to, 0))));
+    while let (Some(&from), Some((to, depth))) = (points.last(), pending.pop()) {
+        let is_open = depth < MAX_REFINEMENTS && from.distance(to) > 2.0 * tolerance;
+        match is_open.then(|| across(from.midpoint(to), (to - from).perp())).flatten() {
+            Some(middle) => pending.extend([(to, depth + 1), (middle, depth + 1)]),
+            None => points.push(to),
         }
-        points.into_iter().skip(1)
-    };
-    let segments = Vec::from_iter(line.array_windows());
-    let mut points = vec![line[0]];
-    points.par_extend(segments.into_par_iter().flat_map_iter(between));
+    }
     points
 }
 
@@ -127,7 +162,7 @@ impl<'a> Waterlines<'a> {
     /// The tip's, with the surface on their left.
     pub fn at(&self, z: f64, tolerance: f64) -> Vec<Vec<DVec3>> {
         let is_blocked = |at: DVec2| self.surface.blocks(&self.cutter, at.extend(z));
-        let lines = self.grid.borders(|node| self.heights[node] > z, is_blocked, tolerance);
+        let lines = self.grid.borders(&Vec::from_iter(self.heights.iter().map(|&own| own > z)), is_blocked, tolerance);
         lines.iter().map(|own| line::raised(own, z)).collect()
     }
 }

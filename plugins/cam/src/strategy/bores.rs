@@ -34,7 +34,8 @@ fn root(parents: &mut [usize], mut at: usize) -> usize {
 
 /// The upright triangles, in groups that are joined smoothly.
 fn walls(facets: &Facets) -> Vec<Vec<Triangle>> {
-    let upright = Vec::from_iter(facets.all().filter(|own| normal(own).try_normalize().is_some_and(|way| way.z.abs() < 0.1)));
+    let upright =
+        Vec::from_iter(facets.all().filter(|own| normal(own).try_normalize().is_some_and(|way| way.z.abs() < 0.1)));
     let (mut parents, mut sides) = (Vec::from_iter(0..upright.len()), FxHashMap::default());
     for (at, own) in upright.iter().enumerate() {
         let keys = own.map(|corner| (corner * 1e4).round().as_i64vec3().to_array());
@@ -57,7 +58,9 @@ fn walls(facets: &Facets) -> Vec<Vec<Triangle>> {
 /// By least squares, with each corner weighing as much as its triangle.
 fn circle(wall: &[Triangle]) -> Option<(DVec2, f64)> {
     let (origin, mut matrix, mut sums) = (wall.first()?[0].truncate(), DMat3::ZERO, DVec3::ZERO);
-    for (weight, corner) in wall.iter().flat_map(|own| own.map(|corner| (normal(own).length(), corner.truncate() - origin))) {
+    for (weight, corner) in
+        wall.iter().flat_map(|own| own.map(|corner| (normal(own).length(), corner.truncate() - origin)))
+    {
         let row = corner.extend(1.0);
         matrix += DMat3::from_cols(row * row.x, row * row.y, row) * weight;
         sums += row * corner.length_squared() * weight;
@@ -100,10 +103,15 @@ pub fn bores(facets: &Facets, tolerance: f64) -> Vec<Vec<Bore>> {
             continue;
         };
         match hole.last_mut().filter(|own| own.radius - next.radius < tolerance / 2.0) {
-            Some(same) => (same.top, same.bottom, same.sag) = (same.top.max(next.top), same.bottom.min(next.bottom), same.sag.max(next.sag)),
+            Some(same) => {
+                (same.top, same.bottom, same.sag) =
+                    (same.top.max(next.top), same.bottom.min(next.bottom), same.sag.max(next.sag))
+            }
             None => hole.push(next),
         }
     }
-    holes.sort_by(|a, b| a[0].center.to_array().partial_cmp(&b[0].center.to_array()).unwrap_or(std::cmp::Ordering::Equal));
+    holes.sort_by(|a, b| {
+        a[0].center.to_array().partial_cmp(&b[0].center.to_array()).unwrap_or(std::cmp::Ordering::Equal)
+    });
     holes
 }

@@ -77,7 +77,10 @@ impl Clearing {
             || self.pattern == Pattern::Offset && walls.and(&zone).is_empty();
         let stages = if is_scanned {
             let pitch = self.stepover.min(2.0 * self.reach - 6.0 * self.tolerance);
-            let (all, inside) = (scan_lines(&material.borders().concat(), self.angle, pitch, 2.0 * (self.radius + GAP))?, free.inside());
+            let (all, inside) = (
+                scan_lines(&material.borders().concat(), self.angle, pitch, 2.0 * (self.radius + GAP))?,
+                free.inside(),
+            );
             vec![all.iter().flat_map(|own| inside.clip(&line::raised(own, 0.0), true)).collect(), self.around(&walls)]
         } else if self.pattern == Pattern::Contour {
             vec![self.around(&walls)]
@@ -85,9 +88,14 @@ impl Clearing {
             super::steps((max - min).length(), self.stepover)?;
             self.rings(walls, material, &zone, &frame)
         };
-        let (zone, touched) = (zone.inside(), material.grown(self.radius - 5.0 * self.tolerance, self.tolerance).inside());
+        let (zone, touched) =
+            (zone.inside(), material.grown(self.radius - 5.0 * self.tolerance, self.tolerance).inside());
         let cut = |(number, lines): (usize, Lines)| -> Lines {
-            let pieces = if is_scanned && number == 0 { lines } else { lines.iter().flat_map(|own| zone.clip(own, true)).collect() };
+            let pieces = if is_scanned && number == 0 {
+                lines
+            } else {
+                lines.iter().flat_map(|own| zone.clip(own, true)).collect()
+            };
             pieces.into_iter().filter(|own| own.len() > 1 && !touched.clip(own, true).is_empty()).collect()
         };
         let mut stages = Vec::from_iter(stages.into_iter().enumerate().map(cut));
@@ -95,7 +103,8 @@ impl Clearing {
         let (mut ordered, mut here) = (Vec::new(), None::<DVec2>);
         let pockets = free.grown(2.0 * self.tolerance, self.tolerance);
         for pocket in pockets.pieces().map(|own| Some(own.inside())).chain([None]) {
-            let is_its = |own: &mut Vec<DVec3>| pocket.as_ref().is_none_or(|all| all.holds(own[0].midpoint(own[1]).truncate()));
+            let is_its =
+                |own: &mut Vec<DVec3>| pocket.as_ref().is_none_or(|all| all.holds(own[0].midpoint(own[1]).truncate()));
             for (number, lines) in stages.iter_mut().enumerate() {
                 let may_reverse = is_scanned && number == 0 && self.pattern != Pattern::OneWay;
                 ordered.extend(in_order(lines.extract_if(.., is_its).collect(), &mut here, may_reverse));

@@ -42,16 +42,23 @@ impl Leads {
         let (end, left) = (if way > 0.0 { to } else { from }, (to - from).normalize_or_zero().truncate().perp());
         self.radii.iter().find_map(|&radius| {
             let center = end.truncate() + left * (radius + self.offset);
-            let turn = |from, sweep: f64| line::helix(from, center, way * sweep, 0.0, self.tolerance).chain([center.extend(0.0)]);
+            let turn = |from, sweep: f64| {
+                line::helix(from, center, way * sweep, 0.0, self.tolerance).chain([center.extend(0.0)])
+            };
             // Controls differ in how they take up the offset, but all stay within this circle.
-            let room = Vec::from_iter(turn(end + (left * self.offset).extend(0.0), if self.offset > 0.0 { TAU } else { FRAC_PI_2 }));
+            let room = Vec::from_iter(turn(
+                end + (left * self.offset).extend(0.0),
+                if self.offset > 0.0 { TAU } else { FRAC_PI_2 },
+            ));
             self.walls.clip(&room, true).is_empty().then(|| turn(end, FRAC_PI_2).skip(1).collect())
         })
     }
 
     /// A closed line is begun in the middle of one of its longest segments.
     fn added(&self, line: &[DVec3]) -> Option<Vec<DVec3>> {
-        let whole = |own: &[DVec3], [first, last]: [Vec<DVec3>; 2]| first.iter().rev().chain(own).chain(&last).copied().collect();
+        let whole = |own: &[DVec3], [first, last]: [Vec<DVec3>; 2]| {
+            first.iter().rev().chain(own).chain(&last).copied().collect()
+        };
         let both = |own: &[DVec3]| Some(whole(own, [self.away(own, -1.0)?, self.away(own, 1.0)?]));
         if !line::is_closed(line) {
             let either = || whole(line, [-1.0, 1.0].map(|way| self.away(line, way).unwrap_or_default()));
@@ -82,7 +89,13 @@ pub fn contour(task: &Task, options: Options) -> Result<Vec<Work>> {
     };
     if let Some(previous) = task.tools.get("previous") {
         ensure!(!by_control, "compensation: rest machining cannot be left to the control");
-        let whole = || if is_inside { part.without_holes() } else { Region::rectangle(task.plan(0.0)).minus(&part.without_holes()) };
+        let whole = || {
+            if is_inside {
+                part.without_holes()
+            } else {
+                Region::rectangle(task.plan(0.0)).minus(&part.without_holes())
+            }
+        };
         let only = Some(followed.map_or_else(whole, |own| near(own, previous.diameter)));
         let levels = Levels { keep, only, is_finish: true, ..Levels::new(task, heights, 0.0)? };
         let mut options = options.levels;
@@ -92,14 +105,30 @@ pub fn contour(task: &Task, options: Options) -> Result<Vec<Work>> {
     let solid = part.or(&keep);
     let walls = solid.grown(radius + allowance, tolerance);
     let (offset, rounder) = if by_control { (radius, CORNER_ROOM * radius) } else { (0.0, 0.0) };
-    let outline = if by_control { 
+    let outline = if by_control {
         // The chords of the way out and back would leave corners a little short.
-        solid.grown(rounder + allowance, tolerance).grown(-rounder - tolerance, tolerance).or(&solid.grown(allowance, tolerance)) } else { walls.clone() };
-    let mut lines = Vec::from_iter(outline.borders().iter().filter(|own| followed.is_some() || (line::area(own) < 0.0) == is_inside).map(|own| line::raised(own, 0.0)));
+        solid
+            .grown(rounder + allowance, tolerance)
+            .grown(-rounder - tolerance, tolerance)
+            .or(&solid.grown(allowance, tolerance))
+    } else {
+        walls.clone()
+    };
+    let mut lines = Vec::from_iter(
+        outline
+            .borders()
+            .iter()
+            .filter(|own| followed.is_some() || (line::area(own) < 0.0) == is_inside)
+            .map(|own| line::raised(own, 0.0)),
+    );
     // Inner ones come first, while the part is still held.
     lines.sort_by(|a, b| line::area(&line::flattened(a)).total_cmp(&line::area(&line::flattened(b))));
     let (fouled, limit) = (model.fouled_at(radius + offset, bottom, tolerance), task.limit(radius));
-    let zones = [(followed.map(|own| near(own, radius.max(rounder))), true), (limit.clone(), true), (Some(fouled.clone()), false)];
+    let zones = [
+        (followed.map(|own| near(own, radius.max(rounder))), true),
+        (limit.clone(), true),
+        (Some(fouled.clone()), false),
+    ];
     for (zone, is_kept) in zones.into_iter().filter_map(|(zone, is_kept)| Some((zone?.inside(), is_kept))) {
         lines = lines.iter().flat_map(|own| zone.clip(own, is_kept)).collect();
     }

@@ -75,7 +75,8 @@ impl Creases<'_> {
         let crossings: FxHashMap<Side, DVec2> = Vec::from_par_iter(all.filter_map(crossing)).into_iter().collect();
         let mut neighbors: FxHashMap<Side, Vec<Side>> = FxHashMap::default();
         for cell in grid.cells() {
-            if let [one, other] = Vec::from_iter(sides(cell).into_iter().filter(|own| crossings.contains_key(own)))[..] {
+            if let [one, other] = Vec::from_iter(sides(cell).into_iter().filter(|own| crossings.contains_key(own)))[..]
+            {
                 neighbors.entry(one).or_default().push(other);
                 neighbors.entry(other).or_default().push(one);
             }
@@ -119,7 +120,8 @@ pub fn pencil(task: &Task, options: Options) -> Result<Vec<Work>> {
 /// Waterlines where it is steep, offsets from the rim inward where it is not, and last the pencil line.
 fn rest(task: &Task, small: &Creases, larger: &Creases, pitch: f64) -> Result<Vec<Vec<DVec3>>> {
     let (probe, surface) = (&small.probe, &task.model.part.surface);
-    let (more, slim) = (larger.probe.cutter.corner - probe.cutter.corner, larger.probe.cutter.grown(-2.0 * task.tolerance));
+    let (more, slim) =
+        (larger.probe.cutter.corner - probe.cutter.corner, larger.probe.cutter.grown(-2.0 * task.tolerance));
     let is_left = |seat: Seat| surface.blocks(&slim, seat.tip + (seat.normal - DVec3::Z) * more);
     let step = pitch * FRAC_1_SQRT_2;
     let levels = heights(task.model.part.top() + task.allowance, small.floor, step, [])?;
@@ -128,10 +130,11 @@ fn rest(task: &Task, small: &Creases, larger: &Creases, pitch: f64) -> Result<Ve
         seat.is_some_and(|Seat { normal, .. }| normal.z < FRAC_1_SQRT_2 + 0.05 && is_left(Seat { tip, normal }))
     };
     let mut lines = waterline::lines(task, probe, &levels, Some(&is_steep_and_left))?;
-    let is_shallow_and_left = |at: DVec2| small.seat(at).is_some_and(|own| own.normal.z > FRAC_1_SQRT_2 - 0.05 && is_left(own));
+    let is_shallow_and_left =
+        |at: DVec2| small.seat(at).is_some_and(|own| own.normal.z > FRAC_1_SQRT_2 - 0.05 && is_left(own));
     let grid = grid(task, probe)?;
     let flags = grid.map(is_shallow_and_left);
-    let area = Region::wound(&grid.borders(|node| flags[node], is_shallow_and_left, probe.fine()));
+    let area = Region::wound(&grid.borders(&flags, is_shallow_and_left, probe.fine()));
     let mut area = area.grown(-3.0 * probe.fine(), probe.fine());
     while !area.is_empty() {
         let rings = area.borders().iter().map(|own| line::raised(own, 0.0)).collect();
@@ -148,7 +151,8 @@ pub fn corners(task: &Task, options: Options) -> Result<Vec<Work>> {
     let (mut larger, mut all) = (creases(task, &task.tools["previous"], &options).context("previous")?, Vec::new());
     for (name, tool) in tools {
         ensure!(tool.radius() < larger.probe.radius, "previous: it must be larger than the tool");
-        let (small, pitch) = (creases(task, tool, &options).context(name)?, options.stepover.unwrap_or(tool.radius() / 4.0));
+        let (small, pitch) =
+            (creases(task, tool, &options).context(name)?, options.stepover.unwrap_or(tool.radius() / 4.0));
         all.push(task.finishing(tool, rest(task, &small, &larger, pitch)?, pitch)?);
         larger = small;
     }

@@ -95,7 +95,7 @@ impl Drilling<'_> {
     fn drill(&mut self, bore: &Bore, tool: Tool, end: f64) -> Result<()> {
         let (Options { motion, dwell, .. }, depth) = (&self.options, self.task.model.stock.top() - end);
         let peck = self.options.peck.unwrap_or(tool.diameter);
-        steps(100.0 * depth, peck).context("peck")?;
+        steps(10.0 * depth, peck).context("peck")?;
         let cycle = match motion.to_lowercase().as_str() {
             "auto" if depth > DEEP * tool.diameter => Cycle::Peck(peck),
             "auto" | "drill" => Cycle::Drill(*dwell),
@@ -114,7 +114,8 @@ impl Drilling<'_> {
     fn mill(&mut self, bore: &Bore) -> Result<()> {
         let (top, tolerance) = (self.task.model.stock.top(), self.task.fine());
         let floor = self.end(bore, Cutter::flat(bore.radius));
-        let fits = |own: &Tool| own.radius() <= 0.9 * bore.radius && own.length.is_none_or(|length| length > top - floor);
+        let fits =
+            |own: &Tool| own.radius() <= 0.9 * bore.radius && own.length.is_none_or(|length| length > top - floor);
         let Some(tool) = self.best(Form::Flat, |own| fits(own).then_some(own.diameter)) else {
             self.leave(bore, "the library has no end mill that can finish it");
             return Ok(());
@@ -140,8 +141,11 @@ impl Drilling<'_> {
         let rise = |way: DVec2, from: f64| Some((height(way, from + step)? - height(way, from)?) / step);
         let ways = [0.3, 1.9, 3.4, 5.0].map(DVec2::from_angle);
         let slope = rise(ways[0], step / 2.0).unwrap_or_default();
-        let is_cone = |from: f64| ways.iter().all(|&way| rise(way, from).is_some_and(|own| (own - slope).abs() < 0.04 * (1.0 + slope)));
-        let is_joined = height(ways[0], step / 2.0).is_some_and(|z| (z - bore.top - slope * step / 2.0).abs() < 0.03 + slope * self.sag);
+        let is_cone = |from: f64| {
+            ways.iter().all(|&way| rise(way, from).is_some_and(|own| (own - slope).abs() < 0.04 * (1.0 + slope)))
+        };
+        let is_joined = height(ways[0], step / 2.0)
+            .is_some_and(|z| (z - bore.top - slope * step / 2.0).abs() < 0.03 + slope * self.sag);
         let steps = (0..500).take_while(|&at| is_cone(step * (f64::from(at) + 0.5))).count();
         if slope < 0.2 || steps == 0 || !is_joined {
             return Ok(());
@@ -152,8 +156,14 @@ impl Drilling<'_> {
         // The model's own cone says how deep it is; its facets would stop the tool a little short.
         let depth = |own: &Tool| bore.top - bore.radius * own.cutter().slope;
         let lowest = |own: &Tool| self.lowest(own.cutter(), bore.center);
-        let is_free = |own: &Tool| lowest(own) < depth(own) + 0.1 + 2.0 * self.sag && !self.task.model.is_fouled(own.radius(), bore.center.extend(bore.top));
-        match found.filter(is_free).map(|own| (depth(&own).max(lowest(&own) - self.task.tolerance / 2.0 - 2.0 * self.sag), own)) {
+        let is_free = |own: &Tool| {
+            lowest(own) < depth(own) + 0.1 + 2.0 * self.sag
+                && !self.task.model.is_fouled(own.radius(), bore.center.extend(bore.top))
+        };
+        match found
+            .filter(is_free)
+            .map(|own| (depth(&own).max(lowest(&own) - self.task.tolerance / 2.0 - 2.0 * self.sag), own))
+        {
             Some((end, tool)) => return self.add(tool, bore.center, end, Cycle::Drill(0.2)),
             None => self.leave(bore, "the library has no countersink that fits it"),
         }
@@ -161,16 +171,20 @@ impl Drilling<'_> {
     }
 
     fn tap(&mut self, bore: &Bore, full_to: f64) -> Result<()> {
-        let is_its = |own: &&Thread| own.mouth.truncate().distance(bore.center) < 0.05 && own.diameter > 2.0 * bore.radius;
+        let is_its =
+            |own: &&Thread| own.mouth.truncate().distance(bore.center) < 0.05 && own.diameter > 2.0 * bore.radius;
         let Some(&Thread { mouth, diameter, pitch, depth }) = self.threads.iter().find(is_its) else { return Ok(()) };
-        let fits = |own: &Tool| (own.diameter - diameter).abs() < 0.01 && own.pitch.is_some_and(|own| (own - pitch).abs() < 1e-3);
+        let fits = |own: &Tool| {
+            (own.diameter - diameter).abs() < 0.01 && own.pitch.is_some_and(|own| (own - pitch).abs() < 1e-3)
+        };
         let Some(tool) = self.best(Form::Tap, |own| fits(own).then_some(0.0)) else {
             self.leave(bore, "the library has no tap for its thread");
             return Ok(());
         };
         let through = self.lowest(Cutter::flat(bore.radius), bore.center) < bore.bottom - SAME;
         let deepest = if through { (bore.bottom - 3.0 * pitch).max(full_to - 3.0 * pitch) } else { full_to + pitch };
-        let deepest = self.task.model.fixtures.surface.drop(&Cutter::flat(diameter / 2.0).grown(0.2), bore.center, deepest);
+        let deepest =
+            self.task.model.fixtures.surface.drop(&Cutter::flat(diameter / 2.0).grown(0.2), bore.center, deepest);
         let deepest = deepest.max(self.lowest(Cutter::flat(bore.radius), bore.center) + pitch);
         let wanted = depth.map(|own| mouth.z - own);
         if deepest > wanted.unwrap_or(bore.bottom) + self.task.tolerance {
@@ -185,22 +199,32 @@ impl Drilling<'_> {
         for bore in all {
             if self.lowest(Cutter::flat(bore.radius), bore.center) > bore.top - SAME {
                 self.leave(bore, "it cannot be reached from this side");
-            } else if self.task.model.is_fouled(bore.radius, bore.center.extend(bore.top + self.task.model.fixture_gap)) {
+            } else if self.task.model.is_fouled(bore.radius, bore.center.extend(bore.top + self.task.model.fixture_gap))
+            {
                 self.leave(bore, "a fixture is in the way");
             } else {
                 open.push(bore);
             }
         }
         for (at, &bore) in open.iter().enumerate().rev() {
-            let is_near = |own: &Tool| (-self.task.tolerance / 2.0..UNDERSIZE).contains(&(2.0 * bore.radius - own.diameter));
-            let drill = self.best(Form::Drill, |own| is_near(own).then_some(own.diameter)).map(|own| (self.end(bore, own.cutter()), own));
+            let is_near =
+                |own: &Tool| (-self.task.tolerance / 2.0..UNDERSIZE).contains(&(2.0 * bore.radius - own.diameter));
+            let drill = self
+                .best(Form::Drill, |own| is_near(own).then_some(own.diameter))
+                .map(|own| (self.end(bore, own.cutter()), own));
             let full_to = drill.as_ref().map_or(f64::INFINITY, |(end, own)| end + own.cutter().height(own.radius()));
             // A drill's point leaves a flat floor unfinished.
-            let is_flat = self.task.model.part.height_at(bore.center + DVec2::X * (bore.radius * 0.93 - self.sag)).is_some_and(|z| (z - bore.bottom).abs() < self.task.tolerance / 10.0);
+            let is_flat = self
+                .task
+                .model
+                .part
+                .height_at(bore.center + DVec2::X * (bore.radius * 0.93 - self.sag))
+                .is_some_and(|z| (z - bore.bottom).abs() < self.task.tolerance / 10.0);
             let is_narrowest = at + 1 == open.len();
             if drill.is_none() || is_flat {
                 self.mill(bore)?;
-            } else if self.lowest(Cutter::flat(bore.radius), bore.center) + 0.1 < full_to && full_to > bore.bottom + 0.1 {
+            } else if self.lowest(Cutter::flat(bore.radius), bore.center) + 0.1 < full_to && full_to > bore.bottom + 0.1
+            {
                 self.leave(bore, "the drill's point is sharper than its bottom, so it stops short");
             }
             if let Some((end, tool)) = drill.filter(|_| is_narrowest || !is_flat) {
@@ -228,13 +252,21 @@ pub fn drill(task: &Task, options: Options) -> Result<Vec<Work>> {
             && faces.as_ref().is_none_or(|all| all.iter().any(|own| own.center.distance(center) < 0.05))
     });
     if holes.is_empty() {
-        let reason = if found == 0 { "the part has no round hole along the tool's axis" } else { "no hole is of those that were asked for" };
+        let reason = if found == 0 {
+            "the part has no round hole along the tool's axis"
+        } else {
+            "no hole is of those that were asked for"
+        };
         task.note(reason.into());
     }
     let mut drilling = Drilling { task, options, threads: task.world.threads()?, works: Vec::new(), sag: 0.0 };
     let centers = holes.iter().zip(0..).map(|(own, at)| vec![own[0].center.extend(f64::from(at))]).collect();
     in_order(centers, &mut None, false).iter().try_for_each(|own| drilling.hole(&holes[own[0].z as usize]))?;
-    let rank = |own: &Work| [Form::Drill, Form::Flat, Form::Countersink, Form::Tap].iter().position(|&form| form == own.cutting.tool.shape);
-    drilling.works.sort_by(|a, b| rank(a).cmp(&rank(b)).then(a.cutting.tool.diameter.total_cmp(&b.cutting.tool.diameter)));
+    let rank = |own: &Work| {
+        [Form::Drill, Form::Flat, Form::Countersink, Form::Tap].iter().position(|&form| form == own.cutting.tool.shape)
+    };
+    drilling
+        .works
+        .sort_by(|a, b| rank(a).cmp(&rank(b)).then(a.cutting.tool.diameter.total_cmp(&b.cutting.tool.diameter)));
     Ok(drilling.works)
 }

@@ -91,7 +91,8 @@ impl Levels {
             for (&z, lines) in heights.iter().zip(levels) {
                 // A round end leaves scallops.
                 let top = Some((above + cutter.height(radius)).min(model.stock.top()));
-                let pass = |own: Vec<DVec3>| Pass { top, is_open, ..Pass::new(line::raised(&line::flattened(&own), z)) };
+                let pass =
+                    |own: Vec<DVec3>| Pass { top, is_open, ..Pass::new(line::raised(&line::flattened(&own), z)) };
                 passes.extend(lines.into_iter().map(pass));
                 above = z;
             }
@@ -135,7 +136,8 @@ pub fn face(task: &Task, options: Options) -> Result<Vec<Work>> {
     if heights.is_empty() {
         task.note("the stock does not stand above the face".into());
     }
-    let options = Options { stepover: options.stepover.or(Some(1.4 * tool.cutter().flat).filter(|&own| own > 0.0)), ..options };
+    let options =
+        Options { stepover: options.stepover.or(Some(1.4 * tool.cutter().flat).filter(|&own| own > 0.0)), ..options };
     Ok(vec![Levels { is_finish: true, ..Levels::new(task, heights, task.allowance)? }.cleared(task, &options)?])
 }
 
@@ -163,7 +165,10 @@ pub fn pocket(task: &Task, options: Options) -> Result<Vec<Work>> {
         let (top, stepdown) = (task.model.stock.top(), options.stepdown.unwrap_or(radius));
         let inside = area.inside();
         let is_within = |own: &&Triangle| inside.holds((own[0] + own[1] + own[2]).truncate() / 3.0);
-        let islands = Facets { solid: task.model.part.facets.solid.iter().filter(is_within).copied().collect(), ..Facets::default() };
+        let islands = Facets {
+            solid: task.model.part.facets.solid.iter().filter(is_within).copied().collect(),
+            ..Facets::default()
+        };
         let stops = islands.flats().into_iter().map(|(z, _)| z + floor_allowance);
         let levels = Levels::new(task, heights(top, z + floor_allowance, stepdown, stops)?, floor_allowance)?;
         let limit = Some(levels.limit.as_ref().map_or(area.clone(), |own| own.and(&area)));
@@ -187,7 +192,8 @@ pub fn plunge(task: &Task, options: Plunges) -> Result<Vec<Work>> {
     let places = match options.points {
         Some(points) => points,
         None => {
-            let (rows, stock) = (scan_lines(&model.outline.borders().concat(), 0.0, pitch, 0.0)?, model.outline.inside());
+            let (rows, stock) =
+                (scan_lines(&model.outline.borders().concat(), 0.0, pitch, 0.0)?, model.outline.inside());
             let columns = scan_lines(&model.outline.borders().concat(), -90.0, pitch, 0.0)?;
             super::check_size(200.0 * (rows.len() * columns.len()) as f64)?;
             let all = rows.iter().flat_map(|row| columns.iter().map(|column| DVec3::new(column[0].x, row[0].y, 0.0)));

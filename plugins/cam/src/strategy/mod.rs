@@ -31,7 +31,7 @@ use crate::tool::{Cutting, Rates, Tool};
 
 const MAX_LEVELS: f64 = 5000.0;
 /// Of the places at which a tool is dropped.
-const MAX_SAMPLES: f64 = 2e8;
+const MAX_SAMPLES: f64 = 4e7;
 
 /// What a parameter points at.
 #[derive(Default)]
@@ -142,7 +142,9 @@ impl<'a> Task<'a> {
             Containment::Center => region.clone(),
             Containment::Within => region.grown(-radius, self.fine()),
             Containment::Touching => region.grown(beyond, self.fine()),
-            Containment::Outside => Region::rectangle(self.plan(4.0 * beyond)).minus(&region.grown(radius, self.fine())),
+            Containment::Outside => {
+                Region::rectangle(self.plan(4.0 * beyond)).minus(&region.grown(radius, self.fine()))
+            }
         })
     }
 
@@ -171,7 +173,12 @@ impl<'a> Task<'a> {
     }
 
     /// Lays lines on the part a batch at a time, so that it can be cancelled.
-    pub fn laid(&self, probe: &Probe, lines: Vec<Vec<DVec3>>, rest: crate::path::probe::Rest) -> Result<Vec<Vec<DVec3>>> {
+    pub fn laid(
+        &self,
+        probe: &Probe,
+        lines: Vec<Vec<DVec3>>,
+        rest: crate::path::probe::Rest,
+    ) -> Result<Vec<Vec<DVec3>>> {
         let (lines, mut laid) = (self.clipped(lines, probe.radius), Vec::new());
         check_size(lines.iter().map(|own| line::length(own)).sum::<f64>() / probe.pitch())?;
         for (number, batch) in lines.chunks(32).enumerate() {
@@ -219,7 +226,8 @@ fn listed(mut levels: Vec<f64>) -> Vec<f64> {
 fn scan_lines(points: &[DVec2], angle: f64, pitch: f64, overrun: f64) -> Result<Vec<Line>> {
     let along = DVec2::from_angle(angle.to_radians());
     let turned = points.iter().map(|point| DVec2::new(point.dot(along), point.dot(along.perp())));
-    let (min, max) = turned.fold((DVec2::INFINITY, DVec2::NEG_INFINITY), |(min, max), own| (min.min(own), max.max(own)));
+    let (min, max) =
+        turned.fold((DVec2::INFINITY, DVec2::NEG_INFINITY), |(min, max), own| (min.min(own), max.max(own)));
     let count = if min.x < max.x { steps(max.y - min.y, pitch)? } else { 0 };
     let ends = |y: f64| [min.x - overrun, max.x + overrun].map(|x| along.rotate(DVec2::new(x, y))).into();
     Ok((0..count).map(|at| ends(min.y + (max.y - min.y) * (at as f64 + 0.5) / count as f64)).collect())

@@ -9,8 +9,8 @@ use serde::Deserialize;
 use super::{Task, check_size, ordered, scan_lines, steps};
 use crate::path::link::Work;
 use crate::path::probe::Rest;
-use crate::shape::line::{self, Line};
 use crate::shape::Region;
+use crate::shape::line::{self, Line};
 
 #[derive(Deserialize)]
 pub struct Options {
@@ -36,7 +36,11 @@ impl Options {
         let (tool, floor) = (task.tool()?, self.bottom.unwrap_or(task.model.bottom()));
         let lines = lines.iter().map(|own| line::raised(own, 0.0)).collect();
         let laid = task.laid(&task.probe(tool), lines, Rest::Dropped(floor))?;
-        Ok(vec![task.finishing(tool, if keeps_order { laid } else { ordered(laid, !self.one_way) }, self.pitch(task)?)?])
+        Ok(vec![task.finishing(
+            tool,
+            if keeps_order { laid } else { ordered(laid, !self.one_way) },
+            self.pitch(task)?,
+        )?])
     }
 
     /// The center, and the radii between which a round pattern runs.
@@ -44,7 +48,8 @@ impl Options {
         let [min, max] = task.area(&task.probe(task.tool()?))?;
         let center = self.center.map_or(min.midpoint(max), DVec3::truncate);
         let farthest = (center - min).abs().max((max - center).abs()).length();
-        let radii = [self.inner_radius.unwrap_or_default(), self.outer_radius.map_or(farthest, |own| own.min(farthest))];
+        let radii =
+            [self.inner_radius.unwrap_or_default(), self.outer_radius.map_or(farthest, |own| own.min(farthest))];
         ensure!(radii[0] < radii[1], "inner_radius: it leaves nothing to machine");
         Ok((center, radii))
     }
@@ -95,7 +100,8 @@ pub(super) fn rails(task: &Task, pitch: f64, is_flat: bool) -> Result<[Vec<DVec3
     }
     let count = steps(line::length(&first).max(line::length(&second)), pitch)?;
     let [first, mut second] = [first, second].map(|own| line::divided(&own, count));
-    let apart = |other: &mut dyn Iterator<Item = &DVec3>| first.iter().zip(other).map(|(a, b)| a.distance(*b)).sum::<f64>();
+    let apart =
+        |other: &mut dyn Iterator<Item = &DVec3>| first.iter().zip(other).map(|(a, b)| a.distance(*b)).sum::<f64>();
     if apart(&mut second.iter().rev()) < apart(&mut second.iter()) {
         second.reverse();
     }
@@ -107,6 +113,7 @@ pub fn between(task: &Task, options: Options) -> Result<Vec<Work>> {
     let widest = first.iter().zip(&second).map(|(a, b)| a.distance(*b)).fold(0.0, f64::max);
     let count = steps(widest, options.pitch(task)?)?;
     check_size((10 * count * first.len()) as f64)?;
-    let blend = |at: usize| first.iter().zip(&second).map(|(a, b)| a.lerp(*b, at as f64 / count as f64).truncate()).collect();
+    let blend =
+        |at: usize| first.iter().zip(&second).map(|(a, b)| a.lerp(*b, at as f64 / count as f64).truncate()).collect();
     options.dropped(task, (0..=count).map(blend).collect(), false)
 }

@@ -70,9 +70,12 @@ pub fn flow(task: &Task, options: Options) -> Result<Vec<Work>> {
     let tip = |&(point, normal, _): &Sample| {
         let normal = normal.unwrap_or(DVec3::Z);
         let normal = if is_sheet && normal.z < -1e-6 { -normal } else { normal };
-        (normal.z > -1e-3).then(|| probe.cutter.tip_against(point + normal * standoff(&probe) * (1.0 - normal.z), normal))
+        (normal.z > -1e-3)
+            .then(|| probe.cutter.tip_against(point + normal * standoff(&probe) * (1.0 - normal.z), normal))
     };
-    let uv = |along: f64, across: f64| if options.direction == "v" { DVec2::new(across, along) } else { DVec2::new(along, across) };
+    let uv = |along: f64, across: f64| {
+        if options.direction == "v" { DVec2::new(across, along) } else { DVec2::new(along, across) }
+    };
     for face in 0..task.world.face_count() {
         let share = |at: usize| at as f64 / SURVEY as f64;
         let survey = (0..=SURVEY).flat_map(|across| (0..=SURVEY).map(move |along| (share(along), share(across))));
@@ -88,7 +91,7 @@ pub fn flow(task: &Task, options: Options) -> Result<Vec<Work>> {
             from.0.distance(to.0) + turn * probe.cutter.radius
         };
         let alongs = even_shares(&longest(&travel), probe.pitch())?;
-        check_size(50.0 * (alongs.len() * acrosses.len()) as f64)?;
+        check_size(10.0 * (alongs.len() * acrosses.len()) as f64)?;
         for (number, &across) in acrosses.iter().enumerate() {
             task.world.progress(number as f64 / acrosses.len() as f64)?;
             let samples = task.world.sample(face, alongs.iter().map(|&along| uv(along, across)).collect())?;
@@ -98,34 +101,53 @@ pub fn flow(task: &Task, options: Options) -> Result<Vec<Work>> {
     finished(task, &options, lines)
 }
 
-/// The tip of a ball that is moved to touch the part, from near a place.
-fn snapped(probe: &Probe, point: DVec3, outward: DVec3) -> DVec3 {
+/// The center of a ball that is moved to touch the part, and the way out of the part there.
+fn snapped(probe: &Probe, mut center: DVec3, mut away: DVec3) -> (DVec3, DVec3) {
     let (radius, surface) = (probe.cutter.corner, &probe.model.part.surface);
-    let below = DVec3::Z * (radius - probe.cutter.lift);
-    let mut center = point + outward * (radius + standoff(probe));
+    let below = radius - probe.cutter.lift;
     // Where it starts in the part, it first comes out.
-    let rest = surface.drop(&probe.cutter.grown(-radius / 2.0), center.truncate(), (center - below).z) + below.z;
+    let rest = surface.drop(&probe.cutter.grown(-radius / 2.0), center.truncate(), center.z - below) + below;
     center.z = if rest - center.z < 2.0 * radius { rest } else { center.z };
     for _ in 0..4 {
         if let Some(near) = surface.closest(center, f64::INFINITY) {
-            let away = (center - near).normalize_or(outward);
+            away = (center - near).normalize_or(away);
             center = near + away * (radius + standoff(probe) * (1.0 - away.z.max(0.0)));
         }
     }
-    center - below
+    (center, away)
+}
+
+/// The center of a ball that touches the part over a point, as far as the faces around let it.
+fn over(probe: &Probe, point: DVec3, outward: DVec3) -> DVec3 {
+    let radius = probe.cutter.corner;
+    let (mut center, mut away) = snapped(probe, point + outward * (radius + standoff(probe)), outward);
+    for _ in 0..3 {
+        let moved = point + (center - point).project_onto(away);
+        let is_clear = |near: DVec3| near.distance(moved) > 0.9 * radius;
+        if moved.distance(center) < probe.tolerance
+            || !probe.model.part.surface.closest(moved, f64::INFINITY).is_some_and(is_clear)
+        {
+            break;
+        }
+        (center, away) = snapped(probe, moved, away);
+    }
+    center
 }
 
 pub fn wall(task: &Task, options: Options) -> Result<Vec<Work>> {
     let (probe, pitch) = (task.probe(task.tool()?), options.pattern.pitch(task)?);
     ensure!(probe.cutter.is_ball(), "tool: expected a ball end mill");
     let [first, second] = rails(task, probe.pitch() / 2.0, false)?;
-    let (last, is_closed) = (first.len() - 1, line::is_closed(&first) || first[0].distance(first[first.len() - 1]) < 1e-6);
+    let (last, is_closed) =
+        (first.len() - 1, line::is_closed(&first) || first[0].distance(first[first.len() - 1]) < 1e-6);
     let normal = |at: usize| {
         let [before, after] = match at {
             _ if is_closed && at % last == 0 => [last - 1, 1],
             _ => [at.max(1) - 1, (at + 1).min(last)],
         };
-        (first[after] - first[before] + second[after] - second[before]).cross(second[at] - first[at]).normalize_or(DVec3::Z)
+        (first[after] - first[before] + second[after] - second[before])
+            .cross(second[at] - first[at])
+            .normalize_or(DVec3::Z)
     };
     let buried = |sign: f64| {
         let center = |at: usize| first[at].midpoint(second[at]) + normal(at) * sign * probe.cutter.corner;
@@ -133,18 +155,18 @@ pub fn wall(task: &Task, options: Options) -> Result<Vec<Work>> {
         (0..=last).step_by(last / 16 + 1).map(|at| depth(center(at)) - 1e-3 * sign * normal(at).z).sum::<f64>()
     };
     let sign = if buried(1.0) <= buried(-1.0) { 1.0 } else { -1.0 };
-    let tip = |at: usize, share: f64| snapped(&probe, first[at].lerp(second[at], share), normal(at) * sign);
-    let survey = |at: usize| Vec::from_iter((0..=WALL_SURVEY).map(|step| tip(at, step as f64 / WALL_SURVEY as f64)));
+    let center = |at: usize, share: f64| over(&probe, first[at].lerp(second[at], share), normal(at) * sign);
+    let survey = |at: usize| Vec::from_iter((0..=WALL_SURVEY).map(|step| center(at, step as f64 / WALL_SURVEY as f64)));
     let sections = Vec::from_par_iter((0..=last).into_par_iter().map(survey));
     // In a hollow, the contact moves farther than the ball does.
     let width = |at: usize| line::length(&sections[at]).max(first[at].distance(second[at]));
     let count = steps((0..=last).map(width).fold(0.0, f64::max), pitch)?;
-    check_size(50.0 * (count * last) as f64)?;
+    check_size(10.0 * (count * last) as f64)?;
     task.world.progress(0.2)?;
     let across = |(at, section): (usize, &Vec<DVec3>)| {
-        let center = |tip: DVec3| tip + DVec3::Z * (probe.cutter.corner - probe.cutter.lift);
-        let outward = normal(at) * sign;
-        Vec::from_iter(line::divided(section, count).into_iter().map(|own| snapped(&probe, center(own) - outward * probe.cutter.corner, outward)))
+        let tip =
+            |own| snapped(&probe, own, normal(at) * sign).0 - DVec3::Z * (probe.cutter.corner - probe.cutter.lift);
+        Vec::from_iter(line::divided(section, count).into_iter().map(tip))
     };
     let sections = Vec::from_par_iter(sections.par_iter().enumerate().map(across));
     finished(task, &options, (0..=count).map(|number| sections.iter().map(|own| own[number]).collect()).collect())

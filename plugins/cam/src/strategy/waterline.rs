@@ -29,7 +29,12 @@ pub(super) fn grid(task: &Task, probe: &Probe) -> Result<Grid> {
 }
 
 /// The parts of the lines at each height that are `wanted`, in their order, and climbing.
-pub(super) fn lines(task: &Task, probe: &Probe, heights: &[f64], wanted: Option<&(dyn Fn(DVec3, DVec3) -> bool + Sync)>) -> Result<Vec<Vec<DVec3>>> {
+pub(super) fn lines(
+    task: &Task,
+    probe: &Probe,
+    heights: &[f64],
+    wanted: Option<&(dyn Fn(DVec3, DVec3) -> bool + Sync)>,
+) -> Result<Vec<Vec<DVec3>>> {
     let (model, lowest) = (task.model, heights.last().copied().unwrap_or_default());
     let traced = Waterlines::new(&model.part.surface, probe.cutter, grid(task, probe)?, lowest);
     let (mut all, mut here) = (Vec::new(), None);
@@ -40,8 +45,12 @@ pub(super) fn lines(task: &Task, probe: &Probe, heights: &[f64], wanted: Option<
             let kept = |own: &Vec<DVec3>| {
                 let points = Vec::from_iter(line::dense(own, probe.pitch()));
                 let is_kept = |at: usize| {
-                    let inward = (points[(at + 1).min(points.len() - 1)] - points[at.max(1) - 1]).truncate().perp().normalize_or_zero();
-                    !model.is_fouled(probe.radius + probe.fine(), points[at]) && wanted.is_none_or(|own| own(points[at], inward.extend(0.0)))
+                    let inward = (points[(at + 1).min(points.len() - 1)] - points[at.max(1) - 1])
+                        .truncate()
+                        .perp()
+                        .normalize_or_zero();
+                    !model.is_fouled(probe.radius + probe.fine(), points[at])
+                        && wanted.is_none_or(|own| own(points[at], inward.extend(0.0)))
                 };
                 line::runs((0..points.len()).map(|at| is_kept(at).then_some(points[at])))
             };
@@ -58,7 +67,8 @@ pub fn waterline(task: &Task, options: Options) -> Result<Vec<Work>> {
     let (tool, part) = (task.tool()?, &task.model.part);
     let (probe, stepdown) = (task.probe(tool), options.stepdown.unwrap_or(tool.radius() / 5.0));
     task.area(&probe)?;
-    let flats = part.facets.flats().into_iter().filter(|own| own.1 > tool.radius().powi(2)).map(|own| own.0 + task.allowance);
+    let flats =
+        part.facets.flats().into_iter().filter(|own| own.1 > tool.radius().powi(2)).map(|own| own.0 + task.allowance);
     let even = || heights(part.top() + task.allowance, options.bottom.unwrap_or(task.model.bottom()), stepdown, flats);
     let mut lines = lines(task, &probe, &options.levels.map(listed).map_or_else(even, Ok)?, None)?;
     lines.iter_mut().filter(|_| options.conventional).for_each(|own| own.reverse());

@@ -8,8 +8,8 @@ use super::Task;
 use crate::model::FIT_SHARE;
 use crate::path::Step;
 use crate::path::link::Work;
-use crate::shape::fit::fitted;
 use crate::shape::Region;
+use crate::shape::fit::fitted;
 use crate::shape::line::{self, Line};
 use crate::tool::{Form, Rates, Tool};
 
@@ -88,7 +88,11 @@ impl Cuts<'_> {
             let moves = fitted(&points, self.task.tolerance * FIT_SHARE).into_iter();
             self.steps.extend(moves.map(|(to, turn)| Step::Feed(to, turn, feed)));
         } else {
-            self.steps.extend(poses.iter().map(|[low, high]| Step::Lean(low.with_z(bottom), (*high - *low).with_z(top - bottom), feed)));
+            self.steps.extend(
+                poses
+                    .iter()
+                    .map(|[low, high]| Step::Lean(low.with_z(bottom), (*high - *low).with_z(top - bottom), feed)),
+            );
         }
         self.here = poses.last().copied().unwrap_or(self.here);
     }
@@ -142,7 +146,8 @@ impl Cuts<'_> {
                 points.dedup();
                 line::runs(points).into_iter().map(|own| line::flattened(&own))
             };
-            let strip = Region::around(&Vec::from_iter(shape.borders().into_iter().flat_map(runs)), shift.abs(), false, fine);
+            let strip =
+                Region::around(&Vec::from_iter(shape.borders().into_iter().flat_map(runs)), shift.abs(), false, fine);
             if (shift > 0.0) == (self.options.kind == Kind::Punch) { shape.minus(&strip) } else { shape.or(&strip) }
         };
         Ok(self.heights.map(at))
@@ -157,8 +162,11 @@ impl Cuts<'_> {
             self.burn(&room, None)?
         } else {
             let depths = std::iter::successors(Some(self.options.lead), |own| Some(own / 2.0)).take(8).chain([0.0]);
-            let inner = depths.filter_map(|depth| room.grown(-depth, self.task.fine()).borders().into_iter().next()).next();
-            let start = middle_of_longest(&inner.ok_or_else(|| error!("the outline is too narrow somewhere for the wire or the taper"))?);
+            let inner =
+                depths.filter_map(|depth| room.grown(-depth, self.task.fine()).borders().into_iter().next()).next();
+            let start = middle_of_longest(
+                &inner.ok_or_else(|| error!("the outline is too narrow somewhere for the wire or the taper"))?,
+            );
             let [most, tab] = split(&self.round(shapes, 0, start)?, self.options.tab);
             self.thread(start);
             self.cut(&most, 0);
@@ -252,7 +260,8 @@ fn middle_of_longest(line: &[DVec2]) -> DVec3 {
 pub fn wire(task: &Task, options: Options) -> Result<Vec<Work>> {
     let (model, fine, is_punch) = (task.model, task.fine(), options.kind == Kind::Punch);
     let part = model.part.facets.shadow(f64::NEG_INFINITY);
-    let holes = || part.borders().into_iter().filter(|own| line::area(own) < 0.0).map(|own| Region::wound(&[own])).collect();
+    let holes =
+        || part.borders().into_iter().filter(|own| line::area(own) < 0.0).map(|own| Region::wound(&[own])).collect();
     let mut shapes: Vec<Region> = match task.region("curves")? {
         Some(own) => own.without_holes().pieces().collect(),
         None if is_punch => part.without_holes().pieces().collect(),
@@ -271,7 +280,8 @@ pub fn wire(task: &Task, options: Options) -> Result<Vec<Work>> {
     let mut cuts = Cuts { task, options: &options, heights, feed, steps: Vec::new(), here: Pose::default() };
     for (at, shape) in shapes.iter().enumerate() {
         let ends = cuts.tapered(shape)?;
-        let others = shapes.iter().enumerate().filter(|own| own.0 != at).fold(Region::default(), |all, own| all.or(own.1));
+        let others =
+            shapes.iter().enumerate().filter(|own| own.0 != at).fold(Region::default(), |all, own| all.or(own.1));
         if is_punch { cuts.punch(&ends, &others) } else { cuts.die(&ends) }?;
         cuts.steps.push(Step::Thread(false));
     }

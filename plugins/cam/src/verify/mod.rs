@@ -84,7 +84,9 @@ fn deepest(solid: &Solid, cutter: Cutter, motions: &[Motion], slack: f64) -> Opt
         own.filter(|own| worst.is_none_or(|worst| own.1 > worst.1)).or(worst)
     };
     let place_of = |own: &(DVec3, f64)| ((own.1 * 1e3).round(), own.0.to_array());
-    tips.fold(|| None, worse).flatten().max_by(|a, b| place_of(a).partial_cmp(&place_of(b)).unwrap_or(std::cmp::Ordering::Equal))
+    tips.fold(|| None, worse)
+        .flatten()
+        .max_by(|a, b| place_of(a).partial_cmp(&place_of(b)).unwrap_or(std::cmp::Ordering::Equal))
 }
 
 /// The wire against sections of the part near its bottom and its top.
@@ -96,7 +98,9 @@ fn wire_faults(model: &Model, section: &Section, motions: &[Motion], tolerance: 
         let (near, inside) = (cut.grown(radius - 2.0 * tolerance, tolerance).inside(), cut.inside());
         let borders = Vec::from_iter(cut.borders().iter().map(|own| line::raised(own, z)));
         let straight = motions.iter().filter(|own| !own.is_rapid && leanings.is_empty());
-        let straight = straight.flat_map(|own| near.clip(&[own.from.with_z(z), own.to.with_z(z)], true)).map(|own| own[0].midpoint(own[1]));
+        let straight = straight
+            .flat_map(|own| near.clip(&[own.from.with_z(z), own.to.with_z(z)], true))
+            .map(|own| own[0].midpoint(own[1]));
         let leaning = leanings.iter().map(|[low, high]| low.lerp(*high, (z - low.z) / (high.z - low.z)));
         for point in straight.chain(leaning.filter(|own| near.holds(own.truncate()))) {
             let gap = borders.iter().map(|own| line::nearest(own, point).1).fold(f64::INFINITY, f64::min);
@@ -118,14 +122,17 @@ pub fn faults(model: &Model, stock: &mut Stock, section: &Section, motions: &[Mo
         stock.cut(cutting, &Vec::from_iter(motions.iter().copied().filter(|own| !own.is_rapid)));
         return wire_faults(model, section, motions, tolerance);
     }
-    let whole = if cutting.tool.shape == Form::Tap { Cutter::flat(cutting.tool.radius()) } else { cutting.tool.cutter() };
+    let whole =
+        if cutting.tool.shape == Form::Tap { Cutter::flat(cutting.tool.radius()) } else { cutting.tool.cutter() };
     let mut checks = vec![(Kind::Gouge, &model.part, cutting.tool.cutter()), (Kind::Fixture, &model.fixtures, whole)];
     for (part, height) in cutting.holder_parts() {
         let raised = Cutter { lift: -height, ..part };
         checks.extend([(Kind::Holder, &model.part, raised), (Kind::Fixture, &model.fixtures, raised)]);
     }
     for (kind, solid, cutter) in checks {
-        deepest(solid, cutter, motions, slack).into_iter().for_each(|(at, depth)| Fault::note(&mut faults, kind, at, depth));
+        deepest(solid, cutter, motions, slack)
+            .into_iter()
+            .for_each(|(at, depth)| Fault::note(&mut faults, kind, at, depth));
     }
     stock.cut(cutting, motions).into_iter().for_each(|own| Fault::note(&mut faults, own.kind, own.at, own.depth));
     faults

@@ -42,19 +42,32 @@ impl Sweep {
     /// The rows of a band, and the columns, that are within a radius of a motion.
     fn reach(&self, motion: &Motion, radius: f64, first_row: usize, rows: usize) -> [std::ops::Range<usize>; 2] {
         let node = |at: DVec3, more: f64| (at.truncate() + more - self.grid.origin) / self.grid.pitch;
-        let (min, max) = (node(motion.from.min(motion.to), -radius).ceil(), node(motion.from.max(motion.to), radius) + 1.0);
-        [(min.y as usize).max(first_row)..(max.y as usize).min(first_row + rows), min.x as usize..(max.x as usize).min(self.grid.columns)]
+        let (min, max) =
+            (node(motion.from.min(motion.to), -radius).ceil(), node(motion.from.max(motion.to), radius) + 1.0);
+        [
+            (min.y as usize).max(first_row)..(max.y as usize).min(first_row + rows),
+            min.x as usize..(max.x as usize).min(self.grid.columns),
+        ]
     }
 
     /// Coarsely, since a holder is large.
     fn holder_fault(&self, motion: &Motion, band: &[f64], first_row: usize) -> Option<f64> {
         let mut deepest = 0.0;
         for &(part, height) in self.holder.iter().filter(|own| motion.to.z + own.1 < self.top) {
-            let [rows, columns] = self.reach(&Motion { from: motion.to, ..*motion }, part.radius, first_row, band.len() / self.grid.columns);
+            let [rows, columns] = self.reach(
+                &Motion { from: motion.to, ..*motion },
+                part.radius,
+                first_row,
+                band.len() / self.grid.columns,
+            );
             let stride = (part.radius / self.grid.pitch / 16.0) as usize + 1;
-            for (row, column) in rows.filter(|row| row % stride == 0).flat_map(|row| columns.clone().step_by(stride).map(move |own| (row, own))) {
+            for (row, column) in rows
+                .filter(|row| row % stride == 0)
+                .flat_map(|row| columns.clone().step_by(stride).map(move |own| (row, own)))
+            {
                 let own = band[(row - first_row) * self.grid.columns + column];
-                let is_under = || self.grid.place(row * self.grid.columns + column).distance(motion.to.truncate()) < part.radius;
+                let is_under =
+                    || self.grid.place(row * self.grid.columns + column).distance(motion.to.truncate()) < part.radius;
                 if own > self.bottom && own - motion.to.z - height > deepest && is_under() {
                     deepest = own - motion.to.z - height;
                 }
@@ -97,7 +110,12 @@ impl Stock {
     pub fn new(model: &Model, pitch: f64) -> Result<Self> {
         let (mut grid, bottom) = (Grid::over(model.stock.plan(0.0), pitch)?, model.stock.bottom());
         grid.columns = grid.columns.next_multiple_of(4);
-        Ok(Self { heights: grid.map(|at| model.stock.height_at(at).unwrap_or(bottom)), grid, bottom, top: model.stock.top() })
+        Ok(Self {
+            heights: grid.map(|at| model.stock.height_at(at).unwrap_or(bottom)),
+            grid,
+            bottom,
+            top: model.stock.top(),
+        })
     }
 
     pub fn volume(&self) -> f64 {
@@ -109,13 +127,25 @@ impl Stock {
         let (cutter, level) = (cutting.tool.cutter(), Level::new());
         let flute_length = cutting.tool.flute_length.unwrap_or(f64::INFINITY);
         let Self { grid, bottom, top, .. } = *self;
-        let sweep = Sweep { cutter, slim: cutter.grown(-BRUSH), flute_length, holder: cutting.holder_parts(), grid, bottom, top };
-        let motions = Vec::from_iter(motions.iter().filter(|own| own.from.z.min(own.to.z) < top).flat_map(|own| own.pieces(2.0 * cutter.radius)));
+        let sweep = Sweep {
+            cutter,
+            slim: cutter.grown(-BRUSH),
+            flute_length,
+            holder: cutting.holder_parts(),
+            grid,
+            bottom,
+            top,
+        };
+        let motions = Vec::from_iter(
+            motions.iter().filter(|own| own.from.z.min(own.to.z) < top).flat_map(|own| own.pieces(2.0 * cutter.radius)),
+        );
         let widest = sweep.holder.iter().fold(cutter.radius, |most, own| most.max(own.0.radius));
         let in_band = |(number, band): (usize, &mut [f64])| {
             let (mut faults, mut checked, first_row) = (Vec::new(), DVec3::INFINITY, number * BAND);
             let [low, high] = [first_row, first_row + BAND].map(|row| grid.origin.y + row as f64 * grid.pitch);
-            let is_near = |own: &Motion, radius: f64| own.from.y.max(own.to.y) + radius > low && own.from.y.min(own.to.y) - radius < high;
+            let is_near = |own: &Motion, radius: f64| {
+                own.from.y.max(own.to.y) + radius > low && own.from.y.min(own.to.y) - radius < high
+            };
             for motion in motions.iter().filter(|own| is_near(own, widest)) {
                 if (checked - motion.to).truncate().length() > cutter.radius / 2.0 || motion.to.z < checked.z - 0.2 {
                     checked = motion.to;
@@ -134,11 +164,17 @@ impl Stock {
     }
 
     /// For each node, how far it stands off the part: negative for a gouge, and none where no stock is left.
-    pub fn excess(&self, model: &Model) -> Vec<Option<f64>> {
+    pub fn excess(&self, model: &Model, tolerance: f64) -> Vec<Option<f64>> {
         let at_node = |(node, &height): (usize, &f64)| {
             let point = self.grid.place(node).extend(height);
             let under = model.part.height_at(point.truncate());
             let is_gouged = under.is_some_and(|z| height < z.min(self.top) && !model.part.facets.solid.is_empty());
+            // Past the very rim of an overhang, the tool goes far down without cutting deep.
+            let beside =
+                |side: i32| model.part.height_at(point.truncate() + DVec2::from_angle(f64::from(side)) * tolerance);
+            if is_gouged && (0..6).any(|side| beside(side).is_none_or(|z| z < height - BRUSH)) {
+                return (height > self.bottom).then_some(0.0);
+            }
             if height <= self.bottom && !is_gouged {
                 return None;
             }

@@ -23,7 +23,8 @@ pub const YELLOW: Color = Color([0xF2, 0xC9, 0x38, 0xFF]);
 pub const ORANGE: Color = Color([0xF0, 0x8A, 0x24, 0xFF]);
 pub const CYAN: Color = Color([0x4C, 0xC4, 0xD8, 0xFF]);
 /// From good to bad, with the words for them.
-pub const SCALE: [(Color, &str); 5] = [(GREEN, "Green"), (CYAN, "Cyan"), (YELLOW, "Yellow"), (ORANGE, "Orange"), (RED, "Red")];
+pub const SCALE: [(Color, &str); 5] =
+    [(GREEN, "Green"), (CYAN, "Cyan"), (YELLOW, "Yellow"), (ORANGE, "Orange"), (RED, "Red")];
 const SIDES: usize = 28;
 
 pub fn shade(severity: Option<f64>) -> (Color, &'static str) {
@@ -31,12 +32,16 @@ pub fn shade(severity: Option<f64>) -> (Color, &'static str) {
 }
 
 pub fn register(plugin: &mut Plugin) {
-    plugin.command(spec("marks", Kind::Query, "", "Returns the marks of the job or operation that is selected in the tree.", []), marks);
+    plugin.command(
+        spec("marks", Kind::Query, "", "Returns the marks of the job or operation that is selected in the tree.", []),
+        marks,
+    );
     plugin.declare("ui.overlay", args! { name: "cam.paths", label: "Toolpaths", command: "cam.marks" });
 }
 
 pub fn facets<'a>(all: impl Iterator<Item = &'a Triangle>, to_part: DAffine3, lift: f64) -> Mark {
-    let lifted = |own: &Triangle| own.map(|at| to_part.transform_point3(at + normal(own).normalize_or_zero() * lift).to_array());
+    let lifted =
+        |own: &Triangle| own.map(|at| to_part.transform_point3(at + normal(own).normalize_or_zero() * lift).to_array());
     let points = Vec::from_iter(all.flat_map(lifted).flatten());
     let corners = (1..=points.len() as u32 / 3).collect();
     Mark::triangles(points.into(), corners)
@@ -54,7 +59,9 @@ fn of_feature(job: &Job, own: &crate::plan::Feature) -> Result<Vec<Mark>> {
     if own.command == MAP {
         let map = job.map(own.id)?;
         let bands = map.bands.iter().filter(|band| !band.triangles.is_empty());
-        return Ok(bands.map(|band| facets(band.triangles.iter(), to_part, size * 1e-3).color(shade(band.severity).0)).collect());
+        return Ok(bands
+            .map(|band| facets(band.triangles.iter(), to_part, size * 1e-3).color(shade(band.severity).0))
+            .collect());
     }
     let mut marks = vec![Mark::segments(frame.edges().map(placed)).color(RAW).width(1.5)];
     for (axis, color) in DVec3::AXES.into_iter().zip([RED, GREEN, BLUE]) {
@@ -64,9 +71,18 @@ fn of_feature(job: &Job, own: &crate::plan::Feature) -> Result<Vec<Mark>> {
         let (is_fresh, sections) = (job.staleness(row).is_ok_and(|own| own.is_none()), job.sections(row.id)?);
         let motions = Vec::from_iter(sections.iter().flat_map(|own| own.motions(&job.shop.machine)));
         // A finishing path lies on the faces, which would hide some of it.
-        let ends = |is_rapid: bool| motions.iter().filter(move |own| own.is_rapid == is_rapid).map(|own| [own.from, own.to].map(|at| at + DVec3::Z * size * 5e-4));
+        let ends = |is_rapid: bool| {
+            motions
+                .iter()
+                .filter(move |own| own.is_rapid == is_rapid)
+                .map(|own| [own.from, own.to].map(|at| at + DVec3::Z * size * 5e-4))
+        };
         let leanings = sections.iter().flat_map(|own| own.leanings());
-        marks.push(Mark::segments(ends(false).chain(leanings).map(placed)).color(if is_fresh { BLUE } else { GRAY }).width(1.0));
+        marks.push(
+            Mark::segments(ends(false).chain(leanings).map(placed))
+                .color(if is_fresh { BLUE } else { GRAY })
+                .width(1.0),
+        );
         marks.push(Mark::segments(ends(true).map(placed)).color(if is_fresh { ORANGE } else { GRAY }).width(1.0));
     }
     let faults = job.last_check().map(|own| own.report.faults.clone()).unwrap_or_default();
@@ -77,14 +93,19 @@ fn of_feature(job: &Job, own: &crate::plan::Feature) -> Result<Vec<Mark>> {
 
 /// Each stretch of the outline, as radius and height, is shaded by itself.
 fn turned(outline: &[DVec2], tip: DVec3, to_part: DAffine3) -> Mark {
-    let ring = |at: DVec2| (0..SIDES).map(move |side| tip + (DVec2::from_angle(TAU * side as f64 / SIDES as f64) * at.x).extend(at.y));
+    let ring = |at: DVec2| {
+        (0..SIDES).map(move |side| tip + (DVec2::from_angle(TAU * side as f64 / SIDES as f64) * at.x).extend(at.y))
+    };
     let points = outline.array_windows().flat_map(|[from, to]| ring(*from).chain(ring(*to)));
     let quad = |(stretch, side): (usize, usize)| {
         let [a, b] = [side, (side + 1) % SIDES].map(|own| (2 * SIDES * stretch + own + 1) as u32);
         [a, b, b + SIDES as u32, a, b + SIDES as u32, a + SIDES as u32]
     };
     let quads = (0..outline.len() - 1).flat_map(|stretch| (0..SIDES).map(move |side| (stretch, side)));
-    Mark::triangles(points.flat_map(|at| to_part.transform_point3(at).to_array()).collect(), quads.flat_map(quad).collect())
+    Mark::triangles(
+        points.flat_map(|at| to_part.transform_point3(at).to_array()).collect(),
+        quads.flat_map(quad).collect(),
+    )
 }
 
 /// `least` is how long it is drawn if its length is not known.
@@ -96,7 +117,8 @@ pub fn tool(cutting: &Cutting, tip: DVec3, least: f64, to_part: DAffine3) -> Vec
     outline.dedup();
     let mut marks = vec![turned(&outline, tip, to_part).color(YELLOW)];
     for ((part, from), [_, length]) in cutting.holder_parts().into_iter().zip(&cutting.holder) {
-        let outline = [(0.0, from), (part.radius, from), (part.radius, from + length), (0.0, from + length)].map(DVec2::from);
+        let outline =
+            [(0.0, from), (part.radius, from), (part.radius, from + length), (0.0, from + length)].map(DVec2::from);
         marks.push(turned(&outline, tip, to_part).color(Color([0x98, 0x9C, 0xA4, 0x50])));
     }
     marks
@@ -106,7 +128,8 @@ pub fn tool(cutting: &Cutting, tip: DVec3, least: f64, to_part: DAffine3) -> Vec
 pub fn stock(stock: &Stock, colors: &[Color], color_of: impl Fn(usize) -> usize, to_part: DAffine3) -> Vec<Mark> {
     let (grid, heights) = (&stock.grid, &stock.heights);
     let cells = Vec::from_iter(grid.cells().filter(|own| own.iter().any(|&node| heights[node] > stock.bottom)));
-    let span = |own: &[usize; 4]| own.iter().fold(0.0_f64, |most, &node| most.max((heights[node] - heights[own[0]]).abs()));
+    let span =
+        |own: &[usize; 4]| own.iter().fold(0.0_f64, |most, &node| most.max((heights[node] - heights[own[0]]).abs()));
     let color = |own: &[usize; 4]| own.iter().map(|&node| color_of(node)).max().unwrap_or_default();
     let mut meshes = vec![(Vec::<f64>::new(), Vec::<u32>::new(), rustc_hash::FxHashMap::default()); colors.len()];
     for run in cells.chunk_by(|a, b| a[1] == b[0] && span(a).max(span(b)) < 1e-6 && color(a) == color(b)) {

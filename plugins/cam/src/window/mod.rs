@@ -11,7 +11,15 @@ use crate::plan::{Feature, features_of, job_of};
 const MENUS: [(&str, &[&[&str]]); 5] = [
     ("Machining", &[&["job", "add_cycle", "map"]]),
     ("Machining/2½-axis", &[&["face", "contour", "pocket", "drill", "wire"]]),
-    ("Machining/3-axis", &[&["rough", "plunge"], &["raster", "radial", "spiral", "between"], &["flow", "wall", "waterline"], &["pencil", "corners"]]),
+    (
+        "Machining/3-axis",
+        &[
+            &["rough", "plunge"],
+            &["raster", "radial", "spiral", "between"],
+            &["flow", "wall", "waterline"],
+            &["pencil", "corners"],
+        ],
+    ),
     ("Machining/Edit path", &[&["trim", "reverse", "transform"]]),
     ("Machining", &[&[], &["compute", "verify", "play"], &["post", "sheet", "save_plan"]]),
 ];
@@ -20,7 +28,10 @@ pub fn register(plugin: &mut Plugin) {
     for (menu, groups) in MENUS {
         for (number, group) in groups.iter().enumerate() {
             for (at, verb) in group.iter().enumerate() {
-                plugin.declare("ui.menu", args! { menu: menu, command: format!("cam.{verb}"), divided: number > 0 && at == 0 });
+                plugin.declare(
+                    "ui.menu",
+                    args! { menu: menu, command: format!("cam.{verb}"), divided: number > 0 && at == 0 },
+                );
             }
         }
     }

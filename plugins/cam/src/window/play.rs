@@ -22,10 +22,8 @@ const NODES: f64 = 4e4;
 const WHOLE_DRAG: f64 = 800.0;
 
 pub fn register(plugin: &mut Plugin) {
-    let params = [
-        the_job(),
-        param("duration", Number, "How many seconds the whole job takes to play.").range(1.0, 1e5).or(20),
-    ];
+    let params =
+        [the_job(), param("duration", Number, "How many seconds the whole job takes to play.").range(1.0, 1e5).or(20)];
     let help = "Shows the tool cutting the stock, and at the end, any gouges and what is left.";
     plugin.command(spec("play", Kind::Tool, "Play back", help, params), play);
 }
@@ -50,7 +48,11 @@ impl Player {
         let (mut cuttings, mut motions, mut time) = (Vec::new(), Vec::new(), 0.0);
         for row in job.operations() {
             for section in job.sections(row.id)?.iter() {
-                for own in section.motions(&job.shop.machine).into_iter().flat_map(|own| own.pieces(section.cutting.tool.radius().max(1.0))) {
+                for own in section
+                    .motions(&job.shop.machine)
+                    .into_iter()
+                    .flat_map(|own| own.pieces(section.cutting.tool.radius().max(1.0)))
+                {
                     time += own.seconds;
                     motions.push((cuttings.len(), time, own));
                 }
@@ -81,8 +83,10 @@ impl Player {
         self.done = count;
         let ((at, _, motion), stock) = (self.motions[count - 1], &self.stock);
         let is_cut = |node: usize| usize::from(stock.heights[node] < self.whole.heights[node]);
-        let mut marks = marks::stock(stock, &[RAW, keryx_sdk::display::Color([0xC8, 0xD2, 0xDE, 0xFF])], is_cut, self.to_part);
-        let ((name, cutting), depth) = (&self.cuttings[at], self.whole.heights.iter().fold(0.0_f64, |most, own| most.max(own - stock.bottom)));
+        let mut marks =
+            marks::stock(stock, &[RAW, keryx_sdk::display::Color([0xC8, 0xD2, 0xDE, 0xFF])], is_cut, self.to_part);
+        let ((name, cutting), depth) =
+            (&self.cuttings[at], self.whole.heights.iter().fold(0.0_f64, |most, own| most.max(own - stock.bottom)));
         marks.extend(marks::tool(cutting, motion.to, depth + 2.0 * cutting.tool.diameter, self.to_part));
         let (now, all) = (clock(time), clock(self.seconds()));
         (marks, format!("{name}, {now} of {all}. Click to pause, drag to wind, or press Enter for the result."))
@@ -97,8 +101,11 @@ fn result(job: &Job, to_part: DAffine3) -> Result<(Vec<Mark>, String)> {
         Some(own) => [near, 0.1_f64.max(near), 0.5_f64.max(near), 2.0].iter().filter(|&&most| own > most).count(),
         None => 0,
     };
-    let colors = if checked.excess.iter().all(Option::is_none) { [RAW; 6] } else { [GREEN, CYAN, BLUE, YELLOW, ORANGE, RED] };
-    let legend = format!("Red is gouged. Green is within {near} mm; then 0.1 mm is left in cyan, 0.5 in blue, 2 in yellow, and more in orange.");
+    let colors =
+        if checked.excess.iter().all(Option::is_none) { [RAW; 6] } else { [GREEN, CYAN, BLUE, YELLOW, ORANGE, RED] };
+    let legend = format!(
+        "Red is gouged. Green is within {near} mm; then 0.1 mm is left in cyan, 0.5 in blue, 2 in yellow, and more in orange."
+    );
     Ok((marks::stock(&checked.stock, &colors, band, to_part), legend))
 }
 
@@ -145,9 +152,12 @@ fn play(host: &Host, Play { job, duration, event, state }: Play) -> Result<Reply
         (EventType::Tick, None) => state.time += event.seconds.min(1.0) * end / duration,
         (EventType::Press, _) => (state.grab, state.has_dragged) = (Some([event.cursor.x, state.time]), false),
         (EventType::Drag, Some([x, time])) if state.has_dragged || (event.cursor.x - x).abs() > 4.0 => {
-            (state.time, state.has_dragged, state.is_paused) = (time + (event.cursor.x - x) / WHOLE_DRAG * end, true, true);
+            (state.time, state.has_dragged, state.is_paused) =
+                (time + (event.cursor.x - x) / WHOLE_DRAG * end, true, true);
         }
-        (EventType::Release, Some(_)) if !state.has_dragged && state.time >= end => (state.time, state.is_paused) = (0.0, false),
+        (EventType::Release, Some(_)) if !state.has_dragged && state.time >= end => {
+            (state.time, state.is_paused) = (0.0, false)
+        }
         (EventType::Release, Some(_)) if !state.has_dragged => state.is_paused ^= true,
         (EventType::Apply, _) => state.time = end,
         _ => {}
@@ -156,9 +166,11 @@ fn play(host: &Host, Play { job, duration, event, state }: Play) -> Result<Reply
     (state.time, state.has_asked) = (state.time.clamp(0.0, end), false);
     reply.unchanged = state.time == before && event.event_type != EventType::Start;
     if !reply.unchanged {
-        (reply.marks, state.guidance) = if state.time < end { player.frame(state.time) } else { result(&job, player.to_part)? };
+        (reply.marks, state.guidance) =
+            if state.time < end { player.frame(state.time) } else { result(&job, player.to_part)? };
         reply.marks.extend([player.fixtures.clone()].into_iter().filter(|own| !own.points.is_empty()));
     }
-    (reply.alone, reply.again, reply.guidance) = (true, !state.is_paused && state.time < end && state.grab.is_none(), state.guidance.clone());
+    (reply.alone, reply.again, reply.guidance) =
+        (true, !state.is_paused && state.time < end && state.grab.is_none(), state.guidance.clone());
     Ok(reply.state(to_value(&state)?))
 }
