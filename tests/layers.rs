@@ -17,11 +17,12 @@ fn each_crate_imports_only_the_layers_below_it() {
         let name = package["name"].as_str().unwrap();
         let allowed: &[&str] = match name {
             "keryx" => {
-                &["keryx-window", "keryx-monitor", "keryx-cam", "keryx-drafting", "keryx-exchange", "keryx-sketch"]
+                &["keryx-window", "keryx-monitor", "keryx-cae", "keryx-cam", "keryx-drafting", "keryx-exchange", "keryx-sketch"]
             }
             "keryx-monitor" => &["keryx-database", "keryx-kernel", "keryx-scene", "mlua"],
             "keryx-window" => &["keryx-scene", "eframe", "egui"],
             "keryx-sdk" => &["abi_stable"],
+            "keryx-cae" | "keryx-cam" | "keryx-drafting" | "keryx-exchange" => &["keryx-toolkit"],
             _ => &[],
         };
         for dependency in package["dependencies"].as_array().unwrap().iter().filter(|found| found["kind"] != "dev") {

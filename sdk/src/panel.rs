@@ -82,6 +82,11 @@ pub enum Widget {
         columns: Vec<String>,
         rows: Vec<Vec<Widget>>,
     },
+    /// Red, green, blue and opacity for each pixel, row by row from the top. It shrinks to fit the panel.
+    Image {
+        width: usize,
+        pixels: Bytes,
+    },
     Tree {
         items: Vec<Item>,
     },

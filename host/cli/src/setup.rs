@@ -42,6 +42,8 @@ pub fn extensions() -> Setup {
             .collect(),
         linked: vec![
             #[cfg(feature = "linked-plugins")]
+            &keryx_cae::KERYX_PLUGIN,
+            #[cfg(feature = "linked-plugins")]
             &keryx_cam::KERYX_PLUGIN,
             #[cfg(feature = "linked-plugins")]
             &keryx_drafting::KERYX_PLUGIN,

@@ -82,6 +82,7 @@ struct Shape {
 
 std::unique_ptr<Shape> read_shape(rust::Slice<const uint8_t> bytes);
 std::unique_ptr<std::string> write_shape(const Shape &shape);
+std::unique_ptr<std::string> write_shape_text(const Shape &shape);
 std::unique_ptr<Shape> handle(const Shape &shape);
 Counts counts(const Shape &shape);
 rust::Vec<Incidence> incidences(const Shape &shape);

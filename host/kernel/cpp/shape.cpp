@@ -95,6 +95,12 @@ std::unique_ptr<std::string> write_shape(const Shape &shape) {
   return std::make_unique<std::string>(stream.str());
 }
 
+std::unique_ptr<std::string> write_shape_text(const Shape &shape) {
+  std::ostringstream stream;
+  BRepTools::Write(shape.whole, stream, false, false, TopTools_FormatVersion_VERSION_1);
+  return std::make_unique<std::string>(stream.str());
+}
+
 std::unique_ptr<Shape> handle(const Shape &shape) { return std::make_unique<Shape>(shape); }
 
 Counts counts(const Shape &shape) {

@@ -197,6 +197,7 @@ pub mod ffi {
 
         fn read_shape(bytes: &[u8]) -> Result<UniquePtr<Shape>>;
         fn write_shape(shape: &Shape) -> Result<UniquePtr<CxxString>>;
+        fn write_shape_text(shape: &Shape) -> Result<UniquePtr<CxxString>>;
         fn counts(shape: &Shape) -> Counts;
         fn incidences(shape: &Shape) -> Result<Vec<Incidence>>;
         /// The solids (3), the faces outside them (2), or the edges outside those (1); null when there are none.

@@ -128,6 +128,10 @@ impl Shape {
         Ok(caught(ffi::write_shape(self.exact()?))?.as_bytes().to_vec())
     }
 
+    pub fn to_brep_text(&self) -> Result<Vec<u8>> {
+        Ok(caught(ffi::write_shape_text(self.exact()?))?.as_bytes().to_vec())
+    }
+
     /// Seams and poles are counted here, and left out by [`Self::subs`].
     pub fn counts(&self) -> Counts {
         self.counts

@@ -95,4 +95,7 @@ pub struct Figure {
     pub color: Option<Color>,
     pub width: Option<f64>,
     pub on_top: bool,
+    pub alone: bool,
+    /// Its lines and its colors.
+    pub legend: Option<(String, Vec<Color>)>,
 }

@@ -30,6 +30,8 @@ pub struct Mirror {
     is_inside: bool,
     /// Whether a tool's figures are all that is drawn.
     is_tool_alone: bool,
+    /// Whether a feature's dialog is open.
+    is_editing: bool,
     nothing: Scene,
     /// Counts changes of what is drawn.
     pub revision: u64,
@@ -70,8 +72,16 @@ impl Mirror {
         self.revision += u64::from(std::mem::replace(&mut self.is_tool_alone, is_alone) != is_alone);
     }
 
+    pub fn set_editing(&mut self, is_editing: bool) {
+        self.revision += u64::from(std::mem::replace(&mut self.is_editing, is_editing) != is_editing);
+    }
+
+    fn shows_only_tool(&self) -> bool {
+        self.is_tool_alone && self.figures.get(&None).is_some_and(|own| !own.is_empty())
+    }
+
     fn hides_model(&self) -> bool {
-        self.shows_paper() || self.is_tool_alone && self.figures.get(&None).is_some_and(|own| !own.is_empty())
+        self.shows_paper() || self.shows_only_tool() || self.drawn_figures().any(|own| own.0.alone)
     }
 
     /// Those of the active part that a parameter may be given.
@@ -99,11 +109,12 @@ impl Mirror {
     pub fn drawn_figures(&self) -> impl Iterator<Item = &(Figure, Rc<Model>)> {
         let (overlays, alone) = (&self.catalog.layout.overlays, self.shows_paper());
         let is_shown = move |name: &String| {
-            alone == self.hides_model()
+            (alone || !self.shows_only_tool())
                 && overlays.iter().any(|own| own.name == *name && own.shown && own.alone == alone)
         };
         let of_overlays = self.figures.iter().filter(move |(name, _)| name.as_ref().is_some_and(is_shown));
-        of_overlays.map(|(_, figures)| figures).chain(self.figures.get(&None)).flatten()
+        let is_kept = |own: &&(Figure, _)| !(own.0.alone && (self.is_editing || self.is_inside));
+        of_overlays.flat_map(|(_, figures)| figures).filter(is_kept).chain(self.figures.get(&None).into_iter().flatten())
     }
 
     /// Of the scene, the preview and the figures together.

@@ -6,7 +6,6 @@ mod model;
 mod output;
 mod path;
 mod plan;
-mod recent;
 pub mod shape;
 mod strategy;
 mod tool;

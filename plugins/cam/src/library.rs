@@ -1,12 +1,12 @@
 //! The technology library: the starter one, and over it the user's files.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use keryx_sdk::{Context, Error, Host, Map, Result, Value, args, bail, ensure, error, from_value, to_value};
+use keryx_sdk::{Context, Host, Map, Result, Value, bail, ensure, from_value, to_value};
+use keryx_toolkit::library::{Files, Named};
 use serde::{Deserialize, Serialize};
 
-use crate::recent::{Recent, stamp};
+use keryx_toolkit::recent::Recent;
 use crate::tool::{Cutting, Rates, Tool, check_range};
 
 const STARTER: &str = include_str!("../technology/starter.toml");
@@ -61,37 +61,6 @@ struct Series {
     tool: Tool,
 }
 
-/// Entries by their names in lower case, each with its name as it was written.
-pub struct Named<T>(BTreeMap<String, (String, T)>);
-
-impl<T> Default for Named<T> {
-    fn default() -> Self {
-        Self(BTreeMap::new())
-    }
-}
-
-impl<T> Named<T> {
-    fn add(&mut self, name: &str, entry: T) {
-        self.0.insert(name.trim().to_lowercase(), (name.trim().into(), entry));
-    }
-
-    pub fn all(&self) -> impl Iterator<Item = (&str, &T)> {
-        self.0.values().map(|(name, entry)| (name.as_str(), entry))
-    }
-
-    pub fn names(&self) -> Vec<String> {
-        self.all().map(|(name, _)| name.into()).collect()
-    }
-
-    pub fn find(&self, name: &str) -> Option<&T> {
-        self.0.get(&name.trim().to_lowercase()).map(|(_, entry)| entry)
-    }
-
-    pub fn get(&self, name: &str) -> Result<&T> {
-        self.find(name).ok_or_else(|| error!("expected one of {}, not {name}", self.names().join(", ")))
-    }
-}
-
 #[derive(Default)]
 pub struct Library {
     pub tools: Named<Tool>,
@@ -123,25 +92,12 @@ fn check_strokes(strokes: &[Stroke]) -> Result<()> {
 impl Library {
     pub fn open(host: &Host) -> Result<Arc<Self>> {
         static LAST: Recent<Library> = Recent::new(1);
-        let names: Vec<String> = host.call("text.find", args! { folder: FOLDER })?;
-        let read = |name: String| host.call("text.find", args! { folder: FOLDER, name: name });
-        let files = names.into_iter().map(read).collect::<Result<Vec<Value>>>()?;
-        let stamp = stamp(&(STARTER, Vec::from_iter(files.iter().map(|own| own.get("table")))))?;
-        LAST.get(stamp, || {
-            let mut library = Self { stamp, ..Self::default() };
-            library.add(to_value(&toml::from_str::<toml::Table>(STARTER).map_err(Error::new)?)?)?;
-            files.iter().try_for_each(|own| library.add(own.get("table").clone()).context(own.get("file").plain()))?;
+        let files = Files::open(host, STARTER, FOLDER)?;
+        LAST.get(files.stamp, || {
+            let mut library = Self { stamp: files.stamp, ..Self::default() };
+            files.each_entry(|section, name, entry| library.add_entry(section, name, entry))?;
             Ok(library)
         })
-    }
-
-    fn add(&mut self, file: Value) -> Result<()> {
-        for (section, entries) in from_value::<Map>(file)? {
-            for (name, entry) in from_value::<Map>(entries).context(&section)? {
-                self.add_entry(&section, &name, entry).context(format_args!("{section}.{name}"))?;
-            }
-        }
-        Ok(())
     }
 
     fn add_entry(&mut self, section: &str, name: &str, entry: Value) -> Result<()> {
@@ -156,7 +112,7 @@ impl Library {
                 let Series { from, to, step, tool } = from_value(entry)?;
                 check_range("to", to, [from, 1000.0])?;
                 check_range("step", step, [((to - from) / MAX_SERIES).max(0.001), 1000.0])?;
-                self.sized.0.retain(|key, _| key.rsplit_once(' ').is_none_or(|own| own.0 != name.to_lowercase()));
+                self.sized.retain(|key| key.rsplit_once(' ').is_none_or(|own| own.0 != name.to_lowercase()));
                 for number in 0..=((to - from) / step + 1e-6) as usize {
                     let diameter = ((from + step * number as f64) * 1e4).round() / 1e4;
                     let tool = Tool { name: format!("{name} {diameter}"), diameter, ..tool.clone() };
@@ -215,18 +171,8 @@ impl Library {
         tool.holder.as_ref().map_or(Ok(Vec::new()), |name| self.holders.get(name).cloned().context("holder"))
     }
 
-    /// The one with the longest name that is among the words of a text, such as `Aluminium 6061-T6`.
     pub fn material(&self, text: &str) -> Result<(&str, &Material)> {
-        let words = |text: &str| format!(" {} ", text.to_lowercase().replace(|own: char| !own.is_alphanumeric(), " "));
-        let names = self
-            .materials
-            .all()
-            .flat_map(|own| own.1.names.iter().map(String::as_str).chain([own.0]).map(move |name| (name, own)));
-        let found = names.filter(|(name, _)| words(text).contains(&words(name)));
-        // A grade says more than the bare word steel does.
-        let best = found.max_by_key(|(name, _)| (!name.eq_ignore_ascii_case("steel"), name.len()));
-        best.map(|(_, own)| own)
-            .ok_or_else(|| error!("expected one of {}, not {text}", self.materials.names().join(", ")))
+        self.materials.among_words(text, |own| &own.names)
     }
 }
 

@@ -4,12 +4,13 @@ use glam::{DAffine3, DVec3};
 use keryx_kernel::{Shape, ShapeKind};
 use keryx_sdk::ParamType::{Geometry, Length};
 use keryx_sdk::geometry::Mesh;
-use keryx_sdk::{Floats, Id, Result, ShapeHandle, ensure};
+use keryx_sdk::{Floats, Id, Result, ShapeHandle, Value, args, ensure};
 use serde::Deserialize;
 use xxhash_rust::xxh3::Xxh3;
 
 use super::{flag, param, query, subjects};
 use crate::Engine;
+use crate::assembly::PlacedBody;
 use crate::registry::Registry;
 
 const DEGREES_PER_FACET: f64 = 30.0;
@@ -35,6 +36,8 @@ pub fn register(registry: &mut Registry) -> Result<()> {
     })?;
     let help = "Returns what geometry.mesh does, and the body, for each body that has faces, where it stands.";
     registry.native(query("geometry.meshes", "Triangles of bodies", help), [subjects(), tolerance()], meshes)?;
+    let help = "Returns each body with its shape, its kind and the transform that puts it where it stands.";
+    registry.native(query("geometry.bodies", "Placed bodies", help), [subjects()], bodies)?;
     let help = "Returns a number for the form and place of some bodies, which is the same whenever those are.";
     registry.native(query("geometry.fingerprint", "Fingerprint", help), [subjects()], fingerprint)
 }
@@ -78,18 +81,32 @@ fn meshes(engine: &Engine, Several { of, tolerance }: Several) -> Result<Vec<Mes
 }
 
 /// As with measures, curves count only where their subject has nothing else.
-fn fingerprint(engine: &Engine, Several { of, .. }: Several) -> Result<i64> {
-    let mut hasher = Xxh3::new();
+fn counted(engine: &Engine, of: Option<Vec<Id>>) -> Result<Vec<PlacedBody>> {
+    let mut all = Vec::new();
     for subject in of.as_ref().map_or(vec![None], |all| all.chunks(1).map(Some).collect()) {
         let mut bodies = engine.placed_bodies(subject)?;
         if bodies.iter().any(|own| own.shape.shape.kind() > ShapeKind::Wire) {
             bodies.retain(|own| own.shape.shape.kind() > ShapeKind::Wire);
         }
-        for placed in bodies {
-            hasher.update(&placed.shape.shape.fingerprint()?.to_le_bytes());
-            let place = placed.transform.to_cols_array().map(|part| (part * 1e9).round() as i64);
-            place.iter().for_each(|part| hasher.update(&part.to_le_bytes()));
-        }
+        all.extend(bodies);
+    }
+    Ok(all)
+}
+
+fn bodies(engine: &Engine, Several { of, .. }: Several) -> Result<Vec<Value>> {
+    let row = |PlacedBody { body, shape, transform, .. }| {
+        let kind = shape.shape.kind().name();
+        args! { body: body, kind: kind, shape: engine.hold(shape), transform: transform.to_cols_array() }
+    };
+    Ok(counted(engine, of)?.into_iter().map(row).collect())
+}
+
+fn fingerprint(engine: &Engine, Several { of, .. }: Several) -> Result<i64> {
+    let mut hasher = Xxh3::new();
+    for placed in counted(engine, of)? {
+        hasher.update(&placed.shape.shape.fingerprint()?.to_le_bytes());
+        let place = placed.transform.to_cols_array().map(|part| (part * 1e9).round() as i64);
+        place.iter().for_each(|part| hasher.update(&part.to_le_bytes()));
     }
     Ok(hasher.digest() as i64)
 }

@@ -47,10 +47,13 @@ pub fn register(registry: &mut Registry) -> Result<()> {
     #[derive(Deserialize)]
     struct ToBrep {
         shape: ShapeHandle,
+        text: bool,
     }
     let to_brep = step("shape.to_brep", "Returns a shape as bytes in Open CASCADE's binary B-rep format.");
-    registry.native(to_brep, [shape("The shape.")], |engine, ToBrep { shape }| {
-        engine.held(shape)?.shape.to_brep().map(Bytes)
+    let params = [shape("The shape."), super::flag("text", "Whether it is in the text format instead, which more programs read.")];
+    registry.native(to_brep, params, |engine, ToBrep { shape, text }| {
+        let held = engine.held(shape)?;
+        if text { held.shape.to_brep_text() } else { held.shape.to_brep() }.map(Bytes)
     })
 }
 

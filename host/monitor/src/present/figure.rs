@@ -53,6 +53,7 @@ pub fn figure_of(engine: &Engine, mark: Mark, id: MeshId) -> Result<Figure> {
         (MarkType::Label, _, 0 | 2..) => bail!("points: a label has one"),
         _ => Mesh { origin, vertices: vertices.collect(), ..Mesh::default() },
     };
+    let legend = (mark.mark_type == MarkType::Legend).then(|| (mark.text.clone(), mark.colors));
     let label = (mark.mark_type == MarkType::Label).then_some(mark.text);
-    Ok(Figure { id, mesh, patches, label, color: mark.color, width: mark.width, on_top: mark.on_top })
+    Ok(Figure { id, mesh, patches, label, color: mark.color, width: mark.width, on_top: mark.on_top, alone: mark.alone, legend })
 }

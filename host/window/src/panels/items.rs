@@ -76,21 +76,37 @@ fn lanes(items: &[Item]) -> Vec<usize> {
     lanes
 }
 
-fn paint_picture(ui: &Ui, slot: egui::Id, picture: &Picture, place: Rect) {
-    let (size, look) =
-        ([picture.width, picture.grays.0.len() / picture.width.max(1)], egui::Id::unique(&picture.grays.0[..]));
-    if size[0] * size[1] == 0 || size[0].max(size[1]) > 1024 {
-        return;
-    }
+/// Kept in a slot for as long as its pixels are the same.
+fn texture(ui: &Ui, slot: egui::Id, bytes: &[u8], make: impl FnOnce() -> egui::ColorImage) -> egui::TextureHandle {
+    let look = egui::Id::unique(bytes);
     let known = ui.data(|data| data.get_temp::<(egui::Id, egui::TextureHandle)>(slot)).filter(|(own, _)| *own == look);
     let (_, texture) = known.unwrap_or_else(|| {
-        let shade = |&gray: &u8| if gray == 0 { Color32::TRANSPARENT } else { Color32::from_gray(gray) };
-        let image = egui::ColorImage::new(size, picture.grays.0[..size[0] * size[1]].iter().map(shade).collect());
-        let made = (look, ui.ctx().load_texture("picture", image, egui::TextureOptions::LINEAR));
+        let made = (look, ui.ctx().load_texture("picture", make(), egui::TextureOptions::LINEAR));
         ui.data_mut(|data| data.insert_temp(slot, made.clone()));
         made
     });
+    texture
+}
+
+fn paint_picture(ui: &Ui, slot: egui::Id, picture: &Picture, place: Rect) {
+    let size = [picture.width, picture.grays.0.len() / picture.width.max(1)];
+    if size[0] * size[1] == 0 || size[0].max(size[1]) > 1024 {
+        return;
+    }
+    let shade = |&gray: &u8| if gray == 0 { Color32::TRANSPARENT } else { Color32::from_gray(gray) };
+    let grays = &picture.grays.0[..size[0] * size[1]];
+    let texture = texture(ui, slot, grays, || egui::ColorImage::new(size, grays.iter().map(shade).collect()));
     ui.painter().image(texture.id(), place, Rect::from_min_max(Pos2::ZERO, Pos2::new(1.0, 1.0)), Color32::WHITE);
+}
+
+pub fn image(ui: &mut Ui, width: usize, pixels: &[u8]) {
+    let size = [width, pixels.len() / 4 / width.max(1)];
+    if size[0] * size[1] == 0 || size[0].max(size[1]) > ui.input(|input| input.max_texture_side) {
+        return;
+    }
+    let pixels = &pixels[..4 * size[0] * size[1]];
+    let texture = texture(ui, ui.id().with("image"), pixels, || egui::ColorImage::from_rgba_unmultiplied(size, pixels));
+    ui.add(egui::Image::new(&texture).max_width(ui.available_width()));
 }
 
 fn node(ui: &mut Ui, item: &Item, at: usize, place: Rect) -> Option<Intent> {

@@ -195,6 +195,7 @@ impl Panels {
             Widget::Tree { items } => return items::tree(ui, mirror, items),
             Widget::Graph { items } => return items::graph(ui, items),
             Widget::Grid { columns, rows } => return self.grid(ui, mirror, columns, rows),
+            Widget::Image { width, pixels } => items::image(ui, *width, &pixels.0),
             Widget::Heading { text } => drop(ui.strong(tr(text))),
             Widget::Text { text } => drop(ui.add(egui::Label::new(tr(text)).wrap().selectable(true))),
             Widget::Table { columns, rows } => {

@@ -177,6 +177,7 @@ impl Pane {
         cut.paint(painter, self, setting, theme);
         self.canvas.cut = cut;
         self.paint_annotation(painter, setting, theme);
+        super::legend::paint(painter, rect, mirror, theme);
         self.paint_points(painter, setting, theme, hovered.filter(|_| snap.is_none()));
         if let Some((at, kind)) = hovered.and_then(|hit| self.on_screen(hit.place())).zip(snap) {
             snap_marker(painter, at, kind, theme);

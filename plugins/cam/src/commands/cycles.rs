@@ -111,7 +111,7 @@ fn save(host: &Host, Named { job, name, path }: Named) -> Result<()> {
         named.extend(order.last().map(|own| (own.clone(), Value::List(rows))));
     }
     let file = args! { cycles: named, plans: Map::from([(name, order.into())]) };
-    crate::output::write(&path, &toml::to_string(&file).map_err(Error::new)?)
+    keryx_toolkit::write_file(&path, toml::to_string(&file).map_err(Error::new)?)
 }
 
 #[derive(Deserialize)]
@@ -124,7 +124,7 @@ struct Cell {
 }
 
 fn copy(host: &Host, Cell { of, .. }: Cell) -> Result<Id> {
-    let row = features_of(host, owner(host, of)?)?.into_iter().find(|own| own.id == of && own.is_operation());
+    let row = features_of(host, owner(host, of)?)?.into_iter().find(|own| own.id == of && crate::plan::is_operation(own));
     let row = row.ok_or_else(|| error!("of: expected an operation"))?;
     host.call(&row.command, row.args.into())
 }

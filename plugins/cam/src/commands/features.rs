@@ -235,7 +235,7 @@ fn stale(host: &Host, Several { features }: Several) -> Result<Vec<String>> {
             None => open.insert(Job::open(host, id)?),
         };
         let row = job.feature(id)?;
-        if row.is_operation() { job.staleness(row) } else { Ok(None) }
+        if crate::plan::is_operation(row) { job.staleness(row) } else { Ok(None) }
     };
     Ok(features
         .into_iter()

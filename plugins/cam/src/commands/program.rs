@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use keryx_sdk::ParamType::{Feature, Features, Integer, OutputFile, Text};
 use keryx_sdk::{Context, Floats, Host, Id, Indices, Kind, Plugin, Result, Value, args, bail, ensure, to_value};
+use keryx_toolkit::write_file;
 use serde::Deserialize;
 
 use super::{choice, flag, param, spec, the_job, the_operation};
@@ -98,7 +99,7 @@ fn list(job: &Job) -> Result<Vec<Value>> {
 fn compute(host: &Host, Of { of, force }: Of) -> Result<Vec<Value>> {
     let job = Job::open(host, of).context("of")?;
     let own = job.feature(of)?;
-    ensure!(of == job.id || own.is_operation(), "of: expected a job, or an operation of one");
+    ensure!(of == job.id || crate::plan::is_operation(own), "of: expected a job, or an operation of one");
     ensure!(own.is_in_force(), "{} is suppressed", own.name);
     job.operations().filter(|row| of == job.id || row.id == of).try_for_each(|row| job.compute(row, force))?;
     list(&job)
@@ -107,7 +108,7 @@ fn compute(host: &Host, Of { of, force }: Of) -> Result<Vec<Value>> {
 fn moves(host: &Host, Of { of, .. }: Of) -> Result<Vec<Value>> {
     let job = Job::open(host, of).context("of")?;
     let row = job.feature(of)?;
-    ensure!(row.is_operation(), "of: expected an operation");
+    ensure!(crate::plan::is_operation(row), "of: expected an operation");
     if let Some(reason) = job.staleness(row).context(&row.name)? {
         bail!("{}: {reason}", row.name);
     }
@@ -204,11 +205,11 @@ fn post(host: &Host, given: Post) -> Result<Vec<String>> {
             .into_iter()
             .for_each(|own| [".".as_ref(), own].into_iter().for_each(|part| name.push(part)));
         let path = if texts.len() > 1 { given.path.with_file_name(name) } else { given.path.clone() };
-        output::write(&path, text).map(|()| path.display().to_string())
+        write_file(&path, text).map(|()| path.display().to_string())
     };
     (1..).zip(&texts).map(write).collect()
 }
 
 fn sheet(host: &Host, Post { job, path, units, .. }: Post) -> Result<()> {
-    output::write(&path, &output::sheet::sheet(&computed(host, job)?, &units)?)
+    write_file(&path, output::sheet::sheet(&computed(host, job)?, &units)?)
 }

@@ -3,17 +3,9 @@
 pub mod program;
 pub mod sheet;
 
-use std::io::Write;
-use std::path::Path;
-
-use keryx_sdk::{Context, Result, bail};
+use keryx_sdk::{Result, bail};
 
 use crate::tool::Tool;
-
-pub fn write(path: &Path, text: &str) -> Result<()> {
-    let file = atomic_write_file::AtomicWriteFile::open(path);
-    file.and_then(|mut file| file.write_all(text.as_bytes()).and_then(|()| file.commit())).context(path.display())
-}
 
 /// As hours, minutes and seconds.
 pub fn clock(seconds: f64) -> String {

@@ -13,7 +13,7 @@ use crate::commands::{GEOMETRY, TOOLS, strategy};
 use crate::model::MESH_SHARE;
 use crate::path::Section;
 use crate::path::edit::Edit;
-use crate::recent::{Recent, stamp};
+use keryx_toolkit::recent::{Recent, stamp};
 use crate::strategy::map::{self, Map as Aid};
 use crate::strategy::{Containment, Sample, Surroundings, Task, Thread};
 use crate::tool::{Rates, Tool};

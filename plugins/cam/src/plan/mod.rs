@@ -5,14 +5,15 @@ mod compute;
 mod report;
 mod setup;
 
-use keryx_sdk::{Context, Host, Id, Map, Result, Value, args, bail, ensure, error, from_value};
-use serde::Deserialize;
+use keryx_sdk::{Context, Host, Id, Result, Value, args, bail, ensure, error, from_value};
+use keryx_toolkit::features::check_model;
+pub use keryx_toolkit::features::{Feature, features_of, fingerprint, owner};
 
 pub use self::compute::{Path, Summary};
 pub use self::report::Report;
 pub use self::setup::Setup;
 use crate::library::{Library, Shop};
-use crate::recent::stamp;
+use keryx_toolkit::recent::stamp;
 
 pub const JOB: &str = "cam.job";
 pub const MAP: &str = "cam.map";
@@ -20,55 +21,17 @@ pub const EDITS: [&str; 3] = ["cam.trim", "cam.reverse", "cam.transform"];
 /// Whose feeds suit most work, where no material is named.
 const USUAL_MATERIAL: &str = "Steel";
 
-/// As `feature.list` gives it.
-#[derive(Clone, Deserialize)]
-pub struct Feature {
-    #[serde(rename = "feature")]
-    pub id: Id,
-    pub name: String,
-    pub command: String,
-    pub status: String,
-    pub reason: Option<String>,
-    /// As they were written.
-    pub args: Map,
-    pub held_back: bool,
+pub fn is_cam(feature: &Feature) -> bool {
+    feature.command.starts_with("cam.")
 }
 
-impl Feature {
-    pub fn is_cam(&self) -> bool {
-        self.command.starts_with("cam.")
-    }
-
-    pub fn is_operation(&self) -> bool {
-        crate::commands::strategy(&self.command).is_some()
-    }
-
-    pub fn is_in_force(&self) -> bool {
-        self.status != "suppressed" && !self.held_back
-    }
-
-    pub fn pointed(&self, name: &str) -> Option<Id> {
-        self.args.get(name)?.as_id()
-    }
-
-    /// Its arguments with their formulas worked out.
-    pub fn values(&self, host: &Host) -> Result<Value> {
-        self.reason.iter().try_for_each(|reason| Err(error!("{reason}")))?;
-        host.call("result.get", args! { feature: self.id })
-    }
-}
-
-pub fn features_of(host: &Host, part: Option<Id>) -> Result<Vec<Feature>> {
-    host.call("feature.list", args! { of: part, watch: false })
-}
-
-pub fn owner(host: &Host, id: Id) -> Result<Option<Id>> {
-    Ok(host.call::<Value>("data.get", args! { element: id })?.get("owner").as_id())
+pub fn is_operation(feature: &Feature) -> bool {
+    crate::commands::strategy(&feature.command).is_some()
 }
 
 /// The job that a feature is, or belongs to.
 pub fn job_of(features: &[Feature], id: Id) -> Option<&Feature> {
-    let find = |id: Id| features.iter().find(|own| own.id == id && own.is_cam());
+    let find = |id: Id| features.iter().find(|own| own.id == id && is_cam(own));
     let parent = |own: &&Feature| find(own.pointed("job").or(own.pointed("of"))?);
     std::iter::successors(find(id), parent).take(3).find(|own| own.command == JOB)
 }
@@ -85,10 +48,6 @@ pub struct Job<'a> {
     pub features: Vec<Feature>,
     /// Of the set-up and its bodies.
     pub stamp: i64,
-}
-
-pub fn fingerprint(host: &Host, of: Vec<Id>) -> Result<i64> {
-    if of.is_empty() { Ok(0) } else { host.call("geometry.fingerprint", args! { of: of }) }
 }
 
 impl<'a> Job<'a> {
@@ -127,7 +86,7 @@ impl<'a> Job<'a> {
 
     /// With those that are suppressed.
     pub fn rows(&self) -> impl Iterator<Item = &Feature> {
-        self.features.iter().filter(|own| own.is_operation() && own.pointed("job") == Some(self.id))
+        self.features.iter().filter(|own| is_operation(own) && own.pointed("job") == Some(self.id))
     }
 
     pub fn operations(&self) -> impl Iterator<Item = &Feature> {
@@ -141,21 +100,6 @@ impl<'a> Job<'a> {
 
     /// A model that lacks some of its features is not the one that is meant to be made.
     pub fn check_model(&self) -> Result<()> {
-        let mut parts = Vec::from_iter(
-            self.setup.of.iter().flatten().filter_map(|&id| owner(self.host, id).ok().map(|own| own.unwrap_or(id))),
-        );
-        parts.retain(|&own| own != self.part);
-        parts.dedup();
-        let others = parts.into_iter().map(|own| features_of(self.host, Some(own))).collect::<Result<Vec<_>>>()?;
-        for Feature { name, reason, held_back, .. } in self
-            .features
-            .iter()
-            .chain(others.iter().flatten())
-            .filter(|own| own.status != "suppressed" && (!own.is_cam() || own.held_back))
-        {
-            ensure!(!held_back, "{name} is beyond the rollback point");
-            reason.iter().try_for_each(|reason| Err(error!("{name} is not up to date: {reason}")))?;
-        }
-        Ok(())
+        check_model(self.host, self.part, self.setup.of.as_deref().unwrap_or_default(), "cam.")
     }
 }

@@ -8,7 +8,7 @@ use serde::Serialize;
 
 use super::{Feature, Job};
 use crate::model::Model;
-use crate::recent::{Recent, stamp};
+use keryx_toolkit::recent::{Recent, stamp};
 use crate::tool::Form;
 use crate::verify::{self, Fault, Kind, Stock};
 

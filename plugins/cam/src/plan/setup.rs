@@ -9,7 +9,7 @@ use serde::Deserialize;
 
 use super::Job;
 use crate::model::{MESH_SHARE, Model};
-use crate::recent::{Recent, stamp};
+use keryx_toolkit::recent::{Recent, stamp};
 use crate::shape::shadow::Facets;
 use crate::shape::{Triangle, line};
 use crate::strategy::Picked;

@@ -1,0 +1,66 @@
+//! Features that only keep their arguments, and whose results are made from the finished model on demand.
+
+use keryx_sdk::{Host, Id, Map, Result, Value, args, ensure, error};
+use serde::Deserialize;
+
+/// As `feature.list` gives it.
+#[derive(Clone, Deserialize)]
+pub struct Feature {
+    #[serde(rename = "feature")]
+    pub id: Id,
+    pub name: String,
+    pub command: String,
+    pub status: String,
+    pub reason: Option<String>,
+    /// As they were written.
+    pub args: Map,
+    pub held_back: bool,
+}
+
+impl Feature {
+    pub fn is_in_force(&self) -> bool {
+        self.status != "suppressed" && !self.held_back
+    }
+
+    pub fn pointed(&self, name: &str) -> Option<Id> {
+        self.args.get(name)?.as_id()
+    }
+
+    /// Its arguments with their formulas worked out.
+    pub fn values(&self, host: &Host) -> Result<Value> {
+        self.reason.iter().try_for_each(|reason| Err(error!("{reason}")))?;
+        host.call("result.get", args! { feature: self.id })
+    }
+}
+
+pub fn features_of(host: &Host, part: Option<Id>) -> Result<Vec<Feature>> {
+    host.call("feature.list", args! { of: part, watch: false })
+}
+
+pub fn owner(host: &Host, id: Id) -> Result<Option<Id>> {
+    Ok(host.call::<Value>("data.get", args! { element: id })?.get("owner").as_id())
+}
+
+pub fn fingerprint(host: &Host, of: Vec<Id>) -> Result<i64> {
+    if of.is_empty() { Ok(0) } else { host.call("geometry.fingerprint", args! { of: of }) }
+}
+
+/// The areas whose features use the model and make no part of it.
+const USERS: [&str; 3] = ["cam.", "fem.", "render."];
+
+/// Fails unless a part, and those that the subjects are of, are built to the end. The same goes for an `area`'s own features.
+pub fn check_model(host: &Host, part: Id, subjects: &[Id], area: &str) -> Result<()> {
+    let mut parts = vec![part];
+    parts.extend(subjects.iter().filter_map(|&id| owner(host, id).ok().map(|own| own.unwrap_or(id))));
+    parts.dedup();
+    for part in parts {
+        for Feature { name, command, status, reason, held_back, .. } in features_of(host, Some(part))? {
+            let shapes_model = !USERS.iter().any(|own| command.starts_with(own));
+            if status != "suppressed" && (shapes_model || held_back && command.starts_with(area)) {
+                ensure!(!held_back, "{name} is beyond the rollback point");
+                reason.iter().try_for_each(|reason| Err(error!("{name} is not up to date: {reason}")))?;
+            }
+        }
+    }
+    Ok(())
+}

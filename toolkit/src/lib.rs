@@ -1,0 +1,16 @@
+//! What Keryx's own plugins share. It is built on the SDK alone, and is no part of what is promised to others.
+
+pub mod features;
+pub mod library;
+pub mod recent;
+
+use std::io::Write;
+use std::path::Path;
+
+use keryx_sdk::{Context, Result};
+
+/// The file is whole, or as it was.
+pub fn write_file(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
+    let file = atomic_write_file::AtomicWriteFile::open(path);
+    file.and_then(|mut file| file.write_all(contents.as_ref()).and_then(|()| file.commit())).context(path.display())
+}
