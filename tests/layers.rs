@@ -16,9 +16,15 @@ fn each_crate_imports_only_the_layers_below_it() {
     for package in packages {
         let name = package["name"].as_str().unwrap();
         let allowed: &[&str] = match name {
-            "keryx" => {
-                &["keryx-window", "keryx-monitor", "keryx-cae", "keryx-cam", "keryx-drafting", "keryx-exchange", "keryx-sketch"]
-            }
+            "keryx" => &[
+                "keryx-window",
+                "keryx-monitor",
+                "keryx-cae",
+                "keryx-cam",
+                "keryx-drafting",
+                "keryx-exchange",
+                "keryx-sketch",
+            ],
             "keryx-monitor" => &["keryx-database", "keryx-kernel", "keryx-scene", "mlua"],
             "keryx-window" => &["keryx-scene", "eframe", "egui"],
             "keryx-sdk" => &["abi_stable"],

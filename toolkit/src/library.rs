@@ -22,7 +22,7 @@ impl Files {
 
     /// With its section and its name. Later ones replace earlier ones.
     pub fn each_entry(&self, mut add: impl FnMut(&str, &str, Value) -> Result<()>) -> Result<()> {
-        let mut add_file = |file: Value| {
+        let mut add_file = |file: Value| -> Result<()> {
             for (section, entries) in from_value::<Map>(file)? {
                 for (name, entry) in from_value::<Map>(entries).context(&section)? {
                     add(&section, &name, entry).context(format_args!("{section}.{name}"))?;
@@ -73,7 +73,9 @@ impl<T> Named<T> {
     /// The one with the longest name, its own or another, that is among the words of a text such as `Aluminium 6061-T6`.
     pub fn among_words(&self, text: &str, others: impl Fn(&T) -> &[String]) -> Result<(&str, &T)> {
         let words = |text: &str| format!(" {} ", text.to_lowercase().replace(|own: char| !own.is_alphanumeric(), " "));
-        let names = self.all().flat_map(|own| others(own.1).iter().map(String::as_str).chain([own.0]).map(move |name| (name, own)));
+        let names = self
+            .all()
+            .flat_map(|own| others(own.1).iter().map(String::as_str).chain([own.0]).map(move |name| (name, own)));
         let found = names.filter(|(name, _)| words(text).contains(&words(name)));
         // A grade says more than the bare word steel does.
         let best = found.max_by_key(|(name, _)| (!name.eq_ignore_ascii_case("steel"), name.len()));

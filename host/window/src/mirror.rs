@@ -114,7 +114,10 @@ impl Mirror {
         };
         let of_overlays = self.figures.iter().filter(move |(name, _)| name.as_ref().is_some_and(is_shown));
         let is_kept = |own: &&(Figure, _)| !(own.0.alone && (self.is_editing || self.is_inside));
-        of_overlays.flat_map(|(_, figures)| figures).filter(is_kept).chain(self.figures.get(&None).into_iter().flatten())
+        of_overlays
+            .flat_map(|(_, figures)| figures)
+            .filter(is_kept)
+            .chain(self.figures.get(&None).into_iter().flatten())
     }
 
     /// Of the scene, the preview and the figures together.

@@ -6,8 +6,8 @@ use keryx_sdk::{Context, Host, Map, Result, Value, bail, ensure, from_value, to_
 use keryx_toolkit::library::{Files, Named};
 use serde::{Deserialize, Serialize};
 
-use keryx_toolkit::recent::Recent;
 use crate::tool::{Cutting, Rates, Tool, check_range};
+use keryx_toolkit::recent::Recent;
 
 const STARTER: &str = include_str!("../technology/starter.toml");
 const FOLDER: &str = "technology";

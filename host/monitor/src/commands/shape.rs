@@ -50,7 +50,10 @@ pub fn register(registry: &mut Registry) -> Result<()> {
         text: bool,
     }
     let to_brep = step("shape.to_brep", "Returns a shape as bytes in Open CASCADE's binary B-rep format.");
-    let params = [shape("The shape."), super::flag("text", "Whether it is in the text format instead, which more programs read.")];
+    let params = [
+        shape("The shape."),
+        super::flag("text", "Whether it is in the text format instead, which more programs read."),
+    ];
     registry.native(to_brep, params, |engine, ToBrep { shape, text }| {
         let held = engine.held(shape)?;
         if text { held.shape.to_brep_text() } else { held.shape.to_brep() }.map(Bytes)

@@ -55,5 +55,15 @@ pub fn figure_of(engine: &Engine, mark: Mark, id: MeshId) -> Result<Figure> {
     };
     let legend = (mark.mark_type == MarkType::Legend).then(|| (mark.text.clone(), mark.colors));
     let label = (mark.mark_type == MarkType::Label).then_some(mark.text);
-    Ok(Figure { id, mesh, patches, label, color: mark.color, width: mark.width, on_top: mark.on_top, alone: mark.alone, legend })
+    Ok(Figure {
+        id,
+        mesh,
+        patches,
+        label,
+        color: mark.color,
+        width: mark.width,
+        on_top: mark.on_top,
+        alone: mark.alone,
+        legend,
+    })
 }

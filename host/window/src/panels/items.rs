@@ -105,7 +105,8 @@ pub fn image(ui: &mut Ui, width: usize, pixels: &[u8]) {
         return;
     }
     let pixels = &pixels[..4 * size[0] * size[1]];
-    let texture = texture(ui, ui.id().with("image"), pixels, || egui::ColorImage::from_rgba_unmultiplied(size, pixels));
+    let texture =
+        texture(ui, ui.scope_id().with("image"), pixels, || egui::ColorImage::from_rgba_unmultiplied(size, pixels));
     ui.add(egui::Image::new(&texture).max_width(ui.available_width()));
 }
 

@@ -32,7 +32,14 @@ const PLANES: [([usize; 4], f64); 2] = [([1, 5, 7, 11], 1.0), ([2, 4, 8, 10], -1
 impl Beam {
     pub fn new(Placed { points, section, .. }: &Placed) -> Self {
         let (area, count) = (section.breadth(), section.freedoms());
-        let rod = Properties { area, inertia: [0.0; 2], torsion: 0.0, shear: [0.0; 2], fibers: Vec::new(), torque_stress: 0.0 };
+        let rod = Properties {
+            area,
+            inertia: [0.0; 2],
+            torsion: 0.0,
+            shear: [0.0; 2],
+            fibers: Vec::new(),
+            torque_stress: 0.0,
+        };
         let (profile, up) = match &section.form {
             Form::Beam { profile, up } => (profile.properties(), *up),
             _ => (rod, DVec3::Z),
@@ -56,7 +63,9 @@ impl Beam {
         }
         for (which, (places, sign)) in PLANES.into_iter().enumerate() {
             let (table, scale) = (plane(which), [1.0, sign * self.length, 1.0, sign * self.length]);
-            (0..16).map(|at| (at / 4, at % 4)).for_each(|(a, b)| all[(places[a], places[b])] = table[a][b] * scale[a] * scale[b]);
+            (0..16)
+                .map(|at| (at / 4, at % 4))
+                .for_each(|(a, b)| all[(places[a], places[b])] = table[a][b] * scale[a] * scale[b]);
         }
         all
     }
@@ -67,7 +76,8 @@ impl Beam {
             let (bending, shearing) = (young * profile.inertia[plane], shear * profile.area * profile.shear[plane]);
             let soft = if shearing > 0.0 { 12.0 * bending / (shearing * length * length) } else { 0.0 };
             let (near, far) = (4.0 + soft, 2.0 - soft);
-            let table = [[12.0, 6.0, -12.0, 6.0], [6.0, near, -6.0, far], [-12.0, -6.0, 12.0, -6.0], [6.0, far, -6.0, near]];
+            let table =
+                [[12.0, 6.0, -12.0, 6.0], [6.0, near, -6.0, far], [-12.0, -6.0, 12.0, -6.0], [6.0, far, -6.0, near]];
             table.map(|row| row.map(|own| own * bending / (length.powi(3) * (1.0 + soft))))
         })
     }
@@ -78,13 +88,23 @@ impl Beam {
 
     pub fn mass(&self) -> Mat<f64> {
         let (density, Self { length, profile, .. }) = (self.material.density.unwrap_or_default(), self);
-        let moving = [[156.0, 22.0, 54.0, -13.0], [22.0, 4.0, 13.0, -3.0], [54.0, 13.0, 156.0, -22.0], [-13.0, -3.0, -22.0, 4.0]];
-        let turning = [[36.0, 3.0, -36.0, 3.0], [3.0, 4.0, -3.0, -1.0], [-36.0, -3.0, 36.0, -3.0], [3.0, -1.0, -3.0, 4.0]];
+        let moving = [
+            [156.0, 22.0, 54.0, -13.0],
+            [22.0, 4.0, 13.0, -3.0],
+            [54.0, 13.0, 156.0, -22.0],
+            [-13.0, -3.0, -22.0, 4.0],
+        ];
+        let turning =
+            [[36.0, 3.0, -36.0, 3.0], [3.0, 4.0, -3.0, -1.0], [-36.0, -3.0, 36.0, -3.0], [3.0, -1.0, -3.0, 4.0]];
         let mass = density * profile.area * length;
-        let own = self.table([1.0 / 3.0, 1.0 / 6.0], [mass, density * (profile.inertia[0] + profile.inertia[1]) * length], |plane| {
-            let inertia = density * profile.inertia[plane] / (30.0 * length);
-            std::array::from_fn(|a| std::array::from_fn(|b| moving[a][b] * mass / 420.0 + turning[a][b] * inertia))
-        });
+        let own = self.table(
+            [1.0 / 3.0, 1.0 / 6.0],
+            [mass, density * (profile.inertia[0] + profile.inertia[1]) * length],
+            |plane| {
+                let inertia = density * profile.inertia[plane] / (30.0 * length);
+                std::array::from_fn(|a| std::array::from_fn(|b| moving[a][b] * mass / 420.0 + turning[a][b] * inertia))
+            },
+        );
         self.turn.transpose() * own * &self.turn
     }
 
@@ -92,7 +112,8 @@ impl Beam {
         let weight = self.material.density.unwrap_or_default() * self.profile.area * acting.gravity;
         let half = self.axes.transpose() * (weight + acting.line_load) * self.length / 2.0;
         let moment = if self.is_rod { DVec3::ZERO } else { DVec3::X.cross(half) * self.length / 6.0 };
-        let push = DVec3::X * self.material.elastic()[0] * self.profile.area * acting.swelling.iter().sum::<f64>() / 2.0;
+        let push =
+            DVec3::X * self.material.elastic()[0] * self.profile.area * acting.swelling.iter().sum::<f64>() / 2.0;
         [half - push, moment, half + push, -moment].into_iter().flat_map(|own| own.to_array()).collect()
     }
 

@@ -40,7 +40,8 @@ pub fn stress_points(shape: Shape) -> &'static [Basis] {
 pub fn extrapolation(shape: Shape) -> &'static [Vec<f64>] {
     static ALL: LazyLock<[Vec<Vec<f64>>; 12]> = LazyLock::new(|| {
         SHAPES.map(|shape| {
-            let fit = Polynomials::through(&Vec::from_iter(stress_points(shape).iter().map(|own| own.at)), shape.terms());
+            let fit =
+                Polynomials::through(&Vec::from_iter(stress_points(shape).iter().map(|own| own.at)), shape.terms());
             shape.reference().nodes.iter().map(|&own| fit.at(own).values).collect()
         })
     });
@@ -61,9 +62,17 @@ impl Continuum {
                 stresses.extend(self.stress(&own.strains[freedom]).map(|stress| stress * own.volume));
             }
         }
-        let [strains, stresses] = [&strains, &stresses].map(|own| faer::MatRef::from_column_major_slice(own, rows, size));
+        let [strains, stresses] =
+            [&strains, &stresses].map(|own| faer::MatRef::from_column_major_slice(own, rows, size));
         let mut stiffness = Mat::zeros(size, size);
-        faer::linalg::matmul::matmul(&mut stiffness, faer::Accum::Replace, strains.transpose(), stresses, 1.0, faer::Par::Seq);
+        faer::linalg::matmul::matmul(
+            &mut stiffness,
+            faer::Accum::Replace,
+            strains.transpose(),
+            stresses,
+            1.0,
+            faer::Par::Seq,
+        );
         stiffness
     }
 
@@ -88,7 +97,9 @@ impl Continuum {
         let mut load = Col::zeros(self.samples[0].strains.len());
         for own in &self.samples {
             let stress = self.stress(&self.swollen(own, swelling));
-            load.iter_mut().zip(&own.strains).for_each(|(sum, strain)| *sum += own.volume * crate::sparse::dot(strain, &stress));
+            load.iter_mut()
+                .zip(&own.strains)
+                .for_each(|(sum, strain)| *sum += own.volume * crate::sparse::dot(strain, &stress));
         }
         load
     }
@@ -109,7 +120,12 @@ impl Continuum {
         if self.is_condensed() {
             let (whole, load) = (self.whole_stiffness(), self.whole_load(swelling));
             let (_, _, back, inner) = whole.split_at(self.outer, self.outer);
-            all.extend(inner.partial_piv_lu().solve(load.split_at_row(self.outer).1 - back * ColRef::from_slice(motion)).iter());
+            all.extend(
+                inner
+                    .partial_piv_lu()
+                    .solve(load.split_at_row(self.outer).1 - back * ColRef::from_slice(motion))
+                    .iter(),
+            );
         }
         let gauged = Vec::from_iter(self.gauges.iter().map(|own| {
             let mut strain = self.swollen(own, swelling).map(|part| -part);

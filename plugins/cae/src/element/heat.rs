@@ -10,7 +10,8 @@ use crate::model::mesh::gradients;
 impl Placed<'_> {
     pub fn conductance(&self) -> Vec<f64> {
         let conductivity = self.section.material.conductivity.unwrap_or_default() * self.section.breadth();
-        let all = Vec::from_iter(self.shape.reference().full.iter().map(|own| gradients(self.shape, own, &self.points)));
+        let all =
+            Vec::from_iter(self.shape.reference().full.iter().map(|own| gradients(self.shape, own, &self.points)));
         let entry = |a: usize, b: usize| all.iter().map(|(size, own)| conductivity * size * own[a].dot(own[b])).sum();
         flat(Mat::from_fn(self.points.len(), self.points.len(), entry))
     }
@@ -24,4 +25,3 @@ impl Placed<'_> {
         extrapolation(self.shape).iter().map(|shares| weighted(&gauged, shares)).collect()
     }
 }
-

@@ -10,8 +10,8 @@ mod tying;
 use faer::Mat;
 use glam::DVec3;
 
-pub use self::beam::beam_axes;
 use self::beam::Beam;
+pub use self::beam::beam_axes;
 use self::continuum::Continuum;
 use crate::model::mesh::{frame, shares};
 use crate::model::results::Tensor;
@@ -72,7 +72,8 @@ impl<'a> Placed<'a> {
     pub fn products(shape: Shape, points: &[DVec3]) -> Mat<f64> {
         let fine = &shape.reference().fine;
         let sizes = Vec::from_iter(fine.iter().map(|own| frame(shape, own, points).determinant() * own.weight));
-        let product = |a: usize, b: usize| fine.iter().zip(&sizes).map(|(own, size)| size * own.values[a] * own.values[b]).sum();
+        let product =
+            |a: usize, b: usize| fine.iter().zip(&sizes).map(|(own, size)| size * own.values[a] * own.values[b]).sum();
         Mat::from_fn(points.len(), points.len(), product)
     }
 
@@ -113,7 +114,9 @@ impl<'a> Placed<'a> {
 
     pub fn respond(&self, motion: &[f64], acting: &Acting) -> Response {
         match self.theory(true) {
-            Theory::Continuum(own) => Response { stresses: own.stresses(self.shape, motion, &acting.swelling), beam_forces: None },
+            Theory::Continuum(own) => {
+                Response { stresses: own.stresses(self.shape, motion, &acting.swelling), beam_forces: None }
+            }
             Theory::Beam(own) => own.respond(motion, acting),
         }
     }

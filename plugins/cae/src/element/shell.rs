@@ -45,7 +45,8 @@ impl Shell<'_> {
         };
         let of_node = |node: usize| {
             let (slope, director) = (basis.slopes[node], self.directors[node]);
-            let turning = DVec3::AXES.map(|axis| strain(axis.cross(director), (depth * slope).with_z(basis.values[node])));
+            let turning =
+                DVec3::AXES.map(|axis| strain(axis.cross(director), (depth * slope).with_z(basis.values[node])));
             DVec3::AXES.map(|axis| strain(axis, slope)).into_iter().chain(turning)
         };
         (0..self.points.len()).flat_map(of_node).collect()
@@ -59,7 +60,9 @@ impl Shell<'_> {
 
     fn layer(&self, depth: f64, rule: impl Iterator<Item = (&'static Basis, f64)>) -> Vec<Sample> {
         let tying = Tying::of(self.shape);
-        let measure = |(basis, mix): &(Basis, Covariant)| Vec::from_iter(self.covariant(basis, depth).iter().map(|own| dot(own, mix)));
+        let measure = |(basis, mix): &(Basis, Covariant)| {
+            Vec::from_iter(self.covariant(basis, depth).iter().map(|own| dot(own, mix)))
+        };
         let measured = Vec::from_iter(tying.iter().flat_map(|own| &own.points).map(measure));
         let sample = |(basis, weight): (&'static Basis, f64)| {
             let mut covariant = self.covariant(basis, depth);
@@ -82,7 +85,12 @@ impl Shell<'_> {
                 [u.x * slope.x, u.y * slope.y, 0.0, u.x * slope.y + u.y * slope.x, 0.0, 0.0]
             });
             let strains = covariant.iter().map(local).chain(inner).collect();
-            Sample { volume: base.determinant() * basis.weight * weight, shares: &basis.values, strains, frame: Some(axes) }
+            Sample {
+                volume: base.determinant() * basis.weight * weight,
+                shares: &basis.values,
+                strains,
+                frame: Some(axes),
+            }
         };
         rule.map(sample).collect()
     }
@@ -92,17 +100,26 @@ impl Shell<'_> {
         let (area, gradients) = gradients(self.shape, basis, self.points);
         let normal = frame(self.shape, basis, self.points).z_axis;
         let spin = |along: DVec3, gradient: DVec3| -0.5 * gradient.cross(along).dot(normal);
-        let of_node = |(&gradient, &share): (&DVec3, &f64)| DVec3::AXES.map(|own| spin(own, gradient)).into_iter().chain((share * normal).to_array());
+        let of_node = |(&gradient, &share): (&DVec3, &f64)| {
+            DVec3::AXES.map(|own| spin(own, gradient)).into_iter().chain((share * normal).to_array())
+        };
         let inner = self.inner(basis).into_iter().map(|(along, gradient)| spin(along, gradient));
         let all = gradients.iter().zip(&basis.values).flat_map(of_node).chain(inner);
-        Sample { volume: area * thickness, shares: &[], strains: all.map(|own| [0.0, 0.0, own, 0.0, 0.0, 0.0]).collect(), frame: None }
+        Sample {
+            volume: area * thickness,
+            shares: &[],
+            strains: all.map(|own| [0.0, 0.0, own, 0.0, 0.0, 0.0]).collect(),
+            frame: None,
+        }
     }
 }
 
 pub fn continuum(Placed { shape, points, section }: &Placed, thickness: f64, for_stress: bool) -> Continuum {
     let (shape, reference) = (*shape, shape.reference());
     let middle = frame(shape, &reference.middle, points);
-    let normal = |basis| Some(frame(shape, basis, points).z_axis).filter(|own| own.dot(middle.z_axis) > 0.1).unwrap_or(middle.z_axis);
+    let normal = |basis| {
+        Some(frame(shape, basis, points).z_axis).filter(|own| own.dot(middle.z_axis) > 0.1).unwrap_or(middle.z_axis)
+    };
     let directors = reference.at_nodes.iter().map(|own| normal(own) * thickness / 2.0).collect();
     let shell = Shell { shape, points, directors, axes: axes_around(middle.z_axis, middle.x_axis) };
 
@@ -115,13 +132,18 @@ pub fn continuum(Placed { shape, points, section }: &Placed, thickness: f64, for
         samples.extend(reference.full.iter().map(|own| shell.drilling(own, thickness)));
     }
     if for_stress {
-        gauges.extend([1.0, -1.0].into_iter().flat_map(|depth| shell.layer(depth, stress_points(shape).iter().map(|own| (own, 1.0)))));
+        gauges.extend(
+            [1.0, -1.0]
+                .into_iter()
+                .flat_map(|depth| shell.layer(depth, stress_points(shape).iter().map(|own| (own, 1.0)))),
+        );
     }
 
     let [young, poisson, shear] = section.material.elastic();
     let plate = young / (1.0 - poisson * poisson);
     let diagonal = [plate, plate, DRILLING * shear, shear, shear * 5.0 / 6.0, shear * 5.0 / 6.0];
-    let mut elasticity: [Tensor; 6] = std::array::from_fn(|a| std::array::from_fn(|b| if a == b { diagonal[a] } else { 0.0 }));
+    let mut elasticity: [Tensor; 6] =
+        std::array::from_fn(|a| std::array::from_fn(|b| if a == b { diagonal[a] } else { 0.0 }));
     (elasticity[0][1], elasticity[1][0]) = (plate * poisson, plate * poisson);
     Continuum { samples, gauges, outer: 6 * points.len(), elasticity, swells: [1.0, 1.0, 0.0, 0.0, 0.0, 0.0] }
 }

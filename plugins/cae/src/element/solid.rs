@@ -15,7 +15,8 @@ fn stabilizer(shape: Shape) -> f64 {
 }
 
 fn strains(gradients: &[DVec3]) -> Vec<Tensor> {
-    let each = |&DVec3 { x, y, z }: &DVec3| [[x, 0.0, 0.0, y, 0.0, z], [0.0, y, 0.0, x, z, 0.0], [0.0, 0.0, z, 0.0, y, x]];
+    let each =
+        |&DVec3 { x, y, z }: &DVec3| [[x, 0.0, 0.0, y, 0.0, z], [0.0, y, 0.0, x, z, 0.0], [0.0, 0.0, z, 0.0, y, x]];
     gradients.iter().flat_map(each).collect()
 }
 
@@ -44,7 +45,11 @@ pub fn continuum(Placed { shape, points, section }: &Placed, integration: Integr
         let all = Vec::from_iter(reference.full.iter().map(sample));
         let mut mean = Sample { volume: all.iter().map(|own| own.volume).sum(), strains: vec![[0.0; 6]; 24], ..all[0] };
         for own in &all {
-            crate::sparse::add_scaled(mean.strains.as_flattened_mut(), own.volume / mean.volume, own.strains.as_flattened());
+            crate::sparse::add_scaled(
+                mean.strains.as_flattened_mut(),
+                own.volume / mean.volume,
+                own.strains.as_flattened(),
+            );
         }
         mean
     };
@@ -55,7 +60,8 @@ pub fn continuum(Placed { shape, points, section }: &Placed, integration: Integr
         let reduced = reference.reduced.iter().map(|own| if is_uniform { mean() } else { sample(own) });
         samples.extend(reduced.map(|own| Sample { volume: own.volume * (1.0 - stabilizer(shape)), ..own }));
     }
-    let gauges = stress_points(shape).iter().filter(|_| for_stress).map(|own| if is_uniform { mean() } else { sample(own) });
+    let gauges =
+        stress_points(shape).iter().filter(|_| for_stress).map(|own| if is_uniform { mean() } else { sample(own) });
 
     let [young, poisson, shear] = section.material.elastic();
     let lame = young * poisson / ((1.0 + poisson) * (1.0 - 2.0 * poisson));
@@ -66,5 +72,11 @@ pub fn continuum(Placed { shape, points, section }: &Placed, integration: Integr
         (false, false) => 0.0,
     };
     let elasticity = std::array::from_fn(|a| std::array::from_fn(|b| entry(a, b)));
-    Continuum { samples, gauges: gauges.collect(), outer: 3 * points.len(), elasticity, swells: [1.0, 1.0, 1.0, 0.0, 0.0, 0.0] }
+    Continuum {
+        samples,
+        gauges: gauges.collect(),
+        outer: 3 * points.len(),
+        elasticity,
+        swells: [1.0, 1.0, 1.0, 0.0, 0.0, 0.0],
+    }
 }

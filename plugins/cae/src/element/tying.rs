@@ -32,7 +32,12 @@ fn stretch(r: f64, s: f64) -> Covariant {
 }
 
 impl Tying {
-    fn new(shape: Shape, first: usize, space: fn(f64, f64) -> Vec<Covariant>, points: Vec<(f64, f64, Covariant)>) -> Self {
+    fn new(
+        shape: Shape,
+        first: usize,
+        space: fn(f64, f64) -> Vec<Covariant>,
+        points: Vec<(f64, f64, Covariant)>,
+    ) -> Self {
         let measure = |point: usize, term: usize| dot(&space(points[point].0, points[point].1)[term], &points[point].2);
         let inverse = Mat::from_fn(points.len(), points.len(), measure).full_piv_lu().inverse();
         let points = points.iter().map(|&(r, s, mix)| (shape.reference().at(dvec3(r, s, 0.0)), mix)).collect();
@@ -58,7 +63,12 @@ impl Tying {
 
 fn mitc4() -> Tying {
     let points = [-1.0, 1.0].into_iter().flat_map(|side| [(0.0, side, shear(1.0, 0.0)), (side, 0.0, shear(0.0, 1.0))]);
-    Tying::new(Shape::Quad4, 3, |r, s| vec![shear(1.0, 0.0), shear(s, 0.0), shear(0.0, 1.0), shear(0.0, r)], points.collect())
+    Tying::new(
+        Shape::Quad4,
+        3,
+        |r, s| vec![shear(1.0, 0.0), shear(s, 0.0), shear(0.0, 1.0), shear(0.0, r)],
+        points.collect(),
+    )
 }
 
 fn mitc3() -> Tying {
@@ -69,7 +79,8 @@ fn mitc3() -> Tying {
 fn mitc6() -> Tying {
     let (near, far, third) = (0.5 - 0.5 / 3f64.sqrt(), 0.5 + 0.5 / 3f64.sqrt(), 1.0 / 3.0);
     let along_edges = |mix: fn(f64, f64) -> Covariant| {
-        let each = move |own: f64| [(own, 0.0, mix(1.0, 0.0)), (0.0, own, mix(0.0, 1.0)), (own, 1.0 - own, mix(-1.0, 1.0))];
+        let each =
+            move |own: f64| [(own, 0.0, mix(1.0, 0.0)), (0.0, own, mix(0.0, 1.0)), (own, 1.0 - own, mix(-1.0, 1.0))];
         [near, far].into_iter().flat_map(each)
     };
     let inside = [

@@ -83,7 +83,9 @@ impl Mesh {
     }
 
     pub fn bounds(&self) -> [DVec3; 2] {
-        self.points.iter().fold([DVec3::INFINITY, DVec3::NEG_INFINITY], |[low, high], &own| [low.min(own), high.max(own)])
+        self.points
+            .iter()
+            .fold([DVec3::INFINITY, DVec3::NEG_INFINITY], |[low, high], &own| [low.min(own), high.max(own)])
     }
 
     pub fn diagonal(&self) -> f64 {

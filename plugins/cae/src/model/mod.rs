@@ -139,7 +139,8 @@ impl Model {
             ("specific_heat", *kind == Kind::Transient),
         ];
         let mut seen = vec![false; self.sections.len()];
-        for element in self.mesh.elements.iter().filter(|own| !std::mem::replace(&mut seen[own.section as usize], true)) {
+        for element in self.mesh.elements.iter().filter(|own| !std::mem::replace(&mut seen[own.section as usize], true))
+        {
             let Section { material, form } = self.section(element);
             ensure!(*form != Form::Unassigned, "element {} has no material or section", element.number);
             needs.iter().filter(|own| own.1).try_for_each(|own| material.need(own.0).map(drop))?;

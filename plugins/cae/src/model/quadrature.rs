@@ -29,7 +29,8 @@ fn cube(dimension: usize, count: usize) -> Rule {
 }
 
 fn triangle(count: usize) -> Rule {
-    let orbit = |a: f64, weight: f64| [(a, a), (1.0 - 2.0 * a, a), (a, 1.0 - 2.0 * a)].map(|(x, y)| (dvec3(x, y, 0.0), weight));
+    let orbit =
+        |a: f64, weight: f64| [(a, a), (1.0 - 2.0 * a, a), (a, 1.0 - 2.0 * a)].map(|(x, y)| (dvec3(x, y, 0.0), weight));
     let middle = dvec3(1.0, 1.0, 0.0) / 3.0;
     match count {
         1 => vec![(middle, 0.5)],
@@ -46,7 +47,9 @@ fn tetrahedron(count: usize) -> Rule {
     let near = (5.0 - 5f64.sqrt()) / 20.0;
     match count {
         1 => vec![(DVec3::splat(0.25), 1.0 / 6.0)],
-        4 => [DVec3::ZERO, DVec3::X, DVec3::Y, DVec3::Z].map(|corner| (near + corner * (1.0 - 4.0 * near), 1.0 / 24.0)).into(),
+        4 => [DVec3::ZERO, DVec3::X, DVec3::Y, DVec3::Z]
+            .map(|corner| (near + corner * (1.0 - 4.0 * near), 1.0 / 24.0))
+            .into(),
         // A triangle's rule, drawn together toward the apex.
         _ => extruded(triangle(7), DVec3::Z, 4)
             .into_iter()

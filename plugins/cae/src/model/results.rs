@@ -92,7 +92,9 @@ impl Component {
             (6, 4) => principal(row)[0].0 - principal(row)[2].0,
             (6, at @ 1..4) => principal(row)[at - 1].0,
             (6, at) => row[at - 5],
-            _ => self.at_ends(row).into_iter().fold(0.0, |most, own| if own.abs() > f64::abs(most) { own } else { most }),
+            _ => {
+                self.at_ends(row).into_iter().fold(0.0, |most, own| if own.abs() > f64::abs(most) { own } else { most })
+            }
         }
     }
 

@@ -35,12 +35,16 @@ impl Material {
     }
 
     pub fn check(&self) -> Result<()> {
-        let positive = [("young", self.young), ("conductivity", self.conductivity), ("specific_heat", self.specific_heat)];
+        let positive =
+            [("young", self.young), ("conductivity", self.conductivity), ("specific_heat", self.specific_heat)];
         for (name, own) in positive.into_iter().chain(self.hardening.iter().map(|own| ("yield", Some(own[0])))) {
             ensure!(own.is_none_or(|own| own > 0.0 && own.is_finite()), "{name}: expected a number above 0");
         }
         ensure!(self.density.is_none_or(|own| own >= 0.0 && own.is_finite()), "density: expected a number above 0");
-        ensure!(self.poisson.is_none_or(|own| own > -1.0 && own < 0.5), "poisson: expected a number above -1 and below 0.5");
+        ensure!(
+            self.poisson.is_none_or(|own| own > -1.0 && own < 0.5),
+            "poisson: expected a number above -1 and below 0.5"
+        );
         Ok(())
     }
 
@@ -67,11 +71,18 @@ pub enum Form {
     /// Read from a file that gives the element no properties.
     Unassigned,
     Solid(Integration),
-    Shell { thickness: f64 },
+    Shell {
+        thickness: f64,
+    },
     /// `up` is where the profile's height points.
-    Beam { profile: Profile, up: DVec3 },
+    Beam {
+        profile: Profile,
+        up: DVec3,
+    },
     /// Carries a force along itself and nothing else.
-    Rod { area: f64 },
+    Rod {
+        area: f64,
+    },
 }
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
@@ -99,11 +110,27 @@ impl Section {
 /// The height is along the beam's y, and the width along its z.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub enum Profile {
-    Rectangle { width: f64, height: f64 },
+    Rectangle {
+        width: f64,
+        height: f64,
+    },
     /// Solid if the wall is half the diameter.
-    Round { diameter: f64, wall: f64 },
-    Box { width: f64, height: f64, web: f64, flange: f64 },
-    I { width: f64, height: f64, web: f64, flange: f64 },
+    Round {
+        diameter: f64,
+        wall: f64,
+    },
+    Box {
+        width: f64,
+        height: f64,
+        web: f64,
+        flange: f64,
+    },
+    I {
+        width: f64,
+        height: f64,
+        web: f64,
+        flange: f64,
+    },
     General(Properties),
 }
 
@@ -125,7 +152,9 @@ impl Profile {
     pub fn check(&self) -> Result<()> {
         let fits = match *self {
             Self::Round { diameter, wall } => wall > 0.0 && 2.0 * wall <= diameter,
-            Self::Box { width, height, web, flange } => web.min(flange) > 0.0 && 2.0 * web < width && 2.0 * flange < height,
+            Self::Box { width, height, web, flange } => {
+                web.min(flange) > 0.0 && 2.0 * web < width && 2.0 * flange < height
+            }
             Self::I { width, height, web, flange } => web.min(flange) > 0.0 && web < width && 2.0 * flange < height,
             Self::Rectangle { width, height } => width.min(height) > 0.0,
             Self::General(ref own) => own.area > 0.0 && own.inertia[0].min(own.inertia[1]).min(own.torsion) >= 0.0,
@@ -135,9 +164,11 @@ impl Profile {
     }
 
     pub fn properties(&self) -> Properties {
-        let block = |width: f64, height: f64| [width * height, width * height.powi(3) / 12.0, height * width.powi(3) / 12.0];
+        let block =
+            |width: f64, height: f64| [width * height, width * height.powi(3) / 12.0, height * width.powi(3) / 12.0];
         let cornered = |width: f64, height: f64, [area, y, z]: [f64; 3], torsion, shear, torque_stress| {
-            let fibers = [[1.0, 1.0], [-1.0, 1.0], [-1.0, -1.0], [1.0, -1.0]].map(|[y, z]| [y * height / 2.0, z * width / 2.0]);
+            let fibers =
+                [[1.0, 1.0], [-1.0, 1.0], [-1.0, -1.0], [1.0, -1.0]].map(|[y, z]| [y * height / 2.0, z * width / 2.0]);
             Properties { area, inertia: [y, z], torsion, shear, fibers: fibers.into(), torque_stress }
         };
         match *self {
@@ -172,7 +203,8 @@ impl Profile {
                 let sums: [f64; 3] = std::array::from_fn(|at| outer[at] - inner[at]);
                 let (across, up) = (width - web, height - flange);
                 let torsion = 2.0 * (across * up).powi(2) / (across / flange + up / web);
-                let shear = [2.0 * web * (height - 2.0 * flange) / sums[0], 2.0 * flange * (width - 2.0 * web) / sums[0]];
+                let shear =
+                    [2.0 * web * (height - 2.0 * flange) / sums[0], 2.0 * flange * (width - 2.0 * web) / sums[0]];
                 cornered(width, height, sums, torsion, shear, 1.0 / (2.0 * across * up * web.min(flange)))
             }
             Self::I { width, height, web, flange } => {
@@ -181,7 +213,14 @@ impl Profile {
                 let area = stem[0] + 2.0 * plate[0];
                 let sums = [area, block(width, height)[1] - block(width - web, clear)[1], stem[2] + 2.0 * plate[2]];
                 let torsion = (2.0 * width * flange.powi(3) + (height - flange) * web.powi(3)) / 3.0;
-                cornered(width, height, sums, torsion, [stem[0] / area, plate[0] * 5.0 / 3.0 / area], web.max(flange) / torsion)
+                cornered(
+                    width,
+                    height,
+                    sums,
+                    torsion,
+                    [stem[0] / area, plate[0] * 5.0 / 3.0 / area],
+                    web.max(flange) / torsion,
+                )
             }
         }
     }

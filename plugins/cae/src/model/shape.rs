@@ -51,7 +51,9 @@ impl Basis {
     /// How a nodal vector changes along each natural coordinate.
     pub fn tangents(&self, nodal: &[DVec3]) -> [DVec3; 3] {
         let each = self.slopes.iter().zip(nodal);
-        each.fold([DVec3::ZERO; 3], |[r, s, t], (slope, &own)| [r + slope.x * own, s + slope.y * own, t + slope.z * own])
+        each.fold([DVec3::ZERO; 3], |[r, s, t], (slope, &own)| {
+            [r + slope.x * own, s + slope.y * own, t + slope.z * own]
+        })
     }
 }
 

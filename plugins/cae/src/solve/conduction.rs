@@ -27,7 +27,8 @@ pub fn sources(model: &Model) -> Vec<f64> {
     }
     for &(at, density) in &heat.generated {
         let own = &mesh.elements[at as usize];
-        let volumes = shares(own.shape, &mesh.places(&own.nodes)).into_iter().map(|share| share * model.section(own).breadth());
+        let volumes =
+            shares(own.shape, &mesh.places(&own.nodes)).into_iter().map(|share| share * model.section(own).breadth());
         own.nodes.iter().zip(volumes).for_each(|(&node, volume)| power[node as usize] += density * volume);
     }
     power
@@ -35,13 +36,19 @@ pub fn sources(model: &Model) -> Vec<f64> {
 
 pub fn solve(model: &Model, limits: &Limits) -> Result<Results> {
     let Model { mesh, heat, mechanics, .. } = model;
-    ensure!(mechanics.equations.iter().all(|own| own.is_support), "heat cannot be conducted through rigid links and equations");
+    ensure!(
+        mechanics.equations.iter().all(|own| own.is_support),
+        "heat cannot be conducted through rigid links and equations"
+    );
     let unknowns = unknowns(model)?;
     let solver = limits.solver(&unknowns, None)?;
     let conductance = |own: &Element| (unknowns.slots_of(&own.nodes, 1), Placed::new(model, own).conductance());
     let film = |&(side, film, _): &(Side, f64, f64)| {
         let (shape, nodes) = mesh.side(side);
-        (unknowns.slots_of(&nodes, 1), flat(Placed::products(shape, &mesh.places(&nodes)) * (film * model.side_breadth(side))))
+        (
+            unknowns.slots_of(&nodes, 1),
+            flat(Placed::products(shape, &mesh.places(&nodes)) * (film * model.side_breadth(side))),
+        )
     };
     let sources = sources(model);
     // The power that must come into each node to keep these temperatures.
@@ -60,7 +67,8 @@ pub fn solve(model: &Model, limits: &Limits) -> Result<Results> {
     unknowns.assemble(&mut matrix, &mesh.elements, conductance, limits.progress)?;
     unknowns.assemble(&mut matrix, &heat.films, film, limits.progress)?;
     let driving = Vec::from_iter(unknowns.gather(&needed(&unknowns.prescribed())).into_iter().map(|own| -own));
-    let loose = |own: usize| error!("nothing sets the temperature of node {}", mesh.node_name(unknowns.slots[own] as u32));
+    let loose =
+        |own: usize| error!("nothing sets the temperature of node {}", mesh.node_name(unknowns.slots[own] as u32));
     let (solution, residual) = solver.solve(&matrix, &driving, &loose, limits.progress)?;
     let mut temperatures = unknowns.spread(&solution, unknowns.prescribed());
     // Nodes of no element would else count as being at zero.
@@ -72,8 +80,16 @@ pub fn solve(model: &Model, limits: &Limits) -> Result<Results> {
         Vec::from_iter(Placed::new(model, own).heat_flux(&given).into_iter().map(|own| [own.to_array(); 2]))
     };
     let fluxes: Vec<_> = mesh.elements.par_iter().map(flux).collect();
-    let smoothed = smooth(model, &fluxes, |own| dot(own, own), |material, own| dot(own, own) / material.conductivity.unwrap_or(1.0));
-    let inflow = needed(&temperatures).into_iter().enumerate().map(|(slot, own)| [if unknowns.is_bound(slot) { own } else { 0.0 }]);
+    let smoothed = smooth(
+        model,
+        &fluxes,
+        |own| dot(own, own),
+        |material, own| dot(own, own) / material.conductivity.unwrap_or(1.0),
+    );
+    let inflow = needed(&temperatures)
+        .into_iter()
+        .enumerate()
+        .map(|(slot, own)| [if unknowns.is_bound(slot) { own } else { 0.0 }]);
     let fields = vec![
         Field::new("temperature", On::Nodes, temperatures.iter().map(|&own| [own])),
         Field::new("flux", On::Nodes, smoothed.nodal.iter().map(|own| own[0])),

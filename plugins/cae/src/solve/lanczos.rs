@@ -66,12 +66,14 @@ pub fn greatest(
     let (size, mut random) = (mass.pattern.size(), fastrand::Rng::with_seed(1));
     let apply = |weighted: Vec<&[f64]>| -> Vec<Vec<f64>> {
         let solve = |some: &[&[f64]]| {
-            let rows = inverse(&Vec::from_iter((0..size).flat_map(|row| some.iter().map(move |own| own[row]))), some.len());
+            let rows =
+                inverse(&Vec::from_iter((0..size).flat_map(|row| some.iter().map(move |own| own[row]))), some.len());
             Vec::from_iter((0..some.len()).map(|at| Vec::from_iter(rows.iter().skip(at).step_by(some.len()).copied())))
         };
         weighted.par_chunks(BLOCK / 2).flat_map_iter(solve).collect()
     };
-    let noise = (0..BLOCK.max(repeated + 2)).map(|_| mass.times(&Vec::from_iter((0..size).map(|_| random.f64() - 0.5))));
+    let noise =
+        (0..BLOCK.max(repeated + 2)).map(|_| mass.times(&Vec::from_iter((0..size).map(|_| random.f64() - 0.5))));
     let mut space = Space { mass, vectors: Vec::new() };
     space.extend(apply(Vec::from_iter(noise).iter().map(Vec::as_slice).collect()));
     // The operator within the space: for each vector, its overlaps with itself and those before it.
@@ -86,7 +88,10 @@ pub fn greatest(
         let wanted = || (0..known).rev().take(count).filter(|&at| found.S()[at] > 1e-15 * found.S()[known - 1]);
         let is_settled = |&at: &usize| {
             let mut left = vec![0.0; space.vectors.len() - known];
-            leftovers.iter().enumerate().for_each(|(own, new)| add_scaled(&mut left, found.U()[(first + own, at)], new));
+            leftovers
+                .iter()
+                .enumerate()
+                .for_each(|(own, new)| add_scaled(&mut left, found.U()[(first + own, at)], new));
             ColRef::from_slice(&left).norm_l2() <= TOLERANCE * found.S()[at]
         };
         let settled = wanted().filter(is_settled).count();
@@ -94,7 +99,11 @@ pub fn greatest(
         if settled == count || known == space.vectors.len() {
             let mode = |at: usize| {
                 let mut sum = vec![0.0; size];
-                space.vectors.iter().zip(found.U().col(at).iter()).for_each(|(own, &share)| add_scaled(&mut sum, share, &own.0));
+                space
+                    .vectors
+                    .iter()
+                    .zip(found.U().col(at).iter())
+                    .for_each(|(own, &share)| add_scaled(&mut sum, share, &own.0));
                 (found.S()[at], sum)
             };
             return Ok(wanted().map(mode).collect());

@@ -19,7 +19,9 @@ pub(super) fn solve(model: &Model, unknowns: &Unknowns, limits: &Limits) -> Resu
     let (mut stiffness, mut mass) = (stiffness(model, unknowns, progress)?, Matrix::zero(&unknowns.pattern));
     let of_element = |own: &Element| (slots(model, unknowns, own), Placed::new(model, own).mass());
     unknowns.assemble(&mut mass, &model.mesh.elements, of_element, progress)?;
-    let of_point = |&(node, own): &(u32, f64)| (unknowns.slots_of(&[node], 3), (glam::DMat3::IDENTITY * own).to_cols_array().into());
+    let of_point = |&(node, own): &(u32, f64)| {
+        (unknowns.slots_of(&[node], 3), (glam::DMat3::IDENTITY * own).to_cols_array().into())
+    };
     unknowns.assemble(&mut mass, &model.mechanics.masses, of_point, progress)?;
     let [stiff, heavy] = [&stiffness, &mass].map(|own| {
         let moving = own.diagonal().into_iter().zip(&unknowns.slots).filter(|own| own.1 % unknowns.stride < 3);

@@ -82,10 +82,11 @@ impl Piece {
 
     fn name(&self, motion: &Motion) -> String {
         let (turn, shift) = (DVec3::from_slice(motion), DVec3::from_slice(&motion[3..]));
-        let direction = |own: DVec3| match DVec3::AXES.iter().position(|axis| axis.dot(own.normalize()).abs() > 1.0 - 1e-9) {
-            Some(axis) => ["X", "Y", "Z"][axis].to_owned(),
-            None => place(own.normalize()),
-        };
+        let direction =
+            |own: DVec3| match DVec3::AXES.iter().position(|axis| axis.dot(own.normalize()).abs() > 1.0 - 1e-9) {
+                Some(axis) => ["X", "Y", "Z"][axis].to_owned(),
+                None => place(own.normalize()),
+            };
         if turn.length() < 1e-6 {
             return format!("translation along {}", direction(shift));
         }
@@ -101,14 +102,18 @@ pub fn free_motions(model: &Model) -> (Vec<(DVec3, Vec<String>)>, usize) {
     let linked = mechanics.equations.iter().map(|own| own.terms.iter().map(|term| term.0.0).collect());
     let leaders = pieces(counts.len(), mesh.elements.iter().map(|own| own.nodes.clone()).chain(linked));
     let mut members = std::collections::BTreeMap::<u32, Vec<u32>>::new();
-    (0..).zip(&counts).filter(|own| *own.1 > 0).for_each(|(node, _)| members.entry(leaders[node as usize]).or_default().push(node));
+    (0..)
+        .zip(&counts)
+        .filter(|own| *own.1 > 0)
+        .for_each(|(node, _)| members.entry(leaders[node as usize]).or_default().push(node));
     let index: FxHashMap<u32, usize> = members.keys().copied().zip(0..).collect();
     let mut all = Vec::from_iter(members.into_values().map(|nodes| {
         let places = mesh.places(&nodes);
         let [low, high] = [DVec3::min, DVec3::max].map(|pick| places.iter().copied().fold(places[0], pick));
         Piece { nodes, middle: low.midpoint(high), size: low.distance(high), held: Mat::zeros(6, 6) }
     }));
-    let named: rustc_hash::FxHashSet<Freedom> = mechanics.equations.iter().flat_map(|own| &own.terms).map(|term| term.0).collect();
+    let named: rustc_hash::FxHashSet<Freedom> =
+        mechanics.equations.iter().flat_map(|own| &own.terms).map(|term| term.0).collect();
     let held = mechanics.held.keys().filter(|own| own.1 < counts[own.0 as usize] || named.contains(own));
     let held = held.map(|&own| vec![(own, 1.0)]);
     for terms in held.chain(mechanics.equations.iter().map(|Equation { terms, .. }| terms.clone())) {
@@ -116,7 +121,9 @@ pub fn free_motions(model: &Model) -> (Vec<(DVec3, Vec<String>)>, usize) {
             all[piece].hold(mesh, &terms);
         }
     }
-    let named = all.iter().map(|own| (own.middle, Vec::from_iter(own.free(mesh, &counts).iter().rev().map(|motion| own.name(motion)))));
+    let named = all
+        .iter()
+        .map(|own| (own.middle, Vec::from_iter(own.free(mesh, &counts).iter().rev().map(|motion| own.name(motion)))));
     (named.filter(|own| !own.1.is_empty()).collect(), all.len())
 }
 
@@ -140,7 +147,10 @@ pub fn refuse_free_temperature(Model { mesh, heat, .. }: &Model) -> Result<()> {
     let mut settled = vec![false; leaders.len()];
     heat.held.keys().copied().chain(cooled).for_each(|node| settled[leaders[node as usize] as usize] = true);
     match mesh.elements.iter().find(|own| !settled[leaders[own.nodes[0] as usize] as usize]) {
-        Some(own) => bail!("nothing sets the temperature of the piece at {}; give it a temperature or convection", place(mesh.middle(own))),
+        Some(own) => bail!(
+            "nothing sets the temperature of the piece at {}; give it a temperature or convection",
+            place(mesh.middle(own))
+        ),
         None => Ok(()),
     }
 }

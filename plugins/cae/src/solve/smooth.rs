@@ -50,9 +50,11 @@ pub fn smooth<const N: usize>(
         }));
         let mut means: Vec<(u32, usize, Faces<N>)> = Vec::with_capacity(met.len());
         for &(at, place, kind, normal) in &met {
-            let same = met.iter().zip(&means).find(|(other, _)| other.2 == kind && other.3 == normal && normal != DVec3::ZERO);
+            let same =
+                met.iter().zip(&means).find(|(other, _)| other.2 == kind && other.3 == normal && normal != DVec3::ZERO);
             let mean = same.map(|own| own.1.2).unwrap_or_else(|| {
-                let alike = || met.iter().filter(|other| other.0 == at || other.2 == kind && other.3.dot(normal).abs() > FOLD);
+                let alike =
+                    || met.iter().filter(|other| other.0 == at || other.2 == kind && other.3.dot(normal).abs() > FOLD);
                 let (mut sum, share) = ([[0.0; N]; 2], 1.0 / alike().count() as f64);
                 for other in alike() {
                     let (own, flip) = (&values[other.0 as usize][other.1], usize::from(other.3.dot(normal) < 0.0));
@@ -68,7 +70,12 @@ pub fn smooth<const N: usize>(
     for batch in Vec::from_iter(0..mesh.points.len()).chunks(4096) {
         for met in batch.par_iter().map(|&node| means(node)).collect::<Vec<_>>() {
             let worse = |own: &Faces<N>| severity(&own[0]).max(severity(&own[1]));
-            nodal.push(met.iter().map(|own| own.2).reduce(|a, b| if a != b && worse(&b) > worse(&a) { b } else { a }).unwrap_or([[0.0; N]; 2]));
+            nodal.push(
+                met.iter()
+                    .map(|own| own.2)
+                    .reduce(|a, b| if a != b && worse(&b) > worse(&a) { b } else { a })
+                    .unwrap_or([[0.0; N]; 2]),
+            );
             for (at, place, mean) in met {
                 add_scaled(changes[at as usize][place].as_flattened_mut(), -1.0, mean.as_flattened());
             }
@@ -81,7 +88,10 @@ pub fn smooth<const N: usize>(
             let size = frame(own.shape, basis, &points).determinant() * basis.weight * section.breadth();
             for (sum, nodal) in sums.iter_mut().zip([&changes[at], &values[at]]) {
                 let mut here = [[0.0; N]; 2];
-                nodal.iter().zip(&basis.values).for_each(|(own, &share)| add_scaled(here.as_flattened_mut(), share, own.as_flattened()));
+                nodal
+                    .iter()
+                    .zip(&basis.values)
+                    .for_each(|(own, &share)| add_scaled(here.as_flattened_mut(), share, own.as_flattened()));
                 *sum += size * here.iter().map(|face| energy(&section.material, face)).sum::<f64>();
             }
         }

@@ -31,7 +31,11 @@ pub(super) fn stiffness<'a>(model: &Model, unknowns: &'a Unknowns, progress: Pro
 }
 
 /// The matrices of the elements that pass a test, times their slots' values.
-pub(super) fn push(elements: &[Element], values: &[f64], matrix: impl Fn(&Element) -> Option<(Vec<usize>, Vec<f64>)> + Sync) -> Vec<f64> {
+pub(super) fn push(
+    elements: &[Element],
+    values: &[f64],
+    matrix: impl Fn(&Element) -> Option<(Vec<usize>, Vec<f64>)> + Sync,
+) -> Vec<f64> {
     let of_element = |own| {
         let (slots, matrix) = matrix(own)?;
         let given = Vec::from_iter(slots.iter().map(|&slot| values[slot]));
@@ -52,7 +56,11 @@ pub fn acting(model: &Model) -> impl Fn(usize) -> Acting + Sync {
         let expansion = model.section(own).material.expansion.unwrap_or_default();
         let temperatures = own.nodes.iter().filter_map(|&node| model.mechanics.temperatures.get(node as usize));
         let swelling = temperatures.map(|own| expansion * (own - model.initial_temperature)).collect();
-        Acting { swelling, gravity: model.mechanics.gravity, line_load: line_loads.get(&at).copied().unwrap_or_default() }
+        Acting {
+            swelling,
+            gravity: model.mechanics.gravity,
+            line_load: line_loads.get(&at).copied().unwrap_or_default(),
+        }
     }
 }
 
@@ -60,16 +68,20 @@ fn loads(model: &Model, unknowns: &Unknowns) -> Result<Vec<f64>> {
     let (Model { mesh, mechanics, .. }, stride, acting) = (model, unknowns.stride, acting(model));
     let mut loads = vec![0.0; unknowns.present.len()];
     let weights = mechanics.masses.iter().map(|&(node, mass)| (node, mass * mechanics.gravity));
-    let pushes = mechanics.pressures.iter().flat_map(|&(side, pressure)| model.pressure_forces(side, pressure)).chain(weights);
+    let pushes =
+        mechanics.pressures.iter().flat_map(|&(side, pressure)| model.pressure_forces(side, pressure)).chain(weights);
     let pushes = pushes.flat_map(|(node, force)| (0..3).map(move |axis| ((node, axis), force[axis as usize])));
-    for ((node, freedom), force) in mechanics.forces.iter().map(|(&at, &own)| (at, own)).chain(pushes).filter(|own| own.1 != 0.0) {
+    for ((node, freedom), force) in
+        mechanics.forces.iter().map(|(&at, &own)| (at, own)).chain(pushes).filter(|own| own.1 != 0.0)
+    {
         let (slot, freedom) = (node as usize * stride + freedom as usize, freedom as usize);
         let is_taken = freedom < stride && unknowns.present[slot];
         ensure!(is_taken, "node {} has a load {} that no element takes", mesh.node_name(node), FREEDOMS[freedom]);
         loads[slot] += force;
     }
     if mechanics.gravity != DVec3::ZERO || mechanics.temperatures.len() + mechanics.line_loads.len() > 0 {
-        let each: Vec<_> = mesh.elements.par_iter().enumerate().map(|(at, own)| Placed::new(model, own).load(&acting(at))).collect();
+        let each: Vec<_> =
+            mesh.elements.par_iter().enumerate().map(|(at, own)| Placed::new(model, own).load(&acting(at))).collect();
         for (own, load) in mesh.elements.iter().zip(each) {
             slots(model, unknowns, own).into_iter().zip(load).for_each(|(slot, own)| loads[slot] += own);
         }
@@ -104,7 +116,9 @@ fn reactions(model: &Model, unknowns: &Unknowns, mut unbalanced: Vec<f64>) -> Ve
 
 /// What goes along the axes and, if the model has any, what goes about them.
 pub(super) fn vector_fields(unknowns: &Unknowns, values: &[f64], names: [&str; 2]) -> Vec<Field> {
-    let rows = |first: usize| values.chunks_exact(unknowns.stride).map(move |own| [own[first], own[first + 1], own[first + 2]]);
+    let rows = |first: usize| {
+        values.chunks_exact(unknowns.stride).map(move |own| [own[first], own[first + 1], own[first + 2]])
+    };
     (0..unknowns.stride / 3).map(|at| Field::new(names[at], On::Nodes, rows(3 * at))).collect()
 }
 
@@ -122,7 +136,10 @@ fn stress_fields(model: &Model, unknowns: &Unknowns, motion: &[f64]) -> (Vec<Fie
     };
     let (stresses, beam_forces): (Vec<_>, Vec<_>) = elements.par_iter().enumerate().map(respond).unzip();
     let smoothed = smooth(model, &stresses, |own| mises(own), stress_energy);
-    let worse = smoothed.nodal.iter().map(|&[top, bottom]| if mises(&bottom) > mises(&top) * (1.0 + 1e-9) { bottom } else { top });
+    let worse = smoothed
+        .nodal
+        .iter()
+        .map(|&[top, bottom]| if mises(&bottom) > mises(&top) * (1.0 + 1e-9) { bottom } else { top });
     let mut fields = vec![Field::new("stress", On::Nodes, worse)];
     if elements.iter().any(|own| own.shape.dimension() == 2) {
         let face = |(at, name)| Field::new(name, On::Nodes, smoothed.nodal.iter().map(|own: &[Tensor; 2]| own[at]));

@@ -44,21 +44,35 @@ fn expand(bound: &FxHashMap<usize, (usize, Sum)>, (mut constant, terms): Sum) ->
     (constant, free)
 }
 
-fn eliminate(mesh: &Mesh, stride: usize, held: &BTreeMap<Freedom, f64>, equations: &[Equation]) -> Result<FxHashMap<usize, Sum>> {
+fn eliminate(
+    mesh: &Mesh,
+    stride: usize,
+    held: &BTreeMap<Freedom, f64>,
+    equations: &[Equation],
+) -> Result<FxHashMap<usize, Sum>> {
     let slot = |(node, freedom): Freedom| node as usize * stride + freedom as usize;
     let held = held.iter().filter(|own| (own.0.1 as usize) < stride);
     let mut bound: FxHashMap<_, _> = held.map(|(&own, &value)| (slot(own), (0, (value, Vec::new())))).collect();
     for (rank, Equation { terms, .. }) in (1..).zip(equations) {
-        let (constant, mut free) = expand(&bound, (0.0, terms.iter().map(|&(own, factor)| (slot(own), factor)).collect()));
+        let (constant, mut free) =
+            expand(&bound, (0.0, terms.iter().map(|&(own, factor)| (slot(own), factor)).collect()));
         let greatest = (0..free.len()).max_by(|&a, &b| free[a].1.abs().total_cmp(&free[b].1.abs()));
         let Some(greatest) = greatest else {
-            ensure!(constant.abs() < 1e-12 * mesh.diagonal(), "the supports at node {} contradict each other", mesh.node_name(terms[0].0.0));
+            ensure!(
+                constant.abs() < 1e-12 * mesh.diagonal(),
+                "the supports at node {} contradict each other",
+                mesh.node_name(terms[0].0.0)
+            );
             continue;
         };
         // The first term's own slot, if it will do, so that a rigid link's followers hang on its leader.
-        let first = free.iter().position(|own| own.0 == slot(terms[0].0) && own.1.abs() > 1e-6 * free[greatest].1.abs());
+        let first =
+            free.iter().position(|own| own.0 == slot(terms[0].0) && own.1.abs() > 1e-6 * free[greatest].1.abs());
         let (dependent, factor) = free.swap_remove(first.unwrap_or(greatest));
-        bound.insert(dependent, (rank, (-constant / factor, free.into_iter().map(|(own, by)| (own, -by / factor)).collect())));
+        bound.insert(
+            dependent,
+            (rank, (-constant / factor, free.into_iter().map(|(own, by)| (own, -by / factor)).collect())),
+        );
     }
     let mut order = Vec::from_iter(bound.iter().filter(|own| own.1.0 > 0).map(|(&slot, own)| (own.0, slot)));
     order.sort_unstable();
@@ -97,7 +111,8 @@ impl Unknowns {
     pub fn new(mesh: &Mesh, counts: &[u8], held: &BTreeMap<Freedom, f64>, equations: &[Equation]) -> Result<Self> {
         let named = || equations.iter().flat_map(|own| &own.terms).map(|term| term.0);
         let stride = counts.iter().copied().chain(named().map(|own| own.1 / 3 * 3 + 3)).max().unwrap_or(1) as usize;
-        let mut present = Vec::from_iter(counts.iter().flat_map(|&count| (0..stride).map(move |own| own < count as usize)));
+        let mut present =
+            Vec::from_iter(counts.iter().flat_map(|&count| (0..stride).map(move |own| own < count as usize)));
         named().for_each(|(node, freedom)| present[node as usize * stride + freedom as usize] = true);
         let bound = eliminate(mesh, stride, held, equations)?;
         let mut free = present.clone();
@@ -110,7 +125,10 @@ impl Unknowns {
         for (slot, (_, terms)) in &bound {
             carriers[slot / stride].extend(terms.iter().map(|term| vertex_of[term.0 / stride]));
         }
-        let coupled = mesh.elements.iter().map(|own| own.nodes.iter().flat_map(|&node| &carriers[node as usize]).copied().collect());
+        let coupled = mesh
+            .elements
+            .iter()
+            .map(|own| own.nodes.iter().flat_map(|&node| &carriers[node as usize]).copied().collect());
         // A point mass couples what its node hangs on.
         let linked = carriers.iter().filter(|own| own.len() > 1).cloned();
         let graph = coupled.chain(linked).collect::<Lists>().neighbors(nodes.len());
@@ -147,7 +165,8 @@ impl Unknowns {
     fn terms(&self, slot: usize) -> impl Iterator<Item = (u32, f64)> {
         let own = Some((self.unknown_of[slot], 1.0)).filter(|own| own.0 != NONE);
         let bound = own.is_none().then(|| self.bound.get(&slot)).flatten();
-        own.into_iter().chain(bound.into_iter().flat_map(|own| &own.1).map(|&(slot, factor)| (self.unknown_of[slot], factor)))
+        own.into_iter()
+            .chain(bound.into_iter().flat_map(|own| &own.1).map(|&(slot, factor)| (self.unknown_of[slot], factor)))
     }
 
     pub fn is_bound(&self, slot: usize) -> bool {

@@ -58,7 +58,9 @@ impl<T: Real> Factor<T> {
         let (whole, mut done, mut rest) = (costs.iter().sum::<f64>(), 0.0, &order[..]);
         while let Some(&first) = rest.first() {
             let (mut count, before) = (0, done);
-            while rest.get(count).is_some_and(|&at| panels[at].level == panels[first].level) && done - before < BATCH_COST {
+            while rest.get(count).is_some_and(|&at| panels[at].level == panels[first].level)
+                && done - before < BATCH_COST
+            {
                 (done, count) = (done + costs[rest[count]], count + 1);
             }
             let made: Vec<_> = rest[..count].par_iter().map(|&at| factor.panel(matrix, panels, at, boost)).collect();
@@ -94,8 +96,14 @@ impl<T: Real> Factor<T> {
         let (top, below) = values.split_at_mut(width * width);
         let mut scratch = MemBuffer::new(cholesky_in_place_scratch::<T>(width, Par::Seq, Default::default()));
         let mut square = view(top, width).to_owned();
-        cholesky_in_place(square.as_mut(), Default::default(), Par::Seq, MemStack::new(&mut scratch), Default::default())
-            .map_err(|LltError::NonPositivePivot { index }| first + index)?;
+        cholesky_in_place(
+            square.as_mut(),
+            Default::default(),
+            Par::Seq,
+            MemStack::new(&mut scratch),
+            Default::default(),
+        )
+        .map_err(|LltError::NonPositivePivot { index }| first + index)?;
         view_mut(top, width).copy_from(&square);
         below.par_chunks_mut(ROWS_AT_ONCE / 2 * width).for_each(|own| {
             solve_lower_triangular_in_place(square.as_ref(), view_mut(own, width).transpose_mut(), Par::Seq);
@@ -141,7 +149,8 @@ impl<T: Real> Factor<T> {
     }
 
     pub fn pivots<'a>(&'a self, panels: &'a [Panel]) -> impl Iterator<Item = f64> + 'a {
-        let roots = self.0.iter().zip(panels).flat_map(|(values, own)| values.iter().step_by(own.width + 1).take(own.width));
+        let roots =
+            self.0.iter().zip(panels).flat_map(|(values, own)| values.iter().step_by(own.width + 1).take(own.width));
         roots.map(|&root| Into::<f64>::into(root).powi(2))
     }
 
@@ -154,7 +163,14 @@ impl<T: Real> Factor<T> {
             let (top, below) = view(values, panel.width).split_at_row(panel.width);
             solve_lower_triangular_in_place(top, view_mut(&mut all[own_rows(panel)], count), Par::Seq);
             others.resize(below.nrows() * count, T::default());
-            matmul(view_mut(&mut others, count), Accum::Replace, below, view(&all[own_rows(panel)], count), T::of(1.0), Par::Seq);
+            matmul(
+                view_mut(&mut others, count),
+                Accum::Replace,
+                below,
+                view(&all[own_rows(panel)], count),
+                T::of(1.0),
+                Par::Seq,
+            );
             for (&row, owed) in panel.rows[panel.width..].iter().zip(others.chunks_exact(count)) {
                 all[row as usize * count..].iter_mut().zip(owed).for_each(|(own, &owed)| *own -= owed);
             }

@@ -51,7 +51,8 @@ impl Lists {
         let around = |seen: &mut Vec<usize>, own: usize| {
             seen[own] = own;
             let all = holders.get(own).iter().flat_map(|&list| self.get(list as usize)).copied();
-            let mut others = Vec::from_iter(all.filter(|&other| std::mem::replace(&mut seen[other as usize], own) != own));
+            let mut others =
+                Vec::from_iter(all.filter(|&other| std::mem::replace(&mut seen[other as usize], own) != own));
             others.sort_unstable();
             others
         };
@@ -86,7 +87,8 @@ impl Pattern {
     pub fn new(firsts: Vec<u32>, later: &Lists) -> Self {
         let unknowns = |block: u32| firsts[block as usize]..firsts[block as usize + 1];
         let blocks = 0..later.len() as u32;
-        let rows_of = |block: u32| unknowns(block).chain(later.get(block as usize).iter().flat_map(|&own| unknowns(own)));
+        let rows_of =
+            |block: u32| unknowns(block).chain(later.get(block as usize).iter().flat_map(|&own| unknowns(own)));
         let rows: Lists = blocks.clone().map(rows_of).collect();
         let mut offsets = vec![0];
         for (block, own) in blocks.clone().zip(rows.iter()) {
@@ -187,7 +189,8 @@ fn add_piece(pattern: &Pattern, piece: &Piece, blocks: Range<usize>, values: &mu
                 place += 1;
             }
             for &(other, column, by) in &piece.terms[first..first + count] {
-                own[place * columns.len() + other as usize - columns.start] += factor * by * piece.values[row * piece.size + column];
+                own[place * columns.len() + other as usize - columns.start] +=
+                    factor * by * piece.values[row * piece.size + column];
             }
         }
         first += count;

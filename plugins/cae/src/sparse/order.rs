@@ -22,7 +22,15 @@ pub fn dissect(graph: &Lists) -> Result<Vec<u32>> {
     let (starts, items, weights) = (starts.as_mut_ptr(), items.as_mut_ptr(), std::ptr::null_mut());
     // SAFETY: the arrays have the lengths that METIS asks for, and `Lists::neighbors` gives a symmetric graph without loops.
     let status = unsafe {
-        metis_sys::METIS_NodeND(&mut count, starts, items, weights, options.as_mut_ptr(), order.as_mut_ptr(), places.as_mut_ptr())
+        metis_sys::METIS_NodeND(
+            &mut count,
+            starts,
+            items,
+            weights,
+            options.as_mut_ptr(),
+            order.as_mut_ptr(),
+            places.as_mut_ptr(),
+        )
     };
     ensure!(status == 1, "there is not enough memory to order the unknowns");
     Ok(places.into_iter().map(|own| own as u32).collect())

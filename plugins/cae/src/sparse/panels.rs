@@ -24,7 +24,8 @@ impl Panel {
 
     /// In multiplications.
     pub fn cost(&self, all: &[Panel]) -> f64 {
-        let update = |(from, rows): &(usize, Range<usize>)| (all[*from].rows.len() - rows.start) * rows.len() * all[*from].width;
+        let update =
+            |(from, rows): &(usize, Range<usize>)| (all[*from].rows.len() - rows.start) * rows.len() * all[*from].width;
         (self.updates.iter().map(update).sum::<usize>() + self.entries() * self.width / 2) as f64
     }
 }
@@ -66,7 +67,13 @@ pub fn panels(pattern: &Pattern) -> Vec<Panel> {
             fresh.sort();
         }
         fresh.iter().for_each(|&row| holder[row as usize] = panels.len());
-        panels.push(Panel { blocks: block..block + 1, width: columns.len(), rows: fresh, updates: Vec::new(), level: 0 });
+        panels.push(Panel {
+            blocks: block..block + 1,
+            width: columns.len(),
+            rows: fresh,
+            updates: Vec::new(),
+            level: 0,
+        });
         zeros = 0;
     }
     link(&mut panels);

@@ -31,7 +31,8 @@ pub fn free_memory() -> usize {
         let text = std::fs::read_to_string(path).ok()?;
         text.split_once(label)?.1.split_whitespace().next()?.parse::<usize>().ok()
     };
-    let limits = [number("/proc/meminfo", "MemAvailable:").map(|own| own * 1024), number("/sys/fs/cgroup/memory.max", "")];
+    let limits =
+        [number("/proc/meminfo", "MemAvailable:").map(|own| own * 1024), number("/sys/fs/cgroup/memory.max", "")];
     limits.into_iter().flatten().min().unwrap_or(usize::MAX)
 }
 
@@ -65,16 +66,27 @@ impl<'a> Solver<'a> {
     pub fn check_memory(&self, needed: usize) -> Result<()> {
         let [needed, allowed] = [needed, self.allowed].map(|own| own as f64 / 1e6);
         let unknowns = self.pattern.size();
-        ensure!(needed <= allowed, "{unknowns} unknowns need {needed:.0} MB of memory, and {allowed:.0} MB are free; use larger elements");
+        ensure!(
+            needed <= allowed,
+            "{unknowns} unknowns need {needed:.0} MB of memory, and {allowed:.0} MB are free; use larger elements"
+        );
         Ok(())
     }
 
     /// Returns what solves for rows of so many right-hand sides.
-    pub fn invert(&self, matrix: &Matrix, loose: Loose, progress: Progress) -> Result<impl Fn(&[f64], usize) -> Vec<f64> + use<'_, 'a>> {
+    pub fn invert(
+        &self,
+        matrix: &Matrix,
+        loose: Loose,
+        progress: Progress,
+    ) -> Result<impl Fn(&[f64], usize) -> Vec<f64> + use<'_, 'a>> {
         self.check_memory(self.bytes(8))?;
         let factor = Factor::<f64>::new(matrix, &self.panels, 1.0, progress)?.map_err(loose)?;
-        let weak = factor.pivots(&self.panels).zip(matrix.diagonal()).position(|(pivot, own)| pivot < LEAST_PIVOT * own);
-        weak.map_or(Ok(move |given: &[f64], count| factor.solve(&self.panels, given, count)), |unknown| Err(loose(unknown)))
+        let weak =
+            factor.pivots(&self.panels).zip(matrix.diagonal()).position(|(pivot, own)| pivot < LEAST_PIVOT * own);
+        weak.map_or(Ok(move |given: &[f64], count| factor.solve(&self.panels, given, count)), |unknown| {
+            Err(loose(unknown))
+        })
     }
 
     /// Returns the solution and its residual, as a share of the load.
@@ -97,7 +109,13 @@ impl<'a> Solver<'a> {
 }
 
 /// Flexible conjugate gradients.
-fn refine(matrix: &Matrix, load: &[f64], inverse: impl Fn(&[f64]) -> Vec<f64>, most: usize, progress: Progress) -> Result<(Vec<f64>, f64)> {
+fn refine(
+    matrix: &Matrix,
+    load: &[f64],
+    inverse: impl Fn(&[f64]) -> Vec<f64>,
+    most: usize,
+    progress: Progress,
+) -> Result<(Vec<f64>, f64)> {
     let norm = |own: &[f64]| dot(own, own).sqrt();
     let (mut solution, mut left, whole) = (vec![0.0; load.len()], load.to_vec(), norm(load));
     let mut last: Option<(Vec<f64>, Vec<f64>)> = None;

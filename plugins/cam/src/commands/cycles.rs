@@ -124,7 +124,8 @@ struct Cell {
 }
 
 fn copy(host: &Host, Cell { of, .. }: Cell) -> Result<Id> {
-    let row = features_of(host, owner(host, of)?)?.into_iter().find(|own| own.id == of && crate::plan::is_operation(own));
+    let row =
+        features_of(host, owner(host, of)?)?.into_iter().find(|own| own.id == of && crate::plan::is_operation(own));
     let row = row.ok_or_else(|| error!("of: expected an operation"))?;
     host.call(&row.command, row.args.into())
 }

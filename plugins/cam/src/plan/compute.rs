@@ -13,10 +13,10 @@ use crate::commands::{GEOMETRY, TOOLS, strategy};
 use crate::model::MESH_SHARE;
 use crate::path::Section;
 use crate::path::edit::Edit;
-use keryx_toolkit::recent::{Recent, stamp};
 use crate::strategy::map::{self, Map as Aid};
 use crate::strategy::{Containment, Sample, Surroundings, Task, Thread};
 use crate::tool::{Rates, Tool};
+use keryx_toolkit::recent::{Recent, stamp};
 
 /// Raise it when the stored form of a path changes, or when a strategy's paths were wrong. All then go stale.
 const EDITION: u32 = 1;

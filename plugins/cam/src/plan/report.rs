@@ -8,9 +8,9 @@ use serde::Serialize;
 
 use super::{Feature, Job};
 use crate::model::Model;
-use keryx_toolkit::recent::{Recent, stamp};
 use crate::tool::Form;
 use crate::verify::{self, Fault, Kind, Stock};
+use keryx_toolkit::recent::{Recent, stamp};
 
 /// The fewest and the most nodes of the simulated stock.
 const NODES: [f64; 2] = [6e4, 5e5];

@@ -9,10 +9,10 @@ use serde::Deserialize;
 
 use super::Job;
 use crate::model::{MESH_SHARE, Model};
-use keryx_toolkit::recent::{Recent, stamp};
 use crate::shape::shadow::Facets;
 use crate::shape::{Triangle, line};
 use crate::strategy::Picked;
+use keryx_toolkit::recent::{Recent, stamp};
 
 #[derive(Deserialize)]
 #[serde(untagged)]
