@@ -156,8 +156,8 @@ cad.ui.toolbar{ name = "surface", label = "Surface", commands = { "surface.fill"
 cad.ui.toolbar{
   name = "modify", label = "Modify",
   commands = {
-    "solid.pad", "solid.pocket", "solid.hole", "solid.fillet", "solid.chamfer", "solid.shell", "solid.draft",
-    "solid.linear_pattern", "solid.unite", "solid.cut", "solid.move",
+    "solid.pad", "solid.pocket", "solid.hole", "solid.fillet", "solid.chamfer", "solid.shell",
+    "solid.linear_pattern", "solid.unite", "solid.cut",
   },
 }
 cad.ui.toolbar{ name = "assembly", label = "Assembly",

@@ -6,6 +6,7 @@ use fastrand::Rng;
 use glam::{DVec2, DVec3};
 use keryx_cam::Unit;
 use keryx_cam::shape::fit::{Turn, fitted};
+use keryx_cam::shape::trace::{Grid, Waterlines};
 use keryx_cam::shape::{Cutter, Surface, line};
 
 fn point(random: &mut Rng, size: f64) -> DVec3 {
@@ -106,5 +107,24 @@ fn an_arc_s_radii_agree_after_rounding_or_it_is_a_line() {
         };
         assert!(sag >= least && (found.distance(from) - found.distance(to)).abs() <= least);
         assert!((found.distance(at(start + sweep / 2.0) / unit.size) - found.distance(from)).abs() < 2.0 * least);
+    }
+}
+
+#[test]
+fn a_waterline_keeps_its_distance_from_a_wavy_wall() {
+    let (mut random, tolerance) = (Rng::with_seed(7), 1e-3);
+    for _ in 0..20 {
+        let (wave, phase) = (2.0 + 3.0 * random.f64(), random.f64() * TAU);
+        let at = |x: f64| DVec3::new(x, 0.02 * (TAU * x / wave + phase).sin(), 0.0);
+        let foot = Vec::from_iter((0..=400).map(|step| at(f64::from(step) / 10.0)));
+        let walls = foot.array_windows().flat_map(|&[a, b]| [[a, b, b.with_z(9.0)], [a, b.with_z(9.0), a.with_z(9.0)]]);
+        let surface = Surface::new(walls.collect());
+        let grid = Grid::over([DVec2::new(-3.0, -3.1), DVec2::new(43.0, 3.1)], 0.2).unwrap();
+        let lines = Waterlines::new(&surface, Cutter::ball(3.0), grid, 0.0).at(1.0, tolerance);
+        assert_eq!(lines.len(), 1);
+        for point in line::dense(&lines[0], 0.1) {
+            let distance = line::nearest(&foot, point.with_z(0.0)).1;
+            assert!(distance > 3.0 - 2.5 * tolerance, "{distance} at {point}");
+        }
     }
 }

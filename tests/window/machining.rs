@@ -13,7 +13,8 @@ fn a_job_is_planned_in_the_table_verified_and_played_back() {
     window.press(Modifiers::NONE, Key::Enter);
     window.click(&["Compute all"]);
     assert!(window.shows("no round hole"), "{}", window.texts());
-    window.click(&["Add work cycle", "Choose", "Prismatic"]);
+    window.click(&["Add work cycle"]);
+    window.choose("Choose", "Prismatic");
     window.press(Modifiers::NONE, Key::Enter);
     window.click(&["Verify"]);
     assert!(window.shows("No gouge or collision"), "{}", window.texts());

@@ -123,6 +123,17 @@ impl Window {
         }
     }
 
+    /// In the list that now shows `shown`.
+    pub fn choose(&mut self, shown: &str, choice: &str) {
+        self.harness
+            .query_all_by_value(shown)
+            .last()
+            .unwrap_or_else(|| panic!("no {shown} among {}", self.texts()))
+            .click();
+        self.settle();
+        self.click(&[choice]);
+    }
+
     pub fn click_model(&mut self, point: [f64; 3]) {
         self.button(point, true);
         self.button(point, false);

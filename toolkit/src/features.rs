@@ -1,6 +1,6 @@
 //! Features that only keep their arguments, and whose results are made from the finished model on demand.
 
-use keryx_sdk::{Host, Id, Map, Result, Value, args, ensure, error};
+use keryx_sdk::{Host, Id, Map, Result, Stored, Value, args, ensure, error};
 use serde::Deserialize;
 
 /// As `feature.list` gives it.
@@ -63,4 +63,31 @@ pub fn check_model(host: &Host, part: Id, subjects: &[Id], area: &str) -> Result
         }
     }
     Ok(())
+}
+
+/// Those that an argument's references point into.
+pub fn bodies_in(value: &Value) -> Vec<Id> {
+    match value {
+        Value::List(items) => items.iter().flat_map(bodies_in).collect(),
+        Value::Map(_) if value.get("path").items().is_empty() => bodies_in(value.get("body")),
+        Value::Map(_) => bodies_in(&value.get("path").items()[0]),
+        other => other.as_id().into_iter().collect(),
+    }
+}
+
+/// Replaces the element of its kind that a feature owns, if it has one.
+pub fn keep_with<T: Stored>(host: &Host, feature: Id, data: &T) -> Result<()> {
+    let old: Vec<Value> = host.call("data.owned", args! { owner: feature, kind: T::KIND })?;
+    match old.last().and_then(|own| own.get("element").as_id()) {
+        Some(id) => host.set(id, data),
+        None => host.add(Some(feature), data).map(drop),
+    }
+}
+
+/// Makes its arguments the running feature's result. The role tells later features what they have been given.
+pub fn keep_args(host: &Host, role: &str, mut args: Map) -> Result<()> {
+    let own: Value = host.call("result.own", Value::Nil)?;
+    ensure!(*own.get("nested") != true.into(), "this cannot be a step of another feature; make the command an action");
+    args.insert("role".into(), role.into());
+    host.call("result.set", args! { value: args })
 }

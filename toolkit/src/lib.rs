@@ -3,6 +3,7 @@
 pub mod features;
 pub mod library;
 pub mod recent;
+pub mod ui;
 
 use std::io::Write;
 use std::path::Path;

@@ -55,12 +55,16 @@ pub fn button(ui: &mut Ui, mirror: &Mirror, id: &str, size: f32, is_on: bool) ->
 }
 
 fn group(ui: &mut Ui, mirror: &Mirror, view: &View, toolbar: &Toolbar, open: Option<&str>) -> Option<Intent> {
-    let start = ui.cursor().min.x;
+    let (start, font) = (ui.cursor().min.x, egui::TextStyle::Small.resolve(ui.style()));
+    let label = ui.painter().layout_no_wrap(tr(&toolbar.label), font.clone(), ui.visuals().weak_text_color());
+    let margin = (label.size().x - toolbar.commands.len() as f32 * (ICON + 2.0 * PADDING)).max(0.0) / 2.0;
+    ui.add_space(margin);
     let chosen = toolbar.commands.iter().fold(None, |chosen, id| {
         button(ui, mirror, id, ICON, commands::is_on(id, view).unwrap_or(open == Some(id))).or(chosen)
     });
+    ui.add_space(margin);
     let foot = egui::pos2(start.midpoint(ui.cursor().min.x), ui.cursor().min.y + ICON + 2.0 * PADDING - 1.0);
-    let (font, visuals) = (egui::TextStyle::Small.resolve(ui.style()), ui.visuals());
+    let visuals = ui.visuals();
     ui.painter().text(foot, egui::Align2::CENTER_TOP, tr(&toolbar.label), font, visuals.weak_text_color());
     ui.painter().vline(
         ui.cursor().min.x + 6.0,

@@ -35,6 +35,10 @@ impl Engine {
     /// Of a command with some arguments, on the bodies `before` a feature or else as they are. None if they are wrong.
     pub(crate) fn dimensions(&self, command: &str, args: Value, before: Option<Id>) -> Vec<Dimension> {
         let Ok(command) = self.command(command) else { return Vec::new() };
+        // A feature that is worked out later, from the finished model, has no place on it for its numbers.
+        if command.spec.watch.is_some() && !command.spec.has_preview() {
+            return Vec::new();
+        }
         let found = self.before(before, || self.dimensions_of(&command.spec, with_defaults(&command.spec, args)?));
         self.held.borrow_mut().keep_only(&Value::Nil);
         found.unwrap_or_default()

@@ -36,7 +36,8 @@ pub fn register(plugin: &mut Plugin) {
         param("machine", Text, "One of the library's.").or("Mill").offers("cam.machines"),
     ];
     plugin.command(
-        feature("job", "Job", "One set-up of a part on a machine, to which operations are added.", params),
+        feature("job", "Job", "One set-up of a part on a machine, to which operations are added.", params)
+            .watch("cam.stale"),
         job,
     );
     for (own, _) in OPERATIONS.iter() {
@@ -118,16 +119,9 @@ fn length(host: &Host, given: &Value) -> Result<Value> {
     host.call("param.evaluate", args! { value: given.clone() })
 }
 
-/// The role tells later features what they have been given.
 fn keep(host: &Host, role: &str, mut args: Map) -> Result<()> {
-    let own: Value = host.call("result.own", Value::Nil)?;
-    ensure!(
-        *own.get("nested") != true.into(),
-        "machining cannot be a step of another feature; make the command an action"
-    );
     args.retain(|name, _| !GEOMETRY.contains(&name.as_str()));
-    args.insert("role".into(), format!("cam.{role}").into());
-    host.call("result.set", args! { value: args })
+    keryx_toolkit::features::keep_args(host, &format!("cam.{role}"), args)
 }
 
 fn expect(host: &Host, args: &Map, name: &str, role: &str) -> Result<()> {

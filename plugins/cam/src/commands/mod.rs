@@ -3,9 +3,12 @@
 mod cycles;
 mod features;
 mod operations;
+mod params;
 mod program;
 
 use keryx_sdk::{CommandSpec, Kind, ParamSpec, ParamType, Plugin};
+pub use keryx_toolkit::ui::param;
+use keryx_toolkit::ui::{choice, flag};
 
 pub use self::operations::{OPERATIONS, strategy};
 use crate::plan::JOB;
@@ -22,19 +25,6 @@ pub fn spec(
     params: impl IntoIterator<Item = ParamSpec>,
 ) -> CommandSpec {
     params.into_iter().fold(CommandSpec::new(&format!("cam.{verb}"), kind, label, help), CommandSpec::param)
-}
-
-pub fn param(name: &str, param_type: ParamType, help: &str) -> ParamSpec {
-    ParamSpec::new(name, param_type, help)
-}
-
-fn flag(name: &str, help: &str) -> ParamSpec {
-    param(name, ParamType::Boolean, help).or(false)
-}
-
-/// The first is the default.
-fn choice(name: &str, choices: &[&str], help: &str) -> ParamSpec {
-    param(name, ParamType::Choice, help).choices(choices).or(choices[0])
 }
 
 fn height(name: &str, help: &str) -> ParamSpec {

@@ -2,12 +2,12 @@
 
 use std::sync::LazyLock;
 
-use keryx_sdk::ParamType::{Angle, Faces, Feature, Geometry, Integer, Length, Lengths, Number, Point, Points, Text};
+use keryx_sdk::ParamType::{Angle, Faces, Integer, Length, Number, Point, Points, Text};
 use keryx_sdk::{CommandSpec, Kind, ParamSpec, Result, Value, from_value};
 
-use super::{choice, flag, height, param, spec, the_job, tool};
+use super::params::*;
+use super::{choice, param, spec, the_job, tool};
 use crate::path::link::Work;
-use crate::plan::MAP;
 use crate::strategy::{Task, contour, corners, drill, levels, patterns, surfaces, waterline, wire};
 
 pub type Strategy = fn(&Task, Value) -> Result<Vec<Work>>;
@@ -16,99 +16,6 @@ pub static OPERATIONS: LazyLock<Vec<(CommandSpec, Strategy)>> = LazyLock::new(al
 
 pub fn strategy(command: &str) -> Option<Strategy> {
     OPERATIONS.iter().find(|own| own.0.id == command).map(|own| own.1)
-}
-
-fn size(name: &str, help: &str) -> ParamSpec {
-    param(name, Length, help).range(0.001, 1000.0)
-}
-
-fn cutter() -> ParamSpec {
-    tool("tool", "The name of one in the library, or a table such as { shape = \"ball\", diameter = 6 }.")
-}
-
-fn stepdown() -> ParamSpec {
-    size("stepdown", "The most from one level to the next. If left out, it goes by the tool's size.").optional()
-}
-
-fn stepover() -> ParamSpec {
-    size("stepover", "The most from one pass to the next. If left out, it goes by the tool's size.").optional()
-}
-
-fn allowance(usual: f64) -> ParamSpec {
-    param("allowance", Length, "What is left on the part.").range(0.0, 100.0).or(usual)
-}
-
-fn floor_allowance() -> ParamSpec {
-    param("floor_allowance", Length, "What is left on floors.").range(0.0, 100.0).optional()
-}
-
-fn bottom() -> ParamSpec {
-    height("bottom", "The lowest Z of the tip, in the program's coordinates.")
-}
-
-fn listed() -> ParamSpec {
-    param("levels", Lengths, "The Z of each level, in place of even steps.").optional()
-}
-
-fn conventional() -> ParamSpec {
-    flag("conventional", "Whether it mills conventionally, and does not climb.")
-}
-
-fn one_way() -> ParamSpec {
-    flag("one_way", "Whether all passes go the same way.")
-}
-
-fn heading() -> ParamSpec {
-    param("angle", Angle, "Of straight passes, from X.").or(0)
-}
-
-fn previous() -> ParamSpec {
-    tool("previous", "A larger tool. Only what that has left is machined.")
-}
-
-fn entry(choices: &[&str]) -> [ParamSpec; 2] {
-    [
-        choice(
-            "entry",
-            choices,
-            "The way into the stock. Where a helix has no room it ramps, and failing that, plunges.",
-        ),
-        param("ramp_angle", Angle, "Of a ramp or a helix.").range(0.2, 45.0).or(3),
-    ]
-}
-
-fn curves(name: &str, help: &str) -> ParamSpec {
-    param(name, Geometry, help)
-}
-
-fn bounded() -> [ParamSpec; 3] {
-    [
-        curves("boundary", "Closed curves or faces, to which it keeps.").optional(),
-        param("map", Feature, "Or a map, to whose marked areas it keeps.").only(&[MAP]).optional(),
-        param(
-            "containment",
-            keryx_sdk::ParamType::Choice,
-            "If left out, the center keeps within curves, and the tool touches faces or a map.",
-        )
-        .choices(&["center", "within", "touching", "outside"])
-        .optional(),
-    ]
-}
-
-fn rate(name: &str, help: &str) -> ParamSpec {
-    param(name, Number, help).positive().optional()
-}
-
-fn common(verb: &str) -> Vec<ParamSpec> {
-    let mut all = vec![
-        param("tolerance", Length, "How far the path may stray from the exact one.").range(0.001, 1.0).or(0.01),
-        rate("feed", "In mm/min. If left out, the library gives it."),
-        rate("rpm", "Of the spindle. If left out, the library gives it."),
-        rate("plunge", "The feed downward. If left out, it is a third of the feed."),
-        param("cycle", Text, "The work cycle that it is a step of.").optional(),
-    ];
-    all.retain(|own| !matches!((verb, own.name.as_str()), ("wire", "rpm" | "plunge") | ("drill", "plunge")));
-    all
 }
 
 fn operation(verb: &str, label: &str, help: &str, params: &[&[ParamSpec]], run: Strategy) -> (CommandSpec, Strategy) {

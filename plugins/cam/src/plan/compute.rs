@@ -4,19 +4,21 @@ use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use glam::{DAffine3, DVec2, DVec3};
+use glam::{DAffine3, DVec3};
 use keryx_sdk::{Bytes, Context, Error, Id, Map, Result, Stored, Value, args, ensure, error, from_value, to_value};
+use keryx_toolkit::features::{bodies_in, keep_with};
+use keryx_toolkit::recent::{Recent, stamp};
 use serde::{Deserialize, Serialize};
 
+use super::world::World;
 use super::{Feature, Job, MAP, fingerprint};
 use crate::commands::{GEOMETRY, TOOLS, strategy};
 use crate::model::MESH_SHARE;
 use crate::path::Section;
 use crate::path::edit::Edit;
 use crate::strategy::map::{self, Map as Aid};
-use crate::strategy::{Containment, Sample, Surroundings, Task, Thread};
+use crate::strategy::{Containment, Task};
 use crate::tool::{Rates, Tool};
-use keryx_toolkit::recent::{Recent, stamp};
 
 /// Raise it when the stored form of a path changes, or when a strategy's paths were wrong. All then go stale.
 const EDITION: u32 = 1;
@@ -51,60 +53,6 @@ impl Stored for Path {
 /// So that a refused command, which takes its paths back, has not computed them in vain.
 static COMPUTED: Recent<(Vec<Section>, Vec<String>)> = Recent::new(64);
 
-fn bodies_in(value: &Value) -> Vec<Id> {
-    match value {
-        Value::List(items) => items.iter().flat_map(bodies_in).collect(),
-        Value::Map(_) if value.get("path").items().is_empty() => bodies_in(value.get("body")),
-        Value::Map(_) => bodies_in(&value.get("path").items()[0]),
-        other => other.as_id().into_iter().collect(),
-    }
-}
-
-struct World<'a> {
-    job: &'a Job<'a>,
-    row: &'a Feature,
-    to_setup: DAffine3,
-}
-
-impl Surroundings for World<'_> {
-    fn progress(&self, fraction: f64) -> Result<()> {
-        self.job.host.progress(fraction, &self.row.name)
-    }
-
-    fn face_count(&self) -> usize {
-        self.row.args.get("faces").map_or(0, |own| own.items().len())
-    }
-
-    fn sample(&self, face: usize, uv: Vec<DVec2>) -> Result<Vec<Sample>> {
-        let found = self.job.host.sample(self.row.args["faces"].items()[face].clone(), uv)?;
-        let all = found.points.chunks(3).zip(found.normals.chunks(3)).zip(found.inside.iter());
-        let normal = |own: &[f64]| self.to_setup.transform_vector3(DVec3::from_slice(own)).try_normalize();
-        Ok(all
-            .map(|((at, way), &inside)| {
-                (self.to_setup.transform_point3(DVec3::from_slice(at)), normal(way), inside == 1)
-            })
-            .collect())
-    }
-
-    fn threads(&self) -> Result<Vec<Thread>> {
-        let thread = |hole: &Value| -> Result<Option<Thread>> {
-            let ([at, axis], own) =
-                (["at", "axis"].map(|name| from_value::<DVec3>(hole.get(name).clone())), hole.get("thread"));
-            let (mouth, way) = (self.to_setup.transform_point3(at?), self.to_setup.transform_vector3(axis?));
-            let [diameter, pitch, depth] = ["diameter", "pitch", "depth"].map(|name| own.get(name).as_number());
-            // One that goes through can be tapped from either end.
-            let is_facing = way.z < -0.999 || way.z > 0.999 && depth.is_none() && hole.get("depth").is_nil();
-            Ok(diameter.zip(pitch).filter(|_| is_facing).map(|(diameter, pitch)| Thread {
-                mouth,
-                diameter,
-                pitch,
-                depth,
-            }))
-        };
-        self.job.threaded()?.iter().filter_map(|own| thread(own).transpose()).collect()
-    }
-}
-
 #[derive(Deserialize)]
 struct Common {
     tolerance: f64,
@@ -116,7 +64,7 @@ struct Common {
 }
 
 impl Job<'_> {
-    fn threaded(&self) -> Result<Vec<Value>> {
+    pub(super) fn threaded(&self) -> Result<Vec<Value>> {
         let holes: Vec<Map> =
             self.host.call("measure.holes", args! { of: self.setup.of.clone().unwrap_or(vec![self.part]) })?;
         let essence = |own: Map| {
@@ -235,16 +183,8 @@ impl Job<'_> {
             tools: sections.iter().map(|own| own.cutting.tool.title()).collect(),
             notes: notes.clone(),
         };
-        self.keep(row.id, &summary)?;
-        self.keep(row.id, &Path { sections: Bytes(rmp_serde::to_vec(sections).map_err(Error::new)?) })
-    }
-
-    fn keep<T: Stored>(&self, row: Id, data: &T) -> Result<()> {
-        let old: Vec<Value> = self.host.call("data.owned", args! { owner: row, kind: T::KIND })?;
-        match old.last().and_then(|own| own.get("element").as_id()) {
-            Some(id) => self.host.set(id, data),
-            None => self.host.add(Some(row), data).map(drop),
-        }
+        keep_with(self.host, row.id, &summary)?;
+        keep_with(self.host, row.id, &Path { sections: Bytes(rmp_serde::to_vec(sections).map_err(Error::new)?) })
     }
 
     fn edit(&self, row: &Feature, tolerance: f64) -> Result<Edit> {

@@ -4,16 +4,17 @@
 mod compute;
 mod report;
 mod setup;
+mod world;
 
 use keryx_sdk::{Context, Host, Id, Result, Value, args, bail, ensure, error, from_value};
 use keryx_toolkit::features::check_model;
 pub use keryx_toolkit::features::{Feature, features_of, fingerprint, owner};
+use keryx_toolkit::recent::stamp;
 
 pub use self::compute::{Path, Summary};
 pub use self::report::Report;
 pub use self::setup::Setup;
 use crate::library::{Library, Shop};
-use keryx_toolkit::recent::stamp;
 
 pub const JOB: &str = "cam.job";
 pub const MAP: &str = "cam.map";

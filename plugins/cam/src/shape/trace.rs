@@ -104,7 +104,11 @@ impl Grid {
                     inner >= 0.0 && outer <= 0.0
                 };
                 let is_central = (middle.distance(from) / from.distance(to) - 0.5).abs() < 0.2;
-                if is_central && gap(middle) <= tolerance && sides[at + 1..end].iter().all(is_crossed) {
+                // An S goes through the middle of its chord.
+                let quarters = [1, 3].map(|quarter| (at + (end - at) * quarter / 4).clamp(at + 1, end - 1));
+                let is_straight = || quarters.iter().all(|&side| gap(crossing(&sides[side])) <= tolerance);
+                if is_central && gap(middle) <= tolerance && sides[at + 1..end].iter().all(is_crossed) && is_straight()
+                {
                     points.push(to);
                     at = end;
                 } else {

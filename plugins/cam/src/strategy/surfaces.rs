@@ -142,7 +142,7 @@ pub fn wall(task: &Task, options: Options) -> Result<Vec<Work>> {
         (first.len() - 1, line::is_closed(&first) || first[0].distance(first[first.len() - 1]) < 1e-6);
     let normal = |at: usize| {
         let [before, after] = match at {
-            _ if is_closed && at % last == 0 => [last - 1, 1],
+            _ if is_closed && at.is_multiple_of(last) => [last - 1, 1],
             _ => [at.max(1) - 1, (at + 1).min(last)],
         };
         (first[after] - first[before] + second[after] - second[before])

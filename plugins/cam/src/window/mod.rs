@@ -25,16 +25,7 @@ const MENUS: [(&str, &[&[&str]]); 5] = [
 ];
 
 pub fn register(plugin: &mut Plugin) {
-    for (menu, groups) in MENUS {
-        for (number, group) in groups.iter().enumerate() {
-            for (at, verb) in group.iter().enumerate() {
-                plugin.declare(
-                    "ui.menu",
-                    args! { menu: menu, command: format!("cam.{verb}"), divided: number > 0 && at == 0 },
-                );
-            }
-        }
-    }
+    keryx_toolkit::ui::declare_menus(plugin, "cam", &MENUS);
     // The shipped menus give this toolbar its place.
     plugin.declare("ui.toolbar", args! { name: "machining", label: "Machining", commands: ["cam.job"] });
     [marks::register, panel::register, play::register].iter().for_each(|register| register(plugin));

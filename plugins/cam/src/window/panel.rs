@@ -2,6 +2,7 @@
 
 use keryx_sdk::panel::{Item, Widget};
 use keryx_sdk::{Host, Id, Kind, Plugin, Result, Value, args};
+use keryx_toolkit::ui::{button, item, text};
 
 use super::marks::shade;
 use super::selected;
@@ -22,20 +23,6 @@ pub fn register(plugin: &mut Plugin) {
     let panel =
         args! { name: "cam.table", label: "Operations", command: "cam.panel", side: "bottom", size: 230, order: -5 };
     plugin.declare("ui.panel", panel);
-}
-
-fn text(text: impl Into<String>) -> Widget {
-    Widget::Text { text: text.into() }
-}
-
-fn button(label: &str, command: &str, args: Value) -> Widget {
-    Widget::Button { label: label.into(), command: command.into(), args }
-}
-
-fn item(label: &str, command: &str, args: Value) -> Item {
-    let mut item = Item::default();
-    (item.label, item.command, item.args) = (label.into(), Some(command.into()), args);
-    item
 }
 
 /// Its name, with all that can be done to it under the right button.
@@ -94,7 +81,7 @@ fn cells(job: &Job, row: &Feature, tools: &[String]) -> Result<Vec<Widget>> {
         (None, _) => [text(""), text("Suppressed")],
         (Some(Err(fault)), _) => [text(""), text(fault.to_string())],
         (Some(Ok(None)), Some(own)) => {
-            [text(clock(own.seconds)), text(own.notes.first().map_or("Up to date", String::as_str))]
+            [text(clock(own.seconds)), text(if own.notes.is_empty() { "Up to date" } else { "Has notes" })]
         }
         _ => [text(""), button("Compute", "cam.compute", args! { of: row.id })],
     });
@@ -170,6 +157,7 @@ fn panel(host: &Host, _: Value) -> Result<Vec<Widget>> {
             .filter(|own| !own.faults.is_empty())
             .map(|own| Widget::Tree { items: own.faults.iter().map(fault).collect() }),
     );
+    widgets.extend(job.summary(own.id)?.into_iter().flat_map(|own| own.notes).map(text));
     widgets.push(Widget::Grid { columns, rows: rows.iter().enumerate().map(line).collect::<Result<_>>()? });
     Ok(widgets)
 }

@@ -103,10 +103,11 @@ fn result(job: &Job, to_part: DAffine3) -> Result<(Vec<Mark>, String)> {
     };
     let colors =
         if checked.excess.iter().all(Option::is_none) { [RAW; 6] } else { [GREEN, CYAN, BLUE, YELLOW, ORANGE, RED] };
-    let legend = format!(
-        "Red is gouged. Green is within {near} mm; then 0.1 mm is left in cyan, 0.5 in blue, 2 in yellow, and more in orange."
-    );
-    Ok((marks::stock(&checked.stock, &colors, band, to_part), legend))
+    let mut marks = marks::stock(&checked.stock, &colors, band, to_part);
+    let borders = [2.0, near.max(0.5), near.max(0.1), near, -near].map(|own| keryx_toolkit::figure(own, 3));
+    let lines = [&["Stock that is left, in mm".into(), " ".into()][..], &borders, &[" ".into()]].concat();
+    marks.push(Mark::legend(&lines, vec![ORANGE, YELLOW, BLUE, CYAN, GREEN, RED]));
+    Ok((marks, "Red is gouged, and green is finished. Click to play it again.".into()))
 }
 
 #[derive(Default, Serialize, Deserialize)]

@@ -1,0 +1,52 @@
+//! What a strategy asks of the workspace.
+
+use glam::{DAffine3, DVec2, DVec3};
+use keryx_sdk::{Result, Value, from_value};
+
+use super::{Feature, Job};
+use crate::strategy::{Sample, Surroundings, Thread};
+
+pub struct World<'a> {
+    pub job: &'a Job<'a>,
+    pub row: &'a Feature,
+    pub to_setup: DAffine3,
+}
+
+impl Surroundings for World<'_> {
+    fn progress(&self, fraction: f64) -> Result<()> {
+        self.job.host.progress(fraction, &self.row.name)
+    }
+
+    fn face_count(&self) -> usize {
+        self.row.args.get("faces").map_or(0, |own| own.items().len())
+    }
+
+    fn sample(&self, face: usize, uv: Vec<DVec2>) -> Result<Vec<Sample>> {
+        let found = self.job.host.sample(self.row.args["faces"].items()[face].clone(), uv)?;
+        let all = found.points.chunks(3).zip(found.normals.chunks(3)).zip(found.inside.iter());
+        let normal = |own: &[f64]| self.to_setup.transform_vector3(DVec3::from_slice(own)).try_normalize();
+        Ok(all
+            .map(|((at, way), &inside)| {
+                (self.to_setup.transform_point3(DVec3::from_slice(at)), normal(way), inside == 1)
+            })
+            .collect())
+    }
+
+    fn threads(&self) -> Result<Vec<Thread>> {
+        let thread = |hole: &Value| -> Result<Option<Thread>> {
+            let ([at, axis], own) =
+                (["at", "axis"].map(|name| from_value::<DVec3>(hole.get(name).clone())), hole.get("thread"));
+            let (mouth, way) = (self.to_setup.transform_point3(at?), self.to_setup.transform_vector3(axis?));
+            let [diameter, pitch, depth] = ["diameter", "pitch", "depth"].map(|name| own.get(name).as_number());
+            // One that goes through can be tapped from either end.
+            let is_facing = way.z < -0.999 || way.z > 0.999 && depth.is_none() && hole.get("depth").is_nil();
+            Ok(diameter.zip(pitch).filter(|_| is_facing).map(|(diameter, pitch)| Thread {
+                mouth,
+                diameter,
+                pitch,
+                depth,
+            }))
+        };
+        self.job.threaded()?.iter().filter_map(|own| thread(own).transpose()).collect()
+    }
+}

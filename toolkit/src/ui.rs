@@ -1,0 +1,45 @@
+//! Short ways to write parameters, menus and widgets.
+
+use keryx_sdk::panel::{Item, Widget};
+use keryx_sdk::{ParamSpec, ParamType, Plugin, Value, args};
+
+pub fn param(name: &str, param_type: ParamType, help: &str) -> ParamSpec {
+    ParamSpec::new(name, param_type, help)
+}
+
+pub fn flag(name: &str, help: &str) -> ParamSpec {
+    param(name, ParamType::Boolean, help).or(false)
+}
+
+/// The first is the default.
+pub fn choice(name: &str, choices: &[&str], help: &str) -> ParamSpec {
+    param(name, ParamType::Choice, help).choices(choices).or(choices[0])
+}
+
+/// Each menu has groups of an area's verbs, with lines between the groups.
+pub fn declare_menus(plugin: &mut Plugin, area: &str, menus: &[(&str, &[&[&str]])]) {
+    for &(menu, groups) in menus {
+        for (number, group) in groups.iter().enumerate() {
+            for (at, verb) in group.iter().enumerate() {
+                plugin.declare(
+                    "ui.menu",
+                    args! { menu: menu, command: format!("{area}.{verb}"), divided: number > 0 && at == 0 },
+                );
+            }
+        }
+    }
+}
+
+pub fn text(text: impl Into<String>) -> Widget {
+    Widget::Text { text: text.into() }
+}
+
+pub fn button(label: &str, command: &str, args: Value) -> Widget {
+    Widget::Button { label: label.into(), command: command.into(), args }
+}
+
+pub fn item(label: &str, command: &str, args: Value) -> Item {
+    let mut item = Item::default();
+    (item.label, item.command, item.args) = (label.into(), Some(command.into()), args);
+    item
+}
