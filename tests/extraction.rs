@@ -77,6 +77,7 @@ const NOT_MESSAGES: &[&str] = &[
     "Space\0",
     "database is locked",
     "Keryx\0",
+    "1 x ",
 ];
 /// From the system and from libraries, put together in C++, or single words.
 const FROM_ELSEWHERE: &[&str] = &[
