@@ -225,6 +225,663 @@ function cad.body.replace(args) end
 ---@return any
 function cad.body.use(args) end
 
+cad.cam = {}
+
+---@class keryx.args.cam.add_cycle
+---@field job keryx.Element|string The job. Only cam.job.
+---@field name string That of a work cycle or a plan in the library.
+
+---Adds the operations of a work cycle or a plan, and returns them.
+---@param args keryx.args.cam.add_cycle
+---@return any
+function cad.cam.add_cycle(args) end
+
+---@class keryx.args.cam.between
+---@field job keryx.Element|string The job. Only cam.job.
+---@field first keryx.Geometry One curve, or edges that join into one.
+---@field second keryx.Geometry The other.
+---@field one_way? boolean Whether all passes go the same way.
+---@field tool any The name of one in the library, or a table such as { shape = "ball", diameter = 6 }.
+---@field stepover? keryx.Number The most from one pass to the next. If left out, it goes by the tool's size. At least 0.001. At most 1000.
+---@field allowance? keryx.Number What is left on the part. At least 0. At most 100.
+---@field bottom? keryx.Number The lowest Z of the tip, in the program's coordinates.
+---@field boundary? keryx.Geometry Closed curves or faces, to which it keeps.
+---@field map? keryx.Element|string Or a map, to whose marked areas it keeps. Only cam.map.
+---@field containment? "center"|"within"|"touching"|"outside" If left out, the center keeps within curves, and the tool touches faces or a map. One of center, within, touching, outside.
+---@field tolerance? keryx.Number How far the path may stray from the exact one. At least 0.001. At most 1.
+---@field feed? keryx.Number In mm/min. If left out, the library gives it. Above 0.
+---@field rpm? keryx.Number Of the spindle. If left out, the library gives it. Above 0.
+---@field plunge? keryx.Number The feed downward. If left out, it is a third of the feed. Above 0.
+---@field cycle? string The work cycle that it is a step of.
+---@field name? string A name for the feature.
+
+---Finishes along lines that blend from one curve to another, as seen from above.
+---@param args keryx.args.cam.between
+---@return keryx.Element
+function cad.cam.between(args) end
+
+---@class keryx.args.cam.compute
+---@field of keryx.Element|string A job, or one operation.
+---@field force? boolean Whether paths that are not stale are stored anew too.
+
+---Computes the paths that are stale. Returns what cam.list does.
+---@param args keryx.args.cam.compute
+---@return any
+function cad.cam.compute(args) end
+
+---@class keryx.args.cam.contour
+---@field job keryx.Element|string The job. Only cam.job.
+---@field tool any The name of one in the library, or a table such as { shape = "ball", diameter = 6 }.
+---@field faces? keryx.Reference|keryx.Reference[]|keryx.Reference[][] The walls to follow; the part's outline if left out.
+---@field curves? keryx.Geometry Closed curves to follow.
+---@field side? "outside"|"inside" Of the curves, or of the part: inside is its openings. One of outside, inside.
+---@field stepdown? keryx.Number The most from one level to the next. If left out, it goes by the tool's size. At least 0.001. At most 1000.
+---@field allowance? keryx.Number What is left on the part. At least 0. At most 100.
+---@field bottom? keryx.Number The lowest Z of the tip, in the program's coordinates.
+---@field lead? keryx.Number The radius of the arcs that lead in and out; the tool's if left out. At least 0. At most 1000.
+---@field compensation? "computer"|"control" With control, the program gives the wall and uses G41 or G42. One of computer, control.
+---@field previous? any A larger tool. Only what that has left is machined.
+---@field conventional? boolean Whether it mills conventionally, and does not climb.
+---@field entry? "plunge"|"ramp"|"helix" The way into the stock. Where a helix has no room it ramps, and failing that, plunges. One of plunge, ramp, helix.
+---@field ramp_angle? keryx.Number Of a ramp or a helix. At least 0.2. At most 45.
+---@field tolerance? keryx.Number How far the path may stray from the exact one. At least 0.001. At most 1.
+---@field feed? keryx.Number In mm/min. If left out, the library gives it. Above 0.
+---@field rpm? keryx.Number Of the spindle. If left out, the library gives it. Above 0.
+---@field plunge? keryx.Number The feed downward. If left out, it is a third of the feed. Above 0.
+---@field cycle? string The work cycle that it is a step of.
+---@field name? string A name for the feature.
+
+---Mills along walls, level by level.
+---@param args keryx.args.cam.contour
+---@return keryx.Element
+function cad.cam.contour(args) end
+
+---@class keryx.args.cam.copy
+---@field of keryx.Element|string The operation. Only cam.face, cam.contour, cam.pocket, cam.drill, cam.wire, cam.rough, cam.plunge, cam.raster, cam.radial, cam.spiral, cam.between, cam.flow, cam.wall, cam.waterline, cam.pencil, cam.corners.
+
+---Adds an operation like another, and returns it.
+---@param args keryx.args.cam.copy
+---@return any
+function cad.cam.copy(args) end
+
+---@class keryx.args.cam.corners
+---@field job keryx.Element|string The job. Only cam.job.
+---@field previous any A larger tool. Only what that has left is machined.
+---@field tool any The name of one in the library, or a table such as { shape = "ball", diameter = 6 }.
+---@field smaller? any A smaller ball to follow it, or a list of them.
+---@field stepover? keryx.Number The most from one pass to the next. If left out, it goes by the tool's size. At least 0.001. At most 1000.
+---@field allowance? keryx.Number What is left on the part. At least 0. At most 100.
+---@field bottom? keryx.Number The lowest Z of the tip, in the program's coordinates.
+---@field angle? keryx.Number The least by which two faces turn at a corner. At least 5. At most 170.
+---@field boundary? keryx.Geometry Closed curves or faces, to which it keeps.
+---@field map? keryx.Element|string Or a map, to whose marked areas it keeps. Only cam.map.
+---@field containment? "center"|"within"|"touching"|"outside" If left out, the center keeps within curves, and the tool touches faces or a map. One of center, within, touching, outside.
+---@field tolerance? keryx.Number How far the path may stray from the exact one. At least 0.001. At most 1.
+---@field feed? keryx.Number In mm/min. If left out, the library gives it. Above 0.
+---@field rpm? keryx.Number Of the spindle. If left out, the library gives it. Above 0.
+---@field plunge? keryx.Number The feed downward. If left out, it is a third of the feed. Above 0.
+---@field cycle? string The work cycle that it is a step of.
+---@field name? string A name for the feature.
+
+---Takes out what a larger ball has left in the corners, with one smaller ball after another.
+---@param args keryx.args.cam.corners
+---@return keryx.Element
+function cad.cam.corners(args) end
+
+---@class keryx.args.cam.cycles
+
+---Returns the names of the library's work cycles and plans.
+---@param args keryx.args.cam.cycles
+---@return any
+function cad.cam.cycles(args) end
+
+---@class keryx.args.cam.drill
+---@field job keryx.Element|string The job. Only cam.job.
+---@field tool? any A drill, for the holes of its size alone. If left out, each hole's tools come from the library.
+---@field faces? keryx.Reference|keryx.Reference[]|keryx.Reference[][] The walls of some holes; all if left out.
+---@field min_diameter? keryx.Number Smaller holes are left alone. At least 0.001. At most 1000.
+---@field max_diameter? keryx.Number Larger holes are left alone. At least 0.001. At most 1000.
+---@field motion? string A canned cycle, or a user cycle of the library. With auto, deep holes are pecked.
+---@field peck? keryx.Number The depth of one; the drill's diameter if left out. At least 0.001. At most 1000.
+---@field dwell? keryx.Number In seconds, at the bottom of a plain cycle. At least 0. At most 600.
+---@field breakthrough? keryx.Number How far the drill's full diameter comes out of a through hole. At least 0. At most 100.
+---@field boundary? keryx.Geometry Closed curves or faces, to which it keeps.
+---@field tolerance? keryx.Number How far the path may stray from the exact one. At least 0.001. At most 1.
+---@field feed? keryx.Number In mm/min. If left out, the library gives it. Above 0.
+---@field rpm? keryx.Number Of the spindle. If left out, the library gives it. Above 0.
+---@field cycle? string The work cycle that it is a step of.
+---@field name? string A name for the feature.
+
+---Finds the round holes, and drills, bores, countersinks and taps them.
+---@param args keryx.args.cam.drill
+---@return keryx.Element
+function cad.cam.drill(args) end
+
+---@class keryx.args.cam.face
+---@field job keryx.Element|string The job. Only cam.job.
+---@field tool any The name of one in the library, or a table such as { shape = "ball", diameter = 6 }.
+---@field pattern? "zigzag"|"one_way" How the passes run. One of zigzag, one_way.
+---@field stepdown? keryx.Number The most from one level to the next. If left out, it goes by the tool's size. At least 0.001. At most 1000.
+---@field stepover? keryx.Number The most from one pass to the next. If left out, it goes by the tool's size. At least 0.001. At most 1000.
+---@field allowance? keryx.Number What is left on the part. At least 0. At most 100.
+---@field bottom? keryx.Number The lowest Z of the tip, in the program's coordinates.
+---@field angle? keryx.Number Of straight passes, from X.
+---@field boundary? keryx.Geometry Closed curves or faces, to which it keeps.
+---@field map? keryx.Element|string Or a map, to whose marked areas it keeps. Only cam.map.
+---@field containment? "center"|"within"|"touching"|"outside" If left out, the center keeps within curves, and the tool touches faces or a map. One of center, within, touching, outside.
+---@field tolerance? keryx.Number How far the path may stray from the exact one. At least 0.001. At most 1.
+---@field feed? keryx.Number In mm/min. If left out, the library gives it. Above 0.
+---@field rpm? keryx.Number Of the spindle. If left out, the library gives it. Above 0.
+---@field plunge? keryx.Number The feed downward. If left out, it is a third of the feed. Above 0.
+---@field cycle? string The work cycle that it is a step of.
+---@field name? string A name for the feature.
+
+---Mills the stock down to the top of the part.
+---@param args keryx.args.cam.face
+---@return keryx.Element
+function cad.cam.face(args) end
+
+---@class keryx.args.cam.flow
+---@field job keryx.Element|string The job. Only cam.job.
+---@field faces keryx.Reference|keryx.Reference[]|keryx.Reference[][] The faces to finish.
+---@field direction? "u"|"v" The parameter along which the passes run. One of u, v.
+---@field one_way? boolean Whether all passes go the same way.
+---@field tool any The name of one in the library, or a table such as { shape = "ball", diameter = 6 }.
+---@field stepover? keryx.Number The most from one pass to the next. If left out, it goes by the tool's size. At least 0.001. At most 1000.
+---@field allowance? keryx.Number What is left on the part. At least 0. At most 100.
+---@field bottom? keryx.Number The lowest Z of the tip, in the program's coordinates.
+---@field tolerance? keryx.Number How far the path may stray from the exact one. At least 0.001. At most 1.
+---@field feed? keryx.Number In mm/min. If left out, the library gives it. Above 0.
+---@field rpm? keryx.Number Of the spindle. If left out, the library gives it. Above 0.
+---@field plunge? keryx.Number The feed downward. If left out, it is a third of the feed. Above 0.
+---@field cycle? string The work cycle that it is a step of.
+---@field name? string A name for the feature.
+
+---Finishes faces along their parameters, at a pitch that is measured on them.
+---@param args keryx.args.cam.flow
+---@return keryx.Element
+function cad.cam.flow(args) end
+
+---@class keryx.args.cam.holes
+---@field job keryx.Element|string The job. Only cam.job.
+
+---Returns the round holes along the tool's axis, each as a list of steps with a center, radius, top and bottom.
+---@param args keryx.args.cam.holes
+---@return any
+function cad.cam.holes(args) end
+
+---@class keryx.args.cam.job
+---@field of? keryx.Element|string|(keryx.Element|string)[] What is to be made; the whole part if left out.
+---@field stock? any A margin all round but underneath, or a table with a min and a max.
+---@field blank? keryx.Element|string Or a body that is the stock.
+---@field fixtures? keryx.Element|string|(keryx.Element|string)[] Bodies that the tool must keep away from. At least 0. At most 1000.
+---@field axis? keryx.Number[]|keryx.Vector|string From the part toward the spindle.
+---@field x_axis? keryx.Number[]|keryx.Vector|string The machine's X, on the part.
+---@field zero? "part"|"top_center"|"top_corner"|"bottom_corner" The work origin: the part's, or a place on the stock. One of part, top_center, top_corner, bottom_corner.
+---@field origin? keryx.Number[]|keryx.Vector How far it is moved from there, along the part's axes.
+---@field work_offset? keryx.Number 1 is G54. At least 1. At most 6.
+---@field clearance? keryx.Number How far above everything the tool travels. At least 1. At most 500.
+---@field fixture_gap? keryx.Number How near the tool may come to a fixture. At least 0.1. At most 100.
+---@field material? string If left out, the part's attribute material, or else Steel.
+---@field machine? string One of the library's.
+---@field name? string A name for the feature.
+
+---One set-up of a part on a machine, to which operations are added.
+---@param args keryx.args.cam.job
+---@return keryx.Element
+function cad.cam.job(args) end
+
+---@class keryx.args.cam.list
+---@field job keryx.Element|string The job. Only cam.job.
+
+---Returns each operation with its name, cycle and state, and once it has a path, its tools, seconds, length and notes.
+---@param args keryx.args.cam.list
+---@return any
+function cad.cam.list(args) end
+
+---@class keryx.args.cam.machines
+
+---Returns the names of the library's machines.
+---@param args keryx.args.cam.machines
+---@return any
+function cad.cam.machines(args) end
+
+---@class keryx.args.cam.map
+---@field job keryx.Element|string The job. Only cam.job.
+---@field kind? "unreachable"|"length"|"steep"|"shallow" What it marks: where the tool cannot reach, where it is too short, or a slope. One of unreachable, length, steep, shallow.
+---@field tool? any For the first two kinds.
+---@field angle? keryx.Number Between shallow and steep. At least 0. At most 90.
+---@field name? string A name for the feature.
+
+---Colors the part as an aid to planning. What it marks can be an operation's boundary.
+---@param args keryx.args.cam.map
+---@return keryx.Element
+function cad.cam.map(args) end
+
+---@class keryx.args.cam.marks
+
+---Returns the marks of the job or operation that is selected in the tree.
+---@param args keryx.args.cam.marks
+---@return any
+function cad.cam.marks(args) end
+
+---@class keryx.args.cam.materials
+
+---Returns the names of the library's materials.
+---@param args keryx.args.cam.materials
+---@return any
+function cad.cam.materials(args) end
+
+---@class keryx.args.cam.motions
+
+---Returns the names of the canned cycles and the library's user cycles.
+---@param args keryx.args.cam.motions
+---@return any
+function cad.cam.motions(args) end
+
+---@class keryx.args.cam.moves
+---@field of keryx.Element|string The operation. Only cam.face, cam.contour, cam.pocket, cam.drill, cam.wire, cam.rough, cam.plunge, cam.raster, cam.radial, cam.spiral, cam.between, cam.flow, cam.wall, cam.waterline, cam.pencil, cam.corners.
+
+---Returns the tip's points as a flat list, and whether the move to each is rapid, for each tool of a fresh path.
+---@param args keryx.args.cam.moves
+---@return any
+function cad.cam.moves(args) end
+
+---@class keryx.args.cam.panel
+
+---Returns the widgets of a panel.
+---@param args keryx.args.cam.panel
+---@return any
+function cad.cam.panel(args) end
+
+---@class keryx.args.cam.path_migrate
+---@field version keryx.Number The version that they have.
+---@field fields any The fields.
+
+---Gives stored fields the form of the next version.
+---@param args keryx.args.cam.path_migrate
+---@return any
+function cad.cam.path_migrate(args) end
+
+---@class keryx.args.cam.pencil
+---@field job keryx.Element|string The job. Only cam.job.
+---@field tool any The name of one in the library, or a table such as { shape = "ball", diameter = 6 }.
+---@field allowance? keryx.Number What is left on the part. At least 0. At most 100.
+---@field bottom? keryx.Number The lowest Z of the tip, in the program's coordinates.
+---@field angle? keryx.Number The least by which two faces turn at a corner. At least 5. At most 170.
+---@field boundary? keryx.Geometry Closed curves or faces, to which it keeps.
+---@field map? keryx.Element|string Or a map, to whose marked areas it keeps. Only cam.map.
+---@field containment? "center"|"within"|"touching"|"outside" If left out, the center keeps within curves, and the tool touches faces or a map. One of center, within, touching, outside.
+---@field tolerance? keryx.Number How far the path may stray from the exact one. At least 0.001. At most 1.
+---@field feed? keryx.Number In mm/min. If left out, the library gives it. Above 0.
+---@field rpm? keryx.Number Of the spindle. If left out, the library gives it. Above 0.
+---@field plunge? keryx.Number The feed downward. If left out, it is a third of the feed. Above 0.
+---@field cycle? string The work cycle that it is a step of.
+---@field name? string A name for the feature.
+
+---Runs a ball along each inner corner, which it finds by itself.
+---@param args keryx.args.cam.pencil
+---@return keryx.Element
+function cad.cam.pencil(args) end
+
+---@class keryx.args.cam.play
+---@field job keryx.Element|string The job. Only cam.job.
+---@field duration? keryx.Number How many seconds the whole job takes to play. At least 1. At most 100000.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Shows the tool cutting the stock, and at the end, any gouges and what is left.
+---@param args keryx.args.cam.play
+---@return any
+function cad.cam.play(args) end
+
+---@class keryx.args.cam.plunge
+---@field job keryx.Element|string The job. Only cam.job.
+---@field tool any The name of one in the library, or a table such as { shape = "ball", diameter = 6 }.
+---@field stepover? keryx.Number The most from one pass to the next. If left out, it goes by the tool's size. At least 0.001. At most 1000.
+---@field points? (keryx.Number[]|keryx.Vector)[] Where to plunge, in place of a grid.
+---@field allowance? keryx.Number What is left on the part. At least 0. At most 100.
+---@field bottom? keryx.Number The lowest Z of the tip, in the program's coordinates.
+---@field boundary? keryx.Geometry Closed curves or faces, to which it keeps.
+---@field map? keryx.Element|string Or a map, to whose marked areas it keeps. Only cam.map.
+---@field containment? "center"|"within"|"touching"|"outside" If left out, the center keeps within curves, and the tool touches faces or a map. One of center, within, touching, outside.
+---@field tolerance? keryx.Number How far the path may stray from the exact one. At least 0.001. At most 1.
+---@field feed? keryx.Number In mm/min. If left out, the library gives it. Above 0.
+---@field rpm? keryx.Number Of the spindle. If left out, the library gives it. Above 0.
+---@field plunge? keryx.Number The feed downward. If left out, it is a third of the feed. Above 0.
+---@field cycle? string The work cycle that it is a step of.
+---@field name? string A name for the feature.
+
+---Clears stock by plunging straight down at many places.
+---@param args keryx.args.cam.plunge
+---@return keryx.Element
+function cad.cam.plunge(args) end
+
+---@class keryx.args.cam.pocket
+---@field job keryx.Element|string The job. Only cam.job.
+---@field tool any The name of one in the library, or a table such as { shape = "ball", diameter = 6 }.
+---@field floor? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Flat faces, above which it clears. Only plane.
+---@field curves? keryx.Geometry Or closed curves, within which it clears.
+---@field pattern? "offset"|"zigzag"|"one_way" How the passes run. One of offset, zigzag, one_way.
+---@field stepdown? keryx.Number The most from one level to the next. If left out, it goes by the tool's size. At least 0.001. At most 1000.
+---@field stepover? keryx.Number The most from one pass to the next. If left out, it goes by the tool's size. At least 0.001. At most 1000.
+---@field allowance? keryx.Number What is left on the part. At least 0. At most 100.
+---@field floor_allowance? keryx.Number What is left on floors. At least 0. At most 100.
+---@field bottom? keryx.Number The lowest Z of the tip, in the program's coordinates.
+---@field angle? keryx.Number Of straight passes, from X.
+---@field previous? any A larger tool. Only what that has left is machined.
+---@field conventional? boolean Whether it mills conventionally, and does not climb.
+---@field entry? "helix"|"ramp"|"plunge" The way into the stock. Where a helix has no room it ramps, and failing that, plunges. One of helix, ramp, plunge.
+---@field ramp_angle? keryx.Number Of a ramp or a helix. At least 0.2. At most 45.
+---@field tolerance? keryx.Number How far the path may stray from the exact one. At least 0.001. At most 1.
+---@field feed? keryx.Number In mm/min. If left out, the library gives it. Above 0.
+---@field rpm? keryx.Number Of the spindle. If left out, the library gives it. Above 0.
+---@field plunge? keryx.Number The feed downward. If left out, it is a third of the feed. Above 0.
+---@field cycle? string The work cycle that it is a step of.
+---@field name? string A name for the feature.
+
+---Clears a pocket. Its islands and open sides are found from the model.
+---@param args keryx.args.cam.pocket
+---@return keryx.Element
+function cad.cam.pocket(args) end
+
+---@class keryx.args.cam.post
+---@field job keryx.Element|string The job. Only cam.job.
+---@field path string The program.
+---@field post? string A script in scripts/posts; the machine's if left out.
+---@field units? "mm"|"in" Millimeters or inches. One of mm, in.
+---@field operations? keryx.Element|string|(keryx.Element|string)[] Only these; all if left out. Only cam.face, cam.contour, cam.pocket, cam.drill, cam.wire, cam.rough, cam.plunge, cam.raster, cam.radial, cam.spiral, cam.between, cam.flow, cam.wall, cam.waterline, cam.pencil, cam.corners.
+---@field number? keryx.Number The program's, where the control wants one. At least 1. At most 9999.
+---@field despite_faults? boolean Whether it is written even if verification finds a fault.
+
+---Computes what is stale, verifies the job, and writes its program. Returns the files.
+---@param args keryx.args.cam.post
+---@return any
+function cad.cam.post(args) end
+
+---@class keryx.args.cam.posts
+
+---Returns the names of the posts.
+---@param args keryx.args.cam.posts
+---@return any
+function cad.cam.posts(args) end
+
+---@class keryx.args.cam.radial
+---@field job keryx.Element|string The job. Only cam.job.
+---@field tool any The name of one in the library, or a table such as { shape = "ball", diameter = 6 }.
+---@field stepover? keryx.Number The most from one pass to the next. If left out, it goes by the tool's size. At least 0.001. At most 1000.
+---@field allowance? keryx.Number What is left on the part. At least 0. At most 100.
+---@field bottom? keryx.Number The lowest Z of the tip, in the program's coordinates.
+---@field center? keryx.Number[]|keryx.Vector The middle of the part if left out.
+---@field inner_radius? keryx.Number Where the pattern begins. At least 0. At most 100000.
+---@field outer_radius? keryx.Number Where the pattern ends. Above 0.
+---@field one_way? boolean Whether all passes go the same way.
+---@field boundary? keryx.Geometry Closed curves or faces, to which it keeps.
+---@field map? keryx.Element|string Or a map, to whose marked areas it keeps. Only cam.map.
+---@field containment? "center"|"within"|"touching"|"outside" If left out, the center keeps within curves, and the tool touches faces or a map. One of center, within, touching, outside.
+---@field tolerance? keryx.Number How far the path may stray from the exact one. At least 0.001. At most 1.
+---@field feed? keryx.Number In mm/min. If left out, the library gives it. Above 0.
+---@field rpm? keryx.Number Of the spindle. If left out, the library gives it. Above 0.
+---@field plunge? keryx.Number The feed downward. If left out, it is a third of the feed. Above 0.
+---@field cycle? string The work cycle that it is a step of.
+---@field name? string A name for the feature.
+
+---Finishes along the spokes of a wheel, as seen from above.
+---@param args keryx.args.cam.radial
+---@return keryx.Element
+function cad.cam.radial(args) end
+
+---@class keryx.args.cam.raster
+---@field job keryx.Element|string The job. Only cam.job.
+---@field tool any The name of one in the library, or a table such as { shape = "ball", diameter = 6 }.
+---@field stepover? keryx.Number The most from one pass to the next. If left out, it goes by the tool's size. At least 0.001. At most 1000.
+---@field allowance? keryx.Number What is left on the part. At least 0. At most 100.
+---@field bottom? keryx.Number The lowest Z of the tip, in the program's coordinates.
+---@field angle? keryx.Number Of straight passes, from X.
+---@field one_way? boolean Whether all passes go the same way.
+---@field boundary? keryx.Geometry Closed curves or faces, to which it keeps.
+---@field map? keryx.Element|string Or a map, to whose marked areas it keeps. Only cam.map.
+---@field containment? "center"|"within"|"touching"|"outside" If left out, the center keeps within curves, and the tool touches faces or a map. One of center, within, touching, outside.
+---@field tolerance? keryx.Number How far the path may stray from the exact one. At least 0.001. At most 1.
+---@field feed? keryx.Number In mm/min. If left out, the library gives it. Above 0.
+---@field rpm? keryx.Number Of the spindle. If left out, the library gives it. Above 0.
+---@field plunge? keryx.Number The feed downward. If left out, it is a third of the feed. Above 0.
+---@field cycle? string The work cycle that it is a step of.
+---@field name? string A name for the feature.
+
+---Finishes along straight lines, as seen from above.
+---@param args keryx.args.cam.raster
+---@return keryx.Element
+function cad.cam.raster(args) end
+
+---@class keryx.args.cam.read_map
+---@field of keryx.Element|string The map. Only cam.map.
+
+---Returns the area of each of a map's bands and of what it marks, and for a tool's length, the longest needed.
+---@param args keryx.args.cam.read_map
+---@return any
+function cad.cam.read_map(args) end
+
+---@class keryx.args.cam.reverse
+---@field of keryx.Element|string The operation. Only cam.face, cam.contour, cam.pocket, cam.drill, cam.wire, cam.rough, cam.plunge, cam.raster, cam.radial, cam.spiral, cam.between, cam.flow, cam.wall, cam.waterline, cam.pencil, cam.corners.
+---@field name? string A name for the feature.
+
+---Runs each of an operation's passes the other way.
+---@param args keryx.args.cam.reverse
+---@return keryx.Element
+function cad.cam.reverse(args) end
+
+---@class keryx.args.cam.rough
+---@field job keryx.Element|string The job. Only cam.job.
+---@field tool any The name of one in the library, or a table such as { shape = "ball", diameter = 6 }.
+---@field pattern? "offset"|"zigzag"|"one_way"|"contour" How the passes run. One of offset, zigzag, one_way, contour.
+---@field stepdown? keryx.Number The most from one level to the next. If left out, it goes by the tool's size. At least 0.001. At most 1000.
+---@field levels? keryx.Number[]|keryx.Vector The Z of each level, in place of even steps.
+---@field stepover? keryx.Number The most from one pass to the next. If left out, it goes by the tool's size. At least 0.001. At most 1000.
+---@field allowance? keryx.Number What is left on the part. At least 0. At most 100.
+---@field floor_allowance? keryx.Number What is left on floors. At least 0. At most 100.
+---@field bottom? keryx.Number The lowest Z of the tip, in the program's coordinates.
+---@field angle? keryx.Number Of straight passes, from X.
+---@field previous? any A larger tool. Only what that has left is machined.
+---@field conventional? boolean Whether it mills conventionally, and does not climb.
+---@field entry? "helix"|"ramp"|"plunge" The way into the stock. Where a helix has no room it ramps, and failing that, plunges. One of helix, ramp, plunge.
+---@field ramp_angle? keryx.Number Of a ramp or a helix. At least 0.2. At most 45.
+---@field boundary? keryx.Geometry Closed curves or faces, to which it keeps.
+---@field map? keryx.Element|string Or a map, to whose marked areas it keeps. Only cam.map.
+---@field containment? "center"|"within"|"touching"|"outside" If left out, the center keeps within curves, and the tool touches faces or a map. One of center, within, touching, outside.
+---@field tolerance? keryx.Number How far the path may stray from the exact one. At least 0.001. At most 1.
+---@field feed? keryx.Number In mm/min. If left out, the library gives it. Above 0.
+---@field rpm? keryx.Number Of the spindle. If left out, the library gives it. Above 0.
+---@field plunge? keryx.Number The feed downward. If left out, it is a third of the feed. Above 0.
+---@field cycle? string The work cycle that it is a step of.
+---@field name? string A name for the feature.
+
+---Clears all the stock that the tool can reach, level by level.
+---@param args keryx.args.cam.rough
+---@return keryx.Element
+function cad.cam.rough(args) end
+
+---@class keryx.args.cam.save_plan
+---@field job keryx.Element|string The job. Only cam.job.
+---@field name string The plan's. Operations that are of no work cycle make one of this name.
+---@field path string A file in your technology folder.
+
+---Writes a job's operations as work cycles and a plan for the library, without the geometry that they point at.
+---@param args keryx.args.cam.save_plan
+---@return any
+function cad.cam.save_plan(args) end
+
+---@class keryx.args.cam.set
+---@field of keryx.Element|string The operation. Only cam.face, cam.contour, cam.pocket, cam.drill, cam.wire, cam.rough, cam.plunge, cam.raster, cam.radial, cam.spiral, cam.between, cam.flow, cam.wall, cam.waterline, cam.pencil, cam.corners.
+---@field option string One of its parameters.
+---@field value? any As typed; left out if empty.
+
+---Changes one cell of the table of operations.
+---@param args keryx.args.cam.set
+---@return any
+function cad.cam.set(args) end
+
+---@class keryx.args.cam.sheet
+---@field job keryx.Element|string The job. Only cam.job.
+---@field path string The sheet.
+---@field units? "mm"|"in" Millimeters or inches. One of mm, in.
+
+---Writes the stock, origin, tools, operations and times as a page for the machinist.
+---@param args keryx.args.cam.sheet
+---@return any
+function cad.cam.sheet(args) end
+
+---@class keryx.args.cam.spiral
+---@field job keryx.Element|string The job. Only cam.job.
+---@field tool any The name of one in the library, or a table such as { shape = "ball", diameter = 6 }.
+---@field stepover? keryx.Number The most from one pass to the next. If left out, it goes by the tool's size. At least 0.001. At most 1000.
+---@field allowance? keryx.Number What is left on the part. At least 0. At most 100.
+---@field bottom? keryx.Number The lowest Z of the tip, in the program's coordinates.
+---@field center? keryx.Number[]|keryx.Vector The middle of the part if left out.
+---@field inner_radius? keryx.Number Where the pattern begins. At least 0. At most 100000.
+---@field outer_radius? keryx.Number Where the pattern ends. Above 0.
+---@field boundary? keryx.Geometry Closed curves or faces, to which it keeps.
+---@field map? keryx.Element|string Or a map, to whose marked areas it keeps. Only cam.map.
+---@field containment? "center"|"within"|"touching"|"outside" If left out, the center keeps within curves, and the tool touches faces or a map. One of center, within, touching, outside.
+---@field tolerance? keryx.Number How far the path may stray from the exact one. At least 0.001. At most 1.
+---@field feed? keryx.Number In mm/min. If left out, the library gives it. Above 0.
+---@field rpm? keryx.Number Of the spindle. If left out, the library gives it. Above 0.
+---@field plunge? keryx.Number The feed downward. If left out, it is a third of the feed. Above 0.
+---@field cycle? string The work cycle that it is a step of.
+---@field name? string A name for the feature.
+
+---Finishes along a spiral, as seen from above.
+---@param args keryx.args.cam.spiral
+---@return keryx.Element
+function cad.cam.spiral(args) end
+
+---@class keryx.args.cam.stale
+---@field features keryx.Element|string|(keryx.Element|string)[] Operations.
+
+---Returns for each why its path is stale, or an empty text.
+---@param args keryx.args.cam.stale
+---@return any
+function cad.cam.stale(args) end
+
+---@class keryx.args.cam.summary_migrate
+---@field version keryx.Number The version that they have.
+---@field fields any The fields.
+
+---Gives stored fields the form of the next version.
+---@param args keryx.args.cam.summary_migrate
+---@return any
+function cad.cam.summary_migrate(args) end
+
+---@class keryx.args.cam.tools
+
+---Returns the names of the library's tools, but for those of its series.
+---@param args keryx.args.cam.tools
+---@return any
+function cad.cam.tools(args) end
+
+---@class keryx.args.cam.transform
+---@field of keryx.Element|string The operation. Only cam.face, cam.contour, cam.pocket, cam.drill, cam.wire, cam.rough, cam.plunge, cam.raster, cam.radial, cam.spiral, cam.between, cam.flow, cam.wall, cam.waterline, cam.pencil, cam.corners.
+---@field by? keryx.Number[]|keryx.Vector A shift, along the program's axes.
+---@field angle? keryx.Number A turn about the tool's axis.
+---@field mirror? "none"|"x"|"y" The coordinate that changes its sign about the center. One of none, x, y.
+---@field center? keryx.Number[]|keryx.Vector Of the turn and the mirror.
+---@field copies? keryx.Number With none, the passes are moved. At least 0. At most 1000.
+---@field name? string A name for the feature.
+
+---Moves or repeats an operation's passes. Verification tells whether they still suit the part.
+---@param args keryx.args.cam.transform
+---@return keryx.Element
+function cad.cam.transform(args) end
+
+---@class keryx.args.cam.trim
+---@field of keryx.Element|string The operation. Only cam.face, cam.contour, cam.pocket, cam.drill, cam.wire, cam.rough, cam.plunge, cam.raster, cam.radial, cam.spiral, cam.between, cam.flow, cam.wall, cam.waterline, cam.pencil, cam.corners.
+---@field boundary? keryx.Geometry Closed curves or faces.
+---@field keep? "inside"|"outside" The side of that which stays. One of inside, outside.
+---@field top? keryx.Number What is above this Z goes.
+---@field bottom? keryx.Number What is below this Z goes.
+---@field name? string A name for the feature.
+
+---Cuts away some of an operation's passes.
+---@param args keryx.args.cam.trim
+---@return keryx.Element
+function cad.cam.trim(args) end
+
+---@class keryx.args.cam.verify
+---@field job keryx.Element|string The job. Only cam.job.
+
+---Simulates the job, after computing what is stale. Returns faults, seconds, removed, gouge, left and resolution.
+---@param args keryx.args.cam.verify
+---@return any
+function cad.cam.verify(args) end
+
+---@class keryx.args.cam.wall
+---@field job keryx.Element|string The job. Only cam.job.
+---@field first keryx.Geometry One curve, or edges that join into one.
+---@field second keryx.Geometry The other.
+---@field one_way? boolean Whether all passes go the same way.
+---@field tool any The name of one in the library, or a table such as { shape = "ball", diameter = 6 }.
+---@field stepover? keryx.Number The most from one pass to the next. If left out, it goes by the tool's size. At least 0.001. At most 1000.
+---@field allowance? keryx.Number What is left on the part. At least 0. At most 100.
+---@field bottom? keryx.Number The lowest Z of the tip, in the program's coordinates.
+---@field tolerance? keryx.Number How far the path may stray from the exact one. At least 0.001. At most 1.
+---@field feed? keryx.Number In mm/min. If left out, the library gives it. Above 0.
+---@field rpm? keryx.Number Of the spindle. If left out, the library gives it. Above 0.
+---@field plunge? keryx.Number The feed downward. If left out, it is a third of the feed. Above 0.
+---@field cycle? string The work cycle that it is a step of.
+---@field name? string A name for the feature.
+
+---Finishes what lies between two curves on the part, at a pitch that is measured on it.
+---@param args keryx.args.cam.wall
+---@return keryx.Element
+function cad.cam.wall(args) end
+
+---@class keryx.args.cam.waterline
+---@field job keryx.Element|string The job. Only cam.job.
+---@field tool any The name of one in the library, or a table such as { shape = "ball", diameter = 6 }.
+---@field stepdown? keryx.Number The most from one level to the next. If left out, it goes by the tool's size. At least 0.001. At most 1000.
+---@field levels? keryx.Number[]|keryx.Vector The Z of each level, in place of even steps.
+---@field allowance? keryx.Number What is left on the part. At least 0. At most 100.
+---@field bottom? keryx.Number The lowest Z of the tip, in the program's coordinates.
+---@field conventional? boolean Whether it mills conventionally, and does not climb.
+---@field boundary? keryx.Geometry Closed curves or faces, to which it keeps.
+---@field map? keryx.Element|string Or a map, to whose marked areas it keeps. Only cam.map.
+---@field containment? "center"|"within"|"touching"|"outside" If left out, the center keeps within curves, and the tool touches faces or a map. One of center, within, touching, outside.
+---@field tolerance? keryx.Number How far the path may stray from the exact one. At least 0.001. At most 1.
+---@field feed? keryx.Number In mm/min. If left out, the library gives it. Above 0.
+---@field rpm? keryx.Number Of the spindle. If left out, the library gives it. Above 0.
+---@field plunge? keryx.Number The feed downward. If left out, it is a third of the feed. Above 0.
+---@field cycle? string The work cycle that it is a step of.
+---@field name? string A name for the feature.
+
+---Finishes at constant heights, which suits what is steep.
+---@param args keryx.args.cam.waterline
+---@return keryx.Element
+function cad.cam.waterline(args) end
+
+---@class keryx.args.cam.wire
+---@field job keryx.Element|string The job. Only cam.job.
+---@field kind? "die"|"punch"|"coreless" A die keeps the outside, and a punch the inside. Coreless burns all the scrap. One of die, punch, coreless.
+---@field faces? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Walls of the outlines to cut; all if left out.
+---@field curves? keryx.Geometry Or closed curves to cut.
+---@field wire? keryx.Number Its diameter. At least 0.02. At most 1.
+---@field spark_gap? keryx.Number Between the wire and the wall. At least 0. At most 0.5.
+---@field skims? keryx.Number How many passes follow the rough cut. At least 0. At most 8.
+---@field skim? keryx.Number What each of them takes. At least 0.001. At most 0.5.
+---@field tab? keryx.Number What holds the piece until the stop cut. At least 0.05. At most 100.
+---@field lead? keryx.Number From the start hole to the wall. At least 0.1. At most 100.
+---@field taper? keryx.Number Relief below the part's top; if negative, above its bottom. At least -30. At most 30.
+---@field tapered? keryx.Reference|keryx.Reference[]|keryx.Reference[][] The only walls to have the taper.
+---@field allowance? keryx.Number What is left on the part. At least 0. At most 100.
+---@field tolerance? keryx.Number How far the path may stray from the exact one. At least 0.001. At most 1.
+---@field feed? keryx.Number In mm/min. If left out, the library gives it. Above 0.
+---@field cycle? string The work cycle that it is a step of.
+---@field name? string A name for the feature.
+
+---Cuts openings or outlines right through the stock with a wire.
+---@param args keryx.args.cam.wire
+---@return keryx.Element
+function cad.cam.wire(args) end
+
 cad.curve = {}
 
 ---@class keryx.args.curve.arc
@@ -1553,6 +2210,7 @@ function cad.feature.flatten(args) end
 
 ---@class keryx.args.feature.list
 ---@field of? keryx.Element|string A part; the active one if left out.
+---@field watch? boolean Whether plugins are asked if their results are stale.
 
 ---Returns the name, command, status, any reason, arguments and handle of each feature, in order.
 ---@param args keryx.args.feature.list
@@ -1843,6 +2501,14 @@ function cad.file.visit(args) end
 
 cad.geometry = {}
 
+---@class keryx.args.geometry.bodies
+---@field of? keryx.Element|string|(keryx.Element|string)[] Features, bodies or objects; the active object if left out.
+
+---Returns each body with its shape, its kind and the transform that puts it where it stands.
+---@param args keryx.args.geometry.bodies
+---@return any
+function cad.geometry.bodies(args) end
+
 ---@class keryx.args.geometry.closest
 ---@field of keryx.Geometry A point, a selection, a body or a shape.
 ---@field to keryx.Number[]|keryx.Vector Any point.
@@ -1880,6 +2546,14 @@ function cad.geometry.distance(args) end
 ---@return any
 function cad.geometry.evaluate(args) end
 
+---@class keryx.args.geometry.fingerprint
+---@field of? keryx.Element|string|(keryx.Element|string)[] Features, bodies or objects; the active object if left out.
+
+---Returns a number for the form and place of some bodies, which is the same whenever those are.
+---@param args keryx.args.geometry.fingerprint
+---@return any
+function cad.geometry.fingerprint(args) end
+
 ---@class keryx.args.geometry.form
 ---@field of any One reference.
 
@@ -1908,11 +2582,21 @@ function cad.geometry.length(args) end
 ---@class keryx.args.geometry.mesh
 ---@field of keryx.Geometry A point, a selection, a body or a shape.
 ---@field tolerance? keryx.Number How far they may stray from the faces. Above 0.
+---@field edges? boolean Whether the points along each edge are given too.
 
 ---Returns triangles as two flat lists: points holds coordinates, and triangles the numbers of points.
 ---@param args keryx.args.geometry.mesh
 ---@return any
 function cad.geometry.mesh(args) end
+
+---@class keryx.args.geometry.meshes
+---@field of? keryx.Element|string|(keryx.Element|string)[] Features, bodies or objects; the active object if left out.
+---@field tolerance? keryx.Number How far they may stray from the faces. Above 0.
+
+---Returns what geometry.mesh does, and the body, for each body that has faces, where it stands.
+---@param args keryx.args.geometry.meshes
+---@return any
+function cad.geometry.meshes(args) end
 
 ---@class keryx.args.geometry.offset
 ---@field of keryx.Geometry A flat curve, some faces or a solid.
@@ -1933,6 +2617,15 @@ function cad.geometry.offset(args) end
 ---@param args keryx.args.geometry.project
 ---@return any
 function cad.geometry.project(args) end
+
+---@class keryx.args.geometry.sample
+---@field of keryx.Geometry One face.
+---@field uv any The u and v of each place, as one list.
+
+---Returns the points and normals at many places on a face, and whether each is inside, as flat lists.
+---@param args keryx.args.geometry.sample
+---@return any
+function cad.geometry.sample(args) end
 
 ---@class keryx.args.geometry.views
 ---@field views any Each has of and transform, and may have section and uncut.
@@ -2706,6 +3399,16 @@ function cad.result.set(args) end
 
 cad.script = {}
 
+---@class keryx.args.script.call
+---@field folder string A subfolder of scripts, such as posts.
+---@field name? string Without the extension, in any letter case.
+---@field with? any What the script gets as its argument.
+
+---Runs a script in the folders of extensions, and returns its result. With no name, it lists them.
+---@param args keryx.args.script.call
+---@return any
+function cad.script.call(args) end
+
 ---@class keryx.args.script.example
 ---@field name string That of a file in scripts/examples, without .lua.
 
@@ -3255,6 +3958,7 @@ function cad.shape.thicken(args) end
 
 ---@class keryx.args.shape.to_brep
 ---@field shape keryx.Shape|keryx.Element The shape.
+---@field text? boolean Whether it is in the text format instead, which more programs read.
 
 ---Returns a shape as bytes in Open CASCADE's binary B-rep format.
 ---@param args keryx.args.shape.to_brep

@@ -105,9 +105,12 @@ pub struct ParamSpec {
     pub extensions: Vec<String>,
     /// A point parameter whose pick also fills this one: a body with the one picked, a direction with the way into it.
     pub follows: Option<String>,
-    /// For faces or edges: the only geometries that may be picked, such as `plane` or `circle`.
+    /// For faces or edges: the only geometries that may be picked, such as `plane` or `circle`. For a feature: the
+    /// commands whose features a dialog offers.
     #[serde(default)]
     pub only: Vec<String>,
+    /// A query that returns the texts from which a dialog lets the user choose.
+    pub offers: Option<String>,
     /// For a length or a vector: how it is drawn as a dimension. Otherwise its value is shown beside the feature.
     pub draw: Option<Draw>,
 }
@@ -164,6 +167,10 @@ impl ParamSpec {
         Self { only: geometries.iter().map(|&geometry| geometry.into()).collect(), ..self }
     }
 
+    pub fn offers(self, query: &str) -> Self {
+        Self { offers: Some(query.into()), ..self }
+    }
+
     pub fn draw(self, draw: Draw) -> Self {
         Self { draw: Some(draw), ..self }
     }
@@ -194,6 +201,9 @@ pub struct CommandSpec {
     /// For a feature: a tool that the window opens on it, once it is made and whenever it is edited. Until the user
     /// finishes, that tool returns after every other, and tools get the feature and the state that the last one left.
     pub editor: Option<String>,
+    /// For a feature whose costly work is done apart from it: a query that gets such `features`, and returns for each
+    /// why that work is stale, or an empty text. The feature goes into the part of any feature that it is given.
+    pub watch: Option<String>,
     /// Lua that shows its use. `keryx plugin test` runs each in a new workspace.
     #[serde(default)]
     pub examples: Vec<String>,
@@ -219,6 +229,10 @@ impl CommandSpec {
 
     pub fn editor(self, tool: &str) -> Self {
         Self { editor: Some(tool.into()), ..self }
+    }
+
+    pub fn watch(self, query: &str) -> Self {
+        Self { watch: Some(query.into()), ..self }
     }
 
     pub fn example(mut self, lua: &str) -> Self {

@@ -46,6 +46,9 @@ pub enum MarkType {
     Label,
     /// The `texts`, which have a size and a plane of their own.
     Texts,
+    /// A key to colors, in a corner of the view. The last lines of the text label the borders of the `colors`, from the
+    /// top, and those before them are its title.
+    Legend,
 }
 
 /// One thing to draw, in the coordinates of the active object.
@@ -73,6 +76,11 @@ pub struct Mark {
     /// Whether it shows through the model, as dots and labels always do.
     #[serde(default)]
     pub on_top: bool,
+    /// Whether it stands in for the model, which is hidden except while a feature is being edited.
+    #[serde(default)]
+    pub alone: bool,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub colors: Vec<Color>,
 }
 
 impl Mark {
@@ -107,6 +115,14 @@ impl Mark {
 
     pub fn texts(texts: Vec<Text>) -> Self {
         Self { mark_type: MarkType::Texts, texts, ..Self::default() }
+    }
+
+    pub fn legend(lines: &[String], colors: Vec<Color>) -> Self {
+        Self { mark_type: MarkType::Legend, text: lines.join("\n"), colors, ..Self::default() }
+    }
+
+    pub fn alone(self) -> Self {
+        Self { alone: true, ..self }
     }
 
     pub fn color(self, color: Color) -> Self {

@@ -6,7 +6,7 @@
 pub use glam::{DAffine3, DMat3, DQuat, DVec2, DVec3};
 use serde::{Deserialize, Serialize};
 
-use crate::{Floats, Host, Indices, Result, ShapeHandle, Value, args};
+use crate::{Floats, Host, Id, Indices, Result, ShapeHandle, Value, args};
 
 /// A plane with coordinates of its own. `x` and `normal` are unit vectors, square to each other.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -103,6 +103,23 @@ pub struct Mesh {
     /// How far they have been found to stray from the faces.
     #[serde(default)]
     pub deviation: f64,
+    /// The points along each edge, if they were asked for.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub edges: Vec<Floats>,
+    /// The one that it is of, among several.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub body: Option<Id>,
+}
+
+/// Many places on a face. Each list has three numbers for each, but for the last.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Samples {
+    pub points: Floats,
+    /// Zero where there is none.
+    pub normals: Floats,
+    /// 1 or 0.
+    pub inside: Indices,
 }
 
 impl Host {
@@ -142,6 +159,16 @@ impl Host {
 
     pub fn mesh(&self, of: impl Into<Value>, tolerance: f64) -> Result<Mesh> {
         self.call("geometry.mesh", args! { of: of.into(), tolerance: tolerance })
+    }
+
+    /// One for each body that has faces, where it stands.
+    pub fn meshes(&self, of: &[Id], tolerance: f64) -> Result<Vec<Mesh>> {
+        self.call("geometry.meshes", args! { of: of.to_vec(), tolerance: tolerance })
+    }
+
+    pub fn sample(&self, face: impl Into<Value>, uv: impl IntoIterator<Item = DVec2>) -> Result<Samples> {
+        let uv: Floats = uv.into_iter().flat_map(|own| own.to_array()).collect();
+        self.call("geometry.sample", args! { of: face.into(), uv: uv })
     }
 
     /// The transform may move, turn, mirror, and scale evenly.

@@ -76,6 +76,17 @@ pub enum Widget {
         #[serde(default)]
         args: Value,
     },
+    /// A table whose cells are widgets.
+    Grid {
+        #[serde(default)]
+        columns: Vec<String>,
+        rows: Vec<Vec<Widget>>,
+    },
+    /// Red, green, blue and opacity for each pixel, row by row from the top. It shrinks to fit the panel.
+    Image {
+        width: usize,
+        pixels: Bytes,
+    },
     Tree {
         items: Vec<Item>,
     },

@@ -27,6 +27,8 @@ pub enum EventType {
     Text,
     /// The user pressed Delete.
     Delete,
+    /// The last reply asked to be called `again`.
+    Tick,
     /// An event of a later API level.
     #[serde(other)]
     Other,
@@ -60,6 +62,8 @@ pub struct Event {
     pub ctrl: bool,
     /// What was typed.
     pub text: String,
+    /// For a tick, how long ago it was asked for.
+    pub seconds: f64,
 }
 
 /// A line to type over, in the view.
@@ -104,6 +108,12 @@ pub struct Reply {
     /// It stays open until the user leaves it.
     pub field: Option<Field>,
     pub look: Option<Sight>,
+    /// Whether the marks take the place of the model and its overlays.
+    pub alone: bool,
+    /// Whether a tick is to follow, as soon as this has been drawn.
+    pub again: bool,
+    /// Whether the marks of the last reply stay, in place of these.
+    pub unchanged: bool,
     /// Whether the tool closes, once any call has succeeded.
     pub done: bool,
 }
