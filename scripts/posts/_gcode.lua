@@ -46,7 +46,7 @@ end
 ---@param value number
 ---@return string
 function Writer:feed(value)
-  return self:changed("F", self:number(value, self.program.decimals - 1))
+  return self:changed("F", self:number(value, math.floor(self.program.decimals - 1)))
 end
 
 ---Makes the next move give all its words.

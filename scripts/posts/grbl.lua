@@ -12,7 +12,9 @@ local function drill(out, hole, section)
   out:events(hole.events, section)
 end
 
-local files, out = {}, gcode.writer(program, { hole = drill })
+---@type string[]
+local files = {}
+local out = gcode.writer(program, { hole = drill })
 for i, section in ipairs(program.sections) do
   if #out.lines == 0 then
     out:put(("(Job: %s)"):format(program.name))

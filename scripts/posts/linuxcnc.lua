@@ -2,6 +2,7 @@
 local program = ...
 local gcode = require("posts._gcode")
 
+---@type table<string, string?>
 local CANNED = { drill = "G81", peck = "G83", chip = "G73", bore = "G85" }
 
 ---@param out keryx.Writer

@@ -10,6 +10,7 @@ local THREAD, CUT_WIRE, STOP, POWER = "M60", "M50", "M0", "E%d"
 ---@param feed number?
 local function go(out, to, feed)
   local u, v = to.u or out.modal.U and 0, to.v or out.modal.V and 0
+  ---@type string[]
   local words = { out:axis("X", to.x), out:axis("Y", to.y), out:axis("U", u), out:axis("V", v) }
   if table.concat(words) ~= "" then
     words[5] = feed and out:feed(feed) or ""

@@ -135,7 +135,7 @@ fn names_stay_text_and_users_add_posts_and_tools() {
         "local program = ... return require('posts._gcode').modes(program) .. ' ' .. program.sections[1].rpm",
     );
     sandbox.write("extensions/scripts/posts/broken.lua", "local program = ...\nreturn program.missing.field");
-    let library = "[tools]\r\n'Fräser <b>' = { diameter = 10, flutes = 4 }\r\n[materials.Wax]\r\ncarbide = 100\r\nhss = 1\r\nchip = 0.01\r\ndrill = 0.01\r\n";
+    let library = "[tools]\r\n'Fräser <b>' = { diameter = 10, flutes = 4, shape = 'FLAT' }\r\n[materials.Wax]\r\ncarbide = 100\r\nhss = 1\r\nchip = 0.01\r\ndrill = 0.01\r\n";
     sandbox.write("extensions/technology/Shop.TOML", Vec::from_iter(library.encode_utf16().flat_map(u16::to_le_bytes)));
     let job = format!("{PART} cad.attribute.set{{ name = 'material', value = 'Blue wax' }}
         cad.object.rename{{ element = job, name = 'MSG,x) G0 Z-99 (\\n%;<script>' }} cad.cam.face{{ job = job, tool = 'FRÄSER <b>', name = ')M30' }}");

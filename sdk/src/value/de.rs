@@ -186,7 +186,12 @@ impl<'de> Deserializer<'de> for Value {
 
     fn deserialize_enum<V: Visitor<'de>>(self, _: &str, names: &[&str], visitor: V) -> Result<V::Value> {
         match self {
-            Self::Text(name) => visitor.visit_enum(name.into_deserializer()),
+            Self::Text(name) => {
+                // People type these, in any letter case.
+                let alike = names.iter().find(|own| own.eq_ignore_ascii_case(name.trim()));
+                let known = alike.filter(|_| !names.contains(&name.as_str()));
+                visitor.visit_enum(known.map_or(name, |&own| own.into()).into_deserializer())
+            }
             Self::Map(map) if map.len() == 1 => visitor.visit_enum(MapAccessDeserializer::new(Entries::new(map))),
             other => bail!("expected one of {}, not {other}", names.join(", ")),
         }

@@ -19,7 +19,7 @@ const POSTS: &str = "posts";
 pub fn register(plugin: &mut Plugin) {
     let params = [
         param("of", Feature, "A job, or one operation."),
-        flag("force", "Whether paths that are not stale are stored anew too."),
+        flag("force", "Whether paths that are not stale are stored anew too.").label("Anew"),
     ];
     plugin.command(
         spec(
