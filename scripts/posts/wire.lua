@@ -10,11 +10,10 @@ local THREAD, CUT_WIRE, STOP, POWER = "M60", "M50", "M0", "E%d"
 ---@param feed number?
 local function go(out, to, feed)
   local u, v = to.u or out.modal.U and 0, to.v or out.modal.V and 0
-  ---@type string[]
   local words = { out:axis("X", to.x), out:axis("Y", to.y), out:axis("U", u), out:axis("V", v) }
   if table.concat(words) ~= "" then
-    words[5] = feed and out:feed(feed) or ""
-    out:put(out:changed("G", feed and "1" or "0"), table.unpack(words))
+    local speed = feed and out:feed(feed) or ""
+    out:put(out:changed("G", feed and "1" or "0"), words[1], words[2], words[3], words[4], speed)
   end
 end
 
