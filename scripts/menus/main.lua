@@ -118,6 +118,7 @@ fill("Assembly", {
 
 fill("Drawing", {})
 fill("Machining", {})
+fill("Analysis", {})
 
 fill("Team", {
   { "team.check_out" },
@@ -164,6 +165,7 @@ cad.ui.toolbar{ name = "assembly", label = "Assembly",
   commands = { "object.part", "object.assembly", "object.place", "object.mate" } }
 cad.ui.toolbar{ name = "drawing", label = "Drawing", commands = {} }
 cad.ui.toolbar{ name = "machining", label = "Machining", commands = {} }
+cad.ui.toolbar{ name = "analysis", label = "Analysis", commands = {} }
 cad.ui.toolbar{ name = "inspect", label = "Inspect", commands = { "measure.shape", "view.section" } }
 
 cad.ui.panel{ name = "objects", label = "Objects", side = "left", size = 260, order = -4 }

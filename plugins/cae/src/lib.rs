@@ -1,10 +1,20 @@
 //! Finite element studies of the model.
 
-pub mod element;
-pub mod model;
-pub mod solve;
-pub mod sparse;
+mod commands;
+mod deck;
+mod element;
+mod external;
+mod model;
+mod post;
+mod solve;
+mod sparse;
+mod study;
+mod window;
 
-fn register(_plugin: &mut keryx_sdk::Plugin) {}
+fn register(plugin: &mut keryx_sdk::Plugin) {
+    study::stored::register(plugin);
+    commands::register(plugin);
+    window::register(plugin);
+}
 
 keryx_sdk::export_plugin!(cae, include_str!("../plugin.toml"), register);

@@ -15,8 +15,17 @@ pub struct Element {
     pub nodes: Vec<u32>,
 }
 
+impl Element {
+    /// Numbers a solid's nodes the other way round.
+    pub fn flip(&mut self) {
+        let natural = &self.shape.reference().nodes;
+        let twin = |own: &DVec3| natural.iter().position(|other| *other == DVec3::new(own.y, own.x, own.z));
+        self.nodes = natural.iter().filter_map(twin).map(|at| self.nodes[at]).collect();
+    }
+}
+
 /// A face of a solid element or an edge of a shell; with no index, the shell or the beam itself.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Side {
     pub element: u32,
     pub index: Option<u8>,

@@ -4,6 +4,7 @@ pub mod mesh;
 pub mod quadrature;
 pub mod quality;
 pub mod results;
+mod rollers;
 pub mod section;
 pub mod shape;
 mod sides;
@@ -15,8 +16,9 @@ use keryx_sdk::{Result, ensure};
 use serde::{Deserialize, Serialize};
 
 pub use self::mesh::{Element, Mesh, Side};
+pub use self::rollers::Rollers;
 pub use self::section::{Form, Integration, Material, Profile, Section};
-pub use self::shape::Shape;
+pub use self::shape::{SHAPES, Shape};
 
 /// Tells how far a job is, and fails if the user has cancelled it.
 pub type Progress<'a> = &'a dyn Fn(f64, &str) -> Result<()>;
@@ -45,12 +47,23 @@ impl Kind {
     }
 }
 
-#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct Analysis {
     pub kind: Kind,
     pub modes: usize,
     pub duration: f64,
     pub steps: usize,
+}
+
+impl Analysis {
+    pub const MOST_MODES: usize = 200;
+    pub const MOST_STEPS: usize = 200;
+}
+
+impl Default for Analysis {
+    fn default() -> Self {
+        Self { kind: Kind::Static, modes: 10, duration: 1.0, steps: 10 }
+    }
 }
 
 /// A node, and a motion of it: 0 to 2 along the axes, 3 to 5 about them.
@@ -62,6 +75,13 @@ pub struct Equation {
     pub terms: Vec<(Freedom, f64)>,
     /// Its force is a reaction, and does not pass from node to node.
     pub is_support: bool,
+}
+
+impl Equation {
+    /// One that links nodes.
+    pub fn new(terms: Vec<(Freedom, f64)>) -> Self {
+        Self { terms, is_support: false }
+    }
 }
 
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -77,6 +97,14 @@ pub struct Mechanics {
     pub masses: Vec<(u32, f64)>,
     /// Of every node, for thermal strain; or of none.
     pub temperatures: Vec<f64>,
+}
+
+impl Mechanics {
+    /// Adds a force, if `first` is 0, or a moment, if it is 3.
+    pub fn push(&mut self, node: u32, first: u8, load: DVec3) {
+        let parts = (first..).zip(load.to_array()).filter(|own| own.1 != 0.0);
+        parts.for_each(|(freedom, own)| *self.forces.entry((node, freedom)).or_default() += own);
+    }
 }
 
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -122,6 +150,26 @@ impl Model {
             element.nodes.iter().for_each(|&node| counts[node as usize] = own.max(counts[node as usize]));
         }
         counts
+    }
+
+    /// The same, with those that links give it.
+    pub fn linked_freedoms(&self) -> Vec<u8> {
+        let mut counts = self.freedoms();
+        for &((node, freedom), _) in self.mechanics.equations.iter().flat_map(|own| &own.terms) {
+            counts[node as usize] = counts[node as usize].max(freedom / 3 * 3 + 3);
+        }
+        counts
+    }
+
+    /// Returns each beam that was halved, with its new second half.
+    pub fn halve_beams(&mut self) -> rustc_hash::FxHashMap<u32, u32> {
+        fn share<T: Copy>(loads: &mut Vec<(u32, T)>, halves: &rustc_hash::FxHashMap<u32, u32>) {
+            loads.extend(Vec::from_iter(loads.iter().filter_map(|(at, own)| Some((*halves.get(at)?, *own)))));
+        }
+        let halves = self.mesh.halve_beams().into_iter().collect();
+        share(&mut self.mechanics.line_loads, &halves);
+        share(&mut self.heat.generated, &halves);
+        halves
     }
 
     /// Fails unless the elements have all that the analysis needs.

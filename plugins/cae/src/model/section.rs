@@ -85,6 +85,19 @@ pub enum Form {
     },
 }
 
+impl Form {
+    pub fn check(&self) -> Result<()> {
+        match self {
+            Self::Shell { thickness: size } | Self::Rod { area: size } => {
+                ensure!(*size > 0.0, "expected a number above 0")
+            }
+            Self::Beam { profile, .. } => profile.check()?,
+            _ => {}
+        }
+        Ok(())
+    }
+}
+
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct Section {
     pub material: Material,

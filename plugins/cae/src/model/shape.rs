@@ -208,15 +208,4 @@ impl Shape {
     pub fn name(self) -> String {
         format!("{self:?}").to_lowercase()
     }
-
-    /// How far natural coordinates lie outside it; not above zero inside.
-    pub fn outside(self, at: DVec3) -> f64 {
-        let triangle = (-at.x).max(-at.y).max(at.x + at.y - 1.0);
-        match self.linear() {
-            Tri3 => triangle,
-            Tet4 => (-at.min_element()).max(at.element_sum() - 1.0),
-            Wedge6 => triangle.max(at.z.abs() - 1.0),
-            _ => at.abs().max_element() - 1.0,
-        }
-    }
 }

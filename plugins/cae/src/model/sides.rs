@@ -14,6 +14,11 @@ impl Model {
         }
     }
 
+    /// Whether it is that of a shell.
+    pub fn is_edge(&self, side: Side) -> bool {
+        side.index.is_some() && self.mesh.elements[side.element as usize].shape.dimension() == 2
+    }
+
     /// Its nodes, each with its share of its area.
     pub fn side_areas(&self, side: Side) -> impl Iterator<Item = (u32, f64)> + use<> {
         let ((shape, nodes), breadth) = (self.mesh.side(side), self.side_breadth(side));

@@ -64,6 +64,22 @@ pub fn acting(model: &Model) -> impl Fn(usize) -> Acting + Sync {
     }
 }
 
+/// The forces on each node, but for those of thermal strain.
+pub fn applied_forces(model: &Model) -> Vec<DVec3> {
+    let (Model { mesh, mechanics, .. }, acting) = (model, acting(model));
+    let mut all = vec![DVec3::ZERO; mesh.points.len()];
+    let given = mechanics.forces.iter().filter(|own| own.0.1 < 3);
+    given.for_each(|(&(node, axis), own)| all[node as usize][axis as usize] += own);
+    let pressed = mechanics.pressures.iter().flat_map(|&(side, pressure)| model.pressure_forces(side, pressure));
+    pressed.for_each(|(node, own)| all[node as usize] += own);
+    for (at, own) in mesh.elements.iter().enumerate() {
+        let load = Placed::new(model, own).load(&Acting { swelling: Vec::new(), ..acting(at) });
+        let each = own.nodes.iter().zip(load.chunks(load.len() / own.nodes.len()));
+        each.for_each(|(&node, own)| all[node as usize] += DVec3::from_slice(own));
+    }
+    all
+}
+
 fn loads(model: &Model, unknowns: &Unknowns) -> Result<Vec<f64>> {
     let (Model { mesh, mechanics, .. }, stride, acting) = (model, unknowns.stride, acting(model));
     let mut loads = vec![0.0; unknowns.present.len()];

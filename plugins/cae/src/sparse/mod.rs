@@ -21,10 +21,6 @@ impl Lists {
         self.starts.len() - 1
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.len() == 0
-    }
-
     pub fn get(&self, at: usize) -> &[u32] {
         &self.items[self.starts[at]..self.starts[at + 1]]
     }

@@ -1,0 +1,134 @@
+//! Asking for numbers.
+
+use glam::DVec3;
+use keryx_sdk::ParamType::{Feature, Integer, Number, Point};
+use keryx_sdk::{Context, Host, Id, Kind, Map, Plugin, Result, Value, ensure, from_value, to_value};
+use keryx_toolkit::ui::{choice, param};
+use serde::{Deserialize, Serialize};
+
+use super::{quantity, spec, step, the_study};
+use crate::model::results::{BEAM_PARTS, Field};
+use crate::post::graph::{Graph, Series};
+use crate::post::locate::Spot;
+use crate::post::{ANY, choose};
+use crate::study::{GRAPH, Study};
+
+pub fn register(plugin: &mut Plugin) {
+    let help = "Returns every field at a point, by name, with the numbers of its element and of the nearest node.";
+    plugin.command(
+        spec("probe", Kind::Query, "Probe", help, [the_study(), param("at", Point, "In the model."), step()]),
+        probe,
+    );
+    let rest = [
+        choice("order", &["greatest", "least", "magnitude"], "Which come first."),
+        param("count", Integer, "The most that are listed.").positive().or(20),
+        param("min", Number, "Lesser values are left out.").optional(),
+        param("max", Number, "Greater values are left out.").optional(),
+    ];
+    let help = "Returns nodes or elements in the order of a result, each with its number, place and value.";
+    plugin.command(
+        spec("list", Kind::Query, "Sorted list", help, [the_study()].into_iter().chain(quantity()).chain(rest)),
+        list,
+    );
+    let help = "Returns a graph's points and measured points, and the titles x and y.";
+    plugin.command(
+        spec("values", Kind::Query, "", help, [param("of", Feature, "The graph.").only(&[GRAPH])]),
+        |host, Of { of }| values(host, of),
+    );
+}
+
+#[derive(Deserialize)]
+struct Of {
+    of: Id,
+}
+
+pub fn values(host: &Host, of: Id) -> Result<Series> {
+    let study = Study::open(host, of)?;
+    let own = study.feature(of)?;
+    ensure!(own.command == GRAPH, "of: expected a graph");
+    from_value::<Graph>(own.values(host)?)?.series(&study.solved()?).context(&own.name)
+}
+
+#[derive(Deserialize)]
+struct Probe {
+    study: Id,
+    at: DVec3,
+    step: Option<usize>,
+}
+
+fn described(field: &Field, row: Vec<f64>, spot: &Spot) -> Result<Value> {
+    let part = |name: &str| {
+        let own = field.component(Some(name))?;
+        Ok((
+            name.to_owned(),
+            Value::from(if row.len() == 12 { spot.basis.scalar(&own.at_ends(&row)) } else { own.of(&row) }),
+        ))
+    };
+    Ok(match row.len() {
+        1 => row[0].into(),
+        3 => row.into(),
+        6 => field.components().into_iter().map(part).collect::<Result<Map>>()?.into(),
+        _ => BEAM_PARTS.into_iter().map(part).collect::<Result<Map>>()?.into(),
+    })
+}
+
+fn probe(host: &Host, Probe { study, at, step }: Probe) -> Result<Map> {
+    let solved = Study::open(host, study)?.solved()?;
+    let (spot, mesh) = (solved.locator().find(at).context("at")?, &solved.model.mesh);
+    let element = &mesh.elements[spot.element];
+    // What acts on single nodes means nothing between them.
+    let is_spread = |own: &&Field| !["reaction", "reaction_moment", "heat_input"].contains(&own.name.as_str());
+    let fields = solved
+        .step(step)?
+        .fields
+        .iter()
+        .filter(is_spread)
+        .filter(|own| own.width < 12 || element.shape.dimension() == 1);
+    let mut found = fields
+        .map(|own| Ok((own.name.clone(), described(own, solved.row_at(own, &spot), &spot)?)))
+        .collect::<Result<Map>>()?;
+    let distance = |node: &&u32| mesh.points[**node as usize].distance(at);
+    let nearest =
+        element.nodes.iter().min_by(|a, b| distance(a).total_cmp(&distance(b))).map(|&own| mesh.numbers[own as usize]);
+    found.extend([("element".into(), to_value(&element.number)?), ("node".into(), to_value(&nearest)?)]);
+    Ok(found)
+}
+
+#[derive(Deserialize)]
+struct Listing {
+    study: Id,
+    field: Option<String>,
+    component: Option<String>,
+    step: Option<usize>,
+    order: String,
+    count: usize,
+    min: Option<f64>,
+    max: Option<f64>,
+}
+
+#[derive(Serialize)]
+struct Row {
+    number: u32,
+    at: DVec3,
+    value: f64,
+}
+
+fn list(host: &Host, given: Listing) -> Result<Vec<Row>> {
+    let solved = Study::open(host, given.study)?.solved()?;
+    let field = choose(solved.step(given.step)?, given.field.as_deref(), ANY)?;
+    let (component, range) =
+        (field.component(given.component.as_deref())?, given.min.unwrap_or(f64::MIN)..=given.max.unwrap_or(f64::MAX));
+    let mut rows =
+        Vec::from_iter(field.rows().map(|own| component.of(own)).enumerate().filter(|own| range.contains(&own.1)));
+    let key: fn(f64) -> f64 = match given.order.as_str() {
+        "least" => |own| own,
+        "magnitude" => |own| -own.abs(),
+        _ => |own| -own,
+    };
+    rows.sort_by(|a, b| key(a.1).total_cmp(&key(b.1)));
+    let row = |(at, value): (usize, f64)| {
+        let (number, at) = solved.owner(field, at);
+        Row { number, at, value }
+    };
+    Ok(rows.into_iter().take(given.count).map(row).collect())
+}

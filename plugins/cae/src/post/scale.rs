@@ -1,0 +1,91 @@
+//! Bands of values, in colors whose lightness rises evenly.
+
+use glam::DVec3;
+use keryx_sdk::display::{Color, Mark};
+use keryx_toolkit::figure;
+
+pub const INK: Color = Color([0x24, 0x28, 0x30, 0xFF]);
+pub const GRAY: Color = Color([0xB4, 0xB9, 0xC2, 0xFF]);
+pub const LINE: Color = Color([0x70, 0x76, 0x82, 0xFF]);
+
+#[derive(Clone, Copy)]
+pub struct Scale {
+    pub low: f64,
+    pub high: f64,
+    pub bands: usize,
+}
+
+impl Scale {
+    /// Values that differ only by rounding make one band.
+    pub fn new([low, high]: [f64; 2], bands: usize) -> Self {
+        let is_even = high - low <= 1e-7 * low.abs().max(high.abs());
+        Self { low, high: high.max(low), bands: if is_even { 1 } else { bands } }
+    }
+
+    pub fn border(self, at: usize) -> f64 {
+        self.low + (self.high - self.low) * at as f64 / self.bands as f64
+    }
+
+    pub fn band(self, value: f64) -> usize {
+        (((value - self.low) / (self.high - self.low) * self.bands as f64) as usize).min(self.bands - 1)
+    }
+
+    pub fn greatest(self) -> f64 {
+        self.low.abs().max(self.high.abs()).max(f64::MIN_POSITIVE)
+    }
+
+    pub fn color(self, band: usize) -> Color {
+        let own = colorous::VIRIDIS.eval_continuous((band as f64 + 0.5) / self.bands as f64);
+        Color([own.r, own.g, own.b, 0xFF])
+    }
+
+    pub fn text(self, value: f64) -> String {
+        let close = (self.greatest() / (self.high - self.low)).log10().clamp(0.0, 5.0) as usize;
+        figure(
+            if value.abs() < 1e-9 * self.greatest() { 0.0 } else { value },
+            4 + if self.bands > 1 { close } else { 0 },
+        )
+    }
+
+    pub fn legend(self, mut lines: Vec<String>) -> Mark {
+        lines.extend((0..=self.bands).rev().map(|at| self.text(self.border(at))));
+        Mark::legend(&lines, (0..self.bands).rev().map(|band| self.color(band)).collect())
+    }
+}
+
+/// Triangles and lines, gathered by band.
+pub struct Painter {
+    pub scale: Scale,
+    corners: Vec<Vec<DVec3>>,
+    lines: Vec<Vec<[DVec3; 2]>>,
+}
+
+pub fn triangles(corners: &[DVec3]) -> Mark {
+    Mark::triangles(corners.iter().flat_map(DVec3::to_array).collect(), (1..=corners.len() as u32).collect())
+}
+
+pub fn fan<T: Copy>(polygon: &[T]) -> impl Iterator<Item = [T; 3]> {
+    polygon.windows(2).skip(1).map(|own| [polygon[0], own[0], own[1]])
+}
+
+impl Painter {
+    pub fn new(scale: Scale) -> Self {
+        Self { scale, corners: vec![Vec::new(); scale.bands], lines: vec![Vec::new(); scale.bands] }
+    }
+
+    pub fn fill(&mut self, band: usize, polygon: &[DVec3]) {
+        self.corners[band].extend(fan(polygon).flatten());
+    }
+
+    pub fn line(&mut self, value: f64, ends: [DVec3; 2]) {
+        self.lines[self.scale.band(value)].push(ends);
+    }
+
+    pub fn marks(self, width: f64) -> impl Iterator<Item = Mark> {
+        let each = self.corners.into_iter().zip(self.lines).enumerate();
+        let marks = each.flat_map(move |(band, (corners, lines))| {
+            [triangles(&corners), Mark::segments(lines).width(width)].map(|own| own.color(self.scale.color(band)))
+        });
+        marks.filter(|own| !own.points.is_empty())
+    }
+}
