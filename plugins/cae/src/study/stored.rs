@@ -57,6 +57,7 @@ pub struct Summary {
     pub mesh_stamp: Option<i64>,
     pub stamp: Option<i64>,
     /// What `solve` returned, or before that, `mesh`.
+    #[serde(default)]
     pub report: Value,
 }
 
