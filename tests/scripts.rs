@@ -19,7 +19,7 @@ macro_rules! case_files {
             for file in std::fs::read_dir(project("tests/lua")).unwrap() {
                 let path = file.unwrap().path();
                 let name = path.file_stem().unwrap().to_str().unwrap();
-                assert!(["kit", "sketching", $(stringify!($name)),*].contains(&name), "{name} is never run");
+                assert!(["kit", "sketching", "studying", $(stringify!($name)),*].contains(&name), "{name} is never run");
             }
         }
     };
@@ -55,5 +55,8 @@ case_files!(
     exchange,
     drawing,
     machining,
+    studies,
+    results,
+    validation,
     worked_parts
 );

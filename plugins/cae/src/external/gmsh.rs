@@ -121,7 +121,7 @@ impl Job {
                 .and_then(|own| own.unfilled(dimension))
                 .map(|own| format!(" {}", place(own)))
                 .unwrap_or_default();
-            bail!("Gmsh could not mesh the model; try a smaller size: {}{near}", fault.unwrap_or_default());
+            bail!("Gmsh could not mesh the model; try a smaller size: {}{near}", fault.unwrap_or("it crashed"));
         }
         let msh = msh?;
         match msh.unfilled(dimension) {

@@ -170,7 +170,8 @@ impl Study<'_> {
         }
         if self.meshing.mesh == "quadrilateral" {
             ensure!(!has_solids, "mesh: solids cannot have free quadrilaterals; give them a study with a mapped mesh");
-            orders += "Mesh.Algorithm=8;Mesh.RecombineAll=1;\n";
+            // Its algorithm for quadrilaterals crashes in version 4.8, so its usual triangles are paired.
+            orders += "Mesh.RecombineAll=1;\n";
         }
         Ok(orders)
     }
