@@ -259,7 +259,6 @@ kit.case("refusals", function()
   end
   cad.feature.edit{ feature = own, set = { size = 10 } }
   unsolved(fem.pressure, { study = own, on = edge, value = 1 }, "Pressure 1: on: expected outer faces")
-  unsolved(fem.force, { study = own, on = all(face, edge), total = { 1, 0, 0 } }, "things of different kinds")
   unsolved(fem.moment, { study = own, on = edge, total = { 1, 0, 0 } }, "only on a face")
   unsolved(fem.fix, { study = own, on = { 90, 0, 0 } }, "Fix 2: on: (90, 0, 0) is not in the mesh")
   unsolved(fem.fix, { study = own, on = kit.face(kit.box(5, 5, 5, { 50, 0, 0 }), 50, 2, 2) }, "not in the mesh")

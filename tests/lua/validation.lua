@@ -32,10 +32,10 @@ local function each(kinds, names, title, body)
   end
 end
 
-local function is_even(own, component, expected)
+local function is_even(own, component, expected, tolerance)
   for _, order in ipairs{ "greatest", "least" } do
     local found = fem.list{ study = own, field = "stress", component = component, order = order, count = 1 }
-    kit.near(assert(found[1]).value, expected, 1e-8)
+    kit.near(assert(found[1]).value, expected, tolerance or 1e-8)
   end
 end
 
@@ -67,9 +67,12 @@ each(SHELLS, "tri3 tri6 quad4 quad8", "patch test", function(options, _, name)
   fem.moment{ study = own, on = kit.edge(sheet, 24, 6, 0), total = { 0, 10, 0 } }
   assert(fem.solve{ study = own }.shapes[name])
   local bending, found = 10 / (12 * 0.5 ^ 2 / 6), at(own, 13, 5, 0)
-  kit.near({ found.stress_top.xx, found.stress_bottom.xx }, { 30 + bending, 30 - bending }, 1e-6)
-  is_even(own, "xx", 30 + bending)
-  within(at(own, 24, 3, 0).displacement[3], -10 * 24 ^ 2 / (2 * E * 12 * 0.5 ^ 3 / 12), 1e-6)
+  -- Eight nodes cannot hold a parabola exactly, unless their element is a parallelogram.
+  local tolerance = name == "quad8" and 2e-2 or 1e-8
+  kit.near({ found.stress_top.xx, found.stress_bottom.xx }, { 30 + bending, 30 - bending }, tolerance)
+  kit.near(found.stress_top.xx + found.stress_bottom.xx, 60, 1e-8)
+  is_even(own, "xx", 30 + bending, tolerance)
+  within(at(own, 24, 3, 0).displacement[3], -10 * 24 ^ 2 / (2 * E * 12 * 0.5 ^ 3 / 12), tolerance)
 end)
 
 each(SOLIDS, "tet10 hex8r hex8i hex20 hex20r", "cantilever", function(options, label, name)

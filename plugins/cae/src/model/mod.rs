@@ -78,9 +78,9 @@ pub struct Equation {
 }
 
 impl Equation {
-    /// One that links nodes.
+    /// One that links no two nodes is a support.
     pub fn new(terms: Vec<(Freedom, f64)>) -> Self {
-        Self { terms, is_support: false }
+        Self { is_support: terms.iter().all(|own| own.0.0 == terms[0].0.0), terms }
     }
 }
 
