@@ -9,7 +9,7 @@ Usage: ./x COMMAND
   run [ARG...]   Build and run keryx. With no arguments, open a sample part.
   test [NAME]    Run all tests and linters, or only the tests that match NAME.
   bench [NAME]   Time Keryx against its peers: history, product, calls, display, sketch, modeling, exchange, drawing,
-                 machining, or all.
+                 machining, analysis, or all.
   package        Build a .deb and a tarball in target/packages.
   docs           Write the command reference, the Lua type stubs, the English catalog and a new API level's dump.
   setup          Only install what the build needs.
@@ -60,6 +60,7 @@ setup() {
   install "command -v c++ && test -d '${OCCT_PREFIX:-/usr}/include/opencascade'" \
     "a C++ compiler, Open CASCADE 7.6 or later with its headers (set OCCT_PREFIX unless it is in /usr), a Vulkan driver and libxkbcommon" \
     "${BUILD_PACKAGES[@]}" "${WINDOW_PACKAGES[@]}"
+  install "command -v '${KERYX_GMSH:-gmsh}'" "Gmsh 4.8 or later" gmsh
   local version
   version=$(sed -n 's/^#define OCC_VERSION_COMPLETE *"\(.*\)".*/\1/p' "${OCCT_PREFIX:-/usr}/include/opencascade/Standard_Version.hxx")
   printf '7.6\n%s\n' "$version" | sort -C -V ||
@@ -69,6 +70,10 @@ setup() {
 # Without dpkg, only the tarball is built.
 packaging_tools() {
   install true "dpkg's tools" dpkg-dev
+}
+
+calculix() {
+  install "command -v '${KERYX_CCX:-ccx}'" "CalculiX" calculix-ccx
 }
 
 python_peer() {
@@ -114,6 +119,7 @@ case ${1:-help} in
   run) run "${@:2}" ;;
   test)
     packaging_tools
+    calculix
     in_workspace test -- "${@:2}"
     (($# > 1)) || lint
     ;;
@@ -126,6 +132,11 @@ case ${1:-help} in
       install "test -d /usr/share/opencascade/data/stl" "Open CASCADE's sample files" occt-misc
       python_peer opencamlib
       python_peer trimesh
+    fi
+    if [[ ${2:-analysis} == analysis ]]; then
+      calculix
+      python_peer gmsh
+      python_peer numpy
     fi
     in_workspace bench --bench peers -- "${@:2}"
     ;;

@@ -1,5 +1,6 @@
 //! Keryx against its peers, on the same jobs in the same run. `./x bench` installs the peers and runs this.
 
+mod analysis;
 mod calls;
 mod display;
 mod drawing;
@@ -182,6 +183,9 @@ fn main() {
     }
     if wanted("machining") {
         machining::run(folder.path());
+    }
+    if wanted("analysis") {
+        analysis::run(folder.path());
     }
     if wanted("sketch") {
         sketch::run(folder.path());

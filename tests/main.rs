@@ -1,6 +1,7 @@
 //! All tests, in one binary so that it is linked once.
 
 mod api;
+mod cae;
 mod cam;
 mod catalogs;
 mod cli;

@@ -78,7 +78,7 @@ end)
 kit.case("bodies that touch share their nodes, and have materials of their own", function()
   local first, second = kit.box(20, 10, 10), kit.box(30, 10, 10, { 20, 0, 0 })
   local own = fem.study{ size = 7, material = { young = 1000, poisson = 0 } }
-  fem.material{ study = own, on = second, material = { young = 3000, poisson = 0 } }
+  fem.material{ study = own, on = second, material = "Brass", young = 3000, poisson = 0 }
   fem.fix{ study = own, on = kit.face(first, 0, 5, 5) }
   fem.pressure{ study = own, on = kit.face(second, 50, 5, 5), value = -1 }
   within(fem.solve{ study = own }.max_displacement, 20 / 1000 + 30 / 3000, 1e-9)

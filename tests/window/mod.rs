@@ -1,5 +1,6 @@
 //! The window with a real engine behind it, driven by clicks and keys. Only the GPU is left out.
 
+mod analysis;
 mod drawing;
 mod exchange;
 mod extensions;

@@ -17,6 +17,18 @@ pub const VERBS: [&[&str]; 5] = [
     &["refine", "divide"],
 ];
 
+/// Each takes the place of the named material's own.
+const PROPERTIES: [(&str, &str); 8] = [
+    ("young", "Young's modulus, in MPa."),
+    ("poisson", "Poisson's ratio."),
+    ("density", "In kg/m³."),
+    ("expansion", "The strain for each degree."),
+    ("conductivity", "In W/(m K)."),
+    ("specific_heat", "In J/(kg K)."),
+    ("yield", "The stress at which it yields, in MPa."),
+    ("tangent", "The slope of stress over strain beyond that, in MPa."),
+];
+
 fn on(own: impl IntoIterator<Item = ParamSpec>) -> Vec<ParamSpec> {
     let places = [
         param("nodes", Any, "In place of that, the numbers of nodes.").optional(),
@@ -51,6 +63,8 @@ pub fn register(plugin: &mut Plugin) {
         param("direction", Direction, "Where things fall.").or("-z"),
         number("value", "In m/s².").or(9.80665),
     ];
+    let properties = PROPERTIES.map(|(name, help)| number(name, help).optional());
+    let properties = [material().optional()].into_iter().chain(properties);
     let all = [
         ("fix", "Fix", "Holds something still.", on([along(), turns.optional()])),
         ("slide", "Slide", "Lets something move only along a face, or in a plane of symmetry.", on([normal])),
@@ -81,7 +95,12 @@ pub fn register(plugin: &mut Plugin) {
                 number("ambient", "The fluid's temperature, in °C.").or(20),
             ]),
         ),
-        ("material", "Material", "Gives some bodies or elements a material of their own.", on([material()])),
+        (
+            "material",
+            "Material",
+            "Gives some bodies or elements a material of their own; all, if none is named.",
+            on(properties),
+        ),
         (
             "shell",
             "Shell section",
@@ -113,6 +132,7 @@ pub fn register(plugin: &mut Plugin) {
             "force" | "moment" => {
                 plugin.command(feature(verb, label, help, params), |host, args| condition(host, args, true))
             }
+            "material" => plugin.command(feature(verb, label, help, params), own_material),
             _ => plugin.command(feature(verb, label, help, params), |host, args| condition(host, args, false)),
         }
     }
@@ -138,9 +158,20 @@ fn vector(host: &Host, given: &Value) -> Result<Value> {
     parts.iter().map(|own| number(host, own)).collect()
 }
 
+fn own_material(host: &Host, mut args: Map) -> Result<()> {
+    let mut table = match args.remove("material") {
+        Some(Value::Map(own)) => own,
+        name => Map::from_iter(name.map(|own| ("like".into(), own))),
+    };
+    table.extend(PROPERTIES.iter().filter_map(|own| args.remove_entry(own.0)));
+    ensure!(!table.is_empty(), "material must be given");
+    args.insert("material".into(), table.into());
+    condition(host, args, false)
+}
+
 fn condition(host: &Host, mut args: Map, is_vector: bool) -> Result<()> {
     let places = ["on", "nodes", "elements"].into_iter().filter(|&own| args.contains_key(own)).count();
-    ensure!(places == 1, "one of on, nodes and elements must be given");
+    ensure!(places == 1 || places == 0 && args.contains_key("material"), "one of on, nodes and elements must be given");
     args.remove("on");
     let is_deck = || {
         Ok::<_, keryx_sdk::Error>(

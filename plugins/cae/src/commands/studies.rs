@@ -23,7 +23,8 @@ fn analysis() -> [ParamSpec; 5] {
         param("duration", Number, "Of a study over time, in seconds.").positive(),
         param("steps", Integer, "How many results a study over time or a plastic one has.")
             .range(1.0, Analysis::MOST_STEPS as f64),
-        param("temperature", Number, "At which it is free of strain, and from which heat starts, in °C."),
+        param("temperature", Number, "At which it is free of strain, and from which heat starts, in °C.")
+            .label("Initial °C"),
     ]
 }
 

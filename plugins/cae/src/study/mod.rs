@@ -144,7 +144,8 @@ impl<'a> Study<'a> {
 
     pub fn progress(&self) -> impl Fn(f64, &str) -> Result<()> + use<'a> {
         let host = self.host;
-        move |fraction, text| host.progress(fraction, text)
+        // A model with next to nothing to solve has no work to be a share of.
+        move |fraction: f64, text| host.progress(if fraction.is_finite() { fraction } else { 0.0 }, text)
     }
 
     /// The study's own; or else the one that the body's attribute names, if it has that.

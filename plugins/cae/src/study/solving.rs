@@ -41,7 +41,10 @@ fn check(model: &Model, is_deck: bool) -> Result<()> {
             }
             (section, _) if section.form == Form::Unassigned => bail!("a wire has no profile; add a beam"),
             (section, _) => {
-                ensure!(!section.material.name.is_empty(), "material must be given, here or as the part's attribute")
+                ensure!(
+                    !section.material.name.is_empty(),
+                    "material must be given, to the study or as the part's attribute"
+                )
             }
         }
     }

@@ -33,7 +33,7 @@ pub fn register(plugin: &mut Plugin) {
     plugin.command(spec("panel", Kind::Query, "", "Returns the widgets of a panel.", []), panel);
     plugin.declare(
         "ui.panel",
-        args! { name: "fem.study", label: "Study", command: "fem.panel", side: "bottom", size: 200, order: -6 },
+        args! { name: "fem.study", label: "Studies", command: "fem.panel", side: "bottom", size: 200, order: -6 },
     );
 }
 
@@ -140,8 +140,15 @@ fn widgets(study: &Study, id: Id) -> Result<Vec<Widget>> {
             ("Convection…", "convection"),
             ("Heat flux…", "flux"),
             ("Heat source…", "heat"),
+            ("Material…", "material"),
         ],
-        Some(_) => &[("Fix…", "fix"), ("Force…", "force"), ("Pressure…", "pressure"), ("Refine…", "refine")],
+        Some(_) => &[
+            ("Fix…", "fix"),
+            ("Force…", "force"),
+            ("Pressure…", "pressure"),
+            ("Material…", "material"),
+            ("Refine…", "refine"),
+        ],
     };
     let shown = if command == PLOT { id } else { study.id };
     let tools = [("Probe", "fem.inspect"), ("Animate", "fem.animate")].into_iter().filter(|_| staleness.is_none());
