@@ -2,7 +2,7 @@
 
 use std::os::unix::fs::PermissionsExt;
 
-use crate::support::{Sandbox, assert_has, assert_near, wait_for};
+use crate::support::{Sandbox, assert_has, wait_for};
 
 /// A block of 2 by 1 by 1 and a modulus of 1000, pulled with 4 and so stretched by 0.008.
 const BULK: &str = "SOL 101
@@ -182,11 +182,12 @@ fn what_matters_and_is_not_supported_is_named_with_its_line() {
 #[test]
 fn damaged_decks_and_results_are_refused_and_never_crash() {
     let (sandbox, mut random) = (Sandbox::new(), fastrand::Rng::with_seed(11));
-    sandbox.write("whole.inp", INPUT.replace("C3D8I", "C3D8"));
+    sandbox.write("whole.inp", INPUT);
     sandbox.lua("cad.fem.export{ study = cad.fem.import{ path = 'whole.inp' }, path = 'job.inp' }");
     assert!(sandbox.program("ccx").arg("job").output().unwrap().status.success());
     let read = "local own = cad.fem.import{ path = 'job.frd' } print(cad.fem.probe{ study = own, at = { 4.5, 1, 0.5 } }.stress.yy)";
-    assert_near(sandbox.lua(read).trim().parse().unwrap(), 4.0);
+    // CalculiX carries stresses to the nodes with factors of five digits.
+    assert!((sandbox.lua(read).trim().parse::<f64>().unwrap() - 4.0).abs() < 1e-3);
     let count: usize = std::env::var("KERYX_MUTATIONS").map_or(150, |own| own.parse().unwrap());
     for (extension, whole) in [("bdf", BULK.to_owned()), ("inp", INPUT.into()), ("frd", sandbox.read("job.frd"))] {
         for at in 0..count {

@@ -78,6 +78,18 @@ const NOT_MESSAGES: &[&str] = &[
     "database is locked",
     "Keryx\0",
     "1 x ",
+    "*",
+    "<",
+    "$ {",
+    " -1",
+    " -2",
+    " -3",
+    " -5",
+    "SPECIFIC HEAT",
+    "meshing {",
+    "Error\0",
+    "Gmsh\0",
+    "Bulk\0",
 ];
 /// From the system and from libraries, put together in C++, or single words.
 const FROM_ELSEWHERE: &[&str] = &[

@@ -42,7 +42,14 @@ fn the_plugin_tutorial_works() {
 
 #[test]
 fn the_manuals_examples_run() {
-    for page in ["README.md", "docs/scripting.md", "docs/sketching.md", "docs/drawing.md", "docs/machining.md"] {
+    for page in [
+        "README.md",
+        "docs/scripting.md",
+        "docs/sketching.md",
+        "docs/drawing.md",
+        "docs/machining.md",
+        "docs/analysis.md",
+    ] {
         let text = fs::read_to_string(project(page)).unwrap();
         let examples: Vec<&str> = text.split("```").filter_map(|block| block.strip_prefix("lua\n")).collect();
         assert!(!examples.is_empty(), "{page}");

@@ -2318,6 +2318,519 @@ function cad.feature.step(args) end
 ---@return any
 function cad.feature.suppress(args) end
 
+cad.fem = {}
+
+---@class keryx.args.fem.animate
+---@field of keryx.Element|string A plot, or a study for its usual one. Only fem.plot, fem.study, fem.deck.
+---@field duration? keryx.Number How many seconds it takes to play once. At least 0.1. At most 1000.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Swings a mode or a deflection, or runs through the steps.
+---@param args keryx.args.fem.animate
+---@return any
+function cad.fem.animate(args) end
+
+---@class keryx.args.fem.beam
+---@field study keryx.Element|string The study. Only fem.study, fem.deck.
+---@field on? keryx.Geometry Faces, edges, vertices or bodies; or a point, for the node or element there.
+---@field profile? "rectangle"|"round"|"box"|"i" Its cross section. One of rectangle, round, box, i.
+---@field width keryx.Number Or the diameter. Above 0.
+---@field height? keryx.Number The width if left out. Above 0.
+---@field wall? keryx.Number Of a tube or a box, or an I's web. Above 0.
+---@field flange? keryx.Number At the top and the bottom; the wall if left out. Above 0.
+---@field up? keryx.Number[]|keryx.Vector|string Where its height points.
+---@field nodes? any In place of that, the numbers of nodes.
+---@field elements? any Or the numbers of elements.
+---@field name? string A name for the feature.
+
+---Makes beams of wires, or of edges.
+---@param args keryx.args.fem.beam
+---@return keryx.Element
+function cad.fem.beam(args) end
+
+---@class keryx.args.fem.convection
+---@field study keryx.Element|string The study. Only fem.study, fem.deck.
+---@field on? keryx.Geometry Faces, edges, vertices or bodies; or a point, for the node or element there.
+---@field film keryx.Number The coefficient, in W/(m² K). Above 0.
+---@field ambient? keryx.Number The fluid's temperature, in °C.
+---@field nodes? any In place of that, the numbers of nodes.
+---@field elements? any Or the numbers of elements.
+---@field name? string A name for the feature.
+
+---Lets faces exchange heat with a fluid.
+---@param args keryx.args.fem.convection
+---@return keryx.Element
+function cad.fem.convection(args) end
+
+---@class keryx.args.fem.deck
+---@field kind? "static"|"modal"|"thermal"|"transient"|"dynamic"|"plastic" Transient is heat over time, and dynamic is motion over time. Those and plastic need CalculiX. One of static, modal, thermal, transient, dynamic, plastic.
+---@field modes? keryx.Number How many natural frequencies to find. At least 1. At most 200.
+---@field duration? keryx.Number Of a study over time, in seconds. Above 0.
+---@field steps? keryx.Number How many results a study over time or a plastic one has. At least 1. At most 200.
+---@field temperature? keryx.Number At which it is free of strain, and from which heat starts, in °C.
+---@field name? string A name for the feature.
+
+---A study of a model that import or feed has given it. What is left out is as that model has it.
+---@param args keryx.args.fem.deck
+---@return keryx.Element
+function cad.fem.deck(args) end
+
+---@class keryx.args.fem.displace
+---@field study keryx.Element|string The study. Only fem.study, fem.deck.
+---@field on? keryx.Geometry Faces, edges, vertices or bodies; or a point, for the node or element there.
+---@field by keryx.Number[]|keryx.Vector How far.
+---@field axes? string Those along which it is held.
+---@field nodes? any In place of that, the numbers of nodes.
+---@field elements? any Or the numbers of elements.
+---@field name? string A name for the feature.
+
+---Moves something by a given amount, and holds it there.
+---@param args keryx.args.fem.displace
+---@return keryx.Element
+function cad.fem.displace(args) end
+
+---@class keryx.args.fem.divide
+---@field study keryx.Element|string The study. Only fem.study, fem.deck.
+---@field on keryx.Reference|keryx.Reference[]|keryx.Reference[][] The edges.
+---@field count keryx.Number Along each. At least 1. At most 10000.
+---@field name? string A name for the feature.
+
+---Sets how many elements lie along edges, and in a mapped mesh, along those opposite.
+---@param args keryx.args.fem.divide
+---@return keryx.Element
+function cad.fem.divide(args) end
+
+---@class keryx.args.fem.export
+---@field study keryx.Element|string The study, or for CSV, a graph. Only fem.study, fem.deck, fem.graph.
+---@field path string A deck, or results.
+---@field step? keryx.Number Only this one; all if left out. Above 0.
+---@field on? "nodes"|"elements" What the rows of a CSV file are. One of nodes, elements.
+---@field fields? "large"|"small"|"free" Of NASTRAN's cards. Only large ones keep more than six digits. One of large, small, free.
+
+---Writes a study's model as a deck, after meshing it if need be, or its results as VTU or CSV.
+---@param args keryx.args.fem.export
+---@return any
+function cad.fem.export(args) end
+
+---@class keryx.args.fem.feed
+---@field study? keryx.Element|string The study. Only fem.study, fem.deck.
+---@field points? any For a new study, x, y and z of each node.
+---@field elements? any For a new study, tables with a shape and its nodes.
+---@field steps? any Tables with a value and fields, each with a name and values.
+---@field kind? "static"|"modal"|"thermal"|"transient"|"dynamic"|"plastic" Of a new study. One of static, modal, thermal, transient, dynamic, plastic.
+---@field name? string Of a new study.
+
+---Gives a study results from elsewhere, or makes one of a mesh. Returns the study.
+---@param args keryx.args.fem.feed
+---@return any
+function cad.fem.feed(args) end
+
+---@class keryx.args.fem.fix
+---@field study keryx.Element|string The study. Only fem.study, fem.deck.
+---@field on? keryx.Geometry Faces, edges, vertices or bodies; or a point, for the node or element there.
+---@field axes? string Those along which it is held.
+---@field turns? string The axes about which shells and beams are held, or none. If left out, they are clamped where all three axes are held.
+---@field nodes? any In place of that, the numbers of nodes.
+---@field elements? any Or the numbers of elements.
+---@field name? string A name for the feature.
+
+---Holds something still.
+---@param args keryx.args.fem.fix
+---@return keryx.Element
+function cad.fem.fix(args) end
+
+---@class keryx.args.fem.flux
+---@field study keryx.Element|string The study. Only fem.study, fem.deck.
+---@field on? keryx.Geometry Faces, edges, vertices or bodies; or a point, for the node or element there.
+---@field value keryx.Number In W/m².
+---@field nodes? any In place of that, the numbers of nodes.
+---@field elements? any Or the numbers of elements.
+---@field name? string A name for the feature.
+
+---Lets heat into faces.
+---@param args keryx.args.fem.flux
+---@return keryx.Element
+function cad.fem.flux(args) end
+
+---@class keryx.args.fem.force
+---@field study keryx.Element|string The study. Only fem.study, fem.deck.
+---@field on? keryx.Geometry Faces, edges, vertices or bodies; or a point, for the node or element there.
+---@field total? any Along X, Y and Z, in N.
+---@field nodes? any In place of that, the numbers of nodes.
+---@field elements? any Or the numbers of elements.
+---@field name? string A name for the feature.
+
+---Spreads a force evenly.
+---@param args keryx.args.fem.force
+---@return keryx.Element
+function cad.fem.force(args) end
+
+---@class keryx.args.fem.graph
+---@field study keryx.Element|string The study. Only fem.study, fem.deck.
+---@field from keryx.Number[]|keryx.Vector Where the line starts.
+---@field to? keryx.Number[]|keryx.Vector Where it ends. If left out, the graph is of the first point, over the steps.
+---@field field? string Such as stress, displacement or temperature.
+---@field component? string Such as mises, max_principal, xx, magnitude or z.
+---@field step? keryx.Number From 1. If left out, the first mode or the last step. Above 0.
+---@field against? string A field for the horizontal axis, in place of distance or time.
+---@field against_component? string That field's component.
+---@field measured? string Two columns of numbers to lay over it.
+---@field name? string A name for the feature.
+
+---A result along a line, or over time.
+---@param args keryx.args.fem.graph
+---@return keryx.Element
+function cad.fem.graph(args) end
+
+---@class keryx.args.fem.gravity
+---@field study keryx.Element|string The study. Only fem.study, fem.deck.
+---@field direction? keryx.Number[]|keryx.Vector|string Where things fall.
+---@field value? keryx.Number In m/s².
+---@field name? string A name for the feature.
+
+---Loads everything with its weight.
+---@param args keryx.args.fem.gravity
+---@return keryx.Element
+function cad.fem.gravity(args) end
+
+---@class keryx.args.fem.grid_migrate
+---@field version keryx.Number The version that they have.
+---@field fields any The fields.
+
+---Gives stored fields the form of the next version.
+---@param args keryx.args.fem.grid_migrate
+---@return any
+function cad.fem.grid_migrate(args) end
+
+---@class keryx.args.fem.heat
+---@field study keryx.Element|string The study. Only fem.study, fem.deck.
+---@field on? keryx.Geometry Faces, edges, vertices or bodies; or a point, for the node or element there.
+---@field total keryx.Number In W.
+---@field nodes? any In place of that, the numbers of nodes.
+---@field elements? any Or the numbers of elements.
+---@field name? string A name for the feature.
+
+---Spreads a power evenly, as through a body.
+---@param args keryx.args.fem.heat
+---@return keryx.Element
+function cad.fem.heat(args) end
+
+---@class keryx.args.fem.import
+---@field path string NASTRAN bulk data, Abaqus or CalculiX input, or CalculiX's results.
+---@field case? keryx.Number Which subcase or step. Above 0.
+
+---Makes a study of another solver's file, in that file's units, and returns it.
+---@param args keryx.args.fem.import
+---@return any
+function cad.fem.import(args) end
+
+---@class keryx.args.fem.inspect
+---@field of keryx.Element|string A plot, or a study for its usual one. Only fem.plot, fem.study, fem.deck.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Shows the value under the cursor.
+---@param args keryx.args.fem.inspect
+---@return any
+function cad.fem.inspect(args) end
+
+---@class keryx.args.fem.list
+---@field study keryx.Element|string The study. Only fem.study, fem.deck.
+---@field field? string Such as stress, displacement or temperature.
+---@field component? string Such as mises, max_principal, xx, magnitude or z.
+---@field step? keryx.Number From 1. If left out, the first mode or the last step. Above 0.
+---@field order? "greatest"|"least"|"magnitude" Which come first. One of greatest, least, magnitude.
+---@field count? keryx.Number The most that are listed. Above 0.
+---@field min? keryx.Number Lesser values are left out.
+---@field max? keryx.Number Greater values are left out.
+
+---Returns nodes or elements in the order of a result, each with its number, place and value.
+---@param args keryx.args.fem.list
+---@return any
+function cad.fem.list(args) end
+
+---@class keryx.args.fem.marks
+
+---Returns the marks of the study, condition or plot that is selected in the tree.
+---@param args keryx.args.fem.marks
+---@return any
+function cad.fem.marks(args) end
+
+---@class keryx.args.fem.material
+---@field study keryx.Element|string The study. Only fem.study, fem.deck.
+---@field on? keryx.Geometry Faces, edges, vertices or bodies; or a point, for the node or element there.
+---@field material? any The name of one in the library, or a table such as { young = 210000, poisson = 0.3 }.
+---@field young? keryx.Number Young's modulus, in MPa.
+---@field poisson? keryx.Number Poisson's ratio.
+---@field density? keryx.Number In kg/m³.
+---@field expansion? keryx.Number The strain for each degree.
+---@field conductivity? keryx.Number In W/(m K).
+---@field specific_heat? keryx.Number In J/(kg K).
+---@field yield? keryx.Number The stress at which it yields, in MPa.
+---@field tangent? keryx.Number The slope of stress over strain beyond that, in MPa.
+---@field nodes? any In place of that, the numbers of nodes.
+---@field elements? any Or the numbers of elements.
+---@field name? string A name for the feature.
+
+---Gives some bodies or elements a material of their own; all, if none is named.
+---@param args keryx.args.fem.material
+---@return keryx.Element
+function cad.fem.material(args) end
+
+---@class keryx.args.fem.materials
+
+---Returns the names of the library's materials.
+---@param args keryx.args.fem.materials
+---@return any
+function cad.fem.materials(args) end
+
+---@class keryx.args.fem.mesh
+---@field study keryx.Element|string The study. Only fem.study, fem.deck.
+
+---Meshes a study. Returns its nodes, elements, shapes and quality, and the unknowns and megabytes of solving it.
+---@param args keryx.args.fem.mesh
+---@return any
+function cad.fem.mesh(args) end
+
+---@class keryx.args.fem.model_migrate
+---@field version keryx.Number The version that they have.
+---@field fields any The fields.
+
+---Gives stored fields the form of the next version.
+---@param args keryx.args.fem.model_migrate
+---@return any
+function cad.fem.model_migrate(args) end
+
+---@class keryx.args.fem.moment
+---@field study keryx.Element|string The study. Only fem.study, fem.deck.
+---@field on? keryx.Geometry Faces, edges, vertices or bodies; or a point, for the node or element there.
+---@field total? any About X, Y and Z, in N·mm.
+---@field nodes? any In place of that, the numbers of nodes.
+---@field elements? any Or the numbers of elements.
+---@field name? string A name for the feature.
+
+---Twists or bends something.
+---@param args keryx.args.fem.moment
+---@return keryx.Element
+function cad.fem.moment(args) end
+
+---@class keryx.args.fem.panel
+
+---Returns the widgets of a panel.
+---@param args keryx.args.fem.panel
+---@return any
+function cad.fem.panel(args) end
+
+---@class keryx.args.fem.picture
+---@field of keryx.Element|string A plot, a graph, or a study for its usual plot. Only fem.plot, fem.graph, fem.study, fem.deck.
+---@field path string The picture.
+---@field width? keryx.Number In pixels. At least 64. At most 4096.
+---@field height? keryx.Number In pixels. At least 64. At most 4096.
+---@field from? keryx.Number[]|keryx.Vector|string Toward the eye.
+---@field animate? boolean Whether it is an animated PNG, of a mode's swing or of the steps.
+
+---Writes a plot or a graph as a picture, with no need of a window.
+---@param args keryx.args.fem.picture
+---@return any
+function cad.fem.picture(args) end
+
+---@class keryx.args.fem.pin_migrate
+---@field version keryx.Number The version that they have.
+---@field fields any The fields.
+
+---Gives stored fields the form of the next version.
+---@param args keryx.args.fem.pin_migrate
+---@return any
+function cad.fem.pin_migrate(args) end
+
+---@class keryx.args.fem.plot
+---@field study keryx.Element|string The study. Only fem.study, fem.deck.
+---@field kind? "contour"|"elements"|"deformed"|"quality"|"circles"|"vectors"|"tensors"|"beams"|"particles"|"cracks"|"outline" How it is drawn. Quality and outline need only a mesh. One of contour, elements, deformed, quality, circles, vectors, tensors, beams, particles, cracks, outline.
+---@field field? string Such as stress, displacement or temperature.
+---@field component? string Such as mises, max_principal, xx, magnitude or z.
+---@field step? keryx.Number From 1. If left out, the first mode or the last step. Above 0.
+---@field scale? keryx.Number How many times displacements are magnified. If left out, so that they can be seen.
+---@field bands? keryx.Number How many colors there are. At least 2. At most 32.
+---@field min? keryx.Number The value at the bottom of the legend.
+---@field max? keryx.Number The value at its top.
+---@field edges? boolean Whether the elements' edges are drawn.
+---@field section? keryx.Number[]|keryx.Vector|string Cuts away the side that this points to.
+---@field through? keryx.Number[]|keryx.Vector A point of the section; the model's middle if left out.
+---@field mirror? string The axes in which a symmetric model is mirrored, such as xy.
+---@field center? keryx.Number[]|keryx.Vector Where the planes of the mirrors meet.
+---@field count? keryx.Number The most circles, arrows or cracks. At least 1. At most 100000.
+---@field from? (keryx.Number[]|keryx.Vector)[] Where particles start; all over if left out.
+---@field by? string Another field, which colors the particles.
+---@field strength? keryx.Number Cracks are marked where tension is above this; if left out, where it has yielded.
+---@field name? string A name for the feature.
+
+---A view of a study's results, which is shown while it is selected.
+---@param args keryx.args.fem.plot
+---@return keryx.Element
+function cad.fem.plot(args) end
+
+---@class keryx.args.fem.pressure
+---@field study keryx.Element|string The study. Only fem.study, fem.deck.
+---@field on? keryx.Geometry Faces, edges, vertices or bodies; or a point, for the node or element there.
+---@field value keryx.Number In MPa.
+---@field nodes? any In place of that, the numbers of nodes.
+---@field elements? any Or the numbers of elements.
+---@field name? string A name for the feature.
+
+---Presses on faces, against their normals, or on the edges of sheets.
+---@param args keryx.args.fem.pressure
+---@return keryx.Element
+function cad.fem.pressure(args) end
+
+---@class keryx.args.fem.probe
+---@field study keryx.Element|string The study. Only fem.study, fem.deck.
+---@field at keryx.Number[]|keryx.Vector In the model.
+---@field step? keryx.Number From 1. If left out, the first mode or the last step. Above 0.
+
+---Returns every field at a point, by name, with the numbers of its element and of the nearest node.
+---@param args keryx.args.fem.probe
+---@return any
+function cad.fem.probe(args) end
+
+---@class keryx.args.fem.read
+---@field study keryx.Element|string The study. Only fem.study, fem.deck.
+---@field step? keryx.Number Only this one; all if left out. Above 0.
+
+---Returns a study's points, elements and any results that are up to date, as feed takes them.
+---@param args keryx.args.fem.read
+---@return any
+function cad.fem.read(args) end
+
+---@class keryx.args.fem.refine
+---@field study keryx.Element|string The study. Only fem.study, fem.deck.
+---@field on keryx.Geometry Faces, edges, vertices or a point.
+---@field size keryx.Number Of the elements there. Above 0.
+---@field name? string A name for the feature.
+
+---Makes the elements smaller near something.
+---@param args keryx.args.fem.refine
+---@return keryx.Element
+function cad.fem.refine(args) end
+
+---@class keryx.args.fem.results_migrate
+---@field version keryx.Number The version that they have.
+---@field fields any The fields.
+
+---Gives stored fields the form of the next version.
+---@param args keryx.args.fem.results_migrate
+---@return any
+function cad.fem.results_migrate(args) end
+
+---@class keryx.args.fem.set
+---@field of keryx.Element|string A plot, or a study for its usual one. Only fem.plot, fem.study, fem.deck.
+---@field option string One of its parameters.
+---@field value? any As typed; left out if empty.
+
+---Changes one setting of a plot. A study gets a new plot.
+---@param args keryx.args.fem.set
+---@return any
+function cad.fem.set(args) end
+
+---@class keryx.args.fem.shell
+---@field study keryx.Element|string The study. Only fem.study, fem.deck.
+---@field on? keryx.Geometry Faces, edges, vertices or bodies; or a point, for the node or element there.
+---@field thickness keryx.Number Half of it lies on each side. Above 0.
+---@field nodes? any In place of that, the numbers of nodes.
+---@field elements? any Or the numbers of elements.
+---@field name? string A name for the feature.
+
+---Gives some faces a thickness of their own.
+---@param args keryx.args.fem.shell
+---@return keryx.Element
+function cad.fem.shell(args) end
+
+---@class keryx.args.fem.slide
+---@field study keryx.Element|string The study. Only fem.study, fem.deck.
+---@field on? keryx.Geometry Faces, edges, vertices or bodies; or a point, for the node or element there.
+---@field normal? keryx.Number[]|keryx.Vector|string Of a plane of symmetry; that of the faces if left out.
+---@field nodes? any In place of that, the numbers of nodes.
+---@field elements? any Or the numbers of elements.
+---@field name? string A name for the feature.
+
+---Lets something move only along a face, or in a plane of symmetry.
+---@param args keryx.args.fem.slide
+---@return keryx.Element
+function cad.fem.slide(args) end
+
+---@class keryx.args.fem.solve
+---@field study keryx.Element|string The study. Only fem.study, fem.deck.
+---@field solver? "builtin"|"calculix" If left out, ours solves all that it can. One of builtin, calculix.
+---@field memory? keryx.Number The most that ours may use, in MB. If left out, what is free. Above 0.
+
+---Meshes a study if need be, and solves it. Returns its extremes, reactions, frequencies, residual and error.
+---@param args keryx.args.fem.solve
+---@return any
+function cad.fem.solve(args) end
+
+---@class keryx.args.fem.stale
+---@field features keryx.Element|string|(keryx.Element|string)[] Studies.
+
+---Returns for each why its results are stale, or an empty text.
+---@param args keryx.args.fem.stale
+---@return any
+function cad.fem.stale(args) end
+
+---@class keryx.args.fem.study
+---@field of? keryx.Element|string|(keryx.Element|string)[] Solids, sheets and wires; the part's solids if left out.
+---@field kind? "static"|"modal"|"thermal"|"transient"|"dynamic"|"plastic" Transient is heat over time, and dynamic is motion over time. Those and plastic need CalculiX. One of static, modal, thermal, transient, dynamic, plastic.
+---@field material? any The name of one in the library, or a table such as { young = 210000, poisson = 0.3 }.
+---@field size? keryx.Number Of the largest elements. If left out, it goes by the model's size. Above 0.
+---@field order? "quadratic"|"linear" Linear triangles and tetrahedra are far too stiff in bending. One of quadratic, linear.
+---@field mesh? "free"|"quadrilateral"|"mapped" Triangles and tetrahedra; free quadrilaterals; or a grid of those or of hexahedra. One of free, quadrilateral, mapped.
+---@field integration? "full"|"reduced"|"incompatible" Of hexahedra. The last lets those of eight nodes bend. One of full, reduced, incompatible.
+---@field around? keryx.Number The fewest elements to a full circle. At least 0. At most 360.
+---@field thickness? keryx.Number Of its sheets. Above 0.
+---@field holes? keryx.Number Holes up to this diameter are left out of it. Above 0.
+---@field fillets? keryx.Number Fillets up to this radius are left out of it. Above 0.
+---@field accuracy? keryx.Number The mesh is refined until the estimated error is below this, in percent. At least 0.01. At most 50.
+---@field passes? keryx.Number How often at most it is refined. At least 1. At most 10.
+---@field modes? keryx.Number How many natural frequencies to find. At least 1. At most 200.
+---@field duration? keryx.Number Of a study over time, in seconds. Above 0.
+---@field steps? keryx.Number How many results a study over time or a plastic one has. At least 1. At most 200.
+---@field temperature? keryx.Number At which it is free of strain, and from which heat starts, in °C.
+---@field name? string A name for the feature.
+
+---A finite element analysis of some bodies, to which supports and loads are added.
+---@param args keryx.args.fem.study
+---@return keryx.Element
+function cad.fem.study(args) end
+
+---@class keryx.args.fem.summary_migrate
+---@field version keryx.Number The version that they have.
+---@field fields any The fields.
+
+---Gives stored fields the form of the next version.
+---@param args keryx.args.fem.summary_migrate
+---@return any
+function cad.fem.summary_migrate(args) end
+
+---@class keryx.args.fem.temperature
+---@field study keryx.Element|string The study. Only fem.study, fem.deck.
+---@field on? keryx.Geometry Faces, edges, vertices or bodies; or a point, for the node or element there.
+---@field value keryx.Number In °C.
+---@field nodes? any In place of that, the numbers of nodes.
+---@field elements? any Or the numbers of elements.
+---@field name? string A name for the feature.
+
+---Holds something at a temperature.
+---@param args keryx.args.fem.temperature
+---@return keryx.Element
+function cad.fem.temperature(args) end
+
+---@class keryx.args.fem.values
+---@field of keryx.Element|string The graph. Only fem.graph.
+
+---Returns a graph's points and measured points, and the titles x and y.
+---@param args keryx.args.fem.values
+---@return any
+function cad.fem.values(args) end
+
 cad.file = {}
 
 ---@class keryx.args.file.clear_reports

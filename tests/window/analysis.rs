@@ -23,13 +23,13 @@ fn a_part_is_held_loaded_solved_plotted_and_probed() {
     window.press(Modifiers::NONE, Key::Enter);
     window.click(&["Solve"]);
     assert!(window.shows("0, 0, 600 N"), "{}", window.texts());
-    window.choose("stress", "displacement");
+    window.choose("contour", "vectors");
     assert!(window.shows("Plot 1") && window.shows("magnitude"), "{}", window.texts());
     window.click(&["Probe"]);
     window.click_model([20.0, 0.0, 5.0]);
     assert!(window.shows("0 at (20"), "{}", window.texts());
     window.press(Modifiers::NONE, Key::Escape);
     window.saved_volume();
-    let kept = "cad.file.open{ path = 'plate.krx' } print(cad.feature.list{}[5].args.field, #cad.fem.list{ study = 'Study 1' })";
-    assert_eq!(window.sandbox.lua(kept), "displacement\t20\n");
+    let kept = "cad.file.open{ path = 'plate.krx' } print(cad.feature.list{}[5].args.kind, #cad.fem.list{ study = 'Study 1' })";
+    assert_eq!(window.sandbox.lua(kept), "vectors\t20\n");
 }
