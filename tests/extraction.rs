@@ -167,11 +167,21 @@ fn unescaped(literal: &str) -> String {
     joined.concat().replace("\\n", "\n").replace("\\\"", "\"")
 }
 
+/// A menu's path is shown a name at a time.
+fn menu_names(text: &str) -> Vec<&str> {
+    let is_name = |own: &str| {
+        own.starts_with(char::is_uppercase) && own.chars().skip(1).all(|own| own.is_lowercase() || own == ' ')
+    };
+    let is_path =
+        text.split_once('/').is_some_and(|(menu, rest)| is_name(menu) && (is_name(rest) || rest.ends_with("-axis")));
+    if is_path && !text.contains(" and ") { text.split('/').collect() } else { vec![text] }
+}
+
 fn reads_as_words(text: &str) -> bool {
     let is_label = text.len() > 2
         && text.starts_with(char::is_uppercase)
         && text.trim_end_matches('…').chars().skip(1).all(|letter| letter.is_lowercase() || letter == '-');
-    is_label || text.trim().contains(' ')
+    is_label || text.trim().contains(' ') || menu_names(text).len() > 1
 }
 
 /// `sure` is for the arguments of what takes only messages. Comments count where they are the command line's help.
@@ -279,6 +289,7 @@ pub fn messages() -> Vec<(String, Vec<String>)> {
         "host/kernel",
         "host/scene",
         "sdk",
+        "toolkit",
         "plugins",
     ] {
         let (mut files, mut found) = (Vec::new(), Vec::new());
@@ -297,7 +308,14 @@ pub fn messages() -> Vec<(String, Vec<String>)> {
             !NOT_MESSAGES.iter().any(|start| (text.clone() + "\0").starts_with(start))
                 || text.starts_with("cad.") && text.contains(": ")
         });
-        sources.push((folder.into(), found.iter().flat_map(|text| clauses(text)).collect()));
+        let found = Vec::from_iter(found.iter().flat_map(|text| menu_names(text)));
+        sources.push((
+            folder.into(),
+            found
+                .iter()
+                .flat_map(|text| if text.ends_with("-axis") { vec![text.to_string()] } else { clauses(text) })
+                .collect(),
+        ));
     }
     sources.push(("the system, and single words".into(), FROM_ELSEWHERE.iter().copied().flat_map(clauses).collect()));
     let mut seen = BTreeSet::new();

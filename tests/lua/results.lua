@@ -116,8 +116,10 @@ kit.case("lists, probes and graphs", function()
   assert(series.points[1][1] > 9)
   fem.export{ study = "Graph 1", path = "graph.csv" }
   kit.has(read("graph.csv"), "distance (mm),stress xx (MPa)\n")
-  write("gauges.csv", "1,2\n3,four\n")
   line.study = "Study 1"
+  write("gauges.csv", "1,5;;2\n1.200;;3\n")
+  kit.refused(fem.graph, line, "gauges.csv:2: numbers have both points and commas")
+  write("gauges.csv", "1,2\n3,four\n")
   kit.refused(fem.graph, line, 'gauges.csv:2: expected a number, not "four"')
 end)
 

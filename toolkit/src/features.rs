@@ -46,7 +46,7 @@ pub fn fingerprint(host: &Host, of: Vec<Id>) -> Result<i64> {
 }
 
 /// The areas whose features use the model and make no part of it.
-const USERS: [&str; 3] = ["cam.", "fem.", "render."];
+const USERS: [&str; 4] = ["cam.", "fem.", "render.", "image."];
 
 /// Fails unless a part, and those that the subjects are of, are built to the end. The same goes for an `area`'s own features.
 pub fn check_model(host: &Host, part: Id, subjects: &[Id], area: &str) -> Result<()> {

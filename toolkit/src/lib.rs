@@ -1,6 +1,8 @@
 //! What Keryx's own plugins share. It is built on the SDK alone, and is no part of what is promised to others.
 
 pub mod features;
+pub mod font;
+pub mod lettering;
 pub mod library;
 pub mod recent;
 pub mod ui;

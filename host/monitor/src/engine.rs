@@ -34,6 +34,10 @@ pub trait Observer {
     fn output(&self, text: &str);
     fn warning(&self, text: &str);
     fn progress(&self, _fraction: f64, _text: &str) {}
+    /// Returns whether anyone sees the mark.
+    fn picture(&self, _figure: Option<keryx_scene::Figure>) -> bool {
+        false
+    }
     fn lists_reports(&self) -> bool {
         false
     }

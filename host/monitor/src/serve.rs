@@ -53,6 +53,11 @@ impl Observer for Window {
         }
     }
 
+    fn picture(&self, figure: Option<keryx_scene::Figure>) -> bool {
+        figure.into_iter().for_each(|own| self.send(&Event::Picture(Box::new(own))));
+        true
+    }
+
     fn invoke(&self, command: &str) -> Result<()> {
         self.send(&Event::Invoke(command.into()));
         Ok(())

@@ -98,4 +98,6 @@ pub struct Figure {
     pub alone: bool,
     /// Its lines and its colors.
     pub legend: Option<(String, Vec<Color>)>,
+    /// Its width and its pixels.
+    pub image: Option<(usize, keryx_sdk::Bytes)>,
 }

@@ -62,6 +62,8 @@ pub enum Event {
     /// A script has chosen a menu command.
     Invoke(String),
     Progress(f64, String),
+    /// Shown until the running command ends.
+    Picture(Box<Figure>),
     /// A script, setting, theme, catalog or shared workspace has changed on disk. Only this and its warning come unasked.
     FilesChanged,
     Output(String),

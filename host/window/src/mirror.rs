@@ -32,6 +32,8 @@ pub struct Mirror {
     is_tool_alone: bool,
     /// Whether a feature's dialog is open.
     is_editing: bool,
+    /// What the running command shows.
+    pub picture: Option<Figure>,
     nothing: Scene,
     /// Counts changes of what is drawn.
     pub revision: u64,
@@ -118,6 +120,10 @@ impl Mirror {
             .flat_map(|(_, figures)| figures)
             .filter(is_kept)
             .chain(self.figures.get(&None).into_iter().flatten())
+    }
+
+    pub fn image(&self) -> Option<&Figure> {
+        self.picture.as_ref().or(self.drawn_figures().map(|own| &own.0).filter(|own| own.image.is_some()).last())
     }
 
     /// Of the scene, the preview and the figures together.

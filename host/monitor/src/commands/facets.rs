@@ -1,9 +1,10 @@
 //! The model as triangles, for those who machine, mesh or render it, and a way to tell when it has changed.
 
+use crate::looks::Looks;
 use glam::{DAffine3, DVec3};
 use keryx_kernel::{Shape, ShapeKind};
-use keryx_sdk::ParamType::{Geometry, Length};
-use keryx_sdk::geometry::Mesh;
+use keryx_sdk::ParamType::{Angle, Geometry, Length};
+use keryx_sdk::geometry::{Instance, Mesh, Scene, SceneBody};
 use keryx_sdk::{Floats, Id, Result, ShapeHandle, Value, args, ensure};
 use serde::Deserialize;
 use xxhash_rust::xxh3::Xxh3;
@@ -38,6 +39,15 @@ pub fn register(registry: &mut Registry) -> Result<()> {
     registry.native(query("geometry.meshes", "Triangles of bodies", help), [subjects(), tolerance()], meshes)?;
     let help = "Returns each body with its shape, its kind and the transform that puts it where it stands.";
     registry.native(query("geometry.bodies", "Placed bodies", help), [subjects()], bodies)?;
+    let help =
+        "Returns the bodies that are shown, with triangles, normals and colors, and the instances that place them.";
+    let params = [
+        subjects(),
+        param("angle", Angle, "The most that a face turns within a triangle. With 0, there are no triangles.")
+            .range(0.0, 90.0)
+            .or(10),
+    ];
+    registry.native(query("geometry.scene", "Scene", help), params, scene)?;
     let help = "Returns a number for the form and place of some bodies, which is the same whenever those are.";
     registry.native(query("geometry.fingerprint", "Fingerprint", help), [subjects()], fingerprint)
 }
@@ -68,9 +78,11 @@ struct Several {
     of: Option<Vec<Id>>,
     #[serde(default)]
     tolerance: f64,
+    #[serde(default)]
+    angle: f64,
 }
 
-fn meshes(engine: &Engine, Several { of, tolerance }: Several) -> Result<Vec<Mesh>> {
+fn meshes(engine: &Engine, Several { of, tolerance, .. }: Several) -> Result<Vec<Mesh>> {
     let mut all = Vec::new();
     for placed in engine.placed_bodies(of.as_deref())?.iter().filter(|own| own.shape.shape.kind() > ShapeKind::Wire) {
         let mut own = mesh(&placed.shape.shape, placed.transform, tolerance, false)?;
@@ -78,6 +90,44 @@ fn meshes(engine: &Engine, Several { of, tolerance }: Several) -> Result<Vec<Mes
         all.push(own);
     }
     Ok(all)
+}
+
+fn scene_body(engine: &Engine, PlacedBody { body, shape, .. }: &PlacedBody, angle: f64) -> Result<SceneBody> {
+    let (mut own, part) = (SceneBody::default(), engine.workspace().owner(*body));
+    let looks = part.map(|part| Looks::of(engine, part)).unwrap_or_default();
+    (own.mesh.body, own.color) = (Some(*body), looks.color(*body));
+    own.face_colors =
+        looks.face_colors(engine, *body, || Some(shape.clone())).into_iter().map(|(at, own)| (at + 1, own)).collect();
+    if angle > 0.0 {
+        // As far as a circle of half the body's size strays within that angle.
+        let deflection = shape.shape.quick_bounds()?.size().length() * (1.0 - (angle / 2.0).to_radians().cos()) / 4.0;
+        let raw = shape.shape.tessellate(deflection, angle)?;
+        let is_watertight = shape.shape.plain().is_some() && shape.shape.properties()?.is_closed;
+        (own.mesh.solid, own.mesh.deviation) = (shape.shape.counts().solids > 0 || is_watertight, deflection);
+        (own.mesh.points, own.mesh.triangles) =
+            (raw.positions.into(), raw.triangles.iter().map(|own| own + 1).collect());
+        (own.normals, own.face_ends) = (raw.normals.into_iter().map(f64::from).collect(), raw.face_ends.into());
+    }
+    Ok(own)
+}
+
+fn scene(engine: &Engine, Several { of, angle, .. }: Several) -> Result<Scene> {
+    let (mut placed, mut scene, mut numbers) = (Vec::new(), Scene::default(), std::collections::BTreeMap::new());
+    engine.visit_bodies(of.as_deref(), |own, paths| placed.push((own, paths())))?;
+    for (own, [path, _]) in placed.into_iter().filter(|own| own.0.shape.shape.kind() > ShapeKind::Wire) {
+        let is_named = |id: &Id| of.as_ref().is_some_and(|all| all.contains(id));
+        if path.iter().chain([&own.body]).any(|id| engine.workspace().is_hidden(*id) && !is_named(id)) {
+            continue;
+        }
+        let mut instance = Instance::default();
+        instance.body = *numbers.entry(own.body).or_insert(scene.bodies.len() + 1);
+        if instance.body > scene.bodies.len() {
+            scene.bodies.push(scene_body(engine, &own, angle)?);
+        }
+        (instance.path, instance.transform) = (path, own.transform.to_cols_array());
+        scene.instances.push(instance);
+    }
+    Ok(scene)
 }
 
 /// As with measures, curves count only where their subject has nothing else.

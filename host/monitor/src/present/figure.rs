@@ -53,6 +53,12 @@ pub fn figure_of(engine: &Engine, mark: Mark, id: MeshId) -> Result<Figure> {
         (MarkType::Label, _, 0 | 2..) => bail!("points: a label has one"),
         _ => Mesh { origin, vertices: vertices.collect(), ..Mesh::default() },
     };
+    let (width, pixels) = (mark.width.unwrap_or_default() as usize, mark.pixels.unwrap_or_default());
+    let image = (mark.mark_type == MarkType::Image).then_some((width, pixels));
+    let is_whole = |(width, pixels): &(usize, keryx_sdk::Bytes)| {
+        *width > 0 && pixels.0.len().is_multiple_of(width.saturating_mul(4))
+    };
+    ensure!(image.as_ref().is_none_or(is_whole), "pixels: expected four bytes for each, in rows of the width");
     let legend = (mark.mark_type == MarkType::Legend).then(|| (mark.text.clone(), mark.colors));
     let label = (mark.mark_type == MarkType::Label).then_some(mark.text);
     Ok(Figure {
@@ -65,5 +71,6 @@ pub fn figure_of(engine: &Engine, mark: Mark, id: MeshId) -> Result<Figure> {
         on_top: mark.on_top,
         alone: mark.alone,
         legend,
+        image,
     })
 }

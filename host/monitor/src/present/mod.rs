@@ -10,4 +10,5 @@ mod panes;
 mod thumbnail;
 
 pub use self::display::Display;
+pub(crate) use self::figure::figure_of;
 pub use self::panes::Panes;

@@ -120,6 +120,10 @@ impl App {
             Event::Panel(name, widgets) => drop(mirror.panels.insert(name, widgets)),
             Event::Selection(picks) => self.engine_selection = Some(picks),
             Event::Progress(fraction, text) => self.progress = Some((fraction, text)),
+            Event::Picture(figure) => {
+                let id = keryx_scene::MeshId(self.mirror.picture.as_ref().map_or(0, |last| last.id.0 + 1));
+                self.mirror.picture = Some(keryx_scene::Figure { id, ..*figure });
+            }
             Event::FilesChanged => self.act(Intent::Aside("script.reload".into(), Value::Nil)),
             Event::Output(text) => self.tell(Level::Output, text),
             Event::Warning(text) => self.tell(Level::Warning, text),
@@ -128,7 +132,7 @@ impl App {
     }
 
     fn take_answer(&mut self, request: Request, result: Result<Value, String>) {
-        (self.progress, self.busy_since) = (None, None);
+        (self.progress, self.busy_since, self.mirror.picture) = (None, None, None);
         if matches!(request, Request::Preview { .. } | Request::Tool { .. }) {
             return self.take_live_answer(&request, result);
         }

@@ -203,8 +203,11 @@ impl App {
     }
 
     fn show_view(&mut self, ui: &mut Ui) -> Option<Intent> {
-        self.mirror
-            .set_editing(self.dialog.as_ref().is_some_and(|dialog| dialog.spec.kind == keryx_sdk::Kind::Feature));
+        self.mirror.set_editing(
+            self.dialog
+                .as_ref()
+                .is_some_and(|dialog| dialog.spec.kind == keryx_sdk::Kind::Feature && dialog.needs_model()),
+        );
         let (mode, marks) = match &self.dialog {
             Some(dialog) => (dialog.mode(), dialog.marks()),
             None => (Mode::Parts(self.filter, &[]), selection::selection_marks(&self.mirror, &self.selection)),

@@ -308,6 +308,11 @@ impl Dialog {
         format!("{}: {} {keys}", tr(&param.label), tr(what))
     }
 
+    /// Whether anything is picked for it in the view.
+    pub fn needs_model(&self) -> bool {
+        self.spec.params.iter().any(|own| mode_for(own).is_some())
+    }
+
     /// Its arguments, once all that are needed have been given.
     pub fn complete_args(&self) -> Option<Map> {
         let args = self.args();

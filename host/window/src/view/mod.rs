@@ -5,6 +5,7 @@ mod cube;
 mod cut;
 mod dimensions;
 mod grid;
+mod image;
 mod legend;
 mod lettering;
 mod navigation;

@@ -38,6 +38,7 @@ pub struct Canvas {
     drawn: Option<Subject>,
     is_incomplete: bool,
     cut: Cut,
+    image: Option<(keryx_scene::MeshId, egui::TextureHandle)>,
 }
 
 fn picture<'a>(setting: &Setting, subject: &Subject, theme: &'a Theme) -> Picture<'a> {
@@ -135,6 +136,10 @@ impl Pane {
     ) {
         let (rect, mirror, marks) = (self.rect, setting.mirror, setting.marks);
         let Some(theme) = &mirror.catalog.theme else { return };
+        if let Some(figure) = mirror.image() {
+            return super::image::paint(painter, rect, figure, &mut self.canvas.image, theme);
+        }
+        self.canvas.image = None;
         painter.add(egui::Shape::gradient_rect(
             rect,
             egui::Direction::TopDown,

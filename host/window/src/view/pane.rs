@@ -28,7 +28,7 @@ pub struct Pane {
     /// Whether a tool has been told of a press, and not yet of its release.
     pub(super) pressed: bool,
     /// The zoom that a tool last heard of.
-    pub(super) told_scale: f64,
+    pub(super) told: (Camera, Rect),
     pub(super) canvas: Canvas,
 }
 
@@ -47,7 +47,7 @@ impl Pane {
             pivot,
             box_start,
             pressed,
-            told_scale: camera.scale,
+            told: (camera, Rect::NOTHING),
             canvas,
         }
     }

@@ -25,6 +25,8 @@ impl Pane {
         let ray = self.camera.ray(event.cursor);
         (event.origin, event.direction) = (ray.origin, ray.direction);
         (event.up, event.pixel) = (self.camera.axes().y_axis, self.camera.scale);
+        (event.size, event.target) = (precise(self.rect.size()), self.camera.target);
+        event.eye = event.target + self.camera.axes().z_axis * keryx_scene::FOCAL_LENGTH * self.camera.scale;
         if let Some(hit) = setting.mirror.scene.pick(&self.probe(setting, at, Filter::FACES)) {
             event.point = Some(hit.instance.transform.transform_point3(hit.point));
             event.normal = hit.normal.map(|normal| hit.instance.transform.transform_vector3(normal));
@@ -36,8 +38,8 @@ impl Pane {
     pub(super) fn tool_events(&mut self, ui: &Ui, response: &Response, setting: &Setting) -> Vec<Event> {
         let (raw, modifiers) = ui.input(|input| (input.events.clone(), input.modifiers));
         let mut events = Vec::new();
-        // What a tool draws at a size on the screen has to follow the zoom.
-        if std::mem::replace(&mut self.told_scale, self.camera.scale) != self.camera.scale && !self.pressed {
+        // What a tool draws may have to follow the view.
+        if std::mem::replace(&mut self.told, (self.camera, self.rect)) != (self.camera, self.rect) && !self.pressed {
             events.push(self.tool_event(setting, EventType::Move, response.hover_pos().unwrap_or(self.rect.center())));
         }
         if let Some(at) = response.interact_pointer_pos().filter(|_| response.secondary_clicked()) {

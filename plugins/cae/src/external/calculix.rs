@@ -76,6 +76,15 @@ fn keep_reactions(model: &Model, loads: &[DVec3], step: &mut Step) {
     }
 }
 
+/// It leaves out the forces that pass through links, and through the knots where its shells meet other elements.
+fn is_balanced(model: &Model, loads: &[DVec3], step: &Step) -> bool {
+    let share = if model.analysis.kind == Kind::Plastic { step.value } else { 1.0 };
+    let reactions = step.find("reaction").into_iter().flat_map(Field::rows).map(DVec3::from_slice);
+    let all = reactions.chain(loads.iter().map(|own| share * own));
+    let (sum, size) = all.fold((DVec3::ZERO, 0.0), |(sum, size), own| (sum + own, size + own.length()));
+    sum.length() <= 1e-3 * size
+}
+
 pub fn solve(model: &Model, progress: Progress) -> Result<Results> {
     for section in &model.sections {
         let is_known =
@@ -101,13 +110,13 @@ pub fn solve(model: &Model, progress: Progress) -> Result<Results> {
     ensure!(is_good && log.contains("finished"), "CalculiX ended early; it may have run out of memory");
     let (theirs, mut results) = frd::read(&folder.path("job.frd"), &|_| Ok(folder.read("job.frd")))?;
     let counterparts = counterparts(model, &theirs).map_err(|fault| error!("CalculiX gave up: {fault}"))?;
-    let has_links = model.mechanics.equations.iter().any(|own| !own.is_support);
+    let is_plain = model.mechanics.equations.iter().all(|own| own.is_support) && !model.freedoms().contains(&6);
     let loads = if analysis.kind.is_thermal() { Vec::new() } else { statics::applied_forces(model) };
     for step in &mut results.steps {
-        // It leaves out the forces that pass through links.
-        step.fields.retain(|own| !has_links || own.name != "force");
         step.fields = step.fields.iter().map(|own| gathered(own, &counterparts)).collect();
         keep_reactions(model, &loads, step);
+        let is_whole = if analysis.kind == Kind::Dynamic { is_plain } else { is_balanced(model, &loads, step) };
+        step.fields.retain(|own| is_whole || own.name != "reaction");
     }
     Ok(results)
 }

@@ -3,9 +3,7 @@
 use glam::DVec2;
 use keryx_sdk::display::Color;
 use keryx_sdk::{Error, Result, error};
-use skrifa::MetadataProvider;
-use skrifa::instance::{LocationRef, Size};
-use skrifa::outline::{DrawSettings, OutlinePen};
+use keryx_toolkit::lettering::outlines;
 use tiny_skia::{FillRule, Paint, PathBuilder, Pixmap, Rect, Stroke, Transform};
 
 pub const WHITE: Color = Color([0xFF; 4]);
@@ -13,52 +11,14 @@ pub const WHITE: Color = Color([0xFF; 4]);
 /// It is opaque all over.
 pub struct Canvas(pub Pixmap);
 
-struct Pen {
-    path: PathBuilder,
-    x: f32,
-}
-
-impl OutlinePen for Pen {
-    fn move_to(&mut self, x: f32, y: f32) {
-        self.path.move_to(self.x + x, -y);
-    }
-
-    fn line_to(&mut self, x: f32, y: f32) {
-        self.path.line_to(self.x + x, -y);
-    }
-
-    fn quad_to(&mut self, a: f32, b: f32, x: f32, y: f32) {
-        self.path.quad_to(self.x + a, -b, self.x + x, -y);
-    }
-
-    fn curve_to(&mut self, a: f32, b: f32, c: f32, d: f32, x: f32, y: f32) {
-        self.path.cubic_to(self.x + a, -b, self.x + c, -d, self.x + x, -y);
-    }
-
-    fn close(&mut self) {
-        self.path.close();
-    }
-}
-
 fn paint(Color([red, green, blue, alpha]): Color) -> Paint<'static> {
     let mut paint = Paint::default();
     paint.set_color_rgba8(red, green, blue, alpha);
     paint
 }
 
-fn lettered(text: &str, height: f64) -> Pen {
-    let (mut pen, size) = (Pen { path: PathBuilder::new(), x: 0.0 }, Size::new(height as f32));
-    let Ok(font) = skrifa::FontRef::new(epaint_default_fonts::UBUNTU_LIGHT) else { return pen };
-    let (outlines, metrics) = (font.outline_glyphs(), font.glyph_metrics(size, LocationRef::default()));
-    for glyph in text.chars().map(|own| font.charmap().map(own).unwrap_or_default()) {
-        let _ = outlines.get(glyph).map(|own| own.draw(DrawSettings::unhinted(size, LocationRef::default()), &mut pen));
-        pen.x += metrics.advance_width(glyph).unwrap_or_default();
-    }
-    pen
-}
-
 pub fn text_width(text: &str, height: f64) -> f64 {
-    lettered(text, height).x.into()
+    outlines(text, height as f32).1.into()
 }
 
 impl Canvas {
@@ -91,9 +51,8 @@ impl Canvas {
 
     /// Level with `at`, and with so much of its width to the left of that.
     pub fn text(&mut self, text: &str, at: DVec2, left: f64, height: f64, color: Color) {
-        let pen = lettered(text, height);
-        let place = Transform::from_translate((at.x - left * f64::from(pen.x)) as f32, (at.y + 0.35 * height) as f32);
-        let Some(path) = pen.path.finish() else { return };
+        let (Some(path), width) = outlines(text, height as f32) else { return };
+        let place = Transform::from_translate((at.x - left * f64::from(width)) as f32, (at.y + 0.35 * height) as f32);
         self.0.fill_path(&path, &paint(color), FillRule::Winding, place, None);
         self.0.stroke_path(
             &path,

@@ -57,22 +57,22 @@ pub fn read_measured(text: &str, file: &str) -> Result<Vec<DVec2>> {
         .from_reader(text.as_bytes());
     let number =
         |cell: &str| real(&if separator == b',' { cell.into() } else { cell.replace(',', ".") }.replace('−', "-"));
-    let mut points = Vec::new();
+    let (mut points, mut columns, mut marks) = (Vec::new(), None, [false; 2]);
     for record in reader.records() {
         let record = record.map_err(|fault| error!("{file}: {fault}"))?;
-        let cells = Vec::from_iter(
-            record
-                .iter()
-                .map(str::trim)
-                .skip_while(|own| own.is_empty())
-                .filter(|own| separator != b' ' || !own.is_empty()),
+        let cells = Vec::from_iter(record.iter().map(str::trim).filter(|own| separator != b' ' || !own.is_empty()));
+        let filled = Vec::from_iter((0..cells.len()).filter(|&at| !cells[at].is_empty()));
+        columns = columns.or(filled.first_chunk::<2>().copied().filter(|own| number(cells[own[0]]).is_ok()));
+        let Some(pair) = columns.filter(|_| !filled.is_empty()) else { continue };
+        let (pair, line) =
+            (pair.map(|at| cells.get(at).copied().unwrap_or_default()), record.position().map_or(0, |own| own.line()));
+        let [x, y] = pair.map(|own| number(own).context(format_args!("{file}:{line}")));
+        points.push(dvec2(x?, y?));
+        marks = [0, 1].map(|at| marks[at] || pair.iter().any(|own| own.contains([',', '.'][at])));
+        ensure!(
+            marks != [true; 2],
+            "{file}:{line}: numbers have both points and commas; leave out those that group digits"
         );
-        let pair = [0, 1].map(|at| number(cells.get(at).copied().unwrap_or_default()));
-        if !cells.is_empty() && (!points.is_empty() || pair[0].is_ok() && cells.len() > 1) {
-            let [x, y] =
-                pair.map(|own| own.context(format_args!("{file}:{}", record.position().map_or(0, |own| own.line()))));
-            points.push(dvec2(x?, y?));
-        }
         ensure!(points.len() <= MOST_MEASURED, "{file}: there are more than {MOST_MEASURED} points");
     }
     ensure!(!points.is_empty(), "{file}: expected two columns of numbers");

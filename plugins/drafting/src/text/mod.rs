@@ -1,6 +1,6 @@
 //! Text and signs, set in rows.
 
-pub mod font;
+pub use keryx_toolkit::font;
 pub mod signs;
 
 use glam::{DAffine2, DVec2};
