@@ -3140,6 +3140,15 @@ function cad.geometry.project(args) end
 ---@return any
 function cad.geometry.sample(args) end
 
+---@class keryx.args.geometry.scene
+---@field of? keryx.Element|string|(keryx.Element|string)[] Features, bodies or objects; the active object if left out.
+---@field angle? keryx.Number The most that a face turns within a triangle. With 0, there are no triangles. At least 0. At most 90.
+
+---Returns the bodies that are shown, with triangles, normals and colors, and the instances that place them.
+---@param args keryx.args.geometry.scene
+---@return any
+function cad.geometry.scene(args) end
+
 ---@class keryx.args.geometry.views
 ---@field views any Each has of and transform, and may have section and uncut.
 
@@ -3537,6 +3546,14 @@ function cad.mesh.write_obj(args) end
 function cad.mesh.write_stl(args) end
 
 cad.message = {}
+
+---@class keryx.args.message.picture
+---@field mark? any An overlay's mark of the type image.
+
+---Shows an image in the view until the running command ends. Returns whether there is a window to see it.
+---@param args keryx.args.message.picture
+---@return any
+function cad.message.picture(args) end
 
 ---@class keryx.args.message.progress
 ---@field fraction keryx.Number From 0 to 1.

@@ -4,7 +4,7 @@ use glam::DVec3;
 use serde::{Deserialize, Serialize};
 
 use crate::product::Text;
-use crate::{Error, Floats, Indices, Result, ShapeHandle, error};
+use crate::{Bytes, Error, Floats, Indices, Result, ShapeHandle, error};
 
 /// sRGB and opacity, written as `#rrggbb` or `#rrggbbaa`.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -49,6 +49,8 @@ pub enum MarkType {
     /// A key to colors, in a corner of the view. The last lines of the text label the borders of the `colors`, from the
     /// top, and those before them are its title.
     Legend,
+    /// The `pixels`, as large as fits in the middle of the view, which it covers.
+    Image,
 }
 
 /// One thing to draw, in the coordinates of the active object.
@@ -71,7 +73,7 @@ pub struct Mark {
     pub texts: Vec<Text>,
     /// The theme's accent if left out.
     pub color: Option<Color>,
-    /// Of lines or dots, in points on the screen.
+    /// Of lines or dots, in points on the screen; or of an image, in pixels.
     pub width: Option<f64>,
     /// Whether it shows through the model, as dots and labels always do.
     #[serde(default)]
@@ -81,6 +83,9 @@ pub struct Mark {
     pub alone: bool,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub colors: Vec<Color>,
+    /// Red, green, blue and opacity for each, row by row from the top.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub pixels: Option<Bytes>,
 }
 
 impl Mark {
@@ -119,6 +124,10 @@ impl Mark {
 
     pub fn legend(lines: &[String], colors: Vec<Color>) -> Self {
         Self { mark_type: MarkType::Legend, text: lines.join("\n"), colors, ..Self::default() }
+    }
+
+    pub fn image(width: u32, pixels: Vec<u8>) -> Self {
+        Self { mark_type: MarkType::Image, width: Some(width.into()), pixels: Some(Bytes(pixels)), ..Self::default() }
     }
 
     pub fn alone(self) -> Self {

@@ -176,3 +176,34 @@ impl Host {
         self.call("shape.transform", args! { shape: shape, matrix: transform.to_cols_array() })
     }
 }
+
+/// What `geometry.scene` returns: each body that is shown, once, and the places where it stands.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Scene {
+    pub bodies: Vec<SceneBody>,
+    pub instances: Vec<Instance>,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct SceneBody {
+    pub mesh: Mesh,
+    /// The faces' own, at each point.
+    pub normals: Floats,
+    /// How many triangles there are up to the end of each face.
+    pub face_ends: Indices,
+    pub color: Option<crate::display::Color>,
+    /// With the faces' numbers, from 1.
+    pub face_colors: Vec<(u32, crate::display::Color)>,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Instance {
+    /// Its position among the bodies, from 1.
+    pub body: usize,
+    /// The placements that lead to it.
+    pub path: Vec<Id>,
+    pub transform: [f64; 12],
+}

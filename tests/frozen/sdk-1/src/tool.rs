@@ -64,6 +64,12 @@ pub struct Event {
     pub text: String,
     /// For a tick, how long ago it was asked for.
     pub seconds: f64,
+    /// The view's width and height, in points.
+    pub size: DVec2,
+    /// The point in the middle of the view.
+    pub target: DVec3,
+    /// Where the eye is, or would be if the view had perspective.
+    pub eye: DVec3,
 }
 
 /// A line to type over, in the view.
