@@ -119,6 +119,7 @@ fill("Assembly", {
 fill("Drawing", {})
 fill("Machining", {})
 fill("Analysis", {})
+fill("Picture", {})
 
 fill("Team", {
   { "team.check_out" },
@@ -163,6 +164,7 @@ cad.ui.toolbar{ name = "assembly", label = "Assembly",
 cad.ui.toolbar{ name = "drawing", label = "Drawing", commands = {} }
 cad.ui.toolbar{ name = "machining", label = "Machining", commands = {} }
 cad.ui.toolbar{ name = "analysis", label = "Analysis", commands = {} }
+cad.ui.toolbar{ name = "picture", label = "Picture", commands = {} }
 cad.ui.toolbar{ name = "inspect", label = "Inspect", commands = { "measure.shape", "view.section" } }
 
 cad.ui.panel{ name = "objects", label = "Objects", side = "left", size = 260, order = -4 }

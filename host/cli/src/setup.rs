@@ -46,6 +46,8 @@ pub fn extensions() -> Setup {
             #[cfg(feature = "linked-plugins")]
             &keryx_cam::KERYX_PLUGIN,
             #[cfg(feature = "linked-plugins")]
+            &keryx_cg::KERYX_PLUGIN,
+            #[cfg(feature = "linked-plugins")]
             &keryx_drafting::KERYX_PLUGIN,
             #[cfg(feature = "linked-plugins")]
             &keryx_exchange::KERYX_PLUGIN,

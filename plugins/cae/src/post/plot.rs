@@ -289,12 +289,10 @@ impl<'a> Drawing<'a> {
                 kept.for_each(|[from, middle, to]| painter.line(middle.value, [from.at, to.at]));
             }
         }
-        if self.plot.edges {
-            marks.push(
-                Mark::segments(lines(false).map(|own| own.map(|end| end.at)))
-                    .color(Color([0x10, 0x12, 0x18, 0x48]))
-                    .width(0.7),
-            );
+        if self.plot.edges && kind == "deformed" {
+            marks.push(Mark::segments(lines(false).map(|own| own.map(|end| end.at))).color(LINE).width(0.7));
+        } else if self.plot.edges {
+            lines(false).for_each(|[from, to]| painter.edge(from.value.midpoint(to.value), [from.at, to.at]));
         }
         Ok(())
     }

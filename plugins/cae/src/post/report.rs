@@ -75,6 +75,9 @@ pub fn of_results(Solved { model, results, .. }: &Solved) -> Result<Value> {
 pub fn doubts(model: &Model, results: &Results) -> Vec<String> {
     let (mesh, mut doubts) = (&model.mesh, Vec::new());
     let Some(step) = results.steps.last().filter(|_| model.analysis.kind != Kind::Modal) else { return doubts };
+    if step.find("displacement").is_some_and(|own| peak(own, length).1 == 0.0) {
+        doubts.push("nothing loads it, or all loads are on supports".into());
+    }
     if step.find("displacement").is_some_and(|own| peak(own, length).1 > 0.1 * mesh.diagonal()) {
         doubts.push("it moves by more than a tenth of its size, which is too far for linear theory".into());
     }

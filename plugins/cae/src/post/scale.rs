@@ -58,6 +58,7 @@ pub struct Painter {
     pub scale: Scale,
     corners: Vec<Vec<DVec3>>,
     lines: Vec<Vec<[DVec3; 2]>>,
+    edges: Vec<Vec<[DVec3; 2]>>,
 }
 
 pub fn triangles(corners: &[DVec3]) -> Mark {
@@ -70,7 +71,8 @@ pub fn fan<T: Copy>(polygon: &[T]) -> impl Iterator<Item = [T; 3]> {
 
 impl Painter {
     pub fn new(scale: Scale) -> Self {
-        Self { scale, corners: vec![Vec::new(); scale.bands], lines: vec![Vec::new(); scale.bands] }
+        let lines = vec![Vec::new(); scale.bands];
+        Self { scale, corners: vec![Vec::new(); scale.bands], edges: lines.clone(), lines }
     }
 
     pub fn fill(&mut self, band: usize, polygon: &[DVec3]) {
@@ -81,10 +83,21 @@ impl Painter {
         self.lines[self.scale.band(value)].push(ends);
     }
 
+    /// In a darker shade, so that a fine mesh does not hide the colors.
+    pub fn edge(&mut self, value: f64, ends: [DVec3; 2]) {
+        self.edges[self.scale.band(value)].push(ends);
+    }
+
     pub fn marks(self, width: f64) -> impl Iterator<Item = Mark> {
-        let each = self.corners.into_iter().zip(self.lines).enumerate();
-        let marks = each.flat_map(move |(band, (corners, lines))| {
-            [triangles(&corners), Mark::segments(lines).width(width)].map(|own| own.color(self.scale.color(band)))
+        let each = self.corners.into_iter().zip(self.lines).zip(self.edges).enumerate();
+        let marks = each.flat_map(move |(band, ((corners, lines), edges))| {
+            let (color, mut shade) = (self.scale.color(band), self.scale.color(band));
+            shade.0[..3].iter_mut().for_each(|own| *own = (f32::from(*own) * 0.62) as u8);
+            [
+                triangles(&corners).color(color),
+                Mark::segments(lines).width(width).color(color),
+                Mark::segments(edges).width(0.7).color(shade),
+            ]
         });
         marks.filter(|own| !own.points.is_empty())
     }

@@ -134,7 +134,13 @@ fn widgets(study: &Study, id: Id) -> Result<Vec<Widget>> {
     let is_meshed = summary.mesh_stamp == Some(study.mesh_stamp()?);
     bar.extend((!is_meshed).then(|| button("Mesh", "fem.mesh", args! { study: study.id })));
     let dialogs: &[(&str, &str)] = match staleness {
-        None => &[("Graph…", "graph"), ("Sorted list…", "list"), ("Save picture…", "picture")],
+        None => &[
+            ("Probe", "inspect"),
+            ("Animate", "animate"),
+            ("Graph…", "graph"),
+            ("Sorted list…", "list"),
+            ("Save picture…", "picture"),
+        ],
         Some(_) if study.settings.kind.is_some_and(|own| own.is_thermal()) => &[
             ("Temperature…", "temperature"),
             ("Convection…", "convection"),
@@ -150,9 +156,6 @@ fn widgets(study: &Study, id: Id) -> Result<Vec<Widget>> {
             ("Refine…", "refine"),
         ],
     };
-    let shown = if command == PLOT { id } else { study.id };
-    let tools = [("Probe", "fem.inspect"), ("Animate", "fem.animate")].into_iter().filter(|_| staleness.is_none());
-    bar.extend(tools.map(|(label, command)| button(label, command, args! { of: shown })));
     bar.extend(dialogs.iter().map(|(label, verb)| button(label, &format!("fem.{verb}"), Value::Nil)));
     let mut all = vec![line(bar)];
     let details = match command {

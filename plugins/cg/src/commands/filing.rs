@@ -1,0 +1,253 @@
+//! Bringing images in, writing them out, and finding them again.
+
+use std::path::{Path, PathBuf};
+
+use keryx_sdk::ParamType::{InputFile, Integer, OutputFile, Text};
+use keryx_sdk::{
+    Bytes, Context, Host, Id, Kind, Map, ParamSpec, Plugin, Result, Value, args, ensure, from_value, to_value,
+};
+use keryx_toolkit::features::features_of;
+use keryx_toolkit::ui::param;
+use serde::{Deserialize, Serialize};
+
+use super::paint::{ground_params, reduce_params, the_image};
+use super::{label_params, number, settle_label, spec};
+use crate::album::{Album, IMAGE, MORPH, Original, is_image};
+use crate::picture::label::{Label, date, today};
+use crate::picture::morph::Morph;
+use crate::picture::{color_of, files, reduce};
+
+const MOST_FILES: usize = 20_000;
+const DEEPEST: usize = 8;
+
+pub fn search_params() -> [ParamSpec; 4] {
+    [
+        param("search", Text, "Words that must all be in its name, title, date, description or keywords."),
+        param("folder", Text, "A folder whose files are searched too, with its subfolders."),
+        param("since", Text, "The earliest date."),
+        param("before", Text, "The date after the latest."),
+    ]
+    .map(ParamSpec::optional)
+}
+
+pub fn register(plugin: &mut Plugin) {
+    let (input, output) = (
+        |name: &str| param(name, InputFile, "A PNG, JPEG, EXR or HDR image.").extensions(&files::READ),
+        |name: &str| param(name, OutputFile, "The picture.").extensions(&files::WRITTEN),
+    );
+    let name = || param("name", Text, "What it is called in the tree.").optional();
+    plugin.command(
+        spec(
+            "image.new",
+            Kind::Action,
+            "New image",
+            "Makes an empty image, and returns it.",
+            ground_params().chain([name()]),
+        ),
+        |host, mut args: Map| {
+            args.entry("date".into()).or_insert_with(|| today().into());
+            host.call::<Id>(IMAGE, args.into()).and_then(|own| show(host, own))
+        },
+    );
+    let params = [input("path")].into_iter().chain(label_params()).chain([name()]);
+    plugin.command(
+        spec("image.open", Kind::Action, "Open image", "Brings an image into the workspace, and returns it.", params),
+        open,
+    );
+    let frames = param("frames", Integer, "For a morph, so many numbered files from its start to its end.")
+        .range(2.0, 3600.0)
+        .optional();
+    plugin.command(
+        spec(
+            "image.save",
+            Kind::Query,
+            "Save image",
+            "Writes an image with its title, date, description and keywords.",
+            [the_image(), output("path"), frames],
+        ),
+        save,
+    );
+    let params = [input("input"), output("output")].into_iter().chain(reduce_params());
+    plugin.command(
+        spec(
+            "image.dither",
+            Kind::Query,
+            "Dither a file",
+            "Writes a copy of an image that has only so many colors.",
+            params,
+        ),
+        dither,
+    );
+    let params =
+        [the_image(), number("x", "In pixels from the left.").or(0), number("y", "The same from the top.").or(0)];
+    plugin.command(
+        spec(
+            "image.pixel",
+            Kind::Query,
+            "",
+            "Returns a pixel's color in sRGB and its opacity, and the image's width and height.",
+            params,
+        ),
+        pixel,
+    );
+    let help = "Returns the images that match, the newest first, each with its label, and its image or its path.";
+    plugin.command(spec("image.gallery", Kind::Query, "", help, search_params()), |host, search: Search| {
+        search.run(host)
+    });
+}
+
+fn show(host: &Host, id: Id) -> Result<Id> {
+    host.call::<Value>("select.set", args! { element: id }).map(|_| id)
+}
+
+/// Adds an image to the workspace, and shows it.
+pub fn keep(host: &Host, name: Option<String>, label: &Label, file: Option<Vec<u8>>) -> Result<Id> {
+    let mut args: Map = from_value(to_value(label)?)?;
+    args.retain(|_, own| !own.plain().is_empty());
+    args.extend(name.map(|own| ("name".into(), own.into())));
+    let id = host.call(IMAGE, args.into())?;
+    file.map(|own| host.add(Some(id), &Original { file: Bytes(own) })).transpose()?;
+    show(host, id)
+}
+
+fn open(host: &Host, mut args: Map) -> Result<Id> {
+    settle_label(&mut args)?;
+    let path: PathBuf = from_value(args["path"].clone())?;
+    let (bytes, _) = files::read(&path)?;
+    let mut label: Map = from_value(to_value(&label_of(&path, &bytes))?)?;
+    let stem = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+    let is_free = features_of(host, None)?.iter().all(|own| !own.name.eq_ignore_ascii_case(&stem));
+    let name = args.remove("name").map(|own| own.plain()).or(is_free.then_some(stem));
+    label.extend(args);
+    keep(host, name, &from_value(label.into())?, Some(bytes))
+}
+
+/// A file without a date has that of its last change.
+fn label_of(path: &Path, bytes: &[u8]) -> Label {
+    let mut label = Label::within(bytes);
+    let changed =
+        path.metadata().and_then(|own| own.modified()).ok().and_then(|own| jiff::ZonedDateTime::try_from(own).ok());
+    if label.date.is_empty() {
+        label.date = changed.map_or_else(today, |own| own.date().to_string());
+    }
+    label
+}
+
+#[derive(Deserialize)]
+struct Save {
+    of: Id,
+    path: PathBuf,
+    frames: Option<usize>,
+}
+
+fn save(host: &Host, Save { of, path, frames }: Save) -> Result<Vec<PathBuf>> {
+    let album = Album::new(host);
+    let (label, first) = (album.stamp(of).and_then(|_| album.label(of))?, &album.steps(of)?[0]);
+    let Some(count) = frames else { return files::write(&path, &*album.picture(of)?, &label).map(|()| vec![path]) };
+    ensure!(first.0.command == MORPH, "frames: only a morph has them");
+    let morph: Morph = from_value(first.1.clone())?;
+    let frame = |at: usize| {
+        host.progress(at as f64 / count as f64, "Painting")?;
+        let (picture, path) =
+            (album.morph_at(&morph, at as f32 / (count - 1) as f32)?, files::numbered(&path, at + 1, count));
+        files::write(&path, &album.finished(of, picture, 1)?, &label).map(|()| path)
+    };
+    (0..count).map(frame).collect()
+}
+
+#[derive(Deserialize)]
+struct Dither {
+    input: PathBuf,
+    output: PathBuf,
+    colors: usize,
+    diffuse: bool,
+}
+
+fn dither(_: &Host, Dither { input, output, colors, diffuse }: Dither) -> Result<()> {
+    ensure!(!files::extension(&output).starts_with('j'), "output: JPEG cannot keep to a few colors");
+    let (bytes, mut picture) = files::read(&input)?;
+    reduce::reduce(&mut picture, colors, diffuse);
+    files::write(&output, &picture, &label_of(&input, &bytes))
+}
+
+#[derive(Deserialize)]
+struct Place {
+    of: Id,
+    x: f32,
+    y: f32,
+}
+
+fn pixel(host: &Host, Place { of, x, y }: Place) -> Result<Value> {
+    let (picture, at) = (Album::new(host).picture(of)?, glam::vec2(x, y));
+    let (own, size) = (picture.nearest(at), picture.size().as_dvec2());
+    ensure!(at.min_element() >= 0.0 && at.cmplt(picture.size()).all(), "({x}, {y}) is outside the image");
+    Ok(args! { color: color_of(own).as_dvec3(), opacity: f64::from(own.w), width: size.x, height: size.y })
+}
+
+#[derive(Clone, Default, Deserialize)]
+#[serde(default)]
+pub struct Search {
+    pub search: String,
+    pub folder: Option<PathBuf>,
+    since: String,
+    before: String,
+}
+
+#[derive(Serialize)]
+pub struct Found {
+    pub name: String,
+    pub image: Option<Id>,
+    pub path: Option<PathBuf>,
+    #[serde(flatten)]
+    pub label: Label,
+}
+
+/// Links to folders are not followed.
+fn files_under(folder: &Path, depth: usize, seen: &mut usize, found: &mut Vec<PathBuf>) -> Result<()> {
+    for entry in folder
+        .read_dir()
+        .context(folder.display())?
+        .flatten()
+        .filter(|own| !own.file_name().as_encoded_bytes().starts_with(b"."))
+    {
+        *seen += 1;
+        ensure!(*seen <= MOST_FILES, "folder: it holds more than {MOST_FILES} files");
+        if entry.file_type().is_ok_and(|own| own.is_dir()) && depth < DEEPEST && entry.path().read_dir().is_ok() {
+            files_under(&entry.path(), depth + 1, seen, found)?;
+        } else if files::READ.contains(&files::extension(&entry.path()).as_str()) && entry.path().is_file() {
+            found.push(entry.path());
+        }
+    }
+    Ok(())
+}
+
+impl Search {
+    pub fn run(&self, host: &Host) -> Result<Vec<Found>> {
+        let (since, before) = (date(&self.since).context("since")?, date(&self.before).context("before")?);
+        let (mut all, mut paths) = (Vec::new(), Vec::new());
+        for object in host.call::<Vec<Id>>("object.list", Value::Nil)? {
+            for own in features_of(host, Some(object))?.into_iter().filter(|own| is_image(own) && own.is_in_force()) {
+                let label = own.values(host).and_then(from_value).unwrap_or_default();
+                all.push(Found { name: own.name, image: Some(own.id), path: None, label });
+            }
+        }
+        all.reverse();
+        self.folder.iter().try_for_each(|own| files_under(own, 0, &mut 0, &mut paths))?;
+        paths.sort();
+        for path in paths {
+            let (name, start) = (
+                path.file_name().unwrap_or_default().to_string_lossy().into(),
+                files::start_of(&path, 1 << 18).unwrap_or_default(),
+            );
+            all.push(Found { name, image: None, label: label_of(&path, &start), path: Some(path) });
+        }
+        all.retain(|own| {
+            let day = date(&own.label.date).ok().flatten();
+            own.label.has(&own.name, &self.search)
+                && since <= day
+                && before.is_none_or(|end| day.is_some_and(|own| own < end))
+        });
+        all.sort_by(|a, b| b.label.date.cmp(&a.label.date));
+        Ok(all)
+    }
+}

@@ -1,0 +1,71 @@
+//! `cad.render` and `cad.image`
+
+pub mod filing;
+pub mod paint;
+pub mod render;
+mod scene;
+
+use keryx_sdk::{CommandSpec, Host, Kind, Map, ParamSpec, ParamType, Plugin, Result, Value, args, ensure};
+use keryx_toolkit::ui::param;
+
+use crate::album::{IMAGE, MORPH, Original};
+
+pub fn spec(id: &str, kind: Kind, label: &str, help: &str, params: impl IntoIterator<Item = ParamSpec>) -> CommandSpec {
+    params.into_iter().fold(CommandSpec::new(id, kind, label, help), CommandSpec::param)
+}
+
+/// It only keeps its arguments, so there is nothing to preview.
+fn feature(id: &str, label: &str, help: &str, params: impl IntoIterator<Item = ParamSpec>) -> CommandSpec {
+    spec(id, Kind::Feature, label, help, params).preview(false).watch("image.faults")
+}
+
+pub fn an_image(name: &str, help: &str) -> ParamSpec {
+    param(name, ParamType::Feature, help).only(&[IMAGE, MORPH])
+}
+
+fn number(name: &str, help: &str) -> ParamSpec {
+    param(name, ParamType::Number, help)
+}
+
+fn label_params() -> [ParamSpec; 4] {
+    let text = |name: &str, help: &str| param(name, ParamType::Text, help).optional();
+    [
+        text("title", "What it is filed as."),
+        text("date", "Such as 2030-01-31."),
+        text("description", "What it shows."),
+        param("keywords", ParamType::Any, "A list, or a text with commas between them.").optional(),
+    ]
+}
+
+/// Gives a label's arguments the form that it is kept in.
+fn settle_label(args: &mut Map) -> Result<()> {
+    if let Some(own) = args.get_mut("keywords") {
+        *own = if own.items().is_empty() {
+            own.plain()
+        } else {
+            Vec::from_iter(own.items().iter().map(Value::plain)).join(", ")
+        }
+        .into();
+    }
+    if let Some(own) = args.get_mut("date") {
+        *own = keryx_sdk::Context::context(crate::picture::label::date(&own.plain()), "date")?
+            .map(|own| own.to_string())
+            .unwrap_or_default()
+            .into();
+    }
+    Ok(())
+}
+
+/// Fails unless each of these that is given is an image.
+fn expect_images(host: &Host, args: &Map, names: &[&str]) -> Result<()> {
+    for (name, given) in args.iter().filter(|own| names.contains(&own.0.as_str())) {
+        let result: Value = host.call("result.get", args! { feature: given.clone() })?;
+        ensure!(result.get("role").as_text() == Some(IMAGE), "{name}: expected an image");
+    }
+    Ok(())
+}
+
+pub fn register(plugin: &mut Plugin) {
+    plugin.data::<Original>();
+    [scene::register, render::register, paint::register, filing::register].iter().for_each(|register| register(plugin));
+}

@@ -1,0 +1,329 @@
+//! From the model and its features to a scene.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::{Arc, LazyLock};
+
+use glam::{Affine3A, DAffine3, DVec3, Mat3A, Vec3A};
+use keryx_sdk::display::Color;
+use keryx_sdk::geometry::{Instance, Scene as Shown, SceneBody};
+use keryx_sdk::{Context, Host, Id, Map, Result, Value, args, ensure, from_value};
+use keryx_toolkit::features::{Feature, features_of, owner};
+use keryx_toolkit::recent::{Recent, stamp};
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::light::{LightSpec, Source};
+use super::material::{Presets, Recipe};
+use super::sky::{Panorama, Sky};
+use super::{Backdrop, Emitters, Frame, Scene, Thing};
+use crate::album::Album;
+use crate::color::{light, luminance};
+use crate::trace::{Bounds, Mesh, World};
+
+pub const MATERIAL: &str = "render.material";
+pub const LIGHT: &str = "render.light";
+pub const STUDIO: &str = "render.studio";
+pub const CAMERA: &str = "render.camera";
+/// In degrees. With the faces' own normals, this shows no facets.
+const FACET_ANGLE: f64 = 7.0;
+
+/// What a command may change of the scene.
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Setting {
+    pub of: Option<Vec<Id>>,
+    pub sky: Value,
+    pub flat: bool,
+}
+
+/// As `geometry.form` gives it. With no numbers, it is the whole body.
+#[derive(Serialize, Deserialize)]
+pub struct Place {
+    pub body: Id,
+    pub path: Vec<Id>,
+    pub numbers: Vec<u32>,
+}
+
+impl Place {
+    pub fn is_on(&self, body: &SceneBody, instance: &Instance) -> bool {
+        body.mesh.body == Some(self.body) && instance.path.ends_with(&self.path)
+    }
+
+    pub fn triangles(&self, body: &SceneBody) -> Vec<std::ops::Range<usize>> {
+        let end = |face: u32| {
+            face.checked_sub(1).and_then(|at| body.face_ends.get(at as usize)).map_or(0, |&own| own as usize)
+        };
+        let whole = self.numbers.is_empty().then_some(0..body.mesh.triangles.len() / 3);
+        self.numbers.iter().map(|&own| end(own - 1)..end(own)).chain(whole).collect()
+    }
+}
+
+/// Of the instances, each with its mesh.
+type Places = Vec<(usize, Affine3A)>;
+
+/// The recipes in the order in which they are laid on, each with where it goes.
+type Coats = Vec<(String, Map, Vec<Place>)>;
+
+#[derive(Serialize)]
+struct Plan {
+    coats: Coats,
+    lights: Vec<(String, Value)>,
+    studio: Value,
+}
+
+pub fn places(host: &Host, given: &Value) -> Result<Vec<Place>> {
+    let one = |own: &Value| match own.as_id() {
+        Some(body) => Ok(Place { body, path: Vec::new(), numbers: Vec::new() }),
+        None => host.call("geometry.form", args! { of: own.clone() }),
+    };
+    given.items().iter().map(one).collect()
+}
+
+/// What bodies look like until they are given a material: that of their attribute, in their own colors.
+fn usual_coats(host: &Host, presets: &Presets, shown: &Shown) -> Result<Coats> {
+    let mut coats = Coats::new();
+    for (own, body) in shown.bodies.iter().filter_map(|own| Some((own, own.mesh.body?))) {
+        let named: Value = host.call("attribute.get", args! { name: "material", on: body })?;
+        let preset = presets.meant(&named.plain()).unwrap_or("plastic");
+        let mut faces = BTreeMap::<[u8; 4], Vec<u32>>::new();
+        own.face_colors.iter().for_each(|(face, color)| faces.entry(color.0).or_default().push(*face));
+        let whole = (own.color.filter(|_| preset == "plastic"), Vec::new());
+        for (color, numbers) in
+            [whole].into_iter().chain(faces.into_iter().map(|(color, all)| (Some(Color(color)), all)))
+        {
+            let mut table = Map::from([("preset".into(), preset.into())]);
+            table.extend(color.map(|own| ("color".into(), String::from(own).into())));
+            coats.push((String::new(), presets.table(table)?, vec![Place { body, path: Vec::new(), numbers }]));
+        }
+    }
+    Ok(coats)
+}
+
+/// Materials come from every part that is shown, and the rest from the active object.
+fn plan(host: &Host, shown: &Shown) -> Result<Plan> {
+    let (presets, own) = (Presets::open(host)?, features_of(host, None)?);
+    let parts = shown.bodies.iter().filter_map(|own| own.mesh.body).map(|body| owner(host, body));
+    let parts = parts.collect::<Result<BTreeSet<_>>>()?;
+    let mut all: Vec<Feature> =
+        parts.into_iter().map(|part| features_of(host, part)).collect::<Result<Vec<_>>>()?.concat();
+    all.retain(|other| other.command == MATERIAL && !own.iter().any(|own| own.id == other.id));
+    let mut plan = Plan { coats: usual_coats(host, &presets, shown)?, lights: Vec::new(), studio: Value::Nil };
+    for feature in all
+        .iter()
+        .chain(&own)
+        .filter(|own| own.is_in_force() && [MATERIAL, LIGHT, STUDIO].contains(&own.command.as_str()))
+    {
+        let mut add = || {
+            let (name, values) = (feature.name.clone(), feature.values(host)?);
+            match (feature.command.as_str(), feature.args.get("of")) {
+                (LIGHT, _) => plan.lights.push((name, values)),
+                (STUDIO, _) => plan.studio = values,
+                (_, Some(of)) => plan.coats.push((name, presets.table(from_value(values)?)?, places(host, of)?)),
+                (_, None) => {
+                    let bodies = host.call("body.list", args! { of: owner(host, feature.id)? })?;
+                    plan.coats.push((name, presets.table(from_value(values)?)?, places(host, &bodies)?));
+                }
+            }
+            Ok::<_, keryx_sdk::Error>(())
+        };
+        add().context(&feature.name)?;
+    }
+    Ok(plan)
+}
+
+pub fn shown(host: &Host, of: &Option<Vec<Id>>, fingerprint: i64) -> Result<Arc<Shown>> {
+    static SHOWN: Recent<Shown> = Recent::new(1);
+    SHOWN.get(fingerprint, || {
+        let mut all: Shown = host.call("geometry.scene", args! { of: of.clone(), angle: FACET_ANGLE })?;
+        all.instances.retain(|own| !all.bodies[own.body - 1].mesh.triangles.is_empty());
+        ensure!(!all.instances.is_empty(), "there is nothing to render");
+        Ok(all)
+    })
+}
+
+fn points(flat: &[f64]) -> impl Iterator<Item = DVec3> {
+    flat.chunks_exact(3).map(DVec3::from_slice)
+}
+
+fn extent(all: impl Iterator<Item = DVec3>) -> [DVec3; 2] {
+    all.fold([DVec3::INFINITY, DVec3::NEG_INFINITY], |[low, high], own| [low.min(own), high.max(own)])
+}
+
+/// The meshes lie about their own middles, which are returned too, so that single precision is enough far from the origin.
+pub fn geometry(shown: &Shown, is_flat: bool) -> (Frame, Vec<Mesh>, Places, Vec<DVec3>) {
+    let boxes = Vec::from_iter(shown.bodies.iter().map(|own| extent(points(&own.mesh.points))));
+    let corners = |own: &Instance| {
+        let (place, ends) = (DAffine3::from_cols_array(&own.transform), boxes[own.body - 1]);
+        (0..8).map(move |at| place.transform_point3(DVec3::from([0, 1, 2].map(|axis| ends[at >> axis & 1][axis]))))
+    };
+    let [low, high] = extent(shown.instances.iter().flat_map(corners));
+    let (frame, middles) = (
+        Frame { center: low.midpoint(high), radius: low.distance(high) / 2.0 },
+        Vec::from_iter(boxes.iter().map(|own| own[0].midpoint(own[1]))),
+    );
+    let mesh = |(own, &center): (&SceneBody, &DVec3)| {
+        let normals = points(&own.normals).filter(|_| !is_flat).map(|own| own.as_vec3a()).collect();
+        let triangles = own.mesh.triangles.as_chunks().0.iter().map(|own| own.map(|at| at - 1)).collect();
+        Mesh::new(
+            points(&own.mesh.points).map(|own| Frame { center, ..frame }.point(own)).collect(),
+            normals,
+            triangles,
+        )
+    };
+    let place = |own: &Instance| {
+        let place = DAffine3::from_cols_array(&own.transform);
+        (
+            own.body - 1,
+            Affine3A::from_mat3_translation(
+                place.matrix3.as_mat3(),
+                frame.point(place.transform_point3(middles[own.body - 1])).into(),
+            ),
+        )
+    };
+    (
+        frame,
+        shown.bodies.par_iter().zip(&middles).map(mesh).collect(),
+        shown.instances.iter().map(place).collect(),
+        middles,
+    )
+}
+
+fn things(shown: &Shown, coats: &Coats, middles: &[DVec3]) -> Vec<Thing> {
+    let (mut by_body, mut known) = (BTreeMap::<_, Vec<_>>::new(), BTreeMap::new());
+    for (at, place) in (0u32..).zip(coats).flat_map(|(at, own)| own.2.iter().map(move |place| (at, place))) {
+        by_body.entry(Some(place.body)).or_default().push((at, place));
+    }
+    let thing = |instance: &Instance| {
+        let body = &shown.bodies[instance.body - 1];
+        let all = by_body.get(&body.mesh.body).map_or(&[][..], Vec::as_slice);
+        let own = Vec::from_iter((0..all.len()).filter(|&at| all[at].1.is_on(body, instance)));
+        let materials = known.entry((instance.body, own.clone())).or_insert_with(|| {
+            let mut materials = vec![0; body.mesh.triangles.len() / 3];
+            own.iter().for_each(|&at| {
+                all[at].1.triangles(body).into_iter().for_each(|range| materials[range].fill(all[at].0))
+            });
+            Arc::new(materials)
+        });
+        Thing {
+            materials: materials.clone(),
+            anchor: middles[instance.body - 1].as_vec3a(),
+            is_solid: body.mesh.solid,
+            is_panel: false,
+        }
+    };
+    shown.instances.iter().map(thing).collect()
+}
+
+fn emitters(scene: &Scene) -> Emitters {
+    let (mut all, mut sum) = (Vec::new(), 0.0f64);
+    let glows = scene.materials.iter().any(|own| own.emission != Vec3A::ZERO);
+    for (instance, thing) in (0..).zip(&scene.things).filter(|_| glows) {
+        for triangle in 0..thing.materials.len() as u32 {
+            let (glow, [a, b, c]) =
+                (luminance(scene.material(instance, triangle).emission), scene.world.corners(instance, triangle));
+            sum += f64::from(glow * (b - a).cross(c - a).length() / 2.0);
+            all.extend((glow > 0.0).then_some((sum as f32, instance, triangle)));
+        }
+    }
+    Emitters(all)
+}
+
+fn build(album: &Album, shown: &Shown, plan: &Plan, setting: &Setting, stamp: i64) -> Result<Scene> {
+    static STUDIO_SKY: LazyLock<Arc<Panorama>> = LazyLock::new(|| Panorama::studio().into());
+    let (frame, mut meshes, mut places, middles) = geometry(shown, setting.flat);
+    let lowest =
+        places.iter().flat_map(|(mesh, place)| meshes[*mesh].points.iter().map(|&own| place.transform_point3a(own)));
+    let (floor, mut things) = (Bounds::of(lowest).0.z, things(shown, &plan.coats, &middles));
+    let material = |(name, table, _): &(String, Map, _)| {
+        let recipe: Recipe = from_value(table.clone().into())?;
+        let mut own = recipe.material().context(name)?;
+        [own.texture, own.bump_map] =
+            [album.optional(recipe.texture).context(name)?, album.optional(recipe.bump_map).context(name)?];
+        Ok(own)
+    };
+    let (mut materials, mut lamps, mut sky) =
+        (plan.coats.iter().map(material).collect::<Result<Vec<_>>>()?, Vec::new(), None);
+    for (name, values) in &plan.lights {
+        let spec: LightSpec = from_value(values.clone())?;
+        if spec.kind == "sky" {
+            let panorama = album.optional(spec.image).context(name)?.map(|own| Panorama::of(&own).into());
+            sky = Some(Sky {
+                color: spec.light()?,
+                panorama,
+                turn: Mat3A::from_rotation_z(spec.turn.unwrap_or(0.0).to_radians()),
+            });
+            continue;
+        }
+        match spec.source(frame)? {
+            Source::Lamp(own) => lamps.push(own),
+            Source::Panel(corners, emission) => {
+                places.push((meshes.len(), Affine3A::IDENTITY));
+                meshes.push(Mesh::new(corners.into(), Vec::new(), vec![[0, 1, 2], [0, 2, 3]]));
+                things.push(Thing {
+                    materials: vec![materials.len() as u32; 2].into(),
+                    anchor: Vec3A::ZERO,
+                    is_solid: true,
+                    is_panel: true,
+                });
+                materials.push(Recipe::default().material()?);
+                materials.last_mut().into_iter().for_each(|own| own.emission = emission);
+            }
+        }
+    }
+    if !setting.sky.is_nil() {
+        sky = Some(Sky::even(light(&setting.sky).context("sky")?));
+    }
+    let (studio, has_sky, is_studio) = (&plan.studio, sky.is_some(), sky.is_none() && plan.lights.is_empty());
+    let backdrop = match (album.optional(studio.get("background").as_id())?, studio.get("color")) {
+        (Some(image), _) => Backdrop::Image(image),
+        (_, Value::Nil) if has_sky => Backdrop::Sky,
+        (_, Value::Nil) => Backdrop::Sweep,
+        (_, color) => Backdrop::Color(light(color)?),
+    };
+    let usual = if is_studio {
+        Sky { panorama: Some(STUDIO_SKY.clone()), ..Sky::even(Vec3A::ONE) }
+    } else {
+        Sky::even(Vec3A::ZERO)
+    };
+    let gap = (2.5 * shown.bodies.iter().map(|own| own.mesh.deviation).fold(0.0, f64::max) / frame.radius) as f32;
+    let has_ground =
+        from_value::<Option<bool>>(studio.get("ground").clone())?.unwrap_or(!has_sky) && setting.sky.is_nil();
+    let mut scene = Scene {
+        frame,
+        world: World::new(meshes, places),
+        things,
+        has_clear: materials.iter().any(|own| own.transmission > 0.0),
+        materials,
+        lamps,
+        emitters: Emitters::default(),
+        sky: sky.unwrap_or(usual),
+        is_studio,
+        ground: has_ground.then_some(floor - 1e-4),
+        backdrop,
+        gap,
+        stamp,
+    };
+    scene.emitters = emitters(&scene);
+    Ok(scene)
+}
+
+/// The bodies that are shown, without their triangles, and a stamp of their forms and places.
+pub fn survey(host: &Host, of: &Option<Vec<Id>>) -> Result<(Shown, i64)> {
+    let listed: Shown = host.call("geometry.scene", args! { of: of.clone(), angle: 0 })?;
+    ensure!(!listed.instances.is_empty(), "there is nothing to render");
+    let bodies = Vec::from_iter(listed.bodies.iter().filter_map(|own| own.mesh.body));
+    let forms =
+        bodies.iter().map(|&own| keryx_toolkit::features::fingerprint(host, vec![own])).collect::<Result<Vec<_>>>()?;
+    stamp(&(bodies, forms, &listed.instances)).map(|own| (listed, own))
+}
+
+pub fn scene(host: &Host, setting: &Setting) -> Result<Arc<Scene>> {
+    static SCENES: Recent<Scene> = Recent::new(1);
+    let ((listed, fingerprint), album) = (survey(host, &setting.of)?, Album::new(host));
+    let plan = plan(host, &listed)?;
+    let pointed =
+        plan.coats.iter().flat_map(|own| own.1.values()).chain(plan.lights.iter().map(|own| own.1.get("image")));
+    let images = pointed.chain([plan.studio.get("background")]).filter_map(Value::as_id).map(|own| album.stamp(own));
+    let key = stamp(&(fingerprint, &plan, images.collect::<Result<Vec<_>>>()?, &setting.sky, setting.flat))?;
+    SCENES.get(key, || build(&album, &*shown(host, &setting.of, fingerprint)?, &plan, setting, key))
+}
