@@ -9,7 +9,7 @@ Usage: ./x COMMAND
   run [ARG...]   Build and run keryx. With no arguments, open a sample part.
   test [NAME]    Run all tests and linters, or only the tests that match NAME.
   bench [NAME]   Time Keryx against its peers: history, product, calls, display, sketch, modeling, exchange, drawing,
-                 machining, analysis, or all.
+                 machining, analysis, rendering, or all.
   package        Build a .deb and a tarball in target/packages.
   docs           Write the command reference, the Lua type stubs, the English catalog and a new API level's dump.
   setup          Only install what the build needs.
@@ -76,6 +76,10 @@ calculix() {
   install "command -v '${KERYX_CCX:-ccx}'" "CalculiX" calculix-ccx
 }
 
+sample_files() {
+  install "test -d /usr/share/opencascade/data/stl" "Open CASCADE's sample files" occt-misc
+}
+
 python_peer() {
   export KERYX_PEER_PYTHON=$tools/python/bin/python
   if [[ ! -x $KERYX_PEER_PYTHON ]]; then
@@ -129,7 +133,7 @@ case ${1:-help} in
     [[ ${2:-sketch} != sketch ]] || python_peer slvs
     [[ ${2:-exchange} != exchange ]] || python_peer ezdxf
     if [[ ${2:-machining} == machining ]]; then
-      install "test -d /usr/share/opencascade/data/stl" "Open CASCADE's sample files" occt-misc
+      sample_files
       python_peer opencamlib
       python_peer trimesh
     fi
@@ -137,6 +141,11 @@ case ${1:-help} in
       calculix
       python_peer gmsh
       python_peer numpy
+    fi
+    if [[ ${2:-rendering} == rendering ]]; then
+      sample_files
+      python_peer mitsuba
+      python_peer trimesh
     fi
     in_workspace bench --bench peers -- "${@:2}"
     ;;

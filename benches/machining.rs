@@ -7,9 +7,8 @@ use glam::DVec3;
 use keryx_cam::shape::trace::{Grid, Waterlines};
 use keryx_cam::shape::{Cutter, Surface, line};
 
-use crate::{PEERS, json_of, median, peak_megabytes, row, seconds};
+use crate::{PEERS, STL, json_of, median, peak_megabytes, row, seconds};
 
-const STL: &str = "/usr/share/opencascade/data/stl/TR12J_OCC64K.stl";
 const RUNS: usize = 5;
 /// That of a path whose whole tolerance is the usual 0.01 mm.
 const TOLERANCE: f64 = 0.001;

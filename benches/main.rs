@@ -8,6 +8,7 @@ mod exchange;
 mod machining;
 mod modeling;
 mod product;
+mod rendering;
 mod sketch;
 
 use std::path::Path;
@@ -19,6 +20,7 @@ use keryx_sdk::{Value, args};
 use serde_json::Value as Json;
 
 const PEERS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../benches/peers");
+const STL: &str = "/usr/share/opencascade/data/stl/TR12J_OCC64K.stl";
 const START_UP_RUNS: usize = 21;
 const PLATE_RUNS: usize = 3;
 
@@ -186,6 +188,9 @@ fn main() {
     }
     if wanted("analysis") {
         analysis::run(folder.path());
+    }
+    if wanted("rendering") {
+        rendering::run(folder.path());
     }
     if wanted("sketch") {
         sketch::run(folder.path());

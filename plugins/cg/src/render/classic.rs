@@ -6,7 +6,8 @@ use glam::Vec3A;
 
 use super::Tracer;
 use super::bsdf::{Bsdf, cosine_weighted, facet_density, schlick};
-use super::lighting::{Arrival, Dice};
+use super::dice::Dice;
+use super::lighting::Arrival;
 use super::path::Path;
 use crate::scene::material::Shading;
 

@@ -9,8 +9,8 @@ use crate::color::luminance;
 
 const TAPS: [f32; 5] = [1.0, 4.0, 6.0, 4.0, 1.0];
 const PASSES: u32 = 4;
-/// How many standard deviations two pixels may differ by.
-const TOLERANCE: f32 = 2.6;
+/// How many standard deviations two pixels may differ by: on the model, and in the floor's shadow, which is smooth.
+const TOLERANCES: [f32; 2] = [3.5, 9.0];
 
 /// A pixel that has no weight is no part of this layer.
 #[derive(Clone, Copy, Default)]
@@ -43,8 +43,11 @@ pub fn denoised(
             if own.weight == 0.0 || sums[0] < 1e-12 * sums[1] {
                 return *own;
             }
-            let (allowed, mut sum, guide) =
-                (TOLERANCE * (sums[0] / sums[1]).sqrt(), Noisy::default(), guides.get(at).copied().unwrap_or_default());
+            let (allowed, mut sum, guide) = (
+                TOLERANCES[usize::from(guides.is_empty())] * (sums[0] / sums[1]).sqrt(),
+                Noisy::default(),
+                guides.get(at).copied().unwrap_or_default(),
+            );
             for (other, tap) in near(at, 2, stride).filter(|own| layer[own.0].weight > 0.0) {
                 let (there, theirs) = (layer[other], guides.get(other).copied().unwrap_or_default());
                 let apart = luminance((there.value - own.value).abs()) / allowed

@@ -80,7 +80,7 @@ impl Film {
         }
         Ok((
             model.iter().zip(&guides).map(|(own, guide)| own.value * tint(guide)).collect(),
-            shadow.iter().map(|own| own.value).collect(),
+            shadow.iter().map(|own| own.value.min(Vec3A::splat(1.04))).collect(),
         ))
     }
 

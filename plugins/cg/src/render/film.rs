@@ -5,7 +5,8 @@ use keryx_sdk::Result;
 use rayon::prelude::*;
 
 use super::bsdf::Bsdf;
-use super::lighting::{Dice, share};
+use super::dice::Dice;
+use super::lighting::share;
 use super::path::{GROUND, Guide, Path};
 use super::surface::CLEARANCE;
 use super::{Method, Tracer};
@@ -16,6 +17,9 @@ use crate::trace::{Hit, NONE, Query};
 const BUNDLE: usize = 16;
 /// The shadow fades out between these distances from the model, so that it leaves the picture's edges clean.
 const SHADOW_REACH: [f32; 2] = [1.2, 2.6];
+
+/// Of the light that the model throws on the floor, only so much is shown. All of it would wash the shadow out.
+const FLOOR_BOUNCE: f32 = 0.3;
 
 /// Sums over its samples.
 #[derive(Clone, Copy, Default)]
@@ -59,7 +63,10 @@ impl Tracer<'_> {
         lit += match self.method {
             _ if hit.instance == NONE || is_panel => unhindered,
             Method::Ray(_) if self.scene.material(hit.instance, hit.triangle).transmission == 0.0 => Vec3A::ZERO,
-            _ => self.follow(path, Some(hit), dice, &mut None),
+            _ => {
+                let passes = self.scene.material(hit.instance, hit.triangle).transmission;
+                self.follow(path, Some(hit), dice, &mut None) * (FLOOR_BOUNCE + (0.85 - FLOOR_BOUNCE) * passes)
+            }
         };
         [lit, open].map(|own| own + GROUND * self.ambient)
     }

@@ -4,7 +4,7 @@ use glam::Vec3A;
 use rayon::prelude::*;
 
 use super::bsdf::{Bsdf, cosine_weighted};
-use super::lighting::Dice;
+use super::dice::long_run;
 use super::surface::CLEARANCE;
 use crate::trace::{NONE, Query, World};
 
@@ -23,7 +23,7 @@ pub fn form_factor(world: &World, from: &[(u32, u32)], to: &[(u32, u32)]) -> f64
         let own =
             from[sums.partition_point(|&own| own < (f64::from(ray) + 0.5) / f64::from(RAYS) * sums[sums.len() - 1])];
         let ([a, b, c], [u, v, s, t], up) =
-            (world.corners(own.0, own.1), Dice::new(0, 0, ray).roll(), normal(own).normalize_or(Vec3A::Z));
+            (world.corners(own.0, own.1), long_run(0, ray), normal(own).normalize_or(Vec3A::Z));
         let direction = Bsdf::matte(up, Vec3A::ONE).axes * cosine_weighted([s, t]);
         let hit = world.cast(a.lerp(b.lerp(c, v), u.sqrt()) + up * CLEARANCE, direction, Query::nearest(f32::MAX));
         let met = (hit.instance, hit.triangle);

@@ -4,31 +4,13 @@ use glam::Vec3A;
 
 use super::Tracer;
 use super::bsdf::fresnel;
+use super::dice::Dice;
 use super::surface::{CLEARANCE, Surface};
 use crate::color::luminance;
-use crate::scene::pattern::scrambled;
 use crate::trace::{NONE, Query};
 
 /// With more lamps than this, one is picked at a time.
 const MOST_LAMPS: usize = 6;
-
-/// One sample's numbers: Sobol's, scrambled for its pixel. They depend on nothing else, so no thread's timing shows.
-#[derive(Clone, Copy)]
-pub struct Dice {
-    sample: u32,
-    seed: u32,
-}
-
-impl Dice {
-    pub fn new(seed: u32, pixel: u32, sample: u32) -> Self {
-        Self { sample: sample & 0xFFFF, seed: scrambled(scrambled(seed ^ scrambled(sample >> 16)) ^ pixel) }
-    }
-
-    pub fn roll(&mut self) -> [f32; 4] {
-        self.seed = self.seed.wrapping_mul(0x2C92_77B5).wrapping_add(0xAC56_4B05);
-        sobol_burley::sample_4d(self.sample, 0, self.seed)
-    }
-}
 
 pub struct Arrival {
     pub direction: Vec3A,

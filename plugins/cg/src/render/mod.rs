@@ -4,6 +4,7 @@ mod bsdf;
 mod classic;
 mod denoise;
 pub mod develop;
+mod dice;
 pub mod film;
 pub mod form_factor;
 mod lighting;

@@ -3,14 +3,15 @@
 use glam::Vec3A;
 
 use super::bsdf::{Bounce, Bsdf, fresnel, split};
-use super::lighting::{Dice, share};
+use super::dice::Dice;
+use super::lighting::share;
 use super::surface::{CLEARANCE, Media, Surface};
 use super::{Method, Tracer};
 use crate::scene::Backdrop;
 use crate::trace::{Hit, NONE, Query};
 
 /// The floor's, as other surfaces see it.
-pub const GROUND: Vec3A = Vec3A::splat(0.72);
+pub const GROUND: Vec3A = Vec3A::splat(0.8);
 /// Paths that carry little may end after so many bounces.
 const SURE_BOUNCES: u32 = 4;
 
@@ -148,7 +149,8 @@ impl<'a> Tracer<'a> {
         let (scene, mut sum) = (self.scene, Vec3A::ZERO);
         loop {
             let floor = self.ground_distance(path.origin, path.direction);
-            let query = Query::nearest(floor.unwrap_or(f32::MAX));
+            let takes_any = path.bounces >= self.depth && scene.emitters.0.is_empty();
+            let query = Query { takes_any, ..Query::nearest(floor.unwrap_or(f32::MAX)) };
             let hit = first.take().unwrap_or_else(|| scene.world.cast(path.origin, path.direction, query));
             let (before, is_met) = (path, hit.instance != NONE);
             if scene.has_clear {

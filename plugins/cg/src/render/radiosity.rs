@@ -8,7 +8,8 @@ use keryx_sdk::{Result, ensure};
 use rayon::prelude::*;
 
 use super::bsdf::{Bsdf, cosine_weighted};
-use super::lighting::{Dice, share};
+use super::dice::{Dice, long_run};
+use super::lighting::share;
 use super::path::{GROUND, Path};
 use super::surface::{CLEARANCE, Surface};
 use super::{Progress, Tracer};
@@ -127,8 +128,7 @@ impl Patches {
         let [a, b, c] = scene.world.corners(patch.instance, patch.triangle);
         let toward = (b - a).cross(c - a).normalize_or(Vec3A::Z)
             * if (at as u32 - first).is_multiple_of(2) { -1.0 } else { 1.0 };
-        let own =
-            scene.surface(Hit { distance: 0.0, instance: patch.instance, triangle: patch.triangle, shares }, toward);
+        let own = scene.surface(Hit::on(patch.instance, patch.triangle, shares), toward);
         let thing = &scene.things[patch.instance as usize];
         let is_dark = thing.is_panel || thing.is_solid && !own.is_front;
         (own.above(), own.flat, own.color * (1.0 - own.material.transmission) * f32::from(!is_dark))
@@ -190,8 +190,7 @@ impl<'a> Tracer<'a> {
             (sums[sums.len() - 1] / rays as f64, Vec::from_iter((0..3 * all.len()).map(|_| AtomicU64::new(0))));
         (0..rays).into_par_iter().for_each(|ray| {
             let at = sums.partition_point(|&own| own <= (ray as f64 + 0.5) * each).min(all.len() - 1);
-            let mut dice = Dice::new(round, 0, ray as u32);
-            let [a, b, u, v] = dice.roll();
+            let (mut dice, [a, b, u, v]) = (Dice::new(round, ray as u32, 0), long_run(round, ray as u32));
             let (from, normal, _) = patches.spot(self.scene, at, all[at], Vec2::new(u, v));
             let mut path = Path::new(from, Bsdf::matte(normal, Vec3A::ONE).axes * cosine_weighted([a, b]));
             let Some((surface, place)) = self.land(&mut path, &mut dice) else { return };
@@ -203,12 +202,9 @@ impl<'a> Tracer<'a> {
             };
             let (target, power) =
                 (patches.index(surface.as_ref(), place), color * path.weight * unshot[at] / luminance(unshot[at]));
-            (0..3).for_each(|own| {
-                drop(
-                    got[3 * target + own]
-                        .fetch_add((f64::from(power[own]) * UNITS / rays as f64) as u64, Ordering::Relaxed),
-                )
-            });
+            for (sum, own) in got[3 * target..].iter().zip(power.to_array()) {
+                sum.fetch_add((f64::from(own) * UNITS / rays as f64) as u64, Ordering::Relaxed);
+            }
         });
         let light = |(got, patch): (&[AtomicU64], &Patch)| {
             let power = Vec3A::from(

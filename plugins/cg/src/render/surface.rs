@@ -83,15 +83,17 @@ impl<'a> Media<'a> {
 }
 
 impl Scene {
+    #[inline]
     pub fn surface(&self, hit: Hit, direction: Vec3A) -> Surface<'_> {
         let instance = &self.world.instances[hit.instance as usize];
         let (mesh, material) = (&self.world.meshes[instance.mesh], self.material(hit.instance, hit.triangle));
-        let corners = mesh.triangles[hit.triangle as usize].map(|own| own as usize);
-        let blend = |[a, b, c]: [Vec3A; 3]| a + (b - a) * hit.shares[0] + (c - a) * hit.shares[1];
-        let points @ [a, b, c] = corners.map(|at| mesh.points[at]);
-        let (own, flat) = (blend(points), (b - a).cross(c - a).normalize_or(Vec3A::Z));
-        let mut normal =
-            if mesh.normals.is_empty() { flat } else { blend(corners.map(|at| mesh.normals[at])).normalize_or(flat) };
+        let ([corner, first, second], [u, v]) = (mesh.edges(hit), hit.shares);
+        let (own, flat) = (corner + first * u + second * v, first.cross(second).normalize_or(Vec3A::Z));
+        let mut normal = flat;
+        if !mesh.normals.is_empty() {
+            let ([a, b, c], at) = (mesh.triangles[hit.triangle as usize], |own: u32| mesh.normals[own as usize]);
+            normal = (at(a) * (1.0 - u - v) + at(b) * u + at(c) * v).normalize_or(flat);
+        }
         let mut color = material.color;
         if !material.is_plain() {
             (color, normal) =

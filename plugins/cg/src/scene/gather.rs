@@ -197,15 +197,16 @@ fn things(shown: &Shown, coats: &Coats, middles: &[DVec3]) -> Vec<Thing> {
         let body = &shown.bodies[instance.body - 1];
         let all = by_body.get(&body.mesh.body).map_or(&[][..], Vec::as_slice);
         let own = Vec::from_iter((0..all.len()).filter(|&at| all[at].1.is_on(body, instance)));
-        let materials = known.entry((instance.body, own.clone())).or_insert_with(|| {
+        let (only, materials) = known.entry((instance.body, own.clone())).or_insert_with(|| {
             let mut materials = vec![0; body.mesh.triangles.len() / 3];
             own.iter().for_each(|&at| {
                 all[at].1.triangles(body).into_iter().for_each(|range| materials[range].fill(all[at].0))
             });
-            Arc::new(materials)
+            (materials.first().copied().filter(|&first| materials.iter().all(|&own| own == first)), Arc::new(materials))
         });
         Thing {
             materials: materials.clone(),
+            only: *only,
             anchor: middles[instance.body - 1].as_vec3a(),
             is_solid: body.mesh.solid,
             is_panel: false,
@@ -261,6 +262,7 @@ fn build(album: &Album, shown: &Shown, plan: &Plan, setting: &Setting, stamp: i6
                 meshes.push(Mesh::new(corners.into(), Vec::new(), vec![[0, 1, 2], [0, 2, 3]]));
                 things.push(Thing {
                     materials: vec![materials.len() as u32; 2].into(),
+                    only: None,
                     anchor: Vec3A::ZERO,
                     is_solid: true,
                     is_panel: true,

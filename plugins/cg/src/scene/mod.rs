@@ -34,6 +34,8 @@ impl Frame {
 pub struct Thing {
     /// Of each triangle.
     pub materials: Arc<Vec<u32>>,
+    /// That of them all, if they have the same.
+    pub only: Option<u32>,
     /// Where its mesh's origin is in its part, in millimeters, so that textures stay with the part.
     pub anchor: Vec3A,
     /// A sheet has no inside.
@@ -91,6 +93,7 @@ impl Scene {
     }
 
     pub fn material(&self, instance: u32, triangle: u32) -> &Material {
-        &self.materials[self.things[instance as usize].materials[triangle as usize] as usize]
+        let thing = &self.things[instance as usize];
+        &self.materials[thing.only.unwrap_or_else(|| thing.materials[triangle as usize]) as usize]
     }
 }

@@ -12,7 +12,7 @@ const ROWS: usize = 128;
 
 /// Turn and height in degrees as seen from the front, half the width and height as tangents, and brightness.
 const SOFT_BOXES: [([f32; 2], [f32; 2], [f32; 3]); 4] = [
-    ([-48.0, 48.0], [0.36, 0.3], [5.6, 5.4, 5.1]),
+    ([-62.0, 50.0], [0.36, 0.3], [6.0, 5.95, 5.85]),
     ([68.0, 20.0], [0.2, 0.5], [1.7, 1.8, 2.0]),
     ([168.0, 44.0], [0.7, 0.2], [2.4, 2.4, 2.5]),
     ([-115.0, 18.0], [0.1, 0.5], [2.6, 2.6, 2.6]),
@@ -22,8 +22,40 @@ const SOFT_BOXES: [([f32; 2], [f32; 2], [f32; 3]); 4] = [
 pub struct Panorama {
     width: usize,
     lights: Vec<Vec3A>,
-    /// Rising to 1, over the cells of a coarser grid.
+    /// Over the cells of a coarser grid: its rows, and the cells of each.
+    rows: Odds,
+    cells: Vec<Odds>,
+}
+
+/// Picks among things by their weights.
+struct Odds {
+    /// Rising from 0 to 1.
     sums: Vec<f32>,
+    /// For even parts of that range, where to start looking.
+    starts: Vec<u16>,
+}
+
+impl Odds {
+    fn new(weights: &[f64]) -> Self {
+        let (whole, count) = (weights.iter().sum::<f64>(), weights.len());
+        let sums = weights.iter().scan(0.0, |sum, own| Some(*sum + own).inspect(|&next| *sum = next));
+        let sums = Vec::from_iter([0.0].into_iter().chain(sums.map(|own| (own / whole) as f32)));
+        let start = |at: usize| sums.partition_point(|&own| own <= at as f32 / count as f32).clamp(1, count) as u16 - 1;
+        Self { starts: (0..=count).map(start).collect(), sums }
+    }
+
+    fn chance(&self, at: usize) -> f32 {
+        self.sums[at + 1] - self.sums[at]
+    }
+
+    /// Which one, and how far into it.
+    fn pick(&self, share: f32) -> (usize, f32) {
+        let mut at = self.starts[(share * (self.sums.len() - 1) as f32) as usize] as usize;
+        while at + 2 < self.sums.len() && self.sums[at + 1] <= share {
+            at += 1;
+        }
+        (at, ((share - self.sums[at]) / self.chance(at).max(1e-20)).clamp(0.001, 0.999))
+    }
 }
 
 #[derive(Clone)]
@@ -71,10 +103,9 @@ impl Panorama {
                 rows.flat_map(|row| &lights[row * width..][columns.clone()]).map(|&own| luminance(own)).sum();
             f64::from((sum / count + 1e-6) * (PI * ((at / COLUMNS) as f32 + 0.5) / ROWS as f32).sin())
         };
-        let sums = Vec::from_iter(
-            (0..COLUMNS * ROWS).scan(0.0, |sum, at| Some(*sum + weight(at)).inspect(|&next| *sum = next)),
-        );
-        Self { width, sums: sums.iter().map(|own| (own / sums[sums.len() - 1]) as f32).collect(), lights }
+        let weights = Vec::from_iter((0..COLUMNS * ROWS).map(weight));
+        let rows = Odds::new(&Vec::from_iter(weights.chunks(COLUMNS).map(|own| own.iter().sum())));
+        Self { width, rows, cells: weights.chunks(COLUMNS).map(Odds::new).collect(), lights }
     }
 
     pub fn studio() -> Self {
@@ -89,19 +120,21 @@ impl Panorama {
     fn light(&self, place: Vec2) -> Vec3A {
         let height = self.lights.len() / self.width;
         let at = place * Vec2::new(self.width as f32, height as f32) + Vec2::new(self.width as f32 - 0.5, -0.5);
-        let (x, y, share) = (at.x as usize, at.y as usize, at.max(Vec2::ZERO).fract());
+        let (x, y) = (at.x as u32 as usize, at.y as u32 as usize);
+        let share = at.max(Vec2::ZERO) - Vec2::new(x as f32, y as f32);
+        let left = if x < self.width { x } else { x - self.width };
+        let right = if left + 1 < self.width { left + 1 } else { 0 };
         let row = |y: usize| {
             let own = &self.lights[y.min(height - 1) * self.width..];
-            own[x % self.width].lerp(own[(x + 1) % self.width], share.x)
+            own[left].lerp(own[right], share.x)
         };
         row(y).lerp(row(y + 1), share.y)
     }
 
-    fn density(&self, place: Vec2) -> f32 {
-        let at =
-            ((place.y * ROWS as f32) as usize).min(ROWS - 1) * COLUMNS + (place.x * COLUMNS as f32) as usize % COLUMNS;
-        let share = self.sums[at] - at.checked_sub(1).map_or(0.0, |before| self.sums[before]);
-        share * (COLUMNS * ROWS) as f32 / (2.0 * PI * PI * (PI * place.y).sin().max(1e-4))
+    /// `level` is the sine of the angle from straight up.
+    fn density(&self, [column, row]: [usize; 2], level: f32) -> f32 {
+        self.rows.chance(row) * self.cells[row].chance(column) * (COLUMNS * ROWS) as f32
+            / (2.0 * PI * PI * level.max(1e-4))
     }
 }
 
@@ -114,28 +147,18 @@ impl Sky {
     pub fn light(&self, direction: Vec3A) -> (Vec3A, f32) {
         let Some(panorama) = &self.panorama else { return (self.color, 0.0) };
         let place = place_of(self.turn.transpose() * direction);
-        (self.color * panorama.light(place), panorama.density(place))
+        let cell = [(place.x * COLUMNS as f32) as usize % COLUMNS, ((place.y * ROWS as f32) as usize).min(ROWS - 1)];
+        (self.color * panorama.light(place), panorama.density(cell, direction.truncate().length()))
     }
 
     /// A direction, its light and its density.
     pub fn sample(&self, [pick, across]: [f32; 2]) -> Option<(Vec3A, Vec3A, f32)> {
         let panorama = self.panorama.as_ref()?;
-        let sums = &panorama.sums;
-        let before = |at: usize| at.checked_sub(1).map_or(0.0, |own| sums[own]);
-        let find = |from: usize, count: usize, stride: usize, share: f32| {
-            let end = |at: usize| sums[from + (at + 1) * stride - 1];
-            let wanted = before(from) + share * (end(count - 1) - before(from));
-            let (mut low, mut high) = (0, count - 1);
-            while low < high {
-                if end(low.midpoint(high)) <= wanted { low = low.midpoint(high) + 1 } else { high = low.midpoint(high) }
-            }
-            let start = before(from + low * stride);
-            (low, ((wanted - start) / (end(low) - start).max(1e-20)).clamp(0.001, 0.999))
-        };
-        let (row, down) = find(0, ROWS, COLUMNS, pick);
-        let (column, along) = find(row * COLUMNS, COLUMNS, 1, across);
+        let (row, down) = panorama.rows.pick(pick);
+        let (column, along) = panorama.cells[row].pick(across);
         let place = Vec2::new((column as f32 + along) / COLUMNS as f32, (row as f32 + down) / ROWS as f32);
-        Some((self.turn * toward(place), self.color * panorama.light(place), panorama.density(place)))
-            .filter(|own| own.2 > 0.0)
+        let direction = toward(place);
+        let density = panorama.density([column, row], direction.truncate().length());
+        (density > 0.0).then(|| (self.turn * direction, self.color * panorama.light(place), density))
     }
 }

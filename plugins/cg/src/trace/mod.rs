@@ -18,6 +18,7 @@ pub const NONE: u32 = u32::MAX;
 struct Leaf {
     vectors: [[[f32; WIDE]; 3]; 3],
     triangles: [u32; WIDE],
+    number: u32,
 }
 
 pub struct Mesh {
@@ -37,6 +38,18 @@ pub struct Hit {
     pub triangle: u32,
     /// The shares of its second and third corners.
     pub shares: [f32; 2],
+    /// Where it is among the mesh's leaves, or `NONE`.
+    slot: u32,
+}
+
+impl Hit {
+    pub fn on(instance: u32, triangle: u32, shares: [f32; 2]) -> Self {
+        Self { distance: 0.0, instance, triangle, shares, slot: NONE }
+    }
+
+    fn missed(distance: f32) -> Self {
+        Self { distance, ..Self::on(NONE, 0, [0.0; 2]) }
+    }
 }
 
 pub struct Instance {
@@ -119,6 +132,7 @@ impl Leaf {
                         instance,
                         triangle: self.triangles[lane],
                         shares: [u[lane], v[lane]],
+                        slot: self.number * WIDE as u32 + lane as u32,
                     };
                 }
                 met &= met - 1;
@@ -128,10 +142,22 @@ impl Leaf {
 }
 
 impl Mesh {
+    /// The first corner of a triangle that was met, and the edges from it. Its leaf is still in the cache, unlike its points.
+    #[inline]
+    pub fn edges(&self, hit: Hit) -> [Vec3A; 3] {
+        let (lane, Some(leaf)) = (hit.slot as usize % WIDE, self.leaves.get(hit.slot as usize / WIDE)) else {
+            let [a, b, c] = self.triangles[hit.triangle as usize].map(|at| self.points[at as usize]);
+            return [a, b - a, c - a];
+        };
+        let vector =
+            |at: usize| Vec3A::new(leaf.vectors[at][0][lane], leaf.vectors[at][1][lane], leaf.vectors[at][2][lane]);
+        [vector(0), vector(1), vector(2)]
+    }
+
     pub fn new(points: Vec<Vec3A>, normals: Vec<Vec3A>, triangles: Vec<[u32; 3]>) -> Self {
         let (corners, mut leaves) = (|own: &[u32; 3]| own.map(|at| points[at as usize]), Vec::new());
         let mut add_leaf = |members: &[u32]| {
-            let mut leaf = Leaf { vectors: [[[0.0; WIDE]; 3]; 3], triangles: [0; WIDE] };
+            let mut leaf = Leaf { vectors: [[[0.0; WIDE]; 3]; 3], triangles: [0; WIDE], number: leaves.len() as u32 };
             for (lane, &triangle) in members.iter().enumerate() {
                 let [a, b, c] = corners(&triangles[triangle as usize]);
                 (0..9).for_each(|at| leaf.vectors[at / 3][at % 3][lane] = [a, b - a, c - a][at / 3][at % 3]);
@@ -178,7 +204,7 @@ impl World {
         directions: &[Vec3A; N],
         query: Query,
     ) -> Option<[Hit; N]> {
-        let mut hits = [Hit { distance: query.reach, instance: NONE, triangle: 0, shares: [0.0; 2] }; N];
+        let mut hits = [Hit::missed(query.reach); N];
         if self.instances.len() == 1 {
             return self.search_in(simd, 0, origin, directions, query, &mut hits).map(|()| hits);
         }
@@ -227,7 +253,7 @@ impl World {
 
     pub fn cast(&self, origin: Vec3A, direction: Vec3A, query: Query) -> Hit {
         let found = dispatch!(self.level, simd => self.search(simd, origin, &[direction], query));
-        found.map_or(Hit { distance: query.reach, instance: NONE, triangle: 0, shares: [0.0; 2] }, |own| own[0])
+        found.map_or(Hit::missed(query.reach), |own| own[0])
     }
 
     /// Rays that lie close together, as those of one pixel do, go down the hierarchy as one.

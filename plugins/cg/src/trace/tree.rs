@@ -7,9 +7,10 @@ use glam::Vec3A;
 pub const WIDE: usize = 8;
 const BINS: usize = 16;
 const LEAF: u32 = 1 << 31;
-/// Below this depth ranges are only halved, which bounds the stack.
+/// Below this depth ranges are only halved, which bounds the recursion.
 const DEEPEST: usize = 12;
-const STACK: usize = 7 * (DEEPEST + 11);
+/// A walk seldom has more nodes waiting than this, and a longer stack takes time to clear.
+const STACK: usize = 24;
 
 #[derive(Clone, Copy)]
 pub struct Bounds(pub Vec3A, pub Vec3A);
@@ -137,7 +138,7 @@ impl Tree {
         let (soonest, latest) = (splat(beam.soonest), splat(beam.latest));
         let (entering, leaving) = (splat(beam.origin * beam.soonest), splat(beam.origin * beam.latest));
         let near = [0, 1, 2].map(|axis| 2 * axis + usize::from(beam.soonest[axis] < 0.0));
-        let (mut stack, mut height, mut next) = ([(0u32, 0f32); STACK], 0, 0);
+        let (mut stack, mut spilled, mut height, mut next) = ([(0u32, 0f32); STACK], Vec::new(), 0, 0);
         loop {
             if next & LEAF == 0 {
                 let node = &self.nodes[next as usize];
@@ -156,8 +157,12 @@ impl Tree {
                     while lanes != 0 {
                         let lane = lanes.trailing_zeros() as usize % WIDE;
                         let own = (node.children[lane], from[lane]);
-                        (stack[height], nearest) = if own.1 < nearest.1 { (nearest, own) } else { (own, nearest) };
-                        (height, lanes) = (height + 1, lanes & (lanes - 1));
+                        let further = if own.1 < nearest.1 { std::mem::replace(&mut nearest, own) } else { own };
+                        match stack.get_mut(height) {
+                            Some(free) => (*free, height) = (further, height + 1),
+                            None => spilled.push(further),
+                        }
+                        lanes &= lanes - 1;
                     }
                     next = nearest.0;
                     continue;
@@ -166,10 +171,15 @@ impl Tree {
                 reach = visit((next ^ LEAF) as usize);
             }
             loop {
-                let Some(below) = height.checked_sub(1).filter(|_| reach > 0.0) else { return };
-                height = below;
-                if stack[height].1 <= reach {
-                    next = stack[height].0;
+                if height == 0 || reach == 0.0 {
+                    return;
+                }
+                let (waiting, from) = spilled.pop().unwrap_or_else(|| {
+                    height -= 1;
+                    stack[height]
+                });
+                if from <= reach {
+                    next = waiting;
                     break;
                 }
             }
