@@ -4,6 +4,7 @@ mod api;
 mod cae;
 mod cam;
 mod catalogs;
+mod cg;
 mod cli;
 mod customizing;
 mod database;

@@ -55,6 +55,8 @@ case_files!(
     exchange,
     drawing,
     machining,
+    light,
+    painting,
     studies,
     results,
     validation,

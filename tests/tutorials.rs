@@ -49,6 +49,7 @@ fn the_manuals_examples_run() {
         "docs/drawing.md",
         "docs/machining.md",
         "docs/analysis.md",
+        "docs/pictures.md",
     ] {
         let text = fs::read_to_string(project(page)).unwrap();
         let examples: Vec<&str> = text.split("```").filter_map(|block| block.strip_prefix("lua\n")).collect();

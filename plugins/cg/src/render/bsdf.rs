@@ -129,7 +129,8 @@ impl Bsdf {
         let (facing, sums) = (Vec3A::splat(coat).lerp(color, metal), mirror_albedo(roughness, out.z));
         let gain = 1.0 + facing * (1.0 / sums.element_sum().max(0.05) - 1.0);
         let mirrored = (facing * sums.x + sums.y) * gain;
-        let diffuse = color * (1.0 - metal) * (1.0 - mirrored).max(Vec3A::ZERO);
+        let under_coat = (1.0 - metal) * (1.0 - (coat * sums.x + sums.y) * gain);
+        let diffuse = color * under_coat.min(1.0 - mirrored).max(Vec3A::ZERO);
         let gloss = if metal == 1.0 {
             1.0
         } else {

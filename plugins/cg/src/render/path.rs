@@ -13,7 +13,7 @@ use crate::trace::{Hit, NONE, Query};
 /// The floor's, as other surfaces see it.
 pub const GROUND: Vec3A = Vec3A::splat(0.8);
 /// Paths that carry little may end after so many bounces.
-const SURE_BOUNCES: u32 = 4;
+const SURE_BOUNCES: u32 = 1;
 
 /// What guides the denoiser: the first surface that is no mirror.
 #[derive(Clone, Copy, Default)]
@@ -236,7 +236,7 @@ impl<'a> Tracer<'a> {
                 path.direction = surface.map_or(path.direction, |own| own.kept_on(1.0, path.direction));
             }
             path.bounces += 1;
-            let chance = if path.bounces > SURE_BOUNCES { path.weight.max_element().min(1.0) } else { 1.0 };
+            let chance = if path.bounces > SURE_BOUNCES { (2.0 * path.weight.max_element()).min(1.0) } else { 1.0 };
             if survival >= chance || path.weight == Vec3A::ZERO {
                 return sum;
             }

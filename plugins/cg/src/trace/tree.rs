@@ -7,10 +7,9 @@ use glam::Vec3A;
 pub const WIDE: usize = 8;
 const BINS: usize = 16;
 const LEAF: u32 = 1 << 31;
-/// Below this depth ranges are only halved, which bounds the recursion.
-const DEEPEST: usize = 12;
-/// A walk seldom has more nodes waiting than this, and a longer stack takes time to clear.
-const STACK: usize = 24;
+/// Below this depth ranges are only halved, which bounds the stack.
+const DEEPEST: usize = 8;
+const STACK: usize = 128;
 
 #[derive(Clone, Copy)]
 pub struct Bounds(pub Vec3A, pub Vec3A);
@@ -138,7 +137,7 @@ impl Tree {
         let (soonest, latest) = (splat(beam.soonest), splat(beam.latest));
         let (entering, leaving) = (splat(beam.origin * beam.soonest), splat(beam.origin * beam.latest));
         let near = [0, 1, 2].map(|axis| 2 * axis + usize::from(beam.soonest[axis] < 0.0));
-        let (mut stack, mut spilled, mut height, mut next) = ([(0u32, 0f32); STACK], Vec::new(), 0, 0);
+        let (mut stack, mut height, mut next) = ([0u64; STACK], 0, 0);
         loop {
             if next & LEAF == 0 {
                 let node = &self.nodes[next as usize];
@@ -150,21 +149,19 @@ impl Tree {
                         .min(f32x8::load_array(simd, node.planes[near[axis] ^ 1]).mul_sub(latest[axis], leaving[axis]));
                 }
                 let (mut lanes, from) = (from.simd_le(to).to_bitmask() as u32, <[f32; WIDE]>::from(from));
-                if lanes != 0 {
+                // With the distance above the child, whole numbers order them without a branch.
+                let entry = |lanes: u32| {
                     let lane = lanes.trailing_zeros() as usize % WIDE;
-                    let mut nearest = (node.children[lane], from[lane]);
+                    u64::from(from[lane].to_bits() & !LEAF) << 32 | u64::from(node.children[lane])
+                };
+                if lanes != 0 {
+                    let mut nearest = entry(lanes);
                     lanes &= lanes - 1;
                     while lanes != 0 {
-                        let lane = lanes.trailing_zeros() as usize % WIDE;
-                        let own = (node.children[lane], from[lane]);
-                        let further = if own.1 < nearest.1 { std::mem::replace(&mut nearest, own) } else { own };
-                        match stack.get_mut(height) {
-                            Some(free) => (*free, height) = (further, height + 1),
-                            None => spilled.push(further),
-                        }
-                        lanes &= lanes - 1;
+                        (stack[height % STACK], nearest) = (nearest.max(entry(lanes)), nearest.min(entry(lanes)));
+                        (height, lanes) = (height + 1, lanes & (lanes - 1));
                     }
-                    next = nearest.0;
+                    next = nearest as u32;
                     continue;
                 }
             } else {
@@ -174,12 +171,9 @@ impl Tree {
                 if height == 0 || reach == 0.0 {
                     return;
                 }
-                let (waiting, from) = spilled.pop().unwrap_or_else(|| {
-                    height -= 1;
-                    stack[height]
-                });
-                if from <= reach {
-                    next = waiting;
+                height -= 1;
+                if f32::from_bits((stack[height % STACK] >> 32) as u32) <= reach {
+                    next = stack[height % STACK] as u32;
                     break;
                 }
             }
