@@ -8,6 +8,7 @@ mod history;
 mod machining;
 mod modeling;
 mod panels;
+mod pictures;
 mod sketching;
 mod viewing;
 

@@ -125,6 +125,11 @@ impl App {
         (*self.view.camera(), self.view.rect)
     }
 
+    /// The width of any image that covers the view, and the view's place.
+    pub fn shown_image(&self) -> Option<(usize, egui::Rect)> {
+        Some((self.mirror.image()?.image.as_ref()?.0, self.view.rect))
+    }
+
     pub fn on_screen(&self, point: glam::DVec3) -> Option<egui::Pos2> {
         self.view.on_screen(point)
     }

@@ -127,10 +127,13 @@ impl Bsdf {
         let own = Self::matte(normal, color);
         let (out, coat) = (own.axes.transpose() * out, ((ior - 1.0) / (ior + 1.0)).powi(2));
         let (facing, sums) = (Vec3A::splat(coat).lerp(color, metal), mirror_albedo(roughness, out.z));
-        let gain = 1.0 + facing * (1.0 / sums.element_sum().max(0.05) - 1.0);
+        let lost = 1.0 / sums.element_sum().max(0.05) - 1.0;
+        let gain = 1.0 + facing * lost;
         let mirrored = (facing * sums.x + sums.y) * gain;
-        let under_coat = (1.0 - metal) * (1.0 - (coat * sums.x + sums.y) * gain);
-        let diffuse = color * under_coat.min(1.0 - mirrored).max(Vec3A::ZERO);
+        // The base gets what the mirror would leave if it were white.
+        let white = coat + (1.0 - coat) * metal;
+        let diffuse =
+            color * (1.0 - (white * sums.x + sums.y) * (1.0 + white * lost)).max(0.0) * f32::from(metal < 1.0);
         let gloss = if metal == 1.0 {
             1.0
         } else {
@@ -142,6 +145,20 @@ impl Bsdf {
     /// Whether sampling lights is of any use.
     pub fn is_rough(&self) -> bool {
         self.gloss < 1.0 || self.alpha >= MIRROR
+    }
+
+    pub fn is_mirror(&self) -> bool {
+        self.alpha < MIRROR
+    }
+
+    /// At which `mirrored` gives a direction; 0 if it is sharp.
+    pub fn mirror_density(&self, direction: Vec3A) -> f32 {
+        let facet = (self.axes.transpose() * direction + self.out).normalize_or(Vec3A::Z);
+        if self.is_mirror() {
+            0.0
+        } else {
+            unmasked(self.alpha, self.out.z) * facet_density(self.alpha, facet) / (4.0 * self.out.z)
+        }
     }
 
     /// The diffuse and the glossy part, each times the cosine; and the density at which `sample` gives the direction.

@@ -5,14 +5,11 @@ use std::f32::consts::{FRAC_1_PI, PI};
 use glam::Vec3A;
 
 use super::Tracer;
-use super::bsdf::{Bsdf, cosine_weighted, facet_density, schlick};
+use super::bsdf::{Bounce, Bsdf, cosine_weighted, facet_density, schlick};
 use super::dice::Dice;
-use super::lighting::Arrival;
+use super::lighting::{Arrival, share};
 use super::path::Path;
 use crate::scene::material::Shading;
-
-/// A surface that is smoother than this mirrors skies and glowing faces, and a rougher one has highlights of them.
-const SHARP: f32 = 0.03;
 
 /// The highlight, times the cosine, for a direction along the surface's axes.
 fn highlight(shading: Shading, bsdf: &Bsdf, light: Vec3A) -> Vec3A {
@@ -49,28 +46,42 @@ impl Tracer<'_> {
     ) -> (Vec3A, bool) {
         let (is_matte, mut sum) = (shading == Shading::Lambert || bsdf.gloss == 0.0, Vec3A::ZERO);
         let diffuse = if shading == Shading::Lambert { bsdf.color } else { bsdf.diffuse };
-        let mut take = |own: Arrival| {
+        let mut take = |own: Arrival, has_highlight: bool| {
             let local = bsdf.axes.transpose() * own.direction;
             if local.z > 0.0 {
-                let shines = !is_matte && (own.density == 0.0 || bsdf.alpha >= SHARP);
-                let given =
-                    diffuse * local.z * FRAC_1_PI + if shines { highlight(shading, bsdf, local) } else { Vec3A::ZERO };
+                // The reflected ray may meet the same light, and whichever way is the less noisy counts the more.
+                let part = if has_highlight && !is_matte {
+                    share(own.density, bsdf.mirror_density(own.direction))
+                } else {
+                    0.0
+                };
+                let given = diffuse * local.z * FRAC_1_PI
+                    + if part > 0.0 { part * highlight(shading, bsdf, local) } else { Vec3A::ZERO };
                 sum += given * own.light * self.unshadowed(from, &own, true);
             }
         };
-        self.arrivals(from, dice, &mut take);
+        self.arrivals(from, dice, |own| {
+            let is_met = own.density > 0.0 && bsdf.is_mirror();
+            take(own, !is_met);
+        });
         if self.sky.panorama.is_none() && self.sky.color != Vec3A::ZERO {
             let own = cosine_weighted(random);
-            take(Arrival {
-                direction: bsdf.axes * own,
-                distance: f32::MAX,
-                light: self.sky.color * PI / own.z,
-                density: own.z,
-            });
+            take(
+                Arrival {
+                    direction: bsdf.axes * own,
+                    distance: f32::MAX,
+                    light: self.sky.color * PI / own.z,
+                    density: own.z,
+                },
+                false,
+            );
         }
         // The classical ambient term stands for the light that other surfaces give.
         let light = path.weight * (sum + diffuse * self.ambient);
-        path.sees_lights = bsdf.alpha < SHARP;
-        (light, bsdf.mirrored(random).filter(|_| !is_matte).map(|own| path.go_on(from, &own)).is_some())
+        let reflected = bsdf
+            .mirrored(random)
+            .filter(|_| !is_matte)
+            .map(|own| Bounce { density: bsdf.mirror_density(own.direction), ..own });
+        (light, reflected.map(|own| path.go_on(from, &own)).is_some())
     }
 }

@@ -31,8 +31,6 @@ pub struct Path<'a> {
     pub density: f32,
     pub bounces: u32,
     pub has_diffused: bool,
-    /// Whether it still sees what glows. It does not if a highlight has stood for that.
-    pub sees_lights: bool,
     /// Whether it has only passed through things, and so would see the backdrop.
     is_unturned: bool,
     pub media: Media<'a>,
@@ -48,7 +46,6 @@ impl Path<'_> {
             density: 0.0,
             bounces: 0,
             has_diffused: false,
-            sees_lights: true,
             is_unturned: true,
             media,
         }
@@ -164,17 +161,12 @@ impl<'a> Tracer<'a> {
                     self.sky.light(path.direction)
                 };
                 guide.get_or_insert(Guide { color: path.weight * light.min(Vec3A::ONE), normal: Vec3A::ZERO });
-                return sum
-                    + self.capped(
-                        &before,
-                        path.weight * light * share(path.density, density) * f32::from(path.sees_lights),
-                    );
+                return sum + self.capped(&before, path.weight * light * share(path.density, density));
             }
             let mut surface = is_met.then(|| scene.surface(hit, path.direction));
             if let Some(own) = &surface {
                 let (light, density) = self.glow(own, path.direction, hit.distance);
-                sum += self
-                    .capped(&before, path.weight * light * share(path.density, density) * f32::from(path.sees_lights));
+                sum += self.capped(&before, path.weight * light * share(path.density, density));
                 if scene.things[hit.instance as usize].is_panel {
                     return sum;
                 }
