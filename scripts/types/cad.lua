@@ -3310,6 +3310,303 @@ function cad.iges.read(args) end
 ---@return any
 function cad.iges.write(args) end
 
+cad.image = {}
+
+---@class keryx.args.image.arrange
+---@field of keryx.Element|string The image. Only image.image, image.morph.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Moves the images that are placed on one, or warps them by their corners.
+---@param args keryx.args.image.arrange
+---@return any
+function cad.image.arrange(args) end
+
+---@class keryx.args.image.browse
+---@field search? string Words that must all be in its name, title, date, description or keywords.
+---@field folder? string A folder whose files are searched too, with its subfolders.
+---@field since? string The earliest date.
+---@field before? string The date after the latest.
+
+---Shows the images that match, in a panel.
+---@param args keryx.args.image.browse
+---@return any
+function cad.image.browse(args) end
+
+---@class keryx.args.image.dither
+---@field input string A PNG, JPEG, EXR or HDR image.
+---@field output string The picture.
+---@field colors? keryx.Number How many are left. At least 2. At most 256.
+---@field diffuse? boolean Whether each pixel's error is passed on, which keeps the tones.
+
+---Writes a copy of an image that has only so many colors.
+---@param args keryx.args.image.dither
+---@return any
+function cad.image.dither(args) end
+
+---@class keryx.args.image.draw
+---@field of keryx.Element|string The image. Only image.image, image.morph.
+---@field shape? "pen"|"line"|"arrow"|"rectangle"|"ellipse" What a drag draws. One of pen, line, arrow, rectangle, ellipse.
+---@field color? string Such as #c04020, or with an opacity, #c0402080.
+---@field fill? string The color inside it.
+---@field width? keryx.Number In pixels. At least 0.1. At most 10000.
+---@field nib? "round"|"square" The pen's shape. One of round, square.
+---@field line? "solid"|"dashed"|"dotted" Its line type. One of solid, dashed, dotted.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Draws on an image with the mouse.
+---@param args keryx.args.image.draw
+---@return any
+function cad.image.draw(args) end
+
+---@class keryx.args.image.faults
+---@field features keryx.Element|string|(keryx.Element|string)[] Images and their steps.
+
+---Returns for each why it cannot be painted, or an empty text.
+---@param args keryx.args.image.faults
+---@return any
+function cad.image.faults(args) end
+
+---@class keryx.args.image.filter
+---@field of keryx.Element|string The image. Only image.image, image.morph.
+---@field kind? "denoise"|"sharpen"|"blur" Removes noise, brings out edges, or softens. One of denoise, sharpen, blur.
+---@field radius? keryx.Number In pixels. At least 0.2. At most 100.
+---@field amount? keryx.Number How strongly. At least 0. At most 10.
+---@field name? string A name for the feature.
+
+---Filters an image.
+---@param args keryx.args.image.filter
+---@return keryx.Element
+function cad.image.filter(args) end
+
+---@class keryx.args.image.gallery
+---@field search? string Words that must all be in its name, title, date, description or keywords.
+---@field folder? string A folder whose files are searched too, with its subfolders.
+---@field since? string The earliest date.
+---@field before? string The date after the latest.
+
+---Returns the images that match, the newest first, each with its label, and its image or its path.
+---@param args keryx.args.image.gallery
+---@return any
+function cad.image.gallery(args) end
+
+---@class keryx.args.image.grid
+---@field of keryx.Element|string The morph. Only image.morph.
+---@field side? "start"|"finish" The grid on the first image, or that on the second. One of start, finish.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Fits a morph's grids to its images.
+---@param args keryx.args.image.grid
+---@return any
+function cad.image.grid(args) end
+
+---@class keryx.args.image.image
+---@field width? keryx.Number In pixels. For an image from a file, it crops that or adds a margin. At least 1. At most 16384.
+---@field height? keryx.Number In pixels. For an image from a file, it crops that or adds a margin. At least 1. At most 16384.
+---@field color? string What lies under it; it is clear if left out.
+---@field title? string What it is filed as.
+---@field date? string Such as 2030-01-31.
+---@field description? string What it shows.
+---@field keywords? any A list, or a text with commas between them.
+---@field name? string A name for the feature.
+
+---An image, as new, open and render.image make one. Its steps follow it.
+---@param args keryx.args.image.image
+---@return keryx.Element
+function cad.image.image(args) end
+
+---@class keryx.args.image.leaf
+---@field search? string Words that must all be in its name, title, date, description or keywords.
+---@field page? keryx.Number From 0. At least 0. At most 1000000.
+---@field close? boolean Whether it is closed.
+
+---Changes what the gallery shows.
+---@param args keryx.args.image.leaf
+---@return any
+function cad.image.leaf(args) end
+
+---@class keryx.args.image.marks
+
+---Returns the image that is selected in the tree, as a mark.
+---@param args keryx.args.image.marks
+---@return any
+function cad.image.marks(args) end
+
+---@class keryx.args.image.morph
+---@field from keryx.Element|string The image that it starts as. Only image.image, image.morph.
+---@field to? keryx.Element|string The one that it ends as. If left out, the first is only warped. Only image.image, image.morph.
+---@field amount? keryx.Number How far it has come, from 0 to 1. At least 0. At most 1.
+---@field columns? keryx.Number Of the grid's patches. At least 1. At most 16.
+---@field rows? keryx.Number Of the grid's patches. At least 1. At most 16.
+---@field start? any The control points on the first image, row by row, as pairs from 0 to 1; even if left out.
+---@field finish? any Those on the second; the same if left out.
+---@field title? string What it is filed as.
+---@field date? string Such as 2030-01-31.
+---@field description? string What it shows.
+---@field keywords? any A list, or a text with commas between them.
+---@field name? string A name for the feature.
+
+---An image that is on the way from one to another, along a grid of Bézier patches.
+---@param args keryx.args.image.morph
+---@return keryx.Element
+function cad.image.morph(args) end
+
+---@class keryx.args.image.new
+---@field width? keryx.Number In pixels. For an image from a file, it crops that or adds a margin. At least 1. At most 16384.
+---@field height? keryx.Number In pixels. For an image from a file, it crops that or adds a margin. At least 1. At most 16384.
+---@field color? string What lies under it; it is clear if left out.
+---@field title? string What it is filed as.
+---@field date? string Such as 2030-01-31.
+---@field description? string What it shows.
+---@field keywords? any A list, or a text with commas between them.
+---@field name? string What it is called in the tree.
+
+---Makes an empty image, and returns it.
+---@param args keryx.args.image.new
+---@return any
+function cad.image.new(args) end
+
+---@class keryx.args.image.open
+---@field path string A PNG, JPEG, EXR or HDR image.
+---@field title? string What it is filed as.
+---@field date? string Such as 2030-01-31.
+---@field description? string What it shows.
+---@field keywords? any A list, or a text with commas between them.
+---@field name? string What it is called in the tree.
+
+---Brings an image into the workspace, and returns it.
+---@param args keryx.args.image.open
+---@return any
+function cad.image.open(args) end
+
+---@class keryx.args.image.original_migrate
+---@field version keryx.Number The version that they have.
+---@field fields any The fields.
+
+---Gives stored fields the form of the next version.
+---@param args keryx.args.image.original_migrate
+---@return any
+function cad.image.original_migrate(args) end
+
+---@class keryx.args.image.panel
+
+---Returns the widgets of a panel.
+---@param args keryx.args.image.panel
+---@return any
+function cad.image.panel(args) end
+
+---@class keryx.args.image.pixel
+---@field of keryx.Element|string The image. Only image.image, image.morph.
+---@field x? keryx.Number In pixels from the left.
+---@field y? keryx.Number The same from the top.
+
+---Returns a pixel's color in sRGB and its opacity, and the image's width and height.
+---@param args keryx.args.image.pixel
+---@return any
+function cad.image.pixel(args) end
+
+---@class keryx.args.image.place
+---@field of keryx.Element|string The image. Only image.image, image.morph.
+---@field image keryx.Element|string The one that is laid on it. Only image.image, image.morph.
+---@field x? keryx.Number Where its middle goes, in pixels from the left; the middle if left out.
+---@field y? keryx.Number The same from the top.
+---@field opacity? keryx.Number From 0 to 1. At least 0. At most 1.
+---@field blend? "over"|"multiply"|"screen"|"add"|"mask"|"erase" How it mixes with what is below. Mask keeps only what it covers, and erase the rest. One of over, multiply, screen, add, mask, erase.
+---@field angle? keryx.Number Anticlockwise.
+---@field scale? keryx.Number How many times larger it gets. At least 0.001. At most 1000.
+---@field stretch? keryx.Number How many times wider again. At least 0.001. At most 1000.
+---@field mirror? "none"|"horizontal"|"vertical" Swaps left and right, or top and bottom. One of none, horizontal, vertical.
+---@field corners? any To warp it, where its corners go: four pairs, clockwise from the top left.
+---@field name? string A name for the feature.
+
+---Lays one image on another.
+---@param args keryx.args.image.place
+---@return keryx.Element
+function cad.image.place(args) end
+
+---@class keryx.args.image.reduce
+---@field of keryx.Element|string The image. Only image.image, image.morph.
+---@field colors? keryx.Number How many are left. At least 2. At most 256.
+---@field diffuse? boolean Whether each pixel's error is passed on, which keeps the tones.
+---@field name? string A name for the feature.
+
+---Leaves an image only so many colors.
+---@param args keryx.args.image.reduce
+---@return keryx.Element
+function cad.image.reduce(args) end
+
+---@class keryx.args.image.save
+---@field of keryx.Element|string The image. Only image.image, image.morph.
+---@field path string The picture.
+---@field frames? keryx.Number For a morph, so many numbered files from its start to its end. At least 2. At most 3600.
+
+---Writes an image with its title, date, description and keywords.
+---@param args keryx.args.image.save
+---@return any
+function cad.image.save(args) end
+
+---@class keryx.args.image.shape
+---@field of keryx.Element|string The image. Only image.image, image.morph.
+---@field shape? "pen"|"line"|"arrow"|"rectangle"|"ellipse"|"polygon" A pen's line is smoothed. One of pen, line, arrow, rectangle, ellipse, polygon.
+---@field points any Pairs of x and y, in pixels from the top left.
+---@field color? string Such as #c04020, or with an opacity, #c0402080.
+---@field fill? string The color inside it.
+---@field width? keryx.Number In pixels. At least 0.1. At most 10000.
+---@field nib? "round"|"square" The pen's shape. One of round, square.
+---@field line? "solid"|"dashed"|"dotted" Its line type. One of solid, dashed, dotted.
+---@field name? string A name for the feature.
+
+---Draws on an image.
+---@param args keryx.args.image.shape
+---@return keryx.Element
+function cad.image.shape(args) end
+
+---@class keryx.args.image.text
+---@field of keryx.Element|string The image. Only image.image, image.morph.
+---@field text string What it says.
+---@field x? keryx.Number In pixels from the left.
+---@field y? keryx.Number Of its baseline, from the top.
+---@field size? keryx.Number In pixels. At least 1. At most 10000.
+---@field color? string Such as #c04020, or with an opacity, #c0402080.
+---@field angle? keryx.Number Anticlockwise.
+---@field align? "left"|"center"|"right" The part of it that is at x. One of left, center, right.
+---@field name? string A name for the feature.
+
+---Writes on an image.
+---@param args keryx.args.image.text
+---@return keryx.Element
+function cad.image.text(args) end
+
+---@class keryx.args.image.tone
+---@field of keryx.Element|string The image. Only image.image, image.morph.
+---@field contrast? keryx.Number Above 1 it grows. At least 0. At most 100.
+---@field brightness? keryx.Number What is added to every value. At least -1. At most 1.
+---@field curve? any Pairs of a value and what it becomes, from 0 to 1, which a smooth curve joins.
+---@field negative? boolean Whether light and dark are swapped.
+---@field monochrome? boolean Whether it turns gray.
+---@field name? string A name for the feature.
+
+---Changes an image's contrast and tones.
+---@param args keryx.args.image.tone
+---@return keryx.Element
+function cad.image.tone(args) end
+
+---@class keryx.args.image.transform
+---@field of keryx.Element|string The image. Only image.image, image.morph.
+---@field angle? keryx.Number Anticlockwise.
+---@field scale? keryx.Number How many times larger it gets. At least 0.001. At most 1000.
+---@field stretch? keryx.Number How many times wider again. At least 0.001. At most 1000.
+---@field mirror? "none"|"horizontal"|"vertical" Swaps left and right, or top and bottom. One of none, horizontal, vertical.
+---@field corners? any To warp it, where its corners go: four pairs, clockwise from the top left.
+---@field name? string A name for the feature.
+
+---Turns, scales, mirrors or warps a whole image.
+---@param args keryx.args.image.transform
+---@return keryx.Element
+function cad.image.transform(args) end
+
 cad.inspect = {}
 
 ---@class keryx.args.inspect.borders
@@ -3900,6 +4197,176 @@ function cad.record.start(args) end
 ---@param args keryx.args.record.write
 ---@return any
 function cad.record.write(args) end
+
+cad.render = {}
+
+---@class keryx.args.render.camera
+---@field from? keryx.Number[]|keryx.Vector|string Toward the eye. It stands back as far as frames the model.
+---@field eye? keryx.Number[]|keryx.Vector Or where it stands.
+---@field target? keryx.Number[]|keryx.Vector What it looks at; the model if left out.
+---@field up? keryx.Number[]|keryx.Vector|string The top of the picture; Z if left out.
+---@field fov? keryx.Number What it sees, across the picture's width. At least 1. At most 160.
+---@field name? string A name for the feature.
+
+---A place to take pictures from. The last one is the usual one.
+---@param args keryx.args.render.camera
+---@return keryx.Element
+function cad.render.camera(args) end
+
+---@class keryx.args.render.cameras
+
+---Returns the names of the active object's cameras.
+---@param args keryx.args.render.cameras
+---@return any
+function cad.render.cameras(args) end
+
+---@class keryx.args.render.form_factor
+---@field from keryx.Reference|keryx.Reference[]|keryx.Reference[][] Where the light leaves.
+---@field to keryx.Reference|keryx.Reference[]|keryx.Reference[][] Where it arrives.
+
+---Returns the share of the diffuse light of some faces that reaches others, past all that is between.
+---@param args keryx.args.render.form_factor
+---@return any
+function cad.render.form_factor(args) end
+
+---@class keryx.args.render.image
+---@field path? string If left out, it is kept in the workspace.
+---@field size? any The width and the height, as two numbers or as a text.
+---@field camera? any A camera, or a table of its parameters. If left out, the last one, or one that frames the model.
+---@field method? "path"|"ray"|"radiosity" Path tracing follows all light. Ray tracing follows only reflections and refractions. Radiosity keeps the diffuse light for any view. One of path, ray, radiosity.
+---@field samples? keryx.Number For each pixel. At least 1. At most 1000000.
+---@field exposure? keryx.Number In stops; each one doubles the light. At least -20. At most 20.
+---@field denoise? boolean Whether noise is filtered out, and rare bright specks are capped.
+---@field shading? "cook_torrance"|"blinn"|"phong"|"lambert" In ray tracing, that of materials that have none of their own. One of cook_torrance, blinn, phong, lambert.
+---@field ambient? keryx.Number In ray tracing, the light that is taken to be everywhere. At least 0. At most 10.
+---@field transparent? boolean Whether the backdrop is left clear, but for the shadow.
+---@field of? keryx.Element|string|(keryx.Element|string)[] All that is shown, if left out.
+---@field sky? any A color all around, in place of the studio's lights and floor.
+---@field tone? "soft"|"none" Soft rolls bright light off toward white. If left out, only EXR has none. One of soft, none.
+---@field depth? keryx.Number The most bounces. At least 0. At most 1000.
+---@field seed? keryx.Number The same one gives the same picture. At least 0. At most 4294967295.
+---@field flat? boolean Whether each triangle is shaded flat.
+---@field title? string What it is filed as.
+---@field date? string Such as 2030-01-31.
+---@field description? string What it shows.
+---@field keywords? any A list, or a text with commas between them.
+
+---Takes a picture of the model. Returns its triangles and seconds, and the image if it is kept.
+---@param args keryx.args.render.image
+---@return any
+function cad.render.image(args) end
+
+---@class keryx.args.render.light
+---@field kind? "point"|"directional"|"area"|"sky" With any light, the studio's own are off. One of point, directional, area, sky.
+---@field at? keryx.Number[]|keryx.Vector Where a point or area light is.
+---@field from? keryx.Number[]|keryx.Vector|string Or the direction toward it, with which it keeps its place as the model changes.
+---@field target? keryx.Number[]|keryx.Vector What it shines on; the model's middle if left out.
+---@field color? any White if left out.
+---@field intensity? keryx.Number How bright a white surface is that faces it there. At least 0. At most 1000000.
+---@field size? keryx.Number The width of a point or area light, which softens its shadows. Above 0.
+---@field spread? keryx.Number The same for a directional one. At least 0. At most 90.
+---@field image? keryx.Element|string A sky's panorama, by longitude and latitude. Only image.image, image.morph.
+---@field turn? keryx.Number Of that panorama, about Z.
+---@field name? string A name for the feature.
+
+---Adds a light for pictures.
+---@param args keryx.args.render.light
+---@return keryx.Element
+function cad.render.light(args) end
+
+---@class keryx.args.render.material
+---@field of? keryx.Geometry Faces or bodies; the whole part if left out.
+---@field preset? string One of the library's, which the rest changes.
+---@field color? any Linear red, green and blue, or sRGB as in #c04020.
+---@field roughness? keryx.Number With 0 it is a mirror. With none, and no preset, it is ideally diffuse. At least 0. At most 1.
+---@field metal? keryx.Number With 1, its color is that of its reflections. At least 0. At most 1.
+---@field transmission? keryx.Number With 1, it is clear. At least 0. At most 1.
+---@field ior? keryx.Number Its index of refraction. At least 1. At most 4.
+---@field depth? keryx.Number How deep a clear body is where white light has taken on its color. Above 0.
+---@field emission? any The light that it gives off, as a color.
+---@field pattern? "none"|"wood"|"marble"|"weave"|"grain"|"fiber"|"machined"|"ripple"|"checker" A solid texture. One of none, wood, marble, weave, grain, fiber, machined, ripple, checker.
+---@field pattern_color? any Of the pattern's marks; a darker shade if left out.
+---@field texture? keryx.Element|string An image that is laid on it, from the three axes. Only image.image, image.morph.
+---@field bump_map? keryx.Element|string An image whose light parts stand out. Only image.image, image.morph.
+---@field size? keryx.Number Of the pattern, or the width of the images. Above 0.
+---@field bump? keryx.Number How high the pattern or the bump map stands.
+---@field shading? "cook_torrance"|"blinn"|"phong"|"lambert" How ray tracing draws its highlights. One of cook_torrance, blinn, phong, lambert.
+---@field name? string A name for the feature.
+
+---Says what faces or bodies are made of, in pictures.
+---@param args keryx.args.render.material
+---@return keryx.Element
+function cad.render.material(args) end
+
+---@class keryx.args.render.presets
+
+---Returns the names of the library's presets.
+---@param args keryx.args.render.presets
+---@return any
+function cad.render.presets(args) end
+
+---@class keryx.args.render.solution_migrate
+---@field version keryx.Number The version that they have.
+---@field fields any The fields.
+
+---Gives stored fields the form of the next version.
+---@param args keryx.args.render.solution_migrate
+---@return any
+function cad.render.solution_migrate(args) end
+
+---@class keryx.args.render.studio
+---@field ground? boolean Whether the model casts a shadow on a floor. If left out, it does unless there is a sky.
+---@field color? any Of the backdrop.
+---@field background? keryx.Element|string Or an image for that. Only image.image, image.morph.
+---@field name? string A name for the feature.
+
+---Sets the floor and the backdrop of pictures.
+---@param args keryx.args.render.studio
+---@return keryx.Element
+function cad.render.studio(args) end
+
+---@class keryx.args.render.turntable
+---@field frames? keryx.Number How many make one turn. At least 2. At most 3600.
+---@field path string Each frame gets its number after this name.
+---@field size? any The width and the height, as two numbers or as a text.
+---@field camera? any A camera, or a table of its parameters. If left out, the last one, or one that frames the model.
+---@field method? "path"|"ray"|"radiosity" Path tracing follows all light. Ray tracing follows only reflections and refractions. Radiosity keeps the diffuse light for any view. One of path, ray, radiosity.
+---@field samples? keryx.Number For each pixel. At least 1. At most 1000000.
+---@field exposure? keryx.Number In stops; each one doubles the light. At least -20. At most 20.
+---@field denoise? boolean Whether noise is filtered out, and rare bright specks are capped.
+---@field shading? "cook_torrance"|"blinn"|"phong"|"lambert" In ray tracing, that of materials that have none of their own. One of cook_torrance, blinn, phong, lambert.
+---@field ambient? keryx.Number In ray tracing, the light that is taken to be everywhere. At least 0. At most 10.
+---@field transparent? boolean Whether the backdrop is left clear, but for the shadow.
+---@field of? keryx.Element|string|(keryx.Element|string)[] All that is shown, if left out.
+---@field sky? any A color all around, in place of the studio's lights and floor.
+---@field tone? "soft"|"none" Soft rolls bright light off toward white. If left out, only EXR has none. One of soft, none.
+---@field depth? keryx.Number The most bounces. At least 0. At most 1000.
+---@field seed? keryx.Number The same one gives the same picture. At least 0. At most 4294967295.
+---@field flat? boolean Whether each triangle is shaded flat.
+---@field title? string What it is filed as.
+---@field date? string Such as 2030-01-31.
+---@field description? string What it shows.
+---@field keywords? any A list, or a text with commas between them.
+
+---Takes pictures from all around the model. Returns their files.
+---@param args keryx.args.render.turntable
+---@return any
+function cad.render.turntable(args) end
+
+---@class keryx.args.render.view
+---@field method? "path"|"ray"|"radiosity" Path tracing follows all light. Ray tracing follows only reflections and refractions. Radiosity keeps the diffuse light for any view. One of path, ray, radiosity.
+---@field samples? keryx.Number For each pixel. At least 1. At most 1000000.
+---@field exposure? keryx.Number In stops; each one doubles the light. At least -20. At most 20.
+---@field denoise? boolean Whether noise is filtered out, and rare bright specks are capped.
+---@field shading? "cook_torrance"|"blinn"|"phong"|"lambert" In ray tracing, that of materials that have none of their own. One of cook_torrance, blinn, phong, lambert.
+---@field ambient? keryx.Number In ray tracing, the light that is taken to be everywhere. At least 0. At most 10.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Renders the view as it is turned. Enter keeps it as a camera.
+---@param args keryx.args.render.view
+---@return any
+function cad.render.view(args) end
 
 cad.result = {}
 

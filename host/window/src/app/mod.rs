@@ -252,7 +252,8 @@ impl App {
 
     fn show_dialogs(&mut self, stage: egui::Rect, keys: bool) -> Option<Intent> {
         let answer = prompt::show(&mut self.prompt, &self.context);
-        let Some(dialog) = &mut self.dialog else { return answer };
+        // It would hide the picture that its command is making.
+        let Some(dialog) = self.dialog.as_mut().filter(|_| self.mirror.picture.is_none()) else { return answer };
         if let Some(browser) = &mut self.browser {
             let chosen = match browser.show(&self.context) {
                 Browsing::Open => return answer,

@@ -33,6 +33,9 @@ impl App {
 
     fn switches(&mut self, ui: &mut Ui) -> Option<Intent> {
         let panels = self.mirror.catalog.layout.panels.iter().filter(|panel| panel.side == Side::Bottom).rev();
+        // One that has nothing to show would not open.
+        let panels =
+            panels.filter(|panel| !panel.shown || !self.mirror.panels.get(&panel.name).is_some_and(Vec::is_empty));
         let switch = |intent, panel: &keryx_scene::interface::Pane| {
             ui.selectable_label(panel.shown, tr(&panel.label))
                 .clicked()
@@ -64,6 +67,7 @@ impl App {
             _ if let Some(hint) = self.view.hint() => drop(ui.label(tr(&hint))),
             (Some(dialog), _) => drop(ui.label(dialog.guidance())),
             _ if self.shows_start => {}
+            (None, 0) if self.mirror.image().is_some() => {}
             (None, 0) if self.mirror.bounds().is_none() => {
                 drop(ui.label(tr("Begin with a sketch or a solid from the toolbar.")))
             }

@@ -99,6 +99,9 @@ fn paint_picture(ui: &Ui, slot: egui::Id, picture: &Picture, place: Rect) {
     ui.painter().image(texture.id(), place, Rect::from_min_max(Pos2::ZERO, Pos2::new(1.0, 1.0)), Color32::WHITE);
 }
 
+/// A grid's cell has no width of its own to offer.
+const LEAST_IMAGE_WIDTH: f32 = 140.0;
+
 pub fn image(ui: &mut Ui, width: usize, pixels: &[u8]) {
     let size = [width, pixels.len() / 4 / width.max(1)];
     if size[0] * size[1] == 0 || size[0].max(size[1]) > ui.input(|input| input.max_texture_side) {
@@ -107,7 +110,7 @@ pub fn image(ui: &mut Ui, width: usize, pixels: &[u8]) {
     let pixels = &pixels[..4 * size[0] * size[1]];
     let texture =
         texture(ui, ui.scope_id().with("image"), pixels, || egui::ColorImage::from_rgba_unmultiplied(size, pixels));
-    ui.add(egui::Image::new(&texture).max_width(ui.available_width()));
+    ui.add(egui::Image::new(&texture).max_width(ui.available_width().max(LEAST_IMAGE_WIDTH)));
 }
 
 fn node(ui: &mut Ui, item: &Item, at: usize, place: Rect) -> Option<Intent> {

@@ -47,7 +47,7 @@ pub fn register(plugin: &mut Plugin) {
     plugin.command(spec("image.panel", Kind::Query, "", "Returns the widgets of a panel.", []), panel);
     plugin.declare(
         "ui.panel",
-        args! { name: "image.gallery", label: "Images", command: "image.panel", side: "bottom", size: 210, order: -7 },
+        args! { name: "image.gallery", label: "Images", command: "image.panel", side: "bottom", size: 250, order: -7 },
     );
 }
 
