@@ -24,7 +24,7 @@ cad.render.material{ of = water, preset = "water", color = "#e4f4f9", depth = 70
 ---@param axis number[]
 ---@param angle number
 local function ice(at, axis, angle)
-  local cube = cad.solid.box{ size = { 23, 23, 23 }, at = { at[1] - 11.5, at[2] - 11.5, at[3] - 11.5 } }
+  local cube = cad.solid.box{ size = { 23, 23, 23 }, at = cad.vector(at) - cad.vector(11.5, 11.5, 11.5) }
   cad.solid.fillet{ edges = cad.select.edges{ of = cube }, radius = 3.5 }
   cad.solid.rotate{ target = cube, at = at, axis = axis, angle = angle }
   cad.render.material{ of = cube, preset = "ice" }

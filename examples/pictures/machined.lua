@@ -18,9 +18,13 @@ end
 cad.solid.fillet{ edges = edges(housing, { 0, 35, 14 }), radius = 4 }
 cad.solid.hole{ target = housing, at = { 0, 0, 44 }, diameter = 44 }
 cad.solid.chamfer{ edges = edges(housing, { 0, 35, 44 }, { 0, 55, 14 }, { 0, 55, 0 }), distance = 1.2 }
-local seat = cad.solid.counterbore{ target = housing, at = { 40, 40, 14 }, diameter = 9, head_diameter = 16, head_depth = 5 }
+local seat = cad.solid.counterbore{
+  target = housing, at = { 40, 40, 14 }, diameter = 9, head_diameter = 16, head_depth = 5,
+}
 cad.solid.circular_pattern{ features = seat, count = 4 }
-local screw = cad.solid.countersink{ target = housing, at = { 29.5, 0, 44 }, diameter = 3.3, head_diameter = 5, depth = 7 }
+local screw = cad.solid.countersink{
+  target = housing, at = { 29.5, 0, 44 }, diameter = 3.3, head_diameter = 5, depth = 7,
+}
 cad.solid.circular_pattern{ features = screw, count = 6 }
 cad.render.material{ of = housing, preset = "machined" }
 

@@ -58,7 +58,8 @@ end)
 kit.case("turning, mirroring, shrinking, warping and cropping", function()
   local own = flag()
   local step = image.transform{ of = own, angle = 90 }
-  kit.near({ image.pixel{ of = own }.height, at(own, 4, 10), at(own, 5, 10), at(own, 4, 9) }, { 20, RED, BLUE, BLUE }, 1e-5)
+  kit.near({ image.pixel{ of = own }.height, at(own, 4, 10), at(own, 5, 10), at(own, 4, 9) },
+    { 20, RED, BLUE, BLUE }, 1e-5)
   cad.feature.edit{ feature = step, set = { angle = 0, mirror = "horizontal" } }
   kit.near({ at(own, 10, 0), at(own, 9, 0) }, { RED, BLUE }, 1e-4)
   cad.feature.edit{ feature = step, set = { scale = 0.1, stretch = 0.5 } }
@@ -66,7 +67,8 @@ kit.case("turning, mirroring, shrinking, warping and cropping", function()
   -- In perspective, the middle goes where the diagonals cross.
   local wall = plain(300, 300)
   image.place{ of = wall, image = flag(), corners = { { 100, 0 }, { 200, 0 }, { 300, 300 }, { 0, 300 } } }
-  kit.near({ at(wall, 140, 60), at(wall, 140, 92), at(wall, 160, 60), at(wall, 20, 20)[4] }, { RED, BLUE, BLUE, 0 }, 1e-5)
+  kit.near({ at(wall, 140, 60), at(wall, 140, 92), at(wall, 160, 60), at(wall, 20, 20)[4] },
+    { RED, BLUE, BLUE, 0 }, 1e-5)
   image.save{ of = wall, path = "wall.exr" }
   local cropped = image.open{ path = "wall.exr" }
   cad.feature.edit{ feature = cropped, set = { width = 20, height = 180 } }
@@ -99,7 +101,8 @@ kit.case("specks go and edges stay; sharpening overshoots by the Gaussian's tail
   image.filter{ of = own, kind = "denoise" }
   kit.near({ at(own, 5, 4)[1], at(own, 14, 4)[1], at(own, 15, 4)[1] }, { 0.2, 0.2, 0.6 }, 1e-5)
   local filter, tail = image.filter{ of = own, kind = "sharpen" }, (1 - 1 / math.sqrt(2 * math.pi)) / 2
-  kit.near({ at(own, 14, 4)[1], at(own, 15, 4)[1], at(own, 25, 4)[1] }, { 0.2 - 0.4 * tail, 0.6 + 0.4 * tail, 0.6 }, 1e-3)
+  kit.near({ at(own, 14, 4)[1], at(own, 15, 4)[1], at(own, 25, 4)[1] },
+    { 0.2 - 0.4 * tail, 0.6 + 0.4 * tail, 0.6 }, 1e-3)
   cad.feature.edit{ feature = filter, set = { kind = "blur" } }
   kit.near(at(own, 14, 4)[1], 0.2 + 0.4 * tail, 1e-3)
 end)
@@ -117,7 +120,8 @@ kit.case("pens, shapes and text cover what they should", function()
   local line = { { 10, 15 }, { 30, 15 } }
   kit.near(covered(image.shape, { points = line, width = 8 }), 160 + 16 * math.pi, 0.015)
   kit.near(covered(image.shape, { points = line, width = 8, nib = "square", color = "#00000080" }), 112, 0.01)
-  kit.near(covered(image.shape, { shape = "line", points = line, width = 2, nib = "square", line = "dashed" }), 32, 0.01)
+  kit.near(covered(image.shape, { shape = "line", points = line, width = 2, nib = "square",
+    line = "dashed" }), 32, 0.01)
   kit.near(covered(image.shape, { shape = "ellipse", points = "5 5 35 25", fill = "#000000", width = 0.1 }), 475, 0.015)
   local one = covered(image.text, { text = "I", x = 20, y = 25, size = 30 })
   assert(one > 20)
@@ -136,7 +140,8 @@ kit.case("a morph carries a feature from its place in one image to its place in 
   local morph = image.morph{ from = first, to = second, columns = 2, rows = 2, start = start, finish = finish }
   kit.near({ at(morph, 45, 30), at(morph, 30, 30), at(morph, 60, 30) }, { { 0.5, 0, 0.5, 1 }, WHITE, WHITE }, 1e-4)
   image.save{ of = morph, path = "m.png", frames = 3 }
-  kit.near({ at(image.open{ path = "m-001.png" }, 25, 25), at(image.open{ path = "m-003.png" }, 60, 30) }, { RED, BLUE })
+  kit.near({ at(image.open{ path = "m-001.png" }, 25, 25), at(image.open{ path = "m-003.png" }, 60, 30) },
+    { RED, BLUE })
   kit.refused(image.morph, { from = first, start = start }, "start: expected 169 points")
 end)
 
@@ -159,7 +164,8 @@ kit.case("two colors keep a gray's tone only if errors are passed on", function(
 end)
 
 kit.case("images are found by their labels, in the workspace and in files", function()
-  local label = { title = "Pumpe <Ü> & 歯車", date = "2030/02/03", description = "From above", keywords = { "red", "draft" } }
+  local label = { title = "Pumpe <Ü> & 歯車", date = "2030/02/03", description = "From above", keywords = { "red",
+    "draft" } }
   local own = plain(8, 8, "#ff0000", label)
   plain(8, 8, "#ffffff", { title = "Valve", date = "2031-01-01", keywords = "draft" })
   os.execute("mkdir -p shelf/deep")
