@@ -164,8 +164,8 @@ kit.case("two colors keep a gray's tone only if errors are passed on", function(
 end)
 
 kit.case("images are found by their labels, in the workspace and in files", function()
-  local label = { title = "Pumpe <Ü> & 歯車", date = "2030/02/03", description = "From above", keywords = { "red",
-    "draft" } }
+  local label = { title = "Pumpe <Ü> & 歯車", date = "2030/02/03", description = "From above" }
+  label.keywords = { "red", "draft" }
   local own = plain(8, 8, "#ff0000", label)
   plain(8, 8, "#ffffff", { title = "Valve", date = "2031-01-01", keywords = "draft" })
   os.execute("mkdir -p shelf/deep")

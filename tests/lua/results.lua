@@ -129,8 +129,8 @@ kit.case("a script feeds a mesh and a flow, in which particles go round", functi
   fem.mesh{ study = own }
   local mesh, flow, heights = fem.read{ study = own }, {}, {}
   for i = 1, #mesh.points, 3 do
-    flow[i], flow[i + 1], flow[i + 2], heights[#heights + 1] = -mesh.points[i + 1], mesh.points[i], 0,
-      mesh.points[i + 2]
+    flow[i], flow[i + 1], flow[i + 2] = -mesh.points[i + 1], mesh.points[i], 0
+    heights[#heights + 1] = mesh.points[i + 2]
   end
   local steps = { { fields = { { name = "velocity", values = flow }, { name = '=<"&', values = heights } } } }
   fem.feed{ study = own, steps = steps }
@@ -148,8 +148,8 @@ kit.case("a script feeds a mesh and a flow, in which particles go round", functi
   kit.has(read("flow.csv"), 'step,node,x,y,z,velocity_x,velocity_y,velocity_z,"\'=<""&"\n1,1,')
   fem.export{ study = "Flow", path = "flow.vtu" }
   kit.has(read("flow.vtu"), 'Name="=&lt;&quot;&amp;"')
-  kit.refused(fem.feed, { study = "Flow", steps = { { fields = { { name = "a",
-    values = { 1, 2 } } } } } }, "a: expected")
+  steps[1].fields = { { name = "a", values = { 1, 2 } } }
+  kit.refused(fem.feed, { study = "Flow", steps = steps }, "a: expected")
   kit.refused(fem.feed, { points = { 0, 0, 0 }, elements = { { shape = "line2", nodes = { 1, 2 } } } }, "no node 2")
 end)
 
@@ -157,8 +157,8 @@ local function survives_decks(name, build)
   kit.case(name .. " is the same after a trip through each kind of deck", function()
     local own = build()
     local first = fem.solve{ study = own }
-    for _, form in ipairs{ { "a.inp" }, { "large.bdf" }, { "small.bdf", "small", 2e-3 }, { "free.nas", "free",
-      2e-3 } } do
+    local forms = { { "a.inp" }, { "large.bdf" }, { "small.bdf", "small", 2e-3 }, { "free.nas", "free", 2e-3 } }
+    for _, form in ipairs(forms) do
       fem.export{ study = own, path = form[1], fields = form[2] }
       local again = fem.solve{ study = fem.import{ path = form[1] } }
       kit.same(again.nodes, first.nodes)

@@ -198,6 +198,35 @@ kit.case("a beam stiffens a sheet's edge, and CalculiX agrees", function()
   end
 end)
 
+kit.case("a sheet or a wire that lies on another body is still a shell or a beam", function()
+  local block, sheet = kit.box(10, 20, 10, { 0, 0, -10 }), studying.plate(60, 20)
+  local wire = kit.chain({ 0, 0, 0 }, { 80, 0, 0 })
+  local own = study({ block, sheet, wire }, { size = 10, thickness = 1 })
+  fem.beam{ study = own, on = wire, width = 2 }
+  fem.fix{ study = own, on = kit.face(block, 5, 10, -10) }
+  fem.gravity{ study = own, value = 10 }
+  fem.pressure{ study = own, on = kit.face(block, 5, 10, 0), value = 0.001 }
+  within(fem.solve{ study = own }.reaction[3], 7.85e-5 * (2000 + 1200 + 320) + 0.2, 1e-6)
+end)
+
+kit.case("a very thin solid is solved, though rounding leaves it a large residual", function()
+  local material = { like = "Steel", poisson = 0 }
+  local own = studying.cantilever(300, 60, 0.5, { size = 4, mesh = "mapped", material = material })
+  fem.gravity{ study = own, value = 1 }
+  within(fem.solve{ study = own }.max_displacement, 7.85e-6 * 300 ^ 4 * 12 / (8 * E * 0.25), 0.01)
+end)
+
+kit.case("a bead is no fillet", function()
+  local disc = cad.solid.cylinder{ radius = 20, height = 4 }
+  cad.solid.unite{ target = disc, tool = cad.solid.torus{ radius = 12, tube = 2, at = { 0, 0, 4 } } }
+  local volume = kit.volume()
+  cad.solid.fillet{ edges = kit.edge(disc, 0, 20, 4), radius = 2 }
+  local own = study(disc, { size = 8, fillets = 3 })
+  fem.fix{ study = own, on = kit.face(disc, 0, 0, 0) }
+  fem.gravity{ study = own, value = 1 }
+  within(fem.solve{ study = own }.reaction[3], 7.85e-6 * volume, 0.002)
+end)
+
 kit.case("numbers mean the mesh that they were read from", function()
   local own, force = tie{ size = 10, mesh = "mapped", order = "linear" }
   cad.feature.edit{ feature = force, set = { nodes = { 1 } }, unset = { "on" } }

@@ -50,8 +50,8 @@ function studying.corner(study, block)
 end
 
 function studying.plate(length, width)
-  return cad.surface.fill{ boundary = kit.polygon({ 0, 0, 0 }, { length, 0, 0 }, { length, width, 0 },
-    { 0, width, 0 }) }
+  local border = kit.polygon({ 0, 0, 0 }, { length, 0, 0 }, { length, width, 0 }, { 0, width, 0 })
+  return cad.surface.fill{ boundary = border }
 end
 
 return studying

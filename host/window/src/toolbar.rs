@@ -12,6 +12,7 @@ use crate::view::View;
 
 const ICON: f32 = 24.0;
 const PADDING: f32 = 5.0;
+const GAP: f32 = 13.0;
 const CAPTION: f32 = 14.0;
 
 pub fn icon_button(ui: &mut Ui, mirror: &Mirror, icon: &str, label: &str, size: f32, is_on: bool) -> Response {
@@ -71,11 +72,22 @@ fn group(ui: &mut Ui, mirror: &Mirror, view: &View, toolbar: &Toolbar, open: Opt
         foot.y - ICON - PADDING..=foot.y + CAPTION - 4.0,
         visuals.widgets.noninteractive.bg_stroke,
     );
-    ui.add_space(13.0);
+    ui.add_space(GAP);
     chosen
 }
 
-/// What does not fit is reached by the wheel. `within` a feature's editor, its own follow the first of the others.
+fn width(ui: &Ui, mirror: &Mirror, toolbar: &Toolbar) -> f32 {
+    let text = |text: &str, style: egui::TextStyle| {
+        ui.painter().layout_no_wrap(tr(text), style.resolve(ui.style()), egui::Color32::PLACEHOLDER).size().x
+    };
+    let one = |id: &String| match label_of(mirror, id).filter(|_| !mirror.icons.has(id)) {
+        Some((label, _)) => text(&label, egui::TextStyle::Button) + 2.0 * ui.spacing().button_padding.x + 1.0,
+        None => ICON + 2.0 * PADDING + 1.0,
+    };
+    toolbar.commands.iter().map(one).sum::<f32>().max(text(&toolbar.label, egui::TextStyle::Small)) + GAP
+}
+
+/// Those that do not fit go on another row. `within` a feature's editor, its own follow the first of the others.
 pub fn show(ui: &mut Ui, mirror: &Mirror, view: &View, within: Option<&str>, open: Option<&str>) -> Option<Intent> {
     let all = mirror.catalog.layout.toolbars.iter().enumerate();
     let is_shown = |&(at, bar): &(usize, &Toolbar)| bar.within.as_deref() == within || at == 0 && bar.within.is_none();
@@ -83,11 +95,20 @@ pub fn show(ui: &mut Ui, mirror: &Mirror, view: &View, within: Option<&str>, ope
     if toolbars.is_empty() {
         return None;
     }
-    let row = |ui: &mut Ui| {
+    let (mut rows, mut used) = (Vec::<Vec<&Toolbar>>::new(), f32::INFINITY);
+    for toolbar in toolbars {
+        let own = width(ui, mirror, toolbar);
+        if used + own > ui.available_width() + GAP {
+            rows.push(Vec::new());
+            used = 0.0;
+        }
+        used += own;
+        rows.last_mut().into_iter().for_each(|row| row.push(toolbar));
+    }
+    let row = |ui: &mut Ui, toolbars: &[&Toolbar]| {
         ui.spacing_mut().item_spacing.x = 1.0;
         ui.set_min_height(ICON + 2.0 * PADDING + CAPTION);
         toolbars.iter().fold(None, |chosen, toolbar| group(ui, mirror, view, toolbar, open).or(chosen))
     };
-    ui.style_mut().always_scroll_the_only_direction = true;
-    egui::ScrollArea::horizontal().show(ui, |ui| ui.horizontal_top(row).inner).inner
+    rows.iter().fold(None, |chosen, own| ui.horizontal_top(|ui| row(ui, own)).inner.or(chosen))
 }

@@ -74,6 +74,9 @@ pub fn of_results(Solved { model, results, .. }: &Solved) -> Result<Value> {
 /// Where the results are beyond what the theory holds for.
 pub fn doubts(model: &Model, results: &Results) -> Vec<String> {
     let (mesh, mut doubts) = (&model.mesh, Vec::new());
+    let coarse = results.error.filter(|&own| own > 0.1).map(|own| figure(100.0 * own, 2));
+    doubts
+        .extend(coarse.map(|own| format!("the estimated error is {own} %; refine the mesh before trusting its peaks")));
     let Some(step) = results.steps.last().filter(|_| model.analysis.kind != Kind::Modal) else { return doubts };
     if step.find("displacement").is_some_and(|own| peak(own, length).1 == 0.0) {
         doubts.push("nothing loads it, or all loads are on supports".into());

@@ -17,7 +17,9 @@ const FREEDOMS: [&str; 6] = ["along X", "along Y", "along Z", "about X", "about 
 pub(super) fn loose(model: &Model, unknowns: &Unknowns, unknown: usize) -> Error {
     let slot = unknowns.slots[unknown];
     let (node, freedom) = (model.mesh.node_name((slot / unknowns.stride) as u32), FREEDOMS[slot % unknowns.stride]);
-    error!("nothing holds node {node} {freedom}: a piece of the model is hinged, and can move as a rigid body")
+    error!(
+        "nothing holds node {node} {freedom}: a piece of the model is hinged and can move as a rigid body, or is too slender to solve"
+    )
 }
 
 pub(super) fn slots(model: &Model, unknowns: &Unknowns, element: &Element) -> Vec<usize> {

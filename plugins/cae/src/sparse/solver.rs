@@ -13,7 +13,8 @@ const LARGE: usize = 300_000_000;
 /// Of a pivot to its diagonal entry. What is below is rounding error, not stiffness.
 const LEAST_PIVOT: f64 = 1e-12;
 const GOOD_RESIDUAL: f64 = 1e-9;
-const WORST_RESIDUAL: f64 = 1e-4;
+/// Rounding alone leaves a slender part a large residual. So a solution is judged by how far that would still move it.
+const WORST_CORRECTION: f64 = 1e-3;
 
 pub struct Solver<'a> {
     pub pattern: &'a Pattern,
@@ -104,7 +105,17 @@ impl<'a> Solver<'a> {
         let inverse = self.invert(matrix, loose, progress)?;
         let (solution, residual) = refine(matrix, load, |own| inverse(own, 1), 4, progress)?;
         let farthest = (0..solution.len()).max_by(|&a, &b| solution[a].abs().total_cmp(&solution[b].abs()));
-        if residual <= WORST_RESIDUAL { Ok((solution, residual)) } else { Err(loose(farthest.unwrap_or(0))) }
+        let is_settled = || {
+            let mut left = matrix.times(&solution);
+            add_scaled(&mut left, -1.0, load);
+            let correction = inverse(&left, 1);
+            dot(&correction, &correction) <= WORST_CORRECTION.powi(2) * dot(&solution, &solution)
+        };
+        if residual <= 1e3 * GOOD_RESIDUAL || is_settled() {
+            Ok((solution, residual))
+        } else {
+            Err(loose(farthest.unwrap_or(0)))
+        }
     }
 }
 

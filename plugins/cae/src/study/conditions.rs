@@ -96,6 +96,8 @@ impl Builder<'_> {
             skin.extend(Vec::from_iter(
                 skin.iter().filter(|own| own.index.is_none()).flat_map(|own| mesh.sides_of(own.element)),
             ));
+            // Where a shell lies on a solid, it is the solid's face that tells the outside.
+            skin.sort_by_key(|own| mesh.elements[own.element as usize].shape.dimension());
             skin.into_iter().map(|own| (mesh.key(own), own)).collect()
         })
     }

@@ -192,17 +192,22 @@ impl Study<'_> {
 
     fn find_bodies(&self, pieces: &[Piece], meshed: &mut Meshed) -> Result<()> {
         let tolerance = 1e-6 * meshed.mesh.diagonal();
-        for at in (0..meshed.regions.len()).filter(|&at| meshed.regions[at].is_free).collect::<Vec<_>>() {
+        for at in 0..meshed.regions.len() {
             let (region, mesh) = (&meshed.regions[at], &meshed.mesh);
             let alike = Vec::from_iter(
-                pieces.iter().filter(|own| own.kind == ["wire", "sheet", "solid"][region.dimension - 1]),
+                pieces.iter().filter(|own| own.kind == ["", "wire", "sheet", "solid"][region.dimension]),
             );
+            // A sheet or a wire may lie on the border of a body of another kind.
+            let is_sure = region.is_free && alike.len() == 1;
+            if alike.is_empty() || !region.is_free && pieces.iter().all(|own| own.kind == alike[0].kind) {
+                continue;
+            }
             let largest =
                 || meshed.cells(region).iter().take(500).max_by(|a, b| mesh.size_of(a).total_cmp(&mesh.size_of(b)));
             let inside =
                 (region.dimension == 3).then(largest).flatten().map_or(region.samples[0], |own| mesh.middle(own));
             let distance = |own: &Piece| -> Result<f64> {
-                if alike.len() > 1 {
+                if !is_sure {
                     Ok(self.host.distance(inside.to_array(), Value::from(own.shape))?.distance)
                 } else {
                     Ok(0.0)
@@ -211,7 +216,9 @@ impl Study<'_> {
             let mut distances = alike.iter().map(|own| Ok((distance(own)?, own.body))).collect::<Result<Vec<_>>>()?;
             distances.sort_by(|a: &(f64, Id), b| a.0.total_cmp(&b.0));
             ensure!(distances.get(1).is_none_or(|own| own.0 > tolerance), "two bodies overlap at {}", place(inside));
-            meshed.regions[at].body = distances.first().map(|own| own.1);
+            if region.is_free || distances[0].0 <= tolerance {
+                (meshed.regions[at].body, meshed.regions[at].is_free) = (Some(distances[0].1), true);
+            }
         }
         Ok(())
     }

@@ -17,7 +17,7 @@ const SAMPLES: usize = 5;
 pub struct Region {
     pub dimension: usize,
     pub tag: u32,
-    /// Whether it borders nothing, and so is a solid, a shell or a beam.
+    /// Whether it is of a body in its own right, and not only a border of one.
     pub is_free: bool,
     pub body: Option<Id>,
     pub cells: std::ops::Range<usize>,

@@ -68,7 +68,7 @@ impl Ground<'_> {
             (&Target::Point(at), _) => {
                 let count = self
                     .meshed
-                    .map(|own| own.regions.iter().filter(|own| own.is_free).map(|own| own.cells.len()).sum());
+                    .map(|own| own.regions.iter().take_while(|own| own.is_free).map(|own| own.cells.len()).sum());
                 let locator = Locator::new(self.cells, count.unwrap_or(self.cells.elements.len()), 0.0);
                 return Ok((vec![locator.find(at).context("on")?.element as u32], Vec::new()));
             }

@@ -11,6 +11,9 @@ use crate::model::mesh::place;
 /// The mean of its unit normals is shorter than this on half a cylinder, and longer on a blend.
 const HALF_ROUND: f64 = 0.65;
 
+/// A face that turns further across itself is a bead or a groove.
+const MOST_TURN: f64 = 2.4;
+
 #[derive(Deserialize)]
 struct Measures {
     #[serde(rename = "type")]
@@ -28,6 +31,8 @@ struct Face {
     /// Of that curvature, if it is hollow.
     center: DVec3,
     points: Vec<DVec3>,
+    /// In radians, the way that it is most curved.
+    turn: f64,
     openness: f64,
     is_hollow: bool,
 }
@@ -41,8 +46,18 @@ impl Face {
         let normals = || facets.iter().map(|[a, b, c]| ((b - a).cross(c - a) / 2.0, (a + b + c) / 3.0));
         let openness = normals().map(|own| own.0).sum::<DVec3>().length() / measures.area;
         let is_hollow = normals().map(|(normal, at)| normal.dot(at - measures.centroid)).sum::<f64>() < 0.0;
+        let turn_along = |way: DVec2| {
+            let all = host
+                .sample(reference.clone(), (0..=8).map(|at| DVec2::splat(0.5) + way * (f64::from(at) / 8.0 - 0.5)))?;
+            let sum = |flat: &[f64]| {
+                flat.as_chunks().0.array_windows().map(|&[a, b]| DVec3::from(a).distance(b.into())).sum::<f64>()
+            };
+            Ok::<_, keryx_sdk::Error>((sum(&all.normals) / sum(&all.points), sum(&all.normals)))
+        };
+        let [along, across] = [turn_along(DVec2::X)?, turn_along(DVec2::Y)?];
+        let turn = if along.0 > across.0 { along.1 } else { across.1 };
         let center = middle.point + middle.normal.unwrap_or_default() * radius.min(1e9);
-        Ok(Self { reference, measures, radius, center, points: facets.into_flattened(), openness, is_hollow })
+        Ok(Self { reference, measures, radius, center, points: facets.into_flattened(), turn, openness, is_hollow })
     }
 
     fn touches(&self, other: &Face) -> bool {
@@ -80,7 +95,7 @@ fn fillets(faces: &[Face], radius: f64, taken: &[Vec<usize>]) -> Vec<Vec<usize>>
     let is_blend = |own: &Face| match own.measures.form.as_str() {
         "cylinder" | "sphere" => own.openness > HALF_ROUND,
         "plane" | "cone" => false,
-        _ => true,
+        _ => own.turn < MOST_TURN,
     };
     let is_small = |&at: &usize| faces[at].radius <= radius * (1.0 + 1e-3) && is_blend(&faces[at]);
     let mut groups = Vec::<Vec<usize>>::new();

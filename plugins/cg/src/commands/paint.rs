@@ -145,7 +145,9 @@ pub fn register(plugin: &mut Plugin) {
         param("angle", Angle, "Anticlockwise.").or(0),
         choice("align", &["left", "center", "right"], "The part of it that is at x."),
     ];
-    plugin.command(step("image.text", "Text on image", "Writes on an image.", params), |host, args| {
+    plugin.command(step("image.text", "Text on image", "Writes on an image.", params), |host, args: Map| {
+        let lacking = args["text"].plain().chars().find(|&own| keryx_toolkit::font::face_for(own).is_none());
+        lacking.into_iter().try_for_each(|letter| host.warn(&format!("no installed font has the letter {letter}")))?;
         keep(host, "image.step", args, |_| Ok(()))
     });
 
