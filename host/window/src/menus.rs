@@ -14,6 +14,8 @@ use crate::view::View;
 /// These stand for a switch for each panel and overlay, and for a list of files.
 const PANELS: &str = "window.panels";
 const RECENT: &str = "window.recent";
+/// With less room, the search would cover the last menus.
+const SEARCH_WIDTH: f32 = 150.0;
 
 fn parse_shortcut(text: &str) -> Option<KeyboardShortcut> {
     let mut words = text.rsplit('+').map(str::trim);
@@ -90,7 +92,8 @@ impl Menus<'_> {
             let search = |ui: &mut Ui| {
                 let button = egui::Button::new(egui::RichText::new(tr("Find a command…")).weak())
                     .shortcut_text(keys_for(self.mirror, "window.palette"));
-                ui.add(button).clicked().then(|| Intent::Begin("window.palette".into()))
+                let has_room = ui.available_width() > SEARCH_WIDTH;
+                (has_room && ui.add(button).clicked()).then(|| Intent::Begin("window.palette".into()))
             };
             ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), search).inner.or(chosen)
         });
