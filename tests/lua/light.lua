@@ -254,3 +254,10 @@ kit.case("refusals", function()
   kit.refused(render.image, { camera = "Box 1" }, "camera: expected a camera")
   kit.refused(render.image, { path = "nowhere/a.png", samples = 1e6 }, "nowhere: No such file")
 end)
+
+kit.case("a second sky is refused", function()
+  kit.box(10, 10, 10)
+  render.light{ kind = "sky" }
+  render.light{ kind = "sky" }
+  kit.refused(render.image, { size = { 8, 8 } }, "a scene has only one sky")
+end)

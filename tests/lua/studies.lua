@@ -297,3 +297,35 @@ kit.case("refusals", function()
   unsolved(cad.feature.edit, { feature = own, set = { kind = "plastic" } }, "needs a material with a yield stress")
   unsolved(cad.feature.edit, { feature = own, set = { mesh = "quadrilateral" } }, "solids cannot have free quad")
 end)
+
+kit.case("two films on one face add up in both solvers", function()
+  local bar = kit.box(100, 10, 10)
+  local own, tip = study(bar, { kind = "thermal", size = 10, mesh = "mapped" }), kit.face(bar, 100, 5, 5)
+  fem.heat{ study = own, on = bar, total = 1 }
+  fem.convection{ study = own, on = tip, film = 100, ambient = 20 }
+  fem.convection{ study = own, on = tip, film = 10, ambient = 200 }
+  for _, solver in ipairs{ "builtin", "calculix" } do
+    fem.solve{ study = own, solver = solver }
+    within(at(own, 100, 5, 5).temperature, (1 / 1e-4 + 100 * 20 + 10 * 200) / 110, 1e-4)
+  end
+end)
+
+kit.case("an even temperature and a free expansion have no error", function()
+  local bar = kit.box(100, 10, 10)
+  local warm, grown = study(bar, { kind = "thermal", size = 10 }), study(bar, { size = 10 })
+  fem.temperature{ study = warm, on = kit.face(bar, 100, 5, 5), value = 100 }
+  fem.temperature{ study = grown, on = bar, value = 100 }
+  studying.corner(grown, bar)
+  kit.near({ fem.solve{ study = warm }.error, fem.solve{ study = grown }.error }, { 0, 0 }, 0.1)
+end)
+
+kit.case("what would be ignored is refused", function()
+  local own, _, bar = tie{ size = 10 }
+  fem.material{ study = own, on = kit.face(bar, 20, 5, 10), young = 1000 }
+  kit.refused(fem.solve, { study = own }, "it reaches no element that can take it")
+  local plate = studying.plate(100, 10)
+  local sheet = study(plate, { size = 5, thickness = 2 })
+  fem.fix{ study = sheet, on = cad.select.edges{ of = plate, near = { 0, 5, 0 } } }
+  fem.moment{ study = sheet, on = studying.vertex(plate, 100, 0, 0), total = { 0, 0, 100 } }
+  kit.refused(fem.solve, { study = sheet, solver = "calculix" }, "no moment about a shell's normal")
+end)

@@ -5,6 +5,7 @@ use keryx_sdk::{Result, bail, ensure, error};
 
 use super::{Program, Scratch};
 use crate::deck::{Deck, abaqus, frd, real};
+use crate::model::mesh::frame;
 use crate::model::results::{Field, On, Results, Step, mises};
 use crate::model::{Form, Kind, Model, Profile, Progress};
 use crate::solve::{conduction, statics};
@@ -85,12 +86,26 @@ fn is_balanced(model: &Model, loads: &[DVec3], step: &Step) -> bool {
     sum.length() <= 1e-3 * size
 }
 
+/// Its shells would ignore such a moment.
+fn has_moment_about_a_normal(Model { mesh, mechanics, .. }: &Model) -> bool {
+    let moment =
+        |node: u32| DVec3::from([3, 4, 5].map(|axis| mechanics.forces.get(&(node, axis)).map_or(0.0, |&own| own)));
+    mesh.elements.iter().filter(|own| own.shape.dimension() == 2).any(|own| {
+        let points = mesh.places(&own.nodes);
+        let mut at_nodes = own.nodes.iter().zip(&own.shape.reference().at_nodes);
+        at_nodes.any(|(&node, basis)| {
+            moment(node).normalize_or_zero().dot(frame(own.shape, basis, &points).z_axis).abs() > 0.01
+        })
+    })
+}
+
 pub fn solve(model: &Model, progress: Progress) -> Result<Results> {
     for section in &model.sections {
         let is_known =
             !matches!(&section.form, Form::Beam { profile, .. } if !matches!(profile, Profile::Rectangle { .. }));
         ensure!(is_known, "solver: CalculiX can be given only beams of rectangular profile");
     }
+    ensure!(!has_moment_about_a_normal(model), "solver: CalculiX takes no moment about a shell's normal at a node");
     let (folder, analysis) = (Scratch::new()?, model.analysis);
     folder.write("job.inp", abaqus::write(model, "")?)?;
     let end = if analysis.kind == Kind::Plastic { 1.0 } else { analysis.duration };

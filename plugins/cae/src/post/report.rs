@@ -11,7 +11,7 @@ use super::Solved;
 use crate::model::mesh::place;
 use crate::model::quality::quality;
 use crate::model::results::{Field, Results, Step, mises};
-use crate::model::{Kind, Model};
+use crate::model::{Form, Kind, Model, Profile};
 
 pub fn of_mesh(Model { mesh, .. }: &Model) -> Result<Map> {
     let qualities: Vec<f64> = mesh.elements.par_iter().map(|own| quality(mesh, own)).collect();
@@ -78,7 +78,12 @@ pub fn doubts(model: &Model, results: &Results) -> Vec<String> {
     doubts
         .extend(coarse.map(|own| format!("the estimated error is {own} %; refine the mesh before trusting its peaks")));
     let Some(step) = results.steps.last().filter(|_| model.analysis.kind != Kind::Modal) else { return doubts };
-    if step.find("displacement").is_some_and(|own| peak(own, length).1 == 0.0) {
+    let is_still = |own: &Field| peak(own, length).1 == 0.0;
+    let is_bare = |form: &Form| matches!(form, Form::Beam { profile: Profile::General(own), .. } if own.fibers.iter().all(|&at| at == [0.0; 2]));
+    if step.find("stress").is_some() && model.sections.iter().any(|own| is_bare(&own.form)) {
+        doubts.push("a beam has no stress points, so its stress leaves out bending".into());
+    }
+    if step.find("displacement").is_some_and(is_still) && step.find("rotation").is_none_or(is_still) {
         doubts.push("nothing loads it, or all loads are on supports".into());
     }
     if step.find("displacement").is_some_and(|own| peak(own, length).1 > 0.1 * mesh.diagonal()) {

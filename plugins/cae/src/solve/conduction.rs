@@ -80,11 +80,13 @@ pub fn solve(model: &Model, limits: &Limits) -> Result<Results> {
         Vec::from_iter(Placed::new(model, own).heat_flux(&given).into_iter().map(|own| [own.to_array(); 2]))
     };
     let fluxes: Vec<_> = mesh.elements.par_iter().map(flux).collect();
+    let gradient = temperatures.iter().fold(0.0, |most, own| own.abs().max(most)) / mesh.diagonal();
     let smoothed = smooth(
         model,
         &fluxes,
         |own| dot(own, own),
         |material, own| dot(own, own) / material.conductivity.unwrap_or(1.0),
+        |material| gradient * material.conductivity.unwrap_or(1.0),
     );
     let inflow = needed(&temperatures)
         .into_iter()

@@ -10,6 +10,9 @@ use crate::sparse::{Lists, add_scaled};
 /// Shells that meet at more than 25 degrees make a fold, where stresses really differ.
 const FOLD: f64 = 0.906;
 
+/// Values below this share of their scale are rounding, whose unevenness is no error of the mesh.
+const ROUNDING: f64 = 1e-8;
+
 /// On a shell's top and bottom; the same twice for others.
 pub type Faces<const N: usize> = [[f64; N]; 2];
 
@@ -27,11 +30,13 @@ impl<const N: usize> Smoothed<N> {
 }
 
 /// `values` are at each element's nodes. `severity` ranks them, and `energy` is for a unit of volume.
+/// `scale` is what the values would be if the solution fell from its greatest to nothing across the model.
 pub fn smooth<const N: usize>(
     model: &Model,
     values: &[Vec<Faces<N>>],
     severity: impl Fn(&[f64; N]) -> f64 + Sync,
     energy: impl Fn(&Material, &[f64; N]) -> f64 + Sync,
+    scale: impl Fn(&Material) -> f64 + Sync,
 ) -> Smoothed<N> {
     let (mesh, elements) = (&model.mesh, &model.mesh.elements);
     let around = Lists::from_iter(elements.iter().map(|own| own.nodes.iter().copied())).inverse(mesh.points.len());
@@ -83,9 +88,10 @@ pub fn smooth<const N: usize>(
     }
     let energies = |at: usize| {
         let (own, section, points) = (&elements[at], model.section(&elements[at]), mesh.places(&elements[at].nodes));
-        let mut sums = [0.0; 2];
+        let (mut sums, floor) = ([0.0; 2], energy(&section.material, &[ROUNDING * scale(&section.material); N]));
         for basis in &own.shape.reference().full {
             let size = frame(own.shape, basis, &points).determinant() * basis.weight * section.breadth();
+            sums[1] += size * floor;
             for (sum, nodal) in sums.iter_mut().zip([&changes[at], &values[at]]) {
                 let mut here = [[0.0; N]; 2];
                 nodal

@@ -153,7 +153,9 @@ fn stress_fields(model: &Model, unknowns: &Unknowns, motion: &[f64]) -> (Vec<Fie
         (stresses, beam_forces)
     };
     let (stresses, beam_forces): (Vec<_>, Vec<_>) = elements.par_iter().enumerate().map(respond).unzip();
-    let smoothed = smooth(model, &stresses, |own| mises(own), stress_energy);
+    let shifts = motion.chunks_exact(unknowns.stride).flat_map(|own| &own[..3]);
+    let strain = shifts.fold(0.0, |most, own| own.abs().max(most)) / model.mesh.diagonal();
+    let smoothed = smooth(model, &stresses, |own| mises(own), stress_energy, |own| strain * own.elastic()[0]);
     let worse = smoothed
         .nodal
         .iter()

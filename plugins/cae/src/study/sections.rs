@@ -108,7 +108,9 @@ impl Ground<'_> {
             chosen[region.cells.clone()].fill([Some(givers.len() as u32); 2]);
             givers.push(Section { material: material.unwrap_or_default(), form });
         }
-        for own in conditions.iter().filter(|own| ["material", "shell", "beam"].contains(&own.verb)) {
+        // Materials come last, when it is known which cells are elements.
+        let with_verb = |verbs: &'static [&str]| conditions.iter().filter(move |own| verbs.contains(&own.verb));
+        for own in with_verb(&["shell", "beam"]).chain(with_verb(&["material"])) {
             let mut give = || {
                 let (material, form) = match own.verb {
                     "material" => (library.material(own.values.get("material"), study.units)?, Form::Unassigned),
@@ -116,9 +118,9 @@ impl Ground<'_> {
                     _ => (Material::default(), Form::Beam { profile: profile(&own.values)?, up: own.get("up")? }),
                 };
                 let mut reached = self.under(&own.target)?.0;
-                reached.retain(|&at| {
-                    own.verb == "material"
-                        || cells[at as usize].shape.dimension() == 1 + usize::from(own.verb == "shell")
+                reached.retain(|&at| match own.verb {
+                    "material" => chosen[at as usize][1].is_some(),
+                    verb => cells[at as usize].shape.dimension() == 1 + usize::from(verb == "shell"),
                 });
                 ensure!(!reached.is_empty(), "on: it reaches no element that can take it");
                 reached.into_iter().for_each(|at| {

@@ -247,6 +247,7 @@ fn build(album: &Album, shown: &Shown, plan: &Plan, setting: &Setting, stamp: i6
     for (name, values) in &plan.lights {
         let spec: LightSpec = from_value(values.clone())?;
         if spec.kind == "sky" {
+            ensure!(sky.is_none(), "{name}: a scene has only one sky");
             let panorama = album.optional(spec.image).context(name)?.map(|own| Panorama::of(&own).into());
             sky = Some(Sky {
                 color: spec.light()?,

@@ -173,7 +173,14 @@ impl Writer<'_> {
         self.block("BOUNDARY", held);
         let sources = mesh.numbers.iter().zip(crate::solve::conduction::sources(self.model)).filter(|own| own.1 != 0.0);
         self.block("CFLUX", sources.map(|(number, own)| format!("{number},11,{}", reals(&[own]))));
-        let films = heat.films.iter().map(|own| format!("{},{}", self.side(own.0, 'F', "POS"), reals(&[own.2, own.1])));
+        // A later film on a side would replace an earlier one, so they are written as the one that acts as they all do.
+        let mut joined = BTreeMap::<Side, [f64; 2]>::new();
+        for &(side, film, ambient) in heat.films.iter().filter(|own| own.1 != 0.0) {
+            let [mean, sum] = joined.entry(side).or_default();
+            *sum += film;
+            *mean += (ambient - *mean) * (film / *sum);
+        }
+        let films = joined.iter().map(|(&side, own)| format!("{},{}", self.side(side, 'F', "POS"), reals(own)));
         self.block("FILM", Vec::from_iter(films));
     }
 }
