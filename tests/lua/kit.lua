@@ -128,6 +128,14 @@ function kit.refused(command, args, ...)
   kit.same(#cad.feature.list{}, features)
 end
 
+function kit.status(name)
+  for _, row in ipairs(cad.feature.list{}) do
+    if row.name == name then
+      return row.status
+    end
+  end
+end
+
 -- The area that a fillet takes from a square corner, over the square of its radius.
 kit.CORNER = 1 - math.pi / 4
 

@@ -28,14 +28,6 @@ local function reach(operation)
   return low, high
 end
 
-local function status(name)
-  for _, row in ipairs(cad.feature.list{}) do
-    if row.name == name then
-      return row.status
-    end
-  end
-end
-
 local function kinds(job)
   local all = {}
   for i, fault in ipairs(cam.verify{ job = job }.faults) do
@@ -49,24 +41,24 @@ kit.case("a path goes stale with the model, and is fresh again after an undo or 
   local part, job = tray()
   local first = pocket(part, job)
   cam.contour{ job = job, tool = FLAT }
-  kit.same(status("Pocketing 1"), "stale")
+  kit.same(kit.status("Pocketing 1"), "stale")
   cam.compute{ of = first }
-  kit.same(status("Pocketing 1") .. status("Contour 1"), "okstale")
+  kit.same(kit.status("Pocketing 1") .. kit.status("Contour 1"), "okstale")
   kit.near(reach(first), { 13, 11, -5 }, 1e-4)
   kit.set("depth", 7)
-  kit.same(status("Pocketing 1"), "stale")
+  kit.same(kit.status("Pocketing 1"), "stale")
   kit.refused(cam.moves, { of = first }, "Pocketing 1: the model or the settings have changed")
   cad.history.undo{}
-  kit.same(status("Pocketing 1"), "ok")
+  kit.same(kit.status("Pocketing 1"), "ok")
   kit.reopen()
   cad.feature.regenerate{}
-  kit.same(status("Pocketing 1"), "ok")
+  kit.same(kit.status("Pocketing 1"), "ok")
   kit.near(reach("Pocketing 1"), { 13, 11, -5 }, 1e-4)
   cad.history.undo{}
   cam.compute{ of = "Job 1" }
-  kit.same(status("Contour 1"), "ok")
+  kit.same(kit.status("Contour 1"), "ok")
   cad.history.undo{}
-  kit.same(status("Contour 1"), "stale")
+  kit.same(kit.status("Contour 1"), "stale")
 end)
 
 kit.case("a stale path is never posted, whatever has changed", function()
@@ -87,10 +79,10 @@ kit.case("a stale path is never posted, whatever has changed", function()
     function() cad.feature.suppress{ feature = "Reverse path 1" } end,
   } do
     change()
-    kit.same(status("Pocketing 1"), "stale")
+    kit.same(kit.status("Pocketing 1"), "stale")
     local now = posted()
     assert(now ~= last)
-    kit.same(status("Pocketing 1"), "ok")
+    kit.same(kit.status("Pocketing 1"), "ok")
     last = now
   end
   cad.feature.roll_back{ before = "Boss 1" }

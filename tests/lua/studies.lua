@@ -3,14 +3,6 @@ local kit, studying = require("kit"), require("studying")
 local fem, study, at, within, all = cad.fem, studying.study, studying.at, studying.within, studying.all
 local E = studying.E
 
-local function status(name)
-  for _, row in ipairs(cad.feature.list{}) do
-    if row.name == name then
-      return row.status
-    end
-  end
-end
-
 -- A bar that is pulled with 1000 N, and does not narrow.
 local function tie(options, length)
   options.material = options.material or { young = E, poisson = 0 }
@@ -21,12 +13,12 @@ end
 kit.case("results go stale with the model, and are fresh again after an undo or reopening", function()
   kit.set("span", 40)
   local own = tie({ size = 10 }, "span")
-  kit.same(status("Study 1"), "stale")
+  kit.same(kit.status("Study 1"), "stale")
   kit.refused(fem.probe, { study = own, at = { 1, 1, 1 } }, "Study 1: it has not been solved")
   within(fem.solve{ study = own }.max_displacement, 400 / E, 1e-9)
-  kit.same(status("Study 1"), "ok")
+  kit.same(kit.status("Study 1"), "ok")
   kit.set("span", 60)
-  kit.same(status("Study 1"), "stale")
+  kit.same(kit.status("Study 1"), "stale")
   for command, args in pairs{
     [fem.probe] = { study = own, at = { 1, 1, 1 } },
     [fem.list] = { study = own },
@@ -40,7 +32,7 @@ kit.case("results go stale with the model, and are fresh again after an undo or 
   cad.history.undo{}
   kit.reopen()
   cad.feature.regenerate{}
-  kit.same(status("Study 1"), "ok")
+  kit.same(kit.status("Study 1"), "ok")
   within(at("Study 1", 40, 5, 5).displacement[1], 400 / E, 1e-9)
 end)
 
@@ -58,9 +50,9 @@ kit.case("every input makes it stale, and plots and names do not", function()
   } do
     fem.solve{ study = own }
     fem.plot{ study = own }
-    kit.same(status("Study 1"), "ok")
+    kit.same(kit.status("Study 1"), "ok")
     change()
-    kit.same(status("Study 1"), "stale")
+    kit.same(kit.status("Study 1"), "stale")
   end
   kit.same(fem.solve{ study = own }.max_displacement, 0)
 end)
