@@ -24,6 +24,7 @@ fn each_crate_imports_only_the_layers_below_it() {
                 "keryx-cg",
                 "keryx-drafting",
                 "keryx-exchange",
+                "keryx-freeform",
                 "keryx-sketch",
             ],
             "keryx-monitor" => &["keryx-database", "keryx-kernel", "keryx-scene", "mlua"],

@@ -20,9 +20,9 @@ const LIBRARIES: [&str; 16] = [
     "TKMesh",
     "TKHLR",
 ];
-const SOURCES: [&str; 24] = [
+const SOURCES: [&str; 26] = [
     "shape", "volume", "spot", "create", "region", "sweep", "skin", "curves", "wires", "locate", "derive", "assemble",
-    "extend", "modify", "pieces", "blend", "faces", "validate", "faults", "measure", "mesh", "loose", "pose", "hidden",
+    "extend", "modify", "pieces", "blend", "faces", "validate", "faults", "measure", "mesh", "loose", "pose", "hidden", "boundary", "inlay",
 ];
 
 fn main() {

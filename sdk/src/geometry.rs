@@ -139,6 +139,11 @@ impl Host {
         self.call("geometry.closest", args! { of: of.into(), to: to })
     }
 
+    /// Outward, at the nearest point of some faces.
+    pub fn normal(&self, of: impl Into<Value>, near: DVec3) -> Result<DVec3> {
+        self.call("geometry.normal", args! { of: of.into(), near: near })
+    }
+
     pub fn distance(&self, from: impl Into<Value>, to: impl Into<Value>) -> Result<Gap> {
         self.call("geometry.distance", args! { from: from.into(), to: to.into() })
     }

@@ -25,6 +25,7 @@
 
 #[allow(unsafe_code)]
 pub mod abi;
+pub mod boundary;
 mod command;
 mod data;
 pub mod display;

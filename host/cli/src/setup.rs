@@ -52,6 +52,8 @@ pub fn extensions() -> Setup {
             #[cfg(feature = "linked-plugins")]
             &keryx_exchange::KERYX_PLUGIN,
             #[cfg(feature = "linked-plugins")]
+            &keryx_freeform::KERYX_PLUGIN,
+            #[cfg(feature = "linked-plugins")]
             &keryx_sketch::KERYX_PLUGIN,
         ],
         installation: installed("share/keryx"),

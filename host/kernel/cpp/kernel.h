@@ -41,8 +41,11 @@ struct Gap;
 struct Geometry;
 struct Incidence;
 struct Leg;
+struct NewEdge;
+struct NewFace;
 struct Outcome;
 struct Posed;
+struct Side;
 struct Sighted;
 struct Stroke;
 struct Sub;
@@ -171,6 +174,13 @@ Outcome shell(const Shape &shape, rust::Slice<const uint32_t> open, double thick
 void check_wall(const Shape &solid, rust::Slice<const uint32_t> open, double thickness, const Shape &result);
 Outcome thicken(const Shape &sheet, double thickness);
 Outcome restore(const Shape &shape, rust::Slice<const uint32_t> faces);
+
+rust::Vec<Side> sides(const Shape &shape, uint32_t face);
+std::array<uint32_t, 2> edge_ends(const Shape &shape, uint32_t edge);
+Outcome rebuild(const Shape &shape, rust::Slice<const uint32_t> without, rust::Slice<const double> vertices,
+                rust::Slice<const NewEdge> edges, rust::Slice<const NewFace> faces);
+rust::Vec<double> cast(const Shape &shape, rust::Slice<const double> points, const Triple &direction);
+Outcome inlay(const Shape &shape, const Shape &patch, const Triple &at);
 
 Triple normal_near(const Shape &shape, uint32_t face, const Triple &point);
 std::array<double, 9> inertia(const Shape &shape);

@@ -139,5 +139,7 @@ void check_no_face_lost(const Outcome &outcome, const Shape &input);
 std::vector<std::pair<TopoDS_Shape, TopoDS_Shape>> crossings(const TopoDS_Shape &shape, bool thorough);
 // Throws if one of some faces runs through another.
 void check_no_crossing(const Shape &result, const Faces &fresh, bool thorough = false);
+// The same for many spline faces: only the pairs whose triangles cross are examined.
+void check_no_crossing_nearby(const Shape &result, const Faces &fresh);
 
 }  // namespace keryx

@@ -6,6 +6,8 @@
 #include <BRepCheck_Analyzer.hxx>
 #include <BRepCheck_Shell.hxx>
 #include <BRepClass3d_SolidClassifier.hxx>
+#include <BRepExtrema_SelfIntersection.hxx>
+#include <BRepMesh_IncrementalMesh.hxx>
 #include <BRepTools.hxx>
 #include <BndLib_Add3dCurve.hxx>
 #include <Bnd_Box.hxx>
@@ -181,6 +183,26 @@ void check_no_crossing(const Shape &result, const Faces &made, bool thorough) {
       require(!passes_through(edge, face, reach, context), crossed);
     }
   });
+}
+
+void check_no_crossing_nearby(const Shape &result, const Faces &made) {
+  Shape copy = result.copy(false);
+  BRepMesh_IncrementalMesh mesher(copy.whole, std::sqrt(box_of(copy.whole).SquareExtent()) / 1000, false, 0.5, true);
+  BRepExtrema_SelfIntersection meshes(copy.whole);
+  meshes.Perform();
+  std::vector<bool> is_fresh(faces(result).Extent());
+  for (const TopoDS_Shape &face : made) is_fresh[result.find(face)->index] = true;
+  for (BRepExtrema_MapOfIntegerPackedMapOfInteger::Iterator one(meshes.OverlapElements()); one.More(); one.Next()) {
+    Shape face(meshes.GetSubShape(one.Key()));
+    for (TColStd_PackedMapOfInteger::Iterator number(one.Value()); number.More(); number.Next()) {
+      const TopoDS_Face &other = meshes.GetSubShape(number.Key());
+      if (number.Key() <= one.Key()) continue;
+      if (!is_fresh[copy.find(face.whole)->index] && !is_fresh[copy.find(other)->index]) continue;
+      Faces corners = all_of(other, TopAbs_VERTEX);
+      if (std::any_of(corners.begin(), corners.end(), [&](const TopoDS_Shape &own) { return face.find(own); })) continue;
+      require(crossings(compound_of({face.whole, other}), true).empty(), "it would run through another face");
+    }
+  }
 }
 
 }  // namespace keryx

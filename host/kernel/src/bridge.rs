@@ -176,6 +176,36 @@ pub mod ffi {
         at: [f64; 3],
     }
 
+    /// A curve has no second degree or knots. A line or a plane has no points.
+    #[derive(Default)]
+    struct Net {
+        degrees: [u32; 2],
+        points: Vec<f64>,
+        weights: Vec<f64>,
+        first_knots: Vec<f64>,
+        second_knots: Vec<f64>,
+    }
+
+    struct NewEdge {
+        ends: [u32; 2],
+        curve: Net,
+    }
+
+    /// An edge in a loop. Edges count from 1, and are negative if run backward; 0 is a pole.
+    struct Side {
+        edge: i32,
+        begins_loop: bool,
+        /// Where it begins and ends on a spline surface.
+        uv: [f64; 4],
+    }
+
+    struct NewFace {
+        surface: Net,
+        sides: Vec<Side>,
+        /// The face whose plane it takes, or -1.
+        replaces: i32,
+    }
+
     struct Gap {
         distance: f64,
         from: [f64; 3],
@@ -319,6 +349,15 @@ pub mod ffi {
         fn check_wall(solid: &Shape, open: &[u32], thickness: f64, result: &Shape) -> Result<()>;
         fn thicken(sheet: &Shape, thickness: f64) -> Result<Outcome>;
         fn restore(shape: &Shape, faces: &[u32]) -> Result<Outcome>;
+
+        /// The sides of a face, with its material on their left as seen from outside.
+        fn sides(shape: &Shape, face: u32) -> Result<Vec<Side>>;
+        fn edge_ends(shape: &Shape, edge: u32) -> Result<[u32; 2]>;
+        /// New vertices and edges are numbered after the shape's own. Its roles are the new faces in order.
+        fn rebuild(shape: &Shape, without: &[u32], vertices: &[f64], edges: &[NewEdge], faces: &[NewFace]) -> Result<Outcome>;
+        /// For a line through each point, how far along it the nearest face is, or not a number.
+        fn cast(shape: &Shape, points: &[f64], direction: &[f64; 3]) -> Result<Vec<f64>>;
+        fn inlay(shape: &Shape, patch: &Shape, at: &[f64; 3]) -> Result<Outcome>;
 
         fn normal_near(shape: &Shape, face: u32, point: &[f64; 3]) -> Result<[f64; 3]>;
         /// About its centroid, at a density of 1.

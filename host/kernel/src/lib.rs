@@ -5,6 +5,7 @@
 
 mod ahead;
 mod blend;
+mod boundary;
 #[allow(unsafe_code, clippy::undocumented_unsafe_blocks)]
 mod bridge;
 mod create;

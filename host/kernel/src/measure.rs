@@ -196,7 +196,7 @@ impl Shape {
     }
 
     /// The outward normal of the face that is nearest a point.
-    pub(crate) fn normal_near(&self, point: DVec3) -> Result<DVec3> {
+    pub fn normal_near(&self, point: DVec3) -> Result<DVec3> {
         self.normal_of(self.face_near(point)?, point)
     }
 

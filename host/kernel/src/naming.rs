@@ -91,6 +91,11 @@ pub struct Named {
 impl Named {
     /// Names the result of an operation on `inputs`.
     pub fn new(made: Made, inputs: &[&Self], stamp: Stamp) -> Self {
+        Self::with_names(made, inputs, Vec::new(), stamp)
+    }
+
+    /// The same, where some names are known already.
+    pub(crate) fn with_names(made: Made, inputs: &[&Self], given: Vec<(Sub, Vec<Origin>)>, stamp: Stamp) -> Self {
         let Made { shape, descents, roles } = made;
         let counts = shape.counts();
         let blank = || [counts.vertices, counts.edges, counts.faces].map(|count| vec![Vec::new(); count as usize]);
@@ -103,6 +108,7 @@ impl Named {
                 false => names[dimension][index].extend(origins),
             }
         }
+        given.into_iter().for_each(|(sub, origins)| names[sub.dimension.slot()][sub.index as usize] = origins);
         for role in roles {
             names[role.sub.dimension.slot()][role.sub.index as usize].push(stamp.derive(&role.name, &[]));
         }

@@ -95,7 +95,10 @@ pub struct Figure {
     pub color: Option<Color>,
     pub width: Option<f64>,
     pub on_top: bool,
+    pub dashed_behind: bool,
     pub alone: bool,
+    /// A body, a point on the plane that cuts it, and that plane's normal.
+    pub cut: Option<(keryx_sdk::Id, DVec3, DVec3)>,
     /// Its lines and its colors.
     pub legend: Option<(String, Vec<Color>)>,
     /// Its width and its pixels.

@@ -46,12 +46,19 @@ pub fn register(registry: &mut Registry) -> Result<()> {
     #[derive(Deserialize)]
     struct Closest {
         of: ShapeHandle,
+        #[serde(alias = "near")]
         to: DVec3,
     }
     let help = "Returns the nearest point of some faces or curves, its distance, and on just one, its t or uv.";
     let params = [any("of"), param("to", Point, "Any point.")];
     registry.native(query("geometry.closest", "Closest point", help), params, |engine, Closest { of, to }| {
         engine.held(of)?.shape.closest(to)
+    })?;
+
+    let help = "Returns the outward normal at the nearest point of some faces.";
+    let params = [param("of", Geometry, "Faces, or a body."), param("near", Point, "Any point.")];
+    registry.native(query("geometry.normal", "Normal", help), params, |engine, Closest { of, to }| {
+        engine.held(of)?.shape.normal_near(to)
     })?;
 
     let help = "Returns the least distance, and the points from and to which it runs. Inside a solid, it is 0.";

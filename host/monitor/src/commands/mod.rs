@@ -2,6 +2,7 @@
 
 mod attribute;
 mod body;
+mod boundary;
 mod curve;
 mod data;
 mod detail;
@@ -72,6 +73,7 @@ pub fn register(registry: &mut Registry) -> Result<()> {
         shape::register,
         sweep::register,
         sheet::register,
+        boundary::register,
         faces::register,
         pieces::register,
         detail::register,

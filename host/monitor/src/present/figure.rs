@@ -28,6 +28,11 @@ pub fn figure_of(engine: &Engine, mark: Mark, id: MeshId) -> Result<Figure> {
     let (points, []) = mark.points.as_chunks::<3>() else { bail!("points: expected three numbers for each") };
     ensure!(mark.points.iter().all(|part| part.abs() < 1e12), "points: one of them is not a finite number");
     let origin = points.first().copied().map_or(DVec3::ZERO, DVec3::from);
+    let cut = match (mark.mark_type, mark.body, points) {
+        (MarkType::Cut, Some(body), &[at, normal]) => Some((body, at.into(), DVec3::from(normal).normalize_or(DVec3::Z))),
+        (MarkType::Cut, ..) => bail!("a cut has a body, a point and a normal"),
+        _ => None,
+    };
     let (vertices, mut patches) = (points.iter().map(|&point| point.into()), Vec::new());
     let points: Vec<Vec3> = points.iter().map(|&point| (DVec3::from(point) - origin).as_vec3()).collect();
     let lines = |segments| Mesh { origin, segments, ..Mesh::default() };
@@ -50,6 +55,7 @@ pub fn figure_of(engine: &Engine, mark: Mark, id: MeshId) -> Result<Figure> {
             let bounds = [DVec3::min, DVec3::max].map(|most| places().reduce(most).unwrap_or_default());
             Mesh { annotation: Some(Annotation { texts: mark.texts, dots: Vec::new(), bounds }), ..Mesh::default() }
         }
+        (MarkType::Cut, ..) => Mesh::default(),
         (MarkType::Label, _, 0 | 2..) => bail!("points: a label has one"),
         _ => Mesh { origin, vertices: vertices.collect(), ..Mesh::default() },
     };
@@ -69,7 +75,9 @@ pub fn figure_of(engine: &Engine, mark: Mark, id: MeshId) -> Result<Figure> {
         color: mark.color,
         width: mark.width,
         on_top: mark.on_top,
+        dashed_behind: mark.dashed_behind,
         alone: mark.alone,
+        cut,
         legend,
         image,
     })

@@ -55,6 +55,7 @@ pub enum Role {
         width: f64,
         on_top: bool,
         is_flat: bool,
+        dashed_behind: bool,
     },
 }
 
@@ -73,6 +74,8 @@ pub struct Picture<'a> {
     pub pixels_per_point: f64,
     pub style: Style,
     pub section: Option<Plane>,
+    /// The places of the only model that the section cuts, whose hidden edges then show.
+    pub only_cut: Option<(Rc<Model>, Vec<DAffine3>)>,
     pub theme: &'a Theme,
     pub bounds: Aabb,
     pub items: Vec<Item>,
@@ -116,7 +119,12 @@ impl<'a> Picture<'a> {
             shown.face_colors.iter().map(move |&(face, own)| item(shown, model, paint(own), Role::Painted(face)))
         });
         let (bounds, items) = (scene.bounds().unwrap_or(Aabb::around([DVec3::ZERO])), bodies.chain(faces).collect());
-        Self { camera, size, pixels_per_point: 1.0, style: Style::default(), section: None, theme, bounds, items }
+        Self { camera, size, pixels_per_point: 1.0, style: Style::default(), section: None, only_cut: None, theme, bounds, items }
+    }
+
+    fn cuts(&self, item: &Item) -> bool {
+        let is_only = |(model, places): &(_, Vec<_>)| Rc::ptr_eq(model, &item.model) && *places == item.places;
+        self.section.is_some() && self.only_cut.as_ref().is_none_or(is_only)
     }
 
     /// The nearest and farthest that anything is, toward the eye.
@@ -181,10 +189,11 @@ impl<'a> Picture<'a> {
             };
             let pen =
                 DVec4::new(width, lift * least_lift.max(1.0), width * least_lift.max(1.0), depth).as_vec4().to_array();
+            let is_cut = f32::from(self.cuts(item));
             item.places.iter().map(move |&place| {
                 let all = to_eye * place * DAffine3::from_translation(item.model.mesh.origin);
                 let rows = [0, 1, 2].map(|row| all.matrix3.row(row).extend(all.translation[row]).as_vec4().to_array());
-                Placed { rows, fill: fill.to_array(), line: line.to_array(), pen }
+                Placed { rows, fill: fill.to_array(), line: line.to_array(), pen, is_cut }
             })
         })
     }
@@ -193,6 +202,7 @@ impl<'a> Picture<'a> {
     pub(super) fn passes(&self, item: &Item, buffers: &Buffers) -> Vec<(Pass, Range<u32>)> {
         let (model, style) = (&item.model, self.style);
         let (faces, curved, edges) = (0..buffers.count, 0..buffers.curved, 0..6 * model.mesh.segments.len() as u32);
+        let all_edges = edges.clone();
         let mut passes = match (item.role, style) {
             (Role::Body, _) if model.mesh.annotation.is_some() => {
                 vec![(Pass::Ink, faces.clone()), (Pass::Edges, edges)]
@@ -232,7 +242,11 @@ impl<'a> Picture<'a> {
                 (Pass::Edges, edges),
             ],
         };
-        if self.section.is_some() && model.mesh.solid && matches!(item.role, Role::Body) && style != Style::Wireframe {
+        let is_only_cut = self.only_cut.is_some() && self.cuts(item) && matches!(item.role, Role::Body);
+        if is_only_cut && style != Style::HiddenLine || matches!(item.role, Role::Figure { dashed_behind: true, .. }) {
+            passes.push((Pass::HiddenEdges, all_edges));
+        }
+        if self.cuts(item) && model.mesh.solid && matches!(item.role, Role::Body) && style != Style::Wireframe {
             passes.push((Pass::Count, faces));
         }
         passes.retain(|(_, run)| !run.is_empty());

@@ -32,6 +32,7 @@ pub struct Placed {
     pub fill: [u8; 4],
     pub line: [u8; 4],
     pub pen: [f32; 4],
+    pub is_cut: f32,
 }
 
 pub struct Pipelines {
@@ -94,7 +95,7 @@ fn compile(
         Some(wgpu::VertexBufferLayout {
             array_stride: size_of::<Placed>() as u64,
             step_mode: wgpu::VertexStepMode::Instance,
-            attributes: &wgpu::vertex_attr_array![2 => Float32x4, 3 => Float32x4, 4 => Float32x4, 5 => Unorm8x4, 6 => Unorm8x4, 7 => Float32x4],
+            attributes: &wgpu::vertex_attr_array![2 => Float32x4, 3 => Float32x4, 4 => Float32x4, 5 => Unorm8x4, 6 => Unorm8x4, 7 => Float32x4, 8 => Float32],
         }),
     ];
     let side = |compare, pass_op| wgpu::StencilFaceState { compare, pass_op, ..wgpu::StencilFaceState::IGNORE };

@@ -22,6 +22,8 @@ struct Instance {
     @location(6) line: vec4f,
     // The width of lines; how far faces, and lines, are drawn toward the eye; a factor for depth.
     @location(7) pen: vec4f,
+    // 1 if the section cuts it, or else 0.
+    @location(8) cut: f32,
 }
 
 struct Fragment {
@@ -29,6 +31,7 @@ struct Fragment {
     @location(0) eye: vec3f,
     @location(1) normal: vec3f,
     @location(2) @interpolate(flat) color: vec4f,
+    @location(3) @interpolate(flat) cut: f32,
 }
 
 fn placed(instance: Instance, point: vec4f) -> vec3f {
@@ -51,13 +54,13 @@ fn toward_eye(eye: vec3f) -> vec3f {
 }
 
 fn is_cut(fragment: Fragment) -> bool {
-    return dot(frame.section, vec4f(fragment.eye, 1.0)) > 0.05;
+    return fragment.cut * dot(frame.section, vec4f(fragment.eye, 1.0)) > 0.05;
 }
 
 @vertex
 fn face_vertex(@location(0) position: vec3f, @location(1) normal: vec3f, instance: Instance) -> Fragment {
     let eye = placed(instance, vec4f(position, 1.0));
-    return Fragment(clip(eye, instance.pen.y, instance.pen.w), eye, normalize(placed(instance, vec4f(normal, 0.0))), instance.fill);
+    return Fragment(clip(eye, instance.pen.y, instance.pen.w), eye, normalize(placed(instance, vec4f(normal, 0.0))), instance.fill, instance.cut);
 }
 
 // The back of a curved face, a little swollen, shows around the front as its silhouette.
@@ -65,13 +68,13 @@ fn face_vertex(@location(0) position: vec3f, @location(1) normal: vec3f, instanc
 fn hull_vertex(@location(0) position: vec3f, @location(1) normal: vec3f, instance: Instance) -> Fragment {
     let eye = placed(instance, vec4f(position, 1.0));
     let outward = normalize(placed(instance, vec4f(normal, 0.0)));
-    return Fragment(clip(eye + outward * instance.pen.x * 0.9 * shrinkage(eye), -0.5, instance.pen.w), eye, outward, instance.line);
+    return Fragment(clip(eye + outward * instance.pen.x * 0.9 * shrinkage(eye), -0.5, instance.pen.w), eye, outward, instance.line, instance.cut);
 }
 
 @vertex
 fn contour_vertex(@location(0) position: vec3f, @location(1) normal: vec3f, instance: Instance) -> Fragment {
     let eye = placed(instance, vec4f(position, 1.0));
-    return Fragment(clip(eye, 0.0, instance.pen.w), eye, normalize(placed(instance, vec4f(normal, 0.0))), instance.line);
+    return Fragment(clip(eye, 0.0, instance.pen.w), eye, normalize(placed(instance, vec4f(normal, 0.0))), instance.line, instance.cut);
 }
 
 // Each segment is a strip of four corners, so that it has the same width on every GPU.
@@ -89,14 +92,14 @@ fn edge_vertex(@builtin(vertex_index) corner: u32, @location(0) own: vec3f, @loc
     let along = normalize((there.xy / shrinkage(there) - here.xy / shrinkage(here)) * at_end + vec2f(1e-6, 0.0));
     let offset = (vec2f(-along.y, along.x) * select(-0.5, 0.5, (corner & 1u) == 1u) - along * at_end * 0.25) * instance.pen.x;
     let position = clip(here, instance.pen.z, instance.pen.w);
-    return Fragment(position + vec4f(offset * frame.lens.xy * position.w, 0.0, 0.0), here, vec3f(along, 0.0), instance.line);
+    return Fragment(position + vec4f(offset * frame.lens.xy * position.w, 0.0, 0.0), here, vec3f(along, 0.0), instance.line, instance.cut);
 }
 
 @vertex
 fn cap_vertex(@builtin(vertex_index) corner: u32) -> Fragment {
     var corners = array(vec2f(-1.0, -1.0), vec2f(1.0, -1.0), vec2f(1.0, 1.0), vec2f(-1.0, -1.0), vec2f(1.0, 1.0), vec2f(-1.0, 1.0));
     let eye = frame.cap[0].xyz + frame.cap[1].xyz * corners[corner].x + frame.cap[2].xyz * corners[corner].y;
-    return Fragment(clip(eye, 0.0, 1.0), eye, frame.section.xyz, frame.cap_color);
+    return Fragment(clip(eye, 0.0, 1.0), eye, frame.section.xyz, frame.cap_color, 0.0);
 }
 
 @fragment

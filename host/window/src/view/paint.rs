@@ -46,6 +46,11 @@ fn picture<'a>(setting: &Setting, subject: &Subject, theme: &'a Theme) -> Pictur
     let mut picture = Picture::of(mirror.drawn_scene(), subject.camera, precise(subject.size.0), theme);
     (picture.pixels_per_point, picture.style, picture.section) =
         (subject.size.1.into(), subject.style, subject.section);
+    if let Some((body, point, normal)) = mirror.drawn_figures().find_map(|(figure, _)| figure.cut) {
+        let shown = mirror.drawn_scene().bodies().find(|own| own.0 == body);
+        picture.only_cut = shown.map(|(_, shown, model)| (model.clone(), shown.places.clone()));
+        picture.section = shown.map(|_| Plane { point, normal });
+    }
     picture.bounds = mirror.bounds().unwrap_or(picture.bounds);
     for (item, (body, shown, _)) in picture.items.iter_mut().zip(mirror.drawn_scene().bodies()) {
         if mirror.scene.body(body).is_none_or(|own| own.mesh != shown.mesh) {
@@ -93,6 +98,7 @@ fn picture<'a>(setting: &Setting, subject: &Subject, theme: &'a Theme) -> Pictur
             width: figure.width.unwrap_or(FIGURE_WIDTH).clamp(0.5, 50.0),
             on_top: figure.on_top,
             is_flat,
+            dashed_behind: figure.dashed_behind,
         },
     }));
     picture

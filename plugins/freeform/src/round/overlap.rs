@@ -1,0 +1,48 @@
+//! Whether what is left of a flat face is still a face.
+
+use glam::DVec2;
+
+/// A straight piece of a loop, and the edge of the polyhedron that it comes from.
+pub struct Piece {
+    pub ends: [DVec2; 2],
+    pub source: i32,
+}
+
+fn cross(first: &Piece, second: &Piece) -> bool {
+    let parts = |[from, to]: [DVec2; 2], ends: [DVec2; 2]| {
+        let [one, other] = ends.map(|end| (to - from).normalize_or_zero().perp_dot(end - from));
+        one.min(other) < -1e-7 && one.max(other) > 1e-7
+    };
+    parts(first.ends, second.ends) && parts(second.ends, first.ends)
+}
+
+fn area(ring: &[Piece]) -> f64 {
+    ring.iter().map(|piece| (piece.ends[0] - ring[0].ends[0]).perp_dot(piece.ends[1] - ring[0].ends[0])).sum()
+}
+
+fn encloses(ring: &[Piece], point: DVec2) -> bool {
+    let passes = |Piece { ends: [from, to], .. }: &&Piece| {
+        (from.y > point.y) != (to.y > point.y) && ((to - from).perp_dot(point - from) > 0.0) == (to.y > from.y)
+    };
+    ring.iter().filter(passes).count() % 2 == 1
+}
+
+/// Two edges whose borders cross, or of which one has passed over the loop of the other.
+pub fn overlap(rings: &[Vec<Piece>]) -> Option<[i32; 2]> {
+    let left = |piece: &Piece| piece.ends[0].x.min(piece.ends[1].x);
+    let mut pieces: Vec<&Piece> = rings.iter().flatten().collect();
+    pieces.sort_by(|a, b| left(a).total_cmp(&left(b)));
+    for (at, piece) in pieces.iter().enumerate() {
+        let mut near = pieces[at + 1..].iter().take_while(|other| left(other) <= piece.ends[0].x.max(piece.ends[1].x));
+        if let Some(other) = near.find(|other| cross(piece, other)) {
+            return Some([piece.source, other.source]);
+        }
+    }
+    let outer = rings.iter().max_by(|a, b| area(a).total_cmp(&area(b)))?;
+    let hole = rings.iter().find(|&ring| !std::ptr::eq(ring, outer) && !encloses(outer, ring[0].ends[0]))?;
+    let distance = |piece: &&Piece| {
+        let ([from, to], point) = (piece.ends, hole[0].ends[0]);
+        from.lerp(to, ((point - from).dot(to - from) / from.distance_squared(to)).clamp(0.0, 1.0)).distance(point)
+    };
+    Some([outer.iter().min_by(|a, b| distance(a).total_cmp(&distance(b)))?.source, hole[0].source])
+}

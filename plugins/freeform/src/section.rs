@@ -1,0 +1,77 @@
+//! Where a plane meets a body's triangles, quickly enough to follow the mouse.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use glam::DVec3;
+use keryx_sdk::geometry::{Mesh, Scene};
+use keryx_sdk::{Host, Id, Result, args, error};
+
+/// The most that a face turns within one triangle, in degrees.
+const FACET_ANGLE: f64 = 10.0;
+
+pub struct Facets {
+    mesh: Mesh,
+    pub center: DVec3,
+    pub size: f64,
+}
+
+pub struct Section {
+    /// Counterclockwise about the normal, around the material.
+    pub segments: Vec<[DVec3; 2]>,
+    /// Of its area, or for a sheet, of its length.
+    pub centroid: Option<DVec3>,
+}
+
+impl Facets {
+    /// The last body's are kept.
+    pub fn of(host: &Host, body: Id) -> Result<Arc<Self>> {
+        static LAST: Mutex<Option<(i64, Arc<Facets>)>> = Mutex::new(None);
+        let print: i64 = host.call("geometry.fingerprint", args! { of: body })?;
+        let mut last = LAST.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, facets)) = last.as_ref().filter(|known| known.0 == print) {
+            return Ok(facets.clone());
+        }
+        let scene: Scene = host.call("geometry.scene", args! { of: body, angle: FACET_ANGLE })?;
+        let mesh = scene.bodies.into_iter().next().ok_or_else(|| error!("expected faces, not a curve"))?.mesh;
+        let points = || mesh.points.as_chunks().0.iter().copied().map(DVec3::from);
+        let [low, high] = [DVec3::min, DVec3::max].map(|most| points().reduce(most).unwrap_or_default());
+        let facets = Arc::new(Self { mesh, center: low.midpoint(high), size: low.distance(high) });
+        Ok(last.insert((print, facets)).1.clone())
+    }
+
+    fn points(&self) -> &[[f64; 3]] {
+        self.mesh.points.as_chunks().0
+    }
+
+    /// The least and greatest height along a direction.
+    pub fn span(&self, direction: DVec3) -> [f64; 2] {
+        let heights = self.points().iter().map(|&point| direction.dot(point.into()));
+        heights.fold([f64::MAX, f64::MIN], |[low, high], own| [low.min(own), high.max(own)])
+    }
+
+    pub fn section(&self, at: DVec3, normal: DVec3) -> Section {
+        // A face that has just been cut lies in the plane, and is its section.
+        let (points, level) = (self.points(), at.dot(normal) - 1e-9 * self.size);
+        let heights: Vec<f64> = points.iter().map(|&point| normal.dot(point.into()) - level).collect();
+        let mut segments = Vec::new();
+        for triangle in self.mesh.triangles.as_chunks::<3>().0 {
+            let corners = triangle.map(|corner| corner as usize - 1);
+            let above = corners.map(|corner| heights[corner] > 0.0);
+            let crossing = |leaves: bool| {
+                let side = (0..3).find(|&side| above[side] == leaves && above[(side + 1) % 3] != leaves)?;
+                let (from, to) = (corners[side], corners[(side + 1) % 3]);
+                Some(DVec3::from(points[from]).lerp(points[to].into(), heights[from] / (heights[from] - heights[to])))
+            };
+            if above[0] != above[1] || above[1] != above[2] {
+                segments.extend(crossing(true).zip(crossing(false)).map(<[DVec3; 2]>::from));
+            }
+        }
+        let weighed = segments.iter().map(|&[from, to]| match self.mesh.solid {
+            true => ((from - at).cross(to - at).dot(normal), (at + from + to) / 3.0),
+            false => (from.distance(to), from.midpoint(to)),
+        });
+        let (total, sum) = weighed.fold((0.0, DVec3::ZERO), |(total, sum), (own, place)| (total + own, sum + place * own));
+        let centroid = (total > 1e-12 * self.size).then(|| sum / total).map(|own| own - normal * (own - at).dot(normal));
+        Section { segments, centroid }
+    }
+}
