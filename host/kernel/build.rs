@@ -20,9 +20,9 @@ const LIBRARIES: [&str; 16] = [
     "TKMesh",
     "TKHLR",
 ];
-const SOURCES: [&str; 26] = [
+const SOURCES: [&str; 27] = [
     "shape", "volume", "spot", "create", "region", "sweep", "skin", "curves", "wires", "locate", "derive", "assemble",
-    "extend", "modify", "pieces", "blend", "faces", "validate", "faults", "measure", "mesh", "loose", "pose", "hidden", "boundary", "inlay",
+    "extend", "modify", "pieces", "blend", "faces", "validate", "faults", "measure", "mesh", "loose", "pose", "hidden", "boundary", "inlay", "moments",
 ];
 
 fn main() {

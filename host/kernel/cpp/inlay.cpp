@@ -1,6 +1,7 @@
 // Finding the points of faces below a grid, and putting a patch in the place of the piece that it borders.
 #include <BRepAlgoAPI_Splitter.hxx>
-#include <IntCurvesFace_ShapeIntersector.hxx>
+#include <IntCurvesFace_Intersector.hxx>
+#include <OSD_Parallel.hxx>
 #include <gp_Lin.hxx>
 
 #include "support.h"
@@ -8,15 +9,23 @@
 namespace keryx {
 
 rust::Vec<double> cast(const Shape &shape, rust::Slice<const double> points, const Triple &direction) {
-  const size_t SHARES = 8;
   std::vector<double> depths(points.size() / 3, NAN);
-  in_parallel(std::min(SHARES, depths.size()), [&](size_t share) {
-    IntCurvesFace_ShapeIntersector meeting;
-    meeting.Load(shape.whole, Precision::Confusion());
-    for (size_t at = share; at < depths.size(); at += SHARES) {
-      meeting.Perform(gp_Lin({points[3 * at], points[3 * at + 1], points[3 * at + 2]}, xyz(direction)), -1e8, 1e8);
-      for (int n = 1; meeting.IsDone() && n <= meeting.NbPnt(); n++)
-        if (!(std::abs(depths[at]) <= std::abs(meeting.WParameter(n)))) depths[at] = meeting.WParameter(n);
+  std::vector<Bnd_Box> boxes;
+  for (int f = 1; f <= faces(shape).Extent(); f++) boxes.push_back(box_of(faces(shape)(f)));
+  size_t shares = std::min<size_t>(OSD_Parallel::NbLogicalProcessors(), depths.size() / 200 + 1);
+  in_parallel(shares, [&](size_t share) {
+    // Each is slow to set up, and most faces are never met.
+    std::vector<std::unique_ptr<IntCurvesFace_Intersector>> meetings(boxes.size());
+    for (size_t at = share; at < depths.size(); at += shares) {
+      gp_Lin line({points[3 * at], points[3 * at + 1], points[3 * at + 2]}, xyz(direction));
+      for (size_t f = 0; f < boxes.size(); f++) {
+        if (boxes[f].IsOut(line)) continue;
+        auto &meeting = meetings[f];
+        if (!meeting) meeting = std::make_unique<IntCurvesFace_Intersector>(TopoDS::Face(faces(shape)(int(f) + 1)), Precision::Confusion());
+        meeting->Perform(line, -1e8, 1e8);
+        for (int n = 1; meeting->IsDone() && n <= meeting->NbPnt(); n++)
+          if (!(std::abs(depths[at]) <= std::abs(meeting->WParameter(n)))) depths[at] = meeting->WParameter(n);
+      }
     }
   });
   rust::Vec<double> found;
@@ -36,9 +45,17 @@ Outcome inlay(const Shape &shape, const Shape &patch, const Triple &at) {
     for (double share : {0.0, 0.13, 0.29, 0.47, 0.61, 0.83})
       gap = std::max(gap, distance_to(compound_of(near), spot_on_edge(faces(outline)(1), edge, share).point));
   require(gap <= APPROXIMATION, astray);
-  double tolerance = std::min(1e-5 + 8 * gap, 2 * APPROXIMATION);
+  // A border that is not all but exact can stray much further between those places.
+  double tolerance = gap < 2e-6 ? 2e-5 : APPROXIMATION;
 
-  BRepAlgoAPI_Splitter splitter;
+  // The kernel sees that an edge lies on a face only where all of it does.
+  BRepAlgoAPI_Splitter divider, splitter;
+  divider.SetArguments(list_of(compound_of(border)));
+  divider.SetTools(list_of(compound_of(all_of(Shape(compound_of(near)).copy().whole, TopAbs_EDGE))));
+  divider.SetFuzzyValue(tolerance);
+  divider.Build();
+  require(divider.IsDone(), astray);
+  border = all_of(divider.Shape(), TopAbs_EDGE);
   splitter.SetArguments(list_of(compound_of(all_of(body.whole, TopAbs_FACE))));
   splitter.SetTools(list_of(compound_of(border)));
   splitter.SetFuzzyValue(tolerance);
@@ -55,8 +72,9 @@ Outcome inlay(const Shape &shape, const Shape &patch, const Triple &at) {
     Faces &among = covered.empty() && distance_to(compound_of(group), xyz(at)) <= APPROXIMATION ? covered : kept;
     among.insert(among.end(), group.begin(), group.end());
   }
-  require(!covered.empty() && !kept.empty(), astray);
-  for (const TopoDS_Shape &face : covered) require(face.NbChildren() == 1, "the patch would cover a hole or a boss");
+  require(!covered.empty(), astray);
+  for (const TopoDS_Shape &face : covered) require(face.NbChildren() == 1, "the patch would cover a hole or a boss, or graze an edge");
+  require(!kept.empty(), astray);
 
   kept.push_back(faces(piece)(1));
   BRepTools_History history, sewing;

@@ -5,7 +5,6 @@
 #include <BRepBuilderAPI_MakeVertex.hxx>
 #include <BRepBuilderAPI_NurbsConvert.hxx>
 #include <BRepExtrema_DistShapeShape.hxx>
-#include <BRepGProp.hxx>
 #include <Bnd_Box.hxx>
 #include <GCPnts_AbscissaPoint.hxx>
 #include <GProp_GProps.hxx>
@@ -13,11 +12,10 @@
 #include <ShapeAnalysis_Surface.hxx>
 #include <algorithm>
 
-#include "support.h"
+#include "moments.h"
 
 namespace keryx {
 
-static const double RELATIVE_ERROR = 1e-11;
 static const int SPANS = 96;
 
 // The kernel integrates a spline surface span by span, and a swept one in a single piece. That is 7 % out on a slim
@@ -75,9 +73,7 @@ static Extent linear_extent(const TopoDS_Shape &shape) {
 }
 
 static GProp_GProps volume_properties(const TopoDS_Shape &shape) {
-  GProp_GProps properties;
-  BRepGProp::VolumeProperties(measurable(compound_of(skin(all_of(shape, TopAbs_SOLID)))), properties, RELATIVE_ERROR);
-  return properties;
+  return moments(measurable(compound_of(skin(all_of(shape, TopAbs_SOLID)))), true);
 }
 
 std::array<double, 9> inertia(const Shape &shape) {
@@ -90,9 +86,7 @@ std::array<double, 9> inertia(const Shape &shape) {
 static Extent extent_of(const TopoDS_Shape &shape, uint8_t dimension) {
   if (dimension == 0) return {0, triple(BRep_Tool::Pnt(TopoDS::Vertex(shape)).XYZ())};
   if (dimension == 1) return linear_extent(shape);
-  GProp_GProps properties;
-  if (dimension == 3) properties = volume_properties(shape);
-  if (dimension == 2) BRepGProp::SurfaceProperties(measurable(shape), properties, RELATIVE_ERROR, true);
+  GProp_GProps properties = dimension == 3 ? volume_properties(shape) : moments(measurable(shape), false);
   return {properties.Mass(), triple(properties.CentreOfMass().XYZ())};
 }
 

@@ -26,8 +26,6 @@ fn register(plugin: &mut keryx_sdk::Plugin) {
     cut::register(plugin);
     round::register(plugin);
     deform::register(plugin);
-    let commands = ["freeform.use_cut", "freeform.round", "freeform.use_deform"];
-    plugin.declare("ui.toolbar", args! { name: "freeform", label: "Free-form", commands: commands });
 }
 
 keryx_sdk::export_plugin!(freeform, include_str!("../plugin.toml"), register);

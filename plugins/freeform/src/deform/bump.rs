@@ -7,9 +7,10 @@ use keryx_sdk::{Host, Result, ShapeHandle, bail, ensure, error};
 use super::profile::{Skirts, Stations, parabola};
 use crate::fit::{Basis, Net, grid};
 
-/// How far the spline may be from its border and the two curves, in millimeters; and what will do with the most spans.
-const ALLOWED: [f64; 2] = [2e-6, 2e-4];
-const SPANS: [u32; 6] = [1, 2, 4, 8, 16, 28];
+/// How far the spline may be from its border and the two curves, in millimeters, before each round of halving spans.
+/// It grows where the faces' curvature jumps, which a spline follows only slowly.
+const ALLOWED: [f64; 8] = [2e-6, 2e-6, 2e-6, 5e-6, 2e-5, 1e-4, 2e-4, 4e-4];
+const MOST_SPANS: usize = 150;
 /// A lower sine between the two sections, or a peak nearer to an end, would give a wild surface.
 const LEAST_SINE: f64 = 0.5;
 const LEAST_SHARE: f64 = 0.1;
@@ -56,12 +57,17 @@ pub struct Bump<'a> {
 }
 
 /// At the stations the spline is as smooth as the skirts are, and no more.
-fn basis(stations: Stations, spans: u32) -> Basis {
-    let zone = |&[from, to]: &[f64; 2]| {
-        let inner = (1..spans).map(move |at| from + (to - from) * f64::from(at) / f64::from(spans));
-        inner.chain([to; 3]).filter(move |&knot| knot < stations[3])
-    };
-    Basis::new(stations[0], stations.array_windows().flat_map(zone), stations[3])
+fn basis(stations: Stations, joints: &[f64]) -> Basis {
+    let repeated = |&joint: &f64| std::iter::repeat_n(joint, if stations.contains(&joint) { 3 } else { 1 });
+    Basis::new(stations[0], joints[1..joints.len() - 1].iter().flat_map(repeated), stations[3])
+}
+
+/// With a joint in the middle of each span that holds one of some places.
+fn halved(joints: &[f64], places: &[f64]) -> Vec<f64> {
+    let wanted = joints.array_windows().filter(|&&[from, to]| places.iter().any(|place| (from..=to).contains(place)));
+    let mut all = Vec::from_iter(joints.iter().copied().chain(wanted.map(|&[from, to]| f64::midpoint(from, to))));
+    all.sort_by(f64::total_cmp);
+    all
 }
 
 impl Bump<'_> {
@@ -82,7 +88,10 @@ impl Bump<'_> {
 
     pub fn fits(&self, reach: [f64; 2]) -> Result<bool> {
         // With a margin, so that no sliver is left of the face.
-        let [first, second] = [0, 1].map(|way| basis(self.courses[way].stations(1.02 * reach[way]), 4).sites());
+        let [first, second] = [0, 1].map(|way| {
+            let [start, .., end] = self.courses[way].stations(1.02 * reach[way]);
+            Vec::from_iter((0..=16).map(|step| start + (end - start) * f64::from(step) / 16.0))
+        });
         Ok(self.bases(&grid(&first, &second))?.is_some())
     }
 
@@ -116,16 +125,21 @@ impl Bump<'_> {
 
     pub fn surface(&self, reach: [f64; 2]) -> Result<Surface> {
         let stations = [0, 1].map(|way| self.courses[way].stations(reach[way]));
-        for spans in SPANS {
-            let bases = stations.map(|own| basis(own, spans));
+        let mut joints = stations.map(Vec::from);
+        for allowed in ALLOWED {
+            let bases = [0, 1].map(|way| basis(stations[way], &joints[way]));
             let (gaps, sites) = (bases.each_ref().map(Basis::gaps), bases.each_ref().map(Basis::sites));
             let net = Net::through(bases, &self.values(stations, &sites[0], &sites[1])?);
-            let (lines, mut worst) = (stations.map(|own| [own[0], 0.0, own[3]]), 0.0_f64);
-            for (first, second) in [(&lines[0][..], &gaps[1][..]), (&gaps[0], &lines[1])] {
+            let (lines, mut is_close) = (stations.map(|own| [own[0], 0.0, own[3]]), true);
+            for (way, (first, second)) in [(&gaps[0][..], &lines[1][..]), (&lines[0], &gaps[1])].into_iter().enumerate() {
                 let wanted = grid(first, second).into_iter().zip(self.values(stations, first, second)?);
-                worst = wanted.map(|(uv, point)| net.at(uv).distance(point)).fold(worst, f64::max);
+                let astray = Vec::from_iter(wanted.filter(|&(uv, point)| net.at(uv).distance(point) > allowed).map(|own| own.0[way]));
+                (joints[way], is_close) = (halved(&joints[way], &astray), is_close && astray.is_empty());
             }
-            if worst <= ALLOWED[usize::from(Some(&spans) == SPANS.last())] {
+            if joints.iter().any(|own| own.len() > MOST_SPANS) {
+                break;
+            }
+            if is_close {
                 let is_upright = grid(&gaps[0], &gaps[1]).into_iter().all(|uv| net.normal(uv).dot(self.normal) > 0.01);
                 ensure!(is_upright, "the patch would fold over; move the peak nearer to the middle");
                 return Ok(net.surface());

@@ -44,7 +44,25 @@ impl<'a> Rounding<'a> {
         let mut rounding = Self { polyhedron, fans, spokes: spokes.collect(), corners: Vec::new() };
         let corners: Vec<Result<Corner>> = fans.par_iter().map(|fan| rounding.corner(fan)).collect();
         rounding.corners = corners.into_iter().collect::<Result<_>>()?;
+        // A strip with other radii at its far end arrives at a slant, which was not known at first.
+        for _ in 0..3 {
+            let is_folded = |&at: &usize| rounding.corners[at].fairness(&fans[at], &rounding.far(&fans[at])) <= UNFOLDED;
+            for at in (0..fans.len()).into_par_iter().filter(is_folded).collect::<Vec<_>>() {
+                if let Ok(corner) = rounding.corner(&fans[at]) {
+                    rounding.corners[at] = corner;
+                }
+            }
+        }
         Ok(rounding)
+    }
+
+    /// The section at the other end of each spoke, once that is known.
+    fn far(&self, fan: &Fan) -> Vec<Option<Curve>> {
+        fan.spokes.iter().map(|spoke| self.section(-spoke.edge).map(Curve::reversed)).collect()
+    }
+
+    pub fn averaged_corners(&self) -> Vec<DVec3> {
+        self.fans.iter().zip(&self.corners).filter(|own| own.1.is_averaged).map(|own| own.0.at).collect()
     }
 
     fn spare(&self, fan: &Fan, spoke: usize) -> f64 {
@@ -54,7 +72,7 @@ impl<'a> Rounding<'a> {
 
     fn corner(&self, fan: &Fan) -> Result<Corner> {
         let room = Vec::from_iter(fan.all().map(|own| fan.need(own) + SPARE * self.spare(fan, own).max(0.0)));
-        Corner::plan(fan, &room).map_err(|cramped| match fan.all().find(|&own| self.spare(fan, own) < 0.0).or(cramped) {
+        Corner::plan(fan, &room, &self.far(fan)).map_err(|cramped| match fan.all().find(|&own| self.spare(fan, own) < 0.0).or(cramped) {
             Some(short) if self.spare(fan, short) < fan.size() => self.too_short(fan.spokes[short].edge),
             _ => folded(fan),
         })
@@ -68,7 +86,7 @@ impl<'a> Rounding<'a> {
     }
 
     fn section(&self, edge: i32) -> Option<Curve> {
-        self.spokes.get(&edge).and_then(|&(fan, own)| self.corners[fan].sections[own])
+        self.spokes.get(&edge).and_then(|&(fan, own)| self.corners.get(fan)?.sections[own])
     }
 
     /// What is left of an edge's border with the face on its left.
@@ -82,7 +100,7 @@ impl<'a> Rounding<'a> {
 
     fn patches(&self, fan: &Fan, corner: &Corner) -> Result<Vec<(Patch, Surface, Option<Source>)>> {
         let mut made = Vec::new();
-        for sides in corner.holes(fan, |own| self.section(-fan.spokes[own].edge).map(Curve::reversed)) {
+        for sides in corner.holes(fan, &self.far(fan)) {
             let (fairness, patches) = fill(&sides);
             for patch in if fairness > UNFOLDED / 2.0 { patches } else { return Err(folded(fan)) } {
                 // It is named for the stop that is its outer corner.

@@ -11,6 +11,10 @@ use super::fill::{Side, fill};
 
 /// How far the strips stop short of where their borders meet, as shares of their width, when the tight mesh folds.
 const SETBACKS: [f64; 5] = [0.5, 1.0, 0.25, 2.0, 4.0];
+/// The evenness and the scale of mean radii, which are tried when the given ones make no fair corner.
+const MEANS: [(f64, f64); 8] = [(0.0, 1.0), (0.5, 1.0), (1.0, 1.0), (0.0, 0.7), (0.5, 0.7), (1.0, 0.7), (0.5, 0.45), (1.0, 0.45)];
+/// How much fairer those must make it.
+const HANDICAP: f64 = 0.3;
 const FAIR: f64 = 0.85;
 pub const UNFOLDED: f64 = 0.15;
 
@@ -31,6 +35,8 @@ pub struct Corner {
     /// In each face, from one spoke's stop to the next one's, where those are joined by a curve.
     pub bends: Vec<Option<Curve>>,
     pub sectors: Vec<Sector>,
+    /// Whether its radii are other than those that were given.
+    pub is_averaged: bool,
 }
 
 fn sectors(fan: &Fan) -> Vec<Sector> {
@@ -57,19 +63,25 @@ fn wishes(fan: &Fan, spoke: usize) -> impl Iterator<Item = (f64, bool)> {
 
 impl Corner {
     /// `room` is how far along each spoke it may reach. With no mesh that fits in that, the error is a spoke that is too short.
-    pub fn plan(fan: &Fan, room: &[f64]) -> Result<Self, Option<usize>> {
+    pub fn plan(fan: &Fan, room: &[f64], far: &[Option<Curve>]) -> Result<Self, Option<usize>> {
         let (mut best, mut cramped) = (None, None);
-        let setbacks = SETBACKS.into_iter().map(|share| Self::set_back(fan, room, share));
-        for corner in std::iter::once(Self::tight(fan)).chain(setbacks).flatten() {
+        let meshes = |fan: Fan, is_averaged: bool| {
+            let setbacks = SETBACKS.into_iter().map(|share| Self::set_back(&fan, room, share));
+            let all = [Self::tight(&fan, false), Self::tight(&fan, true)].into_iter().chain(setbacks);
+            Vec::from_iter(all.flatten().map(|corner| Self { is_averaged, ..corner }))
+        };
+        let fits = fan.all().all(|own| fan.need(own) < room[own]);
+        let averaged = MEANS.into_iter().filter(|_| fits).flat_map(|(evenness, scale)| meshes(fan.averaged(evenness, scale), true));
+        for corner in meshes(fan.clone(), false).into_iter().chain(averaged) {
             let reach = |own: usize| corner.stops[own].map(|stop| (stop - fan.at).dot(fan.spokes[own].direction));
             if let Some(short) = fan.all().find(|&own| !reach(own).iter().all(|&far| far <= room[own] + TOUCHING)) {
                 cramped = cramped.or(Some(short));
                 continue;
             }
-            let holes = corner.holes(fan, |_| None);
-            let fairness = holes.iter().map(|sides| if sides.len() < 3 { -1.0 } else { fill(sides).0 }).fold(1.0, f64::min);
-            if fairness > best.as_ref().map_or(UNFOLDED, |best: &(f64, _)| best.0) {
-                best = Some((fairness, corner));
+            let fairness = corner.fairness(fan, far);
+            let merit = fairness - if corner.is_averaged { HANDICAP } else { 0.0 };
+            if fairness > UNFOLDED && best.as_ref().is_none_or(|best: &(f64, _)| merit > best.0) {
+                best = Some((merit, corner));
             }
             if fairness > FAIR {
                 break;
@@ -78,8 +90,9 @@ impl Corner {
         best.map(|best| best.1).ok_or(cramped)
     }
 
-    /// The paper's mesh, in which the borders of neighboring strips meet in one point of their face.
-    fn tight(fan: &Fan) -> Option<Self> {
+    /// The paper's mesh, in which the borders of neighboring strips meet in one point of their face. A section that
+    /// `bows` leaves such a point in line with the neighbor's border; any other lies in a plane square to the edge, or nearly.
+    fn tight(fan: &Fan, bows: bool) -> Option<Self> {
         let mut sectors = sectors(fan);
         let is_miter = matches!(&sectors[..], [only] if only.sharp.is_some() && only.round.len() == 2);
         let is_bent = |face: usize| -> bool {
@@ -107,7 +120,13 @@ impl Corner {
         for sector in &mut sectors {
             sector.is_filled = !is_miter && sector.round.len() > 1 && fan.spokes.len() > 2;
         }
-        Self::joined(fan, stops, bends, sectors)
+        let toward = |own: usize, side: usize| {
+            let is_parallelogram = bows && fan.is_round(fan.beside(own, side)) && fan.angle(fan.face(own, side)) < 0.75 * PI;
+            let slant = if is_parallelogram { fan.legs[own][side] / fan.angle(fan.face(own, side)).tan() } else { 0.0 };
+            (stops[own][side] - fan.at).dot(fan.spokes[own].direction) - slant
+        };
+        let middles = Vec::from_iter(fan.all().map(|own| f64::midpoint(toward(own, RIGHT), toward(own, LEFT))));
+        Self::joined(fan, stops, &middles, bends, sectors)
     }
 
     /// Each strip ends square, short of the vertex, and curves in the faces join their borders.
@@ -137,11 +156,11 @@ impl Corner {
         };
         let (bends, mut sectors) = (fan.all().map(bend).collect(), sectors(fan));
         sectors.iter_mut().for_each(|sector| sector.is_filled = !sector.round.is_empty());
-        Self::joined(fan, stops, bends, sectors)
+        Self::joined(fan, stops, &Vec::from_iter(fan.all().map(reach)), bends, sectors)
     }
 
     /// One sharp edge fades out, two become one curve, and more keep the vertex.
-    fn joined(fan: &Fan, stops: Vec<[DVec3; 2]>, bends: Vec<Option<Curve>>, mut sectors: Vec<Sector>) -> Option<Self> {
+    fn joined(fan: &Fan, stops: Vec<[DVec3; 2]>, middles: &[f64], bends: Vec<Option<Curve>>, mut sectors: Vec<Sector>) -> Option<Self> {
         let count = sectors.len();
         let end_weight = |sectors: &[Sector]| {
             let ending = sectors.iter().filter(|own| !own.is_filled).flat_map(|own| &own.round);
@@ -152,7 +171,7 @@ impl Corner {
             let weight = if count < 3 { shared } else { end_weight(std::slice::from_ref(sector)) };
             for &own in &sector.round {
                 let [right, left] = stops[own];
-                let middle = fan.along(own, (right.midpoint(left) - fan.at).dot(fan.spokes[own].direction));
+                let middle = fan.along(own, middles[own]);
                 sections[own] = Some(match weight.filter(|_| !sector.is_filled) {
                     Some(weight) => Curve::conic(right, fan.at, left, weight),
                     None => Curve::conic(right, middle, left, arc_weight(fan, own)),
@@ -169,14 +188,18 @@ impl Corner {
                 sector.closing = Some(Curve::conic(from, fan.at, to, weight.unwrap_or(half_angle.sin().max(0.5))));
             }
         }
-        Some(Self { stops, sections, bends, sectors })
+        Some(Self { stops, sections, bends, sectors, is_averaged: false })
+    }
+
+    pub fn fairness(&self, fan: &Fan, far: &[Option<Curve>]) -> f64 {
+        self.holes(fan, far).iter().map(|sides| if sides.len() < 3 { -1.0 } else { fill(sides).0 }).fold(1.0, f64::min)
     }
 
     /// The sides of each hole that is left, given the section at the far end of each strip.
-    pub fn holes(&self, fan: &Fan, far: impl Fn(usize) -> Option<Curve>) -> Vec<Vec<Side>> {
+    pub fn holes(&self, fan: &Fan, far: &[Option<Curve>]) -> Vec<Vec<Side>> {
         let bend = |face: usize| self.bends[face].map(|curve| Rim { curve, field: Field::Flat(fan.spokes[face].normal) });
         let section = |own: usize| {
-            self.sections[own].map(|curve| Rim { curve, field: Field::Strip { axis: fan.spokes[own].direction, far: far(own) } })
+            self.sections[own].map(|curve| Rim { curve, field: Field::Strip { axis: fan.spokes[own].direction, far: far[own] } })
         };
         let smooth = |rim: &Rim| Side { halves: rim.halves(), crease: None };
         let hole = |sector: &Sector| {

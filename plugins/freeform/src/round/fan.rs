@@ -22,6 +22,7 @@ pub const RIGHT: usize = 0;
 pub const LEFT: usize = 1;
 
 /// Its spokes go counterclockwise, and each face has the position of the spoke on its right.
+#[derive(Clone)]
 pub struct Fan {
     pub vertex: usize,
     pub at: DVec3,
@@ -33,9 +34,25 @@ pub struct Fan {
 impl Fan {
     pub fn new(vertex: usize, at: DVec3, spokes: Vec<Spoke>) -> Self {
         let mut fan = Self { vertex, at, spokes, legs: Vec::new() };
-        let leg = |own, side| fan.radius(own, side) * (fan.turn(own) / 2.0).tan();
-        fan.legs = fan.all().map(|own| [leg(own, RIGHT), leg(own, LEFT)]).collect();
+        fan.legs = fan.all().map(|own| [fan.leg(own, RIGHT), fan.leg(own, LEFT)]).collect();
         fan
+    }
+
+    /// With the paper's mean radii: each spoke gets one point, which sets the width of the strips on both sides of it.
+    /// Those points are drawn toward one distance by `evenness`, and then scaled, but for those that a priority edge sets.
+    pub fn averaged(&self, evenness: f64, scale: f64) -> Self {
+        let sine = |face: usize| if self.angle(face) < PI / 2.0 { self.angle(face).sin() } else { self.angle(face).sin().max(0.7) };
+        let wishes = |own: usize| {
+            let asking = [RIGHT, LEFT].map(|side| (side, self.beside(own, side))).into_iter().filter(|own| self.is_round(own.1));
+            asking.map(move |(side, next)| (self.legs[next][1 - side] / sine(self.face(own, side)), self.spokes[next].has_priority))
+        };
+        let mean = settled(self.all().flat_map(wishes).map(|wish| (wish.0, false)));
+        let point = |own: usize| match settled(wishes(own)) {
+            distance if wishes(own).any(|wish| wish.1) => distance,
+            distance => scale * (distance + (mean - distance) * evenness),
+        };
+        let leg = |own, side| if self.is_round(own) { point(self.beside(own, side)) * sine(self.face(own, side)) } else { 0.0 };
+        Self { legs: self.all().map(|own| [leg(own, RIGHT), leg(own, LEFT)]).collect(), ..self.clone() }
     }
 
     pub fn all(&self) -> std::ops::Range<usize> {
@@ -67,13 +84,13 @@ impl Fan {
     }
 
     /// Where two round edges both ask for a point on the edge between them, they get the mean, unless one has priority.
-    fn radius(&self, spoke: usize, side: usize) -> f64 {
-        let (own, between) = (&self.spokes[spoke], self.beside(spoke, side));
-        let rival = &self.spokes[self.beside(between, side)];
-        match (own.radius, rival.radius) {
-            (Some(mine), Some(theirs)) => settled([(mine, own.has_priority), (theirs, rival.has_priority)]),
-            (radius, _) => radius.unwrap_or(0.0),
-        }
+    /// The gentler of the two limits the change, since a large radius there means little width.
+    fn leg(&self, spoke: usize, side: usize) -> f64 {
+        let other = self.beside(self.beside(spoke, side), side);
+        let ([own, rival], width) = ([spoke, other].map(|at| &self.spokes[at]), |at| (self.turn(at) / 2.0).tan());
+        let Some(radius) = own.radius else { return 0.0 };
+        let mean = rival.radius.map_or(radius, |theirs| settled([(radius, own.has_priority), (theirs, rival.has_priority)]));
+        radius * width(spoke) + (mean - radius) * width(spoke).min(width(other))
     }
 
     /// How far along a spoke its border in the face on one side meets that of the next.

@@ -18,6 +18,8 @@ pub struct Patch {
     pub rims: [Rim; 4],
     /// For each end of each rim, the derivative across it, along its tangent and square to that.
     across: [[DVec2; 2]; 4],
+    /// How much wider the patch is at the middle of each rim than at its ends, as a share.
+    swellings: [f64; 4],
     /// At the start of each rim, the twist that it asks for, and the one that the rim before does.
     twists: [[DVec3; 2]; 4],
 }
@@ -48,7 +50,11 @@ impl Patch {
             let ends = [(0.0, -rims[(at + 3) % 4].curve.velocity(1.0)), (1.0, rims[(at + 1) % 4].curve.velocity(0.0))];
             ends.map(|(t, way)| axes(&rims[at], t).map(|axis| axis.dot(way)).into())
         });
-        let mut patch = Self { rims, across, twists: Default::default() };
+        let swellings = std::array::from_fn(|at| {
+            let [first, middle, last] = [0.0, 0.5, 1.0].map(|t| rims[at].curve.at(t).distance(rims[(at + 2) % 4].curve.at(1.0 - t)));
+            2.0 * middle / (first + last) - 1.0
+        });
+        let mut patch = Self { rims, across, swellings, twists: Default::default() };
         let slope = |rim, t: f64, step: f64| {
             let [here, near, far] = [0.0, 1.0, 2.0].map(|steps| patch.inward(rim, t + step * steps));
             (4.0 * near - 3.0 * here - far) / (2.0 * step.abs())
@@ -59,7 +65,7 @@ impl Patch {
 
     fn inward(&self, rim: usize, t: f64) -> DVec3 {
         let ([tangent, square], [from, to]) = (axes(&self.rims[rim], t), self.across[rim]);
-        let parts = from.lerp(to, t);
+        let parts = from.lerp(to, t) * (1.0 + 4.0 * t * (1.0 - t) * self.swellings[rim]);
         tangent * parts.x + square * parts.y
     }
 

@@ -74,7 +74,11 @@ fn round(host: &Host, round: Round) -> Result<Id> {
     ensure!(only_at.is_none() || !polyhedron.priorities.is_empty(), "priority_at: no priority edge ends there");
     let fans = polyhedron.fans()?;
     ensure!(!fans.is_empty(), "edges: they are all smooth already");
-    let mut patchwork = Rounding::plan(&polyhedron, &fans)?.patchwork()?;
+    let rounding = Rounding::plan(&polyhedron, &fans)?;
+    let (mut patchwork, averaged) = (rounding.patchwork()?, rounding.averaged_corners());
+    if let Some(first) = averaged.first().copied().map(polyhedron::place) {
+        host.warn(&format!("the radii are evened out to keep the corner at {first} smooth ({} in all)", averaged.len()))?;
+    }
     patchwork.shape = Some(shape);
     crate::replace(host, body, host.build(&patchwork)?)
 }

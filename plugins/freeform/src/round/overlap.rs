@@ -2,18 +2,23 @@
 
 use glam::DVec2;
 
+use super::TOUCHING;
+
 /// A straight piece of a loop, and the edge of the polyhedron that it comes from.
 pub struct Piece {
     pub ends: [DVec2; 2],
     pub source: i32,
 }
 
+/// Or touch, other than end to end.
 fn cross(first: &Piece, second: &Piece) -> bool {
     let parts = |[from, to]: [DVec2; 2], ends: [DVec2; 2]| {
-        let [one, other] = ends.map(|end| (to - from).normalize_or_zero().perp_dot(end - from));
-        one.min(other) < -1e-7 && one.max(other) > 1e-7
+        let (way, length) = (to - from).normalize_and_length();
+        let [one, other] = ends.map(|end| DVec2::new(way.dot(end - from), way.perp_dot(end - from)));
+        one.min(other).cmple(DVec2::new(length, 1e-7)).all() && one.max(other).cmpge(DVec2::new(0.0, -1e-7)).all()
     };
-    parts(first.ends, second.ends) && parts(second.ends, first.ends)
+    let is_joined = first.ends.iter().any(|own| second.ends.iter().any(|other| own.distance(*other) <= 2.0 * TOUCHING));
+    !is_joined && parts(first.ends, second.ends) && parts(second.ends, first.ends)
 }
 
 fn area(ring: &[Piece]) -> f64 {
