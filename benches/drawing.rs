@@ -9,7 +9,7 @@ use keryx_drafting::curve::{Trace, arc, line};
 use keryx_drafting::figure::Label;
 use keryx_drafting::pick::{Index, Shape, segments};
 
-use crate::{compiled, json_of, median, output_of, row, seconds, verdict};
+use crate::{CLOCK, compiled, json_of, lua, median, output_of, row, seconds, verdict};
 
 const RUNS: usize = 3;
 const PICKS: usize = 2000;
@@ -21,8 +21,7 @@ const PART: &str = "local plate = cad.solid.box{ size = { 200, 120, 30 } }
     end
     cad.file.export{ path = arg[1] }";
 
-const VIEWS: &str = "local function now() return tonumber(io.popen('date +%s.%N'):read('a')) end
-    cad.file.import{ path = arg[1] }
+const VIEWS: &str = "cad.file.import{ path = arg[1] }
     local sheet = cad.drawing.sheet{ size = 'A0' }
     local start = now()
     cad.drawing.three_views{ sheet = sheet, isometric = false }
@@ -30,10 +29,7 @@ const VIEWS: &str = "local function now() return tonumber(io.popen('date +%s.%N'
     print(now() - start)";
 
 fn hidden_lines(folder: &Path) {
-    let keryx = |script: &str, file: &Path| {
-        std::fs::write(folder.join("job.lua"), script).unwrap();
-        output_of(Command::new(env!("CARGO_BIN_EXE_keryx")).arg("run").arg(folder.join("job.lua")).arg(file))
-    };
+    let keryx = |script: &str, file: &Path| output_of(lua(folder, &format!("{CLOCK}{script}")).arg(std::path::absolute(file).unwrap()));
     let step = std::env::var_os("KERYX_BENCH_STEP").map_or(folder.join("plate.step"), Into::into);
     if !step.exists() {
         keryx(PART, &step);

@@ -5,6 +5,7 @@ mod calls;
 mod display;
 mod drawing;
 mod exchange;
+mod freeform;
 mod machining;
 mod modeling;
 mod product;
@@ -52,6 +53,16 @@ fn output_of(command: &mut Command) -> String {
     let output = command.output().unwrap_or_else(|fault| panic!("{command:?}: {fault}"));
     assert!(output.status.success(), "{command:?}: {}", String::from_utf8_lossy(&output.stderr));
     String::from_utf8_lossy(&output.stdout).into_owned()
+}
+
+/// Lua has no clock of its own that is finer than a second and counts all threads once.
+const CLOCK: &str = "local function now() return tonumber(io.popen('date +%s.%N'):read('a')) end ";
+
+fn lua(folder: &Path, script: &str) -> Command {
+    std::fs::write(folder.join("job.lua"), script).unwrap();
+    let mut command = Command::new(env!("CARGO_BIN_EXE_keryx"));
+    command.current_dir(folder).args(["run", "job.lua"]);
+    command
 }
 
 fn json_of(command: &mut Command) -> Json {
@@ -161,39 +172,25 @@ fn row(job: &str, ours: f64, theirs: f64, times_faster: Option<f64>) {
 
 fn main() {
     let folder = tempfile::tempdir().unwrap();
-    let wanted = |name: &str| std::env::args().skip(1).all(|word| word == name || word.starts_with('-'));
-    if wanted("history") {
-        history(folder.path());
-    }
-    if wanted("product") {
-        product::run(folder.path());
-    }
-    if wanted("calls") {
-        calls::run(folder.path());
-    }
-    if wanted("display") {
-        display::run(folder.path());
-    }
-    if wanted("modeling") {
-        modeling::run(folder.path());
-    }
-    if wanted("exchange") {
-        exchange::run(folder.path());
-    }
-    if wanted("drawing") {
-        drawing::run(folder.path());
-    }
-    if wanted("machining") {
-        machining::run(folder.path());
-    }
-    if wanted("analysis") {
-        analysis::run(folder.path());
-    }
-    if wanted("rendering") {
-        rendering::run(folder.path());
-    }
-    if wanted("sketch") {
-        sketch::run(folder.path());
+    let areas = [
+        ("history", history as fn(&Path)),
+        ("product", product::run),
+        ("calls", calls::run),
+        ("display", display::run),
+        ("sketch", sketch::run),
+        ("modeling", modeling::run),
+        ("exchange", exchange::run),
+        ("drawing", drawing::run),
+        ("machining", machining::run),
+        ("analysis", analysis::run),
+        ("rendering", rendering::run),
+        ("freeform", freeform::run),
+    ];
+    for (name, run) in areas {
+        if std::env::args().skip(1).all(|word| word == name || word.starts_with('-')) {
+            println!("\n## {name}\n");
+            run(folder.path());
+        }
     }
 }
 
