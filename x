@@ -6,7 +6,7 @@ usage() {
   cat <<'TEXT'
 Usage: ./x COMMAND
 
-  run [ARG...]   Build and run keryx. With no arguments, open a sample part.
+  run [ARG...]   Build and run keryx. With no arguments, open a sample product.
   test [NAME]    Run all tests and linters, or only the tests that match NAME.
   bench [NAME]   Time Keryx against its peers: history, product, calls, display, sketch, modeling, exchange, drawing,
                  machining, analysis, rendering, freeform, or all.
@@ -97,8 +97,8 @@ in_workspace() {
 run() {
   (($# == 0)) || exec "$keryx" "$@"
   mkdir -p "$target/sample"
-  "$keryx" run "$root/scripts/examples/bracket.lua" "$target/sample"
-  [[ -z ${DISPLAY:-}${WAYLAND_DISPLAY:-} ]] || exec "$keryx" "$target/sample/bracket.krx"
+  "$keryx" run "$root/scripts/examples/product.lua" "$target/sample"
+  [[ -z ${DISPLAY:-}${WAYLAND_DISPLAY:-} ]] || exec "$keryx" "$target/sample/product.krx"
   echo "There is no display, so the window was not opened."
 }
 
@@ -124,6 +124,7 @@ case ${1:-help} in
   test)
     packaging_tools
     calculix
+    install "command -v parallel" "GNU parallel" parallel
     in_workspace test -- "${@:2}"
     (($# > 1)) || lint
     ;;

@@ -29,7 +29,9 @@ const VIEWS: &str = "cad.file.import{ path = arg[1] }
     print(now() - start)";
 
 fn hidden_lines(folder: &Path) {
-    let keryx = |script: &str, file: &Path| output_of(lua(folder, &format!("{CLOCK}{script}")).arg(std::path::absolute(file).unwrap()));
+    let keryx = |script: &str, file: &Path| {
+        output_of(lua(folder, &format!("{CLOCK}{script}")).arg(std::path::absolute(file).unwrap()))
+    };
     let step = std::env::var_os("KERYX_BENCH_STEP").map_or(folder.join("plate.step"), Into::into);
     if !step.exists() {
         keryx(PART, &step);

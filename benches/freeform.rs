@@ -52,7 +52,8 @@ fn live_cut(folder: &Path) {
 
 fn growth(folder: &Path) {
     let time = |sides: u32| {
-        let once = |_| output_of(lua(folder, &format!("{CLOCK}{PRISM}")).arg(sides.to_string())).trim().parse().unwrap();
+        let once =
+            |_| output_of(lua(folder, &format!("{CLOCK}{PRISM}")).arg(sides.to_string())).trim().parse().unwrap();
         median((0..3).map(once).collect())
     };
     let (few, many) = (time(20), time(200));
@@ -70,16 +71,24 @@ fn random(folder: &Path) {
             limited.args(["-k", "1", "60"]).arg(script.get_program()).args(script.get_args()).current_dir(folder);
             String::from_utf8(limited.args([&seed.to_string(), how]).output().unwrap().stdout).unwrap()
         });
-        let flags = [true, !ours.contains("the radii overlap"), ours.ends_with("\nvalid\n"), theirs.ends_with("\nvalid\n")];
+        let flags =
+            [true, !ours.contains("the radii overlap"), ours.ends_with("\nvalid\n"), theirs.ends_with("\nvalid\n")];
         if !flags[2] {
             println!("Seed {seed}: {}", ours.trim().replace('\n', ": "));
         }
         for kind in [ours.lines().next().unwrap(), "together"] {
-            counts.entry(kind.into()).or_default().iter_mut().zip(flags).for_each(|(count, is)| *count += u32::from(is));
+            counts
+                .entry(kind.into())
+                .or_default()
+                .iter_mut()
+                .zip(flags)
+                .for_each(|(count, is)| *count += u32::from(is));
         }
     }
     println!("\n| Polyhedra | Made | Whose radii fit | Rounded | By the kernel's fillet |\n|---|---|---|---|---|");
-    counts.iter().for_each(|(kind, [all, fit, ours, theirs])| println!("| {kind} | {all} | {fit} | {ours} | {theirs} |"));
+    counts
+        .iter()
+        .for_each(|(kind, [all, fit, ours, theirs])| println!("| {kind} | {all} | {fit} | {ours} | {theirs} |"));
 }
 
 pub fn run(folder: &Path) {

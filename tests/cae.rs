@@ -276,8 +276,8 @@ fn a_picture_has_the_colors_of_its_values_and_an_animation_has_frames() {
     sandbox.lua(&format!(
         "{STUDY} cad.fem.solve{{ study = study }}
         local plot = cad.fem.plot{{ study = study, field = 'displacement', edges = false, scale = 0 }}
-        cad.fem.picture{{ of = plot, path = 'still.png', width = 400, height = 200, from = '-y' }}
-        cad.fem.picture{{ of = plot, path = 'moving.png', width = 100, height = 64, animate = true }}"
+        cad.fem.picture{{ of = plot, path = 'still.png', size = '400x200', from = '-y' }}
+        cad.fem.picture{{ of = plot, path = 'moving.png', size = '100x64', animate = true }}"
     ));
     let open =
         |name| png::Decoder::new(std::io::Cursor::new(std::fs::read(sandbox.path(name)).unwrap())).read_info().unwrap();

@@ -19,7 +19,7 @@ macro_rules! case_files {
             for file in std::fs::read_dir(project("tests/lua")).unwrap() {
                 let path = file.unwrap().path();
                 let name = path.file_stem().unwrap().to_str().unwrap();
-                assert!(["kit", "polyhedra", "sketching", "studying", $(stringify!($name)),*].contains(&name), "{name} is never run");
+                assert!(["kit", "polyhedra", "endurance", "sketching", "studying", $(stringify!($name)),*].contains(&name), "{name} is never run");
             }
         }
     };
@@ -58,6 +58,7 @@ case_files!(
     light,
     painting,
     freeform,
+    outputs,
     studies,
     results,
     validation,

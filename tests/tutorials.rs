@@ -50,6 +50,8 @@ fn the_manuals_examples_run() {
         "docs/machining.md",
         "docs/analysis.md",
         "docs/pictures.md",
+        "docs/freeform.md",
+        "docs/updating.md",
     ] {
         let text = fs::read_to_string(project(page)).unwrap();
         let examples: Vec<&str> = text.split("```").filter_map(|block| block.strip_prefix("lua\n")).collect();

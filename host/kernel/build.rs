@@ -22,7 +22,8 @@ const LIBRARIES: [&str; 16] = [
 ];
 const SOURCES: [&str; 27] = [
     "shape", "volume", "spot", "create", "region", "sweep", "skin", "curves", "wires", "locate", "derive", "assemble",
-    "extend", "modify", "pieces", "blend", "faces", "validate", "faults", "measure", "mesh", "loose", "pose", "hidden", "boundary", "inlay", "moments",
+    "extend", "modify", "pieces", "blend", "faces", "validate", "faults", "measure", "mesh", "loose", "pose", "hidden",
+    "boundary", "inlay", "moments",
 ];
 
 fn main() {

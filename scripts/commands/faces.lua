@@ -37,7 +37,7 @@ cad.command{
   params = { edges, { name = "radius", type = "length", default = 2, positive = true, help = "The radius." } },
   ---@param p { edges: keryx.Reference[], radius: number }
   run = function(p)
-    return change_each(cad.shape.fillet, "edges", p.edges, { size = p.radius })
+    return change_each(cad.shape.fillet, "edges", p.edges, { radius = p.radius })
   end,
 }
 
@@ -69,7 +69,8 @@ cad.command{
   },
   ---@param p { edges: keryx.Reference[], distance: number, other: number?, faces: keryx.Reference[]? }
   run = function(p)
-    return change_each(cad.shape.chamfer, "edges", p.edges, { size = p.distance, other = p.other, faces = p.faces })
+    local sizes = { distance = p.distance, other = p.other, faces = p.faces }
+    return change_each(cad.shape.chamfer, "edges", p.edges, sizes)
   end,
 }
 

@@ -3,14 +3,7 @@
 local MAX_STATES = 400
 local MAX_PICTURES = 24
 
----@param label string
----@param command string
----@param args table
----@param asks boolean?
----@return table
-local function entry(label, command, args, asks)
-  return { label = label, command = command, args = args, asks = asks }
-end
+local entry = require("library.panels").entry
 
 ---@param state table A row of history.list.
 ---@return string

@@ -2,14 +2,7 @@
 
 local MAX_INSTANCES = 300
 
----@param label string
----@param command string
----@param args table
----@param asks boolean?
----@return table
-local function entry(label, command, args, asks)
-  return { label = label, command = command, args = args, asks = asks }
-end
+local entry = require("library.panels").entry
 
 ---@param of keryx.Element
 ---@param hidden boolean

@@ -38,6 +38,8 @@ fill("Edit", {
   { "view.pick_next", keys = "Space" },
   { "param.set", divided = true },
   { "param.relations" },
+  { "material.set" },
+  { "feature.update", keys = "F5", divided = true },
   { "feature.regenerate" },
   { "window.palette", keys = "Ctrl+K", divided = true },
   { "settings.set" },

@@ -145,7 +145,7 @@ end
 ---@param program table
 ---@return string
 function gcode.modes(program)
-  return ("%s G17 G90 G94 G40 G49 G80 G%d"):format(program.units == "in" and "G20" or "G21", 53 + program.work_offset)
+  return ("%s G17 G90 G94 G40 G49 G80 G%d"):format(program.unit == "in" and "G20" or "G21", 53 + program.work_offset)
 end
 
 return gcode

@@ -2,7 +2,7 @@
 local program = ...
 local gcode = require("posts._gcode")
 
-local PER_MINUTE = program.units == "in" and "IPM" or "MMPM"
+local PER_MINUTE = program.unit == "in" and "IPM" or "MMPM"
 local here = { x = 0.0, y = 0.0, z = 0.0 }
 
 ---@param out keryx.Writer
@@ -76,7 +76,7 @@ local on = {
 
 local out, loaded = gcode.writer(program, on), nil
 out:put("PARTNO/" .. program.name:upper())
-statement(out, "UNITS", program.units == "in" and "INCHES" or "MM")
+statement(out, "UNITS", program.unit == "in" and "INCHES" or "MM")
 for _, section in ipairs(program.sections) do
   local tool = section.tool
   out:put("$$ " .. section.operation:upper())

@@ -28,7 +28,7 @@ local out, loaded = gcode.writer(program, { hole = drill, compensate = gcode.com
 out:put(("(Job: %s)"):format(program.name))
 out:put(gcode.modes(program), "G91.1")
 -- Left to itself, LinuxCNC rounds corners by as much as keeps the feed up.
-out:put("G64", program.units == "in" and "P0.0001" or "P0.002")
+out:put("G64", program.unit == "in" and "P0.0001" or "P0.002")
 for _, section in ipairs(program.sections) do
   local tool = section.tool
   out:put(("(Operation: %s)"):format(section.operation))

@@ -49,7 +49,7 @@ local on = {
 local out = gcode.writer(program, on)
 out:put("%")
 out:put(("O%04d (JOB %s)"):format(program.number, program.name:upper()))
-out:put(program.units == "in" and "G20" or "G21", "G90 G40", "G" .. 53 + program.work_offset)
+out:put(program.unit == "in" and "G20" or "G21", "G90 G40", "G" .. 53 + program.work_offset)
 for _, section in ipairs(program.sections) do
   if section.tool.shape ~= "wire" then
     error(("%s cannot be run on this control"):format(section.operation), 0)

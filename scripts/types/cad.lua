@@ -381,6 +381,14 @@ function cad.cam.drill(args) end
 ---@return keryx.Element
 function cad.cam.face(args) end
 
+---@class keryx.args.cam.figures
+---@field of keryx.Element|string A job, or one operation.
+
+---Returns the seconds and the length of the cuts of a job or an operation, if that is not stale.
+---@param args keryx.args.cam.figures
+---@return any
+function cad.cam.figures(args) end
+
 ---@class keryx.args.cam.flow
 ---@field job keryx.Element|string The job. Only cam.job.
 ---@field faces keryx.Reference|keryx.Reference[]|keryx.Reference[][] The faces to finish.
@@ -589,10 +597,11 @@ function cad.cam.pocket(args) end
 ---@field job keryx.Element|string The job. Only cam.job.
 ---@field path string The program.
 ---@field post? string A script in scripts/posts; the machine's if left out.
----@field units? "mm"|"in" Millimeters or inches. One of mm, in.
+---@field unit? "mm"|"in" Millimeters or inches. One of mm, in.
 ---@field operations? keryx.Element|string|(keryx.Element|string)[] Only these; all if left out. Only cam.face, cam.contour, cam.pocket, cam.drill, cam.wire, cam.rough, cam.plunge, cam.raster, cam.radial, cam.spiral, cam.between, cam.flow, cam.wall, cam.waterline, cam.pencil, cam.corners.
 ---@field number? keryx.Number The program's, where the control wants one. At least 1. At most 9999.
 ---@field despite_faults? boolean Whether it is written even if verification finds a fault.
+---@field keep? boolean Whether the file becomes an output, which lies beside the workspace and is written again at each update.
 
 ---Computes what is stale, verifies the job, and writes its program. Returns the files.
 ---@param args keryx.args.cam.post
@@ -711,20 +720,21 @@ function cad.cam.rough(args) end
 ---@return any
 function cad.cam.save_plan(args) end
 
----@class keryx.args.cam.set
+---@class keryx.args.cam.set_option
 ---@field of keryx.Element|string The operation. Only cam.face, cam.contour, cam.pocket, cam.drill, cam.wire, cam.rough, cam.plunge, cam.raster, cam.radial, cam.spiral, cam.between, cam.flow, cam.wall, cam.waterline, cam.pencil, cam.corners.
 ---@field option string One of its parameters.
 ---@field value? any As typed; left out if empty.
 
 ---Changes one cell of the table of operations.
----@param args keryx.args.cam.set
+---@param args keryx.args.cam.set_option
 ---@return any
-function cad.cam.set(args) end
+function cad.cam.set_option(args) end
 
 ---@class keryx.args.cam.sheet
 ---@field job keryx.Element|string The job. Only cam.job.
 ---@field path string The sheet.
----@field units? "mm"|"in" Millimeters or inches. One of mm, in.
+---@field unit? "mm"|"in" Millimeters or inches. One of mm, in.
+---@field keep? boolean Whether the file becomes an output, which lies beside the workspace and is written again at each update.
 
 ---Writes the stock, origin, tools, operations and times as a page for the machinist.
 ---@param args keryx.args.cam.sheet
@@ -762,6 +772,14 @@ function cad.cam.spiral(args) end
 ---@param args keryx.args.cam.stale
 ---@return any
 function cad.cam.stale(args) end
+
+---@class keryx.args.cam.stamp
+---@field args any Those of the command that writes it.
+
+---Returns a number that changes whenever that file would.
+---@param args keryx.args.cam.stamp
+---@return any
+function cad.cam.stamp(args) end
 
 ---@class keryx.args.cam.summary_migrate
 ---@field version keryx.Number The version that they have.
@@ -1300,7 +1318,7 @@ function cad.drawing.circle(args) end
 ---@field view? keryx.Element The view.
 ---@field on? any Edges, faces or vertices; or tables with one as of, an intent, and a place that it is near.
 ---@field at keryx.Number[]|keryx.Vector Where it goes, in millimeters from the lower left corner.
----@field type? "straightness"|"flatness"|"circularity"|"cylindricity"|"line_profile"|"surface_profile"|"parallelism"|"perpendicularity"|"angularity"|"position"|"concentricity"|"symmetry"|"runout"|"total_runout" What is controlled. One of straightness, flatness, circularity, cylindricity, line_profile, surface_profile, parallelism, perpendicularity, angularity, position, concentricity, symmetry, runout, total_runout.
+---@field kind? "straightness"|"flatness"|"circularity"|"cylindricity"|"line_profile"|"surface_profile"|"parallelism"|"perpendicularity"|"angularity"|"position"|"concentricity"|"symmetry"|"runout"|"total_runout" What is controlled. One of straightness, flatness, circularity, cylindricity, line_profile, surface_profile, parallelism, perpendicularity, angularity, position, concentricity, symmetry, runout, total_runout.
 ---@field value? keryx.Number The width of the zone. Above 0.
 ---@field diameter? boolean Whether the zone is round.
 ---@field modifier? "none"|"maximum"|"least" The material condition. One of none, maximum, least.
@@ -1346,7 +1364,7 @@ function cad.drawing.detail(args) end
 ---@field view keryx.Element The view.
 ---@field on any Edges, faces or vertices; or tables with one as of, an intent, and a place that it is near.
 ---@field at keryx.Number[]|keryx.Vector Where it goes, in millimeters from the lower left corner.
----@field type? "auto"|"linear"|"aligned"|"angle"|"radius"|"diameter"|"arc"|"chamfer"|"chain"|"baseline"|"ordinate" Unless it is given, it follows from the geometry. One of auto, linear, aligned, angle, radius, diameter, arc, chamfer, chain, baseline, ordinate.
+---@field kind? "auto"|"linear"|"aligned"|"angle"|"radius"|"diameter"|"arc"|"chamfer"|"chain"|"baseline"|"ordinate" Unless it is given, it follows from the geometry. One of auto, linear, aligned, angle, radius, diameter, arc, chamfer, chain, baseline, ordinate.
 ---@field along? "x"|"y" The axis of a linear dimension or a series, unless it follows from the place. One of x, y.
 ---@field fit? string A class of ISO 286, such as H7 or g6.
 ---@field tolerance? keryx.Number Both ways, in millimeters or degrees. Above 0.
@@ -1388,6 +1406,7 @@ function cad.drawing.edit(args) end
 ---@field sheet keryx.Element|string The sheet.
 ---@field path string The format follows from the extension.
 ---@field all? boolean Whether the other sheets of the workspace are written too.
+---@field keep? boolean Whether the file becomes an output, which lies beside the workspace and is written again at each update.
 
 ---Does what file.export does, for a sheet.
 ---@param args keryx.args.drawing.export
@@ -1534,7 +1553,7 @@ function cad.drawing.projected(args) end
 ---@class keryx.args.drawing.read
 ---@field of keryx.Element A sheet, a view or an item.
 
----Returns type, dangling, any reason, at, min and max; and what it has of value, text, limits, the values of a series, and the rows of a table. A sheet has the rows of its title block, its views and its items.
+---Returns kind, dangling, any reason, at, min and max; and what it has of value, text, limits, the values of a series, and the rows of a table. A sheet has the rows of its title block, its views and its items.
 ---@param args keryx.args.drawing.read
 ---@return any
 function cad.drawing.read(args) end
@@ -1613,7 +1632,7 @@ function cad.drawing.set_option(args) end
 ---@field size? "A0"|"A1"|"A2"|"A3"|"A4"|"A"|"B"|"C"|"D"|"E" A to E are those of ANSI. One of A0, A1, A2, A3, A4, A, B, C, D, E.
 ---@field standard? string ISO, JIS, ANSI, or one of your own.
 ---@field portrait? boolean Whether it is taller than wide.
----@field units? "mm"|"in" Those of the standard if left out. One of mm, in.
+---@field unit? "mm"|"in" Those of the standard if left out. One of mm, in.
 ---@field projection? "first"|"third" First or third angle; that of the standard if left out. One of first, third.
 ---@field template? string Its frame and title block; that of the standard if left out.
 ---@field name? string A name for the feature.
@@ -1622,6 +1641,14 @@ function cad.drawing.set_option(args) end
 ---@param args keryx.args.drawing.sheet
 ---@return keryx.Element
 function cad.drawing.sheet(args) end
+
+---@class keryx.args.drawing.stamp
+---@field args any Those of the command that writes it.
+
+---Returns a number that changes whenever that file would.
+---@param args keryx.args.drawing.stamp
+---@return any
+function cad.drawing.stamp(args) end
 
 ---@class keryx.args.drawing.table
 ---@field sheet? keryx.Element|string The sheet.
@@ -1738,7 +1765,7 @@ function cad.drawing.use_circle(args) end
 
 ---@class keryx.args.drawing.use_control
 ---@field sheet keryx.Element|string The sheet.
----@field type? "straightness"|"flatness"|"circularity"|"cylindricity"|"line_profile"|"surface_profile"|"parallelism"|"perpendicularity"|"angularity"|"position"|"concentricity"|"symmetry"|"runout"|"total_runout" What is controlled. One of straightness, flatness, circularity, cylindricity, line_profile, surface_profile, parallelism, perpendicularity, angularity, position, concentricity, symmetry, runout, total_runout.
+---@field kind? "straightness"|"flatness"|"circularity"|"cylindricity"|"line_profile"|"surface_profile"|"parallelism"|"perpendicularity"|"angularity"|"position"|"concentricity"|"symmetry"|"runout"|"total_runout" What is controlled. One of straightness, flatness, circularity, cylindricity, line_profile, surface_profile, parallelism, perpendicularity, angularity, position, concentricity, symmetry, runout, total_runout.
 ---@field value? keryx.Number The width of the zone. Above 0.
 ---@field diameter? boolean Whether the zone is round.
 ---@field modifier? "none"|"maximum"|"least" The material condition. One of none, maximum, least.
@@ -1780,7 +1807,7 @@ function cad.drawing.use_detail(args) end
 ---@class keryx.args.drawing.use_dimension
 ---@field sheet keryx.Element|string The sheet.
 ---@field intent? "auto"|"whole"|"end"|"point"|"center"|"tangent" What the next click means. Near an end, auto takes that. One of auto, whole, end, point, center, tangent.
----@field type? "auto"|"linear"|"aligned"|"angle"|"radius"|"diameter"|"arc"|"chamfer"|"chain"|"baseline"|"ordinate" Unless it is given, it follows from the geometry. One of auto, linear, aligned, angle, radius, diameter, arc, chamfer, chain, baseline, ordinate.
+---@field kind? "auto"|"linear"|"aligned"|"angle"|"radius"|"diameter"|"arc"|"chamfer"|"chain"|"baseline"|"ordinate" Unless it is given, it follows from the geometry. One of auto, linear, aligned, angle, radius, diameter, arc, chamfer, chain, baseline, ordinate.
 ---@field along? "x"|"y" The axis of a linear dimension or a series, unless it follows from the place. One of x, y.
 ---@field fit? string A class of ISO 286, such as H7 or g6.
 ---@field tolerance? keryx.Number Both ways, in millimeters or degrees. Above 0.
@@ -1956,7 +1983,7 @@ function cad.drawing.use_view(args) end
 
 ---@class keryx.args.drawing.use_weld
 ---@field sheet keryx.Element|string The sheet.
----@field type? "fillet"|"square"|"v"|"bevel"|"u"|"j"|"plug"|"spot"|"bead" Its form. One of fillet, square, v, bevel, u, j, plug, spot, bead.
+---@field kind? "fillet"|"square"|"v"|"bevel"|"u"|"j"|"plug"|"spot"|"bead" Its form. One of fillet, square, v, bevel, u, j, plug, spot, bead.
 ---@field side? "arrow"|"other"|"both" Of the joint. One of arrow, other, both.
 ---@field size? string Goes before the symbol.
 ---@field length? string Goes after the symbol.
@@ -2003,7 +2030,7 @@ function cad.drawing.view_migrate(args) end
 ---@field view keryx.Element The view.
 ---@field on any Edges, faces or vertices; or tables with one as of, an intent, and a place that it is near.
 ---@field at keryx.Number[]|keryx.Vector Where it goes, in millimeters from the lower left corner.
----@field type? "fillet"|"square"|"v"|"bevel"|"u"|"j"|"plug"|"spot"|"bead" Its form. One of fillet, square, v, bevel, u, j, plug, spot, bead.
+---@field kind? "fillet"|"square"|"v"|"bevel"|"u"|"j"|"plug"|"spot"|"bead" Its form. One of fillet, square, v, bevel, u, j, plug, spot, bead.
 ---@field side? "arrow"|"other"|"both" Of the joint. One of arrow, other, both.
 ---@field size? string Goes before the symbol.
 ---@field length? string Goes after the symbol.
@@ -2302,6 +2329,13 @@ function cad.feature.return_to(args) end
 ---@return any
 function cad.feature.roll_back(args) end
 
+---@class keryx.args.feature.stale
+
+---Returns the feature, name, object and reason of all that feature.update would do.
+---@param args keryx.args.feature.stale
+---@return any
+function cad.feature.stale(args) end
+
 ---@class keryx.args.feature.step
 ---@field by? keryx.Number How many features; negative for the other way.
 
@@ -2317,6 +2351,15 @@ function cad.feature.step(args) end
 ---@param args keryx.args.feature.suppress
 ---@return any
 function cad.feature.suppress(args) end
+
+---@class keryx.args.feature.update
+---@field of? keryx.Element|string|(keryx.Element|string)[] Only these, and what they need.
+---@field to? string A folder for the outputs, in place of the workspace's.
+
+---Computes the toolpaths, solves the studies and writes the outputs that are stale, in all objects. Returns what was done, what has failed, and the figures of the results.
+---@param args keryx.args.feature.update
+---@return any
+function cad.feature.update(args) end
 
 cad.fem = {}
 
@@ -2407,6 +2450,7 @@ function cad.fem.divide(args) end
 ---@field step? keryx.Number Only this one; all if left out. Above 0.
 ---@field on? "nodes"|"elements" What the rows of a CSV file are. One of nodes, elements.
 ---@field fields? "large"|"small"|"free" Of NASTRAN's cards. Only large ones keep more than six digits. One of large, small, free.
+---@field keep? boolean Whether the file becomes an output, which lies beside the workspace and is written again at each update.
 
 ---Writes a study's model as a deck, after meshing it if need be, or its results as VTU or CSV.
 ---@param args keryx.args.fem.export
@@ -2425,6 +2469,14 @@ function cad.fem.export(args) end
 ---@param args keryx.args.fem.feed
 ---@return any
 function cad.fem.feed(args) end
+
+---@class keryx.args.fem.figures
+---@field study keryx.Element|string The study. Only fem.study, fem.deck.
+
+---Returns what fem.solve did, if that is not stale.
+---@param args keryx.args.fem.figures
+---@return any
+function cad.fem.figures(args) end
 
 ---@class keryx.args.fem.fix
 ---@field study keryx.Element|string The study. Only fem.study, fem.deck.
@@ -2578,13 +2630,6 @@ function cad.fem.marks(args) end
 ---@return keryx.Element
 function cad.fem.material(args) end
 
----@class keryx.args.fem.materials
-
----Returns the names of the library's materials.
----@param args keryx.args.fem.materials
----@return any
-function cad.fem.materials(args) end
-
 ---@class keryx.args.fem.mesh
 ---@field study keryx.Element|string The study. Only fem.study, fem.deck.
 
@@ -2625,10 +2670,10 @@ function cad.fem.panel(args) end
 ---@class keryx.args.fem.picture
 ---@field of keryx.Element|string A plot, a graph, or a study for its usual plot. Only fem.plot, fem.graph, fem.study, fem.deck.
 ---@field path string The picture.
----@field width? keryx.Number In pixels. At least 64. At most 4096.
----@field height? keryx.Number In pixels. At least 64. At most 4096.
+---@field size? any The width and the height, as two numbers or as a text.
 ---@field from? keryx.Number[]|keryx.Vector|string Toward the eye.
 ---@field animate? boolean Whether it is an animated PNG, of a mode's swing or of the steps.
+---@field keep? boolean Whether the file becomes an output, which lies beside the workspace and is written again at each update.
 
 ---Writes a plot or a graph as a picture, with no need of a window.
 ---@param args keryx.args.fem.picture
@@ -2722,15 +2767,15 @@ function cad.fem.refine(args) end
 ---@return any
 function cad.fem.results_migrate(args) end
 
----@class keryx.args.fem.set
+---@class keryx.args.fem.set_option
 ---@field of keryx.Element|string A plot, or a study for its usual one. Only fem.plot, fem.study, fem.deck.
 ---@field option string One of its parameters.
 ---@field value? any As typed; left out if empty.
 
 ---Changes one setting of a plot. A study gets a new plot.
----@param args keryx.args.fem.set
+---@param args keryx.args.fem.set_option
 ---@return any
-function cad.fem.set(args) end
+function cad.fem.set_option(args) end
 
 ---@class keryx.args.fem.shell
 ---@field study keryx.Element|string The study. Only fem.study, fem.deck.
@@ -2775,6 +2820,14 @@ function cad.fem.solve(args) end
 ---@param args keryx.args.fem.stale
 ---@return any
 function cad.fem.stale(args) end
+
+---@class keryx.args.fem.stamp
+---@field args any Those of the command that writes it.
+
+---Returns a number that changes whenever that file would.
+---@param args keryx.args.fem.stamp
+---@return any
+function cad.fem.stamp(args) end
 
 ---@class keryx.args.fem.study
 ---@field of? keryx.Element|string|(keryx.Element|string)[] Solids, sheets and wires; the part's solids if left out.
@@ -2879,6 +2932,7 @@ function cad.file.convert_folder(args) end
 ---@field binary? boolean Whether a DXF file is binary.
 ---@field split? boolean Whether each part of a STEP assembly has a file of its own.
 ---@field verify? boolean Whether to read the file back, and compare it with the model.
+---@field keep? boolean Whether the file becomes an output, which lies beside the workspace and is written again at each update.
 
 ---Writes shapes for another program, and returns the report.
 ---@param args keryx.args.file.export
@@ -2950,6 +3004,17 @@ function cad.file.open(args) end
 ---@return any
 function cad.file.open_beside(args) end
 
+---@class keryx.args.file.output
+---@field command string One that has the flag keep.
+---@field args? any Its arguments, but for the path.
+---@field path string From the workspace's folder, which it cannot leave.
+---@field name? string A name for the feature.
+
+---A file that feature.update writes whenever it is stale. The flag keep of a command that writes one makes this.
+---@param args keryx.args.file.output
+---@return keryx.Element
+function cad.file.output(args) end
+
 ---@class keryx.args.file.reports
 ---@field limit? keryx.Number Gives only the last so many. Above 0.
 
@@ -2993,6 +3058,22 @@ function cad.file.save_copy(args) end
 ---@return any
 function cad.file.show_reports(args) end
 
+---@class keryx.args.file.stale
+---@field features keryx.Element|string|(keryx.Element|string)[] Outputs.
+
+---Returns why each output is stale, or an empty text.
+---@param args keryx.args.file.stale
+---@return any
+function cad.file.stale(args) end
+
+---@class keryx.args.file.stamp
+---@field args any Those of the command that writes it.
+
+---Returns a number that changes whenever that file would.
+---@param args keryx.args.file.stamp
+---@return any
+function cad.file.stamp(args) end
+
 ---@class keryx.args.file.switch
 ---@field to? any Its name, or its number in file.list.
 
@@ -3012,6 +3093,70 @@ function cad.file.switch(args) end
 ---@return any
 function cad.file.visit(args) end
 
+cad.freeform = {}
+
+---@class keryx.args.freeform.cut
+---@field target keryx.Element|string A sheet or a solid.
+---@field at keryx.Number[]|keryx.Vector A point on the plane.
+---@field normal? keryx.Number[]|keryx.Vector|string Toward the side that goes.
+---@field name? string A name for the feature.
+
+---Takes away one side of a plane.
+---@param args keryx.args.freeform.cut
+---@return keryx.Element
+function cad.freeform.cut(args) end
+
+---@class keryx.args.freeform.deform
+---@field face keryx.Reference|keryx.Reference[]|keryx.Reference[][] One, or several that join smoothly.
+---@field peak keryx.Number[]|keryx.Vector Where the two curves cross.
+---@field first (keryx.Number[]|keryx.Vector)[] The two ends of one curve.
+---@field second (keryx.Number[]|keryx.Vector)[] The two ends of the other.
+---@field reach? keryx.Number How far beyond those ends the patch joins the face. Above 0.
+---@field name? string A name for the feature.
+
+---Pushes a part of a face out or in, through two crossing curves. The rest of it stays as it is.
+---@param args keryx.args.freeform.deform
+---@return keryx.Element
+function cad.freeform.deform(args) end
+
+---@class keryx.args.freeform.round
+---@field edges keryx.Reference|keryx.Reference[]|keryx.Reference[][] The edges to round. The others stay sharp. Only line.
+---@field radius? keryx.Number The radius. Above 0.
+---@field radii? keryx.Number[]|keryx.Vector In its place, one for each edge, or one for each end of each.
+---@field start? keryx.Number[]|keryx.Vector An edge's first radius is at the end that is nearer this.
+---@field priority? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Those that keep their radius where they meet other radii.
+---@field priority_at? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Where they do, if not at both their ends.
+---@field name? string A name for the feature.
+
+---Rounds straight edges between flat faces, and fills their corners with smooth patches.
+---@param args keryx.args.freeform.round
+---@return keryx.Element
+function cad.freeform.round(args) end
+
+---@class keryx.args.freeform.use_cut
+---@field snap? keryx.Number The step in which it turns, or 0 for none. At least 0. At most 90.
+---@field step? keryx.Number The step in which it slides, or 0 for none. At least 0. At most 1000000.
+---@field azimuth? keryx.Number Of its normal, from x about z.
+---@field elevation? keryx.Number Of its normal, toward z. At least -90. At most 90.
+---@field offset? keryx.Number From the origin, along its normal.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Turns and slides a plane through a body by hand, and cuts at each click.
+---@param args keryx.args.freeform.use_cut
+---@return any
+function cad.freeform.use_cut(args) end
+
+---@class keryx.args.freeform.use_deform
+---@field reach? keryx.Number How far beyond the curves the patch joins the face. Above 0.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Cuts a face with two planes, in each of which three points of a curve are dragged.
+---@param args keryx.args.freeform.use_deform
+---@return any
+function cad.freeform.use_deform(args) end
+
 cad.geometry = {}
 
 ---@class keryx.args.geometry.bodies
@@ -3021,6 +3166,24 @@ cad.geometry = {}
 ---@param args keryx.args.geometry.bodies
 ---@return any
 function cad.geometry.bodies(args) end
+
+---@class keryx.args.geometry.boundary
+---@field shape keryx.Shape|keryx.Element The shape.
+
+---Returns the vertices, the edges with their ends, and the faces with their loops of edges.
+---@param args keryx.args.geometry.boundary
+---@return any
+function cad.geometry.boundary(args) end
+
+---@class keryx.args.geometry.cast
+---@field of keryx.Geometry Faces, or a body.
+---@field points any The x, y and z of each, as one list.
+---@field direction keryx.Number[]|keryx.Vector|string Of the lines.
+
+---Returns, for a line through each point, whether it has met a face, and the depth of the nearest.
+---@param args keryx.args.geometry.cast
+---@return any
+function cad.geometry.cast(args) end
 
 ---@class keryx.args.geometry.closest
 ---@field of keryx.Geometry A point, a selection, a body or a shape.
@@ -3111,6 +3274,24 @@ function cad.geometry.mesh(args) end
 ---@return any
 function cad.geometry.meshes(args) end
 
+---@class keryx.args.geometry.normal
+---@field of keryx.Geometry Faces, or a body.
+---@field near keryx.Number[]|keryx.Vector Any point.
+
+---Returns the outward normal at the nearest point of some faces.
+---@param args keryx.args.geometry.normal
+---@return any
+function cad.geometry.normal(args) end
+
+---@class keryx.args.geometry.numbers
+---@field shape keryx.Shape|keryx.Element The shape.
+---@field of any Faces, edges or vertices of it.
+
+---Returns, for each item of a selection, the numbers that it has in geometry.boundary.
+---@param args keryx.args.geometry.numbers
+---@return any
+function cad.geometry.numbers(args) end
+
 ---@class keryx.args.geometry.offset
 ---@field of keryx.Geometry A flat curve, some faces or a solid.
 ---@field distance keryx.Number Outward; for an open curve, to the right of its course.
@@ -3148,6 +3329,14 @@ function cad.geometry.sample(args) end
 ---@param args keryx.args.geometry.scene
 ---@return any
 function cad.geometry.scene(args) end
+
+---@class keryx.args.geometry.shape
+---@field of keryx.Geometry A point, a selection, a body or a shape.
+
+---Returns the shape that a body has now, or that a selection makes.
+---@param args keryx.args.geometry.shape
+---@return any
+function cad.geometry.shape(args) end
 
 ---@class keryx.args.geometry.views
 ---@field views any Each has of and transform, and may have section and uncut.
@@ -3360,14 +3549,6 @@ function cad.image.dither(args) end
 ---@return any
 function cad.image.draw(args) end
 
----@class keryx.args.image.faults
----@field features keryx.Element|string|(keryx.Element|string)[] Images and their steps.
-
----Returns for each why it cannot be painted, or an empty text.
----@param args keryx.args.image.faults
----@return any
-function cad.image.faults(args) end
-
 ---@class keryx.args.image.filter
 ---@field of keryx.Element|string The image. Only image.image, image.morph.
 ---@field kind? "denoise"|"sharpen"|"blur" Removes noise, brings out edges, or softens. One of denoise, sharpen, blur.
@@ -3563,6 +3744,14 @@ function cad.image.save(args) end
 ---@return keryx.Element
 function cad.image.shape(args) end
 
+---@class keryx.args.image.stale
+---@field features keryx.Element|string|(keryx.Element|string)[] Images and their steps.
+
+---Returns for each why it cannot be painted, or an empty text.
+---@param args keryx.args.image.stale
+---@return any
+function cad.image.stale(args) end
+
 ---@class keryx.args.image.text
 ---@field of keryx.Element|string The image. Only image.image, image.morph.
 ---@field text string What it says.
@@ -3695,6 +3884,32 @@ function cad.layer.list(args) end
 ---@return any
 function cad.layer.remove(args) end
 
+cad.material = {}
+
+---@class keryx.args.material.get
+---@field name string One of the library's, or a text that holds one, such as Aluminium 6061-T6.
+
+---Returns a material's name and properties, or nothing if the library has no such material.
+---@param args keryx.args.material.get
+---@return any
+function cad.material.get(args) end
+
+---@class keryx.args.material.list
+
+---Returns the names in the library.
+---@param args keryx.args.material.list
+---@return any
+function cad.material.list(args) end
+
+---@class keryx.args.material.set
+---@field name string One of the library's, or a text that holds one, such as Aluminium 6061-T6.
+---@field on? keryx.Element An object or a body; the active object if left out.
+
+---Says what a part or a body is made of, for its mass, analysis, feeds, pictures and title block.
+---@param args keryx.args.material.set
+---@return any
+function cad.material.set(args) end
+
 cad.measure = {}
 
 ---@class keryx.args.measure.bands
@@ -3750,7 +3965,7 @@ function cad.measure.interference(args) end
 
 ---@class keryx.args.measure.mass
 ---@field of? keryx.Element|string|(keryx.Element|string)[] Features, bodies or objects; the active object if left out.
----@field density? keryx.Number In kg/m³. Above 0.
+---@field density? keryx.Number In kg/m³; that of each body's material if left out. Above 0.
 
 ---Returns the mass of the solids in kg, their volume and centroid, and about that, the rows of their inertia and its principal moments, in kg·mm².
 ---@param args keryx.args.measure.mass
@@ -4107,6 +4322,13 @@ function cad.panel.properties(args) end
 ---@return any
 function cad.panel.reports(args) end
 
+---@class keryx.args.panel.stale
+
+---Returns the widgets of a panel.
+---@param args keryx.args.panel.stale
+---@return any
+function cad.panel.stale(args) end
+
 ---@class keryx.args.panel.team
 
 ---Returns the widgets of a panel.
@@ -4180,6 +4402,16 @@ function cad.param.remove(args) end
 ---@return any
 function cad.param.set(args) end
 
+---@class keryx.args.param.table
+---@field path string A table with a column for each parameter.
+---@field decimal? "point"|"comma" What stands before decimals, if the file leaves that open. One of point, comma.
+---@field skip_unknown? boolean Whether columns of numbers that name no parameter are passed over.
+
+---Reads a CSV table. Returns its columns, and its rows, each with a name and with values or a fault.
+---@param args keryx.args.param.table
+---@return any
+function cad.param.table(args) end
+
 cad.record = {}
 
 ---@class keryx.args.record.start
@@ -4250,6 +4482,7 @@ function cad.render.form_factor(args) end
 ---@field date? string Such as 2030-01-31.
 ---@field description? string What it shows.
 ---@field keywords? any A list, or a text with commas between them.
+---@field keep? boolean Whether the file becomes an output, which lies beside the workspace and is written again at each update.
 
 ---Takes a picture of the model. Returns its triangles and seconds, and the image if it is kept.
 ---@param args keryx.args.render.image
@@ -4314,6 +4547,14 @@ function cad.render.presets(args) end
 ---@return any
 function cad.render.solution_migrate(args) end
 
+---@class keryx.args.render.stamp
+---@field args any Those of the command that writes it.
+
+---Returns a number that changes whenever that file would.
+---@param args keryx.args.render.stamp
+---@return any
+function cad.render.stamp(args) end
+
 ---@class keryx.args.render.studio
 ---@field ground? boolean Whether the model casts a shadow on a floor. If left out, it does unless there is a sky.
 ---@field color? any Of the backdrop.
@@ -4347,6 +4588,7 @@ function cad.render.studio(args) end
 ---@field date? string Such as 2030-01-31.
 ---@field description? string What it shows.
 ---@field keywords? any A list, or a text with commas between them.
+---@field keep? boolean Whether the file becomes an output, which lies beside the workspace and is written again at each update.
 
 ---Takes pictures from all around the model. Returns their files.
 ---@param args keryx.args.render.turntable
@@ -4571,10 +4813,22 @@ function cad.shape.attach(args) end
 ---@return any
 function cad.shape.box(args) end
 
+---@class keryx.args.shape.build
+---@field shape? keryx.Shape|keryx.Element One to change, whose vertices and edges the new ones are numbered on from.
+---@field without? any The numbers of its faces that go.
+---@field vertices? (keryx.Number[]|keryx.Vector)[] The new ones.
+---@field edges? any Each has two ends, and perhaps a curve.
+---@field faces any Each has loops of edges, and perhaps a NURBS surface.
+
+---Makes or changes a sheet or a solid face by face. What closes is a solid.
+---@param args keryx.args.shape.build
+---@return any
+function cad.shape.build(args) end
+
 ---@class keryx.args.shape.chamfer
 ---@field shape keryx.Shape|keryx.Element A sheet or a solid.
 ---@field edges keryx.Reference|keryx.Reference[]|keryx.Reference[][] Edges of it.
----@field size keryx.Number Along each face.
+---@field distance keryx.Number Along each face.
 ---@field other? keryx.Number Along the other face of each edge, if that is to differ.
 ---@field faces? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Then, the faces that the first distance is along.
 
@@ -4675,7 +4929,7 @@ function cad.shape.fill(args) end
 ---@class keryx.args.shape.fillet
 ---@field shape keryx.Shape|keryx.Element A sheet or a solid.
 ---@field edges keryx.Reference|keryx.Reference[]|keryx.Reference[][] Edges of it.
----@field size? keryx.Number The radius.
+---@field radius? keryx.Number The radius.
 ---@field radii? keryx.Number[]|keryx.Vector In place of one, several that are evenly spaced along the edges.
 ---@field start? keryx.Number[]|keryx.Vector The first is at the end that is nearer this point.
 
@@ -4729,6 +4983,16 @@ function cad.shape.helix(args) end
 ---@param args keryx.args.shape.hole
 ---@return any
 function cad.shape.hole(args) end
+
+---@class keryx.args.shape.inlay
+---@field shape keryx.Shape|keryx.Element A sheet or a solid.
+---@field patch keryx.Shape|keryx.Element One face, whose border lies on it.
+---@field at keryx.Number[]|keryx.Vector A point of the piece that goes.
+
+---Puts a patch in the place of the piece that it borders.
+---@param args keryx.args.shape.inlay
+---@return any
+function cad.shape.inlay(args) end
 
 ---@class keryx.args.shape.join
 ---@field of keryx.Geometry Curves or edges whose ends meet, in any order.

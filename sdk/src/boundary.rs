@@ -53,11 +53,16 @@ impl Surface {
         let total = counts[0] * counts[1];
         let adds_up = self.points.len() == 3 * total && [0, total].contains(&self.weights.len());
         ensure!(adds_up, "its points, knots and weights do not add up");
-        ensure!(self.points.iter().chain(&*self.weights).all(|own| own.is_finite()), "one of its numbers is not finite");
+        ensure!(
+            self.points.iter().chain(&*self.weights).all(|own| own.is_finite()),
+            "one of its numbers is not finite"
+        );
         ensure!(self.weights.iter().all(|&weight| weight > 1e-12), "its weights must be positive");
         (0..2).try_for_each(|way| {
             let (degree, knots) = (self.degrees[way], self.knots[way].clone());
-            Spline { degree, knots, points: vec![DVec3::ZERO; counts[way]], ..Spline::default() }.check().context("knots")
+            Spline { degree, knots, points: vec![DVec3::ZERO; counts[way]], ..Spline::default() }
+                .check()
+                .context("knots")
         })
     }
 }

@@ -95,6 +95,9 @@ pub struct ParamSpec {
     /// For faces, edges and vertices, `min` and `max` bound how many are picked.
     pub min: Option<f64>,
     pub max: Option<f64>,
+    /// Too seldom needed to keep a dialog open for, once its file has been chosen.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub minor: bool,
     /// Must be greater than zero.
     #[serde(default)]
     pub positive: bool,
@@ -137,6 +140,10 @@ impl ParamSpec {
 
     pub fn optional(self) -> Self {
         Self { optional: true, ..self }
+    }
+
+    pub fn minor(self) -> Self {
+        Self { minor: true, ..self }
     }
 
     pub fn positive(self) -> Self {
@@ -204,6 +211,13 @@ pub struct CommandSpec {
     /// For a feature whose costly work is done apart from it: a query that gets such `features`, and returns for each
     /// why that work is stale, or an empty text. The feature goes into the part of any feature that it is given.
     pub watch: Option<String>,
+    /// For such a feature: the action that does that work. Its first parameter gets the feature, from `feature.update`.
+    pub refresh: Option<String>,
+    /// A query that gets the feature in the same way, and returns a table of the numbers that sum that work up.
+    pub figures: Option<String>,
+    /// For an action that writes a `path`: a query that gets its `args`, and returns anything that changes whenever the
+    /// file would. The action gains the flag `keep`, which makes the file an output that `feature.update` writes again.
+    pub stamp: Option<String>,
     /// Lua that shows its use. `keryx plugin test` runs each in a new workspace.
     #[serde(default)]
     pub examples: Vec<String>,
@@ -223,6 +237,10 @@ impl CommandSpec {
         self
     }
 
+    pub fn params(self, params: impl IntoIterator<Item = ParamSpec>) -> Self {
+        params.into_iter().fold(self, Self::param)
+    }
+
     pub fn preview(self, preview: bool) -> Self {
         Self { preview: Some(preview), ..self }
     }
@@ -233,6 +251,18 @@ impl CommandSpec {
 
     pub fn watch(self, query: &str) -> Self {
         Self { watch: Some(query.into()), ..self }
+    }
+
+    pub fn refresh(self, action: &str) -> Self {
+        Self { refresh: Some(action.into()), ..self }
+    }
+
+    pub fn figures(self, query: &str) -> Self {
+        Self { figures: Some(query.into()), ..self }
+    }
+
+    pub fn stamp(self, query: &str) -> Self {
+        Self { stamp: Some(query.into()), ..self }
     }
 
     pub fn example(mut self, lua: &str) -> Self {

@@ -212,3 +212,24 @@ pub struct Instance {
     pub path: Vec<Id>,
     pub transform: [f64; 12],
 }
+
+impl Floats {
+    /// Read as the x, y and z of each.
+    pub fn points(&self) -> impl ExactSizeIterator<Item = DVec3> + Clone {
+        self.as_chunks().0.iter().map(|&point| point.into())
+    }
+}
+
+impl Indices {
+    /// Read as the corners of triangles, and counted from 0.
+    pub fn corners(&self) -> impl ExactSizeIterator<Item = [u32; 3]> + Clone {
+        self.as_chunks().0.iter().map(|triangle| triangle.map(|corner: u32| corner.wrapping_sub(1)))
+    }
+}
+
+impl Mesh {
+    /// The three points of each triangle, in a mesh that the host has made.
+    pub fn facets(&self) -> impl ExactSizeIterator<Item = [DVec3; 3]> {
+        self.triangles.corners().map(|own| own.map(|corner| self.points.as_chunks().0[corner as usize].into()))
+    }
+}

@@ -14,11 +14,11 @@ fn every_post_cuts_the_same_in_either_unit() {
     let first = cut_with(&tools, JOB, "");
     assert!(first.blocks.iter().filter(|own| own.code > 1).count() > 20, "it has no arcs");
     for post in [
-        "post = 'linuxcnc', units = 'in'",
+        "post = 'linuxcnc', unit = 'in'",
         "post = 'Fanuc'",
-        "post = 'fanuc', units = 'in'",
+        "post = 'fanuc', unit = 'in'",
         "post = 'grbl'",
-        "post = 'grbl', units = 'in'",
+        "post = 'grbl', unit = 'in'",
     ] {
         let own = cut_with(&tools, JOB, post);
         assert!(

@@ -25,16 +25,16 @@ kit.case("each kind of dimension measures the model, and follows it", function()
     { { on = { left, right } }, 80, 95 },
     { { on = { bore, right } }, 50, 65 },
     { { on = { { of = bore, intent = "tangent", near = { 141, 120 } }, right } }, 40, 55 },
-    { { on = { bore, { of = low, intent = "end", near = { 180, 100 } } }, type = "aligned" }, 2900 ^ 0.5, 4625 ^ 0.5 },
+    { { on = { bore, { of = low, intent = "end", near = { 180, 100 } } }, kind = "aligned" }, 2900 ^ 0.5, 4625 ^ 0.5 },
     { { on = { left, { of = low, intent = "point", near = { 120, 100 } } } }, 20, 23.75 },
     { { on = slant }, 128 ^ 0.5 },
-    { { on = slant, type = "linear", along = "y" }, 8 },
-    { { on = slant, type = "chamfer" }, 8 },
+    { { on = slant, kind = "linear", along = "y" }, 8 },
+    { { on = slant, kind = "chamfer" }, 8 },
     { { on = { slant, right }, at = { 170, 135 } }, 135 },
     { { on = bore }, 20 },
     { { on = face(block, 40, 20, 6) }, 20 },
     { { on = round }, 6 },
-    { { on = round, type = "arc" }, 3 * math.pi },
+    { { on = round, kind = "arc" }, 3 * math.pi },
   }
   for _, case in ipairs(cases) do
     case[1].view, case[1].at = top, case[1].at or { 140, 80 }
@@ -43,7 +43,7 @@ kit.case("each kind of dimension measures the model, and follows it", function()
   end
   local series = {}
   for _, type in ipairs{ "chain", "baseline", "ordinate" } do
-    series[type] = d.dimension{ view = top, on = { left, right, bore }, type = type, at = { 140, 60 } }
+    series[type] = d.dimension{ view = top, on = { left, right, bore }, kind = type, at = { 140, 60 } }
   end
   kit.set("width", 95)
   kit.reopen()
@@ -95,7 +95,7 @@ kit.case("standards and units convert a drawing", function()
     kit.near(read(width).limits, { 12.573, 12.827 })
     kit.near(read(side).at[1] - read(top).at[1], 100 * case[3])
   end
-  d.set{ of = sheet, set = { units = "mm" } }
+  d.set{ of = sheet, set = { unit = "mm" } }
   kit.same(read(width).text, "12.7 ±0.127")
 end)
 
@@ -210,7 +210,7 @@ kit.case("what cannot be drawn truly is refused", function()
     kit.refused(d.dimension, args, reason)
   end
   refused({ on = edge(block, 0, 0, 6) }, "no length")
-  refused({ on = edge(block, 9, 0, 12), type = "radius" }, "circle")
+  refused({ on = edge(block, 9, 0, 12), kind = "radius" }, "circle")
   refused({ on = edge(block, 40, 20, 12), fit = "Q7" }, "Q7")
   refused({ on = edge(block, 40, 20, 12), fit = "g6" }, "capitals")
   refused({ on = edge(block, 40, 20, 12), fit = "H7/g6", style = "limits" }, "pair")
@@ -242,7 +242,7 @@ kit.case("each tool makes what it previews", function()
       made = send("use_" .. verb, options or {}, click[3] or "press", click[1], click[2], click[4])
     end
     assert(#preview > 0 or verb == "note", verb)
-    kit.same(read(made).type, verb)
+    kit.same(read(made).kind, verb)
     return read(made)
   end
   local rim, low, right, blank = { 140, 120 }, { 125, 100 }, { 180, 130 }, { 200, 80 }
@@ -253,7 +253,7 @@ kit.case("each tool makes what it previews", function()
   use("auxiliary", { right, { 320, 125 } })
   kit.same(use("dimension", { rim, blank }, { fit = "H7" }).text, "Ø20 H7")
   kit.near(use("dimension", { { 100.2, 100 }, rim, { 115, 70 } }).value, 30)
-  kit.near(use("dimension", { { 100, 130 }, rim, right, { 115, 60 } }, { type = "chain" }).values, { 30, 50 })
+  kit.near(use("dimension", { { 100, 130 }, rim, right, { 115, 60 } }, { kind = "chain" }).values, { 30, 50 })
   kit.same(use("callout", { rim, blank }).text, "Ø20 THRU")
   kit.same(use("note", { blank, { 0, 0, "text", "a\\nb" } }).text, "a\nb")
   for _, verb in ipairs{ "datum", "control", "texture", "weld", "balloon" } do

@@ -72,7 +72,7 @@ kit.case("a stale path is never posted, whatever has changed", function()
   for _, change in ipairs{
     function() kit.set("depth", 6) end,
     function() cad.solid.boss{ target = part, at = { 20, 15, -6 }, diameter = 1, height = 3 } end,
-    function() cam.set{ of = operation, option = "stepdown", value = "depth / 4" } end,
+    function() cam.set_option{ of = operation, option = "stepdown", value = "depth / 4" } end,
     function() cad.attribute.set{ name = "material", value = "Aluminium 6061-T6" } end,
     function() cad.feature.edit{ feature = job, set = { zero = "top_center" } } end,
     function() cam.reverse{ of = operation } end,
@@ -202,7 +202,7 @@ kit.case("an empty path says why, and the table's rows are copied, moved and lef
   kit.has(assert(rows[2]).notes[1], "the path is empty: the part has no round hole")
   kit.refused(cam.post, { job = job, path = "empty.nc" }, "every path is empty")
   local copy = cam.copy{ of = wide }
-  cam.set{ of = copy, option = "tool", value = "flat 4" }
+  cam.set_option{ of = copy, option = "tool", value = "flat 4" }
   cad.feature.move{ feature = copy, before = wide }
   cad.feature.suppress{ feature = wide }
   rows = cam.compute{ of = job }

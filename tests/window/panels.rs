@@ -72,7 +72,7 @@ fn the_console_completes_continues_and_undoes() {
 
 #[test]
 fn every_example_opens_from_the_start_page() {
-    for (name, bodies) in [("Bracket", 1), ("Pulley", 1), ("Flanges", 3)] {
+    for (name, bodies) in [("Bracket", 1), ("Pulley", 1), ("Flanges", 3), ("Mouse", 1), ("Product", 1)] {
         let mut window = Window::start(Rc::new(Sandbox::new()), None, "");
         window.click(&[name]);
         assert_eq!(window.app().drawn(), [bodies, 0, 0], "{name}");

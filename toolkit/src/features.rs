@@ -45,8 +45,17 @@ pub fn fingerprint(host: &Host, of: Vec<Id>) -> Result<i64> {
     if of.is_empty() { Ok(0) } else { host.call("geometry.fingerprint", args! { of: of }) }
 }
 
+/// The holes that have threads, which their shapes do not show.
+pub fn threads(host: &Host, of: Vec<Id>) -> Result<Vec<Value>> {
+    let holes: Vec<Map> = host.call("measure.holes", args! { of: of })?;
+    let essence = |own: Map| {
+        own.into_iter().filter(|own| ["at", "axis", "depth", "thread"].contains(&own.0.as_str())).collect::<Map>()
+    };
+    Ok(holes.into_iter().filter(|own| own.contains_key("thread")).map(|own| essence(own).into()).collect())
+}
+
 /// The areas whose features use the model and make no part of it.
-const USERS: [&str; 4] = ["cam.", "fem.", "render.", "image."];
+const USERS: [&str; 5] = ["cam.", "fem.", "render.", "image.", "file.output"];
 
 /// Fails unless a part, and those that the subjects are of, are built to the end. The same goes for an `area`'s own features.
 pub fn check_model(host: &Host, part: Id, subjects: &[Id], area: &str) -> Result<()> {

@@ -6,6 +6,15 @@ use keryx_sdk::{Context, Error, Host, Map, Result, Value, args, error, from_valu
 
 use crate::recent::stamp;
 
+/// What the host's library calls a material for some `purpose`, such as machining; or else the text itself.
+pub fn material_for(host: &Host, text: &str, purpose: &str) -> Result<String> {
+    let found: Value = if text.is_empty() { Value::Nil } else { host.call("material.get", args! { name: text })? };
+    Ok(found
+        .get(purpose)
+        .as_text()
+        .map_or_else(|| format!("{text} {}", found.get("name").plain()).trim().into(), String::from))
+}
+
 pub struct Files {
     starter: &'static str,
     found: Vec<Value>,
@@ -72,13 +81,10 @@ impl<T> Named<T> {
 
     /// The one with the longest name, its own or another, that is among the words of a text such as `Aluminium 6061-T6`.
     pub fn among_words(&self, text: &str, others: impl Fn(&T) -> &[String]) -> Result<(&str, &T)> {
-        let words = |text: &str| format!(" {} ", text.to_lowercase().replace(|own: char| !own.is_alphanumeric(), " "));
         let names = self
             .all()
             .flat_map(|own| others(own.1).iter().map(String::as_str).chain([own.0]).map(move |name| (name, own)));
-        let found = names.filter(|(name, _)| words(text).contains(&words(name)));
-        // A grade says more than the bare word steel does.
-        let best = found.max_by_key(|(name, _)| (!name.eq_ignore_ascii_case("steel"), name.len()));
-        best.map(|(_, own)| own).ok_or_else(|| error!("expected one of {}, not {text}", self.names().join(", ")))
+        keryx_sdk::material_meant(text, names)
+            .ok_or_else(|| error!("expected one of {}, not {text}", self.names().join(", ")))
     }
 }

@@ -1,7 +1,17 @@
 //! Short ways to write parameters, menus and widgets.
 
 use keryx_sdk::panel::{Item, Widget};
-use keryx_sdk::{ParamSpec, ParamType, Plugin, Value, args};
+use keryx_sdk::{CommandSpec, Kind, ParamSpec, ParamType, Plugin, Value, args};
+
+pub fn spec(id: &str, kind: Kind, label: &str, help: &str, params: impl IntoIterator<Item = ParamSpec>) -> CommandSpec {
+    CommandSpec::new(id, kind, label, help).params(params)
+}
+
+/// The query that the commands of an area which write files name as their stamp.
+pub fn stamp_spec(id: &str) -> CommandSpec {
+    let args = param("args", ParamType::Any, "Those of the command that writes it.");
+    spec(id, Kind::Query, "", "Returns a number that changes whenever that file would.", [args])
+}
 
 pub fn param(name: &str, param_type: ParamType, help: &str) -> ParamSpec {
     ParamSpec::new(name, param_type, help)

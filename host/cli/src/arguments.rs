@@ -25,6 +25,11 @@ pub struct Arguments {
 pub enum Task {
     #[command(flatten)]
     Headless(Job),
+    /// Write the outputs of each variant in a table of parameters, and one table of results
+    #[command(
+        after_help = "Example:\n  keryx sweep bracket.krx sizes.csv --to variants --only bracket.pdf --only Stress"
+    )]
+    Sweep(Sweep),
     /// Print a shipped script, theme or message catalog, to make your own from; or list them
     #[command(after_help = "Example:\n  keryx shipped themes/dark.toml > ~/.config/keryx/themes/dusk.toml")]
     Shipped {
@@ -64,6 +69,9 @@ pub enum Job {
         #[command(flatten)]
         reading: Reading,
     },
+    /// Compute, solve and write all that is stale in a workspace, and save it
+    #[command(after_help = "Example:\n  keryx update bracket.krx --set width=80")]
+    Update(Update),
     /// Convert files; the formats follow from the extensions
     #[command(
         after_help = "Example:\n  keryx convert bracket.krx bracket.step --unit in --verify\n  keryx convert incoming/*.igs checked --to step"
@@ -84,6 +92,60 @@ pub enum Job {
     /// Make, test, install, list and remove plugins
     #[command(subcommand)]
     Plugin(PluginJob),
+}
+
+fn assignment(text: &str) -> Result<(String, String), String> {
+    let (name, value) = text.split_once('=').ok_or_else(|| tr("expected a name, = and a value"))?;
+    Ok((name.trim().into(), value.into()))
+}
+
+fn shard(text: &str) -> Result<[usize; 2], String> {
+    let numbers = text.split_once('/').and_then(|(own, all)| Some([own.parse().ok()?, all.parse().ok()?]));
+    numbers.filter(|[own, all]| (1..=*all).contains(own)).ok_or_else(|| tr("expected I/N, with I from 1 to N"))
+}
+
+#[derive(Clone, clap::Args)]
+pub struct Update {
+    /// The workspace
+    pub file: PathBuf,
+    /// Change a parameter first
+    #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
+    pub set: Vec<(String, String)>,
+    /// Only this output, study or operation, and what it needs; may be given again
+    #[arg(long, value_name = "NAME")]
+    pub only: Vec<String>,
+    /// Write the outputs into this folder, and leave the workspace as it is
+    #[arg(long, value_name = "DIR")]
+    pub to: Option<PathBuf>,
+    /// Print what was done, what has failed and the figures, as JSON
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Clone, clap::Args)]
+pub struct Sweep {
+    /// The workspace
+    pub file: PathBuf,
+    /// A CSV table with a column for each parameter, and perhaps one of names
+    pub table: PathBuf,
+    /// The folder for results.csv, and for each variant's own
+    #[arg(long, value_name = "DIR", default_value = "sweep")]
+    pub to: PathBuf,
+    /// Only this output, study or operation, and what it needs; may be given again
+    #[arg(long, value_name = "NAME")]
+    pub only: Vec<String>,
+    /// How many variants run at once; by default, one for each core
+    #[arg(long, short)]
+    pub jobs: Option<std::num::NonZeroUsize>,
+    /// Only row I, and every Nth after it
+    #[arg(long, value_name = "I/N", value_parser = shard, default_value = "1/1")]
+    pub shard: [usize; 2],
+    /// What stands before decimals, if the table leaves that open
+    #[arg(long, value_parser = ["point", "comma"])]
+    pub decimal: Option<String>,
+    /// Pass over columns of numbers that name no parameter
+    #[arg(long)]
+    pub skip_unknown: bool,
 }
 
 #[derive(Clone, clap::Args)]

@@ -13,7 +13,7 @@ use keryx_monitor::{Engine, Observer, Setup, tr};
 use keryx_sdk::{Error, Result, Value, error};
 
 use crate::arguments::{Job, Reading};
-use crate::{convert, plugin, reference, setup, shell, supervisor};
+use crate::{convert, plugin, reference, setup, shell, supervisor, update};
 
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(250);
 
@@ -112,6 +112,7 @@ fn run(job: Job, setup: &Setup) -> Result<()> {
         Job::Run { script, args } => engine.run_file(&script, &args),
         Job::Shell => shell::on_pipe(engine),
         Job::Info { file, json, reading } => info(&engine, &file, json, &reading, &warnings),
+        Job::Update(job) => update::run(&engine, &job),
         Job::Convert(job) => convert::one(&engine, &job),
         Job::Commands { json: true, .. } => print_json(&engine.commands()),
         Job::Commands { markdown, lua_stubs, .. } if markdown || lua_stubs => {

@@ -8,6 +8,8 @@ mod reference;
 mod setup;
 mod shell;
 mod supervisor;
+mod sweep;
+mod update;
 
 use std::os::fd::AsFd;
 use std::path::PathBuf;
@@ -28,6 +30,7 @@ fn main() -> ExitCode {
     let outcome = match task {
         Some(Task::Headless(Job::Convert(job))) => convert::all(*job),
         Some(Task::Headless(job)) => headless::supervised(job),
+        Some(Task::Sweep(job)) => sweep::run(&job).map(|()| ExitCode::SUCCESS),
         Some(Task::Shipped { file }) => shipped(file),
         Some(Task::Completions { shell }) => {
             let mut script = Vec::new();

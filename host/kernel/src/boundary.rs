@@ -24,8 +24,10 @@ impl Shape {
         for sub in self.topology.all(Dimension::Edge) {
             let mut edge = Edge::default();
             edge.ends = caught(ffi::edge_ends(raw, sub.index))?.map(|end| end as usize + 1);
-            if let Some(leg) = legs.get(&sub.index).filter(|_| self.geometry_name(sub).is_ok_and(|name| name != "line")) {
-                let at = |step| caught(ffi::curve_sample(raw, leg, leg.length * f64::from(step) / f64::from(COURSE_STEPS)));
+            if let Some(leg) = legs.get(&sub.index).filter(|_| self.geometry_name(sub).is_ok_and(|name| name != "line"))
+            {
+                let at =
+                    |step| caught(ffi::curve_sample(raw, leg, leg.length * f64::from(step) / f64::from(COURSE_STEPS)));
                 let samples = (0..=COURSE_STEPS).map(at).collect::<Result<Vec<_>>>()?;
                 edge.course = Some(samples.iter().flat_map(|sample| &sample[..3]).copied().collect());
             }
@@ -58,13 +60,18 @@ fn new_edge(NewEdge { ends: [from, to], curve }: &NewEdge, vertices: usize) -> R
     if let Some(curve) = curve {
         curve.check()?;
         ensure!(curve.range.is_none(), "an edge takes all of its curve");
-        (net.degrees[0], net.weights, net.first_knots) = (curve.degree as u32, curve.weights.clone(), curve.knots.clone());
+        (net.degrees[0], net.weights, net.first_knots) =
+            (curve.degree as u32, curve.weights.clone(), curve.knots.clone());
         net.points = curve.points.iter().flat_map(|point| point.to_array()).collect();
     }
     Ok(ffi::NewEdge { ends: [index("vertex", *from, vertices)?, index("vertex", *to, vertices)?], curve: net })
 }
 
-fn new_face(NewFace { surface, loops, uv, replaces, .. }: &NewFace, edges: usize, faces: usize) -> Result<ffi::NewFace> {
+fn new_face(
+    NewFace { surface, loops, uv, replaces, .. }: &NewFace,
+    edges: usize,
+    faces: usize,
+) -> Result<ffi::NewFace> {
     let (mut net, mut sides) = (ffi::Net::default(), Vec::new());
     if let Some(surface) = surface {
         surface.check()?;
@@ -81,7 +88,8 @@ fn new_face(NewFace { surface, loops, uv, replaces, .. }: &NewFace, edges: usize
             if ring[at] != 0 || surface.is_none() || ring[(at + ring.len() - 1) % ring.len()] == 0 {
                 index("edge", ring[at].unsigned_abs() as usize, edges)?;
             }
-            let place = |at: usize| uv.get(number).and_then(|all| all.get(at % ring.len())).copied().unwrap_or_default();
+            let place =
+                |at: usize| uv.get(number).and_then(|all| all.get(at % ring.len())).copied().unwrap_or_default();
             let (from, to) = (place(at), place(at + 1));
             ensure!(from.is_finite(), "one of its numbers is not finite");
             sides.push(ffi::Side { edge: ring[at], begins_loop: at == first, uv: [from.x, from.y, to.x, to.y] });
@@ -92,7 +100,12 @@ fn new_face(NewFace { surface, loops, uv, replaces, .. }: &NewFace, edges: usize
 }
 
 impl Named {
-    fn origin_for(&self, Source { role, vertices, edges, faces }: &Source, counts: Counts, stamp: Stamp) -> Result<Origin> {
+    fn origin_for(
+        &self,
+        Source { role, vertices, edges, faces }: &Source,
+        counts: Counts,
+        stamp: Stamp,
+    ) -> Result<Origin> {
         let kinds = [
             (Dimension::Vertex, vertices, counts.vertices),
             (Dimension::Edge, edges, counts.edges),
@@ -119,7 +132,8 @@ impl Named {
         ensure!(vertices.iter().all(|own| own.abs().max_element() <= LARGEST), "one of its numbers is not finite");
         let totals = [counts.vertices as usize + vertices.len(), counts.edges as usize + edges.len()];
         let edges = (1..).zip(edges).map(|(at, edge)| new_edge(edge, totals[0]).context(format_args!("edges[{at}]")));
-        let plans = (1..).zip(faces).map(|(at, own)| new_face(own, totals[1], old_faces).context(format_args!("faces[{at}]")));
+        let plans =
+            (1..).zip(faces).map(|(at, own)| new_face(own, totals[1], old_faces).context(format_args!("faces[{at}]")));
         let gone = without.iter().chain(faces.iter().flat_map(|face| &face.replaces));
         let mut made = Made::new(ffi::rebuild(
             base.shape.exact()?,

@@ -354,7 +354,13 @@ pub mod ffi {
         fn sides(shape: &Shape, face: u32) -> Result<Vec<Side>>;
         fn edge_ends(shape: &Shape, edge: u32) -> Result<[u32; 2]>;
         /// New vertices and edges are numbered after the shape's own. Its roles are the new faces in order.
-        fn rebuild(shape: &Shape, without: &[u32], vertices: &[f64], edges: &[NewEdge], faces: &[NewFace]) -> Result<Outcome>;
+        fn rebuild(
+            shape: &Shape,
+            without: &[u32],
+            vertices: &[f64],
+            edges: &[NewEdge],
+            faces: &[NewFace],
+        ) -> Result<Outcome>;
         /// For a line through each point, how far along it the nearest face is, or not a number.
         fn cast(shape: &Shape, points: &[f64], direction: &[f64; 3]) -> Result<Vec<f64>>;
         fn inlay(shape: &Shape, patch: &Shape, at: &[f64; 3]) -> Result<Outcome>;

@@ -20,6 +20,7 @@ use crate::guard::{Guard, Protection};
 use crate::held::Held;
 use crate::interrupt;
 use crate::lua::Scripts;
+use crate::outputs::KEEP;
 use crate::preferences::Preferences;
 use crate::record::{self, Recording};
 use crate::registry::{Command, Registry, Slot, suggestion};
@@ -268,7 +269,10 @@ impl Engine {
 
     fn dispatch(&self, command: &Command, args: Value) -> Result<Value> {
         let spec = &command.spec;
-        let args = crate::arguments::with_defaults(spec, args).context(&spec.id)?;
+        let mut args = crate::arguments::with_defaults(spec, args).context(&spec.id)?;
+        if spec.stamp.is_some() && args.remove(KEEP).is_some_and(|keep| keep != false.into()) {
+            return self.keep_output(spec, args).context(&spec.id);
+        }
         match spec.kind {
             Kind::Feature if self.frame.borrow().is_none() => self.add_feature(command, args).context(&spec.id),
             Kind::Feature => self.run_within_feature(command, args).context(&spec.id),

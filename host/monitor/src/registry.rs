@@ -107,7 +107,7 @@ impl Registry {
         params: impl IntoIterator<Item = ParamSpec>,
         run: fn(&Engine, A) -> Result<R>,
     ) -> Result<()> {
-        let spec = params.into_iter().fold(spec, CommandSpec::param);
+        let spec = spec.params(params);
         self.add(spec, KERYX, Box::new(move |engine, args| to_value(&run(engine, from_value(args)?)?)))
     }
 

@@ -3,6 +3,7 @@
 use keryx_scene::{EDGE_GEOMETRIES, FACE_GEOMETRIES};
 use keryx_sdk::{CommandSpec, Kind, ParamSpec, ParamType, Result, ensure};
 
+use crate::outputs::KEEP;
 use crate::registry::is_identifier;
 
 /// These are functions and libraries under `cad`, so they cannot also be areas.
@@ -28,6 +29,16 @@ pub fn complete(spec: &mut CommandSpec) -> Result<()> {
     if spec.kind == Kind::Tool {
         spec.params.push(ParamSpec::new("event", ParamType::Any, "What the mouse did."));
         spec.params.push(ParamSpec::new("state", ParamType::Any, "From the last reply.").optional());
+    }
+    if spec.stamp.is_some() {
+        let is_path = |param: &ParamSpec| param.name == "path" && param.param_type == ParamType::OutputFile;
+        ensure!(
+            spec.kind == Kind::Action && spec.params.iter().any(is_path),
+            "only an action that writes a path can have a stamp"
+        );
+        let help =
+            "Whether the file becomes an output, which lies beside the workspace and is written again at each update.";
+        spec.params.push(ParamSpec::new(KEEP, ParamType::Boolean, help).label("Keep up to date").or(false));
     }
     ensure!(spec.editor.is_none() || spec.kind == Kind::Feature, "only a feature can have an editor");
     let can_preview = matches!(spec.kind, Kind::Feature | Kind::Action);

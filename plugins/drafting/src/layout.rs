@@ -50,7 +50,8 @@ struct Facts {
 impl Facts {
     fn new(setting: &Setting) -> Result<Self> {
         let (host, id) = (setting.host, setting.open.id);
-        let mut features: Vec<Value> = host.call("feature.list", args! { of: element(host, id)?.owner })?;
+        let mut features: Vec<Value> =
+            host.call("feature.list", args! { of: element(host, id)?.owner, watch: false })?;
         features.retain(|own| own.get("status").as_text() != Some("suppressed"));
         let of = |command| features.iter().filter(move |own| own.get("command").as_text() == Some(command));
         let number = of(SHEET).position(|own| own.get("feature").as_id() == Some(id)).unwrap_or(0) + 1;

@@ -70,7 +70,7 @@ pub struct Given {
     size: String,
     standard: String,
     portrait: bool,
-    units: Option<Units>,
+    unit: Option<Units>,
     projection: Option<Projection>,
     template: Option<String>,
 }
@@ -91,7 +91,7 @@ pub fn run(host: &Host, given: Given) -> Result<()> {
             Some(old) => old.standard.clone(),
             None => Standard::named(host, &given.standard).context("standard")?,
         };
-    standard.units = given.units.unwrap_or(standard.units);
+    standard.units = given.unit.unwrap_or(standard.units);
     standard.projection = given.projection.unwrap_or(standard.projection);
     let template_name = given.template.unwrap_or_else(|| standard.template.clone());
     let template = match earlier.filter(|old| is_gone(Shelf::TEMPLATES, &template_name, &old.template_name)) {

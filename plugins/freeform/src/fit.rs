@@ -55,10 +55,13 @@ impl Basis {
             let (first, values) = self.values(site);
             row[first..=first + DEGREE].copy_from_slice(&values);
         }
-        let downward = (0..count).flat_map(|pivot| (pivot + 1..count.min(pivot + DEGREE + 1)).map(move |row| [pivot, row]));
-        let upward = (0..count).rev().flat_map(|pivot| (pivot.saturating_sub(DEGREE)..pivot).map(move |row| [pivot, row]));
+        let downward =
+            (0..count).flat_map(|pivot| (pivot + 1..count.min(pivot + DEGREE + 1)).map(move |row| [pivot, row]));
+        let upward =
+            (0..count).rev().flat_map(|pivot| (pivot.saturating_sub(DEGREE)..pivot).map(move |row| [pivot, row]));
         for pair in downward.chain(upward) {
-            if let (Ok([from, to]), Ok([known, values])) = (matrix.get_disjoint_mut(pair), rows.get_disjoint_mut(pair)) {
+            if let (Ok([from, to]), Ok([known, values])) = (matrix.get_disjoint_mut(pair), rows.get_disjoint_mut(pair))
+            {
                 let factor = to[pair[0]] / from[pair[0]];
                 to.iter_mut().zip(&*from).for_each(|(own, other)| *own -= factor * other);
                 values.iter_mut().zip(&*known).for_each(|(own, other)| *own -= factor * *other);
@@ -96,7 +99,8 @@ impl Net {
 
     pub fn at(&self, uv: DVec2) -> DVec3 {
         let ((row, across), (column, along)) = (self.bases[0].values(uv.x), self.bases[1].values(uv.y));
-        let in_row = |poles: &Vec<DVec3>| poles[column..].iter().zip(along).map(|(pole, share)| pole * share).sum::<DVec3>();
+        let in_row =
+            |poles: &Vec<DVec3>| poles[column..].iter().zip(along).map(|(pole, share)| pole * share).sum::<DVec3>();
         self.poles[row..].iter().zip(across).map(|(poles, share)| in_row(poles) * share).sum()
     }
 

@@ -33,8 +33,7 @@ impl Facets {
         }
         let scene: Scene = host.call("geometry.scene", args! { of: body, angle: FACET_ANGLE })?;
         let mesh = scene.bodies.into_iter().next().ok_or_else(|| error!("expected faces, not a curve"))?.mesh;
-        let points = || mesh.points.as_chunks().0.iter().copied().map(DVec3::from);
-        let [low, high] = [DVec3::min, DVec3::max].map(|most| points().reduce(most).unwrap_or_default());
+        let [low, high] = [DVec3::min, DVec3::max].map(|most| mesh.points.points().reduce(most).unwrap_or_default());
         let facets = Arc::new(Self { mesh, center: low.midpoint(high), size: low.distance(high) });
         Ok(last.insert((print, facets)).1.clone())
     }
@@ -70,8 +69,10 @@ impl Facets {
             true => ((from - at).cross(to - at).dot(normal), (at + from + to) / 3.0),
             false => (from.distance(to), from.midpoint(to)),
         });
-        let (total, sum) = weighed.fold((0.0, DVec3::ZERO), |(total, sum), (own, place)| (total + own, sum + place * own));
-        let centroid = (total > 1e-12 * self.size).then(|| sum / total).map(|own| own - normal * (own - at).dot(normal));
+        let (total, sum) =
+            weighed.fold((0.0, DVec3::ZERO), |(total, sum), (own, place)| (total + own, sum + place * own));
+        let centroid =
+            (total > 1e-12 * self.size).then(|| sum / total).map(|own| own - normal * (own - at).dot(normal));
         Section { segments, centroid }
     }
 }

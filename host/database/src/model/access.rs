@@ -3,8 +3,8 @@
 use keryx_sdk::{Context, Id, Result, Value, bail, ensure, error, from_value, to_value};
 
 use super::{
-    Attribute, Body, FIRST_PART_NAME, Feature, Group, HELD_BACK, HIDDEN, Mate, ORDER_STEP, Object, PLACES, Parameter,
-    Placement, READS, Record, Report, Root, USES,
+    Attribute, Body, FIRST_PART_NAME, Feature, Group, HELD_BACK, HIDDEN, Mate, ORDER_STEP, Object, Output, PLACES,
+    Parameter, Placement, READS, Record, Report, Root, USES,
 };
 use crate::{Element, ElementKind, RelationKind, Schema, Workspace};
 
@@ -21,6 +21,7 @@ fn schema() -> Result<Schema> {
     declare::<Group>(&mut schema)?;
     declare::<Attribute>(&mut schema)?;
     declare::<Report>(&mut schema)?;
+    declare::<Output>(&mut schema)?;
     declare::<Parameter>(&mut schema)?;
     declare::<Body>(&mut schema)?;
     declare::<Feature>(&mut schema)?;

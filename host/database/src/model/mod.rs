@@ -141,6 +141,30 @@ impl Record for Attribute {
         &[("value", FieldType::Any), ("body", FieldType::Element), ("face", FieldType::Table)];
 }
 
+/// The files that its owner last wrote, and a stamp of all that they were made from.
+#[derive(Serialize, Deserialize)]
+pub struct Output {
+    pub stamp: i64,
+    pub files: Vec<OutputFile>,
+}
+
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub struct OutputFile {
+    /// From the workspace's folder.
+    pub path: String,
+    pub hash: i64,
+    pub contents: BlobId,
+}
+
+impl Record for Output {
+    const KIND: &str = "output";
+    const FIELDS: &[(&str, FieldType)] = &[("stamp", FieldType::Integer), ("files", FieldType::List)];
+
+    fn blobs(&self) -> Vec<BlobId> {
+        self.files.iter().map(|file| file.contents).collect()
+    }
+}
+
 /// What became of each thing in the file that its owner was imported from.
 #[derive(Serialize, Deserialize)]
 pub struct Report {

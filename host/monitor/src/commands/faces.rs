@@ -113,6 +113,7 @@ pub fn register(registry: &mut Registry) -> Result<()> {
 struct Blending {
     shape: ShapeHandle,
     edges: Vec<Selected>,
+    #[serde(alias = "radius", alias = "distance")]
     size: Option<f64>,
     radii: Option<Vec<f64>>,
     start: Option<DVec3>,
@@ -129,7 +130,7 @@ fn register_blends(registry: &mut Registry) -> Result<()> {
     let params = [
         body(),
         edges(),
-        param("size", Length, "The radius.").optional(),
+        param("radius", Length, "The radius.").optional(),
         param("radii", ParamType::Lengths, "In place of one, several that are evenly spaced along the edges.")
             .optional(),
         param("start", ParamType::Point, "The first is at the end that is nearer this point.").optional(),
@@ -138,14 +139,14 @@ fn register_blends(registry: &mut Registry) -> Result<()> {
         let blend = match (given.size, &given.radii, given.start) {
             (Some(radius), None, None) => Blend::Fillet(radius),
             (None, Some(radii), Some(start)) => Blend::Variable(radii, start),
-            _ => bail!("either size, or radii and start, must be given"),
+            _ => bail!("either radius, or radii and start, must be given"),
         };
         blended(engine, "fillet", &*engine.held(given.shape)?, &given.edges, &blend)
     })?;
     let params = [
         body(),
         edges(),
-        param("size", Length, "Along each face."),
+        param("distance", Length, "Along each face."),
         param("other", Length, "Along the other face of each edge, if that is to differ.").optional(),
         param("faces", ParamType::Faces, "Then, the faces that the first distance is along.").optional(),
     ];

@@ -108,23 +108,16 @@ impl Engine {
         rows
     }
 
-    pub(crate) fn feature_rows(&self, part: Id) -> Result<Vec<Row>> {
+    pub(crate) fn feature_row(&self, id: Id) -> Result<Row> {
         let workspace = self.workspace();
-        let mut rows = Vec::new();
-        for id in workspace.features_of([part]) {
-            let Feature { command, status, reason, args, .. } = workspace.record(id)?;
-            let reason = reason.filter(|_| status != Status::Suppressed);
-            rows.push(Row {
-                feature: id,
-                name: workspace.name(id).into(),
-                command,
-                status,
-                reason,
-                args,
-                held_back: workspace.is_held_back(id),
-            });
-        }
-        Ok(rows)
+        let Feature { command, status, reason, args, .. } = workspace.record(id)?;
+        let (name, reason) = (workspace.name(id).into(), reason.filter(|_| status != Status::Suppressed));
+        Ok(Row { feature: id, name, command, status, reason, args, held_back: workspace.is_held_back(id) })
+    }
+
+    pub(crate) fn feature_rows(&self, part: Id) -> Result<Vec<Row>> {
+        let features = self.workspace().features_of([part]);
+        features.into_iter().map(|id| self.feature_row(id)).collect()
     }
 }
 

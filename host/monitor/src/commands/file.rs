@@ -21,7 +21,7 @@ use crate::{Engine, record};
 const WORKSPACE_EXTENSION: &str = "krx";
 
 pub fn register(registry: &mut Registry) -> Result<()> {
-    let beside = || flag("beside", "Whether the open workspace stays open too.");
+    let beside = || flag("beside", "Whether the open workspace stays open too.").minor();
     let new = action("file.new", "New", "Closes the workspace, saved or not, and starts an empty one.");
     registry.native(new, [beside()], |engine, Open { beside, .. }| {
         engine
@@ -34,7 +34,8 @@ pub fn register(registry: &mut Registry) -> Result<()> {
     registry.native(action("file.open", "Open", help), params, open)?;
 
     let target = |help| param("path", ParamType::OutputFile, help).extensions(&[WORKSPACE_EXTENSION]);
-    let overwrite = || flag("overwrite", "Whether to write over what another program has saved there in the meantime.");
+    let overwrite =
+        || flag("overwrite", "Whether to write over what another program has saved there in the meantime.").minor();
     let help = "Saves the workspace with all its history. In a team, that is a check-in which keeps your claims.";
     registry.native(
         action("file.save", "Save", help),
@@ -176,6 +177,9 @@ fn save(engine: &Engine, given: Save) -> Result<()> {
     (document.path, document.file.member) = (Some(path), None);
     drop(document);
     engine.tie_to_file(revision);
+    if !is_own {
+        engine.place_missing_outputs();
+    }
     Ok(())
 }
 

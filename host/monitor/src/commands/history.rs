@@ -146,10 +146,10 @@ fn prune(engine: &Engine, Prune { branch, before, abandoned }: Prune) -> Result<
 }
 
 fn go(engine: &Engine, choose: impl FnOnce(&History) -> Result<usize>) -> Result<String> {
-    let mut workspace = engine.workspace_mut();
-    let position = choose(workspace.history())?;
-    workspace.go(position)?;
-    Ok(workspace.history().current().name.to_string())
+    let (position, before) = (choose(engine.workspace().history())?, engine.kept_files()?);
+    engine.workspace_mut().go(position)?;
+    engine.take_outputs_back(&before);
+    Ok(engine.workspace().history().current().name.to_string())
 }
 
 #[derive(Serialize)]

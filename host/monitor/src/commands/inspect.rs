@@ -4,9 +4,10 @@ use std::collections::HashMap;
 
 use glam::{DMat3, DVec3};
 use keryx_kernel::ShapeKind;
-use keryx_sdk::{Floats, Id, Indices, ParamType, Result, Value, args, ensure};
+use keryx_sdk::{Context, Floats, Id, Indices, ParamType, Result, Value, args, ensure, error};
 use serde::{Deserialize, Serialize};
 
+use super::material::Library;
 use super::{param, query, subjects};
 use crate::Engine;
 use crate::assembly::PlacedBody;
@@ -15,7 +16,9 @@ use crate::registry::Registry;
 const CUBIC_METERS_PER_MM3: f64 = 1e-9;
 
 pub fn register(registry: &mut Registry) -> Result<()> {
-    let density = param("density", ParamType::Number, "In kg/m³.").positive().or(7850);
+    let density = param("density", ParamType::Number, "In kg/m³; that of each body's material if left out.")
+        .positive()
+        .optional();
     let help = "Returns the mass of the solids in kg, their volume and centroid, and about that, the rows of their inertia \
                 and its principal moments, in kg·mm².";
     registry.native(query("measure.mass", "Mass properties", help), [subjects(), density], mass)?;
@@ -37,8 +40,7 @@ pub fn register(registry: &mut Registry) -> Result<()> {
 #[derive(Deserialize)]
 struct Of {
     of: Option<Vec<Id>>,
-    #[serde(default)]
-    density: f64,
+    density: Option<f64>,
 }
 
 fn solids(engine: &Engine, of: Option<Vec<Id>>) -> Result<Vec<PlacedBody>> {
@@ -69,32 +71,32 @@ fn eigenvalues(matrix: DMat3) -> [f64; 3] {
 }
 
 fn mass(engine: &Engine, Of { of, density }: Of) -> Result<Mass> {
-    let mut parts = Vec::new();
-    for PlacedBody { shape, transform, .. } in solids(engine, of)? {
+    let (library, mut parts, mut volume) = (Library::open(engine)?, Vec::new(), 0.0);
+    let of_material = |body: Id| {
+        let (text, part) =
+            (engine.call("attribute.get", args! { name: "material", on: body })?, engine.workspace().top_of(body));
+        let name = engine.workspace().name(part).to_owned();
+        ensure!(!text.is_nil(), "{name} has no material; give it one, or give a density");
+        let material = library.meant(&text.plain()).context("material").context(&name)?;
+        material.density.ok_or_else(|| error!("{} has no density", material.name))
+    };
+    for PlacedBody { body, shape, transform } in solids(engine, of)? {
         let (extent, turn) = (shape.shape.properties()?.extent, transform.matrix3);
-        parts.push((
-            extent.amount,
-            transform.transform_point3(extent.centroid.into()),
-            turn * shape.shape.inertia()? * turn.transpose(),
-        ));
+        let density = density.map_or_else(|| of_material(body), Ok)? * CUBIC_METERS_PER_MM3;
+        let inertia = turn * shape.shape.inertia()? * turn.transpose() * density;
+        parts.push((extent.amount * density, transform.transform_point3(extent.centroid.into()), inertia));
+        volume += extent.amount;
     }
     ensure!(!parts.is_empty(), "there is no solid to weigh");
-    let volume: f64 = parts.iter().map(|(own, ..)| own).sum();
-    let centroid = parts.iter().map(|&(own, center, _)| center * own).sum::<DVec3>() / volume;
+    let mass: f64 = parts.iter().map(|(own, ..)| own).sum();
+    let centroid = parts.iter().map(|&(own, center, _)| center * own).sum::<DVec3>() / mass;
     let about_centroid = |&(own, center, inertia): &(f64, DVec3, DMat3)| {
         let arm = center - centroid;
         inertia
             + (DMat3::IDENTITY * arm.length_squared() - DMat3::from_cols(arm * arm.x, arm * arm.y, arm * arm.z)) * own
     };
-    let density = density * CUBIC_METERS_PER_MM3;
-    let inertia = parts.iter().map(about_centroid).sum::<DMat3>() * density;
-    Ok(Mass {
-        mass: volume * density,
-        volume,
-        centroid,
-        inertia: inertia.to_cols_array_2d(),
-        moments: eigenvalues(inertia),
-    })
+    let inertia = parts.iter().map(about_centroid).sum::<DMat3>();
+    Ok(Mass { mass, volume, centroid, inertia: inertia.to_cols_array_2d(), moments: eigenvalues(inertia) })
 }
 
 fn interference(engine: &Engine, Of { of, .. }: Of) -> Result<Vec<Value>> {

@@ -17,6 +17,7 @@ mod group;
 mod history;
 mod inspect;
 mod link;
+mod material;
 mod measure;
 mod message;
 mod object;
@@ -42,7 +43,7 @@ use keryx_sdk::{CommandSpec, Kind, ParamSpec, ParamType, Result};
 use serde::Deserialize;
 
 pub use self::data::Declarations;
-pub use self::feature::status_name;
+pub use self::feature::{Row as FeatureRow, status_name};
 pub use self::flatten::FLATTEN;
 pub use self::group::join_group;
 pub use self::measure::{Measures, measure_bodies, texts_of};
@@ -68,6 +69,9 @@ pub fn register(registry: &mut Registry) -> Result<()> {
         attribute::register,
         shelf::register,
         crate::team::register,
+        crate::outputs::register,
+        crate::table::register,
+        material::register,
         select::register,
         measure::register,
         shape::register,
@@ -102,7 +106,7 @@ pub fn runs_script(id: &str) -> bool {
 /// Whether an action changes something that rolling the workspace back would not restore.
 pub fn reaches_outside(id: &str) -> bool {
     let areas = ["file.", "history.", "record.", "script.", "select.", "settings.", "team.", "ui."];
-    ["feature.define", "feature.return_to"].contains(&id)
+    ["feature.define", "feature.return_to", "feature.update"].contains(&id)
         || !["file.import", "file.clear_reports"].contains(&id) && areas.iter().any(|area| id.starts_with(area))
 }
 
@@ -111,6 +115,7 @@ pub fn is_untracked(id: &str) -> bool {
     let queries = [
         "feature.list",
         "feature.relations",
+        "feature.stale",
         "file.list",
         "object.links",
         "object.placements",

@@ -38,6 +38,21 @@ pub fn export(engine: &Engine, given: Export) -> Result<Conversion> {
     engine.warn_of_outdated_features().map(|()| conversion)
 }
 
+#[derive(Deserialize)]
+pub struct Stamped {
+    args: Export,
+}
+
+pub fn stamp(engine: &Engine, Stamped { args: Export { path, of, .. } }: Stamped) -> Result<Value> {
+    let subjects = of.map_or_else(|| engine.workspace().active().map(|active| vec![active]), Ok)?;
+    let writer = engine.translator_of(engine.document_kind(subjects[0]), &path, |format| &format.write)?;
+    ensure!(writer.of.is_none(), "a sheet is kept up to date by drawing.export");
+    let mut product = Gathering::new(engine)?.all(&subjects)?;
+    let shapes = product.objects.iter_mut().flat_map(|object| &mut object.bodies).filter_map(|body| body.shape.take());
+    let prints = shapes.map(|shape| Ok(engine.held(shape)?.shape.fingerprint()? as i64)).collect::<Result<Vec<_>>>()?;
+    to_value(&(prints, product))
+}
+
 fn write(
     engine: &Engine,
     Export { path, of, unit, tolerance, variant, binary, split, verify }: Export,

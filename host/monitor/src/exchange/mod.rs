@@ -60,7 +60,9 @@ pub fn register(registry: &mut Registry) -> Result<()> {
         flag("verify", "Whether to read the file back, and compare it with the model."),
     ];
     let help = "Writes shapes for another program, and returns the report.";
-    registry.native(action("file.export", "Export", help), params, export::export)?;
+    registry.native(action("file.export", "Export", help).stamp("file.stamp"), params, export::export)?;
+    let spec = crate::commands::query("file.stamp", "", "Returns a number that changes whenever that file would.");
+    registry.native(spec, [param("args", ParamType::Any, "Those of the command that writes it.")], export::stamp)?;
 
     let params = [
         param("name", Text, "Its name."),

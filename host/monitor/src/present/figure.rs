@@ -29,7 +29,9 @@ pub fn figure_of(engine: &Engine, mark: Mark, id: MeshId) -> Result<Figure> {
     ensure!(mark.points.iter().all(|part| part.abs() < 1e12), "points: one of them is not a finite number");
     let origin = points.first().copied().map_or(DVec3::ZERO, DVec3::from);
     let cut = match (mark.mark_type, mark.body, points) {
-        (MarkType::Cut, Some(body), &[at, normal]) => Some((body, at.into(), DVec3::from(normal).normalize_or(DVec3::Z))),
+        (MarkType::Cut, Some(body), &[at, normal]) => {
+            Some((body, at.into(), DVec3::from(normal).normalize_or(DVec3::Z)))
+        }
         (MarkType::Cut, ..) => bail!("a cut has a body, a point and a normal"),
         _ => None,
     };

@@ -29,7 +29,7 @@ pub struct Recording {
 
 pub fn is_recorded(spec: &CommandSpec) -> bool {
     match spec.kind {
-        Kind::Action => spec.id == "file.export" || !reaches_outside(&spec.id),
+        Kind::Action => ["file.export", "feature.update"].contains(&spec.id.as_str()) || !reaches_outside(&spec.id),
         kind => kind == Kind::Feature,
     }
 }

@@ -264,14 +264,7 @@ impl App {
                     true
                 }
             };
-            // The one flag is offered if the save is refused, and the other has a menu item of its own.
-            let nothing_else_to_ask = dialog
-                .spec
-                .params
-                .iter()
-                .filter(|param| !["overwrite", "beside"].contains(&param.name.as_str()))
-                .count()
-                == 1;
+            let nothing_else_to_ask = dialog.spec.params.iter().filter(|param| !param.minor).count() == 1;
             let has_file = dialog.args().contains_key(&browser.param);
             self.browser = None;
             self.context.request_repaint();

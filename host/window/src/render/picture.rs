@@ -119,7 +119,17 @@ impl<'a> Picture<'a> {
             shown.face_colors.iter().map(move |&(face, own)| item(shown, model, paint(own), Role::Painted(face)))
         });
         let (bounds, items) = (scene.bounds().unwrap_or(Aabb::around([DVec3::ZERO])), bodies.chain(faces).collect());
-        Self { camera, size, pixels_per_point: 1.0, style: Style::default(), section: None, only_cut: None, theme, bounds, items }
+        Self {
+            camera,
+            size,
+            pixels_per_point: 1.0,
+            style: Style::default(),
+            section: None,
+            only_cut: None,
+            theme,
+            bounds,
+            items,
+        }
     }
 
     fn cuts(&self, item: &Item) -> bool {

@@ -5,7 +5,7 @@ use keryx_sdk::{Context, Host, Map, ParamSpec, Plugin, Result, Value, ensure, er
 use keryx_toolkit::ui::{choice, param};
 
 use super::{feature, keep_in_study, material, the_study};
-use crate::study::materials::{Library, number, settle};
+use crate::study::materials::{self, number, settle};
 use crate::study::{Units, axes, profile};
 
 /// By their menus.
@@ -191,7 +191,7 @@ fn condition(host: &Host, mut args: Map, is_vector: bool) -> Result<()> {
             "total" if is_vector => *given = vector(host, given).context(name)?,
             "axes" | "turns" => drop(axes(given).context(name)?),
             "material" => {
-                drop(settle(host, given).and_then(|()| Library::open(host)?.material(given, units)).context(name)?)
+                drop(settle(host, given).and_then(|()| materials::material(host, given, units)).context(name)?)
             }
             _ => {}
         }

@@ -48,7 +48,7 @@ pub fn register(plugin: &mut Plugin) {
         choice("fields", &["large", "small", "free"], "Of NASTRAN's cards. Only large ones keep more than six digits."),
     ];
     let help = "Writes a study's model as a deck, after meshing it if need be, or its results as VTU or CSV.";
-    plugin.command(spec("export", Kind::Action, "Export study", help, params), export);
+    plugin.command(spec("export", Kind::Action, "Export study", help, params).stamp("fem.stamp"), export);
 
     let params = [
         the_study().optional(),
@@ -123,7 +123,7 @@ fn export(host: &Host, Export { study: id, path, step, on, fields }: Export) -> 
         let series = super::results::values(host, id)?;
         return write_file(
             &path,
-            tables::csv(vec![series.x, series.y], series.points.iter().map(|own| own.to_array().into()))?,
+            tables::csv(vec![series.x, series.y], series.points.iter().map(|own| own.to_array().into())),
         );
     }
     let bytes = match format.as_str() {

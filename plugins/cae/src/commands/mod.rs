@@ -20,7 +20,7 @@ pub fn spec(
     help: &str,
     params: impl IntoIterator<Item = ParamSpec>,
 ) -> CommandSpec {
-    params.into_iter().fold(CommandSpec::new(&format!("fem.{verb}"), kind, label, help), CommandSpec::param)
+    CommandSpec::new(&format!("fem.{verb}"), kind, label, help).params(params)
 }
 
 fn feature(verb: &str, label: &str, help: &str, params: impl IntoIterator<Item = ParamSpec>) -> CommandSpec {
@@ -53,7 +53,7 @@ fn quantity() -> [ParamSpec; 3] {
 
 fn material() -> ParamSpec {
     let help = "The name of one in the library, or a table such as { young = 210000, poisson = 0.3 }.";
-    param("material", ParamType::Any, help).offers("fem.materials")
+    param("material", ParamType::Any, help).offers("material.list")
 }
 
 /// Keeps the arguments of a feature that belongs to a study.

@@ -16,7 +16,7 @@ use crate::post::picture::View;
 use crate::post::plot::{Drawing, KINDS};
 use crate::study::{GRAPH, PLOT, Study, axes};
 
-const MOST_PIXELS: u32 = 4096;
+const MOST_PIXELS: usize = 4096;
 
 pub fn register(plugin: &mut Plugin) {
     let number = |name: &str, help: &str| param(name, Number, help).optional();
@@ -63,29 +63,44 @@ pub fn register(plugin: &mut Plugin) {
         param("value", Any, "As typed; left out if empty.").optional(),
     ];
     plugin.command(
-        spec("set", Kind::Action, "Change plot", "Changes one setting of a plot. A study gets a new plot.", params),
+        spec(
+            "set_option",
+            Kind::Action,
+            "Change plot",
+            "Changes one setting of a plot. A study gets a new plot.",
+            params,
+        ),
         set,
     );
 
-    let pixels = |name: &str, usual: i32| param(name, Integer, "In pixels.").range(64.0, MOST_PIXELS.into()).or(usual);
     let params = [
         the_view(),
         param("path", OutputFile, "The picture.").extensions(&["png"]),
-        pixels("width", 1200),
-        pixels("height", 800),
+        param("size", Any, "The width and the height, as two numbers or as a text.").or("1200x800"),
         param("from", Direction, "Toward the eye.").or([1.0, -1.4, 1.0]),
         flag("animate", "Whether it is an animated PNG, of a mode's swing or of the steps."),
     ];
     plugin.command(
         spec(
             "picture",
-            Kind::Query,
+            Kind::Action,
             "Save picture",
             "Writes a plot or a graph as a picture, with no need of a window.",
             params,
-        ),
+        )
+        .stamp("fem.stamp"),
         picture,
     );
+    plugin.command(keryx_toolkit::ui::stamp_spec("fem.stamp"), stamp);
+}
+
+fn stamp(host: &Host, given: Value) -> Result<i64> {
+    let args = given.get("args");
+    let id =
+        args.get("of").as_id().or(args.get("study").as_id()).ok_or_else(|| keryx_sdk::error!("expected a study"))?;
+    let study = Study::open(host, id)?;
+    let own = study.feature(id)?;
+    keryx_toolkit::recent::stamp(&(study.stamp()?, study.summary()?.report, &own.name, own.values(host)?))
 }
 
 fn plot(host: &Host, args: Map) -> Result<()> {
@@ -140,14 +155,18 @@ fn set(host: &Host, Setting { of, option, value }: Setting) -> Result<Id> {
 struct Picture {
     of: Id,
     path: PathBuf,
-    width: u32,
-    height: u32,
+    size: Value,
     from: DVec3,
     animate: bool,
 }
 
-fn picture(host: &Host, Picture { of, path, width, height, from, animate }: Picture) -> Result<()> {
-    let (study, size) = (Study::open(host, of)?, [width, height]);
+fn picture(host: &Host, Picture { of, path, size, from, animate }: Picture) -> Result<()> {
+    let (study, size) = (Study::open(host, of)?, keryx_toolkit::picture_size(&size).context("size")?);
+    ensure!(
+        size.iter().all(|side| (64..=MOST_PIXELS).contains(side)),
+        "size: each side must be from 64 to {MOST_PIXELS}"
+    );
+    let size = size.map(|side| side as u32);
     let own = study.feature(of)?;
     if own.command == GRAPH {
         ensure!(!animate, "nothing in this plot moves");

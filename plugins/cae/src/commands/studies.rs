@@ -9,7 +9,7 @@ use serde::Deserialize;
 use super::{feature, material, spec, the_study};
 use crate::model::Analysis;
 use crate::post::report;
-use crate::study::materials::{Library, settle};
+use crate::study::materials::{self, settle};
 use crate::study::stored::Summary;
 use crate::study::{STUDY, Study, Units, study_of};
 
@@ -62,11 +62,15 @@ fn study_params() -> Vec<ParamSpec> {
     ]
 }
 
+fn solvable(spec: keryx_sdk::CommandSpec) -> keryx_sdk::CommandSpec {
+    spec.refresh("fem.solve").figures("fem.figures")
+}
+
 pub fn register(plugin: &mut Plugin) {
     let help = "A finite element analysis of some bodies, to which supports and loads are added.";
-    plugin.command(feature("study", "Study", help, study_params()), study);
+    plugin.command(solvable(feature("study", "Study", help, study_params())), study);
     let help = "A study of a model that import or feed has given it. What is left out is as that model has it.";
-    plugin.command(feature("deck", "Deck", help, analysis().map(ParamSpec::optional)), |host, args: Map| {
+    plugin.command(solvable(feature("deck", "Deck", help, analysis().map(ParamSpec::optional))), |host, args: Map| {
         keep_args(host, STUDY, args)
     });
 
@@ -85,13 +89,16 @@ pub fn register(plugin: &mut Plugin) {
 
     let help = "Returns for each why its results are stale, or an empty text.";
     plugin.command(spec("stale", Kind::Query, "", help, [param("features", Features, "Studies.")]), stale);
-    let help = "Returns the names of the library's materials.";
-    plugin.command(spec("materials", Kind::Query, "", help, []), |host, _: Value| Ok(Library::open(host)?.names()));
+    let help = "Returns what fem.solve did, if that is not stale.";
+    plugin.command(spec("figures", Kind::Query, "", help, [the_study()]), |host, given: Value| {
+        let study = Study::open(host, keryx_sdk::from_value(given.get("study").clone())?)?;
+        study.staleness()?.map_or_else(|| Ok(study.summary()?.report), |reason| Err(keryx_sdk::Error::new(reason)))
+    });
 }
 
 fn study(host: &Host, mut args: Map) -> Result<()> {
     if let Some(given) = args.get_mut("material") {
-        settle(host, given).and_then(|()| Library::open(host)?.material(given, Units::OURS)).context("material")?;
+        settle(host, given).and_then(|()| materials::material(host, given, Units::OURS)).context("material")?;
     }
     let adapts = ["static", "thermal"].contains(&args["kind"].plain().as_str()) && args["mesh"].plain() != "mapped";
     ensure!(

@@ -3,6 +3,7 @@
 use glam::{DVec2, DVec3, dvec2};
 use keryx_sdk::display::Color;
 use keryx_sdk::{Context, Result, bail, ensure, error};
+use keryx_toolkit::colors::{BLUE, ORANGE};
 use keryx_toolkit::figure;
 use serde::{Deserialize, Serialize};
 
@@ -15,8 +16,6 @@ use crate::model::results::Step;
 
 const SAMPLES: u32 = 200;
 const MOST_MEASURED: usize = 100_000;
-const BLUE: Color = Color([0x2E, 0x6F, 0xD0, 0xFF]);
-const ORANGE: Color = Color([0xE0, 0x70, 0x10, 0xFF]);
 
 #[derive(Deserialize)]
 pub struct Graph {

@@ -19,7 +19,7 @@ pub struct View {
 }
 
 fn points(mark: &Mark) -> impl Iterator<Item = DVec3> {
-    mark.points.chunks_exact(3).map(DVec3::from_slice)
+    mark.points.points()
 }
 
 fn letter_height(size: [u32; 2]) -> f64 {
@@ -80,7 +80,7 @@ impl View {
         let seen = |mark: &Mark| Vec::from_iter(points(mark).map(|own| self.project(own) * FINE as f64));
         for mark in marks.iter().filter(|own| own.mark_type == MarkType::Triangles) {
             let all = seen(mark);
-            for [a, b, c] in mark.triangles.as_chunks::<3>().0.iter().map(|own| own.map(|at| all[at as usize - 1])) {
+            for [a, b, c] in mark.triangles.corners().map(|own| own.map(|at| all[at as usize])) {
                 // Little shading, so that the colors stay those of the legend.
                 let light = (b - a).cross(c - a).normalize_or_zero().dot(glam::dvec3(-0.3, -0.5, 0.81)).abs();
                 raster.triangle([a, b, c], mark.color.unwrap_or(INK), 0.78 + 0.22 * light);
@@ -131,7 +131,7 @@ impl View {
             match mark.mark_type {
                 MarkType::Legend => self.legend(&mut canvas, mark),
                 MarkType::Dots => {
-                    canvas.block(at - letter / 5.0, DVec2::splat(letter / 2.5), Color([0xE5, 0x38, 0x3B, 0xFF]))
+                    canvas.block(at - letter / 5.0, DVec2::splat(letter / 2.5), keryx_toolkit::colors::RED)
                 }
                 MarkType::Label => {
                     let size = dvec2(text_width(&mark.text, letter) + letter / 2.0, 1.3 * letter);

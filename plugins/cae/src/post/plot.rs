@@ -1,7 +1,7 @@
 //! A plot of a mesh or its results, as marks for the window or a picture.
 
 use glam::DVec3;
-use keryx_sdk::display::{Color, Mark};
+use keryx_sdk::display::Mark;
 use keryx_sdk::{Result, Value, ensure};
 use keryx_toolkit::figure;
 use serde::Deserialize;
@@ -278,7 +278,7 @@ impl<'a> Drawing<'a> {
         if kind == "deformed" {
             marks.push(triangles(&Vec::from_iter(skin.iter().flatten().map(|own| own.at))).color(GRAY));
             let before = lines(true).map(|own| own.map(|end| self.mirrored(end.origin, copy.flip)));
-            marks.push(Mark::segments(before).color(Color([0x3D, 0x8B, 0xEA, 0xFF])).width(1.0).on_top());
+            marks.push(Mark::segments(before).color(keryx_toolkit::colors::BLUE).width(1.0).on_top());
         } else {
             skin.into_iter().for_each(|own| painter.contour(own));
             for (at, own) in (0..).zip(&mesh.elements).filter(|own| own.1.shape.dimension() == 1) {

@@ -35,8 +35,7 @@ impl Scale {
     }
 
     pub fn color(self, band: usize) -> Color {
-        let own = colorous::VIRIDIS.eval_continuous((band as f64 + 0.5) / self.bands as f64);
-        Color([own.r, own.g, own.b, 0xFF])
+        keryx_toolkit::colors::ramp((band as f64 + 0.5) / self.bands as f64)
     }
 
     pub fn text(self, value: f64) -> String {

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use glam::DVec3;
-use keryx_sdk::{Error, Result};
+use keryx_sdk::Result;
 
 use super::Solved;
 use crate::model::results::{BEAM_PARTS, Field, On, Step, TENSOR_PARTS, mises};
@@ -59,15 +59,9 @@ pub fn vtu(mesh: &Mesh, steps: &[Step]) -> String {
     to + "</Piece>\n</UnstructuredGrid>\n</VTKFile>\n"
 }
 
-/// A heading never starts as a spreadsheet's formula does.
-pub fn csv(headings: Vec<String>, rows: impl Iterator<Item = Vec<f64>>) -> Result<Vec<u8>> {
-    let mut writer = csv::Writer::from_writer(Vec::new());
-    let plain = |own: String| if own.starts_with(['=', '+', '-', '@', '\t', '\r']) { format!("'{own}") } else { own };
-    writer.write_record(headings.into_iter().map(plain)).map_err(Error::new)?;
-    for row in rows {
-        writer.write_record(row.iter().map(|&own| keryx_toolkit::figure(own, 15))).map_err(Error::new)?;
-    }
-    writer.into_inner().map_err(Error::new)
+pub fn csv(headings: Vec<String>, rows: impl Iterator<Item = Vec<f64>>) -> Vec<u8> {
+    let rows = rows.map(|row| row.iter().map(|&own| keryx_toolkit::figure(own, 15)).collect());
+    keryx_sdk::csv_text([headings].into_iter().chain(rows)).into()
 }
 
 fn headings(field: &Field) -> Vec<String> {
@@ -95,6 +89,9 @@ impl Solved {
             }));
         }
         let front = ["step", if on == On::Nodes { "node" } else { "element" }, "x", "y", "z"].map(String::from);
-        csv(front.into_iter().chain(names.iter().flat_map(|own| headings(own))).collect(), rows.into_iter().flatten())
+        Ok(csv(
+            front.into_iter().chain(names.iter().flat_map(|own| headings(own))).collect(),
+            rows.into_iter().flatten(),
+        ))
     }
 }

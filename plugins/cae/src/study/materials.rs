@@ -1,22 +1,14 @@
-//! The library of materials. Its units are those of data sheets.
+//! Materials from the host's library, or from tables. Their units are those of data sheets.
 
-use std::sync::Arc;
-
-use keryx_sdk::{Context, Host, Map, Result, Value, bail, ensure, from_value};
-use keryx_toolkit::library::{Files, Named};
-use keryx_toolkit::recent::Recent;
+use keryx_sdk::{Context, Host, Map, Result, Value, args, bail, ensure, from_value};
 use serde::Deserialize;
 
 use super::Units;
 use crate::model::Material;
 
-const STARTER: &str = include_str!("../../materials/starter.toml");
-
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Sheet {
-    #[serde(default)]
-    names: Vec<String>,
     young: Option<f64>,
     poisson: Option<f64>,
     density: Option<f64>,
@@ -48,46 +40,26 @@ impl Sheet {
     }
 }
 
-/// Each entry is kept as it was written too, for tables that are `like` it.
-pub struct Library(Named<(Sheet, Map)>);
-
-impl Library {
-    pub fn open(host: &Host) -> Result<Arc<Self>> {
-        static OPEN: Recent<Library> = Recent::new(1);
-        let files = Files::open(host, STARTER, "materials")?;
-        OPEN.get(files.stamp, || {
-            let mut all = Named::default();
-            files.each_entry(|section, name, entry| {
-                ensure!(section == "materials", "expected materials, not {section}");
-                let sheet: Sheet = from_value(entry.clone())?;
-                sheet.material(name, Units::OURS)?;
-                all.add(name, (sheet, from_value(entry)?));
-                Ok(())
-            })?;
-            Ok(Self(all))
-        })
-    }
-
-    pub fn names(&self) -> Vec<String> {
-        self.0.names()
-    }
-
-    /// By a name, or by a table of properties.
-    pub fn material(&self, given: &Value, units: Units) -> Result<Material> {
-        let (like, mut table) = match given {
-            Value::Map(all) => (all.get("like").map(Value::plain), all.clone()),
-            other => (Some(other.plain()), Map::new()),
+/// By a name, or by a table of properties.
+pub fn material(host: &Host, given: &Value, units: Units) -> Result<Material> {
+    let (like, mut table) = match given {
+        Value::Map(all) => (all.get("like").map(Value::plain), all.clone()),
+        other => (Some(other.plain()), Map::new()),
+    };
+    if let Some(like) = like {
+        ensure!(units == Units::OURS, "a deck has units of its own, so its materials must be given as tables");
+        let Some(base) = host.call::<Option<Map>>("material.get", args! { name: like.as_str() })? else {
+            bail!("expected one of {}, not {like}", host.call::<Vec<String>>("material.list", Value::Nil)?.join(", "))
         };
-        let mut name = table.remove("name").map(|own| own.plain());
-        if let Some(like) = like {
-            ensure!(units == Units::OURS, "a deck has units of its own, so its materials must be given as tables");
-            let (found, (_, base)) = self.0.among_words(&like, |own| &own.0.names)?;
-            table.remove("like");
-            table = base.clone().into_iter().chain(table).collect();
-            name.get_or_insert(found.into());
-        }
-        from_value::<Sheet>(table.into())?.material(&name.unwrap_or_else(|| format!("{given}")), units)
+        table.remove("like");
+        table = base
+            .into_iter()
+            .filter(|own| !["machining", "appearance"].contains(&own.0.as_str()))
+            .chain(table)
+            .collect();
     }
+    let name = table.remove("name").map_or_else(|| format!("{given}"), |own| own.plain());
+    from_value::<Sheet>(table.into())?.material(&name, units)
 }
 
 /// The value of a formula that has no unit.

@@ -12,15 +12,13 @@ pub mod solving;
 pub mod stored;
 pub mod target;
 
-use std::sync::Arc;
-
 use keryx_sdk::{Context, Host, Id, Result, Value, args, bail, ensure, error, from_value};
 use keryx_toolkit::features::{Feature, features_of, fingerprint, owner};
 use keryx_toolkit::recent::stamp;
 use serde::{Deserialize, Serialize};
 
 pub use self::loads::axes;
-use self::materials::Library;
+use self::materials::material;
 pub use self::regions::facets;
 pub use self::sections::profile;
 pub use self::target::Condition;
@@ -149,12 +147,12 @@ impl<'a> Study<'a> {
     }
 
     /// The study's own; or else the one that the body's attribute names, if it has that.
-    fn material_of(&self, library: &Library, body: Id) -> Result<Option<Material>> {
+    fn material_of(&self, body: Id) -> Result<Option<Material>> {
         let given = match &self.settings.material {
             Value::Nil => self.host.call::<Value>("attribute.get", args! { name: "material", on: body })?,
             own => own.clone(),
         };
-        (!given.is_nil()).then(|| library.material(&given, self.units).context("material")).transpose()
+        (!given.is_nil()).then(|| material(self.host, &given, self.units).context("material")).transpose()
     }
 
     pub fn mesh_stamp(&self) -> Result<i64> {
@@ -167,13 +165,13 @@ impl<'a> Study<'a> {
 
     /// Of all that the results are made from.
     pub fn stamp(&self) -> Result<i64> {
-        let (library, conditions): (Arc<Library>, _) = (Library::open(self.host)?, self.conditions()?);
+        let conditions = self.conditions()?;
         let bodies =
             if self.is_deck() { Vec::new() } else { self.host.call("body.list", args! { of: self.subjects() })? };
         // One that is not known is told of when it is needed.
-        let of_bodies = Vec::from_iter(bodies.into_iter().map(|own| self.material_of(&library, own).ok()));
+        let of_bodies = Vec::from_iter(bodies.into_iter().map(|own| self.material_of(own).ok()));
         let given = conditions.iter().filter(|own| own.verb == "material");
-        let given = Vec::from_iter(given.map(|own| library.material(own.values.get("material"), self.units).ok()));
+        let given = Vec::from_iter(given.map(|own| material(self.host, own.values.get("material"), self.units).ok()));
         stamp(&(EDITION, self.mesh_stamp()?, &self.values, &conditions, of_bodies, given))
     }
 }

@@ -121,8 +121,7 @@ pub fn facets(host: &Host, of: &Value, tolerance: f64) -> Result<Vec<[DVec3; 3]>
     let mesh: keryx_sdk::geometry::Mesh =
         host.call("geometry.mesh", args! { of: of.clone(), tolerance: tolerance, edges: true })?;
     let point = |all: &[f64], at: usize| DVec3::from_slice(&all[3 * at..]);
-    let triangles =
-        mesh.triangles.as_chunks::<3>().0.iter().map(|own| own.map(|at| point(&mesh.points, at as usize - 1)));
+    let triangles = mesh.facets();
     let edges = mesh.edges.iter().filter(|_| mesh.triangles.is_empty());
     let segments = edges.flat_map(|own| (1..own.len() / 3).map(move |at| [at - 1, at, at].map(|at| point(own, at))));
     Ok(triangles.chain(segments).collect())

@@ -3,7 +3,7 @@
 use keryx_sdk::{Context, Result, bail, ensure, error};
 use rustc_hash::FxHashMap;
 
-use super::materials::Library;
+use super::materials;
 use super::regions::Meshed;
 use super::target::Target;
 use super::{Condition, Study};
@@ -92,7 +92,7 @@ impl Ground<'_> {
 
     /// Returns the element that each cell has become.
     pub fn add_elements(&self, model: &mut Model, conditions: &[Condition]) -> Result<Vec<Option<u32>>> {
-        let (study, library, cells) = (self.study, Library::open(self.study.host)?, &self.cells.elements);
+        let (study, cells) = (self.study, &self.cells.elements);
         // A cell's material and its form are each that of one of these.
         let mut givers = std::mem::take(&mut model.sections);
         let mut chosen = Vec::from_iter(cells.iter().map(|own| [self.meshed.is_none().then_some(own.section); 2]));
@@ -103,7 +103,7 @@ impl Ground<'_> {
                 (2, Some(thickness)) => Form::Shell { thickness },
                 _ => Form::Unassigned,
             };
-            let material = region.body.map_or(Ok(None), |body| study.material_of(&library, body));
+            let material = region.body.map_or(Ok(None), |body| study.material_of(body));
             let material = material.unwrap_or_else(|fault| unknown.insert(givers.len() as u32, fault).and(None));
             chosen[region.cells.clone()].fill([Some(givers.len() as u32); 2]);
             givers.push(Section { material: material.unwrap_or_default(), form });
@@ -113,7 +113,9 @@ impl Ground<'_> {
         for own in with_verb(&["shell", "beam"]).chain(with_verb(&["material"])) {
             let mut give = || {
                 let (material, form) = match own.verb {
-                    "material" => (library.material(own.values.get("material"), study.units)?, Form::Unassigned),
+                    "material" => {
+                        (materials::material(study.host, own.values.get("material"), study.units)?, Form::Unassigned)
+                    }
                     "shell" => (Material::default(), Form::Shell { thickness: own.get("thickness")? }),
                     _ => (Material::default(), Form::Beam { profile: profile(&own.values)?, up: own.get("up")? }),
                 };

@@ -3,6 +3,7 @@
 use glam::DVec3;
 use keryx_sdk::display::{Color, Mark};
 use keryx_sdk::{Host, Id, Kind, Plugin, Result, Value, args, from_value};
+use keryx_toolkit::colors;
 use keryx_toolkit::recent::{Recent, stamp};
 
 use super::selected;
@@ -16,10 +17,10 @@ use crate::study::stored::StoredResults;
 use crate::study::target::Target;
 use crate::study::{Condition, GRAPH, PLOT, Study, facets};
 
-const HELD: Color = Color([0x1F, 0x9D, 0x55, 0xFF]);
-const LOADED: Color = Color([0xE5, 0x38, 0x3B, 0xFF]);
-const HEATED: Color = Color([0xF0, 0x8A, 0x24, 0xFF]);
-const OTHER: Color = Color([0x8A, 0x5C, 0xD6, 0xFF]);
+const HELD: Color = colors::GREEN;
+const LOADED: Color = colors::RED;
+const HEATED: Color = colors::ORANGE;
+const OTHER: Color = colors::VIOLET;
 const ARROWS: usize = 14;
 
 pub fn register(plugin: &mut Plugin) {

@@ -73,7 +73,7 @@ fn settings(study: &Study, id: Id) -> Result<Vec<Widget>> {
             .unwrap_or_default()
     };
     let (command, param, args) =
-        (|| "fem.set".to_owned(), || "value".to_owned(), |name: &str| args! { of: id, option: name });
+        (|| "fem.set_option".to_owned(), || "value".to_owned(), |name: &str| args! { of: id, option: name });
     let choice = |name: &str, value: &str, choices: Vec<String>| {
         let (label, value) = (String::new(), Some(value.into()));
         (choices.len() > 1).then(|| Widget::Choice {

@@ -37,7 +37,8 @@ pub fn register(plugin: &mut Plugin) {
     ];
     plugin.command(
         feature("job", "Job", "One set-up of a part on a machine, to which operations are added.", params)
-            .watch("cam.stale"),
+            .watch("cam.stale")
+            .figures("cam.figures"),
         job,
     );
     for (own, _) in OPERATIONS.iter() {

@@ -24,7 +24,7 @@ pub fn spec(
     help: &str,
     params: impl IntoIterator<Item = ParamSpec>,
 ) -> CommandSpec {
-    params.into_iter().fold(CommandSpec::new(&format!("cam.{verb}"), kind, label, help), CommandSpec::param)
+    CommandSpec::new(&format!("cam.{verb}"), kind, label, help).params(params)
 }
 
 fn height(name: &str, help: &str) -> ParamSpec {

@@ -20,7 +20,7 @@ pub fn strategy(command: &str) -> Option<Strategy> {
 
 fn operation(verb: &str, label: &str, help: &str, params: &[&[ParamSpec]], run: Strategy) -> (CommandSpec, Strategy) {
     let params = [the_job()].into_iter().chain(params.concat()).chain(common(verb));
-    (spec(verb, Kind::Feature, label, help, params).preview(false).watch("cam.stale"), run)
+    (spec(verb, Kind::Feature, label, help, params).preview(false).watch("cam.stale").refresh("cam.compute"), run)
 }
 
 macro_rules! by {

@@ -47,12 +47,12 @@ pub fn register(plugin: &mut Plugin) {
     let help = "Simulates the job, after computing what is stale. Returns faults, seconds, removed, gouge, left and resolution.";
     plugin.command(spec("verify", Kind::Action, "Verify", help, [the_job()]), verify);
 
-    let units = || choice("units", &["mm", "in"], "Millimeters or inches.");
+    let unit = || choice("unit", &["mm", "in"], "Millimeters or inches.");
     let params = [
         the_job(),
         param("path", OutputFile, "The program.").extensions(&["ngc", "nc", "gcode", "tap", "apt"]),
         param("post", Text, "A script in scripts/posts; the machine's if left out.").optional().offers("cam.posts"),
-        units(),
+        unit(),
         param("operations", Features, "Only these; all if left out.")
             .only(&the_operation("").only.iter().map(String::as_str).collect::<Vec<_>>())
             .optional(),
@@ -60,11 +60,14 @@ pub fn register(plugin: &mut Plugin) {
         flag("despite_faults", "Whether it is written even if verification finds a fault."),
     ];
     let help = "Computes what is stale, verifies the job, and writes its program. Returns the files.";
-    plugin.command(spec("post", Kind::Action, "Post", help, params), post);
+    plugin.command(spec("post", Kind::Action, "Post", help, params).stamp("cam.stamp"), post);
     plugin.command(spec("posts", Kind::Query, "", "Returns the names of the posts.", []), |host, _: Value| posts(host));
-    let params = [the_job(), param("path", OutputFile, "The sheet.").extensions(&["html"]), units()];
+    let params = [the_job(), param("path", OutputFile, "The sheet.").extensions(&["html"]), unit()];
     let help = "Writes the stock, origin, tools, operations and times as a page for the machinist.";
-    plugin.command(spec("sheet", Kind::Action, "Set-up sheet", help, params), sheet);
+    plugin.command(spec("sheet", Kind::Action, "Set-up sheet", help, params).stamp("cam.stamp"), sheet);
+    plugin.command(keryx_toolkit::ui::stamp_spec("cam.stamp"), stamp);
+    let help = "Returns the seconds and the length of the cuts of a job or an operation, if that is not stale.";
+    plugin.command(spec("figures", Kind::Query, "", help, [param("of", Feature, "A job, or one operation.")]), figures);
 }
 
 #[derive(Deserialize)]
@@ -94,6 +97,27 @@ fn list(job: &Job) -> Result<Vec<Value>> {
         })
     };
     job.rows().map(describe).collect()
+}
+
+fn figures(host: &Host, Of { of, .. }: Of) -> Result<Value> {
+    let (job, mut seconds, mut length) = (Job::open(host, of).context("of")?, 0.0, 0.0);
+    for row in job.operations().filter(|row| of == job.id || row.id == of) {
+        let summary = job.summary(row.id)?.filter(|_| job.staleness(row) == Ok(None));
+        let Some(summary) = summary else { bail!("{} has no path of the model as it is", row.name) };
+        (seconds, length) = (seconds + summary.seconds, length + summary.length);
+    }
+    Ok(args! { seconds: seconds, length: length })
+}
+
+fn stamp(host: &Host, given: Value) -> Result<i64> {
+    let job = Job::open(host, keryx_sdk::from_value(given.get("args").get("job").clone())?).context("job")?;
+    let operations = job.operations().map(|row| Ok((&row.name, row.args.get("cycle"), job.stamp_of(row)?)));
+    keryx_toolkit::recent::stamp(&(
+        &job.name,
+        job.stamp,
+        job.shop.library.stamp,
+        operations.collect::<Result<Vec<_>>>()?,
+    ))
 }
 
 fn compute(host: &Host, Of { of, force }: Of) -> Result<Vec<Value>> {
@@ -152,7 +176,7 @@ struct Post {
     job: Id,
     path: PathBuf,
     post: Option<String>,
-    units: String,
+    unit: String,
     operations: Option<Vec<Id>>,
     #[serde(default)]
     number: u32,
@@ -164,7 +188,7 @@ fn post(host: &Host, given: Post) -> Result<Vec<String>> {
     let (known, machine) = (posts(host)?, Job::open(host, given.job).context("job")?.shop.machine);
     let post = given.post.unwrap_or(machine.post);
     ensure!(known.contains(&post.to_lowercase()), "post: expected one of {}, not {post}", known.join(", "));
-    let (job, unit) = (computed(host, given.job)?, Unit::named(&given.units));
+    let (job, unit) = (computed(host, given.job)?, Unit::named(&given.unit));
     let is_chosen = |id: Id| given.operations.as_ref().is_none_or(|all| all.contains(&id));
     let is_known = |&id: &Id| job.operations().any(|own| own.id == id);
     ensure!(
@@ -188,7 +212,7 @@ fn post(host: &Host, given: Post) -> Result<Vec<String>> {
     }
     ensure!(!sections.is_empty(), "nothing was written: every path is empty");
     let program = args! {
-        name: comment(&job.name), number: given.number, units: given.units, decimals: unit.decimals,
+        name: comment(&job.name), number: given.number, unit: given.unit, decimals: unit.decimals,
         work_offset: job.setup.work_offset, sections: Value::List(sections),
     };
     let made: Value = host.call("script.call", args! { folder: POSTS, name: post.as_str(), with: program })?;
@@ -210,6 +234,6 @@ fn post(host: &Host, given: Post) -> Result<Vec<String>> {
     (1..).zip(&texts).map(write).collect()
 }
 
-fn sheet(host: &Host, Post { job, path, units, .. }: Post) -> Result<()> {
-    write_file(&path, output::sheet::sheet(&computed(host, job)?, &units)?)
+fn sheet(host: &Host, Post { job, path, unit, .. }: Post) -> Result<()> {
+    write_file(&path, output::sheet::sheet(&computed(host, job)?, &unit)?)
 }

@@ -2,6 +2,7 @@
 
 use glam::{DVec2, DVec3};
 use keryx_sdk::{Result, Value, args};
+use keryx_toolkit::escaped;
 
 use super::program::Unit;
 use super::{clock, numbered};
@@ -10,10 +11,6 @@ use crate::plan::Job;
 use crate::shape::{Region, line};
 
 const STYLE: &str = include_str!("sheet.css");
-
-fn escaped(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
-}
 
 fn tag(name: &str, inner: &str) -> String {
     format!("<{name}>{inner}</{name}>")

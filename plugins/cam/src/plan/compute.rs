@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use glam::{DAffine3, DVec3};
-use keryx_sdk::{Bytes, Context, Error, Id, Map, Result, Stored, Value, args, ensure, error, from_value, to_value};
-use keryx_toolkit::features::{bodies_in, keep_with};
+use keryx_sdk::{Bytes, Context, Error, Id, Map, Result, Stored, Value, ensure, error, from_value, to_value};
+use keryx_toolkit::features::{bodies_in, keep_with, threads};
 use keryx_toolkit::recent::{Recent, stamp};
 use serde::{Deserialize, Serialize};
 
@@ -65,15 +65,7 @@ struct Common {
 
 impl Job<'_> {
     pub(super) fn threaded(&self) -> Result<Vec<Value>> {
-        let holes: Vec<Map> =
-            self.host.call("measure.holes", args! { of: self.setup.of.clone().unwrap_or(vec![self.part]) })?;
-        let essence = |own: Map| {
-            own.into_iter()
-                .filter(|own| ["at", "axis", "depth", "thread"].contains(&own.0.as_str()))
-                .collect::<Map>()
-                .into()
-        };
-        Ok(holes.into_iter().filter(|own| own.contains_key("thread")).map(essence).collect())
+        threads(self.host, self.setup.of.clone().unwrap_or(vec![self.part]))
     }
 
     pub fn tools(&self, values: &Value) -> Result<BTreeMap<String, Tool>> {

@@ -9,6 +9,7 @@ mod world;
 use keryx_sdk::{Context, Host, Id, Result, Value, args, bail, ensure, error, from_value};
 use keryx_toolkit::features::check_model;
 pub use keryx_toolkit::features::{Feature, features_of, fingerprint, owner};
+use keryx_toolkit::library::material_for;
 use keryx_toolkit::recent::stamp;
 
 pub use self::compute::{Path, Summary};
@@ -66,7 +67,9 @@ impl<'a> Job<'a> {
         let given = match &setup.material {
             Some(own) => own.clone(),
             None => {
-                host.call::<Value>("attribute.get", args! { name: "material", on: subjects.first().copied() })?.plain()
+                let own: Value =
+                    host.call("attribute.get", args! { name: "material", on: subjects.first().copied() })?;
+                material_for(host, &own.plain(), "machining")?
             }
         };
         let (material, rates) = library

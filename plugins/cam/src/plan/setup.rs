@@ -74,9 +74,7 @@ impl Frame {
     }
 
     fn triangles(&self, mesh: &Mesh) -> impl Iterator<Item = Triangle> {
-        let point =
-            |number: u32| self.to_setup.transform_point3(DVec3::from_slice(&mesh.points[3 * (number as usize - 1)..]));
-        mesh.triangles.as_chunks::<3>().0.iter().map(move |own| own.map(point))
+        mesh.facets().map(|own| own.map(|point| self.to_setup.transform_point3(point)))
     }
 }
 

@@ -1,5 +1,6 @@
 //! What is drawn: the stock's box, the origin, paths, maps, the tool, and the stock as it has been cut.
 
+use keryx_toolkit::colors::{BLUE, GRAY, GREEN, ORANGE, RED, YELLOW, verdict};
 use std::f64::consts::TAU;
 
 use glam::{DAffine3, DVec2, DVec3};
@@ -14,22 +15,8 @@ use crate::shape::shadow::normal;
 use crate::tool::Cutting;
 use crate::verify::Stock;
 
-pub const GRAY: Color = Color([0x98, 0x9C, 0xA4, 0xFF]);
 pub const RAW: Color = Color([0xB9, 0xA5, 0x7A, 0xFF]);
-pub const RED: Color = Color([0xE5, 0x38, 0x3B, 0xFF]);
-pub const BLUE: Color = Color([0x2E, 0x7C, 0xF0, 0xFF]);
-pub const GREEN: Color = Color([0x46, 0xB8, 0x6A, 0xFF]);
-pub const YELLOW: Color = Color([0xF2, 0xC9, 0x38, 0xFF]);
-pub const ORANGE: Color = Color([0xF0, 0x8A, 0x24, 0xFF]);
-pub const CYAN: Color = Color([0x4C, 0xC4, 0xD8, 0xFF]);
-/// From good to bad, with the words for them.
-pub const SCALE: [(Color, &str); 5] =
-    [(GREEN, "Green"), (CYAN, "Cyan"), (YELLOW, "Yellow"), (ORANGE, "Orange"), (RED, "Red")];
 const SIDES: usize = 28;
-
-pub fn shade(severity: Option<f64>) -> (Color, &'static str) {
-    severity.map_or((GRAY, "Gray"), |own| SCALE[(own * 4.0).round() as usize])
-}
 
 pub fn register(plugin: &mut Plugin) {
     plugin.command(
@@ -60,7 +47,7 @@ fn of_feature(job: &Job, own: &crate::plan::Feature) -> Result<Vec<Mark>> {
         let map = job.map(own.id)?;
         let bands = map.bands.iter().filter(|band| !band.triangles.is_empty());
         return Ok(bands
-            .map(|band| facets(band.triangles.iter(), to_part, size * 1e-3).color(shade(band.severity).0))
+            .map(|band| facets(band.triangles.iter(), to_part, size * 1e-3).color(verdict(band.severity).0))
             .collect());
     }
     let mut marks = vec![Mark::segments(frame.edges().map(placed)).color(RAW).width(1.5)];

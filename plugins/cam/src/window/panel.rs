@@ -2,9 +2,9 @@
 
 use keryx_sdk::panel::{Item, Widget};
 use keryx_sdk::{Host, Id, Kind, Plugin, Result, Value, args};
+use keryx_toolkit::colors::verdict;
 use keryx_toolkit::ui::{button, item, text};
 
-use super::marks::shade;
 use super::selected;
 use crate::commands::{OPERATIONS, spec};
 use crate::output::clock;
@@ -49,7 +49,7 @@ fn cells(job: &Job, row: &Feature, tools: &[String]) -> Result<Vec<Widget>> {
         |name: &str| row.args.get(name).cloned().unwrap_or_default(),
     );
     let (command, param, args) =
-        (|| "cam.set".to_owned(), || "value".to_owned(), |name: &str| args! { of: row.id, option: name });
+        (|| "cam.set_option".to_owned(), || "value".to_owned(), |name: &str| args! { of: row.id, option: name });
     let (state, summary) = (row.is_in_force().then(|| job.staleness(row)), job.summary(row.id)?);
     let mut cells = vec![match (given("tool"), &summary) {
         (Value::Nil, summary) => text(match summary.as_ref().map_or(&[][..], |own| &own.tools) {
@@ -91,7 +91,7 @@ fn cells(job: &Job, row: &Feature, tools: &[String]) -> Result<Vec<Widget>> {
 fn legend(job: &Job, id: Id) -> Result<Vec<Widget>> {
     let map = job.map(id)?;
     let row = |band: &crate::strategy::map::Band| {
-        vec![text(shade(band.severity).1), text(band.label.clone()), text(format!("{:.1} mm²", band.area()))]
+        vec![text(verdict(band.severity).1), text(band.label.clone()), text(format!("{:.1} mm²", band.area()))]
     };
     let mut widgets = vec![Widget::Grid { columns: Vec::new(), rows: map.bands.iter().map(row).collect() }];
     widgets.extend(map.longest.map(|own| text(format!("The tool has to stand {own:.1} mm out of its holder."))));

@@ -1,5 +1,6 @@
 //! Playing a job back, and at its end, the map of gouges and remaining stock.
 
+use keryx_toolkit::colors::{BLUE, CYAN, GRAY, GREEN, ORANGE, RED, YELLOW};
 use std::sync::{Mutex, PoisonError};
 
 use glam::DAffine3;
@@ -9,7 +10,7 @@ use keryx_sdk::tool::{Call, Event, EventType, Reply};
 use keryx_sdk::{Host, Id, Kind, Plugin, Result, Value, args, ensure, from_value, to_value};
 use serde::{Deserialize, Serialize};
 
-use super::marks::{self, BLUE, CYAN, GRAY, GREEN, ORANGE, RAW, RED, YELLOW};
+use super::marks::{self, RAW};
 use crate::commands::{param, spec, the_job};
 use crate::output::clock;
 use crate::path::Motion;

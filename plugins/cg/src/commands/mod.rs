@@ -7,16 +7,13 @@ mod scene;
 
 use keryx_sdk::{CommandSpec, Host, Kind, Map, ParamSpec, ParamType, Plugin, Result, Value, args, ensure};
 use keryx_toolkit::ui::param;
+pub use keryx_toolkit::ui::spec;
 
 use crate::album::{IMAGE, MORPH, Original};
 
-pub fn spec(id: &str, kind: Kind, label: &str, help: &str, params: impl IntoIterator<Item = ParamSpec>) -> CommandSpec {
-    params.into_iter().fold(CommandSpec::new(id, kind, label, help), CommandSpec::param)
-}
-
 /// It only keeps its arguments, so there is nothing to preview.
 fn feature(id: &str, label: &str, help: &str, params: impl IntoIterator<Item = ParamSpec>) -> CommandSpec {
-    spec(id, Kind::Feature, label, help, params).preview(false).watch("image.faults")
+    spec(id, Kind::Feature, label, help, params).preview(false).watch("image.stale")
 }
 
 pub fn an_image(name: &str, help: &str) -> ParamSpec {

@@ -153,7 +153,7 @@ pub fn register(plugin: &mut Plugin) {
 
     let help = "Returns for each why it cannot be painted, or an empty text.";
     plugin.command(
-        spec("image.faults", Kind::Query, "", help, [param("features", Features, "Images and their steps.")]),
+        spec("image.stale", Kind::Query, "", help, [param("features", Features, "Images and their steps.")]),
         faults,
     );
 }

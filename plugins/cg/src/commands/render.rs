@@ -8,8 +8,8 @@ use glam::{Vec2, Vec3A};
 use keryx_sdk::ParamType::{Any, Boolean, Choice, Faces, Integer, OutputFile, Subjects};
 use keryx_sdk::display::Mark;
 use keryx_sdk::{
-    Bytes, Context, Host, Id, Kind, Map, ParamSpec, Plugin, Result, Stored, Value, args, bail, ensure, error,
-    from_value, to_value,
+    Bytes, Context, Host, Id, Kind, Map, ParamSpec, Plugin, Result, Stored, Value, args, bail, ensure, from_value,
+    to_value,
 };
 use keryx_toolkit::features::features_of;
 use keryx_toolkit::recent::Recent;
@@ -94,7 +94,8 @@ pub fn register(plugin: &mut Plugin) {
     plugin.data::<Kept>();
     let path = param("path", OutputFile, "If left out, it is kept in the workspace.").optional();
     let help = "Takes a picture of the model. Returns its triangles and seconds, and the image if it is kept.";
-    plugin.command(spec("render.image", Kind::Action, "Render", help, shot_params(path)), image);
+    plugin.command(spec("render.image", Kind::Action, "Render", help, shot_params(path)).stamp("render.stamp"), image);
+    plugin.command(keryx_toolkit::ui::stamp_spec("render.stamp"), stamp);
     let frames = param("frames", Integer, "How many make one turn.").range(2.0, 3600.0).or(36);
     let params = [frames].into_iter().chain(shot_params(param(
         "path",
@@ -108,7 +109,8 @@ pub fn register(plugin: &mut Plugin) {
             "Turntable",
             "Takes pictures from all around the model. Returns their files.",
             params,
-        ),
+        )
+        .stamp("render.stamp"),
         turntable,
     );
     let params = [param("from", Faces, "Where the light leaves."), param("to", Faces, "Where it arrives.")];
@@ -183,18 +185,13 @@ pub fn shown(picture: &Picture) -> Result<Mark> {
 }
 
 fn size(given: &Value) -> Result<[usize; 2]> {
-    let of_text = |text: &str| {
-        text.split(['x', 'X', '×', '*', ',']).map(|own| own.trim().parse().ok()).collect::<Option<Vec<usize>>>()
-    };
-    let found =
-        given.as_text().map_or_else(|| from_value(given.clone()).ok(), of_text).and_then(|own| own.try_into().ok());
-    let size: [usize; 2] = found.ok_or_else(|| error!("expected a width and a height, not {given}"))?;
+    let size = keryx_toolkit::picture_size(given)?;
     check_size(size)?;
     ensure!(size[0] * size[1] <= MOST_PIXELS, "a rendering may have {MOST_PIXELS} pixels");
     Ok(size)
 }
 
-fn camera(host: &Host, given: &Value) -> Result<CameraSpec> {
+fn camera(host: &Host, given: &Value) -> Result<Value> {
     let features = features_of(host, None)?;
     let mut cameras = features.iter().filter(|own| own.command == CAMERA && own.is_in_force());
     let mut table: Map = match (
@@ -227,7 +224,13 @@ fn camera(host: &Host, given: &Value) -> Result<CameraSpec> {
                 .context(name)?,
         };
     }
-    from_value(table.into())
+    Ok(table.into())
+}
+
+fn stamp(host: &Host, given: Value) -> Result<i64> {
+    let args = given.get("args");
+    let scene = gather::scene_stamp(host, &from_value(args.clone())?)?;
+    keryx_toolkit::recent::stamp(&(scene, camera(host, args.get("camera")).context("camera")?))
 }
 
 struct Shot<'a> {
@@ -245,8 +248,10 @@ impl<'a> Shot<'a> {
         settle_label(&mut args)?;
         args.entry("date".into()).or_insert_with(|| today().into());
         let args = Value::from(args);
-        let (size, spec) =
-            (size(args.get("size")).context("size")?, camera(host, args.get("camera")).context("camera")?);
+        let (size, spec) = (
+            size(args.get("size")).context("size")?,
+            camera(host, args.get("camera")).and_then(from_value::<CameraSpec>).context("camera")?,
+        );
         let (path, mut look): (Option<PathBuf>, Look) =
             (from_value(args.get("path").clone())?, from_value(args.clone())?);
         look.tone = look.tone.or(path.as_ref().is_some_and(|own| files::extension(own) == "exr").then_some(Tone::None));

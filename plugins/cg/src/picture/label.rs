@@ -2,6 +2,7 @@
 
 use jiff::civil::Date;
 use keryx_sdk::{Result, error};
+use keryx_toolkit::escaped;
 use serde::{Deserialize, Serialize};
 
 const DC: &str = "http://purl.org/dc/elements/1.1/";
@@ -28,11 +29,6 @@ pub fn date(text: &str) -> Result<Option<Date>> {
         own.replace(['/', '.'], "-").parse().map_err(|_| error!("expected a date such as 2030-01-31, not {text}"))
     };
     Some(text.trim()).filter(|own| !own.is_empty()).map(parse).transpose()
-}
-
-fn escaped(text: &str) -> String {
-    let text = text.replace(|own: char| own.is_control() && own != '\n', " ");
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
 }
 
 impl Label {

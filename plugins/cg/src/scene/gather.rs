@@ -1,5 +1,6 @@
 //! From the model and its features to a scene.
 
+use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, LazyLock};
 
@@ -8,6 +9,7 @@ use keryx_sdk::display::Color;
 use keryx_sdk::geometry::{Instance, Scene as Shown, SceneBody};
 use keryx_sdk::{Context, Host, Id, Map, Result, Value, args, ensure, from_value};
 use keryx_toolkit::features::{Feature, features_of, owner};
+use keryx_toolkit::library::material_for;
 use keryx_toolkit::recent::{Recent, stamp};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -81,10 +83,14 @@ pub fn places(host: &Host, given: &Value) -> Result<Vec<Place>> {
 
 /// What bodies look like until they are given a material: that of their attribute, in their own colors.
 fn usual_coats(host: &Host, presets: &Presets, shown: &Shown) -> Result<Coats> {
-    let mut coats = Coats::new();
+    let (mut coats, mut looks) = (Coats::new(), BTreeMap::new());
     for (own, body) in shown.bodies.iter().filter_map(|own| Some((own, own.mesh.body?))) {
         let named: Value = host.call("attribute.get", args! { name: "material", on: body })?;
-        let preset = presets.meant(&named.plain()).unwrap_or("plastic");
+        let look = match looks.entry(named.plain()) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(new) => new.insert(material_for(host, &named.plain(), "appearance")?),
+        };
+        let preset = presets.meant(look).unwrap_or("plastic");
         let mut faces = BTreeMap::<[u8; 4], Vec<u32>>::new();
         own.face_colors.iter().for_each(|(face, color)| faces.entry(color.0).or_default().push(*face));
         let whole = (own.color.filter(|_| preset == "plastic"), Vec::new());
@@ -141,17 +147,13 @@ pub fn shown(host: &Host, of: &Option<Vec<Id>>, fingerprint: i64) -> Result<Arc<
     })
 }
 
-fn points(flat: &[f64]) -> impl Iterator<Item = DVec3> {
-    flat.chunks_exact(3).map(DVec3::from_slice)
-}
-
 fn extent(all: impl Iterator<Item = DVec3>) -> [DVec3; 2] {
     all.fold([DVec3::INFINITY, DVec3::NEG_INFINITY], |[low, high], own| [low.min(own), high.max(own)])
 }
 
 /// The meshes lie about their own middles, which are returned too, so that single precision is enough far from the origin.
 pub fn geometry(shown: &Shown, is_flat: bool) -> (Frame, Vec<Mesh>, Places, Vec<DVec3>) {
-    let boxes = Vec::from_iter(shown.bodies.iter().map(|own| extent(points(&own.mesh.points))));
+    let boxes = Vec::from_iter(shown.bodies.iter().map(|own| extent(own.mesh.points.points())));
     let corners = |own: &Instance| {
         let (place, ends) = (DAffine3::from_cols_array(&own.transform), boxes[own.body - 1]);
         (0..8).map(move |at| place.transform_point3(DVec3::from([0, 1, 2].map(|axis| ends[at >> axis & 1][axis]))))
@@ -162,10 +164,10 @@ pub fn geometry(shown: &Shown, is_flat: bool) -> (Frame, Vec<Mesh>, Places, Vec<
         Vec::from_iter(boxes.iter().map(|own| own[0].midpoint(own[1]))),
     );
     let mesh = |(own, &center): (&SceneBody, &DVec3)| {
-        let normals = points(&own.normals).filter(|_| !is_flat).map(|own| own.as_vec3a()).collect();
-        let triangles = own.mesh.triangles.as_chunks().0.iter().map(|own| own.map(|at| at - 1)).collect();
+        let normals = own.normals.points().filter(|_| !is_flat).map(|own| own.as_vec3a()).collect();
+        let triangles = own.mesh.triangles.corners().collect();
         Mesh::new(
-            points(&own.mesh.points).map(|own| Frame { center, ..frame }.point(own)).collect(),
+            own.mesh.points.points().map(|own| Frame { center, ..frame }.point(own)).collect(),
             normals,
             triangles,
         )
@@ -320,13 +322,24 @@ pub fn survey(host: &Host, of: &Option<Vec<Id>>) -> Result<(Shown, i64)> {
     stamp(&(bodies, forms, &listed.instances)).map(|own| (listed, own))
 }
 
-pub fn scene(host: &Host, setting: &Setting) -> Result<Arc<Scene>> {
-    static SCENES: Recent<Scene> = Recent::new(1);
-    let ((listed, fingerprint), album) = (survey(host, &setting.of)?, Album::new(host));
+/// With the fingerprint of the bodies, and a stamp of all that the scene is made from.
+fn planned(host: &Host, album: &Album, setting: &Setting) -> Result<(Plan, i64, i64)> {
+    let (listed, fingerprint) = survey(host, &setting.of)?;
     let plan = plan(host, &listed)?;
     let pointed =
         plan.coats.iter().flat_map(|own| own.1.values()).chain(plan.lights.iter().map(|own| own.1.get("image")));
     let images = pointed.chain([plan.studio.get("background")]).filter_map(Value::as_id).map(|own| album.stamp(own));
     let key = stamp(&(fingerprint, &plan, images.collect::<Result<Vec<_>>>()?, &setting.sky, setting.flat))?;
+    Ok((plan, fingerprint, key))
+}
+
+pub fn scene_stamp(host: &Host, setting: &Setting) -> Result<i64> {
+    planned(host, &Album::new(host), setting).map(|own| own.2)
+}
+
+pub fn scene(host: &Host, setting: &Setting) -> Result<Arc<Scene>> {
+    static SCENES: Recent<Scene> = Recent::new(1);
+    let album = Album::new(host);
+    let (plan, fingerprint, key) = planned(host, &album, setting)?;
     SCENES.get(key, || build(&album, &*shown(host, &setting.of, fingerprint)?, &plan, setting, key))
 }

@@ -4,6 +4,7 @@ use glam::{DVec2, Vec2};
 use keryx_sdk::display::{Color, Mark};
 use keryx_sdk::tool::{Call, Event, EventType, Reply};
 use keryx_sdk::{Host, Id, Kind, Map, ParamType, Plugin, Result, Value, args, ensure, from_value, to_value};
+use keryx_toolkit::colors;
 use keryx_toolkit::recent::{Recent, stamp};
 use keryx_toolkit::ui::{choice, param};
 use serde::{Deserialize, Serialize};
@@ -16,8 +17,8 @@ use crate::picture::draw::{Figure, SHAPES};
 use crate::picture::morph::{Grid, Morph, morphed};
 use crate::picture::place::Placing;
 
-const ACCENT: Color = Color([0x3D, 0x8B, 0xEA, 0xFF]);
-const HANDLE: Color = Color([0xF0, 0x8A, 0x24, 0xFF]);
+const ACCENT: Color = colors::BLUE;
+const HANDLE: Color = colors::ORANGE;
 /// How near a point the mouse must be to take it, on the screen.
 const GRIP: f32 = 14.0;
 

@@ -51,7 +51,7 @@ fn symbols() -> [CommandSpec; 5] {
         flag("boxed", "Whether it has a box around it."),
     ];
     let control = [
-        param("type", Choice, "What is controlled.")
+        param("kind", Choice, "What is controlled.")
             .choices(&Vec::from_iter(tolerances().map(|own| own.0)))
             .or("position"),
         param("value", Length, "The width of the zone.").positive().or(0.1),
@@ -66,7 +66,7 @@ fn symbols() -> [CommandSpec; 5] {
         text("lay", "Such as =, X, M, C or R."),
     ];
     let weld = [
-        choice("type", &WELDS.map(|own| own.0), "Its form."),
+        choice("kind", &WELDS.map(|own| own.0), "Its form."),
         choice("side", &["arrow", "other", "both"], "Of the joint."),
         text("size", "Goes before the symbol."),
         text("length", "Goes after the symbol."),
@@ -90,7 +90,7 @@ fn symbols() -> [CommandSpec; 5] {
 
 pub fn specs() -> Vec<CommandSpec> {
     let dimension = [
-        choice("type", &TYPES, "Unless it is given, it follows from the geometry."),
+        choice("kind", &TYPES, "Unless it is given, it follows from the geometry."),
         param("along", Choice, "The axis of a linear dimension or a series, unless it follows from the place.")
             .choices(&["x", "y"])
             .optional(),

@@ -11,7 +11,7 @@ use crate::pick::Target;
 use crate::sheet::Open;
 
 pub fn register(plugin: &mut Plugin) {
-    let help = "Returns type, dangling, any reason, at, min and max; and what it has of value, text, limits, the values \
+    let help = "Returns kind, dangling, any reason, at, min and max; and what it has of value, text, limits, the values \
                 of a series, and the rows of a table. A sheet has the rows of its title block, its views and its items.";
     plugin
         .command(spec("read", Kind::Query, "Read", help, [param("of", Element, "A sheet, a view or an item.")]), read);
@@ -61,7 +61,7 @@ fn read(host: &Host, given: Value) -> Result<Map> {
         ),
     );
     let mut all: Map = from_value(args! {
-        type: verb,
+        kind: verb,
         dangling: drawn.fault.is_some(),
         reason: drawn.fault.clone(),
         at: drawn.args.get("at").cloned(),

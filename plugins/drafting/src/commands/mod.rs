@@ -14,6 +14,8 @@ use keryx_sdk::{
     CommandSpec, Host, Id, Kind, Map, ParamSpec, ParamType, Plugin, Result, Value, bail, ensure, from_value,
 };
 
+pub use keryx_toolkit::ui::{choice, flag, param};
+
 pub use self::change::{cell_options, line_type};
 pub use self::inspect::describe;
 use crate::items::{self, Item, Setting};
@@ -30,7 +32,7 @@ pub fn spec(
     help: &str,
     params: impl IntoIterator<Item = ParamSpec>,
 ) -> CommandSpec {
-    params.into_iter().fold(CommandSpec::new(&format!("drawing.{verb}"), kind, label, help), CommandSpec::param)
+    CommandSpec::new(&format!("drawing.{verb}"), kind, label, help).params(params)
 }
 
 fn maker(verb: &str, label: &str, help: &str, params: impl IntoIterator<Item = ParamSpec>) -> CommandSpec {
@@ -46,19 +48,6 @@ pub fn maker_named(verb: &str) -> Option<&'static CommandSpec> {
 pub fn options_of(spec: &CommandSpec) -> impl Iterator<Item = &ParamSpec> {
     let places = ["sheet", "view", "on", "at", "through", "points", "texts", "table", "replace"];
     spec.params.iter().filter(move |param| !places.contains(&param.name.as_str()))
-}
-
-pub fn param(name: &str, param_type: ParamType, help: &str) -> ParamSpec {
-    ParamSpec::new(name, param_type, help)
-}
-
-pub fn flag(name: &str, help: &str) -> ParamSpec {
-    param(name, ParamType::Boolean, help).or(false)
-}
-
-/// The first is the default.
-pub fn choice(name: &str, choices: &[&str], help: &str) -> ParamSpec {
-    param(name, ParamType::Choice, help).choices(choices).or(choices[0])
 }
 
 fn text(name: &str, help: &str) -> ParamSpec {
@@ -144,7 +133,7 @@ pub fn register(plugin: &mut Plugin) {
         param("size", ParamType::Choice, "A to E are those of ANSI.").choices(&sheet::SIZES.map(|own| own.0)).or("A3"),
         param("standard", ParamType::Text, "ISO, JIS, ANSI, or one of your own.").or("ISO"),
         flag("portrait", "Whether it is taller than wide."),
-        param("units", ParamType::Choice, "Those of the standard if left out.").choices(&["mm", "in"]).optional(),
+        param("unit", ParamType::Choice, "Those of the standard if left out.").choices(&["mm", "in"]).optional(),
         param("projection", ParamType::Choice, "First or third angle; that of the standard if left out.")
             .choices(&["first", "third"])
             .optional(),

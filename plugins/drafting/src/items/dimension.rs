@@ -259,7 +259,7 @@ pub fn decide(job: &mut Job) -> Result<()> {
         }
         _ => "chain",
     };
-    let kind = job.args.get("type").map(|own| own.plain()).filter(|own| own != "auto").unwrap_or(found.into());
+    let kind = job.args.get("kind").map(|own| own.plain()).filter(|own| own != "auto").unwrap_or(found.into());
     if !job.args.contains_key("along") && ["linear", "chain", "baseline", "ordinate"].contains(&kind.as_str()) {
         let ends = job.holds.first().filter(|_| job.holds.len() == 1).and_then(|only| ends_of(only).ok());
         let view = job.view()?;
@@ -272,7 +272,7 @@ pub fn decide(job: &mut Job) -> Result<()> {
         };
         job.args.insert("along".into(), if is_level { "x" } else { "y" }.into());
     }
-    job.args.insert("type".into(), kind.into());
+    job.args.insert("kind".into(), kind.into());
     Ok(())
 }
 
@@ -282,7 +282,7 @@ pub fn draw(job: &Job) -> Result<Drawn> {
         job.args.get(name).map(|own| own.plain())
     });
     let axis = if word("along").as_deref() == Some("y") { DVec2::Y } else { DVec2::X };
-    match word("type").unwrap_or_default().as_str() {
+    match word("kind").unwrap_or_default().as_str() {
         "linear" => work.distance(Some(axis)),
         "chain" => work.series(axis, true),
         "baseline" => work.series(axis, false),

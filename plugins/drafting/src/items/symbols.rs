@@ -35,7 +35,6 @@ struct Options {
     angle: f64,
     align: String,
     boxed: bool,
-    #[serde(rename = "type")]
     kind: String,
     value: f64,
     diameter: bool,

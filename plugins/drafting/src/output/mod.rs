@@ -3,22 +3,24 @@
 mod dxf;
 mod pdf;
 pub mod screen;
+mod stamp;
 mod svg;
 
-use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use glam::DVec2;
 use keryx_sdk::product::{Curve, Report, Written};
-use keryx_sdk::{Bytes, Context, Error, Host, Id, Kind, ParamType, Plugin, Result, Value, args, error};
+use keryx_sdk::{Bytes, Host, Id, Kind, ParamType, Plugin, Result, Value, args, error};
+use keryx_toolkit::features::features_of;
+use keryx_toolkit::write_file;
 use serde::Deserialize;
 
 use crate::commands::{describe, flag, param, spec, the_sheet};
 use crate::curve::Trace;
 use crate::figure::{Figure, Pen, fitted_dashes};
 use crate::layout::{Layer, Layout};
-use crate::sheet::{Open, name_of};
+use crate::sheet::{Open, SHEET, name_of};
 use crate::standard::Standard;
 
 pub fn register(plugin: &mut Plugin) {
@@ -44,9 +46,11 @@ pub fn register(plugin: &mut Plugin) {
         flag("all", "Whether the other sheets of the workspace are written too."),
     ];
     plugin.command(
-        spec("export", Kind::Action, "Export sheet", "Does what file.export does, for a sheet.", params),
+        spec("export", Kind::Action, "Export sheet", "Does what file.export does, for a sheet.", params)
+            .stamp("drawing.stamp"),
         export,
     );
+    plugin.command(keryx_toolkit::ui::stamp_spec("drawing.stamp"), stamp::of_export);
     let params = [param("of", ParamType::Element, "A table or a parts list."), file(&["csv"])];
     plugin.command(spec("write_csv", Kind::Action, "Export table", "Writes the texts of a table.", params), write_csv);
 }
@@ -85,25 +89,19 @@ impl Given {
     }
 }
 
-fn export(host: &Host, given: Value) -> Result<Value> {
-    let mut sheets = vec![given.get("sheet").clone()];
-    if *given.get("all") == true.into() {
-        sheets.clear();
-        for object in host.call::<Vec<Id>>("data.list", args! { kind: "object" })? {
-            let features: Vec<Value> = host.call("feature.list", args! { of: object })?;
-            let own = features.iter().filter(|own| own.get("command").as_text() == Some(crate::sheet::SHEET));
-            sheets.extend(own.map(|own| own.get("feature").clone()));
-        }
+fn sheets(host: &Host, given: &Value) -> Result<Vec<Id>> {
+    if *given.get("all") != true.into() {
+        return Ok(Vec::from_iter(given.get("sheet").as_id()));
     }
-    host.call("file.export", args! { path: given.get("path").clone(), of: sheets })
+    let mut sheets = Vec::new();
+    for object in host.call::<Vec<Id>>("data.list", args! { kind: "object" })? {
+        sheets.extend(features_of(host, Some(object))?.iter().filter(|own| own.command == SHEET).map(|own| own.id));
+    }
+    Ok(sheets)
 }
 
-/// A spreadsheet takes what begins with an apostrophe for text.
-fn defused(text: &str) -> String {
-    let is_number = text.parse::<f64>().is_ok_and(f64::is_finite);
-    let is_risky =
-        text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
-    if is_risky && !is_number { format!("'{text}") } else { text.into() }
+fn export(host: &Host, given: Value) -> Result<Value> {
+    host.call("file.export", args! { path: given.get("path").clone(), of: sheets(host, &given)? })
 }
 
 #[derive(Deserialize)]
@@ -120,14 +118,7 @@ fn write_csv(host: &Host, Csv { of, path }: Csv) -> Result<()> {
     if is_list && layout.open.standard().table.parts_heading == crate::standard::Heading::Below {
         rows.reverse();
     }
-    // The mark tells a spreadsheet that it is UTF-8. Quotes keep a semicolon from parting a cell where that is the separator.
-    let mut writer =
-        csv::WriterBuilder::new().quote_style(csv::QuoteStyle::NonNumeric).from_writer(Vec::from("\u{FEFF}"));
-    rows.iter().try_for_each(|row| writer.write_record(row.iter().map(|text| defused(text)))).map_err(Error::new)?;
-    let bytes = writer.into_inner().map_err(Error::new)?;
-    let written = atomic_write_file::AtomicWriteFile::open(&path)
-        .and_then(|mut file| file.write_all(&bytes).and_then(|()| file.commit()));
-    written.context(path.display())
+    write_file(&path, keryx_sdk::csv_text(rows))
 }
 
 /// A piece of a path, from where the last one ended.

@@ -1,16 +1,12 @@
 //! In millimeters, with y downward.
 
 use glam::DVec2;
+use keryx_toolkit::escaped;
 
 use super::{Painted, Step, ink, painted};
 use crate::curve::degrees;
 use crate::layout::Layout;
 use crate::text::font::{CAPITAL_HEIGHT, FAMILY};
-
-fn escaped(text: &str) -> String {
-    let is_allowed = |letter: &char| !letter.is_control() && !matches!(letter, '\u{FFFE}' | '\u{FFFF}');
-    String::from_iter(text.chars().filter(is_allowed)).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
-}
 
 fn number(own: f64) -> String {
     ((own * 1e4).round() / 1e4 + 0.0).to_string()

@@ -39,7 +39,7 @@ fn sheet_options(host: &Host, id: Id, paper: &Paper) -> Result<Vec<Widget>> {
         option(id, "Size", "size", paper.size_name.clone(), words(&SIZES.map(|own| own.0))),
         option(id, "Portrait", "portrait", Value::from(paper.size.y > paper.size.x).plain(), words(&["yes", "no"])),
         option(id, "Standard", "standard", paper.standard_name.clone(), Shelf::STANDARDS.names(host)?),
-        option(id, "Units", "units", word(&paper.standard.units), words(&["mm", "in"])),
+        option(id, "Unit", "unit", word(&paper.standard.units), words(&["mm", "in"])),
         option(id, "Projection", "projection", word(&paper.standard.projection), words(&["first", "third"])),
         option(id, "Template", "template", paper.template_name.clone(), Shelf::TEMPLATES.names(host)?),
     ])

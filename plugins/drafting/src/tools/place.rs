@@ -155,7 +155,7 @@ fn offer(tool: &mut Tool, verb: &str, mut args: Map, guidance: &str) -> Result<(
 }
 
 fn attach(tool: &mut Tool, verb: &str) -> Result<()> {
-    let kind = tool.options.get("type").map(Value::plain).unwrap_or_default();
+    let kind = tool.options.get("kind").map(Value::plain).unwrap_or_default();
     let (most, intent) = match (verb, kind.as_str()) {
         ("dimension", "radius" | "diameter" | "arc") => (1, "whole".into()),
         ("dimension", kind) => {

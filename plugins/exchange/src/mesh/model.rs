@@ -1,6 +1,6 @@
 //! A product as triangles, in the file's unit.
 
-use glam::{DAffine3, DVec3};
+use glam::DAffine3;
 use keryx_sdk::display::Color;
 use keryx_sdk::geometry::Mesh;
 use keryx_sdk::product::{self, Finding, Outcome, Report};
@@ -41,7 +41,7 @@ pub struct Model {
 
 fn usual_tolerance(host: &Host, shape: ShapeHandle) -> Result<f64> {
     let coarse: Mesh = host.call("geometry.mesh", args! { of: shape, tolerance: 1e6 })?;
-    let points = coarse.points.chunks_exact(3).map(DVec3::from_slice);
+    let points = coarse.points.points();
     let bounds = points.map(|point| (point, point)).reduce(|(low, high), (point, _)| (low.min(point), high.max(point)));
     Ok(bounds.map_or(1e6, |(low, high)| low.distance(high) * USUAL_SHARE))
 }

@@ -31,7 +31,7 @@ fn cell(point: DVec3) -> [i64; 3] {
 impl Surface {
     pub fn new(mesh: &Mesh, scale: f64) -> Self {
         let (mut surface, mut grid) = (Self::default(), HashMap::<[i64; 3], Vec<u32>>::new());
-        for point in mesh.points.chunks_exact(3).map(DVec3::from_slice) {
+        for point in mesh.points.points() {
             let mut near = cells_around(point).filter_map(|cell| grid.get(&cell)).flatten().copied();
             let known = near.find(|&other| surface.points[other as usize].distance(point) < SAME_POINT);
             drop(near);
@@ -42,7 +42,7 @@ impl Surface {
             }
             surface.normals.push((number, Vec3::ZERO));
         }
-        for corners in mesh.triangles.as_chunks::<3>().0.iter().map(|corners| corners.map(|corner| corner - 1)) {
+        for corners in mesh.triangles.corners() {
             let [a, b, c] = corners.map(|corner| surface.normals[corner as usize].0);
             // As at a pole.
             if a == b || b == c || c == a {
@@ -61,9 +61,8 @@ impl Surface {
 
     /// A mesh as it is, with each triangle shaded flat.
     pub fn faceted(mesh: &Mesh, scale: f64) -> Self {
-        let points: Vec<DVec3> = mesh.points.chunks_exact(3).map(|point| DVec3::from_slice(point) * scale).collect();
-        let triangles: Vec<[u32; 3]> =
-            mesh.triangles.as_chunks::<3>().0.iter().map(|own| own.map(|corner| corner - 1)).collect();
+        let points: Vec<DVec3> = mesh.points.points().map(|point| point * scale).collect();
+        let triangles: Vec<[u32; 3]> = mesh.triangles.corners().collect();
         let shaded = |corners: &[u32; 3]| {
             let [a, b, c] = corners.map(|corner| points[corner as usize]);
             corners.map(|corner| (corner, (b - a).cross(c - a).normalize_or(DVec3::Z).as_vec3()))

@@ -13,7 +13,8 @@ use crate::section::Facets;
 const DEGREES_PER_POINT: f64 = 0.4;
 /// A press that moves fewer points than this is a click.
 const CLICK: f64 = 3.0;
-const GUIDANCE: &str = "Drag to turn the plane, with Shift to slide it. Click to cut, or Ctrl+click to lay it on a face.";
+const GUIDANCE: &str =
+    "Drag to turn the plane, with Shift to slide it. Click to cut, or Ctrl+click to lay it on a face.";
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
 struct Pose {
@@ -93,7 +94,8 @@ impl Pose {
 
 impl Stroke {
     fn pose(self, Args { event, snap, step, .. }: &Args, facets: &Facets) -> Pose {
-        let (toward_eye, travel, before) = ((event.eye - event.target).normalize(), event.cursor - self.from, self.before);
+        let (toward_eye, travel, before) =
+            ((event.eye - event.target).normalize(), event.cursor - self.from, self.before);
         let hand = event.up.cross(toward_eye) * travel.x - event.up * travel.y;
         if !self.slides {
             let normal = tipped(before.normal, toward_eye, hand);
@@ -123,7 +125,9 @@ fn marks(body: Id, Pose { at, normal }: Pose, segments: Vec<[DVec3; 2]>, size: f
     vec![
         Mark::cut(body, at, normal),
         Mark::segments(segments).width(2.5).dashed_behind(),
-        Mark::polyline(square.map(|corner| plane.to_space(DVec2::from(corner) * size * 0.45))).width(1.0).dashed_behind(),
+        Mark::polyline(square.map(|corner| plane.to_space(DVec2::from(corner) * size * 0.45)))
+            .width(1.0)
+            .dashed_behind(),
         Mark::polyline([at, tip]).dashed_behind(),
         Mark::dots([at]),
         Mark::label(tip, &format!("{:.1}°  {:.1}°  {:.2} mm", angles.x + 0.0, angles.y + 0.0, at.dot(normal))),
@@ -141,7 +145,8 @@ fn follow(host: &Host, mut args: Args) -> Result<Reply> {
     match (event.event_type, state.stroke) {
         (EventType::Apply, _) => return Ok(cut),
         (EventType::Press, _) => {
-            state.stroke = Some(Stroke { from: event.cursor, before: state.pose, slides: event.shift, has_moved: false });
+            state.stroke =
+                Some(Stroke { from: event.cursor, before: state.pose, slides: event.shift, has_moved: false });
         }
         (EventType::Drag, Some(stroke)) if stroke.has_moved || stroke.from.distance(event.cursor) > CLICK => {
             (state.pose, state.stroke) = (stroke.pose(&args, &facets), Some(Stroke { has_moved: true, ..stroke }));

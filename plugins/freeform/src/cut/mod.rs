@@ -27,6 +27,6 @@ pub fn register(plugin: &mut Plugin) {
         .param(ParamSpec::new("target", Body, "A sheet or a solid.").follows("at"))
         .param(ParamSpec::new("at", Point, "A point on the plane."))
         .param(ParamSpec::new("normal", Direction, "Toward the side that goes.").or("z"))
-        .example("cad.freeform.cut{ target = cad.solid.box{}, at = { 3, 0, 0 }, normal = { -1, -1, -1 } }");
+        .example("cad.freeform.cut{ target = cad.solid.box{ size = { 9, 9, 9 } }, at = { 3, 0, 0 }, normal = { -1, -1, -1 } }");
     plugin.command(spec, cut);
 }

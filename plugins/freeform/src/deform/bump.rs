@@ -27,7 +27,10 @@ impl Course {
     pub fn new(points @ [first, peak, last]: [DVec3; 3], normal: DVec3) -> Result<Self> {
         let (axis, span) = (last - first).reject_from_normalized(normal).normalize_and_length();
         let ends = [first, last].map(|end| (end - peak).dot(axis));
-        ensure!(span > 1e-3 && ends[1].min(-ends[0]) >= LEAST_SHARE * span, "the peak must lie well between its two ends");
+        ensure!(
+            span > 1e-3 && ends[1].min(-ends[0]) >= LEAST_SHARE * span,
+            "the peak must lie well between its two ends"
+        );
         Ok(Self { points, axis, ends })
     }
 
@@ -81,7 +84,9 @@ impl Bump<'_> {
 
     /// Nothing if one of the places is off the faces.
     fn bases(&self, places: &[DVec2]) -> Result<Option<Vec<DVec3>>> {
-        let points = Vec::from_iter(places.iter().map(|own| self.foot + self.courses[0].axis * own.x + self.courses[1].axis * own.y));
+        let points = Vec::from_iter(
+            places.iter().map(|own| self.foot + self.courses[0].axis * own.x + self.courses[1].axis * own.y),
+        );
         let depths = self.host.cast(self.faces, &points, self.normal)?;
         Ok(points.iter().zip(depths).map(|(point, depth)| Some(point + self.normal * depth?)).collect())
     }
@@ -108,7 +113,9 @@ impl Bump<'_> {
         };
         let (around, peak) = (Skirts::places(stations), course.points[1] - self.foot);
         let skirts = Skirts::new(stations, &lifts(&around)?);
-        let share = |end: DVec3| if peak.length() > 1e-6 { (end.dot(peak) / peak.length_squared()).clamp(0.0, 1.0) } else { 0.5 };
+        let share = |end: DVec3| {
+            if peak.length() > 1e-6 { (end.dot(peak) / peak.length_squared()).clamp(0.0, 1.0) } else { 0.5 }
+        };
         let [first, last] = skirts.end_values().map(|end| DVec3::splat(share(end)));
         let fade = |x| parabola(course.ends, [first, DVec3::ONE, last], x);
         let fading = Skirts::new(stations, &Vec::from_iter(around.into_iter().map(fade)));
@@ -131,9 +138,12 @@ impl Bump<'_> {
             let (gaps, sites) = (bases.each_ref().map(Basis::gaps), bases.each_ref().map(Basis::sites));
             let net = Net::through(bases, &self.values(stations, &sites[0], &sites[1])?);
             let (lines, mut is_close) = (stations.map(|own| [own[0], 0.0, own[3]]), true);
-            for (way, (first, second)) in [(&gaps[0][..], &lines[1][..]), (&lines[0], &gaps[1])].into_iter().enumerate() {
+            for (way, (first, second)) in [(&gaps[0][..], &lines[1][..]), (&lines[0], &gaps[1])].into_iter().enumerate()
+            {
                 let wanted = grid(first, second).into_iter().zip(self.values(stations, first, second)?);
-                let astray = Vec::from_iter(wanted.filter(|&(uv, point)| net.at(uv).distance(point) > allowed).map(|own| own.0[way]));
+                let astray = Vec::from_iter(
+                    wanted.filter(|&(uv, point)| net.at(uv).distance(point) > allowed).map(|own| own.0[way]),
+                );
                 (joints[way], is_close) = (halved(&joints[way], &astray), is_close && astray.is_empty());
             }
             if joints.iter().any(|own| own.len() > MOST_SPANS) {

@@ -39,7 +39,11 @@ fn deform(host: &Host, Deform { face, peak, first, second, reach }: Deform) -> R
         if bump.fits(reach)? {
             let faces = vec![NewFace { surface: Some(bump.surface(reach)?), ..NewFace::default() }];
             let patch = host.build(&Patchwork { faces, ..Patchwork::default() })?;
-            return crate::replace(host, body, host.call("shape.inlay", args! { shape: body, patch: patch, at: foot })?);
+            return crate::replace(
+                host,
+                body,
+                host.call("shape.inlay", args! { shape: body, patch: patch, at: foot })?,
+            );
         }
     }
     bail!("the patch would reach beyond the face")
@@ -54,11 +58,11 @@ pub fn register(plugin: &mut Plugin) {
         .param(ParamSpec::new("peak", Point, "Where the two curves cross."))
         .param(ParamSpec::new("first", Points, "The two ends of one curve."))
         .param(ParamSpec::new("second", Points, "The two ends of the other."))
-        .param(ParamSpec::new("reach", Length, "How far beyond those ends the patch joins the face.").positive().optional())
-        .example(
-            "local top = cad.select.faces{ of = cad.solid.box{ size = { 60, 60, 10 } }, normal = \"z\" }\n\
-             cad.freeform.deform{ face = top, peak = { 30, 30, 14 },\n  \
-             first = { { 20, 30, 12 }, { 40, 30, 12 } }, second = { { 30, 22, 12 }, { 30, 38, 12 } } }",
-        );
+        .param(
+            ParamSpec::new("reach", Length, "How far beyond those ends the patch joins the face.")
+                .positive()
+                .optional(),
+        )
+        .example(include_str!("example.lua"));
     plugin.command(spec, deform);
 }

@@ -46,6 +46,9 @@ impl Skirts {
             x if x > to => ((x - to) / (end - to), self.ends[1]),
             _ => return None,
         };
-        Some((value * (1.0 + 3.0 * t + 6.0 * t * t) + slope * t * (1.0 + 3.0 * t) + bend * t * t / 2.0) * (1.0 - t).powi(3))
+        Some(
+            (value * (1.0 + 3.0 * t + 6.0 * t * t) + slope * t * (1.0 + 3.0 * t) + bend * t * t / 2.0)
+                * (1.0 - t).powi(3),
+        )
     }
 }

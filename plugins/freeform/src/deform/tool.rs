@@ -53,10 +53,25 @@ fn on_plane(event: &Event, at: DVec3, normal: DVec3) -> Option<DVec3> {
 impl State {
     fn begin(event: &Event) -> Option<Self> {
         let (foot, normal) = (event.point?, event.normal?.normalize());
-        let way = event.direction.cross(event.up).reject_from_normalized(normal).normalize_or(normal.any_orthonormal_vector());
+        let way = event
+            .direction
+            .cross(event.up)
+            .reject_from_normalized(normal)
+            .normalize_or(normal.any_orthonormal_vector());
         let ends = [[-1.0, 1.0].map(|side| foot + way * side * CLICK_SPAN * event.pixel); 2];
         let (body, face, seen_from) = (event.body?, event.face.clone(), -event.direction);
-        Some(Self { body, face, foot, normal, seen_from, stage: 0, peak: foot, ends, front: way.cross(normal), held: None })
+        Some(Self {
+            body,
+            face,
+            foot,
+            normal,
+            seen_from,
+            stage: 0,
+            peak: foot,
+            ends,
+            front: way.cross(normal),
+            held: None,
+        })
     }
 
     fn points(&self, section: usize) -> [DVec3; 3] {
@@ -79,7 +94,8 @@ impl State {
             self.front = across.cross(rise.unwrap_or(self.normal)).normalize();
             let lift = (from - on_face(from)? + to - on_face(to)?) / 2.0;
             let [one, other] = [-half, half].map(|side| on_face(base + across * side));
-            self.ends[1] = [one?, other?].map(|end| self.peak + (end + lift - self.peak).reject_from_normalized(self.front));
+            self.ends[1] =
+                [one?, other?].map(|end| self.peak + (end + lift - self.peak).reject_from_normalized(self.front));
         }
         (self.stage, self.front) = (self.stage + 1, self.front * self.front.dot(self.seen_from).signum());
         Ok(Sight { from: self.front, including: self.points(self.stage - 1).into() })
@@ -87,14 +103,18 @@ impl State {
 
     fn drag(&mut self, event: &Event) -> Option<()> {
         if self.stage == 0 {
-            let to = on_plane(event, self.foot, self.normal).filter(|to| to.distance(self.foot) > GRIP * event.pixel)?;
+            let to =
+                on_plane(event, self.foot, self.normal).filter(|to| to.distance(self.foot) > GRIP * event.pixel)?;
             self.ends[0] = [2.0 * self.foot - to, to];
             return Some(());
         }
         let to = on_plane(event, self.peak, self.front)?;
         match self.held? {
             // The peak belongs to both sections.
-            1 if self.stage == 2 => self.peak += (to - self.peak).project_onto(self.front.cross((self.ends[0][1] - self.ends[0][0]).cross(self.normal))),
+            1 if self.stage == 2 => {
+                self.peak += (to - self.peak)
+                    .project_onto(self.front.cross((self.ends[0][1] - self.ends[0][0]).cross(self.normal)))
+            }
             1 => self.peak = to,
             end => self.ends[self.stage - 1][end / 2] = to,
         }
@@ -121,7 +141,8 @@ fn follow(host: &Host, Args { reach, event, state }: Args) -> Result<Reply> {
     match (event.event_type, state.stage) {
         (EventType::Press, 1..) => {
             let off = |point: DVec3| (point - event.origin).reject_from(event.direction).length();
-            let nearest = state.points(state.stage - 1).map(off).into_iter().enumerate().min_by(|a, b| a.1.total_cmp(&b.1));
+            let nearest =
+                state.points(state.stage - 1).map(off).into_iter().enumerate().min_by(|a, b| a.1.total_cmp(&b.1));
             state.held = nearest.filter(|own| own.1 < GRIP * event.pixel).map(|own| own.0);
         }
         (EventType::Drag, _) => _ = state.drag(&event),
@@ -141,8 +162,8 @@ fn follow(host: &Host, Args { reach, event, state }: Args) -> Result<Reply> {
 
 pub fn register(plugin: &mut Plugin) {
     let help = "Cuts a face with two planes, in each of which three points of a curve are dragged.";
-    let spec = CommandSpec::new("freeform.use_deform", Kind::Tool, "Deform by sections", help)
-        .menu(crate::MENU)
-        .param(ParamSpec::new("reach", Length, "How far beyond the curves the patch joins the face.").positive().optional());
+    let spec = CommandSpec::new("freeform.use_deform", Kind::Tool, "Deform by sections", help).menu(crate::MENU).param(
+        ParamSpec::new("reach", Length, "How far beyond the curves the patch joins the face.").positive().optional(),
+    );
     plugin.command(spec, follow);
 }

@@ -40,13 +40,15 @@ fn source(role: &str, vertex: Option<usize>, edge: i32) -> Option<Source> {
 
 impl<'a> Rounding<'a> {
     pub fn plan(polyhedron: &'a Polyhedron, fans: &'a [Fan]) -> Result<Self> {
-        let spokes = fans.iter().enumerate().flat_map(|(at, fan)| fan.all().map(move |own| (fan.spokes[own].edge, (at, own))));
+        let spokes =
+            fans.iter().enumerate().flat_map(|(at, fan)| fan.all().map(move |own| (fan.spokes[own].edge, (at, own))));
         let mut rounding = Self { polyhedron, fans, spokes: spokes.collect(), corners: Vec::new() };
         let corners: Vec<Result<Corner>> = fans.par_iter().map(|fan| rounding.corner(fan)).collect();
         rounding.corners = corners.into_iter().collect::<Result<_>>()?;
         // A strip with other radii at its far end arrives at a slant, which was not known at first.
         for _ in 0..3 {
-            let is_folded = |&at: &usize| rounding.corners[at].fairness(&fans[at], &rounding.far(&fans[at])) <= UNFOLDED;
+            let is_folded =
+                |&at: &usize| rounding.corners[at].fairness(&fans[at], &rounding.far(&fans[at])) <= UNFOLDED;
             for at in (0..fans.len()).into_par_iter().filter(is_folded).collect::<Vec<_>>() {
                 if let Ok(corner) = rounding.corner(&fans[at]) {
                     rounding.corners[at] = corner;
@@ -72,15 +74,18 @@ impl<'a> Rounding<'a> {
 
     fn corner(&self, fan: &Fan) -> Result<Corner> {
         let room = Vec::from_iter(fan.all().map(|own| fan.need(own) + SPARE * self.spare(fan, own).max(0.0)));
-        Corner::plan(fan, &room, &self.far(fan)).map_err(|cramped| match fan.all().find(|&own| self.spare(fan, own) < 0.0).or(cramped) {
-            Some(short) if self.spare(fan, short) < fan.size() => self.too_short(fan.spokes[short].edge),
-            _ => folded(fan),
+        Corner::plan(fan, &room, &self.far(fan)).map_err(|cramped| {
+            match fan.all().find(|&own| self.spare(fan, own) < 0.0).or(cramped) {
+                Some(short) if self.spare(fan, short) < fan.size() => self.too_short(fan.spokes[short].edge),
+                _ => folded(fan),
+            }
         })
     }
 
     /// Names the round edges beside both ends of an edge that their corners use up.
     fn too_short(&self, edge: i32) -> Error {
-        let ends = [edge, -edge].into_iter().filter_map(|end| self.spokes.get(&end)).map(|&(fan, own)| (&self.fans[fan], own));
+        let ends =
+            [edge, -edge].into_iter().filter_map(|end| self.spokes.get(&end)).map(|&(fan, own)| (&self.fans[fan], own));
         let beside = ends.flat_map(|(fan, own)| [RIGHT, LEFT].map(|side| &fan.spokes[fan.beside(own, side)]));
         self.polyhedron.overlap(beside.filter(|spoke| spoke.radius.is_some()).map(|spoke| spoke.edge).chain([edge]))
     }
@@ -94,7 +99,8 @@ impl<'a> Rounding<'a> {
         let stop = |edge, side: usize| {
             self.spokes.get(&edge).map_or(self.polyhedron.start(edge), |&(fan, own)| self.corners[fan].stops[own][side])
         };
-        let ([from, to], way) = ([stop(edge, LEFT), stop(-edge, RIGHT)], self.polyhedron.start(-edge) - self.polyhedron.start(edge));
+        let ([from, to], way) =
+            ([stop(edge, LEFT), stop(-edge, RIGHT)], self.polyhedron.start(-edge) - self.polyhedron.start(edge));
         if (to - from).dot(way.normalize()) < -TOUCHING / 2.0 { Err(self.too_short(edge)) } else { Ok([from, to]) }
     }
 
@@ -104,12 +110,15 @@ impl<'a> Rounding<'a> {
             let (fairness, patches) = fill(&sides);
             for patch in if fairness > UNFOLDED / 2.0 { patches } else { return Err(folded(fan)) } {
                 // It is named for the stop that is its outer corner.
-                let distance = |&(own, side): &(usize, usize)| corner.stops[own][side].distance(patch.rims[0].curve.end());
+                let distance =
+                    |&(own, side): &(usize, usize)| corner.stops[own][side].distance(patch.rims[0].curve.end());
                 let stops = [LEFT, RIGHT].into_iter().flat_map(|side| fan.all().map(move |own| (own, side)));
                 let mut at_corner = stops.filter(|stop| distance(stop) <= TOUCHING).collect::<Vec<_>>();
                 at_corner.sort_by_key(|&(own, _)| !fan.is_round(own));
                 let role = |side| if side == LEFT { "left" } else { "right" };
-                let name = at_corner.first().and_then(|&(own, side)| source(role(side), Some(fan.vertex), fan.spokes[own].edge));
+                let name = at_corner
+                    .first()
+                    .and_then(|&(own, side)| source(role(side), Some(fan.vertex), fan.spokes[own].edge));
                 let surface = patch.surface().ok_or_else(|| folded(fan))?;
                 made.push((patch, surface, name));
             }
@@ -118,7 +127,9 @@ impl<'a> Rounding<'a> {
     }
 
     fn strip(&self, mesh: &mut Mesh, edge: i32) -> Result<Option<NewFace>> {
-        let Some((near, far)) = self.section(edge).zip(self.section(-edge).map(Curve::reversed)) else { return Ok(None) };
+        let Some((near, far)) = self.section(edge).zip(self.section(-edge).map(Curve::reversed)) else {
+            return Ok(None);
+        };
         let ([left_near, left_far], [right_far, right_near]) = (self.border(edge)?, self.border(-edge)?);
         let mut ring = vec![(mesh.line(right_near, right_far).unwrap_or(0), DVec2::ZERO)];
         ring.extend(mesh.pieces(far).into_iter().map(|(own, start)| (own, DVec2::new(1.0, start))));
@@ -147,7 +158,10 @@ impl<'a> Rounding<'a> {
     fn around_start(&self, mesh: &mut Mesh, edge: i32) -> Vec<i32> {
         let Some(&(at, own)) = self.spokes.get(&edge) else { return Vec::new() };
         let (fan, corner) = (&self.fans[at], &self.corners[at]);
-        let plain = corner.sectors.iter().find(|sector| sector.round.is_empty() && sector.sharp.is_some_and(|ends| ends[0] == own));
+        let plain = corner
+            .sectors
+            .iter()
+            .find(|sector| sector.round.is_empty() && sector.sharp.is_some_and(|ends| ends[0] == own));
         match (corner.bends[own].or(plain.and_then(|sector| sector.closing)), plain) {
             (Some(curve), _) => mesh.pieces(curve.reversed()).into_iter().map(|piece| piece.0).collect(),
             (None, Some(_)) => {
@@ -172,7 +186,9 @@ impl<'a> Rounding<'a> {
         }
         let plane = Plane::through(DVec3::ZERO, face.normal.unwrap_or(DVec3::Z));
         let pieces = |&(own, source): &(i32, i32)| {
-            Vec::from_iter(mesh.course(own).array_windows().map(|ends| Piece { ends: ends.map(|end| plane.project(end)), source }))
+            Vec::from_iter(
+                mesh.course(own).array_windows().map(|ends| Piece { ends: ends.map(|end| plane.project(end)), source }),
+            )
         };
         if let Some(edges) = overlap(&Vec::from_iter(rings.iter().map(|ring| ring.iter().flat_map(pieces).collect()))) {
             return Err(self.polyhedron.overlap(edges));
@@ -187,19 +203,40 @@ impl<'a> Rounding<'a> {
         let cap = |(closing, first): (Curve, usize)| {
             let mut ring = Vec::from_iter(mesh.pieces(closing).into_iter().map(|piece| piece.0));
             ring.extend([mesh.line(closing.end(), fan.at), mesh.line(fan.at, closing.start())].into_iter().flatten());
-            NewFace { loops: vec![ring], source: source("cap", Some(fan.vertex), fan.spokes[first].edge), ..NewFace::default() }
+            NewFace {
+                loops: vec![ring],
+                source: source("cap", Some(fan.vertex), fan.spokes[first].edge),
+                ..NewFace::default()
+            }
         };
         capped.filter_map(|sector| sector.closing.zip(sector.round.first().copied())).map(cap).collect()
     }
 
     pub fn patchwork(&self) -> Result<Patchwork> {
-        self.spokes.keys().copied().collect::<BTreeSet<_>>().into_iter().try_for_each(|edge| self.border(edge).map(drop))?;
+        self.spokes
+            .keys()
+            .copied()
+            .collect::<BTreeSet<_>>()
+            .into_iter()
+            .try_for_each(|edge| self.border(edge).map(drop))?;
         let (mut mesh, mut faces) = (Mesh::new(&self.polyhedron.boundary), Vec::new());
-        let filled: Vec<_> = self.fans.par_iter().zip(&self.corners).map(|(fan, corner)| self.patches(fan, corner)).collect();
+        let filled: Vec<_> =
+            self.fans.par_iter().zip(&self.corners).map(|(fan, corner)| self.patches(fan, corner)).collect();
         for (fan, patches) in self.fans.iter().zip(filled) {
             for (patch, surface, source) in patches? {
-                let ring = patch.rims.iter().map(|rim| mesh.curve(rim.curve)).collect::<Option<_>>().ok_or_else(|| folded(fan))?;
-                faces.push(NewFace { surface: Some(surface), loops: vec![ring], uv: vec![SQUARE.into()], source, replaces: None });
+                let ring = patch
+                    .rims
+                    .iter()
+                    .map(|rim| mesh.curve(rim.curve))
+                    .collect::<Option<_>>()
+                    .ok_or_else(|| folded(fan))?;
+                faces.push(NewFace {
+                    surface: Some(surface),
+                    loops: vec![ring],
+                    uv: vec![SQUARE.into()],
+                    source,
+                    replaces: None,
+                });
             }
         }
         for &edge in self.polyhedron.radii.keys().filter(|&&edge| edge > 0) {

@@ -12,7 +12,8 @@ use super::fill::{Side, fill};
 /// How far the strips stop short of where their borders meet, as shares of their width, when the tight mesh folds.
 const SETBACKS: [f64; 5] = [0.5, 1.0, 0.25, 2.0, 4.0];
 /// The evenness and the scale of mean radii, which are tried when the given ones make no fair corner.
-const MEANS: [(f64, f64); 8] = [(0.0, 1.0), (0.5, 1.0), (1.0, 1.0), (0.0, 0.7), (0.5, 0.7), (1.0, 0.7), (0.5, 0.45), (1.0, 0.45)];
+const MEANS: [(f64, f64); 8] =
+    [(0.0, 1.0), (0.5, 1.0), (1.0, 1.0), (0.0, 0.7), (0.5, 0.7), (1.0, 0.7), (0.5, 0.45), (1.0, 0.45)];
 /// How much fairer those must make it.
 const HANDICAP: f64 = 0.3;
 const FAIR: f64 = 0.85;
@@ -71,7 +72,10 @@ impl Corner {
             Vec::from_iter(all.flatten().map(|corner| Self { is_averaged, ..corner }))
         };
         let fits = fan.all().all(|own| fan.need(own) < room[own]);
-        let averaged = MEANS.into_iter().filter(|_| fits).flat_map(|(evenness, scale)| meshes(fan.averaged(evenness, scale), true));
+        let averaged = MEANS
+            .into_iter()
+            .filter(|_| fits)
+            .flat_map(|(evenness, scale)| meshes(fan.averaged(evenness, scale), true));
         for corner in meshes(fan.clone(), false).into_iter().chain(averaged) {
             let reach = |own: usize| corner.stops[own].map(|stop| (stop - fan.at).dot(fan.spokes[own].direction));
             if let Some(short) = fan.all().find(|&own| !reach(own).iter().all(|&far| far <= room[own] + TOUCHING)) {
@@ -121,7 +125,8 @@ impl Corner {
             sector.is_filled = !is_miter && sector.round.len() > 1 && fan.spokes.len() > 2;
         }
         let toward = |own: usize, side: usize| {
-            let is_parallelogram = bows && fan.is_round(fan.beside(own, side)) && fan.angle(fan.face(own, side)) < 0.75 * PI;
+            let is_parallelogram =
+                bows && fan.is_round(fan.beside(own, side)) && fan.angle(fan.face(own, side)) < 0.75 * PI;
             let slant = if is_parallelogram { fan.legs[own][side] / fan.angle(fan.face(own, side)).tan() } else { 0.0 };
             (stops[own][side] - fan.at).dot(fan.spokes[own].direction) - slant
         };
@@ -136,7 +141,8 @@ impl Corner {
             false if wishes(fan, own).next().is_none() => 0.0,
             false => fan.need(own).max((share * fan.size()).min(room[own])),
         };
-        let stops: Vec<[DVec3; 2]> = fan.all().map(|own| [RIGHT, LEFT].map(|side| fan.border(own, side, reach(own)))).collect();
+        let stops: Vec<[DVec3; 2]> =
+            fan.all().map(|own| [RIGHT, LEFT].map(|side| fan.border(own, side, reach(own)))).collect();
         let bend = |face: usize| {
             let ends = [(face, LEFT), (fan.beside(face, LEFT), RIGHT)];
             let [from, to] = ends.map(|(own, side)| stops[own][side]);
@@ -160,7 +166,13 @@ impl Corner {
     }
 
     /// One sharp edge fades out, two become one curve, and more keep the vertex.
-    fn joined(fan: &Fan, stops: Vec<[DVec3; 2]>, middles: &[f64], bends: Vec<Option<Curve>>, mut sectors: Vec<Sector>) -> Option<Self> {
+    fn joined(
+        fan: &Fan,
+        stops: Vec<[DVec3; 2]>,
+        middles: &[f64],
+        bends: Vec<Option<Curve>>,
+        mut sectors: Vec<Sector>,
+    ) -> Option<Self> {
         let count = sectors.len();
         let end_weight = |sectors: &[Sector]| {
             let ending = sectors.iter().filter(|own| !own.is_filled).flat_map(|own| &own.round);
@@ -180,7 +192,9 @@ impl Corner {
             let Some([first, last]) = sector.sharp.filter(|_| count > 1) else { continue };
             let [from, to] = [first, last].map(|own| stops[own][LEFT]);
             let is_plain_end = count == 2 && fan.spokes.len() == 3 && shared.is_some();
-            if !is_plain_end && [first, last].iter().any(|&own| (stops[own][LEFT] - fan.at).dot(fan.spokes[own].direction) < 0.0) {
+            if !is_plain_end
+                && [first, last].iter().any(|&own| (stops[own][LEFT] - fan.at).dot(fan.spokes[own].direction) < 0.0)
+            {
                 return None;
             }
             if count == 2 || !sector.round.is_empty() {
@@ -197,9 +211,11 @@ impl Corner {
 
     /// The sides of each hole that is left, given the section at the far end of each strip.
     pub fn holes(&self, fan: &Fan, far: &[Option<Curve>]) -> Vec<Vec<Side>> {
-        let bend = |face: usize| self.bends[face].map(|curve| Rim { curve, field: Field::Flat(fan.spokes[face].normal) });
+        let bend =
+            |face: usize| self.bends[face].map(|curve| Rim { curve, field: Field::Flat(fan.spokes[face].normal) });
         let section = |own: usize| {
-            self.sections[own].map(|curve| Rim { curve, field: Field::Strip { axis: fan.spokes[own].direction, far: far[own] } })
+            self.sections[own]
+                .map(|curve| Rim { curve, field: Field::Strip { axis: fan.spokes[own].direction, far: far[own] } })
         };
         let smooth = |rim: &Rim| Side { halves: rim.halves(), crease: None };
         let hole = |sector: &Sector| {

@@ -65,14 +65,20 @@ impl Curve {
     }
 
     pub fn spline(self) -> Spline {
-        Spline { weights: self.0.map(|pole| pole.w).into(), ..Spline::bezier(self.0.map(projected).into(), &[0.0, 1.0]) }
+        Spline {
+            weights: self.0.map(|pole| pole.w).into(),
+            ..Spline::bezier(self.0.map(projected).into(), &[0.0, 1.0])
+        }
     }
 }
 
 #[derive(Clone, Copy)]
 pub enum Field {
     /// That of a strip along an edge, which is ruled from this curve to the `far` one.
-    Strip { axis: DVec3, far: Option<Curve> },
+    Strip {
+        axis: DVec3,
+        far: Option<Curve>,
+    },
     /// From one normal to another.
     Blend([DVec3; 2]),
     Flat(DVec3),

@@ -41,17 +41,24 @@ impl Fan {
     /// With the paper's mean radii: each spoke gets one point, which sets the width of the strips on both sides of it.
     /// Those points are drawn toward one distance by `evenness`, and then scaled, but for those that a priority edge sets.
     pub fn averaged(&self, evenness: f64, scale: f64) -> Self {
-        let sine = |face: usize| if self.angle(face) < PI / 2.0 { self.angle(face).sin() } else { self.angle(face).sin().max(0.7) };
+        let sine = |face: usize| {
+            if self.angle(face) < PI / 2.0 { self.angle(face).sin() } else { self.angle(face).sin().max(0.7) }
+        };
         let wishes = |own: usize| {
-            let asking = [RIGHT, LEFT].map(|side| (side, self.beside(own, side))).into_iter().filter(|own| self.is_round(own.1));
-            asking.map(move |(side, next)| (self.legs[next][1 - side] / sine(self.face(own, side)), self.spokes[next].has_priority))
+            let asking =
+                [RIGHT, LEFT].map(|side| (side, self.beside(own, side))).into_iter().filter(|own| self.is_round(own.1));
+            asking.map(move |(side, next)| {
+                (self.legs[next][1 - side] / sine(self.face(own, side)), self.spokes[next].has_priority)
+            })
         };
         let mean = settled(self.all().flat_map(wishes).map(|wish| (wish.0, false)));
         let point = |own: usize| match settled(wishes(own)) {
             distance if wishes(own).any(|wish| wish.1) => distance,
             distance => scale * (distance + (mean - distance) * evenness),
         };
-        let leg = |own, side| if self.is_round(own) { point(self.beside(own, side)) * sine(self.face(own, side)) } else { 0.0 };
+        let leg = |own, side| {
+            if self.is_round(own) { point(self.beside(own, side)) * sine(self.face(own, side)) } else { 0.0 }
+        };
         Self { legs: self.all().map(|own| [leg(own, RIGHT), leg(own, LEFT)]).collect(), ..self.clone() }
     }
 
@@ -89,7 +96,8 @@ impl Fan {
         let other = self.beside(self.beside(spoke, side), side);
         let ([own, rival], width) = ([spoke, other].map(|at| &self.spokes[at]), |at| (self.turn(at) / 2.0).tan());
         let Some(radius) = own.radius else { return 0.0 };
-        let mean = rival.radius.map_or(radius, |theirs| settled([(radius, own.has_priority), (theirs, rival.has_priority)]));
+        let mean =
+            rival.radius.map_or(radius, |theirs| settled([(radius, own.has_priority), (theirs, rival.has_priority)]));
         radius * width(spoke) + (mean - radius) * width(spoke).min(width(other))
     }
 

@@ -48,7 +48,8 @@ impl Side {
 /// Above the mean of the sides' middles, at the height where arcs from them arrive level. On a sphere, it is exact.
 fn center(sides: &[Side], weight: impl Fn(&Side) -> f64) -> (DVec3, DVec3) {
     let total: f64 = sides.iter().map(&weight).sum();
-    let mean = |value: &dyn Fn(&Side) -> DVec3| sides.iter().map(|side| value(side) * weight(side)).sum::<DVec3>() / total;
+    let mean =
+        |value: &dyn Fn(&Side) -> DVec3| sides.iter().map(|side| value(side) * weight(side)).sum::<DVec3>() / total;
     let (place, normal) = (mean(&Side::middle), mean(&Side::normal).normalize());
     let rise = |side: &Side| {
         let between = normal + side.normal();

@@ -51,7 +51,8 @@ impl Patch {
             ends.map(|(t, way)| axes(&rims[at], t).map(|axis| axis.dot(way)).into())
         });
         let swellings = std::array::from_fn(|at| {
-            let [first, middle, last] = [0.0, 0.5, 1.0].map(|t| rims[at].curve.at(t).distance(rims[(at + 2) % 4].curve.at(1.0 - t)));
+            let [first, middle, last] =
+                [0.0, 0.5, 1.0].map(|t| rims[at].curve.at(t).distance(rims[(at + 2) % 4].curve.at(1.0 - t)));
             2.0 * middle / (first + last) - 1.0
         });
         let mut patch = Self { rims, across, swellings, twists: Default::default() };
@@ -87,7 +88,8 @@ impl Patch {
         let corners = self.across.as_flattened().iter().map(|way| 8.0 * way.normalize().y);
         let places = [0.03, 0.12, 0.3, 0.5, 0.7, 0.88, 0.97];
         let inner = grid(&places, &places).into_iter().map(|uv| {
-            let normals = (0..4).map(|at| (at, seen_from(at, uv))).map(|(at, (x, y))| self.rims[at].normal(x) / (y * y));
+            let normals =
+                (0..4).map(|at| (at, seen_from(at, uv))).map(|(at, (x, y))| self.rims[at].normal(x) / (y * y));
             normals.sum::<DVec3>().normalize().dot(normal_of(|uv| self.at(uv), uv))
         });
         corners.chain(inner).map(|own| if own.is_nan() { -1.0 } else { own }).fold(1.0, f64::min)
@@ -113,7 +115,8 @@ impl Patch {
 
     pub fn surface(&self) -> Option<Surface> {
         SPANS.into_iter().find_map(|spans| {
-            let ((net, errors), limits) = (self.fitted(spans), if Some(&spans) == SPANS.last() { AT_WORST } else { ALLOWED });
+            let ((net, errors), limits) =
+                (self.fitted(spans), if Some(&spans) == SPANS.last() { AT_WORST } else { ALLOWED });
             errors.iter().zip(limits).all(|(&error, limit)| error <= limit).then(|| net.surface())
         })
     }

@@ -27,13 +27,23 @@ fn cell(point: DVec3) -> I64Vec3 {
 
 impl<'a> Mesh<'a> {
     pub fn new(old: &'a Boundary) -> Self {
-        let mut mesh = Self { old, work: Patchwork::default(), cells: HashMap::new(), between: HashMap::new(), curves: Vec::new() };
+        let mut mesh = Self {
+            old,
+            work: Patchwork::default(),
+            cells: HashMap::new(),
+            between: HashMap::new(),
+            curves: Vec::new(),
+        };
         (1..).zip(&old.vertices).for_each(|(number, &point)| mesh.cells.entry(cell(point)).or_default().push(number));
         mesh
     }
 
     fn point(&self, vertex: usize) -> DVec3 {
-        self.old.vertices.get(vertex - 1).copied().unwrap_or_else(|| self.work.vertices[vertex - 1 - self.old.vertices.len()])
+        self.old
+            .vertices
+            .get(vertex - 1)
+            .copied()
+            .unwrap_or_else(|| self.work.vertices[vertex - 1 - self.old.vertices.len()])
     }
 
     fn find_vertex(&self, point: DVec3) -> Option<usize> {
@@ -85,7 +95,7 @@ impl<'a> Mesh<'a> {
         let at = edge.unsigned_abs() as usize - 1;
         let mut points: Vec<DVec3> = match (self.old.edges.get(at), at.wrapping_sub(self.old.edges.len())) {
             (Some(old), _) => match &old.course {
-                Some(course) => course.as_chunks().0.iter().map(|&point| point.into()).collect(),
+                Some(course) => course.points().collect(),
                 None => old.ends.map(|end| self.point(end)).into(),
             },
             (None, at) => match self.curves[at] {

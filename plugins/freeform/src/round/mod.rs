@@ -51,22 +51,32 @@ impl Round {
 fn round(host: &Host, round: Round) -> Result<Id> {
     let body = crate::body_of("edges", &round.edges)?;
     let shape = host.shape_of(body)?;
-    let numbers = |selection: &Option<Value>| selection.as_ref().map(|own| Ok(host.numbers(shape, own)?.concat())).transpose();
+    let numbers =
+        |selection: &Option<Value>| selection.as_ref().map(|own| Ok(host.numbers(shape, own)?.concat())).transpose();
     let (first, only_at): (Result<_>, Result<_>) = (numbers(&round.priority), numbers(&round.priority_at));
-    let mut polyhedron = Polyhedron { boundary: host.boundary(shape)?, radii: Default::default(), priorities: Default::default() };
+    let mut polyhedron =
+        Polyhedron { boundary: host.boundary(shape)?, radii: Default::default(), priorities: Default::default() };
     for (edges, radii) in host.numbers(shape, &round.edges)?.into_iter().zip(round.end_radii()?) {
         for edge in edges {
             let mut ends = [edge as i32, -(edge as i32)];
             let [one, other] = ends.map(|end| polyhedron.start(end).distance(round.start));
             let is_clear = radii[0] == radii[1] || (one - other).abs() > TOUCHING;
-            ensure!(is_clear, "start: it is as near to one end of the edge {} as to the other", polyhedron.name(ends[0]));
+            ensure!(
+                is_clear,
+                "start: it is as near to one end of the edge {} as to the other",
+                polyhedron.name(ends[0])
+            );
             ends.rotate_left(usize::from(other < one));
             polyhedron.radii.extend(ends.into_iter().zip(radii));
         }
     }
     let only_at = only_at?;
     for end in first?.into_iter().flatten().flat_map(|edge| [edge as i32, -(edge as i32)]) {
-        ensure!(polyhedron.radii.contains_key(&end), "priority: the edge {} is not among the edges", polyhedron.name(end));
+        ensure!(
+            polyhedron.radii.contains_key(&end),
+            "priority: the edge {} is not among the edges",
+            polyhedron.name(end)
+        );
         if only_at.as_ref().is_none_or(|vertices| vertices.contains(&polyhedron.vertex(end))) {
             polyhedron.priorities.insert(end);
         }
@@ -77,7 +87,10 @@ fn round(host: &Host, round: Round) -> Result<Id> {
     let rounding = Rounding::plan(&polyhedron, &fans)?;
     let (mut patchwork, averaged) = (rounding.patchwork()?, rounding.averaged_corners());
     if let Some(first) = averaged.first().copied().map(polyhedron::place) {
-        host.warn(&format!("the radii are evened out to keep the corner at {first} smooth ({} in all)", averaged.len()))?;
+        host.warn(&format!(
+            "the radii are evened out to keep the corner at {first} smooth ({} in all)",
+            averaged.len()
+        ))?;
     }
     patchwork.shape = Some(shape);
     crate::replace(host, body, host.build(&patchwork)?)

@@ -48,17 +48,21 @@ impl Polyhedron {
         let mut links: HashMap<i32, (usize, i32)> = HashMap::new();
         for (number, face) in (1..).zip(&self.boundary.faces) {
             for ring in &face.loops {
-                links.extend(ring.iter().zip(ring.iter().cycle().skip(1)).map(|(&before, &own)| (own, (number, -before))));
+                links.extend(
+                    ring.iter().zip(ring.iter().cycle().skip(1)).map(|(&before, &own)| (own, (number, -before))),
+                );
             }
         }
         let normal = |edge: i32| self.boundary.faces[links.get(&edge)?.0 - 1].normal;
-        self.radii.retain(|&edge, _| normal(edge).zip(normal(-edge)).is_none_or(|(left, right)| left.distance(right) > FLAT));
+        self.radii
+            .retain(|&edge, _| normal(edge).zip(normal(-edge)).is_none_or(|(left, right)| left.distance(right) > FLAT));
         let (mut fans, mut seen) = (Vec::new(), HashSet::new());
         for &first in self.radii.keys() {
             let (mut spokes, mut edge) = (Vec::new(), first);
             while seen.insert(edge) {
                 let at = || place(self.start(first));
-                let &(face, next) = links.get(&edge).ok_or_else(|| error!("the vertex at {} is on an open border", at()))?;
+                let &(face, next) =
+                    links.get(&edge).ok_or_else(|| error!("the vertex at {} is on an open border", at()))?;
                 let is_straight = self.boundary.edges[edge.unsigned_abs() as usize - 1].course.is_none();
                 let normal = normal(edge).filter(|_| is_straight);
                 let normal = normal.ok_or_else(|| error!("the faces at {} must be flat, with straight edges", at()))?;

@@ -13,7 +13,9 @@ mod transform;
 mod trim;
 
 use glam::DVec2;
-use keryx_sdk::{CommandSpec, Context, Host, Id, Kind, ParamSpec, ParamType, Plugin, Result, Value, bail, from_value};
+use keryx_sdk::{Context, Host, Id, ParamSpec, ParamType, Plugin, Result, Value, bail, from_value};
+
+pub use keryx_toolkit::ui::{param, spec};
 
 pub use self::constrain::{Asked, shaped};
 pub use self::inspect::verdict;
@@ -28,14 +30,6 @@ pub fn register(plugin: &mut Plugin) {
         [feature::register, draw::register, constrain::register, corner::register, trim::register, offset::register];
     let more = [transform::register, link::register, region::register, inspect::register, library::register];
     areas.into_iter().chain(more).for_each(|register| register(plugin));
-}
-
-pub fn spec(id: &str, kind: Kind, label: &str, help: &str, params: impl IntoIterator<Item = ParamSpec>) -> CommandSpec {
-    params.into_iter().fold(CommandSpec::new(id, kind, label, help), CommandSpec::param)
-}
-
-pub fn param(name: &str, param_type: ParamType, help: &str) -> ParamSpec {
-    ParamSpec::new(name, param_type, help)
 }
 
 pub fn the_sketch() -> ParamSpec {

@@ -4,7 +4,7 @@ use glam::DVec3;
 use serde::{Deserialize, Serialize};
 
 use crate::product::Text;
-use crate::{Bytes, Error, Floats, Indices, Result, ShapeHandle, error};
+use crate::{Bytes, Error, Floats, Id, Indices, Result, ShapeHandle, error};
 
 /// sRGB and opacity, written as `#rrggbb` or `#rrggbbaa`.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -51,6 +51,9 @@ pub enum MarkType {
     Legend,
     /// The `pixels`, as large as fits in the middle of the view, which it covers.
     Image,
+    /// Shows the `body` as if a plane had cut it, with its hidden edges dashed. The points are one on the plane, and its
+    /// normal, which points to the side that goes.
+    Cut,
 }
 
 /// One thing to draw, in the coordinates of the active object.
@@ -78,6 +81,11 @@ pub struct Mark {
     /// Whether it shows through the model, as dots and labels always do.
     #[serde(default)]
     pub on_top: bool,
+    /// Whether its lines are dashed where the model hides them.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub dashed_behind: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub body: Option<Id>,
     /// Whether it stands in for the model, which is hidden except while a feature is being edited.
     #[serde(default)]
     pub alone: bool,
@@ -128,6 +136,14 @@ impl Mark {
 
     pub fn image(width: u32, pixels: Vec<u8>) -> Self {
         Self { mark_type: MarkType::Image, width: Some(width.into()), pixels: Some(Bytes(pixels)), ..Self::default() }
+    }
+
+    pub fn cut(body: Id, at: DVec3, normal: DVec3) -> Self {
+        Self { body: Some(body), ..Self::of(MarkType::Cut, [at, normal]) }
+    }
+
+    pub fn dashed_behind(self) -> Self {
+        Self { dashed_behind: true, ..self }
     }
 
     pub fn alone(self) -> Self {

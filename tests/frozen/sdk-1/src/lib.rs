@@ -25,6 +25,7 @@
 
 #[allow(unsafe_code)]
 pub mod abi;
+pub mod boundary;
 mod command;
 mod data;
 pub mod display;
@@ -37,6 +38,7 @@ pub mod product;
 pub mod projection;
 pub mod tool;
 mod value;
+mod words;
 
 pub use command::{CommandSpec, Draw, Kind, ParamSpec, ParamType};
 pub use data::Stored;
@@ -44,6 +46,7 @@ pub use error::{Context, Error, Result};
 pub use host::Host;
 pub use plugin::Plugin;
 pub use value::{Bytes, Floats, Id, Indices, Map, ShapeHandle, Value, from_value, to_value};
+pub use words::{csv_text, material_meant};
 
 /// Counts the releases that added commands or parameters. A host loads plugins of its own level and below.
 pub const API_LEVEL: u32 = 1;

@@ -1,3 +1,4 @@
+use keryx_toolkit::escaped;
 use std::fmt::Write as _;
 use std::io::{Cursor, Write};
 
@@ -14,16 +15,6 @@ const TYPES: &str = r#"<Types xmlns="http://schemas.openxmlformats.org/package/2
 const RELATIONS: &str = r#"<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships">
 <Relationship Target="/3D/3dmodel.model" Id="model" Type="http://schemas.microsoft.com/3dmanufacturing/2013/01/3dmodel"/>
 </Relationships>"#;
-
-/// XML has no way to write most control characters.
-fn escaped(text: &str) -> String {
-    let escape = |letter: char| match letter {
-        '&' | '<' | '>' | '"' | '\t' | '\n' | '\r' => format!("&#{};", u32::from(letter)),
-        '\0'..' ' | '\u{FFFE}' | '\u{FFFF}' => char::REPLACEMENT_CHARACTER.into(),
-        _ => letter.into(),
-    };
-    text.chars().map(escape).collect()
-}
 
 fn add_mesh(
     xml: &mut String,

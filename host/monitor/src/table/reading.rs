@@ -1,16 +1,16 @@
-//! Reading a family's table as a spreadsheet saves it.
+//! Reading a table of parameters as a spreadsheet saves it.
 
 use std::collections::{BTreeSet, HashMap};
 
 use keryx_sdk::{Context, Result, Value, bail, ensure, error};
 
-use super::Family;
+use super::Table;
 use super::number::Written;
 
 const SEPARATORS: [u8; 4] = *b",;\t|";
 /// The heading is among the first rows.
 const MAX_TITLE_ROWS: usize = 30;
-const MAX_SIZES: usize = 10_000;
+const MAX_ROWS: usize = 10_000;
 
 pub struct Reading<'a> {
     pub file: &'a str,
@@ -64,8 +64,11 @@ impl Reading<'_> {
         let candidates = SEPARATORS
             .into_iter()
             .flat_map(|separator| rows(text, separator).take(MAX_TITLE_ROWS).map(move |row| (separator, row)));
-        let named =
-            |cells: &[String]| cells.iter().filter(|cell| cells.len() > 1 && self.column(cell).is_some()).count();
+        // A title may be a parameter's name too, so a lone cell counts for least.
+        let named = |cells: &[String]| match cells.iter().filter(|cell| self.column(cell).is_some()).count() {
+            0 => 0,
+            count => 2 * count - usize::from(cells.len() == 1),
+        };
         let best = candidates
             .min_by_key(|(_, (line, cells))| (std::cmp::Reverse(named(cells)), *line))
             .filter(|(_, (_, cells))| named(cells) > 0);
@@ -75,25 +78,21 @@ impl Reading<'_> {
             self.file
         );
         best.ok_or_else(|| {
-            error!(
-                "{}: no row has a heading for the sizes and one of these parameters: {}",
-                self.file,
-                self.parameters.join(", ")
-            )
+            error!("{}: no row has a heading for one of these parameters: {}", self.file, self.parameters.join(", "))
         })
     }
 
     /// With warnings.
-    pub fn read(&self, text: &str) -> Result<(Family, Vec<String>)> {
+    pub fn read(&self, text: &str) -> Result<(Table, Vec<String>)> {
         let (text, file) = (text.replace("\r\n", "\n").replace('\r', "\n"), self.file);
         // After a blank, the library would take a quote for part of the cell.
         let text = text.replace(", \"", ",\"").replace("; \"", ";\"");
         let (separator, (top, headings)) = self.heading(&text)?;
         let body: Vec<Row> = rows(&text, separator)
             .filter(|(line, cells)| *line > top && *cells != headings)
-            .take(MAX_SIZES + 1)
+            .take(MAX_ROWS + 1)
             .collect();
-        ensure!(body.len() <= MAX_SIZES, "{file}: a family is limited to {MAX_SIZES} sizes");
+        ensure!(body.len() <= MAX_ROWS, "{file}: a table is limited to {MAX_ROWS} rows");
         let cells = |at: usize| body.iter().filter_map(move |(_, cells)| cells.get(at)).filter(|cell| !cell.is_empty());
         let columns: Vec<(usize, (&String, &str))> =
             headings.iter().enumerate().filter_map(|(at, heading)| Some((at, self.column(heading)?))).collect();
@@ -104,18 +103,12 @@ impl Reading<'_> {
         let is_called_so = |&at: &usize| {
             ["size", "name", "designation", "呼び", "呼び名"].contains(&headings[at].to_lowercase().as_str())
         };
-        let size_at = others
-            .iter()
-            .copied()
-            .find(is_called_so)
-            .or(others.iter().copied().find(is_text))
-            .or(others.first().copied());
-        let Some(size_at) = size_at else {
-            bail!("{file}:{top}: there is no column that names sizes, or there are none")
-        };
+        // A lone column of numbers is more likely a misspelled parameter than names, unless it leads.
+        let named = others.iter().copied().find(is_called_so).or(others.iter().copied().find(is_text));
+        let size_at = named.or(others.first().copied().filter(|&at| at == 0));
 
-        let (mut family, mut warnings) = (Family::default(), Vec::new());
-        for at in others.into_iter().filter(|&at| at != size_at && !headings[at].is_empty()) {
+        let (mut table, mut warnings) = (Table { is_named: size_at.is_some(), ..Table::default() }, Vec::new());
+        for at in others.into_iter().filter(|&at| Some(at) != size_at && !headings[at].is_empty()) {
             let heading = &headings[at];
             ensure!(
                 self.skip_unknown || is_text(&at),
@@ -124,28 +117,24 @@ impl Reading<'_> {
             warnings.push(format!("{file}:{top}: the column {heading} was passed over"));
         }
         for (_, (name, _)) in &columns {
-            ensure!(!family.columns.contains(name), "{file}:{top}: two columns are for {name}");
-            family.columns.push((*name).clone());
+            ensure!(!table.columns.contains(name), "{file}:{top}: two columns are for {name}");
+            table.columns.push((*name).clone());
         }
         let evidence: BTreeSet<char> =
             columns.iter().flat_map(|&(at, _)| cells(at)).filter_map(|cell| Written::parse(cell)?.evidence()).collect();
         let mark = self.decimal.or(evidence.first().copied().filter(|_| evidence.len() == 1));
         let usual = evidence.is_empty().then_some(if separator == b';' { ',' } else { '.' });
-        let (mut lines, mut checked) = (HashMap::new(), BTreeSet::new());
+        let (mut lines, mut checked) = (HashMap::new(), HashMap::new());
         for (line, cells) in &body {
             let cell = |at: usize| cells.get(at).map_or("", String::as_str);
             if columns.iter().all(|&(at, _)| cell(at).is_empty()) {
                 warnings.push(format!("{file}:{line}: this row has no values, and was passed over"));
                 continue;
             }
-            let is_too_long = cells.iter().skip(headings.len()).any(|cell| !cell.is_empty());
-            ensure!(
-                !is_too_long,
-                "{file}:{line}: this row has more cells than the heading; is a decimal written with a comma?"
-            );
-            ensure!(!cell(size_at).is_empty(), "{file}:{line}: this size has no name");
-            if let Some(earlier) = lines.insert(cell(size_at), line) {
-                bail!("{file}:{line}: {} is also on line {earlier}", Value::from(cell(size_at)));
+            let name = size_at.map_or((table.rows.len() + 1).to_string(), |at| cell(at).into());
+            ensure!(!name.is_empty(), "{file}:{line}: this row has no name");
+            if let Some(earlier) = lines.insert(name.clone(), line) {
+                bail!("{file}:{line}: {} is also on line {earlier}", Value::from(name));
             }
             let mut formula = |&(at, (name, unit)): &(usize, (&String, &str))| {
                 ensure!(!cell(at).is_empty(), "{name} must be given");
@@ -160,18 +149,17 @@ impl Reading<'_> {
                     None if unit.is_empty() => (cell(at).to_owned(), cell(at).to_owned()),
                     None => (format!("({}) {unit}", cell(at)), format!("({}) {unit}", cell(at))),
                 };
-                if checked.insert(form.clone()) {
-                    (self.check)(&form).context(name).map(|()| formula)
-                } else {
-                    Ok(formula)
-                }
+                let verdict = checked.entry(form).or_insert_with_key(|form| (self.check)(form));
+                verdict.clone().context(name).map(|()| formula)
             };
-            family
-                .rows
-                .push(columns.iter().map(&mut formula).collect::<Result<_>>().context(format_args!("{file}:{line}"))?);
-            family.sizes.push(cell(size_at).into());
+            let values = match cells.iter().skip(headings.len()).any(|cell| !cell.is_empty()) {
+                true => Err(error!("this row has more cells than the heading; is a decimal written with a comma?")),
+                false => columns.iter().map(&mut formula).collect::<Result<Vec<_>>>(),
+            };
+            let fault = values.as_ref().err().map(|fault| format!("{file}:{line}: {fault}"));
+            table.rows.push(super::Row { name, values: values.unwrap_or_default(), fault });
         }
-        ensure!(!family.sizes.is_empty(), "{file}:{top}: there is no column that names sizes, or there are none");
-        Ok((family, warnings))
+        ensure!(!table.rows.is_empty(), "{file}:{top}: there are no rows under the heading");
+        Ok((table, warnings))
     }
 }

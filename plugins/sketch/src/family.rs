@@ -1,18 +1,12 @@
 //! `cad.family`: a table of named sizes, each of which sets some parameters.
 
-mod number;
-mod table;
-
 use std::path::Path;
 
 use keryx_sdk::panel::Widget;
-use keryx_sdk::{Context, Host, Id, Kind, Map, ParamType, Plugin, Result, Stored, Value, args, bail, ensure};
+use keryx_sdk::{Host, Id, Kind, Map, ParamType, Plugin, Result, Stored, Value, args, bail, ensure, from_value};
 use serde::{Deserialize, Serialize};
 
-use self::table::Reading;
 use crate::commands::{param, spec};
-
-const MAX_BYTES: u64 = 16 << 20;
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Family {
@@ -112,22 +106,15 @@ struct Load {
 }
 
 fn load(host: &Host, Load { path, name, decimal, skip_unknown }: Load) -> Result<Vec<String>> {
-    ensure!(
-        Path::new(&path).metadata().context(&path)?.len() <= MAX_BYTES,
-        "{path}: a table is limited to {} MiB",
-        MAX_BYTES >> 20
-    );
-    let text: String = host.call("text.read", args! { path: path.as_str() }).context(&path)?;
-    let parameters: Vec<String> =
-        host.call::<Vec<Value>>("param.list", Value::Nil)?.iter().map(|row| row.get("name").plain()).collect();
-    let check = |formula: &str| {
-        let evaluate = |unit: &str| host.call::<f64>("param.evaluate", args! { value: formula, as: unit });
-        evaluate("length").or_else(|fault| evaluate("angle").map_err(|_| fault)).map(drop)
-    };
-    let decimal = decimal.map(|word| if word == "comma" { ',' } else { '.' });
-    let (mut family, warnings) =
-        Reading { file: &path, parameters: &parameters, decimal, skip_unknown, check: &check }.read(&text)?;
-    warnings.iter().try_for_each(|warning| host.warn(warning))?;
+    let table: Value =
+        host.call("param.table", args! { path: path.as_str(), decimal: decimal, skip_unknown: skip_unknown })?;
+    ensure!(*table.get("is_named") == true.into(), "{path}: there is no column that names sizes");
+    let mut family = Family { columns: from_value(table.get("columns").clone())?, ..Family::default() };
+    for row in table.get("rows").items() {
+        ensure!(row.get("fault").is_nil(), "{}", row.get("fault").plain());
+        family.sizes.push(row.get("name").plain());
+        family.rows.push(from_value(row.get("values").clone())?);
+    }
     family.name = name.unwrap_or_else(|| Path::new(&path).file_stem().unwrap_or_default().to_string_lossy().into());
     match host.all::<Family>()?.into_iter().find(|(_, other)| other.name == family.name) {
         Some((earlier, _)) => host.set(earlier, &family)?,

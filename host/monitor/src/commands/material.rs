@@ -1,0 +1,108 @@
+//! `cad.material`: the one library that mass, analysis, feeds and pictures all go by.
+
+use std::collections::BTreeMap;
+
+use keryx_sdk::ParamType::{Element, Text};
+use keryx_sdk::{Id, Result, Value, args, ensure, error, to_value};
+use serde::{Deserialize, Serialize};
+
+use super::{Nothing, action, param, query};
+use crate::Engine;
+use crate::registry::Registry;
+use crate::text::parse_toml;
+
+const STARTER: &str = include_str!("../../materials/starter.toml");
+
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Material {
+    #[serde(skip_deserializing)]
+    pub name: String,
+    #[serde(default, skip_serializing)]
+    names: Vec<String>,
+    pub density: Option<f64>,
+    young: Option<f64>,
+    poisson: Option<f64>,
+    expansion: Option<f64>,
+    conductivity: Option<f64>,
+    specific_heat: Option<f64>,
+    #[serde(rename = "yield")]
+    yield_stress: Option<f64>,
+    tangent: Option<f64>,
+    machining: Option<String>,
+    appearance: Option<String>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct File {
+    #[serde(default)]
+    materials: BTreeMap<String, Material>,
+}
+
+/// By their names in lower case.
+pub struct Library(BTreeMap<String, Material>);
+
+impl Library {
+    pub fn open(engine: &Engine) -> Result<Self> {
+        let mut files = vec![parse_toml::<File>("starter.toml", STARTER)?];
+        for found in engine.extensions.find("materials", "toml").values().filter_map(|all| all.first()) {
+            let file: File = parse_toml(&found.name(), &found.read(&|text| engine.warn(text))?)?;
+            let light = file.materials.iter().find(|own| own.1.density.is_some_and(|own| !(1e-9..1e9).contains(&own)));
+            light
+                .iter()
+                .try_for_each(|own| Err(error!("{}: {}: density: must be greater than 0", found.name(), own.0)))?;
+            files.push(file);
+        }
+        let named = |(name, own): (String, Material)| {
+            (name.trim().to_lowercase(), Material { name: name.trim().into(), ..own })
+        };
+        Ok(Self(files.into_iter().flat_map(|file| file.materials).map(named).collect()))
+    }
+
+    fn names(&self) -> Vec<&str> {
+        self.0.values().map(|own| own.name.as_str()).collect()
+    }
+
+    pub fn meant(&self, text: &str) -> Result<&Material> {
+        let names =
+            self.0.values().flat_map(|own| own.names.iter().chain([&own.name]).map(move |name| (name.as_str(), own)));
+        keryx_sdk::material_meant(text, names)
+            .ok_or_else(|| error!("expected one of {}, not {text}", self.names().join(", ")))
+    }
+}
+
+#[derive(Deserialize)]
+struct Given {
+    name: String,
+    on: Option<Id>,
+}
+
+pub fn register(registry: &mut Registry) -> Result<()> {
+    let name = || param("name", Text, "One of the library's, or a text that holds one, such as Aluminium 6061-T6.");
+    let help = "Says what a part or a body is made of, for its mass, analysis, feeds, pictures and title block.";
+    let on = param("on", Element, "An object or a body; the active object if left out.").optional();
+    registry.native(
+        action("material.set", "Material", help),
+        [name().offers("material.list"), on],
+        |engine, Given { name, on }| {
+            Library::open(engine)?.meant(&name).map_err(|fault| error!("name: {fault}"))?;
+            let is_assembly =
+                |id| engine.workspace().record::<keryx_database::model::Object>(id).is_ok_and(|own| own.assembly);
+            ensure!(
+                !is_assembly(on.map_or_else(|| engine.workspace().active(), Ok)?),
+                "on: an assembly has no material; its parts do"
+            );
+            engine.call("attribute.set", args! { name: "material", value: name, on: on })
+        },
+    )?;
+    let help = "Returns a material's name and properties, or nothing if the library has no such material.";
+    registry.native(query("material.get", "Get material", help), [name()], |engine, Given { name, .. }| {
+        Library::open(engine)?.meant(&name).map_or(Ok(Value::Nil), to_value)
+    })?;
+    registry.native(
+        query("material.list", "List materials", "Returns the names in the library."),
+        [],
+        |engine, Nothing {}| to_value(&Library::open(engine)?.names()),
+    )
+}
