@@ -96,7 +96,7 @@ pub struct ParamSpec {
     pub min: Option<f64>,
     pub max: Option<f64>,
     /// Too seldom needed to keep a dialog open for, once its file has been chosen.
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    #[serde(default)]
     pub minor: bool,
     /// Must be greater than zero.
     #[serde(default)]

@@ -184,7 +184,7 @@ kit.case("balloons have the numbers of the parts list", function()
   kit.same(table.concat(read(list).rows[1], "|") .. read(balloon).text, "2|pin|2|2")
   kit.same(#d.check{ sheet = made.sheet }, 0)
   d.write_csv{ of = list, path = "parts.csv" }
-  kit.has(io.open("parts.csv"):read("a"), '\n1,"base",1,"\'=steel"\n')
+  kit.has(io.open("parts.csv"):read("a"), '\n1,base,1,"\'=steel"\n')
   cad.object.remove{ element = first }
   cad.object.place{ object = pin, into = top, at = { 30, 10, 5 } }
   kit.same(table.concat(read(list).rows[1], "|") .. read(balloon).text, "1|pin|3|1")

@@ -55,7 +55,7 @@ case("a table that could mean something else is refused with its line", function
   no("size,w,h\nS,1,wide\n", "t.csv:2: h", "no parameter wide")
   no("size,w,hh\nS,1,2\n", "t.csv:1", "no parameter hh")
   no("a,b\n1,2\n", "no row has a heading")
-  no("size,w\n", "there are none")
+  no("size,w\n", "there are no rows")
   cad.family.load{ path = write("t.csv", "size;w;mass\nS;1.250;4\n"), decimal = "point", skip_unknown = true }
   refused(cad.family.choose, { size = "XL" }, "one of S")
   cad.family.choose{ size = "S" }

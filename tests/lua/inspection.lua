@@ -17,7 +17,7 @@ case("mass and inertia, also of an assembly", function()
   cad.object.place{ object = ball, at = { 30, 40, 0 } }
   cad.object.place{ object = ball, at = { -30, -40, 0 } }
   m = 2 * 7850e-9 * 4000 / 3 * pi
-  found = cad.measure.mass{}
+  found = cad.measure.mass{ density = 7850 }
   near({ found.moments, found.inertia[1][2] }, { { 40 * m, 2540 * m, 2540 * m }, -1200 * m })
 end)
 

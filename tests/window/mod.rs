@@ -4,12 +4,14 @@ mod analysis;
 mod drawing;
 mod exchange;
 mod extensions;
+mod freeform;
 mod history;
 mod machining;
 mod modeling;
 mod panels;
 mod pictures;
 mod sketching;
+mod updating;
 mod viewing;
 
 use std::rc::Rc;

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use keryx_sdk::ParamType::{Element, Text};
-use keryx_sdk::{Id, Result, Value, args, ensure, error, to_value};
+use keryx_sdk::{Context, Id, Result, Value, args, ensure, error, to_value};
 use serde::{Deserialize, Serialize};
 
 use super::{Nothing, action, param, query};
@@ -33,6 +33,18 @@ pub struct Material {
     appearance: Option<String>,
 }
 
+impl Material {
+    fn check(&self) -> Result<()> {
+        let Self { density, young, conductivity, specific_heat, yield_stress, poisson, .. } = *self;
+        let names = ["density", "young", "conductivity", "specific_heat", "yield"];
+        for (name, value) in names.into_iter().zip([density, young, conductivity, specific_heat, yield_stress]) {
+            ensure!(value.is_none_or(|own| own > 0.0 && own.is_finite()), "{name}: expected a number above 0");
+        }
+        ensure!(poisson.is_none_or(|own| -1.0 < own && own < 0.5), "poisson: expected a number above -1 and below 0.5");
+        Ok(())
+    }
+}
+
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct File {
@@ -48,10 +60,9 @@ impl Library {
         let mut files = vec![parse_toml::<File>("starter.toml", STARTER)?];
         for found in engine.extensions.find("materials", "toml").values().filter_map(|all| all.first()) {
             let file: File = parse_toml(&found.name(), &found.read(&|text| engine.warn(text))?)?;
-            let light = file.materials.iter().find(|own| own.1.density.is_some_and(|own| !(1e-9..1e9).contains(&own)));
-            light
-                .iter()
-                .try_for_each(|own| Err(error!("{}: {}: density: must be greater than 0", found.name(), own.0)))?;
+            for (name, own) in &file.materials {
+                own.check().context(format_args!("{}: materials.{name}", found.name()))?;
+            }
             files.push(file);
         }
         let named = |(name, own): (String, Material)| {
