@@ -73,6 +73,9 @@ fn a_sweep_writes_each_variant_and_records_those_that_fail() {
         assert!(ratio("Pull.max_displacement", 1000.0 * length / area(side) / 210_000.0).abs() < 0.005);
         assert!((sandbox.volume(&format!("sweep/{name}/bar.step")) - length * area(side)).abs() < 1e-4);
     }
+    sandbox.write("rows.csv", "name,side (-)\nshort,3\n");
+    sandbox.refused(&["sweep", "bar.krx", "rows.csv", "--only", "Shape"]);
+    assert!(!sandbox.path("sweep/short/bar.step").exists() && sandbox.read("sweep/results.csv").contains("Soft"));
     assert!(!sandbox.path("thin").exists() && !sandbox.path("bar.step").exists());
 }
 
@@ -88,6 +91,12 @@ fn a_sweep_resumes_after_a_kill_but_not_after_a_change() {
     let first = written();
     assert_has(&sandbox.both(&words)[1], "[12/12]");
     assert_eq!((written(), column(&table(&sandbox, "sweep/results.csv"), "status")), (first, vec!["ok".into(); 12]));
+    fs::remove_file(sandbox.path("sweep/3/bar.step")).unwrap();
+    assert_has(&sandbox.both(&words)[1], "11 of 12");
+    sandbox.write("extensions/materials/a.toml", "[materials.Steel]\ndensity = 1000\n");
+    sandbox.both(&words);
+    let mass: f64 = column(&table(&sandbox, "sweep/results.csv"), "mass")[0].parse().unwrap();
+    assert!((mass - 20e-6 * area(10.0)).abs() < 1e-9);
     sandbox.ok(&["update", "bar.krx", "--set", "side=9", "--only", "Shape"]);
     sandbox.both(&words);
     assert!((sandbox.volume("sweep/1/bar.step") - 20.0 * area(9.0)).abs() < 1e-4);

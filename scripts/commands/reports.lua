@@ -61,7 +61,7 @@ cad.command{
 
 cad.command{
   id = "attribute.color", label = "Set color", menu = "Edit",
-  help = "Colors bodies, a part or faces, in the view and in exported files.",
+  help = "Colors bodies, a part or faces, in the view and in exported files. Meshes get no colors of faces.",
   params = {
     { name = "color", type = "text", optional = true, help = "Such as #c04020. With none, the color is taken off." },
     { name = "of", type = "subjects", optional = true, help = "Bodies or parts; the active part if left out." },

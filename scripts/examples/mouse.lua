@@ -1,4 +1,4 @@
--- A computer mouse: a block cut like a sculpture, rounded, and pushed up under the palm.
+-- A block that is cut, rounded and pushed into a mouse.
 cad.object.rename{ element = cad.object.list{}[1], name = "Mouse" }
 cad.param.set{ name = "hump", value = "2.5 mm" }
 local body = cad.solid.box{ name = "Block", size = { 116, 66, 34 }, at = { -58, -33, 0 } }

@@ -1,4 +1,5 @@
--- One bracket with its drawing, program, stresses and picture. Change the width, and press F5.
+-- Drawing, G-code, stresses and picture of one bracket.
+-- Change the width, and press F5.
 -- keryx run product.lua FOLDER also saves product.krx there, and writes those four files beside it.
 local part = cad.object.list{}[1]
 cad.object.rename{ element = part, name = "Bracket" }

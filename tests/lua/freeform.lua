@@ -40,7 +40,7 @@ end)
 
 case("a cut that misses, or leaves nothing, is refused", function()
   local block = box(10, 10, 10)
-  refused(cut, { target = block, at = { 0, 0, 12 } }, "freeform.cut")
+  refused(cut, { target = block, at = { 0, 0, 12 } }, "the plane misses the body")
   refused(cut, { target = block, at = { 0, 0, -2 } }, "freeform.cut")
 end)
 
@@ -307,4 +307,24 @@ case("shape.build refuses what does not add up", function()
   refused(cad.sample.polyhedron, { points = square, faces = { { 1, 2, 5 } } }, "edges[2]", "no vertex 5")
   refused(cad.shape.build, { faces = { { loops = { { 1 } } } } }, "faces[1]", "no edge 1")
   refused(cad.shape.build, { faces = { { surface = { degrees = { 1, 1 }, points = square } } } }, "do not add up")
+end)
+
+case("the views of rounded bodies are as large as those are", function()
+  local function check(body)
+    local size, sheet = shape(body).size, cad.drawing.sheet{ size = "A0" }
+    for from, axes in pairs{ front = { 1, 3 }, top = { 1, 2 }, right = { 2, 3 } } do
+      local view = cad.drawing.view{ sheet = sheet, from = from, at = { 300, 300 }, centers = false }
+      local found = cad.drawing.read{ of = view }
+      near({ found.max[1] - found.min[1], found.max[2] - found.min[2] }, { size[axes[1]], size[axes[2]] }, 2e-3)
+    end
+  end
+  local step = box(60, 40, 30)
+  cad.solid.cut{ target = step, tool = box(40, 40, 20, { 20, 0, 10 }) }
+  round{ edges = { edge(step, 20, 20, 10), edge(step, 40, 0, 10) }, radius = 3 }
+  check(step)
+  for seed = 1, 4 do
+    local made = polyhedra.make(seed)
+    round{ edges = made.edges, radius = made.radius }
+    check(made.body)
+  end
 end)

@@ -183,3 +183,21 @@ case("an output stays in the workspace's folder, and calls only what writes a fi
   cad.file.export{ path = "out/late.stl", tolerance = 0.5, keep = true }
   same(#cad.feature.list{}, 2)
 end)
+
+case("a rolled back part is not up to date", function()
+  bar()
+  cad.feature.roll_back{ before = "sheet" }
+  has(cad.feature.update{}.failed[1].reason, "rollback")
+  has(cad.feature.update{ of = "bar.ngc" }.failed[1].reason, "rollback")
+end)
+
+case("a body's own material counts, a job stands for its operations, and file.export keeps a sheet", function()
+  bar()
+  cad.file.export{ path = "again.svg", of = "sheet", keep = true }
+  cad.material.set{ name = "Titanium", on = cad.body.list{}[1] }
+  local done, figures = update{ of = { "job", "again.svg" } }
+  same(done, "around again.svg")
+  assert(figures.job.seconds > 0)
+  has(read("again.svg"), "Titanium")
+  near(cad.cam.moves{ of = "around" }[1].rpm, 45000 / (6 * math.pi), 1e-3)
+end)

@@ -22,3 +22,26 @@ fn a_key_updates_what_is_stale_and_undo_takes_the_file_back() {
     window.press(Modifiers::COMMAND, Key::Z);
     assert_near(sandbox.volume("plate.step"), 12000.0);
 }
+
+#[test]
+fn what_has_no_body_is_not_taken_for_the_next_commands_subject() {
+    let mut window = Window::on_plate("");
+    window.click(&["Drawing", "Sheet…", "Apply", "Finish editing", "Job"]);
+    window.press(Modifiers::NONE, Key::Enter);
+    window.click(&["Analysis", "Study…", "Apply"]);
+    assert!(window.shows("Job 1") && window.shows("Study 1") && !window.shows("has no body"), "{}", window.texts());
+}
+
+#[test]
+fn a_file_dialog_from_the_palette_starts_beside_the_workspace_and_takes_enter() {
+    let sandbox = std::rc::Rc::new(crate::support::Sandbox::new());
+    sandbox.lua("cad.solid.box{ size = { 1, 2, 3 } } cad.file.save{ path = 'part.krx' }");
+    let mut window = Window::start(sandbox.clone(), Some("part.krx"), "");
+    window.press(Modifiers::COMMAND, Key::K);
+    window.type_line("export");
+    window.press(Modifiers::NONE, Key::Enter);
+    window.click(&["Apply"]);
+    let is_export = |name: String| name.starts_with("part.") && name != "part.krx";
+    let mut files = std::fs::read_dir(sandbox.path("")).unwrap();
+    assert!(files.any(|file| is_export(file.unwrap().file_name().into_string().unwrap())), "{}", window.texts());
+}

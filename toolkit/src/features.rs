@@ -45,6 +45,16 @@ pub fn fingerprint(host: &Host, of: Vec<Id>) -> Result<i64> {
     if of.is_empty() { Ok(0) } else { host.call("geometry.fingerprint", args! { of: of }) }
 }
 
+/// What the bodies of some subjects are made of, each text once.
+pub fn materials(host: &Host, of: Vec<Id>) -> Result<Vec<String>> {
+    let mut all = Vec::new();
+    for body in host.call::<Vec<Id>>("body.list", args! { of: of })? {
+        let own = host.call::<Value>("attribute.get", args! { name: "material", on: body })?.plain();
+        all.extend((!own.is_empty() && !all.contains(&own)).then_some(own));
+    }
+    Ok(all)
+}
+
 /// The holes that have threads, which their shapes do not show.
 pub fn threads(host: &Host, of: Vec<Id>) -> Result<Vec<Value>> {
     let holes: Vec<Map> = host.call("measure.holes", args! { of: of })?;

@@ -131,6 +131,19 @@ bool is_grazed(const TopoDS_Shape &face, const TopoDS_Shape &edge) {
   return is_edge_on(0.5) && is_edge_on(0.13) && is_edge_on(0.81);
 }
 
+// Where a spline face is seen all but edge on, the curve that the kernel fits to its silhouette can swing far out. The
+// face's own edges then show its outline.
+bool strays_from(const TopoDS_Edge &outline, const TopoDS_Shape &face) {
+  BRepAdaptor_Curve curve(outline);
+  if (curve.GetType() != GeomAbs_BSplineCurve) return false;
+  Bnd_Box box = box_of(face);
+  box.Enlarge(0.01 * std::sqrt(box.SquareExtent()));
+  int steps = 32 + 4 * curve.NbKnots();
+  for (int step = 0; step <= steps; step++)
+    if (box.IsOut(curve.Value(curve.FirstParameter() + (curve.LastParameter() - curve.FirstParameter()) * step / steps))) return true;
+  return false;
+}
+
 void add_edges(Subject &subject, HLRBRep_ShapeBounds &bounds, HLRBRep_Data &data, Screens &screens, std::vector<Sighted> &out) {
   int v1, v2, e1, e2, f1, f2;
   bounds.Bounds(v1, v2, e1, e2, f1, f2);
@@ -150,6 +163,7 @@ void add_edges(Subject &subject, HLRBRep_ShapeBounds &bounds, HLRBRep_Data &data
     const TopoDS_Edge &whole = TopoDS::Edge(data.EdgeMap()(e));
     bool is_smooth = edge.Rg1Line() && !outline_of[e];
     if (edge.Vertical() || BRep_Tool::Degenerated(whole) || (is_smooth && edge.RgNLine())) continue;
+    if (outline_of[e] && outline_of[e]->ShapeType() == TopAbs_FACE && strays_from(whole, *outline_of[e])) continue;
     // A seam has no name of its own.
     const Sub *source = subject.sources.Seek(edge.RgNLine() && outline_of[e] ? *outline_of[e] : TopoDS_Shape(whole));
     if (!source && outline_of[e]) source = subject.sources.Seek(*outline_of[e]);

@@ -182,6 +182,7 @@ pub struct FeatureRow {
     pub command: String,
     pub status: String,
     pub reason: Option<String>,
+    pub has_body: bool,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]

@@ -32,8 +32,9 @@ pub enum Browsing {
 /// The dialog does not give the id of its name field, which is the lowest text field in it.
 fn focus_file_name(context: &egui::Context) -> Option<()> {
     context.request_repaint();
-    let layer =
-        context.layer_id_at(context.content_rect().center()).filter(|layer| layer.order > egui::Order::Background)?;
+    // The palette, if that opened the dialog, is still there for one more frame.
+    let is_dialog = |layer: &egui::LayerId| layer.order > egui::Order::Background && layer.id != egui::Id::unique("palette");
+    let layer = context.layer_id_at(context.content_rect().center()).filter(is_dialog)?;
     let widgets: Vec<_> = context.viewport(|viewport| viewport.prev_pass.widgets.get_layer(layer).copied().collect());
     let fields = widgets
         .iter()

@@ -59,7 +59,9 @@ fn contents(ui: &mut Ui, mirror: &Mirror, recent: &[PathBuf]) -> Option<Intent> 
     });
     heading(ui, "Examples");
     ui.horizontal_wrapped(|ui| {
-        for (name, description) in &mirror.catalog.examples {
+        // The one that has every discipline comes first.
+        let (whole, others): (Vec<_>, Vec<_>) = mirror.catalog.examples.iter().partition(|own| own.0 == "product");
+        for (name, description) in whole.into_iter().chain(others) {
             let own_icon = format!("example.{name}");
             let icon = if mirror.icons.has(&own_icon) { &own_icon } else { "script.example" };
             let mut letters = name.chars();

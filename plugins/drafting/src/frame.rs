@@ -19,7 +19,10 @@ pub fn fields(host: &Host, open: &Open, [number, count]: [usize; 2]) -> Result<M
     let (subject, paper) = (open.subject(host)?, &open.paper);
     let mut all = Map::from([("title".into(), name_of(host, subject)?.into())]);
     for bearer in [subject, open.id] {
-        let rows: Vec<Value> = host.call("attribute.list", args! { on: bearer })?;
+        let mut rows: Vec<Value> = host.call("attribute.list", args! { on: bearer })?;
+        if rows.iter().any(|row| !row.get("body").is_nil() && row.get("name").as_text() == Some("material")) {
+            rows.push(args! { name: "material", value: keryx_toolkit::features::materials(host, vec![subject])?.join(", ") });
+        }
         all.extend(
             rows.iter()
                 .filter(|row| row.get("body").is_nil())

@@ -35,8 +35,19 @@ struct Row {
 struct Plan<'a> {
     job: &'a Sweep,
     table: Table,
-    /// Of the workspace's bytes.
+    /// Of the workspace's bytes, and of the user's libraries and scripts.
     source: u64,
+}
+
+fn with_extensions(seed: u64, folder: &std::path::Path, depth: u32) -> u64 {
+    keryx_monitor::extensions::files_in(folder, "").iter().fold(seed, |seed, path| {
+        let is_read = path.extension().is_some_and(|own| ["toml", "lua"].iter().any(|known| own.eq_ignore_ascii_case(known)));
+        match path.is_dir() {
+            true if depth > 0 => with_extensions(seed, path, depth - 1),
+            false if is_read => xxh3_64_with_seed(&std::fs::read(path).unwrap_or_default(), seed),
+            _ => seed,
+        }
+    })
 }
 
 impl<'a> Plan<'a> {
@@ -48,7 +59,9 @@ impl<'a> Plan<'a> {
         }
         let args = args! { path: text_of(&job.table)?, decimal: job.decimal.clone(), skip_unknown: job.skip_unknown };
         let table = from_value(call(&engine, "param.table", args)?)?;
-        Ok(Self { job, table, source: xxh3_64(&std::fs::read(&job.file).context(job.file.display())?) })
+        let workspace = xxh3_64(&std::fs::read(&job.file).context(job.file.display())?);
+        let source = setup::extensions().folders.iter().fold(workspace, |seed, folder| with_extensions(seed, folder, 4));
+        Ok(Self { job, table, source })
     }
 
     /// A name that cannot be a folder's is changed, and marked so that it stays unlike the others.
@@ -68,7 +81,7 @@ impl<'a> Plan<'a> {
     }
 
     fn record(&self, row: &Row) -> Option<Record> {
-        Record::read(&self.folder(row)).filter(|record| record.key == self.key(row))
+        Record::read(&self.folder(row)).filter(|record| record.key == self.key(row) && record.is_whole(&self.folder(row)))
     }
 
     fn compute(&self, row: &Row, threads: usize) -> Result<Value> {

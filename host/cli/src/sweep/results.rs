@@ -22,6 +22,7 @@ pub struct Record {
     pub key: String,
     pub fault: Option<String>,
     figures: BTreeMap<String, f64>,
+    files: Vec<PathBuf>,
 }
 
 fn gather(name: String, value: &Value, figures: &mut BTreeMap<String, f64>) {
@@ -50,17 +51,24 @@ impl Record {
         for part in report.iter().filter(|_| fault.is_none()).flat_map(|own| [own.get("product"), own.get("figures")]) {
             gather(String::new(), part, &mut figures);
         }
-        Self { key, fault, figures }
+        let files = report.iter().flat_map(|own| own.get("files").items()).map(|own| own.plain().into()).collect();
+        Self { key, fault, figures, files }
     }
 
     pub fn read(folder: &Path) -> Option<Self> {
         serde_json::from_slice(&std::fs::read(folder.join(RECORD)).ok()?).ok()
     }
 
-    /// Before a variant's files are written again, so that a kill cannot leave a record of other files.
+    pub fn is_whole(&self, folder: &Path) -> bool {
+        self.files.iter().all(|file| folder.join(file).is_file())
+    }
+
+    /// Takes away what an earlier run wrote, the record first, so that no file of other values is left beside the new ones.
     pub fn clear(folder: &Path) -> Result<()> {
-        let path = folder.join(RECORD);
-        if path.exists() { std::fs::remove_file(&path).context(path.display()) } else { Ok(()) }
+        let is_inside = |file: &PathBuf| file.components().all(|part| matches!(part, std::path::Component::Normal(_)));
+        let earlier = Self::read(folder).into_iter().flat_map(|record| record.files).filter(is_inside);
+        let mut paths = [RECORD.into()].into_iter().chain(earlier).map(|file| folder.join(file)).filter(|path| path.is_file());
+        paths.try_for_each(|path| std::fs::remove_file(&path).context(path.display()))
     }
 
     pub fn write(&self, folder: &Path) -> Result<()> {

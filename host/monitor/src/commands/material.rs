@@ -11,7 +11,8 @@ use crate::Engine;
 use crate::registry::Registry;
 use crate::text::parse_toml;
 
-const STARTER: &str = include_str!("../../materials/starter.toml");
+/// The shipped file, over which all others lie.
+const STARTER: &str = "starter";
 
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -57,8 +58,9 @@ pub struct Library(BTreeMap<String, Material>);
 
 impl Library {
     pub fn open(engine: &Engine) -> Result<Self> {
-        let mut files = vec![parse_toml::<File>("starter.toml", STARTER)?];
-        for found in engine.extensions.find("materials", "toml").values().filter_map(|all| all.first()) {
+        let (mut all, mut files) = (engine.extensions.find("materials", "toml"), Vec::new());
+        let starter = all.remove(STARTER);
+        for found in starter.iter().chain(all.values()).filter_map(|found| found.first()) {
             let file: File = parse_toml(&found.name(), &found.read(&|text| engine.warn(text))?)?;
             for (name, own) in &file.materials {
                 own.check().context(format_args!("{}: materials.{name}", found.name()))?;

@@ -44,9 +44,11 @@ pub struct Stamped {
 }
 
 pub fn stamp(engine: &Engine, Stamped { args: Export { path, of, .. } }: Stamped) -> Result<Value> {
-    let subjects = of.map_or_else(|| engine.workspace().active().map(|active| vec![active]), Ok)?;
-    let writer = engine.translator_of(engine.document_kind(subjects[0]), &path, |format| &format.write)?;
-    ensure!(writer.of.is_none(), "a sheet is kept up to date by drawing.export");
+    let subjects = of.clone().map_or_else(|| engine.workspace().active().map(|active| vec![active]), Ok)?;
+    if let Some(kind) = engine.translator_of(engine.document_kind(subjects[0]), &path, |format| &format.write)?.of {
+        let query = format!("{}.stamp", kind.split('.').next().unwrap_or_default());
+        return engine.call(&query, args! { args: args! { of: documents(engine, &kind, of)? } });
+    }
     let mut product = Gathering::new(engine)?.all(&subjects)?;
     let shapes = product.objects.iter_mut().flat_map(|object| &mut object.bodies).filter_map(|body| body.shape.take());
     let prints = shapes.map(|shape| Ok(engine.held(shape)?.shape.fingerprint()? as i64)).collect::<Result<Vec<_>>>()?;

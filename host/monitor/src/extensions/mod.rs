@@ -28,7 +28,8 @@ pub(crate) const ICONS: &str = "icons";
 pub(crate) const THEMES: &str = "themes";
 pub(crate) const MESSAGES: &str = "messages";
 
-static EMBEDDED: [(&str, Dir); 8] = [
+static EMBEDDED: [(&str, Dir); 9] = [
+    ("materials", include_dir!("$CARGO_MANIFEST_DIR/../../materials")),
     ("scripts/library", include_dir!("$CARGO_MANIFEST_DIR/../../scripts/library")),
     ("scripts/posts", include_dir!("$CARGO_MANIFEST_DIR/../../scripts/posts")),
     (EXAMPLES, include_dir!("$CARGO_MANIFEST_DIR/../../scripts/examples")),

@@ -13,6 +13,8 @@ use crate::regenerate::{Failure, Scope};
 use crate::registry::Registry;
 use crate::{Engine, interrupt};
 
+const HELD: &str = "it is beyond the rollback point";
+
 pub fn register(registry: &mut Registry) -> Result<()> {
     #[derive(Deserialize)]
     struct Update {
@@ -20,10 +22,10 @@ pub fn register(registry: &mut Registry) -> Result<()> {
         to: Option<PathBuf>,
     }
     let help = "Computes the toolpaths, solves the studies and writes the outputs that are stale, in all objects. \
-                Returns what was done, what has failed, and the figures of the results.";
+                Returns what was done, what has failed, the files, and the figures of the results.";
     let params = [
-        param("of", Features, "Only these, and what they need.").optional(),
-        param("to", Text, "A folder for the outputs, in place of the workspace's.").optional(),
+        param("of", Features, "Only these, and what they need.").optional().minor(),
+        param("to", Text, "A folder for the outputs, in place of the workspace's.").optional().minor(),
     ];
     registry.native(action("feature.update", "Update", help), params, |engine, Update { of, to }| {
         let report = engine.update(of, to)?;
@@ -52,6 +54,8 @@ pub fn register(registry: &mut Registry) -> Result<()> {
 pub struct Updated {
     done: Vec<String>,
     pub failed: Vec<Failure>,
+    /// Those of the outputs that are now up to date.
+    files: Vec<String>,
     /// By the names of features, and then of figures.
     figures: BTreeMap<String, Value>,
 }
@@ -122,14 +126,21 @@ impl Engine {
         Ok(())
     }
 
+    /// The features that have failed, and in each part the first that is held back.
+    fn obstacles(&self) -> Result<Vec<(Id, String)>> {
+        let (workspace, mut parts) = (self.workspace(), BTreeSet::new());
+        let held = workspace.features().into_iter().filter(|&id| workspace.is_held_back(id) && parts.insert(workspace.top_of(id)));
+        Ok(self.failures()?.into_iter().chain(held.map(|id| (id, HELD.into()))).collect())
+    }
+
     /// Nothing is made from a model that is not as its history says.
     fn check_built(&self, id: Id, failures: &[(Id, String)]) -> Result<()> {
         let owner = self.workspace().top_of(id);
         let mut objects = BTreeSet::from_iter(self.leaves(owner)?.iter().map(|leaf| leaf.0).chain([owner]));
         objects.extend(self.needed_by(vec![id])?.into_iter().map(|own| self.workspace().top_of(own)));
-        for &(failed, _) in failures.iter().filter(|own| objects.contains(&self.workspace().top_of(own.0))) {
-            let is_costly = self.feature_row(failed).is_ok_and(|row| self.hook(&row, |spec| &spec.watch).is_some());
-            ensure!(is_costly, "{} has failed", self.workspace().name(failed));
+        for (failed, reason) in failures.iter().filter(|own| objects.contains(&self.workspace().top_of(own.0))) {
+            let is_costly = self.feature_row(*failed).is_ok_and(|row| self.hook(&row, |spec| &spec.watch).is_some());
+            ensure!(is_costly, "{}: {reason}", self.workspace().name(*failed));
         }
         Ok(())
     }
@@ -137,9 +148,17 @@ impl Engine {
     /// One that fails costs the others nothing. Files are written last, so that cancelling leaves them as they were.
     pub(super) fn update(&self, of: Option<Vec<Id>>, to: Option<PathBuf>) -> Result<Updated> {
         self.catch_up()?;
-        let (failures, earlier, mut report) = (self.failures()?, self.kept_files()?, Updated::default());
-        let needed = of.map(|chosen| self.needed_by(chosen)).transpose()?;
+        let (failures, earlier, mut report) = (self.obstacles()?, self.kept_files()?, Updated::default());
         let mut rows = self.costly_rows()?;
+        // A job stands for its operations.
+        let with_members = |mut chosen: Vec<Id>| {
+            let is_member = |row: &&FeatureRow| {
+                self.hook(row, |spec| &spec.refresh).is_some() && row.args.values().any(|own| own.as_id().is_some_and(|id| chosen.contains(&id)))
+            };
+            chosen.extend(Vec::from_iter(rows.iter().filter(is_member).map(|row| row.feature)));
+            self.needed_by(chosen)
+        };
+        let needed = of.map(with_members).transpose()?;
         rows.retain(|row| needed.as_ref().is_none_or(|all| all.contains(&row.feature)));
         let (outputs, others): (Vec<_>, Vec<_>) = rows.into_iter().partition(|row| self.is_output(row.feature));
         let others = self.watched(others);
@@ -177,7 +196,12 @@ impl Engine {
                 .and_then(|query| self.call_on(&query, Kind::Query, row.feature).ok());
             report.figures.extend(figures.map(|own| (row.name.clone(), own)));
         }
-        let is_concerned = |id: &Id| needed.as_ref().is_none_or(|all| all.contains(id));
+        let files = self.kept_files()?;
+        report.files = made.iter().filter_map(|row| files.get(&row.feature)).flatten().map(|file| file.path.clone()).collect();
+        let is_concerned = |id: &Id| {
+            let is_held_with = |&own: &Id| self.workspace().is_held_back(own) && self.workspace().top_of(own) == self.workspace().top_of(*id);
+            needed.as_ref().is_none_or(|all| all.contains(id) || all.iter().any(is_held_with))
+        };
         let failure = |(id, reason): (Id, String)| Failure { name: self.workspace().name(id).into(), reason };
         report.failed.splice(..0, failures.iter().filter(|own| is_concerned(&own.0)).cloned().map(failure));
         Ok(report)

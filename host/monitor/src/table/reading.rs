@@ -8,6 +8,8 @@ use super::Table;
 use super::number::Written;
 
 const SEPARATORS: [u8; 4] = *b",;\t|";
+/// Those in which commands take bare numbers, and which formulas do not know.
+const BARE_UNITS: [&str; 7] = ["N", "MPa", "°C", "W", "kg/m³", "rpm", "-"];
 /// The heading is among the first rows.
 const MAX_TITLE_ROWS: usize = 30;
 const MAX_ROWS: usize = 10_000;
@@ -53,6 +55,7 @@ impl Reading<'_> {
     fn column<'h>(&self, heading: &'h str) -> Option<(&String, &'h str)> {
         let (name, unit) =
             heading.strip_suffix([')', ']']).and_then(|rest| rest.split_once(['(', '['])).unwrap_or((heading, ""));
+        let unit = if BARE_UNITS.contains(&unit.trim()) { "" } else { unit };
         let name = name.trim().replace([' ', '-'], "_");
         let mut alike = self.parameters.iter().filter(|known| known.to_lowercase() == name.to_lowercase());
         let only = alike.next().filter(|_| alike.next().is_none());

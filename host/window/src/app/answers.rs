@@ -163,6 +163,8 @@ impl App {
             }
             if let ("file.open" | "file.save_as", Some(path)) = (command.as_str(), args.get("path").as_text()) {
                 self.memory.note_file(path.as_ref());
+                let folder = std::path::absolute(path).ok().and_then(|own| Some(own.parent()?.to_owned()));
+                folder.into_iter().for_each(|own| self.folder = own);
             }
             self.dialog.iter_mut().for_each(|dialog| dialog.live.outdate());
             self.view.wants_fit |= CHANGES_OF_SUBJECT.contains(&command.as_str());

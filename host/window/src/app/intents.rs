@@ -178,7 +178,7 @@ impl App {
         let Some(spec) = self.mirror.spec(command).cloned() else {
             return self.tell(Level::Error, format!("there is no command {command}"));
         };
-        if spec.params.is_empty() && spec.kind != Kind::Query {
+        if spec.params.iter().all(|param| param.minor) && spec.kind != Kind::Query {
             return self.act(Intent::Call(command.into(), Value::Nil));
         }
         let inside = self.dialog_inside(&spec);

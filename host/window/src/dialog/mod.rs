@@ -145,11 +145,15 @@ impl Dialog {
 
     /// Gives something from the tree to the parameter that waits for it, or to the first empty one that it fits.
     pub fn take_element(&mut self, id: Id, mirror: &Mirror, even_if_optional: bool) {
+        let is_bodiless = mirror.outline.features.iter().any(|own| own.id == id && !own.has_body);
+        // A sheet has no body, and yet is a subject for a command that writes every format.
+        let exports = self.spec.params.iter().any(|own| own.param_type == ParamType::OutputFile && own.extensions.is_empty());
         let fits = |param: &ParamSpec| match param.param_type {
-            ParamType::Body | ParamType::Shape | ParamType::Geometry => !mirror.is_object(id),
+            ParamType::Body | ParamType::Shape | ParamType::Geometry => !mirror.is_object(id) && !is_bodiless,
+            ParamType::Subjects => !is_bodiless || exports && mirror.editor_of(id).is_some(),
             ParamType::Feature | ParamType::Features => mirror.features_for(param).any(|own| own == id),
             ParamType::Object => mirror.is_object(id),
-            other => matches!(other, ParamType::Subjects | ParamType::Element),
+            other => other == ParamType::Element,
         };
         let is_open = |&at: &usize| {
             self.spec.params[at].param_type == ParamType::Features

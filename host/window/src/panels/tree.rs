@@ -122,7 +122,7 @@ impl Tree {
     }
 
     pub fn feature(&mut self, ui: &mut Ui, mirror: &Mirror, feature: &FeatureRow) -> Option<Intent> {
-        let FeatureRow { id, name, command, status, reason } = feature;
+        let FeatureRow { id, name, command, status, reason, .. } = feature;
         if let Some(renamed) = self.name_field(ui, mirror, *id) {
             return renamed;
         }

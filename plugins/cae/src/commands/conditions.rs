@@ -97,7 +97,7 @@ pub fn register(plugin: &mut Plugin) {
         ),
         (
             "material",
-            "Material",
+            "Study material",
             "Gives some bodies or elements a material of their own; all, if none is named.",
             on(properties),
         ),

@@ -43,7 +43,7 @@ fn check(model: &Model, is_deck: bool) -> Result<()> {
             (section, _) => {
                 ensure!(
                     !section.material.name.is_empty(),
-                    "material must be given, to the study or as the part's attribute"
+                    "material must be given, to the part or to the study"
                 )
             }
         }

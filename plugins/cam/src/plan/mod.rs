@@ -7,7 +7,7 @@ mod setup;
 mod world;
 
 use keryx_sdk::{Context, Host, Id, Result, Value, args, bail, ensure, error, from_value};
-use keryx_toolkit::features::check_model;
+use keryx_toolkit::features::{check_model, materials};
 pub use keryx_toolkit::features::{Feature, features_of, fingerprint, owner};
 use keryx_toolkit::library::material_for;
 use keryx_toolkit::recent::stamp;
@@ -67,9 +67,12 @@ impl<'a> Job<'a> {
         let given = match &setup.material {
             Some(own) => own.clone(),
             None => {
-                let own: Value =
-                    host.call("attribute.get", args! { name: "material", on: subjects.first().copied() })?;
-                material_for(host, &own.plain(), "machining")?
+                let mut machined: Vec<Id> = host.call("body.list", args! { of: subjects.clone() })?;
+                machined.retain(|own| !setup.fixtures.contains(own));
+                let all = materials(host, if machined.is_empty() { subjects.clone() } else { machined })?;
+                ensure!(all.len() < 2, "{name}: material must be given, since its bodies are of {}", all.join(", "));
+                let of_part: Value = host.call("attribute.get", args! { name: "material", on: part })?;
+                material_for(host, all.first().unwrap_or(&of_part.plain()), "machining")?
             }
         };
         let (material, rates) = library

@@ -42,7 +42,7 @@ fn material_params() -> impl Iterator<Item = ParamSpec> {
 
 pub fn register(plugin: &mut Plugin) {
     plugin.command(
-        feature(MATERIAL, "Appearance", "Says what faces or bodies are made of, in pictures.", material_params()),
+        feature(MATERIAL, "Appearance", "Gives faces or bodies a look in pictures, in place of their material's.", material_params()),
         material,
     );
     let params = [

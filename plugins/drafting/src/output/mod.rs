@@ -46,7 +46,7 @@ pub fn register(plugin: &mut Plugin) {
         flag("all", "Whether the other sheets of the workspace are written too."),
     ];
     plugin.command(
-        spec("export", Kind::Action, "Export sheet", "Does what file.export does, for a sheet.", params)
+        spec("export", Kind::Action, "Export sheet", "Writes a sheet as PDF, SVG or DXF.", params)
             .stamp("drawing.stamp"),
         export,
     );
@@ -91,7 +91,7 @@ impl Given {
 
 fn sheets(host: &Host, given: &Value) -> Result<Vec<Id>> {
     if *given.get("all") != true.into() {
-        return Ok(Vec::from_iter(given.get("sheet").as_id()));
+        return Ok(given.get("of").items().iter().chain([given.get("sheet")]).filter_map(Value::as_id).collect());
     }
     let mut sheets = Vec::new();
     for object in host.call::<Vec<Id>>("data.list", args! { kind: "object" })? {
