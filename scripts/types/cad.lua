@@ -61,7 +61,7 @@ cad.attribute = {}
 ---@field of? keryx.Element|string|(keryx.Element|string)[] Bodies or parts; the active part if left out.
 ---@field faces? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Or some faces.
 
----Colors bodies, a part or faces, in the view and in exported files.
+---Colors bodies, a part or faces, in the view and in exported files. Meshes get no colors of faces.
 ---@param args keryx.args.attribute.color
 ---@return any
 function cad.attribute.color(args) end
@@ -430,7 +430,7 @@ function cad.cam.holes(args) end
 ---@field work_offset? keryx.Number 1 is G54. At least 1. At most 6.
 ---@field clearance? keryx.Number How far above everything the tool travels. At least 1. At most 500.
 ---@field fixture_gap? keryx.Number How near the tool may come to a fixture. At least 0.1. At most 100.
----@field material? string If left out, the part's attribute material, or else Steel.
+---@field material? string If left out, that of its bodies, or else Steel.
 ---@field machine? string One of the library's.
 ---@field name? string A name for the feature.
 
@@ -1408,7 +1408,7 @@ function cad.drawing.edit(args) end
 ---@field all? boolean Whether the other sheets of the workspace are written too.
 ---@field keep? boolean Whether the file becomes an output, which lies beside the workspace and is written again at each update.
 
----Does what file.export does, for a sheet.
+---Writes a sheet as PDF, SVG or DXF.
 ---@param args keryx.args.drawing.export
 ---@return any
 function cad.drawing.export(args) end
@@ -2356,7 +2356,7 @@ function cad.feature.suppress(args) end
 ---@field of? keryx.Element|string|(keryx.Element|string)[] Only these, and what they need.
 ---@field to? string A folder for the outputs, in place of the workspace's.
 
----Computes the toolpaths, solves the studies and writes the outputs that are stale, in all objects. Returns what was done, what has failed, and the figures of the results.
+---Computes the toolpaths, solves the studies and writes the outputs that are stale, in all objects. Returns what was done, what has failed, the files, and the figures of the results.
 ---@param args keryx.args.feature.update
 ---@return any
 function cad.feature.update(args) end
@@ -4526,7 +4526,7 @@ function cad.render.light(args) end
 ---@field shading? "cook_torrance"|"blinn"|"phong"|"lambert" How ray tracing draws its highlights. One of cook_torrance, blinn, phong, lambert.
 ---@field name? string A name for the feature.
 
----Says what faces or bodies are made of, in pictures.
+---Gives faces or bodies a look in pictures, in place of their material's.
 ---@param args keryx.args.render.material
 ---@return keryx.Element
 function cad.render.material(args) end

@@ -104,7 +104,7 @@ local COMMANDS = {
   end },
   ["sketch.constrain"] = { 2, function() return { kind = "distance", on = sketched("curves"), value = size() } end },
   ["drawing.sheet"] = { 0.7, function() return {} end },
-  ["drawing.view"] = { 1.5, function() return { sheet = feature("drawing.sheet"), at = { 100, between(60, 200) } } end },
+  ["drawing.view"] = { 1.5, function() return { sheet = feature("drawing.sheet"), at = { 99, between(60, 200) } } end },
   ["drawing.dimension"] = { 2, function()
     return { view = any(cad.data.list{ kind = "drawing.view" }), on = edge(), at = { 90, between(40, 200) } }
   end },

@@ -121,7 +121,8 @@ case("one edge, and a face's border, give what a fillet gives", function()
   cad.solid.fillet{ edges = edge(block, 20, -7, 25), radius = 6 }
   near(ours.inertia, cad.measure.mass{ density = 1e6 }.inertia)
   local lid = box(40, 30, 20)
-  round{ edges = { edge(lid, 20, 0, 20), edge(lid, 20, 30, 20), edge(lid, 0, 15, 20), edge(lid, 40, 15, 20) }, radius = 5 }
+  local border = { edge(lid, 20, 0, 20), edge(lid, 20, 30, 20), edge(lid, 0, 15, 20), edge(lid, 40, 15, 20) }
+  round{ edges = border, radius = 5 }
   near(volume(lid), 24000 - CORNER * 25 * 140 + 4 * 125 * (5 / 3 - pi / 2))
 end)
 
@@ -250,7 +251,8 @@ case("bumps on a sphere's pole, across a cylinder's seam, and on a spline", func
   lies_on(ball, { 0, 18, 24 }, 1e-9)
   assert(shape(ball).kind == "solid" and volume(ball) > 36000 * pi and crease(ball) < 0.1)
   local rod = cad.solid.cylinder{ radius = 20, height = 60, at = { 0, 100, 0 } }
-  bump(face(rod, 20, 100, 30), { 17, 100, 30 }, { { 18, 96, 26 }, { 18, 104, 34 } }, { { 18, 104, 26 }, { 18, 96, 34 } })
+  bump(face(rod, 20, 100, 30), { 17, 100, 30 }, { { 18, 96, 26 }, { 18, 104, 34 } },
+    { { 18, 104, 26 }, { 18, 96, 34 } })
   lies_on(rod, { 18, 104, 26 })
   assert(shape(rod).kind == "solid" and volume(rod) < 24000 * pi and shape(rod).valid)
   local block = box(100, 100, 10, { 200, 0, -10 })

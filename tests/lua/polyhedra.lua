@@ -4,7 +4,7 @@ local polyhedra = {}
 
 local function minus(a, b) return { a[1] - b[1], a[2] - b[2], a[3] - b[3] } end
 local function dot(a, b) return a[1] * b[1] + a[2] * b[2] + a[3] * b[3] end
-local function cross(a, b) return { a[2] * b[3] - a[3] * b[2], a[3] * b[1] - a[1] * b[3], a[1] * b[2] - a[2] * b[1] } end
+local function cross(a, b) return cad.vector(a):cross(b) end
 local function times(a, k) return { a[1] * k, a[2] * k, a[3] * k } end
 local function unit(a) return times(a, 1 / math.sqrt(dot(a, a))) end
 local function between(low, high) return low + (high - low) * math.random() end
@@ -135,7 +135,8 @@ function polyhedra.make(seed)
   for i, edge in ipairs(cad.select.edges{ of = body }) do
     edges[#edges + 1] = (i == 1 or math.random() < share) and edge or nil
   end
-  return { body = body, kind = polyhedra.kinds[kind], edges = edges, radius = between(0.2, 0.9) * largest_radius(body, edges) }
+  local radius = between(0.2, 0.9) * largest_radius(body, edges)
+  return { body = body, kind = polyhedra.kinds[kind], edges = edges, radius = radius }
 end
 
 return polyhedra

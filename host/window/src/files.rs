@@ -33,7 +33,8 @@ pub enum Browsing {
 fn focus_file_name(context: &egui::Context) -> Option<()> {
     context.request_repaint();
     // The palette, if that opened the dialog, is still there for one more frame.
-    let is_dialog = |layer: &egui::LayerId| layer.order > egui::Order::Background && layer.id != egui::Id::unique("palette");
+    let is_dialog =
+        |layer: &egui::LayerId| layer.order > egui::Order::Background && layer.id != egui::Id::unique("palette");
     let layer = context.layer_id_at(context.content_rect().center()).filter(is_dialog)?;
     let widgets: Vec<_> = context.viewport(|viewport| viewport.prev_pass.widgets.get_layer(layer).copied().collect());
     let fields = widgets

@@ -156,7 +156,8 @@ impl Menus<'_> {
     fn entry(&self, ui: &mut Ui, item: &MenuItem) -> Option<Intent> {
         let (id, mirror) = (item.command.as_str(), self.mirror);
         let (label, is_enabled) = label_of(mirror, id)?;
-        let asks = id != "file.save" && mirror.spec(id).is_some_and(|spec| spec.params.iter().any(|param| !param.minor));
+        let asks =
+            id != "file.save" && mirror.spec(id).is_some_and(|spec| spec.params.iter().any(|param| !param.minor));
         let label = item.label.as_deref().map_or_else(|| tr(&label) + if asks { "…" } else { "" }, tr);
         ui.set_min_width(210.0);
         let is_on = commands::is_on(id, self.view) == Some(true);

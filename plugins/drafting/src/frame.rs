@@ -21,7 +21,9 @@ pub fn fields(host: &Host, open: &Open, [number, count]: [usize; 2]) -> Result<M
     for bearer in [subject, open.id] {
         let mut rows: Vec<Value> = host.call("attribute.list", args! { on: bearer })?;
         if rows.iter().any(|row| !row.get("body").is_nil() && row.get("name").as_text() == Some("material")) {
-            rows.push(args! { name: "material", value: keryx_toolkit::features::materials(host, vec![subject])?.join(", ") });
+            rows.push(
+                args! { name: "material", value: keryx_toolkit::features::materials(host, vec![subject])?.join(", ") },
+            );
         }
         all.extend(
             rows.iter()

@@ -106,8 +106,8 @@ struct Load {
 }
 
 fn load(host: &Host, Load { path, name, decimal, skip_unknown }: Load) -> Result<Vec<String>> {
-    let table: Value =
-        host.call("param.table", args! { path: path.as_str(), decimal: decimal, skip_unknown: skip_unknown })
+    let table: Value = host
+        .call("param.table", args! { path: path.as_str(), decimal: decimal, skip_unknown: skip_unknown })
         .map_err(|fault| keryx_sdk::Error::new(fault.message().trim_start_matches("param.table: ")))?;
     ensure!(*table.get("is_named") == true.into(), "{path}: there is no column that names sizes");
     let mut family = Family { columns: from_value(table.get("columns").clone())?, ..Family::default() };

@@ -41,7 +41,8 @@ struct Plan<'a> {
 
 fn with_extensions(seed: u64, folder: &std::path::Path, depth: u32) -> u64 {
     keryx_monitor::extensions::files_in(folder, "").iter().fold(seed, |seed, path| {
-        let is_read = path.extension().is_some_and(|own| ["toml", "lua"].iter().any(|known| own.eq_ignore_ascii_case(known)));
+        let is_read =
+            path.extension().is_some_and(|own| ["toml", "lua"].iter().any(|known| own.eq_ignore_ascii_case(known)));
         match path.is_dir() {
             true if depth > 0 => with_extensions(seed, path, depth - 1),
             false if is_read => xxh3_64_with_seed(&std::fs::read(path).unwrap_or_default(), seed),
@@ -60,7 +61,8 @@ impl<'a> Plan<'a> {
         let args = args! { path: text_of(&job.table)?, decimal: job.decimal.clone(), skip_unknown: job.skip_unknown };
         let table = from_value(call(&engine, "param.table", args)?)?;
         let workspace = xxh3_64(&std::fs::read(&job.file).context(job.file.display())?);
-        let source = setup::extensions().folders.iter().fold(workspace, |seed, folder| with_extensions(seed, folder, 4));
+        let source =
+            setup::extensions().folders.iter().fold(workspace, |seed, folder| with_extensions(seed, folder, 4));
         Ok(Self { job, table, source })
     }
 
@@ -81,7 +83,8 @@ impl<'a> Plan<'a> {
     }
 
     fn record(&self, row: &Row) -> Option<Record> {
-        Record::read(&self.folder(row)).filter(|record| record.key == self.key(row) && record.is_whole(&self.folder(row)))
+        Record::read(&self.folder(row))
+            .filter(|record| record.key == self.key(row) && record.is_whole(&self.folder(row)))
     }
 
     fn compute(&self, row: &Row, threads: usize) -> Result<Value> {

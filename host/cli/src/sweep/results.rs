@@ -67,7 +67,8 @@ impl Record {
     pub fn clear(folder: &Path) -> Result<()> {
         let is_inside = |file: &PathBuf| file.components().all(|part| matches!(part, std::path::Component::Normal(_)));
         let earlier = Self::read(folder).into_iter().flat_map(|record| record.files).filter(is_inside);
-        let mut paths = [RECORD.into()].into_iter().chain(earlier).map(|file| folder.join(file)).filter(|path| path.is_file());
+        let mut paths =
+            [RECORD.into()].into_iter().chain(earlier).map(|file| folder.join(file)).filter(|path| path.is_file());
         paths.try_for_each(|path| std::fs::remove_file(&path).context(path.display()))
     }
 

@@ -65,7 +65,10 @@ impl Engine {
                 Some(found) if found == file.hash => continue,
                 Some(found) if !overwrites && earlier.iter().all(|old| old.hash != found) => {
                     let names = (1..).map(|number| path.with_added_extension(format!("{number}.bak")));
-                    let aside = names.into_iter().find(|name| !name.exists() || hash_of(name) == Some(found)).unwrap_or_default();
+                    let aside = names
+                        .into_iter()
+                        .find(|name| !name.exists() || hash_of(name) == Some(found))
+                        .unwrap_or_default();
                     std::fs::rename(&path, &aside).context(path.display())?;
                     self.warn(&format!(
                         "{} was not as this workspace had it, and is now {}",

@@ -129,7 +129,10 @@ impl Engine {
     /// The features that have failed, and in each part the first that is held back.
     fn obstacles(&self) -> Result<Vec<(Id, String)>> {
         let (workspace, mut parts) = (self.workspace(), BTreeSet::new());
-        let held = workspace.features().into_iter().filter(|&id| workspace.is_held_back(id) && parts.insert(workspace.top_of(id)));
+        let held = workspace
+            .features()
+            .into_iter()
+            .filter(|&id| workspace.is_held_back(id) && parts.insert(workspace.top_of(id)));
         Ok(self.failures()?.into_iter().chain(held.map(|id| (id, HELD.into()))).collect())
     }
 
@@ -153,7 +156,8 @@ impl Engine {
         // A job stands for its operations.
         let with_members = |mut chosen: Vec<Id>| {
             let is_member = |row: &&FeatureRow| {
-                self.hook(row, |spec| &spec.refresh).is_some() && row.args.values().any(|own| own.as_id().is_some_and(|id| chosen.contains(&id)))
+                self.hook(row, |spec| &spec.refresh).is_some()
+                    && row.args.values().any(|own| own.as_id().is_some_and(|id| chosen.contains(&id)))
             };
             chosen.extend(Vec::from_iter(rows.iter().filter(is_member).map(|row| row.feature)));
             self.needed_by(chosen)
@@ -197,9 +201,12 @@ impl Engine {
             report.figures.extend(figures.map(|own| (row.name.clone(), own)));
         }
         let files = self.kept_files()?;
-        report.files = made.iter().filter_map(|row| files.get(&row.feature)).flatten().map(|file| file.path.clone()).collect();
+        report.files =
+            made.iter().filter_map(|row| files.get(&row.feature)).flatten().map(|file| file.path.clone()).collect();
         let is_concerned = |id: &Id| {
-            let is_held_with = |&own: &Id| self.workspace().is_held_back(own) && self.workspace().top_of(own) == self.workspace().top_of(*id);
+            let is_held_with = |&own: &Id| {
+                self.workspace().is_held_back(own) && self.workspace().top_of(own) == self.workspace().top_of(*id)
+            };
             needed.as_ref().is_none_or(|all| all.contains(id) || all.iter().any(is_held_with))
         };
         let failure = |(id, reason): (Id, String)| Failure { name: self.workspace().name(id).into(), reason };

@@ -109,7 +109,10 @@ impl Engine {
             command: row.command,
             status: if row.held_back { "held_back" } else { status_name(row.status) }.into(),
             reason: row.reason,
-            has_body: workspace.find(row.feature).and_then(|own| own.fields.get("bodies")).is_some_and(|all| !all.items().is_empty()),
+            has_body: workspace
+                .find(row.feature)
+                .and_then(|own| own.fields.get("bodies"))
+                .is_some_and(|all| !all.items().is_empty()),
         });
         let parameters = self.parameter_rows()?.into_iter().map(|row| {
             let value = format!("{} {}", Value::from(row.value).plain(), row.unit).trim_end().to_owned();

@@ -147,7 +147,8 @@ impl Dialog {
     pub fn take_element(&mut self, id: Id, mirror: &Mirror, even_if_optional: bool) {
         let is_bodiless = mirror.outline.features.iter().any(|own| own.id == id && !own.has_body);
         // A sheet has no body, and yet is a subject for a command that writes every format.
-        let exports = self.spec.params.iter().any(|own| own.param_type == ParamType::OutputFile && own.extensions.is_empty());
+        let exports =
+            self.spec.params.iter().any(|own| own.param_type == ParamType::OutputFile && own.extensions.is_empty());
         let fits = |param: &ParamSpec| match param.param_type {
             ParamType::Body | ParamType::Shape | ParamType::Geometry => !mirror.is_object(id) && !is_bodiless,
             ParamType::Subjects => !is_bodiless || exports && mirror.editor_of(id).is_some(),

@@ -41,10 +41,7 @@ fn check(model: &Model, is_deck: bool) -> Result<()> {
             }
             (section, _) if section.form == Form::Unassigned => bail!("a wire has no profile; add a beam"),
             (section, _) => {
-                ensure!(
-                    !section.material.name.is_empty(),
-                    "material must be given, to the part or to the study"
-                )
+                ensure!(!section.material.name.is_empty(), "material must be given, to the part or to the study")
             }
         }
     }

@@ -30,9 +30,7 @@ pub fn register(plugin: &mut Plugin) {
         param("work_offset", Integer, "1 is G54.").range(1.0, 6.0).or(1),
         param("clearance", Length, "How far above everything the tool travels.").range(1.0, 500.0).or(5),
         param("fixture_gap", Length, "How near the tool may come to a fixture.").range(0.1, 100.0).or(2),
-        param("material", Text, "If left out, that of its bodies, or else Steel.")
-            .optional()
-            .offers("cam.materials"),
+        param("material", Text, "If left out, that of its bodies, or else Steel.").optional().offers("cam.materials"),
         param("machine", Text, "One of the library's.").or("Mill").offers("cam.machines"),
     ];
     plugin.command(

@@ -7,8 +7,8 @@ mod setup;
 mod world;
 
 use keryx_sdk::{Context, Host, Id, Result, Value, args, bail, ensure, error, from_value};
-use keryx_toolkit::features::{check_model, materials};
 pub use keryx_toolkit::features::{Feature, features_of, fingerprint, owner};
+use keryx_toolkit::features::{check_model, materials};
 use keryx_toolkit::library::material_for;
 use keryx_toolkit::recent::stamp;
 

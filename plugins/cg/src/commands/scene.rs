@@ -42,7 +42,12 @@ fn material_params() -> impl Iterator<Item = ParamSpec> {
 
 pub fn register(plugin: &mut Plugin) {
     plugin.command(
-        feature(MATERIAL, "Appearance", "Gives faces or bodies a look in pictures, in place of their material's.", material_params()),
+        feature(
+            MATERIAL,
+            "Appearance",
+            "Gives faces or bodies a look in pictures, in place of their material's.",
+            material_params(),
+        ),
         material,
     );
     let params = [

@@ -17,9 +17,11 @@ struct Cut {
 fn cut(host: &Host, Cut { target, at, normal }: Cut) -> Result<Id> {
     let plane: ShapeHandle = host.call("shape.plane", args! { shape: target, at: at, normal: -normal })?;
     let rest = host.call("shape.combine", args! { operation: "cut", shape: target, tool: plane, must_meet: true });
-    let rest = rest.map_err(|fault| match host.call::<keryx_sdk::geometry::Gap>("geometry.distance", args! { from: target, to: plane }) {
-        Ok(gap) if gap.distance > 0.0 => keryx_sdk::error!("the plane misses the body"),
-        _ => fault,
+    let rest = rest.map_err(|fault| {
+        match host.call::<keryx_sdk::geometry::Gap>("geometry.distance", args! { from: target, to: plane }) {
+            Ok(gap) if gap.distance > 0.0 => keryx_sdk::error!("the plane misses the body"),
+            _ => fault,
+        }
     })?;
     crate::replace(host, target, rest)
 }

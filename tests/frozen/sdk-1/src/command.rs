@@ -95,8 +95,8 @@ pub struct ParamSpec {
     /// For faces, edges and vertices, `min` and `max` bound how many are picked.
     pub min: Option<f64>,
     pub max: Option<f64>,
-    /// Too seldom needed to keep a dialog open for, once its file has been chosen.
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    /// Too seldom needed to open a dialog for, or to keep one open for once its file has been chosen.
+    #[serde(default)]
     pub minor: bool,
     /// Must be greater than zero.
     #[serde(default)]

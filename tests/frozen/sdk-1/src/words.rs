@@ -17,7 +17,10 @@ pub fn csv_text(rows: impl IntoIterator<Item = Vec<String>>) -> String {
         }
         let is_risky = text.starts_with(['\t', '\r'])
             || text.trim_start().starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
-        format!("\"{}{}\"", if is_risky { "'" } else { "" }, text.replace('"', "\"\""))
+        match is_risky || text.contains([',', ';', '"', '\t', '\n', '\r']) {
+            true => format!("\"{}{}\"", if is_risky { "'" } else { "" }, text.replace('"', "\"\"")),
+            false => text.clone(),
+        }
     };
     let lines = rows.into_iter().map(|row| Vec::from_iter(row.iter().map(cell)).join(",") + "\n");
     ["\u{FEFF}".to_owned()].into_iter().chain(lines).collect()
