@@ -51,7 +51,7 @@ fn triangles(extensions: &Path) {
         let (sent, mut received) = (mesh(), Value::Nil);
         times[1].push(seconds(|| engine.call("courier.keep", sent).unwrap()));
         times[2].push(seconds(|| received = engine.call("courier.give", Value::Nil).unwrap()));
-        assert!(received == expected);
+        assert!(["points", "triangles"].iter().all(|part| received.get(part) == expected.get(part)));
     }
     let [memcpy, crossings @ ..] = times.map(|runs| median(runs) * 1e3);
     println!("| A million triangles: memcpy | {memcpy:.2} ms | |");

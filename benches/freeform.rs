@@ -23,11 +23,10 @@ const LIVE: &str = "local plate = cad.solid.box{ size = { 200, 190, 20 } }
     print((now() - start) / 200, #cad.geometry.scene{}.bodies[1].mesh.triangles // 3)
     print(table.unpack(state.pose.at)) print(table.unpack(state.pose.normal))";
 
-const PRISM: &str = "local sides, points = tonumber(arg[1]), {}
-    for i = 1, sides do
-      local radius, turn = sides * 3 + i % 2 * 8, 2 * math.pi * i / sides
-      points[i] = { radius * math.cos(turn), radius * math.sin(turn), 0 }
-    end
+/// A saw, whose corners are the same however many teeth it has.
+const PRISM: &str = "local teeth, points = tonumber(arg[1]), { { 0, -20, 0 } }
+    for i = 1, 2 * teeth do points[i + 1] = { 20 * (i - 1), (i + 1) % 2 * 8, 0 } end
+    table.insert(points, { 20 * (2 * teeth - 1), -20, 0 })
     local prism = cad.solid.extrude{ profile = cad.curve.polyline{ points = points, closed = true }, height = 20 }
     local edges = cad.select.edges{ of = prism }
     local start = now()
@@ -51,12 +50,12 @@ fn live_cut(folder: &Path) {
 }
 
 fn growth(folder: &Path) {
-    let time = |sides: u32| {
+    let time = |teeth: u32| {
         let once =
-            |_| output_of(lua(folder, &format!("{CLOCK}{PRISM}")).arg(sides.to_string())).trim().parse().unwrap();
+            |_| output_of(lua(folder, &format!("{CLOCK}{PRISM}")).arg(teeth.to_string())).trim().parse().unwrap();
         median((0..3).map(once).collect())
     };
-    let (few, many) = (time(20), time(200));
+    let (few, many) = (time(9), time(99));
     println!("\nRounding 60 edges takes {few:.2} s, and 600 take {many:.2} s: {}.\n", verdict(many / few, 12.0));
 }
 

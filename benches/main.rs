@@ -186,12 +186,15 @@ fn main() {
         ("rendering", rendering::run),
         ("freeform", freeform::run),
     ];
-    for (name, run) in areas {
-        if std::env::args().skip(1).all(|word| word == name || word.starts_with('-')) {
-            println!("\n## {name}\n");
-            run(folder.path());
-        }
+    let names = Vec::from_iter(std::env::args().skip(1).filter(|word| !word.starts_with('-')));
+    if let [name] = &names[..] {
+        println!("\n## {name}\n");
+        return areas.iter().find(|area| area.0 == name).expect("./x help lists the names").1(folder.path());
     }
+    // Each has a process of its own, so that neither its memory nor its failure touches the others.
+    let passes = |name: &&str| Command::new(std::env::current_exe().unwrap()).arg(name).status().unwrap().success();
+    let broken = Vec::from_iter(areas.iter().map(|area| area.0).filter(|name| !passes(name)));
+    assert!(broken.is_empty(), "these did not finish: {broken:?}");
 }
 
 fn history(folder: &Path) {

@@ -15,11 +15,6 @@
 
 namespace keryx {
 
-namespace {
-
-const double RELATIVE_ERROR = 1e-11;
-const int LEAST_PIECES = 8;
-
 bool is_whole_spline(const TopoDS_Shape &shape) {
   const TopoDS_Face &face = TopoDS::Face(shape);
   BRepAdaptor_Surface s(face, false);
@@ -34,6 +29,11 @@ bool is_whole_spline(const TopoDS_Shape &shape) {
   }
   return true;
 }
+
+namespace {
+
+const double RELATIVE_ERROR = 1e-11;
+const int LEAST_PIECES = 8;
 
 // Each place with its weight. A polynomial patch's volume comes out exact.
 std::vector<std::pair<double, double>> rule(const TColStd_Array1OfReal &knots, int degree) {

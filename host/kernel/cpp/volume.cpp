@@ -5,7 +5,7 @@
 #include <BRepGProp_Face.hxx>
 #include <BRepGProp_Vinert.hxx>
 
-#include "support.h"
+#include "moments.h"
 
 namespace keryx {
 
@@ -37,7 +37,7 @@ static double cone_volume(const TopoDS_Face &face, const gp_Pnt &apex) {
   if (std::optional<double> exact = pyramid_volume(face, apex)) return *exact;
   BRepGProp_Face surface(face);
   BRepGProp_Domain border(face);
-  return (face.NbChildren() == 0 ? BRepGProp_Vinert(surface, apex) : BRepGProp_Vinert(surface, border, apex)).Mass();
+  return (face.NbChildren() == 0 || is_whole_spline(face) ? BRepGProp_Vinert(surface, apex) : BRepGProp_Vinert(surface, border, apex)).Mass();
 }
 
 double Shape::rough_volume() const {

@@ -6,8 +6,8 @@ mod update;
 use std::collections::BTreeMap;
 use std::path::{Component, Path};
 
-use keryx_database::Blob;
 use keryx_database::model::{Feature, Output, OutputFile, Record};
+use keryx_database::{Blob, Workspace};
 use keryx_sdk::ParamType::{Any, Features, Text};
 use keryx_sdk::{CommandSpec, Context, Error, Id, Kind, Map, Result, Value, args, bail, ensure, error, from_value};
 use serde::Deserialize;
@@ -59,6 +59,11 @@ impl Call {
     fn args_with(&self, path: &str) -> Value {
         self.args.clone().into_iter().chain([("path".into(), path.into())]).collect::<Map>().into()
     }
+}
+
+/// Without decoding the rest of the feature.
+fn command_of(workspace: &Workspace, id: Id) -> Option<&str> {
+    workspace.find(id)?.fields.get("command")?.as_text()
 }
 
 fn hash(bytes: &[u8]) -> i64 {
@@ -199,6 +204,6 @@ impl Engine {
     }
 
     fn is_output(&self, id: Id) -> bool {
-        self.workspace().find(id).and_then(|own| own.fields.get("command")?.as_text()) == Some(OUTPUT)
+        command_of(&self.workspace(), id) == Some(OUTPUT)
     }
 }

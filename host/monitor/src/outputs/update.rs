@@ -3,11 +3,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
-use keryx_database::model::{Feature, Status};
+use keryx_database::model::{Feature, Record, Status};
 use keryx_sdk::ParamType::{Features, Text};
 use keryx_sdk::{CommandSpec, Id, Kind, Map, Result, Value, args, ensure, error};
 use serde::{Deserialize, Serialize};
 
+use super::command_of;
 use crate::commands::{FeatureRow, Nothing, action, param, query};
 use crate::regenerate::{Failure, Scope};
 use crate::registry::Registry;
@@ -86,18 +87,18 @@ impl Engine {
 
     /// Of all objects, in order: the features in force whose work is done apart from them.
     fn costly_rows(&self) -> Result<Vec<FeatureRow>> {
-        let (features, mut is_watched) = (self.workspace().features(), BTreeMap::new());
-        let mut rows = Vec::new();
-        for id in features {
-            let command = self.workspace().element(id)?.fields.get("command").map(Value::plain).unwrap_or_default();
-            if *is_watched
-                .entry(command)
-                .or_insert_with_key(|own| self.command(own).is_ok_and(|own| own.spec.watch.is_some()))
-            {
-                rows.extend(Some(self.feature_row(id)?).filter(|row| row.status == Status::Ok && !row.held_back));
-            }
-        }
-        Ok(rows)
+        let commands: BTreeSet<String> = {
+            let workspace = self.workspace();
+            let all = BTreeSet::from_iter(workspace.of_kind(Feature::KIND).filter_map(|id| command_of(&workspace, id)));
+            all.into_iter().map(String::from).collect()
+        };
+        let watched =
+            Vec::from_iter(commands.iter().filter(|id| self.command(id).is_ok_and(|own| own.spec.watch.is_some())));
+        let workspace = self.workspace();
+        let is_watched = |&id: &Id| watched.iter().any(|&own| command_of(&workspace, id) == Some(own));
+        let ordered = workspace.in_order(workspace.of_kind(Feature::KIND).filter(is_watched).collect());
+        let rows = ordered.into_iter().map(|id| self.feature_row(id)).collect::<Result<Vec<_>>>()?;
+        Ok(rows.into_iter().filter(|row| row.status == Status::Ok && !row.held_back).collect())
     }
 
     /// With the features that they are given, and so on.
