@@ -183,7 +183,7 @@ kit.case("balloons have the numbers of the parts list", function()
   local balloon = d.balloon{ view = made.front, on = face(second, 53, 10, 15), at = { 200, 270 } }
   kit.same(table.concat(read(list).rows[1], "|") .. read(balloon).text, "2|pin|2|2")
   kit.same(#d.check{ sheet = made.sheet }, 0)
-  d.write_csv{ of = list, path = "parts.csv" }
+  d.export_table{ of = list, path = "parts.csv" }
   kit.has(io.open("parts.csv"):read("a"), '\n1,base,1,"\'=steel"\n')
   cad.object.remove{ element = first }
   cad.object.place{ object = pin, into = top, at = { 30, 10, 5 } }

@@ -103,6 +103,11 @@ impl Schema {
         self.kinds.get(name).ok_or_else(|| error!("no kind of element named {name} has been declared"))
     }
 
+    /// The kinds that extensions have declared.
+    pub fn extension_kinds(&self) -> impl Iterator<Item = &str> {
+        self.kinds.keys().map(String::as_str).filter(|name| name.contains('.'))
+    }
+
     pub fn has_relation(&self, name: &str) -> bool {
         self.relations.contains_key(name)
     }

@@ -94,8 +94,29 @@ impl Engine {
             Some(Placement::KIND) => self.element_meant::<Placement>(name),
             Some(Mate::KIND) => self.element_meant::<Mate>(name),
             Some(_) => self.element_meant::<Group>(name),
-            None => bail!("expected an element of the workspace, not {name}"),
+            None => self.item_named(name)?.ok_or_else(|| error!("expected an element of the workspace, not {name}")),
         }
+    }
+
+    /// What an extension keeps under a feature, as a sheet has its views and dimensions.
+    fn item_named(&self, name: &Value) -> Result<Option<Id>> {
+        let Some(name) = name.as_text().filter(|name| !name.is_empty()) else { return Ok(None) };
+        let workspace = self.workspace();
+        let named = workspace.schema().extension_kinds().flat_map(|kind| workspace.named(kind, name));
+        let items = named.filter(|&id| workspace.owner(id).is_some_and(|owner| workspace.is::<Feature>(owner)));
+        let (items, active) = (Vec::from_iter(items), workspace.active()?);
+        let at_hand = Vec::from_iter(items.iter().copied().filter(|&id| workspace.top_of(id) == active));
+        match (&items[..], &at_hand[..]) {
+            ([only], _) | (_, [only]) => Ok(Some(*only)),
+            ([], _) => Ok(None),
+            (several, _) => bail!("the name {name} is ambiguous: {} {}s have it", several.len(), "item"),
+        }
+    }
+
+    pub(crate) fn feature_or_item(&self, name: &Value) -> Result<Id> {
+        let is_feature = self.workspace().named(Feature::KIND, &name.plain()).next().is_some();
+        let item = if is_feature { None } else { self.item_named(name)? };
+        item.map_or_else(|| self.element_meant::<Feature>(name), Ok)
     }
 
     pub(crate) fn features_meant(&self, value: Value) -> Result<Vec<Id>> {

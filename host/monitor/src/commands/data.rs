@@ -95,6 +95,7 @@ pub fn register(registry: &mut Registry) -> Result<()> {
     let params = [
         element("element", "The element."),
         fields("The values to change."),
+        text("name", "Its new name.").optional(),
         param("replace", ParamType::Boolean, "Whether those that are not given are dropped.").or(false),
     ];
     registry.native(action("data.update", "Update element", "Changes an element's fields."), params, update)?;
@@ -295,11 +296,13 @@ fn add(engine: &Engine, Described { kind, name, owner, fields, .. }: Described) 
 struct Update {
     element: Id,
     fields: Map,
+    name: Option<String>,
     replace: bool,
 }
 
-fn update(engine: &Engine, Update { element: id, fields, replace }: Update) -> Result<()> {
+fn update(engine: &Engine, Update { element: id, fields, name, replace }: Update) -> Result<()> {
     let mut element = own_element(engine, id)?;
+    element.name = name.unwrap_or(element.name);
     element.fields.retain(|_, _| !replace);
     element.fields.extend(fields);
     store(engine, id, element)

@@ -24,9 +24,10 @@ pub fn register(registry: &mut Registry) -> Result<()> {
     struct Find {
         name: Value,
     }
-    let find = query("feature.find", "Find feature", "Returns the feature with a name.");
+    let find =
+        query("feature.find", "Find feature", "Returns the feature with a name, or else the view or item of a sheet.");
     let name = param("name", ParamType::Text, "Its name.");
-    registry.native(find, [name], |engine, Find { name }| engine.element_meant::<Feature>(&name))?;
+    registry.native(find, [name], |engine, Find { name }| engine.feature_or_item(&name))?;
 
     let help = "Changes a feature's arguments or name, and regenerates. It is refused if that feature would fail.";
     let params = [

@@ -85,7 +85,7 @@ pub fn register(plugin: &mut Plugin) {
 }
 
 /// The verb and the arguments that would make something again as it is now; nothing for a sheet.
-pub fn recipe(host: &Host, open: &Open, id: Id) -> Result<Option<(String, Map)>> {
+fn recipe(host: &Host, open: &Open, id: Id) -> Result<Option<(String, Map)>> {
     if id == open.id {
         return Ok(None);
     }
@@ -116,6 +116,7 @@ fn set(host: &Host, Set { of, set, unset }: Set) -> Result<()> {
         is_known(&name).then_some(()).ok_or_else(|| keryx_sdk::error!("there is no parameter {name}"))
     })?;
     args.retain(|name, _| !unset.contains(name) && (name != "on" || !set.contains_key("through")));
+    args.extend(unset.iter().any(|own| own == "name").then(|| ("name".into(), "".into())));
     args.extend(set.into_iter().chain([("replace".into(), of.into())]));
     host.call::<Id>(&format!("drawing.{verb}"), args.into()).map(drop)
 }

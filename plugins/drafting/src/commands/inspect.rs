@@ -8,7 +8,7 @@ use super::{maker_named, param, place, point, spec, the_sheet, verb_of};
 use crate::items::{Item, Setting};
 use crate::layout::{Layout, draw_view};
 use crate::pick::Target;
-use crate::sheet::Open;
+use crate::sheet::{Open, name_of};
 
 pub fn register(plugin: &mut Plugin) {
     let help = "Returns kind, dangling, any reason, at, min and max; and what it has of value, text, limits, the values \
@@ -29,7 +29,10 @@ pub fn register(plugin: &mut Plugin) {
 }
 
 /// For a message.
-pub fn describe(layout: &Layout, id: Id) -> String {
+pub fn describe(host: &Host, layout: &Layout, id: Id) -> String {
+    if let Some(name) = name_of(host, id).ok().filter(|name| !name.is_empty()) {
+        return name;
+    }
     let view = layout.open.view(id).ok().map(|view| verb_of(view.record.sort));
     let verb = view.or_else(|| Some(layout.entry(id)?.item.as_ref()?.verb.clone())).unwrap_or_default();
     format!("{} {id}", maker_named(&verb).map_or("Sheet", |own| &own.label))

@@ -11,7 +11,7 @@ use std::sync::LazyLock;
 
 use glam::DVec2;
 use keryx_sdk::{
-    CommandSpec, Host, Id, Kind, Map, ParamSpec, ParamType, Plugin, Result, Value, bail, ensure, from_value,
+    CommandSpec, Host, Id, Kind, Map, ParamSpec, ParamType, Plugin, Result, Value, args, bail, ensure, from_value,
 };
 
 pub use keryx_toolkit::ui::{choice, flag, param};
@@ -32,12 +32,12 @@ pub fn spec(
     help: &str,
     params: impl IntoIterator<Item = ParamSpec>,
 ) -> CommandSpec {
-    CommandSpec::new(&format!("drawing.{verb}"), kind, label, help).params(params)
+    keryx_toolkit::ui::spec(&format!("drawing.{verb}"), kind, label, help, params)
 }
 
 fn maker(verb: &str, label: &str, help: &str, params: impl IntoIterator<Item = ParamSpec>) -> CommandSpec {
     let replace = param("replace", ParamType::Element, "One of the same sort, whose place it takes.").optional();
-    spec(verb, Kind::Action, label, help, params).param(replace)
+    spec(verb, Kind::Action, label, help, params).param(text("name", "A name to find it by.")).param(replace)
 }
 
 pub fn maker_named(verb: &str) -> Option<&'static CommandSpec> {
@@ -119,8 +119,12 @@ fn make(host: &Host, verb: &str, mut args: Map) -> Result<Id> {
 }
 
 /// A view that cannot be drawn is refused.
-fn make_checked(host: &Host, verb: &str, args: Map) -> Result<Id> {
+fn make_checked(host: &Host, verb: &str, mut args: Map) -> Result<Id> {
+    let name = args.remove("name");
     let id = make(host, verb, args)?;
+    if let Some(name) = name {
+        host.call::<()>("data.update", args! { element: id, name: name })?;
+    }
     if sort_named(verb).is_some() {
         let open = Open::around(host, id)?;
         open.view(id)?.draw(host, &open)?;

@@ -103,7 +103,7 @@ pub fn control(job: &Job) -> Result<Drawn> {
     let (own, standard) = (job.options::<Options>()?, job.standard);
     let sign =
         signs::tolerances().position(|row| row.0 == own.kind).zip(signs::tolerances().find(|row| row.0 == own.kind));
-    let (rank, (_, sign)) = sign.ok_or_else(|| error!("type must be given"))?;
+    let (rank, (_, sign)) = sign.ok_or_else(|| error!("kind must be given"))?;
     let modifier =
         [("maximum", "Ⓜ"), ("least", "Ⓛ")].into_iter().find(|row| row.0 == own.modifier).map_or("", |row| row.1);
     let value = standard.length_to(own.value, standard.decimals_for(&[own.value]));

@@ -52,7 +52,8 @@ pub fn register(plugin: &mut Plugin) {
     );
     plugin.command(keryx_toolkit::ui::stamp_spec("drawing.stamp"), stamp::of_export);
     let params = [param("of", ParamType::Element, "A table or a parts list."), file(&["csv"])];
-    plugin.command(spec("write_csv", Kind::Action, "Export table", "Writes the texts of a table.", params), write_csv);
+    let table = spec("export_table", Kind::Action, "Export table", "Writes the texts of a table.", params);
+    plugin.command(table.stamp("drawing.stamp"), export_table);
 }
 
 #[derive(Deserialize)]
@@ -69,7 +70,7 @@ impl Given {
         let layout = |&sheet: &Id| {
             let layout = Layout::new(host, Open::new(host, sheet)?)?;
             for (id, problem, _) in layout.problems().into_iter().filter(|own| own.2) {
-                host.warn(&format!("{}: {}: {problem}", name_of(host, sheet)?, describe(&layout, id)))?;
+                host.warn(&format!("{}: {}: {problem}", name_of(host, sheet)?, describe(host, &layout, id)))?;
             }
             Ok(layout)
         };
@@ -95,7 +96,8 @@ fn sheets(host: &Host, given: &Value) -> Result<Vec<Id>> {
     }
     let mut sheets = Vec::new();
     for object in host.call::<Vec<Id>>("data.list", args! { kind: "object" })? {
-        sheets.extend(features_of(host, Some(object))?.iter().filter(|own| own.command == SHEET).map(|own| own.id));
+        let all = features_of(host, Some(object))?;
+        sheets.extend(all.iter().filter(|own| own.command == SHEET && own.is_in_force()).map(|own| own.id));
     }
     Ok(sheets)
 }
@@ -110,7 +112,7 @@ struct Csv {
     path: PathBuf,
 }
 
-fn write_csv(host: &Host, Csv { of, path }: Csv) -> Result<()> {
+fn export_table(host: &Host, Csv { of, path }: Csv) -> Result<()> {
     let layout = Layout::new(host, Open::around(host, of)?)?;
     let entry = layout.entry(of).and_then(|entry| Some((entry.drawn.grid.as_ref()?, &entry.item)));
     let (grid, item) = entry.ok_or_else(|| error!("of: expected a table or a parts list"))?;

@@ -58,7 +58,10 @@ fn panel(host: &Host, _: Value) -> Result<Vec<Widget>> {
             let choices =
                 if own.param_type == ParamType::Boolean { words(&["yes", "no"]) } else { own.choices.clone() };
             let label = own.name[..1].to_uppercase() + &own.name[1..].replace('_', " ");
-            let value = entry.drawn.args.get(&own.name).cloned().unwrap_or_default();
+            let value = match own.name.as_str() {
+                "name" => name_of(host, id)?.into(),
+                option => entry.drawn.args.get(option).cloned().unwrap_or_default(),
+            };
             let names = Value::from_iter(value.items().iter().filter_map(|own| name_of(host, own.as_id()?).ok()));
             widgets.push(option(
                 id,
@@ -68,7 +71,7 @@ fn panel(host: &Host, _: Value) -> Result<Vec<Widget>> {
                 choices,
             ));
         }
-        widgets.extend(entry.drawn.grid.as_ref().map(|_| button("Export table…", "drawing.write_csv", Value::Nil)));
+        widgets.extend(entry.drawn.grid.as_ref().map(|_| button("Export table…", "drawing.export_table", Value::Nil)));
     } else if id == open.id {
         widgets
             .extend(open.views.is_empty().then(|| button("Three views", "drawing.three_views", args! { sheet: id })));
@@ -78,7 +81,7 @@ fn panel(host: &Host, _: Value) -> Result<Vec<Widget>> {
     let row = |(element, problem, is_grave): (Id, String, bool)| {
         let mut item = Item::default();
         (item.label, item.detail, item.icon) =
-            (problem, describe(&layout, element), if is_grave { "window.warning" } else { "" }.into());
+            (problem, describe(host, &layout, element), if is_grave { "window.warning" } else { "" }.into());
         (item.command, item.args) = (Some("select.set".into()), args! { element: element });
         item
     };

@@ -13,8 +13,8 @@ use crate::figure::FINE;
 use crate::pick::Target;
 
 /// The mouse gives the first, and the panel has the others, so that the dialog leaves room for the sheet.
-const LEFT_OUT: [&str; 9] =
-    ["radius", "upper", "lower", "prefix", "suffix", "decimals", "terminator", "drives", "uncut"];
+const LEFT_OUT: [&str; 10] =
+    ["name", "radius", "upper", "lower", "prefix", "suffix", "decimals", "terminator", "drives", "uncut"];
 
 fn tool_spec(verb: &str, maker: &CommandSpec) -> CommandSpec {
     let is_left_out = |name: &str| LEFT_OUT.contains(&name) || verb == "circle" && name != "type";
