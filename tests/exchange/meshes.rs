@@ -175,3 +175,26 @@ fn what_cannot_be_watertight_is_refused_or_reported() {
     let [_, warnings] = sandbox.both(&["convert", "in.krx", "out.obj"]);
     assert!(warnings.contains("cannot hold its curves") && warnings.contains("has sheets"), "{warnings}");
 }
+
+#[test]
+fn a_face_keeps_its_color() {
+    let sandbox = Sandbox::new();
+    sandbox.lua(
+        "cad.attribute.set{ name = 'color', value = '#0000ff', on = cad.body.list{ of = cad.solid.box{ size = { 4, 5, 6 } } }[1] }
+        cad.attribute.set{ name = 'color', value = '#ff0000', faces = cad.select.faces{ normal = 'z' } }
+        cad.file.save{ path = 'in.krx' }",
+    );
+    let is_top = |corners: &[DVec3; 3]| corners.iter().all(|point| (point.z - 6.0).abs() < 1e-4);
+    for extension in ["3mf", "glb"] {
+        let triangles = exported(&sandbox, extension, &[]);
+        assert!(triangles.len() == 12 && triangles[10..].iter().all(is_top), "{extension}");
+    }
+    let bytes = std::fs::read(sandbox.path("out.glb")).unwrap();
+    let json: Json = serde_json::from_slice(&bytes[20..][..word(&bytes, 12)]).unwrap();
+    let material = json["meshes"][0]["primitives"][1]["material"].as_u64().unwrap() as usize;
+    assert_eq!(json["materials"][material]["pbrMetallicRoughness"]["baseColorFactor"].to_string(), "[1.0,0.0,0.0,1.0]");
+    let mut archive = zip::ZipArchive::new(std::fs::File::open(sandbox.path("out.3mf")).unwrap()).unwrap();
+    let xml = std::io::read_to_string(archive.by_name("3D/3dmodel.model").unwrap()).unwrap();
+    assert!(xml.find("#0000FF").unwrap() < xml.find("#FF0000").unwrap());
+    assert_eq!(xml.matches(r#"pid="1" p1="1""#).count(), 2);
+}

@@ -69,7 +69,7 @@ fn mesh(shape: &Shape, place: DAffine3, tolerance: f64, with_edges: bool) -> Res
         mesh.edges = edges.map(|&[from, to]| Floats::from(raw.edge_points[from..to].to_vec())).collect();
     }
     (mesh.solid, mesh.deviation) = (shape.counts().solids > 0 || is_watertight, deviation);
-    (mesh.points, mesh.triangles) = (raw.positions.into(), raw.triangles.into());
+    (mesh.points, mesh.triangles, mesh.face_ends) = (raw.positions.into(), raw.triangles.into(), raw.face_ends.into());
     Ok(mesh)
 }
 
@@ -106,7 +106,7 @@ fn scene_body(engine: &Engine, PlacedBody { body, shape, .. }: &PlacedBody, angl
         (own.mesh.solid, own.mesh.deviation) = (shape.shape.counts().solids > 0 || is_watertight, deflection);
         (own.mesh.points, own.mesh.triangles) =
             (raw.positions.into(), raw.triangles.iter().map(|own| own + 1).collect());
-        (own.normals, own.face_ends) = (raw.normals.into_iter().map(f64::from).collect(), raw.face_ends.into());
+        (own.normals, own.mesh.face_ends) = (raw.normals.into_iter().map(f64::from).collect(), raw.face_ends.into());
     }
     Ok(own)
 }

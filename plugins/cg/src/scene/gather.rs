@@ -53,7 +53,7 @@ impl Place {
 
     pub fn triangles(&self, body: &SceneBody) -> Vec<std::ops::Range<usize>> {
         let end = |face: u32| {
-            face.checked_sub(1).and_then(|at| body.face_ends.get(at as usize)).map_or(0, |&own| own as usize)
+            face.checked_sub(1).and_then(|at| body.mesh.face_ends.get(at as usize)).map_or(0, |&own| own as usize)
         };
         let whole = self.numbers.is_empty().then_some(0..body.mesh.triangles.len() / 3);
         self.numbers.iter().map(|&own| end(own - 1)..end(own)).chain(whole).collect()

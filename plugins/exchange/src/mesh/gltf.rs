@@ -38,12 +38,20 @@ impl Buffer {
         self.add(vectors.iter().flat_map(Vec3::to_array).map(f32::to_le_bytes), VERTICES, accessor)
     }
 
-    fn primitive(&mut self, surface: &Surface, material: usize) -> Json {
-        let corners = surface.normals.iter().map(|&(point, normal)| (surface.points[point as usize].as_vec3(), normal));
+    /// One for each color. They share their points. A color that is new is added to the `palette`.
+    fn primitives(&mut self, body: &Body, palette: &mut Vec<Option<[u8; 4]>>) -> Vec<Json> {
+        let Surface { points, normals, shading, .. } = &body.surface;
+        let corners = normals.iter().map(|&(point, normal)| (points[point as usize].as_vec3(), normal));
         let (points, normals): (Vec<Vec3>, Vec<Vec3>) = corners.unzip();
-        let accessor = json!({ "componentType": UNSIGNED, "type": "SCALAR", "count": 3 * surface.shading.len() });
-        let indices = self.add(surface.shading.iter().flatten().map(|corner| corner.to_le_bytes()), INDICES, accessor);
-        json!({ "attributes": { "POSITION": self.vectors(&points), "NORMAL": self.vectors(&normals) }, "indices": indices, "material": material })
+        let attributes = json!({ "POSITION": self.vectors(&points), "NORMAL": self.vectors(&normals) });
+        let primitive = |(color, triangles): (_, Vec<usize>)| {
+            let material = palette.iter().position(|&own| own == color).unwrap_or(palette.len());
+            palette.extend((material == palette.len()).then_some(color));
+            let accessor = json!({ "componentType": UNSIGNED, "type": "SCALAR", "count": 3 * triangles.len() });
+            let words = triangles.iter().flat_map(|&at| shading[at].map(u32::to_le_bytes));
+            json!({ "attributes": attributes, "indices": self.add(words, INDICES, accessor), "material": material })
+        };
+        body.coats().into_iter().map(primitive).collect()
     }
 }
 
@@ -76,15 +84,11 @@ fn material_of(color: &Option<[u8; 4]>) -> Json {
 
 pub fn write(model: &Model) -> Result<Vec<u8>> {
     let (mut buffer, mut meshes, mut numbers) = (Buffer::default(), Vec::new(), Vec::new());
-    let mut colors =
-        Vec::from_iter(model.objects.iter().flat_map(|object| &object.bodies).map(|body| body.color.map(|own| own.0)));
-    colors.sort();
-    colors.dedup();
-    let material = |body: &Body| colors.binary_search(&body.color.map(|own| own.0)).unwrap_or(0);
+    let mut colors = Vec::new();
     for object in &model.objects {
         object.bodies.iter().try_for_each(|body| check_sharp(&object.name, &body.surface, DAffine3::IDENTITY))?;
         let primitives: Vec<Json> =
-            object.bodies.iter().map(|body| buffer.primitive(&body.surface, material(body))).collect();
+            object.bodies.iter().flat_map(|body| buffer.primitives(body, &mut colors)).collect();
         numbers.push((!primitives.is_empty()).then_some(meshes.len()));
         meshes.extend((!primitives.is_empty()).then(|| json!({ "name": object.name, "primitives": primitives })));
     }

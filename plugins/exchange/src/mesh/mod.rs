@@ -29,8 +29,8 @@ fn word(name: &str) -> String {
 }
 
 fn write(host: &Host, given: Writing, has_colors: bool, format: impl Fn(&Model) -> Result<Vec<u8>>) -> Result<Written> {
-    let lacks = ["colors", "curves", "annotation", "face colors", "layers", "groups", "attributes"];
-    let mut report = losses(&given.product, &lacks[usize::from(has_colors)..]);
+    let lacks = ["colors", "face colors", "curves", "annotation", "layers", "groups", "attributes"];
+    let mut report = losses(&given.product, &lacks[2 * usize::from(has_colors)..]);
     Ok(Written::new(format(&Model::new(host, &given, &mut report)?)?, report))
 }
 

@@ -1,5 +1,7 @@
 //! A product as triangles, in the file's unit.
 
+use std::collections::{BTreeMap, HashMap};
+
 use glam::DAffine3;
 use keryx_sdk::display::Color;
 use keryx_sdk::geometry::Mesh;
@@ -19,9 +21,22 @@ const ATTEMPTS: [f64; 3] = [1.0, 0.7, 0.4];
 pub struct Body {
     pub surface: Surface,
     pub is_solid: bool,
-    pub color: Option<Color>,
+    color: Option<Color>,
+    face_colors: HashMap<u32, Color>,
     /// How far it strays, if that is beyond the tolerance.
     excess: Option<f64>,
+}
+
+impl Body {
+    /// The numbers of the triangles that have each color.
+    pub fn coats(&self) -> BTreeMap<Option<[u8; 4]>, Vec<usize>> {
+        let mut coats = BTreeMap::<_, Vec<usize>>::new();
+        for at in 0..self.surface.triangles.len() {
+            let own = self.surface.faces.get(at).and_then(|face| self.face_colors.get(face));
+            coats.entry(own.or(self.color.as_ref()).map(|color| color.0)).or_default().push(at);
+        }
+        coats
+    }
 }
 
 pub struct Object {
@@ -58,6 +73,7 @@ fn of_shape(host: &Host, shape: ShapeHandle, unit: Unit, tolerance: Option<f64>)
                     surface,
                     is_solid: mesh.solid,
                     color: None,
+                    face_colors: HashMap::new(),
                     excess: Some(mesh.deviation).filter(|&own| own > tolerance),
                 });
             }
@@ -81,12 +97,15 @@ pub fn triangles(host: &Host, given: &product::Body, unit: Unit, tolerance: Opti
                 surface: Surface::faceted(mesh, unit.millimeters.recip()),
                 is_solid: mesh.solid,
                 color: None,
+                face_colors: HashMap::new(),
                 excess: None,
             }
         }
         (None, None) => return Ok(None),
     };
-    Ok(Some(Body { color: given.color, ..body }).filter(|body| !body.surface.triangles.is_empty()))
+    let painted = given.face_colors.iter().flat_map(|own| own.faces.iter().map(|&face| (face, own.color)));
+    Ok(Some(Body { color: given.color, face_colors: painted.collect(), ..body })
+        .filter(|body| !body.surface.triangles.is_empty()))
 }
 
 impl Model {

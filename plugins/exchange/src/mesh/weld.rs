@@ -14,6 +14,8 @@ pub struct Surface {
     pub triangles: Vec<[u32; 3]>,
     /// Of each triangle's corners, as numbers of `normals`. Faces share points, but not these.
     pub shading: Vec<[u32; 3]>,
+    /// That each triangle is of, from 1. A mesh that was given as such has none.
+    pub faces: Vec<u32>,
     /// Each with its point.
     pub normals: Vec<(u32, Vec3)>,
 }
@@ -42,7 +44,7 @@ impl Surface {
             }
             surface.normals.push((number, Vec3::ZERO));
         }
-        for corners in mesh.triangles.corners() {
+        for (number, corners) in (0..).zip(mesh.triangles.corners()) {
             let [a, b, c] = corners.map(|corner| surface.normals[corner as usize].0);
             // As at a pole.
             if a == b || b == c || c == a {
@@ -53,6 +55,7 @@ impl Surface {
             corners.iter().for_each(|&corner| surface.normals[corner as usize].1 += normal);
             surface.triangles.push([a, b, c]);
             surface.shading.push(corners);
+            surface.faces.push(mesh.face_ends.partition_point(|&end| end <= number) as u32 + 1);
         }
         surface.normals.iter_mut().for_each(|(_, normal)| *normal = normal.normalize_or(Vec3::Z));
         surface.points.iter_mut().for_each(|point| *point *= scale);
@@ -68,7 +71,7 @@ impl Surface {
             corners.map(|corner| (corner, (b - a).cross(c - a).normalize_or(DVec3::Z).as_vec3()))
         };
         let shading = (0..triangles.len() as u32).map(|at| [0, 1, 2].map(|own| 3 * at + own)).collect();
-        Self { normals: triangles.iter().flat_map(shaded).collect(), shading, points, triangles }
+        Self { normals: triangles.iter().flat_map(shaded).collect(), shading, points, triangles, faces: Vec::new() }
     }
 
     /// A point on a side that is not shared by just two triangles which agree on their outside.

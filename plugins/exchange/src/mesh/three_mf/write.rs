@@ -1,8 +1,9 @@
-use keryx_toolkit::escaped;
 use std::fmt::Write as _;
 use std::io::{Cursor, Write};
 
+use keryx_sdk::display::Color;
 use keryx_sdk::{Error, Result};
+use keryx_toolkit::escaped;
 use zip::ZipWriter;
 use zip::write::SimpleFileOptions;
 
@@ -16,16 +17,22 @@ const RELATIONS: &str = r#"<Relationships xmlns="http://schemas.openxmlformats.o
 <Relationship Target="/3D/3dmodel.model" Id="model" Type="http://schemas.microsoft.com/3dmanufacturing/2013/01/3dmodel"/>
 </Relationships>"#;
 
-fn add_mesh(
-    xml: &mut String,
-    last: &mut usize,
-    name: &str,
-    Body { surface, is_solid, color, .. }: &Body,
-) -> std::fmt::Result {
-    let mut material = String::new();
-    if let Some(color) = color.map(|own| String::from(own).to_uppercase()) {
+/// For the bare faces of a body that has colored ones.
+const PLAIN: Color = Color([203, 211, 218, 255]);
+
+fn add_mesh(xml: &mut String, last: &mut usize, name: &str, body: &Body) -> std::fmt::Result {
+    let (Body { surface, is_solid, .. }, mut material) = (body, String::new());
+    // The first is the object's own, and the only one for a reader that knows no other.
+    let mut coats = Vec::from_iter(body.coats());
+    coats.sort_by_key(|(_, triangles)| std::cmp::Reverse(triangles.len()));
+    if coats.iter().any(|(color, _)| color.is_some()) {
         *last += 1;
-        writeln!(xml, r#"<basematerials id="{last}"><base name="{name}" displaycolor="{color}"/></basematerials>"#)?;
+        write!(xml, r#"<basematerials id="{last}">"#)?;
+        for (color, _) in &coats {
+            let color = String::from(color.map_or(PLAIN, Color)).to_uppercase();
+            write!(xml, r#"<base name="{name}" displaycolor="{color}"/>"#)?;
+        }
+        writeln!(xml, "</basematerials>")?;
         material = format!(r#" pid="{last}" pindex="0""#);
     }
     *last += 1;
@@ -38,8 +45,11 @@ fn add_mesh(
         writeln!(xml, r#"<vertex x="{x}" y="{y}" z="{z}"/>"#)?;
     }
     writeln!(xml, "</vertices><triangles>")?;
-    for [a, b, c] in &surface.triangles {
-        writeln!(xml, r#"<triangle v1="{a}" v2="{b}" v3="{c}"/>"#)?;
+    for (index, (_, triangles)) in coats.iter().enumerate() {
+        let paint = if index > 0 { format!(r#" pid="{}" p1="{index}""#, *last - 1) } else { String::new() };
+        for [a, b, c] in triangles.iter().map(|&at| surface.triangles[at]) {
+            writeln!(xml, r#"<triangle v1="{a}" v2="{b}" v3="{c}"{paint}/>"#)?;
+        }
     }
     writeln!(xml, "</triangles></mesh></object>")
 }
