@@ -29,7 +29,7 @@ local function listing(name, label, side, fill)
     end,
   }
   cad.ui.panel{ name = name, label = label, command = "panel." .. name, side = side,
-    order = side == "left" and -3 or 1 }
+    order = side == "left" and -3 or 1, structural = name == "instances" }
 end
 
 listing("instances", "Instances", "left", function(items)
@@ -53,7 +53,7 @@ listing("instances", "Instances", "left", function(items)
     for _, mate in ipairs(row.mates) do
       table.insert(items, {
         label = mate.name, detail = mate.reason, parent = parent,
-          icon = mate.reason and "window.warning" or "object.mate",
+        icon = mate.reason and "window.warning" or "object.mate",
         menu = { entry("Remove", "object.remove", { element = mate.mate }) },
       })
     end
@@ -82,7 +82,7 @@ listing("attributes", "Attributes", "right", function(items)
     local set = { name = row.name, on = on, faces = row.face and { row.face } }
     items[#items + 1] = not is_look and {
       label = row.name, detail = tostring(row.value), faint = row.lost,
-        menu = { entry("Remove", "attribute.set", set) },
+      menu = { entry("Remove", "attribute.set", set) },
       command = row.face and "select.set" or "attribute.set", asks = not row.face,
       args = row.face and { items = row.face } or { name = row.name, on = on, value = row.value },
     } or nil

@@ -27,6 +27,7 @@ pub struct PaneChange {
     size: Option<f32>,
     order: Option<i64>,
     alone: Option<bool>,
+    structural: Option<bool>,
 }
 
 fn change(panes: &mut Vec<Pane>, change: &PaneChange) {
@@ -42,6 +43,7 @@ fn change(panes: &mut Vec<Pane>, change: &PaneChange) {
     pane.side = change.side.unwrap_or(pane.side);
     pane.size = change.size.or(pane.size);
     pane.alone = change.alone.unwrap_or(pane.alone);
+    pane.structural = change.structural.unwrap_or(pane.structural);
     pane.order = change.order.unwrap_or(pane.order);
 }
 

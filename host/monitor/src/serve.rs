@@ -207,6 +207,7 @@ impl Server {
             self.sent.selection.clone_from(&selection);
             window.send(&Event::Selection(selection));
         }
-        cancellable(|| self.sent.panes.flush(engine)).iter().for_each(|event| window.send(event));
+        let is_restructured = self.sent.display.restructured;
+        cancellable(|| self.sent.panes.flush(engine, is_restructured)).iter().for_each(|event| window.send(event));
     }
 }

@@ -59,6 +59,8 @@ pub struct Pane {
     pub order: i64,
     /// For an overlay: it takes the place of the model, in an editor.
     pub alone: bool,
+    /// For a panel: what is in it changes only with the objects, their instances, mates and attributes.
+    pub structural: bool,
 }
 
 /// Whose habits the mouse follows.

@@ -64,6 +64,8 @@ pub fn register(registry: &mut Registry) -> Result<()> {
             .optional(),
         param("size", ParamType::Number, "The width or height of its side, in points.").range(60.0, 2000.0).optional(),
         param("order", ParamType::Integer, "Those on one side come lowest first.").optional(),
+        param("structural", Boolean, "Whether it is filled again only when objects, instances or attributes change.")
+            .optional(),
     ];
     let help = "Adds a panel, or changes one. The window's own are objects, features, bodies, parameters, console and messages.";
     registry.native(declaration("ui.panel", help), params, |engine, change: PaneChange| {

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use glam::DAffine3;
 use keryx_database::BlobId;
-use keryx_database::model::{Attribute, Body, HIDDEN, Object, PLACES, Placement, Record, Root, USES};
+use keryx_database::model::{Attribute, Body, HIDDEN, Mate, Object, PLACES, Placement, Record, Root, USES};
 use keryx_kernel::{Dimension, Sub};
 use keryx_scene::messages::Pick;
 use keryx_scene::{Batch, MeshId, PatchId, Shown};
@@ -207,7 +207,7 @@ fn touched_bodies(engine: &Engine, position: usize) -> Option<BTreeSet<Id>> {
     let workspace = engine.workspace();
     let (elements, relations) = workspace.touched_since(position);
     let moves_parts = |id: Id, kind: &str| {
-        [Attribute::KIND, Object::KIND, Placement::KIND, Root::KIND].contains(&kind)
+        [Attribute::KIND, Mate::KIND, Object::KIND, Placement::KIND, Root::KIND].contains(&kind)
             || workspace.sources(USES, id).any(|user| workspace.is::<Placement>(user))
     };
     if relations.contains(PLACES)

@@ -22,6 +22,8 @@ type Occasion = (usize, u64, Vec<Selected>, Option<Id>);
 #[derive(Default)]
 pub struct Panes {
     panels: BTreeMap<String, Vec<Widget>>,
+    /// The revision of the declarations, which say what panels there are, at the last flush.
+    revision: Option<u64>,
     overlays: Option<Occasion>,
     /// Of the overlays, so that each is told once.
     faults: BTreeMap<String, String>,
@@ -53,21 +55,19 @@ impl Panes {
     }
 
     /// Asks those that are shown for their contents, and gives what has changed.
-    pub fn flush(&mut self, engine: &Engine) -> Vec<Event> {
+    pub fn flush(&mut self, engine: &Engine, is_restructured: bool) -> Vec<Event> {
         let (layout, mut events) = (engine.registry.borrow().layout(), Vec::new());
-        for (panel, query) in queries(&layout.panels).filter(|(panel, _)| panel.shown) {
+        let revision = engine.registry.borrow().revision;
+        let is_all_due = self.revision.replace(revision) != Some(revision) || is_restructured;
+        let is_due = |panel: &Pane| panel.shown && (is_all_due || !panel.structural);
+        for (panel, query) in queries(&layout.panels).filter(|(panel, _)| is_due(panel)) {
             let widgets = filled(engine, query).unwrap_or_else(|fault| vec![Widget::Text { text: fault.to_string() }]);
             if self.panels.insert(panel.name.clone(), widgets.clone()).as_ref() != Some(&widgets) {
                 events.push(Event::Panel(panel.name.clone(), widgets));
             }
         }
         let position = engine.workspace().history().position();
-        let occasion = Some((
-            position,
-            engine.registry.borrow().revision,
-            engine.document.borrow().selection.clone(),
-            engine.focus(),
-        ));
+        let occasion = Some((position, revision, engine.document.borrow().selection.clone(), engine.focus()));
         if std::mem::replace(&mut self.overlays, occasion.clone()) == occasion {
             return events;
         }
