@@ -132,3 +132,33 @@ fn the_example_follows_its_width_in_every_discipline() {
         print(cad.drawing.read{ of = cad.data.list{ kind = 'drawing.item' }[1] }.text)";
     assert_eq!(sandbox.lua(checks).trim(), "110");
 }
+
+#[test]
+fn a_row_of_totals_is_no_variant() {
+    let sandbox = bar();
+    sandbox.write("rows.csv", "name,length\nshort,20\nlong,30\nTOTAL:,50\n");
+    let output = sandbox.output(&["sweep", "bar.krx", "rows.csv", "--only", "Shape"]);
+    assert_has(&String::from_utf8_lossy(&output.stderr), "rows.csv:4: this row sums up others");
+    assert_eq!(column(&table(&sandbox, "sweep/results.csv"), "variant"), ["short", "long"]);
+}
+
+#[test]
+fn an_update_follows_a_changed_post() {
+    let sandbox = Sandbox::new();
+    sandbox.write("shop/scripts/posts/mine.lua", "return 'first'");
+    sandbox.write(
+        "job.lua",
+        "cad.solid.box{ size = { 20, 20, 5 } }
+        local job = cad.cam.job{}
+        cad.cam.contour{ job = job, tool = 'Flat 6' }
+        cad.file.save{ path = 'a.krx' }
+        cad.cam.post{ job = job, path = 'a.nc', post = 'mine', keep = true }
+        cad.file.save{}",
+    );
+    let run = |words: &[&str]| printed_by(sandbox.command().env("KERYX_PATH", sandbox.path("shop")).args(words));
+    run(&["run", "job.lua"]);
+    assert_has(&run(&["update", "a.krx"]), "up to date");
+    sandbox.write("shop/scripts/posts/mine.lua", "return 'second'");
+    assert_eq!(run(&["update", "a.krx"]), "a.nc\n");
+    assert_eq!(sandbox.read("a.nc"), "second");
+}

@@ -238,3 +238,10 @@ kit.case("bad input is refused by name", function()
   cam.contour{ job = job, tool = { number = 1, diameter = 4 } }
   kit.refused(cam.post, { job = job, path = "a.nc" }, "Flat 6 and Flat 4 differ, but have the same number")
 end)
+
+kit.case("a contour says how much of the wall a fixture keeps it from", function()
+  local part = kit.box(40, 30, 10)
+  local job = cam.job{ of = part, stock = 0, fixtures = kit.box(10, 10, 10, { 15, -10, 0 }) }
+  cam.contour{ job = job, tool = "Flat 6" }
+  kit.has(table.concat(cam.compute{ of = job }[1].notes, " "), "of the wall is left uncut")
+end)

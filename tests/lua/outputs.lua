@@ -201,3 +201,59 @@ case("a body's own material counts, a job stands for its operations, and file.ex
   has(read("again.svg"), "Titanium")
   near(cad.cam.moves{ of = "around" }[1].rpm, 45000 / (6 * math.pi), 1e-3)
 end)
+
+case("a grade that the library lacks has the weight of its metal, and no strength", function()
+  local box = cad.solid.box{ size = { 10, 10, 10 } }
+  cad.material.set{ name = "Aluminum 1100", on = box }
+  near(cad.measure.mass{}.mass, 2700e-6)
+  same(cad.object.bom{}[1].material, "Aluminum 1100")
+  same(cad.material.get{ name = "Aluminum 1100" }.yield, nil)
+  same(cad.material.get{ name = "aluminium 6061-t6" }.yield, 240)
+  refused(cad.fem.study, { material = { like = "Steel", yung = 1 } }, "yung")
+  local part = cad.object.active{}
+  cad.object.assembly{}
+  refused(cad.material.set, { name = "Steel", on = cad.object.place{ object = part } }, "an instance")
+end)
+
+case("an attribute makes a drawing stale only if that shows it", function()
+  local body = bar()
+  cad.attribute.set{ name = "color", value = "#ff0000", faces = kit.face(body, 0, 5, 5) }
+  cad.attribute.set{ name = "supplier", value = "Acme" }
+  assert(not stale():find("bar.svg"))
+  cad.attribute.set{ name = "revision", value = "C7" }
+  has(update(), "bar.svg")
+  has(read("bar.svg"), "C7")
+end)
+
+case("a suppressed job and its operations are left alone, and a study keeps its solver", function()
+  bar()
+  cad.feature.remove{ feature = "bar.ngc" }
+  cad.feature.suppress{ feature = "job" }
+  cad.feature.edit{ feature = "pull", set = { solver = "calculix" } }
+  set("length", 50)
+  local done, figures = update{}
+  same(done, "pull bar.svg stress.png bar.png bar.step")
+  same(figures.pull.solver, "calculix")
+end)
+
+case("an assembly's drawing and parts list follow its parts, unless one has failed", function()
+  set("radius", 1)
+  local part, body = cad.object.active{}, kit.box(10, 10, 10)
+  cad.solid.fillet{ name = "soft", edges = kit.edge(body, 0, 0, 5), radius = "radius" }
+  cad.object.assembly{}
+  cad.object.place{ object = part }
+  local sheet = cad.drawing.sheet{}
+  cad.drawing.view{ sheet = sheet, at = { 100, 100 }, name = "front" }
+  cad.drawing.parts_list{ sheet = sheet, name = "list" }
+  same(cad.drawing.info{ of = "front" }.kind, cad.drawing.info{ of = cad.feature.find{ name = "front" } }.kind)
+  cad.file.save{ path = "whole.krx" }
+  cad.drawing.export{ sheet = sheet, path = "whole.svg", keep = true }
+  cad.drawing.export_table{ of = "list", path = "parts.csv", keep = true }
+  cad.material.set{ name = "Brass", on = part }
+  same(update(), "whole.svg parts.csv")
+  has(read("parts.csv"), "Brass")
+  local old = read("whole.svg")
+  set("radius", 30)
+  assert(#cad.feature.update{}.failed > 0)
+  same(read("whole.svg"), old)
+end)

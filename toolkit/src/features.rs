@@ -1,5 +1,7 @@
 //! Features that only keep their arguments, and whose results are made from the finished model on demand.
 
+use std::collections::BTreeSet;
+
 use keryx_sdk::{Host, Id, Map, Result, Stored, Value, args, ensure, error};
 use serde::Deserialize;
 
@@ -67,11 +69,15 @@ pub fn threads(host: &Host, of: Vec<Id>) -> Result<Vec<Value>> {
 /// The areas whose features use the model and make no part of it.
 const USERS: [&str; 5] = ["cam.", "fem.", "render.", "image.", "file.output"];
 
-/// Fails unless a part, and those that the subjects are of, are built to the end. The same goes for an `area`'s own features.
+/// Fails unless a part, and those that the subjects are of or place, are built to the end. The same goes for an `area`'s own features.
 pub fn check_model(host: &Host, part: Id, subjects: &[Id], area: &str) -> Result<()> {
     let mut parts = vec![part];
     parts.extend(subjects.iter().filter_map(|&id| owner(host, id).ok().map(|own| own.unwrap_or(id))));
-    parts.dedup();
+    let mut parts = BTreeSet::from_iter(parts);
+    for object in parts.clone() {
+        let placed: Vec<Value> = host.call("object.bom", args! { of: object, handles: true })?;
+        parts.extend(placed.iter().filter_map(|row| row.get("handle").as_id()));
+    }
     for part in parts {
         for Feature { name, command, status, reason, held_back, .. } in features_of(host, Some(part))? {
             let shapes_model = !USERS.iter().any(|own| command.starts_with(own));

@@ -130,6 +130,8 @@ pub struct Engine {
     pub(crate) fusion: RefCell<Fusion>,
     /// By the key of their state.
     pub(crate) thumbnails: RefCell<BTreeMap<u64, Picture>>,
+    /// Where an output is being written, which messages leave out of its files' names.
+    pub(crate) scratch: RefCell<String>,
     pub(crate) events: Events,
     pub(crate) guard: Guard,
     pub(crate) held: RefCell<Held>,
@@ -158,6 +160,7 @@ impl Engine {
             shelf: RefCell::default(),
             fusion: RefCell::default(),
             thumbnails: RefCell::default(),
+            scratch: RefCell::default(),
             events: Events::default(),
             guard: Guard::new(setup.protection.clone()),
             held: RefCell::default(),
@@ -318,7 +321,7 @@ impl Engine {
 
     pub(crate) fn warn(&self, text: &str) {
         if !self.within.get().preview {
-            self.observer.warning(text);
+            self.observer.warning(&text.replace(&*self.scratch.borrow(), ""));
         }
     }
 

@@ -109,7 +109,8 @@ pub fn join_group(engine: &Engine, owner: Option<Id>, name: &str, joining: Vec<I
 }
 
 fn remove(engine: &Engine, owner: Option<Id>, Given { name, members }: Given) -> Result<()> {
-    let id = engine.group_named(owner, &name).ok_or_else(|| error!("there is no {} named {name}", "group"))?;
+    let noun = if owner.is_some() { "group" } else { "layer" };
+    let id = engine.group_named(owner, &name).ok_or_else(|| error!("there is no {noun} named {name}"))?;
     match members {
         Some(leaving) => engine.leave_group(id, &leaving),
         None => {

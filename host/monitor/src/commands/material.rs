@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 
+use keryx_database::model::{Feature, Object, Placement};
 use keryx_sdk::ParamType::{Element, Text};
-use keryx_sdk::{Context, Id, Result, Value, args, ensure, error, to_value};
-use serde::{Deserialize, Serialize};
+use keryx_sdk::{Context, Id, Material, Result, Value, args, ensure, error, from_value, to_value};
+use serde::Deserialize;
 
 use super::{Nothing, action, param, query};
 use crate::Engine;
@@ -13,38 +14,6 @@ use crate::text::parse_toml;
 
 /// The shipped file, over which all others lie.
 const STARTER: &str = "starter";
-
-#[derive(Clone, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Material {
-    #[serde(skip_deserializing)]
-    pub name: String,
-    #[serde(default, skip_serializing)]
-    names: Vec<String>,
-    pub density: Option<f64>,
-    young: Option<f64>,
-    poisson: Option<f64>,
-    expansion: Option<f64>,
-    conductivity: Option<f64>,
-    specific_heat: Option<f64>,
-    #[serde(rename = "yield")]
-    yield_stress: Option<f64>,
-    tangent: Option<f64>,
-    machining: Option<String>,
-    appearance: Option<String>,
-}
-
-impl Material {
-    fn check(&self) -> Result<()> {
-        let Self { density, young, conductivity, specific_heat, yield_stress, poisson, .. } = *self;
-        let names = ["density", "young", "conductivity", "specific_heat", "yield"];
-        for (name, value) in names.into_iter().zip([density, young, conductivity, specific_heat, yield_stress]) {
-            ensure!(value.is_none_or(|own| own > 0.0 && own.is_finite()), "{name}: expected a number above 0");
-        }
-        ensure!(poisson.is_none_or(|own| -1.0 < own && own < 0.5), "poisson: expected a number above -1 and below 0.5");
-        Ok(())
-    }
-}
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -67,8 +36,9 @@ impl Library {
             }
             files.push(file);
         }
-        let named = |(name, own): (String, Material)| {
-            (name.trim().to_lowercase(), Material { name: name.trim().into(), ..own })
+        let named = |(name, mut own): (String, Material)| {
+            own.name = name.trim().into();
+            (own.name.to_lowercase(), own)
         };
         Ok(Self(files.into_iter().flat_map(|file| file.materials).map(named).collect()))
     }
@@ -95,27 +65,55 @@ pub fn register(registry: &mut Registry) -> Result<()> {
     let name = || param("name", Text, "One of the library's, or a text that holds one, such as Aluminium 6061-T6.");
     let help = "Says what a part or a body is made of, for its mass, analysis, feeds, pictures and title block.";
     let on = param("on", Element, "An object or a body; the active object if left out.").optional();
-    registry.native(
-        action("material.set", "Material", help),
-        [name().offers("material.list"), on],
-        |engine, Given { name, on }| {
-            Library::open(engine)?.meant(&name).map_err(|fault| error!("name: {fault}"))?;
-            let is_assembly =
-                |id| engine.workspace().record::<keryx_database::model::Object>(id).is_ok_and(|own| own.assembly);
-            ensure!(
-                !is_assembly(on.map_or_else(|| engine.workspace().active(), Ok)?),
-                "on: an assembly has no material; its parts do"
-            );
-            engine.call("attribute.set", args! { name: "material", value: name, on: on })
-        },
-    )?;
+    registry.native(action("material.set", "Material", help), [name().offers("material.list"), on], set)?;
     let help = "Returns a material's name and properties, or nothing if the library has no such material.";
-    registry.native(query("material.get", "Get material", help), [name()], |engine, Given { name, .. }| {
-        Library::open(engine)?.meant(&name).map_or(Ok(Value::Nil), to_value)
-    })?;
+    registry.native(query("material.get", "Get material", help), [name()], get)?;
     registry.native(
         query("material.list", "List materials", "Returns the names in the library."),
         [],
         |engine, Nothing {}| to_value(&Library::open(engine)?.names()),
     )
+}
+
+fn set(engine: &Engine, Given { name, on }: Given) -> Result<()> {
+    let library = Library::open(engine)?;
+    let (meant, on) = (library.meant(&name).context("name")?, on.map_or_else(|| engine.workspace().active(), Ok)?);
+    let is_assembly = engine.workspace().record::<Object>(on).is_ok_and(|own| own.assembly);
+    ensure!(!is_assembly, "on: an assembly has no material; its parts do");
+    ensure!(!engine.workspace().is::<Placement>(on), "on: an instance has the material of its part");
+    let is_feature = engine.workspace().is::<Feature>(on);
+    let bearers: Vec<Id> = if is_feature { from_value(engine.call("body.list", args! { of: on })?)? } else { vec![on] };
+    ensure!(!bearers.is_empty(), "on: expected an object or a body");
+    for on in bearers {
+        engine.call("attribute.set", args! { name: "material", value: name.as_str(), on: on })?;
+    }
+    if !meant.is_all_of(&name) {
+        engine.warn(&format!("{name} is not in the library, so it is taken for {}, with no yield stress", meant.name));
+    }
+    Ok(())
+}
+
+fn get(engine: &Engine, Given { name, .. }: Given) -> Result<Value> {
+    let Ok(mut meant) = Library::open(engine)?.meant(&name).cloned() else { return Ok(Value::Nil) };
+    // The grades of a metal are much alike in all but their strength.
+    if !meant.is_all_of(&name) {
+        (meant.yield_stress, meant.tangent) = (None, None);
+    }
+    to_value(&meant)
+}
+
+impl Engine {
+    /// Those of a part's bodies, if any of them has its own.
+    pub(super) fn body_materials(&self, part: Id) -> Result<Option<String>> {
+        let all = self.attributes(part)?;
+        if !all.iter().any(|(id, own)| own.body.is_some() && self.workspace().name(*id) == "material") {
+            return Ok(None);
+        }
+        let mut names = Vec::new();
+        for body in from_value::<Vec<Id>>(self.call("body.list", args! { of: part })?)? {
+            let name = self.call("attribute.get", args! { name: "material", on: body })?.plain();
+            names.extend((!name.is_empty() && !names.contains(&name)).then_some(name));
+        }
+        Ok(Some(names.join(", ")))
+    }
 }

@@ -142,6 +142,7 @@ fn bom(engine: &Engine, Bom { of, handles }: Bom) -> Result<Vec<BomRow>> {
     let row = |(part, quantity)| {
         let mut attributes = engine.attributes_of(part)?;
         attributes.retain(|name, _| name != "name" && name != "quantity");
+        attributes.extend(engine.body_materials(part)?.map(|own| ("material".into(), own.into())));
         attributes.extend(handles.then(|| ("handle".into(), keryx_sdk::Value::Id(part))));
         Ok(BomRow { name: workspace.name(part).into(), quantity, attributes })
     };

@@ -1,15 +1,17 @@
 //! `cad.script` and `cad.record`: running, reloading and recording scripts.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use keryx_database::storage::replace_file;
 use keryx_sdk::{Context, ParamType, Result, Value, bail, ensure};
 use serde::Deserialize;
+use xxhash_rust::xxh3::Xxh3;
 
 use super::file::File;
 use super::{Nothing, action, param, query};
 use crate::Engine;
-use crate::extensions::EXAMPLES;
+use crate::extensions::{EXAMPLES, Found};
 use crate::registry::{Registry, is_identifier};
 
 pub fn register(registry: &mut Registry) -> Result<()> {
@@ -34,16 +36,26 @@ pub fn register(registry: &mut Registry) -> Result<()> {
         #[serde(default)]
         with: Value,
     }
+    let folder = || param("folder", ParamType::Text, "A subfolder of scripts, such as posts.");
     let params = [
-        param("folder", ParamType::Text, "A subfolder of scripts, such as posts."),
+        folder(),
         param("name", ParamType::Text, "Without the extension, in any letter case.").optional(),
         param("with", ParamType::Any, "What the script gets as its argument.").optional(),
     ];
     let help = "Runs a script in the folders of extensions, and returns its result. With no name, it lists them.";
     registry.native(query("script.call", "", help), params, |engine, Shelved { folder, name, with }| {
-        ensure!(is_identifier(&folder), "folder: expected one word, not {folder}");
-        let all = || engine.extensions.find(&format!("scripts/{folder}"), "lua").into_keys().collect();
-        name.map_or_else(|| Ok(all()), |name| engine.call_found(&folder, &name, with))
+        let all = shelved(engine, &folder)?;
+        name.map_or_else(|| Ok(all.into_keys().collect()), |name| engine.call_found(&folder, &name, with))
+    })?;
+    let help = "Returns a number that changes with any of the scripts that script.call finds in a folder.";
+    registry.native(query("script.digest", "", help), [folder()], |engine, Shelved { folder, .. }| {
+        let mut digest = Xxh3::new();
+        for (name, found) in shelved(engine, &folder)? {
+            digest.update(name.as_bytes());
+            // One that cannot be read is reported when it is called.
+            found.iter().flat_map(|own| own.read(&|_| {})).for_each(|text| digest.update(text.as_bytes()));
+        }
+        Ok(digest.digest().cast_signed())
     })?;
 
     let start = action("record.start", "Start recording", "Marks where the next recorded script is to begin.");
@@ -54,6 +66,11 @@ pub fn register(registry: &mut Registry) -> Result<()> {
     let help = "Writes what was done since recording was started, or else since the workspace was new, as a script.";
     let whole = param("whole", ParamType::Boolean, "Whether to begin with the new workspace in any case.").or(false);
     registry.native(action("record.write", "Write recording", help), [script(ParamType::OutputFile), whole], write)
+}
+
+fn shelved(engine: &Engine, folder: &str) -> Result<BTreeMap<String, Vec<Found>>> {
+    ensure!(is_identifier(folder), "folder: expected one word, not {folder}");
+    Ok(engine.extensions.find(&format!("scripts/{folder}"), "lua"))
 }
 
 #[derive(Deserialize)]

@@ -142,8 +142,9 @@ impl Extensions {
     pub fn find(&self, subfolder: &str, extension: &str) -> BTreeMap<String, Vec<Found>> {
         let user = self.folders.iter().flat_map(|folder| files_in(&folder.join(subfolder), extension)).map(Found::user);
         let installed = self.setup.installation.iter().flat_map(|folder| files_in(&folder.join(subfolder), extension));
-        let built_in =
-            embedded().filter(|(name, _)| name.starts_with(subfolder)).map(|(name, text)| Found::Embedded(name, text));
+        let built_in = embedded()
+            .filter(|(name, _)| Path::new(name).starts_with(subfolder))
+            .map(|(name, text)| Found::Embedded(name, text));
         let mut found: BTreeMap<String, Vec<Found>> = BTreeMap::new();
         for file in user.chain(installed.map(Found::Installed)).chain(built_in) {
             let stem = Path::new(&file.name()).file_stem().unwrap_or_default().to_string_lossy().to_lowercase();

@@ -148,8 +148,10 @@ impl Engine {
         let (scratch, path) = (tempfile::Builder::new().prefix("keryx-").tempdir()?, Path::new(&call.path));
         let target = scratch.path().join(path.file_name().unwrap_or_default());
         self.writer(&call)?;
-        self.within_owner(id, || self.call(&call.command, call.args_with(&target.to_string_lossy())))
-            .map_err(|fault| Error::new(fault.message().replace(&format!("{}/", scratch.path().display()), "")))?;
+        let outer = self.scratch.replace(format!("{}/", scratch.path().display()));
+        let written = self.within_owner(id, || self.call(&call.command, call.args_with(&target.to_string_lossy())));
+        let folder = self.scratch.replace(outer);
+        written.map_err(|fault| Error::new(fault.message().replace(&folder, "")))?;
         let mut made = BTreeMap::new();
         for entry in std::fs::read_dir(scratch.path())? {
             let entry = entry?;

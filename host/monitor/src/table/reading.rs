@@ -10,6 +10,9 @@ use super::number::Written;
 const SEPARATORS: [u8; 4] = *b",;\t|";
 /// Those in which commands take bare numbers, and which formulas do not know.
 const BARE_UNITS: [&str; 7] = ["N", "MPa", "°C", "W", "kg/m³", "rpm", "-"];
+/// What a spreadsheet's last rows are called, which sum up the others.
+const SUMMARIES: [&str; 11] =
+    ["total", "totals", "subtotal", "grand total", "sum", "average", "mean", "合計", "小計", "総計", "平均"];
 /// The heading is among the first rows.
 const MAX_TITLE_ROWS: usize = 30;
 const MAX_ROWS: usize = 10_000;
@@ -48,6 +51,11 @@ fn rows(text: &str, separator: u8) -> impl Iterator<Item = Row> {
         (start.0 + blank_lines as u64, record.iter().map(plain).collect::<Vec<_>>())
     };
     reader.into_records().flatten().map(row).filter(|(_, cells)| cells.iter().any(|cell| !cell.is_empty()))
+}
+
+fn is_summary((_, cells): &Row) -> bool {
+    let first = cells.iter().find(|cell| !cell.is_empty());
+    first.is_some_and(|cell| SUMMARIES.contains(&cell.trim_end_matches(':').to_lowercase().as_str()))
 }
 
 impl Reading<'_> {
@@ -96,6 +104,7 @@ impl Reading<'_> {
             .take(MAX_ROWS + 1)
             .collect();
         ensure!(body.len() <= MAX_ROWS, "{file}: a table is limited to {MAX_ROWS} rows");
+        let (summaries, body): (Vec<Row>, Vec<Row>) = body.into_iter().partition(is_summary);
         let cells = |at: usize| body.iter().filter_map(move |(_, cells)| cells.get(at)).filter(|cell| !cell.is_empty());
         let columns: Vec<(usize, (&String, &str))> =
             headings.iter().enumerate().filter_map(|(at, heading)| Some((at, self.column(heading)?))).collect();
@@ -111,6 +120,9 @@ impl Reading<'_> {
         let size_at = named.or(others.first().copied().filter(|&at| at == 0));
 
         let (mut table, mut warnings) = (Table { is_named: size_at.is_some(), ..Table::default() }, Vec::new());
+        for (line, _) in summaries {
+            warnings.push(format!("{file}:{line}: this row sums up others, and was passed over"));
+        }
         for at in others.into_iter().filter(|&at| Some(at) != size_at && !headings[at].is_empty()) {
             let heading = &headings[at];
             ensure!(

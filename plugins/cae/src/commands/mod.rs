@@ -20,7 +20,7 @@ pub fn spec(
     help: &str,
     params: impl IntoIterator<Item = ParamSpec>,
 ) -> CommandSpec {
-    CommandSpec::new(&format!("fem.{verb}"), kind, label, help).params(params)
+    keryx_toolkit::ui::spec(&format!("fem.{verb}"), kind, label, help, params)
 }
 
 fn feature(verb: &str, label: &str, help: &str, params: impl IntoIterator<Item = ParamSpec>) -> CommandSpec {

@@ -14,6 +14,7 @@ use crate::study::stored::Summary;
 use crate::study::{STUDY, Study, Units, study_of};
 
 pub const KINDS: [&str; 6] = ["static", "modal", "thermal", "transient", "dynamic", "plastic"];
+const USUAL_SOLVER: &str = "If left out, ours solves all that it can.";
 
 fn analysis() -> [ParamSpec; 5] {
     let help = "Transient is heat over time, and dynamic is motion over time. Those and plastic need CalculiX.";
@@ -26,6 +27,10 @@ fn analysis() -> [ParamSpec; 5] {
         param("temperature", Number, "At which it is free of strain, and from which heat starts, in °C.")
             .label("Initial °C"),
     ]
+}
+
+fn solver(help: &str) -> ParamSpec {
+    param("solver", Choice, help).choices(&["builtin", "calculix"]).optional()
 }
 
 fn study_params() -> Vec<ParamSpec> {
@@ -59,6 +64,7 @@ fn study_params() -> Vec<ParamSpec> {
         duration.or(usual.duration),
         steps.or(usual.steps as i32),
         temperature.or(20),
+        solver(USUAL_SOLVER),
     ]
 }
 
@@ -70,17 +76,14 @@ pub fn register(plugin: &mut Plugin) {
     let help = "A finite element analysis of some bodies, to which supports and loads are added.";
     plugin.command(solvable(feature("study", "Study", help, study_params())), study);
     let help = "A study of a model that import or feed has given it. What is left out is as that model has it.";
-    plugin.command(solvable(feature("deck", "Deck", help, analysis().map(ParamSpec::optional))), |host, args: Map| {
-        keep_args(host, STUDY, args)
-    });
+    let params = analysis().map(ParamSpec::optional).into_iter().chain([solver(USUAL_SOLVER)]);
+    plugin.command(solvable(feature("deck", "Deck", help, params)), |host, args: Map| keep_args(host, STUDY, args));
 
     let help = "Meshes a study. Returns its nodes, elements, shapes and quality, and the unknowns and megabytes of solving it.";
     plugin.command(spec("mesh", Kind::Action, "Mesh", help, [the_study()]), mesh);
     let params = [
         the_study(),
-        param("solver", Choice, "If left out, ours solves all that it can.")
-            .choices(&["builtin", "calculix"])
-            .optional(),
+        solver("If left out, the study's."),
         param("memory", Number, "The most that ours may use, in MB. If left out, what is free.").positive().optional(),
     ];
     let help =

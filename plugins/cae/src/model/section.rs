@@ -35,17 +35,13 @@ impl Material {
     }
 
     pub fn check(&self) -> Result<()> {
-        let positive =
-            [("young", self.young), ("conductivity", self.conductivity), ("specific_heat", self.specific_heat)];
-        for (name, own) in positive.into_iter().chain(self.hardening.iter().map(|own| ("yield", Some(own[0])))) {
-            ensure!(own.is_none_or(|own| own > 0.0 && own.is_finite()), "{name}: expected a number above 0");
-        }
-        ensure!(self.density.is_none_or(|own| own >= 0.0 && own.is_finite()), "density: expected a number above 0");
-        ensure!(
-            self.poisson.is_none_or(|own| own > -1.0 && own < 0.5),
-            "poisson: expected a number above -1 and below 0.5"
-        );
-        Ok(())
+        let mut sheet = keryx_sdk::Material::default();
+        (sheet.young, sheet.poisson, sheet.density) = (self.young, self.poisson, self.density);
+        (sheet.conductivity, sheet.specific_heat) = (self.conductivity, self.specific_heat);
+        self.hardening.iter().map(|own| Some(own[0])).chain([None]).try_for_each(|stress| {
+            sheet.yield_stress = stress;
+            sheet.check()
+        })
     }
 
     /// Young's modulus, Poisson's ratio and the shear modulus.

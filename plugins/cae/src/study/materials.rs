@@ -1,43 +1,26 @@
 //! Materials from the host's library, or from tables. Their units are those of data sheets.
 
 use keryx_sdk::{Context, Host, Map, Result, Value, args, bail, ensure, from_value};
-use serde::Deserialize;
 
 use super::Units;
 use crate::model::Material;
 
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Sheet {
-    young: Option<f64>,
-    poisson: Option<f64>,
-    density: Option<f64>,
-    expansion: Option<f64>,
-    conductivity: Option<f64>,
-    specific_heat: Option<f64>,
-    #[serde(rename = "yield")]
-    yield_stress: Option<f64>,
-    /// The slope of stress over strain, once it has yielded.
-    tangent: Option<f64>,
-}
+/// What a material of the library has for other disciplines.
+const NOT_OURS: [&str; 3] = ["names", "machining", "appearance"];
 
-impl Sheet {
-    fn material(&self, name: &str, units: Units) -> Result<Material> {
-        let Self { young, poisson, expansion, conductivity, .. } = *self;
-        let mut hardening = Vec::from_iter(self.yield_stress.map(|own| [own, 0.0]));
-        if let Some(tangent) = self.tangent {
-            let (Some(stress), Some(young)) = (self.yield_stress, young.filter(|&own| (0.0..own).contains(&tangent)))
-            else {
-                bail!("tangent: it needs a yield stress, and must be less than young");
-            };
-            hardening.push([stress + young * tangent / (young - tangent), 1.0]);
-        }
-        let (density, specific_heat) =
-            (self.density.map(|own| own * units.density), self.specific_heat.map(|own| own * units.specific_heat));
-        let own =
-            Material { name: name.into(), young, poisson, density, expansion, conductivity, specific_heat, hardening };
-        own.check().map(|()| own)
+fn in_units(sheet: keryx_sdk::Material, units: Units) -> Result<Material> {
+    sheet.check()?;
+    let keryx_sdk::Material { name, young, poisson, expansion, conductivity, yield_stress, .. } = sheet;
+    let mut hardening = Vec::from_iter(yield_stress.map(|own| [own, 0.0]));
+    if let Some(tangent) = sheet.tangent {
+        let (Some(stress), Some(young)) = (yield_stress, young.filter(|&own| (0.0..own).contains(&tangent))) else {
+            bail!("tangent: it needs a yield stress, and must be less than young");
+        };
+        hardening.push([stress + young * tangent / (young - tangent), 1.0]);
     }
+    let (density, specific_heat) =
+        (sheet.density.map(|own| own * units.density), sheet.specific_heat.map(|own| own * units.specific_heat));
+    Ok(Material { name, young, poisson, density, expansion, conductivity, specific_heat, hardening })
 }
 
 /// By a name, or by a table of properties.
@@ -46,20 +29,20 @@ pub fn material(host: &Host, given: &Value, units: Units) -> Result<Material> {
         Value::Map(all) => (all.get("like").map(Value::plain), all.clone()),
         other => (Some(other.plain()), Map::new()),
     };
+    if let Some(other) = NOT_OURS.iter().find(|&&own| table.contains_key(own)) {
+        bail!("there is no parameter {other}");
+    }
     if let Some(like) = like {
         ensure!(units == Units::OURS, "a deck has units of its own, so its materials must be given as tables");
         let Some(base) = host.call::<Option<Map>>("material.get", args! { name: like.as_str() })? else {
             bail!("expected one of {}, not {like}", host.call::<Vec<String>>("material.list", Value::Nil)?.join(", "))
         };
         table.remove("like");
-        table = base
-            .into_iter()
-            .filter(|own| !["machining", "appearance"].contains(&own.0.as_str()))
-            .chain(table)
-            .collect();
+        table = base.into_iter().chain(table).collect();
     }
-    let name = table.remove("name").map_or_else(|| format!("{given}"), |own| own.plain());
-    from_value::<Sheet>(table.into())?.material(&name, units)
+    let name = table.get("name").map_or_else(|| format!("{given}"), Value::plain);
+    table.insert("name".into(), name.into());
+    in_units(from_value(table.into())?, units)
 }
 
 /// The value of a formula that has no unit.

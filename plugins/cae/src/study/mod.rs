@@ -67,6 +67,7 @@ pub struct Meshing {
 pub struct Settings {
     pub of: Option<Vec<Id>>,
     pub kind: Option<Kind>,
+    pub solver: Option<String>,
     pub modes: Option<usize>,
     pub duration: Option<f64>,
     pub steps: Option<usize>,

@@ -222,7 +222,7 @@ impl Study<'_> {
         let adapted = self.meshing.accuracy.map(|percent| self.adapt(percent, &limits)).transpose()?;
         let model = self.meshed()?;
         let kind = model.analysis.kind;
-        let by_calculix = solver.map_or(kind.is_stepped(), |own| own == "calculix");
+        let by_calculix = solver.or(self.settings.solver.as_deref()).map_or(kind.is_stepped(), |own| own == "calculix");
         let results = match adapted.filter(|_| !by_calculix) {
             Some(own) => own,
             None => check(&model, self.is_deck()).and_then(|()| self.run_solver(&model, by_calculix, &limits))?,

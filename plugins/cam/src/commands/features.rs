@@ -4,6 +4,7 @@ use keryx_sdk::ParamType::{
     Angle, Any, Body, Direction, Features, Geometry, Integer, Length, Point, Subjects, Text, Vector,
 };
 use keryx_sdk::{Context, Host, Id, Kind, Map, Plugin, Result, Value, args, bail, ensure, from_value};
+use keryx_toolkit::features::{features_of, owner};
 use serde::Deserialize;
 
 use super::{GEOMETRY, OPERATIONS, TOOLS, choice, height, param, spec, the_job, the_operation, tool};
@@ -220,13 +221,15 @@ struct Several {
 fn stale(host: &Host, Several { features }: Several) -> Result<Vec<String>> {
     let mut open: Option<Job> = None;
     let mut reason = |id: Id| {
-        let job = match open
-            .take()
-            .filter(|job| crate::plan::job_of(&job.features, id).is_some_and(|own| own.id == job.id))
-        {
-            Some(job) => open.insert(job),
-            None => open.insert(Job::open(host, id)?),
-        };
+        if open.as_ref().is_none_or(|job| crate::plan::job_of(&job.features, id).is_none_or(|own| own.id != job.id)) {
+            let features = features_of(host, owner(host, id)?)?;
+            // A job that is set aside takes its operations with it.
+            if crate::plan::job_of(&features, id).is_some_and(|job| !job.is_in_force()) {
+                return Ok(None);
+            }
+            open = Some(Job::open(host, id)?);
+        }
+        let Some(job) = &open else { return Ok(None) };
         let row = job.feature(id)?;
         if crate::plan::is_operation(row) { job.staleness(row) } else { Ok(None) }
     };

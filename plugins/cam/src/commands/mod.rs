@@ -24,7 +24,7 @@ pub fn spec(
     help: &str,
     params: impl IntoIterator<Item = ParamSpec>,
 ) -> CommandSpec {
-    CommandSpec::new(&format!("cam.{verb}"), kind, label, help).params(params)
+    keryx_toolkit::ui::spec(&format!("cam.{verb}"), kind, label, help, params)
 }
 
 fn height(name: &str, help: &str) -> ParamSpec {

@@ -116,6 +116,7 @@ fn stamp(host: &Host, given: Value) -> Result<i64> {
         &job.name,
         job.stamp,
         job.shop.library.stamp,
+        host.call::<i64>("script.digest", args! { folder: POSTS })?,
         operations.collect::<Result<Vec<_>>>()?,
     ))
 }

@@ -124,13 +124,15 @@ pub fn contour(task: &Task, options: Options) -> Result<Vec<Work>> {
     // Inner ones come first, while the part is still held.
     lines.sort_by(|a, b| line::area(&line::flattened(a)).total_cmp(&line::area(&line::flattened(b))));
     let (fouled, limit) = (model.fouled_at(radius + offset, bottom, tolerance), task.limit(radius));
-    let zones = [
-        (followed.map(|own| near(own, radius.max(rounder))), true),
-        (limit.clone(), true),
-        (Some(fouled.clone()), false),
-    ];
-    for (zone, is_kept) in zones.into_iter().filter_map(|(zone, is_kept)| Some((zone?.inside(), is_kept))) {
-        lines = lines.iter().flat_map(|own| zone.clip(own, is_kept)).collect();
+    for zone in followed.map(|own| near(own, radius.max(rounder))).iter().chain(&limit).map(Region::inside) {
+        lines = lines.iter().flat_map(|own| zone.clip(own, true)).collect();
+    }
+    let (forbidden, length) = (fouled.inside(), |all: &[Vec<_>]| all.iter().map(|own| line::length(own)).sum::<f64>());
+    let whole = length(&lines);
+    lines = lines.iter().flat_map(|own| forbidden.clip(own, false)).collect();
+    let lost = whole - length(&lines);
+    if lost > 10.0 * task.tolerance {
+        task.note(format!("{lost:.1} mm of the wall is left uncut, where a fixture is in the way"));
     }
     let lead = options.lead.unwrap_or(radius);
     let radii = match by_control {
