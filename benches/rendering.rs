@@ -13,7 +13,7 @@ const JOB: &str = r#"cad.file.import{ path = arg[1] }
     cad.render.material{ of = cad.body.list{}, color = 0.5 }
     local camera = { eye = { table.unpack(arg, 3, 5) }, target = { table.unpack(arg, 6, 8) }, fov = 40 }
     local done = cad.render.image{
-      path = arg[2], size = { 800, 600 }, samples = 32, depth = 4, sky = 1, denoise = false, flat = true, camera = camera,
+      path = arg[2], size = { 800, 600 }, samples = 32, bounces = 4, sky = 1, denoise = false, flat = true, camera = camera,
     }
     print(('{"seconds": %g, "triangles": %d}'):format(done.seconds, done.triangles))"#;
 

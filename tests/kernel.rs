@@ -52,7 +52,7 @@ fn what_passes_the_check_of_a_change_passes_a_full_examination() {
         plate = drilled(&plate, at, -DVec3::Z, f64::from(random.u8(3..7)), feature).unwrap_or(plate);
         assert!(Shape::from_brep(&plate.shape.to_brep().unwrap()).unwrap().is_valid().unwrap());
         let edge = random.choice(plate.shape.subs(Dimension::Edge).collect::<Vec<_>>()).unwrap();
-        if let Ok(made) = plate.shape.fillet(&[edge], 0.3 + 3.0 * random.f64()) {
+        if let Ok(made) = plate.shape.blend(&[edge], &keryx_kernel::Blend::Fillet(0.3 + 3.0 * random.f64())) {
             assert!(faults(&made.shape) <= faults(&plate.shape));
             blends += 1;
         }
@@ -64,7 +64,7 @@ fn what_passes_the_check_of_a_change_passes_a_full_examination() {
 fn a_fillet_is_generated_from_its_edge() {
     let cube = block(DVec3::ZERO, DVec3::splat(10.0)).unwrap().shape;
     let edge = cube.subs(Dimension::Edge).nth(3).unwrap();
-    let made = cube.fillet(&[edge], 2.0).unwrap();
+    let made = cube.blend(&[edge], &keryx_kernel::Blend::Fillet(2.0)).unwrap();
     let generated: Vec<_> = made.descents.iter().filter(|descent| descent.generated).collect();
     assert_eq!((generated.len(), generated[0].from), (1, edge));
     assert_eq!(made.shape.geometry(generated[0].to).unwrap().radius, 2.0);

@@ -49,7 +49,7 @@ cad.command{
     { name = "face", type = "faces", only = { "plane" }, min = 1, max = 1, optional = true,
       help = "A flat face, whose centroid becomes the origin." },
     { name = "points", type = "points", optional = true, help = "Or three points, of which the first is the origin." },
-    { name = "offset", type = "length", default = 10, help = "Along the normal." },
+    { name = "offset", type = "length", default = 0, help = "Along the normal." },
     { name = "angle", type = "angle", default = 0, help = "By the right-hand rule." },
     { name = "turn_about", type = "choice", choices = { "x", "y" }, default = "x", help = "The plane's own axis." },
   },

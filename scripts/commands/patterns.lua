@@ -21,6 +21,8 @@ local function repeated(p, places)
   local body = p.target
   if (p.features == nil) == (body == nil) then
     error("either features or target must be given")
+  elseif p.apart and not body then
+    error("apart: only the copies of a target can be apart")
   elseif #places == 0 then
     return body
   elseif not body then

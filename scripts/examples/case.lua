@@ -8,7 +8,7 @@ local sketch = cad.sketch.new{ name = "Rim" }
 local rim = cad.sketch.rectangle{ sketch = sketch, from = { -50, -30 }, to = { 50, 30 } }
 cad.sketch.constrain{ kind = "fix", on = rim.points[1], value = { "-long / 2", "-wide / 2" } }
 cad.sketch.constrain{ kind = "fix", on = rim.points[3], value = { "long / 2", "wide / 2" } }
-cad.sketch.round{ at = rim.points, radius = 12 }
+cad.sketch.fillet{ at = rim.points, radius = 12 }
 local body = cad.surface.draft{ name = "Walls", profile = sketch, direction = "-z", height = "deep + 2",
   angle = "draft" }
 

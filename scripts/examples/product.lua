@@ -10,7 +10,7 @@ local plate = cad.sketch.rectangle{ sketch = outline, from = { 0, 0 }, to = { 90
 cad.sketch.constrain{ kind = "fix", on = plate.points[1] }
 cad.sketch.constrain{ kind = "distance", on = plate.curves[1], value = 90, name = "width" }
 cad.sketch.constrain{ kind = "distance", on = plate.curves[2], value = 44 }
-cad.sketch.round{ at = plate.points, radius = 10 }
+cad.sketch.fillet{ at = plate.points, radius = 10 }
 cad.param.set{ name = "load", value = 2000 }
 local body = cad.solid.extrude{ name = "Foot", profile = outline, height = 8 }
 

@@ -208,7 +208,7 @@ fn pitches_on_the_surface_hold_where_it_is_steep() {
     let rings =
         "first = cad.curve.circle{ radius = 4, at = { 15, 20, -8 + math.sqrt(48) } }, second = edge(23, 20, -8)";
     for (verb, options) in
-        [("flow", "faces = face(15, 20, 0)"), ("flow", "faces = face(15, 20, 0), direction = 'v'"), ("wall", rings)]
+        [("flow", "faces = face(15, 20, 0)"), ("flow", "faces = face(15, 20, 0), along = 'v'"), ("wall", rings)]
     {
         let cut = cut(
             &[Mill::new(3.0, 1.5)],
@@ -305,9 +305,10 @@ fn edits_trim_reverse_and_repeat_a_path() {
     let goes_right = |cut: &Cut| {
         cut.blocks.iter().filter(|own| own.code == 1).map(|own| own.ends()[1].x - own.ends()[0].x).sum::<f64>()
     };
+    // The passes advance along y, so to climb they run against x.
     let reversed = cut(&tools, &format!("{facing} cad.cam.reverse{{ of = op }}"));
-    assert!(goes_right(&trimmed) > 50.0 && (goes_right(&trimmed) + goes_right(&reversed)).abs() < 1e-6);
-    let copied = cut(&tools, &format!("{facing} cad.cam.transform{{ of = op, by = {{ 20, 0, 0 }}, copies = 2 }}"));
+    assert!(goes_right(&trimmed) < -50.0 && (goes_right(&trimmed) + goes_right(&reversed)).abs() < 1e-6);
+    let copied = cut(&tools, &format!("{facing} cad.cam.transform{{ of = op, by = {{ 20, 0, 0 }}, count = 2 }}"));
     [5.0, 25.0, 45.0].into_iter().for_each(|x| copied.is_at(0.5, within([x, 6.0], [x + 10.0, 14.0])));
     assert!((lengths(&copied, 1) - 3.0 * lengths(&trimmed, 1)).abs() < 0.01);
     let turned = cut(

@@ -96,3 +96,40 @@ kit.case("a line of a report selects its geometry, and an undo takes the report 
   cad.history.undo{}
   assert(#cad.file.reports{} == 0 and not kit.shape().kind)
 end)
+
+kit.case("a concave face of many corners has its own area", function()
+  local lines, face, count = {}, "f", 600
+  for i = 1, count do
+    local radius, angle = i % 2 == 0 and 10 or 6, 2 * math.pi * i / count
+    lines[i], face = ("v %.12f %.12f 0"):format(radius * math.cos(angle), radius * math.sin(angle)), face .. " " .. i
+  end
+  io.open("star.obj", "w"):write(table.concat(lines, "\n"), "\n", face, "\n"):close()
+  cad.file.import{ path = "star.obj" }
+  kit.near(cad.measure.shape{}.area, count * 30 * math.sin(2 * math.pi / count), 1e-5)
+end)
+
+kit.case("hidden DXF entities leave no curves, and no attributes on others", function()
+  local groups = "0 SECTION 2 BLOCKS 0 BLOCK 2 B 0 CIRCLE 40 1 0 ENDBLK 0 ENDSEC 0 SECTION 2 ENTITIES "
+    .. "0 INSERT 2 B 0 ATTRIB 2 tag 1 shown 70 1 0 SEQEND 0 INSERT 2 B 60 1 0 ATTRIB 2 tag 1 hidden 70 1 0 SEQEND "
+    .. "0 POLYLINE 60 1 0 VERTEX 10 0 20 0 0 VERTEX 10 90 20 0 0 SEQEND 0 ENDSEC 0 EOF "
+  io.open("hidden.dxf", "w"):write((groups:gsub(" ", "\n"))):close()
+  cad.file.open{ path = "hidden.dxf" }
+  kit.near(cad.measure.shape{}.length, 2 * math.pi)
+  kit.same(cad.attribute.get{ name = "tag", on = cad.object.placements{}[1].placement }, "shown")
+end)
+
+kit.case("a binary R12 file holds the dimensions of a scaled view", function()
+  local block = kit.box(30, 20, 10)
+  local sheet = cad.drawing.sheet{}
+  local view = cad.drawing.view{ sheet = sheet, at = { 100, 100 }, scale = 2 }
+  cad.drawing.dimension{ view = view, on = kit.edge(block, 15, 0, 0), at = { 100, 70 } }
+  local lengths = {}
+  for i, binary in ipairs{ false, true } do
+    cad.file.export{ path = i .. ".dxf", of = sheet, variant = "r12", binary = binary }
+  end
+  for i = 1, 2 do
+    cad.file.open{ path = i .. ".dxf" }
+    lengths[i] = cad.measure.shape{}.length
+  end
+  kit.near(lengths[2], lengths[1])
+end)

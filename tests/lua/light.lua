@@ -49,7 +49,7 @@ kit.case("a clear slab shifts what is seen through it, by Snell's law", function
     local x = -10 * math.tan(math.asin(math.sin(angle) / 1.6)) - 0.5 * math.tan(angle)
     for _, method in ipairs{ "path", "ray" } do
       local function at(shift)
-        return seen({ x + shift, 0, 0 }, degrees, { sky = 0, method = method, depth = 2, ambient = 0 })[1]
+        return seen({ x + shift, 0, 0 }, degrees, { sky = 0, method = method, bounces = 2, ambient = 0 })[1]
       end
       local passed = (1 - fresnel(degrees, 1.6)) ^ 2
       kit.near({ at(-2), at(0), at(2) }, { 0, passed / 2, passed }, 0.015)
@@ -85,7 +85,7 @@ kit.case("white things vanish under a white sky, and no preset gives back more t
   local function brightness(material)
     made(ball, material)
     local camera = { eye = { 20, -30, 25 }, target = { 0, 0, 0 }, fov = 18 }
-    return shot{ sky = 1, samples = 20000, camera = camera, depth = 200 }()
+    return shot{ sky = 1, samples = 20000, camera = camera, bounces = 200 }()
   end
   for _, roughness in ipairs{ 0, 0.1, 0.5, 1 } do
     for _, kind in ipairs{ {}, { metal = 1 }, { transmission = 1 }, { transmission = 0.5, metal = 0.3, ior = 2 } } do
@@ -260,4 +260,10 @@ kit.case("a second sky is refused", function()
   render.light{ kind = "sky" }
   render.light{ kind = "sky" }
   kit.refused(render.image, { size = { 8, 8 } }, "a scene has only one sky")
+end)
+
+kit.case("an edge has no appearance, and a picture has a known format", function()
+  local block = kit.box(10, 10, 10)
+  kit.refused(render.material, { of = kit.edge(block, 0, 0, 5), preset = "gold" }, "of: expected faces or bodies")
+  kit.refused(render.image, { path = "a.bmp", size = { 4, 4 } }, "a.bmp", "png")
 end)

@@ -245,3 +245,34 @@ kit.case("a contour says how much of the wall a fixture keeps it from", function
   cam.contour{ job = job, tool = "Flat 6" }
   kit.has(table.concat(cam.compute{ of = job }[1].notes, " "), "of the wall is left uncut")
 end)
+
+kit.case("a feed is kept though the plunge is faster, and a path below the stock has a note", function()
+  local job = cam.job{ of = kit.box(40, 30, 10), stock = 0 }
+  cam.contour{ job = job, tool = FLAT, feed = 100, plunge = 300, bottom = -2 }
+  kit.has(table.concat(cam.compute{ of = job }[1].notes, " "), "2 mm below the stock")
+  cam.post{ job = job, path = "slow.ngc" }
+  kit.has(io.open("slow.ngc"):read("a"), "F100")
+end)
+
+kit.case("a taper is no excuse for a wire through the part", function()
+  local job = cam.job{ of = kit.box(60, 40, 15), machine = "wire edm" }
+  cam.wire{ job = job, curves = cad.curve.circle{ radius = 5, at = { 30, 20, 15 } }, taper = 1 }
+  kit.refused(cam.post, { job = job, path = "wire.nc" }, "into the part")
+end)
+
+kit.case("a clamp is no part of the part that it stands in", function()
+  kit.box(60, 40, 15)
+  local clamp = kit.box(10, 10, 30, { -30, 0, 0 })
+  local job = cam.job{ of = cad.object.active{}, zero = "top_corner", stock = 0, fixtures = clamp }
+  local operation = cam.contour{ job = job, tool = FLAT }
+  cam.compute{ of = job }
+  kit.near(reach(operation)[3], -15)
+end)
+
+kit.case("a job that is too large for its machine stays so under another name", function()
+  local job = cam.job{ of = kit.box(900, 20, 2), machine = "Router" }
+  cam.contour{ job = job, tool = FLAT }
+  kit.refused(cam.post, { job = job, path = "long.nc" }, "travel")
+  cad.object.rename{ element = job, name = "Other" }
+  kit.refused(cam.post, { job = job, path = "long.nc" }, "travel")
+end)

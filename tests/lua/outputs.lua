@@ -233,7 +233,8 @@ case("a suppressed job and its operations are left alone, and a study keeps its 
   set("length", 50)
   local done, figures = update{}
   same(done, "pull bar.svg stress.png bar.png bar.step")
-  same(figures.pull.solver, "calculix")
+  -- Only ours tells its residual.
+  assert(figures.pull.max_stress and not figures.pull.residual)
 end)
 
 case("an assembly's drawing and parts list follow its parts, unless one has failed", function()
@@ -245,7 +246,7 @@ case("an assembly's drawing and parts list follow its parts, unless one has fail
   local sheet = cad.drawing.sheet{}
   cad.drawing.view{ sheet = sheet, at = { 100, 100 }, name = "front" }
   cad.drawing.parts_list{ sheet = sheet, name = "list" }
-  same(cad.drawing.info{ of = "front" }.kind, cad.drawing.info{ of = cad.feature.find{ name = "front" } }.kind)
+  same(cad.drawing.read{ of = "front" }.kind, cad.drawing.read{ of = cad.feature.find{ name = "front" } }.kind)
   cad.file.save{ path = "whole.krx" }
   cad.drawing.export{ sheet = sheet, path = "whole.svg", keep = true }
   cad.drawing.export_table{ of = "list", path = "parts.csv", keep = true }
@@ -256,4 +257,23 @@ case("an assembly's drawing and parts list follow its parts, unless one has fail
   set("radius", 30)
   assert(#cad.feature.update{}.failed > 0)
   same(read("whole.svg"), old)
+end)
+
+case("a painted image is kept up to date", function()
+  kit.box(1, 1, 1)
+  local picture = cad.render.image{ size = { 8, 8 }, samples = 1 }.image
+  cad.file.save{ path = "album.krx" }
+  cad.image.save{ of = picture, path = "kept.png", keep = true }
+  same(stale(), "")
+  cad.feature.edit{ feature = picture, set = { title = "Cube" } }
+  same(update(), "kept.png")
+  has(read("kept.png"), "Cube")
+end)
+
+case("a read-only program is not written over, and a link leads to the new one", function()
+  bar()
+  assert(os.execute("echo old > machine.ngc && ln -s machine.ngc link.ngc && touch done.ngc && chmod a-w done.ngc"))
+  refused(cad.cam.post, { job = "job", path = "done.ngc" }, "done.ngc", "read-only")
+  cad.cam.post{ job = "job", path = "link.ngc" }
+  same(read("machine.ngc"), read("bar.ngc"))
 end)

@@ -97,7 +97,7 @@ end)
 
 kit.case("lists, probes and graphs", function()
   local own = bent()
-  local rows = fem.list{ study = own, component = "xx", order = "least", min = -15.5, count = 3 }
+  local rows = fem.extremes{ study = own, component = "xx", order = "least", min = -15.5, count = 3 }
   kit.same(#rows, 3)
   for _, row in ipairs(rows) do
     kit.near(row.value, 0.06 * (100 - row.at[1]) * (row.at[3] - 5), 1e-3)
@@ -159,7 +159,7 @@ local function survives_decks(name, build)
     local first = fem.solve{ study = own }
     local forms = { { "a.inp" }, { "large.bdf" }, { "small.bdf", "small", 2e-3 }, { "free.nas", "free", 2e-3 } }
     for _, form in ipairs(forms) do
-      fem.export{ study = own, path = form[1], fields = form[2] }
+      fem.export{ study = own, path = form[1], variant = form[2] }
       local again = fem.solve{ study = fem.import{ path = form[1] } }
       kit.same(again.nodes, first.nodes)
       local count = 0

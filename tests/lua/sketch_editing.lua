@@ -7,7 +7,7 @@ case("rounded corners follow the dimensions, and a radius that is too large has 
   local s = new()
   local corners = s.plate(40, 30)
   set("r", 5)
-  same(#cad.sketch.round{ at = corners, radius = "r" }, 4)
+  same(#cad.sketch.fillet{ at = corners, radius = "r" }, 4)
   s.is("full")
   near(s.area(), 1200 - 100 * kit.CORNER)
   cad.param.assign{ values = { w = 900, h = 200, r = 100 } }
@@ -21,10 +21,10 @@ case("a corner of a line and an arc is rounded, and one of two lines is chamfere
   local arc = cad.sketch.arc{ sketch = s.sketch, center = { 0, 0 }, from = { 10, 0 }, to = { -10, 0 } }
   local ends = get(arc).points
   s.line(ends[2], ends[3])
-  refused(cad.sketch.round, { at = ends[2], radius = 6 }, "no arc")
-  refused(cad.sketch.round, { at = ends[1], radius = 1 }, "not a corner")
+  refused(cad.sketch.fillet, { at = ends[2], radius = 6 }, "no arc")
+  refused(cad.sketch.fillet, { at = ends[1], radius = 1 }, "not a corner")
   refused(cad.sketch.chamfer, { at = ends[2], distance = 1 }, "two lines")
-  near(at(cad.sketch.round{ at = ends[2], radius = 2 }[1]), { sqrt(60), 2 })
+  near(at(cad.sketch.fillet{ at = ends[2], radius = 2 }[1]), { sqrt(60), 2 })
   local t = new()
   local corners = t.plate(40, 30)
   refused(cad.sketch.chamfer, { at = corners, distance = 16 }, "too short")
@@ -78,7 +78,7 @@ end)
 case("an offset follows its original, with one dimension", function()
   local s = new()
   local corners, sides = s.plate(40, 30)
-  local arcs = cad.sketch.round{ at = { corners[2], corners[3] }, radius = 8 }
+  local arcs = cad.sketch.fillet{ at = { corners[2], corners[3] }, radius = 8 }
   refused(cad.sketch.offset, { of = { sides, arcs }, distance = -9 }, "too tight")
   refused(cad.sketch.offset, { of = { sides[1], sides[3] }, distance = 1 }, "end to end")
   set("wall", 2)
@@ -105,7 +105,7 @@ case("a mirror image stays one", function()
   hold("vertical", { half[2], axis })
   hold("distance", { half[1] }, 20, "half")
   hold("distance", { axis }, 30)
-  local arc, hole = cad.sketch.round{ at = p[3], radius = 6 }, s.circle({ 8, 8 }, 2)
+  local arc, hole = cad.sketch.fillet{ at = p[3], radius = 6 }, s.circle({ 8, 8 }, 2)
   hold("fix", { hole })
   same(#cad.sketch.mirror{ of = { half, arc, hole }, about = axis }.curves, 5)
   s.is("full")
@@ -182,7 +182,7 @@ case("what was made from other geometry moves before that does", function()
   local s = new()
   local plate = cad.sketch.rectangle{ sketch = s.sketch, from = { 0, 0 }, to = { 50, 30 } }
   cad.param.assign{ values = { r = 5, gap = 2 } }
-  cad.sketch.offset{ of = { plate, cad.sketch.round{ at = plate.points, radius = "r" } }, distance = "gap" }
+  cad.sketch.offset{ of = { plate, cad.sketch.fillet{ at = plate.points, radius = "r" } }, distance = "gap" }
   cad.param.assign{ values = { r = 12, gap = 100 } }
   near(kit.shape(s.sketch).size, { 250, 230, 0 }, 0.01)
   local t = new()
@@ -225,4 +225,54 @@ case("a half circle on the axis is mirrored, and dimensions along x and y turn w
   t.is("full")
   set("w", 15)
   near(at(copy.points[3]), { -10 - 1.5 * sqrt(3), 50 + 10 * sqrt(3) - 1.5 })
+end)
+
+case("splitting a fixed circle leaves the rest of its fix alone", function()
+  local s = new()
+  local first, second = s.circle({ 0, 0 }, 5), s.circle({ 30, 10 }, 4)
+  cad.sketch.constrain{ kind = "fix", on = { first, second } }
+  cad.sketch.split{ of = first, at = { 5, 0 } }
+  near(at(get(second).points[1]), { 30, 10 })
+  near({ get(first).radius, get(second).radius }, { 5, 4 })
+end)
+
+case("the image of a spline runs into the image of its line", function()
+  local s = new()
+  local line, axis = s.line({ 5, 0 }, { 15, 0 }), s.line({ 0, -1 }, { 0, 9 })
+  local spline = cad.sketch.spline{ points = { get(line).points[2], { 20, 10 }, { 30, 12 } } }
+  cad.sketch.constrain{ kind = "tangent", on = { line, spline } }
+  cad.sketch.set{ of = axis, construction = true }
+  local length = cad.measure.shape{}.length
+  refused(cad.sketch.mirror, { of = spline, about = axis }, "must be mirrored too")
+  cad.sketch.mirror{ of = { line, spline }, about = axis }
+  near(cad.measure.shape{}.length, 2 * length)
+end)
+
+case("a fix that is turned still follows its formulas", function()
+  local s = new()
+  set("w", 10)
+  local point = cad.sketch.point{ sketch = s.sketch, at = { 10, 2 } }
+  cad.sketch.constrain{ kind = "fix", on = point, value = { "w", 2 } }
+  cad.sketch.move{ of = point, angle = 90, center = { 1, 0 } }
+  set("w", 20)
+  near(at(point), { -1, 19 })
+end)
+
+case("removing a dimension takes its own parameter along, and not one that it borrowed", function()
+  local s = new()
+  set("width", 12)
+  local across, up = s.line({ 0, 0 }, { 10, 0 }), s.line({ 0, 5 }, { 0, 9 })
+  local borrower = cad.sketch.constrain{ kind = "distance", on = across, name = "width" }
+  local owner = cad.sketch.constrain{ kind = "distance", on = up, name = "height" }
+  cad.sketch.remove{ of = { borrower, owner } }
+  same(cad.param.get{ name = "width" }, 12)
+  refused(cad.param.get, { name = "height" }, "height")
+end)
+
+case("a sketch that is moved keeps the side that it faces", function()
+  local sketch = cad.sketch.new{ plane = "xz" }
+  cad.sketch.circle{ sketch = sketch, center = { 0, 0 }, radius = 2 }
+  local moved = cad.solid.move{ target = sketch, by = { 1, 0, 0 } }
+  kit.reopen()
+  near(cad.measure.shape{ of = cad.solid.extrude{ profile = moved, height = 6 } }.centroid, { 1, -3, 0 })
 end)

@@ -37,7 +37,7 @@ case("regions between curves that cross are chosen, and follow", function()
   choose(20, 5)
   local solid = cad.solid.extrude{ profile = s.sketch, height = 1 }
   same(kit.shape(solid).faces, 8)
-  cad.sketch.round{ at = corners[1], radius = 2 }
+  cad.sketch.fillet{ at = corners[1], radius = 2 }
   cad.param.assign{ values = { w = 90, h = 60, r = 20 } }
   near(kit.volume(solid), 5400 + 291 * pi - 4 * kit.CORNER)
   choose(20, 5, false)
@@ -183,7 +183,7 @@ case("random edits undo, replay from a recording, and regenerate to the same ske
     function() hold("distance", { any("points"), any("points") }, math.random(5, 60)) end,
     function() cad.sketch.trim{ of = any("curves"), at = place() } end,
     function() cad.sketch.split{ of = any("curves"), at = place() } end,
-    function() cad.sketch.round{ at = any("points"), radius = 2 } end,
+    function() cad.sketch.fillet{ at = any("points"), radius = 2 } end,
     function() cad.sketch.offset{ of = any("curves"), distance = 2 } end,
     function() cad.sketch.mirror{ of = any("curves"), about = any("curves") } end,
     function() cad.sketch.copy{ of = any("curves"), by = place(), angle = 30 } end,

@@ -140,6 +140,10 @@ case("a linked part follows its library when asked, and its mates hold", functio
   same(#cad.object.update_links{}.failed, 0)
   near({ volume(placed), shape(placed).min[3] }, { 32 * pi, -8 })
   assert(not cad.object.links{}[1].outdated)
+  cad.file.visit{ path = "library.krx", command = "material.set", args = { name = "Brass" }, save = true }
+  assert(cad.object.links{}[1].outdated)
+  cad.object.update_links{}
+  same(cad.attribute.get{ name = "material", on = pin }, "Brass")
   os.remove("library.krx")
   refused(cad.object.update_links, {}, "library.krx")
 end)

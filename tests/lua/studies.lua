@@ -21,7 +21,7 @@ kit.case("results go stale with the model, and are fresh again after an undo or 
   kit.same(kit.status("Study 1"), "stale")
   for command, args in pairs{
     [fem.probe] = { study = own, at = { 1, 1, 1 } },
-    [fem.list] = { study = own },
+    [fem.extremes] = { study = own },
     [fem.export] = { study = own, path = "a.vtu" },
     [fem.picture] = { of = own, path = "a.png" },
   } do
@@ -320,4 +320,23 @@ kit.case("what would be ignored is refused", function()
   fem.fix{ study = sheet, on = cad.select.edges{ of = plate, near = { 0, 5, 0 } } }
   fem.moment{ study = sheet, on = studying.vertex(plate, 100, 0, 0), total = { 0, 0, 100 } }
   kit.refused(fem.solve, { study = sheet, solver = "calculix" }, "no moment about a shell's normal")
+end)
+
+kit.case("a study that is given a twin of its body takes the twin's material", function()
+  local first, second = kit.box(40, 10, 10), kit.box(40, 10, 10)
+  cad.material.set{ name = "Steel", on = first }
+  cad.material.set{ name = "Aluminum 6061", on = second }
+  local own = fem.study{ of = first, kind = "modal", modes = 7, size = 10, mesh = "mapped" }
+  local steel = fem.solve{ study = own }.frequencies[7]
+  cad.feature.edit{ feature = own, set = { of = second } }
+  within(fem.solve{ study = own }.frequencies[7] / steel, math.sqrt(68900 / 2700 / (210000 / 7850)), 1e-3)
+end)
+
+kit.case("gravity on a deck needs a value, and an unknown format is refused", function()
+  local own = tie{ size = 10, material = "Steel" }
+  kit.refused(fem.export, { study = own, path = "a.vtk" }, "a.vtk", "vtu")
+  fem.export{ study = own, path = "tie.inp" }
+  local deck = fem.import{ path = "tie.inp" }
+  fem.gravity{ study = deck }
+  kit.refused(fem.solve, { study = deck }, "value must be given")
 end)

@@ -34,7 +34,7 @@ end
 
 local function is_even(own, component, expected, tolerance)
   for _, order in ipairs{ "greatest", "least" } do
-    local found = fem.list{ study = own, field = "stress", component = component, order = order, count = 1 }
+    local found = fem.extremes{ study = own, field = "stress", component = component, order = order, count = 1 }
     kit.near(assert(found[1]).value, expected, tolerance or 1e-8)
   end
 end

@@ -30,6 +30,6 @@ fn a_part_is_held_loaded_solved_plotted_and_probed() {
     assert!(window.shows("0 at (20"), "{}", window.texts());
     window.press(Modifiers::NONE, Key::Escape);
     window.saved_volume();
-    let kept = "cad.file.open{ path = 'plate.krx' } print(cad.feature.list{}[5].args.kind, #cad.fem.list{ study = 'Study 1' })";
+    let kept = "cad.file.open{ path = 'plate.krx' } print(cad.feature.list{}[5].args.kind, #cad.fem.extremes{ study = 'Study 1' })";
     assert_eq!(window.sandbox.lua(kept), "vectors\t20\n");
 }

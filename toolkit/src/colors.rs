@@ -25,3 +25,14 @@ pub fn ramp(share: f64) -> Color {
     let own = colorous::VIRIDIS.eval_continuous(share);
     Color([own.r, own.g, own.b, 0xFF])
 }
+
+/// From linear light to sRGB.
+#[inline]
+pub fn encoded(light: f32) -> f32 {
+    if light <= 0.003_130_8 { 12.92 * light } else { 1.055 * light.powf(1.0 / 2.4) - 0.055 }
+}
+
+#[inline]
+pub fn decoded(value: f32) -> f32 {
+    if value <= 0.04045 { value / 12.92 } else { ((value + 0.055) / 1.055).powf(2.4) }
+}

@@ -3,6 +3,7 @@
 pub mod colors;
 pub mod features;
 pub mod font;
+pub mod geometry;
 pub mod lettering;
 pub mod library;
 pub mod recent;
@@ -11,12 +12,43 @@ pub mod ui;
 use std::io::Write;
 use std::path::Path;
 
-use keryx_sdk::{Context, Result, Value, error, from_value};
+use keryx_sdk::{Context, Result, Value, ensure, error, from_value};
 
-/// The file is whole, or as it was.
+/// The file is whole, or as it was. A link keeps pointing at it, and one that is read-only is not replaced.
 pub fn write_file(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
-    let file = atomic_write_file::AtomicWriteFile::open(path);
-    file.and_then(|mut file| file.write_all(contents.as_ref()).and_then(|()| file.commit())).context(path.display())
+    let write = || {
+        let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        if let Ok(existing) = target.metadata() {
+            ensure!(existing.is_file(), "this is not an ordinary file");
+            ensure!(!existing.permissions().readonly(), "the file is read-only");
+        }
+        let mut file = atomic_write_file::AtomicWriteFile::open(target)?;
+        file.write_all(contents.as_ref())?;
+        Ok::<_, keryx_sdk::Error>(file.commit()?)
+    };
+    write().context(path.display())
+}
+
+/// In lower case.
+pub fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+/// The extension, if it is one of the `known`.
+pub fn format_of(path: &Path, known: &[&str]) -> Result<String> {
+    let own = extension(path);
+    ensure!(known.contains(&own.as_str()), "{}: its name must end in one of {}", path.display(), known.join(", "));
+    Ok(own)
+}
+
+pub fn check_range(name: &str, number: f64, [least, most]: [f64; 2]) -> Result<()> {
+    ensure!((least..=most).contains(&number), "{name}: must be from {least} to {most}, not {number}");
+    Ok(())
+}
+
+/// To a thousandth, without zeros at its end.
+pub fn rounded(number: f64) -> String {
+    Value::from((number * 1e3).round() / 1e3 + 0.0).plain()
 }
 
 /// To so many significant digits, with an exponent only if it is very small or very large.

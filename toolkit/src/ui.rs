@@ -53,3 +53,8 @@ pub fn item(label: &str, command: &str, args: Value) -> Item {
     (item.label, item.command, item.args) = (label.into(), Some(command.into()), args);
     item
 }
+
+/// Side by side.
+pub fn line(widgets: Vec<Widget>) -> Widget {
+    Widget::Grid { columns: Vec::new(), rows: vec![widgets] }
+}

@@ -89,6 +89,18 @@ impl Schema {
         Ok(())
     }
 
+    /// A record is written back with the fields that its reader knows, and would lose the others.
+    pub(crate) fn check_not_newer(&self, known: &Self) -> Result<()> {
+        for (name, ElementKind { version: ours, .. }) in &known.kinds {
+            let theirs = self.kinds.get(name).map_or(0, |own| own.version);
+            ensure!(
+                theirs <= *ours,
+                "this workspace holds {name} data of version {theirs}, which is newer than {ours}"
+            );
+        }
+        Ok(())
+    }
+
     /// Takes in what another copy of the workspace has declared.
     pub(crate) fn absorb(&mut self, other: &Self) {
         for (name, kind) in &other.kinds {

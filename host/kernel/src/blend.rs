@@ -112,10 +112,6 @@ impl Shape {
         bail!("{name} {size} cannot be made here: {why}; {place}; {advice}")
     }
 
-    pub fn fillet(&self, edges: &[Sub], radius: f64) -> Result<Made> {
-        self.blend(edges, &Blend::Fillet(radius))
-    }
-
     /// The edges where a face of one list meets a face of the other.
     pub(crate) fn edges_between(&self, first: &[Sub], second: &[Sub]) -> Vec<Sub> {
         let joins = |&edge: &Sub| {

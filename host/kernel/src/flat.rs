@@ -1,7 +1,5 @@
 //! Curves in a plane, as plain numbers. They are stored like that, and the kernel builds them only once they are needed.
 
-use std::collections::HashMap;
-
 use glam::DVec2;
 use keryx_sdk::geometry::Plane;
 use keryx_sdk::{Error, Result, ensure};
@@ -9,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::bridge::ffi::{self, Stroke};
 use crate::create::place;
+use crate::near::Near;
 use crate::{LARGEST, Made, Named, SMALLEST, Stamp};
 
 /// What their bytes begin with. Those of a built shape begin with a MessagePack array.
@@ -24,26 +23,6 @@ pub struct FlatCurves {
     pub counts: Vec<u32>,
     /// What each is named for.
     pub keys: Vec<u32>,
-}
-
-/// One vertex for all the ends that are too near each other to tell apart.
-#[derive(Default)]
-struct Vertices {
-    places: Vec<DVec2>,
-    cells: HashMap<[i64; 2], Vec<u32>>,
-}
-
-impl Vertices {
-    fn at(&mut self, point: DVec2) -> u32 {
-        let [x, y] = (point / SMALLEST).floor().as_i64vec2().to_array();
-        let around = (-1..=1).flat_map(|dx| (-1..=1).map(move |dy| [x + dx, y + dy]));
-        let mut near = around.filter_map(|cell| self.cells.get(&cell)).flatten().copied();
-        near.find(|&vertex| self.places[vertex as usize].distance(point) < SMALLEST).unwrap_or_else(|| {
-            self.cells.entry([x, y]).or_default().push(self.places.len() as u32);
-            self.places.push(point);
-            self.places.len() as u32 - 1
-        })
-    }
 }
 
 impl FlatCurves {
@@ -72,15 +51,16 @@ impl FlatCurves {
     pub fn to_bytes(&self) -> Result<Vec<u8>> {
         self.check()?;
         let mut bytes = TAG.to_vec();
-        rmp_serde::encode::write(&mut bytes, self).map_err(Error::new).map(|()| bytes)
+        rmp_serde::encode::write_named(&mut bytes, self).map_err(Error::new).map(|()| bytes)
     }
 
     pub(crate) fn build(&self) -> Result<Named> {
         self.check()?;
-        let (mut vertices, mut strokes, mut poles) = (Vertices::default(), Vec::new(), Vec::new());
+        // One vertex for all the ends that are too near each other to tell apart.
+        let (mut vertices, mut strokes, mut poles) = (Near::new(SMALLEST), Vec::new(), Vec::new());
         for (curve, &key) in self.curves().zip(&self.keys) {
-            let (from, to) = (vertices.at(curve[0]), vertices.at(curve[curve.len() - 1]));
-            let (start, end) = (vertices.places[from as usize], vertices.places[to as usize]);
+            let [from, to] = [curve[0], curve[curve.len() - 1]].map(|end| vertices.number(end.extend(0.0)));
+            let [start, end] = [from, to].map(|at| vertices.points[at as usize].truncate());
             if from == to && curve.iter().all(|point| point.distance(start) < 3.0 * SMALLEST) {
                 continue;
             }

@@ -240,11 +240,11 @@ impl Named {
         found
     }
 
-    /// In MessagePack, the names as pairs of numbers and the notes; and then the B-rep, the mesh or the annotation.
+    /// In MessagePack, the names as pairs of numbers, the notes and any normal; then the B-rep, the mesh or the annotation.
     pub fn to_bytes(&self) -> Result<Vec<u8>> {
         let pairs = |origins: &Vec<Origin>| origins.iter().map(|origin| (origin.maker, origin.key)).collect::<Vec<_>>();
         let names = self.names.each_ref().map(|subs| subs.iter().map(pairs).collect::<Vec<_>>());
-        let mut bytes = rmp_serde::to_vec_named(&(names, &self.notes)).map_err(Error::new)?;
+        let mut bytes = rmp_serde::to_vec_named(&(names, &self.notes, self.normal)).map_err(Error::new)?;
         match self.shape.plain() {
             Some(plain) => plain.write(&mut bytes)?,
             None => bytes.extend(self.shape.to_brep()?),
@@ -260,7 +260,7 @@ impl Named {
         if let Some(curves) = bytes.strip_prefix(loose::TAG) {
             return rmp_serde::from_slice::<LooseCurves>(curves).map_err(Error::new)?.build();
         }
-        let (names, notes): (StoredNames, Notes) = rmp_serde::from_read(&mut bytes).map_err(Error::new)?;
+        let (names, notes, normal): (StoredNames, Notes, _) = rmp_serde::from_read(&mut bytes).map_err(Error::new)?;
         let origins = |pairs: Vec<(u64, u64)>| pairs.into_iter().map(|(maker, key)| Origin { maker, key }).collect();
         let names: Names = names.map(|subs| subs.into_iter().map(origins).collect());
         let shape = match bytes.strip_prefix(plain::TAG) {
@@ -271,6 +271,6 @@ impl Named {
         let counts = shape.counts();
         let fits = names.each_ref().map(|subs| subs.len() as u32) == [counts.vertices, counts.edges, counts.faces];
         ensure!(fits, "a stored shape does not match its names");
-        Ok(Self { shape, normal: None, notes, names, bearers: OnceCell::new() })
+        Ok(Self { shape, normal, notes, names, bearers: OnceCell::new() })
     }
 }

@@ -51,6 +51,7 @@ impl Named {
         let made = self.shape.transform(transform)?;
         let mut moved = if copy { self.copy(made, stamp) } else { Self::new(made, &[self], stamp) };
         moved.notes = self.moved_notes(transform, copy.then_some(stamp)).collect();
+        moved.normal = self.normal.map(|own| transform.transform_vector3(own).normalize());
         Ok(moved)
     }
 
@@ -72,6 +73,8 @@ impl Named {
             .zip(stamps)
             .flat_map(|((_, transform), own)| self.moved_notes(*transform, Some(own)))
             .collect();
+        let stays = |own: &DVec3| places.iter().all(|(_, place)| place.transform_vector3(*own).abs_diff_eq(*own, 1e-9));
+        all.normal = self.normal.filter(stays);
         Ok(all)
     }
 

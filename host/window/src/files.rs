@@ -48,6 +48,12 @@ fn focus_file_name(context: &egui::Context) -> Option<()> {
     Some(())
 }
 
+/// The end of `bracket v1.2` is none.
+fn has_extension(path: &Path) -> bool {
+    let end = path.extension().unwrap_or_default().to_string_lossy();
+    end.contains(|own: char| own.is_ascii_alphabetic()) && end.chars().all(|own| own.is_ascii_alphanumeric())
+}
+
 impl Browser {
     pub fn new(command: &CommandSpec, param: &ParamSpec, mirror: &Mirror, folder: &Path) -> Self {
         let writing = param.param_type == ParamType::OutputFile;
@@ -91,8 +97,8 @@ impl Browser {
         self.wants_focus = self.wants_focus && focus_file_name(context).is_none();
         match (self.dialog.state(), self.dialog.path(), &self.extension) {
             (State::Open, ..) => Browsing::Open,
-            (State::Selected, Some(path), Some(usual)) if path.extension().is_none() => {
-                Browsing::Chosen(path.with_extension(usual))
+            (State::Selected, Some(path), Some(usual)) if !has_extension(path) => {
+                Browsing::Chosen(path.with_added_extension(usual))
             }
             (State::Selected, Some(path), _) => Browsing::Chosen(path.to_owned()),
             _ => Browsing::Cancelled,

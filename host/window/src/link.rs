@@ -117,6 +117,10 @@ impl Link {
         self.unanswered.push_back(request);
     }
 
+    pub fn is_lost(&self) -> bool {
+        self.process.is_none() || self.restarted
+    }
+
     pub fn is_idle(&self) -> bool {
         (self.started || self.process.is_none()) && self.unanswered.is_empty()
     }

@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use keryx_sdk::{Context, Host, Map, Result, Value, bail, ensure, from_value, to_value};
+use keryx_toolkit::check_range;
 use keryx_toolkit::library::{Files, Named};
 use serde::{Deserialize, Serialize};
 
-use crate::tool::{Cutting, Rates, Tool, check_range};
+use crate::tool::{Cutting, Rates, Tool};
 use keryx_toolkit::recent::Recent;
 
 const STARTER: &str = include_str!("../technology/starter.toml");

@@ -3,6 +3,7 @@
 use std::f64::consts::PI;
 
 use keryx_sdk::{Result, Value, ensure};
+use keryx_toolkit::check_range;
 use serde::{Deserialize, Serialize};
 
 use crate::library::{Machine, Material};
@@ -46,11 +47,6 @@ pub struct Tool {
     pub length: Option<f64>,
     pub holder: Option<String>,
     pub material: Substance,
-}
-
-pub fn check_range(name: &str, number: f64, [least, most]: [f64; 2]) -> Result<()> {
-    ensure!((least..=most).contains(&number), "{name}: must be from {least} to {most}, not {number}");
-    Ok(())
 }
 
 impl Tool {

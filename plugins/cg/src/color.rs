@@ -3,14 +3,7 @@
 use glam::Vec3A;
 use keryx_sdk::display::Color;
 use keryx_sdk::{Result, Value, error, from_value};
-
-pub fn encoded(light: f32) -> f32 {
-    if light <= 0.003_130_8 { 12.92 * light } else { 1.055 * light.powf(1.0 / 2.4) - 0.055 }
-}
-
-pub fn decoded(value: f32) -> f32 {
-    if value <= 0.04045 { value / 12.92 } else { ((value + 0.055) / 1.055).powf(2.4) }
-}
+pub use keryx_toolkit::colors::{decoded, encoded};
 
 pub fn light_of(Color([red, green, blue, _]): Color) -> Vec3A {
     Vec3A::from([red, green, blue].map(|own| decoded(f32::from(own) / 255.0)))

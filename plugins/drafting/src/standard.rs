@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use glam::DVec2;
 use keryx_sdk::product::HatchLine;
 use keryx_sdk::{Context, Error, Host, Map, Result, Value, args, bail, ensure, from_value, to_value};
+use keryx_toolkit::check_range;
 use serde::{Deserialize, Serialize};
 
 use crate::curve::heading;
@@ -82,11 +83,6 @@ pub struct Family {
 fn check_dashes(dashes: &[f64]) -> Result<()> {
     let is_sound = dashes.len().is_multiple_of(2) && dashes.iter().all(|dash| (0.05..=1000.0).contains(dash));
     ensure!(is_sound, "expected pairs of a dash and a gap, each from 0.05 to 1000");
-    Ok(())
-}
-
-fn check_range(name: &str, number: f64, [least, most]: [f64; 2]) -> Result<()> {
-    ensure!((least..=most).contains(&number), "{name}: must be from {least} to {most}, not {number}");
     Ok(())
 }
 

@@ -86,6 +86,7 @@ pub fn losses(product: &Product, lacks: &[&str]) -> Report {
         let labels = [
             ("colors", any(|own| own.color.is_some())),
             ("face colors", any(|own| !own.face_colors.is_empty())),
+            ("instance colors", placements().any(|own| own.color.is_some())),
             ("layers", any(|own| own.layer.is_some()) || placements().any(|own| own.layer.is_some())),
             ("groups", any(|own| !own.groups.is_empty()) || placements().any(|own| !own.groups.is_empty())),
             (

@@ -1,10 +1,13 @@
 //! Where a plane meets a body's triangles, quickly enough to follow the mouse.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
 use glam::DVec3;
 use keryx_sdk::geometry::{Mesh, Scene};
 use keryx_sdk::{Host, Id, Result, args, error};
+use keryx_toolkit::features::fingerprint;
+use keryx_toolkit::geometry::bounds;
+use keryx_toolkit::recent::Recent;
 
 /// The most that a face turns within one triangle, in degrees.
 const FACET_ANGLE: f64 = 10.0;
@@ -25,17 +28,13 @@ pub struct Section {
 impl Facets {
     /// The last body's are kept.
     pub fn of(host: &Host, body: Id) -> Result<Arc<Self>> {
-        static LAST: Mutex<Option<(i64, Arc<Facets>)>> = Mutex::new(None);
-        let print: i64 = host.call("geometry.fingerprint", args! { of: body })?;
-        let mut last = LAST.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some((_, facets)) = last.as_ref().filter(|known| known.0 == print) {
-            return Ok(facets.clone());
-        }
-        let scene: Scene = host.call("geometry.scene", args! { of: body, angle: FACET_ANGLE })?;
-        let mesh = scene.bodies.into_iter().next().ok_or_else(|| error!("expected faces, not a curve"))?.mesh;
-        let [low, high] = [DVec3::min, DVec3::max].map(|most| mesh.points.points().reduce(most).unwrap_or_default());
-        let facets = Arc::new(Self { mesh, center: low.midpoint(high), size: low.distance(high) });
-        Ok(last.insert((print, facets)).1.clone())
+        static LAST: Recent<Facets> = Recent::new(1);
+        LAST.get(fingerprint(host, vec![body])?, || {
+            let scene: Scene = host.call("geometry.scene", args! { of: body, angle: FACET_ANGLE })?;
+            let mesh = scene.bodies.into_iter().next().ok_or_else(|| error!("expected faces, not a curve"))?.mesh;
+            let [low, high] = bounds(mesh.points.points());
+            Ok(Self { mesh, center: low.midpoint(high), size: low.distance(high) })
+        })
     }
 
     fn points(&self) -> &[[f64; 3]] {

@@ -52,7 +52,9 @@ impl Workspace {
 
     /// Gives a workspace from an earlier release the fields and relations that the product model has gained since.
     pub(crate) fn complete_schema(&mut self) -> Result<()> {
-        self.schema.absorb(&schema()?);
+        let ours = schema()?;
+        self.schema.check_not_newer(&ours)?;
+        self.schema.absorb(&ours);
         Ok(())
     }
 

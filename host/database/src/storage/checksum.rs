@@ -4,16 +4,17 @@ use rusqlite::types::ValueRef;
 use rusqlite::{Connection, Params, Result};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-/// Blobs carry checksums of their own, and redo pointers are checked against the tree.
+/// The contents of blobs carry checksums of their own, and redo pointers are checked against the tree.
 const STATE_ROWS: [&str; 3] = [
     "SELECT id, parent, era, step, label, call, key FROM states WHERE id >= ?",
     "SELECT state, id, kind, owner, name, fields, blobs FROM elements WHERE state >= ?",
     "SELECT state, relation, source, target, added FROM links WHERE state >= ?",
 ];
 
-/// Of the states from `first` on.
-pub fn of_states(file: &Connection, first: usize) -> Result<i64> {
-    STATE_ROWS.iter().try_fold(0_i64, |sum, rows| Ok(sum.wrapping_add(of_rows(file, rows, [first as i64])?)))
+/// Of the states from `first` on, and the blobs from `first_blob` on.
+pub fn of_states(file: &Connection, first: usize, first_blob: u64) -> Result<i64> {
+    let blobs = of_rows(file, "SELECT id, needs FROM blobs WHERE id >= ?", [first_blob as i64])?;
+    STATE_ROWS.iter().try_fold(blobs, |sum, rows| Ok(sum.wrapping_add(of_rows(file, rows, [first as i64])?)))
 }
 
 /// Of the whole file, given that of all its states.

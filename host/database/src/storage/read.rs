@@ -56,7 +56,7 @@ fn read(path: &Path) -> Result<Workspace> {
     let length: i64 = file.query_row(pages, [], |row| row.get(0)).map_err(sql_error)?;
     ensure!(path.metadata()?.len() >= length as u64, "its end is missing");
     let sum =
-        checksum::of_states(&file, 0).and_then(|states| checksum::with_header(&file, states)).map_err(sql_error)?;
+        checksum::of_states(&file, 0, 0).and_then(|states| checksum::with_header(&file, states)).map_err(sql_error)?;
     let stored: i64 = file.query_row("SELECT checksum FROM workspace", [], |row| row.get(0)).map_err(sql_error)?;
     ensure!(sum == stored, "its contents do not match their checksum");
 

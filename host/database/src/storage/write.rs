@@ -63,7 +63,7 @@ fn append(file: &Transaction, workspace: &Workspace, written: &Written) -> rusql
             packed(&blob.needs)?
         ])?;
     }
-    let states = written.checksum.wrapping_add(checksum::of_states(file, written.states)?);
+    let states = written.checksum.wrapping_add(checksum::of_states(file, written.states, written.last_id + 1)?);
     file.execute("UPDATE workspace SET checksum = ?", [checksum::with_header(file, states)?])?;
     Ok(states)
 }

@@ -88,7 +88,7 @@ impl Engine {
             let (name, attributes) = (self.workspace().name(id).to_owned(), self.attributes_of(id)?);
             ensure!(!bodies.is_empty(), "{name} holds no faces or curves");
             let mut hash = xxhash_rust::xxh3::Xxh3::new();
-            hash.update(Value::from(attributes.clone()).to_string().as_bytes());
+            hash.update(&rmp_serde::to_vec(&attributes).map_err(keryx_sdk::Error::new)?);
             for (key, shape, transform) in &bodies {
                 hash.update(&[format!("{key}{transform}").into_bytes(), shape.to_bytes()?].concat());
             }

@@ -204,7 +204,6 @@ impl App {
         self.answer_query();
     }
 
-    /// The paper's warm start.
     pub(super) fn offer_recovery(&mut self) {
         let answers = vec![(tr("Recover"), Intent::Recover(true)), (tr("Discard"), Intent::Recover(false))];
         self.prompt =

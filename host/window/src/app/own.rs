@@ -60,7 +60,8 @@ impl App {
                 self.shows_start ^= true;
             }
             Action::Quit => {
-                (self.may_close, self.link.journal.is_given_up) = (true, true);
+                // Without an engine nothing can be saved, so the work stays to be recovered.
+                (self.may_close, self.link.journal.is_given_up) = (true, !self.link.is_lost());
                 self.context.send_viewport_cmd(ViewportCommand::Close);
             }
         }
@@ -86,7 +87,8 @@ impl App {
     pub(super) fn take_dropped(&mut self, paths: Vec<PathBuf>) {
         let is_workspace =
             |path: &&PathBuf| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("krx"));
-        let is_blank = self.shows_start || self.mirror.outline.undo.is_none();
+        let (outline, objects) = (&self.mirror.outline, self.mirror.objects.len());
+        let is_blank = self.shows_start || outline.undo.is_none() && outline.features.is_empty() && objects <= 1;
         if let Some(path) = paths.iter().find(is_workspace).or(paths.first().filter(|_| is_blank && paths.len() == 1)) {
             return self.act(Intent::open(path));
         }

@@ -17,6 +17,8 @@ pub enum Entry {
     /// An axis by name, or else a vector.
     Direction(Option<String>, Triple),
     Flag(bool),
+    /// A flag whose command decides for itself unless it is given.
+    Either(Option<bool>),
     Choice(Option<String>),
     Element(Option<Id>),
     Elements(Vec<Id>),
@@ -68,6 +70,9 @@ impl Entry {
             (Type::Lengths, _) => Self::Formulas(value.items().iter().map(written).collect()),
             (Type::Points, _) => Self::Points(value.items().iter().map(triple).collect()),
             (Type::Direction, _) => Self::Direction(value.as_text().map(Into::into), triple(value)),
+            (Type::Boolean, _) if param.optional && param.default.is_nil() => {
+                Self::Either(from_value(value.clone()).ok().flatten())
+            }
             (Type::Boolean, _) => Self::Flag(*value == Value::Bool(true)),
             (Type::Choice, Value::Nil | Value::Text(_)) => Self::Choice(value.as_text().map(Into::into)),
             (Type::Faces | Type::Edges | Type::Vertices, _) => {
@@ -109,6 +114,7 @@ impl Entry {
             Self::Elements(ids) if !ids.is_empty() => ids.clone().into(),
             Self::Points(_) | Self::Picks(_) | Self::Elements(_) => Value::Nil,
             Self::Flag(flag) => (*flag).into(),
+            Self::Either(flag) => (*flag).into(),
             Self::Choice(choice) => choice.clone().into(),
             Self::Element(id) => (*id).into(),
             Self::Fixed(value) => value.clone(),

@@ -109,6 +109,11 @@ impl Row<'_> {
                 });
             }
             Entry::Flag(flag) => drop(ui.checkbox(flag, "").labelled_by(self.label)),
+            Entry::Either(flag) => {
+                let words = [tr("No"), tr("Yes")];
+                let options = [true, false].map(|own| (own, words[usize::from(own)].as_str()));
+                self.choose(ui, flag, options, Some("The default"), |&own| words[usize::from(own)].clone());
+            }
             Entry::Choice(choice) => {
                 let options = self.param.choices.iter().map(|name| (name.clone(), name.as_str()));
                 self.choose(ui, choice, options, self.param.optional.then_some("The default"), String::clone);

@@ -68,7 +68,7 @@ impl Tree {
 
     /// For when the row that was being renamed is not among those that are drawn.
     pub fn stop_unless_drawn(&mut self, context: &egui::Context) {
-        self.renaming.take_if(|&mut (.., has_focus)| has_focus && !context.egui_wants_keyboard_input());
+        self.renaming.take_if(|&mut (.., has_focus)| !has_focus || !context.egui_wants_keyboard_input());
     }
 
     /// Takes the place of a row while that is being renamed.

@@ -27,7 +27,7 @@ pub struct Pane {
     box_start: Option<Pos2>,
     /// Whether a tool has been told of a press, and not yet of its release.
     pub(super) pressed: bool,
-    /// The zoom that a tool last heard of.
+    /// The view that a tool last heard of.
     pub(super) told: (Camera, Rect),
     pub(super) canvas: Canvas,
 }

@@ -61,7 +61,7 @@ pub fn register(plugin: &mut Plugin) {
     let gravity = vec![
         the_study(),
         param("direction", Direction, "Where things fall.").or("-z"),
-        number("value", "In m/s².").or(9.80665),
+        number("value", "In m/s², and the earth's if left out. A deck needs it, in its own units.").optional(),
     ];
     let properties = PROPERTIES.map(|(name, help)| number(name, help).optional());
     let properties = [material().optional()].into_iter().chain(properties);

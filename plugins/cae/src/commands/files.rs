@@ -8,6 +8,7 @@ use keryx_toolkit::features::keep_with;
 use keryx_toolkit::recent::stamp;
 use keryx_toolkit::ui::{choice, param};
 use keryx_toolkit::write_file;
+use keryx_toolkit::{extension, format_of};
 use serde::Deserialize;
 
 use super::studies::KINDS;
@@ -22,6 +23,10 @@ use crate::study::stored::{StoredDeck, Summary};
 use crate::study::{DECK, GRAPH, STUDY, Study};
 
 const NASTRAN: [&str; 4] = ["bdf", "nas", "dat", "bulk"];
+
+fn written() -> Vec<&'static str> {
+    [&["vtu", "csv", "inp"], &NASTRAN[..]].concat()
+}
 
 pub fn register(plugin: &mut Plugin) {
     let params = [
@@ -42,10 +47,14 @@ pub fn register(plugin: &mut Plugin) {
     let step = || param("step", Integer, "Only this one; all if left out.").positive().optional();
     let params = [
         param("study", Feature, "The study, or for CSV, a graph.").only(&[STUDY, DECK, GRAPH]),
-        param("path", OutputFile, "A deck, or results.").extensions(&[&["vtu", "csv", "inp"], &NASTRAN[..]].concat()),
+        param("path", OutputFile, "A deck, or results.").extensions(&written()),
         step(),
         choice("on", &["nodes", "elements"], "What the rows of a CSV file are."),
-        choice("fields", &["large", "small", "free"], "Of NASTRAN's cards. Only large ones keep more than six digits."),
+        choice(
+            "variant",
+            &["large", "small", "free"],
+            "Of NASTRAN's cards. Only large ones keep more than six digits.",
+        ),
     ];
     let help = "Writes a study's model as a deck, after meshing it if need be, or its results as VTU or CSV.";
     plugin.command(spec("export", Kind::Action, "Export study", help, params).stamp("fem.stamp"), export);
@@ -62,10 +71,6 @@ pub fn register(plugin: &mut Plugin) {
     plugin.command(spec("feed", Kind::Action, "", help, params), feed);
     let help = "Returns a study's points, elements and any results that are up to date, as feed takes them.";
     plugin.command(spec("read", Kind::Query, "", help, [the_study(), step()]), read);
-}
-
-fn extension(path: &Path) -> String {
-    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }
 
 fn add_study(host: &Host, name: Option<String>, Deck { model, notes, .. }: Deck, results: Results) -> Result<Id> {
@@ -109,15 +114,15 @@ struct Export {
     path: PathBuf,
     step: Option<usize>,
     on: On,
-    fields: nastran::Format,
+    variant: nastran::Format,
 }
 
 fn chosen(solved: &Solved, step: Option<usize>) -> Result<&[Step]> {
     Ok(if step.is_some() { std::slice::from_ref(solved.step(step)?) } else { &solved.results.steps })
 }
 
-fn export(host: &Host, Export { study: id, path, step, on, fields }: Export) -> Result<()> {
-    let (study, format) = (Study::open(host, id)?, extension(&path));
+fn export(host: &Host, Export { study: id, path, step, on, variant }: Export) -> Result<()> {
+    let (study, format) = (Study::open(host, id)?, format_of(&path, &written())?);
     if study.feature(id)?.command == GRAPH {
         ensure!(format == "csv", "path: a graph's values can be written only as CSV");
         let series = super::results::values(host, id)?;
@@ -136,7 +141,7 @@ fn export(host: &Host, Export { study: id, path, step, on, fields }: Export) -> 
             let text = if format == "inp" {
                 abaqus::write(&model, &study.name)
             } else {
-                nastran::write(&model, &study.name, fields)
+                nastran::write(&model, &study.name, variant)
             };
             text.context(path.display())?.into()
         }

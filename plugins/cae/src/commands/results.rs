@@ -27,7 +27,7 @@ pub fn register(plugin: &mut Plugin) {
     ];
     let help = "Returns nodes or elements in the order of a result, each with its number, place and value.";
     plugin.command(
-        spec("list", Kind::Query, "Sorted list", help, [the_study()].into_iter().chain(quantity()).chain(rest)),
+        spec("extremes", Kind::Query, "Sorted list", help, [the_study()].into_iter().chain(quantity()).chain(rest)),
         list,
     );
     let help = "Returns a graph's points and measured points, and the titles x and y.";
@@ -74,7 +74,8 @@ fn described(field: &Field, row: Vec<f64>, spot: &Spot) -> Result<Value> {
 
 fn probe(host: &Host, Probe { study, at, step }: Probe) -> Result<Map> {
     let solved = Study::open(host, study)?.solved()?;
-    let (spot, mesh) = (solved.locator().find(at).context("at")?, &solved.model.mesh);
+    let (locator, mesh) = (solved.locator(), &solved.model.mesh);
+    let (spot, in_beam) = (locator.find(at).context("at")?, locator.find_in_beam(at).ok());
     let element = &mesh.elements[spot.element];
     // What acts on single nodes means nothing between them.
     let is_spread = |own: &&Field| !["reaction", "reaction_moment", "heat_input"].contains(&own.name.as_str());
@@ -83,9 +84,9 @@ fn probe(host: &Host, Probe { study, at, step }: Probe) -> Result<Map> {
         .fields
         .iter()
         .filter(is_spread)
-        .filter(|own| own.width < 12 || element.shape.dimension() == 1);
+        .filter_map(|own| Some((own, if own.width < 12 { &spot } else { in_beam.as_ref()? })));
     let mut found = fields
-        .map(|own| Ok((own.name.clone(), described(own, solved.row_at(own, &spot), &spot)?)))
+        .map(|(own, spot)| Ok((own.name.clone(), described(own, solved.row_at(own, spot), spot)?)))
         .collect::<Result<Map>>()?;
     let distance = |node: &&u32| mesh.points[**node as usize].distance(at);
     let nearest =

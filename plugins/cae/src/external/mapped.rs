@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 
 use keryx_sdk::{Result, ensure};
+use keryx_toolkit::geometry::pieces;
 
 use super::msh::Msh;
 use crate::model::mesh::{place, shares};
-use crate::solve::rigid::pieces;
 
 const MOST_CELLS: f64 = 5e6;
 

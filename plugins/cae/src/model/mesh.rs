@@ -92,9 +92,7 @@ impl Mesh {
     }
 
     pub fn bounds(&self) -> [DVec3; 2] {
-        self.points
-            .iter()
-            .fold([DVec3::INFINITY, DVec3::NEG_INFINITY], |[low, high], &own| [low.min(own), high.max(own)])
+        keryx_toolkit::geometry::bounds(self.points.iter().copied())
     }
 
     pub fn diagonal(&self) -> f64 {

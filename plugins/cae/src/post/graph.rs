@@ -100,9 +100,11 @@ impl Graph {
             }
             None => bail!("to must be given, since there is only one step"),
         };
+        let is_of_beams = x.iter().chain([&y]).any(|(name, _)| first.find(name).is_some_and(|own| own.width == 12));
+        let find = |at| if is_of_beams { locator.find_in_beam(at) } else { locator.find(at) };
         let (mut points, mut gaps) = (Vec::new(), Vec::new());
         for (along, step, at) in places {
-            let Ok(spot) = locator.find(at) else {
+            let Ok(spot) = find(at) else {
                 gaps.push(points.len());
                 continue;
             };
@@ -113,7 +115,7 @@ impl Graph {
             };
             points.push(dvec2(x.as_ref().map_or(Ok(along), value)?, value(&y)?));
         }
-        points.is_empty().then(|| locator.find(self.from)).transpose().context("from")?;
+        points.is_empty().then(|| find(self.from)).transpose().context("from")?;
         let (usual, unit) = match solved.model.analysis.kind {
             _ if self.to.is_some() => ("distance", " (mm)"),
             Kind::Modal => ("frequency", " (Hz)"),

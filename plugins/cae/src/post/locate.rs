@@ -64,7 +64,17 @@ impl<'a> Locator<'a> {
     }
 
     pub fn find(&self, point: DVec3) -> Result<Spot> {
+        self.find_among(point, |_| true)
+    }
+
+    /// A beam may lie along the edge of a shell or a solid, and only it has a beam's forces.
+    pub fn find_in_beam(&self, point: DVec3) -> Result<Spot> {
+        self.find_among(point, |shape| shape.dimension() == 1)
+    }
+
+    fn find_among(&self, point: DVec3, is_wanted: impl Fn(Shape) -> bool) -> Result<Spot> {
         let near = self.boxes.locate_in_envelope_intersecting(&AABB::from_point(point.into()));
+        let near = near.filter(|own| is_wanted(self.mesh.elements[own.data.0].shape));
         let spots =
             near.filter_map(|own| Some(self.nearest_in(own.data.0, point)).filter(|spot| spot.distance <= own.data.1));
         let best = spots.min_by(|a, b| a.distance.total_cmp(&b.distance).then(a.element.cmp(&b.element)));

@@ -60,7 +60,8 @@ pub fn read_mesh(points: &[f64], blocks: &[Block]) -> Result<Deck> {
 }
 
 pub fn read_steps(mesh: &Mesh, stages: Vec<Stage>) -> Result<Results> {
-    let field = |Values { name, on, values }: Values| {
+    let mut forms = std::collections::HashMap::new();
+    let mut field = |Values { name, on, values }: Values| {
         let count = if on == On::Nodes { mesh.points.len() } else { mesh.elements.len() };
         let width =
             super::ANY.iter().copied().find(|&own| own * count == values.len() && (own < 12 || on == On::Elements));
@@ -69,13 +70,15 @@ pub fn read_steps(mesh: &Mesh, stages: Vec<Stage>) -> Result<Results> {
         })?;
         ensure!(values.iter().all(|own| own.is_finite()), "{name}: a number is not finite");
         ensure!(!name.is_empty() && name.len() <= 64 && !name.contains(char::is_control), "name: expected a few words");
+        let is_alike = *forms.entry(name.clone()).or_insert((on, width)) == (on, width);
+        ensure!(is_alike, "{name}: it must be of one form in all steps");
         Ok(Field { name, on, width, values: values.to_vec() })
     };
     let step = |(at, own): (u32, Stage)| {
         ensure!(!own.fields.is_empty(), "fields must be given");
         Ok(Step {
             value: own.value.unwrap_or(at.into()),
-            fields: own.fields.into_iter().map(field).collect::<Result<_>>()?,
+            fields: own.fields.into_iter().map(&mut field).collect::<Result<_>>()?,
         })
     };
     Ok(Results { steps: (1..).zip(stages).map(step).collect::<Result<_>>().context("steps")?, ..Results::default() })

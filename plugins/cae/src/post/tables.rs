@@ -13,7 +13,7 @@ use crate::model::{Mesh, Shape};
 const VTK_TYPES: [u8; 12] = [3, 21, 5, 22, 9, 23, 10, 24, 12, 25, 13, 26];
 
 fn array<T: std::fmt::Debug>(to: &mut String, kind: &str, name: &str, width: usize, values: impl Iterator<Item = T>) {
-    let name = name.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;");
+    let name = keryx_toolkit::escaped(name);
     *to += &format!("<DataArray type=\"{kind}\" Name=\"{name}\" NumberOfComponents=\"{width}\" format=\"ascii\">");
     for (at, own) in values.enumerate() {
         let _ = write!(to, "{}{own:?}", if at % 12 == 0 { '\n' } else { ' ' });

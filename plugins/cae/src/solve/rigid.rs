@@ -3,30 +3,11 @@
 use faer::{Mat, Side};
 use glam::DVec3;
 use keryx_sdk::{Result, bail};
+use keryx_toolkit::geometry::pieces;
 use rustc_hash::FxHashMap;
 
 use crate::model::mesh::place;
 use crate::model::{Equation, Freedom, Mesh, Model};
-
-/// For each node, the least of those that it is joined to by these groups.
-pub fn pieces(count: usize, groups: impl IntoIterator<Item = impl IntoIterator<Item = u32>>) -> Vec<u32> {
-    let mut leaders = Vec::from_iter(0..count as u32);
-    for group in groups {
-        group.into_iter().reduce(|a, b| {
-            let [a, b] = [a, b].map(|mut at| {
-                while leaders[at as usize] != at {
-                    leaders[at as usize] = leaders[leaders[at as usize] as usize];
-                    at = leaders[at as usize];
-                }
-                at
-            });
-            leaders[a.max(b) as usize] = a.min(b);
-            a.min(b)
-        });
-    }
-    (0..count).for_each(|at| leaders[at] = leaders[leaders[at] as usize]);
-    leaders
-}
 
 /// A turn about the piece's middle, times its size, and a shift.
 type Motion = [f64; 6];

@@ -26,7 +26,7 @@ pub struct Solver<'a> {
 /// The error for an unknown that nothing holds.
 pub type Loose<'a> = &'a dyn Fn(usize) -> Error;
 
-/// What the machine, or the control group that we are in, has left.
+/// What the machine has left, or the limit of our control group if that is less.
 pub fn free_memory() -> usize {
     let number = |path: &str, label: &str| {
         let text = std::fs::read_to_string(path).ok()?;

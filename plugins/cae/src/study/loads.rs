@@ -118,7 +118,12 @@ impl Builder<'_> {
                 let (sides, value) = (self.sides(target)?, value()?);
                 self.model.mechanics.pressures.extend(sides.into_iter().map(|side| (side, value)));
             }
-            "gravity" => self.model.mechanics.gravity += own.get::<DVec3>("direction")? * value()? * units.acceleration,
+            "gravity" => {
+                let earths = (units == Units::OURS).then_some(9.80665);
+                let value = own.get::<Option<f64>>("value")?.or(earths);
+                let value = value.ok_or_else(|| error!("value must be given, since a deck has units of its own"))?;
+                self.model.mechanics.gravity += own.get::<DVec3>("direction")? * value * units.acceleration;
+            }
             "temperature" => {
                 let (nodes, value) = (self.nodes(target)?, value()?);
                 self.model.heat.held.extend(nodes.into_iter().map(|node| (node, value)));

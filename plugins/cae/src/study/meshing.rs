@@ -104,6 +104,11 @@ impl Study<'_> {
             }
         }
         ensure!(!pieces.is_empty(), "there is no body to mesh");
+        let leaves_out = self.meshing.holes.or(self.meshing.fillets).is_some();
+        ensure!(
+            !leaves_out || pieces.iter().any(|own| own.kind == "solid"),
+            "only a solid's holes and fillets can be left out"
+        );
         for own in &mut pieces {
             match own.kind.as_str() {
                 "solid" => own.shape = simplified(self.host, own.body, own.shape, &self.meshing)?,

@@ -161,7 +161,9 @@ impl<'a> Study<'a> {
             return Ok(self.summary()?.mesh_stamp.unwrap_or_default());
         }
         let sizes = self.conditions()?.into_iter().filter(|own| ["refine", "divide"].contains(&own.verb));
-        stamp(&(EDITION, &self.meshing, fingerprint(self.host, self.subjects())?, Vec::from_iter(sizes)))
+        // The mesh knows its bodies, whose materials it is solved with.
+        let bodies: Vec<Id> = self.host.call("body.list", args! { of: self.subjects() })?;
+        stamp(&(EDITION, &self.meshing, fingerprint(self.host, self.subjects())?, bodies, Vec::from_iter(sizes)))
     }
 
     /// Of all that the results are made from.

@@ -229,7 +229,11 @@ impl Study<'_> {
         };
         let idle = self.conditions()?.into_iter().filter(|own| !own.counts_in(kind));
         let idle = idle.map(|own| format!("{} has no part in a study of this kind", own.feature.name));
-        for doubt in idle.chain(report::doubts(&model, &results)) {
+        let bears_loads = matches!(kind, Kind::Static | Kind::Dynamic);
+        let named = self.settings.material.as_text().filter(|_| bears_loads && !self.is_deck());
+        let unchecked = named.filter(|_| model.sections.iter().all(|own| own.material.hardening.is_empty()));
+        let unchecked = unchecked.map(|own| format!("{own} has no yield stress to compare the stresses with"));
+        for doubt in idle.chain(unchecked).chain(report::doubts(&model, &results)) {
             self.host.warn(&format!("{}: {doubt}", self.name))?;
         }
         self.keep_results(model, results)

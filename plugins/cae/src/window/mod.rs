@@ -17,7 +17,10 @@ const MENUS: [(&str, &[&[&str]]); 7] = [
     ("Analysis/Heat", &[VERBS[2]]),
     ("Analysis/Properties", &[VERBS[3]]),
     ("Analysis/Mesh sizes", &[VERBS[4]]),
-    ("Analysis", &[&[], &["mesh", "solve"], &["plot", "graph", "animate", "inspect", "list"], &["picture", "export"]]),
+    (
+        "Analysis",
+        &[&[], &["mesh", "solve"], &["plot", "graph", "animate", "inspect", "extremes"], &["picture", "export"]],
+    ),
 ];
 
 pub fn register(plugin: &mut Plugin) {

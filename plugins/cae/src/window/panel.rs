@@ -3,6 +3,7 @@
 use keryx_sdk::panel::Widget;
 use keryx_sdk::{Bytes, Host, Id, Kind, Plugin, Result, Value, args};
 use keryx_toolkit::figure;
+use keryx_toolkit::ui::line;
 use keryx_toolkit::ui::{button, text};
 
 use super::selected;
@@ -35,10 +36,6 @@ pub fn register(plugin: &mut Plugin) {
         "ui.panel",
         args! { name: "fem.study", label: "Studies", command: "fem.panel", side: "bottom", size: 200, order: -6 },
     );
-}
-
-fn line(widgets: Vec<Widget>) -> Widget {
-    Widget::Grid { columns: Vec::new(), rows: vec![widgets] }
 }
 
 fn figures(study: &Study, report: &Value) -> Widget {
@@ -138,7 +135,7 @@ fn widgets(study: &Study, id: Id) -> Result<Vec<Widget>> {
             ("Probe", "inspect"),
             ("Animate", "animate"),
             ("Graph…", "graph"),
-            ("Sorted list…", "list"),
+            ("Sorted list…", "extremes"),
             ("Save picture…", "picture"),
         ],
         Some(_) if study.settings.kind.is_some_and(|own| own.is_thermal()) => &[

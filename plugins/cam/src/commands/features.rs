@@ -4,6 +4,7 @@ use keryx_sdk::ParamType::{
     Angle, Any, Body, Direction, Features, Geometry, Integer, Length, Point, Subjects, Text, Vector,
 };
 use keryx_sdk::{Context, Host, Id, Kind, Map, Plugin, Result, Value, args, bail, ensure, from_value};
+use keryx_toolkit::check_range;
 use keryx_toolkit::features::{features_of, owner};
 use serde::Deserialize;
 
@@ -81,7 +82,7 @@ pub fn register(plugin: &mut Plugin) {
         param("angle", Angle, "A turn about the tool's axis.").or(0),
         choice("mirror", &["none", "x", "y"], "The coordinate that changes its sign about the center."),
         param("center", Point, "Of the turn and the mirror.").or([0.0; 3]),
-        param("copies", Integer, "With none, the passes are moved.").range(0.0, 1000.0).or(0),
+        param("count", Integer, "Of the copies. With none, the passes are moved.").range(0.0, 1000.0).or(0),
     ];
     let help = "Moves or repeats an operation's passes. Verification tells whether they still suit the part.";
     plugin.command(feature("transform", "Transform path", help, params).watch("cam.stale"), edit);

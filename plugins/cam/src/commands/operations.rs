@@ -168,7 +168,7 @@ fn all() -> Vec<(CommandSpec, Strategy)> {
     let rails = [curves("first", "One curve, or edges that join into one."), curves("second", "The other."), one_way()];
     let flow = [
         param("faces", Faces, "The faces to finish."),
-        choice("direction", &["u", "v"], "The parameter along which the passes run."),
+        choice("along", &["u", "v"], "The parameter along which the passes run."),
         one_way(),
     ];
     let crease = [param("angle", Angle, "The least by which two faces turn at a corner.").range(5.0, 170.0).or(20)];

@@ -96,5 +96,8 @@ pub fn common(verb: &str) -> Vec<ParamSpec> {
         param("cycle", Text, "The work cycle that it is a step of.").optional(),
     ];
     all.retain(|own| !matches!((verb, own.name.as_str()), ("wire", "rpm" | "plunge") | ("drill", "plunge")));
+    for own in all.iter_mut().filter(|own| verb == "drill" && ["feed", "rpm"].contains(&own.name.as_str())) {
+        own.help = "Of its drills. Its other tools have the library's, as these do if it is left out.".into();
+    }
     all
 }

@@ -221,7 +221,7 @@ fn post(host: &Host, given: Post) -> Result<Vec<String>> {
     let Some(texts) = texts.iter().map(Value::as_text).collect::<Option<Vec<_>>>().filter(|all| !all.is_empty()) else {
         bail!("post: {post} must return a text, or a list of texts")
     };
-    let write = |(number, text): (usize, &&str)| {
+    let numbered = |number: usize| {
         let mut name = given.path.file_stem().unwrap_or_default().to_owned();
         name.push(format!("-{number}"));
         given
@@ -229,7 +229,15 @@ fn post(host: &Host, given: Post) -> Result<Vec<String>> {
             .extension()
             .into_iter()
             .for_each(|own| [".".as_ref(), own].into_iter().for_each(|part| name.push(part)));
-        let path = if texts.len() > 1 { given.path.with_file_name(name) } else { given.path.clone() };
+        given.path.with_file_name(name)
+    };
+    let unwritten =
+        if texts.len() > 1 { vec![given.path.clone(), numbered(texts.len() + 1)] } else { vec![numbered(1)] };
+    for old in unwritten.iter().filter(|own| own.exists()) {
+        host.warn(&format!("{} is no part of this program", old.display()))?;
+    }
+    let write = |(number, text): (usize, &&str)| {
+        let path = if texts.len() > 1 { numbered(number) } else { given.path.clone() };
         write_file(&path, text).map(|()| path.display().to_string())
     };
     (1..).zip(&texts).map(write).collect()

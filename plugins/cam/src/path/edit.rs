@@ -73,10 +73,10 @@ impl Work {
                     for mut pass in passes.iter().cloned() {
                         pass.points.iter_mut().for_each(|point| *point = place.transform_point3(*point));
                         pass.top = pass.top.map(|top| top + place.translation.z);
-                        // A mirror would turn climb milling into conventional.
+                        // A mirror would turn climb milling into conventional. A helix has to keep going down.
                         if place.matrix3.determinant() < 0.0 {
                             pass.flip_side();
-                            if pass.top.is_some() {
+                            if pass.top.is_some() || pass.points.iter().all(|own| own.z == pass.points[0].z) {
                                 pass.reverse();
                             }
                         }

@@ -108,7 +108,11 @@ impl Linker<'_> {
             let is_steep =
                 turn.is_none() && fall > STEEP * (to - from).truncate().length() && fall > 0.2 * self.probe.radius;
             if to != from {
-                self.steps.push(Step::Feed(to, turn, if is_steep { plunge } else { (feed * share).max(plunge) }));
+                self.steps.push(Step::Feed(
+                    to,
+                    turn,
+                    if is_steep { plunge } else { (feed * share).max(plunge.min(feed)) },
+                ));
             }
             from = to;
         }

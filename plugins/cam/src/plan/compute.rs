@@ -186,7 +186,7 @@ impl Job<'_> {
             angle: f64,
             center: DVec3,
             mirror: String,
-            copies: usize,
+            count: usize,
         }
         let values = row.values(self.host)?;
         Ok(match row.command.as_str() {
@@ -205,7 +205,7 @@ impl Job<'_> {
                 ],
             },
             _ => {
-                let Transform { by, angle, center, mirror, copies } = from_value(values)?;
+                let Transform { by, angle, center, mirror, count: copies } = from_value(values)?;
                 let (center, sign) =
                     (self.frame()?.to_setup.transform_point3(center), |axis| if mirror == axis { -1.0 } else { 1.0 });
                 let turn = DAffine3::from_rotation_z(angle.to_radians())
@@ -277,6 +277,11 @@ impl Job<'_> {
                 () => "the tool fits nowhere, or no stock stands there".to_owned(),
             };
             notes.insert(0, format!("the path is empty: {reason}"));
+        }
+        let lowest = works.iter().flat_map(|own| &own.passes).flat_map(|own| &own.points).map(|own| own.z);
+        let below = model.stock.bottom() - lowest.fold(f64::INFINITY, f64::min);
+        if below > 2.0 * tolerance && row.command != "cam.drill" {
+            notes.push(format!("it goes {} mm below the stock; leave room there", keryx_toolkit::rounded(below)));
         }
         if model.part.facets.deviation > tolerance * (MESH_SHARE + 0.1) {
             notes.push(format!(

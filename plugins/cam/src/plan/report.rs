@@ -52,7 +52,7 @@ impl Job<'_> {
 
     /// Of all its paths, none of which may be stale.
     pub fn whole_stamp(&self) -> Result<i64> {
-        let mut all = vec![(self.stamp, "")];
+        let mut all = vec![(self.stamp, self.name.as_str())];
         for row in self.operations() {
             let reason = self.staleness(row).context(&row.name)?;
             ensure!(reason.is_none(), "{}: {}", row.name, reason.unwrap_or_default());

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use glam::{DAffine3, DMat3, DVec3};
 use keryx_sdk::geometry::Mesh;
 use keryx_sdk::{Context, Id, Result, Value, args, ensure, error, from_value};
+use keryx_toolkit::features::owner;
 use serde::Deserialize;
 
 use super::Job;
@@ -90,6 +91,13 @@ impl Job<'_> {
             |of: Vec<Id>| if of.is_empty() { Ok(of) } else { host.call::<Vec<Id>>("body.list", args! { of: of }) };
         let others = list(setup.fixtures.iter().copied().chain(setup.blank).collect())?;
         let mut bodies = setup.of.clone().map_or_else(|| list(vec![self.part]), Ok)?;
+        if let Some(at) = bodies.iter().position(|&own| own == self.part && !others.is_empty()) {
+            let own = list(vec![self.part])?;
+            // Those of an assembly stand where their instances do, so it cannot be told as its bodies.
+            if own.iter().all(|&body| owner(host, body) == Ok(Some(self.part))) {
+                bodies.splice(at..=at, own);
+            }
+        }
         bodies.retain(|own| !others.contains(own));
         let measure = |of: Vec<Id>| -> Result<[DVec3; 2]> {
             let own = (!of.is_empty()).then(|| host.call::<Measures>("measure.shape", args! { of: of })).transpose()?;

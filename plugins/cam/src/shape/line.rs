@@ -3,6 +3,7 @@
 use std::f64::consts::TAU;
 
 use glam::{DVec2, DVec3};
+pub use keryx_toolkit::geometry::share_nearest;
 
 pub type Line = Vec<DVec2>;
 
@@ -25,10 +26,6 @@ pub fn length(line: &[DVec3]) -> f64 {
 /// Positive if it runs counterclockwise.
 pub fn area(line: &[DVec2]) -> f64 {
     line.array_windows().map(|[a, b]| a.perp_dot(*b)).sum::<f64>() / 2.0
-}
-
-pub fn share_nearest(point: DVec3, from: DVec3, to: DVec3) -> f64 {
-    ((point - from).dot(to - from) / from.distance_squared(to).max(1e-30)).clamp(0.0, 1.0)
 }
 
 pub fn gap(point: DVec3, from: DVec3, to: DVec3) -> f64 {

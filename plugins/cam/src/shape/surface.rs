@@ -3,6 +3,7 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, Simd, dispatch, f64x4};
 use glam::{DVec2, DVec3};
+use keryx_toolkit::geometry::{bounds, share_nearest};
 use rayon::prelude::*;
 
 use super::{Cutter, Triangle};
@@ -36,10 +37,6 @@ pub struct Touch {
     pub arm: DVec2,
 }
 
-fn bounds(points: impl Iterator<Item = DVec3>) -> [DVec3; 2] {
-    points.fold([DVec3::INFINITY, DVec3::NEG_INFINITY], |[min, max], point| [min.min(point), max.max(point)])
-}
-
 /// Into whole packets, across the way that their centers spread most.
 fn halves(triangles: &mut [Triangle]) -> [&mut [Triangle]; 2] {
     let center = |[a, b, c]: &Triangle| a.min(*b).min(*c) + a.max(*b).max(*c);
@@ -57,9 +54,7 @@ fn closest_on([a, b, c]: Triangle, point: DVec3) -> DVec3 {
     if sides.iter().all(|&(from, to)| (to - from).cross(point - from).dot(normal) > 0.0) {
         return point - (point - a).project_onto(normal);
     }
-    let on_side = |(from, to): (DVec3, DVec3)| {
-        from.lerp(to, ((point - from).dot(to - from) / from.distance_squared(to).max(1e-30)).clamp(0.0, 1.0))
-    };
+    let on_side = |(from, to): (DVec3, DVec3)| from.lerp(to, share_nearest(point, from, to));
     let nearer = |one: DVec3, other: DVec3| if one.distance(point) < other.distance(point) { one } else { other };
     sides.map(on_side).into_iter().fold(a, nearer)
 }

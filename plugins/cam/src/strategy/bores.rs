@@ -1,5 +1,6 @@
 //! Finding round holes along the tool's axis. It looks at triangles alone, so it serves for any solid or mesh.
 
+use keryx_toolkit::geometry::pieces;
 use std::f64::consts::TAU;
 
 use glam::{DMat3, DVec2, DVec3};
@@ -24,33 +25,23 @@ pub struct Bore {
     pub sag: f64,
 }
 
-fn root(parents: &mut [usize], mut at: usize) -> usize {
-    while parents[at] != at {
-        parents[at] = parents[parents[at]];
-        at = parents[at];
-    }
-    at
-}
-
 /// The upright triangles, in groups that are joined smoothly.
 fn walls(facets: &Facets) -> Vec<Vec<Triangle>> {
     let upright =
         Vec::from_iter(facets.all().filter(|own| normal(own).try_normalize().is_some_and(|way| way.z.abs() < 0.1)));
-    let (mut parents, mut sides) = (Vec::from_iter(0..upright.len()), FxHashMap::default());
+    let (mut joints, mut sides) = (Vec::new(), FxHashMap::default());
     for (at, own) in upright.iter().enumerate() {
         let keys = own.map(|corner| (corner * 1e4).round().as_i64vec3().to_array());
         for (from, to) in [(keys[0], keys[1]), (keys[1], keys[2]), (keys[2], keys[0])] {
             if let Some(other) = sides.insert((from.min(to), from.max(to)), at)
                 && normal(own).normalize().dot(normal(upright[other]).normalize()) > SMOOTH
             {
-                let joined = root(&mut parents, other);
-                let own = root(&mut parents, at);
-                parents[own] = joined;
+                joints.push([at as u32, other as u32]);
             }
         }
     }
     let mut groups = vec![Vec::new(); upright.len()];
-    upright.iter().enumerate().for_each(|(at, &&own)| groups[root(&mut parents, at)].push(own));
+    upright.iter().zip(pieces(upright.len(), joints)).for_each(|(&&own, leader)| groups[leader as usize].push(own));
     groups.retain(|own| own.len() >= 12);
     groups
 }

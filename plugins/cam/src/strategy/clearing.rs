@@ -77,10 +77,12 @@ impl Clearing {
             || self.pattern == Pattern::Offset && walls.and(&zone).is_empty();
         let stages = if is_scanned {
             let pitch = self.stepover.min(2.0 * self.reach - 6.0 * self.tolerance);
-            let (all, inside) = (
+            let (mut all, inside) = (
                 scan_lines(&material.borders().concat(), self.angle, pitch, 2.0 * (self.radius + GAP))?,
                 free.inside(),
             );
+            // Each lies to the left of the one before, and a climbing tool has the material on its right.
+            all.iter_mut().filter(|_| self.climbs && self.pattern == Pattern::OneWay).for_each(|own| own.reverse());
             vec![all.iter().flat_map(|own| inside.clip(&line::raised(own, 0.0), true)).collect(), self.around(&walls)]
         } else if self.pattern == Pattern::Contour {
             vec![self.around(&walls)]

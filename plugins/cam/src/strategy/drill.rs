@@ -4,6 +4,7 @@ use std::f64::consts::TAU;
 
 use glam::{DVec2, DVec3};
 use keryx_sdk::{Context, Result, Value, ensure};
+use keryx_toolkit::rounded;
 use serde::Deserialize;
 
 use super::{Bore, Task, Thread, bores, steps};
@@ -38,13 +39,9 @@ struct Drilling<'a> {
     sag: f64,
 }
 
-fn plain(number: f64) -> String {
-    Value::from((number * 1e3).round() / 1e3).plain()
-}
-
 impl Drilling<'_> {
     fn leave(&self, bore: &Bore, reason: &str) {
-        let [diameter, x, y] = [2.0 * bore.radius, bore.center.x, bore.center.y].map(plain);
+        let [diameter, x, y] = [2.0 * bore.radius, bore.center.x, bore.center.y].map(rounded);
         self.task.note(format!("the hole of {diameter} mm at ({x}, {y}): {reason}"));
     }
 

@@ -2,6 +2,7 @@
 
 use glam::DVec3;
 use keryx_sdk::{Context, Result, ensure};
+use keryx_toolkit::check_range;
 use rayon::prelude::*;
 use serde::Deserialize;
 
@@ -13,7 +14,7 @@ use crate::path::link::{Entry, Work};
 use crate::path::probe::Rest;
 use crate::shape::shadow::{Facets, normal};
 use crate::shape::{Region, Triangle, line};
-use crate::tool::{Form, check_range};
+use crate::tool::Form;
 
 /// How much of the tool may hang over the open side of a pocket.
 const OVERHANG: f64 = 0.9;
@@ -115,7 +116,9 @@ impl Options {
     pub(super) fn heights(&self, task: &Task, bottom: f64, floor_allowance: f64) -> Result<Vec<f64>> {
         let (tool, top) = (task.tool()?, task.model.stock.top());
         if let Some(levels) = &self.levels {
-            return Ok(listed(levels.iter().copied().filter(|&z| z < top).collect()));
+            return Ok(listed(
+                levels.iter().copied().filter(|&z| z < top && self.bottom.is_none_or(|own| z >= own)).collect(),
+            ));
         }
         let flats = task.model.part.facets.flats().into_iter().filter(|&(_, area)| area > tool.radius().powi(2) / 4.0);
         heights(top, bottom, self.stepdown.unwrap_or(tool.radius()), flats.map(|(z, _)| z + floor_allowance))

@@ -19,7 +19,7 @@ const WALL_SURVEY: usize = 32;
 #[derive(Deserialize)]
 pub struct Options {
     #[serde(default)]
-    direction: String,
+    along: String,
     #[serde(flatten)]
     pattern: patterns::Options,
 }
@@ -74,7 +74,7 @@ pub fn flow(task: &Task, options: Options) -> Result<Vec<Work>> {
             .then(|| probe.cutter.tip_against(point + normal * standoff(&probe) * (1.0 - normal.z), normal))
     };
     let uv = |along: f64, across: f64| {
-        if options.direction == "v" { DVec2::new(across, along) } else { DVec2::new(along, across) }
+        if options.along == "v" { DVec2::new(across, along) } else { DVec2::new(along, across) }
     };
     for face in 0..task.world.face_count() {
         let share = |at: usize| at as f64 / SURVEY as f64;

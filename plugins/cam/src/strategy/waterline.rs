@@ -70,7 +70,9 @@ pub fn waterline(task: &Task, options: Options) -> Result<Vec<Work>> {
     let flats =
         part.facets.flats().into_iter().filter(|own| own.1 > tool.radius().powi(2)).map(|own| own.0 + task.allowance);
     let even = || heights(part.top() + task.allowance, options.bottom.unwrap_or(task.model.bottom()), stepdown, flats);
-    let mut lines = lines(task, &probe, &options.levels.map(listed).map_or_else(even, Ok)?, None)?;
+    let above =
+        |all: Vec<f64>| listed(all.into_iter().filter(|&z| options.bottom.is_none_or(|own| z >= own)).collect());
+    let mut lines = lines(task, &probe, &options.levels.map(above).map_or_else(even, Ok)?, None)?;
     lines.iter_mut().filter(|_| options.conventional).for_each(|own| own.reverse());
     Ok(vec![task.finishing(tool, lines, stepdown)?])
 }

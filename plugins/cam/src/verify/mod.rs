@@ -2,8 +2,11 @@
 
 mod stock;
 
+use std::collections::BTreeSet;
+
 use glam::DVec3;
 use keryx_sdk::Value;
+use keryx_toolkit::rounded;
 use rayon::prelude::*;
 use serde::Serialize;
 
@@ -46,7 +49,6 @@ impl Fault {
     }
 
     pub fn describe(&self) -> String {
-        let rounded = |number: f64| Value::from((number * 1e3).round() / 1e3).plain();
         let (depth, place) = (rounded(self.depth), self.at.to_array().map(rounded).join(", "));
         let text = match self.kind {
             Kind::Gouge => format!("the tool cuts {depth} mm into the part at ({place})"),
@@ -93,19 +95,25 @@ fn deepest(solid: &Solid, cutter: Cutter, motions: &[Motion], slack: f64) -> Opt
 fn wire_faults(model: &Model, section: &Section, motions: &[Motion], tolerance: f64) -> Vec<Fault> {
     let (mut faults, radius) = (Vec::new(), section.cutting.tool.radius());
     let (leanings, margin) = (Vec::from_iter(section.leanings()), 10.0 * SAME);
+    let feet = BTreeSet::from_iter(leanings.iter().map(|[low, _]| low.to_array().map(f64::to_bits)));
+    let is_upright = |place: DVec3| !feet.contains(&place.to_array().map(f64::to_bits));
+    // A taper that the part does not have cuts no deeper than the wire leans.
+    let lean =
+        leanings.iter().map(|[low, high]| (high - low).truncate().length()).fold(0.0, f64::max) + 2.0 * tolerance;
     for z in [model.part.bottom() + margin, model.part.top() - margin].into_iter().filter(|z| z.is_finite()) {
         let cut = model.part.facets.section(z);
         let (near, inside) = (cut.grown(radius - 2.0 * tolerance, tolerance).inside(), cut.inside());
         let borders = Vec::from_iter(cut.borders().iter().map(|own| line::raised(own, z)));
-        let straight = motions.iter().filter(|own| !own.is_rapid && leanings.is_empty());
+        let straight = motions.iter().filter(|own| !own.is_rapid && is_upright(own.from) && is_upright(own.to));
         let straight = straight
             .flat_map(|own| near.clip(&[own.from.with_z(z), own.to.with_z(z)], true))
             .map(|own| own[0].midpoint(own[1]));
         let leaning = leanings.iter().map(|[low, high]| low.lerp(*high, (z - low.z) / (high.z - low.z)));
-        for point in straight.chain(leaning.filter(|own| near.holds(own.truncate()))) {
+        let leaning = leaning.filter(|own| near.holds(own.truncate())).map(|own| (own, true));
+        for (point, leans) in straight.map(|own| (own, false)).chain(leaning) {
             let gap = borders.iter().map(|own| line::nearest(own, point).1).fold(f64::INFINITY, f64::min);
             let depth = radius + if inside.holds(point.truncate()) { gap } else { -gap };
-            Fault::note(&mut faults, if leanings.is_empty() { Kind::Gouge } else { Kind::Taper }, point, depth);
+            Fault::note(&mut faults, if leans && depth <= lean { Kind::Taper } else { Kind::Gouge }, point, depth);
         }
     }
     let fouled = model.fouled_at(radius, f64::NEG_INFINITY, tolerance).inside();

@@ -117,10 +117,7 @@ fn panel(host: &Host, _: Value) -> Result<Vec<Widget>> {
                 .filter(|own| ["face", "contour", "pocket", "drill", "rough", "raster"].contains(&&own.0.id[4..]))
                 .map(|own| button(&own.0.label, &own.0.id, Value::Nil)),
         );
-        return Ok(vec![
-            Widget::Grid { columns: Vec::new(), rows: vec![bar] },
-            text("The Machining menu has all the operations."),
-        ]);
+        return Ok(vec![keryx_toolkit::ui::line(bar), text("The Machining menu has all the operations.")]);
     }
     bar.extend([
         button("Compute all", "cam.compute", args! { of: job.id }),
@@ -146,7 +143,7 @@ fn panel(host: &Host, _: Value) -> Result<Vec<Widget>> {
         .chain(["Time", "State"])
         .map(String::from)
         .collect();
-    let mut widgets = vec![Widget::Grid { columns: Vec::new(), rows: vec![bar] }];
+    let mut widgets = vec![keryx_toolkit::ui::line(bar)];
     let fault = |own: &crate::verify::Fault| {
         let mut item = Item::default();
         (item.label, item.icon) = (own.describe(), "window.warning".into());

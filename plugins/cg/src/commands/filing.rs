@@ -60,18 +60,23 @@ pub fn register(plugin: &mut Plugin) {
     plugin.command(
         spec(
             "image.save",
-            Kind::Query,
+            Kind::Action,
             "Save image",
             "Writes an image with its title, date, description and keywords.",
             [the_image(), output("path"), frames],
-        ),
+        )
+        .stamp("image.stamp"),
         save,
     );
+    plugin.command(keryx_toolkit::ui::stamp_spec("image.stamp"), |host, given: Value| {
+        let (album, of) = (Album::new(host), from_value(given.get("args").get("of").clone())?);
+        keryx_toolkit::recent::stamp(&(album.stamp(of)?, album.label(of)?))
+    });
     let params = [input("input"), output("output")].into_iter().chain(reduce_params());
     plugin.command(
         spec(
             "image.dither",
-            Kind::Query,
+            Kind::Action,
             "Dither a file",
             "Writes a copy of an image that has only so many colors.",
             params,

@@ -83,7 +83,7 @@ fn shot_params(path: ParamSpec) -> impl Iterator<Item = ParamSpec> {
         param("tone", Choice, "Soft rolls bright light off toward white. If left out, only EXR has none.")
             .choices(&["soft", "none"])
             .optional(),
-        param("depth", Integer, "The most bounces.").range(0.0, 1000.0).or(32),
+        param("bounces", Integer, "The most bounces.").range(0.0, 1000.0).or(32),
         param("seed", Integer, "The same one gives the same picture.").range(0.0, u32::MAX.into()).or(0),
         flag("flat", "Whether each triangle is shaded flat."),
     ];
@@ -129,7 +129,7 @@ pub struct Look {
     #[serde(default)]
     transparent: bool,
     tone: Option<Tone>,
-    depth: Option<u32>,
+    bounces: Option<u32>,
     #[serde(default)]
     seed: u32,
 }
@@ -159,7 +159,7 @@ impl Look {
 
     pub fn tracer<'a>(&self, scene: &'a Scene, camera: Camera, solution: Option<&'a Solution>) -> Tracer<'a> {
         let mut own = Tracer::new(scene, camera, solution.is_some());
-        (own.depth, own.seed, own.caps) = (self.depth.unwrap_or(32), self.seed, self.denoise);
+        (own.depth, own.seed, own.caps) = (self.bounces.unwrap_or(32), self.seed, self.denoise);
         (own.method, own.ambient) = match solution {
             Some(solution) => (Method::Radiosity(solution), 0.0),
             None if self.method == "ray" => (Method::Ray(self.shading), self.ambient),
@@ -309,6 +309,8 @@ struct Report {
 }
 
 fn image(host: &Host, args: Map) -> Result<Report> {
+    // Before the wait.
+    args.get("path").map(|own| keryx_toolkit::format_of(own.plain().as_ref(), &files::WRITTEN)).transpose()?;
     let shot = Shot::new(host, args, false)?;
     let ((picture, seconds), solution) = (shot.take(shot.camera, [0, 1])?, shot.solution.as_ref());
     let image = match &shot.path {

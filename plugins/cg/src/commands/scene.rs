@@ -30,7 +30,8 @@ fn material_params() -> impl Iterator<Item = ParamSpec> {
         param("depth", Length, "How deep a clear body is where white light has taken on its color.").positive(),
         color("emission", "The light that it gives off, as a color."),
         param("pattern", Choice, "A solid texture.").choices(&PATTERNS),
-        color("pattern_color", "Of the pattern's marks; a darker shade if left out."),
+        color("pattern_color", "Of the pattern's marks, in place of a shade."),
+        share("shade", "How much darker the marks are. If left out, 0.7, or with a bump, 0."),
         an_image("texture", "An image that is laid on it, from the three axes."),
         an_image("bump_map", "An image whose light parts stand out."),
         param("size", Length, "Of the pattern, or the width of the images.").positive(),
@@ -107,7 +108,10 @@ pub fn register(plugin: &mut Plugin) {
 }
 
 fn material(host: &Host, mut args: Map) -> Result<()> {
-    args.remove("of");
+    if let Some(of) = args.remove("of") {
+        let is_surface = |own: &Value| own.get("type").as_text().is_none_or(|own| own == "face");
+        keryx_sdk::ensure!(of.items().iter().all(is_surface), "of: expected faces or bodies");
+    }
     expect_images(host, &args, &["texture", "bump_map"])?;
     from_value::<Recipe>(Presets::open(host)?.table(args.clone())?.into())?.material()?;
     keep_args(host, MATERIAL, args)

@@ -12,15 +12,12 @@ use keryx_sdk::{Context, Error, Result, bail, ensure, error};
 use super::label::Label;
 use super::{Picture, check_size, color_of, over};
 use crate::color::{decoded, encoded};
+pub use keryx_toolkit::extension;
 
 pub const WRITTEN: [&str; 4] = ["png", "jpg", "jpeg", "exr"];
 pub const READ: [&str; 5] = ["png", "jpg", "jpeg", "exr", "hdr"];
 const MOST_BYTES: u64 = 256 << 20;
 const JPEG_QUALITY: u8 = 93;
-
-pub fn extension(path: &Path) -> String {
-    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
-}
 
 /// Up to so many bytes.
 pub fn start_of(path: &Path, count: u64) -> Result<Vec<u8>> {
@@ -119,7 +116,10 @@ pub fn encode(picture: &Picture, label: &Label, format: &str) -> Result<Vec<u8>>
 }
 
 pub fn write(path: &Path, picture: &Picture, label: &Label) -> Result<()> {
-    keryx_toolkit::write_file(path, encode(picture, label, &extension(path)).context(path.display())?)
+    keryx_toolkit::write_file(
+        path,
+        encode(picture, label, &keryx_toolkit::format_of(path, &WRITTEN)?).context(path.display())?,
+    )
 }
 
 /// As in `turn-007.png`.

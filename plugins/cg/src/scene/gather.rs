@@ -9,6 +9,7 @@ use keryx_sdk::display::Color;
 use keryx_sdk::geometry::{Instance, Scene as Shown, SceneBody};
 use keryx_sdk::{Context, Host, Id, Map, Result, Value, args, ensure, from_value};
 use keryx_toolkit::features::{Feature, features_of, owner};
+use keryx_toolkit::geometry::bounds;
 use keryx_toolkit::library::material_for;
 use keryx_toolkit::recent::{Recent, stamp};
 use rayon::prelude::*;
@@ -76,7 +77,8 @@ struct Plan {
 pub fn places(host: &Host, given: &Value) -> Result<Vec<Place>> {
     let one = |own: &Value| match own.as_id() {
         Some(body) => Ok(Place { body, path: Vec::new(), numbers: Vec::new() }),
-        None => host.call("geometry.form", args! { of: own.clone() }),
+        None if own.get("type").as_text() == Some("face") => host.call("geometry.form", args! { of: own.clone() }),
+        None => Err(keryx_sdk::error!("expected faces or bodies")),
     };
     given.items().iter().map(one).collect()
 }
@@ -147,18 +149,14 @@ pub fn shown(host: &Host, of: &Option<Vec<Id>>, fingerprint: i64) -> Result<Arc<
     })
 }
 
-fn extent(all: impl Iterator<Item = DVec3>) -> [DVec3; 2] {
-    all.fold([DVec3::INFINITY, DVec3::NEG_INFINITY], |[low, high], own| [low.min(own), high.max(own)])
-}
-
 /// The meshes lie about their own middles, which are returned too, so that single precision is enough far from the origin.
 pub fn geometry(shown: &Shown, is_flat: bool) -> (Frame, Vec<Mesh>, Places, Vec<DVec3>) {
-    let boxes = Vec::from_iter(shown.bodies.iter().map(|own| extent(own.mesh.points.points())));
+    let boxes = Vec::from_iter(shown.bodies.iter().map(|own| bounds(own.mesh.points.points())));
     let corners = |own: &Instance| {
         let (place, ends) = (DAffine3::from_cols_array(&own.transform), boxes[own.body - 1]);
         (0..8).map(move |at| place.transform_point3(DVec3::from([0, 1, 2].map(|axis| ends[at >> axis & 1][axis]))))
     };
-    let [low, high] = extent(shown.instances.iter().flat_map(corners));
+    let [low, high] = bounds(shown.instances.iter().flat_map(corners));
     let (frame, middles) = (
         Frame { center: low.midpoint(high), radius: low.distance(high) / 2.0 },
         Vec::from_iter(boxes.iter().map(|own| own[0].midpoint(own[1]))),

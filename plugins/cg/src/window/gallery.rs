@@ -7,6 +7,7 @@ use keryx_sdk::panel::Widget;
 use keryx_sdk::{Bytes, Host, Kind, ParamType, Plugin, Result, Value, args, to_value};
 use keryx_toolkit::features::owner;
 use keryx_toolkit::recent::{Recent, stamp};
+use keryx_toolkit::ui::line;
 use keryx_toolkit::ui::{button, flag, param, text};
 use serde::Deserialize;
 
@@ -57,10 +58,6 @@ struct Leaf {
     search: String,
     page: usize,
     close: bool,
-}
-
-fn line(widgets: Vec<Widget>) -> Widget {
-    Widget::Grid { columns: Vec::new(), rows: vec![widgets] }
 }
 
 fn thumbnail(album: &Album, found: &Found) -> Result<Widget> {

@@ -20,10 +20,6 @@ fn tool_spec(verb: &str, maker: &CommandSpec) -> CommandSpec {
     let is_left_out = |name: &str| LEFT_OUT.contains(&name) || verb == "circle" && name != "type";
     let options = options_of(maker).filter(|own| !is_left_out(&own.name)).cloned().map(|mut own| {
         own.optional |= own.is_required();
-        if own.param_type == ParamType::Boolean && own.default.is_nil() {
-            own.param_type = ParamType::Choice;
-            own = own.choices(&["yes", "no"]);
-        }
         own
     });
     let intents = [&["auto"], &INTENTS[..]].concat();
@@ -52,18 +48,11 @@ pub fn register(plugin: &mut Plugin) {
 }
 
 fn place(host: &Host, args: Map, verb: &str) -> Result<Reply> {
-    run(host, args, verb, |tool| {
-        let flags =
-            maker_named(verb).into_iter().flat_map(options_of).filter(|own| own.param_type == ParamType::Boolean);
-        for own in flags {
-            tool.options.entry(own.name.clone()).and_modify(|value| *value = (value.plain() == "yes").into());
-        }
-        match verb {
-            "view" | "table" | "parts_list" => offer(tool, verb, Map::new(), "Click where it goes."),
-            "projected" | "section" | "detail" => take_from_view(tool, verb),
-            "line" | "hatch" | "circle" => trace(tool, verb),
-            _ => attach(tool, verb),
-        }
+    run(host, args, verb, |tool| match verb {
+        "view" | "table" | "parts_list" => offer(tool, verb, Map::new(), "Click where it goes."),
+        "projected" | "section" | "detail" => take_from_view(tool, verb),
+        "line" | "hatch" | "circle" => trace(tool, verb),
+        _ => attach(tool, verb),
     })
 }
 

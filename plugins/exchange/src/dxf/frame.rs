@@ -90,7 +90,8 @@ impl Out {
 
     fn code(&mut self, code: i32) {
         match self.is_binary {
-            true if self.is_r12() => self.bytes.push(code as u8),
+            true if self.is_r12() && code < 255 => self.bytes.push(code as u8),
+            true if self.is_r12() => self.bytes.extend([255].into_iter().chain((code as u16).to_le_bytes())),
             true => self.bytes.extend((code as u16).to_le_bytes()),
             false => drop(write!(self.bytes, "{code:3}\r\n")),
         }

@@ -93,7 +93,7 @@ impl Facets {
         corners.dedup_by_key(|at| place(at).ok());
         let places = corners.iter().map(place).collect::<Result<Vec<DVec3>>>()?;
         let count = places.len() - usize::from(places.len() > 1 && places.first() == places.last());
-        self.triangles.extend(triangulated(&places[..count]).into_iter().map(|own| own.map(|at| corners[at] as u32)));
+        self.triangles.extend(triangulated(&places[..count])?.into_iter().map(|own| own.map(|at| corners[at] as u32)));
         Ok(())
     }
 

@@ -231,5 +231,5 @@ pub fn write(host: &Host, mut given: Writing) -> Result<Written> {
 }
 
 fn bounds(points: impl IntoIterator<Item = DVec3>) -> Option<[DVec3; 2]> {
-    points.into_iter().map(|point| [point; 2]).reduce(|[low, high], [point, _]| [low.min(point), high.max(point)])
+    Some(keryx_toolkit::geometry::bounds(points)).filter(|[low, high]| low.x <= high.x)
 }

@@ -7,6 +7,7 @@ use cxx::UniquePtr;
 use glam::{DAffine3, DVec3};
 use keryx_sdk::product::{Curve, Curves, Finding, GAP_FACTOR, Outcome, usual_tolerance};
 use keryx_sdk::{Error, Result, Value, bail, ensure, error};
+use keryx_toolkit::geometry::diagonal;
 
 use super::entity::{Entity, File};
 use super::layout::{CURVES, SURFACES, Soundness, layout};
@@ -36,13 +37,6 @@ pub struct Faces<'a> {
     /// In millimeters, and millimeters to the file's unit.
     tolerance: f64,
     scale: f64,
-}
-
-fn size_of(points: impl Iterator<Item = DVec3>) -> Option<f64> {
-    points
-        .map(|point| [point; 2])
-        .reduce(|[low, high], [point, _]| [low.min(point), high.max(point)])
-        .map(|[low, high]| low.distance(high))
 }
 
 /// The widest between an end and the nearest other, and where it is. Loops are often listed out of order.
@@ -76,7 +70,7 @@ impl<'a> Faces<'a> {
         };
         let mut borders = Curves::default();
         sound(&[141, 142]).take(10_000).for_each(|at| drop(curves::add(file, at, DAffine3::IDENTITY, &mut borders)));
-        let size = size_of(borders.iter().flat_map(|curve| [0.0, 0.5, 1.0].map(|share| curve.at(share))))
+        let size = diagonal(borders.iter().flat_map(|curve| [0.0, 0.5, 1.0].map(|share| curve.at(share))))
             .map_or(100.0, |own| own * scale);
         let (tolerance, mut entities, mut patches) =
             (tolerance.unwrap_or(usual_tolerance(size)), file.cleaned(soundness), Vec::new());
@@ -161,7 +155,7 @@ impl<'a> Faces<'a> {
                 );
             }
         }
-        Ok(size_of(all.into_iter()).filter(|_| entity.kind == 143 || entity.whole(1) != Ok(0)))
+        Ok(diagonal(all.into_iter()).filter(|_| entity.kind == 143 || entity.whole(1) != Ok(0)))
     }
 
     fn whole(&mut self, at: usize, built: &mut Built) -> Result<()> {
@@ -173,7 +167,7 @@ impl<'a> Faces<'a> {
         };
         let size = self
             .check_loops(at, &mut findings)?
-            .or(cubics::control_points(entity).and_then(|own| size_of(own.into_iter())));
+            .or(cubics::control_points(entity).and_then(|own| diagonal(own.into_iter())));
         let dropped = "it is no larger than the tolerance, and was dropped";
         if size.is_some_and(|own| own * self.scale <= self.tolerance) {
             tell(dropped.into(), DVec3::NAN);

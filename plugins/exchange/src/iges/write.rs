@@ -1,7 +1,6 @@
 //! A product under one of four profiles, each for a weaker receiver than the last.
 
 use std::collections::{BTreeMap, HashMap};
-use std::time::SystemTime;
 
 use glam::{DAffine3, DVec3};
 use keryx_sdk::display::Color;
@@ -30,15 +29,7 @@ pub struct Writer<'a> {
 
 /// In UTC, as `YYYYMMDD.HHNNSS`.
 fn now() -> String {
-    let seconds = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs();
-    let lengths = |year: u64| {
-        [31, if year.is_multiple_of(4) && year != 2100 { 29 } else { 28 }, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]
-    };
-    let mut days = (1970..).flat_map(|year| {
-        (1..).zip(lengths(year)).flat_map(move |(month, length)| (1..=length).map(move |day| (year, month, day)))
-    });
-    let (year, month, day) = days.nth(seconds as usize / 86400).unwrap_or_default();
-    format!("{year}{month:02}{day:02}.{:02}{:02}{:02}", seconds / 3600 % 24, seconds / 60 % 60, seconds % 60)
+    jiff::Timestamp::now().strftime("%Y%m%d.%H%M%S").to_string()
 }
 
 fn text(words: &str) -> Field {
@@ -267,8 +258,11 @@ pub fn write(host: &Host, mut given: Writing) -> Result<Written> {
     let (unit, profile) = (given.unit()?, PROFILES.iter().position(|own| *own == given.variant).unwrap_or(0));
     let (reduction, is_flat) =
         ([Reduction::Solids, Reduction::Faces, Reduction::Splines, Reduction::Cubics][profile], profile > 1);
-    let lacks: &[&str] =
-        if is_flat { &["meshes", "attributes", "annotation", "face colors"] } else { &["meshes", "attributes"] };
+    let lacks: &[&str] = if is_flat {
+        &["meshes", "attributes", "annotation", "face colors", "instance colors"]
+    } else {
+        &["meshes", "attributes"]
+    };
     let order = if is_flat {
         instances(&given.product)?
     } else {

@@ -2,6 +2,7 @@
 
 use glam::{DAffine3, DMat4, Vec3};
 use keryx_sdk::{Error, Result, ensure};
+use keryx_toolkit::colors::decoded;
 use serde_json::{Value as Json, json};
 
 use super::model::{Body, Model, check_sharp};
@@ -74,10 +75,7 @@ fn nodes(model: &Model, meshes: &[Option<usize>]) -> Vec<Json> {
 
 /// glTF's colors are linear.
 fn material_of(color: &Option<[u8; 4]>) -> Json {
-    let linear = |part: u8| match f64::from(part) / 255.0 {
-        dark @ ..=0.04045 => dark / 12.92,
-        own => ((own + 0.055) / 1.055).powf(2.4),
-    };
+    let linear = |part: u8| f64::from(decoded(f32::from(part) / 255.0));
     let factor = color.map_or([0.6, 0.65, 0.7, 1.0], |[red, green, blue, _]| [red, green, blue, 255].map(linear));
     json!({ "pbrMetallicRoughness": { "baseColorFactor": factor, "metallicFactor": 0, "roughnessFactor": 0.5 }, "doubleSided": true })
 }

@@ -29,7 +29,7 @@ fn word(name: &str) -> String {
 }
 
 fn write(host: &Host, given: Writing, has_colors: bool, format: impl Fn(&Model) -> Result<Vec<u8>>) -> Result<Written> {
-    let lacks = ["colors", "face colors", "curves", "annotation", "layers", "groups", "attributes"];
+    let lacks = ["colors", "face colors", "instance colors", "curves", "annotation", "layers", "groups", "attributes"];
     let mut report = losses(&given.product, &lacks[2 * usize::from(has_colors)..]);
     Ok(Written::new(format(&Model::new(host, &given, &mut report)?)?, report))
 }

@@ -7,6 +7,7 @@ use keryx_sdk::display::Color;
 use keryx_sdk::geometry::Mesh;
 use keryx_sdk::product::{self, Finding, Outcome, Report};
 use keryx_sdk::{Context, Host, Result, ShapeHandle, Value, args, bail, ensure};
+use keryx_toolkit::geometry::diagonal;
 
 use super::weld::Surface;
 use crate::units::Unit;
@@ -56,9 +57,7 @@ pub struct Model {
 
 fn usual_tolerance(host: &Host, shape: ShapeHandle) -> Result<f64> {
     let coarse: Mesh = host.call("geometry.mesh", args! { of: shape, tolerance: 1e6 })?;
-    let points = coarse.points.points();
-    let bounds = points.map(|point| (point, point)).reduce(|(low, high), (point, _)| (low.min(point), high.max(point)));
-    Ok(bounds.map_or(1e6, |(low, high)| low.distance(high) * USUAL_SHARE))
+    Ok(diagonal(coarse.points.points()).map_or(1e6, |own| own * USUAL_SHARE))
 }
 
 fn of_shape(host: &Host, shape: ShapeHandle, unit: Unit, tolerance: Option<f64>) -> Result<Body> {

@@ -74,6 +74,8 @@ fn joined(pieces: Vec<Piece>, count: usize) -> Vec<Piece> {
 pub fn parse(source: &Source, bytes: &[u8]) -> Result<Product> {
     let mut report = Report::default();
     let text = source.text(bytes, &mut report)?;
+    const MAX_LIBRARIES: usize = 100;
+    let mut libraries = std::collections::HashSet::new();
     let (mut points, mut pieces, mut palette) = (Vec::new(), vec![Piece::default()], HashMap::new());
     let (mut material, mut faces, mut statement) = (String::new(), 0, String::new());
     for (line, row) in (1..).zip(text.lines()) {
@@ -98,7 +100,9 @@ pub fn parse(source: &Source, bytes: &[u8]) -> Result<Product> {
                     return Ok(());
                 }
                 ensure!(corners.len() > 2, "it has fewer than three corners");
-                piece.triangles.extend(reading::triangulated(&places).into_iter().map(|own| own.map(|at| corners[at])));
+                piece
+                    .triangles
+                    .extend(reading::triangulated(&places)?.into_iter().map(|own| own.map(|at| corners[at])));
                 *piece.materials.entry(material.clone()).or_default() += 1;
                 faces += 1;
                 Ok(())
@@ -113,7 +117,9 @@ pub fn parse(source: &Source, bytes: &[u8]) -> Result<Product> {
                 material = rest.trim().into();
                 Ok(())
             }
-            "mtllib" if palette.is_empty() => colors(source, rest, &mut palette),
+            "mtllib" if libraries.len() < MAX_LIBRARIES && libraries.insert(rest.to_owned()) => {
+                colors(source, rest, &mut palette)
+            }
             "" | "vn" | "vt" | "vp" | "s" | "mg" | "mtllib" => Ok(()),
             _ => Err(error!("this kind is not read")),
         };

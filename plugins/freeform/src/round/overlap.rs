@@ -1,6 +1,7 @@
 //! Whether what is left of a flat face is still a face.
 
 use glam::DVec2;
+use keryx_toolkit::geometry::{area, encloses};
 
 use super::TOUCHING;
 
@@ -21,15 +22,8 @@ fn cross(first: &Piece, second: &Piece) -> bool {
     !is_joined && parts(first.ends, second.ends) && parts(second.ends, first.ends)
 }
 
-fn area(ring: &[Piece]) -> f64 {
-    ring.iter().map(|piece| (piece.ends[0] - ring[0].ends[0]).perp_dot(piece.ends[1] - ring[0].ends[0])).sum()
-}
-
-fn encloses(ring: &[Piece], point: DVec2) -> bool {
-    let passes = |Piece { ends: [from, to], .. }: &&Piece| {
-        (from.y > point.y) != (to.y > point.y) && ((to - from).perp_dot(point - from) > 0.0) == (to.y > from.y)
-    };
-    ring.iter().filter(passes).count() % 2 == 1
+fn sides(ring: &[Piece]) -> impl Iterator<Item = [DVec2; 2]> {
+    ring.iter().map(|piece| piece.ends)
 }
 
 /// Two edges whose borders cross, or of which one has passed over the loop of the other.
@@ -43,8 +37,8 @@ pub fn overlap(rings: &[Vec<Piece>]) -> Option<[i32; 2]> {
             return Some([piece.source, other.source]);
         }
     }
-    let outer = rings.iter().max_by(|a, b| area(a).total_cmp(&area(b)))?;
-    let hole = rings.iter().find(|&ring| !std::ptr::eq(ring, outer) && !encloses(outer, ring[0].ends[0]))?;
+    let outer = rings.iter().max_by(|a, b| area(sides(a)).total_cmp(&area(sides(b))))?;
+    let hole = rings.iter().find(|&ring| !std::ptr::eq(ring, outer) && !encloses(sides(outer), ring[0].ends[0]))?;
     let distance = |piece: &&Piece| {
         let ([from, to], point) = (piece.ends, hole[0].ends[0]);
         from.lerp(to, ((point - from).dot(to - from) / from.distance_squared(to)).clamp(0.0, 1.0)).distance(point)

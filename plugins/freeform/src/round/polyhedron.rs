@@ -19,7 +19,7 @@ pub struct Polyhedron {
 }
 
 pub fn place(point: DVec3) -> String {
-    let [x, y, z] = point.to_array().map(|part| (part * 1e3).round() / 1e3 + 0.0);
+    let [x, y, z] = point.to_array().map(keryx_toolkit::rounded);
     format!("({x}, {y}, {z})")
 }
 

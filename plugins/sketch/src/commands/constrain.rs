@@ -177,11 +177,13 @@ impl Editor<'_> {
         let item = self.sketch[id].clone();
         let is_taken = self.sketch.items().any(|(other, item)| other != id && item.name.as_deref() == Some(name));
         ensure!(!is_taken, "name: the sketch already has a constraint called {name}");
-        self.sketch.change(id, |item| item.name = Some(name.into()));
+        let is_known = self.host.call::<f64>("param.get", args! { name: name }).is_ok();
+        let borrows = if item.name.as_deref() == Some(name) { item.borrows } else { is_known };
+        self.sketch.change(id, |item| (item.name, item.borrows) = (Some(name.into()), borrows));
         if !item.drives() || item.value.as_text() == Some(name) {
             return Ok(());
         }
-        if self.host.call::<f64>("param.get", args! { name: name }).is_ok() {
+        if is_known {
             ensure!(!has_value, "name: there is already a parameter {name}; to follow it, give its name as the value");
             self.evaluate(&name.into(), item.kind.is_some_and(Kind::is_angular))?;
         } else {
@@ -349,8 +351,10 @@ fn remove(host: &Host, args: Value) -> Result<Value> {
     editor.remove(&ids);
     let (open, left) = (editor.open.clone(), editor.sketch.clone());
     editor.finish(Value::Nil)?;
-    for (_, item) in
-        open.shown.items().filter(|&(id, item)| !left.has(id) && item.name.as_deref() == item.value.as_text())
+    for (_, item) in open
+        .shown
+        .items()
+        .filter(|&(id, item)| !left.has(id) && !item.borrows && item.name.as_deref() == item.value.as_text())
     {
         // This is refused while anything else uses the parameter, which then stays.
         let _ = item.name.as_deref().map(|name| host.call::<()>("param.remove", args! { name: name }));

@@ -12,7 +12,7 @@ pub fn register(plugin: &mut Plugin) {
     let at = || param("at", ParamType::Any, "Points where two curves end.");
     let help = "Rounds corners with tangent arcs, and returns those. Dimensions to a corner stay as they were.";
     let params = [at(), formula("radius", "It becomes one dimension for all of them.")];
-    plugin.command(spec("sketch.round", CommandKind::Action, "Round", help, params), round);
+    plugin.command(spec("sketch.fillet", CommandKind::Action, "Round", help, params), round);
     let params = [at(), formula("distance", "Along each line. It becomes one dimension for all of them.")];
     plugin.command(
         spec(

@@ -1,5 +1,6 @@
 //! Dragging, moving, copying and mirroring.
 
+use std::collections::BTreeMap;
 use std::collections::{BTreeSet, HashMap};
 
 use glam::{DAffine2, DVec2};
@@ -25,7 +26,7 @@ pub fn register(plugin: &mut Plugin) {
     plugin.command(spec("sketch.drag", CommandKind::Action, "Drag", help, params), drag);
     let motion = || {
         let angle = param("angle", ParamType::Angle, "Counterclockwise, before the offset.").or(0);
-        [geometry(), place("by", "An offset.").or([0, 0]), angle, place("about", "The center of the turn.").or([0, 0])]
+        [geometry(), place("by", "An offset.").or([0, 0]), angle, place("center", "The center of the turn.").or([0, 0])]
     };
     let help = "Moves and turns geometry with its constraints. It is refused if others hold it.";
     plugin.command(spec("sketch.move", CommandKind::Action, "Move", help, motion()), move_items);
@@ -95,13 +96,13 @@ fn drag(host: &Host, args: Value) -> Result<Value> {
 struct Motion {
     by: Vec<f64>,
     angle: f64,
-    about: Vec<f64>,
+    center: Vec<f64>,
     count: Option<u32>,
 }
 
 impl Motion {
     fn transform(&self) -> Result<DAffine2> {
-        let about = pair("about", &self.about)?;
+        let about = pair("center", &self.center)?;
         Ok(DAffine2::from_angle_translation(self.angle.to_radians(), about + pair("by", &self.by)?)
             * DAffine2::from_translation(-about))
     }
@@ -132,6 +133,15 @@ fn carried(source: &Sketch, id: Id, transform: DAffine2) -> Item {
                 .zip(transform.translation.to_array())
                 .map(|(part, by)| plus(part, by))
                 .collect();
+        }
+        (Some(Kind::Fix), 1) if matches!(item.value.items(), [x, y] if x.as_text().or(y.as_text()).is_some()) => {
+            let coordinate = |axis: usize| {
+                let terms = item.value.items().iter().zip(transform.matrix2.row(axis).to_array());
+                let terms = terms.filter(|(_, share)| share.abs() > 1e-12);
+                let sum = Vec::from_iter(terms.map(|(part, share)| format!("({}) * {share:.12}", part.plain())));
+                plus(&sum.join(" + ").into(), transform.translation[axis])
+            };
+            item.value = Value::from_iter([0, 1].map(coordinate));
         }
         _ if item.is_holding() => {
             let numbers = |&id: &Id| match source[id].sort {
@@ -293,8 +303,10 @@ fn mirror(host: &Host, args: Value) -> Result<Value> {
             editor.offer(Item::constraint(Kind::On, &[id, about]))?;
         }
     }
+    let mut curves = BTreeMap::new();
     for &id in ids.iter().filter(|&&id| source[id].is_curve()) {
         if source[id].on.iter().all(|point| !images.contains_key(point)) {
+            curves.insert(id, id);
             made.extend((source[id].sort == Sort::Arc).then(|| editor.other_arc(id)));
             continue;
         }
@@ -311,8 +323,19 @@ fn mirror(host: &Host, args: Value) -> Result<Value> {
                 .for_each(|&(_, symmetry)| editor.sketch.change(symmetry, |item| item.implied = true));
         }
         made.push(editor.add(image));
+        curves.insert(id, made[made.len() - 1]);
         if source[id].sort == Sort::Circle {
             editor.relate(Kind::Equal, &[id, made[made.len() - 1]]);
+        }
+    }
+    // Its points alone do not give the shape of a spline that runs into another curve.
+    curves.insert(about, about);
+    for (&spline, &image) in curves.iter().filter(|&(&own, &image)| source[own].sort == Sort::Spline && own != image) {
+        for (_, tangent) in source.users(spline).filter(|(_, item)| item.kind == Some(Kind::Tangent)) {
+            let Some(&other) = curves.get(&tangent.on[0]) else {
+                bail!("of: {} must be mirrored too, since a spline is tangent to it", source[tangent.on[0]].name())
+            };
+            editor.relate(Kind::Tangent, &[other, image]);
         }
     }
     ensure!(!made.is_empty(), "of: all of it is on the axis");

@@ -111,9 +111,29 @@ impl Editor<'_> {
         if is_new {
             return Ok(self.add(Item { sort, on, name: None, closed: false, ..item }));
         }
+        if item.sort == Sort::Circle {
+            self.unfix_radius(id);
+        }
         item.ends().into_iter().flatten().zip([start, end]).for_each(|(old, new)| self.replace_point(id, old, new));
         self.sketch.change(id, |item| (item.sort, item.on, item.closed) = (sort, on, false));
         Ok(id)
+    }
+
+    /// A fix holds no radius of an arc, so a dimension takes that over before a circle becomes one.
+    fn unfix_radius(&mut self, circle: Id) {
+        let fixes = self.sketch.users(circle).filter(|(_, item)| item.sort == Sort::Constraint && item.is_holding());
+        for (fix, mut item) in Vec::from_iter(fixes.map(|(fix, item)| (fix, item.clone()))) {
+            let before = item.on.iter().position(|&own| own == circle).unwrap_or_default();
+            let (at, mut values) = (self.sketch.held_numbers(&item.on[..before]).len(), item.value.items().to_vec());
+            let radius = if at < values.len() { values.remove(at) } else { self.sketch[circle].radius.into() };
+            item.on.remove(before);
+            if item.on.is_empty() {
+                self.remove(&[fix]);
+            } else {
+                self.sketch.change(fix, |own| (own.on, own.value) = (item.on, Value::List(values)));
+            }
+            self.add(Item::dimension(Kind::Radius, &[circle], radius));
+        }
     }
 
     /// Holds a new piece on the track of the old one, and hands it the tangency at the end that it has taken over.

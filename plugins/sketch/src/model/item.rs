@@ -61,6 +61,9 @@ pub struct Item {
     /// Other constraints may say the same. Of a point or a curve: it was made from others, and follows them.
     #[serde(skip_serializing_if = "is_default")]
     pub implied: bool,
+    /// The parameter of its name was there before it, and stays after it.
+    #[serde(skip_serializing_if = "is_default")]
+    pub borrows: bool,
 }
 
 impl Stored for Item {
@@ -79,6 +82,7 @@ impl Stored for Item {
         ("opposite", "boolean"),
         ("turn", "number"),
         ("implied", "boolean"),
+        ("borrows", "boolean"),
     ];
 }
 

@@ -4,6 +4,7 @@ use std::collections::{BTreeSet, HashSet};
 
 use glam::DVec2;
 use keryx_sdk::{Id, Result, bail, ensure, from_value, to_value};
+use keryx_toolkit::geometry::{area, encloses};
 use petgraph::unionfind::UnionFind;
 use serde::{Deserialize, Serialize};
 
@@ -80,17 +81,6 @@ fn pieces(curves: &[(Id, Curve)]) -> (Vec<Piece>, usize) {
     }
 }
 
-fn area(border: &[[DVec2; 2]]) -> f64 {
-    border.iter().map(|&[from, to]| (from - border[0][0]).perp_dot(to - from)).sum::<f64>() / 2.0
-}
-
-fn encloses(border: &[[DVec2; 2]], place: DVec2) -> bool {
-    let crosses = |&&[a, b]: &&[DVec2; 2]| {
-        (a.y > place.y) != (b.y > place.y) && ((b - a).perp_dot(place - a) > 0.0) == (b.y > a.y)
-    };
-    border.iter().filter(crosses).count() % 2 == 1
-}
-
 impl Regions {
     pub fn of(sketch: &Sketch) -> Result<Self> {
         let curves: Vec<(Id, Curve)> = sketch.curves().filter(|(id, _)| !sketch[*id].construction).collect();
@@ -116,7 +106,7 @@ impl Regions {
             let outer: Vec<usize> = std::iter::successors(Some(first), |&half| Some(next[half]))
                 .take_while(|&half| seen.insert(half))
                 .collect();
-            match area(&found.chords(&outer)) {
+            match area(found.chords(&outer)) {
                 _ if outer.is_empty() => {}
                 area if area > 0.0 => found.regions.push(Region { outer, holes: Vec::new() }),
                 _ => islands.push(outer),
@@ -127,8 +117,12 @@ impl Regions {
             let piece = &found.pieces[island[0] / 2];
             let is_apart =
                 |&at: &usize| !joined.equiv(found.pieces[found.regions[at].outer[0] / 2].ends[0], piece.ends[0]);
-            let around = (0..borders.len()).filter(is_apart).filter(|&at| encloses(&borders[at], piece.shape.at(0.5)));
-            if let Some(smallest) = around.min_by(|&a, &b| area(&borders[a]).total_cmp(&area(&borders[b]))) {
+            let around = (0..borders.len())
+                .filter(is_apart)
+                .filter(|&at| encloses(borders[at].iter().copied(), piece.shape.at(0.5)));
+            if let Some(smallest) =
+                around.min_by(|&a, &b| area(borders[a].iter().copied()).total_cmp(&area(borders[b].iter().copied())))
+            {
                 found.regions[smallest].holes.extend(island);
             }
         }
@@ -146,7 +140,7 @@ impl Regions {
     }
 
     pub fn at(&self, place: DVec2) -> Option<usize> {
-        (0..self.regions.len()).find(|&region| encloses(&self.border(region), place))
+        (0..self.regions.len()).find(|&region| encloses(self.border(region), place))
     }
 
     fn sides(&self, region: usize) -> BTreeSet<(Id, bool)> {

@@ -247,11 +247,7 @@ pub fn dimension(
         .into_iter()
         .find(|&(own, _)| own == kind)
         .map_or("", |(_, symbol)| symbol);
-    let number = format!(
-        "{symbol}{}{}",
-        Value::from((value * 1e3).round() / 1e3).plain(),
-        if kind.is_angular() { "°" } else { "" }
-    );
+    let number = format!("{symbol}{}{}", keryx_toolkit::rounded(value), if kind.is_angular() { "°" } else { "" });
     let text = match item.name.as_deref().or(item.value.as_text()) {
         _ if item.construction => format!("({number})"),
         Some(name) if name.chars().count() <= 20 => format!("{name} = {number}"),

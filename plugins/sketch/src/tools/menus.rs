@@ -7,7 +7,7 @@ use super::constrain::{CONSTRAINTS, verb};
 const DRAW: [&str; 8] =
     ["draw_line", "draw_rectangle", "draw_circle", "draw_arc", "draw_slot", "draw_spline", "draw_point", "project"];
 const MODIFY: [&str; 10] = [
-    "use_round",
+    "use_fillet",
     "use_chamfer",
     "use_trim",
     "use_split",

@@ -12,8 +12,8 @@ use crate::model::{Item, Regions, Sort};
 
 pub fn register(plugin: &mut Plugin) {
     let size = |name, help| [param(name, ParamType::Expression, help).or(5)];
-    let spec = tool_spec("use_round", "Round", "Rounds the corners that are clicked.", size("radius", "The radius."));
-    plugin.command(spec, |host, args| run(host, args, "round", |_, tool| corner(tool, "sketch.round", "radius")));
+    let spec = tool_spec("use_fillet", "Round", "Rounds the corners that are clicked.", size("radius", "The radius."));
+    plugin.command(spec, |host, args| run(host, args, "round", |_, tool| corner(tool, "sketch.fillet", "radius")));
     let spec = tool_spec(
         "use_chamfer",
         "Chamfer",
@@ -190,7 +190,7 @@ fn carry(tool: &mut Tool, command: &str) -> Result<()> {
         .take((count.as_number().unwrap_or(1.0) as usize).min(MAX_COPIES_SHOWN))
         .for_each(|step| tool.ghost(|place| step.transform_point2(place)));
     if tool.is_click() {
-        tool.call_on_picked(command, args! { of: tool.state.picked.clone(), by: xy(spot.at - from), angle: angle, about: xy(from), count: count });
+        tool.call_on_picked(command, args! { of: tool.state.picked.clone(), by: xy(spot.at - from), angle: angle, center: xy(from), count: count });
         tool.reply.done = true;
     }
     Ok(())

@@ -2,6 +2,7 @@
 
 use keryx_sdk::panel::Widget;
 use keryx_sdk::{Host, Id, Kind, Plugin, Result, Value, args};
+use keryx_toolkit::ui::{self, text};
 
 use crate::commands::{spec, verdict};
 use crate::model::Open;
@@ -21,9 +22,8 @@ fn panel(host: &Host, _: Value) -> Result<Vec<Widget>> {
     let Some(open) = selected.and_then(|element| Open::find(host, element).ok().flatten()) else {
         return Ok(Vec::new());
     };
-    let (heading, text) =
-        (|text: &str| Widget::Heading { text: text.into() }, |text: &str| Widget::Text { text: text.into() });
-    let button = |label: String, command: &str, args| Widget::Button { label, command: command.into(), args };
+    let heading = |text: &str| Widget::Heading { text: text.into() };
+    let button = |label: String, command: &str, args| ui::button(&label, command, args);
     let removals = |ids: &[Id]| {
         let removal = |&id: &Id| button(format!("Remove {}", open.shown[id].name()), "sketch.remove", args! { of: id });
         ids.iter().rev().take(MAX_ROWS).map(removal).collect::<Vec<_>>()

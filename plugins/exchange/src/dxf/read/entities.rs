@@ -29,6 +29,7 @@ impl<'a> Drawing<'a, '_> {
             self.show(record, block, place * scale);
             return Ok(Drawn::Note(Note::default()));
         }
+        self.inserted = rows * columns;
         for at in 0..rows * columns {
             let step = DVec3::new((at % columns) as f64 * given.real(44), (at / columns) as f64 * given.real(45), 0.0);
             let mut placement = Placement::new(block, "", place * DAffine3::from_translation(step) * scale);
@@ -43,8 +44,9 @@ impl<'a> Drawing<'a, '_> {
     fn attribute(&mut self, groups: Groups) -> Drawn {
         let (name, value, owner) =
             (self.words(groups.text(2), false), self.words(groups.text(1), false), self.owner(groups));
-        if let Some(placement) = self.blocks[owner].object.placements.last_mut().filter(|_| !value.is_empty()) {
-            placement.attributes.insert(name, value.as_str().into());
+        let count = if value.is_empty() { 0 } else { self.inserted.min(MAX_ATTRIBUTED) };
+        for placement in self.blocks[owner].object.placements.iter_mut().rev().take(count) {
+            placement.attributes.insert(name.clone(), value.as_str().into());
         }
         if groups.whole(70) & 1 > 0 { Drawn::Nothing } else { Drawn::Note(annotation::text(groups, value, 74)) }
     }
@@ -205,6 +207,9 @@ impl<'a> Drawing<'a, '_> {
     }
 
     pub(super) fn entity(&mut self, record: &Record<'a>) -> Result<()> {
+        if record.name != "ATTRIB" {
+            self.inserted = 0;
+        }
         let drawn = match (&record.fault, record.name.as_str()) {
             (Some((_, fault)), _) => Err(fault.clone()),
             (_, "SEQEND") => return Ok(()),
@@ -222,6 +227,8 @@ impl<'a> Drawing<'a, '_> {
         let (flags, points) = (groups.whole(70), || corners.iter().map(|corner| corner.0).collect());
         let drawn = if let Some((_, fault)) = &head.fault {
             Err(fault.clone())
+        } else if groups.whole(60) == 1 {
+            Err(error!("it is invisible"))
         } else if flags & 64 > 0 {
             let mut facets = Facets { points: points(), triangles: Vec::new() };
             faces.into_iter().try_for_each(|face| facets.add_polygon(face)).map(|()| Drawn::Mesh(facets))

@@ -23,6 +23,8 @@ const MODEL: usize = 0;
 const PAPER: usize = 1;
 /// Of each entity in rows and columns, and of all together.
 const MAX_INSERTS: usize = 1_000_000;
+/// Of an entity in rows and columns, so many copies get its attributes.
+const MAX_ATTRIBUTED: usize = 100;
 /// In millimeters, for each value of `$INSUNITS` from 1.
 const UNITS: [f64; 24] = [
     25.4,
@@ -78,6 +80,8 @@ struct Drawing<'a, 's> {
     block_numbers: FxHashMap<String, usize>,
     /// The block that is being defined.
     open: Option<usize>,
+    /// How many placements the last entity made, which its attributes are for.
+    inserted: usize,
     counts: FxHashMap<String, usize>,
 }
 
@@ -312,6 +316,7 @@ fn file(source: &Source, bytes: &[u8], shared: &mut Shared) -> Result<usize> {
         blocks,
         block_numbers,
         open: None,
+        inserted: 0,
         counts,
     };
     [b"*MODEL_SPACE", b"*PAPER_SPACE"].iter().for_each(|name| _ = drawing.block(*name));
