@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use glam::{DMat3, DVec3};
 use keryx_sdk::{Result, Value, bail, ensure, error};
 
-use super::Condition;
 use super::conditions::Builder;
 use super::target::Target;
+use super::{Condition, Units};
 use crate::model::mesh::frame;
 
 /// From letters such as `xz`.

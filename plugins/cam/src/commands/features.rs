@@ -154,7 +154,7 @@ fn job(host: &Host, mut args: Map) -> Result<()> {
         }
         given => {
             let margin = length(host, given).context("stock")?;
-            crate::tool::check_range("stock", margin.as_number().unwrap_or_default(), [0.0, 1e4]).map(|()| margin)?
+            check_range("stock", margin.as_number().unwrap_or_default(), [0.0, 1e4]).map(|()| margin)?
         }
     };
     args.insert("stock".into(), stock);

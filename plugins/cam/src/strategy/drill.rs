@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use glam::{DVec2, DVec3};
-use keryx_sdk::{Context, Result, Value, ensure};
+use keryx_sdk::{Context, Result, ensure};
 use keryx_toolkit::rounded;
 use serde::Deserialize;
 

@@ -5,7 +5,6 @@ mod stock;
 use std::collections::BTreeSet;
 
 use glam::DVec3;
-use keryx_sdk::Value;
 use keryx_toolkit::rounded;
 use rayon::prelude::*;
 use serde::Serialize;

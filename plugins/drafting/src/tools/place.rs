@@ -3,7 +3,7 @@
 use glam::DVec2;
 use keryx_sdk::display::Mark;
 use keryx_sdk::tool::{EventType, Reply};
-use keryx_sdk::{CommandSpec, Host, Id, Kind, Map, ParamType, Plugin, Result, Value, args, to_value};
+use keryx_sdk::{CommandSpec, Host, Id, Kind, Map, Plugin, Result, Value, args, to_value};
 
 use super::{Tool, run};
 use crate::anchor::{Hold, INTENTS, Purpose, anchors};

@@ -155,7 +155,7 @@ impl<'a> Faces<'a> {
                 );
             }
         }
-        Ok(diagonal(all.into_iter()).filter(|_| entity.kind == 143 || entity.whole(1) != Ok(0)))
+        Ok(diagonal(all).filter(|_| entity.kind == 143 || entity.whole(1) != Ok(0)))
     }
 
     fn whole(&mut self, at: usize, built: &mut Built) -> Result<()> {
@@ -167,7 +167,7 @@ impl<'a> Faces<'a> {
         };
         let size = self
             .check_loops(at, &mut findings)?
-            .or(cubics::control_points(entity).and_then(|own| diagonal(own.into_iter())));
+            .or(cubics::control_points(entity).and_then(|own| diagonal(own)));
         let dropped = "it is no larger than the tolerance, and was dropped";
         if size.is_some_and(|own| own * self.scale <= self.tolerance) {
             tell(dropped.into(), DVec3::NAN);

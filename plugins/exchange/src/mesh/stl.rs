@@ -49,12 +49,12 @@ fn text(source: &Source, bytes: &[u8], product: &mut Product) -> Result<Vec<Body
                 fault = fault.or_else(|| Some((line, not_a_number(parts.iter().find(|part| number(part).is_none())?))));
                 facet.push(DVec3::from(parts.map(|part| number(part).unwrap_or_default())));
             } else if is("endfacet") || is("facet") && !facet.is_empty() {
-                match fault
-                    .take()
-                    .or_else(|| (facet.len() < 3).then(|| (line, keryx_sdk::error!("it has fewer than three corners"))))
-                {
-                    Some((line, fault)) => product.report.add(Finding::new(Outcome::Skipped, "facet", line, fault)),
-                    None => points.extend(reading::triangulated(&facet).into_iter().flatten().map(|at| facet[at])),
+                let too_few =
+                    || (facet.len() < 3).then(|| (line, keryx_sdk::error!("it has fewer than three corners")));
+                let divided = || reading::triangulated(&facet).map_err(|fault| (line, fault));
+                match fault.take().or_else(too_few).map_or_else(divided, Err) {
+                    Ok(triangles) => points.extend(triangles.into_iter().flatten().map(|at| facet[at])),
+                    Err((line, fault)) => product.report.add(Finding::new(Outcome::Skipped, "facet", line, fault)),
                 }
                 facet.clear();
             } else if is("solid") || is("endsolid") {

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use glam::DVec2;
-use keryx_sdk::{Id, Value};
+use keryx_sdk::Id;
 
 use crate::curve::{Curve, Track};
 use crate::model::{Item, Open, Sketch, Sort};

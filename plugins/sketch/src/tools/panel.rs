@@ -50,7 +50,7 @@ fn panel(host: &Host, _: Value) -> Result<Vec<Widget>> {
         _ if open.shown.points().next().is_none() => widgets.push(text("Nothing is drawn yet.")),
         _ if verdict(&open) == "full" => widgets.push(heading("Fully constrained")),
         _ => {
-            widgets.extend([heading("Under-constrained"), text(&format!("Freedoms left: {freedom}"))]);
+            widgets.extend([heading("Under-constrained"), text(format!("Freedoms left: {freedom}"))]);
             widgets.push(button("Add missing dimensions".into(), "sketch.complete", args! { sketch: open.id }));
         }
     }
