@@ -90,6 +90,9 @@ const NOT_MESSAGES: &[&str] = &[
     "Error\0",
     "Gmsh\0",
     "Bulk\0",
+    "grand total\0",
+    "density, young",
+    "name quantity ",
 ];
 /// From the system and from libraries, put together in C++, or single words.
 const FROM_ELSEWHERE: &[&str] = &[

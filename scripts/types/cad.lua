@@ -347,8 +347,8 @@ function cad.cam.cycles(args) end
 ---@field breakthrough? keryx.Number How far the drill's full diameter comes out of a through hole. At least 0. At most 100.
 ---@field boundary? keryx.Geometry Closed curves or faces, to which it keeps.
 ---@field tolerance? keryx.Number How far the path may stray from the exact one. At least 0.001. At most 1.
----@field feed? keryx.Number In mm/min. If left out, the library gives it. Above 0.
----@field rpm? keryx.Number Of the spindle. If left out, the library gives it. Above 0.
+---@field feed? keryx.Number Of its drills. Its other tools have the library's, as these do if it is left out. Above 0.
+---@field rpm? keryx.Number Of its drills. Its other tools have the library's, as these do if it is left out. Above 0.
 ---@field cycle? string The work cycle that it is a step of.
 ---@field name? string A name for the feature.
 
@@ -392,7 +392,7 @@ function cad.cam.figures(args) end
 ---@class keryx.args.cam.flow
 ---@field job keryx.Element|string The job. Only cam.job.
 ---@field faces keryx.Reference|keryx.Reference[]|keryx.Reference[][] The faces to finish.
----@field direction? "u"|"v" The parameter along which the passes run. One of u, v.
+---@field along? "u"|"v" The parameter along which the passes run. One of u, v.
 ---@field one_way? boolean Whether all passes go the same way.
 ---@field tool any The name of one in the library, or a table such as { shape = "ball", diameter = 6 }.
 ---@field stepover? keryx.Number The most from one pass to the next. If left out, it goes by the tool's size. At least 0.001. At most 1000.
@@ -803,7 +803,7 @@ function cad.cam.tools(args) end
 ---@field angle? keryx.Number A turn about the tool's axis.
 ---@field mirror? "none"|"x"|"y" The coordinate that changes its sign about the center. One of none, x, y.
 ---@field center? keryx.Number[]|keryx.Vector Of the turn and the mirror.
----@field copies? keryx.Number With none, the passes are moved. At least 0. At most 1000.
+---@field count? keryx.Number Of the copies. With none, the passes are moved. At least 0. At most 1000.
 ---@field name? string A name for the feature.
 
 ---Moves or repeats an operation's passes. Verification tells whether they still suit the part.
@@ -1166,6 +1166,7 @@ function cad.data.unlink(args) end
 ---@class keryx.args.data.update
 ---@field element keryx.Element The element.
 ---@field fields? any The values to change.
+---@field name? string Its new name.
 ---@field replace? boolean Whether those that are not given are dropped.
 
 ---Changes an element's fields.
@@ -1242,6 +1243,7 @@ cad.drawing = {}
 ---@field centers? boolean Whether center lines and marks are drawn.
 ---@field label? string Its letter or its title.
 ---@field aligned? boolean Whether it stays in line with the view that it is taken from.
+---@field name? string A name to find it by.
 ---@field replace? keryx.Element One of the same sort, whose place it takes.
 
 ---Adds a view that looks square at a slanted edge of another.
@@ -1253,6 +1255,7 @@ function cad.drawing.auxiliary(args) end
 ---@field view keryx.Element The view.
 ---@field on any Edges, faces or vertices; or tables with one as of, an intent, and a place that it is near.
 ---@field at keryx.Number[]|keryx.Vector Where it goes, in millimeters from the lower left corner.
+---@field name? string A name to find it by.
 ---@field replace? keryx.Element One of the same sort, whose place it takes.
 
 ---Adds the number that a part has in the parts list.
@@ -1273,6 +1276,7 @@ function cad.drawing.balloon(args) end
 ---@field suffix? string Goes after the number.
 ---@field decimals? keryx.Number Those of the standard if left out. At least 0. At most 6.
 ---@field terminator? "filled"|"open"|"closed"|"tick"|"dot" That of the standard if left out. One of filled, open, closed, tick, dot.
+---@field name? string A name to find it by.
 ---@field replace? keryx.Element One of the same sort, whose place it takes.
 
 ---Adds the sizes of a hole, and how many are like it.
@@ -1283,6 +1287,7 @@ function cad.drawing.callout(args) end
 ---@class keryx.args.drawing.center
 ---@field view keryx.Element The view.
 ---@field on any Edges, faces or vertices; or tables with one as of, an intent, and a place that it is near.
+---@field name? string A name to find it by.
 ---@field replace? keryx.Element One of the same sort, whose place it takes.
 
 ---Marks a circle, or adds a center line through some or between two edges.
@@ -1306,6 +1311,7 @@ function cad.drawing.check(args) end
 ---@field type? "visible"|"thin"|"hidden"|"center"|"phantom" Of line. One of visible, thin, hidden, center, phantom.
 ---@field from? keryx.Number Where an arc begins.
 ---@field to? keryx.Number Where it ends, counterclockwise.
+---@field name? string A name to find it by.
 ---@field replace? keryx.Element One of the same sort, whose place it takes.
 
 ---Adds a circle or an arc.
@@ -1323,6 +1329,7 @@ function cad.drawing.circle(args) end
 ---@field diameter? boolean Whether the zone is round.
 ---@field modifier? "none"|"maximum"|"least" The material condition. One of none, maximum, least.
 ---@field datums? string Such as A B(M) C.
+---@field name? string A name to find it by.
 ---@field replace? keryx.Element One of the same sort, whose place it takes.
 
 ---Adds a geometric tolerance.
@@ -1335,6 +1342,7 @@ function cad.drawing.control(args) end
 ---@field on any Edges, faces or vertices; or tables with one as of, an intent, and a place that it is near.
 ---@field at keryx.Number[]|keryx.Vector Where it goes, in millimeters from the lower left corner.
 ---@field text? string Its letter.
+---@field name? string A name to find it by.
 ---@field replace? keryx.Element One of the same sort, whose place it takes.
 
 ---Adds a datum's letter and triangle.
@@ -1353,6 +1361,7 @@ function cad.drawing.datum(args) end
 ---@field tangents? boolean Whether edges between tangent faces are drawn, with thin lines.
 ---@field centers? boolean Whether center lines and marks are drawn.
 ---@field label? string Its letter or its title.
+---@field name? string A name to find it by.
 ---@field replace? keryx.Element One of the same sort, whose place it takes.
 
 ---Adds a part of another view, at twice its scale unless one is given.
@@ -1376,6 +1385,7 @@ function cad.drawing.detail(args) end
 ---@field decimals? keryx.Number Those of the standard if left out. At least 0. At most 6.
 ---@field terminator? "filled"|"open"|"closed"|"tick"|"dot" That of the standard if left out. One of filled, open, closed, tick, dot.
 ---@field drives? string The parameter that drawing.drive changes, if it would not find it.
+---@field name? string A name to find it by.
 ---@field replace? keryx.Element One of the same sort, whose place it takes.
 
 ---Adds a dimension or a series of them, and returns it.
@@ -1413,6 +1423,16 @@ function cad.drawing.edit(args) end
 ---@return any
 function cad.drawing.export(args) end
 
+---@class keryx.args.drawing.export_table
+---@field of keryx.Element A table or a parts list.
+---@field path string The format follows from the extension.
+---@field keep? boolean Whether the file becomes an output, which lies beside the workspace and is written again at each update.
+
+---Writes the texts of a table.
+---@param args keryx.args.drawing.export_table
+---@return any
+function cad.drawing.export_table(args) end
+
 ---@class keryx.args.drawing.hatch
 ---@field sheet? keryx.Element|string The sheet.
 ---@field view? keryx.Element The view.
@@ -1420,6 +1440,7 @@ function cad.drawing.export(args) end
 ---@field pattern? string One of the standard's, or from drawing.pattern.
 ---@field angle? keryx.Number Counterclockwise on the paper.
 ---@field scale? keryx.Number Such as 2 or 1/5. At least 0.1. At most 100.
+---@field name? string A name to find it by.
 ---@field replace? keryx.Element One of the same sort, whose place it takes.
 
 ---Hatches a polygon.
@@ -1442,6 +1463,7 @@ function cad.drawing.item_migrate(args) end
 ---@field points any A list of places on the paper.
 ---@field closed? boolean Whether it returns to the first.
 ---@field type? "visible"|"thin"|"hidden"|"center"|"phantom" Of line. One of visible, thin, hidden, center, phantom.
+---@field name? string A name to find it by.
 ---@field replace? keryx.Element One of the same sort, whose place it takes.
 
 ---Adds lines through some places.
@@ -1478,6 +1500,7 @@ function cad.drawing.marks(args) end
 ---@field angle? keryx.Number Counterclockwise on the paper.
 ---@field align? "left"|"center"|"right" Of its text. One of left, center, right.
 ---@field boxed? boolean Whether it has a box around it.
+---@field name? string A name to find it by.
 ---@field replace? keryx.Element One of the same sort, whose place it takes.
 
 ---Adds a text, with a leader to whatever it is on.
@@ -1496,6 +1519,7 @@ function cad.drawing.panel(args) end
 ---@field sheet keryx.Element|string The sheet.
 ---@field at? keryx.Number[]|keryx.Vector Its upper left corner, unless it stands on the title block.
 ---@field columns? string Of item, name, quantity and attributes, with commas between.
+---@field name? string A name to find it by.
 ---@field replace? keryx.Element One of the same sort, whose place it takes.
 
 ---Adds a table of the parts in the sheet's first view.
@@ -1543,6 +1567,7 @@ function cad.drawing.pick(args) end
 ---@field centers? boolean Whether center lines and marks are drawn.
 ---@field label? string Its letter or its title.
 ---@field aligned? boolean Whether it stays in line with the view that it is taken from.
+---@field name? string A name to find it by.
 ---@field replace? keryx.Element One of the same sort, whose place it takes.
 
 ---Adds the view that belongs on one side of another, or off a corner, an isometric one.
@@ -1580,6 +1605,7 @@ function cad.drawing.remove(args) end
 ---@field centers? boolean Whether center lines and marks are drawn.
 ---@field label? string Its letter or its title.
 ---@field aligned? boolean Whether it stays in line with the view that it is taken from.
+---@field name? string A name to find it by.
 ---@field replace? keryx.Element One of the same sort, whose place it takes.
 
 ---Adds a section through some geometry, a place, or the middle of another view.
@@ -1658,6 +1684,7 @@ function cad.drawing.stamp(args) end
 ---@field rows? keryx.Number As many as the texts need, or 3. At least 1. At most 1000.
 ---@field columns? keryx.Number As many as the texts need, or 3. At least 1. At most 1000.
 ---@field table? any Its widths, heights and cells, as a template's title block has them.
+---@field name? string A name to find it by.
 ---@field replace? keryx.Element One of the same sort, whose place it takes.
 
 ---Adds a table, and returns it.
@@ -1674,6 +1701,7 @@ function cad.drawing.table(args) end
 ---@field process? "removal"|"any"|"no_removal" Whether material is taken off. One of removal, any, no_removal.
 ---@field method? string Such as ground.
 ---@field lay? string Such as =, X, M, C or R.
+---@field name? string A name to find it by.
 ---@field replace? keryx.Element One of the same sort, whose place it takes.
 
 ---Adds a symbol of surface texture.
@@ -1706,11 +1734,11 @@ function cad.drawing.try_change(args) end
 ---@class keryx.args.drawing.use_auxiliary
 ---@field sheet keryx.Element|string The sheet.
 ---@field scale? keryx.Number Such as 2 or 1/5. At least 0.0001. At most 10000.
----@field hidden? "yes"|"no" Whether hidden lines are drawn. One of yes, no.
----@field tangents? "yes"|"no" Whether edges between tangent faces are drawn, with thin lines. One of yes, no.
----@field centers? "yes"|"no" Whether center lines and marks are drawn. One of yes, no.
+---@field hidden? boolean Whether hidden lines are drawn.
+---@field tangents? boolean Whether edges between tangent faces are drawn, with thin lines.
+---@field centers? boolean Whether center lines and marks are drawn.
 ---@field label? string Its letter or its title.
----@field aligned? "yes"|"no" Whether it stays in line with the view that it is taken from. One of yes, no.
+---@field aligned? boolean Whether it stays in line with the view that it is taken from.
 ---@field event any What the mouse did.
 ---@field state? any From the last reply.
 
@@ -1792,9 +1820,9 @@ function cad.drawing.use_datum(args) end
 ---@class keryx.args.drawing.use_detail
 ---@field sheet keryx.Element|string The sheet.
 ---@field scale? keryx.Number Such as 2 or 1/5. At least 0.0001. At most 10000.
----@field hidden? "yes"|"no" Whether hidden lines are drawn. One of yes, no.
----@field tangents? "yes"|"no" Whether edges between tangent faces are drawn, with thin lines. One of yes, no.
----@field centers? "yes"|"no" Whether center lines and marks are drawn. One of yes, no.
+---@field hidden? boolean Whether hidden lines are drawn.
+---@field tangents? boolean Whether edges between tangent faces are drawn, with thin lines.
+---@field centers? boolean Whether center lines and marks are drawn.
 ---@field label? string Its letter or its title.
 ---@field event any What the mouse did.
 ---@field state? any From the last reply.
@@ -1885,11 +1913,11 @@ function cad.drawing.use_parts_list(args) end
 ---@class keryx.args.drawing.use_projected
 ---@field sheet keryx.Element|string The sheet.
 ---@field scale? keryx.Number Such as 2 or 1/5. At least 0.0001. At most 10000.
----@field hidden? "yes"|"no" Whether hidden lines are drawn. One of yes, no.
----@field tangents? "yes"|"no" Whether edges between tangent faces are drawn, with thin lines. One of yes, no.
----@field centers? "yes"|"no" Whether center lines and marks are drawn. One of yes, no.
+---@field hidden? boolean Whether hidden lines are drawn.
+---@field tangents? boolean Whether edges between tangent faces are drawn, with thin lines.
+---@field centers? boolean Whether center lines and marks are drawn.
 ---@field label? string Its letter or its title.
----@field aligned? "yes"|"no" Whether it stays in line with the view that it is taken from. One of yes, no.
+---@field aligned? boolean Whether it stays in line with the view that it is taken from.
 ---@field event any What the mouse did.
 ---@field state? any From the last reply.
 
@@ -1903,11 +1931,11 @@ function cad.drawing.use_projected(args) end
 ---@field angle? keryx.Number That of the cutting line, unless it is level or upright.
 ---@field pattern? string For all parts, in place of their attribute hatch.
 ---@field scale? keryx.Number Such as 2 or 1/5. At least 0.0001. At most 10000.
----@field hidden? "yes"|"no" Whether hidden lines are drawn. One of yes, no.
----@field tangents? "yes"|"no" Whether edges between tangent faces are drawn, with thin lines. One of yes, no.
----@field centers? "yes"|"no" Whether center lines and marks are drawn. One of yes, no.
+---@field hidden? boolean Whether hidden lines are drawn.
+---@field tangents? boolean Whether edges between tangent faces are drawn, with thin lines.
+---@field centers? boolean Whether center lines and marks are drawn.
 ---@field label? string Its letter or its title.
----@field aligned? "yes"|"no" Whether it stays in line with the view that it is taken from. One of yes, no.
+---@field aligned? boolean Whether it stays in line with the view that it is taken from.
 ---@field event any What the mouse did.
 ---@field state? any From the last reply.
 
@@ -1969,9 +1997,9 @@ function cad.drawing.use_texture(args) end
 ---@field direction? keryx.Number[]|keryx.Vector|string Or any direction, toward the eye.
 ---@field turn? keryx.Number Counterclockwise on the paper.
 ---@field scale? keryx.Number Such as 2 or 1/5. At least 0.0001. At most 10000.
----@field hidden? "yes"|"no" Whether hidden lines are drawn. One of yes, no.
----@field tangents? "yes"|"no" Whether edges between tangent faces are drawn, with thin lines. One of yes, no.
----@field centers? "yes"|"no" Whether center lines and marks are drawn. One of yes, no.
+---@field hidden? boolean Whether hidden lines are drawn.
+---@field tangents? boolean Whether edges between tangent faces are drawn, with thin lines.
+---@field centers? boolean Whether center lines and marks are drawn.
 ---@field label? string Its letter or its title.
 ---@field event any What the mouse did.
 ---@field state? any From the last reply.
@@ -2010,6 +2038,7 @@ function cad.drawing.use_weld(args) end
 ---@field tangents? boolean Whether edges between tangent faces are drawn, with thin lines.
 ---@field centers? boolean Whether center lines and marks are drawn.
 ---@field label? string Its letter or its title.
+---@field name? string A name to find it by.
 ---@field replace? keryx.Element One of the same sort, whose place it takes.
 
 ---Adds a view of the model, and returns it.
@@ -2037,21 +2066,13 @@ function cad.drawing.view_migrate(args) end
 ---@field all_around? boolean Whether it runs all the way round.
 ---@field on_site? boolean Whether it is made on site.
 ---@field text? string Goes into the tail.
+---@field name? string A name to find it by.
 ---@field replace? keryx.Element One of the same sort, whose place it takes.
 
 ---Adds a weld symbol.
 ---@param args keryx.args.drawing.weld
 ---@return any
 function cad.drawing.weld(args) end
-
----@class keryx.args.drawing.write_csv
----@field of keryx.Element A table or a parts list.
----@field path string The format follows from the extension.
-
----Writes the texts of a table.
----@param args keryx.args.drawing.write_csv
----@return any
-function cad.drawing.write_csv(args) end
 
 ---@class keryx.args.drawing.write_dxf
 ---@field of keryx.Element|string|(keryx.Element|string)[] Sheets.
@@ -2222,7 +2243,7 @@ function cad.feature.exchange(args) end
 ---@class keryx.args.feature.find
 ---@field name string Its name.
 
----Returns the feature with a name.
+---Returns the feature with a name, or else the view or item of a sheet.
 ---@param args keryx.args.feature.find
 ---@return any
 function cad.feature.find(args) end
@@ -2412,6 +2433,7 @@ function cad.fem.convection(args) end
 ---@field duration? keryx.Number Of a study over time, in seconds. Above 0.
 ---@field steps? keryx.Number How many results a study over time or a plastic one has. At least 1. At most 200.
 ---@field temperature? keryx.Number At which it is free of strain, and from which heat starts, in °C.
+---@field solver? "builtin"|"calculix" If left out, ours solves all that it can. One of builtin, calculix.
 ---@field name? string A name for the feature.
 
 ---A study of a model that import or feed has given it. What is left out is as that model has it.
@@ -2449,13 +2471,28 @@ function cad.fem.divide(args) end
 ---@field path string A deck, or results.
 ---@field step? keryx.Number Only this one; all if left out. Above 0.
 ---@field on? "nodes"|"elements" What the rows of a CSV file are. One of nodes, elements.
----@field fields? "large"|"small"|"free" Of NASTRAN's cards. Only large ones keep more than six digits. One of large, small, free.
+---@field variant? "large"|"small"|"free" Of NASTRAN's cards. Only large ones keep more than six digits. One of large, small, free.
 ---@field keep? boolean Whether the file becomes an output, which lies beside the workspace and is written again at each update.
 
 ---Writes a study's model as a deck, after meshing it if need be, or its results as VTU or CSV.
 ---@param args keryx.args.fem.export
 ---@return any
 function cad.fem.export(args) end
+
+---@class keryx.args.fem.extremes
+---@field study keryx.Element|string The study. Only fem.study, fem.deck.
+---@field field? string Such as stress, displacement or temperature.
+---@field component? string Such as mises, max_principal, xx, magnitude or z.
+---@field step? keryx.Number From 1. If left out, the first mode or the last step. Above 0.
+---@field order? "greatest"|"least"|"magnitude" Which come first. One of greatest, least, magnitude.
+---@field count? keryx.Number The most that are listed. Above 0.
+---@field min? keryx.Number Lesser values are left out.
+---@field max? keryx.Number Greater values are left out.
+
+---Returns nodes or elements in the order of a result, each with its number, place and value.
+---@param args keryx.args.fem.extremes
+---@return any
+function cad.fem.extremes(args) end
 
 ---@class keryx.args.fem.feed
 ---@field study? keryx.Element|string The study. Only fem.study, fem.deck.
@@ -2538,7 +2575,7 @@ function cad.fem.graph(args) end
 ---@class keryx.args.fem.gravity
 ---@field study keryx.Element|string The study. Only fem.study, fem.deck.
 ---@field direction? keryx.Number[]|keryx.Vector|string Where things fall.
----@field value? keryx.Number In m/s².
+---@field value? keryx.Number In m/s², and the earth's if left out. A deck needs it, in its own units.
 ---@field name? string A name for the feature.
 
 ---Loads everything with its weight.
@@ -2586,21 +2623,6 @@ function cad.fem.import(args) end
 ---@param args keryx.args.fem.inspect
 ---@return any
 function cad.fem.inspect(args) end
-
----@class keryx.args.fem.list
----@field study keryx.Element|string The study. Only fem.study, fem.deck.
----@field field? string Such as stress, displacement or temperature.
----@field component? string Such as mises, max_principal, xx, magnitude or z.
----@field step? keryx.Number From 1. If left out, the first mode or the last step. Above 0.
----@field order? "greatest"|"least"|"magnitude" Which come first. One of greatest, least, magnitude.
----@field count? keryx.Number The most that are listed. Above 0.
----@field min? keryx.Number Lesser values are left out.
----@field max? keryx.Number Greater values are left out.
-
----Returns nodes or elements in the order of a result, each with its number, place and value.
----@param args keryx.args.fem.list
----@return any
-function cad.fem.list(args) end
 
 ---@class keryx.args.fem.marks
 
@@ -2805,7 +2827,7 @@ function cad.fem.slide(args) end
 
 ---@class keryx.args.fem.solve
 ---@field study keryx.Element|string The study. Only fem.study, fem.deck.
----@field solver? "builtin"|"calculix" If left out, ours solves all that it can. One of builtin, calculix.
+---@field solver? "builtin"|"calculix" If left out, the study's. One of builtin, calculix.
 ---@field memory? keryx.Number The most that ours may use, in MB. If left out, what is free. Above 0.
 
 ---Meshes a study if need be, and solves it. Returns its extremes, reactions, frequencies, residual and error.
@@ -2847,6 +2869,7 @@ function cad.fem.stamp(args) end
 ---@field duration? keryx.Number Of a study over time, in seconds. Above 0.
 ---@field steps? keryx.Number How many results a study over time or a plastic one has. At least 1. At most 200.
 ---@field temperature? keryx.Number At which it is free of strain, and from which heat starts, in °C.
+---@field solver? "builtin"|"calculix" If left out, ours solves all that it can. One of builtin, calculix.
 ---@field name? string A name for the feature.
 
 ---A finite element analysis of some bodies, to which supports and loads are added.
@@ -3722,6 +3745,7 @@ function cad.image.reduce(args) end
 ---@field of keryx.Element|string The image. Only image.image, image.morph.
 ---@field path string The picture.
 ---@field frames? keryx.Number For a morph, so many numbered files from its start to its end. At least 2. At most 3600.
+---@field keep? boolean Whether the file becomes an output, which lies beside the workspace and is written again at each update.
 
 ---Writes an image with its title, date, description and keywords.
 ---@param args keryx.args.image.save
@@ -3751,6 +3775,14 @@ function cad.image.shape(args) end
 ---@param args keryx.args.image.stale
 ---@return any
 function cad.image.stale(args) end
+
+---@class keryx.args.image.stamp
+---@field args any Those of the command that writes it.
+
+---Returns a number that changes whenever that file would.
+---@param args keryx.args.image.stamp
+---@return any
+function cad.image.stamp(args) end
 
 ---@class keryx.args.image.text
 ---@field of keryx.Element|string The image. Only image.image, image.morph.
@@ -4475,7 +4507,7 @@ function cad.render.form_factor(args) end
 ---@field of? keryx.Element|string|(keryx.Element|string)[] All that is shown, if left out.
 ---@field sky? any A color all around, in place of the studio's lights and floor.
 ---@field tone? "soft"|"none" Soft rolls bright light off toward white. If left out, only EXR has none. One of soft, none.
----@field depth? keryx.Number The most bounces. At least 0. At most 1000.
+---@field bounces? keryx.Number The most bounces. At least 0. At most 1000.
 ---@field seed? keryx.Number The same one gives the same picture. At least 0. At most 4294967295.
 ---@field flat? boolean Whether each triangle is shaded flat.
 ---@field title? string What it is filed as.
@@ -4518,7 +4550,8 @@ function cad.render.light(args) end
 ---@field depth? keryx.Number How deep a clear body is where white light has taken on its color. Above 0.
 ---@field emission? any The light that it gives off, as a color.
 ---@field pattern? "none"|"wood"|"marble"|"weave"|"grain"|"fiber"|"machined"|"ripple"|"checker" A solid texture. One of none, wood, marble, weave, grain, fiber, machined, ripple, checker.
----@field pattern_color? any Of the pattern's marks; a darker shade if left out.
+---@field pattern_color? any Of the pattern's marks, in place of a shade.
+---@field shade? keryx.Number How much darker the marks are. If left out, 0.7, or with a bump, 0. At least 0. At most 1.
 ---@field texture? keryx.Element|string An image that is laid on it, from the three axes. Only image.image, image.morph.
 ---@field bump_map? keryx.Element|string An image whose light parts stand out. Only image.image, image.morph.
 ---@field size? keryx.Number Of the pattern, or the width of the images. Above 0.
@@ -4581,7 +4614,7 @@ function cad.render.studio(args) end
 ---@field of? keryx.Element|string|(keryx.Element|string)[] All that is shown, if left out.
 ---@field sky? any A color all around, in place of the studio's lights and floor.
 ---@field tone? "soft"|"none" Soft rolls bright light off toward white. If left out, only EXR has none. One of soft, none.
----@field depth? keryx.Number The most bounces. At least 0. At most 1000.
+---@field bounces? keryx.Number The most bounces. At least 0. At most 1000.
 ---@field seed? keryx.Number The same one gives the same picture. At least 0. At most 4294967295.
 ---@field flat? boolean Whether each triangle is shaded flat.
 ---@field title? string What it is filed as.
@@ -4647,6 +4680,14 @@ cad.script = {}
 ---@param args keryx.args.script.call
 ---@return any
 function cad.script.call(args) end
+
+---@class keryx.args.script.digest
+---@field folder string A subfolder of scripts, such as posts.
+
+---Returns a number that changes with any of the scripts that script.call finds in a folder.
+---@param args keryx.args.script.digest
+---@return any
+function cad.script.digest(args) end
 
 ---@class keryx.args.script.example
 ---@field name string That of a file in scripts/examples, without .lua.
@@ -5371,7 +5412,7 @@ function cad.sketch.constrain(args) end
 ---@field of any Points and curves.
 ---@field by? keryx.Number[]|keryx.Vector An offset.
 ---@field angle? keryx.Number Counterclockwise, before the offset.
----@field about? keryx.Number[]|keryx.Vector The center of the turn.
+---@field center? keryx.Number[]|keryx.Vector The center of the turn.
 ---@field count? keryx.Number How many, each moved again. At least 1. At most 10000.
 
 ---Copies geometry with the constraints within it. Returns the new points and curves.
@@ -5494,6 +5535,15 @@ function cad.sketch.draw_spline(args) end
 ---@param args keryx.args.sketch.edit
 ---@return any
 function cad.sketch.edit(args) end
+
+---@class keryx.args.sketch.fillet
+---@field at any Points where two curves end.
+---@field radius keryx.Number It becomes one dimension for all of them.
+
+---Rounds corners with tangent arcs, and returns those. Dimensions to a corner stay as they were.
+---@param args keryx.args.sketch.fillet
+---@return any
+function cad.sketch.fillet(args) end
 
 ---@class keryx.args.sketch.get
 ---@field of keryx.Element A point, a curve or a constraint.
@@ -5665,7 +5715,7 @@ function cad.sketch.mirror(args) end
 ---@field of any Points and curves.
 ---@field by? keryx.Number[]|keryx.Vector An offset.
 ---@field angle? keryx.Number Counterclockwise, before the offset.
----@field about? keryx.Number[]|keryx.Vector The center of the turn.
+---@field center? keryx.Number[]|keryx.Vector The center of the turn.
 
 ---Moves and turns geometry with its constraints. It is refused if others hold it.
 ---@param args keryx.args.sketch.move
@@ -5782,15 +5832,6 @@ function cad.sketch.region(args) end
 ---@param args keryx.args.sketch.remove
 ---@return any
 function cad.sketch.remove(args) end
-
----@class keryx.args.sketch.round
----@field at any Points where two curves end.
----@field radius keryx.Number It becomes one dimension for all of them.
-
----Rounds corners with tangent arcs, and returns those. Dimensions to a corner stay as they were.
----@param args keryx.args.sketch.round
----@return any
-function cad.sketch.round(args) end
 
 ---@class keryx.args.sketch.save
 ---@field sketch keryx.Element|string The sketch.
@@ -5927,6 +5968,17 @@ function cad.sketch.use_construction(args) end
 ---@return any
 function cad.sketch.use_copy(args) end
 
+---@class keryx.args.sketch.use_fillet
+---@field sketch keryx.Element|string The sketch.
+---@field radius? keryx.Number The radius.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Rounds the corners that are clicked.
+---@param args keryx.args.sketch.use_fillet
+---@return any
+function cad.sketch.use_fillet(args) end
+
 ---@class keryx.args.sketch.use_mirror
 ---@field sketch keryx.Element|string The sketch.
 ---@field event any What the mouse did.
@@ -5981,17 +6033,6 @@ function cad.sketch.use_place(args) end
 ---@param args keryx.args.sketch.use_region
 ---@return any
 function cad.sketch.use_region(args) end
-
----@class keryx.args.sketch.use_round
----@field sketch keryx.Element|string The sketch.
----@field radius? keryx.Number The radius.
----@field event any What the mouse did.
----@field state? any From the last reply.
-
----Rounds the corners that are clicked.
----@param args keryx.args.sketch.use_round
----@return any
-function cad.sketch.use_round(args) end
 
 ---@class keryx.args.sketch.use_split
 ---@field sketch keryx.Element|string The sketch.
@@ -6906,6 +6947,7 @@ function cad.ui.overlay(args) end
 ---@field side? "left"|"right"|"bottom" The right, unless this is given. One of left, right, bottom.
 ---@field size? keryx.Number The width or height of its side, in points. At least 60. At most 2000.
 ---@field order? keryx.Number Those on one side come lowest first.
+---@field structural? boolean Whether it is filled again only when objects, instances or attributes change.
 
 ---Adds a panel, or changes one. The window's own are objects, features, bodies, parameters, console and messages.
 ---@param args keryx.args.ui.panel

@@ -97,6 +97,9 @@ pub struct Mesh {
     pub points: Floats,
     /// Three positions among the points for each, from 1, counterclockwise from outside.
     pub triangles: Indices,
+    /// How many triangles there are up to the end of each face, if it was made from a shape.
+    #[serde(default, skip_serializing_if = "<[u32]>::is_empty")]
+    pub face_ends: Indices,
     /// Whether the shape has solids.
     #[serde(default)]
     pub solid: bool,
@@ -196,8 +199,6 @@ pub struct SceneBody {
     pub mesh: Mesh,
     /// The faces' own, at each point.
     pub normals: Floats,
-    /// How many triangles there are up to the end of each face.
-    pub face_ends: Indices,
     pub color: Option<crate::display::Color>,
     /// With the faces' numbers, from 1.
     pub face_colors: Vec<(u32, crate::display::Color)>,

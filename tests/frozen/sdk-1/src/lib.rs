@@ -27,26 +27,28 @@
 pub mod abi;
 pub mod boundary;
 mod command;
+mod csv;
 mod data;
 pub mod display;
 mod error;
 pub mod geometry;
 mod host;
+mod material;
 pub mod panel;
 mod plugin;
 pub mod product;
 pub mod projection;
 pub mod tool;
 mod value;
-mod words;
 
 pub use command::{CommandSpec, Draw, Kind, ParamSpec, ParamType};
+pub use csv::csv_text;
 pub use data::Stored;
 pub use error::{Context, Error, Result};
 pub use host::Host;
+pub use material::{Material, material_meant};
 pub use plugin::Plugin;
 pub use value::{Bytes, Floats, Id, Indices, Map, ShapeHandle, Value, from_value, to_value};
-pub use words::{csv_text, material_meant};
 
 /// Counts the releases that added commands or parameters. A host loads plugins of its own level and below.
 pub const API_LEVEL: u32 = 1;
