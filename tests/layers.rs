@@ -30,9 +30,8 @@ fn each_crate_imports_only_the_layers_below_it() {
             "keryx-monitor" => &["keryx-database", "keryx-kernel", "keryx-scene", "mlua"],
             "keryx-window" => &["keryx-scene", "eframe", "egui"],
             "keryx-sdk" => &["abi_stable"],
-            "keryx-cae" | "keryx-cam" | "keryx-cg" | "keryx-drafting" | "keryx-exchange" | "keryx-sketch" => {
-                &["keryx-toolkit"]
-            }
+            "keryx-cae" | "keryx-cam" | "keryx-cg" | "keryx-drafting" | "keryx-exchange" | "keryx-freeform"
+            | "keryx-sketch" => &["keryx-toolkit"],
             _ => &[],
         };
         for dependency in package["dependencies"].as_array().unwrap().iter().filter(|found| found["kind"] != "dev") {

@@ -3,7 +3,7 @@
 use glam::{DVec2, dvec2};
 
 use super::machine::Mill;
-use super::{Cut, DOME, ISLAND, cut, from_part, on_dome, within};
+use super::{Cut, DOME, ISLAND, cut, cut_and_warnings, from_part, on_dome, within};
 
 /// Between passes of a ball so far apart, on a surface that bulges with a radius.
 fn scallop(radius: f64, pitch: f64, bulge: f64) -> f64 {
@@ -331,7 +331,10 @@ fn fixtures_are_kept_clear_of_by_every_strategy() {
         "waterline{ tool = T2, stepdown = 2",
     ];
     let operations = String::from_iter(all.map(|own| format!(" cad.cam.{own}, job = job }}")));
-    let cut = cut(&[Mill::new(6.0, 0.0), Mill::new(4.0, 2.0)], &format!("{clamp}{operations}"));
+    let (cut, warnings) =
+        cut_and_warnings(&[Mill::new(6.0, 0.0), Mill::new(4.0, 2.0)], &format!("{clamp}{operations}"), "");
+    // The clamp's 10 mm, and on each side the gap and the tool's radius.
+    assert_eq!(warnings, "warning: Contour 1: 18.0 mm of the wall is left uncut, where a fixture is in the way\n");
     cut.is_at(1.0, within([19.05, 0.0], [30.95, 7.0]));
     cut.leaves([-0.012, 0.31], within([0.0, 0.0], [15.0, 8.0]));
 }

@@ -56,6 +56,13 @@ struct Cut {
 /// The tools are numbered from 1. It has been posted, so it has passed the plugin's own verification too.
 #[track_caller]
 fn cut_with(tools: &[Mill], operations: &str, post: &str) -> Cut {
+    let (cut, warnings) = cut_and_warnings(tools, operations, post);
+    assert_eq!(warnings, "");
+    cut
+}
+
+#[track_caller]
+fn cut_and_warnings(tools: &[Mill], operations: &str, post: &str) -> (Cut, String) {
     let sandbox = Sandbox::new();
     let names = String::from_iter((1..).zip(tools).map(|(number, own)| match own.lean {
         0.0 => format!("local T{number} = mill({number}, {}, {})\n", 2.0 * own.radius, own.corner),
@@ -63,14 +70,14 @@ fn cut_with(tools: &[Mill], operations: &str, post: &str) -> Cut {
     }));
     sandbox
         .write("job.lua", format!("{PART}{names}{operations}\ncad.cam.post{{ job = job, path = 'part.nc', {post} }}"));
-    assert_eq!(sandbox.both(&["run", "job.lua"])[1], "");
+    let [_, warnings] = sandbox.both(&["run", "job.lua"]);
     let (text, mut field) = (sandbox.read("part.nc"), Field::new([-1.0, -1.0], [65.0, 41.0], 1.0));
     let blocks = machine::read(&text);
     field.cut(&blocks, tools);
     let cut = Cut { field, blocks, text };
     let deepest = cut.left(|_| true)[0];
     assert!(deepest > -0.012, "it gouges by {deepest}");
-    cut
+    (cut, warnings)
 }
 
 #[track_caller]

@@ -46,7 +46,8 @@ fn three_mf(bytes: &[u8]) -> Triangles {
             tag.split('"').skip(1).step_by(2).flat_map(|value| value.split(' ')).flat_map(str::parse).collect();
         let own = match tag.split(' ').next().unwrap() {
             "object" => {
-                objects.push(Vec::new());
+                // Colors take numbers too.
+                objects.resize(numbers[0] as usize, Vec::new());
                 points.clear();
                 continue;
             }

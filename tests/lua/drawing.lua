@@ -246,7 +246,7 @@ kit.case("each tool makes what it previews", function()
     return read(made)
   end
   local rim, low, right, blank = { 140, 120 }, { 125, 100 }, { 180, 130 }, { 200, 80 }
-  use("view", { { 330, 240 } }, { hidden = "no" })
+  use("view", { { 330, 240 } }, { hidden = false })
   kit.near(use("projected", { { 150, 140 }, { 260, 125.5 } }).at, { 260, 125 })
   kit.same(use("section", { rim, { 140, 220 } }).text, "A")
   kit.near(use("detail", { { 110, 110 }, { 118, 110 }, { 60, 220 } }).max[1], 76)

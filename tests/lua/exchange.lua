@@ -109,7 +109,7 @@ kit.case("a concave face of many corners has its own area", function()
 end)
 
 kit.case("hidden DXF entities leave no curves, and no attributes on others", function()
-  local groups = "0 SECTION 2 BLOCKS 0 BLOCK 2 B 0 CIRCLE 40 1 0 ENDBLK 0 ENDSEC 0 SECTION 2 ENTITIES "
+  local groups = "0 SECTION 2 BLOCKS 0 BLOCK 2 B 0 CIRCLE 10 0 20 0 40 1 0 ENDBLK 0 ENDSEC 0 SECTION 2 ENTITIES "
     .. "0 INSERT 2 B 0 ATTRIB 2 tag 1 shown 70 1 0 SEQEND 0 INSERT 2 B 60 1 0 ATTRIB 2 tag 1 hidden 70 1 0 SEQEND "
     .. "0 POLYLINE 60 1 0 VERTEX 10 0 20 0 0 VERTEX 10 90 20 0 0 SEQEND 0 ENDSEC 0 EOF "
   io.open("hidden.dxf", "w"):write((groups:gsub(" ", "\n"))):close()

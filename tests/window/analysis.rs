@@ -8,7 +8,7 @@ use super::Window;
 fn a_part_is_held_loaded_solved_plotted_and_probed() {
     let mut window = Window::on_plate("");
     window.click(&["Study"]);
-    window.choose("The default", "Brass");
+    window.choose_in_first("The default", "Brass");
     window.fill("Size", "10");
     window.press(Modifiers::NONE, Key::Enter);
     window.click(&["Solve"]);

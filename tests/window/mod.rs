@@ -138,6 +138,13 @@ impl Window {
         self.click(&[choice]);
     }
 
+    /// Where several lists show the same.
+    pub fn choose_in_first(&mut self, shown: &str, choice: &str) {
+        self.harness.query_all_by_value(shown).next().unwrap().click();
+        self.settle();
+        self.click(&[choice]);
+    }
+
     pub fn click_model(&mut self, point: [f64; 3]) {
         self.button(point, true);
         self.button(point, false);

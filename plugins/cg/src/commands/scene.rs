@@ -1,7 +1,7 @@
 //! Materials, lights, cameras and the studio. Each is a feature that checks its arguments and keeps them.
 
 use keryx_sdk::ParamType::{Angle, Any, Boolean, Choice, Direction, Geometry, Length, Point, Text};
-use keryx_sdk::{Context, Host, Kind, Map, ParamSpec, Plugin, Result, Value, from_value};
+use keryx_sdk::{Context, Host, Kind, Map, ParamSpec, Plugin, Result, Value, args, from_value};
 use keryx_toolkit::features::{features_of, keep_args};
 use keryx_toolkit::ui::{choice, param};
 
@@ -109,8 +109,10 @@ pub fn register(plugin: &mut Plugin) {
 
 fn material(host: &Host, mut args: Map) -> Result<()> {
     if let Some(of) = args.remove("of") {
-        let is_surface = |own: &Value| own.get("type").as_text().is_none_or(|own| own == "face");
-        keryx_sdk::ensure!(of.items().iter().all(is_surface), "of: expected faces or bodies");
+        // A mesh has no boundary at all.
+        let boundary: Value = host.call("geometry.boundary", args! { shape: of }).unwrap_or_default();
+        let [faces, vertices] = ["faces", "vertices"].map(|name| boundary.get(name).items().len());
+        keryx_sdk::ensure!(faces > 0 || vertices == 0, "of: expected faces or bodies");
     }
     expect_images(host, &args, &["texture", "bump_map"])?;
     from_value::<Recipe>(Presets::open(host)?.table(args.clone())?.into())?.material()?;
