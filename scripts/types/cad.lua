@@ -4647,6 +4647,7 @@ cad.result = {}
 
 ---@class keryx.args.result.get
 ---@field feature keryx.Element|string The feature, or its name.
+---@field suppressed? boolean Whether a later feature takes its last result while it is suppressed.
 
 ---Returns a feature's result. A later feature that asks follows it from then on.
 ---@param args keryx.args.result.get

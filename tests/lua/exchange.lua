@@ -113,7 +113,7 @@ kit.case("hidden DXF entities leave no curves, and no attributes on others", fun
     .. "0 INSERT 2 B 0 ATTRIB 2 tag 1 shown 70 1 0 SEQEND 0 INSERT 2 B 60 1 0 ATTRIB 2 tag 1 hidden 70 1 0 SEQEND "
     .. "0 POLYLINE 60 1 0 VERTEX 10 0 20 0 0 VERTEX 10 90 20 0 0 SEQEND 0 ENDSEC 0 EOF "
   io.open("hidden.dxf", "w"):write((groups:gsub(" ", "\n"))):close()
-  cad.file.open{ path = "hidden.dxf" }
+  cad.file.import{ path = "hidden.dxf", structure = "keep" }
   kit.near(cad.measure.shape{}.length, 2 * math.pi)
   kit.same(cad.attribute.get{ name = "tag", on = cad.object.placements{}[1].placement }, "shown")
 end)

@@ -235,6 +235,8 @@ case("a suppressed job and its operations are left alone, and a study keeps its 
   same(done, "pull bar.svg stress.png bar.png bar.step")
   -- Only ours tells its residual.
   assert(figures.pull.max_stress and not figures.pull.residual)
+  cad.feature.resume{ feature = "job" }
+  same(update{}, "around")
 end)
 
 case("an assembly's drawing and parts list follow its parts, unless one has failed", function()

@@ -329,7 +329,11 @@ kit.case("a study that is given a twin of its body takes the twin's material", f
   local own = fem.study{ of = first, kind = "modal", modes = 7, size = 10, mesh = "mapped" }
   local steel = fem.solve{ study = own }.frequencies[7]
   cad.feature.edit{ feature = own, set = { of = second } }
-  within(fem.solve{ study = own }.frequencies[7] / steel, math.sqrt(68900 / 2700 / (210000 / 7850)), 1e-3)
+  local edited = fem.solve{ study = own }.frequencies[7]
+  -- Bending depends a little on Poisson's ratio too.
+  within(edited / steel, math.sqrt(68900 / 2700 / (210000 / 7850)), 3e-3)
+  local fresh = fem.study{ of = second, kind = "modal", modes = 7, size = 10, mesh = "mapped" }
+  within(edited, fem.solve{ study = fresh }.frequencies[7], 1e-6)
 end)
 
 kit.case("gravity on a deck needs a value, and an unknown format is refused", function()

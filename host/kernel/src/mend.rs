@@ -9,7 +9,11 @@ use crate::{Near, SMALLEST};
 
 /// Drops what has no size or is there twice, and closes loops. `tell` hears of each.
 pub fn mend_curves(curves: &mut Curves, tolerance: f64, mut tell: impl FnMut(Finding, DVec3)) {
-    let (mut vertices, mut ends, mut seen) = (Near::new(SMALLEST), Vec::new(), FxHashMap::default());
+    let count = curves.0.len();
+    let (mut vertices, mut ends) = (Near::with_capacity(SMALLEST, count), Vec::with_capacity(2 * count));
+    // The latest curve between two vertices, and of each curve two marks on it and the one before it there.
+    let mut latest = FxHashMap::with_capacity_and_hasher(count, Default::default());
+    let mut seen = Vec::<([DVec3; 2], Option<u32>)>::with_capacity(count);
     curves.0.retain(|(curve, line)| {
         let ([start, end], middle) = (curve.ends(), curve.at(0.5));
         let mut drop_it = |reason| {
@@ -22,11 +26,12 @@ pub fn mend_curves(curves: &mut Curves, tolerance: f64, mut tell: impl FnMut(Fin
         }
         let [from, to] = [start, end].map(|end| vertices.number(end));
         let quarters = (curve.at(0.25) + curve.at(0.75)) / 2.0;
-        let earlier: &mut Vec<[DVec3; 2]> = seen.entry([from.min(to), from.max(to)]).or_default();
-        if earlier.iter().take(8).any(|own| own[0].distance(middle) + own[1].distance(quarters) < SMALLEST) {
+        let last: &mut Option<u32> = latest.entry([from.min(to), from.max(to)]).or_default();
+        let earlier = std::iter::successors(*last, |&at| seen[at as usize].1).map(|at| seen[at as usize].0);
+        if earlier.take(8).any(|own| own[0].distance(middle) + own[1].distance(quarters) < SMALLEST) {
             return drop_it("it lay on another just like it, and was dropped");
         }
-        earlier.push([middle, quarters]);
+        seen.push(([middle, quarters], last.replace(seen.len() as u32)));
         ends.extend([from, to]);
         true
     });

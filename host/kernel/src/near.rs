@@ -16,7 +16,12 @@ pub struct Near {
 
 impl Near {
     pub fn new(reach: f64) -> Self {
-        Self { points: Vec::new(), reach, latest: FxHashMap::default(), before: Vec::new() }
+        Self::with_capacity(reach, 0)
+    }
+
+    pub fn with_capacity(reach: f64, count: usize) -> Self {
+        let latest = FxHashMap::with_capacity_and_hasher(count, Default::default());
+        Self { points: Vec::with_capacity(count), reach, latest, before: Vec::with_capacity(count) }
     }
 
     /// Cells are far wider than the reach, and off the round numbers, so that one is usually enough to look in.

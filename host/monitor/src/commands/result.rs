@@ -21,7 +21,12 @@ pub fn register(registry: &mut Registry) -> Result<()> {
     registry.native(step("result.own", help), [], own)?;
     let feature = param("feature", ParamType::Feature, "The feature, or its name.");
     let help = "Returns a feature's result. A later feature that asks follows it from then on.";
-    registry.native(query("result.get", "Get result", help), [feature], get)
+    let suppressed = param(
+        "suppressed",
+        ParamType::Boolean,
+        "Whether a later feature takes its last result while it is suppressed.",
+    );
+    registry.native(query("result.get", "Get result", help), [feature, suppressed.or(false)], get)
 }
 
 /// A feature's result as later ones see it.
@@ -57,9 +62,10 @@ fn own(engine: &Engine, Nothing {}: Nothing) -> Result<Value> {
 #[derive(Deserialize)]
 struct Get {
     feature: Id,
+    suppressed: bool,
 }
 
-fn get(engine: &Engine, Get { feature: id }: Get) -> Result<Value> {
+fn get(engine: &Engine, Get { feature: id, suppressed }: Get) -> Result<Value> {
     let workspace = engine.workspace();
     let (Feature { result, status, order, .. }, name) = (workspace.record(id)?, workspace.name(id));
     if let Some(frame) = engine.frame.borrow_mut().as_mut() {
@@ -68,7 +74,7 @@ fn get(engine: &Engine, Get { feature: id }: Get) -> Result<Value> {
         ensure!(!workspace.is_held_back(id), "{name} is beyond the rollback point");
         match status {
             Status::Failed => bail!("{name} has failed"),
-            Status::Suppressed => bail!("{name} is suppressed"),
+            Status::Suppressed => ensure!(suppressed, "{name} is suppressed"),
             Status::Ok | Status::Stale => {}
         }
     }

@@ -127,14 +127,9 @@ fn keep(host: &Host, role: &str, mut args: Map) -> Result<()> {
 
 fn expect(host: &Host, args: &Map, name: &str, role: &str) -> Result<()> {
     let Some(given) = args.get(name) else { return Ok(()) };
-    let is_suppressed_job = |id: Id| {
-        let all = owner(host, id).and_then(|part| features_of(host, part)).unwrap_or_default();
-        all.iter().any(|own| own.id == id && own.command == crate::plan::JOB && own.status == "suppressed")
-    };
-    let result: Value = match host.call("result.get", args! { feature: given.clone() }) {
-        Err(_) if role == "job" && given.as_id().is_some_and(is_suppressed_job) => return Ok(()),
-        result => result.context(name)?,
-    };
+    // A job that is set aside takes its operations with it, and is no fault of theirs.
+    let result: Value =
+        host.call("result.get", args! { feature: given.clone(), suppressed: role == "job" }).context(name)?;
     match (role, result.get("role").as_text().and_then(|own| own.strip_prefix("cam.")) == Some(role)) {
         (_, true) => Ok(()),
         ("job", _) => bail!("{name}: expected a job"),

@@ -111,6 +111,16 @@ pub struct Record<'a> {
     pub fault: Option<(u32, Error)>,
 }
 
+fn code_of(row: &[u8]) -> Option<i32> {
+    match row.trim_ascii() {
+        // Half of a file's lines are such.
+        digits if (1..5).contains(&digits.len()) && digits.iter().all(u8::is_ascii_digit) => {
+            Some(digits.iter().fold(0, |sum, digit| 10 * sum + i32::from(digit - b'0')))
+        }
+        other => str::from_utf8(other).ok()?.parse().ok(),
+    }
+}
+
 /// A binary file has the lines that it would have as text.
 pub struct Reader<'a> {
     pub rest: &'a [u8],
@@ -169,13 +179,15 @@ impl<'a> Reader<'a> {
 
     /// After a line that is no code, it goes on at the next record.
     fn text_group(&mut self, fault: &mut Option<(u32, Error)>) -> Option<Group<'a>> {
-        let code_of = |row: &[u8]| str::from_utf8(row.trim_ascii()).ok()?.parse::<i32>().ok();
         let mut row = self.row()?;
         while row.trim_ascii().is_empty() {
             row = self.row()?;
         }
         let (mut code, mut text) = (code_of(row), self.row()?);
-        let is_name = |text: &[u8]| text.iter().any(u8::is_ascii_alphabetic) && number(text).is_none();
+        let is_name = |text: &[u8]| {
+            text.first().is_some_and(u8::is_ascii_alphabetic)
+                || text.iter().any(u8::is_ascii_alphabetic) && number(text).is_none()
+        };
         if code.is_none_or(|code| code == 0 && !is_name(text)) {
             fault.get_or_insert((self.line - 1, error!("a line is missing here, or is one too many")));
             while code != Some(0) || !is_name(text) {
