@@ -92,7 +92,8 @@ impl Given {
 
 fn sheets(host: &Host, given: &Value) -> Result<Vec<Id>> {
     if *given.get("all") != true.into() {
-        return Ok(given.get("of").items().iter().chain([given.get("sheet")]).filter_map(Value::as_id).collect());
+        let (of, sheet) = (given.get("of"), given.get("sheet"));
+        return Ok(of.items().iter().chain([of, sheet]).filter_map(Value::as_id).collect());
     }
     let mut sheets = Vec::new();
     for object in host.call::<Vec<Id>>("data.list", args! { kind: "object" })? {
