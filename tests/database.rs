@@ -84,3 +84,11 @@ fn every_state_comes_back_from_memory_from_a_file_and_from_the_journal() {
         }
     }
 }
+
+#[test]
+fn records_of_a_later_release_are_refused_before_they_lose_fields() {
+    let (sandbox, mut schema) = (Sandbox::new(), Schema::default());
+    schema.declare_kind("feature", ElementKind { version: 99, fields: BTreeMap::new(), set: false }).unwrap();
+    storage::save(&Workspace::new(schema, |_| Ok(())).unwrap(), &sandbox.path("later.krx")).unwrap();
+    crate::support::assert_has(&sandbox.refused(&["info", "later.krx"]), "feature data of version 99");
+}

@@ -73,6 +73,7 @@ fn a_sweep_writes_each_variant_and_records_those_that_fail() {
         assert!(ratio("Pull.max_displacement", 1000.0 * length / area(side) / 210_000.0).abs() < 0.005);
         assert!((sandbox.volume(&format!("sweep/{name}/bar.step")) - length * area(side)).abs() < 1e-4);
     }
+    assert!(column(&results, "mass")[0].trim_start_matches(['0', '.']).len() <= 12);
     sandbox.write("rows.csv", "name,side (-)\nshort,3\n");
     sandbox.refused(&["sweep", "bar.krx", "rows.csv", "--only", "Shape"]);
     assert!(!sandbox.path("sweep/short/bar.step").exists() && sandbox.read("sweep/results.csv").contains("Soft"));

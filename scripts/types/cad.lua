@@ -2537,7 +2537,7 @@ function cad.fem.fix(args) end
 ---@field elements? any Or the numbers of elements.
 ---@field name? string A name for the feature.
 
----Lets heat into faces.
+---Lets heat into faces, in W/m².
 ---@param args keryx.args.fem.flux
 ---@return keryx.Element
 function cad.fem.flux(args) end
@@ -2550,7 +2550,7 @@ function cad.fem.flux(args) end
 ---@field elements? any Or the numbers of elements.
 ---@field name? string A name for the feature.
 
----Spreads a force evenly.
+---Spreads a force evenly. Its total is in N.
 ---@param args keryx.args.fem.force
 ---@return keryx.Element
 function cad.fem.force(args) end
@@ -2600,7 +2600,7 @@ function cad.fem.grid_migrate(args) end
 ---@field elements? any Or the numbers of elements.
 ---@field name? string A name for the feature.
 
----Spreads a power evenly, as through a body.
+---Spreads a power evenly, as through a body. Its total is in W.
 ---@param args keryx.args.fem.heat
 ---@return keryx.Element
 function cad.fem.heat(args) end
@@ -2677,7 +2677,7 @@ function cad.fem.model_migrate(args) end
 ---@field elements? any Or the numbers of elements.
 ---@field name? string A name for the feature.
 
----Twists or bends something.
+---Twists or bends something. Its total is in N·mm.
 ---@param args keryx.args.fem.moment
 ---@return keryx.Element
 function cad.fem.moment(args) end
@@ -2745,7 +2745,7 @@ function cad.fem.plot(args) end
 ---@field elements? any Or the numbers of elements.
 ---@field name? string A name for the feature.
 
----Presses on faces, against their normals, or on the edges of sheets.
+---Presses on faces, against their normals, or on the edges of sheets. Its value is in MPa.
 ---@param args keryx.args.fem.pressure
 ---@return keryx.Element
 function cad.fem.pressure(args) end
@@ -2894,7 +2894,7 @@ function cad.fem.summary_migrate(args) end
 ---@field elements? any Or the numbers of elements.
 ---@field name? string A name for the feature.
 
----Holds something at a temperature.
+---Holds something at a temperature, in °C.
 ---@param args keryx.args.fem.temperature
 ---@return keryx.Element
 function cad.fem.temperature(args) end

@@ -25,3 +25,14 @@ fn a_job_is_planned_in_the_table_verified_and_played_back() {
     window.click(&["Play back"]);
     window.wait_until(|window| window.shows("Red is gouged"));
 }
+
+#[test]
+fn the_table_stays_after_a_program_is_kept() {
+    let sandbox = std::rc::Rc::new(crate::support::Sandbox::new());
+    sandbox.lua(
+        "cad.solid.box{} local job = cad.cam.job{} cad.cam.face{ job = job, tool = 'Flat 6' }
+        cad.cam.post{ job = job, path = 'part.ngc', keep = true } cad.file.save{ path = 'part.krx' }",
+    );
+    let mut window = Window::start(sandbox, Some("part.krx"), "");
+    window.wait_until(|window| window.shows("Play back"));
+}

@@ -192,3 +192,26 @@ fn work_that_is_still_running_is_asked_about() {
     window.click(&["Stop"]);
     assert!(!window.shows("not saved") && window.shows("cancelled"));
 }
+
+#[test]
+fn the_palette_puts_first_the_command_that_is_named_in_full() {
+    let mut window = Window::on_plate("");
+    window.press(Modifiers::COMMAND, Key::K);
+    window.type_line("material");
+    assert!(window.shows("Says what a part or a body is made of"), "{}", window.texts());
+}
+
+#[test]
+fn the_list_of_instances_follows_a_parameter_that_moves_one() {
+    let sandbox = Rc::new(Sandbox::new());
+    sandbox.lua(
+        "cad.param.set{ name = 'gap', value = 17 } cad.solid.box{} local part = cad.object.active{} cad.object.assembly{}
+        cad.object.place{ object = part, at = { 'gap', 0, 0 } } cad.file.save{ path = 'row.krx' }",
+    );
+    let mut window = Window::start(sandbox, Some("row.krx"), "");
+    window.wait_until(|window| window.shows("17, 0, 0"));
+    window.enter("gap", "23");
+    assert!(window.shows("23, 0, 0"), "{}", window.texts());
+    window.press(Modifiers::COMMAND, Key::Z);
+    assert!(window.shows("17, 0, 0"), "{}", window.texts());
+}

@@ -39,6 +39,11 @@ pub fn features_of(host: &Host, part: Option<Id>) -> Result<Vec<Feature>> {
     host.call("feature.list", args! { of: part, watch: false })
 }
 
+/// What a panel is about while nothing is selected. Keeping a file does not change that.
+pub fn latest(features: &[Feature]) -> Option<&Feature> {
+    features.iter().rfind(|own| own.command != "file.output")
+}
+
 pub fn owner(host: &Host, id: Id) -> Result<Option<Id>> {
     Ok(host.call::<Value>("data.get", args! { element: id })?.get("owner").as_id())
 }

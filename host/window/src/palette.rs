@@ -36,8 +36,13 @@ impl Palette {
             };
             let best = [score(&tr(&label), 2), score(&label, 2), score(id, 1)].into_iter().flatten().max();
             let is_feature = mirror.spec(id).is_some_and(|spec| spec.kind == Kind::Feature);
+            let is_named = [&*label, &*tr(&label)].iter().any(|own| own.eq_ignore_ascii_case(self.query.trim()));
             scored.extend(best.map(|best| {
-                (std::cmp::Reverse((best, in_menu(id), is_feature)), if best > 0 { label.len() } else { 0 }, id)
+                (
+                    std::cmp::Reverse((is_named && in_menu(id), best, in_menu(id), is_feature)),
+                    if best > 0 { label.len() } else { 0 },
+                    id,
+                )
             }));
         }
         scored.sort_by_key(|&(rank, length, _)| (rank, length));

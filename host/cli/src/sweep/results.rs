@@ -25,6 +25,11 @@ pub struct Record {
     files: Vec<PathBuf>,
 }
 
+/// To twelve digits, which leaves out the noise of arithmetic.
+fn shown(figure: &f64) -> String {
+    format!("{figure:.11e}").parse().unwrap_or(*figure).to_string()
+}
+
 fn gather(name: String, value: &Value, figures: &mut BTreeMap<String, f64>) {
     let inner = |key: &dyn std::fmt::Display| if name.is_empty() { key.to_string() } else { format!("{name}.{key}") };
     match value {
@@ -100,7 +105,7 @@ pub fn write(plan: &Plan) -> Result<PathBuf> {
             "ok"
         };
         let values = (0..columns.len()).map(|at| row.values.get(at).cloned().unwrap_or_default());
-        let figure = |name: &&String| record.as_ref().and_then(|own| own.figures.get(*name)).map(f64::to_string);
+        let figure = |name: &&String| record.as_ref().and_then(|own| own.figures.get(*name)).map(shown);
         let rest = [status.into(), fault.unwrap_or_default()]
             .into_iter()
             .chain(names.iter().map(|name| figure(name).unwrap_or_default()));
