@@ -193,6 +193,14 @@ impl Window {
         self.harness.query_all_by_label_contains(text).next().is_some()
     }
 
+    /// What stands at the right of a row.
+    pub fn shows_aside(&self, text: &str) -> bool {
+        self.harness
+            .root()
+            .children_recursive()
+            .any(|node| node.accesskit_node().description().as_deref() == Some(text))
+    }
+
     pub fn saved_volume(&mut self) -> f64 {
         self.press(Modifiers::COMMAND, Key::S);
         self.sandbox.volume("plate.krx")

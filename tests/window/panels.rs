@@ -209,9 +209,9 @@ fn the_list_of_instances_follows_a_parameter_that_moves_one() {
         cad.object.place{ object = part, at = { 'gap', 0, 0 } } cad.file.save{ path = 'row.krx' }",
     );
     let mut window = Window::start(sandbox, Some("row.krx"), "");
-    window.wait_until(|window| window.shows("17, 0, 0"));
+    window.wait_until(|window| window.shows_aside("17, 0, 0"));
     window.enter("gap", "23");
-    assert!(window.shows("23, 0, 0"), "{}", window.texts());
+    assert!(window.shows_aside("23, 0, 0"), "{}", window.texts());
     window.press(Modifiers::COMMAND, Key::Z);
-    assert!(window.shows("17, 0, 0"), "{}", window.texts());
+    assert!(window.shows_aside("17, 0, 0"), "{}", window.texts());
 }

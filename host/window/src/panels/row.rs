@@ -63,6 +63,9 @@ impl<'a> Row<'a> {
             if self.struck { text.strikethrough() } else { text }.color(ink),
             end_of(rect).left() - place.right() - 10.0,
         );
+        if !self.aside.is_empty() {
+            ui.ctx().accesskit_node_builder(response.id, |node| node.set_description(self.aside));
+        }
         let aside =
             line(egui::RichText::new(self.aside).small().weak(), rect.right() - place.right() - text.size().x - 36.0);
         painter.galley(place.right_center() + vec2(7.0, -text.size().y / 2.0), text, ink);
