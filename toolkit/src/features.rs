@@ -39,9 +39,15 @@ pub fn features_of(host: &Host, part: Option<Id>) -> Result<Vec<Feature>> {
     host.call("feature.list", args! { of: part, watch: false })
 }
 
-/// What a panel is about while nothing is selected. Keeping a file does not change that.
+/// What a panel is about while nothing is selected: the last feature, or the one that it keeps a file of.
 pub fn latest(features: &[Feature]) -> Option<&Feature> {
-    features.iter().rfind(|own| own.command != "file.output")
+    let last = features.last()?;
+    match last.args.get("args") {
+        Some(Value::Map(given)) if last.command == "file.output" => {
+            features.iter().rfind(|own| given.values().any(|value| value.as_id() == Some(own.id)))
+        }
+        _ => Some(last),
+    }
 }
 
 pub fn owner(host: &Host, id: Id) -> Result<Option<Id>> {
