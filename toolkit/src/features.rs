@@ -39,17 +39,6 @@ pub fn features_of(host: &Host, part: Option<Id>) -> Result<Vec<Feature>> {
     host.call("feature.list", args! { of: part, watch: false })
 }
 
-/// What a panel is about while nothing is selected: the last feature, or the one that it keeps a file of.
-pub fn latest(features: &[Feature]) -> Option<&Feature> {
-    let last = features.last()?;
-    match last.args.get("args") {
-        Some(Value::Map(given)) if last.command == "file.output" => {
-            features.iter().rfind(|own| given.values().any(|value| value.as_id() == Some(own.id)))
-        }
-        _ => Some(last),
-    }
-}
-
 pub fn owner(host: &Host, id: Id) -> Result<Option<Id>> {
     Ok(host.call::<Value>("data.get", args! { element: id })?.get("owner").as_id())
 }

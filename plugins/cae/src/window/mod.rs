@@ -5,7 +5,7 @@ mod panel;
 mod tools;
 
 use keryx_sdk::{Host, Id, Plugin, Result, Value, args};
-use keryx_toolkit::features::{features_of, latest};
+use keryx_toolkit::features::features_of;
 
 use crate::commands::VERBS;
 use crate::study::{Study, study_of};
@@ -33,6 +33,6 @@ pub fn register(plugin: &mut Plugin) {
 /// The feature that is selected in the tree, or with none, the part's last; and the study that it is of.
 fn selected(host: &Host) -> Result<Option<(Id, Result<Study<'_>>)>> {
     let (focus, features) = (host.call::<Option<Id>>("select.element", Value::Nil)?, features_of(host, None)?);
-    let id = focus.or(latest(&features).map(|own| own.id)).filter(|&id| study_of(&features, id).is_some());
+    let id = focus.or(features.last().map(|own| own.id)).filter(|&id| study_of(&features, id).is_some());
     Ok(id.map(|id| (id, Study::open(host, id))))
 }

@@ -5,7 +5,6 @@ mod panel;
 mod play;
 
 use keryx_sdk::{Host, Id, Plugin, Result, Value, args};
-use keryx_toolkit::features::latest;
 
 use crate::plan::{Feature, features_of, job_of};
 
@@ -35,6 +34,8 @@ pub fn register(plugin: &mut Plugin) {
 /// The feature that is selected in the tree, or with none, the part's last; and the job that it is of.
 fn selected(host: &Host) -> Result<Option<(Feature, Feature)>> {
     let (focus, features) = (host.call::<Option<Id>>("select.element", Value::Nil)?, features_of(host, None)?);
-    let own = focus.map_or(latest(&features), |id| features.iter().find(|own| own.id == id));
+    // A program that has just been kept stands for its job.
+    let focus = focus.or_else(|| features.last()?.args.get("args")?.get("job").as_id());
+    let own = focus.map_or(features.last(), |id| features.iter().find(|own| own.id == id));
     Ok(own.and_then(|own| Some((own.clone(), job_of(&features, own.id)?.clone()))))
 }
