@@ -165,8 +165,7 @@ impl<'a> Faces<'a> {
         let mut tell = |text: String, point: DVec3| {
             built.findings.push(Finding::new(Outcome::Repaired, &entity.name(), entity.line, text).at(point, 0))
         };
-        let size =
-            self.check_loops(at, &mut findings)?.or(cubics::control_points(entity).and_then(|own| diagonal(own)));
+        let size = self.check_loops(at, &mut findings)?.or(cubics::control_points(entity).and_then(diagonal));
         let dropped = "it is no larger than the tolerance, and was dropped";
         if size.is_some_and(|own| own * self.scale <= self.tolerance) {
             tell(dropped.into(), DVec3::NAN);
