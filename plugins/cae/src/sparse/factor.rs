@@ -11,8 +11,8 @@ use faer::{Accum, MatMut, MatRef, Par};
 use keryx_sdk::Result;
 use rayon::prelude::*;
 
-use super::Matrix;
 use super::panels::Panel;
+use super::{Matrix, zeros};
 use crate::model::Progress;
 
 /// Of a panel, for one thread.
@@ -79,7 +79,7 @@ impl<T: Real> Factor<T> {
     fn panel(&self, matrix: &Matrix, panels: &[Panel], at: usize, boost: f64) -> Result<Vec<T>, usize> {
         let Panel { blocks, width, rows, .. } = &panels[at];
         let (width, first) = (*width, rows[0] as usize);
-        let mut values = vec![T::default(); rows.len() * width];
+        let mut values = zeros::<T>(rows.len() * width);
         for block in blocks.clone() {
             let ((columns, given), mut place) = (matrix.block(block), 0);
             for (row, own) in given {
@@ -160,28 +160,34 @@ impl<T: Real> Factor<T> {
         let mut others = Vec::new();
         let own_rows = |panel: &Panel| panel.rows[0] as usize * count..(panel.rows[0] as usize + panel.width) * count;
         for (values, panel) in self.0.iter().zip(panels) {
-            let (top, below) = view(values, panel.width).split_at_row(panel.width);
-            solve_lower_triangular_in_place(top, view_mut(&mut all[own_rows(panel)], count), Par::Seq);
-            others.resize(below.nrows() * count, T::default());
-            matmul(
-                view_mut(&mut others, count),
-                Accum::Replace,
-                below,
-                view(&all[own_rows(panel)], count),
-                T::of(1.0),
-                Par::Seq,
-            );
+            let (width, (top, below)) = (panel.width, values.split_at(panel.width * panel.width));
+            solve_lower_triangular_in_place(view(top, width), view_mut(&mut all[own_rows(panel)], count), Par::Seq);
+            others.resize(below.len() / width * count, T::default());
+            let own = view(&all[own_rows(panel)], count);
+            let parts = others.par_chunks_mut(ROWS_AT_ONCE * count).zip(below.par_chunks(ROWS_AT_ONCE * width));
+            parts.for_each(|(owed, below)| {
+                matmul(view_mut(owed, count), Accum::Replace, view(below, width), own, T::of(1.0), Par::Seq);
+            });
             for (&row, owed) in panel.rows[panel.width..].iter().zip(others.chunks_exact(count)) {
                 all[row as usize * count..].iter_mut().zip(owed).for_each(|(own, &owed)| *own -= owed);
             }
         }
         for (values, panel) in self.0.iter().zip(panels).rev() {
-            let (top, below) = view(values, panel.width).split_at_row(panel.width);
+            let (width, (top, below)) = (panel.width, values.split_at(panel.width * panel.width));
             others.clear();
             panel.rows[panel.width..].iter().for_each(|&row| others.extend(&all[row as usize * count..][..count]));
             let own = &mut all[own_rows(panel)];
-            matmul(view_mut(own, count), Accum::Add, below.transpose(), view(&others, count), T::of(-1.0), Par::Seq);
-            solve_upper_triangular_in_place(top.transpose(), view_mut(own, count), Par::Seq);
+            let parts = others.par_chunks(ROWS_AT_ONCE * count).zip(below.par_chunks(ROWS_AT_ONCE * width));
+            let owed = parts.map(|(known, below)| {
+                let (mut owed, below) = (vec![T::default(); own.len()], view(below, width).transpose());
+                matmul(view_mut(&mut owed, count), Accum::Replace, below, view(known, count), T::of(1.0), Par::Seq);
+                owed
+            });
+            // Summed in order, so that the result is the same on any number of threads.
+            for owed in owed.collect::<Vec<_>>() {
+                own.iter_mut().zip(owed).for_each(|(own, owed)| *own -= owed);
+            }
+            solve_upper_triangular_in_place(view(top, width).transpose(), view_mut(own, count), Par::Seq);
         }
         all.into_iter().map(Into::into).collect()
     }

@@ -129,7 +129,7 @@ pub struct Matrix<'a> {
 
 impl<'a> Matrix<'a> {
     pub fn zero(pattern: &'a Pattern) -> Self {
-        Self { pattern, values: vec![0.0; pattern.entries()] }
+        Self { pattern, values: zeros(pattern.entries()) }
     }
 
     fn block(&self, block: usize) -> (Range<usize>, impl Iterator<Item = (usize, &[f64])>) {
@@ -195,6 +195,11 @@ fn add_piece(pattern: &Pattern, piece: &Piece, blocks: Range<usize>, values: &mu
         }
         first += count;
     }
+}
+
+/// Written out, on all threads. A fresh page that is read first faults twice, and the second fault halts every thread.
+fn zeros<T: Copy + Default + Send>(count: usize) -> Vec<T> {
+    rayon::iter::repeat_n(T::default(), count).with_min_len(1 << 15).collect()
 }
 
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
