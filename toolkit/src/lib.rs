@@ -4,6 +4,7 @@ pub mod colors;
 pub mod features;
 pub mod font;
 pub mod geometry;
+pub mod hierarchy;
 pub mod lettering;
 pub mod library;
 pub mod recent;

@@ -4,27 +4,16 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, Simd, dispatch, f64x4};
 use glam::{DVec2, DVec3};
 use keryx_toolkit::geometry::{bounds, share_nearest};
+use keryx_toolkit::hierarchy::{self, Bounds, Item, LEAF, Node, STACK};
 use rayon::prelude::*;
 
 use super::{Cutter, Triangle};
-
-const LEAF: u32 = 1 << 31;
-/// Three siblings wait at each level of a balanced tree.
-const STACK: usize = 64;
-
-/// The boxes of four children, axis by axis. That of a missing child is inside out.
-#[derive(Clone)]
-struct Node {
-    min: [[f64; 4]; 3],
-    max: [[f64; 4]; 3],
-    children: [u32; 4],
-}
 
 /// Four triangles, by corner and axis.
 type Packet = [[[f64; 4]; 3]; 3];
 
 pub struct Surface {
-    nodes: Vec<Node>,
+    nodes: Vec<Node<f64, 4>>,
     packets: Vec<Packet>,
     level: Level,
     pub bounds: [DVec3; 2],
@@ -35,18 +24,6 @@ pub struct Touch {
     pub tip: DVec3,
     /// From the axis to the contact.
     pub arm: DVec2,
-}
-
-/// Into whole packets, across the way that their centers spread most.
-fn halves(triangles: &mut [Triangle]) -> [&mut [Triangle]; 2] {
-    let center = |[a, b, c]: &Triangle| a.min(*b).min(*c) + a.max(*b).max(*c);
-    let middle = (triangles.len().div_ceil(8) * 4).min(triangles.len());
-    if middle < triangles.len() {
-        let [min, max] = bounds(triangles.iter().map(center));
-        let axis = (max - min).max_position();
-        triangles.select_nth_unstable_by(middle, |a, b| center(a)[axis].total_cmp(&center(b)[axis]));
-    }
-    triangles.split_at_mut(middle).into()
 }
 
 fn closest_on([a, b, c]: Triangle, point: DVec3) -> DVec3 {
@@ -60,32 +37,17 @@ fn closest_on([a, b, c]: Triangle, point: DVec3) -> DVec3 {
 }
 
 impl Surface {
-    pub fn new(mut triangles: Vec<Triangle>) -> Self {
-        let (packets, bounds) =
-            (Vec::with_capacity(triangles.len() / 4 + 1), bounds(triangles.iter().flatten().copied()));
-        let mut surface = Self { nodes: Vec::new(), packets, level: Level::new(), bounds };
-        surface.add_node(&mut triangles);
-        surface
-    }
-
-    fn add_node(&mut self, triangles: &mut [Triangle]) -> u32 {
-        let mut node = Node { min: [[1e30; 4]; 3], max: [[-1e30; 4]; 3], children: [0; 4] };
-        let at = self.nodes.len();
-        self.nodes.push(node.clone());
-        let quarters = halves(triangles).into_iter().flat_map(halves).filter(|own| !own.is_empty());
-        for (lane, own) in quarters.enumerate() {
-            let [min, max] = bounds(own.iter().flatten().copied());
-            (0..3).for_each(|axis| (node.min[axis][lane], node.max[axis][lane]) = (min[axis], max[axis]));
-            node.children[lane] = if own.len() > 4 {
-                self.add_node(own)
-            } else {
-                let lanes = |corner: usize, axis: usize| [0, 1, 2, 3].map(|lane| own[lane % own.len()][corner][axis]);
-                self.packets.push([0, 1, 2].map(|corner| [0, 1, 2].map(|axis| lanes(corner, axis))));
-                (self.packets.len() as u32 - 1) | LEAF
-            };
-        }
-        self.nodes[at] = node;
-        at as u32
+    pub fn new(triangles: Vec<Triangle>) -> Self {
+        let rough = triangles.iter().map(|own| Bounds::of(own.map(DVec3::as_vec3a)));
+        // Exact boxes let a cutter that rests on a level face pass over the rest of it.
+        let exact = |_, items: &[Item]| bounds(items.iter().flat_map(|own| triangles[own.1 as usize])).map(Into::into);
+        let mut packets = Vec::new();
+        let nodes = hierarchy::build(rough, 4, exact, |places| {
+            let own = [0, 1, 2, 3].map(|lane| triangles[places[lane % places.len()] as usize]);
+            packets.push([0, 1, 2].map(|corner| [0, 1, 2].map(|axis| own.map(|triangle| triangle[corner][axis]))));
+            packets.len() as u32 - 1
+        });
+        Self { nodes, packets, level: Level::new(), bounds: bounds(triangles.into_iter().flatten()) }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -119,11 +81,11 @@ impl Surface {
                 }
                 continue;
             }
-            let Node { min, max, children } = &self.nodes[index as usize];
-            let dx = (f64x4::load_array(simd, min[0]) - x).max(x - f64x4::load_array(simd, max[0])).max(0.0);
-            let dy = (f64x4::load_array(simd, min[1]) - y).max(y - f64x4::load_array(simd, max[1])).max(0.0);
+            let Node { planes: [left, right, front, back, _, top], children } = &self.nodes[index as usize];
+            let dx = (f64x4::load_array(simd, *left) - x).max(x - f64x4::load_array(simd, *right)).max(0.0);
+            let dy = (f64x4::load_array(simd, *front) - y).max(y - f64x4::load_array(simd, *back)).max(0.0);
             let squared = dx * dx + dy * dy;
-            let bounds = f64x4::load_array(simd, max[2]) - cutter.heights(simd, squared);
+            let bounds = f64x4::load_array(simd, *top) - cutter.heights(simd, squared);
             let mut open = (squared.simd_le(cutter.radius * cutter.radius) & bounds.simd_gt(best)).to_bitmask();
             let (first, bounds) = (height, bounds.to_array());
             while open != 0 {
@@ -169,11 +131,12 @@ impl Surface {
             if gap >= reach {
                 continue;
             } else if index & LEAF == 0 {
-                let Node { min, max, children } = &self.nodes[index as usize];
-                let gap = |lane| (at(min, lane) - point).max(point - at(max, lane)).max(DVec3::ZERO).length();
+                let Node { planes, children } = &self.nodes[index as usize];
+                let [min, max] = [0, 1].map(|side| [0, 2, 4].map(|axis| planes[axis + side]));
+                let gap = |lane| (at(&min, lane) - point).max(point - at(&max, lane)).max(DVec3::ZERO).length();
                 let mut all = [0, 1, 2, 3].map(|lane| (children[lane], gap(lane)));
                 all.sort_by(|a, b| b.1.total_cmp(&a.1));
-                pending.extend(all.into_iter().filter(|own| own.1 < reach.min(1e20)));
+                pending.extend(all.into_iter().filter(|own| own.1 < reach));
                 continue;
             }
             for lane in 0..4 {

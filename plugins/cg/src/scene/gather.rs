@@ -10,6 +10,7 @@ use keryx_sdk::geometry::{Instance, Scene as Shown, SceneBody};
 use keryx_sdk::{Context, Host, Id, Map, Result, Value, args, ensure, from_value};
 use keryx_toolkit::features::{Feature, features_of, owner};
 use keryx_toolkit::geometry::bounds;
+use keryx_toolkit::hierarchy::Bounds;
 use keryx_toolkit::library::material_for;
 use keryx_toolkit::recent::{Recent, stamp};
 use rayon::prelude::*;
@@ -21,7 +22,7 @@ use super::sky::{Panorama, Sky};
 use super::{Backdrop, Emitters, Frame, Scene, Thing};
 use crate::album::Album;
 use crate::color::{light, luminance};
-use crate::trace::{Bounds, Mesh, World};
+use crate::trace::{Mesh, World};
 
 pub const MATERIAL: &str = "render.material";
 pub const LIGHT: &str = "render.light";

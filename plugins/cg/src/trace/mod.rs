@@ -5,8 +5,8 @@ mod tree;
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, Simd, dispatch, f32x8};
 use glam::{Affine3A, Vec3A};
+use keryx_toolkit::hierarchy::Bounds;
 
-pub use self::tree::Bounds;
 use self::tree::{Beam, Tree, WIDE};
 
 /// Triangles overlap by so much of their size, so that no ray slips between two.

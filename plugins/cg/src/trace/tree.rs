@@ -1,133 +1,25 @@
-//! A bounding hierarchy with eight children to a node, whose boxes lie side by side for vector instructions.
+//! Rays through a bounding hierarchy with eight children to a node.
 
 use fearless_simd::prelude::*;
 use fearless_simd::{Simd, f32x8};
 use glam::Vec3A;
+use keryx_toolkit::hierarchy::{self, Bounds, Item, LEAF, Node, STACK};
 
 pub const WIDE: usize = 8;
-const BINS: usize = 16;
-const LEAF: u32 = 1 << 31;
-/// Below this depth ranges are only halved, which bounds the stack.
-const DEEPEST: usize = 8;
-const STACK: usize = 128;
-
-#[derive(Clone, Copy)]
-pub struct Bounds(pub Vec3A, pub Vec3A);
-
-impl Bounds {
-    pub const EMPTY: Self = Self(Vec3A::INFINITY, Vec3A::NEG_INFINITY);
-
-    pub fn of(points: impl IntoIterator<Item = Vec3A>) -> Self {
-        points.into_iter().fold(Self::EMPTY, |all, own| all.with(Self(own, own)))
-    }
-
-    pub fn with(self, other: Self) -> Self {
-        Self(self.0.min(other.0), self.1.max(other.1))
-    }
-
-    pub fn middle(self) -> Vec3A {
-        self.0.midpoint(self.1)
-    }
-
-    pub fn corners(self) -> [Vec3A; 8] {
-        std::array::from_fn(|at| Vec3A::from([0, 1, 2].map(|axis| [self.0, self.1][at >> axis & 1][axis])))
-    }
-
-    fn area(self) -> f32 {
-        let size = (self.1 - self.0).max(Vec3A::ZERO);
-        size.x * size.y + size.y * size.z + size.z * size.x
-    }
-}
-
-#[repr(align(32))]
-#[derive(Clone)]
-struct Node {
-    /// The least and the greatest x, then y, then z.
-    planes: [[f32; WIDE]; 6],
-    children: [u32; WIDE],
-}
 
 pub struct Tree {
-    nodes: Vec<Node>,
-}
-
-type Item = (Bounds, u32);
-
-/// Orders the items, and returns where they divide at the least cost by their boxes' areas.
-fn divide(items: &mut [Item], in_leaf: usize, is_halved: bool) -> usize {
-    let around = Bounds::of(items.iter().map(|own| own.0.middle()));
-    let scale = BINS as f32 * 0.9999 / (around.1 - around.0).max(Vec3A::splat(1e-20));
-    let bin = |own: &Item| ((own.0.middle() - around.0) * scale).as_uvec3().min(glam::UVec3::splat(BINS as u32 - 1));
-    let mut bins = [[(Bounds::EMPTY, 0usize); BINS]; 3];
-    for own in items.iter() {
-        for (bins, at) in bins.iter_mut().zip(bin(own).to_array()) {
-            bins[at as usize] = (bins[at as usize].0.with(own.0), bins[at as usize].1 + 1);
-        }
-    }
-    let mut best = (f32::INFINITY, 0, 0);
-    for (axis, bins) in bins.iter().enumerate() {
-        let costs = |order: &mut dyn Iterator<Item = &(Bounds, usize)>| {
-            let mut all = (Bounds::EMPTY, 0);
-            [(); BINS].map(|()| {
-                all = order.next().map_or(all, |own| (all.0.with(own.0), all.1 + own.1));
-                if all.1 == 0 { f32::INFINITY } else { all.0.area() * all.1.div_ceil(in_leaf) as f32 }
-            })
-        };
-        let (left, right) = (costs(&mut bins.iter()), costs(&mut bins.iter().rev()));
-        for at in 1..BINS {
-            let cost = left[at - 1] + right[BINS - 1 - at];
-            best = if cost < best.0 { (cost, axis, at) } else { best };
-        }
-    }
-    let (axis, count) = match best {
-        (cost, axis, at) if cost.is_finite() && !is_halved => (axis, bins[axis][..at].iter().map(|own| own.1).sum()),
-        _ => ((around.1 - around.0).max_position(), items.len() / 2),
-    };
-    items.select_nth_unstable_by(count, |a, b| a.0.middle()[axis].total_cmp(&b.0.middle()[axis]));
-    count
+    nodes: Vec<Node<f32, WIDE>>,
 }
 
 impl Tree {
     /// `add_leaf` gets the indices of up to `in_leaf` boxes, and returns the number that walks will give for them.
     pub fn new(boxes: impl Iterator<Item = Bounds>, in_leaf: usize, add_leaf: &mut dyn FnMut(&[u32]) -> u32) -> Self {
-        let mut tree = Self { nodes: Vec::new() };
-        tree.add_node(&mut Vec::from_iter(boxes.zip(0..)), in_leaf, 0, add_leaf);
-        tree
-    }
-
-    fn add_node(
-        &mut self,
-        items: &mut [Item],
-        in_leaf: usize,
-        depth: usize,
-        add_leaf: &mut dyn FnMut(&[u32]) -> u32,
-    ) -> u32 {
-        let bounded = |own: &[Item]| own.iter().fold(Bounds::EMPTY, |all, own| all.with(own.0));
-        let mut parts = vec![(bounded(items), items)];
-        while parts.len() < WIDE {
-            let weight = |at: &usize| if depth < DEEPEST { parts[*at].0.area() } else { parts[*at].1.len() as f32 };
-            let large = (0..parts.len()).filter(|&at| parts[at].1.len() > in_leaf);
-            let Some(at) = large.max_by(|a, b| weight(a).total_cmp(&weight(b))) else { break };
-            let (_, own) = parts.swap_remove(at);
-            let count = divide(own, in_leaf, depth >= DEEPEST);
-            parts.extend(<[_; 2]>::from(own.split_at_mut(count)).map(|half| (bounded(half), half)));
-        }
-        let (at, planes) =
-            (self.nodes.len(), std::array::from_fn(|at| [[f32::INFINITY, f32::NEG_INFINITY][at % 2]; WIDE]));
-        self.nodes.push(Node { planes, children: [0; WIDE] });
-        for (lane, (bounds, own)) in parts.into_iter().enumerate().filter(|own| !own.1.1.is_empty()) {
-            let child = match own.len() <= in_leaf {
-                true => LEAF | add_leaf(&Vec::from_iter(own.iter().map(|own| own.1))),
-                false => self.add_node(own, in_leaf, depth + 1, add_leaf),
-            };
-            // A little wider, so that rounding loses no hit on a flat box.
-            let slack = 1e-6 * (bounds.0.abs().max(bounds.1.abs()).max_element() + 1.0);
-            (0..6).for_each(|side| {
-                self.nodes[at].planes[side][lane] = [bounds.0 - slack, bounds.1 + slack][side % 2][side / 2]
-            });
-            self.nodes[at].children[lane] = child;
-        }
-        at as u32
+        // A little wider, so that rounding loses no hit on a flat box.
+        let widened = |Bounds(min, max), _: &[Item]| {
+            let slack = 1e-6 * (min.abs().max(max.abs()).max_element() + 1.0);
+            [min - slack, max + slack].map(Into::into)
+        };
+        Self { nodes: hierarchy::build(boxes, in_leaf, widened, add_leaf) }
     }
 
     /// Visits the leaves that the beam may meet, the nearer first. `visit` returns how far the beam still reaches.
