@@ -292,7 +292,7 @@ pub fn messages() -> Vec<(String, Vec<String>)> {
         "host/kernel",
         "host/scene",
         "sdk",
-        "toolkit",
+        "libs",
         "plugins",
     ] {
         let (mut files, mut found) = (Vec::new(), Vec::new());

@@ -23,6 +23,26 @@ pub enum Kind {
     Declaration,
 }
 
+/// What a command does beyond what its [`Kind`] says. The host decides by these where it may be called.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Effect {
+    /// Its answer can change while no input of a feature does, so a feature cannot call it.
+    ReadsSession,
+    /// It changes what undo does not restore, such as a file or a setting. A preview cannot call it, and a recording
+    /// leaves it out.
+    External,
+    /// A recording keeps it, although it is external.
+    Recorded,
+    /// It runs a script, each of whose commands is an undo step.
+    RunsScript,
+    /// It reads or changes only the elements of extensions. Features follow a run of such calls once, at its end.
+    Data,
+    /// A feature that uses the finished model and makes no part of it, such as a load. Its references keep their instances.
+    Downstream,
+}
+
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
@@ -39,14 +59,14 @@ pub enum ParamType {
     Choice,
     /// A number, or a formula that arrives as it was written.
     Expression,
-    /// Three lengths that give a place.
+    /// Three lengths that give a place, or a reference that is followed; arrives as three numbers.
     Point,
     Points,
     /// Three lengths that give a size or an offset.
     Vector,
     /// Any number of lengths.
     Lengths,
-    /// A vector or an axis name such as `"-z"`; arrives as a unit vector.
+    /// A vector, an axis name such as `"-z"`, or a reference that is followed; arrives as a unit vector.
     Direction,
     InputFile,
     OutputFile,
@@ -116,6 +136,10 @@ pub struct ParamSpec {
     pub offers: Option<String>,
     /// For a length or a vector: how it is drawn as a dimension. Otherwise its value is shown beside the feature.
     pub draw: Option<Draw>,
+    /// For a number or a vector: the unit in which it arrives, and which a bare number has, such as `N` or `mm/min`.
+    pub unit: Option<String>,
+    /// For a body: a feature that is first given curves that lie in several bodies, as `of`, to make one body of them.
+    pub gather: Option<String>,
 }
 
 /// A dimension starts at the command's first point parameter, and its axis is the first direction, or else z.
@@ -182,6 +206,14 @@ impl ParamSpec {
         Self { draw: Some(draw), ..self }
     }
 
+    pub fn unit(self, unit: &str) -> Self {
+        Self { unit: Some(unit.into()), ..self }
+    }
+
+    pub fn gather(self, feature: &str) -> Self {
+        Self { gather: Some(feature.into()), ..self }
+    }
+
     pub fn is_required(&self) -> bool {
         !self.optional && self.default.is_nil()
     }
@@ -221,6 +253,17 @@ pub struct CommandSpec {
     /// Lua that shows its use. `keryx plugin test` runs each in a new workspace.
     #[serde(default)]
     pub examples: Vec<String>,
+    #[serde(default)]
+    pub effects: Vec<Effect>,
+    /// Only the host or the window calls it, so the reference and completion leave it out.
+    #[serde(default)]
+    pub internal: bool,
+    /// For a feature: 1 unless this is given. Raise it when the parameters or the steps change. A feature keeps the version
+    /// that it was made with, which `result.own` gives, until `migrate` has brought it further.
+    pub version: Option<u32>,
+    /// A step that gets a feature's `version` and `args`, and returns the `args` of the next version. It may also return
+    /// `steps`, which gives the former name of each inner feature that has been renamed.
+    pub migrate: Option<String>,
 }
 
 impl CommandSpec {
@@ -268,6 +311,27 @@ impl CommandSpec {
     pub fn example(mut self, lua: &str) -> Self {
         self.examples.push(lua.into());
         self
+    }
+
+    pub fn effect(mut self, effect: Effect) -> Self {
+        self.effects.push(effect);
+        self
+    }
+
+    pub fn internal(self) -> Self {
+        Self { internal: true, ..self }
+    }
+
+    pub fn version(self, version: u32) -> Self {
+        Self { version: Some(version), ..self }
+    }
+
+    pub fn migrate(self, step: &str) -> Self {
+        Self { migrate: Some(step.into()), ..self }
+    }
+
+    pub fn has_effect(&self, effect: Effect) -> bool {
+        self.effects.contains(&effect)
     }
 
     pub fn has_preview(&self) -> bool {

@@ -14,6 +14,10 @@ pub trait Stored: Serialize + DeserializeOwned + 'static {
     const VERSION: u32 = 1;
     /// The name and type of each field, as `data.kind` takes them. A name keeps its type in every version.
     const FIELDS: &[(&str, &str)];
+    /// The fields in which every text is a formula. They are rewritten when a parameter is renamed.
+    const FORMULAS: &[&str] = &[];
+    /// A query that gets such an `element`, and returns its `point` and any `direction`. Parameters of those types then take it.
+    const LOCATE: Option<&str> = None;
 
     /// Turns the fields of `version` into those of the next. Old data is migrated as it is read, a step at a time.
     fn migrate(version: u32, fields: Map) -> Result<Map> {
@@ -50,10 +54,19 @@ impl Plugin {
         let migrate = format!("{}_migrate", T::KIND);
         let spec = CommandSpec::new(&migrate, Kind::Step, "", "Gives stored fields the form of the next version.")
             .param(ParamSpec::new("version", ParamType::Integer, "The version that they have."))
-            .param(ParamSpec::new("fields", ParamType::Any, "The fields."));
+            .param(ParamSpec::new("fields", ParamType::Any, "The fields."))
+            .internal();
         self.command(spec, |_, old: Versioned| T::migrate(old.version, old.fields));
         let fields: Map = T::FIELDS.iter().map(|&(name, type_name)| (name.into(), type_name.into())).collect();
-        self.declare("data.kind", args! { name: T::KIND, version: T::VERSION, fields: fields, migrate: migrate });
+        let declaration = args! {
+            name: T::KIND,
+            version: T::VERSION,
+            fields: fields,
+            migrate: migrate,
+            formulas: (!T::FORMULAS.is_empty()).then(|| T::FORMULAS.to_vec()),
+            locate: T::LOCATE,
+        };
+        self.declare("data.kind", declaration);
     }
 }
 

@@ -212,6 +212,9 @@ pub struct Instance {
     /// The placements that lead to it.
     pub path: Vec<Id>,
     pub transform: [f64; 12],
+    /// Its own, which covers those of its body and faces.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub color: Option<crate::display::Color>,
 }
 
 impl Floats {

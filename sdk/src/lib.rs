@@ -3,10 +3,14 @@
 //! A plugin is a `cdylib` that declares commands, and reaches the host and other plugins by calling theirs.
 //!
 //! ```no_run
-//! use keryx_sdk::{CommandSpec, Host, Kind, ParamSpec, ParamType, Plugin, Result};
+//! use keryx_sdk::{Command, Host, Plugin, Result};
 //!
-//! #[derive(serde::Deserialize)]
+//! /// Greets someone.
+//! #[derive(Command, serde::Deserialize)]
+//! #[command(id = "greeter.hello", kind = Query, label = "Hello", output = String)]
 //! struct Hello {
+//!     /// Whom to greet.
+//!     #[param(Text)]
 //!     name: String,
 //! }
 //!
@@ -15,11 +19,10 @@
 //! }
 //!
 //! fn register(plugin: &mut Plugin) {
-//!     let spec = CommandSpec::new("greeter.hello", Kind::Query, "Hello", "Greets someone.");
-//!     plugin.command(spec.param(ParamSpec::new("name", ParamType::Text, "Whom to greet.")), hello);
+//!     plugin.add(hello);
 //! }
 //!
-//! const MANIFEST: &str = "name = 'greeter'\nversion = '1.0.0'\napi = 1\nareas = ['greeter']";
+//! const MANIFEST: &str = "name = 'greeter'\nversion = '1.0.0'\napi = 2\nareas = ['greeter']";
 //! keryx_sdk::export_plugin!(greeter, MANIFEST, register);
 //! ```
 
@@ -39,16 +42,19 @@ mod plugin;
 pub mod product;
 pub mod projection;
 pub mod tool;
+mod typed;
 mod value;
 
-pub use command::{CommandSpec, Draw, Kind, ParamSpec, ParamType};
+pub use command::{CommandSpec, Draw, Effect, Kind, ParamSpec, ParamType};
 pub use csv::csv_text;
 pub use data::Stored;
-pub use error::{Context, Error, Result};
+pub use error::{Context, Error, ErrorKind, Result};
 pub use host::Host;
+pub use keryx_sdk_derive::Command;
 pub use material::{Material, material_meant};
 pub use plugin::Plugin;
+pub use typed::Command;
 pub use value::{Bytes, Floats, Id, Indices, Map, ShapeHandle, Value, from_value, to_value};
 
 /// Counts the releases that added commands or parameters. A host loads plugins of its own level and below.
-pub const API_LEVEL: u32 = 1;
+pub const API_LEVEL: u32 = 2;

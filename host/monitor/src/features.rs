@@ -55,6 +55,8 @@ pub fn numbered_name(workspace: &Workspace, kind: &str, label: &str) -> String {
 impl Engine {
     /// Arguments as a feature keeps them: formulas as written, and whatever they point at by its lasting id.
     pub(crate) fn recordable(&self, spec: &CommandSpec, args: Map) -> Result<Map> {
+        let keeps_instances = spec.has_effect(keryx_sdk::Effect::Downstream);
+        let in_context = |selection| if keeps_instances { selection } else { in_context(selection) };
         convert_each(spec, args, |param, value| {
             check_storable(&value)?;
             Ok(match param.param_type {

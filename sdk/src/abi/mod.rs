@@ -2,6 +2,7 @@
 
 mod types;
 
+use std::cell::RefCell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 
@@ -14,7 +15,7 @@ use abi_stable::std_types::RStr;
 use self::types::{AbiHost, AbiPlugin, AbiPluginRef, AbiResult, AbiValue};
 use crate::plugin::DESCRIBE;
 pub use crate::plugin::Description;
-use crate::{Error, Host, Plugin, Result, Value, bail, error, from_value};
+use crate::{Error, ErrorKind, Host, Plugin, Result, Value, bail, error, from_value, to_value};
 
 /// The section of a plugin library that holds its manifest.
 pub const MANIFEST_SECTION: &str = ".keryx";
@@ -25,17 +26,49 @@ pub const PLUGIN_PANICKED: &str = "it panicked";
 /// How the host answers a plugin's calls.
 pub type HostCall<'a> = &'a dyn Fn(&str, Value) -> Result<Value>;
 
-/// Runs one side's code so that no panic reaches the boundary, where it would end the process.
-fn guarded(side: &str, work: impl FnOnce() -> Result<Value>) -> AbiResult {
-    let outcome = catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
-        let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
-        Err(error!("{side}: {}", text.unwrap_or("no reason given")))
-    });
-    outcome.map(AbiValue::from).map_err(|error| error.to_string().into()).into()
+/// The reserved call that asks for the parts of the other side's last error, since only its message fits the frozen ABI.
+/// SDK 1.0 does not know it.
+const LAST_ERROR: &str = "plugin.last_error";
+
+thread_local! {
+    static SENT_ERROR: RefCell<Option<Error>> = const { RefCell::new(None) };
 }
 
-fn received(result: AbiResult) -> Result<Value> {
-    result.into_result().map(Value::from).map_err(Error::new)
+/// Answers a call so that no panic reaches the boundary, where it would end the process.
+fn guarded(side: &str, name: &str, work: impl FnOnce() -> Result<Value>) -> AbiResult {
+    let outcome = if name == LAST_ERROR {
+        to_value(&SENT_ERROR.take())
+    } else {
+        catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
+            let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+            Err(error!("{side}: {}", text.unwrap_or("no reason given")).with_kind(ErrorKind::Panic))
+        })
+    };
+    match outcome {
+        Ok(value) => AbiResult::ROk(value.into()),
+        Err(error) => {
+            let message = error.message().into();
+            SENT_ERROR.set(Some(error));
+            AbiResult::RErr(message)
+        }
+    }
+}
+
+/// Calls the other side, and asks it for the parts of any error.
+fn exchange(send: impl Fn(&str, Value) -> AbiResult, name: &str, args: Value) -> Result<Value> {
+    let message = match send(name, args) {
+        AbiResult::ROk(value) => return Ok(value.into()),
+        AbiResult::RErr(message) => message,
+    };
+    if let AbiResult::ROk(parts) = send(LAST_ERROR, Value::Nil)
+        && let Ok(error) = from_value::<Error>(parts.into())
+        && error.message() == message.as_str()
+    {
+        return Err(error);
+    }
+    // SDK 1.0 marks a panic only by how its message begins.
+    let kind = if message.starts_with(PLUGIN_PANICKED) { ErrorKind::Panic } else { ErrorKind::Other };
+    Err(Error::new(message).with_kind(kind))
 }
 
 pub(crate) struct HostLink(AbiHost);
@@ -43,7 +76,7 @@ pub(crate) struct HostLink(AbiHost);
 impl HostLink {
     pub(crate) fn call(&self, name: &str, args: Value) -> Result<Value> {
         // SAFETY: a link is only lent out during the call that brought it, while the host keeps its context alive.
-        received(unsafe { (self.0.call)(self.0.context, name.into(), args.into()) })
+        exchange(|name, args| unsafe { (self.0.call)(self.0.context, name.into(), args.into()) }, name, args)
     }
 }
 
@@ -60,7 +93,7 @@ impl Entry {
     #[doc(hidden)]
     pub const fn new<P: Exported>() -> Self {
         extern "C" fn call<P: Exported>(host: AbiHost, name: RStr<'_>, args: AbiValue) -> AbiResult {
-            guarded(PLUGIN_PANICKED, || P::plugin().answer(&Host(HostLink(host)), name.into(), args.into()))
+            guarded(PLUGIN_PANICKED, name.into(), || P::plugin().answer(&Host(HostLink(host)), name.into(), args.into()))
         }
         extern "C" fn construct<P: Exported>() -> RootModuleResult {
             __call_root_module_loader(|| AbiPlugin { call: call::<P> }.leak_into_prefix())
@@ -103,10 +136,10 @@ impl Connection {
         unsafe extern "C" fn answer(context: *const (), name: RStr<'_>, args: AbiValue) -> AbiResult {
             // SAFETY: the context is the `host` below, which outlives the call into the plugin.
             let host = unsafe { *context.cast::<HostCall>() };
-            guarded("Keryx panicked", || host(name.into(), args.into()))
+            guarded("Keryx panicked", name.into(), || host(name.into(), args.into()))
         }
         let host = AbiHost { context: (&raw const host).cast(), call: answer };
-        received(self.0.call()(host, name.into(), args.into()))
+        exchange(|name, args| self.0.call()(host, name.into(), args.into()), name, args)
     }
 }
 

@@ -11,6 +11,8 @@ use crate::headless::print;
 
 static SDK_SOURCES: Dir = include_dir!("$CARGO_MANIFEST_DIR/../../sdk/src");
 const SDK_MANIFEST: &str = include_str!("../../../../sdk/Cargo.toml");
+const DERIVE_MANIFEST: &str = include_str!("../../../../sdk/derive/Cargo.toml");
+const DERIVE_SOURCE: &str = include_str!("../../../../sdk/derive/src/lib.rs");
 const SDK_COPY: &str = "keryx-sdk";
 
 const TEMPLATES: [(&str, &str); 4] = [
@@ -51,6 +53,10 @@ pub fn write_crate(name: &str, sdk: Option<&Path>) -> Result<()> {
             fs::create_dir_all(folder.join(SDK_COPY).join("src"))?;
             fs::write(folder.join(SDK_COPY).join("Cargo.toml"), SDK_MANIFEST)?;
             SDK_SOURCES.extract(folder.join(SDK_COPY).join("src"))?;
+            let derive = folder.join(SDK_COPY).join("derive");
+            fs::create_dir_all(derive.join("src"))?;
+            fs::write(derive.join("Cargo.toml"), DERIVE_MANIFEST)?;
+            fs::write(derive.join("src/lib.rs"), DERIVE_SOURCE)?;
         }
         Ok::<_, std::io::Error>(())
     };

@@ -75,6 +75,8 @@ pub fn register(registry: &mut Registry) -> Result<()> {
         text("migrate", "A step that gets an older version and its fields, and returns those of the next.").optional(),
         fields("The type of each: boolean, integer, number, text, bytes, element, list, table or any."),
         param("set", ParamType::Boolean, "Whether its elements have members, through the relation member.").or(false),
+        param("formulas", ParamType::Any, "The fields in which every text is a formula.").optional(),
+        text("locate", "A query that gets such an element, and returns its point and any direction.").optional(),
     ];
     registry.native(declaration("data.kind", "Declares a kind of element."), params, |engine, args| {
         noted(engine, "data.kind", args, declare_kind)

@@ -78,6 +78,8 @@ pub struct Row {
     pub args: Map,
     /// Beyond the rollback point.
     pub held_back: bool,
+    /// It uses the finished model, and makes no part of it.
+    pub downstream: bool,
 }
 
 fn list(engine: &Engine, List { of, watch }: List) -> Result<Vec<Row>> {
@@ -113,7 +115,8 @@ impl Engine {
         let workspace = self.workspace();
         let Feature { command, status, reason, args, .. } = workspace.record(id)?;
         let (name, reason) = (workspace.name(id).into(), reason.filter(|_| status != Status::Suppressed));
-        Ok(Row { feature: id, name, command, status, reason, args, held_back: workspace.is_held_back(id) })
+        let downstream = self.command(&command).is_ok_and(|found| found.spec.has_effect(keryx_sdk::Effect::Downstream));
+        Ok(Row { feature: id, name, command, status, reason, args, held_back: workspace.is_held_back(id), downstream })
     }
 
     pub(crate) fn feature_rows(&self, part: Id) -> Result<Vec<Row>> {

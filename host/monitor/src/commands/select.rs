@@ -157,7 +157,7 @@ fn select(engine: &Engine, dimension: Dimension, filter: Filter) -> Result<Vec<S
         found = found.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).into_iter().collect();
     }
     let mut seen = BTreeSet::new();
-    found.retain(|(_, (placed, _), sub)| seen.insert((placed.body, *sub)));
+    found.retain(|(_, (placed, [path, _]), sub)| seen.insert((placed.body, path, *sub)));
     found
         .into_iter()
         .map(|(_, (placed, paths), sub)| Ok(Selected::new(placed.body, &placed.shape, sub)?.at(paths.clone())))

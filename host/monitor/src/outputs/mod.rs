@@ -31,7 +31,7 @@ pub fn register(registry: &mut Registry) -> Result<()> {
         param("args", Any, "Its arguments, but for the path.").or(Map::new()),
         param("path", Text, "From the workspace's folder, which it cannot leave."),
     ];
-    let spec = CommandSpec::new(OUTPUT, Kind::Feature, "Output", help).preview(false).watch("file.stale");
+    let spec = CommandSpec::new(OUTPUT, Kind::Feature, "Output", help).preview(false).watch("file.stale").effect(keryx_sdk::Effect::Downstream);
     registry.native(spec, params, |engine, call: Call| engine.writer(&call).map(drop))?;
 
     #[derive(Deserialize)]
