@@ -4,8 +4,9 @@ use std::hint::black_box;
 use std::path::Path;
 use std::process::Command;
 
-use keryx_monitor::{Engine, Setup};
+use keryx_extensions::Setup;
 use keryx_sdk::{Floats, Indices, Value, args};
+use keryx_session::Engine;
 
 use crate::{Quiet, median, output_of, seconds, verdict};
 

@@ -10,7 +10,7 @@ use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
 use glam::{DVec2, DVec3};
-use keryx_scene::messages::{Event, Request, receive, send};
+use keryx_protocol::messages::{Event, Request, receive, send};
 use keryx_scene::{Camera, Filter, Probe, Ray, Scene};
 use keryx_sdk::{Value, args};
 use keryx_window::render::{Picture, Renderer};

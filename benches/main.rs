@@ -16,8 +16,10 @@ use std::path::Path;
 use std::process::Command;
 use std::time::Instant;
 
-use keryx_monitor::{Engine, Observer, Setup};
+use keryx_extensions::Setup;
+use keryx_monitor::Observer;
 use keryx_sdk::{Value, args};
+use keryx_session::Engine;
 use serde_json::Value as Json;
 
 const PEERS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../benches/peers");

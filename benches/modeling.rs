@@ -3,8 +3,9 @@
 use std::path::Path;
 
 use glam::DVec3;
-use keryx_monitor::{Engine, Setup};
+use keryx_extensions::Setup;
 use keryx_sdk::{Value, args};
+use keryx_session::Engine;
 
 use crate::{Quiet, kernel_alone, median, seconds, verdict};
 

@@ -3,8 +3,9 @@
 use std::path::Path;
 use std::process::Command;
 
-use keryx_monitor::{Engine, Setup};
+use keryx_extensions::Setup;
 use keryx_sdk::{Value, args};
+use keryx_session::Engine;
 
 use crate::{PLATE, Quiet, median, output_of, seconds, verdict};
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::fs;
 
-use keryx_scene::phrases::{self, Phrases, tr};
+use keryx_protocol::phrases::{self, Phrases, tr};
 
 use crate::support::{Sandbox, assert_has, project};
 

@@ -1,8 +1,9 @@
 //! Stack and flush: what the engine sends to the window.
 
-use keryx_monitor::{Display, Engine, Setup};
+use keryx_extensions::Setup;
 use keryx_scene::{Batch, Scene};
 use keryx_sdk::Value;
+use keryx_session::{Display, Engine};
 
 use crate::support::Silent;
 

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use keryx_scene::phrases::split_clause;
+use keryx_protocol::phrases::split_clause;
 use proc_macro2::{TokenStream, TokenTree};
 
 use crate::support::{Sandbox, project};
@@ -287,7 +287,16 @@ pub fn messages() -> Vec<(String, Vec<String>)> {
         "scripts/library",
         "host/window",
         "host/cli",
+        "host/formula",
+        "host/extensions",
+        "host/regen",
+        "host/assembly",
         "host/monitor",
+        "host/script",
+        "host/commands",
+        "host/exchange",
+        "host/session",
+        "host/protocol",
         "host/database",
         "host/kernel",
         "host/scene",

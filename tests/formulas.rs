@@ -1,4 +1,5 @@
-use keryx_monitor::formula::{self, ANGLE, BARE, LENGTH, Quantity};
+use keryx_formula as formula;
+use keryx_formula::{ANGLE, BARE, LENGTH, Quantity};
 use keryx_sdk::{Result, error};
 
 use crate::support::{assert_has, assert_near};

@@ -1,7 +1,7 @@
 //! Pictures, drawn by whatever Vulkan driver there is and read back.
 
 use glam::{DVec2, DVec3};
-use keryx_scene::interface::Theme;
+use keryx_protocol::interface::Theme;
 use keryx_scene::{Camera, Plane};
 use keryx_window::render::{Cost, Picture, Renderer, Style};
 

@@ -3,7 +3,8 @@
 use std::fs::File;
 use std::process::Output;
 
-use keryx_monitor::{Engine, Setup, console};
+use keryx_extensions::Setup;
+use keryx_session::Engine;
 
 use crate::support::{Sandbox, Silent, assert_has, assert_near};
 
@@ -84,14 +85,14 @@ fn on_a_pipe_the_first_failure_ends_the_run_and_names_its_line() {
 #[test]
 fn help_and_completion_come_from_the_declarations() {
     let engine = Engine::new(&Setup::default(), Silent).unwrap();
-    assert_eq!(console::complete(&engine, "solid.sph"), (0, vec!["solid.sphere".into()]));
-    assert_eq!(console::complete(&engine, "solid.hole at=1,2,3 di"), (20, vec!["diameter=".into()]));
-    assert_eq!(console::complete(&engine, "幅 = cad.param.se"), (6, vec!["cad.param.set".into()]));
-    assert_eq!(console::complete(&engine, "cad.solid.sphere{ ra"), (18, vec!["radius = ".into()]));
+    assert_eq!(keryx_script::complete(&engine, "solid.sph"), (0, vec!["solid.sphere".into()]));
+    assert_eq!(keryx_script::complete(&engine, "solid.hole at=1,2,3 di"), (20, vec!["diameter=".into()]));
+    assert_eq!(keryx_script::complete(&engine, "幅 = cad.param.se"), (6, vec!["cad.param.set".into()]));
+    assert_eq!(keryx_script::complete(&engine, "cad.solid.sphere{ ra"), (18, vec!["radius = ".into()]));
     engine.call("solid.box", keryx_sdk::Value::Nil).unwrap();
-    assert_eq!(console::complete(&engine, "solid.hole target=B"), (18, vec!["\"Box 1\"".into()]));
-    assert_eq!(console::complete(&engine, "file.open path=src/mai"), (15, vec!["src/main.rs".into()]));
-    let mut console = console::Console::new(engine, Vec::new());
+    assert_eq!(keryx_script::complete(&engine, "solid.hole target=B"), (18, vec!["\"Box 1\"".into()]));
+    assert_eq!(keryx_script::complete(&engine, "file.open path=src/mai"), (15, vec!["src/main.rs".into()]));
+    let mut console = console::Console::new(engine.monitor(), Vec::new());
     for (line, expected) in [
         ("help", "solid"),
         ("help solid", "solid.torus"),
@@ -111,7 +112,7 @@ fn any_line_is_answered_and_a_substituted_one_is_what_the_history_keeps() {
     for _ in 0..10_000 {
         let line: String = (0..random.usize(1..9)).map(|_| pieces[random.usize(..pieces.len())]).collect();
         let (mut console, mut echoed) =
-            (console::Console::new(engine.clone(), vec!["param.get name=幅 1".into()]), None);
+            (console::Console::new(engine.monitor(), vec!["param.get name=幅 1".into()]), None);
         let _ = console.enter(&line, |line| echoed = Some(line.to_owned()));
         if let Some(echoed) = echoed.filter(|line| !line.is_empty() && !console.is_unfinished()) {
             substituted += 1;

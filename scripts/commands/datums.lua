@@ -166,5 +166,6 @@ local function outlines()
   return marks
 end
 
-cad.command{ id = "datum.marks", kind = "query", help = "Returns the marks that show the datums.", run = outlines }
+cad.command{ id = "datum.marks", kind = "query", internal = true,
+  help = "Returns the marks that show the datums.", run = outlines }
 cad.ui.overlay{ name = "datums", label = "Datums", command = "datum.marks" }

@@ -12,7 +12,8 @@ local function title(state)
 end
 
 cad.command{
-  id = "history.graph", kind = "query", help = "Returns the widgets of the undo tree.",
+  id = "history.graph", kind = "query", internal = true,
+  help = "Returns the widgets of the undo tree.",
   run = function()
     local states, current, here = cad.history.list{}, cad.history.state{}, 1
     for i, state in ipairs(states) do
@@ -41,7 +42,8 @@ cad.command{
 }
 
 cad.command{
-  id = "history.forks", kind = "query", help = "Returns the widgets that lead to marks and abandoned branches.",
+  id = "history.forks", kind = "query", internal = true,
+  help = "Returns the widgets that lead to marks and abandoned branches.",
   run = function()
     local marks, branches, widgets, current = {}, {}, {}, cad.history.state{}
     for _, state in ipairs(cad.history.list{}) do
@@ -82,7 +84,8 @@ local function in_words(args)
 end
 
 cad.command{
-  id = "feature.ancestry", kind = "query", help = "Returns the widgets of the selected shape's relation tree.",
+  id = "feature.ancestry", kind = "query", internal = true,
+  help = "Returns the widgets of the selected shape's relation tree.",
   run = function()
     local picked, element = cad.select.get{}[1], cad.select.element{}
     local of = element and element.kind ~= "object" and element or picked and picked.body
@@ -122,7 +125,8 @@ cad.command{
 }
 
 cad.command{
-  id = "history.notices", kind = "query", help = "Returns the widgets that tell of modes which are not the usual ones.",
+  id = "history.notices", kind = "query", internal = true,
+  help = "Returns the widgets that tell of modes which are not the usual ones.",
   run = function()
     local modes, widgets = cad.history.modes{}, {}
     ---@param text string
@@ -157,6 +161,7 @@ cad.ui.panel{ name = "relations", label = "Relation tree", command = "feature.an
 cad.ui.panel{ name = "undo_tree", label = "Undo tree", command = "history.graph", side = "bottom", shown = false }
 
 cad.command{
+  effects = { "external" },
   id = "history.show", label = "Show history", help = "Opens the undo tree, the relation tree and the list of marks.",
   run = function()
     for _, name in ipairs{ "undo_tree", "relations", "forks" } do

@@ -115,14 +115,16 @@ cad.command{
 }
 
 cad.command{
-  id = "inspect.marks", kind = "query", help = "Returns the marks of the open inspection.",
+  id = "inspect.marks", kind = "query", internal = true,
+  help = "Returns the marks of the open inspection.",
   run = function()
     return shown and shown.look() or {}
   end,
 }
 
 cad.command{
-  id = "inspect.panel", kind = "query", help = "Returns the widgets of the open inspection.",
+  id = "inspect.panel", kind = "query", internal = true,
+  help = "Returns the widgets of the open inspection.",
   run = function()
     if not shown then
       return {}
@@ -144,6 +146,7 @@ cad.ui.overlay{ name = "inspection", label = "Inspection", command = "inspect.ma
 cad.ui.panel{ name = "findings", label = "Inspection", command = "inspect.panel", order = -5 }
 
 cad.command{
+  effects = { "external" },
   id = "select.made", label = "Select faces of feature", menu = "Edit",
   help = "Selects the faces that a feature made, or those of all features of its kind.",
   params = {

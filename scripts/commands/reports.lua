@@ -37,7 +37,8 @@ local function add_report(items, report)
 end
 
 cad.command{
-  id = "panel.reports", kind = "query", help = "Returns the widgets of a panel.",
+  id = "panel.reports", kind = "query", internal = true,
+  help = "Returns the widgets of a panel.",
   run = function()
     local items, reports = {}, cad.file.reports{ limit = MAX_REPORTS }
     for i = #reports, 1, -1 do
@@ -52,6 +53,7 @@ cad.command{
 cad.ui.panel{ name = "reports", label = "Conversion reports", command = "panel.reports", side = "bottom", order = 1 }
 
 cad.command{
+  effects = { "external" },
   id = "file.show_reports", label = "Show all reports",
   help = "Has the panel of reports also list the conversions that had no faults, or no longer.",
   run = function()

@@ -18,7 +18,8 @@ end
 ---@param fill fun(items: table[]): table[]? Returns any widgets that follow.
 local function listing(name, label, side, fill)
   cad.command{
-    id = "panel." .. name, kind = "query", help = "Returns the widgets of a panel.",
+    id = "panel." .. name, kind = "query", internal = true,
+  help = "Returns the widgets of a panel.",
     run = function()
       local items = {}
       local widgets = fill(items) or {}
@@ -121,6 +122,7 @@ listing("team", "Team", "right", function(items)
 end)
 
 cad.command{
+  effects = { "external" },
   id = "file.open_beside", label = "Open beside", help = "Opens a workspace, and keeps the current one open too.",
   params = { { name = "path", type = "input_file", help = "A workspace, or any file that can be imported." } },
   ---@param p { path: string }

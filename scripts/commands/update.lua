@@ -3,7 +3,8 @@
 local MAX_ROWS = 12
 
 cad.command{
-  id = "panel.stale", kind = "query", help = "Returns the widgets of a panel.",
+  id = "panel.stale", kind = "query", internal = true,
+  help = "Returns the widgets of a panel.",
   run = function()
     local stale, items = cad.feature.stale{}, {}
     for i = 1, math.min(#stale, MAX_ROWS) do

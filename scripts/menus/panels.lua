@@ -122,9 +122,11 @@ local function measures()
   return { { type = "table", rows = rows } }
 end
 
-cad.command{ id = "panel.properties", kind = "query", help = "Returns the widgets for what is selected in the tree.",
+cad.command{ id = "panel.properties", kind = "query", internal = true,
+  help = "Returns the widgets for what is selected in the tree.",
   run = properties }
-cad.command{ id = "panel.measures", kind = "query", help = "Returns the widgets for what is selected in the view.",
+cad.command{ id = "panel.measures", kind = "query", internal = true,
+  help = "Returns the widgets for what is selected in the view.",
   run = measures }
 cad.ui.panel{ name = "properties", label = "Properties", command = "panel.properties", size = 250, order = -2 }
 cad.ui.panel{ name = "measure", label = "Measure", command = "panel.measures", order = -1 }

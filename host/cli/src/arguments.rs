@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{Parser, Subcommand};
-use keryx_monitor::tr;
+use keryx_protocol::phrases::tr;
 
 const ENVIRONMENT: &str = "\
 Results go to stdout, and warnings to stderr. The exit status is 1 after a failure, and 2 after wrong usage.

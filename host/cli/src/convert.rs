@@ -5,8 +5,9 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use clap::CommandFactory;
-use keryx_monitor::{Engine, tr};
+use keryx_protocol::phrases::tr;
 use keryx_sdk::{Context, Error, Map, Result, Value, args, ensure, from_value};
+use keryx_session::Engine;
 
 use crate::arguments::{Arguments, Convert, Job, Reading};
 use crate::headless::{call, print, supervised, text_of};

@@ -8,9 +8,12 @@ use std::process::ExitCode;
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
-use keryx_monitor::interrupt::cancellable;
-use keryx_monitor::{Engine, Observer, Setup, tr};
+use keryx_extensions::Setup;
+use keryx_monitor::Observer;
+use keryx_platform::interrupt::cancellable;
+use keryx_protocol::phrases::tr;
 use keryx_sdk::{Error, Result, Value, error};
+use keryx_session::Engine;
 
 use crate::arguments::{Job, Reading};
 use crate::{convert, plugin, reference, setup, shell, supervisor, update};
@@ -84,9 +87,7 @@ pub fn text_of(path: &Path) -> Result<&str> {
 
 /// The user named a file and not a command, so the command's name is left out of a failure.
 pub fn call(engine: &Engine, command: &str, args: Value) -> Result<Value> {
-    engine
-        .call(command, args)
-        .map_err(|failure| Error::new(failure.message().trim_start_matches(&format!("{command}: "))))
+    engine.call(command, args).map_err(|failure| failure.without_subject(command))
 }
 
 pub fn supervised(job: Job) -> Result<ExitCode> {

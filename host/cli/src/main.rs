@@ -16,7 +16,9 @@ use std::path::PathBuf;
 use std::process::{Command, ExitCode};
 
 use clap::{CommandFactory, Parser};
-use keryx_monitor::{Protection, Setup, extensions, interrupt, tr};
+use keryx_extensions::{Protection, Setup};
+use keryx_platform::interrupt;
+use keryx_protocol::phrases::tr;
 use keryx_sdk::{Result, ensure, error};
 
 use crate::arguments::{Arguments, Job, Task};
@@ -24,7 +26,7 @@ use crate::headless::print;
 
 fn main() -> ExitCode {
     let Arguments { file, task } = Arguments::try_parse().unwrap_or_else(|stop| {
-        keryx_monitor::use_language(&setup::extensions());
+        keryx_extensions::use_language(&setup::extensions());
         arguments::translated(Arguments::command()).try_get_matches().err().unwrap_or(stop).exit()
     });
     let outcome = match task {
@@ -42,7 +44,7 @@ fn main() -> ExitCode {
         None => window(file),
     };
     outcome.unwrap_or_else(|failure| {
-        keryx_monitor::use_language(&setup::extensions());
+        keryx_extensions::use_language(&setup::extensions());
         eprintln!("keryx: {}", tr(failure.message()));
         ExitCode::FAILURE
     })
@@ -50,9 +52,9 @@ fn main() -> ExitCode {
 
 fn shipped(file: Option<String>) -> Result<ExitCode> {
     match file {
-        None => extensions::embedded().for_each(|(name, _)| print(name)),
+        None => keryx_extensions::embedded().for_each(|(name, _)| print(name)),
         Some(file) => {
-            let found = extensions::embedded().find(|(name, _)| *name == file);
+            let found = keryx_extensions::embedded().find(|(name, _)| *name == file);
             print(
                 found.ok_or_else(|| error!("{file}: no such file is shipped; keryx shipped lists them"))?.1.trim_end(),
             );
@@ -65,7 +67,7 @@ fn engine(folder: PathBuf) -> Result<ExitCode> {
     interrupt::listen()?;
     let stream = std::io::stdin().as_fd().try_clone_to_owned()?.into();
     let setup = Setup { protection: Some(Protection { folder, restarts: true }), ..setup::extensions() };
-    keryx_monitor::serve(stream, &setup, supervisor::die)?;
+    keryx_session::serve(stream, &setup, supervisor::die)?;
     Ok(ExitCode::SUCCESS)
 }
 

@@ -3,7 +3,7 @@
 use std::env;
 use std::path::{Path, PathBuf};
 
-use keryx_monitor::Setup;
+use keryx_extensions::Setup;
 
 fn user_folder(variable: &str, default: &str) -> Option<PathBuf> {
     let chosen = env::var_os(variable).map(PathBuf::from).filter(|folder| folder.is_absolute());

@@ -3,10 +3,11 @@
 use std::io::{BufRead, Read};
 use std::rc::Rc;
 
-use keryx_monitor::console::{self, Console};
-use keryx_monitor::interrupt::cancellable;
-use keryx_monitor::{Engine, tr};
+use keryx_platform::interrupt::cancellable;
+use keryx_protocol::phrases::tr;
+use keryx_script::Console;
 use keryx_sdk::{Context, Error, Result, Value, ensure};
+use keryx_session::Engine;
 use rustyline::error::ReadlineError;
 use rustyline::history::FileHistory;
 use rustyline::{CompletionType, Config, Editor};
@@ -35,7 +36,7 @@ fn utf16_input() -> Result<Option<Vec<String>>> {
 
 /// Nobody is there to see a failure, so the first one ends the run. Lines are numbered from 1, with no saved history.
 pub fn on_pipe(engine: Rc<Engine>) -> Result<()> {
-    let mut console = Console::new(engine, Vec::new());
+    let mut console = Console::new(engine.monitor(), Vec::new());
     let mut decoded = utf16_input()?.map(Vec::into_iter);
     // The lock is taken for one line at a time, so that a command may read the next.
     let lines = std::iter::from_fn(|| {
@@ -75,7 +76,7 @@ fn converse(engine: &Rc<Engine>) -> rustyline::Result<()> {
     // The console works without its history, and the first run has none.
     let _ = std::fs::create_dir_all(folder);
     let _ = editor.load_history(&file);
-    let mut console = Console::new(engine.clone(), editor.history().iter().cloned().collect());
+    let mut console = Console::new(engine.monitor(), editor.history().iter().cloned().collect());
     print(tr("Type help to begin, and exit to leave."));
     loop {
         let known = console.history().len();
@@ -107,7 +108,7 @@ impl rustyline::completion::Completer for Completion {
     type Candidate = String;
 
     fn complete(&self, line: &str, cursor: usize, _: &rustyline::Context) -> rustyline::Result<(usize, Vec<String>)> {
-        Ok(console::complete(&self.0, &line[..cursor]))
+        Ok(keryx_script::complete(&self.0, &line[..cursor]))
     }
 }
 

@@ -5,7 +5,10 @@ use std::process::ExitCode;
 use std::sync::atomic::{AtomicI32, Ordering::SeqCst};
 use std::time::SystemTime;
 
-use keryx_monitor::{Crash, Protection, interrupt, tr};
+use keryx_extensions::Protection;
+use keryx_platform::interrupt;
+use keryx_protocol::messages::Crash;
+use keryx_protocol::phrases::tr;
 use keryx_sdk::{Error, Result, bail};
 use nix::sys::signal::{self, SaFlags, SigAction, SigHandler, SigSet, Signal};
 use nix::sys::wait::{WaitStatus, waitpid};
@@ -63,7 +66,7 @@ fn obituary(Crash { command, extension, .. }: Crash, ending: WaitStatus) -> Stri
 fn rescue(protection: &Protection) -> String {
     let seconds = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs();
     let file = setup::state_folder().join(format!("recovered-{seconds}-{}.krx", std::process::id()));
-    match protection.rescue(&file) {
+    match keryx_session::rescue(&protection, &file) {
         Ok(true) => format!("; the work up to the last finished command is in {}", file.display()),
         Ok(false) => String::new(),
         Err(fault) => format!("; The work could not be recovered: {fault}"),
@@ -99,7 +102,7 @@ pub fn supervise(restarts: bool, job: impl Fn(Option<Protection>) -> Result<()>)
             (WaitStatus::Exited(..), _) => None,
             _ => Some(obituary(crash, ending)),
         };
-        keryx_monitor::use_language(&setup::extensions());
+        keryx_extensions::use_language(&setup::extensions());
         match (message, received) {
             (Some(message), None) if restarts && (was_busy || was_cancelled) => {
                 eprintln!("{}", tr(&format!("{message}; the model is as it was after the last finished command")));

@@ -2,8 +2,9 @@
 
 use std::path::Path;
 
-use keryx_monitor::{Engine, tr};
+use keryx_protocol::phrases::tr;
 use keryx_sdk::{Context, Map, Result, Value, args, ensure, from_value};
+use keryx_session::Engine;
 
 use crate::arguments::Update;
 use crate::headless::{call, print, print_json, text_of};

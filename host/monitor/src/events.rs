@@ -4,32 +4,11 @@ use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
+use keryx_extensions::Event;
 use keryx_sdk::{Context, Value};
-use serde::Deserialize;
 
-use crate::Engine;
+use crate::monitor::Monitor;
 use crate::registry::Run;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Event {
-    Opened,
-    Regenerated,
-    Saved,
-    SelectionChanged,
-}
-
-impl Event {
-    /// Of the undo step that a handler makes, if it changes anything.
-    fn label(self) -> &'static str {
-        match self {
-            Self::Opened => "After opening",
-            Self::Regenerated => "After regenerating",
-            Self::Saved => "After saving",
-            Self::SelectionChanged => "After selecting",
-        }
-    }
-}
 
 pub struct Handler {
     pub event: Event,
@@ -54,16 +33,16 @@ impl Events {
     }
 }
 
-impl Engine {
+impl Monitor {
     /// What a handler does raises no events, so handlers cannot set each other off.
-    pub(crate) fn raise(&self, event: Event, details: Value) {
+    pub fn raise(&self, event: Event, details: Value) {
         if !self.events.handling.get() && !self.within.get().preview {
             self.events.waiting.borrow_mut().insert(event, details);
         }
     }
 
     /// A handler that fails is reported, and costs neither the command nor the other handlers anything.
-    pub(crate) fn handle_events(&self) {
+    pub fn handle_events(&self) {
         for (event, details) in self.events.waiting.take() {
             let handlers: Vec<Rc<Handler>> = {
                 let registry = self.registry.borrow();

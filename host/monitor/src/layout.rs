@@ -1,6 +1,6 @@
 //! The window's layout, put together from what each script and plugin has declared.
 
-use keryx_scene::interface::{Layout, MenuItem, Pane, Side, Toolbar};
+use keryx_protocol::interface::{Layout, MenuItem, Pane, Side, Toolbar};
 use serde::Deserialize;
 
 use crate::registry::{Registry, Slot};

@@ -1,46 +1,29 @@
-//! The engine: the command registry, Lua, formulas, features and their regeneration, and the plugin loader.
+//! The command monitor: the registry, transactions, events and the loading of plugins.
 
-mod arguments;
-mod assembly;
-mod changes;
-mod commands;
-pub mod console;
-mod engine;
+mod data;
+mod declare;
 mod events;
-mod exchange;
-pub mod extensions;
-mod features;
-pub mod formula;
-mod frame;
-mod fusion;
-mod guard;
-mod held;
-#[allow(unsafe_code)]
-pub mod interrupt;
+mod flight;
+mod formats;
 mod layout;
-mod lineage;
-mod looks;
-mod lua;
-mod mates;
-mod outputs;
-mod point_keys;
-mod preferences;
-mod present;
-mod record;
-mod regenerate;
+mod monitor;
+mod plugins;
+mod recording;
 mod registry;
-mod selection;
-mod serve;
+mod services;
 mod specs;
-mod table;
-mod team;
-mod text;
-mod walk;
 
-pub use engine::{Engine, Observer, Setup};
-pub use guard::Protection;
-pub use keryx_scene::messages::Crash;
-pub use keryx_scene::phrases::tr;
-pub use preferences::use_language;
-pub use present::Display;
-pub use serve::serve;
+pub use crate::data::{
+    Ends, OneElement, add_element, declare_kind, declare_relation, list_owned, note_data_change, own_element,
+    update_element,
+};
+pub use crate::declare::{Nothing, action, declaration, flag, param, query, step, subjects};
+pub use crate::events::Handler;
+pub use crate::flight::last_crash;
+pub use crate::formats::Ability;
+pub use crate::layout::{Arrangement, PaneChange};
+pub use crate::monitor::{Hooks, Monitor, Observer, Within};
+pub use crate::plugins::{PluginInfo, list_plugins};
+pub use crate::recording::{REFRESH, Recording, recorded_call};
+pub use crate::registry::{KERYX, Registry, Run, Slot};
+pub use crate::specs::KEEP;

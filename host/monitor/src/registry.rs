@@ -3,21 +3,24 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
+use keryx_extensions::Format;
+use keryx_regen::{Builder, Reader};
 use keryx_sdk::{CommandSpec, Context, ParamSpec, Result, Value, bail, from_value, to_value};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::Engine;
 use crate::events::Handler;
 use crate::layout::Arrangement;
+use crate::monitor::Monitor;
+use crate::specs::complete;
 
 /// The source of the host's commands, and of those in the shipped scripts.
 pub const KERYX: &str = "Keryx";
 
-pub type Run = Box<dyn Fn(&Engine, Value) -> Result<Value>>;
+pub type Run = Box<dyn Fn(&Monitor, Value) -> Result<Value>>;
 
 pub struct Command {
-    pub spec: CommandSpec,
+    pub spec: Rc<CommandSpec>,
     /// Who provides it: Keryx, a script's file or a plugin.
     pub source: String,
     pub run: Run,
@@ -43,7 +46,7 @@ pub struct Layer {
     pub commands: Vec<Rc<Command>>,
     pub arrangements: Vec<Arrangement>,
     pub handlers: Vec<Rc<Handler>>,
-    pub formats: Vec<crate::extensions::Format>,
+    pub formats: Vec<Format>,
 }
 
 #[derive(Default)]
@@ -85,7 +88,7 @@ impl Registry {
 
     /// A command from the console, or from a script that was run, may be defined again in the same way.
     pub fn add(&mut self, mut spec: CommandSpec, source: &str, run: Run) -> Result<()> {
-        crate::specs::complete(&mut spec).context(&spec.id)?;
+        complete(&mut spec).context(&spec.id)?;
         if let Some(taken) = self.get(&spec.id) {
             let is_session = self.open == Slot::Session;
             let own = &mut self.open_layer().commands;
@@ -94,7 +97,7 @@ impl Registry {
                 None => bail!("the command {} is already defined by {}", spec.id, taken.source),
             }
         }
-        let command = Rc::new(Command { spec, source: source.into(), run });
+        let command = Rc::new(Command { spec: spec.into(), source: source.into(), run });
         self.by_id.insert(command.spec.id.clone(), command.clone());
         self.open_layer().commands.push(command);
         Ok(())
@@ -105,10 +108,40 @@ impl Registry {
         &mut self,
         spec: CommandSpec,
         params: impl IntoIterator<Item = ParamSpec>,
-        run: fn(&Engine, A) -> Result<R>,
+        run: fn(&Monitor, A) -> Result<R>,
     ) -> Result<()> {
         let spec = spec.params(params);
-        self.add(spec, KERYX, Box::new(move |engine, args| to_value(&run(engine, from_value(args)?)?)))
+        self.add(spec, KERYX, Box::new(move |monitor, args| to_value(&run(monitor, from_value(args)?)?)))
+    }
+
+    fn typed<C: keryx_sdk::Command>(
+        &mut self,
+        spec: CommandSpec,
+        run: impl Fn(&Monitor, C) -> Result<C::Output> + 'static,
+    ) -> Result<()> {
+        self.add(spec, KERYX, Box::new(move |monitor, args| to_value(&run(monitor, from_value(args)?)?)))
+    }
+
+    /// Adds a query or a step that features may call. Each answer that it gets becomes an input of theirs.
+    pub fn model_query<C: keryx_sdk::Command>(&mut self, run: fn(&Reader, C) -> Result<C::Output>) -> Result<()> {
+        self.typed(C::spec(), move |monitor, args| run(monitor, args))
+    }
+
+    /// Adds a step or a feature that changes the running feature's bodies or result.
+    pub fn step<C: keryx_sdk::Command>(&mut self, run: fn(&Builder, C) -> Result<C::Output>) -> Result<()> {
+        self.typed(C::spec(), move |monitor, args| run(monitor, args))
+    }
+
+    /// Adds a query that sees all of the engine, and so is refused inside a feature.
+    pub fn session_query<C: keryx_sdk::Command>(&mut self, run: fn(&Monitor, C) -> Result<C::Output>) -> Result<()> {
+        self.typed(C::spec().effect(keryx_sdk::Effect::ReadsSession), run)
+    }
+
+    /// Adds an action or a declaration, which features cannot call either.
+    pub fn action<C: keryx_sdk::Command>(&mut self, run: fn(&Monitor, C) -> Result<C::Output>) -> Result<()> {
+        let spec = C::spec();
+        assert!(matches!(spec.kind, keryx_sdk::Kind::Action | keryx_sdk::Kind::Declaration), "{}", C::ID);
+        self.typed(spec, run)
     }
 
     pub fn get(&self, id: &str) -> Option<Rc<Command>> {
@@ -117,19 +150,6 @@ impl Registry {
 
     /// In the order of their declaration.
     pub fn specs(&self) -> impl Iterator<Item = &CommandSpec> {
-        self.layers().flat_map(|layer| &layer.commands).map(|command| &command.spec)
+        self.layers().flat_map(|layer| &layer.commands).map(|command| &*command.spec)
     }
-}
-
-/// `; did you mean …?` if one of `known` is close to `wrong`, and otherwise nothing.
-pub fn suggestion<'a>(wrong: &str, known: impl Iterator<Item = &'a str>) -> String {
-    let lowered: String = wrong.chars().take(100).flat_map(char::to_lowercase).collect();
-    let nearest = known.map(|name| (strsim::osa_distance(&lowered, &name.to_lowercase()), name)).min();
-    let close = nearest.filter(|&(distance, name)| distance <= 2 && distance < name.chars().count().div_ceil(2));
-    close.map(|(_, name)| format!("; did you mean {name}?")).unwrap_or_default()
-}
-
-pub fn is_identifier(word: &str) -> bool {
-    word.starts_with(|first: char| first.is_ascii_alphabetic() || first == '_')
-        && word.chars().all(|next| next.is_ascii_alphanumeric() || next == '_')
 }

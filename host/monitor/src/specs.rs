@@ -1,10 +1,11 @@
 //! What makes a command's declaration sound.
 
+use keryx_formula::is_identifier;
 use keryx_scene::{EDGE_GEOMETRIES, FACE_GEOMETRIES};
 use keryx_sdk::{CommandSpec, Kind, ParamSpec, ParamType, Result, ensure};
 
-use crate::outputs::KEEP;
-use crate::registry::is_identifier;
+/// The flag that a command with a stamp gains.
+pub const KEEP: &str = "keep";
 
 /// These are functions and libraries under `cad`, so they cannot also be areas.
 const RESERVED_AREAS: [&str; 4] = ["command", "on", "transform", "vector"];

@@ -104,3 +104,20 @@ pub struct Figure {
     /// Its width and its pixels.
     pub image: Option<(usize, keryx_sdk::Bytes)>,
 }
+
+/// A face, edge or vertex on the screen. As an argument, the engine turns it into a lasting reference.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Pick {
+    pub body: keryx_sdk::Id,
+    pub mesh: MeshId,
+    pub part: Part,
+    /// Which of the body's instances, by [`place_key`]; 0 for all.
+    #[serde(default)]
+    pub place: u64,
+}
+
+pub fn place_key(transform: glam::DAffine3) -> u64 {
+    let mix =
+        |key: u64, number: f64| (key.rotate_left(23) ^ (number + 0.0).to_bits()).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    transform.to_cols_array().into_iter().fold(1, mix) >> 1 | 1
+}

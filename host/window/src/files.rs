@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use eframe::egui::text::{CCursor, CCursorRange};
 use eframe::egui::{self, TextEdit};
 use egui_file::{FileDialog, State};
-use keryx_scene::phrases::tr;
+use keryx_protocol::phrases::tr;
 use keryx_sdk::{CommandSpec, ParamSpec, ParamType};
 
 use crate::mirror::Mirror;

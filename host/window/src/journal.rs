@@ -5,7 +5,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use keryx_scene::journal::{BOOKMARK, Bookmark, JOURNAL};
+use keryx_protocol::journal::{BOOKMARK, Bookmark, JOURNAL};
 
 const PREFIX: &str = "journal-";
 /// A younger folder may belong to a window that has yet to lock it.

@@ -9,7 +9,7 @@ use std::sync::mpsc::{self, Receiver, Sender, TryRecvError};
 use std::thread;
 
 use eframe::egui;
-use keryx_scene::messages::{self, Crash, Event, Request};
+use keryx_protocol::messages::{self, Crash, Event, Request};
 use keryx_sdk::{Value, from_value};
 use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;

@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use eframe::egui::{self, Key, KeyboardShortcut, Modifiers, Ui};
-use keryx_scene::interface::MenuItem;
-use keryx_scene::phrases::tr;
+use keryx_protocol::interface::MenuItem;
+use keryx_protocol::phrases::tr;
 
 use crate::app::Intent;
 use crate::commands::{self, label_of};

@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use keryx_scene::messages::{Catalog, Dimension, ObjectRow, Outline, Pick, place_key};
+use keryx_protocol::messages::{Catalog, Dimension, ObjectRow, Outline};
 use keryx_scene::{Aabb, Batch, Face, Figure, Model, Scene};
+use keryx_scene::{Pick, place_key};
 use keryx_sdk::panel::Widget;
 use keryx_sdk::{CommandSpec, Id, ParamSpec};
 

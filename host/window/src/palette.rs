@@ -1,7 +1,7 @@
 //! The command palette: any command, by a few of its letters.
 
 use eframe::egui::{self, Key, Modifiers, vec2};
-use keryx_scene::phrases::tr;
+use keryx_protocol::phrases::tr;
 use keryx_sdk::Kind;
 use nucleo_matcher::pattern::{CaseMatching, Normalization, Pattern};
 use nucleo_matcher::{Matcher, Utf32Str};

@@ -1,7 +1,7 @@
 //! Questions that must be answered before something is lost.
 
 use eframe::egui;
-use keryx_scene::phrases::tr;
+use keryx_protocol::phrases::tr;
 
 use crate::app::Intent;
 use crate::style::leading_button;

@@ -1,7 +1,7 @@
 //! Messages for the user, and the results of queries.
 
 use eframe::egui::{self, RichText, Ui};
-use keryx_scene::phrases::tr;
+use keryx_protocol::phrases::tr;
 use keryx_sdk::Value;
 
 const MAX_MESSAGES: usize = 500;

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use eframe::egui::{self, Rect, RichText, Ui, vec2};
-use keryx_scene::phrases::tr;
+use keryx_protocol::phrases::tr;
 use keryx_sdk::args;
 
 use crate::app::Intent;

@@ -1,7 +1,7 @@
 //! Colors and spacing.
 
 use eframe::egui::{self, Color32, TextStyle, vec2};
-use keryx_scene::interface::Theme;
+use keryx_protocol::interface::Theme;
 use keryx_sdk::display::Color;
 
 pub const AXES: [Color32; 3] =

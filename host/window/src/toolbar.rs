@@ -1,8 +1,8 @@
 //! The toolbars: groups of icons, each with its name under it.
 
 use eframe::egui::{self, Response, Ui, Vec2};
-use keryx_scene::interface::Toolbar;
-use keryx_scene::phrases::tr;
+use keryx_protocol::interface::Toolbar;
+use keryx_protocol::phrases::tr;
 
 use crate::app::Intent;
 use crate::commands::{self, label_of};

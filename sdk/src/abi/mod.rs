@@ -93,7 +93,9 @@ impl Entry {
     #[doc(hidden)]
     pub const fn new<P: Exported>() -> Self {
         extern "C" fn call<P: Exported>(host: AbiHost, name: RStr<'_>, args: AbiValue) -> AbiResult {
-            guarded(PLUGIN_PANICKED, name.into(), || P::plugin().answer(&Host(HostLink(host)), name.into(), args.into()))
+            guarded(PLUGIN_PANICKED, name.into(), || {
+                P::plugin().answer(&Host(HostLink(host)), name.into(), args.into())
+            })
         }
         extern "C" fn construct<P: Exported>() -> RootModuleResult {
             __call_root_module_loader(|| AbiPlugin { call: call::<P> }.leak_into_prefix())

@@ -2,9 +2,12 @@
 
 use std::path::Path;
 
-use keryx_monitor::extensions::files_in;
-use keryx_monitor::{Engine, Setup, interrupt, tr};
+use keryx_extensions::Setup;
+use keryx_extensions::files_in;
+use keryx_platform::interrupt;
+use keryx_protocol::phrases::tr;
 use keryx_sdk::{Context, Result, Value, args, ensure};
+use keryx_session::Engine;
 
 use super::stage;
 use crate::headless::print;

@@ -3,8 +3,10 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use keryx_monitor::extensions::{MANIFEST_FILE, Manifest, list_plugins};
-use keryx_monitor::{Setup, tr};
+use keryx_extensions::Setup;
+use keryx_extensions::{MANIFEST_FILE, Manifest};
+use keryx_monitor::list_plugins;
+use keryx_protocol::phrases::tr;
 use keryx_sdk::{Context, Result, bail, ensure, error};
 
 use super::stage;

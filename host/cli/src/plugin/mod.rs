@@ -5,15 +5,16 @@ mod install;
 mod new;
 mod stage;
 
-use keryx_monitor::extensions::list_plugins;
-use keryx_monitor::{Setup, tr};
+use keryx_extensions::Setup;
+use keryx_monitor::list_plugins;
+use keryx_protocol::phrases::tr;
 use keryx_sdk::Result;
 
 use crate::arguments::PluginJob;
 use crate::headless::{print, print_json, warn};
 
 pub fn run(job: PluginJob, setup: Setup) -> Result<()> {
-    keryx_monitor::use_language(&setup);
+    keryx_extensions::use_language(&setup);
     match job {
         PluginJob::New { name, sdk } => new::write_crate(&name, sdk.as_deref()),
         PluginJob::Test { source } => harness::test(&source, setup),

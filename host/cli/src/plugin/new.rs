@@ -4,7 +4,7 @@ use std::fs;
 use std::path::Path;
 
 use include_dir::{Dir, include_dir};
-use keryx_monitor::tr;
+use keryx_protocol::phrases::tr;
 use keryx_sdk::{API_LEVEL, Context, Result, ensure};
 
 use crate::headless::print;

@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::rc::Rc;
 
-use keryx_monitor::extensions::{MANIFEST_FILE, Manifest, default_name, files_in};
-use keryx_monitor::{Engine, Setup};
+use keryx_extensions::Setup;
+use keryx_extensions::{MANIFEST_FILE, Manifest, default_name, files_in};
 use keryx_sdk::{API_LEVEL, CommandSpec, Context, Error, Result, bail, ensure, error};
+use keryx_session::Engine;
 use serde_json::Value as Json;
 
 use crate::headless::{Terminal, warn};

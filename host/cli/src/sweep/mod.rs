@@ -8,8 +8,9 @@ use std::path::PathBuf;
 use std::process::Command;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use keryx_monitor::{Engine, tr};
+use keryx_protocol::phrases::tr;
 use keryx_sdk::{Context, Error, Result, Value, args, ensure, from_value};
+use keryx_session::Engine;
 use nix::sys::signal::Signal;
 use serde::Deserialize;
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
@@ -40,7 +41,7 @@ struct Plan<'a> {
 }
 
 fn with_extensions(seed: u64, folder: &std::path::Path, depth: u32) -> u64 {
-    keryx_monitor::extensions::files_in(folder, "").iter().fold(seed, |seed, path| {
+    keryx_extensions::files_in(folder, "").iter().fold(seed, |seed, path| {
         let is_read =
             path.extension().is_some_and(|own| ["toml", "lua"].iter().any(|known| own.eq_ignore_ascii_case(known)));
         match path.is_dir() {

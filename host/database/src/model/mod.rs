@@ -4,6 +4,7 @@ mod access;
 
 use std::collections::BTreeMap;
 
+use keryx_formula::Quantity;
 use keryx_sdk::{Id, Map, Value};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -180,12 +181,6 @@ impl Record for Report {
     }
 }
 
-/// A number in millimeters, degrees and newtons, with the power of each. A bare number has none.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub struct Quantity {
-    pub value: f64,
-    pub powers: [i8; 3],
-}
 
 #[derive(Serialize, Deserialize)]
 pub struct Parameter {

@@ -1,8 +1,8 @@
 //! Taking in what the engine says.
 
-use keryx_scene::interface::Pane;
-use keryx_scene::messages::{Catalog, Editing, Event, Request};
-use keryx_scene::phrases;
+use keryx_protocol::interface::Pane;
+use keryx_protocol::messages::{Catalog, Editing, Event, Request};
+use keryx_protocol::phrases;
 use keryx_sdk::{Id, Kind, Value, from_value};
 
 use super::{App, Intent};

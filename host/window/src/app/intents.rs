@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use keryx_scene::messages::Request;
-use keryx_scene::phrases::tr;
+use keryx_protocol::messages::Request;
+use keryx_protocol::phrases::tr;
 use keryx_sdk::tool::EventType;
 use keryx_sdk::{Id, Kind, Map, ParamType, Value, args};
 

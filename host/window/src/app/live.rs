@@ -6,7 +6,7 @@ use std::collections::VecDeque;
 use std::time::Instant;
 
 use eframe::egui::{self, Ui};
-use keryx_scene::messages::{Dimension, Request};
+use keryx_protocol::messages::{Dimension, Request};
 use keryx_scene::{Batch, Figure};
 use keryx_sdk::tool::{Event, EventType, Field, Reply};
 use keryx_sdk::{Kind, Map, Value, from_value, to_value};

@@ -13,7 +13,7 @@ use std::time::Instant;
 
 use eframe::egui::{self, Key, Panel, Ui, ViewportCommand};
 use eframe::egui_wgpu::RenderState;
-use keryx_scene::messages::Pick;
+use keryx_scene::Pick;
 use keryx_scene::{Camera, Filter, Hit};
 
 pub use self::intents::Intent;

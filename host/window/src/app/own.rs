@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use eframe::egui::ViewportCommand;
+use keryx_protocol::messages::Dimension;
 use keryx_scene::Hit;
-use keryx_scene::messages::Dimension;
 use keryx_sdk::tool::EventType;
 use keryx_sdk::{Id, Kind, Map, Value, args};
 

@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use keryx_scene::messages::Pick;
+use keryx_scene::Pick;
 use keryx_scene::{Hit, Instance};
 use keryx_sdk::{Id, args, to_value};
 

@@ -3,9 +3,9 @@
 use std::time::{Duration, Instant};
 
 use eframe::egui::{self, Ui};
-use keryx_scene::interface::Side;
-use keryx_scene::messages::Request;
-use keryx_scene::phrases::tr;
+use keryx_protocol::interface::Side;
+use keryx_protocol::messages::Request;
+use keryx_protocol::phrases::tr;
 
 use super::{App, Intent};
 use crate::toolbar::icon_button;
@@ -36,7 +36,7 @@ impl App {
         // One that has nothing to show would not open.
         let panels =
             panels.filter(|panel| !panel.shown || !self.mirror.panels.get(&panel.name).is_some_and(Vec::is_empty));
-        let switch = |intent, panel: &keryx_scene::interface::Pane| {
+        let switch = |intent, panel: &keryx_protocol::interface::Pane| {
             ui.selectable_label(panel.shown, tr(&panel.label))
                 .clicked()
                 .then(|| Intent::ShowPane(panel.name.clone(), !panel.shown))

@@ -1,7 +1,7 @@
 //! What has been entered for one parameter, and the value that it makes.
 
 use glam::DVec3;
-use keryx_scene::messages::Pick;
+use keryx_scene::Pick;
 use keryx_sdk::{Id, ParamSpec, ParamType, Value, from_value, to_value};
 
 pub const AXES: [&str; 6] = ["x", "-x", "y", "-y", "z", "-z"];

@@ -1,7 +1,7 @@
 //! A dialog on the screen.
 
 use eframe::egui::{self, Key, RichText};
-use keryx_scene::phrases::tr;
+use keryx_protocol::phrases::tr;
 use keryx_sdk::Kind;
 
 use super::widgets::Row;

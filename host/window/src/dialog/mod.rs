@@ -5,8 +5,9 @@ mod form;
 mod widgets;
 
 use glam::DVec3;
-use keryx_scene::messages::{Dimension, Pick, Request};
-use keryx_scene::phrases::tr;
+use keryx_protocol::messages::{Dimension, Request};
+use keryx_protocol::phrases::tr;
+use keryx_scene::Pick;
 use keryx_scene::{Filter, Hit};
 use keryx_sdk::{CommandSpec, Id, Kind, Map, ParamSpec, ParamType, Value, args};
 

@@ -2,7 +2,7 @@
 
 use eframe::egui::text::{CCursor, CCursorRange};
 use eframe::egui::{self, ComboBox, Response, TextEdit, Ui};
-use keryx_scene::phrases::tr;
+use keryx_protocol::phrases::tr;
 use keryx_sdk::{Id, ParamSpec, ParamType};
 
 use super::entry::{AXES, Entry, Triple};

@@ -2,8 +2,8 @@
 
 use eframe::egui::text::{CCursor, CCursorRange};
 use eframe::egui::{self, Key, Modifiers, Ui};
-use keryx_scene::messages::Request;
-use keryx_scene::phrases::tr;
+use keryx_protocol::messages::Request;
+use keryx_protocol::phrases::tr;
 use keryx_sdk::{Value, from_value};
 
 use crate::app::Intent;

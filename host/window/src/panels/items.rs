@@ -1,7 +1,7 @@
 //! The trees and graphs that scripts and plugins put in their panels.
 
 use eframe::egui::{self, Color32, Pos2, Rect, Response, Stroke, Ui, Vec2, vec2};
-use keryx_scene::phrases::tr;
+use keryx_protocol::phrases::tr;
 use keryx_sdk::panel::{Item, Picture};
 
 use super::row::{HEIGHT, Row};

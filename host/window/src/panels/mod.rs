@@ -7,8 +7,8 @@ mod row;
 mod tree;
 
 use eframe::egui::{self, CollapsingHeader, Panel, RichText, Ui};
-use keryx_scene::interface::{Pane, Side};
-use keryx_scene::phrases::tr;
+use keryx_protocol::interface::{Pane, Side};
+use keryx_protocol::phrases::tr;
 use keryx_sdk::panel::Widget;
 use keryx_sdk::{Map, Value, from_value};
 

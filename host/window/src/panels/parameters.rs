@@ -1,8 +1,8 @@
 //! The parameters, which can be typed over.
 
 use eframe::egui::{self, Ui};
-use keryx_scene::messages::ParameterRow;
-use keryx_scene::phrases::tr;
+use keryx_protocol::messages::ParameterRow;
+use keryx_protocol::phrases::tr;
 use keryx_sdk::args;
 
 use crate::app::Intent;

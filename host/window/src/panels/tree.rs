@@ -1,8 +1,8 @@
 //! The model tree: objects, and the active part's features and bodies.
 
 use eframe::egui::{self, Key, Response, Ui};
-use keryx_scene::messages::{BodyRow, FeatureRow, ObjectRow};
-use keryx_scene::phrases::tr;
+use keryx_protocol::messages::{BodyRow, FeatureRow, ObjectRow};
+use keryx_protocol::phrases::tr;
 use keryx_sdk::{Id, args};
 
 use super::row::{self, Row};

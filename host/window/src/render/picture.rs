@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use eframe::egui::Color32;
 use glam::{DAffine3, DVec2, DVec3, DVec4};
-use keryx_scene::interface::Theme;
+use keryx_protocol::interface::Theme;
 use keryx_scene::{Aabb, Camera, FOCAL_LENGTH, Model, Part, PartKind, Plane, Scene, Shown};
 use serde::{Deserialize, Serialize};
 

@@ -2,7 +2,7 @@
 
 use eframe::egui::{self, Ui, vec2};
 use glam::DVec3;
-use keryx_scene::phrases::tr;
+use keryx_protocol::phrases::tr;
 use keryx_scene::{Aabb, Plane};
 
 use super::View;

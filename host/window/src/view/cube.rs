@@ -3,8 +3,8 @@
 use eframe::egui::epaint::{Mesh, Shape};
 use eframe::egui::{self, Pos2, Rect, Ui, vec2};
 use glam::{DVec2, DVec3};
+use keryx_protocol::phrases::tr;
 use keryx_scene::Camera;
-use keryx_scene::phrases::tr;
 
 use crate::style::AXES;
 

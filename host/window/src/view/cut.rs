@@ -2,8 +2,8 @@
 
 use eframe::egui::{Painter, Shape};
 use glam::DVec3;
+use keryx_protocol::interface::Theme;
 use keryx_scene::Plane;
-use keryx_scene::interface::Theme;
 
 use super::Setting;
 use super::pane::Pane;

@@ -1,8 +1,8 @@
 //! A feature's dimensions in the view, which can be typed over.
 
 use eframe::egui::{self, Key, Painter, Pos2, Rect, Stroke, Ui, Vec2, vec2};
-use keryx_scene::messages::Dimension;
-use keryx_scene::phrases::tr;
+use keryx_protocol::messages::Dimension;
+use keryx_protocol::phrases::tr;
 
 use super::Setting;
 use super::pane::Pane;

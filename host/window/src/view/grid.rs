@@ -2,7 +2,7 @@
 
 use eframe::egui::{self, Painter, vec2};
 use glam::DVec3;
-use keryx_scene::interface::Theme;
+use keryx_protocol::interface::Theme;
 
 use super::pane::Pane;
 use crate::style::{AXES, color};
@@ -48,7 +48,7 @@ pub fn paint(painter: &Painter, pane: &Pane, theme: &Theme) {
             }
         }
     }
-    let text = keryx_scene::phrases::tr(&format!("Grid {} mm", keryx_sdk::Value::from(step).plain()));
+    let text = keryx_protocol::phrases::tr(&format!("Grid {} mm", keryx_sdk::Value::from(step).plain()));
     let font = egui::FontId::proportional(theme.font_size - 2.0);
     painter.text(
         pane.rect.left_bottom() + vec2(10.0, -8.0),

@@ -1,7 +1,7 @@
 //! An image that covers a pane.
 
 use eframe::egui::{Color32, ColorImage, Painter, Pos2, Rect, TextureHandle, TextureOptions, vec2};
-use keryx_scene::interface::Theme;
+use keryx_protocol::interface::Theme;
 use keryx_scene::{Figure, MeshId};
 
 use crate::style::color;

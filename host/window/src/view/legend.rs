@@ -1,8 +1,8 @@
 //! Keys to the colors of figures, down the left side of a pane.
 
 use eframe::egui::{Align2, FontId, Painter, Rect, pos2, vec2};
-use keryx_scene::interface::Theme;
-use keryx_scene::phrases::tr;
+use keryx_protocol::interface::Theme;
+use keryx_protocol::phrases::tr;
 
 use crate::mirror::Mirror;
 use crate::style::color;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use eframe::egui::{self, Color32, FontId, Painter, Pos2, Rect, vec2};
 use glam::DAffine3;
-use keryx_scene::interface::Theme;
+use keryx_protocol::interface::Theme;
 use keryx_sdk::product::Text;
 
 use super::Setting;

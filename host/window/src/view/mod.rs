@@ -16,7 +16,8 @@ mod pointer;
 use eframe::egui::{self, Pos2, Rect, Ui};
 use eframe::egui_wgpu::RenderState;
 use glam::{DVec2, DVec3};
-use keryx_scene::messages::{Dimension, Pick};
+use keryx_protocol::messages::Dimension;
+use keryx_scene::Pick;
 use keryx_scene::{Aabb, Camera, Filter, Hit, Plane};
 use keryx_sdk::{CommandSpec, Id, tool};
 use serde::{Deserialize, Serialize};
@@ -102,7 +103,7 @@ pub fn pick_of(hit: &Hit) -> Pick {
         body: hit.instance.body,
         mesh: hit.instance.mesh,
         part: hit.part,
-        place: keryx_scene::messages::place_key(hit.instance.transform),
+        place: keryx_scene::place_key(hit.instance.transform),
     }
 }
 

@@ -3,9 +3,9 @@
 use eframe::egui::{self, Color32, Painter, Pos2, Rect, Stroke, vec2};
 use eframe::wgpu;
 use glam::{DAffine3, DVec3};
-use keryx_scene::interface::Theme;
-use keryx_scene::messages::Pick;
-use keryx_scene::phrases::tr;
+use keryx_protocol::interface::Theme;
+use keryx_protocol::phrases::tr;
+use keryx_scene::Pick;
 use keryx_scene::{Camera, Hit, Instance, Part, PartKind, Plane, SnapKind};
 use keryx_sdk::Id;
 

@@ -1,0 +1,81 @@
+//! The host's commands on the model. The modeling features are Lua scripts built on these.
+
+mod attribute;
+mod body;
+mod boundary;
+mod curve;
+mod data;
+mod detail;
+mod faces;
+mod facets;
+mod feature;
+mod flatten;
+mod geometry;
+mod group;
+mod inspect;
+mod link;
+mod material;
+mod measure;
+mod message;
+mod object;
+mod order;
+mod param;
+mod pattern;
+mod pieces;
+mod placement;
+mod projection;
+mod replace;
+mod result;
+mod select;
+mod settings;
+mod shape;
+mod sheet;
+mod sweep;
+mod table;
+mod ui;
+mod user_feature;
+
+pub use crate::feature::{FeatureRow, feature_row, feature_rows, status_name, watched};
+pub use crate::group::{are_hidden, join_group};
+pub use crate::measure::{Measures, measure_bodies, texts_of};
+pub use crate::param::{evaluate_parameters, parameter_rows};
+
+pub fn register(registry: &mut keryx_monitor::Registry) -> keryx_sdk::Result<()> {
+    let areas = [
+        attribute::register,
+        body::register,
+        boundary::register,
+        curve::register,
+        data::register,
+        detail::register,
+        faces::register,
+        facets::register,
+        feature::register,
+        flatten::register,
+        geometry::register,
+        group::register,
+        inspect::register,
+        link::register,
+        material::register,
+        measure::register,
+        message::register,
+        object::register,
+        order::register,
+        param::register,
+        pattern::register,
+        pieces::register,
+        placement::register,
+        projection::register,
+        replace::register,
+        result::register,
+        select::register,
+        settings::register,
+        shape::register,
+        sheet::register,
+        sweep::register,
+        table::register,
+        ui::register,
+        user_feature::register,
+    ];
+    areas.into_iter().try_for_each(|register| register(registry))
+}

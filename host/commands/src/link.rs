@@ -1,0 +1,157 @@
+//! Parts that are linked from a library. The workspace has their shapes, so it opens without the library.
+
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+use glam::DAffine3;
+use keryx_database::model::{Feature, Object};
+use keryx_database::storage;
+use keryx_kernel::Named;
+use keryx_monitor::{Monitor, Nothing, Registry, action, param, query};
+use keryx_regen::{Regenerated, Scope, check_workspace_name, real};
+use keryx_sdk::{Context, Id, Map, ParamType, Result, Value, args, ensure, from_value};
+use serde::Deserialize;
+
+const LINK: &str = "object.link";
+
+#[derive(Deserialize)]
+struct Link {
+    path: PathBuf,
+    object: Option<String>,
+    #[serde(default)]
+    seen: String,
+}
+
+/// An object as its library has it now.
+struct Found {
+    name: String,
+    /// Each with a word that tells it from the others.
+    bodies: Vec<(String, Rc<Named>, DAffine3)>,
+    attributes: Map,
+    /// Changes with any of that.
+    digest: String,
+}
+
+pub fn register(registry: &mut Registry) -> Result<()> {
+    let params = [
+        param("path", ParamType::InputFile, "A workspace.").extensions(&["krx"]),
+        param("object", ParamType::Text, "The name of an object in it; its active one if left out.").optional(),
+    ];
+    let help = "Returns a part that follows an object of another workspace, and makes that part if there is none.";
+    registry.native(action(LINK, "Link from library", help), params, link)?;
+    let help = "Returns each linked part with its path, and whether it is outdated, or why it cannot be read.";
+    registry.native(query("object.links", "List links", help).effect(keryx_sdk::Effect::ReadsSession), [], |monitor, Nothing {}| {
+        let row = |(id, link): (Id, Link)| {
+            let found = look_up(monitor, &link).map(|found| found.digest != link.seen);
+            let (part, path) = (monitor.workspace().top_of(id), link.path.to_string_lossy());
+            args! { part: part, path: path.as_ref(), outdated: found.clone().ok(), reason: found.err().map(|why| why.to_string()) }
+        };
+        Ok(links(monitor)?.into_iter().map(row).collect::<Value>())
+    })?;
+    let help = "Reads the libraries again, and regenerates what has changed.";
+    registry.native(action("object.update_links", "Update links", help), [], update)
+}
+
+fn links(monitor: &Monitor) -> Result<Vec<(Id, Link)>> {
+    let workspace = monitor.workspace();
+    let is_link = |id: &Id| workspace.find(*id).and_then(|own| own.fields.get("command")?.as_text()) == Some(LINK);
+    workspace
+        .features()
+        .into_iter()
+        .filter(is_link)
+        .map(|id| Ok((id, from_value(workspace.record::<Feature>(id)?.args.into())?)))
+        .collect()
+}
+
+/// What the paths of links start from.
+fn own_folder(monitor: &Monitor) -> Option<PathBuf> {
+    Some(real(monitor.document().path.as_ref()?).parent()?.into())
+}
+
+fn look_up(monitor: &Monitor, Link { path, object, .. }: &Link) -> Result<Found> {
+    let path = own_folder(monitor).unwrap_or_default().join(path);
+    let read = || {
+        let id = object.as_ref().map_or_else(
+            || monitor.workspace().active(),
+            |name| monitor.element_meant::<Object>(&name.as_str().into()),
+        )?;
+        let mut bodies = Vec::new();
+        monitor.visit_bodies(Some(&[id]), |placed, paths| {
+            let key: Vec<String> = paths()[0].iter().chain([&placed.body]).map(Id::to_string).collect();
+            bodies.push((key.join("/"), placed.shape, placed.transform));
+        })?;
+        let (name, attributes) = (monitor.workspace().name(id).to_owned(), monitor.attributes_of(id)?);
+        ensure!(!bodies.is_empty(), "{name} holds no faces or curves");
+        let mut hash = xxhash_rust::xxh3::Xxh3::new();
+        hash.update(&rmp_serde::to_vec(&attributes).map_err(keryx_sdk::Error::new)?);
+        for (key, shape, transform) in &bodies {
+            hash.update(&[format!("{key}{transform}").into_bytes(), shape.to_bytes()?].concat());
+        }
+        Ok(Found { name, bodies, attributes, digest: format!("{:x}", hash.digest()) })
+    };
+    monitor.within_workspace(storage::open(&path)?, read).0.context(path.display())
+}
+
+fn copy_bodies(monitor: &Monitor, found: &Found) -> Result<Option<Id>> {
+    let stamp = monitor.stamp("link");
+    let add = |(key, shape, place): &(String, Rc<Named>, DAffine3)| {
+        monitor.add_keyed_body(shape.moved(*place, true, stamp.then(key))?.into(), key)
+    };
+    Ok(found.bodies.iter().map(add).collect::<Result<Vec<_>>>()?.first().copied())
+}
+
+fn copy_attributes(monitor: &Monitor, part: Id, found: Found) -> Result<()> {
+    let set = |(name, value): (String, Value)| {
+        monitor.call("attribute.set", args! { on: part, name: name, value: value }).map(drop)
+    };
+    found.attributes.into_iter().try_for_each(set)
+}
+
+fn arguments(path: &Path, found: &Found) -> Result<Map> {
+    from_value(
+        args! { path: path.to_string_lossy().as_ref(), object: found.name.as_str(), seen: found.digest.as_str() },
+    )
+}
+
+fn link(monitor: &Monitor, mut link: Link) -> Result<Id> {
+    check_workspace_name(&link.path)?;
+    let whole = real(&link.path);
+    // One in or under the workspace's folder moves with it.
+    link.path = own_folder(monitor).and_then(|folder| Some(whole.strip_prefix(folder).ok()?.into())).unwrap_or(whole);
+    let found = look_up(monitor, &link)?;
+    if let Some((id, _)) = links(monitor)?
+        .into_iter()
+        .find(|(_, known)| known.path == link.path && known.object.as_ref() == Some(&found.name))
+    {
+        return Ok(monitor.workspace().top_of(id));
+    }
+    let part = monitor.workspace_mut().create(None, &found.name, &Object { assembly: false })?;
+    let feature =
+        Feature { command: LINK.into(), args: arguments(&link.path, &found)?, imported: true, ..Feature::default() };
+    monitor.append(part, &format!("Link to {}", found.name), feature, || copy_bodies(monitor, &found))?;
+    copy_attributes(monitor, part, found).map(|()| part)
+}
+
+fn update(monitor: &Monitor, Nothing {}: Nothing) -> Result<Regenerated> {
+    let (mut changed, links) = (Vec::new(), links(monitor)?);
+    let all: Vec<Result<Found>> = links.iter().map(|(_, link)| look_up(monitor, link)).collect();
+    let is_any_read = all.iter().any(Result::is_ok);
+    for ((id, link), found) in links.into_iter().zip(all) {
+        let found = match found {
+            Err(fault) if is_any_read => {
+                monitor.warn(fault.message());
+                continue;
+            }
+            found => found?,
+        };
+        if found.digest != link.seen {
+            let (mut feature, part): (Feature, _) = (monitor.workspace().record(id)?, monitor.workspace().top_of(id));
+            monitor.build(id, part, &mut feature, &mut Some(Default::default()), || copy_bodies(monitor, &found))?;
+            feature.args = arguments(&link.path, &found)?;
+            monitor.workspace_mut().update(id, &feature)?;
+            copy_attributes(monitor, part, found)?;
+            changed.push(id);
+        }
+    }
+    monitor.regenerate_and_warn(Scope::Around(changed), |_| false)
+}

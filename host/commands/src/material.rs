@@ -1,0 +1,115 @@
+//! `cad.material`: the one library that mass, analysis, feeds and pictures all go by.
+
+use std::collections::BTreeMap;
+
+use keryx_database::model::{Feature, Object, Placement};
+use keryx_extensions::parse_toml;
+use keryx_monitor::{Monitor, Nothing, Registry, action, param, query};
+use keryx_sdk::ParamType::{Element, Text};
+use keryx_sdk::{Context, Id, Material, Result, Value, args, ensure, error, from_value, to_value};
+use serde::Deserialize;
+
+/// The shipped file, over which all others lie.
+const STARTER: &str = "starter";
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct File {
+    #[serde(default)]
+    materials: BTreeMap<String, Material>,
+}
+
+/// By their names in lower case.
+pub struct Library(BTreeMap<String, Material>);
+
+impl Library {
+    pub fn open(monitor: &Monitor) -> Result<Self> {
+        let (mut all, mut files) = (monitor.extensions.find("materials", "toml"), Vec::new());
+        let starter = all.remove(STARTER);
+        for found in starter.iter().chain(all.values()).filter_map(|found| found.first()) {
+            let file: File = parse_toml(&found.name(), &found.read(&|text| monitor.warn(text))?)?;
+            for (name, own) in &file.materials {
+                own.check().context(format_args!("{}: materials.{name}", found.name()))?;
+            }
+            files.push(file);
+        }
+        let named = |(name, mut own): (String, Material)| {
+            own.name = name.trim().into();
+            (own.name.to_lowercase(), own)
+        };
+        Ok(Self(files.into_iter().flat_map(|file| file.materials).map(named).collect()))
+    }
+
+    fn names(&self) -> Vec<&str> {
+        self.0.values().map(|own| own.name.as_str()).collect()
+    }
+
+    pub fn meant(&self, text: &str) -> Result<&Material> {
+        let names =
+            self.0.values().flat_map(|own| own.names.iter().chain([&own.name]).map(move |name| (name.as_str(), own)));
+        keryx_sdk::material_meant(text, names)
+            .ok_or_else(|| error!("expected one of {}, not {text}", self.names().join(", ")))
+    }
+}
+
+#[derive(Deserialize)]
+struct Given {
+    name: String,
+    on: Option<Id>,
+}
+
+pub fn register(registry: &mut Registry) -> Result<()> {
+    let name = || param("name", Text, "One of the library's, or a text that holds one, such as Aluminium 6061-T6.");
+    let help = "Says what a part or a body is made of, for its mass, analysis, feeds, pictures and title block.";
+    let on = param("on", Element, "An object or a body; the active object if left out.").optional();
+    registry.native(action("material.set", "Material", help), [name().offers("material.list"), on], set)?;
+    let help = "Returns a material's name and properties, or nothing if the library has no such material.";
+    registry.native(query("material.get", "Get material", help), [name()], get)?;
+    registry.native(
+        query("material.list", "List materials", "Returns the names in the library."),
+        [],
+        |monitor, Nothing {}| to_value(&Library::open(monitor)?.names()),
+    )
+}
+
+fn set(monitor: &Monitor, Given { name, on }: Given) -> Result<()> {
+    let library = Library::open(monitor)?;
+    let (meant, on) = (library.meant(&name).context("name")?, on.map_or_else(|| monitor.workspace().active(), Ok)?);
+    let is_assembly = monitor.workspace().record::<Object>(on).is_ok_and(|own| own.assembly);
+    ensure!(!is_assembly, "on: an assembly has no material; its parts do");
+    ensure!(!monitor.workspace().is::<Placement>(on), "on: an instance has the material of its part");
+    let is_feature = monitor.workspace().is::<Feature>(on);
+    let bearers: Vec<Id> =
+        if is_feature { from_value(monitor.call("body.list", args! { of: on })?)? } else { vec![on] };
+    ensure!(!bearers.is_empty(), "on: expected an object or a body");
+    for on in bearers {
+        monitor.call("attribute.set", args! { name: "material", value: name.as_str(), on: on })?;
+    }
+    if !meant.is_all_of(&name) {
+        monitor.warn(&format!("{name} is not in the library, so it is taken for {}, with no yield stress", meant.name));
+    }
+    Ok(())
+}
+
+fn get(monitor: &Monitor, Given { name, .. }: Given) -> Result<Value> {
+    let Ok(mut meant) = Library::open(monitor)?.meant(&name).cloned() else { return Ok(Value::Nil) };
+    // The grades of a metal are much alike in all but their strength.
+    if !meant.is_all_of(&name) {
+        (meant.yield_stress, meant.tangent) = (None, None);
+    }
+    to_value(&meant)
+}
+
+/// Those of a part's bodies, if any of them has its own.
+pub fn body_materials(monitor: &Monitor, part: Id) -> Result<Option<String>> {
+    let all = monitor.attributes(part)?;
+    if !all.iter().any(|(id, own)| own.body.is_some() && monitor.workspace().name(*id) == "material") {
+        return Ok(None);
+    }
+    let mut names = Vec::new();
+    for body in from_value::<Vec<Id>>(monitor.call("body.list", args! { of: part })?)? {
+        let name = monitor.call("attribute.get", args! { name: "material", on: body })?.plain();
+        names.extend((!name.is_empty() && !names.contains(&name)).then_some(name));
+    }
+    Ok(Some(names.join(", ")))
+}

@@ -1,0 +1,183 @@
+//! Putting another shape in the place of a feature's, under the old names.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use keryx_database::model::Feature;
+use keryx_kernel::{Likeness, Origin};
+use keryx_monitor::{Monitor, Registry, action, param};
+use keryx_regen::{Regenerated, Scope, Selected};
+use keryx_sdk::{
+    CommandSpec, Context, Id, Kind, Map, ParamType, Result, args, bail, ensure, error, from_value, to_value,
+};
+use serde::{Deserialize, Serialize};
+
+use crate::order::put_before;
+
+const EXCHANGE: &str = "feature.exchange";
+
+pub fn register(registry: &mut Registry) -> Result<()> {
+    let params = [
+        param("feature", ParamType::Feature, "The feature, or its name."),
+        param("with", ParamType::Feature, "The one whose shape takes its place. What made that moves up with it.")
+            .optional(),
+        param("path", ParamType::InputFile, "Or a file with a new revision.").optional(),
+        param("old", ParamType::Faces, "Faces of the old shape to be matched by hand.").optional(),
+        param("new", ParamType::Faces, "What each of those has become.").optional(),
+    ];
+    let help = "Puts another shape in the place of a feature's, and replays the rest. Also returns how many faces and \
+                free edges were matched, how many of those had moved, and how many are lost.";
+    registry.native(action("feature.replace", "Replace", help), params, replace)?;
+    let spec = CommandSpec::new(EXCHANGE, Kind::Feature, "Exchange", "What feature.replace leaves in the history.");
+    registry.native(spec, [param("swaps", ParamType::Any, "As feature.replace wrote it.")], exchange)
+}
+
+#[derive(Serialize, Deserialize)]
+struct Swap {
+    old: Id,
+    /// With none, the old one has only been used up.
+    new: Option<Id>,
+    is_made: bool,
+    #[serde(default)]
+    names: Vec<(Selected, Vec<Origin>)>,
+}
+
+#[derive(Deserialize)]
+struct Exchange {
+    swaps: Vec<Swap>,
+}
+
+fn exchange(monitor: &Monitor, Exchange { swaps }: Exchange) -> Result<Option<Id>> {
+    let mut main = None;
+    for (at, Swap { old, new, is_made, names }) in swaps.into_iter().enumerate() {
+        let Some(new) = new else {
+            // It is of no matter if that has gone since.
+            drop(monitor.current_id(old).and_then(|old| monitor.consume_body(old, None, true)));
+            continue;
+        };
+        let (new, shape) = monitor.current_body(new)?;
+        let found = names.iter().flat_map(|(face, origins)| {
+            monitor.resolve(&shape, std::slice::from_ref(face)).into_iter().flatten().map(|sub| (sub, origins.clone()))
+        });
+        let renamed = shape.renamed(&found.collect::<Vec<_>>(), monitor.stamp("exchange"))?.into();
+        let body = if is_made {
+            monitor.add_keyed_body(renamed, &at.to_string())?
+        } else {
+            monitor.replace_body(old, renamed).map(|()| old)?
+        };
+        // One of another part stays there.
+        drop(monitor.consume_body(new, Some(body), false));
+        main = main.or(Some(body));
+    }
+    Ok(main)
+}
+
+#[derive(Deserialize)]
+struct Replace {
+    feature: Id,
+    with: Option<Id>,
+    path: Option<PathBuf>,
+    #[serde(default)]
+    old: Vec<Selected>,
+    #[serde(default)]
+    new: Vec<Selected>,
+}
+
+#[derive(Default, Serialize)]
+struct Replaced {
+    #[serde(flatten)]
+    report: Regenerated,
+    matched: usize,
+    moved: usize,
+    lost: usize,
+}
+
+fn revision(monitor: &Monitor, feature: Id, path: PathBuf) -> Result<Id> {
+    let (root, part) = (monitor.workspace().root()?, monitor.workspace().top_of(feature));
+    monitor.workspace_mut().activate(part)?;
+    let imported = monitor.call("file.import", args! { path: path.to_string_lossy().as_ref() })?;
+    monitor.workspace_mut().change_root(|own| *own = root)?;
+    imported
+        .as_id()
+        .filter(|&id| monitor.workspace().is::<Feature>(id))
+        .ok_or_else(|| error!("path: the file holds an assembly, not a part"))
+}
+
+fn replace(monitor: &Monitor, Replace { feature: id, with, path, old, new }: Replace) -> Result<Replaced> {
+    ensure!(old.len() == new.len(), "old and new must have as many faces as each other");
+    let with = match (with, path) {
+        (Some(with), None) => with,
+        (None, Some(path)) => revision(monitor, id, path)?,
+        _ => bail!("either with or path must be given"),
+    };
+    let (lineage, name) = (monitor.lineage(vec![id, with])?, monitor.workspace().name(id).to_owned());
+    let feature = &lineage.features[&id];
+    let bodies: Vec<Id> = lineage.features[&with]
+        .bodies
+        .iter()
+        .map(|&body| monitor.current_id(body))
+        .collect::<Result<_>>()
+        .context("with")?;
+    let chain = lineage.with_ancestors(bodies.iter().map(|&body| lineage.shaper(body)).collect::<Result<Vec<_>>>()?);
+    ensure!(!bodies.is_empty(), "the feature {} has no body", monitor.workspace().name(with));
+    ensure!(!chain.contains(&id), "with: it is made from {name}; use a copy of it");
+
+    let (mut swaps, mut replaced) = (Vec::new(), Replaced::default());
+    for (&before, &after) in feature.bodies.iter().zip(&bodies) {
+        let blob = feature.outputs.iter().find(|(body, _)| *body == before).and_then(|(_, body)| body.shape);
+        let earlier = monitor.stored_shape(blob.ok_or_else(|| error!("{name} has failed"))?)?;
+        let (shape, mut given) = (monitor.current_body(after)?.1, BTreeMap::new());
+        for (from, to) in old.iter().zip(&new).filter(|(_, to)| to.body == after) {
+            let from = monitor.chosen("old", &earlier, std::slice::from_ref(from))?[0];
+            given.extend(monitor.chosen("new", &shape, std::slice::from_ref(to))?.into_iter().map(|sub| (sub, from)));
+        }
+        let Likeness { pairs, moved, lost } = Likeness::find(&earlier.shape, &shape.shape, given)?;
+        (replaced.matched, replaced.moved, replaced.lost) =
+            (replaced.matched + pairs.len(), replaced.moved + moved, replaced.lost + lost);
+        let names = pairs
+            .into_iter()
+            .filter_map(|(sub, from)| Some((Selected::new(after, &shape, sub).ok()?, earlier.origins(from).to_vec())));
+        swaps.push(Swap {
+            old: before,
+            new: Some(after),
+            is_made: feature.made.values().any(|&made| made == before),
+            names: names.collect(),
+        });
+    }
+    ensure!(!swaps.is_empty(), "the feature {name} has no body");
+    let is_used =
+        |(body, state): &&(Id, keryx_database::model::Body)| state.used_by.is_some() && !bodies.contains(body);
+    swaps.extend(feature.outputs.iter().filter(is_used).map(|&(old, _)| Swap {
+        old,
+        new: None,
+        is_made: false,
+        names: Vec::new(),
+    }));
+
+    let later: Vec<Id> = chain.into_iter().filter(|other| lineage.features[other].order > feature.order).collect();
+    let later = monitor.workspace().in_order(later);
+    let mut forced = put_before(monitor, &later, Some(id))?;
+    let made = swaps
+        .iter()
+        .enumerate()
+        .filter(|(_, swap)| swap.is_made)
+        .map(|(at, swap)| (format!("/body{at}#1"), swap.old))
+        .collect();
+    let (order, args) = (monitor.workspace().order_of(id), from_value::<Map>(args! { swaps: to_value(&swaps)? })?);
+    let exchange = Feature {
+        command: EXCHANGE.into(),
+        args,
+        order,
+        made,
+        bodies: feature.bodies.clone(),
+        outputs: feature.outputs.clone(),
+        ..Feature::default()
+    };
+    monitor.workspace_mut().update(id, &exchange)?;
+    forced.insert(id);
+    replaced.report = monitor.regenerate_and_warn(Scope::Around(vec![id, with]), |other| forced.contains(&other))?;
+    match monitor.workspace().record::<Feature>(id)? {
+        Feature { reason: Some(reason), edited: false, .. } => bail!("{name}: {reason}"),
+        _ => Ok(replaced),
+    }
+}

@@ -1,0 +1,92 @@
+//! From a file to the workspace: read, regularize, repair, insert, report.
+
+use std::path::PathBuf;
+
+use glam::DVec3;
+use keryx_monitor::Monitor;
+use keryx_sdk::product::{Finding, Outcome, Product, Report};
+use keryx_sdk::{Context, Id, Result, args, bail, from_value};
+use serde::Deserialize;
+
+use crate::explode::regularize;
+use crate::formats::translator;
+use crate::insert::Insertion;
+use crate::repair::{Piece, Repair};
+use crate::report::Conversion;
+use crate::verify::claims;
+
+#[derive(Default, Clone, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Import {
+    pub path: PathBuf,
+    pub unit: Option<String>,
+    pub tolerance: Option<f64>,
+    pub structure: Option<String>,
+    pub views: Option<String>,
+    pub encoding: Option<String>,
+    pub search: Option<String>,
+    pub verify: bool,
+}
+
+pub fn import(monitor: &Monitor, given: Import) -> Result<Id> {
+    let (imported, conversion) = import_quietly(monitor, &given).context(given.path.display())?;
+    conversion.warn(monitor, &given.path);
+    conversion.store(monitor, imported).map(|()| imported)
+}
+
+pub fn import_quietly(monitor: &Monitor, given: &Import) -> Result<(Id, Conversion)> {
+    let Import { path, unit, tolerance, structure, views, encoding, search, verify } = given.clone();
+    let reader = translator(monitor, &path, |format| &format.read)?;
+    let offers = args! { path: path.to_string_lossy().as_ref(), tolerance: tolerance };
+    let options = args! { unit: unit, views: views, encoding: encoding, search: search };
+    let mut product: Product = from_value(reader.call(monitor, offers, options)?)?;
+    let explodes = structure.map_or(product.explode, |structure| structure == "explode");
+    let spares = regularize(monitor, &mut product, explodes)?;
+
+    // Only what the whole places, and only what has something in it, comes in.
+    let mut is_used = vec![false; product.objects.len()];
+    is_used.iter_mut().rev().take(1).for_each(|whole| *whole = true);
+    for (at, object) in product.objects.iter().enumerate().rev() {
+        let own = is_used[at];
+        object.placements.iter().for_each(|placement| is_used[placement.object - 1] |= own);
+    }
+    let (mut pieces, mut is_filled) = (Vec::<Vec<Piece>>::new(), Vec::<bool>::new());
+    for (at, object) in product.objects.iter_mut().enumerate() {
+        let bodies = if is_used[at] { std::mem::take(&mut object.bodies) } else { Vec::new() };
+        pieces.push(Repair { monitor, report: &mut product.report, object: at + 1, tolerance }.pieces(bodies)?);
+        object.placements.retain(|placement| is_used[at] && is_filled[placement.object - 1]);
+        is_filled.push(!pieces[at].is_empty() || !object.placements.is_empty());
+    }
+    if is_filled.last() != Some(&true) {
+        match product.report.findings.iter().filter(|finding| finding.outcome.is_fault()).min_by_key(|own| own.outcome)
+        {
+            Some(finding) => bail!("the file holds no faces or curves; {finding}"),
+            None => bail!("the file holds no faces or curves"),
+        }
+    }
+    let (imported, objects) = Insertion::new(monitor, &path).insert(&product, pieces)?;
+    for mut spare in spares {
+        let mut report = Report::default();
+        let pieces =
+            Repair { monitor, report: &mut report, object: 0, tolerance }.pieces(std::mem::take(&mut spare.bodies))?;
+        if !pieces.is_empty() {
+            report.add(Finding::new(
+                Outcome::Read,
+                &spare.name,
+                0,
+                "it is not inserted anywhere, and is kept as a spare part",
+            ));
+            Insertion::new(monitor, &path).spare(&product, &spare, pieces)?;
+        }
+        report.findings.retain(|finding| finding.outcome != Outcome::Repaired);
+        report.findings.into_iter().for_each(|finding| product.report.add(finding.at(DVec3::NAN, 0)));
+    }
+    let mut conversion = Conversion::new(&path, &reader.format, std::mem::take(&mut product.report), &objects);
+    for (object, id) in product.objects.iter().zip(objects).filter(|_| verify) {
+        let Some(id) = id.filter(|_| !object.claims.is_empty()) else { continue };
+        let subjects = monitor
+            .subjects(if object.placements.is_empty() && product.objects.len() == 1 { imported } else { id }.into())?;
+        conversion.checks.extend(claims(monitor, object, &subjects)?);
+    }
+    Ok((imported, conversion))
+}

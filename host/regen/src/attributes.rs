@@ -1,0 +1,31 @@
+//! The attributes and groups of elements.
+
+use keryx_database::model::{Attribute, Group, Record};
+use keryx_sdk::{Context, Id, Map, Result};
+
+use crate::model::Reader;
+
+impl Reader {
+    pub fn attributes(&self, owner: Id) -> Result<Vec<(Id, Attribute)>> {
+        let workspace = self.workspace();
+        workspace.owned(owner, Attribute::KIND).map(|id| Ok((id, workspace.record(id)?))).collect()
+    }
+
+    /// Without those of its bodies and faces.
+    pub fn attributes_of(&self, owner: Id) -> Result<Map> {
+        let own = self.attributes(owner)?.into_iter().filter(|(_, attribute)| attribute.body.is_none());
+        Ok(own.map(|(id, attribute)| (self.workspace().name(id).into(), attribute.value)).collect())
+    }
+
+    /// Those that exist now.
+    pub fn members(&self, group: Id) -> Result<Vec<Id>> {
+        let workspace = self.workspace();
+        let is_gone = |id| workspace.record::<keryx_database::model::Body>(id).is_ok_and(|body| body.shape.is_none());
+        Ok(workspace
+            .record::<Group>(group)?
+            .members
+            .into_iter()
+            .filter(|&id| workspace.find(id).is_some() && !is_gone(id))
+            .collect())
+    }
+}

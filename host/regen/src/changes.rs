@@ -1,0 +1,132 @@
+//! What features did to their bodies, as solids that can be added or cut away again elsewhere.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
+
+use glam::DAffine3;
+use keryx_database::model::{Feature, Status, Tool};
+use keryx_kernel::{Boolean, Named, Stamp};
+use keryx_sdk::{Context, Id, ParamType, Result, Value, bail, ensure};
+
+use crate::model::{Builder, Reader};
+
+pub const FLATTEN: &str = "feature.flatten";
+
+/// Each with a word that the copy's faces are named for.
+pub type Places = [(String, DAffine3)];
+
+#[derive(Default)]
+pub struct Changes {
+    /// For the bodies that were there before, in order.
+    pub tools: Vec<(Id, Tool<Rc<Named>>)>,
+    /// The bodies that the features made, and left standing.
+    pub made: Vec<(Id, Rc<Named>)>,
+}
+
+impl Reader {
+    /// The shapes that a feature found and left a body with.
+    pub fn before_and_after(&self, feature: &Feature, body: Id) -> Result<Option<[Rc<Named>; 2]>> {
+        let before =
+            feature.inputs.bodies.iter().find(|(id, _)| *id == body).and_then(|(_, before)| before.as_ref()?.shape);
+        let after = feature.outputs.iter().find(|(id, _)| *id == body).and_then(|(_, after)| after.standing());
+        let shapes = before.zip(after).filter(|(before, after)| before != after);
+        shapes.map(|(before, after)| Ok([self.stored_shape(before)?, self.stored_shape(after)?])).transpose()
+    }
+
+    /// One that has run, before any that is running.
+    pub fn earlier_feature(&self, id: Id) -> Result<Feature> {
+        let (feature, name) = (self.workspace().record::<Feature>(id)?, self.workspace().name(id).to_owned());
+        ensure!(
+            self.frame.borrow().as_ref().is_none_or(|frame| feature.order < frame.order),
+            "{name} comes later in the history"
+        );
+        // The running feature follows this one through the bodies that it stands for, also while it has failed.
+        for &body in &feature.bodies {
+            drop(self.current_id(body));
+        }
+        ensure!(feature.status != Status::Suppressed, "{name} is suppressed");
+        ensure!(feature.status != Status::Failed, "{name} has failed");
+        Ok(feature)
+    }
+
+    pub fn changes(&self, features: &[Id]) -> Result<Changes> {
+        let (mut changes, mut made) = (Changes::default(), BTreeMap::new());
+        let (mut all, mut pending) = (BTreeSet::new(), features.to_vec());
+        while let Some(id) = pending.pop() {
+            // A pattern brings its originals along.
+            let Feature { command, args, .. } = self.earlier_feature(id)?;
+            ensure!(
+                command != FLATTEN,
+                "{} has been flattened, so it can only be repeated as a body",
+                self.workspace().name(id)
+            );
+            let params = self.services().spec(&command).map(|spec| spec.params.clone()).unwrap_or_default();
+            let lists = params
+                .iter()
+                .filter(|param| param.param_type == ParamType::Features)
+                .filter_map(|param| args.get(&param.name));
+            let is_new = all.insert(id);
+            pending.extend(lists.filter(|_| is_new).flat_map(|list| list.items()).filter_map(|item| item.as_id()));
+        }
+        let features = self.workspace().in_order(all.into_iter().collect());
+        for id in features {
+            let (feature, name) = (self.earlier_feature(id)?, self.workspace().name(id).to_owned());
+            for (body, output) in &feature.outputs {
+                if made.contains_key(body) || feature.made.values().any(|own| own == body) {
+                    made.insert(*body, output.standing());
+                } else if let Some([before, after]) = self.before_and_after(&feature, *body)? {
+                    let (stamp, now) = (Stamp::new(id.0, "change"), self.current_body(*body)?.1);
+                    let stored = feature.tools.iter().filter(|(target, _)| target == body);
+                    let mut tools: Vec<_> = stored
+                        .map(|(_, tool)| Ok((tool.adds, self.stored_shape(tool.shape)?)))
+                        .collect::<Result<_>>()?;
+                    let are_differences = tools.is_empty();
+                    for (adds, larger, smaller) in
+                        [(true, &after, &before), (false, &before, &after)].into_iter().filter(|_| are_differences)
+                    {
+                        tools.extend(larger.excess(smaller, stamp).context(&name)?.map(|shape| (adds, shape.into())));
+                    }
+                    for (adds, shape) in tools {
+                        ensure!(
+                            !now.has_left(&shape, &before)?,
+                            "the faces of {name} have been moved or changed since; repeat it before that"
+                        );
+                        let shape = if are_differences { shape.fitted_to(&before, stamp)?.into() } else { shape };
+                        changes.tools.push((*body, Tool { adds, shape }));
+                    }
+                }
+            }
+        }
+        for (body, shape) in made.into_iter().filter_map(|(body, shape)| Some((body, shape?))) {
+            changes.made.push((body, self.stored_shape(shape)?));
+        }
+        ensure!(!changes.tools.is_empty() || !changes.made.is_empty(), "these features change no body");
+        Ok(changes)
+    }
+}
+
+impl Builder {
+    /// Uses a tool at all the places in one boolean. Returns the body, and how many of the copies have missed it.
+    pub fn repeat_tool(
+        &self,
+        body: Id,
+        Tool { adds, shape }: &Tool<Rc<Named>>,
+        places: &Places,
+        stamp: Stamp,
+    ) -> Result<(Id, usize)> {
+        let (body, target) = self.current_body(body)?;
+        let longer = shape.lengthened(&target, places, stamp)?;
+        let copies = longer.as_ref().unwrap_or(shape).repeated(places, stamp)?;
+        let result = target.combine(if *adds { Boolean::Unite } else { Boolean::Cut }, &copies, stamp)?;
+        let loose = result.shape.counts().solids.saturating_sub(target.shape.counts().solids)
+            / shape.shape.counts().solids.max(1);
+        let missed = if *adds { loose as usize } else { result.missed_by(shape, places, stamp) };
+        if missed < places.len()
+            && target.misfit(shape)?.is_none()
+            && let Some(place) = result.misfit(&copies)?
+        {
+            bail!("a copy does not fit the body as the original does, at ({})", Value::from(place).plain());
+        }
+        self.rework_body(body, result.into(), Tool { adds: *adds, shape: copies.into() }).map(|()| (body, missed))
+    }
+}

@@ -1,0 +1,144 @@
+//! A feature while it runs: the bodies as they were before it, what it has read of them, and what it has made.
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use glam::DVec3;
+use keryx_database::model::{Body, Feature, Inputs, Object, Record, Status, Tool};
+use keryx_database::{Blob, BlobId, Workspace};
+use keryx_formula::Quantity;
+use keryx_kernel::Named;
+use keryx_sdk::{Id, Result, Value};
+
+/// Every body at one moment of the history, with the feature that first made it.
+pub type Timeline = BTreeMap<Id, (Id, Body)>;
+
+/// The bodies of a part that are part of the product at some moment.
+pub fn standing_in(timeline: &Timeline, workspace: &Workspace, part: Id) -> Vec<Id> {
+    let belongs = |maker: Id| workspace.find(maker).is_some_and(|feature| feature.owner == Some(part));
+    let standing = timeline.iter().filter(|(_, (maker, body))| body.standing().is_some() && belongs(*maker));
+    standing.map(|(&id, _)| id).collect()
+}
+
+/// A body that the feature has changed. A new shape is stored only if it is still there at the end.
+#[derive(Clone)]
+pub struct Draft {
+    pub body: Body,
+    pub fresh: Option<Rc<Named>>,
+    pub created: bool,
+    /// Unless it has been changed in another way.
+    pub tools: Option<Vec<Tool<BlobId>>>,
+}
+
+pub struct Checkpoint(BTreeMap<Id, Draft>);
+
+pub struct Frame {
+    pub feature: Id,
+    /// Its place in the history.
+    pub order: i64,
+    /// What it made when it last ran.
+    pub earlier: Vec<(Id, Body)>,
+    pub earlier_tool: Option<BlobId>,
+    /// That of its last run, until it gives another.
+    pub result: Option<BlobId>,
+    /// Why it counts as failed, although what it made is to stand.
+    pub fault: Option<String>,
+    pub results_read: BTreeMap<Id, Option<BlobId>>,
+    pub part: Id,
+    /// `None` at the end of the history, where the workspace's own bodies serve.
+    pub before: Option<Timeline>,
+    pub drafts: BTreeMap<Id, Draft>,
+    pub made: BTreeMap<String, Id>,
+    pub parameters: BTreeMap<String, Option<Quantity>>,
+    pub bodies_read: BTreeMap<Id, Option<Body>>,
+    pub listings: BTreeMap<Id, Vec<Id>>,
+    pub queries: Vec<(String, Value, Value)>,
+    /// The inner features that are running, which are part of each step's name.
+    pub path: String,
+    pub step_counts: BTreeMap<String, u32>,
+    pub point_keys: BTreeMap<String, Vec<u64>>,
+    /// The lists of points among its arguments, with their keys.
+    pub point_lists: Vec<(Vec<DVec3>, Vec<u64>)>,
+}
+
+impl Frame {
+    pub fn new(feature: Id, part: Id, record: &Feature, before: Option<Timeline>) -> Self {
+        let (made, point_keys) = (record.made.clone(), record.point_keys.clone());
+        let (drafts, parameters, bodies_read, listings, path, step_counts, point_lists) = Default::default();
+        Self {
+            feature,
+            order: record.order,
+            earlier: record.outputs.clone(),
+            earlier_tool: record.tools.first().map(|(_, tool)| tool.shape),
+            result: record.result,
+            fault: None,
+            results_read: BTreeMap::new(),
+            part,
+            before,
+            drafts,
+            made,
+            parameters,
+            bodies_read,
+            listings,
+            queries: Vec::new(),
+            path,
+            step_counts,
+            point_keys,
+            point_lists,
+        }
+    }
+
+    pub fn checkpoint(&self) -> Checkpoint {
+        Checkpoint(self.drafts.clone())
+    }
+
+    /// Takes back what a failed inner command made. What it read still counts, since that is why it failed.
+    pub fn restore(&mut self, checkpoint: Checkpoint) {
+        self.drafts = checkpoint.0;
+    }
+
+    pub fn note_parameter(&mut self, name: &str, quantity: Option<Quantity>) {
+        self.parameters.insert(name.to_owned(), quantity);
+    }
+
+    /// A name for the next step of some sort, which is the same in every run that takes the same course.
+    pub fn next_step(&mut self, sort: &str) -> String {
+        let step = format!("{}/{sort}", self.path);
+        let count = self.step_counts.entry(step.clone()).or_default();
+        *count += 1;
+        format!("{step}#{count}")
+    }
+
+    pub fn inputs(&self) -> Inputs {
+        Inputs {
+            parameters: self.parameters.clone().into_iter().collect(),
+            bodies: self.bodies_read.clone().into_iter().collect(),
+            listings: self.listings.clone().into_iter().collect(),
+            queries: self.queries.clone(),
+            results: self.results_read.clone().into_iter().collect(),
+        }
+    }
+
+    /// Stores what a successful run made in its feature's record. `main` is the body that the run returned.
+    pub fn seal(self, workspace: &mut Workspace, main: Option<Id>, feature: &mut Feature) -> Result<()> {
+        let (mut outputs, mut stored_tools) = (Vec::new(), Vec::new());
+        for (id, Draft { mut body, fresh, created, tools }) in self.drafts {
+            if created && body.used_by.is_some() {
+                continue;
+            }
+            if let Some(shape) = fresh {
+                body.shape = Some(workspace.add_blob(Blob::new(&shape.to_bytes()?, shape)?));
+            }
+            stored_tools.extend(tools.into_iter().flatten().map(|tool| (id, tool)));
+            outputs.push((id, body));
+        }
+        let others = outputs.iter().filter(|(id, body)| body.standing().is_some() && Some(*id) != main);
+        feature.bodies = main.into_iter().chain(others.map(|&(id, _)| id)).collect();
+        feature.made = self.made;
+        (feature.outputs, feature.result, feature.tools) = (outputs, self.result, stored_tools);
+        if self.fault.is_some() {
+            (feature.status, feature.reason) = (Status::Failed, self.fault);
+        }
+        Ok(())
+    }
+}

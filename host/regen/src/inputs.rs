@@ -1,0 +1,63 @@
+//! The questions that a feature has asked, and whether their answers still hold.
+
+use keryx_database::model::{Feature, Inputs, Object, Record};
+use keryx_sdk::{Result, Value, args, ensure};
+
+use crate::frame::{Timeline, standing_in};
+use crate::instances::PLACE;
+use crate::model::{Model, Reader};
+use crate::results::standing_result;
+use crate::scope::Scope;
+
+impl Reader {
+    pub fn answer(&self, query: &str, args: Value) -> Result<Value> {
+        match query {
+            PLACE => self.place_between(&args),
+            _ => self.services().ask_data(query, args),
+        }
+    }
+
+    /// Asks about the elements of extensions. A feature that asks depends on the answer from then on.
+    pub fn ask_data(&self, query: &str, args: Value) -> Result<Value> {
+        if !self.is_in_feature() {
+            return self.answer(query, args);
+        }
+        let workspace = self.workspace();
+        let element_kind = args.get("element").as_id().and_then(|id| Some(workspace.find(id)?.kind.as_str()));
+        let subject = args.get("kind").as_text().or(args.get("relation").as_text()).or(element_kind);
+        let is_extension = subject.is_some_and(|name| name.contains('.') || name == keryx_database::Schema::MEMBER);
+        ensure!(is_extension, "a feature would not follow changes to this; pass it as an argument");
+        drop(workspace);
+        let found = self.answer(query, args.clone())?;
+        self.open_frame()?.queries.push((query.into(), args, found.clone()));
+        Ok(found)
+    }
+}
+
+impl Model {
+    pub fn inputs_hold(&self, inputs: &Inputs, timeline: &Timeline) -> bool {
+        let value_of = |name| self.find_parameter(name).ok().flatten().map(|(_, parameter)| parameter.quantity);
+        inputs.bodies.iter().all(|(id, seen)| timeline.get(id).map(|(_, body)| body) == seen.as_ref())
+            && inputs.parameters.iter().all(|(name, seen)| value_of(name) == *seen)
+            && inputs.listings.iter().all(|(part, seen)| standing_in(timeline, &self.workspace(), *part) == *seen)
+            && inputs.results.iter().all(|&(feature, seen)| standing_result(&self.workspace(), feature) == seen)
+            && inputs
+                .queries
+                .iter()
+                .all(|(query, args, seen)| self.answer(query, args.clone()).ok().as_ref() == Some(seen))
+    }
+
+    /// Regenerates, if data has changed and any feature has read some.
+    pub fn follow_data(&self) -> Result<()> {
+        if !self.data_has_changed.take() {
+            return Ok(());
+        }
+        let workspace = self.workspace();
+        let inputs = workspace.of_kind(Feature::KIND).filter_map(|id| workspace.find(id)?.fields.get("inputs"));
+        if inputs.into_iter().all(|inputs| inputs.get("queries").is_nil()) {
+            return Ok(());
+        }
+        drop(workspace);
+        self.regenerate_and_warn(Scope::Anywhere, |_| false).map(drop)
+    }
+}

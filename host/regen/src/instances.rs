@@ -1,0 +1,212 @@
+//! Walking the product structure.
+
+use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
+use std::rc::Rc;
+
+use glam::{DAffine3, DMat3};
+use keryx_database::model::{Object, PLACES, Placement, Record};
+use keryx_kernel::Named;
+use keryx_sdk::{Context, Id, Result, Value, ensure, error, from_value};
+
+use crate::model::{Model, Reader};
+
+/// Nesting multiplies, so a small file could otherwise ask for more copies than any machine can hold.
+const MAX_INSTANCES: usize = 1_000_000;
+
+/// The query that a feature in context is noted to have asked.
+pub const PLACE: &str = "place";
+
+pub struct Child {
+    pub placement: Id,
+    pub object: Id,
+    pub transform: DAffine3,
+}
+
+#[derive(Clone)]
+pub struct PlacedBody {
+    pub body: Id,
+    pub shape: Rc<Named>,
+    pub transform: DAffine3,
+}
+
+/// Every part under an object, once for each place where it appears.
+#[derive(Default)]
+pub struct Leaves {
+    /// Each with the last of its steps, counted from 1.
+    pub parts: Vec<(Id, DAffine3, usize)>,
+    /// Placements, each with the step before it.
+    steps: Vec<(Id, usize)>,
+}
+
+impl Leaves {
+    /// The placements that lead to one.
+    pub fn path(&self, last: usize) -> Vec<Id> {
+        let step = |at: usize| self.steps.get(at.checked_sub(1)?);
+        let mut path: Vec<Id> =
+            std::iter::successors(step(last), |&&(_, before)| step(before)).map(|step| step.0).collect();
+        path.reverse();
+        path
+    }
+}
+
+pub fn check_rigid(transform: DAffine3) -> Result<()> {
+    let turn = transform.matrix3;
+    let rigid = (turn.transpose() * turn).abs_diff_eq(DMat3::IDENTITY, 1e-6) && turn.determinant() > 0.0;
+    ensure!(rigid && transform.is_finite(), "a placement can only move and turn");
+    Ok(())
+}
+
+impl Reader {
+    pub fn placement_transform(&self, id: Id) -> Result<DAffine3> {
+        let mated = self.workspace().record::<Placement>(id)?.mated;
+        mated.map_or_else(|| self.unmated_transform(id), |mated| Ok(DAffine3::from_cols_array(&mated)))
+    }
+
+    pub fn unmated_transform(&self, id: Id) -> Result<DAffine3> {
+        let Placement { transform, at, .. } = self.workspace().record(id)?;
+        let offset = if at.is_nil() { Default::default() } else { self.point(at).context("at")? };
+        Ok(DAffine3::from_translation(offset) * DAffine3::from_cols_array(&transform))
+    }
+
+    pub fn path_transform(&self, path: &[Id]) -> Result<DAffine3> {
+        ensure!(
+            path.iter().all(|&id| self.workspace().is::<Placement>(id)),
+            "the placement that it was on has been removed"
+        );
+        path.iter().try_fold(DAffine3::IDENTITY, |outer, &id| Ok(outer * self.placement_transform(id)?))
+    }
+
+    /// For two paths, where the first leads as seen from the end of the second.
+    pub fn place_between(&self, paths: &Value) -> Result<Value> {
+        let [path, from]: [Vec<Id>; 2] = from_value(paths.clone())?;
+        Ok((self.path_transform(&from)?.inverse() * self.path_transform(&path)?).to_cols_array().into())
+    }
+
+    /// The same, which a running feature follows from then on.
+    pub fn place_of(&self, path: &[Id], from: &[Id]) -> Result<DAffine3> {
+        let paths = Value::from_iter([path.to_vec(), from.to_vec()]);
+        let found = self.place_between(&paths);
+        if let Some(frame) = self.frame.borrow_mut().as_mut() {
+            frame.queries.push((PLACE.into(), paths, found.clone().unwrap_or_default()));
+        }
+        Ok(DAffine3::from_cols_array(&from_value(found?)?))
+    }
+
+    /// The object that is shown, and the placements that lead from it to the active one.
+    pub fn context(&self) -> Result<(Id, Vec<Id>)> {
+        let (workspace, root) = (self.workspace(), self.workspace().root()?);
+        let is_whole = root.context.iter().all(|&id| workspace.is::<Placement>(id));
+        let outer = root.context.first().filter(|_| is_whole).and_then(|&first| workspace.owner(first));
+        Ok(outer.map_or((root.active, Vec::new()), |outer| (outer, root.context)))
+    }
+
+    /// What is shown, in the coordinates of the active object.
+    pub fn leaves_in_view(&self) -> Result<Leaves> {
+        let ((outer, context), workspace) = (self.context()?, self.workspace());
+        let is_shown = |child: &Child| !workspace.is_hidden(child.object) && !workspace.is_hidden(child.placement);
+        let mut leaves = self.leaves_within(outer, self.path_transform(&context)?.inverse(), is_shown)?;
+        for (_, transform, _) in leaves.parts.iter_mut().filter(|leaf| leaf.1.abs_diff_eq(DAffine3::IDENTITY, 1e-9)) {
+            *transform = DAffine3::IDENTITY;
+        }
+        Ok(leaves)
+    }
+
+    pub fn placed_object(&self, placement: Id) -> Result<Id> {
+        self.workspace().targets(PLACES, placement).next().ok_or_else(|| error!("a placement places nothing"))
+    }
+
+    pub fn child(&self, placement: Id) -> Result<Child> {
+        Ok(Child { placement, object: self.placed_object(placement)?, transform: self.placement_transform(placement)? })
+    }
+
+    pub fn children(&self, assembly: Id) -> Result<Vec<Child>> {
+        self.workspace().owned(assembly, Placement::KIND).map(|placement| self.child(placement)).collect()
+    }
+
+    pub fn leaves(&self, root: Id) -> Result<Vec<(Id, DAffine3)>> {
+        let leaves = self.leaves_within(root, DAffine3::IDENTITY, |_| true)?;
+        Ok(leaves.parts.into_iter().map(|(part, transform, _)| (part, transform)).collect())
+    }
+
+    fn leaves_within(&self, root: Id, start: DAffine3, wanted: impl Fn(&Child) -> bool) -> Result<Leaves> {
+        let mut known: BTreeMap<Id, Option<Vec<Child>>> = BTreeMap::new();
+        let (mut leaves, mut pending) = (Leaves::default(), vec![(root, start, 0)]);
+        while let Some((object, transform, step)) = pending.pop() {
+            let children = match known.entry(object) {
+                Entry::Occupied(entry) => entry.into_mut(),
+                Entry::Vacant(entry) => {
+                    let is_assembly = self.workspace().record::<Object>(object)?.assembly;
+                    entry.insert(is_assembly.then(|| self.children(object)).transpose()?)
+                }
+            };
+            leaves.parts.extend(children.is_none().then_some((object, transform, step)));
+            for child in children.iter().flatten().rev().filter(|child| wanted(child)) {
+                leaves.steps.push((child.placement, step));
+                ensure!(leaves.steps.len() <= MAX_INSTANCES, "an assembly is limited to {MAX_INSTANCES} instances");
+                pending.push((child.object, transform * child.transform, leaves.steps.len()));
+            }
+        }
+        Ok(leaves)
+    }
+
+    /// The bodies of some objects, placements and bodies, or with none given, of the object in hand.
+    pub fn placed_bodies(&self, subjects: Option<&[Id]>) -> Result<Vec<PlacedBody>> {
+        let mut all = Vec::new();
+        self.visit_bodies(subjects, |placed, _| all.push(placed)).map(|()| all)
+    }
+
+    /// The same, each with a way to ask for the placements that lead to it, and those that it is seen from.
+    pub fn visit_bodies(
+        &self,
+        subjects: Option<&[Id]>,
+        mut visit: impl FnMut(PlacedBody, &dyn Fn() -> [Vec<Id>; 2]),
+    ) -> Result<()> {
+        let in_hand = [self.part_in_hand()?];
+        let mut of_part: BTreeMap<Id, Vec<(Id, Rc<Named>)>> = BTreeMap::new();
+        let mut listed = std::collections::BTreeSet::new();
+        for &subject in subjects.unwrap_or(&in_hand) {
+            let (object, start, first, from) = if self.workspace().is::<Placement>(subject) {
+                let (outer, context) = self.context()?;
+                let from = if self.frame.borrow().is_none() && self.workspace().owner(subject) == Some(outer) {
+                    context
+                } else {
+                    Vec::new()
+                };
+                (self.placed_object(subject)?, self.place_of(&[subject], &from)?, vec![subject], from)
+            } else if self.workspace().is::<Object>(subject) {
+                (subject, DAffine3::IDENTITY, Vec::new(), Vec::new())
+            } else {
+                let (body, shape) = self.current_body(subject)?;
+                if listed.insert(body) {
+                    visit(PlacedBody { body, shape, transform: DAffine3::IDENTITY }, &Default::default);
+                }
+                continue;
+            };
+            let leaves = self.leaves_within(object, start, |_| true)?;
+            for &(part, transform, step) in &leaves.parts {
+                let bodies = match of_part.entry(part) {
+                    Entry::Occupied(entry) => entry.into_mut(),
+                    Entry::Vacant(entry) => {
+                        let bodies = self.standing_bodies(part)?.into_iter().map(|body| self.current_body(body));
+                        entry.insert(bodies.collect::<Result<_>>()?)
+                    }
+                };
+                for (body, shape) in bodies.iter().cloned() {
+                    visit(PlacedBody { body, shape, transform }, &|| {
+                        [[first.clone(), leaves.path(step)].concat(), from.clone()]
+                    });
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Model {
+    /// The objects that are placed in no assembly.
+    pub fn top_objects(&self) -> Vec<Id> {
+        let workspace = self.workspace();
+        workspace.of_kind(Object::KIND).filter(|&object| workspace.sources(PLACES, object).next().is_none()).collect()
+    }
+}

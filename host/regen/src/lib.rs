@@ -1,0 +1,47 @@
+//! Features: the reader that records their inputs, the keys of their steps, the walk over the history, and batching.
+
+mod arguments;
+mod attachments;
+mod attributes;
+mod batch;
+mod batching;
+mod bodies;
+mod building;
+mod changes;
+mod document;
+mod features;
+mod flatten;
+mod frame;
+mod held;
+mod inputs;
+mod instances;
+mod lineage;
+mod looks;
+mod lookup;
+mod model;
+mod operations;
+mod parameters;
+mod point_keys;
+mod reference;
+mod regenerate;
+mod results;
+mod scope;
+mod selection;
+mod services;
+mod timeline;
+mod walk;
+
+pub use crate::arguments::{flattened, with_defaults};
+pub use crate::attachments::Attachments;
+pub use crate::changes::{Changes, FLATTEN};
+pub use crate::document::{Document, check_workspace_name, real};
+pub use crate::features::{check_storable, numbered_name, take_name};
+pub use crate::frame::Timeline;
+pub use crate::instances::{PlacedBody, check_rigid};
+pub use crate::looks::{COLOR, Looks};
+pub use crate::model::{Builder, Model, Reader};
+pub use crate::parameters::FUNCTION_AREA;
+pub use crate::reference::{Selected, is_selection, part};
+pub use crate::results::OwnResult;
+pub use crate::scope::Scope;
+pub use crate::services::{Failure, Regenerated, Services};

@@ -1,0 +1,71 @@
+//! Colors and line types. They are attributes on a part, a body or a face.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use keryx_database::model::{Attribute, Record};
+use keryx_kernel::Named;
+use keryx_sdk::display::Color;
+use keryx_sdk::product::LINE_TYPE;
+use keryx_sdk::{Id, from_value};
+
+use crate::model::Reader;
+use crate::reference::Selected;
+
+pub const COLOR: &str = "color";
+
+/// Those within one part, each in the order in which they were set.
+#[derive(Default)]
+pub struct Looks {
+    own: Option<Color>,
+    /// The bodies that have a line type.
+    pub dashed: BTreeSet<Id>,
+    bodies: BTreeMap<Id, Color>,
+    faces: BTreeMap<Id, Vec<(Selected, Color)>>,
+}
+
+impl Looks {
+    pub fn of(reader: &Reader, part: Id) -> Self {
+        let (workspace, mut looks) = (reader.workspace(), Self::default());
+        let named = |name| {
+            Vec::from_iter(
+                workspace
+                    .owned(part, Attribute::KIND)
+                    .filter(|&id| workspace.name(id) == name)
+                    .filter_map(|id| workspace.record::<Attribute>(id).ok()),
+            )
+        };
+        looks.dashed = named(LINE_TYPE).into_iter().filter_map(|attribute| attribute.body).collect();
+        for Attribute { value, body, face } in named(COLOR) {
+            let Ok(color) = from_value(value) else { continue };
+            match (body, from_value::<Selected>(face)) {
+                (Some(body), Ok(face)) => {
+                    looks.faces.entry(reader.current_id(body).unwrap_or(body)).or_default().push((face, color))
+                }
+                (Some(body), _) => drop(looks.bodies.insert(body, color)),
+                (None, _) => looks.own = Some(color),
+            }
+        }
+        looks
+    }
+
+    pub fn color(&self, body: Id) -> Option<Color> {
+        self.bodies.get(&body).copied().or(self.own)
+    }
+
+    /// By the numbers of the faces. The shape is asked for only if any has one.
+    pub fn face_colors(
+        &self,
+        reader: &Reader,
+        body: Id,
+        shape: impl FnOnce() -> Option<std::rc::Rc<Named>>,
+    ) -> BTreeMap<u32, Color> {
+        let Some((faces, shape)) = self.faces.get(&body).and_then(|faces| Some((faces, shape()?))) else {
+            return BTreeMap::new();
+        };
+        let found = |(face, color): &(Selected, Color)| {
+            let (subs, color) = (reader.resolve(&shape, std::slice::from_ref(face)).unwrap_or_default(), *color);
+            subs.into_iter().map(move |sub| (sub.index, color))
+        };
+        faces.iter().flat_map(found).collect()
+    }
+}

@@ -1,0 +1,67 @@
+//! Which point of a list is which, when an edit adds, removes or reorders some. Curves are named for these keys.
+
+use std::collections::BTreeMap;
+
+use glam::DVec3;
+use keryx_database::model::Feature;
+use keryx_sdk::{CommandSpec, Map, ParamType, Result, Value, from_value};
+
+use crate::model::{Model, Reader};
+
+/// Keys up to here are positions in a list as it was first given.
+const FIRST_LATER_KEY: u64 = 1 << 32;
+
+fn point_lists(spec: &CommandSpec) -> impl Iterator<Item = &String> {
+    spec.params.iter().filter(|param| param.param_type == ParamType::Points).map(|param| &param.name)
+}
+
+fn keys_of(known: Option<&Vec<u64>>, count: usize) -> Vec<u64> {
+    known.filter(|keys| keys.len() == count).cloned().unwrap_or_else(|| (1..=count as u64).collect())
+}
+
+/// A point as it was written, in a form that does not tell 1 from 1.0.
+fn written(point: &Value) -> String {
+    point.plain()
+}
+
+impl Model {
+    /// Carries the keys over an edit. In a list of the same length with any point in a new place, points have moved, and
+    /// keep their keys by position. Otherwise those that are written as before keep theirs, and the rest are new.
+    pub fn match_points(&self, spec: &CommandSpec, earlier: &Map, feature: &mut Feature) {
+        for name in point_lists(spec) {
+            let [old, new] = [earlier, &feature.args].map(|args| args.get(name).map_or(&[][..], Value::items));
+            let mut unclaimed: BTreeMap<String, Vec<u64>> = BTreeMap::new();
+            for (point, key) in old.iter().zip(keys_of(feature.point_keys.get(name), old.len())).rev() {
+                unclaimed.entry(written(point)).or_default().push(key);
+            }
+            let kept: Vec<Option<u64>> = new.iter().map(|point| unclaimed.get_mut(&written(point))?.pop()).collect();
+            if old.len() != new.len() || (old != new && kept.iter().all(Option::is_some)) {
+                let fresh = || FIRST_LATER_KEY + self.workspace_mut().new_id().0;
+                feature
+                    .point_keys
+                    .insert(name.clone(), kept.into_iter().map(|key| key.unwrap_or_else(fresh)).collect());
+            }
+        }
+    }
+
+    /// Lets the running feature recognize its own lists of points, once their formulas have been evaluated.
+    pub fn note_points(&self, spec: &CommandSpec, checked: &Map) -> Result<()> {
+        let mut frame = self.open_frame()?;
+        for (name, points) in point_lists(spec).filter_map(|name| Some((name, checked.get(name)?))) {
+            let points: Vec<DVec3> = from_value(points.clone())?;
+            let keys = keys_of(frame.point_keys.get(name), points.len());
+            frame.point_lists.push((points, keys));
+        }
+        Ok(())
+    }
+}
+
+impl Reader {
+    /// A list that a script worked out has only positions to go by, and those mean nothing once its length changes.
+    pub fn point_keys(&self, points: &[DVec3]) -> Vec<u64> {
+        let frame = self.frame.borrow();
+        let own = frame.iter().flat_map(|frame| &frame.point_lists).find(|(known, _)| known == points);
+        let count = points.len() as u64;
+        own.map_or_else(|| (0..count).map(|at| u64::MAX - (count << 32) - at).collect(), |(_, keys)| keys.clone())
+    }
+}

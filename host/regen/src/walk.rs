@@ -1,0 +1,141 @@
+//! One walk over the history of some parts.
+//!
+//! Where there are several bodies, a feature may start a slow operation and be passed over, with all that wait for it. The
+//! walk is then repeated, until one pass has left nothing out.
+
+use std::collections::BTreeSet;
+
+use keryx_database::model::{Body, Feature, READS, Record, Status};
+use keryx_kernel::Crew;
+use keryx_platform::interrupt;
+use keryx_sdk::{Id, Result};
+
+use crate::frame::Timeline;
+use crate::model::Model;
+use crate::regenerate::WAITING;
+use crate::scope::Scope;
+use crate::timeline::{apply, is_in_force, link_inputs, store_bodies};
+
+struct Walk<'a> {
+    model: &'a Model,
+    parts: &'a BTreeSet<Id>,
+    is_forced: &'a dyn Fn(Id) -> bool,
+    crew: Crew,
+    uses_crew: bool,
+    /// Each feature is passed over once at most.
+    started: BTreeSet<Id>,
+    rerun: BTreeSet<Id>,
+}
+
+impl Model {
+    /// Returns the names of the features that were rerun.
+    pub fn walk_all(&self, scope: Scope, forced: impl Fn(Id) -> bool) -> Result<Vec<String>> {
+        let (mut parts, savepoint) = (scope.parts(&self.workspace()), self.workspace().savepoint());
+        let mut fuses = true;
+        loop {
+            match self.with_batching(fuses, || Walk::new(self, &parts, &forced).run())? {
+                Some(Some(rerun)) => return Ok(rerun),
+                Some(None) => parts = Scope::Anywhere.parts(&self.workspace()),
+                None => fuses = false,
+            }
+            self.workspace_mut().roll_back(savepoint);
+        }
+    }
+}
+
+impl<'a> Walk<'a> {
+    fn new(model: &'a Model, parts: &'a BTreeSet<Id>, is_forced: &'a dyn Fn(Id) -> bool) -> Self {
+        let workspace = model.workspace();
+        let stands =
+            |&id: &Id| workspace.record::<Body>(id).is_ok_and(|body| body.shape.is_none() || body.used_by.is_none());
+        let uses_crew =
+            parts.iter().flat_map(|&part| workspace.owned(part, Body::KIND)).filter(stands).nth(1).is_some();
+        Self {
+            model,
+            parts,
+            is_forced,
+            crew: Crew::default(),
+            uses_crew,
+            started: BTreeSet::new(),
+            rerun: BTreeSet::new(),
+        }
+    }
+
+    /// Gives nothing if a feature has read another part.
+    fn run(mut self) -> Result<Option<Vec<String>>> {
+        loop {
+            let before = self.started.len();
+            let Some(timeline) = self.pass()? else { return Ok(None) };
+            // One alone has nothing to run beside it.
+            self.uses_crew &= self.started.len() > before + 1;
+            if self.started.len() == before {
+                let mut workspace = self.model.workspace_mut();
+                store_bodies(&mut workspace, self.parts, &timeline)?;
+                return Ok(Some(
+                    workspace
+                        .in_order(self.rerun.into_iter().collect())
+                        .into_iter()
+                        .map(|id| workspace.name(id).into())
+                        .collect(),
+                ));
+            }
+        }
+    }
+
+    fn pass(&mut self) -> Result<Option<Timeline>> {
+        let (model, mut timeline, mut awaited) = (self.model, Timeline::new(), BTreeSet::new());
+        let features = model.workspace().features_of(self.parts.iter().copied());
+        let is_deferred = model.workspace().root()?.deferred;
+        for (done, &id) in features.iter().enumerate() {
+            let mut feature: Feature = model.workspace().record(id)?;
+            if !is_in_force(&model.workspace(), id, feature.status) {
+                continue;
+            }
+            let is_forced = feature.edited || (self.is_forced)(id) && !self.rerun.contains(&id);
+            let is_outdated = !feature.imported && (is_forced || !model.inputs_hold(&feature.inputs, &timeline));
+            let read = feature
+                .inputs
+                .bodies
+                .iter()
+                .map(|(body, _)| body)
+                .chain(feature.inputs.results.iter().map(|(other, _)| other));
+            let mut waits = !awaited.is_empty() && read.into_iter().any(|read| awaited.contains(read));
+            if is_outdated && is_deferred {
+                feature.edited |= is_forced || feature.status == Status::Failed;
+                (feature.status, feature.reason) = (Status::Stale, Some(WAITING.into()));
+                model.workspace_mut().update(id, &feature)?;
+            } else if !waits && (is_outdated || feature.status == Status::Stale) {
+                interrupt::check()?;
+                let text = format!("Regenerating {}", model.workspace().name(id));
+                model.progress(done as f64 / features.len() as f64, &text);
+                waits = self.renew(id, &mut feature, is_outdated, &mut timeline)?;
+                if model.workspace().targets(READS, id).any(|part| !self.parts.contains(&part)) {
+                    return Ok(None);
+                }
+            }
+            if waits {
+                awaited.extend(
+                    feature.outputs.iter().map(|(body, _)| *body).chain(feature.bodies.iter().copied()).chain([id]),
+                );
+            }
+            apply(&mut timeline, id, &feature);
+        }
+        Ok(Some(timeline))
+    }
+
+    /// Returns whether it has only been started.
+    fn renew(&mut self, id: Id, feature: &mut Feature, is_outdated: bool, timeline: &mut Timeline) -> Result<bool> {
+        let mut renewed = Feature { status: Status::Ok, reason: None, ..feature.clone() };
+        let crew = Some(&self.crew).filter(|_| self.uses_crew && !self.started.contains(&id));
+        match Crew::offer(crew, || -> Result<bool> { Ok(is_outdated && self.model.rerun(id, &mut renewed, timeline)?) })
+        {
+            (_, true) => return Ok(self.started.insert(id)),
+            (Ok(true), _) => (renewed.edited, _) = (false, self.rerun.insert(id)),
+            (other, _) => other.map(drop)?,
+        }
+        *feature = renewed;
+        let mut workspace = self.model.workspace_mut();
+        workspace.update(id, feature)?;
+        link_inputs(&mut workspace, id, feature, timeline).map(|()| false)
+    }
+}

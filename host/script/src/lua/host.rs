@@ -1,0 +1,121 @@
+//! What scripts can ask of the host. The prelude builds `cad` on these.
+
+use std::path::PathBuf;
+use std::rc::Rc;
+
+use keryx_extensions::{Found, read_text};
+use keryx_formula::is_identifier;
+use keryx_monitor::{Handler, KERYX, Monitor, Run};
+use keryx_sdk::{Context, Result, Value, from_value};
+use mlua::{Function, Lua, Table};
+
+use crate::lua::cancel::{PRELUDE_NAME, watch};
+use crate::lua::interpreter::{
+    SHIPPED_MARK, Scripts, call_lua, compile, compile_found, converter, limit_lua_memory, lua_error,
+};
+
+/// A function that answers `true, result` or `false, message`.
+fn host_function<A: mlua::FromLuaMulti>(
+    monitor: &Rc<Monitor>,
+    work: impl Fn(&Monitor, A) -> Result<mlua::Value> + 'static,
+) -> mlua::Result<Function> {
+    let weak = Rc::downgrade(monitor);
+    monitor.attached.get::<Scripts>().lua.create_function(move |lua, args: A| {
+        let monitor = weak.upgrade().ok_or_else(|| mlua::Error::runtime("the engine has stopped"))?;
+        match work(&monitor, args) {
+            Ok(result) => Ok((true, result)),
+            Err(failure) => Ok((false, lua.pack(failure.message())?)),
+        }
+    })
+}
+
+fn call(monitor: &Monitor, (id, args): (String, mlua::Value)) -> Result<mlua::Value> {
+    let args = converter(monitor)?.read(args).context(&id)?;
+    let result = monitor.call(&id, args)?;
+    converter(monitor)?.write(result).map_err(lua_error)
+}
+
+/// A script's function as the host runs it, and the source that it is from.
+fn runner(function: Function) -> (String, Run) {
+    let info = function.info();
+    let file = info.source.unwrap_or_default().chars().skip(1).collect::<String>();
+    let source = if file.starts_with(SHIPPED_MARK) { KERYX } else { &file }.to_owned();
+    let run = move |monitor: &Monitor, args| {
+        let args = converter(monitor)?.write(args).map_err(lua_error)?;
+        let result = call_lua(monitor, &function, args, &file, info.line_defined)?;
+        converter(monitor)?.read(result).context("its result")
+    };
+    (source, Box::new(run))
+}
+
+fn declare(monitor: &Monitor, (spec, function): (mlua::Value, Function)) -> Result<mlua::Value> {
+    let (source, run) = runner(function);
+    let spec = converter(monitor)?.read(spec).and_then(from_value);
+    spec.and_then(|spec| monitor.registry.borrow_mut().add(spec, &source, run))
+        .context("cad.command")
+        .map(|()| mlua::Nil)
+}
+
+fn listen(monitor: &Monitor, (event, function): (String, Function)) -> Result<mlua::Value> {
+    let ((source, run), event) = (runner(function), from_value(Value::Text(event)).context("cad.on")?);
+    monitor.registry.borrow_mut().open_layer().handlers.push(Rc::new(Handler { event, source, run }));
+    Ok(mlua::Nil)
+}
+
+fn print(monitor: &Monitor, text: mlua::LuaString) -> Result<mlua::Value> {
+    if !monitor.within.get().preview {
+        monitor.observer.output(&text.to_string_lossy());
+    }
+    Ok(mlua::Nil)
+}
+
+/// Compiles a file for `require`, in whatever encoding it is, and has it watched for changes.
+fn module(monitor: &Monitor, (name, path): (String, PathBuf)) -> Result<mlua::Value> {
+    monitor.attached.get::<Scripts>().modules.borrow_mut().insert(name, Found::user(path.clone()));
+    let source = read_text(&path, &|text| monitor.warn(text)).context(path.display())?;
+    compile(monitor, &path.display().to_string(), &source).map(mlua::Value::Function)
+}
+
+/// The same for a file in a subfolder of `scripts`, such as `posts.fanuc`.
+fn found_module(monitor: &Monitor, name: String) -> Result<mlua::Value> {
+    let Some((folder, stem)) = name.split_once('.').filter(|(folder, _)| is_identifier(folder)) else {
+        return Ok(mlua::Nil);
+    };
+    let files = monitor.extensions.find(&format!("scripts/{folder}"), "lua").remove(&stem.to_lowercase());
+    if let Some(Found::User(path, _)) = files.into_iter().flatten().next() {
+        monitor.attached.get::<Scripts>().modules.borrow_mut().insert(name.clone(), Found::user(path));
+    }
+    Ok(compile_found(monitor, folder, stem)?.map_or(mlua::Nil, |(_, function)| mlua::Value::Function(function)))
+}
+
+pub fn start_lua(monitor: &Rc<Monitor>) -> Result<()> {
+    run_prelude(monitor).map_err(lua_error)?;
+    limit_lua_memory(monitor)
+}
+
+fn run_prelude(monitor: &Rc<Monitor>) -> mlua::Result<()> {
+    let lua = &monitor.attached.get::<Scripts>().lua;
+    let host = lua.create_table_from([
+        ("call", host_function(monitor, call)?),
+        ("declare", host_function(monitor, declare)?),
+        ("listen", host_function(monitor, listen)?),
+        ("print", host_function(monitor, print)?),
+        ("module", host_function(monitor, module)?),
+        ("found_module", host_function(monitor, found_module)?),
+    ])?;
+    let prelude = lua.load(include_str!("prelude.lua")).set_name(PRELUDE_NAME);
+    let (cad, print, protected): (Table, Function, Function) = prelude.call(host)?;
+    let library = lua.load(include_str!("../../../../scripts/library/geometry.lua"));
+    let (vector, transform): (Function, Table) = library.set_name(format!("@{SHIPPED_MARK}geometry.lua")).call(())?;
+    cad.raw_set("vector", vector)?;
+    cad.raw_set("transform", transform)?;
+    monitor.attached.get::<Scripts>().started.get_or_init(|| (protected, Rc::downgrade(monitor)));
+    watch(lua.current_thread().state());
+    // The rest of the debug library could break the interpreter's memory safety.
+    let traceback = |lua: &Lua, (message, level): (Option<String>, Option<usize>)| {
+        lua.traceback(message.as_deref(), level.unwrap_or(1))
+    };
+    lua.globals().set("debug", lua.create_table_from([("traceback", lua.create_function(traceback)?)])?)?;
+    lua.globals().set("cad", cad)?;
+    lua.globals().set("print", print)
+}

@@ -1,0 +1,8 @@
+//! The commands that work on files, the undo tree and the window.
+
+pub mod convert;
+pub mod file;
+pub mod history;
+pub mod picture;
+pub mod relations;
+pub mod shelf;

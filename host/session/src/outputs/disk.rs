@@ -1,0 +1,124 @@
+//! Keeping the files beside a workspace like those that it holds. A file that someone has changed is never lost.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use keryx_database::model::{Output, OutputFile, Record};
+use keryx_database::storage::replace_file;
+use keryx_monitor::Monitor;
+use keryx_sdk::{Context, Id, Result};
+
+use crate::outputs::record::{check_output_path, hash, is_output, last_output, output_call, writer};
+
+/// By their features.
+pub type Kept = BTreeMap<Id, Vec<OutputFile>>;
+
+fn hash_of(path: &Path) -> Option<i64> {
+    path.is_file().then(|| std::fs::read(path).ok()).flatten().map(|bytes| hash(&bytes))
+}
+
+pub fn output_folder(monitor: &Monitor) -> Option<PathBuf> {
+    monitor.document().path.as_deref()?.parent().map(Path::to_owned)
+}
+
+pub fn kept_files(monitor: &Monitor) -> Result<Kept> {
+    let workspace = monitor.workspace();
+    let files = |id| Ok((workspace.owner(id).unwrap_or(id), workspace.record::<Output>(id)?.files));
+    workspace.of_kind(Output::KIND).map(files).collect()
+}
+
+pub fn is_on_disk(monitor: &Monitor, output: &Output) -> bool {
+    let is_there =
+        |folder: PathBuf| output.files.iter().all(|file| hash_of(&folder.join(&file.path)) == Some(file.hash));
+    output_folder(monitor).is_none_or(is_there)
+}
+
+fn checked_path(monitor: &Monitor, id: Id, file: &OutputFile, folder: &Path) -> Result<PathBuf> {
+    let (spec, _) = writer(monitor, &output_call(monitor, id)?)?;
+    check_output_path(monitor, &spec, &file.path, false).map(|()| folder.join(&file.path))
+}
+
+fn put(monitor: &Monitor, file: &OutputFile, path: &Path) -> Result<()> {
+    std::fs::create_dir_all(path.parent().unwrap_or(path)).context(path.display())?;
+    replace_file(path, &monitor.workspace().blob(file.contents)?.unpack()?).context(path.display())
+}
+
+/// Takes away those of an output's earlier files that it no longer has, if they are as they were written.
+fn tidy(monitor: &Monitor, id: Id, earlier: &[OutputFile], now: &[OutputFile], folder: &Path) -> Result<()> {
+    for file in earlier.iter().filter(|old| now.iter().all(|own| own.path != old.path)) {
+        if let Some(path) = checked_path(monitor, id, file, folder).ok().filter(|path| hash_of(path) == Some(file.hash))
+        {
+            std::fs::remove_file(&path).context(path.display())?;
+        }
+    }
+    Ok(())
+}
+
+/// Unless the folder is free to be written over, a file that is not the `earlier` one is first moved aside.
+/// Returns whether any was written.
+pub fn place_output(
+    monitor: &Monitor,
+    id: Id,
+    earlier: &[OutputFile],
+    folder: &Path,
+    overwrites: bool,
+) -> Result<bool> {
+    let (files, mut has_written) = (last_output(monitor, id)?.map(|own| own.1.files).unwrap_or_default(), false);
+    for file in &files {
+        let path = checked_path(monitor, id, file, folder)?;
+        match hash_of(&path) {
+            Some(found) if found == file.hash => continue,
+            Some(found) if !overwrites && earlier.iter().all(|old| old.hash != found) => {
+                let names = (1..).map(|number| path.with_added_extension(format!("{number}.bak")));
+                let aside =
+                    names.into_iter().find(|name| !name.exists() || hash_of(name) == Some(found)).unwrap_or_default();
+                std::fs::rename(&path, &aside).context(path.display())?;
+                monitor.warn(&format!(
+                    "{} was not as this workspace had it, and is now {}",
+                    file.path,
+                    aside.display()
+                ));
+            }
+            _ => {}
+        }
+        put(monitor, file, &path)?;
+        has_written = true;
+    }
+    tidy(monitor, id, earlier, &files, folder).map(|()| has_written)
+}
+
+/// After a move in the undo tree, each file that is as the state before had it becomes as this one has it.
+pub fn take_outputs_back(monitor: &Monitor, before: &Kept) {
+    let Some(folder) = output_folder(monitor) else { return };
+    let follow = || -> Result<()> {
+        let now = kept_files(monitor)?;
+        let changed =
+            before.keys().chain(now.keys()).filter(|&&id| is_output(monitor, id) && before.get(&id) != now.get(&id));
+        for id in changed.copied().collect::<std::collections::BTreeSet<_>>() {
+            let [earlier, files] = [before, &now].map(|all| all.get(&id).map_or(&[][..], Vec::as_slice));
+            for file in files {
+                let path = checked_path(monitor, id, file, &folder)?;
+                if hash_of(&path).is_none_or(|found| earlier.iter().any(|old| old.hash == found)) {
+                    put(monitor, file, &path)?;
+                }
+            }
+            tidy(monitor, id, earlier, files, &folder)?;
+        }
+        Ok(())
+    };
+    follow().unwrap_or_else(|fault| monitor.warn(fault.message()));
+}
+
+/// For a workspace that has been saved in a new place.
+pub fn place_missing_outputs(monitor: &Monitor) {
+    let Some(folder) = output_folder(monitor) else { return };
+    let place = || -> Result<()> {
+        for (id, files) in kept_files(monitor)? {
+            for file in files.iter().filter(|file| !folder.join(&file.path).exists()) {
+                put(monitor, file, &checked_path(monitor, id, file, &folder)?)?;
+            }
+        }
+        Ok(())
+    };
+    place().unwrap_or_else(|fault| monitor.warn(fault.message()));
+}

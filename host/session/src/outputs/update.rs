@@ -1,0 +1,224 @@
+//! `feature.update`: doing all the costly work that is stale, and no other.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::PathBuf;
+
+use keryx_commands::{FeatureRow, feature_row, watched};
+use keryx_database::model::{Feature, Record, Status};
+use keryx_monitor::{Monitor, Nothing, Registry, action, param, query};
+use keryx_platform::interrupt;
+use keryx_regen::{Failure, Scope};
+use keryx_sdk::ParamType::{Features, Text};
+use keryx_sdk::{CommandSpec, Id, Kind, Map, Result, Value, args, ensure, error};
+use serde::{Deserialize, Serialize};
+
+use crate::outputs::disk::{kept_files, output_folder, place_output};
+use crate::outputs::record::{command_of, is_output, output_call, writer};
+use crate::outputs::writing::make_output;
+
+const HELD: &str = "it is beyond the rollback point";
+
+pub fn register(registry: &mut Registry) -> Result<()> {
+    #[derive(Deserialize)]
+    struct Update {
+        of: Option<Vec<Id>>,
+        to: Option<PathBuf>,
+    }
+    let help = "Computes the toolpaths, solves the studies and writes the outputs that are stale, in all objects. \
+                Returns what was done, what has failed, the files, and the figures of the results.";
+    let params = [
+        param("of", Features, "Only these, and what they need.").optional().minor(),
+        param("to", Text, "A folder for the outputs, in place of the workspace's.").optional().minor(),
+    ];
+    registry.native(
+        action("feature.update", "Update", help)
+            .effect(keryx_sdk::Effect::External)
+            .effect(keryx_sdk::Effect::Recorded),
+        params,
+        |monitor, Update { of, to }| {
+            let report = update_stale(monitor, of, to)?;
+            report
+                .failed
+                .iter()
+                .for_each(|Failure { name, reason }| monitor.warn(&format!("{name} is not up to date: {reason}")));
+            Ok(report)
+        },
+    )?;
+    let help = "Returns the feature, name, object and reason of all that feature.update would do.";
+    registry.native(
+        query("feature.stale", "List what is stale", help).effect(keryx_sdk::Effect::ReadsSession),
+        [],
+        |monitor, Nothing {}| {
+            let row = |row: FeatureRow| {
+                let object = monitor.workspace().top_of(row.feature);
+                args! { feature: row.feature, name: row.name, command: row.command, object: object, reason: row.reason }
+            };
+            let stale = watched(monitor, costly_rows(monitor)?).into_iter().filter(|row| row.status == Status::Stale);
+            Ok(Vec::from_iter(
+                stale
+                    .filter(|own| is_output(monitor, own.feature) || hook(monitor, own, |spec| &spec.refresh).is_some())
+                    .map(row),
+            ))
+        },
+    )
+}
+
+#[derive(Default, Serialize)]
+pub struct Updated {
+    done: Vec<String>,
+    pub failed: Vec<Failure>,
+    /// Those of the outputs that are now up to date.
+    files: Vec<String>,
+    /// By the names of features, and then of figures.
+    figures: BTreeMap<String, Value>,
+}
+
+fn elements_in(value: &Value, found: &mut Vec<Id>) {
+    match value {
+        Value::Id(id) => found.push(*id),
+        Value::List(items) => items.iter().for_each(|item| elements_in(item, found)),
+        Value::Map(entries) => entries.values().for_each(|entry| elements_in(entry, found)),
+        _ => {}
+    }
+}
+
+fn hook(monitor: &Monitor, row: &FeatureRow, which: fn(&CommandSpec) -> &Option<String>) -> Option<String> {
+    which(&monitor.command(&row.command).ok()?.spec).clone()
+}
+
+fn call_on(monitor: &Monitor, command: &str, kind: Kind, feature: Id) -> Result<Value> {
+    let spec = &monitor.command(command)?.spec;
+    let first = spec
+        .params
+        .first()
+        .filter(|_| spec.kind == kind)
+        .ok_or_else(|| error!("{command} cannot be given a feature"))?;
+    monitor.call(command, Map::from([(first.name.clone(), feature.into())]).into())
+}
+
+/// Of all objects, in order: the features in force whose work is done apart from them.
+fn costly_rows(monitor: &Monitor) -> Result<Vec<FeatureRow>> {
+    let commands: BTreeSet<String> = {
+        let workspace = monitor.workspace();
+        let all = BTreeSet::from_iter(workspace.of_kind(Feature::KIND).filter_map(|id| command_of(&workspace, id)));
+        all.into_iter().map(String::from).collect()
+    };
+    let watched =
+        Vec::from_iter(commands.iter().filter(|id| monitor.command(id).is_ok_and(|own| own.spec.watch.is_some())));
+    let workspace = monitor.workspace();
+    let is_watched = |&id: &Id| watched.iter().any(|&own| command_of(&workspace, id) == Some(own));
+    let ordered = workspace.in_order(workspace.of_kind(Feature::KIND).filter(is_watched).collect());
+    let rows = ordered.into_iter().map(|id| feature_row(monitor, id)).collect::<Result<Vec<_>>>()?;
+    Ok(rows.into_iter().filter(|row| row.status == Status::Ok && !row.held_back).collect())
+}
+
+/// With the features that they are given, and so on.
+fn needed_by(monitor: &Monitor, mut pending: Vec<Id>) -> Result<BTreeSet<Id>> {
+    let mut needed = BTreeSet::new();
+    while let Some(id) = pending.pop() {
+        if !monitor.workspace().is::<Feature>(id) || !needed.insert(id) {
+            continue;
+        }
+        let mut args = monitor.workspace().record::<Feature>(id)?.args;
+        if is_output(monitor, id) {
+            let call = output_call(monitor, id)?;
+            args =
+                writer(monitor, &call).and_then(|(spec, _)| monitor.recordable(&spec, call.args)).unwrap_or_default();
+        }
+        elements_in(&args.into(), &mut pending);
+    }
+    Ok(needed)
+}
+
+fn catch_up(monitor: &Monitor) -> Result<()> {
+    if monitor.workspace().root()?.deferred {
+        monitor.workspace_mut().change_root(|root| root.deferred = false)?;
+        monitor.regenerate(Scope::Anywhere, |_| false)?;
+        monitor.workspace_mut().change_root(|root| root.deferred = true)?;
+    }
+    Ok(())
+}
+
+/// The features that have failed, and in each part the first that is held back.
+fn obstacles(monitor: &Monitor) -> Result<Vec<(Id, String)>> {
+    let (workspace, mut parts) = (monitor.workspace(), BTreeSet::new());
+    let held =
+        workspace.features().into_iter().filter(|&id| workspace.is_held_back(id) && parts.insert(workspace.top_of(id)));
+    Ok(monitor.failures()?.into_iter().chain(held.map(|id| (id, HELD.into()))).collect())
+}
+
+/// Nothing is made from a model that is not as its history says.
+fn check_built(monitor: &Monitor, id: Id, failures: &[(Id, String)]) -> Result<()> {
+    let owner = monitor.workspace().top_of(id);
+    let mut objects = BTreeSet::from_iter(monitor.leaves(owner)?.iter().map(|leaf| leaf.0).chain([owner]));
+    objects.extend(needed_by(monitor, vec![id])?.into_iter().map(|own| monitor.workspace().top_of(own)));
+    for (failed, reason) in failures.iter().filter(|own| objects.contains(&monitor.workspace().top_of(own.0))) {
+        let is_costly =
+            feature_row(monitor, *failed).is_ok_and(|row| hook(monitor, &row, |spec| &spec.watch).is_some());
+        ensure!(is_costly, "{}: {reason}", monitor.workspace().name(*failed));
+    }
+    Ok(())
+}
+
+/// One that fails costs the others nothing. Files are written last, so that cancelling leaves them as they were.
+pub fn update_stale(monitor: &Monitor, of: Option<Vec<Id>>, to: Option<PathBuf>) -> Result<Updated> {
+    catch_up(monitor)?;
+    let (failures, earlier, mut report) = (obstacles(monitor)?, kept_files(monitor)?, Updated::default());
+    let mut rows = costly_rows(monitor)?;
+    // A job stands for its operations.
+    let with_members = |mut chosen: Vec<Id>| {
+        let is_member = |row: &&FeatureRow| {
+            hook(monitor, row, |spec| &spec.refresh).is_some()
+                && row.args.values().any(|own| own.as_id().is_some_and(|id| chosen.contains(&id)))
+        };
+        chosen.extend(Vec::from_iter(rows.iter().filter(is_member).map(|row| row.feature)));
+        needed_by(monitor, chosen)
+    };
+    let needed = of.map(with_members).transpose()?;
+    rows.retain(|row| needed.as_ref().is_none_or(|all| all.contains(&row.feature)));
+    let (outputs, others): (Vec<_>, Vec<_>) = rows.into_iter().partition(|row| is_output(monitor, row.feature));
+    let others = watched(monitor, others);
+    let mut attempt = |row: &FeatureRow, work: &dyn Fn() -> Result<bool>| {
+        let outcome = monitor
+            .atomically(false, || check_built(monitor, row.feature, &failures).and_then(|()| work()).map(Value::from));
+        match &outcome {
+            Ok(ran) if *ran == true.into() && !report.done.contains(&row.name) => report.done.push(row.name.clone()),
+            Ok(_) => {}
+            Err(fault) => report.failed.push(Failure { name: row.name.clone(), reason: fault.to_string() }),
+        }
+        interrupt::check().map(|()| outcome.is_ok())
+    };
+    for row in others.iter().filter(|row| row.status == Status::Stale) {
+        if let Some(refresh) = hook(monitor, row, |spec| &spec.refresh) {
+            attempt(row, &|| call_on(monitor, &refresh, Kind::Action, row.feature).map(|_| true))?;
+        }
+    }
+    let mut made = Vec::new();
+    for row in &outputs {
+        made.extend(attempt(row, &|| make_output(monitor, row.feature))?.then_some(row));
+    }
+    for row in &made {
+        let earlier = earlier.get(&row.feature).map_or(&[][..], Vec::as_slice);
+        match to.clone().or(output_folder(monitor)) {
+            Some(folder) => _ = attempt(row, &|| place_output(monitor, row.feature, earlier, &folder, to.is_some()))?,
+            None => monitor.warn(&format!("{} will be written when the workspace is saved", row.name)),
+        }
+    }
+    for row in &others {
+        let figures = hook(monitor, row, |spec| &spec.figures)
+            .and_then(|query| call_on(monitor, &query, Kind::Query, row.feature).ok());
+        report.figures.extend(figures.map(|own| (row.name.clone(), own)));
+    }
+    let files = kept_files(monitor)?;
+    report.files =
+        made.iter().filter_map(|row| files.get(&row.feature)).flatten().map(|file| file.path.clone()).collect();
+    let is_concerned = |id: &Id| {
+        let is_held_with = |&own: &Id| {
+            monitor.workspace().is_held_back(own) && monitor.workspace().top_of(own) == monitor.workspace().top_of(*id)
+        };
+        needed.as_ref().is_none_or(|all| all.contains(id) || all.iter().any(is_held_with))
+    };
+    let failure = |(id, reason): (Id, String)| Failure { name: monitor.workspace().name(id).into(), reason };
+    report.failed.splice(..0, failures.iter().filter(|own| is_concerned(&own.0)).cloned().map(failure));
+    Ok(report)
+}

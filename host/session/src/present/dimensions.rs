@@ -1,0 +1,98 @@
+//! The lengths and angles that drive a feature, placed in the view by what its parameters declare.
+
+use glam::DVec3;
+use keryx_database::model::{Feature, Status};
+use keryx_kernel::{self as kernel, Sub};
+use keryx_monitor::Monitor;
+use keryx_protocol::messages::Dimension;
+use keryx_regen::{Selected, with_defaults};
+use keryx_sdk::{CommandSpec, Draw, Id, Map, ParamType, Result, Value, from_value};
+
+/// Where a feature's dimensions start, and its axis.
+fn frame(monitor: &Monitor, spec: &CommandSpec, checked: &Map) -> Result<(DVec3, DVec3)> {
+    let first = |wanted: fn(ParamType) -> bool| {
+        spec.params.iter().filter(|param| wanted(param.param_type)).find_map(|param| checked.get(&param.name).cloned())
+    };
+    let mut axis: Option<DVec3> = first(|kind| kind == ParamType::Direction).map(from_value).transpose()?;
+    let origin = if let Some(point) = first(|kind| kind == ParamType::Point) {
+        from_value(point)?
+    } else if let Some(selection) = first(ParamType::is_selection) {
+        let (_, shape, subs) = monitor.located(&from_value::<Vec<Selected>>(selection)?[0])?;
+        shape.shape.spot_on(subs[0])?
+    } else if let Some(body) = first(|kind| kind == ParamType::Body) {
+        let (_, named) = monitor.current_body(from_value(body)?)?;
+        axis = axis.or_else(|| named.profile_normal().ok());
+        named.shape.spot_on(Sub { dimension: kernel::Dimension::Vertex, index: 0 })?
+    } else {
+        DVec3::ZERO
+    };
+    Ok((origin, axis.unwrap_or(DVec3::Z)))
+}
+
+/// Of a command with some arguments, on the bodies `before` a feature or else as they are. None if they are wrong.
+pub fn dimensions(monitor: &Monitor, command: &str, args: Value, before: Option<Id>) -> Vec<Dimension> {
+    let Ok(command) = monitor.command(command) else { return Vec::new() };
+    // A feature that is worked out later, from the finished model, has no place on it for its numbers.
+    if command.spec.watch.is_some() && !command.spec.has_preview() {
+        return Vec::new();
+    }
+    let found = monitor.before(before, || dimensions_of(monitor, &command.spec, with_defaults(&command.spec, args)?));
+    monitor.release_shapes(&Value::Nil);
+    found.unwrap_or_default()
+}
+
+pub fn feature_dimensions(monitor: &Monitor, id: Id) -> Vec<Dimension> {
+    let feature = monitor
+        .workspace()
+        .record::<Feature>(id)
+        .ok()
+        .filter(|feature| !feature.imported && feature.status != Status::Suppressed);
+    feature.map(|feature| dimensions(monitor, &feature.command, feature.args.into(), Some(id))).unwrap_or_default()
+}
+
+fn dimensions_of(monitor: &Monitor, spec: &CommandSpec, args: Map) -> Result<Vec<Dimension>> {
+    let checked = monitor.checked(spec, args.clone())?;
+    let (origin, axis) = frame(monitor, spec, &checked)?;
+    let across = (if axis.x.abs() > 0.9 { DVec3::Y } else { DVec3::X }).reject_from_normalized(axis).normalize();
+    let number = |name: &String| checked.get(name).and_then(Value::as_number);
+    let radii = spec.params.iter().filter_map(|param| match param.draw? {
+        Draw::Radius => number(&param.name),
+        Draw::Diameter => Some(number(&param.name)? / 2.0),
+        _ => None,
+    });
+    let rim = origin + across * radii.fold(0.0, f64::max);
+
+    let mut dimensions = Vec::new();
+    for (param, written) in spec.params.iter().filter_map(|param| Some((param, args.get(&param.name)?))) {
+        let mut add = |component: Option<usize>, size: f64, symbol: &str, [from, to, aside]: [DVec3; 3]| {
+            let formula = component.and_then(|at| written.items().get(at)).unwrap_or(written).as_text().map(str::trim);
+            let parameter =
+                formula.filter(|name| monitor.find_parameter(name).is_ok_and(|found| found.is_some())).map(Into::into);
+            let value = Value::from((size * 1e4).round() / 1e4).plain()
+                + if param.param_type == ParamType::Angle { "°" } else { "" };
+            let (param, written, symbol) = (param.name.clone(), written.clone(), symbol.into());
+            dimensions.push(Dimension { param, written, component, parameter, symbol, value, from, to, aside });
+        };
+        match (param.param_type, param.draw, number(&param.name)) {
+            (ParamType::Vector, Some(Draw::Along), _) => {
+                let size: DVec3 = from_value(checked[&param.name].clone())?;
+                let corner = origin + DVec3::X * size.x;
+                add(Some(0), size.x, "", [origin, corner, -DVec3::Y]);
+                add(Some(1), size.y, "", [corner, corner + DVec3::Y * size.y, DVec3::X]);
+                add(Some(2), size.z, "", [origin, origin + DVec3::Z * size.z, -DVec3::X]);
+            }
+            (ParamType::Length, Some(Draw::Along), Some(size)) => add(None, size, "", [rim, rim + axis * size, across]),
+            (ParamType::Length, Some(Draw::Radius), Some(size)) => {
+                add(None, size, "R", [origin, origin - across * size, DVec3::ZERO])
+            }
+            (ParamType::Length, Some(Draw::Diameter), Some(size)) => {
+                add(None, size, "Ø", [origin + across * size / 2.0, origin - across * size / 2.0, DVec3::ZERO]);
+            }
+            (ParamType::Length | ParamType::Angle | ParamType::Integer | ParamType::Number, _, Some(size)) => {
+                add(None, size, "", [origin, origin, DVec3::ZERO]);
+            }
+            _ => {}
+        }
+    }
+    Ok(dimensions)
+}

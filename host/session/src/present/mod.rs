@@ -1,0 +1,10 @@
+//! The workspace as the window needs it. Each part remembers what the window has, so that only the difference is sent.
+
+pub mod dimensions;
+pub mod display;
+pub mod editing;
+pub mod figure;
+pub mod mesh;
+pub mod outline;
+pub mod panes;
+pub mod thumbnail;

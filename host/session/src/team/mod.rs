@@ -1,0 +1,6 @@
+//! Team work on a shared file.
+
+pub mod claims;
+pub mod commands;
+pub mod sharing;
+pub mod tie;
