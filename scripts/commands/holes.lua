@@ -1,5 +1,7 @@
 -- Holes. What is given here can be read back with measure.holes.
 
+local seating = require("library.seating")
+
 ---The coarse pitches of ISO 261, by diameter.
 local PITCHES = {
   [1.6] = 0.35, [2] = 0.4, [2.5] = 0.45, [3] = 0.5, [4] = 0.7, [5] = 0.8, [6] = 1, [8] = 1.25, [10] = 1.5, [12] = 1.75,
@@ -18,14 +20,37 @@ end
 local diameter = size("diameter", 6, "The diameter.")
 diameter.draw = "diameter"
 
+---Each hole is a step that is named for its point, so its faces stay its own when other points come and go.
+---@param drill fun(args: table): keryx.Element
+---@param p table
+---@return keryx.Element
+local function at_each_point(drill, p)
+  if p.at or p.face then
+    error("only one of sketch, at and face can be given")
+  elseif not p.target then
+    error(("%s must be given"):format("target"))
+  end
+  local found = cad.sketch.free_points{ sketch = p.sketch }
+  if #found.points == 0 then
+    error("sketch: it has no free-standing point")
+  end
+  p.sketch = nil
+  p.axis = seating.way_in(p.target, assert(found.points[1]).at, found.normal)
+  for _, point in ipairs(found.points) do
+    p.at, p.name = point.at, point.key
+    drill(p)
+  end
+  return p.target
+end
+
 ---@param verb string
 ---@param help string
 ---@param own table[] The parameters that give its form.
 ---@param form fun(p: table, hole: table) Adds that to the arguments for cad.body.hole.
 local function hole(verb, help, own, form)
   local params = {
-    { name = "at", type = "point", help = "Where it begins." },
-    { name = "target", type = "body", follows = "at", help = "The solid to drill." },
+    { name = "at", type = "point", optional = true, help = "Where it begins." },
+    { name = "target", type = "body", optional = true, follows = "at", help = "The solid to drill." },
     { name = "axis", type = "direction", default = "-z", follows = "at", help = "Into the material." },
     table.unpack(own),
   }
@@ -33,13 +58,21 @@ local function hole(verb, help, own, form)
     help = "Through all if left out." })
   table.insert(params, { name = "tip", type = "angle", optional = true,
     help = "The whole angle of a pointed bottom, which comes below the depth." })
+  table.insert(params, seating.face)
+  table.insert(params, { name = "sketch", type = "feature", optional = true, only = { "sketch.new" },
+    help = "A sketch with a free-standing point for each hole, in place of the point." })
   cad.command{
     id = "solid." .. verb, menu = verb == "hole" and "Modify" or "Modify/More holes", kind = "feature",
     help = help,
     params = params,
     ---@param p table
     run = function(p)
-      local args = { body = p.target, at = p.at, axis = p.axis, diameter = p.diameter, depth = p.depth, tip = p.tip }
+      if p.sketch then
+        return at_each_point(cad.solid[verb], p)
+      end
+      local seat = seating.seat(p)
+      local args = { body = seat.body, at = seat.at, axis = seat.axis }
+      args.diameter, args.depth, args.tip = p.diameter, p.depth, p.tip
       form(p, args)
       return cad.body.hole(args)
     end,

@@ -66,7 +66,7 @@ cad.command{
   help = "Colors bodies, a part or faces, in the view and in exported files. Meshes get no colors of faces.",
   params = {
     { name = "color", type = "text", optional = true, help = "Such as #c04020. With none, the color is taken off." },
-    { name = "of", type = "subjects", optional = true, help = "Bodies or parts; the active part if left out." },
+    { name = "of", type = "subjects", optional = true, help = "Bodies, parts or instances; the active part if left out." },
     { name = "faces", type = "faces", optional = true, help = "Or some faces." },
   },
   ---@param p { color: string?, of: keryx.Element[]?, faces: keryx.Reference[]? }
@@ -77,8 +77,11 @@ cad.command{
     if p.faces then
       cad.attribute.set{ name = "color", value = p.color, faces = p.faces }
     end
-    for _, body in ipairs((p.of or not p.faces) and cad.body.list{ of = p.of } or {}) do
-      cad.attribute.set{ name = "color", value = p.color, on = body }
+    for _, subject in ipairs(p.of or not p.faces and { cad.object.active{} } or {}) do
+      local is_instance = subject.kind == "placement" or subject.kind == "instance"
+      for _, bearer in ipairs(is_instance and { subject } or cad.body.list{ of = subject }) do
+        cad.attribute.set{ name = "color", value = p.color, on = bearer }
+      end
     end
   end,
 }

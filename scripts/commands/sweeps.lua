@@ -1,5 +1,7 @@
 -- Solids and sheets that are swept from curves. The curves leave the product, and stay at hand for other features.
 
+local seating = require("library.seating")
+
 local SHEET_LABELS = { extrude = "Extruded sheet", revolve = "Revolved sheet", sweep = "Swept sheet" }
 
 local profile = { name = "profile", type = "body", help = "A sketch, or a flat, closed curve." }
@@ -178,16 +180,20 @@ cad.command{
   id = "solid.boss", menu = "Modify", kind = "feature",
   help = "A round boss that stands on a solid, with a bore if you like.",
   params = {
-    { name = "at", type = "point", help = "The center of the base." },
-    { name = "target", type = "body", follows = "at", help = "A solid." },
+    { name = "at", type = "point", optional = true, help = "The center of the base." },
+    { name = "target", type = "body", optional = true, follows = "at", help = "A solid." },
     { name = "axis", type = "direction", default = "-z", follows = "at", help = "Into the material." },
     { name = "diameter", type = "length", default = 8, positive = true, draw = "diameter", help = "At the base." },
     { name = "height", type = "length", default = 10, positive = true, help = "Along the axis." },
     taper,
     { name = "bore", type = "length", optional = true, positive = true, help = "The diameter of a hole to its base." },
+    seating.face,
   },
   ---@param p table
   run = function(p)
+    local seat = seating.seat(p)
+    local place = cad.datum.read{ as = "axis", at = seat.at, direction = seat.axis }
+    p.target, p.at, p.axis = seat.body, place.at, place.direction
     cad.body.boss{ body = p.target, at = p.at, axis = p.axis, diameter = p.diameter, height = p.height,
       taper = p.taper }
     if p.bore then

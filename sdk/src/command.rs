@@ -140,6 +140,9 @@ pub struct ParamSpec {
     pub unit: Option<String>,
     /// For a body: a feature that is first given curves that lie in several bodies, as `of`, to make one body of them.
     pub gather: Option<String>,
+    /// The argument is checked, but arrives as it was written, so that the command can keep its formulas.
+    #[serde(default)]
+    pub as_written: bool,
 }
 
 /// A dimension starts at the command's first point parameter, and its axis is the first direction, or else z.
@@ -212,6 +215,11 @@ impl ParamSpec {
 
     pub fn gather(self, feature: &str) -> Self {
         Self { gather: Some(feature.into()), ..self }
+    }
+
+    #[allow(clippy::wrong_self_convention)]
+    pub fn as_written(self) -> Self {
+        Self { as_written: true, ..self }
     }
 
     pub fn is_required(&self) -> bool {

@@ -118,7 +118,7 @@ fn run(job: Job, setup: &Setup) -> Result<()> {
         Job::Commands { json: true, .. } => print_json(&engine.commands()),
         Job::Commands { markdown, lua_stubs, .. } if markdown || lua_stubs => {
             let write = if markdown { reference::markdown } else { reference::lua_stubs };
-            print(write(&engine.commands()).trim_end());
+            print(write(&public_commands(engine)).trim_end());
             Ok(())
         }
         _ => {
@@ -160,4 +160,8 @@ fn info(engine: &Engine, file: &Path, json: bool, reading: &Reading, warnings: &
         print(format_args!("{:10} {}{unit}", tr(key), info.get(key).plain()));
     }
     Ok(())
+}
+
+fn public_commands(engine: &Engine) -> Vec<keryx_sdk::CommandSpec> {
+    engine.commands().into_iter().filter(|spec| !spec.internal).collect()
 }

@@ -28,6 +28,7 @@ fn as_lua(value: &Value) -> String {
 fn description(param: &ParamSpec) -> String {
     let sentences = [
         Some(one_line(&param.help)),
+        param.unit.as_ref().map(|unit| format!("In {unit}.")),
         param.positive.then(|| "Above 0.".into()),
         param.min.map(|min| format!("At least {min}.")),
         param.max.map(|max| format!("At most {max}.")),
@@ -69,9 +70,10 @@ fn lua_type(param: &ParamSpec) -> String {
         Type::Boolean => "boolean",
         Type::Text | Type::InputFile | Type::OutputFile => "string",
         Type::Choice => return param.choices.iter().map(|choice| format!("{choice:?}")).collect::<Vec<_>>().join("|"),
-        Type::Point | Type::Vector | Type::Lengths => "keryx.Number[]|keryx.Vector",
-        Type::Points => "(keryx.Number[]|keryx.Vector)[]",
-        Type::Direction => "keryx.Number[]|keryx.Vector|string",
+        Type::Point => "keryx.Number[]|keryx.Vector|keryx.Place",
+        Type::Vector | Type::Lengths => "keryx.Number[]|keryx.Vector",
+        Type::Points => "(keryx.Number[]|keryx.Vector|keryx.Place)[]",
+        Type::Direction => "keryx.Number[]|keryx.Vector|keryx.Place|string",
         Type::Body | Type::Feature | Type::Object => "keryx.Element|string",
         Type::Subjects | Type::Features => "keryx.Element|string|(keryx.Element|string)[]",
         Type::Element => "keryx.Element",

@@ -112,14 +112,27 @@ fn scene(monitor: &Monitor, Several { of, angle, .. }: Several) -> Result<Scene>
     monitor.visit_bodies(of.as_deref(), |own, paths| placed.push((own, paths())))?;
     for (own, [path, _]) in placed.into_iter().filter(|own| own.0.shape.shape.kind() > ShapeKind::Wire) {
         let is_named = |id: &Id| of.as_ref().is_some_and(|all| all.contains(id));
-        if path.iter().chain([&own.body]).any(|id| monitor.workspace().is_hidden(*id) && !is_named(id)) {
+        if monitor.instances_along(&path).iter().chain([&own.body]).any(|id| monitor.is_hidden(*id) && !is_named(id)) {
             continue;
         }
         let mut instance = Instance::default();
-        instance.body = *numbers.entry(own.body).or_insert(scene.bodies.len() + 1);
+        let colors = monitor.instance_colors(&path, own.body, || Some(own.shape.clone()));
+        // An instance with colors on its faces has a body of its own.
+        let variant = (!colors.faces.is_empty()).then(|| path.clone());
+        instance.body = *numbers.entry((own.body, variant)).or_insert(scene.bodies.len() + 1);
         if instance.body > scene.bodies.len() {
-            scene.bodies.push(scene_body(monitor, &own, angle)?);
+            let mut body = scene_body(monitor, &own, angle)?;
+            if !colors.faces.is_empty() {
+                let mut faces = std::collections::BTreeMap::from_iter(
+                    body.face_colors.into_iter().filter(|_| colors.color.is_none()),
+                );
+                faces.extend(colors.faces.iter().map(|(&index, &color)| (index + 1, color)));
+                body.face_colors = faces.into_iter().collect();
+                body.color = colors.color.or(body.color);
+            }
+            scene.bodies.push(body);
         }
+        instance.color = colors.color.filter(|_| colors.faces.is_empty());
         (instance.path, instance.transform) = (path, own.transform.to_cols_array());
         scene.instances.push(instance);
     }
@@ -127,12 +140,13 @@ fn scene(monitor: &Monitor, Several { of, angle, .. }: Several) -> Result<Scene>
 }
 
 /// As with measures, curves count only where their subject has nothing else.
-fn counted(monitor: &Monitor, of: Option<Vec<Id>>) -> Result<Vec<PlacedBody>> {
+fn counted(monitor: &Monitor, of: Option<Vec<Id>>) -> Result<Vec<(PlacedBody, Vec<Id>)>> {
     let mut all = Vec::new();
     for subject in of.as_ref().map_or(vec![None], |all| all.chunks(1).map(Some).collect()) {
-        let mut bodies = monitor.placed_bodies(subject)?;
-        if bodies.iter().any(|own| own.shape.shape.kind() > ShapeKind::Wire) {
-            bodies.retain(|own| own.shape.shape.kind() > ShapeKind::Wire);
+        let mut bodies = Vec::new();
+        monitor.visit_bodies(subject, |placed, paths| bodies.push((placed, std::mem::take(&mut paths()[0]))))?;
+        if bodies.iter().any(|(placed, _)| placed.shape.shape.kind() > ShapeKind::Wire) {
+            bodies.retain(|(placed, _)| placed.shape.shape.kind() > ShapeKind::Wire);
         }
         all.extend(bodies);
     }
@@ -140,16 +154,16 @@ fn counted(monitor: &Monitor, of: Option<Vec<Id>>) -> Result<Vec<PlacedBody>> {
 }
 
 fn bodies(monitor: &Monitor, Several { of, .. }: Several) -> Result<Vec<Value>> {
-    let row = |PlacedBody { body, shape, transform, .. }| {
+    let row = |(PlacedBody { body, shape, transform }, path)| {
         let kind = shape.shape.kind().name();
-        args! { body: body, kind: kind, shape: monitor.hold(shape), transform: transform.to_cols_array() }
+        args! { body: body, path: path, kind: kind, shape: monitor.hold(shape), transform: transform.to_cols_array() }
     };
     Ok(counted(monitor, of)?.into_iter().map(row).collect())
 }
 
 fn fingerprint(monitor: &Monitor, Several { of, .. }: Several) -> Result<i64> {
     let mut hasher = Xxh3::new();
-    for placed in counted(monitor, of)? {
+    for (placed, _) in counted(monitor, of)? {
         hasher.update(&placed.shape.shape.fingerprint()?.to_le_bytes());
         let place = placed.transform.to_cols_array().map(|part| (part * 1e9).round() as i64);
         place.iter().for_each(|part| hasher.update(&part.to_le_bytes()));

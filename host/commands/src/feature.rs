@@ -8,7 +8,7 @@ use keryx_regen::{Regenerated, Scope, take_name, with_defaults};
 use keryx_sdk::{Context, Error, Id, Kind, Map, ParamType, Result, Value, args, bail, ensure, from_value};
 use serde::{Deserialize, Serialize};
 
-use crate::param::evaluate_parameters;
+use crate::parameters::evaluate_parameters;
 
 pub fn register(registry: &mut Registry) -> Result<()> {
     let feature = || param("feature", ParamType::Feature, "The feature, or its name.");
@@ -90,6 +90,12 @@ fn list(monitor: &Monitor, List { of, watch }: List) -> Result<Vec<FeatureRow>> 
 
 /// Marks those whose costly work is out of date, or cannot be shown not to be.
 pub fn watched(monitor: &Monitor, mut rows: Vec<FeatureRow>) -> Vec<FeatureRow> {
+    for row in rows.iter_mut().filter(|row| row.status == Status::Ok && !row.held_back) {
+        if let Ok(Some(reason)) = monitor.changed_external(row.feature) {
+            row.status = Status::Stale;
+            row.reason = Some(reason);
+        }
+    }
     let mut by_query: BTreeMap<String, Vec<&mut FeatureRow>> = BTreeMap::new();
     for row in rows.iter_mut().filter(|row| row.status == Status::Ok && !row.held_back) {
         if let Some(query) = monitor.command(&row.command).ok().and_then(|own| own.spec.watch.clone()) {
@@ -158,6 +164,7 @@ fn edit(monitor: &Monitor, Edit { feature: id, mut set, unset }: Edit) -> Result
     ensure!(feature.status != Status::Suppressed, "{name} is suppressed; resume it first");
     ensure!(!monitor.workspace().is_held_back(id), "{name} is beyond the rollback point");
     let command = monitor.command(&feature.command).context(&name)?;
+    monitor.migrate_feature(&command.spec, &mut feature).context(&name)?;
     if let Some(unknown) = unset.iter().find(|&given| command.spec.params.iter().all(|param| param.name != *given)) {
         bail!("unset: {name} has no parameter {unknown}");
     }

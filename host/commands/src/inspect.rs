@@ -73,7 +73,7 @@ fn mass(monitor: &Monitor, Of { of, density }: Of) -> Result<Mass> {
     let (library, mut parts, mut volume) = (Library::open(monitor)?, Vec::new(), 0.0);
     let of_material = |body: Id| {
         let (text, part) =
-            (monitor.call("attribute.get", args! { name: "material", on: body })?, monitor.workspace().top_of(body));
+            (crate::attribute::attribute_of_body(monitor, body, "material")?, monitor.workspace().top_of(body));
         let name = monitor.workspace().name(part).to_owned();
         ensure!(!text.is_nil(), "{name} has no material; give it one, or give a density");
         let material = library.meant(&text.plain()).context("material").context(&name)?;

@@ -20,10 +20,12 @@ mod message;
 mod object;
 mod order;
 mod param;
+mod parameters;
 mod pattern;
 mod pieces;
 mod placement;
 mod projection;
+mod rename;
 mod replace;
 mod result;
 mod select;
@@ -37,8 +39,9 @@ mod user_feature;
 
 pub use crate::feature::{FeatureRow, feature_row, feature_rows, status_name, watched};
 pub use crate::group::{are_hidden, join_group};
+pub use crate::link::refresh_links;
 pub use crate::measure::{Measures, measure_bodies, texts_of};
-pub use crate::param::{evaluate_parameters, parameter_rows};
+pub use crate::parameters::{evaluate_parameters, parameter_rows};
 
 pub fn register(registry: &mut keryx_monitor::Registry) -> keryx_sdk::Result<()> {
     let areas = [
@@ -62,6 +65,7 @@ pub fn register(registry: &mut keryx_monitor::Registry) -> keryx_sdk::Result<()>
         object::register,
         order::register,
         param::register,
+        rename::register,
         pattern::register,
         pieces::register,
         placement::register,

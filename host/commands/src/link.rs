@@ -63,13 +63,8 @@ fn links(monitor: &Monitor) -> Result<Vec<(Id, Link)>> {
         .collect()
 }
 
-/// What the paths of links start from.
-fn own_folder(monitor: &Monitor) -> Option<PathBuf> {
-    Some(real(monitor.document().path.as_ref()?).parent()?.into())
-}
-
 fn look_up(monitor: &Monitor, Link { path, object, .. }: &Link) -> Result<Found> {
-    let path = own_folder(monitor).unwrap_or_default().join(path);
+    let path = monitor.document().folder().unwrap_or_default().join(path);
     let read = || {
         let id = object.as_ref().map_or_else(
             || monitor.workspace().active(),
@@ -92,7 +87,8 @@ fn look_up(monitor: &Monitor, Link { path, object, .. }: &Link) -> Result<Found>
     monitor.within_workspace(storage::open(&path)?, read).0.context(path.display())
 }
 
-fn copy_bodies(monitor: &Monitor, found: &Found) -> Result<Option<Id>> {
+fn copy_bodies(monitor: &Monitor, link: &Link, found: &Found) -> Result<Option<Id>> {
+    monitor.input_file(&link.path);
     let stamp = monitor.stamp("link");
     let add = |(key, shape, place): &(String, Rc<Named>, DAffine3)| {
         monitor.add_keyed_body(shape.moved(*place, true, stamp.then(key))?.into(), key)
@@ -117,7 +113,8 @@ fn link(monitor: &Monitor, mut link: Link) -> Result<Id> {
     check_workspace_name(&link.path)?;
     let whole = real(&link.path);
     // One in or under the workspace's folder moves with it.
-    link.path = own_folder(monitor).and_then(|folder| Some(whole.strip_prefix(folder).ok()?.into())).unwrap_or(whole);
+    link.path =
+        monitor.document().folder().and_then(|folder| Some(whole.strip_prefix(folder).ok()?.into())).unwrap_or(whole);
     let found = look_up(monitor, &link)?;
     if let Some((id, _)) = links(monitor)?
         .into_iter()
@@ -128,30 +125,47 @@ fn link(monitor: &Monitor, mut link: Link) -> Result<Id> {
     let part = monitor.workspace_mut().create(None, &found.name, &Object { assembly: false })?;
     let feature =
         Feature { command: LINK.into(), args: arguments(&link.path, &found)?, imported: true, ..Feature::default() };
-    monitor.append(part, &format!("Link to {}", found.name), feature, || copy_bodies(monitor, &found))?;
+    monitor.append(part, &format!("Link to {}", found.name), feature, || copy_bodies(monitor, &link, &found))?;
     copy_attributes(monitor, part, found).map(|()| part)
 }
 
-fn update(monitor: &Monitor, Nothing {}: Nothing) -> Result<Regenerated> {
-    let (mut changed, links) = (Vec::new(), links(monitor)?);
-    let all: Vec<Result<Found>> = links.iter().map(|(_, link)| look_up(monitor, link)).collect();
-    let is_any_read = all.iter().any(Result::is_ok);
-    for ((id, link), found) in links.into_iter().zip(all) {
-        let found = match found {
-            Err(fault) if is_any_read => {
-                monitor.warn(fault.message());
-                continue;
-            }
-            found => found?,
-        };
-        if found.digest != link.seen {
-            let (mut feature, part): (Feature, _) = (monitor.workspace().record(id)?, monitor.workspace().top_of(id));
-            monitor.build(id, part, &mut feature, &mut Some(Default::default()), || copy_bodies(monitor, &found))?;
-            feature.args = arguments(&link.path, &found)?;
-            monitor.workspace_mut().update(id, &feature)?;
-            copy_attributes(monitor, part, found)?;
-            changed.push(id);
+/// Takes in a library's object if it is not as it was. Returns whether it was not.
+fn refresh_link(monitor: &Monitor, id: Id, link: &Link, found: Found) -> Result<bool> {
+    let mut feature: Feature = monitor.workspace().record(id)?;
+    let part = monitor.object_of(id);
+    let has_changed = found.digest != link.seen;
+    if has_changed {
+        monitor.build(id, part, &mut feature, &mut Some(Default::default()), || copy_bodies(monitor, link, &found))?;
+        feature.args = arguments(&link.path, &found)?;
+    } else {
+        // Something else in the library may have changed.
+        feature.inputs.externals = vec![monitor.file_input(&link.path)];
+    }
+    monitor.workspace_mut().update(id, &feature)?;
+    if has_changed {
+        copy_attributes(monitor, part, found)?;
+    }
+    Ok(has_changed)
+}
+
+/// Returns the links that have changed, which are yet to be regenerated from, and the faults of the libraries that cannot be read.
+pub fn refresh_links(monitor: &Monitor) -> Result<(Vec<Id>, Vec<keryx_sdk::Error>)> {
+    let mut changed = Vec::new();
+    let mut faults = Vec::new();
+    for (id, link) in links(monitor)? {
+        match look_up(monitor, &link) {
+            Ok(found) => changed.extend(refresh_link(monitor, id, &link, found)?.then_some(id)),
+            Err(fault) => faults.push(fault),
         }
     }
+    Ok((changed, faults))
+}
+
+fn update(monitor: &Monitor, Nothing {}: Nothing) -> Result<Regenerated> {
+    let (changed, mut faults) = refresh_links(monitor)?;
+    if !faults.is_empty() && faults.len() == links(monitor)?.len() {
+        return Err(faults.remove(0));
+    }
+    faults.iter().for_each(|fault| monitor.warn(fault.message()));
     monitor.regenerate_and_warn(Scope::Around(changed), |_| false)
 }

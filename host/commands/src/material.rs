@@ -24,7 +24,7 @@ pub struct Library(BTreeMap<String, Material>);
 
 impl Library {
     pub fn open(monitor: &Monitor) -> Result<Self> {
-        let (mut all, mut files) = (monitor.extensions.find("materials", "toml"), Vec::new());
+        let (mut all, mut files) = (monitor.library_files("materials", None, "toml"), Vec::new());
         let starter = all.remove(STARTER);
         for found in starter.iter().chain(all.values()).filter_map(|found| found.first()) {
             let file: File = parse_toml(&found.name(), &found.read(&|text| monitor.warn(text))?)?;
@@ -77,7 +77,7 @@ fn set(monitor: &Monitor, Given { name, on }: Given) -> Result<()> {
     let (meant, on) = (library.meant(&name).context("name")?, on.map_or_else(|| monitor.workspace().active(), Ok)?);
     let is_assembly = monitor.workspace().record::<Object>(on).is_ok_and(|own| own.assembly);
     ensure!(!is_assembly, "on: an assembly has no material; its parts do");
-    ensure!(!monitor.workspace().is::<Placement>(on), "on: an instance has the material of its part");
+    ensure!(!monitor.is_instance(on), "on: an instance has the material of its part");
     let is_feature = monitor.workspace().is::<Feature>(on);
     let bearers: Vec<Id> =
         if is_feature { from_value(monitor.call("body.list", args! { of: on })?)? } else { vec![on] };
@@ -108,7 +108,7 @@ pub fn body_materials(monitor: &Monitor, part: Id) -> Result<Option<String>> {
     }
     let mut names = Vec::new();
     for body in from_value::<Vec<Id>>(monitor.call("body.list", args! { of: part })?)? {
-        let name = monitor.call("attribute.get", args! { name: "material", on: body })?.plain();
+        let name = crate::attribute::attribute_of_body(monitor, body, "material")?.plain();
         names.extend((!name.is_empty() && !names.contains(&name)).then_some(name));
     }
     Ok(Some(names.join(", ")))

@@ -11,7 +11,9 @@ pub fn register(registry: &mut Registry) -> Result<()> {
     let help = "Returns kind, valid, solids, faces, edges, volume, area, centroid, min, max and size, \
                 summed over the bodies, and the length of any curves and the triangles of any meshes.";
     registry.native(query("measure.shape", "Measure", help), [subjects()], |monitor, Of { of }| {
-        measure_bodies(&monitor.placed_bodies(of.as_deref())?)
+        let mut bodies = Vec::new();
+        monitor.visit_bodies_in_view(of.as_deref(), |placed, _| bodies.push(placed))?;
+        measure_bodies(&bodies)
     })?;
 
     #[derive(Deserialize)]

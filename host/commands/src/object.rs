@@ -75,15 +75,13 @@ struct Several {
 
 fn set_hidden(monitor: &Monitor, subjects: Option<Vec<Id>>, hidden: bool) -> Result<()> {
     let all = || {
-        [Object::KIND, Placement::KIND, Body::KIND]
+        [Object::KIND, Placement::KIND, keryx_database::model::Instance::KIND, Body::KIND]
             .map(|kind| monitor.workspace().of_kind(kind).collect::<Vec<_>>())
             .concat()
     };
     let is_everything = subjects.is_none();
     for subject in subjects.unwrap_or_else(all) {
-        let is_body = !is_everything
-            && !monitor.workspace().is::<Object>(subject)
-            && !monitor.workspace().is::<Placement>(subject);
+        let is_body = !is_everything && !monitor.workspace().is::<Object>(subject) && !monitor.is_instance(subject);
         let id = if is_body { monitor.current_id(subject)? } else { subject };
         monitor.workspace_mut().flag(HIDDEN, id, hidden)?;
     }

@@ -2,19 +2,30 @@
 
 use std::collections::BTreeSet;
 
-use glam::{DAffine3, DVec3};
-use keryx_assembly::{FACES, add_placement, is_within, link_parameters, solve_placement};
-use keryx_database::model::{Mate, Object, PLACES, Placement, Record};
+use glam::DAffine3;
+use keryx_assembly::{FACES, add_placement, instance_for, is_within, link_parameters, path_meant, solve_placement};
+use keryx_database::model::{Instance, Mate, Object, PLACES, Placement, Record, Turn};
 use keryx_monitor::{Monitor, Registry, action, flag, param, query};
+use keryx_regen::is_reference;
 use keryx_regen::{Regenerated, Scope, Selected, check_rigid, flattened, numbered_name};
 use keryx_sdk::{Context, Id, ParamType, Result, Value, args, bail, ensure, error, to_value};
 use serde::Deserialize;
 
+/// Returns the element that stands for one instance, also inside a subassembly. It can be hidden, colored and measured.
+#[derive(keryx_sdk::Command, Deserialize)]
+#[command(id = "object.instance", label = "Get instance", output = Id)]
+struct GetInstance {
+    /// Its placement, after those that lead to it.
+    #[param(Any)]
+    path: Value,
+}
+
 pub fn register(registry: &mut Registry) -> Result<()> {
+    registry.action(|monitor, GetInstance { path }| instance_for(monitor, &path_meant(monitor, path)?))?;
     let turning = || {
         [
-            param("axis", ParamType::Direction, "What it is turned about, at its own origin.").or("z"),
-            param("angle", ParamType::Angle, "By the right-hand rule.").optional(),
+            param("axis", ParamType::Direction, "What it is turned about, at its own origin.").or("z").as_written(),
+            param("angle", ParamType::Angle, "By the right-hand rule.").optional().as_written(),
             param("matrix", ParamType::Any, "From cad.transform, in place of the turn.").optional(),
         ]
     };
@@ -74,42 +85,65 @@ struct Place {
     object: Id,
     into: Option<Id>,
     at: Value,
-    axis: DVec3,
-    angle: Option<f64>,
+    axis: Value,
+    angle: Option<Value>,
     matrix: Option<[f64; 12]>,
     name: Option<String>,
 }
 
+fn has_formula(value: &Value) -> bool {
+    value.as_text().is_some() || value.items().iter().any(has_formula)
+}
+
 impl Place {
-    fn placement(&self, monitor: &Monitor, otherwise: DAffine3) -> Result<Placement> {
-        monitor.point(self.at.clone()).context("at")?;
-        let transform = match (self.angle, self.matrix) {
+    /// Without an angle or a matrix, it is turned as `otherwise` is.
+    fn placement(&self, monitor: &Monitor, otherwise: Placement) -> Result<Placement> {
+        ensure!(!is_reference(&self.at), "at: an instance follows geometry only through a mate");
+        monitor.coordinates(self.at.clone()).context("at")?;
+        let (transform, turn) = match (&self.angle, self.matrix) {
             (Some(_), Some(_)) => bail!("only one of angle and matrix can be given"),
-            (Some(angle), None) => DAffine3::from_axis_angle(self.axis, angle.to_radians()),
-            (None, matrix) => matrix.as_ref().map_or(otherwise, DAffine3::from_cols_array),
+            (Some(angle), None) => {
+                let turn = Turn { axis: self.axis.clone(), angle: angle.clone() };
+                let is_live = has_formula(angle) || self.axis.items().iter().any(has_formula);
+                (monitor.turn_transform(turn.clone())?, is_live.then_some(turn))
+            }
+            (None, Some(matrix)) => (DAffine3::from_cols_array(&matrix), None),
+            (None, None) => {
+                (DAffine3::from_mat3(DAffine3::from_cols_array(&otherwise.transform).matrix3), otherwise.turn)
+            }
         };
         check_rigid(transform).context("matrix")?;
-        Ok(Placement { transform: transform.to_cols_array(), at: self.at.clone(), mated: None })
+        Ok(Placement { transform: transform.to_cols_array(), at: self.at.clone(), mated: None, turn })
     }
 }
 
+fn formulas_of(placement: &Placement) -> Value {
+    let mut formulas = vec![placement.at.clone()];
+    if let Some(Turn { axis, angle }) = &placement.turn {
+        formulas.push(angle.clone());
+        formulas.extend_from_slice(axis.items());
+    }
+    formulas.into()
+}
+
 fn place(monitor: &Monitor, given: Place) -> Result<Id> {
-    let (placement, object) = (given.placement(monitor, DAffine3::IDENTITY)?, given.object);
+    let (placement, object) =
+        (given.placement(monitor, Placement::fixed(DAffine3::IDENTITY.to_cols_array()))?, given.object);
     let mut workspace = monitor.workspace_mut();
     let into = given.into.map_or_else(|| workspace.active(), Ok)?;
     let (name, outer) = (workspace.name(object).to_owned(), workspace.name(into));
     ensure!(workspace.record::<Object>(into)?.assembly, "into: {outer} is a part, not an assembly");
     ensure!(!is_within(&workspace, into, object), "{name} cannot go into {outer}, since it would then contain itself");
     let id = add_placement(&mut workspace, into, object, &given.name.unwrap_or(name), &placement)?;
-    link_parameters(&mut workspace, id, &given.at).map(|()| id)
+    link_parameters(&mut workspace, id, &formulas_of(&placement)).map(|()| id)
 }
 
 fn relocate(monitor: &Monitor, given: Place) -> Result<Regenerated> {
     let id = monitor.element_meant::<Placement>(&given.object.into()).context("placement")?;
-    let turn = DAffine3::from_mat3(monitor.unmated_transform(id)?.matrix3);
-    let placement = given.placement(monitor, turn)?;
+    let earlier = monitor.workspace().record(id)?;
+    let placement = given.placement(monitor, earlier)?;
     monitor.workspace_mut().update(id, &placement)?;
-    link_parameters(&mut monitor.workspace_mut(), id, &given.at)?;
+    link_parameters(&mut monitor.workspace_mut(), id, &formulas_of(&placement))?;
     monitor.regenerate_and_warn(Scope::Around(vec![id]), |_| false)
 }
 
@@ -175,6 +209,10 @@ fn remove(monitor: &Monitor, Remove { element }: Remove) -> Result<Regenerated> 
         ensure!(is_mate || workspace.is::<Placement>(element), "element: expected an object, a placement or a mate");
     }
     workspace.remove(element);
+    let is_lost = |&id: &Id| workspace.record::<Instance>(id).is_ok_and(|inner| inner.path.contains(&element));
+    for instance in Vec::from_iter(workspace.of_kind(Instance::KIND).filter(is_lost)) {
+        workspace.remove(instance);
+    }
     drop(workspace);
     owner.filter(|_| is_mate).map(|placement| solve_placement(monitor, placement, &BTreeSet::new())).transpose()?;
     monitor.regenerate_and_warn(Scope::Anywhere, |_| false)
@@ -192,7 +230,7 @@ fn list(monitor: &Monitor, Of { of, limit }: Of) -> Result<Vec<Value>> {
         workspace.owned(of.map_or_else(|| workspace.active(), Ok)?, Placement::KIND).take(limit.unwrap_or(usize::MAX))
     {
         let child = monitor.child(placement)?;
-        let Placement { at, transform, .. } = workspace.record(placement)?;
+        let Placement { at, transform, turn, .. } = workspace.record(placement)?;
         let at = if transform[9..] == [0.0; 3] && !at.is_nil() {
             at
         } else {
@@ -205,7 +243,7 @@ fn list(monitor: &Monitor, Of { of, limit }: Of) -> Result<Vec<Value>> {
         let mates: Value = workspace.owned(child.placement, Mate::KIND).map(row).collect::<Result<_>>()?;
         let (name, matrix, hidden) =
             (workspace.name(child.placement), child.transform.to_cols_array(), workspace.is_hidden(child.placement));
-        rows.push(args! { placement: child.placement, name: name, object: child.object, at: at, matrix: matrix, hidden: hidden, mates: mates });
+        rows.push(args! { placement: child.placement, name: name, object: child.object, at: at, axis: turn.as_ref().map(|turn| turn.axis.clone()), angle: turn.map(|turn| turn.angle), matrix: matrix, hidden: hidden, mates: mates });
     }
     Ok(rows)
 }
@@ -219,17 +257,9 @@ struct InContext {
 fn edit_in_context(monitor: &Monitor, InContext { face, placement }: InContext) -> Result<()> {
     let path = match (face, placement) {
         (Some([face]), None) => face.path,
-        (None, Some(path)) => {
-            flattened(path).iter().map(|step| monitor.element_meant::<Placement>(step)).collect::<Result<_>>()?
-        }
+        (None, Some(path)) => path_meant(monitor, path)?,
         _ => bail!("either face or placement must be given"),
     };
-    for pair in path.windows(2) {
-        ensure!(
-            monitor.workspace().owner(pair[1]) == Some(monitor.placed_object(pair[0])?),
-            "placement: each must lie in the one before it"
-        );
-    }
     let object = monitor.placed_object(*path.last().ok_or_else(|| error!("face: it is on no instance"))?)?;
     monitor.workspace_mut().change_root(|root| (root.active, root.context) = (object, path))
 }

@@ -91,36 +91,14 @@ struct Filter {
     before: Option<Id>,
 }
 
-/// The features whose faces are wanted, if not all. The faces that a boolean makes are named for its tool's features.
-fn makers(monitor: &Monitor, filter: &Filter) -> Result<Option<BTreeSet<Id>>> {
-    let mut makers: BTreeSet<Id> = match (&filter.made_by, &filter.command) {
-        (None, None) => return Ok(None),
-        (Some(given), _) => given.iter().copied().collect(),
-        (None, Some(_)) => monitor.workspace().features().into_iter().collect(),
-    };
-    let mut of_tools = BTreeSet::new();
-    for id in makers.clone() {
-        let feature = monitor.workspace().record::<Feature>(id)?;
-        if filter.command.as_ref().is_some_and(|wanted| *wanted != feature.command) {
-            makers.remove(&id);
-            continue;
-        }
-        for (_, tool) in &feature.tools {
-            let tool = monitor.stored_shape(tool.shape)?;
-            of_tools.extend(
-                tool.shape.subs(Dimension::Face).flat_map(|face| tool.origins(face)).map(|origin| Id(origin.maker)),
-            );
-        }
-    }
-    Ok(Some(&makers | &of_tools))
-}
-
 fn select(monitor: &Monitor, dimension: Dimension, filter: Filter) -> Result<Vec<Selected>> {
     let mut placed = Vec::new();
     monitor.before(filter.before, || {
-        monitor.visit_bodies(filter.of.as_deref(), |body, paths| placed.push((body, paths())))
+        monitor.visit_bodies_in_view(filter.of.as_deref(), |body, paths| placed.push((body, paths())))
     })?;
-    let makers = makers(monitor, &filter)?;
+    let is_filtered = filter.made_by.is_some() || filter.command.is_some();
+    let makers =
+        is_filtered.then(|| monitor.makers(filter.made_by.as_deref(), filter.command.as_deref())).transpose()?;
     let mut found = Vec::new();
     for instance @ (placed, _) in &placed {
         let (shape, back) = (&placed.shape.shape, placed.transform.inverse());

@@ -181,8 +181,10 @@ fn insert(monitor: &Monitor, Insert { definition, values, target, at, axis, turn
             *value = monitor.evaluate(formula)?.value.into();
         }
     }
-    let found =
-        monitor.extensions.find(DEFINITIONS, "krx").remove(&definition.name).and_then(|files| files.into_iter().next());
+    let found = monitor
+        .library_files(DEFINITIONS, Some(&definition.name), "krx")
+        .remove(&definition.name)
+        .and_then(|files| files.into_iter().next());
     let file = found.ok_or_else(|| error!("{DEFINITIONS}/{}.krx is missing", definition.name))?.name();
     let (changes, _) = monitor.within_workspace(storage::open(file.as_ref())?, || {
         let within = monitor.within.get();

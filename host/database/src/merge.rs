@@ -6,20 +6,20 @@ use std::rc::Rc;
 
 use keryx_sdk::{Id, Result, Value, bail, ensure, error};
 
-use crate::model::{Body, Feature, Group, HIDDEN, Mate, Parameter, Placement, READS, Record, Root, USES};
+use crate::model::{Body, Feature, Group, HIDDEN, Mate, Parameter, Placement, READS, Record, Root, USES, WATCHES};
 use crate::{Change, Element, Link, State, Workspace};
 
 /// The fields that a user decides, for kinds that have others too.
 const AUTHORED: [(&str, &[&str]); 4] = [
     (Feature::KIND, &["command", "args", "order", "imported"]),
     (Parameter::KIND, &["formula"]),
-    (Placement::KIND, &["transform", "at"]),
+    (Placement::KIND, &["transform", "at", "turn"]),
     (Mate::KIND, &["kind", "ends", "offset", "flip"]),
 ];
 
 fn is_authored(change: &Change) -> bool {
     match change {
-        Change::Link { link, .. } => ![USES, READS, HIDDEN].contains(&link.relation.as_str()),
+        Change::Link { link, .. } => ![USES, READS, WATCHES, HIDDEN].contains(&link.relation.as_str()),
         Change::Element { before, after, .. } => {
             let kind = before.iter().chain(after).next().map_or("", |element| &element.kind);
             let fields = AUTHORED.into_iter().find(|row| row.0 == kind);

@@ -230,6 +230,10 @@ impl Workspace {
         net(self.pending.iter().cloned())
     }
 
+    pub fn changes_since(&self, savepoint: Savepoint) -> &[Change] {
+        self.pending.get(savepoint.0..).unwrap_or_default()
+    }
+
     pub fn roll_back(&mut self, savepoint: Savepoint) {
         let kept = savepoint.0.min(self.pending.len());
         for change in self.pending.drain(kept..).rev() {

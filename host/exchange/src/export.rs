@@ -49,8 +49,10 @@ pub struct Stamped {
 
 pub fn export_stamp(monitor: &Monitor, Stamped { args: Export { path, of, .. } }: Stamped) -> Result<Value> {
     let subjects = of.clone().map_or_else(|| monitor.workspace().active().map(|active| vec![active]), Ok)?;
-    if let Some(kind) = translator_of(monitor, monitor.document_kind(subjects[0]), &path, |format| &format.write)?.of {
-        let query = format!("{}.stamp", kind.split('.').next().unwrap_or_default());
+    let writer = translator_of(monitor, monitor.document_kind(subjects[0]), &path, |format| &format.write)?;
+    if let Some(kind) = writer.of {
+        // At level 1, a format could not name its query.
+        let query = writer.stamp.unwrap_or_else(|| format!("{}.stamp", kind.split('.').next().unwrap_or_default()));
         return monitor.call(&query, args! { args: args! { of: documents(monitor, &kind, of)? } });
     }
     let mut product = Gathering::new(monitor)?.all(&subjects)?;
@@ -155,6 +157,13 @@ impl<'a> Gathering<'a> {
         let mut own =
             product::Placement::new(object, self.monitor.workspace().name(id), self.monitor.placement_transform(id)?);
         own.attributes = self.monitor.attributes_of(id)?;
+        let has_face_colors = self.monitor.attributes(id)?.iter().any(|(_, attribute)| attribute.body.is_some());
+        let inner: Vec<Id> = self.monitor.workspace().owned(id, keryx_database::model::Instance::KIND).collect();
+        if has_face_colors
+            || inner.into_iter().any(|inner| self.monitor.attributes(inner).is_ok_and(|all| !all.is_empty()))
+        {
+            self.monitor.warn(&format!("the colors and attributes inside the instance {} are left out", own.name));
+        }
         own.color = own.attributes.remove(COLOR).and_then(|color| from_value(color).ok());
         (own.layer, own.groups) = (self.layers.get(&id).cloned(), self.groups.get(&id).cloned().unwrap_or_default());
         Ok(own)
@@ -202,11 +211,16 @@ impl<'a> Gathering<'a> {
     fn all(mut self, subjects: &[Id]) -> Result<Product> {
         let workspace = self.monitor.workspace();
         let (objects, bodies): (Vec<Id>, Vec<Id>) = subjects.iter().partition(|&&id| workspace.is::<Object>(id));
-        let (placements, bodies): (Vec<Id>, Vec<Id>) = bodies.iter().partition(|&&id| workspace.is::<Placement>(id));
+        let (placements, bodies): (Vec<Id>, Vec<Id>) = bodies.iter().partition(|&&id| self.monitor.is_instance(id));
         let (mut roots, mut placed) = (Vec::new(), Vec::new());
         for id in placements {
-            let object = self.tree(self.monitor.placed_object(id)?)?;
-            placed.extend(object.map(|object| self.placement(id, object)).transpose()?);
+            let path = self.monitor.path_of(id)?;
+            let Some(&last) = path.last() else { continue };
+            if let Some(object) = self.tree(self.monitor.placed_object(last)?)? {
+                let mut placement = self.placement(last, object)?;
+                placement.transform = self.monitor.path_transform(&path)?.to_cols_array();
+                placed.push(placement);
+            }
         }
         roots.extend(self.add(None, &[], placed)?);
         for object in objects {

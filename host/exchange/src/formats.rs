@@ -18,6 +18,7 @@ pub struct Translator {
     command: String,
     /// As [`Format::of`].
     pub of: Option<String>,
+    pub stamp: Option<String>,
 }
 
 impl Translator {
@@ -50,6 +51,7 @@ pub fn translator_of(monitor: &Monitor, kind: Option<String>, path: &Path, abili
         return Ok(Translator {
             format: format.name.clone(),
             of: format.of.clone(),
+            stamp: format.stamp.clone(),
             command: ability(format).clone().unwrap_or_default(),
         });
     }

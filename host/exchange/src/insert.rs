@@ -152,7 +152,7 @@ impl<'a> Insertion<'a> {
     }
 
     fn place(&mut self, into: Id, object: Id, given: &product::Placement) -> Result<()> {
-        let placement = Placement { transform: given.transform, at: Value::Nil, mated: None };
+        let placement = Placement::fixed(given.transform);
         let id = add_placement(&mut self.monitor.workspace_mut(), into, object, &given.name, &placement)?;
         self.enlist(id, into, &given.layer, &given.groups);
         self.describe(id, None, given.attributes.iter().chain([(&COLOR.into(), &to_value(&given.color)?)]))

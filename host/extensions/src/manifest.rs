@@ -55,6 +55,8 @@ pub struct Format {
     pub write: Option<String>,
     /// The command of the features that it writes, in place of a product.
     pub of: Option<String>,
+    /// With that, a query that gets such features as `args.of`, and returns anything that changes whenever the file would.
+    pub stamp: Option<String>,
 }
 
 impl Format {

@@ -2,7 +2,7 @@
 
 use keryx_sdk::{Error, Result, bail, ensure, error};
 
-use super::quantity::{BARE, Quantity, bare, unit_name};
+use super::quantity::{ANGLE, BARE, LENGTH, Quantity, bare, unit_name};
 use super::quantity::{alike, compare, divide, finite, function, multiply, raise, remainder, unit};
 use super::tokens::Token::{self, Keyword, Name, Number, Symbol};
 
@@ -226,15 +226,34 @@ impl<'a> Parser<'a> {
 
     fn with_unit(&mut self, amount: Quantity) -> Result<Quantity> {
         let [Name(name), ref rest @ ..] = *self.rest else { return Ok(amount) };
-        let Some(mut factor) = unit(name) else { return Err(self.surprise()) };
+        let Some(first) = unit(name) else { return Err(self.surprise()) };
         self.rest = rest;
-        if let [Symbol('^'), Number(power), ref rest @ ..] = *self.rest {
-            (factor, self.rest) = (raise(factor, bare(power))?, rest);
+        let mut factor = self.with_power(first)?;
+        // A unit may go on, as in mm/min or N*m. A parameter or function of that name comes first.
+        while let [Symbol(operator @ ('*' | '/')), Name(next), ref rest @ ..] = *self.rest
+            && let Some(further) = unit(next)
+            && rest.first() != Some(&Symbol('('))
+            && (self.parameter)(next).is_err()
+        {
+            // In `2 mm * h`, a parameter is missing; but `2 in*lbf` is a moment.
+            let is_compound = operator == '/' || factor.powers != LENGTH && factor.powers != ANGLE || next.len() > 2;
+            if !is_compound {
+                break;
+            }
+            self.rest = rest;
+            let further = self.with_power(further)?;
+            factor = if operator == '*' { multiply(factor, further)? } else { divide(factor, further)? };
         }
         if amount.powers != BARE {
             bail!("{name} follows something that is already in {}", unit_name(amount.powers));
         }
         multiply(amount, factor)
+    }
+
+    fn with_power(&mut self, unit: Quantity) -> Result<Quantity> {
+        let [Symbol('^'), Number(power), ref rest @ ..] = *self.rest else { return Ok(unit) };
+        self.rest = rest;
+        raise(unit, bare(power))
     }
 }
 

@@ -3,18 +3,31 @@
 use keryx_sdk::{Result, ensure, error};
 use serde::{Deserialize, Serialize};
 
-/// A number in millimeters, degrees and newtons, with the power of each. A bare number has none.
+/// A number in millimeters, degrees, newtons, kilograms and seconds, with the power of each. A bare number has none.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct Quantity {
     pub value: f64,
-    pub powers: [i8; 3],
+    pub powers: Powers,
 }
 
-pub type Powers = [i8; 3];
+pub type Powers = [i8; 5];
 
-pub const BARE: Powers = [0, 0, 0];
-pub const LENGTH: Powers = [1, 0, 0];
-pub const ANGLE: Powers = [0, 1, 0];
+pub const BARE: Powers = [0, 0, 0, 0, 0];
+pub const LENGTH: Powers = [1, 0, 0, 0, 0];
+pub const ANGLE: Powers = [0, 1, 0, 0, 0];
+const FORCE: Powers = [0, 0, 1, 0, 0];
+const MASS: Powers = [0, 0, 0, 1, 0];
+const TIME: Powers = [0, 0, 0, 0, 1];
+const PRESSURE: Powers = [-2, 0, 1, 0, 0];
+const MOMENT: Powers = [1, 0, 1, 0, 0];
+const SPEED: Powers = [1, 0, 0, 0, -1];
+const SPIN: Powers = [0, 1, 0, 0, -1];
+const BASE_UNITS: [&str; 5] = ["mm", "deg", "N", "kg", "s"];
+
+const KILOGRAMS_PER_POUND: f64 = 0.453_592_37;
+const STANDARD_GRAVITY: f64 = 9.806_65;
+const NEWTONS_PER_POUND: f64 = KILOGRAMS_PER_POUND * STANDARD_GRAVITY;
+const MEGAPASCALS_PER_PSI: f64 = NEWTONS_PER_POUND / (25.4 * 25.4);
 
 pub fn bare(value: f64) -> Quantity {
     Quantity { value, powers: BARE }
@@ -22,6 +35,11 @@ pub fn bare(value: f64) -> Quantity {
 
 pub fn unit(name: &str) -> Option<Quantity> {
     let (value, powers) = match name.to_lowercase().as_str() {
+        // Only the letter case tells these apart.
+        "mn" if name == "MN" => (1e6, FORCE),
+        "mn" if name == "mN" => (1e-3, FORCE),
+        "nm" if name == "Nm" => (1e3, MOMENT),
+        "mpa" if name == "mPa" => (1e-9, PRESSURE),
         "um" | "µm" | "μm" => (1e-3, LENGTH),
         "mm" => (1.0, LENGTH),
         "cm" => (10.0, LENGTH),
@@ -31,16 +49,58 @@ pub fn unit(name: &str) -> Option<Quantity> {
         "ft" => (304.8, LENGTH),
         "deg" => (1.0, ANGLE),
         "rad" => (1_f64.to_degrees(), ANGLE),
+        "n" => (1.0, FORCE),
+        "kn" => (1e3, FORCE),
+        "kgf" => (STANDARD_GRAVITY, FORCE),
+        "lbf" => (NEWTONS_PER_POUND, FORCE),
+        "kip" => (1e3 * NEWTONS_PER_POUND, FORCE),
+        "pa" => (1e-6, PRESSURE),
+        "kpa" => (1e-3, PRESSURE),
+        "bar" => (0.1, PRESSURE),
+        "mpa" => (1.0, PRESSURE),
+        "gpa" => (1e3, PRESSURE),
+        "psi" => (MEGAPASCALS_PER_PSI, PRESSURE),
+        "ksi" => (1e3 * MEGAPASCALS_PER_PSI, PRESSURE),
+        "g" => (1e-3, MASS),
+        "kg" => (1.0, MASS),
+        "tonne" => (1e3, MASS),
+        "oz" => (KILOGRAMS_PER_POUND / 16.0, MASS),
+        "lb" => (KILOGRAMS_PER_POUND, MASS),
+        "s" => (1.0, TIME),
+        "min" => (60.0, TIME),
+        "h" => (3600.0, TIME),
+        "km" => (1e6, LENGTH),
+        "ipm" => (25.4 / 60.0, SPEED),
+        "sfm" => (304.8 / 60.0, SPEED),
+        "rpm" => (360.0 / 60.0, SPIN),
         _ => return None,
     };
     Some(Quantity { value, powers })
 }
 
-/// Such as `mm^2`; empty for a bare number.
+/// Such as `mm^2` or `mm/s`; empty for a bare number.
 pub fn unit_name(powers: Powers) -> String {
-    let factors = ["mm", "deg", "N"].into_iter().zip(powers).filter(|&(_, power)| power != 0);
-    let written = |(name, power): (&str, i8)| if power == 1 { name.to_owned() } else { format!("{name}^{power}") };
-    factors.map(written).collect::<Vec<_>>().join(" ")
+    match powers {
+        PRESSURE => return "MPa".into(),
+        SPEED => return "mm/s".into(),
+        _ => {}
+    }
+    let mut factors = Vec::new();
+    for (name, power) in BASE_UNITS.into_iter().zip(powers) {
+        match power {
+            0 => {}
+            1 => factors.push(name.to_owned()),
+            _ => factors.push(format!("{name}^{power}")),
+        }
+    }
+    factors.join(" ")
+}
+
+/// The value in other base units of the same dimension. These can differ only by a newton being 1000 kg mm/s².
+pub fn converted(quantity: Quantity, wanted: Powers) -> Option<f64> {
+    let [length, angle, newtons, mass, time] = std::array::from_fn(|base| quantity.powers[base] - wanted[base]);
+    let is_alike = angle == 0 && length == -newtons && mass == -newtons && time == 2 * newtons;
+    is_alike.then(|| quantity.value * 1000_f64.powi(newtons.into()))
 }
 
 /// The value in the unit that is wanted, which a bare number is taken to have.
@@ -61,27 +121,24 @@ pub fn value_in(quantity: Quantity, wanted: Powers) -> Result<f64> {
 /// Joins two quantities of one unit. A bare number takes the unit of the other.
 pub fn alike(a: Quantity, b: Quantity, join: impl Fn(f64, f64) -> f64) -> Result<Quantity> {
     let powers = if a.powers == BARE { b.powers } else { a.powers };
-    ensure!(
-        [BARE, powers].contains(&b.powers),
-        "{} and {} do not go together",
-        unit_name(a.powers),
-        unit_name(b.powers)
-    );
-    Ok(Quantity { value: join(a.value, b.value), powers })
+    let second = if b.powers == BARE { Some(b.value) } else { converted(b, powers) };
+    let second =
+        second.ok_or_else(|| error!("{} and {} do not go together", unit_name(a.powers), unit_name(b.powers)))?;
+    Ok(Quantity { value: join(a.value, second), powers })
 }
 
-fn with_powers(value: f64, powers: [f64; 3]) -> Result<Quantity> {
+fn with_powers(value: f64, powers: [f64; 5]) -> Result<Quantity> {
     ensure!(powers.iter().all(|power| power.fract() == 0.0 && power.abs() < 10.0), "the result has no sensible unit");
     Ok(Quantity { value, powers: powers.map(|power| power as i8) })
 }
 
 pub fn multiply(a: Quantity, b: Quantity) -> Result<Quantity> {
-    with_powers(a.value * b.value, [0, 1, 2].map(|base| f64::from(a.powers[base]) + f64::from(b.powers[base])))
+    with_powers(a.value * b.value, std::array::from_fn(|base| f64::from(a.powers[base]) + f64::from(b.powers[base])))
 }
 
 pub fn divide(a: Quantity, b: Quantity) -> Result<Quantity> {
     ensure!(b.value != 0.0, "division by zero");
-    with_powers(a.value / b.value, [0, 1, 2].map(|base| f64::from(a.powers[base]) - f64::from(b.powers[base])))
+    with_powers(a.value / b.value, std::array::from_fn(|base| f64::from(a.powers[base]) - f64::from(b.powers[base])))
 }
 
 pub fn raise(base: Quantity, exponent: Quantity) -> Result<Quantity> {

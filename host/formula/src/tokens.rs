@@ -43,6 +43,7 @@ pub fn split(formula: &str) -> Result<Vec<Token<'_>>> {
             }
             '°' => (Token::Name("deg"), first.len_utf8()),
             '"' => (Token::Name("in"), 1),
+            '·' => (Token::Symbol('*'), first.len_utf8()),
             '−' => (Token::Symbol('-'), first.len_utf8()),
             _ if let Some(&(_, symbol)) = PAIRS.iter().find(|(pair, _)| rest.starts_with(pair)) => {
                 (Token::Symbol(symbol), 2)

@@ -17,6 +17,10 @@ pub struct Declarations {
     /// The command that migrates each kind.
     migrations: BTreeMap<String, String>,
     relations: BTreeMap<String, RelationKind>,
+    /// The query that tells where the elements of each kind are.
+    pub locators: BTreeMap<String, String>,
+    /// The fields of each kind in which every text is a formula.
+    pub formula_fields: BTreeMap<String, Vec<String>>,
     /// Those that no extension will make again, by name, for a recording to begin with.
     pub typed: BTreeMap<String, Value>,
 }
@@ -101,13 +105,22 @@ pub struct DeclareKind {
     fields: BTreeMap<String, FieldType>,
     set: bool,
     migrate: Option<String>,
+    #[serde(default)]
+    formulas: Vec<String>,
+    locate: Option<String>,
 }
 
-pub fn declare_kind(monitor: &Monitor, DeclareKind { name, version, fields, set, migrate }: DeclareKind) -> Result<()> {
+pub fn declare_kind(
+    monitor: &Monitor,
+    DeclareKind { name, version, fields, set, migrate, formulas, locate }: DeclareKind,
+) -> Result<()> {
     check_own_name(&name)?;
     let mut declarations = monitor.declarations.borrow_mut();
     declarations.migrations.remove(&name);
     declarations.migrations.extend(migrate.map(|command| (name.clone(), command)));
+    declarations.locators.remove(&name);
+    declarations.locators.extend(locate.map(|query| (name.clone(), query)));
+    declarations.formula_fields.insert(name.clone(), formulas);
     declarations.kinds.insert(name, ElementKind { version, fields, set });
     Ok(())
 }

@@ -177,8 +177,30 @@ impl Monitor {
         }
         self.follow_data()?;
         self.atomically(changes_nothing, || {
-            self.dispatch(command, args).and_then(|result| self.follow_data().map(|()| result))
+            let start = self.workspace().savepoint();
+            let result = self.dispatch(command, args)?;
+            self.follow_data()?;
+            if !changes_nothing {
+                self.follow_facts(start)?;
+            }
+            Ok(result)
         })
+    }
+
+    /// Calls a command as a part of something else, which is no transaction of its own even if no command is running.
+    pub(crate) fn call_within(&self, id: &str, args: Value) -> Result<Value> {
+        let outer = self.within.get();
+        self.within.set(Within { depth: outer.depth.max(1), ..outer });
+        let result = self.call(id, args);
+        self.within.set(outer);
+        result
+    }
+
+    pub(crate) fn run_code_of(&self, command: &Command, args: Value) -> Result<Value> {
+        if let Some(code) = command.code {
+            self.note_code(&command.spec.id, code);
+        }
+        (command.run)(self, args)
     }
 
     fn check_caller(&self, spec: &CommandSpec, within: Within) -> Result<()> {
@@ -217,9 +239,9 @@ impl Monitor {
             Kind::Feature => self.run_within_feature(spec, args).context(&spec.id),
             // The user called something else, and that is the name that will mean something.
             Kind::Step if self.within.get().depth > 1 => {
-                (command.run)(self, self.checked(spec, args).context(&spec.id)?.into())
+                self.run_code_of(command, self.checked(spec, args).context(&spec.id)?.into())
             }
-            _ => self.checked(spec, args).and_then(|args| (command.run)(self, args.into())).context(&spec.id),
+            _ => self.checked(spec, args).and_then(|args| self.run_code_of(command, args.into())).context(&spec.id),
         }
     }
 

@@ -212,6 +212,8 @@ impl Monitor {
         };
         let Description { commands, declarations } =
             connection.describe(&|_, _| Err(error!("a plugin cannot call commands while it loads")))?;
+        let code =
+            xxhash_rust::xxh3::xxh3_64(format!("{} {}", manifest.name, manifest.version).as_bytes()).cast_signed();
         for spec in commands {
             let (id, source) = (spec.id.clone(), manifest.source());
             let declared = manifest.areas.iter().any(|area| id.split('.').next() == Some(area));
@@ -223,7 +225,7 @@ impl Monitor {
                     if has_panicked { fault.about(&source) } else { fault }
                 })
             };
-            self.registry.borrow_mut().add(spec, &manifest.source(), Box::new(run))?;
+            self.registry.borrow_mut().add(spec, &manifest.source(), Some(code), Box::new(run))?;
         }
         for (command, args) in declarations {
             ensure!(self.command(&command)?.spec.kind == Kind::Declaration, "{command} is not a declaration");

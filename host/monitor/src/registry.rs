@@ -23,6 +23,8 @@ pub struct Command {
     pub spec: Rc<CommandSpec>,
     /// Who provides it: Keryx, a script's file or a plugin.
     pub source: String,
+    /// Changes with its script or plugin. Keryx's own commands have none.
+    pub code: Option<i64>,
     pub run: Run,
 }
 
@@ -87,7 +89,7 @@ impl Registry {
     }
 
     /// A command from the console, or from a script that was run, may be defined again in the same way.
-    pub fn add(&mut self, mut spec: CommandSpec, source: &str, run: Run) -> Result<()> {
+    pub fn add(&mut self, mut spec: CommandSpec, source: &str, code: Option<i64>, run: Run) -> Result<()> {
         complete(&mut spec).context(&spec.id)?;
         if let Some(taken) = self.get(&spec.id) {
             let is_session = self.open == Slot::Session;
@@ -97,7 +99,7 @@ impl Registry {
                 None => bail!("the command {} is already defined by {}", spec.id, taken.source),
             }
         }
-        let command = Rc::new(Command { spec: spec.into(), source: source.into(), run });
+        let command = Rc::new(Command { spec: spec.into(), source: source.into(), code, run });
         self.by_id.insert(command.spec.id.clone(), command.clone());
         self.open_layer().commands.push(command);
         Ok(())
@@ -111,7 +113,7 @@ impl Registry {
         run: fn(&Monitor, A) -> Result<R>,
     ) -> Result<()> {
         let spec = spec.params(params);
-        self.add(spec, KERYX, Box::new(move |monitor, args| to_value(&run(monitor, from_value(args)?)?)))
+        self.add(spec, KERYX, None, Box::new(move |monitor, args| to_value(&run(monitor, from_value(args)?)?)))
     }
 
     fn typed<C: keryx_sdk::Command>(
@@ -119,7 +121,7 @@ impl Registry {
         spec: CommandSpec,
         run: impl Fn(&Monitor, C) -> Result<C::Output> + 'static,
     ) -> Result<()> {
-        self.add(spec, KERYX, Box::new(move |monitor, args| to_value(&run(monitor, from_value(args)?)?)))
+        self.add(spec, KERYX, None, Box::new(move |monitor, args| to_value(&run(monitor, from_value(args)?)?)))
     }
 
     /// Adds a query or a step that features may call. Each answer that it gets becomes an input of theirs.
@@ -135,6 +137,12 @@ impl Registry {
     /// Adds a query that sees all of the engine, and so is refused inside a feature.
     pub fn session_query<C: keryx_sdk::Command>(&mut self, run: fn(&Monitor, C) -> Result<C::Output>) -> Result<()> {
         self.typed(C::spec().effect(keryx_sdk::Effect::ReadsSession), run)
+    }
+
+    /// Adds a query or a step that features may call although it needs the monitor, as one that runs Lua does. It must read
+    /// all that decides its answer through the monitor's [`Reader`].
+    pub fn self_recording<C: keryx_sdk::Command>(&mut self, run: fn(&Monitor, C) -> Result<C::Output>) -> Result<()> {
+        self.typed(C::spec(), run)
     }
 
     /// Adds an action or a declaration, which features cannot call either.

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use keryx_assembly::solve_mates;
 use keryx_extensions::Event;
 use keryx_regen::{Regenerated, Services, flattened};
-use keryx_sdk::{CommandSpec, Id, Result, Value, args, to_value};
+use keryx_sdk::{CommandSpec, Id, Kind, Result, Value, args, ensure, from_value, to_value};
 
 use crate::data::answer_data;
 use crate::monitor::{Monitor, Within};
@@ -16,7 +16,7 @@ impl Services for Monitor {
     }
 
     fn call(&self, command: &str, args: Value) -> Result<Value> {
-        Monitor::call(self, command, args)
+        self.call_within(command, args)
     }
 
     fn call_function(&self, command: &str, args: Value) -> Result<Value> {
@@ -28,7 +28,23 @@ impl Services for Monitor {
     }
 
     fn run_code(&self, command: &str, args: Value) -> Result<Value> {
-        (self.command(command)?.run)(self, args)
+        self.run_code_of(&*self.command(command)?, args)
+    }
+
+    fn locate(&self, element: Id) -> Result<Option<keryx_regen::Location>> {
+        let kind = self.workspace().element(element)?.kind.clone();
+        self.load_plugins_for(&kind)?;
+        let Some(query) = self.declarations.borrow().locators.get(&kind).cloned() else { return Ok(None) };
+        ensure!(self.command(&query)?.spec.kind == Kind::Query, "{query} is not a query");
+        from_value(self.call_within(&query, args! { element: element })?)
+    }
+
+    fn code_digest(&self, command: &str) -> Option<i64> {
+        self.command(command).ok()?.code
+    }
+
+    fn extensions(&self) -> &keryx_extensions::Extensions {
+        &self.extensions
     }
 
     fn ask_data(&self, query: &str, args: Value) -> Result<Value> {

@@ -41,6 +41,10 @@ pub fn complete(spec: &mut CommandSpec) -> Result<()> {
             "Whether the file becomes an output, which lies beside the workspace and is written again at each update.";
         spec.params.push(ParamSpec::new(KEEP, ParamType::Boolean, help).label("Keep up to date").or(false));
     }
+    ensure!(
+        spec.version.is_none() && spec.migrate.is_none() || spec.kind == Kind::Feature,
+        "only a feature can have a version"
+    );
     ensure!(spec.editor.is_none() || spec.kind == Kind::Feature, "only a feature can have an editor");
     let can_preview = matches!(spec.kind, Kind::Feature | Kind::Action);
     ensure!(can_preview || !spec.has_preview(), "only a feature or an action can have a preview");
@@ -67,6 +71,10 @@ pub fn complete(spec: &mut CommandSpec) -> Result<()> {
                 geometries.join(", ")
             );
         }
+        if let Some(unit) = &param.unit {
+            keryx_formula::evaluate(&format!("1 {unit}"), &mut |_| Err(keryx_sdk::error!("there is no unit {unit}")))
+                .map_err(|_| keryx_sdk::error!("{name}: there is no unit {unit}"))?;
+        }
         if let Some(leader) = &param.follows {
             let is_point =
                 spec.params.iter().any(|other| other.name == *leader && other.param_type == ParamType::Point);
@@ -75,6 +83,10 @@ pub fn complete(spec: &mut CommandSpec) -> Result<()> {
     }
     for param in spec.params.iter_mut().filter(|param| param.label.is_empty()) {
         param.label = title(&param.name);
+    }
+    // Level 1 promised this of any feature's profile.
+    for param in spec.params.iter_mut().filter(|param| param.name == "profile") {
+        param.gather.get_or_insert_with(|| "curve.gather".into());
     }
     Ok(())
 }

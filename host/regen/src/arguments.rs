@@ -2,15 +2,20 @@
 
 use std::rc::Rc;
 
+use crate::points::is_reference;
 use glam::DVec3;
-use keryx_database::model::{Feature, Object, Record};
+use keryx_database::model::{Feature, Object};
 use keryx_formula::{ANGLE, BARE, LENGTH, suggestion};
-use keryx_sdk::{CommandSpec, Context, Map, ParamSpec, ParamType, Result, Value, bail, ensure, error};
+use keryx_sdk::{CommandSpec, Context, ErrorKind, Map, ParamSpec, ParamType, Result, Value, bail, ensure, error};
 
 use crate::model::Reader;
 
 /// Refuses unknown and missing parameters, and fills in defaults.
 pub fn with_defaults(spec: &CommandSpec, args: Value) -> Result<Map> {
+    complete_arguments(spec, args).map_err(|fault| fault.with_kind(ErrorKind::Argument))
+}
+
+fn complete_arguments(spec: &CommandSpec, args: Value) -> Result<Map> {
     let mut args = match args {
         Value::Map(args) => args,
         Value::Nil => Map::new(),
@@ -74,22 +79,42 @@ fn within_range(param: &ParamSpec, number: f64) -> Result<f64> {
     }
 }
 
-fn named_axis(name: &str) -> Option<DVec3> {
-    let name = name.trim().to_lowercase();
-    let (sign, letter) = name.strip_prefix('-').map_or((1.0, name.trim_start_matches('+')), |letter| (-1.0, letter));
-    let axis = ["x", "y", "z"].iter().position(|&known| known == letter)?;
-    Some(DVec3::AXES[axis] * sign + DVec3::ZERO)
-}
-
 impl Reader {
     pub fn checked(&self, spec: &CommandSpec, args: Map) -> Result<Map> {
-        convert_each(spec, args, |param, value| self.argument(param, value))
+        let args = convert_each(spec, args, |param, value| {
+            let written = param.as_written.then(|| value.clone());
+            let checked = self.argument(param, value).map_err(|fault| fault.or_kind(ErrorKind::Argument))?;
+            Ok(written.unwrap_or(checked))
+        })?;
+        if let Some(frame) = self.frame.borrow_mut().as_mut() {
+            frame.steps.begin_call(args.values());
+        }
+        Ok(args)
     }
 
     fn argument(&self, param: &ParamSpec, value: Value) -> Result<Value> {
-        let number = |value: &Value, unit| within_range(param, self.number(value, unit)?);
+        let number = |value: &Value, powers| match &param.unit {
+            Some(unit) => within_range(param, self.number_in(value, unit)?),
+            None => within_range(param, self.number(value, powers)?),
+        };
+        let takes_text = matches!(
+            param.param_type,
+            ParamType::Text | ParamType::Choice | ParamType::InputFile | ParamType::OutputFile
+        );
+        let value = match value.get("formula").as_text() {
+            Some(formula) if takes_text => self.as_text(formula)?.into(),
+            Some(formula) if param.param_type == ParamType::Boolean => (self.evaluate(formula)?.value != 0.0).into(),
+            _ => value,
+        };
         let length = |value: &Value| number(value, LENGTH).map(Value::from);
         let triple = |value: Value| -> Result<Value> { self.triple(value)?.iter().map(length).collect() };
+        let point = |value: Value| -> Result<Value> {
+            if is_reference(&value) || self.names_feature(&value) {
+                Ok(self.point(value)?.into())
+            } else {
+                triple(value)
+            }
+        };
         Ok(match (param.param_type, value) {
             (ParamType::Length, value) => length(&value)?,
             (ParamType::Angle, value) => number(&value, ANGLE)?.into(),
@@ -102,16 +127,20 @@ impl Reader {
                 );
                 Value::Int(whole.round() as i64)
             }
-            (ParamType::Point | ParamType::Vector, value) => triple(value)?,
+            (ParamType::Point, value) => point(value)?,
+            (ParamType::Vector, value) => triple(value)?,
             (ParamType::Points, value) => {
                 let numbered = (1..).zip(list(value)?);
-                numbered.map(|(at, point)| triple(point).context(format_args!("point {at}"))).collect::<Result<_>>()?
+                numbered.map(|(at, item)| point(item).context(format_args!("point {at}"))).collect::<Result<_>>()?
             }
             (ParamType::Lengths, value) => list(value)?.iter().map(length).collect::<Result<_>>()?,
             (ParamType::Direction, value) => self.direction(value)?.to_array().into(),
             (ParamType::Boolean, value @ Value::Bool(_)) | (ParamType::Text, value @ Value::Text(_)) => value,
             (ParamType::Boolean, other) => bail!("expected true or false, not {other}"),
-            (ParamType::InputFile | ParamType::OutputFile, Value::Text(path)) if !path.is_empty() => path.into(),
+            (ParamType::InputFile, Value::Text(path)) if !path.is_empty() => {
+                self.input_file(path.as_ref()).to_string_lossy().as_ref().into()
+            }
+            (ParamType::OutputFile, Value::Text(path)) if !path.is_empty() => path.into(),
             (ParamType::InputFile | ParamType::OutputFile, other) => bail!("expected a file name, not {other}"),
             (ParamType::Text, other) => bail!("expected text, not {other}"),
             (ParamType::Choice, value) => {
@@ -158,17 +187,9 @@ impl Reader {
         three.ok_or_else(|| error!("expected three numbers, as in {{ 10, 20, 30 }}, not {described}"))
     }
 
-    pub fn point(&self, value: Value) -> Result<DVec3> {
+    /// Three numbers or formulas.
+    pub fn coordinates(&self, value: Value) -> Result<DVec3> {
         let [x, y, z] = self.triple(value)?.map(|part| self.number(&part, LENGTH));
         Ok(DVec3::new(x?, y?, z?))
-    }
-
-    fn direction(&self, value: Value) -> Result<DVec3> {
-        match &value {
-            Value::Text(name) => {
-                named_axis(name).ok_or_else(|| error!("expected a vector, or an axis such as \"-z\", not {value}"))
-            }
-            _ => self.point(value)?.try_normalize().ok_or_else(|| error!("a direction cannot be zero")),
-        }
     }
 }

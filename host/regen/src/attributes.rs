@@ -1,12 +1,14 @@
 //! The attributes and groups of elements.
 
-use keryx_database::model::{Attribute, Group, Record};
-use keryx_sdk::{Context, Id, Map, Result};
+use keryx_database::model::{Attribute, Group, Record, Topic};
+use keryx_sdk::{Id, Map, Result};
 
 use crate::model::Reader;
 
 impl Reader {
     pub fn attributes(&self, owner: Id) -> Result<Vec<(Id, Attribute)>> {
+        self.note(Topic::Attributes, owner);
+
         let workspace = self.workspace();
         workspace.owned(owner, Attribute::KIND).map(|id| Ok((id, workspace.record(id)?))).collect()
     }
@@ -19,6 +21,7 @@ impl Reader {
 
     /// Those that exist now.
     pub fn members(&self, group: Id) -> Result<Vec<Id>> {
+        self.note(Topic::Members, group);
         let workspace = self.workspace();
         let is_gone = |id| workspace.record::<keryx_database::model::Body>(id).is_ok_and(|body| body.shape.is_none());
         Ok(workspace

@@ -4,7 +4,7 @@ use std::cell::RefMut;
 use std::rc::Rc;
 
 use keryx_database::BlobId;
-use keryx_database::model::{Body, Feature, Object, Record, Status};
+use keryx_database::model::{Body, Feature, Record, Status};
 use keryx_kernel::{Named, Stamp};
 use keryx_sdk::{Error, Id, Result, bail, error};
 
@@ -12,7 +12,7 @@ use crate::frame::{Draft, Frame, standing_in};
 use crate::model::Reader;
 
 impl Reader {
-    pub fn open_frame(&self) -> Result<RefMut<'_, Frame>> {
+    pub(crate) fn open_frame(&self) -> Result<RefMut<'_, Frame>> {
         let no_frame = |_| error!("bodies can be changed only by a command of the kind \"feature\"");
         RefMut::filter_map(self.frame.borrow_mut(), Option::as_mut).map_err(no_frame)
     }
@@ -26,7 +26,7 @@ impl Reader {
     }
 
     /// A body as the running command sees it.
-    pub fn draft(&self, id: Id) -> Result<Option<Draft>> {
+    pub(crate) fn draft(&self, id: Id) -> Result<Option<Draft>> {
         let mut frame = self.frame.borrow_mut();
         if let Some(draft) = frame.as_ref().and_then(|frame| frame.drafts.get(&id)) {
             return Ok(Some(draft.clone()));
@@ -79,7 +79,11 @@ impl Reader {
     }
 
     /// Why a body does not exist.
-    pub fn absence(&self, body: Id) -> Error {
+    pub(crate) fn absence(&self, body: Id) -> Error {
+        self.explain_absence(body).with_kind(keryx_sdk::ErrorKind::LostReference)
+    }
+
+    fn explain_absence(&self, body: Id) -> Error {
         let workspace = self.workspace();
         if workspace.is::<Feature>(body) {
             return error!("the feature {} has no body", workspace.name(body));

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use keryx_database::model::{Body, Object, Record, Tool};
+use keryx_database::model::{Body, Object, Tool};
 use keryx_database::{Blob, BlobId};
 use keryx_kernel::Named;
 use keryx_sdk::{Id, Result, ensure};

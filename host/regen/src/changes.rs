@@ -130,3 +130,25 @@ impl Builder {
         self.rework_body(body, result.into(), Tool { adds: *adds, shape: copies.into() }).map(|()| (body, missed))
     }
 }
+
+impl Reader {
+    /// The features whose faces a filter wants: those `given`, or all, of one `command` or of any. The faces that a boolean
+    /// makes are named for the features of its tool, so those are among them too.
+    pub fn makers(&self, given: Option<&[Id]>, command: Option<&str>) -> Result<BTreeSet<Id>> {
+        let candidates = given.map_or_else(|| self.workspace().features(), <[Id]>::to_vec);
+        let mut makers = BTreeSet::new();
+        for id in candidates {
+            let feature: Feature = self.workspace().record(id)?;
+            if command.is_some_and(|wanted| wanted != feature.command) {
+                continue;
+            }
+            makers.insert(id);
+            for (_, tool) in &feature.tools {
+                let tool = self.stored_shape(tool.shape)?;
+                let origins = tool.shape.subs(keryx_kernel::Dimension::Face).flat_map(|face| tool.origins(face));
+                makers.extend(origins.map(|origin| Id(origin.maker)));
+            }
+        }
+        Ok(makers)
+    }
+}

@@ -1,8 +1,8 @@
 //! Running a command as a feature, and recording it.
 
 use keryx_database::Workspace;
-use keryx_database::model::{Body, Feature, Mate, PLACES, Record};
-use keryx_sdk::{CommandSpec, Id, Map, ParamType, Result, Value, bail, to_value};
+use keryx_database::model::{Body, Feature, Mate, Object, PLACES, Record};
+use keryx_sdk::{CommandSpec, Effect, Id, Map, ParamSpec, ParamType, Result, Value, bail, to_value};
 
 use crate::arguments::{convert_each, flattened};
 use crate::frame::{Frame, Timeline};
@@ -32,12 +32,6 @@ pub fn take_name(args: &mut Map) -> Result<Option<String>> {
     }
 }
 
-/// A feature works in its part's coordinates, so a placement means something to it only as seen from that part.
-fn in_context(mut selection: Vec<Selected>) -> Vec<Selected> {
-    selection.iter_mut().filter(|selected| selected.from.is_empty()).for_each(|selected| selected.path.clear());
-    selection
-}
-
 /// `Label N`, where N is one past a number that is taken.
 pub fn numbered_name(workspace: &Workspace, kind: &str, label: &str) -> String {
     let name = |number: u64| format!("{label} {number}");
@@ -53,57 +47,121 @@ pub fn numbered_name(workspace: &Workspace, kind: &str, label: &str) -> String {
     name(free)
 }
 
+fn is_place(kind: ParamType) -> bool {
+    matches!(kind, ParamType::Point | ParamType::Points | ParamType::Direction)
+}
+
+/// The element that an argument begins with, or the body of its first reference, unless that is seen from another part.
+fn first_element(value: &Value) -> Option<Id> {
+    let first = value.items().first().unwrap_or(value);
+    if !first.get("on").is_nil() {
+        return first_element(first.get("on"));
+    }
+    first.as_id().or_else(|| first.get("body").as_id().filter(|_| first.get("from").is_nil()))
+}
+
+/// The first of each argument that is no point or direction.
+fn picked_bodies(spec: &CommandSpec, args: &Map) -> Vec<Id> {
+    let others = spec.params.iter().filter(|param| !is_place(param.param_type));
+    others.filter_map(|param| first_element(args.get(&param.name)?)).collect()
+}
+
+/// A run that has ended, of which nothing has been stored yet.
+pub struct FeatureRun {
+    pub frame: Frame,
+    pub main_body: Result<Option<Id>>,
+}
+
 impl Model {
     /// Arguments as a feature keeps them: formulas as written, and whatever they point at by its lasting id.
     pub fn recordable(&self, spec: &CommandSpec, args: Map) -> Result<Map> {
-        let keeps_instances = spec.has_effect(keryx_sdk::Effect::Downstream);
-        let in_context = |selection| if keeps_instances { selection } else { in_context(selection) };
+        // A feature works in its part's coordinates, so a placement means something to it only as seen from that part.
+        let is_downstream = spec.has_effect(Effect::Downstream);
+        let keeps_instance = |selected: &Selected| is_downstream || !selected.from.is_empty();
+        let selection = |param: &ParamSpec, value: Value| {
+            let mut selection = self.references(param, value)?;
+            for selected in selection.iter_mut().filter(|selected| !keeps_instance(selected)) {
+                selected.path.clear();
+            }
+            to_value(&selection)
+        };
+        // A point that lies on an instance of some other part means the place where that instance is.
+        let active = self.workspace().active()?;
+        let is_part_active = !self.workspace().record::<Object>(active)?.assembly;
+        let is_on_other_part = |selected: &Selected| is_part_active && self.object_of(selected.body) != active;
+        let picked_bodies = picked_bodies(spec, &args);
+        let point = |value: Value| {
+            let is_elsewhere =
+                |selected: &Selected| is_on_other_part(selected) && !picked_bodies.contains(&selected.body);
+            self.recordable_point(value, |selected| keeps_instance(selected) || is_elsewhere(selected))
+        };
         convert_each(spec, args, |param, value| {
             check_storable(&value)?;
-            Ok(match param.param_type {
-                ParamType::Body | ParamType::Shape => self.body_meant(&value)?.into(),
-                ParamType::Subjects => self.subjects(value)?.into(),
-                ParamType::Feature => self.element_meant::<Feature>(&value)?.into(),
-                ParamType::Features => self.features_meant(value)?.into(),
-                kind if kind.is_selection() => to_value(&in_context(self.references(param, value)?))?,
-                ParamType::Geometry if is_selection(&value) => to_value(&in_context(self.references(param, value)?))?,
-                ParamType::Geometry if !self.is_point(&value) => flattened(value)
-                    .iter()
-                    .map(|item| self.geometry_bodies(item))
-                    .collect::<Result<Vec<_>>>()?
-                    .concat()
-                    .into(),
-                _ => value,
+            Ok(match (param.param_type, value) {
+                (ParamType::Body | ParamType::Shape, value) => self.body_meant(&value)?.into(),
+                (ParamType::Subjects, value) => self.subjects(value)?.into(),
+                (ParamType::Feature, value) => self.element_meant::<Feature>(&value)?.into(),
+                (ParamType::Features, value) => self.features_meant(value)?.into(),
+                (ParamType::Object, value) => self.element_meant::<Object>(&value)?.into(),
+                (ParamType::Point | ParamType::Direction, value) => point(value)?,
+                (ParamType::Points, Value::List(items)) => items.into_iter().map(point).collect::<Result<_>>()?,
+                (ParamType::InputFile, Value::Text(path)) => {
+                    self.portable_path(path.as_ref()).to_string_lossy().as_ref().into()
+                }
+                (kind, value) if kind.is_selection() => selection(param, value)?,
+                (ParamType::Geometry, value) if is_selection(&value) => selection(param, value)?,
+                (ParamType::Geometry, value) if self.is_point(&value) => point(value)?,
+                (ParamType::Geometry, value) => {
+                    let mut elements = Vec::new();
+                    for item in flattened(value) {
+                        match item.as_id().filter(|&id| self.is_instance(id)) {
+                            Some(instance) => elements.push(instance),
+                            None => elements.extend(self.geometry_bodies(&item)?),
+                        }
+                    }
+                    elements.into()
+                }
+                (_, value) => value,
             })
         })
     }
 
-    /// A feature belongs with the first body that it is given, or else to the active object.
+    /// A feature belongs with the first body that it is given, or else to the active object. An assembly has no features
+    /// that shape it, so there a point that lies on a part decides too.
     fn part_for(&self, spec: &CommandSpec, args: &Map) -> Result<Id> {
         let workspace = self.workspace();
-        let body_in = |value: &Value| {
-            let first = value.items().first().unwrap_or(value);
-            first.as_id().or_else(|| first.get("body").as_id().filter(|_| first.get("from").is_nil()))
-        };
-        let given = spec.params.iter().filter_map(|param| Some((param, body_in(args.get(&param.name)?)?)));
-        let leads = |kind| kind == ParamType::Features || kind == ParamType::Feature && spec.watch.is_some();
-        let mut given = given.filter(|&(param, id)| workspace.is::<Body>(id) || leads(param.param_type));
-        let owner = given.find_map(|(_, id)| workspace.find(id)?.owner);
-        owner.map_or_else(|| workspace.active(), Ok)
+        let active = workspace.active()?;
+        let points_decide = workspace.record::<Object>(active)?.assembly && !spec.has_effect(Effect::Downstream);
+        let mut part_of_point = None;
+        for param in &spec.params {
+            let Some(id) = args.get(&param.name).and_then(first_element) else { continue };
+            let Some(owner) = workspace.owner(id) else { continue };
+            match param.param_type {
+                kind if is_place(kind) => part_of_point = part_of_point.or(points_decide.then(|| workspace.top_of(id))),
+                ParamType::Features => return Ok(owner),
+                ParamType::Feature if spec.watch.is_some() => return Ok(owner),
+                _ if workspace.is::<Body>(id) => return Ok(owner),
+                _ => {}
+            }
+        }
+        Ok(part_of_point.unwrap_or(active))
     }
 
     pub fn add_feature(&self, spec: &CommandSpec, mut args: Map) -> Result<Value> {
         let name =
             take_name(&mut args)?.unwrap_or_else(|| numbered_name(&self.workspace(), Feature::KIND, &spec.label));
-        if let Some(profile) = args.get_mut("profile") {
-            let curves = self.curves_meant(profile)?;
-            if curves.len() > 1 {
-                *profile = self.services().call("curve.gather", keryx_sdk::args! { of: curves })?;
+        for param in &spec.params {
+            if let (Some(gather), Some(given)) = (&param.gather, args.get_mut(&param.name)) {
+                let curves = self.curves_meant(given)?;
+                if curves.len() > 1 {
+                    *given = self.services().call(gather, keryx_sdk::args! { of: curves })?;
+                }
             }
         }
         let args = self.recordable(spec, args)?;
         let part = self.part_for(spec, &args)?;
-        let feature = Feature { command: spec.id.clone(), args: args.clone(), ..Feature::default() };
+        let feature =
+            Feature { command: spec.id.clone(), args: args.clone(), version: spec.version, ..Feature::default() };
         let id = self.append(part, &name, feature, || self.run_body(spec, args))?;
         let is_unrecorded = self.workspace().root()?.unrecorded;
         Ok(if is_unrecorded { self.flatten_after(id)? } else { id }.into())
@@ -157,12 +215,28 @@ impl Model {
         before: &mut Option<Timeline>,
         work: impl FnOnce() -> Result<Option<Id>>,
     ) -> Result<()> {
-        self.frame.replace(Some(Frame::new(id, part, feature, before.take())));
-        let main = work();
+        let run = self.run_in(Frame::new(id, part, feature, None), before, work)?;
+        self.finish(run, feature)
+    }
+
+    /// Lends the bodies `before` to a frame, and runs `work` in it.
+    pub(crate) fn run_in(
+        &self,
+        mut frame: Frame,
+        before: &mut Option<Timeline>,
+        work: impl FnOnce() -> Result<Option<Id>>,
+    ) -> Result<FeatureRun> {
+        frame.before = before.take();
+        self.frame.replace(Some(frame));
+        let main_body = work();
         let Some(mut frame) = self.frame.take() else { bail!("the feature was interrupted") };
         *before = frame.before.take();
-        feature.inputs = frame.inputs();
-        frame.seal(&mut self.workspace_mut(), main?, feature)
+        Ok(FeatureRun { frame, main_body })
+    }
+
+    pub(crate) fn finish(&self, run: FeatureRun, feature: &mut Feature) -> Result<()> {
+        feature.inputs = run.frame.inputs();
+        run.frame.seal(&mut self.workspace_mut(), run.main_body?, feature)
     }
 
     /// Runs a feature's command, and gives the body that it stands for. A shape that it returns becomes a new body.
@@ -184,6 +258,8 @@ impl Model {
         let sort = take_name(&mut args)?.unwrap_or_else(|| spec.id.clone());
         let outer = {
             let mut frame = self.open_frame()?;
+            frame.steps.begin_call(args.values());
+            let sort = frame.step_aliases.get(&sort).cloned().unwrap_or(sort);
             let step = frame.next_step(&sort);
             std::mem::replace(&mut frame.path, step)
         };

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use keryx_database::model::{Attribute, Body, Feature, Group, Object, Placement, Record, Root, Status};
 use keryx_database::{Blob, Element};
 use keryx_kernel::ShapeKind;
-use keryx_sdk::{Id, Result, Value, bail, ensure};
+use keryx_sdk::{Id, Result, bail, ensure};
 
 use crate::changes::FLATTEN;
 use crate::lineage::Source;
@@ -13,7 +13,15 @@ use crate::model::Model;
 use crate::scope::Scope;
 use crate::timeline::{apply, link_inputs};
 
-const KEPT: [&str; 6] = [Root::KIND, Object::KIND, Placement::KIND, Body::KIND, Group::KIND, Attribute::KIND];
+const KEPT: [&str; 7] = [
+    keryx_database::model::Instance::KIND,
+    Root::KIND,
+    Object::KIND,
+    Placement::KIND,
+    Body::KIND,
+    Group::KIND,
+    Attribute::KIND,
+];
 
 impl Model {
     /// For a feature that has just been made while recording is off. Returns the one that stands for it.
@@ -33,7 +41,7 @@ impl Model {
         let placements: Vec<Id> = self.workspace().of_kind(Placement::KIND).collect();
         for id in placements {
             let transform = self.placement_transform(id)?.to_cols_array();
-            self.workspace_mut().update(id, &Placement { transform, at: Value::Nil, mated: None })?;
+            self.workspace_mut().update(id, &Placement::fixed(transform))?;
         }
         let bodies: Vec<Id> = self.workspace().of_kind(Body::KIND).collect();
         for id in bodies {

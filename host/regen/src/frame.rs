@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
+use crate::steps::Steps;
 use glam::DVec3;
-use keryx_database::model::{Body, Feature, Inputs, Object, Record, Status, Tool};
+use keryx_database::model::{Body, External, Fact, Feature, Inputs, Status, Tool, Topic};
 use keryx_database::{Blob, BlobId, Workspace};
 use keryx_formula::Quantity;
 use keryx_kernel::Named;
@@ -55,7 +56,17 @@ pub struct Frame {
     pub queries: Vec<(String, Value, Value)>,
     /// The inner features that are running, which are part of each step's name.
     pub path: String,
-    pub step_counts: BTreeMap<String, u32>,
+    pub steps: Steps,
+    pub step_aliases: BTreeMap<String, String>,
+    /// That of its command, as its arguments have it.
+    pub version: u32,
+    pub texts: BTreeMap<String, String>,
+    pub facts: BTreeMap<(Topic, Id), i64>,
+    pub externals: Vec<External>,
+    /// Those of its last run.
+    pub earlier_inputs: Inputs,
+    /// Whether parameters have the values of that run, and not their own.
+    pub is_replay: bool,
     pub point_keys: BTreeMap<String, Vec<u64>>,
     /// The lists of points among its arguments, with their keys.
     pub point_lists: Vec<(Vec<DVec3>, Vec<u64>)>,
@@ -63,8 +74,6 @@ pub struct Frame {
 
 impl Frame {
     pub fn new(feature: Id, part: Id, record: &Feature, before: Option<Timeline>) -> Self {
-        let (made, point_keys) = (record.made.clone(), record.point_keys.clone());
-        let (drafts, parameters, bodies_read, listings, path, step_counts, point_lists) = Default::default();
         Self {
             feature,
             order: record.order,
@@ -75,16 +84,23 @@ impl Frame {
             results_read: BTreeMap::new(),
             part,
             before,
-            drafts,
-            made,
-            parameters,
-            bodies_read,
-            listings,
+            drafts: BTreeMap::new(),
+            made: record.made.clone(),
+            parameters: BTreeMap::new(),
+            bodies_read: BTreeMap::new(),
+            listings: BTreeMap::new(),
             queries: Vec::new(),
-            path,
-            step_counts,
-            point_keys,
-            point_lists,
+            path: String::new(),
+            steps: Steps::after(record.steps.as_ref()),
+            step_aliases: record.step_aliases.clone(),
+            version: record.version.unwrap_or(1),
+            texts: BTreeMap::new(),
+            facts: BTreeMap::new(),
+            externals: Vec::new(),
+            earlier_inputs: record.inputs.clone(),
+            is_replay: false,
+            point_keys: record.point_keys.clone(),
+            point_lists: Vec::new(),
         }
     }
 
@@ -101,12 +117,9 @@ impl Frame {
         self.parameters.insert(name.to_owned(), quantity);
     }
 
-    /// A name for the next step of some sort, which is the same in every run that takes the same course.
+    /// A name for the next step of some sort.
     pub fn next_step(&mut self, sort: &str) -> String {
-        let step = format!("{}/{sort}", self.path);
-        let count = self.step_counts.entry(step.clone()).or_default();
-        *count += 1;
-        format!("{step}#{count}")
+        self.steps.next(&self.path, sort)
     }
 
     pub fn inputs(&self) -> Inputs {
@@ -116,6 +129,9 @@ impl Frame {
             listings: self.listings.clone().into_iter().collect(),
             queries: self.queries.clone(),
             results: self.results_read.clone().into_iter().collect(),
+            texts: self.texts.clone().into_iter().collect(),
+            facts: self.facts.iter().map(|(&(topic, about), &digest)| Fact { topic, about, digest }).collect(),
+            externals: self.externals.clone(),
         }
     }
 
@@ -135,6 +151,9 @@ impl Frame {
         let others = outputs.iter().filter(|(id, body)| body.standing().is_some() && Some(*id) != main);
         feature.bodies = main.into_iter().chain(others.map(|&(id, _)| id)).collect();
         feature.made = self.made;
+        if !feature.imported {
+            feature.steps = Some(self.steps.packed()?);
+        }
         (feature.outputs, feature.result, feature.tools) = (outputs, self.result, stored_tools);
         if self.fault.is_some() {
             (feature.status, feature.reason) = (Status::Failed, self.fault);

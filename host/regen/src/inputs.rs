@@ -1,11 +1,12 @@
 //! The questions that a feature has asked, and whether their answers still hold.
 
-use keryx_database::model::{Feature, Inputs, Object, Record};
-use keryx_sdk::{Result, Value, args, ensure};
+use keryx_database::model::{Feature, Inputs, Record};
+use keryx_sdk::{Result, Value, ensure};
 
 use crate::frame::{Timeline, standing_in};
 use crate::instances::PLACE;
 use crate::model::{Model, Reader};
+use crate::parameters::quantity_of;
 use crate::results::standing_result;
 use crate::scope::Scope;
 
@@ -36,9 +37,13 @@ impl Reader {
 
 impl Model {
     pub fn inputs_hold(&self, inputs: &Inputs, timeline: &Timeline) -> bool {
-        let value_of = |name| self.find_parameter(name).ok().flatten().map(|(_, parameter)| parameter.quantity);
+        let text_of = |name| self.find_parameter(name).ok().flatten().and_then(|(_, parameter)| parameter.text);
+        let value_of =
+            |name| self.find_parameter(name).ok().flatten().and_then(|(_, parameter)| quantity_of(&parameter));
         inputs.bodies.iter().all(|(id, seen)| timeline.get(id).map(|(_, body)| body) == seen.as_ref())
             && inputs.parameters.iter().all(|(name, seen)| value_of(name) == *seen)
+            && inputs.texts.iter().all(|(name, seen)| text_of(name).as_ref() == Some(seen))
+            && self.facts_hold(&inputs.facts)
             && inputs.listings.iter().all(|(part, seen)| standing_in(timeline, &self.workspace(), *part) == *seen)
             && inputs.results.iter().all(|&(feature, seen)| standing_result(&self.workspace(), feature) == seen)
             && inputs

@@ -4,9 +4,12 @@ use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
 use std::rc::Rc;
 
+use crate::points::is_reference;
 use glam::{DAffine3, DMat3};
-use keryx_database::model::{Object, PLACES, Placement, Record};
+use keryx_database::model::{Instance, Object, PLACES, Placement, Record, Topic, Turn};
+use keryx_formula::ANGLE;
 use keryx_kernel::Named;
+use keryx_sdk::ErrorKind;
 use keryx_sdk::{Context, Id, Result, Value, ensure, error, from_value};
 
 use crate::model::{Model, Reader};
@@ -50,6 +53,9 @@ impl Leaves {
     }
 }
 
+/// Gives the placements that lead to a body, and those that it is seen from.
+pub type Paths<'a> = &'a dyn Fn() -> [Vec<Id>; 2];
+
 pub fn check_rigid(transform: DAffine3) -> Result<()> {
     let turn = transform.matrix3;
     let rigid = (turn.transpose() * turn).abs_diff_eq(DMat3::IDENTITY, 1e-6) && turn.determinant() > 0.0;
@@ -64,16 +70,72 @@ impl Reader {
     }
 
     pub fn unmated_transform(&self, id: Id) -> Result<DAffine3> {
-        let Placement { transform, at, .. } = self.workspace().record(id)?;
-        let offset = if at.is_nil() { Default::default() } else { self.point(at).context("at")? };
-        Ok(DAffine3::from_translation(offset) * DAffine3::from_cols_array(&transform))
+        let Placement { transform, at, turn, .. } = self.workspace().record(id)?;
+        let offset = if at.is_nil() { Default::default() } else { self.coordinates(at).context("at")? };
+        let transform = match turn {
+            Some(turn) => self.turn_transform(turn)?,
+            None => DAffine3::from_cols_array(&transform),
+        };
+        Ok(DAffine3::from_translation(offset) * transform)
+    }
+
+    pub fn turn_transform(&self, Turn { axis, angle }: Turn) -> Result<DAffine3> {
+        // A reference could lie on the very instance that is being placed.
+        ensure!(
+            !is_reference(&axis) && !self.names_feature(&axis),
+            "axis: an instance follows geometry only through a mate"
+        );
+        let axis = self.direction(axis).context("axis")?;
+        let degrees = self.number(&angle, ANGLE).context("angle")?;
+        Ok(DAffine3::from_axis_angle(axis, degrees.to_radians()))
+    }
+
+    /// Whether an element is a placement, or stands for a path of them.
+    pub fn is_instance(&self, id: Id) -> bool {
+        self.is::<Placement>(id) || self.is::<Instance>(id)
+    }
+
+    /// The placements that lead to such an element.
+    pub fn path_of(&self, instance: Id) -> Result<Vec<Id>> {
+        if self.is::<Placement>(instance) {
+            return Ok(vec![instance]);
+        }
+        Ok(self.workspace().record::<Instance>(instance)?.path)
+    }
+
+    /// The other way round, if there is an element for that path.
+    pub fn instance_at(&self, path: &[Id]) -> Option<Id> {
+        let workspace = self.workspace();
+        let has_path = |&id: &Id| workspace.record::<Instance>(id).is_ok_and(|instance| instance.path == path);
+        match path {
+            [] => None,
+            [placement] => Some(*placement),
+            [first, ..] => workspace.owned(*first, Instance::KIND).find(has_path),
+        }
+    }
+
+    /// All that speak of the end of a path: the instances that it lies in or is. Those of outer assemblies come first, and
+    /// of those, the most particular.
+    pub fn instances_along(&self, path: &[Id]) -> Vec<Id> {
+        let mut found = Vec::new();
+        for start in 0..path.len() {
+            self.note(Topic::Attributes, path[start]);
+            let has_inner = self.workspace().owned(path[start], Instance::KIND).next().is_some();
+            let longest = if has_inner { path.len() } else { start + 1 };
+            found.extend((start + 1..=longest).rev().filter_map(|end| self.instance_at(&path[start..end])));
+        }
+        found
+    }
+
+    pub fn is_hidden(&self, id: Id) -> bool {
+        self.note(Topic::Hidden, id);
+        self.workspace().is_hidden(id)
     }
 
     pub fn path_transform(&self, path: &[Id]) -> Result<DAffine3> {
-        ensure!(
-            path.iter().all(|&id| self.workspace().is::<Placement>(id)),
-            "the placement that it was on has been removed"
-        );
+        if !path.iter().all(|&id| self.is::<Placement>(id)) {
+            return Err(error!("the placement that it was on has been removed").with_kind(ErrorKind::LostReference));
+        }
         path.iter().try_fold(DAffine3::IDENTITY, |outer, &id| Ok(outer * self.placement_transform(id)?))
     }
 
@@ -106,6 +168,12 @@ impl Reader {
         let ((outer, context), workspace) = (self.context()?, self.workspace());
         let is_shown = |child: &Child| !workspace.is_hidden(child.object) && !workspace.is_hidden(child.placement);
         let mut leaves = self.leaves_within(outer, self.path_transform(&context)?.inverse(), is_shown)?;
+        let has_hidden_instances = workspace.of_kind(Instance::KIND).any(|id| workspace.is_hidden(id));
+        if has_hidden_instances {
+            let mut parts = std::mem::take(&mut leaves.parts);
+            parts.retain(|leaf| !self.instances_along(&leaves.path(leaf.2)).iter().any(|&id| workspace.is_hidden(id)));
+            leaves.parts = parts;
+        }
         for (_, transform, _) in leaves.parts.iter_mut().filter(|leaf| leaf.1.abs_diff_eq(DAffine3::IDENTITY, 1e-9)) {
             *transform = DAffine3::IDENTITY;
         }
@@ -121,6 +189,7 @@ impl Reader {
     }
 
     pub fn children(&self, assembly: Id) -> Result<Vec<Child>> {
+        self.note(Topic::Instances, assembly);
         self.workspace().owned(assembly, Placement::KIND).map(|placement| self.child(placement)).collect()
     }
 
@@ -150,30 +219,42 @@ impl Reader {
         Ok(leaves)
     }
 
-    /// The bodies of some objects, placements and bodies, or with none given, of the object in hand.
+    /// The bodies of some objects, instances and bodies, or with none given, of the object in hand.
     pub fn placed_bodies(&self, subjects: Option<&[Id]>) -> Result<Vec<PlacedBody>> {
         let mut all = Vec::new();
         self.visit_bodies(subjects, |placed, _| all.push(placed)).map(|()| all)
     }
 
     /// The same, each with a way to ask for the placements that lead to it, and those that it is seen from.
-    pub fn visit_bodies(
+    pub fn visit_bodies(&self, subjects: Option<&[Id]>, visit: impl FnMut(PlacedBody, Paths)) -> Result<()> {
+        self.visit_from(None, subjects, visit)
+    }
+
+    /// The same, as the view has them: while a part is edited in context, other instances are in its coordinates.
+    pub fn visit_bodies_in_view(&self, subjects: Option<&[Id]>, visit: impl FnMut(PlacedBody, Paths)) -> Result<()> {
+        let context = (!self.is_in_feature()).then(|| self.context()).transpose()?;
+        self.visit_from(context, subjects, visit)
+    }
+
+    fn visit_from(
         &self,
+        context: Option<(Id, Vec<Id>)>,
         subjects: Option<&[Id]>,
-        mut visit: impl FnMut(PlacedBody, &dyn Fn() -> [Vec<Id>; 2]),
+        mut visit: impl FnMut(PlacedBody, Paths),
     ) -> Result<()> {
         let in_hand = [self.part_in_hand()?];
         let mut of_part: BTreeMap<Id, Vec<(Id, Rc<Named>)>> = BTreeMap::new();
         let mut listed = std::collections::BTreeSet::new();
         for &subject in subjects.unwrap_or(&in_hand) {
-            let (object, start, first, from) = if self.workspace().is::<Placement>(subject) {
-                let (outer, context) = self.context()?;
-                let from = if self.frame.borrow().is_none() && self.workspace().owner(subject) == Some(outer) {
-                    context
-                } else {
-                    Vec::new()
+            let (object, start, first, from) = if self.is_instance(subject) {
+                let path = self.path_of(subject)?;
+                let from = match &context {
+                    Some((outer, from)) if self.object_of(subject) == *outer => from.clone(),
+                    _ => Vec::new(),
                 };
-                (self.placed_object(subject)?, self.place_of(&[subject], &from)?, vec![subject], from)
+                let place = self.place_of(&path, &from)?;
+                let last = path.last().ok_or_else(|| error!("a placement places nothing"))?;
+                (self.placed_object(*last)?, place, path, from)
             } else if self.workspace().is::<Object>(subject) {
                 (subject, DAffine3::IDENTITY, Vec::new(), Vec::new())
             } else {

@@ -16,7 +16,7 @@ pub const COLOR: &str = "color";
 /// Those within one part, each in the order in which they were set.
 #[derive(Default)]
 pub struct Looks {
-    own: Option<Color>,
+    whole: Option<Color>,
     /// The bodies that have a line type.
     pub dashed: BTreeSet<Id>,
     bodies: BTreeMap<Id, Color>,
@@ -25,6 +25,7 @@ pub struct Looks {
 
 impl Looks {
     pub fn of(reader: &Reader, part: Id) -> Self {
+        reader.note(keryx_database::model::Topic::Attributes, part);
         let (workspace, mut looks) = (reader.workspace(), Self::default());
         let named = |name| {
             Vec::from_iter(
@@ -42,14 +43,14 @@ impl Looks {
                     looks.faces.entry(reader.current_id(body).unwrap_or(body)).or_default().push((face, color))
                 }
                 (Some(body), _) => drop(looks.bodies.insert(body, color)),
-                (None, _) => looks.own = Some(color),
+                (None, _) => looks.whole = Some(color),
             }
         }
         looks
     }
 
     pub fn color(&self, body: Id) -> Option<Color> {
-        self.bodies.get(&body).copied().or(self.own)
+        self.bodies.get(&body).copied().or(self.whole)
     }
 
     /// By the numbers of the faces. The shape is asked for only if any has one.
@@ -67,5 +68,32 @@ impl Looks {
             subs.into_iter().map(move |sub| (sub.index, color))
         };
         faces.iter().flat_map(found).collect()
+    }
+}
+
+/// The colors that one instance of a body has beyond those of its part.
+#[derive(Default)]
+pub struct InstanceColors {
+    /// Covers those of the body and its faces.
+    pub color: Option<Color>,
+    /// By the numbers of the faces. These cover all others.
+    pub faces: BTreeMap<u32, Color>,
+}
+
+impl Reader {
+    /// The shape is asked for only if a face has a color.
+    pub fn instance_colors(
+        &self,
+        path: &[Id],
+        body: Id,
+        shape: impl Fn() -> Option<std::rc::Rc<Named>>,
+    ) -> InstanceColors {
+        let mut colors = InstanceColors::default();
+        for instance in self.instances_along(path).into_iter().rev() {
+            let looks = Looks::of(self, instance);
+            colors.color = looks.color(body).or(colors.color);
+            colors.faces.extend(looks.face_colors(self, body, &shape));
+        }
+        colors
     }
 }

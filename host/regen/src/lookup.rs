@@ -1,8 +1,9 @@
 //! Which elements and bodies an argument means.
 
-use keryx_database::model::{Body, Feature, Group, Mate, Object, Placement, Record};
+use keryx_database::model::{Body, Feature, Group, Instance, Mate, Object, Placement, Record, Topic};
 use keryx_formula::suggestion;
 use keryx_kernel::ShapeKind;
+use keryx_sdk::ErrorKind;
 use keryx_sdk::{Id, Result, Value, bail, ensure, error};
 
 use crate::arguments::flattened;
@@ -23,14 +24,18 @@ impl Reader {
             other => bail!("expected {}, not {other}", with_article(R::KIND)),
         };
         let named: Vec<Id> = workspace.named(R::KIND, name).collect();
-        let active = Some(workspace.active()?);
+        let active = Some(self.part_in_hand()?);
         let at_hand: Vec<Id> =
             named.iter().copied().filter(|&id| workspace.find(id).is_some_and(|e| e.owner == active)).collect();
         match (&named[..], &at_hand[..]) {
-            ([only], _) | (_, [only]) => Ok(*only),
+            ([only], _) | (_, [only]) => {
+                self.note(Topic::Name, *only);
+                Ok(*only)
+            }
             ([], _) => {
                 let known = workspace.of_kind(R::KIND).map(|id| workspace.name(id));
-                bail!("there is no {} named {name}{}", R::KIND, suggestion(name, known))
+                Err(error!("there is no {} named {name}{}", R::KIND, suggestion(name, known))
+                    .with_kind(ErrorKind::NotFound))
             }
             (several, _) => bail!("the name {name} is ambiguous: {} {}s have it", several.len(), R::KIND),
         }
@@ -83,8 +88,8 @@ impl Reader {
     /// The bodies that a value stands for, whether or not they still exist.
     fn bodies_meant(&self, value: &Value) -> Result<Vec<Id>> {
         let is_feature = |name| self.workspace().named(Feature::KIND, name).next().is_some();
-        if let Some(group) =
-            self.element_meant::<Group>(value).ok().filter(|_| !value.as_text().is_some_and(is_feature))
+        if !value.as_text().is_some_and(is_feature)
+            && let Ok(group) = self.element_meant::<Group>(value)
         {
             let bodies = Vec::from_iter(self.members(group)?.into_iter().filter(|&id| self.workspace().is::<Body>(id)));
             ensure!(!bodies.is_empty(), "{} has no body", self.workspace().name(group));
@@ -99,6 +104,7 @@ impl Reader {
         }
         let id = self.element_meant::<Feature>(value)?;
         let workspace = self.workspace();
+        self.note(Topic::Bodies, id);
         let bodies = workspace.record::<Feature>(id)?.bodies;
         ensure!(!bodies.is_empty(), "the feature {} has no body", workspace.name(id));
         Ok(bodies)
@@ -146,6 +152,7 @@ impl Reader {
                 Ok(object) if !is_named(Feature::KIND) => subjects.push(object),
                 Err(fault) if is_named(Object::KIND) && !is_named(Feature::KIND) => return Err(fault),
                 _ if is_other(Group::KIND) => subjects.extend(self.members(self.element_meant::<Group>(&item)?)?),
+                _ if is(Instance::KIND) => subjects.extend(item.as_id()),
                 _ if is_other(Placement::KIND) => subjects.push(self.element_meant::<Placement>(&item)?),
                 _ => match self.element_meant::<Feature>(&item).ok().filter(|&id| self.services().is_document(id)) {
                     Some(document) => subjects.push(document),

@@ -11,11 +11,13 @@ use keryx_kernel::Named;
 use keryx_sdk::{Id, Result, ShapeHandle, Value, ensure, error};
 
 use crate::batch::Batching;
+use crate::digests::FileDigests;
 use crate::document::Document;
 use crate::frame::Frame;
 use crate::held::Held;
 use crate::reference::Selected;
 use crate::services::Services;
+use crate::steps::CallSite;
 
 /// Reads the model. All that it tells a running feature is recorded as an input of that feature.
 pub struct Reader {
@@ -24,6 +26,7 @@ pub struct Reader {
     pub(crate) frame: RefCell<Option<Frame>>,
     pub(crate) batching: RefCell<Batching>,
     pub(crate) held: RefCell<Held>,
+    pub(crate) file_digests: FileDigests,
     services: Weak<dyn Services>,
 }
 
@@ -68,6 +71,13 @@ impl Reader {
 
     pub fn is_in_feature(&self) -> bool {
         self.frame.borrow().is_some()
+    }
+
+    /// Says which line of a script is making the next call.
+    pub fn note_call_site(&self, site: Option<CallSite>) {
+        if let Some(frame) = self.frame.borrow_mut().as_mut() {
+            frame.steps.site = site;
+        }
     }
 
     /// For messages, which are no input of a feature.
@@ -118,6 +128,7 @@ impl Model {
             frame: RefCell::default(),
             batching: RefCell::default(),
             held: RefCell::default(),
+            file_digests: FileDigests::default(),
             services,
         };
         Self { builder: Builder(reader), data_has_changed: Cell::default() }

@@ -1,14 +1,28 @@
 //! Evaluating formulas on the parameters of the workspace.
 
-use keryx_database::model::{Object, Parameter, Record};
+use keryx_database::Workspace;
+use keryx_database::model::{Parameter, Record};
 use keryx_formula as formula;
 use keryx_formula::{ANGLE, BARE, LENGTH, Powers, Quantity, suggestion};
-use keryx_sdk::{Context, Id, Kind, Map, ParamType, Result, Value, bail, ensure, error};
+use keryx_sdk::{Context, ErrorKind, Id, Kind, Map, ParamType, Result, Value, bail, ensure, error};
 
 use crate::model::Reader;
 
 /// The queries in this area are the functions that users add to formulas.
 pub const FUNCTION_AREA: &str = "formula.";
+
+pub fn quantity_of(parameter: &Parameter) -> Option<Quantity> {
+    parameter.text.is_none().then_some(parameter.quantity)
+}
+
+/// The parameter that has a name, or else the one that had it.
+pub fn parameter_named(workspace: &Workspace, name: &str) -> Option<Id> {
+    let had_it = |&id: &Id| {
+        let former_names = workspace.find(id).and_then(|parameter| parameter.fields.get("former_names"));
+        former_names.is_some_and(|names| names.items().iter().any(|former| former.as_text() == Some(name)))
+    };
+    workspace.named(Parameter::KIND, name).next().or_else(|| workspace.of_kind(Parameter::KIND).find(had_it))
+}
 
 impl Reader {
     pub fn number(&self, value: &Value, unit: Powers) -> Result<f64> {
@@ -35,6 +49,7 @@ impl Reader {
                 let number = match param.param_type {
                     ParamType::Length => formula::value_in(value, LENGTH),
                     ParamType::Angle => formula::value_in(value, ANGLE),
+                    _ if let Some(unit) = &param.unit => formula::value_in_unit(value, unit),
                     _ => formula::value_in(value, BARE),
                 };
                 args.insert(param.name.clone(), number.context(&param.name).context(name)?.into());
@@ -50,22 +65,63 @@ impl Reader {
         Some(call())
     }
 
-    pub fn find_parameter(&self, name: &str) -> Result<Option<(Id, Parameter)>> {
+    /// Also by a name that it has had.
+    pub(crate) fn find_parameter(&self, name: &str) -> Result<Option<(Id, Parameter)>> {
         let workspace = self.workspace();
-        let id = workspace.named(Parameter::KIND, name).next();
-        id.map(|id| Ok((id, workspace.record(id)?))).transpose()
+        parameter_named(&workspace, name).map(|id| Ok((id, workspace.record(id)?))).transpose()
     }
 
-    /// A parameter's value. A feature that reads one depends on it from then on.
-    pub fn parameter(&self, name: &str) -> Result<Quantity> {
-        let quantity = self.find_parameter(name)?.map(|(_, parameter)| parameter.quantity);
+    /// A feature that reads a parameter depends on it from then on, also if there is none of that name.
+    fn read_parameter(&self, name: &str) -> Result<Parameter> {
+        let mut found = self.find_parameter(name)?.map(|(_, parameter)| parameter);
         if let Some(frame) = self.frame.borrow_mut().as_mut() {
-            frame.note_parameter(name, quantity);
+            if frame.is_replay
+                && let Some(parameter) = &mut found
+                && let Some((_, Some(earlier))) = frame.earlier_inputs.parameters.iter().find(|(read, _)| read == name)
+            {
+                parameter.quantity = *earlier;
+            }
+            frame.note_parameter(name, found.as_ref().and_then(quantity_of));
+            if let Some(text) = found.as_ref().and_then(|parameter| parameter.text.clone()) {
+                frame.texts.insert(name.into(), text);
+            }
         }
-        quantity.ok_or_else(|| {
+        found.ok_or_else(|| {
             let workspace = self.workspace();
             let known = workspace.of_kind(Parameter::KIND).map(|id| workspace.name(id));
-            error!("there is no parameter {name}{}", suggestion(name, known))
+            error!("there is no parameter {name}{}", suggestion(name, known)).with_kind(ErrorKind::NotFound)
         })
+    }
+
+    /// The value of a formula that is a text in quotes, or the name of a text parameter. Any other has none.
+    pub fn text_value(&self, formula: &str) -> Result<Option<String>> {
+        let formula = formula.trim();
+        if let Some(template) = formula::template(formula) {
+            return formula::filled(template, |inner| self.as_text(inner)).map(Some);
+        }
+        match self.find_parameter(formula)? {
+            Some(_) => Ok(self.read_parameter(formula)?.text),
+            None => Ok(None),
+        }
+    }
+
+    /// The same, where a number is written out.
+    pub fn as_text(&self, formula: &str) -> Result<String> {
+        match self.text_value(formula)? {
+            Some(text) => Ok(text),
+            None => Ok(Value::from(self.evaluate(formula)?.value).plain()),
+        }
+    }
+
+    /// In a unit such as `MPa`.
+    pub fn number_in(&self, value: &Value, unit: &str) -> Result<f64> {
+        match value {
+            Value::Text(text) => formula::value_in_unit(self.evaluate(text)?, unit).context(value),
+            _ => self.number(value, BARE),
+        }
+    }
+
+    pub fn parameter(&self, name: &str) -> Result<Quantity> {
+        quantity_of(&self.read_parameter(name)?).ok_or_else(|| error!("{name} is a text, and a number is needed"))
     }
 }

@@ -1,6 +1,5 @@
 //! References to faces, edges and vertices.
 
-use keryx_database::model::{Object, Record};
 use keryx_kernel::{Dimension, Named, Reference, Sub};
 use keryx_scene::{Part, PartKind};
 use keryx_sdk::{Id, ParamType, Result, Value};

@@ -1,7 +1,7 @@
 //! Running again the features whose inputs have changed.
 
-use keryx_database::model::{Feature, Mate, Object, Record, Status};
-use keryx_sdk::{Id, Result, Value, args, bail, ensure};
+use keryx_database::model::{Feature, Mate, Record};
+use keryx_sdk::{Id, Result, Value, bail, ensure};
 
 use crate::arguments::with_defaults;
 use crate::features::take_name;
@@ -60,35 +60,11 @@ impl Model {
             .for_each(|Failure { name, reason }| self.warn(&format!("{name} is not up to date: {reason}")));
     }
 
-    /// Returns whether the feature could be run at all. Without its script or plugin, it keeps its last result.
-    pub fn rerun(&self, id: Id, feature: &mut Feature, timeline: &mut Timeline) -> Result<bool> {
-        let Ok(spec) = self.services().spec(&feature.command) else {
-            let status = if feature.outputs.is_empty() { Status::Failed } else { Status::Stale };
-            (feature.status, feature.reason) =
-                (status, Some(format!("the command {} is not installed", feature.command)));
-            return Ok(false);
-        };
-        let part = self.workspace().element(id)?.owner;
-        let Some(part) = part else { bail!("the feature {id} belongs to no part") };
-        let args = feature.args.clone();
-        let mut before = Some(std::mem::take(timeline));
-        let outcome = self.build(id, part, feature, &mut before, || {
-            // The name comes from a file, which must not get to call just anything.
-            ensure!(spec.kind == keryx_sdk::Kind::Feature, "{} is not a feature", spec.id);
-            self.run_body(&spec, with_defaults(&spec, args.into())?)
-        });
-        *timeline = before.unwrap_or_default();
-        if let Err(reason) = outcome {
-            (feature.status, feature.reason, feature.outputs) = (Status::Failed, Some(reason.to_string()), Vec::new());
-            feature.tools.clear();
-        }
-        Ok(true)
-    }
-
     /// The bodies as they would be just after a feature, if it had other arguments.
     pub fn timeline_with(&self, id: Id, args: Value, mut timeline: Timeline) -> Result<Timeline> {
         let mut feature: Feature = self.workspace().record(id)?;
         let spec = &self.services().spec(&feature.command)?;
+        self.migrate_feature(spec, &mut feature)?;
         let mut args = with_defaults(spec, args)?;
         take_name(&mut args)?;
         (feature.args, feature.reason) = (self.recordable(spec, args)?, None);
@@ -102,6 +78,9 @@ impl Model {
     pub fn warn_of_outdated_features(&self) -> Result<()> {
         let workspace = self.workspace();
         for (id, reason) in self.failures()? {
+            self.warn(&format!("{} is not up to date in this model: {reason}", workspace.name(id)));
+        }
+        for (id, reason) in self.externally_stale()? {
             self.warn(&format!("{} is not up to date in this model: {reason}", workspace.name(id)));
         }
         let held = workspace.features().into_iter().find(|&id| workspace.is_held_back(id));

@@ -22,6 +22,8 @@ pub struct OwnResult {
     pub result: Value,
     /// Whether it is a step of another feature.
     pub nested: bool,
+    /// That of its command when it was made, or to which it has been migrated.
+    pub version: u32,
 }
 
 impl Reader {
@@ -67,6 +69,7 @@ impl Builder {
             feature: frame.feature,
             result: self.result_value(frame.result)?,
             nested: !frame.path.is_empty(),
+            version: frame.version,
         })
     }
 }

@@ -2,10 +2,12 @@
 
 use std::rc::Rc;
 
+use crate::parameters::parameter_named;
 use keryx_database::BlobId;
-use keryx_database::model::{Feature, Object, Record};
+use keryx_database::model::{Feature, Group, Record};
 use keryx_kernel::{Named, Sub};
 use keryx_scene::{Pick, place_key};
+use keryx_sdk::ErrorKind;
 use keryx_sdk::{Id, ParamSpec, Result, Value, bail, ensure, error, from_value, to_value};
 
 use crate::arguments::flattened;
@@ -85,6 +87,12 @@ impl Reader {
                     shapes.push(self.held(handle)?);
                     continue;
                 }
+                if let Some(instance) = item.as_id().filter(|&id| self.is_instance(id)) {
+                    for placed in self.placed_bodies(Some(&[instance]))? {
+                        shapes.push(placed.shape.moved(placed.transform, false, self.stamp("place"))?.into());
+                    }
+                    continue;
+                }
                 for body in self.geometry_bodies(&item)? {
                     let (body, shape) = self.current_body(body)?;
                     bodies.push(body);
@@ -95,11 +103,23 @@ impl Reader {
         Ok((Named::together(&shapes, self.stamp("together"))?, bodies))
     }
 
-    /// Three numbers or formulas, as against the names of three features.
+    /// Three numbers or formulas, as against the names of three features. A parameter's name comes before a feature's.
     pub fn is_point(&self, value: &Value) -> bool {
-        let is_formula = |text: &str| self.workspace().named(Feature::KIND, text).next().is_none();
+        let workspace = self.workspace();
+        let is_feature = |text: &str| workspace.named(Feature::KIND, text).next().is_some();
+        let is_formula = |text: &str| !is_feature(text) || parameter_named(&workspace, text).is_some();
         let is_number = |item: &Value| item.as_number().is_some() || item.as_text().is_some_and(is_formula);
-        matches!(value, Value::Floats(_)) || value.items().first().is_some_and(is_number)
+        let is_group_or_feature = |text: &str| is_feature(text) || workspace.named(Group::KIND, text).next().is_some();
+        match value {
+            Value::Floats(_) => true,
+            Value::List(items) if items.len() == 3 => {
+                items.iter().any(|item| item.as_number().is_some()) || items.iter().all(is_number)
+            }
+            Value::List(items) => {
+                items.first().is_some_and(|item| is_number(item) && !item.as_text().is_some_and(is_group_or_feature))
+            }
+            _ => !value.get("on").is_nil(),
+        }
     }
 
     /// Where a reference is in the bodies as the running command sees them.
@@ -151,7 +171,8 @@ impl Reader {
                 return Err(error!(
                     "{} of {maker} is lost: the body no longer has it",
                     with_article(dimension(*kind).name())
-                ));
+                )
+                .with_kind(ErrorKind::LostReference));
             }
             subs.extend(found);
         }

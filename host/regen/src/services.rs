@@ -19,6 +19,13 @@ pub struct Failure {
     pub reason: String,
 }
 
+/// What something means as a point, and as a direction.
+#[derive(serde::Deserialize)]
+pub struct Location {
+    pub point: glam::DVec3,
+    pub direction: Option<glam::DVec3>,
+}
+
 pub trait Services {
     fn spec(&self, command: &str) -> Result<Rc<CommandSpec>>;
     /// Calls a command, as a script would.
@@ -29,6 +36,11 @@ pub trait Services {
     fn run_code(&self, command: &str, args: Value) -> Result<Value>;
     /// Answers a query about the elements of extensions.
     fn ask_data(&self, query: &str, args: Value) -> Result<Value>;
+    /// Where an extension's element is, if its kind has a query for that.
+    fn locate(&self, element: Id) -> Result<Option<Location>>;
+    /// Changes with the script or plugin that has a command. There is none for Keryx's own, or for one that is missing.
+    fn code_digest(&self, command: &str) -> Option<i64>;
+    fn extensions(&self) -> &keryx_extensions::Extensions;
     /// Whether some file format writes this feature as it is, as with a drawing sheet.
     fn is_document(&self, feature: Id) -> bool;
     /// Returns the placements that have moved.

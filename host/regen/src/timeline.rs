@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use keryx_database::Workspace;
-use keryx_database::model::{Body, Feature, Inputs, Object, Parameter, READS, Record, Status, USES};
+use keryx_database::model::{Body, Feature, Inputs, Object, READS, Record, Status, Topic, USES, WATCHES};
 use keryx_sdk::{Id, Result, ensure};
 
 use crate::arguments::flattened;
@@ -63,15 +63,19 @@ fn part_of(workspace: &Workspace, timeline: &Timeline, body: Id) -> Option<Id> {
 
 /// Indexes the parameters and the other parts that a feature has read.
 pub fn link_inputs(workspace: &mut Workspace, id: Id, feature: &Feature, timeline: &Timeline) -> Result<()> {
-    let Inputs { parameters, bodies, listings, results, queries } = &feature.inputs;
-    let used = parameters.iter().flat_map(|(name, _)| workspace.named(Parameter::KIND, name)).collect();
+    let Inputs { parameters, bodies, listings, results, queries, facts, .. } = &feature.inputs;
+    let used = parameters.iter().filter_map(|(name, _)| crate::parameters::parameter_named(workspace, name)).collect();
     let owners = bodies.iter().filter_map(|&(body, _)| part_of(workspace, timeline, body));
     let owners = owners.chain(results.iter().filter_map(|&(feature, _)| workspace.find(feature)?.owner));
     let placements =
         queries.iter().filter(|(query, ..)| query == PLACE).flat_map(|(_, paths, _)| flattened(paths.clone()));
     let owners = owners.chain(placements.filter_map(|placement| workspace.owner(placement.as_id()?)));
+    let assemblies = facts.iter().filter(|fact| fact.topic == Topic::Instances).map(|fact| fact.about);
+    let owners = owners.chain(assemblies);
     let mut read: BTreeSet<Id> = owners.chain(listings.iter().map(|&(part, _)| part)).collect();
     read.retain(|&part| workspace.is::<Object>(part) && workspace.find(id).is_some_and(|own| own.owner != Some(part)));
+    let watched = facts.iter().map(|fact| fact.about).filter(|&about| workspace.find(about).is_some()).collect();
+    workspace.relate(WATCHES, id, &watched)?;
     workspace.relate(USES, id, &used)?;
     workspace.relate(READS, id, &read)
 }

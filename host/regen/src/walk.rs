@@ -16,6 +16,15 @@ use crate::regenerate::WAITING;
 use crate::scope::Scope;
 use crate::timeline::{apply, is_in_force, link_inputs, store_bodies};
 
+enum Outcome {
+    /// With the names of the features that were rerun.
+    Done(Vec<String>),
+    /// A feature has read a part that was not walked.
+    ScopeTooSmall,
+    /// A batch of booleans did not give what its features took for granted.
+    BatchRejected,
+}
+
 struct Walk<'a> {
     model: &'a Model,
     parts: &'a BTreeSet<Id>,
@@ -29,14 +38,16 @@ struct Walk<'a> {
 
 impl Model {
     /// Returns the names of the features that were rerun.
-    pub fn walk_all(&self, scope: Scope, forced: impl Fn(Id) -> bool) -> Result<Vec<String>> {
-        let (mut parts, savepoint) = (scope.parts(&self.workspace()), self.workspace().savepoint());
-        let mut fuses = true;
+    pub(crate) fn walk_all(&self, scope: Scope, forced: impl Fn(Id) -> bool) -> Result<Vec<String>> {
+        let mut parts = scope.parts(&self.workspace());
+        let savepoint = self.workspace().savepoint();
+        let mut batch_booleans = true;
         loop {
-            match self.with_batching(fuses, || Walk::new(self, &parts, &forced).run())? {
-                Some(Some(rerun)) => return Ok(rerun),
-                Some(None) => parts = Scope::Anywhere.parts(&self.workspace()),
-                None => fuses = false,
+            let outcome = self.with_batching(batch_booleans, || Walk::new(self, &parts, &forced).run())?;
+            match outcome.unwrap_or(Outcome::BatchRejected) {
+                Outcome::Done(rerun) => return Ok(rerun),
+                Outcome::ScopeTooSmall => parts = Scope::Anywhere.parts(&self.workspace()),
+                Outcome::BatchRejected => batch_booleans = false,
             }
             self.workspace_mut().roll_back(savepoint);
         }
@@ -61,23 +72,17 @@ impl<'a> Walk<'a> {
         }
     }
 
-    /// Gives nothing if a feature has read another part.
-    fn run(mut self) -> Result<Option<Vec<String>>> {
+    fn run(mut self) -> Result<Outcome> {
         loop {
-            let before = self.started.len();
-            let Some(timeline) = self.pass()? else { return Ok(None) };
+            let started_before = self.started.len();
+            let Some(timeline) = self.pass()? else { return Ok(Outcome::ScopeTooSmall) };
             // One alone has nothing to run beside it.
-            self.uses_crew &= self.started.len() > before + 1;
-            if self.started.len() == before {
+            self.uses_crew &= self.started.len() > started_before + 1;
+            if self.started.len() == started_before {
                 let mut workspace = self.model.workspace_mut();
                 store_bodies(&mut workspace, self.parts, &timeline)?;
-                return Ok(Some(
-                    workspace
-                        .in_order(self.rerun.into_iter().collect())
-                        .into_iter()
-                        .map(|id| workspace.name(id).into())
-                        .collect(),
-                ));
+                let rerun = workspace.in_order(self.rerun.into_iter().collect());
+                return Ok(Outcome::Done(rerun.into_iter().map(|id| workspace.name(id).into()).collect()));
             }
         }
     }

@@ -93,7 +93,7 @@ struct File {
 
 fn shelved(monitor: &Monitor, folder: &str) -> Result<BTreeMap<String, Vec<Found>>> {
     ensure!(is_identifier(folder), "folder: expected one word, not {folder}");
-    Ok(monitor.extensions.find(&format!("scripts/{folder}"), "lua"))
+    Ok(monitor.library_files(&format!("scripts/{folder}"), None, "lua"))
 }
 
 #[derive(Deserialize)]

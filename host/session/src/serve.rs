@@ -89,6 +89,8 @@ struct Server {
     sent: Sent,
     /// Of the registry, when the catalog was last sent.
     revision: Option<u64>,
+    /// The features whose files had changed when the window was last told.
+    stale_inputs: Vec<(Id, String)>,
 }
 
 /// Serves a window until it hangs up, and then calls `hung_up`, from another thread, even in the middle of a command.
@@ -111,6 +113,7 @@ pub fn serve(stream: UnixStream, setup: &Setup, hung_up: fn()) -> Result<()> {
         window,
         sent: Sent::default(),
         revision: None,
+        stale_inputs: Vec::new(),
     };
     server.update();
     server.done(resumed);
@@ -124,7 +127,10 @@ pub fn serve(stream: UnixStream, setup: &Setup, hung_up: fn()) -> Result<()> {
             }
             // The window asks for the reload, so that it can be stopped like any command.
             Err(RecvTimeoutError::Timeout)
-                if !has_told && (look_for_news(&server.monitor) || files_have_changed(&server.monitor)) =>
+                if !has_told
+                    && (look_for_news(&server.monitor)
+                        || files_have_changed(&server.monitor)
+                        || server.stale_inputs != server.find_stale_inputs()) =>
             {
                 server.window.send(&Event::FilesChanged);
                 has_told = true;
@@ -136,6 +142,9 @@ pub fn serve(stream: UnixStream, setup: &Setup, hung_up: fn()) -> Result<()> {
 }
 
 impl Server {
+    fn find_stale_inputs(&self) -> Vec<(Id, String)> {
+        self.monitor.externally_stale().unwrap_or_default()
+    }
     fn done(&self, result: Result<Value>) {
         self.window.send(&Event::Done(result.map_err(|failure| failure.to_string())));
     }
@@ -180,6 +189,7 @@ impl Server {
     /// The journal is written after the display, so that a shape which kills the mesher is lost with its command; and
     /// before the extensions' panels, so that they cannot cost it.
     fn update(&mut self) {
+        self.stale_inputs = self.find_stale_inputs();
         let (monitor, window) = (&*self.monitor, &self.window);
         let tell = |update: Result<Option<Event>>| match update {
             Ok(event) => event.iter().for_each(|event| window.send(event)),

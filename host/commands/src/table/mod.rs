@@ -12,7 +12,7 @@ use keryx_sdk::ParamType::{Choice, InputFile};
 use keryx_sdk::{Context, Result, ensure};
 use serde::Deserialize;
 
-use crate::param::parameter_rows;
+use crate::parameters::parameter_rows;
 use crate::table::reading::{Reading, Table};
 
 const MAX_BYTES: u64 = 16 << 20;

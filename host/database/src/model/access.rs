@@ -3,20 +3,21 @@
 use keryx_sdk::{Context, Id, Result, Value, bail, ensure, error, from_value, to_value};
 
 use super::{
-    Attribute, Body, FIRST_PART_NAME, Feature, Group, HELD_BACK, HIDDEN, Mate, ORDER_STEP, Object, Output, PLACES,
-    Parameter, Placement, READS, Record, Report, Root, USES,
+    Attribute, Body, FIRST_PART_NAME, Feature, Group, HELD_BACK, HIDDEN, Instance, Mate, ORDER_STEP, Object, Output,
+    PLACES, Parameter, Placement, READS, Record, Report, Root, USES, WATCHES,
 };
-use crate::{Element, ElementKind, RelationKind, Schema, Workspace};
+use crate::{Change, Element, ElementKind, RelationKind, Schema, Workspace};
 
 fn schema() -> Result<Schema> {
     fn declare<R: Record>(schema: &mut Schema) -> Result<()> {
         let fields = R::FIELDS.iter().map(|&(name, field_type)| (name.to_owned(), field_type)).collect();
-        schema.declare_kind(R::KIND, ElementKind { version: 1, fields, set: false })
+        schema.declare_kind(R::KIND, ElementKind { version: R::VERSION, fields, set: false })
     }
     let mut schema = Schema::default();
     declare::<Root>(&mut schema)?;
     declare::<Object>(&mut schema)?;
     declare::<Placement>(&mut schema)?;
+    declare::<Instance>(&mut schema)?;
     declare::<Mate>(&mut schema)?;
     declare::<Group>(&mut schema)?;
     declare::<Attribute>(&mut schema)?;
@@ -29,6 +30,7 @@ fn schema() -> Result<Schema> {
         (Schema::MEMBER, None, None),
         (USES, None, Some(Parameter::KIND)),
         (READS, Some(Feature::KIND), Some(Object::KIND)),
+        (WATCHES, Some(Feature::KIND), None),
         (HIDDEN, None, None),
         (HELD_BACK, Some(Feature::KIND), Some(Feature::KIND)),
         (PLACES, Some(Placement::KIND), Some(Object::KIND)),
@@ -37,6 +39,15 @@ fn schema() -> Result<Schema> {
         schema.declare_relation(name, RelationKind { from: from.map(Into::into), to: to.map(Into::into) })?;
     }
     Ok(schema)
+}
+
+fn decode<R: Record>(element: &Element) -> Result<R> {
+    let mut fields = element.fields.clone();
+    let written_in = fields.remove(Schema::VERSION).map_or(Ok(1), from_value)?;
+    for version in written_in..R::VERSION {
+        R::migrate(version, &mut fields);
+    }
+    from_value(Value::Map(fields))
 }
 
 impl Workspace {
@@ -65,7 +76,19 @@ impl Workspace {
     pub fn record<R: Record>(&self, id: Id) -> Result<R> {
         let element = self.element(id)?;
         ensure!(element.kind == R::KIND, "expected a {}, not the {} {}", R::KIND, element.kind, element.name);
-        from_value(Value::Map(element.fields.clone())).context(format_args!("the {} {id} is damaged", R::KIND))
+        decode(element).context(format_args!("the {} {id} is damaged", R::KIND))
+    }
+
+    /// The record as it was before the open transaction.
+    pub fn committed_record<R: Record>(&self, id: Id) -> Result<R> {
+        for change in &self.pending {
+            if let Change::Element { id: changed, before: Some(before), .. } = change
+                && *changed == id
+            {
+                return decode(before);
+            }
+        }
+        self.record(id)
     }
 
     pub fn name(&self, id: Id) -> &str {
@@ -78,7 +101,10 @@ impl Workspace {
     }
 
     pub fn put_record<R: Record>(&mut self, id: Id, owner: Option<Id>, name: &str, record: &R) -> Result<()> {
-        let Value::Map(fields) = to_value(record)? else { bail!("a {} is not a table", R::KIND) };
+        let Value::Map(mut fields) = to_value(record)? else { bail!("a {} is not a table", R::KIND) };
+        if R::VERSION > 1 {
+            fields.insert(Schema::VERSION.into(), R::VERSION.into());
+        }
         self.put(id, Element { kind: R::KIND.into(), owner, name: name.into(), fields, blobs: record.blobs() })
     }
 

@@ -1,14 +1,14 @@
 //! The product model: the kinds of element that the host itself knows, as typed records.
 
 mod access;
-
-use std::collections::BTreeMap;
+mod feature;
 
 use keryx_formula::Quantity;
 use keryx_sdk::{Id, Map, Value};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+pub use self::feature::{External, ExternalKind, Fact, Feature, Inputs, Status, Tool, Topic};
 use crate::{BlobId, FieldType};
 
 /// From a parameter or feature to each parameter that its formulas name.
@@ -17,6 +17,8 @@ pub const USES: &str = "uses";
 pub const PLACES: &str = "places";
 /// From a feature to each other part whose bodies it has read.
 pub const READS: &str = "reads";
+/// From a feature to each element that a [`Fact`] among its inputs is about.
+pub const WATCHES: &str = "watches";
 /// From an object or body that is not shown, to itself.
 pub const HIDDEN: &str = "hidden";
 /// From a feature that lies beyond its part's rollback point, to itself.
@@ -30,6 +32,12 @@ pub const FIRST_PART_NAME: &str = "Part";
 pub trait Record: Serialize + DeserializeOwned {
     const KIND: &str;
     const FIELDS: &[(&str, FieldType)];
+
+    /// Raised whenever the fields change.
+    const VERSION: u32 = 1;
+
+    /// Turns the fields of `version` into those of the next. Old records are migrated as they are read.
+    fn migrate(_version: u32, _fields: &mut Map) {}
 
     fn blobs(&self) -> Vec<BlobId> {
         Vec::new()
@@ -82,12 +90,44 @@ pub struct Placement {
     /// Where its mates have put it, if it has any.
     #[serde(default)]
     pub mated: Option<[f64; 12]>,
+    /// Takes the place of the transform, if it has formulas.
+    #[serde(default)]
+    pub turn: Option<Turn>,
+}
+
+/// An axis and an angle, as they were written.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Turn {
+    pub axis: Value,
+    pub angle: Value,
+}
+
+impl Placement {
+    pub fn fixed(transform: [f64; 12]) -> Self {
+        Self { transform, at: Value::Nil, mated: None, turn: None }
+    }
+}
+
+/// One instance inside a subassembly, which the first of its placements owns. A placement is itself an instance.
+#[derive(Serialize, Deserialize)]
+pub struct Instance {
+    pub path: Vec<Id>,
+}
+
+impl Record for Instance {
+    const KIND: &str = "instance";
+    const FIELDS: &[(&str, FieldType)] = &[("path", FieldType::List)];
 }
 
 impl Record for Placement {
     const KIND: &str = "placement";
-    const FIELDS: &[(&str, FieldType)] =
-        &[("transform", FieldType::List), ("at", FieldType::List), ("mated", FieldType::List)];
+    const FIELDS: &[(&str, FieldType)] = &[
+        ("transform", FieldType::List),
+        ("at", FieldType::List),
+        ("mated", FieldType::List),
+        ("turn", FieldType::Table),
+    ];
+    const VERSION: u32 = 2;
 }
 
 /// Holds the placement that owns it to another.
@@ -181,16 +221,42 @@ impl Record for Report {
     }
 }
 
-
 #[derive(Serialize, Deserialize)]
 pub struct Parameter {
     pub formula: String,
     pub quantity: Quantity,
+    /// Its value, if that is a text and not the quantity.
+    #[serde(default)]
+    pub text: Option<String>,
+    /// By which the code of macros, which a renaming cannot rewrite, still finds it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub former_names: Vec<String>,
+}
+
+/// Version 1 had no powers of mass and time.
+fn add_mass_and_time(quantity: &mut Value) {
+    if let Value::Map(fields) = quantity
+        && let Some(Value::List(powers)) = fields.get_mut("powers")
+    {
+        powers.resize(5, Value::Int(0));
+    }
 }
 
 impl Record for Parameter {
     const KIND: &str = "parameter";
-    const FIELDS: &[(&str, FieldType)] = &[("formula", FieldType::Text), ("quantity", FieldType::Table)];
+    const FIELDS: &[(&str, FieldType)] = &[
+        ("formula", FieldType::Text),
+        ("quantity", FieldType::Table),
+        ("text", FieldType::Text),
+        ("former_names", FieldType::List),
+    ];
+    const VERSION: u32 = 2;
+
+    fn migrate(_version: u32, fields: &mut Map) {
+        if let Some(quantity) = fields.get_mut("quantity") {
+            add_mass_and_time(quantity);
+        }
+    }
 }
 
 /// A body at one moment of the history. The element holds it as it is after the last feature.
@@ -222,93 +288,5 @@ impl Record for Body {
 
     fn blobs(&self) -> Vec<BlobId> {
         self.shape.into_iter().collect()
-    }
-}
-
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Status {
-    #[default]
-    Ok,
-    Failed,
-    Suppressed,
-    /// Its inputs have changed, and it still has the result that it had before.
-    Stale,
-}
-
-/// All that a feature read when it last ran. While these hold, running it again would give the same result.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
-pub struct Inputs {
-    pub parameters: Vec<(String, Option<Quantity>)>,
-    pub bodies: Vec<(Id, Option<Body>)>,
-    /// The parts whose bodies it listed, and what it found there.
-    pub listings: Vec<(Id, Vec<Id>)>,
-    /// What it asked of the extensions' data: each query, its arguments and its answer.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub queries: Vec<(String, Value, Value)>,
-    /// The features whose results it read, and what those were.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub results: Vec<(Id, Option<BlobId>)>,
-}
-
-/// A recorded command.
-#[derive(Debug, Clone, Default, Serialize, Deserialize)]
-#[serde(default)]
-pub struct Feature {
-    pub command: String,
-    /// As they were given, with formulas unevaluated.
-    pub args: Map,
-    /// Its place in the history of the whole workspace.
-    pub order: i64,
-    pub status: Status,
-    pub reason: Option<String>,
-    /// Its shapes came from outside, so it is never run again.
-    pub imported: bool,
-    /// It has been edited while regeneration was deferred.
-    #[serde(skip_serializing_if = "std::ops::Not::not")]
-    pub edited: bool,
-    /// The bodies that it stands for, the main one first.
-    pub bodies: Vec<Id>,
-    /// The id of every body that it has ever made, by the step that made it, so that a rerun keeps them.
-    pub made: BTreeMap<String, Id>,
-    /// For each list of points whose order or length has been edited, which point is which.
-    pub point_keys: BTreeMap<String, Vec<u64>>,
-    pub inputs: Inputs,
-    pub outputs: Vec<(Id, Body)>,
-    /// What it worked out beside bodies, as a value. A run that fails leaves it as it was.
-    pub result: Option<BlobId>,
-    /// For each body that it changed only by adding solids and cutting them away, those in order.
-    pub tools: Vec<(Id, Tool<BlobId>)>,
-}
-
-#[derive(Debug, Clone, Serialize, Deserialize)]
-pub struct Tool<S> {
-    pub adds: bool,
-    pub shape: S,
-}
-
-impl Record for Feature {
-    const KIND: &str = "feature";
-    const FIELDS: &[(&str, FieldType)] = &[
-        ("command", FieldType::Text),
-        ("args", FieldType::Table),
-        ("order", FieldType::Integer),
-        ("status", FieldType::Text),
-        ("reason", FieldType::Text),
-        ("imported", FieldType::Boolean),
-        ("edited", FieldType::Boolean),
-        ("bodies", FieldType::List),
-        ("made", FieldType::Table),
-        ("point_keys", FieldType::Table),
-        ("inputs", FieldType::Table),
-        ("outputs", FieldType::List),
-        ("result", FieldType::Integer),
-        ("tools", FieldType::List),
-    ];
-
-    fn blobs(&self) -> Vec<BlobId> {
-        let tools = self.tools.iter().map(|(_, tool)| tool.shape);
-        self.outputs.iter().filter_map(|(_, body)| body.shape).chain(self.result).chain(tools).collect()
     }
 }

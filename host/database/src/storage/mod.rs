@@ -15,7 +15,7 @@ pub use self::read::{open, revision};
 use self::write::Written;
 use crate::Workspace;
 
-pub const FORMAT_VERSION: u32 = 1;
+pub const FORMAT_VERSION: u32 = 2;
 
 /// "KRYX", in the field that SQLite's header keeps for this.
 const APPLICATION_ID: u32 = 0x4B52_5958;

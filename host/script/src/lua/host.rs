@@ -29,8 +29,46 @@ fn host_function<A: mlua::FromLuaMulti>(
     })
 }
 
+/// The line that called the prelude, which is calling the host.
+fn call_site(monitor: &Monitor) -> Option<keryx_regen::CallSite> {
+    let scripts = monitor.attached.get::<Scripts>();
+    scripts.lua.inspect_stack(2, |caller| {
+        let source = caller.source().source.unwrap_or_default();
+        let name = source.get(1..).unwrap_or_default();
+        keryx_regen::CallSite {
+            script: scripts.digests.borrow().get(name).copied().unwrap_or_default() as u32,
+            line: caller.current_line().unwrap_or_default() as u32,
+            is_shipped: name.starts_with(SHIPPED_MARK),
+        }
+    })
+}
+
+/// Changes with the script that has a function, and with the modules in its folder that have been required so far.
+fn code_digest(monitor: &Monitor, file: &str, function: &Function) -> i64 {
+    let scripts = monitor.attached.get::<Scripts>();
+    let digests = scripts.digests.borrow();
+    // One from the console has no script.
+    let mut digest = digests.get(file).copied().unwrap_or_else(|| xxhash_rust::xxh3::xxh3_64(&function.dump(true)));
+    let folder = std::path::absolute(file).ok().and_then(|path| Some(path.parent()?.to_owned())).unwrap_or_default();
+    for module in scripts.modules.borrow().values() {
+        let name = module.name();
+        if std::path::Path::new(&name).starts_with(&folder) {
+            digest = digest.rotate_left(7) ^ digests.get(&name).copied().unwrap_or_default();
+        }
+    }
+    digest.cast_signed()
+}
+
+/// Where a script is to read a file, which a running feature then depends on.
+fn input_file(monitor: &Monitor, path: PathBuf) -> Result<mlua::Value> {
+    monitor.attached.get::<Scripts>().lua.pack(monitor.input_file(&path)).map_err(lua_error)
+}
+
 fn call(monitor: &Monitor, (id, args): (String, mlua::Value)) -> Result<mlua::Value> {
     let args = converter(monitor)?.read(args).context(&id)?;
+    if monitor.is_in_feature() {
+        monitor.note_call_site(call_site(monitor));
+    }
     let result = monitor.call(&id, args)?;
     converter(monitor)?.write(result).map_err(lua_error)
 }
@@ -49,9 +87,10 @@ fn runner(function: Function) -> (String, Run) {
 }
 
 fn declare(monitor: &Monitor, (spec, function): (mlua::Value, Function)) -> Result<mlua::Value> {
-    let (source, run) = runner(function);
+    let (source, run) = runner(function.clone());
+    let code = (source != KERYX).then(|| code_digest(monitor, &source, &function));
     let spec = converter(monitor)?.read(spec).and_then(from_value);
-    spec.and_then(|spec| monitor.registry.borrow_mut().add(spec, &source, run))
+    spec.and_then(|spec| monitor.registry.borrow_mut().add(spec, &source, code, run))
         .context("cad.command")
         .map(|()| mlua::Nil)
 }
@@ -100,6 +139,7 @@ fn run_prelude(monitor: &Rc<Monitor>) -> mlua::Result<()> {
         ("declare", host_function(monitor, declare)?),
         ("listen", host_function(monitor, listen)?),
         ("print", host_function(monitor, print)?),
+        ("input_file", host_function(monitor, input_file)?),
         ("module", host_function(monitor, module)?),
         ("found_module", host_function(monitor, found_module)?),
     ])?;

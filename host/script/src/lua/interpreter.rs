@@ -26,6 +26,8 @@ pub struct Scripts {
     /// The prelude's `protected`, and the engine that handles point back to.
     pub started: OnceCell<(Function, Weak<Monitor>)>,
     long_names: RefCell<BTreeMap<String, String>>,
+    /// Of the text of each script, by its name.
+    pub digests: RefCell<BTreeMap<String, u64>>,
     /// The files that scripts have required, by their module names.
     pub modules: RefCell<BTreeMap<String, Found>>,
 }
@@ -143,6 +145,12 @@ pub fn run_source(monitor: &Monitor, name: &str, source: &str, args: &[String]) 
 }
 
 pub fn compile(monitor: &Monitor, name: &str, source: &str) -> Result<Function> {
+    monitor
+        .attached
+        .get::<Scripts>()
+        .digests
+        .borrow_mut()
+        .insert(name.into(), xxhash_rust::xxh3::xxh3_64(source.as_bytes()));
     let comment = if source.starts_with("#!") { "--" } else { "" };
     let chunk = monitor.attached.get::<Scripts>().lua.load(format!("{comment}{source}")).set_name(format!("@{name}"));
     if let Some(start) = name.len().checked_sub(SHORT_NAME_BYTES).filter(|&start| start > "...".len()) {

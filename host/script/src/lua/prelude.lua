@@ -1,5 +1,6 @@
 -- Builds the global `cad`. Failures are raised here, not in the host, so that scripts catch plain strings.
 local host = ...
+local open_file = io.open
 
 -- Lua would also look in the current folder, where a file that came with someone's model could pass for a module.
 package.path = package.path:gsub(";%./[^;]*", "")
@@ -76,6 +77,27 @@ local function find_module(name)
   return loader or tried, path
 end
 package.searchers[2] = find_module
+
+---Makes a function whose first argument is a file to read find that file as a feature must, and record it.
+---@param read function
+---@return function
+local function recording(read)
+  return function(path, mode, ...)
+    local is_writing = read == open_file and type(mode) == "string" and mode:find("^[wa]")
+    if type(path) == "string" and not is_writing then
+      path = unless_failed(host.input_file(path))
+    end
+    if mode == nil and select("#", ...) == 0 then
+      return read(path)
+    end
+    return read(path, mode, ...)
+  end
+end
+
+-- luacheck: push ignore 121 122
+io.open, io.lines, io.input = recording(io.open), recording(io.lines), recording(io.input)
+dofile, loadfile = recording(dofile), recording(loadfile)
+-- luacheck: pop
 
 ---@param ... any
 local function print_to_host(...)

@@ -85,7 +85,7 @@ pub fn register(registry: &mut Registry) -> Result<()> {
         param("name", ParamType::Text, "Without the extension, in any letter case.").optional(),
     ];
     registry.native(step("text.find", help), params, |monitor, Find { folder, name }| {
-        let all = monitor.extensions.find(&folder, "toml");
+        let all = monitor.library_files(&folder, name.as_deref(), "toml");
         let Some(name) = name else { return Ok(all.into_keys().collect()) };
         let Some(file) = all.get(&name.to_lowercase()).and_then(|files| files.first()) else { return Ok(Value::Nil) };
         let table: toml::Table = parse_toml(&file.name(), &file.read(&|text| monitor.warn(text))?)?;

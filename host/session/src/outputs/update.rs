@@ -53,12 +53,15 @@ pub fn register(registry: &mut Registry) -> Result<()> {
                 let object = monitor.workspace().top_of(row.feature);
                 args! { feature: row.feature, name: row.name, command: row.command, object: object, reason: row.reason }
             };
-            let stale = watched(monitor, costly_rows(monitor)?).into_iter().filter(|row| row.status == Status::Stale);
-            Ok(Vec::from_iter(
-                stale
-                    .filter(|own| is_output(monitor, own.feature) || hook(monitor, own, |spec| &spec.refresh).is_some())
-                    .map(row),
-            ))
+            let mut stale = Vec::new();
+            for (id, reason) in monitor.externally_stale()? {
+                stale.push(FeatureRow { reason: Some(reason), ..feature_row(monitor, id)? });
+            }
+            let mut costly = watched(monitor, costly_rows(monitor)?);
+            costly
+                .retain(|row| row.status == Status::Stale && stale.iter().all(|listed| listed.feature != row.feature));
+            costly.retain(|row| is_output(monitor, row.feature) || hook(monitor, row, |spec| &spec.refresh).is_some());
+            Ok(Vec::from_iter(stale.into_iter().chain(costly).map(row)))
         },
     )
 }
@@ -130,13 +133,23 @@ fn needed_by(monitor: &Monitor, mut pending: Vec<Id>) -> Result<BTreeSet<Id>> {
     Ok(needed)
 }
 
-fn catch_up(monitor: &Monitor) -> Result<()> {
-    if monitor.workspace().root()?.deferred {
+/// Takes in the files, libraries and code that have changed, and regenerates, even while that is deferred. Returns the names
+/// of the features that had read those.
+fn catch_up(monitor: &Monitor) -> Result<Vec<String>> {
+    let stale: Vec<Id> = monitor.externally_stale()?.into_iter().map(|(id, _)| id).collect();
+    let (changed_links, faults) = keryx_commands::refresh_links(monitor)?;
+    faults.iter().for_each(|fault| monitor.warn(fault.message()));
+    let mut forced = BTreeSet::from_iter(monitor.features_with_unknown_externals());
+    forced.extend(&stale);
+
+    let is_deferred = monitor.workspace().root()?.deferred;
+    if is_deferred || !forced.is_empty() || !changed_links.is_empty() {
         monitor.workspace_mut().change_root(|root| root.deferred = false)?;
-        monitor.regenerate(Scope::Anywhere, |_| false)?;
-        monitor.workspace_mut().change_root(|root| root.deferred = true)?;
+        keryx_commands::evaluate_parameters(monitor)?;
+        monitor.regenerate(Scope::Anywhere, |id| forced.contains(&id))?;
+        monitor.workspace_mut().change_root(|root| root.deferred = is_deferred)?;
     }
-    Ok(())
+    Ok(stale.into_iter().map(|id| monitor.name_of(id)).collect())
 }
 
 /// The features that have failed, and in each part the first that is held back.
@@ -162,8 +175,9 @@ fn check_built(monitor: &Monitor, id: Id, failures: &[(Id, String)]) -> Result<(
 
 /// One that fails costs the others nothing. Files are written last, so that cancelling leaves them as they were.
 pub fn update_stale(monitor: &Monitor, of: Option<Vec<Id>>, to: Option<PathBuf>) -> Result<Updated> {
-    catch_up(monitor)?;
-    let (failures, earlier, mut report) = (obstacles(monitor)?, kept_files(monitor)?, Updated::default());
+    let done = catch_up(monitor)?;
+    let (failures, earlier, mut report) =
+        (obstacles(monitor)?, kept_files(monitor)?, Updated { done, ..Updated::default() });
     let mut rows = costly_rows(monitor)?;
     // A job stands for its operations.
     let with_members = |mut chosen: Vec<Id>| {

@@ -66,8 +66,9 @@ fn dimensions_of(monitor: &Monitor, spec: &CommandSpec, args: Map) -> Result<Vec
     for (param, written) in spec.params.iter().filter_map(|param| Some((param, args.get(&param.name)?))) {
         let mut add = |component: Option<usize>, size: f64, symbol: &str, [from, to, aside]: [DVec3; 3]| {
             let formula = component.and_then(|at| written.items().get(at)).unwrap_or(written).as_text().map(str::trim);
-            let parameter =
-                formula.filter(|name| monitor.find_parameter(name).is_ok_and(|found| found.is_some())).map(Into::into);
+            let parameter = formula
+                .filter(|name| keryx_regen::parameter_named(&monitor.workspace(), name).is_some())
+                .map(Into::into);
             let value = Value::from((size * 1e4).round() / 1e4).plain()
                 + if param.param_type == ParamType::Angle { "°" } else { "" };
             let (param, written, symbol) = (param.name.clone(), written.clone(), symbol.into());

@@ -30,11 +30,13 @@ impl Display {
     }
 
     pub fn begin_edit(&mut self, monitor: &Monitor, id: Id) -> Result<Editing> {
-        let Feature { command, mut args, imported, .. } = monitor.workspace().record(id)?;
+        let mut feature: Feature = monitor.workspace().record(id)?;
         let name = monitor.workspace().name(id).to_owned();
-        ensure!(!imported, "{name} was imported, and has no parameters");
+        ensure!(!feature.imported, "{name} was imported, and has no parameters");
         ensure!(!monitor.workspace().is_held_back(id), "{name} is beyond the rollback point");
-        let command = monitor.command(&command).context(&name)?;
+        let command = monitor.command(&feature.command).context(&name)?;
+        monitor.migrate_feature(&command.spec, &mut feature).context(&name)?;
+        let mut args = feature.args;
         let timeline = monitor.timeline_before(id)?;
         let params = &command.spec.params;
         for param in

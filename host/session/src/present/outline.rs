@@ -115,7 +115,7 @@ pub fn outline(monitor: &Monitor) -> Result<Outline> {
             .is_some_and(|all| !all.items().is_empty()),
     });
     let parameters = parameter_rows(monitor)?.into_iter().map(|row| {
-        let value = format!("{} {}", Value::from(row.value).plain(), row.unit).trim_end().to_owned();
+        let value = format!("{} {}", row.value.plain(), row.unit).trim_end().to_owned();
         ParameterRow { name: row.name, formula: row.formula, value }
     });
     Ok(Outline {
