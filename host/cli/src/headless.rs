@@ -118,11 +118,11 @@ fn run(job: Job, setup: &Setup) -> Result<()> {
         Job::Commands { json: true, .. } => print_json(&engine.commands()),
         Job::Commands { markdown, lua_stubs, .. } if markdown || lua_stubs => {
             let write = if markdown { reference::markdown } else { reference::lua_stubs };
-            print(write(&public_commands(engine)).trim_end());
+            print(write(&public_commands(&engine)).trim_end());
             Ok(())
         }
         _ => {
-            engine.commands().iter().for_each(|spec| print(format_args!("{:20} {}", spec.id, tr(&spec.help))));
+            public_commands(&engine).iter().for_each(|spec| print(format_args!("{:20} {}", spec.id, tr(&spec.help))));
             Ok(())
         }
     }

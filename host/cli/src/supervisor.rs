@@ -94,7 +94,7 @@ pub fn supervise(restarts: bool, job: impl Fn(Option<Protection>) -> Result<()>)
         CHILD.store(0, SeqCst);
         let received =
             Signal::try_from(RECEIVED.swap(0, SeqCst)).ok().filter(|&signal| !restarts || signal == Signal::SIGTERM);
-        let crash = protection.as_ref().map(Protection::crash).unwrap_or_default();
+        let crash = protection.as_ref().map(keryx_monitor::last_crash).unwrap_or_default();
         let was_busy = crash.command.is_some() || crash.extension.is_some();
         let was_cancelled = matches!(ending, WaitStatus::Signaled(_, Signal::SIGALRM, _));
         let message = match (ending, received) {
