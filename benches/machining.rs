@@ -4,6 +4,7 @@ use std::path::Path;
 use std::process::Command;
 
 use glam::DVec3;
+use keryx_geometry::Bounds;
 use keryx_cam::shape::trace::{Grid, Waterlines};
 use keryx_cam::shape::{Cutter, Surface, line};
 
@@ -27,11 +28,11 @@ pub fn run(folder: &Path) {
     let [corners, tips, their_lines] = ["triangles", "tips", "waterlines"].map(|name| points(&folder.join(name)));
     let (surface, cutter) =
         (|| Surface::new(corners.as_chunks().0.to_vec()), Cutter::ball(peer["diameter"].as_f64().unwrap() / 2.0));
-    let ([low, high], places) = (surface().bounds, line::flattened(&tips));
+    let (bounds @ Bounds { min: low, max: high }, places) = (surface().bounds, line::flattened(&tips));
     let (mut heights, mut levels) = (Vec::new(), Vec::new());
     let raster = median((0..RUNS).map(|_| seconds(|| heights = surface().drop_all(&cutter, &places, low.z))).collect());
     let mut trace = || {
-        let plan = [low.truncate() - cutter.radius, high.truncate() + cutter.radius];
+        let plan = bounds.xy().grown(cutter.radius);
         let (surface, heights) =
             (surface(), Vec::from_iter((1..=10).map(|at| low.z + (high.z - low.z) * f64::from(at) / 11.0)));
         let traced = Waterlines::new(&surface, cutter, Grid::over(plan, cutter.radius / 10.0).unwrap(), heights[0]);

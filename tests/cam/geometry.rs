@@ -4,6 +4,7 @@ use std::f64::consts::TAU;
 
 use fastrand::Rng;
 use glam::{DVec2, DVec3};
+use keryx_geometry::Bounds2;
 use keryx_cam::Unit;
 use keryx_cam::shape::fit::{Turn, fitted};
 use keryx_cam::shape::trace::{Grid, Waterlines};
@@ -119,7 +120,7 @@ fn a_waterline_keeps_its_distance_from_a_wavy_wall() {
         let foot = Vec::from_iter((0..=400).map(|step| at(f64::from(step) / 10.0)));
         let walls = foot.array_windows().flat_map(|&[a, b]| [[a, b, b.with_z(9.0)], [a, b.with_z(9.0), a.with_z(9.0)]]);
         let surface = Surface::new(walls.collect());
-        let grid = Grid::over([DVec2::new(-3.0, -3.1), DVec2::new(43.0, 3.1)], 0.2).unwrap();
+        let grid = Grid::over(Bounds2 { min: DVec2::new(-3.0, -3.1), max: DVec2::new(43.0, 3.1) }, 0.2).unwrap();
         let lines = Waterlines::new(&surface, Cutter::ball(3.0), grid, 0.0).at(1.0, tolerance);
         assert_eq!(lines.len(), 1);
         for point in line::dense(&lines[0], 0.1) {

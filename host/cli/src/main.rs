@@ -11,11 +11,11 @@ mod supervisor;
 mod sweep;
 mod update;
 
-use std::os::fd::AsFd;
 use std::path::PathBuf;
-use std::process::{Command, ExitCode};
+use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
+use keryx_platform::{channel, process, user};
 use keryx_extensions::{Protection, Setup};
 use keryx_platform::interrupt;
 use keryx_protocol::phrases::tr;
@@ -65,9 +65,9 @@ fn shipped(file: Option<String>) -> Result<ExitCode> {
 
 fn engine(folder: PathBuf) -> Result<ExitCode> {
     interrupt::listen()?;
-    let stream = std::io::stdin().as_fd().try_clone_to_owned()?.into();
+    let stream = channel::to_parent()?;
     let setup = Setup { protection: Some(Protection { folder, restarts: true }), ..setup::extensions() };
-    keryx_session::serve(stream, &setup, supervisor::die)?;
+    keryx_session::serve(stream, &setup, process::die)?;
     Ok(ExitCode::SUCCESS)
 }
 
@@ -75,13 +75,10 @@ fn window(file: Option<PathBuf>) -> Result<ExitCode> {
     if let Some(file) = &file {
         ensure!(file.exists(), "{}: there is no such file or command; see keryx --help", file.display());
     }
-    let has_display =
-        ["DISPLAY", "WAYLAND_DISPLAY"].iter().any(|name| std::env::var_os(name).is_some_and(|set| !set.is_empty()));
-    ensure!(has_display, "there is no display for the window; see keryx --help for what works without one");
-    // Unlike its path, this still names the running program after an upgrade has replaced the file.
+    ensure!(user::has_display(), "there is no display for the window; see keryx --help for what works without one");
     let engine = || {
-        let mut command = Command::new("/proc/self/exe");
-        std::os::unix::process::CommandExt::arg0(&mut command, "keryx").arg("engine");
+        let mut command = process::this_program();
+        command.arg("engine");
         command
     };
     keryx_window::run(engine, &setup::state_folder(), file)?;

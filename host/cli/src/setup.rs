@@ -3,37 +3,29 @@
 use std::env;
 use std::path::{Path, PathBuf};
 
+use keryx_platform::{folders, user};
 use keryx_extensions::Setup;
 
-fn user_folder(variable: &str, default: &str) -> Option<PathBuf> {
-    let chosen = env::var_os(variable).map(PathBuf::from).filter(|folder| folder.is_absolute());
-    Some(chosen.or_else(|| Some(env::home_dir()?.join(default)))?.join("keryx"))
-}
-
 pub fn state_folder() -> PathBuf {
-    user_folder("XDG_STATE_HOME", ".local/state").unwrap_or_else(env::temp_dir)
+    folders::state().unwrap_or_else(env::temp_dir)
 }
 
 /// Where `keryx plugin install` puts things.
 pub fn plugin_folder() -> Option<PathBuf> {
-    user_folder("XDG_DATA_HOME", ".local/share").map(|folder| folder.join("extensions"))
+    folders::data().map(|folder| folder.join("extensions"))
 }
 
 pub fn extensions() -> Setup {
     // An empty entry would mean the current folder, and opening a file must not run the scripts beside it.
     let listed = env::var_os("KERYX_PATH").unwrap_or_default();
     let listed = env::split_paths(&listed).filter(|folder| !folder.as_os_str().is_empty());
-    let config = user_folder("XDG_CONFIG_HOME", ".config");
+    let config = folders::config();
     // A package has the program in bin, under a prefix that may be moved anywhere. A build has its plugins beside it.
     let program = env::current_exe().unwrap_or_default();
     let (beside, prefix) = (program.parent(), program.ancestors().nth(2));
     let in_bin = beside.is_some_and(|folder| folder.ends_with("bin"));
     let installed =
         |path| prefix.filter(|_| in_bin && !cfg!(feature = "linked-plugins")).map(|prefix| prefix.join(path));
-    let locale = ["LC_ALL", "LC_MESSAGES", "LANG"]
-        .into_iter()
-        .filter_map(|name| env::var(name).ok())
-        .find(|set| !set.is_empty());
     Setup {
         folders: listed.chain(config.clone()).chain(plugin_folder()).collect(),
         plugin_folders: installed("lib/keryx")
@@ -58,7 +50,7 @@ pub fn extensions() -> Setup {
         ],
         installation: installed("share/keryx"),
         settings_file: config.map(|folder| folder.join("settings.toml")),
-        locale: locale.unwrap_or_default(),
+        locale: user::locale(),
         protection: None,
     }
 }

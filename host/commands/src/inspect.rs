@@ -1,8 +1,7 @@
 //! Mass properties, interference, faults, and maps of draft and curvature.
 
-use std::collections::HashMap;
-
 use glam::{DMat3, DVec3};
+use keryx_geometry::{Welder, triangle};
 use keryx_kernel::ShapeKind;
 use keryx_monitor::{Monitor, Registry, param, query, subjects};
 use keryx_platform::interrupt;
@@ -157,34 +156,36 @@ fn clipped(polygon: &[Corner], height: impl Fn(f64) -> f64) -> Vec<Corner> {
     kept
 }
 
-#[derive(Default)]
 struct Band {
-    points: Vec<f64>,
+    /// The triangles of one face share their points, so that it is shaded smoothly.
+    welder: Welder,
+    /// From 1.
     triangles: Vec<u32>,
     area: f64,
-    /// Those of the face in hand, which its triangles share so that it is shaded smoothly.
-    known: HashMap<[i64; 3], u32>,
 }
 
 impl Band {
+    fn new() -> Self {
+        Self { welder: Welder::new(1e-6), triangles: Vec::new(), area: 0.0 }
+    }
+
     fn add(&mut self, polygon: &[Corner]) {
-        for at in 2..polygon.len() {
-            let corners = [polygon[0].0, polygon[at - 1].0, polygon[at].0];
-            self.area += (corners[1] - corners[0]).cross(corners[2] - corners[0]).length() / 2.0;
-            for corner in corners {
-                let number = self.known.entry((corner * 1e6).round().as_i64vec3().to_array()).or_insert_with(|| {
-                    self.points.extend(corner.to_array());
-                    self.points.len() as u32 / 3
-                });
-                self.triangles.push(*number);
-            }
+        for last in 2..polygon.len() {
+            let corners = [polygon[0].0, polygon[last - 1].0, polygon[last].0];
+            self.area += triangle::area(&corners);
+            self.triangles.extend(corners.map(|corner| self.welder.weld(corner) + 1));
         }
+    }
+
+    fn into_row(self) -> Value {
+        let points: Floats = self.welder.points().iter().flat_map(DVec3::to_array).collect();
+        args! { points: points, triangles: Indices::from(self.triangles), area: self.area }
     }
 }
 
 fn bands(monitor: &Monitor, Banding { of, field, levels, direction }: Banding) -> Result<Vec<Value>> {
     ensure!(levels.is_sorted() && levels.len() < 100, "levels: expected fewer than 100 rising numbers");
-    let mut bands: Vec<Band> = (0..=levels.len()).map(|_| Band::default()).collect();
+    let mut bands: Vec<Band> = (0..=levels.len()).map(|_| Band::new()).collect();
     for PlacedBody { shape, transform, .. } in monitor.placed_bodies(of.as_deref())? {
         let mesh = shape.shape.tessellate_with_curvatures(shape.shape.quick_bounds()?.size().length() * 2e-4, 8.0)?;
         let corner = |at: u32| {
@@ -200,7 +201,9 @@ fn bands(monitor: &Monitor, Banding { of, field, levels, direction }: Banding) -
         };
         for (number, triangle) in (0..).zip(mesh.triangles.as_chunks::<3>().0) {
             if number == 0 || mesh.face_ends.binary_search(&number).is_ok() {
-                bands.iter_mut().for_each(|band| band.known.clear());
+                for band in &mut bands {
+                    band.welder.seal();
+                }
             }
             let corners = triangle.map(corner);
             let [a, b, c] = corners.map(|(_, value)| levels.partition_point(|&level| level <= value));
@@ -210,6 +213,5 @@ fn bands(monitor: &Monitor, Banding { of, field, levels, direction }: Banding) -
             }
         }
     }
-    let row = |band: Band| args! { points: Floats::from(band.points), triangles: Indices::from(band.triangles), area: band.area };
-    Ok(bands.into_iter().map(row).collect())
+    Ok(bands.into_iter().map(Band::into_row).collect())
 }

@@ -1,7 +1,8 @@
 //! `cad.measure`
 
 use glam::DVec3;
-use keryx_kernel::{Bounds, Dimension, Geometry, Plain, Properties, ShapeKind};
+use keryx_geometry::Bounds;
+use keryx_kernel::{Dimension, Geometry, Plain, Properties, ShapeKind};
 use keryx_monitor::{Monitor, Registry, param, query, subjects};
 use keryx_regen::{PlacedBody, Selected};
 use keryx_sdk::{Id, ParamType, Result, ensure};
@@ -76,7 +77,7 @@ pub fn measure_bodies(placed: &[PlacedBody]) -> Result<Measures> {
         sum.valid &= valid;
         sum.area += area;
         match shape.plain() {
-            Some(Plain::Mesh(mesh)) => *sum.triangles.get_or_insert(0) += mesh.corners.len(),
+            Some(Plain::Mesh(mesh)) => *sum.triangles.get_or_insert(0) += mesh.triangles.len(),
             Some(Plain::Annotation(_)) => {}
             None => {
                 sum.solids += u64::from(shape.counts().solids);

@@ -6,6 +6,7 @@
 use std::collections::BTreeSet;
 
 use glam::{DAffine3, DQuat, DVec3};
+use keryx_platform::files::write_atomically;
 use keryx_database::model::{Feature, Parameter, Record};
 use keryx_database::storage;
 use keryx_extensions::COMMANDS;
@@ -124,7 +125,7 @@ fn define(monitor: &Monitor, Define { features, name, inputs, at, axis, replace 
         file.parent().map(std::fs::create_dir_all).transpose().context(file.display())?;
     }
     storage::save(&monitor.workspace(), &files[0])?;
-    storage::replace_file(&files[1], script.as_bytes()).context(files[1].display())?;
+    write_atomically(&files[1], script.as_bytes()).context(files[1].display())?;
     reload_scripts(monitor).map(|_| format!("user.{name}"))
 }
 

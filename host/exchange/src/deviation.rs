@@ -5,10 +5,10 @@ use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;
 
 use glam::DVec3;
+use keryx_geometry::{Bounds, Bvh, Triangle, triangle};
 use keryx_kernel::{Dimension, Sub, Tessellation};
 use keryx_platform::interrupt;
 use keryx_regen::PlacedBody;
-use keryx_scene::{Aabb, Bvh};
 use keryx_sdk::{Result, ensure};
 
 /// Of the size. Facets this fine only find the faces that are near a sample; the kernel then measures to those.
@@ -21,22 +21,14 @@ const EXACT_SAMPLES: usize = 100;
 struct Facets<'a> {
     bodies: &'a [PlacedBody],
     /// A segment of a curve has one corner twice. Each has its body, and the face or edge there.
-    all: Vec<([DVec3; 3], u32, Sub)>,
+    all: Vec<(Triangle, u32, Sub)>,
     index: Bvh,
     /// Points that lie on the model itself.
     samples: Vec<DVec3>,
 }
 
-fn distance(point: DVec3, [a, b, c]: [DVec3; 3]) -> f64 {
-    let (normal, sides) = ((b - a).cross(c - a), [[a, b], [b, c], [c, a]]);
-    if sides.iter().all(|[from, to]| (to - from).cross(point - from).dot(normal) > 0.0) {
-        return (point - a).dot(normal).abs() / normal.length();
-    }
-    let to_side = |[from, to]: [DVec3; 2]| {
-        let share = (point - from).dot(to - from) / (to - from).length_squared().max(f64::MIN_POSITIVE);
-        point.distance(from.lerp(to, share.clamp(0.0, 1.0)))
-    };
-    sides.into_iter().map(to_side).fold(f64::INFINITY, f64::min)
+fn distance(point: DVec3, corners: Triangle) -> f64 {
+    triangle::closest_point(&corners, point).distance(point)
 }
 
 impl<'a> Facets<'a> {
@@ -80,20 +72,20 @@ impl<'a> Facets<'a> {
             }
             ensure!(all.len() <= MAX_FACETS, "a comparison is limited to {MAX_FACETS} triangles");
         }
-        let index = Bvh::new(all.iter().map(|facet| Aabb::around(facet.0)));
+        let index = Bvh::new(all.iter().map(|facet| Bounds::around(facet.0)));
         Ok(Self { bodies, all, index, samples })
     }
 
     fn rough_distance(&self, point: DVec3) -> f64 {
         let least = Cell::new(f64::INFINITY);
-        self.index.near(point, &least, &mut |at| least.set(least.get().min(distance(point, self.all[at as usize].0))));
+        self.index.near(point, &least, |at| least.set(least.get().min(distance(point, self.all[at as usize].0))));
         least.get()
     }
 
     /// `reach` is more than the answer can be.
     fn exact_distance(&self, point: DVec3, reach: f64) -> Result<f64> {
         let (mut near, mut least) = (BTreeMap::<u32, Vec<Sub>>::new(), reach);
-        self.index.near(point, &Cell::new(reach), &mut |at| {
+        self.index.near(point, &Cell::new(reach), |at| {
             let (corners, body, sub) = self.all[at as usize];
             match distance(point, corners) {
                 own if self.bodies[body as usize].shape.shape.plain().is_some() => least = least.min(own),

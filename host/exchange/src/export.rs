@@ -7,7 +7,7 @@ use glam::DAffine3;
 use keryx_commands::are_hidden;
 use keryx_database::Workspace;
 use keryx_database::model::{Feature, Object, Placement, Record, Status};
-use keryx_database::storage::replace_file;
+use keryx_platform::files::write_atomically;
 use keryx_kernel::{Plain, ShapeKind};
 use keryx_monitor::Monitor;
 use keryx_regen::{COLOR, Looks};
@@ -87,9 +87,9 @@ fn write(
     };
     for (name, bytes) in &written.companions {
         ensure!(Path::new(name).file_name() == Some(name.as_ref()), "{name} cannot be the name of a file");
-        replace_file(&path.with_file_name(name), &bytes.0).context(name)?;
+        write_atomically(&path.with_file_name(name), &bytes.0).context(name)?;
     }
-    replace_file(&path, &written.data.0)?;
+    write_atomically(&path, &written.data.0)?;
     let mut conversion = Conversion::new(&path, &writer.format, written.report, &[]);
     if verify {
         let (arrived, _) = monitor.within_workspace(Workspace::with_one_part()?, || {
@@ -197,7 +197,7 @@ impl<'a> Gathering<'a> {
                 Some(Plain::Mesh(own)) => {
                     let mesh: &mut Mesh = body.mesh.insert(Mesh::default());
                     mesh.points = own.points.iter().flat_map(|point| point.to_array()).collect();
-                    mesh.triangles = own.corners.as_flattened().iter().map(|corner| corner + 1).collect();
+                    mesh.triangles = own.triangles.as_flattened().iter().map(|corner| corner + 1).collect();
                     mesh.solid = placed.shape.shape.properties().map(|own| own.is_closed && own.valid)?;
                 }
                 None if placed.shape.shape.kind() == ShapeKind::Wire => body.curves = placed.shape.shape.curves()?,

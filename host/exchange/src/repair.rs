@@ -3,7 +3,9 @@
 use std::collections::BTreeMap;
 
 use glam::DVec3;
-use keryx_kernel::{Bounds, Dimension, Made, Mended, Plain, Shape, ShapeKind, Triangles, mend_curves};
+use keryx_geometry::mesh::Repairs;
+use keryx_geometry::{Bounds, TriangleMesh};
+use keryx_kernel::{Dimension, Made, Plain, Shape, ShapeKind, check_mesh, mend_curves};
 use keryx_monitor::Monitor;
 use keryx_platform::interrupt;
 use keryx_sdk::display::Color;
@@ -106,7 +108,7 @@ impl Repair<'_> {
     }
 
     fn tolerance(&self, bounds: Bounds) -> f64 {
-        self.tolerance.unwrap_or_else(|| usual_tolerance(bounds.size().length()))
+        self.tolerance.unwrap_or_else(|| usual_tolerance(bounds.diagonal()))
     }
 
     /// The bodies of one part, the most solid first.
@@ -152,20 +154,20 @@ impl Repair<'_> {
         Ok(pieces)
     }
 
-    fn mesh(&mut self, mesh: &Mesh, line: u32) -> Result<Option<Triangles>> {
+    fn mesh(&mut self, mesh: &Mesh, line: u32) -> Result<Option<TriangleMesh>> {
         let (points, []) = mesh.points.as_chunks::<3>() else {
             keryx_sdk::bail!("points: expected three numbers for each")
         };
         let (corners, []) = mesh.triangles.as_chunks::<3>() else {
             keryx_sdk::bail!("triangles: expected three numbers for each")
         };
-        let corners = corners.iter().map(|own| own.map(|corner| corner.wrapping_sub(1))).collect();
-        let mut mesh = Triangles { points: points.iter().map(|&point| point.into()).collect(), corners };
-        mesh.check()?;
-        let (count, points) = (mesh.corners.len(), &mesh.points);
+        let triangles = corners.iter().map(|indices| indices.map(|corner| corner.wrapping_sub(1))).collect();
+        let mut mesh = TriangleMesh { points: points.iter().map(|&point| point.into()).collect(), triangles };
+        check_mesh(&mesh)?;
+        let (count, points) = (mesh.triangles.len(), &mesh.points);
         let at = |corners: &[u32; 3]| corners.map(|corner| points[corner as usize]);
-        mesh.corners.retain(|corners| check_near(at(corners).into_iter()).is_ok());
-        if let Some(others) = (count - mesh.corners.len()).checked_sub(1) {
+        mesh.triangles.retain(|corners| check_near(at(corners).into_iter()).is_ok());
+        if let Some(others) = (count - mesh.triangles.len()).checked_sub(1) {
             let mut finding = Finding::new(
                 Outcome::Skipped,
                 "triangle",
@@ -175,8 +177,8 @@ impl Repair<'_> {
             finding.others = others;
             self.report.add(finding);
         }
-        let reach = GAP_FACTOR * self.tolerance(Bounds::around(mesh.corners.iter().flat_map(at)));
-        let (mesh, Mended { dropped, turned, welded }) = mesh.mended(reach);
+        let reach = GAP_FACTOR * self.tolerance(Bounds::around(mesh.triangles.iter().flat_map(at)));
+        let Repairs { dropped, flipped: turned, welded } = mesh.repair(reach);
         let repairs = [
             (dropped, format!("{dropped} of its triangles had no size, and were dropped")),
             (turned, format!("{turned} of its triangles faced inward, and were turned")),
@@ -185,7 +187,7 @@ impl Repair<'_> {
         for (_, text) in repairs.into_iter().filter(|(count, _)| *count > 0) {
             self.tell(Outcome::Repaired, "mesh", line, text, *mesh.points.first().unwrap_or(&DVec3::NAN));
         }
-        Ok(Some(mesh).filter(|mesh| !mesh.corners.is_empty()))
+        Ok(Some(mesh).filter(|mesh| !mesh.triangles.is_empty()))
     }
 
     /// At the tolerance, or at ten times that if more then closes. Nothing, if no edges meet.
@@ -220,7 +222,7 @@ impl Repair<'_> {
     fn sewn(&mut self, pieces: Vec<Piece>) -> Result<Vec<Piece>> {
         let (loose, mut done): (Vec<Piece>, Vec<Piece>) = pieces.into_iter().partition(Piece::is_loose);
         let bounds: Vec<Bounds> = loose.iter().filter_map(|piece| piece.shape()?.quick_bounds().ok()).collect();
-        let tolerance = self.tolerance(bounds.into_iter().fold(Bounds::around([]), Bounds::union));
+        let tolerance = self.tolerance(bounds.into_iter().fold(Bounds::EMPTY, Bounds::union));
         for piece in loose {
             interrupt::check()?;
             match piece.shape().and_then(|shape| self.sew(shape, tolerance)) {

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use keryx_database::storage::replace_file;
+use keryx_platform::files::write_atomically;
 use keryx_formula::suggestion;
 use keryx_protocol::interface::{NAVIGATIONS, Theme};
 use keryx_protocol::phrases::{self, Phrases};
@@ -201,7 +201,7 @@ fn rewrite(path: &Path, changes: Map) -> Result<()> {
         document[&key] = value.into();
     }
     path.parent().map(std::fs::create_dir_all).transpose()?;
-    replace_file(path, document.to_string().as_bytes())
+    Ok(write_atomically(path, document.to_string().as_bytes())?)
 }
 
 /// Makes `tr` speak the user's language in a process that has no engine.

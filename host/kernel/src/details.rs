@@ -65,7 +65,7 @@ impl Named {
             let boss = boss(-behind)?;
             return Ok((self.combine(Boolean::Unite, &boss, stamp)?, Some(boss)));
         }
-        let (_, depth) = self.shape.quick_bounds()?.reach(at, axis);
+        let depth = self.shape.quick_bounds()?.reach(at, axis).ahead;
         let boss = boss(depth.max(0.0) + 1.0)?;
         let [on_tool, beyond] = ["top", "bottom"].map(|role| indices(&boss.in_role(stamp, role)));
         Ok((self.combine_at(Boolean::Unite, &boss, &Choice { on_tool, beyond, ..Choice::default() }, stamp)?, None))

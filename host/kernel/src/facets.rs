@@ -1,6 +1,7 @@
 //! Tessellation face by face, so that a face which an operation left alone need not be done again.
 
 use glam::{DVec3, Vec3};
+use keryx_geometry::TriangleMesh;
 use keryx_sdk::Result;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
@@ -10,9 +11,8 @@ use crate::{Dimension, EdgeForm, Shape, Sub, Tessellation};
 
 /// The triangles of one face.
 pub struct Facets {
-    pub positions: Vec<DVec3>,
+    pub mesh: TriangleMesh,
     pub normals: Vec<Vec3>,
-    pub triangles: Vec<[u32; 3]>,
     /// The polyline of each of [`Shape::edges_of`] it.
     pub borders: Vec<Vec<DVec3>>,
 }
@@ -68,11 +68,13 @@ impl Shape {
             let triangles: &[[u32; 3]] = &raw.triangles.as_chunks().0[run(&raw.face_ends, face.index)];
             let corners = triangles.as_flattened().iter().copied();
             let (first, end) = (corners.clone().min().unwrap_or(0), corners.max().map_or(0, |last| last + 1));
-            let own = first as usize..end as usize;
+            let used = first as usize..end as usize;
             Facets {
-                positions: raw.positions.as_chunks().0[own.clone()].iter().map(|&point| point.into()).collect(),
-                normals: raw.normals.as_chunks().0[own].iter().map(|&normal| normal.into()).collect(),
-                triangles: triangles.iter().map(|triangle| triangle.map(|corner| corner - first)).collect(),
+                mesh: TriangleMesh {
+                    points: raw.positions.as_chunks().0[used.clone()].iter().map(|&point| point.into()).collect(),
+                    triangles: triangles.iter().map(|triangle| triangle.map(|corner| corner - first)).collect(),
+                },
+                normals: raw.normals.as_chunks().0[used].iter().map(|&normal| normal.into()).collect(),
                 borders: part.edges_of(face).iter().map(|&edge| polyline(&raw, edge)).collect(),
             }
         };

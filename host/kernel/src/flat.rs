@@ -1,13 +1,13 @@
 //! Curves in a plane, as plain numbers. They are stored like that, and the kernel builds them only once they are needed.
 
 use glam::DVec2;
+use keryx_geometry::Welder;
 use keryx_sdk::geometry::Plane;
 use keryx_sdk::{Error, Result, ensure};
 use serde::{Deserialize, Serialize};
 
 use crate::bridge::ffi::{self, Stroke};
 use crate::create::place;
-use crate::near::Near;
 use crate::{LARGEST, Made, Named, SMALLEST, Stamp};
 
 /// What their bytes begin with. Those of a built shape begin with a MessagePack array.
@@ -57,10 +57,10 @@ impl FlatCurves {
     pub(crate) fn build(&self) -> Result<Named> {
         self.check()?;
         // One vertex for all the ends that are too near each other to tell apart.
-        let (mut vertices, mut strokes, mut poles) = (Near::new(SMALLEST), Vec::new(), Vec::new());
+        let (mut vertices, mut strokes, mut poles) = (Welder::new(SMALLEST), Vec::new(), Vec::new());
         for (curve, &key) in self.curves().zip(&self.keys) {
-            let [from, to] = [curve[0], curve[curve.len() - 1]].map(|end| vertices.number(end.extend(0.0)));
-            let [start, end] = [from, to].map(|at| vertices.points[at as usize].truncate());
+            let [from, to] = [curve[0], curve[curve.len() - 1]].map(|end| vertices.weld(end.extend(0.0)));
+            let [start, end] = [from, to].map(|at| vertices.points()[at as usize].truncate());
             if from == to && curve.iter().all(|point| point.distance(start) < 3.0 * SMALLEST) {
                 continue;
             }

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use glam::{DAffine3, DVec3};
+use keryx_geometry::Reach;
 use keryx_sdk::{Result, Value, ensure, error};
 use serde::{Deserialize, Serialize};
 
@@ -129,7 +130,7 @@ impl Named {
         ensure!(shape.kind() == ShapeKind::Solid, "the target is a {}, not a solid", shape.kind().name());
         let (at, axis) = (DVec3::from(place(hole.at)?), DVec3::from(unit(hole.axis)?));
         check_size("diameter", hole.diameter)?;
-        let (behind, ahead) = shape.quick_bounds()?.reach(at, axis);
+        let Reach { behind, ahead } = shape.quick_bounds()?.reach(at, axis);
         let end = hole.depth.map_or(Ok(ahead.max(0.0) + CLEARANCE), |depth| check_size("depth", depth))?;
         let thread_depth = hole.thread.as_ref().and_then(|thread| thread.depth);
         ensure!(

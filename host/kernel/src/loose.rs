@@ -4,13 +4,14 @@
 //! a range, the knots, and each point with its weight.
 
 use glam::DVec3;
+use keryx_geometry::Welder;
 use keryx_sdk::product::{Arc, Curve, Curves, Spline};
 use keryx_sdk::{Error, Result, ensure};
 use serde::{Deserialize, Serialize};
 
 use crate::bridge::ffi;
 use crate::shape::caught;
-use crate::{Named, Near, SMALLEST, Shape, Stamp};
+use crate::{Named, SMALLEST, Shape, Stamp};
 
 pub(crate) const TAG: &[u8] = b"loose";
 
@@ -27,7 +28,7 @@ impl LooseCurves {
     }
 
     pub fn build(&self) -> Result<Named> {
-        let (mut vertices, mut numbers, mut ends) = (Near::new(SMALLEST), Vec::new(), Vec::new());
+        let (mut vertices, mut numbers, mut ends) = (Welder::new(SMALLEST), Vec::new(), Vec::new());
         for curve in self.curves.iter() {
             curve.check()?;
             let pieces = match curve {
@@ -37,7 +38,7 @@ impl LooseCurves {
                 other => vec![other.clone()],
             };
             for piece in pieces {
-                let [from, to] = piece.ends().map(|end| vertices.number(end));
+                let [from, to] = piece.ends().map(|end| vertices.weld(end));
                 if from != to || !matches!(piece, Curve::Line(_)) {
                     ends.extend([from, to]);
                     encode(&piece, &mut numbers);

@@ -1,47 +1,15 @@
 //! Mass properties, bounds, tessellation, and questions about single faces and edges.
 
 use glam::{DAffine3, DMat3, DVec3};
+use keryx_geometry::Bounds;
 use keryx_sdk::{Result, error};
 
 use crate::bridge::ffi;
 use crate::shape::caught;
 use crate::{Dimension, Extent, Fault, Geometry, Plain, Shape, ShapeKind, Sub, Tessellation};
 
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Bounds {
-    pub min: DVec3,
-    pub max: DVec3,
-}
-
-impl Bounds {
-    fn new(corners: [f64; 6]) -> Self {
-        Self { min: DVec3::from_slice(&corners[..3]), max: DVec3::from_slice(&corners[3..]) }
-    }
-
-    /// With no points, it is inside out, and adds nothing to a union.
-    pub fn around(points: impl IntoIterator<Item = DVec3>) -> Self {
-        let nothing = Self { min: DVec3::INFINITY, max: DVec3::NEG_INFINITY };
-        points.into_iter().fold(nothing, |all, point| all.union(Self { min: point, max: point }))
-    }
-
-    pub fn size(self) -> DVec3 {
-        self.max - self.min
-    }
-
-    pub fn union(self, other: Self) -> Self {
-        Self { min: self.min.min(other.min), max: self.max.max(other.max) }
-    }
-
-    pub fn is_clear_of(self, other: Self) -> bool {
-        (self.min.max(other.min) - self.max.min(other.max)).max_element() > 100.0 * crate::SMALLEST
-    }
-
-    /// How far the box reaches behind `point`, and ahead of it, along a unit direction.
-    pub fn reach(self, point: DVec3, direction: DVec3) -> (f64, f64) {
-        let middle = (self.min.midpoint(self.max) - point).dot(direction);
-        let half = (self.size() / 2.0).dot(direction.abs());
-        (half - middle, half + middle)
-    }
+fn bounds_from(corners: [f64; 6]) -> Bounds {
+    Bounds { min: DVec3::from_slice(&corners[..3]), max: DVec3::from_slice(&corners[3..]) }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -69,7 +37,7 @@ impl Shape {
             ShapeKind::Sheet => extent.amount,
             _ => 0.0,
         };
-        let bounds = Bounds::new(caught(ffi::tight_bounds(self.exact()?, &DAffine3::IDENTITY.to_cols_array()))?);
+        let bounds = bounds_from(caught(ffi::tight_bounds(self.exact()?, &DAffine3::IDENTITY.to_cols_array()))?);
         let properties =
             Properties { valid: self.is_valid()?, extent, area, bounds, is_closed: self.kind() == ShapeKind::Solid };
         Ok(*self.properties.get_or_init(|| properties))
@@ -85,13 +53,12 @@ impl Shape {
     /// The smallest box around the shape, once a rigid `placement` has moved it.
     pub fn placed_bounds(&self, placement: DAffine3) -> Result<Bounds> {
         if placement.matrix3 == DMat3::IDENTITY {
-            let Bounds { min, max } = self.properties()?.bounds;
-            return Ok(Bounds { min: min + placement.translation, max: max + placement.translation });
+            return Ok(self.properties()?.bounds.translated(placement.translation));
         }
         if let Some(plain) = self.plain() {
             return Ok(plain.bounds(placement));
         }
-        caught(ffi::tight_bounds(self.exact()?, &placement.to_cols_array())).map(Bounds::new)
+        caught(ffi::tight_bounds(self.exact()?, &placement.to_cols_array())).map(bounds_from)
     }
 
     /// A box that may be too large around curved faces.
@@ -99,7 +66,7 @@ impl Shape {
         if let Some(plain) = self.plain() {
             return Ok(plain.bounds(DAffine3::IDENTITY));
         }
-        caught(ffi::quick_bounds(self.exact()?)).map(Bounds::new)
+        caught(ffi::quick_bounds(self.exact()?)).map(bounds_from)
     }
 
     pub fn geometry(&self, sub: Sub) -> Result<Geometry> {
@@ -181,7 +148,8 @@ impl Shape {
     /// Of its solids, about their centroid, at a density of 1.
     pub fn inertia(&self) -> Result<DMat3> {
         if let Some(Plain::Mesh(mesh)) = self.plain() {
-            return Ok(mesh.inertia(self.properties()?.extent));
+            let Extent { amount, centroid } = self.properties()?.extent;
+            return Ok(mesh.inertia(amount, centroid.into()));
         }
         caught(ffi::inertia(self.exact()?)).map(|parts| DMat3::from_cols_array(&parts))
     }

@@ -1,16 +1,17 @@
 //! Mending curves from another system, so that those which were meant as loops are loops.
 
 use glam::{DVec3, DVec4};
+use keryx_geometry::Welder;
 use keryx_sdk::Value;
 use keryx_sdk::product::{Arc, Curve, Curves, Finding, GAP_FACTOR, Outcome};
 use rustc_hash::FxHashMap;
 
-use crate::{Near, SMALLEST};
+use crate::SMALLEST;
 
 /// Drops what has no size or is there twice, and closes loops. `tell` hears of each.
 pub fn mend_curves(curves: &mut Curves, tolerance: f64, mut tell: impl FnMut(Finding, DVec3)) {
     let count = curves.0.len();
-    let (mut vertices, mut ends) = (Near::with_capacity(SMALLEST, count), Vec::with_capacity(2 * count));
+    let (mut vertices, mut ends) = (Welder::with_capacity(SMALLEST, count), Vec::with_capacity(2 * count));
     // The latest curve between two vertices, and of each curve two marks on it and the one before it there.
     let mut latest = FxHashMap::with_capacity_and_hasher(count, Default::default());
     let mut seen = Vec::<([DVec3; 2], Option<u32>)>::with_capacity(count);
@@ -24,7 +25,7 @@ pub fn mend_curves(curves: &mut Curves, tolerance: f64, mut tell: impl FnMut(Fin
         if is_flat || curve.course().all(|point| point.distance(start) <= tolerance.max(4.0 * SMALLEST)) {
             return drop_it("it is no larger than the tolerance, and was dropped");
         }
-        let [from, to] = [start, end].map(|end| vertices.number(end));
+        let [from, to] = [start, end].map(|end| vertices.weld(end));
         let quarters = (curve.at(0.25) + curve.at(0.75)) / 2.0;
         let last: &mut Option<u32> = latest.entry([from.min(to), from.max(to)]).or_default();
         let earlier = std::iter::successors(*last, |&at| seen[at as usize].1).map(|at| seen[at as usize].0);
@@ -35,8 +36,8 @@ pub fn mend_curves(curves: &mut Curves, tolerance: f64, mut tell: impl FnMut(Fin
         ends.extend([from, to]);
         true
     });
-    for [own, other] in gaps(&vertices.points, &ends, GAP_FACTOR * tolerance) {
-        let [from, to] = [own, other].map(|end| vertices.points[ends[end] as usize]);
+    for [own, other] in gaps(vertices.points(), &ends, GAP_FACTOR * tolerance) {
+        let [from, to] = [own, other].map(|end| vertices.points()[ends[end] as usize]);
         // A line gives way first, and an arc last.
         let rank = |end: usize| ["line", "spline", "arc"].iter().position(|name| *name == curves.0[end / 2].0.name());
         let mut choices = [(own, to), (other, from)];
@@ -58,7 +59,7 @@ fn gaps(vertices: &[DVec3], ends: &[u32], reach: f64) -> Vec<[usize; 2]> {
         met[*count % 2] = end;
         *count += 1;
     }
-    let (mut free, mut free_ends, mut partners) = (Near::new(reach), Vec::new(), vec![None; ends.len()]);
+    let (mut free, mut free_ends, mut partners) = (Welder::new(reach), Vec::new(), vec![None; ends.len()]);
     for (&(count, [a, b]), &place) in at_vertex.iter().zip(vertices) {
         if count == 1 {
             free.add(place);
@@ -68,7 +69,7 @@ fn gaps(vertices: &[DVec3], ends: &[u32], reach: f64) -> Vec<[usize; 2]> {
         }
     }
     let nearest: Vec<_> =
-        (0..).zip(&free.points).map(|(own, &place)| free.nearest(place, |other| other != own)).collect();
+        (0..).zip(free.points()).map(|(own, &place)| free.nearest(place, |other| other != own)).collect();
     for (own, other) in nearest.iter().enumerate().filter_map(|(own, other)| Some((own, (*other)? as usize))) {
         partners[free_ends[own]] = (nearest[other] == Some(own as u32)).then_some(free_ends[other]);
     }

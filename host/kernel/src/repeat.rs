@@ -88,7 +88,7 @@ impl Named {
             let (point, normal) = (DVec3::from(face.extent.centroid), DVec3::from(face.direction));
             let left = places
                 .iter()
-                .map(|(_, place)| bounds.reach(place.transform_point3(point), place.transform_vector3(normal)).1);
+                .map(|(_, place)| bounds.reach(place.transform_point3(point), place.transform_vector3(normal)).ahead);
             lacking = left.fold(lacking, f64::max);
         }
         (lacking > 0.0).then(|| self.pushed(&ends, lacking + CLEARANCE, stamp)).transpose()

@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use glam::{DAffine3, DVec3};
+use keryx_geometry::Reach;
 use keryx_sdk::{Result, bail, ensure};
 
 use crate::bridge::ffi::{self, Choice};
@@ -83,9 +84,9 @@ impl Named {
                 }
             }
             End::Through(body) => {
-                let ((behind, ahead), own) =
-                    (body.shape.quick_bounds()?.reach(start, direction), self.shape.quick_bounds()?);
-                let slack = CLEARANCE + own.size().length() * self.curve_normal()?.cross(direction).length();
+                let Reach { behind, ahead } = body.shape.quick_bounds()?.reach(start, direction);
+                let profile_size = self.shape.quick_bounds()?.diagonal();
+                let slack = CLEARANCE + profile_size * self.curve_normal()?.cross(direction).length();
                 let height = if given || ahead > 100.0 * SMALLEST { ahead.max(0.0) + slack } else { -behind - slack };
                 let mut made = straight(self, height, stamp)?;
                 made.notes.insert(stamp.derive("end", &[]), Note::Endless);
@@ -105,7 +106,7 @@ impl Named {
                     limit.combine_at(Boolean::Intersect, &long, &Choice { on_tool, beyond, ..Choice::default() }, stamp)
                 };
                 // A taper may close the profile, so it goes no farther than it has to.
-                let (behind, ahead) = body.shape.subset(&[face])?.shape.quick_bounds()?.reach(start, direction);
+                let Reach { behind, ahead } = body.shape.subset(&[face])?.shape.quick_bounds()?.reach(start, direction);
                 let heights = [ahead + CLEARANCE, 2.0 * reach, -behind - CLEARANCE, -2.0 * reach];
                 let mut tried = heights
                     .into_iter()

@@ -3,34 +3,11 @@
 use std::f64::consts::{FRAC_PI_2, FRAC_PI_4};
 
 use glam::{DAffine3, DMat3, DVec2, DVec3};
-
-use crate::Aabb;
+use keryx_geometry::{Bounds, Ray};
 
 const RADIANS_PER_PIXEL: f64 = 0.008;
 /// In perspective, how far the eye is from the target, in pixels.
 pub const FOCAL_LENGTH: f64 = 1600.0;
-
-/// A line of sight. Depths count from `origin`, and may be negative.
-#[derive(Debug, Clone, Copy)]
-pub struct Ray {
-    pub origin: DVec3,
-    pub direction: DVec3,
-    /// How fast a pixel grows with depth, as a share of its size at `origin`.
-    pub spread: f64,
-}
-
-impl Ray {
-    /// A pixel's size at some depth, as a share of that at `origin`. Behind the eye, it is negative.
-    pub fn width_at(self, depth: f64) -> f64 {
-        if self.spread == 0.0 { 1.0 } else { 1.0 + depth * self.spread }
-    }
-
-    /// How deep a point is, and how far to the side it seems, in millimeters at `origin`.
-    pub fn sight(self, point: DVec3) -> (f64, f64) {
-        let depth = (point - self.origin).dot(self.direction);
-        (depth, point.distance(self.origin + self.direction * depth) / self.width_at(depth).max(1e-12))
-    }
-}
 
 /// Screen offsets are in pixels from the middle of the view, with y downward.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -124,12 +101,12 @@ impl Camera {
     }
 
     /// Fills a view of `size` pixels with a box, leaving a margin.
-    pub fn fit(&mut self, bounds: Aabb, size: DVec2) {
+    pub fn fit(&mut self, bounds: Bounds, size: DVec2) {
         let (turn, half) = (self.axes().transpose(), size.max(DVec2::ONE) / 2.4);
         let needed = |corner: DVec3| {
             let seen = turn * (corner - bounds.center());
             (seen.truncate().abs() / half).max_element() + if self.perspective { seen.z / FOCAL_LENGTH } else { 0.0 }
         };
-        (self.target, self.scale) = (bounds.center(), bounds.corners().map(needed).fold(1e-6, f64::max));
+        (self.target, self.scale) = (bounds.center(), bounds.corners().into_iter().map(needed).fold(1e-6, f64::max));
     }
 }

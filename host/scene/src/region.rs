@@ -53,7 +53,7 @@ impl Scene {
         for (instance, model) in &self.instances {
             let place = |point| instance.transform.transform_point3(point);
             let outline: Option<Vec<DVec2>> =
-                model.bounds.corners().map(|corner| camera.project(place(corner))).collect();
+                model.bounds.corners().into_iter().map(|corner| camera.project(place(corner))).collect();
             if outline.is_some_and(|outline| !region.touches(&outline)) {
                 continue;
             }

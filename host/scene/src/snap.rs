@@ -114,10 +114,11 @@ impl Scene {
             curves.push((hit, curve));
         }
         let rank = |snap: &Snap| {
-            let (depth, aside) = probe.ray.sight(snap.hit.place());
+            let place = snap.hit.place();
+            let (depth, aside) = (probe.ray.depth_of(place), probe.ray.offset_of(place));
             aside + 1e-6 * depth + 1e-3 * probe.reach * f64::from(snap.kind as u8)
         };
-        found.retain(|snap| probe.ray.sight(snap.hit.place()).1 <= probe.reach && !probe.is_cut_away(snap.hit.place()));
+        found.retain(|snap| probe.ray.offset_of(snap.hit.place()) <= probe.reach && !probe.is_cut_away(snap.hit.place()));
         found.sort_by(|a, b| rank(a).total_cmp(&rank(b)));
         found.into_iter().find(|snap| self.is_in_view(probe, snap.hit.place()))
     }

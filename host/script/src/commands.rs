@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use keryx_database::storage::replace_file;
+use keryx_platform::files::write_atomically;
 use keryx_extensions::{EXAMPLES, Found};
 use keryx_formula::is_identifier;
 use keryx_monitor::{Monitor, Nothing, Registry, action, param, query};
@@ -105,7 +105,7 @@ struct Write {
 fn write(monitor: &Monitor, Write { path, whole }: Write) -> Result<()> {
     let is_script = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("lua"));
     ensure!(is_script, "{}: a script's name ends in .lua", path.display());
-    replace_file(&path, recorded_script(monitor, whole)?.as_bytes()).context(path.display())
+    write_atomically(&path, recorded_script(monitor, whole)?.as_bytes()).context(path.display())
 }
 
 #[derive(Deserialize)]

@@ -1,10 +1,11 @@
 //! The folders that engines journal in. A window locks its own, so one that is not locked was left by a dead window.
 
-use std::fs::{self, File};
+use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use keryx_platform::lock::Lock;
 use keryx_protocol::journal::{BOOKMARK, Bookmark, JOURNAL};
 
 const PREFIX: &str = "journal-";
@@ -15,7 +16,7 @@ const SETTLED: Duration = Duration::from_secs(60);
 pub struct Folder {
     pub path: PathBuf,
     pub is_given_up: bool,
-    _lock: File,
+    _lock: Lock,
 }
 
 impl Folder {
@@ -23,9 +24,9 @@ impl Folder {
         let builder = tempfile::Builder::new().prefix(PREFIX).clone();
         let in_state = fs::create_dir_all(state_folder).and_then(|()| builder.tempdir_in(state_folder));
         let path = in_state.or_else(|_| builder.tempdir())?.keep();
-        let lock = File::open(&path)?;
+        let lock = Lock::on_folder(&path)?;
         // Where there are no locks, no other window can take this folder either.
-        let _ = lock.lock();
+        let _ = lock.acquire();
         Ok(Self { path, is_given_up: false, _lock: lock })
     }
 
@@ -33,10 +34,10 @@ impl Folder {
     pub fn abandoned(state_folder: &Path) -> Vec<Self> {
         let entries = fs::read_dir(state_folder).into_iter().flatten().flatten();
         let take = |path: PathBuf| {
-            let lock = File::open(&path).ok()?;
+            let lock = Lock::on_folder(&path).ok()?;
             let is_settled =
-                path.join(JOURNAL).exists() || lock.metadata().ok()?.modified().ok()?.elapsed().ok()? > SETTLED;
-            (is_settled && lock.try_lock().is_ok()).then(|| Self { path, is_given_up: false, _lock: lock })
+                path.join(JOURNAL).exists() || path.metadata().ok()?.modified().ok()?.elapsed().ok()? > SETTLED;
+            (is_settled && lock.try_acquire()).then(|| Self { path, is_given_up: false, _lock: lock })
         };
         let ours = entries.filter(|entry| entry.file_name().to_string_lossy().starts_with(PREFIX));
         let mut found: Vec<Self> = ours.filter_map(|entry| take(entry.path())).filter(Self::has_unsaved_work).collect();

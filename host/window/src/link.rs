@@ -2,17 +2,14 @@
 
 use std::collections::VecDeque;
 use std::io::{self, BufReader};
-use std::os::fd::OwnedFd;
-use std::os::unix::net::UnixStream;
 use std::process::{Child, Command};
 use std::sync::mpsc::{self, Receiver, Sender, TryRecvError};
 use std::thread;
 
 use eframe::egui;
+use keryx_platform::{channel, process};
 use keryx_protocol::messages::{self, Crash, Event, Request};
 use keryx_sdk::{Value, from_value};
-use nix::sys::signal::{Signal, kill};
-use nix::unistd::Pid;
 
 use crate::journal::Folder;
 
@@ -75,8 +72,9 @@ impl Link {
     }
 
     fn start(&mut self) -> io::Result<()> {
-        let (mut ours, theirs) = UnixStream::pair()?;
-        let child = (self.launcher)().arg(&self.journal.path).stdin(OwnedFd::from(theirs)).spawn()?;
+        let mut command = (self.launcher)();
+        command.arg(&self.journal.path);
+        let (child, mut ours) = channel::spawn(command)?;
         let (mut incoming, context) = (BufReader::new(ours.try_clone()?), self.context.clone());
         let (arrived, events) = mpsc::channel();
         thread::spawn(move || {
@@ -128,7 +126,7 @@ impl Link {
     /// Stops the running command, wherever it is. Only that command is lost. An engine that cannot stop it ends itself.
     pub fn cancel(&mut self) {
         if let Some(process) = self.process.as_ref().filter(|_| !self.is_idle()) {
-            self.cancelled = kill(Pid::from_raw(process.child.id() as i32), Signal::SIGINT).is_ok();
+            self.cancelled = process::interrupt(&process.child).is_ok();
         }
     }
 

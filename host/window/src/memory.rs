@@ -1,10 +1,10 @@
 //! What the window remembers from one run to the next. It is only a convenience, so a faulty file is passed over.
 
 use std::collections::BTreeMap;
-use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
+use keryx_platform::files::write_atomically;
 
 use crate::view::Look;
 
@@ -38,12 +38,9 @@ impl Memory {
     }
 
     pub fn write(&self, folder: &Path) {
-        let write = || {
-            let mut file = atomic_write_file::AtomicWriteFile::open(folder.join(FILE))?;
-            file.write_all(toml::to_string(self).map_err(std::io::Error::other)?.as_bytes())?;
-            file.commit()
-        };
-        let _ = write();
+        if let Ok(text) = toml::to_string(self) {
+            let _ = write_atomically(&folder.join(FILE), text.as_bytes());
+        }
     }
 
     pub fn note_file(&mut self, path: &Path) {

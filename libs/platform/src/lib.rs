@@ -1,4 +1,12 @@
 //! All that Keryx asks of the operating system. No other crate is tied to Unix.
 
+pub mod channel;
+pub mod files;
+pub mod folders;
+pub mod fork;
 #[allow(unsafe_code)]
 pub mod interrupt;
+pub mod lock;
+pub mod memory;
+pub mod process;
+pub mod user;

@@ -1,6 +1,7 @@
 //! The part, the stock and the fixtures of a set-up as triangles, in the coordinates of its programs.
 
 use glam::{DVec2, DVec3};
+use keryx_geometry::Bounds2;
 
 use crate::shape::shadow::Facets;
 use crate::shape::{Cutter, Region, Surface};
@@ -23,15 +24,15 @@ impl Solid {
     }
 
     pub fn top(&self) -> f64 {
-        self.surface.bounds[1].z
+        self.surface.bounds.max.z
     }
 
     pub fn bottom(&self) -> f64 {
-        self.surface.bounds[0].z
+        self.surface.bounds.min.z
     }
 
-    pub fn plan(&self, margin: f64) -> [DVec2; 2] {
-        [self.surface.bounds[0].truncate() - margin, self.surface.bounds[1].truncate() + margin]
+    pub fn plan(&self, margin: f64) -> Bounds2 {
+        self.surface.bounds.xy().grown(margin)
     }
 
     pub fn height_at(&self, at: DVec2) -> Option<f64> {

@@ -1,6 +1,7 @@
 //! Curves as they are seen from above: their z is carried along, and otherwise ignored.
 
 use glam::{DAffine2, DAffine3, DVec2, DVec3};
+use keryx_geometry::{Bounds2, segment};
 use keryx_sdk::product::{Arc, Curve, Spline};
 
 /// Lengths closer than this, in millimeters, are the same.
@@ -65,54 +66,9 @@ pub fn share_toward(arc: &Arc, way: DVec2) -> f64 {
     share_at(arc, degrees(arc.axes.map(|axis| axis.truncate().dot(way)).into()))
 }
 
-pub fn share_on_segment([from, to]: [DVec2; 2], point: DVec2) -> f64 {
-    ((point - from).dot(to - from) / from.distance_squared(to).max(1e-30)).clamp(0.0, 1.0)
-}
-
-pub fn distance_to_segment(ends: [DVec2; 2], point: DVec2) -> f64 {
-    ends[0].lerp(ends[1], share_on_segment(ends, point)).distance(point)
-}
-
-/// A box. With nothing in it, it is inside out.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Bounds {
-    pub min: DVec2,
-    pub max: DVec2,
-}
-
-impl Bounds {
-    pub fn around(points: impl IntoIterator<Item = DVec2>) -> Self {
-        let nothing = Self { min: DVec2::INFINITY, max: DVec2::NEG_INFINITY };
-        points.into_iter().fold(nothing, |all, point| Self { min: all.min.min(point), max: all.max.max(point) })
-    }
-
-    pub fn is_empty(self) -> bool {
-        self.min.x > self.max.x
-    }
-
-    pub fn center(self) -> DVec2 {
-        if self.is_empty() { DVec2::ZERO } else { self.min.midpoint(self.max) }
-    }
-
-    pub fn size(self) -> DVec2 {
-        (self.max - self.min).max(DVec2::ZERO)
-    }
-
-    pub fn grown(self, by: f64) -> Self {
-        Self { min: self.min - by, max: self.max + by }
-    }
-
-    pub fn holds(self, point: DVec2) -> bool {
-        point.cmpge(self.min).all() && point.cmple(self.max).all()
-    }
-
-    pub fn corners(self) -> [DVec2; 4] {
-        [self.min, self.min.with_x(self.max.x), self.max, self.max.with_x(self.min.x)]
-    }
-
-    pub fn envelope(self) -> rstar::AABB<[f64; 2]> {
-        rstar::AABB::from_corners(self.min.into(), self.max.into())
-    }
+/// For an R-tree.
+pub fn envelope(bounds: Bounds2) -> rstar::AABB<[f64; 2]> {
+    rstar::AABB::from_corners(bounds.min.into(), bounds.max.into())
 }
 
 /// A curve, with points along it that stray by no more than some tolerance.
@@ -142,7 +98,7 @@ impl Trace {
     fn run_to(&mut self, share: f64, tolerance: f64, halvings: u32) {
         let last = self.points.len() - 1;
         let (middle, end) = (self.shares[last].midpoint(share), self.at(share));
-        if halvings > 0 && distance_to_segment([self.points[last], end], self.at(middle)) > tolerance {
+        if halvings > 0 && segment::distance([self.points[last], end], self.at(middle)) > tolerance {
             return [middle, share].into_iter().for_each(|to| self.run_to(to, tolerance, halvings - 1));
         }
         self.shares.push(share);
@@ -161,13 +117,13 @@ impl Trace {
         self.segments().map(|[from, to]| from.distance(to)).sum()
     }
 
-    pub fn bounds(&self) -> Bounds {
+    pub fn bounds(&self) -> Bounds2 {
         let extremes =
             [DVec2::X, DVec2::Y, DVec2::NEG_X, DVec2::NEG_Y].into_iter().filter_map(|way| match &self.curve {
                 Curve::Arc(arc) => Some(share_toward(arc, way)).filter(|share| *share <= 1.0),
                 _ => None,
             });
-        Bounds::around(self.points.iter().copied().chain(extremes.map(|share| self.at(share))))
+        Bounds2::around(self.points.iter().copied().chain(extremes.map(|share| self.at(share))))
     }
 
     /// Where a cost is least, between two of the points.
@@ -181,7 +137,7 @@ impl Trace {
     }
 
     fn nearest_segment(&self, point: DVec2) -> (usize, f64) {
-        let gaps = self.segments().map(|ends| distance_to_segment(ends, point));
+        let gaps = self.segments().map(|ends| segment::distance(ends, point));
         gaps.enumerate().min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default()
     }
 
@@ -193,7 +149,7 @@ impl Trace {
     /// The share of the nearest place.
     pub fn nearest(&self, point: DVec2) -> f64 {
         match &self.curve {
-            Curve::Line(ends) => share_on_segment(ends.map(DVec3::truncate), point),
+            Curve::Line(ends) => segment::closest_parameter(ends.map(DVec3::truncate), point),
             Curve::Arc(arc) if seen_radius(arc).is_some() => match share_toward(arc, point - arc.center.truncate()) {
                 share if share <= 1.0 => share.max(0.0),
                 _ => f64::from(self.at(1.0).distance(point) < self.at(0.0).distance(point)),

@@ -1,10 +1,11 @@
 //! What is drawn on the paper, in millimeters from its lower left corner. The screen and all files are made from this.
 
 use glam::{DAffine2, DVec2};
+use keryx_geometry::Bounds2;
 use keryx_sdk::product::{Curve, Dimension, Hatch, Text};
 use serde::{Deserialize, Serialize};
 
-use crate::curve::{self, Bounds, Trace, lifted};
+use crate::curve::{self, Trace, lifted};
 
 /// How far a drawn curve may stray.
 pub const FINE: f64 = 0.005;
@@ -36,12 +37,12 @@ pub struct Label {
 
 impl Label {
     pub fn corners(&self) -> [DVec2; 4] {
-        Bounds { min: DVec2::ZERO, max: self.size }.corners().map(|corner| self.at + self.along.rotate(corner))
+        Bounds2 { min: DVec2::ZERO, max: self.size }.corners().map(|corner| self.at + self.along.rotate(corner))
     }
 
     pub fn holds(&self, point: DVec2, margin: f64) -> bool {
         let local = DVec2::new((point - self.at).dot(self.along), (point - self.at).dot(self.along.perp()));
-        Bounds { min: DVec2::ZERO, max: self.size }.grown(margin).holds(local)
+        Bounds2 { min: DVec2::ZERO, max: self.size }.grown(margin).contains(local)
     }
 
     /// For a program with fonts of its own, which is to give it the same width.
@@ -118,10 +119,10 @@ impl Figure {
         self.hatches.iter().filter(|hatch| hatch.lines.is_empty())
     }
 
-    pub fn bounds(&self) -> Bounds {
+    pub fn bounds(&self) -> Bounds2 {
         let corners = self.hatches.iter().flat_map(|hatch| hatch.loops.iter().flatten()).map(|own| own.truncate());
         let curves = self.traces().flat_map(|(_, trace)| trace.bounds().corners());
-        Bounds::around(curves.chain(corners).chain(self.labels.iter().flat_map(Label::corners)))
+        Bounds2::around(curves.chain(corners).chain(self.labels.iter().flat_map(Label::corners)))
     }
 }
 

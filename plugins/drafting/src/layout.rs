@@ -3,10 +3,10 @@
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use glam::DVec2;
+use keryx_geometry::Bounds2;
 use keryx_sdk::product::Curves;
 use keryx_sdk::{Host, Id, Map, Result, Value, args};
 
-use crate::curve::Bounds;
 use crate::figure::{Figure, Label, Pen};
 use crate::frame;
 use crate::items::{Drawn, Item, Setting};
@@ -153,7 +153,7 @@ impl Layout {
                 drawn.parts.iter().map(|part| part.1.bounds()).filter(|own| *id != self.open.id && !own.is_empty()),
             );
             let title = paper.title_block().grown(-0.01);
-            if boxes.iter().flat_map(|own| own.corners()).any(|corner| !paper.frame().grown(0.01).holds(corner)) {
+            if boxes.iter().flat_map(|own| own.corners()).any(|corner| !paper.frame().grown(0.01).contains(corner)) {
                 add("it reaches beyond the frame".into(), true);
             } else if boxes.iter().any(|own| own.min.max(title.min).cmplt(own.max.min(title.max)).all()) {
                 add("it overlaps the title block".into(), false);
@@ -167,14 +167,14 @@ impl Layout {
             let spine = (0..=steps as u32)
                 .flat_map(|step| [0.1, 0.9].map(|rise| DVec2::new(0.02 + 0.96 * f64::from(step) / steps, rise)));
             let spine = Vec::from_iter(spine.map(|share| label.at + label.along.rotate(label.size * share)));
-            let mut near = others.touching(Bounds::around(label.corners())).filter(|own| own.1 != at);
+            let mut near = others.touching(Bounds2::around(label.corners())).filter(|own| own.1 != at);
             let is_crossed = |(shape, target): &(crate::pick::Shape, Target)| {
                 matches!(target, Target::Edge { .. })
                     && spine.iter().any(|&point| shape.distance(point) < 0.1 * label.size.y)
             };
             if near.any(|(shape, _)| spine.iter().any(|&point| shape.distance(point) == 0.0)) {
                 found.push((id, format!("the text {} overlaps another", label.text), false));
-            } else if self.index().touching(Bounds::around(label.corners())).any(is_crossed) {
+            } else if self.index().touching(Bounds2::around(label.corners())).any(is_crossed) {
                 found.push((id, format!("the text {} lies on an edge", label.text), false));
             }
         }

@@ -1,10 +1,11 @@
 //! Finding what is under the cursor.
 
 use glam::DVec2;
+use keryx_geometry::{Bounds2, segment};
 use keryx_sdk::Id;
 use rstar::{AABB, RTree, RTreeObject};
 
-use crate::curve::{Bounds, Trace, distance_to_segment};
+use crate::curve::{Trace, envelope};
 use crate::figure::{FINE, Label};
 use crate::layout::{Layer, Layout};
 
@@ -30,12 +31,12 @@ pub enum Shape {
 impl Shape {
     pub fn distance(&self, point: DVec2) -> f64 {
         match self {
-            Self::Segment(ends) => distance_to_segment(*ends, point),
+            Self::Segment(ends) => segment::distance(*ends, point),
             Self::Label(label) if label.holds(point, 0.0) => 0.0,
             Self::Label(label) => {
                 let corners = label.corners();
                 (0..4)
-                    .map(|at| distance_to_segment([corners[at], corners[(at + 1) % 4]], point))
+                    .map(|at| segment::distance([corners[at], corners[(at + 1) % 4]], point))
                     .fold(f64::INFINITY, f64::min)
             }
         }
@@ -50,8 +51,8 @@ impl<T> RTreeObject for Leaf<T> {
 
     fn envelope(&self) -> Self::Envelope {
         match &self.0.0 {
-            Shape::Segment(ends) => Bounds::around(*ends).envelope(),
-            Shape::Label(label) => Bounds::around(label.corners()).envelope(),
+            Shape::Segment(ends) => envelope(Bounds2::around(*ends)),
+            Shape::Label(label) => envelope(Bounds2::around(label.corners())),
         }
     }
 }
@@ -63,13 +64,13 @@ impl<T: Copy> Index<T> {
         Self(RTree::bulk_load(all.into_iter().zip(0..).map(|(own, rank)| Leaf(own, rank)).collect()))
     }
 
-    pub fn touching(&self, bounds: Bounds) -> impl Iterator<Item = &(Shape, T)> {
-        self.0.locate_in_envelope_intersecting(&bounds.envelope()).map(|leaf| &leaf.0)
+    pub fn touching(&self, bounds: Bounds2) -> impl Iterator<Item = &(Shape, T)> {
+        self.0.locate_in_envelope_intersecting(&envelope(bounds)).map(|leaf| &leaf.0)
     }
 
     /// Of those that are equally near, the first.
     pub fn nearest(&self, point: DVec2, reach: f64, is_wanted: impl Fn(T) -> bool) -> Option<T> {
-        let near = self.0.locate_in_envelope_intersecting(&Bounds::around([point]).grown(reach).envelope());
+        let near = self.0.locate_in_envelope_intersecting(&envelope(Bounds2::around([point]).grown(reach)));
         let gaps = near
             .filter(|leaf| is_wanted(leaf.0.1))
             .map(|leaf| (leaf.0.0.distance(point), leaf))

@@ -5,11 +5,11 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use glam::{DVec2, DVec3};
+use keryx_geometry::Bounds2;
 use keryx_sdk::geometry::Plane;
 use keryx_sdk::{Context, Host, Id, Result, Stored, Value, args, bail, ensure, error, from_value, to_value};
 use serde::{Deserialize, Serialize};
 
-use crate::curve::Bounds;
 use crate::standard::{Family, Projection, Shelf, Standard, Template, Units};
 use crate::view::{self, View};
 
@@ -49,15 +49,15 @@ impl Paper {
         Ok(paper)
     }
 
-    pub fn frame(&self) -> Bounds {
+    pub fn frame(&self) -> Bounds2 {
         let [left, right, top, bottom] = self.template.margins;
-        Bounds { min: DVec2::new(left, bottom), max: self.size - DVec2::new(right, top) }
+        Bounds2 { min: DVec2::new(left, bottom), max: self.size - DVec2::new(right, top) }
     }
 
-    pub fn title_block(&self) -> Bounds {
+    pub fn title_block(&self) -> Bounds2 {
         let (frame, title) = (self.frame(), &self.template.title);
         let corner = DVec2::new(frame.max.x, frame.min.y);
-        Bounds::around([corner, corner + DVec2::new(-title.widths.iter().sum::<f64>(), title.heights.iter().sum())])
+        Bounds2::around([corner, corner + DVec2::new(-title.widths.iter().sum::<f64>(), title.heights.iter().sum())])
     }
 
     pub fn is_third_angle(&self) -> bool {

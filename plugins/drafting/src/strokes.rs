@@ -1,9 +1,10 @@
 //! Terminators, leaders and dimension lines, as a standard has them drawn.
 
 use glam::DVec2;
+use keryx_geometry::Bounds2;
 use keryx_sdk::product::Curve;
 
-use crate::curve::{Bounds, Trace, arc, degrees, heading, line};
+use crate::curve::{Trace, arc, degrees, heading, line};
 use crate::figure::{FINE, Figure, Pen};
 use crate::standard::{Standard, Terminator, TextDirection, TextPlace};
 use crate::text::{Block, MIDDLE, readable};
@@ -64,9 +65,9 @@ impl<'a> Drafter<'a> {
 
     fn letter(&mut self, course: Curve, text: Block, at: DVec2, way: DVec2) {
         let ((along, breaks), gap) = (self.lie(way), self.standard.text.gap);
-        let room = Bounds::around([text.size / 2.0, -text.size / 2.0]).grown(gap);
+        let room = Bounds2::around([text.size / 2.0, -text.size / 2.0]).grown(gap);
         let is_clear =
-            |point: DVec2| !breaks || !room.holds(DVec2::new(along.dot(point - at), along.perp_dot(point - at)));
+            |point: DVec2| !breaks || !room.contains(DVec2::new(along.dot(point - at), along.perp_dot(point - at)));
         self.figure
             .strokes
             .extend(Trace::new(course, FINE).kept(1.0, is_clear).into_iter().map(|own| (Pen::Thin, own)));

@@ -3,10 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use glam::DVec2;
+use keryx_geometry::Bounds2;
 use keryx_sdk::{Result, ensure};
 use serde::{Deserialize, Serialize};
 
-use crate::curve::Bounds;
 use crate::figure::{Figure, Pen};
 use crate::standard::Standard;
 use crate::text::Block;
@@ -77,12 +77,12 @@ pub struct Grid {
     /// Row by row. What another cell covers is empty.
     pub texts: Vec<Vec<String>>,
     /// With their rows and columns.
-    pub boxes: Vec<(usize, usize, Bounds)>,
+    pub boxes: Vec<(usize, usize, Bounds2)>,
 }
 
 impl Grid {
-    pub fn cell_at(&self, point: DVec2) -> Option<(usize, usize, Bounds)> {
-        self.boxes.iter().copied().find(|own| own.2.holds(point))
+    pub fn cell_at(&self, point: DVec2) -> Option<(usize, usize, Bounds2)> {
+        self.boxes.iter().copied().find(|own| own.2.contains(point))
     }
 }
 
@@ -162,9 +162,9 @@ impl Table {
                     *own = pen.unwrap_or(*own);
                 }
             }
-            let bounds = Bounds::around([node([left, top]), node([right, bottom])]);
+            let bounds = Bounds2::around([node([left, top]), node([right, bottom])]);
             let mut room =
-                Bounds { min: bounds.min + DVec2::new(PADDING, 0.5), max: bounds.max - DVec2::new(PADDING, 0.5) };
+                Bounds2 { min: bounds.min + DVec2::new(PADDING, 0.5), max: bounds.max - DVec2::new(PADDING, 0.5) };
             if !cell.label.is_empty() {
                 let label = Block::new(standard.caption(&cell.label), LABEL_HEIGHT, 0.0).within(room.size());
                 figure.put(label, DVec2::new(bounds.min.x + 1.0, bounds.max.y - 1.0), DVec2::Y, DVec2::X);

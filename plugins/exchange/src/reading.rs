@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use glam::DVec3;
+use keryx_geometry::polygon::{self, MAX_CONCAVE_CORNERS};
 use keryx_sdk::display::Color;
 use keryx_sdk::geometry::Mesh;
 use keryx_sdk::product::{Body, FaceColor, Finding, Outcome, Product, Report};
@@ -212,34 +213,7 @@ pub fn mesh(points: &[DVec3], triangles: impl IntoIterator<Item = [u32; 3]>) -> 
 
 /// Triangles for a polygon that may be concave, as positions among its corners.
 pub fn triangulated(corners: &[DVec3]) -> Result<Vec<[usize; 3]>> {
-    const MAX_CONCAVE: usize = 2000;
-    let (mut left, mut triangles) = (Vec::from_iter(0..corners.len()), Vec::new());
-    let normal: DVec3 = corners.array_windows().map(|[a, b]| (a - corners[0]).cross(b - corners[0])).sum();
-    let turn = |[a, b, c]: [usize; 3]| (corners[b] - corners[a]).cross(corners[c] - corners[a]).dot(normal);
-    let count = corners.len();
-    let is_large_and_convex =
-        count > 200 && (0..count).all(|at| turn([0, 1, 2].map(|step| (at + step) % count)) >= 0.0);
-    ensure!(is_large_and_convex || count <= MAX_CONCAVE, "a concave face is limited to {MAX_CONCAVE} corners");
-    // The next ear is most likely beside the last.
-    let mut start = 1;
-    while left.len() > 3 && !is_large_and_convex {
-        let ear = |at: usize| [left.len() - 1, 0, 1].map(|step| left[(at + step) % left.len()]);
-        let holds = |[a, b, c]: [usize; 3], other: usize| {
-            ![a, b, c].map(|own| corners[own]).contains(&corners[other])
-                && [[a, b], [b, c], [c, a]].iter().all(|&[from, to]| turn([from, to, other]) >= 0.0)
-        };
-        let Some(at) = (start..start + left.len())
-            .find(|&at| turn(ear(at)) > 0.0 && !left.iter().any(|&other| holds(ear(at), other)))
-        else {
-            break;
-        };
-        triangles.push(ear(at));
-        start = at % left.len();
-        left.remove(start);
-        start += left.len() - 1;
-    }
-    triangles.extend((2..left.len()).map(|at| [left[0], left[at - 1], left[at]]));
-    Ok(triangles)
+    polygon::triangulate(corners).ok_or_else(|| error!("a concave face is limited to {MAX_CONCAVE_CORNERS} corners"))
 }
 
 pub fn color(packed: u32) -> Option<Color> {

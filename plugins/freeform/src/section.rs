@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use glam::DVec3;
+use keryx_geometry::{Bounds, triangle};
 use keryx_sdk::geometry::{Mesh, Scene};
 use keryx_sdk::{Host, Id, Result, args, error};
 use keryx_toolkit::features::fingerprint;
-use keryx_toolkit::geometry::bounds;
 use keryx_toolkit::recent::Recent;
 
 /// The most that a face turns within one triangle, in degrees.
@@ -32,8 +32,8 @@ impl Facets {
         LAST.get(fingerprint(host, vec![body])?, || {
             let scene: Scene = host.call("geometry.scene", args! { of: body, angle: FACET_ANGLE })?;
             let mesh = scene.bodies.into_iter().next().ok_or_else(|| error!("expected faces, not a curve"))?.mesh;
-            let [low, high] = bounds(mesh.points.points());
-            Ok(Self { mesh, center: low.midpoint(high), size: low.distance(high) })
+            let bounds = Bounds::around(mesh.points.points());
+            Ok(Self { mesh, center: bounds.center(), size: bounds.diagonal() })
         })
     }
 
@@ -52,16 +52,11 @@ impl Facets {
         let (points, level) = (self.points(), at.dot(normal) - 1e-9 * self.size);
         let heights: Vec<f64> = points.iter().map(|&point| normal.dot(point.into()) - level).collect();
         let mut segments = Vec::new();
-        for triangle in self.mesh.triangles.as_chunks::<3>().0 {
-            let corners = triangle.map(|corner| corner as usize - 1);
-            let above = corners.map(|corner| heights[corner] > 0.0);
-            let crossing = |leaves: bool| {
-                let side = (0..3).find(|&side| above[side] == leaves && above[(side + 1) % 3] != leaves)?;
-                let (from, to) = (corners[side], corners[(side + 1) % 3]);
-                Some(DVec3::from(points[from]).lerp(points[to].into(), heights[from] / (heights[from] - heights[to])))
-            };
-            if above[0] != above[1] || above[1] != above[2] {
-                segments.extend(crossing(true).zip(crossing(false)).map(<[DVec3; 2]>::from));
+        for indices in self.mesh.triangles.corners() {
+            let heights = indices.map(|index| heights[index as usize]);
+            // Most triangles are not cut, and their points need not be fetched.
+            if heights.iter().any(|&height| (height > 0.0) != (heights[0] > 0.0)) {
+                segments.extend(triangle::section(&indices.map(|index| points[index as usize].into()), heights));
             }
         }
         let weighed = segments.iter().map(|&[from, to]| match self.mesh.solid {

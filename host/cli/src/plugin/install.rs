@@ -3,6 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use keryx_platform::lock::Lock;
 use keryx_extensions::Setup;
 use keryx_extensions::{MANIFEST_FILE, Manifest};
 use keryx_monitor::list_plugins;
@@ -22,8 +23,8 @@ pub fn install(source: &Path, setup: Setup) -> Result<()> {
     fs::create_dir_all(&home).context(home.display())?;
     // A hidden folder is not loaded. This one has a fixed name, so that a plugin which crashes leaves just one behind.
     let (stage, displaced) = (home.join(".new"), home.join(".old"));
-    let lock = fs::File::open(&home)?;
-    lock.lock()?;
+    let lock = Lock::on_folder(&home)?;
+    lock.acquire()?;
     let tidy = || [&stage, &displaced].map(|leftover| fs::remove_dir_all(leftover).is_ok());
     tidy();
     let outcome = fs::create_dir(&stage).context(home.display()).and_then(|()| {

@@ -3,15 +3,13 @@
 mod results;
 
 use std::num::NonZeroUsize;
-use std::os::unix::process::CommandExt;
 use std::path::PathBuf;
-use std::process::Command;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
+use keryx_platform::process;
 use keryx_protocol::phrases::tr;
 use keryx_sdk::{Context, Error, Result, Value, args, ensure, from_value};
 use keryx_session::Engine;
-use nix::sys::signal::Signal;
 use serde::Deserialize;
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
@@ -90,16 +88,12 @@ impl<'a> Plan<'a> {
 
     fn compute(&self, row: &Row, threads: usize) -> Result<Value> {
         row.fault.iter().try_for_each(|fault| Err(Error::new(fault)))?;
-        let mut command = Command::new("/proc/self/exe");
-        command.arg0("keryx").args(["update", "--json"]).env("RAYON_NUM_THREADS", threads.to_string());
+        let mut command = process::this_program();
+        command.args(["update", "--json"]).env("RAYON_NUM_THREADS", threads.to_string());
         command.args(self.table.columns.iter().zip(&row.values).map(|(name, value)| format!("--set={name}={value}")));
         command.args(self.job.only.iter().map(|name| format!("--only={name}")));
         command.arg("--to").arg(std::path::absolute(self.folder(row))?).arg("--").arg(&self.job.file);
-        // SAFETY: the one call between fork and exec is a bare system call. It ends the variant if the sweep is killed.
-        #[allow(unsafe_code)]
-        unsafe {
-            command.pre_exec(|| Ok(nix::sys::prctl::set_pdeathsig(Signal::SIGTERM)?));
-        }
+        process::end_with_parent(&mut command);
         let output = command.output()?;
         let messages = String::from_utf8_lossy(&output.stderr);
         std::fs::write(self.folder(row).join("messages.txt"), &*messages)?;

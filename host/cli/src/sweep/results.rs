@@ -1,9 +1,9 @@
 //! Each variant's record, and the one table that is made of them all.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::io::Write;
 use std::path::{Path, PathBuf};
 
+use keryx_platform::lock::Lock;
 use keryx_sdk::{Context, Error, Result, Value, csv_text};
 use serde::{Deserialize, Serialize};
 
@@ -41,8 +41,7 @@ fn gather(name: String, value: &Value, figures: &mut BTreeMap<String, f64>) {
 
 /// A kill leaves the old file or the new one.
 fn replace(path: &Path, bytes: &[u8]) -> Result<()> {
-    let file = atomic_write_file::AtomicWriteFile::open(path);
-    file.and_then(|mut file| file.write_all(bytes).and_then(|()| file.commit())).context(path.display())
+    keryx_platform::files::write_atomically(path, bytes).context(path.display())
 }
 
 impl Record {
@@ -85,9 +84,9 @@ impl Record {
 /// Of every row, whichever shard has it. Shards take turns, so the last to end writes the whole table.
 pub fn write(plan: &Plan) -> Result<PathBuf> {
     let (path, lock) = (plan.job.to.join(TABLE), plan.job.to.join(LOCK));
-    let lock = std::fs::File::create(&lock).context(lock.display())?;
+    let lock = Lock::on_file(&lock).context(lock.display())?;
     // Some network file systems have no locks. There, one more run writes the whole table.
-    let _ = lock.lock();
+    let _ = lock.acquire();
     let (rows, columns) = (&plan.table.rows, &plan.table.columns);
     let records = Vec::from_iter(rows.iter().map(|row| plan.record(row)));
     let names = records.iter().flatten().flat_map(|record| record.figures.keys());

@@ -4,10 +4,9 @@ mod checksum;
 mod read;
 mod write;
 
-use std::io::Write;
 use std::path::Path;
 
-use atomic_write_file::AtomicWriteFile;
+use keryx_platform::files::write_atomically;
 use keryx_sdk::{Context, Error, Result, ensure};
 use rusqlite::Connection;
 
@@ -28,20 +27,7 @@ pub fn save(workspace: &Workspace, path: &Path) -> Result<()> {
     ensure!(!workspace.has_pending_changes(), "a command cannot save changes that it has not finished making");
     let mut image = Connection::open_in_memory().map_err(sql_error)?;
     write::create(&mut image, workspace)?;
-    replace_file(path, &image.serialize(rusqlite::MAIN_DB).map_err(sql_error)?).context(path.display())
-}
-
-/// Writes a file so that a kill or a full disk leaves the old one or the new one, and nothing else.
-pub fn replace_file(path: &Path, bytes: &[u8]) -> Result<()> {
-    // A link should keep pointing at the file, and not be replaced by it.
-    let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-    if let Ok(existing) = target.metadata() {
-        ensure!(existing.is_file(), "this is not an ordinary file");
-        ensure!(!existing.permissions().readonly(), "the file is read-only");
-    }
-    let mut file = AtomicWriteFile::open(target)?;
-    file.write_all(bytes)?;
-    Ok(file.commit()?)
+    write_atomically(path, &image.serialize(rusqlite::MAIN_DB).map_err(sql_error)?).context(path.display())
 }
 
 /// A workspace file that grows by each commit.

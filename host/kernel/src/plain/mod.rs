@@ -2,22 +2,23 @@
 //! can be picked. They can be moved, measured and drawn; all else is refused.
 
 mod annotation;
-mod triangles;
+mod mesh;
 
 use glam::{DAffine3, DVec3};
+use keryx_geometry::{Bounds, TriangleMesh};
 use keryx_sdk::product::Note;
 use keryx_sdk::{Error, Result, error};
 use serde::{Deserialize, Serialize};
 
-pub use self::triangles::{Mended, Triangles};
-use crate::{Bounds, Extent, Properties, ShapeKind, Tessellation};
+pub use self::mesh::check_mesh;
+use crate::{Extent, Properties, ShapeKind, Tessellation};
 
 pub(crate) const TAG: &[u8] = b"plain";
 
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Plain {
-    Mesh(Triangles),
+    Mesh(TriangleMesh),
     Annotation(Vec<Note>),
 }
 
@@ -54,7 +55,7 @@ impl Plain {
     pub(crate) fn properties(&self) -> Properties {
         let bounds = self.bounds(DAffine3::IDENTITY);
         match self {
-            Self::Mesh(mesh) => mesh.properties(bounds),
+            Self::Mesh(mesh) => mesh::properties(mesh, bounds),
             Self::Annotation(_) => {
                 let extent = Extent { amount: 0.0, centroid: bounds.min.midpoint(bounds.max).into() };
                 Properties { valid: true, extent, area: 0.0, bounds, is_closed: false }
@@ -64,7 +65,7 @@ impl Plain {
 
     pub(crate) fn tessellation(&self) -> Tessellation {
         let mut raw = match self {
-            Self::Mesh(mesh) => mesh.tessellation(),
+            Self::Mesh(mesh) => mesh::tessellation(mesh),
             Self::Annotation(notes) => annotation::tessellation(notes),
         };
         raw.face_ends = vec![raw.triangles.len() as u32 / 3];
@@ -88,7 +89,7 @@ impl Plain {
     pub(crate) fn read(bytes: &[u8]) -> Result<Self> {
         let plain = rmp_serde::from_slice(bytes).map_err(Error::new)?;
         match &plain {
-            Self::Mesh(mesh) => mesh.check()?,
+            Self::Mesh(mesh) => check_mesh(mesh)?,
             Self::Annotation(notes) => {
                 notes.iter().flat_map(|note| note.curves.iter()).try_for_each(|own| own.check())?
             }

@@ -3,12 +3,13 @@
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
+use keryx_geometry::Bounds;
 use keryx_commands::{measure_bodies, texts_of};
 use keryx_database::model::{Group, Object, Record};
 use keryx_database::{Workspace, storage};
 use keryx_extensions::{Event, extension, parse_toml, read_text};
 use keryx_host_exchange::{Import, import, whole_product};
-use keryx_kernel::{Bounds, Plain, ShapeKind};
+use keryx_kernel::{Plain, ShapeKind};
 use keryx_monitor::{Monitor, Nothing, Registry, action, flag, param, query, recorded_call, step};
 use keryx_regen::{PlacedBody, check_workspace_name, real};
 use keryx_sdk::{Context, ParamType, Result, Value, args, bail, ensure, to_value};
@@ -240,7 +241,7 @@ fn info(monitor: &Monitor, Nothing {}: Nothing) -> Result<Value> {
     }
     let names: BTreeSet<&str> = workspace.of_kind(Object::KIND).map(|object| workspace.name(object)).collect();
     info.extend([("instances".into(), instances.into()), ("names".into(), names.into_iter().collect())]);
-    let mut curves = Bounds::around([]);
+    let mut curves = Bounds::EMPTY;
     for placed in &bodies {
         curves = curves.union(match (placed.shape.shape.kind(), placed.shape.shape.plain()) {
             (ShapeKind::Wire, _) => placed.shape.shape.placed_bounds(placed.transform)?,

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use keryx_database::model::{Output, OutputFile, Record};
-use keryx_database::storage::replace_file;
+use keryx_platform::files::write_atomically;
 use keryx_monitor::Monitor;
 use keryx_sdk::{Context, Id, Result};
 
@@ -40,7 +40,7 @@ fn checked_path(monitor: &Monitor, id: Id, file: &OutputFile, folder: &Path) -> 
 
 fn put(monitor: &Monitor, file: &OutputFile, path: &Path) -> Result<()> {
     std::fs::create_dir_all(path.parent().unwrap_or(path)).context(path.display())?;
-    replace_file(path, &monitor.workspace().blob(file.contents)?.unpack()?).context(path.display())
+    write_atomically(path, &monitor.workspace().blob(file.contents)?.unpack()?).context(path.display())
 }
 
 /// Takes away those of an output's earlier files that it no longer has, if they are as they were written.

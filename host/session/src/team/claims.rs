@@ -2,13 +2,14 @@
 //! locked while that one's program lives.
 
 use std::collections::BTreeMap;
-use std::fs::{self, File};
+use std::fs;
 use std::path::{Path, PathBuf};
 
-use keryx_database::storage::replace_file;
+use keryx_platform::files::write_atomically;
+use keryx_platform::lock::Lock;
+use keryx_platform::user;
 use keryx_regen::real;
 use keryx_sdk::{Context, Id, Result};
-use nix::unistd::{User, getuid};
 
 const LAST_ID: &str = "last-id";
 const LAST_USER: &str = "last-user";
@@ -24,14 +25,7 @@ pub struct Folder(PathBuf);
 
 /// Keeps other copies from saving, and from changing claims, until it is dropped.
 pub struct Turn {
-    _locks: Vec<File>,
-}
-
-pub fn user() -> String {
-    let named = ["KERYX_USER", "USER", "LOGNAME"].into_iter().filter_map(|name| std::env::var(name).ok());
-    named.map(|name| name.trim().to_owned()).find(|name| !name.is_empty()).unwrap_or_else(|| {
-        User::from_uid(getuid()).ok().flatten().map_or_else(|| getuid().to_string(), |user| user.name)
-    })
+    _locks: Vec<Lock>,
 }
 
 impl Folder {
@@ -54,11 +48,8 @@ impl Folder {
 
     /// The workspace's own folder is locked, so that a lone user has no need of this one. Over a network, only a file can be.
     pub fn wait_for_turn(&self) -> Turn {
-        let files = [
-            File::open(self.0.parent().unwrap_or(&self.0)),
-            File::options().create(true).append(true).open(self.0.join("turn")),
-        ];
-        Turn { _locks: files.into_iter().flatten().filter(|file| file.lock().is_ok()).collect() }
+        let locks = [Lock::on_folder(self.0.parent().unwrap_or(&self.0)), Lock::on_file(&self.0.join("turn"))];
+        Turn { _locks: locks.into_iter().flatten().filter(|lock| lock.acquire().is_ok()).collect() }
     }
 
     fn text(&self, name: &str) -> Option<String> {
@@ -69,7 +60,7 @@ impl Folder {
         let name = object.0.to_string();
         Some(Claim {
             user: self.text(&name)?,
-            is_alive: File::open(self.0.join(name)).ok()?.try_lock_shared().is_err(),
+            is_alive: Lock::is_held(&self.0.join(name)).ok()?,
         })
     }
 
@@ -82,12 +73,13 @@ impl Folder {
         objects.filter_map(|object| Some((object, self.claim_on(object)?))).collect()
     }
 
-    pub fn take(&self, object: Id) -> Result<File> {
+    pub fn take(&self, object: Id) -> Result<Lock> {
         let path = self.0.join(object.0.to_string());
         self.give_up(object);
-        replace_file(&path, user().as_bytes()).context(path.display())?;
-        let file = File::options().write(true).open(&path)?;
-        file.lock().context(path.display()).map(|()| file)
+        write_atomically(&path, user::name().as_bytes()).context(path.display())?;
+        let lock = Lock::on_file(&path)?;
+        lock.acquire().context(path.display())?;
+        Ok(lock)
     }
 
     pub fn give_up(&self, object: Id) {
@@ -98,7 +90,7 @@ impl Folder {
     pub fn lease_ids(&self, seen: u64) -> Result<u64> {
         let start =
             (self.text(LAST_ID).and_then(|text| text.parse().ok()).unwrap_or(0).max(seen) / ID_RANGE + 1) * ID_RANGE;
-        replace_file(&self.0.join(LAST_ID), start.to_string().as_bytes()).context(self.0.display()).map(|()| start)
+        write_atomically(&self.0.join(LAST_ID), start.to_string().as_bytes()).context(self.0.display()).map(|()| start)
     }
 
     pub fn last_user(&self) -> Option<String> {
@@ -106,6 +98,6 @@ impl Folder {
     }
 
     pub fn sign(&self) -> Result<()> {
-        replace_file(&self.0.join(LAST_USER), user().as_bytes()).context(self.0.display())
+        write_atomically(&self.0.join(LAST_USER), user::name().as_bytes()).context(self.0.display())
     }
 }

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
+use keryx_platform::user;
 use keryx_commands::evaluate_parameters;
 use keryx_database::model::{Object, Record};
 use keryx_database::{Merge, storage};
@@ -12,7 +13,7 @@ use keryx_regen::{Scope, real};
 use keryx_sdk::{Context, Id, ParamType, Result, Value, args, bail, ensure, error};
 use serde::Deserialize;
 
-use crate::team::claims::{Claim, Folder, Turn, user};
+use crate::team::claims::{Claim, Folder, Turn};
 use crate::team::sharing::{objects_reached, renew_ids, shared_objects};
 use crate::team::tie::Tie;
 
@@ -93,7 +94,7 @@ impl<'a> SharedFile<'a> {
             .into_iter()
             .filter(|(id, _)| shared.contains(id))
         {
-            match shared_file.folder.claim_on(id).filter(|claim| claim.is_alive || claim.user != user()) {
+            match shared_file.folder.claim_on(id).filter(|claim| claim.is_alive || claim.user != user::name()) {
                 Some(claim) => ensure!(
                     may_go(id),
                     "{name} has been changed here, but is checked out by {}; release it first",
@@ -105,7 +106,7 @@ impl<'a> SharedFile<'a> {
         drop(document);
         monitor.document_mut().attached.get_mut::<Tie>().member.get_or_insert((shared, Default::default()));
         wanted.into_iter().try_for_each(|object| shared_file.take(object))?;
-        let is_left = |(_, claim): &(Id, Claim)| !claim.is_alive && claim.user == user();
+        let is_left = |(_, claim): &(Id, Claim)| !claim.is_alive && claim.user == user::name();
         shared_file.folder.claims().into_iter().filter(is_left).try_for_each(|(object, _)| shared_file.take(object))?;
         Ok(shared_file)
     }
@@ -253,7 +254,7 @@ fn check_no_ring(monitor: &Monitor) -> Result<()> {
 fn status(monitor: &Monitor, Nothing {}: Nothing) -> Result<Value> {
     let document = monitor.document();
     let Some(path) = document.path.as_deref().map(real) else {
-        return Ok(args! { user: user(), changed: false, claims: Value::List(Vec::new()) });
+        return Ok(args! { user: user::name(), changed: false, claims: Value::List(Vec::new()) });
     };
     let (folder, now) = (Folder::beside(&path), storage::revision(&path));
     let row = |(id, claim): (Id, Claim)| {
@@ -262,6 +263,6 @@ fn status(monitor: &Monitor, Nothing {}: Nothing) -> Result<Value> {
     };
     let changed = now.is_some() && now != document.attached.get::<Tie>().revisions.get(&path).copied();
     Ok(
-        args! { user: user(), changed: changed, by: folder.last_user().filter(|_| changed), claims: folder.claims().into_iter().map(row).collect::<Value>() },
+        args! { user: user::name(), changed: changed, by: folder.last_user().filter(|_| changed), claims: folder.claims().into_iter().map(row).collect::<Value>() },
     )
 }

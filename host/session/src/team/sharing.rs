@@ -5,13 +5,14 @@ use std::fs::File;
 use std::path::Path;
 use std::time::{Duration, Instant, SystemTime};
 
+use keryx_platform::user;
 use keryx_database::model::{Object, Parameter, Record, USES};
 use keryx_database::{Workspace, storage};
 use keryx_monitor::Monitor;
 use keryx_regen::real;
 use keryx_sdk::{Id, Result, bail, ensure};
 
-use crate::team::claims::{Folder, ID_RANGE, user};
+use crate::team::claims::{Folder, ID_RANGE};
 use crate::team::tie::Tie;
 
 const NEWS_INTERVAL: Duration = Duration::from_millis(200);
@@ -68,7 +69,7 @@ pub fn check_claims(monitor: &Monitor) -> Result<()> {
     for (id, name) in objects_reached(workspace, workspace.authored_now()).into_iter().filter(|(id, _)| !tie.holds(*id))
     {
         match folder.claim_on(id) {
-            Some(claim) if claim.is_alive || claim.user != user() => {
+            Some(claim) if claim.is_alive || claim.user != user::name() => {
                 bail!("{name} is checked out by {}", claim.user)
             }
             None => ensure!(

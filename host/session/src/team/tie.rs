@@ -1,10 +1,10 @@
 //! How an open workspace stands to its file.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::fs::File;
 use std::path::PathBuf;
 use std::time::{Instant, SystemTime};
 
+use keryx_platform::lock::Lock;
 use keryx_sdk::Id;
 
 pub struct Tie {
@@ -15,7 +15,7 @@ pub struct Tie {
     /// The state that this copy was in just after that.
     pub synced: usize,
     /// Once it has joined the team: the objects of that state, and the locks of those that it holds.
-    pub member: Option<(BTreeSet<Id>, BTreeMap<Id, File>)>,
+    pub member: Option<(BTreeSet<Id>, BTreeMap<Id, Lock>)>,
     pub last_id: u64,
     /// When the file and its claims were last looked at, and when they had been changed.
     pub watched: (Instant, [Option<SystemTime>; 2]),

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use keryx_sdk::{Result, ensure};
-use keryx_toolkit::geometry::pieces;
+use keryx_geometry::connected_components;
 
 use super::msh::Msh;
 use crate::model::mesh::{place, shares};
@@ -72,7 +72,7 @@ impl Msh {
             orders += &order;
         }
         let last = self.of_dimension(1).map(|own| own.0 as usize).max().unwrap_or(0);
-        let groups = pieces(last + 1, alike);
+        let groups = connected_components(last + 1, alike);
         let (mut given, mut by_size) = (BTreeMap::new(), BTreeMap::new());
         for (tag, _) in self.of_dimension(1) {
             let (group, count) = (groups[tag as usize], (self.length(tag) / size - 1e-6).ceil() as u32);

@@ -1,6 +1,7 @@
 //! Nodes and elements.
 
 use glam::{DMat3, DVec3};
+use keryx_geometry::Bounds;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
@@ -91,13 +92,12 @@ impl Mesh {
         shares(element.shape, &self.places(&element.nodes)).iter().sum()
     }
 
-    pub fn bounds(&self) -> [DVec3; 2] {
-        keryx_toolkit::geometry::bounds(self.points.iter().copied())
+    pub fn bounds(&self) -> Bounds {
+        Bounds::around(self.points.iter().copied())
     }
 
     pub fn diagonal(&self) -> f64 {
-        let [low, high] = self.bounds();
-        low.distance(high)
+        self.bounds().diagonal()
     }
 
     pub fn side(&self, side: Side) -> (Shape, Vec<u32>) {

@@ -1,6 +1,7 @@
 //! Draws marks without a window.
 
-use glam::{DMat3, DVec2, DVec3, dvec2};
+use glam::{DMat3, DVec2, DVec3, Vec3, dvec2};
+use keryx_geometry::{Bounds, Raster, triangle};
 use keryx_sdk::Result;
 use keryx_sdk::display::{Color, Mark, MarkType};
 
@@ -26,30 +27,15 @@ fn letter_height(size: [u32; 2]) -> f64 {
     (f64::from(size[0].min(size[1])) / 50.0).max(9.0)
 }
 
-struct Raster {
-    width: usize,
-    colors: Vec<[f32; 3]>,
-    /// Greater is nearer.
-    depths: Vec<f32>,
-}
+/// Red, green and blue, from 0 to 255.
+type Sample = [f32; 3];
 
-impl Raster {
-    fn triangle(&mut self, [a, b, c]: [DVec3; 3], Color(color): Color, shade: f64) {
-        let area = (b - a).truncate().perp_dot((c - a).truncate());
-        let last = dvec2(self.width as f64, (self.depths.len() / self.width) as f64);
-        let [low, high] = [a.min(b).min(c), a.max(b).max(c)]
-            .map(|own| own.truncate().round().clamp(DVec2::ZERO, last).as_usizevec2());
-        for (x, y) in (low.y..high.y).flat_map(|y| (low.x..high.x).map(move |x| (x, y))) {
-            let here = dvec2(x as f64 + 0.5, y as f64 + 0.5);
-            let [u, v, w] = [(b, c), (c, a), (a, b)]
-                .map(|(from, to)| (to - from).truncate().perp_dot(here - from.truncate()) / area);
-            let (at, depth) = (y * self.width + x, (u * a.z + v * b.z + w * c.z) as f32);
-            if u.min(v).min(w) >= -1e-9 && depth > self.depths[at] {
-                let (opacity, old) = (f32::from(color[3]) / 255.0, self.colors[at]);
-                self.colors[at] =
-                    [0, 1, 2].map(|own| old[own] + opacity * (f32::from(color[own]) * shade as f32 - old[own]));
-                self.depths[at] = depth;
-            }
+/// Lays a color over a sample, by its opacity.
+fn blend(Color(color): Color, shade: f64) -> impl Fn(&mut Sample) {
+    let opacity = f32::from(color[3]) / 255.0;
+    move |sample| {
+        for (old, new) in sample.iter_mut().zip(color) {
+            *old += opacity * (f32::from(new) * shade as f32 - *old);
         }
     }
 }
@@ -59,41 +45,35 @@ impl View {
     pub fn new<'a>(marks: impl Iterator<Item = &'a Mark> + Clone, size: [u32; 2], from: DVec3) -> Self {
         let right = DVec3::Z.cross(from).try_normalize().unwrap_or(DVec3::X);
         let turn = DMat3::from_cols(right, right.cross(from), from).transpose();
-        let seen = marks.clone().flat_map(points).map(|own| turn * own);
-        let [low, high] =
-            seen.fold([DVec3::INFINITY, DVec3::NEG_INFINITY], |[low, high], own| [low.min(own), high.max(own)]);
+        let seen = Bounds::around(marks.clone().flat_map(points).map(|point| turn * point));
         let (letter, whole) = (letter_height(size), dvec2(size[0].into(), size[1].into()));
         let has_legend = marks.into_iter().any(|own| own.mark_type == MarkType::Legend);
         let corner = if has_legend { (dvec2(7.5, 3.0) * letter).min(whole / 3.0) } else { DVec2::ZERO };
-        let scale = (0.9 * (whole - corner) / (high - low).truncate()).min_element().min(1e12);
-        Self { size, turn, scale, shift: whole.midpoint(corner).extend(0.0) - scale * low.midpoint(high) }
+        let scale = (0.9 * (whole - corner) / seen.xy().size()).min_element().min(1e12);
+        Self { size, turn, scale, shift: whole.midpoint(corner).extend(0.0) - scale * seen.center() }
     }
 
     fn project(&self, at: DVec3) -> DVec3 {
         self.turn * at * self.scale + self.shift
     }
 
-    fn raster(&self, marks: &[Mark]) -> Raster {
-        let [width, height] = self.size.map(|own| own as usize * FINE);
-        let mut raster =
-            Raster { width, colors: vec![[255.0; 3]; width * height], depths: vec![f32::MIN; width * height] };
+    fn raster(&self, marks: &[Mark]) -> Raster<Sample> {
+        let mut raster = Raster::new(self.size.map(|pixels| pixels as usize * FINE), [255.0; 3]);
         let seen = |mark: &Mark| Vec::from_iter(points(mark).map(|own| self.project(own) * FINE as f64));
         for mark in marks.iter().filter(|own| own.mark_type == MarkType::Triangles) {
             let all = seen(mark);
-            for [a, b, c] in mark.triangles.corners().map(|own| own.map(|at| all[at as usize])) {
+            for indices in mark.triangles.corners() {
+                let corners = indices.map(|index| all[index as usize]);
                 // Little shading, so that the colors stay those of the legend.
-                let light = (b - a).cross(c - a).normalize_or_zero().dot(glam::dvec3(-0.3, -0.5, 0.81)).abs();
-                raster.triangle([a, b, c], mark.color.unwrap_or(INK), 0.78 + 0.22 * light);
+                let light = triangle::normal(&corners).normalize_or_zero().dot(glam::dvec3(-0.3, -0.5, 0.81)).abs();
+                raster.fill_triangle(corners, blend(mark.color.unwrap_or(INK), 0.78 + 0.22 * light));
             }
         }
         for mark in marks.iter().filter(|own| own.mark_type == MarkType::Segments) {
             let half = mark.width.unwrap_or(1.0) * FINE as f64 * letter_height(self.size) / 32.0;
             let lift = DVec3::Z * if mark.on_top { 1e7 } else { 4.0 * half.max(1.0) };
-            for [from, to] in seen(mark).as_chunks::<2>().0.iter().map(|own| own.map(|end| end + lift)) {
-                let side = ((to - from).truncate().normalize_or_zero().perp() * half.max(0.5)).extend(0.0);
-                for own in [[from - side, to - side, to + side], [from - side, to + side, from + side]] {
-                    raster.triangle(own, mark.color.unwrap_or(INK), 1.0);
-                }
+            for ends in seen(mark).as_chunks::<2>().0 {
+                raster.stroke_line(ends.map(|end| end + lift), half.max(0.5), blend(mark.color.unwrap_or(INK), 1.0));
             }
         }
         raster
@@ -119,12 +99,15 @@ impl View {
 
     pub fn draw(&self, marks: &[Mark]) -> Result<Canvas> {
         let (mut canvas, raster, letter) = (Canvas::new(self.size)?, self.raster(marks), letter_height(self.size));
-        for (at, pixel) in canvas.0.data_mut().chunks_exact_mut(4).enumerate() {
-            let first = FINE * (at / self.size[0] as usize * raster.width + at % self.size[0] as usize);
-            let samples = || (0..FINE * FINE).map(|own| raster.colors[first + own / FINE * raster.width + own % FINE]);
-            (0..3).for_each(|own| {
-                pixel[own] = (samples().map(|color| color[own]).sum::<f32>() / (FINE * FINE) as f32).round() as u8
-            });
+        let width = self.size[0] as usize;
+        for (index, pixel) in canvas.0.data_mut().chunks_exact_mut(4).enumerate() {
+            let (left, top) = (FINE * (index % width), FINE * (index / width));
+            let mut sum = Vec3::ZERO;
+            for sample in 0..FINE * FINE {
+                sum += Vec3::from(*raster.pixel(left + sample % FINE, top + sample / FINE));
+            }
+            let mean = sum / (FINE * FINE) as f32;
+            pixel[..3].copy_from_slice(&mean.to_array().map(|channel| channel.round() as u8));
         }
         for mark in marks {
             let at = points(mark).next().map(|own| self.project(own).truncate()).unwrap_or_default();

@@ -182,8 +182,7 @@ impl<'a> Drawing<'a> {
         let moves = || solved.results.steps.get(step).is_some_and(|own| own.find("displacement").is_some());
         ensure!(!is_animated || plot.needs_results() && (count > 1 || moves()), "nothing in this plot moves");
         let (scale, surface, size) = (Scale::new([0.0, 1.0], plot.bands), Surface::new(mesh), mesh.diagonal());
-        let [low, high] = mesh.bounds();
-        let knife = plot.section.map(|normal| [plot.through.unwrap_or(low.midpoint(high)), normal]);
+        let knife = plot.section.map(|normal| [plot.through.unwrap_or_else(|| mesh.bounds().center()), normal]);
         let mut own = Self { knife, plot, solved, frames, scale, size, surface, qualities, magnification: 0.0 };
         own.fit().map(|()| own)
     }

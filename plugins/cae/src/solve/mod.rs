@@ -8,12 +8,13 @@ mod smooth;
 pub mod statics;
 mod unknowns;
 
+use keryx_platform::memory;
 use keryx_sdk::{Result, bail};
 
 use self::unknowns::Unknowns;
 use crate::model::results::Results;
 use crate::model::{Kind, Model, Progress};
-use crate::sparse::solver::{Solver, free_memory};
+use crate::sparse::solver::Solver;
 
 pub struct Limits<'a> {
     /// In bytes; what is free, if left out.
@@ -24,7 +25,7 @@ pub struct Limits<'a> {
 impl Limits<'_> {
     /// Refuses what would not fit, before any of the work is done.
     fn solver<'a>(&self, unknowns: &'a Unknowns, vectors: Option<usize>) -> Result<Solver<'a>> {
-        let solver = Solver::new(&unknowns.pattern, self.memory.unwrap_or_else(free_memory));
+        let solver = Solver::new(&unknowns.pattern, self.memory.unwrap_or_else(memory::available));
         let needed = solver.memory(vectors);
         (self.progress)(0.0, &format!("{} unknowns, {:.0} MB", unknowns.slots.len(), needed as f64 / 1e6))?;
         solver.check_memory(needed).map(|()| solver)
@@ -42,7 +43,7 @@ fn unknowns(model: &Model) -> Result<Unknowns> {
 pub fn estimate(model: &Model) -> Result<(usize, usize)> {
     let unknowns = unknowns(model)?;
     let vectors = (model.analysis.kind == Kind::Modal).then(|| lanczos::vectors_for(model.analysis.modes));
-    Ok((unknowns.slots.len(), Solver::new(&unknowns.pattern, free_memory()).memory(vectors)))
+    Ok((unknowns.slots.len(), Solver::new(&unknowns.pattern, memory::available()).memory(vectors)))
 }
 
 /// What any solver would stumble over, or answer wrongly.

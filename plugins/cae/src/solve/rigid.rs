@@ -3,7 +3,7 @@
 use faer::{Mat, Side};
 use glam::DVec3;
 use keryx_sdk::{Result, bail};
-use keryx_toolkit::geometry::pieces;
+use keryx_geometry::connected_components;
 use rustc_hash::FxHashMap;
 
 use crate::model::mesh::place;
@@ -81,7 +81,7 @@ impl Piece {
 pub fn free_motions(model: &Model) -> (Vec<(DVec3, Vec<String>)>, usize) {
     let (Model { mesh, mechanics, .. }, counts) = (model, model.freedoms());
     let linked = mechanics.equations.iter().map(|own| own.terms.iter().map(|term| term.0.0).collect());
-    let leaders = pieces(counts.len(), mesh.elements.iter().map(|own| own.nodes.clone()).chain(linked));
+    let leaders = connected_components(counts.len(), mesh.elements.iter().map(|own| own.nodes.clone()).chain(linked));
     let mut members = std::collections::BTreeMap::<u32, Vec<u32>>::new();
     (0..)
         .zip(&counts)
@@ -123,7 +123,7 @@ pub fn refuse_free_motion(model: &Model) -> Result<()> {
 
 /// A piece that is neither held at a temperature nor cooled has no steady state.
 pub fn refuse_free_temperature(Model { mesh, heat, .. }: &Model) -> Result<()> {
-    let leaders = pieces(mesh.points.len(), mesh.elements.iter().map(|own| own.nodes.iter().copied()));
+    let leaders = connected_components(mesh.points.len(), mesh.elements.iter().map(|own| own.nodes.iter().copied()));
     let cooled = heat.films.iter().filter(|own| own.1 > 0.0).map(|own| mesh.elements[own.0.element as usize].nodes[0]);
     let mut settled = vec![false; leaders.len()];
     heat.held.keys().copied().chain(cooled).for_each(|node| settled[leaders[node as usize] as usize] = true);

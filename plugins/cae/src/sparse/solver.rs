@@ -26,17 +26,6 @@ pub struct Solver<'a> {
 /// The error for an unknown that nothing holds.
 pub type Loose<'a> = &'a dyn Fn(usize) -> Error;
 
-/// What the machine has left, or the limit of our control group if that is less.
-pub fn free_memory() -> usize {
-    let number = |path: &str, label: &str| {
-        let text = std::fs::read_to_string(path).ok()?;
-        text.split_once(label)?.1.split_whitespace().next()?.parse::<usize>().ok()
-    };
-    let limits =
-        [number("/proc/meminfo", "MemAvailable:").map(|own| own * 1024), number("/sys/fs/cgroup/memory.max", "")];
-    limits.into_iter().flatten().min().unwrap_or(usize::MAX)
-}
-
 impl<'a> Solver<'a> {
     pub fn new(pattern: &'a Pattern, allowed: usize) -> Self {
         Self { pattern, panels: panels(pattern), allowed }

@@ -1,6 +1,7 @@
 //! The set-up sheet, as one page of HTML.
 
 use glam::{DVec2, DVec3};
+use keryx_geometry::Bounds;
 use keryx_sdk::{Result, Value, args};
 use keryx_toolkit::escaped;
 
@@ -37,9 +38,7 @@ fn picture(model: &Model) -> String {
     flats.sort_by(|a, b| b.0.total_cmp(&a.0));
     let levels = model.part.facets.shadows(flats.iter().map(|own| own.0 + 1e-3).chain([f64::NEG_INFINITY]));
     let fixtures = model.fixtures.facets.shadow(f64::NEG_INFINITY);
-    let [min, max] = [model.stock.plan(0.0), model.fixtures.plan(0.0)]
-        .into_iter()
-        .fold([DVec2::ZERO; 2], |[min, max], own| [min.min(own[0]), max.max(own[1])]);
+    let Bounds { min, max } = model.stock.plan(0.0).union(model.fixtures.plan(0.0)).including(DVec2::ZERO);
     let arm = (max - min).max_element() / 10.0;
     let (size, parts) = (max - min + 3.0 * arm, String::from_iter(levels.iter().rev().map(|own| shape("part", own))));
     let (shapes, letter) = (shape("stock", &model.outline) + &parts + &shape("fixture", &fixtures), arm / 3.0);
@@ -55,7 +54,7 @@ pub fn sheet(job: &Job, units: &str) -> Result<String> {
     let heads = |texts: &[&str]| texts.iter().map(|own| tr(own)).collect::<Result<Vec<_>>>().map(|own| row("th", &own));
     let length = |own: f64| Value::from(unit.length(own)).plain();
     let point = |own: DVec3| own.to_array().map(length).join(", ");
-    let ([low, high], to_part) = (model.stock.surface.bounds, job.frame()?.to_setup.inverse());
+    let (Bounds { min: low, max: high }, to_part) = (model.stock.surface.bounds, job.frame()?.to_setup.inverse());
     let facts = [
         ("Machine", job.setup.machine.clone()),
         ("Material", job.material.clone()),

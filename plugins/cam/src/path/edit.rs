@@ -1,6 +1,7 @@
 //! Changes to the passes of an operation.
 
 use glam::{DAffine3, DVec3};
+use keryx_geometry::Bounds2;
 use keryx_sdk::{Result, ensure};
 
 use super::link::Work;
@@ -62,7 +63,7 @@ impl Work {
                     (limit, None) => limit,
                     (limit, Some(region)) if *keeps_inside => Some(limit.map_or(region.clone(), |own| own.and(region))),
                     (limit, Some(region)) => {
-                        Some(limit.unwrap_or(Region::rectangle([-1e4, 1e4].map(glam::DVec2::splat))).minus(region))
+                        Some(limit.unwrap_or(Region::rectangle(Bounds2::around([glam::DVec2::ZERO]).grown(1e4))).minus(region))
                     }
                 };
             }

@@ -1,6 +1,7 @@
 //! Laying lines on the part, so that the tool touches it and never cuts into it.
 
 use glam::{DVec2, DVec3};
+use keryx_geometry::segment;
 use rayon::prelude::*;
 
 use crate::model::{Model, PATH_SHARE, SAME};
@@ -63,7 +64,7 @@ impl Probe<'_> {
                 let place = last.0.midpoint(next.0);
                 let middle = self.rest(place, rest);
                 let is_straight = |((from, to), middle): ((DVec3, DVec3), _)| {
-                    line::gap(middle, from, to) <= fine / 2.0 && from.distance(to) <= 1.5 * longest
+                    segment::distance([from, to], middle) <= fine / 2.0 && from.distance(to) <= 1.5 * longest
                 };
                 if !last.1.zip(next.1).zip(middle).is_some_and(is_straight) {
                     pending.extend([next, (place, middle)]);

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use glam::DVec3;
+use keryx_geometry::Bounds;
 use keryx_sdk::{Context, Result, ensure};
 use serde::Serialize;
 
@@ -77,14 +78,14 @@ impl Job<'_> {
             .map(|row| Ok((row, self.sections(row.id).context(&row.name)?)))
             .collect::<Result<Vec<_>>>()?;
         let tools = Vec::from_iter(rows.iter().flat_map(|own| own.1.iter()).map(|own| &own.cutting.tool));
-        let [min, max] = model.stock.plan(0.0);
-        let [coarsest, finest] = NODES.map(|count| ((max - min).element_product() / count).sqrt());
+        let area = model.stock.plan(0.0).size().element_product();
+        let [coarsest, finest] = NODES.map(|count| (area / count).sqrt());
         let mut stock =
             Stock::new(&model, tools.iter().fold(coarsest, |least, own| least.min(own.radius() / 10.0)).max(finest))?;
         let changes = tools.chunk_by(|a, b| a == b).filter(|own| own[0].shape != Form::Wire).count();
         let (whole, mut faults, mut seconds, mut tolerance) =
             (stock.volume(), Vec::new(), changes as f64 * machine.tool_change, 0.0_f64);
-        let mut reached = [DVec3::INFINITY, DVec3::NEG_INFINITY];
+        let mut reached = Bounds::EMPTY;
         for (number, (row, sections)) in rows.iter().enumerate() {
             let mut own = Vec::new();
             tolerance = tolerance.max(self.tolerance(row)?);
@@ -92,14 +93,14 @@ impl Job<'_> {
                 self.host.progress(number as f64 / rows.len() as f64, "Verifying")?;
                 let motions = section.motions(machine);
                 seconds += motions.iter().map(|own| own.seconds).sum::<f64>();
-                reached = motions.iter().fold(reached, |[min, max], own| [min.min(own.to), max.max(own.to)]);
+                reached = reached.union(Bounds::around(motions.iter().map(|motion| motion.to)));
                 let found = verify::faults(&model, &mut stock, section, &motions, self.tolerance(row)?);
                 found.into_iter().for_each(|fault| Fault::note(&mut own, fault.kind, fault.at, fault.depth));
             }
             faults.extend(own.into_iter().map(|fault| Fault { operation: row.name.clone(), ..fault }));
         }
-        let lacking = machine.travel.map(|travel| (reached[1] - reached[0] - DVec3::from(travel)).max_element());
-        let too_far = |depth| Fault { kind: Kind::Travel, operation: self.name.clone(), at: reached[1], depth };
+        let lacking = machine.travel.map(|travel| (reached.size() - DVec3::from(travel)).max_element());
+        let too_far = |depth| Fault { kind: Kind::Travel, operation: self.name.clone(), at: reached.max, depth };
         faults.extend(lacking.filter(|&own| own > 0.0).map(too_far));
         let excess = if model.part.facets.is_empty() {
             vec![None; stock.heights.len()]

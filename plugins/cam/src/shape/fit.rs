@@ -3,6 +3,7 @@
 use std::f64::consts::{PI, TAU};
 
 use glam::{DVec2, DVec3};
+use keryx_geometry::segment;
 
 use super::line;
 
@@ -27,7 +28,7 @@ impl Turn {
 
 fn is_straight(run: &[DVec3], tolerance: f64) -> bool {
     let (from, to) = (run[0], run[run.len() - 1]);
-    run.iter().all(|&point| line::gap(point, from, to) <= tolerance)
+    run.iter().all(|&point| segment::distance([from, to], point) <= tolerance)
 }
 
 /// Of no more than about half a turn, whose center is still well determined by its ends.

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use glam::{DVec2, DVec3};
-pub use keryx_toolkit::geometry::share_nearest;
+use keryx_geometry::segment;
 
 pub type Line = Vec<DVec2>;
 
@@ -28,10 +28,6 @@ pub fn area(line: &[DVec2]) -> f64 {
     line.array_windows().map(|[a, b]| a.perp_dot(*b)).sum::<f64>() / 2.0
 }
 
-pub fn gap(point: DVec3, from: DVec3, to: DVec3) -> f64 {
-    point.distance(from.lerp(to, share_nearest(point, from, to)))
-}
-
 /// A place on a line is the number of a point, plus a share of the way to the next.
 pub fn point_at(line: &[DVec3], place: f64) -> DVec3 {
     let at = (place as usize).min(line.len() - 1);
@@ -40,7 +36,9 @@ pub fn point_at(line: &[DVec3], place: f64) -> DVec3 {
 
 /// The place nearest a point, and its distance.
 pub fn nearest(line: &[DVec3], point: DVec3) -> (f64, f64) {
-    let on = |(at, &[a, b]): (usize, &[DVec3; 2])| (at as f64 + share_nearest(point, a, b), gap(point, a, b));
+    let on = |(at, &ends): (usize, &[DVec3; 2])| {
+        (at as f64 + segment::closest_parameter(ends, point), segment::distance(ends, point))
+    };
     let first = (0.0, line[0].distance(point));
     line.array_windows().enumerate().map(on).fold(first, |best, own| if own.1 < best.1 { own } else { best })
 }
@@ -105,7 +103,7 @@ pub fn simplified(line: &[DVec3], tolerance: f64) -> Vec<DVec3> {
     let mut pending = Vec::from_iter((0..last).step_by(STRETCH).rev().map(|from| (from, (from + STRETCH).min(last))));
     let mut kept = Vec::from_iter(line.first().copied());
     while let Some((from, to)) = pending.pop() {
-        let gaps = (from + 1..to).map(|at| (at, gap(line[at], line[from], line[to])));
+        let gaps = (from + 1..to).map(|at| (at, segment::distance([line[from], line[to]], line[at])));
         match gaps.max_by(|a, b| a.1.total_cmp(&b.1)).filter(|farthest| farthest.1 > tolerance) {
             Some((at, _)) => pending.extend([(at, to), (from, at)]),
             None => kept.push(line[to]),

@@ -14,4 +14,4 @@ pub use self::cutter::Cutter;
 pub use self::region::{Inside, Region};
 pub use self::surface::{Surface, Touch};
 
-pub type Triangle = [glam::DVec3; 3];
+pub use keryx_geometry::Triangle;

@@ -1,6 +1,7 @@
 //! Areas of the plane, over `i_overlay`.
 
 use glam::{DVec2, DVec3};
+use keryx_geometry::{Bounds2, polygon};
 use i_overlay::core::fill_rule::FillRule;
 use i_overlay::core::overlay_rule::OverlayRule;
 use i_overlay::float::simplify::SimplifyShape;
@@ -37,8 +38,8 @@ impl Region {
         Self(Vec::from_iter(lines.iter().map(|own| contour(own))).simplify_shape(FillRule::EvenOdd))
     }
 
-    pub fn rectangle([min, max]: [DVec2; 2]) -> Self {
-        Self(vec![vec![contour(&[min, min.with_x(max.x), max, min.with_y(max.y)])]])
+    pub fn rectangle(bounds: Bounds2) -> Self {
+        Self(vec![vec![contour(&bounds.corners())]])
     }
 
     /// Within a distance of some lines, and at their ends either round or square to them.
@@ -70,9 +71,8 @@ impl Region {
         self.borders().iter().map(|own| line::area(own)).sum()
     }
 
-    pub fn bounds(&self) -> [DVec2; 2] {
-        let points = self.0.iter().flat_map(|piece| &piece[0]).map(|&point| DVec2::from(point));
-        points.fold([DVec2::INFINITY, DVec2::NEG_INFINITY], |[min, max], point| [min.min(point), max.max(point)])
+    pub fn bounds(&self) -> Bounds2 {
+        Bounds2::around(self.0.iter().flat_map(|piece| &piece[0]).map(|&point| DVec2::from(point)))
     }
 
     fn with(&self, other: &Self, rule: OverlayRule) -> Self {
@@ -125,7 +125,7 @@ impl Region {
 
     pub fn inside(&self) -> Inside {
         let sides = Vec::from_iter(self.borders().iter().flat_map(|own| own.array_windows().copied()));
-        let ([min, max], count) = (self.bounds(), (sides.len() / 4).clamp(1, 1024));
+        let (Bounds2 { min, max }, count) = (self.bounds(), (sides.len() / 4).clamp(1, 1024));
         let mut inside =
             Inside { bottom: min.y, scale: count as f64 / (max.y - min.y), bands: vec![Vec::new(); count] };
         for side in sides {
@@ -154,10 +154,7 @@ impl Inside {
     }
 
     pub fn holds(&self, point: DVec2) -> bool {
-        let is_crossed = |[a, b]: &&[DVec2; 2]| {
-            (a.y > point.y) != (b.y > point.y) && ((b - a).perp_dot(point - a) > 0.0) == (b.y > a.y)
-        };
-        self.bands[self.band(point.y)].iter().filter(is_crossed).count() % 2 == 1
+        polygon::contains(self.bands[self.band(point.y)].iter().copied(), point)
     }
 
     /// The parts of a line that are inside, or those that are not.

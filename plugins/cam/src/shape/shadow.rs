@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use glam::{DVec2, DVec3};
+use glam::DVec2;
+use keryx_geometry::triangle::normal;
 use rustc_hash::FxHashMap;
 
 use super::line::{self, Line};
@@ -32,10 +33,6 @@ fn above(corners: &Triangle, z: f64) -> Line {
     }
     kept.extend(kept.first().copied());
     kept
-}
-
-pub fn normal([a, b, c]: &Triangle) -> DVec3 {
-    (b - a).cross(c - a)
 }
 
 fn thickened(mut outline: Line) -> Line {

@@ -3,8 +3,8 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, Simd, dispatch, f64x4};
 use glam::{DVec2, DVec3};
-use keryx_toolkit::geometry::{bounds, share_nearest};
-use keryx_toolkit::hierarchy::{self, Bounds, Item, LEAF, Node, STACK};
+use keryx_geometry::wide_bvh::{self, Item, LEAF, Node, STACK};
+use keryx_geometry::{Bounds, triangle};
 use rayon::prelude::*;
 
 use super::{Cutter, Triangle};
@@ -16,7 +16,7 @@ pub struct Surface {
     nodes: Vec<Node<f64, 4>>,
     packets: Vec<Packet>,
     level: Level,
-    pub bounds: [DVec3; 2],
+    pub bounds: Bounds,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -26,28 +26,21 @@ pub struct Touch {
     pub arm: DVec2,
 }
 
-fn closest_on([a, b, c]: Triangle, point: DVec3) -> DVec3 {
-    let (normal, sides) = ((b - a).cross(c - a), [(a, b), (b, c), (c, a)]);
-    if sides.iter().all(|&(from, to)| (to - from).cross(point - from).dot(normal) > 0.0) {
-        return point - (point - a).project_onto(normal);
-    }
-    let on_side = |(from, to): (DVec3, DVec3)| from.lerp(to, share_nearest(point, from, to));
-    let nearer = |one: DVec3, other: DVec3| if one.distance(point) < other.distance(point) { one } else { other };
-    sides.map(on_side).into_iter().fold(a, nearer)
-}
-
 impl Surface {
     pub fn new(triangles: Vec<Triangle>) -> Self {
-        let rough = triangles.iter().map(|own| Bounds::of(own.map(DVec3::as_vec3a)));
+        let rough = triangles.iter().map(|corners| Bounds::around(corners.map(DVec3::as_vec3a)));
         // Exact boxes let a cutter that rests on a level face pass over the rest of it.
-        let exact = |_, items: &[Item]| bounds(items.iter().flat_map(|own| triangles[own.1 as usize])).map(Into::into);
+        let exact = |_, items: &[Item]| {
+            let Bounds { min, max } = Bounds::around(items.iter().flat_map(|item| triangles[item.index as usize]));
+            Bounds { min: min.to_array(), max: max.to_array() }
+        };
         let mut packets = Vec::new();
-        let nodes = hierarchy::build(rough, 4, exact, |places| {
+        let nodes = wide_bvh::build(rough, 4, exact, |places| {
             let own = [0, 1, 2, 3].map(|lane| triangles[places[lane % places.len()] as usize]);
             packets.push([0, 1, 2].map(|corner| [0, 1, 2].map(|axis| own.map(|triangle| triangle[corner][axis]))));
             packets.len() as u32 - 1
         });
-        Self { nodes, packets, level: Level::new(), bounds: bounds(triangles.into_iter().flatten()) }
+        Self { nodes, packets, level: Level::new(), bounds: Bounds::around(triangles.into_iter().flatten()) }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -140,7 +133,8 @@ impl Surface {
                 continue;
             }
             for lane in 0..4 {
-                let near = closest_on(self.packets[(index ^ LEAF) as usize].each_ref().map(|own| at(own, lane)), point);
+                let corners = self.packets[(index ^ LEAF) as usize].each_ref().map(|corner| at(corner, lane));
+                let near = triangle::closest_point(&corners, point);
                 if near.distance(point) < reach {
                     (reach, best) = (near.distance(point), Some(near));
                 }

@@ -1,6 +1,7 @@
 //! Finding the border between two kinds of place: on a grid first, and then exactly.
 
 use glam::{DVec2, DVec3};
+use keryx_geometry::{Bounds2, segment};
 use keryx_sdk::{Result, ensure};
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -27,11 +28,11 @@ pub type Side = [usize; 2];
 
 impl Grid {
     /// With a node to spare on every side.
-    pub fn over([min, max]: [DVec2; 2], pitch: f64) -> Result<Self> {
-        let counts = ((max - min) / pitch).max(DVec2::ZERO).ceil() + 4.0;
+    pub fn over(area: Bounds2, pitch: f64) -> Result<Self> {
+        let counts = (area.size() / pitch).ceil() + 4.0;
         ensure!(counts.x * counts.y < MAX_NODES, "the tool is too small for so large an area; give it a boundary");
         // An odd share keeps the nodes off the round numbers where walls are.
-        Ok(Self { origin: min - pitch * 1.382, pitch, columns: counts.x as usize, rows: counts.y as usize })
+        Ok(Self { origin: area.min - pitch * 1.382, pitch, columns: counts.x as usize, rows: counts.y as usize })
     }
 
     pub fn place(&self, node: usize) -> DVec2 {
@@ -92,7 +93,7 @@ impl Grid {
             let (mut at, mut points) = (0, vec![crossing(&sides[0])]);
             let mut pending = vec![(sides.len() - 1, crossing(&sides[sides.len() - 1]))];
             while let (Some(&from), Some((end, to))) = (points.last(), pending.pop()) {
-                let gap = |point: DVec2| line::gap(point.extend(0.0), from.extend(0.0), to.extend(0.0));
+                let gap = |point: DVec2| segment::distance([from, to], point);
                 if end == at + 1 {
                     points.extend(refined(&[from, to], &across, tolerance).into_iter().skip(1));
                     at = end;

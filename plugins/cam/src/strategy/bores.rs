@@ -1,13 +1,14 @@
 //! Finding round holes along the tool's axis. It looks at triangles alone, so it serves for any solid or mesh.
 
-use keryx_toolkit::geometry::pieces;
+use keryx_geometry::triangle::normal;
+use keryx_geometry::{Welder, connected_components};
 use std::f64::consts::TAU;
 
 use glam::{DMat3, DVec2, DVec3};
 use rustc_hash::FxHashMap;
 
 use crate::shape::Triangle;
-use crate::shape::shadow::{Facets, normal};
+use crate::shape::shadow::Facets;
 
 /// The cosine of the angle by which two facets of a round wall may turn.
 const SMOOTH: f64 = 0.82;
@@ -30,8 +31,9 @@ fn walls(facets: &Facets) -> Vec<Vec<Triangle>> {
     let upright =
         Vec::from_iter(facets.all().filter(|own| normal(own).try_normalize().is_some_and(|way| way.z.abs() < 0.1)));
     let (mut joints, mut sides) = (Vec::new(), FxHashMap::default());
+    let mut welder = Welder::new(1e-4);
     for (at, own) in upright.iter().enumerate() {
-        let keys = own.map(|corner| (corner * 1e4).round().as_i64vec3().to_array());
+        let keys = own.map(|corner| welder.weld(corner));
         for (from, to) in [(keys[0], keys[1]), (keys[1], keys[2]), (keys[2], keys[0])] {
             if let Some(other) = sides.insert((from.min(to), from.max(to)), at)
                 && normal(own).normalize().dot(normal(upright[other]).normalize()) > SMOOTH
@@ -41,7 +43,7 @@ fn walls(facets: &Facets) -> Vec<Vec<Triangle>> {
         }
     }
     let mut groups = vec![Vec::new(); upright.len()];
-    upright.iter().zip(pieces(upright.len(), joints)).for_each(|(&&own, leader)| groups[leader as usize].push(own));
+    upright.iter().zip(connected_components(upright.len(), joints)).for_each(|(&&own, leader)| groups[leader as usize].push(own));
     groups.retain(|own| own.len() >= 12);
     groups
 }

@@ -67,11 +67,11 @@ impl Clearing {
     /// `walls` is where the tool's axis may not be. The lines are in their order, at a z of 0.
     pub fn passes(&self, walls: &Region, material: &Region) -> Result<Lines> {
         let zone = material.grown(self.radius + GAP, 10.0 * self.tolerance);
-        let ([min, max], free) = (zone.bounds(), zone.minus(walls));
+        let (bounds, free) = (zone.bounds(), zone.minus(walls));
         if free.is_empty() {
             return Ok(Vec::new());
         }
-        let frame = Region::rectangle([min - 2.0 * self.stepover, max + 2.0 * self.stepover]);
+        let frame = Region::rectangle(bounds.grown(2.0 * self.stepover));
         let walls = walls.and(&frame);
         let is_scanned = matches!(self.pattern, Pattern::Zigzag | Pattern::OneWay)
             || self.pattern == Pattern::Offset && walls.and(&zone).is_empty();
@@ -87,7 +87,7 @@ impl Clearing {
         } else if self.pattern == Pattern::Contour {
             vec![self.around(&walls)]
         } else {
-            super::steps((max - min).length(), self.stepover)?;
+            super::steps(bounds.size().length(), self.stepover)?;
             self.rings(walls, material, &zone, &frame)
         };
         let (zone, touched) =

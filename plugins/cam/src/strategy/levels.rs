@@ -1,6 +1,7 @@
 //! Clearing level by level: roughing, pockets and facing. And plunge roughing.
 
 use glam::DVec3;
+use keryx_geometry::triangle::normal;
 use keryx_sdk::{Context, Result, ensure};
 use keryx_toolkit::check_range;
 use rayon::prelude::*;
@@ -12,7 +13,7 @@ use crate::model::SAME;
 use crate::path::Pass;
 use crate::path::link::{Entry, Work};
 use crate::path::probe::Rest;
-use crate::shape::shadow::{Facets, normal};
+use crate::shape::shadow::Facets;
 use crate::shape::{Region, Triangle, line};
 use crate::tool::Form;
 

@@ -1,12 +1,13 @@
 //! Aids to planning: the part's faces in bands, by what a tool can do there.
 
 use glam::{DVec2, DVec3};
+use keryx_geometry::Bounds2;
+use keryx_geometry::triangle::normal;
 use keryx_sdk::{Result, ensure, error};
 use rayon::prelude::*;
 use serde::Deserialize;
 
 use crate::model::Model;
-use crate::shape::shadow::normal;
 use crate::shape::{Region, Triangle};
 use crate::tool::Cutting;
 
@@ -142,7 +143,7 @@ impl Map {
         cells.dedup();
         let strip = |run: &[[i64; 2]]| {
             let corner = |[y, x]: [i64; 2], more: f64| (DVec2::new(x as f64, y as f64) + more) * self.cell;
-            Region::rectangle([corner(run[0], -0.001), corner(run[run.len() - 1], 1.001)]).borders()
+            Region::rectangle(Bounds2 { min: corner(run[0], -0.001), max: corner(run[run.len() - 1], 1.001) }).borders()
         };
         Region::wound(&Vec::from_iter(cells.chunk_by(|a, b| [a[0], a[1] + 1] == *b).flat_map(strip)))
     }

@@ -16,6 +16,7 @@ use std::cell::RefCell;
 use std::collections::BTreeMap;
 
 use glam::{DVec2, DVec3};
+use keryx_geometry::Bounds2;
 use keryx_sdk::{Context, Result, ensure, error};
 
 pub use self::bores::{Bore, bores};
@@ -149,16 +150,15 @@ impl<'a> Task<'a> {
     }
 
     /// Around the part and the stock.
-    pub fn plan(&self, margin: f64) -> [DVec2; 2] {
-        let ([a, b], [c, d]) = (self.model.part.plan(margin), self.model.stock.plan(margin));
-        [a.min(c), b.max(d)]
+    pub fn plan(&self, margin: f64) -> Bounds2 {
+        self.model.part.plan(margin).union(self.model.stock.plan(margin))
     }
 
     /// Where a tool can touch the part within its limit.
-    pub fn area(&self, probe: &Probe) -> Result<[DVec2; 2]> {
+    pub fn area(&self, probe: &Probe) -> Result<Bounds2> {
         ensure!(!self.model.part.facets.is_empty(), "the job's part has no faces");
-        let [min, max] = self.model.part.plan(probe.cutter.radius + self.tolerance);
-        Ok(self.limit(probe.radius).map_or([min, max], |own| [min.max(own.bounds()[0]), max.min(own.bounds()[1])]))
+        let reach = self.model.part.plan(probe.cutter.radius + self.tolerance);
+        Ok(self.limit(probe.radius).map_or(reach, |limit| reach.intersection(limit.bounds())))
     }
 
     pub fn clipped(&self, lines: Vec<Vec<DVec3>>, radius: f64) -> Vec<Vec<DVec3>> {
@@ -226,8 +226,7 @@ fn listed(mut levels: Vec<f64>) -> Vec<f64> {
 fn scan_lines(points: &[DVec2], angle: f64, pitch: f64, overrun: f64) -> Result<Vec<Line>> {
     let along = DVec2::from_angle(angle.to_radians());
     let turned = points.iter().map(|point| DVec2::new(point.dot(along), point.dot(along.perp())));
-    let (min, max) =
-        turned.fold((DVec2::INFINITY, DVec2::NEG_INFINITY), |(min, max), own| (min.min(own), max.max(own)));
+    let Bounds2 { min, max } = Bounds2::around(turned);
     let count = if min.x < max.x { steps(max.y - min.y, pitch)? } else { 0 };
     let ends = |y: f64| [min.x - overrun, max.x + overrun].map(|x| along.rotate(DVec2::new(x, y))).into();
     Ok((0..count).map(|at| ends(min.y + (max.y - min.y) * (at as f64 + 0.5) / count as f64)).collect())

@@ -3,6 +3,7 @@
 use std::f64::consts::TAU;
 
 use glam::{DVec2, DVec3};
+use keryx_geometry::Bounds2;
 use keryx_sdk::{Result, ensure};
 use serde::Deserialize;
 
@@ -45,7 +46,7 @@ impl Options {
 
     /// The center, and the radii between which a round pattern runs.
     fn ring(&self, task: &Task) -> Result<(DVec2, [f64; 2])> {
-        let [min, max] = task.area(&task.probe(task.tool()?))?;
+        let Bounds2 { min, max } = task.area(&task.probe(task.tool()?))?;
         let center = self.center.map_or(min.midpoint(max), DVec3::truncate);
         let farthest = (center - min).abs().max((max - center).abs()).length();
         let radii =
@@ -56,8 +57,8 @@ impl Options {
 }
 
 pub fn raster(task: &Task, options: Options) -> Result<Vec<Work>> {
-    let [min, max] = task.area(&task.probe(task.tool()?))?;
-    let corners = if min.cmplt(max).all() { Region::rectangle([min, max]).borders().concat() } else { Vec::new() };
+    let area = task.area(&task.probe(task.tool()?))?;
+    let corners = if area.size().min_element() > 0.0 { Region::rectangle(area).borders().concat() } else { Vec::new() };
     options.dropped(task, scan_lines(&corners, options.angle, options.pitch(task)?, 0.0)?, false)
 }
 

@@ -23,9 +23,9 @@ pub struct Options {
 
 /// A gap that leaves the tool less room than its pitch may be missed.
 pub(super) fn grid(task: &Task, probe: &Probe) -> Result<Grid> {
-    let [min, max] = task.area(probe)?;
-    let finest = ((max - min).max(glam::DVec2::ZERO).element_product() / 1e6).sqrt();
-    Grid::over([min, max], finest.clamp(probe.cutter.radius / 16.0, probe.cutter.radius / 3.0))
+    let area = task.area(probe)?;
+    let finest = (area.size().element_product() / 1e6).sqrt();
+    Grid::over(area, finest.clamp(probe.cutter.radius / 16.0, probe.cutter.radius / 3.0))
 }
 
 /// The parts of the lines at each height that are `wanted`, in their order, and climbing.

@@ -61,8 +61,8 @@ impl Player {
             }
         }
         ensure!(!motions.is_empty(), "every path is empty");
-        let [min, max] = model.stock.plan(0.0);
-        let whole = Stock::new(&model, ((max - min).element_product() / NODES).sqrt())?;
+        let area = model.stock.plan(0.0).size().element_product();
+        let whole = Stock::new(&model, (area / NODES).sqrt())?;
         let fixtures = marks::facets(model.fixtures.facets.all(), to_part, 0.0).color(GRAY);
         Ok(Self { stamp, to_part, fixtures, cuttings, motions, stock: whole.clone(), whole, done: 0 })
     }

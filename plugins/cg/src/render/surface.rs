@@ -61,7 +61,7 @@ impl<'a> Media<'a> {
     pub fn material(&self, scene: &Scene) -> Option<&'a Material> {
         let size = |instance: u32| {
             let bounds = scene.world.meshes[scene.world.instances[instance as usize].mesh].bounds;
-            bounds.0.distance_squared(bounds.1)
+            bounds.size().length_squared()
         };
         self.inside.iter().flatten().min_by(|a, b| size(a.0).total_cmp(&size(b.0))).map(|own| own.1)
     }

@@ -5,7 +5,7 @@ mod tree;
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, Simd, dispatch, f32x8};
 use glam::{Affine3A, Vec3A};
-use keryx_toolkit::hierarchy::Bounds;
+use keryx_geometry::Bounds;
 
 use self::tree::{Beam, Tree, WIDE};
 
@@ -25,7 +25,7 @@ pub struct Mesh {
     pub points: Vec<Vec3A>,
     pub normals: Vec<Vec3A>,
     pub triangles: Vec<[u32; 3]>,
-    pub bounds: Bounds,
+    pub bounds: Bounds<Vec3A>,
     leaves: Vec<Leaf>,
     tree: Tree,
 }
@@ -166,8 +166,8 @@ impl Mesh {
             leaves.push(leaf);
             leaves.len() as u32 - 1
         };
-        let tree = Tree::new(triangles.iter().map(|own| Bounds::of(corners(own))), WIDE, &mut add_leaf);
-        Self { bounds: Bounds::of(points.iter().copied()), points, normals, triangles, leaves, tree }
+        let tree = Tree::new(triangles.iter().map(|own| Bounds::around(corners(own))), WIDE, &mut add_leaf);
+        Self { bounds: Bounds::around(points.iter().copied()), points, normals, triangles, leaves, tree }
     }
 }
 
@@ -184,7 +184,7 @@ impl World {
         let instances =
             Vec::from_iter(places.into_iter().map(|(mesh, place)| Instance { mesh, place, inverse: place.inverse() }));
         let around = |own: &Instance| {
-            Bounds::of(meshes[own.mesh].bounds.corners().map(|corner| own.place.transform_point3a(corner)))
+            Bounds::around(meshes[own.mesh].bounds.corners().map(|corner| own.place.transform_point3a(corner)))
         };
         let tree = Tree::new(instances.iter().map(around), 1, &mut |own| own[0]);
         Self { meshes, instances, tree, level: Level::new() }

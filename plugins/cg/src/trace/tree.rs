@@ -3,7 +3,8 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{Simd, f32x8};
 use glam::Vec3A;
-use keryx_toolkit::hierarchy::{self, Bounds, Item, LEAF, Node, STACK};
+use keryx_geometry::Bounds;
+use keryx_geometry::wide_bvh::{self, Item, LEAF, Node, STACK};
 
 pub const WIDE: usize = 8;
 
@@ -13,13 +14,13 @@ pub struct Tree {
 
 impl Tree {
     /// `add_leaf` gets the indices of up to `in_leaf` boxes, and returns the number that walks will give for them.
-    pub fn new(boxes: impl Iterator<Item = Bounds>, in_leaf: usize, add_leaf: &mut dyn FnMut(&[u32]) -> u32) -> Self {
+    pub fn new(boxes: impl Iterator<Item = Bounds<Vec3A>>, in_leaf: usize, add_leaf: &mut dyn FnMut(&[u32]) -> u32) -> Self {
         // A little wider, so that rounding loses no hit on a flat box.
-        let widened = |Bounds(min, max), _: &[Item]| {
+        let widened = |Bounds { min, max }: Bounds<Vec3A>, _: &[Item]| {
             let slack = 1e-6 * (min.abs().max(max.abs()).max_element() + 1.0);
-            [min - slack, max + slack].map(Into::into)
+            Bounds { min: (min - slack).to_array(), max: (max + slack).to_array() }
         };
-        Self { nodes: hierarchy::build(boxes, in_leaf, widened, add_leaf) }
+        Self { nodes: wide_bvh::build(boxes, in_leaf, widened, add_leaf) }
     }
 
     /// Visits the leaves that the beam may meet, the nearer first. `visit` returns how far the beam still reaches.
@@ -84,7 +85,8 @@ impl Beam {
     /// There is none if the rays part ways along an axis.
     #[inline(always)]
     pub fn new<const N: usize>(origin: Vec3A, directions: &[Vec3A; N]) -> Option<Self> {
-        let (first, Bounds(low, high)) = (directions[0], Bounds::of(directions.iter().copied()));
+        let first = directions[0];
+        let Bounds { min: low, max: high } = Bounds::around(directions.iter().copied());
         if N > 1 && (low * high).cmplt(Vec3A::ZERO).any() {
             return None;
         }

@@ -1,6 +1,7 @@
 //! Reading what is on a sheet.
 
 use glam::DVec2;
+use keryx_geometry::Bounds2;
 use keryx_sdk::ParamType::{Element, Length};
 use keryx_sdk::{Host, Id, Kind, Map, Plugin, Result, Value, args, from_value, to_value};
 
@@ -59,7 +60,7 @@ fn read(host: &Host, given: Value) -> Result<Map> {
     };
     let (first, bounds) = (
         drawn.readings.first(),
-        crate::curve::Bounds::around(
+        Bounds2::around(
             drawn.parts.iter().flat_map(|part| part.1.bounds().corners()).filter(|own| own.is_finite()),
         ),
     );

@@ -1,11 +1,11 @@
 //! A drawing of three views in one command.
 
 use glam::DVec2;
+use keryx_geometry::Bounds2;
 use keryx_sdk::{Host, Id, Kind, Map, ParamType, Plugin, Result, Value, args, from_value};
 use serde::Deserialize;
 
 use super::{make, param, spec, the_sheet, views};
-use crate::curve::Bounds;
 use crate::sheet::Open;
 
 /// Around each view, for its dimensions.
@@ -50,7 +50,7 @@ fn run(host: &Host, Given { sheet: known, of, scale, isometric }: Given) -> Resu
     let sizes = tried.iter().map(|view| view.sight().map(|_| view.bounds().size())).collect::<Result<Vec<_>>>()?;
     let corner = sizes.get(3).copied().unwrap_or_default();
     let (near, far) = (sizes[0], DVec2::new(sizes[2].x, sizes[1].y).max(corner));
-    let room = Bounds { min: paper.frame().min.with_y(paper.title_block().max.y), max: paper.frame().max };
+    let room = Bounds2 { min: paper.frame().min.with_y(paper.title_block().max.y), max: paper.frame().max };
     let most = ((room.size() - 3.0 * ROOM) / (near + far)).min_element();
     let mut series = (-4..=2).rev().flat_map(|power| SCALES.map(|own| own * 10_f64.powi(power)));
     let scale = scale.or(series.find(|own| *own <= most)).unwrap_or(1e-4);

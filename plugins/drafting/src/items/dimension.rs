@@ -1,13 +1,14 @@
 //! Dimensions of length: single ones, series of them, and chamfers.
 
 use glam::{DVec2, DVec3};
+use keryx_geometry::Bounds2;
 use keryx_sdk::product::{Dimension, DimensionKind};
 use keryx_sdk::{Result, bail, ensure, error};
 
 use super::reading::{Reading, Wording};
 use super::{Drawn, Job, round};
 use crate::anchor::{Hold, PARALLEL, Seen};
-use crate::curve::{Bounds, SAME};
+use crate::curve::SAME;
 use crate::figure::Pen;
 use crate::layout::Layer;
 use crate::standard::TextDirection;
@@ -264,7 +265,7 @@ pub fn decide(job: &mut Job) -> Result<()> {
         let ends = job.holds.first().filter(|_| job.holds.len() == 1).and_then(|only| ends_of(only).ok());
         let view = job.view()?;
         let bounds =
-            Bounds::around(job.spots()?.into_iter().chain(ends.into_iter().flatten().map(|end| view.paper(end))));
+            Bounds2::around(job.spots()?.into_iter().chain(ends.into_iter().flatten().map(|end| view.paper(end))));
         let beyond = (bounds.min - job.at).max(job.at - bounds.max);
         let is_level = match lines.first().filter(|_| job.holds.len() > 1) {
             Some(line) => line.y.abs() > line.x.abs(),

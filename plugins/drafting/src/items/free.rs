@@ -1,13 +1,14 @@
 //! Center lines, free geometry, hatching and tables.
 
 use glam::{DVec2, DVec3};
+use keryx_geometry::Bounds2;
 use keryx_sdk::product::Hatch;
 use keryx_sdk::{Context, Map, Result, Value, bail, ensure, from_value, to_value};
 use serde::Deserialize;
 
 use super::{Drawn, Job};
 use crate::anchor::{Hold, Seen};
-use crate::curve::{Bounds, SAME, arc, center_through};
+use crate::curve::{SAME, arc, center_through};
 use crate::figure::{Figure, Pen};
 use crate::layout::Layer;
 use crate::standard::Heading;
@@ -84,7 +85,7 @@ pub fn circle(job: &Job) -> Result<Drawn> {
 
 pub fn hatch(job: &Job) -> Result<Drawn> {
     let own: Options = job.options()?;
-    let origin = Bounds::around(corners(&own, 3)?.iter().copied()).min + 0.37;
+    let origin = Bounds2::around(corners(&own, 3)?.iter().copied()).min + 0.37;
     let lines = job
         .setting
         .open

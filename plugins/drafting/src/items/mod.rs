@@ -10,6 +10,7 @@ mod symbols;
 use std::cell::OnceCell;
 
 use glam::DVec2;
+use keryx_geometry::Bounds2;
 use keryx_sdk::{Context, Host, Id, Map, Result, Stored, Value, args, bail, error, from_value, to_value};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -183,7 +184,7 @@ pub fn prepare(setting: &Setting, verb: &str, mut args: Map) -> Result<(Item, Dr
         _ => {}
     }
     let bounds = view.map(View::bounds);
-    let beyond = |own: crate::curve::Bounds| DVec2::from(at.cmpgt(own.max)) - DVec2::from(at.cmplt(own.min));
+    let beyond = |own: Bounds2| DVec2::from(at.cmpgt(own.max)) - DVec2::from(at.cmplt(own.min));
     let side = bounds.filter(|_| job.args.contains_key("at")).map(beyond).unwrap_or_default();
     let middle = bounds.map(|own| own.center()).unwrap_or_default();
     Ok((Item { verb: verb.into(), args: job.args.clone(), side, base: job.base(side)?, middle }, job.draw(verb)?))

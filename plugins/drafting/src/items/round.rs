@@ -1,6 +1,7 @@
 //! Dimensions of angles, radii, diameters and arcs.
 
 use glam::{DVec2, DVec3};
+use keryx_geometry::segment;
 use keryx_sdk::product::DimensionKind;
 use keryx_sdk::{Result, bail, ensure, error};
 
@@ -58,7 +59,7 @@ pub fn size(work: &mut Work, is_diameter: bool) -> Result<()> {
     let (center, radius, across) = match (&hold.seen, hold.direction()) {
         (Seen::Arc(arc), edge_on) => (arc.center, arc.axes[0].length(), edge_on),
         (&Seen::Tube { ends, radius }, Some(axis)) => {
-            let share = crate::curve::share_on_segment(ends.map(DVec3::truncate), view.local(at));
+            let share = segment::closest_parameter(ends.map(DVec3::truncate), view.local(at));
             (ends[0].lerp(ends[1], share), radius, Some(axis.perp()))
         }
         _ => bail!("on: expected a circle or a cylinder"),

@@ -1,12 +1,13 @@
 //! Notes, datums, feature control frames, surface texture, welds and balloons.
 
 use glam::{DAffine2, DVec2};
+use keryx_geometry::Bounds2;
 use keryx_sdk::{Result, ensure, error};
 use serde::Deserialize;
 
 use super::{Drawn, Job};
 use crate::anchor::Seen;
-use crate::curve::{Bounds, heading};
+use crate::curve::heading;
 use crate::figure::{Figure, Pen};
 use crate::layout::Layer;
 use crate::standard::Terminator;
@@ -94,7 +95,7 @@ pub fn datum(job: &Job) -> Result<Drawn> {
     let way = apex - job.at;
     figure.fill([foot - along * 0.55 * height, foot + along * 0.55 * height, apex]);
     figure.line(Pen::Thin, apex, job.at + way * (half / way.abs()).min_element().min(1.0));
-    figure.polygon(Pen::Thin, &Bounds::around([job.at - half, job.at + half]).corners());
+    figure.polygon(Pen::Thin, &Bounds2::around([job.at - half, job.at + half]).corners());
     figure.put(letter, job.at, MIDDLE, DVec2::X);
     Ok(Drawn::of(Layer::Notes, figure).saying(&own.text))
 }

@@ -1,10 +1,11 @@
 //! A sheet as marks for the window.
 
 use glam::{DVec2, DVec3};
+use keryx_geometry::Bounds2;
 use keryx_sdk::display::{Color, Mark};
 
 use super::ink;
-use crate::curve::{Bounds, Trace};
+use crate::curve::Trace;
 use crate::figure::{Figure, Label, Pen, fitted_dashes};
 use crate::layout::{Layer, Layout};
 use crate::standard::Standard;
@@ -72,7 +73,7 @@ pub fn marks<'a>(
 }
 
 pub fn whole(layout: &Layout) -> Vec<Mark> {
-    let corners = Bounds { min: DVec2::ZERO, max: layout.open.paper.size }.corners().map(|corner| corner.extend(-0.01));
+    let corners = Bounds2 { min: DVec2::ZERO, max: layout.open.paper.size }.corners().map(|corner| corner.extend(-0.01));
     let mut all = vec![filled([corners.to_vec()].into_iter()).color(Color([0xFF; 4]))];
     for (layer, is_flagged) in [(Layer::Edges, false), (Layer::Dangling, true)] {
         let (own, [red, green, blue]) =

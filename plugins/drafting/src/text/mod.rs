@@ -4,9 +4,9 @@ pub use keryx_toolkit::font;
 pub mod signs;
 
 use glam::{DAffine2, DVec2};
+use keryx_geometry::Bounds2;
 use keryx_sdk::product::Text;
 
-use crate::curve::Bounds;
 use crate::figure::{Figure, Label, Pen};
 
 /// On each side of a sign, in heights.
@@ -97,7 +97,7 @@ impl Block {
     pub fn boxed(self, margin: f64) -> Self {
         let (mut figure, size) = (Figure::default(), self.size + 2.0 * margin);
         figure.put(self, size / 2.0, MIDDLE, DVec2::X);
-        figure.polygon(Pen::Thin, &Bounds { min: DVec2::ZERO, max: size }.corners());
+        figure.polygon(Pen::Thin, &Bounds2 { min: DVec2::ZERO, max: size }.corners());
         Self { figure, size }
     }
 

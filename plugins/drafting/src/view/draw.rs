@@ -1,6 +1,7 @@
 //! What a view puts on the paper: its edges, its hatching, its label, and its mark in the view that it is taken from.
 
 use glam::{DVec2, DVec3};
+use keryx_geometry::polygon;
 use keryx_sdk::product::{Curve, Hatch};
 use keryx_sdk::{Host, Result};
 
@@ -110,9 +111,8 @@ impl View {
         let (Ok(sight), at) = (self.sight(), self.local(at)) else { return true };
         let loops = sight.projection.caps.iter().flat_map(|cap| &cap.loops);
         let sides = loops.flat_map(|corners| corners.iter().zip(corners.iter().cycle().skip(1)));
-        let crossings = sides
-            .filter(|(a, b)| (a.y > at.y) != (b.y > at.y) && at.x < a.x + (b.x - a.x) * (at.y - a.y) / (b.y - a.y));
-        crossings.count() % 2 == 0 && sight.pieces.iter().all(|own| own.1.distance(at) * self.scale > reach)
+        let is_hatched = polygon::contains(sides.map(|(from, to)| [from.truncate(), to.truncate()]), at);
+        !is_hatched && sight.pieces.iter().all(|own| own.1.distance(at) * self.scale > reach)
     }
 
     fn mark_in(&self, parent: &Self, standard: &Standard) -> Figure {

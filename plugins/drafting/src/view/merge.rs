@@ -1,11 +1,12 @@
 //! From the curves of a projection to those of a drawing: each of its simplest kind, and none on top of another.
 
 use glam::{DAffine2, DVec2};
+use keryx_geometry::{Bounds2, segment};
 use keryx_sdk::product::{Arc, Curve};
 use rstar::RTree;
 use rstar::primitives::{GeomWithData, Rectangle};
 
-use crate::curve::{Bounds, Trace, arc, center_through, degrees, distance_to_segment, lifted, line, part, seen_radius};
+use crate::curve::{Trace, arc, center_through, degrees, envelope, lifted, line, part, seen_radius};
 use crate::figure::Pen;
 
 /// Beyond this many times its length, a radius is more likely to be noise.
@@ -14,7 +15,7 @@ const FLATTEST: f64 = 1e3;
 fn as_line(trace: &Trace, tolerance: f64) -> Option<Curve> {
     let far = |from: DVec2| trace.points.iter().copied().max_by(|a, b| a.distance(from).total_cmp(&b.distance(from)));
     let ends = [far(trace.points[0])?, far(far(trace.points[0])?)?];
-    let (way, is_straight) = (ends[1] - ends[0], |point: &DVec2| distance_to_segment(ends, *point) <= tolerance);
+    let (way, is_straight) = (ends[1] - ends[0], |point: &DVec2| segment::distance(ends, *point) <= tolerance);
     trace.points.iter().all(is_straight).then(|| line(trace.at(trace.farthest(-way)), trace.at(trace.farthest(way))))
 }
 
@@ -74,7 +75,7 @@ fn joined(own: &Trace, other: &Trace, tolerance: f64) -> Option<Curve> {
         (Curve::Line(_), Curve::Line(_)) => {
             let (a, b) = [(0.0, 0.0), (0.0, 1.0), (1.0, 0.0), (1.0, 1.0)].into_iter().find(|&(a, b)| meet(a, b))?;
             let ends = [own.at(1.0 - a), other.at(1.0 - b)];
-            (distance_to_segment(ends, own.at(a)) < tolerance / 100.0).then(|| line(ends[0], ends[1]))
+            (segment::distance(ends, own.at(a)) < tolerance / 100.0).then(|| line(ends[0], ends[1]))
         }
         (Curve::Arc(a), Curve::Arc(b)) => {
             let (radius, center) = (seen_radius(b)?, b.center.truncate());
@@ -98,8 +99,8 @@ struct Merger {
 }
 
 impl Merger {
-    fn near(&self, bounds: Bounds) -> impl Iterator<Item = (usize, &(Pen, Trace))> {
-        let found = self.index.locate_in_envelope_intersecting(&bounds.grown(self.tolerance).envelope());
+    fn near(&self, bounds: Bounds2) -> impl Iterator<Item = (usize, &(Pen, Trace))> {
+        let found = self.index.locate_in_envelope_intersecting(&envelope(bounds.grown(self.tolerance)));
         found.filter_map(|entry| Some((entry.data, self.drawn[entry.data].as_ref()?)))
     }
 
@@ -118,7 +119,7 @@ impl Merger {
 
     fn add(&mut self, pen: Pen, mut trace: Trace) {
         loop {
-            let neighbors = [0.0, 1.0].into_iter().flat_map(|end| self.near(Bounds::around([trace.at(end)])));
+            let neighbors = [0.0, 1.0].into_iter().flat_map(|end| self.near(Bounds2::around([trace.at(end)])));
             let whole = neighbors
                 .filter(|(_, (theirs, _))| *theirs == pen)
                 .filter_map(|(at, (_, other))| Some((at, joined(&trace, other, self.tolerance)?)))
@@ -126,7 +127,7 @@ impl Merger {
             let Some((at, whole)) = whole else { break };
             (self.drawn[at], trace) = (None, Trace::new(whole, self.tolerance / 4.0));
         }
-        self.index.insert(GeomWithData::new(Rectangle::from_aabb(trace.bounds().envelope()), self.drawn.len()));
+        self.index.insert(GeomWithData::new(Rectangle::from_aabb(envelope(trace.bounds())), self.drawn.len()));
         self.drawn.push(Some((pen, trace)));
     }
 }

@@ -10,6 +10,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use glam::{DAffine2, DAffine3, DMat3, DVec2, DVec3};
+use keryx_geometry::Bounds2;
 use keryx_sdk::projection::Viewpoint;
 use keryx_sdk::{Host, Id, Map, Result, Stored, args, error, from_value};
 use serde::{Deserialize, Serialize};
@@ -18,7 +19,7 @@ pub use self::marks::{Bore, bores};
 pub use self::prepare::prepare;
 pub use self::sight::{Sight, check_not_cancelled};
 use crate::anchor::Anchor;
-use crate::curve::{Bounds, heading};
+use crate::curve::heading;
 use crate::figure::Pen;
 use crate::sheet::Paper;
 
@@ -179,16 +180,16 @@ impl View {
         (paper - self.origin) / self.scale
     }
 
-    fn own_bounds(&self) -> Bounds {
+    fn own_bounds(&self) -> Bounds2 {
         match (self.window, &self.sight) {
-            (Some((center, radius)), _) => Bounds::around([center]).grown(radius),
+            (Some((center, radius)), _) => Bounds2::around([center]).grown(radius),
             (_, Ok(sight)) if !sight.bounds.is_empty() => sight.bounds,
-            _ => Bounds::around([DVec2::ZERO]),
+            _ => Bounds2::around([DVec2::ZERO]),
         }
     }
 
-    pub fn bounds(&self) -> Bounds {
-        Bounds::around(self.own_bounds().corners().map(|corner| self.paper(corner.extend(0.0))))
+    pub fn bounds(&self) -> Bounds2 {
+        Bounds2::around(self.own_bounds().corners().map(|corner| self.paper(corner.extend(0.0))))
     }
 
     pub fn shows_hidden(&self) -> bool {
@@ -306,7 +307,7 @@ fn arrange(views: &mut [View], first: usize, is_third_angle: bool) {
 /// In the other projection, aligned views change sides. The others do too, so that all take up the same room as before.
 fn turn_about(views: &mut [View], is_third_angle: bool) {
     arrange(views, 0, !is_third_angle);
-    let middle = Bounds::around(views.iter().flat_map(|view| view.bounds().corners())).center();
+    let middle = Bounds2::around(views.iter().flat_map(|view| view.bounds().corners())).center();
     views.iter_mut().for_each(|view| view.options.at = 2.0 * middle - view.options.at);
     arrange(views, 0, is_third_angle);
 }

@@ -4,12 +4,13 @@ use std::collections::HashMap;
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
+use keryx_geometry::Bounds2;
 use keryx_sdk::projection::{Projection, Source, Viewpoint};
 use keryx_sdk::{Host, Result, Value, args, from_value, to_value};
 use serde::de::DeserializeOwned;
 
 use super::merge::{flattened, merged};
-use crate::curve::{Bounds, Trace};
+use crate::curve::Trace;
 use crate::figure::Pen;
 
 const SIGHTS_KEPT: usize = 64;
@@ -21,7 +22,7 @@ pub struct Sight {
     pub projection: Projection,
     /// Flattened, in the order in which they cover each other. A smooth edge has the thin pen.
     pub pieces: Vec<(Pen, Trace, Source)>,
-    pub bounds: Bounds,
+    pub bounds: Bounds2,
     pub tolerance: f64,
     /// Counts those that have been computed.
     pub serial: u32,
@@ -33,7 +34,7 @@ impl Sight {
     fn new(projection: Projection) -> Self {
         static COMPUTED: AtomicU32 = AtomicU32::new(1);
         let size =
-            Bounds::around(projection.visible.iter().flat_map(|own| own.course()).map(|at| at.truncate())).size();
+            Bounds2::around(projection.visible.iter().flat_map(|own| own.course()).map(|at| at.truncate())).size();
         let (tolerance, mut pieces) =
             ((2e-5 * size.length()).max(1e-3_f64.min(1e-4 * size.length())).max(1e-6), Vec::new());
         for (pen, curves) in
@@ -46,7 +47,7 @@ impl Sight {
         }
         // A hidden edge tells more than a smooth one, and an exact curve more than a spline along it.
         pieces.sort_by_key(|(pen, trace, _)| (*pen == Pen::Thin, *pen, trace.curve.name() == "spline"));
-        let bounds = Bounds::around(pieces.iter().flat_map(|(_, trace, _)| trace.bounds().corners()));
+        let bounds = Bounds2::around(pieces.iter().flat_map(|(_, trace, _)| trace.bounds().corners()));
         let (lines, answers) = Default::default();
         Self { projection, pieces, bounds, tolerance, serial: COMPUTED.fetch_add(1, Ordering::Relaxed), lines, answers }
     }

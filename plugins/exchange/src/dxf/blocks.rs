@@ -3,12 +3,12 @@
 use std::collections::BTreeMap;
 
 use glam::{DAffine3, DVec3};
+use keryx_geometry::TriangleMesh;
 use keryx_sdk::display::Color;
 use keryx_sdk::product::{Body, Curve, Finding, Note, Object, Outcome, Placement, Product};
 use keryx_sdk::{Result, ensure};
 use rustc_hash::FxHashMap;
 
-use super::geometry::Facets;
 use crate::reading::{self, MAX_ENTITIES, MAX_NESTING};
 use crate::writing::LINE_TYPE;
 
@@ -34,7 +34,7 @@ pub struct Block {
     /// The body, the note and the block of each dimension, and that block's place.
     pub dimensions: Vec<(usize, usize, usize, DAffine3)>,
     bodies: FxHashMap<Style, usize>,
-    pub loose_faces: BTreeMap<usize, Facets>,
+    pub loose_faces: BTreeMap<usize, TriangleMesh>,
 }
 
 pub fn styled(style: Style, layers: &[String], line: u32) -> Body {
@@ -105,7 +105,7 @@ impl Linker<'_> {
         let block = &mut self.blocks[at];
         // A dimension may yet need a block.
         let mut object = if depth == 0 { std::mem::take(&mut block.object) } else { block.object.clone() };
-        for (body, Facets { points, triangles }) in std::mem::take(&mut block.loose_faces) {
+        for (body, TriangleMesh { points, triangles }) in std::mem::take(&mut block.loose_faces) {
             object.bodies[body].mesh = Some(reading::mesh(&points, triangles));
         }
         let (external, lines) = (block.external, block.lines.clone());

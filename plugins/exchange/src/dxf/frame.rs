@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::io::Write;
 
 use glam::DVec3;
+use keryx_geometry::Bounds;
 
 use super::groups::{SENTINEL, Type};
 use super::text::escaped;
@@ -205,14 +206,14 @@ impl Out {
         unit: Unit,
         layers: &[Layer],
         blocks: &[(String, u64, Vec<u8>)],
-        bounds: [DVec3; 2],
+        bounds: Bounds,
         plot_style: u64,
     ) {
         self.table("VPORT", "AcDbViewportTableRecord", &[("*Active", None)], |out, _| {
-            let height = (1.1 * (bounds[1] - bounds[0]).max_element()).max(1.0);
+            let height = (1.1 * bounds.size().max_element()).max(1.0);
             out.flat(10, DVec3::ZERO)
                 .flat(11, DVec3::ONE)
-                .flat(12, bounds[0].midpoint(bounds[1]))
+                .flat(12, bounds.center())
                 .point(16, DVec3::Z)
                 .number(40, height)
                 .number(41, 1.5);
@@ -284,7 +285,7 @@ impl Out {
         unit: Unit,
         layers: &[Layer],
         mut blocks: Vec<(String, u64, Vec<u8>)>,
-        bounds: [DVec3; 2],
+        bounds: Bounds,
     ) -> Vec<u8> {
         let (entities, plot_style) = (std::mem::take(&mut self.bytes), self.handle());
         if !self.is_r12() {
@@ -310,9 +311,9 @@ impl Out {
             .word(9, "$DWGCODEPAGE")
             .word(3, "ANSI_1252");
         self.word(9, "$EXTMIN")
-            .point(10, bounds[0])
+            .point(10, bounds.min)
             .word(9, "$EXTMAX")
-            .point(10, bounds[1])
+            .point(10, bounds.max)
             .word(9, "$INSUNITS")
             .number(70, unit.in_dxf as f64);
         if !self.is_r12() {

@@ -1,6 +1,7 @@
 //! The entities that are curves or meshes.
 
 use glam::{DAffine3, DVec3};
+use keryx_geometry::TriangleMesh;
 use keryx_sdk::product::{Arc, Curve, Spline};
 use keryx_sdk::{Result, ensure, error};
 
@@ -78,55 +79,47 @@ pub fn light_corners(groups: Groups, height: f64) -> Vec<(DVec3, f64)> {
     groups.runs(10).map(|run| (DVec3::new(run.real(10), run.real(20), height), run.real(42))).collect()
 }
 
-#[derive(Default)]
-pub struct Facets {
-    pub points: Vec<DVec3>,
-    pub triangles: Vec<[u32; 3]>,
+/// By the positions of its corners among the points, from 0.
+pub fn add_polygon(mesh: &mut TriangleMesh, mut corners: Vec<i64>) -> Result<()> {
+    let place = |&at: &i64| {
+        mesh.points.get(at as usize).copied().ok_or_else(|| error!("its point {at} is missing, or cannot be read"))
+    };
+    corners.dedup_by_key(|at| place(at).ok());
+    let places = corners.iter().map(place).collect::<Result<Vec<DVec3>>>()?;
+    let count = places.len() - usize::from(places.len() > 1 && places.first() == places.last());
+    mesh.triangles.extend(triangulated(&places[..count])?.into_iter().map(|own| own.map(|at| corners[at] as u32)));
+    Ok(())
 }
 
-impl Facets {
-    /// By the positions of its corners among the points, from 0.
-    pub fn add_polygon(&mut self, mut corners: Vec<i64>) -> Result<()> {
-        let place = |&at: &i64| {
-            self.points.get(at as usize).copied().ok_or_else(|| error!("its point {at} is missing, or cannot be read"))
-        };
-        corners.dedup_by_key(|at| place(at).ok());
-        let places = corners.iter().map(place).collect::<Result<Vec<DVec3>>>()?;
-        let count = places.len() - usize::from(places.len() > 1 && places.first() == places.last());
-        self.triangles.extend(triangulated(&places[..count])?.into_iter().map(|own| own.map(|at| corners[at] as u32)));
-        Ok(())
-    }
-
-    /// `closed` is for each of its two directions.
-    pub fn grid(points: Vec<DVec3>, [rows, columns]: [i64; 2], closed: [bool; 2]) -> Result<Self> {
-        ensure!(
-            rows > 1 && columns > 1 && rows.checked_mul(columns) == Some(points.len() as i64),
-            "it lacks one of its numbers"
-        );
-        let mut facets = Self { points, triangles: Vec::new() };
-        for row in 0..rows - i64::from(!closed[0]) {
-            for column in 0..columns - i64::from(!closed[1]) {
-                let corners = [[0, 0], [1, 0], [1, 1], [0, 1]]
-                    .map(|[down, right]| (row + down) % rows * columns + (column + right) % columns);
-                facets.add_polygon(corners.into())?;
-            }
+/// `closed` is for each of its two directions.
+pub fn grid_mesh(points: Vec<DVec3>, [rows, columns]: [i64; 2], closed: [bool; 2]) -> Result<TriangleMesh> {
+    ensure!(
+        rows > 1 && columns > 1 && rows.checked_mul(columns) == Some(points.len() as i64),
+        "it lacks one of its numbers"
+    );
+    let mut mesh = TriangleMesh { points, triangles: Vec::new() };
+    for row in 0..rows - i64::from(!closed[0]) {
+        for column in 0..columns - i64::from(!closed[1]) {
+            let corners = [[0, 0], [1, 0], [1, 1], [0, 1]]
+                .map(|[down, right]| (row + down) % rows * columns + (column + right) % columns);
+            add_polygon(&mut mesh, corners.into())?;
         }
-        Ok(facets)
     }
+    Ok(mesh)
+}
 
-    /// The faces of a `MESH`, before any smoothing.
-    pub fn control_mesh(groups: Groups) -> Result<Self> {
-        let groups = groups.between(71, -1);
-        let mut facets = Self { points: groups.between(92, 93).points(10), triangles: Vec::new() };
-        let listed = groups.between(93, 94);
-        let numbers: Vec<i64> =
-            listed.all(90).map(|group| group.number as i64).take(listed.whole(93) as usize).collect();
-        let mut rest = &numbers[..];
-        while let Some(&count) = rest.split_off_first() {
-            facets.add_polygon(
-                rest.split_off(..count as usize).ok_or_else(|| error!("it lacks one of its numbers"))?.into(),
-            )?;
-        }
-        Ok(facets)
+/// The faces of a `MESH`, before any smoothing.
+pub fn control_mesh(groups: Groups) -> Result<TriangleMesh> {
+    let groups = groups.between(71, -1);
+    let mut mesh = TriangleMesh { points: groups.between(92, 93).points(10), triangles: Vec::new() };
+    let listed = groups.between(93, 94);
+    let numbers: Vec<i64> =
+        listed.all(90).map(|group| group.number as i64).take(listed.whole(93) as usize).collect();
+    let mut rest = &numbers[..];
+    while let Some(&count) = rest.split_off_first() {
+        add_polygon(&mut mesh, 
+            rest.split_off(..count as usize).ok_or_else(|| error!("it lacks one of its numbers"))?.into(),
+        )?;
     }
+    Ok(mesh)
 }

@@ -4,6 +4,7 @@
 use std::collections::BTreeMap;
 
 use glam::{DAffine3, DVec3};
+use keryx_geometry::Bounds;
 use keryx_sdk::display::Color;
 use keryx_sdk::product::{Arc, Body, Curve, Curves, Finding, Outcome, Placement, Report, Written};
 use keryx_sdk::{Context, Host, Result, args};
@@ -132,30 +133,30 @@ impl Writer {
             return Ok(Vec::new());
         };
         let (surface, normals) = (&faceted.surface, &faceted.surface.normals);
-        let is_flat = surface.points.iter().all(|point| {
-            (point - surface.points[0]).dot(normals[0].1.as_dvec3()).abs() <= 1e-6 * point.distance(surface.points[0])
+        let is_flat = surface.mesh.points.iter().all(|point| {
+            (point - surface.mesh.points[0]).dot(normals[0].1.as_dvec3()).abs() <= 1e-6 * point.distance(surface.mesh.points[0])
         });
         if let Some(shape) = body.shape.filter(|_| is_flat && !faceted.is_solid) {
             let mut curves: Curves = host.call("shape.to_curves", args! { of: shape })?;
             curves.transform(DAffine3::from_scale(DVec3::splat(unit.millimeters.recip())));
             curves.iter().for_each(|curve| self.curve(curve));
             self.approximate("sheet", "it was written as its edges");
-            return Ok(faceted.surface.points);
+            return Ok(faceted.surface.mesh.points);
         } else if body.shape.is_some() {
             self.approximate("body", "it was written as triangles");
         }
-        if surface.points.len().max(surface.triangles.len()) > MAX_POLYFACE {
-            for [a, b, c] in surface.triangles.iter().map(|corners| corners.map(|at| surface.points[at as usize])) {
+        if surface.mesh.points.len().max(surface.mesh.triangles.len()) > MAX_POLYFACE {
+            for [a, b, c] in surface.mesh.triangles.iter().map(|corners| corners.map(|at| surface.mesh.points[at as usize])) {
                 self.begin("3DFACE", "AcDbFace").point(10, a).point(11, b).point(12, c).point(13, c);
             }
-            return Ok(faceted.surface.points);
+            return Ok(faceted.surface.mesh.points);
         }
         let out = self.begin("POLYLINE", "AcDbPolyFaceMesh").number(66, 1).point(10, DVec3::ZERO).number(70, 64);
-        out.number(71, surface.points.len() as f64).number(72, surface.triangles.len() as f64);
-        surface.points.iter().for_each(|&point| {
+        out.number(71, surface.mesh.points.len() as f64).number(72, surface.mesh.triangles.len() as f64);
+        surface.mesh.points.iter().for_each(|&point| {
             _ = self.begin("VERTEX", "AcDbVertex").class("AcDbPolyFaceMeshVertex").point(10, point).number(70, 192)
         });
-        for [a, b, c] in &surface.triangles {
+        for [a, b, c] in &surface.mesh.triangles {
             self.begin("VERTEX", "AcDbFaceRecord")
                 .point(10, DVec3::ZERO)
                 .number(70, 128)
@@ -164,7 +165,7 @@ impl Writer {
                 .number(73, c + 1);
         }
         self.out.entity("SEQEND", &self.layers[self.pen.0].name);
-        Ok(faceted.surface.points)
+        Ok(faceted.surface.mesh.points)
     }
 
     fn insert(&mut self, placement: &Placement, name: &str) {
@@ -212,24 +213,18 @@ pub fn write(host: &Host, mut given: Writing) -> Result<Written> {
             writer.take_pen(&placement.layer, placement.color, "Continuous", &product.hidden_layers);
             writer.insert(placement, &names[placement.object - 1]);
         }
-        boxes.push(bounds(reach));
+        boxes.push(Bounds::around(reach));
         names.push(taken.fresh(&object.name, version < 1015));
         if !is_whole {
             writer.blocks.push((names[names.len() - 1].clone(), handle, std::mem::take(&mut writer.out.bytes)));
         }
     }
-    let corners = |(at, place): (usize, DAffine3)| {
-        let corner = move |[low, high]: [DVec3; 2], own: u8| {
-            DVec3::select(glam::BVec3::new(own & 1 > 0, own & 2 > 0, own & 4 > 0), high, low)
-        };
-        boxes[at].into_iter().flat_map(move |ends| (0..8).map(move |own| place.transform_point3(corner(ends, own))))
-    };
-    let all = bounds(instances(product)?.into_iter().flat_map(corners)).unwrap_or_default();
+    let mut extents = Bounds::EMPTY;
+    for (object, place) in instances(product)? {
+        extents = extents.union(boxes[object].transformed(place));
+    }
+    let extents = extents.non_empty().unwrap_or(Bounds::around([DVec3::ZERO]));
     let Writer { mut out, mut report, blocks, layers, .. } = writer;
     out.counts.iter().for_each(|(name, &count)| report.count(Outcome::Written, name, count));
-    Ok(Written::new(out.finish(unit, &layers, blocks, all), report))
-}
-
-fn bounds(points: impl IntoIterator<Item = DVec3>) -> Option<[DVec3; 2]> {
-    Some(keryx_toolkit::geometry::bounds(points)).filter(|[low, high]| low.x <= high.x)
+    Ok(Written::new(out.finish(unit, &layers, blocks, extents), report))
 }

@@ -5,9 +5,9 @@ use std::io::Write;
 
 use cxx::UniquePtr;
 use glam::{DAffine3, DVec3};
+use keryx_geometry::Bounds;
 use keryx_sdk::product::{Curve, Curves, Finding, GAP_FACTOR, Outcome, usual_tolerance};
 use keryx_sdk::{Error, Result, Value, bail, ensure, error};
-use keryx_toolkit::geometry::diagonal;
 
 use super::entity::{Entity, File};
 use super::layout::{CURVES, SURFACES, Soundness, layout};
@@ -247,4 +247,9 @@ impl<'a> Faces<'a> {
         }
         built
     }
+}
+
+/// Of the box around some points, if there are any.
+fn diagonal(points: impl IntoIterator<Item = DVec3>) -> Option<f64> {
+    Bounds::around(points).non_empty().map(Bounds::diagonal)
 }

@@ -1,12 +1,13 @@
 //! Binary glTF 2.0, which is in meters with y upward. Meshes are shared, but each instance needs nodes of its own.
 
 use glam::{DAffine3, DMat4, Vec3};
+use keryx_geometry::Bounds;
 use keryx_sdk::{Error, Result, ensure};
 use keryx_toolkit::colors::decoded;
 use serde_json::{Value as Json, json};
 
 use super::model::{Body, Model, check_sharp};
-use super::weld::Surface;
+use super::surface::Surface;
 
 const FLOAT: u32 = 5126;
 const UNSIGNED: u32 = 5125;
@@ -33,16 +34,15 @@ impl Buffer {
     }
 
     fn vectors(&mut self, vectors: &[Vec3]) -> usize {
-        let (low, high) =
-            vectors.iter().fold((Vec3::MAX, Vec3::MIN), |(low, high), &own| (low.min(own), high.max(own)));
-        let accessor = json!({ "componentType": FLOAT, "type": "VEC3", "count": vectors.len(), "min": low.to_array(), "max": high.to_array() });
+        let Bounds { min, max } = Bounds::around(vectors.iter().copied());
+        let accessor = json!({ "componentType": FLOAT, "type": "VEC3", "count": vectors.len(), "min": min.to_array(), "max": max.to_array() });
         self.add(vectors.iter().flat_map(Vec3::to_array).map(f32::to_le_bytes), VERTICES, accessor)
     }
 
     /// One for each color. They share their points. A color that is new is added to the `palette`.
     fn primitives(&mut self, body: &Body, palette: &mut Vec<Option<[u8; 4]>>) -> Vec<Json> {
-        let Surface { points, normals, shading, .. } = &body.surface;
-        let corners = normals.iter().map(|&(point, normal)| (points[point as usize].as_vec3(), normal));
+        let Surface { mesh, normals, shading, .. } = &body.surface;
+        let corners = normals.iter().map(|&(point, normal)| (mesh.points[point as usize].as_vec3(), normal));
         let (points, normals): (Vec<Vec3>, Vec<Vec3>) = corners.unzip();
         let attributes = json!({ "POSITION": self.vectors(&points), "NORMAL": self.vectors(&normals) });
         let primitive = |(color, triangles): (_, Vec<usize>)| {

@@ -4,8 +4,8 @@ mod gltf;
 mod model;
 pub mod obj;
 pub mod stl;
+mod surface;
 pub mod three_mf;
-mod weld;
 
 use keryx_sdk::product::Written;
 use keryx_sdk::{Host, Plugin, Result};

@@ -3,13 +3,13 @@
 use std::collections::{BTreeMap, HashMap};
 
 use glam::DAffine3;
+use keryx_geometry::Bounds;
 use keryx_sdk::display::Color;
 use keryx_sdk::geometry::Mesh;
 use keryx_sdk::product::{self, Finding, Outcome, Report};
 use keryx_sdk::{Context, Host, Result, ShapeHandle, Value, args, bail, ensure};
-use keryx_toolkit::geometry::diagonal;
 
-use super::weld::Surface;
+use super::surface::Surface;
 use crate::units::Unit;
 use crate::writing::Writing;
 
@@ -32,7 +32,7 @@ impl Body {
     /// The numbers of the triangles that have each color.
     pub fn coats(&self) -> BTreeMap<Option<[u8; 4]>, Vec<usize>> {
         let mut coats = BTreeMap::<_, Vec<usize>>::new();
-        for at in 0..self.surface.triangles.len() {
+        for at in 0..self.surface.mesh.triangles.len() {
             let own = self.surface.faces.get(at).and_then(|face| self.face_colors.get(face));
             coats.entry(own.or(self.color.as_ref()).map(|color| color.0)).or_default().push(at);
         }
@@ -57,7 +57,7 @@ pub struct Model {
 
 fn usual_tolerance(host: &Host, shape: ShapeHandle) -> Result<f64> {
     let coarse: Mesh = host.call("geometry.mesh", args! { of: shape, tolerance: 1e6 })?;
-    Ok(diagonal(coarse.points.points()).map_or(1e6, |own| own * USUAL_SHARE))
+    Ok(Bounds::around(coarse.points.points()).non_empty().map_or(1e6, |bounds| bounds.diagonal() * USUAL_SHARE))
 }
 
 fn of_shape(host: &Host, shape: ShapeHandle, unit: Unit, tolerance: Option<f64>) -> Result<Body> {
@@ -104,7 +104,7 @@ pub fn triangles(host: &Host, given: &product::Body, unit: Unit, tolerance: Opti
     };
     let painted = given.face_colors.iter().flat_map(|own| own.faces.iter().map(|&face| (face, own.color)));
     Ok(Some(Body { color: given.color, face_colors: painted.collect(), ..body })
-        .filter(|body| !body.surface.triangles.is_empty()))
+        .filter(|body| !body.surface.mesh.triangles.is_empty()))
 }
 
 impl Model {
@@ -122,7 +122,7 @@ impl Model {
                 let text = format!("its triangles stray {most:.4} mm, which is beyond the tolerance");
                 report.add(Finding::new(Outcome::Approximated, &name, 0, text));
             }
-            let mut triangles = bodies.iter().map(|body| body.surface.triangles.len()).sum::<usize>();
+            let mut triangles = bodies.iter().map(|body| body.surface.mesh.triangles.len()).sum::<usize>();
             report.count(Outcome::Written, "triangle", triangles);
             for placement in &object.placements {
                 let (at, mut place) = (placement.object - 1, placement.place());

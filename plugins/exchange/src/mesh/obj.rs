@@ -160,13 +160,13 @@ pub fn write(model: &Model) -> Result<Vec<u8>> {
     let (mut text, mut first) = (format!("#Keryx;UNITS={}\n", model.unit.name), 1);
     for (name, body, place) in model.instances()? {
         let _ = writeln!(text, "o {}", super::word(name));
-        for [x, y, z] in body.surface.points.iter().map(|&point| place.transform_point3(point).to_array()) {
+        for [x, y, z] in body.surface.mesh.points.iter().map(|&point| place.transform_point3(point).to_array()) {
             let _ = writeln!(text, "v {x} {y} {z}");
         }
-        for [a, b, c] in body.surface.triangles.iter().map(|corners| corners.map(|corner| corner as usize + first)) {
+        for [a, b, c] in body.surface.mesh.triangles.iter().map(|corners| corners.map(|corner| corner as usize + first)) {
             let _ = writeln!(text, "f {a} {b} {c}");
         }
-        first += body.surface.points.len();
+        first += body.surface.mesh.points.len();
     }
     Ok(text.into_bytes())
 }

@@ -116,14 +116,14 @@ pub fn write(model: &Model, is_text: bool) -> Result<Vec<u8>> {
     let (instances, heading) = (model.instances()?, format!("Keryx;UNITS={}", model.unit.name));
     let (mut bytes, mut text) = (format!("{heading:80}").into_bytes(), String::new());
     bytes.extend(
-        (instances.iter().map(|(_, body, _)| body.surface.triangles.len()).sum::<usize>() as u32).to_le_bytes(),
+        (instances.iter().map(|(_, body, _)| body.surface.mesh.triangles.len()).sum::<usize>() as u32).to_le_bytes(),
     );
     for (name, body, place) in instances {
         let (surface, word) = (&body.surface, super::word(name));
         check_sharp(name, surface, place)?;
         text.extend(is_text.then(|| format!("solid {word} {heading}\n")));
-        for corners in &surface.triangles {
-            let [a, b, c] = corners.map(|corner| place.transform_point3(surface.points[corner as usize]));
+        for facet in surface.mesh.facets() {
+            let [a, b, c] = facet.map(|corner| place.transform_point3(corner));
             let vectors = [(b - a).cross(c - a).normalize_or_zero(), a, b, c].map(|own| own.as_vec3().to_array());
             if is_text {
                 let [normal, a, b, c] = vectors.map(|[x, y, z]| format!("{x:e} {y:e} {z:e}"));

@@ -1,7 +1,8 @@
 //! Whether what is left of a flat face is still a face.
 
 use glam::DVec2;
-use keryx_toolkit::geometry::{area, encloses};
+use keryx_geometry::polygon::{self, signed_area};
+use keryx_geometry::segment;
 
 use super::TOUCHING;
 
@@ -37,11 +38,8 @@ pub fn overlap(rings: &[Vec<Piece>]) -> Option<[i32; 2]> {
             return Some([piece.source, other.source]);
         }
     }
-    let outer = rings.iter().max_by(|a, b| area(sides(a)).total_cmp(&area(sides(b))))?;
-    let hole = rings.iter().find(|&ring| !std::ptr::eq(ring, outer) && !encloses(sides(outer), ring[0].ends[0]))?;
-    let distance = |piece: &&Piece| {
-        let ([from, to], point) = (piece.ends, hole[0].ends[0]);
-        from.lerp(to, ((point - from).dot(to - from) / from.distance_squared(to)).clamp(0.0, 1.0)).distance(point)
-    };
+    let outer = rings.iter().max_by(|a, b| signed_area(sides(a)).total_cmp(&signed_area(sides(b))))?;
+    let hole = rings.iter().find(|&ring| !std::ptr::eq(ring, outer) && !polygon::contains(sides(outer), ring[0].ends[0]))?;
+    let distance = |piece: &&Piece| segment::distance(piece.ends, hole[0].ends[0]);
     Some([outer.iter().min_by(|a, b| distance(a).total_cmp(&distance(b)))?.source, hole[0].source])
 }

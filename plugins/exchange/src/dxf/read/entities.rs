@@ -123,13 +123,14 @@ impl<'a> Drawing<'a, '_> {
                 let facets = self.blocks[owner].loose_faces.entry(body).or_default();
                 let first = facets.points.len() as i64;
                 facets.points.extend((10..14).filter_map(|code| groups.given_point(code)));
-                facets.add_polygon((first..facets.points.len() as i64).collect()).map(|()| Drawn::Nothing)?
+                let corners = (first..facets.points.len() as i64).collect();
+                geometry::add_polygon(facets, corners).map(|()| Drawn::Nothing)?
             }
             "MESH" => {
                 if groups.between(71, 92).whole(91) > 0 {
                     self.approximate(record, "it came in without its smoothing");
                 }
-                Drawn::Mesh(Facets::control_mesh(groups)?)
+                Drawn::Mesh(geometry::control_mesh(groups)?)
             }
             "TEXT" => Drawn::Note(annotation::text(groups, self.words(groups.text(1), false), 73)),
             "ATTRIB" => self.attribute(groups),
@@ -197,7 +198,7 @@ impl<'a> Drawing<'a, '_> {
                 note.line = line;
                 block.object.bodies[at].notes.push(note);
             }
-            Drawn::Mesh(Facets { points, triangles }) => {
+            Drawn::Mesh(TriangleMesh { points, triangles }) => {
                 let mut body = styled(style, &self.layers, line);
                 body.mesh = Some(reading::mesh(&points, triangles));
                 block.object.bodies.push(body);
@@ -230,11 +231,11 @@ impl<'a> Drawing<'a, '_> {
         } else if groups.whole(60) == 1 {
             Err(error!("it is invisible"))
         } else if flags & 64 > 0 {
-            let mut facets = Facets { points: points(), triangles: Vec::new() };
-            faces.into_iter().try_for_each(|face| facets.add_polygon(face)).map(|()| Drawn::Mesh(facets))
+            let mut facets = TriangleMesh { points: points(), triangles: Vec::new() };
+            faces.into_iter().try_for_each(|face| geometry::add_polygon(&mut facets, face)).map(|()| Drawn::Mesh(facets))
         } else if flags & 16 > 0 {
             let counts = if flags & 4 > 0 { [73, 74] } else { [71, 72] };
-            Facets::grid(points(), counts.map(|code| groups.whole(code)), [flags & 1 > 0, flags & 32 > 0])
+            geometry::grid_mesh(points(), counts.map(|code| groups.whole(code)), [flags & 1 > 0, flags & 32 > 0])
                 .map(Drawn::Mesh)
         } else if flags & 8 > 0 {
             Ok(Drawn::Curves(geometry::polyline(&corners, flags & 1 > 0).collect()))

@@ -7,13 +7,14 @@ use std::path::PathBuf;
 
 use encoding_rs::Encoding;
 use glam::{DAffine3, DVec3};
+use keryx_geometry::TriangleMesh;
 use keryx_sdk::display::Color;
 use keryx_sdk::product::{Curve, Finding, Hatch, Note, Outcome, Placement, Product};
 use keryx_sdk::{Context, Error, Result, bail, ensure, error};
 use rustc_hash::FxHashMap;
 
 use super::blocks::{Block, Linker, Style, styled};
-use super::geometry::{self, Facets, placed};
+use super::geometry::{self, placed};
 use super::groups::{Groups, Reader, Record, SENTINEL};
 use super::{annotation, palette, text};
 use crate::reading::{self, MAX_ENTITIES, MAX_NESTING, Source, plain_bytes};
@@ -88,7 +89,7 @@ struct Drawing<'a, 's> {
 enum Drawn {
     Curves(Vec<Curve>),
     Note(Note),
-    Mesh(Facets),
+    Mesh(TriangleMesh),
     Nothing,
 }
 

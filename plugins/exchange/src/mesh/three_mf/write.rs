@@ -41,13 +41,13 @@ fn add_mesh(xml: &mut String, last: &mut usize, name: &str, body: &Body) -> std:
         r#"<object id="{last}" name="{name}" type="{}"{material}><mesh><vertices>"#,
         if *is_solid { "model" } else { "surface" }
     )?;
-    for [x, y, z] in surface.points.iter().map(|point| point.to_array()) {
+    for [x, y, z] in surface.mesh.points.iter().map(|point| point.to_array()) {
         writeln!(xml, r#"<vertex x="{x}" y="{y}" z="{z}"/>"#)?;
     }
     writeln!(xml, "</vertices><triangles>")?;
     for (index, (_, triangles)) in coats.iter().enumerate() {
         let paint = if index > 0 { format!(r#" pid="{}" p1="{index}""#, *last - 1) } else { String::new() };
-        for [a, b, c] in triangles.iter().map(|&at| surface.triangles[at]) {
+        for [a, b, c] in triangles.iter().map(|&at| surface.mesh.triangles[at]) {
             writeln!(xml, r#"<triangle v1="{a}" v2="{b}" v3="{c}"{paint}/>"#)?;
         }
     }
