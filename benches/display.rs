@@ -115,14 +115,14 @@ fn picking(folder: &Path, elements: usize) -> [f64; 2] {
     for (_, shown, model) in scene.bodies() {
         for (place, face) in shown.places.iter().flat_map(|place| model.faces.iter().map(move |face| (place, face))) {
             let corner =
-                |at: u32| place.transform_point3(face.patch.positions[at as usize].as_dvec3() + model.mesh.origin);
+                |at: u32| place.transform.transform_point3(face.patch.positions[at as usize].as_dvec3() + model.mesh.origin);
             triangles.extend(face.patch.triangles.iter().map(|corners| corners.map(corner)));
         }
     }
     let scans = rays[..101].iter().map(|&ray| {
         let mut expected = None;
         let time = seconds(|| expected = scan(&triangles, ray));
-        let found = scene.pick(&Probe::new(ray, 0.0, Filter::FACES)).map(|hit| ray.sight(hit.place()).0);
+        let found = scene.pick(&Probe::new(ray, 0.0, Filter::FACES)).map(|hit| ray.depth_of(hit.place()));
         assert!((found.unwrap_or(1e9) - expected.unwrap_or(1e9)).abs() < 1e-4, "the index and the scan disagree");
         time
     });

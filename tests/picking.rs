@@ -1,5 +1,5 @@
 use glam::{DAffine3, DVec2, DVec3};
-use keryx_scene::{Camera, Filter, PartKind, Plane, Probe, Ray, Scene, SnapKind};
+use keryx_scene::{Camera, Filter, PartKind, Place, Plane, Probe, Ray, Scene, SnapKind};
 
 use crate::display::Screen;
 
@@ -12,7 +12,7 @@ fn squares(places: &[DVec3]) -> Scene {
     let place = |(body, &at)| {
         (
             keryx_sdk::Id(body),
-            Some(keryx_scene::Shown { places: vec![DAffine3::from_translation(at)], ..shown.clone() }),
+            Some(keryx_scene::Shown { places: vec![Place { key: None, transform: DAffine3::from_translation(at) }], ..shown.clone() }),
         )
     };
     batch.bodies = (0..).zip(places).map(place).collect();
@@ -129,7 +129,7 @@ fn the_camera_keeps_what_is_held_under_the_cursor() {
     for perspective in [false, true] {
         let (mut camera, held) = (Camera { perspective, ..Camera::default() }, DVec3::new(3.0, -20.0, 7.0));
         let cursor = camera.project(held).unwrap();
-        assert!(camera.ray(cursor).sight(held).1 < 1e-9);
+        assert!(camera.ray(cursor).offset_of(held) < 1e-9);
         camera.focus(held);
         camera.orbit(DVec2::new(40.0, -25.0), held);
         camera.zoom(2.5, cursor);

@@ -12,6 +12,13 @@ local function plain(value)
     return value.name or "?"
   elseif type(value) ~= "table" then
     return tostring(value)
+  elseif value.formula then
+    return "=" .. value.formula
+  elseif value.on then
+    return plain(value.on)
+  elseif value.origins then
+    local kinds = { face = "Face", edge = "Edge", vertex = "Vertex" }
+    return cad.message.translate{ text = kinds[value.type] } .. " · " .. plain(value.body)
   elseif type(value[1]) == "table" or #value > 3 then
     return cad.message.translate{ text = ("a list of %d"):format(#value) }
   end

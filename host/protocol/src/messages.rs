@@ -105,6 +105,19 @@ pub struct Dimension {
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Editing {
     pub args: Map,
+    /// Its points and directions keep their references. This is where those lead.
+    pub resolved: Vec<Resolved>,
+    /// Of the elements among the arguments.
+    pub names: Vec<(Id, String)>,
+}
+
+/// What a point or a direction that is given as a reference comes to. One that is lost comes to nothing.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Resolved {
+    pub reference: Value,
+    pub pick: Option<Pick>,
+    pub point: Option<DVec3>,
+    pub direction: Option<DVec3>,
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -183,6 +196,7 @@ pub struct ParameterRow {
     pub formula: String,
     /// With its unit.
     pub value: String,
+    pub is_text: bool,
 }
 
 pub fn send(stream: &mut impl Write, message: &impl Serialize) -> io::Result<()> {

@@ -4,14 +4,13 @@ use std::rc::Rc;
 
 use crate::parameters::parameter_named;
 use keryx_database::BlobId;
-use keryx_database::model::{Feature, Group, Record};
+use keryx_database::model::{Feature, Group, PLACES, Placement, Record};
 use keryx_kernel::{Named, Sub};
-use keryx_scene::{Pick, place_key};
+use keryx_scene::{InstanceKey, Pick};
 use keryx_sdk::ErrorKind;
 use keryx_sdk::{Id, ParamSpec, Result, Value, bail, ensure, error, from_value, to_value};
 
 use crate::arguments::flattened;
-use crate::instances::Leaves;
 use crate::model::Reader;
 use crate::reference::{KINDS, Selected, dimension, is_selection, with_article};
 
@@ -23,7 +22,7 @@ impl Reader {
         for item in flattened(value) {
             let selected = match item {
                 Value::Map(_) if item.get("mesh").is_nil() && !item.get("origins").is_nil() => from_value(item)?,
-                Value::Map(_) if !item.get("mesh").is_nil() => self.picked(from_value(item)?)?,
+                Value::Map(_) if !item.get("mesh").is_nil() => self.picked(item)?,
                 other => bail!("expected a selection from cad.select, not {other}"),
             };
             let found = dimension(selected.kind);
@@ -136,27 +135,71 @@ impl Reader {
         Ok(shape.moved(self.place_of(path, from)?, false, self.stamp("place"))?.into())
     }
 
-    /// The instance that the window means by a key, if it shows one.
-    fn paths_to(&self, body: Id, place: u64) -> Result<[Vec<Id>; 2]> {
-        let (leaves, part) = (self.leaves_in_view()?, self.workspace().owner(body));
-        let found = leaves.parts.iter().find(|leaf| Some(leaf.0) == part && place_key(leaf.1) == place);
-        found.map_or(Ok(Default::default()), |leaf| Ok([leaves.path(leaf.2), self.context()?.1]))
+    /// The placements that lead from the object in view to the instance that the window means by a key.
+    pub fn path_to(&self, key: InstanceKey) -> Result<Vec<Id>> {
+        let (outer, _) = self.context()?;
+        let workspace = self.workspace();
+        let mut pending = vec![vec![key.placement]];
+        while let Some(path) = pending.pop() {
+            let Some(assembly) = workspace.owner(path[0]) else { continue };
+            if assembly != outer {
+                pending.extend(workspace.sources(PLACES, assembly).map(|placement| [&[placement], &path[..]].concat()));
+            } else if InstanceKey::of(&path) == Some(key) {
+                return Ok(path);
+            }
+        }
+        Err(error!("the placement that it was on has been removed").with_kind(ErrorKind::LostReference))
     }
 
-    /// The other way round.
-    pub fn key_of(&self, shown: &Leaves, body: Id, selected: &Selected) -> u64 {
-        let (part, context) =
-            (self.workspace().owner(body), self.context().map(|context| context.1).unwrap_or_default());
-        let wanted = if selected.path.is_empty() { &context } else { &selected.path };
-        let found = shown.parts.iter().find(|leaf| Some(leaf.0) == part && shown.path(leaf.2) == *wanted);
-        found.map_or(0, |leaf| place_key(leaf.1))
+    /// The history of a file of format 1 has picks that tell their instance by a hash of its transform.
+    fn path_by_transform(&self, body: Id, hash: u64) -> Result<Option<Vec<Id>>> {
+        let mix = |key: u64, number: f64| {
+            (key.rotate_left(23) ^ (number + 0.0).to_bits()).wrapping_mul(0x9E37_79B9_7F4A_7C15)
+        };
+        let leaves = self.leaves_in_view()?;
+        let owner = self.workspace().owner(body);
+        for &(part, transform, step) in &leaves.parts {
+            if Some(part) == owner && transform.to_cols_array().into_iter().fold(1, mix) >> 1 | 1 == hash {
+                return Ok(Some(leaves.path(step)));
+            }
+        }
+        Ok(None)
     }
 
-    fn picked(&self, Pick { body, mesh, part, place }: Pick) -> Result<Selected> {
+    /// Whether a reference's placements start from what is in view, so that a pick can stand for it.
+    pub fn is_seen_from_view(&self, selected: &Selected) -> bool {
+        let Some(&first) = selected.path.first() else { return true };
+        let Ok((outer, context)) = self.context() else { return false };
+        let is_whole = selected.path.iter().all(|&id| self.is::<Placement>(id));
+        is_whole && selected.from == context && self.workspace().owner(first) == Some(outer)
+    }
+
+    /// The key by which the window knows the instance that a reference is on.
+    pub fn key_of(&self, selected: &Selected) -> Option<InstanceKey> {
+        if !selected.path.is_empty() {
+            return InstanceKey::of(&selected.path).filter(|_| self.is_seen_from_view(selected));
+        }
+        let (_, context) = self.context().ok()?;
+        let edited_part = self.placed_object(*context.last()?).ok()?;
+        InstanceKey::of(&context).filter(|_| self.object_of(selected.body) == edited_part)
+    }
+
+    fn picked(&self, pick: Value) -> Result<Selected> {
+        let transform_hash: Option<u64> = from_value(pick.get("place").clone())?;
+        let Pick { body, mesh, part, instance } = from_value(pick)?;
         let shape = self.stored_shape(BlobId(mesh.0))?;
         let sub = Sub { dimension: dimension(part.kind), index: part.index };
         ensure!(shape.shape.is_visible(sub), "the body has no such {}", sub.dimension.name());
-        Ok(Selected::new(body, &shape, sub)?.at(self.paths_to(body, place)?))
+        let selected = Selected::new(body, &shape, sub)?;
+        let path = match (instance, transform_hash) {
+            (Some(key), _) => Some(self.path_to(key)?),
+            (None, Some(hash)) => self.path_by_transform(body, hash)?,
+            (None, None) => None,
+        };
+        match path {
+            Some(path) => Ok(selected.at([path, self.context()?.1])),
+            None => Ok(selected),
+        }
     }
 
     /// What a selection means in a shape. It is an error if any of it is lost.

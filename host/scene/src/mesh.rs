@@ -1,6 +1,7 @@
 //! Shapes as the engine sends them.
 
 use glam::{DVec3, Vec3};
+use keryx_sdk::Id;
 use keryx_sdk::display::Color;
 use serde::{Deserialize, Serialize};
 
@@ -70,6 +71,8 @@ pub struct Mesh {
     pub origin: DVec3,
     /// Whether a section through it has a cap.
     pub solid: bool,
+    /// Whether the shape is only triangles or annotation, and so has no geometry that a point could follow.
+    pub is_plain: bool,
     pub faces: Vec<PatchId>,
     pub segments: Vec<[Vec3; 2]>,
     pub edges: Vec<Edge>,
@@ -98,7 +101,7 @@ pub struct Figure {
     pub dashed_behind: bool,
     pub alone: bool,
     /// A body, a point on the plane that cuts it, and that plane's normal.
-    pub cut: Option<(keryx_sdk::Id, DVec3, DVec3)>,
+    pub cut: Option<(Id, DVec3, DVec3)>,
     /// Its lines and its colors.
     pub legend: Option<(String, Vec<Color>)>,
     /// Its width and its pixels.
@@ -108,16 +111,40 @@ pub struct Figure {
 /// A face, edge or vertex on the screen. As an argument, the engine turns it into a lasting reference.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Pick {
-    pub body: keryx_sdk::Id,
+    pub body: Id,
     pub mesh: MeshId,
     pub part: Part,
-    /// Which of the body's instances, by [`place_key`]; 0 for all.
+    /// With none, it is on the part, wherever that is placed.
     #[serde(default)]
-    pub place: u64,
+    pub instance: Option<InstanceKey>,
 }
 
-pub fn place_key(transform: glam::DAffine3) -> u64 {
-    let mix =
-        |key: u64, number: f64| (key.rotate_left(23) ^ (number + 0.0).to_bits()).wrapping_mul(0x9E37_79B9_7F4A_7C15);
-    transform.to_cols_array().into_iter().fold(1, mix) >> 1 | 1
+/// Stands for a path of placements, so it stays the same when the instance moves.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct InstanceKey {
+    /// The last of the path.
+    pub placement: Id,
+    /// A hash of those before it.
+    pub route: u64,
+}
+
+impl InstanceKey {
+    /// An empty path has none.
+    pub fn of(path: &[Id]) -> Option<Self> {
+        let (&placement, outer) = path.split_last()?;
+        let mut route = 0_u64;
+        for step in outer {
+            route = (route.rotate_left(23) ^ step.0).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+        }
+        // It travels as a signed number.
+        Some(Self { placement, route: route >> 1 })
+    }
+}
+
+/// A whole instance on the screen, as one of a command's subjects.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct PickedInstance {
+    /// The one that was clicked.
+    pub body: Id,
+    pub instance: InstanceKey,
 }

@@ -6,17 +6,17 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use glam::{DVec3, I64Vec3, Vec3};
+use keryx_geometry::{Bounds, Bvh};
 
-use crate::bvh::{Aabb, Bvh};
-use crate::{EDGE_GEOMETRIES, FACE_GEOMETRIES, Mesh, MeshId, Part, PartKind, Patch};
+use crate::{Curve, EDGE_GEOMETRIES, FACE_GEOMETRIES, Mesh, MeshId, Part, PartKind, Patch};
 
-fn around(points: &[Vec3]) -> Aabb {
-    Aabb::around(points.iter().map(|point| point.as_dvec3()))
+fn around(points: &[Vec3]) -> Bounds {
+    Bounds::around(points.iter().map(|point| point.as_dvec3()))
 }
 
 pub struct Face {
     pub patch: Patch,
-    pub(crate) bounds: Aabb,
+    pub(crate) bounds: Bounds,
     index: OnceCell<Bvh>,
 }
 
@@ -39,7 +39,7 @@ pub struct Model {
     pub mesh: Mesh,
     pub faces: Vec<Rc<Face>>,
     /// In the body's own coordinates.
-    pub bounds: Aabb,
+    pub bounds: Bounds,
     /// Of faces, segments and vertices, relative to the origin.
     indexes: [OnceCell<Bvh>; 3],
     centers: OnceCell<(Vec<(DVec3, u32)>, Bvh)>,
@@ -48,11 +48,9 @@ pub struct Model {
 
 impl Model {
     pub fn new(id: MeshId, mesh: Mesh, faces: Vec<Rc<Face>>) -> Self {
-        let Aabb { min, max } =
-            faces.iter().fold(around(mesh.segments.as_flattened()), |all, face| all.union(face.bounds));
-        let bounds = Aabb { min: min + mesh.origin, max: max + mesh.origin }.union(Aabb::around(
-            mesh.vertices.iter().copied().chain(mesh.annotation.iter().flat_map(|own| own.bounds)),
-        ));
+        let relative = faces.iter().map(|face| face.bounds).fold(around(mesh.segments.as_flattened()), Bounds::union);
+        let exact_points = mesh.vertices.iter().copied().chain(mesh.annotation.iter().flat_map(|notes| notes.bounds));
+        let bounds = relative.translated(mesh.origin).union(Bounds::around(exact_points));
         Self {
             id,
             mesh,
@@ -69,7 +67,7 @@ impl Model {
             PartKind::Face => Bvh::new(self.faces.iter().map(|face| face.bounds)),
             PartKind::Edge => Bvh::new(self.mesh.segments.iter().map(|ends| around(ends))),
             PartKind::Vertex => {
-                Bvh::new(self.mesh.vertices.iter().map(|vertex| Aabb::around([vertex - self.mesh.origin])))
+                Bvh::new(self.mesh.vertices.iter().map(|vertex| Bounds::around([vertex - self.mesh.origin])))
             }
         })
     }
@@ -78,11 +76,11 @@ impl Model {
     pub(crate) fn centers(&self) -> &(Vec<(DVec3, u32)>, Bvh) {
         self.centers.get_or_init(|| {
             let center = |(index, edge): (u32, &crate::Edge)| match edge.curve {
-                Some(crate::Curve::Round { center, .. }) => Some((center, index)),
+                Some(Curve::Round { center, .. }) => Some((center, index)),
                 _ => None,
             };
             let centers: Vec<(DVec3, u32)> = (0..).zip(&self.mesh.edges).filter_map(center).collect();
-            let index = Bvh::new(centers.iter().map(|(center, _)| Aabb::around([center - self.mesh.origin])));
+            let index = Bvh::new(centers.iter().map(|(center, _)| Bounds::around([center - self.mesh.origin])));
             (centers, index)
         })
     }
@@ -133,5 +131,43 @@ impl Model {
             PartKind::Edge => Some((self.mesh.edges.get(index as usize)?.middle, None)),
             PartKind::Vertex => Some((*self.mesh.vertices.get(index as usize)?, None)),
         }
+    }
+
+    pub fn curve(&self, Part { kind, index }: Part) -> Option<Curve> {
+        self.mesh.edges.get(index as usize).filter(|_| kind == PartKind::Edge)?.curve
+    }
+
+    /// The normal of a flat face, the axis of a cylinder or a round edge, or the direction of a straight one.
+    pub fn direction_of(&self, part: Part) -> Option<DVec3> {
+        match (self.curve(part), self.geometry(part)?) {
+            (Some(Curve::Line { span, .. }), _) => span.try_normalize(),
+            (Some(Curve::Round { axes: [first, second], .. }), _) => first.cross(second).try_normalize(),
+            (None, "plane") => self.point_of(part)?.1,
+            (None, "cylinder") => {
+                let normals = &self.faces[part.index as usize].patch.normals;
+                let across = normals.iter().map(|normal| normal.cross(normals[0]).as_dvec3());
+                across.max_by(|a, b| a.length().total_cmp(&b.length()))?.try_normalize()
+            }
+            _ => None,
+        }
+    }
+
+    /// The flat face that a round edge is a border of.
+    pub fn flat_face_around(&self, edge: Part) -> Option<Part> {
+        let axis = self.direction_of(edge)?.as_vec3();
+        // An edge is drawn along the points of the faces beside it.
+        let [on_edge, _] = self.mesh.segments[self.segments_of(edge.index).next()? as usize];
+        let tolerance = 1e-5 * self.bounds.size().length() as f32;
+        for (index, face) in (0..).zip(&self.faces) {
+            let part = Part { kind: PartKind::Face, index };
+            let is_square = face.patch.normals.first().is_some_and(|normal| normal.cross(axis).length() < 1e-4);
+            if is_square
+                && self.geometry(part) == Some("plane")
+                && face.patch.positions.iter().any(|point| point.distance(on_edge) <= tolerance)
+            {
+                return Some(part);
+            }
+        }
+        None
     }
 }

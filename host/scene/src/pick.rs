@@ -5,7 +5,7 @@ use std::collections::HashSet;
 
 use glam::DVec3;
 
-use crate::{Instance, Model, Part, PartKind, Ray, Scene};
+use crate::{Instance, Model, Part, PartKind, Pick, Ray, Scene};
 
 /// How many times the reach an edge may lie behind the face under the cursor, and still be in view beside it.
 const SLOPE: f64 = 8.0;
@@ -74,6 +74,10 @@ pub struct Hit {
 }
 
 impl Hit {
+    pub fn pick(&self) -> Pick {
+        Pick { body: self.instance.body, mesh: self.instance.mesh, part: self.part, instance: self.instance.key }
+    }
+
     /// In the coordinates of the view.
     pub fn place(&self) -> DVec3 {
         self.instance.transform.transform_point3(self.point)
@@ -101,12 +105,10 @@ impl Scene {
         self.each_face(probe, &Cell::new(f64::INFINITY), |_, model, hit| {
             all.extend(probe.admits(model, hit.part).then_some(hit))
         });
-        all.sort_by(|a, b| probe.ray.sight(a.place()).0.total_cmp(&probe.ray.sight(b.place()).0));
+        all.sort_by(|a, b| probe.ray.depth_of(a.place()).total_cmp(&probe.ray.depth_of(b.place())));
         all.splice(..0, self.pick(probe));
         let mut seen = HashSet::new();
-        all.retain(|hit| {
-            seen.insert((hit.instance.body, hit.instance.transform.to_cols_array().map(f64::to_bits), hit.part))
-        });
+        all.retain(|hit| seen.insert(hit.pick()));
         all
     }
 
@@ -176,7 +178,7 @@ impl Scene {
             0.0 => Ray { origin: point, ..ray },
             _ => Ray { origin: point, direction: from_eye.normalize(), spread: from_eye.length_recip() },
         };
-        let slack = probe.reach * ray.width_at(ray.sight(point).0) / 2.0;
+        let slack = probe.reach * ray.width_at(ray.depth_of(point)) / 2.0;
         probe.see_through || self.first_face(&Probe { ray: at_it, ..*probe }).is_none_or(|(depth, _)| depth > -slack)
     }
 
@@ -196,8 +198,9 @@ impl Scene {
                     ),
                     _ => (Part { kind, index: item }, mesh.vertices[item as usize]),
                 };
-                let ((depth, aside), hit) =
-                    (ray.sight(point - mesh.origin), Hit { instance, part, point, normal: None });
+                let relative = point - mesh.origin;
+                let (depth, aside) = (ray.depth_of(relative), ray.offset_of(relative));
+                let hit = Hit { instance, part, point, normal: None };
                 if aside <= probe.reach
                     && depth <= horizon
                     && probe.admits(model, part)

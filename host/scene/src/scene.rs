@@ -1,13 +1,14 @@
+use std::cell::OnceCell;
 use std::collections::{BTreeMap, HashMap};
 use std::rc::{Rc, Weak};
 
 use glam::DAffine3;
+use keryx_geometry::{Bounds, Bvh};
 use keryx_sdk::Id;
 use keryx_sdk::display::Color;
 use serde::{Deserialize, Serialize};
 
-use crate::bvh::{Aabb, Bvh};
-use crate::{Face, Mesh, MeshId, Model, Patch, PatchId};
+use crate::{Face, InstanceKey, Mesh, MeshId, Model, Patch, PatchId};
 
 /// A body, at one of the places where it appears.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -16,6 +17,24 @@ pub struct Instance {
     pub mesh: MeshId,
     /// From the body's own coordinates; always rigid.
     pub transform: DAffine3,
+    pub key: Option<InstanceKey>,
+}
+
+/// Where a part appears. One that is shown by itself has no key.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Place {
+    pub key: Option<InstanceKey>,
+    pub transform: DAffine3,
+}
+
+/// The colors that one instance has beyond those of its part.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct InstanceColors {
+    /// Its position among the body's places.
+    pub place: usize,
+    /// Covers those of the body and its faces.
+    pub color: Option<Color>,
+    pub face_colors: Vec<(u32, Color)>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -27,7 +46,9 @@ pub struct Shown {
     /// Of the faces that differ from that.
     pub face_colors: Vec<(u32, Color)>,
     pub is_dashed: bool,
-    pub places: Vec<DAffine3>,
+    pub places: Vec<Place>,
+    /// Of the few that have any.
+    pub instance_colors: Vec<InstanceColors>,
 }
 
 /// The net effect of one command on the screen.
@@ -45,6 +66,14 @@ struct Body {
     shown: Rc<Shown>,
     model: Rc<Model>,
     first_instance: usize,
+    /// Each key's position among the places. It is built when it is first asked.
+    positions: Rc<OnceCell<HashMap<Option<InstanceKey>, usize>>>,
+}
+
+impl Body {
+    fn instance(&self, id: Id, place: &Place) -> Instance {
+        Instance { body: id, mesh: self.model.id, transform: place.transform, key: place.key }
+    }
 }
 
 #[derive(Clone, Default)]
@@ -60,8 +89,8 @@ pub struct Scene {
     places: Vec<u32>,
 }
 
-fn bounds_of((instance, model): &(Instance, Rc<Model>)) -> Aabb {
-    model.bounds.placed(instance.transform)
+fn bounds_of((instance, model): &(Instance, Rc<Model>)) -> Bounds {
+    model.bounds.transformed(instance.transform)
 }
 
 impl Scene {
@@ -78,7 +107,10 @@ impl Scene {
 
         // All are looked up before any is let go, since one body may take over another's mesh.
         let resolve =
-            |shown: Shown| Some(Body { model: self.model(shown.mesh)?, shown: shown.into(), first_instance: 0 });
+            |shown: Shown| {
+            let model = self.model(shown.mesh)?;
+            Some(Body { model, shown: shown.into(), first_instance: 0, positions: Rc::default() })
+        };
         let bodies: Vec<(Id, Option<Body>)> =
             bodies.into_iter().map(|(id, shown)| (id, shown.and_then(resolve))).collect();
         let mut keeps_its_form = true;
@@ -104,8 +136,8 @@ impl Scene {
     }
 
     fn replace_instances(&mut self, id: Id, body: Body) {
-        for (at, &transform) in (body.first_instance..).zip(&body.shown.places) {
-            self.instances[at] = (Instance { body: id, mesh: body.model.id, transform }, body.model.clone());
+        for (at, place) in (body.first_instance..).zip(&body.shown.places) {
+            self.instances[at] = (body.instance(id, place), body.model.clone());
             self.index.refit(self.places[at] as usize, |item| bounds_of(&self.instances[item as usize]));
         }
         self.bodies.insert(id, body);
@@ -115,11 +147,11 @@ impl Scene {
         self.instances.clear();
         for (&id, body) in &mut self.bodies {
             body.first_instance = self.instances.len();
-            let instance = |&transform| (Instance { body: id, mesh: body.model.id, transform }, body.model.clone());
+            let instance = |place| (body.instance(id, place), body.model.clone());
             self.instances.extend(body.shown.places.iter().map(instance));
         }
         self.index = Bvh::new(self.instances.iter().map(bounds_of));
-        self.places = self.index.places();
+        self.places = self.index.slots();
     }
 
     pub fn bodies(&self) -> impl Iterator<Item = (Id, &Shown, &Rc<Model>)> {
@@ -130,16 +162,19 @@ impl Scene {
         Some(&self.bodies.get(&id)?.shown)
     }
 
-    pub fn shows(&self, instance: &Instance) -> bool {
-        self.body(instance.body)
-            .is_some_and(|shown| shown.mesh == instance.mesh && shown.places.contains(&instance.transform))
+    /// Where an instance of a body is now, if it is shown.
+    pub fn instance(&self, id: Id, key: Option<InstanceKey>) -> Option<Instance> {
+        let body = self.bodies.get(&id)?;
+        let places = &body.shown.places;
+        let positions = body.positions.get_or_init(|| places.iter().map(|place| place.key).zip(0..).collect());
+        Some(body.instance(id, &places[*positions.get(&key)?]))
     }
 
     pub fn model(&self, id: MeshId) -> Option<Rc<Model>> {
         self.models.get(&id)?.upgrade()
     }
 
-    pub fn bounds(&self) -> Option<Aabb> {
+    pub fn bounds(&self) -> Option<Bounds> {
         self.index.bounds()
     }
 }

@@ -2,12 +2,12 @@
 
 use std::cell::Cell;
 use std::io::BufReader;
-use std::os::unix::net::UnixStream;
 use std::rc::Rc;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::{Duration, Instant};
 
+use keryx_platform::channel::Channel;
 use keryx_extensions::Setup;
 use keryx_monitor::{Monitor, Observer};
 use keryx_platform::interrupt::cancellable;
@@ -20,6 +20,7 @@ use crate::engine::Engine;
 use crate::journal::{protect_work, resume};
 use crate::present::dimensions::{dimensions, feature_dimensions};
 use crate::present::display::Display;
+use crate::present::instances::call_on_instances;
 use crate::present::outline::{catalog, object_rows, outline};
 use crate::present::panes::Panes;
 use crate::team::sharing::look_for_news;
@@ -29,7 +30,7 @@ const PROGRESS_INTERVAL: Duration = Duration::from_millis(50);
 
 #[derive(Clone)]
 struct Window {
-    stream: Rc<UnixStream>,
+    stream: Rc<Channel>,
     last_progress: Cell<Option<Instant>>,
 }
 
@@ -95,7 +96,7 @@ struct Server {
 
 /// Serves a window until it hangs up, and then calls `hung_up`, from another thread, even in the middle of a command.
 /// If the folder of the setup's protection has a journal, the engine starts from it.
-pub fn serve(stream: UnixStream, setup: &Setup, hung_up: fn()) -> Result<()> {
+pub fn serve(stream: Channel, setup: &Setup, hung_up: fn()) -> Result<()> {
     let (sender, requests) = mpsc::channel();
     let mut incoming = BufReader::new(stream.try_clone()?);
     thread::spawn(move || {
@@ -154,7 +155,7 @@ impl Server {
         let result = match request {
             Request::Call { command, args } => {
                 let position = monitor.workspace().history().position();
-                let result = cancellable(|| monitor.call(&command, args));
+                let result = cancellable(|| call_on_instances(monitor, &command, args));
                 if position != monitor.workspace().history().position() || command == "feature.edit" && result.is_ok() {
                     display.rolled_back = None;
                 }

@@ -3,9 +3,11 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
+use glam::DAffine3;
+use keryx_geometry::Bounds;
 use keryx_protocol::messages::{Catalog, Dimension, ObjectRow, Outline};
-use keryx_scene::{Aabb, Batch, Face, Figure, Model, Scene};
-use keryx_scene::{Pick, place_key};
+use keryx_scene::{Batch, Face, Figure, Model, Scene};
+use keryx_scene::{Hit, Pick, PickedInstance};
 use keryx_sdk::panel::Widget;
 use keryx_sdk::{CommandSpec, Id, ParamSpec};
 
@@ -128,10 +130,10 @@ impl Mirror {
     }
 
     /// Of the scene, the preview and the figures together.
-    pub fn bounds(&self) -> Option<Aabb> {
+    pub fn bounds(&self) -> Option<Bounds> {
         let scenes =
             [&self.scene, self.drawn_scene()].into_iter().filter(|_| !self.hides_model()).filter_map(Scene::bounds);
-        scenes.chain(self.drawn_figures().map(|(_, model)| model.bounds)).fold(Aabb::EMPTY, Aabb::union).non_empty()
+        scenes.chain(self.drawn_figures().map(|(_, model)| model.bounds)).fold(Bounds::EMPTY, Bounds::union).non_empty()
     }
 
     pub fn spec(&self, id: &str) -> Option<&CommandSpec> {
@@ -153,9 +155,23 @@ impl Mirror {
         self.scene.body(body).filter(|_| self.active().is_some_and(|active| active.assembly)).map(|shown| shown.part)
     }
 
-    /// Unless it is on all instances.
-    pub fn place_of(&self, pick: &Pick) -> Option<glam::DAffine3> {
-        self.scene.body(pick.body)?.places.iter().copied().find(|&place| place_key(place) == pick.place)
+    /// The instance that was hit, unless that is the part that is being worked on.
+    pub fn picked_instance(&self, hit: &Hit) -> Option<PickedInstance> {
+        let part = self.scene.body(hit.instance.body)?.part;
+        let is_at_origin = hit.instance.transform == DAffine3::IDENTITY;
+        if is_at_origin && self.active().is_some_and(|active| active.id == part) {
+            return None;
+        }
+        Some(PickedInstance { body: hit.instance.body, instance: hit.instance.key? })
+    }
+
+    /// That of its instance, or with none, all those of its body.
+    pub fn places_of(&self, pick: &Pick) -> Vec<DAffine3> {
+        if pick.instance.is_some() {
+            return Vec::from_iter(self.scene.instance(pick.body, pick.instance).map(|found| found.transform));
+        }
+        let places = self.scene.body(pick.body).into_iter().flat_map(|shown| &shown.places);
+        places.map(|place| place.transform).collect()
     }
 
     pub fn is_feature(&self, id: Id) -> bool {

@@ -25,7 +25,7 @@ impl Palette {
     fn matches<'a>(&mut self, mirror: &'a Mirror) -> Vec<&'a str> {
         let in_menu = |id: &str| mirror.catalog.layout.menu.iter().any(|item| item.command == id);
         let is_offered = |kind| matches!(kind, Kind::Feature | Kind::Action | Kind::Tool);
-        let specs = mirror.catalog.commands.iter().filter(|spec| is_offered(spec.kind) || in_menu(&spec.id));
+        let specs = mirror.catalog.commands.iter().filter(|spec| in_menu(&spec.id) || is_offered(spec.kind) && !spec.internal);
         let (pattern, mut letters) =
             (Pattern::parse(&self.query, CaseMatching::Ignore, Normalization::Smart), Vec::new());
         let mut scored = Vec::new();

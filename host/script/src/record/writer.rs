@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use keryx_database::model::{Feature, Record};
+use keryx_database::model::{Feature, Instance, Record};
 use keryx_kernel::{Named, Sub};
 use keryx_monitor::Monitor;
 use keryx_regen::{flattened, is_selection};
@@ -114,6 +114,8 @@ impl<'a> Writer<'a> {
 
     fn value(&mut self, value: &Value, param_type: ParamType) -> Result<String> {
         let takes_selection = param_type.is_selection() || param_type == ParamType::Geometry;
+        let is_place =
+            matches!(param_type, ParamType::Point | ParamType::Points | ParamType::Direction | ParamType::Geometry);
         Ok(match value {
             _ if takes_selection && is_selection(value) => match &self.selection(value)?[..] {
                 [only] => only.clone(),
@@ -121,8 +123,20 @@ impl<'a> Writer<'a> {
             },
             Value::Map(_) if is_selection(value) => match &self.selection(value)?[..] {
                 [only] => format!("{only}[1]"),
+                // A point lies on one face or edge, of which a seam may have made several pieces.
+                [first, ..] if is_place => format!("{first}[1]"),
                 several => table(several),
             },
+            Value::Map(entries) if is_place && entries.contains_key("on") => {
+                let mut fields = Vec::new();
+                for name in ["on", "near", "reverse"].into_iter().filter(|&name| !value.get(name).is_nil()) {
+                    fields.push(field(name, &self.value(value.get(name), ParamType::Point)?));
+                }
+                table(&fields)
+            }
+            Value::Map(_) if param_type == ParamType::Subjects && !value.get("path").is_nil() => {
+                self.instance(&from_value::<Vec<Id>>(value.get("path").clone())?)?
+            }
             Value::Nil => "nil".into(),
             Value::Number(number) => format!("{number:?}"),
             Value::Text(text) => string(text.as_bytes()),
@@ -147,6 +161,9 @@ impl<'a> Writer<'a> {
         let is_body = takes_names && workspace.find(id).is_none_or(|element| element.kind == "body");
         let id = is_body.then(|| workspace.of_kind(Feature::KIND).find(stands_for_it)).flatten().unwrap_or(id);
         let element = workspace.element(id)?;
+        if let Ok(Instance { path }) = workspace.record(id) {
+            return self.instance(&path);
+        }
         if let Some(variable) = self.variable(id, &element.name, &element.kind) {
             return Ok(variable);
         }
@@ -157,6 +174,18 @@ impl<'a> Writer<'a> {
         }
         let place = workspace.of_kind(&element.kind).take_while(|&other| other != id).count() + 1;
         Ok(format!("cad.data.list{{ kind = {} }}[{place}]", string(element.kind.as_bytes())))
+    }
+
+    /// The end of a path of placements.
+    fn instance(&mut self, path: &[Id]) -> Result<String> {
+        let mut placements = Vec::new();
+        for &placement in path {
+            placements.push(self.element(placement, ParamType::Element)?);
+        }
+        match &placements[..] {
+            [only] => Ok(only.clone()),
+            _ => Ok(format!("cad.object.instance{}", table(&[field("path", &table(&placements))]))),
+        }
     }
 
     fn variable(&mut self, id: Id, name: &str, kind: &str) -> Option<String> {
@@ -190,7 +219,10 @@ impl<'a> Writer<'a> {
                 false => subs.iter().map(|&sub| near(shape, &all, sub).map(Some)).collect::<Result<_>>()?,
             };
             let plural = subs[0].dimension.name().replace("ex", "ice") + "s";
-            let of = self.element(*selected.path.first().unwrap_or(body), ParamType::Subjects)?;
+            let of = match &selected.path[..] {
+                [] => self.element(*body, ParamType::Subjects)?,
+                path => self.instance(path)?,
+            };
             for place in places {
                 let fields = [("of", Some(&of)), ("near", place.as_ref()), ("before", before.as_ref())];
                 let fields: Vec<String> =

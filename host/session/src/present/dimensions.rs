@@ -6,19 +6,39 @@ use keryx_kernel::{self as kernel, Sub};
 use keryx_monitor::Monitor;
 use keryx_protocol::messages::Dimension;
 use keryx_regen::{Selected, with_defaults};
-use keryx_sdk::{CommandSpec, Draw, Id, Map, ParamType, Result, Value, from_value};
+use keryx_sdk::{CommandSpec, Draw, Id, Map, ParamType, Result, Value, args, from_value};
 
-/// Where a feature's dimensions start, and its axis.
-fn frame(monitor: &Monitor, spec: &CommandSpec, checked: &Map) -> Result<(DVec3, DVec3)> {
+/// Where a feature's dimensions start, and its axis. With no axis, they are only written there.
+struct Frame {
+    origin: DVec3,
+    axis: Option<DVec3>,
+}
+
+fn frame(monitor: &Monitor, spec: &CommandSpec, checked: &Map) -> Result<Frame> {
     let first = |wanted: fn(ParamType) -> bool| {
         spec.params.iter().filter(|param| wanted(param.param_type)).find_map(|param| checked.get(&param.name).cloned())
     };
+    let point = first(|kind| kind == ParamType::Point);
+    // Such as a hole or a boss, which may be given its place by a face or a sketch instead.
+    let is_seated = spec.params.iter().any(|param| param.param_type == ParamType::Direction && param.follows.is_some());
+    let seat = spec.params.iter().find(|param| is_seated && param.minor && param.param_type == ParamType::Faces);
+    if let Some(face) = seat.and_then(|param| checked.get(&param.name)) {
+        let near = match point {
+            Some(point) => point,
+            None => monitor.point(face.clone())?.into(),
+        };
+        let way_in = args! { on: face.clone(), near: near, reverse: true };
+        return Ok(Frame { origin: monitor.point(way_in.clone())?, axis: Some(monitor.direction(way_in)?) });
+    }
+
+    let has_axis = point.is_some() || !is_seated;
     let mut axis: Option<DVec3> = first(|kind| kind == ParamType::Direction).map(from_value).transpose()?;
-    let origin = if let Some(point) = first(|kind| kind == ParamType::Point) {
+    let origin = if let Some(point) = point {
         from_value(point)?
     } else if let Some(selection) = first(ParamType::is_selection) {
-        let (_, shape, subs) = monitor.located(&from_value::<Vec<Selected>>(selection)?[0])?;
-        shape.shape.spot_on(subs[0])?
+        let selected = &from_value::<Vec<Selected>>(selection)?[0];
+        let (_, shape, subs) = monitor.located(selected)?;
+        monitor.in_place(shape, selected)?.shape.spot_on(subs[0])?
     } else if let Some(body) = first(|kind| kind == ParamType::Body) {
         let (_, named) = monitor.current_body(from_value(body)?)?;
         axis = axis.or_else(|| named.profile_normal().ok());
@@ -26,7 +46,7 @@ fn frame(monitor: &Monitor, spec: &CommandSpec, checked: &Map) -> Result<(DVec3,
     } else {
         DVec3::ZERO
     };
-    Ok((origin, axis.unwrap_or(DVec3::Z)))
+    Ok(Frame { origin, axis: has_axis.then_some(axis.unwrap_or(DVec3::Z)) })
 }
 
 /// Of a command with some arguments, on the bodies `before` a feature or else as they are. None if they are wrong.
@@ -52,7 +72,8 @@ pub fn feature_dimensions(monitor: &Monitor, id: Id) -> Vec<Dimension> {
 
 fn dimensions_of(monitor: &Monitor, spec: &CommandSpec, args: Map) -> Result<Vec<Dimension>> {
     let checked = monitor.checked(spec, args.clone())?;
-    let (origin, axis) = frame(monitor, spec, &checked)?;
+    let frame = frame(monitor, spec, &checked)?;
+    let (origin, axis) = (frame.origin, frame.axis.unwrap_or(DVec3::Z));
     let across = (if axis.x.abs() > 0.9 { DVec3::Y } else { DVec3::X }).reject_from_normalized(axis).normalize();
     let number = |name: &String| checked.get(name).and_then(Value::as_number);
     let radii = spec.params.iter().filter_map(|param| match param.draw? {
@@ -69,12 +90,16 @@ fn dimensions_of(monitor: &Monitor, spec: &CommandSpec, args: Map) -> Result<Vec
             let parameter = formula
                 .filter(|name| keryx_regen::parameter_named(&monitor.workspace(), name).is_some())
                 .map(Into::into);
-            let value = Value::from((size * 1e4).round() / 1e4).plain()
-                + if param.param_type == ParamType::Angle { "°" } else { "" };
+            let number = Value::from((size * 1e4).round() / 1e4).plain();
+            let value = match &param.unit {
+                Some(unit) => format!("{number} {unit}"),
+                None if param.param_type == ParamType::Angle => number + "°",
+                None => number,
+            };
             let (param, written, symbol) = (param.name.clone(), written.clone(), symbol.into());
             dimensions.push(Dimension { param, written, component, parameter, symbol, value, from, to, aside });
         };
-        match (param.param_type, param.draw, number(&param.name)) {
+        match (param.param_type, param.draw.filter(|_| frame.axis.is_some()), number(&param.name)) {
             (ParamType::Vector, Some(Draw::Along), _) => {
                 let size: DVec3 = from_value(checked[&param.name].clone())?;
                 let corner = origin + DVec3::X * size.x;

@@ -3,27 +3,19 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use glam::DAffine3;
 use keryx_database::BlobId;
 use keryx_database::model::{Attribute, Body, HIDDEN, Mate, Object, PLACES, Placement, Record, Root, USES};
 use keryx_kernel::{Dimension, Sub};
 use keryx_monitor::Monitor;
 use keryx_regen::{Looks, Timeline, part};
-use keryx_scene::{Batch, MeshId, PatchId, Pick, Shown};
+use keryx_scene::{Batch, InstanceKey, MeshId, PatchId, Pick, Shown};
 use keryx_sdk::{Context, Id, Result};
 
+use crate::present::instances::Instances;
 use crate::present::mesh::{Border, Borders, mesh_of};
 
 /// Where each part appears.
-type Places = BTreeMap<Id, Vec<DAffine3>>;
-
-fn places(monitor: &Monitor) -> Result<Places> {
-    let mut places = Places::new();
-    for (part, transform, _) in monitor.leaves_in_view()?.parts {
-        places.entry(part).or_default().push(transform);
-    }
-    Ok(places)
-}
+type Places = BTreeMap<Id, Instances>;
 
 /// A body at the end of the history, or at some moment of it.
 fn appearance(
@@ -40,6 +32,7 @@ fn appearance(
     };
     let element = workspace.find(named_for).filter(|_| !workspace.is_hidden(id))?;
     let (part, blob) = (element.owner?, body.standing()?);
+    let instances = places.get(&part)?;
     let looks = looks.entry(part).or_insert_with(|| Looks::of(monitor, part));
     Some(Shown {
         name: element.name.clone(),
@@ -48,7 +41,8 @@ fn appearance(
         color: looks.color(id),
         is_dashed: looks.dashed.contains(&id),
         face_colors: looks.face_colors(monitor, id, || monitor.stored_shape(blob).ok()).into_iter().collect(),
-        places: places.get(&element.owner?)?.clone(),
+        places: instances.places.clone(),
+        instance_colors: instances.colors(monitor, id, blob),
     })
 }
 
@@ -78,7 +72,7 @@ impl Display {
             .and_then(|position| touched_bodies(monitor, position));
         self.restructured = touched.is_none();
         if self.restructured {
-            self.places = places(monitor)?;
+            self.places = Instances::in_view(monitor)?;
         }
         let moment = self.rolled_back.as_ref().map(|(_, timeline)| timeline);
         let bodies = touched.unwrap_or_else(|| self.all_bodies(monitor, moment));
@@ -90,7 +84,7 @@ impl Display {
 
     /// What a flush would send for the workspace with its pending changes, or for some moment of it.
     pub fn batch_toward(&self, monitor: &Monitor, moment: Option<&Timeline>) -> Result<Batch> {
-        Ok(self.difference(monitor, &places(monitor)?, moment, self.all_bodies(monitor, moment)).0)
+        Ok(self.difference(monitor, &Instances::in_view(monitor)?, moment, self.all_bodies(monitor, moment)).0)
     }
 
     fn all_bodies(&self, monitor: &Monitor, moment: Option<&Timeline>) -> BTreeSet<Id> {
@@ -160,18 +154,17 @@ impl Display {
         }
     }
 
-    fn picks(&self, body: Id, place: u64, subs: impl IntoIterator<Item = Sub>) -> impl Iterator<Item = Pick> {
+    fn picks(&self, body: Id, instance: Option<InstanceKey>, subs: impl IntoIterator<Item = Sub>) -> impl Iterator<Item = Pick> {
         let mesh = self.shown.get(&body).filter(|_| self.rolled_back.is_none()).map(|shown| shown.mesh);
-        subs.into_iter().filter_map(move |sub| Some(Pick { body, mesh: mesh?, part: part(sub), place }))
+        subs.into_iter().filter_map(move |sub| Some(Pick { body, mesh: mesh?, part: part(sub), instance }))
     }
 
     /// The selection, where the window can find it.
     pub fn selection(&self, monitor: &Monitor) -> Vec<Pick> {
         let selection = &monitor.document().selection;
-        let leaves = (!selection.is_empty()).then(|| monitor.leaves_in_view().ok()).flatten().unwrap_or_default();
         let found = selection.iter().filter_map(|selected| Some((monitor.located(selected).ok()?, selected)));
         found
-            .flat_map(|((body, _, subs), selected)| self.picks(body, monitor.key_of(&leaves, body, selected), subs))
+            .flat_map(|((body, _, subs), selected)| self.picks(body, monitor.key_of(selected), subs))
             .collect()
     }
 
@@ -184,7 +177,7 @@ impl Display {
             let subs = named.shape.subs(if named.shape.counts().faces > 0 { Dimension::Face } else { Dimension::Edge });
             picks.extend(self.picks(
                 body,
-                0,
+                None,
                 subs.filter(|&sub| named.origins(sub).iter().any(|origin| origin.maker == feature.0)),
             ));
         }

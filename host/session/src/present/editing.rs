@@ -2,8 +2,8 @@
 
 use keryx_database::model::Feature;
 use keryx_monitor::{Monitor, Within};
-use keryx_protocol::messages::Editing;
-use keryx_regen::{Selected, Timeline, is_selection, part};
+use keryx_protocol::messages::{Editing, Resolved};
+use keryx_regen::{Selected, Timeline, is_reference, is_selection, part};
 use keryx_scene::{Batch, MeshId, Pick};
 use keryx_sdk::{Context, Id, ParamSpec, ParamType, Result, Value, ensure, from_value, to_value};
 
@@ -39,34 +39,85 @@ impl Display {
         let mut args = feature.args;
         let timeline = monitor.timeline_before(id)?;
         let params = &command.spec.params;
-        for param in
-            params.iter().filter(|param| param.param_type.is_selection() || param.param_type == ParamType::Geometry)
-        {
-            let Some(stored) = args.get_mut(&param.name).filter(|stored| is_selection(stored)) else { continue };
-            let mut picks = Vec::new();
-            for selected in from_value::<Vec<Selected>>(stored.clone())? {
-                match picks_for(monitor, &timeline, selected) {
-                    Ok(found) => picks.extend(found),
-                    Err(lost) => monitor.warn(&format!("{name}: {lost}; pick another in its place")),
+        let mut resolved = Vec::new();
+        let mut names = Vec::new();
+        for param in params {
+            let Some(stored) = args.get_mut(&param.name) else { continue };
+            add_names(monitor, stored, &mut names);
+            let takes_selection = param.param_type.is_selection() || param.param_type == ParamType::Geometry;
+            if takes_selection && is_selection(stored) {
+                let selection: Vec<Selected> = from_value(stored.clone())?;
+                // A pick cannot stand for an instance that is not in view, so such a selection stays as it is.
+                if selection.iter().all(|selected| monitor.is_seen_from_view(selected)) {
+                    *stored = to_value(&picks_that_remain(monitor, &timeline, &selection, &name))?;
                 }
+                continue;
             }
-            *stored = to_value(&picks)?;
+            let places = match param.param_type {
+                ParamType::Point | ParamType::Direction | ParamType::Geometry => std::slice::from_ref(stored),
+                ParamType::Points => stored.items(),
+                _ => &[],
+            };
+            for place in places.iter().filter(|place| is_reference(place)) {
+                resolved.push(resolve(monitor, id, &timeline, place));
+            }
         }
-        let has_picks = |param: &ParamSpec| {
-            param.param_type.is_selection() || matches!(param.param_type, ParamType::Body | ParamType::Geometry)
-        };
         let has_preview = command.spec.has_preview() && monitor.preferences.borrow().settings.previews;
-        self.rolled_back = (has_preview || params.iter().any(has_picks)).then_some((id, timeline));
+        self.rolled_back = (has_preview || params.iter().any(takes_picks)).then_some((id, timeline));
         args.insert("name".into(), Value::Text(name));
-        Ok(Editing { args })
+        Ok(Editing { args, resolved, names })
     }
 }
 
-fn picks_for(monitor: &Monitor, timeline: &Timeline, selected: Selected) -> Result<Vec<Pick>> {
+fn takes_picks(param: &ParamSpec) -> bool {
+    use ParamType::{Body, Direction, Geometry, Point, Points};
+    param.param_type.is_selection() || matches!(param.param_type, Body | Geometry | Point | Points | Direction)
+}
+
+/// An element that has no name, such as a sketch's point, goes by that of its owner.
+fn add_names(monitor: &Monitor, value: &Value, names: &mut Vec<(Id, String)>) {
+    match value {
+        Value::Id(id) => {
+            let workspace = monitor.workspace();
+            let Some(element) = workspace.find(*id) else { return };
+            let namesake = element.owner.filter(|_| element.name.is_empty()).unwrap_or(*id);
+            names.push((*id, workspace.name(namesake).into()));
+        }
+        Value::List(items) => items.iter().for_each(|item| add_names(monitor, item, names)),
+        Value::Map(entries) => entries.values().for_each(|entry| add_names(monitor, entry, names)),
+        _ => {}
+    }
+}
+
+fn resolve(monitor: &Monitor, feature: Id, timeline: &Timeline, reference: &Value) -> Resolved {
+    let mut resolved = Resolved { reference: reference.clone(), ..Resolved::default() };
+    let on = if reference.get("on").is_nil() { reference } else { reference.get("on") };
+    if let Ok(selected) = from_value::<Selected>(on.clone()) {
+        resolved.pick = picks_for(monitor, timeline, &selected).unwrap_or_default().first().copied();
+    }
+    let locate = || Ok((monitor.point(reference.clone())?, monitor.direction(reference.clone()).ok()));
+    if let Ok((point, direction)) = monitor.before(Some(feature), locate) {
+        (resolved.point, resolved.direction) = (Some(point), direction);
+    }
+    resolved
+}
+
+fn picks_that_remain(monitor: &Monitor, timeline: &Timeline, selection: &[Selected], name: &str) -> Vec<Pick> {
+    let mut picks = Vec::new();
+    for selected in selection {
+        match picks_for(monitor, timeline, selected) {
+            Ok(found) => picks.extend(found),
+            Err(lost) => monitor.warn(&format!("{name}: {lost}; pick another in its place")),
+        }
+    }
+    picks
+}
+
+fn picks_for(monitor: &Monitor, timeline: &Timeline, selected: &Selected) -> Result<Vec<Pick>> {
     let joins = std::iter::successors(Some(selected.body), |body| timeline.get(body)?.1.joined).take(timeline.len());
     let found = joins.last().and_then(|body| Some((body, timeline.get(&body)?.1.shape?)));
     let (body, blob) = found.ok_or_else(|| keryx_sdk::error!("a body that it was on is missing"))?;
-    let place = monitor.key_of(&monitor.leaves_in_view()?, body, &selected);
-    let subs = monitor.resolve(&*monitor.stored_shape(blob)?, &[selected])?;
-    Ok(subs.into_iter().map(|sub| Pick { body, mesh: MeshId(blob.0), part: part(sub), place }).collect())
+    let instance = monitor.key_of(selected);
+    let subs = monitor.resolve(&*monitor.stored_shape(blob)?, std::slice::from_ref(selected))?;
+    Ok(subs.into_iter().map(|sub| Pick { body, mesh: MeshId(blob.0), part: part(sub), instance }).collect())
 }

@@ -59,7 +59,7 @@ fn plain_mesh(
         middle: extent.centroid.into(),
         curve: None,
     };
-    let mut mesh = Mesh { origin, solid, faces: vec![id], segments, edges: vec![edge], ..Mesh::default() };
+    let mut mesh = Mesh { origin, solid, is_plain: true, faces: vec![id], segments, edges: vec![edge], ..Mesh::default() };
     if let Plain::Annotation(notes) = plain {
         let (texts, dots) = (
             notes.iter().flat_map(|note| note.texts.clone()).collect(),
@@ -105,9 +105,9 @@ pub fn mesh_of(
     for ((facets, id), &face) in shape.facets(&subs, deflection, DEGREES_PER_FACET)?.into_iter().zip(ids).zip(&subs) {
         let (geometry, positions) = (
             place_among(&FACE_GEOMETRIES, &shape.geometry_name(face)?),
-            facets.positions.iter().map(relative).collect(),
+            facets.mesh.points.iter().map(relative).collect(),
         );
-        patches.push(Patch { id, geometry, positions, normals: facets.normals, triangles: facets.triangles });
+        patches.push(Patch { id, geometry, positions, normals: facets.normals, triangles: facets.mesh.triangles });
         fresh.insert(id, facets.borders.into());
     }
 

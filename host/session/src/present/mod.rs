@@ -4,6 +4,7 @@ pub mod dimensions;
 pub mod display;
 pub mod editing;
 pub mod figure;
+pub mod instances;
 pub mod mesh;
 pub mod outline;
 pub mod panes;

@@ -8,7 +8,7 @@ use keryx_extensions::{EXAMPLES, ICONS};
 use keryx_monitor::Monitor;
 use keryx_protocol::messages::{BodyRow, Catalog, FeatureRow, ObjectRow, Outline, ParameterRow};
 use keryx_regen::Document;
-use keryx_sdk::{CommandSpec, Id, ParamType, Result, Value, to_value};
+use keryx_sdk::{CommandSpec, Id, ParamType, Result, to_value};
 
 use crate::journal::shelf;
 use crate::present::panes::filled;
@@ -116,7 +116,7 @@ pub fn outline(monitor: &Monitor) -> Result<Outline> {
     });
     let parameters = parameter_rows(monitor)?.into_iter().map(|row| {
         let value = format!("{} {}", row.value.plain(), row.unit).trim_end().to_owned();
-        ParameterRow { name: row.name, formula: row.formula, value }
+        ParameterRow { name: row.name, formula: row.formula, value, is_text: row.value.as_text().is_some() }
     });
     Ok(Outline {
         path: document.path.clone(),

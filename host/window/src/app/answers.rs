@@ -112,7 +112,12 @@ impl App {
                 mirror.set_preview(None);
                 mirror.scene.apply(batch);
                 mirror.revision += 1;
-                self.selection.retain(|hit| mirror.scene.shows(&hit.instance));
+                self.selection.retain_mut(|hit| {
+                    let now = mirror.scene.instance(hit.instance.body, hit.instance.key);
+                    let Some(now) = now.filter(|now| now.mesh == hit.instance.mesh) else { return false };
+                    hit.instance = now;
+                    true
+                });
             }
             Event::Preview(batch) if let Some(dialog) = &mut self.dialog => dialog.live.batch = Some(batch),
             Event::Figures(None, figures) if let Some(dialog) = &mut self.dialog => dialog.live.figures = figures,
@@ -183,10 +188,12 @@ impl App {
         }
         let row = self.mirror.outline.features.iter().find(|row| row.id == feature);
         match (row.and_then(|row| self.mirror.spec(&row.command)), from_value(editing)) {
-            (Some(spec), Ok(Editing { args })) => {
+            (Some(spec), Ok(Editing { args, resolved, names })) => {
                 let mut dialog = Dialog::new(spec, &args, Some(feature));
+                dialog.take_resolved(&resolved);
                 dialog.outcome = row.and_then(|row| row.reason.clone()).map(Err);
                 self.dialog = Some(dialog);
+                self.mirror.named = names.into_iter().collect();
             }
             _ => self.link.send(Request::EndEdit),
         }

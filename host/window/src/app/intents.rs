@@ -113,7 +113,7 @@ impl App {
             Intent::Focus(_) if self.inside.is_some() => {}
             Intent::Focus(element) => match &mut self.dialog {
                 Some(dialog) => {
-                    dialog.take_element(element, &self.mirror, true);
+                    dialog.take_element(element, &self.mirror);
                     self.answer_query();
                 }
                 None => self.select(Vec::new(), Some(element)),

@@ -19,7 +19,7 @@ use keryx_scene::{Camera, Filter, Hit};
 pub use self::intents::Intent;
 pub use self::live::Live;
 use crate::commands::QUIT;
-use crate::dialog::{Dialog, Verdict};
+use crate::dialog::{Click, Dialog, Verdict};
 use crate::files::{Browser, Browsing};
 use crate::journal::Folder;
 use crate::link::{Launcher, Link};
@@ -226,18 +226,14 @@ impl App {
             (Some(dialog), ..) if !input.tool_events.is_empty() => {
                 input.tool_events.into_iter().for_each(|event| dialog.live.push(event))
             }
-            (Some(dialog), Some(Some(mut hit)), _) => {
-                // In context, a point on another part is wanted in the coordinates of the active one.
-                if matches!(dialog.mode(), Mode::Point(_)) && self.mirror.placed_part(hit.instance.body).is_none() {
-                    let place = std::mem::take(&mut hit.instance.transform);
-                    (hit.point, hit.normal) =
-                        (place.transform_point3(hit.point), hit.normal.map(|way| place.transform_vector3(way)));
-                }
-                dialog.take(&hit, (!input.snapped).then_some(self.view.camera().scale));
+            (Some(dialog), Some(Some(hit)), _) => {
+                let camera = self.view.camera();
+                let (pixel, toward_eye) = (Some(camera.scale), camera.axes().z_axis);
+                dialog.take(&Click { hit, snap: input.snap, face: input.face, pixel, toward_eye }, &self.mirror);
                 self.answer_query();
             }
             (Some(dialog), _, Some(hits)) => {
-                dialog.take_all(&hits);
+                dialog.take_all(&hits, &self.mirror);
                 self.answer_query();
             }
             (None, ..) if self.inside.is_some() => {}

@@ -1,13 +1,12 @@
 //! Carrying out the window's own commands, and what is dropped on it.
 
-use std::collections::BTreeSet;
+use std::collections::HashSet;
 use std::path::PathBuf;
 
 use eframe::egui::ViewportCommand;
 use keryx_protocol::messages::Dimension;
-use keryx_scene::Hit;
 use keryx_sdk::tool::EventType;
-use keryx_sdk::{Id, Kind, Map, Value, args};
+use keryx_sdk::{Kind, Map, Value, args, to_value};
 
 use super::{App, Intent};
 use crate::commands::Action;
@@ -45,14 +44,7 @@ impl App {
             Action::Remove => feature
                 .into_iter()
                 .for_each(|id| self.act(Intent::Call("feature.remove".into(), args! { feature: id }))),
-            Action::Hide => {
-                let in_tree = |hit: &Hit| self.mirror.placed_part(hit.instance.body).unwrap_or(hit.instance.body);
-                let subjects: BTreeSet<Id> = self.selection.iter().map(in_tree).chain(focus).collect();
-                if !subjects.is_empty() {
-                    self.select(Vec::new(), None);
-                    self.act(Intent::Call("object.hide".into(), args! { of: Value::from_iter(subjects) }));
-                }
-            }
+            Action::Hide => self.hide_selected(),
             Action::ShowAll => self.act(Intent::Call("object.show".into(), Value::Nil)),
             Action::Palette => self.palette = Some(Palette::default()),
             Action::Start => {
@@ -64,6 +56,22 @@ impl App {
                 (self.may_close, self.link.journal.is_given_up) = (true, !self.link.is_lost());
                 self.context.send_viewport_cmd(ViewportCommand::Close);
             }
+        }
+    }
+
+    /// Of what is picked in an assembly, only that instance.
+    fn hide_selected(&mut self) {
+        let mut subjects = Vec::from_iter(self.mirror.outline.focus.map(Value::from));
+        let mut seen = HashSet::new();
+        for hit in self.selection.iter().filter(|hit| seen.insert((hit.instance.body, hit.instance.key))) {
+            subjects.push(match self.mirror.picked_instance(hit) {
+                Some(instance) => to_value(&instance).unwrap_or_default(),
+                None => hit.instance.body.into(),
+            });
+        }
+        if !subjects.is_empty() {
+            self.select(Vec::new(), None);
+            self.act(Intent::Call("object.hide".into(), args! { of: Value::List(subjects) }));
         }
     }
 

@@ -3,12 +3,15 @@
 use std::collections::{HashMap, HashSet};
 
 use keryx_scene::Pick;
-use keryx_scene::{Hit, Instance};
+use keryx_scene::Hit;
 use keryx_sdk::{Id, args, to_value};
 
 use super::{App, Intent};
 use crate::mirror::Mirror;
-use crate::view::{Marks, pick_of};
+use crate::view::Marks;
+
+/// From a box that takes more, repeated instances are selected by one face, edge or vertex each.
+const MAX_BOXED: usize = 5000;
 
 /// What is lit while no dialog is open.
 pub(super) fn selection_marks<'a>(mirror: &'a Mirror, selection: &[Hit]) -> Marks<'a> {
@@ -19,7 +22,7 @@ pub(super) fn selection_marks<'a>(mirror: &'a Mirror, selection: &[Hit]) -> Mark
     let placed = mirror.outline.focus.filter(|&id| mirror.active().is_some_and(|active| active.id != id));
     let of_part = placed.into_iter().flat_map(|part| mirror.scene.bodies().filter(move |body| body.1.part == part));
     let chosen_bodies = of_part.map(|(id, ..)| id).chain(mirror.outline.focus).collect();
-    let chosen = selection.iter().map(pick_of).collect();
+    let chosen = selection.iter().map(Hit::pick).collect();
     Marks {
         chosen,
         chosen_bodies,
@@ -31,7 +34,7 @@ pub(super) fn selection_marks<'a>(mirror: &'a Mirror, selection: &[Hit]) -> Mark
 
 impl App {
     pub(super) fn select(&mut self, selection: Vec<Hit>, element: Option<Id>) {
-        let picks = |hits: &[Hit]| hits.iter().map(pick_of).collect::<Vec<_>>();
+        let picks = |hits: &[Hit]| hits.iter().map(Hit::pick).collect::<Vec<_>>();
         if picks(&selection) != picks(&self.selection) || element != self.mirror.outline.focus {
             let items = to_value(&picks(&selection)).unwrap_or_default();
             self.act(Intent::Aside("select.set".into(), args! { items: items, element: element }));
@@ -42,16 +45,23 @@ impl App {
     pub(super) fn click(&mut self, clicked: Option<Hit>, adding: bool) {
         let mut selection = if adding { self.selection.clone() } else { Vec::new() };
         let was_selected =
-            selection.extract_if(.., |other| Some(pick_of(other)) == clicked.as_ref().map(pick_of)).count() > 0;
+            selection.extract_if(.., |other| Some(other.pick()) == clicked.as_ref().map(Hit::pick)).count() > 0;
         selection.extend(clicked.filter(|_| !was_selected));
         self.select(selection, None);
     }
 
-    /// Repeated parts have their faces in common, so each is taken once.
-    pub(super) fn select_box(&mut self, hits: Vec<Hit>, adding: bool) {
-        let (mut selection, mut seen) = (if adding { self.selection.clone() } else { Vec::new() }, HashSet::new());
+    pub(super) fn select_box(&mut self, mut hits: Vec<Hit>, adding: bool) {
+        if hits.len() > MAX_BOXED {
+            let (mut parts, mut instances) = (HashSet::new(), HashSet::new());
+            hits.retain(|hit| {
+                let is_new_instance = instances.insert((hit.instance.body, hit.instance.key));
+                parts.insert((hit.instance.body, hit.part)) || is_new_instance
+            });
+        }
+        let mut selection = if adding { self.selection.clone() } else { Vec::new() };
         selection.extend(hits);
-        selection.retain(|hit| seen.insert((hit.instance.body, hit.part)));
+        let mut seen = HashSet::new();
+        selection.retain(|hit| seen.insert(hit.pick()));
         self.select(selection, None);
     }
 
@@ -59,13 +69,13 @@ impl App {
     pub(super) fn follow_engine_selection(&mut self) {
         let Some(picks) = self.engine_selection.take_if(|_| self.link.is_idle()) else { return };
         let scene = &self.mirror.scene;
-        let clicked: HashMap<_, _> = self.selection.iter().map(|hit| (pick_of(hit), *hit)).collect();
+        let clicked: HashMap<_, _> = self.selection.iter().map(|hit| (hit.pick(), *hit)).collect();
         let hit = |pick @ Pick { body, mesh, part, .. }: Pick| {
             clicked.get(&pick).copied().or_else(|| {
-                let first = *scene.body(body).filter(|shown| shown.mesh == mesh)?.places.first()?;
-                let transform = self.mirror.place_of(&pick).unwrap_or(first);
+                let first = scene.body(body).filter(|shown| shown.mesh == mesh)?.places.first()?;
+                let instance = scene.instance(body, pick.instance.or(first.key))?;
                 let (point, normal) = scene.model(mesh)?.point_of(part)?;
-                Some(Hit { instance: Instance { body, mesh, transform }, part, point, normal })
+                Some(Hit { instance, part, point, normal })
             })
         };
         self.selection = picks.into_iter().filter_map(hit).collect();

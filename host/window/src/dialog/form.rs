@@ -81,7 +81,14 @@ impl Dialog {
 
     fn rows(&mut self, ui: &mut egui::Ui, mirror: &Mirror) -> Option<Verdict> {
         let mut verdict = None;
-        for (at, (param, entry)) in self.spec.params.iter().zip(&mut self.entries).enumerate() {
+        for at in 0..self.entries.len() {
+            let before = self.entries[at].value();
+            // The click for the point gives the face too.
+            if before.is_nil() && self.spec.params[at].minor && self.is_other_seat(at) {
+                continue;
+            }
+            let is_optional = self.spec.params[at].optional && !self.is_needed(at);
+            let (param, entry) = (&self.spec.params[at], &mut self.entries[at]);
             let row = |ui: &mut egui::Ui| {
                 let size = egui::vec2(80.0, 22.0);
                 let label = ui.allocate_ui_with_layout(size, egui::Layout::left_to_right(egui::Align::Center), |ui| {
@@ -92,12 +99,18 @@ impl Dialog {
                 Row {
                     param,
                     label: label.inner,
+                    is_optional,
+                    is_in_feature: self.spec.kind == Kind::Feature,
                     picking: (self.spec.kind != Kind::Tool).then_some(self.picking == Some(at)),
                     mirror,
                 }
                 .show(ui, entry)
             };
             let touch = ui.push_id(at, |ui| ui.horizontal_top(row).inner).inner;
+            if self.entries[at].value() != before {
+                self.move_followers(at, touch.is_detached);
+                self.seat_by(at);
+            }
             if touch.wants_picks {
                 self.picking = Some(at);
             }

@@ -5,7 +5,9 @@ use eframe::egui::{self, ComboBox, Response, TextEdit, Ui};
 use keryx_protocol::phrases::tr;
 use keryx_sdk::{Id, ParamSpec, ParamType};
 
-use super::entry::{AXES, Entry, Triple};
+use super::anchor::{AXES, Direction, Point};
+use super::entry::Entry;
+use super::texts::Triple;
 use crate::files::is_file;
 use crate::mirror::Mirror;
 
@@ -74,11 +76,16 @@ impl Typing {
 pub struct Touch {
     pub wants_picks: bool,
     pub wants_file: bool,
+    pub is_detached: bool,
 }
 
 pub struct Row<'a> {
     pub param: &'a ParamSpec,
     pub label: egui::Id,
+    /// Whether it can be left empty, as the dialog now stands.
+    pub is_optional: bool,
+    /// Only a feature follows a text parameter.
+    pub is_in_feature: bool,
     /// Whether clicks in the view go to it; `None` where a tool has them.
     pub picking: Option<bool>,
     pub mirror: &'a Mirror,
@@ -87,36 +94,30 @@ pub struct Row<'a> {
 impl Row<'_> {
     pub fn show(&self, ui: &mut Ui, entry: &mut Entry) -> Touch {
         let mut touch = Touch::default();
-        let hint = &if self.param.optional { tr("optional") } else { String::new() };
+        let hint = &if self.is_optional { tr("optional") } else { String::new() };
         ui.spacing_mut().item_spacing.x = 4.0;
         match entry {
-            Entry::Text(text) | Entry::Formula(text) => {
-                text_field(ui, text, WIDTH, hint, false).labelled_by(self.label);
+            Entry::Formula(text) => drop(text_field(ui, text, WIDTH, hint, false).labelled_by(self.label)),
+            Entry::Choice(_) => self.choice(ui, entry),
+            Entry::Linked(_) if self.param.param_type == ParamType::Choice => self.choice(ui, entry),
+            Entry::Text(text) | Entry::Linked(text) => {
+                if text_field(ui, text, WIDTH, hint, false).labelled_by(self.label).changed() {
+                    *entry = self.typed(std::mem::take(text));
+                }
                 touch.wants_file = is_file(self.param) && ui.button(tr("Browse…")).clicked();
             }
             Entry::Formulas(texts) => {
                 ui.vertical(|ui| list(ui, texts, |ui, text| drop(text_field(ui, text, WIDTH - 40.0, "", false))));
             }
             Entry::Triple(texts) => self.triple(ui, texts),
-            Entry::Points(points) => drop(ui.vertical(|ui| list(ui, points, |ui, point| self.triple(ui, point)))),
-            Entry::Direction(axis, vector) => {
-                ui.vertical(|ui| {
-                    let none = if self.param.optional { "Automatic, or a vector" } else { "A vector" };
-                    self.choose(ui, axis, AXES.map(|name| (name.to_owned(), name)), Some(none), String::clone);
-                    if axis.is_none() {
-                        ui.horizontal(|ui| self.triple(ui, vector));
-                    }
-                });
-            }
+            Entry::Point(point) => touch.is_detached = self.point(ui, point),
+            Entry::Points(points) => drop(ui.vertical(|ui| list(ui, points, |ui, point| _ = self.point(ui, point)))),
+            Entry::Direction(direction) => drop(ui.vertical(|ui| self.direction(ui, direction))),
             Entry::Flag(flag) => drop(ui.checkbox(flag, "").labelled_by(self.label)),
             Entry::Either(flag) => {
                 let words = [tr("No"), tr("Yes")];
                 let options = [true, false].map(|own| (own, words[usize::from(own)].as_str()));
                 self.choose(ui, flag, options, Some("The default"), |&own| words[usize::from(own)].clone());
-            }
-            Entry::Choice(choice) => {
-                let options = self.param.choices.iter().map(|name| (name.clone(), name.as_str()));
-                self.choose(ui, choice, options, self.param.optional.then_some("The default"), String::clone);
             }
             Entry::Element(id) => {
                 let options = std::iter::once_with(|| self.elements()).flatten().map(|id| (id, self.mirror.name(id)));
@@ -126,9 +127,18 @@ impl Row<'_> {
                     "None"
                 };
                 let name = id.map(|id| self.mirror.name(id).to_owned()).unwrap_or_default();
-                self.choose(ui, id, options, self.param.optional.then_some(none), |_| name);
+                self.choose(ui, id, options, self.is_optional.then_some(none), |_| name);
             }
             Entry::Elements(ids) => drop(ui.vertical(|ui| self.several(ui, ids))),
+            Entry::Instances(ids, instances) => {
+                ui.vertical(|ui| {
+                    instances.retain(|picked| {
+                        let part = self.mirror.scene.body(picked.body).map_or(picked.body, |shown| shown.part);
+                        !removable(ui, self.mirror.name(part), &tr("Remove"))
+                    });
+                    self.several(ui, ids);
+                });
+            }
             Entry::Picks(picks) => {
                 let text =
                     if picks.is_empty() { tr("Pick in the view") } else { tr(&format!("{} picked", picks.len())) };
@@ -138,13 +148,23 @@ impl Row<'_> {
                     picks.clear();
                 }
             }
+            Entry::Fixed(value) if self.param.param_type.is_selection() || self.param.param_type == ParamType::Geometry => {
+                ui.add_sized([WIDTH, 22.0], egui::Label::new(tr(&format!("{} picked", value.items().len()))));
+                if ui.button(tr("Clear")).clicked() {
+                    *entry = Entry::Picks(Vec::new());
+                    touch.wants_picks = true;
+                }
+            }
             Entry::Fixed(value) => drop(ui.weak(value.to_string())),
         }
+        let has_pick_button = matches!(entry, Entry::Point(_) | Entry::Points(_) | Entry::Direction(_))
+            || matches!(self.param.param_type, ParamType::Body | ParamType::Shape | ParamType::Subjects);
         match self.param.param_type {
-            ParamType::Point | ParamType::Points | ParamType::Body | ParamType::Shape | ParamType::Subjects
-                if let Some(picking) = self.picking =>
-            {
+            _ if let Some(picking) = self.picking.filter(|_| has_pick_button) => {
                 touch.wants_picks = ui.add(egui::Button::new(tr("Pick")).selected(picking)).clicked();
+            }
+            _ if let Some(name) = &self.param.unit => {
+                unit(ui, &name.replace("^2", "²").replace("^3", "³").replace('*', "·"));
             }
             ParamType::Length | ParamType::Lengths | ParamType::Vector => unit(ui, "mm"),
             ParamType::Angle => unit(ui, "deg"),
@@ -159,15 +179,76 @@ impl Row<'_> {
         }
     }
 
+    /// Returns whether it has just been detached.
+    fn point(&self, ui: &mut Ui, point: &mut Point) -> bool {
+        let rows = |ui: &mut Ui| {
+            ui.horizontal(|ui| self.triple(ui, &mut point.texts));
+            point.anchor().is_some_and(|anchor| removable(ui, &anchor.label(self.mirror, true), &tr("Detach")))
+        };
+        let is_detached = ui.vertical(rows).inner;
+        if is_detached {
+            point.detach();
+        }
+        is_detached
+    }
+
+    fn direction(&self, ui: &mut Ui, direction: &mut Direction) {
+        if let Some(anchor) = &direction.anchor {
+            let label = anchor.label(self.mirror, false);
+            ui.horizontal(|ui| {
+                name_label(ui, &label, WIDTH - 62.0);
+                if ui.small_button(tr("Flip")).clicked() {
+                    direction.flip();
+                }
+                if cross(ui, &tr("Detach")) {
+                    direction.anchor = None;
+                }
+            });
+            return;
+        }
+        let none = if self.is_optional { "Automatic, or a vector" } else { "A vector" };
+        self.choose(ui, &mut direction.axis, AXES.map(|name| (name.to_owned(), name)), Some(none), String::clone);
+        if direction.axis.is_none() {
+            ui.horizontal(|ui| self.triple(ui, &mut direction.texts));
+        }
+    }
+
+    /// Any other text that begins with `=` is only a text.
+    fn typed(&self, text: String) -> Entry {
+        let is_flag = self.param.param_type == ParamType::Boolean;
+        let is_linked = text.trim().strip_prefix('=').map(str::trim).is_some_and(|formula| {
+            let is_parameter = self.mirror.outline.parameters.iter().any(|row| row.name == formula);
+            is_flag || is_parameter || formula.starts_with('"')
+        });
+        match (is_linked && self.is_in_feature, is_flag) {
+            (true, _) => Entry::Linked(text),
+            (false, true) => Entry::new(self.param, &self.param.default),
+            (false, false) => Entry::Text(text),
+        }
+    }
+
+    /// The text parameters are offered after the choices.
+    fn choice(&self, ui: &mut Ui, entry: &mut Entry) {
+        let before = match entry {
+            Entry::Linked(text) => Some(text.clone()),
+            _ => entry.value().as_text().map(String::from),
+        };
+        let parameters = self.mirror.outline.parameters.iter().filter(|row| row.is_text && self.is_in_feature);
+        let links: Vec<String> = parameters.map(|row| format!("={}", row.name)).collect();
+        let options = self.param.choices.iter().chain(&links).map(|name| (name.clone(), name.as_str()));
+        let mut chosen = before.clone();
+        self.choose(ui, &mut chosen, options, self.is_optional.then_some("The default"), String::clone);
+        if chosen != before {
+            *entry = match chosen {
+                Some(link) if links.contains(&link) => Entry::Linked(link),
+                choice => Entry::Choice(choice),
+            };
+        }
+    }
+
     /// The chosen ones in order, and a list to choose another from.
     fn several(&self, ui: &mut Ui, ids: &mut Vec<Id>) {
-        ids.retain(|&id| {
-            let row = ui.horizontal(|ui| {
-                ui.add_sized([WIDTH - 24.0, 18.0], egui::Label::new(self.mirror.name(id)).truncate());
-                ui.small_button("×").on_hover_text(tr("Remove")).clicked()
-            });
-            !row.inner
-        });
+        ids.retain(|&id| !removable(ui, self.mirror.name(id), &tr("Remove")));
         let others = std::iter::once_with(|| self.elements())
             .flatten()
             .filter(|id| !ids.contains(id) && !self.mirror.is_object(*id));
@@ -210,15 +291,40 @@ impl Row<'_> {
 }
 
 fn unit(ui: &mut Ui, name: &str) {
-    ui.add_sized([28.0, 22.0], egui::Label::new(egui::RichText::new(name).weak()));
+    let label = egui::Label::new(egui::RichText::new(name).weak()).extend();
+    ui.add_sized([28.0, 22.0], label);
+}
+
+fn name_label(ui: &mut Ui, name: &str, width: f32) {
+    let size = egui::vec2(width, 18.0);
+    ui.allocate_ui_with_layout(size, egui::Layout::left_to_right(egui::Align::Center), |ui| {
+        ui.set_min_size(size);
+        ui.add(egui::Label::new(name).truncate());
+    });
+}
+
+/// Returns whether it was clicked.
+fn cross(ui: &mut Ui, purpose: &str) -> bool {
+    let button = ui.small_button("×");
+    button.widget_info(|| egui::WidgetInfo::labeled(egui::accesskit::Role::Button, true, purpose));
+    button.on_hover_text(purpose).clicked()
+}
+
+/// A name with a cross beside it. Returns whether that was clicked.
+fn removable(ui: &mut Ui, name: &str, purpose: &str) -> bool {
+    let row = |ui: &mut Ui| {
+        name_label(ui, name, WIDTH - 24.0);
+        cross(ui, purpose)
+    };
+    ui.horizontal(row).inner
 }
 
 fn list<T: Default>(ui: &mut Ui, items: &mut Vec<T>, mut show: impl FnMut(&mut Ui, &mut T)) {
     egui::ScrollArea::vertical().max_height(260.0).min_scrolled_height(260.0).show(ui, |ui| {
         items.retain_mut(|item| {
-            let row = ui.horizontal(|ui| {
+            let row = ui.horizontal_top(|ui| {
                 show(ui, item);
-                ui.small_button("×").on_hover_text(tr("Remove")).clicked()
+                cross(ui, &tr("Remove"))
             });
             !row.inner
         });

@@ -24,6 +24,10 @@ fn parameter(ui: &mut Ui, row: &ParameterRow, typing: &mut Typing) -> Option<Int
             ui.add(egui::Label::new(&row.name).truncate().sense(egui::Sense::click()))
         });
         label.inner.context_menu(|ui| {
+            if ui.button(tr("Rename…")).clicked() {
+                let names = args! { name: row.name.as_str(), to: row.name.as_str() };
+                intent = Some(Intent::BeginWith("param.rename".into(), names, String::new()));
+            }
             if ui.button(tr("Remove")).clicked() {
                 intent = Some(Intent::Call("param.remove".into(), args! { name: row.name.as_str() }));
             }
@@ -31,7 +35,7 @@ fn parameter(ui: &mut Ui, row: &ParameterRow, typing: &mut Typing) -> Option<Int
         if let Some(text) = typing.field(ui, &row.formula, 88.0, label.inner.id) {
             intent = Some(Intent::Call("param.set".into(), args! { name: row.name.as_str(), value: text }));
         }
-        if row.value != row.formula {
+        if row.value != row.formula.trim_matches('"') {
             ui.add(egui::Label::new(egui::RichText::new(&row.value).weak()).truncate());
         }
     });

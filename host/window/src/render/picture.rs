@@ -1,12 +1,16 @@
 //! What to draw, and the passes that each style makes of it.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 use std::rc::Rc;
 
 use eframe::egui::Color32;
 use glam::{DAffine3, DVec2, DVec3, DVec4};
+use keryx_geometry::Bounds;
 use keryx_protocol::interface::Theme;
-use keryx_scene::{Aabb, Camera, FOCAL_LENGTH, Model, Part, PartKind, Plane, Scene, Shown};
+use keryx_scene::{Camera, FOCAL_LENGTH, Model, Part, PartKind, Plane, Scene, Shown};
+use keryx_sdk::Id;
+use keryx_sdk::display::Color;
 use serde::{Deserialize, Serialize};
 
 use super::pipelines::{Pass, Placed};
@@ -61,6 +65,8 @@ pub enum Role {
 
 /// A model at all the places where it appears, which takes one draw in each pass.
 pub struct Item {
+    /// A figure has none.
+    pub body: Option<Id>,
     pub model: Rc<Model>,
     pub places: Vec<DAffine3>,
     pub color: Color32,
@@ -74,10 +80,10 @@ pub struct Picture<'a> {
     pub pixels_per_point: f64,
     pub style: Style,
     pub section: Option<Plane>,
-    /// The places of the only model that the section cuts, whose hidden edges then show.
-    pub only_cut: Option<(Rc<Model>, Vec<DAffine3>)>,
+    /// The only body that the section cuts, whose hidden edges then show.
+    pub only_cut: Option<Id>,
     pub theme: &'a Theme,
-    pub bounds: Aabb,
+    pub bounds: Bounds,
     pub items: Vec<Item>,
 }
 
@@ -86,14 +92,14 @@ pub fn is_ink(model: &Model) -> bool {
 }
 
 /// A file's color for faces. Black would show no shading and no edges.
-fn paint(own: keryx_sdk::display::Color) -> Color32 {
+fn paint(own: Color) -> Color32 {
     let [red, green, blue, _] = own.0;
     let lift = 80_u8.saturating_sub(red.max(green).max(blue));
     Color32::from_rgb(red + lift, green + lift, blue + lift)
 }
 
 /// A file's color for lines and letters, brought toward the theme's until it can be seen on the background.
-pub fn ink(own: Option<keryx_sdk::display::Color>, theme: &Theme) -> Color32 {
+pub fn ink(own: Option<Color>, theme: &Theme) -> Color32 {
     let (text, behind) = (color(theme.text), color(theme.sky_bottom).intensity());
     let steps = own
         .into_iter()
@@ -101,24 +107,54 @@ pub fn ink(own: Option<keryx_sdk::display::Color>, theme: &Theme) -> Color32 {
     steps.into_iter().find(|mixed| (mixed.intensity() - behind).abs() > 0.3).unwrap_or(text)
 }
 
+/// Instances of one color share their draws.
+fn add_body(items: &mut Vec<Item>, body: Id, shown: &Shown, model: &Rc<Model>, theme: &Theme) {
+    let mut add = |places, color, role| items.push(Item { body: Some(body), model: model.clone(), places, color, role });
+    let role = if shown.is_dashed && model.faces.is_empty() { Role::Dashed } else { Role::Body };
+    let fill = |given: Option<Color>| match given {
+        _ if is_ink(model) => ink(given, theme),
+        Some(given) => paint(given),
+        None => color(theme.surface),
+    };
+
+    let mut is_plain = vec![true; shown.places.len()];
+    let mut by_color: BTreeMap<[u8; 4], Vec<DAffine3>> = BTreeMap::new();
+    for instance in &shown.instance_colors {
+        if let Some(Color(channels)) = instance.color {
+            is_plain[instance.place] = false;
+            by_color.entry(channels).or_default().push(shown.places[instance.place].transform);
+        }
+    }
+    let mut plain = Vec::with_capacity(shown.places.len());
+    for (place, is_plain) in shown.places.iter().zip(is_plain) {
+        if is_plain {
+            plain.push(place.transform);
+        }
+    }
+
+    // Each of these covers those before it.
+    add(plain.clone(), fill(shown.color), role);
+    for (channels, places) in by_color {
+        add(places, fill(Some(Color(channels))), role);
+    }
+    for &(face, given) in &shown.face_colors {
+        add(plain.clone(), paint(given), Role::Painted(face));
+    }
+    for instance in &shown.instance_colors {
+        for &(face, given) in &instance.face_colors {
+            add(vec![shown.places[instance.place].transform], paint(given), Role::Painted(face));
+        }
+    }
+}
+
 impl<'a> Picture<'a> {
     /// The bodies of a scene, and nothing else.
     pub fn of(scene: &Scene, camera: Camera, size: DVec2, theme: &'a Theme) -> Self {
-        let item = |shown: &Shown, model: &Rc<Model>, color, role| Item {
-            model: model.clone(),
-            places: shown.places.clone(),
-            color,
-            role,
-        };
-        let bodies = scene.bodies().map(|(_, shown, model)| {
-            let own =
-                if is_ink(model) { ink(shown.color, theme) } else { shown.color.map_or(color(theme.surface), paint) };
-            item(shown, model, own, if shown.is_dashed && model.faces.is_empty() { Role::Dashed } else { Role::Body })
-        });
-        let faces = scene.bodies().flat_map(|(_, shown, model)| {
-            shown.face_colors.iter().map(move |&(face, own)| item(shown, model, paint(own), Role::Painted(face)))
-        });
-        let (bounds, items) = (scene.bounds().unwrap_or(Aabb::around([DVec3::ZERO])), bodies.chain(faces).collect());
+        let mut items = Vec::new();
+        for (body, shown, model) in scene.bodies() {
+            add_body(&mut items, body, shown, model, theme);
+        }
+        let bounds = scene.bounds().unwrap_or(Bounds::around([DVec3::ZERO]));
         Self {
             camera,
             size,
@@ -133,13 +169,12 @@ impl<'a> Picture<'a> {
     }
 
     fn cuts(&self, item: &Item) -> bool {
-        let is_only = |(model, places): &(_, Vec<_>)| Rc::ptr_eq(model, &item.model) && *places == item.places;
-        self.section.is_some() && self.only_cut.as_ref().is_none_or(is_only)
+        self.section.is_some() && (self.only_cut.is_none() || self.only_cut == item.body)
     }
 
     /// The nearest and farthest that anything is, toward the eye.
     fn depths(&self) -> [f64; 2] {
-        let seen = self.bounds.placed(self.camera.to_eye());
+        let seen = self.bounds.transformed(self.camera.to_eye());
         let margin = 20.0 + 0.01 * seen.size().z;
         let (near, far) = (seen.max.z + margin, seen.min.z - margin);
         if !self.camera.perspective {

@@ -2,8 +2,9 @@
 
 use eframe::egui::{self, Ui, vec2};
 use glam::DVec3;
+use keryx_geometry::Bounds;
 use keryx_protocol::phrases::tr;
-use keryx_scene::{Aabb, Plane};
+use keryx_scene::Plane;
 
 use super::View;
 use crate::app::Intent;
@@ -17,7 +18,8 @@ const GROUPS: [&[&str]; 3] = [
     &["view.perspective", "view.section", "view.grid", "view.quadruple"],
 ];
 
-const MENU: [&str; 6] = ["solid.fillet", "solid.hole", "tree.hide", "window.show_all", "view.section", "view.fit"];
+const MENU: [&str; 7] =
+    ["solid.fillet", "solid.hole", "attribute.color", "tree.hide", "window.show_all", "view.section", "view.fit"];
 
 pub fn menu(ui: &mut Ui, mirror: &Mirror) -> Option<Intent> {
     ui.set_min_width(170.0);
@@ -39,7 +41,7 @@ fn floating<R>(context: &egui::Context, name: &str, foot: egui::Pos2, contents: 
     .inner
 }
 
-fn section_controls(ui: &mut Ui, plane: &mut Plane, bounds: Aabb) {
+fn section_controls(ui: &mut Ui, plane: &mut Plane, bounds: Bounds) {
     ui.add_space(4.0);
     let label = ui.label(tr("Section"));
     for (axis, name) in DVec3::AXES.into_iter().zip(["X", "Y", "Z"]) {
@@ -49,7 +51,7 @@ fn section_controls(ui: &mut Ui, plane: &mut Plane, bounds: Aabb) {
     }
     // Along an axis, the number is the coordinate, whichever side is taken away.
     let way = plane.normal * plane.normal[plane.normal.abs().max_position()].signum();
-    let heights = bounds.corners().map(|corner| corner.dot(way));
+    let heights = bounds.corners().into_iter().map(|corner| corner.dot(way));
     let (range, before) =
         (heights.clone().fold(f64::MAX, f64::min)..=heights.fold(f64::MIN, f64::max), plane.point.dot(way));
     let mut height = before;

@@ -23,7 +23,7 @@ impl Pane {
         for (_, shown, model) in setting.mirror.drawn_scene().bodies() {
             let Some(annotation) = &model.mesh.annotation else { continue };
             let ink = ink(shown.color, theme);
-            for &place in &shown.places {
+            for place in shown.places.iter().map(|place| place.transform) {
                 let dots = annotation.dots.iter().filter_map(|&dot| self.on_screen(place.transform_point3(dot)));
                 dots.filter(|&at| self.rect.contains(at)).for_each(|at| _ = painter.circle_filled(at, 1.75, ink));
                 annotation.texts.iter().for_each(|text| _ = self.letter(painter, text, place, ink, &mut lettered));

@@ -16,9 +16,10 @@ mod pointer;
 use eframe::egui::{self, Pos2, Rect, Ui};
 use eframe::egui_wgpu::RenderState;
 use glam::{DVec2, DVec3};
+use keryx_geometry::Bounds;
 use keryx_protocol::messages::Dimension;
-use keryx_scene::Pick;
-use keryx_scene::{Aabb, Camera, Filter, Hit, Plane};
+use keryx_scene::{Pick, PickedInstance, SnapKind};
+use keryx_scene::{Camera, Filter, Hit, Plane};
 use keryx_sdk::{CommandSpec, Id, tool};
 use serde::{Deserialize, Serialize};
 
@@ -50,6 +51,7 @@ impl Default for Look {
 pub struct Marks<'a> {
     pub chosen: Vec<Pick>,
     pub chosen_bodies: Vec<Id>,
+    pub chosen_instances: Vec<PickedInstance>,
     /// The faces of the feature that is selected in the tree.
     pub traced: &'a [Pick],
     pub spot: Option<DVec3>,
@@ -89,22 +91,15 @@ pub enum Mode<'a> {
 pub struct Input {
     /// After a click, what was under the cursor, if anything.
     pub clicked: Option<Option<Hit>>,
-    /// That hit is an exact point.
-    pub snapped: bool,
+    /// If that hit is an exact point, which kind.
+    pub snap: Option<SnapKind>,
+    /// And the face that it lies on or in.
+    pub face: Option<Hit>,
     pub boxed: Option<Vec<Hit>>,
     pub tool_events: Vec<tool::Event>,
     /// A dimension, and what was typed over it.
     pub retyped: Option<(Dimension, String)>,
     pub intent: Option<Intent>,
-}
-
-pub fn pick_of(hit: &Hit) -> Pick {
-    Pick {
-        body: hit.instance.body,
-        mesh: hit.instance.mesh,
-        part: hit.part,
-        place: keryx_scene::place_key(hit.instance.transform),
-    }
 }
 
 fn precise(vector: egui::Vec2) -> DVec2 {
@@ -182,7 +177,7 @@ impl View {
         self.panes[self.active].skipped += 1;
     }
 
-    pub fn fit_all(&mut self, bounds: Aabb) {
+    pub fn fit_all(&mut self, bounds: Bounds) {
         self.panes.iter_mut().for_each(|pane| pane.wanted_bounds = Some(bounds));
     }
 
@@ -197,10 +192,10 @@ impl View {
         let pane = &mut self.panes[self.active];
         sight.from.try_normalize().into_iter().for_each(|direction| pane.camera.look_from(direction));
         let points =
-            sight.including.iter().filter(|point| point.is_finite()).map(|&point| Aabb { min: point, max: point });
+            sight.including.iter().filter(|point| point.is_finite()).map(|&point| Bounds { min: point, max: point });
         pane.wanted_bounds = points
             .chain(if mirror.shows_paper() { mirror.bounds() } else { mirror.scene.bounds() })
-            .fold(Aabb::EMPTY, Aabb::union)
+            .fold(Bounds::EMPTY, Bounds::union)
             .non_empty();
     }
 
@@ -209,7 +204,7 @@ impl View {
         let toward_eye = self.camera().axes().z_axis * DVec3::new(1.0, 1.01, 0.99);
         let axis = toward_eye.abs().max_position();
         let middle = Plane {
-            point: mirror.bounds().map_or(DVec3::ZERO, Aabb::center),
+            point: mirror.bounds().map_or(DVec3::ZERO, Bounds::center),
             normal: DVec3::AXES[axis] * toward_eye[axis].signum(),
         };
         let on_face = face

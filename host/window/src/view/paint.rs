@@ -1,11 +1,13 @@
 //! A pane's picture, which is drawn again only when it would differ, and the marks on top of it.
 
+use std::collections::BTreeMap;
+
 use eframe::egui::{self, Color32, Painter, Pos2, Rect, Stroke, vec2};
 use eframe::wgpu;
 use glam::{DAffine3, DVec3};
 use keryx_protocol::interface::Theme;
 use keryx_protocol::phrases::tr;
-use keryx_scene::Pick;
+use keryx_scene::{Pick, PickedInstance};
 use keryx_scene::{Camera, Hit, Instance, Part, PartKind, Plane, SnapKind};
 use keryx_sdk::Id;
 
@@ -26,7 +28,10 @@ struct Subject {
     size: (egui::Vec2, f32),
     style: Style,
     section: Option<Plane>,
-    chosen: (Vec<Pick>, Vec<Id>, Vec<Pick>),
+    chosen: Vec<Pick>,
+    chosen_bodies: Vec<Id>,
+    chosen_instances: Vec<PickedInstance>,
+    traced: Vec<Pick>,
     /// With no part, the whole body.
     hovered: Option<(Instance, Option<Part>)>,
 }
@@ -47,24 +52,24 @@ fn picture<'a>(setting: &Setting, subject: &Subject, theme: &'a Theme) -> Pictur
     (picture.pixels_per_point, picture.style, picture.section) =
         (subject.size.1.into(), subject.style, subject.section);
     if let Some((body, point, normal)) = mirror.drawn_figures().find_map(|(figure, _)| figure.cut) {
-        let shown = mirror.drawn_scene().bodies().find(|own| own.0 == body);
-        picture.only_cut = shown.map(|(_, shown, model)| (model.clone(), shown.places.clone()));
-        picture.section = shown.map(|_| Plane { point, normal });
+        picture.only_cut = mirror.drawn_scene().body(body).map(|_| body);
+        picture.section = picture.only_cut.map(|_| Plane { point, normal });
     }
     picture.bounds = mirror.bounds().unwrap_or(picture.bounds);
-    for (item, (body, shown, _)) in picture.items.iter_mut().zip(mirror.drawn_scene().bodies()) {
-        if mirror.scene.body(body).is_none_or(|own| own.mesh != shown.mesh) {
+    for item in picture.items.iter_mut().filter(|item| !matches!(item.role, Role::Painted(_))) {
+        if item.body.and_then(|body| mirror.scene.body(body)).is_none_or(|shown| shown.mesh != item.model.id) {
             item.color = color(theme.preview);
         }
     }
-    let mut light = |body: Id, part: Option<Part>, lit: Color32, only: Option<DAffine3>| {
+    let mut light = |body: Id, part: Option<Part>, lit: Color32, only: Option<Vec<DAffine3>>| {
         let scene = if part.is_some() { &mirror.scene } else { mirror.drawn_scene() };
         let Some((shown, model)) = scene.body(body).and_then(|shown| Some((shown, scene.model(shown.mesh)?))) else {
             return;
         };
         picture.items.push(Item {
+            body: Some(body),
             model,
-            places: only.map_or_else(|| shown.places.clone(), |place| vec![place]),
+            places: only.unwrap_or_else(|| shown.places.iter().map(|place| place.transform).collect()),
             color: lit,
             role: Role::Lit(part),
         });
@@ -76,8 +81,16 @@ fn picture<'a>(setting: &Setting, subject: &Subject, theme: &'a Theme) -> Pictur
         .filter(is_current)
         .for_each(|pick| light(pick.body, Some(pick.part), color(theme.accent).gamma_multiply(0.6), None));
     marks.chosen_bodies.iter().for_each(|&body| light(body, None, color(theme.accent).gamma_multiply(0.6), None));
+    for instance in &marks.chosen_instances {
+        let place = mirror.scene.instance(instance.body, Some(instance.instance)).map(|found| found.transform);
+        light(instance.body, None, color(theme.accent).gamma_multiply(0.6), Some(Vec::from_iter(place)));
+    }
+    let mut chosen: BTreeMap<(Id, Part), Vec<DAffine3>> = BTreeMap::new();
     for pick in marks.chosen.iter().filter(is_current) {
-        light(pick.body, Some(pick.part), color(theme.chosen), mirror.place_of(pick));
+        chosen.entry((pick.body, pick.part)).or_default().extend(mirror.places_of(pick));
+    }
+    for ((body, part), places) in chosen {
+        light(body, Some(part), color(theme.chosen), Some(places));
     }
     if let Some((instance, part)) = subject.hovered {
         // Where a point is wanted, the face is only where it lies.
@@ -87,10 +100,11 @@ fn picture<'a>(setting: &Setting, subject: &Subject, theme: &'a Theme) -> Pictur
         } else {
             1.0
         };
-        light(instance.body, part, color(theme.hovered).gamma_multiply(strength), Some(instance.transform));
+        light(instance.body, part, color(theme.hovered).gamma_multiply(strength), Some(vec![instance.transform]));
     }
     let is_flat = mirror.shows_paper();
     picture.items.extend(mirror.drawn_figures().map(|(figure, model)| Item {
+        body: None,
         model: model.clone(),
         places: vec![DAffine3::IDENTITY],
         color: color(figure.color.unwrap_or(theme.accent)),
@@ -160,7 +174,10 @@ impl Pane {
             size: (rect.size(), painter.pixels_per_point()),
             style: setting.look.style,
             section: setting.section.filter(|_| !mirror.shows_paper()),
-            chosen: (marks.chosen.clone(), marks.chosen_bodies.clone(), marks.traced.to_vec()),
+            chosen: marks.chosen.clone(),
+            chosen_bodies: marks.chosen_bodies.clone(),
+            chosen_instances: marks.chosen_instances.clone(),
+            traced: marks.traced.to_vec(),
             hovered: hovered.map(|hit| (hit.instance, (!matches!(setting.mode, Mode::Body)).then_some(hit.part))),
         };
         let canvas = &mut self.canvas;
@@ -200,12 +217,12 @@ impl Pane {
         let (mirror, marks) = (setting.mirror, setting.marks);
         let mut dots: Vec<(DVec3, Color32)> = marks.spot.map(|spot| (spot, color(theme.chosen))).into_iter().collect();
         for pick in marks.chosen.iter().filter(|pick| pick.part.kind == PartKind::Vertex) {
-            let (point, places) = (
-                mirror.scene.model(pick.mesh).and_then(|model| model.point_of(pick.part)),
-                mirror.scene.body(pick.body),
-            );
-            let places = places.into_iter().flat_map(|shown| &shown.places);
-            dots.extend(places.filter_map(|place| Some((place.transform_point3(point?.0), color(theme.chosen)))));
+            let Some((point, _)) = mirror.scene.model(pick.mesh).and_then(|model| model.point_of(pick.part)) else {
+                continue;
+            };
+            for place in mirror.places_of(pick) {
+                dots.push((place.transform_point3(point), color(theme.chosen)));
+            }
         }
         dots.extend(
             hovered.filter(|hit| hit.part.kind == PartKind::Vertex).map(|hit| (hit.place(), color(theme.hovered))),

@@ -1,8 +1,11 @@
 //! One pane of the view: its camera under the mouse, and picking.
 
-use eframe::egui::{self, PointerButton, Pos2, Rect, Response, Ui, vec2};
+use std::f32::consts::FRAC_PI_4;
+
+use eframe::egui::{self, PointerButton, Pos2, Rect, Response, Ui, Vec2, vec2};
 use glam::DVec3;
-use keryx_scene::{Aabb, Camera, Curve, Filter, Hit, PartKind, Probe, Snap, SnapKind};
+use keryx_geometry::Bounds;
+use keryx_scene::{Camera, Filter, Hit, Probe, Snap, SnapKind};
 
 use super::navigation::{self, Motion};
 use super::paint::Canvas;
@@ -17,7 +20,7 @@ pub struct Pane {
     pub camera: Camera,
     pub rect: Rect,
     /// What to fit as soon as the pane's size is known.
-    pub wanted_bounds: Option<Aabb>,
+    pub wanted_bounds: Option<Bounds>,
     /// How many of the things under the cursor the user has passed over, and where that was.
     pub skipped: usize,
     skipped_at: Pos2,
@@ -81,10 +84,13 @@ impl Pane {
         self.hint.take_if(|_| cursor.is_none());
         self.paint(&ui.painter_at(rect), setting, gpu, hovered, snap);
         if response.clicked() {
-            (input.clicked, input.snapped) = (Some(hovered), snap.is_some());
+            (input.clicked, input.snap) = (Some(hovered), snap);
+            if let (Some(hit), Some(kind), Some(at)) = (hovered, snap, cursor) {
+                input.face = self.face_at(setting, at, Snap { kind, hit });
+            }
         }
         if setting.marks.has_menu {
-            let is_chosen = hovered.is_some_and(|hit| setting.marks.chosen.contains(&super::pick_of(&hit)));
+            let is_chosen = hovered.is_some_and(|hit| setting.marks.chosen.contains(&hit.pick()));
             if response.secondary_clicked() && hovered.is_some() && !is_chosen {
                 input.clicked = Some(hovered);
             }
@@ -121,7 +127,7 @@ impl Pane {
         if let Some(snap) =
             snapping.then(|| scene.snap(&Probe { reach: SNAP_REACH * self.camera.scale, ..probe })).flatten()
         {
-            return (Some(Hit { normal: self.normal_at(setting, at, snap), ..snap.hit }), Some(snap.kind));
+            return (Some(snap.hit), Some(snap.kind));
         }
         if self.skipped == 0 {
             return (scene.pick(&probe), None);
@@ -141,21 +147,21 @@ impl Pane {
         (all.get(number).copied(), None)
     }
 
-    /// For a hole at a snapped point: square to the circle that it is the center of, or to the face around it.
-    fn normal_at(&self, setting: &Setting, at: Pos2, Snap { kind, hit }: Snap) -> Option<DVec3> {
-        let (scene, probe) = (&setting.mirror.scene, self.probe(setting, at, Filter::FACES));
-        let edge = scene
-            .model(hit.instance.mesh)?
-            .mesh
-            .edges
-            .get(hit.part.index as usize)
-            .filter(|_| hit.part.kind == PartKind::Edge)
-            .cloned();
-        if let (SnapKind::Center, Some(Curve::Round { axes: [a, b], .. })) = (kind, edge.and_then(|edge| edge.curve)) {
-            let normal = a.cross(b).try_normalize()?;
-            return Some(normal * -(hit.instance.transform.matrix3 * normal).dot(probe.ray.direction).signum());
+    /// For a hole at a snapped point: the flat face around a center, or else the face that is seen beside the point.
+    fn face_at(&self, setting: &Setting, cursor: Pos2, Snap { kind, hit }: Snap) -> Option<Hit> {
+        let scene = &setting.mirror.scene;
+        if kind == SnapKind::Center {
+            let model = scene.model(hit.instance.mesh)?;
+            let part = model.flat_face_around(hit.part)?;
+            return Some(Hit { part, normal: model.direction_of(part), ..hit });
         }
-        scene.pick(&probe).filter(|face| face.instance == hit.instance)?.normal
+        // The cursor may be just off the body, or on a face that lies far behind.
+        let center = self.on_screen(hit.place())?;
+        let around = (0..8_u8).map(|step| center + 3.0 * Vec2::angled((f32::from(step) + 0.5) * FRAC_PI_4));
+        let mut faces = [cursor].into_iter().chain(around).filter_map(|at| scene.pick(&self.probe(setting, at, Filter::FACES)));
+        let reach = 6.0 * SNAP_REACH * self.camera.scale;
+        let face = faces.find(|face| face.instance == hit.instance && face.point.distance(hit.point) < reach)?;
+        Some(Hit { point: hit.point, ..face })
     }
 
     fn navigate(&mut self, ui: &Ui, response: &Response, setting: &Setting) {
@@ -177,7 +183,7 @@ impl Pane {
         if motion.is_some() && self.pivot.is_none() {
             let held = grabbed(self, ui.input(|input| input.pointer.press_origin()).or(response.hover_pos()));
             held.into_iter().for_each(|point| self.camera.focus(point));
-            self.pivot = held.or(scene.bounds().map(Aabb::center)).or(Some(self.camera.target));
+            self.pivot = held.or(scene.bounds().map(Bounds::center)).or(Some(self.camera.target));
         }
         match (motion, self.pivot) {
             (Some(Motion::Orbit), Some(pivot)) => self.camera.orbit(precise(travel), pivot),

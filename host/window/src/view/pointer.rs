@@ -6,7 +6,7 @@ use keryx_sdk::to_value;
 use keryx_sdk::tool::{Event, EventType};
 
 use super::pane::Pane;
-use super::{Marks, Mode, Setting, View, pick_of, precise};
+use super::{Marks, Mode, Setting, View, precise};
 use crate::mirror::Mirror;
 
 impl View {
@@ -30,7 +30,7 @@ impl Pane {
         if let Some(hit) = setting.mirror.scene.pick(&self.probe(setting, at, Filter::FACES)) {
             event.point = Some(hit.instance.transform.transform_point3(hit.point));
             event.normal = hit.normal.map(|normal| hit.instance.transform.transform_vector3(normal));
-            (event.body, event.face) = (Some(hit.instance.body), to_value(&pick_of(&hit)).unwrap_or_default());
+            (event.body, event.face) = (Some(hit.instance.body), to_value(&hit.pick()).unwrap_or_default());
         }
         event
     }

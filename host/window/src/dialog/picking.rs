@@ -1,0 +1,382 @@
+//! Which of a dialog's parameters the next click goes to, and what it does there.
+
+use std::sync::LazyLock;
+
+use keryx_protocol::phrases::tr;
+use keryx_scene::{Filter, Hit, PartKind, PickedInstance};
+use keryx_sdk::{Id, Kind, ParamSpec, ParamType, Value};
+
+use super::anchor::{Anchor, Direction, Point};
+use super::click::{Click, Reading};
+use super::entry::Entry;
+use super::{Dialog, Place};
+use crate::mirror::Mirror;
+use crate::view::{Marks, Mode};
+
+/// The geometries that have one direction.
+static DIRECTED: LazyLock<[String; 4]> = LazyLock::new(|| ["plane", "cylinder", "line", "circle"].map(Into::into));
+
+/// What a click in the view means to a parameter.
+fn mode_for(param: &ParamSpec) -> Option<Mode<'_>> {
+    let only = |faces, edges, vertices| Mode::Parts(Filter { faces, edges, vertices }, &param.only);
+    Some(match param.param_type {
+        ParamType::Faces => only(true, false, false),
+        ParamType::Edges => only(false, true, false),
+        ParamType::Vertices => only(false, false, true),
+        ParamType::Geometry => only(true, true, true),
+        ParamType::Point | ParamType::Points => Mode::Point(Filter::ALL),
+        ParamType::Direction => Mode::Parts(Filter { vertices: false, ..Filter::ALL }, &*DIRECTED),
+        ParamType::Body | ParamType::Shape | ParamType::Subjects => Mode::Body,
+        _ => return None,
+    })
+}
+
+fn toggle<T: PartialEq>(items: &mut Vec<T>, item: T) {
+    if items.contains(&item) { items.retain(|other| *other != item) } else { items.push(item) }
+}
+
+impl Dialog {
+    fn is_empty(&self, at: usize) -> bool {
+        self.entries[at].value().is_nil()
+    }
+
+    /// The parameters that a click for this one fills too.
+    pub(super) fn followers(&self, leader: usize) -> Vec<usize> {
+        let params = &self.spec.params;
+        (0..params.len()).filter(|&at| params[at].follows.as_ref() == Some(&params[leader].name)).collect()
+    }
+
+    /// A point such as a hole's, which is optional only because a face or a sketch can take its place.
+    fn seat(&self) -> Option<usize> {
+        let params = &self.spec.params;
+        (0..params.len()).find(|&at| {
+            params[at].param_type == ParamType::Point && params[at].optional && !self.followers(at).is_empty()
+        })
+    }
+
+    /// Whether a parameter is that face or sketch.
+    pub(super) fn is_other_seat(&self, at: usize) -> bool {
+        let param = &self.spec.params[at];
+        let can_seat = match param.param_type {
+            ParamType::Faces => param.minor,
+            ParamType::Feature => !param.only.is_empty(),
+            _ => false,
+        };
+        can_seat && param.optional && self.seat().is_some()
+    }
+
+    /// Whether the command cannot run without it, given what else has been entered.
+    pub(super) fn is_needed(&self, at: usize) -> bool {
+        let param = &self.spec.params[at];
+        let Some(seat) = self.seat().filter(|_| !param.is_required()) else { return param.is_required() };
+        let other_seat = (0..self.entries.len()).find(|&other| self.is_other_seat(other) && !self.is_empty(other));
+        match other_seat.map(|other| self.spec.params[other].param_type) {
+            None if at == seat => true,
+            // A face tells the body too.
+            Some(ParamType::Faces) => false,
+            _ => param.param_type == ParamType::Body && self.followers(seat).contains(&at),
+        }
+    }
+
+    fn clear(&mut self, at: usize) {
+        let param = &self.spec.params[at];
+        self.entries[at] = Entry::new(param, &param.default);
+    }
+
+    /// A sketch that has just been chosen takes the place of the point.
+    pub(super) fn seat_by(&mut self, chosen: usize) {
+        let Some(seat) = self.seat().filter(|_| self.is_other_seat(chosen) && !self.is_empty(chosen)) else { return };
+        for at in 0..self.entries.len() {
+            let is_axis = self.followers(seat).contains(&at) && matches!(self.entries[at], Entry::Direction(_));
+            if at == seat || is_axis || at != chosen && self.is_other_seat(at) {
+                self.clear(at);
+            }
+        }
+        self.spot = None;
+        self.pick_next();
+    }
+
+    /// Takes the directions that follow a point along with it, once it has been typed over or detached.
+    pub(super) fn move_followers(&mut self, leader: usize, is_detached: bool) {
+        let Entry::Point(point) = &self.entries[leader] else { return };
+        let anchor = point.anchor().filter(|_| point.is_retyped());
+        self.spot = None;
+        for follower in self.followers(leader) {
+            match (&mut self.entries[follower], &anchor) {
+                (Entry::Direction(direction), _) if is_detached => direction.anchor = None,
+                (Entry::Direction(direction), Some(anchor)) => direction.follow(anchor),
+                _ => {}
+            }
+        }
+    }
+
+    /// Starts from what was selected before the command was chosen, and from the only body if there is just one.
+    pub fn seed(&mut self, selection: &[Hit], mirror: &Mirror, pixel: f64) {
+        for hit in selection {
+            if self.admits(hit, mirror) {
+                self.take(&Click::on(hit, Some(pixel)), mirror);
+            }
+        }
+        if let Some(element) = mirror.outline.focus.filter(|_| self.place == Place::Outside) {
+            self.give_element(element, mirror, self.spec.kind == Kind::Query);
+        }
+        for (param, entry) in self.spec.params.iter().zip(&mut self.entries) {
+            if param.param_type == ParamType::Feature && param.is_required() && !param.only.is_empty() {
+                *entry = Entry::Element(entry.value().as_id().or(mirror.features_for(param).last()));
+            }
+        }
+        let is_open_body =
+            |&at: &usize| self.spec.params[at].param_type == ParamType::Body && self.is_needed(at) && self.is_empty(at);
+        if let Some(at) = (0..self.entries.len()).find(is_open_body) {
+            // What is drilled is no curve.
+            let needs_faces = self.spec.params[at].follows.is_some();
+            let bodies = mirror.scene.bodies().filter(|(_, _, model)| !needs_faces || !model.faces.is_empty());
+            if let [only] = bodies.map(|(id, ..)| id).collect::<Vec<_>>()[..] {
+                self.entries[at] = Entry::Element(Some(only));
+            }
+        }
+        self.pick_next();
+    }
+
+    fn admits(&self, hit: &Hit, mirror: &Mirror) -> bool {
+        let geometry = mirror.scene.model(hit.instance.mesh).and_then(|model| model.geometry(hit.part));
+        match self.mode() {
+            Mode::Parts(filter, only) => {
+                filter.admits(hit.part.kind)
+                    && (only.is_empty() || only.iter().any(|name| Some(name.as_str()) == geometry))
+            }
+            Mode::Point(filter) => filter.admits(hit.part.kind),
+            Mode::Body => !self.entries.iter().any(|entry| match entry {
+                Entry::Instances(_, taken) => taken.iter().any(|taken| Some(taken.instance) == hit.instance.key),
+                other => other.value() == hit.instance.body.into(),
+            }),
+            Mode::Look | Mode::Tool => false,
+        }
+    }
+
+    /// Takes a click in the tree. A point or a direction that waits for a pick takes a datum.
+    pub fn take_element(&mut self, id: Id, mirror: &Mirror) {
+        let is_datum = mirror.outline.features.iter().any(|row| row.id == id && !row.has_body)
+            && mirror.editor_of(id).is_none()
+            && self.spec.kind == Kind::Feature;
+        let Some(at) = self.picking.filter(|_| is_datum) else { return self.give_element(id, mirror, true) };
+        let anchor = Anchor::new(id.into(), None);
+        let point = Point::attached(Default::default(), anchor.clone(), None);
+        let direction = |reverse| Direction {
+            anchor: Some(Anchor { reverse, ..anchor.clone() }),
+            axis: None,
+            texts: Default::default(),
+        };
+        match &mut self.entries[at] {
+            Entry::Points(points) => points.push(point),
+            Entry::Point(_) => self.put_point(at, point, || Some(direction(true)), None),
+            Entry::Direction(entry) => {
+                **entry = direction(false);
+                self.pick_next();
+            }
+            _ => self.give_element(id, mirror, true),
+        }
+    }
+
+    /// Gives something from the tree to the parameter that waits for it, or to the first empty one that it fits.
+    fn give_element(&mut self, id: Id, mirror: &Mirror, even_if_optional: bool) {
+        let params = &self.spec.params;
+        let is_bodiless = mirror.outline.features.iter().any(|row| row.id == id && !row.has_body);
+        // A sheet has no body, and yet is a subject for a command that writes every format.
+        let exports = params.iter().any(|param| param.param_type == ParamType::OutputFile && param.extensions.is_empty());
+        let fits = |param: &ParamSpec| match param.param_type {
+            ParamType::Body | ParamType::Shape | ParamType::Geometry => !mirror.is_object(id) && !is_bodiless,
+            ParamType::Subjects => !is_bodiless || exports && mirror.editor_of(id).is_some(),
+            ParamType::Feature | ParamType::Features => mirror.features_for(param).any(|feature| feature == id),
+            ParamType::Object => mirror.is_object(id),
+            other => other == ParamType::Element,
+        };
+        let is_open = |&at: &usize| {
+            params[at].param_type == ParamType::Features || self.is_empty(at) && (even_if_optional || self.is_needed(at))
+        };
+        let seats = (0..params.len()).filter(|&at| self.is_other_seat(at));
+        let mut candidates = seats.chain(self.picking).chain((0..params.len()).filter(is_open));
+        let Some(at) = candidates.find(|&at| fits(&params[at])) else { return };
+        match &mut self.entries[at] {
+            Entry::Elements(ids) | Entry::Instances(ids, _) => toggle(ids, id),
+            entry @ Entry::Picks(_) => *entry = Entry::Elements(vec![id]),
+            entry => *entry = Entry::Element(Some(id)),
+        }
+        self.seat_by(at);
+        self.pick_next();
+    }
+
+    /// Adds what a box has taken, without dropping what was picked before.
+    pub fn take_all(&mut self, hits: &[Hit], mirror: &Mirror) {
+        let Some(at) = self.picking else { return };
+        for hit in hits {
+            let is_picked = matches!(&self.entries[at], Entry::Picks(picks) if picks.contains(&hit.pick()));
+            if !is_picked && self.picking == Some(at) {
+                self.take(&Click::on(hit, None), mirror);
+            }
+        }
+    }
+
+    /// Sends picks to the first parameter that still needs one, or else to one that can take any number.
+    pub(super) fn pick_next(&mut self) {
+        let pickable = || (0..self.entries.len()).filter(|&at| mode_for(&self.spec.params[at]).is_some());
+        let takes_more = |&at: &usize| {
+            let is_list = matches!(
+                self.entries[at],
+                Entry::Picks(_) | Entry::Points(_) | Entry::Elements(_) | Entry::Instances(..)
+            );
+            is_list && !self.is_other_seat(at)
+        };
+        let needy = pickable().find(|&at| self.is_needed(at) && self.is_empty(at));
+        let current = pickable().filter(takes_more).find(|&at| Some(at) == self.picking);
+        // A sketch that happened to be selected gives way to a click.
+        let seat = self.seat().filter(|&at| self.is_empty(at) && self.editing.is_none());
+        self.picking = needy.or(current).or(seat).or_else(|| pickable().find(takes_more));
+    }
+
+    pub fn mode(&self) -> Mode<'_> {
+        match self.picking {
+            _ if self.spec.kind == Kind::Tool => Mode::Tool,
+            None => Mode::Look,
+            // Only a face tells the way into a body.
+            Some(at) if !self.followers(at).is_empty() => Mode::Point(Filter::FACES),
+            Some(at) if matches!(self.entries[at], Entry::Point(_)) => Mode::Point(Filter::ALL),
+            Some(at) => mode_for(&self.spec.params[at]).unwrap_or(Mode::Look),
+        }
+    }
+
+    /// Gives a click in the view to the parameter that waits for one.
+    pub fn take(&mut self, click: &Click, mirror: &Mirror) {
+        let Some(at) = self.picking else { return };
+        self.outcome = None;
+        if matches!(self.entries[at], Entry::Fixed(_)) {
+            self.entries[at] = Entry::new(&self.spec.params[at], &Value::Nil);
+        }
+        let param = &self.spec.params[at];
+        // A feature shapes the part, and so all of its instances.
+        if param.param_type == ParamType::Subjects
+            && self.spec.kind != Kind::Feature
+            && let Some(instance) = mirror.picked_instance(&click.hit)
+        {
+            return self.take_instance(at, instance);
+        }
+        let pick = click.hit.pick();
+        let reading = Reading::new(click, &self.spec, mirror);
+        let is_probe = self.spec.kind == Kind::Query && param.min.is_none() && param.max.is_none();
+        let most = if is_probe { 1.0 } else { param.max.unwrap_or(f64::INFINITY) };
+        match &mut self.entries[at] {
+            Entry::Picks(picks) if picks.contains(&pick) && !is_probe => picks.retain(|other| *other != pick),
+            // One more than it can take pushes the oldest out, so a query answers for what was clicked last.
+            Entry::Picks(picks) => {
+                picks.retain(|other| other.part.kind == pick.part.kind);
+                picks.push(pick);
+                picks.drain(..(picks.len() as f64 - most.max(1.0)).max(0.0) as usize);
+                if picks.len() as f64 >= most {
+                    self.pick_next();
+                }
+            }
+            Entry::Elements(ids) if param.param_type != ParamType::Geometry || !ids.is_empty() => {
+                toggle(ids, pick.body)
+            }
+            Entry::Instances(ids, _) => toggle(ids, pick.body),
+            entry @ Entry::Elements(_) => *entry = Entry::Picks(vec![pick]),
+            Entry::Points(points) => points.push(reading.point()),
+            Entry::Point(_) => {
+                self.put_point(at, reading.point(), || reading.way_in(), Some(pick.body));
+                self.spot = Some(click.hit.instance.transform.transform_point3(click.rounded()));
+            }
+            Entry::Direction(entry) => {
+                if let Some(direction) = reading.direction(param.follows.is_some()) {
+                    **entry = direction;
+                    self.pick_next();
+                }
+            }
+            entry => {
+                *entry = Entry::Element(Some(pick.body));
+                self.pick_next();
+            }
+        }
+    }
+
+    /// A query answers for the one that was clicked last.
+    fn take_instance(&mut self, at: usize, clicked: PickedInstance) {
+        let entry = &mut self.entries[at];
+        match entry {
+            Entry::Instances(_, instances) if self.spec.kind != Kind::Query => {
+                let same = instances.iter().find(|other| other.instance == clicked.instance).copied();
+                toggle(instances, same.unwrap_or(clicked));
+            }
+            Entry::Elements(ids) => *entry = Entry::Instances(std::mem::take(ids), vec![clicked]),
+            _ => *entry = Entry::Instances(Vec::new(), vec![clicked]),
+        }
+    }
+
+    fn put_point(&mut self, at: usize, point: Point, way_in: impl Fn() -> Option<Direction>, body: Option<Id>) {
+        self.entries[at] = Entry::Point(point.into());
+        self.spot = None;
+        for follower in self.followers(at) {
+            match (&mut self.entries[follower], way_in()) {
+                (Entry::Direction(entry), Some(direction)) => **entry = direction,
+                // It would follow the face that the point has left.
+                (Entry::Direction(entry), None) => entry.anchor = None,
+                (Entry::Element(entry), _) => *entry = body.or(*entry),
+                _ => {}
+            }
+        }
+        for other in 0..self.entries.len() {
+            if self.seat() == Some(at) && self.is_other_seat(other) {
+                self.clear(other);
+            }
+        }
+    }
+
+    pub fn marks(&self) -> Marks<'_> {
+        let mut marks = Marks { spot: self.spot, ..Marks::with_dimensions(&self.spec, &self.live.dimensions) };
+        let is_previewed = self.complete_args().is_some();
+        for (param, entry) in self.spec.params.iter().zip(&self.entries) {
+            let is_body = matches!(param.param_type, ParamType::Body | ParamType::Shape) && param.follows.is_none();
+            let mut anchors = Vec::new();
+            match entry {
+                Entry::Picks(picks) => marks.chosen.extend(picks),
+                Entry::Elements(ids) => marks.chosen_bodies.extend(ids),
+                Entry::Element(id) if is_body && !is_previewed => marks.chosen_bodies.extend(*id),
+                Entry::Instances(ids, instances) => {
+                    marks.chosen_bodies.extend(ids);
+                    marks.chosen_instances.extend(instances);
+                }
+                Entry::Point(point) => anchors.extend(point.anchor()),
+                Entry::Points(points) => anchors.extend(points.iter().filter_map(Point::anchor)),
+                Entry::Direction(direction) => anchors.extend(direction.anchor.clone()),
+                _ => {}
+            }
+            // A lit face would cover what the preview makes of it.
+            let picks = anchors.into_iter().filter_map(|anchor| anchor.pick);
+            marks.chosen.extend(picks.filter(|pick| pick.part.kind != PartKind::Face));
+        }
+        marks
+    }
+
+    pub fn guidance(&self) -> String {
+        let keys = tr("Enter applies, and Esc cancels.");
+        let Some(at) = self.picking.filter(|_| self.spec.kind != Kind::Tool) else {
+            return if self.live.guidance.is_empty() { keys } else { tr(&self.live.guidance) };
+        };
+        let param = &self.spec.params[at];
+        let what = match param.param_type {
+            _ if !self.followers(at).is_empty() => "click a point on a face.",
+            _ if matches!(self.entries[at], Entry::Point(_) | Entry::Points(_)) => "click a point.",
+            ParamType::Faces => "click faces.",
+            ParamType::Edges => "click edges.",
+            ParamType::Vertices => "click vertices.",
+            ParamType::Geometry => "click a face, an edge or a vertex.",
+            ParamType::Direction => "click a flat face, a cylinder, a straight edge or a circle.",
+            _ => "click a body.",
+        };
+        format!("{}: {} {keys}", tr(&param.label), tr(what))
+    }
+
+    /// Whether anything is picked for it in the view.
+    pub fn needs_model(&self) -> bool {
+        self.spec.params.iter().any(|param| mode_for(param).is_some())
+    }
+}
