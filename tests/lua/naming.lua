@@ -156,3 +156,61 @@ case("an imported part keeps its edges under later edits", function()
   near(volume(), 12000 - 80 * math.pi - 90 * kit.CORNER)
   same(cad.measure.face{ face = kit.face(part, 40, 0, 5) }.type, "cylinder")
 end)
+
+-- Each face, edge and vertex has a reference that resolves.
+local function all_can_be_picked(body)
+  same(#cad.select.faces{ of = body }, kit.shape(body).faces)
+  for _, face in ipairs(cad.select.faces{ of = body }) do assert(cad.measure.face{ face = face }.area > 0) end
+  for _, one in ipairs(cad.select.edges{ of = body }) do assert(cad.measure.edge{ edge = one }.length > 0) end
+  for _, vertex in ipairs(cad.select.vertices{ of = body }) do cad.geometry.closest{ of = vertex, to = { 0, 0, 0 } } end
+end
+
+case("twin fillets are told apart, even when the body is turned over", function()
+  set("turn", 0)
+  local body = cad.solid.cylinder{ radius = 24.5, height = 40 }
+  local path = cad.curve.arc{ from = { -15, 0, 3 }, through = { -32, 0, 20 }, to = { -15, 0, 37 } }
+  local section = cad.curve.ellipse{ radii = { 5, 2 }, at = { -15, 0, 3 }, axis = "x" }
+  cad.solid.unite{ target = body, tool = cad.solid.sweep{ profile = section, path = path } }
+  cad.solid.fillet{ edges = { edge(body, -24.5, 0, 36.4), edge(body, -24.5, 0, 3.6) }, radius = 1 }
+  cad.solid.rotate{ target = body, axis = "x", at = { 0, 0, 20 }, angle = "turn" }
+  local upper = kit.face(body, -24.7, 0, 36.5)
+  assert(cad.measure.face{ face = upper }.centroid[3] > 30)
+  same(#cad.select.faces{ of = body }, kit.shape(body).faces)
+  set("turn", 180)
+  assert(cad.measure.face{ face = upper }.centroid[3] < 10)
+end)
+
+case("the walls of a thickened strip and their edges keep their sides at every length", function()
+  set("top", 85)
+  local points = { { 0, 0, 65 }, { "top", 0, 65 }, { "top + 37", 0, 0 }, { "top", 0, 0 } }
+  local strip = cad.surface.extrude{ profile = cad.curve.polyline{ points = points }, height = 56.26, direction = "y" }
+  local body = cad.surface.thicken{ target = strip, thickness = 4 }
+  local edges, sides = cad.select.edges{ of = body }, {}
+  for i, one in ipairs(edges) do sides[i] = center(one)[2] end
+  for top = 70, 100, 1.5 do
+    set("top", top)
+    for i, one in ipairs(edges) do near(center(one)[2], sides[i]) end
+  end
+end)
+
+case("circles that lie one within the other are told apart by their size", function()
+  set("r", 20)
+  local ring = cad.solid.revolve{ profile = kit.circle(5, { "r", 0, 0 }, "y") }
+  cad.solid.cut{ target = ring, tool = box(200, 200, 10, { -100, -100, 3 }) }
+  local inner, outer = edge(ring, 0, 16, 3), edge(ring, 0, 24, 3)
+  set("r", 50)
+  near({ cad.measure.edge{ edge = inner }.radius, cad.measure.edge{ edge = outer }.radius }, { 46, 54 })
+end)
+
+case("everything on a symmetric body can be picked", function()
+  local cross = cad.solid.cylinder{ radius = 10, height = 60, at = { 0, 0, -30 } }
+  cad.solid.unite{ target = cross, tool = cad.solid.cylinder{ radius = 6, height = 60, at = { -30, 0, 0 }, axis = "x" } }
+  cad.solid.fillet{ edges = { edge(cross, 10, 0, 6), edge(cross, -10, 0, 6) }, radius = 1 }
+  all_can_be_picked(cross)
+  local ring = cad.solid.revolve{ profile = kit.circle(2, { 20, 0, 0 }, "y") }
+  cad.solid.cut{ target = ring, tool = cad.solid.revolve{ profile = kit.circle(3, { 0, 20, 0 }, "z"), axis = "x" } }
+  all_can_be_picked(ring)
+  local ball = cad.solid.sphere{ radius = 10 }
+  cad.solid.intersect{ target = ball, tool = box(16, 16, 16, { -8, -8, -8 }) }
+  all_can_be_picked(ball)
+end)

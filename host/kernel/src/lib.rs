@@ -24,7 +24,6 @@ mod measure;
 mod mend;
 mod modify;
 mod naming;
-mod near;
 mod offset;
 mod path;
 mod plain;
@@ -35,6 +34,7 @@ mod shape;
 mod sheets;
 mod sweep;
 mod topology;
+mod twins;
 mod wires;
 
 pub use ahead::Crew;
@@ -49,19 +49,14 @@ pub use flat::FlatCurves;
 pub use fuse::Run;
 pub use hidden::{InView, projections};
 pub use hole::{FoundHole, Hole};
+pub use keryx_geometry::tolerance::{LARGEST, SMALLEST};
 pub use likeness::Likeness;
 pub use loose::LooseCurves;
-pub use measure::{Bounds, Properties};
+pub use measure::Properties;
 pub use mend::mend_curves;
 pub use naming::{Named, Origin, Stamp};
-pub use near::Near;
-pub use plain::{Mended, Plain, Triangles};
+pub use plain::{Plain, check_mesh};
 pub use reference::Reference;
 pub use shape::{Made, Shape, ShapeKind};
 pub use sweep::{End, Extrusion};
 pub use wires::helix;
-
-/// Lengths below this, in millimeters, are lost in the kernel's tolerance of 1e-7.
-pub const SMALLEST: f64 = 1e-5;
-/// Beyond this, a coordinate's own rounding comes near that tolerance.
-pub const LARGEST: f64 = 1e7;

@@ -4,8 +4,8 @@
 //! is named for the faces that meet there, and a vertex for its edges. Saved references hold these names, so the way
 //! in which they are hashed is part of the file format.
 
-use std::cell::OnceCell;
-use std::collections::HashMap;
+use std::cell::{OnceCell, RefCell};
+use std::collections::{BTreeMap, HashMap};
 
 use glam::DVec3;
 use keryx_sdk::{Error, Result, ensure, error};
@@ -86,9 +86,16 @@ pub struct Named {
     pub(crate) notes: Notes,
     names: Names,
     bearers: OnceCell<HashMap<Origin, Vec<Sub>>>,
+    /// Of the flat faces that twins have been ranked by.
+    pub(crate) face_normals: RefCell<BTreeMap<Sub, DVec3>>,
 }
 
 impl Named {
+    fn from_names(shape: Shape, names: Names) -> Self {
+        let (bearers, face_normals) = Default::default();
+        Self { shape, normal: None, notes: Notes::new(), names, bearers, face_normals }
+    }
+
     /// Names the result of an operation on `inputs`.
     pub fn new(made: Made, inputs: &[&Self], stamp: Stamp) -> Self {
         Self::with_names(made, inputs, Vec::new(), stamp)
@@ -112,12 +119,12 @@ impl Named {
         for role in roles {
             names[role.sub.dimension.slot()][role.sub.index as usize].push(stamp.derive(&role.name, &[]));
         }
-        for (own, generated) in names.iter_mut().flatten().zip(generated.into_iter().flatten()) {
-            if own.is_empty() {
-                *own = generated;
+        for (origins, generated) in names.iter_mut().flatten().zip(generated.into_iter().flatten()) {
+            if origins.is_empty() {
+                *origins = generated;
             }
         }
-        let mut named = Self { shape, normal: None, notes: Notes::new(), names, bearers: OnceCell::new() };
+        let mut named = Self::from_names(shape, names);
         named.complete(stamp);
         if inputs.iter().any(|input| !input.notes.is_empty()) {
             let noted =
@@ -136,10 +143,10 @@ impl Named {
     pub(crate) fn copies(&self, shape: Shape, stamps: &[Stamp], stamp: Stamp) -> Self {
         let names = self.names.each_ref().map(|subs| {
             let renamed =
-                |own: &Stamp, origins: &Vec<Origin>| origins.iter().map(|&from| own.derive("from", &[from])).collect();
-            stamps.iter().flat_map(|own| subs.iter().map(move |origins| renamed(own, origins))).collect()
+                |copy: &Stamp, origins: &Vec<Origin>| origins.iter().map(|&from| copy.derive("from", &[from])).collect();
+            stamps.iter().flat_map(|copy| subs.iter().map(move |origins| renamed(copy, origins))).collect()
         });
-        let mut named = Self { shape, normal: None, notes: Notes::new(), names, bearers: OnceCell::new() };
+        let mut named = Self::from_names(shape, names);
         named.complete(stamp);
         named
     }
@@ -163,7 +170,7 @@ impl Named {
             let name = |sub: Sub| vec![stamp.derive(&format!("{} {}", dimension.name(), sub.index), &[])];
             shape.topology.all(dimension).map(name).collect()
         });
-        let mut named = Self { shape, normal: None, notes: Notes::new(), names, bearers: OnceCell::new() };
+        let mut named = Self::from_names(shape, names);
         named.complete(stamp);
         named
     }
@@ -172,8 +179,8 @@ impl Named {
     pub fn renamed(&self, names: &[(Sub, Vec<Origin>)], stamp: Stamp) -> Result<Self> {
         let mut copy = self.moved(glam::DAffine3::IDENTITY, false, stamp)?;
         for (sub, origins) in names.iter().filter(|(_, origins)| !origins.is_empty()) {
-            let own = std::mem::replace(&mut copy.names[sub.dimension.slot()][sub.index as usize], origins.clone());
-            copy.notes.extend(own.iter().filter_map(|old| Some((origins[0], self.notes.get(old)?.clone()))));
+            let former = std::mem::replace(&mut copy.names[sub.dimension.slot()][sub.index as usize], origins.clone());
+            copy.notes.extend(former.iter().filter_map(|old| Some((origins[0], self.notes.get(old)?.clone()))));
         }
         copy.complete(stamp);
         Ok(copy)
@@ -199,7 +206,7 @@ impl Named {
 
     fn settled_origins(&self, sub: Sub, stamp: Stamp) -> Vec<Origin> {
         let topology = &self.shape.topology;
-        let (own, above) = (self.origins(sub), topology.above(sub));
+        let (inherited, above) = (self.origins(sub), topology.above(sub));
         let first_of_each = |subs: &[Sub]| {
             let mut origins: Vec<Origin> =
                 subs.iter().filter_map(|&other| self.origins(other).first()).copied().collect();
@@ -212,9 +219,9 @@ impl Named {
                 let pairs = self.origins(left).iter().flat_map(|&a| self.origins(right).iter().map(move |&b| [a, b]));
                 pairs.map(|pair| meeting(pair.into())).collect()
             }
-            (Dimension::Face, _) if own.is_empty() => vec![stamp.derive("within", &first_of_each(topology.below(sub)))],
-            _ if own.is_empty() || topology.faces_at(sub).len() > 1 => vec![meeting(first_of_each(above))],
-            _ => own.to_vec(),
+            (Dimension::Face, _) if inherited.is_empty() => vec![stamp.derive("within", &first_of_each(topology.below(sub)))],
+            _ if inherited.is_empty() || topology.faces_at(sub).len() > 1 => vec![meeting(first_of_each(above))],
+            _ => inherited.to_vec(),
         }
     }
 
@@ -271,6 +278,6 @@ impl Named {
         let counts = shape.counts();
         let fits = names.each_ref().map(|subs| subs.len() as u32) == [counts.vertices, counts.edges, counts.faces];
         ensure!(fits, "a stored shape does not match its names");
-        Ok(Self { shape, normal, notes, names, bearers: OnceCell::new() })
+        Ok(Self { normal, notes, ..Self::from_names(shape, names) })
     }
 }
