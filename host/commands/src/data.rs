@@ -53,6 +53,8 @@ pub fn register(registry: &mut Registry) -> Result<()> {
         text("name", "A name to find it by.").or(""),
         element("owner", "An element with which it is removed.").optional(),
         fields("Its values."),
+        text("key", "Within a feature: a word for its sort. The nth of a sort that one call adds is the same in each run.")
+            .optional(),
     ];
     registry.native(
         action("data.add", "Add element", "Adds an element, and returns it.").effect(keryx_sdk::Effect::Data),

@@ -155,10 +155,19 @@ pub fn store(monitor: &Monitor, id: Id, mut element: Element) -> Result<()> {
     note_data_change(monitor)
 }
 
-pub fn add_element(monitor: &Monitor, Described { kind, name, owner, fields, .. }: Described) -> Result<Id> {
+#[derive(Deserialize)]
+pub struct NewElement {
+    kind: String,
+    name: String,
+    owner: Option<Id>,
+    fields: Map,
+    key: Option<String>,
+}
+
+pub fn add_element(monitor: &Monitor, NewElement { kind, name, owner, fields, key }: NewElement) -> Result<Id> {
     monitor.load_plugins_for(&kind)?;
     monitor.declarations.borrow().lend_kind(&kind, &mut monitor.workspace_mut())?;
-    let id = monitor.workspace_mut().new_id();
+    let id = monitor.new_element_id(&key.unwrap_or_default());
     store(monitor, id, Element { kind, owner, name, fields, blobs: Vec::new() }).map(|()| id)
 }
 

@@ -172,7 +172,7 @@ impl Monitor {
         let _in_flight = self.guard.enter(&command.spec.id, &command.source);
         let changes_nothing = matches!(command.spec.kind, Kind::Query | Kind::Tool);
         // A command that changes many elements in a row pays for one regeneration.
-        if command.spec.has_effect(Effect::Data) && self.within.get().depth > 0 {
+        if command.spec.has_effect(Effect::Data) && command.spec.kind != Kind::Feature && self.within.get().depth > 0 {
             return self.atomically(changes_nothing, || self.dispatch(command, args));
         }
         self.follow_data()?;
@@ -214,6 +214,7 @@ impl Monitor {
                 bail!("an extension cannot do this while it loads; put it in a command, or run the file as a script")
             }
             Kind::Feature | Kind::Action if within.query => bail!("a query cannot change anything"),
+            Kind::Action if in_feature && spec.has_effect(Effect::Data) && self.has_inner_features() => Ok(()),
             Kind::Action if in_feature => bail!("a feature cannot call this, since it may be run again"),
             Kind::Declaration if in_feature && !within.loading => {
                 bail!("a feature cannot call this, since it may be run again")
@@ -237,6 +238,9 @@ impl Monitor {
         match spec.kind {
             Kind::Feature if !self.is_in_feature() => self.add_feature(spec, args).context(&spec.id),
             Kind::Feature => self.run_within_feature(spec, args).context(&spec.id),
+            Kind::Action if self.is_in_feature() => self.edit_inner_features(spec, args, |args| {
+                self.checked(spec, args).and_then(|args| self.run_code_of(command, args.into())).context(&spec.id)
+            }),
             // The user called something else, and that is the name that will mean something.
             Kind::Step if self.within.get().depth > 1 => {
                 self.run_code_of(command, self.checked(spec, args).context(&spec.id)?.into())

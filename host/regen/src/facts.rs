@@ -43,7 +43,7 @@ impl Reader {
     /// Makes a running feature depend on a topic of an element.
     pub(crate) fn note(&self, topic: Topic, about: Id) {
         let is_new = self.frame.borrow().as_ref().is_some_and(|frame| !frame.facts.contains_key(&(topic, about)));
-        if is_new {
+        if is_new && !self.is_inner(about) {
             let digest = self.digest_of(topic, about);
             if let Some(frame) = self.frame.borrow_mut().as_mut() {
                 frame.facts.insert((topic, about), digest);

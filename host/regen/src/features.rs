@@ -230,6 +230,7 @@ impl Model {
         self.frame.replace(Some(frame));
         let main_body = work();
         let Some(mut frame) = self.frame.take() else { bail!("the feature was interrupted") };
+        self.remove_inner_features(&frame);
         *before = frame.before.take();
         Ok(FeatureRun { frame, main_body })
     }
@@ -255,15 +256,19 @@ impl Model {
 
     /// A feature called by another is one of its steps. Its `name` keeps that step's faces theirs when others come and go.
     pub fn run_within_feature(&self, spec: &CommandSpec, mut args: Map) -> Result<Value> {
-        let sort = take_name(&mut args)?.unwrap_or_else(|| spec.id.clone());
+        let name = take_name(&mut args)?.unwrap_or_else(|| spec.id.clone());
         let outer = {
             let mut frame = self.open_frame()?;
             frame.steps.begin_call(args.values());
-            let sort = frame.step_aliases.get(&sort).cloned().unwrap_or(sort);
+            let sort = frame.step_aliases.get(&name).unwrap_or(&name).clone();
             let step = frame.next_step(&sort);
             std::mem::replace(&mut frame.path, step)
         };
-        let main = self.run_body(spec, args);
+        let main = if spec.has_effect(Effect::Data) {
+            self.add_inner_feature(spec, &name, args).map(Some)
+        } else {
+            self.run_body(spec, args)
+        };
         self.open_frame()?.path = outer;
         main.map(Value::from)
     }

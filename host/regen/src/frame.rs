@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
+use crate::inner::InnerFeatures;
 use crate::steps::Steps;
 use glam::DVec3;
 use keryx_database::model::{Body, External, Fact, Feature, Inputs, Status, Tool, Topic};
@@ -56,6 +57,7 @@ pub struct Frame {
     pub queries: Vec<(String, Value, Value)>,
     /// The inner features that are running, which are part of each step's name.
     pub path: String,
+    pub inner: InnerFeatures,
     pub steps: Steps,
     pub step_aliases: BTreeMap<String, String>,
     /// That of its command, as its arguments have it.
@@ -91,6 +93,7 @@ impl Frame {
             listings: BTreeMap::new(),
             queries: Vec::new(),
             path: String::new(),
+            inner: InnerFeatures::default(),
             steps: Steps::after(record.steps.as_ref()),
             step_aliases: record.step_aliases.clone(),
             version: record.version.unwrap_or(1),

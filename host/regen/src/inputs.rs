@@ -20,7 +20,8 @@ impl Reader {
 
     /// Asks about the elements of extensions. A feature that asks depends on the answer from then on.
     pub fn ask_data(&self, query: &str, args: Value) -> Result<Value> {
-        if !self.is_in_feature() {
+        let is_inner = |name| args.get(name).as_id().is_some_and(|id| self.is_inner(id));
+        if !self.is_in_feature() || is_inner("element") || is_inner("owner") {
             return self.answer(query, args);
         }
         let workspace = self.workspace();
@@ -56,6 +57,9 @@ impl Model {
     pub fn follow_data(&self) -> Result<()> {
         if !self.data_has_changed.take() {
             return Ok(());
+        }
+        if self.is_in_feature() {
+            return self.follow_inner_features();
         }
         let workspace = self.workspace();
         let inputs = workspace.of_kind(Feature::KIND).filter_map(|id| workspace.find(id)?.fields.get("inputs"));

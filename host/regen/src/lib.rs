@@ -16,6 +16,7 @@ mod features;
 mod flatten;
 mod frame;
 mod held;
+mod inner;
 mod inputs;
 mod instances;
 mod lineage;

@@ -39,7 +39,9 @@ impl Reader {
         let workspace = self.workspace();
         let Feature { result, status, order, .. } = workspace.record(id)?;
         let name = workspace.name(id);
-        if let Some(frame) = self.frame.borrow_mut().as_mut() {
+        if !self.is_inner(id)
+            && let Some(frame) = self.frame.borrow_mut().as_mut()
+        {
             frame.results_read.insert(id, standing_result(&workspace, id));
             ensure!(order < frame.order, "{name} comes later in the history");
             ensure!(!workspace.is_held_back(id), "{name} is beyond the rollback point");
@@ -66,9 +68,9 @@ impl Builder {
     pub fn own_result(&self) -> Result<OwnResult> {
         let frame = self.open_frame()?;
         Ok(OwnResult {
-            feature: frame.feature,
+            feature: frame.inner.running.unwrap_or(frame.feature),
             result: self.result_value(frame.result)?,
-            nested: !frame.path.is_empty(),
+            nested: !frame.path.is_empty() && frame.inner.running.is_none(),
             version: frame.version,
         })
     }

@@ -104,6 +104,13 @@ impl Steps {
         name
     }
 
+    /// Takes back the steps within one, which is about to be run again.
+    pub fn rewind(&mut self, parent: &str) {
+        let prefix = format!("{parent}/");
+        self.counts.retain(|group, _| !group.starts_with(&prefix));
+        self.taken.retain(|step| !step.group.starts_with(&prefix));
+    }
+
     fn taken_with_lookahead(&self) -> Vec<Step> {
         let mut steps = self.taken.clone();
         for (at, step) in steps.iter_mut().enumerate() {
