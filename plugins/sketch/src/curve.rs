@@ -193,8 +193,8 @@ impl Curve {
             Self::Spline(ref poles) => {
                 let spans = (poles.len() / 3) as f64;
                 let span = (t * spans).floor().clamp(0.0, spans - 1.0);
-                let (own, u) = (&poles[3 * span as usize..], t * spans - span);
-                let [a, b, c] = [0, 1, 2].map(|at| own[at].lerp(own[at + 1], u));
+                let (span_poles, u) = (&poles[3 * span as usize..], t * spans - span);
+                let [a, b, c] = [0, 1, 2].map(|at| span_poles[at].lerp(span_poles[at + 1], u));
                 let (from, to) = (a.lerp(b, u), b.lerp(c, u));
                 (from.lerp(to, u), (to - from) * 3.0 * spans)
             }
@@ -262,7 +262,7 @@ impl Curve {
     /// The points that two curves share, unless they run along each other.
     pub fn crossings(&self, other: &Self) -> Vec<DVec2> {
         let mut found = match self.track().zip(other.track()) {
-            Some((own, theirs)) => own.meet(theirs),
+            Some((track, theirs)) => track.meet(theirs),
             None => {
                 let chords = |curve: &Self| {
                     curve.polyline(0.0, 1.0).array_windows().map(|&[a, b]| Self::Line(a, b)).collect::<Vec<_>>()
@@ -270,7 +270,7 @@ impl Curve {
                 let theirs = chords(other);
                 let meet = |a: &Self, b: &Self| a.track().zip(b.track()).and_then(|_| a.crossings(b).pop());
                 let rough =
-                    chords(self).into_iter().flat_map(|own| theirs.iter().filter_map(move |chord| meet(&own, chord)));
+                    chords(self).into_iter().flat_map(|ours| theirs.iter().filter_map(move |chord| meet(&ours, chord)));
                 rough
                     .map(|point| {
                         (0..8).fold(point, |point, _| {
@@ -305,10 +305,10 @@ impl Curve {
             Self::Spline(ref all) => {
                 let (spans, mut poles) = (all.len() / 3, vec![self.at(from)]);
                 for span in (from * spans as f64) as usize..(to * spans as f64).ceil() as usize {
-                    let own = Self::Spline(all[3 * (span % spans)..][..4].to_vec());
+                    let piece = Self::Spline(all[3 * (span % spans)..][..4].to_vec());
                     let [start, end] = [from, to].map(|t| (t * spans as f64 - span as f64).clamp(0.0, 1.0));
                     let ((first, leaving), (last, arriving), third) =
-                        (own.sample(start), own.sample(end), (end - start) / 3.0);
+                        (piece.sample(start), piece.sample(end), (end - start) / 3.0);
                     poles.extend(
                         [first + leaving * third, last - arriving * third, last].into_iter().filter(|_| third > 1e-9),
                     );

@@ -20,6 +20,7 @@ pub struct Family {
 
 impl Stored for Family {
     const KIND: &str = "family.table";
+    const FORMULAS: &[&str] = &["columns", "rows"];
     const FIELDS: &[(&str, &str)] = &[("name", "text"), ("columns", "list"), ("sizes", "list"), ("rows", "list")];
 }
 
@@ -59,13 +60,13 @@ pub fn register(plugin: &mut Plugin) {
     });
     let help = "Returns the name, parameters and sizes of each family, and the size that it is now, if it is any.";
     plugin.command(spec("family.list", Kind::Query, "List families", help, []), |host, _: Value| list(host));
-    plugin.command(spec("family.panel", Kind::Query, "", "Returns the widgets for choosing sizes.", []), panel);
+    plugin.command(spec("family.panel", Kind::Query, "", "Returns the widgets for choosing sizes.", []).internal(), panel);
     plugin.declare("ui.panel", args! { name: "family.sizes", label: "Families", command: "family.panel", order: -3 });
 }
 
 impl Family {
     pub fn choose(&self, host: &Host, size: &str) -> Result<Value> {
-        let position = |same: fn(&str, &str) -> bool| self.sizes.iter().position(|own| same(own, size.trim()));
+        let position = |same: fn(&str, &str) -> bool| self.sizes.iter().position(|known| same(known, size.trim()));
         let Some(row) =
             position(|a, b| a == b).or(position(str::eq_ignore_ascii_case)).and_then(|at| self.rows.get(at))
         else {

@@ -28,12 +28,12 @@ const SIZES: [(&str, [f64; 8]); 11] = [
 const CROWN: f64 = 0.95;
 
 pub fn register(plugin: &mut Plugin) {
-    let mut add = |id, label, help, own: Option<_>, run: fn(&Host, Fastener) -> Result<ShapeHandle>| {
+    let mut add = |id, label, help, extra: Option<_>, run: fn(&Host, Fastener) -> Result<ShapeHandle>| {
         let size = param("size", ParamType::Choice, "The thread.").choices(&SIZES.map(|(name, _)| name)).or("M8");
         let at = param("at", ParamType::Point, "The center of the face that it bears on.").or([0, 0, 0]);
         let axis = param("axis", ParamType::Direction, "Into that face.").or("-z").follows("at");
         plugin.command(
-            spec(id, Kind::Feature, label, help, [size].into_iter().chain(own).chain([at, axis]))
+            spec(id, Kind::Feature, label, help, [size].into_iter().chain(extra).chain([at, axis]))
                 .menu("Solid/Standard parts"),
             run,
         );

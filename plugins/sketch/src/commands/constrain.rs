@@ -1,12 +1,10 @@
 //! Adding, changing and removing constraints.
 
 use glam::DVec2;
-use keryx_sdk::{
-    Context, Host, Id, Kind as CommandKind, ParamType, Plugin, Result, Value, args, bail, ensure, from_value,
-};
+use keryx_sdk::{Command, Context, ErrorKind, Host, Id, Plugin, Result, Value, args, bail, ensure, from_value};
 use serde::Deserialize;
 
-use super::{formula, in_one_sketch, items, items_and_rest, pair, param, place, spec, the_sketch};
+use super::{in_one_sketch, pair};
 use crate::curve::SAME;
 use crate::model::{Editor, Item, Open, Sketch, Sort};
 use crate::solver::Kind;
@@ -36,41 +34,10 @@ const KINDS: [&str; 21] = [
 ];
 
 pub fn register(plugin: &mut Plugin) {
-    let flag = |name, help| param(name, ParamType::Boolean, help);
-    let name = || param("name", ParamType::Text, "A dimension that has one is a parameter.").optional();
-    let params = [
-        param("kind", ParamType::Choice, "What is to hold.").choices(&KINDS),
-        param("on", ParamType::Any, "Points and curves. The axis of a symmetry comes last."),
-        param(
-            "value",
-            ParamType::Any,
-            "A number or a formula, or for a fix, an x and a y. If left out, what it is now.",
-        )
-        .optional(),
-        name(),
-        flag("reference", "Whether a dimension only measures.").or(false),
-        flag("or_reference", "Whether it only measures if it would otherwise conflict.").or(false),
-        flag("here", "Whether a fix holds things where they are now, and not where they were drawn.").or(false),
-        place("at", "Where a dimension's text goes. For an angle, this also picks which of the four it is.").optional(),
-    ];
-    let help = "Adds a constraint or a dimension, and returns it. One that conflicts is kept, and reported.";
-    plugin.command(spec("sketch.constrain", CommandKind::Action, "Constrain", help, params), constrain);
-    let params = [
-        items("Curves or dimensions."),
-        formula("value", "Of a dimension. With width = 40, it is also named.").optional(),
-        name(),
-        flag("reference", "Whether a dimension only measures.").optional(),
-        flag("construction", "Whether a curve is left out of the profile.").optional(),
-        place("at", "Where a dimension's text goes.").optional(),
-    ];
-    plugin.command(spec("sketch.set", CommandKind::Action, "Change", "Changes dimensions or curves.", params), set);
-    let help = "Removes points, curves or constraints, and all that is on them.";
-    plugin.command(spec("sketch.remove", CommandKind::Action, "Remove", help, [items("Parts of one sketch.")]), remove);
-    let help = "Adds dimensions until nothing is free, and returns them.";
-    plugin.command(
-        spec("sketch.complete", CommandKind::Action, "Add missing dimensions", help, [the_sketch()]),
-        complete,
-    );
+    plugin.add(constrain);
+    plugin.add(set);
+    plugin.add(remove);
+    plugin.add(complete);
 }
 
 /// A constraint as a user asks for it.
@@ -117,7 +84,7 @@ pub fn shaped(sketch: &Sketch, Asked { kind, mut on, label, value }: Asked) -> R
     let sorts: Vec<Sort> =
         on.iter().map(|&id| if sketch[id].is_round() { Sort::Circle } else { sketch[id].sort }).collect();
     let (all_are, one) =
-        (|sort| sorts.iter().all(|&own| own == sort), |kind, on: &[Id]| vec![Item::constraint(kind, on)]);
+        (|sort| sorts.iter().all(|&other| other == sort), |kind, on: &[Id]| vec![Item::constraint(kind, on)]);
     let with_first = |kind| on[1..].iter().map(|&other| Item::constraint(kind, &[on[0], other])).collect();
     Ok(match (kind, &sorts[..]) {
         (Kind::Coincident, [Sort::Point, Sort::Line | Sort::Circle]) => one(Kind::On, &on),
@@ -177,7 +144,11 @@ impl Editor<'_> {
         let item = self.sketch[id].clone();
         let is_taken = self.sketch.items().any(|(other, item)| other != id && item.name.as_deref() == Some(name));
         ensure!(!is_taken, "name: the sketch already has a constraint called {name}");
-        let is_known = self.host.call::<f64>("param.get", args! { name: name }).is_ok();
+        let is_known = match self.host.call::<Value>("param.get", args! { name: name }) {
+            Ok(_) => true,
+            Err(fault) if fault.kind() == ErrorKind::NotFound => false,
+            Err(fault) => return Err(fault),
+        };
         let borrows = if item.name.as_deref() == Some(name) { item.borrows } else { is_known };
         self.sketch.change(id, |item| (item.name, item.borrows) = (Some(name.into()), borrows));
         if !item.drives() || item.value.as_text() == Some(name) {
@@ -235,21 +206,40 @@ impl Open {
     }
 }
 
-#[derive(Deserialize)]
+/// Adds a constraint or a dimension, and returns it. One that conflicts is kept, and reported.
+#[derive(Command, Deserialize)]
+#[command(id = "sketch.constrain", label = "Constrain", effect = Data, output = Value)]
 struct Constrain {
+    /// What is to hold.
+    #[param(Choice, choices(&KINDS))]
     kind: String,
+    /// Points and curves. The axis of a symmetry comes last.
+    #[param(Any)]
+    on: Value,
+    /// A number or a formula, or for a fix, an x and a y. If left out, what it is now.
+    #[param(Any, optional)]
     #[serde(default)]
     value: Value,
+    /// A dimension that has one is a parameter.
+    #[param(Text)]
     name: Option<String>,
+    /// Whether a dimension only measures.
+    #[param(Boolean, default = false)]
     reference: bool,
+    /// Whether it only measures if it would otherwise conflict.
+    #[param(Boolean, default = false)]
     or_reference: bool,
+    /// Whether a fix holds things where they are now, and not where they were drawn.
+    #[param(Boolean, default = false)]
     here: bool,
+    /// Where a dimension's text goes. For an angle, this also picks which of the four it is.
+    #[param(Lengths)]
     at: Option<Vec<f64>>,
 }
 
-fn constrain(host: &Host, args: Value) -> Result<Value> {
-    let (sketch, on, Constrain { kind, value, name, reference, or_reference, here, at }) =
-        items_and_rest(host, "on", args)?;
+fn constrain(host: &Host, args: Constrain) -> Result<Value> {
+    let Constrain { kind, on, value, name, reference, or_reference, here, at } = args;
+    let (sketch, on) = in_one_sketch(host, "on", on)?;
     let (mut editor, kind): (_, Kind) =
         (Editor::new(host, sketch)?, from_value(kind.replace("concentric", "center").into())?);
     let (open, label) = (editor.open.clone(), at.map(|at| pair("at", &at)).transpose()?);
@@ -263,9 +253,10 @@ fn constrain(host: &Host, args: Value) -> Result<Value> {
         .then(|| editor.evaluate(&value, kind.is_angular()))
         .transpose()
         .context("value")?;
-    let seen = if here || label.is_some() || kind == Kind::Tangent { &open.shown } else { &open.compiled.sketch };
+    let seen = if here || label.is_some() || kind == Kind::Tangent { &open.shown } else { &editor.sketch };
+    let shaped = shaped(seen, Asked { kind, on, label, value: number })?;
     let mut made = Vec::new();
-    for mut item in shaped(seen, Asked { kind, on, label, value: number })? {
+    for mut item in shaped {
         if kind == Kind::Fix && !value.is_nil() {
             ensure!(item.on.len() == 1 && value.items().len() == 2, "value: expected one point, and its x and y");
             value.items().iter().try_for_each(|part| editor.evaluate(part, false).map(drop)).context("value")?;
@@ -290,17 +281,32 @@ fn constrain(host: &Host, args: Value) -> Result<Value> {
     editor.finish(made[0])
 }
 
-#[derive(Deserialize)]
+/// Changes dimensions or curves.
+#[derive(Command, Deserialize)]
+#[command(id = "sketch.set", label = "Change", effect = Data, output = Value)]
 struct Set {
+    /// Curves or dimensions.
+    #[param(Any)]
+    of: Value,
+    /// Of a dimension. With width = 40, it is also named.
+    #[param(Expression)]
     value: Option<String>,
+    /// A dimension that has one is a parameter.
+    #[param(Text)]
     name: Option<String>,
+    /// Whether a dimension only measures.
+    #[param(Boolean)]
     reference: Option<bool>,
+    /// Whether a curve is left out of the profile.
+    #[param(Boolean)]
     construction: Option<bool>,
+    /// Where a dimension's text goes.
+    #[param(Lengths)]
     at: Option<Vec<f64>>,
 }
 
-fn set(host: &Host, args: Value) -> Result<Value> {
-    let (sketch, ids, Set { mut value, mut name, reference, construction, at }) = items_and_rest(host, "of", args)?;
+fn set(host: &Host, Set { of, mut value, mut name, reference, construction, at }: Set) -> Result<Value> {
+    let (sketch, ids) = in_one_sketch(host, "of", of)?;
     let is_name = |word: &str| word.trim().chars().all(|next| next.is_alphanumeric() || next == '_');
     if let Some((word, rest)) = value
         .clone()
@@ -313,7 +319,7 @@ fn set(host: &Host, args: Value) -> Result<Value> {
     let mut editor = Editor::new(host, sketch)?;
     for id in ids {
         let item = editor.sketch[id].clone();
-        if let Some(construction) = construction.filter(|_| item.is_curve()) {
+        if let Some(construction) = construction.filter(|_| item.sort <= Sort::Spline) {
             editor.sketch.change(id, |item| item.construction = construction);
         } else if let Some(reference) = reference.filter(|_| item.is_dimension()) {
             ensure!(
@@ -341,8 +347,17 @@ fn set(host: &Host, args: Value) -> Result<Value> {
     editor.finish(Value::Nil)
 }
 
-fn remove(host: &Host, args: Value) -> Result<Value> {
-    let (sketch, ids) = in_one_sketch(host, "of", args.get("of").clone())?;
+/// Removes points, curves or constraints, and all that is on them.
+#[derive(Command, Deserialize)]
+#[command(id = "sketch.remove", label = "Remove", effect = Data, output = Value)]
+struct Remove {
+    /// Parts of one sketch.
+    #[param(Any)]
+    of: Value,
+}
+
+fn remove(host: &Host, Remove { of }: Remove) -> Result<Value> {
+    let (sketch, ids) = in_one_sketch(host, "of", of)?;
     // What a constraint has held stays where it is.
     let mut editor = Editor::new(host, sketch)?;
     if editor.open.outcome.fault.is_none() {
@@ -362,8 +377,12 @@ fn remove(host: &Host, args: Value) -> Result<Value> {
     Ok(Value::Nil)
 }
 
-#[derive(Deserialize)]
+/// Adds dimensions until nothing is free, and returns them.
+#[derive(Command, Deserialize)]
+#[command(id = "sketch.complete", label = "Add missing dimensions", effect = Data, output = Value)]
 struct Complete {
+    /// The sketch.
+    #[param(Feature)]
     sketch: Id,
 }
 

@@ -1,29 +1,17 @@
 //! Rounding and chamfering corners.
 
 use glam::DVec2;
-use keryx_sdk::{Context, Host, Id, Kind as CommandKind, ParamType, Plugin, Result, Value, bail, ensure, error};
+use keryx_sdk::{Command, Context, Host, Id, Plugin, Result, Value, bail, ensure, error};
+use serde::Deserialize;
 
-use super::{formula, in_one_sketch, param, spec};
+use super::in_one_sketch;
 use crate::curve::{Curve, SAME};
 use crate::model::{Editor, Item, Sort};
 use crate::solver::Kind;
 
 pub fn register(plugin: &mut Plugin) {
-    let at = || param("at", ParamType::Any, "Points where two curves end.");
-    let help = "Rounds corners with tangent arcs, and returns those. Dimensions to a corner stay as they were.";
-    let params = [at(), formula("radius", "It becomes one dimension for all of them.")];
-    plugin.command(spec("sketch.fillet", CommandKind::Action, "Round", help, params), round);
-    let params = [at(), formula("distance", "Along each line. It becomes one dimension for all of them.")];
-    plugin.command(
-        spec(
-            "sketch.chamfer",
-            CommandKind::Action,
-            "Chamfer",
-            "Cuts off corners of two lines, and returns the new lines.",
-            params,
-        ),
-        chamfer,
-    );
+    plugin.add(fillet);
+    plugin.add(chamfer);
 }
 
 /// One of the two curves at a corner.
@@ -68,19 +56,34 @@ impl Editor<'_> {
         {
             self.sketch.change(id, |item| item.on = on);
         }
+        // The point that an arc was drawn through may now be beyond its end.
+        let through = self.sketch.users(curve).find(|(_, item)| item.kind == Some(Kind::Through));
+        if let Some((id, _)) = through {
+            self.sketch.change(id, |item| item.kind = Some(Kind::On));
+        }
         self.sketch
             .change(curve, |item| item.on.iter_mut().filter(|point| **point == old).for_each(|point| *point = new));
     }
 
-    /// Ends each leg at a place, and returns the new points. The corner stays, held on both, if anything is on it.
+    /// Holds a point that a curve no longer reaches on its line or circle, so that it goes on locating the curve.
+    pub fn keep_former_end(&mut self, point: Id, curve: Id) {
+        self.relate(Kind::On, &[point, curve]);
+        self.sketch.change(point, |item| item.construction = true);
+    }
+
+    /// Ends each leg at a place, and returns the new points. The corner stays, held on both, if anything is on it
+    /// or drives it.
     fn shorten(&mut self, legs: &[Leg; 2], places: [DVec2; 2], keep: bool) -> Result<[Id; 2]> {
         for (leg, place) in legs.iter().zip(places) {
             ensure!(leg.curve.distance(place) < 10.0 * SAME, "{} is too short for this", self.sketch[leg.id].name());
         }
         let ends = places.map(|place| self.follower(place));
         legs.iter().zip(ends).for_each(|(leg, end)| self.replace_point(leg.id, leg.end, end));
-        if keep || legs.iter().any(|leg| self.sketch.users(leg.end).next().is_some()) {
-            legs.iter().for_each(|leg| _ = self.relate(Kind::On, &[leg.end, leg.id]));
+        let is_needed = |corner: Id| self.sketch[corner].has_driver() || self.sketch.users(corner).next().is_some();
+        if keep || legs.iter().any(|leg| is_needed(leg.end)) {
+            for leg in legs {
+                self.keep_former_end(leg.end, leg.id);
+            }
         } else {
             self.remove(&[legs[0].end, legs[1].end]);
         }
@@ -88,17 +91,37 @@ impl Editor<'_> {
     }
 }
 
-/// The editor, the corners, and the size as it was written and as it is.
-fn begin<'a>(host: &'a Host, args: &Value, size: &str) -> Result<(Editor<'a>, Vec<Id>, Value, f64)> {
-    let (sketch, corners) = in_one_sketch(host, "at", args.get("at").clone())?;
-    let (mut editor, value) = (Editor::reshaping(host, sketch)?, Value::number_or_formula(&args.get(size).plain()));
-    let number = editor.evaluate(&value, false).context(size)?;
-    ensure!(number > 0.0, "{size}: must be greater than 0, not {number}");
-    Ok((editor, corners, value, number))
+/// A radius or a distance, as it was written and as it is.
+struct Size {
+    value: Value,
+    number: f64,
 }
 
-fn round(host: &Host, args: Value) -> Result<Value> {
-    let (mut editor, corners, value, radius) = begin(host, &args, "radius")?;
+impl Size {
+    fn new(editor: &mut Editor, size: &str, written: &str) -> Result<Self> {
+        let value = Value::number_or_formula(written);
+        let number = editor.evaluate(&value, false).context(size)?;
+        ensure!(number > 0.0, "{size}: must be greater than 0, not {number}");
+        Ok(Self { value, number })
+    }
+}
+
+/// Rounds corners with tangent arcs, and returns those. Dimensions to a corner stay as they were.
+#[derive(Command, Deserialize)]
+#[command(id = "sketch.fillet", label = "Round", effect = Data, output = Value)]
+struct Fillet {
+    /// Points where two curves end.
+    #[param(Any)]
+    at: Value,
+    /// It becomes one dimension for all of them.
+    #[param(Expression)]
+    radius: String,
+}
+
+fn fillet(host: &Host, args: Fillet) -> Result<Value> {
+    let (sketch, corners) = in_one_sketch(host, "at", args.at)?;
+    let mut editor = Editor::reshaping(host, sketch)?;
+    let Size { value, number: radius } = Size::new(&mut editor, "radius", &args.radius)?;
     let mut arcs = Vec::new();
     for corner in corners {
         let legs = editor.legs(corner)?;
@@ -120,8 +143,22 @@ fn round(host: &Host, args: Value) -> Result<Value> {
     editor.finish_solved(arcs)
 }
 
-fn chamfer(host: &Host, args: Value) -> Result<Value> {
-    let (mut editor, corners, mut value, distance) = begin(host, &args, "distance")?;
+/// Cuts off corners of two lines, and returns the new lines.
+#[derive(Command, Deserialize)]
+#[command(id = "sketch.chamfer", label = "Chamfer", effect = Data, output = Value)]
+struct Chamfer {
+    /// Points where two curves end.
+    #[param(Any)]
+    at: Value,
+    /// Along each line. It becomes one dimension for all of them.
+    #[param(Expression)]
+    distance: String,
+}
+
+fn chamfer(host: &Host, args: Chamfer) -> Result<Value> {
+    let (sketch, corners) = in_one_sketch(host, "at", args.at)?;
+    let mut editor = Editor::reshaping(host, sketch)?;
+    let Size { mut value, number: distance } = Size::new(&mut editor, "distance", &args.distance)?;
     let mut lines = Vec::new();
     for corner in corners {
         let (legs, at) = (editor.legs(corner)?, editor.sketch.point(corner));

@@ -2,25 +2,25 @@
 
 use glam::DVec2;
 use keryx_sdk::{
-    Context, Host, Id, Kind as CommandKind, ParamSpec, ParamType, Plugin, Result, Value, args, bail, ensure, from_value,
+    Context, Effect, Host, Id, Kind as CommandKind, ParamSpec, ParamType, Plugin, Result, Value, args, bail, ensure, from_value,
 };
 use serde::Deserialize;
 
 use super::constrain::{Asked, shaped};
 use super::{param, spec};
 use crate::curve::{Curve, SAME};
-use crate::model::{Editor, Item, MAX_ITEMS, Sort, owner};
+use crate::model::{Driver, Editor, Item, MAX_ITEMS, Sort, is_live, owner};
 use crate::solver::Kind;
 
 pub fn register(plugin: &mut Plugin) {
     let spot = |name, help| param(name, ParamType::Any, help);
-    let mut add = |verb: &str, label, help, own: Vec<ParamSpec>, run: fn(&Host, Value) -> Result<Value>| {
+    let mut add = |verb: &str, label, help, geometry: Vec<ParamSpec>, run: fn(&Host, Value) -> Result<Value>| {
         let sketch =
             param("sketch", ParamType::Feature, "The sketch; it can be left out if a point of it is given.").optional();
         let construction =
             param("construction", ParamType::Boolean, "Whether it is left out of the profile.").or(false);
-        let params = [sketch].into_iter().chain(own).chain((verb != "point").then_some(construction));
-        plugin.command(spec(&format!("sketch.{verb}"), CommandKind::Action, label, help, params), run);
+        let params = [sketch].into_iter().chain(geometry).chain((verb != "point").then_some(construction));
+        plugin.command(spec(&format!("sketch.{verb}"), CommandKind::Action, label, help, params).effect(Effect::Data), run);
     };
     let with = || spot("with", "Constraints on it, as { kind, on }. Each is left out if it would conflict.").optional();
     let ends =
@@ -31,7 +31,7 @@ pub fn register(plugin: &mut Plugin) {
             param("closed", ParamType::Boolean, "Whether it returns to its start.").or(false),
         ]
     };
-    let radius = |help| param("radius", ParamType::Length, help).positive();
+    let radius = |help| param("radius", ParamType::Length, help).positive().as_written();
     add(
         "point",
         "Point",
@@ -87,12 +87,27 @@ struct Pen<'a> {
     editor: Editor<'a>,
     args: &'a Value,
     construction: bool,
+    /// Whether what is drawn gets drivers. Without any formula, numbers are no more than first guesses.
+    is_driven: bool,
     /// They are tried once all is drawn.
     hints: Vec<(Id, Hint)>,
 }
 
 fn first_id(value: &Value) -> Option<Id> {
     value.as_id().or_else(|| value.items().iter().find_map(Value::as_id))
+}
+
+/// Whether a place, a list of them, or a table of arguments has a formula anywhere.
+fn has_formula(value: &Value) -> bool {
+    match value {
+        Value::Map(entries) => entries.iter().any(|(name, entry)| name != "with" && has_formula(entry)),
+        Value::List(items) => items.iter().any(has_formula),
+        single => is_live(single),
+    }
+}
+
+fn driver(written: &Value, number: f64) -> Driver {
+    if is_live(written) { Driver::Formula(written.plain()) } else { Driver::Number(number) }
 }
 
 impl<'a> Pen<'a> {
@@ -105,16 +120,36 @@ impl<'a> Pen<'a> {
             (None, None) => bail!("sketch must be given"),
         };
         let construction = *args.get("construction") == Value::Bool(true);
-        Ok(Self { editor: Editor::drawing(host, sketch)?, args, construction, hints: Vec::new() })
+        let editor = Editor::drawing(host, sketch)?;
+        let is_driven = has_formula(args) || editor.sketch.has_formulas();
+        Ok(Self { editor, args, construction, is_driven, hints: Vec::new() })
     }
 
-    fn place(&self, value: &Value) -> Result<DVec2> {
-        let number = |part: &Value| match part.as_number().filter(|number| number.is_finite()) {
-            Some(number) => Ok(number),
-            None => self.editor.host.call("param.evaluate", args! { value: part.clone() }),
-        };
-        let [x, y] = value.items() else { bail!("expected a point, or two numbers as in {{ 10, 20 }}, not {value}") };
-        Ok(DVec2::new(number(x)?, number(y)?))
+    fn place(&mut self, value: &Value) -> Result<DVec2> {
+        ensure!(value.items().len() == 2, "expected a point, or two numbers as in {{ 10, 20 }}, not {value}");
+        self.editor.evaluate_pair(value)
+    }
+
+    fn new_point(&mut self, place: &Value) -> Result<Id> {
+        let at = self.place(place)?;
+        let mut point = Item { at: Some(at), ..Item::default() };
+        if self.is_driven {
+            for (axis, written) in place.items().iter().enumerate() {
+                point.set_driver(axis, driver(written, at[axis]));
+            }
+        }
+        Ok(self.editor.add(point))
+    }
+
+    fn radius(&mut self) -> Result<f64> {
+        self.editor.evaluate(self.args.get("radius"), false).context("radius")
+    }
+
+    fn drive_radius(&mut self, round: Id, radius: f64) {
+        if self.is_driven {
+            let driver = driver(self.args.get("radius"), radius);
+            self.editor.sketch.change(round, |item| item.set_driver(0, driver));
+        }
     }
 
     fn hint(&mut self, item: Id, hints: &Value) -> Result<()> {
@@ -128,10 +163,12 @@ impl<'a> Pen<'a> {
         if let Some(id) = value.as_id() {
             let item = self.editor.sketch.get(id)?;
             ensure!(item.sort == Sort::Point, "{} is not a point", item.name());
+            if self.is_driven {
+                self.editor.sketch.hold_still(&[id]);
+            }
             return Ok(id);
         }
-        let at = self.place(if value.get("at").is_nil() { value } else { value.get("at") })?;
-        let point = self.editor.point(at);
+        let point = self.new_point(if value.get("at").is_nil() { value } else { value.get("at") })?;
         self.hint(point, value.get("with")).map(|()| point)
     }
 
@@ -176,7 +213,7 @@ impl<'a> Pen<'a> {
 
     fn finish(mut self, result: Value) -> Result<Value> {
         for (item, Hint { kind, on }) in self.hints {
-            ensure!(!kind.is_dimension(), "with: a dimension cannot be given here");
+            ensure!(!kind.is_dimension() && kind != Kind::Through, "with: a dimension cannot be given here");
             on.map(|on| self.editor.sketch.get(on)).transpose().context("with")?;
             let asked = Asked { kind, on: [item].into_iter().chain(on).collect(), label: None, value: None };
             for constraint in shaped(&self.editor.sketch, asked).context("with")? {
@@ -189,8 +226,7 @@ impl<'a> Pen<'a> {
 
 fn point(host: &Host, args: Value) -> Result<Value> {
     let mut pen = Pen::new(host, &args)?;
-    let at = pen.place(args.get("at")).context("at")?;
-    let point = pen.editor.point(at);
+    let point = pen.new_point(args.get("at")).context("at")?;
     pen.finish_one(point)
 }
 
@@ -225,8 +261,9 @@ fn rectangle(host: &Host, args: Value) -> Result<Value> {
 fn circle(host: &Host, args: Value) -> Result<Value> {
     let mut pen = Pen::new(host, &args)?;
     let (center, _) = pen.named("center")?;
-    let (radius, construction) = (args.get("radius").as_number(), pen.construction);
-    let circle = pen.editor.add(Item { radius, construction, ..Item::new(Sort::Circle, &[center]) });
+    let (radius, construction) = (pen.radius()?, pen.construction);
+    let circle = pen.editor.add(Item { radius: Some(radius), construction, ..Item::new(Sort::Circle, &[center]) });
+    pen.drive_radius(circle, radius);
     pen.finish_one(circle)
 }
 
@@ -247,13 +284,20 @@ fn arc(host: &Host, args: Value) -> Result<Value> {
         if runs_left { [center, from, to] } else { [center, to, from] }
     };
     let arc = pen.curve(Sort::Arc, &on);
+    let follows_formula = has_formula(&args) || [from, to].iter().any(|&end| pen.editor.sketch[end].has_formula());
+    if follows_formula && !args.get("through").is_nil() {
+        let through = pen.new_point(args.get("through"))?;
+        pen.editor.sketch.change(through, |point| point.construction = true);
+        pen.editor.relate(Kind::Through, &[through, arc]);
+    }
     pen.finish_one(arc)
 }
 
 fn slot(host: &Host, args: Value) -> Result<Value> {
     let mut pen = Pen::new(host, &args)?;
     let [(first, from), (second, to)] = pen.ends()?;
-    let left = (to - from).normalize().perp() * args.get("radius").as_number().unwrap_or(1.0);
+    let radius = pen.radius()?;
+    let left = (to - from).normalize().perp() * radius;
     let [a, b, c, d] = [from - left, to - left, to + left, from + left].map(|at| pen.editor.point(at));
     let curves = [
         pen.curve(Sort::Line, &[a, b]),
@@ -263,6 +307,7 @@ fn slot(host: &Host, args: Value) -> Result<Value> {
     ];
     (0..4).for_each(|at| _ = pen.editor.relate(Kind::Tangent, &[curves[at], curves[(at + 1) % 4]]));
     pen.editor.relate(Kind::Equal, &[curves[1], curves[3]]);
+    pen.drive_radius(curves[1], radius);
     pen.hint(curves[0], args.get("with"))?;
     pen.finish(args! { points: [first, second], curves: curves })
 }

@@ -5,11 +5,11 @@ use std::collections::HashSet;
 use glam::{DQuat, DVec3};
 use keryx_sdk::geometry::Plane;
 use keryx_sdk::{
-    Floats, Host, Id, Indices, Kind, ParamType, Plugin, Result, Value, args, bail, ensure, from_value, to_value,
+    Command, Floats, Host, Id, Indices, Plugin, Result, Value, args, bail, ensure, from_value, to_value,
 };
 use serde::Deserialize;
 
-use super::{link, param, spec};
+use super::link;
 use crate::curve::{Curve, SAME};
 use crate::model::{Compiled, Good, Inputs, Outcome, Sketch, Slot, Sort, compiled, link_key};
 use crate::solver::{Fault, Solution};
@@ -17,28 +17,30 @@ use crate::solver::{Fault, Solution};
 const MAX_NAMED: usize = 8;
 
 pub fn register(plugin: &mut Plugin) {
-    let params = [
-        param("plane", ParamType::Choice, "A base plane, unless a face or a datum is given.")
-            .choices(&["xy", "xz", "yz"])
-            .or("xy"),
-        param("face", ParamType::Faces, "A flat face to draw on.").only(&["plane"]).range(1.0, 1.0).optional(),
-        param("datum", ParamType::Feature, "A datum plane, or any feature whose result has a plane.").optional(),
-        param("offset", ParamType::Length, "Along the normal.").or(0),
-    ];
-    let help = "A plane to draw constrained curves on. Its closed regions can be extruded and revolved.";
-    plugin.command(spec("sketch.new", Kind::Feature, "Sketch", help, params).editor("sketch.edit").preview(false), run);
+    plugin.add(run);
 }
 
-#[derive(Deserialize)]
-struct Place {
+/// A plane to draw constrained curves on. Its closed regions can be extruded and revolved.
+#[derive(Command, Deserialize)]
+#[command(id = "sketch.new", kind = Feature, label = "Sketch", output = Option<Id>)]
+#[command(effect = Data, editor = "sketch.edit", preview = false)]
+struct NewSketch {
+    /// A base plane, unless a face or a datum is given.
+    #[param(Choice, choices = ["xy", "xz", "yz"], default = "xy")]
     plane: String,
+    /// A flat face to draw on.
+    #[param(Faces, only = ["plane"], range(1.0, 1.0), optional)]
     #[serde(default)]
     face: Value,
+    /// A datum plane, or any feature whose result has a plane.
+    #[param(Feature)]
     datum: Option<Id>,
+    /// Along the normal.
+    #[param(Length, default = 0)]
     offset: f64,
 }
 
-impl Place {
+impl NewSketch {
     /// With whether its curves are part of the product, as those on a drawing sheet are not.
     fn plane(&self, host: &Host) -> Result<(Plane, bool)> {
         if let Some(datum) = self.datum {
@@ -61,14 +63,13 @@ impl Place {
 
 /// A face has no x of its own, and the one that it is given would jump as it tilts. So the first one is carried along.
 fn carried(plane: Plane, sketch: &Sketch) -> Plane {
-    let basis = sketch.items().next().filter(|(_, item)| item.sort == Sort::Basis);
-    let Some(first) = basis.and_then(|(_, item)| from_value::<Plane>(item.value.clone()).ok()) else { return plane };
+    let Some(first) = sketch.basis().and_then(|(_, item)| from_value::<Plane>(item.value.clone()).ok()) else { return plane };
     let x = DQuat::from_rotation_arc(first.normal.normalize_or(plane.normal), plane.normal) * first.x;
     Plane { x: x.reject_from_normalized(plane.normal).normalize_or(plane.x), ..plane }
 }
 
 /// With the first that cannot be had, and why.
-fn inputs(host: &Host, compiled: &Compiled, plane: Plane) -> (Inputs, Option<(Id, String)>) {
+fn read_inputs(host: &Host, compiled: &Compiled, plane: Plane) -> (Inputs, Option<(Id, String)>) {
     let (sketch, mut inputs, mut fault) = (&compiled.sketch, Inputs::new(), None);
     for slot in &compiled.slots {
         let (item, Some(key)) = (&sketch[slot.owner], &slot.input) else { continue };
@@ -124,9 +125,18 @@ fn blame(
     if blamed.is_empty() {
         blamed = compiled.items_of(&fault.nearest);
     }
-    let named = |&id: &Id| match slots().find(|(slot, _)| slot.owner == id).filter(|_| sketch[id].is_dimension()) {
-        Some((_, &value)) => format!("{} = {}", sketch[id].name(), Value::from(value).plain()),
-        None => sketch[id].name(),
+    let named = |&id: &Id| {
+        let item = &sketch[id];
+        let mut settings = Vec::new();
+        for (slot, &value) in slots().filter(|(slot, _)| slot.owner == id) {
+            let value = Value::from(value).plain();
+            if item.is_dimension() {
+                return format!("{} = {value}", item.name());
+            } else if let Some(formula) = slot.input.as_ref().filter(|_| item.has_formula()) {
+                settings.push(format!("{formula} = {value}"));
+            }
+        }
+        if settings.is_empty() { item.name() } else { format!("{} ({})", item.name(), settings.join(", ")) }
     };
     let reason =
         format!("there is no solution with {}", listed(blamed.iter().take(MAX_NAMED + 1).map(named).collect()));
@@ -151,25 +161,34 @@ fn make_body(host: &Host, curves: Vec<(Id, Curve)>, plane: Plane) -> Result<Opti
 }
 
 #[derive(Deserialize)]
-struct Own {
+struct Running {
     feature: Id,
     result: Option<Outcome>,
-    nested: bool,
 }
 
-fn run(host: &Host, place: Place) -> Result<Option<Id>> {
-    let Own { feature, result: earlier, nested } = host.call("result.own", Value::Nil)?;
-    ensure!(!nested, "a sketch cannot be a step of another feature; make the command an action");
+fn run(host: &Host, place: NewSketch) -> Result<Option<Id>> {
+    let Running { feature, result: earlier } = host.call("result.own", Value::Nil)?;
     let ((compiled, digest), (mut plane, has_body)) = (compiled(host, feature)?, place.plane(host)?);
     plane.origin += plane.normal * place.offset;
     if !place.face.is_nil() {
         plane = carried(plane, &compiled.sketch);
     }
     let (mut good, earlier_blame) = earlier.map(|earlier| (earlier.good, earlier.unsolved)).unwrap_or_default();
-    let (inputs, mut fault) = inputs(host, &compiled, plane);
+    let (mut inputs, mut fault) = read_inputs(host, &compiled, plane);
+    let is_turned = if !place.face.is_nil()
+        && let Some(turn) = link::common_turn(&compiled.sketch, &inputs)
+        && !compiled.sketch.uses_origin()
+    {
+        // What is located by the model's edges alone belongs to them, and so do its horizontal and vertical.
+        plane.x = DQuat::from_axis_angle(plane.normal, turn) * plane.x;
+        (inputs, fault) = read_inputs(host, &compiled, plane);
+        true
+    } else {
+        false
+    };
     let (values, mut unsolved) = (compiled.values(&inputs), Vec::from_iter(fault.as_ref().map(|(id, _)| *id)));
     if fault.is_none() {
-        let solution = (!compiled.solver.holds_as_drawn(&values)).then(|| compiled.solver.solve(&values));
+        let solution = (!compiled.solver.holds_as_drawn(&values)).then(|| compiled.solve(&values));
         if let Some(solution @ Solution { fault: Some(found), .. }) = &solution {
             let (blamed, reason) = blame(&compiled, &values, solution, found, &good, &earlier_blame);
             (unsolved, fault) = (blamed, Some((feature, reason)));
@@ -183,7 +202,7 @@ fn run(host: &Host, place: Place) -> Result<Option<Id>> {
     let profile = compiled.shown(&good.moved).profile();
     fault = fault.or(profile.as_ref().err().map(|lost| (feature, lost.to_string())));
     let body = if has_body { make_body(host, profile.unwrap_or_default(), plane)? } else { None };
-    let outcome = Outcome { plane, digest, inputs, good, fault: fault.map(|(_, reason)| reason), unsolved };
+    let outcome = Outcome { plane, is_turned, digest, inputs, good, fault: fault.map(|(_, reason)| reason), unsolved };
     host.call::<()>("result.set", args! { value: to_value(&outcome)?, fault: outcome.fault })?;
     Ok(body)
 }

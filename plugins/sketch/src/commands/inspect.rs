@@ -1,37 +1,18 @@
 //! Reading a sketch: its geometry, its state, and the order in which it was solved.
 
-use keryx_sdk::{Host, Id, Kind, Map, ParamType, Plugin, Result, Value, args, product, to_value};
+use keryx_sdk::{Command, Host, Id, Map, Plugin, Result, Value, args, product, to_value};
 use serde::Deserialize;
 
-use super::{param, spec, the_sketch};
 use crate::curve::Curve;
-use crate::model::{Open, Sort, owner, word};
+use crate::model::{Driver, Open, Sort, owner, word};
 
 pub fn register(plugin: &mut Plugin) {
-    let help = "Returns state, freedom, free, conflict, cause, conflicts, unsolved and reason.";
-    plugin.command(spec("sketch.status", Kind::Query, "Sketch status", help, [the_sketch()]), status);
-    let of = || param("of", ParamType::Element, "A point, a curve or a constraint.");
-    let help = "Returns its type and name, and what it has of at, radius, from, to, length, points, value, kind and on. An arc's points are its center, start and end.";
-    plugin.command(spec("sketch.get", Kind::Query, "Get sketch item", help, [of()]), get);
-    let help = "Returns its points, curves, constraints, regions and links, and its plane.";
-    plugin.command(spec("sketch.list", Kind::Query, "List sketch items", help, [the_sketch()]), list);
-    let help = "Returns all but its construction curves, as those of a product, in the coordinates of its plane.";
-    plugin.command(spec("sketch.curves", Kind::Query, "Sketch curves", help, [the_sketch()]), curves);
-    let help =
-        "Returns the steps that determined the geometry, in order: what each finds, how, and from which constraints.";
-    plugin.command(spec("sketch.steps", Kind::Query, "Sketch steps", help, [the_sketch()]), steps);
-    let help = "Returns the names of all the constraints that a point, a line or a circle rests on.";
-    plugin.command(spec("sketch.why", Kind::Query, "Rests on", help, [of()]), why);
-}
-
-#[derive(Deserialize)]
-struct Whole {
-    sketch: Id,
-}
-
-#[derive(Deserialize)]
-struct One {
-    of: Id,
+    plugin.add(status);
+    plugin.add(get);
+    plugin.add(list);
+    plugin.add(curves);
+    plugin.add(steps);
+    plugin.add(why);
 }
 
 pub fn verdict(open: &Open) -> &'static str {
@@ -42,7 +23,16 @@ pub fn verdict(open: &Open) -> &'static str {
     }
 }
 
-fn status(host: &Host, Whole { sketch }: Whole) -> Result<Value> {
+/// Returns state, freedom, free, conflict, cause, conflicts, unsolved and reason.
+#[derive(Command, Deserialize)]
+#[command(id = "sketch.status", kind = Query, label = "Sketch status", output = Value)]
+struct Status {
+    /// The sketch.
+    #[param(Feature)]
+    sketch: Id,
+}
+
+fn status(host: &Host, Status { sketch }: Status) -> Result<Value> {
     let open = Open::new(host, sketch)?;
     let described = |(items, contradictory): (Vec<Id>, bool)| {
         args! { names: open.names(&items), constraints: items, cause: if contradictory { "contradictory" } else { "redundant" } }
@@ -61,7 +51,17 @@ fn status(host: &Host, Whole { sketch }: Whole) -> Result<Value> {
     })
 }
 
-fn get(host: &Host, One { of }: One) -> Result<Map> {
+/// Returns its type and name, and what it has of at, radius, from, to, length, points, value, kind and on. An arc's
+/// points are its center, start and end.
+#[derive(Command, Deserialize)]
+#[command(id = "sketch.get", kind = Query, label = "Get sketch item", output = Map)]
+struct Get {
+    /// A point, a curve or a constraint.
+    #[param(Element)]
+    of: Id,
+}
+
+fn get(host: &Host, Get { of }: Get) -> Result<Map> {
     let open = Open::new(host, owner(host, of)?)?;
     let (shown, item, place) = (&open.shown, &open.shown[of], |at: glam::DVec2| Value::from(at.to_array()));
     let mut found = vec![("type", word(item.sort).into()), ("name", item.name().into()), ("sketch", open.id.into())];
@@ -86,6 +86,11 @@ fn get(host: &Host, One { of }: One) -> Result<Map> {
     } else if item.sort != Sort::Point {
         found.extend([("kind", item.kind.map(word).into()), ("on", item.on.clone().into())]);
     }
+    if item.has_formula() {
+        let formula = |axis| Some(item.driver(axis)).filter(Driver::is_formula).unwrap_or(Driver::Free).value();
+        let is_point = item.sort == Sort::Point;
+        found.push(("formula", if is_point { [0, 1].map(formula).into() } else { formula(0) }));
+    }
     if item.is_dimension() {
         found.extend([
             ("value", open.value(item)?.into()),
@@ -96,7 +101,16 @@ fn get(host: &Host, One { of }: One) -> Result<Map> {
     Ok(found.into_iter().map(|(key, value)| (key.into(), value)).collect())
 }
 
-fn list(host: &Host, Whole { sketch }: Whole) -> Result<Value> {
+/// Returns its points, curves, constraints, regions and links, and its plane.
+#[derive(Command, Deserialize)]
+#[command(id = "sketch.list", kind = Query, label = "List sketch items", output = Value)]
+struct List {
+    /// The sketch.
+    #[param(Feature)]
+    sketch: Id,
+}
+
+fn list(host: &Host, List { sketch }: List) -> Result<Value> {
     let open = Open::new(host, sketch)?;
     let of_sorts = |sorts: std::ops::RangeInclusive<Sort>| {
         Value::from_iter(open.shown.items().filter(|(_, item)| sorts.contains(&item.sort)).map(|(id, _)| id))
@@ -111,7 +125,16 @@ fn list(host: &Host, Whole { sketch }: Whole) -> Result<Value> {
     })
 }
 
-fn curves(host: &Host, Whole { sketch }: Whole) -> Result<product::Curves> {
+/// Returns all but its construction curves, as those of a product, in the coordinates of its plane.
+#[derive(Command, Deserialize)]
+#[command(id = "sketch.curves", kind = Query, label = "Sketch curves", output = product::Curves)]
+struct Curves {
+    /// The sketch.
+    #[param(Feature)]
+    sketch: Id,
+}
+
+fn curves(host: &Host, Curves { sketch }: Curves) -> Result<product::Curves> {
     let (open, lifted) = (Open::new(host, sketch)?, |at: glam::DVec2| at.extend(0.0));
     let plain = |curve| match curve {
         Curve::Line(from, to) => product::Curve::Line([from, to].map(lifted)),
@@ -130,7 +153,16 @@ fn curves(host: &Host, Whole { sketch }: Whole) -> Result<product::Curves> {
     Ok(product::Curves(drawn.map(|(_, curve)| (plain(curve), 0)).collect()))
 }
 
-fn steps(host: &Host, Whole { sketch }: Whole) -> Result<Value> {
+/// Returns the steps that determined the geometry, in order: what each finds, how, and from which constraints.
+#[derive(Command, Deserialize)]
+#[command(id = "sketch.steps", kind = Query, label = "Sketch steps", output = Value)]
+struct Steps {
+    /// The sketch.
+    #[param(Feature)]
+    sketch: Id,
+}
+
+fn steps(host: &Host, Steps { sketch }: Steps) -> Result<Value> {
     let open = Open::new(host, sketch)?;
     let step = |stage: crate::solver::Stage| {
         let finds = Value::from_iter(stage.finds.iter().map(|&entity| open.compiled.id(entity)));
@@ -139,7 +171,16 @@ fn steps(host: &Host, Whole { sketch }: Whole) -> Result<Value> {
     Ok(open.compiled.solver.stages(open.solution()).into_iter().map(step).collect())
 }
 
-fn why(host: &Host, One { of }: One) -> Result<Vec<String>> {
+/// Returns the names of all the constraints that a point, a line or a circle rests on.
+#[derive(Command, Deserialize)]
+#[command(id = "sketch.why", kind = Query, label = "Rests on", output = Vec<String>)]
+struct Why {
+    /// A point, a curve or a constraint.
+    #[param(Element)]
+    of: Id,
+}
+
+fn why(host: &Host, Why { of }: Why) -> Result<Vec<String>> {
     let open = Open::new(host, owner(host, of)?)?;
     let entities = open.shown.with_points(&[of]).into_iter().filter_map(|id| open.compiled.entity(id));
     let support: Vec<usize> =

@@ -1,15 +1,15 @@
 //! Sketches kept in another workspace, with their parameters and families.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::PathBuf;
 
-use glam::{DAffine2, DVec2};
-use keryx_sdk::{Host, Id, Kind, ParamSpec, ParamType, Plugin, Result, Value, args, bail, ensure, error, to_value};
+use glam::DVec2;
+use keryx_sdk::{Context, Host, Id, Kind, ParamSpec, ParamType, Plugin, Result, Value, args, bail, ensure, error, to_value};
 use serde::{Deserialize, Serialize};
 
-use super::{pair, param, place, spec, the_sketch};
+use super::motion::Motion;
+use super::{param, place, spec, the_sketch};
 use crate::family::Family;
-use crate::model::{Editor, Item, Open, Sketch};
+use crate::model::{Editor, Item, Open, Sketch, is_live, with_words};
 use crate::solver;
 
 fn library() -> ParamSpec {
@@ -25,14 +25,12 @@ fn name_in_library() -> ParamSpec {
 /// What to place, and how it is turned.
 pub fn placing() -> [ParamSpec; 4] {
     let size = param("size", ParamType::Text, "One of its family's.").optional();
-    [library(), name_in_library(), size, param("angle", ParamType::Angle, "Counterclockwise.").or(0)]
+    [library(), name_in_library(), size, param("angle", ParamType::Angle, "Counterclockwise.").or(0).as_written()]
 }
 
-fn or_own(library: Option<String>) -> Result<String> {
+fn or_users_library(library: Option<String>) -> Result<String> {
     let Some(library) = library else {
-        let chosen = std::env::var_os("XDG_DATA_HOME").map(PathBuf::from).filter(|folder| folder.is_absolute());
-        let folder = chosen.or_else(|| Some(std::env::home_dir()?.join(".local/share")));
-        let folder = folder.ok_or_else(|| error!("{} must be given", "library"))?.join("keryx");
+        let folder = keryx_platform::folders::data().ok_or_else(|| error!("{} must be given", "library"))?;
         std::fs::create_dir_all(&folder)?;
         return Ok(folder.join("library.krx").to_string_lossy().into());
     };
@@ -55,14 +53,14 @@ pub fn register(plugin: &mut Plugin) {
         library(),
         name,
         size,
-        place("at", "Where its origin goes.").or([0, 0]),
+        place("at", "Where its origin goes.").or([0, 0]).as_written(),
         angle,
     ];
     let help = "Places a copy of a library's sketch. Returns the sketch, the new points and curves, and the names that its parameters got.";
     plugin.command(spec("sketch.place", Kind::Action, "Place from library", help, params), place_copy);
     let help = "Returns all that a sketch is, as sketch.unpack takes it.";
     plugin
-        .command(spec("sketch.pack", Kind::Query, "Pack sketch", help, [name_in_library()]), |host, Named { name }| {
+        .command(spec("sketch.pack", Kind::Query, "Pack sketch", help, [name_in_library()]).internal(), |host, Named { name }| {
             pack(host, find(host, name.as_deref())?)
         });
     let params = [
@@ -77,7 +75,8 @@ pub fn register(plugin: &mut Plugin) {
             "Unpack sketch",
             "Makes a sketch on xy from a packed one, and returns it.",
             params,
-        ),
+        )
+        .internal(),
         unpack,
     );
 }
@@ -88,21 +87,6 @@ struct Packed {
     items: Vec<(Id, Item)>,
     parameters: BTreeMap<String, String>,
     families: Vec<Family>,
-}
-
-/// A formula with each word that is not a unit or a function put through `rename`.
-fn with_words(formula: &str, mut rename: impl FnMut(&str) -> Option<String>) -> String {
-    let (is_letter, mut rest, mut result) =
-        (|next: char| next.is_alphanumeric() || next == '_', formula, String::new());
-    while let Some(first) = rest.chars().next() {
-        let (word, after) = rest.split_at(rest.find(|next| is_letter(next) != is_letter(first)).unwrap_or(rest.len()));
-        let before = result.trim_end().rsplit(|next| !is_letter(next)).next().unwrap_or_default();
-        let is_unit = result.trim_end().ends_with(')') || before.starts_with(|first: char| first.is_ascii_digit());
-        let renamed = (!is_unit && !after.trim_start().starts_with('(')).then(|| rename(word)).flatten();
-        result += renamed.as_deref().unwrap_or(word);
-        rest = after;
-    }
-    result
 }
 
 fn formulas_in(value: &mut Value) -> Vec<&mut String> {
@@ -131,7 +115,7 @@ fn sketches(host: &Host) -> Result<Vec<(Id, String)>> {
 fn find(host: &Host, name: Option<&str>) -> Result<Id> {
     let all = sketches(host)?;
     ensure!(!all.is_empty(), "there are no sketches");
-    match all.iter().filter(|(_, own)| name.is_none_or(|name| own == name)).collect::<Vec<_>>()[..] {
+    match all.iter().filter(|(_, found)| name.is_none_or(|name| found == name)).collect::<Vec<_>>()[..] {
         [(only, _)] => Ok(*only),
         _ => {
             bail!("name: expected one of {}", all.iter().map(|(_, name)| name.as_str()).collect::<Vec<_>>().join(", "))
@@ -149,8 +133,8 @@ fn pack(host: &Host, sketch: Id) -> Result<Packed> {
     let mut others: Vec<Family> = host.all::<Family>()?.into_iter().map(|(_, family)| family).collect();
     while let Some(formula) = pending.pop() {
         with_words(&formula, |word| {
-            let own = all.get(word).filter(|&own| parameters.insert(word.to_owned(), own.clone()).is_none())?;
-            pending.push(own.clone());
+            let used = all.get(word).filter(|&used| parameters.insert(word.to_owned(), used.clone()).is_none())?;
+            pending.push(used.clone());
             for family in others.extract_if(.., |family| family.columns.iter().any(|column| column == word)) {
                 pending.extend(family.columns.iter().chain(family.rows.iter().flatten()).cloned());
                 families.push(family);
@@ -176,12 +160,12 @@ impl Packed {
             }
         }
         let fix = Item { value: [0, 0].into(), ..Item::constraint(solver::Kind::Fix, &[origin]) };
-        let added = [(origin, Item { at: Some(DVec2::ZERO), ..Item::default() }), (Id(last + 2), fix)];
+        let added = [(origin, Item { at: Some(DVec2::ZERO), construction: true, ..Item::default() }), (Id(last + 2), fix)];
         self.items.extend(added.into_iter().filter(|_| is_needed));
     }
 
     /// Adds its parameters, under other names where theirs are taken, and then its items.
-    fn paste(mut self, host: &Host, sketch: Id, size: Option<&str>, transform: DAffine2) -> Result<Value> {
+    fn paste(mut self, host: &Host, sketch: Id, size: Option<&str>, motion: &Motion) -> Result<Value> {
         let mut taken: BTreeSet<String> = parameters(host)?.into_keys().collect();
         let mut names = BTreeMap::new();
         for name in self.parameters.keys() {
@@ -200,7 +184,7 @@ impl Packed {
         host.call::<Value>("param.assign", args! { values: values })?;
 
         let (source, mut editor) = (Sketch::new(self.items)?, Editor::drawing(host, sketch)?);
-        let made = editor.paste(&source, &source.items().map(|(id, _)| id).collect(), transform, true)?;
+        let made = editor.paste(&source, &source.items().map(|(id, _)| id).collect(), motion, true)?;
         let made = editor.points_and_curves(made);
         let made = editor.finish(made)?;
         ensure!(size.is_none() || !self.families.is_empty(), "size: this sketch has no family");
@@ -231,7 +215,7 @@ struct Save {
 fn save(host: &Host, Save { sketch, library, name, replace }: Save) -> Result<()> {
     let name = name.unwrap_or(host.call::<Value>("data.get", args! { element: sketch })?.get("name").plain());
     let args = args! { name: name, packed: to_value(&pack(host, sketch)?)?, replace: replace };
-    host.call::<Value>("file.visit", args! { path: or_own(library)?, command: "sketch.unpack", args: args, save: true })
+    host.call::<Value>("file.visit", args! { path: or_users_library(library)?, command: "sketch.unpack", args: args, save: true })
         .map(drop)
 }
 
@@ -243,7 +227,7 @@ struct Unpack {
 }
 
 fn unpack(host: &Host, Unpack { name, packed, replace }: Unpack) -> Result<Id> {
-    for (earlier, _) in sketches(host)?.into_iter().filter(|(_, own)| *own == name) {
+    for (earlier, _) in sketches(host)?.into_iter().filter(|(_, found)| *found == name) {
         ensure!(replace, "there is already a sketch called {name}");
         let old = pack(host, earlier).ok();
         host.call::<Value>("feature.remove", args! { feature: earlier })?;
@@ -258,7 +242,7 @@ fn unpack(host: &Host, Unpack { name, packed, replace }: Unpack) -> Result<Id> {
         }
     }
     let sketch = host.call("sketch.new", args! { name: name })?;
-    packed.paste(host, sketch, None, DAffine2::IDENTITY).map(|_| sketch)
+    packed.paste(host, sketch, None, &Motion::default()).map(|_| sketch)
 }
 
 #[derive(Deserialize)]
@@ -267,16 +251,18 @@ struct Place {
     library: Option<String>,
     name: Option<String>,
     size: Option<String>,
-    at: Vec<f64>,
-    angle: f64,
+    at: Value,
+    angle: Value,
 }
 
 fn place_copy(host: &Host, Place { sketch, library, name, size, at, angle }: Place) -> Result<Value> {
     let mut packed: Packed =
-        host.call("file.visit", args! { path: or_own(library)?, command: "sketch.pack", args: args! { name: name } })?;
-    let (sketch, at): (Id, DVec2) = (sketch.map_or_else(|| host.call("sketch.new", Value::Nil), Ok)?, pair("at", &at)?);
-    if at != DVec2::ZERO {
+        host.call("file.visit", args! { path: or_users_library(library)?, command: "sketch.pack", args: args! { name: name } })?;
+    let sketch = sketch.map_or_else(|| host.call("sketch.new", Value::Nil), Ok)?;
+    let mut editor = Editor::new(host, sketch)?;
+    let motion = Motion::turn(&mut editor, &angle, &[0, 0].into())?.then_by(&mut editor, &at).context("at")?;
+    if motion.transform.translation != DVec2::ZERO || is_live(&at) {
         packed.measure_from_own_origin();
     }
-    packed.paste(host, sketch, size.as_deref(), DAffine2::from_angle_translation(angle.to_radians(), at))
+    packed.paste(host, sketch, size.as_deref(), &motion)
 }

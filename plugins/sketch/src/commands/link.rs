@@ -2,24 +2,18 @@
 
 use glam::{DVec2, DVec3};
 use keryx_sdk::geometry::Plane;
-use keryx_sdk::{Host, Id, Kind as CommandKind, ParamType, Plugin, Result, Value, args, bail, ensure, from_value};
+use keryx_sdk::{Command, Host, Id, Plugin, Result, Value, args, bail, ensure, from_value};
 use serde::Deserialize;
 
-use super::{param, spec, the_sketch};
 use crate::curve::{Curve, FIT_TOLERANCE, SAME};
-use crate::model::{Editor, Item, Open, Sketch, Sort};
+use crate::model::{Editor, Inputs, Item, Open, Sketch, Sort, link_key};
 
 const MAX_SPANS: usize = 256;
+/// In radians.
+const SAME_ANGLE: f64 = 1e-8;
 
 pub fn register(plugin: &mut Plugin) {
-    let params = [
-        the_sketch(),
-        param("edges", ParamType::Edges, "Edges that were there before the sketch.").optional(),
-        param("vertices", ParamType::Vertices, "The same, for vertices.").optional(),
-        param("construction", ParamType::Boolean, "Whether it is left out of the profile.").or(true),
-    ];
-    let help = "Projects edges and vertices of the model into a sketch, linked. Returns the new points and curves.";
-    plugin.command(spec("sketch.project", CommandKind::Action, "Project", help, params), project);
+    plugin.add(project);
 }
 
 /// An edge or a vertex as a sketch sees it.
@@ -77,6 +71,23 @@ impl Image {
         bail!("no spline follows this closely enough")
     }
 
+    /// Whether the order of its ends matters, and is not given by its shape.
+    fn has_direction(&self) -> bool {
+        matches!(self.sort, Sort::Line | Sort::Spline) && !self.closed
+    }
+
+    /// Whether it starts at the second of two vertices. `None` if both are lost, or one is not at an end.
+    fn is_reversed(&self, host: &Host, vertices: &[Value], plane: Plane) -> Option<bool> {
+        let ends = [self.places[0], self.places[self.places.len() - 1]];
+        let mut is_reversed = None;
+        for (expected, vertex) in vertices.iter().enumerate() {
+            let Ok(found) = host.closest(vertex.clone(), DVec3::ZERO) else { continue };
+            let end = ends.iter().position(|end| end.distance(plane.project(found.point)) < FIT_TOLERANCE)?;
+            is_reversed = Some(end != expected);
+        }
+        is_reversed
+    }
+
     /// A flat curve that is seen as a line.
     fn edge_on(course: impl Fn(f64) -> Result<DVec2>) -> Result<Self> {
         let places = (0..=32).map(|at| course(f64::from(at) / 32.0)).collect::<Result<Vec<_>>>()?;
@@ -113,21 +124,76 @@ pub fn follow(host: &Host, sketch: &Sketch, link: &Item, plane: Plane) -> Result
         image.sort == sort && image.places.len() == drawn.len(),
         "its edge has become another kind of curve; project it again"
     );
-    // Which way an edge runs is up to the kernel.
-    let course = |places: &[DVec2]| places[places.len() - 1] - places[0];
-    if matches!(sort, Sort::Line | Sort::Spline) && !image.closed && course(&image.places).dot(course(&drawn)) < 0.0 {
-        image.places.reverse();
+    // Which way an edge runs is up to the kernel. Its vertices tell, or failing them, the way that it was drawn.
+    if image.has_direction() {
+        let course = |places: &[DVec2]| places[places.len() - 1] - places[0];
+        let runs_against_drawing = course(&image.places).dot(course(&drawn)) < 0.0;
+        if image.is_reversed(host, &link.vertices, plane).unwrap_or(runs_against_drawing) {
+            image.places.reverse();
+        }
     }
     Ok(image.places.iter().flat_map(DVec2::to_array).chain(image.radius).collect())
 }
 
-#[derive(Deserialize)]
+/// References to the vertices at an image's first and last place, as the sketch will see them. None if it has no two.
+fn end_vertices(host: &Host, sketch: Id, edge: &Value, image: &Image, plane: Plane) -> Result<Vec<Value>> {
+    let mut ends = [host.curve_at(edge.clone(), 0.0)?.point, host.curve_at(edge.clone(), 1.0)?.point];
+    ends.sort_by(|a, b| {
+        let from_start = |end: &DVec3| plane.project(*end).distance(image.places[0]);
+        from_start(a).total_cmp(&from_start(b))
+    });
+    let mut vertices: Vec<Value> = Vec::new();
+    for end in ends {
+        let filter = args! { of: edge.get("body").clone(), near: end, before: sketch };
+        vertices.extend(host.call::<Vec<Value>>("select.vertices", filter)?);
+    }
+    Ok(if matches!(&vertices[..], [first, last] if first != last) { vertices } else { Vec::new() })
+}
+
+/// The angle in radians by which all projected lines have turned since they were drawn, if that is one angle, and two of
+/// them that are not parallel know their ends.
+pub fn common_turn(sketch: &Sketch, inputs: &Inputs) -> Option<f64> {
+    let (mut drawn_directions, mut turns, mut unsigned_turns) = (Vec::new(), Vec::new(), Vec::new());
+    for (id, link) in sketch.items().filter(|(_, item)| item.sort == Sort::Link) {
+        let [from, to, line] = link.on[..] else { continue };
+        if sketch[line].sort != Sort::Line {
+            continue;
+        }
+        let point = |first| Some(DVec2::new(*inputs.get(&link_key(id, first))?, *inputs.get(&link_key(id, first + 1))?));
+        let drawn = (sketch.point(to) - sketch.point(from)).try_normalize()?;
+        let now = (point(2)? - point(0)?).try_normalize()?;
+        let turn = DVec2::new(drawn.dot(now), drawn.perp_dot(now));
+        if link.vertices.is_empty() {
+            unsigned_turns.push(turn);
+        } else {
+            drawn_directions.push(drawn);
+            turns.push(turn);
+        }
+    }
+    let first = *turns.first()?;
+    let spans_plane = drawn_directions.iter().any(|direction| direction.perp_dot(drawn_directions[0]).abs() > 1e-3);
+    let agree = turns.iter().all(|turn| turn.distance(first) < SAME_ANGLE)
+        && unsigned_turns.iter().all(|turn| turn.perp_dot(first).abs() < SAME_ANGLE);
+    (spans_plane && agree && first.distance(DVec2::X) > SAME_ANGLE).then(|| first.y.atan2(first.x))
+}
+
+/// Projects edges and vertices of the model into a sketch, linked. Returns the new points and curves.
+#[derive(Command, Deserialize)]
+#[command(id = "sketch.project", label = "Project", effect = Data, output = Value)]
 struct Project {
+    /// The sketch.
+    #[param(Feature)]
     sketch: Id,
+    /// Edges that were there before the sketch.
+    #[param(Edges, optional)]
     #[serde(default)]
     edges: Vec<Value>,
+    /// The same, for vertices.
+    #[param(Vertices, optional)]
     #[serde(default)]
     vertices: Vec<Value>,
+    /// Whether it is left out of the profile.
+    #[param(Boolean, default = true)]
     construction: bool,
 }
 
@@ -136,13 +202,22 @@ fn project(host: &Host, Project { sketch, edges, vertices, construction }: Proje
     let (mut editor, mut made) = (Editor::drawing(host, sketch)?, Vec::new());
     let newest = editor.sketch.newest();
     for selected in edges.into_iter().chain(vertices) {
-        let Image { sort, places, radius, closed } = Image::of(host, &selected, editor.open.outcome.plane, None)?;
+        let plane = editor.open.outcome.plane;
+        let image = Image::of(host, &selected, plane, None)?;
+        let mut vertices = Vec::new();
+        if image.has_direction() {
+            // A link can do without them.
+            vertices = end_vertices(host, sketch, &selected, &image, plane).unwrap_or_default();
+        }
+        let Image { sort, places, radius, closed } = image;
         let mut on: Vec<Id> = places.iter().map(|&place| editor.point(place)).collect();
-        if sort != Sort::Point {
+        if sort == Sort::Point {
+            editor.sketch.change(on[0], |point| point.construction = construction);
+        } else {
             let radius = radius.or((sort == Sort::Arc).then(|| places[0].distance(places[1])));
             on.push(editor.add(Item { radius, closed, construction, ..Item::new(sort, &on) }));
         }
-        editor.add(Item { value: selected, ..Item::new(Sort::Link, &on) });
+        editor.add(Item { value: selected, vertices, ..Item::new(Sort::Link, &on) });
         made.extend(on);
     }
     let made = editor.points_and_curves(made);

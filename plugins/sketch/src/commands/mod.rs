@@ -7,13 +7,15 @@ mod feature;
 mod inspect;
 mod library;
 mod link;
+mod locate;
+mod motion;
 mod offset;
 mod region;
 mod transform;
 mod trim;
 
 use glam::DVec2;
-use keryx_sdk::{Context, Host, Id, ParamSpec, ParamType, Plugin, Result, Value, bail, from_value};
+use keryx_sdk::{Context, Host, Id, ParamSpec, ParamType, Plugin, Result, Value, bail};
 
 pub use keryx_toolkit::ui::{param, spec};
 
@@ -26,26 +28,26 @@ pub use self::trim::doomed_span;
 use crate::model::owner;
 
 pub fn register(plugin: &mut Plugin) {
-    let areas =
-        [feature::register, draw::register, constrain::register, corner::register, trim::register, offset::register];
-    let more = [transform::register, link::register, region::register, inspect::register, library::register];
-    areas.into_iter().chain(more).for_each(|register| register(plugin));
+    feature::register(plugin);
+    draw::register(plugin);
+    constrain::register(plugin);
+    corner::register(plugin);
+    trim::register(plugin);
+    offset::register(plugin);
+    transform::register(plugin);
+    link::register(plugin);
+    region::register(plugin);
+    inspect::register(plugin);
+    locate::register(plugin);
+    library::register(plugin);
 }
 
 pub fn the_sketch() -> ParamSpec {
     param("sketch", ParamType::Feature, "The sketch.")
 }
 
-fn items(help: &str) -> ParamSpec {
-    param("of", ParamType::Any, help)
-}
-
 fn place(name: &str, help: &str) -> ParamSpec {
     param(name, ParamType::Lengths, help)
-}
-
-fn formula(name: &str, help: &str) -> ParamSpec {
-    param(name, ParamType::Expression, help)
 }
 
 /// The x and y that a parameter of lengths has.
@@ -76,9 +78,4 @@ fn in_one_sketch(host: &Host, name: &str, value: Value) -> Result<(Id, Vec<Id>)>
     let (compiled, _) = crate::model::compiled(host, sketch)?;
     ids.iter().try_for_each(|&id| compiled.sketch.get(id).map(drop)).context(name)?;
     Ok((sketch, ids))
-}
-
-fn items_and_rest<T: serde::de::DeserializeOwned>(host: &Host, name: &str, args: Value) -> Result<(Id, Vec<Id>, T)> {
-    let (sketch, ids) = in_one_sketch(host, name, args.get(name).clone())?;
-    Ok((sketch, ids, from_value(args)?))
 }

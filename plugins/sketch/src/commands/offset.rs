@@ -4,22 +4,16 @@ use std::convert::Infallible;
 use std::f64::consts::PI;
 
 use glam::DVec2;
-use keryx_sdk::{Context, Host, Id, Kind as CommandKind, Plugin, Result, Value, args, bail, ensure, error};
+use keryx_sdk::{Command, Context, Host, Id, Plugin, Result, Value, args, bail, ensure, error};
 use serde::Deserialize;
 
-use super::{formula, items, items_and_rest, pair, place, spec};
+use super::{in_one_sketch, pair};
 use crate::curve::{Curve, SAME, Track};
 use crate::model::{Editor, Item, Sketch, Sort};
 use crate::solver::Kind;
 
 pub fn register(plugin: &mut Plugin) {
-    let params = [
-        items("Curves that run end to end."),
-        formula("distance", "Outward; for open curves, to the right of the first."),
-        place("toward", "A place on the side that is meant.").optional(),
-    ];
-    let help = "Adds curves at a distance from others, with sharp corners. Returns its points and its curves.";
-    plugin.command(spec("sketch.offset", CommandKind::Action, "Offset", help, params), offset);
+    plugin.add(offset);
 }
 
 /// A curve of a chain, and whether the chain runs against it.
@@ -192,14 +186,23 @@ impl Editor<'_> {
     }
 }
 
-#[derive(Deserialize)]
+/// Adds curves at a distance from others, with sharp corners. Returns its points and its curves.
+#[derive(Command, Deserialize)]
+#[command(id = "sketch.offset", label = "Offset", effect = Data, output = Value)]
 struct Offset {
+    /// Curves that run end to end.
+    #[param(Any)]
+    of: Value,
+    /// Outward; for open curves, to the right of the first.
+    #[param(Expression)]
     distance: String,
+    /// A place on the side that is meant.
+    #[param(Lengths)]
     toward: Option<Vec<f64>>,
 }
 
-fn offset(host: &Host, args: Value) -> Result<Value> {
-    let (sketch, ids, Offset { distance: written, toward }) = items_and_rest(host, "of", args)?;
+fn offset(host: &Host, Offset { of, distance: written, toward }: Offset) -> Result<Value> {
+    let (sketch, ids) = in_one_sketch(host, "of", of)?;
     let (mut editor, mut value) = (Editor::reshaping(host, sketch)?, Value::number_or_formula(&written));
     let Some(chain) = Chain::new(&editor.sketch, &ids).filter(|chain| chain.legs.len() == ids.len()) else {
         bail!("of: expected curves that run end to end")
@@ -256,6 +259,9 @@ fn offset(host: &Host, args: Value) -> Result<Value> {
             let dimension =
                 editor.add(Item { implied, ..Item::dimension(Kind::Distance, &[leg.id, curves[at]], value.clone()) });
             value = value.as_id().unwrap_or(dimension).into();
+        } else {
+            editor.warn_if_live("distance", &written.as_str().into())?;
+            editor.warn_of_refitting(leg.id)?;
         }
     }
     for (at, &joint) in joints.iter().enumerate() {

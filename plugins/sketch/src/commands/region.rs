@@ -1,26 +1,27 @@
 //! Choosing the regions that make a sketch's profile.
 
-use keryx_sdk::{Host, Id, Kind, ParamType, Plugin, Result, Value, bail};
+use keryx_sdk::{Command, Host, Id, Plugin, Result, Value, bail};
 use serde::Deserialize;
 
-use super::{pair, param, place, spec, the_sketch};
+use super::pair;
 use crate::model::{Editor, Regions};
 
 pub fn register(plugin: &mut Plugin) {
-    let params = [
-        the_sketch(),
-        place("at", "A place in it."),
-        param("chosen", ParamType::Boolean, "False takes it out again.").or(true),
-    ];
-    let help =
-        "Chooses a region between curves that may cross. Once any is chosen, the profile is the chosen ones together.";
-    plugin.command(spec("sketch.region", Kind::Action, "Choose region", help, params), choose);
+    plugin.add(choose);
 }
 
-#[derive(Deserialize)]
+/// Chooses a region between curves that may cross. Once any is chosen, the profile is the chosen ones together.
+#[derive(Command, Deserialize)]
+#[command(id = "sketch.region", label = "Choose region", effect = Data, output = Value)]
 struct Choose {
+    /// The sketch.
+    #[param(Feature)]
     sketch: Id,
+    /// A place in it.
+    #[param(Lengths)]
     at: Vec<f64>,
+    /// False takes it out again.
+    #[param(Boolean, default = true)]
     chosen: bool,
 }
 

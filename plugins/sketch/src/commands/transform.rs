@@ -3,63 +3,39 @@
 use std::collections::BTreeMap;
 use std::collections::{BTreeSet, HashMap};
 
-use glam::{DAffine2, DVec2};
-use keryx_sdk::{Host, Id, Kind as CommandKind, ParamType, Plugin, Result, Value, args, bail, ensure};
+use glam::DVec2;
+use keryx_sdk::{Command, Context, Host, Id, Plugin, Result, Value, args, bail, ensure};
 use serde::Deserialize;
 
 use super::constrain::tidy;
-use super::{items, items_and_rest, pair, param, place, spec};
+use super::motion::Motion;
+use super::in_one_sketch;
 use crate::curve::{SAME, Track};
-use crate::model::{Compiled, Editor, Item, MAX_ITEMS, Open, Sketch, Sort};
-use crate::solver::{Constraint, Entity, Kind, Pull};
+use crate::model::{Compiled, Coordinate, Driver, Driving, Editor, Item, MAX_ITEMS, Open, Sketch, Sort};
+use crate::solver::{Entity, Kind, Pull};
 
 pub fn register(plugin: &mut Plugin) {
-    let geometry = || items("Points and curves.");
-    let params = [
-        geometry(),
-        place("to", "Where it is pulled to."),
-        place("from", "Where it is held; by default, at the first point or the middle of the first curve.").optional(),
-        param("resize", ParamType::Boolean, "Whether dimensions that are plain numbers give way, and follow.")
-            .or(false),
-    ];
-    let help = "Pulls geometry as far as its constraints allow. Of one circle or arc, it pulls the rim.";
-    plugin.command(spec("sketch.drag", CommandKind::Action, "Drag", help, params), drag);
-    let motion = || {
-        let angle = param("angle", ParamType::Angle, "Counterclockwise, before the offset.").or(0);
-        [geometry(), place("by", "An offset.").or([0, 0]), angle, place("center", "The center of the turn.").or([0, 0])]
-    };
-    let help = "Moves and turns geometry with its constraints. It is refused if others hold it.";
-    plugin.command(spec("sketch.move", CommandKind::Action, "Move", help, motion()), move_items);
-    let count = param("count", ParamType::Integer, "How many, each moved again.").range(1.0, 1e4).or(1);
-    let help = "Copies geometry with the constraints within it. Returns the new points and curves.";
-    plugin.command(spec("sketch.copy", CommandKind::Action, "Copy", help, motion().into_iter().chain([count])), copy);
-    let help = "Adds mirror images, held symmetric. Returns the new points and curves.";
-    plugin.command(
-        spec(
-            "sketch.mirror",
-            CommandKind::Action,
-            "Mirror",
-            help,
-            [geometry(), param("about", ParamType::Element, "A line.")],
-        ),
-        mirror,
-    );
+    plugin.add(drag);
+    plugin.add(move_items);
+    plugin.add(copy);
+    plugin.add(mirror);
 }
 
 /// The sketch after a drag in which some dimensions give way.
 pub fn dragged(open: &Open, ids: &[Id], from: DVec2, to: DVec2, yielding: &[Id]) -> Result<Sketch> {
     let mut loosened = open.shown.clone();
     yielding.iter().for_each(|&id| loosened.change(id, |item| item.construction = true));
-    let own = (!yielding.is_empty()).then(|| Compiled::new(loosened)).transpose()?;
-    let compiled = own.as_ref().unwrap_or(&open.compiled);
+    let is_loosened = !yielding.is_empty() || loosened.has_formulas();
+    let recompiled = is_loosened.then(|| Compiled::driven_by(loosened, Driving::Formulas)).transpose()?;
+    let compiled = recompiled.as_ref().unwrap_or(&open.compiled);
     let values = compiled.values(&open.outcome.inputs);
-    let solution = own.as_ref().map(|own| own.solver.solve(&values));
+    let solution = recompiled.as_ref().map(|recompiled| recompiled.solve(&values));
     let pull = |id: Id| match compiled.entity(id)? {
         Entity::Point(at) => Some(Pull::Point(at, open.shown.point(id) + to - from)),
         _ => None,
     };
     let pulls = match (ids, compiled.entity(ids[0])) {
-        (&[id], Some(Entity::Circle(at))) if own.is_some() || open.diagnosis().free.contains(&Entity::Circle(at)) => {
+        (&[id], Some(Entity::Circle(at))) if !yielding.is_empty() || open.diagnosis().free.contains(&Entity::Circle(at)) => {
             vec![Pull::Radius(at, to.distance(open.shown.middle(id)).max(1e-3))]
         }
         _ => open.shown.with_points(ids).into_iter().filter_map(pull).collect(),
@@ -68,20 +44,38 @@ pub fn dragged(open: &Open, ids: &[Id], from: DVec2, to: DVec2, yielding: &[Id])
     Ok(open.compiled.shown(&open.compiled.moved(&geometry)))
 }
 
-#[derive(Deserialize)]
+/// Pulls geometry as far as its constraints allow. Of one circle or arc, it pulls the rim.
+#[derive(Command, Deserialize)]
+#[command(id = "sketch.drag", label = "Drag", effect = Data, output = Value)]
 struct Drag {
-    to: Vec<f64>,
-    from: Option<Vec<f64>>,
+    /// Points and curves.
+    #[param(Any)]
+    of: Value,
+    /// Where it is pulled to.
+    #[param(Lengths, as_written)]
+    to: Value,
+    /// Where it is held; by default, at the first point or the middle of the first curve.
+    #[param(Lengths, as_written)]
+    from: Option<Value>,
+    /// Whether dimensions that are plain numbers give way, and follow.
+    #[param(Boolean, default = false)]
     resize: bool,
 }
 
-fn drag(host: &Host, args: Value) -> Result<Value> {
-    let (sketch, ids, Drag { to, from, resize }) = items_and_rest(host, "of", args)?;
+fn drag(host: &Host, Drag { of, to, from, resize }: Drag) -> Result<Value> {
+    let (sketch, ids) = in_one_sketch(host, "of", of)?;
     let mut editor = Editor::reshaping(host, sketch)?;
     let open = editor.open.clone();
-    let (from, yielding) =
-        (from.map_or(Ok(open.shown.middle(ids[0])), |from| pair("from", &from))?, open.plain_dimensions(host, resize)?);
-    editor.sketch = dragged(&open, &ids, from, pair("to", &to)?, &yielding)?;
+    editor.warn_if_live("to", &to)?;
+    let from = match from {
+        Some(from) => {
+            editor.warn_if_live("from", &from)?;
+            editor.evaluate_pair(&from).context("from")?
+        }
+        None => open.shown.middle(ids[0]),
+    };
+    let yielding = open.plain_dimensions(host, resize)?;
+    editor.sketch = dragged(&open, &ids, from, editor.evaluate_pair(&to).context("to")?, &yielding)?;
     let geometry = open.compiled.geometry_of(&editor.sketch);
     for id in yielding {
         let now = open.compiled.measure(&open.shown[id], &geometry)?;
@@ -90,89 +84,6 @@ fn drag(host: &Host, args: Value) -> Result<Value> {
         }
     }
     editor.finish_solved(Value::Nil)
-}
-
-#[derive(Deserialize)]
-struct Motion {
-    by: Vec<f64>,
-    angle: f64,
-    center: Vec<f64>,
-    count: Option<u32>,
-}
-
-impl Motion {
-    fn transform(&self) -> Result<DAffine2> {
-        let about = pair("center", &self.center)?;
-        Ok(DAffine2::from_angle_translation(self.angle.to_radians(), about + pair("by", &self.by)?)
-            * DAffine2::from_translation(-about))
-    }
-}
-
-/// A number or a formula with something added.
-fn plus(value: &Value, amount: f64) -> Value {
-    match value.as_number() {
-        Some(number) => tidy(number + amount),
-        None if amount.abs() < 1e-9 => value.clone(),
-        None => format!("({}) + {}", value.plain(), tidy(amount)).into(),
-    }
-}
-
-/// An item as it is once all that it is on has been moved.
-fn carried(source: &Sketch, id: Id, transform: DAffine2) -> Item {
-    let (mut item, turn) = (source[id].clone(), transform.matrix2.x_axis.to_angle().to_degrees());
-    let moved = |at| {
-        if source[id].sort == Sort::Point { transform.transform_point2(at) } else { transform.transform_vector2(at) }
-    };
-    item.at = item.at.map(moved);
-    match (item.kind, item.on.len()) {
-        (Some(Kind::Fix), 1) if turn.abs() < 1e-9 => {
-            item.value = item
-                .value
-                .items()
-                .iter()
-                .zip(transform.translation.to_array())
-                .map(|(part, by)| plus(part, by))
-                .collect();
-        }
-        (Some(Kind::Fix), 1) if matches!(item.value.items(), [x, y] if x.as_text().or(y.as_text()).is_some()) => {
-            let coordinate = |axis: usize| {
-                let terms = item.value.items().iter().zip(transform.matrix2.row(axis).to_array());
-                let terms = terms.filter(|(_, share)| share.abs() > 1e-12);
-                let sum = Vec::from_iter(terms.map(|(part, share)| format!("({}) * {share:.12}", part.plain())));
-                plus(&sum.join(" + ").into(), transform.translation[axis])
-            };
-            item.value = Value::from_iter([0, 1].map(coordinate));
-        }
-        _ if item.is_holding() => {
-            let numbers = |&id: &Id| match source[id].sort {
-                Sort::Point => transform.transform_point2(source.point(id)).to_array().to_vec(),
-                _ => source.held_numbers(&[id]),
-            };
-            item = Item {
-                value: item.on.iter().flat_map(numbers).collect(),
-                sort: Sort::Constraint,
-                kind: Some(Kind::Fix),
-                ..item
-            };
-        }
-        (Some(Kind::Direction), _) if item.drives() => item.value = plus(&item.value, turn),
-        (Some(kind @ (Kind::HorizontalDistance | Kind::VerticalDistance)), 1) => {
-            item.turn += turn;
-            let axis = Constraint { turn: item.turn, ..Constraint::new(kind, &[], 0) }.axis();
-            item.value =
-                if item.value.is_nil() { Value::Nil } else { plus(&item.value, transform.translation.dot(axis)) };
-        }
-        (Some(kind), _) => {
-            for pair in [[Kind::Horizontal, Kind::Vertical], [Kind::HorizontalDistance, Kind::VerticalDistance]] {
-                let Some(own) = pair.iter().position(|&other| other == kind) else { continue };
-                let quarters = ((item.turn + turn) / 90.0).round();
-                item.kind = Some(pair[(own + quarters.rem_euclid(2.0) as usize) % 2]);
-                item.turn = Some(item.turn + turn - 90.0 * quarters).filter(|rest| rest.abs() > 1e-9).unwrap_or(0.0);
-            }
-        }
-        (None, _) => {}
-    }
-    item
 }
 
 /// The geometry, with its points and the constraints that are on nothing else.
@@ -184,13 +95,22 @@ fn closure(sketch: &Sketch, ids: &[Id]) -> BTreeSet<Id> {
 }
 
 impl Editor<'_> {
-    fn carry(&mut self, source: &Sketch, id: Id, transform: DAffine2) -> Result<Item> {
-        let item = carried(source, id, transform);
+    fn carry(&mut self, source: &Sketch, id: Id, motion: &Motion) -> Result<Item> {
+        let item = motion.carried(source, id);
         let formulas = [&item.value].into_iter().chain(item.value.items()).filter(|value| value.as_text().is_some());
-        for formula in formulas.filter(|_| !item.construction) {
+        for formula in formulas.filter(|_| !item.is_dimension() || !item.construction) {
             self.evaluate(formula, item.kind.is_some_and(Kind::is_angular))?;
         }
         Ok(item)
+    }
+
+    /// A motion with formulas drives every coordinate. Those that had no driver may well be determined by others.
+    fn note_spare_drivers(&mut self, original: &Item, moved: Id) {
+        for axis in 0..original.coordinate_count() {
+            if original.driver(axis) == Driver::Free {
+                self.spare.insert(Coordinate { item: moved, axis });
+            }
+        }
     }
 
     /// Adds moved copies of some items of any sketch, and returns the new points and curves.
@@ -198,7 +118,7 @@ impl Editor<'_> {
         &mut self,
         source: &Sketch,
         ids: &BTreeSet<Id>,
-        transform: DAffine2,
+        motion: &Motion,
         keep_names: bool,
     ) -> Result<Vec<Id>> {
         let (mut ordered, mut copies) = (Vec::from_iter(ids.iter().copied()), HashMap::new());
@@ -206,14 +126,16 @@ impl Editor<'_> {
             (source[id].sort != Sort::Point, source[id].sort > Sort::Spline, source[id].value.as_id().is_some())
         });
         for &id in ordered.iter().filter(|&&id| source[id].sort != Sort::Basis) {
-            let mut item = self.carry(source, id, transform)?;
+            let mut item = self.carry(source, id, motion)?;
             item.on.iter_mut().for_each(|id| *id = copies[id]);
             item.name
                 .take_if(|name| !keep_names || self.sketch.items().any(|(_, other)| other.name.as_ref() == Some(name)));
             if let Some(leader) = item.value.as_id() {
                 item.value = copies.get(&leader).map_or_else(|| source[leader].value.clone(), |&copy: &Id| copy.into());
             }
-            copies.insert(id, self.add(item));
+            let copy = self.add(item);
+            self.note_spare_drivers(&source[id], copy);
+            copies.insert(id, copy);
         }
         Ok(ordered.iter().filter(|&&id| source[id].sort <= Sort::Spline).map(|id| copies[id]).collect())
     }
@@ -234,23 +156,42 @@ impl Editor<'_> {
     }
 }
 
-fn move_items(host: &Host, args: Value) -> Result<Value> {
-    let (sketch, ids, motion): (_, _, Motion) = items_and_rest(host, "of", args)?;
+/// Moves and turns geometry with its constraints. It is refused if others hold it.
+#[derive(Command, Deserialize)]
+#[command(id = "sketch.move", label = "Move", effect = Data, output = Value)]
+struct MoveItems {
+    /// Points and curves.
+    #[param(Any)]
+    of: Value,
+    /// An offset.
+    #[param(Lengths, default([0, 0]), as_written)]
+    by: Value,
+    /// Counterclockwise, before the offset.
+    #[param(Angle, default = 0, as_written)]
+    angle: Value,
+    /// The center of the turn.
+    #[param(Lengths, default([0, 0]), as_written)]
+    center: Value,
+}
+
+fn move_items(host: &Host, args: MoveItems) -> Result<Value> {
+    let (sketch, ids) = in_one_sketch(host, "of", args.of)?;
     let mut editor = Editor::reshaping(host, sketch)?;
-    let (source, transform) = (editor.sketch.clone(), motion.transform()?);
+    let (source, motion) = (editor.sketch.clone(), Motion::turn(&mut editor, &args.angle, &args.center)?.then_by(&mut editor, &args.by).context("by")?);
     for id in closure(&source, &ids).into_iter().filter(|&id| source[id].sort != Sort::Link) {
-        let moved = editor.carry(&source, id, transform)?;
+        let moved = editor.carry(&source, id, &motion)?;
+        editor.note_spare_drivers(&source[id], id);
         editor.sketch.insert(id, moved);
     }
     // What is tied to it follows, if it can.
     let Some((_, solved)) = editor.trial()? else { bail!("the constraints do not allow this") };
-    let compiled = Compiled::new(solved)?;
+    let compiled = Compiled::driven_by(solved, Driving::Formulas)?;
     let (values, moved) = (compiled.values(&editor.inputs), source.with_points(&ids));
     let aims = || editor.sketch.points().enumerate();
     let pull = |(at, (_, aim))| Pull::Point(at, aim);
     // First everything is drawn toward where it is meant to be, and then what is moved has its way.
     let stages = [aims().map(pull).collect(), aims().filter(|(_, (id, _))| moved.contains(id)).map(pull).collect()];
-    let geometry = compiled.solver.drag(&values, &compiled.solver.solve(&values), &stages);
+    let geometry = compiled.solver.drag(&values, &compiled.solve(&values), &stages);
     let is_held = |&(at, (id, aim)): &(usize, (Id, DVec2))| {
         moved.contains(&id) && geometry.points[at].distance(aim) > 100.0 * SAME
     };
@@ -261,42 +202,74 @@ fn move_items(host: &Host, args: Value) -> Result<Value> {
     editor.finish(Value::Nil)
 }
 
-fn copy(host: &Host, args: Value) -> Result<Value> {
-    let (sketch, ids, motion): (_, _, Motion) = items_and_rest(host, "of", args)?;
+/// Copies geometry with the constraints within it. Returns the new points and curves.
+#[derive(Command, Deserialize)]
+#[command(id = "sketch.copy", label = "Copy", effect = Data, output = Value)]
+struct CopyItems {
+    /// Points and curves.
+    #[param(Any)]
+    of: Value,
+    /// An offset.
+    #[param(Lengths, default([0, 0]), as_written)]
+    by: Value,
+    /// Counterclockwise, before the offset.
+    #[param(Angle, default = 0, as_written)]
+    angle: Value,
+    /// The center of the turn.
+    #[param(Lengths, default([0, 0]), as_written)]
+    center: Value,
+    /// How many, each moved again.
+    #[param(Integer, range(1.0, 1e4), default = 1, as_written)]
+    count: Value,
+}
+
+fn copy(host: &Host, args: CopyItems) -> Result<Value> {
+    let (sketch, ids) = in_one_sketch(host, "of", args.of)?;
     let mut editor = Editor::reshaping(host, sketch)?;
-    let (source, step, count) = (editor.sketch.clone(), motion.transform()?, motion.count.unwrap_or(1));
-    let (ids, mut transform, mut made) = (closure(&source, &ids), DAffine2::IDENTITY, Vec::new());
-    ensure!(
-        ids.len() * count as usize <= MAX_ITEMS,
-        "a sketch is limited to {MAX_ITEMS} points, curves and constraints"
-    );
-    ensure!(!step.abs_diff_eq(transform, 1e-9), "by or angle must be given");
+    let (source, step) = (editor.sketch.clone(), Motion::turn(&mut editor, &args.angle, &args.center)?.then_by(&mut editor, &args.by).context("by")?);
+    editor.warn_if_live("count", &args.count)?;
+    let count: f64 = host.call("param.evaluate", args! { value: args.count, as: "number" })?;
+    let (count, ids) = (count.round() as usize, closure(&source, &ids));
+    ensure!(ids.len() * count <= MAX_ITEMS, "a sketch is limited to {MAX_ITEMS} points, curves and constraints");
+    ensure!(!step.is_identity(), "by or angle must be given");
+    let (mut motion, mut made) = (Motion::default(), Vec::new());
     for _ in 0..count {
-        transform = step * transform;
-        made.extend(editor.paste(&source, &ids, transform, false)?);
+        motion = motion.repeated(&step);
+        made.extend(editor.paste(&source, &ids, &motion, false)?);
     }
     let made = editor.points_and_curves(made);
     editor.finish_solved(made)
 }
 
-#[derive(Deserialize)]
+/// Adds mirror images, held symmetric. Returns the new points and curves.
+#[derive(Command, Deserialize)]
+#[command(id = "sketch.mirror", label = "Mirror", effect = Data, output = Value)]
 struct Mirror {
+    /// Points and curves.
+    #[param(Any)]
+    of: Value,
+    /// A line.
+    #[param(Element)]
     about: Id,
 }
 
-fn mirror(host: &Host, args: Value) -> Result<Value> {
-    let (sketch, mut ids, Mirror { about }) = items_and_rest(host, "of", args)?;
+fn mirror(host: &Host, Mirror { of, about }: Mirror) -> Result<Value> {
+    let (sketch, mut ids) = in_one_sketch(host, "of", of)?;
     let mut editor = Editor::reshaping(host, sketch)?;
     let source = editor.sketch.clone();
     let Some(axis @ Track::Line { .. }) = source.get(about).ok().and_then(|_| source.curve(about)?.track()) else {
         bail!("about: expected a line of this sketch")
     };
+    if source.has_formulas() {
+        editor.sketch.hold_still(&[about]);
+    }
     ids.retain(|&id| id != about);
     let (ids, mut images, mut made) = (source.with_points(&ids), HashMap::new(), Vec::new());
     for &id in ids.iter().filter(|&&id| source[id].sort == Sort::Point) {
         let (at, foot) = (source.point(id), axis.foot(source.point(id)));
         if at.distance(foot) > 10.0 * SAME {
-            made.push(editor.point(2.0 * foot - at));
+            let construction = source[id].construction;
+            made.push(editor.add(Item { at: Some(2.0 * foot - at), construction, ..Item::default() }));
             images
                 .insert(id, (made[made.len() - 1], editor.relate(Kind::Symmetric, &[id, made[made.len() - 1], about])));
         } else if !source[about].on.contains(&id) {
@@ -310,7 +283,7 @@ fn mirror(host: &Host, args: Value) -> Result<Value> {
             made.extend((source[id].sort == Sort::Arc).then(|| editor.other_arc(id)));
             continue;
         }
-        let mut image = Item { name: None, ..source[id].clone() };
+        let mut image = Item { name: None, value: Value::Nil, ..source[id].clone() };
         image.on.iter_mut().for_each(|point| *point = images.get(point).map_or(*point, |&(image, _)| image));
         if image.sort == Sort::Arc {
             image.on.swap(1, 2);
@@ -330,7 +303,7 @@ fn mirror(host: &Host, args: Value) -> Result<Value> {
     }
     // Its points alone do not give the shape of a spline that runs into another curve.
     curves.insert(about, about);
-    for (&spline, &image) in curves.iter().filter(|&(&own, &image)| source[own].sort == Sort::Spline && own != image) {
+    for (&spline, &image) in curves.iter().filter(|&(&curve, &image)| source[curve].sort == Sort::Spline && curve != image) {
         for (_, tangent) in source.users(spline).filter(|(_, item)| item.kind == Some(Kind::Tangent)) {
             let Some(&other) = curves.get(&tangent.on[0]) else {
                 bail!("of: {} must be mirrored too, since a spline is tangent to it", source[tangent.on[0]].name())

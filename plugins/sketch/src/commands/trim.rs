@@ -3,36 +3,17 @@
 use std::convert::Infallible;
 
 use glam::DVec2;
-use keryx_sdk::{Host, Id, Kind as CommandKind, Plugin, Result, Value, bail, ensure, from_value};
+use keryx_sdk::{Command, Context, Host, Id, Plugin, Result, Value, bail, ensure};
+use serde::Deserialize;
 
-use super::{in_one_sketch, items, pair, place, spec};
+use super::{in_one_sketch, pair};
 use crate::curve::{Curve, SAME};
 use crate::model::{Editor, Item, Sketch, Sort};
 use crate::solver::Kind;
 
 pub fn register(plugin: &mut Plugin) {
-    let help = "Takes away the piece of a curve between the nearest others that meet it. Returns what is left.";
-    plugin.command(
-        spec(
-            "sketch.trim",
-            CommandKind::Action,
-            "Trim",
-            help,
-            [items("One curve."), place("at", "A place near the piece.")],
-        ),
-        trim,
-    );
-    let help = "Makes two curves of one, and returns them. A closed one is also split opposite.";
-    plugin.command(
-        spec(
-            "sketch.split",
-            CommandKind::Action,
-            "Split",
-            help,
-            [items("One curve."), place("at", "A place near it.")],
-        ),
-        split,
-    );
+    plugin.add(trim);
+    plugin.add(split);
 }
 
 /// A place on a curve, and the other curve that meets it there.
@@ -60,8 +41,15 @@ pub fn doomed_span(sketch: &Sketch, id: Id, curve: &Curve, near: DVec2) -> [Cut;
     }
 }
 
-fn begin<'a>(host: &'a Host, args: &Value) -> Result<(Editor<'a>, Id, Curve, DVec2)> {
-    let (sketch, ids) = in_one_sketch(host, "of", args.get("of").clone())?;
+/// The one curve that a command is about.
+struct Picked<'a> {
+    editor: Editor<'a>,
+    id: Id,
+    curve: Curve,
+}
+
+fn pick(host: &Host, of: Value) -> Result<Picked<'_>> {
+    let (sketch, ids) = in_one_sketch(host, "of", of)?;
     let editor = Editor::reshaping(host, sketch)?;
     let Some(curve) = editor.sketch.curve(ids[0]).filter(|_| ids.len() == 1) else { bail!("of: expected one curve") };
     let is_linked = editor.sketch.users(ids[0]).any(|(_, item)| item.sort == Sort::Link);
@@ -70,10 +58,20 @@ fn begin<'a>(host: &'a Host, args: &Value) -> Result<(Editor<'a>, Id, Curve, DVe
         "{} follows the model; make it construction, and draw over the part that is wanted",
         editor.sketch[ids[0]].name()
     );
-    Ok((editor, ids[0], curve, pair("at", &from_value::<Vec<f64>>(args.get("at").clone())?)?))
+    editor.warn_of_refitting(ids[0])?;
+    Ok(Picked { editor, id: ids[0], curve })
 }
 
 impl Editor<'_> {
+    /// What is made from a spline is fitted to it once, with points of its own.
+    pub fn warn_of_refitting(&self, curve: Id) -> Result<()> {
+        let curve = &self.sketch[curve];
+        if curve.sort == Sort::Spline && curve.on.iter().any(|&point| self.sketch[point].has_formula()) {
+            self.warn_of_formula(&curve.name())?;
+        }
+        Ok(())
+    }
+
     /// The end of the other curve if that is at the cut, or else a new point that is held on it.
     fn point_at(&mut self, curve: &Curve, (t, other): Cut) -> Id {
         let place = curve.at(if t > 1.0 { t - 1.0 } else { t });
@@ -123,14 +121,14 @@ impl Editor<'_> {
     fn unfix_radius(&mut self, circle: Id) {
         let fixes = self.sketch.users(circle).filter(|(_, item)| item.sort == Sort::Constraint && item.is_holding());
         for (fix, mut item) in Vec::from_iter(fixes.map(|(fix, item)| (fix, item.clone()))) {
-            let before = item.on.iter().position(|&own| own == circle).unwrap_or_default();
+            let before = item.on.iter().position(|&held| held == circle).unwrap_or_default();
             let (at, mut values) = (self.sketch.held_numbers(&item.on[..before]).len(), item.value.items().to_vec());
             let radius = if at < values.len() { values.remove(at) } else { self.sketch[circle].radius.into() };
             item.on.remove(before);
             if item.on.is_empty() {
                 self.remove(&[fix]);
             } else {
-                self.sketch.change(fix, |own| (own.on, own.value) = (item.on, Value::List(values)));
+                self.sketch.change(fix, |fix| (fix.on, fix.value) = (item.on, Value::List(values)));
             }
             self.add(Item::dimension(Kind::Radius, &[circle], radius));
         }
@@ -162,16 +160,33 @@ impl Editor<'_> {
         }
     }
 
-    /// Takes away the points that a curve has let go of, unless another curve has them.
+    /// Takes away some points, unless a curve has them.
     fn drop_unused(&mut self, points: &[Id]) {
         let unused = points.iter().copied().filter(|&point| self.sketch.users(point).all(|(_, user)| !user.is_curve()));
         self.remove(&unused.collect::<Vec<_>>());
     }
 }
 
-fn trim(host: &Host, args: Value) -> Result<Value> {
-    let (mut editor, id, curve, near) = begin(host, &args)?;
+/// Takes away the piece of a curve between the nearest others that meet it. Returns what is left.
+#[derive(Command, Deserialize)]
+#[command(id = "sketch.trim", label = "Trim", effect = Data, output = Value)]
+struct Trim {
+    /// One curve.
+    #[param(Any)]
+    of: Value,
+    /// A place near the piece.
+    #[param(Lengths)]
+    at: Vec<f64>,
+}
+
+fn trim(host: &Host, Trim { of, at }: Trim) -> Result<Value> {
+    let Picked { mut editor, id, curve } = pick(host, of)?;
+    let near = pair("at", &at)?;
     let ([from, to], item) = (doomed_span(&editor.sketch, id, &curve, near), editor.sketch[id].clone());
+    if editor.sketch.has_formulas() {
+        let meeting: Vec<Id> = [Some(id), from.1, to.1].into_iter().flatten().collect();
+        editor.sketch.hold_still(&meeting);
+    }
     let mut spans = Vec::new();
     match item.ends() {
         Some([start, end]) => {
@@ -192,12 +207,36 @@ fn trim(host: &Host, args: Value) -> Result<Value> {
         [old, new] => editor.continue_with(old, new, false),
         _ => {}
     }
-    editor.drop_unused(&item.on);
+    let mut released = item.on.clone();
+    if editor.sketch.has_formulas() && item.sort != Sort::Spline && !pieces.is_empty() {
+        for end in item.ends().into_iter().flatten() {
+            let is_cut_off = pieces.iter().all(|&piece| !editor.sketch[piece].on.contains(&end));
+            if is_cut_off && editor.sketch[end].has_driver() {
+                editor.keep_former_end(end, id);
+                released.retain(|&point| point != end);
+            }
+        }
+    }
+    editor.drop_unused(&released);
     editor.finish_solved(pieces)
 }
 
-fn split(host: &Host, args: Value) -> Result<Value> {
-    let (mut editor, id, curve, near) = begin(host, &args)?;
+/// Makes two curves of one, and returns them. A closed one is also split opposite.
+#[derive(Command, Deserialize)]
+#[command(id = "sketch.split", label = "Split", effect = Data, output = Value)]
+struct Split {
+    /// One curve.
+    #[param(Any)]
+    of: Value,
+    /// A place near it.
+    #[param(Lengths, as_written)]
+    at: Value,
+}
+
+fn split(host: &Host, Split { of, at }: Split) -> Result<Value> {
+    let Picked { mut editor, id, curve } = pick(host, of)?;
+    let near = editor.evaluate_pair(&at).context("at")?;
+    editor.warn_if_live("at", &at)?;
     let (t, item) = (curve.nearest(near), editor.sketch[id].clone());
     let middle = (t, editor.follower(curve.at(t)));
     let [first, last] = match item.ends() {

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use keryx_sdk::{Id, Result, Value, error};
 
 use super::{Item, Sketch, Sort};
-use crate::solver::{Circle, Constraint, Entity, Geometry, Kind, Problem, Solver};
+use crate::solver::{Circle, Constraint, Entity, Geometry, Kind, Problem, Solution, Solver};
 
 /// The values that come from outside a sketch: by its text for a formula, and by `link_key` for a link.
 pub type Inputs = BTreeMap<String, f64>;
@@ -19,6 +19,14 @@ pub struct Slot {
     pub input: Option<String>,
     /// Its value, or what stands in for a missing input.
     pub number: f64,
+}
+
+/// Which of a sketch's drivers the solver is given.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Driving {
+    Nothing,
+    Formulas,
+    All,
 }
 
 pub struct Compiled {
@@ -48,7 +56,8 @@ impl Entities {
 
     fn constraint(&self, item: &Item, slot: usize) -> Option<Constraint> {
         let on = item.on.iter().map(|&id| self.find(id)).collect::<Option<_>>()?;
-        Some(Constraint { kind: item.kind?, on, slot, opposite: item.opposite, turn: item.turn, implied: item.implied })
+        let Item { opposite, turn, implied, .. } = *item;
+        Some(Constraint { kind: item.kind?, on, slot, opposite, turn, implied, soft: false })
     }
 }
 
@@ -59,6 +68,10 @@ fn misfit(sketch: &Sketch, item: &Item) -> keryx_sdk::Error {
 
 impl Compiled {
     pub fn new(sketch: Sketch) -> Result<Self> {
+        Self::driven_by(sketch, Driving::All)
+    }
+
+    pub fn driven_by(sketch: Sketch, driving: Driving) -> Result<Self> {
         let (mut problem, mut entities) = (Problem::default(), Entities::default());
         for (id, at) in sketch.points() {
             entities.ids[0].push(id);
@@ -123,6 +136,17 @@ impl Compiled {
                 owners.push(id);
             }
         }
+        for coordinate in sketch.driven() {
+            let soft = !sketch.driver(coordinate).is_formula();
+            if driving == Driving::Nothing || soft && driving == Driving::Formulas {
+                continue;
+            }
+            let dimension = sketch.dimension_of(coordinate);
+            let constraint = entities.constraint(&dimension, slots.len()).ok_or_else(|| misfit(&sketch, &dimension))?;
+            problem.constraints.push(Constraint { implied: true, soft, ..constraint });
+            slots.push(slot(coordinate.item, &dimension.value, sketch.coordinate(coordinate)));
+            owners.push(coordinate.item);
+        }
         let solver = Solver::new(problem).map_err(|at| misfit(&sketch, &sketch[owners[at]]))?;
         Ok(Self { sketch, solver, slots, owners, entities })
     }
@@ -132,6 +156,21 @@ impl Compiled {
             .iter()
             .map(|slot| slot.input.as_ref().and_then(|key| inputs.get(key)).copied().unwrap_or(slot.number))
             .collect()
+    }
+
+    /// Numbers that were drawn beside formulas give way to a dimension, but not to those formulas.
+    pub fn solve(&self, values: &[f64]) -> Solution {
+        let solution = self.solver.solve_along(&self.waypoints(values), values);
+        if solution.fault.is_none() || self.solver.problem().constraints.iter().all(|constraint| !constraint.soft) {
+            return solution;
+        }
+        let mut formulas_as_drawn = values.to_vec();
+        for (value, slot) in formulas_as_drawn.iter_mut().zip(&self.slots) {
+            if self.sketch[slot.owner].has_driver() {
+                *value = slot.number;
+            }
+        }
+        if self.solver.solve(&formulas_as_drawn).fault.is_none() { solution } else { self.solver.solve_loosely(values) }
     }
 
     pub fn entity(&self, id: Id) -> Option<Entity> {

@@ -4,10 +4,11 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::Arc;
 
 use glam::DVec2;
-use keryx_sdk::{Host, Id, Result, Stored, Value, args, ensure, to_value};
+use keryx_sdk::{Host, Id, Result, Stored, Value, args, bail, ensure, to_value};
 
 use super::open::keep;
-use super::{Compiled, Inputs, Item, Open, Sketch, Sort};
+use super::takeover::{Settled, obeys_formula};
+use super::{Compiled, Coordinate, Inputs, Item, Open, Sketch, Sort, word};
 use crate::solver::{Geometry, Kind};
 
 /// New items have ids from here up until they are written. Such an id is still exact as a float.
@@ -22,6 +23,8 @@ pub struct Editor<'a> {
     pub inputs: Inputs,
     /// To be set before the items are written.
     pub parameters: BTreeMap<String, Value>,
+    /// Drivers that this edit adds in case nothing else holds their coordinates. They give way to all others.
+    pub spare: BTreeSet<Coordinate>,
     next: Id,
     number: u32,
 }
@@ -31,8 +34,13 @@ impl<'a> Editor<'a> {
     pub fn new(host: &'a Host, sketch: Id) -> Result<Self> {
         let open = Open::new(host, sketch)?;
         let number = open.shown.items().map(|(_, item)| item.number).max().unwrap_or(0);
-        let (sketch, inputs) = (open.compiled.sketch.clone(), open.outcome.inputs.clone());
-        Ok(Self { host, open, sketch, inputs, parameters: BTreeMap::new(), next: Id(PROVISIONAL), number })
+        let inputs = open.outcome.inputs.clone();
+        // What was drawn with a formula is drawn where the formula now is.
+        let drawn = &open.compiled.sketch;
+        let is_current = drawn.driven().into_iter().all(|coordinate| obeys_formula(drawn, coordinate, &inputs));
+        let sketch = if is_current { drawn.clone() } else { open.shown.clone() };
+        let (parameters, spare) = Default::default();
+        Ok(Self { host, open, sketch, inputs, parameters, spare, next: Id(PROVISIONAL), number })
     }
 
     /// For adding geometry, whose places are meant beside the shape as it is now. So that shape becomes the drawing.
@@ -93,6 +101,11 @@ impl<'a> Editor<'a> {
                 .filter(|id| !needed.contains(id));
             doomed.extend(left.collect::<Vec<_>>());
         }
+        for (id, through) in self.sketch.items().filter(|(_, item)| item.kind == Some(Kind::Through)) {
+            if doomed.contains(&id) && self.sketch.users(through.on[0]).count() == 1 {
+                doomed.insert(through.on[0]);
+            }
+        }
         // A dimension that shared the value of one of them takes that over for the others.
         let mut heirs = HashMap::new();
         let orphans = self
@@ -110,6 +123,9 @@ impl<'a> Editor<'a> {
 
     /// The value of a number or a formula.
     pub fn evaluate(&mut self, value: &Value, is_angle: bool) -> Result<f64> {
+        if let Some(number) = value.as_number().filter(|number| number.is_finite()) {
+            return Ok(number);
+        }
         let number = self
             .host
             .call("param.evaluate", args! { value: value.clone(), as: if is_angle { "angle" } else { "length" } })?;
@@ -117,11 +133,28 @@ impl<'a> Editor<'a> {
         Ok(number)
     }
 
+    /// The x and y that two numbers or formulas come to.
+    pub fn evaluate_pair(&mut self, pair: &Value) -> Result<DVec2> {
+        let [x, y] = pair.items() else {
+            bail!("expected two numbers, as in {{ 10, 20 }}, not {}", pair.items().len())
+        };
+        Ok(DVec2::new(self.evaluate(x, false)?, self.evaluate(y, false)?))
+    }
+
+    /// Warns that an argument cannot stay live, if it is a formula.
+    pub fn warn_if_live(&self, name: &str, value: &Value) -> Result<()> {
+        if super::is_live(value) { self.warn_of_formula(name) } else { Ok(()) }
+    }
+
+    pub fn warn_of_formula(&self, name: &str) -> Result<()> {
+        self.host.warn(&format!("{name}: the formula is used once, and the result will not follow it"))
+    }
+
     /// How many conflicts there are, and the geometry; or `None` if there is no solution.
     pub fn trial(&self) -> Result<Option<(usize, Sketch)>> {
-        let compiled = Compiled::new(self.sketch.clone())?;
+        let compiled = Compiled::new(self.settled()?.sketch)?;
         let values = compiled.values(&self.inputs);
-        let solution = compiled.solver.solve(&values);
+        let solution = compiled.solve(&values);
         let found = || {
             (
                 compiled.solver.diagnose(&values, &solution).conflicts.len(),
@@ -164,6 +197,19 @@ impl<'a> Editor<'a> {
             let basis = Item { value: to_value(&open.outcome.plane)?, ..Item::new(Sort::Basis, &[]) };
             self.sketch.insert(Id(PROVISIONAL), basis);
         }
+        // The geometry is drawn in the plane as it has been turned, whatever becomes of the links that turned it.
+        if open.outcome.is_turned
+            && let Some((basis, _)) = open.shown.basis()
+        {
+            let plane = to_value(&open.outcome.plane)?;
+            self.sketch.change(basis, |item| item.value = plane);
+        }
+        let Settled { sketch, abandoned } = self.settled()?;
+        self.sketch = sketch;
+        if !abandoned.is_empty() {
+            let formulas = abandoned.join(", ");
+            host.warn(&format!("the sketch has no solution with {formulas}, so its geometry no longer follows that"))?;
+        }
         if !self.parameters.is_empty() {
             host.call::<Value>("param.assign", args! { values: std::mem::take(&mut self.parameters) })?;
         }
@@ -171,23 +217,23 @@ impl<'a> Editor<'a> {
         let new = self.sketch.items().rev().take_while(|(id, _)| id.0 >= PROVISIONAL);
         let mut written: Vec<(Id, Item)> = new.map(|(id, item)| (id, item.clone())).collect();
         // Each item is written after those that it is on: the points first, and the old ones last.
-        written.sort_by_key(|(own, item)| (own.0 != PROVISIONAL, item.sort != Sort::Point, *own));
-        written.extend(changed.into_iter().map(|own| (own, self.sketch[own].clone())));
-        self.sketch.retain(|own| own.0 < PROVISIONAL);
+        written.sort_by_key(|(item_id, item)| (item_id.0 != PROVISIONAL, item.sort != Sort::Point, *item_id));
+        written.extend(changed.into_iter().map(|item_id| (item_id, self.sketch[item_id].clone())));
+        self.sketch.retain(|item_id| item_id.0 < PROVISIONAL);
         let mut real = HashMap::new();
-        for (own, mut item) in written {
+        for (item_id, mut item) in written {
             let is_within = item.at.is_none_or(|at| at.abs().max_element() <= LARGEST)
                 && item.radius.is_none_or(|radius| radius <= LARGEST);
             ensure!(is_within, "{} would be more than {LARGEST} mm from the origin", item.name());
             item.on.iter_mut().for_each(|id| *id = real.get(id).copied().unwrap_or(*id));
             item.value = renumbered(item.value, &real);
-            if own.0 < PROVISIONAL {
-                host.set(own, &item)?;
+            if item_id.0 < PROVISIONAL {
+                host.set(item_id, &item)?;
             } else {
-                let args = args! { kind: Item::KIND, name: item.name(), owner: id, fields: to_value(&item)? };
-                real.insert(own, host.call::<Id>("data.add", args)?);
+                let args = args! { kind: Item::KIND, name: item.name(), owner: id, fields: to_value(&item)?, key: word(item.sort) };
+                real.insert(item_id, host.call::<Id>("data.add", args)?);
             }
-            self.sketch.insert(real.get(&own).copied().unwrap_or(own), item);
+            self.sketch.insert(real.get(&item_id).copied().unwrap_or(item_id), item);
         }
         gone.into_iter().try_for_each(|id| host.call::<()>("data.remove", args! { element: id }))?;
 

@@ -46,16 +46,17 @@ pub struct Item {
     /// As it was drawn.
     pub radius: Option<f64>,
     pub kind: Option<Kind>,
-    /// A number, a formula, or another dimension whose value it shares. A fix has a list.
+    /// A number, a formula, or another dimension whose value it shares. A fix has a list. A point, a circle or an arc
+    /// may have a list of [`Driver`](super::Driver)s.
     pub value: Value,
-    /// It is no part of the body. Of a dimension: it only measures.
+    /// It is no part of the body. Of a point: it only locates other geometry. Of a dimension: it only measures.
     #[serde(skip_serializing_if = "is_default")]
     pub construction: bool,
     #[serde(skip_serializing_if = "is_default")]
     pub closed: bool,
     #[serde(skip_serializing_if = "is_default")]
     pub opposite: bool,
-    /// By how many degrees horizontal and vertical are turned for a constraint.
+    /// By how many degrees horizontal and vertical are turned for a constraint, or for the drivers of a point.
     #[serde(skip_serializing_if = "is_default")]
     pub turn: f64,
     /// Other constraints may say the same. Of a point or a curve: it was made from others, and follows them.
@@ -64,10 +65,16 @@ pub struct Item {
     /// The parameter of its name was there before it, and stays after it.
     #[serde(skip_serializing_if = "is_default")]
     pub borrows: bool,
+    /// Of a link to an open edge: references to the vertices at its first and its last point.
+    #[serde(skip_serializing_if = "is_default")]
+    pub vertices: Vec<Value>,
 }
 
 impl Stored for Item {
     const KIND: &str = "sketch.item";
+    const VERSION: u32 = 2;
+    const FORMULAS: &[&str] = &["value", "name"];
+    const LOCATE: Option<&str> = Some("sketch.locate");
     const FIELDS: &[(&str, &str)] = &[
         ("sort", "text"),
         ("number", "integer"),
@@ -83,6 +90,7 @@ impl Stored for Item {
         ("turn", "number"),
         ("implied", "boolean"),
         ("borrows", "boolean"),
+        ("vertices", "list"),
     ];
 }
 

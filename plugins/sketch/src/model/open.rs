@@ -22,6 +22,9 @@ static LAST_OPENED: Mutex<Option<Arc<Open>>> = Mutex::new(None);
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct Outcome {
     pub plane: Plane,
+    /// Whether the plane has been turned about its normal, along with the edges that are projected.
+    #[serde(default)]
+    pub is_turned: bool,
     pub digest: i64,
     pub inputs: Inputs,
     pub good: Good,
@@ -106,7 +109,7 @@ impl Open {
     }
 
     pub fn solution(&self) -> &Solution {
-        self.solution.get_or_init(|| self.compiled.solver.solve(&self.values()))
+        self.solution.get_or_init(|| self.compiled.solve(&self.values()))
     }
 
     pub fn diagnosis(&self) -> &Diagnosis {

@@ -3,8 +3,9 @@
 use std::collections::{BTreeSet, HashSet};
 
 use glam::DVec2;
+use keryx_geometry::{Bounds2, Welder};
+use keryx_geometry::polygon::{self, signed_area};
 use keryx_sdk::{Id, Result, bail, ensure, from_value, to_value};
-use keryx_toolkit::geometry::{area, encloses};
 use petgraph::unionfind::UnionFind;
 use serde::{Deserialize, Serialize};
 
@@ -43,26 +44,16 @@ struct Mark {
 }
 
 fn pieces(curves: &[(Id, Curve)]) -> (Vec<Piece>, usize) {
-    let bounds = |curve: &Curve| {
-        let (course, margin) = (curve.polyline(0.0, 1.0), curve.length() / 100.0);
-        course.iter().fold([DVec2::MAX, DVec2::MIN], |[low, high], &at| [low.min(at - margin), high.max(at + margin)])
-    };
-    let boxes: Vec<[DVec2; 2]> = curves.iter().map(|(_, curve)| bounds(curve)).collect();
-    let (mut vertices, mut pieces) = (Vec::<DVec2>::new(), Vec::<Piece>::new());
-    for (own, (id, curve)) in curves.iter().enumerate() {
-        let is_near = |&other: &usize| {
-            other != own && boxes[own][0].cmple(boxes[other][1]).all() && boxes[other][0].cmple(boxes[own][1]).all()
-        };
+    let bounds = |curve: &Curve| Bounds2::around(curve.polyline(0.0, 1.0)).grown(curve.length() / 100.0);
+    let boxes: Vec<Bounds2> = curves.iter().map(|(_, curve)| bounds(curve)).collect();
+    let (mut vertices, mut pieces) = (Welder::new(100.0 * SAME), Vec::<Piece>::new());
+    for (index, (id, curve)) in curves.iter().enumerate() {
+        let is_near = |&other: &usize| other != index && boxes[index].intersects(boxes[other]);
         let crossings = (0..curves.len()).filter(is_near).flat_map(|other| curve.crossings(&curves[other].1));
         let mut cuts: Vec<f64> = crossings.map(|place| curve.nearest(place)).chain([0.0, 1.0]).collect();
         cuts.sort_by(f64::total_cmp);
         for &span in cuts.array_windows().filter(|[from, to]| curve.part(*from, *to).length() > 100.0 * SAME) {
-            let ends = span.map(|t| {
-                vertices.iter().rposition(|vertex| vertex.distance(curve.at(t)) < 100.0 * SAME).unwrap_or_else(|| {
-                    vertices.push(curve.at(t));
-                    vertices.len() - 1
-                })
-            });
+            let ends = span.map(|t| vertices.weld(curve.at(t).extend(0.0)) as usize);
             let shape = curve.part(span[0], span[1]);
             let is_twin = |other: &Piece| {
                 ends.iter().all(|end| other.ends.contains(end)) && other.shape.distance(shape.at(0.5)) < 100.0 * SAME
@@ -73,10 +64,10 @@ fn pieces(curves: &[(Id, Curve)]) -> (Vec<Piece>, usize) {
         }
     }
     loop {
-        let mut degrees = vec![0; vertices.len()];
+        let mut degrees = vec![0; vertices.points().len()];
         pieces.iter().flat_map(|piece| piece.ends).for_each(|end| degrees[end] += 1);
         if pieces.extract_if(.., |piece| piece.ends.iter().any(|&end| degrees[end] == 1)).count() == 0 {
-            return (pieces, vertices.len());
+            return (pieces, vertices.points().len());
         }
     }
 }
@@ -106,7 +97,7 @@ impl Regions {
             let outer: Vec<usize> = std::iter::successors(Some(first), |&half| Some(next[half]))
                 .take_while(|&half| seen.insert(half))
                 .collect();
-            match area(found.chords(&outer)) {
+            match signed_area(found.chords(&outer)) {
                 _ if outer.is_empty() => {}
                 area if area > 0.0 => found.regions.push(Region { outer, holes: Vec::new() }),
                 _ => islands.push(outer),
@@ -119,9 +110,9 @@ impl Regions {
                 |&at: &usize| !joined.equiv(found.pieces[found.regions[at].outer[0] / 2].ends[0], piece.ends[0]);
             let around = (0..borders.len())
                 .filter(is_apart)
-                .filter(|&at| encloses(borders[at].iter().copied(), piece.shape.at(0.5)));
+                .filter(|&at| polygon::contains(borders[at].iter().copied(), piece.shape.at(0.5)));
             if let Some(smallest) =
-                around.min_by(|&a, &b| area(borders[a].iter().copied()).total_cmp(&area(borders[b].iter().copied())))
+                around.min_by(|&a, &b| signed_area(borders[a].iter().copied()).total_cmp(&signed_area(borders[b].iter().copied())))
             {
                 found.regions[smallest].holes.extend(island);
             }
@@ -140,7 +131,7 @@ impl Regions {
     }
 
     pub fn at(&self, place: DVec2) -> Option<usize> {
-        (0..self.regions.len()).find(|&region| encloses(self.border(region), place))
+        (0..self.regions.len()).find(|&region| polygon::contains(self.border(region), place))
     }
 
     fn sides(&self, region: usize) -> BTreeSet<(Id, bool)> {

@@ -85,9 +85,9 @@ impl Sketch {
 
     /// The items of an earlier state that have been changed, and those that are gone.
     pub(super) fn changes_since(&self, earlier: &Self) -> (Vec<Id>, Vec<Id>) {
-        let (mut changed, mut gone, mut own) = (Vec::new(), Vec::new(), self.items().peekable());
+        let (mut changed, mut gone, mut current) = (Vec::new(), Vec::new(), self.items().peekable());
         for (id, old) in earlier.items() {
-            match own.next_if(|&(next, _)| next == id) {
+            match current.next_if(|&(next, _)| next == id) {
                 Some((_, new)) => changed.extend((!std::ptr::eq(old, new) && old != new).then_some(id)),
                 None => gone.push(id),
             }
@@ -101,6 +101,26 @@ impl Sketch {
 
     pub fn get(&self, id: Id) -> Result<&Item> {
         self.position(id).map(|at| &*self.items[at]).ok_or_else(|| error!("element {id} is not in this sketch"))
+    }
+
+    pub fn basis(&self) -> Option<(Id, &Item)> {
+        self.items().next().filter(|(_, item)| item.sort == Sort::Basis)
+    }
+
+    /// Whether anything is located by its coordinates.
+    pub fn uses_origin(&self) -> bool {
+        self.items().any(|(_, item)| match item.kind {
+            Some(Kind::Fix) => true,
+            Some(Kind::HorizontalDistance | Kind::VerticalDistance) => item.on.len() == 1 && item.drives(),
+            _ => item.sort == Sort::Point && item.has_formula(),
+        })
+    }
+
+    /// The points that no curve has, but for those that only locate other geometry.
+    pub fn free_standing_points(&self) -> Vec<Id> {
+        let curves = self.items().filter(|(_, item)| item.is_curve());
+        let on_curves: BTreeSet<Id> = curves.flat_map(|(_, curve)| curve.on.iter().copied()).collect();
+        self.points().map(|(id, _)| id).filter(|id| !on_curves.contains(id) && !self[*id].construction).collect()
     }
 
     pub fn newest(&self) -> Option<Id> {

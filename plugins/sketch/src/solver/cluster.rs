@@ -56,8 +56,10 @@ impl Cluster {
         Self { nodes, relations, vars, inputs: sorted(inputs), guards }
     }
 
+    /// All nodes, and all relations but the soft ones.
     pub fn whole(system: &System) -> Self {
-        let (nodes, relations) = (system.nodes().collect(), (0..system.relations.len()).collect());
+        let nodes = system.nodes().collect();
+        let relations = (0..system.relations.len()).filter(|&relation| !system.is_soft(relation)).collect();
         Self { nodes, relations, vars: (0..system.drawn.len()).collect(), inputs: Vec::new(), guards: Vec::new() }
     }
 
@@ -105,11 +107,11 @@ impl Cluster {
         (row, largest)
     }
 
-    /// Sets its variables to the solution, and returns whether there is one.
-    pub fn solve(&self, system: &System, values: &[f64], x: &mut [f64]) -> bool {
+    /// Sets its variables to the solution that `start` leads to, and returns whether there is one.
+    pub fn solve(&self, system: &System, values: &[f64], start: &[f64], x: &mut [f64]) -> bool {
         // A drawing may be so regular that no way leads out of it.
-        path::follow(self, system, values, &[], &self.start(&system.drawn), x)
-            || path::follow(self, system, values, &[], &self.shaken(system), x)
+        path::follow(self, system, values, &[], &self.start(start), x)
+            || path::follow(self, system, values, &[], &self.shaken(system, start), x)
     }
 
     /// From geometry that `x` already holds, moving some variables far less than the others.
@@ -122,7 +124,7 @@ impl Cluster {
         let is_structural = |&at: &usize| Relation::is_structural(&system.relations[at]);
         let cluster =
             Self::new(system, self.nodes.clone(), self.relations.iter().copied().filter(is_structural).collect());
-        path::follow(&cluster, system, values, &[], &cluster.shaken(system), x);
+        path::follow(&cluster, system, values, &[], &cluster.shaken(system, &system.drawn), x);
     }
 
     /// Its variables and then its inputs.
@@ -130,8 +132,8 @@ impl Cluster {
         self.vars.iter().chain(&self.inputs).map(|&var| x[var]).collect()
     }
 
-    fn shaken(&self, system: &System) -> Vec<f64> {
-        let (mut start, mut random) = (self.start(&system.drawn), fastrand::Rng::with_seed(5));
+    fn shaken(&self, system: &System, x: &[f64]) -> Vec<f64> {
+        let (mut start, mut random) = (self.start(x), fastrand::Rng::with_seed(5));
         let spans = self.relations.iter().filter_map(|&at| match system.relations[at].form {
             Form::Apart { points: [a, b], .. } => Some(point(&system.drawn, a).distance(point(&system.drawn, b))),
             Form::Beside { line, .. } => Some(system.scale(line.var, &system.drawn).recip()),

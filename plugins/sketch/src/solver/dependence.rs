@@ -83,10 +83,10 @@ pub fn analyze(system: &System, values: &[f64], x: &[f64], cluster: &Cluster) ->
         let mut circuit =
             Circuit { shares: shares.iter().map(|&(at, share)| (cluster.relations[at], share)).collect(), mismatch }
                 .normalized();
-        while let Some(own) = circuit.take() {
-            match by_last.get(&own.last()) {
-                Some(other) => circuit = own.without(own.last(), other),
-                None => drop(by_last.insert(own.last(), own)),
+        while let Some(reduced) = circuit.take() {
+            match by_last.get(&reduced.last()) {
+                Some(other) => circuit = reduced.without(reduced.last(), other),
+                None => drop(by_last.insert(reduced.last(), reduced)),
             }
         }
     }

@@ -40,7 +40,8 @@ impl Solver {
             plan.steps.iter().filter(|step| matches!(step.method, Method::Rule(..))).map(|step| step.nodes.len());
         let is_constructed =
             found.sum::<usize>() == system.nodes().count() && plan.spare.iter().all(|&at| system.relations[at].implied);
-        if is_constructed && solution.fault.is_none() {
+        let has_soft = system.problem.constraints.iter().any(|constraint| constraint.soft);
+        if is_constructed && !has_soft && solution.fault.is_none() {
             return Diagnosis::default();
         }
         let has_tangents = system.problem.constraints.iter().any(|constraint| constraint.kind == Kind::Tangent);
@@ -52,7 +53,7 @@ impl Solver {
         }
         let (factors, circuits) = dependence::analyze(system, values, &x, &whole);
         let mut random = fastrand::Rng::with_seed(5);
-        let motion = factors.solve(&vec![0.0; system.relations.len()], |_| 1.0 + random.f64());
+        let motion = factors.solve(&vec![0.0; whole.relations.len()], |_| 1.0 + random.f64());
         let free = motion
             .iter()
             .enumerate()

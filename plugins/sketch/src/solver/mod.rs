@@ -7,6 +7,7 @@ mod blocks;
 mod cluster;
 mod dependence;
 mod diagnosis;
+mod freedom;
 mod path;
 mod plan;
 mod problem;
@@ -17,12 +18,14 @@ mod system;
 mod translate;
 
 use std::collections::BTreeSet;
+use std::f64::consts::TAU;
 use std::sync::{Arc, OnceLock};
 
 use glam::DVec2;
 
 use self::cluster::Cluster;
 pub use self::diagnosis::{Conflict, Diagnosis, Stage};
+pub use self::freedom::Freedom;
 use self::plan::{Method, Plan};
 pub use self::problem::{Circle, Constraint, Entity, Geometry, Kind, Problem};
 use self::relation::{Form, point};
@@ -104,29 +107,71 @@ impl Solver {
 
     pub fn solve(&self, values: &[f64]) -> Solution {
         let system = &self.system;
-        if let Some(plan) = self.plan.get() {
-            let mut x = system.drawn.clone();
-            let is_whole = plan.steps.iter().all(|step| step.run(system, values, &mut x).is_ok());
-            if let Some(solution) =
-                is_whole.then(|| self.judged(values, x, plan.clone(), true)).filter(|found| found.fault.is_none())
-            {
+        if let Some(plan) = self.plan.get()
+            && let Some(x) = self.replayed(plan, values, &system.drawn)
+        {
+            let solution = self.judged(values, x, plan.clone(), true);
+            if solution.fault.is_none() {
                 return solution;
             }
         }
-        let mut solution = self.inferred(values, &[]);
-        if !solution.is_whole && self.inadmissible(values).is_none() {
-            // A relation that contradicts others may have led the steps astray, so each that could is left for last.
-            let (whole, mut witness) = (Cluster::whole(system), solution.x.clone());
-            whole.find_witness(system, values, &mut witness);
-            let circuits = dependence::analyze(system, values, &witness, &whole).1;
-            let aside: Vec<usize> = circuits.iter().map(dependence::Circuit::last).collect();
-            let without = (!aside.is_empty()).then(|| self.inferred(values, &aside));
-            solution = without.filter(|found| found.is_whole).unwrap_or(solution);
-        }
+        let solution = self.solved_without(values, Vec::new());
         if solution.fault.is_none() && !solution.plan.is_special {
             self.plan.get_or_init(|| solution.plan.clone());
         }
         solution
+    }
+
+    /// Lets the soft constraints give way.
+    pub fn solve_loosely(&self, values: &[f64]) -> Solution {
+        let soft = (0..self.system.relations.len()).filter(|&relation| self.system.is_soft(relation));
+        self.solved_without(values, soft.collect())
+    }
+
+    /// Continuation: solves for each of the `waypoints` from the solution of the one before, and then for `values`. It is
+    /// for values that a straight line from the drawing does not lead to, as when fixed geometry has turned about.
+    pub fn solve_along(&self, waypoints: &[Vec<f64>], values: &[f64]) -> Solution {
+        self.continued(waypoints, values).unwrap_or_else(|| self.solve(values))
+    }
+
+    fn continued(&self, waypoints: &[Vec<f64>], values: &[f64]) -> Option<Solution> {
+        let (first, others) = waypoints.split_first()?;
+        let Solution { mut x, plan, is_whole, .. } = self.solve(first);
+        if !is_whole {
+            return None;
+        }
+        for waypoint in others {
+            x = self.replayed(&plan, waypoint, &x)?;
+        }
+        x = self.replayed(&plan, values, &x)?;
+        Some(self.judged(values, x, plan, true)).filter(|solution| solution.fault.is_none())
+    }
+
+    fn replayed(&self, plan: &Plan, values: &[f64], start: &[f64]) -> Option<Vec<f64>> {
+        let mut x = start.to_vec();
+        for step in &plan.steps {
+            step.run(&self.system, values, start, &mut x).ok()?;
+        }
+        Some(x)
+    }
+
+    /// No step uses the relations that are set `aside`.
+    fn solved_without(&self, values: &[f64], mut aside: Vec<usize>) -> Solution {
+        let solution = self.inferred(values, &aside);
+        if solution.is_whole || self.inadmissible(values).is_some() {
+            return solution;
+        }
+        // A relation that contradicts others may have led the steps astray, so each that could is left for last.
+        let whole = Cluster::whole(&self.system);
+        let mut witness = solution.x.clone();
+        whole.find_witness(&self.system, values, &mut witness);
+        let (_, circuits) = dependence::analyze(&self.system, values, &witness, &whole);
+        if circuits.is_empty() {
+            return solution;
+        }
+        aside.extend(circuits.iter().map(dependence::Circuit::last));
+        let retried = self.inferred(values, &aside);
+        if retried.is_whole { retried } else { solution }
     }
 
     fn inferred(&self, values: &[f64], aside: &[usize]) -> Solution {
@@ -147,11 +192,12 @@ impl Solver {
             Some(at_nodes(&[], Some(constraint)))
         } else if let Some(failed) = plan.steps.last().filter(|_| !is_whole) {
             Some(at_nodes(&failed.nodes[..1], None))
-        } else if let Some(nodes) = self.inside_out(&x) {
+        } else if let Some(nodes) = self.inside_out(&x).or_else(|| self.bulge_reversed(&x)) {
             is_whole = false;
             Some(at_nodes(&nodes, None))
         } else {
-            let unmet = self.unmet(plan.spare.iter().copied(), values, &x, dependence::TOLERANCE);
+            let required = plan.spare.iter().copied().filter(|&relation| !system.is_soft(relation));
+            let unmet = self.unmet(required, values, &x, dependence::TOLERANCE);
             unmet.map(|at| at_nodes(&system.nodes_of[at], system.relations[at].source))
         };
         Solution { geometry: system.geometry(&x), fault, x, plan, is_whole }
@@ -175,6 +221,23 @@ impl Solver {
         };
         let vanished = (problem.radius_var(0)..x.len()).find(|&var| x[var] < SMALLEST).map(|var| vec![var]);
         vanished.or_else(|| (0..problem.lines.len()).find(is_backward).map(|line| ends(line).into()))
+    }
+
+    /// The point of an arc that has left it for the rest of its circle, and the arc's ends.
+    fn bulge_reversed(&self, x: &[f64]) -> Option<Vec<Node>> {
+        for constraint in &self.problem().constraints {
+            if constraint.kind == Kind::Through
+                && let [Entity::Point(through), Entity::Circle(arc)] = constraint.on[..]
+                && let Circle { center, ends: Some([start, end]) } = self.problem().circles[arc]
+            {
+                let arm = |to: usize| point(x, 2 * to) - point(x, 2 * center);
+                let sweep = |to: usize| arm(start).angle_to(arm(to)).rem_euclid(TAU);
+                if sweep(through) > sweep(end) {
+                    return Some(vec![2 * through, 2 * start, 2 * end]);
+                }
+            }
+        }
+        None
     }
 
     /// The geometry once what is pulled has come as near as the constraints let it. All else moves as little as it can.

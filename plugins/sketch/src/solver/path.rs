@@ -41,8 +41,8 @@ struct Path<'a> {
 pub fn follow(cluster: &Cluster, system: &System, values: &[f64], held: &[Var], start: &[f64], x: &mut [f64]) -> bool {
     let Cluster { vars, inputs, guards, .. } = cluster;
     let mut path = Path { cluster, system, values, held, x, resisting: Vec::new() };
-    let ((own, from), to) = (start.split_at(vars.len()), path.get(inputs));
-    path.set(vars, own.iter().copied());
+    let ((unknowns, from), to) = (start.split_at(vars.len()), path.get(inputs));
+    path.set(vars, unknowns.iter().copied());
     let (holds, sizes_if_left) = (path.worst(&path.residuals(&[], 0.0)) <= 10.0 * EXACT, path.sizes());
     path.set(inputs, from.iter().copied());
     let first_sizes = path.sizes();

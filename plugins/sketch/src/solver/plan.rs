@@ -50,12 +50,13 @@ fn with_site<R>(
 }
 
 impl Step {
-    pub fn run(&self, system: &System, values: &[f64], x: &mut [f64]) -> Result<(), Miss> {
+    /// A numerical step begins at `start`.
+    pub fn run(&self, system: &System, values: &[f64], start: &[f64], x: &mut [f64]) -> Result<(), Miss> {
         match &self.method {
             Method::Rule(rule, side) => {
                 with_site(system, values, &self.nodes, &self.relations, |site| (rule.build)(site, x, *side))
             }
-            Method::Numeric(cluster) => cluster.solve(system, values, x).then_some(()).ok_or(Miss::NoSolution),
+            Method::Numeric(cluster) => cluster.solve(system, values, start, x).then_some(()).ok_or(Miss::NoSolution),
         }
     }
 
@@ -220,7 +221,7 @@ impl Inference<'_> {
                 continue;
             };
             let step = Step { nodes: nodes.clone(), relations, method: Method::Rule(rule, side) };
-            match step.run(system, self.values, self.x) {
+            match step.run(system, self.values, &self.system.drawn, self.x) {
                 Err(Miss::Degenerate) => self.plan.is_special = true,
                 outcome => return self.record(step, outcome),
             }
@@ -245,7 +246,7 @@ impl Inference<'_> {
             relations: cluster.relations[..].into(),
             method: Method::Numeric(cluster),
         };
-        let outcome = step.run(self.system, self.values, self.x);
+        let outcome = step.run(self.system, self.values, &self.system.drawn, self.x);
         self.record(step, outcome)
     }
 

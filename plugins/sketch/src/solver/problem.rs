@@ -18,6 +18,8 @@ pub enum Entity {
 pub enum Kind {
     Coincident,
     On,
+    /// On an arc, and between its ends.
+    Through,
     Center,
     Midpoint,
     Horizontal,
@@ -64,11 +66,13 @@ pub struct Constraint {
     pub turn: f64,
     /// Others may already say the same, and that is no fault.
     pub implied: bool,
+    /// It only keeps something free from drifting. It removes no degree of freedom.
+    pub soft: bool,
 }
 
 impl Constraint {
     pub fn new(kind: Kind, on: &[Entity], slot: usize) -> Self {
-        Self { kind, on: on.to_vec(), slot, opposite: false, turn: 0.0, implied: false }
+        Self { kind, on: on.to_vec(), slot, opposite: false, turn: 0.0, implied: false, soft: false }
     }
 
     /// Horizontal or vertical, as it has them.

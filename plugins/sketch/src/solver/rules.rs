@@ -156,8 +156,8 @@ impl Site<'_> {
                 Ok((point(x, other(points, self.node)), radii + self.relations[at].amount(self.values)))
             }
             Form::EqualLengths([a, b, c, d]) => {
-                let (own, [from, to]) = if [a, b].contains(&self.node) { ([a, b], [c, d]) } else { ([c, d], [a, b]) };
-                Ok((point(x, other(own, self.node)), point(x, from).distance(point(x, to))))
+                let (pair, [from, to]) = if [a, b].contains(&self.node) { ([a, b], [c, d]) } else { ([c, d], [a, b]) };
+                Ok((point(x, other(pair, self.node)), point(x, from).distance(point(x, to))))
             }
             _ => Err(Miss::Degenerate),
         }

@@ -27,15 +27,15 @@ fn entry(row: &Row, column: usize) -> Option<f64> {
 
 /// `row - factor * other`
 pub fn less(row: &Row, factor: f64, other: &Row, cancelled: f64) -> Row {
-    let (mut result, mut own) = (Vec::with_capacity(row.len() + other.len()), row.iter().copied().peekable());
+    let (mut result, mut entries) = (Vec::with_capacity(row.len() + other.len()), row.iter().copied().peekable());
     for &(column, value) in other {
-        result.extend(std::iter::from_fn(|| own.next_if(|&(at, _)| at < column)));
-        let before = own.next_if(|&(at, _)| at == column).map_or(0.0, |(_, value)| value);
+        result.extend(std::iter::from_fn(|| entries.next_if(|&(at, _)| at < column)));
+        let before = entries.next_if(|&(at, _)| at == column).map_or(0.0, |(_, value)| value);
         result.extend(
             Some((column, before - factor * value)).filter(|(_, after)| after.abs() > cancelled * before.abs()),
         );
     }
-    result.extend(own);
+    result.extend(entries);
     result
 }
 
@@ -153,8 +153,8 @@ impl Factors {
         (0..self.rows.len()).filter(|&row| !is_pivot_row[row]).map(combination).collect()
     }
 
-    /// Adds a row if, with all that the others can say taken from it, an entry of at least `least` remains.
-    pub fn admit(&mut self, row: &Row, least: f64) -> bool {
+    /// A row with all that the others can say taken from it.
+    pub fn remainder(&self, row: &Row) -> Row {
         let key = |column: usize| (self.pivot_of_column[column].unwrap_or(usize::MAX), column);
         let mut rest: BTreeMap<_, f64> = row.iter().map(|&(column, value)| (key(column), value)).collect();
         while let Some(first) = rest.first_entry().filter(|first| first.key().0 != usize::MAX) {
@@ -165,11 +165,15 @@ impl Factors {
                 *rest.entry(key(other)).or_default() -= factor * part;
             }
         }
-        let rest: Row = rest
-            .into_iter()
+        rest.into_iter()
             .map(|((_, column), value)| (column, value))
             .filter(|(_, value)| value.abs() > CANCELLED)
-            .collect();
+            .collect()
+    }
+
+    /// Adds a row if its remainder has an entry of at least `least`.
+    pub fn admit(&mut self, row: &Row, least: f64) -> bool {
+        let rest = self.remainder(row);
         let largest = rest.iter().max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()));
         let Some(&(column, _)) = largest.filter(|(_, value)| value.abs() >= least) else { return false };
         self.pivot_of_column[column] = Some(self.pivots.len());

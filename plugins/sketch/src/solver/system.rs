@@ -83,6 +83,10 @@ impl System {
         if let Entity::Line(line) = self.entity(line.var) { Some(line) } else { None }
     }
 
+    pub fn is_soft(&self, relation: usize) -> bool {
+        self.relations[relation].source.is_some_and(|constraint| self.problem.constraints[constraint].soft)
+    }
+
     /// Whether nothing is said of a line but that it joins its ends.
     pub fn is_passive(&self, line: usize) -> bool {
         self.relations_at[self.problem.track(line).var].len() == 2

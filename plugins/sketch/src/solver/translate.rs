@@ -163,7 +163,7 @@ impl<'a> Translation<'a> {
                 self.coincident.union(a, b);
                 is_sound.then(|| self.balance(&[(a, 1.0), (b, -1.0)]))?;
             }
-            (Kind::On, &[Point(point), curve]) => self.hold(point, curve, true)?,
+            (Kind::On | Kind::Through, &[Point(point), curve]) => self.hold(point, curve, true)?,
             (Kind::Midpoint, [Point(middle), rest @ ..]) => {
                 let [from, to] = problem.pair(rest)?;
                 self.balance(&[(*middle, 1.0), (from, -0.5), (to, -0.5)]);

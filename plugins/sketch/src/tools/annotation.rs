@@ -6,7 +6,7 @@ use glam::DVec2;
 use keryx_sdk::Id;
 
 use crate::curve::{Curve, Track};
-use crate::model::{Item, Open, Sketch, Sort};
+use crate::model::{Driver, Item, Open, Sketch, Sort};
 use crate::solver::Kind;
 
 const STAND_OFF: f64 = 34.0;
@@ -76,9 +76,9 @@ fn glyph_places(sketch: &Sketch, item: &Item, kind: Kind) -> Vec<(DVec2, DVec2)>
     };
     match (kind, &item.on[..]) {
         (Kind::Tangent, &[first, second]) => {
-            let Some((own, other)) = sketch.curve(first).zip(sketch.curve(second)) else { return Vec::new() };
-            let touch = own.crossings(&other).pop().unwrap_or_else(|| own.at(own.nearest(sketch.middle(second))));
-            on_curve(first, own.nearest(touch)).into_iter().collect()
+            let Some((curve, other)) = sketch.curve(first).zip(sketch.curve(second)) else { return Vec::new() };
+            let touch = curve.crossings(&other).pop().unwrap_or_else(|| curve.at(curve.nearest(sketch.middle(second))));
+            on_curve(first, curve.nearest(touch)).into_iter().collect()
         }
         (Kind::Equal | Kind::Parallel | Kind::Perpendicular | Kind::Collinear, &[a, b])
         | (Kind::Symmetric, &[a, b, _]) => vec![of(&a), of(&b)],
@@ -245,7 +245,7 @@ pub fn dimension(
     };
     let symbol = [(Kind::Radius, "R"), (Kind::Diameter, "Ø")]
         .into_iter()
-        .find(|&(own, _)| own == kind)
+        .find(|&(listed, _)| listed == kind)
         .map_or("", |(_, symbol)| symbol);
     let number = format!("{symbol}{}{}", keryx_toolkit::rounded(value), if kind.is_angular() { "°" } else { "" });
     let text = match item.name.as_deref().or(item.value.as_text()) {
@@ -297,5 +297,21 @@ pub fn all(open: &Open, sketch: &Sketch, cursor: DVec2, pixel: f64) -> Vec<(Id, 
             found.push((id, glyph_at(kind, place + (inward * 13.0 + way * GLYPH_PITCH * *others) * pixel, pixel)));
         }
     }
+    for (id, item) in sketch.items().filter(|(_, item)| item.has_formula()).take(MAX_SHOWN) {
+        found.push((id, formulas(sketch, id, item, pixel)));
+    }
     found
+}
+
+/// The formulas that drive a point or a radius, written just above it.
+fn formulas(sketch: &Sketch, id: Id, item: &Item, pixel: f64) -> Annotation {
+    let names: &[&str] = if item.is_round() { &["R"] } else { &["x", "y"] };
+    let mut parts = Vec::new();
+    for (axis, name) in names.iter().enumerate() {
+        if let Driver::Formula(formula) = item.driver(axis) {
+            parts.push(format!("{name} = {formula}"));
+        }
+    }
+    let place = sketch.curve(id).map_or(sketch.point(id), |curve| curve.at(0.25));
+    Annotation { at: place + DVec2::Y * 20.0 * pixel, text: Some(parts.join(", ")), strokes: Vec::new() }
 }

@@ -85,8 +85,8 @@ impl Tool {
         self.canvas.label(self.cursor + DVec2::new(44.0, 22.0) * self.pixel, &text.join(" × "), Some(Ink::Picked));
     }
 
-    fn draw(&mut self, command: &str, own: Value) {
-        let Value::Map(mut args) = own else { return };
+    fn draw(&mut self, command: &str, geometry: Value) {
+        let Value::Map(mut args) = geometry else { return };
         args.retain(|_, value| *value != Value::List(Vec::new()));
         args.insert("sketch".into(), self.open.id.into());
         args.extend(

@@ -36,8 +36,8 @@ pub fn register(plugin: &mut Plugin) {
         .for_each(|register| register(plugin));
 }
 
-fn tool_spec(verb: &str, label: &str, help: &str, own: impl IntoIterator<Item = ParamSpec>) -> CommandSpec {
-    spec(&format!("sketch.{verb}"), Kind::Tool, label, help, [the_sketch()].into_iter().chain(own))
+fn tool_spec(verb: &str, label: &str, help: &str, params: impl IntoIterator<Item = ParamSpec>) -> CommandSpec {
+    spec(&format!("sketch.{verb}"), Kind::Tool, label, help, [the_sketch()].into_iter().chain(params))
 }
 
 /// It passes from each tool to the next, so that what is selected can then be constrained or moved.
@@ -183,7 +183,7 @@ impl Tool {
 
     /// Lets the user type over a dimension.
     fn open_field(&mut self, id: Id) {
-        let Some((_, shown)) = self.annotations.iter().find(|(own, _)| *own == id && self.sketch()[id].drives()) else {
+        let Some((_, shown)) = self.annotations.iter().find(|(annotated, _)| *annotated == id && self.sketch()[id].drives()) else {
             return;
         };
         let item = &self.sketch()[id];

@@ -34,12 +34,12 @@ pub fn register(plugin: &mut Plugin) {
     plugin.command(tool_spec("use_mirror", "Mirror", "Mirrors what is selected in a line.", []), |host, args| {
         run(host, args, "mirror", mirror)
     });
-    let angle = || param("angle", ParamType::Angle, "Counterclockwise, about the first click.").or(0);
+    let angle = || param("angle", ParamType::Angle, "Counterclockwise, about the first click.").or(0).as_written();
     let spec = tool_spec("use_move", "Move", "Moves what is selected from one click to another.", [angle()]);
-    plugin.command(spec, |host, args| run(host, args, "move", |_, tool| carry(tool, "sketch.move")));
-    let count = param("count", ParamType::Integer, "How many, each moved again.").range(1.0, 1e4).or(1);
+    plugin.command(spec, |host, args| run(host, args, "move", |host, tool| carry(host, tool, "sketch.move")));
+    let count = param("count", ParamType::Integer, "How many, each moved again.").range(1.0, 1e4).or(1).as_written();
     let spec = tool_spec("use_copy", "Copy", "Copies what is selected from one click to another.", [angle(), count]);
-    plugin.command(spec, |host, args| run(host, args, "copy", |_, tool| carry(tool, "sketch.copy")));
+    plugin.command(spec, |host, args| run(host, args, "copy", |host, tool| carry(host, tool, "sketch.copy")));
     let help = "Chooses which regions make the profile, where curves cross or branch.";
     plugin.command(tool_spec("use_region", "Regions", help, []), |host, args| run(host, args, "region", region));
     let help = "Places a copy of a library's sketch where you click.";
@@ -171,7 +171,7 @@ fn mirror(_: &Host, tool: &mut Tool) -> Result<()> {
     Ok(())
 }
 
-fn carry(tool: &mut Tool, command: &str) -> Result<()> {
+fn carry(host: &Host, tool: &mut Tool, command: &str) -> Result<()> {
     if !tool.has_selection() {
         return Ok(());
     }
@@ -183,12 +183,16 @@ fn carry(tool: &mut Tool, command: &str) -> Result<()> {
         return Ok(());
     };
     tool.say("Click where that place goes.");
-    let (angle, count) = (tool.args.get("angle").as_number().unwrap_or(0.0), tool.args.get("count").clone());
-    let step = DAffine2::from_angle_translation(angle.to_radians(), spot.at) * DAffine2::from_translation(-from);
-    let steps = std::iter::successors(Some(step), |&earlier| Some(step * earlier));
-    steps
-        .take((count.as_number().unwrap_or(1.0) as usize).min(MAX_COPIES_SHOWN))
-        .for_each(|step| tool.ghost(|place| step.transform_point2(place)));
+    let (angle, count) = (tool.args.get("angle").clone(), tool.args.get("count").clone());
+    let evaluate = |value: &Value, unit: &str| host.call::<f64>("param.evaluate", args! { value: value.clone(), as: unit });
+    let copies = if count.is_nil() { 1 } else { evaluate(&count, "number")?.round() as usize };
+    let radians = evaluate(&angle, "angle")?.to_radians();
+    let step = DAffine2::from_angle_translation(radians, spot.at) * DAffine2::from_translation(-from);
+    let mut transform = DAffine2::IDENTITY;
+    for _ in 0..copies.min(MAX_COPIES_SHOWN) {
+        transform = step * transform;
+        tool.ghost(|place| transform.transform_point2(place));
+    }
     if tool.is_click() {
         tool.call_on_picked(command, args! { of: tool.state.picked.clone(), by: xy(spot.at - from), angle: angle, center: xy(from), count: count });
         tool.reply.done = true;

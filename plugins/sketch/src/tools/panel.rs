@@ -11,7 +11,8 @@ const MAX_ROWS: usize = 12;
 
 pub fn register(plugin: &mut Plugin) {
     plugin.command(
-        spec("sketch.panel", Kind::Query, "", "Returns the widgets for the sketch that is selected in the tree.", []),
+        spec("sketch.panel", Kind::Query, "", "Returns the widgets for the sketch that is selected in the tree.", [])
+            .internal(),
         panel,
     );
     plugin.declare("ui.panel", args! { name: "sketch.state", label: "Sketch", command: "sketch.panel", order: -4 });
