@@ -3,10 +3,8 @@
 use std::path::Path;
 
 use keryx_sdk::panel::Widget;
-use keryx_sdk::{Host, Id, Kind, Map, ParamType, Plugin, Result, Stored, Value, args, bail, ensure, from_value};
+use keryx_sdk::{Command, Host, Id, Map, Plugin, Result, Stored, Value, args, bail, ensure, from_value};
 use serde::{Deserialize, Serialize};
-
-use crate::commands::{param, spec};
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Family {
@@ -26,41 +24,11 @@ impl Stored for Family {
 
 pub fn register(plugin: &mut Plugin) {
     plugin.data::<Family>();
-    let params = [
-        param("path", ParamType::InputFile, "A table with a column of sizes, and one for each parameter.")
-            .extensions(&["csv", "tsv", "txt"]),
-        param(
-            "name",
-            ParamType::Text,
-            "The family's name; by default, the file's. An earlier one of that name gives way.",
-        )
-        .optional(),
-        param("decimal", ParamType::Choice, "What stands before decimals, if the file leaves that open.")
-            .choices(&["point", "comma"])
-            .optional(),
-        param("skip_unknown", ParamType::Boolean, "Whether columns of numbers that name no parameter are passed over.")
-            .or(false),
-    ];
-    let help =
-        "Reads a CSV table of named sizes, which makes a family of whatever follows its parameters. Returns the sizes.";
-    plugin.command(spec("family.load", Kind::Action, "Load family", help, params).menu("Sketch/Families"), load);
-    let family = || param("family", ParamType::Text, "Its name. It can be left out if there is only one.").optional();
-    let params = [param("size", ParamType::Text, "Its name in the table."), family()];
-    let help = "Sets a family's parameters to one of its sizes. Returns what param.set does.";
-    plugin.command(spec("family.choose", Kind::Action, "Choose size", help, params).menu("Sketch/Families"), choose);
-    let remove = spec(
-        "family.remove",
-        Kind::Action,
-        "Remove family",
-        "Removes a family's table, and leaves its parameters.",
-        [family()],
-    );
-    plugin.command(remove.menu("Sketch/Families"), |host, Choice { family, .. }| {
-        host.call::<()>("data.remove", args! { element: find(host, family)?.0 })
-    });
-    let help = "Returns the name, parameters and sizes of each family, and the size that it is now, if it is any.";
-    plugin.command(spec("family.list", Kind::Query, "List families", help, []), |host, _: Value| list(host));
-    plugin.command(spec("family.panel", Kind::Query, "", "Returns the widgets for choosing sizes.", []).internal(), panel);
+    plugin.add(load);
+    plugin.add(choose);
+    plugin.add(remove);
+    plugin.add(list);
+    plugin.add(panel);
     plugin.declare("ui.panel", args! { name: "family.sizes", label: "Families", command: "family.panel", order: -3 });
 }
 
@@ -98,18 +66,28 @@ fn find(host: &Host, name: Option<String>) -> Result<(Id, Family)> {
     Ok(all.remove(0))
 }
 
-#[derive(Deserialize)]
+/// Reads a CSV table of named sizes, which makes a family of whatever follows its parameters. Returns the sizes.
+#[derive(Command, Deserialize)]
+#[command(id = "family.load", label = "Load family", menu = "Sketch/Families", output = Vec<String>)]
 struct Load {
+    /// A table with a column of sizes, and one for each parameter.
+    #[param(InputFile, extensions = ["csv", "tsv", "txt"])]
     path: String,
+    /// The family's name; by default, the file's. An earlier one of that name gives way.
+    #[param(Text)]
     name: Option<String>,
+    /// What stands before decimals, if the file leaves that open.
+    #[param(Choice, choices = ["point", "comma"])]
     decimal: Option<String>,
+    /// Whether columns of numbers that name no parameter are passed over.
+    #[param(Boolean, default = false)]
     skip_unknown: bool,
 }
 
 fn load(host: &Host, Load { path, name, decimal, skip_unknown }: Load) -> Result<Vec<String>> {
     let table: Value = host
         .call("param.table", args! { path: path.as_str(), decimal: decimal, skip_unknown: skip_unknown })
-        .map_err(|fault| keryx_sdk::Error::new(fault.message().trim_start_matches("param.table: ")))?;
+        .map_err(|fault| fault.without_subject("param.table"))?;
     ensure!(*table.get("is_named") == true.into(), "{path}: there is no column that names sizes");
     let mut family = Family { columns: from_value(table.get("columns").clone())?, ..Family::default() };
     for row in table.get("rows").items() {
@@ -125,15 +103,33 @@ fn load(host: &Host, Load { path, name, decimal, skip_unknown }: Load) -> Result
     Ok(family.sizes)
 }
 
-#[derive(Deserialize)]
-struct Choice {
-    #[serde(default)]
+/// Sets a family's parameters to one of its sizes. Returns what param.set does.
+#[derive(Command, Deserialize)]
+#[command(id = "family.choose", label = "Choose size", menu = "Sketch/Families", output = Value)]
+struct Choose {
+    /// Its name in the table.
+    #[param(Text)]
     size: String,
+    /// Its name. It can be left out if there is only one.
+    #[param(Text)]
     family: Option<String>,
 }
 
-fn choose(host: &Host, Choice { size, family }: Choice) -> Result<Value> {
+fn choose(host: &Host, Choose { size, family }: Choose) -> Result<Value> {
     find(host, family)?.1.choose(host, &size)
+}
+
+/// Removes a family's table, and leaves its parameters.
+#[derive(Command, Deserialize)]
+#[command(id = "family.remove", label = "Remove family", menu = "Sketch/Families")]
+struct Remove {
+    /// Its name. It can be left out if there is only one.
+    #[param(Text)]
+    family: Option<String>,
+}
+
+fn remove(host: &Host, Remove { family }: Remove) -> Result<()> {
+    host.call("data.remove", args! { element: find(host, family)?.0 })
 }
 
 #[derive(Serialize)]
@@ -144,7 +140,12 @@ struct Listed {
     size: Option<String>,
 }
 
-fn list(host: &Host) -> Result<Vec<Listed>> {
+/// Returns the name, parameters and sizes of each family, and the size that it is now, if it is any.
+#[derive(Command, Deserialize)]
+#[command(id = "family.list", kind = Query, label = "List families", output = Vec<Listed>)]
+struct List {}
+
+fn list(host: &Host, _: List) -> Result<Vec<Listed>> {
     let families = host.all::<Family>()?;
     let parameters: Vec<Value> = if families.is_empty() { Vec::new() } else { host.call("param.list", Value::Nil)? };
     let formula = |name: &String| {
@@ -158,10 +159,15 @@ fn list(host: &Host) -> Result<Vec<Listed>> {
     Ok(families.into_iter().map(listed).collect())
 }
 
-fn panel(host: &Host, _: Value) -> Result<Vec<Widget>> {
+/// Returns the widgets for choosing sizes.
+#[derive(Command, Deserialize)]
+#[command(id = "family.panel", kind = Query, output = Vec<Widget>, internal)]
+struct Panel {}
+
+fn panel(host: &Host, _: Panel) -> Result<Vec<Widget>> {
     let choice = |Listed { name, sizes, size, .. }| {
         let (command, args) = ("family.choose".into(), args! { family: name.as_str() });
         Widget::Choice { label: name, value: size, choices: sizes, command, param: "size".into(), args }
     };
-    Ok(list(host)?.into_iter().map(choice).collect())
+    Ok(list(host, List {})?.into_iter().map(choice).collect())
 }

@@ -3,29 +3,19 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use glam::DVec2;
-use keryx_sdk::{Context, Host, Id, Kind, ParamSpec, ParamType, Plugin, Result, Value, args, bail, ensure, error, to_value};
+use keryx_sdk::{Command, Context, Host, Id, ParamSpec, Plugin, Result, Value, args, bail, ensure, error, to_value};
 use serde::{Deserialize, Serialize};
 
 use super::motion::Motion;
-use super::{param, place, spec, the_sketch};
 use crate::family::Family;
 use crate::model::{Editor, Item, Open, Sketch, is_live, with_words};
 use crate::solver;
 
-fn library() -> ParamSpec {
-    param("library", ParamType::InputFile, "A workspace; if left out, the user's own library.")
-        .extensions(&["krx"])
-        .optional()
-}
-
-fn name_in_library() -> ParamSpec {
-    param("name", ParamType::Text, "The sketch's name. It can be left out if there is only one.").optional()
-}
-
 /// What to place, and how it is turned.
-pub fn placing() -> [ParamSpec; 4] {
-    let size = param("size", ParamType::Text, "One of its family's.").optional();
-    [library(), name_in_library(), size, param("angle", ParamType::Angle, "Counterclockwise.").or(0).as_written()]
+pub fn placing() -> Vec<ParamSpec> {
+    let mut params = Place::spec().params;
+    params.retain(|param| !["sketch", "at"].contains(&param.name.as_str()));
+    params
 }
 
 fn or_users_library(library: Option<String>) -> Result<String> {
@@ -38,47 +28,10 @@ fn or_users_library(library: Option<String>) -> Result<String> {
 }
 
 pub fn register(plugin: &mut Plugin) {
-    let replace = || param("replace", ParamType::Boolean, "Whether one of that name gives way.").or(false);
-    let params = [
-        the_sketch(),
-        library(),
-        param("name", ParamType::Text, "Its name there; by default, the one that it has.").optional(),
-        replace(),
-    ];
-    let help = "Puts a copy of a sketch, with its parameters and families, into a library workspace.";
-    plugin.command(spec("sketch.save", Kind::Action, "Save to library", help, params), save);
-    let [_, name, size, angle] = placing();
-    let params = [
-        param("sketch", ParamType::Feature, "The sketch to put it into; a new one on xy if left out.").optional(),
-        library(),
-        name,
-        size,
-        place("at", "Where its origin goes.").or([0, 0]).as_written(),
-        angle,
-    ];
-    let help = "Places a copy of a library's sketch. Returns the sketch, the new points and curves, and the names that its parameters got.";
-    plugin.command(spec("sketch.place", Kind::Action, "Place from library", help, params), place_copy);
-    let help = "Returns all that a sketch is, as sketch.unpack takes it.";
-    plugin
-        .command(spec("sketch.pack", Kind::Query, "Pack sketch", help, [name_in_library()]).internal(), |host, Named { name }| {
-            pack(host, find(host, name.as_deref())?)
-        });
-    let params = [
-        param("name", ParamType::Text, "Its name."),
-        param("packed", ParamType::Any, "What sketch.pack returned."),
-        replace(),
-    ];
-    plugin.command(
-        spec(
-            "sketch.unpack",
-            Kind::Action,
-            "Unpack sketch",
-            "Makes a sketch on xy from a packed one, and returns it.",
-            params,
-        )
-        .internal(),
-        unpack,
-    );
+    plugin.add(save);
+    plugin.add(place_copy);
+    plugin.add(pack_named);
+    plugin.add(unpack);
 }
 
 #[derive(Serialize, Deserialize)]
@@ -199,16 +152,34 @@ impl Packed {
     }
 }
 
-#[derive(Deserialize)]
-struct Named {
+/// Returns all that a sketch is, as sketch.unpack takes it.
+#[derive(Command, Deserialize)]
+#[command(id = "sketch.pack", kind = Query, label = "Pack sketch", output = Packed, internal)]
+struct Pack {
+    /// The sketch's name. It can be left out if there is only one.
+    #[param(Text)]
     name: Option<String>,
 }
 
-#[derive(Deserialize)]
+fn pack_named(host: &Host, Pack { name }: Pack) -> Result<Packed> {
+    pack(host, find(host, name.as_deref())?)
+}
+
+/// Puts a copy of a sketch, with its parameters and families, into a library workspace.
+#[derive(Command, Deserialize)]
+#[command(id = "sketch.save", label = "Save to library")]
 struct Save {
+    /// The sketch.
+    #[param(Feature)]
     sketch: Id,
+    /// A workspace; if left out, the user's own library.
+    #[param(InputFile, extensions = ["krx"])]
     library: Option<String>,
+    /// Its name there; by default, the one that it has.
+    #[param(Text)]
     name: Option<String>,
+    /// Whether one of that name gives way.
+    #[param(Boolean, default = false)]
     replace: bool,
 }
 
@@ -219,10 +190,18 @@ fn save(host: &Host, Save { sketch, library, name, replace }: Save) -> Result<()
         .map(drop)
 }
 
-#[derive(Deserialize)]
+/// Makes a sketch on xy from a packed one, and returns it.
+#[derive(Command, Deserialize)]
+#[command(id = "sketch.unpack", label = "Unpack sketch", output = Id, internal)]
 struct Unpack {
+    /// Its name.
+    #[param(Text)]
     name: String,
+    /// What sketch.pack returned.
+    #[param(Any)]
     packed: Packed,
+    /// Whether one of that name gives way.
+    #[param(Boolean, default = false)]
     replace: bool,
 }
 
@@ -245,13 +224,28 @@ fn unpack(host: &Host, Unpack { name, packed, replace }: Unpack) -> Result<Id> {
     packed.paste(host, sketch, None, &Motion::default()).map(|_| sketch)
 }
 
-#[derive(Deserialize)]
+/// Places a copy of a library's sketch. Returns the sketch, the new points and curves, and the names that its parameters
+/// got.
+#[derive(Command, Deserialize)]
+#[command(id = "sketch.place", label = "Place from library", output = Value)]
 struct Place {
+    /// The sketch to put it into; a new one on xy if left out.
+    #[param(Feature)]
     sketch: Option<Id>,
+    /// A workspace; if left out, the user's own library.
+    #[param(InputFile, extensions = ["krx"])]
     library: Option<String>,
+    /// The sketch's name. It can be left out if there is only one.
+    #[param(Text)]
     name: Option<String>,
+    /// One of its family's.
+    #[param(Text)]
     size: Option<String>,
+    /// Where its origin goes.
+    #[param(Lengths, default([0, 0]), as_written)]
     at: Value,
+    /// Counterclockwise.
+    #[param(Angle, default = 0, as_written)]
     angle: Value,
 }
 

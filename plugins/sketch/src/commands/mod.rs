@@ -46,10 +46,6 @@ pub fn the_sketch() -> ParamSpec {
     param("sketch", ParamType::Feature, "The sketch.")
 }
 
-fn place(name: &str, help: &str) -> ParamSpec {
-    param(name, ParamType::Lengths, help)
-}
-
 /// The x and y that a parameter of lengths has.
 fn pair(name: &str, numbers: &[f64]) -> Result<DVec2> {
     let &[x, y] = numbers else { bail!("{name}: expected two numbers, as in {{ 10, 20 }}, not {}", numbers.len()) };
