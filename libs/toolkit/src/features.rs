@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use keryx_sdk::{Host, Id, Map, Result, Stored, Value, args, ensure, error};
-use serde::Deserialize;
+use keryx_sdk::{Host, Id, Map, Result, Stored, Value, args, bail, ensure, from_value, to_value};
+use serde::{Deserialize, Serialize};
 
 /// As `feature.list` gives it.
 #[derive(Clone, Deserialize)]
@@ -17,11 +17,27 @@ pub struct Feature {
     /// As they were written.
     pub args: Map,
     pub held_back: bool,
+    /// It uses the finished model, and makes no part of it.
+    #[serde(default)]
+    pub downstream: bool,
 }
 
 impl Feature {
     pub fn is_in_force(&self) -> bool {
         self.status != "suppressed" && !self.held_back
+    }
+
+    /// Fails if it is held back, has failed or is out of date, unless it is suppressed.
+    pub fn check_built(&self) -> Result<()> {
+        let name = &self.name;
+        if self.status == "suppressed" {
+            return Ok(());
+        }
+        ensure!(!self.held_back, "{name} is beyond the rollback point");
+        match &self.reason {
+            Some(reason) => bail!("{name} is not up to date: {reason}"),
+            None => Ok(()),
+        }
     }
 
     pub fn pointed(&self, name: &str) -> Option<Id> {
@@ -30,7 +46,9 @@ impl Feature {
 
     /// Its arguments with their formulas worked out.
     pub fn values(&self, host: &Host) -> Result<Value> {
-        self.reason.iter().try_for_each(|reason| Err(error!("{reason}")))?;
+        if let Some(reason) = &self.reason {
+            bail!("{reason}");
+        }
         host.call("result.get", args! { feature: self.id })
     }
 }
@@ -49,53 +67,62 @@ pub fn fingerprint(host: &Host, of: Vec<Id>) -> Result<i64> {
 
 /// What the bodies of some subjects are made of, each text once.
 pub fn materials(host: &Host, of: Vec<Id>) -> Result<Vec<String>> {
-    let mut all = Vec::new();
+    let mut names = Vec::new();
     for body in host.call::<Vec<Id>>("body.list", args! { of: of })? {
-        let own = host.call::<Value>("attribute.get", args! { name: "material", on: body })?.plain();
-        all.extend((!own.is_empty() && !all.contains(&own)).then_some(own));
+        let name = host.call::<Value>("attribute.get", args! { name: "material", on: body })?.plain();
+        if !name.is_empty() && !names.contains(&name) {
+            names.push(name);
+        }
     }
-    Ok(all)
+    Ok(names)
 }
 
 /// The holes that have threads, which their shapes do not show.
 pub fn threads(host: &Host, of: Vec<Id>) -> Result<Vec<Value>> {
-    let holes: Vec<Map> = host.call("measure.holes", args! { of: of })?;
-    let essence = |own: Map| {
-        own.into_iter().filter(|own| ["at", "axis", "depth", "thread"].contains(&own.0.as_str())).collect::<Map>()
-    };
-    Ok(holes.into_iter().filter(|own| own.contains_key("thread")).map(|own| essence(own).into()).collect())
+    let mut threaded = Vec::new();
+    for mut hole in host.call::<Vec<Map>>("measure.holes", args! { of: of })? {
+        if hole.contains_key("thread") {
+            hole.retain(|name, _| ["at", "axis", "depth", "thread"].contains(&name.as_str()));
+            threaded.push(hole.into());
+        }
+    }
+    Ok(threaded)
 }
 
-/// The areas whose features use the model and make no part of it.
-const USERS: [&str; 5] = ["cam.", "fem.", "render.", "image.", "file.output"];
 
-/// Fails unless a part, and those that the subjects are of or place, are built to the end. The same goes for an `area`'s own features.
+/// Fails unless a part, and those that the subjects are of or place, are built to the end. Nor may the rollback point
+/// hold back a feature of the caller's `area`.
 pub fn check_model(host: &Host, part: Id, subjects: &[Id], area: &str) -> Result<()> {
-    let mut parts = vec![part];
-    parts.extend(subjects.iter().filter_map(|&id| owner(host, id).ok().map(|own| own.unwrap_or(id))));
-    let mut parts = BTreeSet::from_iter(parts);
-    for object in parts.clone() {
-        let placed: Vec<Value> = host.call("object.bom", args! { of: object, handles: true })?;
-        parts.extend(placed.iter().filter_map(|row| row.get("handle").as_id()));
+    let mut objects = BTreeSet::from([part]);
+    for &subject in subjects {
+        // One that is gone is reported by whatever looks at it.
+        if let Ok(object) = owner(host, subject) {
+            objects.insert(object.unwrap_or(subject));
+        }
     }
-    for part in parts {
-        for Feature { name, command, status, reason, held_back, .. } in features_of(host, Some(part))? {
-            let shapes_model = !USERS.iter().any(|own| command.starts_with(own));
-            if status != "suppressed" && (shapes_model || held_back && command.starts_with(area)) {
-                ensure!(!held_back, "{name} is beyond the rollback point");
-                reason.iter().try_for_each(|reason| Err(error!("{name} is not up to date: {reason}")))?;
+    for object in objects.clone() {
+        let rows: Vec<Value> = host.call("object.bom", args! { of: object, handles: true })?;
+        objects.extend(rows.iter().filter_map(|row| row.get("handle").as_id()));
+    }
+    for object in objects {
+        for feature in features_of(host, Some(object))? {
+            if !feature.downstream || feature.held_back && feature.command.starts_with(area) {
+                feature.check_built()?;
             }
         }
     }
     Ok(())
 }
 
-/// Those that an argument's references point into.
+/// The bodies that an argument points into, or for instances, the outermost placements that put them there.
 pub fn bodies_in(value: &Value) -> Vec<Id> {
     match value {
         Value::List(items) => items.iter().flat_map(bodies_in).collect(),
-        Value::Map(_) if value.get("path").items().is_empty() => bodies_in(value.get("body")),
-        Value::Map(_) => bodies_in(&value.get("path").items()[0]),
+        Value::Map(_) => {
+            let subject = value.get("path").items().first().unwrap_or(value.get("body"));
+            let context = value.get("from").items().first();
+            [subject].into_iter().chain(context).filter_map(Value::as_id).collect()
+        }
         other => other.as_id().into_iter().collect(),
     }
 }
@@ -103,7 +130,7 @@ pub fn bodies_in(value: &Value) -> Vec<Id> {
 /// Replaces the element of its kind that a feature owns, if it has one.
 pub fn keep_with<T: Stored>(host: &Host, feature: Id, data: &T) -> Result<()> {
     let old: Vec<Value> = host.call("data.owned", args! { owner: feature, kind: T::KIND })?;
-    match old.last().and_then(|own| own.get("element").as_id()) {
+    match old.last().and_then(|row| row.get("element").as_id()) {
         Some(id) => host.set(id, data),
         None => host.add(Some(feature), data).map(drop),
     }
@@ -111,8 +138,15 @@ pub fn keep_with<T: Stored>(host: &Host, feature: Id, data: &T) -> Result<()> {
 
 /// Makes its arguments the running feature's result. The role tells later features what they have been given.
 pub fn keep_args(host: &Host, role: &str, mut args: Map) -> Result<()> {
-    let own: Value = host.call("result.own", Value::Nil)?;
-    ensure!(*own.get("nested") != true.into(), "this cannot be a step of another feature; make the command an action");
+    let running: Value = host.call("result.own", Value::Nil)?;
+    ensure!(*running.get("nested") != true.into(), "this cannot be a step of another feature; make the command an action");
     args.insert("role".into(), role.into());
     host.call("result.set", args! { value: args })
+}
+
+/// The same, for a command's struct.
+pub fn keep_command(host: &Host, role: &str, command: &impl Serialize) -> Result<()> {
+    let mut args: Map = from_value(to_value(command)?)?;
+    args.retain(|_, value| !value.is_nil());
+    keep_args(host, role, args)
 }

@@ -3,31 +3,20 @@
 pub mod colors;
 pub mod features;
 pub mod font;
-pub mod geometry;
-pub mod hierarchy;
+pub mod formulas;
+pub mod instances;
 pub mod lettering;
 pub mod library;
 pub mod recent;
 pub mod ui;
 
-use std::io::Write;
 use std::path::Path;
 
 use keryx_sdk::{Context, Result, Value, ensure, error, from_value};
 
-/// The file is whole, or as it was. A link keeps pointing at it, and one that is read-only is not replaced.
+/// Writes atomically, and names the file if that fails.
 pub fn write_file(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
-    let write = || {
-        let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-        if let Ok(existing) = target.metadata() {
-            ensure!(existing.is_file(), "this is not an ordinary file");
-            ensure!(!existing.permissions().readonly(), "the file is read-only");
-        }
-        let mut file = atomic_write_file::AtomicWriteFile::open(target)?;
-        file.write_all(contents.as_ref())?;
-        Ok::<_, keryx_sdk::Error>(file.commit()?)
-    };
-    write().context(path.display())
+    keryx_platform::files::write_atomically(path, contents.as_ref()).context(path.display())
 }
 
 /// In lower case.

@@ -4,6 +4,7 @@ use glam::{DVec2, DVec3};
 use keryx_sdk::product::{Arc, Curve};
 use keryx_sdk::projection::{Form, Source};
 use keryx_sdk::{Host, Result, Value, args, bail, ensure, error, from_value};
+use keryx_toolkit::instances::{path_of, paths_meant, refuse_ambiguous, with_path};
 use serde::{Deserialize, Serialize};
 
 use crate::curve::{SAME, Trace, seen_radius, share_toward};
@@ -157,8 +158,7 @@ impl Anchor {
     pub fn hold(&self, host: &Host, view: &View) -> Result<Hold> {
         let sight = view.sight()?;
         let found = sight.ask(host, "geometry.form", args! { of: self.of.clone() });
-        let mut form: Form =
-            found.map_err(|fault| error!("{}", fault.message().trim_start_matches("geometry.form: ")))?;
+        let mut form: Form = found.map_err(|fault| fault.without_subject("geometry.form"))?;
         let instance = sight.projection.instances.iter().position(|own| own.body == form.body && own.path == form.path);
         let instance = 1 + instance.ok_or_else(|| error!("it is on a body that the view does not show"))?;
         form.curves.transform(view.frame);
@@ -306,6 +306,18 @@ fn gather(
     Ok(())
 }
 
+/// A reference with the path that its instance has in a view, in whichever assembly it was picked.
+fn in_view(host: &Host, view: &View, reference: Value) -> Result<Value> {
+    let instances = &view.sight()?.projection.instances;
+    let body = reference.get("body").as_id();
+    let of_body = Vec::from_iter(instances.iter().filter(|instance| Some(instance.body) == body));
+    match paths_meant(&path_of(&reference), of_body.iter().map(|instance| &instance.path[..]))[..] {
+        [] => Ok(reference),
+        [path] => with_path(&reference, path),
+        ref several => refuse_ambiguous(host, of_body[0].part, several.len()),
+    }
+}
+
 /// From references, tables of `of`, `intent` and `near`, or anchors. `near` is on the paper.
 pub fn anchors(host: &Host, view: &View, given: Value, near: DVec2, purpose: Purpose) -> Result<Vec<Anchor>> {
     let mut all = Vec::new();
@@ -314,7 +326,7 @@ pub fn anchors(host: &Host, view: &View, given: Value, near: DVec2, purpose: Pur
     let settled = |asked: Asked| {
         let intent = asked.intent.unwrap_or(if purpose == Purpose::Leader { Intent::Point } else { Intent::Whole });
         let near = view.local(asked.near.unwrap_or(near));
-        let mut anchor = Anchor { of: asked.of, intent, toward: DVec2::ZERO, share: 0.0 };
+        let mut anchor = Anchor { of: in_view(host, view, asked.of)?, intent, toward: DVec2::ZERO, share: 0.0 };
         // A face may have two silhouettes, which are told apart by its axis or its middle.
         let middle = |way| {
             Ok::<_, keryx_sdk::Error>(Anchor { toward: way, ..anchor.clone() }.hold(host, view)?.middle().truncate())

@@ -1,12 +1,17 @@
 //! Supports, loads, properties and sizes. Each is a feature that checks its arguments and keeps them.
 
-use keryx_sdk::ParamType::{Any, Direction, Edges, Geometry, Integer, Length, Number, Text, Vector};
-use keryx_sdk::{Context, Host, Map, ParamSpec, Plugin, Result, Value, ensure, error, from_value};
-use keryx_toolkit::ui::{choice, param};
+use keryx_sdk::{Context, Host, Id, Map, Plugin, Result, Value, args, ensure, error, from_value, to_value};
+use keryx_toolkit::formulas::{Unit, evaluate, settle};
+use serde::Serialize;
 
-use super::{feature, keep_in_study, material, the_study};
-use crate::study::materials::{self, number, settle};
-use crate::study::{Units, axes, profile};
+use super::keep_in_study;
+use crate::study::definitions::{
+    BeamSection, Convection, Displace, Divide, Fix, Force, Gravity, HeatFlux, HeatSource, Moment, Placed, Pressure,
+    Refine, Roller, ShellSection, StudyMaterial, Temperature,
+};
+use crate::study::{Units, axes, materials};
+
+const CONDITION: &str = "fem.condition";
 
 /// By their menus.
 pub const VERBS: [&[&str]; 5] = [
@@ -17,195 +22,132 @@ pub const VERBS: [&[&str]; 5] = [
     &["refine", "divide"],
 ];
 
-/// Each takes the place of the named material's own.
-const PROPERTIES: [(&str, &str); 8] = [
-    ("young", "Young's modulus, in MPa."),
-    ("poisson", "Poisson's ratio."),
-    ("density", "In kg/m³."),
-    ("expansion", "The strain for each degree."),
-    ("conductivity", "In W/(m K)."),
-    ("specific_heat", "In J/(kg K)."),
-    ("yield", "The stress at which it yields, in MPa."),
-    ("tangent", "The slope of stress over strain beyond that, in MPa."),
-];
-
-fn on(own: impl IntoIterator<Item = ParamSpec>) -> Vec<ParamSpec> {
-    let places = [
-        param("nodes", Any, "In place of that, the numbers of nodes.").optional(),
-        param("elements", Any, "Or the numbers of elements.").optional(),
-    ];
-    let on = param("on", Geometry, "Faces, edges, vertices or bodies; or a point, for the node or element there.")
-        .optional();
-    [the_study(), on].into_iter().chain(own).chain(places).collect()
-}
-
 pub fn register(plugin: &mut Plugin) {
-    let number = |name: &str, help: &str| param(name, Number, help);
-    let size = |name: &str, help: &str| param(name, Length, help).positive();
-    let total = |help: &str| param("total", Any, help).or([0.0; 3]);
-    let along = || param("axes", Text, "Those along which it is held.").or("xyz");
-    let turns = param(
-        "turns",
-        Text,
-        "The axes about which shells and beams are held, or none. If left out, they are clamped where all three axes are held.",
-    );
-    let normal = param("normal", Direction, "Of a plane of symmetry; that of the faces if left out.").optional();
-    let beam = [
-        choice("profile", &["rectangle", "round", "box", "i"], "Its cross section."),
-        size("width", "Or the diameter."),
-        size("height", "The width if left out.").optional(),
-        size("wall", "Of a tube or a box, or an I's web.").optional(),
-        size("flange", "At the top and the bottom; the wall if left out.").optional(),
-        param("up", Direction, "Where its height points.").or("z"),
-    ];
-    let gravity = vec![
-        the_study(),
-        param("direction", Direction, "Where things fall.").or("-z"),
-        number("value", "In m/s², and the earth's if left out. A deck needs it, in its own units.").optional(),
-    ];
-    let properties = PROPERTIES.map(|(name, help)| number(name, help).optional());
-    let properties = [material().optional()].into_iter().chain(properties);
-    let all = [
-        ("fix", "Fix", "Holds something still.", on([along(), turns.optional()])),
-        ("slide", "Slide", "Lets something move only along a face, or in a plane of symmetry.", on([normal])),
-        (
-            "displace",
-            "Displace",
-            "Moves something by a given amount, and holds it there.",
-            on([param("by", Vector, "How far."), along()]),
-        ),
-        ("force", "Force", "Spreads a force evenly. Its total is in N.", on([total("Along X, Y and Z, in N.")])),
-        (
-            "moment",
-            "Moment",
-            "Twists or bends something. Its total is in N·mm.",
-            on([total("About X, Y and Z, in N·mm.")]),
-        ),
-        (
-            "pressure",
-            "Pressure",
-            "Presses on faces, against their normals, or on the edges of sheets. Its value is in MPa.",
-            on([number("value", "In MPa.")]),
-        ),
-        ("gravity", "Gravity", "Loads everything with its weight.", gravity),
-        ("temperature", "Temperature", "Holds something at a temperature, in °C.", on([number("value", "In °C.")])),
-        ("flux", "Heat flux", "Lets heat into faces, in W/m².", on([number("value", "In W/m².")])),
-        (
-            "heat",
-            "Heat source",
-            "Spreads a power evenly, as through a body. Its total is in W.",
-            on([number("total", "In W.")]),
-        ),
-        (
-            "convection",
-            "Convection",
-            "Lets faces exchange heat with a fluid.",
-            on([
-                number("film", "The coefficient, in W/(m² K).").positive(),
-                number("ambient", "The fluid's temperature, in °C.").or(20),
-            ]),
-        ),
-        (
-            "material",
-            "Study material",
-            "Gives some bodies or elements a material of their own; all, if none is named.",
-            on(properties),
-        ),
-        (
-            "shell",
-            "Shell section",
-            "Gives some faces a thickness of their own.",
-            on([size("thickness", "Half of it lies on each side.")]),
-        ),
-        ("beam", "Beam", "Makes beams of wires, or of edges.", on(beam)),
-        (
-            "refine",
-            "Refine",
-            "Makes the elements smaller near something.",
-            vec![
-                the_study(),
-                param("on", Geometry, "Faces, edges, vertices or a point."),
-                size("size", "Of the elements there."),
-            ],
-        ),
-        (
-            "divide",
-            "Divide",
-            "Sets how many elements lie along edges, and in a mapped mesh, along those opposite.",
-            vec![the_study(), param("on", Edges, "The edges."), param("count", Integer, "Along each.").range(1.0, 1e4)],
-        ),
-    ];
-    for (verb, label, help, params) in all {
-        match verb {
-            "gravity" => plugin
-                .command(feature(verb, label, help, params), |host, args| keep_in_study(host, "fem.condition", args)),
-            "force" | "moment" => {
-                plugin.command(feature(verb, label, help, params), |host, args| condition(host, args, true))
-            }
-            "material" => plugin.command(feature(verb, label, help, params), own_material),
-            _ => plugin.command(feature(verb, label, help, params), |host, args| condition(host, args, false)),
-        }
-    }
+    plugin.add(fix);
+    plugin.add(keep_placed::<Roller>);
+    plugin.add(displace);
+    plugin.add(force);
+    plugin.add(moment);
+    plugin.add(keep_placed::<Pressure>);
+    plugin.add(|host, gravity: Gravity| keep_in_study(host, gravity.study, CONDITION, &gravity));
+    plugin.add(keep_placed::<Temperature>);
+    plugin.add(keep_placed::<HeatFlux>);
+    plugin.add(keep_placed::<HeatSource>);
+    plugin.add(keep_placed::<Convection>);
+    plugin.add(material);
+    plugin.add(keep_placed::<ShellSection>);
+    plugin.add(beam);
+    plugin.add(|host, refine: Refine| keep_mesh_size(host, refine.study, &refine));
+    plugin.add(|host, divide: Divide| keep_mesh_size(host, divide.study, &divide));
 }
 
 /// From a list, one number, or a text such as `4, 7, 12`.
-fn numbers(given: &Value) -> Result<Value> {
-    let items = match given {
+fn numbers(host: &Host, given: &Value) -> Result<Value> {
+    let refusal = || error!("expected whole numbers, not {given}");
+    let mut items = match given {
         Value::Text(text) => {
-            text.split([',', ' ']).filter(|own| !own.is_empty()).map(Value::number_or_formula).collect()
+            text.split([',', ' ']).filter(|word| !word.is_empty()).map(Value::number_or_formula).collect()
         }
         Value::List(_) => given.clone(),
         one => Value::from_iter([one.clone()]),
     };
-    let whole = from_value::<Vec<u32>>(items).ok().filter(|own| !own.is_empty());
-    keryx_sdk::to_value(&whole.ok_or_else(|| error!("expected whole numbers, not {given}"))?)
+    settle(host, &mut items, Unit::Bare).map_err(|_| refusal())?;
+    match from_value::<Vec<u32>>(items) {
+        Ok(numbers) if !numbers.is_empty() => to_value(&numbers),
+        _ => Err(refusal()),
+    }
 }
 
-fn vector(host: &Host, given: &Value) -> Result<Value> {
-    let named = ["x", "y", "z"].map(|own| given.get(own).clone());
+fn vector(host: &Host, given: &Value, unit: Unit) -> Result<Value> {
+    let named = ["x", "y", "z"].map(|axis| given.get(axis).clone());
     let parts = if matches!(given, Value::Map(_)) { &named[..] } else { given.items() };
     ensure!(parts.len() == 3, "expected three numbers, as in {{ 10, 20, 30 }}, not {given}");
-    parts.iter().map(|own| number(host, own)).collect()
+    parts.iter().map(|part| evaluate(host, part, unit)).collect()
 }
 
-fn own_material(host: &Host, mut args: Map) -> Result<()> {
-    let mut table = match args.remove("material") {
-        Some(Value::Map(own)) => own,
-        name => Map::from_iter(name.map(|own| ("like".into(), own))),
-    };
-    table.extend(PROPERTIES.iter().filter_map(|own| args.remove_entry(own.0)));
-    ensure!(!table.is_empty(), "material must be given");
-    args.insert("material".into(), table.into());
-    condition(host, args, false)
+fn units_of(host: &Host, study: Id) -> Result<Units> {
+    let settings: Value = host.call("result.get", args! { feature: study })?;
+    let is_deck = settings.get("order").is_nil();
+    Ok(if is_deck { Units::AS_GIVEN } else { Units::OURS })
 }
 
-fn condition(host: &Host, mut args: Map, is_vector: bool) -> Result<()> {
-    let places = ["on", "nodes", "elements"].into_iter().filter(|&own| args.contains_key(own)).count();
-    ensure!(places == 1 || places == 0 && args.contains_key("material"), "one of on, nodes and elements must be given");
-    args.remove("on");
-    let is_deck = || {
-        Ok::<_, keryx_sdk::Error>(
-            host.call::<Value>("result.get", keryx_sdk::args! { feature: args["study"].clone() })?
-                .get("order")
-                .is_nil(),
-        )
+fn keep_mesh_size(host: &Host, study: Id, size: &impl Serialize) -> Result<()> {
+    ensure!(units_of(host, study)? == Units::OURS, "study: a deck cannot be meshed again");
+    keep_in_study(host, study, CONDITION, size)
+}
+
+/// Unless it `may_be_everywhere`, it must say where it is.
+fn keep(host: &Host, mut condition: impl Placed, may_be_everywhere: bool) -> Result<()> {
+    let place = condition.place();
+    let study = place.study;
+    let given = [place.has_geometry, place.nodes.is_some(), place.elements.is_some()];
+    let count = given.into_iter().filter(|&is_given| is_given).count();
+    ensure!(count == 1 || count == 0 && may_be_everywhere, "one of on, nodes and elements must be given");
+    if let Some(nodes) = place.nodes {
+        *nodes = numbers(host, nodes).context("nodes")?;
+    }
+    if let Some(elements) = place.elements {
+        *elements = numbers(host, elements).context("elements")?;
+    }
+    keep_in_study(host, study, CONDITION, &condition)
+}
+
+fn keep_placed<C: Placed>(host: &Host, condition: C) -> Result<()> {
+    keep(host, condition, false)
+}
+
+fn fix(host: &Host, fix: Fix) -> Result<()> {
+    axes(&fix.axes.as_str().into()).context("axes")?;
+    axes(&fix.turns.clone().into()).context("turns")?;
+    keep_placed(host, fix)
+}
+
+fn displace(host: &Host, displace: Displace) -> Result<()> {
+    axes(&displace.axes.as_str().into()).context("axes")?;
+    keep_placed(host, displace)
+}
+
+fn force(host: &Host, mut force: Force) -> Result<()> {
+    force.total = vector(host, &force.total, Unit::Named("N")).context("total")?;
+    keep_placed(host, force)
+}
+
+fn moment(host: &Host, mut moment: Moment) -> Result<()> {
+    moment.total = vector(host, &moment.total, Unit::Named("N*mm")).context("total")?;
+    keep_placed(host, moment)
+}
+
+fn beam(host: &Host, beam: BeamSection) -> Result<()> {
+    beam.profile()?;
+    keep_placed(host, beam)
+}
+
+/// Each property that is given takes the place of the named material's own, in one table.
+fn material(host: &Host, mut given: StudyMaterial) -> Result<()> {
+    let mut table = match given.material.take() {
+        Some(Value::Map(table)) => table,
+        Some(name) => Map::from([("like".into(), name)]),
+        None => Map::new(),
     };
-    let units = if is_deck()? { Units::AS_GIVEN } else { Units::OURS };
-    ensure!(
-        units == Units::OURS || !args.contains_key("size") && !args.contains_key("count"),
-        "study: a deck cannot be meshed again"
-    );
-    for (name, given) in &mut args {
-        match name.as_str() {
-            "nodes" | "elements" => *given = numbers(given).context(name)?,
-            "total" if is_vector => *given = vector(host, given).context(name)?,
-            "axes" | "turns" => drop(axes(given).context(name)?),
-            "material" => {
-                drop(settle(host, given).and_then(|()| materials::material(host, given, units)).context(name)?)
-            }
-            _ => {}
+    let properties = [
+        ("young", given.young.take()),
+        ("poisson", given.poisson.take()),
+        ("density", given.density.take()),
+        ("expansion", given.expansion.take()),
+        ("conductivity", given.conductivity.take()),
+        ("specific_heat", given.specific_heat.take()),
+        ("yield", given.r#yield.take()),
+        ("tangent", given.tangent.take()),
+    ];
+    for (name, value) in properties {
+        if let Some(value) = value {
+            table.insert(name.into(), value.into());
         }
     }
-    args.contains_key("profile").then(|| profile(&args.clone().into())).transpose()?;
-    keep_in_study(host, "fem.condition", args)
+    ensure!(!table.is_empty(), "material must be given");
+    let mut table = Value::from(table);
+    let units = units_of(host, given.study)?;
+    materials::settle(host, &mut table, units).context("material")?;
+    given.material = Some(table);
+    keep(host, given, true)
 }

@@ -2,17 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
-use keryx_sdk::ParamType::{Any, Choice, Feature, InputFile, Integer, OutputFile, Text};
-use keryx_sdk::{Context, Floats, Host, Id, Kind, Plugin, Result, args, bail, ensure};
+use keryx_sdk::{Command, Context, Floats, Host, Id, Plugin, Result, args, bail, ensure};
 use keryx_toolkit::features::keep_with;
 use keryx_toolkit::recent::stamp;
-use keryx_toolkit::ui::{choice, param};
 use keryx_toolkit::write_file;
 use keryx_toolkit::{extension, format_of};
 use serde::Deserialize;
 
 use super::studies::KINDS;
-use super::{spec, the_study};
 use crate::deck::{Deck, abaqus, frd, nastran};
 use crate::model::results::{On, Results, Step};
 use crate::post::neutral::{self, Block, Neutral, Stage};
@@ -29,48 +26,10 @@ fn written() -> Vec<&'static str> {
 }
 
 pub fn register(plugin: &mut Plugin) {
-    let params = [
-        param("path", InputFile, "NASTRAN bulk data, Abaqus or CalculiX input, or CalculiX's results.")
-            .extensions(&[&NASTRAN[..], &["inp", "frd"]].concat()),
-        param("case", Integer, "Which subcase or step.").positive().or(1),
-    ];
-    plugin.command(
-        spec(
-            "import",
-            Kind::Action,
-            "Import deck",
-            "Makes a study of another solver's file, in that file's units, and returns it.",
-            params,
-        ),
-        import,
-    );
-    let step = || param("step", Integer, "Only this one; all if left out.").positive().optional();
-    let params = [
-        param("study", Feature, "The study, or for CSV, a graph.").only(&[STUDY, DECK, GRAPH]),
-        param("path", OutputFile, "A deck, or results.").extensions(&written()),
-        step(),
-        choice("on", &["nodes", "elements"], "What the rows of a CSV file are."),
-        choice(
-            "variant",
-            &["large", "small", "free"],
-            "Of NASTRAN's cards. Only large ones keep more than six digits.",
-        ),
-    ];
-    let help = "Writes a study's model as a deck, after meshing it if need be, or its results as VTU or CSV.";
-    plugin.command(spec("export", Kind::Action, "Export study", help, params).stamp("fem.stamp"), export);
-
-    let params = [
-        the_study().optional(),
-        param("points", Any, "For a new study, x, y and z of each node.").optional(),
-        param("elements", Any, "For a new study, tables with a shape and its nodes.").optional(),
-        param("steps", Any, "Tables with a value and fields, each with a name and values.").optional(),
-        param("kind", Choice, "Of a new study.").choices(&KINDS).optional(),
-        param("name", Text, "Of a new study.").optional(),
-    ];
-    let help = "Gives a study results from elsewhere, or makes one of a mesh. Returns the study.";
-    plugin.command(spec("feed", Kind::Action, "", help, params), feed);
-    let help = "Returns a study's points, elements and any results that are up to date, as feed takes them.";
-    plugin.command(spec("read", Kind::Query, "", help, [the_study(), step()]), read);
+    plugin.add(import);
+    plugin.add(export);
+    plugin.add(feed);
+    plugin.add(read);
 }
 
 fn add_study(host: &Host, name: Option<String>, Deck { model, notes, .. }: Deck, results: Results) -> Result<Id> {
@@ -88,9 +47,15 @@ fn add_study(host: &Host, name: Option<String>, Deck { model, notes, .. }: Deck,
     notes.iter().try_for_each(|own| host.warn(own)).map(|()| id)
 }
 
-#[derive(Deserialize)]
+/// Makes a study of another solver's file, in that file's units, and returns it.
+#[derive(Command, Deserialize)]
+#[command(id = "fem.import", label = "Import deck", output = Id)]
 struct Import {
+    /// NASTRAN bulk data, Abaqus or CalculiX input, or CalculiX's results.
+    #[param(InputFile, extensions = &[&NASTRAN[..], &["inp", "frd"]].concat())]
     path: PathBuf,
+    /// Which subcase or step.
+    #[param(Integer, positive, default = 1)]
     case: usize,
 }
 
@@ -108,12 +73,24 @@ fn import(host: &Host, Import { path, case }: Import) -> Result<Id> {
     add_study(host, (!is_taken).then_some(name), deck, results)
 }
 
-#[derive(Deserialize)]
+/// Writes a study's model as a deck, after meshing it if need be, or its results as VTU or CSV.
+#[derive(Command, Deserialize)]
+#[command(id = "fem.export", label = "Export study", stamp = "fem.stamp")]
 struct Export {
+    /// The study, or for CSV, a graph.
+    #[param(Feature, only = [STUDY, DECK, GRAPH])]
     study: Id,
+    /// A deck, or results.
+    #[param(OutputFile, extensions = &written())]
     path: PathBuf,
+    /// Only this one; all if left out.
+    #[param(Integer, positive)]
     step: Option<usize>,
+    /// What the rows of a CSV file are.
+    #[param(Choice, choices = ["nodes", "elements"], default = "nodes")]
     on: On,
+    /// Of NASTRAN's cards. Only large ones keep more than six digits.
+    #[param(Choice, choices = ["large", "small", "free"], default = "large")]
     variant: nastran::Format,
 }
 
@@ -149,18 +126,32 @@ fn export(host: &Host, Export { study: id, path, step, on, variant }: Export) ->
     write_file(&path, bytes)
 }
 
-#[derive(Deserialize)]
+/// Gives a study results from elsewhere, or makes one of a mesh. Returns the study.
+#[derive(Command, Deserialize)]
+#[command(id = "fem.feed", output = Id)]
 struct Feed {
+    /// The study.
+    #[param(Feature, only = [STUDY, DECK])]
     study: Option<Id>,
+    /// For a new study, x, y and z of each node.
+    #[param(Any)]
     points: Option<Floats>,
+    /// For a new study, tables with a shape and its nodes.
+    #[param(Any)]
     elements: Option<Vec<Block>>,
-    #[serde(default)]
-    steps: Vec<Stage>,
+    /// Tables with a value and fields, each with a name and values.
+    #[param(Any)]
+    steps: Option<Vec<Stage>>,
+    /// Of a new study.
+    #[param(Choice, choices = &KINDS)]
     kind: Option<crate::model::Kind>,
+    /// Of a new study.
+    #[param(Text)]
     name: Option<String>,
 }
 
 fn feed(host: &Host, Feed { study, points, elements, steps, kind, name }: Feed) -> Result<Id> {
+    let steps = steps.unwrap_or_default();
     match (study, points, elements) {
         (Some(id), None, None) if !steps.is_empty() && kind.is_none() && name.is_none() => {
             let study = Study::open(host, id)?;
@@ -177,9 +168,15 @@ fn feed(host: &Host, Feed { study, points, elements, steps, kind, name }: Feed) 
     }
 }
 
-#[derive(Deserialize)]
+/// Returns a study's points, elements and any results that are up to date, as feed takes them.
+#[derive(Command, Deserialize)]
+#[command(id = "fem.read", kind = Query, output = Neutral)]
 struct Read {
+    /// The study.
+    #[param(Feature, only = [STUDY, DECK])]
     study: Id,
+    /// Only this one; all if left out.
+    #[param(Integer, positive)]
     step: Option<usize>,
 }
 

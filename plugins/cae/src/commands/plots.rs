@@ -2,95 +2,26 @@
 
 use std::path::PathBuf;
 
-use glam::DVec3;
-use keryx_sdk::ParamType::{Any, Boolean, Direction, InputFile, Integer, Number, OutputFile, Point, Points, Text};
-use keryx_sdk::{Context, Host, Id, Kind, Map, Plugin, Result, Value, args, ensure, to_value};
-use keryx_toolkit::ui::{choice, flag, param};
+use glam::{DVec2, DVec3};
+use keryx_sdk::{Command, Context, Host, Id, Map, Plugin, Result, Value, args, ensure};
 use keryx_toolkit::write_file;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
-use super::{feature, keep_in_study, quantity, spec, the_plot, the_study, the_view};
+use super::keep_in_study;
 use crate::post::canvas::png;
 use crate::post::graph::read_measured;
 use crate::post::picture::View;
 use crate::post::plot::{Drawing, KINDS};
-use crate::study::{GRAPH, PLOT, Study, axes};
+use crate::study::definitions::study_feature;
+use crate::study::{DECK, GRAPH, PLOT, STUDY, Study, axes};
 
 const MOST_PIXELS: usize = 4096;
 
 pub fn register(plugin: &mut Plugin) {
-    let number = |name: &str, help: &str| param(name, Number, help).optional();
-    let kind = choice("kind", &KINDS, "How it is drawn. Quality and outline need only a mesh.");
-    let rest = [
-        number("scale", "How many times displacements are magnified. If left out, so that they can be seen."),
-        param("bands", Integer, "How many colors there are.").range(2.0, 32.0).or(12),
-        number("min", "The value at the bottom of the legend."),
-        number("max", "The value at its top."),
-        param("edges", Boolean, "Whether the elements' edges are drawn.").or(true),
-        param("section", Direction, "Cuts away the side that this points to.").optional(),
-        param("through", Point, "A point of the section; the model's middle if left out.").optional(),
-        param("mirror", Text, "The axes in which a symmetric model is mirrored, such as xy.").optional(),
-        param("center", Point, "Where the planes of the mirrors meet.").or([0.0; 3]),
-        param("count", Integer, "The most circles, arrows or cracks.").range(1.0, 1e5).or(400),
-        param("from", Points, "Where particles start; all over if left out.").optional(),
-        param("by", Text, "Another field, which colors the particles.").optional(),
-        number("strength", "Cracks are marked where tension is above this; if left out, where it has yielded."),
-    ];
-    let params = [the_study(), kind].into_iter().chain(quantity()).chain(rest);
-    plugin.command(
-        feature("plot", "Plot", "A view of a study's results, which is shown while it is selected.", params),
-        plot,
-    );
-
-    let ends = [
-        the_study(),
-        param("from", Point, "Where the line starts."),
-        param("to", Point, "Where it ends. If left out, the graph is of the first point, over the steps.").optional(),
-    ];
-    let rest = [
-        param("against", Text, "A field for the horizontal axis, in place of distance or time.").optional(),
-        param("against_component", Text, "That field's component.").optional(),
-        param("measured", InputFile, "Two columns of numbers to lay over it.")
-            .extensions(&["csv", "tsv", "txt"])
-            .optional(),
-    ];
-    let params = ends.into_iter().chain(quantity()).chain(rest);
-    plugin.command(feature("graph", "Graph", "A result along a line, or over time.", params), graph);
-
-    let params = [
-        the_plot(),
-        param("option", Text, "One of its parameters."),
-        param("value", Any, "As typed; left out if empty.").optional(),
-    ];
-    plugin.command(
-        spec(
-            "set_option",
-            Kind::Action,
-            "Change plot",
-            "Changes one setting of a plot. A study gets a new plot.",
-            params,
-        ),
-        set,
-    );
-
-    let params = [
-        the_view(),
-        param("path", OutputFile, "The picture.").extensions(&["png"]),
-        param("size", Any, "The width and the height, as two numbers or as a text.").or("1200x800"),
-        param("from", Direction, "Toward the eye.").or([1.0, -1.4, 1.0]),
-        flag("animate", "Whether it is an animated PNG, of a mode's swing or of the steps."),
-    ];
-    plugin.command(
-        spec(
-            "picture",
-            Kind::Action,
-            "Save picture",
-            "Writes a plot or a graph as a picture, with no need of a window.",
-            params,
-        )
-        .stamp("fem.stamp"),
-        picture,
-    );
+    plugin.add(plot);
+    plugin.add(graph);
+    plugin.add(set_option);
+    plugin.add(picture);
     plugin.command(keryx_toolkit::ui::stamp_spec("fem.stamp"), stamp);
 }
 
@@ -99,35 +30,139 @@ fn stamp(host: &Host, given: Value) -> Result<i64> {
     let id =
         args.get("of").as_id().or(args.get("study").as_id()).ok_or_else(|| keryx_sdk::error!("expected a study"))?;
     let study = Study::open(host, id)?;
-    let own = study.feature(id)?;
-    keryx_toolkit::recent::stamp(&(study.stamp()?, study.summary()?.report, &own.name, own.values(host)?))
+    let feature = study.feature(id)?;
+    keryx_toolkit::recent::stamp(&(study.stamp()?, study.summary()?.report, &feature.name, feature.values(host)?))
 }
 
-fn plot(host: &Host, args: Map) -> Result<()> {
-    args.get("mirror").map(axes).transpose().context("mirror")?;
-    let [min, max] = ["min", "max"].map(|name| args.get(name).and_then(Value::as_number));
-    ensure!(min.zip(max).is_none_or(|(min, max)| min < max), "max: it must be above min");
-    keep_in_study(host, PLOT, args)
+study_feature! {
+    /// A view of a study's results, which is shown while it is selected.
+    #[command(id = PLOT, label = "Plot")]
+    PlotFeature {
+        /// How it is drawn. Quality and outline need only a mesh.
+        #[param(Choice, choices = &KINDS, default = KINDS[0])]
+        kind: String,
+        /// Such as stress, displacement or temperature.
+        #[param(Text)]
+        field: Option<String>,
+        /// Such as mises, max_principal, xx, magnitude or z.
+        #[param(Text)]
+        component: Option<String>,
+        /// From 1. If left out, the first mode or the last step.
+        #[param(Integer, positive)]
+        step: Option<usize>,
+        /// How many times displacements are magnified. If left out, so that they can be seen.
+        #[param(Number)]
+        scale: Option<f64>,
+        /// How many colors there are.
+        #[param(Integer, range(2.0, 32.0), default = 12)]
+        bands: u32,
+        /// The value at the bottom of the legend.
+        #[param(Number)]
+        min: Option<f64>,
+        /// The value at its top.
+        #[param(Number)]
+        max: Option<f64>,
+        /// Whether the elements' edges are drawn.
+        #[param(Boolean, default = true)]
+        edges: bool,
+        /// Cuts away the side that this points to.
+        #[param(Direction)]
+        section: Option<DVec3>,
+        /// A point of the section; the model's middle if left out.
+        #[param(Point)]
+        through: Option<DVec3>,
+        /// The axes in which a symmetric model is mirrored, such as xy.
+        #[param(Text)]
+        mirror: Option<String>,
+        /// Where the planes of the mirrors meet.
+        #[param(Point, default = [0.0; 3])]
+        center: DVec3,
+        /// The most circles, arrows or cracks.
+        #[param(Integer, range(1.0, 1e5), default = 400)]
+        count: u32,
+        /// Where particles start; all over if left out.
+        #[param(Points)]
+        from: Option<Vec<DVec3>>,
+        /// Another field, which colors the particles.
+        #[param(Text)]
+        by: Option<String>,
+        /// Cracks are marked where tension is above this; if left out, where it has yielded.
+        #[param(Number)]
+        strength: Option<f64>,
+    }
+}
+
+fn plot(host: &Host, plot: PlotFeature) -> Result<()> {
+    axes(&plot.mirror.clone().into()).context("mirror")?;
+    ensure!(plot.min.zip(plot.max).is_none_or(|(min, max)| min < max), "max: it must be above min");
+    keep_in_study(host, plot.study, PLOT, &plot)
+}
+
+study_feature! {
+    /// A result along a line, or over time.
+    #[command(id = GRAPH, label = "Graph")]
+    GraphFeature {
+        /// Where the line starts.
+        #[param(Point)]
+        from: DVec3,
+        /// Where it ends. If left out, the graph is of the first point, over the steps.
+        #[param(Point)]
+        to: Option<DVec3>,
+        /// Such as stress, displacement or temperature.
+        #[param(Text)]
+        field: Option<String>,
+        /// Such as mises, max_principal, xx, magnitude or z.
+        #[param(Text)]
+        component: Option<String>,
+        /// From 1. If left out, the first mode or the last step.
+        #[param(Integer, positive)]
+        step: Option<usize>,
+        /// A field for the horizontal axis, in place of distance or time.
+        #[param(Text)]
+        against: Option<String>,
+        /// That field's component.
+        #[param(Text)]
+        against_component: Option<String>,
+        /// Two columns of numbers to lay over it.
+        #[param(InputFile, extensions = ["csv", "tsv", "txt"])]
+        measured: Option<String>,
+    }
 }
 
 /// The measured points are kept, so that the workspace does not need their file.
-fn graph(host: &Host, mut args: Map) -> Result<()> {
-    if let Some(path) = args.get("measured").map(Value::plain) {
-        let text: String = host.call("text.read", args! { path: path.clone() })?;
-        args.insert("points".into(), to_value(&read_measured(&text, &path)?)?);
+#[derive(Serialize)]
+struct KeptGraph {
+    #[serde(flatten)]
+    graph: GraphFeature,
+    points: Option<Vec<DVec2>>,
+}
+
+fn graph(host: &Host, graph: GraphFeature) -> Result<()> {
+    let mut points = None;
+    if let Some(path) = &graph.measured {
+        let text: String = host.call("text.read", args! { path: path.as_str() })?;
+        points = Some(read_measured(&text, path)?);
     }
-    keep_in_study(host, GRAPH, args)
+    keep_in_study(host, graph.study, GRAPH, &KeptGraph { graph, points })
 }
 
-#[derive(Deserialize)]
-struct Setting {
+/// Changes one setting of a plot. A study gets a new plot.
+#[derive(Command, Deserialize)]
+#[command(id = "fem.set_option", label = "Change plot", internal, output = Id)]
+struct SetOption {
+    /// A plot, or a study for its usual one.
+    #[param(Feature, only = [PLOT, STUDY, DECK])]
     of: Id,
+    /// One of its parameters.
+    #[param(Text)]
     option: String,
-    #[serde(default)]
-    value: Value,
+    /// As typed; left out if empty.
+    #[param(Any)]
+    value: Option<Value>,
 }
 
-fn set(host: &Host, Setting { of, option, value }: Setting) -> Result<Id> {
+fn set_option(host: &Host, SetOption { of, option, value }: SetOption) -> Result<Id> {
+    let value = value.unwrap_or_default();
     let (study, mut plot) = (Study::open(host, of)?, of);
     if study.id == of {
         plot = host.call(PLOT, args! { study: of })?;
@@ -151,12 +186,24 @@ fn set(host: &Host, Setting { of, option, value }: Setting) -> Result<Id> {
     host.call::<Value>("select.set", args! { element: plot }).map(|_| plot)
 }
 
-#[derive(Deserialize)]
+/// Writes a plot or a graph as a picture, with no need of a window.
+#[derive(Command, Deserialize)]
+#[command(id = "fem.picture", label = "Save picture", stamp = "fem.stamp")]
 struct Picture {
+    /// A plot, a graph, or a study for its usual plot.
+    #[param(Feature, only = [PLOT, GRAPH, STUDY, DECK])]
     of: Id,
+    /// The picture.
+    #[param(OutputFile, extensions = ["png"])]
     path: PathBuf,
+    /// The width and the height, as two numbers or as a text.
+    #[param(Any, default = "1200x800")]
     size: Value,
+    /// Toward the eye.
+    #[param(Direction, default = [1.0, -1.4, 1.0])]
     from: DVec3,
+    /// Whether it is an animated PNG, of a mode's swing or of the steps.
+    #[param(Boolean, default = false)]
     animate: bool,
 }
 
@@ -167,17 +214,17 @@ fn picture(host: &Host, Picture { of, path, size, from, animate }: Picture) -> R
         "size: each side must be from 64 to {MOST_PIXELS}"
     );
     let size = size.map(|side| side as u32);
-    let own = study.feature(of)?;
-    if own.command == GRAPH {
+    let feature = study.feature(of)?;
+    if feature.command == GRAPH {
         ensure!(!animate, "nothing in this plot moves");
         let series = super::values(host, of)?;
         return write_file(&path, png(size, 1, |_| series.draw(size))?);
     }
     let (plot, solved) = study.plot(of)?;
-    let drawing = Drawing::new(&plot, &solved, animate).context(&own.name)?;
+    let drawing = Drawing::new(&plot, &solved, animate).context(&feature.name)?;
     let frames = &drawing.frames;
     let widest = [0, frames.len() / 2, frames.len() - 1].map(|at| drawing.draw(frames[at]));
-    let widest = widest.into_iter().collect::<Result<Vec<_>>>().context(&own.name)?;
+    let widest = widest.into_iter().collect::<Result<Vec<_>>>().context(&feature.name)?;
     let view = View::new(widest.iter().flatten(), size, from);
     let frame = |at: usize| {
         host.progress(at as f64 / frames.len() as f64, "Drawing").and_then(|()| view.draw(&drawing.draw(frames[at])?))

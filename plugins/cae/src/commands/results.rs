@@ -1,44 +1,27 @@
 //! Asking for numbers.
 
 use glam::DVec3;
-use keryx_sdk::ParamType::{Feature, Integer, Number, Point};
-use keryx_sdk::{Context, Host, Id, Kind, Map, Plugin, Result, Value, ensure, from_value, to_value};
-use keryx_toolkit::ui::{choice, param};
+use keryx_sdk::{Command, Context, Host, Id, Map, Plugin, Result, Value, ensure, from_value, to_value};
 use serde::{Deserialize, Serialize};
 
-use super::{quantity, spec, step, the_study};
 use crate::model::results::{BEAM_PARTS, Field};
 use crate::post::graph::{Graph, Series};
 use crate::post::locate::Spot;
 use crate::post::{ANY, choose};
-use crate::study::{GRAPH, Study};
+use crate::study::{DECK, GRAPH, STUDY, Study};
 
 pub fn register(plugin: &mut Plugin) {
-    let help = "Returns every field at a point, by name, with the numbers of its element and of the nearest node.";
-    plugin.command(
-        spec("probe", Kind::Query, "Probe", help, [the_study(), param("at", Point, "In the model."), step()]),
-        probe,
-    );
-    let rest = [
-        choice("order", &["greatest", "least", "magnitude"], "Which come first."),
-        param("count", Integer, "The most that are listed.").positive().or(20),
-        param("min", Number, "Lesser values are left out.").optional(),
-        param("max", Number, "Greater values are left out.").optional(),
-    ];
-    let help = "Returns nodes or elements in the order of a result, each with its number, place and value.";
-    plugin.command(
-        spec("extremes", Kind::Query, "Sorted list", help, [the_study()].into_iter().chain(quantity()).chain(rest)),
-        list,
-    );
-    let help = "Returns a graph's points and measured points, and the titles x and y.";
-    plugin.command(
-        spec("values", Kind::Query, "", help, [param("of", Feature, "The graph.").only(&[GRAPH])]),
-        |host, Of { of }| values(host, of),
-    );
+    plugin.add(probe);
+    plugin.add(extremes);
+    plugin.add(|host, args: GraphValues| values(host, args.of));
 }
 
-#[derive(Deserialize)]
-struct Of {
+/// Returns a graph's points and measured points, and the titles x and y.
+#[derive(Command, Deserialize)]
+#[command(id = "fem.values", kind = Query, output = Series)]
+struct GraphValues {
+    /// The graph.
+    #[param(Feature, only = [GRAPH])]
     of: Id,
 }
 
@@ -49,10 +32,18 @@ pub fn values(host: &Host, of: Id) -> Result<Series> {
     from_value::<Graph>(own.values(host)?)?.series(&study.solved()?).context(&own.name)
 }
 
-#[derive(Deserialize)]
+/// Returns every field at a point, by name, with the numbers of its element and of the nearest node.
+#[derive(Command, Deserialize)]
+#[command(id = "fem.probe", kind = Query, label = "Probe", output = Map)]
 struct Probe {
+    /// The study.
+    #[param(Feature, only = [STUDY, DECK])]
     study: Id,
+    /// In the model.
+    #[param(Point)]
     at: DVec3,
+    /// From 1. If left out, the first mode or the last step.
+    #[param(Integer, positive)]
     step: Option<usize>,
 }
 
@@ -95,15 +86,33 @@ fn probe(host: &Host, Probe { study, at, step }: Probe) -> Result<Map> {
     Ok(found)
 }
 
-#[derive(Deserialize)]
-struct Listing {
+/// Returns nodes or elements in the order of a result, each with its number, place and value.
+#[derive(Command, Deserialize)]
+#[command(id = "fem.extremes", kind = Query, label = "Sorted list", output = Vec<Row>)]
+struct Extremes {
+    /// The study.
+    #[param(Feature, only = [STUDY, DECK])]
     study: Id,
+    /// Such as stress, displacement or temperature.
+    #[param(Text)]
     field: Option<String>,
+    /// Such as mises, max_principal, xx, magnitude or z.
+    #[param(Text)]
     component: Option<String>,
+    /// From 1. If left out, the first mode or the last step.
+    #[param(Integer, positive)]
     step: Option<usize>,
+    /// Which come first.
+    #[param(Choice, choices = ["greatest", "least", "magnitude"], default = "greatest")]
     order: String,
+    /// The most that are listed.
+    #[param(Integer, positive, default = 20)]
     count: usize,
+    /// Lesser values are left out.
+    #[param(Number)]
     min: Option<f64>,
+    /// Greater values are left out.
+    #[param(Number)]
     max: Option<f64>,
 }
 
@@ -114,7 +123,7 @@ struct Row {
     value: f64,
 }
 
-fn list(host: &Host, given: Listing) -> Result<Vec<Row>> {
+fn extremes(host: &Host, given: Extremes) -> Result<Vec<Row>> {
     let solved = Study::open(host, given.study)?.solved()?;
     let field = choose(solved.step(given.step)?, given.field.as_deref(), ANY)?;
     let (component, range) =

@@ -1,163 +1,216 @@
 //! Making, meshing and solving studies.
 
-use keryx_sdk::ParamType::{Choice, Features, Integer, Length, Number, Subjects};
-use keryx_sdk::{Context, Host, Id, Kind, Map, ParamSpec, Plugin, Result, Value, args, ensure, to_value};
-use keryx_toolkit::features::{keep_args, keep_with};
-use keryx_toolkit::ui::{choice, param};
-use serde::Deserialize;
+use keryx_sdk::{Command, Context, Error, Host, Id, Plugin, Result, Value, args, ensure, to_value};
+use keryx_toolkit::features::{Feature, features_of, keep_command, keep_with, owner};
+use serde::{Deserialize, Serialize};
 
-use super::{feature, material, spec, the_study};
-use crate::model::Analysis;
+use crate::model::{Analysis, Integration, Kind};
 use crate::post::report;
-use crate::study::materials::{self, settle};
 use crate::study::stored::Summary;
-use crate::study::{STUDY, Study, Units, study_of};
+use crate::study::{DECK, STUDY, Study, Units, materials, study_of};
 
 pub const KINDS: [&str; 6] = ["static", "modal", "thermal", "transient", "dynamic", "plastic"];
-const USUAL_SOLVER: &str = "If left out, ours solves all that it can.";
-
-fn analysis() -> [ParamSpec; 5] {
-    let help = "Transient is heat over time, and dynamic is motion over time. Those and plastic need CalculiX.";
-    [
-        param("kind", Choice, help).choices(&KINDS),
-        param("modes", Integer, "How many natural frequencies to find.").range(1.0, Analysis::MOST_MODES as f64),
-        param("duration", Number, "Of a study over time, in seconds.").positive(),
-        param("steps", Integer, "How many results a study over time or a plastic one has.")
-            .range(1.0, Analysis::MOST_STEPS as f64),
-        param("temperature", Number, "At which it is free of strain, and from which heat starts, in °C.")
-            .label("Initial °C"),
-    ]
-}
-
-fn solver(help: &str) -> ParamSpec {
-    param("solver", Choice, help).choices(&["builtin", "calculix"]).optional()
-}
-
-fn study_params() -> Vec<ParamSpec> {
-    let ([kind, modes, duration, steps, temperature], usual) = (analysis(), Analysis::default());
-    let length = |name: &str, help: &str| param(name, Length, help).positive().optional();
-    vec![
-        param("of", Subjects, "Solids, sheets and wires; the part's solids if left out.").optional(),
-        kind.or(KINDS[0]),
-        material().optional(),
-        length("size", "Of the largest elements. If left out, it goes by the model's size."),
-        choice("order", &["quadratic", "linear"], "Linear triangles and tetrahedra are far too stiff in bending."),
-        choice(
-            "mesh",
-            &["free", "quadrilateral", "mapped"],
-            "Triangles and tetrahedra; free quadrilaterals; or a grid of those or of hexahedra.",
-        ),
-        choice(
-            "integration",
-            &["full", "reduced", "incompatible"],
-            "Of hexahedra. The last lets those of eight nodes bend.",
-        ),
-        param("around", Integer, "The fewest elements to a full circle.").range(0.0, 360.0).or(12),
-        length("thickness", "Of its sheets."),
-        length("holes", "Holes up to this diameter are left out of it."),
-        length("fillets", "Fillets up to this radius are left out of it."),
-        param("accuracy", Number, "The mesh is refined until the estimated error is below this, in percent.")
-            .range(0.01, 50.0)
-            .optional(),
-        param("passes", Integer, "How often at most it is refined.").range(1.0, 10.0).or(3),
-        modes.or(usual.modes as i32),
-        duration.or(usual.duration),
-        steps.or(usual.steps as i32),
-        temperature.or(20),
-        solver(USUAL_SOLVER),
-    ]
-}
-
-fn solvable(spec: keryx_sdk::CommandSpec) -> keryx_sdk::CommandSpec {
-    spec.refresh("fem.solve").figures("fem.figures")
-}
+const SOLVERS: [&str; 2] = ["builtin", "calculix"];
 
 pub fn register(plugin: &mut Plugin) {
-    let help = "A finite element analysis of some bodies, to which supports and loads are added.";
-    plugin.command(solvable(feature("study", "Study", help, study_params())), study);
-    let help = "A study of a model that import or feed has given it. What is left out is as that model has it.";
-    let params = analysis().map(ParamSpec::optional).into_iter().chain([solver(USUAL_SOLVER)]);
-    plugin.command(solvable(feature("deck", "Deck", help, params)), |host, args: Map| keep_args(host, STUDY, args));
-
-    let help = "Meshes a study. Returns its nodes, elements, shapes and quality, and the unknowns and megabytes of solving it.";
-    plugin.command(spec("mesh", Kind::Action, "Mesh", help, [the_study()]), mesh);
-    let params = [
-        the_study(),
-        solver("If left out, the study's."),
-        param("memory", Number, "The most that ours may use, in MB. If left out, what is free.").positive().optional(),
-    ];
-    let help =
-        "Meshes a study if need be, and solves it. Returns its extremes, reactions, frequencies, residual and error.";
-    plugin.command(spec("solve", Kind::Action, "Solve", help, params), solve);
-
-    let help = "Returns for each why its results are stale, or an empty text.";
-    plugin.command(spec("stale", Kind::Query, "", help, [param("features", Features, "Studies.")]), stale);
-    let help = "Returns what fem.solve did, if that is not stale.";
-    plugin.command(spec("figures", Kind::Query, "", help, [the_study()]), |host, given: Value| {
-        let study = Study::open(host, keryx_sdk::from_value(given.get("study").clone())?)?;
-        study.staleness()?.map_or_else(|| Ok(study.summary()?.report), |reason| Err(keryx_sdk::Error::new(reason)))
-    });
+    plugin.add(study);
+    plugin.add(|host, deck: DeckStudy| keep_command(host, STUDY, &deck));
+    plugin.add(mesh);
+    plugin.add(solve);
+    plugin.add(stale);
+    plugin.add(figures);
 }
 
-fn study(host: &Host, mut args: Map) -> Result<()> {
-    if let Some(given) = args.get_mut("material") {
-        settle(host, given).and_then(|()| materials::material(host, given, Units::OURS)).context("material")?;
+/// A finite element analysis of some bodies, to which supports and loads are added.
+#[derive(Command, Serialize, Deserialize)]
+#[command(id = STUDY, kind = Feature, label = "Study", preview = false, effect = Downstream)]
+#[command(watch = Stale::ID, refresh = Solve::ID, figures = Figures::ID)]
+struct ModelStudy {
+    /// Solids, sheets and wires; the part's solids if left out.
+    #[param(Subjects)]
+    of: Option<Vec<Id>>,
+    /// Transient is heat over time, and dynamic is motion over time. Those and plastic need CalculiX.
+    #[param(Choice, choices = &KINDS, default = KINDS[0])]
+    kind: Kind,
+    /// The name of one in the library, or a table such as { young = 210000, poisson = 0.3 }.
+    #[param(Any, offers = "material.list")]
+    material: Option<Value>,
+    /// Of the largest elements. If left out, it goes by the model's size.
+    #[param(Length, positive)]
+    size: Option<f64>,
+    /// Linear triangles and tetrahedra are far too stiff in bending.
+    #[param(Choice, choices = ["quadratic", "linear"], default = "quadratic")]
+    order: String,
+    /// Triangles and tetrahedra; free quadrilaterals; or a grid of those or of hexahedra.
+    #[param(Choice, choices = ["free", "quadrilateral", "mapped"], default = "free")]
+    mesh: String,
+    /// Of hexahedra. The last lets those of eight nodes bend.
+    #[param(Choice, choices = ["full", "reduced", "incompatible"], default = "full")]
+    integration: Integration,
+    /// The fewest elements to a full circle.
+    #[param(Integer, range(0.0, 360.0), default = 12)]
+    around: u32,
+    /// Of its sheets.
+    #[param(Length, positive)]
+    thickness: Option<f64>,
+    /// Holes up to this diameter are left out of it.
+    #[param(Length, positive)]
+    holes: Option<f64>,
+    /// Fillets up to this radius are left out of it.
+    #[param(Length, positive)]
+    fillets: Option<f64>,
+    /// The mesh is refined until the estimated error is below this, in percent.
+    #[param(Number, range(0.01, 50.0))]
+    accuracy: Option<f64>,
+    /// How often at most it is refined.
+    #[param(Integer, range(1.0, 10.0), default = 3)]
+    passes: u32,
+    /// How many natural frequencies to find.
+    #[param(Integer, range(1.0, Analysis::MOST_MODES as f64), default = Analysis::default().modes as i32)]
+    modes: usize,
+    /// Of a study over time, in seconds.
+    #[param(Number, positive, unit = "s", default = Analysis::default().duration)]
+    duration: f64,
+    /// How many results a study over time or a plastic one has.
+    #[param(Integer, range(1.0, Analysis::MOST_STEPS as f64), default = Analysis::default().steps as i32)]
+    steps: usize,
+    /// At which it is free of strain, and from which heat starts, in °C.
+    #[param(Number, label = "Initial °C", default = 20)]
+    temperature: f64,
+    /// If left out, ours solves all that it can.
+    #[param(Choice, choices = &SOLVERS)]
+    solver: Option<String>,
+}
+
+fn study(host: &Host, mut study: ModelStudy) -> Result<()> {
+    if let Some(material) = &mut study.material {
+        materials::settle(host, material, Units::OURS).context("material")?;
     }
-    let adapts = ["static", "thermal"].contains(&args["kind"].plain().as_str()) && args["mesh"].plain() != "mapped";
+    let can_adapt = matches!(study.kind, Kind::Static | Kind::Thermal) && study.mesh != "mapped";
     ensure!(
-        adapts || !args.contains_key("accuracy"),
+        can_adapt || study.accuracy.is_none(),
         "accuracy: only a static or thermal study with a free mesh can refine itself"
     );
-    keep_args(host, STUDY, args)
+    keep_command(host, STUDY, &study)
 }
 
-#[derive(Deserialize)]
-struct Solving {
-    study: Id,
+/// A study of a model that import or feed has given it. What is left out is as that model has it.
+#[derive(Command, Serialize, Deserialize)]
+#[command(id = DECK, kind = Feature, label = "Deck", preview = false, effect = Downstream)]
+#[command(watch = Stale::ID, refresh = Solve::ID, figures = Figures::ID)]
+struct DeckStudy {
+    /// Transient is heat over time, and dynamic is motion over time. Those and plastic need CalculiX.
+    #[param(Choice, choices = &KINDS)]
+    kind: Option<Kind>,
+    /// How many natural frequencies to find.
+    #[param(Integer, range(1.0, Analysis::MOST_MODES as f64))]
+    modes: Option<usize>,
+    /// Of a study over time, in seconds.
+    #[param(Number, positive, unit = "s")]
+    duration: Option<f64>,
+    /// How many results a study over time or a plastic one has.
+    #[param(Integer, range(1.0, Analysis::MOST_STEPS as f64))]
+    steps: Option<usize>,
+    /// At which it is free of strain, and from which heat starts, in °C.
+    #[param(Number, label = "Initial °C")]
+    temperature: Option<f64>,
+    /// If left out, ours solves all that it can.
+    #[param(Choice, choices = &SOLVERS)]
     solver: Option<String>,
+}
+
+/// Meshes a study. Returns its nodes, elements, shapes and quality, and the unknowns and megabytes of solving it.
+#[derive(Command, Deserialize)]
+#[command(id = "fem.mesh", label = "Mesh", output = Value)]
+struct Mesh {
+    /// The study.
+    #[param(Feature, only = [STUDY, DECK])]
+    study: Id,
+}
+
+fn mesh(host: &Host, args: Mesh) -> Result<Value> {
+    let study = Study::open(host, args.study)?;
+    let model = study.meshed()?;
+    let mut report = report::of_mesh(&model)?;
+    if let Ok((unknowns, bytes)) = crate::solve::estimate(&model) {
+        report.insert("unknowns".into(), to_value(&unknowns)?);
+        report.insert("megabytes".into(), (bytes as f64 / 1e6).ceil().into());
+    }
+    if study.staleness()?.is_some() {
+        keep_with(host, study.id, &Summary { stamp: None, report: report.clone().into(), ..study.summary()? })?;
+    }
+    host.call::<Value>("select.set", args! { element: study.id })?;
+    Ok(report.into())
+}
+
+/// Meshes a study if need be, and solves it. Returns its extremes, reactions, frequencies, residual and error.
+#[derive(Command, Deserialize)]
+#[command(id = "fem.solve", label = "Solve", output = Value)]
+struct Solve {
+    /// The study.
+    #[param(Feature, only = [STUDY, DECK])]
+    study: Id,
+    /// If left out, the study's.
+    #[param(Choice, choices = &SOLVERS)]
+    solver: Option<String>,
+    /// The most that ours may use, in MB. If left out, what is free.
+    #[param(Number, positive)]
     memory: Option<f64>,
 }
 
-fn mesh(host: &Host, Solving { study, .. }: Solving) -> Result<Value> {
-    let study = Study::open(host, study)?;
-    let model = study.meshed()?;
-    let (mut report, summary) = (report::of_mesh(&model)?, study.summary()?);
-    if let Ok((unknowns, bytes)) = crate::solve::estimate(&model) {
-        report.extend([
-            ("unknowns".into(), to_value(&unknowns)?),
-            ("megabytes".into(), (bytes as f64 / 1e6).ceil().into()),
-        ]);
-    }
-    if study.staleness()?.is_some() {
-        keep_with(host, study.id, &Summary { stamp: None, report: report.clone().into(), ..summary })?;
-    }
-    host.call::<Value>("select.set", args! { element: study.id }).map(|_| report.into())
-}
-
-fn solve(host: &Host, Solving { study, solver, memory }: Solving) -> Result<Value> {
-    let study = Study::open(host, study)?;
-    let report = study.solve(solver.as_deref(), memory.map(|own| (own * 1e6) as usize))?;
+fn solve(host: &Host, args: Solve) -> Result<Value> {
+    let study = Study::open(host, args.study)?;
+    let bytes = args.memory.map(|megabytes| (megabytes * 1e6) as usize);
+    let report = study.solve(args.solver.as_deref(), bytes)?;
     if !study.is_plot_selected()? {
         host.call::<Value>("select.set", args! { element: study.id })?;
     }
     Ok(report)
 }
 
-#[derive(Deserialize)]
-struct Several {
+/// Returns for each why its results are stale, or an empty text.
+#[derive(Command, Deserialize)]
+#[command(id = "fem.stale", kind = Query, internal, output = Vec<String>)]
+struct Stale {
+    /// Studies.
+    #[param(Features)]
     features: Vec<Id>,
 }
 
-fn stale(host: &Host, Several { features }: Several) -> Result<Vec<String>> {
+/// `known` holds the features of the last part that was looked at.
+fn staleness(host: &Host, id: Id, known: &mut Vec<Feature>) -> Result<Option<&'static str>> {
+    if study_of(known, id).is_none() {
+        *known = features_of(host, owner(host, id)?)?;
+    }
+    let is_study = study_of(known, id).is_some_and(|study| study.id == id);
+    if is_study { Study::open(host, id)?.staleness() } else { Ok(None) }
+}
+
+fn stale(host: &Host, args: Stale) -> Result<Vec<String>> {
     let mut known = Vec::new();
-    let mut reason = |id: Id| {
-        if study_of(&known, id).is_none() {
-            known = keryx_toolkit::features::features_of(host, keryx_toolkit::features::owner(host, id)?)?;
-        }
-        if study_of(&known, id).is_some_and(|own| own.id == id) { Study::open(host, id)?.staleness() } else { Ok(None) }
-    };
-    Ok(features
-        .into_iter()
-        .map(|id| reason(id).map_or_else(|fault| fault.to_string(), |own| own.unwrap_or_default().into()))
-        .collect())
+    let mut reasons = Vec::new();
+    for id in args.features {
+        reasons.push(match staleness(host, id, &mut known) {
+            Ok(reason) => reason.unwrap_or_default().into(),
+            Err(fault) => fault.to_string(),
+        });
+    }
+    Ok(reasons)
+}
+
+/// Returns what fem.solve did, if that is not stale.
+#[derive(Command, Deserialize)]
+#[command(id = "fem.figures", kind = Query, output = Value)]
+struct Figures {
+    /// The study.
+    #[param(Feature, only = [STUDY, DECK])]
+    study: Id,
+}
+
+fn figures(host: &Host, args: Figures) -> Result<Value> {
+    let study = Study::open(host, args.study)?;
+    match study.staleness()? {
+        Some(reason) => Err(Error::new(reason)),
+        None => Ok(study.summary()?.report),
+    }
 }

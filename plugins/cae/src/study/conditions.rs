@@ -34,9 +34,10 @@ pub struct Builder<'a> {
 
 impl Condition<'_> {
     pub fn counts_in(&self, kind: Kind) -> bool {
+        let definition = &self.definition;
         match kind {
-            Kind::Thermal | Kind::Transient => !self.is_support() && !self.is_load(),
-            Kind::Modal => !self.is_for_heat() && !self.is_load(),
+            Kind::Thermal | Kind::Transient => !definition.is_support() && !definition.is_load(),
+            Kind::Modal => !definition.is_for_heat() && !definition.is_load(),
             _ => true,
         }
     }

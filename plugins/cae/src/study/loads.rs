@@ -3,85 +3,121 @@
 use std::collections::BTreeMap;
 
 use glam::{DMat3, DVec3};
-use keryx_sdk::{Result, Value, bail, ensure, error};
+use keryx_sdk::{Result, Value, bail, ensure, error, from_value};
 
 use super::conditions::Builder;
+use super::definitions::{Definition, Fix, Gravity};
 use super::target::Target;
 use super::{Condition, Units};
 use crate::model::mesh::frame;
 
+/// In m/s².
+const EARTHS_GRAVITY: f64 = 9.80665;
+
 /// From letters such as `xz`.
 pub fn axes(given: &Value) -> Result<Vec<u8>> {
     let text = given.plain().to_lowercase().replace([' ', ','], "");
-    let each = text.trim_start_matches("none").chars().map(|own| "xyz".find(own).map(|at| at as u8));
-    let mut all =
-        each.collect::<Option<Vec<_>>>().ok_or_else(|| error!("expected some of x, y and z, or none, not {given}"))?;
-    all.sort_unstable();
-    all.dedup();
-    Ok(all)
+    let mut axes = Vec::new();
+    for letter in text.trim_start_matches("none").chars() {
+        let Some(axis) = "xyz".find(letter) else { bail!("expected some of x, y and z, or none, not {given}") };
+        axes.push(axis as u8);
+    }
+    axes.sort_unstable();
+    axes.dedup();
+    Ok(axes)
 }
 
 impl Builder<'_> {
-    fn hold(&mut self, own: &Condition) -> Result<()> {
-        let (along, by) = (axes(own.values.get("axes"))?, own.get::<Option<DVec3>>("by")?.unwrap_or_default());
-        let about = match own.values.get("turns") {
-            Value::Nil if along.len() == 3 && own.verb == "fix" => along.clone(),
-            given => axes(given)?,
-        };
-        for node in self.nodes(&own.target)? {
-            let turns = about.iter().filter(|_| self.freedoms[node as usize] == 6).map(|axis| ((node, 3 + axis), 0.0));
-            self.model.mechanics.held.extend(along.iter().map(|&axis| ((node, axis), by[axis as usize])).chain(turns));
-        }
-        Ok(())
+    fn can_turn(&self, node: u32) -> bool {
+        self.freedoms[node as usize] == 6
     }
 
-    /// A curved face's normals are the exact ones, or it would seem to resist turning about its own axis.
-    fn slide_on(&mut self, face: &Value) -> Result<()> {
-        let (host, mesh) = (self.ground.study.host, &self.model.mesh);
-        let mut normals = BTreeMap::new();
-        for own in self.patches(&Target::References(vec![face.clone()]))?.0 {
-            let normal = frame(own.shape, &own.shape.reference().middle, &mesh.places(&own.nodes)).z_axis;
-            normals.extend(own.nodes.into_iter().map(|node| (node, normal)));
-        }
-        let first = normals.values().next().copied().unwrap_or_default();
-        let is_flat = normals.values().all(|own| own.cross(first).length() < 1e-9);
-        for (node, normal) in normals {
-            let exact = || {
-                host.surface_at(
-                    face.clone(),
-                    host.closest(face.clone(), mesh.points[node as usize])?.uv.unwrap_or_default(),
-                )
-            };
-            self.rollers.hold_along(node, if is_flat { first } else { exact()?.normal.unwrap_or(normal) });
-        }
-        Ok(())
-    }
-
-    fn slide(&mut self, own: &Condition) -> Result<()> {
-        let Some(normal) = own.get::<Option<DVec3>>("normal")? else {
-            return match &own.target {
-                Target::References(all) if all.iter().all(|own| own.get("type").plain() == "face") => {
-                    all.iter().try_for_each(|face| self.slide_on(face))
+    /// Holds the displacements `along` some axes at `by`, and the rotations `about` some at zero.
+    fn hold(&mut self, target: &Target, along: &[u8], about: &[u8], by: DVec3) -> Result<()> {
+        for node in self.nodes(target)? {
+            for &axis in along {
+                self.model.mechanics.held.insert((node, axis), by[axis as usize]);
+            }
+            if self.can_turn(node) {
+                for axis in about {
+                    self.model.mechanics.held.insert((node, 3 + axis), 0.0);
                 }
-                _ => bail!("normal must be given"),
-            };
-        };
-        for node in self.nodes(&own.target)? {
-            self.rollers.hold_along(node, normal);
-            for about in <[DVec3; 2]>::from(normal.any_orthonormal_pair())
-                .into_iter()
-                .filter(|_| self.freedoms[node as usize] == 6)
-            {
-                self.rollers.hold_about(node, about);
             }
         }
         Ok(())
     }
 
+    fn fix(&mut self, target: &Target, fix: &Fix) -> Result<()> {
+        let along = axes(&fix.axes.as_str().into())?;
+        let is_clamped = fix.turns.is_none() && along.len() == 3;
+        let about = if is_clamped { along.clone() } else { axes(&fix.turns.clone().into())? };
+        self.hold(target, &along, &about, DVec3::ZERO)
+    }
+
+    /// A curved face's normals are the exact ones, or it would seem to resist turning about its own axis.
+    fn roll_on(&mut self, face: &Value) -> Result<()> {
+        let host = self.ground.study.host;
+        let mesh = &self.model.mesh;
+        let mut normals = BTreeMap::new();
+        for patch in self.patches(&Target::References(vec![face.clone()]))?.0 {
+            let normal = frame(patch.shape, &patch.shape.reference().middle, &mesh.places(&patch.nodes)).z_axis;
+            for node in patch.nodes {
+                normals.insert(node, normal);
+            }
+        }
+        let first = normals.values().next().copied().unwrap_or_default();
+        let is_flat = normals.values().all(|normal| normal.cross(first).length() < 1e-9);
+        for (node, faceted) in normals {
+            let normal = if is_flat {
+                first
+            } else {
+                let uv = host.closest(face.clone(), mesh.points[node as usize])?.uv.unwrap_or_default();
+                host.surface_at(face.clone(), uv)?.normal.unwrap_or(faceted)
+            };
+            self.rollers.hold_along(node, normal);
+        }
+        Ok(())
+    }
+
+    fn roller(&mut self, target: &Target, normal: Option<DVec3>) -> Result<()> {
+        let Some(normal) = normal else {
+            return match target {
+                Target::References(all) if all.iter().all(|reference| reference.get("type").plain() == "face") => {
+                    all.iter().try_for_each(|face| self.roll_on(face))
+                }
+                _ => bail!("normal must be given"),
+            };
+        };
+        for node in self.nodes(target)? {
+            self.rollers.hold_along(node, normal);
+            if self.can_turn(node) {
+                for axis in <[DVec3; 2]>::from(normal.any_orthonormal_pair()) {
+                    self.rollers.hold_about(node, axis);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn force(&mut self, target: &Target, total: DVec3) -> Result<()> {
+        let (nodes, beams) = self.spread(target)?;
+        let mechanics = &mut self.model.mechanics;
+        if beams.is_empty() {
+            for (node, share) in nodes {
+                mechanics.push(node, 0, share * total);
+            }
+        }
+        for (element, share) in beams {
+            mechanics.line_loads.push((element, share * total));
+        }
+        Ok(())
+    }
+
     /// As forces that grow with their distance from the middle, as far as those can make it.
-    fn moment(&mut self, own: &Condition) -> Result<()> {
-        let (shares, total): (_, DVec3) = (self.spread(&own.target)?.0, own.get("total")?);
-        let (points, mechanics) = (&self.model.mesh.points, &mut self.model.mechanics);
+    fn moment(&mut self, target: &Target, total: DVec3) -> Result<()> {
+        let shares = self.spread(target)?.0;
+        let points = &self.model.mesh.points;
+        let mechanics = &mut self.model.mechanics;
         let middle: DVec3 = shares.iter().map(|(&node, share)| share * points[node as usize]).sum();
         let arms = || shares.iter().map(|(&node, &share)| (node, share, points[node as usize] - middle));
         let resists = |axis: DVec3| arms().map(|(_, share, arm)| share * arm.cross(axis.cross(arm))).sum::<DVec3>();
@@ -99,51 +135,57 @@ impl Builder<'_> {
         Ok(())
     }
 
-    pub fn apply(&mut self, own: &Condition) -> Result<()> {
-        let (units, target, value) = (self.ground.study.units, &own.target, || own.get::<f64>("value"));
-        match own.verb {
-            "fix" | "displace" => self.hold(own)?,
-            "slide" => self.slide(own)?,
-            "moment" => self.moment(own)?,
-            "force" => {
-                let ((nodes, beams), total): (_, DVec3) = (self.spread(target)?, own.get("total")?);
-                let mechanics = &mut self.model.mechanics;
-                nodes
-                    .into_iter()
-                    .filter(|_| beams.is_empty())
-                    .for_each(|(node, share)| mechanics.push(node, 0, share * total));
-                mechanics.line_loads.extend(beams.into_iter().map(|(element, share)| (element, share * total)));
+    fn gravity(&mut self, gravity: &Gravity, units: Units) -> Result<()> {
+        let usual = (units == Units::OURS).then_some(EARTHS_GRAVITY);
+        let value = gravity.value.or(usual);
+        let value = value.ok_or_else(|| error!("value must be given, since a deck has units of its own"))?;
+        self.model.mechanics.gravity += gravity.direction * value * units.acceleration;
+        Ok(())
+    }
+
+    pub fn apply(&mut self, condition: &Condition) -> Result<()> {
+        let units = self.ground.study.units;
+        let target = &condition.target;
+        match &condition.definition {
+            Definition::Fix(fix) => self.fix(target, fix)?,
+            Definition::Roller(roller) => self.roller(target, roller.normal)?,
+            Definition::Displace(displace) => {
+                self.hold(target, &axes(&displace.axes.as_str().into())?, &[], displace.by)?;
             }
-            "pressure" => {
-                let (sides, value) = (self.sides(target)?, value()?);
-                self.model.mechanics.pressures.extend(sides.into_iter().map(|side| (side, value)));
-            }
-            "gravity" => {
-                let earths = (units == Units::OURS).then_some(9.80665);
-                let value = own.get::<Option<f64>>("value")?.or(earths);
-                let value = value.ok_or_else(|| error!("value must be given, since a deck has units of its own"))?;
-                self.model.mechanics.gravity += own.get::<DVec3>("direction")? * value * units.acceleration;
-            }
-            "temperature" => {
-                let (nodes, value) = (self.nodes(target)?, value()?);
-                self.model.heat.held.extend(nodes.into_iter().map(|node| (node, value)));
-            }
-            "flux" => {
-                let (sides, value) = (self.sides(target)?, value()? * units.flux);
-                self.model.heat.fluxes.extend(sides.into_iter().map(|side| (side, value)));
-            }
-            "heat" => {
-                let total = own.get::<f64>("total")? * units.power;
-                for (node, share) in self.spread(target)?.0 {
-                    *self.model.heat.sources.entry(node).or_default() += share * total;
+            Definition::Force(force) => self.force(target, from_value(force.total.clone())?)?,
+            Definition::Moment(moment) => self.moment(target, from_value(moment.total.clone())?)?,
+            Definition::Pressure(pressure) => {
+                for side in self.sides(target)? {
+                    self.model.mechanics.pressures.push((side, pressure.value));
                 }
             }
-            "convection" => {
-                let (sides, film, ambient) =
-                    (self.sides(target)?, own.get::<f64>("film")? * units.flux, own.get("ambient")?);
-                self.model.heat.films.extend(sides.into_iter().map(|side| (side, film, ambient)));
+            Definition::Gravity(gravity) => self.gravity(gravity, units)?,
+            Definition::Temperature(temperature) => {
+                for node in self.nodes(target)? {
+                    self.model.heat.held.insert(node, temperature.value);
+                }
             }
-            _ => {}
+            Definition::HeatFlux(flux) => {
+                for side in self.sides(target)? {
+                    self.model.heat.fluxes.push((side, flux.value * units.flux));
+                }
+            }
+            Definition::HeatSource(source) => {
+                for (node, share) in self.spread(target)?.0 {
+                    *self.model.heat.sources.entry(node).or_default() += share * (source.total * units.power);
+                }
+            }
+            Definition::Convection(convection) => {
+                for side in self.sides(target)? {
+                    self.model.heat.films.push((side, convection.film * units.flux, convection.ambient));
+                }
+            }
+            // These went into the mesh and the elements.
+            Definition::StudyMaterial(_)
+            | Definition::ShellSection(_)
+            | Definition::BeamSection(_)
+            | Definition::Refine(_)
+            | Definition::Divide(_) => {}
         }
         Ok(())
     }

@@ -1,6 +1,7 @@
 //! Materials from the host's library, or from tables. Their units are those of data sheets.
 
 use keryx_sdk::{Context, Host, Map, Result, Value, args, bail, ensure, from_value};
+use keryx_toolkit::formulas::{Unit, evaluate};
 
 use super::Units;
 use crate::model::Material;
@@ -45,16 +46,20 @@ pub fn material(host: &Host, given: &Value, units: Units) -> Result<Material> {
     in_units(from_value(table.into())?, units)
 }
 
-/// The value of a formula that has no unit.
-pub fn number(host: &Host, given: &Value) -> Result<Value> {
-    host.call("param.evaluate", Map::from([("value".into(), given.clone()), ("as".into(), "number".into())]).into())
-}
 
-/// Works out the formulas in a material's table, so that its feature follows them.
-pub fn settle(host: &Host, given: &mut Value) -> Result<()> {
-    let Value::Map(table) = given else { return Ok(()) };
-    for (name, own) in table.iter_mut().filter(|own| !["like", "name"].contains(&own.0.as_str())) {
-        *own = number(host, own).context(name)?;
+/// Works out the formulas in a material's table, so that its feature follows them, and checks the material.
+pub fn settle(host: &Host, given: &mut Value, units: Units) -> Result<()> {
+    if let Value::Map(table) = given {
+        for (name, property) in table {
+            let unit = match name.as_str() {
+                "like" | "name" => continue,
+                _ if units == Units::AS_GIVEN => Unit::Bare,
+                "young" | "yield" | "tangent" => Unit::Named("MPa"),
+                "density" => Unit::Named("kg/m^3"),
+                _ => Unit::Bare,
+            };
+            *property = evaluate(host, property, unit).context(name)?.into();
+        }
     }
-    Ok(())
+    material(host, given, units).map(drop)
 }

@@ -2,12 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use glam::{DAffine3, DVec3};
-use keryx_sdk::{Bytes, Context, Id, Result, ShapeHandle, Value, args, bail, ensure};
+use glam::DVec3;
+use keryx_sdk::{Bytes, Context, Result, args, bail, ensure};
+use keryx_toolkit::instances::PlacedBody;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 use serde::Deserialize;
 
+use super::definitions::Definition;
 use super::regions::{Meshed, facets};
 use super::simplify::simplified;
 use super::target::Target;
@@ -23,13 +25,6 @@ const MOST_SPOTS: usize = 200_000;
 /// A curved element is straightened until its Jacobian ratio is above this.
 const LEAST_RATIO: f64 = 0.05;
 
-#[derive(Deserialize)]
-struct Piece {
-    body: Id,
-    kind: String,
-    shape: ShapeHandle,
-    transform: [f64; 12],
-}
 
 #[derive(Deserialize)]
 struct Measures {
@@ -43,7 +38,7 @@ struct Measures {
 /// What Gmsh is to be given, and the bodies that this was made of.
 pub struct Plan {
     pub job: Job,
-    pieces: Vec<Piece>,
+    pieces: Vec<PlacedBody>,
 }
 
 /// Points all over some facets, no further apart than `spacing`.
@@ -95,8 +90,9 @@ fn straighten(mesh: &mut Mesh) -> usize {
 }
 
 impl Study<'_> {
-    fn pieces(&self) -> Result<Vec<Piece>> {
-        let mut pieces: Vec<Piece> = self.host.call("geometry.bodies", args! { of: self.subjects() })?;
+    /// Their shapes are simplified, and put in place.
+    fn pieces(&self) -> Result<Vec<PlacedBody>> {
+        let mut pieces = self.instances()?.bodies.clone();
         // Of a whole part, sketches and other guides are left out.
         for kind in ["solid", "sheet"].into_iter().filter(|_| self.settings.of.is_none()) {
             if pieces.iter().any(|own| own.kind == kind) {
@@ -109,28 +105,24 @@ impl Study<'_> {
             !leaves_out || pieces.iter().any(|own| own.kind == "solid"),
             "only a solid's holes and fillets can be left out"
         );
-        for own in &mut pieces {
-            match own.kind.as_str() {
-                "solid" => own.shape = simplified(self.host, own.body, own.shape, &self.meshing)?,
+        for piece in &mut pieces {
+            match piece.kind.as_str() {
+                "solid" => piece.shape = simplified(self.host, piece.body, piece.shape, &self.meshing)?,
                 "sheet" | "wire" => {}
                 kind => bail!("a {kind} cannot be meshed; give solids, sheets or wires"),
             }
-            let transform = DAffine3::from_cols_array(&own.transform);
-            if transform != DAffine3::IDENTITY {
-                own.shape = self.host.transformed(own.shape, transform)?;
-            }
+            piece.shape = piece.placed_shape(self.host)?;
         }
         Ok(pieces)
     }
 
-    fn size(&self, pieces: &[Piece]) -> Result<f64> {
-        let own: Measures = self.host.call(
-            "measure.shape",
-            args! { of: self.settings.of.clone().unwrap_or(pieces.iter().map(|own| own.body).collect()) },
-        )?;
-        let count = |size: f64| 5.0 * own.volume / size.powi(3) + 2.3 * own.area / size.powi(2) + own.length / size;
-        let mut size = own.size.length() / 10.0;
-        while count(size) < 8000.0 && size > own.size.length() / 40.0 {
+    fn size(&self, pieces: &[PlacedBody]) -> Result<f64> {
+        let is_whole_part = self.settings.of.is_none() && pieces.iter().all(|piece| piece.path.is_empty());
+        let subjects = if is_whole_part { pieces.iter().map(|piece| piece.body).collect() } else { self.subjects() };
+        let whole: Measures = self.host.call("measure.shape", args! { of: subjects })?;
+        let count = |size: f64| 5.0 * whole.volume / size.powi(3) + 2.3 * whole.area / size.powi(2) + whole.length / size;
+        let mut size = whole.size.length() / 10.0;
+        while count(size) < 8000.0 && size > whole.size.length() / 40.0 {
             size *= 0.95;
         }
         let size = self.meshing.size.unwrap_or(size);
@@ -138,12 +130,14 @@ impl Study<'_> {
         Ok(size)
     }
 
-    fn spots(&self, condition: &Condition) -> Result<Vec<Spot>> {
-        let (size, mut points): (f64, _) = (condition.get("size")?, Vec::new());
-        match &condition.target {
-            Target::Point(own) => points.push(*own),
-            Target::References(all) => {
-                all.iter().try_for_each(|own| scatter(facets(self.host, own, size / 5.0)?, size, &mut points))?
+    fn spots(&self, target: &Target, size: f64) -> Result<Vec<Spot>> {
+        let mut points = Vec::new();
+        match target {
+            Target::Point(point) => points.push(*point),
+            Target::References(references) => {
+                for reference in references {
+                    scatter(facets(self.host, reference, size / 5.0)?, size, &mut points)?;
+                }
             }
             _ => bail!("on: expected faces, edges, vertices or a point"),
         }
@@ -151,24 +145,20 @@ impl Study<'_> {
     }
 
     fn orders(&self, job: &Job, conditions: &[Condition], has_solids: bool) -> Result<String> {
-        let divided = Vec::from_iter(conditions.iter().filter(|own| own.verb == "divide"));
+        let is_divided = conditions.iter().any(|condition| matches!(condition.definition, Definition::Divide(_)));
         let is_mapped = self.meshing.mesh == "mapped";
         ensure!(!is_mapped || job.spots.is_empty(), "a mapped mesh cannot be refined; divide its edges instead");
         let mut orders = String::new();
-        if is_mapped || !divided.is_empty() {
+        if is_mapped || is_divided {
             let (edges, mut counts) = (job.run(1, &self.progress())?, BTreeMap::new());
             let meshed = Meshed::new(edges.clone(), false);
-            for own in divided {
-                let Target::References(references) = &own.target else { continue };
+            for condition in conditions {
+                let Definition::Divide(divide) = &condition.definition else { continue };
+                let Target::References(references) = &condition.target else { continue };
                 for reference in references {
-                    let count: u32 = own.get("count")?;
-                    counts.extend(
-                        meshed
-                            .regions_on(self.host, reference)
-                            .context(&own.feature.name)?
-                            .iter()
-                            .map(|own| (own.tag, count)),
-                    );
+                    for region in meshed.regions_on(self.host, reference).context(&condition.feature.name)? {
+                        counts.insert(region.tag, divide.count);
+                    }
                 }
             }
             orders = if is_mapped { edges.grid(&counts, job.size)? } else { divisions(&counts) };
@@ -183,19 +173,21 @@ impl Study<'_> {
 
     pub(super) fn plan(&self) -> Result<Plan> {
         let (pieces, conditions) = (self.pieces()?, self.conditions()?);
-        let text = |own: &Piece| {
+        let text = |own: &PlacedBody| {
             self.host.call::<Bytes>("shape.to_brep", args! { shape: own.shape, text: true }).map(|own| own.0)
         };
         let (shapes, size) = (pieces.iter().map(text).collect::<Result<_>>()?, self.size(&pieces)?);
         let mut job = Job { shapes, size, around: self.meshing.around, ..Job::default() };
-        for own in conditions.iter().filter(|own| own.verb == "refine") {
-            job.spots.extend(self.spots(own).context(&own.feature.name)?);
+        for condition in &conditions {
+            if let Definition::Refine(refine) = &condition.definition {
+                job.spots.extend(self.spots(&condition.target, refine.size).context(&condition.feature.name)?);
+            }
         }
         job.orders = self.orders(&job, &conditions, pieces.iter().any(|own| own.kind == "solid"))?;
         Ok(Plan { job, pieces })
     }
 
-    fn find_bodies(&self, pieces: &[Piece], meshed: &mut Meshed) -> Result<()> {
+    fn find_bodies(&self, pieces: &[PlacedBody], meshed: &mut Meshed) -> Result<()> {
         let tolerance = 1e-6 * meshed.mesh.diagonal();
         for at in 0..meshed.regions.len() {
             let (region, mesh) = (&meshed.regions[at], &meshed.mesh);
@@ -211,18 +203,20 @@ impl Study<'_> {
                 || meshed.cells(region).iter().take(500).max_by(|a, b| mesh.size_of(a).total_cmp(&mesh.size_of(b)));
             let inside =
                 (region.dimension == 3).then(largest).flatten().map_or(region.samples[0], |own| mesh.middle(own));
-            let distance = |own: &Piece| -> Result<f64> {
-                if !is_sure {
-                    Ok(self.host.distance(inside.to_array(), Value::from(own.shape))?.distance)
-                } else {
-                    Ok(0.0)
-                }
-            };
-            let mut distances = alike.iter().map(|own| Ok((distance(own)?, own.body))).collect::<Result<Vec<_>>>()?;
-            distances.sort_by(|a: &(f64, Id), b| a.0.total_cmp(&b.0));
-            ensure!(distances.get(1).is_none_or(|own| own.0 > tolerance), "two bodies overlap at {}", place(inside));
-            if region.is_free || distances[0].0 <= tolerance {
-                (meshed.regions[at].body, meshed.regions[at].is_free) = (Some(distances[0].1), true);
+            let mut distances = Vec::new();
+            for piece in alike {
+                let distance = if is_sure { 0.0 } else { self.host.distance(inside, piece.shape)?.distance };
+                distances.push((distance, piece));
+            }
+            distances.sort_by(|a, b| a.0.total_cmp(&b.0));
+            let is_alone = distances.get(1).is_none_or(|&(distance, _)| distance > tolerance);
+            ensure!(is_alone, "two bodies overlap at {}", place(inside));
+            let (distance, nearest) = distances[0];
+            let region = &mut meshed.regions[at];
+            if region.is_free || distance <= tolerance {
+                region.body = Some(nearest.body);
+                region.path = nearest.path.clone();
+                region.is_free = true;
             }
         }
         Ok(())

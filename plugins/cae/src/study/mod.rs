@@ -2,6 +2,7 @@
 //! finished model when they are asked for, and are stored with a stamp of all that went into them.
 
 mod conditions;
+pub mod definitions;
 mod loads;
 pub mod materials;
 mod meshing;
@@ -12,15 +13,18 @@ pub mod solving;
 pub mod stored;
 pub mod target;
 
+use std::cell::OnceCell;
+
 use keryx_sdk::{Context, Host, Id, Result, Value, args, bail, ensure, error, from_value};
 use keryx_toolkit::features::{Feature, features_of, fingerprint, owner};
+use keryx_toolkit::instances::{Instances, stamp_with_places};
 use keryx_toolkit::recent::stamp;
 use serde::{Deserialize, Serialize};
 
+use self::definitions::Definition;
 pub use self::loads::axes;
 use self::materials::material;
 pub use self::regions::facets;
-pub use self::sections::profile;
 pub use self::target::Condition;
 use crate::model::{Integration, Kind, Material};
 
@@ -90,13 +94,19 @@ pub struct Study<'a> {
     /// All those of its part.
     pub features: Vec<Feature>,
     values: Value,
+    instances: OnceCell<Result<Instances>>,
 }
 
 /// The study that a feature is, or belongs to.
 pub fn study_of(features: &[Feature], id: Id) -> Option<&Feature> {
-    let find = |id: Id| features.iter().find(|own| own.id == id && own.command.starts_with("fem."));
-    let own = find(id)?;
-    own.pointed("study").map_or(Some(own), find).filter(|own| [STUDY, DECK].contains(&own.command.as_str()))
+    let find = |id: Id| features.iter().find(|feature| feature.id == id && feature.command.starts_with("fem."));
+    let feature = find(id)?;
+    let study = feature.pointed("study").map_or(Some(feature), find)?;
+    [STUDY, DECK].contains(&study.command.as_str()).then_some(study)
+}
+
+fn is_plot_or_graph(feature: &Feature) -> bool {
+    [PLOT, GRAPH].contains(&feature.command.as_str())
 }
 
 impl<'a> Study<'a> {
@@ -104,14 +114,29 @@ impl<'a> Study<'a> {
     pub fn open(host: &'a Host, id: Id) -> Result<Self> {
         let Some(part) = owner(host, id)? else { bail!("expected a study") };
         let features = features_of(host, Some(part))?;
-        let own = study_of(&features, id).ok_or_else(|| error!("expected a study"))?.clone();
-        let name = &own.name;
-        ensure!(own.status != "suppressed", "{name} is suppressed");
-        ensure!(!own.held_back, "{name} is beyond the rollback point");
-        let values = own.values(host).context(name)?;
-        let (settings, meshing) = (from_value(values.clone())?, from_value(values.clone())?);
-        let units = if own.command == DECK { Units::AS_GIVEN } else { Units::OURS };
-        Ok(Self { host, id: own.id, name: own.name, part, settings, meshing, units, features, values })
+        let study = study_of(&features, id).ok_or_else(|| error!("expected a study"))?.clone();
+        let name = &study.name;
+        ensure!(study.status != "suppressed", "{name} is suppressed");
+        ensure!(!study.held_back, "{name} is beyond the rollback point");
+        let values = study.values(host).context(name)?;
+        Ok(Self {
+            host,
+            id: study.id,
+            name: study.name,
+            part,
+            settings: from_value(values.clone())?,
+            meshing: from_value(values.clone())?,
+            units: if study.command == DECK { Units::AS_GIVEN } else { Units::OURS },
+            features,
+            values,
+            instances: OnceCell::new(),
+        })
+    }
+
+    /// Its bodies, each where it stands. A deck has none.
+    pub fn instances(&self) -> Result<&Instances> {
+        let subjects = || if self.is_deck() { Vec::new() } else { self.subjects() };
+        self.instances.get_or_init(|| Instances::of(self.host, &subjects())).as_ref().map_err(Clone::clone)
     }
 
     pub fn is_deck(&self) -> bool {
@@ -119,22 +144,22 @@ impl<'a> Study<'a> {
     }
 
     pub fn feature(&self, id: Id) -> Result<&Feature> {
-        self.features.iter().find(|own| own.id == id).ok_or_else(|| error!("it refers to a feature that is gone"))
+        self.features.iter().find(|feature| feature.id == id).ok_or_else(|| error!("it refers to a feature that is gone"))
     }
 
     /// Its conditions, plots and graphs, with those that are suppressed.
     pub fn rows(&self) -> impl Iterator<Item = &Feature> {
-        self.features.iter().filter(|own| own.command.starts_with("fem.") && own.pointed("study") == Some(self.id))
+        self.features.iter().filter(|row| row.command.starts_with("fem.") && row.pointed("study") == Some(self.id))
     }
 
     pub fn conditions(&self) -> Result<Vec<Condition<'_>>> {
-        let rows = self.rows().filter(|own| own.is_in_force() && ![PLOT, GRAPH].contains(&own.command.as_str()));
-        rows.map(|own| Condition::new(self.host, own).context(&own.name)).collect()
+        let rows = self.rows().filter(|row| row.is_in_force() && !is_plot_or_graph(row));
+        rows.map(|row| self.condition(row).context(&row.name)).collect()
     }
 
     pub fn is_plot_selected(&self) -> Result<bool> {
         let selected: Option<Id> = self.host.call("select.element", Value::Nil)?;
-        Ok(self.rows().any(|own| Some(own.id) == selected && [PLOT, GRAPH].contains(&own.command.as_str())))
+        Ok(self.rows().any(|row| Some(row.id) == selected && is_plot_or_graph(row)))
     }
 
     pub fn subjects(&self) -> Vec<Id> {
@@ -151,7 +176,7 @@ impl<'a> Study<'a> {
     fn material_of(&self, body: Id) -> Result<Option<Material>> {
         let given = match &self.settings.material {
             Value::Nil => self.host.call::<Value>("attribute.get", args! { name: "material", on: body })?,
-            own => own.clone(),
+            material => material.clone(),
         };
         (!given.is_nil()).then(|| material(self.host, &given, self.units).context("material")).transpose()
     }
@@ -160,10 +185,12 @@ impl<'a> Study<'a> {
         if self.is_deck() {
             return Ok(self.summary()?.mesh_stamp.unwrap_or_default());
         }
-        let sizes = self.conditions()?.into_iter().filter(|own| ["refine", "divide"].contains(&own.verb));
+        let mut sizes = self.conditions()?;
+        sizes.retain(|condition| condition.definition.is_mesh_size());
         // The mesh knows its bodies, whose materials it is solved with.
         let bodies: Vec<Id> = self.host.call("body.list", args! { of: self.subjects() })?;
-        stamp(&(EDITION, &self.meshing, fingerprint(self.host, self.subjects())?, bodies, Vec::from_iter(sizes)))
+        let shapes = stamp(&(EDITION, &self.meshing, fingerprint(self.host, self.subjects())?, bodies, sizes))?;
+        stamp_with_places(shapes, &self.instances()?.bodies)
     }
 
     /// Of all that the results are made from.
@@ -172,9 +199,13 @@ impl<'a> Study<'a> {
         let bodies =
             if self.is_deck() { Vec::new() } else { self.host.call("body.list", args! { of: self.subjects() })? };
         // One that is not known is told of when it is needed.
-        let of_bodies = Vec::from_iter(bodies.into_iter().map(|own| self.material_of(own).ok()));
-        let given = conditions.iter().filter(|own| own.verb == "material");
-        let given = Vec::from_iter(given.map(|own| material(self.host, own.values.get("material"), self.units).ok()));
+        let of_bodies = Vec::from_iter(bodies.into_iter().map(|body| self.material_of(body).ok()));
+        let mut given = Vec::new();
+        for condition in &conditions {
+            if let Definition::StudyMaterial(assigned) = &condition.definition {
+                given.push(material(self.host, &assigned.material.clone().into(), self.units).ok());
+            }
+        }
         stamp(&(EDITION, self.mesh_stamp()?, &self.values, &conditions, of_bodies, given))
     }
 }

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use glam::DVec3;
+use keryx_geometry::Bounds;
 use keryx_sdk::{Host, Id, Result, Value, args, ensure};
 use serde::{Deserialize, Serialize};
 
@@ -25,6 +26,9 @@ pub struct Region {
     pub node: Option<u32>,
     pub samples: Vec<DVec3>,
     size: f64,
+    /// The placements that lead to its body.
+    #[serde(default)]
+    pub path: Vec<Id>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -73,7 +77,7 @@ impl Meshed {
             if node.is_some() || first < mesh.elements.len() {
                 let (is_free, cells) =
                     (dimension > 0 && !borders.contains(&(dimension, tag)), first..mesh.elements.len());
-                regions.push(Region { dimension, tag, is_free, body: None, cells, node, samples, size });
+                regions.push(Region { dimension, tag, is_free, body: None, cells, node, samples, size, path: Vec::new() });
             }
         }
         mesh.numbers = (1..=mesh.points.len() as u32).collect();
@@ -90,14 +94,12 @@ impl Meshed {
         let dimension = ["vertex", "edge"].iter().position(|&own| own == kind).unwrap_or(2);
         let (extent, mut found) = (self.mesh.diagonal(), Vec::new());
         let (points, size) = outline(host, reference, extent / 500.0)?;
-        let [low, high] = points
-            .iter()
-            .fold([DVec3::INFINITY, DVec3::NEG_INFINITY], |[low, high], &own| [low.min(own), high.max(own)]);
+        let bounds = Bounds::around(points.iter().copied());
         for region in self.regions.iter().filter(|own| own.dimension == dimension) {
             // A lone triangle has no node of its own, and its middle lies a little off a curved face.
             let tolerance =
                 1e-6 * extent + if dimension == 2 && region.cells.len() == 1 { 0.01 * region.size.sqrt() } else { 0.0 };
-            for &sample in region.samples.iter().filter(|own| own.clamp(low, high).distance(**own) < extent / 200.0) {
+            for &sample in region.samples.iter().filter(|&&sample| bounds.distance_to(sample) < extent / 200.0) {
                 if host.distance(sample.to_array(), reference.clone())?.distance <= tolerance {
                     found.push(region);
                     break;

@@ -1,13 +1,15 @@
 //! Chooses the cells that become elements, and gives each its material and form.
 
-use keryx_sdk::{Context, Result, bail, ensure, error};
+use keryx_sdk::{Context, Id, Result, bail, ensure, error};
+use keryx_toolkit::instances::placed_bodies;
 use rustc_hash::FxHashMap;
 
+use super::definitions::Definition;
 use super::materials;
-use super::regions::Meshed;
+use super::regions::{Meshed, Region};
 use super::target::Target;
 use super::{Condition, Study};
-use crate::model::{Form, Material, Mesh, Model, Profile, Section};
+use crate::model::{Form, Material, Mesh, Model, Section};
 use crate::post::locate::Locator;
 
 /// What conditions are put on: a mesh with its regions, or a deck's alone.
@@ -18,24 +20,6 @@ pub struct Ground<'a> {
     pub meshed: Option<&'a Meshed>,
 }
 
-pub fn profile(condition: &keryx_sdk::Value) -> Result<Profile> {
-    let size = |name: &str| condition.get(name).as_number().ok_or_else(|| error!("{name} must be given"));
-    let (width, kind) = (size("width")?, condition.get("profile").plain());
-    let (height, flange) = (size("height").unwrap_or(width), size("flange").or_else(|_| size("wall")));
-    let (own, unused): (_, &[&str]) = match kind.as_str() {
-        "round" => {
-            (Profile::Round { diameter: width, wall: size("wall").unwrap_or(width / 2.0) }, &["height", "flange"])
-        }
-        "box" => (Profile::Box { width, height, web: size("wall")?, flange: flange? }, &[]),
-        "i" => (Profile::I { width, height, web: size("wall")?, flange: flange? }, &[]),
-        _ => (Profile::Rectangle { width, height }, &["wall", "flange"]),
-    };
-    unused
-        .iter()
-        .filter(|name| size(name).is_ok())
-        .try_for_each(|name| Err(error!("{name}: this profile has none")))?;
-    own.check().map(|()| own)
-}
 
 pub fn by_numbers(
     index: FxHashMap<u32, u32>,
@@ -50,6 +34,45 @@ pub fn by_numbers(
 }
 
 impl Ground<'_> {
+    /// A body stands for all its instances, and a placement for its own bodies.
+    fn regions_of<'a>(&self, meshed: &'a Meshed, subjects: &[Id]) -> Result<Vec<&'a Region>> {
+        let mut regions = Vec::new();
+        for wanted in placed_bodies(self.study.host, subjects)? {
+            let count = regions.len();
+            for placed in self.study.instances()?.copies_of(&wanted) {
+                let fills = |region: &&Region| region.body == Some(placed.body) && region.path == placed.path;
+                regions.extend(meshed.regions.iter().filter(fills));
+            }
+            ensure!(regions.len() > count, "on: a body that it is on is not in the study");
+        }
+        Ok(regions)
+    }
+
+    /// Has the cells under a material, shell or beam section take it, as the last of the `givers`.
+    fn assign(&self, condition: &Condition, givers: &mut Vec<Section>, chosen: &mut [[Option<u32>; 2]]) -> Result<()> {
+        let with_form = |form| Section { material: Material::default(), form };
+        let (section, dimension) = match &condition.definition {
+            Definition::StudyMaterial(given) => {
+                let material = materials::material(self.study.host, &given.material.clone().into(), self.study.units)?;
+                (Section { material, form: Form::Unassigned }, None)
+            }
+            Definition::ShellSection(shell) => (with_form(Form::Shell { thickness: shell.thickness }), Some(2)),
+            Definition::BeamSection(beam) => (with_form(Form::Beam { profile: beam.profile()?, up: beam.up }), Some(1)),
+            _ => return Ok(()),
+        };
+        let mut reached = self.under(&condition.target)?.0;
+        reached.retain(|&cell| match dimension {
+            Some(dimension) => self.cells.elements[cell as usize].shape.dimension() == dimension,
+            None => chosen[cell as usize][1].is_some(),
+        });
+        ensure!(!reached.is_empty(), "on: it reaches no element that can take it");
+        for cell in reached {
+            chosen[cell as usize][usize::from(dimension.is_some())] = Some(givers.len() as u32);
+        }
+        givers.push(section);
+        Ok(())
+    }
+
     /// The cells that it is on, and the nodes of any vertices.
     pub fn under(&self, target: &Target) -> Result<(Vec<u32>, Vec<u32>)> {
         let mut regions = match (target, self.meshed) {
@@ -75,11 +98,7 @@ impl Ground<'_> {
             (Target::Everything, None) => return Ok(((0..self.cells.elements.len() as u32).collect(), Vec::new())),
             (_, None) => bail!("on: a deck has no geometry, so give a point, nodes or elements"),
             (Target::Everything, Some(meshed)) => Vec::from_iter(meshed.regions.iter().filter(|own| own.is_free)),
-            (Target::Bodies(bodies), Some(meshed)) => {
-                let is_meshed = |body| meshed.regions.iter().any(|own| own.body == Some(body));
-                ensure!(bodies.iter().copied().all(is_meshed), "on: a body that it is on is not in the study");
-                meshed.regions.iter().filter(|own| own.body.is_some_and(|body| bodies.contains(&body))).collect()
-            }
+            (Target::Bodies(subjects), Some(meshed)) => self.regions_of(meshed, subjects)?,
             (Target::References(all), Some(meshed)) => {
                 all.iter().map(|own| meshed.regions_on(self.study.host, own)).collect::<Result<Vec<_>>>()?.concat()
             }
@@ -109,29 +128,10 @@ impl Ground<'_> {
             givers.push(Section { material: material.unwrap_or_default(), form });
         }
         // Materials come last, when it is known which cells are elements.
-        let with_verb = |verbs: &'static [&str]| conditions.iter().filter(move |own| verbs.contains(&own.verb));
-        for own in with_verb(&["shell", "beam"]).chain(with_verb(&["material"])) {
-            let mut give = || {
-                let (material, form) = match own.verb {
-                    "material" => {
-                        (materials::material(study.host, own.values.get("material"), study.units)?, Form::Unassigned)
-                    }
-                    "shell" => (Material::default(), Form::Shell { thickness: own.get("thickness")? }),
-                    _ => (Material::default(), Form::Beam { profile: profile(&own.values)?, up: own.get("up")? }),
-                };
-                let mut reached = self.under(&own.target)?.0;
-                reached.retain(|&at| match own.verb {
-                    "material" => chosen[at as usize][1].is_some(),
-                    verb => cells[at as usize].shape.dimension() == 1 + usize::from(verb == "shell"),
-                });
-                ensure!(!reached.is_empty(), "on: it reaches no element that can take it");
-                reached.into_iter().for_each(|at| {
-                    chosen[at as usize][usize::from(own.verb != "material")] = Some(givers.len() as u32)
-                });
-                givers.push(Section { material, form });
-                Ok(())
-            };
-            give().context(&own.feature.name)?;
+        let mut ordered = Vec::from_iter(conditions);
+        ordered.sort_by_key(|condition| matches!(condition.definition, Definition::StudyMaterial(_)));
+        for condition in ordered {
+            self.assign(condition, &mut givers, &mut chosen).context(&condition.feature.name)?;
         }
         // A beam or shell on the border of another element is of that one's material, unless it has its own.
         let mut at_nodes = vec![0; self.cells.points.len()];

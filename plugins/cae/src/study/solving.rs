@@ -216,6 +216,17 @@ impl Study<'_> {
         keep_with(self.host, self.id, &summary).map(|()| report)
     }
 
+    fn assumed_instances(&self) -> Result<Vec<String>> {
+        let mut doubts = Vec::new();
+        for condition in self.conditions()? {
+            let references = condition.feature.args.get("on").map_or(&[][..], Value::items);
+            if let Some(doubt) = self.instances()?.doubt(self.host, references)? {
+                doubts.push(format!("{}: {doubt}", condition.feature.name));
+            }
+        }
+        Ok(doubts)
+    }
+
     /// With no solver named, CalculiX takes what ours cannot.
     pub fn solve(&self, solver: Option<&str>, memory: Option<usize>) -> Result<Value> {
         let limits = Limits { memory, progress: &self.progress() };
@@ -233,7 +244,7 @@ impl Study<'_> {
         let named = self.settings.material.as_text().filter(|_| bears_loads && !self.is_deck());
         let unchecked = named.filter(|_| model.sections.iter().all(|own| own.material.hardening.is_empty()));
         let unchecked = unchecked.map(|own| format!("{own} has no yield stress to compare the stresses with"));
-        for doubt in idle.chain(unchecked).chain(report::doubts(&model, &results)) {
+        for doubt in idle.chain(unchecked).chain(self.assumed_instances()?).chain(report::doubts(&model, &results)) {
             self.host.warn(&format!("{}: {doubt}", self.name))?;
         }
         self.keep_results(model, results)

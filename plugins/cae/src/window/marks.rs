@@ -2,8 +2,9 @@
 
 use glam::DVec3;
 use keryx_sdk::display::{Color, Mark};
-use keryx_sdk::{Host, Id, Kind, Plugin, Result, Value, args, from_value};
+use keryx_sdk::{Id, Kind, Plugin, Result, Value, args, from_value};
 use keryx_toolkit::colors;
+use keryx_toolkit::instances::placed_bodies;
 use keryx_toolkit::recent::{Recent, stamp};
 
 use super::selected;
@@ -13,6 +14,7 @@ use crate::post::arrow;
 use crate::post::graph::Graph;
 use crate::post::plot::{Drawing, Plot};
 use crate::post::scale::triangles;
+use crate::study::definitions::Definition;
 use crate::study::stored::StoredResults;
 use crate::study::target::Target;
 use crate::study::{Condition, GRAPH, PLOT, Study, facets};
@@ -26,7 +28,7 @@ const ARROWS: usize = 14;
 pub fn register(plugin: &mut Plugin) {
     let help = "Returns the marks of the study, condition or plot that is selected in the tree.";
     // What is wrong is told in the panel and the tree.
-    plugin.command(spec("marks", Kind::Query, "", help, []), |host, _: Value| {
+    plugin.command(spec("marks", Kind::Query, "", help, []).internal(), |host, _: Value| {
         Ok(selected(host)?.and_then(|(id, study)| marks(&study.ok()?, id).ok()).unwrap_or_default())
     });
     plugin.declare("ui.overlay", args! { name: "fem.plots", label: "Analysis", command: "fem.marks" });
@@ -51,27 +53,48 @@ fn scattered(facets: &[[DVec3; 3]]) -> Vec<(DVec3, DVec3)> {
     taken
 }
 
-fn of_condition(host: &Host, own: &Condition, size: f64, is_selected: bool) -> Result<Vec<Mark>> {
-    let facets = match &own.target {
-        Target::References(all) => {
-            all.iter().map(|own| facets(host, own, size / 300.0)).collect::<Result<Vec<_>>>()?.concat()
+/// The triangles, segments or points that a condition is on.
+fn facets_under(study: &Study, target: &Target, tolerance: f64) -> Result<Vec<[DVec3; 3]>> {
+    let mut all = Vec::new();
+    match target {
+        Target::References(references) => {
+            for reference in references {
+                all.extend(facets(study.host, reference, tolerance)?);
+            }
         }
-        Target::Bodies(all) => facets(host, &all.clone().into(), size / 300.0)?,
-        &Target::Point(at) => vec![[at; 3]],
-        _ => Vec::new(),
-    };
-    let color = [(own.is_support(), HELD), (own.is_load(), LOADED), (own.is_for_heat(), HEATED)]
-        .iter()
-        .find(|own| own.0)
-        .map_or(OTHER, |own| own.1);
-    if color == OTHER && !is_selected {
-        return Ok(Vec::new());
+        Target::Bodies(subjects) => {
+            for wanted in placed_bodies(study.host, subjects)? {
+                for placed in study.instances()?.copies_of(&wanted) {
+                    all.extend(facets(study.host, &placed.placed_shape(study.host)?.into(), tolerance)?);
+                }
+            }
+        }
+        &Target::Point(at) => all.push([at; 3]),
+        _ => {}
     }
-    let (spots, length) = (scattered(&facets), size / 14.0);
-    let given = ["total", "by"].iter().find_map(|name| own.get::<DVec3>(name).ok()).and_then(DVec3::try_normalize);
-    let sign = own.get::<f64>("value").map_or(1.0, f64::signum);
+    Ok(all)
+}
+
+fn of_condition(study: &Study, condition: &Condition, size: f64, is_selected: bool) -> Result<Vec<Mark>> {
+    let color = match &condition.definition {
+        definition if definition.is_support() => HELD,
+        definition if definition.is_load() => LOADED,
+        definition if definition.is_for_heat() => HEATED,
+        _ if is_selected => OTHER,
+        _ => return Ok(Vec::new()),
+    };
+    let facets = facets_under(study, &condition.target, size / 300.0)?;
+    let spots = scattered(&facets);
+    let length = size / 14.0;
+    let direction = |normal: DVec3| match &condition.definition {
+        Definition::Force(force) => from_value::<DVec3>(force.total.clone()).ok()?.try_normalize(),
+        Definition::Moment(moment) => from_value::<DVec3>(moment.total.clone()).ok()?.try_normalize(),
+        Definition::Displace(displace) => displace.by.try_normalize(),
+        Definition::Pressure(pressure) => Some(-pressure.value.signum() * normal),
+        _ => None,
+    };
     let arrows = spots.iter().filter_map(|&(at, normal)| {
-        let way = given.or((own.verb == "pressure").then_some(-sign * normal))? * length;
+        let way = direction(normal)? * length;
         Some(if way.dot(normal) < 0.0 { arrow(at - way, at) } else { arrow(at, at + way) })
     });
     let lift = |own: &[DVec3; 3]| {
@@ -87,7 +110,7 @@ fn of_condition(host: &Host, own: &Condition, size: f64, is_selected: bool) -> R
         Mark::segments(arrows.flatten()).color(color).width(2.0),
         Mark::dots(facets.iter().filter(|own| own[0] == own[1]).map(|own| own[0])).color(color).width(9.0),
     ];
-    marks.extend(spots.first().map(|first| Mark::label(first.0, &own.feature.name).color(color)));
+    marks.extend(spots.first().map(|first| Mark::label(first.0, &condition.feature.name).color(color)));
     Ok(marks)
 }
 
@@ -120,7 +143,7 @@ fn conditions(study: &Study, selected: Id) -> Result<Vec<Mark>> {
     let all = study.conditions()?;
     Ok(all
         .iter()
-        .filter_map(|own| of_condition(study.host, own, size, own.feature.id == selected).ok())
+        .filter_map(|condition| of_condition(study, condition, size, condition.feature.id == selected).ok())
         .flatten()
         .collect())
 }

@@ -31,7 +31,7 @@ const FIGURES: [(&str, &str, &str); 15] = [
 ];
 
 pub fn register(plugin: &mut Plugin) {
-    plugin.command(spec("panel", Kind::Query, "", "Returns the widgets of a panel.", []), panel);
+    plugin.command(spec("panel", Kind::Query, "", "Returns the widgets of a panel.", []).internal(), panel);
     plugin.declare(
         "ui.panel",
         args! { name: "fem.study", label: "Studies", command: "fem.panel", side: "bottom", size: 200, order: -6 },

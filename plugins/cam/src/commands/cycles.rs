@@ -41,7 +41,7 @@ pub fn register(plugin: &mut Plugin) {
         param("value", Any, "As typed; left out if empty.").or(""),
     ];
     plugin.command(
-        spec("set_option", Kind::Action, "Change operation", "Changes one cell of the table of operations.", params),
+        spec("set_option", Kind::Action, "Change operation", "Changes one cell of the table of operations.", params).internal(),
         set,
     );
 }

@@ -6,19 +6,19 @@ use keryx_sdk::ParamType::{
 use keryx_sdk::{Context, Host, Id, Kind, Map, Plugin, Result, Value, args, bail, ensure, from_value};
 use keryx_toolkit::check_range;
 use keryx_toolkit::features::{features_of, owner};
+use keryx_toolkit::formulas::{Unit, evaluate, settle_fields};
 use serde::Deserialize;
 
-use super::{GEOMETRY, OPERATIONS, TOOLS, choice, height, param, spec, the_job, the_operation, tool};
+use super::{GEOMETRY, OPERATIONS, TOOLS, choice, feature, height, param, spec, the_job, the_operation, tool};
 use crate::library::Library;
 use crate::plan::{Job, Setup};
 use crate::strategy::drill::CYCLES;
 use crate::tool::Form;
 
 pub fn register(plugin: &mut Plugin) {
-    let feature = |verb, label, help, params: Vec<_>| spec(verb, Kind::Feature, label, help, params).preview(false);
     let params = vec![
         param("of", Subjects, "What is to be made; the whole part if left out.").optional(),
-        param("stock", Any, "A margin all round but underneath, or a table with a min and a max.").or(1),
+        param("stock", Any, "A margin all round but underneath, or a table with a min and a max.").unit("mm").or(1),
         param("blank", Body, "Or a body that is the stock.").optional(),
         param("fixtures", Subjects, "Bodies that the tool must keep away from.").range(0.0, 1000.0).optional(),
         param("axis", Direction, "From the part toward the spindle.").or("z"),
@@ -37,7 +37,6 @@ pub fn register(plugin: &mut Plugin) {
     ];
     plugin.command(
         feature("job", "Job", "One set-up of a part on a machine, to which operations are added.", params)
-            .watch("cam.stale")
             .figures("cam.figures"),
         job,
     );
@@ -61,7 +60,7 @@ pub fn register(plugin: &mut Plugin) {
         param("angle", Angle, "Between shallow and steep.").range(0.0, 90.0).or(45),
     ];
     let help = "Colors the part as an aid to planning. What it marks can be an operation's boundary.";
-    plugin.command(feature("map", "Map", help, params).watch("cam.stale"), map);
+    plugin.command(feature("map", "Map", help, params), map);
 
     let params = vec![
         the_operation("of"),
@@ -71,11 +70,11 @@ pub fn register(plugin: &mut Plugin) {
         height("bottom", "What is below this Z goes."),
     ];
     plugin.command(
-        feature("trim", "Trim path", "Cuts away some of an operation's passes.", params).watch("cam.stale"),
+        feature("trim", "Trim path", "Cuts away some of an operation's passes.", params),
         edit,
     );
     let help = "Runs each of an operation's passes the other way.";
-    plugin.command(feature("reverse", "Reverse path", help, vec![the_operation("of")]).watch("cam.stale"), edit);
+    plugin.command(feature("reverse", "Reverse path", help, vec![the_operation("of")]), edit);
     let params = vec![
         the_operation("of"),
         param("by", Vector, "A shift, along the program's axes.").or([0.0; 3]),
@@ -85,10 +84,10 @@ pub fn register(plugin: &mut Plugin) {
         param("count", Integer, "Of the copies. With none, the passes are moved.").range(0.0, 1000.0).or(0),
     ];
     let help = "Moves or repeats an operation's passes. Verification tells whether they still suit the part.";
-    plugin.command(feature("transform", "Transform path", help, params).watch("cam.stale"), edit);
+    plugin.command(feature("transform", "Transform path", help, params), edit);
 
     let help = "Returns for each why its path is stale, or an empty text.";
-    plugin.command(spec("stale", Kind::Query, "", help, [param("features", Features, "Operations.")]), stale);
+    plugin.command(spec("stale", Kind::Query, "", help, [param("features", Features, "Operations.")]).internal(), stale);
     let names = |verb: &str, help: &str| spec(verb, Kind::Query, "", help, []);
     plugin.command(
         names("tools", "Returns the names of the library's tools, but for those of its series."),
@@ -116,9 +115,6 @@ fn motions(host: &Host) -> Result<Vec<String>> {
     Ok(CYCLES.map(String::from).into_iter().chain(Library::open(host)?.motions.names()).collect())
 }
 
-fn length(host: &Host, given: &Value) -> Result<Value> {
-    host.call("param.evaluate", args! { value: given.clone() })
-}
 
 fn keep(host: &Host, role: &str, mut args: Map) -> Result<()> {
     args.retain(|name, _| !GEOMETRY.contains(&name.as_str()));
@@ -141,7 +137,7 @@ fn expect(host: &Host, args: &Map, name: &str, role: &str) -> Result<()> {
 fn job(host: &Host, mut args: Map) -> Result<()> {
     let corner = |given: &Value| {
         ensure!(given.items().len() == 3, "expected three numbers, as in {{ 10, 20, 30 }}, not {given}");
-        given.items().iter().map(|own| length(host, own)).collect::<Result<Value>>()
+        given.items().iter().map(|part| evaluate(host, part, Unit::Length)).collect::<Result<Value>>()
     };
     let stock = match &args["stock"] {
         given @ Value::Map(all) => {
@@ -155,8 +151,9 @@ fn job(host: &Host, mut args: Map) -> Result<()> {
             args! { min: min, max: max }
         }
         given => {
-            let margin = length(host, given).context("stock")?;
-            check_range("stock", margin.as_number().unwrap_or_default(), [0.0, 1e4]).map(|()| margin)?
+            let margin = evaluate(host, given, Unit::Length).context("stock")?;
+            check_range("stock", margin, [0.0, 1e4])?;
+            margin.into()
         }
     };
     args.insert("stock".into(), stock);
@@ -169,21 +166,22 @@ fn job(host: &Host, mut args: Map) -> Result<()> {
 
 /// Works out the formulas in a tool's table, and tells whether it is an end mill.
 fn settle_tool(host: &Host, library: &Library, given: &mut Value) -> Result<bool> {
-    match given {
-        Value::List(all) => {
-            return all.iter_mut().try_fold(true, |so_far, own| Ok(settle_tool(host, library, own)? && so_far));
+    if let Value::List(tools) = given {
+        let mut all_mill = true;
+        for tool in tools {
+            all_mill &= settle_tool(host, library, tool)?;
         }
-        Value::Map(fields) => {
-            for (name, own) in fields
-                .iter_mut()
-                .filter(|own| ["diameter", "corner", "pitch", "flute_length", "length"].contains(&own.0.as_str()))
-            {
-                *own = length(host, own).context(name)?;
+        return Ok(all_mill);
+    }
+    if let Value::Map(fields) = given {
+        for name in ["diameter", "corner", "pitch", "flute_length", "length"] {
+            if let Some(size) = fields.get_mut(name) {
+                *size = evaluate(host, size, Unit::Length).context(name)?.into();
             }
         }
-        _ => {}
     }
-    library.tool(given).map(|own| own.mills())
+    settle_fields(host, given, &[("angle", Unit::Angle), ("flutes", Unit::Bare), ("number", Unit::Bare)])?;
+    Ok(library.tool(given)?.mills())
 }
 
 fn with_tools(host: &Host, role: &str, mut args: Map, may_drill: bool) -> Result<()> {

@@ -27,6 +27,10 @@ pub fn spec(
     keryx_toolkit::ui::spec(&format!("cam.{verb}"), kind, label, help, params)
 }
 
+fn feature(verb: &str, label: &str, help: &str, params: impl IntoIterator<Item = ParamSpec>) -> CommandSpec {
+    keryx_toolkit::ui::downstream(&format!("cam.{verb}"), label, help, params).watch("cam.stale")
+}
+
 fn height(name: &str, help: &str) -> ParamSpec {
     param(name, ParamType::Length, help).optional()
 }

@@ -3,10 +3,10 @@
 use std::sync::LazyLock;
 
 use keryx_sdk::ParamType::{Angle, Faces, Integer, Length, Number, Point, Points, Text};
-use keryx_sdk::{CommandSpec, Kind, ParamSpec, Result, Value, from_value};
+use keryx_sdk::{CommandSpec, ParamSpec, Result, Value, from_value};
 
 use super::params::*;
-use super::{choice, param, spec, the_job, tool};
+use super::{choice, feature, param, the_job, tool};
 use crate::path::link::Work;
 use crate::strategy::{Task, contour, corners, drill, levels, patterns, surfaces, waterline, wire};
 
@@ -20,7 +20,7 @@ pub fn strategy(command: &str) -> Option<Strategy> {
 
 fn operation(verb: &str, label: &str, help: &str, params: &[&[ParamSpec]], run: Strategy) -> (CommandSpec, Strategy) {
     let params = [the_job()].into_iter().chain(params.concat()).chain(common(verb));
-    (spec(verb, Kind::Feature, label, help, params).preview(false).watch("cam.stale").refresh("cam.compute"), run)
+    (feature(verb, label, help, params).refresh("cam.compute"), run)
 }
 
 macro_rules! by {
@@ -41,7 +41,7 @@ fn prismatic() -> Vec<(CommandSpec, Strategy)> {
             .or("auto")
             .offers("cam.motions"),
         size("peck", "The depth of one; the drill's diameter if left out.").optional(),
-        param("dwell", Number, "In seconds, at the bottom of a plain cycle.").range(0.0, 600.0).or(0),
+        param("dwell", Number, "In seconds, at the bottom of a plain cycle.").unit("s").range(0.0, 600.0).or(0),
         param("breakthrough", Length, "How far the drill's full diameter comes out of a through hole.")
             .range(0.0, 100.0)
             .or(1),

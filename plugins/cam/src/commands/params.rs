@@ -90,9 +90,9 @@ pub fn rate(name: &str, help: &str) -> ParamSpec {
 pub fn common(verb: &str) -> Vec<ParamSpec> {
     let mut all = vec![
         param("tolerance", Length, "How far the path may stray from the exact one.").range(0.001, 1.0).or(0.01),
-        rate("feed", "In mm/min. If left out, the library gives it."),
-        rate("rpm", "Of the spindle. If left out, the library gives it."),
-        rate("plunge", "The feed downward. If left out, it is a third of the feed."),
+        rate("feed", "In mm/min. If left out, the library gives it.").unit("mm/min"),
+        rate("rpm", "Of the spindle. If left out, the library gives it.").unit("rpm"),
+        rate("plunge", "The feed downward. If left out, it is a third of the feed.").unit("mm/min"),
         param("cycle", Text, "The work cycle that it is a step of.").optional(),
     ];
     all.retain(|own| !matches!((verb, own.name.as_str()), ("wire", "rpm" | "plunge") | ("drill", "plunge")));

@@ -88,8 +88,14 @@ impl Job<'_> {
     pub fn stamp_of(&self, row: &Feature) -> Result<i64> {
         let (mut values, library): (Map, _) = (from_value(row.values(self.host)?)?, &self.shop.library);
         values.retain(|name, _| !["cycle", "job", "of", "map"].contains(&name.as_str()));
-        let (values, picked) =
-            (Value::from(values), Value::from_iter(GEOMETRY.iter().filter_map(|&name| row.args.get(name).cloned())));
+        let values = Value::from(values);
+        let mut picked = Vec::new();
+        let mut places = Vec::new();
+        for given in GEOMETRY.iter().filter_map(|&name| row.args.get(name)) {
+            picked.push(self.bodies.located(self.host, given)?);
+            places.extend(self.bodies.picks(self.host, given)?.into_iter().map(|pick| pick.transform));
+        }
+        let picked = Value::from(picked);
         let mut bodies = bodies_in(&picked);
         bodies.dedup();
         let cuttings = self
@@ -103,7 +109,7 @@ impl Job<'_> {
         let drills =
             (row.command == "cam.drill").then(|| self.threaded().map(|own| (own, library.stamp))).transpose()?;
         let shop = (&self.shop.machine, &self.shop.material);
-        stamp(&(
+        let base = stamp(&(
             EDITION,
             self.stamp,
             &row.command,
@@ -114,7 +120,11 @@ impl Job<'_> {
             shop,
             others,
             drills,
-        ))
+        ))?;
+        if places.iter().all(|&place| place == DAffine3::IDENTITY) {
+            return Ok(base);
+        }
+        stamp(&(base, Vec::from_iter(places.iter().map(DAffine3::to_cols_array))))
     }
 
     fn map_feature(&self, id: Id) -> Result<&Feature> {
@@ -244,7 +254,9 @@ impl Job<'_> {
                 from_value::<Vec<DVec3>>(points.clone())?.into_iter().map(|own| to_setup.transform_point3(own)),
             ))?;
         }
-        let (world, notes) = (World { job: self, row, to_setup }, RefCell::default());
+        let faces = self.bodies.located(self.host, row.args.get("faces").unwrap_or(&Value::Nil))?;
+        let world = World { job: self, row, faces, to_setup };
+        let notes = RefCell::default();
         let task = Task {
             model: &model,
             shop: &self.shop,
@@ -277,6 +289,9 @@ impl Job<'_> {
                 () => "the tool fits nowhere, or no stock stands there".to_owned(),
             };
             notes.insert(0, format!("the path is empty: {reason}"));
+        }
+        for given in GEOMETRY.iter().filter_map(|&name| row.args.get(name)) {
+            notes.extend(self.bodies.machined.doubt(self.host, given.items())?);
         }
         let lowest = works.iter().flat_map(|own| &own.passes).flat_map(|own| &own.points).map(|own| own.z);
         let below = model.stock.bottom() - lowest.fold(f64::INFINITY, f64::min);

@@ -1,6 +1,7 @@
 //! A job and its operations are features, which only keep their arguments. Paths are made from the finished model when
 //! they are asked for, and are stored with a stamp of all that went into them. One whose stamp differs is stale.
 
+mod bodies;
 mod compute;
 mod report;
 mod setup;
@@ -12,6 +13,7 @@ use keryx_toolkit::features::{check_model, materials};
 use keryx_toolkit::library::material_for;
 use keryx_toolkit::recent::stamp;
 
+use self::bodies::Bodies;
 pub use self::compute::{Path, Summary};
 pub use self::report::Report;
 pub use self::setup::Setup;
@@ -33,9 +35,9 @@ pub fn is_operation(feature: &Feature) -> bool {
 
 /// The job that a feature is, or belongs to.
 pub fn job_of(features: &[Feature], id: Id) -> Option<&Feature> {
-    let find = |id: Id| features.iter().find(|own| own.id == id && is_cam(own));
-    let parent = |own: &&Feature| find(own.pointed("job").or(own.pointed("of"))?);
-    std::iter::successors(find(id), parent).take(3).find(|own| own.command == JOB)
+    let find = |id: Id| features.iter().find(|feature| feature.id == id && is_cam(feature));
+    let parent = |feature: &&Feature| find(feature.pointed("job").or(feature.pointed("of"))?);
+    std::iter::successors(find(id), parent).take(3).find(|feature| feature.command == JOB)
 }
 
 pub struct Job<'a> {
@@ -48,6 +50,7 @@ pub struct Job<'a> {
     pub material: String,
     /// All those of its part.
     pub features: Vec<Feature>,
+    bodies: Bodies,
     /// Of the set-up and its bodies.
     pub stamp: i64,
 }
@@ -57,56 +60,54 @@ impl<'a> Job<'a> {
     pub fn open(host: &'a Host, id: Id) -> Result<Self> {
         let Some(part) = owner(host, id)? else { bail!("expected a job, or an operation of one") };
         let features = features_of(host, Some(part))?;
-        let own = job_of(&features, id).ok_or_else(|| error!("expected a job, or an operation of one"))?.clone();
-        let name = &own.name;
-        ensure!(own.status != "suppressed", "{name} is suppressed");
-        ensure!(!own.held_back, "{name} is beyond the rollback point");
-        let values = own.values(host).context(name)?;
-        let (setup, library): (Setup, _) = (from_value(values.clone())?, Library::open(host)?);
+        let job = job_of(&features, id).ok_or_else(|| error!("expected a job, or an operation of one"))?.clone();
+        let name = &job.name;
+        ensure!(job.status != "suppressed", "{name} is suppressed");
+        ensure!(!job.held_back, "{name} is beyond the rollback point");
+        let values = job.values(host).context(name)?;
+        let setup: Setup = from_value(values.clone())?;
         let subjects = setup.of.clone().unwrap_or(vec![part]);
+        let bodies = Bodies::new(host, &subjects, setup.blank, &setup.fixtures)?;
         let given = match &setup.material {
-            Some(own) => own.clone(),
+            Some(material) => material.clone(),
             None => {
-                let mut machined: Vec<Id> = host.call("body.list", args! { of: subjects.clone() })?;
-                machined.retain(|own| !setup.fixtures.contains(own));
-                let all = materials(host, if machined.is_empty() { subjects.clone() } else { machined })?;
+                let machined = Vec::from_iter(bodies.machined.bodies.iter().map(|placed| placed.body));
+                let all = materials(host, if machined.is_empty() { subjects } else { machined })?;
                 ensure!(all.len() < 2, "{name}: material must be given, since its bodies are of {}", all.join(", "));
                 let of_part: Value = host.call("attribute.get", args! { name: "material", on: part })?;
                 material_for(host, all.first().unwrap_or(&of_part.plain()), "machining")?
             }
         };
-        let (material, rates) = library
-            .material(if given.is_empty() { USUAL_MATERIAL } else { &given })
-            .context("material")
-            .context(name)?;
-        let (material, machine) =
-            (material.to_owned(), library.machines.get(&setup.machine).context("machine").context(name)?.clone());
+        let library = Library::open(host)?;
+        let wanted = if given.is_empty() { USUAL_MATERIAL } else { &given };
+        let (material, rates) = library.material(wanted).context("material").context(name)?;
+        let material = material.to_owned();
+        let machine = library.machines.get(&setup.machine).context("machine").context(name)?.clone();
         let shop = Shop { material: rates.clone(), machine, library: library.clone() };
-        let bodies = subjects.into_iter().chain(setup.blank).chain(setup.fixtures.iter().copied()).collect();
-        let stamp = stamp(&(values, fingerprint(host, bodies)?))?;
-        Ok(Self { host, id: own.id, name: own.name, part, setup, shop, material, features, stamp })
+        let stamp = bodies.stamp(stamp(&(values, fingerprint(host, setup.subjects(part))?))?)?;
+        Ok(Self { host, id: job.id, name: job.name, part, setup, shop, material, features, bodies, stamp })
     }
 
     pub fn feature(&self, id: Id) -> Result<&Feature> {
-        self.features.iter().find(|own| own.id == id).ok_or_else(|| error!("it refers to a feature that is gone"))
+        self.features.iter().find(|feature| feature.id == id).ok_or_else(|| error!("it refers to a feature that is gone"))
     }
 
     /// With those that are suppressed.
     pub fn rows(&self) -> impl Iterator<Item = &Feature> {
-        self.features.iter().filter(|own| is_operation(own) && own.pointed("job") == Some(self.id))
+        self.features.iter().filter(|feature| is_operation(feature) && feature.pointed("job") == Some(self.id))
     }
 
     pub fn operations(&self) -> impl Iterator<Item = &Feature> {
-        self.rows().filter(|own| own.is_in_force())
+        self.rows().filter(|feature| feature.is_in_force())
     }
 
     pub fn edits(&self, of: Id) -> impl Iterator<Item = &Feature> {
-        let all = self.features.iter().filter(|own| EDITS.contains(&own.command.as_str()) && own.is_in_force());
-        all.filter(move |own| own.pointed("of") == Some(of))
+        let all = self.features.iter().filter(|feature| EDITS.contains(&feature.command.as_str()) && feature.is_in_force());
+        all.filter(move |feature| feature.pointed("of") == Some(of))
     }
 
     /// A model that lacks some of its features is not the one that is meant to be made.
     pub fn check_model(&self) -> Result<()> {
-        check_model(self.host, self.part, self.setup.of.as_deref().unwrap_or_default(), "cam.")
+        check_model(self.host, self.part, &self.setup.subjects(self.part), "cam.")
     }
 }

@@ -1,14 +1,18 @@
 //! From a job's bodies to triangles in the coordinates of its programs.
 
+use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
 use std::sync::Arc;
 
 use glam::{DAffine3, DMat3, DVec3};
+use keryx_geometry::Bounds;
 use keryx_sdk::geometry::Mesh;
-use keryx_sdk::{Context, Id, Result, Value, args, ensure, error, from_value};
-use keryx_toolkit::features::owner;
+use keryx_sdk::{Context, Id, Result, Value, args, ensure, error};
+use keryx_toolkit::instances::PlacedBody;
 use serde::Deserialize;
 
 use super::Job;
+use super::bodies::bounds_of;
 use crate::model::{MESH_SHARE, Model};
 use crate::shape::shadow::Facets;
 use crate::shape::{Triangle, line};
@@ -45,21 +49,21 @@ pub struct Frame {
     pub to_setup: DAffine3,
     /// The corners of the stock's box, in the set-up's.
     pub corners: [DVec3; 8],
-    bodies: Vec<Id>,
 }
 
-#[derive(Deserialize)]
-struct Measures {
-    min: DVec3,
-    max: DVec3,
-    faces: u64,
-    triangles: Option<u64>,
-}
 
 /// By the bits of their numbers.
 const BOX_FACES: [[usize; 4]; 6] = [[0, 2, 3, 1], [4, 5, 7, 6], [0, 1, 5, 4], [2, 6, 7, 3], [0, 4, 6, 2], [1, 3, 7, 5]];
 
 impl Setup {
+    /// What is machined, the blank and the fixtures.
+    pub fn subjects(&self, part: Id) -> Vec<Id> {
+        let mut subjects = self.of.clone().unwrap_or(vec![part]);
+        subjects.extend(self.blank);
+        subjects.extend(&self.fixtures);
+        subjects
+    }
+
     pub fn turn(&self) -> Result<DMat3> {
         let usual = if self.axis.x.abs() > 0.9 { DVec3::Y } else { DVec3::X };
         let x = self.x_axis.unwrap_or(usual).reject_from(self.axis);
@@ -74,9 +78,10 @@ impl Frame {
         ends.map(|ends| ends.map(|at| self.corners[at]))
     }
 
-    fn triangles(&self, mesh: &Mesh) -> impl Iterator<Item = Triangle> {
-        mesh.facets().map(|own| own.map(|point| self.to_setup.transform_point3(point)))
-    }
+}
+
+fn triangles(mesh: &Mesh, transform: DAffine3) -> impl Iterator<Item = Triangle> {
+    mesh.facets().map(move |corners| corners.map(|point| transform.transform_point3(point)))
 }
 
 impl Job<'_> {
@@ -86,42 +91,27 @@ impl Job<'_> {
     }
 
     fn new_frame(&self) -> Result<Frame> {
-        let (host, setup) = (self.host, &self.setup);
-        let list =
-            |of: Vec<Id>| if of.is_empty() { Ok(of) } else { host.call::<Vec<Id>>("body.list", args! { of: of }) };
-        let others = list(setup.fixtures.iter().copied().chain(setup.blank).collect())?;
-        let mut bodies = setup.of.clone().map_or_else(|| list(vec![self.part]), Ok)?;
-        if let Some(at) = bodies.iter().position(|&own| own == self.part && !others.is_empty()) {
-            let own = list(vec![self.part])?;
-            // Those of an assembly stand where their instances do, so it cannot be told as its bodies.
-            if own.iter().all(|&body| owner(host, body) == Ok(Some(self.part))) {
-                bodies.splice(at..=at, own);
-            }
-        }
-        bodies.retain(|own| !others.contains(own));
-        let measure = |of: Vec<Id>| -> Result<[DVec3; 2]> {
-            let own = (!of.is_empty()).then(|| host.call::<Measures>("measure.shape", args! { of: of })).transpose()?;
-            let own = own.filter(|own| own.faces > 0 || own.triangles.is_some());
-            own.map(|own| [own.min, own.max])
+        let setup = &self.setup;
+        let measure = |bodies: &[PlacedBody]| {
+            bounds_of(self.host, bodies)?
                 .ok_or_else(|| error!("stock: with no solid, sheet or mesh to go by, it needs a min and a max"))
         };
-        let [min, max] = match (&setup.stock, setup.blank) {
-            (_, Some(blank)) => measure(vec![blank]).context("blank")?,
-            (&Stock::Box { min, max }, _) => [min, max],
+        let stock = match (&setup.stock, setup.blank) {
+            (_, Some(_)) => measure(&self.bodies.blank).context("blank")?,
+            (&Stock::Box { min, max }, _) => Bounds { min, max },
             (&Stock::Margin(margin), _) => {
                 // None is added on the side that lies on the table.
-                let [min, max] = measure(bodies.clone())?;
+                let Bounds { min, max } = measure(&self.bodies.machined.bodies)?;
                 let beside = |sign: f64| {
                     DVec3::select((setup.axis * sign).cmpgt(DVec3::splat(0.999)), DVec3::ZERO, DVec3::splat(margin))
                 };
-                [min - beside(1.0), max + beside(-1.0)]
+                Bounds { min: min - beside(1.0), max: max + beside(-1.0) }
             }
         };
-        ensure!((max - min).min_element() > 1e-3, "stock: it has no thickness");
+        ensure!(stock.size().min_element() > 1e-3, "stock: it has no thickness");
         let turn = setup.turn()?;
-        let corners: [DVec3; 8] =
-            std::array::from_fn(|at| turn * DVec3::from([0, 1, 2].map(|axis| [min, max][at >> axis & 1][axis])));
-        let [low, high] = [DVec3::min, DVec3::max].map(|most| corners.into_iter().fold(corners[0], most));
+        let corners = stock.corners().map(|corner| turn * corner);
+        let Bounds { min: low, max: high } = Bounds::around(corners);
         let zero = turn * setup.origin
             + match setup.zero.as_str() {
                 "top_center" => low.midpoint(high).with_z(high.z),
@@ -132,15 +122,22 @@ impl Job<'_> {
         Ok(Frame {
             to_setup: DAffine3::from_mat3_translation(turn, -zero),
             corners: corners.map(|own| own - zero),
-            bodies,
         })
     }
 
-    fn facets(&self, frame: &Frame, of: &[Id], tolerance: f64) -> Result<Facets> {
+    fn facets(&self, frame: &Frame, bodies: &[PlacedBody], tolerance: f64) -> Result<Facets> {
         let mut facets = Facets::default();
-        for mesh in if of.is_empty() { Vec::new() } else { self.host.meshes(of, tolerance)? } {
-            facets.deviation = facets.deviation.max(mesh.deviation);
-            if mesh.solid { &mut facets.solid } else { &mut facets.sheet }.extend(frame.triangles(&mesh));
+        let mut meshes = BTreeMap::new();
+        for placed in bodies {
+            let of_body = match meshes.entry(placed.body) {
+                Entry::Occupied(known) => known.into_mut(),
+                Entry::Vacant(new) => new.insert(self.host.meshes(&[placed.body], tolerance)?),
+            };
+            for mesh in of_body {
+                facets.deviation = facets.deviation.max(mesh.deviation);
+                let side = if mesh.solid { &mut facets.solid } else { &mut facets.sheet };
+                side.extend(triangles(mesh, frame.to_setup * placed.transform()));
+            }
         }
         Ok(facets)
     }
@@ -150,32 +147,34 @@ impl Job<'_> {
         static MODELS: Recent<Model> = Recent::new(2);
         MODELS.get(stamp(&(self.stamp, tolerance))?, || {
             let (frame, setup) = (self.frame()?, &self.setup);
-            let mut stock = self.facets(&frame, setup.blank.as_slice(), 0.01)?;
+            let mut stock = self.facets(&frame, &self.bodies.blank, 0.01)?;
             if setup.blank.is_none() {
                 let faces = BOX_FACES.iter().map(|own| own.map(|at| frame.corners[at]));
                 stock.solid.extend(faces.flat_map(|[a, b, c, d]| [[a, b, c], [a, c, d]]));
             }
-            let (part, fixtures) = (
-                self.facets(&frame, &frame.bodies, tolerance * MESH_SHARE)?,
-                self.facets(&frame, &setup.fixtures, 0.02)?,
-            );
+            let part = self.facets(&frame, &self.bodies.machined.bodies, tolerance * MESH_SHARE)?;
+            let fixtures = self.facets(&frame, &self.bodies.fixtures, 0.02)?;
             Ok(Model::new([part, stock, fixtures], setup.clearance, setup.fixture_gap))
         })
     }
 
     /// Faces, edges or curves as an argument has them.
     pub fn picked(&self, given: &Value, tolerance: f64) -> Result<Picked> {
-        let frame = self.frame()?;
-        let mesh: Mesh = from_value(self.host.call(
-            "geometry.mesh",
-            args! { of: given.clone(), tolerance: tolerance * MESH_SHARE / 2.0, edges: true },
-        )?)?;
-        let points =
-            |edge: &[f64]| edge.chunks(3).map(|own| frame.to_setup.transform_point3(DVec3::from_slice(own))).collect();
-        let edges = mesh.edges.iter().filter(|_| mesh.triangles.is_empty()).map(|own| points(own)).collect();
-        Ok(Picked {
-            facets: Facets { solid: Vec::new(), sheet: frame.triangles(&mesh).collect(), deviation: 0.0 },
-            lines: line::chained(edges, 1e-3),
-        })
+        let to_setup = self.frame()?.to_setup;
+        let tolerance = tolerance * MESH_SHARE / 2.0;
+        let mut sheet = Vec::new();
+        let mut edges = Vec::new();
+        for pick in self.bodies.picks(self.host, given)? {
+            let mesh: Mesh = self.host.call("geometry.mesh", args! { of: pick.of, tolerance: tolerance, edges: true })?;
+            let transform = to_setup * pick.transform;
+            sheet.extend(triangles(&mesh, transform));
+            for edge in &mesh.edges {
+                edges.push(edge.points().map(|point| transform.transform_point3(point)).collect());
+            }
+        }
+        if !sheet.is_empty() {
+            edges.clear();
+        }
+        Ok(Picked { facets: Facets { solid: Vec::new(), sheet, deviation: 0.0 }, lines: line::chained(edges, 1e-3) })
     }
 }

@@ -9,6 +9,8 @@ use crate::strategy::{Sample, Surroundings, Thread};
 pub struct World<'a> {
     pub job: &'a Job<'a>,
     pub row: &'a Feature,
+    /// Those of its argument, on their instances.
+    pub faces: Value,
     pub to_setup: DAffine3,
 }
 
@@ -18,11 +20,11 @@ impl Surroundings for World<'_> {
     }
 
     fn face_count(&self) -> usize {
-        self.row.args.get("faces").map_or(0, |own| own.items().len())
+        self.faces.items().len()
     }
 
     fn sample(&self, face: usize, uv: Vec<DVec2>) -> Result<Vec<Sample>> {
-        let found = self.job.host.sample(self.row.args["faces"].items()[face].clone(), uv)?;
+        let found = self.job.host.sample(self.faces.items()[face].clone(), uv)?;
         let all = found.points.chunks(3).zip(found.normals.chunks(3)).zip(found.inside.iter());
         let normal = |own: &[f64]| self.to_setup.transform_vector3(DVec3::from_slice(own)).try_normalize();
         Ok(all

@@ -1,5 +1,6 @@
 //! What is drawn: the stock's box, the origin, paths, maps, the tool, and the stock as it has been cut.
 
+use keryx_geometry::triangle::normal;
 use keryx_toolkit::colors::{BLUE, GRAY, GREEN, ORANGE, RED, YELLOW, verdict};
 use std::f64::consts::TAU;
 
@@ -11,7 +12,6 @@ use super::selected;
 use crate::commands::spec;
 use crate::plan::{Job, MAP};
 use crate::shape::Triangle;
-use crate::shape::shadow::normal;
 use crate::tool::Cutting;
 use crate::verify::Stock;
 
@@ -20,7 +20,7 @@ const SIDES: usize = 28;
 
 pub fn register(plugin: &mut Plugin) {
     plugin.command(
-        spec("marks", Kind::Query, "", "Returns the marks of the job or operation that is selected in the tree.", []),
+        spec("marks", Kind::Query, "", "Returns the marks of the job or operation that is selected in the tree.", []).internal(),
         marks,
     );
     plugin.declare("ui.overlay", args! { name: "cam.paths", label: "Toolpaths", command: "cam.marks" });

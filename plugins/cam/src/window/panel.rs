@@ -19,7 +19,7 @@ const CELLS: [(&str, &str); 5] = [
 ];
 
 pub fn register(plugin: &mut Plugin) {
-    plugin.command(spec("panel", Kind::Query, "", "Returns the widgets of a panel.", []), panel);
+    plugin.command(spec("panel", Kind::Query, "", "Returns the widgets of a panel.", []).internal(), panel);
     let panel =
         args! { name: "cam.table", label: "Operations", command: "cam.panel", side: "bottom", size: 230, order: -5 };
     plugin.declare("ui.panel", panel);

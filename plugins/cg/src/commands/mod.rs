@@ -5,15 +5,14 @@ pub mod paint;
 pub mod render;
 mod scene;
 
-use keryx_sdk::{CommandSpec, Host, Kind, Map, ParamSpec, ParamType, Plugin, Result, Value, args, ensure};
-use keryx_toolkit::ui::param;
+use keryx_sdk::{CommandSpec, Host, Map, ParamSpec, ParamType, Plugin, Result, Value, args, ensure};
+use keryx_toolkit::ui::{downstream, param};
 pub use keryx_toolkit::ui::spec;
 
 use crate::album::{IMAGE, MORPH, Original};
 
-/// It only keeps its arguments, so there is nothing to preview.
 fn feature(id: &str, label: &str, help: &str, params: impl IntoIterator<Item = ParamSpec>) -> CommandSpec {
-    spec(id, Kind::Feature, label, help, params).preview(false).watch("image.stale")
+    downstream(id, label, help, params).watch("image.stale")
 }
 
 pub fn an_image(name: &str, help: &str) -> ParamSpec {

@@ -4,6 +4,7 @@ use keryx_sdk::ParamType::{Angle, Any, Boolean, Features, Integer, Text};
 use keryx_sdk::display::Color;
 use keryx_sdk::{Context, Host, Id, Kind, Map, ParamSpec, Plugin, Result, Value, ensure, error, from_value};
 use keryx_toolkit::features::{features_of, keep_args, owner};
+use keryx_toolkit::formulas::{Unit, settle};
 use keryx_toolkit::ui::{choice, flag, param};
 use serde::Deserialize;
 
@@ -153,7 +154,7 @@ pub fn register(plugin: &mut Plugin) {
 
     let help = "Returns for each why it cannot be painted, or an empty text.";
     plugin.command(
-        spec("image.stale", Kind::Query, "", help, [param("features", Features, "Images and their steps.")]),
+        spec("image.stale", Kind::Query, "", help, [param("features", Features, "Images and their steps.")]).internal(),
         faults,
     );
 }
@@ -170,25 +171,28 @@ fn check_ground(given: Value) -> Result<()> {
 }
 
 /// From a list of pairs, a flat list, or a text of numbers.
-fn pairs(given: &Value) -> Result<Value> {
-    let flat: Vec<Value> = match given {
-        Value::Text(text) => text
-            .split([' ', ',', ';', '{', '}', '(', ')'])
-            .filter(|own| !own.is_empty())
-            .map(Value::number_or_formula)
-            .collect(),
-        _ => given
-            .items()
-            .iter()
-            .flat_map(|own| if own.items().len() == 2 { own.items() } else { std::slice::from_ref(own) })
-            .cloned()
-            .collect(),
-    };
-    let numbers = flat.iter().map(|own| own.as_number().filter(|own| own.abs() <= 1e6)).collect::<Option<Vec<_>>>();
-    let numbers = numbers
-        .filter(|own| own.len() % 2 == 0 && !own.is_empty())
-        .ok_or_else(|| error!("expected pairs of numbers"))?;
-    Ok(numbers.chunks(2).map(|own| Value::from(own.to_vec())).collect())
+fn pairs(host: &Host, given: &Value) -> Result<Value> {
+    let mut flat = Vec::new();
+    if let Value::Text(text) = given {
+        let words = text.split([' ', ',', ';', '{', '}', '(', ')']).filter(|word| !word.is_empty());
+        flat.extend(words.map(Value::number_or_formula));
+    }
+    for item in given.items() {
+        match item.items() {
+            pair @ [_, _] => flat.extend_from_slice(pair),
+            _ => flat.push(item.clone()),
+        }
+    }
+    let refusal = || error!("expected pairs of numbers");
+    let mut numbers = Vec::new();
+    for mut item in flat {
+        settle(host, &mut item, Unit::Bare).map_err(|_| refusal())?;
+        numbers.push(item.as_number().filter(|number| number.abs() <= 1e6).ok_or_else(refusal)?);
+    }
+    if numbers.is_empty() || numbers.len() % 2 == 1 {
+        return Err(refusal());
+    }
+    Ok(numbers.chunks(2).map(|pair| Value::from(pair.to_vec())).collect())
 }
 
 fn keep(host: &Host, role: &str, mut args: Map, check: fn(Value) -> Result<()>) -> Result<()> {
@@ -200,7 +204,7 @@ fn keep(host: &Host, role: &str, mut args: Map, check: fn(Value) -> Result<()>) 
     settle_label(&mut args)?;
     for (name, given) in &mut args {
         match name.as_str() {
-            "points" | "corners" | "curve" | "start" | "finish" => *given = pairs(given).context(name)?,
+            "points" | "corners" | "curve" | "start" | "finish" => *given = pairs(host, given).context(name)?,
             "color" | "fill" => drop(Color::try_from(given.plain()).context(name)?),
             _ => {}
         }

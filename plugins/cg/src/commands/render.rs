@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use glam::{Vec2, Vec3A};
+use glam::{DVec3, Vec2, Vec3A};
 use keryx_sdk::ParamType::{Any, Boolean, Choice, Faces, Integer, OutputFile, Subjects};
 use keryx_sdk::display::Mark;
 use keryx_sdk::{
@@ -12,6 +12,7 @@ use keryx_sdk::{
     to_value,
 };
 use keryx_toolkit::features::features_of;
+use keryx_toolkit::formulas::{Unit, evaluate, settle};
 use keryx_toolkit::recent::Recent;
 use keryx_toolkit::ui::{choice, flag, param};
 use serde::{Deserialize, Serialize};
@@ -27,7 +28,7 @@ use crate::render::{Method, Tracer, form_factor};
 use crate::scene::camera::{Camera, CameraSpec};
 use crate::scene::gather::{self, CAMERA, Setting};
 use crate::scene::material::{SHADINGS, Shading};
-use crate::scene::{Backdrop, Scene};
+use crate::scene::{Backdrop, Scene, coats};
 use crate::trace::World;
 
 /// A picture on the screen is no larger than this.
@@ -191,6 +192,11 @@ fn size(given: &Value) -> Result<[usize; 2]> {
     Ok(size)
 }
 
+fn named_axis(name: &str) -> Option<DVec3> {
+    let axis = ["x", "y", "z"].iter().position(|&letter| letter == name.trim_start_matches(['-', '+']))?;
+    Some(DVec3::AXES[axis] * if name.starts_with('-') { -1.0 } else { 1.0 })
+}
+
 fn camera(host: &Host, given: &Value) -> Result<Value> {
     let features = features_of(host, None)?;
     let mut cameras = features.iter().filter(|own| own.command == CAMERA && own.is_in_force());
@@ -206,23 +212,16 @@ fn camera(host: &Host, given: &Value) -> Result<Value> {
         _ => bail!("expected a camera of the active object, or a table, not {given}"),
     };
     table.remove("role");
-    for (name, own) in &mut table {
-        let axis = own.as_text().and_then(|text| {
-            Some(
-                glam::DVec3::AXES
-                    [["x", "y", "z"].iter().position(|&own| own == text.trim_start_matches(['-', '+']))?]
-                    * if text.starts_with('-') { -1.0 } else { 1.0 },
-            )
-        });
-        *own = match (axis, own.items()) {
-            (Some(axis), _) => axis.into(),
-            (_, []) => continue,
-            (_, parts) => parts
-                .iter()
-                .map(|part| host.call::<Value>("param.evaluate", args! { value: part.clone() }))
-                .collect::<Result<_>>()
-                .context(name)?,
-        };
+    for (name, field) in &mut table {
+        match field.as_text().and_then(named_axis) {
+            Some(axis) if name != "fov" => *field = axis.into(),
+            _ if name == "fov" => settle(host, field, Unit::Angle).context(name)?,
+            _ if !field.items().is_empty() => {
+                let parts = field.items().iter().map(|part| evaluate(host, part, Unit::Length));
+                *field = parts.collect::<Result<_>>().context(name)?;
+            }
+            _ => {}
+        }
     }
     Ok(table.into())
 }
@@ -337,7 +336,7 @@ fn turntable(host: &Host, args: Map) -> Result<Vec<PathBuf>> {
 fn form_factor(host: &Host, args: Value) -> Result<f64> {
     let shown = gather::shown(host, &None, gather::survey(host, &None)?.1)?;
     let triangles = |name: &str| {
-        let (places, mut all) = (gather::places(host, args.get(name))?, Vec::new());
+        let (places, mut all) = (coats::places(host, args.get(name))?, Vec::new());
         for (at, instance) in (0..).zip(&shown.instances) {
             let body = &shown.bodies[instance.body - 1];
             let ranges = places.iter().filter(|own| own.is_on(body, instance)).flat_map(|own| own.triangles(body));

@@ -3,6 +3,7 @@
 use keryx_sdk::ParamType::{Angle, Any, Boolean, Choice, Direction, Geometry, Length, Point, Text};
 use keryx_sdk::{Context, Host, Kind, Map, ParamSpec, Plugin, Result, Value, args, from_value};
 use keryx_toolkit::features::{features_of, keep_args};
+use keryx_toolkit::formulas::{Unit, settle};
 use keryx_toolkit::ui::{choice, param};
 
 use super::{an_image, expect_images, feature, number, spec};
@@ -64,8 +65,9 @@ pub fn register(plugin: &mut Plugin) {
         an_image("image", "A sky's panorama, by longitude and latitude.").optional(),
         param("turn", Angle, "Of that panorama, about Z.").optional(),
     ];
-    plugin.command(feature(LIGHT, "Light", "Adds a light for pictures.", params), |host, args: Map| {
+    plugin.command(feature(LIGHT, "Light", "Adds a light for pictures.", params), |host, mut args: Map| {
         expect_images(host, &args, &["image"])?;
+        settle_colors(host, &mut args)?;
         from_value::<LightSpec>(args.clone().into())?.check().and_then(|()| keep_args(host, LIGHT, args))
     });
     let params = [
@@ -93,8 +95,9 @@ pub fn register(plugin: &mut Plugin) {
     ];
     plugin.command(
         feature(STUDIO, "Studio", "Sets the floor and the backdrop of pictures.", params),
-        |host, args: Map| {
+        |host, mut args: Map| {
             expect_images(host, &args, &["background"])?;
+            settle_colors(host, &mut args)?;
             args.get("color").map(light).transpose().context("color").and_then(|_| keep_args(host, STUDIO, args))
         },
     );
@@ -102,9 +105,22 @@ pub fn register(plugin: &mut Plugin) {
     plugin.command(names("render.presets", "Returns the names of the library's presets."), |host, _: Value| {
         Ok(Presets::open(host)?.names())
     });
-    plugin.command(names("render.cameras", "Returns the names of the active object's cameras."), |host, _: Value| {
+    plugin.command(names("render.cameras", "Returns the names of the active object's cameras.").internal(), |host, _: Value| {
         Ok(Vec::from_iter(features_of(host, None)?.into_iter().filter(|own| own.command == CAMERA).map(|own| own.name)))
     });
+}
+
+/// Works out the formulas among the numbers of colors.
+fn settle_colors(host: &Host, args: &mut Map) -> Result<()> {
+    for name in ["color", "emission", "pattern_color"] {
+        let Some(color) = args.get_mut(name) else { continue };
+        let settled = settle(host, color, Unit::Bare);
+        // A text that is no formula is left to be read, or refused, as a color.
+        if color.as_text().is_none() {
+            settled.context(name)?;
+        }
+    }
+    Ok(())
 }
 
 fn material(host: &Host, mut args: Map) -> Result<()> {
@@ -115,6 +131,7 @@ fn material(host: &Host, mut args: Map) -> Result<()> {
         keryx_sdk::ensure!(faces > 0 || vertices == 0, "of: expected faces or bodies");
     }
     expect_images(host, &args, &["texture", "bump_map"])?;
+    settle_colors(host, &mut args)?;
     from_value::<Recipe>(Presets::open(host)?.table(args.clone())?.into())?.material()?;
     keep_args(host, MATERIAL, args)
 }

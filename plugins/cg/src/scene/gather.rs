@@ -1,21 +1,17 @@
 //! From the model and its features to a scene.
 
-use std::collections::btree_map::Entry;
-use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, LazyLock};
 
 use glam::{Affine3A, DAffine3, DVec3, Mat3A, Vec3A};
-use keryx_sdk::display::Color;
+use keryx_geometry::Bounds;
 use keryx_sdk::geometry::{Instance, Scene as Shown, SceneBody};
-use keryx_sdk::{Context, Host, Id, Map, Result, Value, args, ensure, from_value};
-use keryx_toolkit::features::{Feature, features_of, owner};
-use keryx_toolkit::geometry::bounds;
-use keryx_toolkit::hierarchy::Bounds;
-use keryx_toolkit::library::material_for;
+use keryx_sdk::{Context, Host, Id, Result, Value, args, ensure, from_value};
+use keryx_toolkit::features::features_of;
 use keryx_toolkit::recent::{Recent, stamp};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use super::coats::{Coat, coatings, objects_shown, places, usual_coats};
 use super::light::{LightSpec, Source};
 use super::material::{Presets, Recipe};
 use super::sky::{Panorama, Sky};
@@ -40,102 +36,45 @@ pub struct Setting {
     pub flat: bool,
 }
 
-/// As `geometry.form` gives it. With no numbers, it is the whole body.
-#[derive(Serialize, Deserialize)]
-pub struct Place {
-    pub body: Id,
-    pub path: Vec<Id>,
-    pub numbers: Vec<u32>,
-}
 
-impl Place {
-    pub fn is_on(&self, body: &SceneBody, instance: &Instance) -> bool {
-        body.mesh.body == Some(self.body) && instance.path.ends_with(&self.path)
-    }
-
-    pub fn triangles(&self, body: &SceneBody) -> Vec<std::ops::Range<usize>> {
-        let end = |face: u32| {
-            face.checked_sub(1).and_then(|at| body.mesh.face_ends.get(at as usize)).map_or(0, |&own| own as usize)
-        };
-        let whole = self.numbers.is_empty().then_some(0..body.mesh.triangles.len() / 3);
-        self.numbers.iter().map(|&own| end(own - 1)..end(own)).chain(whole).collect()
-    }
-}
 
 /// Of the instances, each with its mesh.
 type Places = Vec<(usize, Affine3A)>;
 
-/// The recipes in the order in which they are laid on, each with where it goes.
-type Coats = Vec<(String, Map, Vec<Place>)>;
 
 #[derive(Serialize)]
 struct Plan {
-    coats: Coats,
+    /// In the order in which they are laid on.
+    coats: Vec<Coat>,
     lights: Vec<(String, Value)>,
     studio: Value,
 }
 
-pub fn places(host: &Host, given: &Value) -> Result<Vec<Place>> {
-    let one = |own: &Value| match own.as_id() {
-        Some(body) => Ok(Place { body, path: Vec::new(), numbers: Vec::new() }),
-        None if own.get("type").as_text() == Some("face") => host.call("geometry.form", args! { of: own.clone() }),
-        None => Err(keryx_sdk::error!("expected faces or bodies")),
-    };
-    given.items().iter().map(one).collect()
-}
 
-/// What bodies look like until they are given a material: that of their attribute, in their own colors.
-fn usual_coats(host: &Host, presets: &Presets, shown: &Shown) -> Result<Coats> {
-    let (mut coats, mut looks) = (Coats::new(), BTreeMap::new());
-    for (own, body) in shown.bodies.iter().filter_map(|own| Some((own, own.mesh.body?))) {
-        let named: Value = host.call("attribute.get", args! { name: "material", on: body })?;
-        let look = match looks.entry(named.plain()) {
-            Entry::Occupied(known) => known.into_mut(),
-            Entry::Vacant(new) => new.insert(material_for(host, &named.plain(), "appearance")?),
-        };
-        let preset = presets.meant(look).unwrap_or("plastic");
-        let mut faces = BTreeMap::<[u8; 4], Vec<u32>>::new();
-        own.face_colors.iter().for_each(|(face, color)| faces.entry(color.0).or_default().push(*face));
-        let whole = (own.color.filter(|_| preset == "plastic"), Vec::new());
-        for (color, numbers) in
-            [whole].into_iter().chain(faces.into_iter().map(|(color, all)| (Some(Color(color)), all)))
-        {
-            let mut table = Map::from([("preset".into(), preset.into())]);
-            table.extend(color.map(|own| ("color".into(), String::from(own).into())));
-            coats.push((String::new(), presets.table(table)?, vec![Place { body, path: Vec::new(), numbers }]));
-        }
-    }
-    Ok(coats)
-}
 
-/// Materials come from every part that is shown, and the rest from the active object.
+/// Appearances come from every part and assembly that is shown, and the rest from the active object.
 fn plan(host: &Host, shown: &Shown) -> Result<Plan> {
-    let (presets, own) = (Presets::open(host)?, features_of(host, None)?);
-    let parts = shown.bodies.iter().filter_map(|own| own.mesh.body).map(|body| owner(host, body));
-    let parts = parts.collect::<Result<BTreeSet<_>>>()?;
-    let mut all: Vec<Feature> =
-        parts.into_iter().map(|part| features_of(host, part)).collect::<Result<Vec<_>>>()?.concat();
-    all.retain(|other| other.command == MATERIAL && !own.iter().any(|own| own.id == other.id));
+    let presets = Presets::open(host)?;
+    let active: Id = host.call("object.active", Value::Nil)?;
+    let mut objects = objects_shown(host, shown)?;
+    objects.retain(|&object| object != active);
+    objects.push(active);
     let mut plan = Plan { coats: usual_coats(host, &presets, shown)?, lights: Vec::new(), studio: Value::Nil };
-    for feature in all
-        .iter()
-        .chain(&own)
-        .filter(|own| own.is_in_force() && [MATERIAL, LIGHT, STUDIO].contains(&own.command.as_str()))
-    {
-        let mut add = || {
-            let (name, values) = (feature.name.clone(), feature.values(host)?);
-            match (feature.command.as_str(), feature.args.get("of")) {
-                (LIGHT, _) => plan.lights.push((name, values)),
-                (STUDIO, _) => plan.studio = values,
-                (_, Some(of)) => plan.coats.push((name, presets.table(from_value(values)?)?, places(host, of)?)),
-                (_, None) => {
-                    let bodies = host.call("body.list", args! { of: owner(host, feature.id)? })?;
-                    plan.coats.push((name, presets.table(from_value(values)?)?, places(host, &bodies)?));
+    for object in objects {
+        for feature in features_of(host, Some(object))?.into_iter().filter(|feature| feature.is_in_force()) {
+            let name = feature.name.clone();
+            match feature.command.as_str() {
+                MATERIAL => {
+                    let recipe = feature.values(host).and_then(from_value).and_then(|table| presets.table(table));
+                    let recipe = recipe.context(&name)?;
+                    let of = feature.args.get("of").cloned().unwrap_or_else(|| [object].into());
+                    plan.coats.push(Coat { places: places(host, &of).context(&name)?, recipe, name });
                 }
+                LIGHT if object == active => plan.lights.push((name.clone(), feature.values(host).context(name)?)),
+                STUDIO if object == active => plan.studio = feature.values(host).context(name)?,
+                _ => {}
             }
-            Ok::<_, keryx_sdk::Error>(())
-        };
-        add().context(&feature.name)?;
+        }
     }
     Ok(plan)
 }
@@ -152,16 +91,13 @@ pub fn shown(host: &Host, of: &Option<Vec<Id>>, fingerprint: i64) -> Result<Arc<
 
 /// The meshes lie about their own middles, which are returned too, so that single precision is enough far from the origin.
 pub fn geometry(shown: &Shown, is_flat: bool) -> (Frame, Vec<Mesh>, Places, Vec<DVec3>) {
-    let boxes = Vec::from_iter(shown.bodies.iter().map(|own| bounds(own.mesh.points.points())));
-    let corners = |own: &Instance| {
-        let (place, ends) = (DAffine3::from_cols_array(&own.transform), boxes[own.body - 1]);
-        (0..8).map(move |at| place.transform_point3(DVec3::from([0, 1, 2].map(|axis| ends[at >> axis & 1][axis]))))
-    };
-    let [low, high] = bounds(shown.instances.iter().flat_map(corners));
-    let (frame, middles) = (
-        Frame { center: low.midpoint(high), radius: low.distance(high) / 2.0 },
-        Vec::from_iter(boxes.iter().map(|own| own[0].midpoint(own[1]))),
-    );
+    let boxes = Vec::from_iter(shown.bodies.iter().map(|body| Bounds::around(body.mesh.points.points())));
+    let mut whole = Bounds::EMPTY;
+    for instance in &shown.instances {
+        whole = whole.union(boxes[instance.body - 1].transformed(DAffine3::from_cols_array(&instance.transform)));
+    }
+    let frame = Frame { center: whole.center(), radius: whole.diagonal() / 2.0 };
+    let middles = Vec::from_iter(boxes.iter().map(|bounds| bounds.center()));
     let mesh = |(own, &center): (&SceneBody, &DVec3)| {
         let normals = own.normals.points().filter(|_| !is_flat).map(|own| own.as_vec3a()).collect();
         let triangles = own.mesh.triangles.corners().collect();
@@ -189,31 +125,18 @@ pub fn geometry(shown: &Shown, is_flat: bool) -> (Frame, Vec<Mesh>, Places, Vec<
     )
 }
 
-fn things(shown: &Shown, coats: &Coats, middles: &[DVec3]) -> Vec<Thing> {
-    let (mut by_body, mut known) = (BTreeMap::<_, Vec<_>>::new(), BTreeMap::new());
-    for (at, place) in (0u32..).zip(coats).flat_map(|(at, own)| own.2.iter().map(move |place| (at, place))) {
-        by_body.entry(Some(place.body)).or_default().push((at, place));
-    }
-    let thing = |instance: &Instance| {
-        let body = &shown.bodies[instance.body - 1];
-        let all = by_body.get(&body.mesh.body).map_or(&[][..], Vec::as_slice);
-        let own = Vec::from_iter((0..all.len()).filter(|&at| all[at].1.is_on(body, instance)));
-        let (only, materials) = known.entry((instance.body, own.clone())).or_insert_with(|| {
-            let mut materials = vec![0; body.mesh.triangles.len() / 3];
-            own.iter().for_each(|&at| {
-                all[at].1.triangles(body).into_iter().for_each(|range| materials[range].fill(all[at].0))
-            });
-            (materials.first().copied().filter(|&first| materials.iter().all(|&own| own == first)), Arc::new(materials))
-        });
-        Thing {
-            materials: materials.clone(),
-            only: *only,
+fn things(shown: &Shown, coats: &[Coat], middles: &[DVec3]) -> Vec<Thing> {
+    let mut things = Vec::new();
+    for (instance, coating) in shown.instances.iter().zip(coatings(shown, coats)) {
+        things.push(Thing {
+            materials: coating.coats,
+            only: coating.only,
             anchor: middles[instance.body - 1].as_vec3a(),
-            is_solid: body.mesh.solid,
+            is_solid: shown.bodies[instance.body - 1].mesh.solid,
             is_panel: false,
-        }
-    };
-    shown.instances.iter().map(thing).collect()
+        });
+    }
+    things
 }
 
 fn emitters(scene: &Scene) -> Emitters {
@@ -235,9 +158,9 @@ fn build(album: &Album, shown: &Shown, plan: &Plan, setting: &Setting, stamp: i6
     let (frame, mut meshes, mut places, middles) = geometry(shown, setting.flat);
     let lowest =
         places.iter().flat_map(|(mesh, place)| meshes[*mesh].points.iter().map(|&own| place.transform_point3a(own)));
-    let (floor, mut things) = (Bounds::of(lowest).0.z, things(shown, &plan.coats, &middles));
-    let material = |(name, table, _): &(String, Map, _)| {
-        let recipe: Recipe = from_value(table.clone().into())?;
+    let (floor, mut things) = (Bounds::around(lowest).min.z, things(shown, &plan.coats, &middles));
+    let material = |Coat { name, recipe, .. }: &Coat| {
+        let recipe: Recipe = from_value(recipe.clone().into())?;
         let mut own = recipe.material().context(name)?;
         [own.texture, own.bump_map] =
             [album.optional(recipe.texture).context(name)?, album.optional(recipe.bump_map).context(name)?];
@@ -326,7 +249,7 @@ fn planned(host: &Host, album: &Album, setting: &Setting) -> Result<(Plan, i64, 
     let (listed, fingerprint) = survey(host, &setting.of)?;
     let plan = plan(host, &listed)?;
     let pointed =
-        plan.coats.iter().flat_map(|own| own.1.values()).chain(plan.lights.iter().map(|own| own.1.get("image")));
+        plan.coats.iter().flat_map(|coat| coat.recipe.values()).chain(plan.lights.iter().map(|own| own.1.get("image")));
     let images = pointed.chain([plan.studio.get("background")]).filter_map(Value::as_id).map(|own| album.stamp(own));
     let key = stamp(&(fingerprint, &plan, images.collect::<Result<Vec<_>>>()?, &setting.sky, setting.flat))?;
     Ok((plan, fingerprint, key))

@@ -1,6 +1,7 @@
 //! All that a picture is made of, in a frame where the model is about two units across.
 
 pub mod camera;
+pub mod coats;
 pub mod gather;
 pub mod light;
 pub mod material;

@@ -36,7 +36,7 @@ pub fn register(plugin: &mut Plugin) {
         flag("close", "Whether it is closed."),
     ];
     plugin.command(
-        spec("image.leaf", Kind::Query, "", "Changes what the gallery shows.", params),
+        spec("image.leaf", Kind::Query, "", "Changes what the gallery shows.", params).internal(),
         |_, Leaf { search, page, close }| {
             let mut browsing = BROWSING.lock().unwrap_or_else(PoisonError::into_inner);
             let mut own = browsing.take().unwrap_or_default().0;
@@ -45,7 +45,7 @@ pub fn register(plugin: &mut Plugin) {
             Ok(())
         },
     );
-    plugin.command(spec("image.panel", Kind::Query, "", "Returns the widgets of a panel.", []), panel);
+    plugin.command(spec("image.panel", Kind::Query, "", "Returns the widgets of a panel.", []).internal(), panel);
     plugin.declare(
         "ui.panel",
         args! { name: "image.gallery", label: "Images", command: "image.panel", side: "bottom", size: 250, order: -7 },

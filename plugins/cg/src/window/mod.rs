@@ -36,7 +36,7 @@ pub fn register(plugin: &mut Plugin) {
     // The shipped menus give this toolbar its place.
     plugin.declare("ui.toolbar", args! { name: "picture", label: "Picture", commands: ["render.image"] });
     plugin.command(
-        spec("image.marks", Kind::Query, "", "Returns the image that is selected in the tree, as a mark.", []),
+        spec("image.marks", Kind::Query, "", "Returns the image that is selected in the tree, as a mark.", []).internal(),
         marks,
     );
     plugin.declare("ui.overlay", args! { name: "image.shown", label: "Images", command: "image.marks" });

@@ -48,7 +48,7 @@ pub fn register(plugin: &mut Plugin) {
     let params =
         [of(), param("option", Text, "The name of a parameter."), param("value", Any, "As it was typed.").optional()];
     plugin.command(
-        spec("set_option", Kind::Action, "Change", "Does what drawing.set does, for a field of the panel.", params),
+        spec("set_option", Kind::Action, "Change", "Does what drawing.set does, for a field of the panel.", params).internal(),
         set_option,
     );
     let params = [param("of", Element, "A view or an item.")];

@@ -31,7 +31,8 @@ pub fn register(plugin: &mut Plugin) {
             "",
             "Runs a command, and takes it back unless a dimension then has a value.",
             params,
-        ),
+        )
+        .internal(),
         attempt,
     );
 }

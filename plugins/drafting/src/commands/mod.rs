@@ -14,6 +14,7 @@ use keryx_sdk::{
     CommandSpec, Host, Id, Kind, Map, ParamSpec, ParamType, Plugin, Result, Value, args, bail, ensure, from_value,
 };
 
+use keryx_toolkit::ui::downstream;
 pub use keryx_toolkit::ui::{choice, flag, param};
 
 pub use self::change::{cell_options, line_type};
@@ -144,8 +145,7 @@ pub fn register(plugin: &mut Plugin) {
         text("template", "Its frame and title block; that of the standard if left out."),
     ];
     let help = "A drawing sheet. Its views always show the finished model.";
-    plugin
-        .command(spec("sheet", Kind::Feature, "Sheet", help, params).editor("drawing.edit").preview(false), sheet::run);
+    plugin.command(downstream(sheet::SHEET, "Sheet", help, params).editor("drawing.edit"), sheet::run);
     macro_rules! makers {
         ($($verb:literal)*) => {$(
             maker_named($verb).into_iter().for_each(|own| plugin.command(own.clone(), |host, args| make_checked(host, $verb, args)));

@@ -26,7 +26,7 @@ use crate::standard::Standard;
 pub fn register(plugin: &mut Plugin) {
     let given = || [param("of", ParamType::Features, "Sheets."), param("name", ParamType::Text, "That of the file.")];
     let writer = |verb, more: &[_]| {
-        spec(verb, Kind::Step, "", "Returns what file.export writes.", given().into_iter().chain(more.to_vec()))
+        spec(verb, Kind::Step, "", "Returns what file.export writes.", given().into_iter().chain(more.to_vec())).internal()
     };
     plugin.command(writer("write_pdf", &[]), |host, given: Given| Ok(Bytes(pdf::write(&given.layouts(host)?)?)));
     plugin.command(writer("write_svg", &[]), |host, given: Given| {

@@ -19,6 +19,16 @@ fn gather(value: &Value, texts: &mut String) {
     }
 }
 
+/// Adds the faces, edges and vertices that the anchors in a value hold on to.
+fn gather_references(value: &Value, references: &mut Vec<Value>) {
+    match value {
+        Value::Map(_) if !value.get("intent").is_nil() => references.push(value.get("of").clone()),
+        Value::Map(fields) => fields.values().for_each(|field| gather_references(field, references)),
+        Value::List(items) => items.iter().for_each(|item| gather_references(item, references)),
+        _ => {}
+    }
+}
+
 /// Of its attributes, only those count that are `mentioned`.
 fn of_object(host: &Host, object: Id, mentioned: &str) -> Result<Value> {
     let is_shown = |name: &str| mentioned.contains(&name.to_lowercase());
@@ -35,7 +45,8 @@ fn of_sheet(host: &Host, sheet: Id) -> Result<i64> {
     let part = owner(host, sheet)?;
     part.iter().try_for_each(|&part| check_model(host, part, &Vec::from_iter(subjects.clone()), SHEET))?;
     let (paper, mut mentioned) = (Paper::of(host, sheet)?, String::from("name quantity handle title material hatch "));
-    gather(&to_value(&(&paper, host.owned::<Item>(sheet)?))?, &mut mentioned);
+    let items = host.owned::<Item>(sheet)?;
+    gather(&to_value(&(&paper, &items))?, &mut mentioned);
     let mut facts = vec![host.call::<Value>("attribute.list", args! { on: sheet })?];
     for subject in subjects.into_iter().chain(views.is_empty().then_some(sheet)) {
         let object = owner(host, subject)
@@ -46,11 +57,22 @@ fn of_sheet(host: &Host, sheet: Id) -> Result<i64> {
         let shape = (fingerprint(host, vec![subject]).ok(), threads(host, vec![subject]).ok());
         facts.push(to_value(&(shape, of_object(host, object.unwrap_or(subject), &mentioned).ok()))?);
     }
-    for own in features_of(host, part)?.iter().filter(|own| own.status != "suppressed") {
-        if own.command == SHEET {
-            facts.push(own.id.into());
-        } else if own.command == "sketch.new" && own.pointed("datum") == Some(sheet) {
-            facts.push(host.call("sketch.curves", args! { sketch: own.id })?);
+    for feature in features_of(host, part)?.iter().filter(|feature| feature.status != "suppressed") {
+        if feature.id == sheet {
+            feature.check_built()?;
+        }
+        if feature.command == SHEET {
+            facts.push(feature.id.into());
+        } else if feature.command == "sketch.new" && feature.pointed("datum") == Some(sheet) {
+            facts.push(host.call("sketch.curves", args! { sketch: feature.id })?);
+        }
+    }
+    // An instance or a face can give way to another just like it, which leaves the shapes as they were.
+    let mut references = Vec::new();
+    gather_references(&to_value(&(&views, &items))?, &mut references);
+    for reference in references {
+        if host.call::<Value>("geometry.form", args! { of: reference.clone() }).is_err() {
+            facts.push(reference);
         }
     }
     let digests = [host.digest::<Record>(sheet)?, host.digest::<Pattern>(sheet)?, host.digest::<Item>(sheet)?];

@@ -26,7 +26,7 @@ const REACH: f64 = 7.0;
 
 pub fn register(plugin: &mut Plugin) {
     plugin.command(
-        spec("marks", Kind::Query, "", "Returns the marks of the sheet that is selected in the tree.", []),
+        spec("marks", Kind::Query, "", "Returns the marks of the sheet that is selected in the tree.", []).internal(),
         marks,
     );
     plugin
@@ -210,7 +210,7 @@ impl Tool<'_> {
     }
 
     fn view_under(&self) -> Option<Id> {
-        let under = self.layout.open.views.iter().filter(|view| view.bounds().grown(self.reach()).holds(self.cursor));
+        let under = self.layout.open.views.iter().filter(|view| view.bounds().grown(self.reach()).contains(self.cursor));
         under.min_by(|a, b| a.bounds().size().length().total_cmp(&b.bounds().size().length())).map(|view| view.id)
     }
 

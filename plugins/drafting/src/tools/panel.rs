@@ -12,7 +12,7 @@ use crate::standard::Shelf;
 const MAX_PROBLEMS: usize = 20;
 
 pub fn register(plugin: &mut Plugin) {
-    plugin.command(spec("panel", Kind::Query, "", "Returns the widgets of a panel.", []), panel);
+    plugin.command(spec("panel", Kind::Query, "", "Returns the widgets of a panel.", []).internal(), panel);
     plugin
         .declare("ui.panel", args! { name: "drawing.options", label: "Drawing", command: "drawing.panel", order: -4 });
 }

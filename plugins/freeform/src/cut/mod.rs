@@ -3,14 +3,22 @@
 mod cursor;
 
 use glam::DVec3;
-use keryx_sdk::ParamType::{Body, Direction, Point};
-use keryx_sdk::{CommandSpec, Host, Id, Kind, ParamSpec, Plugin, Result, ShapeHandle, args};
+use keryx_sdk::{Command, Host, Id, Plugin, Result, ShapeHandle, args};
 use serde::Deserialize;
 
-#[derive(Deserialize)]
+/// Takes away one side of a plane.
+#[derive(Command, Deserialize)]
+#[command(id = "freeform.cut", kind = Feature, label = "Plane cut", menu = crate::MENU, output = Id)]
+#[command(example = "cad.freeform.cut{ target = cad.solid.box{ size = { 9, 9, 9 } }, at = { 3, 0, 0 }, normal = { -1, -1, -1 } }")]
 struct Cut {
+    /// A sheet or a solid.
+    #[param(Body, follows = "at")]
     target: Id,
+    /// A point on the plane.
+    #[param(Point)]
     at: DVec3,
+    /// Toward the side that goes.
+    #[param(Direction, default = "z")]
     normal: DVec3,
 }
 
@@ -28,11 +36,5 @@ fn cut(host: &Host, Cut { target, at, normal }: Cut) -> Result<Id> {
 
 pub fn register(plugin: &mut Plugin) {
     cursor::register(plugin);
-    let spec = CommandSpec::new("freeform.cut", Kind::Feature, "Plane cut", "Takes away one side of a plane.")
-        .menu(crate::MENU)
-        .param(ParamSpec::new("target", Body, "A sheet or a solid.").follows("at"))
-        .param(ParamSpec::new("at", Point, "A point on the plane."))
-        .param(ParamSpec::new("normal", Direction, "Toward the side that goes.").or("z"))
-        .example("cad.freeform.cut{ target = cad.solid.box{ size = { 9, 9, 9 } }, at = { 3, 0, 0 }, normal = { -1, -1, -1 } }");
-    plugin.command(spec, cut);
+    plugin.add(cut);
 }

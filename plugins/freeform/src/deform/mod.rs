@@ -5,9 +5,8 @@ mod profile;
 mod tool;
 
 use glam::DVec3;
-use keryx_sdk::ParamType::{Faces, Length, Point, Points};
 use keryx_sdk::boundary::{NewFace, Patchwork};
-use keryx_sdk::{CommandSpec, Context, Host, Id, Kind, ParamSpec, Plugin, Result, Value, args, bail};
+use keryx_sdk::{Command, Context, Host, Id, Plugin, Result, Value, args, bail};
 use serde::Deserialize;
 
 use self::bump::{Bump, Course};
@@ -15,12 +14,25 @@ use self::bump::{Bump, Course};
 /// The reaches that are tried, as shares of each curve's span, until one stays on the face.
 const REACHES: [f64; 5] = [0.5, 0.35, 0.25, 0.17, 0.1];
 
-#[derive(Deserialize)]
+/// Pushes a part of a face out or in, through two crossing curves. The rest of it stays as it is.
+#[derive(Command, Deserialize)]
+#[command(id = "freeform.deform", kind = Feature, label = "Deform by points", menu = crate::MENU, output = Id)]
+#[command(example = include_str!("example.lua"))]
 struct Deform {
+    /// One, or several that join smoothly.
+    #[param(Faces)]
     face: Value,
+    /// Where the two curves cross.
+    #[param(Point)]
     peak: DVec3,
+    /// The two ends of one curve.
+    #[param(Points)]
     first: Vec<DVec3>,
+    /// The two ends of the other.
+    #[param(Points)]
     second: Vec<DVec3>,
+    /// How far beyond those ends the patch joins the face.
+    #[param(Length, positive)]
     reach: Option<f64>,
 }
 
@@ -51,18 +63,5 @@ fn deform(host: &Host, Deform { face, peak, first, second, reach }: Deform) -> R
 
 pub fn register(plugin: &mut Plugin) {
     tool::register(plugin);
-    let help = "Pushes a part of a face out or in, through two crossing curves. The rest of it stays as it is.";
-    let spec = CommandSpec::new("freeform.deform", Kind::Feature, "Deform by points", help)
-        .menu(crate::MENU)
-        .param(ParamSpec::new("face", Faces, "One, or several that join smoothly."))
-        .param(ParamSpec::new("peak", Point, "Where the two curves cross."))
-        .param(ParamSpec::new("first", Points, "The two ends of one curve."))
-        .param(ParamSpec::new("second", Points, "The two ends of the other."))
-        .param(
-            ParamSpec::new("reach", Length, "How far beyond those ends the patch joins the face.")
-                .positive()
-                .optional(),
-        )
-        .example(include_str!("example.lua"));
-    plugin.command(spec, deform);
+    plugin.add(deform);
 }

@@ -11,8 +11,7 @@ mod overlap;
 mod polyhedron;
 
 use glam::DVec3;
-use keryx_sdk::ParamType::{Edges, Length, Lengths, Point, Vertices};
-use keryx_sdk::{CommandSpec, Host, Id, Kind, ParamSpec, Plugin, Result, Value, bail, ensure};
+use keryx_sdk::{Command, Host, Id, Plugin, Result, Value, bail, ensure};
 use serde::Deserialize;
 
 use self::assemble::Rounding;
@@ -22,13 +21,28 @@ use self::polyhedron::Polyhedron;
 const TOUCHING: f64 = 1e-5;
 const SMALLEST_RADIUS: f64 = 1e-3;
 
-#[derive(Deserialize)]
+/// Rounds straight edges between flat faces, and fills their corners with smooth patches.
+#[derive(Command, Deserialize)]
+#[command(id = "freeform.round", kind = Feature, label = "Round polyhedron", menu = crate::MENU, output = Id)]
+#[command(example = "cad.freeform.round{ edges = cad.select.edges{ of = cad.solid.box{ size = { 40, 30, 20 } } }, radius = 10 }")]
 struct Round {
+    /// The edges to round. The others stay sharp.
+    #[param(Edges, only = ["line"])]
     edges: Value,
+    /// The radius.
+    #[param(Length, positive, default = 2)]
     radius: f64,
+    /// In its place, one for each edge, or one for each end of each.
+    #[param(Lengths)]
     radii: Option<Vec<f64>>,
+    /// An edge's first radius is at the end that is nearer this.
+    #[param(Point, default = [0, 0, 0])]
     start: DVec3,
+    /// Those that keep their radius where they meet other radii.
+    #[param(Edges)]
     priority: Option<Value>,
+    /// Where they do, if not at both their ends.
+    #[param(Vertices)]
     priority_at: Option<Value>,
 }
 
@@ -97,15 +111,5 @@ fn round(host: &Host, round: Round) -> Result<Id> {
 }
 
 pub fn register(plugin: &mut Plugin) {
-    let help = "Rounds straight edges between flat faces, and fills their corners with smooth patches.";
-    let spec = CommandSpec::new("freeform.round", Kind::Feature, "Round polyhedron", help)
-        .menu(crate::MENU)
-        .param(ParamSpec::new("edges", Edges, "The edges to round. The others stay sharp.").only(&["line"]))
-        .param(ParamSpec::new("radius", Length, "The radius.").positive().or(2))
-        .param(ParamSpec::new("radii", Lengths, "In its place, one for each edge, or one for each end of each.").optional())
-        .param(ParamSpec::new("start", Point, "An edge's first radius is at the end that is nearer this.").or([0, 0, 0]))
-        .param(ParamSpec::new("priority", Edges, "Those that keep their radius where they meet other radii.").optional())
-        .param(ParamSpec::new("priority_at", Vertices, "Where they do, if not at both their ends.").optional())
-        .example("cad.freeform.round{ edges = cad.select.edges{ of = cad.solid.box{ size = { 40, 30, 20 } } }, radius = 10 }");
-    plugin.command(spec, round);
+    plugin.add(round);
 }
