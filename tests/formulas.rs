@@ -2,7 +2,7 @@ use keryx_formula as formula;
 use keryx_formula::{ANGLE, BARE, LENGTH, Quantity};
 use keryx_sdk::{Result, error};
 
-use crate::support::{assert_has, assert_near};
+use crate::support::{Sandbox, assert_has, assert_near, project};
 
 fn evaluate(text: &str) -> Result<Quantity> {
     formula::evaluate(text, &mut |name| match name {
@@ -117,4 +117,22 @@ fn any_text_gives_a_finite_value_or_an_error_and_its_names_are_those_it_reads() 
         }
     }
     assert!(accepted > 1000);
+}
+
+/// A numeric parameter that has no sample call in `lua/live_formulas.lua` fails this.
+#[test]
+fn every_numeric_parameter_of_every_feature_follows_a_formula() {
+    let sandbox = Sandbox::new();
+    let mut lines = String::new();
+    for command in sandbox.json(&["commands"]).as_array().unwrap() {
+        if command["kind"] == "feature" && command["internal"] != true {
+            for param in command["params"].as_array().unwrap() {
+                let words = [&command["id"], &param["name"], &param["type"]].map(|word| word.as_str().unwrap());
+                lines += &(words.join(" ") + "\n");
+            }
+        }
+    }
+    sandbox.write("parameters.txt", lines);
+    let script = project("tests/lua/live_formulas.lua");
+    assert_has(&sandbox.ok(&["run", script.to_str().unwrap(), "parameters.txt"]), "ok: ");
 }

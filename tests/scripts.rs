@@ -19,7 +19,7 @@ macro_rules! case_files {
             for file in std::fs::read_dir(project("tests/lua")).unwrap() {
                 let path = file.unwrap().path();
                 let name = path.file_stem().unwrap().to_str().unwrap();
-                assert!(["kit", "polyhedra", "endurance", "sketching", "studying", $(stringify!($name)),*].contains(&name), "{name} is never run");
+                assert!(["kit", "polyhedra", "endurance", "live_formulas", "sketching", "studying", $(stringify!($name)),*].contains(&name), "{name} is never run");
             }
         }
     };
@@ -27,6 +27,10 @@ macro_rules! case_files {
 case_files!(
     modeling,
     naming,
+    points,
+    inputs,
+    steps,
+    instances,
     history_edits,
     partial,
     structure,
@@ -43,6 +47,8 @@ case_files!(
     sketch_constraints,
     sketch_editing,
     sketch_model,
+    sketch_formulas,
+    sketch_references,
     families,
     wires,
     sheets,
@@ -59,6 +65,8 @@ case_files!(
     painting,
     freeform,
     outputs,
+    instance_work,
+    intent,
     studies,
     results,
     validation,
