@@ -2,116 +2,167 @@
 
 use glam::DVec3;
 use keryx_kernel as kernel;
-use keryx_monitor::{Registry, flag, param, step};
-use keryx_sdk::{ParamType, Result, ShapeHandle, bail};
+use keryx_monitor::Registry;
+use keryx_regen::Reader;
+use keryx_sdk::{Command, Result, ShapeHandle, bail};
 use serde::Deserialize;
 
-use crate::shape::{at, axis};
-
 pub fn register(registry: &mut Registry) -> Result<()> {
-    #[derive(Deserialize)]
-    struct Course {
-        points: Vec<DVec3>,
-        closed: bool,
-    }
-    let closed = || param("closed", ParamType::Boolean, "Whether it returns to its start.").or(false);
-    let params = [param("points", ParamType::Points, "Its corners."), closed()];
-    registry.native(
-        step("shape.polyline", "Makes a chain of lines."),
-        params,
-        |monitor, Course { points, closed }| {
-            monitor.made("polyline", kernel::polyline(&points, &monitor.point_keys(&points), closed)?, &[])
-        },
-    )?;
+    registry.model_query(polyline)?;
+    registry.model_query(ellipse)?;
+    registry.model_query(spline)?;
+    registry.model_query(arc)?;
+    registry.model_query(join)?;
+    registry.model_query(helix)?;
+    registry.model_query(part)?;
+    registry.model_query(copy)
+}
 
-    #[derive(Deserialize)]
-    struct Ellipse {
-        at: DVec3,
-        axis: DVec3,
-        radii: Vec<f64>,
-    }
-    let params =
-        [param("radii", ParamType::Lengths, "Two of them."), at("The center."), axis("The normal of its plane.")];
-    registry.native(
-        step("shape.ellipse", "Makes an ellipse or a circle."),
-        params,
-        |monitor, Ellipse { at, axis, radii }| {
-            let [first, second] = radii[..] else { bail!("radii: expected two lengths, not {}", radii.len()) };
-            monitor.made("ellipse", kernel::ellipse(at, axis, [first, second])?, &[])
-        },
-    )?;
+/// Makes a chain of lines.
+#[derive(Command, Deserialize)]
+#[command(id = "shape.polyline", kind = Step, output = ShapeHandle)]
+struct ShapePolyline {
+    /// Its corners.
+    #[param(Points)]
+    points: Vec<DVec3>,
+    /// Whether it returns to its start.
+    #[param(Boolean, default = false)]
+    closed: bool,
+}
 
-    let params = [param("points", ParamType::Points, "What it passes through."), closed()];
-    registry.native(step("shape.spline", "Makes a smooth curve."), params, |monitor, Course { points, closed }| {
-        monitor.made("spline", kernel::spline(&points, closed)?, &[])
-    })?;
+fn polyline(reader: &Reader, ShapePolyline { points, closed }: ShapePolyline) -> Result<ShapeHandle> {
+    reader.made("polyline", kernel::polyline(&points, &reader.point_keys(&points), closed)?, &[])
+}
 
-    #[derive(Deserialize)]
-    struct Arc {
-        from: DVec3,
-        through: DVec3,
-        to: DVec3,
-    }
-    let params = [("from", "Its start."), ("through", "A point on the way."), ("to", "Its end.")];
-    let params = params.map(|(name, help)| param(name, ParamType::Point, help));
-    registry.native(step("shape.arc", "Makes an arc of a circle."), params, |monitor, Arc { from, through, to }| {
-        monitor.made("arc", kernel::arc(from, through, to)?, &[])
-    })?;
+/// Makes an ellipse or a circle.
+#[derive(Command, Deserialize)]
+#[command(id = "shape.ellipse", kind = Step, output = ShapeHandle)]
+struct ShapeEllipse {
+    /// Two of them.
+    #[param(Lengths)]
+    radii: Vec<f64>,
+    /// The center.
+    #[param(Point, default = [0, 0, 0])]
+    at: DVec3,
+    /// The normal of its plane.
+    #[param(Direction, default = "z")]
+    axis: DVec3,
+}
 
-    #[derive(Deserialize)]
-    struct Of {
-        of: ShapeHandle,
-    }
-    let curves = param("of", ParamType::Geometry, "Curves or edges whose ends meet, in any order.");
-    registry.native(step("shape.join", "Makes one curve of several."), [curves], |monitor, Of { of }| {
-        Ok(monitor.hold(monitor.held(of)?.joined(monitor.stamp("join"))?))
-    })?;
+fn ellipse(reader: &Reader, ShapeEllipse { at, axis, radii }: ShapeEllipse) -> Result<ShapeHandle> {
+    let [first, second] = radii[..] else { bail!("radii: expected two lengths, not {}", radii.len()) };
+    reader.made("ellipse", kernel::ellipse(at, axis, [first, second])?, &[])
+}
 
-    #[derive(Deserialize)]
-    struct Helix {
-        at: DVec3,
-        axis: DVec3,
-        radius: f64,
-        top_radius: Option<f64>,
-        pitch: f64,
-        turns: f64,
-        left_handed: bool,
-    }
-    let params = [
-        param("radius", ParamType::Length, "At the base."),
-        param("top_radius", ParamType::Length, "At the top; the same if left out.").optional(),
-        param("pitch", ParamType::Length, "The rise of one turn."),
-        param("turns", ParamType::Number, "It need not be whole.").positive(),
-        flag("left_handed", "Whether it winds like a left-hand thread."),
-        at("The center of the base."),
-        axis("From base to top."),
-    ];
-    registry.native(step("shape.helix", "Makes a helix."), params, |monitor, helix: Helix| {
-        let (radii, way) =
-            ([helix.radius, helix.top_radius.unwrap_or(helix.radius)], if helix.left_handed { -1.0 } else { 1.0 });
-        monitor.made("helix", kernel::helix(helix.at, helix.axis, radii, helix.pitch, way * helix.turns)?, &[])
-    })?;
+/// Makes a smooth curve.
+#[derive(Command, Deserialize)]
+#[command(id = "shape.spline", kind = Step, output = ShapeHandle)]
+struct ShapeSpline {
+    /// What it passes through.
+    #[param(Points)]
+    points: Vec<DVec3>,
+    /// Whether it returns to its start.
+    #[param(Boolean, default = false)]
+    closed: bool,
+}
 
-    #[derive(Deserialize)]
-    struct Part {
-        of: ShapeHandle,
-        from: f64,
-        to: f64,
-    }
-    let params = [
-        param("of", ParamType::Geometry, "One curve, of any number of edges."),
-        param("from", ParamType::Length, "How far along it the part begins."),
-        param("to", ParamType::Length, "How far along it the part ends."),
-    ];
-    let help =
-        "Makes a part of a curve. Beyond its ends, lines and arcs run on, and other curves follow their tangents.";
-    registry.native(step("shape.part", help), params, |monitor, Part { of, from, to }| {
-        monitor.derive("part", of, |curve, stamp| curve.curve_part([from, to], false, stamp))
-    })?;
+fn spline(reader: &Reader, ShapeSpline { points, closed }: ShapeSpline) -> Result<ShapeHandle> {
+    reader.made("spline", kernel::spline(&points, closed)?, &[])
+}
 
-    let all = param("of", ParamType::Geometry, "A list of shapes or bodies, or a selection.");
-    let help = "Makes one shape of several, side by side, with new names.";
-    registry.native(step("shape.copy", help), [all], |monitor, Of { of }| {
-        monitor.derive("copy", of, |shape, stamp| shape.moved(glam::DAffine3::IDENTITY, true, stamp))
-    })
+/// Makes an arc of a circle.
+#[derive(Command, Deserialize)]
+#[command(id = "shape.arc", kind = Step, output = ShapeHandle)]
+struct ShapeArc {
+    /// Its start.
+    #[param(Point)]
+    from: DVec3,
+    /// A point on the way.
+    #[param(Point)]
+    through: DVec3,
+    /// Its end.
+    #[param(Point)]
+    to: DVec3,
+}
+
+fn arc(reader: &Reader, ShapeArc { from, through, to }: ShapeArc) -> Result<ShapeHandle> {
+    reader.made("arc", kernel::arc(from, through, to)?, &[])
+}
+
+/// Makes one curve of several.
+#[derive(Command, Deserialize)]
+#[command(id = "shape.join", kind = Step, output = ShapeHandle)]
+struct ShapeJoin {
+    /// Curves or edges whose ends meet, in any order.
+    #[param(Geometry)]
+    of: ShapeHandle,
+}
+
+fn join(reader: &Reader, ShapeJoin { of }: ShapeJoin) -> Result<ShapeHandle> {
+    Ok(reader.hold(reader.held(of)?.joined(reader.stamp("join"))?))
+}
+
+/// Makes a helix.
+#[derive(Command, Deserialize)]
+#[command(id = "shape.helix", kind = Step, output = ShapeHandle)]
+struct ShapeHelix {
+    /// At the base.
+    #[param(Length)]
+    radius: f64,
+    /// At the top; the same if left out.
+    #[param(Length)]
+    top_radius: Option<f64>,
+    /// The rise of one turn.
+    #[param(Length)]
+    pitch: f64,
+    /// It need not be whole.
+    #[param(Number, positive)]
+    turns: f64,
+    /// Whether it winds like a left-hand thread.
+    #[param(Boolean, default = false)]
+    left_handed: bool,
+    /// The center of the base.
+    #[param(Point, default = [0, 0, 0])]
+    at: DVec3,
+    /// From base to top.
+    #[param(Direction, default = "z")]
+    axis: DVec3,
+}
+
+fn helix(reader: &Reader, args: ShapeHelix) -> Result<ShapeHandle> {
+    let radii = [args.radius, args.top_radius.unwrap_or(args.radius)];
+    let turns = if args.left_handed { -args.turns } else { args.turns };
+    reader.made("helix", kernel::helix(args.at, args.axis, radii, args.pitch, turns)?, &[])
+}
+
+/// Makes a part of a curve. Beyond its ends, lines and arcs run on, and other curves follow their tangents.
+#[derive(Command, Deserialize)]
+#[command(id = "shape.part", kind = Step, output = ShapeHandle)]
+struct ShapePart {
+    /// One curve, of any number of edges.
+    #[param(Geometry)]
+    of: ShapeHandle,
+    /// How far along it the part begins.
+    #[param(Length)]
+    from: f64,
+    /// How far along it the part ends.
+    #[param(Length)]
+    to: f64,
+}
+
+fn part(reader: &Reader, ShapePart { of, from, to }: ShapePart) -> Result<ShapeHandle> {
+    reader.derive("part", of, |curve, stamp| curve.curve_part([from, to], false, stamp))
+}
+
+/// Makes one shape of several, side by side, with new names.
+#[derive(Command, Deserialize)]
+#[command(id = "shape.copy", kind = Step, output = ShapeHandle)]
+struct ShapeCopy {
+    /// A list of shapes or bodies, or a selection.
+    #[param(Geometry)]
+    of: ShapeHandle,
+}
+
+fn copy(reader: &Reader, ShapeCopy { of }: ShapeCopy) -> Result<ShapeHandle> {
+    reader.derive("copy", of, |shape, stamp| shape.moved(glam::DAffine3::IDENTITY, true, stamp))
 }

@@ -2,160 +2,221 @@
 
 use glam::DVec3;
 use keryx_kernel::{Blend, Named};
-use keryx_monitor::{Monitor, Nothing, Registry, flag, param, step};
-use keryx_regen::Selected;
-use keryx_sdk::ParamType::{self, Angle, Direction, Length};
-use keryx_sdk::{ParamSpec, Result, ShapeHandle, bail};
+use keryx_monitor::Registry;
+use keryx_regen::{Reader, Selected};
+use keryx_sdk::{Command, Result, ShapeHandle, bail};
 use serde::Deserialize;
 
-use crate::shape::{at, shape};
-
-/// The faces, and whatever else an operation takes.
-#[derive(Deserialize)]
-struct On<T> {
-    shape: ShapeHandle,
-    #[serde(default, alias = "open")]
-    faces: Vec<Selected>,
-    #[serde(flatten)]
-    rest: T,
-}
-
-fn body() -> ParamSpec {
-    shape("A sheet or a solid.")
-}
-
-fn faces() -> ParamSpec {
-    param("faces", ParamType::Faces, "Faces of it.")
-}
-
 pub fn register(registry: &mut Registry) -> Result<()> {
-    register_blends(registry)?;
-    #[derive(Deserialize)]
-    struct Draft {
-        at: DVec3,
-        normal: DVec3,
-        direction: DVec3,
-        angle: f64,
-    }
-    let params = [
-        body(),
-        faces(),
-        at("A point of the plane in which they stay."),
-        param("normal", Direction, "The normal of the plane."),
-        param("direction", Direction, "The way that the mold is pulled."),
-        param("angle", Angle, "How much the sides lean inward."),
-    ];
-    registry.native(step("shape.draft", "Leans faces."), params, |monitor, On { shape, faces, rest }| {
-        let Draft { at, normal, direction, angle } = rest;
-        monitor.derive("draft", shape, |body, stamp| {
-            body.drafted(&monitor.chosen("faces", body, &faces)?, [at, normal], direction, angle, stamp)
-        })
-    })?;
-
-    #[derive(Deserialize)]
-    struct Size {
-        #[serde(alias = "thickness")]
-        distance: f64,
-        #[serde(default)]
-        symmetric: bool,
-    }
-    let params = [body(), faces().optional(), param("distance", Length, "Along their normals.")];
-    registry.native(
-        step("shape.push", "Offsets some faces, or all, and keeps the corners sharp."),
-        params,
-        |monitor, on: On<Size>| {
-            monitor.derive("push", on.shape, |body, stamp| {
-                body.pushed(&monitor.chosen("faces", body, &on.faces)?, on.rest.distance, stamp)
-            })
-        },
-    )?;
-    let thickness = || param("thickness", Length, "Of the wall.");
-    let params =
-        [shape("A solid."), param("open", ParamType::Faces, "The faces that get no wall.").optional(), thickness()];
-    registry.native(step("shape.shell", "Hollows a solid."), params, |monitor, on: On<Size>| {
-        monitor.derive("shell", on.shape, |body, stamp| {
-            body.shelled(&monitor.chosen("open", body, &on.faces)?, on.rest.distance, stamp)
-        })
-    })?;
-    let params = [
-        shape("A sheet."),
-        thickness(),
-        flag("symmetric", "Whether half goes to each side, and not all to the front."),
-    ];
-    registry.native(step("shape.thicken", "Makes a solid of a sheet."), params, |monitor, on: On<Size>| {
-        monitor.derive("thicken", on.shape, |sheet, stamp| sheet.thickened(on.rest.distance, on.rest.symmetric, stamp))
-    })?;
-
-    #[derive(Deserialize)]
-    struct Shift {
-        by: DVec3,
-    }
-    let params = [body(), faces(), param("by", ParamType::Vector, "An offset.")];
-    registry.native(
-        step("shape.move_faces", "Moves flat faces, or a whole hole or boss."),
-        params,
-        |monitor, on: On<Shift>| {
-            monitor.derive("move_faces", on.shape, |body, stamp| {
-                body.with_faces_moved(&monitor.chosen("faces", body, &on.faces)?, on.rest.by, stamp)
-            })
-        },
-    )?;
-    let help = "Takes faces off, and extends those around them.";
-    registry.native(step("shape.restore", help), [shape("A solid."), faces()], |monitor, on: On<Nothing>| {
-        monitor
-            .derive("restore", on.shape, |body, stamp| body.restored(&monitor.chosen("faces", body, &on.faces)?, stamp))
-    })
+    registry.model_query(fillet)?;
+    registry.model_query(chamfer)?;
+    registry.model_query(draft)?;
+    registry.model_query(push)?;
+    registry.model_query(shell)?;
+    registry.model_query(thicken)?;
+    registry.model_query(move_faces)?;
+    registry.model_query(restore)
 }
 
-#[derive(Deserialize)]
-struct Blending {
+/// Rounds edges.
+#[derive(Command, Deserialize)]
+#[command(id = "shape.fillet", kind = Step, output = ShapeHandle)]
+struct ShapeFillet {
+    /// A sheet or a solid.
+    #[param(Shape)]
     shape: ShapeHandle,
+    /// Edges of it.
+    #[param(Edges)]
     edges: Vec<Selected>,
-    #[serde(alias = "radius", alias = "distance")]
-    size: Option<f64>,
+    /// The radius.
+    #[param(Length)]
+    radius: Option<f64>,
+    /// In place of one, several that are evenly spaced along the edges.
+    #[param(Lengths)]
     radii: Option<Vec<f64>>,
+    /// The first is at the end that is nearer this point.
+    #[param(Point)]
     start: Option<DVec3>,
+}
+
+fn fillet(reader: &Reader, args: ShapeFillet) -> Result<ShapeHandle> {
+    let blend = match (args.radius, &args.radii, args.start) {
+        (Some(radius), None, None) => Blend::Fillet(radius),
+        (None, Some(radii), Some(start)) => Blend::Variable(radii, start),
+        _ => bail!("either radius, or radii and start, must be given"),
+    };
+    blended(reader, "fillet", &*reader.held(args.shape)?, &args.edges, &blend)
+}
+
+/// Bevels edges.
+#[derive(Command, Deserialize)]
+#[command(id = "shape.chamfer", kind = Step, output = ShapeHandle)]
+struct ShapeChamfer {
+    /// A sheet or a solid.
+    #[param(Shape)]
+    shape: ShapeHandle,
+    /// Edges of it.
+    #[param(Edges)]
+    edges: Vec<Selected>,
+    /// Along each face.
+    #[param(Length)]
+    distance: f64,
+    /// Along the other face of each edge, if that is to differ.
+    #[param(Length)]
     other: Option<f64>,
+    /// Then, the faces that the first distance is along.
+    #[param(Faces)]
     faces: Option<Vec<Selected>>,
 }
 
-fn blended(monitor: &Monitor, word: &str, body: &Named, edges: &[Selected], blend: &Blend) -> Result<ShapeHandle> {
-    monitor.made(word, body.shape.blend(&monitor.chosen("edges", body, edges)?, blend)?, &[body])
+fn chamfer(reader: &Reader, args: ShapeChamfer) -> Result<ShapeHandle> {
+    let body = reader.held(args.shape)?;
+    let faces = args.faces.map(|faces| reader.chosen("faces", &body, &faces)).transpose()?;
+    let blend = match (args.other, &faces) {
+        (None, None) => Blend::Chamfer(args.distance),
+        (Some(other), Some(faces)) => Blend::Uneven([args.distance, other], faces),
+        _ => bail!("other and faces go together"),
+    };
+    blended(reader, "chamfer", &body, &args.edges, &blend)
 }
 
-fn register_blends(registry: &mut Registry) -> Result<()> {
-    let edges = || param("edges", ParamType::Edges, "Edges of it.");
-    let params = [
-        body(),
-        edges(),
-        param("radius", Length, "The radius.").optional(),
-        param("radii", ParamType::Lengths, "In place of one, several that are evenly spaced along the edges.")
-            .optional(),
-        param("start", ParamType::Point, "The first is at the end that is nearer this point.").optional(),
-    ];
-    registry.native(step("shape.fillet", "Rounds edges."), params, |monitor, given: Blending| {
-        let blend = match (given.size, &given.radii, given.start) {
-            (Some(radius), None, None) => Blend::Fillet(radius),
-            (None, Some(radii), Some(start)) => Blend::Variable(radii, start),
-            _ => bail!("either radius, or radii and start, must be given"),
-        };
-        blended(monitor, "fillet", &*monitor.held(given.shape)?, &given.edges, &blend)
-    })?;
-    let params = [
-        body(),
-        edges(),
-        param("distance", Length, "Along each face."),
-        param("other", Length, "Along the other face of each edge, if that is to differ.").optional(),
-        param("faces", ParamType::Faces, "Then, the faces that the first distance is along.").optional(),
-    ];
-    registry.native(step("shape.chamfer", "Bevels edges."), params, |monitor, given: Blending| {
-        let (body, size) = (monitor.held(given.shape)?, given.size.unwrap_or_default());
-        let faces = given.faces.map(|faces| monitor.chosen("faces", &body, &faces)).transpose()?;
-        let blend = match (given.other, &faces) {
-            (None, None) => Blend::Chamfer(size),
-            (Some(other), Some(faces)) => Blend::Uneven([size, other], faces),
-            _ => bail!("other and faces go together"),
-        };
-        blended(monitor, "chamfer", &body, &given.edges, &blend)
+/// Leans faces.
+#[derive(Command, Deserialize)]
+#[command(id = "shape.draft", kind = Step, output = ShapeHandle)]
+struct ShapeDraft {
+    /// A sheet or a solid.
+    #[param(Shape)]
+    shape: ShapeHandle,
+    /// Faces of it.
+    #[param(Faces)]
+    faces: Vec<Selected>,
+    /// A point of the plane in which they stay.
+    #[param(Point, default = [0, 0, 0])]
+    at: DVec3,
+    /// The normal of the plane.
+    #[param(Direction)]
+    normal: DVec3,
+    /// The way that the mold is pulled.
+    #[param(Direction)]
+    direction: DVec3,
+    /// How much the sides lean inward.
+    #[param(Angle)]
+    angle: f64,
+}
+
+fn draft(reader: &Reader, args: ShapeDraft) -> Result<ShapeHandle> {
+    reader.derive("draft", args.shape, |body, stamp| {
+        let faces = reader.chosen("faces", body, &args.faces)?;
+        body.drafted(&faces, [args.at, args.normal], args.direction, args.angle, stamp)
     })
+}
+
+/// Offsets some faces, or all, and keeps the corners sharp.
+#[derive(Command, Deserialize)]
+#[command(id = "shape.push", kind = Step, output = ShapeHandle)]
+struct ShapePush {
+    /// A sheet or a solid.
+    #[param(Shape)]
+    shape: ShapeHandle,
+    /// Faces of it.
+    #[param(Faces, optional)]
+    #[serde(default)]
+    faces: Vec<Selected>,
+    /// Along their normals.
+    #[param(Length)]
+    distance: f64,
+}
+
+fn push(reader: &Reader, args: ShapePush) -> Result<ShapeHandle> {
+    reader.derive("push", args.shape, |body, stamp| {
+        let faces = reader.chosen("faces", body, &args.faces)?;
+        body.pushed(&faces, args.distance, stamp)
+    })
+}
+
+/// Hollows a solid.
+#[derive(Command, Deserialize)]
+#[command(id = "shape.shell", kind = Step, output = ShapeHandle)]
+struct ShapeShell {
+    /// A solid.
+    #[param(Shape)]
+    shape: ShapeHandle,
+    /// The faces that get no wall.
+    #[param(Faces, optional)]
+    #[serde(default)]
+    open: Vec<Selected>,
+    /// Of the wall.
+    #[param(Length)]
+    thickness: f64,
+}
+
+fn shell(reader: &Reader, args: ShapeShell) -> Result<ShapeHandle> {
+    reader.derive("shell", args.shape, |body, stamp| {
+        let faces = reader.chosen("open", body, &args.open)?;
+        body.shelled(&faces, args.thickness, stamp)
+    })
+}
+
+/// Makes a solid of a sheet.
+#[derive(Command, Deserialize)]
+#[command(id = "shape.thicken", kind = Step, output = ShapeHandle)]
+struct ShapeThicken {
+    /// A sheet.
+    #[param(Shape)]
+    shape: ShapeHandle,
+    /// Of the wall.
+    #[param(Length)]
+    thickness: f64,
+    /// Whether half goes to each side, and not all to the front.
+    #[param(Boolean, default = false)]
+    symmetric: bool,
+}
+
+fn thicken(reader: &Reader, args: ShapeThicken) -> Result<ShapeHandle> {
+    reader.derive("thicken", args.shape, |sheet, stamp| sheet.thickened(args.thickness, args.symmetric, stamp))
+}
+
+/// Moves flat faces, or a whole hole or boss.
+#[derive(Command, Deserialize)]
+#[command(id = "shape.move_faces", kind = Step, output = ShapeHandle)]
+struct ShapeMoveFaces {
+    /// A sheet or a solid.
+    #[param(Shape)]
+    shape: ShapeHandle,
+    /// Faces of it.
+    #[param(Faces)]
+    faces: Vec<Selected>,
+    /// An offset.
+    #[param(Vector)]
+    by: DVec3,
+}
+
+fn move_faces(reader: &Reader, args: ShapeMoveFaces) -> Result<ShapeHandle> {
+    reader.derive("move_faces", args.shape, |body, stamp| {
+        let faces = reader.chosen("faces", body, &args.faces)?;
+        body.with_faces_moved(&faces, args.by, stamp)
+    })
+}
+
+/// Takes faces off, and extends those around them.
+#[derive(Command, Deserialize)]
+#[command(id = "shape.restore", kind = Step, output = ShapeHandle)]
+struct ShapeRestore {
+    /// A solid.
+    #[param(Shape)]
+    shape: ShapeHandle,
+    /// Faces of it.
+    #[param(Faces)]
+    faces: Vec<Selected>,
+}
+
+fn restore(reader: &Reader, args: ShapeRestore) -> Result<ShapeHandle> {
+    reader.derive("restore", args.shape, |body, stamp| {
+        let faces = reader.chosen("faces", body, &args.faces)?;
+        body.restored(&faces, stamp)
+    })
+}
+
+fn blended(reader: &Reader, word: &str, body: &Named, edges: &[Selected], blend: &Blend) -> Result<ShapeHandle> {
+    reader.made(word, body.shape.blend(&reader.chosen("edges", body, edges)?, blend)?, &[body])
 }

@@ -2,12 +2,11 @@
 
 use glam::{DAffine3, DVec3};
 use keryx_kernel::{Shape, ShapeKind};
-use keryx_monitor::{Monitor, Registry, flag, param, query, subjects};
-use keryx_regen::{Looks, PlacedBody};
-use keryx_sdk::ParamType::{Angle, Geometry, Length};
+use keryx_monitor::Registry;
+use keryx_regen::{Looks, PlacedBody, Reader};
 use keryx_sdk::geometry::{Instance, Mesh, Scene, SceneBody};
-use keryx_sdk::{Floats, Id, Result, ShapeHandle, Value, args, ensure};
-use serde::Deserialize;
+use keryx_sdk::{Command, Floats, Id, Result, ShapeHandle, ensure};
+use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::Xxh3;
 
 const DEGREES_PER_FACET: f64 = 30.0;
@@ -15,37 +14,39 @@ const DEGREES_PER_FACET: f64 = 30.0;
 const FINEST_MESH: f64 = 1e-7;
 
 pub fn register(registry: &mut Registry) -> Result<()> {
-    #[derive(Deserialize)]
-    struct One {
-        of: ShapeHandle,
-        tolerance: f64,
-        edges: bool,
-    }
-    let tolerance = || param("tolerance", Length, "How far they may stray from the faces.").positive().or(0.05);
-    let params = [
-        param("of", Geometry, "A point, a selection, a body or a shape."),
-        tolerance(),
-        flag("edges", "Whether the points along each edge are given too."),
-    ];
-    let help = "Returns triangles as two flat lists: points holds coordinates, and triangles the numbers of points.";
-    registry.native(query("geometry.mesh", "Triangles", help), params, |monitor, One { of, tolerance, edges }| {
-        mesh(&monitor.held(of)?.shape, DAffine3::IDENTITY, tolerance, edges)
-    })?;
-    let help = "Returns what geometry.mesh does, and the body, for each body that has faces, where it stands.";
-    registry.native(query("geometry.meshes", "Triangles of bodies", help), [subjects(), tolerance()], meshes)?;
-    let help = "Returns each body with its shape, its kind and the transform that puts it where it stands.";
-    registry.native(query("geometry.bodies", "Placed bodies", help), [subjects()], bodies)?;
-    let help =
-        "Returns the bodies that are shown, with triangles, normals and colors, and the instances that place them.";
-    let params = [
-        subjects(),
-        param("angle", Angle, "The most that a face turns within a triangle. With 0, there are no triangles.")
-            .range(0.0, 90.0)
-            .or(10),
-    ];
-    registry.native(query("geometry.scene", "Scene", help), params, scene)?;
-    let help = "Returns a number for the form and place of some bodies, which is the same whenever those are.";
-    registry.native(query("geometry.fingerprint", "Fingerprint", help), [subjects()], fingerprint)
+    registry.model_query(geometry_mesh)?;
+    registry.model_query(meshes)?;
+    registry.model_query(bodies)?;
+    registry.model_query(scene)?;
+    registry.model_query(fingerprint)
+}
+
+/// Returns triangles as two flat lists: points holds coordinates, and triangles the numbers of points.
+#[derive(Command, Deserialize)]
+#[command(id = "geometry.mesh", kind = Query, label = "Triangles", output = Mesh)]
+struct GeometryMesh {
+    /// A point, a selection, a body or a shape.
+    #[param(Geometry)]
+    of: ShapeHandle,
+    /// How far they may stray from the faces.
+    #[param(Length, default = 0.05, positive)]
+    tolerance: f64,
+    /// Whether the points along each edge are given too.
+    #[param(Boolean, default = false)]
+    edges: bool,
+}
+
+fn geometry_mesh(reader: &Reader, GeometryMesh { of, tolerance, edges }: GeometryMesh) -> Result<Mesh> {
+    mesh(&reader.held(of)?.shape, DAffine3::IDENTITY, tolerance, edges)
+}
+
+#[derive(Serialize)]
+struct BodyRow {
+    body: Id,
+    path: Vec<Id>,
+    kind: &'static str,
+    shape: ShapeHandle,
+    transform: [f64; 12],
 }
 
 fn mesh(shape: &Shape, place: DAffine3, tolerance: f64, with_edges: bool) -> Result<Mesh> {
@@ -69,18 +70,21 @@ fn mesh(shape: &Shape, place: DAffine3, tolerance: f64, with_edges: bool) -> Res
     Ok(mesh)
 }
 
-#[derive(Deserialize)]
-struct Several {
+/// Returns what geometry.mesh does, and the body, for each body that has faces, where it stands.
+#[derive(Command, Deserialize)]
+#[command(id = "geometry.meshes", kind = Query, label = "Triangles of bodies", output = Vec<Mesh>)]
+struct GeometryMeshes {
+    /// Features, bodies or objects; the active object if left out.
+    #[param(Subjects)]
     of: Option<Vec<Id>>,
-    #[serde(default)]
+    /// How far they may stray from the faces.
+    #[param(Length, default = 0.05, positive)]
     tolerance: f64,
-    #[serde(default)]
-    angle: f64,
 }
 
-fn meshes(monitor: &Monitor, Several { of, tolerance, .. }: Several) -> Result<Vec<Mesh>> {
+fn meshes(reader: &Reader, GeometryMeshes { of, tolerance }: GeometryMeshes) -> Result<Vec<Mesh>> {
     let mut all = Vec::new();
-    for placed in monitor.placed_bodies(of.as_deref())?.iter().filter(|own| own.shape.shape.kind() > ShapeKind::Wire) {
+    for placed in reader.placed_bodies(of.as_deref())?.iter().filter(|own| own.shape.shape.kind() > ShapeKind::Wire) {
         let mut own = mesh(&placed.shape.shape, placed.transform, tolerance, false)?;
         own.body = Some(placed.body);
         all.push(own);
@@ -88,12 +92,12 @@ fn meshes(monitor: &Monitor, Several { of, tolerance, .. }: Several) -> Result<V
     Ok(all)
 }
 
-fn scene_body(monitor: &Monitor, PlacedBody { body, shape, .. }: &PlacedBody, angle: f64) -> Result<SceneBody> {
-    let (mut own, part) = (SceneBody::default(), monitor.workspace().owner(*body));
-    let looks = part.map(|part| Looks::of(monitor, part)).unwrap_or_default();
+fn scene_body(reader: &Reader, PlacedBody { body, shape, .. }: &PlacedBody, angle: f64) -> Result<SceneBody> {
+    let (mut own, part) = (SceneBody::default(), reader.object_of(*body));
+    let looks = Looks::of(reader, part);
     (own.mesh.body, own.color) = (Some(*body), looks.color(*body));
     own.face_colors =
-        looks.face_colors(monitor, *body, || Some(shape.clone())).into_iter().map(|(at, own)| (at + 1, own)).collect();
+        looks.face_colors(reader, *body, || Some(shape.clone())).into_iter().map(|(at, own)| (at + 1, own)).collect();
     if angle > 0.0 {
         // As far as a circle of half the body's size strays within that angle.
         let deflection = shape.shape.quick_bounds()?.size().length() * (1.0 - (angle / 2.0).to_radians().cos()) / 4.0;
@@ -107,21 +111,33 @@ fn scene_body(monitor: &Monitor, PlacedBody { body, shape, .. }: &PlacedBody, an
     Ok(own)
 }
 
-fn scene(monitor: &Monitor, Several { of, angle, .. }: Several) -> Result<Scene> {
+/// Returns the bodies that are shown, with triangles, normals and colors, and the instances that place them.
+#[derive(Command, Deserialize)]
+#[command(id = "geometry.scene", kind = Query, label = "Scene", output = Scene)]
+struct GeometryScene {
+    /// Features, bodies or objects; the active object if left out.
+    #[param(Subjects)]
+    of: Option<Vec<Id>>,
+    /// The most that a face turns within a triangle. With 0, there are no triangles.
+    #[param(Angle, range(0.0, 90.0), default = 10)]
+    angle: f64,
+}
+
+fn scene(reader: &Reader, GeometryScene { of, angle }: GeometryScene) -> Result<Scene> {
     let (mut placed, mut scene, mut numbers) = (Vec::new(), Scene::default(), std::collections::BTreeMap::new());
-    monitor.visit_bodies(of.as_deref(), |own, paths| placed.push((own, paths())))?;
+    reader.visit_bodies(of.as_deref(), |own, paths| placed.push((own, paths())))?;
     for (own, [path, _]) in placed.into_iter().filter(|own| own.0.shape.shape.kind() > ShapeKind::Wire) {
         let is_named = |id: &Id| of.as_ref().is_some_and(|all| all.contains(id));
-        if monitor.instances_along(&path).iter().chain([&own.body]).any(|id| monitor.is_hidden(*id) && !is_named(id)) {
+        if reader.instances_along(&path).iter().chain([&own.body]).any(|id| reader.is_hidden(*id) && !is_named(id)) {
             continue;
         }
         let mut instance = Instance::default();
-        let colors = monitor.instance_colors(&path, own.body, || Some(own.shape.clone()));
+        let colors = reader.instance_colors(&path, own.body, || Some(own.shape.clone()));
         // An instance with colors on its faces has a body of its own.
         let variant = (!colors.faces.is_empty()).then(|| path.clone());
         instance.body = *numbers.entry((own.body, variant)).or_insert(scene.bodies.len() + 1);
         if instance.body > scene.bodies.len() {
-            let mut body = scene_body(monitor, &own, angle)?;
+            let mut body = scene_body(reader, &own, angle)?;
             if !colors.faces.is_empty() {
                 let mut faces = std::collections::BTreeMap::from_iter(
                     body.face_colors.into_iter().filter(|_| colors.color.is_none()),
@@ -140,11 +156,11 @@ fn scene(monitor: &Monitor, Several { of, angle, .. }: Several) -> Result<Scene>
 }
 
 /// As with measures, curves count only where their subject has nothing else.
-fn counted(monitor: &Monitor, of: Option<Vec<Id>>) -> Result<Vec<(PlacedBody, Vec<Id>)>> {
+fn counted(reader: &Reader, of: Option<Vec<Id>>) -> Result<Vec<(PlacedBody, Vec<Id>)>> {
     let mut all = Vec::new();
     for subject in of.as_ref().map_or(vec![None], |all| all.chunks(1).map(Some).collect()) {
         let mut bodies = Vec::new();
-        monitor.visit_bodies(subject, |placed, paths| bodies.push((placed, std::mem::take(&mut paths()[0]))))?;
+        reader.visit_bodies(subject, |placed, paths| bodies.push((placed, std::mem::take(&mut paths()[0]))))?;
         if bodies.iter().any(|(placed, _)| placed.shape.shape.kind() > ShapeKind::Wire) {
             bodies.retain(|(placed, _)| placed.shape.shape.kind() > ShapeKind::Wire);
         }
@@ -153,17 +169,35 @@ fn counted(monitor: &Monitor, of: Option<Vec<Id>>) -> Result<Vec<(PlacedBody, Ve
     Ok(all)
 }
 
-fn bodies(monitor: &Monitor, Several { of, .. }: Several) -> Result<Vec<Value>> {
-    let row = |(PlacedBody { body, shape, transform }, path)| {
-        let kind = shape.shape.kind().name();
-        args! { body: body, path: path, kind: kind, shape: monitor.hold(shape), transform: transform.to_cols_array() }
-    };
-    Ok(counted(monitor, of)?.into_iter().map(row).collect())
+/// Returns each body with its shape, its kind and the transform that puts it where it stands.
+#[derive(Command, Deserialize)]
+#[command(id = "geometry.bodies", kind = Query, label = "Placed bodies", output = Vec<BodyRow>)]
+struct GeometryBodies {
+    /// Features, bodies or objects; the active object if left out.
+    #[param(Subjects)]
+    of: Option<Vec<Id>>,
 }
 
-fn fingerprint(monitor: &Monitor, Several { of, .. }: Several) -> Result<i64> {
+fn bodies(reader: &Reader, GeometryBodies { of }: GeometryBodies) -> Result<Vec<BodyRow>> {
+    let row = |(PlacedBody { body, shape, transform }, path)| {
+        let kind = shape.shape.kind().name();
+        BodyRow { body, path, kind, shape: reader.hold(shape), transform: transform.to_cols_array() }
+    };
+    Ok(counted(reader, of)?.into_iter().map(row).collect())
+}
+
+/// Returns a number for the form and place of some bodies, which is the same whenever those are.
+#[derive(Command, Deserialize)]
+#[command(id = "geometry.fingerprint", kind = Query, label = "Fingerprint", output = i64)]
+struct GeometryFingerprint {
+    /// Features, bodies or objects; the active object if left out.
+    #[param(Subjects)]
+    of: Option<Vec<Id>>,
+}
+
+fn fingerprint(reader: &Reader, GeometryFingerprint { of }: GeometryFingerprint) -> Result<i64> {
     let mut hasher = Xxh3::new();
-    for (placed, _) in counted(monitor, of)? {
+    for (placed, _) in counted(reader, of)? {
         hasher.update(&placed.shape.shape.fingerprint()?.to_le_bytes());
         let place = placed.transform.to_cols_array().map(|part| (part * 1e9).round() as i64);
         place.iter().for_each(|part| hasher.update(&part.to_le_bytes()));

@@ -3,55 +3,59 @@
 use std::collections::BTreeMap;
 
 use keryx_database::model::{Feature, Status};
-use keryx_monitor::{Monitor, Nothing, Registry, action, param, query};
-use keryx_regen::{Regenerated, Scope, take_name, with_defaults};
-use keryx_sdk::{Context, Error, Id, Kind, Map, ParamType, Result, Value, args, bail, ensure, from_value};
+use keryx_monitor::{Monitor, Registry};
+use keryx_regen::{Reader, Regenerated, Scope, take_name, with_defaults};
+use keryx_sdk::{Command, Context, Error, Id, Kind, Map, Result, Value, args, bail, ensure, from_value};
 use serde::{Deserialize, Serialize};
 
 use crate::parameters::evaluate_parameters;
 
 pub fn register(registry: &mut Registry) -> Result<()> {
-    let feature = || param("feature", ParamType::Feature, "The feature, or its name.");
-    let help = "Returns the name, command, status, any reason, arguments and handle of each feature, in order.";
-    let of = param("of", ParamType::Object, "A part; the active one if left out.").optional();
-    let watch = param("watch", ParamType::Boolean, "Whether plugins are asked if their results are stale.").or(true);
-    registry.native(
-        query("feature.list", "List features", help).effect(keryx_sdk::Effect::ReadsSession),
-        [of, watch],
-        list,
-    )?;
+    registry.session_query(list)?;
+    registry.model_query(find)?;
+    registry.action(edit)?;
+    registry.action(suppress)?;
+    registry.action(resume)?;
+    registry.action(remove)?;
+    registry.action(regenerate)
+}
 
-    #[derive(Deserialize)]
-    struct Find {
-        name: Value,
-    }
-    let find =
-        query("feature.find", "Find feature", "Returns the feature with a name, or else the view or item of a sheet.");
-    let name = param("name", ParamType::Text, "Its name.");
-    registry.native(find, [name], |monitor, Find { name }| monitor.feature_or_item(&name))?;
+/// Returns the feature with a name, or else the view or item of a sheet.
+#[derive(Command, Deserialize)]
+#[command(id = "feature.find", kind = Query, label = "Find feature", output = Id)]
+struct FeatureFind {
+    /// Its name.
+    #[param(Text)]
+    name: Value,
+}
 
-    let help = "Changes a feature's arguments or name, and regenerates. It is refused if that feature would fail.";
-    let params = [
-        feature(),
-        param("set", ParamType::Any, "New values, by parameter name.").or(Map::new()),
-        param("unset", ParamType::Any, "The names of parameters to leave out from now on.").or(Value::List(Vec::new())),
-    ];
-    registry.native(action("feature.edit", "Edit feature", help), params, edit)?;
-    let help = "Leaves a feature out of the model until it is resumed.";
-    registry.native(action("feature.suppress", "Suppress", help), [feature()], suppress)?;
-    registry.native(action("feature.resume", "Resume", "Brings back a suppressed feature."), [feature()], resume)?;
-    let help = "Removes a feature. Later ones that needed it are marked as failed.";
-    registry.native(action("feature.remove", "Remove", help), [feature()], |monitor, One { feature }| {
-        let part = monitor.workspace().element(feature)?.owner;
-        monitor.workspace_mut().remove(feature);
-        monitor.regenerate_and_warn(Scope::Around(part.into_iter().collect()), |_| false)
-    })?;
-    let help = "Runs every feature again, as is needed after a script or plugin has changed.";
-    let regenerate = action("feature.regenerate", "Regenerate all", help);
-    registry.native(regenerate, [], |monitor, Nothing {}| {
-        evaluate_parameters(monitor)?;
-        monitor.regenerate_and_warn(Scope::Anywhere, |_| true)
-    })
+fn find(reader: &Reader, FeatureFind { name }: FeatureFind) -> Result<Id> {
+    reader.feature_or_item(&name)
+}
+
+/// Removes a feature. Later ones that needed it are marked as failed.
+#[derive(Command, Deserialize)]
+#[command(id = "feature.remove", label = "Remove", output = Regenerated)]
+struct FeatureRemove {
+    /// The feature, or its name.
+    #[param(Feature)]
+    feature: Id,
+}
+
+fn remove(monitor: &Monitor, FeatureRemove { feature }: FeatureRemove) -> Result<Regenerated> {
+    let part = monitor.workspace().element(feature)?.owner;
+    monitor.workspace_mut().remove(feature);
+    monitor.regenerate_and_warn(Scope::Around(part.into_iter().collect()), |_| false)
+}
+
+/// Runs every feature again, as is needed after a script or plugin has changed.
+#[derive(Command, Deserialize)]
+#[command(id = "feature.regenerate", label = "Regenerate all", output = Regenerated)]
+struct FeatureRegenerate {}
+
+fn regenerate(monitor: &Monitor, _: FeatureRegenerate) -> Result<Regenerated> {
+    evaluate_parameters(monitor)?;
+    monitor.regenerate_and_warn(Scope::Anywhere, |_| true)
 }
 
 pub fn status_name(status: Status) -> &'static str {
@@ -61,12 +65,6 @@ pub fn status_name(status: Status) -> &'static str {
         Status::Suppressed => "suppressed",
         Status::Stale => "stale",
     }
-}
-
-#[derive(Deserialize)]
-struct List {
-    of: Option<Id>,
-    watch: bool,
 }
 
 #[derive(Serialize)]
@@ -83,7 +81,19 @@ pub struct FeatureRow {
     pub downstream: bool,
 }
 
-fn list(monitor: &Monitor, List { of, watch }: List) -> Result<Vec<FeatureRow>> {
+/// Returns the name, command, status, any reason, arguments and handle of each feature, in order.
+#[derive(Command, Deserialize)]
+#[command(id = "feature.list", kind = Query, label = "List features", output = Vec<FeatureRow>)]
+struct FeatureList {
+    /// A part; the active one if left out.
+    #[param(Object)]
+    of: Option<Id>,
+    /// Whether plugins are asked if their results are stale.
+    #[param(Boolean, default = true)]
+    watch: bool,
+}
+
+fn list(monitor: &Monitor, FeatureList { of, watch }: FeatureList) -> Result<Vec<FeatureRow>> {
     let rows = feature_rows(monitor, of.map_or_else(|| monitor.workspace().active(), Ok)?)?;
     Ok(if watch { watched(monitor, rows) } else { rows })
 }
@@ -139,19 +149,22 @@ pub fn feature_rows(monitor: &Monitor, part: Id) -> Result<Vec<FeatureRow>> {
     features.into_iter().map(|id| feature_row(monitor, id)).collect()
 }
 
-#[derive(Deserialize)]
-struct One {
+/// Changes a feature's arguments or name, and regenerates. It is refused if that feature would fail.
+#[derive(Command, Deserialize)]
+#[command(id = "feature.edit", label = "Edit feature", output = Regenerated)]
+struct FeatureEdit {
+    /// The feature, or its name.
+    #[param(Feature)]
     feature: Id,
-}
-
-#[derive(Deserialize)]
-struct Edit {
-    feature: Id,
+    /// New values, by parameter name.
+    #[param(Any, default = Map::new())]
     set: Map,
+    /// The names of parameters to leave out from now on.
+    #[param(Any, default = Value::List(Vec::new()))]
     unset: Vec<String>,
 }
 
-fn edit(monitor: &Monitor, Edit { feature: id, mut set, unset }: Edit) -> Result<Regenerated> {
+fn edit(monitor: &Monitor, FeatureEdit { feature: id, mut set, unset }: FeatureEdit) -> Result<Regenerated> {
     if let Some(name) = take_name(&mut set)? {
         monitor.workspace_mut().rename(id, &name)?;
     }
@@ -190,12 +203,30 @@ fn with_status(monitor: &Monitor, id: Id, status: impl FnOnce(&Feature) -> Statu
     monitor.regenerate_and_warn(Scope::Around(vec![id]), |_| false)
 }
 
-fn suppress(monitor: &Monitor, One { feature }: One) -> Result<Regenerated> {
+/// Leaves a feature out of the model until it is resumed.
+#[derive(Command, Deserialize)]
+#[command(id = "feature.suppress", label = "Suppress", output = Regenerated)]
+struct FeatureSuppress {
+    /// The feature, or its name.
+    #[param(Feature)]
+    feature: Id,
+}
+
+fn suppress(monitor: &Monitor, FeatureSuppress { feature }: FeatureSuppress) -> Result<Regenerated> {
     with_status(monitor, feature, |_| Status::Suppressed)
 }
 
+/// Brings back a suppressed feature.
+#[derive(Command, Deserialize)]
+#[command(id = "feature.resume", label = "Resume", output = Regenerated)]
+struct FeatureResume {
+    /// The feature, or its name.
+    #[param(Feature)]
+    feature: Id,
+}
+
 /// The feature kept its last result, and its reason if it had one, so it need not rerun unless something changed.
-fn resume(monitor: &Monitor, One { feature }: One) -> Result<Regenerated> {
+fn resume(monitor: &Monitor, FeatureResume { feature }: FeatureResume) -> Result<Regenerated> {
     with_status(monitor, feature, |feature| match feature.reason {
         None => Status::Ok,
         Some(_) if feature.outputs.is_empty() && !feature.edited => Status::Failed,

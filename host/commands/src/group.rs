@@ -1,62 +1,122 @@
 //! `cad.group` and `cad.layer`. The name of either stands for its members wherever subjects are wanted.
 
 use keryx_database::model::{Group, HIDDEN, Record};
-use keryx_monitor::{Monitor, Nothing, Registry, action, param, query};
-use keryx_sdk::{Id, ParamType, Result, Value, args, ensure, error};
-use serde::Deserialize;
+use keryx_monitor::{Monitor, Registry};
+use keryx_sdk::{Command, Id, Result, ensure, error};
+use serde::{Deserialize, Serialize};
 
-#[derive(Deserialize)]
-struct Given {
+pub fn register(registry: &mut Registry) -> Result<()> {
+    registry.action(group_add)?;
+    registry.action(group_remove)?;
+    registry.session_query(group_list)?;
+    registry.action(layer_add)?;
+    registry.action(layer_remove)?;
+    registry.session_query(layer_list)
+}
+
+/// Puts bodies or instances of the active object into a group. Each may be in several.
+#[derive(Command, Deserialize)]
+#[command(id = "group.add", label = "Add to group", output = Id)]
+struct GroupAdd {
+    /// Its name.
+    #[param(Text)]
     name: String,
+    /// Objects or bodies.
+    #[param(Subjects)]
+    members: Vec<Id>,
+}
+
+fn group_add(monitor: &Monitor, args: GroupAdd) -> Result<Id> {
+    let owner = Some(monitor.workspace().active()?);
+    join_group(monitor, owner, &args.name, args.members)
+}
+
+/// Takes members out of it, or with none given, dissolves it.
+#[derive(Command, Deserialize)]
+#[command(id = "group.remove", label = "Remove from group")]
+struct GroupRemove {
+    /// Its name.
+    #[param(Text)]
+    name: String,
+    /// Objects or bodies.
+    #[param(Subjects)]
     members: Option<Vec<Id>>,
 }
 
-pub fn register(registry: &mut Registry) -> Result<()> {
-    let help = "Puts bodies or instances of the active object into a group. Each may be in several.";
-    register_area::<true>(registry, "group", ["Add to group", "Remove from group", "List groups"], help)?;
-    let help = "Moves objects, bodies or instances from anywhere in the workspace to a layer.";
-    register_area::<false>(registry, "layer", ["Put on layer", "Remove from layer", "List layers"], help)
+fn group_remove(monitor: &Monitor, args: GroupRemove) -> Result<()> {
+    let owner = Some(monitor.workspace().active()?);
+    remove(monitor, owner, &args.name, args.members)
 }
 
-fn owner<const IS_OWNED: bool>(monitor: &Monitor) -> Result<Option<Id>> {
-    IS_OWNED.then(|| monitor.workspace().active()).transpose()
+/// Returns the handle, name and members of each, and whether they are all hidden.
+#[derive(Command, Deserialize)]
+#[command(id = "group.list", kind = Query, label = "List groups", output = Vec<GroupRow>)]
+struct GroupList {}
+
+fn group_list(monitor: &Monitor, _: GroupList) -> Result<Vec<GroupRow>> {
+    let owner = Some(monitor.workspace().active()?);
+    rows(monitor, owner)
 }
 
-fn register_area<const IS_OWNED: bool>(
-    registry: &mut Registry,
-    area: &str,
-    labels: [&str; 3],
-    help: &str,
-) -> Result<()> {
-    let (name, members) = (
-        || param("name", ParamType::Text, "Its name."),
-        || param("members", ParamType::Subjects, "Objects or bodies."),
-    );
-    let spec = action(&format!("{area}.add"), labels[0], help);
-    registry.native(spec, [name(), members()], |monitor, Given { name, members }| {
-        join_group(monitor, owner::<IS_OWNED>(monitor)?, &name, members.unwrap_or_default())
-    })?;
-    let spec =
-        action(&format!("{area}.remove"), labels[1], "Takes members out of it, or with none given, dissolves it.");
-    registry.native(spec, [name(), members().optional()], |monitor, given| {
-        remove(monitor, owner::<IS_OWNED>(monitor)?, given)
-    })?;
-    let spec = query(
-        &format!("{area}.list"),
-        labels[2],
-        "Returns the handle, name and members of each, and whether they are all hidden.",
-    )
-    .effect(keryx_sdk::Effect::ReadsSession);
-    registry.native(spec, [], |monitor, Nothing {}| {
-        let row = |id| {
-            let members = monitor.members(id)?;
-            Ok(args! { element: id, name: monitor.workspace().name(id), hidden: are_hidden(monitor, &members), members: members })
-        };
-        groups(monitor, owner::<IS_OWNED>(monitor)?).into_iter().map(row).collect::<Result<Value>>()
-    })
+/// Moves objects, bodies or instances from anywhere in the workspace to a layer.
+#[derive(Command, Deserialize)]
+#[command(id = "layer.add", label = "Put on layer", output = Id)]
+struct LayerAdd {
+    /// Its name.
+    #[param(Text)]
+    name: String,
+    /// Objects or bodies.
+    #[param(Subjects)]
+    members: Vec<Id>,
 }
 
-pub fn groups(monitor: &Monitor, owner: Option<Id>) -> Vec<Id> {
+fn layer_add(monitor: &Monitor, args: LayerAdd) -> Result<Id> {
+    join_group(monitor, None, &args.name, args.members)
+}
+
+/// Takes members out of it, or with none given, dissolves it.
+#[derive(Command, Deserialize)]
+#[command(id = "layer.remove", label = "Remove from layer")]
+struct LayerRemove {
+    /// Its name.
+    #[param(Text)]
+    name: String,
+    /// Objects or bodies.
+    #[param(Subjects)]
+    members: Option<Vec<Id>>,
+}
+
+fn layer_remove(monitor: &Monitor, args: LayerRemove) -> Result<()> {
+    remove(monitor, None, &args.name, args.members)
+}
+
+/// Returns the handle, name and members of each, and whether they are all hidden.
+#[derive(Command, Deserialize)]
+#[command(id = "layer.list", kind = Query, label = "List layers", output = Vec<GroupRow>)]
+struct LayerList {}
+
+fn layer_list(monitor: &Monitor, _: LayerList) -> Result<Vec<GroupRow>> {
+    rows(monitor, None)
+}
+
+#[derive(Serialize)]
+struct GroupRow {
+    element: Id,
+    name: String,
+    hidden: bool,
+    members: Vec<Id>,
+}
+
+fn rows(monitor: &Monitor, owner: Option<Id>) -> Result<Vec<GroupRow>> {
+    let mut rows = Vec::new();
+    for element in groups(monitor, owner) {
+        let members = monitor.members(element)?;
+        rows.push(GroupRow { element, name: monitor.name_of(element), hidden: are_hidden(monitor, &members), members });
+    }
+    Ok(rows)
+}
+
+fn groups(monitor: &Monitor, owner: Option<Id>) -> Vec<Id> {
     let workspace = monitor.workspace();
     workspace.of_kind(Group::KIND).filter(|&id| workspace.owner(id) == owner).collect()
 }
@@ -93,9 +153,9 @@ pub fn join_group(monitor: &Monitor, owner: Option<Id>, name: &str, joining: Vec
     workspace.update(id, &Group { members }).map(|()| id)
 }
 
-fn remove(monitor: &Monitor, owner: Option<Id>, Given { name, members }: Given) -> Result<()> {
+fn remove(monitor: &Monitor, owner: Option<Id>, name: &str, members: Option<Vec<Id>>) -> Result<()> {
     let noun = if owner.is_some() { "group" } else { "layer" };
-    let id = group_named(monitor, owner, &name).ok_or_else(|| error!("there is no {noun} named {name}"))?;
+    let id = group_named(monitor, owner, name).ok_or_else(|| error!("there is no {noun} named {name}"))?;
     match members {
         Some(leaving) => leave_group(monitor, id, &leaving),
         None => {

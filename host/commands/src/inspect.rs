@@ -3,10 +3,10 @@
 use glam::{DMat3, DVec3};
 use keryx_geometry::{Welder, triangle};
 use keryx_kernel::ShapeKind;
-use keryx_monitor::{Monitor, Registry, param, query, subjects};
+use keryx_monitor::Registry;
 use keryx_platform::interrupt;
-use keryx_regen::PlacedBody;
-use keryx_sdk::{Context, Floats, Id, Indices, ParamType, Result, Value, args, ensure, error};
+use keryx_regen::{PlacedBody, Reader};
+use keryx_sdk::{Command, Context, Floats, Id, Indices, Result, ShapeHandle, Value, args, ensure, error};
 use serde::{Deserialize, Serialize};
 
 use crate::material::Library;
@@ -14,35 +14,39 @@ use crate::material::Library;
 const CUBIC_METERS_PER_MM3: f64 = 1e-9;
 
 pub fn register(registry: &mut Registry) -> Result<()> {
-    let density = param("density", ParamType::Number, "In kg/m³; that of each body's material if left out.")
-        .positive()
-        .optional();
-    let help = "Returns the mass of the solids in kg, their volume and centroid, and about that, the rows of their inertia \
-                and its principal moments, in kg·mm².";
-    registry.native(query("measure.mass", "Mass properties", help), [subjects(), density], mass)?;
-    let help = "Returns each pair of solids that overlap, as first and second, with the volume, centroid and shape of the overlap.";
-    registry.native(query("measure.interference", "List interferences", help), [subjects()], interference)?;
-    let help = "Returns what is wrong with the bodies, as body, fault and at.";
-    registry.native(query("measure.faults", "List faults", help), [subjects()], faults)?;
-    let params = [
-        subjects(),
-        param("field", ParamType::Choice, "The draft in degrees, or a curvature.")
-            .choices(&["draft", "largest", "mean", "gaussian"]),
-        param("levels", ParamType::Any, "Rising values, at which one band ends and the next begins."),
-        param("direction", ParamType::Direction, "The way that the mold is pulled.").or("z"),
-    ];
-    let help = "Returns the faces as bands between levels of a field, each with its points, triangles and area.";
-    registry.native(query("measure.bands", "Bands", help), params, bands)
+    registry.model_query(mass)?;
+    registry.model_query(interference)?;
+    registry.model_query(faults)?;
+    registry.model_query(bands)
 }
 
-#[derive(Deserialize)]
-struct Of {
-    of: Option<Vec<Id>>,
-    density: Option<f64>,
+#[derive(Clone, Copy, PartialEq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+enum Field {
+    Draft,
+    Largest,
+    Mean,
+    Gaussian,
 }
 
-fn solids(monitor: &Monitor, of: Option<Vec<Id>>) -> Result<Vec<PlacedBody>> {
-    let mut placed = monitor.placed_bodies(of.as_deref())?;
+#[derive(Serialize)]
+struct Interference {
+    first: Id,
+    second: Id,
+    volume: f64,
+    centroid: [f64; 3],
+    shape: ShapeHandle,
+}
+
+#[derive(Serialize)]
+struct BandRow {
+    points: Floats,
+    triangles: Indices,
+    area: f64,
+}
+
+fn solids(reader: &Reader, of: Option<Vec<Id>>) -> Result<Vec<PlacedBody>> {
+    let mut placed = reader.placed_bodies(of.as_deref())?;
     placed.retain(|placed| match placed.shape.shape.kind() {
         ShapeKind::Mesh => placed.shape.shape.properties().is_ok_and(|own| own.is_closed),
         kind => kind == ShapeKind::Solid,
@@ -68,17 +72,29 @@ fn eigenvalues(matrix: DMat3) -> [f64; 3] {
     [1.0, 2.0, 0.0].map(|third| mean + 2.0 * spread * (angle + third * std::f64::consts::TAU / 3.0).cos())
 }
 
-fn mass(monitor: &Monitor, Of { of, density }: Of) -> Result<Mass> {
-    let (library, mut parts, mut volume) = (Library::open(monitor)?, Vec::new(), 0.0);
+/// Returns the mass of the solids in kg, their volume and centroid, and about that, the rows of their inertia and its
+/// principal moments, in kg·mm².
+#[derive(Command, Deserialize)]
+#[command(id = "measure.mass", kind = Query, label = "Mass properties", output = Mass)]
+struct MeasureMass {
+    /// Features, bodies or objects; the active object if left out.
+    #[param(Subjects)]
+    of: Option<Vec<Id>>,
+    /// In kg/m³; that of each body's material if left out.
+    #[param(Number, positive)]
+    density: Option<f64>,
+}
+
+fn mass(reader: &Reader, MeasureMass { of, density }: MeasureMass) -> Result<Mass> {
+    let (library, mut parts, mut volume) = (Library::open(reader)?, Vec::new(), 0.0);
     let of_material = |body: Id| {
-        let (text, part) =
-            (crate::attribute::attribute_of_body(monitor, body, "material")?, monitor.workspace().top_of(body));
-        let name = monitor.workspace().name(part).to_owned();
+        let (text, part) = (crate::attribute::attribute_of_body(reader, body, "material")?, reader.object_of(body));
+        let name = reader.name_of(part);
         ensure!(!text.is_nil(), "{name} has no material; give it one, or give a density");
         let material = library.meant(&text.plain()).context("material").context(&name)?;
         material.density.ok_or_else(|| error!("{} has no density", material.name))
     };
-    for PlacedBody { body, shape, transform } in solids(monitor, of)? {
+    for PlacedBody { body, shape, transform } in solids(reader, of)? {
         let (extent, turn) = (shape.shape.properties()?.extent, transform.matrix3);
         let density = density.map_or_else(|| of_material(body), Ok)? * CUBIC_METERS_PER_MM3;
         let inertia = turn * shape.shape.inertia()? * turn.transpose() * density;
@@ -97,13 +113,22 @@ fn mass(monitor: &Monitor, Of { of, density }: Of) -> Result<Mass> {
     Ok(Mass { mass, volume, centroid, inertia: inertia.to_cols_array_2d(), moments: eigenvalues(inertia) })
 }
 
-fn interference(monitor: &Monitor, Of { of, .. }: Of) -> Result<Vec<Value>> {
-    let mut boxed: Vec<_> = solids(monitor, of)?
+/// Returns each pair of solids that overlap, as first and second, with the volume, centroid and shape of the overlap.
+#[derive(Command, Deserialize)]
+#[command(id = "measure.interference", kind = Query, label = "List interferences", output = Vec<Interference>)]
+struct MeasureInterference {
+    /// Features, bodies or objects; the active object if left out.
+    #[param(Subjects)]
+    of: Option<Vec<Id>>,
+}
+
+fn interference(reader: &Reader, MeasureInterference { of }: MeasureInterference) -> Result<Vec<Interference>> {
+    let mut boxed: Vec<_> = solids(reader, of)?
         .into_iter()
         .map(|placed| Ok((placed.shape.shape.placed_bounds(placed.transform)?, placed)))
         .collect::<Result<_>>()?;
     boxed.sort_by(|a, b| a.0.min.x.total_cmp(&b.0.min.x));
-    let (mut found, stamp) = (Vec::new(), monitor.stamp("interference"));
+    let (mut found, stamp) = (Vec::new(), reader.stamp("interference"));
     for (at, (bounds, first)) in boxed.iter().enumerate() {
         for (other, second) in boxed[at + 1..].iter().take_while(|(other, _)| other.min.x < bounds.max.x) {
             if (bounds.max.min(other.max) - bounds.min.max(other.min)).min_element() < keryx_kernel::SMALLEST {
@@ -113,16 +138,31 @@ fn interference(monitor: &Monitor, Of { of, .. }: Of) -> Result<Vec<Value>> {
             let [own, theirs] = [first, second].map(|placed| placed.shape.shape.transform(placed.transform));
             let Some(common) = own?.shape.overlap(&theirs?.shape)? else { continue };
             let extent = common.shape.properties()?.extent;
-            let shape = monitor.hold(keryx_kernel::Named::foreign(common.shape, stamp));
-            found.push(args! { first: first.body, second: second.body, volume: extent.amount, centroid: extent.centroid, shape: shape });
+            let shape = reader.hold(keryx_kernel::Named::foreign(common.shape, stamp));
+            found.push(Interference {
+                first: first.body,
+                second: second.body,
+                volume: extent.amount,
+                centroid: extent.centroid,
+                shape,
+            });
         }
     }
     Ok(found)
 }
 
-fn faults(monitor: &Monitor, Of { of, .. }: Of) -> Result<Vec<Value>> {
+/// Returns what is wrong with the bodies, as body, fault and at.
+#[derive(Command, Deserialize)]
+#[command(id = "measure.faults", kind = Query, label = "List faults", output = Vec<Value>)]
+struct MeasureFaults {
+    /// Features, bodies or objects; the active object if left out.
+    #[param(Subjects)]
+    of: Option<Vec<Id>>,
+}
+
+fn faults(reader: &Reader, MeasureFaults { of }: MeasureFaults) -> Result<Vec<Value>> {
     let mut found = Vec::new();
-    for PlacedBody { body, shape, transform } in monitor.placed_bodies(of.as_deref())? {
+    for PlacedBody { body, shape, transform } in reader.placed_bodies(of.as_deref())? {
         for fault in shape.shape.faults()? {
             let row =
                 args! { body: body, fault: fault.what, at: transform.transform_point3(fault.at.into()).to_array() };
@@ -132,14 +172,6 @@ fn faults(monitor: &Monitor, Of { of, .. }: Of) -> Result<Vec<Value>> {
         }
     }
     Ok(found)
-}
-
-#[derive(Deserialize)]
-struct Banding {
-    of: Option<Vec<Id>>,
-    field: String,
-    levels: Vec<f64>,
-    direction: DVec3,
 }
 
 /// A point, and the field's value there.
@@ -177,25 +209,43 @@ impl Band {
         }
     }
 
-    fn into_row(self) -> Value {
+    fn into_row(self) -> BandRow {
         let points: Floats = self.welder.points().iter().flat_map(DVec3::to_array).collect();
-        args! { points: points, triangles: Indices::from(self.triangles), area: self.area }
+        BandRow { points, triangles: Indices::from(self.triangles), area: self.area }
     }
 }
 
-fn bands(monitor: &Monitor, Banding { of, field, levels, direction }: Banding) -> Result<Vec<Value>> {
+/// Returns the faces as bands between levels of a field, each with its points, triangles and area.
+#[derive(Command, Deserialize)]
+#[command(id = "measure.bands", kind = Query, label = "Bands", output = Vec<BandRow>)]
+struct MeasureBands {
+    /// Features, bodies or objects; the active object if left out.
+    #[param(Subjects)]
+    of: Option<Vec<Id>>,
+    /// The draft in degrees, or a curvature.
+    #[param(Choice, choices = ["draft", "largest", "mean", "gaussian"])]
+    field: Field,
+    /// Rising values, at which one band ends and the next begins.
+    #[param(Any)]
+    levels: Vec<f64>,
+    /// The way that the mold is pulled.
+    #[param(Direction, default = "z")]
+    direction: DVec3,
+}
+
+fn bands(reader: &Reader, MeasureBands { of, field, levels, direction }: MeasureBands) -> Result<Vec<BandRow>> {
     ensure!(levels.is_sorted() && levels.len() < 100, "levels: expected fewer than 100 rising numbers");
     let mut bands: Vec<Band> = (0..=levels.len()).map(|_| Band::new()).collect();
-    for PlacedBody { shape, transform, .. } in monitor.placed_bodies(of.as_deref())? {
+    for PlacedBody { shape, transform, .. } in reader.placed_bodies(of.as_deref())? {
         let mesh = shape.shape.tessellate_with_curvatures(shape.shape.quick_bounds()?.size().length() * 2e-4, 8.0)?;
         let corner = |at: u32| {
             let (at, bends) = (3 * at as usize, &mesh.curvatures[2 * at as usize..][..2]);
             let normal = transform.transform_vector3(glam::Vec3::from_slice(&mesh.normals[at..]).as_dvec3());
-            let value = match field.as_str() {
-                "draft" => normal.dot(direction).clamp(-1.0, 1.0).asin().to_degrees(),
-                "mean" => bends[0].midpoint(bends[1]),
-                "gaussian" => bends[0] * bends[1],
-                _ => std::cmp::max_by(bends[0], bends[1], |a, b| a.abs().total_cmp(&b.abs())),
+            let value = match field {
+                Field::Draft => normal.dot(direction).clamp(-1.0, 1.0).asin().to_degrees(),
+                Field::Mean => bends[0].midpoint(bends[1]),
+                Field::Gaussian => bends[0] * bends[1],
+                Field::Largest => std::cmp::max_by(bends[0], bends[1], |a, b| a.abs().total_cmp(&b.abs())),
             };
             (transform.transform_point3(DVec3::from_slice(&mesh.positions[at..])), value)
         };

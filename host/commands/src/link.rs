@@ -7,12 +7,12 @@ use glam::DAffine3;
 use keryx_database::model::{Feature, Object};
 use keryx_database::storage;
 use keryx_kernel::Named;
-use keryx_monitor::{Monitor, Nothing, Registry, action, param, query};
+use keryx_monitor::{Monitor, Registry};
 use keryx_regen::{Regenerated, Scope, check_workspace_name, real};
-use keryx_sdk::{Context, Id, Map, ParamType, Result, Value, args, ensure, from_value};
-use serde::Deserialize;
+use keryx_sdk::{Command, Context, Id, Map, Result, Value, args, ensure, from_value};
+use serde::{Deserialize, Serialize};
 
-const LINK: &str = "object.link";
+const LINK: &str = ObjectLink::ID;
 
 #[derive(Deserialize)]
 struct Link {
@@ -33,23 +33,36 @@ struct Found {
 }
 
 pub fn register(registry: &mut Registry) -> Result<()> {
-    let params = [
-        param("path", ParamType::InputFile, "A workspace.").extensions(&["krx"]),
-        param("object", ParamType::Text, "The name of an object in it; its active one if left out.").optional(),
-    ];
-    let help = "Returns a part that follows an object of another workspace, and makes that part if there is none.";
-    registry.native(action(LINK, "Link from library", help), params, link)?;
-    let help = "Returns each linked part with its path, and whether it is outdated, or why it cannot be read.";
-    registry.native(query("object.links", "List links", help).effect(keryx_sdk::Effect::ReadsSession), [], |monitor, Nothing {}| {
-        let row = |(id, link): (Id, Link)| {
-            let found = look_up(monitor, &link).map(|found| found.digest != link.seen);
-            let (part, path) = (monitor.workspace().top_of(id), link.path.to_string_lossy());
-            args! { part: part, path: path.as_ref(), outdated: found.clone().ok(), reason: found.err().map(|why| why.to_string()) }
-        };
-        Ok(links(monitor)?.into_iter().map(row).collect::<Value>())
-    })?;
-    let help = "Reads the libraries again, and regenerates what has changed.";
-    registry.native(action("object.update_links", "Update links", help), [], update)
+    registry.action(link)?;
+    registry.session_query(object_links)?;
+    registry.action(update)
+}
+
+/// Returns each linked part with its path, and whether it is outdated, or why it cannot be read.
+#[derive(Command, Deserialize)]
+#[command(id = "object.links", kind = Query, label = "List links", output = Vec<LinkRow>)]
+struct ObjectLinks {}
+
+fn object_links(monitor: &Monitor, _: ObjectLinks) -> Result<Vec<LinkRow>> {
+    let mut rows = Vec::new();
+    for (id, link) in links(monitor)? {
+        let found = look_up(monitor, &link);
+        rows.push(LinkRow {
+            part: monitor.object_of(id),
+            path: link.path.to_string_lossy().into_owned(),
+            outdated: found.as_ref().ok().map(|found| found.digest != link.seen),
+            reason: found.err().map(|fault| fault.to_string()),
+        });
+    }
+    Ok(rows)
+}
+
+#[derive(Serialize)]
+struct LinkRow {
+    part: Id,
+    path: String,
+    outdated: Option<bool>,
+    reason: Option<String>,
 }
 
 fn links(monitor: &Monitor) -> Result<Vec<(Id, Link)>> {
@@ -109,7 +122,20 @@ fn arguments(path: &Path, found: &Found) -> Result<Map> {
     )
 }
 
-fn link(monitor: &Monitor, mut link: Link) -> Result<Id> {
+/// Returns a part that follows an object of another workspace, and makes that part if there is none.
+#[derive(Command, Deserialize)]
+#[command(id = "object.link", label = "Link from library", output = Id)]
+struct ObjectLink {
+    /// A workspace.
+    #[param(InputFile, extensions = ["krx"])]
+    path: PathBuf,
+    /// The name of an object in it; its active one if left out.
+    #[param(Text)]
+    object: Option<String>,
+}
+
+fn link(monitor: &Monitor, ObjectLink { path, object }: ObjectLink) -> Result<Id> {
+    let mut link = Link { path, object, seen: String::new() };
     check_workspace_name(&link.path)?;
     let whole = real(&link.path);
     // One in or under the workspace's folder moves with it.
@@ -161,7 +187,12 @@ pub fn refresh_links(monitor: &Monitor) -> Result<(Vec<Id>, Vec<keryx_sdk::Error
     Ok((changed, faults))
 }
 
-fn update(monitor: &Monitor, Nothing {}: Nothing) -> Result<Regenerated> {
+/// Reads the libraries again, and regenerates what has changed.
+#[derive(Command, Deserialize)]
+#[command(id = "object.update_links", label = "Update links", output = Regenerated)]
+struct ObjectUpdateLinks {}
+
+fn update(monitor: &Monitor, _: ObjectUpdateLinks) -> Result<Regenerated> {
     let (changed, mut faults) = refresh_links(monitor)?;
     if !faults.is_empty() && faults.len() == links(monitor)?.len() {
         return Err(faults.remove(0));

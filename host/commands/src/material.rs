@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use keryx_database::model::{Feature, Object, Placement};
+use keryx_database::model::{Feature, Object};
 use keryx_extensions::parse_toml;
-use keryx_monitor::{Monitor, Nothing, Registry, action, param, query};
-use keryx_sdk::ParamType::{Element, Text};
-use keryx_sdk::{Context, Id, Material, Result, Value, args, ensure, error, from_value, to_value};
+use keryx_monitor::{Monitor, Registry};
+use keryx_regen::Reader;
+use keryx_sdk::{Command, Context, Id, Material, Result, args, ensure, error, from_value};
 use serde::Deserialize;
 
 /// The shipped file, over which all others lie.
@@ -23,11 +23,11 @@ struct File {
 pub struct Library(BTreeMap<String, Material>);
 
 impl Library {
-    pub fn open(monitor: &Monitor) -> Result<Self> {
-        let (mut all, mut files) = (monitor.library_files("materials", None, "toml"), Vec::new());
+    pub fn open(reader: &Reader) -> Result<Self> {
+        let (mut all, mut files) = (reader.library_files("materials", None, "toml"), Vec::new());
         let starter = all.remove(STARTER);
         for found in starter.iter().chain(all.values()).filter_map(|found| found.first()) {
-            let file: File = parse_toml(&found.name(), &found.read(&|text| monitor.warn(text))?)?;
+            let file: File = parse_toml(&found.name(), &found.read(&|text| reader.warn(text))?)?;
             for (name, own) in &file.materials {
                 own.check().context(format_args!("{}: materials.{name}", found.name()))?;
             }
@@ -52,27 +52,34 @@ impl Library {
     }
 }
 
-#[derive(Deserialize)]
-struct Given {
+pub fn register(registry: &mut Registry) -> Result<()> {
+    registry.action(set)?;
+    registry.model_query(get)?;
+    registry.model_query(list)
+}
+
+/// Returns the names in the library.
+#[derive(Command, Deserialize)]
+#[command(id = "material.list", kind = Query, label = "List materials", output = Vec<String>)]
+struct MaterialList {}
+
+fn list(reader: &Reader, _: MaterialList) -> Result<Vec<String>> {
+    Ok(Library::open(reader)?.names().into_iter().map(String::from).collect())
+}
+
+/// Says what a part or a body is made of, for its mass, analysis, feeds, pictures and title block.
+#[derive(Command, Deserialize)]
+#[command(id = "material.set", label = "Material")]
+struct MaterialSet {
+    /// One of the library's, or a text that holds one, such as Aluminium 6061-T6.
+    #[param(Text, offers = "material.list")]
     name: String,
+    /// An object or a body; the active object if left out.
+    #[param(Element)]
     on: Option<Id>,
 }
 
-pub fn register(registry: &mut Registry) -> Result<()> {
-    let name = || param("name", Text, "One of the library's, or a text that holds one, such as Aluminium 6061-T6.");
-    let help = "Says what a part or a body is made of, for its mass, analysis, feeds, pictures and title block.";
-    let on = param("on", Element, "An object or a body; the active object if left out.").optional();
-    registry.native(action("material.set", "Material", help), [name().offers("material.list"), on], set)?;
-    let help = "Returns a material's name and properties, or nothing if the library has no such material.";
-    registry.native(query("material.get", "Get material", help), [name()], get)?;
-    registry.native(
-        query("material.list", "List materials", "Returns the names in the library."),
-        [],
-        |monitor, Nothing {}| to_value(&Library::open(monitor)?.names()),
-    )
-}
-
-fn set(monitor: &Monitor, Given { name, on }: Given) -> Result<()> {
+fn set(monitor: &Monitor, MaterialSet { name, on }: MaterialSet) -> Result<()> {
     let library = Library::open(monitor)?;
     let (meant, on) = (library.meant(&name).context("name")?, on.map_or_else(|| monitor.workspace().active(), Ok)?);
     let is_assembly = monitor.workspace().record::<Object>(on).is_ok_and(|own| own.assembly);
@@ -91,13 +98,22 @@ fn set(monitor: &Monitor, Given { name, on }: Given) -> Result<()> {
     Ok(())
 }
 
-fn get(monitor: &Monitor, Given { name, .. }: Given) -> Result<Value> {
-    let Ok(mut meant) = Library::open(monitor)?.meant(&name).cloned() else { return Ok(Value::Nil) };
+/// Returns a material's name and properties, or nothing if the library has no such material.
+#[derive(Command, Deserialize)]
+#[command(id = "material.get", kind = Query, label = "Get material", output = Option<Material>)]
+struct MaterialGet {
+    /// One of the library's, or a text that holds one, such as Aluminium 6061-T6.
+    #[param(Text)]
+    name: String,
+}
+
+fn get(reader: &Reader, MaterialGet { name }: MaterialGet) -> Result<Option<Material>> {
+    let Ok(mut meant) = Library::open(reader)?.meant(&name).cloned() else { return Ok(None) };
     // The grades of a metal are much alike in all but their strength.
     if !meant.is_all_of(&name) {
         (meant.yield_stress, meant.tangent) = (None, None);
     }
-    to_value(&meant)
+    Ok(Some(meant))
 }
 
 /// Those of a part's bodies, if any of them has its own.

@@ -3,41 +3,57 @@
 use glam::DVec3;
 use keryx_geometry::Bounds;
 use keryx_kernel::{Dimension, Geometry, Plain, Properties, ShapeKind};
-use keryx_monitor::{Monitor, Registry, param, query, subjects};
-use keryx_regen::{PlacedBody, Selected};
-use keryx_sdk::{Id, ParamType, Result, ensure};
+use keryx_monitor::Registry;
+use keryx_regen::{PlacedBody, Reader, Selected};
+use keryx_sdk::{Command, Id, Result, ensure};
 use serde::{Deserialize, Serialize};
 
 pub fn register(registry: &mut Registry) -> Result<()> {
-    let help = "Returns kind, valid, solids, faces, edges, volume, area, centroid, min, max and size, \
-                summed over the bodies, and the length of any curves and the triangles of any meshes.";
-    registry.native(query("measure.shape", "Measure", help), [subjects()], |monitor, Of { of }| {
-        let mut bodies = Vec::new();
-        monitor.visit_bodies_in_view(of.as_deref(), |placed, _| bodies.push(placed))?;
-        measure_bodies(&bodies)
-    })?;
-
-    #[derive(Deserialize)]
-    struct Face {
-        face: Vec<Selected>,
-    }
-    let help = "Returns a face's type, area and centroid, and where it has them, its direction and radius.";
-    let face = param("face", ParamType::Faces, "One face.");
-    registry
-        .native(query("measure.face", "Measure face", help), [face], |monitor, Face { face }| one(monitor, &face))?;
-
-    #[derive(Deserialize)]
-    struct Edge {
-        edge: Vec<Selected>,
-    }
-    let help = "Returns an edge's type, length and centroid, and where it has them, its direction and radius.";
-    let edge = param("edge", ParamType::Edges, "One edge.");
-    registry.native(query("measure.edge", "Measure edge", help), [edge], |monitor, Edge { edge }| one(monitor, &edge))
+    registry.model_query(shape)?;
+    registry.model_query(face)?;
+    registry.model_query(edge)
 }
 
-#[derive(Deserialize)]
-struct Of {
+/// Returns kind, valid, solids, faces, edges, volume, area, centroid, min, max and size, summed over the bodies, and
+/// the length of any curves and the triangles of any meshes.
+#[derive(Command, Deserialize)]
+#[command(id = "measure.shape", kind = Query, label = "Measure", output = Measures)]
+struct MeasureShape {
+    /// Features, bodies or objects; the active object if left out.
+    #[param(Subjects)]
     of: Option<Vec<Id>>,
+}
+
+fn shape(reader: &Reader, MeasureShape { of }: MeasureShape) -> Result<Measures> {
+    let mut bodies = Vec::new();
+    reader.visit_bodies_in_view(of.as_deref(), |placed, _| bodies.push(placed))?;
+    measure_bodies(&bodies)
+}
+
+/// Returns a face's type, area and centroid, and where it has them, its direction and radius.
+#[derive(Command, Deserialize)]
+#[command(id = "measure.face", kind = Query, label = "Measure face", output = EntityMeasures)]
+struct MeasureFace {
+    /// One face.
+    #[param(Faces)]
+    face: Vec<Selected>,
+}
+
+fn face(reader: &Reader, MeasureFace { face }: MeasureFace) -> Result<EntityMeasures> {
+    measure_entity(reader, &face)
+}
+
+/// Returns an edge's type, length and centroid, and where it has them, its direction and radius.
+#[derive(Command, Deserialize)]
+#[command(id = "measure.edge", kind = Query, label = "Measure edge", output = EntityMeasures)]
+struct MeasureEdge {
+    /// One edge.
+    #[param(Edges)]
+    edge: Vec<Selected>,
+}
+
+fn edge(reader: &Reader, MeasureEdge { edge }: MeasureEdge) -> Result<EntityMeasures> {
+    measure_entity(reader, &edge)
 }
 
 #[derive(Default, Serialize)]
@@ -104,7 +120,7 @@ pub fn measure_bodies(placed: &[PlacedBody]) -> Result<Measures> {
 }
 
 #[derive(Serialize)]
-struct One {
+struct EntityMeasures {
     #[serde(rename = "type")]
     name: String,
     area: Option<f64>,
@@ -114,15 +130,15 @@ struct One {
     radius: Option<f64>,
 }
 
-fn one(monitor: &Monitor, selection: &[Selected]) -> Result<One> {
-    let (_, shape) = monitor.current_body(selection[0].body)?;
-    let shape = monitor.in_place(shape, &selection[0])?;
+fn measure_entity(reader: &Reader, selection: &[Selected]) -> Result<EntityMeasures> {
+    let (_, shape) = reader.current_body(selection[0].body)?;
+    let shape = reader.in_place(shape, &selection[0])?;
     ensure!(selection.len() == 1, "only one can be measured, and {} are selected", selection.len());
-    let pieces = monitor.resolve(&shape, selection)?;
+    let pieces = reader.resolve(&shape, selection)?;
     let sub = pieces[0];
     let geometry = Geometry { extent: shape.shape.joint_extent(&pieces)?, ..shape.shape.geometry(sub)? };
     let amount_if = |dimension| (sub.dimension == dimension).then_some(geometry.extent.amount);
-    Ok(One {
+    Ok(EntityMeasures {
         area: amount_if(Dimension::Face),
         length: amount_if(Dimension::Edge),
         centroid: geometry.extent.centroid,

@@ -1,30 +1,57 @@
 //! `cad.message`: what a running command tells the user.
 
-use keryx_monitor::{Registry, param, query};
+use keryx_monitor::Registry;
 use keryx_protocol::phrases::tr;
-use keryx_sdk::{ParamType, Result};
+use keryx_regen::Reader;
+use keryx_sdk::{Command, Result};
 use serde::Deserialize;
 
-#[derive(Deserialize)]
-struct Message {
-    text: String,
-    #[serde(default)]
-    fraction: f64,
+pub fn register(registry: &mut Registry) -> Result<()> {
+    registry.model_query(warn)?;
+    registry.model_query(progress)?;
+    registry.model_query(translate)
 }
 
-pub fn register(registry: &mut Registry) -> Result<()> {
-    let text = || param("text", ParamType::Text, "What to say.");
-    let warn = query("message.warn", "Warn", "Tells the user of a fault that does not stop the command.");
-    registry.native(warn, [text()], |monitor, Message { text, .. }| {
-        monitor.warn(&text);
-        Ok(())
-    })?;
-    let progress = query("message.progress", "Show progress", "Shows how far a long command has come.");
-    let params = [param("fraction", ParamType::Number, "From 0 to 1."), text().or("")];
-    registry.native(progress, params, |monitor, Message { text, fraction }| {
-        monitor.progress(fraction.clamp(0.0, 1.0), &text);
-        Ok(())
-    })?;
-    let help = "Returns a text in the user's language. Errors, warnings and labels are translated without this.";
-    registry.native(query("message.translate", "Translate", help), [text()], |_, Message { text, .. }| Ok(tr(&text)))
+/// Tells the user of a fault that does not stop the command.
+#[derive(Command, Deserialize)]
+#[command(id = "message.warn", kind = Query, label = "Warn")]
+struct MessageWarn {
+    /// What to say.
+    #[param(Text)]
+    text: String,
+}
+
+fn warn(reader: &Reader, MessageWarn { text }: MessageWarn) -> Result<()> {
+    reader.warn(&text);
+    Ok(())
+}
+
+/// Shows how far a long command has come.
+#[derive(Command, Deserialize)]
+#[command(id = "message.progress", kind = Query, label = "Show progress")]
+struct MessageProgress {
+    /// From 0 to 1.
+    #[param(Number)]
+    fraction: f64,
+    /// What to say.
+    #[param(Text, default = "")]
+    text: String,
+}
+
+fn progress(reader: &Reader, MessageProgress { text, fraction }: MessageProgress) -> Result<()> {
+    reader.progress(fraction.clamp(0.0, 1.0), &text);
+    Ok(())
+}
+
+/// Returns a text in the user's language. Errors, warnings and labels are translated without this.
+#[derive(Command, Deserialize)]
+#[command(id = "message.translate", kind = Query, label = "Translate", output = String)]
+struct MessageTranslate {
+    /// What to say.
+    #[param(Text)]
+    text: String,
+}
+
+fn translate(_: &Reader, MessageTranslate { text }: MessageTranslate) -> Result<String> {
+    Ok(tr(&text))
 }

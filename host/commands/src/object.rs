@@ -3,74 +3,110 @@
 use std::collections::BTreeMap;
 
 use keryx_database::model::{Body, Feature, Group, HIDDEN, Mate, Object, Placement, Record};
-use keryx_monitor::{Monitor, Nothing, Registry, action, flag, param, query};
+use keryx_monitor::{Monitor, Registry};
 use keryx_regen::numbered_name;
-use keryx_sdk::{Context, Id, Map, ParamType, Result, args, ensure};
+use keryx_sdk::{Command, Context, Id, Map, Result, args, ensure};
 use serde::{Deserialize, Serialize};
 
 use crate::material::body_materials;
 
 pub fn register(registry: &mut Registry) -> Result<()> {
-    let name = || param("name", ParamType::Text, "Its name.").optional();
-    let part = action("object.part", "New part", "Adds an empty part, makes it active, and returns it.");
-    registry.native(part, [name()], |monitor, New { name }| add(monitor, name, false))?;
-    let assembly =
-        action("object.assembly", "New assembly", "Adds an empty assembly, makes it active, and returns it.");
-    registry.native(assembly, [name()], |monitor, New { name }| add(monitor, name, true))?;
-
-    #[derive(Deserialize)]
-    struct Activate {
-        object: Id,
-    }
-    let object = || param("object", ParamType::Object, "A part or an assembly, or its name.");
-    let activate = action("object.activate", "Activate", "Makes an object the one that is shown and worked on.");
-    registry.native(activate, [object()], |monitor, Activate { object }| monitor.workspace_mut().activate(object))?;
-
-    let of = || param("of", ParamType::Subjects, "Objects or bodies.");
-    let active = query("object.active", "Get active object", "Returns the object that is shown and worked on.")
-        .effect(keryx_sdk::Effect::ReadsSession);
-    registry.native(active, [], |monitor, Nothing {}| monitor.workspace().active())?;
-    let hide = action(
-        "object.hide",
-        "Hide",
-        "Leaves objects or bodies out of the view. They are still measured and exported.",
-    );
-    registry.native(hide, [of()], |monitor, Several { of }| set_hidden(monitor, of, true))?;
-    let show = action("object.show", "Show all", "Shows what was hidden; with nothing given, all of it.");
-    registry.native(show, [of().optional()], |monitor, Several { of }| set_hidden(monitor, of, false))?;
-    let params = [
-        param("element", ParamType::Element, "An object or a feature."),
-        param("name", ParamType::Text, "Its new name."),
-    ];
-    registry.native(action("object.rename", "Rename", "Gives an object or a feature another name."), params, rename)?;
-
-    let help = "Returns the name, quantity and attributes of each part under an object.";
-    let of = param("of", ParamType::Object, "The active object if left out.").optional();
-    registry.native(
-        query("object.bom", "Parts list", help).effect(keryx_sdk::Effect::ReadsSession),
-        [of, flag("handles", "Whether each row has the part itself, too.")],
-        bom,
-    )?;
-
-    #[derive(Deserialize)]
-    struct List {
-        top: bool,
-    }
-    let top =
-        param("top", ParamType::Boolean, "Only those that are placed in no assembly.").label("Top level").or(false);
-    registry.native(
-        query("object.list", "List objects", "Returns the parts and assemblies.")
-            .effect(keryx_sdk::Effect::ReadsSession),
-        [top],
-        |monitor, List { top }| {
-            Ok(if top { monitor.top_objects() } else { monitor.workspace().of_kind(Object::KIND).collect() })
-        },
-    )
+    registry.action(part)?;
+    registry.action(assembly)?;
+    registry.action(activate)?;
+    registry.session_query(active)?;
+    registry.action(hide)?;
+    registry.action(show)?;
+    registry.action(rename)?;
+    registry.session_query(bom)?;
+    registry.session_query(list)
 }
 
-#[derive(Deserialize)]
-struct Several {
+/// Adds an empty part, makes it active, and returns it.
+#[derive(Command, Deserialize)]
+#[command(id = "object.part", label = "New part", output = Id)]
+struct ObjectPart {
+    /// Its name.
+    #[param(Text)]
+    name: Option<String>,
+}
+
+fn part(monitor: &Monitor, ObjectPart { name }: ObjectPart) -> Result<Id> {
+    add(monitor, name, false)
+}
+
+/// Adds an empty assembly, makes it active, and returns it.
+#[derive(Command, Deserialize)]
+#[command(id = "object.assembly", label = "New assembly", output = Id)]
+struct ObjectAssembly {
+    /// Its name.
+    #[param(Text)]
+    name: Option<String>,
+}
+
+fn assembly(monitor: &Monitor, ObjectAssembly { name }: ObjectAssembly) -> Result<Id> {
+    add(monitor, name, true)
+}
+
+/// Makes an object the one that is shown and worked on.
+#[derive(Command, Deserialize)]
+#[command(id = "object.activate", label = "Activate")]
+struct ObjectActivate {
+    /// A part or an assembly, or its name.
+    #[param(Object)]
+    object: Id,
+}
+
+fn activate(monitor: &Monitor, ObjectActivate { object }: ObjectActivate) -> Result<()> {
+    monitor.workspace_mut().activate(object)
+}
+
+/// Returns the object that is shown and worked on.
+#[derive(Command, Deserialize)]
+#[command(id = "object.active", kind = Query, label = "Get active object", output = Id)]
+struct ObjectActive {}
+
+fn active(monitor: &Monitor, _: ObjectActive) -> Result<Id> {
+    monitor.workspace().active()
+}
+
+/// Leaves objects or bodies out of the view. They are still measured and exported.
+#[derive(Command, Deserialize)]
+#[command(id = "object.hide", label = "Hide")]
+struct ObjectHide {
+    /// Objects or bodies.
+    #[param(Subjects)]
+    of: Vec<Id>,
+}
+
+fn hide(monitor: &Monitor, ObjectHide { of }: ObjectHide) -> Result<()> {
+    set_hidden(monitor, Some(of), true)
+}
+
+/// Shows what was hidden; with nothing given, all of it.
+#[derive(Command, Deserialize)]
+#[command(id = "object.show", label = "Show all")]
+struct ObjectShow {
+    /// Objects or bodies.
+    #[param(Subjects)]
     of: Option<Vec<Id>>,
+}
+
+fn show(monitor: &Monitor, ObjectShow { of }: ObjectShow) -> Result<()> {
+    set_hidden(monitor, of, false)
+}
+
+/// Returns the parts and assemblies.
+#[derive(Command, Deserialize)]
+#[command(id = "object.list", kind = Query, label = "List objects", output = Vec<Id>)]
+struct ObjectList {
+    /// Only those that are placed in no assembly.
+    #[param(Boolean, label = "Top level", default = false)]
+    top: bool,
+}
+
+fn list(monitor: &Monitor, ObjectList { top }: ObjectList) -> Result<Vec<Id>> {
+    Ok(if top { monitor.top_objects() } else { monitor.workspace().of_kind(Object::KIND).collect() })
 }
 
 fn set_hidden(monitor: &Monitor, subjects: Option<Vec<Id>>, hidden: bool) -> Result<()> {
@@ -88,13 +124,19 @@ fn set_hidden(monitor: &Monitor, subjects: Option<Vec<Id>>, hidden: bool) -> Res
     Ok(())
 }
 
-#[derive(Deserialize)]
-struct Rename {
+/// Gives an object or a feature another name.
+#[derive(Command, Deserialize)]
+#[command(id = "object.rename", label = "Rename")]
+struct ObjectRename {
+    /// An object or a feature.
+    #[param(Element)]
     element: Id,
+    /// Its new name.
+    #[param(Text)]
     name: String,
 }
 
-fn rename(monitor: &Monitor, Rename { element, name }: Rename) -> Result<()> {
+fn rename(monitor: &Monitor, ObjectRename { element, name }: ObjectRename) -> Result<()> {
     ensure!(!name.trim().is_empty(), "name: it cannot be empty");
     if monitor.workspace().is::<Feature>(element) {
         return monitor.call("feature.edit", args! { feature: element, set: args! { name: name } }).map(drop);
@@ -103,11 +145,6 @@ fn rename(monitor: &Monitor, Rename { element, name }: Rename) -> Result<()> {
         monitor.element_meant::<Object>(&element.into()).context("element")?;
     }
     monitor.workspace_mut().rename(element, &name)
-}
-
-#[derive(Deserialize)]
-struct New {
-    name: Option<String>,
 }
 
 fn add(monitor: &Monitor, name: Option<String>, assembly: bool) -> Result<Id> {
@@ -119,12 +156,6 @@ fn add(monitor: &Monitor, name: Option<String>, assembly: bool) -> Result<Id> {
     workspace.activate(object).map(|()| object)
 }
 
-#[derive(Deserialize)]
-struct Bom {
-    of: Option<Id>,
-    handles: bool,
-}
-
 #[derive(Serialize)]
 struct BomRow {
     name: String,
@@ -133,7 +164,19 @@ struct BomRow {
     attributes: Map,
 }
 
-fn bom(monitor: &Monitor, Bom { of, handles }: Bom) -> Result<Vec<BomRow>> {
+/// Returns the name, quantity and attributes of each part under an object.
+#[derive(Command, Deserialize)]
+#[command(id = "object.bom", kind = Query, label = "Parts list", output = Vec<BomRow>)]
+struct ObjectBom {
+    /// The active object if left out.
+    #[param(Object)]
+    of: Option<Id>,
+    /// Whether each row has the part itself, too.
+    #[param(Boolean, default = false)]
+    handles: bool,
+}
+
+fn bom(monitor: &Monitor, ObjectBom { of, handles }: ObjectBom) -> Result<Vec<BomRow>> {
     let workspace = monitor.workspace();
     let mut quantities: BTreeMap<Id, usize> = BTreeMap::new();
     for (part, _) in monitor.leaves(of.map_or_else(|| workspace.active(), Ok)?)? {

@@ -3,46 +3,44 @@
 use std::collections::BTreeSet;
 
 use keryx_database::model::{Feature, HELD_BACK};
-use keryx_monitor::{Monitor, Registry, action, param};
+use keryx_monitor::{Monitor, Registry};
 use keryx_regen::{Regenerated, Scope};
-use keryx_sdk::{Id, ParamType, Result, bail, ensure};
+use keryx_sdk::{Command, Id, Result, bail, ensure};
 use serde::Deserialize;
 
 pub fn register(registry: &mut Registry) -> Result<()> {
-    let before = |help| param("before", ParamType::Feature, help).optional();
-    let params = [
-        param("feature", ParamType::Feature, "The feature, or its name."),
-        before("It goes to the end if this is left out."),
-    ];
-    let help = "Puts a feature elsewhere in the history. It is refused if that or another feature would then fail.";
-    registry.native(action("feature.move", "Reorder", help), params, reorder)?;
-    let help = "Holds back a feature and those after it. New features are inserted there.";
-    registry.native(
-        action("feature.roll_back", "Roll back", help),
-        [before("With none, the active part is rolled to its end.")],
-        roll_back,
-    )?;
-    let by = param("by", ParamType::Integer, "How many features; negative for the other way.").or(1);
-    registry.native(
-        action("feature.step", "Step", "Moves the active part's rollback point, to replay it."),
-        [by],
-        step,
-    )?;
+    registry.action(reorder)?;
+    registry.action(roll_back)?;
+    registry.action(step_by)?;
+    registry.action(defer)?;
+    registry.action(record)
+}
 
-    #[derive(Deserialize)]
-    struct Switch {
-        on: bool,
-    }
-    let on = || param("on", ParamType::Boolean, "Whether it is to be so from now on.").or(true);
-    let help = "While it is on, edits only mark features as stale. Turning it off regenerates once.";
-    registry.native(action("feature.defer", "Defer regeneration", help), [on()], |monitor, Switch { on }| {
-        monitor.workspace_mut().change_root(|root| root.deferred = on)?;
-        monitor.regenerate_and_warn(Scope::Anywhere, |_| false)
-    })?;
-    let help = "While it is off, each sheet and solid is flattened as it is made or changed.";
-    registry.native(action("feature.record", "Record features", help), [on()], |monitor, Switch { on }| {
-        monitor.workspace_mut().change_root(|root| root.unrecorded = !on)
-    })
+/// While it is on, edits only mark features as stale. Turning it off regenerates once.
+#[derive(Command, Deserialize)]
+#[command(id = "feature.defer", label = "Defer regeneration", output = Regenerated)]
+struct FeatureDefer {
+    /// Whether it is to be so from now on.
+    #[param(Boolean, default = true)]
+    on: bool,
+}
+
+fn defer(monitor: &Monitor, FeatureDefer { on }: FeatureDefer) -> Result<Regenerated> {
+    monitor.workspace_mut().change_root(|root| root.deferred = on)?;
+    monitor.regenerate_and_warn(Scope::Anywhere, |_| false)
+}
+
+/// While it is off, each sheet and solid is flattened as it is made or changed.
+#[derive(Command, Deserialize)]
+#[command(id = "feature.record", label = "Record features")]
+struct FeatureRecord {
+    /// Whether it is to be so from now on.
+    #[param(Boolean, default = true)]
+    on: bool,
+}
+
+fn record(monitor: &Monitor, FeatureRecord { on }: FeatureRecord) -> Result<()> {
+    monitor.workspace_mut().change_root(|root| root.unrecorded = !on)
 }
 
 /// Moves some features, which are in order. Returns those that have to check again whether they may read another.
@@ -89,13 +87,19 @@ fn without_new_failures(
     Ok(report)
 }
 
-#[derive(Deserialize)]
-struct Move {
+/// Puts a feature elsewhere in the history. It is refused if that or another feature would then fail.
+#[derive(Command, Deserialize)]
+#[command(id = "feature.move", label = "Reorder", output = Regenerated)]
+struct FeatureMove {
+    /// The feature, or its name.
+    #[param(Feature)]
     feature: Id,
+    /// It goes to the end if this is left out.
+    #[param(Feature)]
     before: Option<Id>,
 }
 
-fn reorder(monitor: &Monitor, Move { feature, before }: Move) -> Result<Regenerated> {
+fn reorder(monitor: &Monitor, FeatureMove { feature, before }: FeatureMove) -> Result<Regenerated> {
     ensure!(before != Some(feature), "a feature cannot go before itself");
     ensure!(!monitor.workspace().root()?.deferred, "regeneration is deferred");
     let failures = monitor.failures()?;
@@ -111,22 +115,30 @@ fn roll_to(monitor: &Monitor, part: Id, count: impl FnOnce(&[Id]) -> usize) -> R
     monitor.regenerate_and_warn(Scope::Around(vec![part]), |_| false)
 }
 
-#[derive(Deserialize)]
-struct RollBack {
+/// Holds back a feature and those after it. New features are inserted there.
+#[derive(Command, Deserialize)]
+#[command(id = "feature.roll_back", label = "Roll back", output = Regenerated)]
+struct FeatureRollBack {
+    /// With none, the active part is rolled to its end.
+    #[param(Feature)]
     before: Option<Id>,
 }
 
-fn roll_back(monitor: &Monitor, RollBack { before }: RollBack) -> Result<Regenerated> {
+fn roll_back(monitor: &Monitor, FeatureRollBack { before }: FeatureRollBack) -> Result<Regenerated> {
     let part = before.and_then(|id| monitor.workspace().owner(id)).map_or_else(|| monitor.workspace().active(), Ok)?;
     roll_to(monitor, part, |features| features.iter().take_while(|&&id| Some(id) != before).count())
 }
 
-#[derive(Deserialize)]
-struct Step {
+/// Moves the active part's rollback point, to replay it.
+#[derive(Command, Deserialize)]
+#[command(id = "feature.step", label = "Step", output = Regenerated)]
+struct FeatureStep {
+    /// How many features; negative for the other way.
+    #[param(Integer, default = 1)]
     by: isize,
 }
 
-fn step(monitor: &Monitor, Step { by }: Step) -> Result<Regenerated> {
+fn step_by(monitor: &Monitor, FeatureStep { by }: FeatureStep) -> Result<Regenerated> {
     let part = monitor.workspace().active()?;
     let first = monitor.first_held_back(part);
     roll_to(monitor, part, |features| {

@@ -3,8 +3,9 @@
 use glam::DAffine3;
 use keryx_database::model::Tool;
 use keryx_kernel::ShapeKind;
-use keryx_monitor::{Monitor, Registry, flag, param, step};
-use keryx_sdk::{Id, ParamSpec, ParamType, Result, ShapeHandle, bail, ensure};
+use keryx_monitor::Registry;
+use keryx_regen::{Builder, Reader};
+use keryx_sdk::{Command, Id, Result, ShapeHandle, bail, ensure};
 use serde::Deserialize;
 
 const MAX_COPIES: usize = 10_000;
@@ -24,89 +25,91 @@ fn keyed(places: Vec<Place>) -> Result<Vec<(String, DAffine3)>> {
     Ok(places.into_iter().map(|Place { key, matrix }| (key, DAffine3::from_cols_array(&matrix))).collect())
 }
 
-fn places() -> ParamSpec {
-    param(
-        "places",
-        ParamType::Any,
-        "For each copy, a matrix from cad.transform and a key that its faces are named for.",
-    )
-}
-
 pub fn register(registry: &mut Registry) -> Result<()> {
-    let params = [
-        param("body", ParamType::Body, "The body."),
-        places(),
-        flag("apart", "Whether each copy is a body of its own."),
-    ];
-    registry.native(step("body.multiply", "Joins copies to a body, which is returned."), params, multiply)?;
-    let features = param("features", ParamType::Features, "Earlier features.");
-    let help = "Does again what some features did, in one boolean for each. Returns the first body.";
-    registry.native(step("body.again", help), [features, places()], again)?;
-    let feature = param("feature", ParamType::Feature, "The feature, or its name.");
-    registry.native(step("shape.removed", "Makes a solid of what a feature took away."), [feature], removed)
+    registry.step(multiply)?;
+    registry.step(again)?;
+    registry.model_query(removed)
 }
 
-#[derive(Deserialize)]
-struct Multiply {
+/// Joins copies to a body, which is returned.
+#[derive(Command, Deserialize)]
+#[command(id = "body.multiply", kind = Step, output = Id)]
+struct BodyMultiply {
+    /// The body.
+    #[param(Body)]
     body: Id,
+    /// For each copy, a matrix from cad.transform and a key that its faces are named for.
+    #[param(Any)]
     places: Vec<Place>,
+    /// Whether each copy is a body of its own.
+    #[param(Boolean, default = false)]
     apart: bool,
 }
 
-fn multiply(monitor: &Monitor, Multiply { body, places, apart }: Multiply) -> Result<Id> {
-    let ((body, shape), places, stamp) = (monitor.current_body(body)?, keyed(places)?, monitor.stamp("copies"));
+fn multiply(builder: &Builder, BodyMultiply { body, places, apart }: BodyMultiply) -> Result<Id> {
+    let ((body, shape), places, stamp) = (builder.current_body(body)?, keyed(places)?, builder.stamp("copies"));
     if apart {
         for place in places.chunks(1) {
-            monitor.add_keyed_body(shape.repeated(place, stamp)?.into(), &place[0].0)?;
+            builder.add_keyed_body(shape.repeated(place, stamp)?.into(), &place[0].0)?;
         }
     } else if shape.shape.kind() == ShapeKind::Solid {
-        monitor.repeat_tool(body, &Tool { adds: true, shape }, &places, stamp)?;
+        builder.repeat_tool(body, &Tool { adds: true, shape }, &places, stamp)?;
     } else {
-        monitor.replace_body(body, shape.attach(&shape.repeated(&places, stamp)?, stamp)?.into())?;
+        builder.replace_body(body, shape.attach(&shape.repeated(&places, stamp)?, stamp)?.into())?;
     }
     Ok(body)
 }
 
-#[derive(Deserialize)]
-struct Again {
+/// Does again what some features did, in one boolean for each. Returns the first body.
+#[derive(Command, Deserialize)]
+#[command(id = "body.again", kind = Step, output = Option<Id>)]
+struct BodyAgain {
+    /// Earlier features.
+    #[param(Features)]
     features: Vec<Id>,
+    /// For each copy, a matrix from cad.transform and a key that its faces are named for.
+    #[param(Any)]
     places: Vec<Place>,
 }
 
-fn again(monitor: &Monitor, Again { features, places }: Again) -> Result<Option<Id>> {
+fn again(builder: &Builder, BodyAgain { features, places }: BodyAgain) -> Result<Option<Id>> {
     let (changes, places, stamp, mut first) =
-        (monitor.changes(&features)?, keyed(places)?, monitor.stamp("again"), None);
+        (builder.changes(&features)?, keyed(places)?, builder.stamp("again"), None);
     for (body, tool) in &changes.tools {
-        let (body, missed) = monitor.repeat_tool(*body, tool, &places, stamp)?;
+        let (body, missed) = builder.repeat_tool(*body, tool, &places, stamp)?;
         ensure!(missed < places.len(), "it misses the body");
         if missed > 0 {
-            monitor.warn(&format!("{missed} of the copies miss the body"));
+            builder.warn(&format!("{missed} of the copies miss the body"));
         }
         first.get_or_insert(body);
     }
     for (original, shape) in &changes.made {
-        monitor.current_id(*original)?;
+        builder.current_id(*original)?;
         for place in places.chunks(1) {
             let body =
-                monitor.add_keyed_body(shape.repeated(place, stamp)?.into(), &format!("{original}/{}", place[0].0))?;
+                builder.add_keyed_body(shape.repeated(place, stamp)?.into(), &format!("{original}/{}", place[0].0))?;
             first.get_or_insert(body);
         }
     }
     Ok(first)
 }
 
-#[derive(Deserialize)]
-struct Removed {
+/// Makes a solid of what a feature took away.
+#[derive(Command, Deserialize)]
+#[command(id = "shape.removed", kind = Step, output = ShapeHandle)]
+struct ShapeRemoved {
+    /// The feature, or its name.
+    #[param(Feature)]
     feature: Id,
 }
 
-fn removed(monitor: &Monitor, Removed { feature: id }: Removed) -> Result<ShapeHandle> {
-    let (feature, stamp) = (monitor.earlier_feature(id)?, monitor.stamp("removed"));
+fn removed(reader: &Reader, ShapeRemoved { feature: id }: ShapeRemoved) -> Result<ShapeHandle> {
+    let (feature, stamp) = (reader.earlier_feature(id)?, reader.stamp("removed"));
     for &body in &feature.bodies {
-        let Some([before, after]) = monitor.before_and_after(&feature, body)? else { continue };
+        let Some([before, after]) = reader.before_and_after(&feature, body)? else { continue };
         if let Some(lost) = before.excess(&after, stamp)? {
-            return Ok(monitor.hold(lost.moved(DAffine3::IDENTITY, true, stamp)?));
+            return Ok(reader.hold(lost.moved(DAffine3::IDENTITY, true, stamp)?));
         }
     }
-    bail!("{} took nothing away", monitor.workspace().name(id))
+    bail!("{} took nothing away", reader.name_of(id))
 }

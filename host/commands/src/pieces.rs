@@ -3,44 +3,48 @@
 use glam::DVec3;
 use keryx_database::model::Tool;
 use keryx_kernel::{Boolean, Dimension, Named, ShapeKind};
-use keryx_monitor::{Monitor, Registry, flag, param, step};
-use keryx_regen::Selected;
-use keryx_sdk::{Id, ParamSpec, ParamType, Result, ShapeHandle, Value, args, ensure};
-use serde::Deserialize;
+use keryx_monitor::Registry;
+use keryx_regen::{Builder, Reader, Selected};
+use keryx_sdk::{Command, Id, Result, ShapeHandle, ensure};
+use serde::{Deserialize, Serialize};
 
-use crate::shape::{at, shape};
+#[derive(Clone, Copy, PartialEq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+enum Operation {
+    Unite,
+    Cut,
+    Intersect,
+}
 
-#[derive(Deserialize)]
-struct Combine<T> {
-    #[serde(alias = "body")]
-    shape: T,
+impl From<Operation> for Boolean {
+    fn from(operation: Operation) -> Self {
+        match operation {
+            Operation::Unite => Self::Unite,
+            Operation::Cut => Self::Cut,
+            Operation::Intersect => Self::Intersect,
+        }
+    }
+}
+
+/// A boolean, without its target.
+struct Combination {
     tool: ShapeHandle,
-    operation: String,
-    #[serde(default)]
+    operation: Boolean,
     on: Vec<Selected>,
-    #[serde(default)]
     must_meet: bool,
 }
 
-impl<T> Combine<T> {
-    fn operation(&self) -> Boolean {
-        match self.operation.as_str() {
-            "unite" => Boolean::Unite,
-            "cut" => Boolean::Cut,
-            _ => Boolean::Intersect,
-        }
-    }
-
-    fn result(&self, monitor: &Monitor, target: &Named) -> Result<Named> {
-        let (tool, stamp) = (monitor.held(self.tool)?, monitor.stamp("combine"));
+impl Combination {
+    fn result(&self, reader: &Reader, target: &Named) -> Result<Named> {
+        let (tool, stamp) = (reader.held(self.tool)?, reader.stamp("combine"));
         if !self.on.is_empty() {
-            let is_targets = |face: &Selected| monitor.resolve(target, std::slice::from_ref(face)).is_ok();
-            let (own, tools): (Vec<Selected>, Vec<Selected>) = self.on.iter().cloned().partition(is_targets);
-            let faces = [monitor.chosen("on", target, &own)?, monitor.chosen("on", &tool, &tools)?];
-            return target.combine_on(self.operation(), &tool, [&faces[0], &faces[1]], stamp);
+            let is_targets = |face: &Selected| reader.resolve(target, std::slice::from_ref(face)).is_ok();
+            let (targets, tools): (Vec<Selected>, Vec<Selected>) = self.on.iter().cloned().partition(is_targets);
+            let faces = [reader.chosen("on", target, &targets)?, reader.chosen("on", &tool, &tools)?];
+            return target.combine_on(self.operation, &tool, [&faces[0], &faces[1]], stamp);
         }
-        let result = target.combine(self.operation(), &tool, stamp)?;
-        let has_met = match self.operation() {
+        let result = target.combine(self.operation, &tool, stamp)?;
+        let has_met = match self.operation {
             Boolean::Unite => result.shape.counts().solids <= target.shape.counts().solids,
             _ => !result.heirs(&tool, tool.shape.subs(Dimension::Face)).is_empty(),
         };
@@ -49,114 +53,184 @@ impl<T> Combine<T> {
     }
 }
 
-fn combining(target: ParamSpec) -> [ParamSpec; 5] {
-    [
-        target,
-        param("tool", ParamType::Shape, "A sheet or a solid."),
-        param("operation", ParamType::Choice, "What to keep.").choices(&["unite", "cut", "intersect"]),
-        param("on", ParamType::Faces, "Faces of either. Only the pieces of the tool that reach them count.").optional(),
-        flag("must_meet", "Whether it is refused if the tool misses the body."),
-    ]
-}
-
-fn combine_body(monitor: &Monitor, combine: Combine<Id>) -> Result<Id> {
-    let (shape, adds) = (monitor.held(combine.tool)?, combine.operation() == Boolean::Unite);
+fn combine_body(builder: &Builder, body: Id, combine: &Combination) -> Result<Id> {
+    let (shape, adds) = (builder.held(combine.tool)?, combine.operation == Boolean::Unite);
     if combine.on.is_empty()
-        && combine.operation() != Boolean::Intersect
-        && let Some(body) = monitor.put_off(combine.shape, adds, combine.must_meet, |_| Ok(shape.clone()))?
+        && combine.operation != Boolean::Intersect
+        && let Some(body) = builder.put_off(body, adds, combine.must_meet, |_| Ok(shape.clone()))?
     {
         // Later steps are numbered as if it had been made.
-        monitor.stamp("combine");
+        builder.stamp("combine");
         return Ok(body);
     }
-    let (body, target) = monitor.current_body(combine.shape)?;
-    let result = combine.result(monitor, &target)?.into();
+    let (body, target) = builder.current_body(body)?;
+    let result = combine.result(builder, &target)?.into();
     let are_solids = [&target, &shape].iter().all(|operand| operand.shape.kind() == ShapeKind::Solid);
-    if are_solids && combine.on.is_empty() && combine.operation() != Boolean::Intersect {
-        monitor.rework_body(body, result, Tool { adds, shape })?;
+    if are_solids && combine.on.is_empty() && combine.operation != Boolean::Intersect {
+        builder.rework_body(body, result, Tool { adds, shape })?;
     } else {
-        monitor.replace_body(body, result)?;
+        builder.replace_body(body, result)?;
     }
     Ok(body)
 }
 
 pub fn register(registry: &mut Registry) -> Result<()> {
-    let help = "A boolean. What is behind a sheet counts as inside it.";
-    registry.native(
-        step("shape.combine", help),
-        combining(shape("The target.")),
-        |monitor, combine: Combine<ShapeHandle>| {
-            Ok(monitor.hold(combine.result(monitor, &*monitor.held(combine.shape)?)?))
-        },
-    )?;
-    let help = "A boolean on a body, which is returned. The tool is kept for patterns of the feature.";
-    registry.native(
-        step("body.combine", help),
-        combining(param("body", ParamType::Body, "The body.")),
-        combine_body,
-    )?;
+    registry.model_query(shape_combine)?;
+    registry.step(body_combine)?;
+    registry.model_query(split)?;
+    registry.model_query(attach)?;
+    registry.model_query(plane)?;
+    registry.model_query(separate)?;
+    registry.model_query(keep)
+}
 
-    #[derive(Deserialize)]
-    struct Two {
-        shape: ShapeHandle,
-        tool: ShapeHandle,
-    }
-    #[derive(Deserialize)]
-    struct One {
-        shape: ShapeHandle,
-        #[serde(default)]
-        at: DVec3,
-        #[serde(default)]
-        normal: DVec3,
-    }
-    let any = || shape("Any shape.");
-    let tool = || param("tool", ParamType::Shape, "A sheet or a solid.");
-    registry.native(
-        step("shape.split", "Divides a shape into cells that share their faces."),
-        [any(), tool()],
-        |monitor, two: Two| {
-            monitor.derive("split", two.shape, |body, stamp| body.split_by(&*monitor.held(two.tool)?, stamp))
-        },
-    )?;
-    let other = param("tool", ParamType::Shape, "Any shape.");
-    registry.native(
-        step("shape.attach", "Joins two shapes wherever they meet, and keeps all of both."),
-        [any(), other],
-        |monitor, two: Two| {
-            monitor.derive("attach", two.shape, |body, stamp| body.attach(&*monitor.held(two.tool)?, stamp))
-        },
-    )?;
-    let params =
-        [any(), at("A point on the plane."), param("normal", ParamType::Direction, "The normal of the plane.")];
-    registry.native(
-        step("shape.plane", "Makes a flat sheet that reaches right across a shape."),
-        params,
-        |monitor, One { shape, at, normal }| {
-            monitor.derive("plane", shape, |body, stamp| body.plane_across(at, normal, stamp))
-        },
-    )?;
-    let help = "Returns each solid and sheet of a shape as { shape, key }.";
-    registry.native(step("shape.separate", help), [any()], |monitor, One { shape, .. }| {
-        let pieces = monitor.held(shape)?.separate(monitor.stamp("separate"))?;
-        Ok(pieces.into_iter().map(|(key, piece)| args! { key: key, shape: monitor.hold(piece) }).collect::<Value>())
-    })?;
+/// A boolean. What is behind a sheet counts as inside it.
+#[derive(Command, Deserialize)]
+#[command(id = "shape.combine", kind = Step, output = ShapeHandle)]
+struct ShapeCombine {
+    /// The target.
+    #[param(Shape)]
+    shape: ShapeHandle,
+    /// A sheet or a solid.
+    #[param(Shape)]
+    tool: ShapeHandle,
+    /// What to keep.
+    #[param(Choice, choices = ["unite", "cut", "intersect"])]
+    operation: Operation,
+    /// Faces of either. Only the pieces of the tool that reach them count.
+    #[param(Faces, optional)]
+    #[serde(default)]
+    on: Vec<Selected>,
+    /// Whether it is refused if the tool misses the body.
+    #[param(Boolean, default = false)]
+    must_meet: bool,
+}
 
-    #[derive(Deserialize)]
-    struct Keep {
-        shape: ShapeHandle,
-        faces: Vec<Selected>,
-        sheets: bool,
-        discard: bool,
-    }
-    let params = [
-        any(),
-        param("faces", ParamType::Faces, "A face of each piece."),
-        flag("sheets", "Whether solids come apart into sheets too."),
-        flag("discard", "Whether it is the others that are kept."),
-    ];
-    registry.native(step("shape.keep", "Keeps some cells and sheets, as one."), params, |monitor, keep: Keep| {
-        monitor.derive("keep", keep.shape, |body, stamp| {
-            body.keep(&monitor.chosen("faces", body, &keep.faces)?, !keep.sheets, keep.discard, stamp)
-        })
+fn shape_combine(reader: &Reader, args: ShapeCombine) -> Result<ShapeHandle> {
+    let combination =
+        Combination { tool: args.tool, operation: args.operation.into(), on: args.on, must_meet: args.must_meet };
+    Ok(reader.hold(combination.result(reader, &*reader.held(args.shape)?)?))
+}
+
+/// A boolean on a body, which is returned. The tool is kept for patterns of the feature.
+#[derive(Command, Deserialize)]
+#[command(id = "body.combine", kind = Step, output = Id)]
+struct BodyCombine {
+    /// The body.
+    #[param(Body)]
+    body: Id,
+    /// A sheet or a solid.
+    #[param(Shape)]
+    tool: ShapeHandle,
+    /// What to keep.
+    #[param(Choice, choices = ["unite", "cut", "intersect"])]
+    operation: Operation,
+    /// Faces of either. Only the pieces of the tool that reach them count.
+    #[param(Faces, optional)]
+    #[serde(default)]
+    on: Vec<Selected>,
+    /// Whether it is refused if the tool misses the body.
+    #[param(Boolean, default = false)]
+    must_meet: bool,
+}
+
+fn body_combine(builder: &Builder, args: BodyCombine) -> Result<Id> {
+    let combination =
+        Combination { tool: args.tool, operation: args.operation.into(), on: args.on, must_meet: args.must_meet };
+    combine_body(builder, args.body, &combination)
+}
+
+/// Divides a shape into cells that share their faces.
+#[derive(Command, Deserialize)]
+#[command(id = "shape.split", kind = Step, output = ShapeHandle)]
+struct ShapeSplit {
+    /// Any shape.
+    #[param(Shape)]
+    shape: ShapeHandle,
+    /// A sheet or a solid.
+    #[param(Shape)]
+    tool: ShapeHandle,
+}
+
+fn split(reader: &Reader, args: ShapeSplit) -> Result<ShapeHandle> {
+    reader.derive("split", args.shape, |body, stamp| body.split_by(&*reader.held(args.tool)?, stamp))
+}
+
+/// Joins two shapes wherever they meet, and keeps all of both.
+#[derive(Command, Deserialize)]
+#[command(id = "shape.attach", kind = Step, output = ShapeHandle)]
+struct ShapeAttach {
+    /// Any shape.
+    #[param(Shape)]
+    shape: ShapeHandle,
+    /// Any shape.
+    #[param(Shape)]
+    tool: ShapeHandle,
+}
+
+fn attach(reader: &Reader, args: ShapeAttach) -> Result<ShapeHandle> {
+    reader.derive("attach", args.shape, |body, stamp| body.attach(&*reader.held(args.tool)?, stamp))
+}
+
+/// Makes a flat sheet that reaches right across a shape.
+#[derive(Command, Deserialize)]
+#[command(id = "shape.plane", kind = Step, output = ShapeHandle)]
+struct ShapePlane {
+    /// Any shape.
+    #[param(Shape)]
+    shape: ShapeHandle,
+    /// A point on the plane.
+    #[param(Point, default = [0, 0, 0])]
+    at: DVec3,
+    /// The normal of the plane.
+    #[param(Direction)]
+    normal: DVec3,
+}
+
+fn plane(reader: &Reader, ShapePlane { shape, at, normal }: ShapePlane) -> Result<ShapeHandle> {
+    reader.derive("plane", shape, |body, stamp| body.plane_across(at, normal, stamp))
+}
+
+/// Returns each solid and sheet of a shape as { shape, key }.
+#[derive(Command, Deserialize)]
+#[command(id = "shape.separate", kind = Step, output = Vec<Piece>)]
+struct ShapeSeparate {
+    /// Any shape.
+    #[param(Shape)]
+    shape: ShapeHandle,
+}
+
+fn separate(reader: &Reader, ShapeSeparate { shape }: ShapeSeparate) -> Result<Vec<Piece>> {
+    let pieces = reader.held(shape)?.separate(reader.stamp("separate"))?;
+    Ok(pieces.into_iter().map(|(key, piece)| Piece { key, shape: reader.hold(piece) }).collect())
+}
+
+/// Keeps some cells and sheets, as one.
+#[derive(Command, Deserialize)]
+#[command(id = "shape.keep", kind = Step, output = ShapeHandle)]
+struct ShapeKeep {
+    /// Any shape.
+    #[param(Shape)]
+    shape: ShapeHandle,
+    /// A face of each piece.
+    #[param(Faces)]
+    faces: Vec<Selected>,
+    /// Whether solids come apart into sheets too.
+    #[param(Boolean, default = false)]
+    sheets: bool,
+    /// Whether it is the others that are kept.
+    #[param(Boolean, default = false)]
+    discard: bool,
+}
+
+fn keep(reader: &Reader, args: ShapeKeep) -> Result<ShapeHandle> {
+    reader.derive("keep", args.shape, |body, stamp| {
+        body.keep(&reader.chosen("faces", body, &args.faces)?, !args.sheets, args.discard, stamp)
     })
+}
+
+#[derive(Serialize)]
+struct Piece {
+    key: String,
+    shape: ShapeHandle,
 }

@@ -5,31 +5,16 @@ use std::path::PathBuf;
 
 use keryx_database::model::Feature;
 use keryx_kernel::{Likeness, Origin};
-use keryx_monitor::{Monitor, Registry, action, param};
-use keryx_regen::{Regenerated, Scope, Selected};
-use keryx_sdk::{
-    CommandSpec, Context, Id, Kind, Map, ParamType, Result, args, bail, ensure, error, from_value, to_value,
-};
+use keryx_monitor::{Monitor, Registry};
+use keryx_regen::{Builder, Regenerated, Scope, Selected};
+use keryx_sdk::{Command, Context, Id, Map, Result, args, bail, ensure, error, from_value, to_value};
 use serde::{Deserialize, Serialize};
 
 use crate::order::put_before;
 
-const EXCHANGE: &str = "feature.exchange";
-
 pub fn register(registry: &mut Registry) -> Result<()> {
-    let params = [
-        param("feature", ParamType::Feature, "The feature, or its name."),
-        param("with", ParamType::Feature, "The one whose shape takes its place. What made that moves up with it.")
-            .optional(),
-        param("path", ParamType::InputFile, "Or a file with a new revision.").optional(),
-        param("old", ParamType::Faces, "Faces of the old shape to be matched by hand.").optional(),
-        param("new", ParamType::Faces, "What each of those has become.").optional(),
-    ];
-    let help = "Puts another shape in the place of a feature's, and replays the rest. Also returns how many faces and \
-                free edges were matched, how many of those had moved, and how many are lost.";
-    registry.native(action("feature.replace", "Replace", help), params, replace)?;
-    let spec = CommandSpec::new(EXCHANGE, Kind::Feature, "Exchange", "What feature.replace leaves in the history.");
-    registry.native(spec, [param("swaps", ParamType::Any, "As feature.replace wrote it.")], exchange)
+    registry.action(replace)?;
+    registry.step(exchange)
 }
 
 #[derive(Serialize, Deserialize)]
@@ -42,45 +27,38 @@ struct Swap {
     names: Vec<(Selected, Vec<Origin>)>,
 }
 
-#[derive(Deserialize)]
-struct Exchange {
+/// What feature.replace leaves in the history.
+#[derive(Command, Deserialize)]
+#[command(id = "feature.exchange", kind = Feature, label = "Exchange", output = Option<Id>)]
+struct FeatureExchange {
+    /// As feature.replace wrote it.
+    #[param(Any)]
     swaps: Vec<Swap>,
 }
 
-fn exchange(monitor: &Monitor, Exchange { swaps }: Exchange) -> Result<Option<Id>> {
+fn exchange(builder: &Builder, FeatureExchange { swaps }: FeatureExchange) -> Result<Option<Id>> {
     let mut main = None;
     for (at, Swap { old, new, is_made, names }) in swaps.into_iter().enumerate() {
         let Some(new) = new else {
             // It is of no matter if that has gone since.
-            drop(monitor.current_id(old).and_then(|old| monitor.consume_body(old, None, true)));
+            drop(builder.current_id(old).and_then(|old| builder.consume_body(old, None, true)));
             continue;
         };
-        let (new, shape) = monitor.current_body(new)?;
+        let (new, shape) = builder.current_body(new)?;
         let found = names.iter().flat_map(|(face, origins)| {
-            monitor.resolve(&shape, std::slice::from_ref(face)).into_iter().flatten().map(|sub| (sub, origins.clone()))
+            builder.resolve(&shape, std::slice::from_ref(face)).into_iter().flatten().map(|sub| (sub, origins.clone()))
         });
-        let renamed = shape.renamed(&found.collect::<Vec<_>>(), monitor.stamp("exchange"))?.into();
+        let renamed = shape.renamed(&found.collect::<Vec<_>>(), builder.stamp("exchange"))?.into();
         let body = if is_made {
-            monitor.add_keyed_body(renamed, &at.to_string())?
+            builder.add_keyed_body(renamed, &at.to_string())?
         } else {
-            monitor.replace_body(old, renamed).map(|()| old)?
+            builder.replace_body(old, renamed).map(|()| old)?
         };
         // One of another part stays there.
-        drop(monitor.consume_body(new, Some(body), false));
+        drop(builder.consume_body(new, Some(body), false));
         main = main.or(Some(body));
     }
     Ok(main)
-}
-
-#[derive(Deserialize)]
-struct Replace {
-    feature: Id,
-    with: Option<Id>,
-    path: Option<PathBuf>,
-    #[serde(default)]
-    old: Vec<Selected>,
-    #[serde(default)]
-    new: Vec<Selected>,
 }
 
 #[derive(Default, Serialize)]
@@ -103,7 +81,34 @@ fn revision(monitor: &Monitor, feature: Id, path: PathBuf) -> Result<Id> {
         .ok_or_else(|| error!("path: the file holds an assembly, not a part"))
 }
 
-fn replace(monitor: &Monitor, Replace { feature: id, with, path, old, new }: Replace) -> Result<Replaced> {
+/// Puts another shape in the place of a feature's, and replays the rest. Also returns how many faces and free edges
+/// were matched, how many of those had moved, and how many are lost.
+#[derive(Command, Deserialize)]
+#[command(id = "feature.replace", label = "Replace", output = Replaced)]
+struct FeatureReplace {
+    /// The feature, or its name.
+    #[param(Feature)]
+    feature: Id,
+    /// The one whose shape takes its place. What made that moves up with it.
+    #[param(Feature)]
+    with: Option<Id>,
+    /// Or a file with a new revision.
+    #[param(InputFile)]
+    path: Option<PathBuf>,
+    /// Faces of the old shape to be matched by hand.
+    #[param(Faces, optional)]
+    #[serde(default)]
+    old: Vec<Selected>,
+    /// What each of those has become.
+    #[param(Faces, optional)]
+    #[serde(default)]
+    new: Vec<Selected>,
+}
+
+fn replace(
+    monitor: &Monitor,
+    FeatureReplace { feature: id, with, path, old, new }: FeatureReplace,
+) -> Result<Replaced> {
     ensure!(old.len() == new.len(), "old and new must have as many faces as each other");
     let with = match (with, path) {
         (Some(with), None) => with,
@@ -165,7 +170,7 @@ fn replace(monitor: &Monitor, Replace { feature: id, with, path, old, new }: Rep
         .collect();
     let (order, args) = (monitor.workspace().order_of(id), from_value::<Map>(args! { swaps: to_value(&swaps)? })?);
     let exchange = Feature {
-        command: EXCHANGE.into(),
+        command: FeatureExchange::ID.into(),
         args,
         order,
         made,

@@ -3,70 +3,132 @@
 use std::collections::BTreeSet;
 
 use glam::DVec3;
-use keryx_database::model::Feature;
 use keryx_extensions::Event;
 use keryx_kernel::{Dimension, Geometry, Origin};
-use keryx_monitor::{Monitor, Nothing, Registry, action, param, query, subjects};
-use keryx_regen::{Selected, flattened};
-use keryx_sdk::{Context, Id, ParamSpec, ParamType, Result, Value, args, to_value};
+use keryx_monitor::{Monitor, Registry};
+use keryx_regen::{Reader, Selected, flattened};
+use keryx_sdk::{Command, Context, Id, ParamSpec, Result, Value, args, to_value};
 use serde::Deserialize;
 
 /// How far two unit vectors may differ and still count as one direction.
 const SAME_DIRECTION: f64 = 1e-6;
 
 pub fn register(registry: &mut Registry) -> Result<()> {
-    let near = || param("near", ParamType::Point, "Takes only the one nearest this point.").optional();
-    let normal = param("normal", ParamType::Direction, "Takes only flat faces that face this way.").optional();
-    let parallel =
-        param("parallel", ParamType::Direction, "Takes only straight edges along this direction.").optional();
-    let before =
-        || param("before", ParamType::Feature, "Selects in the model as it was before this feature.").optional();
-    let made_by = param("made_by", ParamType::Features, "Takes only those that these features made.").optional();
-    let command =
-        param("command", ParamType::Text, "Takes only those made by features of this kind, such as solid.fillet.")
-            .optional();
-    let open =
-        param("open", ParamType::Boolean, "Takes only those with a face on one side, or only the others.").optional();
-    let faces = query("select.faces", "Select faces", "Returns a list of references to faces.");
-    registry.native(faces, [subjects(), near(), normal, made_by, command, before()], |monitor, filter| {
-        select(monitor, Dimension::Face, filter)
-    })?;
-    let edges = query("select.edges", "Select edges", "Returns a list of references to edges.");
-    registry.native(edges, [subjects(), near(), parallel, open, before()], |monitor, filter| {
-        select(monitor, Dimension::Edge, filter)
-    })?;
-    let vertices = query("select.vertices", "Select vertices", "Returns a list of references to vertices.");
-    registry.native(vertices, [subjects(), near(), before()], |monitor, filter| {
-        select(monitor, Dimension::Vertex, filter)
-    })?;
-
-    let get = query("select.get", "Get selection", "Returns what is selected in the window, as a list of references.")
-        .effect(keryx_sdk::Effect::ReadsSession);
-    registry.native(get, [], |monitor, Nothing {}| Ok(monitor.current_selection()))?;
-    let items = param("items", ParamType::Any, "Faces, edges and vertices; none if left out.").optional();
-    let element = param("element", ParamType::Element, "An object, feature or body, for the tree.").optional();
-    registry.native(
-        action("select.set", "Set selection", "Changes what is selected in the window.")
-            .effect(keryx_sdk::Effect::External),
-        [items, element],
-        set,
-    )?;
-    let help = "Returns the object, feature or body that is selected in the tree, if any.";
-    registry.native(
-        query("select.element", "Get selected element", help).effect(keryx_sdk::Effect::ReadsSession),
-        [],
-        |monitor, Nothing {}| Ok(monitor.focus()),
-    )
+    registry.model_query(faces)?;
+    registry.model_query(edges)?;
+    registry.model_query(vertices)?;
+    registry.session_query(get)?;
+    registry.action(set)?;
+    registry.session_query(element)
 }
 
-#[derive(Deserialize)]
-struct Set {
+/// Returns a list of references to faces.
+#[derive(Command, Deserialize)]
+#[command(id = "select.faces", kind = Query, label = "Select faces", output = Vec<Selected>)]
+struct SelectFaces {
+    /// Features, bodies or objects; the active object if left out.
+    #[param(Subjects)]
+    of: Option<Vec<Id>>,
+    /// Takes only the one nearest this point.
+    #[param(Point)]
+    near: Option<DVec3>,
+    /// Takes only flat faces that face this way.
+    #[param(Direction)]
+    normal: Option<DVec3>,
+    /// Takes only those that these features made.
+    #[param(Features)]
+    made_by: Option<Vec<Id>>,
+    /// Takes only those made by features of this kind, such as solid.fillet.
+    #[param(Text)]
+    command: Option<String>,
+    /// Selects in the model as it was before this feature.
+    #[param(Feature)]
+    before: Option<Id>,
+}
+
+fn faces(reader: &Reader, args: SelectFaces) -> Result<Vec<Selected>> {
+    let SelectFaces { of, near, normal, made_by, command, before } = args;
+    select(reader, Dimension::Face, Filter { of, near, normal, made_by, command, before, ..Filter::default() })
+}
+
+/// Returns a list of references to edges.
+#[derive(Command, Deserialize)]
+#[command(id = "select.edges", kind = Query, label = "Select edges", output = Vec<Selected>)]
+struct SelectEdges {
+    /// Features, bodies or objects; the active object if left out.
+    #[param(Subjects)]
+    of: Option<Vec<Id>>,
+    /// Takes only the one nearest this point.
+    #[param(Point)]
+    near: Option<DVec3>,
+    /// Takes only straight edges along this direction.
+    #[param(Direction)]
+    parallel: Option<DVec3>,
+    /// Takes only those with a face on one side, or only the others.
+    #[param(Boolean)]
+    open: Option<bool>,
+    /// Selects in the model as it was before this feature.
+    #[param(Feature)]
+    before: Option<Id>,
+}
+
+fn edges(reader: &Reader, args: SelectEdges) -> Result<Vec<Selected>> {
+    let SelectEdges { of, near, parallel, open, before } = args;
+    select(reader, Dimension::Edge, Filter { of, near, parallel, open, before, ..Filter::default() })
+}
+
+/// Returns a list of references to vertices.
+#[derive(Command, Deserialize)]
+#[command(id = "select.vertices", kind = Query, label = "Select vertices", output = Vec<Selected>)]
+struct SelectVertices {
+    /// Features, bodies or objects; the active object if left out.
+    #[param(Subjects)]
+    of: Option<Vec<Id>>,
+    /// Takes only the one nearest this point.
+    #[param(Point)]
+    near: Option<DVec3>,
+    /// Selects in the model as it was before this feature.
+    #[param(Feature)]
+    before: Option<Id>,
+}
+
+fn vertices(reader: &Reader, args: SelectVertices) -> Result<Vec<Selected>> {
+    let SelectVertices { of, near, before } = args;
+    select(reader, Dimension::Vertex, Filter { of, near, before, ..Filter::default() })
+}
+
+/// Returns what is selected in the window, as a list of references.
+#[derive(Command, Deserialize)]
+#[command(id = "select.get", kind = Query, label = "Get selection", output = Vec<Selected>)]
+struct SelectGet {}
+
+fn get(monitor: &Monitor, _: SelectGet) -> Result<Vec<Selected>> {
+    Ok(monitor.current_selection())
+}
+
+/// Returns the object, feature or body that is selected in the tree, if any.
+#[derive(Command, Deserialize)]
+#[command(id = "select.element", kind = Query, label = "Get selected element", output = Option<Id>)]
+struct SelectElement {}
+
+fn element(monitor: &Monitor, _: SelectElement) -> Result<Option<Id>> {
+    Ok(monitor.focus())
+}
+
+/// Changes what is selected in the window.
+#[derive(Command, Deserialize)]
+#[command(id = "select.set", label = "Set selection", effect = External)]
+struct SelectSet {
+    /// Faces, edges and vertices; none if left out.
+    #[param(Any, optional)]
     #[serde(default)]
     items: Value,
+    /// An object, feature or body, for the tree.
+    #[param(Element)]
     element: Option<Id>,
 }
 
-fn set(monitor: &Monitor, Set { items, element }: Set) -> Result<()> {
+fn set(monitor: &Monitor, SelectSet { items, element }: SelectSet) -> Result<()> {
     let mut selection = Vec::new();
     for item in flattened(items).into_iter().filter(|item| !item.is_nil()) {
         selection.extend(monitor.references(&ParamSpec::default(), item).context("items")?);
@@ -79,7 +141,7 @@ fn set(monitor: &Monitor, Set { items, element }: Set) -> Result<()> {
     Ok(())
 }
 
-#[derive(Deserialize)]
+#[derive(Default)]
 struct Filter {
     of: Option<Vec<Id>>,
     near: Option<DVec3>,
@@ -91,14 +153,14 @@ struct Filter {
     before: Option<Id>,
 }
 
-fn select(monitor: &Monitor, dimension: Dimension, filter: Filter) -> Result<Vec<Selected>> {
+fn select(reader: &Reader, dimension: Dimension, filter: Filter) -> Result<Vec<Selected>> {
     let mut placed = Vec::new();
-    monitor.before(filter.before, || {
-        monitor.visit_bodies_in_view(filter.of.as_deref(), |body, paths| placed.push((body, paths())))
+    reader.before(filter.before, || {
+        reader.visit_bodies_in_view(filter.of.as_deref(), |body, paths| placed.push((body, paths())))
     })?;
     let is_filtered = filter.made_by.is_some() || filter.command.is_some();
     let makers =
-        is_filtered.then(|| monitor.makers(filter.made_by.as_deref(), filter.command.as_deref())).transpose()?;
+        is_filtered.then(|| reader.makers(filter.made_by.as_deref(), filter.command.as_deref())).transpose()?;
     let mut found = Vec::new();
     for instance @ (placed, _) in &placed {
         let (shape, back) = (&placed.shape.shape, placed.transform.inverse());

@@ -1,42 +1,53 @@
 //! `cad.settings`
 
 use keryx_extensions::{SCRIPT_MEMORY, change_settings};
-use keryx_monitor::{Monitor, Registry, action, param, query};
+use keryx_monitor::{Monitor, Registry};
 use keryx_protocol::interface::NAVIGATIONS;
 use keryx_script::reread_preferences;
-use keryx_sdk::{ParamType, Result, Value, to_value};
-use serde::Deserialize;
+use keryx_sdk::{Command, Result, Value, from_value, to_value};
+use serde::{Deserialize, Serialize};
 
 pub fn register(registry: &mut Registry) -> Result<()> {
-    let [least, most] = SCRIPT_MEMORY;
-    let params = [
-        param("language", ParamType::Text, "A message catalog, or auto for the system's language."),
-        param("theme", ParamType::Text, "The window's colors."),
-        param("navigation", ParamType::Choice, "Whose habits the mouse follows.").choices(&NAVIGATIONS),
-        param("previews", ParamType::Boolean, "Whether dialogs show their result before it is applied."),
-        param("script_memory", ParamType::Integer, "The megabytes that scripts may use.").range(least, most),
-    ];
-    let set = action("settings.set", "Settings", "Changes the user's settings, for every workspace.")
-        .effect(keryx_sdk::Effect::External);
-    registry.native(set, params.map(|param| param.optional()), |monitor, changes| {
-        change_settings(&monitor.extensions, changes)?;
-        reread_preferences(monitor)
-    })?;
-    let name = param("name", ParamType::Text, "Such as theme, or acme.size for size under [acme].");
-    registry.native(
-        query("settings.get", "Get setting", "Returns a setting, or nothing if it has no value.")
-            .effect(keryx_sdk::Effect::ReadsSession),
-        [name],
-        get,
-    )
+    registry.action(set)?;
+    registry.session_query(get)
 }
 
-#[derive(Deserialize)]
-struct Get {
+/// Changes the user's settings, for every workspace.
+#[derive(Command, Serialize, Deserialize)]
+#[command(id = "settings.set", label = "Settings", effect = External)]
+struct SettingsSet {
+    /// A message catalog, or auto for the system's language.
+    #[param(Text)]
+    language: Option<String>,
+    /// The window's colors.
+    #[param(Text)]
+    theme: Option<String>,
+    /// Whose habits the mouse follows.
+    #[param(Choice, choices = &NAVIGATIONS)]
+    navigation: Option<String>,
+    /// Whether dialogs show their result before it is applied.
+    #[param(Boolean)]
+    previews: Option<bool>,
+    /// The megabytes that scripts may use.
+    #[param(Integer, range(SCRIPT_MEMORY[0], SCRIPT_MEMORY[1]))]
+    script_memory: Option<i64>,
+}
+
+fn set(monitor: &Monitor, args: SettingsSet) -> Result<()> {
+    change_settings(&monitor.extensions, from_value(to_value(&args)?)?)?;
+    reread_preferences(monitor)
+}
+
+/// Returns a setting, or nothing if it has no value.
+#[derive(Command, Deserialize)]
+#[command(id = "settings.get", kind = Query, label = "Get setting", output = Value)]
+struct SettingsGet {
+    /// Such as theme, or acme.size for size under [acme].
+    #[param(Text)]
     name: String,
 }
 
-fn get(monitor: &Monitor, Get { name }: Get) -> Result<Value> {
+fn get(monitor: &Monitor, SettingsGet { name }: SettingsGet) -> Result<Value> {
     let preferences = monitor.preferences.borrow();
     let mut all = to_value(&preferences.settings)?;
     if let Value::Map(entries) = &mut all {

@@ -6,61 +6,23 @@
 use std::collections::BTreeSet;
 
 use glam::{DAffine3, DQuat, DVec3};
-use keryx_platform::files::write_atomically;
 use keryx_database::model::{Feature, Parameter, Record};
 use keryx_database::storage;
 use keryx_extensions::COMMANDS;
 use keryx_formula::{ANGLE, LENGTH, is_identifier};
-use keryx_monitor::{Monitor, Registry, Within, action, flag, param, step};
+use keryx_monitor::{Monitor, Registry, Within};
+use keryx_platform::files::write_atomically;
 use keryx_regen::Changes;
 use keryx_script::{field, reload_scripts, string, table};
-use keryx_sdk::{Context, Id, Map, ParamType, Result, Value, args, bail, ensure, error};
+use keryx_sdk::{Command, Context, Id, Map, Result, Value, args, bail, ensure, error};
 use serde::Deserialize;
-
-use crate::shape::{at, axis};
 
 const DEFINITIONS: &str = "features";
 const OWN_PARAMETERS: [&str; 5] = ["at", "target", "axis", "turn", "name"];
 
 pub fn register(registry: &mut Registry) -> Result<()> {
-    let params = [
-        param("features", ParamType::Features, "Earlier features."),
-        param("name", ParamType::Text, "Its command will be user.NAME."),
-        param(
-            "inputs",
-            ParamType::Text,
-            "The parameters that it asks for, with commas between; by default, all that the features read.",
-        )
-        .optional(),
-        at("The point by which it is placed."),
-        axis("Into the material.").or("-z").follows("at"),
-        flag("replace", "Whether one of that name gives way."),
-    ];
-    let help = "Saves some features as a new kind, among the user's own commands. Returns its id.";
-    registry.native(
-        action("feature.define", "Save as user feature", help).effect(keryx_sdk::Effect::External),
-        params,
-        define,
-    )?;
-    let params = [
-        param("definition", ParamType::Any, "As feature.define wrote it."),
-        param("values", ParamType::Any, "Numbers or formulas, by name."),
-        param("target", ParamType::Body, "The body.").optional(),
-        at("Where it goes."),
-        axis("Into the material."),
-        param("turn", ParamType::Angle, "By the right-hand rule.").or(0),
-    ];
-    registry.native(step("body.insert", "Runs a user's feature. Returns the first body."), params, insert)
-}
-
-#[derive(Deserialize)]
-struct Define {
-    features: Vec<Id>,
-    name: String,
-    inputs: Option<String>,
-    at: DVec3,
-    axis: DVec3,
-    replace: bool,
+    registry.action(define)?;
+    registry.self_recording(insert)
 }
 
 /// The declaration of the command's parameter for one of the workspace's.
@@ -78,7 +40,34 @@ fn input(monitor: &Monitor, name: &str) -> Result<String> {
     Ok(table(&fields.map(|(name, value)| field(name, &value))))
 }
 
-fn define(monitor: &Monitor, Define { features, name, inputs, at, axis, replace }: Define) -> Result<String> {
+/// Saves some features as a new kind, among the user's own commands. Returns its id.
+#[derive(Command, Deserialize)]
+#[command(id = "feature.define", label = "Save as user feature", output = String, effect = External)]
+struct FeatureDefine {
+    /// Earlier features.
+    #[param(Features)]
+    features: Vec<Id>,
+    /// Its command will be user.NAME.
+    #[param(Text)]
+    name: String,
+    /// The parameters that it asks for, with commas between; by default, all that the features read.
+    #[param(Text)]
+    inputs: Option<String>,
+    /// The point by which it is placed.
+    #[param(Point, default = [0, 0, 0])]
+    at: DVec3,
+    /// Into the material.
+    #[param(Direction, follows = "at", default = "-z")]
+    axis: DVec3,
+    /// Whether one of that name gives way.
+    #[param(Boolean, default = false)]
+    replace: bool,
+}
+
+fn define(
+    monitor: &Monitor,
+    FeatureDefine { features, name, inputs, at, axis, replace }: FeatureDefine,
+) -> Result<String> {
     ensure!(is_identifier(&name) && name == name.to_lowercase(), "name: use small letters, digits and underscores");
     let changes = monitor.changes(&features)?;
     ensure!(
@@ -137,16 +126,6 @@ struct Definition {
     axis: DVec3,
 }
 
-#[derive(Deserialize)]
-struct Insert {
-    definition: Definition,
-    values: Value,
-    target: Option<Id>,
-    at: DVec3,
-    axis: DVec3,
-    turn: f64,
-}
-
 /// In the definition's workspace, which is the open one for the while.
 fn changes_with(monitor: &Monitor, features: &[u64], mut values: Map) -> Result<Changes> {
     for (name, value) in &mut values {
@@ -175,7 +154,34 @@ fn changes_with(monitor: &Monitor, features: &[u64], mut values: Map) -> Result<
     }
 }
 
-fn insert(monitor: &Monitor, Insert { definition, values, target, at, axis, turn }: Insert) -> Result<Option<Id>> {
+/// Runs a user's feature. Returns the first body.
+#[derive(Command, Deserialize)]
+#[command(id = "body.insert", kind = Step, output = Option<Id>)]
+struct BodyInsert {
+    /// As feature.define wrote it.
+    #[param(Any)]
+    definition: Definition,
+    /// Numbers or formulas, by name.
+    #[param(Any)]
+    values: Value,
+    /// The body.
+    #[param(Body)]
+    target: Option<Id>,
+    /// Where it goes.
+    #[param(Point, default = [0, 0, 0])]
+    at: DVec3,
+    /// Into the material.
+    #[param(Direction, default = "z")]
+    axis: DVec3,
+    /// By the right-hand rule.
+    #[param(Angle, default = 0)]
+    turn: f64,
+}
+
+fn insert(
+    monitor: &Monitor,
+    BodyInsert { definition, values, target, at, axis, turn }: BodyInsert,
+) -> Result<Option<Id>> {
     let mut values = if let Value::Map(values) = values { values } else { Map::new() };
     for value in values.values_mut() {
         if let Some(formula) = value.as_text() {

@@ -6,31 +6,50 @@ use std::path::{Path, PathBuf};
 use glam::DAffine3;
 use keryx_commands::are_hidden;
 use keryx_database::Workspace;
-use keryx_database::model::{Feature, Object, Placement, Record, Status};
-use keryx_platform::files::write_atomically;
+use keryx_database::model::{Feature, Object, Record, Status};
 use keryx_kernel::{Plain, ShapeKind};
 use keryx_monitor::Monitor;
+use keryx_platform::files::write_atomically;
 use keryx_regen::{COLOR, Looks};
 use keryx_sdk::geometry::Mesh;
 use keryx_sdk::product::{self, FaceColor, Outcome, Product, Report, Written};
-use keryx_sdk::{Bytes, Context, Id, Map, Result, Value, args, ensure, error, from_value, to_value};
+use keryx_sdk::{Bytes, Command, Context, Id, Map, Result, Value, args, ensure, error, from_value, to_value};
 use serde::Deserialize;
 
-use crate::formats::{translator, translator_of};
+use crate::formats::{UNITS, translator, translator_of};
 use crate::import::{Import, import_quietly};
 use crate::insert::SPARE;
 use crate::report::Conversion;
 use crate::verify::compare;
 
-#[derive(Deserialize)]
+/// Writes shapes for another program, and returns the report.
+#[derive(Command, Deserialize)]
+#[command(id = "file.export", label = "Export", output = Conversion, effect = External, effect = Recorded)]
+#[command(stamp = "file.stamp")]
 pub struct Export {
+    /// The format follows from the extension.
+    #[param(OutputFile)]
     path: PathBuf,
+    /// Features, bodies or objects; the active object if left out.
+    #[param(Subjects)]
     of: Option<Vec<Id>>,
+    /// The file's unit of length.
+    #[param(Choice, choices = &UNITS)]
     unit: Option<String>,
+    /// For a format of triangles, how far they may stray from the faces.
+    #[param(Length, positive)]
     tolerance: Option<f64>,
+    /// Which version or profile of the format, such as ap242, surfaces or r12.
+    #[param(Text)]
     variant: Option<String>,
+    /// Whether a DXF file is binary.
+    #[param(Boolean, default = false)]
     binary: bool,
+    /// Whether each part of a STEP assembly has a file of its own.
+    #[param(Boolean, default = false)]
     split: bool,
+    /// Whether to read the file back, and compare it with the model.
+    #[param(Boolean, default = false)]
     verify: bool,
 }
 
@@ -42,8 +61,12 @@ pub fn export(monitor: &Monitor, given: Export) -> Result<Conversion> {
     monitor.warn_of_outdated_features().map(|()| conversion)
 }
 
-#[derive(Deserialize)]
+/// Returns a number that changes whenever that file would.
+#[derive(Command, Deserialize)]
+#[command(id = "file.stamp", kind = Query, output = Value, internal)]
 pub struct Stamped {
+    /// Those of the command that writes it.
+    #[param(Any)]
     args: Export,
 }
 

@@ -6,6 +6,9 @@ use keryx_extensions::{Format, extension};
 use keryx_monitor::{Ability, Monitor};
 use keryx_sdk::{Map, Result, Value, bail, ensure};
 
+/// The units of length that a file can be said to have.
+pub const UNITS: [&str; 6] = ["mm", "cm", "m", "um", "in", "ft"];
+
 pub fn declare_format(monitor: &Monitor, mut format: Format) -> Result<()> {
     ensure!(format.read.is_some() || format.write.is_some(), "either read or write must be given");
     format.tidy();

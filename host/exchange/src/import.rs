@@ -5,26 +5,44 @@ use std::path::PathBuf;
 use glam::DVec3;
 use keryx_monitor::Monitor;
 use keryx_sdk::product::{Finding, Outcome, Product, Report};
-use keryx_sdk::{Context, Id, Result, args, bail, from_value};
+use keryx_sdk::{Command, Context, Id, Result, args, bail, from_value};
 use serde::Deserialize;
 
 use crate::explode::regularize;
-use crate::formats::translator;
+use crate::formats::{UNITS, translator};
 use crate::insert::Insertion;
 use crate::repair::{Piece, Repair};
 use crate::report::Conversion;
 use crate::verify::claims;
 
-#[derive(Default, Clone, Deserialize)]
+/// Adds a file's shapes. Returns the feature for a part, or the object for an assembly.
+#[derive(Default, Clone, Command, Deserialize)]
+#[command(id = "file.import", label = "Import", output = Id)]
 #[serde(default, deny_unknown_fields)]
 pub struct Import {
+    /// The format follows from the extension.
+    #[param(InputFile)]
     pub path: PathBuf,
+    /// The unit of length of a file that names none, or the wrong one.
+    #[param(Choice, choices = &UNITS)]
     pub unit: Option<String>,
+    /// What is smaller is dropped, and gaps of ten times this are closed.
+    #[param(Length, positive)]
     pub tolerance: Option<f64>,
+    /// Whether blocks and assemblies are kept, or come as one part.
+    #[param(Choice, choices = ["keep", "explode"])]
     pub structure: Option<String>,
+    /// Whether the views of an IGES drawing look at one model, or are each a flat part.
+    #[param(Choice, choices = ["3d", "2d"])]
     pub views: Option<String>,
+    /// That of its text, such as shift_jis, if the guess is wrong.
+    #[param(Text)]
     pub encoding: Option<String>,
+    /// A further folder in which to look for the files that it refers to.
+    #[param(Text)]
     pub search: Option<String>,
+    /// Whether to check the volumes, areas and centroids that the file claims.
+    #[param(Boolean, default = false)]
     pub verify: bool,
 }
 

@@ -6,10 +6,10 @@ use glam::DVec3;
 use keryx_database::Blob;
 use keryx_database::model::{Record, Report};
 use keryx_kernel::Dimension;
-use keryx_monitor::{Monitor, Nothing, Registry, action, param, query};
+use keryx_monitor::{Monitor, Registry};
 use keryx_regen::Selected;
 use keryx_sdk::product::{self, Finding};
-use keryx_sdk::{Id, ParamType, Result, Value, args, error, from_value, to_value};
+use keryx_sdk::{Command, Id, Result, Value, args, error, from_value, to_value};
 use serde::{Deserialize, Serialize};
 
 use crate::verify::Check;
@@ -83,36 +83,34 @@ impl Conversion {
 }
 
 pub fn register_reports(registry: &mut Registry) -> Result<()> {
-    let help = "Returns the reports of the imports, and then that of the last export. Each has its file, format, \
-                findings and checks.";
-    let limit = param("limit", ParamType::Integer, "Gives only the last so many.").positive().optional();
-    registry.native(
-        query("file.reports", "Conversion reports", help).effect(keryx_sdk::Effect::ReadsSession),
-        [limit],
-        reports,
-    )?;
-    let params =
-        [param("object", ParamType::Object, "That of a finding."), param("at", ParamType::Point, "That of a finding.")];
-    let help = "Selects the face or edge that a line of a report is about.";
-    registry.native(
-        action("select.finding", "Select finding", help).effect(keryx_sdk::Effect::External),
-        params,
-        select,
-    )?;
-    registry.native(action("file.clear_reports", "Clear reports", "Removes all reports."), [], |monitor, Nothing {}| {
-        let all: Vec<Id> = monitor.workspace().of_kind(Report::KIND).collect();
-        all.into_iter().for_each(|id| monitor.workspace_mut().remove(id));
-        monitor.document_mut().attached.get_mut::<Vec<Conversion>>().clear();
-        Ok(())
-    })
+    registry.session_query(reports)?;
+    registry.action(select)?;
+    registry.action(clear_reports)
 }
 
-#[derive(Deserialize)]
-struct Limit {
+/// Removes all reports.
+#[derive(Command, Deserialize)]
+#[command(id = "file.clear_reports", label = "Clear reports")]
+struct FileClearReports {}
+
+fn clear_reports(monitor: &Monitor, _: FileClearReports) -> Result<()> {
+    let all: Vec<Id> = monitor.workspace().of_kind(Report::KIND).collect();
+    all.into_iter().for_each(|id| monitor.workspace_mut().remove(id));
+    monitor.document_mut().attached.get_mut::<Vec<Conversion>>().clear();
+    Ok(())
+}
+
+/// Returns the reports of the imports, and then that of the last export. Each has its file, format, findings and
+/// checks.
+#[derive(Command, Deserialize)]
+#[command(id = "file.reports", kind = Query, label = "Conversion reports", output = Vec<Value>)]
+struct FileReports {
+    /// Gives only the last so many.
+    #[param(Integer, positive)]
     limit: Option<usize>,
 }
 
-fn reports(monitor: &Monitor, Limit { limit }: Limit) -> Result<Vec<Value>> {
+fn reports(monitor: &Monitor, FileReports { limit }: FileReports) -> Result<Vec<Value>> {
     let (workspace, latest) = (monitor.workspace(), monitor.document().attached.get::<Vec<Conversion>>().clone());
     let stored: Vec<Id> = workspace.of_kind(Report::KIND).collect();
     let passed = (stored.len() + latest.len()).saturating_sub(limit.unwrap_or(usize::MAX));
@@ -121,13 +119,19 @@ fn reports(monitor: &Monitor, Limit { limit }: Limit) -> Result<Vec<Value>> {
     stored.iter().skip(passed).map(read).chain(latest).collect()
 }
 
-#[derive(Deserialize)]
-struct Spot {
+/// Selects the face or edge that a line of a report is about.
+#[derive(Command, Deserialize)]
+#[command(id = "select.finding", label = "Select finding", effect = External)]
+struct SelectFinding {
+    /// That of a finding.
+    #[param(Object)]
     object: Id,
+    /// That of a finding.
+    #[param(Point)]
     at: DVec3,
 }
 
-fn select(monitor: &Monitor, Spot { object, at }: Spot) -> Result<()> {
+fn select(monitor: &Monitor, SelectFinding { object, at }: SelectFinding) -> Result<()> {
     let mut best: Option<(f64, Selected)> = None;
     let mut own = Vec::new();
     monitor.visit_bodies(Some(&[object]), |placed, _| own.push(placed))?;

@@ -1,8 +1,8 @@
 //! Comparing what arrived with what was sent.
 
 use glam::DVec3;
-use keryx_geometry::Bounds;
 use keryx_commands::{Measures, measure_bodies, texts_of};
+use keryx_geometry::Bounds;
 use keryx_kernel::ShapeKind;
 use keryx_monitor::Monitor;
 use keryx_regen::PlacedBody;

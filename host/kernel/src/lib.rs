@@ -48,7 +48,7 @@ pub use facets::Facets;
 pub use flat::FlatCurves;
 pub use fuse::Run;
 pub use hidden::{InView, projections};
-pub use hole::{FoundHole, Hole};
+pub use hole::{Countersink, FoundHole, Hole, Step, Thread};
 pub use keryx_geometry::tolerance::{LARGEST, SMALLEST};
 pub use likeness::Likeness;
 pub use loose::LooseCurves;

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use keryx_database::{Element, ElementKind, FieldType, Link, RelationKind, Schema, Workspace};
+use keryx_database::{Element, ElementKind, Link, RelationKind, Schema, Workspace};
 use keryx_formula::is_identifier;
 use keryx_regen::check_storable;
 use keryx_sdk::{Context, Id, Map, Result, Value, args, bail, ensure, from_value, to_value};
@@ -45,32 +45,44 @@ impl Declarations {
 }
 
 /// The dot keeps extensions off the host's own kinds and relations.
-pub fn check_own_name(name: &str) -> Result<()> {
+fn check_dotted_name(name: &str) -> Result<()> {
     let (area, word) = name.split_once('.').unwrap_or_default();
     ensure!(is_identifier(area) && is_identifier(word), "name: expected two words with a dot between, not {name}");
     Ok(())
 }
 
+/// The arguments of a query, as a feature's inputs keep them.
+#[derive(Deserialize)]
+struct Question {
+    element: Option<Id>,
+    owner: Option<Id>,
+    #[serde(default)]
+    kind: String,
+    name: Option<String>,
+    #[serde(default)]
+    relation: String,
+    from: Option<Id>,
+    to: Option<Id>,
+}
+
+/// Answers a query that a feature may have recorded under its id, in this run or in a saved file.
 pub fn answer_data(monitor: &Monitor, query: &str, args: Value) -> Result<Value> {
-    match query {
-        "data.get" => describe_element(monitor, from_value(args)?),
-        "data.list" => list_elements(monitor, from_value(args)?),
-        "data.digest" => {
-            let Owned { owner, kind } = from_value(args)?;
-            Ok(Value::Int(monitor.workspace().digest(owner, &kind) as i64))
-        }
-        _ => related_elements(monitor, from_value(args)?),
+    let Question { element, owner, kind, name, relation, from, to } = from_value(args)?;
+    match (query, element, owner) {
+        ("data.get", Some(element), _) => to_value(&describe_element(monitor, element)?),
+        ("data.digest", _, Some(owner)) => Ok(Value::Int(monitor.workspace().digest(owner, &kind) as i64)),
+        ("data.list", ..) => list_elements(monitor, kind, name),
+        _ => related_elements(monitor, relation, from, to),
     }
 }
 
 /// Has the features that read data regenerated, once the run of calls to `cad.data` has ended.
-pub fn note_data_change(monitor: &Monitor) -> Result<()> {
+pub fn note_data_change(monitor: &Monitor) {
     monitor.data_has_changed.set(true);
-    Ok(())
 }
 
 /// An element, with its fields brought to the declared version if they are older, and the version that they are in.
-pub fn migrated(monitor: &Monitor, id: Id) -> Result<(Element, u32)> {
+fn migrated(monitor: &Monitor, id: Id) -> Result<(Element, u32)> {
     let mut element = monitor.workspace().element(id)?.clone();
     let mut version = element.fields.remove(Schema::VERSION).map_or(Ok(1), from_value)?;
     // Without its plugin, the data is given as it is.
@@ -92,141 +104,77 @@ pub fn migrated(monitor: &Monitor, id: Id) -> Result<(Element, u32)> {
 }
 
 /// An element that its declared kind lets this command change.
-pub fn own_element(monitor: &Monitor, id: Id) -> Result<Element> {
+pub fn changeable_element(monitor: &Monitor, id: Id) -> Result<Element> {
     let (element, _) = migrated(monitor, id)?;
     monitor.declarations.borrow().lend_kind(&element.kind, &mut monitor.workspace_mut())?;
     Ok(element)
 }
 
-#[derive(Deserialize)]
-pub struct DeclareKind {
-    name: String,
-    version: u32,
-    fields: BTreeMap<String, FieldType>,
-    set: bool,
-    migrate: Option<String>,
-    #[serde(default)]
-    formulas: Vec<String>,
-    locate: Option<String>,
+/// How the host migrates, locates and reads the elements of a kind.
+pub struct KindHooks {
+    pub migrate: Option<String>,
+    pub locate: Option<String>,
+    pub formulas: Vec<String>,
 }
 
-pub fn declare_kind(
-    monitor: &Monitor,
-    DeclareKind { name, version, fields, set, migrate, formulas, locate }: DeclareKind,
-) -> Result<()> {
-    check_own_name(&name)?;
+pub fn declare_kind(monitor: &Monitor, name: &str, kind: ElementKind, hooks: KindHooks) -> Result<()> {
+    check_dotted_name(name)?;
     let mut declarations = monitor.declarations.borrow_mut();
-    declarations.migrations.remove(&name);
-    declarations.migrations.extend(migrate.map(|command| (name.clone(), command)));
-    declarations.locators.remove(&name);
-    declarations.locators.extend(locate.map(|query| (name.clone(), query)));
-    declarations.formula_fields.insert(name.clone(), formulas);
-    declarations.kinds.insert(name, ElementKind { version, fields, set });
+    match hooks.migrate {
+        Some(step) => declarations.migrations.insert(name.into(), step),
+        None => declarations.migrations.remove(name),
+    };
+    match hooks.locate {
+        Some(query) => declarations.locators.insert(name.into(), query),
+        None => declarations.locators.remove(name),
+    };
+    declarations.formula_fields.insert(name.into(), hooks.formulas);
+    declarations.kinds.insert(name.into(), kind);
     Ok(())
 }
 
-#[derive(Deserialize)]
-pub struct DeclareRelation {
-    name: String,
-    from: Option<String>,
-    to: Option<String>,
-}
-
-pub fn declare_relation(monitor: &Monitor, DeclareRelation { name, from, to }: DeclareRelation) -> Result<()> {
-    check_own_name(&name)?;
-    monitor.declarations.borrow_mut().relations.insert(name, RelationKind { from, to });
+pub fn declare_relation(monitor: &Monitor, name: &str, relation: RelationKind) -> Result<()> {
+    check_dotted_name(name)?;
+    monitor.declarations.borrow_mut().relations.insert(name.into(), relation);
     Ok(())
 }
 
-#[derive(Serialize, Deserialize)]
-pub struct Described {
-    kind: String,
-    name: String,
-    owner: Option<Id>,
-    #[serde(default)]
-    version: u32,
-    fields: Map,
-}
-
-pub fn store(monitor: &Monitor, id: Id, mut element: Element) -> Result<()> {
+pub fn store_element(monitor: &Monitor, id: Id, mut element: Element) -> Result<()> {
     element.fields.iter().try_for_each(|(name, value)| check_storable(value).context(name))?;
     element.fields.insert(Schema::VERSION.into(), monitor.workspace().schema().kind(&element.kind)?.version.into());
     monitor.workspace_mut().put(id, element)?;
-    note_data_change(monitor)
+    note_data_change(monitor);
+    Ok(())
 }
 
-#[derive(Deserialize)]
-pub struct NewElement {
-    kind: String,
-    name: String,
-    owner: Option<Id>,
-    fields: Map,
-    key: Option<String>,
+/// Within a feature, `key` tells the element's sort, so that it is the same one in each run.
+pub fn add_element(monitor: &Monitor, element: Element, key: &str) -> Result<Id> {
+    monitor.load_plugins_for(&element.kind)?;
+    monitor.declarations.borrow().lend_kind(&element.kind, &mut monitor.workspace_mut())?;
+    let id = monitor.new_element_id(key);
+    store_element(monitor, id, element)?;
+    Ok(id)
 }
 
-pub fn add_element(monitor: &Monitor, NewElement { kind, name, owner, fields, key }: NewElement) -> Result<Id> {
-    monitor.load_plugins_for(&kind)?;
-    monitor.declarations.borrow().lend_kind(&kind, &mut monitor.workspace_mut())?;
-    let id = monitor.new_element_id(&key.unwrap_or_default());
-    store(monitor, id, Element { kind, owner, name, fields, blobs: Vec::new() }).map(|()| id)
+#[derive(Serialize)]
+pub struct Described {
+    /// Only in a list of several.
+    pub element: Option<Id>,
+    pub kind: String,
+    pub name: String,
+    pub owner: Option<Id>,
+    pub version: u32,
+    pub fields: Map,
 }
 
-#[derive(Deserialize)]
-pub struct UpdateElement {
-    element: Id,
-    fields: Map,
-    name: Option<String>,
-    replace: bool,
-}
-
-pub fn update_element(
-    monitor: &Monitor,
-    UpdateElement { element: id, fields, name, replace }: UpdateElement,
-) -> Result<()> {
-    let mut element = own_element(monitor, id)?;
-    element.name = name.unwrap_or(element.name);
-    element.fields.retain(|_, _| !replace);
-    element.fields.extend(fields);
-    store(monitor, id, element)
-}
-
-#[derive(Deserialize)]
-pub struct OneElement {
-    pub element: Id,
-}
-
-pub fn describe_element(monitor: &Monitor, OneElement { element }: OneElement) -> Result<Value> {
+pub fn describe_element(monitor: &Monitor, element: Id) -> Result<Described> {
     let (Element { kind, name, owner, fields, .. }, version) = migrated(monitor, element)?;
     // The fields of the host's own elements are free to change between releases.
     let fields = if kind.contains('.') { fields } else { Map::new() };
-    to_value(&Described { kind, name, owner, version, fields })
+    Ok(Described { element: None, kind, name, owner, version, fields })
 }
 
-#[derive(Deserialize)]
-pub struct Owned {
-    owner: Id,
-    kind: String,
-}
-
-/// A feature depends on their digest, which is far less to keep and to compare than they are.
-pub fn list_owned(monitor: &Monitor, Owned { owner, kind }: Owned) -> Result<Value> {
-    monitor.ask_data("data.digest", args! { owner: owner, kind: kind.as_str() })?;
-    let elements: Vec<Id> = monitor.workspace().owned(owner, &kind).collect();
-    let described = |element| {
-        let mut found: Map = from_value(describe_element(monitor, OneElement { element })?)?;
-        found.insert("element".into(), element.into());
-        Ok(Value::from(found))
-    };
-    elements.into_iter().map(described).collect()
-}
-
-#[derive(Deserialize)]
-pub struct ListElements {
-    kind: String,
-    name: Option<String>,
-}
-
-pub fn list_elements(monitor: &Monitor, ListElements { kind, name }: ListElements) -> Result<Value> {
+fn list_elements(monitor: &Monitor, kind: String, name: Option<String>) -> Result<Value> {
     let _ = monitor.load_plugins_for(&kind);
     let workspace = monitor.workspace();
     if !monitor.declarations.borrow().kinds.contains_key(&kind) {
@@ -235,23 +183,14 @@ pub fn list_elements(monitor: &Monitor, ListElements { kind, name }: ListElement
     Ok(name.map_or_else(|| workspace.of_kind(&kind).collect(), |name| workspace.named(&kind, &name).collect()))
 }
 
-#[derive(Deserialize)]
-pub struct Ends {
-    relation: String,
-    from: Option<Id>,
-    to: Option<Id>,
+/// A link of a relation that has been declared.
+pub fn declared_link(monitor: &Monitor, relation: String, from: Id, to: Id) -> Result<Link> {
+    monitor.load_plugins_for(&relation)?;
+    monitor.declarations.borrow().lend_relation(&relation, &mut monitor.workspace_mut())?;
+    Ok(Link { relation, from, to })
 }
 
-impl Ends {
-    pub fn link(self, monitor: &Monitor) -> Result<Link> {
-        monitor.load_plugins_for(&self.relation)?;
-        monitor.declarations.borrow().lend_relation(&self.relation, &mut monitor.workspace_mut())?;
-        let Self { relation, from: Some(from), to: Some(to) } = self else { bail!("from and to must be given") };
-        Ok(Link { relation, from, to })
-    }
-}
-
-pub fn related_elements(monitor: &Monitor, Ends { relation, from, to }: Ends) -> Result<Value> {
+fn related_elements(monitor: &Monitor, relation: String, from: Option<Id>, to: Option<Id>) -> Result<Value> {
     let _ = monitor.load_plugins_for(&relation);
     let workspace = monitor.workspace();
     let known =

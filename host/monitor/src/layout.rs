@@ -20,14 +20,14 @@ pub enum Arrangement {
 #[derive(Deserialize)]
 pub struct PaneChange {
     pub name: String,
-    label: Option<String>,
+    pub label: Option<String>,
     pub command: Option<String>,
-    shown: Option<bool>,
-    side: Option<Side>,
-    size: Option<f32>,
-    order: Option<i64>,
-    alone: Option<bool>,
-    structural: Option<bool>,
+    pub shown: Option<bool>,
+    pub side: Option<Side>,
+    pub size: Option<f32>,
+    pub order: Option<i64>,
+    pub alone: Option<bool>,
+    pub structural: Option<bool>,
 }
 
 fn change(panes: &mut Vec<Pane>, change: &PaneChange) {

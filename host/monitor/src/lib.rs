@@ -1,7 +1,6 @@
 //! The command monitor: the registry, transactions, events and the loading of plugins.
 
 mod data;
-mod declare;
 mod events;
 mod flight;
 mod formats;
@@ -14,10 +13,9 @@ mod services;
 mod specs;
 
 pub use crate::data::{
-    Ends, OneElement, add_element, declare_kind, declare_relation, list_owned, note_data_change, own_element,
-    update_element,
+    Described, KindHooks, add_element, changeable_element, declare_kind, declare_relation, declared_link,
+    describe_element, note_data_change, store_element,
 };
-pub use crate::declare::{Nothing, action, declaration, flag, param, query, step, subjects};
 pub use crate::events::Handler;
 pub use crate::flight::last_crash;
 pub use crate::formats::Ability;

@@ -5,9 +5,7 @@ use std::rc::Rc;
 
 use keryx_extensions::Format;
 use keryx_regen::{Builder, Reader};
-use keryx_sdk::{CommandSpec, Context, ParamSpec, Result, Value, bail, from_value, to_value};
-use serde::Serialize;
-use serde::de::DeserializeOwned;
+use keryx_sdk::{CommandSpec, Context, Result, Value, bail, from_value, to_value};
 
 use crate::events::Handler;
 use crate::layout::Arrangement;
@@ -103,17 +101,6 @@ impl Registry {
         self.by_id.insert(command.spec.id.clone(), command.clone());
         self.open_layer().commands.push(command);
         Ok(())
-    }
-
-    /// Adds one of the host's own commands.
-    pub fn native<A: DeserializeOwned + 'static, R: Serialize + 'static>(
-        &mut self,
-        spec: CommandSpec,
-        params: impl IntoIterator<Item = ParamSpec>,
-        run: fn(&Monitor, A) -> Result<R>,
-    ) -> Result<()> {
-        let spec = spec.params(params);
-        self.add(spec, KERYX, None, Box::new(move |monitor, args| to_value(&run(monitor, from_value(args)?)?)))
     }
 
     fn typed<C: keryx_sdk::Command>(

@@ -7,9 +7,8 @@ use std::path::PathBuf;
 
 use keryx_extensions::read_text;
 use keryx_formula as formula;
-use keryx_monitor::{Monitor, Registry, flag, param, query};
-use keryx_sdk::ParamType::{Choice, InputFile};
-use keryx_sdk::{Context, Result, ensure};
+use keryx_monitor::{Monitor, Registry};
+use keryx_sdk::{Command, Context, Result, ensure};
 use serde::Deserialize;
 
 use crate::parameters::parameter_rows;
@@ -17,26 +16,33 @@ use crate::table::reading::{Reading, Table};
 
 const MAX_BYTES: u64 = 16 << 20;
 
-#[derive(Deserialize)]
-struct Given {
+pub fn register(registry: &mut Registry) -> Result<()> {
+    registry.self_recording(read)
+}
+
+#[derive(Clone, Copy, PartialEq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+enum Decimal {
+    Point,
+    Comma,
+}
+
+/// Reads a CSV table. Returns its columns, and its rows, each with a name and with values or a fault.
+#[derive(Command, Deserialize)]
+#[command(id = "param.table", kind = Query, label = "Read table", output = Table)]
+struct ParamTable {
+    /// A table with a column for each parameter.
+    #[param(InputFile, extensions = ["csv", "tsv", "txt"])]
     path: PathBuf,
-    decimal: Option<String>,
+    /// What stands before decimals, if the file leaves that open.
+    #[param(Choice, choices = ["point", "comma"])]
+    decimal: Option<Decimal>,
+    /// Whether columns of numbers that name no parameter are passed over.
+    #[param(Boolean, default = false)]
     skip_unknown: bool,
 }
 
-pub fn register(registry: &mut Registry) -> Result<()> {
-    let params = [
-        param("path", InputFile, "A table with a column for each parameter.").extensions(&["csv", "tsv", "txt"]),
-        param("decimal", Choice, "What stands before decimals, if the file leaves that open.")
-            .choices(&["point", "comma"])
-            .optional(),
-        flag("skip_unknown", "Whether columns of numbers that name no parameter are passed over."),
-    ];
-    let help = "Reads a CSV table. Returns its columns, and its rows, each with a name and with values or a fault.";
-    registry.native(query("param.table", "Read table", help), params, read)
-}
-
-fn read(monitor: &Monitor, Given { path, decimal, skip_unknown }: Given) -> Result<Table> {
+fn read(monitor: &Monitor, ParamTable { path, decimal, skip_unknown }: ParamTable) -> Result<Table> {
     let file = &path.display().to_string();
     ensure!(path.metadata().context(file)?.len() <= MAX_BYTES, "{file}: a table is limited to {} MiB", MAX_BYTES >> 20);
     let text = read_text(&path, &|text| monitor.warn(text)).context(file)?;
@@ -45,7 +51,7 @@ fn read(monitor: &Monitor, Given { path, decimal, skip_unknown }: Given) -> Resu
         let as_unit = |unit| monitor.number(&text.into(), unit);
         as_unit(formula::LENGTH).or_else(|fault| as_unit(formula::ANGLE).map_err(|_| fault)).map(drop)
     };
-    let decimal = decimal.map(|word| if word == "comma" { ',' } else { '.' });
+    let decimal = decimal.map(|mark| if mark == Decimal::Comma { ',' } else { '.' });
     let (table, warnings) = Reading { file, parameters, decimal, skip_unknown, check }.read(&text)?;
     warnings.iter().for_each(|warning| monitor.warn(warning));
     Ok(table)

@@ -6,58 +6,53 @@ use std::path::{Path, PathBuf};
 use keryx_database::{Workspace, storage};
 use keryx_extensions::extension;
 use keryx_host_exchange::{Conversion, compare, translator, whole_product};
-use keryx_monitor::{Monitor, Registry, action, flag, param};
+use keryx_monitor::{Monitor, Registry};
 use keryx_platform::interrupt;
 use keryx_regen::real;
-use keryx_sdk::ParamType::{Any, InputFile, OutputFile, Text};
 use keryx_sdk::product::{Finding, Outcome, Report};
-use keryx_sdk::{Context, Map, Result, Value, args, ensure, from_value};
+use keryx_sdk::{Command, Context, Map, Result, Value, args, ensure, from_value};
 use serde::Deserialize;
 
 use crate::team::sharing::save_alone;
 
 pub fn register(registry: &mut Registry) -> Result<()> {
-    let common = || {
-        [
-            flag("verify", "Whether to read the result back, and compare it with the source."),
-            param("import", Any, "Further arguments for file.import.").optional(),
-            param("export", Any, "Further arguments for file.export.").optional(),
-        ]
-    };
-    let files = [param("from", InputFile, "The file to read."), param("to", OutputFile, "The file to write.")];
-    let help = "Converts a file, and returns the reports. The open workspace stays as it is.";
-    registry.native(
-        action("file.convert", "Convert file", help).effect(keryx_sdk::Effect::External),
-        files.into_iter().chain(common()),
-        |monitor, given| {
-            convert(monitor, &given)
-                .inspect(|reports| monitor.document_mut().attached.get_mut::<Vec<Conversion>>().clone_from(reports))
-        },
-    )?;
-    let folders = [
-        param("from", Text, "The folder whose files are read."),
-        param("to", Text, "The folder to write to."),
-        param("extension", Text, "That of the new files.").or("step"),
-    ];
-    let help = "Converts each file of a known format, and goes on after a bad one. Returns the reports.";
-    let spec = action("file.convert_folder", "Convert folder", help).effect(keryx_sdk::Effect::External);
-    registry.native(spec, folders.into_iter().chain(common().into_iter().take(1)), convert_folder)
+    registry.action(file_convert)?;
+    registry.action(convert_folder)
 }
 
-#[derive(Clone, Deserialize)]
-struct Convert {
+/// Converts a file, and returns the reports. The open workspace stays as it is.
+#[derive(Command, Deserialize)]
+#[command(id = "file.convert", label = "Convert file", output = Vec<Conversion>, effect = External)]
+struct FileConvert {
+    /// The file to read.
+    #[param(InputFile)]
     from: PathBuf,
+    /// The file to write.
+    #[param(OutputFile)]
     to: PathBuf,
-    #[serde(default)]
-    extension: String,
+    /// Whether to read the result back, and compare it with the source.
+    #[param(Boolean, default = false)]
     verify: bool,
+    /// Further arguments for file.import.
+    #[param(Any, optional)]
     #[serde(default)]
     import: Map,
+    /// Further arguments for file.export.
+    #[param(Any, optional)]
     #[serde(default)]
     export: Map,
 }
 
-fn convert(monitor: &Monitor, Convert { from, to, verify, import, export, .. }: &Convert) -> Result<Vec<Conversion>> {
+fn file_convert(monitor: &Monitor, args: FileConvert) -> Result<Vec<Conversion>> {
+    let reports = convert(monitor, &args)?;
+    monitor.document_mut().attached.get_mut::<Vec<Conversion>>().clone_from(&reports);
+    Ok(reports)
+}
+
+fn convert(
+    monitor: &Monitor,
+    FileConvert { from, to, verify, import, export }: &FileConvert,
+) -> Result<Vec<Conversion>> {
     let is_workspace = |path: &Path| extension(path) == "krx";
     for (path, given) in [(from, import), (to, export)] {
         let name = given.keys().next().filter(|_| is_workspace(path));
@@ -104,7 +99,25 @@ fn convert(monitor: &Monitor, Convert { from, to, verify, import, export, .. }: 
     Ok(reports)
 }
 
-fn convert_folder(monitor: &Monitor, given: Convert) -> Result<Vec<Conversion>> {
+/// Converts each file of a known format, and goes on after a bad one. Returns the reports.
+#[derive(Command, Deserialize)]
+#[command(id = "file.convert_folder", label = "Convert folder", output = Vec<Conversion>, effect = External)]
+struct FileConvertFolder {
+    /// The folder whose files are read.
+    #[param(Text)]
+    from: PathBuf,
+    /// The folder to write to.
+    #[param(Text)]
+    to: PathBuf,
+    /// That of the new files.
+    #[param(Text, default = "step")]
+    extension: String,
+    /// Whether to read the result back, and compare it with the source.
+    #[param(Boolean, default = false)]
+    verify: bool,
+}
+
+fn convert_folder(monitor: &Monitor, given: FileConvertFolder) -> Result<Vec<Conversion>> {
     let wanted = given.extension.trim().trim_start_matches(['*', '.']);
     if !wanted.eq_ignore_ascii_case("krx") {
         translator(monitor, Path::new(&format!("a.{wanted}")), |format| &format.write).context("extension")?;
@@ -122,7 +135,10 @@ fn convert_folder(monitor: &Monitor, given: Convert) -> Result<Vec<Conversion>> 
             .progress(done as f64 / files.len() as f64, &from.file_name().unwrap_or_default().to_string_lossy());
         let to = given.to.join(from.with_extension(wanted).file_name().unwrap_or_default());
         let outcome = match taken.insert(real(&to)) {
-            true => convert(monitor, &Convert { from: from.clone(), to, ..given.clone() }),
+            true => convert(
+                monitor,
+                &FileConvert { from: from.clone(), to, verify: given.verify, import: Map::new(), export: Map::new() },
+            ),
             false => Err(keryx_sdk::error!("{}: it would be written over another of these files", from.display())),
         };
         interrupt::check()?;

@@ -1,18 +1,18 @@
 //! `cad.file`: workspaces, and the choice of a format for other files.
 
 use std::collections::BTreeSet;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use keryx_geometry::Bounds;
 use keryx_commands::{measure_bodies, texts_of};
 use keryx_database::model::{Group, Object, Record};
 use keryx_database::{Workspace, storage};
 use keryx_extensions::{Event, extension, parse_toml, read_text};
+use keryx_geometry::Bounds;
 use keryx_host_exchange::{Import, import, whole_product};
 use keryx_kernel::{Plain, ShapeKind};
-use keryx_monitor::{Monitor, Nothing, Registry, action, flag, param, query, recorded_call, step};
-use keryx_regen::{PlacedBody, check_workspace_name, real};
-use keryx_sdk::{Context, ParamType, Result, Value, args, bail, ensure, to_value};
+use keryx_monitor::{Monitor, Registry, recorded_call};
+use keryx_regen::{PlacedBody, Reader, check_workspace_name, real};
+use keryx_sdk::{Command, Context, Result, Value, args, bail, ensure, to_value};
 use serde::Deserialize;
 
 use crate::commands::shelf::shelve;
@@ -25,90 +25,110 @@ use crate::team::tie::Tie;
 const WORKSPACE_EXTENSION: &str = "krx";
 
 pub fn register(registry: &mut Registry) -> Result<()> {
-    let beside = || flag("beside", "Whether the open workspace stays open too.").minor();
-    let new = action("file.new", "New", "Closes the workspace, saved or not, and starts an empty one.")
-        .effect(keryx_sdk::Effect::External);
-    registry.native(new, [beside()], |monitor, Open { beside, .. }| {
-        monitor
-            .replace_workspace(Workspace::with_one_part()?, None)
-            .map(|earlier| shelve(monitor, beside.then_some(earlier)))
-    })?;
-    let input = |help| param("path", ParamType::InputFile, help);
-    let help = "Closes the workspace, saved or not, and opens another, or a new one with an imported file.";
-    let params = [input("A workspace, or any file that can be imported."), beside()];
-    registry.native(action("file.open", "Open", help).effect(keryx_sdk::Effect::External), params, open)?;
-
-    let target = |help| param("path", ParamType::OutputFile, help).extensions(&[WORKSPACE_EXTENSION]);
-    let overwrite =
-        || flag("overwrite", "Whether to write over what another program has saved there in the meantime.").minor();
-    let help = "Saves the workspace with all its history. In a team, that is a check-in which keeps your claims.";
-    registry.native(
-        action("file.save", "Save", help).effect(keryx_sdk::Effect::External),
-        [target("Its own file if left out.").optional(), overwrite()],
-        save,
-    )?;
-    let spec =
-        action("file.save_as", "Save as", "Saves the workspace under a new name.").effect(keryx_sdk::Effect::External);
-    registry.native(spec, [target("The file."), overwrite()], save)?;
-    let features =
-        param("features", ParamType::Boolean, "Whether it has the features and parameters, and not only the shapes.")
-            .or(true);
-    let help = "Saves the current state without the undo tree, as for a customer. The open workspace stays as it is.";
-    registry.native(
-        action("file.save_copy", "Save copy", help).effect(keryx_sdk::Effect::External),
-        [target("The file."), features, overwrite()],
-        save_copy,
-    )?;
-
-    let params = [
-        input("A workspace."),
-        param("command", ParamType::Text, "The command's id."),
-        param("args", ParamType::Any, "Its arguments, which cannot be elements of this workspace.").optional(),
-        param("save", ParamType::Boolean, "Whether that workspace is then saved, and made if there is none.").or(false),
-    ];
-    let help = "Runs one command in another workspace, such as a library, and returns its result.";
-    registry.native(
-        action("file.visit", "Visit workspace", help).effect(keryx_sdk::Effect::External),
-        params,
-        visit,
-    )?;
-
-    let help = "Returns what measure.shape does for all that the workspace holds, with its instances, names and texts, and the bounds of its curves.";
-    registry.native(query("file.info", "Workspace summary", help).effect(keryx_sdk::Effect::ReadsSession), [], info)?;
-    #[derive(Deserialize)]
-    struct Find {
-        folder: String,
-        name: Option<String>,
-    }
-    let help = "Looks for TOML files in the folders of extensions. Returns their names, or the file and table of one.";
-    let params = [
-        param("folder", ParamType::Text, "A subfolder, such as standards."),
-        param("name", ParamType::Text, "Without the extension, in any letter case.").optional(),
-    ];
-    registry.native(step("text.find", help), params, |monitor, Find { folder, name }| {
-        let all = monitor.library_files(&folder, name.as_deref(), "toml");
-        let Some(name) = name else { return Ok(all.into_keys().collect()) };
-        let Some(file) = all.get(&name.to_lowercase()).and_then(|files| files.first()) else { return Ok(Value::Nil) };
-        let table: toml::Table = parse_toml(&file.name(), &file.read(&|text| monitor.warn(text))?)?;
-        Ok(args! { file: file.name(), table: keryx_sdk::to_value(&table)? })
-    })?;
-    let read = step("text.read", "Returns the contents of a text file, whatever its encoding.");
-    registry.native(read, [input("The file.")], |monitor, File { path }| read_text(&path, &|text| monitor.warn(text)))
+    registry.action(file_new)?;
+    registry.action(open)?;
+    registry.action(save)?;
+    registry.action(save_as)?;
+    registry.action(save_copy)?;
+    registry.action(visit)?;
+    registry.session_query(info)?;
+    registry.model_query(find)?;
+    registry.model_query(read)
 }
 
-#[derive(Deserialize)]
-pub struct File {
-    pub path: PathBuf,
-}
-
-#[derive(Deserialize)]
-struct Open {
-    #[serde(default)]
-    path: PathBuf,
+/// Closes the workspace, saved or not, and starts an empty one.
+#[derive(Command, Deserialize)]
+#[command(id = "file.new", label = "New", effect = External)]
+struct FileNew {
+    /// Whether the open workspace stays open too.
+    #[param(Boolean, default = false, minor)]
     beside: bool,
 }
 
-fn open(monitor: &Monitor, Open { path, beside }: Open) -> Result<()> {
+fn file_new(monitor: &Monitor, FileNew { beside }: FileNew) -> Result<()> {
+    monitor
+        .replace_workspace(Workspace::with_one_part()?, None)
+        .map(|earlier| shelve(monitor, beside.then_some(earlier)))
+}
+
+/// Saves the workspace with all its history. In a team, that is a check-in which keeps your claims.
+#[derive(Command, Deserialize)]
+#[command(id = "file.save", label = "Save", effect = External)]
+struct FileSave {
+    /// Its own file if left out.
+    #[param(OutputFile, extensions = ["krx"])]
+    path: Option<PathBuf>,
+    /// Whether to write over what another program has saved there in the meantime.
+    #[param(Boolean, default = false, minor)]
+    overwrite: bool,
+}
+
+fn save(monitor: &Monitor, args: FileSave) -> Result<()> {
+    save_to(monitor, args.path, args.overwrite)
+}
+
+/// Saves the workspace under a new name.
+#[derive(Command, Deserialize)]
+#[command(id = "file.save_as", label = "Save as", effect = External)]
+struct FileSaveAs {
+    /// The file.
+    #[param(OutputFile, extensions = ["krx"])]
+    path: PathBuf,
+    /// Whether to write over what another program has saved there in the meantime.
+    #[param(Boolean, default = false, minor)]
+    overwrite: bool,
+}
+
+fn save_as(monitor: &Monitor, args: FileSaveAs) -> Result<()> {
+    save_to(monitor, Some(args.path), args.overwrite)
+}
+
+/// Looks for TOML files in the folders of extensions. Returns their names, or the file and table of one.
+#[derive(Command, Deserialize)]
+#[command(id = "text.find", kind = Step, output = Value)]
+struct TextFind {
+    /// A subfolder, such as standards.
+    #[param(Text)]
+    folder: String,
+    /// Without the extension, in any letter case.
+    #[param(Text)]
+    name: Option<String>,
+}
+
+fn find(reader: &Reader, TextFind { folder, name }: TextFind) -> Result<Value> {
+    let all = reader.library_files(&folder, name.as_deref(), "toml");
+    let Some(name) = name else { return Ok(all.into_keys().collect()) };
+    let Some(file) = all.get(&name.to_lowercase()).and_then(|files| files.first()) else { return Ok(Value::Nil) };
+    let table: toml::Table = parse_toml(&file.name(), &file.read(&|text| reader.warn(text))?)?;
+    Ok(args! { file: file.name(), table: keryx_sdk::to_value(&table)? })
+}
+
+/// Returns the contents of a text file, whatever its encoding.
+#[derive(Command, Deserialize)]
+#[command(id = "text.read", kind = Step, output = String)]
+struct TextRead {
+    /// The file.
+    #[param(InputFile)]
+    path: PathBuf,
+}
+
+fn read(reader: &Reader, TextRead { path }: TextRead) -> Result<String> {
+    read_text(&path, &|text| reader.warn(text))
+}
+
+/// Closes the workspace, saved or not, and opens another, or a new one with an imported file.
+#[derive(Command, Deserialize)]
+#[command(id = "file.open", label = "Open", effect = External)]
+struct FileOpen {
+    /// A workspace, or any file that can be imported.
+    #[param(InputFile)]
+    path: PathBuf,
+    /// Whether the open workspace stays open too.
+    #[param(Boolean, default = false, minor)]
+    beside: bool,
+}
+
+fn open(monitor: &Monitor, FileOpen { path, beside }: FileOpen) -> Result<()> {
     let absolute = std::path::absolute(&path)?;
     let details = args! { path: absolute.to_string_lossy().as_ref() };
     let earlier = if extension(&path) == WORKSPACE_EXTENSION {
@@ -140,33 +160,21 @@ fn open(monitor: &Monitor, Open { path, beside }: Open) -> Result<()> {
     Ok(())
 }
 
-#[derive(Deserialize)]
-struct Save {
-    path: Option<PathBuf>,
-    overwrite: bool,
-    #[serde(default)]
-    features: bool,
+/// Whether a path is that of the workspace that is open.
+fn is_open_file(monitor: &Monitor, path: &Path) -> bool {
+    monitor.document().path.as_deref().map(real) == Some(real(path))
 }
 
-impl Save {
-    /// Also whether it is the workspace's own file.
-    fn path(&self, monitor: &Monitor) -> Result<(PathBuf, bool)> {
-        let own = monitor.document().path.clone();
-        let Some(path) = self.path.clone().or(own.clone()) else {
-            bail!("path must be given, since the workspace has no file yet")
-        };
-        check_workspace_name(&path)?;
-        let is_own = own.as_deref().map(real) == Some(real(&path));
-        Ok((path, is_own))
-    }
-}
-
-fn save(monitor: &Monitor, given: Save) -> Result<()> {
-    let (path, is_own) = given.path(monitor)?;
+fn save_to(monitor: &Monitor, path: Option<PathBuf>, overwrite: bool) -> Result<()> {
+    let Some(path) = path.or_else(|| monitor.document().path.clone()) else {
+        bail!("path must be given, since the workspace has no file yet")
+    };
+    check_workspace_name(&path)?;
+    let is_own = is_open_file(monitor, &path);
     if is_own && monitor.document().attached.get::<Tie>().member.is_some() {
         return check_in(monitor, true);
     }
-    let revision = save_alone(monitor, &monitor.workspace(), &path, given.overwrite)?;
+    let revision = save_alone(monitor, &monitor.workspace(), &path, overwrite)?;
     let (path, mut document) = (std::path::absolute(path)?, monitor.document_mut());
     monitor.raise(Event::Saved, args! { path: path.to_string_lossy().as_ref() });
     (document.path, document.attached.get_mut::<Tie>().member) = (Some(path), None);
@@ -178,32 +186,57 @@ fn save(monitor: &Monitor, given: Save) -> Result<()> {
     Ok(())
 }
 
-fn save_copy(monitor: &Monitor, given: Save) -> Result<()> {
-    let (path, is_own) = given.path(monitor)?;
-    ensure!(!is_own, "{}: this is the workspace that is open", path.display());
+/// Saves the current state without the undo tree, as for a customer. The open workspace stays as it is.
+#[derive(Command, Deserialize)]
+#[command(id = "file.save_copy", label = "Save copy", effect = External)]
+struct FileSaveCopy {
+    /// The file.
+    #[param(OutputFile, extensions = ["krx"])]
+    path: PathBuf,
+    /// Whether it has the features and parameters, and not only the shapes.
+    #[param(Boolean, default = true)]
+    features: bool,
+    /// Whether to write over what another program has saved there in the meantime.
+    #[param(Boolean, default = false, minor)]
+    overwrite: bool,
+}
+
+fn save_copy(monitor: &Monitor, FileSaveCopy { path, features, overwrite }: FileSaveCopy) -> Result<()> {
+    check_workspace_name(&path)?;
+    ensure!(!is_open_file(monitor, &path), "{}: this is the workspace that is open", path.display());
     let present = |workspace: &Workspace| workspace.excerpt(&[workspace.history().position()].into());
     let mut copy = present(&monitor.workspace())?;
-    if !given.features {
+    if !features {
         monitor.warn_of_outdated_features()?;
         let (outcome, mut flat) = monitor.within_workspace(copy, || monitor.keep_only_shapes());
         flat.commit("Flatten history", Value::Nil);
         copy = outcome.and_then(|()| present(&flat))?;
     }
-    let revision = save_alone(monitor, &copy, &path, given.overwrite)?;
+    let revision = save_alone(monitor, &copy, &path, overwrite)?;
     monitor.document_mut().attached.get_mut::<Tie>().revisions.extend(revision.map(|revision| (real(&path), revision)));
     Ok(())
 }
 
-#[derive(Deserialize)]
-struct Visit {
+/// Runs one command in another workspace, such as a library, and returns its result.
+#[derive(Command, Deserialize)]
+#[command(id = "file.visit", label = "Visit workspace", output = Value, effect = External)]
+struct FileVisit {
+    /// A workspace.
+    #[param(InputFile)]
     path: PathBuf,
+    /// The command's id.
+    #[param(Text)]
     command: String,
+    /// Its arguments, which cannot be elements of this workspace.
+    #[param(Any, optional)]
     #[serde(default)]
     args: Value,
+    /// Whether that workspace is then saved, and made if there is none.
+    #[param(Boolean, default = false)]
     save: bool,
 }
 
-fn visit(monitor: &Monitor, Visit { path, command, args, save }: Visit) -> Result<Value> {
+fn visit(monitor: &Monitor, FileVisit { path, command, args, save }: FileVisit) -> Result<Value> {
     check_workspace_name(&path)?;
     ensure!(
         !monitor.command(&command)?.spec.has_effect(keryx_sdk::Effect::External),
@@ -228,7 +261,13 @@ fn visit(monitor: &Monitor, Visit { path, command, args, save }: Visit) -> Resul
     result
 }
 
-fn info(monitor: &Monitor, Nothing {}: Nothing) -> Result<Value> {
+/// Returns what measure.shape does for all that the workspace holds, with its instances, names and texts, and the
+/// bounds of its curves.
+#[derive(Command, Deserialize)]
+#[command(id = "file.info", kind = Query, label = "Workspace summary", output = Value)]
+struct FileInfo {}
+
+fn info(monitor: &Monitor, _: FileInfo) -> Result<Value> {
     let roots = whole_product(monitor);
     let bodies = monitor.placed_bodies(Some(&roots))?;
     let Value::Map(mut info) = to_value(&measure_bodies(&bodies)?)? else { bail!("the measures are not a table") };

@@ -3,8 +3,9 @@
 use std::collections::BTreeSet;
 
 use keryx_database::{History, State, StateName};
-use keryx_monitor::{Monitor, Nothing, Registry, action, flag, param, query};
-use keryx_sdk::{ParamType, Result, args, ensure, error};
+use keryx_monitor::{Monitor, Registry};
+use keryx_sdk::panel::Picture;
+use keryx_sdk::{Command, Id, Result, ensure, error};
 use serde::{Deserialize, Serialize};
 
 use crate::outputs::disk::{kept_files, take_outputs_back};
@@ -13,89 +14,114 @@ use crate::team::sharing::is_shared;
 use crate::team::tie::Tie;
 
 pub fn register(registry: &mut Registry) -> Result<()> {
-    let undo = action("history.undo", "Undo", "Takes back the last command. Returns the state's name.")
-        .effect(keryx_sdk::Effect::External);
-    registry.native(undo, [], |monitor, Nothing {}| {
-        go(monitor, |history| history.current().parent.ok_or_else(|| error!("there is nothing to undo")))
-    })?;
-    let redo = action("history.redo", "Redo", "Does again what was last undone. Returns the state's name.")
-        .effect(keryx_sdk::Effect::External);
-    registry.native(redo, [], |monitor, Nothing {}| {
-        go(monitor, |history| history.redo_position().ok_or_else(|| error!("there is nothing to redo")))
-    })?;
+    registry.action(undo)?;
+    registry.action(redo)?;
+    registry.action(history_go)?;
+    registry.session_query(state)?;
+    registry.session_query(list)?;
+    registry.action(mark)?;
+    registry.action(prune)?;
+    registry.session_query(picture)?;
+    registry.session_query(modes)
+}
 
-    #[derive(Deserialize)]
-    struct Go {
-        to: String,
-    }
-    let spec = action("history.go", "Go to state", "Returns to any state that the workspace has been in.")
-        .effect(keryx_sdk::Effect::External);
-    registry.native(
-        spec,
-        [param("to", ParamType::Text, "The state's name, such as 1,3, or a mark.")],
-        |monitor, Go { to }| {
-            let position = state_meant(monitor, &to)?;
-            go(monitor, |_| Ok(position))
-        },
-    )?;
+/// Takes back the last command. Returns the state's name.
+#[derive(Command, Deserialize)]
+#[command(id = "history.undo", label = "Undo", output = String, effect = External)]
+struct HistoryUndo {}
 
-    let state = query("history.state", "Current state", "Returns the name of the current state: its era and step.")
-        .effect(keryx_sdk::Effect::ReadsSession);
-    registry.native(state, [], |monitor, Nothing {}| Ok(monitor.workspace().history().current().name.to_string()))?;
-    let help = "Returns the name, label, parent and marks of every state, oldest first, and whether it ends an abandoned branch.";
-    registry.native(query("history.list", "List states", help).effect(keryx_sdk::Effect::ReadsSession), [], list)?;
+fn undo(monitor: &Monitor, _: HistoryUndo) -> Result<String> {
+    go(monitor, |history| history.current().parent.ok_or_else(|| error!("there is nothing to undo")))
+}
 
-    #[derive(Deserialize)]
-    struct Mark {
-        name: String,
-        state: Option<String>,
-        remove: bool,
-    }
-    let state = || param("state", ParamType::Text, "The current one if left out.").optional();
-    let params =
-        [param("name", ParamType::Text, "Its name."), state(), flag("remove", "Whether the mark is taken away.")];
-    registry.native(
-        action("history.mark", "Mark state", "Gives a state a name to return to.").effect(keryx_sdk::Effect::External),
-        params,
-        |monitor, mark: Mark| {
-            ensure!(
-                !mark.name.trim().is_empty() && mark.name.parse::<StateName>().is_err(),
-                "name: expected some text, not {}",
-                mark.name
-            );
-            let position = state_or_current(monitor, mark.state)?;
-            set_mark(monitor, &mark.name, (!mark.remove).then_some(position));
-            Ok(())
-        },
-    )?;
-    let params = [
-        param("branch", ParamType::Text, "A state to forget, with all that came of it.").optional(),
-        param("before", ParamType::Text, "A state that is to be the first.").optional(),
-        flag("abandoned", "Whether to forget all that leads neither to the current state nor to a mark."),
-    ];
-    let help = "Forgets states for good. Returns how many.";
-    registry.native(
-        action("history.prune", "Prune history", help).effect(keryx_sdk::Effect::External),
-        params,
-        prune,
-    )?;
+/// Does again what was last undone. Returns the state's name.
+#[derive(Command, Deserialize)]
+#[command(id = "history.redo", label = "Redo", output = String, effect = External)]
+struct HistoryRedo {}
 
-    #[derive(Deserialize)]
-    struct Of {
-        state: Option<String>,
-    }
-    let help = "Returns a thumbnail of the active object in a state, for a panel's graph.";
-    registry.native(
-        query("history.picture", "Picture of state", help).effect(keryx_sdk::Effect::ReadsSession).internal(),
-        [state()],
-        |monitor, Of { state }| thumbnail(monitor, state_or_current(monitor, state)?),
-    )?;
-    let help = "Returns whether regeneration is deferred, features are recorded, and the active part is rolled back or in context.";
-    registry.native(query("history.modes", "Modes", help).effect(keryx_sdk::Effect::ReadsSession), [], |monitor, Nothing {}| {
-        let (root, (outer, context)) = (monitor.workspace().root()?, monitor.context()?);
-        let (rolled_back, context) = (monitor.first_held_back(root.active), (!context.is_empty()).then_some(outer));
-        Ok(args! { deferred: root.deferred, recorded: !root.unrecorded, rolled_back: rolled_back, context: context })
-    })
+fn redo(monitor: &Monitor, _: HistoryRedo) -> Result<String> {
+    go(monitor, |history| history.redo_position().ok_or_else(|| error!("there is nothing to redo")))
+}
+
+/// Returns to any state that the workspace has been in.
+#[derive(Command, Deserialize)]
+#[command(id = "history.go", label = "Go to state", output = String, effect = External)]
+struct HistoryGo {
+    /// The state's name, such as 1,3, or a mark.
+    #[param(Text)]
+    to: String,
+}
+
+fn history_go(monitor: &Monitor, HistoryGo { to }: HistoryGo) -> Result<String> {
+    let position = state_meant(monitor, &to)?;
+    go(monitor, |_| Ok(position))
+}
+
+/// Returns the name of the current state: its era and step.
+#[derive(Command, Deserialize)]
+#[command(id = "history.state", kind = Query, label = "Current state", output = String)]
+struct HistoryState {}
+
+fn state(monitor: &Monitor, _: HistoryState) -> Result<String> {
+    Ok(monitor.workspace().history().current().name.to_string())
+}
+
+/// Gives a state a name to return to.
+#[derive(Command, Deserialize)]
+#[command(id = "history.mark", label = "Mark state", effect = External)]
+struct HistoryMark {
+    /// Its name.
+    #[param(Text)]
+    name: String,
+    /// The current one if left out.
+    #[param(Text)]
+    state: Option<String>,
+    /// Whether the mark is taken away.
+    #[param(Boolean, default = false)]
+    remove: bool,
+}
+
+fn mark(monitor: &Monitor, args: HistoryMark) -> Result<()> {
+    ensure!(
+        !args.name.trim().is_empty() && args.name.parse::<StateName>().is_err(),
+        "name: expected some text, not {}",
+        args.name
+    );
+    let position = state_or_current(monitor, args.state)?;
+    set_mark(monitor, &args.name, (!args.remove).then_some(position));
+    Ok(())
+}
+
+/// Returns a thumbnail of the active object in a state, for a panel's graph.
+#[derive(Command, Deserialize)]
+#[command(id = "history.picture", kind = Query, label = "Picture of state", output = Picture, internal)]
+struct HistoryPicture {
+    /// The current one if left out.
+    #[param(Text)]
+    state: Option<String>,
+}
+
+fn picture(monitor: &Monitor, HistoryPicture { state }: HistoryPicture) -> Result<Picture> {
+    thumbnail(monitor, state_or_current(monitor, state)?)
+}
+
+/// Returns whether regeneration is deferred, features are recorded, and the active part is rolled back or in context.
+#[derive(Command, Deserialize)]
+#[command(id = "history.modes", kind = Query, label = "Modes", output = Modes)]
+struct HistoryModes {}
+
+fn modes(monitor: &Monitor, _: HistoryModes) -> Result<Modes> {
+    let (root, (outer, context)) = (monitor.workspace().root()?, monitor.context()?);
+    let (rolled_back, context) = (monitor.first_held_back(root.active), (!context.is_empty()).then_some(outer));
+    Ok(Modes { deferred: root.deferred, recorded: !root.unrecorded, rolled_back, context })
+}
+
+#[derive(Serialize)]
+struct Modes {
+    deferred: bool,
+    recorded: bool,
+    rolled_back: Option<Id>,
+    context: Option<Id>,
 }
 
 pub fn state_meant(monitor: &Monitor, name: &str) -> Result<usize> {
@@ -116,14 +142,22 @@ pub fn set_mark(monitor: &Monitor, name: &str, position: Option<usize>) {
     document.saved = usize::MAX;
 }
 
-#[derive(Deserialize)]
-struct Prune {
+/// Forgets states for good. Returns how many.
+#[derive(Command, Deserialize)]
+#[command(id = "history.prune", label = "Prune history", output = usize, effect = External)]
+struct HistoryPrune {
+    /// A state to forget, with all that came of it.
+    #[param(Text)]
     branch: Option<String>,
+    /// A state that is to be the first.
+    #[param(Text)]
     before: Option<String>,
+    /// Whether to forget all that leads neither to the current state nor to a mark.
+    #[param(Boolean, default = false)]
     abandoned: bool,
 }
 
-fn prune(monitor: &Monitor, Prune { branch, before, abandoned }: Prune) -> Result<usize> {
+fn prune(monitor: &Monitor, HistoryPrune { branch, before, abandoned }: HistoryPrune) -> Result<usize> {
     ensure!(branch.is_some() || before.is_some() || abandoned, "one of branch, before and abandoned must be given");
     ensure!(!is_shared(monitor), "the history of a workspace that a team is working on cannot be pruned");
     let workspace = monitor.workspace();
@@ -164,7 +198,12 @@ struct Row {
     abandoned: bool,
 }
 
-fn list(monitor: &Monitor, Nothing {}: Nothing) -> Result<Vec<Row>> {
+/// Returns the name, label, parent and marks of every state, oldest first, and whether it ends an abandoned branch.
+#[derive(Command, Deserialize)]
+#[command(id = "history.list", kind = Query, label = "List states", output = Vec<Row>)]
+struct HistoryList {}
+
+fn list(monitor: &Monitor, _: HistoryList) -> Result<Vec<Row>> {
     let workspace = monitor.workspace();
     let states = workspace.history().states();
     let name = |position: usize| states[position].name.to_string();

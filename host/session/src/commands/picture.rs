@@ -1,22 +1,25 @@
 //! `cad.message.picture`
 
-use keryx_monitor::{Registry, param, query};
-use keryx_sdk::{ParamType, Result};
+use keryx_monitor::{Monitor, Registry};
+use keryx_sdk::{Command, Result};
 use serde::Deserialize;
 
 use crate::present::figure::figure_of;
 
-#[derive(Deserialize)]
-struct Picture {
+pub fn register(registry: &mut Registry) -> Result<()> {
+    registry.self_recording(picture)
+}
+
+/// Shows an image in the view until the running command ends. Returns whether there is a window to see it.
+#[derive(Command, Deserialize)]
+#[command(id = "message.picture", kind = Query, label = "Show picture", output = bool)]
+struct MessagePicture {
+    /// An overlay's mark of the type image.
+    #[param(Any)]
     mark: Option<keryx_sdk::display::Mark>,
 }
 
-pub fn register(registry: &mut Registry) -> Result<()> {
-    let help =
-        "Shows an image in the view until the running command ends. Returns whether there is a window to see it.";
-    let params = [param("mark", ParamType::Any, "An overlay's mark of the type image.").optional()];
-    registry.native(query("message.picture", "Show picture", help), params, |monitor, Picture { mark }| {
-        let figure = mark.map(|own| figure_of(monitor, own, keryx_scene::MeshId(0))).transpose()?;
-        Ok(monitor.observer.picture(figure))
-    })
+fn picture(monitor: &Monitor, MessagePicture { mark }: MessagePicture) -> Result<bool> {
+    let figure = mark.map(|own| figure_of(monitor, own, keryx_scene::MeshId(0))).transpose()?;
+    Ok(monitor.observer.picture(figure))
 }

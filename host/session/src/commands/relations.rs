@@ -6,41 +6,17 @@ use std::rc::Rc;
 use glam::DAffine3;
 use keryx_database::model::{Feature, Status};
 use keryx_kernel::Named;
-use keryx_monitor::{Monitor, Registry, action, param, query, recorded_call};
+use keryx_monitor::{Monitor, Registry, recorded_call};
 use keryx_regen::{Scope, numbered_name};
-use keryx_sdk::{Id, Map, ParamType, Result, Value, ensure, error};
+use keryx_sdk::{Command, Id, Map, Result, Value, ensure, error};
 use serde::{Deserialize, Serialize};
 
 use crate::commands::history::{set_mark, state_meant};
 
 pub fn register(registry: &mut Registry) -> Result<()> {
-    let of = param("of", ParamType::Element, "A body as it is now, or a feature for the shape that it made.");
-    let help = "Returns the features that a shape came from, each with its name, command, args and note, the number of \
-                the row that it went into as parent, and whether it was only referenced or has been listed before.";
-    registry.native(
-        query("feature.relations", "Relation tree", help).effect(keryx_sdk::Effect::ReadsSession),
-        [of],
-        relations,
-    )?;
-    let feature = param("feature", ParamType::Feature, "The feature, or its name.");
-    let help = "Goes back to the moment when a feature's shape was made. The fork is marked, and the branch is kept.";
-    registry.native(
-        action("feature.return_to", "Return to shape", help).effect(keryx_sdk::Effect::External),
-        [feature],
-        return_to,
-    )?;
-    let params = [
-        param("feature", ParamType::Any, "The feature, or its name."),
-        param("state", ParamType::Text, "The state to take it from; the current one if left out.").optional(),
-    ];
-    let help =
-        "Brings the shape that a feature made into the present, as a body of the active part. Returns its feature.";
-    registry.native(action("feature.copy", "Copy past shape", help), params, copy)
-}
-
-#[derive(Deserialize)]
-struct Of {
-    of: Id,
+    registry.session_query(relations)?;
+    registry.action(return_to)?;
+    registry.action(copy)
 }
 
 #[derive(Serialize)]
@@ -55,7 +31,17 @@ struct Row {
     repeated: bool,
 }
 
-fn relations(monitor: &Monitor, Of { of }: Of) -> Result<Vec<Row>> {
+/// Returns the features that a shape came from, each with its name, command, args and note, the number of the row that
+/// it went into as parent, and whether it was only referenced or has been listed before.
+#[derive(Command, Deserialize)]
+#[command(id = "feature.relations", kind = Query, label = "Relation tree", output = Vec<Row>)]
+struct FeatureRelations {
+    /// A body as it is now, or a feature for the shape that it made.
+    #[param(Element)]
+    of: Id,
+}
+
+fn relations(monitor: &Monitor, FeatureRelations { of }: FeatureRelations) -> Result<Vec<Row>> {
     let lineage = monitor.lineage(vec![of])?;
     let first = if lineage.features.contains_key(&of) {
         of
@@ -84,12 +70,16 @@ fn relations(monitor: &Monitor, Of { of }: Of) -> Result<Vec<Row>> {
     Ok(rows)
 }
 
-#[derive(Deserialize)]
-struct One {
+/// Goes back to the moment when a feature's shape was made. The fork is marked, and the branch is kept.
+#[derive(Command, Deserialize)]
+#[command(id = "feature.return_to", label = "Return to shape", output = String, effect = External)]
+struct FeatureReturnTo {
+    /// The feature, or its name.
+    #[param(Feature)]
     feature: Id,
 }
 
-fn return_to(monitor: &Monitor, One { feature: id }: One) -> Result<String> {
+fn return_to(monitor: &Monitor, FeatureReturnTo { feature: id }: FeatureReturnTo) -> Result<String> {
     let mut workspace = monitor.workspace_mut();
     ensure!(!workspace.has_pending_changes(), "the running command has already changed the workspace");
     let (now, history) = (workspace.element(id)?, workspace.history());
@@ -124,13 +114,19 @@ fn return_to(monitor: &Monitor, One { feature: id }: One) -> Result<String> {
     Ok(monitor.workspace().history().current().name.to_string())
 }
 
-#[derive(Deserialize)]
-struct Copy {
+/// Brings the shape that a feature made into the present, as a body of the active part. Returns its feature.
+#[derive(Command, Deserialize)]
+#[command(id = "feature.copy", label = "Copy past shape", output = Id)]
+struct FeatureCopy {
+    /// The feature, or its name.
+    #[param(Any)]
     feature: Value,
+    /// The state to take it from; the current one if left out.
+    #[param(Text)]
     state: Option<String>,
 }
 
-fn copy(monitor: &Monitor, Copy { feature, state }: Copy) -> Result<Id> {
+fn copy(monitor: &Monitor, FeatureCopy { feature, state }: FeatureCopy) -> Result<Id> {
     let read = || {
         let id = monitor.element_meant::<Feature>(&feature)?;
         let (Feature { bodies, outputs, .. }, name) =

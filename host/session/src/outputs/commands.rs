@@ -2,9 +2,8 @@
 
 use std::path::Path;
 
-use keryx_monitor::{Monitor, Registry, param, query};
-use keryx_sdk::ParamType::{Any, Features, Text};
-use keryx_sdk::{CommandSpec, Error, Id, Kind, Map, Result, Value, args, bail, error, from_value};
+use keryx_monitor::{Monitor, Registry};
+use keryx_sdk::{Command, CommandSpec, Error, Id, Map, Result, Value, args, bail, error, from_value};
 use serde::Deserialize;
 
 use crate::outputs::disk::output_folder;
@@ -13,29 +12,44 @@ use crate::outputs::update::update_stale;
 use crate::outputs::writing::output_staleness;
 
 pub fn register(registry: &mut Registry) -> Result<()> {
-    let help = "A file that feature.update writes whenever it is stale. The flag keep of a command that writes one makes this.";
-    let params = [
-        param("command", Text, "One that has the flag keep."),
-        param("args", Any, "Its arguments, but for the path.").or(Map::new()),
-        param("path", Text, "From the workspace's folder, which it cannot leave."),
-    ];
-    let spec = CommandSpec::new(OUTPUT, Kind::Feature, "Output", help)
-        .preview(false)
-        .watch("file.stale")
-        .effect(keryx_sdk::Effect::Downstream);
-    registry.native(spec, params, |monitor, call: Call| writer(monitor, &call).map(drop))?;
+    registry.self_recording(output)?;
+    registry.self_recording(stale)
+}
 
-    #[derive(Deserialize)]
-    struct Several {
-        features: Vec<Id>,
-    }
-    let spec = query("file.stale", "", "Returns why each output is stale, or an empty text.").internal();
-    registry.native(spec, [param("features", Features, "Outputs.")], |monitor, Several { features }| {
-        let reason =
-            |id| output_staleness(monitor, id).map_or_else(|fault| fault.to_string(), |own| own.unwrap_or("").into());
-        Ok(Vec::from_iter(features.into_iter().map(reason)))
-    })?;
-    Ok(())
+/// A file that feature.update writes whenever it is stale. The flag keep of a command that writes one makes this.
+#[derive(Command, Deserialize)]
+#[command(id = "file.output", kind = Feature, label = "Output", effect = Downstream, preview = false)]
+#[command(watch = "file.stale")]
+struct FileOutput {
+    /// One that has the flag keep.
+    #[param(Text)]
+    command: String,
+    /// Its arguments, but for the path.
+    #[param(Any, default = Map::new())]
+    args: Map,
+    /// From the workspace's folder, which it cannot leave.
+    #[param(Text)]
+    path: String,
+}
+
+fn output(monitor: &Monitor, args: FileOutput) -> Result<()> {
+    let FileOutput { command, args, path } = args;
+    writer(monitor, &Call { command, args, path }).map(drop)
+}
+
+/// Returns why each output is stale, or an empty text.
+#[derive(Command, Deserialize)]
+#[command(id = "file.stale", kind = Query, output = Vec<String>, internal)]
+struct FileStale {
+    /// Outputs.
+    #[param(Features)]
+    features: Vec<Id>,
+}
+
+fn stale(monitor: &Monitor, FileStale { features }: FileStale) -> Result<Vec<String>> {
+    let reason =
+        |id| output_staleness(monitor, id).map_or_else(|fault| fault.to_string(), |own| own.unwrap_or("").into());
+    Ok(Vec::from_iter(features.into_iter().map(reason)))
 }
 
 /// In place of a call with `keep`. An output of the same file gives way.

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use keryx_database::model::{Output, OutputFile, Record};
-use keryx_platform::files::write_atomically;
 use keryx_monitor::Monitor;
+use keryx_platform::files::write_atomically;
 use keryx_sdk::{Context, Id, Result};
 
 use crate::outputs::record::{check_output_path, hash, is_output, last_output, output_call, writer};

@@ -5,11 +5,10 @@ use std::path::PathBuf;
 
 use keryx_commands::{FeatureRow, feature_row, watched};
 use keryx_database::model::{Feature, Record, Status};
-use keryx_monitor::{Monitor, Nothing, Registry, action, param, query};
+use keryx_monitor::{Monitor, Registry};
 use keryx_platform::interrupt;
 use keryx_regen::{Failure, Scope};
-use keryx_sdk::ParamType::{Features, Text};
-use keryx_sdk::{CommandSpec, Id, Kind, Map, Result, Value, args, ensure, error};
+use keryx_sdk::{Command, CommandSpec, Id, Kind, Map, Result, Value, ensure, error};
 use serde::{Deserialize, Serialize};
 
 use crate::outputs::disk::{kept_files, output_folder, place_output};
@@ -19,51 +18,59 @@ use crate::outputs::writing::make_output;
 const HELD: &str = "it is beyond the rollback point";
 
 pub fn register(registry: &mut Registry) -> Result<()> {
-    #[derive(Deserialize)]
-    struct Update {
-        of: Option<Vec<Id>>,
-        to: Option<PathBuf>,
+    registry.action(update)?;
+    registry.session_query(stale)
+}
+
+/// Computes the toolpaths, solves the studies and writes the outputs that are stale, in all objects. Returns what was
+/// done, what has failed, the files, and the figures of the results.
+#[derive(Command, Deserialize)]
+#[command(id = "feature.update", label = "Update", output = Updated, effect = External, effect = Recorded)]
+struct FeatureUpdate {
+    /// Only these, and what they need.
+    #[param(Features, minor)]
+    of: Option<Vec<Id>>,
+    /// A folder for the outputs, in place of the workspace's.
+    #[param(Text, minor)]
+    to: Option<PathBuf>,
+}
+
+fn update(monitor: &Monitor, FeatureUpdate { of, to }: FeatureUpdate) -> Result<Updated> {
+    let report = update_stale(monitor, of, to)?;
+    report
+        .failed
+        .iter()
+        .for_each(|Failure { name, reason }| monitor.warn(&format!("{name} is not up to date: {reason}")));
+    Ok(report)
+}
+
+/// Returns the feature, name, object and reason of all that feature.update would do.
+#[derive(Command, Deserialize)]
+#[command(id = "feature.stale", kind = Query, label = "List what is stale", output = Vec<StaleRow>)]
+struct FeatureStale {}
+
+fn stale(monitor: &Monitor, _: FeatureStale) -> Result<Vec<StaleRow>> {
+    let row = |row: FeatureRow| {
+        let object = monitor.workspace().top_of(row.feature);
+        StaleRow { feature: row.feature, name: row.name, command: row.command, object, reason: row.reason }
+    };
+    let mut stale = Vec::new();
+    for (id, reason) in monitor.externally_stale()? {
+        stale.push(FeatureRow { reason: Some(reason), ..feature_row(monitor, id)? });
     }
-    let help = "Computes the toolpaths, solves the studies and writes the outputs that are stale, in all objects. \
-                Returns what was done, what has failed, the files, and the figures of the results.";
-    let params = [
-        param("of", Features, "Only these, and what they need.").optional().minor(),
-        param("to", Text, "A folder for the outputs, in place of the workspace's.").optional().minor(),
-    ];
-    registry.native(
-        action("feature.update", "Update", help)
-            .effect(keryx_sdk::Effect::External)
-            .effect(keryx_sdk::Effect::Recorded),
-        params,
-        |monitor, Update { of, to }| {
-            let report = update_stale(monitor, of, to)?;
-            report
-                .failed
-                .iter()
-                .for_each(|Failure { name, reason }| monitor.warn(&format!("{name} is not up to date: {reason}")));
-            Ok(report)
-        },
-    )?;
-    let help = "Returns the feature, name, object and reason of all that feature.update would do.";
-    registry.native(
-        query("feature.stale", "List what is stale", help).effect(keryx_sdk::Effect::ReadsSession),
-        [],
-        |monitor, Nothing {}| {
-            let row = |row: FeatureRow| {
-                let object = monitor.workspace().top_of(row.feature);
-                args! { feature: row.feature, name: row.name, command: row.command, object: object, reason: row.reason }
-            };
-            let mut stale = Vec::new();
-            for (id, reason) in monitor.externally_stale()? {
-                stale.push(FeatureRow { reason: Some(reason), ..feature_row(monitor, id)? });
-            }
-            let mut costly = watched(monitor, costly_rows(monitor)?);
-            costly
-                .retain(|row| row.status == Status::Stale && stale.iter().all(|listed| listed.feature != row.feature));
-            costly.retain(|row| is_output(monitor, row.feature) || hook(monitor, row, |spec| &spec.refresh).is_some());
-            Ok(Vec::from_iter(stale.into_iter().chain(costly).map(row)))
-        },
-    )
+    let mut costly = watched(monitor, costly_rows(monitor)?);
+    costly.retain(|row| row.status == Status::Stale && stale.iter().all(|listed| listed.feature != row.feature));
+    costly.retain(|row| is_output(monitor, row.feature) || hook(monitor, row, |spec| &spec.refresh).is_some());
+    Ok(Vec::from_iter(stale.into_iter().chain(costly).map(row)))
+}
+
+#[derive(Serialize)]
+struct StaleRow {
+    feature: Id,
+    name: String,
+    command: String,
+    object: Id,
+    reason: Option<String>,
 }
 
 #[derive(Default, Serialize)]

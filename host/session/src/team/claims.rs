@@ -58,10 +58,7 @@ impl Folder {
 
     pub fn claim_on(&self, object: Id) -> Option<Claim> {
         let name = object.0.to_string();
-        Some(Claim {
-            user: self.text(&name)?,
-            is_alive: Lock::is_held(&self.0.join(name)).ok()?,
-        })
+        Some(Claim { user: self.text(&name)?, is_alive: Lock::is_held(&self.0.join(name)).ok()? })
     }
 
     pub fn claims(&self) -> BTreeMap<Id, Claim> {

@@ -3,66 +3,113 @@
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
-use keryx_platform::user;
 use keryx_commands::evaluate_parameters;
 use keryx_database::model::{Object, Record};
 use keryx_database::{Merge, storage};
 use keryx_extensions::Event;
-use keryx_monitor::{Monitor, Nothing, REFRESH, Registry, action, flag, param, query};
+use keryx_monitor::{Monitor, REFRESH, Registry};
+use keryx_platform::user;
 use keryx_regen::{Scope, real};
-use keryx_sdk::{Context, Id, ParamType, Result, Value, args, bail, ensure, error};
-use serde::Deserialize;
+use keryx_sdk::{Command, Context, Id, Result, Value, args, bail, ensure, error};
+use serde::{Deserialize, Serialize};
 
 use crate::team::claims::{Claim, Folder, Turn};
 use crate::team::sharing::{objects_reached, renew_ids, shared_objects};
 use crate::team::tie::Tie;
 
-#[derive(Deserialize)]
-struct Given {
-    object: Option<Id>,
-    #[serde(default, alias = "keep", alias = "discard")]
-    flag: bool,
+pub fn register(registry: &mut Registry) -> Result<()> {
+    registry.action(team_check_out)?;
+    registry.action(recover)?;
+    registry.action(team_check_in)?;
+    registry.action(release)?;
+    registry.action(refresh)?;
+    registry.session_query(status)
 }
 
-pub fn register(registry: &mut Registry) -> Result<()> {
-    let object = || param("object", ParamType::Object, "The active object if left out.").optional();
-    let help = "Refreshes, and makes you the only one who can change an object.";
-    registry.native(
-        action("team.check_out", "Check out", help).effect(keryx_sdk::Effect::External),
-        [object()],
-        |monitor, given| check_out(monitor, given, false),
-    )?;
-    let help = "Checks out an object whose holder's program has ended. What that one had not checked in stays out.";
-    registry.native(
-        action("team.recover", "Take over claim", help).effect(keryx_sdk::Effect::External),
-        [object()],
-        |monitor, given| check_out(monitor, given, true),
-    )?;
-    let keep = flag("keep", "Whether your objects stay checked out.");
-    let spec = action("team.check_in", "Check in", "Refreshes, and saves your work to the shared file.")
-        .effect(keryx_sdk::Effect::External);
-    registry.native(spec, [keep], |monitor, Given { flag, .. }| check_in(monitor, flag))?;
-    let help = "Gives an object back as it is in the file. Your changes stay in the undo tree.";
-    registry.native(
-        action("team.release", "Release", help).effect(keryx_sdk::Effect::External),
-        [object()],
-        |monitor, Given { object, .. }| {
-            let object = object.map_or_else(|| monitor.workspace().active(), Ok)?;
-            let shared_file = SharedFile::begin(monitor, |id| id == object)?;
-            shared_file.refresh(Some(object), false)?;
-            shared_file.give_up(|id| id == object);
-            Ok(())
-        },
-    )?;
-    let discard = flag("discard", "Whether your changes give way where they clash.");
-    let spec =
-        action("team.refresh", "Refresh", "Takes in what others have checked in.").effect(keryx_sdk::Effect::External);
-    registry.native(spec, [discard], |monitor, Given { flag, .. }| {
-        SharedFile::begin(monitor, |_| flag)?.refresh(None, flag)
-    })?;
-    let help = "Returns the user, whether the file has changed and who did that, and each claim's object, name, holder, \
-                and whether it is own and alive.";
-    registry.native(query("team.status", "Team status", help).effect(keryx_sdk::Effect::ReadsSession), [], status)
+/// Refreshes, and makes you the only one who can change an object.
+#[derive(Command, Deserialize)]
+#[command(id = "team.check_out", label = "Check out", effect = External)]
+struct TeamCheckOut {
+    /// The active object if left out.
+    #[param(Object)]
+    object: Option<Id>,
+}
+
+fn team_check_out(monitor: &Monitor, args: TeamCheckOut) -> Result<()> {
+    check_out(monitor, args.object, false)
+}
+
+/// Checks out an object whose holder's program has ended. What that one had not checked in stays out.
+#[derive(Command, Deserialize)]
+#[command(id = "team.recover", label = "Take over claim", effect = External)]
+struct TeamRecover {
+    /// The active object if left out.
+    #[param(Object)]
+    object: Option<Id>,
+}
+
+fn recover(monitor: &Monitor, args: TeamRecover) -> Result<()> {
+    check_out(monitor, args.object, true)
+}
+
+/// Refreshes, and saves your work to the shared file.
+#[derive(Command, Deserialize)]
+#[command(id = "team.check_in", label = "Check in", effect = External)]
+struct TeamCheckIn {
+    /// Whether your objects stay checked out.
+    #[param(Boolean, default = false)]
+    keep: bool,
+}
+
+fn team_check_in(monitor: &Monitor, args: TeamCheckIn) -> Result<()> {
+    check_in(monitor, args.keep)
+}
+
+/// Gives an object back as it is in the file. Your changes stay in the undo tree.
+#[derive(Command, Deserialize)]
+#[command(id = "team.release", label = "Release", effect = External)]
+struct TeamRelease {
+    /// The active object if left out.
+    #[param(Object)]
+    object: Option<Id>,
+}
+
+fn release(monitor: &Monitor, TeamRelease { object }: TeamRelease) -> Result<()> {
+    let object = object.map_or_else(|| monitor.workspace().active(), Ok)?;
+    let shared_file = SharedFile::begin(monitor, |id| id == object)?;
+    shared_file.refresh(Some(object), false)?;
+    shared_file.give_up(|id| id == object);
+    Ok(())
+}
+
+/// Takes in what others have checked in.
+#[derive(Command, Deserialize)]
+#[command(id = "team.refresh", label = "Refresh", effect = External)]
+struct TeamRefresh {
+    /// Whether your changes give way where they clash.
+    #[param(Boolean, default = false)]
+    discard: bool,
+}
+
+fn refresh(monitor: &Monitor, args: TeamRefresh) -> Result<()> {
+    SharedFile::begin(monitor, |_| args.discard)?.refresh(None, args.discard)
+}
+
+#[derive(Serialize)]
+struct ClaimRow {
+    object: Id,
+    name: String,
+    holder: String,
+    own: bool,
+    alive: bool,
+}
+
+#[derive(Serialize)]
+struct Status {
+    user: String,
+    changed: bool,
+    by: Option<String>,
+    claims: Vec<ClaimRow>,
 }
 
 /// One copy's turn at the shared file.
@@ -192,7 +239,7 @@ impl<'a> SharedFile<'a> {
     }
 }
 
-fn check_out(monitor: &Monitor, Given { object, .. }: Given, recovers: bool) -> Result<()> {
+fn check_out(monitor: &Monitor, object: Option<Id>, recovers: bool) -> Result<()> {
     let (object, shared_file) =
         (object.map_or_else(|| monitor.workspace().active(), Ok)?, SharedFile::begin(monitor, |_| false)?);
     let name = monitor.workspace().name(object).to_owned();
@@ -251,18 +298,27 @@ fn check_no_ring(monitor: &Monitor) -> Result<()> {
     Ok(())
 }
 
-fn status(monitor: &Monitor, Nothing {}: Nothing) -> Result<Value> {
+/// Returns the user, whether the file has changed and who did that, and each claim's object, name, holder, and whether
+/// it is own and alive.
+#[derive(Command, Deserialize)]
+#[command(id = "team.status", kind = Query, label = "Team status", output = Status)]
+struct TeamStatus {}
+
+fn status(monitor: &Monitor, _: TeamStatus) -> Result<Status> {
     let document = monitor.document();
     let Some(path) = document.path.as_deref().map(real) else {
-        return Ok(args! { user: user::name(), changed: false, claims: Value::List(Vec::new()) });
+        return Ok(Status { user: user::name(), changed: false, by: None, claims: Vec::new() });
     };
     let (folder, now) = (Folder::beside(&path), storage::revision(&path));
     let row = |(id, claim): (Id, Claim)| {
-        let (name, own) = (document.workspace.name(id), document.attached.get::<Tie>().holds(id));
-        args! { object: id, name: name, holder: claim.user, own: own, alive: claim.is_alive }
+        let (name, is_held) = (document.workspace.name(id), document.attached.get::<Tie>().holds(id));
+        ClaimRow { object: id, name: name.into(), holder: claim.user, own: is_held, alive: claim.is_alive }
     };
     let changed = now.is_some() && now != document.attached.get::<Tie>().revisions.get(&path).copied();
-    Ok(
-        args! { user: user::name(), changed: changed, by: folder.last_user().filter(|_| changed), claims: folder.claims().into_iter().map(row).collect::<Value>() },
-    )
+    Ok(Status {
+        user: user::name(),
+        changed,
+        by: folder.last_user().filter(|_| changed),
+        claims: folder.claims().into_iter().map(row).collect(),
+    })
 }

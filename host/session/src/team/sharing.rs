@@ -5,10 +5,10 @@ use std::fs::File;
 use std::path::Path;
 use std::time::{Duration, Instant, SystemTime};
 
-use keryx_platform::user;
 use keryx_database::model::{Object, Parameter, Record, USES};
 use keryx_database::{Workspace, storage};
 use keryx_monitor::Monitor;
+use keryx_platform::user;
 use keryx_regen::real;
 use keryx_sdk::{Id, Result, bail, ensure};
 
