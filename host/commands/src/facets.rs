@@ -1,5 +1,7 @@
 //! The model as triangles, for those who machine, mesh or render it, and a way to tell when it has changed.
 
+use std::collections::BTreeMap;
+
 use glam::{DAffine3, DVec3};
 use keryx_kernel::{Shape, ShapeKind};
 use keryx_monitor::Registry;
@@ -58,7 +60,8 @@ fn mesh(shape: &Shape, place: DAffine3, tolerance: f64, with_edges: bool) -> Res
         let points = raw.positions.as_chunks_mut().0.iter_mut();
         points.for_each(|point| *point = place.transform_point3(DVec3::from(*point)).into());
     }
-    let is_watertight = shape.plain().is_some() && shape.properties().map(|own| own.is_closed && own.valid)?;
+    let is_watertight =
+        shape.plain().is_some() && shape.properties().map(|properties| properties.is_closed && properties.valid)?;
     let mut mesh = Mesh::default();
     if with_edges {
         let ends = Vec::from_iter([0].iter().chain(&raw.edge_ends).map(|&end| 3 * end as usize));
@@ -84,31 +87,38 @@ struct GeometryMeshes {
 
 fn meshes(reader: &Reader, GeometryMeshes { of, tolerance }: GeometryMeshes) -> Result<Vec<Mesh>> {
     let mut all = Vec::new();
-    for placed in reader.placed_bodies(of.as_deref())?.iter().filter(|own| own.shape.shape.kind() > ShapeKind::Wire) {
-        let mut own = mesh(&placed.shape.shape, placed.transform, tolerance, false)?;
-        own.body = Some(placed.body);
-        all.push(own);
+    for placed in
+        reader.placed_bodies(of.as_deref())?.iter().filter(|placed| placed.shape.shape.kind() > ShapeKind::Wire)
+    {
+        let mut triangles = mesh(&placed.shape.shape, placed.transform, tolerance, false)?;
+        triangles.body = Some(placed.body);
+        all.push(triangles);
     }
     Ok(all)
 }
 
 fn scene_body(reader: &Reader, PlacedBody { body, shape, .. }: &PlacedBody, angle: f64) -> Result<SceneBody> {
-    let (mut own, part) = (SceneBody::default(), reader.object_of(*body));
+    let (mut described, part) = (SceneBody::default(), reader.object_of(*body));
     let looks = Looks::of(reader, part);
-    (own.mesh.body, own.color) = (Some(*body), looks.color(*body));
-    own.face_colors =
-        looks.face_colors(reader, *body, || Some(shape.clone())).into_iter().map(|(at, own)| (at + 1, own)).collect();
+    (described.mesh.body, described.color) = (Some(*body), looks.color(*body));
+    described.face_colors = looks
+        .face_colors(reader, *body, || Some(shape.clone()))
+        .into_iter()
+        .map(|(at, color)| (at + 1, color))
+        .collect();
     if angle > 0.0 {
         // As far as a circle of half the body's size strays within that angle.
         let deflection = shape.shape.quick_bounds()?.size().length() * (1.0 - (angle / 2.0).to_radians().cos()) / 4.0;
         let raw = shape.shape.tessellate(deflection, angle)?;
         let is_watertight = shape.shape.plain().is_some() && shape.shape.properties()?.is_closed;
-        (own.mesh.solid, own.mesh.deviation) = (shape.shape.counts().solids > 0 || is_watertight, deflection);
-        (own.mesh.points, own.mesh.triangles) =
-            (raw.positions.into(), raw.triangles.iter().map(|own| own + 1).collect());
-        (own.normals, own.mesh.face_ends) = (raw.normals.into_iter().map(f64::from).collect(), raw.face_ends.into());
+        (described.mesh.solid, described.mesh.deviation) =
+            (shape.shape.counts().solids > 0 || is_watertight, deflection);
+        (described.mesh.points, described.mesh.triangles) =
+            (raw.positions.into(), raw.triangles.iter().map(|corner| corner + 1).collect());
+        (described.normals, described.mesh.face_ends) =
+            (raw.normals.into_iter().map(f64::from).collect(), raw.face_ends.into());
     }
-    Ok(own)
+    Ok(described)
 }
 
 /// Returns the bodies that are shown, with triangles, normals and colors, and the instances that place them.
@@ -124,24 +134,22 @@ struct GeometryScene {
 }
 
 fn scene(reader: &Reader, GeometryScene { of, angle }: GeometryScene) -> Result<Scene> {
-    let (mut placed, mut scene, mut numbers) = (Vec::new(), Scene::default(), std::collections::BTreeMap::new());
-    reader.visit_bodies(of.as_deref(), |own, paths| placed.push((own, paths())))?;
-    for (own, [path, _]) in placed.into_iter().filter(|own| own.0.shape.shape.kind() > ShapeKind::Wire) {
+    let (mut all, mut scene, mut numbers) = (Vec::new(), Scene::default(), BTreeMap::new());
+    reader.visit_bodies(of.as_deref(), |placed, paths| all.push((placed, paths())))?;
+    for (placed, [path, _]) in all.into_iter().filter(|(placed, _)| placed.shape.shape.kind() > ShapeKind::Wire) {
         let is_named = |id: &Id| of.as_ref().is_some_and(|all| all.contains(id));
-        if reader.instances_along(&path).iter().chain([&own.body]).any(|id| reader.is_hidden(*id) && !is_named(id)) {
+        if reader.instances_along(&path).iter().chain([&placed.body]).any(|id| reader.is_hidden(*id) && !is_named(id)) {
             continue;
         }
         let mut instance = Instance::default();
-        let colors = reader.instance_colors(&path, own.body, || Some(own.shape.clone()));
+        let colors = reader.instance_colors(&path, placed.body, || Some(placed.shape.clone()));
         // An instance with colors on its faces has a body of its own.
         let variant = (!colors.faces.is_empty()).then(|| path.clone());
-        instance.body = *numbers.entry((own.body, variant)).or_insert(scene.bodies.len() + 1);
+        instance.body = *numbers.entry((placed.body, variant)).or_insert(scene.bodies.len() + 1);
         if instance.body > scene.bodies.len() {
-            let mut body = scene_body(reader, &own, angle)?;
+            let mut body = scene_body(reader, &placed, angle)?;
             if !colors.faces.is_empty() {
-                let mut faces = std::collections::BTreeMap::from_iter(
-                    body.face_colors.into_iter().filter(|_| colors.color.is_none()),
-                );
+                let mut faces = BTreeMap::from_iter(body.face_colors.into_iter().filter(|_| colors.color.is_none()));
                 faces.extend(colors.faces.iter().map(|(&index, &color)| (index + 1, color)));
                 body.face_colors = faces.into_iter().collect();
                 body.color = colors.color.or(body.color);
@@ -149,7 +157,7 @@ fn scene(reader: &Reader, GeometryScene { of, angle }: GeometryScene) -> Result<
             scene.bodies.push(body);
         }
         instance.color = colors.color.filter(|_| colors.faces.is_empty());
-        (instance.path, instance.transform) = (path, own.transform.to_cols_array());
+        (instance.path, instance.transform) = (path, placed.transform.to_cols_array());
         scene.instances.push(instance);
     }
     Ok(scene)

@@ -108,7 +108,7 @@ pub fn watched(monitor: &Monitor, mut rows: Vec<FeatureRow>) -> Vec<FeatureRow> 
     }
     let mut by_query: BTreeMap<String, Vec<&mut FeatureRow>> = BTreeMap::new();
     for row in rows.iter_mut().filter(|row| row.status == Status::Ok && !row.held_back) {
-        if let Some(query) = monitor.command(&row.command).ok().and_then(|own| own.spec.watch.clone()) {
+        if let Some(query) = monitor.command(&row.command).ok().and_then(|command| command.spec.watch.clone()) {
             by_query.entry(query).or_default().push(row);
         }
     }

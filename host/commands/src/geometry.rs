@@ -188,8 +188,8 @@ fn sample(reader: &Reader, GeometrySample { of, uv }: GeometrySample) -> Result<
     let (face, mut samples) = (reader.held(of)?, Samples::default());
     let at = |&uv: &[f64; 2]| interrupt::check().and_then(|()| face.shape.surface_at(uv.into()).context("of"));
     let found = places.iter().map(at).collect::<Result<Vec<_>>>()?;
-    samples.points = found.iter().flat_map(|own| own.point.to_array()).collect();
-    samples.normals = found.iter().flat_map(|own| own.normal.unwrap_or_default().to_array()).collect();
-    samples.inside = found.iter().map(|own| own.inside.into()).collect();
+    samples.points = found.iter().flat_map(|sample| sample.point.to_array()).collect();
+    samples.normals = found.iter().flat_map(|sample| sample.normal.unwrap_or_default().to_array()).collect();
+    samples.inside = found.iter().map(|sample| sample.inside.into()).collect();
     Ok(samples)
 }

@@ -1,6 +1,7 @@
 //! The host's commands on the model. The modeling features are Lua scripts built on these.
 
 mod attribute;
+mod bands;
 mod body;
 mod boundary;
 mod curve;
@@ -14,6 +15,7 @@ mod geometry;
 mod group;
 mod inspect;
 mod link;
+mod mass;
 mod material;
 mod measure;
 mod message;
@@ -57,7 +59,9 @@ pub fn register(registry: &mut keryx_monitor::Registry) -> keryx_sdk::Result<()>
         flatten::register,
         geometry::register,
         group::register,
+        mass::register,
         inspect::register,
+        bands::register,
         link::register,
         material::register,
         measure::register,

@@ -67,7 +67,8 @@ struct LinkRow {
 
 fn links(monitor: &Monitor) -> Result<Vec<(Id, Link)>> {
     let workspace = monitor.workspace();
-    let is_link = |id: &Id| workspace.find(*id).and_then(|own| own.fields.get("command")?.as_text()) == Some(LINK);
+    let is_link =
+        |id: &Id| workspace.find(*id).and_then(|feature| feature.fields.get("command")?.as_text()) == Some(LINK);
     workspace
         .features()
         .into_iter()

@@ -1,6 +1,6 @@
 //! `cad.material`: the one library that mass, analysis, feeds and pictures all go by.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use keryx_database::model::{Feature, Object};
 use keryx_extensions::parse_toml;
@@ -8,6 +8,8 @@ use keryx_monitor::{Monitor, Registry};
 use keryx_regen::Reader;
 use keryx_sdk::{Command, Context, Id, Material, Result, args, ensure, error, from_value};
 use serde::Deserialize;
+
+use crate::attribute::attribute_of_body;
 
 /// The shipped file, over which all others lie.
 const STARTER: &str = "starter";
@@ -28,25 +30,26 @@ impl Library {
         let starter = all.remove(STARTER);
         for found in starter.iter().chain(all.values()).filter_map(|found| found.first()) {
             let file: File = parse_toml(&found.name(), &found.read(&|text| reader.warn(text))?)?;
-            for (name, own) in &file.materials {
-                own.check().context(format_args!("{}: materials.{name}", found.name()))?;
+            for (name, material) in &file.materials {
+                material.check().context(format_args!("{}: materials.{name}", found.name()))?;
             }
             files.push(file);
         }
-        let named = |(name, mut own): (String, Material)| {
-            own.name = name.trim().into();
-            (own.name.to_lowercase(), own)
+        let named = |(name, mut material): (String, Material)| {
+            material.name = name.trim().into();
+            (material.name.to_lowercase(), material)
         };
         Ok(Self(files.into_iter().flat_map(|file| file.materials).map(named).collect()))
     }
 
     fn names(&self) -> Vec<&str> {
-        self.0.values().map(|own| own.name.as_str()).collect()
+        self.0.values().map(|material| material.name.as_str()).collect()
     }
 
     pub fn meant(&self, text: &str) -> Result<&Material> {
-        let names =
-            self.0.values().flat_map(|own| own.names.iter().chain([&own.name]).map(move |name| (name.as_str(), own)));
+        let names = self.0.values().flat_map(|material| {
+            material.names.iter().chain([&material.name]).map(move |name| (name.as_str(), material))
+        });
         keryx_sdk::material_meant(text, names)
             .ok_or_else(|| error!("expected one of {}, not {text}", self.names().join(", ")))
     }
@@ -82,7 +85,7 @@ struct MaterialSet {
 fn set(monitor: &Monitor, MaterialSet { name, on }: MaterialSet) -> Result<()> {
     let library = Library::open(monitor)?;
     let (meant, on) = (library.meant(&name).context("name")?, on.map_or_else(|| monitor.workspace().active(), Ok)?);
-    let is_assembly = monitor.workspace().record::<Object>(on).is_ok_and(|own| own.assembly);
+    let is_assembly = monitor.workspace().record::<Object>(on).is_ok_and(|object| object.assembly);
     ensure!(!is_assembly, "on: an assembly has no material; its parts do");
     ensure!(!monitor.is_instance(on), "on: an instance has the material of its part");
     let is_feature = monitor.workspace().is::<Feature>(on);
@@ -117,15 +120,18 @@ fn get(reader: &Reader, MaterialGet { name }: MaterialGet) -> Result<Option<Mate
 }
 
 /// Those of a part's bodies, if any of them has its own.
-pub fn body_materials(monitor: &Monitor, part: Id) -> Result<Option<String>> {
-    let all = monitor.attributes(part)?;
-    if !all.iter().any(|(id, own)| own.body.is_some() && monitor.workspace().name(*id) == "material") {
+pub fn body_materials(reader: &Reader, part: Id) -> Result<Option<String>> {
+    let attributes = reader.attributes(part)?;
+    if !attributes.iter().any(|(id, attribute)| attribute.body.is_some() && reader.name_of(*id) == "material") {
         return Ok(None);
     }
+    let bodies: BTreeSet<Id> = reader.placed_bodies(Some(&[part]))?.iter().map(|placed| placed.body).collect();
     let mut names = Vec::new();
-    for body in from_value::<Vec<Id>>(monitor.call("body.list", args! { of: part })?)? {
-        let name = crate::attribute::attribute_of_body(monitor, body, "material")?.plain();
-        names.extend((!name.is_empty() && !names.contains(&name)).then_some(name));
+    for body in bodies {
+        let name = attribute_of_body(reader, body, "material")?.plain();
+        if !name.is_empty() && !names.contains(&name) {
+            names.push(name);
+        }
     }
     Ok(Some(names.join(", ")))
 }

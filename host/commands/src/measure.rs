@@ -106,8 +106,8 @@ pub fn measure_bodies(placed: &[PlacedBody]) -> Result<Measures> {
         moments[dimension].1 += placed.transform.transform_point3(extent.centroid.into()) * extent.amount;
         // Curves beside faces are guides, and no part of the size; nor is annotation beside either.
         if shape.kind() > ShapeKind::Wire || kind == Some(shape.kind()) {
-            let own = shape.placed_bounds(placed.transform)?;
-            bounds = Some(bounds.map_or(own, |all: Bounds| all.union(own)));
+            let body_bounds = shape.placed_bounds(placed.transform)?;
+            bounds = Some(bounds.map_or(body_bounds, |all: Bounds| all.union(body_bounds)));
         }
     }
     (sum.volume, sum.length) = (moments[3].0, Some(moments[1].0).filter(|&length| length > 0.0));

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use keryx_database::model::{Body, Feature, Group, HIDDEN, Mate, Object, Placement, Record};
 use keryx_monitor::{Monitor, Registry};
-use keryx_regen::numbered_name;
+use keryx_regen::{Reader, numbered_name};
 use keryx_sdk::{Command, Context, Id, Map, Result, args, ensure};
 use serde::{Deserialize, Serialize};
 
@@ -18,7 +18,7 @@ pub fn register(registry: &mut Registry) -> Result<()> {
     registry.action(hide)?;
     registry.action(show)?;
     registry.action(rename)?;
-    registry.session_query(bom)?;
+    registry.model_query(bom)?;
     registry.session_query(list)
 }
 
@@ -176,18 +176,22 @@ struct ObjectBom {
     handles: bool,
 }
 
-fn bom(monitor: &Monitor, ObjectBom { of, handles }: ObjectBom) -> Result<Vec<BomRow>> {
-    let workspace = monitor.workspace();
+fn bom(reader: &Reader, ObjectBom { of, handles }: ObjectBom) -> Result<Vec<BomRow>> {
     let mut quantities: BTreeMap<Id, usize> = BTreeMap::new();
-    for (part, _) in monitor.leaves(of.map_or_else(|| workspace.active(), Ok)?)? {
+    for (part, _) in reader.leaves(of.map_or_else(|| reader.part_in_hand(), Ok)?)? {
         *quantities.entry(part).or_default() += 1;
     }
-    let row = |(part, quantity)| {
-        let mut attributes = monitor.attributes_of(part)?;
+    let mut rows = Vec::new();
+    for (part, quantity) in quantities {
+        let mut attributes = reader.attributes_of(part)?;
         attributes.retain(|name, _| name != "name" && name != "quantity");
-        attributes.extend(body_materials(monitor, part)?.map(|own| ("material".into(), own.into())));
-        attributes.extend(handles.then(|| ("handle".into(), keryx_sdk::Value::Id(part))));
-        Ok(BomRow { name: workspace.name(part).into(), quantity, attributes })
-    };
-    quantities.into_iter().map(row).collect()
+        if let Some(materials) = body_materials(reader, part)? {
+            attributes.insert("material".into(), materials.into());
+        }
+        if handles {
+            attributes.insert("handle".into(), part.into());
+        }
+        rows.push(BomRow { name: reader.recorded_name(part), quantity, attributes });
+    }
+    Ok(rows)
 }

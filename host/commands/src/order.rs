@@ -80,7 +80,7 @@ fn without_new_failures(
 ) -> Result<Regenerated> {
     let report = monitor.regenerate(Scope::Around(vec![id]), |other| forced.contains(&other))?;
     if let Some((failed, reason)) =
-        monitor.failures()?.into_iter().find(|(own, _)| before.iter().all(|(other, _)| other != own))
+        monitor.failures()?.into_iter().find(|(failed, _)| before.iter().all(|(other, _)| other != failed))
     {
         bail!("{} would then fail: {reason}", monitor.workspace().name(failed));
     }

@@ -100,7 +100,7 @@ fn form(reader: &Reader, GeometryForm { of }: GeometryForm) -> Result<Form> {
         geometry,
         curves,
         point: place.transform_point3(shape.spot_on(subs[0])?),
-        direction: place.transform_vector3(normal.map(|own| own.direction.into()).unwrap_or_default()),
+        direction: place.transform_vector3(normal.map(|plane| plane.direction.into()).unwrap_or_default()),
     })
 }
 

@@ -74,7 +74,7 @@ fn revision(monitor: &Monitor, feature: Id, path: PathBuf) -> Result<Id> {
     let (root, part) = (monitor.workspace().root()?, monitor.workspace().top_of(feature));
     monitor.workspace_mut().activate(part)?;
     let imported = monitor.call("file.import", args! { path: path.to_string_lossy().as_ref() })?;
-    monitor.workspace_mut().change_root(|own| *own = root)?;
+    monitor.workspace_mut().change_root(|current| *current = root)?;
     imported
         .as_id()
         .filter(|&id| monitor.workspace().is::<Feature>(id))

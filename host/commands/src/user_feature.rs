@@ -135,8 +135,10 @@ fn changes_with(monitor: &Monitor, features: &[u64], mut values: Map) -> Result<
             .next()
             .ok_or_else(|| error!("there is no parameter {name}"))?;
         let powers = monitor.workspace().record::<Parameter>(id)?.quantity.powers;
-        let unit =
-            [(LENGTH, " mm"), (ANGLE, " deg")].into_iter().find(|&(own, _)| own == powers).map_or("", |(_, unit)| unit);
+        let unit = [(LENGTH, " mm"), (ANGLE, " deg")]
+            .into_iter()
+            .find(|&(known, _)| known == powers)
+            .map_or("", |(_, unit)| unit);
         *value = format!(
             "({}){unit}",
             value.as_number().ok_or_else(|| error!("expected a number or a formula, not {value}"))?

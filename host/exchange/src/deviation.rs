@@ -88,8 +88,8 @@ impl<'a> Facets<'a> {
         self.index.near(point, &Cell::new(reach), |at| {
             let (corners, body, sub) = self.all[at as usize];
             match distance(point, corners) {
-                own if self.bodies[body as usize].shape.shape.plain().is_some() => least = least.min(own),
-                own if own <= reach => near.entry(body).or_default().push(sub),
+                distance if self.bodies[body as usize].shape.shape.plain().is_some() => least = least.min(distance),
+                distance if distance <= reach => near.entry(body).or_default().push(sub),
                 _ => {}
             }
         });
@@ -100,7 +100,7 @@ impl<'a> Facets<'a> {
             least = shape
                 .shape
                 .nearest(&subs, transform.inverse().transform_point3(point))?
-                .map_or(least, |own| least.min(own.1));
+                .map_or(least, |(_, distance)| least.min(distance));
         }
         Ok(least)
     }

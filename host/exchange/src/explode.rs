@@ -25,7 +25,7 @@ fn weight(monitor: &Monitor, body: &Body) -> Result<u64> {
         let dashes = note.hatches.iter().flat_map(|hatch| &hatch.lines).map(|line| 2 + line.dashes.len());
         4 + curves_weight(&note.curves) + note.anchors().count() + letters.chain(dashes).sum::<usize>()
     };
-    let faces = body.shape.map(|shape| monitor.held(shape)).transpose()?.map(|own| own.shape.counts().faces + 1);
+    let faces = body.shape.map(|shape| monitor.held(shape)).transpose()?.map(|shape| shape.shape.counts().faces + 1);
     let triangles =
         body.mesh.as_ref().map(|mesh| FACE_WEIGHT as usize + (mesh.triangles.len() + mesh.points.len()) / 6);
     let plain = curves_weight(&body.curves) + body.notes.iter().map(of_note).sum::<usize>() + triangles.unwrap_or(0);
@@ -88,7 +88,7 @@ impl Exploder<'_> {
                 let key = (
                     body.name.clone(),
                     body.layer.clone(),
-                    body.color.map(|own| own.0),
+                    body.color.map(|color| color.0),
                     body.groups.clone(),
                     format!("{:?}", body.attributes),
                 );
@@ -131,13 +131,13 @@ impl Exploder<'_> {
 fn weights(monitor: &Monitor, product: &Product) -> Result<Vec<u64>> {
     let (mut weights, mut depths) = (Vec::<u64>::new(), Vec::new());
     for Object { name, bodies, placements, .. } in &product.objects {
-        let (mut own, mut depth) = (1 + bodies.iter().map(|body| weight(monitor, body)).sum::<Result<u64>>()?, 0);
+        let (mut total, mut depth) = (1 + bodies.iter().map(|body| weight(monitor, body)).sum::<Result<u64>>()?, 0);
         for at in placements.iter().map(|placement| placement.object.wrapping_sub(1)) {
             ensure!(at < weights.len(), "{name} places an object that does not come before it");
-            (own, depth) = (own.saturating_add(weights[at]), usize::max(depth, depths[at] + 1));
+            (total, depth) = (total.saturating_add(weights[at]), usize::max(depth, depths[at] + 1));
         }
         ensure!(depth <= MAX_NESTING, "{name}: objects are placed in each other more than {MAX_NESTING} deep");
-        weights.push(own);
+        weights.push(total);
         depths.push(depth);
     }
     Ok(weights)
@@ -155,8 +155,10 @@ pub fn regularize(monitor: &Monitor, product: &mut Product, explodes: bool) -> R
         lone = given.get(only.object - 1);
     }
     let Some(lone) = lone else { return Ok(Vec::new()) };
-    let (placed, mut spares) =
-        (BTreeSet::from_iter(given.iter().flat_map(|own| &own.placements).map(|own| own.object)), Vec::new());
+    let (placed, mut spares) = (
+        BTreeSet::from_iter(given.iter().flat_map(|object| &object.placements).map(|placement| placement.object)),
+        Vec::new(),
+    );
     for number in (1..whole).filter(|number| !placed.contains(number)) {
         match exploder.part(&given, &Placement::new(number, "", DAffine3::IDENTITY), report) {
             Ok(spare) => spares.push(spare),
@@ -170,7 +172,7 @@ pub fn regularize(monitor: &Monitor, product: &mut Product, explodes: bool) -> R
     } else if explodes || lone.placements.is_empty() {
         // What a file holds only once is no expansion.
         exploder.weights[whole - 1] = exploder.weights[whole - 1].saturating_sub(
-            given.iter().flat_map(|own| &own.bodies).map(|body| weight(monitor, body)).sum::<Result<u64>>()?,
+            given.iter().flat_map(|object| &object.bodies).map(|body| weight(monitor, body)).sum::<Result<u64>>()?,
         );
         let mut part = exploder.part(&given, &Placement::new(whole, "", DAffine3::IDENTITY), report)?;
         let named = if explodes { &given[whole - 1] } else { lone };
@@ -183,8 +185,8 @@ pub fn regularize(monitor: &Monitor, product: &mut Product, explodes: bool) -> R
     } else {
         let (objects, mut numbers) = (&mut product.objects, Vec::new());
         for object in &given {
-            let mut own = object.clone();
-            for placement in &mut own.placements {
+            let mut kept = object.clone();
+            for placement in &mut kept.placements {
                 if check_rigid(placement.place()).is_ok() {
                     placement.object = numbers[placement.object - 1];
                 } else {
@@ -192,11 +194,11 @@ pub fn regularize(monitor: &Monitor, product: &mut Product, explodes: bool) -> R
                     (placement.object, placement.transform) = (objects.len(), DAffine3::IDENTITY.to_cols_array());
                 }
             }
-            if !own.bodies.is_empty() && !own.placements.is_empty() {
-                objects.push(Object::new(&own.name, std::mem::take(&mut own.bodies), Vec::new()));
-                own.placements.insert(0, Placement::new(objects.len(), "", DAffine3::IDENTITY));
+            if !kept.bodies.is_empty() && !kept.placements.is_empty() {
+                objects.push(Object::new(&kept.name, std::mem::take(&mut kept.bodies), Vec::new()));
+                kept.placements.insert(0, Placement::new(objects.len(), "", DAffine3::IDENTITY));
             }
-            objects.push(own);
+            objects.push(kept);
             numbers.push(objects.len());
         }
         exploder.relocate(&mut report.findings, |object| numbers.get(object.checked_sub(1)?).copied());

@@ -101,7 +101,7 @@ fn write(
         None => args! { product: to_value(&Gathering::new(monitor)?.all(&subjects)?)?, name: name },
     };
     let (variant, [binary, split]) =
-        (variant.map(|own| own.to_lowercase()), [binary, split].map(|own| own.then_some(true)));
+        (variant.map(|variant| variant.to_lowercase()), [binary, split].map(|flag| flag.then_some(true)));
     let options = args! { unit: unit, tolerance: tolerance, variant: variant, binary: binary, split: split };
     let written = match writer.call(monitor, offers, options)? {
         Value::Text(text) => Written::new(text.into_bytes(), Report::default()),
@@ -130,7 +130,7 @@ fn write(
 fn documents(monitor: &Monitor, kind: &str, of: Option<Vec<Id>>) -> Result<Vec<Id>> {
     let (workspace, mut pending) = (monitor.workspace(), of.unwrap_or_else(|| monitor.top_objects()));
     let is_wanted = |&id: &Id| {
-        let is_in_force = |own: Feature| own.status != Status::Suppressed && own.command == kind;
+        let is_in_force = |feature: Feature| feature.status != Status::Suppressed && feature.command == kind;
         workspace.record::<Feature>(id).is_ok_and(is_in_force)
     };
     let (mut found, mut seen) = (Vec::new(), std::collections::BTreeSet::new());
@@ -177,19 +177,20 @@ impl<'a> Gathering<'a> {
     }
 
     fn placement(&self, id: Id, object: usize) -> Result<product::Placement> {
-        let mut own =
+        let mut gathered =
             product::Placement::new(object, self.monitor.workspace().name(id), self.monitor.placement_transform(id)?);
-        own.attributes = self.monitor.attributes_of(id)?;
+        gathered.attributes = self.monitor.attributes_of(id)?;
         let has_face_colors = self.monitor.attributes(id)?.iter().any(|(_, attribute)| attribute.body.is_some());
         let inner: Vec<Id> = self.monitor.workspace().owned(id, keryx_database::model::Instance::KIND).collect();
         if has_face_colors
             || inner.into_iter().any(|inner| self.monitor.attributes(inner).is_ok_and(|all| !all.is_empty()))
         {
-            self.monitor.warn(&format!("the colors and attributes inside the instance {} are left out", own.name));
+            self.monitor.warn(&format!("the colors and attributes inside the instance {} are left out", gathered.name));
         }
-        own.color = own.attributes.remove(COLOR).and_then(|color| from_value(color).ok());
-        (own.layer, own.groups) = (self.layers.get(&id).cloned(), self.groups.get(&id).cloned().unwrap_or_default());
-        Ok(own)
+        gathered.color = gathered.attributes.remove(COLOR).and_then(|color| from_value(color).ok());
+        (gathered.layer, gathered.groups) =
+            (self.layers.get(&id).cloned(), self.groups.get(&id).cloned().unwrap_or_default());
+        Ok(gathered)
     }
 
     fn bodies(&self, ids: &[Id]) -> Result<Vec<product::Body>> {
@@ -197,9 +198,11 @@ impl<'a> Gathering<'a> {
         let (mut looks, mut attributes) = (BTreeMap::new(), BTreeMap::<Id, Map>::new());
         for placed in if ids.is_empty() { Vec::new() } else { monitor.placed_bodies(Some(ids))? } {
             let (id, part, mut body) = (placed.body, workspace.top_of(placed.body), product::Body::default());
-            for (own, attribute) in if looks.contains_key(&part) { Vec::new() } else { monitor.attributes(part)? } {
-                if let Some(body) = attribute.body.filter(|_| attribute.face.is_nil() && workspace.name(own) != COLOR) {
-                    attributes.entry(body).or_default().insert(workspace.name(own).into(), attribute.value);
+            for (element, attribute) in if looks.contains_key(&part) { Vec::new() } else { monitor.attributes(part)? } {
+                if let Some(body) =
+                    attribute.body.filter(|_| attribute.face.is_nil() && workspace.name(element) != COLOR)
+                {
+                    attributes.entry(body).or_default().insert(workspace.name(element).into(), attribute.value);
                 }
             }
             let looks = looks.entry(part).or_insert_with(|| Looks::of(monitor, part));
@@ -217,11 +220,12 @@ impl<'a> Gathering<'a> {
             body.groups = self.groups.get(&id).cloned().unwrap_or_default();
             match placed.shape.shape.plain() {
                 Some(Plain::Annotation(notes)) => body.notes.clone_from(notes),
-                Some(Plain::Mesh(own)) => {
+                Some(Plain::Mesh(source)) => {
                     let mesh: &mut Mesh = body.mesh.insert(Mesh::default());
-                    mesh.points = own.points.iter().flat_map(|point| point.to_array()).collect();
-                    mesh.triangles = own.triangles.as_flattened().iter().map(|corner| corner + 1).collect();
-                    mesh.solid = placed.shape.shape.properties().map(|own| own.is_closed && own.valid)?;
+                    mesh.points = source.points.iter().flat_map(|point| point.to_array()).collect();
+                    mesh.triangles = source.triangles.as_flattened().iter().map(|corner| corner + 1).collect();
+                    mesh.solid =
+                        placed.shape.shape.properties().map(|properties| properties.is_closed && properties.valid)?;
                 }
                 None if placed.shape.shape.kind() == ShapeKind::Wire => body.curves = placed.shape.shape.curves()?,
                 None => body.shape = Some(monitor.hold(placed.shape.clone())),

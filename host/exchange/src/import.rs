@@ -65,8 +65,8 @@ pub fn import_quietly(monitor: &Monitor, given: &Import) -> Result<(Id, Conversi
     let mut is_used = vec![false; product.objects.len()];
     is_used.iter_mut().rev().take(1).for_each(|whole| *whole = true);
     for (at, object) in product.objects.iter().enumerate().rev() {
-        let own = is_used[at];
-        object.placements.iter().for_each(|placement| is_used[placement.object - 1] |= own);
+        let is_placed = is_used[at];
+        object.placements.iter().for_each(|placement| is_used[placement.object - 1] |= is_placed);
     }
     let (mut pieces, mut is_filled) = (Vec::<Vec<Piece>>::new(), Vec::<bool>::new());
     for (at, object) in product.objects.iter_mut().enumerate() {
@@ -76,7 +76,12 @@ pub fn import_quietly(monitor: &Monitor, given: &Import) -> Result<(Id, Conversi
         is_filled.push(!pieces[at].is_empty() || !object.placements.is_empty());
     }
     if is_filled.last() != Some(&true) {
-        match product.report.findings.iter().filter(|finding| finding.outcome.is_fault()).min_by_key(|own| own.outcome)
+        match product
+            .report
+            .findings
+            .iter()
+            .filter(|finding| finding.outcome.is_fault())
+            .min_by_key(|finding| finding.outcome)
         {
             Some(finding) => bail!("the file holds no faces or curves; {finding}"),
             None => bail!("the file holds no faces or curves"),

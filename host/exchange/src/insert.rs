@@ -30,11 +30,11 @@ pub struct Insertion<'a> {
 /// The color that all placements of a part agree on. The window shows one color for all instances.
 fn placed_colors(product: &Product) -> BTreeMap<usize, Option<Color>> {
     let mut colors = BTreeMap::new();
-    for own in product.objects.iter().flat_map(|object| &object.placements) {
+    for placement in product.objects.iter().flat_map(|object| &object.placements) {
         colors
-            .entry(own.object)
-            .and_modify(|all: &mut Option<Color>| *all = all.filter(|&all| Some(all) == own.color))
-            .or_insert(own.color);
+            .entry(placement.object)
+            .and_modify(|all: &mut Option<Color>| *all = all.filter(|&all| Some(all) == placement.color))
+            .or_insert(placement.color);
     }
     colors
 }
@@ -187,9 +187,9 @@ impl<'a> Insertion<'a> {
         })?;
         let is_alone = bodies.len() == 1;
         for (id, label, faces) in bodies {
-            let own =
-                Some(&label.name).filter(|own| !own.trim().is_empty()).or(label.layer.as_ref().filter(|_| !is_alone));
-            own.map(|own| monitor.workspace_mut().rename(id, own)).transpose()?;
+            let name =
+                Some(&label.name).filter(|name| !name.trim().is_empty()).or(label.layer.as_ref().filter(|_| !is_alone));
+            name.map(|name| monitor.workspace_mut().rename(id, name)).transpose()?;
             self.enlist(id, part, &label.layer, &label.groups);
             let color = to_value(&label.color.or(color))?;
             self.describe(part, Some(id), label.attributes.iter().chain([(&COLOR.into(), &color)]))?;

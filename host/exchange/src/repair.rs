@@ -38,7 +38,7 @@ impl Piece {
 
     fn after(Made { shape, descents, .. }: Made, label: &Body, colors: &BTreeMap<u32, Color>) -> Self {
         let faces = descents.iter().filter(|descent| descent.to.dimension == Dimension::Face);
-        Self::of(shape, label, faces.filter_map(|own| Some((own.to.index, *colors.get(&own.from.index)?))).collect())
+        Self::of(shape, label, faces.filter_map(|face| Some((face.to.index, *colors.get(&face.from.index)?))).collect())
     }
 
     fn shape(&self) -> Option<&Shape> {
@@ -95,7 +95,12 @@ fn check_note(note: &Note) -> Result<()> {
         .flat_map(|text| [text.along, text.up, text.anchor.extend(text.fit.unwrap_or(0.0) + text.wrap.unwrap_or(0.0))]);
     let lines = note.hatches.iter().flat_map(|hatch| &hatch.lines);
     let lines = lines.flat_map(|line| [line.origin, line.along, line.step, DVec3::splat(line.dashes.iter().sum())]);
-    check_near(note.anchors().chain(texts).chain(lines).chain(note.dimension.iter().flat_map(|own| own.points.clone())))
+    check_near(
+        note.anchors()
+            .chain(texts)
+            .chain(lines)
+            .chain(note.dimension.iter().flat_map(|dimension| dimension.points.clone())),
+    )
 }
 
 impl Repair<'_> {
@@ -131,7 +136,7 @@ impl Repair<'_> {
             let (mut curves, notes) = (std::mem::take(&mut label.curves), std::mem::take(&mut label.notes));
             if let Some(shape) = shape {
                 let colors =
-                    painted.iter().flat_map(|own| own.faces.iter().map(|face| (face.wrapping_sub(1), own.color)));
+                    painted.iter().flat_map(|paint| paint.faces.iter().map(|face| (face.wrapping_sub(1), paint.color)));
                 let (colors, named) = (colors.collect(), self.monitor.held(shape)?);
                 match named.shape.plain() {
                     Some(plain) => pieces.push(Piece::of(Shape::from_plain(plain.clone()), &label, colors)),
@@ -266,7 +271,7 @@ impl Repair<'_> {
             Piece::after(shape.reassembled()?, &piece.label, &piece.face_colors),
             self.tolerance(shape.quick_bounds()?),
         );
-        let mut parts = match whole.shape().and_then(|own| self.sew(own, tolerance)) {
+        let mut parts = match whole.shape().and_then(|shape| self.sew(shape, tolerance)) {
             Some(made) => self.adopt(made, &piece.label, &whole.face_colors)?,
             None => whole.by_kind()?,
         };

@@ -133,9 +133,9 @@ struct SelectFinding {
 
 fn select(monitor: &Monitor, SelectFinding { object, at }: SelectFinding) -> Result<()> {
     let mut best: Option<(f64, Selected)> = None;
-    let mut own = Vec::new();
-    monitor.visit_bodies(Some(&[object]), |placed, _| own.push(placed))?;
-    for placed in own {
+    let mut bodies = Vec::new();
+    monitor.visit_bodies(Some(&[object]), |placed, _| bodies.push(placed))?;
+    for placed in bodies {
         let shape = &placed.shape.shape;
         let subs = Vec::from_iter(shape.subs(if shape.counts().faces > 0 && shape.kind().name() != "annotation" {
             Dimension::Face
@@ -151,8 +151,9 @@ fn select(monitor: &Monitor, SelectFinding { object, at }: SelectFinding) -> Res
     }
     let (_, selected) = best.ok_or_else(|| error!("its geometry is no longer there"))?;
     let mut paths = None;
-    monitor
-        .visit_bodies(None, |placed, own| paths = paths.take().or_else(|| (placed.body == selected.body).then(own)))?;
+    monitor.visit_bodies(None, |placed, paths_of| {
+        paths = paths.take().or_else(|| (placed.body == selected.body).then(paths_of))
+    })?;
     let paths = paths.ok_or_else(|| error!("activate {} to see it", monitor.workspace().name(object)))?;
     from_value(monitor.call("select.set", args! { items: to_value(&selected.at(paths))? })?)
 }

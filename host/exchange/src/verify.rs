@@ -36,7 +36,7 @@ pub struct Check {
 
 fn check(object: Option<&str>, name: &str, expected: f64, found: f64, allowed: Option<f64>) -> Check {
     let passed = allowed.is_none_or(|allowed| (found - expected).abs() <= allowed);
-    let [sent, arrived, margin] = [expected, found, allowed.unwrap_or(0.0)].map(|own| Value::from(own).plain());
+    let [sent, arrived, margin] = [expected, found, allowed.unwrap_or(0.0)].map(|number| Value::from(number).plain());
     let figures = match allowed {
         None => format!("{arrived} against {sent}, which this format need not keep"),
         Some(0.0) => format!("{arrived} against {sent}"),
@@ -54,20 +54,22 @@ pub fn claims(monitor: &Monitor, Object { name, claims, .. }: &Object, subjects:
     let (found, solids, mut checks) =
         (measure_bodies(&bodies)?, measure_bodies(&of_kinds(&bodies, &[ShapeKind::Solid]))?, Vec::new());
     // Some senders count the sheets that stand beside a solid, and some do not.
-    for (key, label, [all, own]) in
+    for (key, label, [all, partial]) in
         [("volume", "claimed volume", [found.volume; 2]), ("area", "claimed area", [found.area, solids.area])]
     {
         let Some(claimed) = claims.get(key).and_then(Value::as_number).filter(|claimed| claimed.is_finite()) else {
             continue;
         };
-        let nearer = if (own - claimed).abs() < (all - claimed).abs() { own } else { all };
+        let nearer = if (partial - claimed).abs() < (all - claimed).abs() { partial } else { all };
         checks.push(check(Some(name), label, claimed, nearer, Some(SHARE_FOR_CLAIMS * claimed.abs())));
     }
-    let claimed =
-        claims.get("centroid").and_then(|own| from_value::<DVec3>(own.clone()).ok()).filter(|own| own.is_finite());
+    let claimed = claims
+        .get("centroid")
+        .and_then(|centroid| from_value::<DVec3>(centroid.clone()).ok())
+        .filter(|centroid| centroid.is_finite());
     let allowed = Some(SHARE_FOR_CLAIMS * found.size.length());
-    checks.extend(claimed.map(|own| {
-        check(Some(name), "distance from the claimed centroid", 0.0, own.distance(found.centroid), allowed)
+    checks.extend(claimed.map(|centroid| {
+        check(Some(name), "distance from the claimed centroid", 0.0, centroid.distance(found.centroid), allowed)
     }));
     Ok(checks)
 }
@@ -107,26 +109,26 @@ pub fn compare(
             let is_left_out = is_partial && has_geometry && sides[1].is_empty();
             add(
                 "length",
-                both(|own| own.length.unwrap_or(0.0)),
+                both(|measures| measures.length.unwrap_or(0.0)),
                 (!is_left_out).then_some(share * before.length.unwrap_or(0.0)),
             );
         } else if !is_faceted {
-            add("solids", both(|own| own.solids as f64), Some(0.0));
+            add("solids", both(|measures| measures.solids as f64), Some(0.0));
             // A format may need a closed face cut in two.
-            add("faces", both(|own| own.faces as f64), (after.faces <= before.faces).then_some(0.0));
-            add("triangles", both(|own| own.triangles.unwrap_or(0) as f64), Some(0.0));
+            add("faces", both(|measures| measures.faces as f64), (after.faces <= before.faces).then_some(0.0));
+            add("triangles", both(|measures| measures.triangles.unwrap_or(0) as f64), Some(0.0));
         }
         add(
             "volume",
-            both(|own| own.volume),
+            both(|measures| measures.volume),
             Some(if is_faceted { reach * before.area } else { share * before.volume }),
         );
-        add("area", both(|own| own.area), Some(share * before.area));
+        add("area", both(|measures| measures.area), Some(share * before.area));
         if sides.iter().all(|side| !side.is_empty()) {
-            let [own, theirs] = [&before, &after].map(|all| Bounds { min: all.min, max: all.max });
+            let [ours, theirs] = [&before, &after].map(|all| Bounds { min: all.min, max: all.max });
             add(
                 names[0],
-                [0.0, (own.min - theirs.min).abs().max((own.max - theirs.max).abs()).max_element()],
+                [0.0, (ours.min - theirs.min).abs().max((ours.max - theirs.max).abs()).max_element()],
                 Some(reach),
             );
             add(names[1], [0.0, deviation(&sides[0], &sides[1], size)?], Some(reach));

@@ -19,6 +19,12 @@ impl Reader {
         Ok(own.map(|(id, attribute)| (self.workspace().name(id).into(), attribute.value)).collect())
     }
 
+    /// A name that goes into an answer, and not only into a message.
+    pub fn recorded_name(&self, id: Id) -> String {
+        self.note(Topic::Name, id);
+        self.name_of(id)
+    }
+
     /// Those that exist now.
     pub fn members(&self, group: Id) -> Result<Vec<Id>> {
         self.note(Topic::Members, group);

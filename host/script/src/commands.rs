@@ -86,7 +86,7 @@ fn digest(reader: &Reader, ScriptDigest { folder }: ScriptDigest) -> Result<i64>
     for (name, found) in shelved(reader, &folder)? {
         digest.update(name.as_bytes());
         // One that cannot be read is reported when it is called.
-        found.iter().flat_map(|own| own.read(&|_| {})).for_each(|text| digest.update(text.as_bytes()));
+        found.iter().flat_map(|file| file.read(&|_| {})).for_each(|text| digest.update(text.as_bytes()));
     }
     Ok(digest.digest().cast_signed())
 }

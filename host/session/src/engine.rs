@@ -31,6 +31,8 @@ fn native_commands() -> Result<Registry> {
         keryx_script::register,
         crate::commands::convert::register,
         crate::commands::file::register,
+        crate::commands::info::register,
+        crate::commands::text::register,
         crate::commands::history::register,
         crate::commands::picture::register,
         crate::commands::relations::register,

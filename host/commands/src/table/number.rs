@@ -65,3 +65,32 @@ impl<'a> Written<'a> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn value(cell: &str, mark: Option<char>) -> Option<f64> {
+        Written::parse(cell)?.value(mark, None).ok()
+    }
+
+    #[test]
+    fn either_mark_may_group_or_part() {
+        for cell in ["1,234.5", "1.234,5", "1 234,5", "1'234.5", "1,2345e3"] {
+            assert_eq!(value(cell, None), Some(1234.5), "{cell}");
+        }
+    }
+
+    #[test]
+    fn an_ambiguous_number_needs_the_mark() {
+        assert_eq!(value("1,234", None), None);
+        assert_eq!(value("1,234", Some('.')), Some(1234.0));
+        assert_eq!(value("1,234", Some(',')), Some(1.234));
+    }
+
+    #[test]
+    fn a_unit_is_kept_and_a_formula_is_no_number() {
+        assert_eq!(Written::parse("2,5 mm").map(|written| written.unit), Some("mm"));
+        assert!(Written::parse("width / 2").is_none());
+    }
+}

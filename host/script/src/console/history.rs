@@ -94,3 +94,34 @@ fn word_range(rest: &mut &str, words: &[&str]) -> Option<String> {
     };
     Some(words.get(first..=end)?.join(" "))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn expanded(line: &str) -> Option<String> {
+        substitute(line, &["box a=1 b=1".into(), "cone c=2".into()]).ok()
+    }
+
+    #[test]
+    fn references_follow_the_c_shell() {
+        for (line, expected) in [
+            ("!!", "cone c=2"),
+            ("!-2", "box a=1 b=1"),
+            ("!bo:1-2", "a=1 b=1"),
+            ("x !$", "x c=2"),
+            ("!1:s/1/3/", "box a=3 b=1"),
+            ("!1:gs/1/3/", "box a=3 b=3"),
+            ("say '!!'", "say '!!'"),
+        ] {
+            assert_eq!(expanded(line).as_deref(), Some(expected));
+        }
+    }
+
+    #[test]
+    fn what_is_not_there_is_refused() {
+        for line in ["!0", "!3", "!!:5", "!!:s/q/r/"] {
+            assert_eq!(expanded(line), None, "{line}");
+        }
+    }
+}

@@ -75,3 +75,18 @@ pub fn arguments(spec: &CommandSpec, words: &[&str], evaluate: impl Fn(&str) -> 
     }
     Ok(args)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn quotes_and_brackets_hold_a_word_together() {
+        assert_eq!(words("a  name='big one' size=(1 + 2)"), ["a", "name='big one'", "size=(1 + 2)"]);
+    }
+
+    #[test]
+    fn an_inch_mark_opens_no_quote() {
+        assert_eq!(words("radius=2\" height=3\""), ["radius=2\"", "height=3\""]);
+    }
+}

@@ -64,8 +64,8 @@ fn convert(
     let source = if is_workspace(from) { storage::open(from)? } else { Workspace::with_one_part()? };
     // The user named files and not commands.
     let call = |command: &str, path: &Path, given: &Map, more: Value| {
-        let own = [("path".into(), path.to_string_lossy().as_ref().into()), ("verify".into(), (*verify).into())];
-        let args: Map = given.clone().into_iter().chain(own).chain(from_value::<Map>(more)?).collect();
+        let common = [("path".into(), path.to_string_lossy().as_ref().into()), ("verify".into(), (*verify).into())];
+        let args: Map = given.clone().into_iter().chain(common).chain(from_value::<Map>(more)?).collect();
         monitor.call(command, args.into()).map_err(|fault| fault.without_subject(command))
     };
     let (outcome, mut source) = monitor.within_workspace(source, || {

@@ -1,24 +1,19 @@
 //! `cad.file`: workspaces, and the choice of a format for other files.
 
-use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use keryx_commands::{measure_bodies, texts_of};
-use keryx_database::model::{Group, Object, Record};
 use keryx_database::{Workspace, storage};
-use keryx_extensions::{Event, extension, parse_toml, read_text};
-use keryx_geometry::Bounds;
-use keryx_host_exchange::{Import, import, whole_product};
-use keryx_kernel::{Plain, ShapeKind};
+use keryx_extensions::{Event, extension};
+use keryx_host_exchange::{Import, import};
 use keryx_monitor::{Monitor, Registry, recorded_call};
-use keryx_regen::{PlacedBody, Reader, check_workspace_name, real};
-use keryx_sdk::{Command, Context, Result, Value, args, bail, ensure, to_value};
+use keryx_regen::{check_workspace_name, real};
+use keryx_sdk::{Command, Context, Result, Value, args, bail, ensure};
 use serde::Deserialize;
 
 use crate::commands::shelf::shelve;
 use crate::outputs::disk::place_missing_outputs;
 use crate::team::claims::Folder;
-use crate::team::commands::check_in;
+use crate::team::shared_file::check_in;
 use crate::team::sharing::{renew_ids, save_alone, tie_to_file};
 use crate::team::tie::Tie;
 
@@ -30,10 +25,7 @@ pub fn register(registry: &mut Registry) -> Result<()> {
     registry.action(save)?;
     registry.action(save_as)?;
     registry.action(save_copy)?;
-    registry.action(visit)?;
-    registry.session_query(info)?;
-    registry.model_query(find)?;
-    registry.model_query(read)
+    registry.action(visit)
 }
 
 /// Closes the workspace, saved or not, and starts an empty one.
@@ -81,39 +73,6 @@ struct FileSaveAs {
 
 fn save_as(monitor: &Monitor, args: FileSaveAs) -> Result<()> {
     save_to(monitor, Some(args.path), args.overwrite)
-}
-
-/// Looks for TOML files in the folders of extensions. Returns their names, or the file and table of one.
-#[derive(Command, Deserialize)]
-#[command(id = "text.find", kind = Step, output = Value)]
-struct TextFind {
-    /// A subfolder, such as standards.
-    #[param(Text)]
-    folder: String,
-    /// Without the extension, in any letter case.
-    #[param(Text)]
-    name: Option<String>,
-}
-
-fn find(reader: &Reader, TextFind { folder, name }: TextFind) -> Result<Value> {
-    let all = reader.library_files(&folder, name.as_deref(), "toml");
-    let Some(name) = name else { return Ok(all.into_keys().collect()) };
-    let Some(file) = all.get(&name.to_lowercase()).and_then(|files| files.first()) else { return Ok(Value::Nil) };
-    let table: toml::Table = parse_toml(&file.name(), &file.read(&|text| reader.warn(text))?)?;
-    Ok(args! { file: file.name(), table: keryx_sdk::to_value(&table)? })
-}
-
-/// Returns the contents of a text file, whatever its encoding.
-#[derive(Command, Deserialize)]
-#[command(id = "text.read", kind = Step, output = String)]
-struct TextRead {
-    /// The file.
-    #[param(InputFile)]
-    path: PathBuf,
-}
-
-fn read(reader: &Reader, TextRead { path }: TextRead) -> Result<String> {
-    read_text(&path, &|text| reader.warn(text))
 }
 
 /// Closes the workspace, saved or not, and opens another, or a new one with an imported file.
@@ -242,9 +201,9 @@ fn visit(monitor: &Monitor, FileVisit { path, command, args, save }: FileVisit) 
         !monitor.command(&command)?.spec.has_effect(keryx_sdk::Effect::External),
         "command: {command} cannot be run in another workspace"
     );
-    let own = monitor.document().path.as_ref().and_then(|own| own.canonicalize().ok());
+    let open_file = monitor.document().path.as_ref().and_then(|open_file| open_file.canonicalize().ok());
     ensure!(
-        !save || own.is_none() || own != path.canonicalize().ok(),
+        !save || open_file.is_none() || open_file != path.canonicalize().ok(),
         "{}: this is the workspace that is open",
         path.display()
     );
@@ -259,55 +218,4 @@ fn visit(monitor: &Monitor, FileVisit { path, command, args, save }: FileVisit) 
         storage::save(&other, &path)?;
     }
     result
-}
-
-/// Returns what measure.shape does for all that the workspace holds, with its instances, names and texts, and the
-/// bounds of its curves.
-#[derive(Command, Deserialize)]
-#[command(id = "file.info", kind = Query, label = "Workspace summary", output = Value)]
-struct FileInfo {}
-
-fn info(monitor: &Monitor, _: FileInfo) -> Result<Value> {
-    let roots = whole_product(monitor);
-    let bodies = monitor.placed_bodies(Some(&roots))?;
-    let Value::Map(mut info) = to_value(&measure_bodies(&bodies)?)? else { bail!("the measures are not a table") };
-    let workspace = monitor.workspace();
-    let mut instances = 0;
-    for root in roots {
-        for (part, _) in monitor.leaves(root)? {
-            instances += i64::from(!monitor.standing_bodies(part)?.is_empty());
-        }
-    }
-    let names: BTreeSet<&str> = workspace.of_kind(Object::KIND).map(|object| workspace.name(object)).collect();
-    info.extend([("instances".into(), instances.into()), ("names".into(), names.into_iter().collect())]);
-    let mut curves = Bounds::EMPTY;
-    for placed in &bodies {
-        curves = curves.union(match (placed.shape.shape.kind(), placed.shape.shape.plain()) {
-            (ShapeKind::Wire, _) => placed.shape.shape.placed_bounds(placed.transform)?,
-            (_, Some(Plain::Annotation(notes))) => Bounds::around(
-                notes.iter().flat_map(|note| &note.points).map(|&point| placed.transform.transform_point3(point)),
-            ),
-            _ => continue,
-        });
-    }
-    // A drawing's meshes are among its lines.
-    let is_drawn = |placed: &&PlacedBody| placed.shape.shape.kind() == ShapeKind::Mesh;
-    for placed in bodies.iter().filter(is_drawn).filter(|_| curves.min.is_finite()).collect::<Vec<_>>() {
-        curves = curves.union(placed.shape.shape.placed_bounds(placed.transform)?);
-    }
-    if curves.min.is_finite() {
-        info.extend([("curve_min".into(), curves.min.into()), ("curve_max".into(), curves.max.into())]);
-    }
-    let layers: BTreeSet<&str> = workspace
-        .of_kind(Group::KIND)
-        .filter(|&id| workspace.owner(id).is_none())
-        .map(|id| workspace.name(id))
-        .collect();
-    let all = monitor.placed_bodies(Some(&monitor.top_objects()))?;
-    info.extend([
-        ("texts".into(), texts_of(&all).into_iter().collect()),
-        ("layers".into(), layers.into_iter().collect()),
-    ]);
-    monitor.warn_of_outdated_features()?;
-    Ok(info.into())
 }

@@ -3,6 +3,8 @@
 pub mod convert;
 pub mod file;
 pub mod history;
+pub mod info;
 pub mod picture;
 pub mod relations;
 pub mod shelf;
+pub mod text;

@@ -135,7 +135,7 @@ fn copy(monitor: &Monitor, FeatureCopy { feature, state }: FeatureCopy) -> Resul
         let stale =
             lineage.with_ancestors([id]).into_iter().find(|other| lineage.features[other].status == Status::Stale);
         ensure!(stale.is_none() || !workspace.root()?.deferred, "{name} is not up to date");
-        let blobs = bodies.iter().filter_map(|body| outputs.iter().find(|(own, _)| own == body)?.1.shape);
+        let blobs = bodies.iter().filter_map(|body| outputs.iter().find(|(output, _)| output == body)?.1.shape);
         let shapes: Vec<Rc<Named>> = blobs.map(|blob| monitor.stored_shape(blob)).collect::<Result<_>>()?;
         if shapes.is_empty() { Err(error!("the feature {name} has no body")) } else { Ok((name, shapes)) }
     };

@@ -48,16 +48,18 @@ struct FileStale {
 
 fn stale(monitor: &Monitor, FileStale { features }: FileStale) -> Result<Vec<String>> {
     let reason =
-        |id| output_staleness(monitor, id).map_or_else(|fault| fault.to_string(), |own| own.unwrap_or("").into());
+        |id| output_staleness(monitor, id).map_or_else(|fault| fault.to_string(), |reason| reason.unwrap_or("").into());
     Ok(Vec::from_iter(features.into_iter().map(reason)))
 }
 
 /// In place of a call with `keep`. An output of the same file gives way.
 pub fn keep_output(monitor: &Monitor, spec: &CommandSpec, mut args: Map) -> Result<Value> {
-    let path = args.remove("path").and_then(|own| own.as_text().map(String::from));
+    let path = args.remove("path").and_then(|path| path.as_text().map(String::from));
     let path = path.ok_or_else(|| error!("path must be given"))?;
     let path = match output_folder(monitor) {
-        Some(folder) => Path::new(&path).strip_prefix(folder).map_or(path.clone(), |own| own.to_string_lossy().into()),
+        Some(folder) => {
+            Path::new(&path).strip_prefix(folder).map_or(path.clone(), |inside| inside.to_string_lossy().into())
+        }
         None if Path::new(&path).is_absolute() => {
             bail!("keep: save the workspace first, since outputs lie beside it")
         }

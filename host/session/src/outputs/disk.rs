@@ -45,7 +45,7 @@ fn put(monitor: &Monitor, file: &OutputFile, path: &Path) -> Result<()> {
 
 /// Takes away those of an output's earlier files that it no longer has, if they are as they were written.
 fn tidy(monitor: &Monitor, id: Id, earlier: &[OutputFile], now: &[OutputFile], folder: &Path) -> Result<()> {
-    for file in earlier.iter().filter(|old| now.iter().all(|own| own.path != old.path)) {
+    for file in earlier.iter().filter(|old| now.iter().all(|file| file.path != old.path)) {
         if let Some(path) = checked_path(monitor, id, file, folder).ok().filter(|path| hash_of(path) == Some(file.hash))
         {
             std::fs::remove_file(&path).context(path.display())?;
@@ -63,7 +63,8 @@ pub fn place_output(
     folder: &Path,
     overwrites: bool,
 ) -> Result<bool> {
-    let (files, mut has_written) = (last_output(monitor, id)?.map(|own| own.1.files).unwrap_or_default(), false);
+    let (files, mut has_written) =
+        (last_output(monitor, id)?.map(|(_, output)| output.files).unwrap_or_default(), false);
     for file in &files {
         let path = checked_path(monitor, id, file, folder)?;
         match hash_of(&path) {

@@ -73,7 +73,7 @@ pub fn output_call(monitor: &Monitor, id: Id) -> Result<Call> {
 pub fn last_output(monitor: &Monitor, id: Id) -> Result<Option<(Id, Output)>> {
     let workspace = monitor.workspace();
     let element = workspace.owned(id, Output::KIND).next();
-    element.map(|own| Ok((own, workspace.record(own)?))).transpose()
+    element.map(|output| Ok((output, workspace.record(output)?))).transpose()
 }
 
 pub fn is_output(monitor: &Monitor, id: Id) -> bool {

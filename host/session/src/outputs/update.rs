@@ -113,10 +113,11 @@ fn costly_rows(monitor: &Monitor) -> Result<Vec<FeatureRow>> {
         let all = BTreeSet::from_iter(workspace.of_kind(Feature::KIND).filter_map(|id| command_of(&workspace, id)));
         all.into_iter().map(String::from).collect()
     };
-    let watched =
-        Vec::from_iter(commands.iter().filter(|id| monitor.command(id).is_ok_and(|own| own.spec.watch.is_some())));
+    let watched = Vec::from_iter(
+        commands.iter().filter(|id| monitor.command(id).is_ok_and(|command| command.spec.watch.is_some())),
+    );
     let workspace = monitor.workspace();
-    let is_watched = |&id: &Id| watched.iter().any(|&own| command_of(&workspace, id) == Some(own));
+    let is_watched = |&id: &Id| watched.iter().any(|&command| command_of(&workspace, id) == Some(command));
     let ordered = workspace.in_order(workspace.of_kind(Feature::KIND).filter(is_watched).collect());
     let rows = ordered.into_iter().map(|id| feature_row(monitor, id)).collect::<Result<Vec<_>>>()?;
     Ok(rows.into_iter().filter(|row| row.status == Status::Ok && !row.held_back).collect())
@@ -171,8 +172,8 @@ fn obstacles(monitor: &Monitor) -> Result<Vec<(Id, String)>> {
 fn check_built(monitor: &Monitor, id: Id, failures: &[(Id, String)]) -> Result<()> {
     let owner = monitor.workspace().top_of(id);
     let mut objects = BTreeSet::from_iter(monitor.leaves(owner)?.iter().map(|leaf| leaf.0).chain([owner]));
-    objects.extend(needed_by(monitor, vec![id])?.into_iter().map(|own| monitor.workspace().top_of(own)));
-    for (failed, reason) in failures.iter().filter(|own| objects.contains(&monitor.workspace().top_of(own.0))) {
+    objects.extend(needed_by(monitor, vec![id])?.into_iter().map(|needed| monitor.workspace().top_of(needed)));
+    for (failed, reason) in failures.iter().filter(|(failed, _)| objects.contains(&monitor.object_of(*failed))) {
         let is_costly =
             feature_row(monitor, *failed).is_ok_and(|row| hook(monitor, &row, |spec| &spec.watch).is_some());
         ensure!(is_costly, "{}: {reason}", monitor.workspace().name(*failed));
@@ -190,7 +191,7 @@ pub fn update_stale(monitor: &Monitor, of: Option<Vec<Id>>, to: Option<PathBuf>)
     let with_members = |mut chosen: Vec<Id>| {
         let is_member = |row: &&FeatureRow| {
             hook(monitor, row, |spec| &spec.refresh).is_some()
-                && row.args.values().any(|own| own.as_id().is_some_and(|id| chosen.contains(&id)))
+                && row.args.values().any(|value| value.as_id().is_some_and(|id| chosen.contains(&id)))
         };
         chosen.extend(Vec::from_iter(rows.iter().filter(is_member).map(|row| row.feature)));
         needed_by(monitor, chosen)
@@ -228,18 +229,19 @@ pub fn update_stale(monitor: &Monitor, of: Option<Vec<Id>>, to: Option<PathBuf>)
     for row in &others {
         let figures = hook(monitor, row, |spec| &spec.figures)
             .and_then(|query| call_on(monitor, &query, Kind::Query, row.feature).ok());
-        report.figures.extend(figures.map(|own| (row.name.clone(), own)));
+        report.figures.extend(figures.map(|figures| (row.name.clone(), figures)));
     }
     let files = kept_files(monitor)?;
     report.files =
         made.iter().filter_map(|row| files.get(&row.feature)).flatten().map(|file| file.path.clone()).collect();
     let is_concerned = |id: &Id| {
-        let is_held_with = |&own: &Id| {
-            monitor.workspace().is_held_back(own) && monitor.workspace().top_of(own) == monitor.workspace().top_of(*id)
+        let is_held_with = |&other: &Id| {
+            monitor.workspace().is_held_back(other)
+                && monitor.workspace().top_of(other) == monitor.workspace().top_of(*id)
         };
         needed.as_ref().is_none_or(|all| all.contains(id) || all.iter().any(is_held_with))
     };
     let failure = |(id, reason): (Id, String)| Failure { name: monitor.workspace().name(id).into(), reason };
-    report.failed.splice(..0, failures.iter().filter(|own| is_concerned(&own.0)).cloned().map(failure));
+    report.failed.splice(..0, failures.iter().filter(|(failed, _)| is_concerned(failed)).cloned().map(failure));
     Ok(report)
 }

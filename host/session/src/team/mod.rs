@@ -2,5 +2,6 @@
 
 pub mod claims;
 pub mod commands;
+pub mod shared_file;
 pub mod sharing;
 pub mod tie;
