@@ -60,3 +60,20 @@ case("nesting that multiplies past the limit is refused", function()
   end
   kit.has(select(2, pcall(cad.object.bom, {})), "limited")
 end)
+
+kit.case("a feature follows the parts list", function()
+  local cube = cad.object.active{}
+  kit.box(10, 10, 10)
+  local row = cad.object.assembly{}
+  cad.object.place{ object = cube }
+  cad.command{ id = "test.tally", kind = "feature", params = { { name = "of", type = "object" } }, run = function(p)
+    local line = cad.object.bom{ of = p.of }[1]
+    return cad.solid.box{ size = { line.quantity, #line.name, 1 } }
+  end }
+  local tally = cad.object.part{}
+  cad.test.tally{ of = row }
+  cad.object.place{ object = cube, into = row, at = { 20, 0, 0 } }
+  kit.near(kit.shape(tally).size[1], 2)
+  cad.object.rename{ element = cube, name = "Die" }
+  kit.near(kit.shape(tally).size[2], 3)
+end)

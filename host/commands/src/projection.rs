@@ -43,7 +43,10 @@ fn views(reader: &Reader, GeometryViews { views }: GeometryViews) -> Result<Vec<
     for (view, bodies) in views.iter().zip(&bodies) {
         let transform = DAffine3::from_cols_array(&view.transform);
         check_rigid(transform).context("transform")?;
-        let is_cut = |body, path: &[Id]| [body, part_of(body)].iter().chain(path).all(|id| !view.uncut.contains(id));
+        let is_cut = |body, path: &[Id]| {
+            let instances = reader.instances_along(path);
+            [body, part_of(body)].iter().chain(&instances).all(|id| !view.uncut.contains(id))
+        };
         posed.push(Vec::from_iter(bodies.iter().map(|(placed, path)| InView {
             shape: &placed.shape.shape,
             transform: transform * placed.transform,
