@@ -10,8 +10,7 @@ use proc_macro2::{TokenStream, TokenTree};
 use crate::support::{Sandbox, project};
 
 /// Their texts are code, or parts of files.
-const WITHOUT_MESSAGES: [&str; 5] =
-    ["cli/src/reference.rs", "syntax.rs", "checksum.rs", "storage/write.rs", "build.rs"];
+const WITHOUT_MESSAGES: [&str; 6] = ["derive/src/lib.rs","cli/src/reference.rs", "syntax.rs", "checksum.rs", "storage/write.rs", "build.rs"];
 const NOT_MESSAGES: &[&str] = &[
     "The command line.",
     "The same command line",
@@ -310,7 +309,9 @@ pub fn messages() -> Vec<(String, Vec<String>)> {
             let source = || fs::read_to_string(file).unwrap();
             match file.extension().and_then(|extension| extension.to_str()) {
                 Some("rs") => {
-                    in_rust(source().parse().unwrap(), false, file.ends_with("cli/src/arguments.rs"), &mut found)
+                    let source = source();
+                    let without_tests = source.split("#[cfg(test)]\nmod tests").next().unwrap();
+                    in_rust(without_tests.parse().unwrap(), false, file.ends_with("cli/src/arguments.rs"), &mut found)
                 }
                 Some("cpp" | "h" | "lua") => in_quotes(&source(), &mut found),
                 _ => {}

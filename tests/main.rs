@@ -15,6 +15,7 @@ mod exchange;
 mod extraction;
 mod formulas;
 mod generated;
+mod inputs;
 mod installing;
 mod kernel;
 mod layers;

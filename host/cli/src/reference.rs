@@ -28,7 +28,7 @@ fn as_lua(value: &Value) -> String {
 fn description(param: &ParamSpec) -> String {
     let sentences = [
         Some(one_line(&param.help)),
-        param.unit.as_ref().map(|unit| format!("In {unit}.")),
+        param.unit.as_ref().filter(|_| !param.help.contains("In ") && !param.help.contains(" in ")).map(|unit| format!("In {unit}.")),
         param.positive.then(|| "Above 0.".into()),
         param.min.map(|min| format!("At least {min}.")),
         param.max.map(|max| format!("At most {max}.")),
