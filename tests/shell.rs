@@ -92,7 +92,7 @@ fn help_and_completion_come_from_the_declarations() {
     engine.call("solid.box", keryx_sdk::Value::Nil).unwrap();
     assert_eq!(keryx_script::complete(&engine, "solid.hole target=B"), (18, vec!["\"Box 1\"".into()]));
     assert_eq!(keryx_script::complete(&engine, "file.open path=src/mai"), (15, vec!["src/main.rs".into()]));
-    let mut console = console::Console::new(engine.monitor(), Vec::new());
+    let mut console = keryx_script::Console::new(engine.monitor(), Vec::new());
     for (line, expected) in [
         ("help", "solid"),
         ("help solid", "solid.torus"),
@@ -112,7 +112,7 @@ fn any_line_is_answered_and_a_substituted_one_is_what_the_history_keeps() {
     for _ in 0..10_000 {
         let line: String = (0..random.usize(1..9)).map(|_| pieces[random.usize(..pieces.len())]).collect();
         let (mut console, mut echoed) =
-            (console::Console::new(engine.monitor(), vec!["param.get name=幅 1".into()]), None);
+            (keryx_script::Console::new(engine.monitor(), vec!["param.get name=幅 1".into()]), None);
         let _ = console.enter(&line, |line| echoed = Some(line.to_owned()));
         if let Some(echoed) = echoed.filter(|line| !line.is_empty() && !console.is_unfinished()) {
             substituted += 1;
