@@ -49,56 +49,73 @@ impl Reader {
         Ok(feature)
     }
 
-    pub fn changes(&self, features: &[Id]) -> Result<Changes> {
-        let (mut changes, mut made) = (Changes::default(), BTreeMap::new());
-        let (mut all, mut pending) = (BTreeSet::new(), features.to_vec());
+    /// Some features, with the originals of the patterns among them, in order.
+    fn with_originals(&self, features: &[Id]) -> Result<Vec<Id>> {
+        let mut all = BTreeSet::new();
+        let mut pending = features.to_vec();
         while let Some(id) = pending.pop() {
-            // A pattern brings its originals along.
             let Feature { command, args, .. } = self.earlier_feature(id)?;
-            ensure!(
-                command != FLATTEN,
-                "{} has been flattened, so it can only be repeated as a body",
-                self.workspace().name(id)
-            );
-            let params = self.services().spec(&command).map(|spec| spec.params.clone()).unwrap_or_default();
-            let lists = params
-                .iter()
-                .filter(|param| param.param_type == ParamType::Features)
-                .filter_map(|param| args.get(&param.name));
-            let is_new = all.insert(id);
-            pending.extend(lists.filter(|_| is_new).flat_map(|list| list.items()).filter_map(|item| item.as_id()));
-        }
-        let features = self.workspace().in_order(all.into_iter().collect());
-        for id in features {
-            let (feature, name) = (self.earlier_feature(id)?, self.workspace().name(id).to_owned());
-            for (body, output) in &feature.outputs {
-                if made.contains_key(body) || feature.made.values().any(|own| own == body) {
-                    made.insert(*body, output.standing());
-                } else if let Some([before, after]) = self.before_and_after(&feature, *body)? {
-                    let (stamp, now) = (Stamp::new(id.0, "change"), self.current_body(*body)?.1);
-                    let stored = feature.tools.iter().filter(|(target, _)| target == body);
-                    let mut tools: Vec<_> = stored
-                        .map(|(_, tool)| Ok((tool.adds, self.stored_shape(tool.shape)?)))
-                        .collect::<Result<_>>()?;
-                    let are_differences = tools.is_empty();
-                    for (adds, larger, smaller) in
-                        [(true, &after, &before), (false, &before, &after)].into_iter().filter(|_| are_differences)
-                    {
-                        tools.extend(larger.excess(smaller, stamp).context(&name)?.map(|shape| (adds, shape.into())));
-                    }
-                    for (adds, shape) in tools {
-                        ensure!(
-                            !now.has_left(&shape, &before)?,
-                            "the faces of {name} have been moved or changed since; repeat it before that"
-                        );
-                        let shape = if are_differences { shape.fitted_to(&before, stamp)?.into() } else { shape };
-                        changes.tools.push((*body, Tool { adds, shape }));
-                    }
+            ensure!(command != FLATTEN, "{} has been flattened, so it can only be repeated as a body", self.name_of(id));
+            if all.insert(id)
+                && let Ok(spec) = self.services().spec(&command)
+            {
+                for param in spec.params.iter().filter(|param| param.param_type == ParamType::Features) {
+                    let originals = args.get(&param.name).map_or(&[][..], Value::items);
+                    pending.extend(originals.iter().filter_map(Value::as_id));
                 }
             }
         }
-        for (body, shape) in made.into_iter().filter_map(|(body, shape)| Some((body, shape?))) {
-            changes.made.push((body, self.stored_shape(shape)?));
+        Ok(self.workspace().in_order(all.into_iter().collect()))
+    }
+
+    /// The tools with which a feature changed a body: those that it kept, or else the differences that it made.
+    fn tools_of(&self, id: Id, feature: &Feature, body: Id) -> Result<Vec<Tool<Rc<Named>>>> {
+        let Some([before, after]) = self.before_and_after(feature, body)? else { return Ok(Vec::new()) };
+        let name = self.name_of(id);
+        let stamp = Stamp::new(id.0, "change");
+        let (_, current) = self.current_body(body)?;
+
+        let mut tools = Vec::new();
+        for (_, tool) in feature.tools.iter().filter(|(target, _)| *target == body) {
+            tools.push(Tool { adds: tool.adds, shape: self.stored_shape(tool.shape)? });
+        }
+        let has_kept_none = tools.is_empty();
+        if has_kept_none {
+            for (adds, larger, smaller) in [(true, &after, &before), (false, &before, &after)] {
+                if let Some(difference) = larger.excess(smaller, stamp).context(&name)? {
+                    tools.push(Tool { adds, shape: difference.into() });
+                }
+            }
+        }
+        for tool in &mut tools {
+            ensure!(
+                !current.has_left(&tool.shape, &before)?,
+                "the faces of {name} have been moved or changed since; repeat it before that"
+            );
+            if has_kept_none {
+                tool.shape = tool.shape.fitted_to(&before, stamp)?.into();
+            }
+        }
+        Ok(tools)
+    }
+
+    pub fn changes(&self, features: &[Id]) -> Result<Changes> {
+        let mut changes = Changes::default();
+        let mut made = BTreeMap::new();
+        for id in self.with_originals(features)? {
+            let feature = self.earlier_feature(id)?;
+            for (body, output) in &feature.outputs {
+                if made.contains_key(body) || feature.made.values().any(|made_body| made_body == body) {
+                    made.insert(*body, output.standing());
+                } else {
+                    changes.tools.extend(self.tools_of(id, &feature, *body)?.into_iter().map(|tool| (*body, tool)));
+                }
+            }
+        }
+        for (body, shape) in made {
+            if let Some(shape) = shape {
+                changes.made.push((body, self.stored_shape(shape)?));
+            }
         }
         ensure!(!changes.tools.is_empty() || !changes.made.is_empty(), "these features change no body");
         Ok(changes)

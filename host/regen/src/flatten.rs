@@ -8,7 +8,7 @@ use keryx_kernel::ShapeKind;
 use keryx_sdk::{Id, Result, bail, ensure};
 
 use crate::changes::FLATTEN;
-use crate::lineage::Source;
+use crate::lineage::{Lineage, Source};
 use crate::model::Model;
 use crate::scope::Scope;
 use crate::timeline::{apply, link_inputs};
@@ -45,118 +45,140 @@ impl Model {
         }
         let bodies: Vec<Id> = self.workspace().of_kind(Body::KIND).collect();
         for id in bodies {
-            let body: Body = self.workspace().record(id)?;
+            let Some(stored) = self.workspace().record::<Body>(id)?.standing() else { continue };
             // It may be stored as the shapes that it is made of.
-            let Some(shape) = body.standing().map(|blob| self.stored_shape(blob)).transpose()? else { continue };
-            let blob = self.workspace_mut().add_blob(Blob::of_bytes(&shape.to_bytes()?)?);
+            let bytes = self.stored_shape(stored)?.to_bytes()?;
+            let blob = self.workspace_mut().add_blob(Blob::of_bytes(&bytes)?);
             self.workspace_mut().update(id, &Body::with_shape(blob))?;
         }
         let mut workspace = self.workspace_mut();
         let is_kept = |element: &Element| KEPT.contains(&element.kind.as_str());
         let others: Vec<Id> = workspace.elements().filter(|(_, element)| !is_kept(element)).map(|(id, _)| id).collect();
-        others.into_iter().for_each(|id| workspace.remove(id));
-        for part in workspace.of_kind(Object::KIND).collect::<Vec<_>>() {
-            let joined = |id| Some((id, workspace.record::<Body>(id).ok().filter(|body| body.joined.is_some())?));
-            let joins: BTreeMap<Id, Body> = workspace.owned(part, Body::KIND).filter_map(joined).collect();
-            for id in workspace.owned(part, Body::KIND).collect::<Vec<_>>() {
-                let (name, body) = (workspace.name(id).to_owned(), workspace.record::<Body>(id)?);
-                // Picks that were made on a body before it was united still name it.
-                let has_joined = |&(own, _): &(Id, Body)| {
-                    std::iter::successors(Some(own), |own| joins.get(own)?.joined)
-                        .take(joins.len() + 1)
-                        .any(|whole| whole == id)
-                };
-                match body.standing() {
-                    Some(_) => {
-                        let feature = Feature {
-                            order: workspace.order_before(None)?,
-                            ..frozen(id, joins.clone().into_iter().filter(has_joined).chain([(id, body)]).collect())
-                        };
-                        workspace.create(Some(part), &name, &feature)?;
-                    }
-                    None if joins.contains_key(&id) => {}
-                    None => workspace.remove(id),
-                }
-            }
+        for id in others {
+            workspace.remove(id);
+        }
+        for part in Vec::from_iter(workspace.of_kind(Object::KIND)) {
+            freeze_bodies(&mut workspace, part)?;
         }
         Ok(())
     }
 
-    pub fn flatten(&self, body: Id) -> Result<Id> {
-        let (lineage, part) = (self.lineage(vec![body])?, self.workspace().owner(body));
-        let last = lineage.shaper(body)?;
-        let (order, features) = (lineage.features[&last].order, &lineage.features);
-        let is_idle = |(_, own): &(&Id, &Feature)| {
-            matches!(own.status, Status::Failed | Status::Suppressed)
-                && own.order < order
-                && own.inputs.bodies.iter().any(|(read, _)| *read == body)
-        };
-        let mut doomed = lineage.with_ancestors(features.iter().filter(is_idle).map(|(&id, _)| id).chain([last]));
-        doomed.retain(|&id| self.workspace().owner(id) == part);
-        // A later feature will find the finished body in what takes their place.
-        let needed = features.iter().filter(|(id, _)| !doomed.contains(id)).flat_map(|(id, _)| {
-            lineage.sources[id]
-                .iter()
-                .filter(|source| source.body.is_none() || source.feature != last)
-                .map(|source| source.feature)
-        });
-        doomed = &doomed - &lineage.with_ancestors(needed);
-        if !doomed.contains(&last) {
-            let needs = |sources: &[Source]| sources.contains(&Source { feature: last, body: None });
-            let user = lineage.sources.iter().find(|(_, sources)| needs(sources)).map_or(last, |(&user, _)| user);
-            bail!("{} is needed by {}", self.workspace().name(last), self.workspace().name(user));
+    /// The features that made a body, but for those that others still need.
+    fn replaceable(&self, lineage: &Lineage, body: Id, last: Id) -> Result<BTreeSet<Id>> {
+        let mut ends = vec![last];
+        for (&id, feature) in &lineage.features {
+            let is_idle = matches!(feature.status, Status::Failed | Status::Suppressed);
+            let reads_body = feature.inputs.bodies.iter().any(|(read, _)| *read == body);
+            if is_idle && reads_body && feature.order < lineage.features[&last].order {
+                ends.push(id);
+            }
         }
-        ensure!(
-            doomed.iter().all(|id| features[id].status != Status::Stale),
-            "{} is not up to date",
-            self.workspace().name(body)
-        );
+        let part = self.workspace().owner(body);
+        let mut replaced = lineage.with_ancestors(ends);
+        replaced.retain(|&id| self.workspace().owner(id) == part);
+
+        let mut needed = Vec::new();
+        for (_, sources) in lineage.sources.iter().filter(|(id, _)| !replaced.contains(id)) {
+            // A later feature will find the finished body in what takes their place.
+            let others = sources.iter().filter(|source| source.body.is_none() || source.feature != last);
+            needed.extend(others.map(|source| source.feature));
+        }
+        let replaced = &replaced - &lineage.with_ancestors(needed);
+        if !replaced.contains(&last) {
+            let needs_last = |sources: &[Source]| sources.contains(&Source { feature: last, body: None });
+            let user = lineage.sources.iter().find(|(_, sources)| needs_last(sources)).map_or(last, |(&user, _)| user);
+            bail!("{} is needed by {}", self.name_of(last), self.name_of(user));
+        }
+        let are_current = replaced.iter().all(|id| lineage.features[id].status != Status::Stale);
+        ensure!(are_current, "{} is not up to date", self.name_of(body));
+        Ok(replaced)
+    }
+
+    /// Returns the feature that takes the place of the body's.
+    pub fn flatten(&self, body: Id) -> Result<Id> {
+        let lineage = self.lineage(vec![body])?;
+        let last = lineage.shaper(body)?;
+        let replaced = self.replaceable(&lineage, body, last)?;
 
         let mut timeline = self.timeline_before(last)?;
-        apply(&mut timeline, last, &features[&last]);
-        let id = timeline.get(&body).map(|(maker, _)| *maker).filter(|maker| doomed.contains(maker)).unwrap_or(last);
-        // A profile that they have only used must go on following its own feature.
-        let reshaped = |own: &Feature| -> Vec<Id> {
-            let was = |body: Id| {
-                own.inputs.bodies.iter().find(|(read, _)| *read == body).and_then(|(_, state)| state.as_ref()?.shape)
-            };
-            own.outputs
-                .iter()
-                .filter(|(body, state)| state.shape.is_none() || state.shape != was(*body))
-                .map(|(body, _)| *body)
-                .collect()
-        };
-        let touched: BTreeSet<Id> = doomed.iter().flat_map(|id| reshaped(&features[id])).collect();
-        let read: BTreeSet<Id> = features
-            .iter()
-            .filter(|(id, _)| !doomed.contains(id))
-            .flat_map(|(_, own)| &own.inputs.bodies)
-            .map(|(own, _)| *own)
-            .collect();
-        timeline.retain(|own, (maker, state)| {
-            touched.contains(own)
-                && (state.standing().is_some()
-                    || state.joined.is_some()
-                    || !doomed.contains(maker)
-                    || read.contains(own))
-        });
-        let outputs = timeline
-            .into_iter()
-            .map(|(own, (_, state))| (own, Body { used_by: state.used_by.map(|_| id), ..state }))
-            .collect();
-        let feature = Feature { order, ..frozen(body, outputs) };
+        apply(&mut timeline, last, &lineage.features[&last]);
+        let maker = timeline.get(&body).map(|(maker, _)| *maker);
+        let id = maker.filter(|maker| replaced.contains(maker)).unwrap_or(last);
 
+        let mut reshaped = BTreeSet::new();
+        let mut read_by_others = BTreeSet::new();
+        for (other, feature) in &lineage.features {
+            if replaced.contains(other) {
+                reshaped.extend(reshaped_by(feature));
+            } else {
+                read_by_others.extend(feature.inputs.bodies.iter().map(|(read, _)| *read));
+            }
+        }
+        let mut outputs = Vec::new();
+        for (output, (maker, state)) in timeline {
+            let lives_on = state.standing().is_some() || state.joined.is_some();
+            let is_needed = lives_on || !replaced.contains(&maker) || read_by_others.contains(&output);
+            // A profile that they have only used must go on following its own feature.
+            if reshaped.contains(&output) && is_needed {
+                outputs.push((output, Body { used_by: state.used_by.map(|_| id), ..state }));
+            }
+        }
+        let feature = Feature { order: lineage.features[&last].order, ..frozen(body, outputs) };
+
+        let name = self.name_of(id);
         let mut workspace = self.workspace_mut();
-        let name = workspace.name(id).to_owned();
-        doomed.into_iter().for_each(|other| workspace.remove(other));
+        let part = workspace.owner(body);
+        for other in replaced {
+            workspace.remove(other);
+        }
         workspace.put_record(id, part, &name, &feature)?;
         link_inputs(&mut workspace, id, &feature, &Default::default())?;
         drop(workspace);
-        self.regenerate_and_warn(Scope::Around(vec![id]), |_| false).map(|_| id)
+        self.regenerate_and_warn(Scope::Around(vec![id]), |_| false)?;
+        Ok(id)
     }
 }
 
 fn frozen(main: Id, outputs: Vec<(Id, Body)>) -> Feature {
     let made = outputs.iter().map(|(id, _)| (id.to_string(), *id)).collect();
     Feature { command: FLATTEN.into(), imported: true, bodies: vec![main], made, outputs, ..Feature::default() }
+}
+
+/// The bodies that a feature has made, consumed, or given another shape.
+fn reshaped_by(feature: &Feature) -> Vec<Id> {
+    let mut reshaped = Vec::new();
+    for (body, after) in &feature.outputs {
+        let before = feature.inputs.bodies.iter().find(|(read, _)| read == body);
+        let shape_before = before.and_then(|(_, state)| state.as_ref()?.shape);
+        if after.shape.is_none() || after.shape != shape_before {
+            reshaped.push(*body);
+        }
+    }
+    reshaped
+}
+
+/// Gives each live body of a part a feature that only holds it, and removes those that nothing can name any more.
+fn freeze_bodies(workspace: &mut keryx_database::Workspace, part: Id) -> Result<()> {
+    let mut bodies = BTreeMap::new();
+    for id in workspace.owned(part, Body::KIND) {
+        bodies.insert(id, workspace.record::<Body>(id)?);
+    }
+    let has_joined = |piece: Id, whole: Id| {
+        let joins = std::iter::successors(bodies[&piece].joined, |next| bodies.get(next)?.joined);
+        joins.take(bodies.len()).any(|next| next == whole)
+    };
+    let pieces: Vec<Id> = bodies.keys().copied().filter(|id| bodies[id].joined.is_some()).collect();
+    for (&id, body) in &bodies {
+        if body.standing().is_some() {
+            // Picks that were made on a body before it was united still name it.
+            let named = pieces.iter().copied().filter(|&piece| has_joined(piece, id)).chain([id]);
+            let outputs = named.map(|output| (output, bodies[&output].clone())).collect();
+            let feature = Feature { order: workspace.order_before(None)?, ..frozen(id, outputs) };
+            let name = workspace.name(id).to_owned();
+            workspace.create(Some(part), &name, &feature)?;
+        } else if body.joined.is_none() {
+            workspace.remove(id);
+        }
+    }
+    Ok(())
 }

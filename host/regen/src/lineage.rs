@@ -33,45 +33,52 @@ impl Lineage {
 
     /// Some features, and all that they were made from.
     pub fn with_ancestors(&self, features: impl IntoIterator<Item = Id>) -> BTreeSet<Id> {
-        let (mut found, mut pending) = (BTreeSet::new(), Vec::from_iter(features));
+        let mut found = BTreeSet::new();
+        let mut pending = Vec::from_iter(features);
         while let Some(id) = pending.pop() {
-            pending.extend(
-                self.sources.get(&id).filter(|_| found.insert(id)).into_iter().flatten().map(|source| source.feature),
-            );
+            if found.insert(id)
+                && let Some(sources) = self.sources.get(&id)
+            {
+                pending.extend(sources.iter().map(|source| source.feature));
+            }
         }
         found
+    }
+
+    /// Among the features so far.
+    fn sources_of(&self, feature: &Feature) -> Vec<Source> {
+        let mut sources = Vec::new();
+        for (body, _) in &feature.inputs.bodies {
+            if let Some(&shaper) = self.shapers.get(body) {
+                sources.push(Source { feature: shaper, body: Some(*body) });
+            }
+        }
+        let read = feature.inputs.results.iter().map(|&(other, _)| other);
+        let given = feature.args.values().cloned().flat_map(flattened).filter_map(|value: Value| value.as_id());
+        for other in read.chain(given) {
+            let source = Source { feature: other, body: None };
+            if self.features.contains_key(&other) && !sources.contains(&source) {
+                sources.push(source);
+            }
+        }
+        sources
     }
 }
 
 impl Model {
     pub fn lineage(&self, around: Vec<Id>) -> Result<Lineage> {
-        let (workspace, mut lineage, mut bodies) = (self.workspace(), Lineage::default(), BTreeMap::<Id, Body>::new());
+        let workspace = self.workspace();
+        let mut lineage = Lineage::default();
+        let mut bodies: BTreeMap<Id, Body> = BTreeMap::new();
         for id in workspace.features_of(Scope::Around(around).parts(&workspace)) {
             let feature: Feature = workspace.record(id)?;
-            let read = feature
-                .inputs
-                .bodies
-                .iter()
-                .filter_map(|(body, _)| Some(Source { feature: *lineage.shapers.get(body)?, body: Some(*body) }));
-            let given = feature.args.values().cloned().flat_map(flattened).filter_map(|value: Value| value.as_id());
-            let others = feature
-                .inputs
-                .results
-                .iter()
-                .map(|&(other, _)| other)
-                .chain(given)
-                .filter(|other| lineage.features.contains_key(other));
-            let mut sources: Vec<Source> = read.collect();
-            for other in others {
-                sources.extend(
-                    (!sources.contains(&Source { feature: other, body: None }))
-                        .then_some(Source { feature: other, body: None }),
-                );
-            }
-            lineage.sources.insert(id, sources);
-            for (body, output) in feature.outputs.iter().filter(|_| is_in_force(&workspace, id, feature.status)) {
-                if bodies.insert(*body, output.clone()).is_none_or(|before| before.shape != output.shape) {
-                    lineage.shapers.insert(*body, id);
+            lineage.sources.insert(id, lineage.sources_of(&feature));
+            if is_in_force(&workspace, id, feature.status) {
+                for (body, output) in &feature.outputs {
+                    let before = bodies.insert(*body, output.clone());
+                    if before.is_none_or(|before| before.shape != output.shape) {
+                        lineage.shapers.insert(*body, id);
+                    }
                 }
             }
             lineage.features.insert(id, feature);

@@ -122,7 +122,7 @@ impl Reader {
         let is_made = || {
             self.element_meant::<Feature>(value)
                 .and_then(|id| self.workspace().record::<Feature>(id))
-                .is_ok_and(|own| !own.imported)
+                .is_ok_and(|feature| !feature.imported)
         };
         if bodies.len() < 2 || is_made() {
             return Ok(Vec::new());
@@ -139,28 +139,35 @@ impl Reader {
         if curves.is_empty() { Ok(vec![self.body_meant(value)?]) } else { Ok(curves) }
     }
 
-    /// Objects, placements and bodies, with each feature replaced by its bodies, and each group by its members. A
+    /// Objects, instances and bodies, with each feature replaced by its bodies, and each group by its members. A
     /// feature that can be exported by itself stays.
     pub fn subjects(&self, value: Value) -> Result<Vec<Id>> {
         let mut subjects = Vec::new();
         for item in flattened(value) {
-            let is_named = |kind| item.as_text().is_some_and(|name| self.workspace().named(kind, name).count() > 0);
-            let is =
-                |kind| item.as_id().is_some_and(|id| self.workspace().find(id).is_some_and(|found| found.kind == kind));
-            let is_other = |kind| is(kind) || is_named(kind) && !is_named(Feature::KIND) && !is_named(Object::KIND);
-            match self.element_meant::<Object>(&item) {
-                Ok(object) if !is_named(Feature::KIND) => subjects.push(object),
-                Err(fault) if is_named(Object::KIND) && !is_named(Feature::KIND) => return Err(fault),
-                _ if is_other(Group::KIND) => subjects.extend(self.members(self.element_meant::<Group>(&item)?)?),
-                _ if is(Instance::KIND) => subjects.extend(item.as_id()),
-                _ if is_other(Placement::KIND) => subjects.push(self.element_meant::<Placement>(&item)?),
-                _ => match self.element_meant::<Feature>(&item).ok().filter(|&id| self.services().is_document(id)) {
-                    Some(document) => subjects.push(document),
-                    None => subjects.extend(self.bodies_meant(&item)?),
+            match self.subject_kind(&item) {
+                Object::KIND => subjects.push(self.element_meant::<Object>(&item)?),
+                Group::KIND => subjects.extend(self.members(self.element_meant::<Group>(&item)?)?),
+                Placement::KIND => subjects.push(self.element_meant::<Placement>(&item)?),
+                Instance::KIND => subjects.push(self.element_meant::<Instance>(&item)?),
+                _ => match self.element_meant::<Feature>(&item) {
+                    Ok(feature) if self.services().is_document(feature) => subjects.push(feature),
+                    _ => subjects.extend(self.bodies_meant(&item)?),
                 },
             }
         }
         ensure!(!subjects.is_empty(), "the list is empty");
         Ok(subjects)
+    }
+
+    /// Of the kinds that have a name, the first in this list wins. Anything else is taken for a feature or a body.
+    fn subject_kind(&self, item: &Value) -> &'static str {
+        let workspace = self.workspace();
+        let is_of = |kind: &&str| match item {
+            Value::Id(id) => workspace.find(*id).is_some_and(|element| element.kind == *kind),
+            Value::Text(name) => workspace.named(kind, name).next().is_some(),
+            _ => false,
+        };
+        let kinds = [Feature::KIND, Object::KIND, Group::KIND, Placement::KIND, Instance::KIND];
+        kinds.into_iter().find(is_of).unwrap_or(Feature::KIND)
     }
 }

@@ -25,12 +25,24 @@ enum Outcome {
     BatchRejected,
 }
 
+#[derive(PartialEq)]
+enum Renewal {
+    Finished,
+    /// Its slow operation is running in the thread pool, and a later pass will find the result.
+    Started,
+}
+
+fn reads_any(feature: &Feature, elements: &BTreeSet<Id>) -> bool {
+    let reads_body = feature.inputs.bodies.iter().any(|(body, _)| elements.contains(body));
+    reads_body || feature.inputs.results.iter().any(|(other, _)| elements.contains(other))
+}
+
 struct Walk<'a> {
     model: &'a Model,
     parts: &'a BTreeSet<Id>,
     is_forced: &'a dyn Fn(Id) -> bool,
-    crew: Crew,
-    uses_crew: bool,
+    pool: Crew,
+    uses_pool: bool,
     /// Each feature is passed over once at most.
     started: BTreeSet<Id>,
     rerun: BTreeSet<Id>,
@@ -59,14 +71,14 @@ impl<'a> Walk<'a> {
         let workspace = model.workspace();
         let stands =
             |&id: &Id| workspace.record::<Body>(id).is_ok_and(|body| body.shape.is_none() || body.used_by.is_none());
-        let uses_crew =
+        let uses_pool =
             parts.iter().flat_map(|&part| workspace.owned(part, Body::KIND)).filter(stands).nth(1).is_some();
         Self {
             model,
             parts,
             is_forced,
-            crew: Crew::default(),
-            uses_crew,
+            pool: Crew::default(),
+            uses_pool,
             started: BTreeSet::new(),
             rerun: BTreeSet::new(),
         }
@@ -77,7 +89,7 @@ impl<'a> Walk<'a> {
             let started_before = self.started.len();
             let Some(timeline) = self.pass()? else { return Ok(Outcome::ScopeTooSmall) };
             // One alone has nothing to run beside it.
-            self.uses_crew &= self.started.len() > started_before + 1;
+            self.uses_pool &= self.started.len() > started_before + 1;
             if self.started.len() == started_before {
                 let mut workspace = self.model.workspace_mut();
                 store_bodies(&mut workspace, self.parts, &timeline)?;
@@ -87,10 +99,14 @@ impl<'a> Walk<'a> {
         }
     }
 
+    /// Gives nothing if a feature has read a part that is not being walked.
     fn pass(&mut self) -> Result<Option<Timeline>> {
-        let (model, mut timeline, mut awaited) = (self.model, Timeline::new(), BTreeSet::new());
+        let model = self.model;
         let features = model.workspace().features_of(self.parts.iter().copied());
         let is_deferred = model.workspace().root()?.deferred;
+        let mut timeline = Timeline::new();
+        // The features that have only been started, or wait for such, and their bodies.
+        let mut awaited = BTreeSet::new();
         for (done, &id) in features.iter().enumerate() {
             let mut feature: Feature = model.workspace().record(id)?;
             if !is_in_force(&model.workspace(), id, feature.status) {
@@ -98,49 +114,50 @@ impl<'a> Walk<'a> {
             }
             let is_forced = feature.edited || (self.is_forced)(id) && !self.rerun.contains(&id);
             let is_outdated = !feature.imported && (is_forced || !model.inputs_hold(&feature.inputs, &timeline));
-            let read = feature
-                .inputs
-                .bodies
-                .iter()
-                .map(|(body, _)| body)
-                .chain(feature.inputs.results.iter().map(|(other, _)| other));
-            let mut waits = !awaited.is_empty() && read.into_iter().any(|read| awaited.contains(read));
+            let mut waits = reads_any(&feature, &awaited);
             if is_outdated && is_deferred {
                 feature.edited |= is_forced || feature.status == Status::Failed;
-                (feature.status, feature.reason) = (Status::Stale, Some(WAITING.into()));
+                feature.status = Status::Stale;
+                feature.reason = Some(WAITING.into());
                 model.workspace_mut().update(id, &feature)?;
             } else if !waits && (is_outdated || feature.status == Status::Stale) {
                 interrupt::check()?;
-                let text = format!("Regenerating {}", model.workspace().name(id));
-                model.progress(done as f64 / features.len() as f64, &text);
-                waits = self.renew(id, &mut feature, is_outdated, &mut timeline)?;
+                model.progress(done as f64 / features.len() as f64, &format!("Regenerating {}", model.name_of(id)));
+                waits = self.renew(id, &mut feature, is_outdated, &mut timeline)? == Renewal::Started;
                 if model.workspace().targets(READS, id).any(|part| !self.parts.contains(&part)) {
                     return Ok(None);
                 }
             }
             if waits {
-                awaited.extend(
-                    feature.outputs.iter().map(|(body, _)| *body).chain(feature.bodies.iter().copied()).chain([id]),
-                );
+                awaited.insert(id);
+                awaited.extend(&feature.bodies);
+                awaited.extend(feature.outputs.iter().map(|(body, _)| body));
             }
             apply(&mut timeline, id, &feature);
         }
         Ok(Some(timeline))
     }
 
-    /// Returns whether it has only been started.
-    fn renew(&mut self, id: Id, feature: &mut Feature, is_outdated: bool, timeline: &mut Timeline) -> Result<bool> {
+    /// Runs a feature again if it `is_outdated`, and otherwise only ends its being stale.
+    fn renew(&mut self, id: Id, feature: &mut Feature, is_outdated: bool, timeline: &mut Timeline) -> Result<Renewal> {
         let mut renewed = Feature { status: Status::Ok, reason: None, ..feature.clone() };
-        let crew = Some(&self.crew).filter(|_| self.uses_crew && !self.started.contains(&id));
-        match Crew::offer(crew, || -> Result<bool> { Ok(is_outdated && self.model.rerun(id, &mut renewed, timeline)?) })
-        {
-            (_, true) => return Ok(self.started.insert(id)),
-            (Ok(true), _) => (renewed.edited, _) = (false, self.rerun.insert(id)),
-            (other, _) => other.map(drop)?,
+        if is_outdated {
+            let may_start = self.uses_pool && !self.started.contains(&id);
+            let pool = may_start.then_some(&self.pool);
+            let (has_run, has_started) = Crew::offer(pool, || self.model.rerun(id, &mut renewed, timeline));
+            if has_started {
+                self.started.insert(id);
+                return Ok(Renewal::Started);
+            }
+            if has_run? {
+                renewed.edited = false;
+                self.rerun.insert(id);
+            }
         }
         *feature = renewed;
         let mut workspace = self.model.workspace_mut();
         workspace.update(id, feature)?;
-        link_inputs(&mut workspace, id, feature, timeline).map(|()| false)
+        link_inputs(&mut workspace, id, feature, timeline)?;
+        Ok(Renewal::Finished)
     }
 }
