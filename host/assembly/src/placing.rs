@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use keryx_database::model::{Instance,PLACES, Placement, USES};
+use keryx_database::model::{Instance, PLACES, Placement, USES};
 use keryx_database::{Link, Workspace};
 use keryx_formula as formula;
 use keryx_regen::{Model, flattened, parameter_named};

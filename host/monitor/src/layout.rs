@@ -1,34 +1,10 @@
 //! The window's layout, put together from what each script and plugin has declared.
 
-use keryx_protocol::interface::{Layout, MenuItem, Pane, Side, Toolbar};
-use serde::Deserialize;
+use keryx_protocol::interface::{Layout, MenuItem, Pane};
 
+use crate::arrangement::{Arrangement, PaneChange};
 use crate::registry::{Registry, Slot};
 use crate::specs::title;
-
-pub enum Arrangement {
-    Menu(MenuItem),
-    /// Takes away one command's item, or with no command, the whole menu.
-    HideMenu(MenuItem),
-    Toolbar(Toolbar),
-    Shortcut(String, String),
-    Panel(PaneChange),
-    Overlay(PaneChange),
-}
-
-/// What is left out stays as earlier declarations had it.
-#[derive(Deserialize)]
-pub struct PaneChange {
-    pub name: String,
-    pub label: Option<String>,
-    pub command: Option<String>,
-    pub shown: Option<bool>,
-    pub side: Option<Side>,
-    pub size: Option<f32>,
-    pub order: Option<i64>,
-    pub alone: Option<bool>,
-    pub structural: Option<bool>,
-}
 
 fn change(panes: &mut Vec<Pane>, change: &PaneChange) {
     let at = panes.iter().position(|pane| pane.name == change.name).unwrap_or_else(|| {
@@ -52,7 +28,7 @@ fn hides(hidden: &MenuItem, item: &MenuItem) -> bool {
     is_under && (hidden.command.is_empty() || hidden.command == item.command)
 }
 
-impl Registry {
+impl<M> Registry<M> {
     /// Those that a layer's menus, toolbars, keys and panels are for. The window's own are for the window to check.
     pub fn commands_named_in(&self, slot: &Slot) -> Vec<String> {
         let named = |arrangement: &Arrangement| match arrangement {

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use keryx_geometry::Bounds;
 use keryx_database::BlobId;
+use keryx_geometry::Bounds;
 use keryx_kernel::Named;
 
 #[derive(Clone)]

@@ -55,7 +55,11 @@ impl Reader {
         let mut pending = features.to_vec();
         while let Some(id) = pending.pop() {
             let Feature { command, args, .. } = self.earlier_feature(id)?;
-            ensure!(command != FLATTEN, "{} has been flattened, so it can only be repeated as a body", self.name_of(id));
+            ensure!(
+                command != FLATTEN,
+                "{} has been flattened, so it can only be repeated as a body",
+                self.name_of(id)
+            );
             if all.insert(id)
                 && let Ok(spec) = self.services().spec(&command)
             {

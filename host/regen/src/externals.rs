@@ -165,13 +165,15 @@ impl Model {
         Ok(stale)
     }
 
-    /// The features of format 1 that may have such inputs, which that format did not record.
+    /// The features of extensions whose inputs are not all known: those that have failed, perhaps for want of something that
+    /// they could not name, and those of format 1, which recorded no external ones.
     pub fn features_with_unknown_externals(&self) -> Vec<Id> {
         let mut commands = Vec::new();
         let workspace = self.workspace();
         for id in workspace.of_kind(Feature::KIND) {
             let Some(fields) = workspace.find(id).map(|feature| &feature.fields) else { continue };
-            if !fields.contains_key("steps") && fields.get("imported") != Some(&true.into()) {
+            let has_failed = fields.get("status").and_then(keryx_sdk::Value::as_text) == Some("failed");
+            if (has_failed || !fields.contains_key("steps")) && fields.get("imported") != Some(&true.into()) {
                 commands.extend(fields.get("command").map(|command| (id, command.plain())));
             }
         }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use keryx_database::model::{Attribute, Fact, Feature, HIDDEN, Instance, Placement, Record, Topic, WATCHES};
+use keryx_database::model::{Attribute, Fact, Feature, HIDDEN, Inputs, Instance, Placement, Record, Topic, WATCHES};
 use keryx_database::{Change, Savepoint};
 use keryx_sdk::{Id, Result, Value};
 use xxhash_rust::xxh3::Xxh3;
@@ -49,6 +49,18 @@ impl Reader {
                 frame.facts.insert((topic, about), digest);
             }
         }
+    }
+
+    /// The names by which an earlier run found elements, and a failed run has not. It is to run again when one comes back.
+    pub(crate) fn names_once_found(&self, earlier: &Inputs, failed: &Inputs) -> Vec<Fact> {
+        let mut facts = Vec::new();
+        for &Fact { topic, about, .. } in &earlier.facts {
+            let is_known = failed.facts.iter().any(|fact| (fact.topic, fact.about) == (topic, about));
+            if topic == Topic::Name && !is_known {
+                facts.push(Fact { topic, about, digest: self.digest_of(topic, about) });
+            }
+        }
+        facts
     }
 
     pub(crate) fn facts_hold(&self, facts: &[Fact]) -> bool {

@@ -237,6 +237,9 @@ impl Model {
 
     pub(crate) fn finish(&self, run: FeatureRun, feature: &mut Feature) -> Result<()> {
         feature.inputs = run.frame.inputs();
+        if run.main_body.is_err() {
+            feature.inputs.facts.extend(self.names_once_found(&run.frame.earlier_inputs, &feature.inputs));
+        }
         run.frame.seal(&mut self.workspace_mut(), run.main_body?, feature)
     }
 

@@ -26,7 +26,12 @@ fn written(point: &Value) -> String {
 
 /// In a list of the same length with any point in a new place, points have moved, and keep their keys by position: there
 /// are no new keys then. Otherwise those that are written as before keep theirs, and the rest are new.
-fn carried_keys(old: &[Value], old_keys: &[u64], new: &[Value], mut fresh_key: impl FnMut() -> u64) -> Option<Vec<u64>> {
+fn carried_keys(
+    old: &[Value],
+    old_keys: &[u64],
+    new: &[Value],
+    mut fresh_key: impl FnMut() -> u64,
+) -> Option<Vec<u64>> {
     let mut unclaimed: BTreeMap<String, Vec<u64>> = BTreeMap::new();
     for (point, &key) in old.iter().zip(old_keys).rev() {
         unclaimed.entry(written(point)).or_default().push(key);
