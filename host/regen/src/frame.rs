@@ -3,14 +3,14 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use crate::inner::InnerFeatures;
-use crate::steps::Steps;
+
+use crate::steps::{CallSite, Steps};
 use glam::DVec3;
 use keryx_database::model::{Body, External, Fact, Feature, Inputs, Status, Tool, Topic};
 use keryx_database::{Blob, BlobId, Workspace};
 use keryx_formula::Quantity;
 use keryx_kernel::Named;
-use keryx_sdk::{Id, Result, Value};
+use keryx_sdk::{Map,Id, Result, Value};
 
 /// Every body at one moment of the history, with the feature that first made it.
 pub type Timeline = BTreeMap<Id, (Id, Body)>;
@@ -30,6 +30,27 @@ pub struct Draft {
     pub created: bool,
     /// Unless it has been changed in another way.
     pub tools: Option<Vec<Tool<BlobId>>>,
+}
+
+#[derive(Default)]
+pub struct InnerFeatures {
+    pub features: BTreeMap<Id, InnerFeature>,
+    /// The one whose code is running.
+    pub running: Option<Id>,
+    /// Whether an action is running, which is one step together with those that it calls.
+    pub is_editing: bool,
+    /// How many elements have been added under each step and key.
+    pub element_counts: BTreeMap<String, u32>,
+}
+
+#[derive(Clone)]
+pub struct InnerFeature {
+    /// The name of its step.
+    pub path: String,
+    pub site: Option<CallSite>,
+    pub args: Map,
+    /// Whether it has been run since its elements last changed.
+    pub is_current: bool,
 }
 
 pub struct Checkpoint(BTreeMap<Id, Draft>);

@@ -3,36 +3,17 @@
 //! One is a real element while the run lasts, so that its actions and queries work as they do anywhere. It is run again
 //! whenever its data has changed, each time under the same step names, and is removed with its data when the run ends.
 
-use std::collections::BTreeMap;
+
 
 use keryx_database::model::Feature;
 use keryx_database::{Change, Savepoint};
 use keryx_sdk::{CommandSpec, Context, ErrorKind, Id, Map, Result, Value, bail, error};
 
-use crate::frame::Frame;
+use crate::frame::{Frame, InnerFeature};
 use crate::model::{Model, Reader};
-use crate::steps::CallSite;
 
-#[derive(Default)]
-pub struct InnerFeatures {
-    features: BTreeMap<Id, InnerFeature>,
-    /// The one whose code is running.
-    pub running: Option<Id>,
-    /// Whether an action is running, which is one step together with those that it calls.
-    is_editing: bool,
-    /// How many elements have been added under each step and key.
-    element_counts: BTreeMap<String, u32>,
-}
 
-#[derive(Clone)]
-struct InnerFeature {
-    /// The name of its step.
-    path: String,
-    site: Option<CallSite>,
-    args: Map,
-    /// Whether it has been run since its elements last changed.
-    is_current: bool,
-}
+
 
 impl Frame {
     /// The id that something of this name had in earlier runs, so that what is named for it keeps its name.

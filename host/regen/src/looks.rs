@@ -94,6 +94,13 @@ impl Reader {
             colors.color = looks.color(body).or(colors.color);
             colors.faces.extend(looks.face_colors(self, body, &shape));
         }
+        // In a drawing, a block's color goes only to the curves and notes that have none.
+        if colors.color.is_some()
+            && shape().is_some_and(|named| named.shape.kind() <= keryx_kernel::ShapeKind::Wire)
+            && Looks::of(self, self.object_of(body)).color(body).is_some()
+        {
+            colors.color = None;
+        }
         colors
     }
 }
