@@ -72,18 +72,21 @@ fn a_scene_built_from_changes_is_the_one_built_at_once() {
           cad.solid.hole{ name = 'hole' .. i, target = block, at = { 10, 10, 20 }, diameter = i == 2 and 'size' or 5 }
         end
         cad.object.assembly{ name = 'all' }
-        for i = 1, 6 do cad.object.place{ object = parts[i % 3 + 1], at = { i .. ' * size', 0, 0 } } end",
+        placed = {}
+        for i = 1, 6 do placed[i] = cad.object.place{ object = parts[i % 3 + 1], at = { i .. ' * size', 0, 0 } } end",
     );
     let mut random = fastrand::Rng::with_seed(4);
     for _ in 0..80 {
         let (part, size) = (random.u8(1..=3), random.u8(3..=6));
-        let step = match random.u8(..9) {
+        let step = match random.u8(..11) {
             0 => format!("cad.param.set{{ name = 'size', value = {size} }}"),
             1 => format!("cad.feature.edit{{ feature = 'hole{part}', set = {{ diameter = {size} }} }}"),
             2 => format!("cad.object.hide{{ of = 'part{part}' }}"),
             3 => "cad.object.show{}".into(),
             4 => format!("cad.feature.{}{{ feature = 'hole{part}' }}", ["suppress", "resume"][random.usize(..2)]),
             5 => format!("cad.object.activate{{ object = '{}' }}", ["all", "all", "part1"][random.usize(..3)]),
+            6 => format!("cad.attribute.color{{ of = placed[{size}], color = '#{part}00000' }}"),
+            7 => format!("cad.object.hide{{ of = placed[{size}] }}"),
             _ => {
                 let _ = screen.engine.call(["history.undo", "history.redo"][random.usize(..2)], Value::Nil);
                 String::new()

@@ -103,3 +103,19 @@ fn instances_share_their_draws_and_faces_are_uploaded_once() {
     screen.batch_after("cad.feature.edit{ feature = 'hole', set = { diameter = 0.4 } }");
     assert_eq!(draw(&screen).1.faces_uploaded, 3);
 }
+
+#[test]
+fn an_instance_and_one_of_its_faces_have_colors_of_their_own() {
+    let screen = Screen::of(
+        "local tile = cad.object.active{} cad.solid.box{ size = { 3, 3, 1 }, at = { -1.5, -1.5, 0 } }
+        cad.attribute.color{ color = '#00ff00', faces = cad.select.faces{ normal = 'z' } }
+        cad.object.assembly{}
+        local placed = {}
+        for i = 1, 4 do placed[i] = cad.object.place{ object = tile, at = { 4 * i - 10, 0, 0 } } end
+        cad.attribute.color{ color = '#ff0000', of = placed[2] }
+        cad.attribute.color{ color = '#0000ff', faces = cad.select.faces{ of = placed[3], normal = 'z' } }",
+    );
+    let (pixels, _) = Easel::new().draw(&screen, from_above(), |_| {});
+    let strongest = |column: usize| (0..3).max_by_key(|&channel| pixels[100][column][channel]).unwrap();
+    assert_eq!([40, 80, 120, 160].map(strongest), [1, 0, 2, 1]);
+}

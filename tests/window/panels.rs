@@ -156,7 +156,7 @@ fn distances_are_measured_in_a_part_and_across_placements() {
 }
 
 #[test]
-fn an_assembly_shows_quantities_and_failures_and_hides_by_the_part() {
+fn an_assembly_shows_quantities_and_failures_and_hides_an_instance_or_a_part() {
     let mut window = Window::start(Rc::new(Sandbox::new()), None, "");
     window.click(&["Flanges"]);
     assert!(window.shows("Bolt ×6"));
@@ -169,6 +169,9 @@ fn an_assembly_shows_quantities_and_failures_and_hides_by_the_part() {
     window.drag(egui::PointerButton::Secondary, head, head);
     assert!(window.shows("on Bolt"), "{}", window.texts());
     window.click(&["Hide H"]);
+    window.drag(egui::PointerButton::Primary, head, head);
+    assert!(!window.shows("on Bolt") && window.app().drawn()[0] == 3, "{}", window.texts());
+    window.click(&["Hide Bolt"]);
     assert_eq!(window.app().drawn()[0], 2);
     window.click(&["Show Bolt"]);
     assert_eq!(window.app().drawn()[0], 3);

@@ -30,6 +30,8 @@ pub enum Request {
         command: String,
         args: Value,
     },
+    /// Answers with a [`FeaturePoint`] for each point that a feature owns, as a sketch does.
+    ListPoints(Id),
     /// Runs a line of the console, and answers with what there is to show.
     Console(String),
     /// Answers with where the line's last word begins, and what it could become.
@@ -109,6 +111,13 @@ pub struct Editing {
     pub resolved: Vec<Resolved>,
     /// Of the elements among the arguments.
     pub names: Vec<(Id, String)>,
+}
+
+/// An element that a point parameter can be given, and where it is.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct FeaturePoint {
+    pub element: Id,
+    pub at: DVec3,
 }
 
 /// What a point or a direction that is given as a reference comes to. One that is lost comes to nothing.

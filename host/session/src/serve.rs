@@ -20,6 +20,7 @@ use crate::engine::Engine;
 use crate::journal::{protect_work, resume};
 use crate::present::dimensions::{dimensions, feature_dimensions};
 use crate::present::display::Display;
+use crate::present::editing::points_of;
 use crate::present::instances::call_on_instances;
 use crate::present::outline::{catalog, object_rows, outline};
 use crate::present::panes::Panes;
@@ -167,6 +168,7 @@ impl Server {
             }
             Request::Complete(line) => return to_value(&complete(monitor, &line)),
             Request::BeginEdit(feature) => display.begin_edit(monitor, feature).and_then(|editing| to_value(&editing)),
+            Request::ListPoints(feature) => return to_value(&cancellable(|| points_of(monitor, feature))),
             Request::EndEdit => {
                 display.rolled_back = None;
                 Ok(Value::Nil)

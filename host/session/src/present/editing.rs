@@ -2,8 +2,8 @@
 
 use keryx_database::model::Feature;
 use keryx_monitor::{Monitor, Within};
-use keryx_protocol::messages::{Editing, Resolved};
-use keryx_regen::{Selected, Timeline, is_reference, is_selection, part};
+use keryx_protocol::messages::{Editing, FeaturePoint, Resolved};
+use keryx_regen::{Location, Selected, Services, Timeline, is_reference, is_selection, part};
 use keryx_scene::{Batch, MeshId, Pick};
 use keryx_sdk::{Context, Id, ParamSpec, ParamType, Result, Value, ensure, from_value, to_value};
 
@@ -67,6 +67,21 @@ impl Display {
         args.insert("name".into(), Value::Text(name));
         Ok(Editing { args, resolved, names })
     }
+}
+
+/// The elements of a feature that have a place and no direction.
+pub fn points_of(monitor: &Monitor, feature: Id) -> Vec<FeaturePoint> {
+    let elements: Vec<Id> = {
+        let workspace = monitor.workspace();
+        workspace.schema().extension_kinds().flat_map(|kind| workspace.owned(feature, kind)).collect()
+    };
+    let mut points = Vec::new();
+    for element in elements {
+        if let Ok(Some(Location { point, direction: None })) = monitor.locate(element) {
+            points.push(FeaturePoint { element, at: point });
+        }
+    }
+    points
 }
 
 fn takes_picks(param: &ParamSpec) -> bool {

@@ -160,6 +160,7 @@ impl App {
                 self.tell(Level::Error, refusal);
             }
             (None, Ok(editing), &Request::BeginEdit(feature)) => self.open_editor(feature, editing),
+            (None, Ok(points), &Request::ListPoints(feature)) => self.offer_points(feature, points),
             (None, Ok(_), _) => {}
         }
         if let (true, Request::Call { command, args }) = (succeeded, &request) {
@@ -180,6 +181,13 @@ impl App {
             }
             after_saving.into_iter().for_each(|intent| self.act(intent));
         }
+    }
+
+    fn offer_points(&mut self, feature: Id, points: Value) {
+        let Some(dialog) = &mut self.dialog else { return };
+        dialog.offered = from_value(points).unwrap_or_default();
+        let name = self.mirror.name(feature).to_owned();
+        self.mirror.named.extend(dialog.offered.iter().map(|point| (point.element, name.clone())));
     }
 
     fn open_editor(&mut self, feature: Id, editing: Value) {

@@ -112,6 +112,9 @@ impl App {
             }
             Intent::Focus(_) if self.inside.is_some() => {}
             Intent::Focus(element) => match &mut self.dialog {
+                Some(dialog) if dialog.wants_points_of(element, &self.mirror) => {
+                    self.link.send(Request::ListPoints(element));
+                }
                 Some(dialog) => {
                     dialog.take_element(element, &self.mirror);
                     self.answer_query();

@@ -226,6 +226,7 @@ impl App {
             (Some(dialog), ..) if !input.tool_events.is_empty() => {
                 input.tool_events.into_iter().for_each(|event| dialog.live.push(event))
             }
+            (Some(dialog), Some(_), _) if let Some(point) = input.offered => dialog.take_offered(point),
             (Some(dialog), Some(Some(hit)), _) => {
                 let camera = self.view.camera();
                 let (pixel, toward_eye) = (Some(camera.scale), camera.axes().z_axis);

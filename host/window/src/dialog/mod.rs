@@ -9,7 +9,7 @@ mod texts;
 mod widgets;
 
 use glam::DVec3;
-use keryx_protocol::messages::{Dimension, Request, Resolved};
+use keryx_protocol::messages::{Dimension, FeaturePoint, Request, Resolved};
 use keryx_sdk::{CommandSpec, Id, Kind, Map, ParamSpec, ParamType, Value, args};
 
 pub use self::click::Click;
@@ -26,6 +26,8 @@ pub struct Dialog {
     picking: Option<usize>,
     /// Where the last point was picked, in the coordinates of the view.
     spot: Option<DVec3>,
+    /// The points of a sketch that was clicked in the tree, which can now be clicked in the view.
+    pub offered: Vec<FeaturePoint>,
     /// The request that has been sent and not yet answered.
     pub awaited: Option<Request>,
     /// Why the command was refused, or what a query found.
@@ -59,9 +61,9 @@ impl Dialog {
         spec.params.retain(|param| spec.kind != Kind::Tool || !["event", "state"].contains(&param.name.as_str()));
         let entry = |param: &ParamSpec| Entry::new(param, given.get(&param.name).unwrap_or(&param.default));
         let (entries, live) = (spec.params.iter().map(entry).collect(), Live::default());
-        let (picking, spot, awaited, outcome, given) = Default::default();
+        let (picking, spot, offered, awaited, outcome, given) = Default::default();
         let mut dialog =
-            Self { spec, entries, editing, picking, spot, awaited, outcome, live, place: Place::Outside, given };
+            Self { spec, entries, editing, picking, spot, offered, awaited, outcome, live, place: Place::Outside, given };
         dialog.pick_next();
         dialog
     }

@@ -2,6 +2,7 @@
 
 use std::sync::LazyLock;
 
+use keryx_protocol::messages::FeaturePoint;
 use keryx_protocol::phrases::tr;
 use keryx_scene::{Filter, Hit, PartKind, PickedInstance};
 use keryx_sdk::{Id, Kind, ParamSpec, ParamType, Value};
@@ -9,6 +10,7 @@ use keryx_sdk::{Id, Kind, ParamSpec, ParamType, Value};
 use super::anchor::{Anchor, Direction, Point};
 use super::click::{Click, Reading};
 use super::entry::Entry;
+use super::texts::coordinates;
 use super::{Dialog, Place};
 use crate::mirror::Mirror;
 use crate::view::{Marks, Mode};
@@ -151,6 +153,29 @@ impl Dialog {
                 other => other.value() == hit.instance.body.into(),
             }),
             Mode::Look | Mode::Tool => false,
+        }
+    }
+
+    /// Whether a click in the tree is on something like a sketch, while a point is being picked. A hole takes it whole.
+    pub fn wants_points_of(&self, id: Id, mirror: &Mirror) -> bool {
+        let is_point = |at: usize| matches!(self.entries[at], Entry::Point(_) | Entry::Points(_));
+        let mut seats = (0..self.entries.len()).filter(|&at| self.is_other_seat(at));
+        self.spec.kind == Kind::Feature
+            && self.picking.is_some_and(is_point)
+            && mirror.editor_of(id).is_some()
+            && !seats.any(|at| self.spec.params[at].param_type == ParamType::Feature)
+    }
+
+    pub fn take_offered(&mut self, offered: FeaturePoint) {
+        let Some(at) = self.picking else { return };
+        let point = Point::attached(coordinates(offered.at), Anchor::new(offered.element.into(), None), None);
+        self.outcome = None;
+        match &mut self.entries[at] {
+            Entry::Points(points) => points.push(point),
+            _ => {
+                self.put_point(at, point, || None, None);
+                self.spot = Some(offered.at);
+            }
         }
     }
 
@@ -332,6 +357,9 @@ impl Dialog {
 
     pub fn marks(&self) -> Marks<'_> {
         let mut marks = Marks { spot: self.spot, ..Marks::with_dimensions(&self.spec, &self.live.dimensions) };
+        if matches!(self.mode(), Mode::Point(_)) {
+            marks.offered = &self.offered;
+        }
         let is_previewed = self.complete_args().is_some();
         for (param, entry) in self.spec.params.iter().zip(&self.entries) {
             let is_body = matches!(param.param_type, ParamType::Body | ParamType::Shape) && param.follows.is_none();

@@ -196,7 +196,7 @@ impl Row<'_> {
         if let Some(anchor) = &direction.anchor {
             let label = anchor.label(self.mirror, false);
             ui.horizontal(|ui| {
-                name_label(ui, &label, WIDTH - 62.0);
+                name_label(ui, &label, WIDTH - 70.0);
                 if ui.small_button(tr("Flip")).clicked() {
                     direction.flip();
                 }

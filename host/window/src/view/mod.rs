@@ -17,7 +17,7 @@ use eframe::egui::{self, Pos2, Rect, Ui};
 use eframe::egui_wgpu::RenderState;
 use glam::{DVec2, DVec3};
 use keryx_geometry::Bounds;
-use keryx_protocol::messages::Dimension;
+use keryx_protocol::messages::{Dimension, FeaturePoint};
 use keryx_scene::{Pick, PickedInstance, SnapKind};
 use keryx_scene::{Camera, Filter, Hit, Plane};
 use keryx_sdk::{CommandSpec, Id, tool};
@@ -55,6 +55,8 @@ pub struct Marks<'a> {
     /// The faces of the feature that is selected in the tree.
     pub traced: &'a [Pick],
     pub spot: Option<DVec3>,
+    /// Points that are no part of any body, and yet can be clicked.
+    pub offered: &'a [FeaturePoint],
     pub dimensions: &'a [Dimension],
     /// Those of the dimensions' parameters.
     pub labels: Vec<String>,
@@ -95,6 +97,8 @@ pub struct Input {
     pub snap: Option<SnapKind>,
     /// And the face that it lies on or in.
     pub face: Option<Hit>,
+    /// The offered point that was clicked instead.
+    pub offered: Option<FeaturePoint>,
     pub boxed: Option<Vec<Hit>>,
     pub tool_events: Vec<tool::Event>,
     /// A dimension, and what was typed over it.

@@ -6,6 +6,7 @@ use eframe::egui::{self, Color32, Painter, Pos2, Rect, Stroke, vec2};
 use eframe::wgpu;
 use glam::{DAffine3, DVec3};
 use keryx_protocol::interface::Theme;
+use keryx_protocol::messages::FeaturePoint;
 use keryx_protocol::phrases::tr;
 use keryx_scene::{Pick, PickedInstance};
 use keryx_scene::{Camera, Hit, Instance, Part, PartKind, Plane, SnapKind};
@@ -209,6 +210,15 @@ impl Pane {
         self.paint_points(painter, setting, theme, hovered.filter(|_| snap.is_none()));
         if let Some((at, kind)) = hovered.and_then(|hit| self.on_screen(hit.place())).zip(snap) {
             snap_marker(painter, at, kind, theme);
+        }
+    }
+
+    pub(super) fn paint_offered(&self, painter: &Painter, setting: &Setting, hovered: Option<FeaturePoint>) {
+        let Some(theme) = &setting.mirror.catalog.theme else { return };
+        for point in setting.marks.offered.iter().filter(|point| Some(point.at) != setting.marks.spot) {
+            let Some(at) = self.on_screen(point.at) else { continue };
+            let fill = if Some(*point) == hovered { theme.hovered } else { theme.accent };
+            painter.circle(at, DOT_RADIUS, color(fill), (1.0, color(theme.edge)));
         }
     }
 

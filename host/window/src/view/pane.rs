@@ -5,6 +5,7 @@ use std::f32::consts::FRAC_PI_4;
 use eframe::egui::{self, PointerButton, Pos2, Rect, Response, Ui, Vec2, vec2};
 use glam::DVec3;
 use keryx_geometry::Bounds;
+use keryx_protocol::messages::FeaturePoint;
 use keryx_scene::{Camera, Filter, Hit, Probe, Snap, SnapKind};
 
 use super::navigation::{self, Motion};
@@ -80,11 +81,13 @@ impl Pane {
         }
         self.navigate(ui, &response, setting);
         let cursor = response.hover_pos().filter(|_| !response.dragged());
-        let (hovered, snap) = cursor.map(|at| self.under(setting, at)).unwrap_or_default();
+        let offered = cursor.and_then(|at| self.offered_at(setting, at));
+        let (hovered, snap) = cursor.filter(|_| offered.is_none()).map(|at| self.under(setting, at)).unwrap_or_default();
         self.hint.take_if(|_| cursor.is_none());
         self.paint(&ui.painter_at(rect), setting, gpu, hovered, snap);
+        self.paint_offered(&ui.painter_at(rect), setting, offered);
         if response.clicked() {
-            (input.clicked, input.snap) = (Some(hovered), snap);
+            (input.clicked, input.snap, input.offered) = (Some(hovered), snap, offered);
             if let (Some(hit), Some(kind), Some(at)) = (hovered, snap, cursor) {
                 input.face = self.face_at(setting, at, Snap { kind, hit });
             }
@@ -109,6 +112,12 @@ impl Pane {
             self.wanted_bounds = setting.mirror.bounds();
             ui.ctx().request_repaint();
         }
+    }
+
+    fn offered_at(&self, setting: &Setting, cursor: Pos2) -> Option<FeaturePoint> {
+        let gap = |point: &FeaturePoint| self.on_screen(point.at).map_or(f32::INFINITY, |at| at.distance(cursor));
+        let nearest = setting.marks.offered.iter().min_by(|a, b| gap(a).total_cmp(&gap(b)))?;
+        (f64::from(gap(nearest)) <= SNAP_REACH).then_some(*nearest)
     }
 
     fn under(&mut self, setting: &Setting, at: Pos2) -> (Option<Hit>, Option<SnapKind>) {
