@@ -106,7 +106,8 @@ case("a graph and a probe at a vertex of an instance follow it", function()
 end)
 
 case("loads and feeds take units, but not in a deck, whose own are not known", function()
-  local study, tip = studying.cantilever(20, 10, 10, { size = 10, material = { young = "200 GPa", poisson = 0.3, density = "8 g/cm^3" } })
+  local material = { young = "200 GPa", poisson = 0.3, density = "8 g/cm^3" }
+  local study, tip = studying.cantilever(20, 10, 10, { size = 10, material = material })
   fem.force{ study = study, on = tip, total = { 0, "10 lbf", 0 } }
   fem.moment{ study = study, on = tip, total = { "2 N*m", 0, 0 } }
   fem.pressure{ study = study, on = tip, value = "30 psi" }
@@ -273,4 +274,30 @@ case("dimensions between instances follow them, and dangle once one is gone", fu
   cad.object.place{ object = model.bar, into = model.pair, at = { 70, 0, 0 } }
   same(cad.drawing.read{ of = dimensions[1] }.dangling, true)
   same(cad.feature.stale{}[1].name, "bars.svg")
+end)
+
+case("a study, a job and a view can be of one instance inside a subassembly", function()
+  local model = two_bars()
+  cad.object.assembly{}
+  local turned = cad.object.place{ object = model.pair, at = { 0, 20, 0 }, angle = 90 }
+  cad.object.place{ object = model.pair, at = { 40, 0, 0 } }
+  local bar = cad.object.instance{ path = { turned, model.tip } }
+  local study = studying.study(bar, { size = 10 })
+  fem.fix{ study = study, on = side(bar, "-y") }
+  fem.force{ study = study, on = side(bar, "y"), total = { 0, 0, -1 } }
+  near(fem.solve{ study = study }.reaction_moment, { 120, 5, 0 }, 1e-4)
+  local job = cam.job{ of = bar, stock = 0 }
+  local around = cam.contour{ job = job, tool = "Flat 6", lead = 0 }
+  near(reach(around), { { -13, 67 }, { 3, 123 } }, 0.01)
+  local sheet = cad.drawing.sheet{}
+  local view = cad.drawing.view{ sheet = sheet, of = bar, from = "top", at = { 100, 100 } }
+  local length = cad.drawing.dimension{ view = view, on = { side(bar, "-y"), side(bar, "y") }, at = { 50, 100 } }
+  near(cad.drawing.read{ of = length }.value, 50)
+  cad.file.save{ path = "inner.krx", overwrite = true }
+  cad.drawing.export{ sheet = sheet, path = "inner.svg", keep = true }
+  cad.object.move{ placement = model.tip, at = { 60, 0, 0 } }
+  same(#cad.feature.stale{}, 3)
+  cad.object.edit_in_context{ placement = { turned, model.tip } }
+  same(#cad.feature.update{}.failed, 0)
+  near(fem.figures{ study = study }.reaction_moment, { 130, 5, 0 }, 1e-4)
 end)

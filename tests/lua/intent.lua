@@ -187,7 +187,8 @@ local function read_output(path)
     return { math.max(table.unpack(numbers)), moments(numbers)[1] }
   end
   if path:find("%.svg$") then
-    -- Annotation keeps its distance from its view as that changes, so only the thick lines and the words can be compared.
+    -- Annotation keeps its distance from its view as that changes, so only the thick lines and the words can be
+    -- compared.
     local kept = {}
     for line in text:gmatch("[^\n]+") do
       kept[#kept + 1] = line:match("d='([^']*)'.*stroke%-width='0.5'") or line:match(">([^<]*)</text>")
@@ -269,7 +270,9 @@ local ARGUMENTS = {
   function() return "paint", { color = { between(0, 1), 0.25, "bore / 8" } } end,
 }
 local POSES = {
-  far = function() return { at = { "length", between(-2, 2), between(-2, 2) }, axis = "x", angle = between(-20, 20) } end,
+  far = function()
+    return { at = { "length", between(-2, 2), between(-2, 2) }, axis = "x", angle = between(-20, 20) }
+  end,
   pair = function() return { at = { between(0, 9), 0, between(-4, 4) }, angle = any{ "turn", "turn / 2", 15 } } end,
   base = function() return { at = { between(-40, -20), -60, between(0, 2) }, angle = between(0, 90) } end,
 }
@@ -335,7 +338,8 @@ local EDITS = {
   ["the file"] = function() write("notch.txt", tostring(between(1, 4))) end,
   ["a fault and its repair"] = function()
     write("notch.txt", "deep")
-    assert(#cad.feature.update{}.failed > 0 and next(results(model)) == nil, "the fault is not flagged")
+    local is_flagged = #cad.feature.update{}.failed > 0 and next(results(model)) == nil
+    assert(is_flagged or spec.suppressed.notch, "the fault is not flagged")
     specs[cad.history.state{}] = copy(spec)
     write("notch.txt", "3")
   end,

@@ -15,7 +15,8 @@ local samples = {}
 
 -- `prepare` builds what the features need, and returns the arguments of one or more calls. A call proves each
 -- numeric parameter that it has, or has by default, and that no earlier call has proved. Its `shifts` may give a
--- parameter's own shift, or false to leave it to a later call. A shift also makes a table or a geometry count as numeric.
+-- parameter's own shift, or false to leave it to a later call. A shift also makes a table or a geometry count as
+-- numeric.
 local function sample(commands, prepare)
   for command in commands:gmatch("%S+") do
     samples[command] = prepare
@@ -32,7 +33,9 @@ sample("curve.arc curve.circle curve.ellipse curve.line datum.axis solid.box sol
 sample("curve.helix", function() return { top_radius = 8, turns = 1.5 } end)
 sample("curve.polyline curve.spline", function() return { points = { { 0, 0, 0 }, { 9, 1, 0 }, { 12, 8, 3 } } } end)
 sample("curve.extend curve.trim", function() return { target = cad.curve.line{}, start = 1, finish = 1 } end)
-sample("curve.offset", function() return { of = cad.curve.line{}, normal = "z", shifts = { normal = { 0, 0.5, 0 } } } end)
+sample("curve.offset", function()
+  return { of = cad.curve.line{}, normal = "z", shifts = { normal = { 0, 0.5, 0 } } }
+end)
 sample("curve.project", function()
   return { of = kit.circle(3, { 0, 0, 9 }), onto = kit.sheet(-20, 20, 0), along = "z" }
 end)
@@ -45,7 +48,9 @@ end)
 sample("solid.tapped_hole", function()
   return { target = plate(), at = { 20, 15, 20 }, depth = 12, tip = 118, thread_depth = 8 }
 end)
-sample("solid.boss", function() return { target = plate(), at = { 20, 15, 20 }, bore = 3, shifts = { at = { 1, 2, 0 } } } end)
+sample("solid.boss", function()
+  return { target = plate(), at = { 20, 15, 20 }, bore = 3, shifts = { at = { 1, 2, 0 } } }
+end)
 sample("solid.fillet", function() return { edges = edge(plate(), 20, 0, 20) } end)
 sample("solid.variable_fillet", function()
   local body = plate()
@@ -93,7 +98,8 @@ sample("surface.fillet", function()
   return { target = cad.surface.extrude{ profile = kit.circle(10), height = 20 }, tool = kit.sheet(-15, 15, 12) }
 end)
 sample("surface.sew", function()
-  local beside = cad.surface.fill{ boundary = kit.polygon({ 10.1, 0, 0 }, { 20, 0, 0 }, { 20, 10, 0 }, { 10.1, 10, 0 }) }
+  local beside = cad.surface.fill{ boundary = kit.polygon({ 10.1, 0, 0 }, { 20, 0, 0 }, { 20, 10, 0 },
+    { 10.1, 10, 0 }) }
   return { of = { kit.sheet(0, 10, 0), beside } }
 end)
 sample("surface.trim", function()
@@ -103,7 +109,8 @@ end)
 sample("freeform.cut", function() return { target = plate(), at = { 20, 15, 10 } } end)
 sample("freeform.round", function()
   local edges = edge(plate(), 20, 0, 20)
-  return { edges = edges, shifts = { start = false } }, { edges = edges, radii = { 2, 4 }, shifts = { start = { 40, 0, 0 } } }
+  return { edges = edges, shifts = { start = false } },
+    { edges = edges, radii = { 2, 4 }, shifts = { start = { 40, 0, 0 } } }
 end)
 sample("freeform.deform", function()
   local up = { 0, 0, 0.5 }
@@ -155,7 +162,9 @@ condition("fem.material", METAL)
 condition("fem.shell", { thickness = 2 })
 condition("fem.beam", { profile = "box", width = 10, height = 12, wall = 1, flange = 2 })
 sample("fem.gravity", function() return { study = study(), value = 9 } end)
-sample("fem.refine", function() return { study = study(), on = { 1, 2, 3 }, size = 2, shifts = { on = SHIFTS.point } } end)
+sample("fem.refine", function()
+  return { study = study(), on = { 1, 2, 3 }, size = 2, shifts = { on = SHIFTS.point } }
+end)
 sample("fem.divide", function() return { study = study(), on = edge(nil, 20, 0, 0), count = 4 } end)
 sample("fem.plot", function()
   return {
@@ -171,7 +180,8 @@ sample("cam.job", function()
 end)
 
 local MACHINING = {
-  tool = { shape = "tapered", diameter = 6, corner = 1, angle = 10, flutes = 2, flute_length = 20, length = 40, number = 3 },
+  tool = { shape = "tapered", diameter = 6, corner = 1, angle = 10, flutes = 2, flute_length = 20, length = 40,
+    number = 3 },
   previous = { diameter = 10 }, smaller = { { shape = "ball", diameter = 2 } },
   stepdown = 2, stepover = 1, bottom = 3, floor_allowance = 0.1, lead = 3, levels = { 9, 5 }, points = { { 1, 2, 3 } },
   center = { 1, 2, 3 }, inner_radius = 1, outer_radius = 9, feed = 500, rpm = 4000, plunge = 100,
@@ -194,7 +204,9 @@ for _, verb in ipairs{
 end
 
 local function operation() return cad.cam.face{ job = cad.cam.job{ of = plate() }, tool = "Flat 6" } end
-sample("cam.map", function() return { job = cad.cam.job{ of = plate() }, tool = { diameter = 6 }, shifts = { tool = 1 } } end)
+sample("cam.map", function()
+  return { job = cad.cam.job{ of = plate() }, tool = { diameter = 6 }, shifts = { tool = 1 } }
+end)
 sample("cam.trim", function() return { of = operation(), top = 9, bottom = 1 } end)
 sample("cam.transform", function() return { of = operation() } end)
 
@@ -241,10 +253,14 @@ sample("image.transform", function()
   local of = image()
   return { of = of }, { of = of, corners = CORNERS, shifts = { corners = 0.5 } }
 end)
-sample("image.tone", function() return { of = image(), curve = { { 0, 0 }, { 0.5, 0.75 } }, shifts = { curve = 0.125 } } end)
+sample("image.tone", function()
+  return { of = image(), curve = { { 0, 0 }, { 0.5, 0.75 } }, shifts = { curve = 0.125 } }
+end)
 sample("image.filter", function() return { of = image(), amount = 0.5 } end)
 sample("image.reduce", function() return { of = image() } end)
-sample("image.shape", function() return { of = image(), points = { { 1, 1 }, { 5, 6 } }, shifts = { points = 0.5 } } end)
+sample("image.shape", function()
+  return { of = image(), points = { { 1, 1 }, { 5, 6 } }, shifts = { points = 0.5 } }
+end)
 sample("image.text", function() return { of = image(), text = "A" } end)
 
 -- A value with `change` applied to each of its numbers and that number's shift.
@@ -295,7 +311,8 @@ local function stamp(command, feature)
   if area == "fem" then
     return cad.fem.stamp{ args = { of = feature } }
   elseif area == "cam" and command ~= "cam.map" then
-    return cad.cam.stamp{ args = { job = args.job or args.of and args.of.kind and row_of(args.of).args.job or feature } }
+    local is_edit = type(args.of) == "userdata"
+    return cad.cam.stamp{ args = { job = is_edit and row_of(args.of).args.job or args.job or feature } }
   elseif area == "render" then
     return cad.render.stamp{ args = {} }
   elseif area == "image" then
@@ -337,7 +354,8 @@ local function prove(command, args, name, value, shift, is_geometry)
   assert(is_geometry or not is_close(before, after), "the feature did not change")
   assert(not stamp_before or stamp_before ~= stamp_after, "what is made from it would not go stale")
   cad.history.go{ to = start }
-  assert(is_close(after, outcome(make(command, args, name, mapped(value, shift, moved)))), "the number gives another result")
+  assert(is_close(after, outcome(make(command, args, name, mapped(value, shift, moved)))),
+    "the number gives another result")
   cad.history.go{ to = start }
 end
 

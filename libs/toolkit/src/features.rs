@@ -61,6 +61,14 @@ pub fn owner(host: &Host, id: Id) -> Result<Option<Id>> {
     Ok(host.call::<Value>("data.get", args! { element: id })?.get("owner").as_id())
 }
 
+/// The part or assembly that an element is, or lies in.
+pub fn object_of(host: &Host, mut element: Id) -> Result<Id> {
+    while let Some(outer) = owner(host, element)? {
+        element = outer;
+    }
+    Ok(element)
+}
+
 pub fn fingerprint(host: &Host, of: Vec<Id>) -> Result<i64> {
     if of.is_empty() { Ok(0) } else { host.call("geometry.fingerprint", args! { of: of }) }
 }
@@ -96,9 +104,7 @@ pub fn check_model(host: &Host, part: Id, subjects: &[Id], area: &str) -> Result
     let mut objects = BTreeSet::from([part]);
     for &subject in subjects {
         // One that is gone is reported by whatever looks at it.
-        if let Ok(object) = owner(host, subject) {
-            objects.insert(object.unwrap_or(subject));
-        }
+        objects.extend(object_of(host, subject).ok());
     }
     for object in objects.clone() {
         let rows: Vec<Value> = host.call("object.bom", args! { of: object, handles: true })?;

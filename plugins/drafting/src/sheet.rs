@@ -8,6 +8,7 @@ use glam::{DVec2, DVec3};
 use keryx_geometry::Bounds2;
 use keryx_sdk::geometry::Plane;
 use keryx_sdk::{Context, Host, Id, Result, Stored, Value, args, bail, ensure, error, from_value, to_value};
+use keryx_toolkit::features::object_of;
 use serde::{Deserialize, Serialize};
 
 use crate::standard::{Family, Projection, Shelf, Standard, Template, Units};
@@ -192,10 +193,9 @@ impl Open {
     /// The object that the title block and the parts list are about: that of the first view.
     pub fn subject(&self, host: &Host) -> Result<Id> {
         let first = self.views.first().and_then(|view| view.of.first().copied());
-        let (id, own) = match first.and_then(|id| Some((id, element(host, id).ok()?))) {
-            Some(found) => found,
-            None => (self.id, element(host, self.id)?),
-        };
-        Ok(own.owner.filter(|_| own.kind != "object").unwrap_or(id))
+        match first.map(|subject| object_of(host, subject)) {
+            Some(Ok(object)) => Ok(object),
+            _ => object_of(host, self.id),
+        }
     }
 }

@@ -2,48 +2,25 @@
 
 use std::path::PathBuf;
 
-use keryx_sdk::ParamType::{Any, OutputFile, Text};
-use keryx_sdk::{Context, Error, Host, Id, Kind, Map, Plugin, Result, Value, args, ensure, error};
+use keryx_sdk::{Command, Context, Error, Host, Id, Map, Plugin, Result, Value, args, ensure, error};
 use serde::Deserialize;
 
-use super::{GEOMETRY, OPERATIONS, param, spec, the_job, the_operation};
+use super::{GEOMETRY, OPERATIONS, operation_ids};
 use crate::library::Library;
-use crate::plan::{Job, features_of, owner};
+use crate::plan::{JOB, Job, features_of, owner};
 
 pub fn register(plugin: &mut Plugin) {
-    let params =
-        [the_job(), param("name", Text, "That of a work cycle or a plan in the library.").offers("cam.cycles")];
-    plugin.command(
-        spec(
-            "add_cycle",
-            Kind::Action,
-            "Add work cycle",
-            "Adds the operations of a work cycle or a plan, and returns them.",
-            params,
-        ),
-        add,
-    );
-    let help = "Returns the names of the library's work cycles and plans.";
-    plugin.command(spec("cycles", Kind::Query, "", help, []), |host, _: Value| names(&*Library::open(host)?));
-    let params = [
-        the_job(),
-        param("name", Text, "The plan's. Operations that are of no work cycle make one of this name."),
-        param("path", OutputFile, "A file in your technology folder.").extensions(&["toml"]),
-    ];
-    let help =
-        "Writes a job's operations as work cycles and a plan for the library, without the geometry that they point at.";
-    plugin.command(spec("save_plan", Kind::Action, "Save as plan", help, params), save);
-    let help = "Adds an operation like another, and returns it.";
-    plugin.command(spec("copy", Kind::Action, "Copy operation", help, [the_operation("of")]), copy);
-    let params = [
-        the_operation("of"),
-        param("option", Text, "One of its parameters."),
-        param("value", Any, "As typed; left out if empty.").or(""),
-    ];
-    plugin.command(
-        spec("set_option", Kind::Action, "Change operation", "Changes one cell of the table of operations.", params).internal(),
-        set,
-    );
+    plugin.add(add);
+    plugin.add(|host, _: Cycles| names(&*Library::open(host)?));
+    plugin.add(save);
+    plugin.add(copy);
+    plugin.add(set);
+}
+
+/// Returns the names of the library's work cycles and plans.
+#[derive(Command, Deserialize)]
+#[command(id = "cam.cycles", kind = Query, output = Vec<String>)]
+struct Cycles {
 }
 
 fn names(library: &Library) -> Result<Vec<String>> {
@@ -53,15 +30,19 @@ fn names(library: &Library) -> Result<Vec<String>> {
     Ok(all)
 }
 
-#[derive(Deserialize)]
-struct Named {
+/// Adds the operations of a work cycle or a plan, and returns them.
+#[derive(Command, Deserialize)]
+#[command(id = "cam.add_cycle", label = "Add work cycle", output = Vec<Id>)]
+struct AddCycle {
+    /// The job.
+    #[param(Feature, only = [JOB])]
     job: Id,
+    /// That of a work cycle or a plan in the library.
+    #[param(Text, offers = Cycles::ID)]
     name: String,
-    #[serde(default)]
-    path: PathBuf,
 }
 
-fn add(host: &Host, Named { job, name, .. }: Named) -> Result<Vec<Id>> {
+fn add(host: &Host, AddCycle { job, name }: AddCycle) -> Result<Vec<Id>> {
     let (library, mut added) = (Library::open(host)?, Vec::new());
     let cycles = library.plans.find(&name).cloned().or_else(|| library.cycles.find(&name).map(|_| vec![name.clone()]));
     for cycle in cycles
@@ -84,7 +65,22 @@ fn add(host: &Host, Named { job, name, .. }: Named) -> Result<Vec<Id>> {
     Ok(added)
 }
 
-fn save(host: &Host, Named { job, name, path }: Named) -> Result<()> {
+/// Writes a job's operations as work cycles and a plan for the library, without the geometry that they point at.
+#[derive(Command, Deserialize)]
+#[command(id = "cam.save_plan", label = "Save as plan")]
+struct SavePlan {
+    /// The job.
+    #[param(Feature, only = [JOB])]
+    job: Id,
+    /// The plan's. Operations that are of no work cycle make one of this name.
+    #[param(Text)]
+    name: String,
+    /// A file in your technology folder.
+    #[param(OutputFile, extensions = ["toml"])]
+    path: PathBuf,
+}
+
+fn save(host: &Host, SavePlan { job, name, path }: SavePlan) -> Result<()> {
     let (job, mut cycles) = (Job::open(host, job).context("job")?, Vec::<(String, Vec<Value>)>::new());
     for row in job.operations() {
         let mut values: Map = keryx_sdk::from_value(row.values(host).context(&row.name)?)?;
@@ -114,23 +110,38 @@ fn save(host: &Host, Named { job, name, path }: Named) -> Result<()> {
     keryx_toolkit::write_file(&path, toml::to_string(&file).map_err(Error::new)?)
 }
 
-#[derive(Deserialize)]
-struct Cell {
+/// Adds an operation like another, and returns it.
+#[derive(Command, Deserialize)]
+#[command(id = "cam.copy", label = "Copy operation", output = Id)]
+struct CopyOperation {
+    /// The operation.
+    #[param(Feature, only = &operation_ids())]
     of: Id,
-    #[serde(default)]
-    option: String,
-    #[serde(default)]
-    value: Value,
 }
 
-fn copy(host: &Host, Cell { of, .. }: Cell) -> Result<Id> {
+fn copy(host: &Host, CopyOperation { of }: CopyOperation) -> Result<Id> {
     let row =
         features_of(host, owner(host, of)?)?.into_iter().find(|own| own.id == of && crate::plan::is_operation(own));
     let row = row.ok_or_else(|| error!("of: expected an operation"))?;
     host.call(&row.command, row.args.into())
 }
 
-fn set(host: &Host, Cell { of, option, value }: Cell) -> Result<()> {
+/// Changes one cell of the table of operations.
+#[derive(Command, Deserialize)]
+#[command(id = "cam.set_option", label = "Change operation", internal)]
+struct SetOption {
+    /// The operation.
+    #[param(Feature, only = &operation_ids())]
+    of: Id,
+    /// One of its parameters.
+    #[param(Text)]
+    option: String,
+    /// As typed; left out if empty.
+    #[param(Any, default = "")]
+    value: Value,
+}
+
+fn set(host: &Host, SetOption { of, option, value }: SetOption) -> Result<()> {
     let value = match value.as_text().map(str::trim) {
         Some("") => return host.call::<Value>("feature.edit", args! { feature: of, unset: [option] }).map(drop),
         Some(text) if !["cycle", "tool"].contains(&option.as_str()) => Value::number_or_formula(text),

@@ -43,11 +43,16 @@ pub fn the_job() -> ParamSpec {
     param("job", ParamType::Feature, "The job.").only(&[JOB])
 }
 
+fn operation_ids() -> Vec<&'static str> {
+    OPERATIONS.iter().map(|(spec, _)| spec.id.as_str()).collect()
+}
+
 fn the_operation(name: &str) -> ParamSpec {
-    param(name, ParamType::Feature, "The operation.")
-        .only(&Vec::from_iter(OPERATIONS.iter().map(|own| own.0.id.as_str())))
+    param(name, ParamType::Feature, "The operation.").only(&operation_ids())
 }
 
 pub fn register(plugin: &mut Plugin) {
-    [features::register, program::register, cycles::register].iter().for_each(|register| register(plugin));
+    features::register(plugin);
+    program::register(plugin);
+    cycles::register(plugin);
 }

@@ -2,84 +2,42 @@
 
 use std::path::PathBuf;
 
-use keryx_sdk::ParamType::{Feature, Features, Integer, OutputFile, Text};
-use keryx_sdk::{Context, Floats, Host, Id, Indices, Kind, Plugin, Result, Value, args, bail, ensure, to_value};
+use keryx_sdk::{Command, Context, Floats, Host, Id, Indices, Plugin, Result, Value, args, bail, ensure, to_value};
 use keryx_toolkit::write_file;
 use serde::Deserialize;
 
-use super::{choice, flag, param, spec, the_job, the_operation};
+use super::operation_ids;
 use crate::output::program::{Unit, comment};
 use crate::output::{self, numbered};
-use crate::plan::{Job, MAP, Report};
+use crate::plan::{JOB, Job, MAP, Report};
 use crate::strategy::bores;
 use crate::verify;
 
 const POSTS: &str = "posts";
 
 pub fn register(plugin: &mut Plugin) {
-    let params = [
-        param("of", Feature, "A job, or one operation."),
-        flag("force", "Whether paths that are not stale are stored anew too.").label("Anew"),
-    ];
-    plugin.command(
-        spec(
-            "compute",
-            Kind::Action,
-            "Compute",
-            "Computes the paths that are stale. Returns what cam.list does.",
-            params,
-        ),
-        compute,
-    );
-    let help = "Returns each operation with its name, cycle and state, and once it has a path, its tools, seconds, length and notes.";
-    plugin
-        .command(spec("list", Kind::Query, "", help, [the_job()]), |host, OfJob { job }| list(&Job::open(host, job)?));
-    let help = "Returns the tip's points as a flat list, and whether the move to each is rapid, for each tool of a fresh path.";
-    plugin.command(spec("moves", Kind::Query, "", help, [the_operation("of")]), moves);
-    let help =
-        "Returns the area of each of a map's bands and of what it marks, and for a tool's length, the longest needed.";
-    plugin.command(spec("read_map", Kind::Query, "", help, [param("of", Feature, "The map.").only(&[MAP])]), read_map);
-    let help =
-        "Returns the round holes along the tool's axis, each as a list of steps with a center, radius, top and bottom.";
-    plugin.command(spec("holes", Kind::Query, "", help, [the_job()]), |host, OfJob { job }| {
-        Ok(bores(&Job::open(host, job)?.model(0.01)?.part.facets, 0.01))
-    });
-    let help = "Simulates the job, after computing what is stale. Returns faults, seconds, removed, gouge, left and resolution.";
-    plugin.command(spec("verify", Kind::Action, "Verify", help, [the_job()]), verify);
-
-    let unit = || choice("unit", &["mm", "in"], "Millimeters or inches.");
-    let params = [
-        the_job(),
-        param("path", OutputFile, "The program.").extensions(&["ngc", "nc", "gcode", "tap", "apt"]),
-        param("post", Text, "A script in scripts/posts; the machine's if left out.").optional().offers("cam.posts"),
-        unit(),
-        param("operations", Features, "Only these; all if left out.")
-            .only(&the_operation("").only.iter().map(String::as_str).collect::<Vec<_>>())
-            .optional(),
-        param("number", Integer, "The program's, where the control wants one.").range(1.0, 9999.0).or(1),
-        flag("despite_faults", "Whether it is written even if verification finds a fault."),
-    ];
-    let help = "Computes what is stale, verifies the job, and writes its program. Returns the files.";
-    plugin.command(spec("post", Kind::Action, "Post", help, params).stamp("cam.stamp"), post);
-    plugin.command(spec("posts", Kind::Query, "", "Returns the names of the posts.", []), |host, _: Value| posts(host));
-    let params = [the_job(), param("path", OutputFile, "The sheet.").extensions(&["html"]), unit()];
-    let help = "Writes the stock, origin, tools, operations and times as a page for the machinist.";
-    plugin.command(spec("sheet", Kind::Action, "Set-up sheet", help, params).stamp("cam.stamp"), sheet);
+    plugin.add(compute);
+    plugin.add(|host, args: List| list(&Job::open(host, args.job)?));
+    plugin.add(moves);
+    plugin.add(read_map);
+    plugin.add(holes);
+    plugin.add(verify);
+    plugin.add(post);
+    plugin.add(|host, _: Posts| posts(host));
+    plugin.add(sheet);
     plugin.command(keryx_toolkit::ui::stamp_spec("cam.stamp"), stamp);
-    let help = "Returns the seconds and the length of the cuts of a job or an operation, if that is not stale.";
-    plugin.command(spec("figures", Kind::Query, "", help, [param("of", Feature, "A job, or one operation.")]), figures);
+    plugin.add(figures);
 }
 
-#[derive(Deserialize)]
-struct OfJob {
+
+
+/// Returns each operation with its name, cycle and state, and once it has a path, its tools, seconds, length and notes.
+#[derive(Command, Deserialize)]
+#[command(id = "cam.list", kind = Query, output = Vec<Value>)]
+struct List {
+    /// The job.
+    #[param(Feature, only = [JOB])]
     job: Id,
-}
-
-#[derive(Deserialize)]
-struct Of {
-    of: Id,
-    #[serde(default)]
-    force: bool,
 }
 
 fn list(job: &Job) -> Result<Vec<Value>> {
@@ -99,7 +57,16 @@ fn list(job: &Job) -> Result<Vec<Value>> {
     job.rows().map(describe).collect()
 }
 
-fn figures(host: &Host, Of { of, .. }: Of) -> Result<Value> {
+/// Returns the seconds and the length of the cuts of a job or an operation, if that is not stale.
+#[derive(Command, Deserialize)]
+#[command(id = "cam.figures", kind = Query, output = Value)]
+struct Figures {
+    /// A job, or one operation.
+    #[param(Feature)]
+    of: Id,
+}
+
+fn figures(host: &Host, Figures { of }: Figures) -> Result<Value> {
     let (job, mut seconds, mut length) = (Job::open(host, of).context("of")?, 0.0, 0.0);
     for row in job.operations().filter(|row| of == job.id || row.id == of) {
         let summary = job.summary(row.id)?.filter(|_| job.staleness(row) == Ok(None));
@@ -121,7 +88,19 @@ fn stamp(host: &Host, given: Value) -> Result<i64> {
     ))
 }
 
-fn compute(host: &Host, Of { of, force }: Of) -> Result<Vec<Value>> {
+/// Computes the paths that are stale. Returns what cam.list does.
+#[derive(Command, Deserialize)]
+#[command(id = "cam.compute", label = "Compute", output = Vec<Value>)]
+struct Compute {
+    /// A job, or one operation.
+    #[param(Feature)]
+    of: Id,
+    /// Whether paths that are not stale are stored anew too.
+    #[param(Boolean, default = false, label = "Anew")]
+    force: bool,
+}
+
+fn compute(host: &Host, Compute { of, force }: Compute) -> Result<Vec<Value>> {
     let job = Job::open(host, of).context("of")?;
     let own = job.feature(of)?;
     ensure!(of == job.id || crate::plan::is_operation(own), "of: expected a job, or an operation of one");
@@ -130,7 +109,16 @@ fn compute(host: &Host, Of { of, force }: Of) -> Result<Vec<Value>> {
     list(&job)
 }
 
-fn moves(host: &Host, Of { of, .. }: Of) -> Result<Vec<Value>> {
+/// Returns the tip's points as a flat list, and whether the move to each is rapid, for each tool of a fresh path.
+#[derive(Command, Deserialize)]
+#[command(id = "cam.moves", kind = Query, output = Vec<Value>)]
+struct Moves {
+    /// The operation.
+    #[param(Feature, only = &operation_ids())]
+    of: Id,
+}
+
+fn moves(host: &Host, Moves { of }: Moves) -> Result<Vec<Value>> {
     let job = Job::open(host, of).context("of")?;
     let row = job.feature(of)?;
     ensure!(crate::plan::is_operation(row), "of: expected an operation");
@@ -146,11 +134,33 @@ fn moves(host: &Host, Of { of, .. }: Of) -> Result<Vec<Value>> {
     job.sections(of)?.iter().map(describe).collect()
 }
 
-fn read_map(host: &Host, Of { of, .. }: Of) -> Result<Value> {
+/// Returns the area of each of a map's bands and of what it marks, and for a tool's length, the longest needed.
+#[derive(Command, Deserialize)]
+#[command(id = "cam.read_map", kind = Query, output = Value)]
+struct ReadMap {
+    /// The map.
+    #[param(Feature, only = [MAP])]
+    of: Id,
+}
+
+fn read_map(host: &Host, ReadMap { of }: ReadMap) -> Result<Value> {
     let map = Job::open(host, of).context("of")?.map(of)?;
     let bands = Value::from_iter(map.bands.iter().map(|own| args! { label: own.label.as_str(), area: own.area() }));
     let marked: f64 = map.bands.iter().filter(|own| own.is_marked).map(|own| own.area()).sum();
     Ok(args! { bands: bands, marked: marked, longest: map.longest })
+}
+
+/// Returns the round holes along the tool's axis, each as a list of steps with a center, radius, top and bottom.
+#[derive(Command, Deserialize)]
+#[command(id = "cam.holes", kind = Query, output = Value)]
+struct Holes {
+    /// The job.
+    #[param(Feature, only = [JOB])]
+    job: Id,
+}
+
+fn holes(host: &Host, Holes { job }: Holes) -> Result<Value> {
+    to_value(&bores(&Job::open(host, job)?.model(0.01)?.part.facets, 0.01))
 }
 
 fn computed(host: &Host, job: Id) -> Result<Job<'_>> {
@@ -161,9 +171,24 @@ fn computed(host: &Host, job: Id) -> Result<Job<'_>> {
     Ok(job)
 }
 
-fn verify(host: &Host, OfJob { job }: OfJob) -> Result<Report> {
+/// Simulates the job, after computing what is stale. Returns faults, seconds, removed, gouge, left and resolution.
+#[derive(Command, Deserialize)]
+#[command(id = "cam.verify", label = "Verify", output = Report)]
+struct Verify {
+    /// The job.
+    #[param(Feature, only = [JOB])]
+    job: Id,
+}
+
+fn verify(host: &Host, Verify { job }: Verify) -> Result<Report> {
     let report = computed(host, job)?.check()?.report.clone();
     report.faults.iter().try_for_each(|own| host.warn(&own.describe())).map(|()| report)
+}
+
+/// Returns the names of the posts.
+#[derive(Command, Deserialize)]
+#[command(id = "cam.posts", kind = Query, output = Vec<String>)]
+struct Posts {
 }
 
 /// Those whose names begin with `_` are for other posts to require.
@@ -172,16 +197,30 @@ fn posts(host: &Host) -> Result<Vec<String>> {
     Ok(all.into_iter().filter(|own| !own.starts_with('_')).collect())
 }
 
-#[derive(Deserialize)]
+/// Computes what is stale, verifies the job, and writes its program. Returns the files.
+#[derive(Command, Deserialize)]
+#[command(id = "cam.post", label = "Post", stamp = "cam.stamp", output = Vec<String>)]
 struct Post {
+    /// The job.
+    #[param(Feature, only = [JOB])]
     job: Id,
+    /// The program.
+    #[param(OutputFile, extensions = ["ngc", "nc", "gcode", "tap", "apt"])]
     path: PathBuf,
+    /// A script in scripts/posts; the machine's if left out.
+    #[param(Text, offers = Posts::ID)]
     post: Option<String>,
+    /// Millimeters or inches.
+    #[param(Choice, choices = ["mm", "in"], default = "mm")]
     unit: String,
+    /// Only these; all if left out.
+    #[param(Features, only = &operation_ids())]
     operations: Option<Vec<Id>>,
-    #[serde(default)]
+    /// The program's, where the control wants one.
+    #[param(Integer, range(1.0, 9999.0), default = 1)]
     number: u32,
-    #[serde(default)]
+    /// Whether it is written even if verification finds a fault.
+    #[param(Boolean, default = false)]
     despite_faults: bool,
 }
 
@@ -243,6 +282,21 @@ fn post(host: &Host, given: Post) -> Result<Vec<String>> {
     (1..).zip(&texts).map(write).collect()
 }
 
-fn sheet(host: &Host, Post { job, path, unit, .. }: Post) -> Result<()> {
+/// Writes the stock, origin, tools, operations and times as a page for the machinist.
+#[derive(Command, Deserialize)]
+#[command(id = "cam.sheet", label = "Set-up sheet", stamp = "cam.stamp")]
+struct SetupSheet {
+    /// The job.
+    #[param(Feature, only = [JOB])]
+    job: Id,
+    /// The sheet.
+    #[param(OutputFile, extensions = ["html"])]
+    path: PathBuf,
+    /// Millimeters or inches.
+    #[param(Choice, choices = ["mm", "in"], default = "mm")]
+    unit: String,
+}
+
+fn sheet(host: &Host, SetupSheet { job, path, unit }: SetupSheet) -> Result<()> {
     write_file(&path, output::sheet::sheet(&computed(host, job)?, &unit)?)
 }

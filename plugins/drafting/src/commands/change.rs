@@ -3,7 +3,7 @@
 use glam::DVec2;
 use keryx_sdk::ParamType::{Any, Choice, Element, Integer, Length, Text};
 use keryx_sdk::{
-    Context, Host, Id, Kind, Map, ParamSpec, ParamType, Plugin, Result, Stored, Value, args, ensure, from_value,
+    Command, Context, Host, Id, Kind, Map, ParamSpec, ParamType, Plugin, Result, Stored, Value, args, ensure, from_value,
     to_value,
 };
 use serde::Deserialize;
@@ -37,25 +37,9 @@ pub fn cell_options() -> Vec<ParamSpec> {
 }
 
 pub fn register(plugin: &mut Plugin) {
-    let of = || param("of", Element, "A sheet, a view or an item.");
-    let params = [
-        of(),
-        param("set", Any, "New values, by parameter name.").or(Map::new()),
-        param("unset", Any, "The names of parameters to leave out from now on.").or(Value::List(Vec::new())),
-    ];
-    let help = "Changes the arguments that something was made with. For a sheet, this converts all that is on it.";
-    plugin.command(spec("set", Kind::Action, "Change", help, params), set);
-    let params =
-        [of(), param("option", Text, "The name of a parameter."), param("value", Any, "As it was typed.").optional()];
-    plugin.command(
-        spec("set_option", Kind::Action, "Change", "Does what drawing.set does, for a field of the panel.", params).internal(),
-        set_option,
-    );
-    let params = [param("of", Element, "A view or an item.")];
-    plugin.command(
-        spec("remove", Kind::Action, "Remove", "Removes an item, or a view with all that depends on it.", params),
-        remove,
-    );
+    plugin.add(set);
+    plugin.add(set_option);
+    plugin.add(remove);
     let part = |name| place(name, "With both from and to, only the part between these places is changed.").optional();
     let params = [the_view(), anchors(), line_type(), part("from"), part("to")];
     plugin.command(
@@ -99,10 +83,18 @@ fn recipe(host: &Host, open: &Open, id: Id) -> Result<Option<(String, Map)>> {
     Ok(Some((verb, args)))
 }
 
-#[derive(Deserialize)]
+/// Changes the arguments that something was made with. For a sheet, this converts all that is on it.
+#[derive(Command, Deserialize)]
+#[command(id = "drawing.set", label = "Change")]
 struct Set {
+    /// A sheet, a view or an item.
+    #[param(Element)]
     of: Id,
+    /// New values, by parameter name.
+    #[param(Any, default = Map::new())]
     set: Map,
+    /// The names of parameters to leave out from now on.
+    #[param(Any, default = Value::List(Vec::new()))]
     unset: Vec<String>,
 }
 
@@ -121,15 +113,23 @@ fn set(host: &Host, Set { of, set, unset }: Set) -> Result<()> {
     host.call::<Id>(&format!("drawing.{verb}"), args.into()).map(drop)
 }
 
-#[derive(Deserialize)]
+/// Does what drawing.set does, for a field of the panel.
+#[derive(Command, Deserialize)]
+#[command(id = "drawing.set_option", label = "Change", internal)]
 struct SetOption {
+    /// A sheet, a view or an item.
+    #[param(Element)]
     of: Id,
+    /// The name of a parameter.
+    #[param(Text)]
     option: String,
-    #[serde(default)]
-    value: Value,
+    /// As it was typed.
+    #[param(Any)]
+    value: Option<Value>,
 }
 
 fn set_option(host: &Host, SetOption { of, option, value }: SetOption) -> Result<()> {
+    let value = value.unwrap_or_default();
     let verb = recipe(host, &*Open::around(host, of)?, of)?.unwrap_or_default().0;
     let own = maker_named(&verb).and_then(|spec| spec.params.iter().find(|param| param.name == option));
     let value = match own.map_or(if option == "portrait" { ParamType::Boolean } else { Text }, |param| param.param_type)
@@ -143,12 +143,16 @@ fn set_option(host: &Host, SetOption { of, option, value }: SetOption) -> Result
     set(host, Set { of, set: Map::from([(option, value)]), unset: Vec::new() })
 }
 
-#[derive(Deserialize)]
-struct One {
+/// Removes an item, or a view with all that depends on it.
+#[derive(Command, Deserialize)]
+#[command(id = "drawing.remove", label = "Remove")]
+struct Remove {
+    /// A view or an item.
+    #[param(Element)]
     of: Id,
 }
 
-fn remove(host: &Host, One { of }: One) -> Result<()> {
+fn remove(host: &Host, Remove { of }: Remove) -> Result<()> {
     let (open, mut doomed) = (Open::around(host, of)?, vec![of]);
     ensure!(of != open.id, "of: a sheet is removed as any feature is");
     super::settle_views(host, &open)?;

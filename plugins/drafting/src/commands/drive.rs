@@ -1,10 +1,8 @@
 //! Changing the model from a dimension. Each number that might be behind it is tried, and the result is measured.
 
-use keryx_sdk::ParamType::{Any, Element, Number, Text};
-use keryx_sdk::{Host, Id, Kind, Plugin, Result, Value, args, bail, ensure, error, from_value};
-use serde::Deserialize;
+use keryx_sdk::{Command, Host, Id, Plugin, Result, Value, args, bail, ensure, error, from_value};
+use serde::{Deserialize, Serialize};
 
-use super::{param, spec};
 use crate::items::{Item, Reading, Setting};
 use crate::sheet::Open;
 use crate::view::check_not_cancelled;
@@ -14,27 +12,8 @@ const MAX_TRIES: usize = 24;
 const FACTORS: [f64; 3] = [1.0, 0.5, 2.0];
 
 pub fn register(plugin: &mut Plugin) {
-    let of = || param("of", Element, "A dimension.");
-    let help = "Changes the parameter, sketch dimension or argument that a dimension measures, and returns its name.";
-    let params = [of(), param("value", Any, "In millimeters or degrees, or a formula.")];
-    plugin.command(spec("drive", Kind::Action, "Change dimension", help, params), drive);
-    let params = [
-        of(),
-        param("value", Number, "What it is to measure."),
-        param("command", Text, "Its id."),
-        param("args", Any, "Its arguments."),
-    ];
-    plugin.command(
-        spec(
-            "try_change",
-            Kind::Action,
-            "",
-            "Runs a command, and takes it back unless a dimension then has a value.",
-            params,
-        )
-        .internal(),
-        attempt,
-    );
+    plugin.add(drive);
+    plugin.add(try_change);
 }
 
 fn reading(host: &Host, id: Id) -> Result<(Item, Reading)> {
@@ -47,15 +26,25 @@ fn reading(host: &Host, id: Id) -> Result<(Item, Reading)> {
     }
 }
 
-#[derive(Deserialize)]
-struct Attempt {
+/// Runs a command, and takes it back unless a dimension then has a value.
+#[derive(Command, Serialize, Deserialize)]
+#[command(id = "drawing.try_change", internal)]
+struct TryChange {
+    /// A dimension.
+    #[param(Element)]
     of: Id,
+    /// What it is to measure.
+    #[param(Number)]
     value: f64,
+    /// Its id.
+    #[param(Text)]
     command: String,
+    /// Its arguments.
+    #[param(Any)]
     args: Value,
 }
 
-fn attempt(host: &Host, Attempt { of, value, command, args }: Attempt) -> Result<()> {
+fn try_change(host: &Host, TryChange { of, value, command, args }: TryChange) -> Result<()> {
     host.call::<Value>(&command, args)?;
     ensure!(reading(host, of)?.1.value.is_some_and(|now| (now - value).abs() < 1e-6), "it does not have that value");
     Ok(())
@@ -140,12 +129,23 @@ fn inputs(host: &Host, open: &Open, item: &Item) -> Result<Vec<Input>> {
     Ok(all)
 }
 
-fn drive(host: &Host, given: Value) -> Result<String> {
-    let id: Id = from_value(given.get("of").clone())?;
+/// Changes the parameter, sketch dimension or argument that a dimension measures, and returns its name.
+#[derive(Command, Deserialize)]
+#[command(id = "drawing.drive", label = "Change dimension", output = String)]
+struct Drive {
+    /// A dimension.
+    #[param(Element)]
+    of: Id,
+    /// In millimeters or degrees, or a formula.
+    #[param(Any)]
+    value: Value,
+}
+
+fn drive(host: &Host, Drive { of: id, value }: Drive) -> Result<String> {
     let (item, Reading { value: now, is_angle, .. }) = reading(host, id)?;
     let wanted: f64 = host.call(
         "param.evaluate",
-        args! { value: given.get("value").clone(), as: if is_angle { "angle" } else { "length" } },
+        args! { value: value, as: if is_angle { "angle" } else { "length" } },
     )?;
     ensure!(wanted > 0.0, "value: must be greater than 0, not {wanted}");
     let now = now.unwrap_or_default();
@@ -159,10 +159,7 @@ fn drive(host: &Host, given: Value) -> Result<String> {
         pairs.filter(|(input, factor)| is_named || (input.value - now * factor).abs() < 1e-6).take(MAX_TRIES)
     {
         let (command, change) = (input.change)(((input.value + (wanted - now) * factor) * 1e9).round() / 1e9);
-        if host
-            .call::<()>("drawing.try_change", args! { of: id, value: wanted, command: command, args: change })
-            .is_ok()
-        {
+        if host.run(&TryChange { of: id, value: wanted, command: command.into(), args: change }).is_ok() {
             return Ok(input.name.clone());
         }
         check_not_cancelled(host)?;

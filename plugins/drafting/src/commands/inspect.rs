@@ -1,32 +1,19 @@
 //! Reading what is on a sheet.
 
-use glam::DVec2;
 use keryx_geometry::Bounds2;
-use keryx_sdk::ParamType::{Element, Length};
-use keryx_sdk::{Host, Id, Kind, Map, Plugin, Result, Value, args, from_value, to_value};
+use keryx_sdk::{Command, Host, Id, Map, Plugin, Result, Value, args, from_value, to_value};
+use serde::Deserialize;
 
-use super::{maker_named, param, place, point, spec, the_sheet, verb_of};
+use super::{maker_named, paper_point, verb_of};
 use crate::items::{Item, Setting};
 use crate::layout::{Layout, draw_view};
 use crate::pick::Target;
 use crate::sheet::{Open, name_of};
 
 pub fn register(plugin: &mut Plugin) {
-    let help = "Returns kind, dangling, any reason, at, min and max; and what it has of value, text, limits, the values \
-                of a series, and the rows of a table. A sheet has the rows of its title block, its views and its items.";
-    plugin
-        .command(spec("read", Kind::Query, "Read", help, [param("of", Element, "A sheet, a view or an item.")]), read);
-    let help = "Returns what is dangling, beyond the frame or overlapping, as element and problem.";
-    plugin.command(spec("check", Kind::Query, "Check sheet", help, [the_sheet()]), check);
-    let params = [
-        the_sheet(),
-        place("at", "A place on the paper."),
-        param("reach", Length, "How near it must be.").positive().or(1),
-    ];
-    plugin.command(
-        spec("pick", Kind::Query, "Pick", "Returns the item at a place; or the view, and as on, the geometry.", params),
-        pick,
-    );
+    plugin.add(read);
+    plugin.add(check);
+    plugin.add(pick);
 }
 
 /// For a message.
@@ -39,8 +26,17 @@ pub fn describe(host: &Host, layout: &Layout, id: Id) -> String {
     format!("{} {id}", maker_named(&verb).map_or("Sheet", |own| &own.label))
 }
 
-fn read(host: &Host, given: Value) -> Result<Map> {
-    let id: Id = from_value(given.get("of").clone())?;
+/// Returns kind, dangling, any reason, at, min and max; and what it has of value, text, limits, the values of a series,
+/// and the rows of a table. A sheet has the rows of its title block, its views and its items.
+#[derive(Command, Deserialize)]
+#[command(id = "drawing.read", kind = Query, label = "Read", output = Map)]
+struct Read {
+    /// A sheet, a view or an item.
+    #[param(Element)]
+    of: Id,
+}
+
+fn read(host: &Host, Read { of: id }: Read) -> Result<Map> {
     let open = Open::around(host, id)?;
     let (verb, drawn, more) = if id == open.id {
         let layout = Layout::new(host, open.clone())?;
@@ -81,8 +77,17 @@ fn read(host: &Host, given: Value) -> Result<Map> {
     Ok(all)
 }
 
-fn check(host: &Host, given: Value) -> Result<Vec<Value>> {
-    let layout = Layout::new(host, Open::new(host, from_value(given.get("sheet").clone())?)?)?;
+/// Returns what is dangling, beyond the frame or overlapping, as element and problem.
+#[derive(Command, Deserialize)]
+#[command(id = "drawing.check", kind = Query, label = "Check sheet", output = Vec<Value>)]
+struct Check {
+    /// The sheet.
+    #[param(Feature)]
+    sheet: Id,
+}
+
+fn check(host: &Host, Check { sheet }: Check) -> Result<Vec<Value>> {
+    let layout = Layout::new(host, Open::new(host, sheet)?)?;
     Ok(layout.problems().into_iter().map(|(id, text, _)| args! { element: id, problem: text }).collect())
 }
 
@@ -100,10 +105,25 @@ impl Layout {
     }
 }
 
-fn pick(host: &Host, given: Map) -> Result<Value> {
-    let layout = Layout::new(host, Open::new(host, from_value(given["sheet"].clone())?)?)?;
-    let at = point(&given, "at")?.unwrap_or(DVec2::ZERO);
-    Ok(match layout.index().nearest(at, given["reach"].as_number().unwrap_or(1.0), |_| true) {
+/// Returns the item at a place; or the view, and as on, the geometry.
+#[derive(Command, Deserialize)]
+#[command(id = "drawing.pick", kind = Query, label = "Pick", output = Value)]
+struct Pick {
+    /// The sheet.
+    #[param(Feature)]
+    sheet: Id,
+    /// A place on the paper.
+    #[param(Lengths)]
+    at: Vec<f64>,
+    /// How near it must be.
+    #[param(Length, positive, default = 1)]
+    reach: f64,
+}
+
+fn pick(host: &Host, Pick { sheet, at, reach }: Pick) -> Result<Value> {
+    let layout = Layout::new(host, Open::new(host, sheet)?)?;
+    let at = paper_point("at", &at)?;
+    Ok(match layout.index().nearest(at, reach, |_| true) {
         Some(Target::Entry(id)) => args! { item: id },
         Some(Target::Edge { view, piece }) => {
             args! { view: view, on: args! { of: layout.reference(host, view, piece)?, near: at.to_array() } }

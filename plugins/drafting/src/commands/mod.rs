@@ -78,12 +78,15 @@ fn anchors() -> ParamSpec {
 /// A place on the paper, if it is given.
 pub fn point(args: &Map, name: &str) -> Result<Option<DVec2>> {
     let Some(given) = args.get(name) else { return Ok(None) };
-    let numbers: Vec<f64> = from_value(given.clone())?;
-    let &[x, y] = &numbers[..] else {
+    paper_point(name, &from_value::<Vec<f64>>(given.clone())?).map(Some)
+}
+
+fn paper_point(name: &str, numbers: &[f64]) -> Result<DVec2> {
+    let &[x, y] = numbers else {
         bail!("{name}: expected two numbers, as in {{ 10, 20 }}, not {}", numbers.len())
     };
     ensure!(x.abs().max(y.abs()) < 1e5, "{name}: it is far off the paper");
-    Ok(Some(DVec2::new(x, y)))
+    Ok(DVec2::new(x, y))
 }
 
 pub fn sort_named(verb: &str) -> Option<Sort> {

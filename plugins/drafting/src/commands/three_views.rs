@@ -2,10 +2,10 @@
 
 use glam::DVec2;
 use keryx_geometry::Bounds2;
-use keryx_sdk::{Host, Id, Kind, Map, ParamType, Plugin, Result, Value, args, from_value};
+use keryx_sdk::{Command, Host, Id, Map, Plugin, Result, Value, args, from_value};
 use serde::Deserialize;
 
-use super::{make, param, spec, the_sheet, views};
+use super::make;
 use crate::sheet::Open;
 
 /// Around each view, for its dimensions.
@@ -13,19 +13,25 @@ const ROOM: f64 = 22.0;
 const SCALES: [f64; 3] = [5.0, 2.0, 1.0];
 
 pub fn register(plugin: &mut Plugin) {
-    let isometric =
-        param("isometric", ParamType::Boolean, "Whether an isometric view fills the fourth corner.").or(true);
-    let help = "Adds front, top and side views at the largest standard scale that fits. Returns them and the sheet, \
-                which is new unless one is given.";
-    let params = [the_sheet().optional(), views::subjects(), views::scale(), isometric];
-    plugin.command(spec("three_views", Kind::Action, "Three views", help, params), run);
+    plugin.add(run);
 }
 
-#[derive(Deserialize)]
-struct Given {
+/// Adds front, top and side views at the largest standard scale that fits. Returns them and the sheet, which is new
+/// unless one is given.
+#[derive(Command, Deserialize)]
+#[command(id = "drawing.three_views", label = "Three views", output = Value)]
+struct ThreeViews {
+    /// The sheet.
+    #[param(Feature)]
     sheet: Option<Id>,
+    /// Features, bodies or objects; the sheet's own object if left out.
+    #[param(Subjects)]
     of: Option<Vec<Id>>,
+    /// Such as 2 or 1/5.
+    #[param(Number, range(1e-4, 1e4))]
     scale: Option<f64>,
+    /// Whether an isometric view fills the fourth corner.
+    #[param(Boolean, default = true)]
     isometric: bool,
 }
 
@@ -33,7 +39,7 @@ fn given(args: Value) -> Result<Map> {
     from_value(args).map(|all: Map| all.into_iter().filter(|(_, value)| !value.is_nil()).collect())
 }
 
-fn run(host: &Host, Given { sheet: known, of, scale, isometric }: Given) -> Result<Value> {
+fn run(host: &Host, ThreeViews { sheet: known, of, scale, isometric }: ThreeViews) -> Result<Value> {
     let sheet = known.map_or_else(|| host.call("drawing.sheet", Value::Nil), Ok)?;
     let open = Open::new(host, sheet)?;
     let (paper, side) = (&open.paper, if open.paper.is_third_angle() { 1.0 } else { -1.0 });

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use keryx_sdk::{Host, Id, Map, Result, Value, args, to_value};
-use keryx_toolkit::features::{bodies_in, check_model, features_of, fingerprint, owner, threads};
+use keryx_toolkit::features::{bodies_in, check_model, features_of, fingerprint, object_of, owner, threads};
 use keryx_toolkit::recent::stamp;
 
 use crate::items::Item;
@@ -49,10 +49,7 @@ fn of_sheet(host: &Host, sheet: Id) -> Result<i64> {
     gather(&to_value(&(&paper, &items))?, &mut mentioned);
     let mut facts = vec![host.call::<Value>("attribute.list", args! { on: sheet })?];
     for subject in subjects.into_iter().chain(views.is_empty().then_some(sheet)) {
-        let object = owner(host, subject)
-            .ok()
-            .flatten()
-            .filter(|_| element(host, subject).is_ok_and(|own| own.kind != "object"));
+        let object = object_of(host, subject);
         // A subject that is gone leaves its views dangling, which is a change like any other.
         let shape = (fingerprint(host, vec![subject]).ok(), threads(host, vec![subject]).ok());
         facts.push(to_value(&(shape, of_object(host, object.unwrap_or(subject), &mentioned).ok()))?);
