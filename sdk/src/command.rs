@@ -38,6 +38,8 @@ pub enum Effect {
     /// It runs a script, each of whose commands is an undo step.
     RunsScript,
     /// It reads or changes only the elements of extensions. Features follow a run of such calls once, at its end.
+    ///
+    /// A feature with this effect is an inner feature when another calls it, and an action with it may then edit that one.
     Data,
     /// A feature that uses the finished model and makes no part of it, such as a load. Its references keep their instances.
     Downstream,

@@ -50,7 +50,7 @@ pub use csv::csv_text;
 pub use data::Stored;
 pub use error::{Context, Error, ErrorKind, Result};
 pub use host::Host;
-pub use keryx_sdk_derive::Command;
+pub use derive_command::Command;
 pub use material::{Material, material_meant};
 pub use plugin::Plugin;
 pub use typed::Command;

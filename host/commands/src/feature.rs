@@ -139,7 +139,7 @@ pub fn feature_row(monitor: &Monitor, id: Id) -> Result<FeatureRow> {
         status,
         reason,
         args,
-        held_back: workspace.is_held_back(id),
+        held_back: workspace.is_rolled_back(id),
         downstream,
     })
 }
@@ -175,7 +175,7 @@ fn edit(monitor: &Monitor, FeatureEdit { feature: id, mut set, unset }: FeatureE
     let mut feature: Feature = monitor.workspace().record(id)?;
     ensure!(!feature.imported, "{name} was imported, and has no parameters");
     ensure!(feature.status != Status::Suppressed, "{name} is suppressed; resume it first");
-    ensure!(!monitor.workspace().is_held_back(id), "{name} is beyond the rollback point");
+    ensure!(!monitor.workspace().is_rolled_back(id), "{name} is beyond the rollback point");
     let command = monitor.command(&feature.command).context(&name)?;
     monitor.migrate_feature(&command.spec, &mut feature).context(&name)?;
     if let Some(unknown) = unset.iter().find(|&given| command.spec.params.iter().all(|param| param.name != *given)) {

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use keryx_database::model::{Body, Feature, Group, HIDDEN, Mate, Object, Placement, Record};
 use keryx_monitor::{Monitor, Registry};
 use keryx_regen::{Reader, numbered_name};
+use keryx_regen::Leaf;
 use keryx_sdk::{Command, Context, Id, Map, Result, args, ensure};
 use serde::{Deserialize, Serialize};
 
@@ -178,7 +179,7 @@ struct ObjectBom {
 
 fn bom(reader: &Reader, ObjectBom { of, handles }: ObjectBom) -> Result<Vec<BomRow>> {
     let mut quantities: BTreeMap<Id, usize> = BTreeMap::new();
-    for (part, _) in reader.leaves(of.map_or_else(|| reader.part_in_hand(), Ok)?)? {
+    for Leaf { part, .. } in reader.leaves(of.map_or_else(|| reader.part_in_hand(), Ok)?)? {
         *quantities.entry(part).or_default() += 1;
     }
     let mut rows = Vec::new();

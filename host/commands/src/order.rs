@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use keryx_database::model::{Feature, HELD_BACK};
+use keryx_database::model::{Feature, ROLLED_BACK};
 use keryx_monitor::{Monitor, Registry};
 use keryx_regen::{Regenerated, Scope};
 use keryx_sdk::{Command, Id, Result, bail, ensure};
@@ -54,8 +54,8 @@ pub fn put_before(monitor: &Monitor, features: &[Id], next: Option<Id>) -> Resul
             .features_of(part)
             .into_iter()
             .take_while(|&other| other != id)
-            .any(|other| workspace.is_held_back(other));
-        workspace.flag(HELD_BACK, id, is_held)?;
+            .any(|other| workspace.is_rolled_back(other));
+        workspace.flag(ROLLED_BACK, id, is_held)?;
     }
     drop(workspace);
     let lineage = monitor.lineage(features.to_vec())?;
@@ -111,7 +111,7 @@ fn reorder(monitor: &Monitor, FeatureMove { feature, before }: FeatureMove) -> R
 fn roll_to(monitor: &Monitor, part: Id, count: impl FnOnce(&[Id]) -> usize) -> Result<Regenerated> {
     let features = monitor.workspace().features_of([part]);
     let count = count(&features);
-    features.iter().enumerate().try_for_each(|(at, &id)| monitor.workspace_mut().flag(HELD_BACK, id, at >= count))?;
+    features.iter().enumerate().try_for_each(|(at, &id)| monitor.workspace_mut().flag(ROLLED_BACK, id, at >= count))?;
     monitor.regenerate_and_warn(Scope::Around(vec![part]), |_| false)
 }
 
@@ -140,7 +140,7 @@ struct FeatureStep {
 
 fn step_by(monitor: &Monitor, FeatureStep { by }: FeatureStep) -> Result<Regenerated> {
     let part = monitor.workspace().active()?;
-    let first = monitor.first_held_back(part);
+    let first = monitor.first_rolled_back(part);
     roll_to(monitor, part, |features| {
         features.iter().take_while(|&&id| Some(id) != first).count().saturating_add_signed(by)
     })

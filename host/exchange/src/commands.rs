@@ -15,7 +15,7 @@ use crate::report::register_reports;
 pub fn register(registry: &mut Registry) -> Result<()> {
     registry.action(import)?;
     registry.action(export)?;
-    registry.self_recording(export_stamp)?;
+    registry.session_query(export_stamp)?;
     registry.action(format)?;
     registry.model_query(guess_encoding)?;
     registry.model_query(from_curves)?;

@@ -285,7 +285,7 @@ impl<'a> Gathering<'a> {
             let filled =
                 children.iter().filter_map(|child| Some((child.placement, (*self.numbers.get(&child.object)?)?)));
             let placements = filled.map(|(id, number)| self.placement(id, number)).collect::<Result<_>>()?;
-            let number = self.add(Some(object), &monitor.standing_bodies(object)?, placements)?;
+            let number = self.add(Some(object), &monitor.live_bodies(object)?, placements)?;
             self.numbers.insert(object, number);
         }
         self.numbers.get(&root).copied().ok_or_else(|| error!("the assembly contains itself"))

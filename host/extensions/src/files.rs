@@ -47,7 +47,7 @@ pub fn files_in(folder: &Path, extension: &str) -> Vec<PathBuf> {
     let visible =
         entries.filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b".")).map(|entry| entry.path());
     let is_wanted = |path: &PathBuf| {
-        extension.is_empty() || path.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension))
+        extension.is_empty() || path.extension().is_some_and(|found| found.eq_ignore_ascii_case(extension))
     };
     let mut files: Vec<PathBuf> = visible.filter(is_wanted).collect();
     files.sort();

@@ -61,7 +61,7 @@ pub struct Format {
 
 impl Format {
     pub fn tidy(&mut self) {
-        self.extensions.iter_mut().for_each(|own| *own = own.trim_start_matches(['*', '.']).to_lowercase());
+        self.extensions.iter_mut().for_each(|extension| *extension = extension.trim_start_matches(['*', '.']).to_lowercase());
     }
 }
 

@@ -113,10 +113,10 @@ impl Extensions {
         };
         let shipped = themes.get("light").and_then(|files| files.last()).ok_or_else(|| error!("there is no theme"))?;
         let known: Map = parse_toml(&shipped.name(), &shipped.read(warn)?)?;
-        let own = merged(name, &known, warn);
+        let chosen = merged(name, &known, warn);
         let mut entries =
-            merged(if own.get("dark") == Some(&Value::Bool(true)) { "dark" } else { "light" }, &known, &|_| {});
-        entries.extend(own);
+            merged(if chosen.get("dark") == Some(&Value::Bool(true)) { "dark" } else { "light" }, &known, &|_| {});
+        entries.extend(chosen);
         from_value(entries.into())
     }
 

@@ -51,14 +51,14 @@ impl Drop for Threads {
 
 /// Its threads are started when they are first needed, and end with it.
 #[derive(Default)]
-pub struct Crew(Rc<std::cell::OnceCell<Threads>>);
+pub struct ThreadPool(Rc<std::cell::OnceCell<Threads>>);
 
 thread_local! {
     /// With whether it has been given something.
-    static AT_HAND: RefCell<Option<(Crew, bool)>> = const { RefCell::new(None) };
+    static AT_HAND: RefCell<Option<(ThreadPool, bool)>> = const { RefCell::new(None) };
 }
 
-impl Crew {
+impl ThreadPool {
     /// Also returns whether `work` has started something, and so has to be done again.
     pub fn offer<R>(crew: Option<&Self>, work: impl FnOnce() -> R) -> (R, bool) {
         let outer = AT_HAND.replace(crew.map(|crew| (Self(crew.0.clone()), false)));

@@ -37,7 +37,7 @@ mod topology;
 mod twins;
 mod wires;
 
-pub use ahead::Crew;
+pub use ahead::ThreadPool;
 pub use blend::Blend;
 pub use bridge::ffi::{
     Boolean, Counts, Descent, Dimension, EdgeForm, Extent, Fault, Geometry, Role, Sub, Tessellation,

@@ -41,7 +41,7 @@ impl Monitor {
     /// Loads the plugins that have the area of a command, or of a kind of data.
     pub fn load_plugins_for(&self, name: &str) -> Result<()> {
         let Some((area, _)) = name.split_once('.') else { return Ok(()) };
-        let providers = self.plugins.found.iter().filter(|plugin| plugin.manifest.areas.iter().any(|own| own == area));
+        let providers = self.plugins.found.iter().filter(|plugin| plugin.manifest.areas.iter().any(|listed| listed == area));
         let outcomes: Vec<Result<()>> = providers.map(|plugin| self.load(plugin)).collect();
         // One that is broken must not hide another in the same area.
         if self.registry.borrow().get(name).is_some() { Ok(()) } else { outcomes.into_iter().collect() }

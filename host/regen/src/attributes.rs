@@ -15,8 +15,8 @@ impl Reader {
 
     /// Without those of its bodies and faces.
     pub fn attributes_of(&self, owner: Id) -> Result<Map> {
-        let own = self.attributes(owner)?.into_iter().filter(|(_, attribute)| attribute.body.is_none());
-        Ok(own.map(|(id, attribute)| (self.workspace().name(id).into(), attribute.value)).collect())
+        let of_whole = self.attributes(owner)?.into_iter().filter(|(_, attribute)| attribute.body.is_none());
+        Ok(of_whole.map(|(id, attribute)| (self.workspace().name(id).into(), attribute.value)).collect())
     }
 
     /// A name that goes into an answer, and not only into a message.

@@ -8,7 +8,7 @@ use keryx_database::model::{Body, Feature, Record, Status};
 use keryx_kernel::{Named, Stamp};
 use keryx_sdk::{Error, Id, Result, bail, error};
 
-use crate::frame::{Draft, Frame, standing_in};
+use crate::frame::{Draft, Frame, live_in};
 use crate::model::Reader;
 
 impl Reader {
@@ -94,7 +94,7 @@ impl Reader {
             Some((id, feature)) => match (workspace.name(id), feature.status) {
                 (name, Status::Failed) => error!("the body is missing, because {name} has failed"),
                 (name, Status::Suppressed) => error!("the body is missing, because {name} is suppressed"),
-                (name, _) if workspace.is_held_back(id) => error!("{name} is beyond the rollback point"),
+                (name, _) if workspace.is_rolled_back(id) => error!("{name} is beyond the rollback point"),
                 (name, _) => error!("the body of {name} does not exist at this point of the history"),
             },
             None => error!("the body is missing, because its feature was removed or undone"),
@@ -102,13 +102,13 @@ impl Reader {
     }
 
     /// The bodies of a part that are part of the product, as the running command sees them.
-    pub fn standing_bodies(&self, part: Id) -> Result<Vec<Id>> {
+    pub fn live_bodies(&self, part: Id) -> Result<Vec<Id>> {
         let workspace = self.workspace();
         let mut frame = self.frame.borrow_mut();
         let mut bodies = match frame.as_ref().and_then(|frame| frame.before.as_ref()) {
-            Some(timeline) => standing_in(timeline, &workspace, part),
+            Some(timeline) => live_in(timeline, &workspace, part),
             None => {
-                let stands = |&id: &Id| workspace.record::<Body>(id).is_ok_and(|body| body.standing().is_some());
+                let stands = |&id: &Id| workspace.record::<Body>(id).is_ok_and(|body| body.live_shape().is_some());
                 workspace.owned(part, Body::KIND).filter(stands).collect()
             }
         };

@@ -28,7 +28,7 @@ impl Reader {
     pub fn before_and_after(&self, feature: &Feature, body: Id) -> Result<Option<[Rc<Named>; 2]>> {
         let before =
             feature.inputs.bodies.iter().find(|(id, _)| *id == body).and_then(|(_, before)| before.as_ref()?.shape);
-        let after = feature.outputs.iter().find(|(id, _)| *id == body).and_then(|(_, after)| after.standing());
+        let after = feature.outputs.iter().find(|(id, _)| *id == body).and_then(|(_, after)| after.live_shape());
         let shapes = before.zip(after).filter(|(before, after)| before != after);
         shapes.map(|(before, after)| Ok([self.stored_shape(before)?, self.stored_shape(after)?])).transpose()
     }
@@ -110,7 +110,7 @@ impl Reader {
             let feature = self.earlier_feature(id)?;
             for (body, output) in &feature.outputs {
                 if made.contains_key(body) || feature.made.values().any(|made_body| made_body == body) {
-                    made.insert(*body, output.standing());
+                    made.insert(*body, output.live_shape());
                 } else {
                     changes.tools.extend(self.tools_of(id, &feature, *body)?.into_iter().map(|tool| (*body, tool)));
                 }

@@ -176,7 +176,7 @@ impl Model {
         build: impl FnOnce() -> Result<Option<Id>>,
     ) -> Result<Id> {
         let id = self.workspace_mut().new_id();
-        let next = self.first_held_back(part);
+        let next = self.first_rolled_back(part);
         feature.order = self.workspace_mut().order_before(next)?;
         self.build(id, part, &mut feature, &mut None, build)?;
         self.services().regenerated(&Regenerated { rerun: vec![name.into()], failed: Vec::new() })?;
@@ -198,11 +198,11 @@ impl Model {
         Ok(id)
     }
 
-    pub fn first_held_back(&self, part: Id) -> Option<Id> {
+    pub fn first_rolled_back(&self, part: Id) -> Option<Id> {
         let workspace = self.workspace();
         workspace
             .owned(part, Feature::KIND)
-            .filter(|&id| workspace.is_held_back(id))
+            .filter(|&id| workspace.is_rolled_back(id))
             .min_by_key(|&id| workspace.order_of(id))
     }
 

@@ -45,7 +45,7 @@ impl Model {
         }
         let bodies: Vec<Id> = self.workspace().of_kind(Body::KIND).collect();
         for id in bodies {
-            let Some(stored) = self.workspace().record::<Body>(id)?.standing() else { continue };
+            let Some(stored) = self.workspace().record::<Body>(id)?.live_shape() else { continue };
             // It may be stored as the shapes that it is made of.
             let bytes = self.stored_shape(stored)?.to_bytes()?;
             let blob = self.workspace_mut().add_blob(Blob::of_bytes(&bytes)?);
@@ -116,7 +116,7 @@ impl Model {
         }
         let mut outputs = Vec::new();
         for (output, (maker, state)) in timeline {
-            let lives_on = state.standing().is_some() || state.joined.is_some();
+            let lives_on = state.live_shape().is_some() || state.joined.is_some();
             let is_needed = lives_on || !replaced.contains(&maker) || read_by_others.contains(&output);
             // A profile that they have only used must go on following its own feature.
             if reshaped.contains(&output) && is_needed {
@@ -169,7 +169,7 @@ fn freeze_bodies(workspace: &mut keryx_database::Workspace, part: Id) -> Result<
     };
     let pieces: Vec<Id> = bodies.keys().copied().filter(|id| bodies[id].joined.is_some()).collect();
     for (&id, body) in &bodies {
-        if body.standing().is_some() {
+        if body.live_shape().is_some() {
             // Picks that were made on a body before it was united still name it.
             let named = pieces.iter().copied().filter(|&piece| has_joined(piece, id)).chain([id]);
             let outputs = named.map(|output| (output, bodies[&output].clone())).collect();

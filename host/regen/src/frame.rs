@@ -16,9 +16,9 @@ use keryx_sdk::{Map,Id, Result, Value};
 pub type Timeline = BTreeMap<Id, (Id, Body)>;
 
 /// The bodies of a part that are part of the product at some moment.
-pub fn standing_in(timeline: &Timeline, workspace: &Workspace, part: Id) -> Vec<Id> {
+pub fn live_in(timeline: &Timeline, workspace: &Workspace, part: Id) -> Vec<Id> {
     let belongs = |maker: Id| workspace.find(maker).is_some_and(|feature| feature.owner == Some(part));
-    let standing = timeline.iter().filter(|(_, (maker, body))| body.standing().is_some() && belongs(*maker));
+    let standing = timeline.iter().filter(|(_, (maker, body))| body.live_shape().is_some() && belongs(*maker));
     standing.map(|(&id, _)| id).collect()
 }
 
@@ -172,7 +172,7 @@ impl Frame {
             stored_tools.extend(tools.into_iter().flatten().map(|tool| (id, tool)));
             outputs.push((id, body));
         }
-        let others = outputs.iter().filter(|(id, body)| body.standing().is_some() && Some(*id) != main);
+        let others = outputs.iter().filter(|(id, body)| body.live_shape().is_some() && Some(*id) != main);
         feature.bodies = main.into_iter().chain(others.map(|&(id, _)| id)).collect();
         feature.made = self.made;
         if !feature.imported {

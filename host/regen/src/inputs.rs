@@ -3,11 +3,11 @@
 use keryx_database::model::{Feature, Inputs, Record};
 use keryx_sdk::{Result, Value, ensure};
 
-use crate::frame::{Timeline, standing_in};
+use crate::frame::{Timeline, live_in};
 use crate::instances::PLACE;
 use crate::model::{Model, Reader};
 use crate::parameters::quantity_of;
-use crate::results::standing_result;
+use crate::results::live_result;
 use crate::scope::Scope;
 
 impl Reader {
@@ -45,8 +45,8 @@ impl Model {
             && inputs.parameters.iter().all(|(name, seen)| value_of(name) == *seen)
             && inputs.texts.iter().all(|(name, seen)| text_of(name).as_ref() == Some(seen))
             && self.facts_hold(&inputs.facts)
-            && inputs.listings.iter().all(|(part, seen)| standing_in(timeline, &self.workspace(), *part) == *seen)
-            && inputs.results.iter().all(|&(feature, seen)| standing_result(&self.workspace(), feature) == seen)
+            && inputs.listings.iter().all(|(part, seen)| live_in(timeline, &self.workspace(), *part) == *seen)
+            && inputs.results.iter().all(|&(feature, seen)| live_result(&self.workspace(), feature) == seen)
             && inputs
                 .queries
                 .iter()

@@ -33,21 +33,45 @@ pub struct PlacedBody {
     pub transform: DAffine3,
 }
 
+/// A part in one of its places.
+#[derive(Clone, Copy)]
+pub struct Leaf {
+    pub part: Id,
+    pub transform: DAffine3,
+    /// The last of the steps that lead to it, counted from 1.
+    pub step: usize,
+}
+
+/// A placement, and the step before it. Paths share their beginnings in this way.
+struct PathStep {
+    placement: Id,
+    previous: usize,
+}
+
 /// Every part under an object, once for each place where it appears.
 #[derive(Default)]
 pub struct Leaves {
-    /// Each with the last of its steps, counted from 1.
-    pub parts: Vec<(Id, DAffine3, usize)>,
-    /// Placements, each with the step before it.
-    steps: Vec<(Id, usize)>,
+    pub parts: Vec<Leaf>,
+    steps: Vec<PathStep>,
+}
+
+/// Where the active object is edited.
+pub struct EditContext {
+    /// The object that is shown.
+    pub shown: Id,
+    /// The placements that lead from it to the active one.
+    pub path: Vec<Id>,
 }
 
 impl Leaves {
-    /// The placements that lead to one.
-    pub fn path(&self, last: usize) -> Vec<Id> {
-        let step = |at: usize| self.steps.get(at.checked_sub(1)?);
-        let mut path: Vec<Id> =
-            std::iter::successors(step(last), |&&(_, before)| step(before)).map(|step| step.0).collect();
+    /// The placements that lead to a leaf's step.
+    pub fn path(&self, mut step: usize) -> Vec<Id> {
+        let mut path = Vec::new();
+        while step > 0 {
+            let PathStep { placement, previous } = self.steps[step - 1];
+            path.push(placement);
+            step = previous;
+        }
         path.reverse();
         path
     }
@@ -155,27 +179,30 @@ impl Reader {
         Ok(DAffine3::from_cols_array(&from_value(found?)?))
     }
 
-    /// The object that is shown, and the placements that lead from it to the active one.
-    pub fn context(&self) -> Result<(Id, Vec<Id>)> {
-        let (workspace, root) = (self.workspace(), self.workspace().root()?);
+    pub fn context(&self) -> Result<EditContext> {
+        let workspace = self.workspace();
+        let root = workspace.root()?;
         let is_whole = root.context.iter().all(|&id| workspace.is::<Placement>(id));
-        let outer = root.context.first().filter(|_| is_whole).and_then(|&first| workspace.owner(first));
-        Ok(outer.map_or((root.active, Vec::new()), |outer| (outer, root.context)))
+        match root.context.first().and_then(|&first| workspace.owner(first)) {
+            Some(shown) if is_whole => Ok(EditContext { shown, path: root.context }),
+            _ => Ok(EditContext { shown: root.active, path: Vec::new() }),
+        }
     }
 
     /// What is shown, in the coordinates of the active object.
     pub fn leaves_in_view(&self) -> Result<Leaves> {
-        let ((outer, context), workspace) = (self.context()?, self.workspace());
+        let context = self.context()?;
+ let workspace = self.workspace();
         let is_shown = |child: &Child| !workspace.is_hidden(child.object) && !workspace.is_hidden(child.placement);
-        let mut leaves = self.leaves_within(outer, self.path_transform(&context)?.inverse(), is_shown)?;
+        let mut leaves = self.leaves_within(context.shown, self.path_transform(&context.path)?.inverse(), is_shown)?;
         let has_hidden_instances = workspace.of_kind(Instance::KIND).any(|id| workspace.is_hidden(id));
         if has_hidden_instances {
             let mut parts = std::mem::take(&mut leaves.parts);
-            parts.retain(|leaf| !self.instances_along(&leaves.path(leaf.2)).iter().any(|&id| workspace.is_hidden(id)));
+            parts.retain(|leaf| !self.instances_along(&leaves.path(leaf.step)).iter().any(|&id| workspace.is_hidden(id)));
             leaves.parts = parts;
         }
-        for (_, transform, _) in leaves.parts.iter_mut().filter(|leaf| leaf.1.abs_diff_eq(DAffine3::IDENTITY, 1e-9)) {
-            *transform = DAffine3::IDENTITY;
+        for leaf in leaves.parts.iter_mut().filter(|leaf| leaf.transform.abs_diff_eq(DAffine3::IDENTITY, 1e-9)) {
+ leaf.transform = DAffine3::IDENTITY;
         }
         Ok(leaves)
     }
@@ -193,9 +220,8 @@ impl Reader {
         self.workspace().owned(assembly, Placement::KIND).map(|placement| self.child(placement)).collect()
     }
 
-    pub fn leaves(&self, root: Id) -> Result<Vec<(Id, DAffine3)>> {
-        let leaves = self.leaves_within(root, DAffine3::IDENTITY, |_| true)?;
-        Ok(leaves.parts.into_iter().map(|(part, transform, _)| (part, transform)).collect())
+    pub fn leaves(&self, root: Id) -> Result<Vec<Leaf>> {
+        Ok(self.leaves_within(root, DAffine3::IDENTITY, |_| true)?.parts)
     }
 
     fn leaves_within(&self, root: Id, start: DAffine3, wanted: impl Fn(&Child) -> bool) -> Result<Leaves> {
@@ -209,9 +235,11 @@ impl Reader {
                     entry.insert(is_assembly.then(|| self.children(object)).transpose()?)
                 }
             };
-            leaves.parts.extend(children.is_none().then_some((object, transform, step)));
+            if children.is_none() {
+ leaves.parts.push(Leaf { part: object, transform, step });
+}
             for child in children.iter().flatten().rev().filter(|child| wanted(child)) {
-                leaves.steps.push((child.placement, step));
+                leaves.steps.push(PathStep { placement: child.placement, previous: step });
                 ensure!(leaves.steps.len() <= MAX_INSTANCES, "an assembly is limited to {MAX_INSTANCES} instances");
                 pending.push((child.object, transform * child.transform, leaves.steps.len()));
             }
@@ -238,7 +266,7 @@ impl Reader {
 
     fn visit_from(
         &self,
-        context: Option<(Id, Vec<Id>)>,
+        context: Option<EditContext>,
         subjects: Option<&[Id]>,
         mut visit: impl FnMut(PlacedBody, Paths),
     ) -> Result<()> {
@@ -249,7 +277,7 @@ impl Reader {
             let (object, start, first, from) = if self.is_instance(subject) {
                 let path = self.path_of(subject)?;
                 let from = match &context {
-                    Some((outer, from)) if self.object_of(subject) == *outer => from.clone(),
+                    Some(context) if self.object_of(subject) == context.shown => context.path.clone(),
                     _ => Vec::new(),
                 };
                 let place = self.place_of(&path, &from)?;
@@ -265,11 +293,11 @@ impl Reader {
                 continue;
             };
             let leaves = self.leaves_within(object, start, |_| true)?;
-            for &(part, transform, step) in &leaves.parts {
+            for &Leaf { part, transform, step } in &leaves.parts {
                 let bodies = match of_part.entry(part) {
                     Entry::Occupied(entry) => entry.into_mut(),
                     Entry::Vacant(entry) => {
-                        let bodies = self.standing_bodies(part)?.into_iter().map(|body| self.current_body(body));
+                        let bodies = self.live_bodies(part)?.into_iter().map(|body| self.current_body(body));
                         entry.insert(bodies.collect::<Result<_>>()?)
                     }
                 };

@@ -83,7 +83,7 @@ impl Model {
         for (id, reason) in self.externally_stale()? {
             self.warn(&format!("{} is not up to date in this model: {reason}", workspace.name(id)));
         }
-        let held = workspace.features().into_iter().find(|&id| workspace.is_held_back(id));
+        let held = workspace.features().into_iter().find(|&id| workspace.is_rolled_back(id));
         held.into_iter().for_each(|id| self.warn(&format!("{} is beyond the rollback point", workspace.name(id))));
         Ok(())
     }

@@ -8,9 +8,9 @@ use crate::features::check_storable;
 use crate::model::{Builder, Reader};
 
 /// A feature's result as later ones see it.
-pub fn standing_result(workspace: &Workspace, id: Id) -> Option<BlobId> {
+pub fn live_result(workspace: &Workspace, id: Id) -> Option<BlobId> {
     let stands =
-        |feature: &Feature| matches!(feature.status, Status::Ok | Status::Stale) && !workspace.is_held_back(id);
+        |feature: &Feature| matches!(feature.status, Status::Ok | Status::Stale) && !workspace.is_rolled_back(id);
     workspace.record::<Feature>(id).ok().filter(stands)?.result
 }
 
@@ -42,9 +42,9 @@ impl Reader {
         if !self.is_inner(id)
             && let Some(frame) = self.frame.borrow_mut().as_mut()
         {
-            frame.results_read.insert(id, standing_result(&workspace, id));
+            frame.results_read.insert(id, live_result(&workspace, id));
             ensure!(order < frame.order, "{name} comes later in the history");
-            ensure!(!workspace.is_held_back(id), "{name} is beyond the rollback point");
+            ensure!(!workspace.is_rolled_back(id), "{name} is beyond the rollback point");
             match status {
                 Status::Failed => bail!("{name} has failed"),
                 Status::Suppressed => ensure!(may_be_suppressed, "{name} is suppressed"),

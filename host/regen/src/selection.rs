@@ -11,6 +11,7 @@ use keryx_sdk::ErrorKind;
 use keryx_sdk::{Id, ParamSpec, Result, Value, bail, ensure, error, from_value, to_value};
 
 use crate::arguments::flattened;
+use crate::instances::{EditContext, Leaf};
 use crate::model::Reader;
 use crate::reference::{KINDS, Selected, dimension, is_selection, with_article};
 
@@ -137,7 +138,7 @@ impl Reader {
 
     /// The placements that lead from the object in view to the instance that the window means by a key.
     pub fn path_to(&self, key: InstanceKey) -> Result<Vec<Id>> {
-        let (outer, _) = self.context()?;
+        let outer = self.context()?.shown;
         let workspace = self.workspace();
         let mut pending = vec![vec![key.placement]];
         while let Some(path) = pending.pop() {
@@ -158,7 +159,7 @@ impl Reader {
         };
         let leaves = self.leaves_in_view()?;
         let owner = self.workspace().owner(body);
-        for &(part, transform, step) in &leaves.parts {
+        for &Leaf { part, transform, step } in &leaves.parts {
             if Some(part) == owner && transform.to_cols_array().into_iter().fold(1, mix) >> 1 | 1 == hash {
                 return Ok(Some(leaves.path(step)));
             }
@@ -169,7 +170,7 @@ impl Reader {
     /// Whether a reference's placements start from what is in view, so that a pick can stand for it.
     pub fn is_seen_from_view(&self, selected: &Selected) -> bool {
         let Some(&first) = selected.path.first() else { return true };
-        let Ok((outer, context)) = self.context() else { return false };
+        let Ok(EditContext { shown: outer, path: context }) = self.context() else { return false };
         let is_whole = selected.path.iter().all(|&id| self.is::<Placement>(id));
         is_whole && selected.from == context && self.workspace().owner(first) == Some(outer)
     }
@@ -179,7 +180,7 @@ impl Reader {
         if !selected.path.is_empty() {
             return InstanceKey::of(&selected.path).filter(|_| self.is_seen_from_view(selected));
         }
-        let (_, context) = self.context().ok()?;
+        let context = self.context().ok()?.path;
         let edited_part = self.placed_object(*context.last()?).ok()?;
         InstanceKey::of(&context).filter(|_| self.object_of(selected.body) == edited_part)
     }
@@ -197,7 +198,7 @@ impl Reader {
             (None, None) => None,
         };
         match path {
-            Some(path) => Ok(selected.at([path, self.context()?.1])),
+            Some(path) => Ok(selected.at([path, self.context()?.path])),
             None => Ok(selected),
         }
     }

@@ -12,7 +12,7 @@ use crate::instances::PLACE;
 use crate::model::Reader;
 
 pub fn is_in_force(workspace: &Workspace, feature: Id, status: Status) -> bool {
-    status != Status::Suppressed && !workspace.is_held_back(feature)
+    status != Status::Suppressed && !workspace.is_rolled_back(feature)
 }
 
 pub fn apply(timeline: &mut Timeline, id: Id, feature: &Feature) {
@@ -73,7 +73,7 @@ pub fn link_inputs(workspace: &mut Workspace, id: Id, feature: &Feature, timelin
     let assemblies = facts.iter().filter(|fact| fact.topic == Topic::Instances).map(|fact| fact.about);
     let owners = owners.chain(assemblies);
     let mut read: BTreeSet<Id> = owners.chain(listings.iter().map(|&(part, _)| part)).collect();
-    read.retain(|&part| workspace.is::<Object>(part) && workspace.find(id).is_some_and(|own| own.owner != Some(part)));
+    read.retain(|&part| workspace.is::<Object>(part) && workspace.find(id).is_some_and(|feature| feature.owner != Some(part)));
     let watched = facts.iter().map(|fact| fact.about).filter(|&about| workspace.find(about).is_some()).collect();
     workspace.relate(WATCHES, id, &watched)?;
     workspace.relate(USES, id, &used)?;

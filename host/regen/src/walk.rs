@@ -6,7 +6,7 @@
 use std::collections::BTreeSet;
 
 use keryx_database::model::{Body, Feature, READS, Record, Status};
-use keryx_kernel::Crew;
+use keryx_kernel::ThreadPool;
 use keryx_platform::interrupt;
 use keryx_sdk::{Id, Result};
 
@@ -41,7 +41,7 @@ struct Walk<'a> {
     model: &'a Model,
     parts: &'a BTreeSet<Id>,
     is_forced: &'a dyn Fn(Id) -> bool,
-    pool: Crew,
+    pool: ThreadPool,
     uses_pool: bool,
     /// Each feature is passed over once at most.
     started: BTreeSet<Id>,
@@ -77,7 +77,7 @@ impl<'a> Walk<'a> {
             model,
             parts,
             is_forced,
-            pool: Crew::default(),
+            pool: ThreadPool::default(),
             uses_pool,
             started: BTreeSet::new(),
             rerun: BTreeSet::new(),
@@ -144,7 +144,7 @@ impl<'a> Walk<'a> {
         if is_outdated {
             let may_start = self.uses_pool && !self.started.contains(&id);
             let pool = may_start.then_some(&self.pool);
-            let (has_run, has_started) = Crew::offer(pool, || self.model.rerun(id, &mut renewed, timeline));
+            let (has_run, has_started) = ThreadPool::offer(pool, || self.model.rerun(id, &mut renewed, timeline));
             if has_started {
                 self.started.insert(id);
                 return Ok(Renewal::Started);

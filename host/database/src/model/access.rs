@@ -3,7 +3,7 @@
 use keryx_sdk::{Context, Id, Result, Value, bail, ensure, error, from_value, to_value};
 
 use super::{
-    Attribute, Body, FIRST_PART_NAME, Feature, Group, HELD_BACK, HIDDEN, Instance, Mate, ORDER_STEP, Object, Output,
+    Attribute, Body, FIRST_PART_NAME, Feature, Group, ROLLED_BACK, HIDDEN, Instance, Mate, ORDER_STEP, Object, Output,
     PLACES, Parameter, Placement, READS, Record, Report, Root, USES, WATCHES,
 };
 use crate::{Change, Element, ElementKind, RelationKind, Schema, Workspace};
@@ -32,7 +32,7 @@ fn schema() -> Result<Schema> {
         (READS, Some(Feature::KIND), Some(Object::KIND)),
         (WATCHES, Some(Feature::KIND), None),
         (HIDDEN, None, None),
-        (HELD_BACK, Some(Feature::KIND), Some(Feature::KIND)),
+        (ROLLED_BACK, Some(Feature::KIND), Some(Feature::KIND)),
         (PLACES, Some(Placement::KIND), Some(Object::KIND)),
     ];
     for (name, from, to) in relations {
@@ -149,8 +149,8 @@ impl Workspace {
         self.relate(relation, id, &is_set.then_some(id).into_iter().collect())
     }
 
-    pub fn is_held_back(&self, id: Id) -> bool {
-        self.targets(HELD_BACK, id).next().is_some()
+    pub fn is_rolled_back(&self, id: Id) -> bool {
+        self.targets(ROLLED_BACK, id).next().is_some()
     }
 
     pub fn is_hidden(&self, id: Id) -> bool {

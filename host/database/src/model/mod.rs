@@ -22,7 +22,7 @@ pub const WATCHES: &str = "watches";
 /// From an object or body that is not shown, to itself.
 pub const HIDDEN: &str = "hidden";
 /// From a feature that lies beyond its part's rollback point, to itself.
-pub const HELD_BACK: &str = "held_back";
+pub const ROLLED_BACK: &str = "held_back";
 
 /// Between the places of two features that were made one after the other, which leaves room for inserting.
 pub const ORDER_STEP: i64 = 1 << 20;
@@ -276,7 +276,7 @@ impl Body {
     }
 
     /// Its shape, while it is part of the product.
-    pub fn standing(&self) -> Option<BlobId> {
+    pub fn live_shape(&self) -> Option<BlobId> {
         self.shape.filter(|_| self.used_by.is_none())
     }
 }

@@ -111,8 +111,9 @@ fn picture(monitor: &Monitor, HistoryPicture { state }: HistoryPicture) -> Resul
 struct HistoryModes {}
 
 fn modes(monitor: &Monitor, _: HistoryModes) -> Result<Modes> {
-    let (root, (outer, context)) = (monitor.workspace().root()?, monitor.context()?);
-    let (rolled_back, context) = (monitor.first_held_back(root.active), (!context.is_empty()).then_some(outer));
+    let root = monitor.workspace().root()?;
+ let keryx_regen::EditContext { shown: outer, path: context } = monitor.context()?;
+    let (rolled_back, context) = (monitor.first_rolled_back(root.active), (!context.is_empty()).then_some(outer));
     Ok(Modes { deferred: root.deferred, recorded: !root.unrecorded, rolled_back, context })
 }
 

@@ -9,6 +9,7 @@ use keryx_host_exchange::whole_product;
 use keryx_kernel::{Plain, ShapeKind};
 use keryx_monitor::{Monitor, Registry};
 use keryx_regen::PlacedBody;
+use keryx_regen::Leaf;
 use keryx_sdk::{Command, Result, Value, bail, to_value};
 use serde::Deserialize;
 
@@ -29,8 +30,8 @@ fn info(monitor: &Monitor, _: FileInfo) -> Result<Value> {
     let workspace = monitor.workspace();
     let mut instances = 0;
     for root in roots {
-        for (part, _) in monitor.leaves(root)? {
-            instances += i64::from(!monitor.standing_bodies(part)?.is_empty());
+        for Leaf { part, .. } in monitor.leaves(root)? {
+            instances += i64::from(!monitor.live_bodies(part)?.is_empty());
         }
     }
     let names: BTreeSet<&str> = workspace.of_kind(Object::KIND).map(|object| workspace.name(object)).collect();

@@ -93,7 +93,7 @@ fn return_to(monitor: &Monitor, FeatureReturnTo { feature: id }: FeatureReturnTo
     let part = workspace.top_of(id);
     let later: Vec<Id> = workspace.features_of([part]).into_iter().skip_while(|&other| other != id).skip(1).collect();
     later.iter().for_each(|&other| workspace.remove(other));
-    workspace.flag(keryx_database::model::HELD_BACK, id, false)?;
+    workspace.flag(keryx_database::model::ROLLED_BACK, id, false)?;
     drop(workspace);
     if !later.is_empty() {
         monitor.regenerate_and_warn(Scope::Around(vec![part]), |_| false)?;

@@ -13,7 +13,7 @@ use crate::outputs::writing::output_staleness;
 
 pub fn register(registry: &mut Registry) -> Result<()> {
     registry.self_recording(output)?;
-    registry.self_recording(stale)
+    registry.session_query(stale)
 }
 
 /// A file that feature.update writes whenever it is stale. The flag keep of a command that writes one makes this.

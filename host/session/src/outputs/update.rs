@@ -164,14 +164,14 @@ fn catch_up(monitor: &Monitor) -> Result<Vec<String>> {
 fn obstacles(monitor: &Monitor) -> Result<Vec<(Id, String)>> {
     let (workspace, mut parts) = (monitor.workspace(), BTreeSet::new());
     let held =
-        workspace.features().into_iter().filter(|&id| workspace.is_held_back(id) && parts.insert(workspace.top_of(id)));
+        workspace.features().into_iter().filter(|&id| workspace.is_rolled_back(id) && parts.insert(workspace.top_of(id)));
     Ok(monitor.failures()?.into_iter().chain(held.map(|id| (id, HELD.into()))).collect())
 }
 
 /// Nothing is made from a model that is not as its history says.
 fn check_built(monitor: &Monitor, id: Id, failures: &[(Id, String)]) -> Result<()> {
     let owner = monitor.workspace().top_of(id);
-    let mut objects = BTreeSet::from_iter(monitor.leaves(owner)?.iter().map(|leaf| leaf.0).chain([owner]));
+    let mut objects = BTreeSet::from_iter(monitor.leaves(owner)?.iter().map(|leaf| leaf.part).chain([owner]));
     objects.extend(needed_by(monitor, vec![id])?.into_iter().map(|needed| monitor.workspace().top_of(needed)));
     for (failed, reason) in failures.iter().filter(|(failed, _)| objects.contains(&monitor.object_of(*failed))) {
         let is_costly =
@@ -236,7 +236,7 @@ pub fn update_stale(monitor: &Monitor, of: Option<Vec<Id>>, to: Option<PathBuf>)
         made.iter().filter_map(|row| files.get(&row.feature)).flatten().map(|file| file.path.clone()).collect();
     let is_concerned = |id: &Id| {
         let is_held_with = |&other: &Id| {
-            monitor.workspace().is_held_back(other)
+            monitor.workspace().is_rolled_back(other)
                 && monitor.workspace().top_of(other) == monitor.workspace().top_of(*id)
         };
         needed.as_ref().is_none_or(|all| all.contains(id) || all.iter().any(is_held_with))

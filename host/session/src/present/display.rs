@@ -31,7 +31,7 @@ fn appearance(
         None => (id, workspace.is::<Body>(id).then(|| workspace.record(id).ok())??),
     };
     let element = workspace.find(named_for).filter(|_| !workspace.is_hidden(id))?;
-    let (part, blob) = (element.owner?, body.standing()?);
+    let (part, blob) = (element.owner?, body.live_shape()?);
     let instances = places.get(&part)?;
     let looks = looks.entry(part).or_insert_with(|| Looks::of(monitor, part));
     Some(Shown {

@@ -33,7 +33,7 @@ impl Display {
         let mut feature: Feature = monitor.workspace().record(id)?;
         let name = monitor.workspace().name(id).to_owned();
         ensure!(!feature.imported, "{name} was imported, and has no parameters");
-        ensure!(!monitor.workspace().is_held_back(id), "{name} is beyond the rollback point");
+        ensure!(!monitor.workspace().is_rolled_back(id), "{name} is beyond the rollback point");
         let command = monitor.command(&feature.command).context(&name)?;
         monitor.migrate_feature(&command.spec, &mut feature).context(&name)?;
         let mut args = feature.args;

@@ -6,6 +6,7 @@ use keryx_database::BlobId;
 use keryx_database::model::{Attribute, Record};
 use keryx_monitor::Monitor;
 use keryx_regen::COLOR;
+use keryx_regen::Leaf;
 use keryx_scene::{InstanceColors, InstanceKey, PickedInstance, Place};
 use keryx_sdk::{CommandSpec, Id, Kind, ParamType, Result, Value, args, from_value};
 
@@ -23,7 +24,7 @@ impl Instances {
         let colored = placements_with_colors(monitor);
         let leaves = monitor.leaves_in_view()?;
         let mut by_part: BTreeMap<Id, Self> = BTreeMap::new();
-        for &(part, transform, step) in &leaves.parts {
+        for &Leaf { part, transform, step } in &leaves.parts {
             let path = leaves.path(step);
             let instances = by_part.entry(part).or_default();
             let place = Place { key: InstanceKey::of(&path), transform };

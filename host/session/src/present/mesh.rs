@@ -49,7 +49,7 @@ fn plain_mesh(
     let id = PatchId(print.digest());
     if is_new(id) {
         let (normals, triangles) =
-            (raw.normals.as_chunks().0.iter().map(|&own| own.into()).collect(), raw.triangles.as_chunks().0.to_vec());
+            (raw.normals.as_chunks().0.iter().map(|&normal| normal.into()).collect(), raw.triangles.as_chunks().0.to_vec());
         patches.push(Patch { id, geometry: FACE_GEOMETRIES.len() as u8 - 1, positions, normals, triangles });
     }
     let Properties { is_closed: solid, extent, .. } = shape.properties()?;

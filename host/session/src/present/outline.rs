@@ -111,7 +111,7 @@ pub fn outline(monitor: &Monitor) -> Result<Outline> {
         reason: row.reason,
         has_body: workspace
             .find(row.feature)
-            .and_then(|own| own.fields.get("bodies"))
+            .and_then(|feature| feature.fields.get("bodies"))
             .is_some_and(|all| !all.items().is_empty()),
     });
     let parameters = parameter_rows(monitor)?.into_iter().map(|row| {
