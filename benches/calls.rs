@@ -28,16 +28,39 @@ for _, runs in ipairs(times) do table.sort(runs) print(runs[11]) end";
 fn calls(folder: &Path, extensions: &Path) {
     std::fs::write(folder.join("calls.lua"), CALLS).unwrap();
     let mut keryx = Command::new(env!("CARGO_BIN_EXE_keryx"));
-    let printed =
-        output_of(keryx.env("KERYX_PATH", extensions).env("LC_ALL", "C").arg("run").arg(folder.join("calls.lua")));
-    let times: Vec<f64> = printed.lines().map(|line| line.parse::<f64>().unwrap() * 1e6).collect();
+    let printed = output_of(
+        keryx
+            .env("KERYX_PATH", extensions)
+            .env("LC_ALL", "C")
+            .arg("run")
+            .arg(folder.join("calls.lua")),
+    );
+    let times: Vec<f64> = printed
+        .lines()
+        .map(|line| line.parse::<f64>().unwrap() * 1e6)
+        .collect();
     println!("| Lua to Lua | {:.3} µs | |", times[0]);
-    println!("| Lua to the host | {:.2} µs | {:.0}x a Lua call |", times[1], times[1] / times[0]);
-    println!("| Lua to a plugin | {:.2} µs | a host call times {} |", times[2], verdict(times[2] / times[1], 2.0));
+    println!(
+        "| Lua to the host | {:.2} µs | {:.0}x a Lua call |",
+        times[1],
+        times[1] / times[0]
+    );
+    println!(
+        "| Lua to a plugin | {:.2} µs | a host call times {} |",
+        times[2],
+        verdict(times[2] / times[1], 2.0)
+    );
 }
 
 fn triangles(extensions: &Path) {
-    let engine = Engine::new(&Setup { folders: vec![extensions.into()], ..Setup::default() }, Quiet).unwrap();
+    let engine = Engine::new(
+        &Setup {
+            folders: vec![extensions.into()],
+            ..Setup::default()
+        },
+        Quiet,
+    )
+    .unwrap();
     let points: Vec<f64> = (0..3 * TRIANGLES / 2).map(|at| at as f64).collect();
     let corners: Vec<u32> = (0..3 * TRIANGLES as u32).collect();
     let mesh = || args! { points: Floats::from(points.clone()), triangles: Indices::from(corners.clone()) };
@@ -51,13 +74,22 @@ fn triangles(extensions: &Path) {
         }));
         let (sent, mut received) = (mesh(), Value::Nil);
         times[1].push(seconds(|| engine.call("courier.keep", sent).unwrap()));
-        times[2].push(seconds(|| received = engine.call("courier.give", Value::Nil).unwrap()));
-        assert!(["points", "triangles"].iter().all(|part| received.get(part) == expected.get(part)));
+        times[2].push(seconds(|| {
+            received = engine.call("courier.give", Value::Nil).unwrap()
+        }));
+        assert!(
+            ["points", "triangles"]
+                .iter()
+                .all(|part| received.get(part) == expected.get(part))
+        );
     }
     let [memcpy, crossings @ ..] = times.map(|runs| median(runs) * 1e3);
     println!("| A million triangles: memcpy | {memcpy:.2} ms | |");
     for (way, time) in ["To a plugin", "From a plugin"].into_iter().zip(crossings) {
-        println!("| {way} | {time:.2} ms | memcpy times {} |", verdict(time / memcpy, 3.0));
+        println!(
+            "| {way} | {time:.2} ms | memcpy times {} |",
+            verdict(time / memcpy, 3.0)
+        );
     }
 }
 

@@ -48,10 +48,22 @@ struct Client {
 impl Client {
     /// An assembly of `parts` different blocks, with `places` placements in all.
     fn with_blocks(folder: &Path, parts: usize, places: usize) -> Self {
-        let ((ours, theirs), journal) = (UnixStream::pair().unwrap(), tempfile::tempdir_in(folder).unwrap());
-        let engine = keryx(folder).arg("engine").arg(journal.path()).stdin(OwnedFd::from(theirs)).spawn().unwrap();
-        let mut client =
-            Self { stream: BufReader::new(ours), scene: Scene::default(), _engine: Running(engine), _journal: journal };
+        let ((ours, theirs), journal) = (
+            UnixStream::pair().unwrap(),
+            tempfile::tempdir_in(folder).unwrap(),
+        );
+        let engine = keryx(folder)
+            .arg("engine")
+            .arg(journal.path())
+            .stdin(OwnedFd::from(theirs))
+            .spawn()
+            .unwrap();
+        let mut client = Self {
+            stream: BufReader::new(ours),
+            scene: Scene::default(),
+            _engine: Running(engine),
+            _journal: journal,
+        };
         client.listen();
         let (script, row) = (folder.join("blocks.lua"), places.isqrt());
         let source = format!(
@@ -72,7 +84,14 @@ impl Client {
     }
 
     fn call(&mut self, command: &str, args: Value) {
-        send(self.stream.get_mut(), &Request::Call { command: command.into(), args }).unwrap();
+        send(
+            self.stream.get_mut(),
+            &Request::Call {
+                command: command.into(),
+                args,
+            },
+        )
+        .unwrap();
         self.listen();
     }
 
@@ -110,25 +129,54 @@ fn picking(folder: &Path, elements: usize) -> [f64; 2] {
     let (scene, camera, mut random) = (&client.scene, client.camera(), fastrand::Rng::with_seed(1));
     let bounds = scene.bounds().unwrap();
     let mut aim = || bounds.min + bounds.size() * DVec3::new(random.f64(), random.f64(), 0.5);
-    let rays: Vec<Ray> = (0..2000).map(|_| camera.ray(camera.project(aim()).unwrap())).collect();
+    let rays: Vec<Ray> = (0..2000)
+        .map(|_| camera.ray(camera.project(aim()).unwrap()))
+        .collect();
     let mut triangles = Vec::new();
     for (_, shown, model) in scene.bodies() {
-        for (place, face) in shown.places.iter().flat_map(|place| model.faces.iter().map(move |face| (place, face))) {
-            let corner =
-                |at: u32| place.transform.transform_point3(face.patch.positions[at as usize].as_dvec3() + model.mesh.origin);
-            triangles.extend(face.patch.triangles.iter().map(|corners| corners.map(corner)));
+        for (place, face) in shown
+            .places
+            .iter()
+            .flat_map(|place| model.faces.iter().map(move |face| (place, face)))
+        {
+            let corner = |at: u32| {
+                place.transform.transform_point3(
+                    face.patch.positions[at as usize].as_dvec3() + model.mesh.origin,
+                )
+            };
+            triangles.extend(
+                face.patch
+                    .triangles
+                    .iter()
+                    .map(|corners| corners.map(corner)),
+            );
         }
     }
     let scans = rays[..101].iter().map(|&ray| {
         let mut expected = None;
         let time = seconds(|| expected = scan(&triangles, ray));
-        let found = scene.pick(&Probe::new(ray, 0.0, Filter::FACES)).map(|hit| ray.depth_of(hit.place()));
-        assert!((found.unwrap_or(1e9) - expected.unwrap_or(1e9)).abs() < 1e-4, "the index and the scan disagree");
+        let found = scene
+            .pick(&Probe::new(ray, 0.0, Filter::FACES))
+            .map(|hit| ray.depth_of(hit.place()));
+        assert!(
+            (found.unwrap_or(1e9) - expected.unwrap_or(1e9)).abs() < 1e-4,
+            "the index and the scan disagree"
+        );
         time
     });
     // Six pixels of a view in which a block is a hundred wide.
-    let pick_each = || rays.iter().for_each(|&ray| _ = black_box(scene.pick(&Probe::new(ray, 0.6, Filter::ALL))));
-    [median((0..RUNS).map(|_| seconds(pick_each) / rays.len() as f64).collect()), median(scans.collect())]
+    let pick_each = || {
+        rays.iter()
+            .for_each(|&ray| _ = black_box(scene.pick(&Probe::new(ray, 0.6, Filter::ALL))))
+    };
+    [
+        median(
+            (0..RUNS)
+                .map(|_| seconds(pick_each) / rays.len() as f64)
+                .collect(),
+        ),
+        median(scans.collect()),
+    ]
 }
 
 fn changing(folder: &Path) -> [f64; 2] {
@@ -136,7 +184,8 @@ fn changing(folder: &Path) -> [f64; 2] {
     let mut times = [Vec::new(), Vec::new()];
     for run in 0..3 * RUNS {
         for (client, times) in clients.iter_mut().zip(&mut times) {
-            let edit = args! { feature: "hole5", set: args! { diameter: 4.5 + run as f64 / 100.0 } };
+            let edit =
+                args! { feature: "hole5", set: args! { diameter: 4.5 + run as f64 / 100.0 } };
             times.push(seconds(|| client.call("feature.edit", edit)));
         }
     }
@@ -144,9 +193,15 @@ fn changing(folder: &Path) -> [f64; 2] {
 }
 
 fn frames(folder: &Path) {
-    let (client, (mut renderer, device)) = (Client::with_blocks(folder, 1, 1000), Renderer::offscreen().unwrap());
+    let (client, (mut renderer, device)) = (
+        Client::with_blocks(folder, 1, 1000),
+        Renderer::offscreen().unwrap(),
+    );
     let theme = toml::from_str(include_str!("../themes/light.toml")).unwrap();
-    let (picture, mut target) = (Picture::of(&client.scene, client.camera(), VIEW, &theme), None);
+    let (picture, mut target) = (
+        Picture::of(&client.scene, client.camera(), VIEW, &theme),
+        None,
+    );
     renderer.fit(&mut target, &picture);
     let (target, mut draws) = (target.unwrap(), 0);
     let mut frame = || {
@@ -154,7 +209,10 @@ fn frames(folder: &Path) {
         renderer.read(&target).unwrap()
     };
     let time = median((0..RUNS).map(|_| seconds(&mut frame)).collect());
-    println!("| A frame of 1,000 instances, read back | {:.1} ms | {draws} draws, on {device} |", time * 1e3);
+    println!(
+        "| A frame of 1,000 instances, read back | {:.1} ms | {draws} draws, on {device} |",
+        time * 1e3
+    );
 }
 
 /// Watches the middle of a virtual screen. Gives the seconds to its first change, and to its last: the model.
@@ -162,13 +220,30 @@ fn first_frame(folder: &Path) -> [f64; 2] {
     output_of(
         keryx(folder)
             .arg("run")
-            .arg(concat!(env!("CARGO_MANIFEST_DIR"), "/../../scripts/examples/bracket.lua"))
+            .arg(concat!(
+                env!("CARGO_MANIFEST_DIR"),
+                "/../../scripts/examples/bracket.lua"
+            ))
             .arg(folder),
     );
     let mut server = Command::new("Xvfb");
-    server.args(["-displayfd", "1", "-noreset", "-screen", "0", "1400x900x24", "-fbdir"]).arg(folder);
+    server
+        .args([
+            "-displayfd",
+            "1",
+            "-noreset",
+            "-screen",
+            "0",
+            "1400x900x24",
+            "-fbdir",
+        ])
+        .arg(folder);
     let mut server = Running(server.stdout(Stdio::piped()).spawn().unwrap());
-    let number = BufReader::new(server.0.stdout.take().unwrap()).lines().next().unwrap().unwrap();
+    let number = BufReader::new(server.0.stdout.take().unwrap())
+        .lines()
+        .next()
+        .unwrap()
+        .unwrap();
     let screen = std::fs::File::open(folder.join("Xvfb_screen0")).unwrap();
     let middle_rows = || {
         let mut pixels = vec![0; 4 * 1400];
@@ -179,10 +254,19 @@ fn first_frame(folder: &Path) -> [f64; 2] {
         std::thread::sleep(Duration::from_millis(300));
         let (mut seen, mut changes, start) = (middle_rows(), Vec::new(), Instant::now());
         let mut window = keryx(folder);
-        window.arg(folder.join("bracket.krx")).env("DISPLAY", format!(":{number}")).env_remove("WAYLAND_DISPLAY");
+        window
+            .arg(folder.join("bracket.krx"))
+            .env("DISPLAY", format!(":{number}"))
+            .env_remove("WAYLAND_DISPLAY");
         let _window = Running(window.stderr(Stdio::null()).spawn().unwrap());
-        while changes.last().is_none_or(|last| start.elapsed().as_secs_f64() < last + 1.5) {
-            assert!(start.elapsed().as_secs() < 60, "the window never came to rest");
+        while changes
+            .last()
+            .is_none_or(|last| start.elapsed().as_secs_f64() < last + 1.5)
+        {
+            assert!(
+                start.elapsed().as_secs() < 60,
+                "the window never came to rest"
+            );
             std::thread::sleep(Duration::from_millis(2));
             if std::mem::replace(&mut seen, middle_rows()) != seen {
                 changes.push(start.elapsed().as_secs_f64());
@@ -198,12 +282,28 @@ pub fn run(folder: &Path) {
     println!("| Job | Time | Ratio |\n|---|---|---|");
     let [[few, _], [many, scan]] = [10_000, 100_000].map(|elements| picking(folder, elements));
     println!("| A pick among 10,000 elements | {:.2} µs | |", few * 1e6);
-    println!("| A pick among 100,000 | {:.2} µs | that times {} |", many * 1e6, verdict(many / few, 2.0));
-    let met = if scan / many >= 100.0 { "met" } else { "MISSED" };
-    println!("| A linear scan of those | {:.0} µs | {:.0}x a pick; at least 100x: {met} |", scan * 1e6, scan / many);
+    println!(
+        "| A pick among 100,000 | {:.2} µs | that times {} |",
+        many * 1e6,
+        verdict(many / few, 2.0)
+    );
+    let met = if scan / many >= 100.0 {
+        "met"
+    } else {
+        "MISSED"
+    };
+    println!(
+        "| A linear scan of those | {:.0} µs | {:.0}x a pick; at least 100x: {met} |",
+        scan * 1e6,
+        scan / many
+    );
     let [few, many] = changing(folder);
     println!("| A change to one part of 10 | {:.2} ms | |", few * 1e3);
-    println!("| A change to one of 1,000 | {:.2} ms | that times {} |", many * 1e3, verdict(many / few, 2.0));
+    println!(
+        "| A change to one of 1,000 | {:.2} ms | that times {} |",
+        many * 1e3,
+        verdict(many / few, 2.0)
+    );
     frames(folder);
     let [first, model] = first_frame(folder);
     println!(

@@ -37,9 +37,20 @@ fn hidden_lines(folder: &Path) {
         keryx(PART, &step);
     }
     let peer = compiled(folder, "kernel_hidden");
-    let ours = median((0..RUNS).map(|_| keryx(VIEWS, &step).trim().parse().unwrap()).collect());
-    let bare =
-        median((0..RUNS).map(|_| json_of(Command::new(&peer).arg(&step))["seconds"].as_f64().unwrap()).collect());
+    let ours = median(
+        (0..RUNS)
+            .map(|_| keryx(VIEWS, &step).trim().parse().unwrap())
+            .collect(),
+    );
+    let bare = median(
+        (0..RUNS)
+            .map(|_| {
+                json_of(Command::new(&peer).arg(&step))["seconds"]
+                    .as_f64()
+                    .unwrap()
+            })
+            .collect(),
+    );
     println!(
         "Three views take {ours:.3} s, and three runs of the kernel {bare:.3} s: {}.\n",
         verdict(ours / bare, 0.7)
@@ -56,7 +67,12 @@ fn picking() {
         let curves = match number % 5 {
             0 => {
                 all.push((
-                    Shape::Label(Label { text: "100".into(), at, along: DVec2::X, size: DVec2::new(9.0, 3.5) }),
+                    Shape::Label(Label {
+                        text: "100".into(),
+                        at,
+                        along: DVec2::X,
+                        size: DVec2::new(9.0, 3.5),
+                    }),
                     number,
                 ));
                 let feet = [at, at + DVec2::X * span.x];
@@ -69,16 +85,40 @@ fn picking() {
             1 => vec![arc(at, 1.0 + span.x.abs() / 4.0, 0.0, 10.0 * span.y)],
             _ => vec![line(at, at + span)],
         };
-        curves.into_iter().for_each(|own| all.extend(segments(&Trace::new(own, 0.01)).map(|shape| (shape, number))));
+        curves.into_iter().for_each(|own| {
+            all.extend(segments(&Trace::new(own, 0.01)).map(|shape| (shape, number)))
+        });
     }
-    let (index, places, mut hits) = (Index::new(all.clone()), Vec::from_iter((0..PICKS).map(|_| place())), [0, 0]);
-    let ours =
-        seconds(|| hits[0] = places.iter().filter_map(|&at| black_box(index.nearest(at, 1.5, |_| true))).count());
-    let scan = |at: DVec2| all.iter().map(|own| own.0.distance(at)).fold(f64::INFINITY, f64::min);
-    let theirs = seconds(|| hits[1] = places.iter().filter(|&&at| black_box(scan(at)) <= 1.5).count());
+    let (index, places, mut hits) = (
+        Index::new(all.clone()),
+        Vec::from_iter((0..PICKS).map(|_| place())),
+        [0, 0],
+    );
+    let ours = seconds(|| {
+        hits[0] = places
+            .iter()
+            .filter_map(|&at| black_box(index.nearest(at, 1.5, |_| true)))
+            .count()
+    });
+    let scan = |at: DVec2| {
+        all.iter()
+            .map(|own| own.0.distance(at))
+            .fold(f64::INFINITY, f64::min)
+    };
+    let theirs = seconds(|| {
+        hits[1] = places
+            .iter()
+            .filter(|&&at| black_box(scan(at)) <= 1.5)
+            .count()
+    });
     assert_eq!(hits[0], hits[1]);
     println!("| Job | Keryx | Peer | Times faster | Target |\n|---|---|---|---|---|");
-    row("2,000 picks, against a linear scan", ours, theirs, Some(50.0));
+    row(
+        "2,000 picks, against a linear scan",
+        ours,
+        theirs,
+        Some(50.0),
+    );
 }
 
 pub fn run(folder: &Path) {

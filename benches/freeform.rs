@@ -44,19 +44,37 @@ fn live_cut(folder: &Path) {
     let words = Vec::from_iter(printed.split_whitespace());
     let mut peer = Command::new(compiled(folder, "kernel_cut"));
     peer.arg(folder.join("plate.brep")).args(&words[2..]);
-    let boolean = median((0..3).map(|_| json_of(&mut peer)["seconds"].as_f64().unwrap()).collect());
-    println!("| Job | Keryx | The kernel's boolean | Times faster | Target |\n|---|---|---|---|---|");
-    row(&format!("A live cut of {} triangles", words[1]), words[0].parse().unwrap(), boolean, Some(20.0));
+    let boolean = median(
+        (0..3)
+            .map(|_| json_of(&mut peer)["seconds"].as_f64().unwrap())
+            .collect(),
+    );
+    println!(
+        "| Job | Keryx | The kernel's boolean | Times faster | Target |\n|---|---|---|---|---|"
+    );
+    row(
+        &format!("A live cut of {} triangles", words[1]),
+        words[0].parse().unwrap(),
+        boolean,
+        Some(20.0),
+    );
 }
 
 fn growth(folder: &Path) {
     let time = |teeth: u32| {
-        let once =
-            |_| output_of(lua(folder, &format!("{CLOCK}{PRISM}")).arg(teeth.to_string())).trim().parse().unwrap();
+        let once = |_| {
+            output_of(lua(folder, &format!("{CLOCK}{PRISM}")).arg(teeth.to_string()))
+                .trim()
+                .parse()
+                .unwrap()
+        };
         median((0..3).map(once).collect())
     };
     let (few, many) = (time(9), time(99));
-    println!("\nRounding 60 edges takes {few:.2} s, and 600 take {many:.2} s: {}.\n", verdict(many / few, 12.0));
+    println!(
+        "\nRounding 60 edges takes {few:.2} s, and 600 take {many:.2} s: {}.\n",
+        verdict(many / few, 12.0)
+    );
 }
 
 fn random(folder: &Path) {
@@ -67,11 +85,26 @@ fn random(folder: &Path) {
         let [ours, theirs] = ["round", "fillet"].map(|how| {
             let script = lua(folder, RANDOM);
             let mut limited = Command::new("timeout");
-            limited.args(["-k", "1", "60"]).arg(script.get_program()).args(script.get_args()).current_dir(folder);
-            String::from_utf8(limited.args([&seed.to_string(), how]).output().unwrap().stdout).unwrap()
+            limited
+                .args(["-k", "1", "60"])
+                .arg(script.get_program())
+                .args(script.get_args())
+                .current_dir(folder);
+            String::from_utf8(
+                limited
+                    .args([&seed.to_string(), how])
+                    .output()
+                    .unwrap()
+                    .stdout,
+            )
+            .unwrap()
         });
-        let flags =
-            [true, !ours.contains("the radii overlap"), ours.ends_with("\nvalid\n"), theirs.ends_with("\nvalid\n")];
+        let flags = [
+            true,
+            !ours.contains("the radii overlap"),
+            ours.ends_with("\nvalid\n"),
+            theirs.ends_with("\nvalid\n"),
+        ];
         if !flags[2] {
             println!("Seed {seed}: {}", ours.trim().replace('\n', ": "));
         }
@@ -84,10 +117,12 @@ fn random(folder: &Path) {
                 .for_each(|(count, is)| *count += u32::from(is));
         }
     }
-    println!("\n| Polyhedra | Made | Whose radii fit | Rounded | By the kernel's fillet |\n|---|---|---|---|---|");
-    counts
-        .iter()
-        .for_each(|(kind, [all, fit, ours, theirs])| println!("| {kind} | {all} | {fit} | {ours} | {theirs} |"));
+    println!(
+        "\n| Polyhedra | Made | Whose radii fit | Rounded | By the kernel's fillet |\n|---|---|---|---|---|"
+    );
+    counts.iter().for_each(|(kind, [all, fit, ours, theirs])| {
+        println!("| {kind} | {all} | {fit} | {ours} | {theirs} |")
+    });
 }
 
 pub fn run(folder: &Path) {

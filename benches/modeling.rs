@@ -9,22 +9,40 @@ use keryx_session::Engine;
 
 use crate::{Quiet, kernel_alone, median, seconds, verdict};
 
-const JOBS: [&str; 11] =
-    ["extrude", "revolve", "sweep", "loft", "unite", "cut", "fillet", "chamfer", "shell", "draft", "pattern"];
+const JOBS: [&str; 11] = [
+    "extrude", "revolve", "sweep", "loft", "unite", "cut", "fillet", "chamfer", "shell", "draft",
+    "pattern",
+];
 
 /// Builds the inputs of a job of `kernel_operations.cpp`, and returns the call that is timed.
 fn prepare(engine: &Engine, job: &str) -> (String, Value) {
     let call = |command: &str, args: Value| engine.call(command, args).unwrap();
     let star = |x: f64, z: f64, scale: f64| {
         let corner = |i: u32| {
-            let (radius, (sin, cos)) = (scale * [45.0, 50.0][i as usize % 2], f64::from(15 * i).to_radians().sin_cos());
+            let (radius, (sin, cos)) = (
+                scale * [45.0, 50.0][i as usize % 2],
+                f64::from(15 * i).to_radians().sin_cos(),
+            );
             Value::from(DVec3::new(x + radius * cos, radius * sin, z))
         };
-        call("curve.polyline", args! { points: (0..24).map(corner).collect::<Value>(), closed: true })
+        call(
+            "curve.polyline",
+            args! { points: (0..24).map(corner).collect::<Value>(), closed: true },
+        )
     };
     let at = |x: f64, y: f64, z: f64| Value::from(DVec3::new(x, y, z));
-    let block = || call("solid.extrude", args! { profile: star(0.0, 0.0, 1.0), height: 30 });
-    let post = || call("solid.cylinder", args! { at: at(20.0, 1.0, 10.0), radius: 48, height: 40 });
+    let block = || {
+        call(
+            "solid.extrude",
+            args! { profile: star(0.0, 0.0, 1.0), height: 30 },
+        )
+    };
+    let post = || {
+        call(
+            "solid.cylinder",
+            args! { at: at(20.0, 1.0, 10.0), radius: 48, height: 40 },
+        )
+    };
     let upright = || call("select.edges", args! { of: block(), parallel: "z" });
     let facing = |normal: &str| call("select.faces", args! { normal: normal });
     let args = match job {
@@ -42,15 +60,24 @@ fn prepare(engine: &Engine, job: &str) -> (String, Value) {
         "chamfer" => args! { edges: upright(), distance: 2 },
         "shell" => args! { target: block(), open: facing("z"), thickness: 2 },
         "draft" => {
-            let (all, caps) = (call("select.faces", args! { of: block() }), [facing("z"), facing("-z")]);
+            let (all, caps) = (
+                call("select.faces", args! { of: block() }),
+                [facing("z"), facing("-z")],
+            );
             let is_side = |face: &&Value| caps.iter().all(|cap| cap.items()[0] != **face);
             let sides: Value = all.items().iter().filter(is_side).cloned().collect();
             args! { faces: sides, neutral: facing("-z"), angle: 3 }
         }
         _ => {
             let plate = call("solid.box", args! { size: at(210.0, 210.0, 5.0) });
-            let hole = call("solid.hole", args! { target: plate, at: at(10.0, 10.0, 5.0), diameter: 4 });
-            return ("solid.linear_pattern".into(), args! { features: hole, count: 20, rows: 20 });
+            let hole = call(
+                "solid.hole",
+                args! { target: plate, at: at(10.0, 10.0, 5.0), diameter: 4 },
+            );
+            return (
+                "solid.linear_pattern".into(),
+                args! { features: hole, count: 20, rows: 20 },
+            );
         }
     };
     (format!("solid.{job}"), args)
@@ -66,10 +93,26 @@ pub fn run(folder: &Path) {
             let (command, args) = prepare(&engine, job);
             seconds(|| engine.call(&command, args).unwrap())
         };
-        let ours = median((0..if job == "pattern" { 3 } else { 11 }).map(once).collect()) * 1e3;
+        let ours = median(
+            (0..if job == "pattern" { 3 } else { 11 })
+                .map(once)
+                .collect(),
+        ) * 1e3;
         let [alone, expected] = [0, 1].map(|at| floor[job][at].as_f64().unwrap());
-        let volume = engine.call("measure.shape", Value::Nil).unwrap().get("volume").as_number().unwrap();
-        assert!((volume / expected - 1.0).abs() < 1e-5, "{job}: {volume} is not {expected}");
-        println!("| {job} | {ours:.1} ms | {:.1} ms | {} |", alone * 1e3, verdict(ours / alone / 1e3, 1.3));
+        let volume = engine
+            .call("measure.shape", Value::Nil)
+            .unwrap()
+            .get("volume")
+            .as_number()
+            .unwrap();
+        assert!(
+            (volume / expected - 1.0).abs() < 1e-5,
+            "{job}: {volume} is not {expected}"
+        );
+        println!(
+            "| {job} | {ours:.1} ms | {:.1} ms | {} |",
+            alone * 1e3,
+            verdict(ours / alone / 1e3, 1.3)
+        );
     }
 }

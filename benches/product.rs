@@ -27,11 +27,18 @@ fn times(folder: &Path, instances: usize) -> [f64; 3] {
     engine.call("file.save", file.clone()).unwrap();
     let calls = [
         ("file.open", file),
-        ("feature.edit", args! { feature: "box500", set: args! { size: [1, 2, 3] } }),
+        (
+            "feature.edit",
+            args! { feature: "box500", set: args! { size: [1, 2, 3] } },
+        ),
         ("history.undo", Value::Nil),
     ];
     let runs: Vec<[f64; 3]> = (0..RUNS)
-        .map(|_| calls.clone().map(|(command, args)| seconds(|| engine.call(command, args).unwrap())))
+        .map(|_| {
+            calls
+                .clone()
+                .map(|(command, args)| seconds(|| engine.call(command, args).unwrap()))
+        })
         .collect();
     [0, 1, 2].map(|at| median(runs.iter().map(|run| run[at]).collect()))
 }
@@ -44,7 +51,11 @@ fn megabytes_of_history(folder: &Path) -> f64 {
         end
         print(io.open('/proc/self/status'):read('a'):match('VmHWM:%s*(%d+)'))";
     std::fs::write(folder.join("long.lua"), format!("{PLATE}\n{edits}")).unwrap();
-    let printed = output_of(Command::new(env!("CARGO_BIN_EXE_keryx")).arg("run").arg(folder.join("long.lua")));
+    let printed = output_of(
+        Command::new(env!("CARGO_BIN_EXE_keryx"))
+            .arg("run")
+            .arg(folder.join("long.lua")),
+    );
     printed.trim().parse::<f64>().unwrap() * 1024.0 / 1e6
 }
 
@@ -56,8 +67,16 @@ fn per_body(count: usize) -> f64 {
         for _ = 1, {count} do cad.solid.fillet{{ edges = cad.select.edges{{ of = cad.solid.box{{}} }}, radius = 'r' }} end"
     );
     engine.run_source("bodies", &script, &[]).unwrap();
-    let change =
-        |run: usize| seconds(|| engine.call("param.set", args! { name: "r", value: 2.0 + run as f64 / 10.0 }).unwrap());
+    let change = |run: usize| {
+        seconds(|| {
+            engine
+                .call(
+                    "param.set",
+                    args! { name: "r", value: 2.0 + run as f64 / 10.0 },
+                )
+                .unwrap()
+        })
+    };
     median((0..RUNS).map(change).collect()) / count as f64
 }
 

@@ -20,11 +20,20 @@ const JOB: &str = r#"cad.file.import{ path = arg[1] }
 pub fn run(folder: &Path) {
     let python = std::env::var("KERYX_PEER_PYTHON").unwrap();
     let peer = |more: &[&Path]| {
-        json_of(Command::new(&python).arg(format!("{PEERS}/mitsuba_part.py")).arg(STL).arg(folder).args(more))
+        json_of(
+            Command::new(&python)
+                .arg(format!("{PEERS}/mitsuba_part.py"))
+                .arg(STL)
+                .arg(folder)
+                .args(more),
+        )
     };
     std::fs::write(folder.join("job.lua"), JOB).unwrap();
     let ours = |part: &str, picture: &str, peer: &Json| {
-        let camera = ["eye", "target"].into_iter().flat_map(|name| peer[name].as_array().unwrap()).map(Json::to_string);
+        let camera = ["eye", "target"]
+            .into_iter()
+            .flat_map(|name| peer[name].as_array().unwrap())
+            .map(Json::to_string);
         json_of(
             Command::new(env!("CARGO_BIN_EXE_keryx"))
                 .current_dir(folder)
@@ -32,16 +41,36 @@ pub fn run(folder: &Path) {
                 .args(camera),
         )
     };
-    let runs = Vec::from_iter(
-        (0..RUNS).map(|_| peer(&[])).map(|own| [ours(STL, "part.exr", &own), ours("fine.stl", "fine.exr", &own), own]),
-    );
-    let [plain, fine, theirs] = [(0, "seconds"), (1, "seconds"), (2, "render_s")]
-        .map(|(at, key)| median(runs.iter().map(|own| own[at][key].as_f64().unwrap()).collect()));
+    let runs = Vec::from_iter((0..RUNS).map(|_| peer(&[])).map(|own| {
+        [
+            ours(STL, "part.exr", &own),
+            ours("fine.stl", "fine.exr", &own),
+            own,
+        ]
+    }));
+    let [plain, fine, theirs] =
+        [(0, "seconds"), (1, "seconds"), (2, "render_s")].map(|(at, key)| {
+            median(
+                runs.iter()
+                    .map(|own| own[at][key].as_f64().unwrap())
+                    .collect(),
+            )
+        });
     println!("| Job | Keryx | Mitsuba | Times faster | Target |\n|---|---|---|---|---|");
-    row(&format!("{} triangles, 800 x 600 x 32", runs[0][0]["triangles"]), plain, theirs, Some(2.0));
-    println!("\n{} triangles take {fine:.2} s: {}.", runs[0][1]["triangles"], verdict(fine / plain, 2.0));
+    row(
+        &format!("{} triangles, 800 x 600 x 32", runs[0][0]["triangles"]),
+        plain,
+        theirs,
+        Some(2.0),
+    );
+    println!(
+        "\n{} triangles take {fine:.2} s: {}.",
+        runs[0][1]["triangles"],
+        verdict(fine / plain, 2.0)
+    );
     let compared = peer(&[&folder.join("part.exr")]);
-    let [own, their, mean] = ["other_error", "error", "other_mean"].map(|key| compared[key].as_f64().unwrap());
+    let [own, their, mean] =
+        ["other_error", "error", "other_mean"].map(|key| compared[key].as_f64().unwrap());
     println!(
         "Our error is {own:.4} and Mitsuba's {their:.4}: {}. Our mean is {mean:.4} of the converged one.",
         verdict(own / their, 1.0)

@@ -19,10 +19,21 @@ fn dump() -> Vec<Json> {
         Json::from(kept)
     };
     let command = |spec: &Json| {
-        let params: Vec<Json> = spec["params"].as_array().unwrap().iter().map(param).collect();
+        let params: Vec<Json> = spec["params"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(param)
+            .collect();
         json!({ "id": spec["id"], "kind": spec["kind"], "params": params })
     };
-    Sandbox::new().json(&["commands"]).as_array().unwrap().iter().map(command).collect()
+    Sandbox::new()
+        .json(&["commands"])
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(command)
+        .collect()
 }
 
 fn is_required(param: &Json) -> bool {
@@ -32,9 +43,11 @@ fn is_required(param: &Json) -> bool {
 fn still_takes(old: &Json, new: &Json) -> bool {
     let bound = |param: &Json, key, open: f64| param[key].as_f64().unwrap_or(open);
     let includes = |key| {
-        new[key]
-            .as_array()
-            .is_none_or(|new| old[key].as_array().is_some_and(|old| old.iter().all(|item| new.contains(item))))
+        new[key].as_array().is_none_or(|new| {
+            old[key]
+                .as_array()
+                .is_some_and(|old| old.iter().all(|item| new.contains(item)))
+        })
     };
     old["type"] == new["type"]
         && (is_required(old) || old["default"] == new["default"] && !is_required(new))
@@ -47,37 +60,69 @@ fn still_takes(old: &Json, new: &Json) -> bool {
 fn breaks(frozen: &[Json], current: &[Json]) -> Vec<String> {
     let mut found = Vec::new();
     for old in frozen {
-        let Some(new) = current.iter().find(|new| new["id"] == old["id"] && new["kind"] == old["kind"]) else {
+        let Some(new) = current
+            .iter()
+            .find(|new| new["id"] == old["id"] && new["kind"] == old["kind"])
+        else {
             found.push(format!("{} is gone, or of another kind", old["id"]));
             continue;
         };
         let [olds, news] = [old, new].map(|command| command["params"].as_array().unwrap());
-        let narrowed =
-            olds.iter().filter(|old| !news.iter().any(|new| new["name"] == old["name"] && still_takes(old, new)));
-        let demanded = news.iter().filter(|new| is_required(new) && olds.iter().all(|old| old["name"] != new["name"]));
-        found.extend(narrowed.chain(demanded).map(|param| format!("{} of {} has changed", param["name"], old["id"])));
+        let narrowed = olds.iter().filter(|old| {
+            !news
+                .iter()
+                .any(|new| new["name"] == old["name"] && still_takes(old, new))
+        });
+        let demanded = news
+            .iter()
+            .filter(|new| is_required(new) && olds.iter().all(|old| old["name"] != new["name"]));
+        found.extend(
+            narrowed
+                .chain(demanded)
+                .map(|param| format!("{} of {} has changed", param["name"], old["id"])),
+        );
     }
     found
 }
 
 #[test]
 fn every_level_still_holds_and_additions_raise_the_level() {
-    let (current, file) = (dump(), |level: u32| project("tests/frozen").join(format!("api-{level}.jsonl")));
+    let (current, file) = (dump(), |level: u32| {
+        project("tests/frozen").join(format!("api-{level}.jsonl"))
+    });
     if std::env::var_os("KERYX_WRITE_DOCS").is_some() && !file(API_LEVEL).exists() {
-        fs::write(file(API_LEVEL), current.iter().map(|command| format!("{command}\n")).collect::<String>()).unwrap();
+        fs::write(
+            file(API_LEVEL),
+            current
+                .iter()
+                .map(|command| format!("{command}\n"))
+                .collect::<String>(),
+        )
+        .unwrap();
     }
     for level in 1..=API_LEVEL {
         let text = fs::read_to_string(file(level)).expect("a level has no dump: run ./x docs");
-        let frozen: Vec<Json> = text.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
-        assert_eq!(breaks(&frozen, &current), [""; 0], "API level {level} is broken");
-        assert!(level < API_LEVEL || frozen == current, "the API has grown: raise API_LEVEL, and run ./x docs");
+        let frozen: Vec<Json> = text
+            .lines()
+            .map(|line| serde_json::from_str(line).unwrap())
+            .collect();
+        assert_eq!(
+            breaks(&frozen, &current),
+            [""; 0],
+            "API level {level} is broken"
+        );
+        assert!(
+            level < API_LEVEL || frozen == current,
+            "the API has grown: raise API_LEVEL, and run ./x docs"
+        );
     }
 }
 
 #[test]
 fn each_kind_of_break_is_noticed() {
     let command = |params: Json| [json!({ "id": "a.b", "kind": "query", "params": params })];
-    let old = json!({ "name": "x", "type": "choice", "default": "p", "choices": ["p", "q"], "max": 5 });
+    let old =
+        json!({ "name": "x", "type": "choice", "default": "p", "choices": ["p", "q"], "max": 5 });
     let with = |key: &str, value: Json| {
         let mut param = old.clone();
         param[key] = value;
@@ -92,7 +137,16 @@ fn each_kind_of_break_is_noticed() {
         ("name", json!("y")),
     ];
     assert_eq!(narrower.map(|(key, value)| with(key, value)), [1; 6]);
-    assert_eq!([with("choices", json!(["p", "q", "r"])), with("max", Json::Null)], [0, 0]);
-    assert_eq!(breaks(&command(json!([])), &command(json!([{ "name": "new" }]))).len(), 1);
+    assert_eq!(
+        [
+            with("choices", json!(["p", "q", "r"])),
+            with("max", Json::Null)
+        ],
+        [0, 0]
+    );
+    assert_eq!(
+        breaks(&command(json!([])), &command(json!([{ "name": "new" }]))).len(),
+        1
+    );
     assert_eq!(breaks(&command(json!([])), &[]).len(), 1);
 }

@@ -108,20 +108,35 @@ fn solved(name: &str, deck: impl AsRef<[u8]>, case: u32) -> String {
 fn refusal(name: &str, deck: &str) -> String {
     let sandbox = Sandbox::new();
     sandbox.write(name, deck);
-    sandbox.write("a.lua", format!("cad.fem.solve{{ study = cad.fem.import{{ path = '{name}' }} }}"));
+    sandbox.write(
+        "a.lua",
+        format!("cad.fem.solve{{ study = cad.fem.import{{ path = '{name}' }} }}"),
+    );
     sandbox.refused(&["run", "a.lua"])
 }
 
 #[test]
 fn decks_are_read_in_any_form_case_encoding_and_line_ending() {
     let expected = [
-        ("a.BDF", BULK.to_owned(), ["-4 0 0 0.008\n", "-1 0 0 0.002\n"]),
+        (
+            "a.BDF",
+            BULK.to_owned(),
+            ["-4 0 0 0.008\n", "-1 0 0 0.002\n"],
+        ),
         ("a.Inp", INPUT.into(), ["0 -4 0 0.008\n", "-4 -4 0 0.008\n"]),
     ];
     for (name, deck, [first, second]) in expected {
         assert_eq!(solved(name, &deck, 2), second);
-        let wide = "\u{FEFF}".encode_utf16().chain(deck.encode_utf16()).flat_map(u16::to_le_bytes).collect();
-        let texts = [deck.to_lowercase(), deck.replace('\n', " \r\n"), deck.replace('\n', "\r")];
+        let wide = "\u{FEFF}"
+            .encode_utf16()
+            .chain(deck.encode_utf16())
+            .flat_map(u16::to_le_bytes)
+            .collect();
+        let texts = [
+            deck.to_lowercase(),
+            deck.replace('\n', " \r\n"),
+            deck.replace('\n', "\r"),
+        ];
         for variant in texts.into_iter().map(String::into_bytes).chain([wide]) {
             assert_eq!(solved(name, variant, 1), first);
         }
@@ -132,7 +147,10 @@ fn decks_are_read_in_any_form_case_encoding_and_line_ending() {
 fn rigid_links_equations_and_slanted_axes_carry_their_loads() {
     // The face is pulled through a node that stands off it.
     let linked = "GRID,9,,5.,.5,.5\nRBE2,5,9,123456,2,3,6,7\nFORCE,3,9,,1.,1.,0.,0.\n$";
-    assert_eq!(solved("a.bdf", BULK.replace("PLOAD4", linked), 1), "-4 0 0 0.008\n");
+    assert_eq!(
+        solved("a.bdf", BULK.replace("PLOAD4", linked), 1),
+        "-4 0 0 0.008\n"
+    );
     // Two rods at right angles, whose joint slides along the line between them.
     let truss = "GRID,1,,0.,0.,0.,,123\nGRID,2,,10.,0.,0.,5,23\nGRID,3,,10.,-10.,0.,,123\nCORD2R,5,,0.,0.,0.,0.,0.,1.\n,1.,1.,0.
 CROD,1,1,1,2\nCROD,2,1,3,2\nPROD,1,1,2.\nMAT1,1,1000.,,.3\nFORCE,1,2,5,1.,1.,7.,0.\n";
@@ -148,31 +166,83 @@ CROD,1,1,1,2\nCROD,2,1,3,2\nPROD,1,1,2.\nMAT1,1,1000.,,.3\nFORCE,1,2,5,1.,1.,7.,
 #[test]
 fn what_matters_and_is_not_supported_is_named_with_its_line() {
     for (old, new, message) in [
-        ("PSOLID", "CBUSH,1\nRBE3,2\nPSOLID", "a.bdf:24: CBUSH, RBE3 is not supported"),
+        (
+            "PSOLID",
+            "CBUSH,1\nRBE3,2\nPSOLID",
+            "a.bdf:24: CBUSH, RBE3 is not supported",
+        ),
         ("SOL 101", "SOL 106", "a.bdf:1: SOL 106 is not supported"),
         ("SPC = 7", "DEFORM = 7", "a.bdf:3: DEFORM is not supported"),
         ("SPC = 7", "SPC = 8", "a.bdf:3: there is no set 8"),
-        ("PSOLID", "PARAM,INREL,-2\nPSOLID", "a.bdf:24: PARAM: PARAM INREL is not supported"),
+        (
+            "PSOLID",
+            "PARAM,INREL,-2\nPSOLID",
+            "a.bdf:24: PARAM: PARAM INREL is not supported",
+        ),
         ("-1.     ", "-1.     2.", "PLOAD4"),
-        ("1.+3 ", "1.+x ", "a.bdf:25: MAT1: field 3: expected a number, not \"1.+X\""),
-        ("+B      3       4", "+B      3       44", "a.bdf:22: CHEXA: there is no node 44"),
-        ("+B      3 ", "+C      3 ", "a.bdf:23: a continuation must follow its card"),
-        ("5       6       7       8 ", "8       6       7       5 ", "element 1 at (1, 0.5, 0.5) is inverted"),
-        ("ENDDATA", "INCLUDE 'a.bdf'", "a.bdf:31: files are included more than 16 deep"),
+        (
+            "1.+3 ",
+            "1.+x ",
+            "a.bdf:25: MAT1: field 3: expected a number, not \"1.+X\"",
+        ),
+        (
+            "+B      3       4",
+            "+B      3       44",
+            "a.bdf:22: CHEXA: there is no node 44",
+        ),
+        (
+            "+B      3 ",
+            "+C      3 ",
+            "a.bdf:23: a continuation must follow its card",
+        ),
+        (
+            "5       6       7       8 ",
+            "8       6       7       5 ",
+            "element 1 at (1, 0.5, 0.5) is inverted",
+        ),
+        (
+            "ENDDATA",
+            "INCLUDE 'a.bdf'",
+            "a.bdf:31: files are included more than 16 deep",
+        ),
         ("ENDDATA", "INCLUDE 'b.bdf'", "b.bdf is missing"),
     ] {
         assert!(BULK.contains(old), "{old}");
         assert_has(&refusal("a.bdf", &BULK.replacen(old, new, 1)), message);
     }
     for (old, new, message) in [
-        ("nlgeom=NO", "nlgeom", "a.inp:40: *STEP: NLGEOM is not supported"),
-        ("*Boundary", "*Contact Pair\n*Boundary", "a.inp:37: *CONTACT PAIR is not supported"),
-        ("*Dsload", "*Dsload, amplitude=Slow", "a.inp:42: *DSLOAD: AMPLITUDE=SLOW is not supported"),
+        (
+            "nlgeom=NO",
+            "nlgeom",
+            "a.inp:40: *STEP: NLGEOM is not supported",
+        ),
+        (
+            "*Boundary",
+            "*Contact Pair\n*Boundary",
+            "a.inp:37: *CONTACT PAIR is not supported",
+        ),
+        (
+            "*Dsload",
+            "*Dsload, amplitude=Slow",
+            "a.inp:42: *DSLOAD: AMPLITUDE=SLOW is not supported",
+        ),
         ("C3D8I", "CPS8", "a.inp:13: *ELEMENT: CPS8 is not supported"),
-        ("1000., 0.", "1000., 0., 20.\n900., 0., 200.", "a.inp:35: *ELASTIC: a property that depends on temperature"),
+        (
+            "1000., 0.",
+            "1000., 0., 20.\n900., 0., 200.",
+            "a.inp:35: *ELASTIC: a property that depends on temperature",
+        ),
         ("B.Root, 1", "B.Rot, 1", "a.inp:39: there is no set B.Rot"),
-        ("End, P,", "End, TRVEC,", "a.inp:43: the load TRVEC is not supported"),
-        ("*Solid Section", "**", "element 1 has no material or section"),
+        (
+            "End, P,",
+            "End, TRVEC,",
+            "a.inp:43: the load TRVEC is not supported",
+        ),
+        (
+            "*Solid Section",
+            "**",
+            "element 1 has no material or section",
+        ),
         ("*End Part", "", "a.inp:3: *PART: it has no *END PART"),
     ] {
         assert_has(&refusal("a.inp", &INPUT.replacen(old, new, 1)), message);
@@ -184,12 +254,24 @@ fn damaged_decks_and_results_are_refused_and_never_crash() {
     let (sandbox, mut random) = (Sandbox::new(), fastrand::Rng::with_seed(11));
     sandbox.write("whole.inp", INPUT);
     sandbox.lua("cad.fem.export{ study = cad.fem.import{ path = 'whole.inp' }, path = 'job.inp' }");
-    assert!(sandbox.program("ccx").arg("job").output().unwrap().status.success());
+    assert!(
+        sandbox
+            .program("ccx")
+            .arg("job")
+            .output()
+            .unwrap()
+            .status
+            .success()
+    );
     let read = "local own = cad.fem.import{ path = 'job.frd' } print(cad.fem.probe{ study = own, at = { 4.5, 1, 0.5 } }.stress.yy)";
     // CalculiX carries stresses to the nodes with factors of five digits.
     assert!((sandbox.lua(read).trim().parse::<f64>().unwrap() - 4.0).abs() < 1e-3);
     let count: usize = std::env::var("KERYX_MUTATIONS").map_or(150, |own| own.parse().unwrap());
-    for (extension, whole) in [("bdf", BULK.to_owned()), ("inp", INPUT.into()), ("frd", sandbox.read("job.frd"))] {
+    for (extension, whole) in [
+        ("bdf", BULK.to_owned()),
+        ("inp", INPUT.into()),
+        ("frd", sandbox.read("job.frd")),
+    ] {
         for at in 0..count {
             let mut lines = Vec::from_iter(whole.lines().map(String::from));
             for _ in 0..random.usize(1..3) {
@@ -199,8 +281,12 @@ fn damaged_decks_and_results_are_refused_and_never_crash() {
                     0 => lines[line].truncate(place),
                     1 => lines.swap(line, other),
                     2 => lines[line] = lines[other].clone(),
-                    _ => lines[line]
-                        .insert_str(place, random.choice(["0", "9", "-", ",", "*", " ", "é", "e300", "THRU"]).unwrap()),
+                    _ => lines[line].insert_str(
+                        place,
+                        random
+                            .choice(["0", "9", "-", ",", "*", " ", "é", "e300", "THRU"])
+                            .unwrap(),
+                    ),
                 }
             }
             sandbox.write(&format!("{at}.{extension}"), lines.join("\n"));
@@ -219,7 +305,10 @@ fn damaged_decks_and_results_are_refused_and_never_crash() {
             end
             print(solved)"
         ));
-        assert!((1..count).contains(&solved.trim().parse().unwrap()), "{solved}");
+        assert!(
+            (1..count).contains(&solved.trim().parse().unwrap()),
+            "{solved}"
+        );
     }
 }
 
@@ -231,9 +320,20 @@ const STUDY: &str = "cad.solid.box{ size = { 30, 10, 10 } }
 #[test]
 fn a_program_that_is_missing_is_named_with_its_package() {
     let sandbox = Sandbox::new();
-    sandbox.write("a.lua", format!("{STUDY} cad.fem.solve{{ study = study, solver = 'calculix' }}"));
-    for (variable, advice) in [("KERYX_GMSH", "apt-get install gmsh"), ("KERYX_CCX", "apt-get install calculix-ccx")] {
-        let output = sandbox.command().args(["run", "a.lua"]).env(variable, "nowhere").output().unwrap();
+    sandbox.write(
+        "a.lua",
+        format!("{STUDY} cad.fem.solve{{ study = study, solver = 'calculix' }}"),
+    );
+    for (variable, advice) in [
+        ("KERYX_GMSH", "apt-get install gmsh"),
+        ("KERYX_CCX", "apt-get install calculix-ccx"),
+    ] {
+        let output = sandbox
+            .command()
+            .args(["run", "a.lua"])
+            .env(variable, "nowhere")
+            .output()
+            .unwrap();
         assert_has(&String::from_utf8_lossy(&output.stderr), advice);
     }
 }
@@ -241,33 +341,63 @@ fn a_program_that_is_missing_is_named_with_its_package() {
 #[test]
 fn cancelling_ends_the_program_that_is_running() {
     let sandbox = Sandbox::new();
-    sandbox.write("slow", format!("#!/bin/sh\necho $$ $PPID > {}\nexec sleep 600\n", sandbox.path("ids").display()));
+    sandbox.write(
+        "slow",
+        format!(
+            "#!/bin/sh\necho $$ $PPID > {}\nexec sleep 600\n",
+            sandbox.path("ids").display()
+        ),
+    );
     std::fs::set_permissions(sandbox.path("slow"), PermissionsExt::from_mode(0o755)).unwrap();
     sandbox.write("a.lua", format!("{STUDY} cad.fem.solve{{ study = study }}"));
     let mut command = sandbox.command();
-    let running =
-        command.args(["run", "a.lua"]).env("KERYX_GMSH", sandbox.path("slow")).stderr(std::process::Stdio::piped());
+    let running = command
+        .args(["run", "a.lua"])
+        .env("KERYX_GMSH", sandbox.path("slow"))
+        .stderr(std::process::Stdio::piped());
     let running = running.spawn().unwrap();
     wait_for(|| sandbox.path("ids").exists() && sandbox.read("ids").ends_with('\n'));
     let ids = sandbox.read("ids");
     let (program, engine) = ids.trim().split_once(' ').unwrap();
-    assert!(sandbox.program("sh").args(["-c", &format!("kill -INT {engine}")]).status().unwrap().success());
-    assert_has(&String::from_utf8_lossy(&running.wait_with_output().unwrap().stderr), "cancelled");
+    assert!(
+        sandbox
+            .program("sh")
+            .args(["-c", &format!("kill -INT {engine}")])
+            .status()
+            .unwrap()
+            .success()
+    );
+    assert_has(
+        &String::from_utf8_lossy(&running.wait_with_output().unwrap().stderr),
+        "cancelled",
+    );
     assert!(!std::path::Path::new("/proc").join(program).exists());
 }
 
 #[test]
 fn a_users_material_replaces_the_starters_and_names_stay_in_comments() {
     let sandbox = Sandbox::new();
-    sandbox.write("extensions/materials/Mine.TOML", "[materials.STEEL]\r\nyoung = 1234\r\npoisson = 0.25\r\n");
+    sandbox.write(
+        "extensions/materials/Mine.TOML",
+        "[materials.STEEL]\r\nyoung = 1234\r\npoisson = 0.25\r\n",
+    );
     sandbox.lua(&format!(
         "{STUDY} for _, path in ipairs{{ 'a.inp', 'a.bdf' }} do cad.fem.export{{ study = study, path = path }} end"
     ));
     assert_has(&sandbox.read("a.inp"), "*ELASTIC\n1234.0, 0.25\n");
-    assert!(sandbox.read("a.inp").starts_with("** a *NODE\n") && sandbox.read("a.bdf").starts_with("$ a *NODE\n"));
-    sandbox.write("extensions/materials/Mine.TOML", "[materials.Steel]\nyoung = -1\n");
+    assert!(
+        sandbox.read("a.inp").starts_with("** a *NODE\n")
+            && sandbox.read("a.bdf").starts_with("$ a *NODE\n")
+    );
+    sandbox.write(
+        "extensions/materials/Mine.TOML",
+        "[materials.Steel]\nyoung = -1\n",
+    );
     sandbox.write("a.lua", STUDY);
-    assert_has(&sandbox.refused(&["run", "a.lua"]), "Mine.TOML: materials.Steel: young: expected a number above 0");
+    assert_has(
+        &sandbox.refused(&["run", "a.lua"]),
+        "Mine.TOML: materials.Steel: young: expected a number above 0",
+    );
 }
 
 #[test]
@@ -279,12 +409,27 @@ fn a_picture_has_the_colors_of_its_values_and_an_animation_has_frames() {
         cad.fem.picture{{ of = plot, path = 'still.png', size = '400x200', from = '-y' }}
         cad.fem.picture{{ of = plot, path = 'moving.png', size = '100x64', animate = true }}"
     ));
-    let open =
-        |name| png::Decoder::new(std::io::Cursor::new(std::fs::read(sandbox.path(name)).unwrap())).read_info().unwrap();
+    let open = |name| {
+        png::Decoder::new(std::io::Cursor::new(
+            std::fs::read(sandbox.path(name)).unwrap(),
+        ))
+        .read_info()
+        .unwrap()
+    };
     let (mut still, mut pixels) = (open("still.png"), vec![0; 400 * 200 * 4]);
     still.next_frame(&mut pixels).unwrap();
     // Green rises all through the color map, as the deflection does along the bar.
     let greens = Vec::from_iter((100..370).map(|x| pixels[(115 * 400 + x) * 4 + 1]));
-    assert!(greens.is_sorted() && greens[0] < 40 && greens[269] > 200, "{greens:?}");
-    assert_eq!(open("moving.png").info().animation_control.unwrap().num_frames, 24);
+    assert!(
+        greens.is_sorted() && greens[0] < 40 && greens[269] > 200,
+        "{greens:?}"
+    );
+    assert_eq!(
+        open("moving.png")
+            .info()
+            .animation_control
+            .unwrap()
+            .num_frames,
+        24
+    );
 }

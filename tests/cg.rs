@@ -36,20 +36,31 @@ fn a_damaged_or_oversized_image_is_refused_with_its_name() {
         for _, path in ipairs{ 'a.png', 'a.jpg', 'a.exr' } do cad.image.save{ of = own, path = path } end",
     );
     let mut huge = Vec::new();
-    let mut writer = png::Encoder::new(&mut huge, 15_000, 15_000).write_header().unwrap();
+    let mut writer = png::Encoder::new(&mut huge, 15_000, 15_000)
+        .write_header()
+        .unwrap();
     writer.write_chunk(png::chunk::IDAT, &[0; 8]).unwrap();
     drop(writer);
-    let halves = ["png", "jpg", "exr"].map(|kind| fs::read(sandbox.path(&format!("a.{kind}"))).unwrap());
-    let cut = halves.iter().map(|own| (own[..own.len() - 60].to_vec(), ""));
+    let halves =
+        ["png", "jpg", "exr"].map(|kind| fs::read(sandbox.path(&format!("a.{kind}"))).unwrap());
+    let cut = halves
+        .iter()
+        .map(|own| (own[..own.len() - 60].to_vec(), ""));
     for (bytes, reason) in cut.chain([
         (huge, "15000 by 15000 pixels is too large"),
         (b"GIF89a".into(), "expected a PNG"),
         (Vec::new(), ""),
     ]) {
         sandbox.write("bad.png", bytes);
-        for call in ["open{ path = 'bad.png' }", "dither{ input = 'bad.png', output = 'b.png' }"] {
+        for call in [
+            "open{ path = 'bad.png' }",
+            "dither{ input = 'bad.png', output = 'b.png' }",
+        ] {
             sandbox.write("a.lua", format!("cad.image.{call}"));
-            assert_has(&sandbox.refused(&["run", "a.lua"]), &format!("bad.png: {reason}"));
+            assert_has(
+                &sandbox.refused(&["run", "a.lua"]),
+                &format!("bad.png: {reason}"),
+            );
         }
     }
     for at in 0..240 {
@@ -82,12 +93,25 @@ fn the_examples_and_a_mesh_render() {
     for name in ["glass", "machined", "room", "mesh"] {
         if name != "mesh" {
             let script = project(&format!("examples/pictures/{name}.lua"));
-            sandbox.ok(&["run", script.to_str().unwrap(), &format!("{name}.png"), "24x24", "4"]);
+            sandbox.ok(&[
+                "run",
+                script.to_str().unwrap(),
+                &format!("{name}.png"),
+                "24x24",
+                "4",
+            ]);
         }
         let file = std::io::Cursor::new(fs::read(sandbox.path(&format!("{name}.png"))).unwrap());
         let mut pixels = vec![0; 24 * 24 * 4];
-        png::Decoder::new(file).read_info().unwrap().next_frame(&mut pixels).unwrap();
+        png::Decoder::new(file)
+            .read_info()
+            .unwrap()
+            .next_frame(&mut pixels)
+            .unwrap();
         let greens = || pixels.iter().skip(1).step_by(4);
-        assert!(greens().max().unwrap() - greens().min().unwrap() > 60, "{name}");
+        assert!(
+            greens().max().unwrap() - greens().min().unwrap() > 60,
+            "{name}"
+        );
     }
 }

@@ -17,7 +17,10 @@ fn settings_are_read_leniently_and_written_with_their_comments() {
     );
     let [printed, warnings] = sandbox.both(&["run", "a.lua"]);
     assert_eq!(printed, "dark\n1024\n3\n");
-    assert_has(&warnings, "settings.toml:3: prevews: there is no such setting; did you mean previews?");
+    assert_has(
+        &warnings,
+        "settings.toml:3: prevews: there is no such setting; did you mean previews?",
+    );
     assert_has(&warnings, "settings.toml:4: script_memory: must be from 16");
     assert_has(
         &sandbox.lua(
@@ -29,7 +32,10 @@ fn settings_are_read_leniently_and_written_with_their_comments() {
 
     sandbox.write(SETTINGS, "\ntheme = dark");
     assert_has(&sandbox.both(&["run", "a.lua"])[1], "settings.toml:2: ");
-    assert_has(&sandbox.lua("print(pcall(cad.settings.set, { theme = 'light' }))"), "false");
+    assert_has(
+        &sandbox.lua("print(pcall(cad.settings.set, { theme = 'light' }))"),
+        "false",
+    );
     assert_eq!(sandbox.read(SETTINGS), "\ntheme = dark");
 }
 
@@ -37,20 +43,37 @@ fn settings_are_read_leniently_and_written_with_their_comments() {
 fn a_users_file_overrides_a_shipped_one_unless_it_is_broken() {
     let (sandbox, file) = (Sandbox::new(), "scripts/commands/primitives.lua");
     let own = format!(".user/config/keryx/{file}");
-    sandbox.write(&own, sandbox.ok(&["shipped", file]).replace("{ 40, 30, 10 }", "{ 1, 2, 3 }"));
-    sandbox.write("a.lua", "cad.solid.box{} print(math.floor(cad.measure.shape{}.volume + 0.5))");
+    sandbox.write(
+        &own,
+        sandbox
+            .ok(&["shipped", file])
+            .replace("{ 40, 30, 10 }", "{ 1, 2, 3 }"),
+    );
+    sandbox.write(
+        "a.lua",
+        "cad.solid.box{} print(math.floor(cad.measure.shape{}.volume + 0.5))",
+    );
     assert_eq!(sandbox.ok(&["run", "a.lua"]), "6\n");
     sandbox.write(&own, sandbox.read(&own) + "error('oops')");
     let [printed, warnings] = sandbox.both(&["run", "a.lua"]);
     assert_eq!(printed, "12000\n");
-    assert_has(&warnings, &format!("primitives.lua:{}: oops", sandbox.read(&own).lines().count()));
+    assert_has(
+        &warnings,
+        &format!(
+            "primitives.lua:{}: oops",
+            sandbox.read(&own).lines().count()
+        ),
+    );
 }
 
 #[test]
 fn changed_scripts_are_loaded_again_and_a_broken_one_keeps_its_last_version() {
     let sandbox = Sandbox::new();
     sandbox.write("extensions/lib/size.lua", "return 1");
-    sandbox.write("extensions/other.lua", "cad.command{ id = 'other.hello', run = function() return 'hello' end }");
+    sandbox.write(
+        "extensions/other.lua",
+        "cad.command{ id = 'other.hello', run = function() return 'hello' end }",
+    );
     let ball = "local size = require('lib.size') cad.on('saved', function() print('saved') end)
         cad.command{ id = 'a.ball', kind = 'feature', run = function() return cad.shape.sphere{ radius = size } end }";
     sandbox.write("extensions/ball.lua", ball);
@@ -66,9 +89,11 @@ fn changed_scripts_are_loaded_again_and_a_broken_one_keeps_its_last_version() {
     );
     let [printed, warnings] = sandbox.both(&["run", "run.lua"]);
     assert_eq!(printed, "0\t2\n2\t20\n0\t20\thello\nsaved\n0\t1\nfalse\n");
-    for warning in
-        ["Ball 1 was made with a script that has changed", "ball.lua:3: ", "new.lua:1: solid.box: an extension cannot"]
-    {
+    for warning in [
+        "Ball 1 was made with a script that has changed",
+        "ball.lua:3: ",
+        "new.lua:1: solid.box: an extension cannot",
+    ] {
         assert_has(&warnings, warning);
     }
 }

@@ -11,8 +11,25 @@ use crate::support::Sandbox;
 fn blank() -> Workspace {
     let mut schema = Schema::default();
     let fields = BTreeMap::from([("n".into(), FieldType::Integer)]);
-    schema.declare_kind("thing", ElementKind { version: 1, fields, set: false }).unwrap();
-    schema.declare_relation("likes", RelationKind { from: None, to: None }).unwrap();
+    schema
+        .declare_kind(
+            "thing",
+            ElementKind {
+                version: 1,
+                fields,
+                set: false,
+            },
+        )
+        .unwrap();
+    schema
+        .declare_relation(
+            "likes",
+            RelationKind {
+                from: None,
+                to: None,
+            },
+        )
+        .unwrap();
     Workspace::new(schema, |_| Ok(())).unwrap()
 }
 
@@ -20,9 +37,21 @@ fn blank() -> Workspace {
 fn snapshot(workspace: &Workspace) -> String {
     let row = |(id, element): (Id, &Element)| {
         let ids = |ids: &mut dyn Iterator<Item = Id>| ids.collect::<Vec<_>>();
-        let related = [ids(&mut workspace.targets("likes", id)), ids(&mut workspace.sources("likes", id))];
-        let found = [ids(&mut workspace.named("thing", &element.name)), ids(&mut workspace.owned(id, "thing"))];
-        assert!(related.iter().chain(&found).flatten().all(|&other| workspace.find(other).is_some()));
+        let related = [
+            ids(&mut workspace.targets("likes", id)),
+            ids(&mut workspace.sources("likes", id)),
+        ];
+        let found = [
+            ids(&mut workspace.named("thing", &element.name)),
+            ids(&mut workspace.owned(id, "thing")),
+        ];
+        assert!(
+            related
+                .iter()
+                .chain(&found)
+                .flatten()
+                .all(|&other| workspace.find(other).is_some())
+        );
         format!("{id} {element:?} {related:?} {found:?}\n")
     };
     workspace.elements().map(row).collect()
@@ -31,16 +60,39 @@ fn snapshot(workspace: &Workspace) -> String {
 fn random_change(workspace: &mut Workspace, random: &mut fastrand::Rng) {
     let ids: Vec<Id> = workspace.of_kind("thing").collect();
     let (from, to) = (random.choice(&ids).copied(), random.choice(&ids).copied());
-    let (name, fields) = (random.u8(..3).to_string(), Map::from([("n".into(), random.i32(..).into())]));
-    let element = Element { kind: "thing".into(), name, fields, ..Element::default() };
-    match (random.u8(..8), from.zip(to).map(|(from, to)| Link { relation: "likes".into(), from, to })) {
+    let (name, fields) = (
+        random.u8(..3).to_string(),
+        Map::from([("n".into(), random.i32(..).into())]),
+    );
+    let element = Element {
+        kind: "thing".into(),
+        name,
+        fields,
+        ..Element::default()
+    };
+    match (
+        random.u8(..8),
+        from.zip(to).map(|(from, to)| Link {
+            relation: "likes".into(),
+            from,
+            to,
+        }),
+    ) {
         (0 | 1, Some(link)) => workspace.link(link).unwrap(),
         (2, Some(link)) => workspace.unlink(link),
         (3, Some(link)) => workspace.remove(link.from),
         (4, Some(link)) => workspace.put(link.from, element).unwrap(),
         _ => {
             let id = workspace.new_id();
-            workspace.put(id, Element { owner: from.filter(|_| random.bool()), ..element }).unwrap();
+            workspace
+                .put(
+                    id,
+                    Element {
+                        owner: from.filter(|_| random.bool()),
+                        ..element
+                    },
+                )
+                .unwrap();
         }
     }
 }
@@ -61,8 +113,15 @@ fn every_state_comes_back_from_memory_from_a_file_and_from_the_journal() {
             (0..random.u8(..4)).for_each(|_| random_change(&mut workspace, &mut random));
             workspace.roll_back(savepoint);
             assert_eq!(snapshot(&workspace), kept);
-            expected.extend(workspace.commit("change", keryx_sdk::Value::Nil).then_some(kept));
-            assert_eq!(snapshot(&workspace), expected[workspace.history().position()]);
+            expected.extend(
+                workspace
+                    .commit("change", keryx_sdk::Value::Nil)
+                    .then_some(kept),
+            );
+            assert_eq!(
+                snapshot(&workspace),
+                expected[workspace.history().position()]
+            );
             journal.catch_up(&workspace).unwrap();
         }
         storage::save(&workspace, &sandbox.path("saved.krx")).unwrap();
@@ -71,8 +130,14 @@ fn every_state_comes_back_from_memory_from_a_file_and_from_the_journal() {
             assert!(refusal.message().ends_with("another program is writing it"));
         }
         drop(journal);
-        let place = |workspace: &Workspace| (workspace.history().position(), workspace.history().redo_position());
-        let [saved, journaled] = ["saved.krx", "journal.krx"].map(|name| storage::open(&sandbox.path(name)).unwrap());
+        let place = |workspace: &Workspace| {
+            (
+                workspace.history().position(),
+                workspace.history().redo_position(),
+            )
+        };
+        let [saved, journaled] =
+            ["saved.krx", "journal.krx"].map(|name| storage::open(&sandbox.path(name)).unwrap());
         let left_at = place(&workspace);
         for mut copy in [workspace, saved, journaled] {
             assert_eq!(place(&copy), left_at);
@@ -88,7 +153,23 @@ fn every_state_comes_back_from_memory_from_a_file_and_from_the_journal() {
 #[test]
 fn records_of_a_later_release_are_refused_before_they_lose_fields() {
     let (sandbox, mut schema) = (Sandbox::new(), Schema::default());
-    schema.declare_kind("feature", ElementKind { version: 99, fields: BTreeMap::new(), set: false }).unwrap();
-    storage::save(&Workspace::new(schema, |_| Ok(())).unwrap(), &sandbox.path("later.krx")).unwrap();
-    crate::support::assert_has(&sandbox.refused(&["info", "later.krx"]), "feature data of version 99");
+    schema
+        .declare_kind(
+            "feature",
+            ElementKind {
+                version: 99,
+                fields: BTreeMap::new(),
+                set: false,
+            },
+        )
+        .unwrap();
+    storage::save(
+        &Workspace::new(schema, |_| Ok(())).unwrap(),
+        &sandbox.path("later.krx"),
+    )
+    .unwrap();
+    crate::support::assert_has(
+        &sandbox.refused(&["info", "later.krx"]),
+        "feature data of version 99",
+    );
 }

@@ -6,7 +6,10 @@ use crate::support::{Sandbox, assert_has, assert_near, project};
 
 fn evaluate(text: &str) -> Result<Quantity> {
     formula::evaluate(text, &mut |name| match name {
-        "width" => Ok(Quantity { value: 40.0, powers: LENGTH }),
+        "width" => Ok(Quantity {
+            value: 40.0,
+            powers: LENGTH,
+        }),
         "m" => Ok(formula::bare(2.0)),
         _ => Err(error!("there is no parameter {name}")),
     })
@@ -31,10 +34,18 @@ fn formulas_have_their_values_and_units() {
         ("width % 1.5 cm", 10.0, LENGTH),
         ("cosh(1)^2 - sinh(1)^2 + tanh(ln(2))", 1.6, BARE),
         ("log(1000) * ln(exp(2))", 6.0, BARE),
-        ("(width > 1 in) + (m <= 2) + (m != 2) + (0.1 + 0.2 == 0.3)", 3.0, BARE),
+        (
+            "(width > 1 in) + (m <= 2) + (m != 2) + (0.1 + 0.2 == 0.3)",
+            3.0,
+            BARE,
+        ),
         ("1 | 0 & 0", 1.0, BARE),
         ("!(m < 3) | m >= 3", 0.0, BARE),
-        ("IF width < 30 THEN 1 mm ELSEIF width < 50 THEN 2 mm ELSE 3 mm ENDIF", 2.0, LENGTH),
+        (
+            "IF width < 30 THEN 1 mm ELSEIF width < 50 THEN 2 mm ELSE 3 mm ENDIF",
+            2.0,
+            LENGTH,
+        ),
         ("if(m == 2, 5, 1 / (m - 2))", 5.0, BARE),
     ];
     for (text, value, powers) in cases {
@@ -83,8 +94,11 @@ fn random_sum(random: &mut fastrand::Rng, depth: u32) -> (String, f64) {
     let ((left, a), (right, b)) = (random_sum(random, depth - 1), random_sum(random, depth - 1));
     let (c, operator) = (f64::from(random.u8(1..9)), random.usize(..3));
     let value = [a + b * c, a - b / c, -a * b - c][operator];
-    let text =
-        [format!("({left} + {right}*{c})"), format!("({left}-{right} / {c})"), format!("(-{left} * {right} - {c})")];
+    let text = [
+        format!("({left} + {right}*{c})"),
+        format!("({left}-{right} / {c})"),
+        format!("(-{left} * {right} - {c})"),
+    ];
     (text[operator].clone(), value)
 }
 
@@ -100,11 +114,14 @@ fn random_arithmetic_agrees_with_the_machine() {
 #[test]
 fn any_text_gives_a_finite_value_or_an_error_and_its_names_are_those_it_reads() {
     let words = [
-        "1", ".5", "2e", "e3", " ", "in", "m", "width", "pi", "min", "(", ")", ",", "+", "-", "*", "/", "^", "°", "幅",
+        "1", ".5", "2e", "e3", " ", "in", "m", "width", "pi", "min", "(", ")", ",", "+", "-", "*",
+        "/", "^", "°", "幅",
     ];
     let (mut random, mut accepted) = (fastrand::Rng::with_seed(2), 0);
     for _ in 0..50_000 {
-        let text: String = (0..random.usize(1..8)).map(|_| words[random.usize(..words.len())]).collect();
+        let text: String = (0..random.usize(1..8))
+            .map(|_| words[random.usize(..words.len())])
+            .collect();
         let mut read = Vec::new();
         let mut note = |name: &str| {
             read.push(name.to_owned());
@@ -127,12 +144,16 @@ fn every_numeric_parameter_of_every_feature_follows_a_formula() {
     for command in sandbox.json(&["commands"]).as_array().unwrap() {
         if command["kind"] == "feature" && command["internal"] != true {
             for param in command["params"].as_array().unwrap() {
-                let words = [&command["id"], &param["name"], &param["type"]].map(|word| word.as_str().unwrap());
+                let words = [&command["id"], &param["name"], &param["type"]]
+                    .map(|word| word.as_str().unwrap());
                 lines += &(words.join(" ") + "\n");
             }
         }
     }
     sandbox.write("parameters.txt", lines);
     let script = project("tests/lua/live_formulas.lua");
-    assert_has(&sandbox.ok(&["run", script.to_str().unwrap(), "parameters.txt"]), "ok: ");
+    assert_has(
+        &sandbox.ok(&["run", script.to_str().unwrap(), "parameters.txt"]),
+        "ok: ",
+    );
 }

@@ -21,14 +21,24 @@ fn a_file_is_found_beside_its_workspace_wherever_that_moves() {
              cad.shop.bar{{ path = {path}, height = 'h' }} cad.file.save{{}}"
         );
         sandbox.write("make.lua", make);
-        sandbox.ok(&["run", "make.lua", sandbox.path("job/length.csv").to_str().unwrap()]);
+        sandbox.ok(&[
+            "run",
+            "make.lua",
+            sandbox.path("job/length.csv").to_str().unwrap(),
+        ]);
         fs::rename(sandbox.path("job"), sandbox.path("moved")).unwrap();
-        assert_eq!(sandbox.lua("cad.file.open{ path = 'moved/part.krx' } print(#cad.feature.stale{})"), "0\n");
+        assert_eq!(
+            sandbox.lua("cad.file.open{ path = 'moved/part.krx' } print(#cad.feature.stale{})"),
+            "0\n"
+        );
 
         sandbox.ok(&["update", "moved/part.krx", "--set", "h=2"]);
         assert_near(sandbox.volume("moved/part.krx"), 20.0);
         sandbox.write("moved/length.csv", "30");
-        assert_has(&sandbox.both(&["info", "moved/part.krx"])[1], "length.csv has changed");
+        assert_has(
+            &sandbox.both(&["info", "moved/part.krx"])[1],
+            "length.csv has changed",
+        );
         sandbox.ok(&["update", "moved/part.krx"]);
         assert_near(sandbox.volume("moved/part.krx"), 60.0);
     }
@@ -38,7 +48,10 @@ fn a_file_is_found_beside_its_workspace_wherever_that_moves() {
 fn a_changed_macro_or_module_is_listed_and_then_updated() {
     let sandbox = Sandbox::new();
     let release = |height: u32, side: u32| {
-        sandbox.write("extensions/lib/sizes.lua", format!("return {{ side = {side} }}"));
+        sandbox.write(
+            "extensions/lib/sizes.lua",
+            format!("return {{ side = {side} }}"),
+        );
         let script = format!(
             "local side = require('lib.sizes').side
              cad.command{{ id = 'shop.block', kind = 'feature',
@@ -46,7 +59,10 @@ fn a_changed_macro_or_module_is_listed_and_then_updated() {
         );
         sandbox.write("extensions/shop.lua", script);
     };
-    let stale = || sandbox.lua("cad.file.open{ path = 'part.krx' } print((cad.feature.stale{}[1] or {}).reason)");
+    let stale = || {
+        sandbox
+            .lua("cad.file.open{ path = 'part.krx' } print((cad.feature.stale{}[1] or {}).reason)")
+    };
     release(1, 10);
     sandbox.lua("cad.shop.block{} cad.file.save{ path = 'part.krx' }");
     assert_eq!(stale(), "nil\n");
@@ -61,14 +77,26 @@ fn a_changed_macro_or_module_is_listed_and_then_updated() {
 
 #[test]
 fn a_macro_of_format_1_keeps_its_references_when_it_drops_a_step() {
-    for edit in ["param.set{ name = 'pilots', value = 0 }", "feature.edit{ feature = 'Plate 1', set = { pilots = 0 } }"] {
+    for edit in [
+        "param.set{ name = 'pilots', value = 0 }",
+        "feature.edit{ feature = 'Plate 1', set = { pilots = 0 } }",
+    ] {
         let sandbox = Sandbox::new();
-        sandbox.write("extensions/acme.lua", fs::read(project("tests/fixtures/macro.lua")).unwrap());
-        sandbox.write("old.krx", fs::read(project("tests/fixtures/format-1-macro.krx")).unwrap());
+        sandbox.write(
+            "extensions/acme.lua",
+            fs::read(project("tests/fixtures/macro.lua")).unwrap(),
+        );
+        sandbox.write(
+            "old.krx",
+            fs::read(project("tests/fixtures/format-1-macro.krx")).unwrap(),
+        );
         let script = format!(
             "cad.file.open{{ path = 'old.krx' }} local failed = cad.{edit}.failed
              assert(#failed == 1 and failed[1].name == 'small') print(cad.measure.shape{{}}.volume)"
         );
-        assert_near(sandbox.lua(&script).trim().parse().unwrap(), 6000.0 - 45.0 * PI - PI * (3.0 + 1.0 / 3.0));
+        assert_near(
+            sandbox.lua(&script).trim().parse().unwrap(),
+            6000.0 - 45.0 * PI - PI * (3.0 + 1.0 / 3.0),
+        );
     }
 }

@@ -10,14 +10,26 @@ use crate::support::{Sandbox, assert_has, assert_near, built, printed_by, projec
 
 static PACKAGES: LazyLock<Vec<PathBuf>> = LazyLock::new(|| {
     let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("packages");
-    printed_by(Command::new(project("packaging/build")).arg(built("")).arg(folder)).lines().map(Into::into).collect()
+    printed_by(
+        Command::new(project("packaging/build"))
+            .arg(built(""))
+            .arg(folder),
+    )
+    .lines()
+    .map(Into::into)
+    .collect()
 });
 
 /// Returns its prefix.
 pub fn unpacked_tarball(sandbox: &Sandbox) -> PathBuf {
     let prefix = sandbox.path(".opt/my programs");
     fs::create_dir_all(&prefix).unwrap();
-    printed_by(Command::new("tar").args(["--strip-components=1", "-xf"]).arg(&PACKAGES[0]).current_dir(&prefix));
+    printed_by(
+        Command::new("tar")
+            .args(["--strip-components=1", "-xf"])
+            .arg(&PACKAGES[0])
+            .current_dir(&prefix),
+    );
     prefix
 }
 
@@ -33,18 +45,27 @@ fn does_the_main_job(sandbox: &Sandbox, prefix: &Path) {
     );
     printed_by(keryx().args(["run", "job.lua"]));
     assert_near(sandbox.volume("out.step"), 12000.0 - 90.0 * PI);
-    assert_has(&printed_by(keryx().args(["plugin", "list"])), prefix.join("lib/keryx").to_str().unwrap());
+    assert_has(
+        &printed_by(keryx().args(["plugin", "list"])),
+        prefix.join("lib/keryx").to_str().unwrap(),
+    );
     for file in [
         "applications/keryx.desktop",
         "bash-completion/completions/keryx",
         "keryx/themes/dark.toml",
         "keryx/scripts/types/cad.lua",
     ] {
-        assert!(prefix.join("share").join(file).metadata().unwrap().len() > 100, "{file}");
+        assert!(
+            prefix.join("share").join(file).metadata().unwrap().len() > 100,
+            "{file}"
+        );
     }
     // The installed scripts are the ones that run.
-    fs::write(prefix.join("share/keryx/scripts/commands/site.lua"), "cad.command{ id = 'site.own', run = print }")
-        .unwrap();
+    fs::write(
+        prefix.join("share/keryx/scripts/commands/site.lua"),
+        "cad.command{ id = 'site.own', run = print }",
+    )
+    .unwrap();
     assert_has(&printed_by(keryx().arg("commands")), "site.own");
 }
 
@@ -57,12 +78,24 @@ fn the_tarball_works_under_any_prefix() {
 #[test]
 fn the_deb_works_and_names_what_it_needs() {
     let (sandbox, Some(deb)) = (Sandbox::new(), PACKAGES.get(1)) else {
-        return assert!(Command::new("dpkg-deb").output().is_err(), "there is dpkg, but no .deb");
+        return assert!(
+            Command::new("dpkg-deb").output().is_err(),
+            "there is dpkg, but no .deb"
+        );
     };
-    printed_by(Command::new("dpkg-deb").arg("-x").arg(deb).arg(sandbox.path("root")));
+    printed_by(
+        Command::new("dpkg-deb")
+            .arg("-x")
+            .arg(deb)
+            .arg(sandbox.path("root")),
+    );
     does_the_main_job(&sandbox, &sandbox.path("root/usr"));
     let needs = printed_by(Command::new("dpkg-deb").arg("-f").arg(deb).arg("Depends"));
-    ["libocct-modeling-algorithms", "libocct-data-exchange", "libvulkan1"]
-        .iter()
-        .for_each(|package| assert_has(&needs, package));
+    [
+        "libocct-modeling-algorithms",
+        "libocct-data-exchange",
+        "libvulkan1",
+    ]
+    .iter()
+    .for_each(|package| assert_has(&needs, package));
 }

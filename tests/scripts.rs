@@ -4,7 +4,10 @@ use crate::support::{Sandbox, assert_has, project};
 
 fn run_cases(name: &str) {
     let script = project(&format!("tests/lua/{name}.lua"));
-    assert_has(&Sandbox::new().ok(&["run", script.to_str().unwrap()]), "ok: ");
+    assert_has(
+        &Sandbox::new().ok(&["run", script.to_str().unwrap()]),
+        "ok: ",
+    );
 }
 
 macro_rules! case_files {

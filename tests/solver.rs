@@ -35,12 +35,18 @@ impl Sketch {
     }
 
     fn hold(&mut self, kind: Kind, on: &[Entity], values: &[f64]) {
-        self.problem.constraints.push(Constraint::new(kind, on, self.values.len()));
+        self.problem
+            .constraints
+            .push(Constraint::new(kind, on, self.values.len()));
         self.values.extend(values);
     }
 
     fn distance(&mut self, a: usize, b: usize) {
-        self.hold(Kind::Distance, &[Point(a), Point(b)], &[self.at(a).distance(self.at(b))]);
+        self.hold(
+            Kind::Distance,
+            &[Point(a), Point(b)],
+            &[self.at(a).distance(self.at(b))],
+        );
     }
 
     fn fix(&mut self, point: usize) {
@@ -58,18 +64,32 @@ fn between(random: &mut Rng, low: f64, high: f64) -> f64 {
 
 /// `structure` chooses the steps and their sides, and `sizes` everything else.
 fn constructed(structure: u64, sizes: u64, scale: f64) -> Sketch {
-    let (mut choose, mut size, mut sketch) = (Rng::with_seed(structure), Rng::with_seed(sizes), Sketch::default());
+    let (mut choose, mut size, mut sketch) = (
+        Rng::with_seed(structure),
+        Rng::with_seed(sizes),
+        Sketch::default(),
+    );
     let way = DVec2::from_angle(between(&mut size, -0.7, 0.7));
-    let ends = [sketch.point(DVec2::new(size.f64(), size.f64()) * scale), sketch.point(sketch.at(0) + way * scale)];
+    let ends = [
+        sketch.point(DVec2::new(size.f64(), size.f64()) * scale),
+        sketch.point(sketch.at(0) + way * scale),
+    ];
     let base = sketch.line(ends[0], ends[1]);
     sketch.fix(0);
     sketch.distance(0, 1);
     sketch.hold(Kind::Direction, &[base], &[way.to_angle().to_degrees()]);
     for _ in 0..choose.usize(1..14) {
         let old = choose.usize(..sketch.problem.lines.len());
-        let ([a, b], side) = (sketch.problem.lines[old], if choose.bool() { 1.0 } else { -1.0 });
+        let ([a, b], side) = (
+            sketch.problem.lines[old],
+            if choose.bool() { 1.0 } else { -1.0 },
+        );
         let (from, span) = (sketch.at(a), sketch.at(b) - sketch.at(a));
-        let (along, height, length) = (between(&mut size, 0.15, 1.8), between(&mut size, 0.15, 1.8), span.length());
+        let (along, height, length) = (
+            between(&mut size, 0.15, 1.8),
+            between(&mut size, 0.15, 1.8),
+            span.length(),
+        );
         let new = sketch.point(from + span * along + span.perp() * height * side);
         let line = sketch.line(a, new);
         match choose.usize(..7) {
@@ -79,7 +99,11 @@ fn constructed(structure: u64, sizes: u64, scale: f64) -> Sketch {
                 sketch.distance(a, new);
             }
             2 => {
-                sketch.hold(Kind::Angle, &[Line(old), line], &[(side * height).atan2(along).to_degrees()]);
+                sketch.hold(
+                    Kind::Angle,
+                    &[Line(old), line],
+                    &[(side * height).atan2(along).to_degrees()],
+                );
                 sketch.distance(a, new);
             }
             3 => {
@@ -96,12 +120,22 @@ fn constructed(structure: u64, sizes: u64, scale: f64) -> Sketch {
             }
             5 => {
                 // An arc that goes on smoothly from the old line, and a line that goes on from that.
-                let (center, sweep) = (sketch.at(b) + span.perp() * height * side, side * between(&mut size, 0.3, 2.8));
+                let (center, sweep) = (
+                    sketch.at(b) + span.perp() * height * side,
+                    side * between(&mut size, 0.3, 2.8),
+                );
                 sketch.problem.drawn.points[new] = center;
-                let end = sketch.point(center + (sketch.at(b) - center).rotate(DVec2::from_angle(sweep)));
-                let tip = sketch.point(sketch.at(end) + span.rotate(DVec2::from_angle(sweep)) * along);
-                let (arc, onward) = (sketch.circle(new, height * length, Some([b, end])), sketch.line(end, tip));
-                [Line(old), onward].into_iter().for_each(|line| sketch.hold(Kind::Tangent, &[line, arc], &[]));
+                let end =
+                    sketch.point(center + (sketch.at(b) - center).rotate(DVec2::from_angle(sweep)));
+                let tip =
+                    sketch.point(sketch.at(end) + span.rotate(DVec2::from_angle(sweep)) * along);
+                let (arc, onward) = (
+                    sketch.circle(new, height * length, Some([b, end])),
+                    sketch.line(end, tip),
+                );
+                [Line(old), onward]
+                    .into_iter()
+                    .for_each(|line| sketch.hold(Kind::Tangent, &[line, arc], &[]));
                 sketch.hold(Kind::Radius, &[arc], &[height * length]);
                 sketch.hold(Kind::Angle, &[Line(old), onward], &[sweep.to_degrees()]);
                 sketch.distance(end, tip);
@@ -119,8 +153,20 @@ fn constructed(structure: u64, sizes: u64, scale: f64) -> Sketch {
 }
 
 fn farthest(found: &Geometry, expected: &Geometry) -> f64 {
-    let points = found.points.iter().zip(&expected.points).map(|(a, b)| a.distance(*b));
-    points.chain(found.radii.iter().zip(&expected.radii).map(|(a, b)| (a - b).abs())).fold(0.0, f64::max)
+    let points = found
+        .points
+        .iter()
+        .zip(&expected.points)
+        .map(|(a, b)| a.distance(*b));
+    points
+        .chain(
+            found
+                .radii
+                .iter()
+                .zip(&expected.radii)
+                .map(|(a, b)| (a - b).abs()),
+        )
+        .fold(0.0, f64::max)
 }
 
 #[test]
@@ -131,48 +177,88 @@ fn constructible_sketches_never_flip_however_large_the_change() {
             let wanted = constructed(seed, 7 * seed + round as u64, scale);
             let solution = solver.solve(&wanted.values);
             assert_eq!(solution.fault, None, "seed {seed}");
-            assert!(farthest(&solution.geometry, &wanted.problem.drawn) < 1e-7 * scale, "seed {seed}, round {round}");
+            assert!(
+                farthest(&solution.geometry, &wanted.problem.drawn) < 1e-7 * scale,
+                "seed {seed}, round {round}"
+            );
             let diagnosis = solver.diagnose(&wanted.values, &solution);
-            assert_eq!((diagnosis.freedom, diagnosis.conflicts.len()), (0, 0), "seed {seed}");
-            assert!(solver.stages(&solution).iter().all(|stage| !stage.how.contains("numerical")), "seed {seed}");
+            assert_eq!(
+                (diagnosis.freedom, diagnosis.conflicts.len()),
+                (0, 0),
+                "seed {seed}"
+            );
+            assert!(
+                solver
+                    .stages(&solution)
+                    .iter()
+                    .all(|stage| !stage.how.contains("numerical")),
+                "seed {seed}"
+            );
         }
     }
 }
 
 /// The textbook equations of a sketch, in its points and radii alone.
-fn equations(Sketch { problem, values }: &Sketch, Geometry { points, radii }: &Geometry) -> Vec<(Option<usize>, f64)> {
-    let way = |line: usize| (points[problem.lines[line][1]] - points[problem.lines[line][0]]).normalize();
-    let length = |line: usize| points[problem.lines[line][1]].distance(points[problem.lines[line][0]]);
+fn equations(
+    Sketch { problem, values }: &Sketch,
+    Geometry { points, radii }: &Geometry,
+) -> Vec<(Option<usize>, f64)> {
+    let way =
+        |line: usize| (points[problem.lines[line][1]] - points[problem.lines[line][0]]).normalize();
+    let length =
+        |line: usize| points[problem.lines[line][1]].distance(points[problem.lines[line][0]]);
     let height = |at: DVec2, line: usize| way(line).perp_dot(at - points[problem.lines[line][0]]);
     let center = |circle: usize| points[problem.circles[circle].center];
     let mut all = Vec::new();
     for (at, circle) in problem.circles.iter().enumerate() {
-        all.extend(circle.ends.into_iter().flatten().map(|end| (None, points[end].distance(center(at)) - radii[at])));
+        all.extend(
+            circle
+                .ends
+                .into_iter()
+                .flatten()
+                .map(|end| (None, points[end].distance(center(at)) - radii[at])),
+        );
     }
     for (number, Constraint { kind, on, slot, .. }) in problem.constraints.iter().enumerate() {
         let value = values.get(*slot).copied().unwrap_or(0.0);
         let own = match (kind, &on[..]) {
             (Kind::Fix, &[Point(a)]) => vec![points[a].x - value, points[a].y - values[slot + 1]],
             (Kind::Distance, &[Point(a), Point(b)]) => vec![points[a].distance(points[b]) - value],
-            (Kind::Distance, &[Point(a), Line(line)]) => vec![height(points[a], line).abs() - value],
-            (Kind::HorizontalDistance, &[Point(a), Point(b)]) => vec![(points[a].x - points[b].x).abs() - value],
+            (Kind::Distance, &[Point(a), Line(line)]) => {
+                vec![height(points[a], line).abs() - value]
+            }
+            (Kind::HorizontalDistance, &[Point(a), Point(b)]) => {
+                vec![(points[a].x - points[b].x).abs() - value]
+            }
             (Kind::On, &[Point(a), Line(line)]) => vec![height(points[a], line)],
             (Kind::Horizontal, &[Line(line)]) => vec![way(line).y],
             (Kind::Vertical, &[Line(line)]) => vec![way(line).x],
             (Kind::Parallel, &[Line(a), Line(b)]) => vec![way(a).perp_dot(way(b))],
             (Kind::Perpendicular, &[Line(a), Line(b)]) => vec![way(a).dot(way(b))],
             (Kind::Equal, &[Line(a), Line(b)]) => vec![length(a) - length(b)],
-            (Kind::Direction, &[Line(line)]) => vec![(way(line).to_angle() - value.to_radians()).sin()],
-            (Kind::Angle, &[Line(a), Line(b)]) => vec![(way(a).angle_to(way(b)) - value.to_radians()).sin()],
+            (Kind::Direction, &[Line(line)]) => {
+                vec![(way(line).to_angle() - value.to_radians()).sin()]
+            }
+            (Kind::Angle, &[Line(a), Line(b)]) => {
+                vec![(way(a).angle_to(way(b)) - value.to_radians()).sin()]
+            }
             (Kind::Radius, &[Circle(circle)]) => vec![radii[circle] - value],
             (Kind::Tangent, &[Line(line), Circle(circle)]) => {
-                match problem.circles[circle].ends.into_iter().flatten().find(|end| problem.lines[line].contains(end)) {
+                match problem.circles[circle]
+                    .ends
+                    .into_iter()
+                    .flatten()
+                    .find(|end| problem.lines[line].contains(end))
+                {
                     Some(shared) => vec![way(line).dot(points[shared] - center(circle))],
                     None => vec![height(center(circle), line).abs() - radii[circle]],
                 }
             }
             (Kind::Symmetric, &[Point(a), Point(b), Line(axis)]) => {
-                vec![height(points[a].midpoint(points[b]), axis), way(axis).dot(points[a] - points[b])]
+                vec![
+                    height(points[a].midpoint(points[b]), axis),
+                    way(axis).dot(points[a] - points[b]),
+                ]
             }
             other => panic!("{other:?}"),
         };
@@ -183,7 +269,10 @@ fn equations(Sketch { problem, values }: &Sketch, Geometry { points, radii }: &G
 
 /// By central differences, with the constraint of each row.
 fn jacobian(sketch: &Sketch, geometry: &Geometry) -> Vec<(Option<usize>, Vec<f64>)> {
-    let mut rows: Vec<_> = equations(sketch, geometry).into_iter().map(|(owner, _)| (owner, Vec::new())).collect();
+    let mut rows: Vec<_> = equations(sketch, geometry)
+        .into_iter()
+        .map(|(owner, _)| (owner, Vec::new()))
+        .collect();
     for column in 0..2 * geometry.points.len() + geometry.radii.len() {
         let [less, more] = [-1e-5, 1e-5].map(|step| {
             let mut moved = geometry.clone();
@@ -193,7 +282,9 @@ fn jacobian(sketch: &Sketch, geometry: &Geometry) -> Vec<(Option<usize>, Vec<f64
             }
             equations(sketch, &moved)
         });
-        rows.iter_mut().zip(less.iter().zip(more)).for_each(|(row, (less, more))| row.1.push((more.1 - less.1) / 2e-5));
+        rows.iter_mut()
+            .zip(less.iter().zip(more))
+            .for_each(|(row, (less, more))| row.1.push((more.1 - less.1) / 2e-5));
     }
     rows
 }
@@ -203,10 +294,14 @@ fn rank(mut rows: Vec<Vec<f64>>) -> usize {
     let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
     for found in 0.. {
         rows.sort_by(|a, b| dot(a, a).total_cmp(&dot(b, b)));
-        let Some(longest) = rows.pop().filter(|row| dot(row, row) > 1e-14) else { return found };
+        let Some(longest) = rows.pop().filter(|row| dot(row, row) > 1e-14) else {
+            return found;
+        };
         for row in &mut rows {
             let share = dot(row, &longest) / dot(&longest, &longest);
-            row.iter_mut().zip(&longest).for_each(|(own, theirs)| *own -= share * theirs);
+            row.iter_mut()
+                .zip(&longest)
+                .for_each(|(own, theirs)| *own -= share * theirs);
         }
     }
     unreachable!()
@@ -216,11 +311,25 @@ fn check_against_jacobian(sketch: &Sketch, seed: u64) -> (usize, usize) {
     let solver = sketch.solver();
     let solution = solver.solve(&sketch.values);
     assert_eq!(solution.fault, None, "seed {seed}");
-    let (geometry, diagnosis) = (&solution.geometry, solver.diagnose(&sketch.values, &solution));
-    assert!(equations(sketch, geometry).iter().all(|(_, residual)| residual.abs() < 1e-6), "seed {seed}");
-    let (rows, columns) = (jacobian(sketch, geometry), 2 * geometry.points.len() + geometry.radii.len());
+    let (geometry, diagnosis) = (
+        &solution.geometry,
+        solver.diagnose(&sketch.values, &solution),
+    );
+    assert!(
+        equations(sketch, geometry)
+            .iter()
+            .all(|(_, residual)| residual.abs() < 1e-6),
+        "seed {seed}"
+    );
+    let (rows, columns) = (
+        jacobian(sketch, geometry),
+        2 * geometry.points.len() + geometry.radii.len(),
+    );
     let rows_of = |wanted: &dyn Fn(usize) -> bool| -> Vec<Vec<f64>> {
-        rows.iter().filter(|(owner, _)| owner.is_none_or(wanted)).map(|(_, row)| row.clone()).collect()
+        rows.iter()
+            .filter(|(owner, _)| owner.is_none_or(wanted))
+            .map(|(_, row)| row.clone())
+            .collect()
     };
     let whole = rank(rows_of(&|_| true));
     assert_eq!(
@@ -229,18 +338,33 @@ fn check_against_jacobian(sketch: &Sketch, seed: u64) -> (usize, usize) {
         "seed {seed}"
     );
     for point in 0..geometry.points.len() {
-        let pins = (0..2).map(|axis| (0..columns).map(|column| f64::from(column == 2 * point + axis)).collect());
+        let pins = (0..2).map(|axis| {
+            (0..columns)
+                .map(|column| f64::from(column == 2 * point + axis))
+                .collect()
+        });
         let is_free = rank(rows_of(&|_| true).into_iter().chain(pins).collect()) > whole;
-        assert_eq!(diagnosis.free.contains(&Point(point)), is_free, "seed {seed}, point {point}");
+        assert_eq!(
+            diagnosis.free.contains(&Point(point)),
+            is_free,
+            "seed {seed}, point {point}"
+        );
     }
     for conflict in &diagnosis.conflicts {
         let own = rows_of(&|at| conflict.constraints.contains(&at));
-        assert!(own.len() > rank(own.clone()) && !conflict.contradictory, "seed {seed}");
+        assert!(
+            own.len() > rank(own.clone()) && !conflict.contradictory,
+            "seed {seed}"
+        );
     }
     if let ([conflict], 1) = (&diagnosis.conflicts[..], rows.len() - whole) {
         for &spared in &conflict.constraints {
             let rest = rows_of(&|at| at != spared);
-            assert_eq!(rest.len(), rank(rest), "seed {seed}: the set is not the smallest");
+            assert_eq!(
+                rest.len(),
+                rank(rest),
+                "seed {seed}: the set is not the smallest"
+            );
         }
     }
     (diagnosis.freedom, diagnosis.conflicts.len())
@@ -261,7 +385,11 @@ fn freedom_and_conflicts_agree_with_the_rank_of_the_jacobian() {
     let mut verdicts = [0; 4];
     for seed in 0..500 {
         let (mut random, mut sketch) = (Rng::with_seed(seed), constructed(seed, seed + 1, 30.0));
-        let kept = sketch.problem.constraints.len().saturating_sub(random.usize(..4));
+        let kept = sketch
+            .problem
+            .constraints
+            .len()
+            .saturating_sub(random.usize(..4));
         sketch.problem.constraints.truncate(kept);
         for _ in 0..random.usize(..4) {
             let [a, b] = [(); 2].map(|()| random.usize(..sketch.problem.drawn.points.len()));
@@ -287,7 +415,11 @@ fn on_a_grid(random: &mut Rng) -> Sketch {
     (0..count).for_each(|at| _ = sketch.line(at, (at + 1) % count));
     let mut seen = Vec::new();
     for _ in 0..random.usize(5..70) {
-        let (a, b, choice) = (random.usize(..count), random.usize(..count), random.usize(..7));
+        let (a, b, choice) = (
+            random.usize(..count),
+            random.usize(..count),
+            random.usize(..7),
+        );
         let [first, second] = [a, b].map(|line| sketch.at((line + 1) % count) - sketch.at(line));
         if a == b || seen.contains(&(a, choice)) {
             continue;
@@ -296,9 +428,15 @@ fn on_a_grid(random: &mut Rng) -> Sketch {
         match choice {
             0 if first.y == 0.0 => sketch.hold(Kind::Horizontal, &[Line(a)], &[]),
             1 if first.x == 0.0 => sketch.hold(Kind::Vertical, &[Line(a)], &[]),
-            2 if first.perp_dot(second) == 0.0 => sketch.hold(Kind::Parallel, &[Line(a), Line(b)], &[]),
-            3 if first.dot(second) == 0.0 => sketch.hold(Kind::Perpendicular, &[Line(a), Line(b)], &[]),
-            4 if first.length() == second.length() => sketch.hold(Kind::Equal, &[Line(a), Line(b)], &[]),
+            2 if first.perp_dot(second) == 0.0 => {
+                sketch.hold(Kind::Parallel, &[Line(a), Line(b)], &[])
+            }
+            3 if first.dot(second) == 0.0 => {
+                sketch.hold(Kind::Perpendicular, &[Line(a), Line(b)], &[])
+            }
+            4 if first.length() == second.length() => {
+                sketch.hold(Kind::Equal, &[Line(a), Line(b)], &[])
+            }
             5 => sketch.distance(a, (a + 1) % count),
             6 if a == 0 => sketch.fix(a),
             _ => {}
@@ -309,7 +447,8 @@ fn on_a_grid(random: &mut Rng) -> Sketch {
 
 #[test]
 fn structure_that_repeats_itself_is_found_out() {
-    let over = (0..1500).filter(|&seed| check_against_jacobian(&on_a_grid(&mut Rng::with_seed(seed)), seed).1 > 0);
+    let over = (0..1500)
+        .filter(|&seed| check_against_jacobian(&on_a_grid(&mut Rng::with_seed(seed)), seed).1 > 0);
     assert!(over.count() > 200);
 }
 
@@ -318,7 +457,10 @@ fn a_contradiction_is_told_from_a_redundancy_and_names_its_cause() {
     for seed in 0..300 {
         let (mut random, mut sketch) = (Rng::with_seed(seed), constructed(seed, seed + 1, 30.0));
         if seed % 2 == 0 {
-            sketch.problem.constraints.retain(|constraint| constraint.kind != Kind::Fix);
+            sketch
+                .problem
+                .constraints
+                .retain(|constraint| constraint.kind != Kind::Fix);
         }
         sketch.distance(random.usize(..2), sketch.problem.drawn.points.len() - 1);
         *sketch.values.last_mut().unwrap() *= 1.01;
@@ -329,7 +471,12 @@ fn a_contradiction_is_told_from_a_redundancy_and_names_its_cause() {
             solution.fault.is_some() && conflicts.len() == 1 && conflicts[0].contradictory,
             "seed {seed}: {conflicts:?}"
         );
-        assert!(conflicts[0].constraints.contains(&(sketch.problem.constraints.len() - 1)), "seed {seed}");
+        assert!(
+            conflicts[0]
+                .constraints
+                .contains(&(sketch.problem.constraints.len() - 1)),
+            "seed {seed}"
+        );
     }
 }
 
@@ -342,24 +489,43 @@ fn what_is_left_free_stays_near_the_drawing_and_can_be_completed() {
         let mut sketch = shaken(sketch, &mut random, 0.002);
         let solver = sketch.solver();
         let solution = solver.solve(&sketch.values);
-        assert!(solution.fault.is_none() && farthest(&solution.geometry, &exact) < 0.3, "seed {seed}");
+        assert!(
+            solution.fault.is_none() && farthest(&solution.geometry, &exact) < 0.3,
+            "seed {seed}"
+        );
 
         let freedom = solver.diagnose(&sketch.values, &solution).freedom;
         let missing = solver.missing_dimensions(&sketch.values, &solution);
         assert_eq!(missing.len(), freedom, "seed {seed}");
-        let pulled = solver.drag(&sketch.values, &solution, &[vec![Pull::Point(2, exact.points[2] + 1.0)]]);
-        assert!(equations(&sketch, &pulled).iter().all(|(_, residual)| residual.abs() < 1e-6), "seed {seed}");
+        let pulled = solver.drag(
+            &sketch.values,
+            &solution,
+            &[vec![Pull::Point(2, exact.points[2] + 1.0)]],
+        );
+        assert!(
+            equations(&sketch, &pulled)
+                .iter()
+                .all(|(_, residual)| residual.abs() < 1e-6),
+            "seed {seed}"
+        );
         for dimension in missing {
             sketch.hold(
                 dimension.kind,
                 &dimension.on,
-                &[sketch.problem.measure(&dimension, &solution.geometry).unwrap()],
+                &[sketch
+                    .problem
+                    .measure(&dimension, &solution.geometry)
+                    .unwrap()],
             );
         }
         sketch.problem.drawn = solution.geometry;
         let solver = sketch.solver();
         let diagnosis = solver.diagnose(&sketch.values, &solver.solve(&sketch.values));
-        assert_eq!((diagnosis.freedom, diagnosis.conflicts.len()), (0, 0), "seed {seed}");
+        assert_eq!(
+            (diagnosis.freedom, diagnosis.conflicts.len()),
+            (0, 0),
+            "seed {seed}"
+        );
     }
 }
 
@@ -368,7 +534,9 @@ fn prism(scale: f64, turn: f64, inner: f64, tilt: f64) -> Sketch {
     let mut sketch = Sketch::default();
     for (radius, turn) in [(1.0, 0.0), (inner, turn)] {
         (0..3).for_each(|at| {
-            _ = sketch.point(DVec2::from_angle(f64::from(at) * 2.0 * PI / 3.0 + turn + tilt) * radius * scale)
+            _ = sketch.point(
+                DVec2::from_angle(f64::from(at) * 2.0 * PI / 3.0 + turn + tilt) * radius * scale,
+            )
         });
     }
     let base = sketch.line(0, 1);
@@ -396,10 +564,18 @@ fn a_cluster_that_no_rule_builds_keeps_its_side_too() {
         for wanted in [any(30.0), any(2000.0), any(1.0)] {
             let solution = solver.solve(&wanted.values);
             assert!(
-                solution.fault.is_none() && farthest(&solution.geometry, &wanted.problem.drawn) < 1e-6,
+                solution.fault.is_none()
+                    && farthest(&solution.geometry, &wanted.problem.drawn) < 1e-6,
                 "seed {seed}"
             );
-            assert_eq!(solver.stages(&solution).iter().filter(|stage| stage.how.contains("numerical")).count(), 1);
+            assert_eq!(
+                solver
+                    .stages(&solution)
+                    .iter()
+                    .filter(|stage| stage.how.contains("numerical"))
+                    .count(),
+                1
+            );
         }
     }
 }
@@ -413,7 +589,11 @@ fn dimensioned_polygon(random: &mut Rng) -> Option<Sketch> {
     }
     (0..count).for_each(|at| _ = sketch.line(at, (at + 1) % count));
     sketch.fix(0);
-    sketch.hold(Kind::Direction, &[Line(0)], &[(sketch.at(1) - sketch.at(0)).to_angle().to_degrees()]);
+    sketch.hold(
+        Kind::Direction,
+        &[Line(0)],
+        &[(sketch.at(1) - sketch.at(0)).to_angle().to_degrees()],
+    );
     for _ in 0..60 {
         let (mut tried, a, b) = (sketch.clone(), random.usize(..count), random.usize(..count));
         let forms = [
@@ -423,12 +603,19 @@ fn dimensioned_polygon(random: &mut Rng) -> Option<Sketch> {
             (Kind::Angle, [Line(a), Line(b)]),
         ];
         let (kind, on) = forms[random.usize(..forms.len())];
-        let value = sketch.problem.measure(&Constraint::new(kind, &on, 0), &sketch.problem.drawn)?;
+        let value = sketch
+            .problem
+            .measure(&Constraint::new(kind, &on, 0), &sketch.problem.drawn)?;
         tried.hold(kind, &on, &[value]);
         // Far from any place where two solutions meet.
-        let rows: Vec<Vec<f64>> = jacobian(&tried, &tried.problem.drawn).into_iter().map(|(_, row)| row).collect();
+        let rows: Vec<Vec<f64>> = jacobian(&tried, &tried.problem.drawn)
+            .into_iter()
+            .map(|(_, row)| row)
+            .collect();
         let unit = |row: &Vec<f64>| {
-            row.iter().map(|part| 5e-7 * part / row.iter().map(|part| part * part).sum::<f64>().sqrt()).collect()
+            row.iter()
+                .map(|part| 5e-7 * part / row.iter().map(|part| part * part).sum::<f64>().sqrt())
+                .collect()
         };
         if a != b && value > 8.0 && rank(rows.iter().map(unit).collect()) == rows.len() {
             sketch = tried;
@@ -442,24 +629,36 @@ fn a_rough_drawing_at_any_scale_gives_the_same_shape() {
     let mut tried = 0;
     for seed in 0..300 {
         let mut random = Rng::with_seed(seed);
-        let Some(exact) = dimensioned_polygon(&mut random) else { continue };
+        let Some(exact) = dimensioned_polygon(&mut random) else {
+            continue;
+        };
         let solver = shaken(exact.clone(), &mut random, 0.5).solver();
         for scale in [1.0, 3.0, 1000.0, 0.001] {
             let mut values = exact.values.clone();
-            let lengths = exact
-                .problem
-                .constraints
-                .iter()
-                .filter(|constraint| constraint.kind.is_dimension() && !constraint.kind.is_angular());
-            lengths.map(|constraint| constraint.slot).chain([0, 1]).for_each(|slot| values[slot] *= scale);
+            let lengths = exact.problem.constraints.iter().filter(|constraint| {
+                constraint.kind.is_dimension() && !constraint.kind.is_angular()
+            });
+            lengths
+                .map(|constraint| constraint.slot)
+                .chain([0, 1])
+                .for_each(|slot| values[slot] *= scale);
             let mut solution = solver.solve(&values);
             let diagnosis = solver.diagnose(&values, &solution);
-            solution.geometry.points.iter_mut().for_each(|at| *at /= scale);
+            solution
+                .geometry
+                .points
+                .iter_mut()
+                .for_each(|at| *at /= scale);
             assert!(
-                solution.fault.is_none() && farthest(&solution.geometry, &exact.problem.drawn) < 1e-5,
+                solution.fault.is_none()
+                    && farthest(&solution.geometry, &exact.problem.drawn) < 1e-5,
                 "seed {seed}, {scale}"
             );
-            assert_eq!((diagnosis.freedom, diagnosis.conflicts.len()), (0, 0), "seed {seed}, {scale}");
+            assert_eq!(
+                (diagnosis.freedom, diagnosis.conflicts.len()),
+                (0, 0),
+                "seed {seed}, {scale}"
+            );
         }
         tried += 1;
     }

@@ -22,16 +22,38 @@ fn with_cube() -> Sandbox {
 fn a_fixture_of_every_format_opens_whole_and_regenerates() {
     for version in 1..=FORMAT_VERSION {
         let sandbox = Sandbox::new();
-        fs::copy(project(&format!("tests/fixtures/format-{version}.krx")), sandbox.path("old.krx")).unwrap();
+        fs::copy(
+            project(&format!("tests/fixtures/format-{version}.krx")),
+            sandbox.path("old.krx"),
+        )
+        .unwrap();
         let check = project("tests/fixtures/check.lua");
-        assert_has(&sandbox.ok(&["run", check.to_str().unwrap(), "old.krx"]), "whole");
+        assert_has(
+            &sandbox.ok(&["run", check.to_str().unwrap(), "old.krx"]),
+            "whole",
+        );
+    }
+}
+
+#[test]
+fn the_intent_in_a_fixture_of_every_later_format_holds() {
+    for version in 2..=FORMAT_VERSION {
+        let fixture = project(&format!("tests/fixtures/format-{version}-intent.krx"));
+        let check = project("tests/fixtures/intent.lua");
+        assert_has(
+            &Sandbox::new().ok(&["run", check.to_str().unwrap(), fixture.to_str().unwrap()]),
+            "whole",
+        );
     }
 }
 
 #[test]
 fn a_newer_format_is_refused_with_both_versions() {
     let sandbox = with_cube();
-    rusqlite::Connection::open(sandbox.path("work/a.krx")).unwrap().pragma_update(None, "user_version", 77).unwrap();
+    rusqlite::Connection::open(sandbox.path("work/a.krx"))
+        .unwrap()
+        .pragma_update(None, "user_version", 77)
+        .unwrap();
     let message = sandbox.refused(&["info", "work/a.krx"]);
     assert_has(&message, "format 77");
     assert_has(&message, &format!("format {FORMAT_VERSION}"));
@@ -41,7 +63,10 @@ fn a_newer_format_is_refused_with_both_versions() {
 fn empty_foreign_and_truncated_files_are_refused_and_left_alone() {
     let sandbox = with_cube();
     let whole = fs::read(sandbox.path("work/a.krx")).unwrap();
-    rusqlite::Connection::open(sandbox.path("other.db")).unwrap().execute("CREATE TABLE t (x)", []).unwrap();
+    rusqlite::Connection::open(sandbox.path("other.db"))
+        .unwrap()
+        .execute("CREATE TABLE t (x)", [])
+        .unwrap();
     let other = fs::read(sandbox.path("other.db")).unwrap();
     let cases: [(&[u8], &str); 5] = [
         (b"", "empty"),
@@ -80,10 +105,16 @@ fn a_flipped_byte_gives_the_same_model_or_a_refusal() {
 #[test]
 fn a_kill_during_a_save_leaves_a_whole_workspace() {
     let sandbox = with_cube();
-    let forever = "cad.file.open{ path = 'work/a.krx' } print('saving') while true do cad.file.save{} end";
+    let forever =
+        "cad.file.open{ path = 'work/a.krx' } print('saving') while true do cad.file.save{} end";
     sandbox.write("save.lua", forever);
     for pause in 0..15 {
-        let mut saver = sandbox.command().args(["run", "save.lua"]).stdout(Stdio::piped()).spawn().unwrap();
+        let mut saver = sandbox
+            .command()
+            .args(["run", "save.lua"])
+            .stdout(Stdio::piped())
+            .spawn()
+            .unwrap();
         let mut lines = BufReader::new(saver.stdout.take().unwrap()).lines();
         assert_eq!(lines.next().unwrap().unwrap(), "saving");
         std::thread::sleep(Duration::from_micros(700 * pause));
@@ -98,11 +129,21 @@ fn a_kill_during_a_save_leaves_a_whole_workspace() {
 #[test]
 fn a_write_that_runs_out_of_room_leaves_the_old_file_and_nothing_else() {
     let sandbox = with_cube();
-    sandbox.write("save.lua", "cad.solid.sphere{} cad.file.save{ path = 'work/a.krx' }");
-    let limited = ["-c", "trap '' XFSZ; ulimit -f 8; exec \"$0\" run save.lua", env!("CARGO_BIN_EXE_keryx")];
+    sandbox.write(
+        "save.lua",
+        "cad.solid.sphere{} cad.file.save{ path = 'work/a.krx' }",
+    );
+    let limited = [
+        "-c",
+        "trap '' XFSZ; ulimit -f 8; exec \"$0\" run save.lua",
+        env!("CARGO_BIN_EXE_keryx"),
+    ];
     let output = sandbox.program("sh").args(limited).output().unwrap();
     assert_eq!(output.status.code(), Some(1));
-    assert_has(&String::from_utf8_lossy(&output.stderr), "work/a.krx: File too large");
+    assert_has(
+        &String::from_utf8_lossy(&output.stderr),
+        "work/a.krx: File too large",
+    );
     assert_near(sandbox.volume("work/a.krx"), 8.0);
     assert_eq!(fs::read_dir(sandbox.path("work")).unwrap().count(), 1);
 }

@@ -9,7 +9,11 @@ use serde_json::Value as Json;
 use tempfile::TempDir;
 
 pub fn project(path: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").join(path).canonicalize().unwrap()
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("../..")
+        .join(path)
+        .canonicalize()
+        .unwrap()
 }
 
 /// A file that was built beside the program.
@@ -21,7 +25,11 @@ pub fn built(name: &str) -> PathBuf {
 #[track_caller]
 pub fn printed_by(command: &mut Command) -> String {
     let output = command.output().unwrap();
-    assert!(output.status.success(), "{command:?}: {}", String::from_utf8_lossy(&output.stderr));
+    assert!(
+        output.status.success(),
+        "{command:?}: {}",
+        String::from_utf8_lossy(&output.stderr)
+    );
     String::from_utf8(output.stdout).unwrap()
 }
 
@@ -29,7 +37,10 @@ pub fn printed_by(command: &mut Command) -> String {
 pub fn wait_for(done: impl Fn() -> bool) {
     let start = Instant::now();
     while !done() {
-        assert!(start.elapsed() < Duration::from_secs(120), "it never happened");
+        assert!(
+            start.elapsed() < Duration::from_secs(120),
+            "it never happened"
+        );
         std::thread::sleep(Duration::from_millis(5));
     }
 }
@@ -43,7 +54,10 @@ impl keryx_monitor::Observer for Silent {
 
 #[track_caller]
 pub fn assert_near(found: f64, expected: f64) {
-    assert!((found - expected).abs() <= 1e-7 * expected.abs().max(1.0), "{found} is not {expected}");
+    assert!(
+        (found - expected).abs() <= 1e-7 * expected.abs().max(1.0),
+        "{found} is not {expected}"
+    );
 }
 
 #[track_caller]
@@ -74,11 +88,19 @@ impl Sandbox {
     /// Scripts and plugins in `extensions/` are loaded.
     pub fn program(&self, program: &str) -> Command {
         let mut command = Command::new(program);
-        command.current_dir(self.0.path()).env("KERYX_PATH", self.path("extensions"));
+        command
+            .current_dir(self.0.path())
+            .env("KERYX_PATH", self.path("extensions"));
         for kind in ["CONFIG", "DATA", "STATE", "CACHE"] {
-            command.env(format!("XDG_{kind}_HOME"), self.path(".user").join(kind.to_lowercase()));
+            command.env(
+                format!("XDG_{kind}_HOME"),
+                self.path(".user").join(kind.to_lowercase()),
+            );
         }
-        command.env("LC_ALL", "C.UTF-8").env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY");
+        command
+            .env("LC_ALL", "C.UTF-8")
+            .env_remove("DISPLAY")
+            .env_remove("WAYLAND_DISPLAY");
         command
     }
 
@@ -86,14 +108,20 @@ impl Sandbox {
     pub fn with_cargo(&self, program: &str) -> Command {
         let mut command = self.program(program);
         command
-            .env("CARGO_TARGET_DIR", Path::new(env!("CARGO_TARGET_TMPDIR")).join("plugins"))
+            .env(
+                "CARGO_TARGET_DIR",
+                Path::new(env!("CARGO_TARGET_TMPDIR")).join("plugins"),
+            )
             .env("CARGO_NET_OFFLINE", "true");
         command
     }
 
     /// Puts one of the workspace's test plugins among the extensions.
     pub fn add_plugin(&self, name: &str) {
-        self.write(&format!("extensions/libkeryx_{name}.so"), fs::read(built(&format!("lib{name}.so"))).unwrap());
+        self.write(
+            &format!("extensions/libkeryx_{name}.so"),
+            fs::read(built(&format!("lib{name}.so"))).unwrap(),
+        );
     }
 
     /// The stdout and stderr of a run that must succeed.
@@ -125,7 +153,10 @@ impl Sandbox {
         let output = self.output(words);
         let message = String::from_utf8(output.stderr).unwrap();
         assert_eq!(output.status.code(), Some(1), "{words:?}: {message}");
-        assert!(!message.contains("panicked at") && !message.contains("died"), "{message}");
+        assert!(
+            !message.contains("panicked at") && !message.contains("died"),
+            "{message}"
+        );
         message
     }
 

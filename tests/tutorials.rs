@@ -6,25 +6,44 @@ use crate::packages::unpacked_tarball;
 use crate::support::{Sandbox, assert_has, project};
 
 fn follow(tutorial: &str) {
-    let (sandbox, text) = (Sandbox::new(), fs::read_to_string(project(tutorial)).unwrap());
-    let path = format!("{}:{}", unpacked_tarball(&sandbox).join("bin").display(), std::env::var("PATH").unwrap());
+    let (sandbox, text) = (
+        Sandbox::new(),
+        fs::read_to_string(project(tutorial)).unwrap(),
+    );
+    let path = format!(
+        "{}:{}",
+        unpacked_tarball(&sandbox).join("bin").display(),
+        std::env::var("PATH").unwrap()
+    );
     let (mut printed, mut expectations) = (String::new(), 0);
     sandbox.write("where", ".");
     for block in text.split("\n```").skip(1).step_by(2) {
         match block.split_once('\n').unwrap() {
             ("sh", commands) => {
-                let script =
-                    format!("set -eo pipefail; top=$PWD; cd \"$(cat where)\"\n{commands}\npwd >\"$top/where\"");
-                let output = sandbox.with_cargo("bash").env("PATH", &path).args(["-c", &script]).output().unwrap();
+                let script = format!(
+                    "set -eo pipefail; top=$PWD; cd \"$(cat where)\"\n{commands}\npwd >\"$top/where\""
+                );
+                let output = sandbox
+                    .with_cargo("bash")
+                    .env("PATH", &path)
+                    .args(["-c", &script])
+                    .output()
+                    .unwrap();
                 let complaints = String::from_utf8_lossy(&output.stderr);
-                assert!(output.status.success() && !complaints.contains("warning"), "{commands}\n{complaints}");
+                assert!(
+                    output.status.success() && !complaints.contains("warning"),
+                    "{commands}\n{complaints}"
+                );
                 printed = String::from_utf8(output.stdout).unwrap();
             }
             ("text", expected) => {
                 assert_has(&printed, expected);
                 expectations += 1;
             }
-            (_, source) => sandbox.write(source.lines().next().unwrap().split_once(' ').unwrap().1, source),
+            (_, source) => sandbox.write(
+                source.lines().next().unwrap().split_once(' ').unwrap().1,
+                source,
+            ),
         }
     }
     assert!(expectations >= 3);
@@ -54,8 +73,13 @@ fn the_manuals_examples_run() {
         "docs/updating.md",
     ] {
         let text = fs::read_to_string(project(page)).unwrap();
-        let examples: Vec<&str> = text.split("```").filter_map(|block| block.strip_prefix("lua\n")).collect();
+        let examples: Vec<&str> = text
+            .split("```")
+            .filter_map(|block| block.strip_prefix("lua\n"))
+            .collect();
         assert!(!examples.is_empty(), "{page}");
-        examples.into_iter().for_each(|example| _ = Sandbox::new().lua(example));
+        examples
+            .into_iter()
+            .for_each(|example| _ = Sandbox::new().lua(example));
     }
 }

@@ -21,15 +21,19 @@ const LIBRARIES: [&str; 16] = [
     "TKHLR",
 ];
 const SOURCES: [&str; 27] = [
-    "shape", "volume", "spot", "create", "region", "sweep", "skin", "curves", "wires", "locate", "derive", "assemble",
-    "extend", "modify", "pieces", "blend", "faces", "validate", "faults", "measure", "mesh", "loose", "pose", "hidden",
-    "boundary", "inlay", "moments",
+    "shape", "volume", "spot", "create", "region", "sweep", "skin", "curves", "wires", "locate",
+    "derive", "assemble", "extend", "modify", "pieces", "blend", "faces", "validate", "faults",
+    "measure", "mesh", "loose", "pose", "hidden", "boundary", "inlay", "moments",
 ];
 
 fn main() {
     let prefix = PathBuf::from(env::var_os("OCCT_PREFIX").unwrap_or("/usr".into()));
     let headers = prefix.join("include/opencascade");
-    assert!(headers.exists(), "Open CASCADE is not in {}: run ./x setup, or set OCCT_PREFIX", prefix.display());
+    assert!(
+        headers.exists(),
+        "Open CASCADE is not in {}: run ./x setup, or set OCCT_PREFIX",
+        prefix.display()
+    );
     cxx_build::bridge("src/bridge.rs")
         .files(SOURCES.map(|name| format!("cpp/{name}.cpp")))
         .flag("-isystem")
@@ -39,7 +43,9 @@ fn main() {
     if env::var_os("OCCT_PREFIX").is_some() {
         println!("cargo::rustc-link-search={}", prefix.join("lib").display());
     }
-    LIBRARIES.iter().for_each(|library| println!("cargo::rustc-link-lib={library}"));
+    LIBRARIES
+        .iter()
+        .for_each(|library| println!("cargo::rustc-link-lib={library}"));
     println!("cargo::rerun-if-changed=cpp\ncargo::rerun-if-changed=src/bridge.rs");
     println!("cargo::rerun-if-env-changed=OCCT_PREFIX");
 }

@@ -21,15 +21,26 @@ const SOURCES: [&str; 4] = ["step_read", "step_write", "iges_read", "iges_write"
 
 fn main() {
     let custom = env::var_os("OCCT_PREFIX").map(PathBuf::from);
-    let headers = custom.clone().unwrap_or("/usr".into()).join("include/opencascade");
+    let headers = custom
+        .clone()
+        .unwrap_or("/usr".into())
+        .join("include/opencascade");
     let version = fs::read_to_string(headers.join("Standard_Version.hxx"))
         .expect("Open CASCADE was not found: run ./x setup, or set OCCT_PREFIX");
     let number = |part: &str| -> u32 {
-        let value = version.lines().find_map(|line| line.strip_prefix("#define OCC_VERSION_")?.strip_prefix(part));
-        value.and_then(|value| value.trim().parse().ok()).expect("Standard_Version.hxx gives no version")
+        let value = version.lines().find_map(|line| {
+            line.strip_prefix("#define OCC_VERSION_")?
+                .strip_prefix(part)
+        });
+        value
+            .and_then(|value| value.trim().parse().ok())
+            .expect("Standard_Version.hxx gives no version")
     };
-    let translators: &[&str] =
-        if (number("MAJOR"), number("MINOR")) < (7, 8) { &BEFORE_7_8 } else { &["TKDESTEP", "TKDEIGES"] };
+    let translators: &[&str] = if (number("MAJOR"), number("MINOR")) < (7, 8) {
+        &BEFORE_7_8
+    } else {
+        &["TKDESTEP", "TKDEIGES"]
+    };
 
     let mut build = cxx_build::bridge("src/bridge.rs");
     build
@@ -39,7 +50,10 @@ fn main() {
         .std("c++17")
         .compile("keryx_translators");
     custom.inspect(|prefix| println!("cargo::rustc-link-search={}", prefix.join("lib").display()));
-    COMMON.iter().chain(translators).for_each(|library| println!("cargo::rustc-link-lib={library}"));
+    COMMON
+        .iter()
+        .chain(translators)
+        .for_each(|library| println!("cargo::rustc-link-lib={library}"));
     println!("cargo::rerun-if-changed=cpp\ncargo::rerun-if-changed=src/bridge.rs");
     println!("cargo::rerun-if-env-changed=OCCT_PREFIX");
 }

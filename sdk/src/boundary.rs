@@ -49,20 +49,35 @@ pub struct Surface {
 
 impl Surface {
     pub fn check(&self) -> Result<()> {
-        let counts = [0, 1].map(|way| self.knots[way].len().saturating_sub(self.degrees[way].saturating_add(1)));
+        let counts = [0, 1].map(|way| {
+            self.knots[way]
+                .len()
+                .saturating_sub(self.degrees[way].saturating_add(1))
+        });
         let total = counts[0] * counts[1];
         let adds_up = self.points.len() == 3 * total && [0, total].contains(&self.weights.len());
         ensure!(adds_up, "its points, knots and weights do not add up");
         ensure!(
-            self.points.iter().chain(&*self.weights).all(|own| own.is_finite()),
+            self.points
+                .iter()
+                .chain(&*self.weights)
+                .all(|own| own.is_finite()),
             "one of its numbers is not finite"
         );
-        ensure!(self.weights.iter().all(|&weight| weight > 1e-12), "its weights must be positive");
+        ensure!(
+            self.weights.iter().all(|&weight| weight > 1e-12),
+            "its weights must be positive"
+        );
         (0..2).try_for_each(|way| {
             let (degree, knots) = (self.degrees[way], self.knots[way].clone());
-            Spline { degree, knots, points: vec![DVec3::ZERO; counts[way]], ..Spline::default() }
-                .check()
-                .context("knots")
+            Spline {
+                degree,
+                knots,
+                points: vec![DVec3::ZERO; counts[way]],
+                ..Spline::default()
+            }
+            .check()
+            .context("knots")
         })
     }
 }
@@ -126,7 +141,10 @@ impl Host {
 
     /// For each item of a selection, the numbers that it has in the shape's boundary.
     pub fn numbers(&self, shape: ShapeHandle, selection: &Value) -> Result<Vec<Vec<usize>>> {
-        self.call("geometry.numbers", args! { shape: shape, of: selection.clone() })
+        self.call(
+            "geometry.numbers",
+            args! { shape: shape, of: selection.clone() },
+        )
     }
 
     /// Whatever closes is a solid. It fails unless the result is valid, and no new face runs through another.
@@ -135,14 +153,27 @@ impl Host {
     }
 
     /// For a line through each point, how far along `direction` the nearest of the faces is.
-    pub fn cast(&self, faces: ShapeHandle, points: &[DVec3], direction: DVec3) -> Result<Vec<Option<f64>>> {
+    pub fn cast(
+        &self,
+        faces: ShapeHandle,
+        points: &[DVec3],
+        direction: DVec3,
+    ) -> Result<Vec<Option<f64>>> {
         #[derive(Deserialize)]
         struct Hits {
             depths: Floats,
             met: crate::Indices,
         }
         let points: Floats = points.iter().flat_map(|point| point.to_array()).collect();
-        let hits: Hits = self.call("geometry.cast", args! { of: faces, points: points, direction: direction })?;
-        Ok(hits.depths.iter().zip(&*hits.met).map(|(&depth, &met)| (met == 1).then_some(depth)).collect())
+        let hits: Hits = self.call(
+            "geometry.cast",
+            args! { of: faces, points: points, direction: direction },
+        )?;
+        Ok(hits
+            .depths
+            .iter()
+            .zip(&*hits.met)
+            .map(|(&depth, &met)| (met == 1).then_some(depth))
+            .collect())
     }
 }

@@ -160,68 +160,122 @@ pub enum Draw {
 
 impl ParamSpec {
     pub fn new(name: &str, param_type: ParamType, help: &str) -> Self {
-        Self { name: name.into(), param_type, help: help.into(), ..Self::default() }
+        Self {
+            name: name.into(),
+            param_type,
+            help: help.into(),
+            ..Self::default()
+        }
     }
 
     pub fn or(self, default: impl Into<Value>) -> Self {
-        Self { default: default.into(), ..self }
+        Self {
+            default: default.into(),
+            ..self
+        }
     }
 
     pub fn optional(self) -> Self {
-        Self { optional: true, ..self }
+        Self {
+            optional: true,
+            ..self
+        }
     }
 
     pub fn minor(self) -> Self {
-        Self { minor: true, ..self }
+        Self {
+            minor: true,
+            ..self
+        }
     }
 
     pub fn positive(self) -> Self {
-        Self { positive: true, ..self }
+        Self {
+            positive: true,
+            ..self
+        }
     }
 
     pub fn range(self, min: f64, max: f64) -> Self {
-        Self { min: Some(min), max: Some(max), ..self }
+        Self {
+            min: Some(min),
+            max: Some(max),
+            ..self
+        }
     }
 
     pub fn choices(self, choices: &[&str]) -> Self {
-        Self { choices: choices.iter().map(|&choice| choice.into()).collect(), ..self }
+        Self {
+            choices: choices.iter().map(|&choice| choice.into()).collect(),
+            ..self
+        }
     }
 
     pub fn extensions(self, extensions: &[&str]) -> Self {
-        Self { extensions: extensions.iter().map(|&extension| extension.into()).collect(), ..self }
+        Self {
+            extensions: extensions
+                .iter()
+                .map(|&extension| extension.into())
+                .collect(),
+            ..self
+        }
     }
 
     pub fn label(self, label: &str) -> Self {
-        Self { label: label.into(), ..self }
+        Self {
+            label: label.into(),
+            ..self
+        }
     }
 
     pub fn follows(self, point_parameter: &str) -> Self {
-        Self { follows: Some(point_parameter.into()), ..self }
+        Self {
+            follows: Some(point_parameter.into()),
+            ..self
+        }
     }
 
     pub fn only(self, geometries: &[&str]) -> Self {
-        Self { only: geometries.iter().map(|&geometry| geometry.into()).collect(), ..self }
+        Self {
+            only: geometries.iter().map(|&geometry| geometry.into()).collect(),
+            ..self
+        }
     }
 
     pub fn offers(self, query: &str) -> Self {
-        Self { offers: Some(query.into()), ..self }
+        Self {
+            offers: Some(query.into()),
+            ..self
+        }
     }
 
     pub fn draw(self, draw: Draw) -> Self {
-        Self { draw: Some(draw), ..self }
+        Self {
+            draw: Some(draw),
+            ..self
+        }
     }
 
     pub fn unit(self, unit: &str) -> Self {
-        Self { unit: Some(unit.into()), ..self }
+        Self {
+            unit: Some(unit.into()),
+            ..self
+        }
     }
 
     pub fn gather(self, feature: &str) -> Self {
-        Self { gather: Some(feature.into()), ..self }
+        Self {
+            gather: Some(feature.into()),
+            ..self
+        }
     }
 
     #[allow(clippy::wrong_self_convention)]
     pub fn as_written(self) -> Self {
-        Self { as_written: true, ..self }
+        Self {
+            as_written: true,
+            ..self
+        }
     }
 
     pub fn is_required(&self) -> bool {
@@ -278,11 +332,20 @@ pub struct CommandSpec {
 
 impl CommandSpec {
     pub fn new(id: &str, kind: Kind, label: &str, help: &str) -> Self {
-        Self { id: id.into(), kind, label: label.into(), help: help.into(), ..Self::default() }
+        Self {
+            id: id.into(),
+            kind,
+            label: label.into(),
+            help: help.into(),
+            ..Self::default()
+        }
     }
 
     pub fn menu(self, path: &str) -> Self {
-        Self { menu: Some(path.into()), ..self }
+        Self {
+            menu: Some(path.into()),
+            ..self
+        }
     }
 
     pub fn param(mut self, param: ParamSpec) -> Self {
@@ -295,27 +358,45 @@ impl CommandSpec {
     }
 
     pub fn preview(self, preview: bool) -> Self {
-        Self { preview: Some(preview), ..self }
+        Self {
+            preview: Some(preview),
+            ..self
+        }
     }
 
     pub fn editor(self, tool: &str) -> Self {
-        Self { editor: Some(tool.into()), ..self }
+        Self {
+            editor: Some(tool.into()),
+            ..self
+        }
     }
 
     pub fn watch(self, query: &str) -> Self {
-        Self { watch: Some(query.into()), ..self }
+        Self {
+            watch: Some(query.into()),
+            ..self
+        }
     }
 
     pub fn refresh(self, action: &str) -> Self {
-        Self { refresh: Some(action.into()), ..self }
+        Self {
+            refresh: Some(action.into()),
+            ..self
+        }
     }
 
     pub fn figures(self, query: &str) -> Self {
-        Self { figures: Some(query.into()), ..self }
+        Self {
+            figures: Some(query.into()),
+            ..self
+        }
     }
 
     pub fn stamp(self, query: &str) -> Self {
-        Self { stamp: Some(query.into()), ..self }
+        Self {
+            stamp: Some(query.into()),
+            ..self
+        }
     }
 
     pub fn example(mut self, lua: &str) -> Self {
@@ -329,15 +410,24 @@ impl CommandSpec {
     }
 
     pub fn internal(self) -> Self {
-        Self { internal: true, ..self }
+        Self {
+            internal: true,
+            ..self
+        }
     }
 
     pub fn version(self, version: u32) -> Self {
-        Self { version: Some(version), ..self }
+        Self {
+            version: Some(version),
+            ..self
+        }
     }
 
     pub fn migrate(self, step: &str) -> Self {
-        Self { migrate: Some(step.into()), ..self }
+        Self {
+            migrate: Some(step.into()),
+            ..self
+        }
     }
 
     pub fn has_effect(&self, effect: Effect) -> bool {

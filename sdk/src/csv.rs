@@ -8,12 +8,20 @@ pub fn csv_text(rows: impl IntoIterator<Item = Vec<String>>) -> String {
             return text.clone();
         }
         let is_risky = text.starts_with(['\t', '\r'])
-            || text.trim_start().starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
+            || text
+                .trim_start()
+                .starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
         match is_risky || text.contains([',', ';', '"', '\t', '\n', '\r']) {
-            true => format!("\"{}{}\"", if is_risky { "'" } else { "" }, text.replace('"', "\"\"")),
+            true => format!(
+                "\"{}{}\"",
+                if is_risky { "'" } else { "" },
+                text.replace('"', "\"\"")
+            ),
             false => text.clone(),
         }
     };
-    let lines = rows.into_iter().map(|row| Vec::from_iter(row.iter().map(cell)).join(",") + "\n");
+    let lines = rows
+        .into_iter()
+        .map(|row| Vec::from_iter(row.iter().map(cell)).join(",") + "\n");
     ["\u{FEFF}".to_owned()].into_iter().chain(lines).collect()
 }

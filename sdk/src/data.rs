@@ -4,7 +4,8 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    CommandSpec, Host, Id, Kind, Map, ParamSpec, ParamType, Plugin, Result, Value, args, ensure, from_value, to_value,
+    CommandSpec, Host, Id, Kind, Map, ParamSpec, ParamType, Plugin, Result, Value, args, ensure,
+    from_value, to_value,
 };
 
 pub trait Stored: Serialize + DeserializeOwned + 'static {
@@ -37,7 +38,12 @@ struct Versioned {
 
 impl Versioned {
     fn typed<T: Stored>(self) -> Result<T> {
-        let Self { kind, version, fields, .. } = self;
+        let Self {
+            kind,
+            version,
+            fields,
+            ..
+        } = self;
         ensure!(kind == T::KIND, "expected {}, not {kind}", T::KIND);
         ensure!(
             version <= T::VERSION,
@@ -52,12 +58,26 @@ impl Plugin {
     /// Declares a kind of element.
     pub fn data<T: Stored>(&mut self) {
         let migrate = format!("{}_migrate", T::KIND);
-        let spec = CommandSpec::new(&migrate, Kind::Step, "", "Gives stored fields the form of the next version.")
-            .param(ParamSpec::new("version", ParamType::Integer, "The version that they have."))
-            .param(ParamSpec::new("fields", ParamType::Any, "The fields."))
-            .internal();
-        self.command(spec, |_, old: Versioned| T::migrate(old.version, old.fields));
-        let fields: Map = T::FIELDS.iter().map(|&(name, type_name)| (name.into(), type_name.into())).collect();
+        let spec = CommandSpec::new(
+            &migrate,
+            Kind::Step,
+            "",
+            "Gives stored fields the form of the next version.",
+        )
+        .param(ParamSpec::new(
+            "version",
+            ParamType::Integer,
+            "The version that they have.",
+        ))
+        .param(ParamSpec::new("fields", ParamType::Any, "The fields."))
+        .internal();
+        self.command(spec, |_, old: Versioned| {
+            T::migrate(old.version, old.fields)
+        });
+        let fields: Map = T::FIELDS
+            .iter()
+            .map(|&(name, type_name)| (name.into(), type_name.into()))
+            .collect();
         let declaration = args! {
             name: T::KIND,
             version: T::VERSION,
@@ -73,17 +93,25 @@ impl Plugin {
 impl Host {
     /// Stores a new element, which is removed when its owner is.
     pub fn add<T: Stored>(&self, owner: Option<Id>, data: &T) -> Result<Id> {
-        self.call("data.add", args! { kind: T::KIND, owner: owner, fields: to_value(data)? })
+        self.call(
+            "data.add",
+            args! { kind: T::KIND, owner: owner, fields: to_value(data)? },
+        )
     }
 
     pub fn get<T: Stored>(&self, element: Id) -> Result<T> {
-        self.call::<Versioned>("data.get", args! { element: element })?.typed()
+        self.call::<Versioned>("data.get", args! { element: element })?
+            .typed()
     }
 
     /// The elements of the kind that one element owns, oldest first.
     pub fn owned<T: Stored>(&self, owner: Id) -> Result<Vec<(Id, T)>> {
-        let found: Vec<Versioned> = self.call("data.owned", args! { owner: owner, kind: T::KIND })?;
-        found.into_iter().map(|one| Ok((one.element.unwrap_or(owner), one.typed()?))).collect()
+        let found: Vec<Versioned> =
+            self.call("data.owned", args! { owner: owner, kind: T::KIND })?;
+        found
+            .into_iter()
+            .map(|one| Ok((one.element.unwrap_or(owner), one.typed()?)))
+            .collect()
     }
 
     /// A number that changes whenever those do. It costs the same however many they are, so it can key a cache.
@@ -92,12 +120,18 @@ impl Host {
     }
 
     pub fn set<T: Stored>(&self, element: Id, data: &T) -> Result<()> {
-        self.call("data.update", args! { element: element, fields: to_value(data)?, replace: true })
+        self.call(
+            "data.update",
+            args! { element: element, fields: to_value(data)?, replace: true },
+        )
     }
 
     /// Every element of the kind, oldest first.
     pub fn all<T: Stored>(&self) -> Result<Vec<(Id, T)>> {
         let elements: Vec<Id> = self.call("data.list", args! { kind: T::KIND })?;
-        elements.into_iter().map(|element| Ok((element, self.get(element)?))).collect()
+        elements
+            .into_iter()
+            .map(|element| Ok((element, self.get(element)?)))
+            .collect()
     }
 }

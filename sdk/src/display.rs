@@ -21,7 +21,10 @@ impl TryFrom<String> for Color {
     type Error = Error;
 
     fn try_from(text: String) -> Result<Self> {
-        let digits = text.trim().strip_prefix('#').filter(|digits| digits.bytes().all(|byte| byte.is_ascii_hexdigit()));
+        let digits = text
+            .trim()
+            .strip_prefix('#')
+            .filter(|digits| digits.bytes().all(|byte| byte.is_ascii_hexdigit()));
         match digits.map(|digits| (digits.len(), u32::from_str_radix(digits, 16))) {
             Some((6, Ok(opaque))) => Ok(Self((opaque << 8 | 0xFF).to_be_bytes())),
             Some((8, Ok(all))) => Ok(Self(all.to_be_bytes())),
@@ -98,8 +101,15 @@ pub struct Mark {
 
 impl Mark {
     fn of(mark_type: MarkType, points: impl IntoIterator<Item = DVec3>) -> Self {
-        let points = points.into_iter().flat_map(|point| point.to_array()).collect();
-        Self { mark_type, points, ..Self::default() }
+        let points = points
+            .into_iter()
+            .flat_map(|point| point.to_array())
+            .collect();
+        Self {
+            mark_type,
+            points,
+            ..Self::default()
+        }
     }
 
     pub fn polyline(points: impl IntoIterator<Item = DVec3>) -> Self {
@@ -115,50 +125,94 @@ impl Mark {
     }
 
     pub fn triangles(points: Floats, triangles: Indices) -> Self {
-        Self { mark_type: MarkType::Triangles, points, triangles, ..Self::default() }
+        Self {
+            mark_type: MarkType::Triangles,
+            points,
+            triangles,
+            ..Self::default()
+        }
     }
 
     pub fn shape(shape: ShapeHandle) -> Self {
-        Self { mark_type: MarkType::Shape, shape: Some(shape), ..Self::default() }
+        Self {
+            mark_type: MarkType::Shape,
+            shape: Some(shape),
+            ..Self::default()
+        }
     }
 
     pub fn label(at: DVec3, text: &str) -> Self {
-        Self { text: text.into(), ..Self::of(MarkType::Label, [at]) }
+        Self {
+            text: text.into(),
+            ..Self::of(MarkType::Label, [at])
+        }
     }
 
     pub fn texts(texts: Vec<Text>) -> Self {
-        Self { mark_type: MarkType::Texts, texts, ..Self::default() }
+        Self {
+            mark_type: MarkType::Texts,
+            texts,
+            ..Self::default()
+        }
     }
 
     pub fn legend(lines: &[String], colors: Vec<Color>) -> Self {
-        Self { mark_type: MarkType::Legend, text: lines.join("\n"), colors, ..Self::default() }
+        Self {
+            mark_type: MarkType::Legend,
+            text: lines.join("\n"),
+            colors,
+            ..Self::default()
+        }
     }
 
     pub fn image(width: u32, pixels: Vec<u8>) -> Self {
-        Self { mark_type: MarkType::Image, width: Some(width.into()), pixels: Some(Bytes(pixels)), ..Self::default() }
+        Self {
+            mark_type: MarkType::Image,
+            width: Some(width.into()),
+            pixels: Some(Bytes(pixels)),
+            ..Self::default()
+        }
     }
 
     pub fn cut(body: Id, at: DVec3, normal: DVec3) -> Self {
-        Self { body: Some(body), ..Self::of(MarkType::Cut, [at, normal]) }
+        Self {
+            body: Some(body),
+            ..Self::of(MarkType::Cut, [at, normal])
+        }
     }
 
     pub fn dashed_behind(self) -> Self {
-        Self { dashed_behind: true, ..self }
+        Self {
+            dashed_behind: true,
+            ..self
+        }
     }
 
     pub fn alone(self) -> Self {
-        Self { alone: true, ..self }
+        Self {
+            alone: true,
+            ..self
+        }
     }
 
     pub fn color(self, color: Color) -> Self {
-        Self { color: Some(color), ..self }
+        Self {
+            color: Some(color),
+            ..self
+        }
     }
 
     pub fn width(self, width: f64) -> Self {
-        Self { width: Some(width), ..self }
+        Self {
+            width: Some(width),
+            ..self
+        }
     }
 
     pub fn on_top(self) -> Self {
-        Self { on_top: true, ..self }
+        Self {
+            on_top: true,
+            ..self
+        }
     }
 }

@@ -44,7 +44,11 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 impl Error {
     pub fn new(message: impl Display) -> Self {
         let message = message.to_string();
-        Self(Box::new(Parts { cause: message.clone(), message, ..Parts::default() }))
+        Self(Box::new(Parts {
+            cause: message.clone(),
+            message,
+            ..Parts::default()
+        }))
     }
 
     pub fn with_kind(mut self, kind: ErrorKind) -> Self {
@@ -54,7 +58,11 @@ impl Error {
 
     /// The same, unless it has a kind already.
     pub fn or_kind(self, kind: ErrorKind) -> Self {
-        if self.kind() == ErrorKind::Other { self.with_kind(kind) } else { self }
+        if self.kind() == ErrorKind::Other {
+            self.with_kind(kind)
+        } else {
+            self
+        }
     }
 
     #[doc(hidden)]
@@ -73,9 +81,19 @@ impl Error {
 
     /// Leaves out the first subject if it is this one, such as a command that the user did not call.
     pub fn without_subject(mut self, subject: &str) -> Self {
-        while self.0.subjects.first().is_some_and(|first| first == subject) {
+        while self
+            .0
+            .subjects
+            .first()
+            .is_some_and(|first| first == subject)
+        {
             self.0.subjects.remove(0);
-            self.0.message = self.0.message.get(subject.len() + ": ".len()..).unwrap_or_default().into();
+            self.0.message = self
+                .0
+                .message
+                .get(subject.len() + ": ".len()..)
+                .unwrap_or_default()
+                .into();
         }
         self
     }
@@ -183,11 +201,20 @@ mod tests {
         let radius = -2;
         let cause = error!("must be greater than 0, not {radius}").with_kind(ErrorKind::Argument);
         let error = cause.about("radius").about("solid.sphere");
-        assert_eq!(error.message(), "solid.sphere: radius: must be greater than 0, not -2");
+        assert_eq!(
+            error.message(),
+            "solid.sphere: radius: must be greater than 0, not -2"
+        );
         assert_eq!(error.subjects(), ["solid.sphere", "radius"]);
         assert_eq!(error.key(), Some("must be greater than 0, not {radius}"));
-        assert_eq!(error.clone().or_kind(ErrorKind::Io).kind(), ErrorKind::Argument);
+        assert_eq!(
+            error.clone().or_kind(ErrorKind::Io).kind(),
+            ErrorKind::Argument
+        );
         assert_eq!(error.clone().without_subject("radius"), error);
-        assert_eq!(error.without_subject("solid.sphere").message(), "radius: must be greater than 0, not -2");
+        assert_eq!(
+            error.without_subject("solid.sphere").message(),
+            "radius: must be greater than 0, not -2"
+        );
     }
 }

@@ -19,8 +19,16 @@ pub struct Plane {
 impl Plane {
     /// With the origin nearest the model's, and x level, as the view shows it from the side of the normal.
     pub fn through(point: DVec3, normal: DVec3) -> Self {
-        let x = if normal.truncate().length() < 1e-9 { DVec3::X } else { DVec3::Z.cross(normal).normalize() };
-        Self { origin: normal * point.dot(normal), x, normal }
+        let x = if normal.truncate().length() < 1e-9 {
+            DVec3::X
+        } else {
+            DVec3::Z.cross(normal).normalize()
+        };
+        Self {
+            origin: normal * point.dot(normal),
+            x,
+            normal,
+        }
     }
 
     pub fn to_space(self, point: DVec2) -> DVec3 {
@@ -29,7 +37,10 @@ impl Plane {
 
     /// Along the normal.
     pub fn project(self, point: DVec3) -> DVec2 {
-        DVec2::new((point - self.origin).dot(self.x), (point - self.origin).dot(self.normal.cross(self.x)))
+        DVec2::new(
+            (point - self.origin).dot(self.x),
+            (point - self.origin).dot(self.normal.cross(self.x)),
+        )
     }
 }
 
@@ -131,7 +142,10 @@ impl Host {
     }
 
     pub fn surface_at(&self, face: impl Into<Value>, uv: DVec2) -> Result<SurfacePoint> {
-        self.call("geometry.evaluate", args! { of: face.into(), u: uv.x, v: uv.y })
+        self.call(
+            "geometry.evaluate",
+            args! { of: face.into(), u: uv.x, v: uv.y },
+        )
     }
 
     pub fn length(&self, curves: impl Into<Value>) -> Result<f64> {
@@ -148,40 +162,75 @@ impl Host {
     }
 
     pub fn distance(&self, from: impl Into<Value>, to: impl Into<Value>) -> Result<Gap> {
-        self.call("geometry.distance", args! { from: from.into(), to: to.into() })
+        self.call(
+            "geometry.distance",
+            args! { from: from.into(), to: to.into() },
+        )
     }
 
     pub fn intersect(&self, of: impl Into<Value>, with: impl Into<Value>) -> Result<Meeting> {
-        self.call("geometry.intersect", args! { of: of.into(), with: with.into() })
+        self.call(
+            "geometry.intersect",
+            args! { of: of.into(), with: with.into() },
+        )
     }
 
     /// Along a direction, both ways; or with none, along the normals of the faces.
-    pub fn project(&self, of: impl Into<Value>, onto: impl Into<Value>, along: Option<DVec3>) -> Result<Meeting> {
-        self.call("geometry.project", args! { of: of.into(), onto: onto.into(), along: along })
+    pub fn project(
+        &self,
+        of: impl Into<Value>,
+        onto: impl Into<Value>,
+        along: Option<DVec3>,
+    ) -> Result<Meeting> {
+        self.call(
+            "geometry.project",
+            args! { of: of.into(), onto: onto.into(), along: along },
+        )
     }
 
     /// Outward; or for an open curve, to the right of its course as seen from `normal`.
-    pub fn offset(&self, of: impl Into<Value>, distance: f64, normal: Option<DVec3>) -> Result<ShapeHandle> {
-        self.call("geometry.offset", args! { of: of.into(), distance: distance, normal: normal })
+    pub fn offset(
+        &self,
+        of: impl Into<Value>,
+        distance: f64,
+        normal: Option<DVec3>,
+    ) -> Result<ShapeHandle> {
+        self.call(
+            "geometry.offset",
+            args! { of: of.into(), distance: distance, normal: normal },
+        )
     }
 
     pub fn mesh(&self, of: impl Into<Value>, tolerance: f64) -> Result<Mesh> {
-        self.call("geometry.mesh", args! { of: of.into(), tolerance: tolerance })
+        self.call(
+            "geometry.mesh",
+            args! { of: of.into(), tolerance: tolerance },
+        )
     }
 
     /// One for each body that has faces, where it stands.
     pub fn meshes(&self, of: &[Id], tolerance: f64) -> Result<Vec<Mesh>> {
-        self.call("geometry.meshes", args! { of: of.to_vec(), tolerance: tolerance })
+        self.call(
+            "geometry.meshes",
+            args! { of: of.to_vec(), tolerance: tolerance },
+        )
     }
 
-    pub fn sample(&self, face: impl Into<Value>, uv: impl IntoIterator<Item = DVec2>) -> Result<Samples> {
+    pub fn sample(
+        &self,
+        face: impl Into<Value>,
+        uv: impl IntoIterator<Item = DVec2>,
+    ) -> Result<Samples> {
         let uv: Floats = uv.into_iter().flat_map(|own| own.to_array()).collect();
         self.call("geometry.sample", args! { of: face.into(), uv: uv })
     }
 
     /// The transform may move, turn, mirror, and scale evenly.
     pub fn transformed(&self, shape: ShapeHandle, transform: DAffine3) -> Result<ShapeHandle> {
-        self.call("shape.transform", args! { shape: shape, matrix: transform.to_cols_array() })
+        self.call(
+            "shape.transform",
+            args! { shape: shape, matrix: transform.to_cols_array() },
+        )
     }
 }
 
@@ -227,13 +276,18 @@ impl Floats {
 impl Indices {
     /// Read as the corners of triangles, and counted from 0.
     pub fn corners(&self) -> impl ExactSizeIterator<Item = [u32; 3]> + Clone {
-        self.as_chunks().0.iter().map(|triangle| triangle.map(|corner: u32| corner.wrapping_sub(1)))
+        self.as_chunks()
+            .0
+            .iter()
+            .map(|triangle| triangle.map(|corner: u32| corner.wrapping_sub(1)))
     }
 }
 
 impl Mesh {
     /// The three points of each triangle, in a mesh that the host has made.
     pub fn facets(&self) -> impl ExactSizeIterator<Item = [DVec3; 3]> {
-        self.triangles.corners().map(|own| own.map(|corner| self.points.as_chunks().0[corner as usize].into()))
+        self.triangles
+            .corners()
+            .map(|own| own.map(|corner| self.points.as_chunks().0[corner as usize].into()))
     }
 }

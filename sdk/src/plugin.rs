@@ -31,7 +31,10 @@ impl Plugin {
         spec: CommandSpec,
         run: fn(&Host, A) -> Result<R>,
     ) {
-        self.handlers.insert(spec.id.clone(), Box::new(move |host, args| to_value(&run(host, from_value(args)?)?)));
+        self.handlers.insert(
+            spec.id.clone(),
+            Box::new(move |host, args| to_value(&run(host, from_value(args)?)?)),
+        );
         self.description.commands.push(spec);
     }
 
@@ -68,11 +71,12 @@ macro_rules! export_plugin {
             struct This;
             impl $crate::abi::Exported for This {
                 fn plugin() -> &'static $crate::Plugin {
-                    static PLUGIN: ::std::sync::LazyLock<$crate::Plugin> = ::std::sync::LazyLock::new(|| {
-                        let mut plugin = $crate::Plugin::default();
-                        $register(&mut plugin);
-                        plugin
-                    });
+                    static PLUGIN: ::std::sync::LazyLock<$crate::Plugin> =
+                        ::std::sync::LazyLock::new(|| {
+                            let mut plugin = $crate::Plugin::default();
+                            $register(&mut plugin);
+                            plugin
+                        });
                     &PLUGIN
                 }
             }
@@ -81,7 +85,10 @@ macro_rules! export_plugin {
             #[unsafe(export_name = concat!("keryx_open_", stringify!($name)))]
             static ENTRY: $crate::abi::Entry = $crate::abi::Entry::new::<This>();
 
-            $crate::abi::Linked { manifest: &SECTION, entry: &ENTRY }
+            $crate::abi::Linked {
+                manifest: &SECTION,
+                entry: &ENTRY,
+            }
         };
     };
 }

@@ -126,16 +126,29 @@ pub struct Reply {
 
 impl Reply {
     pub fn new(guidance: &str) -> Self {
-        Self { guidance: guidance.into(), ..Self::default() }
+        Self {
+            guidance: guidance.into(),
+            ..Self::default()
+        }
     }
 
     /// Closes the tool by calling a command.
     pub fn finish(command: &str, args: Value) -> Self {
-        Self { call: Some(Call { command: command.into(), args }), done: true, ..Self::default() }
+        Self {
+            call: Some(Call {
+                command: command.into(),
+                args,
+            }),
+            done: true,
+            ..Self::default()
+        }
     }
 
     pub fn state(self, state: impl Into<Value>) -> Self {
-        Self { state: state.into(), ..self }
+        Self {
+            state: state.into(),
+            ..self
+        }
     }
 
     pub fn mark(mut self, mark: Mark) -> Self {

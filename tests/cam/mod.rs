@@ -44,7 +44,10 @@ fn from_part(point: DVec3) -> f64 {
     ));
     let beyond = dvec2(point.truncate().distance(ISLAND) - 2.0, point.z + 9.0);
     let island = beyond.max(DVec2::ZERO).length() + beyond.max_element().min(0.0);
-    plate.min(point.distance(DOME) - 8.0).min(from_box(point, [38.0, 27.0, -9.0], [54.0, 35.0, -2.0])).min(island)
+    plate
+        .min(point.distance(DOME) - 8.0)
+        .min(from_box(point, [38.0, 27.0, -9.0], [54.0, 35.0, -2.0]))
+        .min(island)
 }
 
 struct Cut {
@@ -68,13 +71,22 @@ fn cut_and_warnings(tools: &[Mill], operations: &str, post: &str) -> (Cut, Strin
         0.0 => format!("local T{number} = mill({number}, {}, {})\n", 2.0 * own.radius, own.corner),
         lean => format!("local T{number} = {{ number = {number}, shape = 'tapered', diameter = {}, corner = {}, angle = {lean} }}\n", 2.0 * own.radius, own.corner),
     }));
-    sandbox
-        .write("job.lua", format!("{PART}{names}{operations}\ncad.cam.post{{ job = job, path = 'part.nc', {post} }}"));
+    sandbox.write(
+        "job.lua",
+        format!("{PART}{names}{operations}\ncad.cam.post{{ job = job, path = 'part.nc', {post} }}"),
+    );
     let [_, warnings] = sandbox.both(&["run", "job.lua"]);
-    let (text, mut field) = (sandbox.read("part.nc"), Field::new([-1.0, -1.0], [65.0, 41.0], 1.0));
+    let (text, mut field) = (
+        sandbox.read("part.nc"),
+        Field::new([-1.0, -1.0], [65.0, 41.0], 1.0),
+    );
     let blocks = machine::read(&text);
     field.cut(&blocks, tools);
-    let cut = Cut { field, blocks, text };
+    let cut = Cut {
+        field,
+        blocks,
+        text,
+    };
     let deepest = cut.left(|_| true)[0];
     assert!(deepest > -0.012, "it gouges by {deepest}");
     (cut, warnings)
@@ -89,7 +101,12 @@ impl Cut {
     /// The least and the most that stands on the part in an area.
     #[track_caller]
     fn left(&self, is_within: impl Fn(DVec2) -> bool) -> [f64; 2] {
-        let all = Vec::from_iter(self.field.points().filter(|own| is_within(own.truncate())).map(from_part));
+        let all = Vec::from_iter(
+            self.field
+                .points()
+                .filter(|own| is_within(own.truncate()))
+                .map(from_part),
+        );
         assert!(all.len() > 8, "the area is empty");
         [f64::min, f64::max].map(|most| all.iter().copied().reduce(most).unwrap())
     }
@@ -100,7 +117,9 @@ impl Cut {
         assert!(
             found[0] >= least && found[1] <= most,
             "{found:?} is left, not from {least} to {most}, at {:?}",
-            self.field.points().find(|&own| found.contains(&from_part(own)))
+            self.field
+                .points()
+                .find(|&own| found.contains(&from_part(own)))
         );
     }
 

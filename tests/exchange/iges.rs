@@ -9,7 +9,8 @@ use crate::support::{Sandbox, assert_has};
 #[derive(Default, Clone)]
 pub struct File(Vec<Vec<u8>>);
 
-const GLOBAL: &str = ",,1Ha,1Ha,1Ha,1Ha,32,38,6,308,15,1Ha,1.,2,2HMM,1,1.,|13H950101.000000,0.01,100.;";
+const GLOBAL: &str =
+    ",,1Ha,1Ha,1Ha,1Ha,32,38,6,308,15,1Ha,1.,2,2HMM,1,1.,|13H950101.000000,0.01,100.;";
 
 impl File {
     /// Returns its pointer.
@@ -19,7 +20,12 @@ impl File {
     }
 
     fn of(entities: &[&str]) -> Self {
-        Self(entities.iter().map(|entity| entity.as_bytes().into()).collect())
+        Self(
+            entities
+                .iter()
+                .map(|entity| entity.as_bytes().into())
+                .collect(),
+        )
     }
 
     fn with_global(&self, global: &str) -> Vec<u8> {
@@ -27,31 +33,60 @@ impl File {
         for (at, entity) in self.0.iter().enumerate() {
             let start = entity.iter().position(|&byte| byte == b',').unwrap();
             let head = str::from_utf8(&entity[..start]).unwrap();
-            let get = |key: &str| head.split(' ').find_map(|word| word.strip_prefix(key)).unwrap_or("0");
+            let get = |key: &str| {
+                head.split(' ')
+                    .find_map(|word| word.strip_prefix(key))
+                    .unwrap_or("0")
+            };
             let (kind, first) = (head.rsplit(' ').next().unwrap(), parameters.len() + 1);
             let mut rows = vec![kind.as_bytes().to_vec()];
-            for field in [&entity[start..], b";"].concat().split_inclusive(|&byte| byte == b',') {
+            for field in [&entity[start..], b";"]
+                .concat()
+                .split_inclusive(|&byte| byte == b',')
+            {
                 // A bar stands for the end of a line.
                 for (piece, part) in field.split(|&byte| byte == b'|').enumerate() {
-                    rows.extend((piece > 0 || rows.last().unwrap().len() + part.len() > 64).then(Vec::new));
+                    rows.extend(
+                        (piece > 0 || rows.last().unwrap().len() + part.len() > 64).then(Vec::new),
+                    );
                     rows.last_mut().unwrap().extend(part);
                 }
             }
-            let (level, view, matrix, status) = (get("level="), get("view="), get("matrix="), get("status="));
+            let (level, view, matrix, status) =
+                (get("level="), get("view="), get("matrix="), get("status="));
             directory.push(
-                format!("{kind:>8}{first:8}{:8}{:8}{level:>8}{view:>8}{matrix:>8}{:8}{status:0>8}", 0, 0, 0)
-                    .into_bytes(),
+                format!(
+                    "{kind:>8}{first:8}{:8}{:8}{level:>8}{view:>8}{matrix:>8}{:8}{status:0>8}",
+                    0, 0, 0
+                )
+                .into_bytes(),
             );
-            directory
-                .push(format!("{kind:>8}{:8}{:>8}{:8}{:>8}", 0, get("color="), rows.len(), get("form=")).into_bytes());
+            directory.push(
+                format!(
+                    "{kind:>8}{:8}{:>8}{:8}{:>8}",
+                    0,
+                    get("color="),
+                    rows.len(),
+                    get("form=")
+                )
+                .into_bytes(),
+            );
             for mut row in rows {
                 row.resize(64, b' ');
                 parameters.push([row, format!("{:8}", 2 * at + 1).into()].concat());
             }
         }
-        let global = global.split('|').flat_map(|piece| piece.as_bytes().chunks(72)).map(Vec::from).collect();
+        let global = global
+            .split('|')
+            .flat_map(|piece| piece.as_bytes().chunks(72))
+            .map(Vec::from)
+            .collect();
         let mut bytes = Vec::new();
-        for (letter, rows) in "SGDPT".chars().zip([vec![vec![]], global, directory, parameters, vec![vec![]]]) {
+        for (letter, rows) in
+            "SGDPT"
+                .chars()
+                .zip([vec![vec![]], global, directory, parameters, vec![vec![]]])
+        {
             for (number, mut row) in (1..).zip(rows) {
                 row.resize(72, b' ');
                 bytes.extend([row, format!("{letter}{number:7}\n").into()].concat());
@@ -87,14 +122,27 @@ impl File {
             .windows(2)
             .map(|ends| self.add(format!("status=10000 110,{}", joined(ends.as_flattened()))))
             .collect();
-        let curve = self.add(format!("status=10000 102,{},{}", lines.len(), joined(&lines)));
+        let curve = self.add(format!(
+            "status=10000 102,{},{}",
+            lines.len(),
+            joined(&lines)
+        ));
         self.add(format!("status=10000 142,0,{surface},0,{curve},2"))
     }
 
     /// A square of 10 on a plane of 30, whose loop ends `gap` short and lies at some height.
     fn face(&mut self, gap: f64, z: f64) -> usize {
         let surface = self.patch("10000", PLANE);
-        let border = self.border(surface, &[[0., 0., z], [10., 0., z], [10., 10., z], [0., 10., z], [0., gap, z]]);
+        let border = self.border(
+            surface,
+            &[
+                [0., 0., z],
+                [10., 0., z],
+                [10., 10., z],
+                [0., 10., z],
+                [0., gap, z],
+            ],
+        );
         self.add(format!("144,{surface},1,0,{border}"))
     }
 
@@ -107,17 +155,33 @@ impl File {
                 [point[0] + x, point[1], point[2]]
             })
         };
-        [(0, 0.), (0, 10.), (1, 0.), (1, 10.), (2, 0.), (2, 10. + lift)]
-            .map(|(axis, height)| self.patch("0", side(axis, height)))
-            .into()
+        [
+            (0, 0.),
+            (0, 10.),
+            (1, 0.),
+            (1, 10.),
+            (2, 0.),
+            (2, 10. + lift),
+        ]
+        .map(|(axis, height)| self.patch("0", side(axis, height)))
+        .into()
     }
 }
 
-const PLANE: [[f64; 3]; 4] = [[-10., -10., 0.], [20., -10., 0.], [-10., 20., 0.], [20., 20., 0.]];
+const PLANE: [[f64; 3]; 4] = [
+    [-10., -10., 0.],
+    [20., -10., 0.],
+    [-10., 20., 0.],
+    [20., 20., 0.],
+];
 const LINE: &str = "110,0,0,0,30,40,0";
 
 fn joined<T: ToString>(numbers: &[T]) -> String {
-    numbers.iter().map(T::to_string).collect::<Vec<_>>().join(",")
+    numbers
+        .iter()
+        .map(T::to_string)
+        .collect::<Vec<_>>()
+        .join(",")
 }
 
 fn face(gap: f64, z: f64) -> File {
@@ -127,7 +191,11 @@ fn face(gap: f64, z: f64) -> File {
 }
 
 fn note(font: u32, text: &[u8]) -> Vec<u8> {
-    [format!("212,1,2,10,5,{font},1.57,0,0,0,0,0,0,{}H", text.len()).as_bytes(), text].concat()
+    [
+        format!("212,1,2,10,5,{font},1.57,0,0,0,0,0,0,{}H", text.len()).as_bytes(),
+        text,
+    ]
+    .concat()
 }
 
 /// Something of each kind, for mutating.
@@ -157,18 +225,33 @@ fn curves_have_their_closed_form_lengths() {
         (&["form=3 104,1,0,0,0,-1,0,0,-2,4,2,4"], parabola),
         (&["form=63 106,1,3,0,0,0,3,0,3,4"], 12.0),
         (&["112,3,0,3,1,0,4,-2,1,0,0,4,-4,1,0,0,0,0,0"], parabola),
-        (&["126,2,1,0,0,1,0,0,0,1,2,2,1,1,1,0,0,0,8,0,0,8,6,0,0.5,1.5"], 7.0),
-        (&["124,2,0,0,5,0,2,0,0,0,0,2,0", "status=10000 110,0,0,0,3,4,0", "matrix=1 102,1,3"], 10.0),
+        (
+            &["126,2,1,0,0,1,0,0,0,1,2,2,1,1,1,0,0,0,8,0,0,8,6,0,0.5,1.5"],
+            7.0,
+        ),
+        (
+            &[
+                "124,2,0,0,5,0,2,0,0,0,0,2,0",
+                "status=10000 110,0,0,0,3,4,0",
+                "matrix=1 102,1,3",
+            ],
+            10.0,
+        ),
     ];
     for (entities, length) in cases {
-        File::of(entities).info().is("length", &[length]).lists("warnings", &[]);
+        File::of(entities)
+            .info()
+            .is("length", &[length])
+            .lists("warnings", &[]);
     }
 }
 
 #[test]
 fn an_open_loop_is_closed_within_ten_times_the_tolerance() {
     let closed = face(0.08, 0.0).info();
-    closed.lists("layers", &[]).warns("its loop is open by 0.08 mm; it was closed");
+    closed
+        .lists("layers", &[])
+        .warns("its loop is open by 0.08 mm; it was closed");
     assert!((closed.0["area"].as_f64().unwrap() - 100.0).abs() < 0.5 && closed.0["valid"] == true);
     face(0.2, 0.0)
         .info()
@@ -176,22 +259,45 @@ fn an_open_loop_is_closed_within_ten_times_the_tolerance() {
         .is("area", &[900.0])
         .is("length", &[39.8])
         .warns("open by 0.2 mm");
-    Info::of("a.igs", face(0.2, 0.0).bytes(), &["--repair-tolerance", "0.03"]).lists("layers", &[]);
+    Info::of(
+        "a.igs",
+        face(0.2, 0.0).bytes(),
+        &["--repair-tolerance", "0.03"],
+    )
+    .lists("layers", &[]);
 }
 
 #[test]
 fn a_loop_is_put_on_its_surface_within_ten_times_the_tolerance() {
-    face(0.0, 0.05).info().is("area", &[100.0]).warns("0.05 mm off its surface; it was put on it");
-    face(0.0, 1.0).info().lists("layers", &["Unrepaired"]).is("length", &[40.0]).warns("line 28: type 144: unrepaired");
+    face(0.0, 0.05)
+        .info()
+        .is("area", &[100.0])
+        .warns("0.05 mm off its surface; it was put on it");
+    face(0.0, 1.0)
+        .info()
+        .lists("layers", &["Unrepaired"])
+        .is("length", &[40.0])
+        .warns("line 28: type 144: unrepaired");
 }
 
 #[test]
 fn a_face_with_a_hole_may_lack_the_field_for_its_outer_loop() {
     let mut file = File::default();
     let surface = file.patch("10000", PLANE);
-    let hole = file.border(surface, &[[0., 0., 0.], [0., 10., 0.], [10., 10., 0.], [10., 0., 0.], [0., 0., 0.]]);
+    let hole = file.border(
+        surface,
+        &[
+            [0., 0., 0.],
+            [0., 10., 0.],
+            [10., 10., 0.],
+            [10., 0., 0.],
+            [0., 0., 0.],
+        ],
+    );
     file.add(format!("144,{surface},0,1,{hole}"));
-    file.info().is("area", &[800.0]).warns("lacked the field for its outer loop");
+    file.info()
+        .is("area", &[800.0])
+        .warns("lacked the field for its outer loop");
 }
 
 #[test]
@@ -202,10 +308,22 @@ fn leaders_and_witness_lines_that_break_the_rules_are_drawn_as_they_were_meant()
         file.add(format!("202,{text},0,0,0,0,10,{first},{second}"));
         file.info()
     };
-    angle(1, 3).is("min", &[0.0, 0.0]).is("max", &[10.0, 10.0]).lists("warnings", &[]);
-    angle(3, 1).is("min", &[0.0, 0.0]).is("max", &[10.0, 10.0]).warns("ran the wrong way round");
-    File::of(&["form=40 106,1,3,0,0,0,0,1,0,9"]).info().is("min", &[0.0, 1.0]).lists("warnings", &[]);
-    File::of(&["form=40 106,1,2,0,0,1,0,9"]).info().is("size", &[0.0, 8.0]).warns("drawn in pairs");
+    angle(1, 3)
+        .is("min", &[0.0, 0.0])
+        .is("max", &[10.0, 10.0])
+        .lists("warnings", &[]);
+    angle(3, 1)
+        .is("min", &[0.0, 0.0])
+        .is("max", &[10.0, 10.0])
+        .warns("ran the wrong way round");
+    File::of(&["form=40 106,1,3,0,0,0,0,1,0,9"])
+        .info()
+        .is("min", &[0.0, 1.0])
+        .lists("warnings", &[]);
+    File::of(&["form=40 106,1,2,0,0,1,0,9"])
+        .info()
+        .is("size", &[0.0, 8.0])
+        .warns("drawn in pairs");
 }
 
 #[test]
@@ -218,9 +336,13 @@ fn kanji_are_read_in_their_font_and_in_each_encoding() {
         (1, "表面粗さ".as_bytes()),
     ];
     for (font, text) in texts {
-        File(vec![note(font, text)]).info().lists("texts", &["表面粗さ"]);
+        File(vec![note(font, text)])
+            .info()
+            .lists("texts", &["表面粗さ"]);
     }
-    File(vec![note(1, b"a,b;c")]).info().lists("texts", &["a,b;c"]);
+    File(vec![note(1, b"a,b;c")])
+        .info()
+        .lists("texts", &["a,b;c"]);
 }
 
 #[test]
@@ -243,39 +365,61 @@ fn a_field_that_is_no_number_costs_only_its_entity() {
             .warns("line 9: type 110: skipped")
             .warns(word);
         let spline = format!("126,1,1,0,0,1,0,0,0,1,1,1,1,0,0,0,3,4,0,0,{word},{word},0,0");
-        File::of(&[&spline]).info().is("length", &[5.0]).warns("was not needed");
+        File::of(&[&spline])
+            .info()
+            .is("length", &[5.0])
+            .warns("was not needed");
     }
     let mut file = face(0.0, 0.0);
     file.0[1] = b"status=10000 110,0,0,0,*****,0,0".into();
     file.face(0.0, 0.0);
-    file.info().lists("layers", &["Unrepaired"]).is("area", &[1000.0]).is("length", &[30.0]);
+    file.info()
+        .lists("layers", &["Unrepaired"])
+        .is("area", &[1000.0])
+        .is("length", &[30.0]);
 }
 
 #[test]
 fn broken_sequence_numbers_are_made_anew() {
     let text = face(0.0, 0.0).text();
     let renumbered = |number: &dyn Fn(usize) -> String| {
-        String::from_iter(text.lines().enumerate().map(|(at, row)| format!("{}{:>7}\n", &row[..73], number(at))))
+        String::from_iter(
+            text.lines()
+                .enumerate()
+                .map(|(at, row)| format!("{}{:>7}\n", &row[..73], number(at))),
+        )
     };
-    for number in [&|_| "*******".into(), &|at| (10 * at).to_string(), &|_| "1".into()] as [&dyn Fn(usize) -> String; 3]
+    for number in [&|_| "*******".into(), &|at| (10 * at).to_string(), &|_| {
+        "1".into()
+    }] as [&dyn Fn(usize) -> String; 3]
     {
-        Info::of("a.igs", renumbered(number), &[]).is("area", &[100.0]).warns("sequence numbers");
+        Info::of("a.igs", renumbered(number), &[])
+            .is("area", &[100.0])
+            .warns("sequence numbers");
     }
     // With an entity cut out, the pointers still go by the printed numbers.
     let mut file = File::of(&[LINE]);
     file.face(0.0, 0.0);
     let text = file.text();
-    let rest = text.lines().filter(|row| !["D      1", "D      2", "P      1"].contains(&&row[72..]));
-    Info::of("a.igs", rest.collect::<Vec<_>>().join("\n"), &[]).is("area", &[100.0]).lists("layers", &[]);
+    let rest = text
+        .lines()
+        .filter(|row| !["D      1", "D      2", "P      1"].contains(&&row[72..]));
+    Info::of("a.igs", rest.collect::<Vec<_>>().join("\n"), &[])
+        .is("area", &[100.0])
+        .lists("layers", &[]);
 }
 
 #[test]
 fn numbers_and_delimiters_may_run_on_into_the_next_line() {
-    let global = ",,1Ha,1Ha,1Ha,1Ha,32,38,6,308,15,1Ha,1.0|0|,1,4HINCH,1,1.,13H950101.000000,0.01,100.;";
+    let global =
+        ",,1Ha,1Ha,1Ha,1Ha,32,38,6,308,15,1Ha,1.0|0|,1,4HINCH,1,1.,13H950101.000000,0.01,100.;";
     Info::of("a.igs", File::of(&[LINE]).with_global(global), &[])
         .is("length", &[1270.0])
         .warns("ran on into the next line");
-    File::of(&["110,0,0,0,3|0.0,4.D|1|,0"]).info().is("length", &[50.0]).warns("ran on into the next line");
+    File::of(&["110,0,0,0,3|0.0,4.D|1|,0"])
+        .info()
+        .is("length", &[50.0])
+        .warns("ran on into the next line");
 }
 
 #[test]
@@ -284,7 +428,10 @@ fn a_file_that_is_cut_short_gives_what_it_still_has() {
     file.face(0.0, 0.0);
     let text = file.text();
     let info = Info::of("a.igs", &text[..text.len() - 81 - 75], &[]);
-    info.is("area", &[1000.0]).is("length", &[40.0]).lists("layers", &["Unrepaired"]).warns("cut short");
+    info.is("area", &[1000.0])
+        .is("length", &[40.0])
+        .lists("layers", &["Unrepaired"])
+        .warns("cut short");
     assert_has(&refusal("a.igs", &text[..81 * 8]), "cut short");
     assert_has(&refusal("a.igs", "hello\nworld\n"), "not an IGES file");
 }
@@ -303,11 +450,15 @@ fn a_lost_line_is_never_taken_for_nothing() {
 #[test]
 fn a_file_reads_the_same_however_it_was_saved() {
     let text = File(vec![LINE.into(), note(1, b"")]).text();
-    let utf16: Vec<u8> = format!("\u{FEFF}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
-    let other_marks = String::from_utf8(File::of(&[LINE]).with_global(&GLOBAL.replacen(",,", "1H,,1H;,|", 1)))
-        .unwrap()
-        .replace(',', "/")
-        .replace(';', "#");
+    let utf16: Vec<u8> = format!("\u{FEFF}{text}")
+        .encode_utf16()
+        .flat_map(u16::to_le_bytes)
+        .collect();
+    let other_marks =
+        String::from_utf8(File::of(&[LINE]).with_global(&GLOBAL.replacen(",,", "1H,,1H;,|", 1)))
+            .unwrap()
+            .replace(',', "/")
+            .replace(';', "#");
     let texts = [
         text.replace('\n', "\r\n") + "\x1A",
         text.replace('\n', "\r"),
@@ -316,7 +467,9 @@ fn a_file_reads_the_same_however_it_was_saved() {
         other_marks,
     ];
     for variant in texts.map(String::into_bytes).into_iter().chain([utf16]) {
-        Info::of("A.IGS", variant, &[]).is("length", &[50.0]).lists("warnings", &[]);
+        Info::of("A.IGS", variant, &[])
+            .is("length", &[50.0])
+            .lists("warnings", &[]);
     }
 }
 
@@ -327,7 +480,9 @@ fn loose_faces_are_sewn_and_groups_keep_parts_that_touch_apart() {
         file.cube(0.0, lift);
         file.info()
     };
-    cube(0.0).is("volume", &[1000.0]).warns("6 loose faces were sewn into a solid");
+    cube(0.0)
+        .is("volume", &[1000.0])
+        .warns("6 loose faces were sewn into a solid");
     cube(0.05).is("solids", &[1.0]);
     cube(0.5).is("solids", &[0.0]).is("area", &[600.0]);
     let mut file = File::of(&["form=7 402,0"]);
@@ -335,22 +490,42 @@ fn loose_faces_are_sewn_and_groups_keep_parts_that_touch_apart() {
         let faces = file.cube(x, 0.0);
         file.add(format!("form=7 402,6,{}", joined(&faces)));
     }
-    file.info().is("solids", &[2.0]).is("volume", &[2000.0]).warns("it has no members");
+    file.info()
+        .is("solids", &[2.0])
+        .is("volume", &[2000.0])
+        .warns("it has no members");
 }
 
 #[test]
 fn a_surface_with_a_crease_or_a_crack_is_parted() {
     let roof = "128,2,1,1,1,0,0,1,0,0,0,0,1,2,2,0,0,1,1,1,1,1,1,1,1,0,0,0,4,0,3,8,0,0,0,10,0,4,10,3,8,10,0,0,2,0,1";
-    File::of(&[roof]).info().is("faces", &[2.0]).is("area", &[100.0]).warns("parted into 2 faces");
+    File::of(&[roof])
+        .info()
+        .is("faces", &[2.0])
+        .is("area", &[100.0])
+        .warns("parted into 2 faces");
     let patch = |x: f64, z: f64| {
         let mut numbers = [0.0; 48];
         (numbers[0], numbers[1], numbers[20], numbers[32]) = (x, 10.0, 10.0, z);
         joined(&numbers)
     };
-    let surface =
-        |step: f64| format!("114,6,0,2,1,0,1,2,0,1,{},{},{}", patch(0.0, 0.0), patch(0.0, 0.0), patch(10.0, step));
-    File::of(&[&surface(0.0)]).info().is("faces", &[1.0]).is("area", &[200.0]);
-    File::of(&[&surface(2.0)]).info().is("faces", &[2.0]).is("area", &[200.0]).is("size", &[20.0, 10.0, 2.0]);
+    let surface = |step: f64| {
+        format!(
+            "114,6,0,2,1,0,1,2,0,1,{},{},{}",
+            patch(0.0, 0.0),
+            patch(0.0, 0.0),
+            patch(10.0, step)
+        )
+    };
+    File::of(&[&surface(0.0)])
+        .info()
+        .is("faces", &[1.0])
+        .is("area", &[200.0]);
+    File::of(&[&surface(2.0)])
+        .info()
+        .is("faces", &[2.0])
+        .is("area", &[200.0])
+        .is("size", &[20.0, 10.0, 2.0]);
 }
 
 #[test]
@@ -358,7 +533,9 @@ fn an_offset_surface_lies_at_its_distance() {
     let mut file = File::default();
     let surface = file.patch("10000", PLANE);
     file.add(format!("140,0,0,1,3,{surface}"));
-    file.info().is("area", &[900.0]).is("min", &[-10.0, -10.0, 3.0]);
+    file.info()
+        .is("area", &[900.0])
+        .is("min", &[-10.0, -10.0, 3.0]);
 }
 
 #[test]
@@ -381,7 +558,10 @@ fn subfigures_are_shared_scaled_and_turned_before_they_are_moved() {
         .info()
         .is("length", &[50.0])
         .warns("refers to itself");
-    File::of(&[LINE, "102,1,3"]).info().is("length", &[50.0]).warns("skipped");
+    File::of(&[LINE, "102,1,3"])
+        .info()
+        .is("length", &[50.0])
+        .warns("skipped");
 }
 
 #[test]
@@ -395,9 +575,14 @@ fn views_look_at_one_model_or_are_each_a_part() {
         "404,2,3,0,0,5,100,0,0",
     ];
     let file = File::of(&entities);
-    file.info().is("length", &[12.0]).is("instances", &[1.0]).is("max", &[3.0, 7.0, 4.0]);
+    file.info()
+        .is("length", &[12.0])
+        .is("instances", &[1.0])
+        .is("max", &[3.0, 7.0, 4.0]);
     let flat = Info::of("a.igs", file.bytes(), &["--views", "2d"]);
-    flat.is("length", &[22.0]).is("max", &[106.0, 8.0]).lists("names", &["Sheet", "View 1", "View 2"]);
+    flat.is("length", &[22.0])
+        .is("max", &[106.0, 8.0])
+        .lists("names", &["Sheet", "View 1", "View 2"]);
 }
 
 #[test]
@@ -427,13 +612,31 @@ fn each_profile_uses_only_what_its_receiver_knows() {
         ("polynomial", &["112", "114"], &["126", "128", "120"]),
     ];
     for (profile, wanted, unknown) in profiles {
-        sandbox.ok(&["convert", "a.krx", "a,b.igs", "--variant", profile, "--unit", "in", "--verify"]);
+        sandbox.ok(&[
+            "convert",
+            "a.krx",
+            "a,b.igs",
+            "--variant",
+            profile,
+            "--unit",
+            "in",
+            "--verify",
+        ]);
         let text = sandbox.read("a,b.igs");
-        let has = |kind: &&str| text.lines().any(|row| &row[72..73] == "D" && row[..8].trim() == *kind);
+        let has = |kind: &&str| {
+            text.lines()
+                .any(|row| &row[72..73] == "D" && row[..8].trim() == *kind)
+        };
         assert!(
-            text.lines().all(|row| row.len() == 80) && wanted.iter().all(has) && !unknown.iter().any(has),
+            text.lines().all(|row| row.len() == 80)
+                && wanted.iter().all(has)
+                && !unknown.iter().any(has),
             "{profile}"
         );
-        assert!(text.contains("a_b.igs") && (sandbox.volume("a,b.igs") / (480.0 * PI) - 1.0).abs() < 2e-4, "{profile}");
+        assert!(
+            text.contains("a_b.igs")
+                && (sandbox.volume("a,b.igs") / (480.0 * PI) - 1.0).abs() < 2e-4,
+            "{profile}"
+        );
     }
 }

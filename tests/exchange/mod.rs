@@ -32,7 +32,9 @@ impl Info {
             .iter()
             .filter_map(Json::as_f64)
             .collect();
-        let is_near = |(found, expected): (&f64, &f64)| (found - expected).abs() <= 2e-6 * expected.abs().max(1.0);
+        let is_near = |(found, expected): (&f64, &f64)| {
+            (found - expected).abs() <= 2e-6 * expected.abs().max(1.0)
+        };
         assert!(
             found.len() >= expected.len() && found.iter().zip(expected).all(is_near),
             "{key} is not {expected:?} in {}",

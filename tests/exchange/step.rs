@@ -17,14 +17,21 @@ fn referring_to(file: &str) -> String {
         "#90=DOCUMENT_TYPE('geometry');\n#91=DOCUMENT_FILE('{file}','','',#90,'',$);\n\
          #92=APPLIED_DOCUMENT_REFERENCE(#91,'',(#6));\nENDSEC;\nEND-ISO"
     );
-    let hollow = wedge().replace("FACETED_BREP_SHAPE_REPRESENTATION('',(#20,#22)", "SHAPE_REPRESENTATION('',(#20)");
+    let hollow = wedge().replace(
+        "FACETED_BREP_SHAPE_REPRESENTATION('',(#20,#22)",
+        "SHAPE_REPRESENTATION('',(#20)",
+    );
     hollow.replace("ENDSEC;\nEND-ISO", &reference)
 }
 
 #[test]
 fn a_file_in_inches_reads_the_same_however_it_was_saved() {
     let (sandbox, text) = (Sandbox::new(), wedge());
-    let utf16 = |text: &str| text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>();
+    let utf16 = |text: &str| {
+        text.encode_utf16()
+            .flat_map(u16::to_le_bytes)
+            .collect::<Vec<u8>>()
+    };
     let variants = [
         text.clone().into_bytes(),
         format!("\u{FEFF}{}\u{1A}", text.replace('\n', "\r\n")).into_bytes(),
@@ -37,7 +44,10 @@ fn a_file_in_inches_reads_the_same_however_it_was_saved() {
         sandbox.write("WEDGE.STP", variant);
         let info = sandbox.json(&["info", "WEDGE.STP"]);
         assert_near(info["volume"].as_f64().unwrap(), WEDGE_VOLUME);
-        assert_eq!((&info["names"][0], &info["warnings"]), (&"wedge".into(), &serde_json::json!([])));
+        assert_eq!(
+            (&info["names"][0], &info["warnings"]),
+            (&"wedge".into(), &serde_json::json!([]))
+        );
     }
 }
 
@@ -46,7 +56,19 @@ fn a_name_in_shift_jis_is_read_and_the_guess_reported() {
     let (sandbox, text) = (Sandbox::new(), wedge());
     let (before, after) = text.split_once("'wedge','wedge'").unwrap();
     let name = b"\x95\x5C\x96\xCA\x82\xCC\x83\x7B\x83\x66\x83\x42";
-    sandbox.write("a.step", [before.as_bytes(), b"'", name, b"','", name, b"'", after.as_bytes()].concat());
+    sandbox.write(
+        "a.step",
+        [
+            before.as_bytes(),
+            b"'",
+            name,
+            b"','",
+            name,
+            b"'",
+            after.as_bytes(),
+        ]
+        .concat(),
+    );
     let info = sandbox.json(&["info", "a.step"]);
     assert_eq!(info["names"][0], "表面のボディ");
     assert_has(info["warnings"][0].as_str().unwrap(), "Shift_JIS");
@@ -69,7 +91,9 @@ fn each_unit_is_declared_and_scales_the_coordinates() {
         let text = sandbox.read("a.step");
         assert_has(&text, declaration);
         let points = text.split("CARTESIAN_POINT('',(").skip(1);
-        let largest = points.filter_map(|point| point.split(',').next()?.parse::<f64>().ok()).fold(0.0, f64::max);
+        let largest = points
+            .filter_map(|point| point.split(',').next()?.parse::<f64>().ok())
+            .fold(0.0, f64::max);
         assert_near(largest, side);
         assert_near(sandbox.volume("a.step"), 3048_f64.powi(3));
     }
@@ -118,8 +142,11 @@ fn external_references_are_followed_beside_the_file_and_nowhere_else() {
         assert_near(sandbox.volume("job/top.step"), WEDGE_VOLUME);
     }
     let outside = sandbox.path("outside.stp");
-    let refusals =
-        [("../outside.stp", "not beside"), (outside.to_str().unwrap(), "not beside"), ("top.step", "itself")];
+    let refusals = [
+        ("../outside.stp", "not beside"),
+        (outside.to_str().unwrap(), "not beside"),
+        ("top.step", "itself"),
+    ];
     for (name, reason) in refusals {
         sandbox.write("job/top.step", referring_to(name));
         assert_has(&sandbox.refused(&["info", "job/top.step"]), reason);

@@ -24,7 +24,11 @@ fn a_part_is_held_loaded_solved_plotted_and_probed() {
     window.click(&["Solve"]);
     assert!(window.shows("0, 0, 600 N"), "{}", window.texts());
     window.choose("contour", "vectors");
-    assert!(window.shows("Plot 1") && window.texts().contains("magnitude"), "{}", window.texts());
+    assert!(
+        window.shows("Plot 1") && window.texts().contains("magnitude"),
+        "{}",
+        window.texts()
+    );
     window.click(&["Probe"]);
     window.click_model([20.0, 0.0, 5.0]);
     assert!(window.shows("0 at (20"), "{}", window.texts());

@@ -16,12 +16,20 @@ fn a_dimension_is_placed_dragged_and_typed_over() {
     window.press(Modifiers::NONE, Key::Enter);
     window.click(&["Three views"]);
     window.saved_volume();
-    let corner =
-        "local low = cad.drawing.read{ of = cad.data.list{ kind = 'drawing.view' }[2] }.min print(low[1], low[2])";
+    let corner = "local low = cad.drawing.read{ of = cad.data.list{ kind = 'drawing.view' }[2] }.min print(low[1], low[2])";
     let corner = sandbox.lua(&format!("cad.file.open{{ path = 'plate.krx' }} {corner}"));
-    let [x, y] = [0, 1].map(|at| corner.split_whitespace().nth(at).unwrap().parse::<f64>().unwrap());
+    let [x, y] = [0, 1].map(|at| {
+        corner
+            .split_whitespace()
+            .nth(at)
+            .unwrap()
+            .parse::<f64>()
+            .unwrap()
+    });
     window.click(&["Dimension"]);
-    [[x + 40.0, y, 0.0], [x + 50.0, y - 15.0, 0.0]].into_iter().for_each(|point| window.click_model(point));
+    [[x + 40.0, y, 0.0], [x + 50.0, y - 15.0, 0.0]]
+        .into_iter()
+        .for_each(|point| window.click_model(point));
     window.press(Modifiers::NONE, Key::Escape);
     let [from, to] = [15.0, 30.0].map(|drop| window.on_screen([x + 20.0, y - drop, 0.0]));
     window.drag(PointerButton::Primary, from, to);

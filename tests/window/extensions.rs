@@ -30,7 +30,12 @@ fn a_macro_filters_its_picks_previews_and_is_recorded() {
 
     window.click_model([23.0, 15.0, 10.0]);
     window.click(&["Acme", "Plug…", "Apply"]);
-    window.harness.get_all_by_label("Plug 1").next().unwrap().click_secondary();
+    window
+        .harness
+        .get_all_by_label("Plug 1")
+        .next()
+        .unwrap()
+        .click_secondary();
     window.settle();
     window.click(&["Edit feature"]);
     window.fill("Size", "3");
@@ -38,9 +43,18 @@ fn a_macro_filters_its_picks_previews_and_is_recorded() {
     window.click(&["Apply"]);
     assert_near(window.saved_volume(), 12000.0 - 54.0 * PI);
 
-    window.sandbox.lua("cad.file.open{ path = 'plate.krx' } cad.record.write{ path = 'again.lua' }");
-    assert!(window.sandbox.read("again.lua").ends_with("cad.feature.edit{ feature = plug_1, set = { size = 3 } }\n"));
-    window.sandbox.lua("dofile('again.lua') cad.file.save{ path = 'again.krx' }");
+    window
+        .sandbox
+        .lua("cad.file.open{ path = 'plate.krx' } cad.record.write{ path = 'again.lua' }");
+    assert!(
+        window
+            .sandbox
+            .read("again.lua")
+            .ends_with("cad.feature.edit{ feature = plug_1, set = { size = 3 } }\n")
+    );
+    window
+        .sandbox
+        .lua("dofile('again.lua') cad.file.save{ path = 'again.krx' }");
     assert_near(window.sandbox.volume("again.krx"), 12000.0 - 54.0 * PI);
 }
 
@@ -63,7 +77,9 @@ fn a_saved_script_rearranges_the_open_window() {
     window.press(Modifiers::COMMAND, Key::N);
     assert_near(window.saved_volume(), 12002.0);
 
-    window.sandbox.write("extensions/extension.lua", "\n\nlocal = ");
+    window
+        .sandbox
+        .write("extensions/extension.lua", "\n\nlocal = ");
     window.wait_until(|window| window.shows("extension.lua:3:"));
     assert!(window.shows("Cube"));
     window.click(&["View", "Panels", "Parameters"]);
@@ -73,12 +89,24 @@ fn a_saved_script_rearranges_the_open_window() {
 #[test]
 fn the_users_theme_and_language_are_taken_up_at_once() {
     let mut window = Window::on_plate("");
-    window.sandbox.write(".user/config/keryx/themes/dusk.toml", "dark = true\npanel = '#102030'\ntext = 'white'");
-    window.sandbox.write(".user/config/keryx/settings.toml", "theme = 'dusk'\nlanguage = 'ja'");
+    window.sandbox.write(
+        ".user/config/keryx/themes/dusk.toml",
+        "dark = true\npanel = '#102030'\ntext = 'white'",
+    );
+    window.sandbox.write(
+        ".user/config/keryx/settings.toml",
+        "theme = 'dusk'\nlanguage = 'ja'",
+    );
     window.wait_until(|window| window.shows("ファイル") && window.shows("dusk.toml:3: text: "));
     let visuals = window.harness.ctx.global_style().visuals.clone();
-    assert_eq!(visuals.panel_fill, egui::Color32::from_rgb(0x10, 0x20, 0x30));
-    assert_eq!(visuals.text_edit_bg_color, Some(egui::Color32::from_rgb(0x15, 0x17, 0x1A)));
+    assert_eq!(
+        visuals.panel_fill,
+        egui::Color32::from_rgb(0x10, 0x20, 0x30)
+    );
+    assert_eq!(
+        visuals.text_edit_bg_color,
+        Some(egui::Color32::from_rgb(0x15, 0x17, 0x1A))
+    );
 }
 
 #[test]
@@ -114,7 +142,9 @@ fn a_plugin_has_a_panel_an_overlay_and_a_tool() {
     assert!(window.shows("Press on the model."));
     window.button([30.0, 15.0, 10.0], true);
     window.settle();
-    window.harness.hover_at(window.on_screen([33.0, 15.0, 10.0]));
+    window
+        .harness
+        .hover_at(window.on_screen([33.0, 15.0, 10.0]));
     window.settle();
     assert!(window.shows("Let go.") && window.extras_drawn() == (0, 1));
     window.button([36.0, 15.0, 10.0], false);
@@ -143,7 +173,10 @@ fn a_plugin_that_crashes_or_hangs_is_named_and_costs_only_its_command() {
 fn an_extension_that_ends_the_engine_unasked_is_left_out() {
     for fault in ["segfault", "panel"] {
         let mut window = Window::with_plugins("", &["unruly"], fault);
-        assert!(window.shows("the plugin unruly: it crashed or hung the engine, and is left out"), "{fault}");
+        assert!(
+            window.shows("the plugin unruly: it crashed or hung the engine, and is left out"),
+            "{fault}"
+        );
         window.click(&["Box", "Apply"]);
         assert_near(window.saved_volume(), 24000.0);
     }
@@ -154,7 +187,9 @@ fn a_command_whose_icon_is_broken_gets_its_label_instead() {
     let mut window = Window::on_plate("");
     let width = |window: &Window| window.harness.get_by_label("Cylinder").rect().width();
     let of_icon = width(&window);
-    window.sandbox.write("extensions/icons/solid.cylinder.svg", "<svg");
+    window
+        .sandbox
+        .write("extensions/icons/solid.cylinder.svg", "<svg");
     window.wait_until(|window| window.shows("icons/solid.cylinder.svg: "));
     window.settle();
     assert!(width(&window) > 1.5 * of_icon);

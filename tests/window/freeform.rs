@@ -18,7 +18,8 @@ fn a_stroke_turns_the_plane_and_a_click_cuts() {
     assert!(window.shows("Plane cut 1"), "{}", window.texts());
     // Any plane through a box's center halves it.
     assert_near(window.saved_volume(), 6000.0);
-    let tilted = "cad.file.open{ path = 'plate.krx' } print(cad.feature.list{}[2].args.normal[3] < 0.95)";
+    let tilted =
+        "cad.file.open{ path = 'plate.krx' } print(cad.feature.list{}[2].args.normal[3] < 0.95)";
     assert_eq!(window.sandbox.lua(tilted), "true\n");
 }
 
@@ -42,7 +43,11 @@ fn two_sections_raise_a_face() {
     (0..2).for_each(|_| window.press(Modifiers::NONE, Key::Enter));
     // The peak starts a quarter of the stroke high, over a patch of at most 24 mm square.
     let added = window.saved_volume() - 12000.0;
-    assert!(0.0 < added && added < 1.5 * 24.0 * 24.0, "{added}: {}", window.texts());
+    assert!(
+        0.0 < added && added < 1.5 * 24.0 * 24.0,
+        "{added}: {}",
+        window.texts()
+    );
     window.press(Modifiers::COMMAND, Key::Z);
     assert_near(window.saved_volume(), 12000.0);
 }

@@ -9,7 +9,11 @@ use crate::support::assert_near;
 
 impl Window {
     fn offer(&mut self, row: &str, item: &str) {
-        self.harness.get_all_by_label(row).last().unwrap().click_secondary();
+        self.harness
+            .get_all_by_label(row)
+            .last()
+            .unwrap()
+            .click_secondary();
         self.settle();
         self.click(&[item]);
     }
@@ -35,7 +39,11 @@ fn every_state_of_the_tree_is_reached_by_a_click() {
     (0..2).for_each(|_| window.press(egui::Modifiers::COMMAND, egui::Key::Z));
     window.lift([40.0, 15.0, 5.0], "5");
     assert!(window.shows("2,1") && window.shows("Abandoned branches"));
-    for (state, volume) in [("1,3", 14400.0 - 160.0 + 40.0 * PI), ("2,1", 13500.0), ("1,2", 14400.0)] {
+    for (state, volume) in [
+        ("1,3", 14400.0 - 160.0 + 40.0 * PI),
+        ("2,1", 13500.0),
+        ("1,2", 14400.0),
+    ] {
         window.click(&[state]);
         assert_near(window.saved_volume(), volume);
     }
@@ -75,7 +83,9 @@ fn two_instances_of_one_part_are_mated_by_clicks() {
     window.click_model([20.0, 15.0, 10.0]);
     window.click(&["Flip", "Apply"]);
     window.saved_volume();
-    window.sandbox.lua("cad.file.open{ path = 'plate.krx' } cad.record.write{ path = 'again.lua' }");
+    window
+        .sandbox
+        .lua("cad.file.open{ path = 'plate.krx' } cad.record.write{ path = 'again.lua' }");
     let height = "dofile('again.lua') print(('%.6f'):format(cad.measure.shape{}.size[3]))";
     assert_eq!(window.sandbox.lua(height), "10.000000\n");
     window.offer("upper", "Edit in context");

@@ -26,7 +26,12 @@ fn one_instance_inside_a_subassembly_is_hidden_in_one_step() {
     assert_eq!(window.ask(SHOWN), "3\n");
     assert_eq!(window.replayed(SHOWN), "3\n");
     window.press(Modifiers::COMMAND, Key::Z);
-    assert_eq!(window.ask(&format!("{SHOWN} print(#cad.data.list{{ kind = 'instance' }})")), "4\n0\n");
+    assert_eq!(
+        window.ask(&format!(
+            "{SHOWN} print(#cad.data.list{{ kind = 'instance' }})"
+        )),
+        "4\n0\n"
+    );
 }
 
 #[test]
@@ -50,7 +55,11 @@ fn a_selection_moves_with_its_instance_which_is_measured_where_it_is() {
     window.click_model([93.0, 4.0, 10.0]);
     assert!(window.shows("95, 5, 10"), "{}", window.texts());
     window.enter("gap", "47");
-    assert!(window.shows("1 selected") && window.shows("82, 5, 10"), "{}", window.texts());
+    assert!(
+        window.shows("1 selected") && window.shows("82, 5, 10"),
+        "{}",
+        window.texts()
+    );
 
     window.press(Modifiers::COMMAND, Key::S);
     window.click(&["Inspect", "Measure…"]);
@@ -58,12 +67,17 @@ fn a_selection_moves_with_its_instance_which_is_measured_where_it_is() {
     window.click_model([80.0, 4.0, 10.0]);
     assert!(window.shows("82, 5, 5"), "{}", window.texts());
     window.click(&["Close"]);
-    assert_eq!(window.ask("print(#cad.data.list{ kind = 'instance' })"), "0\n");
+    assert_eq!(
+        window.ask("print(#cad.data.list{ kind = 'instance' })"),
+        "0\n"
+    );
 }
 
 #[test]
 fn instances_that_coincide_are_told_apart() {
-    let mut window = Window::on_script(&format!("{PAIRS} cad.param.set{{ name = 'gap', value = 0 }}"));
+    let mut window = Window::on_script(&format!(
+        "{PAIRS} cad.param.set{{ name = 'gap', value = 0 }}"
+    ));
     let mut counts = Vec::new();
     for _ in 0..2 {
         window.click_model([33.0, 4.0, 10.0]);
@@ -87,7 +101,9 @@ fn a_load_keeps_its_instance_when_its_dialog_is_opened_again() {
 
 #[test]
 fn in_context_a_point_follows_the_instance_that_was_clicked() {
-    let mut window = Window::on_script(&format!("{PAIRS} cad.object.edit_in_context{{ placement = {{ 'left', 'second' }} }}"));
+    let mut window = Window::on_script(&format!(
+        "{PAIRS} cad.object.edit_in_context{{ placement = {{ 'left', 'second' }} }}"
+    ));
     window.click(&["Solid", "Sphere…", "Pick"]);
     window.click_model([70.0, 10.0, 10.0]);
     window.enter("Radius", "1");
@@ -96,5 +112,8 @@ fn in_context_a_point_follows_the_instance_that_was_clicked() {
     assert!(window.shows("Vertex · "), "{}", window.texts());
     window.enter("Radius", "2");
     window.enter("gap", "80");
-    window.assert_point("cad.measure.shape{ of = 'Sphere 1' }.centroid", [90.0, 10.0, 10.0]);
+    window.assert_point(
+        "cad.measure.shape{ of = 'Sphere 1' }.centroid",
+        [90.0, 10.0, 10.0],
+    );
 }

@@ -21,7 +21,10 @@ fn a_job_is_planned_in_the_table_verified_and_played_back() {
     window.saved_volume();
     let states = "cad.file.open{ path = 'plate.krx' }
         for _, row in ipairs(cad.cam.list{ job = 'Job 1' }) do print(row.command, row.state) end";
-    assert_eq!(window.sandbox.lua(states), "cam.drill\tok\ncam.face\tok\ncam.rough\tok\ncam.rough\tok\n");
+    assert_eq!(
+        window.sandbox.lua(states),
+        "cam.drill\tok\ncam.face\tok\ncam.rough\tok\ncam.rough\tok\n"
+    );
     window.click(&["Play back"]);
     window.wait_until(|window| window.shows("Red is gouged"));
 }

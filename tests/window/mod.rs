@@ -52,8 +52,12 @@ impl Window {
     }
 
     pub fn start(sandbox: Rc<Sandbox>, file: Option<&str>, unruly: &'static str) -> Self {
-        let builder = Harness::builder().with_size([1400.0, 900.0]).with_step_dt(0.02).allow_missing_glyphs();
-        let show = |ui: &mut egui::Ui, app: &mut Option<App>| app.iter_mut().for_each(|app| app.show(ui));
+        let builder = Harness::builder()
+            .with_size([1400.0, 900.0])
+            .with_step_dt(0.02)
+            .allow_missing_glyphs();
+        let show =
+            |ui: &mut egui::Ui, app: &mut Option<App>| app.iter_mut().for_each(|app| app.show(ui));
         let mut harness = builder.build_ui_state(show, None);
         let home = sandbox.clone();
         let engine = Box::new(move || {
@@ -61,7 +65,12 @@ impl Window {
             command.arg("engine").env("UNRULY", unruly);
             command
         });
-        let app = App::new(&harness.ctx, engine, &sandbox.path("state"), file.map(|file| sandbox.path(file)));
+        let app = App::new(
+            &harness.ctx,
+            engine,
+            &sandbox.path("state"),
+            file.map(|file| sandbox.path(file)),
+        );
         *harness.state_mut() = Some(app.unwrap());
         let mut window = Self { harness, sandbox };
         window.settle();
@@ -85,7 +94,12 @@ impl Window {
     }
 
     pub fn drag(&mut self, button: egui::PointerButton, from: egui::Pos2, to: egui::Pos2) {
-        let event = |pos, pressed| egui::Event::PointerButton { pos, button, pressed, modifiers: Modifiers::NONE };
+        let event = |pos, pressed| egui::Event::PointerButton {
+            pos,
+            button,
+            pressed,
+            modifiers: Modifiers::NONE,
+        };
         self.harness.hover_at(from);
         self.harness.event(event(from, true));
         (1..=4).for_each(|step| self.harness.hover_at(from.lerp(to, step as f32 / 4.0)));
@@ -107,7 +121,11 @@ impl Window {
     pub fn wait_until(&mut self, done: impl Fn(&Self) -> bool) {
         let start = Instant::now();
         while !done(self) {
-            assert!(start.elapsed() < Duration::from_secs(120), "{}", self.texts());
+            assert!(
+                start.elapsed() < Duration::from_secs(120),
+                "{}",
+                self.texts()
+            );
             std::thread::sleep(Duration::from_millis(2));
             self.harness.step();
         }
@@ -125,7 +143,9 @@ impl Window {
     pub fn click(&mut self, labels: &[&str]) {
         for label in labels {
             let found = self.harness.query_all_by_label_contains(label).last();
-            found.unwrap_or_else(|| panic!("no {label} among {}", self.texts())).click();
+            found
+                .unwrap_or_else(|| panic!("no {label} among {}", self.texts()))
+                .click();
             self.settle();
         }
     }
@@ -143,7 +163,11 @@ impl Window {
 
     /// Where several lists show the same.
     pub fn choose_in_first(&mut self, shown: &str, choice: &str) {
-        self.harness.query_all_by_value(shown).next().unwrap().click();
+        self.harness
+            .query_all_by_value(shown)
+            .next()
+            .unwrap()
+            .click();
         self.settle();
         self.click(&[choice]);
     }
@@ -158,7 +182,12 @@ impl Window {
         let pos = self.on_screen(point);
         self.harness.hover_at(pos);
         let (button, modifiers) = (egui::PointerButton::Primary, Modifiers::NONE);
-        self.harness.event(egui::Event::PointerButton { pos, button, pressed, modifiers });
+        self.harness.event(egui::Event::PointerButton {
+            pos,
+            button,
+            pressed,
+            modifiers,
+        });
     }
 
     /// Starts a command that will not end, and stops it.
@@ -175,7 +204,9 @@ impl Window {
     }
 
     pub fn fill(&mut self, label: &str, text: &str) {
-        self.harness.get_by_role_and_label(Role::TextInput, label).click();
+        self.harness
+            .get_by_role_and_label(Role::TextInput, label)
+            .click();
         self.settle();
         self.harness.event(egui::Event::Text(text.into()));
         self.settle();
@@ -188,12 +219,22 @@ impl Window {
 
     /// All that can be read, for the message of a failure.
     pub fn texts(&self) -> String {
-        let nodes = self.harness.root().children_recursive().map(|node| node.accesskit_node());
-        nodes.filter_map(|node| node.label().or(node.value())).collect::<Vec<_>>().join(" | ")
+        let nodes = self
+            .harness
+            .root()
+            .children_recursive()
+            .map(|node| node.accesskit_node());
+        nodes
+            .filter_map(|node| node.label().or(node.value()))
+            .collect::<Vec<_>>()
+            .join(" | ")
     }
 
     pub fn shows(&self, text: &str) -> bool {
-        self.harness.query_all_by_label_contains(text).next().is_some()
+        self.harness
+            .query_all_by_label_contains(text)
+            .next()
+            .is_some()
     }
 
     /// What stands at the right of a row.

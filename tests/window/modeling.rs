@@ -23,7 +23,10 @@ fn a_hole_and_a_fillet_are_picked_edited_and_undone() {
     assert!(window.shows("radius 50 cannot be made"));
     window.enter("Radius", "2");
     let fillet = |radius: f64, length: f64| length * radius * radius * (1.0 - PI / 4.0);
-    assert_near(window.saved_volume(), 12000.0 - 160.0 * PI - fillet(2.0, 40.0));
+    assert_near(
+        window.saved_volume(),
+        12000.0 - 160.0 * PI - fillet(2.0, 40.0),
+    );
 
     window.harness.get_by_label("Fillet 1").click_secondary();
     window.settle();
@@ -33,11 +36,17 @@ fn a_hole_and_a_fillet_are_picked_edited_and_undone() {
     window.click_model([40.0, 0.0, 5.0]);
     window.enter("Radius", "3");
     window.enter("bore", "2");
-    assert_near(window.saved_volume(), 12000.0 - 40.0 * PI - fillet(3.0, 10.0));
+    assert_near(
+        window.saved_volume(),
+        12000.0 - 40.0 * PI - fillet(3.0, 10.0),
+    );
 
     window.press(Modifiers::COMMAND, Key::Z);
     window.press(Modifiers::COMMAND, Key::Z);
-    assert_near(window.saved_volume(), 12000.0 - 160.0 * PI - fillet(2.0, 40.0));
+    assert_near(
+        window.saved_volume(),
+        12000.0 - 160.0 * PI - fillet(2.0, 40.0),
+    );
 }
 
 #[test]
@@ -77,8 +86,18 @@ fn a_plate_is_shelled_drilled_and_patterned_and_its_draft_is_shown() {
     window.fill("Thickness", "2");
     window.click(&["Apply", "Modify", "Hole…"]);
     window.click_model([8.0, 22.0, 2.0]);
-    window.click(&["Apply", "Hole 1", "Modify", "Pattern", "Linear pattern…", "Apply"]);
-    assert_near(window.saved_volume(), 12000.0 - 36.0 * 26.0 * 8.0 - 54.0 * PI);
+    window.click(&[
+        "Apply",
+        "Hole 1",
+        "Modify",
+        "Pattern",
+        "Linear pattern…",
+        "Apply",
+    ]);
+    assert_near(
+        window.saved_volume(),
+        12000.0 - 36.0 * 26.0 * 8.0 - 54.0 * PI,
+    );
 
     window.click(&["Inspect", "Draft map…", "Apply"]);
     assert!(window.shows("Red has too little draft") && window.extras_drawn().1 > 0);

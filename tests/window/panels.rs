@@ -17,7 +17,12 @@ fn the_palette_finds_a_command_whose_dimensions_are_then_edited_in_the_view() {
     window.fill("Radius", "7");
     window.enter("Height", "1.1 cm");
     window.press(Modifiers::NONE, Key::F);
-    window.harness.get_all_by_label("Cylinder 1").next().unwrap().click();
+    window
+        .harness
+        .get_all_by_label("Cylinder 1")
+        .next()
+        .unwrap()
+        .click();
     window.settle();
     window.click(&["R7"]);
     window.type_line("3 + 1");
@@ -32,7 +37,9 @@ fn the_tree_renames_in_japanese_hides_and_gives_reasons() {
     window.click_model([20.0, 0.0, 10.0]);
     window.click(&["Modify", "Fillet…", "Apply", "Fillet 1"]);
     window.press(Modifiers::NONE, Key::F2);
-    window.harness.event(egui::Event::Ime(egui::ImeEvent::Commit("角の丸み".into())));
+    window
+        .harness
+        .event(egui::Event::Ime(egui::ImeEvent::Commit("角の丸み".into())));
     window.press(Modifiers::NONE, Key::Enter);
     assert!(window.shows("角の丸み") && !window.shows("Fillet 1"));
     window.click(&["Hide Part"]);
@@ -57,7 +64,9 @@ fn the_console_completes_continues_and_undoes() {
     window.click(&["Console"]);
     let view = window.app().camera().1;
     window.type_line("for i = 1, 2 do");
-    window.harness.event(egui::Event::Text("cad.solid.sph".into()));
+    window
+        .harness
+        .event(egui::Event::Text("cad.solid.sph".into()));
     window.press(Modifiers::NONE, Key::Tab);
     window.type_line("{ radius = 3 } end");
     assert!(window.shows("Sphere 2"), "{}", window.texts());
@@ -67,12 +76,22 @@ fn the_console_completes_continues_and_undoes() {
     window.type_line("cad.solid.sphere{ radius = -1 }");
     assert!(window.shows("solid.sphere: radius"), "{}", window.texts());
     (0..12).for_each(|_| window.type_line("print(1) print(2)"));
-    assert_eq!(window.app().camera().1, view, "the console keeps its height");
+    assert_eq!(
+        window.app().camera().1,
+        view,
+        "the console keeps its height"
+    );
 }
 
 #[test]
 fn every_example_opens_from_the_start_page() {
-    for (name, bodies) in [("Bracket", 1), ("Pulley", 1), ("Flanges", 3), ("Mouse", 1), ("Product", 1)] {
+    for (name, bodies) in [
+        ("Bracket", 1),
+        ("Pulley", 1),
+        ("Flanges", 3),
+        ("Mouse", 1),
+        ("Product", 1),
+    ] {
         let mut window = Window::start(Rc::new(Sandbox::new()), None, "");
         window.click(&[name]);
         assert_eq!(window.app().drawn(), [bodies, 0, 0], "{name}");
@@ -84,7 +103,10 @@ fn every_example_opens_from_the_start_page() {
 fn the_next_window_offers_unsaved_work_and_remembers_the_layout() {
     let mut window = Window::on_plate("");
     window.click(&["Solid", "Box…", "Apply", "Perspective", "View", "Panels"]);
-    window.harness.get_by_role_and_label(egui::accesskit::Role::CheckBox, "Parameters").click();
+    window
+        .harness
+        .get_by_role_and_label(egui::accesskit::Role::CheckBox, "Parameters")
+        .click();
     window.settle();
     let mut window = window.kill_and_start_again(None);
     assert!(window.shows("unsaved work on") && window.shows("plate.krx"));
@@ -92,7 +114,9 @@ fn the_next_window_offers_unsaved_work_and_remembers_the_layout() {
     let mut window = window.kill_and_start_again(None);
     window.click(&["Recover"]);
     assert!(
-        window.shows("Box 1") && !window.shows("Add parameter") && window.app().camera().0.perspective,
+        window.shows("Box 1")
+            && !window.shows("Add parameter")
+            && window.app().camera().0.perspective,
         "{}",
         window.texts()
     );
@@ -124,10 +148,16 @@ fn a_dropped_file_is_imported_into_work_that_has_begun() {
     let mut window = Window::on_plate("");
     window.click(&["Solid", "Box…", "Apply"]);
     let file = Dropped(window.sandbox.path("plate.step"));
-    window.harness.input_mut().dropped_files.push(std::sync::Arc::new(file));
+    window
+        .harness
+        .input_mut()
+        .dropped_files
+        .push(std::sync::Arc::new(file));
     window.settle();
     window.press(Modifiers::COMMAND, Key::S);
-    let features = window.sandbox.lua("cad.file.open{ path = 'plate.krx' } print(#cad.feature.list{}, 'features')");
+    let features = window
+        .sandbox
+        .lua("cad.file.open{ path = 'plate.krx' } print(#cad.feature.list{}, 'features')");
     assert_has(&features, "3\tfeatures");
 }
 
@@ -140,9 +170,13 @@ fn distances_are_measured_in_a_part_and_across_placements() {
     );
     let pick_edges = |window: &mut Window, shift: f64| {
         window.click_model([10.0, 0.0, 10.0]);
-        window.harness.event(egui::Event::ModifiersChanged(Modifiers::COMMAND));
+        window
+            .harness
+            .event(egui::Event::ModifiersChanged(Modifiers::COMMAND));
         window.click_model([10.0 + shift, 30.0, 10.0]);
-        window.harness.event(egui::Event::ModifiersChanged(Modifiers::NONE));
+        window
+            .harness
+            .event(egui::Event::ModifiersChanged(Modifiers::NONE));
         assert!(window.shows("2 selected"), "{}", window.texts());
     };
     pick_edges(&mut window, 0.0);
@@ -152,7 +186,11 @@ fn distances_are_measured_in_a_part_and_across_placements() {
     window.press(Modifiers::NONE, Key::F);
     pick_edges(&mut window, 100.0);
     // The edges are 60 apart along x, and 30 along y.
-    assert!(window.shows("67.08") && window.shows("80 mm"), "{}", window.texts());
+    assert!(
+        window.shows("67.08") && window.shows("80 mm"),
+        "{}",
+        window.texts()
+    );
 }
 
 #[test]
@@ -170,7 +208,11 @@ fn an_assembly_shows_quantities_and_failures_and_hides_an_instance_or_a_part() {
     assert!(window.shows("on Bolt"), "{}", window.texts());
     window.click(&["Hide H"]);
     window.drag(egui::PointerButton::Primary, head, head);
-    assert!(!window.shows("on Bolt") && window.app().drawn()[0] == 3, "{}", window.texts());
+    assert!(
+        !window.shows("on Bolt") && window.app().drawn()[0] == 3,
+        "{}",
+        window.texts()
+    );
     window.click(&["Hide Bolt"]);
     assert_eq!(window.app().drawn()[0], 2);
     window.click(&["Show Bolt"]);
@@ -178,17 +220,25 @@ fn an_assembly_shows_quantities_and_failures_and_hides_an_instance_or_a_part() {
 
     window.press(Modifiers::COMMAND, Key::S);
     window.type_line(window.sandbox.path("joint").to_str().unwrap());
-    assert!(window.sandbox.path("joint.krx").exists(), "{}", window.texts());
+    assert!(
+        window.sandbox.path("joint.krx").exists(),
+        "{}",
+        window.texts()
+    );
 }
 
 #[test]
 fn work_that_is_still_running_is_asked_about() {
     let mut window = Window::on_plate("");
     window.click(&["Console"]);
-    window.harness.event(egui::Event::Text("cad.solid.box{} while true do end".into()));
+    window.harness.event(egui::Event::Text(
+        "cad.solid.box{} while true do end".into(),
+    ));
     window.harness.key_press(Key::Enter);
     window.wait_until(|window| window.shows("Stop"));
-    window.harness.key_press_modifiers(Modifiers::COMMAND, Key::N);
+    window
+        .harness
+        .key_press_modifiers(Modifiers::COMMAND, Key::N);
     window.wait_until(|window| window.shows("not saved"));
     window.harness.key_press(Key::Escape);
     window.harness.run_steps(3);
@@ -201,7 +251,11 @@ fn the_palette_puts_first_the_command_that_is_named_in_full() {
     let mut window = Window::on_plate("");
     window.press(Modifiers::COMMAND, Key::K);
     window.type_line("material");
-    assert!(window.shows("Says what a part or a body is made of"), "{}", window.texts());
+    assert!(
+        window.shows("Says what a part or a body is made of"),
+        "{}",
+        window.texts()
+    );
 }
 
 #[test]

@@ -19,7 +19,12 @@ fn a_text_parameter_drives_a_thread_and_is_renamed() {
     window.enter("Thread", "=screw");
     assert_near(window.saved_volume(), 12000.0 - 62.5 * PI);
 
-    window.harness.get_all_by_value("screw").next().unwrap().click_secondary();
+    window
+        .harness
+        .get_all_by_value("screw")
+        .next()
+        .unwrap()
+        .click_secondary();
     window.settle();
     window.click(&["Rename…"]);
     window.enter("To", "bolt");
@@ -55,7 +60,11 @@ fn a_choice_follows_a_text_parameter_and_a_number_has_its_unit() {
     window.press(Modifiers::COMMAND, Key::K);
     window.harness.event(egui::Event::Text("acme.s".into()));
     window.settle();
-    assert!(window.shows("Strut") && !window.shows("Secret"), "{}", window.texts());
+    assert!(
+        window.shows("Strut") && !window.shows("Secret"),
+        "{}",
+        window.texts()
+    );
 }
 
 #[test]
@@ -71,8 +80,15 @@ fn a_feature_whose_file_or_macro_has_changed_is_listed_as_out_of_date() {
     sandbox.write("length.txt", "10");
     sandbox.lua("cad.acme.bar{} cad.file.save{ path = 'plate.krx' }");
     let mut window = Window::start(sandbox.clone(), Some("plate.krx"), "");
-    for (file, contents, volume) in [("length.txt", "250".into(), 250.0), ("extensions/bar.lua", bar(12), 3000.0)] {
-        assert!(!window.shows("(stale)") && !window.shows("Update all"), "{}", window.texts());
+    for (file, contents, volume) in [
+        ("length.txt", "250".into(), 250.0),
+        ("extensions/bar.lua", bar(12), 3000.0),
+    ] {
+        assert!(
+            !window.shows("(stale)") && !window.shows("Update all"),
+            "{}",
+            window.texts()
+        );
         sandbox.write(file, contents);
         window.wait_until(|window| window.shows("Bar 1 (stale)") && window.shows("Update all"));
         window.click(&["Update all"]);

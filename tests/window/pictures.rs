@@ -23,7 +23,11 @@ fn a_picture_converges_is_kept_drawn_on_and_found_again() {
     window.fill("Samples", "4");
     window.fill("Title", "First light");
     window.click(&["Apply"]);
-    assert!(window.shows("160×120") && image_width(&window) == Some(160), "{}", window.texts());
+    assert!(
+        window.shows("160×120") && image_width(&window) == Some(160),
+        "{}",
+        window.texts()
+    );
 
     window.click(&["Draw…"]);
     window.fill("Color", "#ff0000");
@@ -51,7 +55,11 @@ fn a_morphs_grid_is_dragged() {
     let mut window = Window::start(sandbox.into(), Some("plate.krx"), "");
     window.click(&["Drag grid…"]);
     let view = window.app().shown_image().unwrap().1;
-    window.drag(PointerButton::Primary, view.center(), view.center() + vec2(0.2, -0.1) * view.size().min_elem());
+    window.drag(
+        PointerButton::Primary,
+        view.center(),
+        view.center() + vec2(0.2, -0.1) * view.size().min_elem(),
+    );
     window.press(Modifiers::NONE, Key::Escape);
     window.saved_volume();
     let moved = "cad.file.open{ path = 'plate.krx' } local all = cad.result.get{ feature = 'Morph 1' }.start

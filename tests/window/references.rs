@@ -25,23 +25,36 @@ impl Window {
     /// What a script prints of the workspace, once that has been saved.
     pub fn ask(&mut self, script: &str) -> String {
         self.press(Modifiers::COMMAND, Key::S);
-        self.sandbox.lua(&format!("cad.file.open{{ path = 'plate.krx' }} {script}"))
+        self.sandbox
+            .lua(&format!("cad.file.open{{ path = 'plate.krx' }} {script}"))
     }
 
     pub fn edit(&mut self, feature: &str) {
-        self.harness.get_all_by_label(feature).next().unwrap().click_secondary();
+        self.harness
+            .get_all_by_label(feature)
+            .next()
+            .unwrap()
+            .click_secondary();
         self.settle();
         self.click(&["Edit feature"]);
     }
 
     /// Presses one of a dialog's Pick buttons, counted from the top.
     pub fn pick_for(&mut self, row: usize) {
-        self.harness.get_all_by_label("Pick").nth(row).unwrap().click();
+        self.harness
+            .get_all_by_label("Pick")
+            .nth(row)
+            .unwrap()
+            .click();
         self.settle();
     }
 
     fn fill_coordinate(&mut self, label: &str, axis: usize, text: &str) {
-        self.harness.get_all_by_role_and_label(Role::TextInput, label).nth(axis).unwrap().click();
+        self.harness
+            .get_all_by_role_and_label(Role::TextInput, label)
+            .nth(axis)
+            .unwrap()
+            .click();
         self.settle();
         self.harness.event(egui::Event::Text(text.into()));
         self.settle();
@@ -50,8 +63,14 @@ impl Window {
     #[track_caller]
     pub fn assert_point(&mut self, expression: &str, expected: [f64; 3]) {
         let printed = self.ask(&format!("print(table.unpack({expression}))"));
-        let found: Vec<f64> = printed.split_whitespace().map(|number| number.parse().unwrap()).collect();
-        assert!(DVec3::from_slice(&found).distance(expected.into()) < 1e-6, "{expression} is {found:?}");
+        let found: Vec<f64> = printed
+            .split_whitespace()
+            .map(|number| number.parse().unwrap())
+            .collect();
+        assert!(
+            DVec3::from_slice(&found).distance(expected.into()) < 1e-6,
+            "{expression} is {found:?}"
+        );
     }
 
     fn exported_volume(&mut self) -> f64 {
@@ -68,9 +87,17 @@ impl Window {
     /// A bore of 6, with a seat of 11 that is 4 deep.
     fn counterbore_at(&mut self, point: [f64; 3]) {
         self.click(&["Modify", "More holes", "Counterbore…"]);
-        assert!(self.shows("click a point on a face") && !self.shows("must be given"), "{}", self.texts());
+        assert!(
+            self.shows("click a point on a face") && !self.shows("must be given"),
+            "{}",
+            self.texts()
+        );
         self.click_model(point);
-        assert!(self.shows("Face · ") && self.extras_drawn().0 == 1, "{}", self.texts());
+        assert!(
+            self.shows("Face · ") && self.extras_drawn().0 == 1,
+            "{}",
+            self.texts()
+        );
         self.enter("Head depth", "4");
     }
 }
@@ -91,7 +118,11 @@ fn a_clicked_counterbore_follows_the_thickness_of_a_plate() {
 
     // The dialog shows where the point is now, and a dimension in the view leaves it there.
     window.edit("Counterbore 1");
-    assert!(window.shows("Face · Plate") && window.texts().contains("| 14 |"), "{}", window.texts());
+    assert!(
+        window.shows("Face · Plate") && window.texts().contains("| 14 |"),
+        "{}",
+        window.texts()
+    );
     window.fill_coordinate("At", 0, "thick + 6");
     window.click(&["Apply", "Counterbore 1", "Ø6"]);
     window.type_line("5");
@@ -99,8 +130,12 @@ fn a_clicked_counterbore_follows_the_thickness_of_a_plate() {
     window.assert_point("cad.measure.holes{}[1].at", [18.0, 12.0, 12.0]);
     assert_near(window.saved_volume(), counterbored(12.0) + PI * 2.75 * 8.0);
 
-    let volume = window.replayed("cad.param.set{ name = 'thick', value = 20 } print(cad.measure.shape{}.volume)");
-    assert_near(volume.trim().parse().unwrap(), counterbored(20.0) + PI * 2.75 * 16.0);
+    let volume = window
+        .replayed("cad.param.set{ name = 'thick', value = 20 } print(cad.measure.shape{}.volume)");
+    assert_near(
+        volume.trim().parse().unwrap(),
+        counterbored(20.0) + PI * 2.75 * 16.0,
+    );
 }
 
 #[test]
@@ -127,7 +162,12 @@ fn a_selected_face_seats_a_hole_until_that_is_detached() {
     window.assert_point("cad.measure.holes{}[1].at", [25.0, 12.0, 13.0]);
 
     window.edit("Hole 1");
-    window.harness.get_all_by_label("Detach").next().unwrap().click();
+    window
+        .harness
+        .get_all_by_label("Detach")
+        .next()
+        .unwrap()
+        .click();
     window.settle();
     assert!(!window.shows("Detach"), "{}", window.texts());
     window.click(&["Apply"]);
@@ -143,15 +183,33 @@ fn snapped_points_follow_their_vertices_middles_and_centers() {
     for point in [[0.1, 0.1, 10.0], [20.1, 0.0, 10.0], [60.1, 15.1, 10.0]] {
         window.click_model(point);
     }
-    assert!(["Vertex · ", "Middle · ", "Center · "].iter().all(|word| window.shows(word)), "{}", window.texts());
+    assert!(
+        ["Vertex · ", "Middle · ", "Center · "]
+            .iter()
+            .all(|word| window.shows(word)),
+        "{}",
+        window.texts()
+    );
     window.click(&["Apply"]);
     window.enter("thick", "16");
     window.edit("Polyline 1");
-    assert!(["Vertex · ", "Middle · ", "Center · "].iter().all(|word| window.shows(word)), "{}", window.texts());
+    assert!(
+        ["Vertex · ", "Middle · ", "Center · "]
+            .iter()
+            .all(|word| window.shows(word)),
+        "{}",
+        window.texts()
+    );
     window.click(&["Apply"]);
-    window.assert_point("cad.measure.shape{ of = 'Polyline 1' }.min", [0.0, 0.0, 16.0]);
+    window.assert_point(
+        "cad.measure.shape{ of = 'Polyline 1' }.min",
+        [0.0, 0.0, 16.0],
+    );
     let length = "print(cad.geometry.length{ of = 'Polyline 1' })";
-    assert_near(window.replayed(length).trim().parse().unwrap(), 20.0 + 40.0_f64.hypot(15.0));
+    assert_near(
+        window.replayed(length).trim().parse().unwrap(),
+        20.0 + 40.0_f64.hypot(15.0),
+    );
 }
 
 #[test]
@@ -167,13 +225,19 @@ fn a_hole_at_the_center_of_a_rim_or_at_a_vertex_goes_into_the_face() {
     assert!(window.shows("Vertex · "), "{}", window.texts());
     window.enter("Depth", "2");
     window.enter("thick", "15");
-    assert_near(window.saved_volume(), 18000.0 - PI * (4.0 * 12.0 + 9.0 * 3.0 + 9.0 * 2.0 / 4.0));
+    assert_near(
+        window.saved_volume(),
+        18000.0 - PI * (4.0 * 12.0 + 9.0 * 3.0 + 9.0 * 2.0 / 4.0),
+    );
 
     window.edit("Hole 3");
     window.fill_coordinate("At", 0, "10");
     window.click(&["Apply"]);
     window.enter("thick", "12");
-    assert_near(window.saved_volume(), 14400.0 - PI * (4.0 * 9.0 + 9.0 * 3.0 + 9.0 * 2.0 / 2.0));
+    assert_near(
+        window.saved_volume(),
+        14400.0 - PI * (4.0 * 9.0 + 9.0 * 3.0 + 9.0 * 2.0 / 2.0),
+    );
 }
 
 #[test]
@@ -198,9 +262,15 @@ fn a_direction_is_picked_and_flipped() {
     window.click_model([40.0, 10.0, 4.0]);
     window.click(&["Flip"]);
     window.enter("Height", "20");
-    window.assert_point("cad.measure.shape{ of = 'Cylinder 1' }.centroid", [-10.0, 0.0, 0.0]);
+    window.assert_point(
+        "cad.measure.shape{ of = 'Cylinder 1' }.centroid",
+        [-10.0, 0.0, 0.0],
+    );
     window.enter("turn", "90");
-    window.assert_point("cad.measure.shape{ of = 'Cylinder 1' }.centroid", [0.0, -10.0, 0.0]);
+    window.assert_point(
+        "cad.measure.shape{ of = 'Cylinder 1' }.centroid",
+        [0.0, -10.0, 0.0],
+    );
 }
 
 #[test]
@@ -217,9 +287,22 @@ fn holes_and_points_go_on_a_sketchs_points_and_on_a_datum() {
     window.click_model([30.2, 10.1, 10.0]);
     window.click(&["Apply"]);
     window.enter("thick", "12");
-    window.assert_point("cad.measure.shape{ of = 'Sphere 1' }.centroid", [12.0, 50.0, 0.0]);
-    window.assert_point("cad.measure.shape{ of = 'Sphere 2' }.centroid", [30.0, 10.0, 12.0]);
-    assert_near(window.replayed("print(cad.measure.shape{ of = 'Sphere 2' }.centroid[1])").trim().parse().unwrap(), 30.0);
+    window.assert_point(
+        "cad.measure.shape{ of = 'Sphere 1' }.centroid",
+        [12.0, 50.0, 0.0],
+    );
+    window.assert_point(
+        "cad.measure.shape{ of = 'Sphere 2' }.centroid",
+        [30.0, 10.0, 12.0],
+    );
+    assert_near(
+        window
+            .replayed("print(cad.measure.shape{ of = 'Sphere 2' }.centroid[1])")
+            .trim()
+            .parse()
+            .unwrap(),
+        30.0,
+    );
 }
 
 #[test]
@@ -235,16 +318,27 @@ fn a_dialog_keeps_the_references_that_a_script_gave() {
     ));
     for feature in ["Pin", "Port", "Wire"] {
         window.edit(feature);
-        assert!(!window.texts().contains("| ? |") && window.extras_drawn().0 <= 1, "{}", window.texts());
+        assert!(
+            !window.texts().contains("| ? |") && window.extras_drawn().0 <= 1,
+            "{}",
+            window.texts()
+        );
         window.click(&["Apply"]);
     }
     window.replayed("");
-    assert!(!window.sandbox.read("again.lua").contains("set = {"), "{}", window.sandbox.read("again.lua"));
+    assert!(
+        !window.sandbox.read("again.lua").contains("set = {"),
+        "{}",
+        window.sandbox.read("again.lua")
+    );
 
     // The dimensions of a hole that was given a face are on that face.
     window.click(&["Port"]);
     let label = window.harness.get_by_label("Ø4").rect().center();
-    assert!(label.distance(window.on_screen([40.0, 12.0, 5.0])) < 110.0, "{label}");
+    assert!(
+        label.distance(window.on_screen([40.0, 12.0, 5.0])) < 110.0,
+        "{label}"
+    );
 }
 
 #[test]
@@ -258,6 +352,12 @@ fn a_hole_is_clicked_onto_an_instance_and_drills_its_part() {
     window.fill_coordinate("At", 0, "2 * thick");
     window.enter("Depth", "4");
     window.enter("thick", "14");
-    window.assert_point("cad.measure.holes{ of = 'Plate' }[1].at", [28.0, 12.0, 14.0]);
-    assert_has(&window.replayed("print(#cad.measure.holes{ of = 'Plate' }, 'hole')"), "1\thole");
+    window.assert_point(
+        "cad.measure.holes{ of = 'Plate' }[1].at",
+        [28.0, 12.0, 14.0],
+    );
+    assert_has(
+        &window.replayed("print(#cad.measure.holes{ of = 'Plate' }, 'hole')"),
+        "1\thole",
+    );
 }

@@ -10,14 +10,18 @@ use crate::support::assert_near;
 impl Window {
     fn sketch_with(&mut self, tool: Key, clicks: &[[f64; 2]]) {
         self.press(Modifiers::NONE, tool);
-        clicks.iter().for_each(|&[x, y]| self.click_model([x, y, 10.0]));
+        clicks
+            .iter()
+            .for_each(|&[x, y]| self.click_model([x, y, 10.0]));
     }
 
     fn dimension(&mut self, clicks: &[[f64; 2]], value: &str) {
         let ([x, y], picks) = clicks.split_last().unwrap();
         self.sketch_with(Key::D, picks);
         // Without waiting for the field to open.
-        [true, false].into_iter().for_each(|pressed| self.button([*x, *y, 10.0], pressed));
+        [true, false]
+            .into_iter()
+            .for_each(|pressed| self.button([*x, *y, 10.0], pressed));
         self.harness.event(egui::Event::Text(value.into()));
         self.press(Modifiers::NONE, Key::Enter);
         self.settle();

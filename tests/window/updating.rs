@@ -15,9 +15,17 @@ fn a_key_updates_what_is_stale_and_undo_takes_the_file_back() {
     let mut window = Window::start(sandbox.clone(), Some("plate.krx"), "");
     assert!(!window.shows("Update all"));
     window.enter("width", "50");
-    assert!(window.shows("plate.step (stale)") && window.shows("Update all"), "{}", window.texts());
+    assert!(
+        window.shows("plate.step (stale)") && window.shows("Update all"),
+        "{}",
+        window.texts()
+    );
     window.press(Modifiers::NONE, Key::F5);
-    assert!(!window.shows("(stale)") && !window.shows("Update all"), "{}", window.texts());
+    assert!(
+        !window.shows("(stale)") && !window.shows("Update all"),
+        "{}",
+        window.texts()
+    );
     assert_near(sandbox.volume("plate.step"), 15000.0);
     window.press(Modifiers::COMMAND, Key::Z);
     assert_near(sandbox.volume("plate.step"), 12000.0);
@@ -29,7 +37,11 @@ fn what_has_no_body_is_not_taken_for_the_next_commands_subject() {
     window.click(&["Drawing", "Sheet…", "Apply", "Finish editing", "Job"]);
     window.press(Modifiers::NONE, Key::Enter);
     window.click(&["Analysis", "Study…", "Apply"]);
-    assert!(window.shows("Job 1") && window.shows("Study 1") && !window.shows("has no body"), "{}", window.texts());
+    assert!(
+        window.shows("Job 1") && window.shows("Study 1") && !window.shows("has no body"),
+        "{}",
+        window.texts()
+    );
 }
 
 #[test]
@@ -43,5 +55,9 @@ fn a_file_dialog_from_the_palette_starts_beside_the_workspace_and_takes_enter() 
     window.click(&["Apply"]);
     let is_export = |name: String| name.starts_with("part.") && name != "part.krx";
     let mut files = std::fs::read_dir(sandbox.path("")).unwrap();
-    assert!(files.any(|file| is_export(file.unwrap().file_name().into_string().unwrap())), "{}", window.texts());
+    assert!(
+        files.any(|file| is_export(file.unwrap().file_name().into_string().unwrap())),
+        "{}",
+        window.texts()
+    );
 }

@@ -17,7 +17,10 @@ fn toward_eye(window: &Window) -> DVec3 {
 fn orbiting_and_zooming_hold_what_is_under_the_cursor() {
     let mut window = Window::on_plate("");
     for perspective in [false, true] {
-        let (held, before) = (window.on_screen([30.0, 10.0, 10.0]), window.app().camera().0);
+        let (held, before) = (
+            window.on_screen([30.0, 10.0, 10.0]),
+            window.app().camera().0,
+        );
         assert_eq!(before.perspective, perspective);
         window.drag(PointerButton::Middle, held, held + vec2(40.0, 12.0));
         window.harness.hover_at(held);
@@ -47,7 +50,11 @@ fn another_systems_habits_move_the_camera() {
     let (held, before) = (window.on_screen([30.0, 10.0, 10.0]), toward_eye(&window));
     window.drag(PointerButton::Middle, held, held + vec2(40.0, 0.0));
     assert!(
-        toward_eye(&window) == before && window.on_screen([30.0, 10.0, 10.0]).distance(held + vec2(40.0, 0.0)) < 0.1
+        toward_eye(&window) == before
+            && window
+                .on_screen([30.0, 10.0, 10.0])
+                .distance(held + vec2(40.0, 0.0))
+                < 0.1
     );
     window.drag(PointerButton::Secondary, held, held + vec2(40.0, 0.0));
     assert!(toward_eye(&window) != before);
@@ -58,7 +65,12 @@ fn the_cube_and_the_keys_give_standard_views() {
     let mut window = Window::on_plate("");
     window.press(Modifiers::NONE, Key::Num1);
     assert!(toward_eye(&window).distance(DVec3::NEG_Y) < 1e-9);
-    let rim = window.harness.get_by_label("Standard views").rect().center() + vec2(23.0, 0.0);
+    let rim = window
+        .harness
+        .get_by_label("Standard views")
+        .rect()
+        .center()
+        + vec2(23.0, 0.0);
     window.drag(PointerButton::Primary, rim, rim);
     assert!(toward_eye(&window).distance(DVec3::new(1.0, -1.0, 0.0).normalize()) < 1e-9);
 }
@@ -67,10 +79,18 @@ fn the_cube_and_the_keys_give_standard_views() {
 fn a_box_takes_what_the_filter_admits() {
     let mut window = Window::on_plate("");
     let around = window.app().camera().1.shrink(8.0);
-    window.drag(PointerButton::Primary, around.left_top(), around.right_bottom());
+    window.drag(
+        PointerButton::Primary,
+        around.left_top(),
+        around.right_bottom(),
+    );
     assert!(window.shows("26 selected"));
     window.click(&["Select vertices", "Select faces"]);
-    window.drag(PointerButton::Primary, around.left_top(), around.right_bottom());
+    window.drag(
+        PointerButton::Primary,
+        around.left_top(),
+        around.right_bottom(),
+    );
     assert!(window.shows("12 selected"));
     window.click(&["Modify", "Fillet…"]);
     window.enter("Radius", "2");
@@ -83,7 +103,9 @@ fn a_box_takes_what_the_filter_admits() {
 #[test]
 fn what_lies_behind_is_reached_by_a_key() {
     let mut window = Window::on_plate("");
-    window.harness.hover_at(window.on_screen([30.0, 10.0, 10.0]));
+    window
+        .harness
+        .hover_at(window.on_screen([30.0, 10.0, 10.0]));
     window.press(Modifiers::NONE, Key::Space);
     assert!(window.shows("2 of 2 under the cursor"));
     window.click_model([30.0, 10.0, 10.0]);
@@ -107,8 +129,14 @@ fn a_point_snaps_to_a_center_with_no_mode() {
     let at = window
         .sandbox
         .lua("cad.file.open{ path = 'plate.krx' } print(table.unpack(cad.measure.shape{ of = 'Sphere 1' }.centroid))");
-    let at: Vec<f64> = at.split_whitespace().map(|number| number.parse().unwrap()).collect();
-    assert!(DVec3::from_slice(&at).distance(DVec3::new(17.123, 14.987, 10.0)) < 1e-6, "{at:?}");
+    let at: Vec<f64> = at
+        .split_whitespace()
+        .map(|number| number.parse().unwrap())
+        .collect();
+    assert!(
+        DVec3::from_slice(&at).distance(DVec3::new(17.123, 14.987, 10.0)) < 1e-6,
+        "{at:?}"
+    );
 }
 
 #[test]
@@ -116,15 +144,25 @@ fn an_idle_window_asks_for_no_frame() {
     let mut window = Window::on_plate("");
     window.click_model([30.0, 10.0, 10.0]);
     window.harness.run_steps(100);
-    assert!(!window.harness.ctx.has_requested_repaint(), "{:?}", window.harness.ctx.repaint_causes());
+    assert!(
+        !window.harness.ctx.has_requested_repaint(),
+        "{:?}",
+        window.harness.ctx.repaint_causes()
+    );
 }
 
 #[test]
 fn a_script_chooses_the_windows_own_commands() {
     let mut window = Window::on_plate("");
     window.click(&["Console"]);
-    window.type_line("cad.ui.invoke{ command = 'view.top' } cad.ui.invoke{ command = 'view.perspective' }");
+    window.type_line(
+        "cad.ui.invoke{ command = 'view.top' } cad.ui.invoke{ command = 'view.perspective' }",
+    );
     assert!(toward_eye(&window).distance(DVec3::Z) < 1e-9 && window.app().camera().0.perspective);
     window.type_line("cad.ui.invoke{ command = 'view.lost' }");
-    assert!(window.shows("there is no command view.lost"), "{}", window.texts());
+    assert!(
+        window.shows("there is no command view.lost"),
+        "{}",
+        window.texts()
+    );
 }

@@ -41,9 +41,15 @@ impl Gear {
 
     /// The outline from one tooth to the next, counterclockwise. Below the base circle, the flanks are radial.
     pub fn tooth(self, number: u32) -> Result<Vec<Curve>> {
-        let (pressure, step) = (self.pressure_angle.to_radians(), 2.0 * PI / f64::from(self.teeth));
-        let (base, root, tip) =
-            (self.pitch_radius() * pressure.cos(), self.root_radius(), self.pitch_radius() + self.module);
+        let (pressure, step) = (
+            self.pressure_angle.to_radians(),
+            2.0 * PI / f64::from(self.teeth),
+        );
+        let (base, root, tip) = (
+            self.pitch_radius() * pressure.cos(),
+            self.root_radius(),
+            self.pitch_radius() + self.module,
+        );
         // A point of the involute is given by how far the base circle has rolled.
         let roll_at = |radius: f64| ((radius / base).powi(2) - 1.0).max(0.0).sqrt();
         let half_width = |roll: f64| step / 4.0 + pressure.tan() - pressure - (roll - roll.atan());
@@ -54,13 +60,24 @@ impl Gear {
         );
 
         let middle = self.turn.to_radians() + step * f64::from(number);
-        let point = |radius: f64, angle: f64| self.at + (radius * DVec2::from_angle(middle + angle)).extend(0.0);
+        let point = |radius: f64, angle: f64| {
+            self.at + (radius * DVec2::from_angle(middle + angle)).extend(0.0)
+        };
         let flank = |side: f64| {
-            let rolls = (0..=FLANK_POINTS).map(|at| low + (high - low) * f64::from(at) / f64::from(FLANK_POINTS));
-            Curve::Spline(rolls.map(|roll| point(base * roll.hypot(1.0), side * half_width(roll))).collect())
+            let rolls = (0..=FLANK_POINTS)
+                .map(|at| low + (high - low) * f64::from(at) / f64::from(FLANK_POINTS));
+            Curve::Spline(
+                rolls
+                    .map(|roll| point(base * roll.hypot(1.0), side * half_width(roll)))
+                    .collect(),
+            )
         };
         // Too short a radial piece is left out, and the flank's foot then sets the depth.
-        let root = if base - root > 1e-3 * self.module { root } else { root.max(base) };
+        let root = if base - root > 1e-3 * self.module {
+            root
+        } else {
+            root.max(base)
+        };
         let (foot, top) = (half_width(low), half_width(high));
         let mut curves = vec![
             flank(-1.0),
@@ -69,7 +86,9 @@ impl Gear {
             Curve::Arc([foot, step / 2.0, step - foot].map(|angle| point(root, angle))),
         ];
         if root < base {
-            curves.extend([-foot, foot].map(|angle| Curve::Line([point(root, angle), point(base, angle)])));
+            curves.extend(
+                [-foot, foot].map(|angle| Curve::Line([point(root, angle), point(base, angle)])),
+            );
         }
         Ok(curves)
     }
@@ -77,9 +96,16 @@ impl Gear {
     /// Puts another gear in mesh with this one, on the side of a point.
     pub fn mate(self, other: Self, toward: DVec3) -> Self {
         let direction = (toward - self.at).truncate().normalize_or(DVec2::X);
-        let (line, ratio) = (direction.to_angle().to_degrees(), f64::from(self.teeth) / f64::from(other.teeth));
+        let (line, ratio) = (
+            direction.to_angle().to_degrees(),
+            f64::from(self.teeth) / f64::from(other.teeth),
+        );
         let at = self.at + (direction * (self.pitch_radius() + other.pitch_radius())).extend(0.0);
         let step = 360.0 / f64::from(other.teeth);
-        Self { at, turn: (line + 180.0 + step / 2.0 + (line - self.turn) * ratio).rem_euclid(step), ..other }
+        Self {
+            at,
+            turn: (line + 180.0 + step / 2.0 + (line - self.turn) * ratio).rem_euclid(step),
+            ..other
+        }
     }
 }

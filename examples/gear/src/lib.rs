@@ -4,7 +4,9 @@ mod involute;
 mod train;
 
 use keryx_sdk::ParamType::{Angle, Integer, Length, Point};
-use keryx_sdk::{CommandSpec, Draw, Host, Kind, ParamSpec, Plugin, Result, ShapeHandle, args, ensure};
+use keryx_sdk::{
+    CommandSpec, Draw, Host, Kind, ParamSpec, Plugin, Result, ShapeHandle, args, ensure,
+};
 use serde::Deserialize;
 
 use crate::involute::{Curve, Gear};
@@ -18,13 +20,19 @@ struct Spur {
 }
 
 fn spur(host: &Host, Spur { gear, width, bore }: Spur) -> Result<ShapeHandle> {
-    ensure!(bore < 2.0 * gear.root_radius(), "bore: it would cut into the teeth");
+    ensure!(
+        bore < 2.0 * gear.root_radius(),
+        "bore: it would cut into the teeth"
+    );
     if f64::from(gear.teeth) < gear.fewest_teeth() {
         host.warn("so few teeth need an undercut, which is not modeled")?;
     }
     let mut curves: Vec<ShapeHandle> = Vec::new();
     for number in 0..gear.teeth {
-        host.progress(f64::from(number) / f64::from(gear.teeth), "Drawing the teeth")?;
+        host.progress(
+            f64::from(number) / f64::from(gear.teeth),
+            "Drawing the teeth",
+        )?;
         for curve in gear.tooth(number)? {
             curves.push(match curve {
                 Curve::Spline(points) => host.call("shape.spline", args! { points: points })?,
@@ -40,18 +48,41 @@ fn spur(host: &Host, Spur { gear, width, bore }: Spur) -> Result<ShapeHandle> {
     if bore == 0.0 {
         return Ok(blank);
     }
-    host.call("shape.hole", args! { shape: blank, at: gear.at, axis: "z", diameter: bore })
+    host.call(
+        "shape.hole",
+        args! { shape: blank, at: gear.at, axis: "z", diameter: bore },
+    )
 }
 
 /// Adds the parameters that say what a gear is.
 fn with_sizes(spec: CommandSpec) -> CommandSpec {
-    spec.param(ParamSpec::new("module", Length, "The pitch diameter for each tooth.").positive().or(2))
-        .param(ParamSpec::new("teeth", Integer, "How many.").range(6.0, 400.0).or(20))
-        .param(ParamSpec::new("pressure_angle", Angle, "Usually 20 degrees.").range(10.0, 35.0).or(20))
-        .param(ParamSpec::new("width", Length, "Along the axis.").draw(Draw::Along).positive().or(10))
-        .param(
-            ParamSpec::new("bore", Length, "Its diameter, or 0 for none.").draw(Draw::Diameter).range(0.0, 1e6).or(8),
-        )
+    spec.param(
+        ParamSpec::new("module", Length, "The pitch diameter for each tooth.")
+            .positive()
+            .or(2),
+    )
+    .param(
+        ParamSpec::new("teeth", Integer, "How many.")
+            .range(6.0, 400.0)
+            .or(20),
+    )
+    .param(
+        ParamSpec::new("pressure_angle", Angle, "Usually 20 degrees.")
+            .range(10.0, 35.0)
+            .or(20),
+    )
+    .param(
+        ParamSpec::new("width", Length, "Along the axis.")
+            .draw(Draw::Along)
+            .positive()
+            .or(10),
+    )
+    .param(
+        ParamSpec::new("bore", Length, "Its diameter, or 0 for none.")
+            .draw(Draw::Diameter)
+            .range(0.0, 1e6)
+            .or(8),
+    )
 }
 
 /// And those that say where it is.
@@ -62,9 +93,14 @@ fn with_place(spec: CommandSpec) -> CommandSpec {
 }
 
 fn register(plugin: &mut Plugin) {
-    let spec = CommandSpec::new("gear.spur", Kind::Feature, "Spur gear", "An involute spur gear about z.")
-        .menu("Solid/Gears")
-        .example("cad.gear.spur{ module = 1.5, teeth = 24 }");
+    let spec = CommandSpec::new(
+        "gear.spur",
+        Kind::Feature,
+        "Spur gear",
+        "An involute spur gear about z.",
+    )
+    .menu("Solid/Gears")
+    .example("cad.gear.spur{ module = 1.5, teeth = 24 }");
     plugin.command(with_place(spec), spur);
     train::register(plugin);
 }

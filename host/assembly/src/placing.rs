@@ -8,16 +8,30 @@ use keryx_formula as formula;
 use keryx_regen::{Model, flattened, parameter_named};
 use keryx_sdk::{Id, Result, Value, ensure};
 
-pub fn add_placement(workspace: &mut Workspace, into: Id, object: Id, name: &str, placement: &Placement) -> Result<Id> {
+pub fn add_placement(
+    workspace: &mut Workspace,
+    into: Id,
+    object: Id,
+    name: &str,
+    placement: &Placement,
+) -> Result<Id> {
     let id = workspace.create(Some(into), name, placement)?;
-    workspace.link(Link { relation: PLACES.into(), from: id, to: object }).map(|()| id)
+    workspace
+        .link(Link {
+            relation: PLACES.into(),
+            from: id,
+            to: object,
+        })
+        .map(|()| id)
 }
 
 /// Whether `inner` is `outer`, or is placed somewhere under it.
 pub fn is_within(workspace: &Workspace, inner: Id, outer: Id) -> bool {
     let (mut seen, mut pending) = (BTreeSet::from([inner]), vec![inner]);
     while let Some(object) = pending.pop() {
-        let parents = workspace.sources(PLACES, object).filter_map(|placement| workspace.owner(placement));
+        let parents = workspace
+            .sources(PLACES, object)
+            .filter_map(|placement| workspace.owner(placement));
         pending.extend(parents.filter(|&parent| seen.insert(parent)));
     }
     seen.contains(&outer)
@@ -25,8 +39,13 @@ pub fn is_within(workspace: &Workspace, inner: Id, outer: Id) -> bool {
 
 pub fn link_parameters(workspace: &mut Workspace, id: Id, formulas: &Value) -> Result<()> {
     let formulas = flattened(formulas.clone());
-    let names = formulas.iter().filter_map(Value::as_text).flat_map(|text| formula::names(text).unwrap_or_default());
-    let used = names.flat_map(|name| parameter_named(workspace, name)).collect();
+    let names = formulas
+        .iter()
+        .filter_map(Value::as_text)
+        .flat_map(|text| formula::names(text).unwrap_or_default());
+    let used = names
+        .flat_map(|name| parameter_named(workspace, name))
+        .collect();
     workspace.relate(USES, id, &used)
 }
 
@@ -52,7 +71,14 @@ pub fn instance_for(model: &Model, path: &[Id]) -> Result<Id> {
         return Ok(known);
     }
     ensure!(!path.is_empty(), "the list is empty");
-    let names: Vec<String> = path.iter().map(|&placement| model.name_of(placement)).collect();
-    let instance = Instance { path: path.to_vec() };
-    model.workspace_mut().create(Some(path[0]), &names.join("/"), &instance)
+    let names: Vec<String> = path
+        .iter()
+        .map(|&placement| model.name_of(placement))
+        .collect();
+    let instance = Instance {
+        path: path.to_vec(),
+    };
+    model
+        .workspace_mut()
+        .create(Some(path[0]), &names.join("/"), &instance)
 }

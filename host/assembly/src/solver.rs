@@ -22,7 +22,10 @@ pub struct Axis {
 
 impl Axis {
     pub fn moved(self, pose: DAffine3) -> Self {
-        Self { point: pose.transform_point3(self.point), direction: pose.transform_vector3(self.direction) }
+        Self {
+            point: pose.transform_point3(self.point),
+            direction: pose.transform_vector3(self.direction),
+        }
     }
 }
 
@@ -48,7 +51,11 @@ impl Condition {
     /// Where the moving direction has to point, if it points along `current` now.
     fn aim(&self, current: DVec3) -> DVec3 {
         let is_opposed = self.gap.is_some() || current.dot(self.fixed.direction) < -1e-9;
-        if is_opposed == self.flip { self.fixed.direction } else { -self.fixed.direction }
+        if is_opposed == self.flip {
+            self.fixed.direction
+        } else {
+            -self.fixed.direction
+        }
     }
 
     /// Turns are about the body's origin.
@@ -71,7 +78,10 @@ impl Condition {
         } else {
             let (first, second) = self.fixed.direction.any_orthonormal_pair();
             for across in [first, second] {
-                equations.extend([tilt_toward(across, DVec3::ZERO), distance_along(across, 0.0)]);
+                equations.extend([
+                    tilt_toward(across, DVec3::ZERO),
+                    distance_along(across, 0.0),
+                ]);
             }
         }
         equations
@@ -84,8 +94,15 @@ fn least_squares_step(equations: &[Equation]) -> [f64; 6] {
     for (dof, row) in rows.iter_mut().enumerate() {
         row[dof] = DAMPING;
     }
-    for &Equation { residual, by_turn, by_shift } in equations {
-        let terms = [by_turn.x, by_turn.y, by_turn.z, by_shift.x, by_shift.y, by_shift.z, -residual];
+    for &Equation {
+        residual,
+        by_turn,
+        by_shift,
+    } in equations
+    {
+        let terms = [
+            by_turn.x, by_turn.y, by_turn.z, by_shift.x, by_shift.y, by_shift.z, -residual,
+        ];
         for (row, factor) in rows.iter_mut().zip(terms) {
             add_multiple(row, factor, terms);
         }
@@ -114,8 +131,14 @@ fn turned(pose: DAffine3, turn: DQuat) -> DAffine3 {
 fn refined(mut pose: DAffine3, conditions: &[Condition]) -> Option<DAffine3> {
     let mut largest_residual = f64::INFINITY;
     for _ in 0..MAX_ITERATIONS {
-        let equations: Vec<Equation> = conditions.iter().flat_map(|condition| condition.equations(pose)).collect();
-        largest_residual = equations.iter().map(|equation| equation.residual.abs()).fold(0.0, f64::max);
+        let equations: Vec<Equation> = conditions
+            .iter()
+            .flat_map(|condition| condition.equations(pose))
+            .collect();
+        largest_residual = equations
+            .iter()
+            .map(|equation| equation.residual.abs())
+            .fold(0.0, f64::max);
         if largest_residual < CONVERGED {
             break;
         }
@@ -130,20 +153,28 @@ fn refined(mut pose: DAffine3, conditions: &[Condition]) -> Option<DAffine3> {
 /// Nothing if they cannot all hold.
 pub fn solve_pose(start: DAffine3, conditions: &[Condition]) -> Option<DAffine3> {
     // It starts with one condition's direction already right, since the iteration cannot leave the opposite one.
-    let leading = conditions.iter().position(|condition| condition.gap.is_some()).unwrap_or(0);
+    let leading = conditions
+        .iter()
+        .position(|condition| condition.gap.is_some())
+        .unwrap_or(0);
     let leader = conditions.get(leading)?;
     let current = start.transform_vector3(leader.moving.direction);
     let aim = leader.aim(current);
     let aligned = turned(start, DQuat::from_rotation_arc(current, aim));
 
     // An axis can lie either way round.
-    let mut others = conditions.iter().enumerate().filter(|&(at, _)| at != leading);
+    let mut others = conditions
+        .iter()
+        .enumerate()
+        .filter(|&(at, _)| at != leading);
     let is_flipped = others.any(|(_, condition)| condition.gap.is_none() && condition.flip);
     let first_twist = if is_flipped { 180.0 } else { 0.0 };
-    [0.0, 90.0, 270.0, 180.0_f64].into_iter().find_map(|degrees| {
-        let twist = DQuat::from_axis_angle(aim, (first_twist + degrees).to_radians());
-        refined(turned(aligned, twist), conditions)
-    })
+    [0.0, 90.0, 270.0, 180.0_f64]
+        .into_iter()
+        .find_map(|degrees| {
+            let twist = DQuat::from_axis_angle(aim, (first_twist + degrees).to_radians());
+            refined(turned(aligned, twist), conditions)
+        })
 }
 
 #[cfg(test)]
@@ -151,15 +182,32 @@ mod tests {
     use super::*;
 
     fn faces(moving: DVec3, fixed: DVec3, gap: f64) -> Condition {
-        let through_origin = |direction| Axis { point: DVec3::ZERO, direction };
-        Condition { moving: through_origin(moving), fixed: through_origin(fixed), gap: Some(gap), flip: false }
+        let through_origin = |direction| Axis {
+            point: DVec3::ZERO,
+            direction,
+        };
+        Condition {
+            moving: through_origin(moving),
+            fixed: through_origin(fixed),
+            gap: Some(gap),
+            flip: false,
+        }
     }
 
     #[test]
     fn what_a_mate_leaves_free_stays() {
-        let start = DAffine3::from_rotation_translation(DQuat::from_rotation_z(0.3), DVec3::new(5.0, 7.0, 50.0));
+        let start = DAffine3::from_rotation_translation(
+            DQuat::from_rotation_z(0.3),
+            DVec3::new(5.0, 7.0, 50.0),
+        );
         let pose = solve_pose(start, &[faces(-DVec3::Z, DVec3::Z, 2.0)]).unwrap();
-        assert!(pose.abs_diff_eq(DAffine3 { translation: DVec3::new(5.0, 7.0, 2.0), ..start }, 1e-9));
+        assert!(pose.abs_diff_eq(
+            DAffine3 {
+                translation: DVec3::new(5.0, 7.0, 2.0),
+                ..start
+            },
+            1e-9
+        ));
     }
 
     #[test]
@@ -167,9 +215,17 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(2);
         let corner = DVec3::AXES.map(|axis| faces(-axis, axis, 1.0));
         for _ in 0..100 {
-            let mut vector = |size: f64| DVec3::from_array([(); 3].map(|()| (random.f64() - 0.5) * size));
-            let start = DAffine3::from_rotation_translation(DQuat::from_scaled_axis(vector(6.0)), vector(200.0));
-            assert!(solve_pose(start, &corner).unwrap().abs_diff_eq(DAffine3::from_translation(DVec3::ONE), 1e-6));
+            let mut vector =
+                |size: f64| DVec3::from_array([(); 3].map(|()| (random.f64() - 0.5) * size));
+            let start = DAffine3::from_rotation_translation(
+                DQuat::from_scaled_axis(vector(6.0)),
+                vector(200.0),
+            );
+            assert!(
+                solve_pose(start, &corner)
+                    .unwrap()
+                    .abs_diff_eq(DAffine3::from_translation(DVec3::ONE), 1e-6)
+            );
         }
     }
 

@@ -31,7 +31,9 @@ pub enum Task {
     )]
     Sweep(Sweep),
     /// Print a shipped script, theme or message catalog, to make your own from; or list them
-    #[command(after_help = "Example:\n  keryx shipped themes/dark.toml > ~/.config/keryx/themes/dusk.toml")]
+    #[command(
+        after_help = "Example:\n  keryx shipped themes/dark.toml > ~/.config/keryx/themes/dusk.toml"
+    )]
     Shipped {
         /// Its name in the list
         file: Option<String>,
@@ -95,13 +97,19 @@ pub enum Job {
 }
 
 fn assignment(text: &str) -> Result<(String, String), String> {
-    let (name, value) = text.split_once('=').ok_or_else(|| tr("expected a name, = and a value"))?;
+    let (name, value) = text
+        .split_once('=')
+        .ok_or_else(|| tr("expected a name, = and a value"))?;
     Ok((name.trim().into(), value.into()))
 }
 
 fn shard(text: &str) -> Result<[usize; 2], String> {
-    let numbers = text.split_once('/').and_then(|(own, all)| Some([own.parse().ok()?, all.parse().ok()?]));
-    numbers.filter(|[own, all]| (1..=*all).contains(own)).ok_or_else(|| tr("expected I/N, with I from 1 to N"))
+    let numbers = text
+        .split_once('/')
+        .and_then(|(own, all)| Some([own.parse().ok()?, all.parse().ok()?]));
+    numbers
+        .filter(|[own, all]| (1..=*all).contains(own))
+        .ok_or_else(|| tr("expected I/N, with I from 1 to N"))
 }
 
 #[derive(Clone, clap::Args)]
@@ -242,13 +250,18 @@ pub enum PluginJob {
 
 /// The same command line, with its help in the user's language.
 pub fn translated(mut command: clap::Command) -> clap::Command {
-    let translate = |text: Option<&clap::builder::StyledStr>| text.map(|text| tr(&text.to_string()));
+    let translate =
+        |text: Option<&clap::builder::StyledStr>| text.map(|text| tr(&text.to_string()));
     if let Some(about) = translate(command.get_about()) {
         command = command.about(about);
     }
     if let Some(after) = translate(command.get_after_help()) {
         command = command.after_help(after);
     }
-    let command = command.mut_args(|arg| translate(arg.get_help()).into_iter().fold(arg, clap::Arg::help));
+    let command = command.mut_args(|arg| {
+        translate(arg.get_help())
+            .into_iter()
+            .fold(arg, clap::Arg::help)
+    });
     command.mut_subcommands(translated)
 }

@@ -57,7 +57,11 @@ impl Observer for Terminal {
         match self.last_progress.get() {
             Some(last) if last.elapsed() < PROGRESS_INTERVAL => return,
             Some(_) if std::io::stderr().is_terminal() => {
-                eprint!("\r{:3.0} % {:.60}\x1b[K", 100.0 * fraction, tr(text).replace(char::is_control, " "));
+                eprint!(
+                    "\r{:3.0} % {:.60}\x1b[K",
+                    100.0 * fraction,
+                    tr(text).replace(char::is_control, " ")
+                );
                 SHOWS_PROGRESS.set(true);
             }
             _ => {}
@@ -78,24 +82,34 @@ pub fn print(text: impl Display) {
 }
 
 pub fn print_json(value: &impl serde::Serialize) -> Result<()> {
-    serde_json::to_string_pretty(value).map(print).map_err(Error::new)
+    serde_json::to_string_pretty(value)
+        .map(print)
+        .map_err(Error::new)
 }
 
 pub fn text_of(path: &Path) -> Result<&str> {
-    path.to_str().ok_or_else(|| error!("{}: the name is not valid UTF-8", path.display()))
+    path.to_str()
+        .ok_or_else(|| error!("{}: the name is not valid UTF-8", path.display()))
 }
 
 /// The user named a file and not a command, so the command's name is left out of a failure.
 pub fn call(engine: &Engine, command: &str, args: Value) -> Result<Value> {
-    engine.call(command, args).map_err(|failure| failure.without_subject(command))
+    engine
+        .call(command, args)
+        .map_err(|failure| failure.without_subject(command))
 }
 
 pub fn supervised(job: Job) -> Result<ExitCode> {
     let is_interactive = matches!(job, Job::Shell) && std::io::stdin().is_terminal();
     supervisor::supervise(is_interactive, |protection| {
-        let setup = Setup { protection, ..setup::extensions() };
+        let setup = Setup {
+            protection,
+            ..setup::extensions()
+        };
         let outcome = match job.clone() {
-            Job::Shell if is_interactive => shell::on_terminal(Engine::new(&setup, Terminal::default())?),
+            Job::Shell if is_interactive => {
+                shell::on_terminal(Engine::new(&setup, Terminal::default())?)
+            }
             job => cancellable(|| run(job, &setup)),
         };
         clear_progress();
@@ -108,32 +122,63 @@ fn run(job: Job, setup: &Setup) -> Result<()> {
         return plugin::run(job, setup.clone());
     }
     let warnings = Warnings::default();
-    let engine = Engine::new(setup, Terminal { warnings: warnings.clone(), ..Terminal::default() })?;
+    let engine = Engine::new(
+        setup,
+        Terminal {
+            warnings: warnings.clone(),
+            ..Terminal::default()
+        },
+    )?;
     match job {
         Job::Run { script, args } => engine.run_file(&script, &args),
         Job::Shell => shell::on_pipe(engine),
-        Job::Info { file, json, reading } => info(&engine, &file, json, &reading, &warnings),
+        Job::Info {
+            file,
+            json,
+            reading,
+        } => info(&engine, &file, json, &reading, &warnings),
         Job::Update(job) => update::run(&engine, &job),
         Job::Convert(job) => convert::one(&engine, &job),
         Job::Commands { json: true, .. } => print_json(&engine.commands()),
-        Job::Commands { markdown, lua_stubs, .. } if markdown || lua_stubs => {
-            let write = if markdown { reference::markdown } else { reference::lua_stubs };
+        Job::Commands {
+            markdown,
+            lua_stubs,
+            ..
+        } if markdown || lua_stubs => {
+            let write = if markdown {
+                reference::markdown
+            } else {
+                reference::lua_stubs
+            };
             print(write(&public_commands(&engine)).trim_end());
             Ok(())
         }
         _ => {
-            public_commands(&engine).iter().for_each(|spec| print(format_args!("{:20} {}", spec.id, tr(&spec.help))));
+            public_commands(&engine)
+                .iter()
+                .for_each(|spec| print(format_args!("{:20} {}", spec.id, tr(&spec.help))));
             Ok(())
         }
     }
 }
 
-fn info(engine: &Engine, file: &Path, json: bool, reading: &Reading, warnings: &Warnings) -> Result<()> {
+fn info(
+    engine: &Engine,
+    file: &Path,
+    json: bool,
+    reading: &Reading,
+    warnings: &Warnings,
+) -> Result<()> {
     let mut args = convert::import_arguments(reading);
-    let command = if args.is_empty() { "file.open" } else { "file.import" };
+    let command = if args.is_empty() {
+        "file.open"
+    } else {
+        "file.import"
+    };
     args.insert("path".into(), text_of(file)?.into());
     call(engine, command, args.into())?;
-    let mut info = keryx_sdk::Context::context(call(engine, "file.info", Value::Nil), file.display())?;
+    let mut info =
+        keryx_sdk::Context::context(call(engine, "file.info", Value::Nil), file.display())?;
     if let (Value::Map(fields), true) = (&mut info, json) {
         fields.insert("warnings".into(), warnings.take().into());
         return print_json(&info);
@@ -156,12 +201,23 @@ fn info(engine: &Engine, file: &Path, json: bool, reading: &Reading, warnings: &
         ("max", " mm"),
         ("centroid", " mm"),
     ];
-    for (key, unit) in rows.into_iter().filter(|(key, _)| !info.get(key).plain().is_empty()) {
-        print(format_args!("{:10} {}{unit}", tr(key), info.get(key).plain()));
+    for (key, unit) in rows
+        .into_iter()
+        .filter(|(key, _)| !info.get(key).plain().is_empty())
+    {
+        print(format_args!(
+            "{:10} {}{unit}",
+            tr(key),
+            info.get(key).plain()
+        ));
     }
     Ok(())
 }
 
 fn public_commands(engine: &Engine) -> Vec<keryx_sdk::CommandSpec> {
-    engine.commands().into_iter().filter(|spec| !spec.internal).collect()
+    engine
+        .commands()
+        .into_iter()
+        .filter(|spec| !spec.internal)
+        .collect()
 }

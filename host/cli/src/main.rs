@@ -15,9 +15,9 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
-use keryx_platform::{channel, process, user};
 use keryx_extensions::{Protection, Setup};
 use keryx_platform::interrupt;
+use keryx_platform::{channel, process, user};
 use keryx_protocol::phrases::tr;
 use keryx_sdk::{Result, ensure, error};
 
@@ -27,7 +27,11 @@ use crate::headless::print;
 fn main() -> ExitCode {
     let Arguments { file, task } = Arguments::try_parse().unwrap_or_else(|stop| {
         keryx_extensions::use_language(&setup::extensions());
-        arguments::translated(Arguments::command()).try_get_matches().err().unwrap_or(stop).exit()
+        arguments::translated(Arguments::command())
+            .try_get_matches()
+            .err()
+            .unwrap_or(stop)
+            .exit()
     });
     let outcome = match task {
         Some(Task::Headless(Job::Convert(job))) => convert::all(*job),
@@ -56,7 +60,12 @@ fn shipped(file: Option<String>) -> Result<ExitCode> {
         Some(file) => {
             let found = keryx_extensions::embedded().find(|(name, _)| *name == file);
             print(
-                found.ok_or_else(|| error!("{file}: no such file is shipped; keryx shipped lists them"))?.1.trim_end(),
+                found
+                    .ok_or_else(|| {
+                        error!("{file}: no such file is shipped; keryx shipped lists them")
+                    })?
+                    .1
+                    .trim_end(),
             );
         }
     }
@@ -66,16 +75,29 @@ fn shipped(file: Option<String>) -> Result<ExitCode> {
 fn engine(folder: PathBuf) -> Result<ExitCode> {
     interrupt::listen()?;
     let stream = channel::to_parent()?;
-    let setup = Setup { protection: Some(Protection { folder, restarts: true }), ..setup::extensions() };
+    let setup = Setup {
+        protection: Some(Protection {
+            folder,
+            restarts: true,
+        }),
+        ..setup::extensions()
+    };
     keryx_session::serve(stream, &setup, process::die)?;
     Ok(ExitCode::SUCCESS)
 }
 
 fn window(file: Option<PathBuf>) -> Result<ExitCode> {
     if let Some(file) = &file {
-        ensure!(file.exists(), "{}: there is no such file or command; see keryx --help", file.display());
+        ensure!(
+            file.exists(),
+            "{}: there is no such file or command; see keryx --help",
+            file.display()
+        );
     }
-    ensure!(user::has_display(), "there is no display for the window; see keryx --help for what works without one");
+    ensure!(
+        user::has_display(),
+        "there is no display for the window; see keryx --help for what works without one"
+    );
     let engine = || {
         let mut command = process::this_program();
         command.arg("engine");

@@ -17,7 +17,10 @@ fn one_line(text: &str) -> String {
 fn as_lua(value: &Value) -> String {
     match value {
         Value::List(items) if !items.is_empty() => {
-            format!("{{ {} }}", items.iter().map(as_lua).collect::<Vec<_>>().join(", "))
+            format!(
+                "{{ {} }}",
+                items.iter().map(as_lua).collect::<Vec<_>>().join(", ")
+            )
         }
         Value::List(_) | Value::Map(_) => "{}".into(),
         other => other.to_string(),
@@ -28,14 +31,22 @@ fn as_lua(value: &Value) -> String {
 fn description(param: &ParamSpec) -> String {
     let sentences = [
         Some(one_line(&param.help)),
-        param.unit.as_ref().filter(|_| !param.help.contains("In ") && !param.help.contains(" in ")).map(|unit| format!("In {unit}.")),
+        param
+            .unit
+            .as_ref()
+            .filter(|_| !param.help.contains("In ") && !param.help.contains(" in "))
+            .map(|unit| format!("In {unit}.")),
         param.positive.then(|| "Above 0.".into()),
         param.min.map(|min| format!("At least {min}.")),
         param.max.map(|max| format!("At most {max}.")),
         (!param.only.is_empty()).then(|| format!("Only {}.", param.only.join(", "))),
         (!param.choices.is_empty()).then(|| format!("One of {}.", param.choices.join(", "))),
     ];
-    sentences.into_iter().flatten().collect::<Vec<_>>().join(" ")
+    sentences
+        .into_iter()
+        .flatten()
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 pub fn markdown(commands: &[CommandSpec]) -> String {
@@ -46,17 +57,31 @@ pub fn markdown(commands: &[CommandSpec]) -> String {
     for group in commands.chunk_by(|a, b| area(a) == area(b)) {
         text += &format!("\n## {}\n", area(&group[0]));
         for spec in group {
-            text += &format!("\n### cad.{} ({})\n\n{}\n", spec.id, word(&spec.kind), one_line(&spec.help));
+            text += &format!(
+                "\n### cad.{} ({})\n\n{}\n",
+                spec.id,
+                word(&spec.kind),
+                one_line(&spec.help)
+            );
             if !spec.params.is_empty() {
                 text += "\n| Parameter | Type | Default | |\n|---|---|---|---|\n";
             }
             for param in &spec.params {
                 let default = match &param.default {
-                    Value::Nil => if param.optional { "optional" } else { "required" }.into(),
+                    Value::Nil => if param.optional {
+                        "optional"
+                    } else {
+                        "required"
+                    }
+                    .into(),
                     value => format!("`{}`", as_lua(value)),
                 };
                 let description = description(param).replace('|', "\\|");
-                text += &format!("| `{}` | {} | {default} | {description} |\n", param.name, word(&param.param_type));
+                text += &format!(
+                    "| `{}` | {} | {default} | {description} |\n",
+                    param.name,
+                    word(&param.param_type)
+                );
             }
         }
     }
@@ -66,10 +91,19 @@ pub fn markdown(commands: &[CommandSpec]) -> String {
 fn lua_type(param: &ParamSpec) -> String {
     use ParamType as Type;
     match param.param_type {
-        Type::Length | Type::Angle | Type::Number | Type::Integer | Type::Expression => "keryx.Number",
+        Type::Length | Type::Angle | Type::Number | Type::Integer | Type::Expression => {
+            "keryx.Number"
+        }
         Type::Boolean => "boolean",
         Type::Text | Type::InputFile | Type::OutputFile => "string",
-        Type::Choice => return param.choices.iter().map(|choice| format!("{choice:?}")).collect::<Vec<_>>().join("|"),
+        Type::Choice => {
+            return param
+                .choices
+                .iter()
+                .map(|choice| format!("{choice:?}"))
+                .collect::<Vec<_>>()
+                .join("|");
+        }
         Type::Point => "keryx.Number[]|keryx.Vector|keryx.Place",
         Type::Vector | Type::Lengths => "keryx.Number[]|keryx.Vector",
         Type::Points => "(keryx.Number[]|keryx.Vector|keryx.Place)[]",
@@ -77,7 +111,9 @@ fn lua_type(param: &ParamSpec) -> String {
         Type::Body | Type::Feature | Type::Object => "keryx.Element|string",
         Type::Subjects | Type::Features => "keryx.Element|string|(keryx.Element|string)[]",
         Type::Element => "keryx.Element",
-        Type::Faces | Type::Edges | Type::Vertices => "keryx.Reference|keryx.Reference[]|keryx.Reference[][]",
+        Type::Faces | Type::Edges | Type::Vertices => {
+            "keryx.Reference|keryx.Reference[]|keryx.Reference[][]"
+        }
         Type::Shape => "keryx.Shape|keryx.Element",
         Type::Geometry => "keryx.Geometry",
         _ => "any",
@@ -93,10 +129,19 @@ pub fn lua_stubs(commands: &[CommandSpec]) -> String {
             text += &format!("\n---@class keryx.args.{}\n", spec.id);
             for param in &spec.params {
                 let optional = if param.is_required() { "" } else { "?" };
-                text += &format!("---@field {}{optional} {} {}\n", param.name, lua_type(param), description(param));
+                text += &format!(
+                    "---@field {}{optional} {} {}\n",
+                    param.name,
+                    lua_type(param),
+                    description(param)
+                );
             }
             let (id, help) = (&spec.id, one_line(&spec.help));
-            let result = if spec.kind == Kind::Feature { "keryx.Element" } else { "any" };
+            let result = if spec.kind == Kind::Feature {
+                "keryx.Element"
+            } else {
+                "any"
+            };
             text += &format!(
                 "\n---{help}\n---@param args keryx.args.{id}\n---@return {result}\nfunction cad.{id}(args) end\n"
             );

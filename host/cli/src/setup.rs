@@ -3,8 +3,8 @@
 use std::env;
 use std::path::{Path, PathBuf};
 
-use keryx_platform::{folders, user};
 use keryx_extensions::Setup;
+use keryx_platform::{folders, user};
 
 pub fn state_folder() -> PathBuf {
     folders::state().unwrap_or_else(env::temp_dir)
@@ -24,13 +24,23 @@ pub fn extensions() -> Setup {
     let program = env::current_exe().unwrap_or_default();
     let (beside, prefix) = (program.parent(), program.ancestors().nth(2));
     let in_bin = beside.is_some_and(|folder| folder.ends_with("bin"));
-    let installed =
-        |path| prefix.filter(|_| in_bin && !cfg!(feature = "linked-plugins")).map(|prefix| prefix.join(path));
+    let installed = |path| {
+        prefix
+            .filter(|_| in_bin && !cfg!(feature = "linked-plugins"))
+            .map(|prefix| prefix.join(path))
+    };
     Setup {
-        folders: listed.chain(config.clone()).chain(plugin_folder()).collect(),
+        folders: listed
+            .chain(config.clone())
+            .chain(plugin_folder())
+            .collect(),
         plugin_folders: installed("lib/keryx")
             .into_iter()
-            .chain(beside.filter(|folder| *folder != Path::new("/usr/bin")).map(Into::into))
+            .chain(
+                beside
+                    .filter(|folder| *folder != Path::new("/usr/bin"))
+                    .map(Into::into),
+            )
             .collect(),
         linked: vec![
             #[cfg(feature = "linked-plugins")]

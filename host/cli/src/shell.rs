@@ -18,7 +18,9 @@ const SAVED_LINES: usize = 1000;
 const EXIT_WORDS: [&str; 2] = ["exit", "quit"];
 
 fn enter(console: &mut Console, line: &str) -> Result<()> {
-    console.enter(line, |substituted| eprintln!("{substituted}")).map(|shown| shown.into_iter().for_each(print))
+    console
+        .enter(line, |substituted| eprintln!("{substituted}"))
+        .map(|shown| shown.into_iter().for_each(print))
 }
 
 /// All the lines, if the input begins with the mark that Windows gives a "Unicode" file.
@@ -31,7 +33,12 @@ fn utf16_input() -> Result<Option<Vec<String>>> {
     };
     input.read_to_end(&mut bytes)?;
     let units: Vec<u16> = bytes.as_chunks().0.iter().copied().map(unit).collect();
-    Ok(Some(String::from_utf16_lossy(&units).lines().map(Into::into).collect()))
+    Ok(Some(
+        String::from_utf16_lossy(&units)
+            .lines()
+            .map(Into::into)
+            .collect(),
+    ))
 }
 
 /// Nobody is there to see a failure, so the first one ends the run. Lines are numbered from 1, with no saved history.
@@ -40,7 +47,10 @@ pub fn on_pipe(engine: Rc<Engine>) -> Result<()> {
     let mut decoded = utf16_input()?.map(Vec::into_iter);
     // The lock is taken for one line at a time, so that a command may read the next.
     let lines = std::iter::from_fn(|| {
-        decoded.as_mut().map_or_else(|| std::io::stdin().lock().lines().next(), |lines| lines.next().map(Ok))
+        decoded.as_mut().map_or_else(
+            || std::io::stdin().lock().lines().next(),
+            |lines| lines.next().map(Ok),
+        )
     });
     for (number, line) in (1..).zip(lines) {
         let place = format!("line {number}");
@@ -50,7 +60,10 @@ pub fn on_pipe(engine: Rc<Engine>) -> Result<()> {
         }
         enter(&mut console, line.trim_start_matches('\u{FEFF}')).context(place)?;
     }
-    ensure!(!console.is_unfinished(), "the input ends in the middle of a Lua statement");
+    ensure!(
+        !console.is_unfinished(),
+        "the input ends in the middle of a Lua statement"
+    );
     Ok(())
 }
 
@@ -61,14 +74,21 @@ pub fn on_terminal(engine: Rc<Engine>) -> Result<()> {
 
 /// Scripts that have changed are loaded again before each line.
 fn answer(engine: &Engine, console: &mut Console, line: &str) {
-    let outcome = cancellable(|| engine.call("script.reload", Value::Nil).and_then(|_| enter(console, line)));
+    let outcome = cancellable(|| {
+        engine
+            .call("script.reload", Value::Nil)
+            .and_then(|_| enter(console, line))
+    });
     engine.protect_work();
     clear_progress();
     outcome.unwrap_or_else(|failure| eprintln!("{}", tr(failure.message())));
 }
 
 fn converse(engine: &Rc<Engine>) -> rustyline::Result<()> {
-    let config = Config::builder().max_history_size(SAVED_LINES)?.completion_type(CompletionType::List).build();
+    let config = Config::builder()
+        .max_history_size(SAVED_LINES)?
+        .completion_type(CompletionType::List)
+        .build();
     let mut editor: Editor<Completion, FileHistory> = Editor::with_config(config)?;
     editor.set_helper(Some(Completion(engine.clone())));
     let folder = crate::setup::state_folder();
@@ -80,7 +100,11 @@ fn converse(engine: &Rc<Engine>) -> rustyline::Result<()> {
     print(tr("Type help to begin, and exit to leave."));
     loop {
         let known = console.history().len();
-        let prompt = if console.is_unfinished() { "...> ".into() } else { format!("{}> ", known + 1) };
+        let prompt = if console.is_unfinished() {
+            "...> ".into()
+        } else {
+            format!("{}> ", known + 1)
+        };
         match editor.readline(&prompt) {
             Ok(line) if EXIT_WORDS.contains(&line.trim()) => return Ok(()),
             Ok(line) => {
@@ -107,7 +131,12 @@ struct Completion(Rc<Engine>);
 impl rustyline::completion::Completer for Completion {
     type Candidate = String;
 
-    fn complete(&self, line: &str, cursor: usize, _: &rustyline::Context) -> rustyline::Result<(usize, Vec<String>)> {
+    fn complete(
+        &self,
+        line: &str,
+        cursor: usize,
+        _: &rustyline::Context,
+    ) -> rustyline::Result<(usize, Vec<String>)> {
         Ok(keryx_script::complete(&self.0, &line[..cursor]))
     }
 }

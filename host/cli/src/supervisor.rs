@@ -3,8 +3,8 @@
 use std::process::ExitCode;
 use std::time::SystemTime;
 
-use keryx_platform::fork::{Ending, Side, StopRequest, fork_and_wait};
 use keryx_extensions::Protection;
+use keryx_platform::fork::{Ending, Side, StopRequest, fork_and_wait};
 use keryx_platform::interrupt;
 use keryx_protocol::messages::Crash;
 use keryx_protocol::phrases::tr;
@@ -12,7 +12,12 @@ use keryx_sdk::{Result, bail};
 
 use crate::setup;
 
-fn obituary(Crash { command, extension, .. }: Crash, ending: Ending) -> String {
+fn obituary(
+    Crash {
+        command, extension, ..
+    }: Crash,
+    ending: Ending,
+) -> String {
     let fate = match ending {
         Ending::Overdue | Ending::Interrupted => {
             "it did not stop when cancelled, and was ended".into()
@@ -20,25 +25,43 @@ fn obituary(Crash { command, extension, .. }: Crash, ending: Ending) -> String {
         Ending::Killed(signal) => format!("the engine died of {signal}"),
         _ => "the engine stopped".into(),
     };
-    let place = extension.map(|extension| format!("; it was in {extension}")).unwrap_or_default();
-    format!("{}{fate}{place}", command.map(|command| command + ": ").unwrap_or_default())
+    let place = extension
+        .map(|extension| format!("; it was in {extension}"))
+        .unwrap_or_default();
+    format!(
+        "{}{fate}{place}",
+        command.map(|command| command + ": ").unwrap_or_default()
+    )
 }
 
 /// Says where the work has gone that the job had not saved, if there was any.
 fn rescue(protection: &Protection) -> String {
-    let seconds = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs();
-    let file = setup::state_folder().join(format!("recovered-{seconds}-{}.krx", std::process::id()));
+    let seconds = SystemTime::UNIX_EPOCH
+        .elapsed()
+        .unwrap_or_default()
+        .as_secs();
+    let file =
+        setup::state_folder().join(format!("recovered-{seconds}-{}.krx", std::process::id()));
     match keryx_session::rescue(&protection, &file) {
-        Ok(true) => format!("; the work up to the last finished command is in {}", file.display()),
+        Ok(true) => format!(
+            "; the work up to the last finished command is in {}",
+            file.display()
+        ),
         Ok(false) => String::new(),
         Err(fault) => format!("; The work could not be recovered: {fault}"),
     }
 }
 
 /// Must be called before any thread has been started. If it `restarts`, a job that dies in a command runs again.
-pub fn supervise(restarts: bool, job: impl Fn(Option<Protection>) -> Result<()>) -> Result<ExitCode> {
+pub fn supervise(
+    restarts: bool,
+    job: impl Fn(Option<Protection>) -> Result<()>,
+) -> Result<ExitCode> {
     let folder = tempfile::Builder::new().prefix("keryx-").tempdir().ok();
-    let protection = folder.as_ref().map(|folder| Protection { folder: folder.path().into(), restarts });
+    let protection = folder.as_ref().map(|folder| Protection {
+        folder: folder.path().into(),
+        restarts,
+    });
     loop {
         // Starting the program anew would load the kernel's libraries a second time, which is most of the start-up.
         let Side::Parent { ending, request } = fork_and_wait()? else {
@@ -47,7 +70,10 @@ pub fn supervise(restarts: bool, job: impl Fn(Option<Protection>) -> Result<()>)
             return job(protection).map(|()| ExitCode::SUCCESS);
         };
         let received = request.filter(|&request| !restarts || request == StopRequest::Terminate);
-        let crash = protection.as_ref().map(keryx_monitor::last_crash).unwrap_or_default();
+        let crash = protection
+            .as_ref()
+            .map(keryx_monitor::last_crash)
+            .unwrap_or_default();
         let was_busy = crash.command.is_some() || crash.extension.is_some();
         let was_cancelled = ending == Ending::Overdue;
         let message = match (ending, received) {
@@ -58,11 +84,20 @@ pub fn supervise(restarts: bool, job: impl Fn(Option<Protection>) -> Result<()>)
         keryx_extensions::use_language(&setup::extensions());
         match (message, received) {
             (Some(message), None) if restarts && (was_busy || was_cancelled) => {
-                eprintln!("{}", tr(&format!("{message}; the model is as it was after the last finished command")));
+                eprintln!(
+                    "{}",
+                    tr(&format!(
+                        "{message}; the model is as it was after the last finished command"
+                    ))
+                );
             }
-            (Some(message), None) => bail!("{message}{}", protection.as_ref().map(rescue).unwrap_or_default()),
+            (Some(message), None) => bail!(
+                "{message}{}",
+                protection.as_ref().map(rescue).unwrap_or_default()
+            ),
             (message, request) => {
-                let rescued = message.map(|message| message + &protection.as_ref().map(rescue).unwrap_or_default());
+                let rescued = message
+                    .map(|message| message + &protection.as_ref().map(rescue).unwrap_or_default());
                 rescued.inspect(|message| eprintln!("keryx: {}", tr(message)));
                 drop(folder);
                 if let Some(request) = request {

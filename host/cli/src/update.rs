@@ -10,35 +10,70 @@ use crate::arguments::Update;
 use crate::headless::{call, print, print_json, text_of};
 
 pub fn open(engine: &Engine, file: &Path) -> Result<()> {
-    let is_workspace = file.extension().is_some_and(|own| own.eq_ignore_ascii_case("krx"));
-    ensure!(is_workspace, "{}: expected a workspace, whose name ends in .krx", file.display());
+    let is_workspace = file
+        .extension()
+        .is_some_and(|own| own.eq_ignore_ascii_case("krx"));
+    ensure!(
+        is_workspace,
+        "{}: expected a workspace, whose name ends in .krx",
+        file.display()
+    );
     call(engine, "file.open", args! { path: text_of(file)? }).map(drop)
 }
 
 /// Of the whole product. It has no mass unless each part has a material.
 fn measures(engine: &Engine) -> Result<Value> {
     let of = call(engine, "object.list", args! { top: true })?;
-    let [volume, mass] = [("measure.shape", "volume"), ("measure.mass", "mass")]
-        .map(|(query, name)| engine.call(query, args! { of: of.clone() }).unwrap_or_default().get(name).clone());
+    let [volume, mass] =
+        [("measure.shape", "volume"), ("measure.mass", "mass")].map(|(query, name)| {
+            engine
+                .call(query, args! { of: of.clone() })
+                .unwrap_or_default()
+                .get(name)
+                .clone()
+        });
     Ok(args! { volume: volume, mass: mass })
 }
 
-pub fn run(engine: &Engine, Update { file, set, only, to, json }: &Update) -> Result<()> {
+pub fn run(
+    engine: &Engine,
+    Update {
+        file,
+        set,
+        only,
+        to,
+        json,
+    }: &Update,
+) -> Result<()> {
     open(engine, file)?;
     let before = call(engine, "history.state", Value::Nil)?;
     if !set.is_empty() {
         set.iter()
-            .try_for_each(|(name, _)| call(engine, "param.get", args! { name: name.as_str() }).map(drop))
+            .try_for_each(|(name, _)| {
+                call(engine, "param.get", args! { name: name.as_str() }).map(drop)
+            })
             .context("--set")?;
-        let values: Map = set.iter().map(|(name, value)| (name.clone(), value.as_str().into())).collect();
+        let values: Map = set
+            .iter()
+            .map(|(name, value)| (name.clone(), value.as_str().into()))
+            .collect();
         call(engine, "param.assign", args! { values: values })?;
     }
-    let (of, folder) = (Some(only.clone()).filter(|all| !all.is_empty()), to.as_deref().map(text_of).transpose()?);
+    let (of, folder) = (
+        Some(only.clone()).filter(|all| !all.is_empty()),
+        to.as_deref().map(text_of).transpose()?,
+    );
     let report = call(engine, "feature.update", args! { of: of, to: folder })?;
     if to.is_none() && call(engine, "history.state", Value::Nil)? != before {
         call(engine, "file.save", Value::Nil)?;
     }
-    let failed = Vec::from_iter(report.get("failed").items().iter().map(|own| own.get("name").plain()));
+    let failed = Vec::from_iter(
+        report
+            .get("failed")
+            .items()
+            .iter()
+            .map(|own| own.get("name").plain()),
+    );
     if *json {
         let mut all: Map = from_value(report)?;
         all.insert("product".into(), measures(engine)?);
@@ -46,8 +81,17 @@ pub fn run(engine: &Engine, Update { file, set, only, to, json }: &Update) -> Re
     } else if report.get("done").items().is_empty() && failed.is_empty() {
         print(tr("All is up to date."));
     } else {
-        report.get("done").items().iter().for_each(|name| print(name.plain()));
+        report
+            .get("done")
+            .items()
+            .iter()
+            .for_each(|name| print(name.plain()));
     }
-    ensure!(failed.is_empty(), "{}: these are not up to date: {}", file.display(), failed.join(", "));
+    ensure!(
+        failed.is_empty(),
+        "{}: these are not up to date: {}",
+        file.display(),
+        failed.join(", ")
+    );
     Ok(())
 }

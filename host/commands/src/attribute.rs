@@ -26,38 +26,69 @@ impl Bearer {
     fn of_element(reader: &Reader, on: Option<Id>) -> Result<Self> {
         let on = on.map_or_else(|| reader.part_in_hand(), Ok)?;
         if reader.is::<Body>(on) {
-            return Ok(Self { owner: reader.object_of(on), body: Some(on), face: None });
+            return Ok(Self {
+                owner: reader.object_of(on),
+                body: Some(on),
+                face: None,
+            });
         }
-        Ok(Self { owner: on, body: None, face: None })
+        Ok(Self {
+            owner: on,
+            body: None,
+            face: None,
+        })
     }
 
     fn of_face(owner: Id, face: &Selected) -> Self {
         Self {
             owner,
             body: Some(face.body),
-            face: Some(Selected { path: Vec::new(), from: Vec::new(), ..face.clone() }),
+            face: Some(Selected {
+                path: Vec::new(),
+                from: Vec::new(),
+                ..face.clone()
+            }),
         }
     }
 
     /// Itself, then its body, and then its owner as a whole.
     fn with_wholes(self) -> [Self; 3] {
-        let body = Self { face: None, ..self.clone() };
-        let owner = Self { body: None, ..body.clone() };
+        let body = Self {
+            face: None,
+            ..self.clone()
+        };
+        let owner = Self {
+            body: None,
+            ..body.clone()
+        };
         [self, body, owner]
     }
 
     /// The newest first.
     fn attributes(&self, reader: &Reader, name: &str) -> Result<Vec<(Id, Attribute)>> {
-        let place = self.face.as_ref().map(|face| reader.located(face)).transpose()?;
-        let is_here = |attribute: &Attribute| match (&place, from_value::<Selected>(attribute.face.clone())) {
-            (Some((body, _, subs)), Ok(face)) => reader.located(&face).is_ok_and(|(found_body, _, found_subs)| {
-                found_body == *body && subs.iter().all(|sub| found_subs.contains(sub))
-            }),
+        let place = self
+            .face
+            .as_ref()
+            .map(|face| reader.located(face))
+            .transpose()?;
+        let is_here = |attribute: &Attribute| match (
+            &place,
+            from_value::<Selected>(attribute.face.clone()),
+        ) {
+            (Some((body, _, subs)), Ok(face)) => {
+                reader
+                    .located(&face)
+                    .is_ok_and(|(found_body, _, found_subs)| {
+                        found_body == *body && subs.iter().all(|sub| found_subs.contains(sub))
+                    })
+            }
             (None, Err(_)) => attribute.body == self.body,
             _ => false,
         };
         let newest_first = reader.attributes(self.owner)?.into_iter().rev();
-        Ok(newest_first.filter(|(id, attribute)| reader.name_of(*id) == name && is_here(attribute)).collect())
+        Ok(newest_first
+            .filter(|(id, attribute)| reader.name_of(*id) == name && is_here(attribute))
+            .collect())
     }
 }
 
@@ -81,12 +112,21 @@ struct Set {
 
 fn set(monitor: &Monitor, args: Set) -> Result<()> {
     ensure!(!args.name.trim().is_empty(), "name: it cannot be empty");
-    args.value.iter().try_for_each(check_storable).context("value")?;
-    ensure!(args.on.is_none() || args.faces.is_none(), "only one of on and faces can be given");
+    args.value
+        .iter()
+        .try_for_each(check_storable)
+        .context("value")?;
+    ensure!(
+        args.on.is_none() || args.faces.is_none(),
+        "only one of on and faces can be given"
+    );
     let mut bearers = Vec::new();
     for face in args.faces.iter().flatten() {
-        let owner =
-            if face.path.is_empty() { monitor.object_of(face.body) } else { instance_for(monitor, &face.path)? };
+        let owner = if face.path.is_empty() {
+            monitor.object_of(face.body)
+        } else {
+            instance_for(monitor, &face.path)?
+        };
         bearers.push(Bearer::of_face(owner, face));
     }
     if args.faces.is_none() {
@@ -100,8 +140,14 @@ fn set(monitor: &Monitor, args: Set) -> Result<()> {
             }
         }
         if let Some(value) = args.value.clone() {
-            let attribute = Attribute { value, body: bearer.body, face };
-            monitor.workspace_mut().create(Some(bearer.owner), &args.name, &attribute)?;
+            let attribute = Attribute {
+                value,
+                body: bearer.body,
+                face,
+            };
+            monitor
+                .workspace_mut()
+                .create(Some(bearer.owner), &args.name, &attribute)?;
         }
     }
     Ok(())
@@ -127,16 +173,27 @@ fn get(reader: &Reader, args: Get) -> Result<Value> {
     match (args.on, args.faces.as_deref()) {
         (Some(_), Some(_)) => bail!("only one of on and faces can be given"),
         (None, Some([face])) => {
-            for owner in reader.instances_along(&face.path).into_iter().chain([reader.object_of(face.body)]) {
+            for owner in reader
+                .instances_along(&face.path)
+                .into_iter()
+                .chain([reader.object_of(face.body)])
+            {
                 bearers.extend(Bearer::of_face(owner, face).with_wholes());
             }
         }
         (None, Some(faces)) => bail!("only one can be measured, and {} are selected", faces.len()),
         (Some(instance), None) if reader.is_instance(instance) => {
             let path = reader.path_of(instance)?;
-            let object = path.last().map(|&last| reader.placed_object(last)).transpose()?;
+            let object = path
+                .last()
+                .map(|&last| reader.placed_object(last))
+                .transpose()?;
             let owners = reader.instances_along(&path).into_iter().chain(object);
-            bearers.extend(owners.map(|owner| Bearer { owner, body: None, face: None }));
+            bearers.extend(owners.map(|owner| Bearer {
+                owner,
+                body: None,
+                face: None,
+            }));
         }
         (on, None) => bearers.extend(Bearer::of_element(reader, on)?.with_wholes()),
     }
@@ -154,7 +211,11 @@ fn first_value(reader: &Reader, bearers: Vec<Bearer>, name: &str) -> Result<Valu
 
 /// That of a body, or else of its part.
 pub fn attribute_of_body(reader: &Reader, body: Id, name: &str) -> Result<Value> {
-    first_value(reader, Bearer::of_element(reader, Some(body))?.with_wholes().into(), name)
+    first_value(
+        reader,
+        Bearer::of_element(reader, Some(body))?.with_wholes().into(),
+        name,
+    )
 }
 
 /// Returns the name and value of each attribute on something or on its bodies and faces, and any body or face.
@@ -181,8 +242,15 @@ fn list(reader: &Reader, List { on }: List) -> Result<Vec<AttributeRow>> {
     let mut rows = Vec::new();
     for (id, Attribute { value, body, face }) in reader.attributes(bearer.owner)? {
         if bearer.body.is_none() || body == bearer.body {
-            let is_lost = from_value::<Selected>(face.clone()).is_ok_and(|face| reader.located(&face).is_err());
-            rows.push(AttributeRow { name: reader.name_of(id), value, body, face, lost: is_lost.then_some(true) });
+            let is_lost = from_value::<Selected>(face.clone())
+                .is_ok_and(|face| reader.located(&face).is_err());
+            rows.push(AttributeRow {
+                name: reader.name_of(id),
+                value,
+                body,
+                face,
+                lost: is_lost.then_some(true),
+            });
         }
     }
     Ok(rows)

@@ -45,21 +45,43 @@ struct BandRow {
     area: f64,
 }
 
-fn bands(reader: &Reader, MeasureBands { of, field, levels, direction }: MeasureBands) -> Result<Vec<BandRow>> {
-    ensure!(levels.is_sorted() && levels.len() < 100, "levels: expected fewer than 100 rising numbers");
+fn bands(
+    reader: &Reader,
+    MeasureBands {
+        of,
+        field,
+        levels,
+        direction,
+    }: MeasureBands,
+) -> Result<Vec<BandRow>> {
+    ensure!(
+        levels.is_sorted() && levels.len() < 100,
+        "levels: expected fewer than 100 rising numbers"
+    );
     let mut bands: Vec<Band> = (0..=levels.len()).map(|_| Band::new()).collect();
-    for PlacedBody { shape, transform, .. } in reader.placed_bodies(of.as_deref())? {
-        let mesh = shape.shape.tessellate_with_curvatures(shape.shape.quick_bounds()?.size().length() * 2e-4, 8.0)?;
+    for PlacedBody {
+        shape, transform, ..
+    } in reader.placed_bodies(of.as_deref())?
+    {
+        let mesh = shape
+            .shape
+            .tessellate_with_curvatures(shape.shape.quick_bounds()?.size().length() * 2e-4, 8.0)?;
         let corner = |at: u32| {
             let (at, bends) = (3 * at as usize, &mesh.curvatures[2 * at as usize..][..2]);
-            let normal = transform.transform_vector3(glam::Vec3::from_slice(&mesh.normals[at..]).as_dvec3());
+            let normal =
+                transform.transform_vector3(glam::Vec3::from_slice(&mesh.normals[at..]).as_dvec3());
             let value = match field {
                 Field::Draft => normal.dot(direction).clamp(-1.0, 1.0).asin().to_degrees(),
                 Field::Mean => bends[0].midpoint(bends[1]),
                 Field::Gaussian => bends[0] * bends[1],
-                Field::Largest => std::cmp::max_by(bends[0], bends[1], |a, b| a.abs().total_cmp(&b.abs())),
+                Field::Largest => {
+                    std::cmp::max_by(bends[0], bends[1], |a, b| a.abs().total_cmp(&b.abs()))
+                }
             };
-            Corner { point: transform.transform_point3(DVec3::from_slice(&mesh.positions[at..])), value }
+            Corner {
+                point: transform.transform_point3(DVec3::from_slice(&mesh.positions[at..])),
+                value,
+            }
         };
         for (number, triangle) in (0..).zip(mesh.triangles.as_chunks::<3>().0) {
             if number == 0 || mesh.face_ends.binary_search(&number).is_ok() {
@@ -68,10 +90,20 @@ fn bands(reader: &Reader, MeasureBands { of, field, levels, direction }: Measure
                 }
             }
             let corners = triangle.map(corner);
-            let [a, b, c] = corners.map(|corner| levels.partition_point(|&level| level <= corner.value));
-            for (at, band) in bands.iter_mut().enumerate().take(a.max(b).max(c) + 1).skip(a.min(b).min(c)) {
-                let above = clipped(&corners, |value| at.checked_sub(1).map_or(1.0, |lower| value - levels[lower]));
-                band.add(&clipped(&above, |value| levels.get(at).map_or(1.0, |upper| upper - value)));
+            let [a, b, c] =
+                corners.map(|corner| levels.partition_point(|&level| level <= corner.value));
+            for (at, band) in bands
+                .iter_mut()
+                .enumerate()
+                .take(a.max(b).max(c) + 1)
+                .skip(a.min(b).min(c))
+            {
+                let above = clipped(&corners, |value| {
+                    at.checked_sub(1).map_or(1.0, |lower| value - levels[lower])
+                });
+                band.add(&clipped(&above, |value| {
+                    levels.get(at).map_or(1.0, |upper| upper - value)
+                }));
             }
         }
     }
@@ -116,20 +148,38 @@ struct Band {
 
 impl Band {
     fn new() -> Self {
-        Self { welder: Welder::new(1e-6), triangles: Vec::new(), area: 0.0 }
+        Self {
+            welder: Welder::new(1e-6),
+            triangles: Vec::new(),
+            area: 0.0,
+        }
     }
 
     fn add(&mut self, polygon: &[Corner]) {
         for last in 2..polygon.len() {
-            let corners = [polygon[0].point, polygon[last - 1].point, polygon[last].point];
+            let corners = [
+                polygon[0].point,
+                polygon[last - 1].point,
+                polygon[last].point,
+            ];
             self.area += triangle::area(&corners);
-            self.triangles.extend(corners.map(|corner| self.welder.weld(corner) + 1));
+            self.triangles
+                .extend(corners.map(|corner| self.welder.weld(corner) + 1));
         }
     }
 
     fn into_row(self) -> BandRow {
-        let points: Floats = self.welder.points().iter().flat_map(DVec3::to_array).collect();
-        BandRow { points, triangles: Indices::from(self.triangles), area: self.area }
+        let points: Floats = self
+            .welder
+            .points()
+            .iter()
+            .flat_map(DVec3::to_array)
+            .collect();
+        BandRow {
+            points,
+            triangles: Indices::from(self.triangles),
+            area: self.area,
+        }
     }
 }
 
@@ -139,7 +189,10 @@ mod tests {
 
     /// Of the part beyond x = `level` of the right triangle with legs of 4 along x and y.
     fn area_beyond(level: f64) -> f64 {
-        let triangle = [DVec3::ZERO, DVec3::X * 4.0, DVec3::Y * 4.0].map(|point| Corner { point, value: point.x });
+        let triangle = [DVec3::ZERO, DVec3::X * 4.0, DVec3::Y * 4.0].map(|point| Corner {
+            point,
+            value: point.x,
+        });
         let mut band = Band::new();
         band.add(&clipped(&triangle, |value| value - level));
         band.area

@@ -52,11 +52,31 @@ struct BodyCurves {
     keys: Indices,
 }
 
-fn curves(builder: &Builder, BodyCurves { plane, points, counts, keys }: BodyCurves) -> Result<Id> {
-    let (points, []) = points.as_chunks::<2>() else { bail!("points: expected two numbers for each") };
-    let (stamp, points) = (builder.stamp("curves"), points.iter().map(|&point| point.into()).collect());
+fn curves(
+    builder: &Builder,
+    BodyCurves {
+        plane,
+        points,
+        counts,
+        keys,
+    }: BodyCurves,
+) -> Result<Id> {
+    let (points, []) = points.as_chunks::<2>() else {
+        bail!("points: expected two numbers for each")
+    };
+    let (stamp, points) = (
+        builder.stamp("curves"),
+        points.iter().map(|&point| point.into()).collect(),
+    );
     builder.add_unbuilt_body(
-        &FlatCurves { stamp, plane, points, counts: counts.to_vec(), keys: keys.to_vec() }.to_bytes()?,
+        &FlatCurves {
+            stamp,
+            plane,
+            points,
+            counts: counts.to_vec(),
+            keys: keys.to_vec(),
+        }
+        .to_bytes()?,
     )
 }
 
@@ -73,7 +93,9 @@ struct BodyReplace {
 }
 
 fn replace(builder: &Builder, BodyReplace { body, shape }: BodyReplace) -> Result<Id> {
-    builder.replace_body(body, builder.held(shape)?).map(|()| body)
+    builder
+        .replace_body(body, builder.held(shape)?)
+        .map(|()| body)
 }
 
 /// Takes a body out of the product.
@@ -93,7 +115,10 @@ struct BodyConsume {
 
 fn consume(builder: &Builder, BodyConsume { body, into, keep }: BodyConsume) -> Result<()> {
     ensure!(into != Some(body), "a body cannot become part of itself");
-    ensure!(into.is_none() || !keep, "a body that becomes part of another cannot also be kept");
+    ensure!(
+        into.is_none() || !keep,
+        "a body that becomes part of another cannot also be kept"
+    );
     builder.consume_body(body, into, keep)
 }
 
@@ -126,5 +151,9 @@ struct BodyList {
 }
 
 fn list(reader: &Reader, BodyList { of }: BodyList) -> Result<BTreeSet<Id>> {
-    Ok(reader.placed_bodies(of.as_deref())?.iter().map(|placed| placed.body).collect())
+    Ok(reader
+        .placed_bodies(of.as_deref())?
+        .iter()
+        .map(|placed| placed.body)
+        .collect())
 }

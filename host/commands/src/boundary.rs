@@ -5,7 +5,9 @@ use keryx_kernel::Named;
 use keryx_monitor::Registry;
 use keryx_regen::Reader;
 use keryx_sdk::boundary::{Boundary, NewEdge, NewFace, Patchwork};
-use keryx_sdk::{Command, Context, Floats, Indices, ParamSpec, ParamType, Result, ShapeHandle, Value, ensure};
+use keryx_sdk::{
+    Command, Context, Floats, Indices, ParamSpec, ParamType, Result, ShapeHandle, Value, ensure,
+};
 use serde::{Deserialize, Serialize};
 
 pub fn register(registry: &mut Registry) -> Result<()> {
@@ -68,10 +70,26 @@ struct ShapeBuild {
 }
 
 fn build(reader: &Reader, args: ShapeBuild) -> Result<ShapeHandle> {
-    let ShapeBuild { shape, without, vertices, edges, faces } = args;
+    let ShapeBuild {
+        shape,
+        without,
+        vertices,
+        edges,
+        faces,
+    } = args;
     let base = shape.map(|shape| reader.held(shape)).transpose()?;
-    let patchwork = Patchwork { shape, without, vertices, edges, faces };
-    Ok(reader.hold(Named::built(base.as_deref(), &patchwork, reader.stamp("build"))?))
+    let patchwork = Patchwork {
+        shape,
+        without,
+        vertices,
+        edges,
+        faces,
+    };
+    Ok(reader.hold(Named::built(
+        base.as_deref(),
+        &patchwork,
+        reader.stamp("build"),
+    )?))
 }
 
 /// Puts a patch in the place of the piece that it borders.
@@ -90,7 +108,9 @@ struct ShapeInlay {
 }
 
 fn inlay(reader: &Reader, ShapeInlay { shape, patch, at }: ShapeInlay) -> Result<ShapeHandle> {
-    reader.derive("inlay", shape, |body, stamp| body.inlaid(&*reader.held(patch)?, at, stamp))
+    reader.derive("inlay", shape, |body, stamp| {
+        body.inlaid(&*reader.held(patch)?, at, stamp)
+    })
 }
 
 #[derive(Serialize)]
@@ -111,10 +131,23 @@ struct GeometryNumbers {
     of: Value,
 }
 
-fn numbers(reader: &Reader, GeometryNumbers { shape, of }: GeometryNumbers) -> Result<Vec<Vec<u32>>> {
-    let (shape, selection) =
-        (reader.held(shape)?, reader.references(&ParamSpec::new("of", ParamType::Any, ""), of).context("of")?);
-    let numbers = |item| Ok(reader.resolve(&shape, item)?.iter().map(|sub| sub.index + 1).collect());
+fn numbers(
+    reader: &Reader,
+    GeometryNumbers { shape, of }: GeometryNumbers,
+) -> Result<Vec<Vec<u32>>> {
+    let (shape, selection) = (
+        reader.held(shape)?,
+        reader
+            .references(&ParamSpec::new("of", ParamType::Any, ""), of)
+            .context("of")?,
+    );
+    let numbers = |item| {
+        Ok(reader
+            .resolve(&shape, item)?
+            .iter()
+            .map(|sub| sub.index + 1)
+            .collect())
+    };
     selection.chunks(1).map(numbers).collect()
 }
 
@@ -133,10 +166,29 @@ struct GeometryCast {
     direction: DVec3,
 }
 
-fn cast(reader: &Reader, GeometryCast { of, points, direction }: GeometryCast) -> Result<Hits> {
-    ensure!(points.len().is_multiple_of(3), "points: expected three numbers for each");
-    ensure!(points.iter().all(|part| part.abs() < 1e12), "points: one of them is not a finite number");
+fn cast(
+    reader: &Reader,
+    GeometryCast {
+        of,
+        points,
+        direction,
+    }: GeometryCast,
+) -> Result<Hits> {
+    ensure!(
+        points.len().is_multiple_of(3),
+        "points: expected three numbers for each"
+    );
+    ensure!(
+        points.iter().all(|part| part.abs() < 1e12),
+        "points: one of them is not a finite number"
+    );
     let found = reader.held(of)?.shape.cast(&points, direction)?;
-    let depths: Floats = found.iter().map(|&depth| if depth.is_nan() { 0.0 } else { depth }).collect();
-    Ok(Hits { depths, met: Indices::from_iter(found.iter().map(|depth| u32::from(!depth.is_nan()))) })
+    let depths: Floats = found
+        .iter()
+        .map(|&depth| if depth.is_nan() { 0.0 } else { depth })
+        .collect();
+    Ok(Hits {
+        depths,
+        met: Indices::from_iter(found.iter().map(|depth| u32::from(!depth.is_nan()))),
+    })
 }

@@ -30,8 +30,15 @@ struct ShapePolyline {
     closed: bool,
 }
 
-fn polyline(reader: &Reader, ShapePolyline { points, closed }: ShapePolyline) -> Result<ShapeHandle> {
-    reader.made("polyline", kernel::polyline(&points, &reader.point_keys(&points), closed)?, &[])
+fn polyline(
+    reader: &Reader,
+    ShapePolyline { points, closed }: ShapePolyline,
+) -> Result<ShapeHandle> {
+    reader.made(
+        "polyline",
+        kernel::polyline(&points, &reader.point_keys(&points), closed)?,
+        &[],
+    )
 }
 
 /// Makes an ellipse or a circle.
@@ -50,7 +57,9 @@ struct ShapeEllipse {
 }
 
 fn ellipse(reader: &Reader, ShapeEllipse { at, axis, radii }: ShapeEllipse) -> Result<ShapeHandle> {
-    let [first, second] = radii[..] else { bail!("radii: expected two lengths, not {}", radii.len()) };
+    let [first, second] = radii[..] else {
+        bail!("radii: expected two lengths, not {}", radii.len())
+    };
     reader.made("ellipse", kernel::ellipse(at, axis, [first, second])?, &[])
 }
 
@@ -131,8 +140,16 @@ struct ShapeHelix {
 
 fn helix(reader: &Reader, args: ShapeHelix) -> Result<ShapeHandle> {
     let radii = [args.radius, args.top_radius.unwrap_or(args.radius)];
-    let turns = if args.left_handed { -args.turns } else { args.turns };
-    reader.made("helix", kernel::helix(args.at, args.axis, radii, args.pitch, turns)?, &[])
+    let turns = if args.left_handed {
+        -args.turns
+    } else {
+        args.turns
+    };
+    reader.made(
+        "helix",
+        kernel::helix(args.at, args.axis, radii, args.pitch, turns)?,
+        &[],
+    )
 }
 
 /// Makes a part of a curve. Beyond its ends, lines and arcs run on, and other curves follow their tangents.
@@ -151,7 +168,9 @@ struct ShapePart {
 }
 
 fn part(reader: &Reader, ShapePart { of, from, to }: ShapePart) -> Result<ShapeHandle> {
-    reader.derive("part", of, |curve, stamp| curve.curve_part([from, to], false, stamp))
+    reader.derive("part", of, |curve, stamp| {
+        curve.curve_part([from, to], false, stamp)
+    })
 }
 
 /// Makes one shape of several, side by side, with new names.
@@ -164,5 +183,7 @@ struct ShapeCopy {
 }
 
 fn copy(reader: &Reader, ShapeCopy { of }: ShapeCopy) -> Result<ShapeHandle> {
-    reader.derive("copy", of, |shape, stamp| shape.moved(glam::DAffine3::IDENTITY, true, stamp))
+    reader.derive("copy", of, |shape, stamp| {
+        shape.moved(glam::DAffine3::IDENTITY, true, stamp)
+    })
 }

@@ -4,8 +4,9 @@ use std::collections::BTreeMap;
 
 use keryx_database::{Element, ElementKind, FieldType, RelationKind};
 use keryx_monitor::{
-    Described, KindHooks, Monitor, Registry, add_element, changeable_element, declare_kind, declare_relation,
-    declared_link, describe_element, note_data_change, recorded_call, store_element,
+    Described, KindHooks, Monitor, Registry, add_element, changeable_element, declare_kind,
+    declare_relation, declared_link, describe_element, note_data_change, recorded_call,
+    store_element,
 };
 use keryx_sdk::{Command, Id, Map, Result, Value, to_value};
 use serde::{Deserialize, Serialize};
@@ -53,7 +54,11 @@ struct DataKind {
 }
 
 fn kind(monitor: &Monitor, args: DataKind) -> Result<()> {
-    let kind = ElementKind { version: args.version, fields: args.fields.clone(), set: args.set };
+    let kind = ElementKind {
+        version: args.version,
+        fields: args.fields.clone(),
+        set: args.set,
+    };
     let hooks = KindHooks {
         migrate: args.migrate.clone(),
         locate: args.locate.clone(),
@@ -79,7 +84,14 @@ struct DataRelation {
 }
 
 fn relation(monitor: &Monitor, args: DataRelation) -> Result<()> {
-    declare_relation(monitor, &args.name, RelationKind { from: args.from.clone(), to: args.to.clone() })?;
+    declare_relation(
+        monitor,
+        &args.name,
+        RelationKind {
+            from: args.from.clone(),
+            to: args.to.clone(),
+        },
+    )?;
     note_declaration(monitor, &args.name, &args)
 }
 
@@ -105,8 +117,24 @@ struct DataAdd {
 }
 
 fn add(monitor: &Monitor, args: DataAdd) -> Result<Id> {
-    let DataAdd { kind, name, owner, fields, key } = args;
-    add_element(monitor, Element { kind, owner, name, fields, blobs: Vec::new() }, &key.unwrap_or_default())
+    let DataAdd {
+        kind,
+        name,
+        owner,
+        fields,
+        key,
+    } = args;
+    add_element(
+        monitor,
+        Element {
+            kind,
+            owner,
+            name,
+            fields,
+            blobs: Vec::new(),
+        },
+        &key.unwrap_or_default(),
+    )
 }
 
 /// Changes an element's fields.
@@ -202,7 +230,10 @@ fn owned(monitor: &Monitor, args: DataOwned) -> Result<Vec<Described>> {
     let elements: Vec<Id> = monitor.workspace().owned(args.owner, &args.kind).collect();
     let mut rows = Vec::new();
     for element in elements {
-        rows.push(Described { element: Some(element), ..describe_element(monitor, element)? });
+        rows.push(Described {
+            element: Some(element),
+            ..describe_element(monitor, element)?
+        });
     }
     Ok(rows)
 }
@@ -287,10 +318,18 @@ fn related(monitor: &Monitor, args: DataRelated) -> Result<Value> {
 }
 
 /// Keeps a declaration that came from the console or a running script, for a recording to begin with.
-fn note_declaration<C: Command + Serialize>(monitor: &Monitor, name: &str, command: &C) -> Result<()> {
+fn note_declaration<C: Command + Serialize>(
+    monitor: &Monitor,
+    name: &str,
+    command: &C,
+) -> Result<()> {
     if !monitor.within.get().loading {
         let call = recorded_call(C::ID, to_value(command)?, &Value::Nil);
-        monitor.declarations.borrow_mut().typed.insert(name.into(), call);
+        monitor
+            .declarations
+            .borrow_mut()
+            .typed
+            .insert(name.into(), call);
     }
     Ok(())
 }

@@ -61,7 +61,9 @@ fn shape_hole(reader: &Reader, args: ShapeHole) -> Result<ShapeHandle> {
         countersink: args.countersink,
         thread: args.thread,
     };
-    reader.derive("hole", args.shape, |solid, stamp| Ok(solid.drilled(hole, stamp)?.0))
+    reader.derive("hole", args.shape, |solid, stamp| {
+        Ok(solid.drilled(hole, stamp)?.0)
+    })
 }
 
 /// Drills a body, which is returned. The drill is kept for patterns of the feature.
@@ -110,12 +112,21 @@ fn body_hole(builder: &Builder, args: BodyHole) -> Result<Id> {
         thread: args.thread,
     };
     let stamp = builder.stamp("hole");
-    if let Some(body) = builder.put_off(args.body, false, true, |solid| Ok(solid.drill(hole.clone(), stamp)?.into()))? {
+    if let Some(body) = builder.put_off(args.body, false, true, |solid| {
+        Ok(solid.drill(hole.clone(), stamp)?.into())
+    })? {
         return Ok(body);
     }
     let (body, solid) = builder.current_body(args.body)?;
     let (drilled, drill) = solid.drilled(hole, stamp)?;
-    builder.rework_body(body, drilled.into(), Tool { adds: false, shape: drill.into() })?;
+    builder.rework_body(
+        body,
+        drilled.into(),
+        Tool {
+            adds: false,
+            shape: drill.into(),
+        },
+    )?;
     Ok(body)
 }
 
@@ -133,7 +144,10 @@ fn holes(reader: &Reader, args: MeasureHoles) -> Result<Vec<HoleRow>> {
     let mut rows = Vec::new();
     for placed in reader.placed_bodies(args.of.as_deref())? {
         for found in placed.shape.holes()? {
-            let faces = found.bore.iter().map(|&face| Selected::new(placed.body, &placed.shape, face));
+            let faces = found
+                .bore
+                .iter()
+                .map(|&face| Selected::new(placed.body, &placed.shape, face));
             rows.push(HoleRow {
                 faces: faces.collect::<Result<_>>()?,
                 hole: found.hole.moved(placed.transform),
@@ -171,8 +185,20 @@ struct BodyBoss {
 
 fn boss(builder: &Builder, args: BodyBoss) -> Result<Id> {
     let (body, solid) = builder.current_body(args.body)?;
-    match solid.with_boss([args.at, args.axis], [args.diameter, args.height], args.taper, builder.stamp("boss"))? {
-        (result, Some(alone)) => builder.rework_body(body, result.into(), Tool { adds: true, shape: alone.into() }),
+    match solid.with_boss(
+        [args.at, args.axis],
+        [args.diameter, args.height],
+        args.taper,
+        builder.stamp("boss"),
+    )? {
+        (result, Some(alone)) => builder.rework_body(
+            body,
+            result.into(),
+            Tool {
+                adds: true,
+                shape: alone.into(),
+            },
+        ),
         (result, None) => builder.replace_body(body, result.into()),
     }
     .map(|()| body)
@@ -198,7 +224,12 @@ struct ShapeRib {
 
 fn rib(reader: &Reader, args: ShapeRib) -> Result<ShapeHandle> {
     reader.derive("rib", args.shape, |solid, stamp| {
-        solid.with_rib(&*reader.held(args.curve)?, args.direction, args.thickness, stamp)
+        solid.with_rib(
+            &*reader.held(args.curve)?,
+            args.direction,
+            args.thickness,
+            stamp,
+        )
     })
 }
 

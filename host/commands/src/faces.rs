@@ -45,7 +45,13 @@ fn fillet(reader: &Reader, args: ShapeFillet) -> Result<ShapeHandle> {
         (None, Some(radii), Some(start)) => Blend::Variable(radii, start),
         _ => bail!("either radius, or radii and start, must be given"),
     };
-    blended(reader, "fillet", &*reader.held(args.shape)?, &args.edges, &blend)
+    blended(
+        reader,
+        "fillet",
+        &*reader.held(args.shape)?,
+        &args.edges,
+        &blend,
+    )
 }
 
 /// Bevels edges.
@@ -71,7 +77,10 @@ struct ShapeChamfer {
 
 fn chamfer(reader: &Reader, args: ShapeChamfer) -> Result<ShapeHandle> {
     let body = reader.held(args.shape)?;
-    let faces = args.faces.map(|faces| reader.chosen("faces", &body, &faces)).transpose()?;
+    let faces = args
+        .faces
+        .map(|faces| reader.chosen("faces", &body, &faces))
+        .transpose()?;
     let blend = match (args.other, &faces) {
         (None, None) => Blend::Chamfer(args.distance),
         (Some(other), Some(faces)) => Blend::Uneven([args.distance, other], faces),
@@ -107,7 +116,13 @@ struct ShapeDraft {
 fn draft(reader: &Reader, args: ShapeDraft) -> Result<ShapeHandle> {
     reader.derive("draft", args.shape, |body, stamp| {
         let faces = reader.chosen("faces", body, &args.faces)?;
-        body.drafted(&faces, [args.at, args.normal], args.direction, args.angle, stamp)
+        body.drafted(
+            &faces,
+            [args.at, args.normal],
+            args.direction,
+            args.angle,
+            stamp,
+        )
     })
 }
 
@@ -173,7 +188,9 @@ struct ShapeThicken {
 }
 
 fn thicken(reader: &Reader, args: ShapeThicken) -> Result<ShapeHandle> {
-    reader.derive("thicken", args.shape, |sheet, stamp| sheet.thickened(args.thickness, args.symmetric, stamp))
+    reader.derive("thicken", args.shape, |sheet, stamp| {
+        sheet.thickened(args.thickness, args.symmetric, stamp)
+    })
 }
 
 /// Moves flat faces, or a whole hole or boss.
@@ -217,6 +234,17 @@ fn restore(reader: &Reader, args: ShapeRestore) -> Result<ShapeHandle> {
     })
 }
 
-fn blended(reader: &Reader, word: &str, body: &Named, edges: &[Selected], blend: &Blend) -> Result<ShapeHandle> {
-    reader.made(word, body.shape.blend(&reader.chosen("edges", body, edges)?, blend)?, &[body])
+fn blended(
+    reader: &Reader,
+    word: &str,
+    body: &Named,
+    edges: &[Selected],
+    blend: &Blend,
+) -> Result<ShapeHandle> {
+    reader.made(
+        word,
+        body.shape
+            .blend(&reader.chosen("edges", body, edges)?, blend)?,
+        &[body],
+    )
 }

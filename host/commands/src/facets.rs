@@ -38,8 +38,20 @@ struct GeometryMesh {
     edges: bool,
 }
 
-fn geometry_mesh(reader: &Reader, GeometryMesh { of, tolerance, edges }: GeometryMesh) -> Result<Mesh> {
-    mesh(&reader.held(of)?.shape, DAffine3::IDENTITY, tolerance, edges)
+fn geometry_mesh(
+    reader: &Reader,
+    GeometryMesh {
+        of,
+        tolerance,
+        edges,
+    }: GeometryMesh,
+) -> Result<Mesh> {
+    mesh(
+        &reader.held(of)?.shape,
+        DAffine3::IDENTITY,
+        tolerance,
+        edges,
+    )
 }
 
 #[derive(Serialize)]
@@ -53,23 +65,38 @@ struct BodyRow {
 
 fn mesh(shape: &Shape, place: DAffine3, tolerance: f64, with_edges: bool) -> Result<Mesh> {
     let finest = shape.quick_bounds()?.size().length() * FINEST_MESH;
-    ensure!(tolerance >= finest, "tolerance: must be at least {finest}, not {tolerance}");
+    ensure!(
+        tolerance >= finest,
+        "tolerance: must be at least {finest}, not {tolerance}"
+    );
     let (mut raw, deviation) = shape.tessellate_within(tolerance, DEGREES_PER_FACET)?;
     raw.triangles.iter_mut().for_each(|corner| *corner += 1);
     if place != DAffine3::IDENTITY {
         let points = raw.positions.as_chunks_mut().0.iter_mut();
         points.for_each(|point| *point = place.transform_point3(DVec3::from(*point)).into());
     }
-    let is_watertight =
-        shape.plain().is_some() && shape.properties().map(|properties| properties.is_closed && properties.valid)?;
+    let is_watertight = shape.plain().is_some()
+        && shape
+            .properties()
+            .map(|properties| properties.is_closed && properties.valid)?;
     let mut mesh = Mesh::default();
     if with_edges {
-        let ends = Vec::from_iter([0].iter().chain(&raw.edge_ends).map(|&end| 3 * end as usize));
+        let ends = Vec::from_iter(
+            [0].iter()
+                .chain(&raw.edge_ends)
+                .map(|&end| 3 * end as usize),
+        );
         let edges = ends.array_windows().filter(|[from, to]| from < to);
-        mesh.edges = edges.map(|&[from, to]| Floats::from(raw.edge_points[from..to].to_vec())).collect();
+        mesh.edges = edges
+            .map(|&[from, to]| Floats::from(raw.edge_points[from..to].to_vec()))
+            .collect();
     }
     (mesh.solid, mesh.deviation) = (shape.counts().solids > 0 || is_watertight, deviation);
-    (mesh.points, mesh.triangles, mesh.face_ends) = (raw.positions.into(), raw.triangles.into(), raw.face_ends.into());
+    (mesh.points, mesh.triangles, mesh.face_ends) = (
+        raw.positions.into(),
+        raw.triangles.into(),
+        raw.face_ends.into(),
+    );
     Ok(mesh)
 }
 
@@ -87,8 +114,10 @@ struct GeometryMeshes {
 
 fn meshes(reader: &Reader, GeometryMeshes { of, tolerance }: GeometryMeshes) -> Result<Vec<Mesh>> {
     let mut all = Vec::new();
-    for placed in
-        reader.placed_bodies(of.as_deref())?.iter().filter(|placed| placed.shape.shape.kind() > ShapeKind::Wire)
+    for placed in reader
+        .placed_bodies(of.as_deref())?
+        .iter()
+        .filter(|placed| placed.shape.shape.kind() > ShapeKind::Wire)
     {
         let mut triangles = mesh(&placed.shape.shape, placed.transform, tolerance, false)?;
         triangles.body = Some(placed.body);
@@ -97,7 +126,11 @@ fn meshes(reader: &Reader, GeometryMeshes { of, tolerance }: GeometryMeshes) -> 
     Ok(all)
 }
 
-fn scene_body(reader: &Reader, PlacedBody { body, shape, .. }: &PlacedBody, angle: f64) -> Result<SceneBody> {
+fn scene_body(
+    reader: &Reader,
+    PlacedBody { body, shape, .. }: &PlacedBody,
+    angle: f64,
+) -> Result<SceneBody> {
     let (mut described, part) = (SceneBody::default(), reader.object_of(*body));
     let looks = Looks::of(reader, part);
     (described.mesh.body, described.color) = (Some(*body), looks.color(*body));
@@ -108,15 +141,21 @@ fn scene_body(reader: &Reader, PlacedBody { body, shape, .. }: &PlacedBody, angl
         .collect();
     if angle > 0.0 {
         // As far as a circle of half the body's size strays within that angle.
-        let deflection = shape.shape.quick_bounds()?.size().length() * (1.0 - (angle / 2.0).to_radians().cos()) / 4.0;
+        let deflection = shape.shape.quick_bounds()?.size().length()
+            * (1.0 - (angle / 2.0).to_radians().cos())
+            / 4.0;
         let raw = shape.shape.tessellate(deflection, angle)?;
         let is_watertight = shape.shape.plain().is_some() && shape.shape.properties()?.is_closed;
         (described.mesh.solid, described.mesh.deviation) =
             (shape.shape.counts().solids > 0 || is_watertight, deflection);
-        (described.mesh.points, described.mesh.triangles) =
-            (raw.positions.into(), raw.triangles.iter().map(|corner| corner + 1).collect());
-        (described.normals, described.mesh.face_ends) =
-            (raw.normals.into_iter().map(f64::from).collect(), raw.face_ends.into());
+        (described.mesh.points, described.mesh.triangles) = (
+            raw.positions.into(),
+            raw.triangles.iter().map(|corner| corner + 1).collect(),
+        );
+        (described.normals, described.mesh.face_ends) = (
+            raw.normals.into_iter().map(f64::from).collect(),
+            raw.face_ends.into(),
+        );
     }
     Ok(described)
 }
@@ -136,21 +175,40 @@ struct GeometryScene {
 fn scene(reader: &Reader, GeometryScene { of, angle }: GeometryScene) -> Result<Scene> {
     let (mut all, mut scene, mut numbers) = (Vec::new(), Scene::default(), BTreeMap::new());
     reader.visit_bodies(of.as_deref(), |placed, paths| all.push((placed, paths())))?;
-    for (placed, [path, _]) in all.into_iter().filter(|(placed, _)| placed.shape.shape.kind() > ShapeKind::Wire) {
+    for (placed, [path, _]) in all
+        .into_iter()
+        .filter(|(placed, _)| placed.shape.shape.kind() > ShapeKind::Wire)
+    {
         let is_named = |id: &Id| of.as_ref().is_some_and(|all| all.contains(id));
-        if reader.instances_along(&path).iter().chain([&placed.body]).any(|id| reader.is_hidden(*id) && !is_named(id)) {
+        if reader
+            .instances_along(&path)
+            .iter()
+            .chain([&placed.body])
+            .any(|id| reader.is_hidden(*id) && !is_named(id))
+        {
             continue;
         }
         let mut instance = Instance::default();
         let colors = reader.instance_colors(&path, placed.body, || Some(placed.shape.clone()));
         // An instance with colors on its faces has a body of its own.
         let variant = (!colors.faces.is_empty()).then(|| path.clone());
-        instance.body = *numbers.entry((placed.body, variant)).or_insert(scene.bodies.len() + 1);
+        instance.body = *numbers
+            .entry((placed.body, variant))
+            .or_insert(scene.bodies.len() + 1);
         if instance.body > scene.bodies.len() {
             let mut body = scene_body(reader, &placed, angle)?;
             if !colors.faces.is_empty() {
-                let mut faces = BTreeMap::from_iter(body.face_colors.into_iter().filter(|_| colors.color.is_none()));
-                faces.extend(colors.faces.iter().map(|(&index, &color)| (index + 1, color)));
+                let mut faces = BTreeMap::from_iter(
+                    body.face_colors
+                        .into_iter()
+                        .filter(|_| colors.color.is_none()),
+                );
+                faces.extend(
+                    colors
+                        .faces
+                        .iter()
+                        .map(|(&index, &color)| (index + 1, color)),
+                );
                 body.face_colors = faces.into_iter().collect();
                 body.color = colors.color.or(body.color);
             }
@@ -166,10 +224,18 @@ fn scene(reader: &Reader, GeometryScene { of, angle }: GeometryScene) -> Result<
 /// As with measures, curves count only where their subject has nothing else.
 fn counted(reader: &Reader, of: Option<Vec<Id>>) -> Result<Vec<(PlacedBody, Vec<Id>)>> {
     let mut all = Vec::new();
-    for subject in of.as_ref().map_or(vec![None], |all| all.chunks(1).map(Some).collect()) {
+    for subject in of
+        .as_ref()
+        .map_or(vec![None], |all| all.chunks(1).map(Some).collect())
+    {
         let mut bodies = Vec::new();
-        reader.visit_bodies(subject, |placed, paths| bodies.push((placed, std::mem::take(&mut paths()[0]))))?;
-        if bodies.iter().any(|(placed, _)| placed.shape.shape.kind() > ShapeKind::Wire) {
+        reader.visit_bodies(subject, |placed, paths| {
+            bodies.push((placed, std::mem::take(&mut paths()[0])))
+        })?;
+        if bodies
+            .iter()
+            .any(|(placed, _)| placed.shape.shape.kind() > ShapeKind::Wire)
+        {
             bodies.retain(|(placed, _)| placed.shape.shape.kind() > ShapeKind::Wire);
         }
         all.extend(bodies);
@@ -187,9 +253,22 @@ struct GeometryBodies {
 }
 
 fn bodies(reader: &Reader, GeometryBodies { of }: GeometryBodies) -> Result<Vec<BodyRow>> {
-    let row = |(PlacedBody { body, shape, transform }, path)| {
+    let row = |(
+        PlacedBody {
+            body,
+            shape,
+            transform,
+        },
+        path,
+    )| {
         let kind = shape.shape.kind().name();
-        BodyRow { body, path, kind, shape: reader.hold(shape), transform: transform.to_cols_array() }
+        BodyRow {
+            body,
+            path,
+            kind,
+            shape: reader.hold(shape),
+            transform: transform.to_cols_array(),
+        }
     };
     Ok(counted(reader, of)?.into_iter().map(row).collect())
 }
@@ -207,8 +286,13 @@ fn fingerprint(reader: &Reader, GeometryFingerprint { of }: GeometryFingerprint)
     let mut hasher = Xxh3::new();
     for (placed, _) in counted(reader, of)? {
         hasher.update(&placed.shape.shape.fingerprint()?.to_le_bytes());
-        let place = placed.transform.to_cols_array().map(|part| (part * 1e9).round() as i64);
-        place.iter().for_each(|part| hasher.update(&part.to_le_bytes()));
+        let place = placed
+            .transform
+            .to_cols_array()
+            .map(|part| (part * 1e9).round() as i64);
+        place
+            .iter()
+            .for_each(|part| hasher.update(&part.to_le_bytes()));
     }
     Ok(hasher.digest() as i64)
 }

@@ -5,7 +5,9 @@ use std::collections::BTreeMap;
 use keryx_database::model::{Feature, Status};
 use keryx_monitor::{Monitor, Registry};
 use keryx_regen::{Reader, Regenerated, Scope, take_name, with_defaults};
-use keryx_sdk::{Command, Context, Error, Id, Kind, Map, Result, Value, args, bail, ensure, from_value};
+use keryx_sdk::{
+    Command, Context, Error, Id, Kind, Map, Result, Value, args, bail, ensure, from_value,
+};
 use serde::{Deserialize, Serialize};
 
 use crate::parameters::evaluate_parameters;
@@ -94,21 +96,34 @@ struct FeatureList {
 }
 
 fn list(monitor: &Monitor, FeatureList { of, watch }: FeatureList) -> Result<Vec<FeatureRow>> {
-    let rows = feature_rows(monitor, of.map_or_else(|| monitor.workspace().active(), Ok)?)?;
+    let rows = feature_rows(
+        monitor,
+        of.map_or_else(|| monitor.workspace().active(), Ok)?,
+    )?;
     Ok(if watch { watched(monitor, rows) } else { rows })
 }
 
 /// Marks those whose costly work is out of date, or cannot be shown not to be.
 pub fn watched(monitor: &Monitor, mut rows: Vec<FeatureRow>) -> Vec<FeatureRow> {
-    for row in rows.iter_mut().filter(|row| row.status == Status::Ok && !row.held_back) {
+    for row in rows
+        .iter_mut()
+        .filter(|row| row.status == Status::Ok && !row.held_back)
+    {
         if let Ok(Some(reason)) = monitor.changed_external(row.feature) {
             row.status = Status::Stale;
             row.reason = Some(reason);
         }
     }
     let mut by_query: BTreeMap<String, Vec<&mut FeatureRow>> = BTreeMap::new();
-    for row in rows.iter_mut().filter(|row| row.status == Status::Ok && !row.held_back) {
-        if let Some(query) = monitor.command(&row.command).ok().and_then(|command| command.spec.watch.clone()) {
+    for row in rows
+        .iter_mut()
+        .filter(|row| row.status == Status::Ok && !row.held_back)
+    {
+        if let Some(query) = monitor
+            .command(&row.command)
+            .ok()
+            .and_then(|command| command.spec.watch.clone())
+        {
             by_query.entry(query).or_default().push(row);
         }
     }
@@ -116,11 +131,22 @@ pub fn watched(monitor: &Monitor, mut rows: Vec<FeatureRow>) -> Vec<FeatureRow> 
         let ask = || {
             let command = monitor.command(&query)?;
             ensure!(command.spec.kind == Kind::Query, "{query} is not a query");
-            let _in_flight = monitor.guard.enter_unattended(&command.source).context(&command.source)?;
-            from_value(monitor.call(&query, args! { features: Value::from_iter(rows.iter().map(|row| row.feature)) })?)
+            let _in_flight = monitor
+                .guard
+                .enter_unattended(&command.source)
+                .context(&command.source)?;
+            from_value(monitor.call(
+                &query,
+                args! { features: Value::from_iter(rows.iter().map(|row| row.feature)) },
+            )?)
         };
-        let reasons: Vec<String> = ask().unwrap_or_else(|fault: Error| vec![fault.to_string(); rows.len()]);
-        for (row, reason) in rows.into_iter().zip(reasons).filter(|(_, reason)| !reason.is_empty()) {
+        let reasons: Vec<String> =
+            ask().unwrap_or_else(|fault: Error| vec![fault.to_string(); rows.len()]);
+        for (row, reason) in rows
+            .into_iter()
+            .zip(reasons)
+            .filter(|(_, reason)| !reason.is_empty())
+        {
             (row.status, row.reason) = (Status::Stale, Some(reason));
         }
     }
@@ -129,9 +155,20 @@ pub fn watched(monitor: &Monitor, mut rows: Vec<FeatureRow>) -> Vec<FeatureRow> 
 
 pub fn feature_row(monitor: &Monitor, id: Id) -> Result<FeatureRow> {
     let workspace = monitor.workspace();
-    let Feature { command, status, reason, args, .. } = workspace.record(id)?;
-    let (name, reason) = (workspace.name(id).into(), reason.filter(|_| status != Status::Suppressed));
-    let downstream = monitor.command(&command).is_ok_and(|found| found.spec.has_effect(keryx_sdk::Effect::Downstream));
+    let Feature {
+        command,
+        status,
+        reason,
+        args,
+        ..
+    } = workspace.record(id)?;
+    let (name, reason) = (
+        workspace.name(id).into(),
+        reason.filter(|_| status != Status::Suppressed),
+    );
+    let downstream = monitor
+        .command(&command)
+        .is_ok_and(|found| found.spec.has_effect(keryx_sdk::Effect::Downstream));
     Ok(FeatureRow {
         feature: id,
         name,
@@ -146,7 +183,10 @@ pub fn feature_row(monitor: &Monitor, id: Id) -> Result<FeatureRow> {
 
 pub fn feature_rows(monitor: &Monitor, part: Id) -> Result<Vec<FeatureRow>> {
     let features = monitor.workspace().features_of([part]);
-    features.into_iter().map(|id| feature_row(monitor, id)).collect()
+    features
+        .into_iter()
+        .map(|id| feature_row(monitor, id))
+        .collect()
 }
 
 /// Changes a feature's arguments or name, and regenerates. It is refused if that feature would fail.
@@ -164,7 +204,14 @@ struct FeatureEdit {
     unset: Vec<String>,
 }
 
-fn edit(monitor: &Monitor, FeatureEdit { feature: id, mut set, unset }: FeatureEdit) -> Result<Regenerated> {
+fn edit(
+    monitor: &Monitor,
+    FeatureEdit {
+        feature: id,
+        mut set,
+        unset,
+    }: FeatureEdit,
+) -> Result<Regenerated> {
     if let Some(name) = take_name(&mut set)? {
         monitor.workspace_mut().rename(id, &name)?;
     }
@@ -173,33 +220,63 @@ fn edit(monitor: &Monitor, FeatureEdit { feature: id, mut set, unset }: FeatureE
     }
     let name = monitor.workspace().name(id).to_owned();
     let mut feature: Feature = monitor.workspace().record(id)?;
-    ensure!(!feature.imported, "{name} was imported, and has no parameters");
-    ensure!(feature.status != Status::Suppressed, "{name} is suppressed; resume it first");
-    ensure!(!monitor.workspace().is_rolled_back(id), "{name} is beyond the rollback point");
+    ensure!(
+        !feature.imported,
+        "{name} was imported, and has no parameters"
+    );
+    ensure!(
+        feature.status != Status::Suppressed,
+        "{name} is suppressed; resume it first"
+    );
+    ensure!(
+        !monitor.workspace().is_rolled_back(id),
+        "{name} is beyond the rollback point"
+    );
     let command = monitor.command(&feature.command).context(&name)?;
-    monitor.migrate_feature(&command.spec, &mut feature).context(&name)?;
-    if let Some(unknown) = unset.iter().find(|&given| command.spec.params.iter().all(|param| param.name != *given)) {
+    monitor
+        .migrate_feature(&command.spec, &mut feature)
+        .context(&name)?;
+    if let Some(unknown) = unset
+        .iter()
+        .find(|&given| command.spec.params.iter().all(|param| param.name != *given))
+    {
         bail!("unset: {name} has no parameter {unknown}");
     }
     let mut args = feature.args.clone();
     args.retain(|given, _| !unset.contains(given));
     args.extend(set);
-    let args = with_defaults(&command.spec, args.into()).and_then(|args| monitor.recordable(&command.spec, args));
+    let args = with_defaults(&command.spec, args.into())
+        .and_then(|args| monitor.recordable(&command.spec, args));
     let earlier = std::mem::replace(&mut feature.args, args.context(&name)?);
     monitor.match_points(&command.spec, &earlier, &mut feature);
     monitor.workspace_mut().update(id, &feature)?;
     let changed = feature.args != earlier || feature.status != Status::Ok;
     let report = monitor.regenerate(Scope::Around(vec![id]), |other| changed && other == id)?;
-    if let Feature { reason: Some(reason), edited: false, .. } = monitor.workspace().record(id)? {
+    if let Feature {
+        reason: Some(reason),
+        edited: false,
+        ..
+    } = monitor.workspace().record(id)?
+    {
         bail!("{name} ({}): {reason}", feature.command);
     }
     monitor.warn_of(&report);
     Ok(report)
 }
 
-fn with_status(monitor: &Monitor, id: Id, status: impl FnOnce(&Feature) -> Status) -> Result<Regenerated> {
+fn with_status(
+    monitor: &Monitor,
+    id: Id,
+    status: impl FnOnce(&Feature) -> Status,
+) -> Result<Regenerated> {
     let feature: Feature = monitor.workspace().record(id)?;
-    monitor.workspace_mut().update(id, &Feature { status: status(&feature), ..feature })?;
+    monitor.workspace_mut().update(
+        id,
+        &Feature {
+            status: status(&feature),
+            ..feature
+        },
+    )?;
     monitor.regenerate_and_warn(Scope::Around(vec![id]), |_| false)
 }
 
@@ -212,7 +289,10 @@ struct FeatureSuppress {
     feature: Id,
 }
 
-fn suppress(monitor: &Monitor, FeatureSuppress { feature }: FeatureSuppress) -> Result<Regenerated> {
+fn suppress(
+    monitor: &Monitor,
+    FeatureSuppress { feature }: FeatureSuppress,
+) -> Result<Regenerated> {
     with_status(monitor, feature, |_| Status::Suppressed)
 }
 

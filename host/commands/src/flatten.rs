@@ -20,6 +20,12 @@ struct FeatureFlatten {
 }
 
 fn flatten(monitor: &Monitor, FeatureFlatten { of }: FeatureFlatten) -> Result<()> {
-    let bodies: BTreeSet<Id> = monitor.placed_bodies(of.as_deref())?.into_iter().map(|placed| placed.body).collect();
-    bodies.into_iter().try_for_each(|body| monitor.flatten(body).map(drop))
+    let bodies: BTreeSet<Id> = monitor
+        .placed_bodies(of.as_deref())?
+        .into_iter()
+        .map(|placed| placed.body)
+        .collect();
+    bodies
+        .into_iter()
+        .try_for_each(|body| monitor.flatten(body).map(drop))
 }

@@ -46,7 +46,10 @@ struct GeometryClosest {
     to: DVec3,
 }
 
-fn closest(reader: &Reader, GeometryClosest { of, to }: GeometryClosest) -> Result<geometry::Closest> {
+fn closest(
+    reader: &Reader,
+    GeometryClosest { of, to }: GeometryClosest,
+) -> Result<geometry::Closest> {
     reader.held(of)?.shape.closest(to)
 }
 
@@ -79,7 +82,10 @@ struct GeometryDistance {
 }
 
 fn distance(reader: &Reader, args: GeometryDistance) -> Result<Gap> {
-    reader.held(args.from)?.shape.distance(&reader.held(args.to)?.shape)
+    reader
+        .held(args.from)?
+        .shape
+        .distance(&reader.held(args.to)?.shape)
 }
 
 /// Returns the points and curves where the faces and curves of two things meet.
@@ -95,7 +101,12 @@ struct GeometryIntersect {
 }
 
 fn intersect(reader: &Reader, args: GeometryIntersect) -> Result<geometry::Meeting> {
-    Ok(hold(reader, reader.held(args.of)?.intersect(&*reader.held(args.with)?, reader.stamp("intersect"))?))
+    Ok(hold(
+        reader,
+        reader
+            .held(args.of)?
+            .intersect(&*reader.held(args.with)?, reader.stamp("intersect"))?,
+    ))
 }
 
 /// Returns the points and curves where a projection lands, the nearest first.
@@ -114,7 +125,14 @@ struct GeometryProject {
 }
 
 fn project(reader: &Reader, args: GeometryProject) -> Result<geometry::Meeting> {
-    Ok(hold(reader, reader.held(args.of)?.project(&*reader.held(args.onto)?, args.along, reader.stamp("project"))?))
+    Ok(hold(
+        reader,
+        reader.held(args.of)?.project(
+            &*reader.held(args.onto)?,
+            args.along,
+            reader.stamp("project"),
+        )?,
+    ))
 }
 
 /// Returns the shape at a distance from another. Outer corners become round.
@@ -132,13 +150,27 @@ struct GeometryOffset {
     normal: Option<DVec3>,
 }
 
-fn offset(reader: &Reader, GeometryOffset { of, distance, normal }: GeometryOffset) -> Result<ShapeHandle> {
-    Ok(reader.hold(reader.held(of)?.offset(distance, normal, reader.stamp("offset"))?))
+fn offset(
+    reader: &Reader,
+    GeometryOffset {
+        of,
+        distance,
+        normal,
+    }: GeometryOffset,
+) -> Result<ShapeHandle> {
+    Ok(reader.hold(
+        reader
+            .held(of)?
+            .offset(distance, normal, reader.stamp("offset"))?,
+    ))
 }
 
 fn hold(reader: &Reader, Meeting { points, curves }: Meeting) -> geometry::Meeting {
     let mut held = geometry::Meeting::default();
-    (held.points, held.curves) = (points, curves.into_iter().map(|curve| reader.hold(curve)).collect());
+    (held.points, held.curves) = (
+        points,
+        curves.into_iter().map(|curve| reader.hold(curve)).collect(),
+    );
     held
 }
 
@@ -183,13 +215,26 @@ struct GeometrySample {
 }
 
 fn sample(reader: &Reader, GeometrySample { of, uv }: GeometrySample) -> Result<Samples> {
-    let (places, []) = uv.as_chunks::<2>() else { bail!("uv: expected two numbers for each") };
-    ensure!(uv.iter().all(|share| (0.0..=1.0).contains(share)), "uv: each must be from 0 to 1");
+    let (places, []) = uv.as_chunks::<2>() else {
+        bail!("uv: expected two numbers for each")
+    };
+    ensure!(
+        uv.iter().all(|share| (0.0..=1.0).contains(share)),
+        "uv: each must be from 0 to 1"
+    );
     let (face, mut samples) = (reader.held(of)?, Samples::default());
-    let at = |&uv: &[f64; 2]| interrupt::check().and_then(|()| face.shape.surface_at(uv.into()).context("of"));
+    let at = |&uv: &[f64; 2]| {
+        interrupt::check().and_then(|()| face.shape.surface_at(uv.into()).context("of"))
+    };
     let found = places.iter().map(at).collect::<Result<Vec<_>>>()?;
-    samples.points = found.iter().flat_map(|sample| sample.point.to_array()).collect();
-    samples.normals = found.iter().flat_map(|sample| sample.normal.unwrap_or_default().to_array()).collect();
+    samples.points = found
+        .iter()
+        .flat_map(|sample| sample.point.to_array())
+        .collect();
+    samples.normals = found
+        .iter()
+        .flat_map(|sample| sample.normal.unwrap_or_default().to_array())
+        .collect();
     samples.inside = found.iter().map(|sample| sample.inside.into()).collect();
     Ok(samples)
 }

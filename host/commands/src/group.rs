@@ -111,18 +111,28 @@ fn rows(monitor: &Monitor, owner: Option<Id>) -> Result<Vec<GroupRow>> {
     let mut rows = Vec::new();
     for element in groups(monitor, owner) {
         let members = monitor.members(element)?;
-        rows.push(GroupRow { element, name: monitor.name_of(element), hidden: are_hidden(monitor, &members), members });
+        rows.push(GroupRow {
+            element,
+            name: monitor.name_of(element),
+            hidden: are_hidden(monitor, &members),
+            members,
+        });
     }
     Ok(rows)
 }
 
 fn groups(monitor: &Monitor, owner: Option<Id>) -> Vec<Id> {
     let workspace = monitor.workspace();
-    workspace.of_kind(Group::KIND).filter(|&id| workspace.owner(id) == owner).collect()
+    workspace
+        .of_kind(Group::KIND)
+        .filter(|&id| workspace.owner(id) == owner)
+        .collect()
 }
 
 fn group_named(monitor: &Monitor, owner: Option<Id>, name: &str) -> Option<Id> {
-    groups(monitor, owner).into_iter().find(|&id| monitor.workspace().name(id) == name)
+    groups(monitor, owner)
+        .into_iter()
+        .find(|&id| monitor.workspace().name(id) == name)
 }
 
 pub fn are_hidden(monitor: &Monitor, members: &[Id]) -> bool {
@@ -131,31 +141,73 @@ pub fn are_hidden(monitor: &Monitor, members: &[Id]) -> bool {
 
 fn leave_group(monitor: &Monitor, id: Id, leaving: &[Id]) -> Result<()> {
     let mut group: Group = monitor.workspace().record(id)?;
-    let has_changed = group.members.extract_if(.., |member| leaving.contains(member)).count() > 0;
-    if has_changed { monitor.workspace_mut().update(id, &group) } else { Ok(()) }
+    let has_changed = group
+        .members
+        .extract_if(.., |member| leaving.contains(member))
+        .count()
+        > 0;
+    if has_changed {
+        monitor.workspace_mut().update(id, &group)
+    } else {
+        Ok(())
+    }
 }
 
 /// Or with no owner, a layer.
-pub fn join_group(monitor: &Monitor, owner: Option<Id>, name: &str, joining: Vec<Id>) -> Result<Id> {
+pub fn join_group(
+    monitor: &Monitor,
+    owner: Option<Id>,
+    name: &str,
+    joining: Vec<Id>,
+) -> Result<Id> {
     ensure!(!name.trim().is_empty(), "name: it cannot be empty");
     let known = group_named(monitor, owner, name);
     let belongs = |&id: &Id| owner.is_none() || monitor.workspace().owner(id) == owner;
-    ensure!(joining.iter().all(belongs), "members: a group holds only what belongs to the active object; use a layer");
-    let is_hidden =
-        known.map(|id| monitor.members(id)).transpose()?.is_some_and(|members| are_hidden(monitor, &members));
-    for other in if owner.is_none() { groups(monitor, None) } else { known.into_iter().collect() } {
+    ensure!(
+        joining.iter().all(belongs),
+        "members: a group holds only what belongs to the active object; use a layer"
+    );
+    let is_hidden = known
+        .map(|id| monitor.members(id))
+        .transpose()?
+        .is_some_and(|members| are_hidden(monitor, &members));
+    for other in if owner.is_none() {
+        groups(monitor, None)
+    } else {
+        known.into_iter().collect()
+    } {
         leave_group(monitor, other, &joining)?;
     }
     let mut workspace = monitor.workspace_mut();
-    let id = known.map_or_else(|| workspace.create(owner, name, &Group { members: Vec::new() }), Ok)?;
+    let id = known.map_or_else(
+        || {
+            workspace.create(
+                owner,
+                name,
+                &Group {
+                    members: Vec::new(),
+                },
+            )
+        },
+        Ok,
+    )?;
     let members = [workspace.record::<Group>(id)?.members, joining.clone()].concat();
-    joining.into_iter().filter(|_| is_hidden).try_for_each(|member| workspace.flag(HIDDEN, member, true))?;
+    joining
+        .into_iter()
+        .filter(|_| is_hidden)
+        .try_for_each(|member| workspace.flag(HIDDEN, member, true))?;
     workspace.update(id, &Group { members }).map(|()| id)
 }
 
-fn remove(monitor: &Monitor, owner: Option<Id>, name: &str, members: Option<Vec<Id>>) -> Result<()> {
+fn remove(
+    monitor: &Monitor,
+    owner: Option<Id>,
+    name: &str,
+    members: Option<Vec<Id>>,
+) -> Result<()> {
     let noun = if owner.is_some() { "group" } else { "layer" };
-    let id = group_named(monitor, owner, name).ok_or_else(|| error!("there is no {noun} named {name}"))?;
+    let id = group_named(monitor, owner, name)
+        .ok_or_else(|| error!("there is no {noun} named {name}"))?;
     match members {
         Some(leaving) => leave_group(monitor, id, &leaving),
         None => {

@@ -15,7 +15,11 @@ pub fn register(registry: &mut Registry) -> Result<()> {
 pub fn solids(reader: &Reader, of: Option<Vec<Id>>) -> Result<Vec<PlacedBody>> {
     let mut placed = reader.placed_bodies(of.as_deref())?;
     placed.retain(|placed| match placed.shape.shape.kind() {
-        ShapeKind::Mesh => placed.shape.shape.properties().is_ok_and(|properties| properties.is_closed),
+        ShapeKind::Mesh => placed
+            .shape
+            .shape
+            .properties()
+            .is_ok_and(|properties| properties.is_closed),
         kind => kind == ShapeKind::Solid,
     });
     Ok(placed)
@@ -39,7 +43,10 @@ struct Interference {
     shape: ShapeHandle,
 }
 
-fn interference(reader: &Reader, MeasureInterference { of }: MeasureInterference) -> Result<Vec<Interference>> {
+fn interference(
+    reader: &Reader,
+    MeasureInterference { of }: MeasureInterference,
+) -> Result<Vec<Interference>> {
     let mut boxed: Vec<_> = solids(reader, of)?
         .into_iter()
         .map(|placed| Ok((placed.shape.shape.placed_bounds(placed.transform)?, placed)))
@@ -47,14 +54,21 @@ fn interference(reader: &Reader, MeasureInterference { of }: MeasureInterference
     boxed.sort_by(|a, b| a.0.min.x.total_cmp(&b.0.min.x));
     let (mut found, stamp) = (Vec::new(), reader.stamp("interference"));
     for (at, (bounds, first)) in boxed.iter().enumerate() {
-        for (other, second) in boxed[at + 1..].iter().take_while(|(other, _)| other.min.x < bounds.max.x) {
-            if (bounds.max.min(other.max) - bounds.min.max(other.min)).min_element() < keryx_kernel::SMALLEST {
+        for (other, second) in boxed[at + 1..]
+            .iter()
+            .take_while(|(other, _)| other.min.x < bounds.max.x)
+        {
+            if (bounds.max.min(other.max) - bounds.min.max(other.min)).min_element()
+                < keryx_kernel::SMALLEST
+            {
                 continue;
             }
             interrupt::check()?;
             let [first_shape, second_shape] =
                 [first, second].map(|placed| placed.shape.shape.transform(placed.transform));
-            let Some(common) = first_shape?.shape.overlap(&second_shape?.shape)? else { continue };
+            let Some(common) = first_shape?.shape.overlap(&second_shape?.shape)? else {
+                continue;
+            };
             let extent = common.shape.properties()?.extent;
             let shape = reader.hold(keryx_kernel::Named::foreign(common.shape, stamp));
             found.push(Interference {
@@ -87,9 +101,18 @@ struct FaultRow {
 
 fn faults(reader: &Reader, MeasureFaults { of }: MeasureFaults) -> Result<Vec<FaultRow>> {
     let mut found = Vec::new();
-    for PlacedBody { body, shape, transform } in reader.placed_bodies(of.as_deref())? {
+    for PlacedBody {
+        body,
+        shape,
+        transform,
+    } in reader.placed_bodies(of.as_deref())?
+    {
         for fault in shape.shape.faults()? {
-            let row = FaultRow { body, fault: fault.what, at: transform.transform_point3(fault.at.into()).to_array() };
+            let row = FaultRow {
+                body,
+                fault: fault.what,
+                at: transform.transform_point3(fault.at.into()).to_array(),
+            };
             if found.last() != Some(&row) {
                 found.push(row);
             }

@@ -85,5 +85,7 @@ pub fn register(registry: &mut keryx_monitor::Registry) -> keryx_sdk::Result<()>
         ui::register,
         user_feature::register,
     ];
-    areas.into_iter().try_for_each(|register| register(registry))
+    areas
+        .into_iter()
+        .try_for_each(|register| register(registry))
 }

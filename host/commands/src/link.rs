@@ -67,13 +67,22 @@ struct LinkRow {
 
 fn links(monitor: &Monitor) -> Result<Vec<(Id, Link)>> {
     let workspace = monitor.workspace();
-    let is_link =
-        |id: &Id| workspace.find(*id).and_then(|feature| feature.fields.get("command")?.as_text()) == Some(LINK);
+    let is_link = |id: &Id| {
+        workspace
+            .find(*id)
+            .and_then(|feature| feature.fields.get("command")?.as_text())
+            == Some(LINK)
+    };
     workspace
         .features()
         .into_iter()
         .filter(is_link)
-        .map(|id| Ok((id, from_value(workspace.record::<Feature>(id)?.args.into())?)))
+        .map(|id| {
+            Ok((
+                id,
+                from_value(workspace.record::<Feature>(id)?.args.into())?,
+            ))
+        })
         .collect()
 }
 
@@ -86,19 +95,34 @@ fn look_up(monitor: &Monitor, Link { path, object, .. }: &Link) -> Result<Found>
         )?;
         let mut bodies = Vec::new();
         monitor.visit_bodies(Some(&[id]), |placed, paths| {
-            let key: Vec<String> = paths()[0].iter().chain([&placed.body]).map(Id::to_string).collect();
+            let key: Vec<String> = paths()[0]
+                .iter()
+                .chain([&placed.body])
+                .map(Id::to_string)
+                .collect();
             bodies.push((key.join("/"), placed.shape, placed.transform));
         })?;
-        let (name, attributes) = (monitor.workspace().name(id).to_owned(), monitor.attributes_of(id)?);
+        let (name, attributes) = (
+            monitor.workspace().name(id).to_owned(),
+            monitor.attributes_of(id)?,
+        );
         ensure!(!bodies.is_empty(), "{name} holds no faces or curves");
         let mut hash = xxhash_rust::xxh3::Xxh3::new();
         hash.update(&rmp_serde::to_vec(&attributes).map_err(keryx_sdk::Error::new)?);
         for (key, shape, transform) in &bodies {
             hash.update(&[format!("{key}{transform}").into_bytes(), shape.to_bytes()?].concat());
         }
-        Ok(Found { name, bodies, attributes, digest: format!("{:x}", hash.digest()) })
+        Ok(Found {
+            name,
+            bodies,
+            attributes,
+            digest: format!("{:x}", hash.digest()),
+        })
     };
-    monitor.within_workspace(storage::open(&path)?, read).0.context(path.display())
+    monitor
+        .within_workspace(storage::open(&path)?, read)
+        .0
+        .context(path.display())
 }
 
 fn copy_bodies(monitor: &Monitor, link: &Link, found: &Found) -> Result<Option<Id>> {
@@ -107,12 +131,23 @@ fn copy_bodies(monitor: &Monitor, link: &Link, found: &Found) -> Result<Option<I
     let add = |(key, shape, place): &(String, Rc<Named>, DAffine3)| {
         monitor.add_keyed_body(shape.moved(*place, true, stamp.then(key))?.into(), key)
     };
-    Ok(found.bodies.iter().map(add).collect::<Result<Vec<_>>>()?.first().copied())
+    Ok(found
+        .bodies
+        .iter()
+        .map(add)
+        .collect::<Result<Vec<_>>>()?
+        .first()
+        .copied())
 }
 
 fn copy_attributes(monitor: &Monitor, part: Id, found: Found) -> Result<()> {
     let set = |(name, value): (String, Value)| {
-        monitor.call("attribute.set", args! { on: part, name: name, value: value }).map(drop)
+        monitor
+            .call(
+                "attribute.set",
+                args! { on: part, name: name, value: value },
+            )
+            .map(drop)
     };
     found.attributes.into_iter().try_for_each(set)
 }
@@ -136,12 +171,19 @@ struct ObjectLink {
 }
 
 fn link(monitor: &Monitor, ObjectLink { path, object }: ObjectLink) -> Result<Id> {
-    let mut link = Link { path, object, seen: String::new() };
+    let mut link = Link {
+        path,
+        object,
+        seen: String::new(),
+    };
     check_workspace_name(&link.path)?;
     let whole = real(&link.path);
     // One in or under the workspace's folder moves with it.
-    link.path =
-        monitor.document().folder().and_then(|folder| Some(whole.strip_prefix(folder).ok()?.into())).unwrap_or(whole);
+    link.path = monitor
+        .document()
+        .folder()
+        .and_then(|folder| Some(whole.strip_prefix(folder).ok()?.into()))
+        .unwrap_or(whole);
     let found = look_up(monitor, &link)?;
     if let Some((id, _)) = links(monitor)?
         .into_iter()
@@ -149,10 +191,18 @@ fn link(monitor: &Monitor, ObjectLink { path, object }: ObjectLink) -> Result<Id
     {
         return Ok(monitor.workspace().top_of(id));
     }
-    let part = monitor.workspace_mut().create(None, &found.name, &Object { assembly: false })?;
-    let feature =
-        Feature { command: LINK.into(), args: arguments(&link.path, &found)?, imported: true, ..Feature::default() };
-    monitor.append(part, &format!("Link to {}", found.name), feature, || copy_bodies(monitor, &link, &found))?;
+    let part = monitor
+        .workspace_mut()
+        .create(None, &found.name, &Object { assembly: false })?;
+    let feature = Feature {
+        command: LINK.into(),
+        args: arguments(&link.path, &found)?,
+        imported: true,
+        ..Feature::default()
+    };
+    monitor.append(part, &format!("Link to {}", found.name), feature, || {
+        copy_bodies(monitor, &link, &found)
+    })?;
     copy_attributes(monitor, part, found).map(|()| part)
 }
 
@@ -162,7 +212,13 @@ fn refresh_link(monitor: &Monitor, id: Id, link: &Link, found: Found) -> Result<
     let part = monitor.object_of(id);
     let has_changed = found.digest != link.seen;
     if has_changed {
-        monitor.build(id, part, &mut feature, &mut Some(Default::default()), || copy_bodies(monitor, link, &found))?;
+        monitor.build(
+            id,
+            part,
+            &mut feature,
+            &mut Some(Default::default()),
+            || copy_bodies(monitor, link, &found),
+        )?;
         feature.args = arguments(&link.path, &found)?;
     } else {
         // Something else in the library may have changed.
@@ -198,6 +254,8 @@ fn update(monitor: &Monitor, _: ObjectUpdateLinks) -> Result<Regenerated> {
     if !faults.is_empty() && faults.len() == links(monitor)?.len() {
         return Err(faults.remove(0));
     }
-    faults.iter().for_each(|fault| monitor.warn(fault.message()));
+    faults
+        .iter()
+        .for_each(|fault| monitor.warn(fault.message()));
     monitor.regenerate_and_warn(Scope::Around(changed), |_| false)
 }

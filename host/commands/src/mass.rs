@@ -42,7 +42,12 @@ fn mass(reader: &Reader, args: MeasureMass) -> Result<Mass> {
     let library = Library::open(reader)?;
     let mut lumps = Vec::new();
     let mut volume = 0.0;
-    for PlacedBody { body, shape, transform } in solids(reader, args.of)? {
+    for PlacedBody {
+        body,
+        shape,
+        transform,
+    } in solids(reader, args.of)?
+    {
         let extent = shape.shape.properties()?.extent;
         let density = CUBIC_METERS_PER_MM3
             * match args.density {
@@ -58,16 +63,34 @@ fn mass(reader: &Reader, args: MeasureMass) -> Result<Mass> {
         volume += extent.amount;
     }
     ensure!(!lumps.is_empty(), "there is no solid to weigh");
-    let Lump { mass, centroid, inertia } = combined(&lumps);
-    Ok(Mass { mass, volume, centroid, inertia: inertia.to_cols_array_2d(), moments: eigenvalues(inertia) })
+    let Lump {
+        mass,
+        centroid,
+        inertia,
+    } = combined(&lumps);
+    Ok(Mass {
+        mass,
+        volume,
+        centroid,
+        inertia: inertia.to_cols_array_2d(),
+        moments: eigenvalues(inertia),
+    })
 }
 
 fn density_of(reader: &Reader, library: &Library, body: Id) -> Result<f64> {
     let text = attribute_of_body(reader, body, "material")?;
     let name = reader.name_of(reader.object_of(body));
-    ensure!(!text.is_nil(), "{name} has no material; give it one, or give a density");
-    let material = library.meant(&text.plain()).context("material").context(&name)?;
-    material.density.ok_or_else(|| error!("{} has no density", material.name))
+    ensure!(
+        !text.is_nil(),
+        "{name} has no material; give it one, or give a density"
+    );
+    let material = library
+        .meant(&text.plain())
+        .context("material")
+        .context(&name)?;
+    material
+        .density
+        .ok_or_else(|| error!("{} has no density", material.name))
 }
 
 struct Lump {
@@ -80,14 +103,23 @@ struct Lump {
 /// The parallel axis theorem: I = Σ Iᵢ + mᵢ (|rᵢ|² E - rᵢ rᵢᵀ), with rᵢ from the common centroid.
 fn combined(lumps: &[Lump]) -> Lump {
     let mass: f64 = lumps.iter().map(|lump| lump.mass).sum();
-    let centroid = lumps.iter().map(|lump| lump.centroid * lump.mass).sum::<DVec3>() / mass;
+    let centroid = lumps
+        .iter()
+        .map(|lump| lump.centroid * lump.mass)
+        .sum::<DVec3>()
+        / mass;
     let mut inertia = DMat3::ZERO;
     for lump in lumps {
         let arm = lump.centroid - centroid;
         let outer_product = DMat3::from_cols(arm * arm.x, arm * arm.y, arm * arm.z);
-        inertia += lump.inertia + (DMat3::IDENTITY * arm.length_squared() - outer_product) * lump.mass;
+        inertia +=
+            lump.inertia + (DMat3::IDENTITY * arm.length_squared() - outer_product) * lump.mass;
     }
-    Lump { mass, centroid, inertia }
+    Lump {
+        mass,
+        centroid,
+        inertia,
+    }
 }
 
 /// Of a symmetric matrix, the least first.
@@ -95,8 +127,16 @@ fn eigenvalues(matrix: DMat3) -> [f64; 3] {
     let mean = matrix.diagonal().element_sum() / 3.0;
     let rest = matrix - DMat3::IDENTITY * mean;
     let spread = ((rest * rest).diagonal().element_sum() / 6.0).sqrt();
-    let angle = if spread > 0.0 { ((rest / spread).determinant() / 2.0).clamp(-1.0, 1.0).acos() / 3.0 } else { 0.0 };
-    [1.0, 2.0, 0.0].map(|third| mean + 2.0 * spread * (angle + third * std::f64::consts::TAU / 3.0).cos())
+    let angle = if spread > 0.0 {
+        ((rest / spread).determinant() / 2.0)
+            .clamp(-1.0, 1.0)
+            .acos()
+            / 3.0
+    } else {
+        0.0
+    };
+    [1.0, 2.0, 0.0]
+        .map(|third| mean + 2.0 * spread * (angle + third * std::f64::consts::TAU / 3.0).cos())
 }
 
 #[cfg(test)]
@@ -106,7 +146,8 @@ mod tests {
     #[test]
     fn eigenvalues_of_known_matrices() {
         let root = 2.0_f64.sqrt();
-        let second_difference = DMat3::from_cols_array(&[2.0, -1.0, 0.0, -1.0, 2.0, -1.0, 0.0, -1.0, 2.0]);
+        let second_difference =
+            DMat3::from_cols_array(&[2.0, -1.0, 0.0, -1.0, 2.0, -1.0, 0.0, -1.0, 2.0]);
         let repeated = DMat3::from_diagonal(DVec3::new(5.0, 1.0, 5.0));
         for (matrix, expected) in [
             (second_difference, [2.0 - root, 2.0, 2.0 + root]),
@@ -120,9 +161,16 @@ mod tests {
 
     #[test]
     fn two_point_masses_make_a_dumbbell() {
-        let point = |mass, x| Lump { mass, centroid: DVec3::X * x, inertia: DMat3::ZERO };
+        let point = |mass, x| Lump {
+            mass,
+            centroid: DVec3::X * x,
+            inertia: DMat3::ZERO,
+        };
         let whole = combined(&[point(3.0, 0.0), point(1.0, 4.0)]);
         assert_eq!(whole.centroid, DVec3::X);
-        assert_eq!(whole.inertia, DMat3::from_diagonal(DVec3::new(0.0, 12.0, 12.0)));
+        assert_eq!(
+            whole.inertia,
+            DMat3::from_diagonal(DVec3::new(0.0, 12.0, 12.0))
+        );
     }
 }

@@ -28,10 +28,16 @@ impl Library {
     pub fn open(reader: &Reader) -> Result<Self> {
         let (mut all, mut files) = (reader.library_files("materials", None, "toml"), Vec::new());
         let starter = all.remove(STARTER);
-        for found in starter.iter().chain(all.values()).filter_map(|found| found.first()) {
+        for found in starter
+            .iter()
+            .chain(all.values())
+            .filter_map(|found| found.first())
+        {
             let file: File = parse_toml(&found.name(), &found.read(&|text| reader.warn(text))?)?;
             for (name, material) in &file.materials {
-                material.check().context(format_args!("{}: materials.{name}", found.name()))?;
+                material
+                    .check()
+                    .context(format_args!("{}: materials.{name}", found.name()))?;
             }
             files.push(file);
         }
@@ -39,16 +45,29 @@ impl Library {
             material.name = name.trim().into();
             (material.name.to_lowercase(), material)
         };
-        Ok(Self(files.into_iter().flat_map(|file| file.materials).map(named).collect()))
+        Ok(Self(
+            files
+                .into_iter()
+                .flat_map(|file| file.materials)
+                .map(named)
+                .collect(),
+        ))
     }
 
     fn names(&self) -> Vec<&str> {
-        self.0.values().map(|material| material.name.as_str()).collect()
+        self.0
+            .values()
+            .map(|material| material.name.as_str())
+            .collect()
     }
 
     pub fn meant(&self, text: &str) -> Result<&Material> {
         let names = self.0.values().flat_map(|material| {
-            material.names.iter().chain([&material.name]).map(move |name| (name.as_str(), material))
+            material
+                .names
+                .iter()
+                .chain([&material.name])
+                .map(move |name| (name.as_str(), material))
         });
         keryx_sdk::material_meant(text, names)
             .ok_or_else(|| error!("expected one of {}, not {text}", self.names().join(", ")))
@@ -67,7 +86,11 @@ pub fn register(registry: &mut Registry) -> Result<()> {
 struct MaterialList {}
 
 fn list(reader: &Reader, _: MaterialList) -> Result<Vec<String>> {
-    Ok(Library::open(reader)?.names().into_iter().map(String::from).collect())
+    Ok(Library::open(reader)?
+        .names()
+        .into_iter()
+        .map(String::from)
+        .collect())
 }
 
 /// Says what a part or a body is made of, for its mass, analysis, feeds, pictures and title block.
@@ -84,19 +107,40 @@ struct MaterialSet {
 
 fn set(monitor: &Monitor, MaterialSet { name, on }: MaterialSet) -> Result<()> {
     let library = Library::open(monitor)?;
-    let (meant, on) = (library.meant(&name).context("name")?, on.map_or_else(|| monitor.workspace().active(), Ok)?);
-    let is_assembly = monitor.workspace().record::<Object>(on).is_ok_and(|object| object.assembly);
-    ensure!(!is_assembly, "on: an assembly has no material; its parts do");
-    ensure!(!monitor.is_instance(on), "on: an instance has the material of its part");
+    let (meant, on) = (
+        library.meant(&name).context("name")?,
+        on.map_or_else(|| monitor.workspace().active(), Ok)?,
+    );
+    let is_assembly = monitor
+        .workspace()
+        .record::<Object>(on)
+        .is_ok_and(|object| object.assembly);
+    ensure!(
+        !is_assembly,
+        "on: an assembly has no material; its parts do"
+    );
+    ensure!(
+        !monitor.is_instance(on),
+        "on: an instance has the material of its part"
+    );
     let is_feature = monitor.workspace().is::<Feature>(on);
-    let bearers: Vec<Id> =
-        if is_feature { from_value(monitor.call("body.list", args! { of: on })?)? } else { vec![on] };
+    let bearers: Vec<Id> = if is_feature {
+        from_value(monitor.call("body.list", args! { of: on })?)?
+    } else {
+        vec![on]
+    };
     ensure!(!bearers.is_empty(), "on: expected an object or a body");
     for on in bearers {
-        monitor.call("attribute.set", args! { name: "material", value: name.as_str(), on: on })?;
+        monitor.call(
+            "attribute.set",
+            args! { name: "material", value: name.as_str(), on: on },
+        )?;
     }
     if !meant.is_all_of(&name) {
-        monitor.warn(&format!("{name} is not in the library, so it is taken for {}, with no yield stress", meant.name));
+        monitor.warn(&format!(
+            "{name} is not in the library, so it is taken for {}, with no yield stress",
+            meant.name
+        ));
     }
     Ok(())
 }
@@ -111,7 +155,9 @@ struct MaterialGet {
 }
 
 fn get(reader: &Reader, MaterialGet { name }: MaterialGet) -> Result<Option<Material>> {
-    let Ok(mut meant) = Library::open(reader)?.meant(&name).cloned() else { return Ok(None) };
+    let Ok(mut meant) = Library::open(reader)?.meant(&name).cloned() else {
+        return Ok(None);
+    };
     // The grades of a metal are much alike in all but their strength.
     if !meant.is_all_of(&name) {
         (meant.yield_stress, meant.tangent) = (None, None);
@@ -122,10 +168,17 @@ fn get(reader: &Reader, MaterialGet { name }: MaterialGet) -> Result<Option<Mate
 /// Those of a part's bodies, if any of them has its own.
 pub fn body_materials(reader: &Reader, part: Id) -> Result<Option<String>> {
     let attributes = reader.attributes(part)?;
-    if !attributes.iter().any(|(id, attribute)| attribute.body.is_some() && reader.name_of(*id) == "material") {
+    if !attributes
+        .iter()
+        .any(|(id, attribute)| attribute.body.is_some() && reader.name_of(*id) == "material")
+    {
         return Ok(None);
     }
-    let bodies: BTreeSet<Id> = reader.placed_bodies(Some(&[part]))?.iter().map(|placed| placed.body).collect();
+    let bodies: BTreeSet<Id> = reader
+        .placed_bodies(Some(&[part]))?
+        .iter()
+        .map(|placed| placed.body)
+        .collect();
     let mut names = Vec::new();
     for body in bodies {
         let name = attribute_of_body(reader, body, "material")?.plain();

@@ -75,21 +75,36 @@ pub struct Measures {
 }
 
 pub fn texts_of(bodies: &[PlacedBody]) -> Vec<&str> {
-    let notes = bodies.iter().flat_map(|placed| match placed.shape.shape.plain() {
-        Some(Plain::Annotation(notes)) => &notes[..],
-        _ => &[],
-    });
-    notes.flat_map(|note| &note.texts).map(|text| text.text.as_str()).collect()
+    let notes = bodies
+        .iter()
+        .flat_map(|placed| match placed.shape.shape.plain() {
+            Some(Plain::Annotation(notes)) => &notes[..],
+            _ => &[],
+        });
+    notes
+        .flat_map(|note| &note.texts)
+        .map(|text| text.text.as_str())
+        .collect()
 }
 
 pub fn measure_bodies(placed: &[PlacedBody]) -> Result<Measures> {
     let kind = placed.iter().map(|placed| placed.shape.shape.kind()).max();
-    let mut sum = Measures { kind: kind.map(ShapeKind::name), valid: true, ..Measures::default() };
+    let mut sum = Measures {
+        kind: kind.map(ShapeKind::name),
+        valid: true,
+        ..Measures::default()
+    };
     // By dimension. Beside a volume an area weighs nothing, and so does a length beside either.
     let (mut moments, mut bounds) = ([(0.0, DVec3::ZERO); 4], None);
     for placed in placed {
         let shape = &placed.shape.shape;
-        let Properties { valid, extent, area, is_closed, .. } = shape.properties()?;
+        let Properties {
+            valid,
+            extent,
+            area,
+            is_closed,
+            ..
+        } = shape.properties()?;
         sum.valid &= valid;
         sum.area += area;
         match shape.plain() {
@@ -101,19 +116,29 @@ pub fn measure_bodies(placed: &[PlacedBody]) -> Result<Measures> {
                 sum.edges += shape.subs(Dimension::Edge).count() as u64;
             }
         }
-        let dimension = if is_closed { 3 } else { (shape.kind() as usize).min(2) };
+        let dimension = if is_closed {
+            3
+        } else {
+            (shape.kind() as usize).min(2)
+        };
         moments[dimension].0 += extent.amount;
-        moments[dimension].1 += placed.transform.transform_point3(extent.centroid.into()) * extent.amount;
+        moments[dimension].1 +=
+            placed.transform.transform_point3(extent.centroid.into()) * extent.amount;
         // Curves beside faces are guides, and no part of the size; nor is annotation beside either.
         if shape.kind() > ShapeKind::Wire || kind == Some(shape.kind()) {
             let body_bounds = shape.placed_bounds(placed.transform)?;
             bounds = Some(bounds.map_or(body_bounds, |all: Bounds| all.union(body_bounds)));
         }
     }
-    (sum.volume, sum.length) = (moments[3].0, Some(moments[1].0).filter(|&length| length > 0.0));
+    (sum.volume, sum.length) = (
+        moments[3].0,
+        Some(moments[1].0).filter(|&length| length > 0.0),
+    );
     if let Some(bounds) = bounds {
         let heaviest = moments.into_iter().rfind(|&(weight, _)| weight != 0.0);
-        sum.centroid = heaviest.map_or(bounds.min.midpoint(bounds.max), |(weight, moment)| moment / weight);
+        sum.centroid = heaviest.map_or(bounds.min.midpoint(bounds.max), |(weight, moment)| {
+            moment / weight
+        });
         (sum.min, sum.max, sum.size) = (bounds.min, bounds.max, bounds.size());
     }
     Ok(sum)
@@ -133,10 +158,17 @@ struct EntityMeasures {
 fn measure_entity(reader: &Reader, selection: &[Selected]) -> Result<EntityMeasures> {
     let (_, shape) = reader.current_body(selection[0].body)?;
     let shape = reader.in_place(shape, &selection[0])?;
-    ensure!(selection.len() == 1, "only one can be measured, and {} are selected", selection.len());
+    ensure!(
+        selection.len() == 1,
+        "only one can be measured, and {} are selected",
+        selection.len()
+    );
     let pieces = reader.resolve(&shape, selection)?;
     let sub = pieces[0];
-    let geometry = Geometry { extent: shape.shape.joint_extent(&pieces)?, ..shape.shape.geometry(sub)? };
+    let geometry = Geometry {
+        extent: shape.shape.joint_extent(&pieces)?,
+        ..shape.shape.geometry(sub)?
+    };
     let amount_if = |dimension| (sub.dimension == dimension).then_some(geometry.extent.amount);
     Ok(EntityMeasures {
         area: amount_if(Dimension::Face),

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use keryx_database::model::{Body, Feature, Group, HIDDEN, Mate, Object, Placement, Record};
 use keryx_monitor::{Monitor, Registry};
-use keryx_regen::{Reader, numbered_name};
 use keryx_regen::Leaf;
+use keryx_regen::{Reader, numbered_name};
 use keryx_sdk::{Command, Context, Id, Map, Result, args, ensure};
 use serde::{Deserialize, Serialize};
 
@@ -107,19 +107,34 @@ struct ObjectList {
 }
 
 fn list(monitor: &Monitor, ObjectList { top }: ObjectList) -> Result<Vec<Id>> {
-    Ok(if top { monitor.top_objects() } else { monitor.workspace().of_kind(Object::KIND).collect() })
+    Ok(if top {
+        monitor.top_objects()
+    } else {
+        monitor.workspace().of_kind(Object::KIND).collect()
+    })
 }
 
 fn set_hidden(monitor: &Monitor, subjects: Option<Vec<Id>>, hidden: bool) -> Result<()> {
     let all = || {
-        [Object::KIND, Placement::KIND, keryx_database::model::Instance::KIND, Body::KIND]
-            .map(|kind| monitor.workspace().of_kind(kind).collect::<Vec<_>>())
-            .concat()
+        [
+            Object::KIND,
+            Placement::KIND,
+            keryx_database::model::Instance::KIND,
+            Body::KIND,
+        ]
+        .map(|kind| monitor.workspace().of_kind(kind).collect::<Vec<_>>())
+        .concat()
     };
     let is_everything = subjects.is_none();
     for subject in subjects.unwrap_or_else(all) {
-        let is_body = !is_everything && !monitor.workspace().is::<Object>(subject) && !monitor.is_instance(subject);
-        let id = if is_body { monitor.current_id(subject)? } else { subject };
+        let is_body = !is_everything
+            && !monitor.workspace().is::<Object>(subject)
+            && !monitor.is_instance(subject);
+        let id = if is_body {
+            monitor.current_id(subject)?
+        } else {
+            subject
+        };
         monitor.workspace_mut().flag(HIDDEN, id, hidden)?;
     }
     Ok(())
@@ -140,18 +155,32 @@ struct ObjectRename {
 fn rename(monitor: &Monitor, ObjectRename { element, name }: ObjectRename) -> Result<()> {
     ensure!(!name.trim().is_empty(), "name: it cannot be empty");
     if monitor.workspace().is::<Feature>(element) {
-        return monitor.call("feature.edit", args! { feature: element, set: args! { name: name } }).map(drop);
+        return monitor
+            .call(
+                "feature.edit",
+                args! { feature: element, set: args! { name: name } },
+            )
+            .map(drop);
     }
-    if ![Placement::KIND, Mate::KIND, Group::KIND].contains(&monitor.workspace().element(element)?.kind.as_str()) {
-        monitor.element_meant::<Object>(&element.into()).context("element")?;
+    if ![Placement::KIND, Mate::KIND, Group::KIND]
+        .contains(&monitor.workspace().element(element)?.kind.as_str())
+    {
+        monitor
+            .element_meant::<Object>(&element.into())
+            .context("element")?;
     }
     monitor.workspace_mut().rename(element, &name)
 }
 
 fn add(monitor: &Monitor, name: Option<String>, assembly: bool) -> Result<Id> {
     let mut workspace = monitor.workspace_mut();
-    let name =
-        name.unwrap_or_else(|| numbered_name(&workspace, Object::KIND, if assembly { "Assembly" } else { "Part" }));
+    let name = name.unwrap_or_else(|| {
+        numbered_name(
+            &workspace,
+            Object::KIND,
+            if assembly { "Assembly" } else { "Part" },
+        )
+    });
     ensure!(!name.trim().is_empty(), "name: it cannot be empty");
     let object = workspace.create(None, &name, &Object { assembly })?;
     workspace.activate(object).map(|()| object)
@@ -192,7 +221,11 @@ fn bom(reader: &Reader, ObjectBom { of, handles }: ObjectBom) -> Result<Vec<BomR
         if handles {
             attributes.insert("handle".into(), part.into());
         }
-        rows.push(BomRow { name: reader.recorded_name(part), quantity, attributes });
+        rows.push(BomRow {
+            name: reader.recorded_name(part),
+            quantity,
+            attributes,
+        });
     }
     Ok(rows)
 }

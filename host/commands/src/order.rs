@@ -26,7 +26,9 @@ struct FeatureDefer {
 }
 
 fn defer(monitor: &Monitor, FeatureDefer { on }: FeatureDefer) -> Result<Regenerated> {
-    monitor.workspace_mut().change_root(|root| root.deferred = on)?;
+    monitor
+        .workspace_mut()
+        .change_root(|root| root.deferred = on)?;
     monitor.regenerate_and_warn(Scope::Anywhere, |_| false)
 }
 
@@ -40,7 +42,9 @@ struct FeatureRecord {
 }
 
 fn record(monitor: &Monitor, FeatureRecord { on }: FeatureRecord) -> Result<()> {
-    monitor.workspace_mut().change_root(|root| root.unrecorded = !on)
+    monitor
+        .workspace_mut()
+        .change_root(|root| root.unrecorded = !on)
 }
 
 /// Moves some features, which are in order. Returns those that have to check again whether they may read another.
@@ -48,7 +52,13 @@ pub fn put_before(monitor: &Monitor, features: &[Id], next: Option<Id>) -> Resul
     let mut workspace = monitor.workspace_mut();
     for &id in features {
         let order = workspace.order_before(next)?;
-        let (feature, part) = (Feature { order, ..workspace.record(id)? }, workspace.owner(id));
+        let (feature, part) = (
+            Feature {
+                order,
+                ..workspace.record(id)?
+            },
+            workspace.owner(id),
+        );
         workspace.update(id, &feature)?;
         let is_held = workspace
             .features_of(part)
@@ -65,10 +75,21 @@ pub fn put_before(monitor: &Monitor, features: &[Id], next: Option<Id>) -> Resul
             .values()
             .flat_map(|value| value.items().iter().chain([value]))
             .filter_map(|value| value.as_id());
-        let mut read = feature.inputs.results.iter().map(|&(other, _)| other).chain(given);
-        feature.reason.is_some() || read.any(|other| monitor.workspace().order_of(other) > feature.order)
+        let mut read = feature
+            .inputs
+            .results
+            .iter()
+            .map(|&(other, _)| other)
+            .chain(given);
+        feature.reason.is_some()
+            || read.any(|other| monitor.workspace().order_of(other) > feature.order)
     };
-    Ok(lineage.features.iter().filter(|(_, feature)| is_concerned(feature)).map(|(&id, _)| id).collect())
+    Ok(lineage
+        .features
+        .iter()
+        .filter(|(_, feature)| is_concerned(feature))
+        .map(|(&id, _)| id)
+        .collect())
 }
 
 /// Regenerates, and refuses if anything fails that has not among those `before`.
@@ -79,10 +100,15 @@ fn without_new_failures(
     forced: &BTreeSet<Id>,
 ) -> Result<Regenerated> {
     let report = monitor.regenerate(Scope::Around(vec![id]), |other| forced.contains(&other))?;
-    if let Some((failed, reason)) =
-        monitor.failures()?.into_iter().find(|(failed, _)| before.iter().all(|(other, _)| other != failed))
+    if let Some((failed, reason)) = monitor
+        .failures()?
+        .into_iter()
+        .find(|(failed, _)| before.iter().all(|(other, _)| other != failed))
     {
-        bail!("{} would then fail: {reason}", monitor.workspace().name(failed));
+        bail!(
+            "{} would then fail: {reason}",
+            monitor.workspace().name(failed)
+        );
     }
     Ok(report)
 }
@@ -101,7 +127,10 @@ struct FeatureMove {
 
 fn reorder(monitor: &Monitor, FeatureMove { feature, before }: FeatureMove) -> Result<Regenerated> {
     ensure!(before != Some(feature), "a feature cannot go before itself");
-    ensure!(!monitor.workspace().root()?.deferred, "regeneration is deferred");
+    ensure!(
+        !monitor.workspace().root()?.deferred,
+        "regeneration is deferred"
+    );
     let failures = monitor.failures()?;
     let forced = put_before(monitor, &[feature], before)?;
     without_new_failures(monitor, feature, &failures, &forced)
@@ -111,7 +140,10 @@ fn reorder(monitor: &Monitor, FeatureMove { feature, before }: FeatureMove) -> R
 fn roll_to(monitor: &Monitor, part: Id, count: impl FnOnce(&[Id]) -> usize) -> Result<Regenerated> {
     let features = monitor.workspace().features_of([part]);
     let count = count(&features);
-    features.iter().enumerate().try_for_each(|(at, &id)| monitor.workspace_mut().flag(ROLLED_BACK, id, at >= count))?;
+    features
+        .iter()
+        .enumerate()
+        .try_for_each(|(at, &id)| monitor.workspace_mut().flag(ROLLED_BACK, id, at >= count))?;
     monitor.regenerate_and_warn(Scope::Around(vec![part]), |_| false)
 }
 
@@ -124,9 +156,19 @@ struct FeatureRollBack {
     before: Option<Id>,
 }
 
-fn roll_back(monitor: &Monitor, FeatureRollBack { before }: FeatureRollBack) -> Result<Regenerated> {
-    let part = before.and_then(|id| monitor.workspace().owner(id)).map_or_else(|| monitor.workspace().active(), Ok)?;
-    roll_to(monitor, part, |features| features.iter().take_while(|&&id| Some(id) != before).count())
+fn roll_back(
+    monitor: &Monitor,
+    FeatureRollBack { before }: FeatureRollBack,
+) -> Result<Regenerated> {
+    let part = before
+        .and_then(|id| monitor.workspace().owner(id))
+        .map_or_else(|| monitor.workspace().active(), Ok)?;
+    roll_to(monitor, part, |features| {
+        features
+            .iter()
+            .take_while(|&&id| Some(id) != before)
+            .count()
+    })
 }
 
 /// Moves the active part's rollback point, to replay it.
@@ -142,6 +184,10 @@ fn step_by(monitor: &Monitor, FeatureStep { by }: FeatureStep) -> Result<Regener
     let part = monitor.workspace().active()?;
     let first = monitor.first_rolled_back(part);
     roll_to(monitor, part, |features| {
-        features.iter().take_while(|&&id| Some(id) != first).count().saturating_add_signed(by)
+        features
+            .iter()
+            .take_while(|&&id| Some(id) != first)
+            .count()
+            .saturating_add_signed(by)
     })
 }

@@ -60,13 +60,22 @@ fn set_several(monitor: &Monitor, Assign { values }: Assign) -> Result<Regenerat
     let mut formulas = BTreeMap::new();
     for (name, value) in values {
         let known = monitor.workspace().named(Parameter::KIND, &name).next();
-        let is_text =
-            known.is_some_and(|id| monitor.workspace().record::<Parameter>(id).is_ok_and(|old| old.text.is_some()));
+        let is_text = known.is_some_and(|id| {
+            monitor
+                .workspace()
+                .record::<Parameter>(id)
+                .is_ok_and(|old| old.text.is_some())
+        });
         let formula = match value {
             // A table's cell or a word of the command line has no quotes.
-            Value::Text(text) if is_text && formula::template(text.trim()).is_none() => formula::quoted(&text),
+            Value::Text(text) if is_text && formula::template(text.trim()).is_none() => {
+                formula::quoted(&text)
+            }
             Value::Text(formula) => formula.trim().into(),
-            other => monitor.number(&other, formula::BARE).context(&name)?.to_string(),
+            other => monitor
+                .number(&other, formula::BARE)
+                .context(&name)?
+                .to_string(),
         };
         formulas.insert(name, formula);
     }
@@ -148,9 +157,19 @@ struct Remove {
 
 fn remove(monitor: &Monitor, Remove { name }: Remove) -> Result<()> {
     let mut workspace = monitor.workspace_mut();
-    let id = workspace.named(Parameter::KIND, &name).next().ok_or_else(|| error!("there is no parameter {name}"))?;
-    let users: BTreeSet<&str> = workspace.sources(USES, id).map(|user| workspace.name(user)).collect();
-    ensure!(users.is_empty(), "{name} is used by {}", Vec::from_iter(users).join(", "));
+    let id = workspace
+        .named(Parameter::KIND, &name)
+        .next()
+        .ok_or_else(|| error!("there is no parameter {name}"))?;
+    let users: BTreeSet<&str> = workspace
+        .sources(USES, id)
+        .map(|user| workspace.name(user))
+        .collect();
+    ensure!(
+        users.is_empty(),
+        "{name} is used by {}",
+        Vec::from_iter(users).join(", ")
+    );
     workspace.remove(id);
     Ok(())
 }

@@ -22,7 +22,10 @@ fn keyed(places: Vec<Place>) -> Result<Vec<(String, DAffine3)>> {
         "a pattern has from 1 to {MAX_COPIES} copies, not {}",
         places.len()
     );
-    Ok(places.into_iter().map(|Place { key, matrix }| (key, DAffine3::from_cols_array(&matrix))).collect())
+    Ok(places
+        .into_iter()
+        .map(|Place { key, matrix }| (key, DAffine3::from_cols_array(&matrix)))
+        .collect())
 }
 
 pub fn register(registry: &mut Registry) -> Result<()> {
@@ -46,8 +49,19 @@ struct BodyMultiply {
     apart: bool,
 }
 
-fn multiply(builder: &Builder, BodyMultiply { body, places, apart }: BodyMultiply) -> Result<Id> {
-    let ((body, shape), places, stamp) = (builder.current_body(body)?, keyed(places)?, builder.stamp("copies"));
+fn multiply(
+    builder: &Builder,
+    BodyMultiply {
+        body,
+        places,
+        apart,
+    }: BodyMultiply,
+) -> Result<Id> {
+    let ((body, shape), places, stamp) = (
+        builder.current_body(body)?,
+        keyed(places)?,
+        builder.stamp("copies"),
+    );
     if apart {
         for place in places.chunks(1) {
             builder.add_keyed_body(shape.repeated(place, stamp)?.into(), &place[0].0)?;
@@ -55,7 +69,12 @@ fn multiply(builder: &Builder, BodyMultiply { body, places, apart }: BodyMultipl
     } else if shape.shape.kind() == ShapeKind::Solid {
         builder.repeat_tool(body, &Tool { adds: true, shape }, &places, stamp)?;
     } else {
-        builder.replace_body(body, shape.attach(&shape.repeated(&places, stamp)?, stamp)?.into())?;
+        builder.replace_body(
+            body,
+            shape
+                .attach(&shape.repeated(&places, stamp)?, stamp)?
+                .into(),
+        )?;
     }
     Ok(body)
 }
@@ -73,8 +92,12 @@ struct BodyAgain {
 }
 
 fn again(builder: &Builder, BodyAgain { features, places }: BodyAgain) -> Result<Option<Id>> {
-    let (changes, places, stamp, mut first) =
-        (builder.changes(&features)?, keyed(places)?, builder.stamp("again"), None);
+    let (changes, places, stamp, mut first) = (
+        builder.changes(&features)?,
+        keyed(places)?,
+        builder.stamp("again"),
+        None,
+    );
     for (body, tool) in &changes.tools {
         let (body, missed) = builder.repeat_tool(*body, tool, &places, stamp)?;
         ensure!(missed < places.len(), "it misses the body");
@@ -86,8 +109,10 @@ fn again(builder: &Builder, BodyAgain { features, places }: BodyAgain) -> Result
     for (original, shape) in &changes.made {
         builder.current_id(*original)?;
         for place in places.chunks(1) {
-            let body =
-                builder.add_keyed_body(shape.repeated(place, stamp)?.into(), &format!("{original}/{}", place[0].0))?;
+            let body = builder.add_keyed_body(
+                shape.repeated(place, stamp)?.into(),
+                &format!("{original}/{}", place[0].0),
+            )?;
             first.get_or_insert(body);
         }
     }
@@ -106,7 +131,9 @@ struct ShapeRemoved {
 fn removed(reader: &Reader, ShapeRemoved { feature: id }: ShapeRemoved) -> Result<ShapeHandle> {
     let (feature, stamp) = (reader.earlier_feature(id)?, reader.stamp("removed"));
     for &body in &feature.bodies {
-        let Some([before, after]) = reader.before_and_after(&feature, body)? else { continue };
+        let Some([before, after]) = reader.before_and_after(&feature, body)? else {
+            continue;
+        };
         if let Some(lost) = before.excess(&after, stamp)? {
             return Ok(reader.hold(lost.moved(DAffine3::IDENTITY, true, stamp)?));
         }

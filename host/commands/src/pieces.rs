@@ -38,15 +38,22 @@ impl Combination {
     fn result(&self, reader: &Reader, target: &Named) -> Result<Named> {
         let (tool, stamp) = (reader.held(self.tool)?, reader.stamp("combine"));
         if !self.on.is_empty() {
-            let is_targets = |face: &Selected| reader.resolve(target, std::slice::from_ref(face)).is_ok();
-            let (targets, tools): (Vec<Selected>, Vec<Selected>) = self.on.iter().cloned().partition(is_targets);
-            let faces = [reader.chosen("on", target, &targets)?, reader.chosen("on", &tool, &tools)?];
+            let is_targets =
+                |face: &Selected| reader.resolve(target, std::slice::from_ref(face)).is_ok();
+            let (targets, tools): (Vec<Selected>, Vec<Selected>) =
+                self.on.iter().cloned().partition(is_targets);
+            let faces = [
+                reader.chosen("on", target, &targets)?,
+                reader.chosen("on", &tool, &tools)?,
+            ];
             return target.combine_on(self.operation, &tool, [&faces[0], &faces[1]], stamp);
         }
         let result = target.combine(self.operation, &tool, stamp)?;
         let has_met = match self.operation {
             Boolean::Unite => result.shape.counts().solids <= target.shape.counts().solids,
-            _ => !result.heirs(&tool, tool.shape.subs(Dimension::Face)).is_empty(),
+            _ => !result
+                .heirs(&tool, tool.shape.subs(Dimension::Face))
+                .is_empty(),
         };
         ensure!(has_met || !self.must_meet, "it misses the body");
         Ok(result)
@@ -54,7 +61,10 @@ impl Combination {
 }
 
 fn combine_body(builder: &Builder, body: Id, combine: &Combination) -> Result<Id> {
-    let (shape, adds) = (builder.held(combine.tool)?, combine.operation == Boolean::Unite);
+    let (shape, adds) = (
+        builder.held(combine.tool)?,
+        combine.operation == Boolean::Unite,
+    );
     if combine.on.is_empty()
         && combine.operation != Boolean::Intersect
         && let Some(body) = builder.put_off(body, adds, combine.must_meet, |_| Ok(shape.clone()))?
@@ -65,7 +75,9 @@ fn combine_body(builder: &Builder, body: Id, combine: &Combination) -> Result<Id
     }
     let (body, target) = builder.current_body(body)?;
     let result = combine.result(builder, &target)?.into();
-    let are_solids = [&target, &shape].iter().all(|operand| operand.shape.kind() == ShapeKind::Solid);
+    let are_solids = [&target, &shape]
+        .iter()
+        .all(|operand| operand.shape.kind() == ShapeKind::Solid);
     if are_solids && combine.on.is_empty() && combine.operation != Boolean::Intersect {
         builder.rework_body(body, result, Tool { adds, shape })?;
     } else {
@@ -107,8 +119,12 @@ struct ShapeCombine {
 }
 
 fn shape_combine(reader: &Reader, args: ShapeCombine) -> Result<ShapeHandle> {
-    let combination =
-        Combination { tool: args.tool, operation: args.operation.into(), on: args.on, must_meet: args.must_meet };
+    let combination = Combination {
+        tool: args.tool,
+        operation: args.operation.into(),
+        on: args.on,
+        must_meet: args.must_meet,
+    };
     Ok(reader.hold(combination.result(reader, &*reader.held(args.shape)?)?))
 }
 
@@ -135,8 +151,12 @@ struct BodyCombine {
 }
 
 fn body_combine(builder: &Builder, args: BodyCombine) -> Result<Id> {
-    let combination =
-        Combination { tool: args.tool, operation: args.operation.into(), on: args.on, must_meet: args.must_meet };
+    let combination = Combination {
+        tool: args.tool,
+        operation: args.operation.into(),
+        on: args.on,
+        must_meet: args.must_meet,
+    };
     combine_body(builder, args.body, &combination)
 }
 
@@ -153,7 +173,9 @@ struct ShapeSplit {
 }
 
 fn split(reader: &Reader, args: ShapeSplit) -> Result<ShapeHandle> {
-    reader.derive("split", args.shape, |body, stamp| body.split_by(&*reader.held(args.tool)?, stamp))
+    reader.derive("split", args.shape, |body, stamp| {
+        body.split_by(&*reader.held(args.tool)?, stamp)
+    })
 }
 
 /// Joins two shapes wherever they meet, and keeps all of both.
@@ -169,7 +191,9 @@ struct ShapeAttach {
 }
 
 fn attach(reader: &Reader, args: ShapeAttach) -> Result<ShapeHandle> {
-    reader.derive("attach", args.shape, |body, stamp| body.attach(&*reader.held(args.tool)?, stamp))
+    reader.derive("attach", args.shape, |body, stamp| {
+        body.attach(&*reader.held(args.tool)?, stamp)
+    })
 }
 
 /// Makes a flat sheet that reaches right across a shape.
@@ -188,7 +212,9 @@ struct ShapePlane {
 }
 
 fn plane(reader: &Reader, ShapePlane { shape, at, normal }: ShapePlane) -> Result<ShapeHandle> {
-    reader.derive("plane", shape, |body, stamp| body.plane_across(at, normal, stamp))
+    reader.derive("plane", shape, |body, stamp| {
+        body.plane_across(at, normal, stamp)
+    })
 }
 
 /// Returns each solid and sheet of a shape as { shape, key }.
@@ -202,7 +228,13 @@ struct ShapeSeparate {
 
 fn separate(reader: &Reader, ShapeSeparate { shape }: ShapeSeparate) -> Result<Vec<Piece>> {
     let pieces = reader.held(shape)?.separate(reader.stamp("separate"))?;
-    Ok(pieces.into_iter().map(|(key, piece)| Piece { key, shape: reader.hold(piece) }).collect())
+    Ok(pieces
+        .into_iter()
+        .map(|(key, piece)| Piece {
+            key,
+            shape: reader.hold(piece),
+        })
+        .collect())
 }
 
 /// Keeps some cells and sheets, as one.
@@ -225,7 +257,12 @@ struct ShapeKeep {
 
 fn keep(reader: &Reader, args: ShapeKeep) -> Result<ShapeHandle> {
     reader.derive("keep", args.shape, |body, stamp| {
-        body.keep(&reader.chosen("faces", body, &args.faces)?, !args.sheets, args.discard, stamp)
+        body.keep(
+            &reader.chosen("faces", body, &args.faces)?,
+            !args.sheets,
+            args.discard,
+            stamp,
+        )
     })
 }
 

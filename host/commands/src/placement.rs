@@ -3,7 +3,9 @@
 use std::collections::BTreeSet;
 
 use glam::DAffine3;
-use keryx_assembly::{FACES, add_placement, instance_for, is_within, link_parameters, path_meant, solve_placement};
+use keryx_assembly::{
+    FACES, add_placement, instance_for, is_within, link_parameters, path_meant, solve_placement,
+};
 use keryx_database::model::{Instance, Mate, Object, PLACES, Placement, Record, Turn};
 use keryx_monitor::{Monitor, Registry};
 use keryx_regen::{Regenerated, Scope, Selected, check_rigid, is_reference, numbered_name};
@@ -71,22 +73,37 @@ fn has_formula(value: &Value) -> bool {
 impl Pose {
     /// Without an angle or a matrix, it is turned as `otherwise` is.
     fn placement(&self, monitor: &Monitor, otherwise: Placement) -> Result<Placement> {
-        ensure!(!is_reference(&self.at), "at: an instance follows geometry only through a mate");
+        ensure!(
+            !is_reference(&self.at),
+            "at: an instance follows geometry only through a mate"
+        );
         monitor.coordinates(self.at.clone()).context("at")?;
         let (transform, turn) = match (&self.angle, self.matrix) {
             (Some(_), Some(_)) => bail!("only one of angle and matrix can be given"),
             (Some(angle), None) => {
-                let turn = Turn { axis: self.axis.clone(), angle: angle.clone() };
+                let turn = Turn {
+                    axis: self.axis.clone(),
+                    angle: angle.clone(),
+                };
                 let is_live = has_formula(angle) || self.axis.items().iter().any(has_formula);
-                (monitor.turn_transform(turn.clone())?, is_live.then_some(turn))
+                (
+                    monitor.turn_transform(turn.clone())?,
+                    is_live.then_some(turn),
+                )
             }
             (None, Some(matrix)) => (DAffine3::from_cols_array(&matrix), None),
-            (None, None) => {
-                (DAffine3::from_mat3(DAffine3::from_cols_array(&otherwise.transform).matrix3), otherwise.turn)
-            }
+            (None, None) => (
+                DAffine3::from_mat3(DAffine3::from_cols_array(&otherwise.transform).matrix3),
+                otherwise.turn,
+            ),
         };
         check_rigid(transform).context("matrix")?;
-        Ok(Placement { transform: transform.to_cols_array(), at: self.at.clone(), mated: None, turn })
+        Ok(Placement {
+            transform: transform.to_cols_array(),
+            at: self.at.clone(),
+            mated: None,
+            turn,
+        })
     }
 }
 
@@ -128,16 +145,44 @@ struct ObjectPlace {
 
 fn place(
     monitor: &Monitor,
-    ObjectPlace { object, into, at, axis, angle, matrix, name: given_name }: ObjectPlace,
+    ObjectPlace {
+        object,
+        into,
+        at,
+        axis,
+        angle,
+        matrix,
+        name: given_name,
+    }: ObjectPlace,
 ) -> Result<Id> {
-    let placement =
-        Pose { at, axis, angle, matrix }.placement(monitor, Placement::fixed(DAffine3::IDENTITY.to_cols_array()))?;
+    let placement = Pose {
+        at,
+        axis,
+        angle,
+        matrix,
+    }
+    .placement(
+        monitor,
+        Placement::fixed(DAffine3::IDENTITY.to_cols_array()),
+    )?;
     let mut workspace = monitor.workspace_mut();
     let into = into.map_or_else(|| workspace.active(), Ok)?;
     let (name, outer) = (workspace.name(object).to_owned(), workspace.name(into));
-    ensure!(workspace.record::<Object>(into)?.assembly, "into: {outer} is a part, not an assembly");
-    ensure!(!is_within(&workspace, into, object), "{name} cannot go into {outer}, since it would then contain itself");
-    let id = add_placement(&mut workspace, into, object, &given_name.unwrap_or(name), &placement)?;
+    ensure!(
+        workspace.record::<Object>(into)?.assembly,
+        "into: {outer} is a part, not an assembly"
+    );
+    ensure!(
+        !is_within(&workspace, into, object),
+        "{name} cannot go into {outer}, since it would then contain itself"
+    );
+    let id = add_placement(
+        &mut workspace,
+        into,
+        object,
+        &given_name.unwrap_or(name),
+        &placement,
+    )?;
     link_parameters(&mut workspace, id, &formulas_of(&placement)).map(|()| id)
 }
 
@@ -162,10 +207,27 @@ struct ObjectMove {
     matrix: Option<[f64; 12]>,
 }
 
-fn relocate(monitor: &Monitor, ObjectMove { placement, at, axis, angle, matrix }: ObjectMove) -> Result<Regenerated> {
-    let id = monitor.element_meant::<Placement>(&placement.into()).context("placement")?;
+fn relocate(
+    monitor: &Monitor,
+    ObjectMove {
+        placement,
+        at,
+        axis,
+        angle,
+        matrix,
+    }: ObjectMove,
+) -> Result<Regenerated> {
+    let id = monitor
+        .element_meant::<Placement>(&placement.into())
+        .context("placement")?;
     let earlier = monitor.workspace().record(id)?;
-    let placement = Pose { at, axis, angle, matrix }.placement(monitor, earlier)?;
+    let placement = Pose {
+        at,
+        axis,
+        angle,
+        matrix,
+    }
+    .placement(monitor, earlier)?;
     monitor.workspace_mut().update(id, &placement)?;
     link_parameters(&mut monitor.workspace_mut(), id, &formulas_of(&placement))?;
     monitor.regenerate_and_warn(Scope::Around(vec![id]), |_| false)
@@ -189,8 +251,21 @@ struct ObjectMate {
     flip: bool,
 }
 
-fn mate(monitor: &Monitor, ObjectMate { face: [mut moving], to: [mut other], offset, flip }: ObjectMate) -> Result<Id> {
-    let common = moving.path.iter().zip(&other.path).take_while(|(a, b)| a == b).count();
+fn mate(
+    monitor: &Monitor,
+    ObjectMate {
+        face: [mut moving],
+        to: [mut other],
+        offset,
+        flip,
+    }: ObjectMate,
+) -> Result<Id> {
+    let common = moving
+        .path
+        .iter()
+        .zip(&other.path)
+        .take_while(|(a, b)| a == b)
+        .count();
     for end in [&mut moving, &mut other] {
         (end.path, end.from) = (end.path.split_off(common), Vec::new());
     }
@@ -201,14 +276,33 @@ fn mate(monitor: &Monitor, ObjectMate { face: [mut moving], to: [mut other], off
     );
     let (_, shape, faces) = monitor.located(&moving)?;
     let (kind, offset) = (
-        if shape.shape.geometry_name(faces[0])? == "plane" { FACES } else { "axes" },
+        if shape.shape.geometry_name(faces[0])? == "plane" {
+            FACES
+        } else {
+            "axes"
+        },
         Value::number_or_formula(&offset),
     );
-    ensure!(kind == FACES || offset.as_number() == Some(0.0), "offset: only flat faces have one");
+    ensure!(
+        kind == FACES || offset.as_number() == Some(0.0),
+        "offset: only flat faces have one"
+    );
     let ends = [to_value(&moving)?, to_value(&other)?];
-    let mate = Mate { kind: kind.into(), ends, offset, flip, found: Vec::new(), reason: None };
-    let (name, before) = (numbered_name(&monitor.workspace(), Mate::KIND, "Mate"), monitor.failures()?.len());
-    let id = monitor.workspace_mut().create(Some(moving.path[0]), &name, &mate)?;
+    let mate = Mate {
+        kind: kind.into(),
+        ends,
+        offset,
+        flip,
+        found: Vec::new(),
+        reason: None,
+    };
+    let (name, before) = (
+        numbered_name(&monitor.workspace(), Mate::KIND, "Mate"),
+        monitor.failures()?.len(),
+    );
+    let id = monitor
+        .workspace_mut()
+        .create(Some(moving.path[0]), &name, &mate)?;
     link_parameters(&mut monitor.workspace_mut(), id, &mate.offset)?;
     let report = monitor.regenerate(Scope::Around(Vec::new()), |_| false)?;
     let failures = monitor.failures()?;
@@ -233,26 +327,45 @@ struct ObjectRemove {
 
 fn remove(monitor: &Monitor, ObjectRemove { element }: ObjectRemove) -> Result<Regenerated> {
     let mut workspace = monitor.workspace_mut();
-    let (owner, is_mate, name) = (workspace.owner(element), workspace.is::<Mate>(element), workspace.name(element));
+    let (owner, is_mate, name) = (
+        workspace.owner(element),
+        workspace.is::<Mate>(element),
+        workspace.name(element),
+    );
     if workspace.is::<Object>(element) {
-        if let Some(outer) = workspace.sources(PLACES, element).find_map(|placement| workspace.owner(placement)) {
+        if let Some(outer) = workspace
+            .sources(PLACES, element)
+            .find_map(|placement| workspace.owner(placement))
+        {
             bail!("{name} is placed in {}", workspace.name(outer));
         }
-        let other = workspace.of_kind(Object::KIND).find(|&other| other != element);
+        let other = workspace
+            .of_kind(Object::KIND)
+            .find(|&other| other != element);
         let other = other.ok_or_else(|| error!("a workspace needs at least one object"))?;
         if workspace.active()? == element {
             workspace.activate(other)?;
         }
     } else {
-        ensure!(is_mate || workspace.is::<Placement>(element), "element: expected an object, a placement or a mate");
+        ensure!(
+            is_mate || workspace.is::<Placement>(element),
+            "element: expected an object, a placement or a mate"
+        );
     }
     workspace.remove(element);
-    let is_lost = |&id: &Id| workspace.record::<Instance>(id).is_ok_and(|inner| inner.path.contains(&element));
+    let is_lost = |&id: &Id| {
+        workspace
+            .record::<Instance>(id)
+            .is_ok_and(|inner| inner.path.contains(&element))
+    };
     for instance in Vec::from_iter(workspace.of_kind(Instance::KIND).filter(is_lost)) {
         workspace.remove(instance);
     }
     drop(workspace);
-    owner.filter(|_| is_mate).map(|placement| solve_placement(monitor, placement, &BTreeSet::new())).transpose()?;
+    owner
+        .filter(|_| is_mate)
+        .map(|placement| solve_placement(monitor, placement, &BTreeSet::new()))
+        .transpose()?;
     monitor.regenerate_and_warn(Scope::Anywhere, |_| false)
 }
 
@@ -268,25 +381,53 @@ struct ObjectPlacements {
     limit: Option<usize>,
 }
 
-fn list(monitor: &Monitor, ObjectPlacements { of, limit }: ObjectPlacements) -> Result<Vec<PlacementRow>> {
+fn list(
+    monitor: &Monitor,
+    ObjectPlacements { of, limit }: ObjectPlacements,
+) -> Result<Vec<PlacementRow>> {
     let (workspace, mut rows) = (monitor.workspace(), Vec::new());
-    for placement in
-        workspace.owned(of.map_or_else(|| workspace.active(), Ok)?, Placement::KIND).take(limit.unwrap_or(usize::MAX))
+    for placement in workspace
+        .owned(of.map_or_else(|| workspace.active(), Ok)?, Placement::KIND)
+        .take(limit.unwrap_or(usize::MAX))
     {
         let child = monitor.child(placement)?;
-        let Placement { at, transform, turn, .. } = workspace.record(placement)?;
+        let Placement {
+            at,
+            transform,
+            turn,
+            ..
+        } = workspace.record(placement)?;
         let at = if transform[9..] == [0.0; 3] && !at.is_nil() {
             at
         } else {
             monitor.unmated_transform(placement)?.translation.into()
         };
         let row = |id| {
-            let Mate { kind, offset, flip, reason, .. } = workspace.record(id)?;
-            Ok(MateRow { mate: id, name: workspace.name(id).into(), kind, offset, flip, reason })
+            let Mate {
+                kind,
+                offset,
+                flip,
+                reason,
+                ..
+            } = workspace.record(id)?;
+            Ok(MateRow {
+                mate: id,
+                name: workspace.name(id).into(),
+                kind,
+                offset,
+                flip,
+                reason,
+            })
         };
-        let mates = workspace.owned(child.placement, Mate::KIND).map(row).collect::<Result<_>>()?;
-        let (name, matrix, hidden) =
-            (workspace.name(child.placement), child.transform.to_cols_array(), workspace.is_hidden(child.placement));
+        let mates = workspace
+            .owned(child.placement, Mate::KIND)
+            .map(row)
+            .collect::<Result<_>>()?;
+        let (name, matrix, hidden) = (
+            workspace.name(child.placement),
+            child.transform.to_cols_array(),
+            workspace.is_hidden(child.placement),
+        );
         rows.push(PlacementRow {
             placement: child.placement,
             name: name.into(),
@@ -314,12 +455,21 @@ struct ObjectEditInContext {
     placement: Option<Value>,
 }
 
-fn edit_in_context(monitor: &Monitor, ObjectEditInContext { face, placement }: ObjectEditInContext) -> Result<()> {
+fn edit_in_context(
+    monitor: &Monitor,
+    ObjectEditInContext { face, placement }: ObjectEditInContext,
+) -> Result<()> {
     let path = match (face, placement) {
         (Some([face]), None) => face.path,
         (None, Some(path)) => path_meant(monitor, path)?,
         _ => bail!("either face or placement must be given"),
     };
-    let object = monitor.placed_object(*path.last().ok_or_else(|| error!("face: it is on no instance"))?)?;
-    monitor.workspace_mut().change_root(|root| (root.active, root.context) = (object, path))
+    let object = monitor.placed_object(
+        *path
+            .last()
+            .ok_or_else(|| error!("face: it is on no instance"))?,
+    )?;
+    monitor
+        .workspace_mut()
+        .change_root(|root| (root.active, root.context) = (object, path))
 }

@@ -20,10 +20,19 @@ pub fn register(registry: &mut Registry) -> Result<()> {
 /// Curves are drawn only where there is nothing else, since they are mostly what the faces were made from.
 fn drawn_bodies(reader: &Reader, of: Option<&[Id]>) -> Result<Vec<(PlacedBody, Vec<Id>)>> {
     let mut all = Vec::new();
-    reader.visit_bodies(of, |placed, paths| all.push((placed, std::mem::take(&mut paths()[0]))))?;
-    let has_faces = all.iter().any(|(placed, _)| placed.shape.shape.kind() > ShapeKind::Wire);
+    reader.visit_bodies(of, |placed, paths| {
+        all.push((placed, std::mem::take(&mut paths()[0])))
+    })?;
+    let has_faces = all
+        .iter()
+        .any(|(placed, _)| placed.shape.shape.kind() > ShapeKind::Wire);
     all.retain(|(placed, _)| {
-        placed.shape.shape.kind() > if has_faces { ShapeKind::Wire } else { ShapeKind::Annotation }
+        placed.shape.shape.kind()
+            > if has_faces {
+                ShapeKind::Wire
+            } else {
+                ShapeKind::Annotation
+            }
     });
     Ok(all)
 }
@@ -38,14 +47,20 @@ struct GeometryViews {
 }
 
 fn views(reader: &Reader, GeometryViews { views }: GeometryViews) -> Result<Vec<Projection>> {
-    let bodies = views.iter().map(|view| drawn_bodies(reader, Some(&view.of))).collect::<Result<Vec<_>>>()?;
+    let bodies = views
+        .iter()
+        .map(|view| drawn_bodies(reader, Some(&view.of)))
+        .collect::<Result<Vec<_>>>()?;
     let (mut posed, part_of) = (Vec::new(), |body| reader.object_of(body));
     for (view, bodies) in views.iter().zip(&bodies) {
         let transform = DAffine3::from_cols_array(&view.transform);
         check_rigid(transform).context("transform")?;
         let is_cut = |body, path: &[Id]| {
             let instances = reader.instances_along(path);
-            [body, part_of(body)].iter().chain(&instances).all(|id| !view.uncut.contains(id))
+            [body, part_of(body)]
+                .iter()
+                .chain(&instances)
+                .all(|id| !view.uncut.contains(id))
         };
         posed.push(Vec::from_iter(bodies.iter().map(|(placed, path)| InView {
             shape: &placed.shape.shape,
@@ -55,7 +70,11 @@ fn views(reader: &Reader, GeometryViews { views }: GeometryViews) -> Result<Vec<
     }
     let mut found = keryx_kernel::projections(&posed)?;
     for (projection, bodies) in found.iter_mut().zip(bodies) {
-        let instance = |(PlacedBody { body, .. }, path)| Instance { body, part: part_of(body), path };
+        let instance = |(PlacedBody { body, .. }, path)| Instance {
+            body,
+            part: part_of(body),
+            path,
+        };
         projection.instances = bodies.into_iter().map(instance).collect();
     }
     Ok(found)
@@ -72,8 +91,22 @@ struct GeometryDigest {
 
 fn digest(reader: &Reader, GeometryDigest { of }: GeometryDigest) -> Result<i64> {
     let mut hasher = DefaultHasher::new();
-    for (PlacedBody { body, shape, transform }, path) in drawn_bodies(reader, of.as_deref())? {
-        (body, shape.shape.serial(), transform.to_cols_array().map(f64::to_bits), path).hash(&mut hasher);
+    for (
+        PlacedBody {
+            body,
+            shape,
+            transform,
+        },
+        path,
+    ) in drawn_bodies(reader, of.as_deref())?
+    {
+        (
+            body,
+            shape.shape.serial(),
+            transform.to_cols_array().map(f64::to_bits),
+            path,
+        )
+            .hash(&mut hasher);
     }
     Ok(hasher.finish() as i64)
 }
@@ -89,12 +122,21 @@ struct GeometryForm {
 
 fn form(reader: &Reader, GeometryForm { of }: GeometryForm) -> Result<Form> {
     let selection = reader.references(&ParamSpec::default(), of)?;
-    ensure!(selection.len() == 1, "only one can be measured, and {} are selected", selection.len());
+    ensure!(
+        selection.len() == 1,
+        "only one can be measured, and {} are selected",
+        selection.len()
+    );
     let ((body, named, subs), path) = (reader.located(&selection[0])?, selection[0].path.clone());
     let (shape, place) = (&named.shape, reader.place_of(&path, &[])?);
-    let (geometry, mut curves) = (shape.geometry_name(subs[0])?, shape.subset(&subs)?.shape.curves()?);
+    let (geometry, mut curves) = (
+        shape.geometry_name(subs[0])?,
+        shape.subset(&subs)?.shape.curves()?,
+    );
     curves.transform(place);
-    let normal = (geometry == "plane").then(|| shape.geometry(subs[0])).transpose()?;
+    let normal = (geometry == "plane")
+        .then(|| shape.geometry(subs[0]))
+        .transpose()?;
     Ok(Form {
         body,
         path,
@@ -103,7 +145,11 @@ fn form(reader: &Reader, GeometryForm { of }: GeometryForm) -> Result<Form> {
         geometry,
         curves,
         point: place.transform_point3(shape.spot_on(subs[0])?),
-        direction: place.transform_vector3(normal.map(|plane| plane.direction.into()).unwrap_or_default()),
+        direction: place.transform_vector3(
+            normal
+                .map(|plane| plane.direction.into())
+                .unwrap_or_default(),
+        ),
     })
 }
 
@@ -125,9 +171,28 @@ struct SelectSource {
     is_face: bool,
 }
 
-fn source(reader: &Reader, SelectSource { body, path, number, is_face }: SelectSource) -> Result<Selected> {
+fn source(
+    reader: &Reader,
+    SelectSource {
+        body,
+        path,
+        number,
+        is_face,
+    }: SelectSource,
+) -> Result<Selected> {
     let (body, named) = reader.current_body(body)?;
-    let sub = Sub { dimension: if is_face { Dimension::Face } else { Dimension::Edge }, index: number - 1 };
-    ensure!(named.shape.is_visible(sub), "the body has no such {}", sub.dimension.name());
+    let sub = Sub {
+        dimension: if is_face {
+            Dimension::Face
+        } else {
+            Dimension::Edge
+        },
+        index: number - 1,
+    };
+    ensure!(
+        named.shape.is_visible(sub),
+        "the body has no such {}",
+        sub.dimension.name()
+    );
     Ok(Selected::new(body, &named, sub)?.at([path, Vec::new()]))
 }

@@ -45,14 +45,25 @@ impl Rename {
 
     fn rewrite_feature(&self, monitor: &Monitor, id: Id) -> Result<()> {
         let mut feature: Feature = monitor.workspace().record(id)?;
-        let Ok(command) = monitor.command(&feature.command) else { return Ok(()) };
+        let Ok(command) = monitor.command(&feature.command) else {
+            return Ok(());
+        };
         for param in &command.spec.params {
-            let Some(argument) = feature.args.get_mut(&param.name) else { continue };
+            let Some(argument) = feature.args.get_mut(&param.name) else {
+                continue;
+            };
             let has_formulas = match param.param_type {
-                ParamType::Length | ParamType::Angle | ParamType::Number | ParamType::Integer => true,
-                ParamType::Expression | ParamType::Vector | ParamType::Lengths | ParamType::Points => true,
+                ParamType::Length | ParamType::Angle | ParamType::Number | ParamType::Integer => {
+                    true
+                }
+                ParamType::Expression
+                | ParamType::Vector
+                | ParamType::Lengths
+                | ParamType::Points => true,
                 // A lone text is an axis, or the name of a feature.
-                ParamType::Point | ParamType::Direction | ParamType::Geometry => argument.as_text().is_none(),
+                ParamType::Point | ParamType::Direction | ParamType::Geometry => {
+                    argument.as_text().is_none()
+                }
                 ParamType::Any => param.unit.is_some(),
                 _ => !argument.get("formula").is_nil(),
             };
@@ -90,15 +101,32 @@ impl Rename {
 
     /// In the fields that extensions have declared to hold formulas.
     fn rewrite_data(&self, monitor: &Monitor) -> Result<()> {
-        let kinds: Vec<String> = monitor.workspace().schema().extension_kinds().map(String::from).collect();
+        let kinds: Vec<String> = monitor
+            .workspace()
+            .schema()
+            .extension_kinds()
+            .map(String::from)
+            .collect();
         for kind in kinds {
             // Without its plugin, a kind's formulas go on using the former name.
             let _ = monitor.load_plugins_for(&kind);
-            let Some(fields) = monitor.declarations.borrow().formula_fields.get(&kind).cloned() else { continue };
+            let Some(fields) = monitor
+                .declarations
+                .borrow()
+                .formula_fields
+                .get(&kind)
+                .cloned()
+            else {
+                continue;
+            };
             let mut workspace = monitor.workspace_mut();
             for id in Vec::from_iter(workspace.of_kind(&kind)) {
                 let mut element = workspace.element(id)?.clone();
-                for (_, value) in element.fields.iter_mut().filter(|(name, _)| fields.contains(name)) {
+                for (_, value) in element
+                    .fields
+                    .iter_mut()
+                    .filter(|(name, _)| fields.contains(name))
+                {
                     self.rewrite(value);
                 }
                 workspace.put(id, element)?;
@@ -121,7 +149,9 @@ fn rename(monitor: &Monitor, args: Rename) -> Result<Regenerated> {
     }
     parameter.former_names.retain(|former| former != to);
     parameter.former_names.push(name.clone());
-    monitor.workspace_mut().put_record(id, None, to, &parameter)?;
+    monitor
+        .workspace_mut()
+        .put_record(id, None, to, &parameter)?;
 
     let users: Vec<Id> = monitor.workspace().sources(USES, id).collect();
     for &user in &users {

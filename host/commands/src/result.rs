@@ -48,6 +48,12 @@ struct ResultGet {
     suppressed: bool,
 }
 
-fn get(reader: &Reader, ResultGet { feature, suppressed }: ResultGet) -> Result<Value> {
+fn get(
+    reader: &Reader,
+    ResultGet {
+        feature,
+        suppressed,
+    }: ResultGet,
+) -> Result<Value> {
     reader.result_of(feature, suppressed)
 }

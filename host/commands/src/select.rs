@@ -47,8 +47,27 @@ struct SelectFaces {
 }
 
 fn faces(reader: &Reader, args: SelectFaces) -> Result<Vec<Selected>> {
-    let SelectFaces { of, near, normal, made_by, command, before } = args;
-    select(reader, Dimension::Face, Filter { of, near, normal, made_by, command, before, ..Filter::default() })
+    let SelectFaces {
+        of,
+        near,
+        normal,
+        made_by,
+        command,
+        before,
+    } = args;
+    select(
+        reader,
+        Dimension::Face,
+        Filter {
+            of,
+            near,
+            normal,
+            made_by,
+            command,
+            before,
+            ..Filter::default()
+        },
+    )
 }
 
 /// Returns a list of references to edges.
@@ -73,8 +92,25 @@ struct SelectEdges {
 }
 
 fn edges(reader: &Reader, args: SelectEdges) -> Result<Vec<Selected>> {
-    let SelectEdges { of, near, parallel, open, before } = args;
-    select(reader, Dimension::Edge, Filter { of, near, parallel, open, before, ..Filter::default() })
+    let SelectEdges {
+        of,
+        near,
+        parallel,
+        open,
+        before,
+    } = args;
+    select(
+        reader,
+        Dimension::Edge,
+        Filter {
+            of,
+            near,
+            parallel,
+            open,
+            before,
+            ..Filter::default()
+        },
+    )
 }
 
 /// Returns a list of references to vertices.
@@ -94,7 +130,16 @@ struct SelectVertices {
 
 fn vertices(reader: &Reader, args: SelectVertices) -> Result<Vec<Selected>> {
     let SelectVertices { of, near, before } = args;
-    select(reader, Dimension::Vertex, Filter { of, near, before, ..Filter::default() })
+    select(
+        reader,
+        Dimension::Vertex,
+        Filter {
+            of,
+            near,
+            before,
+            ..Filter::default()
+        },
+    )
 }
 
 /// Returns what is selected in the window, as a list of references.
@@ -131,10 +176,17 @@ struct SelectSet {
 fn set(monitor: &Monitor, SelectSet { items, element }: SelectSet) -> Result<()> {
     let mut selection = Vec::new();
     for item in flattened(items).into_iter().filter(|item| !item.is_nil()) {
-        selection.extend(monitor.references(&ParamSpec::default(), item).context("items")?);
+        selection.extend(
+            monitor
+                .references(&ParamSpec::default(), item)
+                .context("items")?,
+        );
     }
     if selection != monitor.document().selection || element != monitor.focus() {
-        monitor.raise(Event::SelectionChanged, args! { selection: to_value(&selection)?, element: element });
+        monitor.raise(
+            Event::SelectionChanged,
+            args! { selection: to_value(&selection)?, element: element },
+        );
         monitor.document_mut().focus = element;
         monitor.document_mut().selection = selection;
     }
@@ -156,24 +208,43 @@ struct Filter {
 fn select(reader: &Reader, dimension: Dimension, filter: Filter) -> Result<Vec<Selected>> {
     let mut placed = Vec::new();
     reader.before(filter.before, || {
-        reader.visit_bodies_in_view(filter.of.as_deref(), |body, paths| placed.push((body, paths())))
+        reader.visit_bodies_in_view(filter.of.as_deref(), |body, paths| {
+            placed.push((body, paths()))
+        })
     })?;
     let is_filtered = filter.made_by.is_some() || filter.command.is_some();
-    let makers =
-        is_filtered.then(|| reader.makers(filter.made_by.as_deref(), filter.command.as_deref())).transpose()?;
+    let makers = is_filtered
+        .then(|| reader.makers(filter.made_by.as_deref(), filter.command.as_deref()))
+        .transpose()?;
     let mut found = Vec::new();
     for instance @ (placed, _) in &placed {
         let (shape, back) = (&placed.shape.shape, placed.transform.inverse());
-        let is_wanted = |origin: &Origin| makers.as_ref().is_none_or(|makers| makers.contains(&Id(origin.maker)));
-        let mut subs: Vec<_> =
-            shape.subs(dimension).filter(|&sub| placed.shape.origins(sub).iter().any(is_wanted)).collect();
+        let is_wanted = |origin: &Origin| {
+            makers
+                .as_ref()
+                .is_none_or(|makers| makers.contains(&Id(origin.maker)))
+        };
+        let mut subs: Vec<_> = shape
+            .subs(dimension)
+            .filter(|&sub| placed.shape.origins(sub).iter().any(is_wanted))
+            .collect();
         subs.retain(|&sub| filter.open.is_none_or(|open| shape.is_border(sub) == open));
-        if let Some(wanted) = filter.normal.or(filter.parallel).map(|wanted| back.transform_vector3(wanted)) {
-            let agrees = |Geometry { name, direction, .. }: Geometry| match name.as_str() {
+        if let Some(wanted) = filter
+            .normal
+            .or(filter.parallel)
+            .map(|wanted| back.transform_vector3(wanted))
+        {
+            let agrees = |Geometry {
+                              name, direction, ..
+                          }: Geometry| match name.as_str() {
                 "plane" => wanted.distance(direction.into()) < SAME_DIRECTION,
                 _ => wanted.cross(direction.into()).length() < SAME_DIRECTION,
             };
-            subs.retain(|&sub| shape.geometry_name(sub).is_ok_and(|name| name == "plane" || name == "line"));
+            subs.retain(|&sub| {
+                shape
+                    .geometry_name(sub)
+                    .is_ok_and(|name| name == "plane" || name == "line")
+            });
             subs.retain(|&sub| shape.geometry(sub).is_ok_and(agrees));
         }
         match filter.near {
@@ -185,12 +256,18 @@ fn select(reader: &Reader, dimension: Dimension, filter: Filter) -> Result<Vec<S
         }
     }
     if filter.near.is_some() {
-        found = found.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).into_iter().collect();
+        found = found
+            .into_iter()
+            .min_by(|a, b| a.0.total_cmp(&b.0))
+            .into_iter()
+            .collect();
     }
     let mut seen = BTreeSet::new();
     found.retain(|(_, (placed, [path, _]), sub)| seen.insert((placed.body, path, *sub)));
     found
         .into_iter()
-        .map(|(_, (placed, paths), sub)| Ok(Selected::new(placed.body, &placed.shape, sub)?.at(paths.clone())))
+        .map(|(_, (placed, paths), sub)| {
+            Ok(Selected::new(placed.body, &placed.shape, sub)?.at(paths.clone()))
+        })
         .collect()
 }

@@ -29,7 +29,10 @@ struct ShapeFromBrep {
 }
 
 fn from_brep(reader: &Reader, ShapeFromBrep { data }: ShapeFromBrep) -> Result<ShapeHandle> {
-    Ok(reader.hold(Named::foreign(Shape::from_brep(&data.0)?, reader.stamp("brep"))))
+    Ok(reader.hold(Named::foreign(
+        Shape::from_brep(&data.0)?,
+        reader.stamp("brep"),
+    )))
 }
 
 /// Returns a shape as bytes in Open CASCADE's binary B-rep format.
@@ -46,7 +49,12 @@ struct ShapeToBrep {
 
 fn to_brep(reader: &Reader, ShapeToBrep { shape, text }: ShapeToBrep) -> Result<Bytes> {
     let held = reader.held(shape)?;
-    if text { held.shape.to_brep_text() } else { held.shape.to_brep() }.map(Bytes)
+    if text {
+        held.shape.to_brep_text()
+    } else {
+        held.shape.to_brep()
+    }
+    .map(Bytes)
 }
 
 /// Makes a box.
@@ -70,7 +78,12 @@ fn shape_box(reader: &Reader, ShapeBox { at, size, taper }: ShapeBox) -> Result<
     if taper == 0.0 {
         return Ok(reader.hold(block));
     }
-    let is_side = |&face: &Sub| block.shape.geometry(face).is_ok_and(|plane| plane.direction[2].abs() < 0.5);
+    let is_side = |&face: &Sub| {
+        block
+            .shape
+            .geometry(face)
+            .is_ok_and(|plane| plane.direction[2].abs() < 0.5)
+    };
     let sides: Vec<Sub> = block.shape.subs(Dimension::Face).filter(is_side).collect();
     Ok(reader.hold(block.drafted(&sides, [at, DVec3::Z], DVec3::Z, taper, stamp)?))
 }
@@ -98,7 +111,11 @@ struct ShapeCone {
 
 fn cone(reader: &Reader, args: ShapeCone) -> Result<ShapeHandle> {
     let radii = [args.radius, args.top_radius.unwrap_or(args.radius)];
-    reader.made("cone", kernel::cone(args.at, args.axis, radii, args.height)?, &[])
+    reader.made(
+        "cone",
+        kernel::cone(args.at, args.axis, radii, args.height)?,
+        &[],
+    )
 }
 
 /// Makes a sphere.
@@ -135,7 +152,15 @@ struct ShapeTorus {
     axis: DVec3,
 }
 
-fn torus(reader: &Reader, ShapeTorus { at, axis, radius, tube }: ShapeTorus) -> Result<ShapeHandle> {
+fn torus(
+    reader: &Reader,
+    ShapeTorus {
+        at,
+        axis,
+        radius,
+        tube,
+    }: ShapeTorus,
+) -> Result<ShapeHandle> {
     reader.made("torus", kernel::torus(at, axis, radius, tube)?, &[])
 }
 
@@ -174,12 +199,29 @@ struct ShapeTransform {
 
 fn transform(
     reader: &Reader,
-    ShapeTransform { shape, at, mirror, scale, axis, angle, by, matrix, copy }: ShapeTransform,
+    ShapeTransform {
+        shape,
+        at,
+        mirror,
+        scale,
+        axis,
+        angle,
+        by,
+        matrix,
+        copy,
+    }: ShapeTransform,
 ) -> Result<ShapeHandle> {
     let original = reader.held(shape)?;
     let [x, y, z] = DVec3::AXES.map(|unit| mirror.map_or(unit, |normal| unit.reflect(normal)));
-    let linear = DMat3::from_axis_angle(axis, angle.to_radians()) * DMat3::from_cols(x, y, z) * scale;
-    let last = matrix.as_ref().map_or(DAffine3::IDENTITY, DAffine3::from_cols_array);
+    let linear =
+        DMat3::from_axis_angle(axis, angle.to_radians()) * DMat3::from_cols(x, y, z) * scale;
+    let last = matrix
+        .as_ref()
+        .map_or(DAffine3::IDENTITY, DAffine3::from_cols_array);
     let transform = last * DAffine3::from_mat3_translation(linear, at - linear * at + by);
-    Ok(reader.hold(original.moved(transform, copy, reader.stamp(if copy { "copy" } else { "transform" }))?))
+    Ok(reader.hold(original.moved(
+        transform,
+        copy,
+        reader.stamp(if copy { "copy" } else { "transform" }),
+    )?))
 }

@@ -31,7 +31,10 @@ struct ShapeFill {
 }
 
 fn fill(reader: &Reader, ShapeFill { of, tangent }: ShapeFill) -> Result<ShapeHandle> {
-    let (tangent, border) = (tangent.map(|faces| reader.held(faces)).transpose()?, reader.held(of)?);
+    let (tangent, border) = (
+        tangent.map(|faces| reader.held(faces)).transpose()?,
+        reader.held(of)?,
+    );
     let filled = border.filled(tangent.as_deref(), reader.stamp("fill"))?;
     if filled.shape.counts().edges < border.shape.counts().edges {
         reader.profile(of)?;
@@ -70,7 +73,14 @@ struct ShapeExtend {
     distance: f64,
 }
 
-fn extend(reader: &Reader, ShapeExtend { shape, edges, distance }: ShapeExtend) -> Result<ShapeHandle> {
+fn extend(
+    reader: &Reader,
+    ShapeExtend {
+        shape,
+        edges,
+        distance,
+    }: ShapeExtend,
+) -> Result<ShapeHandle> {
     reader.derive("extend", shape, |sheet, stamp| {
         sheet.extended(&reader.chosen("edges", sheet, &edges)?, distance, stamp)
     })
@@ -94,8 +104,18 @@ struct ShapeTrim {
     inside: bool,
 }
 
-fn trim(reader: &Reader, ShapeTrim { shape, tool, along, inside }: ShapeTrim) -> Result<ShapeHandle> {
-    reader.derive("trim", shape, |sheet, stamp| sheet.trimmed(&*reader.held(tool)?, along, inside, stamp))
+fn trim(
+    reader: &Reader,
+    ShapeTrim {
+        shape,
+        tool,
+        along,
+        inside,
+    }: ShapeTrim,
+) -> Result<ShapeHandle> {
+    reader.derive("trim", shape, |sheet, stamp| {
+        sheet.trimmed(&*reader.held(tool)?, along, inside, stamp)
+    })
 }
 
 /// Trims two sheets to each other, and joins them with a fillet.
@@ -120,8 +140,13 @@ struct ShapeRoundSheets {
 }
 
 fn round_sheets(reader: &Reader, args: ShapeRoundSheets) -> Result<ShapeHandle> {
-    let (tool, behind) = (reader.held(args.tool)?, [args.target_behind, args.tool_behind]);
-    reader.derive("round", args.shape, |sheet, stamp| sheet.rounded_into(&tool, behind, args.radius, stamp))
+    let (tool, behind) = (
+        reader.held(args.tool)?,
+        [args.target_behind, args.tool_behind],
+    );
+    reader.derive("round", args.shape, |sheet, stamp| {
+        sheet.rounded_into(&tool, behind, args.radius, stamp)
+    })
 }
 
 /// Keeps only some faces.
@@ -137,7 +162,9 @@ struct ShapeOnly {
 }
 
 fn only(reader: &Reader, ShapeOnly { shape, faces }: ShapeOnly) -> Result<ShapeHandle> {
-    reader.derive("only", shape, |body, stamp| body.of_faces(&reader.chosen("faces", body, &faces)?, false, stamp))
+    reader.derive("only", shape, |body, stamp| {
+        body.of_faces(&reader.chosen("faces", body, &faces)?, false, stamp)
+    })
 }
 
 /// Leaves some faces out.
@@ -153,7 +180,9 @@ struct ShapeWithout {
 }
 
 fn without(reader: &Reader, ShapeWithout { shape, faces }: ShapeWithout) -> Result<ShapeHandle> {
-    reader.derive("without", shape, |body, stamp| body.without_faces(&reader.chosen("faces", body, &faces)?, stamp))
+    reader.derive("without", shape, |body, stamp| {
+        body.without_faces(&reader.chosen("faces", body, &faces)?, stamp)
+    })
 }
 
 /// Makes a face of all of another's surface.
@@ -169,7 +198,9 @@ struct ShapeUntrim {
 }
 
 fn untrim(reader: &Reader, ShapeUntrim { shape, faces }: ShapeUntrim) -> Result<ShapeHandle> {
-    reader.derive("untrim", shape, |body, stamp| body.untrimmed(reader.chosen("faces", body, &faces)?[0], stamp))
+    reader.derive("untrim", shape, |body, stamp| {
+        body.untrimmed(reader.chosen("faces", body, &faces)?[0], stamp)
+    })
 }
 
 /// Swaps a sheet's front and back.

@@ -59,7 +59,11 @@ fn revolve(reader: &Reader, args: ShapeRevolve) -> Result<ShapeHandle> {
         });
     }
     let profile = reader.profile(args.shape)?;
-    reader.made("revolve", profile.shape.revolve(args.at, args.axis, args.angle)?, &[&profile])
+    reader.made(
+        "revolve",
+        profile.shape.revolve(args.at, args.axis, args.angle)?,
+        &[&profile],
+    )
 }
 
 /// Sweeps a profile along a path.
@@ -81,8 +85,17 @@ struct ShapeSweep {
 }
 
 fn sweep(reader: &Reader, args: ShapeSweep) -> Result<ShapeHandle> {
-    let profile = if args.sheet { reader.held(args.shape)? } else { reader.profile(args.shape)? };
-    Ok(reader.hold(profile.swept(&*reader.held(args.path)?, args.up, args.sheet, reader.stamp("sweep"))?))
+    let profile = if args.sheet {
+        reader.held(args.shape)?
+    } else {
+        reader.profile(args.shape)?
+    };
+    Ok(reader.hold(profile.swept(
+        &*reader.held(args.path)?,
+        args.up,
+        args.sheet,
+        reader.stamp("sweep"),
+    )?))
 }
 
 /// Stretches a skin over sections.
@@ -104,8 +117,18 @@ struct ShapeLoft {
 }
 
 fn loft(reader: &Reader, args: ShapeLoft) -> Result<ShapeHandle> {
-    let sections: Vec<_> = reader.placed_bodies(Some(&args.sections))?.into_iter().map(|placed| placed.shape).collect();
-    Ok(reader.hold(Named::loft(&sections, args.tip, args.ruled, args.sheet, reader.stamp("loft"))?))
+    let sections: Vec<_> = reader
+        .placed_bodies(Some(&args.sections))?
+        .into_iter()
+        .map(|placed| placed.shape)
+        .collect();
+    Ok(reader.hold(Named::loft(
+        &sections,
+        args.tip,
+        args.ruled,
+        args.sheet,
+        reader.stamp("loft"),
+    )?))
 }
 
 /// Sweeps a profile along a line.
@@ -140,14 +163,29 @@ struct ShapeExtrude {
 
 fn extrude(
     reader: &Reader,
-    ShapeExtrude { shape, height, direction, symmetric, through, up_to, taper, sheet }: ShapeExtrude,
+    ShapeExtrude {
+        shape,
+        height,
+        direction,
+        symmetric,
+        through,
+        up_to,
+        taper,
+        sheet,
+    }: ShapeExtrude,
 ) -> Result<ShapeHandle> {
-    let profile = if sheet { reader.held(shape)? } else { reader.profile(shape)? };
+    let profile = if sheet {
+        reader.held(shape)?
+    } else {
+        reader.profile(shape)?
+    };
     let through = through.map(|body| reader.held(body)).transpose()?;
     let up_to = up_to
         .map(|face| {
             let (body, shape, subs) = reader.located(&face[0])?;
-            reader.in_place(shape, &face[0]).map(|shape| (body, shape, subs))
+            reader
+                .in_place(shape, &face[0])
+                .map(|shape| (body, shape, subs))
         })
         .transpose()?;
     let end = match (height, symmetric, &through, &up_to) {
@@ -158,5 +196,13 @@ fn extrude(
         (None, _, None, None) => bail!("{} must be given", "height"),
         _ => bail!("only one of symmetric, through and up_to can be given"),
     };
-    Ok(reader.hold(profile.extruded(Extrusion { direction, end, taper, sheet }, reader.stamp("extrude"))?))
+    Ok(reader.hold(profile.extruded(
+        Extrusion {
+            direction,
+            end,
+            taper,
+            sheet,
+        },
+        reader.stamp("extrude"),
+    )?))
 }

@@ -37,10 +37,31 @@ struct UiMenu {
 }
 
 fn menu(monitor: &Monitor, args: UiMenu) -> Result<()> {
-    let UiMenu { menu, command, label, divided, hidden } = args;
-    ensure!(menu.split('/').all(|name| !name.trim().is_empty()), "menu: it cannot be empty");
-    let item = MenuItem { menu, command, label, divided };
-    arrange(monitor, if hidden { Arrangement::HideMenu(item) } else { Arrangement::Menu(item) })
+    let UiMenu {
+        menu,
+        command,
+        label,
+        divided,
+        hidden,
+    } = args;
+    ensure!(
+        menu.split('/').all(|name| !name.trim().is_empty()),
+        "menu: it cannot be empty"
+    );
+    let item = MenuItem {
+        menu,
+        command,
+        label,
+        divided,
+    };
+    arrange(
+        monitor,
+        if hidden {
+            Arrangement::HideMenu(item)
+        } else {
+            Arrangement::Menu(item)
+        },
+    )
 }
 
 /// Adds a group of buttons.
@@ -62,8 +83,21 @@ struct UiToolbar {
 }
 
 fn toolbar(monitor: &Monitor, args: UiToolbar) -> Result<()> {
-    let UiToolbar { name, label, commands, within } = args;
-    arrange(monitor, Arrangement::Toolbar(Toolbar { name, label: label.unwrap_or_default(), commands, within }))
+    let UiToolbar {
+        name,
+        label,
+        commands,
+        within,
+    } = args;
+    arrange(
+        monitor,
+        Arrangement::Toolbar(Toolbar {
+            name,
+            label: label.unwrap_or_default(),
+            commands,
+            within,
+        }),
+    )
 }
 
 /// Gives keys a command.
@@ -126,8 +160,27 @@ struct UiPanel {
 }
 
 fn panel(monitor: &Monitor, args: UiPanel) -> Result<()> {
-    let UiPanel { name, command, label, shown, side, size, order, structural } = args;
-    let change = PaneChange { name, command, label, shown, side, size, order, structural, alone: None };
+    let UiPanel {
+        name,
+        command,
+        label,
+        shown,
+        side,
+        size,
+        order,
+        structural,
+    } = args;
+    let change = PaneChange {
+        name,
+        command,
+        label,
+        shown,
+        side,
+        size,
+        order,
+        structural,
+        alone: None,
+    };
     let panels = monitor.registry.borrow().layout().panels;
     if !OWN_PANELS.contains(&change.name.as_str()) {
         check_known(&change, &panels)?;
@@ -157,9 +210,24 @@ struct UiOverlay {
 }
 
 fn overlay(monitor: &Monitor, args: UiOverlay) -> Result<()> {
-    let UiOverlay { name, command, label, shown, alone } = args;
-    let change =
-        PaneChange { name, command, label, shown, alone, side: None, size: None, order: None, structural: None };
+    let UiOverlay {
+        name,
+        command,
+        label,
+        shown,
+        alone,
+    } = args;
+    let change = PaneChange {
+        name,
+        command,
+        label,
+        shown,
+        alone,
+        side: None,
+        size: None,
+        order: None,
+        structural: None,
+    };
     let overlays = monitor.registry.borrow().layout().overlays;
     check_known(&change, &overlays)?;
     arrange(monitor, Arrangement::Overlay(change))
@@ -169,12 +237,18 @@ fn overlay(monitor: &Monitor, args: UiOverlay) -> Result<()> {
 fn check_known(change: &PaneChange, known: &[Pane]) -> Result<()> {
     let (name, mut names) = (&change.name, known.iter().map(|pane| pane.name.as_str()));
     let hint = suggestion(name, names.clone());
-    let is_sound = change.command.is_some() || name.contains('.') || names.any(|other| other == name);
+    let is_sound =
+        change.command.is_some() || name.contains('.') || names.any(|other| other == name);
     ensure!(is_sound, "{name} is new, so it needs a command{hint}");
     Ok(())
 }
 
 fn arrange(monitor: &Monitor, arrangement: Arrangement) -> Result<()> {
-    monitor.registry.borrow_mut().open_layer().arrangements.push(arrangement);
+    monitor
+        .registry
+        .borrow_mut()
+        .open_layer()
+        .arrangements
+        .push(arrangement);
     Ok(())
 }

@@ -27,11 +27,16 @@ pub fn register(registry: &mut Registry) -> Result<()> {
 
 /// The declaration of the command's parameter for one of the workspace's.
 fn input(monitor: &Monitor, name: &str) -> Result<String> {
-    ensure!(!OWN_PARAMETERS.contains(&name), "{name} cannot be an input, since every user feature has that already");
+    ensure!(
+        !OWN_PARAMETERS.contains(&name),
+        "{name} cannot be an input, since every user feature has that already"
+    );
     let quantity = monitor.parameter(name)?;
     let types = [(LENGTH, "length"), (ANGLE, "angle")];
-    let param_type =
-        types.into_iter().find(|&(powers, _)| powers == quantity.powers).map_or("expression", |(_, name)| name);
+    let param_type = types
+        .into_iter()
+        .find(|&(powers, _)| powers == quantity.powers)
+        .map_or("expression", |(_, name)| name);
     let fields = [
         ("name", string(name.as_bytes())),
         ("type", string(param_type.as_bytes())),
@@ -66,23 +71,51 @@ struct FeatureDefine {
 
 fn define(
     monitor: &Monitor,
-    FeatureDefine { features, name, inputs, at, axis, replace }: FeatureDefine,
+    FeatureDefine {
+        features,
+        name,
+        inputs,
+        at,
+        axis,
+        replace,
+    }: FeatureDefine,
 ) -> Result<String> {
-    ensure!(is_identifier(&name) && name == name.to_lowercase(), "name: use small letters, digits and underscores");
+    ensure!(
+        is_identifier(&name) && name == name.to_lowercase(),
+        "name: use small letters, digits and underscores"
+    );
     let changes = monitor.changes(&features)?;
     ensure!(
-        changes.tools.iter().all(|(body, _)| *body == changes.tools[0].0),
+        changes
+            .tools
+            .iter()
+            .all(|(body, _)| *body == changes.tools[0].0),
         "these features change more than one body"
     );
     let mut names = BTreeSet::new();
     for &id in features.iter().filter(|_| inputs.is_none()) {
-        names.extend(monitor.workspace().record::<Feature>(id)?.inputs.parameters.into_iter().map(|(name, _)| name));
+        names.extend(
+            monitor
+                .workspace()
+                .record::<Feature>(id)?
+                .inputs
+                .parameters
+                .into_iter()
+                .map(|(name, _)| name),
+        );
     }
     names.extend(
-        inputs.iter().flat_map(|list| list.split([',', ' '])).filter(|name| !name.is_empty()).map(String::from),
+        inputs
+            .iter()
+            .flat_map(|list| list.split([',', ' ']))
+            .filter(|name| !name.is_empty())
+            .map(String::from),
     );
-    let declared: Vec<String> =
-        names.iter().map(|name| input(monitor, name)).collect::<Result<_>>().context("inputs")?;
+    let declared: Vec<String> = names
+        .iter()
+        .map(|name| input(monitor, name))
+        .collect::<Result<_>>()
+        .context("inputs")?;
     let numbers = |vector: DVec3| table(&vector.to_array().map(|part| format!("{part:?}")));
     let script = include_str!("user_feature.txt")
         .replace(
@@ -93,25 +126,56 @@ fn define(
                 "\n    { name = \"target\", type = \"body\", follows = \"at\" },"
             },
         )
-        .replace("$INPUTS", &declared.iter().map(|line| format!("\n    {line},")).collect::<String>())
+        .replace(
+            "$INPUTS",
+            &declared
+                .iter()
+                .map(|line| format!("\n    {line},"))
+                .collect::<String>(),
+        )
         .replace(
             "$VALUES",
             &table(
-                &names.iter().map(|name| field(name, &format!("p[{}]", string(name.as_bytes())))).collect::<Vec<_>>(),
+                &names
+                    .iter()
+                    .map(|name| field(name, &format!("p[{}]", string(name.as_bytes()))))
+                    .collect::<Vec<_>>(),
             ),
         )
-        .replace("$FEATURES", &table(&features.iter().map(|id| id.0.to_string()).collect::<Vec<_>>()))
+        .replace(
+            "$FEATURES",
+            &table(
+                &features
+                    .iter()
+                    .map(|id| id.0.to_string())
+                    .collect::<Vec<_>>(),
+            ),
+        )
         .replace("$AT", &numbers(at))
         .replace("$AXIS", &numbers(axis))
         .replace("$NAME", &name);
 
-    let folder = monitor.extensions.setup.settings_file.as_ref().and_then(|file| file.parent());
+    let folder = monitor
+        .extensions
+        .setup
+        .settings_file
+        .as_ref()
+        .and_then(|file| file.parent());
     let folder = folder.ok_or_else(|| error!("there is no folder for the user's files"))?;
-    let files =
-        [folder.join(DEFINITIONS).join(format!("{name}.krx")), folder.join(COMMANDS).join(format!("user_{name}.lua"))];
+    let files = [
+        folder.join(DEFINITIONS).join(format!("{name}.krx")),
+        folder.join(COMMANDS).join(format!("user_{name}.lua")),
+    ];
     for file in &files {
-        ensure!(replace || !file.exists(), "{}: it already exists; give replace to write over it", file.display());
-        file.parent().map(std::fs::create_dir_all).transpose().context(file.display())?;
+        ensure!(
+            replace || !file.exists(),
+            "{}: it already exists; give replace to write over it",
+            file.display()
+        );
+        file.parent()
+            .map(std::fs::create_dir_all)
+            .transpose()
+            .context(file.display())?;
     }
     storage::save(&monitor.workspace(), &files[0])?;
     write_atomically(&files[1], script.as_bytes()).context(files[1].display())?;
@@ -141,16 +205,24 @@ fn changes_with(monitor: &Monitor, features: &[u64], mut values: Map) -> Result<
             .map_or("", |(_, unit)| unit);
         *value = format!(
             "({}){unit}",
-            value.as_number().ok_or_else(|| error!("expected a number or a formula, not {value}"))?
+            value
+                .as_number()
+                .ok_or_else(|| error!("expected a number or a formula, not {value}"))?
         )
         .into();
     }
-    monitor.workspace_mut().change_root(|root| root.deferred = false)?;
+    monitor
+        .workspace_mut()
+        .change_root(|root| root.deferred = false)?;
     if !values.is_empty() {
         monitor.call("param.assign", args! { values: values })?;
     }
     let features: Vec<Id> = features.iter().copied().map(Id).collect();
-    match monitor.failures()?.into_iter().find(|(id, _)| features.contains(id)) {
+    match monitor
+        .failures()?
+        .into_iter()
+        .find(|(id, _)| features.contains(id))
+    {
         Some((id, reason)) => bail!("{}: {reason}", monitor.workspace().name(id)),
         None => monitor.changes(&features),
     }
@@ -182,9 +254,20 @@ struct BodyInsert {
 
 fn insert(
     monitor: &Monitor,
-    BodyInsert { definition, values, target, at, axis, turn }: BodyInsert,
+    BodyInsert {
+        definition,
+        values,
+        target,
+        at,
+        axis,
+        turn,
+    }: BodyInsert,
 ) -> Result<Option<Id>> {
-    let mut values = if let Value::Map(values) = values { values } else { Map::new() };
+    let mut values = if let Value::Map(values) = values {
+        values
+    } else {
+        Map::new()
+    };
     for value in values.values_mut() {
         if let Some(formula) = value.as_text() {
             *value = monitor.evaluate(formula)?.value.into();
@@ -194,28 +277,44 @@ fn insert(
         .library_files(DEFINITIONS, Some(&definition.name), "krx")
         .remove(&definition.name)
         .and_then(|files| files.into_iter().next());
-    let file = found.ok_or_else(|| error!("{DEFINITIONS}/{}.krx is missing", definition.name))?.name();
+    let file = found
+        .ok_or_else(|| error!("{DEFINITIONS}/{}.krx is missing", definition.name))?
+        .name();
     let (changes, _) = monitor.within_workspace(storage::open(file.as_ref())?, || {
         let within = monitor.within.get();
-        monitor.within.set(Within { preview: true, query: false, ..within });
+        monitor.within.set(Within {
+            preview: true,
+            query: false,
+            ..within
+        });
         let changes = changes_with(monitor, &definition.features, values);
         monitor.within.set(within);
         changes
     });
 
-    let turned =
-        DQuat::from_axis_angle(axis, turn.to_radians()) * DQuat::from_rotation_arc(definition.axis.normalize(), axis);
-    let place =
-        [(String::new(), DAffine3::from_rotation_translation(turned, at) * DAffine3::from_translation(-definition.at))];
+    let turned = DQuat::from_axis_angle(axis, turn.to_radians())
+        * DQuat::from_rotation_arc(definition.axis.normalize(), axis);
+    let place = [(
+        String::new(),
+        DAffine3::from_rotation_translation(turned, at)
+            * DAffine3::from_translation(-definition.at),
+    )];
     let (changes, stamp, mut first) = (changes?, monitor.stamp("insert"), None);
     for (_, tool) in &changes.tools {
-        let (body, missed) =
-            monitor.repeat_tool(target.ok_or_else(|| error!("{} must be given", "target"))?, tool, &place, stamp)?;
+        let (body, missed) = monitor.repeat_tool(
+            target.ok_or_else(|| error!("{} must be given", "target"))?,
+            tool,
+            &place,
+            stamp,
+        )?;
         ensure!(missed == 0, "it misses the body");
         first = Some(body);
     }
     for (original, shape) in &changes.made {
-        first = first.or(Some(monitor.add_keyed_body(shape.repeated(&place, stamp)?.into(), &original.to_string())?));
+        first = first.or(Some(monitor.add_keyed_body(
+            shape.repeated(&place, stamp)?.into(),
+            &original.to_string(),
+        )?));
     }
     Ok(first)
 }

@@ -24,12 +24,19 @@ pub struct Blob {
 impl Blob {
     /// Packs `bytes`, and keeps the object that they encode so that it need not be decoded again.
     pub fn new(bytes: &[u8], decoded: Rc<dyn Any>) -> Result<Self> {
-        Ok(Self { decoded: Some(decoded).into(), ..Self::of_bytes(bytes)? })
+        Ok(Self {
+            decoded: Some(decoded).into(),
+            ..Self::of_bytes(bytes)?
+        })
     }
 
     /// For an object that may never be needed.
     pub fn of_bytes(bytes: &[u8]) -> Result<Self> {
-        ensure!(bytes.len() as u64 <= MAX_BYTES, "one shape is limited to {} GiB", MAX_BYTES >> 30);
+        ensure!(
+            bytes.len() as u64 <= MAX_BYTES,
+            "one shape is limited to {} GiB",
+            MAX_BYTES >> 30
+        );
         let mut packer = zstd::Encoder::new(Vec::new(), 1)?;
         // The kernel trusts the bytes that it is given, so damage must be found here.
         packer.include_checksum(true)?;
@@ -39,7 +46,10 @@ impl Blob {
     }
 
     pub fn of_value(value: Value) -> Result<Self> {
-        Self::new(&rmp_serde::to_vec(&value).map_err(Error::new)?, Rc::new(value))
+        Self::new(
+            &rmp_serde::to_vec(&value).map_err(Error::new)?,
+            Rc::new(value),
+        )
     }
 
     pub fn value(&self) -> Result<Rc<Value>> {
@@ -47,7 +57,11 @@ impl Blob {
     }
 
     pub(crate) fn from_packed(packed: Vec<u8>) -> Self {
-        Self { packed: packed.into(), needs: Vec::new(), decoded: None.into() }
+        Self {
+            packed: packed.into(),
+            needs: Vec::new(),
+            decoded: None.into(),
+        }
     }
 
     /// The object that the blob encodes, decoded on first use.
@@ -58,7 +72,9 @@ impl Blob {
             None => Rc::new(decode(&self.unpack().context("stored data is damaged")?)?),
         };
         self.decoded.replace(Some(object.clone()));
-        object.downcast().map_err(|_| error!("stored data is not of the expected type"))
+        object
+            .downcast()
+            .map_err(|_| error!("stored data is not of the expected type"))
     }
 
     pub fn is_decoded(&self) -> bool {
@@ -71,8 +87,14 @@ impl Blob {
 
     pub fn unpack(&self) -> Result<Vec<u8>> {
         let mut bytes = Vec::new();
-        zstd::Decoder::with_buffer(&self.packed[..])?.take(MAX_BYTES + 1).read_to_end(&mut bytes)?;
-        ensure!(bytes.len() as u64 <= MAX_BYTES, "it unpacks to more than {} GiB", MAX_BYTES >> 30);
+        zstd::Decoder::with_buffer(&self.packed[..])?
+            .take(MAX_BYTES + 1)
+            .read_to_end(&mut bytes)?;
+        ensure!(
+            bytes.len() as u64 <= MAX_BYTES,
+            "it unpacks to more than {} GiB",
+            MAX_BYTES >> 30
+        );
         Ok(bytes)
     }
 }

@@ -29,14 +29,24 @@ pub struct Link {
 
 #[derive(Debug, Clone, PartialEq)]
 pub enum Change {
-    Element { id: Id, before: Option<Rc<Element>>, after: Option<Rc<Element>> },
-    Link { link: Link, added: bool },
+    Element {
+        id: Id,
+        before: Option<Rc<Element>>,
+        after: Option<Rc<Element>>,
+    },
+    Link {
+        link: Link,
+        added: bool,
+    },
 }
 
 impl Change {
     pub(crate) fn blobs(&self) -> Vec<BlobId> {
         match self {
-            Self::Element { after: Some(element), .. } => element.blobs.clone(),
+            Self::Element {
+                after: Some(element),
+                ..
+            } => element.blobs.clone(),
             _ => Vec::new(),
         }
     }
@@ -47,7 +57,9 @@ pub(crate) fn net(changes: impl IntoIterator<Item = Change>) -> Vec<Change> {
     let (mut elements, mut links) = (BTreeMap::new(), BTreeMap::new());
     for change in changes {
         match change {
-            Change::Element { id, before, after } => elements.entry(id).or_insert((before, None)).1 = after,
+            Change::Element { id, before, after } => {
+                elements.entry(id).or_insert((before, None)).1 = after
+            }
             Change::Link { link, added } => {
                 if links.remove(&link).is_none() {
                     links.insert(link, added);
@@ -55,9 +67,17 @@ pub(crate) fn net(changes: impl IntoIterator<Item = Change>) -> Vec<Change> {
             }
         }
     }
-    let elements = elements.into_iter().filter(|(_, (before, after))| before != after);
+    let elements = elements
+        .into_iter()
+        .filter(|(_, (before, after))| before != after);
     let elements = elements.map(|(id, (before, after))| Change::Element { id, before, after });
-    elements.chain(links.into_iter().map(|(link, added)| Change::Link { link, added })).collect()
+    elements
+        .chain(
+            links
+                .into_iter()
+                .map(|(link, added)| Change::Link { link, added }),
+        )
+        .collect()
 }
 
 /// Ids under a key, in id order.
@@ -73,7 +93,11 @@ impl<K: Ord> Index<K> {
     fn set(&mut self, key: K, id: Id, present: bool) {
         if present {
             self.0.entry(key).or_default().insert(id);
-        } else if self.0.get_mut(&key).is_some_and(|ids| ids.remove(&id) && ids.is_empty()) {
+        } else if self
+            .0
+            .get_mut(&key)
+            .is_some_and(|ids| ids.remove(&id) && ids.is_empty())
+        {
             self.0.remove(&key);
         }
     }
@@ -122,23 +146,34 @@ impl Contents {
 
     fn index(&mut self, id: Id, element: &Element, present: bool) {
         self.by_kind.set(element.kind.clone(), id, present);
-        self.by_name.set((element.kind.clone(), element.name.clone()), id, present);
+        self.by_name
+            .set((element.kind.clone(), element.name.clone()), id, present);
         if let Some(owner) = element.owner {
-            self.by_owner.set((owner, element.kind.clone()), id, present);
+            self.by_owner
+                .set((owner, element.kind.clone()), id, present);
             if element.kind.contains('.') {
-                let bytes = rmp_serde::to_vec(&(id.0, &element.name, &element.fields)).unwrap_or_default();
-                *self.digests.entry((owner, element.kind.clone())).or_default() ^= xxh3_64(&bytes);
+                let bytes =
+                    rmp_serde::to_vec(&(id.0, &element.name, &element.fields)).unwrap_or_default();
+                *self
+                    .digests
+                    .entry((owner, element.kind.clone()))
+                    .or_default() ^= xxh3_64(&bytes);
             }
         }
     }
 
     fn set_link(&mut self, link: &Link, present: bool) {
-        self.forward.set((link.relation.clone(), link.from), link.to, present);
-        self.backward.set((link.relation.clone(), link.to), link.from, present);
+        self.forward
+            .set((link.relation.clone(), link.from), link.to, present);
+        self.backward
+            .set((link.relation.clone(), link.to), link.from, present);
     }
 
     pub fn has_link(&self, link: &Link) -> bool {
-        self.forward.0.get(&(link.relation.clone(), link.from)).is_some_and(|ids| ids.contains(&link.to))
+        self.forward
+            .0
+            .get(&(link.relation.clone(), link.from))
+            .is_some_and(|ids| ids.contains(&link.to))
     }
 
     pub fn of_kind(&self, kind: &str) -> impl DoubleEndedIterator<Item = Id> + use<'_> {

@@ -62,14 +62,32 @@ pub struct History {
 }
 
 impl State {
-    fn new(name: StateName, label: &str, call: Value, parent: Option<usize>, delta: Vec<Change>) -> Self {
-        Self { key: fastrand::u64(..1 << 63), name, label: label.into(), call, parent, next: None, delta }
+    fn new(
+        name: StateName,
+        label: &str,
+        call: Value,
+        parent: Option<usize>,
+        delta: Vec<Change>,
+    ) -> Self {
+        Self {
+            key: fastrand::u64(..1 << 63),
+            name,
+            label: label.into(),
+            call,
+            parent,
+            next: None,
+            delta,
+        }
     }
 
     /// What an element became in it, if it was made there.
     pub fn made(&self, wanted: Id) -> Option<&Element> {
         self.delta.iter().find_map(|change| match change {
-            Change::Element { id, before: None, after } if *id == wanted => after.as_deref(),
+            Change::Element {
+                id,
+                before: None,
+                after,
+            } if *id == wanted => after.as_deref(),
             _ => None,
         })
     }
@@ -77,8 +95,19 @@ impl State {
 
 impl History {
     pub(crate) fn starting_with(delta: Vec<Change>) -> Self {
-        let first = State::new(StateName { era: 1, step: 0 }, "New", Value::Nil, None, delta);
-        Self { states: vec![first], current: 0, marks: BTreeMap::new(), edition: 0 }
+        let first = State::new(
+            StateName { era: 1, step: 0 },
+            "New",
+            Value::Nil,
+            None,
+            delta,
+        );
+        Self {
+            states: vec![first],
+            current: 0,
+            marks: BTreeMap::new(),
+            edition: 0,
+        }
     }
 
     pub fn marks(&self) -> &BTreeMap<String, usize> {
@@ -113,15 +142,22 @@ impl History {
     pub(crate) fn next_name(&self, parent: usize) -> StateName {
         let newest = self.states[self.states.len() - 1].name;
         match parent + 1 == self.states.len() {
-            true => StateName { era: newest.era, step: newest.step.saturating_add(1) },
-            false => StateName { era: newest.era.saturating_add(1), step: 1 },
+            true => StateName {
+                era: newest.era,
+                step: newest.step.saturating_add(1),
+            },
+            false => StateName {
+                era: newest.era.saturating_add(1),
+                step: 1,
+            },
         }
     }
 
     pub(crate) fn push(&mut self, label: &str, call: Value, delta: Vec<Change>) {
         let (position, name) = (self.states.len(), self.next_name(self.current));
         self.states[self.current].next = Some(position);
-        self.states.push(State::new(name, label, call, Some(self.current), delta));
+        self.states
+            .push(State::new(name, label, call, Some(self.current), delta));
         self.current = position;
     }
 
@@ -131,7 +167,8 @@ impl History {
     }
 
     pub fn lineage_of(&self, last: usize) -> Vec<usize> {
-        let mut states: Vec<usize> = std::iter::successors(Some(last), |&at| self.states[at].parent).collect();
+        let mut states: Vec<usize> =
+            std::iter::successors(Some(last), |&at| self.states[at].parent).collect();
         states.reverse();
         states
     }
@@ -140,14 +177,22 @@ impl History {
     pub fn descendants(&self, first: usize) -> BTreeSet<usize> {
         let mut found = BTreeSet::from([first]);
         for (position, state) in self.states.iter().enumerate().skip(first) {
-            found.extend(state.parent.filter(|parent| found.contains(parent)).map(|_| position));
+            found.extend(
+                state
+                    .parent
+                    .filter(|parent| found.contains(parent))
+                    .map(|_| position),
+            );
         }
         found
     }
 
     /// All the changes on the way to a state.
     pub(crate) fn contents_at(&self, position: usize) -> Vec<Change> {
-        net(self.lineage_of(position).into_iter().flat_map(|state| self.states[state].delta.iter().cloned()))
+        net(self
+            .lineage_of(position)
+            .into_iter()
+            .flat_map(|state| self.states[state].delta.iter().cloned()))
     }
 
     pub(crate) fn excerpt(&self, kept: &BTreeSet<usize>) -> Result<Self> {
@@ -156,16 +201,34 @@ impl History {
         let mut states: Vec<State> = Vec::new();
         for &position in kept {
             let old = &self.states[position];
-            let mut state = State { parent: place(old.parent), next: place(old.next), ..old.clone() };
-            ensure!(state.parent.is_some() != states.is_empty(), "state {} is out of place", state.name);
+            let mut state = State {
+                parent: place(old.parent),
+                next: place(old.next),
+                ..old.clone()
+            };
+            ensure!(
+                state.parent.is_some() != states.is_empty(),
+                "state {} is out of place",
+                state.name
+            );
             if states.is_empty() && position > 0 {
-                (state.delta, state.label, state.call) = (self.contents_at(position), PRUNED.into(), Value::Nil);
+                (state.delta, state.label, state.call) =
+                    (self.contents_at(position), PRUNED.into(), Value::Nil);
             }
             states.push(state);
         }
-        let current = place(Some(self.current)).ok_or_else(|| error!("the current state cannot be left out"))?;
-        let marks = self.marks.iter().filter_map(|(name, &position)| Some((name.clone(), place(Some(position))?)));
-        Ok(Self { states, current, marks: marks.collect(), edition: self.edition + 1 })
+        let current = place(Some(self.current))
+            .ok_or_else(|| error!("the current state cannot be left out"))?;
+        let marks = self
+            .marks
+            .iter()
+            .filter_map(|(name, &position)| Some((name.clone(), place(Some(position))?)));
+        Ok(Self {
+            states,
+            current,
+            marks: marks.collect(),
+            edition: self.edition + 1,
+        })
     }
 
     /// The states to undo and then those to redo, to get from the current one to `target`.
@@ -173,7 +236,11 @@ impl History {
         let (mut here, mut there) = (self.current, target);
         let (mut back, mut forth) = (Vec::new(), Vec::new());
         while here != there {
-            let (later, path) = if here > there { (&mut here, &mut back) } else { (&mut there, &mut forth) };
+            let (later, path) = if here > there {
+                (&mut here, &mut back)
+            } else {
+                (&mut there, &mut forth)
+            };
             path.push(*later);
             *later = self.states[*later].parent.unwrap_or(0);
         }

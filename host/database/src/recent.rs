@@ -20,9 +20,15 @@ pub(crate) struct Recent {
 
 impl Workspace {
     pub(crate) fn note_use(&self, id: BlobId) {
-        let Some(blob) = self.blobs.get(&id) else { return };
+        let Some(blob) = self.blobs.get(&id) else {
+            return;
+        };
         let recent = &mut *self.recent.borrow_mut();
-        let weight = if blob.needs.is_empty() { blob.packed.len() } else { DERIVED_WEIGHT };
+        let weight = if blob.needs.is_empty() {
+            blob.packed.len()
+        } else {
+            DERIVED_WEIGHT
+        };
         recent.clock += 1;
         if recent.uses.insert(id, (recent.clock, weight)).is_none() {
             recent.weight_since_sweep += weight;
@@ -35,16 +41,24 @@ impl Workspace {
             return;
         }
         let bodies = self.of_kind(Body::KIND).filter_map(|body| self.find(body));
-        let current: BTreeSet<BlobId> = bodies.flat_map(|body| body.blobs.iter().copied()).collect();
-        let mut past: Vec<_> =
-            recent.uses.iter().filter(|(id, _)| !current.contains(id)).map(|(&id, &used)| (used, id)).collect();
+        let current: BTreeSet<BlobId> =
+            bodies.flat_map(|body| body.blobs.iter().copied()).collect();
+        let mut past: Vec<_> = recent
+            .uses
+            .iter()
+            .filter(|(id, _)| !current.contains(id))
+            .map(|(&id, &used)| (used, id))
+            .collect();
         past.sort();
         let mut weight = 0;
         for ((_, own), id) in past.into_iter().rev() {
             weight += own;
             if weight > BUDGET {
                 recent.uses.remove(&id);
-                self.blobs.get(&id).into_iter().for_each(crate::Blob::forget);
+                self.blobs
+                    .get(&id)
+                    .into_iter()
+                    .for_each(crate::Blob::forget);
             }
         }
         recent.weight_since_sweep = 0;

@@ -70,22 +70,40 @@ impl Schema {
     pub fn declare_kind(&mut self, name: &str, mut kind: ElementKind) -> Result<()> {
         if let Some(known) = self.kinds.get(name) {
             let (theirs, ours) = (known.version, kind.version);
-            ensure!(theirs <= ours, "this workspace holds {name} data of version {theirs}, which is newer than {ours}");
-            ensure!(known.set == kind.set, "{name} cannot change between a set and a plain element");
-            if let Some((field, _)) = kind.fields.iter().find(|&(f, new)| known.fields.get(f).is_some_and(|t| t != new))
+            ensure!(
+                theirs <= ours,
+                "this workspace holds {name} data of version {theirs}, which is newer than {ours}"
+            );
+            ensure!(
+                known.set == kind.set,
+                "{name} cannot change between a set and a plain element"
+            );
+            if let Some((field, _)) = kind
+                .fields
+                .iter()
+                .find(|&(f, new)| known.fields.get(f).is_some_and(|t| t != new))
             {
                 bail!("the field {field} of {name} cannot change its type");
             }
             kind.fields.extend(known.fields.clone());
-            ensure!(theirs < ours || *known == kind, "{name} gains fields, so it needs a version above {theirs}");
+            ensure!(
+                theirs < ours || *known == kind,
+                "{name} gains fields, so it needs a version above {theirs}"
+            );
         }
         self.kinds.insert(name.to_owned(), kind);
         Ok(())
     }
 
     pub fn declare_relation(&mut self, name: &str, relation: RelationKind) -> Result<()> {
-        let known = self.relations.entry(name.to_owned()).or_insert_with(|| relation.clone());
-        ensure!(*known == relation, "the relation {name} is already declared between other kinds");
+        let known = self
+            .relations
+            .entry(name.to_owned())
+            .or_insert_with(|| relation.clone());
+        ensure!(
+            *known == relation,
+            "the relation {name} is already declared between other kinds"
+        );
         Ok(())
     }
 
@@ -104,7 +122,10 @@ impl Schema {
     /// Takes in what another copy of the workspace has declared.
     pub(crate) fn absorb(&mut self, other: &Self) {
         for (name, kind) in &other.kinds {
-            let own = self.kinds.entry(name.clone()).or_insert_with(|| kind.clone());
+            let own = self
+                .kinds
+                .entry(name.clone())
+                .or_insert_with(|| kind.clone());
             own.version = own.version.max(kind.version);
             own.fields.extend(kind.fields.clone());
         }
@@ -112,12 +133,17 @@ impl Schema {
     }
 
     pub fn kind(&self, name: &str) -> Result<&ElementKind> {
-        self.kinds.get(name).ok_or_else(|| error!("no kind of element named {name} has been declared"))
+        self.kinds
+            .get(name)
+            .ok_or_else(|| error!("no kind of element named {name} has been declared"))
     }
 
     /// The kinds that extensions have declared.
     pub fn extension_kinds(&self) -> impl Iterator<Item = &str> {
-        self.kinds.keys().map(String::as_str).filter(|name| name.contains('.'))
+        self.kinds
+            .keys()
+            .map(String::as_str)
+            .filter(|name| name.contains('.'))
     }
 
     pub fn has_relation(&self, name: &str) -> bool {
@@ -127,19 +153,34 @@ impl Schema {
     pub(crate) fn check_fields(&self, kind: &str, fields: &Map) -> Result<()> {
         let declared = &self.kind(kind)?.fields;
         for (name, value) in fields.iter().filter(|(name, _)| *name != Self::VERSION) {
-            let field_type = declared.get(name).ok_or_else(|| error!("{kind} has no field {name}"))?;
+            let field_type = declared
+                .get(name)
+                .ok_or_else(|| error!("{kind} has no field {name}"))?;
             let expected = || format!("{field_type:?}").to_lowercase();
-            ensure!(field_type.admits(value), "the field {name} of {kind} has type {}, not {value}", expected());
+            ensure!(
+                field_type.admits(value),
+                "the field {name} of {kind} has type {}, not {value}",
+                expected()
+            );
         }
         Ok(())
     }
 
     pub(crate) fn check_link(&self, name: &str, from: &str, to: &str) -> Result<()> {
-        let relation = self.relations.get(name).ok_or_else(|| error!("no relation named {name} has been declared"))?;
-        ensure!(name != Self::MEMBER || self.kind(from)?.set, "{from} is not a kind of set");
+        let relation = self
+            .relations
+            .get(name)
+            .ok_or_else(|| error!("no relation named {name} has been declared"))?;
+        ensure!(
+            name != Self::MEMBER || self.kind(from)?.set,
+            "{from} is not a kind of set"
+        );
         for (declared, found) in [(&relation.from, from), (&relation.to, to)] {
             if let Some(declared) = declared {
-                ensure!(declared == found, "the relation {name} needs a {declared} where this has a {found}");
+                ensure!(
+                    declared == found,
+                    "the relation {name} needs a {declared} where this has a {found}"
+                );
             }
         }
         Ok(())

@@ -32,7 +32,13 @@ impl Workspace {
     /// A workspace whose first state is whatever `furnish` puts in it.
     pub fn new(schema: Schema, furnish: impl FnOnce(&mut Self) -> Result<()>) -> Result<Self> {
         let history = History::starting_with(Vec::new());
-        let mut workspace = Self::from_parts(fastrand::u64(..1 << 63), schema, BTreeMap::new(), history, 0);
+        let mut workspace = Self::from_parts(
+            fastrand::u64(..1 << 63),
+            schema,
+            BTreeMap::new(),
+            history,
+            0,
+        );
         furnish(&mut workspace)?;
         workspace.history = History::starting_with(workspace.take_delta());
         Ok(workspace)
@@ -47,13 +53,19 @@ impl Workspace {
         last_id: u64,
     ) -> Self {
         let (mut contents, pending, pending_blobs, recent) = <(Contents, _, _, _)>::default();
-        history.states[0].delta.iter().for_each(|change| contents.redo(change));
+        history.states[0]
+            .delta
+            .iter()
+            .for_each(|change| contents.redo(change));
         Self {
             identity,
             schema,
             contents,
             blobs,
-            history: History { current: 0, ..history },
+            history: History {
+                current: 0,
+                ..history
+            },
             last_id,
             pending,
             pending_blobs,
@@ -82,11 +94,15 @@ impl Workspace {
     }
 
     pub fn element(&self, id: Id) -> Result<&Element> {
-        self.find(id).ok_or_else(|| error!("element {id} was removed or undone"))
+        self.find(id)
+            .ok_or_else(|| error!("element {id} was removed or undone"))
     }
 
     pub fn elements(&self) -> impl Iterator<Item = (Id, &Element)> {
-        self.contents.elements.iter().map(|(&id, element)| (id, element.as_ref()))
+        self.contents
+            .elements
+            .iter()
+            .map(|(&id, element)| (id, element.as_ref()))
     }
 
     pub fn of_kind(&self, kind: &str) -> impl DoubleEndedIterator<Item = Id> + use<'_> {
@@ -103,7 +119,11 @@ impl Workspace {
 
     /// Changes with the elements of an extension's kind that one element owns.
     pub fn digest(&self, owner: Id, kind: &str) -> u64 {
-        self.contents.digests.get(&(owner, kind.to_owned())).copied().unwrap_or_default()
+        self.contents
+            .digests
+            .get(&(owner, kind.to_owned()))
+            .copied()
+            .unwrap_or_default()
     }
 
     pub fn targets(&self, relation: &str, from: Id) -> impl Iterator<Item = Id> + use<'_> {
@@ -116,7 +136,9 @@ impl Workspace {
 
     pub fn blob(&self, id: BlobId) -> Result<&Blob> {
         self.note_use(id);
-        self.blobs.get(&id).ok_or_else(|| error!("stored data is missing from the workspace"))
+        self.blobs
+            .get(&id)
+            .ok_or_else(|| error!("stored data is missing from the workspace"))
     }
 
     pub fn last_id(&self) -> u64 {
@@ -153,15 +175,27 @@ impl Workspace {
     pub(crate) fn with_needs(&self, listed: impl IntoIterator<Item = BlobId>) -> BTreeSet<BlobId> {
         let (mut all, mut pending) = (BTreeSet::new(), Vec::from_iter(listed));
         while let Some(id) = pending.pop() {
-            pending.extend(self.blobs.get(&id).filter(|_| all.insert(id)).into_iter().flat_map(|blob| &blob.needs));
+            pending.extend(
+                self.blobs
+                    .get(&id)
+                    .filter(|_| all.insert(id))
+                    .into_iter()
+                    .flat_map(|blob| &blob.needs),
+            );
         }
         all
     }
 
     /// The same, unless an `earlier` one holds just those bytes. Then what was made from that one still holds.
     pub fn renew_blob(&mut self, earlier: Option<BlobId>, blob: Blob) -> BlobId {
-        let is_same = |id: &BlobId| self.blobs.get(id).is_some_and(|old| old.packed == blob.packed);
-        earlier.filter(is_same).unwrap_or_else(|| self.add_blob(blob))
+        let is_same = |id: &BlobId| {
+            self.blobs
+                .get(id)
+                .is_some_and(|old| old.packed == blob.packed)
+        };
+        earlier
+            .filter(is_same)
+            .unwrap_or_else(|| self.add_blob(blob))
     }
 
     /// Creates or replaces an element.
@@ -169,7 +203,11 @@ impl Workspace {
         self.schema.check_fields(&element.kind, &element.fields)?;
         let before = self.contents.elements.get(&id).cloned();
         if before.as_deref() != Some(&element) {
-            self.change(Change::Element { id, before, after: Some(Rc::new(element)) });
+            self.change(Change::Element {
+                id,
+                before,
+                after: Some(Rc::new(element)),
+            });
         }
         Ok(())
     }
@@ -178,21 +216,40 @@ impl Workspace {
     pub fn remove(&mut self, id: Id) {
         let mut doomed = vec![id];
         while let Some(id) = doomed.pop() {
-            let Some(before) = self.contents.elements.get(&id).cloned() else { continue };
-            doomed.extend(self.schema.kinds.keys().flat_map(|kind| self.owned(id, kind)));
+            let Some(before) = self.contents.elements.get(&id).cloned() else {
+                continue;
+            };
+            doomed.extend(
+                self.schema
+                    .kinds
+                    .keys()
+                    .flat_map(|kind| self.owned(id, kind)),
+            );
             let mut links = Vec::new();
             for relation in self.schema.relations.keys() {
-                let link = |from, to| Link { relation: relation.clone(), from, to };
+                let link = |from, to| Link {
+                    relation: relation.clone(),
+                    from,
+                    to,
+                };
                 links.extend(self.targets(relation, id).map(|to| link(id, to)));
                 links.extend(self.sources(relation, id).map(|from| link(from, id)));
             }
             links.into_iter().for_each(|link| self.unlink(link));
-            self.change(Change::Element { id, before: Some(before), after: None });
+            self.change(Change::Element {
+                id,
+                before: Some(before),
+                after: None,
+            });
         }
     }
 
     pub fn link(&mut self, link: Link) -> Result<()> {
-        self.schema.check_link(&link.relation, &self.element(link.from)?.kind, &self.element(link.to)?.kind)?;
+        self.schema.check_link(
+            &link.relation,
+            &self.element(link.from)?.kind,
+            &self.element(link.to)?.kind,
+        )?;
         if !self.contents.has_link(&link) {
             self.change(Change::Link { link, added: true });
         }
@@ -207,8 +264,15 @@ impl Workspace {
 
     /// Makes `targets` all that `from` is related to.
     pub fn relate(&mut self, relation: &str, from: Id, targets: &BTreeSet<Id>) -> Result<()> {
-        let link = |to| Link { relation: relation.to_owned(), from, to };
-        let dropped: Vec<Id> = self.targets(relation, from).filter(|to| !targets.contains(to)).collect();
+        let link = |to| Link {
+            relation: relation.to_owned(),
+            from,
+            to,
+        };
+        let dropped: Vec<Id> = self
+            .targets(relation, from)
+            .filter(|to| !targets.contains(to))
+            .collect();
         dropped.into_iter().for_each(|to| self.unlink(link(to)));
         targets.iter().try_for_each(|&to| self.link(link(to)))
     }
@@ -255,7 +319,11 @@ impl Workspace {
     fn take_delta(&mut self) -> Vec<Change> {
         let delta = net(self.pending.drain(..));
         let listed = self.with_needs(delta.iter().flat_map(Change::blobs));
-        for unused in self.pending_blobs.drain(..).filter(|id| !listed.contains(id)) {
+        for unused in self
+            .pending_blobs
+            .drain(..)
+            .filter(|id| !listed.contains(id))
+        {
             self.blobs.remove(&unused);
         }
         delta
@@ -265,11 +333,19 @@ impl Workspace {
     pub fn touched_since(&self, position: usize) -> (Vec<(Id, &Element)>, BTreeSet<&str>) {
         let (back, forth) = self.history.route(position);
         let (mut elements, mut relations) = (Vec::new(), BTreeSet::new());
-        for change in back.into_iter().chain(forth).flat_map(|state| &self.history.states[state].delta) {
+        for change in back
+            .into_iter()
+            .chain(forth)
+            .flat_map(|state| &self.history.states[state].delta)
+        {
             match change {
-                Change::Element { id, before, after } => {
-                    elements.extend(after.iter().chain(before).take(1).map(|element| (*id, &**element)))
-                }
+                Change::Element { id, before, after } => elements.extend(
+                    after
+                        .iter()
+                        .chain(before)
+                        .take(1)
+                        .map(|element| (*id, &**element)),
+                ),
                 Change::Link { link, .. } => relations.extend([link.relation.as_str()]),
             }
         }
@@ -278,7 +354,9 @@ impl Workspace {
 
     /// Moves to any state of the history, by deltas alone.
     pub fn go(&mut self, position: usize) -> Result<()> {
-        let (back, forth) = self.history.route(position.min(self.history.states.len() - 1));
+        let (back, forth) = self
+            .history
+            .route(position.min(self.history.states.len() - 1));
         self.look_at(position)?;
         for state in back.into_iter().chain(forth) {
             if let Some(parent) = self.history.states[state].parent {
@@ -291,14 +369,26 @@ impl Workspace {
 
     /// The same, for a visit after which redo is to lead where it did before.
     pub fn look_at(&mut self, position: usize) -> Result<()> {
-        ensure!(self.pending.is_empty(), "the running command has already changed the workspace");
-        ensure!(position < self.history.states.len(), "there is no such state");
+        ensure!(
+            self.pending.is_empty(),
+            "the running command has already changed the workspace"
+        );
+        ensure!(
+            position < self.history.states.len(),
+            "there is no such state"
+        );
         let (back, forth) = self.history.route(position);
         for state in back {
-            self.history.states[state].delta.iter().for_each(|change| self.contents.undo(change));
+            self.history.states[state]
+                .delta
+                .iter()
+                .for_each(|change| self.contents.undo(change));
         }
         for state in forth {
-            self.history.states[state].delta.iter().for_each(|change| self.contents.redo(change));
+            self.history.states[state]
+                .delta
+                .iter()
+                .for_each(|change| self.contents.redo(change));
         }
         self.history.current = position;
         Ok(())
@@ -316,10 +406,26 @@ impl Workspace {
     /// A workspace with only some states, which have their blobs and marks. All must descend from the first of them.
     pub fn excerpt(&self, kept: &BTreeSet<usize>) -> Result<Self> {
         let history = self.history.excerpt(kept)?;
-        let (listed, current) =
-            (history.states.iter().flat_map(|state| &state.delta).flat_map(Change::blobs), history.current);
-        let blobs = self.with_needs(listed).into_iter().map(|id| (id, self.blobs[&id].clone())).collect();
-        let mut excerpt = Self::from_parts(self.identity, self.schema.clone(), blobs, history, self.last_id);
+        let (listed, current) = (
+            history
+                .states
+                .iter()
+                .flat_map(|state| &state.delta)
+                .flat_map(Change::blobs),
+            history.current,
+        );
+        let blobs = self
+            .with_needs(listed)
+            .into_iter()
+            .map(|id| (id, self.blobs[&id].clone()))
+            .collect();
+        let mut excerpt = Self::from_parts(
+            self.identity,
+            self.schema.clone(),
+            blobs,
+            history,
+            self.last_id,
+        );
         excerpt.blobs.values().for_each(Blob::forget);
         excerpt.look_at(current).map(|()| excerpt)
     }

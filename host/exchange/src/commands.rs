@@ -43,8 +43,23 @@ struct FileFormat {
 }
 
 fn format(monitor: &Monitor, args: FileFormat) -> Result<()> {
-    let FileFormat { name, extensions, read, write } = args;
-    declare_format(monitor, Format { name, extensions, read, write, of: None, stamp: None })
+    let FileFormat {
+        name,
+        extensions,
+        read,
+        write,
+    } = args;
+    declare_format(
+        monitor,
+        Format {
+            name,
+            extensions,
+            read,
+            write,
+            of: None,
+            stamp: None,
+        },
+    )
 }
 
 /// Returns the name of the likeliest encoding.
@@ -69,8 +84,17 @@ struct ShapeFromCurves {
     curves: Curves,
 }
 
-fn from_curves(reader: &Reader, ShapeFromCurves { curves }: ShapeFromCurves) -> Result<ShapeHandle> {
-    Ok(reader.hold(keryx_kernel::LooseCurves { stamp: reader.stamp("curves"), curves }.build()?))
+fn from_curves(
+    reader: &Reader,
+    ShapeFromCurves { curves }: ShapeFromCurves,
+) -> Result<ShapeHandle> {
+    Ok(reader.hold(
+        keryx_kernel::LooseCurves {
+            stamp: reader.stamp("curves"),
+            curves,
+        }
+        .build()?,
+    ))
 }
 
 /// Returns all edges as the curves of a product.

@@ -33,7 +33,8 @@ fn distance(point: DVec3, corners: Triangle) -> f64 {
 
 impl<'a> Facets<'a> {
     fn new(bodies: &'a [PlacedBody], deflection: f64) -> Result<Self> {
-        let (mut all, mut samples, mut known) = (Vec::new(), Vec::new(), HashMap::<_, Tessellation>::new());
+        let (mut all, mut samples, mut known) =
+            (Vec::new(), Vec::new(), HashMap::<_, Tessellation>::new());
         for (body, placed) in (0..).zip(bodies) {
             let (shape, key) = (&placed.shape.shape, Rc::as_ptr(&placed.shape));
             if let std::collections::hash_map::Entry::Vacant(slot) = known.entry(key) {
@@ -41,44 +42,80 @@ impl<'a> Facets<'a> {
             }
             let raw = &known[&key];
             let point = |numbers: &[f64], at: u32| {
-                placed.transform.transform_point3(DVec3::from_slice(&numbers[3 * at as usize..]))
+                placed
+                    .transform
+                    .transform_point3(DVec3::from_slice(&numbers[3 * at as usize..]))
             };
             let runs = |ends: &'_ [u32]| {
                 Vec::from_iter(
-                    (0..).zip([0].iter().chain(ends).zip(ends)).map(|(index, (&from, &to))| (index, from..to)),
+                    (0..)
+                        .zip([0].iter().chain(ends).zip(ends))
+                        .map(|(index, (&from, &to))| (index, from..to)),
                 )
             };
             for (index, run) in runs(&raw.face_ends) {
-                for corners in &raw.triangles.as_chunks::<3>().0[run.start as usize..run.end as usize] {
+                for corners in
+                    &raw.triangles.as_chunks::<3>().0[run.start as usize..run.end as usize]
+                {
                     let ([a, b, c], normals) = (
                         corners.map(|at| point(&raw.positions, at)),
                         corners.map(|at| &raw.normals[3 * at as usize..][..3]),
                     );
-                    all.push(([a, b, c], body, Sub { dimension: Dimension::Face, index }));
-                    let is_flat = shape.plain().is_some() || normals[0] == normals[1] && normals[1] == normals[2];
+                    all.push((
+                        [a, b, c],
+                        body,
+                        Sub {
+                            dimension: Dimension::Face,
+                            index,
+                        },
+                    ));
+                    let is_flat = shape.plain().is_some()
+                        || normals[0] == normals[1] && normals[1] == normals[2];
                     samples.extend(is_flat.then_some((a + b + c) / 3.0));
                     samples.extend(
-                        [a.midpoint(b), b.midpoint(c), c.midpoint(a)].into_iter().filter(|_| shape.plain().is_some()),
+                        [a.midpoint(b), b.midpoint(c), c.midpoint(a)]
+                            .into_iter()
+                            .filter(|_| shape.plain().is_some()),
                     );
                 }
             }
             samples.extend((0..raw.positions.len() as u32 / 3).map(|at| point(&raw.positions, at)));
-            for (index, run) in runs(&raw.edge_ends).into_iter().filter(|_| raw.triangles.is_empty()) {
+            for (index, run) in runs(&raw.edge_ends)
+                .into_iter()
+                .filter(|_| raw.triangles.is_empty())
+            {
                 let course: Vec<DVec3> = run.map(|at| point(&raw.edge_points, at)).collect();
-                all.extend(
-                    course.array_windows().map(|&[a, b]| ([a, b, b], body, Sub { dimension: Dimension::Edge, index })),
-                );
+                all.extend(course.array_windows().map(|&[a, b]| {
+                    (
+                        [a, b, b],
+                        body,
+                        Sub {
+                            dimension: Dimension::Edge,
+                            index,
+                        },
+                    )
+                }));
                 samples.extend(course);
             }
-            ensure!(all.len() <= MAX_FACETS, "a comparison is limited to {MAX_FACETS} triangles");
+            ensure!(
+                all.len() <= MAX_FACETS,
+                "a comparison is limited to {MAX_FACETS} triangles"
+            );
         }
         let index = Bvh::new(all.iter().map(|facet| Bounds::around(facet.0)));
-        Ok(Self { bodies, all, index, samples })
+        Ok(Self {
+            bodies,
+            all,
+            index,
+            samples,
+        })
     }
 
     fn rough_distance(&self, point: DVec3) -> f64 {
         let least = Cell::new(f64::INFINITY);
-        self.index.near(point, &least, |at| least.set(least.get().min(distance(point, self.all[at as usize].0))));
+        self.index.near(point, &least, |at| {
+            least.set(least.get().min(distance(point, self.all[at as usize].0)))
+        });
         least.get()
     }
 
@@ -88,13 +125,17 @@ impl<'a> Facets<'a> {
         self.index.near(point, &Cell::new(reach), |at| {
             let (corners, body, sub) = self.all[at as usize];
             match distance(point, corners) {
-                distance if self.bodies[body as usize].shape.shape.plain().is_some() => least = least.min(distance),
+                distance if self.bodies[body as usize].shape.shape.plain().is_some() => {
+                    least = least.min(distance)
+                }
                 distance if distance <= reach => near.entry(body).or_default().push(sub),
                 _ => {}
             }
         });
         for (body, mut subs) in near {
-            let PlacedBody { shape, transform, .. } = &self.bodies[body as usize];
+            let PlacedBody {
+                shape, transform, ..
+            } = &self.bodies[body as usize];
             subs.sort();
             subs.dedup();
             least = shape
@@ -106,15 +147,25 @@ impl<'a> Facets<'a> {
     }
 
     fn farthest_of(&self, samples: &[DVec3], deflection: f64) -> Result<f64> {
-        let spread = samples.iter().step_by(samples.len().div_ceil(MAX_SAMPLES).max(1) | 1);
-        let mut rough: Vec<(f64, DVec3)> = spread.map(|&point| (self.rough_distance(point), point)).collect();
+        let spread = samples
+            .iter()
+            .step_by(samples.len().div_ceil(MAX_SAMPLES).max(1) | 1);
+        let mut rough: Vec<(f64, DVec3)> = spread
+            .map(|&point| (self.rough_distance(point), point))
+            .collect();
         rough.sort_by(|a, b| b.0.total_cmp(&a.0));
         let (worst, rest) = rough.split_at(EXACT_SAMPLES.min(rough.len()));
         let mut farthest = 0.0_f64;
-        for &(rough, point) in worst.iter().chain(rest.iter().step_by(rest.len().div_ceil(EXACT_SAMPLES).max(1))) {
+        for &(rough, point) in worst.iter().chain(
+            rest.iter()
+                .step_by(rest.len().div_ceil(EXACT_SAMPLES).max(1)),
+        ) {
             interrupt::check()?;
-            farthest =
-                farthest.max(if rough < 1e-9 { rough } else { self.exact_distance(point, rough + 2.0 * deflection)? });
+            farthest = farthest.max(if rough < 1e-9 {
+                rough
+            } else {
+                self.exact_distance(point, rough + 2.0 * deflection)?
+            });
         }
         Ok(farthest.min(f64::MAX))
     }
@@ -122,6 +173,11 @@ impl<'a> Facets<'a> {
 
 pub fn deviation(first: &[PlacedBody], second: &[PlacedBody], size: f64) -> Result<f64> {
     let deflection = (size * DEFLECTION).max(1e-5);
-    let (first, second) = (Facets::new(first, deflection)?, Facets::new(second, deflection)?);
-    Ok(first.farthest_of(&second.samples, deflection)?.max(second.farthest_of(&first.samples, deflection)?))
+    let (first, second) = (
+        Facets::new(first, deflection)?,
+        Facets::new(second, deflection)?,
+    );
+    Ok(first
+        .farthest_of(&second.samples, deflection)?
+        .max(second.farthest_of(&first.samples, deflection)?))
 }

@@ -53,7 +53,16 @@ pub fn import(monitor: &Monitor, given: Import) -> Result<Id> {
 }
 
 pub fn import_quietly(monitor: &Monitor, given: &Import) -> Result<(Id, Conversion)> {
-    let Import { path, unit, tolerance, structure, views, encoding, search, verify } = given.clone();
+    let Import {
+        path,
+        unit,
+        tolerance,
+        structure,
+        views,
+        encoding,
+        search,
+        verify,
+    } = given.clone();
     let reader = translator(monitor, &path, |format| &format.read)?;
     let offers = args! { path: path.to_string_lossy().as_ref(), tolerance: tolerance };
     let options = args! { unit: unit, views: views, encoding: encoding, search: search };
@@ -63,16 +72,37 @@ pub fn import_quietly(monitor: &Monitor, given: &Import) -> Result<(Id, Conversi
 
     // Only what the whole places, and only what has something in it, comes in.
     let mut is_used = vec![false; product.objects.len()];
-    is_used.iter_mut().rev().take(1).for_each(|whole| *whole = true);
+    is_used
+        .iter_mut()
+        .rev()
+        .take(1)
+        .for_each(|whole| *whole = true);
     for (at, object) in product.objects.iter().enumerate().rev() {
         let is_placed = is_used[at];
-        object.placements.iter().for_each(|placement| is_used[placement.object - 1] |= is_placed);
+        object
+            .placements
+            .iter()
+            .for_each(|placement| is_used[placement.object - 1] |= is_placed);
     }
     let (mut pieces, mut is_filled) = (Vec::<Vec<Piece>>::new(), Vec::<bool>::new());
     for (at, object) in product.objects.iter_mut().enumerate() {
-        let bodies = if is_used[at] { std::mem::take(&mut object.bodies) } else { Vec::new() };
-        pieces.push(Repair { monitor, report: &mut product.report, object: at + 1, tolerance }.pieces(bodies)?);
-        object.placements.retain(|placement| is_used[at] && is_filled[placement.object - 1]);
+        let bodies = if is_used[at] {
+            std::mem::take(&mut object.bodies)
+        } else {
+            Vec::new()
+        };
+        pieces.push(
+            Repair {
+                monitor,
+                report: &mut product.report,
+                object: at + 1,
+                tolerance,
+            }
+            .pieces(bodies)?,
+        );
+        object
+            .placements
+            .retain(|placement| is_used[at] && is_filled[placement.object - 1]);
         is_filled.push(!pieces[at].is_empty() || !object.placements.is_empty());
     }
     if is_filled.last() != Some(&true) {
@@ -90,8 +120,13 @@ pub fn import_quietly(monitor: &Monitor, given: &Import) -> Result<(Id, Conversi
     let (imported, objects) = Insertion::new(monitor, &path).insert(&product, pieces)?;
     for mut spare in spares {
         let mut report = Report::default();
-        let pieces =
-            Repair { monitor, report: &mut report, object: 0, tolerance }.pieces(std::mem::take(&mut spare.bodies))?;
+        let pieces = Repair {
+            monitor,
+            report: &mut report,
+            object: 0,
+            tolerance,
+        }
+        .pieces(std::mem::take(&mut spare.bodies))?;
         if !pieces.is_empty() {
             report.add(Finding::new(
                 Outcome::Read,
@@ -101,15 +136,35 @@ pub fn import_quietly(monitor: &Monitor, given: &Import) -> Result<(Id, Conversi
             ));
             Insertion::new(monitor, &path).spare(&product, &spare, pieces)?;
         }
-        report.findings.retain(|finding| finding.outcome != Outcome::Repaired);
-        report.findings.into_iter().for_each(|finding| product.report.add(finding.at(DVec3::NAN, 0)));
+        report
+            .findings
+            .retain(|finding| finding.outcome != Outcome::Repaired);
+        report
+            .findings
+            .into_iter()
+            .for_each(|finding| product.report.add(finding.at(DVec3::NAN, 0)));
     }
-    let mut conversion = Conversion::new(&path, &reader.format, std::mem::take(&mut product.report), &objects);
+    let mut conversion = Conversion::new(
+        &path,
+        &reader.format,
+        std::mem::take(&mut product.report),
+        &objects,
+    );
     for (object, id) in product.objects.iter().zip(objects).filter(|_| verify) {
-        let Some(id) = id.filter(|_| !object.claims.is_empty()) else { continue };
-        let subjects = monitor
-            .subjects(if object.placements.is_empty() && product.objects.len() == 1 { imported } else { id }.into())?;
-        conversion.checks.extend(claims(monitor, object, &subjects)?);
+        let Some(id) = id.filter(|_| !object.claims.is_empty()) else {
+            continue;
+        };
+        let subjects = monitor.subjects(
+            if object.placements.is_empty() && product.objects.len() == 1 {
+                imported
+            } else {
+                id
+            }
+            .into(),
+        )?;
+        conversion
+            .checks
+            .extend(claims(monitor, object, &subjects)?);
     }
     Ok((imported, conversion))
 }

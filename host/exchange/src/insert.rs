@@ -7,7 +7,9 @@ use std::rc::Rc;
 use glam::DAffine3;
 use keryx_assembly::add_placement;
 use keryx_commands::join_group;
-use keryx_database::model::{Attribute, FIRST_PART_NAME, Feature, HIDDEN, Object, PLACES, Placement, Record};
+use keryx_database::model::{
+    Attribute, FIRST_PART_NAME, Feature, HIDDEN, Object, PLACES, Placement, Record,
+};
 use keryx_kernel::{Dimension, LooseCurves, Named, Sub};
 use keryx_monitor::Monitor;
 use keryx_regen::{COLOR, Selected, check_storable};
@@ -33,61 +35,122 @@ fn placed_colors(product: &Product) -> BTreeMap<usize, Option<Color>> {
     for placement in product.objects.iter().flat_map(|object| &object.placements) {
         colors
             .entry(placement.object)
-            .and_modify(|all: &mut Option<Color>| *all = all.filter(|&all| Some(all) == placement.color))
+            .and_modify(|all: &mut Option<Color>| {
+                *all = all.filter(|&all| Some(all) == placement.color)
+            })
             .or_insert(placement.color);
     }
     colors
 }
 
 /// The color of most faces becomes the body's, if all have one.
-fn settle_colors(Piece { form, label, face_colors }: &mut Piece) {
+fn settle_colors(
+    Piece {
+        form,
+        label,
+        face_colors,
+    }: &mut Piece,
+) {
     let Form::Shape(shape) = form else { return };
     let mut counts = BTreeMap::<[u8; 4], u32>::new();
-    face_colors.values().for_each(|color| *counts.entry(color.0).or_default() += 1);
+    face_colors
+        .values()
+        .for_each(|color| *counts.entry(color.0).or_default() += 1);
     if face_colors.len() == shape.counts().faces as usize {
-        label.color = counts.into_iter().max_by_key(|&(_, count)| count).map(|(color, _)| Color(color)).or(label.color);
+        label.color = counts
+            .into_iter()
+            .max_by_key(|&(_, count)| count)
+            .map(|(color, _)| Color(color))
+            .or(label.color);
     }
     face_colors.retain(|_, color| Some(*color) != label.color);
 }
 
 impl<'a> Insertion<'a> {
     pub fn new(monitor: &'a Monitor, path: &'a Path) -> Self {
-        Self { monitor, path, groups: BTreeMap::new() }
+        Self {
+            monitor,
+            path,
+            groups: BTreeMap::new(),
+        }
     }
 
     /// Returns the feature of a lone part or else the assembly, and what each object has become.
-    pub fn insert(mut self, product: &Product, pieces: Vec<Vec<Piece>>) -> Result<(Id, Vec<Option<Id>>)> {
+    pub fn insert(
+        mut self,
+        product: &Product,
+        pieces: Vec<Vec<Piece>>,
+    ) -> Result<(Id, Vec<Option<Id>>)> {
         let monitor = self.monitor;
         let active = monitor.workspace().active()?;
-        let (into_assembly, blank) = (monitor.workspace().record::<Object>(active)?.assembly, self.is_blank(active));
-        let is_lone = product.objects.last().is_some_and(|whole| whole.placements.is_empty());
-        let (colors, mut ids, mut imported) = (placed_colors(product), Vec::<Option<Id>>::new(), None);
+        let (into_assembly, blank) = (
+            monitor.workspace().record::<Object>(active)?.assembly,
+            self.is_blank(active),
+        );
+        let is_lone = product
+            .objects
+            .last()
+            .is_some_and(|whole| whole.placements.is_empty());
+        let (colors, mut ids, mut imported) =
+            (placed_colors(product), Vec::<Option<Id>>::new(), None);
         for (object, pieces) in product.objects.iter().zip(pieces) {
             if pieces.is_empty() && object.placements.is_empty() {
                 ids.push(None);
                 continue;
             }
             let stem = self.path.file_stem().unwrap_or_default().to_string_lossy();
-            let name = if object.name.trim().is_empty() { &stem } else { object.name.as_str() };
+            let name = if object.name.trim().is_empty() {
+                &stem
+            } else {
+                object.name.as_str()
+            };
             let id = match is_lone && !into_assembly {
-                true if blank => monitor.workspace_mut().rename(active, name).map(|()| active)?,
+                true if blank => monitor
+                    .workspace_mut()
+                    .rename(active, name)
+                    .map(|()| active)?,
                 true => active,
-                false => monitor.workspace_mut().create(None, name, &Object { assembly: pieces.is_empty() })?,
+                false => monitor.workspace_mut().create(
+                    None,
+                    name,
+                    &Object {
+                        assembly: pieces.is_empty(),
+                    },
+                )?,
             };
             for placement in &object.placements {
                 self.place(id, ids[placement.object - 1].unwrap_or(id), placement)?;
             }
             let color = colors.get(&(ids.len() + 1)).copied().flatten();
-            imported = Some(if pieces.is_empty() { id } else { self.add_feature(id, name, pieces, color)? });
+            imported = Some(if pieces.is_empty() {
+                id
+            } else {
+                self.add_feature(id, name, pieces, color)?
+            });
             let known = monitor.attributes_of(id)?;
-            self.describe(id, None, object.attributes.iter().filter(|(name, _)| !known.contains_key(*name)))?;
+            self.describe(
+                id,
+                None,
+                object
+                    .attributes
+                    .iter()
+                    .filter(|(name, _)| !known.contains_key(*name)),
+            )?;
             ids.push(Some(id));
         }
-        let (root, imported) =
-            ids.last().copied().flatten().zip(imported).ok_or_else(|| error!("the file holds no faces or curves"))?;
+        let (root, imported) = ids
+            .last()
+            .copied()
+            .flatten()
+            .zip(imported)
+            .ok_or_else(|| error!("the file holds no faces or curves"))?;
         monitor.leaves(root)?;
         if into_assembly {
-            self.place(active, root, &product::Placement::new(0, "", DAffine3::IDENTITY))?;
+            self.place(
+                active,
+                root,
+                &product::Placement::new(0, "", DAffine3::IDENTITY),
+            )?;
         } else if !is_lone {
             monitor.workspace_mut().activate(root)?;
             if blank {
@@ -97,9 +160,24 @@ impl<'a> Insertion<'a> {
         self.join_groups(product).map(|()| (imported, ids))
     }
 
-    pub fn spare(mut self, product: &Product, object: &product::Object, pieces: Vec<Piece>) -> Result<()> {
-        let id = self.monitor.workspace_mut().create(None, &object.name, &Object { assembly: false })?;
-        self.describe(id, None, object.attributes.iter().chain([(&SPARE.into(), &true.into())]))?;
+    pub fn spare(
+        mut self,
+        product: &Product,
+        object: &product::Object,
+        pieces: Vec<Piece>,
+    ) -> Result<()> {
+        let id =
+            self.monitor
+                .workspace_mut()
+                .create(None, &object.name, &Object { assembly: false })?;
+        self.describe(
+            id,
+            None,
+            object
+                .attributes
+                .iter()
+                .chain([(&SPARE.into(), &true.into())]),
+        )?;
         self.add_feature(id, &object.name, pieces, None)?;
         self.join_groups(product)
     }
@@ -123,7 +201,9 @@ impl<'a> Insertion<'a> {
         workspace.of_kind(Object::KIND).next() == Some(object)
             && workspace.name(object) == FIRST_PART_NAME
             && workspace.sources(PLACES, object).next().is_none()
-            && workspace.elements().all(|(_, element)| element.owner != Some(object))
+            && workspace
+                .elements()
+                .all(|(_, element)| element.owner != Some(object))
     }
 
     fn describe<'m>(
@@ -132,19 +212,28 @@ impl<'a> Insertion<'a> {
         body: Option<Id>,
         attributes: impl Iterator<Item = (&'m String, &'m Value)>,
     ) -> Result<()> {
-        for (name, value) in attributes.filter(|(name, value)| !name.trim().is_empty() && !value.is_nil()) {
+        for (name, value) in
+            attributes.filter(|(name, value)| !name.trim().is_empty() && !value.is_nil())
+        {
             check_storable(value).context(name)?;
             self.monitor.workspace_mut().create(
                 Some(owner),
                 name,
-                &Attribute { value: value.clone(), body, face: Value::Nil },
+                &Attribute {
+                    value: value.clone(),
+                    body,
+                    face: Value::Nil,
+                },
             )?;
         }
         Ok(())
     }
 
     fn enlist(&mut self, member: Id, owner: Id, layer: &Option<String>, groups: &[String]) {
-        let all = layer.iter().map(|name| (None, name)).chain(groups.iter().map(|name| (Some(owner), name)));
+        let all = layer
+            .iter()
+            .map(|name| (None, name))
+            .chain(groups.iter().map(|name| (Some(owner), name)));
         for (owner, name) in all.filter(|(_, name)| !name.trim().is_empty()) {
             let members = self.groups.entry((owner, name.clone())).or_default();
             members.extend((members.last() != Some(&member)).then_some(member));
@@ -153,32 +242,75 @@ impl<'a> Insertion<'a> {
 
     fn place(&mut self, into: Id, object: Id, given: &product::Placement) -> Result<()> {
         let placement = Placement::fixed(given.transform);
-        let id = add_placement(&mut self.monitor.workspace_mut(), into, object, &given.name, &placement)?;
+        let id = add_placement(
+            &mut self.monitor.workspace_mut(),
+            into,
+            object,
+            &given.name,
+            &placement,
+        )?;
         self.enlist(id, into, &given.layer, &given.groups);
-        self.describe(id, None, given.attributes.iter().chain([(&COLOR.into(), &to_value(&given.color)?)]))
+        self.describe(
+            id,
+            None,
+            given
+                .attributes
+                .iter()
+                .chain([(&COLOR.into(), &to_value(&given.color)?)]),
+        )
     }
 
-    fn add_feature(&mut self, part: Id, name: &str, mut pieces: Vec<Piece>, color: Option<Color>) -> Result<Id> {
+    fn add_feature(
+        &mut self,
+        part: Id,
+        name: &str,
+        mut pieces: Vec<Piece>,
+        color: Option<Color>,
+    ) -> Result<Id> {
         let monitor = self.monitor;
         let file = self.path.file_name().unwrap_or_default().to_string_lossy();
         let args = Map::from([("path".into(), file.as_ref().into())]);
-        let feature = Feature { command: "file.import".into(), args, imported: true, ..Feature::default() };
+        let feature = Feature {
+            command: "file.import".into(),
+            args,
+            imported: true,
+            ..Feature::default()
+        };
         pieces.iter_mut().for_each(settle_colors);
         let mut bodies = Vec::new();
         let feature = monitor.append(part, name, feature, || {
-            for Piece { form, label, face_colors } in pieces {
+            for Piece {
+                form,
+                label,
+                face_colors,
+            } in pieces
+            {
                 let stamp = monitor.stamp("import");
                 let (id, faces) = match form {
-                    Form::Curves(curves) => {
-                        (monitor.add_unbuilt_body(&LooseCurves { stamp, curves }.to_bytes()?)?, Vec::new())
-                    }
+                    Form::Curves(curves) => (
+                        monitor.add_unbuilt_body(&LooseCurves { stamp, curves }.to_bytes()?)?,
+                        Vec::new(),
+                    ),
                     Form::Shape(shape) => {
                         let named = Rc::new(Named::foreign(*shape, stamp));
                         let id = monitor.add_body(named.clone())?;
                         let face = |(index, color)| {
-                            Ok((Selected::new(id, &named, Sub { dimension: Dimension::Face, index })?, color))
+                            Ok((
+                                Selected::new(
+                                    id,
+                                    &named,
+                                    Sub {
+                                        dimension: Dimension::Face,
+                                        index,
+                                    },
+                                )?,
+                                color,
+                            ))
                         };
-                        (id, face_colors.into_iter().map(face).collect::<Result<_>>()?)
+                        (
+                            id,
+                            face_colors.into_iter().map(face).collect::<Result<_>>()?,
+                        )
                     }
                 };
                 bodies.push((id, label, faces));
@@ -187,15 +319,27 @@ impl<'a> Insertion<'a> {
         })?;
         let is_alone = bodies.len() == 1;
         for (id, label, faces) in bodies {
-            let name =
-                Some(&label.name).filter(|name| !name.trim().is_empty()).or(label.layer.as_ref().filter(|_| !is_alone));
-            name.map(|name| monitor.workspace_mut().rename(id, name)).transpose()?;
+            let name = Some(&label.name)
+                .filter(|name| !name.trim().is_empty())
+                .or(label.layer.as_ref().filter(|_| !is_alone));
+            name.map(|name| monitor.workspace_mut().rename(id, name))
+                .transpose()?;
             self.enlist(id, part, &label.layer, &label.groups);
             let color = to_value(&label.color.or(color))?;
-            self.describe(part, Some(id), label.attributes.iter().chain([(&COLOR.into(), &color)]))?;
+            self.describe(
+                part,
+                Some(id),
+                label.attributes.iter().chain([(&COLOR.into(), &color)]),
+            )?;
             for (face, color) in faces {
-                let attribute = Attribute { value: to_value(&color)?, body: Some(id), face: to_value(&face)? };
-                monitor.workspace_mut().create(Some(part), COLOR, &attribute)?;
+                let attribute = Attribute {
+                    value: to_value(&color)?,
+                    body: Some(id),
+                    face: to_value(&face)?,
+                };
+                monitor
+                    .workspace_mut()
+                    .create(Some(part), COLOR, &attribute)?;
             }
         }
         Ok(feature)

@@ -9,7 +9,8 @@ mod text;
 
 pub use crate::event::Event;
 pub use crate::files::{
-    COMMANDS, EXAMPLES, Extensions, Found, ICONS, MENUS, default_name, embedded, extension, files_in,
+    COMMANDS, EXAMPLES, Extensions, Found, ICONS, MENUS, default_name, embedded, extension,
+    files_in,
 };
 pub use crate::manifest::{Format, MANIFEST_FILE, Manifest};
 pub use crate::preferences::{Preferences, SCRIPT_MEMORY, change_settings, use_language};

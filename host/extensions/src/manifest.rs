@@ -61,7 +61,9 @@ pub struct Format {
 
 impl Format {
     pub fn tidy(&mut self) {
-        self.extensions.iter_mut().for_each(|extension| *extension = extension.trim_start_matches(['*', '.']).to_lowercase());
+        self.extensions.iter_mut().for_each(|extension| {
+            *extension = extension.trim_start_matches(['*', '.']).to_lowercase()
+        });
     }
 }
 
@@ -75,9 +77,22 @@ impl Manifest {
                 .remove("areas")
                 .and_then(|listed| listed.try_into().ok())
                 .unwrap_or(areas);
-            return Ok(Self { name, version, api, description, areas, dependencies, formats, on, text: text.into() });
+            return Ok(Self {
+                name,
+                version,
+                api,
+                description,
+                areas,
+                dependencies,
+                formats,
+                on,
+                text: text.into(),
+            });
         }
-        let mut manifest = Self { text: text.into(), ..parse_toml(file, text)? };
+        let mut manifest = Self {
+            text: text.into(),
+            ..parse_toml(file, text)?
+        };
         manifest.formats.iter_mut().for_each(Format::tidy);
         Ok(manifest)
     }
@@ -85,28 +100,41 @@ impl Manifest {
     /// The name is also that of the plugin's folder.
     pub fn check_name(name: &str) -> Result<()> {
         let is_word = |character: char| character.is_alphanumeric() || "_-".contains(character);
-        let is_name = name.starts_with(char::is_alphanumeric) && name.chars().all(is_word) && name.len() <= 100;
-        ensure!(is_name, "\"{name}\" cannot be the name of a plugin; use letters, digits, _ and -");
+        let is_name = name.starts_with(char::is_alphanumeric)
+            && name.chars().all(is_word)
+            && name.len() <= 100;
+        ensure!(
+            is_name,
+            "\"{name}\" cannot be the name of a plugin; use letters, digits, _ and -"
+        );
         Ok(())
     }
 
     pub fn of_folder(folder: &Path, warn: Warn) -> Result<Self> {
         let path = folder.join(MANIFEST_FILE);
-        Self::parse(&path.display().to_string(), &read_text(&path, warn).context(path.display())?)
+        Self::parse(
+            &path.display().to_string(),
+            &read_text(&path, warn).context(path.display())?,
+        )
     }
 
     pub fn of_library(library: &Path) -> Result<Self> {
         let read = || {
             let file = object::ReadCache::new(File::open(library)?);
             let parsed = object::File::parse(&file).map_err(|_| error!("not a shared library"))?;
-            let section = parsed.section_by_name(MANIFEST_SECTION).ok_or_else(|| error!("not a Keryx plugin"))?;
+            let section = parsed
+                .section_by_name(MANIFEST_SECTION)
+                .ok_or_else(|| error!("not a Keryx plugin"))?;
             Self::of_section(section.data().map_err(Error::new)?)
         };
         read().context(library.display())
     }
 
     pub fn of_section(bytes: &[u8]) -> Result<Self> {
-        Self::parse(MANIFEST_FILE, String::from_utf8_lossy(bytes).trim_start_matches('\u{FEFF}'))
+        Self::parse(
+            MANIFEST_FILE,
+            String::from_utf8_lossy(bytes).trim_start_matches('\u{FEFF}'),
+        )
     }
 
     /// How messages speak of it.

@@ -17,7 +17,10 @@ pub use self::relations::assignments;
 pub use self::spelling::{is_identifier, suggestion};
 pub use self::text::{filled, quoted, template};
 
-pub fn evaluate(formula: &str, parameter: &mut dyn FnMut(&str) -> Result<Quantity>) -> Result<Quantity> {
+pub fn evaluate(
+    formula: &str,
+    parameter: &mut dyn FnMut(&str) -> Result<Quantity>,
+) -> Result<Quantity> {
     evaluate_with(formula, parameter, &|_, _| None)
 }
 
@@ -36,10 +39,15 @@ pub fn value_in_unit(quantity: Quantity, unit: &str) -> Result<f64> {
     if quantity.powers == BARE {
         return Ok(quantity.value);
     }
-    let one = evaluate(&format!("1 {unit}"), &mut |name| Err(error!("there is no parameter {name}")))?;
+    let one = evaluate(&format!("1 {unit}"), &mut |name| {
+        Err(error!("there is no parameter {name}"))
+    })?;
     match quantity::converted(quantity, one.powers) {
         Some(value) => Ok(value / one.value),
-        None => Err(error!("this is in {}, and {unit} is needed", unit_name(quantity.powers))),
+        None => Err(error!(
+            "this is in {}, and {unit} is needed",
+            unit_name(quantity.powers)
+        )),
     }
 }
 
@@ -48,7 +56,13 @@ mod tests {
     use super::*;
 
     fn in_unit(formula: &str, unit: &str) -> Result<f64> {
-        let mut parameter = |name: &str| if name == "h" { Ok(bare(4.0)) } else { Err(error!("no {name}")) };
+        let mut parameter = |name: &str| {
+            if name == "h" {
+                Ok(bare(4.0))
+            } else {
+                Err(error!("no {name}"))
+            }
+        };
         value_in_unit(evaluate(formula, &mut parameter)?, unit)
     }
 
@@ -75,13 +89,21 @@ mod tests {
         ];
         for (formula, unit, expected) in cases {
             let found = in_unit(formula, unit).unwrap();
-            assert!((found / expected - 1.0).abs() < 1e-6, "{formula} is {found} {unit}");
+            assert!(
+                (found / expected - 1.0).abs() < 1e-6,
+                "{formula} is {found} {unit}"
+            );
         }
     }
 
     #[test]
     fn other_dimensions_are_refused() {
-        for (formula, unit) in [("2 kg", "N"), ("2 mm", "MPa"), ("1 N + 1 kg", "N"), ("2 mm * s", "mm")] {
+        for (formula, unit) in [
+            ("2 kg", "N"),
+            ("2 mm", "MPa"),
+            ("1 N + 1 kg", "N"),
+            ("2 mm * s", "mm"),
+        ] {
             assert!(in_unit(formula, unit).is_err(), "{formula}");
         }
     }

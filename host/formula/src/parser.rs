@@ -26,12 +26,22 @@ impl<'a> Parser<'a> {
         parameter: &'a mut dyn FnMut(&str) -> Result<Quantity>,
         functions: Functions<'a>,
     ) -> Self {
-        Self { rest, parameter, functions, depth: 0, counts: true }
+        Self {
+            rest,
+            parameter,
+            functions,
+            depth: 0,
+            counts: true,
+        }
     }
 
     pub fn whole(mut self) -> Result<Quantity> {
         let result = self.either()?;
-        if self.rest.is_empty() { Ok(result) } else { Err(self.surprise()) }
+        if self.rest.is_empty() {
+            Ok(result)
+        } else {
+            Err(self.surprise())
+        }
     }
 
     fn take(&mut self, token: Token) -> bool {
@@ -55,7 +65,9 @@ impl<'a> Parser<'a> {
     fn surprise(&self) -> Error {
         match self.rest.first() {
             None => error!("the formula ends too soon"),
-            Some(Symbol(',')) => error!("a comma cannot stand here; write decimals with a point, as in 0.5"),
+            Some(Symbol(',')) => {
+                error!("a comma cannot stand here; write decimals with a point, as in 0.5")
+            }
             Some(Symbol(symbol)) => error!("{symbol} cannot stand here"),
             Some(Keyword(word)) => error!("{word} cannot stand here"),
             Some(Number(number)) => error!("an operator is missing before {number}"),
@@ -67,10 +79,18 @@ impl<'a> Parser<'a> {
     }
 
     fn worked(&self, result: Result<Quantity>) -> Result<Quantity> {
-        if self.counts { result.and_then(finite) } else { Ok(bare(1.0)) }
+        if self.counts {
+            result.and_then(finite)
+        } else {
+            Ok(bare(1.0))
+        }
     }
 
-    fn only_if(&mut self, counts: bool, read: fn(&mut Self) -> Result<Quantity>) -> Result<Quantity> {
+    fn only_if(
+        &mut self,
+        counts: bool,
+        read: fn(&mut Self) -> Result<Quantity>,
+    ) -> Result<Quantity> {
         let outer = self.counts;
         self.counts &= counts;
         let result = read(self);
@@ -98,20 +118,38 @@ impl<'a> Parser<'a> {
 
     fn comparison(&mut self) -> Result<Quantity> {
         let left = self.sum()?;
-        let Some(operator) = self.take_any("<>≤≥=≠") else { return Ok(left) };
+        let Some(operator) = self.take_any("<>≤≥=≠") else {
+            return Ok(left);
+        };
         let right = self.sum()?;
-        ensure!(self.take_any("<>≤≥=≠").is_none(), "join two comparisons with &, as in a < b & b < c");
+        ensure!(
+            self.take_any("<>≤≥=≠").is_none(),
+            "join two comparisons with &, as in a < b & b < c"
+        );
         self.worked(compare(left, operator, right))
     }
 
     fn sum(&mut self) -> Result<Quantity> {
-        if let [Number(a), Symbol('-'), Number(b), Symbol('/'), Number(c), Name(unit), ..] = *self.rest {
-            bail!("this could mean ({a} + {b}/{c}) {unit}, or a difference; use brackets, or give {a} a unit");
+        if let [
+            Number(a),
+            Symbol('-'),
+            Number(b),
+            Symbol('/'),
+            Number(c),
+            Name(unit),
+            ..,
+        ] = *self.rest
+        {
+            bail!(
+                "this could mean ({a} + {b}/{c}) {unit}, or a difference; use brackets, or give {a} a unit"
+            );
         }
         let mut total = self.product()?;
         while let Some(operator) = self.take_any("+-") {
             let term = self.product()?;
-            total = self.worked(alike(total, term, |a, b| if operator == '+' { a + b } else { a - b }))?;
+            total = self.worked(alike(total, term, |a, b| {
+                if operator == '+' { a + b } else { a - b }
+            }))?;
         }
         Ok(total)
     }
@@ -132,14 +170,21 @@ impl<'a> Parser<'a> {
     /// With `fractions`, `3/8 in` is three eighths of an inch, and not three over eight inches.
     fn signed(&mut self, fractions: bool) -> Result<Quantity> {
         self.depth += 1;
-        ensure!(self.depth <= MAX_NESTING, "a formula is limited to {MAX_NESTING} levels of nesting");
+        ensure!(
+            self.depth <= MAX_NESTING,
+            "a formula is limited to {MAX_NESTING} levels of nesting"
+        );
         let result = match self.take_any("-+!") {
             Some('-') => multiply(bare(-1.0), self.signed(fractions)?),
             Some('+') => Ok(self.signed(fractions)?),
             Some(_) => Ok(bare((self.signed(fractions)?.value == 0.0).into())),
             None => {
                 let base = self.operand(fractions)?;
-                if self.take(Symbol('^')) { raise(base, self.signed(false)?) } else { Ok(base) }
+                if self.take(Symbol('^')) {
+                    raise(base, self.signed(false)?)
+                } else {
+                    Ok(base)
+                }
             }
         };
         self.depth -= 1;
@@ -162,7 +207,11 @@ impl<'a> Parser<'a> {
             }
             [Name(name), ref rest @ ..] => {
                 self.rest = rest;
-                return if name == "pi" { Ok(bare(std::f64::consts::PI)) } else { (self.parameter)(name) };
+                return if name == "pi" {
+                    Ok(bare(std::f64::consts::PI))
+                } else {
+                    (self.parameter)(name)
+                };
             }
             [Keyword("if"), Symbol('('), ref rest @ ..] if has_comma(rest) => {
                 self.rest = rest;
@@ -186,9 +235,12 @@ impl<'a> Parser<'a> {
     fn choice(&mut self) -> Result<Quantity> {
         let mut chosen = None;
         loop {
-            let holds = self.only_if(chosen.is_none(), Self::either)?.value != 0.0 && chosen.is_none();
+            let holds =
+                self.only_if(chosen.is_none(), Self::either)?.value != 0.0 && chosen.is_none();
             self.expect(Keyword("then"))?;
-            chosen = Some(self.only_if(holds, Self::either)?).filter(|_| holds).or(chosen);
+            chosen = Some(self.only_if(holds, Self::either)?)
+                .filter(|_| holds)
+                .or(chosen);
             if !self.take(Keyword("elseif")) {
                 break;
             }
@@ -202,9 +254,14 @@ impl<'a> Parser<'a> {
     /// `if(a, b, c)`, as spreadsheets write it.
     fn bracketed_choice(&mut self) -> Result<Quantity> {
         let holds = self.either()?.value != 0.0;
-        let first = self.expect(Symbol(',')).and_then(|()| self.only_if(holds, Self::either))?;
-        let second = self.expect(Symbol(',')).and_then(|()| self.only_if(!holds, Self::either))?;
-        self.expect(Symbol(')')).map(|()| if holds { first } else { second })
+        let first = self
+            .expect(Symbol(','))
+            .and_then(|()| self.only_if(holds, Self::either))?;
+        let second = self
+            .expect(Symbol(','))
+            .and_then(|()| self.only_if(!holds, Self::either))?;
+        self.expect(Symbol(')'))
+            .map(|()| if holds { first } else { second })
     }
 
     fn call(&mut self, name: &str) -> Result<Quantity> {
@@ -218,15 +275,27 @@ impl<'a> Parser<'a> {
             return Ok(bare(1.0));
         }
         let has_pi = start[..start.len() - self.rest.len()].contains(&Name("pi"));
-        let in_degrees = ["sin", "cos", "tan"].contains(&name.to_lowercase().as_str()) && arguments[0].powers == BARE;
-        ensure!(!(has_pi && in_degrees), "{name} takes degrees; with pi, give the unit, as in {name}((pi / 2) rad)");
-        let found = function(name, &arguments).transpose().or_else(|| (self.functions)(name, &arguments));
-        found.ok_or_else(|| error!("there is no function {name} of {} values", arguments.len()))?.and_then(finite)
+        let in_degrees = ["sin", "cos", "tan"].contains(&name.to_lowercase().as_str())
+            && arguments[0].powers == BARE;
+        ensure!(
+            !(has_pi && in_degrees),
+            "{name} takes degrees; with pi, give the unit, as in {name}((pi / 2) rad)"
+        );
+        let found = function(name, &arguments)
+            .transpose()
+            .or_else(|| (self.functions)(name, &arguments));
+        found
+            .ok_or_else(|| error!("there is no function {name} of {} values", arguments.len()))?
+            .and_then(finite)
     }
 
     fn with_unit(&mut self, amount: Quantity) -> Result<Quantity> {
-        let [Name(name), ref rest @ ..] = *self.rest else { return Ok(amount) };
-        let Some(first) = unit(name) else { return Err(self.surprise()) };
+        let [Name(name), ref rest @ ..] = *self.rest else {
+            return Ok(amount);
+        };
+        let Some(first) = unit(name) else {
+            return Err(self.surprise());
+        };
         self.rest = rest;
         let mut factor = self.with_power(first)?;
         // A unit may go on, as in mm/min or N*m. A parameter or function of that name comes first.
@@ -236,22 +305,33 @@ impl<'a> Parser<'a> {
             && (self.parameter)(next).is_err()
         {
             // In `2 mm * h`, a parameter is missing; but `2 in*lbf` is a moment.
-            let is_compound = operator == '/' || factor.powers != LENGTH && factor.powers != ANGLE || next.len() > 2;
+            let is_compound = operator == '/'
+                || factor.powers != LENGTH && factor.powers != ANGLE
+                || next.len() > 2;
             if !is_compound {
                 break;
             }
             self.rest = rest;
             let further = self.with_power(further)?;
-            factor = if operator == '*' { multiply(factor, further)? } else { divide(factor, further)? };
+            factor = if operator == '*' {
+                multiply(factor, further)?
+            } else {
+                divide(factor, further)?
+            };
         }
         if amount.powers != BARE {
-            bail!("{name} follows something that is already in {}", unit_name(amount.powers));
+            bail!(
+                "{name} follows something that is already in {}",
+                unit_name(amount.powers)
+            );
         }
         multiply(amount, factor)
     }
 
     fn with_power(&mut self, unit: Quantity) -> Result<Quantity> {
-        let [Symbol('^'), Number(power), ref rest @ ..] = *self.rest else { return Ok(unit) };
+        let [Symbol('^'), Number(power), ref rest @ ..] = *self.rest else {
+            return Ok(unit);
+        };
         self.rest = rest;
         raise(unit, bare(power))
     }

@@ -30,7 +30,10 @@ const NEWTONS_PER_POUND: f64 = KILOGRAMS_PER_POUND * STANDARD_GRAVITY;
 const MEGAPASCALS_PER_PSI: f64 = NEWTONS_PER_POUND / (25.4 * 25.4);
 
 pub fn bare(value: f64) -> Quantity {
-    Quantity { value, powers: BARE }
+    Quantity {
+        value,
+        powers: BARE,
+    }
 }
 
 pub fn unit(name: &str) -> Option<Quantity> {
@@ -98,7 +101,8 @@ pub fn unit_name(powers: Powers) -> String {
 
 /// The value in other base units of the same dimension. These can differ only by a newton being 1000 kg mm/s².
 pub fn converted(quantity: Quantity, wanted: Powers) -> Option<f64> {
-    let [length, angle, newtons, mass, time] = std::array::from_fn(|base| quantity.powers[base] - wanted[base]);
+    let [length, angle, newtons, mass, time] =
+        std::array::from_fn(|base| quantity.powers[base] - wanted[base]);
     let is_alike = angle == 0 && length == -newtons && mass == -newtons && time == 2 * newtons;
     is_alike.then(|| quantity.value * 1000_f64.powi(newtons.into()))
 }
@@ -121,35 +125,70 @@ pub fn value_in(quantity: Quantity, wanted: Powers) -> Result<f64> {
 /// Joins two quantities of one unit. A bare number takes the unit of the other.
 pub fn alike(a: Quantity, b: Quantity, join: impl Fn(f64, f64) -> f64) -> Result<Quantity> {
     let powers = if a.powers == BARE { b.powers } else { a.powers };
-    let second = if b.powers == BARE { Some(b.value) } else { converted(b, powers) };
-    let second =
-        second.ok_or_else(|| error!("{} and {} do not go together", unit_name(a.powers), unit_name(b.powers)))?;
-    Ok(Quantity { value: join(a.value, second), powers })
+    let second = if b.powers == BARE {
+        Some(b.value)
+    } else {
+        converted(b, powers)
+    };
+    let second = second.ok_or_else(|| {
+        error!(
+            "{} and {} do not go together",
+            unit_name(a.powers),
+            unit_name(b.powers)
+        )
+    })?;
+    Ok(Quantity {
+        value: join(a.value, second),
+        powers,
+    })
 }
 
 fn with_powers(value: f64, powers: [f64; 5]) -> Result<Quantity> {
-    ensure!(powers.iter().all(|power| power.fract() == 0.0 && power.abs() < 10.0), "the result has no sensible unit");
-    Ok(Quantity { value, powers: powers.map(|power| power as i8) })
+    ensure!(
+        powers
+            .iter()
+            .all(|power| power.fract() == 0.0 && power.abs() < 10.0),
+        "the result has no sensible unit"
+    );
+    Ok(Quantity {
+        value,
+        powers: powers.map(|power| power as i8),
+    })
 }
 
 pub fn multiply(a: Quantity, b: Quantity) -> Result<Quantity> {
-    with_powers(a.value * b.value, std::array::from_fn(|base| f64::from(a.powers[base]) + f64::from(b.powers[base])))
+    with_powers(
+        a.value * b.value,
+        std::array::from_fn(|base| f64::from(a.powers[base]) + f64::from(b.powers[base])),
+    )
 }
 
 pub fn divide(a: Quantity, b: Quantity) -> Result<Quantity> {
     ensure!(b.value != 0.0, "division by zero");
-    with_powers(a.value / b.value, std::array::from_fn(|base| f64::from(a.powers[base]) - f64::from(b.powers[base])))
+    with_powers(
+        a.value / b.value,
+        std::array::from_fn(|base| f64::from(a.powers[base]) - f64::from(b.powers[base])),
+    )
 }
 
 pub fn raise(base: Quantity, exponent: Quantity) -> Result<Quantity> {
     let exponent = value_in(exponent, BARE)?;
-    with_powers(base.value.powf(exponent), base.powers.map(|power| f64::from(power) * exponent))
+    with_powers(
+        base.value.powf(exponent),
+        base.powers.map(|power| f64::from(power) * exponent),
+    )
 }
 
 /// What is within rounding of a whole multiple leaves nothing.
 pub fn remainder(a: Quantity, b: Quantity) -> Result<Quantity> {
     ensure!(b.value != 0.0, "division by zero");
-    alike(a, b, |a, b| if are_equal((a / b).round() * b, a) { 0.0 } else { a % b })
+    alike(a, b, |a, b| {
+        if are_equal((a / b).round() * b, a) {
+            0.0
+        } else {
+            a % b
+        }
+    })
 }
 
 fn are_equal(a: f64, b: f64) -> bool {
@@ -171,7 +210,10 @@ pub fn compare(a: Quantity, operator: char, b: Quantity) -> Result<Quantity> {
 
 /// `None` if no function of this name and number of values is built in.
 pub fn function(name: &str, arguments: &[Quantity]) -> Result<Option<Quantity>> {
-    let angle = |radians: f64| Quantity { value: radians.to_degrees(), powers: ANGLE };
+    let angle = |radians: f64| Quantity {
+        value: radians.to_degrees(),
+        powers: ANGLE,
+    };
     let radians = |x| value_in(x, ANGLE).map(f64::to_radians);
     Ok(Some(match (name.to_lowercase().as_str(), arguments) {
         ("sin", &[x]) => bare(radians(x)?.sin()),
@@ -189,16 +231,36 @@ pub fn function(name: &str, arguments: &[Quantity]) -> Result<Option<Quantity>> 
         ("log", &[x]) => bare(value_in(x, BARE)?.log10()),
         ("exp", &[x]) => bare(value_in(x, BARE)?.exp()),
         ("sqrt", &[x]) => raise(x, bare(0.5))?,
-        ("abs", &[x]) => Quantity { value: x.value.abs(), ..x },
-        ("floor", &[x]) => Quantity { value: x.value.floor(), ..x },
-        ("ceil", &[x]) => Quantity { value: x.value.ceil(), ..x },
-        ("round", &[x]) => Quantity { value: x.value.round(), ..x },
-        ("min", &[first, ref rest @ ..]) => rest.iter().try_fold(first, |a, &b| alike(a, b, f64::min))?,
-        ("max", &[first, ref rest @ ..]) => rest.iter().try_fold(first, |a, &b| alike(a, b, f64::max))?,
+        ("abs", &[x]) => Quantity {
+            value: x.value.abs(),
+            ..x
+        },
+        ("floor", &[x]) => Quantity {
+            value: x.value.floor(),
+            ..x
+        },
+        ("ceil", &[x]) => Quantity {
+            value: x.value.ceil(),
+            ..x
+        },
+        ("round", &[x]) => Quantity {
+            value: x.value.round(),
+            ..x
+        },
+        ("min", &[first, ref rest @ ..]) => {
+            rest.iter().try_fold(first, |a, &b| alike(a, b, f64::min))?
+        }
+        ("max", &[first, ref rest @ ..]) => {
+            rest.iter().try_fold(first, |a, &b| alike(a, b, f64::max))?
+        }
         _ => return Ok(None),
     }))
 }
 
 pub fn finite(quantity: Quantity) -> Result<Quantity> {
-    quantity.value.is_finite().then_some(quantity).ok_or_else(|| error!("the result is not a finite number"))
+    quantity
+        .value
+        .is_finite()
+        .then_some(quantity)
+        .ok_or_else(|| error!("the result is not a finite number"))
 }

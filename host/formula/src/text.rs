@@ -4,7 +4,9 @@ use keryx_sdk::{Result, bail};
 
 /// What is between the quotes, if the formula is a text.
 pub fn template(formula: &str) -> Option<&str> {
-    ['"', '\''].into_iter().find_map(|quote| formula.strip_prefix(quote)?.strip_suffix(quote))
+    ['"', '\'']
+        .into_iter()
+        .find_map(|quote| formula.strip_prefix(quote)?.strip_suffix(quote))
 }
 
 /// The formula that gives just this text.
@@ -13,7 +15,10 @@ pub fn quoted(text: &str) -> String {
 }
 
 /// Puts what `value_of` gives in the place of each `{formula}`. A doubled brace is a brace.
-pub fn filled<'a>(template: &'a str, mut value_of: impl FnMut(&'a str) -> Result<String>) -> Result<String> {
+pub fn filled<'a>(
+    template: &'a str,
+    mut value_of: impl FnMut(&'a str) -> Result<String>,
+) -> Result<String> {
     let mut text = String::new();
     let mut rest = template;
     while let Some(at) = rest.find(['{', '}']) {
@@ -39,7 +44,10 @@ mod tests {
     #[test]
     fn values_go_between_braces() {
         let upper = |formula: &str| Ok(formula.to_uppercase());
-        assert_eq!(filled(template("'M{d}x{p} {{a}}'").unwrap(), upper).unwrap(), "MDxP {a}");
+        assert_eq!(
+            filled(template("'M{d}x{p} {{a}}'").unwrap(), upper).unwrap(),
+            "MDxP {a}"
+        );
         assert!(filled("a}", upper).is_err() && filled("{a", upper).is_err());
         assert_eq!(template("2\""), None);
     }
@@ -48,8 +56,13 @@ mod tests {
     fn any_quoted_text_comes_back() {
         let mut random = fastrand::Rng::with_seed(3);
         for _ in 0..500 {
-            let text: String = (0..random.usize(..8)).filter_map(|_| random.choice("{}\"'a歯".chars())).collect();
-            assert_eq!(filled(template(&quoted(&text)).unwrap(), |_| unreachable!()).unwrap(), text);
+            let text: String = (0..random.usize(..8))
+                .filter_map(|_| random.choice("{}\"'a歯".chars()))
+                .collect();
+            assert_eq!(
+                filled(template(&quoted(&text)).unwrap(), |_| unreachable!()).unwrap(),
+                text
+            );
         }
     }
 }

@@ -33,11 +33,26 @@ impl Threads {
         let jobs = Arc::new(Mutex::new(jobs));
         let start = |_| {
             let (jobs, is_ending) = (jobs.clone(), is_ending.clone());
-            let next = move || jobs.lock().ok()?.recv().ok().filter(|_| !is_ending.load(Ordering::Relaxed));
-            thread::Builder::new().stack_size(STACK_BYTES).spawn(|| std::iter::from_fn(next).for_each(|job| job())).ok()
+            let next = move || {
+                jobs.lock()
+                    .ok()?
+                    .recv()
+                    .ok()
+                    .filter(|_| !is_ending.load(Ordering::Relaxed))
+            };
+            thread::Builder::new()
+                .stack_size(STACK_BYTES)
+                .spawn(|| std::iter::from_fn(next).for_each(|job| job()))
+                .ok()
         };
-        let handles = (0..thread::available_parallelism().map_or(1, Into::into)).filter_map(start).collect();
-        Self { queue: Some(queue), is_ending, handles }
+        let handles = (0..thread::available_parallelism().map_or(1, Into::into))
+            .filter_map(start)
+            .collect();
+        Self {
+            queue: Some(queue),
+            is_ending,
+            handles,
+        }
     }
 }
 
@@ -45,7 +60,9 @@ impl Drop for Threads {
     fn drop(&mut self) {
         self.is_ending.store(true, Ordering::Relaxed);
         self.queue = None;
-        self.handles.drain(..).for_each(|handle| drop(handle.join()));
+        self.handles
+            .drain(..)
+            .for_each(|handle| drop(handle.join()));
     }
 }
 
@@ -63,7 +80,12 @@ impl ThreadPool {
     pub fn offer<R>(crew: Option<&Self>, work: impl FnOnce() -> R) -> (R, bool) {
         let outer = AT_HAND.replace(crew.map(|crew| (Self(crew.0.clone()), false)));
         let result = work();
-        (result, AT_HAND.replace(outer).is_some_and(|(_, has_started)| has_started))
+        (
+            result,
+            AT_HAND
+                .replace(outer)
+                .is_some_and(|(_, has_started)| has_started),
+        )
     }
 }
 
@@ -73,8 +95,12 @@ impl Shape {
         arguments: String,
         call: impl FnOnce(&ffi::Shape) -> Answer + Send + 'static,
     ) -> Result<Answer> {
-        let is_waiting = AT_HAND.with_borrow(|crew| crew.as_ref().is_some_and(|(_, has_started)| *has_started));
-        let started = self.started.borrow_mut().take_if(|(own, _)| !is_waiting && *own == arguments);
+        let is_waiting =
+            AT_HAND.with_borrow(|crew| crew.as_ref().is_some_and(|(_, has_started)| *has_started));
+        let started = self
+            .started
+            .borrow_mut()
+            .take_if(|(own, _)| !is_waiting && *own == arguments);
         if let Some(answer) = started.and_then(|(_, answer)| answer.recv().ok()) {
             return Ok(answer);
         }
@@ -84,7 +110,10 @@ impl Shape {
             *has_started = true;
             Some(crew.0.clone())
         });
-        match crew.as_ref().and_then(|crew| crew.get_or_init(Threads::new).queue.as_ref()) {
+        match crew
+            .as_ref()
+            .and_then(|crew| crew.get_or_init(Threads::new).queue.as_ref())
+        {
             _ if is_waiting => {}
             None => return Ok(call(self.exact()?)),
             Some(queue) => {

@@ -40,17 +40,27 @@ impl Blend<'_> {
     fn attempt(&self, shape: &Shape, edges: &[Sub], size: f64) -> Result<Option<Made>> {
         let (edges, factor) = (indices(edges), size / self.size().1);
         let (sizes, start, faces) = match *self {
-            Self::Variable(radii, start) => (radii.iter().map(|radius| radius * factor).collect(), Some(start), None),
+            Self::Variable(radii, start) => (
+                radii.iter().map(|radius| radius * factor).collect(),
+                Some(start),
+                None,
+            ),
             Self::Fillet(_) => (vec![size], None, None),
             Self::Chamfer(_) => (vec![size; 2], None, Some(Vec::new())),
-            Self::Uneven(sizes, faces) => (sizes.map(|size| size * factor).into(), None, Some(indices(faces))),
+            Self::Uneven(sizes, faces) => (
+                sizes.map(|size| size * factor).into(),
+                None,
+                Some(indices(faces)),
+            ),
         };
-        let outcome =
-            shape.slow(format!("{:?}", (&edges, &sizes, start, &faces)), move |raw| match (start, faces) {
+        let outcome = shape.slow(
+            format!("{:?}", (&edges, &sizes, start, &faces)),
+            move |raw| match (start, faces) {
                 (Some(start), _) => ffi::variable_fillet(raw, &edges, &sizes, &start.into()),
                 (_, Some(faces)) => ffi::chamfer(raw, &edges, sizes[0], sizes[1], &faces),
                 _ => ffi::fillet(raw, &edges, sizes[0]),
-            })?;
+            },
+        )?;
         match outcome {
             Ok(outcome) if outcome.shape.is_null() => Ok(None),
             outcome => Made::new(outcome).map(Some),
@@ -60,16 +70,25 @@ impl Blend<'_> {
     /// An edge that fails alone; or else a few that fail together.
     fn culprits<'e>(&self, shape: &Shape, edges: &'e [Sub]) -> &'e [Sub] {
         let (first, second) = edges.split_at(edges.len() / 2);
-        let fails = |half: &&[Sub]| edges.len() > 1 && self.attempt(shape, half, self.size().1).is_err();
-        [first, second].into_iter().find(fails).map_or(edges, |half| self.culprits(shape, half))
+        let fails =
+            |half: &&[Sub]| edges.len() > 1 && self.attempt(shape, half, self.size().1).is_err();
+        [first, second]
+            .into_iter()
+            .find(fails)
+            .map_or(edges, |half| self.culprits(shape, half))
     }
 
     /// One that has been tried.
     fn size_that_fits(&self, shape: &Shape, edges: &[Sub]) -> Option<f64> {
         let fits = |&size: &f64| self.attempt(shape, edges, size).is_ok();
-        let most = shape.quick_bounds().map_or(f64::INFINITY, |bounds| bounds.size().length()).min(self.size().1);
-        let mut good =
-            std::iter::successors(Some(most), |size| Some(two_digits(size / 2.0))).skip(1).take(HALVINGS).find(fits)?;
+        let most = shape
+            .quick_bounds()
+            .map_or(f64::INFINITY, |bounds| bounds.size().length())
+            .min(self.size().1);
+        let mut good = std::iter::successors(Some(most), |size| Some(two_digits(size / 2.0)))
+            .skip(1)
+            .take(HALVINGS)
+            .find(fits)?;
         let mut bad = 2.0 * good;
         for _ in 0..REFINEMENTS {
             let between = two_digits(good.midpoint(bad));
@@ -82,13 +101,22 @@ impl Blend<'_> {
 impl Shape {
     /// Each edge takes along those that continue it smoothly.
     pub fn blend(&self, edges: &[Sub], blend: &Blend) -> Result<Made> {
-        ensure!(self.kind() > ShapeKind::Wire, "the {} is a wire, not a solid or a sheet", "body");
-        ensure!(edges.iter().all(|edge| edge.dimension == Dimension::Edge), "only edges can be blended");
+        ensure!(
+            self.kind() > ShapeKind::Wire,
+            "the {} is a wire, not a solid or a sheet",
+            "body"
+        );
+        ensure!(
+            edges.iter().all(|edge| edge.dimension == Dimension::Edge),
+            "only edges can be blended"
+        );
         self.check_manifold()?;
         let (name, size) = blend.size();
         if let Blend::Variable(radii, _) = blend {
             ensure!(radii.len() >= 2, "radii: at least two are needed");
-            radii.iter().try_for_each(|&radius| check_size(name, radius).map(drop))?;
+            radii
+                .iter()
+                .try_for_each(|&radius| check_size(name, radius).map(drop))?;
         }
         let why = match blend.attempt(self, edges, check_size(name, size)?) {
             Ok(Some(made)) => return Ok(made),
@@ -99,11 +127,19 @@ impl Shape {
         let places: Vec<String> = culprits
             .iter()
             .take(4)
-            .map(|&edge| Ok(format!("({})", Value::from(self.edge_form(edge)?.middle).plain())))
+            .map(|&edge| {
+                Ok(format!(
+                    "({})",
+                    Value::from(self.edge_form(edge)?.middle).plain()
+                ))
+            })
             .collect::<Result<_>>()?;
         let place = match &places[..] {
             [only] => format!("it fails at the edge through {only}"),
-            several => format!("it fails between edges such as those through {}", several.join(", ")),
+            several => format!(
+                "it fails between edges such as those through {}",
+                several.join(", ")
+            ),
         };
         let advice = match blend.size_that_fits(self, edges) {
             Some(fitting) => format!("{fitting} would work"),
@@ -115,7 +151,12 @@ impl Shape {
     /// The edges where a face of one list meets a face of the other.
     pub(crate) fn edges_between(&self, first: &[Sub], second: &[Sub]) -> Vec<Sub> {
         let joins = |&edge: &Sub| {
-            [first, second].iter().all(|side| self.topology.above(edge).iter().any(|face| side.contains(face)))
+            [first, second].iter().all(|side| {
+                self.topology
+                    .above(edge)
+                    .iter()
+                    .any(|face| side.contains(face))
+            })
         };
         self.subs(Dimension::Edge).filter(joins).collect()
     }

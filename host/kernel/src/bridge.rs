@@ -237,17 +237,38 @@ pub mod ffi {
         fn describe_curves(shape: &Shape) -> Result<Vec<f64>>;
 
         fn make_box(corner: &[f64; 3], size: &[f64; 3]) -> Result<Outcome>;
-        fn make_cone(base: &[f64; 3], axis: &[f64; 3], bottom: f64, top: f64, height: f64) -> Result<Outcome>;
+        fn make_cone(
+            base: &[f64; 3],
+            axis: &[f64; 3],
+            bottom: f64,
+            top: f64,
+            height: f64,
+        ) -> Result<Outcome>;
         fn make_sphere(center: &[f64; 3], radius: f64) -> Result<Outcome>;
-        fn make_torus(center: &[f64; 3], axis: &[f64; 3], major: f64, minor: f64) -> Result<Outcome>;
+        fn make_torus(
+            center: &[f64; 3],
+            axis: &[f64; 3],
+            major: f64,
+            minor: f64,
+        ) -> Result<Outcome>;
         /// Its roles list the segments, and then the corners, in order.
         fn make_polyline(points: &[f64], closed: bool) -> Result<Outcome>;
-        fn make_ellipse(center: &[f64; 3], normal: &[f64; 3], first: f64, second: f64) -> Result<Outcome>;
+        fn make_ellipse(
+            center: &[f64; 3],
+            normal: &[f64; 3],
+            first: f64,
+            second: f64,
+        ) -> Result<Outcome>;
         fn make_strokes(strokes: &[Stroke], points: &[f64], normal: &[f64; 3]) -> Result<Outcome>;
         fn stray_curves(profile: &Shape) -> Result<u32>;
         fn profile_normal(profile: &Shape) -> Result<[f64; 3]>;
         fn extrude(profile: &Shape, travel: &[f64; 3]) -> Result<Outcome>;
-        fn revolve(profile: &Shape, through: &[f64; 3], axis: &[f64; 3], radians: f64) -> Result<Outcome>;
+        fn revolve(
+            profile: &Shape,
+            through: &[f64; 3],
+            axis: &[f64; 3],
+            radians: f64,
+        ) -> Result<Outcome>;
 
         fn make_point(at: &[f64; 3]) -> Result<Outcome>;
         fn make_arc(from: &[f64; 3], through: &[f64; 3], to: &[f64; 3]) -> Result<Outcome>;
@@ -302,14 +323,36 @@ pub mod ffi {
             turns: f64,
         ) -> Result<Outcome>;
         /// Beyond its ends a line or an arc runs on, unless it is to be `straight`, and another curve follows its tangent.
-        fn curve_part(shape: &Shape, legs: &[Leg], from: f64, to: f64, straight: bool) -> Result<Outcome>;
-        fn revolve_curve(curve: &Shape, through: &[f64; 3], axis: &[f64; 3], radians: f64) -> Result<Outcome>;
+        fn curve_part(
+            shape: &Shape,
+            legs: &[Leg],
+            from: f64,
+            to: f64,
+            straight: bool,
+        ) -> Result<Outcome>;
+        fn revolve_curve(
+            curve: &Shape,
+            through: &[f64; 3],
+            axis: &[f64; 3],
+            radians: f64,
+        ) -> Result<Outcome>;
         /// `up` may be zero. `reach` is how far the profile is from the path at most.
-        fn sweep(profile: &Shape, path: &Shape, up: &[f64; 3], solid: bool, reach: f64) -> Result<Outcome>;
+        fn sweep(
+            profile: &Shape,
+            path: &Shape,
+            up: &[f64; 3],
+            solid: bool,
+            reach: f64,
+        ) -> Result<Outcome>;
         /// Through the wires in order, and then to any lone vertex.
         fn loft(sections: &Shape, solid: bool, ruled: bool) -> Result<Outcome>;
         /// Which side a positive angle means is up to the kernel.
-        fn draft_sheet(curve: &Shape, direction: &[f64; 3], radians: f64, height: f64) -> Result<Outcome>;
+        fn draft_sheet(
+            curve: &Shape,
+            direction: &[f64; 3],
+            radians: f64,
+            height: f64,
+        ) -> Result<Outcome>;
         fn patch(curves: &Shape, tangent: &Shape) -> Result<Outcome>;
 
         fn assemble(shape: &Shape, faces: &[u32], reversed: bool) -> Result<Outcome>;
@@ -323,18 +366,35 @@ pub mod ffi {
         /// One or both are sheets, and what is behind a sheet counts as inside it.
         fn combine_sheets(operation: Boolean, target: &Shape, tool: &Shape) -> Result<Outcome>;
         /// With a sheet for a target, it gives the chosen pieces of the tool.
-        fn combine_at(operation: Boolean, target: &Shape, tool: &Shape, choice: &Choice) -> Result<Outcome>;
+        fn combine_at(
+            operation: Boolean,
+            target: &Shape,
+            tool: &Shape,
+            choice: &Choice,
+        ) -> Result<Outcome>;
         fn trim(target: &Shape, tool: &Shape, behind: bool) -> Result<Outcome>;
         fn split(target: &Shape, tool: &Shape) -> Result<Outcome>;
         fn attach(target: &Shape, tool: &Shape) -> Result<Outcome>;
-        fn keep_pieces(shape: &Shape, faces: &[u32], cells: bool, discard: bool) -> Result<Outcome>;
+        fn keep_pieces(shape: &Shape, faces: &[u32], cells: bool, discard: bool)
+        -> Result<Outcome>;
         /// Twelve numbers give each place. The copies are numbered one after the other, each like the original.
         fn copies(shape: &Shape, places: &[f64]) -> Result<UniquePtr<Shape>>;
 
         /// The radii are evenly spaced along each chain, from the end that is nearer `start`.
-        fn variable_fillet(shape: &Shape, edges: &[u32], radii: &[f64], start: &[f64; 3]) -> Result<Outcome>;
+        fn variable_fillet(
+            shape: &Shape,
+            edges: &[u32],
+            radii: &[f64],
+            start: &[f64; 3],
+        ) -> Result<Outcome>;
         /// With faces, `distance` is measured on them and `other` beside them.
-        fn chamfer(shape: &Shape, edges: &[u32], distance: f64, other: f64, on: &[u32]) -> Result<Outcome>;
+        fn chamfer(
+            shape: &Shape,
+            edges: &[u32],
+            distance: f64,
+            other: f64,
+            on: &[u32],
+        ) -> Result<Outcome>;
         fn draft(
             shape: &Shape,
             faces: &[u32],
@@ -378,15 +438,30 @@ pub mod ffi {
         fn geometry(shape: &Shape, sub: Sub) -> Result<Geometry>;
         fn geometry_name(shape: &Shape, sub: Sub) -> Result<String>;
         /// Which of `candidates` is nearest the point.
-        fn nearest(shape: &Shape, candidates: &[Sub], point: &[f64; 3], distance: &mut f64) -> Result<usize>;
+        fn nearest(
+            shape: &Shape,
+            candidates: &[Sub],
+            point: &[f64; 3],
+            distance: &mut f64,
+        ) -> Result<usize>;
         /// Where a point is, in the coordinates that the surface of `face` was built with.
         fn local_position(shape: &Shape, face: Sub, point: &[f64; 3]) -> Result<[f64; 3]>;
         fn hidden_lines(all: &[Posed]) -> Result<Vec<Sighted>>;
         fn edge_form(shape: &Shape, edge: u32) -> Result<EdgeForm>;
         /// Bytes that are the same for two faces only if their surfaces and borders are.
         fn face_print(shape: &Shape, face: u32) -> Result<UniquePtr<CxxString>>;
-        fn tessellate_within(shape: &Shape, tolerance: f64, radians: f64, reached: &mut f64) -> Result<Tessellation>;
-        fn tessellate(shape: &Shape, deflection: f64, radians: f64, with_curvatures: bool) -> Result<Tessellation>;
+        fn tessellate_within(
+            shape: &Shape,
+            tolerance: f64,
+            radians: f64,
+            reached: &mut f64,
+        ) -> Result<Tessellation>;
+        fn tessellate(
+            shape: &Shape,
+            deflection: f64,
+            radians: f64,
+            with_curvatures: bool,
+        ) -> Result<Tessellation>;
     }
 }
 

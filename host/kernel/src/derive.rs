@@ -30,7 +30,11 @@ impl Named {
         }
         let part = Self::new(self.shape.subset(subs)?, &[self], stamp);
         match part.shape.only_path() {
-            Ok(path) => Ok(Self::new(Made::new(ffi::wire(part.shape.exact()?, &path.legs))?, &[&part], stamp)),
+            Ok(path) => Ok(Self::new(
+                Made::new(ffi::wire(part.shape.exact()?, &path.legs))?,
+                &[&part],
+                stamp,
+            )),
             Err(_) => Ok(part),
         }
     }
@@ -51,29 +55,64 @@ impl Named {
 
     /// The same curves, with one vertex for all the ends that meet.
     pub fn welded(&self, stamp: Stamp) -> Result<Self> {
-        ensure!(self.shape.counts().faces == 0, "expected a curve, not faces");
-        Ok(Self::new(Made::new(ffi::weld(self.shape.exact()?, SMALLEST))?, &[self], stamp))
+        ensure!(
+            self.shape.counts().faces == 0,
+            "expected a curve, not faces"
+        );
+        Ok(Self::new(
+            Made::new(ffi::weld(self.shape.exact()?, SMALLEST))?,
+            &[self],
+            stamp,
+        ))
     }
 
     /// One curve from edges whose ends meet, in whatever order and direction they come.
     pub fn joined(&self, stamp: Stamp) -> Result<Self> {
         let welded = self.welded(stamp)?;
-        let wire = Made::new(ffi::wire(welded.shape.exact()?, &welded.shape.only_path()?.legs))?;
+        let wire = Made::new(ffi::wire(
+            welded.shape.exact()?,
+            &welded.shape.only_path()?.legs,
+        ))?;
         Ok(Self::new(wire, &[&welded], stamp))
     }
 
     pub(crate) fn split(&self, stamp: Stamp) -> Result<Meeting> {
         let shape = &self.shape;
-        let lone = shape.subs(Dimension::Vertex).filter(|&vertex| shape.topology.above(vertex).is_empty());
-        let mut points: Vec<DVec3> =
-            lone.map(|vertex| Ok(shape.geometry(vertex)?.extent.centroid.into())).collect::<Result<_>>()?;
-        points.sort_by_key(|point| point.to_array().map(|part| (part / SMALLEST).round() as i64));
-        let curve = |legs| Ok(Self::new(Made::new(ffi::wire(shape.exact()?, legs))?, &[self], stamp));
-        Ok(Meeting { points, curves: shape.paths()?.iter().map(|path| curve(&path.legs)).collect::<Result<_>>()? })
+        let lone = shape
+            .subs(Dimension::Vertex)
+            .filter(|&vertex| shape.topology.above(vertex).is_empty());
+        let mut points: Vec<DVec3> = lone
+            .map(|vertex| Ok(shape.geometry(vertex)?.extent.centroid.into()))
+            .collect::<Result<_>>()?;
+        points.sort_by_key(|point| {
+            point
+                .to_array()
+                .map(|part| (part / SMALLEST).round() as i64)
+        });
+        let curve = |legs| {
+            Ok(Self::new(
+                Made::new(ffi::wire(shape.exact()?, legs))?,
+                &[self],
+                stamp,
+            ))
+        };
+        Ok(Meeting {
+            points,
+            curves: shape
+                .paths()?
+                .iter()
+                .map(|path| curve(&path.legs))
+                .collect::<Result<_>>()?,
+        })
     }
 
     /// Where the faces and curves of the two meet.
     pub fn intersect(&self, with: &Self, stamp: Stamp) -> Result<Meeting> {
-        Self::new(Made::new(ffi::section(self.shape.exact()?, with.shape.exact()?))?, &[self, with], stamp).split(stamp)
+        Self::new(
+            Made::new(ffi::section(self.shape.exact()?, with.shape.exact()?))?,
+            &[self, with],
+            stamp,
+        )
+        .split(stamp)
     }
 }

@@ -10,12 +10,20 @@ use crate::{Boolean, Named, SMALLEST, ShapeKind, Stamp};
 
 impl Named {
     /// A wall that grows from a curve along a direction, and past the curve's ends, until it meets this body.
-    pub fn with_rib(&self, curve: &Self, direction: DVec3, thickness: f64, stamp: Stamp) -> Result<Self> {
+    pub fn with_rib(
+        &self,
+        curve: &Self,
+        direction: DVec3,
+        thickness: f64,
+        stamp: Stamp,
+    ) -> Result<Self> {
         self.shape.check_kind("target", ShapeKind::Solid)?;
         let (curve, reach) = (curve.joined(stamp)?, self.shape.reach_with(&curve.shape)?);
         let (length, depth) = (curve.shape.length()?, 3.0 * reach);
         let rib = |line: &Self| {
-            let slab = line.walls(direction, depth, 0.0, stamp)?.thickened(thickness, true, stamp)?;
+            let slab = line
+                .walls(direction, depth, 0.0, stamp)?
+                .thickened(thickness, true, stamp)?;
             let faces_at = |line: &Self, shift: DVec3| -> Result<Vec<u32>> {
                 line.shape
                     .middles()?
@@ -23,14 +31,33 @@ impl Named {
                     .map(|(point, _)| Ok(slab.shape.face_near(point + shift)?.index))
                     .collect()
             };
-            let (on_tool, beyond) = (faces_at(&curve, DVec3::ZERO)?, faces_at(line, direction * depth)?);
-            self.combine_at(Boolean::Unite, &slab, &Choice { on_tool, beyond, ..Choice::default() }, stamp)
+            let (on_tool, beyond) = (
+                faces_at(&curve, DVec3::ZERO)?,
+                faces_at(line, direction * depth)?,
+            );
+            self.combine_at(
+                Boolean::Unite,
+                &slab,
+                &Choice {
+                    on_tool,
+                    beyond,
+                    ..Choice::default()
+                },
+                stamp,
+            )
         };
         if curve.shape.only_path()?.is_closed() {
             return rib(&curve);
         }
-        let run_on =
-            |t: f64| Ok(if curve.shape.curve_at(t)?.tangent.cross(direction).length() < 1e-3 { 0.0 } else { reach });
+        let run_on = |t: f64| {
+            Ok(
+                if curve.shape.curve_at(t)?.tangent.cross(direction).length() < 1e-3 {
+                    0.0
+                } else {
+                    reach
+                },
+            )
+        };
         let longer = |before: Result<f64>, after: Result<f64>| {
             rib(&curve.curve_part([-before?, length + after?], true, stamp)?)
         };
@@ -53,10 +80,18 @@ impl Named {
     ) -> Result<(Self, Option<Self>)> {
         self.shape.check_kind("target", ShapeKind::Solid)?;
         let radius_at = |rise: f64| diameter / 2.0 - rise * taper.to_radians().tan();
-        ensure!(radius_at(check_size("height", height)?) > SMALLEST, "the taper would leave no top");
+        ensure!(
+            radius_at(check_size("height", height)?) > SMALLEST,
+            "the taper would leave no top"
+        );
         let boss = |sunk: f64| {
             Ok::<_, keryx_sdk::Error>(Self::new(
-                cone(at + axis * sunk, -axis, [radius_at(-sunk), radius_at(height)], height + sunk)?,
+                cone(
+                    at + axis * sunk,
+                    -axis,
+                    [radius_at(-sunk), radius_at(height)],
+                    height + sunk,
+                )?,
                 &[],
                 stamp,
             ))
@@ -68,6 +103,18 @@ impl Named {
         let depth = self.shape.quick_bounds()?.reach(at, axis).ahead;
         let boss = boss(depth.max(0.0) + 1.0)?;
         let [on_tool, beyond] = ["top", "bottom"].map(|role| indices(&boss.in_role(stamp, role)));
-        Ok((self.combine_at(Boolean::Unite, &boss, &Choice { on_tool, beyond, ..Choice::default() }, stamp)?, None))
+        Ok((
+            self.combine_at(
+                Boolean::Unite,
+                &boss,
+                &Choice {
+                    on_tool,
+                    beyond,
+                    ..Choice::default()
+                },
+                stamp,
+            )?,
+            None,
+        ))
     }
 }

@@ -12,11 +12,20 @@ use crate::{Boolean, Dimension, Named, SMALLEST, Shape, ShapeKind, Stamp, Sub};
 
 impl Shape {
     fn check_no_fillet_beside(&self, faces: &[Sub]) -> Result<()> {
-        for &edge in faces.iter().flat_map(|&face| self.topology.below(face)).filter(|&&edge| self.is_visible(edge)) {
-            let &[first, second] = self.topology.above(edge) else { continue };
+        for &edge in faces
+            .iter()
+            .flat_map(|&face| self.topology.below(face))
+            .filter(|&&edge| self.is_visible(edge))
+        {
+            let &[first, second] = self.topology.above(edge) else {
+                continue;
+            };
             if faces.contains(&first) != faces.contains(&second) {
                 let middle = self.spot_on(edge)?;
-                let is_sharp = self.normal_of(first, middle)?.distance(self.normal_of(second, middle)?) > 1e-4;
+                let is_sharp = self
+                    .normal_of(first, middle)?
+                    .distance(self.normal_of(second, middle)?)
+                    > 1e-4;
                 ensure!(
                     is_sharp,
                     "a face that runs smoothly into another cannot move alone; move it before the fillet, or take that off"
@@ -28,10 +37,15 @@ impl Shape {
 
     /// If all its faces are flat, and face one way.
     fn common_normal(&self) -> Option<DVec3> {
-        let normal = |face| (self.geometry_name(face).ok()? == "plane").then(|| self.geometry(face).ok())?;
-        let mut normals = self.subs(Dimension::Face).map(|face| normal(face).map(|flat| DVec3::from(flat.direction)));
+        let normal =
+            |face| (self.geometry_name(face).ok()? == "plane").then(|| self.geometry(face).ok())?;
+        let mut normals = self
+            .subs(Dimension::Face)
+            .map(|face| normal(face).map(|flat| DVec3::from(flat.direction)));
         let first = normals.next()??;
-        normals.all(|other| other.is_some_and(|other| other.distance(first) < 1e-9)).then_some(first)
+        normals
+            .all(|other| other.is_some_and(|other| other.distance(first) < 1e-9))
+            .then_some(first)
     }
 }
 
@@ -45,49 +59,97 @@ impl Named {
         angle: f64,
         stamp: Stamp,
     ) -> Result<Self> {
-        ensure!(angle.abs() < 89.0, "angle must be between -89 and 89 degrees, not {angle}");
+        ensure!(
+            angle.abs() < 89.0,
+            "angle must be between -89 and 89 degrees, not {angle}"
+        );
         self.shape.check_manifold()?;
-        let (faces, at, normal, way) = (indices(faces), place(at)?, unit(normal)?, unit(direction)?);
+        let (faces, at, normal, way) =
+            (indices(faces), place(at)?, unit(normal)?, unit(direction)?);
         let arguments = format!("{:?}", (&faces, at, normal, way, angle));
-        let made =
-            self.shape.slow(arguments, move |raw| ffi::draft(raw, &faces, &at, &normal, &way, angle.to_radians()))?;
-        self.after(made, stamp)
-            .context(format_args!("a draft of {} degrees cannot be made", Value::from(angle).plain()))
+        let made = self.shape.slow(arguments, move |raw| {
+            ffi::draft(raw, &faces, &at, &normal, &way, angle.to_radians())
+        })?;
+        self.after(made, stamp).context(format_args!(
+            "a draft of {} degrees cannot be made",
+            Value::from(angle).plain()
+        ))
     }
 
     /// Each face goes along its normal by what `distance` gives for it, and corners stay sharp.
     fn pushed_by(&self, distance: impl Fn(Sub) -> Result<f64>, stamp: Stamp) -> Result<Self> {
         self.shape.check_manifold()?;
-        let distances: Vec<f64> = self.shape.subs(Dimension::Face).map(distance).collect::<Result<_>>()?;
-        check_size("the size of distance", distances.iter().fold(0.0, |most, distance| distance.abs().max(most)))?;
+        let distances: Vec<f64> = self
+            .shape
+            .subs(Dimension::Face)
+            .map(distance)
+            .collect::<Result<_>>()?;
+        check_size(
+            "the size of distance",
+            distances
+                .iter()
+                .fold(0.0, |most, distance| distance.abs().max(most)),
+        )?;
         self.after(ffi::push_faces(self.shape.exact()?, &distances), stamp)
     }
 
     /// With no faces given, all of them.
     pub fn pushed(&self, faces: &[Sub], distance: f64, stamp: Stamp) -> Result<Self> {
         self.shape.check_no_fillet_beside(faces)?;
-        let pushed =
-            self.pushed_by(|face| Ok(if faces.is_empty() || faces.contains(&face) { distance } else { 0.0 }), stamp);
-        pushed.context(format_args!("an offset of {} cannot be made", Value::from(distance).plain()))
+        let pushed = self.pushed_by(
+            |face| {
+                Ok(if faces.is_empty() || faces.contains(&face) {
+                    distance
+                } else {
+                    0.0
+                })
+            },
+            stamp,
+        );
+        pushed.context(format_args!(
+            "an offset of {} cannot be made",
+            Value::from(distance).plain()
+        ))
     }
 
     /// Flat faces are offset. Any others are taken off as a hole or a boss, and put back elsewhere.
     pub fn with_faces_moved(&self, faces: &[Sub], by: DVec3, stamp: Stamp) -> Result<Self> {
-        if faces.iter().all(|&face| self.shape.geometry_name(face).is_ok_and(|name| name == "plane")) {
+        if faces.iter().all(|&face| {
+            self.shape
+                .geometry_name(face)
+                .is_ok_and(|name| name == "plane")
+        }) {
             self.shape.check_no_fillet_beside(faces)?;
             let distance = |face| {
-                Ok(if faces.contains(&face) { by.dot(self.shape.geometry(face)?.direction.into()) } else { 0.0 })
+                Ok(if faces.contains(&face) {
+                    by.dot(self.shape.geometry(face)?.direction.into())
+                } else {
+                    0.0
+                })
             };
             return self.pushed_by(distance, stamp);
         }
         let plain = self.restored(faces, stamp)?;
-        let changes = [(Boolean::Unite, self.excess(&plain, stamp)?), (Boolean::Cut, plain.excess(self, stamp)?)];
+        let changes = [
+            (Boolean::Unite, self.excess(&plain, stamp)?),
+            (Boolean::Cut, plain.excess(self, stamp)?),
+        ];
         let mut moved = plain;
-        for (operation, tool) in changes.into_iter().filter_map(|(operation, tool)| Some((operation, tool?))) {
-            moved = moved.combine(operation, &tool.moved(DAffine3::from_translation(by), false, stamp)?, stamp)?;
+        for (operation, tool) in changes
+            .into_iter()
+            .filter_map(|(operation, tool)| Some((operation, tool?)))
+        {
+            moved = moved.combine(
+                operation,
+                &tool.moved(DAffine3::from_translation(by), false, stamp)?,
+                stamp,
+            )?;
         }
         let (before, after) = (self.shape.counts(), moved.shape.counts());
-        ensure!((before.solids, before.faces) == (after.solids, after.faces), "it would leave the faces that it is on");
+        ensure!(
+            (before.solids, before.faces) == (after.solids, after.faces),
+            "it would leave the faces that it is on"
+        );
         Ok(moved)
     }
 
@@ -103,77 +165,145 @@ impl Named {
         self.shape.check_kind("target", ShapeKind::Sheet)?;
         self.shape.check_manifold()?;
         check_size("thickness", thickness.abs())?;
-        let thicken = |sheet: &Self| sheet.after(ffi::thicken(sheet.shape.exact()?, thickness), stamp);
+        let thicken =
+            |sheet: &Self| sheet.after(ffi::thicken(sheet.shape.exact()?, thickness), stamp);
         let result = match (centered, self.shape.common_normal()) {
             (false, _) => thicken(self),
-            (true, None) => self.pushed_by(|_| Ok(-thickness / 2.0), stamp).and_then(|back| thicken(&back)),
-            (true, Some(normal)) => {
-                thicken(&self.moved(DAffine3::from_translation(-normal * thickness / 2.0), false, stamp)?)
-            }
+            (true, None) => self
+                .pushed_by(|_| Ok(-thickness / 2.0), stamp)
+                .and_then(|back| thicken(&back)),
+            (true, Some(normal)) => thicken(&self.moved(
+                DAffine3::from_translation(-normal * thickness / 2.0),
+                false,
+                stamp,
+            )?),
         };
-        result.context(format_args!("a wall of {} cannot be made", Value::from(thickness).plain()))
+        result.context(format_args!(
+            "a wall of {} cannot be made",
+            Value::from(thickness).plain()
+        ))
     }
 
     /// A wall inside all but the open faces.
     pub fn shelled(&self, open: &[Sub], thickness: f64, stamp: Stamp) -> Result<Self> {
         self.shape.check_kind("target", ShapeKind::Solid)?;
         self.shape.check_manifold()?;
-        ensure!(self.shape.counts().solids == 1, "a body of several solids cannot be shelled; separate them first");
-        ensure!(open.len() < self.shape.counts().faces as usize, "nothing would be left of the body");
+        ensure!(
+            self.shape.counts().solids == 1,
+            "a body of several solids cannot be shelled; separate them first"
+        );
+        ensure!(
+            open.len() < self.shape.counts().faces as usize,
+            "nothing would be left of the body"
+        );
         check_size("thickness", thickness)?;
         let direct = |sharp| {
             let open = indices(open);
             self.shape
-                .slow(format!("{:?}", (&open, thickness, sharp)), move |raw| ffi::shell(raw, &open, thickness, sharp))
+                .slow(format!("{:?}", (&open, thickness, sharp)), move |raw| {
+                    ffi::shell(raw, &open, thickness, sharp)
+                })
         };
         let result = match open {
             [] => self.hollowed(open, thickness, stamp),
             _ => self.after(direct(true)?, stamp).or_else(|why| {
-                self.hollowed(open, thickness, stamp).or_else(|_| self.after(direct(false)?, stamp)).map_err(|_| why)
+                self.hollowed(open, thickness, stamp)
+                    .or_else(|_| self.after(direct(false)?, stamp))
+                    .map_err(|_| why)
             }),
         };
         let result = result.or_else(|why| self.lined(open, thickness, stamp).map_err(|_| why));
-        result.context(format_args!("a wall of {} cannot be made", Value::from(thickness).plain()))
+        result.context(format_args!(
+            "a wall of {} cannot be made",
+            Value::from(thickness).plain()
+        ))
     }
 
     /// The same as all that is within the thickness of a face, which also works where faces have no inner side.
     fn lined(&self, open: &[Sub], thickness: f64, stamp: Stamp) -> Result<Self> {
-        let (shape, mut core) = (&self.shape, self.moved(DAffine3::IDENTITY, true, stamp.then("core"))?);
+        let (shape, mut core) = (
+            &self.shape,
+            self.moved(DAffine3::IDENTITY, true, stamp.then("core"))?,
+        );
         let label = |sub: Sub| stamp.then(&String::from(self.origins(sub)[0]));
-        let mut take = |tool: Self| core.combine(Boolean::Cut, &tool, stamp).map(|rest| core = rest);
-        for face in shape.subs(Dimension::Face).filter(|face| !open.contains(face)) {
-            take(self.of_faces(&[face], false, stamp)?.moved(DAffine3::IDENTITY, true, stamp)?.thickened(
-                -thickness,
-                false,
-                label(face),
-            )?)?;
+        let mut take = |tool: Self| {
+            core.combine(Boolean::Cut, &tool, stamp)
+                .map(|rest| core = rest)
+        };
+        for face in shape
+            .subs(Dimension::Face)
+            .filter(|face| !open.contains(face))
+        {
+            take(
+                self.of_faces(&[face], false, stamp)?
+                    .moved(DAffine3::IDENTITY, true, stamp)?
+                    .thickened(-thickness, false, label(face))?,
+            )?;
         }
         let mut hollow_at: BTreeMap<Sub, usize> = BTreeMap::new();
-        for edge in shape
-            .subs(Dimension::Edge)
-            .filter(|&edge| shape.topology.above(edge).iter().all(|face| !open.contains(face)))
-        {
-            let (&[first, second], path) = (shape.topology.above(edge), self.subset(&[edge], stamp)?) else { continue };
-            let (start, middle, step) = (path.shape.curve_at(0.0)?, path.shape.curve_at(0.5)?.point, thickness / 100.0);
+        for edge in shape.subs(Dimension::Edge).filter(|&edge| {
+            shape
+                .topology
+                .above(edge)
+                .iter()
+                .all(|face| !open.contains(face))
+        }) {
+            let (&[first, second], path) =
+                (shape.topology.above(edge), self.subset(&[edge], stamp)?)
+            else {
+                continue;
+            };
+            let (start, middle, step) = (
+                path.shape.curve_at(0.0)?,
+                path.shape.curve_at(0.5)?.point,
+                thickness / 100.0,
+            );
             let beside = middle + shape.normal_of(first, middle)? * step;
-            if shape.nearest(&[second], beside)?.is_some_and(|(_, gap)| gap < 0.999 * step) {
-                let ring =
-                    Self::new(ellipse(start.point, start.tangent.normalize(), [thickness; 2])?, &[], label(edge));
+            if shape
+                .nearest(&[second], beside)?
+                .is_some_and(|(_, gap)| gap < 0.999 * step)
+            {
+                let ring = Self::new(
+                    ellipse(start.point, start.tangent.normalize(), [thickness; 2])?,
+                    &[],
+                    label(edge),
+                );
                 take(ring.swept(&path, None, false, label(edge))?)?;
-                shape.topology.below(edge).iter().for_each(|&corner| *hollow_at.entry(corner).or_default() += 1);
+                shape
+                    .topology
+                    .below(edge)
+                    .iter()
+                    .for_each(|&corner| *hollow_at.entry(corner).or_default() += 1);
             }
         }
-        for (corner, _) in hollow_at.into_iter().filter(|&(corner, edges)| edges > 1 && shape.is_visible(corner)) {
-            take(Self::new(sphere(shape.spot_on(corner)?, thickness)?, &[], label(corner)))?;
+        for (corner, _) in hollow_at
+            .into_iter()
+            .filter(|&(corner, edges)| edges > 1 && shape.is_visible(corner))
+        {
+            take(Self::new(
+                sphere(shape.spot_on(corner)?, thickness)?,
+                &[],
+                label(corner),
+            ))?;
         }
         let result = self.combine(Boolean::Cut, &core, stamp)?;
-        caught(ffi::check_wall(shape.exact()?, &indices(open), thickness, result.shape.exact()?)).map(|()| result)
+        caught(ffi::check_wall(
+            shape.exact()?,
+            &indices(open),
+            thickness,
+            result.shape.exact()?,
+        ))
+        .map(|()| result)
     }
 
     /// The same by booleans, which also works beside fillets, and where those are too small to have an inner side.
     fn hollowed(&self, open: &[Sub], thickness: f64, stamp: Stamp) -> Result<Self> {
         let mut tight = Vec::new();
-        for face in self.shape.subs(Dimension::Face).filter(|face| !open.contains(face)) {
+        for face in self
+            .shape
+            .subs(Dimension::Face)
+            .filter(|face| !open.contains(face))
+        {
             let bend = self
                 .shape
                 .subset(&[face])?
@@ -183,11 +313,22 @@ impl Named {
                 .map_or(0.0, |[_, most]| most);
             tight.extend((bend * (thickness + SMALLEST) > 1.0).then_some(face));
         }
-        let sharp = (!tight.is_empty()).then(|| self.restored(&tight, stamp)).transpose()?;
+        let sharp = (!tight.is_empty())
+            .then(|| self.restored(&tight, stamp))
+            .transpose()?;
         let outer = sharp.as_ref().unwrap_or(self);
         let mouths = outer.heirs(self, open.iter().copied());
         let renamed = |shape: &Self| shape.moved(DAffine3::IDENTITY, true, stamp);
-        let through = outer.pushed_by(|face| Ok(if mouths.contains(&face) { thickness } else { -thickness }), stamp);
+        let through = outer.pushed_by(
+            |face| {
+                Ok(if mouths.contains(&face) {
+                    thickness
+                } else {
+                    -thickness
+                })
+            },
+            stamp,
+        );
         let result = match through {
             Ok(core) => self.combine(Boolean::Cut, &renamed(&core)?, stamp)?,
             Err(_) => {
@@ -204,7 +345,10 @@ impl Named {
                 result
             }
         };
-        let staying = self.shape.subs(Dimension::Face).filter(|face| !open.contains(face));
+        let staying = self
+            .shape
+            .subs(Dimension::Face)
+            .filter(|face| !open.contains(face));
         for face in staying {
             let [before, after] = [(self, vec![face]), (&result, result.heirs(self, [face]))]
                 .map(|(body, faces)| body.shape.joint_extent(&faces).map(|extent| extent.amount));
@@ -212,6 +356,12 @@ impl Named {
                 return Err(error!("it would run through another face"));
             }
         }
-        caught(ffi::check_wall(self.shape.exact()?, &indices(open), thickness, result.shape.exact()?)).map(|()| result)
+        caught(ffi::check_wall(
+            self.shape.exact()?,
+            &indices(open),
+            thickness,
+            result.shape.exact()?,
+        ))
+        .map(|()| result)
     }
 }

@@ -18,17 +18,25 @@ pub struct Facets {
 }
 
 fn run(ends: &[u32], index: u32) -> std::ops::Range<usize> {
-    index.checked_sub(1).map_or(0, |before| ends[before as usize] as usize)..ends[index as usize] as usize
+    index
+        .checked_sub(1)
+        .map_or(0, |before| ends[before as usize] as usize)..ends[index as usize] as usize
 }
 
 fn polyline(raw: &Tessellation, edge: Sub) -> Vec<DVec3> {
-    raw.edge_points.as_chunks().0[run(&raw.edge_ends, edge.index)].iter().map(|&point| point.into()).collect()
+    raw.edge_points.as_chunks().0[run(&raw.edge_ends, edge.index)]
+        .iter()
+        .map(|&point| point.into())
+        .collect()
 }
 
 impl Shape {
     /// The same for faces of one form and place, in whichever shapes they are.
     pub fn face_print(&self, face: Sub, seed: u64) -> Result<u64> {
-        Ok(xxh3_64_with_seed(caught(ffi::face_print(self.exact()?, face.index))?.as_bytes(), seed))
+        Ok(xxh3_64_with_seed(
+            caught(ffi::face_print(self.exact()?, face.index))?.as_bytes(),
+            seed,
+        ))
     }
 
     /// The same for shapes of one form and place, whenever and however they were made.
@@ -37,12 +45,20 @@ impl Shape {
             return Ok(known);
         }
         let found = if self.plain().is_none() && self.counts().faces > 0 {
-            let mut prints = self.subs(Dimension::Face).map(|face| self.face_print(face, 0));
-            prints.try_fold(0, |sum: u64, print| print.map(|print| sum.wrapping_add(print)))?
+            let mut prints = self
+                .subs(Dimension::Face)
+                .map(|face| self.face_print(face, 0));
+            prints.try_fold(0, |sum: u64, print| {
+                print.map(|print| sum.wrapping_add(print))
+            })?
         } else {
             let size = self.quick_bounds()?.size().length();
             let (raw, _) = self.tessellate_within(size.max(1.0) * 1e-4, 10.0)?;
-            let numbers = raw.positions.iter().chain(&raw.edge_points).map(|part| (part * 1e7).round() as i64);
+            let numbers = raw
+                .positions
+                .iter()
+                .chain(&raw.edge_points)
+                .map(|part| (part * 1e7).round() as i64);
             let numbers = numbers.chain(raw.triangles.iter().map(|&corner| corner.into()));
             xxh3_64_with_seed(&Vec::from_iter(numbers.flat_map(i64::to_le_bytes)), 0)
         };
@@ -65,17 +81,34 @@ impl Shape {
         let part = self.subset(faces)?.shape;
         let raw = part.tessellate(deflection, angle)?;
         let facets = |face: Sub| {
-            let triangles: &[[u32; 3]] = &raw.triangles.as_chunks().0[run(&raw.face_ends, face.index)];
+            let triangles: &[[u32; 3]] =
+                &raw.triangles.as_chunks().0[run(&raw.face_ends, face.index)];
             let corners = triangles.as_flattened().iter().copied();
-            let (first, end) = (corners.clone().min().unwrap_or(0), corners.max().map_or(0, |last| last + 1));
+            let (first, end) = (
+                corners.clone().min().unwrap_or(0),
+                corners.max().map_or(0, |last| last + 1),
+            );
             let used = first as usize..end as usize;
             Facets {
                 mesh: TriangleMesh {
-                    points: raw.positions.as_chunks().0[used.clone()].iter().map(|&point| point.into()).collect(),
-                    triangles: triangles.iter().map(|triangle| triangle.map(|corner| corner - first)).collect(),
+                    points: raw.positions.as_chunks().0[used.clone()]
+                        .iter()
+                        .map(|&point| point.into())
+                        .collect(),
+                    triangles: triangles
+                        .iter()
+                        .map(|triangle| triangle.map(|corner| corner - first))
+                        .collect(),
                 },
-                normals: raw.normals.as_chunks().0[used].iter().map(|&normal| normal.into()).collect(),
-                borders: part.edges_of(face).iter().map(|&edge| polyline(&raw, edge)).collect(),
+                normals: raw.normals.as_chunks().0[used]
+                    .iter()
+                    .map(|&normal| normal.into())
+                    .collect(),
+                borders: part
+                    .edges_of(face)
+                    .iter()
+                    .map(|&edge| polyline(&raw, edge))
+                    .collect(),
             }
         };
         Ok(part.topology.all(Dimension::Face).map(facets).collect())
@@ -83,12 +116,22 @@ impl Shape {
 
     /// The edges that bound no face, with their polylines.
     pub fn loose_polylines(&self, deflection: f64, angle: f64) -> Result<Vec<(Sub, Vec<DVec3>)>> {
-        let loose: Vec<Sub> = self.subs(Dimension::Edge).filter(|&edge| self.topology.above(edge).is_empty()).collect();
+        let loose: Vec<Sub> = self
+            .subs(Dimension::Edge)
+            .filter(|&edge| self.topology.above(edge).is_empty())
+            .collect();
         if loose.is_empty() {
             return Ok(Vec::new());
         }
         let part = self.subset(&loose)?.shape;
         let raw = part.tessellate(deflection, angle)?;
-        Ok(loose.into_iter().zip(part.topology.all(Dimension::Edge).map(|edge| polyline(&raw, edge))).collect())
+        Ok(loose
+            .into_iter()
+            .zip(
+                part.topology
+                    .all(Dimension::Edge)
+                    .map(|edge| polyline(&raw, edge)),
+            )
+            .collect())
     }
 }

@@ -28,22 +28,44 @@ pub struct FlatCurves {
 impl FlatCurves {
     fn curves(&self) -> impl Iterator<Item = &[DVec2]> {
         let mut rest = &self.points[..];
-        self.counts.iter().filter_map(move |&count| rest.split_off(..count as usize))
+        self.counts
+            .iter()
+            .filter_map(move |&count| rest.split_off(..count as usize))
     }
 
     fn check(&self) -> Result<()> {
         let Plane { origin, x, normal } = self.plane;
         let is_square = x.is_normalized() && normal.is_normalized() && x.dot(normal).abs() < 1e-9;
-        ensure!(is_square, "plane: x and normal must be unit vectors, square to each other");
+        ensure!(
+            is_square,
+            "plane: x and normal must be unit vectors, square to each other"
+        );
         place(origin)?;
         let total: u64 = self.counts.iter().copied().map(u64::from).sum();
-        ensure!(total == self.points.len() as u64, "counts: they add up to {total}, not {}", self.points.len());
-        ensure!(self.keys.len() == self.counts.len(), "keys: each curve needs one");
+        ensure!(
+            total == self.points.len() as u64,
+            "counts: they add up to {total}, not {}",
+            self.points.len()
+        );
+        ensure!(
+            self.keys.len() == self.counts.len(),
+            "keys: each curve needs one"
+        );
         let is_curve = |&count: &u32| count == 2 || count == 3 || count > 3 && count % 3 == 1;
-        ensure!(self.counts.iter().all(is_curve), "counts: a curve has 2, 3 or 3n + 1 points");
-        let beyond = self.points.iter().find(|point| !point.is_finite() || point.abs().max_element() > LARGEST);
+        ensure!(
+            self.counts.iter().all(is_curve),
+            "counts: a curve has 2, 3 or 3n + 1 points"
+        );
+        let beyond = self
+            .points
+            .iter()
+            .find(|point| !point.is_finite() || point.abs().max_element() > LARGEST);
         beyond.map_or(Ok(()), |point| place(point.extend(0.0)).map(drop))?;
-        let has_length = |curve: &[DVec2]| curve.iter().any(|point| point.distance(curve[0]) >= 4.0 * SMALLEST);
+        let has_length = |curve: &[DVec2]| {
+            curve
+                .iter()
+                .any(|point| point.distance(curve[0]) >= 4.0 * SMALLEST)
+        };
         ensure!(self.curves().any(has_length), "a point cannot be a body");
         Ok(())
     }
@@ -51,17 +73,25 @@ impl FlatCurves {
     pub fn to_bytes(&self) -> Result<Vec<u8>> {
         self.check()?;
         let mut bytes = TAG.to_vec();
-        rmp_serde::encode::write_named(&mut bytes, self).map_err(Error::new).map(|()| bytes)
+        rmp_serde::encode::write_named(&mut bytes, self)
+            .map_err(Error::new)
+            .map(|()| bytes)
     }
 
     pub(crate) fn build(&self) -> Result<Named> {
         self.check()?;
         // One vertex for all the ends that are too near each other to tell apart.
-        let (mut vertices, mut strokes, mut poles) = (Welder::new(SMALLEST), Vec::new(), Vec::new());
+        let (mut vertices, mut strokes, mut poles) =
+            (Welder::new(SMALLEST), Vec::new(), Vec::new());
         for (curve, &key) in self.curves().zip(&self.keys) {
-            let [from, to] = [curve[0], curve[curve.len() - 1]].map(|end| vertices.weld(end.extend(0.0)));
+            let [from, to] =
+                [curve[0], curve[curve.len() - 1]].map(|end| vertices.weld(end.extend(0.0)));
             let [start, end] = [from, to].map(|at| vertices.points()[at as usize].truncate());
-            if from == to && curve.iter().all(|point| point.distance(start) < 3.0 * SMALLEST) {
+            if from == to
+                && curve
+                    .iter()
+                    .all(|point| point.distance(start) < 3.0 * SMALLEST)
+            {
                 continue;
             }
             let mut inner = &curve[1..curve.len() - 1];
@@ -69,11 +99,23 @@ impl FlatCurves {
             {
                 inner = &[];
             }
-            strokes.push(Stroke { key, from, to, count: inner.len() as u32 + 2 });
-            let course = [start].into_iter().chain(inner.iter().copied()).chain([end]);
+            strokes.push(Stroke {
+                key,
+                from,
+                to,
+                count: inner.len() as u32 + 2,
+            });
+            let course = [start]
+                .into_iter()
+                .chain(inner.iter().copied())
+                .chain([end]);
             poles.extend(course.flat_map(|point| self.plane.to_space(point).to_array()));
         }
-        let made = Made::new(ffi::make_strokes(&strokes, &poles, &self.plane.normal.into()))?;
+        let made = Made::new(ffi::make_strokes(
+            &strokes,
+            &poles,
+            &self.plane.normal.into(),
+        ))?;
         let mut named = Named::new(made, &[], self.stamp);
         named.normal = Some(self.plane.normal);
         Ok(named)

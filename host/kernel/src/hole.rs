@@ -69,47 +69,90 @@ pub struct FoundHole {
 
 impl Hole {
     pub fn moved(&self, transform: DAffine3) -> Self {
-        let (axis, scale) = transform.transform_vector3(self.axis).normalize_and_length();
-        let mut moved = Self { at: transform.transform_point3(self.at), axis, ..self.clone() };
+        let (axis, scale) = transform
+            .transform_vector3(self.axis)
+            .normalize_and_length();
+        let mut moved = Self {
+            at: transform.transform_point3(self.at),
+            axis,
+            ..self.clone()
+        };
         if (scale - 1.0).abs() > 1e-12 {
-            let steps = moved.steps.iter_mut().flat_map(|step| [&mut step.diameter, &mut step.depth]);
-            let others = moved.depth.iter_mut().chain(moved.countersink.iter_mut().map(|sink| &mut sink.diameter));
-            steps.chain(others).chain([&mut moved.diameter]).for_each(|length| *length *= scale);
+            let steps = moved
+                .steps
+                .iter_mut()
+                .flat_map(|step| [&mut step.diameter, &mut step.depth]);
+            let others = moved
+                .depth
+                .iter_mut()
+                .chain(moved.countersink.iter_mut().map(|sink| &mut sink.diameter));
+            steps
+                .chain(others)
+                .chain([&mut moved.diameter])
+                .for_each(|length| *length *= scale);
             moved.thread = None;
         }
         moved
     }
 
     fn miss(&self) -> keryx_sdk::Error {
-        let [place, way] = [self.at, self.axis].map(|vector| Value::from(vector.to_array()).plain());
+        let [place, way] =
+            [self.at, self.axis].map(|vector| Value::from(vector.to_array()).plain());
         error!("a hole at ({place}) along ({way}) misses the body")
     }
 
     /// The radius and depth of each corner from the mouth down, with the role of the face that leads to it.
     fn outline(&self, end: f64) -> Result<Vec<(String, [f64; 2])>> {
-        let radius_of = |at: usize| self.steps.get(at).map_or(self.diameter, |step| step.diameter) / 2.0;
+        let radius_of = |at: usize| {
+            self.steps
+                .get(at)
+                .map_or(self.diameter, |step| step.diameter)
+                / 2.0
+        };
         let rise = |width: f64, angle: f64| {
-            ensure!((1.0..=179.0).contains(&angle), "the angle of a cone must be from 1 to 179 degrees, not {angle}");
+            ensure!(
+                (1.0..=179.0).contains(&angle),
+                "the angle of a cone must be from 1 to 179 degrees, not {angle}"
+            );
             Ok(width / (angle / 2.0).to_radians().tan())
         };
         let mut corners = Vec::new();
         if let Some(Countersink { diameter, angle }) = self.countersink {
-            ensure!(diameter / 2.0 > radius_of(0) + SMALLEST, "the countersink must be wider than the hole");
+            ensure!(
+                diameter / 2.0 > radius_of(0) + SMALLEST,
+                "the countersink must be wider than the hole"
+            );
             corners.push(("mouth".into(), [diameter / 2.0, 0.0]));
-            corners.push(("sink".into(), [radius_of(0), rise(diameter / 2.0 - radius_of(0), angle)?]));
+            corners.push((
+                "sink".into(),
+                [radius_of(0), rise(diameter / 2.0 - radius_of(0), angle)?],
+            ));
         }
-        let last_depth =
-            |corners: &[(String, [f64; 2])]| corners.last().map_or(0.0, |(_, [_, depth])| *depth) + SMALLEST;
+        let last_depth = |corners: &[(String, [f64; 2])]| {
+            corners.last().map_or(0.0, |(_, [_, depth])| *depth) + SMALLEST
+        };
         for (at, step) in self.steps.iter().enumerate() {
-            let is_in_order = radius_of(at) > radius_of(at + 1) + SMALLEST && step.depth > last_depth(&corners);
-            ensure!(is_in_order, "each step of a hole must be narrower and deeper than the one before");
+            let is_in_order =
+                radius_of(at) > radius_of(at + 1) + SMALLEST && step.depth > last_depth(&corners);
+            ensure!(
+                is_in_order,
+                "each step of a hole must be narrower and deeper than the one before"
+            );
             corners.push((format!("step{at}"), [radius_of(at), step.depth]));
             corners.push((format!("shoulder{at}"), [radius_of(at + 1), step.depth]));
         }
-        ensure!(end > last_depth(&corners), "each step of a hole must be narrower and deeper than the one before");
-        let tip =
-            self.tip.filter(|_| self.depth.is_some()).map_or(Ok(0.0), |angle| rise(self.diameter / 2.0, angle))?;
-        corners.extend([("side".into(), [self.diameter / 2.0, end]), ("top".into(), [0.0, end + tip])]);
+        ensure!(
+            end > last_depth(&corners),
+            "each step of a hole must be narrower and deeper than the one before"
+        );
+        let tip = self
+            .tip
+            .filter(|_| self.depth.is_some())
+            .map_or(Ok(0.0), |angle| rise(self.diameter / 2.0, angle))?;
+        corners.extend([
+            ("side".into(), [self.diameter / 2.0, end]),
+            ("top".into(), [0.0, end + tip]),
+        ]);
         Ok(corners)
     }
 }
@@ -120,45 +163,82 @@ impl Named {
         let miss = hole.miss();
         let drill = self.drill(hole, stamp)?;
         let made = self.shape.combine(Boolean::Cut, &drill.shape)?;
-        let has_cut = made.descents.iter().any(|descent| descent.input == 1 && descent.to.dimension == Dimension::Face);
-        if has_cut { Ok((Self::new(made, &[self, &drill], stamp), drill)) } else { Err(miss) }
+        let has_cut = made
+            .descents
+            .iter()
+            .any(|descent| descent.input == 1 && descent.to.dimension == Dimension::Face);
+        if has_cut {
+            Ok((Self::new(made, &[self, &drill], stamp), drill))
+        } else {
+            Err(miss)
+        }
     }
 
     /// The solid that a hole takes from this one. It depends only on this one's size, and on what is near the hole.
     pub fn drill(&self, hole: Hole, stamp: Stamp) -> Result<Self> {
         let shape = &self.shape;
-        ensure!(shape.kind() == ShapeKind::Solid, "the target is a {}, not a solid", shape.kind().name());
+        ensure!(
+            shape.kind() == ShapeKind::Solid,
+            "the target is a {}, not a solid",
+            shape.kind().name()
+        );
         let (at, axis) = (DVec3::from(place(hole.at)?), DVec3::from(unit(hole.axis)?));
         check_size("diameter", hole.diameter)?;
         let Reach { behind, ahead } = shape.quick_bounds()?.reach(at, axis);
-        let end = hole.depth.map_or(Ok(ahead.max(0.0) + CLEARANCE), |depth| check_size("depth", depth))?;
+        let end = hole.depth.map_or(Ok(ahead.max(0.0) + CLEARANCE), |depth| {
+            check_size("depth", depth)
+        })?;
         let thread_depth = hole.thread.as_ref().and_then(|thread| thread.depth);
         ensure!(
-            thread_depth.zip(hole.depth).is_none_or(|(thread, hole)| thread <= hole),
+            thread_depth
+                .zip(hole.depth)
+                .is_none_or(|(thread, hole)| thread <= hole),
             "the thread cannot be deeper than the hole"
         );
         let mut outline = hole.outline(end)?;
         let radius = check_size("diameter", 2.0 * outline[0].1[0])? / 2.0;
-        let approach = shape.approach(at, axis, radius, [behind, end])?.ok_or_else(|| hole.miss())?;
-        let roles: Vec<String> = outline.iter().map(|(role, _)| role.clone()).filter(|role| role != "side").collect();
+        let approach = shape
+            .approach(at, axis, radius, [behind, end])?
+            .ok_or_else(|| hole.miss())?;
+        let roles: Vec<String> = outline
+            .iter()
+            .map(|(role, _)| role.clone())
+            .filter(|role| role != "side")
+            .collect();
         let made = if matches!(outline[..], [_, (_, [_, tip])] if tip == end) {
             cone(at - axis * approach, axis, [radius; 2], approach + end)?
         } else {
             outline.retain(|(role, _)| role != "mouth" || approach > SMALLEST);
             outline.insert(0, ("bottom".into(), [radius, -approach]));
-            let corners: Vec<f64> =
-                [0.0, -approach].into_iter().chain(outline.iter().flat_map(|(_, corner)| *corner)).collect();
+            let corners: Vec<f64> = [0.0, -approach]
+                .into_iter()
+                .chain(outline.iter().flat_map(|(_, corner)| *corner))
+                .collect();
             let mut made = Made::new(ffi::make_turned(&at.into(), &axis.into(), &corners))?;
-            made.roles.iter_mut().zip(outline).for_each(|(role, (name, _))| role.name = name);
+            made.roles
+                .iter_mut()
+                .zip(outline)
+                .for_each(|(role, (name, _))| role.name = name);
             made
         };
         let mut drill = Self::new(made, &[], stamp);
+        drill.notes.extend(roles.into_iter().map(|role| {
+            (
+                stamp.derive(&role, &[]),
+                Note::OfHole(stamp.derive("side", &[]), role),
+            )
+        }));
+        drill
+            .notes
+            .insert(stamp.derive("bottom", &[]), Note::Fitted);
         drill.notes.extend(
-            roles.into_iter().map(|role| (stamp.derive(&role, &[]), Note::OfHole(stamp.derive("side", &[]), role))),
+            hole.depth
+                .is_none()
+                .then(|| (stamp.derive("top", &[]), Note::Endless)),
         );
-        drill.notes.insert(stamp.derive("bottom", &[]), Note::Fitted);
-        drill.notes.extend(hole.depth.is_none().then(|| (stamp.derive("top", &[]), Note::Endless)));
-        drill.notes.insert(stamp.derive("side", &[]), Note::Hole(Rc::new(hole)));
+        drill
+            .notes
+            .insert(stamp.derive("side", &[]), Note::Hole(Rc::new(hole)));
         Ok(drill)
     }
 
@@ -168,50 +248,99 @@ impl Named {
         for (origin, note) in &self.notes {
             if let Note::OfHole(bore, role) = note {
                 parts.extend(
-                    self.bearers(Dimension::Face, &[*origin]).first().map(|&face| ((*bore, role.as_str()), face)),
+                    self.bearers(Dimension::Face, &[*origin])
+                        .first()
+                        .map(|&face| ((*bore, role.as_str()), face)),
                 );
             }
         }
         // Of two on one face, the later has reworked the earlier.
         let mut found = BTreeMap::new();
         for (origin, note) in &self.notes {
-            let (Note::Hole(hole), bore) = (note, self.bearers(Dimension::Face, &[*origin])) else { continue };
+            let (Note::Hole(hole), bore) = (note, self.bearers(Dimension::Face, &[*origin])) else {
+                continue;
+            };
             let Some(&first) = bore.first() else { continue };
-            if let Some(hole) = self.shape.hole_as_it_is(hole, first, |role| parts.get(&(*origin, role)).copied())? {
-                let upright = DAffine3::from_quat(glam::DQuat::from_rotation_arc(hole.axis, DVec3::Z))
-                    * DAffine3::from_translation(-hole.at);
+            if let Some(hole) = self
+                .shape
+                .hole_as_it_is(hole, first, |role| parts.get(&(*origin, role)).copied())?
+            {
+                let upright =
+                    DAffine3::from_quat(glam::DQuat::from_rotation_arc(hole.axis, DVec3::Z))
+                        * DAffine3::from_translation(-hole.at);
                 let bounds = self.shape.subset(&bore)?.shape.placed_bounds(upright)?;
-                found.insert(first, FoundHole { hole, maker: origin.maker, bore, span: [bounds.min.z, bounds.max.z] });
+                found.insert(
+                    first,
+                    FoundHole {
+                        hole,
+                        maker: origin.maker,
+                        bore,
+                        span: [bounds.min.z, bounds.max.z],
+                    },
+                );
             }
         }
         let mut found: Vec<FoundHole> = found.into_values().collect();
-        found.sort_by_key(|found| (found.maker, found.hole.at.to_array().map(|part| (part / SMALLEST).round() as i64)));
+        found.sort_by_key(|found| {
+            (
+                found.maker,
+                found
+                    .hole
+                    .at
+                    .to_array()
+                    .map(|part| (part / SMALLEST).round() as i64),
+            )
+        });
         Ok(found)
     }
 }
 
 impl Shape {
-    fn hole_as_it_is(&self, declared: &Hole, bore: Sub, part: impl Fn(&str) -> Option<Sub>) -> Result<Option<Hole>> {
+    fn hole_as_it_is(
+        &self,
+        declared: &Hole,
+        bore: Sub,
+        part: impl Fn(&str) -> Option<Sub>,
+    ) -> Result<Option<Hole>> {
         let is_as_drilled = |face: Sub, diameter: f64| -> Result<bool> {
-            let (geometry, [x, y, _]) = (self.geometry(face)?, self.local_position(face, declared.at.into())?);
-            let errors =
-                [2.0 * geometry.radius - diameter, x.hypot(y), declared.axis.cross(geometry.direction.into()).length()];
+            let (geometry, [x, y, _]) = (
+                self.geometry(face)?,
+                self.local_position(face, declared.at.into())?,
+            );
+            let errors = [
+                2.0 * geometry.radius - diameter,
+                x.hypot(y),
+                declared.axis.cross(geometry.direction.into()).length(),
+            ];
             Ok(errors.into_iter().all(|error| error.abs() < SMALLEST))
         };
         let depth_of = |role: &str, declared_depth: f64| -> Result<f64> {
-            let Some(face) = part(role) else { return Ok(declared_depth) };
-            let depth = (DVec3::from(self.geometry(face)?.extent.centroid) - declared.at).dot(declared.axis);
-            Ok(if (depth - declared_depth).abs() < SMALLEST { declared_depth } else { depth })
+            let Some(face) = part(role) else {
+                return Ok(declared_depth);
+            };
+            let depth = (DVec3::from(self.geometry(face)?.extent.centroid) - declared.at)
+                .dot(declared.axis);
+            Ok(if (depth - declared_depth).abs() < SMALLEST {
+                declared_depth
+            } else {
+                depth
+            })
         };
         let mut hole = Hole {
             steps: Vec::new(),
-            countersink: declared.countersink.clone().filter(|_| part("sink").is_some()),
+            countersink: declared
+                .countersink
+                .clone()
+                .filter(|_| part("sink").is_some()),
             ..declared.clone()
         };
         for (at, step) in declared.steps.iter().enumerate() {
             match part(&format!("step{at}")) {
                 Some(wall) if !is_as_drilled(wall, step.diameter)? => return Ok(None),
-                Some(_) => hole.steps.push(Step { depth: depth_of(&format!("shoulder{at}"), step.depth)?, ..*step }),
+                Some(_) => hole.steps.push(Step {
+                    depth: depth_of(&format!("shoulder{at}"), step.depth)?,
+                    ..*step
+                }),
                 None => {}
             }
         }
@@ -223,20 +352,38 @@ impl Shape {
 
     /// How far behind `at` a drill must start to be in the open, without touching what lies farther back.
     /// `None` if all the material in its way is behind `at`, which means that it points the wrong way.
-    fn approach(&self, at: DVec3, axis: DVec3, radius: f64, [behind, end]: [f64; 2]) -> Result<Option<f64>> {
+    fn approach(
+        &self,
+        at: DVec3,
+        axis: DVec3,
+        radius: f64,
+        [behind, end]: [f64; 2],
+    ) -> Result<Option<f64>> {
         if behind < CLEARANCE / 100.0 {
             return Ok(Some(CLEARANCE));
         }
         if let Some(offset) = self.flat_entry(at, axis)? {
             return Ok(Some(offset));
         }
-        let shank = cone(at + axis * end, -axis, [radius; 2], end + behind + CLEARANCE)?;
+        let shank = cone(
+            at + axis * end,
+            -axis,
+            [radius; 2],
+            end + behind + CLEARANCE,
+        )?;
         let in_the_way = self.combine_or_empty(Boolean::Intersect, &shank.shape)?;
         let heights = caught(ffi::solid_spans(in_the_way.shape.exact()?, &(-axis).into()))?;
-        let mut spans: Vec<[f64; 2]> =
-            heights.as_chunks().0.iter().map(|span| span.map(|h| h + at.dot(axis))).collect();
+        let mut spans: Vec<[f64; 2]> = heights
+            .as_chunks()
+            .0
+            .iter()
+            .map(|span| span.map(|h| h + at.dot(axis)))
+            .collect();
         spans.sort_by(|a, b| a[0].total_cmp(&b[0]));
-        if spans.first().is_none_or(|&[near, _]| near > -100.0 * SMALLEST) {
+        if spans
+            .first()
+            .is_none_or(|&[near, _]| near > -100.0 * SMALLEST)
+        {
             return Ok(None);
         }
         let mut clear = 0.0;
@@ -253,7 +400,10 @@ impl Shape {
     /// there, and leave alone a wall that it overlaps.
     pub(crate) fn flat_entry(&self, at: DVec3, axis: DVec3) -> Result<Option<f64>> {
         let faces: Vec<Sub> = self.subs(Dimension::Face).collect();
-        let Some((face, _)) = self.nearest(&faces, at)?.filter(|&(_, gap)| gap < 100.0 * SMALLEST) else {
+        let Some((face, _)) = self
+            .nearest(&faces, at)?
+            .filter(|&(_, gap)| gap < 100.0 * SMALLEST)
+        else {
             return Ok(None);
         };
         let geometry = self.geometry(face)?;

@@ -21,14 +21,16 @@ impl Trait {
     fn all(shape: &Shape) -> Result<Vec<Self>> {
         let (bounds, topology) = (shape.quick_bounds()?, &shape.topology);
         // The others are named for the faces that meet there.
-        let has_own_name = |&sub: &Sub| sub.dimension == Dimension::Face || topology.faces_at(sub).len() < 2;
+        let has_own_name =
+            |&sub: &Sub| sub.dimension == Dimension::Face || topology.faces_at(sub).len() < 2;
         let subs = [Dimension::Face, Dimension::Edge, Dimension::Vertex]
             .into_iter()
             .flat_map(|dimension| shape.subs(dimension));
         let of = |sub| {
             let geometry = shape.geometry(sub)?;
             let center = DVec3::from(geometry.extent.centroid);
-            let share = (center - bounds.min.midpoint(bounds.max)) / bounds.size().max(DVec3::splat(1e-3));
+            let share =
+                (center - bounds.min.midpoint(bounds.max)) / bounds.size().max(DVec3::splat(1e-3));
             Ok(Self {
                 sub,
                 name: geometry.name,
@@ -42,9 +44,17 @@ impl Trait {
     }
 
     fn is_of_a_kind(&self, other: &Self) -> bool {
-        let cosine = if self.direction == DVec3::ZERO { 1.0 } else { self.direction.dot(other.direction) };
+        let cosine = if self.direction == DVec3::ZERO {
+            1.0
+        } else {
+            self.direction.dot(other.direction)
+        };
         (self.sub.dimension, &self.name) == (other.sub.dimension, &other.name)
-            && (if self.name == "plane" { cosine } else { cosine.abs() }) > 0.95
+            && (if self.name == "plane" {
+                cosine
+            } else {
+                cosine.abs()
+            }) > 0.95
     }
 
     fn is_in_place(&self, other: &Self) -> bool {
@@ -64,7 +74,11 @@ fn clearly_nearest<'a>(candidates: impl Iterator<Item = (f64, &'a Trait)>) -> Op
     ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
     ranked
         .first()
-        .filter(|first| ranked.get(1).is_none_or(|second| second.0 > 2.0 * first.0 + 1e-9))
+        .filter(|first| {
+            ranked
+                .get(1)
+                .is_none_or(|second| second.0 > 2.0 * first.0 + 1e-9)
+        })
         .map(|first| first.1)
 }
 
@@ -78,7 +92,8 @@ pub struct Likeness {
 impl Likeness {
     /// Beyond the `given` pairs, it takes those that lie where they did, and then those that are clearly each other's nearest.
     pub fn find(old: &Shape, new: &Shape, given: BTreeMap<Sub, Sub>) -> Result<Self> {
-        let (mut old, mut new, mut pairs, mut moved) = (Trait::all(old)?, Trait::all(new)?, given, 0);
+        let (mut old, mut new, mut pairs, mut moved) =
+            (Trait::all(old)?, Trait::all(new)?, given, 0);
         for is_in_place in [true, false] {
             let taken: std::collections::BTreeSet<Sub> = pairs.values().copied().collect();
             old.retain(|own| !taken.contains(&own.sub));
@@ -88,13 +103,21 @@ impl Likeness {
                 false => a.is_of_a_kind(b).then(|| a.share.distance(b.share)),
             };
             let nearest = |own: &Trait, others: &[Trait]| {
-                clearly_nearest(others.iter().filter_map(|other| Some((gap(own, other)?, other))))
-                    .map(|other| other.sub)
+                clearly_nearest(
+                    others
+                        .iter()
+                        .filter_map(|other| Some((gap(own, other)?, other))),
+                )
+                .map(|other| other.sub)
             };
-            let wishes: BTreeMap<Sub, Sub> =
-                old.iter().filter_map(|own| Some((own.sub, nearest(own, &new)?))).collect();
+            let wishes: BTreeMap<Sub, Sub> = old
+                .iter()
+                .filter_map(|own| Some((own.sub, nearest(own, &new)?)))
+                .collect();
             for own in &new {
-                if let Some(other) = nearest(own, &old).filter(|other| wishes.get(other) == Some(&own.sub)) {
+                if let Some(other) =
+                    nearest(own, &old).filter(|other| wishes.get(other) == Some(&own.sub))
+                {
                     pairs.insert(own.sub, other);
                     moved += usize::from(!is_in_place);
                 }

@@ -20,7 +20,10 @@ impl Shape {
     pub fn curve_at(&self, t: f64) -> Result<CurvePoint> {
         let path = self.only_path()?;
         let (length, distance) = (path.length(), t * path.length());
-        let at = path.ends.partition_point(|&end| end <= distance).min(path.legs.len() - 1);
+        let at = path
+            .ends
+            .partition_point(|&end| end <= distance)
+            .min(path.legs.len() - 1);
         let mut found = self.leg_at(&path.legs[at], distance - path.start_of(at))?;
         found.dt = found.tangent * length;
         found.dtt = found.normal.unwrap_or_default() * found.curvature * length * length;
@@ -32,7 +35,9 @@ impl Shape {
         let [point, first, second] = [0, 3, 6].map(|at| DVec3::from_slice(&sample[at..]));
         let mut found = CurvePoint::default();
         found.point = point;
-        found.tangent = first.try_normalize().ok_or_else(|| error!("the curve has no direction here"))?;
+        found.tangent = first
+            .try_normalize()
+            .ok_or_else(|| error!("the curve has no direction here"))?;
         let bend = second.reject_from_normalized(found.tangent) / first.length_squared();
         if bend.length() > STRAIGHT {
             (found.curvature, found.normal) = (bend.length(), bend.try_normalize());
@@ -41,11 +46,29 @@ impl Shape {
     }
 
     pub fn surface_at(&self, uv: DVec2) -> Result<SurfacePoint> {
-        ensure!(self.counts().faces == 1, "expected one face, not {}", self.counts().faces);
+        ensure!(
+            self.counts().faces == 1,
+            "expected one face, not {}",
+            self.counts().faces
+        );
         let sample = caught(ffi::surface_sample(self.exact()?, uv.x, uv.y))?;
         let mut found = SurfacePoint::default();
-        [found.point, found.du, found.dv, found.duu, found.duv, found.dvv] =
-            [sample.point, sample.du, sample.dv, sample.duu, sample.duv, sample.dvv].map(DVec3::from);
+        [
+            found.point,
+            found.du,
+            found.dv,
+            found.duu,
+            found.duv,
+            found.dvv,
+        ] = [
+            sample.point,
+            sample.du,
+            sample.dv,
+            sample.duu,
+            sample.duv,
+            sample.dvv,
+        ]
+        .map(DVec3::from);
         found.normal = DVec3::from(sample.normal).try_normalize();
         found.curvatures = Some(sample.curvatures).filter(|[least, _]| least.is_finite());
         found.inside = sample.inside;
@@ -54,17 +77,35 @@ impl Shape {
 
     /// The nearest point of the faces or curves, also from inside a solid.
     pub fn closest(&self, to: DVec3) -> Result<Closest> {
-        let gap = caught(ffi::gap(self.exact()?, crate::point(to)?.shape.exact()?, false))?;
+        let gap = caught(ffi::gap(
+            self.exact()?,
+            crate::point(to)?.shape.exact()?,
+            false,
+        ))?;
         let mut found = Closest::default();
         (found.point, found.distance) = (gap.from.into(), gap.distance);
         if self.counts().faces == 1 {
             found.uv = Some(caught(ffi::surface_place(self.exact()?, &gap.from))?.into());
         } else if let Ok(path) = self.only_path() {
-            let edges: Vec<Sub> =
-                path.legs.iter().map(|leg| Sub { dimension: Dimension::Edge, index: leg.edge }).collect();
+            let edges: Vec<Sub> = path
+                .legs
+                .iter()
+                .map(|leg| Sub {
+                    dimension: Dimension::Edge,
+                    index: leg.edge,
+                })
+                .collect();
             let nearest = self.nearest(&edges, found.point)?.map(|(edge, _)| edge);
-            let at = edges.iter().position(|&edge| Some(edge) == nearest).unwrap_or_default();
-            let along = path.start_of(at) + caught(ffi::distance_along(self.exact()?, &path.legs[at], &gap.from))?;
+            let at = edges
+                .iter()
+                .position(|&edge| Some(edge) == nearest)
+                .unwrap_or_default();
+            let along = path.start_of(at)
+                + caught(ffi::distance_along(
+                    self.exact()?,
+                    &path.legs[at],
+                    &gap.from,
+                ))?;
             found.t = Some((along / path.length()).clamp(0.0, 1.0));
         }
         Ok(found)
@@ -88,15 +129,25 @@ impl Shape {
                 let middle = part.surface_at(DVec2::splat(0.5))?;
                 let edges: Vec<Sub> = part.subs(Dimension::Edge).collect();
                 let size = part.quick_bounds()?.size().length();
-                if middle.inside && part.nearest(&edges, middle.point)?.is_none_or(|(_, gap)| gap > size / 100.0) {
+                if middle.inside
+                    && part
+                        .nearest(&edges, middle.point)?
+                        .is_none_or(|(_, gap)| gap > size / 100.0)
+                {
                     return Ok(middle.point);
                 }
                 let mesh = part.tessellate(size / 200.0, 20.0)?;
-                let corners =
-                    |triangle: &[u32; 3]| triangle.map(|at| DVec3::from_slice(&mesh.positions[3 * at as usize..]));
+                let corners = |triangle: &[u32; 3]| {
+                    triangle.map(|at| DVec3::from_slice(&mesh.positions[3 * at as usize..]))
+                };
                 let area = |[a, b, c]: &[DVec3; 3]| (*b - *a).cross(*c - *a).length();
-                let largest =
-                    mesh.triangles.as_chunks().0.iter().map(corners).max_by(|a, b| area(a).total_cmp(&area(b)));
+                let largest = mesh
+                    .triangles
+                    .as_chunks()
+                    .0
+                    .iter()
+                    .map(corners)
+                    .max_by(|a, b| area(a).total_cmp(&area(b)));
                 let largest = largest.ok_or_else(|| error!("the face has no area"))?;
                 Ok(part.closest(largest.iter().sum::<DVec3>() / 3.0)?.point)
             }

@@ -24,7 +24,9 @@ pub struct LooseCurves {
 impl LooseCurves {
     pub fn to_bytes(&self) -> Result<Vec<u8>> {
         let mut bytes = TAG.to_vec();
-        rmp_serde::encode::write_named(&mut bytes, self).map_err(Error::new).map(|()| bytes)
+        rmp_serde::encode::write_named(&mut bytes, self)
+            .map_err(Error::new)
+            .map(|()| bytes)
     }
 
     pub fn build(&self) -> Result<Named> {
@@ -32,9 +34,12 @@ impl LooseCurves {
         for curve in self.curves.iter() {
             curve.check()?;
             let pieces = match curve {
-                Curve::Spline(spline) => {
-                    spline.clone().pieces().into_iter().map(|own| Curve::Spline(own.into())).collect()
-                }
+                Curve::Spline(spline) => spline
+                    .clone()
+                    .pieces()
+                    .into_iter()
+                    .map(|own| Curve::Spline(own.into()))
+                    .collect(),
                 other => vec![other.clone()],
             };
             for piece in pieces {
@@ -46,15 +51,26 @@ impl LooseCurves {
             }
         }
         ensure!(!ends.is_empty(), "a point cannot be a body");
-        Ok(Named::foreign(Shape::new(caught(ffi::make_curves(&numbers, &ends))?)?, self.stamp))
+        Ok(Named::foreign(
+            Shape::new(caught(ffi::make_curves(&numbers, &ends))?)?,
+            self.stamp,
+        ))
     }
 }
 
 fn encode(curve: &Curve, numbers: &mut Vec<f64>) {
     match curve {
-        Curve::Line(ends) => numbers.extend([0.0].into_iter().chain(ends.iter().flat_map(DVec3::to_array))),
+        Curve::Line(ends) => numbers.extend(
+            [0.0]
+                .into_iter()
+                .chain(ends.iter().flat_map(DVec3::to_array)),
+        ),
         Curve::Arc(arc) => {
-            let Arc { center, axes: [a, b], angles } = arc.principal();
+            let Arc {
+                center,
+                axes: [a, b],
+                angles,
+            } = arc.principal();
             let from = angles[0].rem_euclid(360.0);
             numbers.push(1.0);
             numbers.extend([center, a, b].iter().flat_map(DVec3::to_array));
@@ -64,7 +80,11 @@ fn encode(curve: &Curve, numbers: &mut Vec<f64>) {
             numbers.extend([2.0, spline.degree as f64, spline.points.len() as f64]);
             numbers.extend(spline.ends().iter().chain(&spline.knots));
             for (at, point) in spline.points.iter().enumerate() {
-                numbers.extend(point.extend(*spline.weights.get(at).unwrap_or(&1.0)).to_array());
+                numbers.extend(
+                    point
+                        .extend(*spline.weights.get(at).unwrap_or(&1.0))
+                        .to_array(),
+                );
             }
         }
     }
@@ -79,15 +99,33 @@ pub(crate) fn decode(numbers: &[f64]) -> Curves {
             0 => Curve::Line([vector(), vector()]),
             1 => {
                 let (center, axes) = (vector(), [vector(), vector()]);
-                Curve::Arc(Arc { center, axes, angles: [0; 2].map(|_| take(1)[0].to_degrees()) })
+                Curve::Arc(Arc {
+                    center,
+                    axes,
+                    angles: [0; 2].map(|_| take(1)[0].to_degrees()),
+                })
             }
             _ => {
                 let head = take(4);
                 let (degree, count) = (head[0] as usize, head[1] as usize);
                 let (knots, poles) = (take(count + degree + 1).to_vec(), take(4 * count).chunks(4));
-                let (points, mut weights): (_, Vec<f64>) = poles.map(|own| (DVec3::from_slice(own), own[3])).unzip();
-                weights.truncate(if weights.iter().all(|&weight| weight == 1.0) { 0 } else { count });
-                Curve::Spline(Spline { degree, points, knots, weights, range: None }.into())
+                let (points, mut weights): (_, Vec<f64>) =
+                    poles.map(|own| (DVec3::from_slice(own), own[3])).unzip();
+                weights.truncate(if weights.iter().all(|&weight| weight == 1.0) {
+                    0
+                } else {
+                    count
+                });
+                Curve::Spline(
+                    Spline {
+                        degree,
+                        points,
+                        knots,
+                        weights,
+                        range: None,
+                    }
+                    .into(),
+                )
             }
         };
         curves.add(curve, 0);

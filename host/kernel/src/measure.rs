@@ -9,7 +9,10 @@ use crate::shape::caught;
 use crate::{Dimension, Extent, Fault, Geometry, Plain, Shape, ShapeKind, Sub, Tessellation};
 
 fn bounds_from(corners: [f64; 6]) -> Bounds {
-    Bounds { min: DVec3::from_slice(&corners[..3]), max: DVec3::from_slice(&corners[3..]) }
+    Bounds {
+        min: DVec3::from_slice(&corners[..3]),
+        max: DVec3::from_slice(&corners[3..]),
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -37,9 +40,17 @@ impl Shape {
             ShapeKind::Sheet => extent.amount,
             _ => 0.0,
         };
-        let bounds = bounds_from(caught(ffi::tight_bounds(self.exact()?, &DAffine3::IDENTITY.to_cols_array()))?);
-        let properties =
-            Properties { valid: self.is_valid()?, extent, area, bounds, is_closed: self.kind() == ShapeKind::Solid };
+        let bounds = bounds_from(caught(ffi::tight_bounds(
+            self.exact()?,
+            &DAffine3::IDENTITY.to_cols_array(),
+        ))?);
+        let properties = Properties {
+            valid: self.is_valid()?,
+            extent,
+            area,
+            bounds,
+            is_closed: self.kind() == ShapeKind::Solid,
+        };
         Ok(*self.properties.get_or_init(|| properties))
     }
 
@@ -72,8 +83,20 @@ impl Shape {
     pub fn geometry(&self, sub: Sub) -> Result<Geometry> {
         if self.plain().is_some() {
             let Properties { extent, area, .. } = self.properties()?;
-            let extent = Extent { amount: if sub.dimension == Dimension::Face { area } else { 0.0 }, ..extent };
-            return Ok(Geometry { name: self.kind().name().into(), direction: [0.0; 3], radius: 0.0, extent });
+            let extent = Extent {
+                amount: if sub.dimension == Dimension::Face {
+                    area
+                } else {
+                    0.0
+                },
+                ..extent
+            };
+            return Ok(Geometry {
+                name: self.kind().name().into(),
+                direction: [0.0; 3],
+                radius: 0.0,
+                extent,
+            });
         }
         caught(ffi::geometry(self.exact()?, sub))
     }
@@ -89,10 +112,17 @@ impl Shape {
     /// The candidate nearest to a point, and its distance.
     pub fn nearest(&self, candidates: &[Sub], point: DVec3) -> Result<Option<(Sub, f64)>> {
         if let Some(plain) = self.plain() {
-            return Ok(candidates.first().map(|&sub| (sub, plain.rough_distance(point))));
+            return Ok(candidates
+                .first()
+                .map(|&sub| (sub, plain.rough_distance(point))));
         }
         let mut distance = 0.0;
-        let position = caught(ffi::nearest(self.exact()?, candidates, &point.into(), &mut distance))?;
+        let position = caught(ffi::nearest(
+            self.exact()?,
+            candidates,
+            &point.into(),
+            &mut distance,
+        ))?;
         Ok(candidates.get(position).map(|&sub| (sub, distance)))
     }
 
@@ -107,15 +137,25 @@ impl Shape {
             amount += extent.amount;
             moment += DVec3::from(extent.centroid) * extent.amount;
         }
-        Ok(Extent { amount, centroid: (moment / amount).into() })
+        Ok(Extent {
+            amount,
+            centroid: (moment / amount).into(),
+        })
     }
 
     /// A point on a face's plane and its outward normal, or a point on its axis and that axis.
     pub fn axis_of(&self, face: Sub) -> Result<[DVec3; 2]> {
         let local = |point: DVec3| self.local_position(face, point.into()).map(DVec3::from);
         let origin = local(DVec3::ZERO)?;
-        let turn = DMat3::from_cols(local(DVec3::X)? - origin, local(DVec3::Y)? - origin, local(DVec3::Z)? - origin);
-        Ok([turn.transpose() * -origin, self.geometry(face)?.direction.into()])
+        let turn = DMat3::from_cols(
+            local(DVec3::X)? - origin,
+            local(DVec3::Y)? - origin,
+            local(DVec3::Z)? - origin,
+        );
+        Ok([
+            turn.transpose() * -origin,
+            self.geometry(face)?.direction.into(),
+        ])
     }
 
     pub(crate) fn local_position(&self, face: Sub, point: [f64; 3]) -> Result<[f64; 3]> {
@@ -127,7 +167,12 @@ impl Shape {
         if let Some(plain) = self.plain() {
             return Ok(plain.tessellation());
         }
-        caught(ffi::tessellate(self.exact()?, deflection, angle.to_radians(), false))
+        caught(ffi::tessellate(
+            self.exact()?,
+            deflection,
+            angle.to_radians(),
+            false,
+        ))
     }
 
     /// Triangles that have been measured against the faces, and how far they stray. That may be beyond the tolerance.
@@ -136,13 +181,23 @@ impl Shape {
             return Ok((plain.tessellation(), 0.0));
         }
         let mut reached = 0.0;
-        caught(ffi::tessellate_within(self.exact()?, tolerance, angle.to_radians(), &mut reached))
-            .map(|mesh| (mesh, reached))
+        caught(ffi::tessellate_within(
+            self.exact()?,
+            tolerance,
+            angle.to_radians(),
+            &mut reached,
+        ))
+        .map(|mesh| (mesh, reached))
     }
 
     /// Unmeasured ones, with the curvatures at each point.
     pub fn tessellate_with_curvatures(&self, deflection: f64, angle: f64) -> Result<Tessellation> {
-        caught(ffi::tessellate(self.exact()?, deflection, angle.to_radians(), true))
+        caught(ffi::tessellate(
+            self.exact()?,
+            deflection,
+            angle.to_radians(),
+            true,
+        ))
     }
 
     /// Of its solids, about their centroid, at a density of 1.
@@ -157,8 +212,12 @@ impl Shape {
     pub fn faults(&self) -> Result<Vec<Fault>> {
         if self.plain().is_some() {
             let Properties { valid, extent, .. } = self.properties()?;
-            let what = "more than two of its triangles share a side, or they face opposite ways".into();
-            return Ok(Vec::from_iter((!valid).then_some(Fault { what, at: extent.centroid })));
+            let what =
+                "more than two of its triangles share a side, or they face opposite ways".into();
+            return Ok(Vec::from_iter((!valid).then_some(Fault {
+                what,
+                at: extent.centroid,
+            })));
         }
         caught(ffi::faults(self.exact()?))
     }
@@ -174,11 +233,18 @@ impl Shape {
 
     pub(crate) fn face_near(&self, point: DVec3) -> Result<Sub> {
         let faces: Vec<Sub> = self.subs(Dimension::Face).collect();
-        self.nearest(&faces, point)?.map(|(face, _)| face).ok_or_else(|| error!("expected faces, not a curve"))
+        self.nearest(&faces, point)?
+            .map(|(face, _)| face)
+            .ok_or_else(|| error!("expected faces, not a curve"))
     }
 
     /// More than the distance between any two points of this and another.
     pub(crate) fn reach_with(&self, other: &Self) -> Result<f64> {
-        Ok(self.quick_bounds()?.union(other.quick_bounds()?).size().length() + 1.0)
+        Ok(self
+            .quick_bounds()?
+            .union(other.quick_bounds()?)
+            .size()
+            .length()
+            + 1.0)
     }
 }

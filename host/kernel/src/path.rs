@@ -29,22 +29,39 @@ impl Path {
 }
 
 fn turned(leg: Leg) -> Leg {
-    Leg { reversed: !leg.reversed, from: leg.to, to: leg.from, ..leg }
+    Leg {
+        reversed: !leg.reversed,
+        from: leg.to,
+        to: leg.from,
+        ..leg
+    }
 }
 
 /// A path goes on through a vertex where just two edges meet, in the direction of the first of its edges.
 fn chained(legs: &[Leg]) -> Vec<Path> {
     let mut meeting: BTreeMap<u32, Vec<usize>> = BTreeMap::new();
     for (at, leg) in legs.iter().enumerate() {
-        [leg.from, leg.to].into_iter().for_each(|vertex| meeting.entry(vertex).or_default().push(at));
+        [leg.from, leg.to]
+            .into_iter()
+            .for_each(|vertex| meeting.entry(vertex).or_default().push(at));
     }
     let mut unused: Vec<Option<Leg>> = legs.iter().copied().map(Some).collect();
     let mut paths = Vec::new();
     for at in 0..legs.len() {
-        let Some(first) = unused[at].take() else { continue };
+        let Some(first) = unused[at].take() else {
+            continue;
+        };
         let mut leaving = |vertex: u32| {
-            let next = meeting.get(&vertex).filter(|met| met.len() == 2)?.iter().find_map(|&at| unused[at].take())?;
-            Some(if next.from == vertex { next } else { turned(next) })
+            let next = meeting
+                .get(&vertex)
+                .filter(|met| met.len() == 2)?
+                .iter()
+                .find_map(|&at| unused[at].take())?;
+            Some(if next.from == vertex {
+                next
+            } else {
+                turned(next)
+            })
         };
         let mut chain = VecDeque::from([first]);
         while let Some(next) = leaving(chain[chain.len() - 1].to) {
@@ -57,7 +74,10 @@ fn chained(legs: &[Leg]) -> Vec<Path> {
             *sum += leg.length;
             Some(*sum)
         });
-        paths.push(Path { ends: ends.collect(), legs: chain.into() });
+        paths.push(Path {
+            ends: ends.collect(),
+            legs: chain.into(),
+        });
     }
     paths
 }
@@ -75,7 +95,10 @@ impl Shape {
         match (self.counts().faces, self.paths()?) {
             (0, [only]) => Ok(only),
             (0, []) => bail!("expected a curve, not a point"),
-            (0, several) => bail!("expected one curve, not {} that branch or do not meet", several.len()),
+            (0, several) => bail!(
+                "expected one curve, not {} that branch or do not meet",
+                several.len()
+            ),
             _ => bail!("expected a curve, not faces"),
         }
     }

@@ -19,7 +19,10 @@ fn nearest_first(mut points: Vec<DVec3>, to: DVec3) -> Vec<DVec3> {
     points.sort_by(|a, b| a.distance(to).total_cmp(&b.distance(to)));
     let mut distinct: Vec<DVec3> = Vec::new();
     for point in points {
-        if distinct.iter().all(|other| other.distance(point) > SMALLEST) {
+        if distinct
+            .iter()
+            .all(|other| other.distance(point) > SMALLEST)
+        {
             distinct.push(point);
         }
     }
@@ -29,13 +32,22 @@ fn nearest_first(mut points: Vec<DVec3>, to: DVec3) -> Vec<DVec3> {
 /// Where perpendiculars from a point meet a shape, the nearest first.
 fn feet(onto: &Shape, point: DVec3) -> Result<Vec<DVec3>> {
     let flat = caught(ffi::feet(onto.exact()?, &point.into()))?;
-    Ok(nearest_first(flat.as_chunks().0.iter().map(|&foot| foot.into()).collect(), point))
+    Ok(nearest_first(
+        flat.as_chunks().0.iter().map(|&foot| foot.into()).collect(),
+        point,
+    ))
 }
 
 /// The runs of points in which an edge lands on the nearest of some faces. One ends at a gap, a jump or a cusp.
 fn trace(curve: &Shape, leg: &Leg, onto: &Shape) -> Result<Vec<Vec<DVec3>>> {
-    let foot =
-        |along: f64| Ok::<_, keryx_sdk::Error>((along, feet(onto, curve.leg_at(leg, along)?.point)?.first().copied()));
+    let foot = |along: f64| {
+        Ok::<_, keryx_sdk::Error>((
+            along,
+            feet(onto, curve.leg_at(leg, along)?.point)?
+                .first()
+                .copied(),
+        ))
+    };
     let mut ahead: Vec<_> = (0..=FIRST_STEPS)
         .rev()
         .map(|step| foot(leg.length * f64::from(step) / f64::from(FIRST_STEPS)))
@@ -43,7 +55,10 @@ fn trace(curve: &Shape, leg: &Leg, onto: &Shape) -> Result<Vec<Vec<DVec3>>> {
     let mut runs = vec![Vec::<DVec3>::new()];
     while let Some((along, here)) = ahead.pop() {
         let mut is_broken = here.is_none();
-        if let Some(&(next, there)) = ahead.last().filter(|(_, there)| here.is_some() || there.is_some()) {
+        if let Some(&(next, there)) = ahead
+            .last()
+            .filter(|(_, there)| here.is_some() || there.is_some())
+        {
             let middle = foot(along.midpoint(next))?;
             let follows = |((a, b), m): ((DVec3, DVec3), DVec3)| {
                 m.distance(a.midpoint(b)) < CHORD_ERROR && (m - a).dot(b - m) >= 0.0
@@ -57,11 +72,16 @@ fn trace(curve: &Shape, leg: &Leg, onto: &Shape) -> Result<Vec<Vec<DVec3>>> {
         }
         if let Some((point, run)) = here.zip(runs.last_mut()) {
             match run[..] {
-                [.., before, last] if last.distance(point) > SMALLEST && (last - before).dot(point - last) < 0.0 => {
+                [.., before, last]
+                    if last.distance(point) > SMALLEST
+                        && (last - before).dot(point - last) < 0.0 =>
+                {
                     runs.push(vec![last, point])
                 }
                 // The steps toward a gap grow ever shorter, and only the last of them counts.
-                [.., before, last] if before.distance(last) < CHORD_ERROR => drop(run.splice(run.len() - 1.., [point])),
+                [.., before, last] if before.distance(last) < CHORD_ERROR => {
+                    drop(run.splice(run.len() - 1.., [point]))
+                }
                 [last] | [.., _, last] if last.distance(point) <= SMALLEST => {}
                 _ => run.push(point),
             }
@@ -80,17 +100,35 @@ impl Named {
             counts.faces == 0 && (counts.edges > 0 || counts.vertices == 1),
             "only a point or curves can be projected"
         );
-        let start = self.shape.spot_on(Sub { dimension: Dimension::Vertex, index: 0 })?;
+        let start = self.shape.spot_on(Sub {
+            dimension: Dimension::Vertex,
+            index: 0,
+        })?;
         let only_face = (onto.shape.counts().faces == 1)
-            .then(|| onto.shape.geometry(Sub { dimension: Dimension::Face, index: 0 }))
+            .then(|| {
+                onto.shape.geometry(Sub {
+                    dimension: Dimension::Face,
+                    index: 0,
+                })
+            })
             .transpose()?;
-        let square_to_it = only_face.filter(|face| face.name == "plane").map(|plane| plane.direction.into());
+        let square_to_it = only_face
+            .filter(|face| face.name == "plane")
+            .map(|plane| plane.direction.into());
         let landed = match along.or(square_to_it) {
-            Some(direction) => self.curtain(onto, direction, stamp)?.intersect(onto, stamp)?,
-            None if counts.edges == 0 => Meeting { points: feet(&onto.shape, start)?, curves: Vec::new() },
+            Some(direction) => self
+                .curtain(onto, direction, stamp)?
+                .intersect(onto, stamp)?,
+            None if counts.edges == 0 => Meeting {
+                points: feet(&onto.shape, start)?,
+                curves: Vec::new(),
+            },
             None => self.traced_on(onto, stamp)?,
         };
-        let gaps = landed.curves.into_iter().map(|curve| Ok((curve.shape.distance(&self.shape)?.distance, curve)));
+        let gaps = landed
+            .curves
+            .into_iter()
+            .map(|curve| Ok((curve.shape.distance(&self.shape)?.distance, curve)));
         let mut gaps = gaps.collect::<Result<Vec<_>>>()?;
         gaps.sort_by(|a, b| a.0.total_cmp(&b.0));
         Ok(Meeting {
@@ -102,17 +140,28 @@ impl Named {
     /// A curve of one edge that is named for one of this shape's.
     fn in_place_of(&self, edge: Sub, mut made: Made, stamp: Stamp) -> Rc<Self> {
         made.roles.clear();
-        made.descents = vec![Descent { input: 0, from: edge, to: Sub { index: 0, ..edge }, generated: true }];
+        made.descents = vec![Descent {
+            input: 0,
+            from: edge,
+            to: Sub { index: 0, ..edge },
+            generated: true,
+        }];
         Self::new(made, &[self], stamp).into()
     }
 
     fn traced_on(&self, onto: &Self, stamp: Stamp) -> Result<Meeting> {
-        ensure!(onto.shape.counts().faces > 0, "onto: expected faces, not a curve");
+        ensure!(
+            onto.shape.counts().faces > 0,
+            "onto: expected faces, not a curve"
+        );
         let mut pieces = Vec::new();
         for leg in self.shape.paths()?.iter().flat_map(|path| &path.legs) {
             for run in trace(&self.shape, leg, &onto.shape)? {
                 pieces.push(self.in_place_of(
-                    Sub { dimension: Dimension::Edge, index: leg.edge },
+                    Sub {
+                        dimension: Dimension::Edge,
+                        index: leg.edge,
+                    },
                     crate::spline(&run, false)?,
                     stamp,
                 ));
@@ -122,7 +171,12 @@ impl Named {
             return Ok(Meeting::default());
         }
         let loose = Self::together(&pieces, stamp)?;
-        Self::new(Made::new(ffi::weld(loose.shape.exact()?, 10.0 * SMALLEST))?, &[&loose], stamp).split(stamp)
+        Self::new(
+            Made::new(ffi::weld(loose.shape.exact()?, 10.0 * SMALLEST))?,
+            &[&loose],
+            stamp,
+        )
+        .split(stamp)
     }
 
     /// What this sweeps on its way right through `onto`. A curve that is seen edge on sweeps what a line across it
@@ -137,23 +191,39 @@ impl Named {
                 None if direction.cross(points[15] - points[0]).length() < SMALLEST => {}
                 Some(normal)
                     if normal.dot(direction).abs() < 1e-9
-                        && points.iter().all(|point| (point - points[0]).dot(normal).abs() < SMALLEST) =>
+                        && points
+                            .iter()
+                            .all(|point| (point - points[0]).dot(normal).abs() < SMALLEST) =>
                 {
                     let axes = DMat3::from_cols(normal.cross(direction), normal, direction);
                     let bounds = curve.placed_bounds(DAffine3::from_mat3(axes.transpose()))?;
                     let ends = [bounds.min, bounds.min.with_x(bounds.max.x)].map(|end| axes * end);
-                    sweeping.push(self.in_place_of(edge, crate::polyline(&ends, &[1, 2], false)?, stamp));
+                    sweeping.push(self.in_place_of(
+                        edge,
+                        crate::polyline(&ends, &[1, 2], false)?,
+                        stamp,
+                    ));
                 }
                 _ => kept.push(edge),
             }
         }
         if kept.is_empty() && sweeping.is_empty() {
-            kept.push(Sub { dimension: Dimension::Vertex, index: 0 });
+            kept.push(Sub {
+                dimension: Dimension::Vertex,
+                index: 0,
+            });
         }
-        sweeping.extend((!kept.is_empty()).then(|| self.subset(&kept, stamp).map(Rc::new)).transpose()?);
+        sweeping.extend(
+            (!kept.is_empty())
+                .then(|| self.subset(&kept, stamp).map(Rc::new))
+                .transpose()?,
+        );
         let source = Self::together(&sweeping, stamp)?;
-        let swept =
-            ffi::curtain(source.shape.exact()?, &(-reach * direction).into(), &(2.0 * reach * direction).into());
+        let swept = ffi::curtain(
+            source.shape.exact()?,
+            &(-reach * direction).into(),
+            &(2.0 * reach * direction).into(),
+        );
         Ok(Self::new(Made::new(swept)?, &[&source], stamp))
     }
 }

@@ -33,11 +33,21 @@ impl Named {
         let origins = self.origins(sub).to_vec();
         let namesakes = self.runs(sub.dimension, &origins);
         if namesakes.len() < 2 {
-            return Ok(Reference { origins, piece: None });
+            return Ok(Reference {
+                origins,
+                piece: None,
+            });
         }
-        let (picked, others): (Vec<&Run>, Vec<&Run>) = namesakes.iter().partition(|run| run.contains(&sub));
-        let around: BTreeSet<Origin> = picked.into_iter().flat_map(|run| self.names_around(run)).collect();
-        let around_others: Vec<BTreeSet<Origin>> = others.into_iter().map(|run| self.names_around(run)).collect();
+        let (picked, others): (Vec<&Run>, Vec<&Run>) =
+            namesakes.iter().partition(|run| run.contains(&sub));
+        let around: BTreeSet<Origin> = picked
+            .into_iter()
+            .flat_map(|run| self.names_around(run))
+            .collect();
+        let around_others: Vec<BTreeSet<Origin>> = others
+            .into_iter()
+            .map(|run| self.names_around(run))
+            .collect();
         let near_any: BTreeSet<Origin> = around_others.iter().flatten().copied().collect();
         let mut piece = Piece {
             any_of: around.difference(&near_any).copied().collect(),
@@ -55,12 +65,17 @@ impl Named {
                 piece.place = Some(self.place_among(sub, &twins)?);
             }
         }
-        Ok(Reference { origins, piece: Some(piece) })
+        Ok(Reference {
+            origins,
+            piece: Some(piece),
+        })
     }
 
     /// What the reference means in this shape; nothing if it is lost.
     pub fn resolve(&self, dimension: Dimension, reference: &Reference) -> Result<Vec<Sub>> {
-        let Some(piece) = &reference.piece else { return Ok(self.bearers(dimension, &reference.origins)) };
+        let Some(piece) = &reference.piece else {
+            return Ok(self.bearers(dimension, &reference.origins));
+        };
         let matching = self.matching(self.runs(dimension, &reference.origins), piece);
         let found = match (&piece.twin, &piece.place) {
             (Some(twin), _) => self.find_twin(twin, &matching)?,
@@ -76,7 +91,13 @@ impl Named {
         while let Some(first) = left.pop_first() {
             let (mut run, mut followed) = (vec![first], 0);
             while let Some(&sub) = run.get(followed).filter(|_| !left.is_empty()) {
-                run.extend(self.shape.topology.continuations(sub).into_iter().filter(|next| left.remove(next)));
+                run.extend(
+                    self.shape
+                        .topology
+                        .continuations(sub)
+                        .into_iter()
+                        .filter(|next| left.remove(next)),
+                );
                 followed += 1;
             }
             runs.push(run);
@@ -85,7 +106,9 @@ impl Named {
     }
 
     fn names_around(&self, run: &Run) -> BTreeSet<Origin> {
-        let faces = run.iter().flat_map(|&sub| self.shape.topology.surroundings(sub));
+        let faces = run
+            .iter()
+            .flat_map(|&sub| self.shape.topology.surroundings(sub));
         faces.flat_map(|face| self.origins(face)).copied().collect()
     }
 

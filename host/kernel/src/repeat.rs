@@ -33,89 +33,161 @@ pub(crate) type Notes = BTreeMap<Origin, Note>;
 
 impl Named {
     /// For a copy, by the names that its faces get from the stamp.
-    fn moved_notes(&self, transform: DAffine3, copy: Option<Stamp>) -> impl Iterator<Item = (Origin, Note)> {
+    fn moved_notes(
+        &self,
+        transform: DAffine3,
+        copy: Option<Stamp>,
+    ) -> impl Iterator<Item = (Origin, Note)> {
         self.notes.iter().map(move |(&origin, note)| {
             let moved = match note {
                 Note::Hole(hole) => Note::Hole(hole.moved(transform).into()),
-                Note::OfHole(bore, role) => {
-                    Note::OfHole(copy.map_or(*bore, |stamp| stamp.derive("from", &[*bore])), role.clone())
-                }
+                Note::OfHole(bore, role) => Note::OfHole(
+                    copy.map_or(*bore, |stamp| stamp.derive("from", &[*bore])),
+                    role.clone(),
+                ),
                 other => other.clone(),
             };
-            (copy.map_or(origin, |stamp| stamp.derive("from", &[origin])), moved)
+            (
+                copy.map_or(origin, |stamp| stamp.derive("from", &[origin])),
+                moved,
+            )
         })
     }
 
     /// The faces of a `copy` get new names, so that it can join the original.
     pub fn moved(&self, transform: DAffine3, copy: bool, stamp: Stamp) -> Result<Self> {
         let made = self.shape.transform(transform)?;
-        let mut moved = if copy { self.copy(made, stamp) } else { Self::new(made, &[self], stamp) };
+        let mut moved = if copy {
+            self.copy(made, stamp)
+        } else {
+            Self::new(made, &[self], stamp)
+        };
         moved.notes = self.moved_notes(transform, copy.then_some(stamp)).collect();
-        moved.normal = self.normal.map(|own| transform.transform_vector3(own).normalize());
+        moved.normal = self
+            .normal
+            .map(|own| transform.transform_vector3(own).normalize());
         Ok(moved)
     }
 
     /// Copies as one shape, each named for the word that comes with its place.
     pub fn repeated(&self, places: &[(String, DAffine3)], stamp: Stamp) -> Result<Self> {
         let size = self.shape.counts().faces.max(1) as usize;
-        ensure!(size * places.len() <= MAX_FACES, "a pattern is limited to {MAX_FACES} faces");
+        ensure!(
+            size * places.len() <= MAX_FACES,
+            "a pattern is limited to {MAX_FACES} faces"
+        );
         for (_, transform) in places {
-            let keeps_size =
-                (transform.matrix3.transpose() * transform.matrix3).abs_diff_eq(glam::DMat3::IDENTITY, 1e-9);
+            let keeps_size = (transform.matrix3.transpose() * transform.matrix3)
+                .abs_diff_eq(glam::DMat3::IDENTITY, 1e-9);
             ensure!(keeps_size, "a copy can only be moved, turned and mirrored");
             place(transform.translation)?;
         }
-        let numbers: Vec<f64> = places.iter().flat_map(|(_, transform)| transform.to_cols_array()).collect();
+        let numbers: Vec<f64> = places
+            .iter()
+            .flat_map(|(_, transform)| transform.to_cols_array())
+            .collect();
         let stamps: Vec<Stamp> = places.iter().map(|(key, _)| stamp.then(key)).collect();
-        let mut all = self.copies(Shape::new(caught(ffi::copies(self.shape.exact()?, &numbers))?)?, &stamps, stamp);
+        let mut all = self.copies(
+            Shape::new(caught(ffi::copies(self.shape.exact()?, &numbers))?)?,
+            &stamps,
+            stamp,
+        );
         all.notes = places
             .iter()
             .zip(stamps)
             .flat_map(|((_, transform), own)| self.moved_notes(*transform, Some(own)))
             .collect();
-        let stays = |own: &DVec3| places.iter().all(|(_, place)| place.transform_vector3(*own).abs_diff_eq(*own, 1e-9));
+        let stays = |own: &DVec3| {
+            places
+                .iter()
+                .all(|(_, place)| place.transform_vector3(*own).abs_diff_eq(*own, 1e-9))
+        };
         all.normal = self.normal.filter(stays);
         Ok(all)
     }
 
     /// A longer tool, if this one is to go through all and would not at one of the places.
-    pub fn lengthened(&self, body: &Self, places: &[(String, DAffine3)], stamp: Stamp) -> Result<Option<Self>> {
-        let endless = self.notes.iter().filter(|(_, note)| matches!(note, Note::Endless)).map(|(&origin, _)| origin);
-        let (ends, bounds, mut lacking) =
-            (self.bearers(Dimension::Face, &endless.collect::<Vec<_>>()), body.shape.quick_bounds()?, 0.0_f64);
+    pub fn lengthened(
+        &self,
+        body: &Self,
+        places: &[(String, DAffine3)],
+        stamp: Stamp,
+    ) -> Result<Option<Self>> {
+        let endless = self
+            .notes
+            .iter()
+            .filter(|(_, note)| matches!(note, Note::Endless))
+            .map(|(&origin, _)| origin);
+        let (ends, bounds, mut lacking) = (
+            self.bearers(Dimension::Face, &endless.collect::<Vec<_>>()),
+            body.shape.quick_bounds()?,
+            0.0_f64,
+        );
         for &end in &ends {
             let face = self.shape.geometry(end)?;
-            let (point, normal) = (DVec3::from(face.extent.centroid), DVec3::from(face.direction));
-            let left = places
-                .iter()
-                .map(|(_, place)| bounds.reach(place.transform_point3(point), place.transform_vector3(normal)).ahead);
+            let (point, normal) = (
+                DVec3::from(face.extent.centroid),
+                DVec3::from(face.direction),
+            );
+            let left = places.iter().map(|(_, place)| {
+                bounds
+                    .reach(
+                        place.transform_point3(point),
+                        place.transform_vector3(normal),
+                    )
+                    .ahead
+            });
             lacking = left.fold(lacking, f64::max);
         }
-        (lacking > 0.0).then(|| self.pushed(&ends, lacking + CLEARANCE, stamp)).transpose()
+        (lacking > 0.0)
+            .then(|| self.pushed(&ends, lacking + CLEARANCE, stamp))
+            .transpose()
     }
 
     /// A copy of a tool that has been found as the difference from a body, with the faces that it has from that noted.
     pub fn fitted_to(&self, body: &Self, stamp: Stamp) -> Result<Self> {
         let mut copy = self.moved(DAffine3::IDENTITY, true, stamp)?;
         for face in self.heirs(body, body.shape.subs(Dimension::Face)) {
-            copy.notes.extend(copy.origins(face).to_vec().into_iter().map(|origin| (origin, Note::Fitted)));
+            copy.notes.extend(
+                copy.origins(face)
+                    .to_vec()
+                    .into_iter()
+                    .map(|origin| (origin, Note::Fitted)),
+            );
         }
         Ok(copy)
     }
 
     /// A point where this body shows a face of a tool that should have been hidden.
     pub fn misfit(&self, tool: &Self) -> Result<Option<DVec3>> {
-        let fitted: Vec<Origin> =
-            tool.notes.iter().filter(|(_, note)| matches!(note, Note::Fitted)).map(|(&origin, _)| origin).collect();
-        self.bearers(Dimension::Face, &fitted).first().map(|&face| self.shape.spot_on(face)).transpose()
+        let fitted: Vec<Origin> = tool
+            .notes
+            .iter()
+            .filter(|(_, note)| matches!(note, Note::Fitted))
+            .map(|(&origin, _)| origin)
+            .collect();
+        self.bearers(Dimension::Face, &fitted)
+            .first()
+            .map(|&face| self.shape.spot_on(face))
+            .transpose()
     }
 
     /// Whether the faces that a tool has left on this body are no longer where the tool was.
     pub fn has_left(&self, tool: &Self, before: &Self) -> Result<bool> {
-        let own = tool.shape.subs(Dimension::Face).filter(|&face| before.heirs(tool, [face]).is_empty());
-        let (heirs, faces): (_, Vec<_>) = (self.heirs(tool, own), tool.shape.subs(Dimension::Face).collect());
+        let own = tool
+            .shape
+            .subs(Dimension::Face)
+            .filter(|&face| before.heirs(tool, [face]).is_empty());
+        let (heirs, faces): (_, Vec<_>) = (
+            self.heirs(tool, own),
+            tool.shape.subs(Dimension::Face).collect(),
+        );
         for &face in &heirs {
-            if tool.shape.nearest(&faces, self.shape.spot_on(face)?)?.is_some_and(|(_, gap)| gap < 1e-3) {
+            if tool
+                .shape
+                .nearest(&faces, self.shape.spot_on(face)?)?
+                .is_some_and(|(_, gap)| gap < 1e-3)
+            {
                 return Ok(false);
             }
         }
@@ -124,8 +196,20 @@ impl Named {
 
     /// How many of the copies that [`Self::repeated`] made of a tool have left no face on this body.
     pub fn missed_by(&self, tool: &Self, places: &[(String, DAffine3)], stamp: Stamp) -> usize {
-        let own: Vec<Origin> = tool.shape.subs(Dimension::Face).flat_map(|face| tool.origins(face)).copied().collect();
-        let names = |key: &str| own.iter().map(|&origin| stamp.then(key).derive("from", &[origin])).collect::<Vec<_>>();
-        places.iter().filter(|(key, _)| self.bearers(Dimension::Face, &names(key)).is_empty()).count()
+        let own: Vec<Origin> = tool
+            .shape
+            .subs(Dimension::Face)
+            .flat_map(|face| tool.origins(face))
+            .copied()
+            .collect();
+        let names = |key: &str| {
+            own.iter()
+                .map(|&origin| stamp.then(key).derive("from", &[origin]))
+                .collect::<Vec<_>>()
+        };
+        places
+            .iter()
+            .filter(|(key, _)| self.bearers(Dimension::Face, &names(key)).is_empty())
+            .count()
     }
 }

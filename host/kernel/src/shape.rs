@@ -65,8 +65,16 @@ pub struct Made {
 
 impl Made {
     pub(crate) fn new(outcome: Result<ffi::Outcome, cxx::Exception>) -> Result<Self> {
-        let ffi::Outcome { shape, descents, roles } = caught(outcome)?;
-        Ok(Self { shape: Shape::new(shape)?, descents, roles })
+        let ffi::Outcome {
+            shape,
+            descents,
+            roles,
+        } = caught(outcome)?;
+        Ok(Self {
+            shape: Shape::new(shape)?,
+            descents,
+            roles,
+        })
     }
 }
 
@@ -100,7 +108,11 @@ impl Shape {
     }
 
     pub fn from_plain(plain: Plain) -> Self {
-        let counts = Counts { faces: 1, edges: 1, ..Counts::default() };
+        let counts = Counts {
+            faces: 1,
+            edges: 1,
+            ..Counts::default()
+        };
         Self::of(Substance::Plain(plain), Topology::new(counts, &[]), counts)
     }
 
@@ -129,7 +141,9 @@ impl Shape {
     }
 
     pub fn to_brep_text(&self) -> Result<Vec<u8>> {
-        Ok(caught(ffi::write_shape_text(self.exact()?))?.as_bytes().to_vec())
+        Ok(caught(ffi::write_shape_text(self.exact()?))?
+            .as_bytes()
+            .to_vec())
     }
 
     /// Seams and poles are counted here, and left out by [`Self::subs`].
@@ -148,7 +162,9 @@ impl Shape {
 
     /// The faces, edges or vertices that a user can see.
     pub fn subs(&self, dimension: Dimension) -> impl Iterator<Item = Sub> {
-        self.topology.all(dimension).filter(|&sub| self.is_visible(sub))
+        self.topology
+            .all(dimension)
+            .filter(|&sub| self.is_visible(sub))
     }
 
     /// False for a seam or a pole, and for what the shape does not have.
@@ -162,7 +178,12 @@ impl Shape {
     }
 
     pub(crate) fn check_kind(&self, role: &str, kind: ShapeKind) -> Result<()> {
-        ensure!(self.kind() == kind, "{role}: expected a {}, not a {}", kind.name(), self.kind().name());
+        ensure!(
+            self.kind() == kind,
+            "{role}: expected a {}, not a {}",
+            kind.name(),
+            self.kind().name()
+        );
         Ok(())
     }
 
@@ -170,8 +191,10 @@ impl Shape {
     pub(crate) fn check_manifold(&self) -> Result<()> {
         self.exact()?;
         let has_faces = self.counts.faces > 0;
-        let is_plain =
-            |edge| (usize::from(has_faces) * (self.kind() as usize - 1)..=2).contains(&self.topology.above(edge).len());
+        let is_plain = |edge| {
+            (usize::from(has_faces) * (self.kind() as usize - 1)..=2)
+                .contains(&self.topology.above(edge).len())
+        };
         ensure!(
             self.subs(Dimension::Edge).all(is_plain),
             "this cannot be done to a body of several cells or kinds; do it before they are joined"
@@ -198,7 +221,11 @@ impl Shape {
 
     /// Shells of its faces, and solids only of those that close.
     pub fn reassembled(&self) -> Result<Made> {
-        Made::new(ffi::assemble(self.exact()?, &Vec::from_iter(0..self.counts.faces), false))
+        Made::new(ffi::assemble(
+            self.exact()?,
+            &Vec::from_iter(0..self.counts.faces),
+            false,
+        ))
     }
 
     /// As one shape, with their faces in order.
@@ -208,14 +235,20 @@ impl Shape {
         }
         ensure!(!shapes.is_empty(), "the list is empty");
         let (left, right) = shapes.split_at(shapes.len() / 2);
-        Ok(Made::new(ffi::together(Self::side_by_side(left)?.exact()?, Self::side_by_side(right)?.exact()?))?.shape)
+        Ok(Made::new(ffi::together(
+            Self::side_by_side(left)?.exact()?,
+            Self::side_by_side(right)?.exact()?,
+        ))?
+        .shape)
     }
 
     /// A vertex, or failing that the middle of its box.
     pub fn some_point(&self) -> Result<glam::DVec3> {
         match self.subs(Dimension::Vertex).next() {
             Some(vertex) => Ok(self.geometry(vertex)?.extent.centroid.into()),
-            None => self.quick_bounds().map(|bounds| bounds.min.midpoint(bounds.max)),
+            None => self
+                .quick_bounds()
+                .map(|bounds| bounds.min.midpoint(bounds.max)),
         }
     }
 }

@@ -45,38 +45,78 @@ fn all(shapes: Vec<Named>, stamp: Stamp) -> Result<Named> {
 impl Named {
     /// The normal of the plane that any curves were drawn on or lie in.
     pub fn curve_normal(&self) -> Result<DVec3> {
-        Ok(self.normal.or(spanned(&samples(&self.shape, 16)?)).unwrap_or(DVec3::Z))
+        Ok(self
+            .normal
+            .or(spanned(&samples(&self.shape, 16)?))
+            .unwrap_or(DVec3::Z))
     }
 
     /// Against a profile's normal, unless none of the body is on that side.
     pub fn way_into(&self, body: &Self) -> Result<DVec3> {
-        let (normal, start) =
-            (self.profile_normal()?, self.shape.spot_on(Sub { dimension: Dimension::Vertex, index: 0 })?);
-        let upright =
-            DAffine3::from_quat(glam::DQuat::from_rotation_arc(normal, DVec3::Z)) * DAffine3::from_translation(-start);
-        Ok(if body.shape.placed_bounds(upright)?.min.z < -100.0 * SMALLEST { -normal } else { normal })
+        let (normal, start) = (
+            self.profile_normal()?,
+            self.shape.spot_on(Sub {
+                dimension: Dimension::Vertex,
+                index: 0,
+            })?,
+        );
+        let upright = DAffine3::from_quat(glam::DQuat::from_rotation_arc(normal, DVec3::Z))
+            * DAffine3::from_translation(-start);
+        Ok(
+            if body.shape.placed_bounds(upright)?.min.z < -100.0 * SMALLEST {
+                -normal
+            } else {
+                normal
+            },
+        )
     }
 
     pub fn extruded(&self, extrusion: Extrusion, stamp: Stamp) -> Result<Self> {
-        let Extrusion { direction, end, taper, sheet } = extrusion;
-        ensure!(taper.abs() < 89.0, "taper must be between -89 and 89 degrees, not {taper}");
+        let Extrusion {
+            direction,
+            end,
+            taper,
+            sheet,
+        } = extrusion;
+        ensure!(
+            taper.abs() < 89.0,
+            "taper must be between -89 and 89 degrees, not {taper}"
+        );
         let given = direction.is_some();
-        let direction =
-            direction.map_or_else(|| if sheet { self.curve_normal() } else { self.profile_normal() }, Ok)?;
+        let direction = direction.map_or_else(
+            || {
+                if sheet {
+                    self.curve_normal()
+                } else {
+                    self.profile_normal()
+                }
+            },
+            Ok,
+        )?;
         let straight = |profile: &Self, height: f64, stamp| match sheet {
             true => profile.walls(direction, height, taper, stamp),
             false => profile.prism(direction, height, taper, stamp),
         };
-        let start = self.shape.spot_on(Sub { dimension: Dimension::Vertex, index: 0 })?;
+        let start = self.shape.spot_on(Sub {
+            dimension: Dimension::Vertex,
+            index: 0,
+        })?;
         match end {
             End::Height(height) => straight(self, height, stamp),
             End::Symmetric(height) if taper == 0.0 => straight(
-                &self.moved(DAffine3::from_translation(-direction * height / 2.0), false, stamp)?,
+                &self.moved(
+                    DAffine3::from_translation(-direction * height / 2.0),
+                    false,
+                    stamp,
+                )?,
                 height,
                 stamp,
             ),
             End::Symmetric(height) => {
-                let halves = [straight(self, height / 2.0, stamp)?, straight(self, -height / 2.0, stamp.then("back"))?];
+                let halves = [
+                    straight(self, height / 2.0, stamp)?,
+                    straight(self, -height / 2.0, stamp.then("back"))?,
+                ];
                 if sheet {
                     all(halves.into(), stamp)?.sewn(SMALLEST, stamp)
                 } else {
@@ -86,8 +126,13 @@ impl Named {
             End::Through(body) => {
                 let Reach { behind, ahead } = body.shape.quick_bounds()?.reach(start, direction);
                 let profile_size = self.shape.quick_bounds()?.diagonal();
-                let slack = CLEARANCE + profile_size * self.curve_normal()?.cross(direction).length();
-                let height = if given || ahead > 100.0 * SMALLEST { ahead.max(0.0) + slack } else { -behind - slack };
+                let slack =
+                    CLEARANCE + profile_size * self.curve_normal()?.cross(direction).length();
+                let height = if given || ahead > 100.0 * SMALLEST {
+                    ahead.max(0.0) + slack
+                } else {
+                    -behind - slack
+                };
                 let mut made = straight(self, height, stamp)?;
                 made.notes.insert(stamp.derive("end", &[]), Note::Endless);
                 Ok(made)
@@ -102,20 +147,47 @@ impl Named {
                 );
                 let until = |height| {
                     let long = straight(self, height, stamp)?;
-                    let [on_tool, beyond] = ["start", "end"].map(|role| indices(&long.in_role(stamp, role)));
-                    limit.combine_at(Boolean::Intersect, &long, &Choice { on_tool, beyond, ..Choice::default() }, stamp)
+                    let [on_tool, beyond] =
+                        ["start", "end"].map(|role| indices(&long.in_role(stamp, role)));
+                    limit.combine_at(
+                        Boolean::Intersect,
+                        &long,
+                        &Choice {
+                            on_tool,
+                            beyond,
+                            ..Choice::default()
+                        },
+                        stamp,
+                    )
                 };
                 // A taper may close the profile, so it goes no farther than it has to.
-                let Reach { behind, ahead } = body.shape.subset(&[face])?.shape.quick_bounds()?.reach(start, direction);
-                let heights = [ahead + CLEARANCE, 2.0 * reach, -behind - CLEARANCE, -2.0 * reach];
+                let Reach { behind, ahead } = body
+                    .shape
+                    .subset(&[face])?
+                    .shape
+                    .quick_bounds()?
+                    .reach(start, direction);
+                let heights = [
+                    ahead + CLEARANCE,
+                    2.0 * reach,
+                    -behind - CLEARANCE,
+                    -2.0 * reach,
+                ];
                 let mut tried = heights
                     .into_iter()
                     .zip([true, true, false, false])
                     .filter(|&(height, forward)| (height > 0.0) == forward && (forward || !given));
-                let first = tried.next().map_or_else(|| until(reach), |(height, _)| until(height));
-                let mut made = first.or_else(|why| tried.find_map(|(height, _)| until(height).ok()).ok_or(why))?;
-                let ends = limit.shape.subs(Dimension::Face).flat_map(|face| limit.origins(face));
-                made.notes.extend(ends.map(|&origin| (origin, Note::Fitted)));
+                let first = tried
+                    .next()
+                    .map_or_else(|| until(reach), |(height, _)| until(height));
+                let mut made = first
+                    .or_else(|why| tried.find_map(|(height, _)| until(height).ok()).ok_or(why))?;
+                let ends = limit
+                    .shape
+                    .subs(Dimension::Face)
+                    .flat_map(|face| limit.origins(face));
+                made.notes
+                    .extend(ends.map(|&origin| (origin, Note::Fitted)));
                 Ok(made)
             }
         }
@@ -126,21 +198,52 @@ impl Named {
         if taper == 0.0 {
             return Ok(straight);
         }
-        let caps = ["start", "end"].map(|role| straight.in_role(stamp, role)).concat();
-        let sides: Vec<Sub> = straight.shape.subs(Dimension::Face).filter(|face| !caps.contains(face)).collect();
-        let (base, way) = (straight.shape.geometry(caps[0])?, direction * height.signum());
-        let leaning = straight.drafted(&sides, [base.extent.centroid.into(), base.direction.into()], way, taper, stamp);
+        let caps = ["start", "end"]
+            .map(|role| straight.in_role(stamp, role))
+            .concat();
+        let sides: Vec<Sub> = straight
+            .shape
+            .subs(Dimension::Face)
+            .filter(|face| !caps.contains(face))
+            .collect();
+        let (base, way) = (
+            straight.shape.geometry(caps[0])?,
+            direction * height.signum(),
+        );
+        let leaning = straight.drafted(
+            &sides,
+            [base.extent.centroid.into(), base.direction.into()],
+            way,
+            taper,
+            stamp,
+        );
         // The kernel leans only flat and round faces.
-        let is_free_form =
-            sides.iter().any(|&side| straight.shape.geometry_name(side).is_ok_and(|name| name == "freeform"));
+        let is_free_form = sides.iter().any(|&side| {
+            straight
+                .shape
+                .geometry_name(side)
+                .is_ok_and(|name| name == "freeform")
+        });
         if leaning.is_ok() || !is_free_form {
             return leaning;
         }
         self.by_loops(stamp, |ring, is_hole| {
-            let walls = ring.walls(direction, height, if is_hole { -taper } else { taper }, stamp)?;
+            let walls = ring.walls(
+                direction,
+                height,
+                if is_hole { -taper } else { taper },
+                stamp,
+            )?;
             let mut rims = walls.borders(stamp)?.chains(stamp)?;
-            rims.sort_by_key(|rim| rim.shape.middles().map_or(0, |middles| (middles[0].0.dot(way) / SMALLEST) as i64));
-            let caps = rims.iter().zip(["start", "end"]).map(|(rim, role)| rim.filled(None, stamp.then(role)));
+            rims.sort_by_key(|rim| {
+                rim.shape
+                    .middles()
+                    .map_or(0, |middles| (middles[0].0.dot(way) / SMALLEST) as i64)
+            });
+            let caps = rims
+                .iter()
+                .zip(["start", "end"])
+                .map(|(rim, role)| rim.filled(None, stamp.then(role)));
             all(caps.chain([Ok(walls)]).collect::<Result<_>>()?, stamp)?.sewn(1e-3, stamp)
         })
     }
@@ -152,12 +255,23 @@ impl Named {
         for ring in region.borders(stamp)?.chains(stamp)? {
             let (turning, (point, tangent)) = (ring.shape.turning()?, ring.shape.middles()?[0]);
             let inward = turning.cross(tangent).normalize() * 100.0 * SMALLEST;
-            rings.push((turning.length(), region.shape.closest(point + inward)?.distance > 10.0 * SMALLEST, ring));
+            rings.push((
+                turning.length(),
+                region.shape.closest(point + inward)?.distance > 10.0 * SMALLEST,
+                ring,
+            ));
         }
         rings.sort_by(|a, b| b.0.total_cmp(&a.0));
         let mut whole: Option<Self> = None;
         for (_, is_hole, ring) in rings {
-            let (own, operation) = (solid(&ring, is_hole)?, if is_hole { Boolean::Cut } else { Boolean::Unite });
+            let (own, operation) = (
+                solid(&ring, is_hole)?,
+                if is_hole {
+                    Boolean::Cut
+                } else {
+                    Boolean::Unite
+                },
+            );
             whole = Some(match whole {
                 Some(whole) => whole.combine(operation, &own, stamp)?,
                 None => own,
@@ -167,20 +281,39 @@ impl Named {
     }
 
     /// The front of a closed curve's walls is outward. That of an open one's is to its right, as seen from `direction`.
-    pub(crate) fn walls(&self, direction: DVec3, height: f64, taper: f64, stamp: Stamp) -> Result<Self> {
+    pub(crate) fn walls(
+        &self,
+        direction: DVec3,
+        height: f64,
+        taper: f64,
+        stamp: Stamp,
+    ) -> Result<Self> {
         check_size("height", height.abs())?;
         let way = direction * height.signum();
         let wall = |chain: &Self| {
             let middles = chain.shape.middles()?;
             ensure!(
-                middles.iter().all(|(_, tangent)| tangent.cross(direction).length() > 1e-6),
+                middles
+                    .iter()
+                    .all(|(_, tangent)| tangent.cross(direction).length() > 1e-6),
                 "the direction runs along the curve"
             );
-            let is_clockwise = chain.shape.only_path()?.is_closed() && chain.shape.turning()?.dot(direction) < 0.0;
-            let (point, front) = (middles[0].0, middles[0].1.cross(direction) * if is_clockwise { -1.0 } else { 1.0 });
+            let is_clockwise =
+                chain.shape.only_path()?.is_closed() && chain.shape.turning()?.dot(direction) < 0.0;
+            let (point, front) = (
+                middles[0].0,
+                middles[0].1.cross(direction) * if is_clockwise { -1.0 } else { 1.0 },
+            );
             if taper == 0.0 {
                 return chain
-                    .after(ffi::curtain(chain.shape.exact()?, &[0.0; 3], &(direction * height).into()), stamp)?
+                    .after(
+                        ffi::curtain(
+                            chain.shape.exact()?,
+                            &[0.0; 3],
+                            &(direction * height).into(),
+                        ),
+                        stamp,
+                    )?
                     .facing(point, front, stamp);
             }
             // The kernel wants a curve that has a plane.
@@ -188,57 +321,122 @@ impl Named {
                 let rise = way.reject_from(middles[0].1);
                 let sine = taper.to_radians().sin() / rise.length();
                 ensure!(sine.abs() < 0.999, "the direction runs along the curve");
-                let slope = rise.normalize() * (1.0 - sine * sine).sqrt() - front.normalize() * sine;
-                let sheet =
-                    ffi::curtain(chain.shape.exact()?, &[0.0; 3], &(slope * height.abs() / slope.dot(way)).into());
+                let slope =
+                    rise.normalize() * (1.0 - sine * sine).sqrt() - front.normalize() * sine;
+                let sheet = ffi::curtain(
+                    chain.shape.exact()?,
+                    &[0.0; 3],
+                    &(slope * height.abs() / slope.dot(way)).into(),
+                );
                 return chain.after(sheet, stamp)?.facing(point, front, stamp);
             }
             let mut refusal = None;
             for radians in [taper, -taper].map(f64::to_radians) {
-                let sheet =
-                    chain.after(ffi::draft_sheet(chain.shape.exact()?, &way.into(), radians, height.abs()), stamp);
+                let sheet = chain.after(
+                    ffi::draft_sheet(chain.shape.exact()?, &way.into(), radians, height.abs()),
+                    stamp,
+                );
                 match sheet.and_then(|sheet| sheet.facing(point, front, stamp)) {
-                    Ok(sheet) if sheet.shape.normal_near(point)?.dot(way) * taper > 0.0 => return Ok(sheet),
+                    Ok(sheet) if sheet.shape.normal_near(point)?.dot(way) * taper > 0.0 => {
+                        return Ok(sheet);
+                    }
                     other => refusal = other.err().or(refusal),
                 }
             }
             refusal.map_or_else(|| bail!("the kernel made nothing"), Err)
         };
-        all(self.chains(stamp)?.iter().map(wall).collect::<Result<_>>()?, stamp)
+        all(
+            self.chains(stamp)?
+                .iter()
+                .map(wall)
+                .collect::<Result<_>>()?,
+            stamp,
+        )
     }
 
     /// Its front is away from the axis where it begins.
-    pub fn revolved_sheet(&self, through: DVec3, axis: DVec3, angle: f64, stamp: Stamp) -> Result<Self> {
-        ensure!((1e-3..=360.0).contains(&angle.abs()), "angle must be from 0.001 to 360 degrees, not {angle}");
+    pub fn revolved_sheet(
+        &self,
+        through: DVec3,
+        axis: DVec3,
+        angle: f64,
+        stamp: Stamp,
+    ) -> Result<Self> {
+        ensure!(
+            (1e-3..=360.0).contains(&angle.abs()),
+            "angle must be from 0.001 to 360 degrees, not {angle}"
+        );
         let (origin, way) = (place(through)?, unit(axis * angle.signum())?);
         let turned = |chain: &Self| {
-            let arms: Vec<DVec3> =
-                samples(&chain.shape, 16)?.iter().map(|point| (point - through).reject_from(axis)).collect();
-            let is_across = |pair: &[DVec3]| pair[0].dot(pair[1]) < 0.0 && pair[0].cross(pair[1]).length() < SMALLEST;
-            ensure!(!arms.windows(2).any(is_across), "the axis passes through the profile");
-            let sheet = chain
-                .after(ffi::revolve_curve(chain.shape.exact()?, &origin, &way, angle.abs().to_radians()), stamp)?;
-            let farthest =
-                chain.shape.middles()?.into_iter().map(|(point, _)| (point, (point - through).reject_from(axis)));
-            let (point, arm) = farthest.max_by(|a, b| a.1.length().total_cmp(&b.1.length())).unwrap_or_default();
+            let arms: Vec<DVec3> = samples(&chain.shape, 16)?
+                .iter()
+                .map(|point| (point - through).reject_from(axis))
+                .collect();
+            let is_across = |pair: &[DVec3]| {
+                pair[0].dot(pair[1]) < 0.0 && pair[0].cross(pair[1]).length() < SMALLEST
+            };
+            ensure!(
+                !arms.windows(2).any(is_across),
+                "the axis passes through the profile"
+            );
+            let sheet = chain.after(
+                ffi::revolve_curve(
+                    chain.shape.exact()?,
+                    &origin,
+                    &way,
+                    angle.abs().to_radians(),
+                ),
+                stamp,
+            )?;
+            let farthest = chain
+                .shape
+                .middles()?
+                .into_iter()
+                .map(|(point, _)| (point, (point - through).reject_from(axis)));
+            let (point, arm) = farthest
+                .max_by(|a, b| a.1.length().total_cmp(&b.1.length()))
+                .unwrap_or_default();
             sheet.facing(point, arm + axis * 1e-6, stamp)
         };
-        all(self.chains(stamp)?.iter().map(turned).collect::<Result<_>>()?, stamp)
+        all(
+            self.chains(stamp)?
+                .iter()
+                .map(turned)
+                .collect::<Result<_>>()?,
+            stamp,
+        )
     }
 
     /// The profile keeps its place beside the path. With `up`, it does not roll against that direction.
     pub fn swept(&self, path: &Self, up: Option<DVec3>, sheet: bool, stamp: Stamp) -> Result<Self> {
         let path = path.joined(stamp)?;
         if let Some(up) = up {
-            let level =
-                |at: u32| Ok(path.shape.curve_at((f64::from(at) + 0.5) / 64.0)?.tangent.normalize().cross(up).length());
+            let level = |at: u32| {
+                Ok(path
+                    .shape
+                    .curve_at((f64::from(at) + 0.5) / 64.0)?
+                    .tangent
+                    .normalize()
+                    .cross(up)
+                    .length())
+            };
             let levels: Vec<f64> = (0..64).map(level).collect::<Result<_>>()?;
-            let is_even = levels.iter().all(|level| (level - levels[0]).abs() < 0.02 * levels[0]);
-            ensure!(is_even, "up: the path must climb evenly along it, or the section would be squeezed");
+            let is_even = levels
+                .iter()
+                .all(|level| (level - levels[0]).abs() < 0.02 * levels[0]);
+            ensure!(
+                is_even,
+                "up: the path must climb evenly along it, or the section would be squeezed"
+            );
         }
         let along = |chain: &Self| {
-            let gaps = samples(&chain.shape, 4)?.into_iter().map(|point| Ok(path.shape.closest(point)?.distance));
-            let reach = gaps.collect::<Result<Vec<f64>>>()?.into_iter().fold(0.0, f64::max);
+            let gaps = samples(&chain.shape, 4)?
+                .into_iter()
+                .map(|point| Ok(path.shape.closest(point)?.distance));
+            let reach = gaps
+                .collect::<Result<Vec<f64>>>()?
+                .into_iter()
+                .fold(0.0, f64::max);
             let mut made = Made::new(ffi::sweep(
                 chain.shape.exact()?,
                 path.shape.exact()?,
@@ -247,30 +445,56 @@ impl Named {
                 1.1 * reach,
             ))?;
             // A face is told by an edge of the profile together with one of the path.
-            let of_path: Vec<_> = made.descents.extract_if(.., |descent| descent.input == 1).collect();
-            for descent in made.descents.extract_if(.., |descent| descent.to.dimension == Dimension::Face) {
-                let pieces =
-                    of_path.iter().filter(|other| other.to == descent.to).map(|other| path.origins(other.from)[0]);
+            let of_path: Vec<_> = made
+                .descents
+                .extract_if(.., |descent| descent.input == 1)
+                .collect();
+            for descent in made
+                .descents
+                .extract_if(.., |descent| descent.to.dimension == Dimension::Face)
+            {
+                let pieces = of_path
+                    .iter()
+                    .filter(|other| other.to == descent.to)
+                    .map(|other| path.origins(other.from)[0]);
                 let name = [chain.origins(descent.from)[0]]
                     .into_iter()
                     .chain(pieces)
                     .map(String::from)
                     .collect::<Vec<_>>()
                     .join("/");
-                made.roles.push(crate::Role { sub: descent.to, name });
+                made.roles.push(crate::Role {
+                    sub: descent.to,
+                    name,
+                });
             }
             Ok(Self::new(made, &[chain], stamp))
         };
         if sheet {
-            all(self.chains(stamp)?.iter().map(along).collect::<Result<_>>()?, stamp)
+            all(
+                self.chains(stamp)?
+                    .iter()
+                    .map(along)
+                    .collect::<Result<_>>()?,
+                stamp,
+            )
         } else {
             self.by_loops(stamp, |ring, _| along(ring))
         }
     }
 
     /// Through curves in order, and then to any `tip`.
-    pub fn loft(sections: &[Rc<Self>], tip: Option<DVec3>, ruled: bool, sheet: bool, stamp: Stamp) -> Result<Self> {
-        ensure!(sections.len() + usize::from(tip.is_some()) >= 2, "sections: at least two are needed");
+    pub fn loft(
+        sections: &[Rc<Self>],
+        tip: Option<DVec3>,
+        ruled: bool,
+        sheet: bool,
+        stamp: Stamp,
+    ) -> Result<Self> {
+        ensure!(
+            sections.len() + usize::from(tip.is_some()) >= 2,
+            "sections: at least two are needed"
+        );
         let mut wires = Vec::new();
         for section in sections {
             let wire = section.joined(stamp)?;
@@ -279,10 +503,19 @@ impl Named {
             }
             wires.push(wire);
         }
-        let closed: Vec<bool> =
-            wires.iter().map(|wire| Ok(wire.shape.only_path()?.is_closed())).collect::<Result<_>>()?;
-        ensure!(closed.iter().all(|&own| own == closed[0]), "sections: all must be closed, or all open");
-        wires.extend(tip.map(crate::point).transpose()?.map(|point| Self::new(point, &[], stamp)));
+        let closed: Vec<bool> = wires
+            .iter()
+            .map(|wire| Ok(wire.shape.only_path()?.is_closed()))
+            .collect::<Result<_>>()?;
+        ensure!(
+            closed.iter().all(|&own| own == closed[0]),
+            "sections: all must be closed, or all open"
+        );
+        wires.extend(
+            tip.map(crate::point)
+                .transpose()?
+                .map(|point| Self::new(point, &[], stamp)),
+        );
         let sections = all(wires, stamp)?;
         sections.after(ffi::loft(sections.shape.exact()?, !sheet, ruled), stamp)
     }

@@ -15,7 +15,9 @@ impl Dimension {
     }
 
     pub fn from_name(name: &str) -> Option<Self> {
-        [Self::Face, Self::Edge, Self::Vertex].into_iter().find(|dimension| dimension.name() == name)
+        [Self::Face, Self::Edge, Self::Vertex]
+            .into_iter()
+            .find(|dimension| dimension.name() == name)
     }
 
     pub(crate) fn slot(self) -> usize {
@@ -38,10 +40,21 @@ pub(crate) struct Topology([Vec<Node>; 3]);
 
 impl Topology {
     pub fn new(counts: Counts, incidences: &[Incidence]) -> Self {
-        let mut nodes =
-            [counts.vertices, counts.edges, counts.faces].map(|count| vec![Node::default(); count as usize]);
-        for &Incidence { whole, part, inner, artificial } in incidences {
-            let part = Sub { dimension: Dimension { repr: whole.dimension.repr - 1 }, index: part };
+        let mut nodes = [counts.vertices, counts.edges, counts.faces]
+            .map(|count| vec![Node::default(); count as usize]);
+        for &Incidence {
+            whole,
+            part,
+            inner,
+            artificial,
+        } in incidences
+        {
+            let part = Sub {
+                dimension: Dimension {
+                    repr: whole.dimension.repr - 1,
+                },
+                index: part,
+            };
             let lower = &mut nodes[part.dimension.slot()][part.index as usize];
             lower.artificial |= artificial;
             if lower.above.last() != Some(&whole) {
@@ -63,7 +76,9 @@ impl Topology {
     }
 
     pub fn is_visible(&self, sub: Sub) -> bool {
-        self.0[sub.dimension.slot()].get(sub.index as usize).is_some_and(|node| !node.artificial)
+        self.0[sub.dimension.slot()]
+            .get(sub.index as usize)
+            .is_some_and(|node| !node.artificial)
     }
 
     pub fn above(&self, sub: Sub) -> &[Sub] {
@@ -78,24 +93,42 @@ impl Topology {
     pub fn faces_at(&self, sub: Sub) -> BTreeSet<Sub> {
         match sub.dimension {
             Dimension::Face => BTreeSet::from([sub]),
-            _ => self.above(sub).iter().flat_map(|&upper| self.faces_at(upper)).collect(),
+            _ => self
+                .above(sub)
+                .iter()
+                .flat_map(|&upper| self.faces_at(upper))
+                .collect(),
         }
     }
 
     /// The faces beside a face, or the edges that continue an edge where nothing but a seam meets it.
     pub fn continuations(&self, sub: Sub) -> Vec<Sub> {
         let beyond = |&lower: &Sub| {
-            let met: Vec<Sub> = self.above(lower).iter().copied().filter(|&other| self.is_visible(other)).collect();
+            let met: Vec<Sub> = self
+                .above(lower)
+                .iter()
+                .copied()
+                .filter(|&other| self.is_visible(other))
+                .collect();
             if met.len() == 2 { met } else { Vec::new() }
         };
-        self.below(sub).iter().flat_map(beyond).filter(|&other| other != sub).collect()
+        self.below(sub)
+            .iter()
+            .flat_map(beyond)
+            .filter(|&other| other != sub)
+            .collect()
     }
 
     /// The faces that touch the outline of a face, the ends of an edge, or a vertex.
     pub fn surroundings(&self, sub: Sub) -> BTreeSet<Sub> {
         match sub.dimension {
             Dimension::Vertex => self.faces_at(sub),
-            _ => self.node(sub).outline.iter().flat_map(|&lower| self.faces_at(lower)).collect(),
+            _ => self
+                .node(sub)
+                .outline
+                .iter()
+                .flat_map(|&lower| self.faces_at(lower))
+                .collect(),
         }
     }
 }

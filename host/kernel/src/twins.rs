@@ -22,8 +22,12 @@ const CLEAR_SINE: f64 = 0.2;
 
 /// The directions in a surface's frame that twins are ranked along, by the number that is saved, and how far each is
 /// trusted. Z is the surface's axis, and x and y only follow its seam. The last is for twins that stand in a grid.
-const AXES: [(DVec3, f64); 4] =
-    [(DVec3::X, 0.5), (DVec3::Y, 0.5), (DVec3::Z, 1.0), (DVec3::new(0.31, 0.17, 0.93), 0.01)];
+const AXES: [(DVec3, f64); 4] = [
+    (DVec3::X, 0.5),
+    (DVec3::Y, 0.5),
+    (DVec3::Z, 1.0),
+    (DVec3::new(0.31, 0.17, 0.93), 0.01),
+];
 
 const AXIS: &[usize] = &[2];
 const ALL_AXES: &[usize] = &[0, 1, 2, 3];
@@ -83,20 +87,34 @@ struct Measured<'a> {
 
 /// The distance from one of some positions to the nearest other.
 fn gap_at(positions: &[f64], at: usize) -> f64 {
-    let others = positions.iter().enumerate().filter(|&(other, _)| other != at);
-    others.map(|(_, position)| (position - positions[at]).abs()).fold(f64::INFINITY, f64::min)
+    let others = positions
+        .iter()
+        .enumerate()
+        .filter(|&(other, _)| other != at);
+    others
+        .map(|(_, position)| (position - positions[at]).abs())
+        .fold(f64::INFINITY, f64::min)
 }
 
 fn rank_of(positions: &[f64], at: usize) -> usize {
-    positions.iter().filter(|&&position| position < positions[at]).count()
+    positions
+        .iter()
+        .filter(|&&position| position < positions[at])
+        .count()
 }
 
 fn along(points: &[DVec3], axis: usize) -> Vec<f64> {
-    points.iter().map(|point| point.dot(AXES[axis % AXES.len()].0)).collect()
+    points
+        .iter()
+        .map(|point| point.dot(AXES[axis % AXES.len()].0))
+        .collect()
 }
 
 fn along_direction(twins: &[Measured], direction: DVec3) -> Vec<f64> {
-    twins.iter().map(|twin| twin.centroid.dot(direction)).collect()
+    twins
+        .iter()
+        .map(|twin| twin.centroid.dot(direction))
+        .collect()
 }
 
 impl Named {
@@ -104,7 +122,11 @@ impl Named {
         let mut measured = Vec::new();
         for run in twins {
             let extent = self.shape.joint_extent(run)?;
-            measured.push(Measured { run, centroid: extent.centroid.into(), size: extent.amount });
+            measured.push(Measured {
+                run,
+                centroid: extent.centroid.into(),
+                size: extent.amount,
+            });
         }
         Ok(measured)
     }
@@ -114,20 +136,34 @@ impl Named {
         let topology = &self.shape.topology;
         let picked = twins.iter().position(|run| run.contains(&sub))?;
         let twins = self.measured(twins).ok()?;
-        if twins.iter().all(|twin| twin.centroid.distance(twins[0].centroid) < CLEAR_GAP) {
+        if twins
+            .iter()
+            .all(|twin| twin.centroid.distance(twins[0].centroid) < CLEAR_GAP)
+        {
             let sizes: Vec<f64> = twins.iter().map(|twin| twin.size).collect();
             let (face, rank) = (*self.origins(sub).first()?, rank_of(&sizes, picked));
-            let twin = Twin { face, axis: 0, rank, count: twins.len(), order: Order::Size };
+            let twin = Twin {
+                face,
+                axis: 0,
+                rank,
+                count: twins.len(),
+                order: Order::Size,
+            };
             return (gap_at(&sizes, picked) > CLEAR_GAP).then_some(twin);
         }
         let of_kinds = |faces: &mut dyn Iterator<Item = Sub>, kinds: &[&str]| -> Vec<Sub> {
-            let is_wanted = |face: &Sub| self.shape.geometry_name(*face).is_ok_and(|name| kinds.contains(&name.as_str()));
+            let is_wanted = |face: &Sub| {
+                self.shape
+                    .geometry_name(*face)
+                    .is_ok_and(|name| kinds.contains(&name.as_str()))
+            };
             faces.filter(is_wanted).take(MAX_FACES).collect()
         };
         let under = |kinds| of_kinds(&mut topology.faces_at(sub).into_iter(), kinds);
         let around = |kinds| of_kinds(&mut topology.surroundings(sub).into_iter(), kinds);
         let anywhere = |kinds| of_kinds(&mut self.shape.subs(Dimension::Face), kinds);
-        let by_frame = |order, faces: Vec<Sub>, axes| self.order_by_frame(&twins, picked, order, &faces, axes);
+        let by_frame =
+            |order, faces: Vec<Sub>, axes| self.order_by_frame(&twins, picked, order, &faces, axes);
         let by_normals = |faces: Vec<Sub>| self.order_by_normals(&twins, picked, &faces);
         // Axes and normals come first. The kernel chooses the rest of a frame, and for a plane may choose anew in each run.
         by_frame(Order::OnFace, under(ROUND), AXIS)
@@ -146,7 +182,11 @@ impl Named {
         for face in self.bearers(Dimension::Face, &[name]) {
             let known = self.face_normals.borrow().get(&face).copied();
             let normal = known.or_else(|| {
-                let geometry = self.shape.geometry(face).ok().filter(|geometry| geometry.name == "plane")?;
+                let geometry = self
+                    .shape
+                    .geometry(face)
+                    .ok()
+                    .filter(|geometry| geometry.name == "plane")?;
                 Some(geometry.direction.into())
             })?;
             self.face_normals.borrow_mut().insert(face, normal);
@@ -168,7 +208,13 @@ impl Named {
             let gap = gap_at(&positions, picked);
             if gap > best_gap + SMALLEST {
                 best_gap = gap;
-                best = Some(Twin { face, axis: 0, rank: rank_of(&positions, picked), count: twins.len(), order });
+                best = Some(Twin {
+                    face,
+                    axis: 0,
+                    rank: rank_of(&positions, picked),
+                    count: twins.len(),
+                    order,
+                });
             }
         };
         for &(face, normal) in &normals {
@@ -195,19 +241,29 @@ impl Named {
     ) -> Option<Twin> {
         let (mut best, mut best_clearness) = (None, 0.0);
         for &face in faces.iter().filter_map(|&face| self.origins(face).first()) {
-            let Some(carriers) = self.carriers(twins, face, order) else { continue };
+            let Some(carriers) = self.carriers(twins, face, order) else {
+                continue;
+            };
             // Positions in the frames of different surfaces say nothing of the twins' order.
             if !self.share_frame(&carriers, twins[picked].centroid) {
                 continue;
             }
-            let Ok(points) = self.in_frames(twins, &carriers) else { continue };
+            let Ok(points) = self.in_frames(twins, &carriers) else {
+                continue;
+            };
             for &axis in axes {
                 let (_, trust) = AXES[axis];
                 let positions = along(&points, axis);
                 let gap = gap_at(&positions, picked);
                 if gap > CLEAR_GAP && trust * gap > best_clearness {
                     best_clearness = trust * gap;
-                    best = Some(Twin { face, axis, rank: rank_of(&positions, picked), count: twins.len(), order });
+                    best = Some(Twin {
+                        face,
+                        axis,
+                        rank: rank_of(&positions, picked),
+                        count: twins.len(),
+                        order,
+                    });
                 }
             }
         }
@@ -219,13 +275,16 @@ impl Named {
         if order == Order::OnFace {
             let carrier = |twin: &Measured| {
                 let faces = self.shape.topology.faces_at(twin.run[0]);
-                faces.into_iter().find(|&candidate| self.origins(candidate).contains(&face))
+                faces
+                    .into_iter()
+                    .find(|&candidate| self.origins(candidate).contains(&face))
             };
             return twins.iter().map(carrier).collect();
         }
         let pieces = self.bearers(Dimension::Face, &[face]);
         let first = *pieces.first()?;
-        self.share_frame(&pieces, twins[0].centroid).then(|| vec![first; twins.len()])
+        self.share_frame(&pieces, twins[0].centroid)
+            .then(|| vec![first; twins.len()])
     }
 
     fn share_frame(&self, faces: &[Sub], probe: DVec3) -> bool {
@@ -237,16 +296,24 @@ impl Named {
         let probe = (probe + AXES[3].0).to_array();
         let mut positions = Vec::new();
         for face in distinct {
-            let Ok(position) = self.shape.local_position(face, probe) else { return false };
+            let Ok(position) = self.shape.local_position(face, probe) else {
+                return false;
+            };
             positions.push(DVec3::from(position));
         }
-        positions.iter().all(|position| position.distance(positions[0]) < SMALLEST)
+        positions
+            .iter()
+            .all(|position| position.distance(positions[0]) < SMALLEST)
     }
 
     fn in_frames(&self, twins: &[Measured], carriers: &[Sub]) -> Result<Vec<DVec3>> {
         let mut points = Vec::new();
         for (twin, &carrier) in twins.iter().zip(carriers) {
-            points.push(self.shape.local_position(carrier, twin.centroid.into())?.into());
+            points.push(
+                self.shape
+                    .local_position(carrier, twin.centroid.into())?
+                    .into(),
+            );
         }
         Ok(points)
     }
@@ -255,15 +322,21 @@ impl Named {
     fn positions(&self, twins: &[Measured], wanted: &Twin) -> Result<Option<Vec<f64>>> {
         Ok(match wanted.order {
             Order::Size => Some(twins.iter().map(|twin| twin.size).collect()),
-            Order::Normal => self.normal_of(wanted.face).map(|normal| along_direction(twins, normal)),
+            Order::Normal => self
+                .normal_of(wanted.face)
+                .map(|normal| along_direction(twins, normal)),
             Order::Across(other) => {
                 let normals = self.normal_of(wanted.face).zip(self.normal_of(other));
-                normals.map(|(normal, other_normal)| along_direction(twins, normal.cross(other_normal)))
+                normals.map(|(normal, other_normal)| {
+                    along_direction(twins, normal.cross(other_normal))
+                })
             }
-            Order::OnFace | Order::BesideFace => match self.carriers(twins, wanted.face, wanted.order) {
-                Some(carriers) => Some(along(&self.in_frames(twins, &carriers)?, wanted.axis)),
-                None => None,
-            },
+            Order::OnFace | Order::BesideFace => {
+                match self.carriers(twins, wanted.face, wanted.order) {
+                    Some(carriers) => Some(along(&self.in_frames(twins, &carriers)?, wanted.axis)),
+                    None => None,
+                }
+            }
         })
     }
 
@@ -272,24 +345,42 @@ impl Named {
             return Ok(None);
         }
         let twins = self.measured(twins)?;
-        let Some(positions) = self.positions(&twins, wanted)? else { return Ok(None) };
+        let Some(positions) = self.positions(&twins, wanted)? else {
+            return Ok(None);
+        };
         let found = (0..twins.len()).find(|&at| rank_of(&positions, at) == wanted.rank);
-        Ok(found.filter(|&at| gap_at(&positions, at) > SMALLEST).map(|at| twins[at].run))
+        Ok(found
+            .filter(|&at| gap_at(&positions, at) > SMALLEST)
+            .map(|at| twins[at].run))
     }
 
     pub(crate) fn place_among(&self, sub: Sub, twins: &[Run]) -> Result<Place> {
-        let run = twins.iter().find(|run| run.contains(&sub)).cloned().unwrap_or_else(|| vec![sub]);
+        let run = twins
+            .iter()
+            .find(|run| run.contains(&sub))
+            .cloned()
+            .unwrap_or_else(|| vec![sub]);
         let extent = self.shape.joint_extent(&run)?;
-        Ok(Place { centroid: extent.centroid.into(), size: extent.amount, index: sub.index, count: twins.len() })
+        Ok(Place {
+            centroid: extent.centroid.into(),
+            size: extent.amount,
+            index: sub.index,
+            count: twins.len(),
+        })
     }
 
-    pub(crate) fn find_in_place<'a>(&self, place: &Place, twins: &'a [Run]) -> Result<Option<&'a Run>> {
+    pub(crate) fn find_in_place<'a>(
+        &self,
+        place: &Place,
+        twins: &'a [Run],
+    ) -> Result<Option<&'a Run>> {
         if twins.len() != place.count {
             return Ok(None);
         }
         let mut found = self.measured(twins)?;
         found.retain(|twin| {
-            twin.centroid.distance(place.centroid) < SMALLEST && (twin.size - place.size).abs() < SMALLEST
+            twin.centroid.distance(place.centroid) < SMALLEST
+                && (twin.size - place.size).abs() < SMALLEST
         });
         if found.len() > 1 {
             found.retain(|twin| twin.run.iter().any(|sub| sub.index == place.index));

@@ -16,7 +16,9 @@ impl Monitor {
     pub fn call(&self, id: &str, args: Value) -> Result<Value> {
         let command = self.command(id)?;
         let (spec, within) = (&command.spec, self.within.get());
-        self.check_caller(spec, within).map_err(|fault| fault.or_kind(ErrorKind::NotAllowed)).context(id)?;
+        self.check_caller(spec, within)
+            .map_err(|fault| fault.or_kind(ErrorKind::NotAllowed))
+            .context(id)?;
         if within.depth > 0 {
             return self.run(&command, args);
         }
@@ -38,9 +40,13 @@ impl Monitor {
         (self.hooks.before_command)(self);
         let start = self.workspace().savepoint();
         let result = work().and_then(|result| {
-            (self.hooks.before_commit)(self).map(|()| result).inspect_err(|_| self.workspace_mut().roll_back(start))
+            (self.hooks.before_commit)(self)
+                .map(|()| result)
+                .inspect_err(|_| self.workspace_mut().roll_back(start))
         });
-        let call = call.zip(result.as_ref().ok()).map(|((id, args), result)| recorded_call(id, args, result));
+        let call = call
+            .zip(result.as_ref().ok())
+            .map(|((id, args), result)| recorded_call(id, args, result));
         self.commit(label, call.unwrap_or_default());
         if !self.events.are_being_handled() {
             self.release_shapes(result.as_ref().unwrap_or(&Value::Nil));
@@ -53,7 +59,11 @@ impl Monitor {
     pub fn atomically(&self, query: bool, work: impl FnOnce() -> Result<Value>) -> Result<Value> {
         let outer = self.within.get();
         let savepoint = self.workspace().savepoint();
-        self.within.set(Within { depth: outer.depth + 1, query: outer.query || query, ..outer });
+        self.within.set(Within {
+            depth: outer.depth + 1,
+            query: outer.query || query,
+            ..outer
+        });
         let result = self.all_or_nothing(|| {
             let result = work()?;
             // A regeneration takes a cancelled feature for a failed one, and a script may have caught the error.
@@ -70,7 +80,10 @@ impl Monitor {
         let _in_flight = self.guard.enter(&command.spec.id, &command.source);
         let changes_nothing = matches!(command.spec.kind, Kind::Query | Kind::Tool);
         // A command that changes many elements in a row pays for one regeneration.
-        if command.spec.has_effect(Effect::Data) && command.spec.kind != Kind::Feature && self.within.get().depth > 0 {
+        if command.spec.has_effect(Effect::Data)
+            && command.spec.kind != Kind::Feature
+            && self.within.get().depth > 0
+        {
             return self.atomically(changes_nothing, || self.dispatch(command, args));
         }
         self.follow_data()?;
@@ -88,7 +101,10 @@ impl Monitor {
     /// Calls a command as a part of something else, which is no transaction of its own even if no command is running.
     pub(crate) fn call_within(&self, id: &str, args: Value) -> Result<Value> {
         let outer = self.within.get();
-        self.within.set(Within { depth: outer.depth.max(1), ..outer });
+        self.within.set(Within {
+            depth: outer.depth.max(1),
+            ..outer
+        });
         let result = self.call(id, args);
         self.within.set(outer);
         result
@@ -103,17 +119,31 @@ impl Monitor {
 
     fn check_caller(&self, spec: &CommandSpec, within: Within) -> Result<()> {
         interrupt::check()?;
-        ensure!(within.depth < MAX_CALL_NESTING, "commands are calling each other more than {MAX_CALL_NESTING} deep");
+        ensure!(
+            within.depth < MAX_CALL_NESTING,
+            "commands are calling each other more than {MAX_CALL_NESTING} deep"
+        );
         let is_allowed = !within.function || spec.id.starts_with(FUNCTION_AREA);
-        ensure!(is_allowed, "a formula's function cannot call this; pass what it needs as an argument");
+        ensure!(
+            is_allowed,
+            "a formula's function cannot call this; pass what it needs as an argument"
+        );
         let in_feature = self.is_in_feature();
         match spec.kind {
             Kind::Feature | Kind::Action if within.loading => {
-                bail!("an extension cannot do this while it loads; put it in a command, or run the file as a script")
+                bail!(
+                    "an extension cannot do this while it loads; put it in a command, or run the file as a script"
+                )
             }
             Kind::Feature | Kind::Action if within.query => bail!("a query cannot change anything"),
-            Kind::Action if in_feature && spec.has_effect(Effect::Data) && self.has_inner_features() => Ok(()),
-            Kind::Action if in_feature => bail!("a feature cannot call this, since it may be run again"),
+            Kind::Action
+                if in_feature && spec.has_effect(Effect::Data) && self.has_inner_features() =>
+            {
+                Ok(())
+            }
+            Kind::Action if in_feature => {
+                bail!("a feature cannot call this, since it may be run again")
+            }
             Kind::Declaration if in_feature && !within.loading => {
                 bail!("a feature cannot call this, since it may be run again")
             }
@@ -134,16 +164,23 @@ impl Monitor {
             return (self.hooks.keep_output)(self, spec, args).context(&spec.id);
         }
         match spec.kind {
-            Kind::Feature if !self.is_in_feature() => self.add_feature(spec, args).context(&spec.id),
+            Kind::Feature if !self.is_in_feature() => {
+                self.add_feature(spec, args).context(&spec.id)
+            }
             Kind::Feature => self.run_within_feature(spec, args).context(&spec.id),
             Kind::Action if self.is_in_feature() => self.edit_inner_features(spec, args, |args| {
-                self.checked(spec, args).and_then(|args| self.run_code_of(command, args.into())).context(&spec.id)
+                self.checked(spec, args)
+                    .and_then(|args| self.run_code_of(command, args.into()))
+                    .context(&spec.id)
             }),
             // The user called something else, and that is the name that will mean something.
             Kind::Step if self.within.get().depth > 1 => {
                 self.run_code_of(command, self.checked(spec, args).context(&spec.id)?.into())
             }
-            _ => self.checked(spec, args).and_then(|args| self.run_code_of(command, args.into())).context(&spec.id),
+            _ => self
+                .checked(spec, args)
+                .and_then(|args| self.run_code_of(command, args.into()))
+                .context(&spec.id),
         }
     }
 }

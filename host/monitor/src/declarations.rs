@@ -26,13 +26,17 @@ impl Declarations {
     }
 
     pub(crate) fn lend_kind(&self, name: &str, workspace: &mut Workspace) -> Result<()> {
-        let Some(kind) = self.kinds.get(name) else { bail!("the kind {name} has not been declared with data.kind") };
+        let Some(kind) = self.kinds.get(name) else {
+            bail!("the kind {name} has not been declared with data.kind")
+        };
         workspace.schema_mut().declare_kind(name, kind.clone())
     }
 
     pub(crate) fn lend_relation(&self, name: &str, workspace: &mut Workspace) -> Result<()> {
         match self.relations.get(name) {
-            Some(relation) => workspace.schema_mut().declare_relation(name, relation.clone()),
+            Some(relation) => workspace
+                .schema_mut()
+                .declare_relation(name, relation.clone()),
             None if name == Schema::MEMBER => Ok(()),
             None => bail!("the relation {name} has not been declared with data.relation"),
         }

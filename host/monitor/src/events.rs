@@ -20,11 +20,20 @@ impl Monitor {
     fn handlers_of(&self, event: Event) -> Vec<Rc<Handler<Self>>> {
         let registry = self.registry.borrow();
         let declared = registry.layers().flat_map(|layer| &layer.handlers);
-        let mut handlers: Vec<_> = declared.filter(|handler| handler.event == event).cloned().collect();
+        let mut handlers: Vec<_> = declared
+            .filter(|handler| handler.event == event)
+            .cloned()
+            .collect();
         for plugin in &self.plugins.found {
             if let Some(command) = plugin.manifest.on.get(&event).cloned() {
-                let run = Box::new(move |monitor: &Self, details| monitor.call_with_wanted(&command, details));
-                handlers.push(Rc::new(Handler { event, source: plugin.manifest.source(), run }));
+                let run = Box::new(move |monitor: &Self, details| {
+                    monitor.call_with_wanted(&command, details)
+                });
+                handlers.push(Rc::new(Handler {
+                    event,
+                    source: plugin.manifest.source(),
+                    run,
+                }));
             }
         }
         handlers

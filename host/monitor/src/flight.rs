@@ -24,10 +24,20 @@ pub fn last_crash(protection: &Protection) -> Crash {
     let folder = &protection.folder;
     let bytes = fs::read(folder.join(FLIGHT)).unwrap_or_default();
     let text = String::from_utf8_lossy(bytes.split(|&byte| byte == 0).next().unwrap_or_default());
-    let stack: Vec<(&str, &str)> = text.lines().filter_map(|line| line.split_once('\t')).collect();
+    let stack: Vec<(&str, &str)> = text
+        .lines()
+        .filter_map(|line| line.split_once('\t'))
+        .collect();
     Crash {
-        command: stack.first().filter(|(command, _)| *command != UNATTENDED).map(|&(command, _)| command.into()),
-        extension: stack.iter().rev().find(|(_, source)| *source != KERYX).map(|&(_, source)| source.into()),
+        command: stack
+            .first()
+            .filter(|(command, _)| *command != UNATTENDED)
+            .map(|&(command, _)| command.into()),
+        extension: stack
+            .iter()
+            .rev()
+            .find(|(_, source)| *source != KERYX)
+            .map(|&(_, source)| source.into()),
         unattended: stack.iter().any(|(command, _)| *command == UNATTENDED),
     }
 }
@@ -57,7 +67,10 @@ impl Drop for InFlight<'_> {
 fn map_flight(folder: &Path) -> std::io::Result<MmapMut> {
     // Written and not just sized, so that a full disk is an error now and not a signal later.
     fs::write(folder.join(FLIGHT), vec![0; FLIGHT_BYTES])?;
-    let file = File::options().read(true).write(true).open(folder.join(FLIGHT))?;
+    let file = File::options()
+        .read(true)
+        .write(true)
+        .open(folder.join(FLIGHT))?;
     // SAFETY: the folder is this engine's own, and others read the file only once the engine is dead.
     #[allow(unsafe_code)]
     unsafe {
@@ -67,11 +80,17 @@ fn map_flight(folder: &Path) -> std::io::Result<MmapMut> {
 
 impl Guard {
     pub fn new(protection: Option<Protection>) -> Self {
-        let Some(protection) = protection else { return Self::default() };
+        let Some(protection) = protection else {
+            return Self::default();
+        };
         let (forerunner, folder) = (last_crash(&protection), protection.folder.clone());
         let earlier = fs::read_to_string(folder.join(EXCLUDED)).unwrap_or_default();
         let mut excluded: Vec<String> = earlier.lines().map(Into::into).collect();
-        if let Some(extension) = forerunner.extension.clone().filter(|_| forerunner.unattended) {
+        if let Some(extension) = forerunner
+            .extension
+            .clone()
+            .filter(|_| forerunner.unattended)
+        {
             excluded.push(extension);
             let _ = fs::write(folder.join(EXCLUDED), excluded.join("\n"));
         }
@@ -101,13 +120,22 @@ impl Guard {
 
     /// For what an extension does unasked. If the engine dies of it, the next one leaves that extension out.
     pub fn enter_unattended(&self, source: &str) -> Result<InFlight<'_>> {
-        let is_excluded = self.excluded.borrow().iter().any(|excluded| excluded == source);
-        ensure!(!is_excluded, "it crashed or hung the engine, and is left out");
+        let is_excluded = self
+            .excluded
+            .borrow()
+            .iter()
+            .any(|excluded| excluded == source);
+        ensure!(
+            !is_excluded,
+            "it crashed or hung the engine, and is left out"
+        );
         Ok(self.enter(UNATTENDED, source))
     }
 
     /// Gives an extension that has been edited another chance.
     pub fn pardon(&self, source: &str) {
-        self.excluded.borrow_mut().retain(|excluded| excluded != source);
+        self.excluded
+            .borrow_mut()
+            .retain(|excluded| excluded != source);
     }
 }

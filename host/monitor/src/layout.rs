@@ -7,13 +7,24 @@ use crate::registry::{Registry, Slot};
 use crate::specs::title;
 
 fn change(panes: &mut Vec<Pane>, change: &PaneChange) {
-    let at = panes.iter().position(|pane| pane.name == change.name).unwrap_or_else(|| {
-        let label = title(change.name.rsplit('.').next().unwrap_or_default());
-        panes.push(Pane { name: change.name.clone(), label, shown: true, ..Pane::default() });
-        panes.len() - 1
-    });
+    let at = panes
+        .iter()
+        .position(|pane| pane.name == change.name)
+        .unwrap_or_else(|| {
+            let label = title(change.name.rsplit('.').next().unwrap_or_default());
+            panes.push(Pane {
+                name: change.name.clone(),
+                label,
+                shown: true,
+                ..Pane::default()
+            });
+            panes.len() - 1
+        });
     let pane = &mut panes[at];
-    pane.label = change.label.clone().unwrap_or(std::mem::take(&mut pane.label));
+    pane.label = change
+        .label
+        .clone()
+        .unwrap_or(std::mem::take(&mut pane.label));
     pane.command = change.command.clone().or(pane.command.take());
     pane.shown = change.shown.unwrap_or(pane.shown);
     pane.side = change.side.unwrap_or(pane.side);
@@ -24,7 +35,10 @@ fn change(panes: &mut Vec<Pane>, change: &PaneChange) {
 }
 
 fn hides(hidden: &MenuItem, item: &MenuItem) -> bool {
-    let is_under = item.menu.strip_prefix(&hidden.menu).is_some_and(|rest| rest.is_empty() || rest.starts_with('/'));
+    let is_under = item
+        .menu
+        .strip_prefix(&hidden.menu)
+        .is_some_and(|rest| rest.is_empty() || rest.starts_with('/'));
     is_under && (hidden.command.is_empty() || hidden.command == item.command)
 }
 
@@ -32,35 +46,60 @@ impl<M> Registry<M> {
     /// Those that a layer's menus, toolbars, keys and panels are for. The window's own are for the window to check.
     pub fn commands_named_in(&self, slot: &Slot) -> Vec<String> {
         let named = |arrangement: &Arrangement| match arrangement {
-            Arrangement::Menu(MenuItem { command, .. }) | Arrangement::Shortcut(_, command) => vec![command.clone()],
+            Arrangement::Menu(MenuItem { command, .. }) | Arrangement::Shortcut(_, command) => {
+                vec![command.clone()]
+            }
             Arrangement::Toolbar(toolbar) => toolbar.commands.clone(),
-            Arrangement::Panel(pane) | Arrangement::Overlay(pane) => pane.command.iter().cloned().collect(),
+            Arrangement::Panel(pane) | Arrangement::Overlay(pane) => {
+                pane.command.iter().cloned().collect()
+            }
             Arrangement::HideMenu(_) => Vec::new(),
         };
-        let is_engines =
-            |id: &String| !id.is_empty() && !["view.", "tree.", "window."].iter().any(|area| id.starts_with(area));
-        self.layer(slot).into_iter().flat_map(|layer| &layer.arrangements).flat_map(named).filter(is_engines).collect()
+        let is_engines = |id: &String| {
+            !id.is_empty()
+                && !["view.", "tree.", "window."]
+                    .iter()
+                    .any(|area| id.starts_with(area))
+        };
+        self.layer(slot)
+            .into_iter()
+            .flat_map(|layer| &layer.arrangements)
+            .flat_map(named)
+            .filter(is_engines)
+            .collect()
     }
 
     pub fn layout(&self) -> Layout {
         let mut layout = Layout::default();
         for layer in self.layers() {
             for spec in layer.commands.iter().map(|command| &command.spec) {
-                let item = |menu| MenuItem { menu, command: spec.id.clone(), ..MenuItem::default() };
+                let item = |menu| MenuItem {
+                    menu,
+                    command: spec.id.clone(),
+                    ..MenuItem::default()
+                };
                 layout.menu.extend(spec.menu.clone().map(item));
             }
             for arrangement in &layer.arrangements {
                 match arrangement {
                     Arrangement::Menu(item) if layout.menu.contains(item) => {}
                     Arrangement::Menu(item) => layout.menu.push(item.clone()),
-                    Arrangement::HideMenu(hidden) => layout.menu.retain(|item| !hides(hidden, item)),
+                    Arrangement::HideMenu(hidden) => {
+                        layout.menu.retain(|item| !hides(hidden, item))
+                    }
                     Arrangement::Toolbar(bar) => {
-                        match layout.toolbars.iter_mut().find(|other| other.name == bar.name) {
+                        match layout
+                            .toolbars
+                            .iter_mut()
+                            .find(|other| other.name == bar.name)
+                        {
                             Some(earlier) => earlier.clone_from(bar),
                             None => layout.toolbars.push(bar.clone()),
                         }
                     }
-                    Arrangement::Shortcut(keys, command) => layout.shortcuts.push((keys.clone(), command.clone())),
+                    Arrangement::Shortcut(keys, command) => {
+                        layout.shortcuts.push((keys.clone(), command.clone()))
+                    }
                     Arrangement::Panel(panel) => change(&mut layout.panels, panel),
                     Arrangement::Overlay(overlay) => change(&mut layout.overlays, overlay),
                 }

@@ -18,8 +18,8 @@ mod services;
 mod specs;
 
 pub use crate::data::{
-    Described, KindHooks, add_element, changeable_element, declare_kind, declare_relation, declared_link,
-    describe_element, note_data_change, store_element,
+    Described, KindHooks, add_element, changeable_element, declare_kind, declare_relation,
+    declared_link, describe_element, note_data_change, store_element,
 };
 
 pub use crate::arrangement::{Arrangement, PaneChange};

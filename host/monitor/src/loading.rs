@@ -13,13 +13,21 @@ use crate::registry::Slot;
 impl Monitor {
     /// Loads a plugin's library. Returns its manifest, and its folder if it has one of its own.
     pub fn load_plugin(&self, name: &str) -> Result<(&Manifest, Option<&Path>)> {
-        let plugin = self.plugins.named(name).ok_or_else(|| error!("there is no plugin {name}"))?;
+        let plugin = self
+            .plugins
+            .named(name)
+            .ok_or_else(|| error!("there is no plugin {name}"))?;
         self.load(plugin)?;
         Ok((&plugin.manifest, plugin.folder.as_deref()))
     }
 
     /// Makes what `declare` declares the layer in a slot. If it fails, the layer stays as it was.
-    pub fn load_layer(&self, slot: &Slot, source: &str, declare: impl FnOnce() -> Result<()>) -> Result<()> {
+    pub fn load_layer(
+        &self,
+        slot: &Slot,
+        source: &str,
+        declare: impl FnOnce() -> Result<()>,
+    ) -> Result<()> {
         if self.within.get().depth == 0 {
             (self.hooks.protect_work)(self);
         }
@@ -27,7 +35,11 @@ impl Monitor {
         let old = self.registry.borrow_mut().replace(slot, None);
         let outer_slot = std::mem::replace(&mut self.registry.borrow_mut().open, slot.clone());
         let outer = self.within.get();
-        self.within.set(Within { depth: outer.depth + 1, loading: true, ..outer });
+        self.within.set(Within {
+            depth: outer.depth + 1,
+            loading: true,
+            ..outer
+        });
         let outcome = interrupt::cancellable(declare);
         self.within.set(outer);
         let mut registry = self.registry.borrow_mut();
@@ -40,18 +52,34 @@ impl Monitor {
 
     /// Loads the plugins that have the area of a command, or of a kind of data.
     pub fn load_plugins_for(&self, name: &str) -> Result<()> {
-        let Some((area, _)) = name.split_once('.') else { return Ok(()) };
-        let providers = self.plugins.found.iter().filter(|plugin| plugin.manifest.areas.iter().any(|listed| listed == area));
+        let Some((area, _)) = name.split_once('.') else {
+            return Ok(());
+        };
+        let providers = self
+            .plugins
+            .found
+            .iter()
+            .filter(|plugin| plugin.manifest.areas.iter().any(|listed| listed == area));
         let outcomes: Vec<Result<()>> = providers.map(|plugin| self.load(plugin)).collect();
         // One that is broken must not hide another in the same area.
-        if self.registry.borrow().get(name).is_some() { Ok(()) } else { outcomes.into_iter().collect() }
+        if self.registry.borrow().get(name).is_some() {
+            Ok(())
+        } else {
+            outcomes.into_iter().collect()
+        }
     }
 
     /// Tells of each fault when it is first found.
     pub fn load_all_plugins(&self) {
-        let untried = self.plugins.found.iter().filter(|plugin| plugin.loaded.borrow().is_none());
+        let untried = self
+            .plugins
+            .found
+            .iter()
+            .filter(|plugin| plugin.loaded.borrow().is_none());
         let libraries = untried.filter(|plugin| !matches!(plugin.home, Home::Scripts));
-        libraries.filter_map(|plugin| self.load(plugin).err()).for_each(|fault| self.warn(fault.message()));
+        libraries
+            .filter_map(|plugin| self.load(plugin).err())
+            .for_each(|fault| self.warn(fault.message()));
     }
 
     fn load(&self, plugin: &Plugin) -> Result<()> {
@@ -59,7 +87,10 @@ impl Monitor {
             return outcome;
         }
         plugin.loaded.replace(Some(Ok(())));
-        let (slot, source) = (Slot::Plugin(plugin.manifest.name.clone()), plugin.manifest.source());
+        let (slot, source) = (
+            Slot::Plugin(plugin.manifest.name.clone()),
+            plugin.manifest.source(),
+        );
         let outcome = self.load_layer(&slot, &source, || self.connect(plugin).context(&source));
         plugin.loaded.replace(Some(outcome.clone()));
         outcome
@@ -77,25 +108,46 @@ impl Monitor {
             Home::Linked(linked) => Connection::to_linked(linked)?,
             Home::Scripts => return Ok(()),
         };
-        let Description { commands, declarations } =
-            connection.describe(&|_, _| Err(error!("a plugin cannot call commands while it loads")))?;
-        let code =
-            xxhash_rust::xxh3::xxh3_64(format!("{} {}", manifest.name, manifest.version).as_bytes()).cast_signed();
+        let Description {
+            commands,
+            declarations,
+        } = connection
+            .describe(&|_, _| Err(error!("a plugin cannot call commands while it loads")))?;
+        let code = xxhash_rust::xxh3::xxh3_64(
+            format!("{} {}", manifest.name, manifest.version).as_bytes(),
+        )
+        .cast_signed();
         for spec in commands {
             let (id, source) = (spec.id.clone(), manifest.source());
-            let declared = manifest.areas.iter().any(|area| id.split('.').next() == Some(area));
-            ensure!(declared, "its command {id} is in none of the areas that its manifest lists");
+            let declared = manifest
+                .areas
+                .iter()
+                .any(|area| id.split('.').next() == Some(area));
+            ensure!(
+                declared,
+                "its command {id} is in none of the areas that its manifest lists"
+            );
             let run = move |monitor: &Self, args| {
                 let result = connection.call(&|name, args| monitor.call(name, args), &id, args);
                 result.map_err(|fault| {
-                    let has_panicked = fault.kind() == keryx_sdk::ErrorKind::Panic && fault.subjects().is_empty();
-                    if has_panicked { fault.about(&source) } else { fault }
+                    let has_panicked =
+                        fault.kind() == keryx_sdk::ErrorKind::Panic && fault.subjects().is_empty();
+                    if has_panicked {
+                        fault.about(&source)
+                    } else {
+                        fault
+                    }
                 })
             };
-            self.registry.borrow_mut().add(spec, &manifest.source(), Some(code), Box::new(run))?;
+            self.registry
+                .borrow_mut()
+                .add(spec, &manifest.source(), Some(code), Box::new(run))?;
         }
         for (command, args) in declarations {
-            ensure!(self.command(&command)?.spec.kind == Kind::Declaration, "{command} is not a declaration");
+            ensure!(
+                self.command(&command)?.spec.kind == Kind::Declaration,
+                "{command} is not a declaration"
+            );
             self.call(&command, args)?;
         }
         Ok(())

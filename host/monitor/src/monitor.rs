@@ -132,7 +132,11 @@ impl Monitor {
     }
 
     /// Runs `work` with another workspace in the place of the open one, and gives that back too. Handlers hear nothing of it.
-    pub fn within_workspace<R>(&self, other: Workspace, work: impl FnOnce() -> R) -> (R, Workspace) {
+    pub fn within_workspace<R>(
+        &self,
+        other: Workspace,
+        work: impl FnOnce() -> R,
+    ) -> (R, Workspace) {
         let report = self.events.withdraw(Event::Regenerated);
         let outcome = self.with_workspace(other, work);
         self.events.withdraw(Event::Regenerated);
@@ -150,9 +154,9 @@ impl Monitor {
         self.load_plugins_for(id)?;
         let registry = self.registry.borrow();
         let ids = registry.specs().map(|spec| spec.id.as_str());
-        registry
-            .get(id)
-            .ok_or_else(|| error!("there is no command {id}{}", suggestion(id, ids)).with_kind(ErrorKind::NotFound))
+        registry.get(id).ok_or_else(|| {
+            error!("there is no command {id}{}", suggestion(id, ids)).with_kind(ErrorKind::NotFound)
+        })
     }
 
     /// Every command, in the order of their ids. This loads all plugins.

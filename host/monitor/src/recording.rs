@@ -43,11 +43,11 @@ impl Monitor {
         if !document.workspace.commit(label, call) {
             self.events.withdraw(Event::Regenerated);
             let position = document.workspace.history().position();
-            document
-                .attached
-                .get_mut::<Recording>()
-                .asides
-                .extend(aside.filter(|call| !call.is_nil()).map(|call| (position, call)));
+            document.attached.get_mut::<Recording>().asides.extend(
+                aside
+                    .filter(|call| !call.is_nil())
+                    .map(|call| (position, call)),
+            );
         }
     }
 }

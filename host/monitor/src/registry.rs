@@ -63,13 +63,23 @@ pub struct Registry<M> {
 
 impl<M> Default for Layer<M> {
     fn default() -> Self {
-        Self { commands: Vec::new(), arrangements: Vec::new(), handlers: Vec::new(), formats: Vec::new() }
+        Self {
+            commands: Vec::new(),
+            arrangements: Vec::new(),
+            handlers: Vec::new(),
+            formats: Vec::new(),
+        }
     }
 }
 
 impl<M> Default for Registry<M> {
     fn default() -> Self {
-        Self { by_id: BTreeMap::new(), layers: BTreeMap::new(), open: Slot::Host, revision: 0 }
+        Self {
+            by_id: BTreeMap::new(),
+            layers: BTreeMap::new(),
+            open: Slot::Host,
+            revision: 0,
+        }
     }
 }
 
@@ -95,25 +105,51 @@ impl<M> Registry<M> {
             self.by_id.remove(&command.spec.id);
         }
         if let Some(mut layer) = layer {
-            layer.commands.retain(|command| !self.by_id.contains_key(&command.spec.id));
-            self.by_id.extend(layer.commands.iter().map(|command| (command.spec.id.clone(), command.clone())));
+            layer
+                .commands
+                .retain(|command| !self.by_id.contains_key(&command.spec.id));
+            self.by_id.extend(
+                layer
+                    .commands
+                    .iter()
+                    .map(|command| (command.spec.id.clone(), command.clone())),
+            );
             self.layers.insert(slot.clone(), layer);
         }
         old
     }
 
     /// A command from the console, or from a script that was run, may be defined again in the same way.
-    pub fn add(&mut self, mut spec: CommandSpec, source: &str, code: Option<i64>, run: Run<M>) -> Result<()> {
+    pub fn add(
+        &mut self,
+        mut spec: CommandSpec,
+        source: &str,
+        code: Option<i64>,
+        run: Run<M>,
+    ) -> Result<()> {
         complete(&mut spec).context(&spec.id)?;
         if let Some(taken) = self.get(&spec.id) {
             let is_session = self.open == Slot::Session;
             let declared = &mut self.open_layer().commands;
-            match declared.iter().position(|command| Rc::ptr_eq(command, &taken)).filter(|_| is_session) {
+            match declared
+                .iter()
+                .position(|command| Rc::ptr_eq(command, &taken))
+                .filter(|_| is_session)
+            {
                 Some(at) => drop(declared.remove(at)),
-                None => bail!("the command {} is already defined by {}", spec.id, taken.source),
+                None => bail!(
+                    "the command {} is already defined by {}",
+                    spec.id,
+                    taken.source
+                ),
             }
         }
-        let command = Rc::new(Command { spec: spec.into(), source: source.into(), code, run });
+        let command = Rc::new(Command {
+            spec: spec.into(),
+            source: source.into(),
+            code,
+            run,
+        });
         self.by_id.insert(command.spec.id.clone(), command.clone());
         self.open_layer().commands.push(command);
         Ok(())
@@ -125,6 +161,8 @@ impl<M> Registry<M> {
 
     /// In the order of their declaration.
     pub fn specs(&self) -> impl Iterator<Item = &CommandSpec> {
-        self.layers().flat_map(|layer| &layer.commands).map(|command| &*command.spec)
+        self.layers()
+            .flat_map(|layer| &layer.commands)
+            .map(|command| &*command.spec)
     }
 }

@@ -21,7 +21,11 @@ impl Services for Monitor {
 
     fn call_function(&self, command: &str, args: Value) -> Result<Value> {
         let outer = self.within.get();
-        self.within.set(Within { depth: outer.depth.max(1), function: true, ..outer });
+        self.within.set(Within {
+            depth: outer.depth.max(1),
+            function: true,
+            ..outer
+        });
         let result = Monitor::call(self, command, args);
         self.within.set(outer);
         result
@@ -34,8 +38,13 @@ impl Services for Monitor {
     fn locate(&self, element: Id) -> Result<Option<keryx_regen::Location>> {
         let kind = self.workspace().element(element)?.kind.clone();
         self.load_plugins_for(&kind)?;
-        let Some(query) = self.declarations.borrow().locators.get(&kind).cloned() else { return Ok(None) };
-        ensure!(self.command(&query)?.spec.kind == Kind::Query, "{query} is not a query");
+        let Some(query) = self.declarations.borrow().locators.get(&kind).cloned() else {
+            return Ok(None);
+        };
+        ensure!(
+            self.command(&query)?.spec.kind == Kind::Query,
+            "{query} is not a query"
+        );
         from_value(self.call_within(&query, args! { element: element })?)
     }
 
@@ -66,13 +75,17 @@ impl Services for Monitor {
             _ => Vec::new(),
         };
         rerun.extend(report.rerun.iter().map(|name| Value::from(name.as_str())));
-        self.raise(Event::Regenerated, args! { rerun: Value::List(rerun), failed: to_value(&report.failed)? });
+        self.raise(
+            Event::Regenerated,
+            args! { rerun: Value::List(rerun), failed: to_value(&report.failed)? },
+        );
         Ok(())
     }
 
     fn warn(&self, text: &str) {
         if !self.within.get().preview {
-            self.observer.warning(&text.replace(&*self.scratch.borrow(), ""));
+            self.observer
+                .warning(&text.replace(&*self.scratch.borrow(), ""));
         }
     }
 

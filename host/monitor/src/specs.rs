@@ -12,46 +12,84 @@ const RESERVED_AREAS: [&str; 4] = ["command", "on", "transform", "vector"];
 
 pub fn title(identifier: &str) -> String {
     let mut letters = identifier.chars();
-    letters.next().into_iter().flat_map(char::to_uppercase).collect::<String>() + &letters.as_str().replace('_', " ")
+    letters
+        .next()
+        .into_iter()
+        .flat_map(char::to_uppercase)
+        .collect::<String>()
+        + &letters.as_str().replace('_', " ")
 }
 
 /// Checks a declaration, and fills in what it may leave out.
 pub fn complete(spec: &mut CommandSpec) -> Result<()> {
     let (area, verb) = spec.id.split_once('.').unwrap_or_default();
-    ensure!(is_identifier(area) && is_identifier(verb), "an id is two words with a dot between, such as solid.box");
-    ensure!(!RESERVED_AREAS.contains(&area), "{area} cannot be the name of an area");
+    ensure!(
+        is_identifier(area) && is_identifier(verb),
+        "an id is two words with a dot between, such as solid.box"
+    );
+    ensure!(
+        !RESERVED_AREAS.contains(&area),
+        "{area} cannot be the name of an area"
+    );
     if spec.label.is_empty() {
         spec.label = title(verb);
     }
     if spec.kind == Kind::Feature {
-        ensure!(spec.params.iter().all(|param| param.name != "name"), "a feature has its own parameter called name");
-        spec.params.push(ParamSpec::new("name", ParamType::Text, "A name for the feature.").optional());
+        ensure!(
+            spec.params.iter().all(|param| param.name != "name"),
+            "a feature has its own parameter called name"
+        );
+        spec.params
+            .push(ParamSpec::new("name", ParamType::Text, "A name for the feature.").optional());
     }
     if spec.kind == Kind::Tool {
-        spec.params.push(ParamSpec::new("event", ParamType::Any, "What the mouse did."));
-        spec.params.push(ParamSpec::new("state", ParamType::Any, "From the last reply.").optional());
+        spec.params.push(ParamSpec::new(
+            "event",
+            ParamType::Any,
+            "What the mouse did.",
+        ));
+        spec.params
+            .push(ParamSpec::new("state", ParamType::Any, "From the last reply.").optional());
     }
     if spec.stamp.is_some() {
-        let is_path = |param: &ParamSpec| param.name == "path" && param.param_type == ParamType::OutputFile;
+        let is_path =
+            |param: &ParamSpec| param.name == "path" && param.param_type == ParamType::OutputFile;
         ensure!(
             spec.kind == Kind::Action && spec.params.iter().any(is_path),
             "only an action that writes a path can have a stamp"
         );
-        let help =
-            "Whether the file becomes an output, which lies beside the workspace and is written again at each update.";
-        spec.params.push(ParamSpec::new(KEEP, ParamType::Boolean, help).label("Keep up to date").or(false));
+        let help = "Whether the file becomes an output, which lies beside the workspace and is written again at each update.";
+        spec.params.push(
+            ParamSpec::new(KEEP, ParamType::Boolean, help)
+                .label("Keep up to date")
+                .or(false),
+        );
     }
     ensure!(
         spec.version.is_none() && spec.migrate.is_none() || spec.kind == Kind::Feature,
         "only a feature can have a version"
     );
-    ensure!(spec.editor.is_none() || spec.kind == Kind::Feature, "only a feature can have an editor");
+    ensure!(
+        spec.editor.is_none() || spec.kind == Kind::Feature,
+        "only a feature can have an editor"
+    );
     let can_preview = matches!(spec.kind, Kind::Feature | Kind::Action);
-    ensure!(can_preview || !spec.has_preview(), "only a feature or an action can have a preview");
+    ensure!(
+        can_preview || !spec.has_preview(),
+        "only a feature or an action can have a preview"
+    );
     for (position, param) in spec.params.iter().enumerate() {
         let name = &param.name;
-        ensure!(is_identifier(name), "\"{name}\" cannot be the name of a parameter");
-        ensure!(spec.params[..position].iter().all(|other| other.name != *name), "two parameters are called {name}");
+        ensure!(
+            is_identifier(name),
+            "\"{name}\" cannot be the name of a parameter"
+        );
+        ensure!(
+            spec.params[..position]
+                .iter()
+                .all(|other| other.name != *name),
+            "two parameters are called {name}"
+        );
         ensure!(
             (param.param_type == ParamType::Choice) != param.choices.is_empty(),
             "{name}: choices go with a choice"
@@ -61,10 +99,15 @@ pub fn complete(spec: &mut CommandSpec) -> Result<()> {
             ParamType::Edges => &EDGE_GEOMETRIES,
             _ => &[],
         };
-        for geometry in
-            param.only.iter().filter(|_| !matches!(param.param_type, ParamType::Feature | ParamType::Features))
+        for geometry in param
+            .only
+            .iter()
+            .filter(|_| !matches!(param.param_type, ParamType::Feature | ParamType::Features))
         {
-            ensure!(!geometries.is_empty(), "{name}: only goes with faces, edges or features");
+            ensure!(
+                !geometries.is_empty(),
+                "{name}: only goes with faces, edges or features"
+            );
             ensure!(
                 geometries.contains(&geometry.as_str()),
                 "{name}: expected one of {}, not {geometry}",
@@ -72,20 +115,35 @@ pub fn complete(spec: &mut CommandSpec) -> Result<()> {
             );
         }
         if let Some(unit) = &param.unit {
-            keryx_formula::evaluate(&format!("1 {unit}"), &mut |_| Err(keryx_sdk::error!("there is no unit {unit}")))
-                .map_err(|_| keryx_sdk::error!("{name}: there is no unit {unit}"))?;
+            keryx_formula::evaluate(&format!("1 {unit}"), &mut |_| {
+                Err(keryx_sdk::error!("there is no unit {unit}"))
+            })
+            .map_err(|_| keryx_sdk::error!("{name}: there is no unit {unit}"))?;
         }
         if let Some(leader) = &param.follows {
-            let is_point =
-                spec.params.iter().any(|other| other.name == *leader && other.param_type == ParamType::Point);
-            ensure!(is_point, "{name} follows {leader}, which is not a point parameter");
+            let is_point = spec
+                .params
+                .iter()
+                .any(|other| other.name == *leader && other.param_type == ParamType::Point);
+            ensure!(
+                is_point,
+                "{name} follows {leader}, which is not a point parameter"
+            );
         }
     }
-    for param in spec.params.iter_mut().filter(|param| param.label.is_empty()) {
+    for param in spec
+        .params
+        .iter_mut()
+        .filter(|param| param.label.is_empty())
+    {
         param.label = title(&param.name);
     }
     // Level 1 promised this of any feature's profile.
-    for param in spec.params.iter_mut().filter(|param| param.name == "profile") {
+    for param in spec
+        .params
+        .iter_mut()
+        .filter(|param| param.name == "profile")
+    {
         param.gather.get_or_insert_with(|| "curve.gather".into());
     }
     Ok(())

@@ -4,7 +4,14 @@ use keryx_sdk::display::Color;
 use serde::{Deserialize, Serialize};
 
 /// The panels that the window fills by itself.
-pub const OWN_PANELS: [&str; 6] = ["objects", "features", "bodies", "parameters", "console", "messages"];
+pub const OWN_PANELS: [&str; 6] = [
+    "objects",
+    "features",
+    "bodies",
+    "parameters",
+    "console",
+    "messages",
+];
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Layout {
@@ -64,7 +71,15 @@ pub struct Pane {
 }
 
 /// Whose habits the mouse follows.
-pub const NAVIGATIONS: [&str; 7] = ["keryx", "blender", "freecad", "fusion", "onshape", "solidworks", "trackpad"];
+pub const NAVIGATIONS: [&str; 7] = [
+    "keryx",
+    "blender",
+    "freecad",
+    "fusion",
+    "onshape",
+    "solidworks",
+    "trackpad",
+];
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

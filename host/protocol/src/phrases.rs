@@ -42,17 +42,26 @@ fn around_blanks(clause: &str) -> Vec<String> {
 fn blank(text: &str) -> Option<(usize, bool, &str)> {
     let (inside, rest) = text.strip_prefix('{')?.split_once('}')?;
     let number = inside.strip_suffix(":t");
-    Some((number.unwrap_or(inside).parse().ok()?, number.is_some(), rest))
+    Some((
+        number.unwrap_or(inside).parse().ok()?,
+        number.is_some(),
+        rest,
+    ))
 }
 
 /// The numbers of the blanks in a replacement.
 pub fn blanks(replacement: &str) -> impl Iterator<Item = usize> {
-    replacement.match_indices('{').filter_map(|(at, _)| Some(blank(&replacement[at..])?.0))
+    replacement
+        .match_indices('{')
+        .filter_map(|(at, _)| Some(blank(&replacement[at..])?.0))
 }
 
 pub fn check(clause: &str, replacement: &str) -> Result<()> {
     let count = around_blanks(clause).len() - 1;
-    ensure!(blanks(replacement).all(|number| (1..=count).contains(&number)), "it has a blank that the English lacks");
+    ensure!(
+        blanks(replacement).all(|number| (1..=count).contains(&number)),
+        "it has a blank that the English lacks"
+    );
     Ok(())
 }
 
@@ -65,7 +74,9 @@ pub fn install(phrases: &Phrases) {
             _ => drop(translator.exact.insert(clause.clone(), replacement.clone())),
         }
     }
-    translator.patterns.sort_by_key(|(pieces, _)| std::cmp::Reverse(pieces.iter().map(String::len).sum::<usize>()));
+    translator.patterns.sort_by_key(|(pieces, _)| {
+        std::cmp::Reverse(pieces.iter().map(String::len).sum::<usize>())
+    });
     TRANSLATOR.set(translator);
 }
 
@@ -82,20 +93,29 @@ pub fn tr(text: &str) -> String {
             translator.remembered.clear();
         }
         let translated = translator.message(text);
-        translator.remembered.insert(text.to_owned(), translated.clone());
+        translator
+            .remembered
+            .insert(text.to_owned(), translated.clone());
         translated
     })
 }
 
 /// The first clause, the mark after it, and the rest.
 pub fn split_clause(text: &str) -> Option<(&str, &str, &str)> {
-    let at = [": ", "; "].into_iter().filter_map(|mark| text.find(mark)).min()?;
+    let at = [": ", "; "]
+        .into_iter()
+        .filter_map(|mark| text.find(mark))
+        .min()?;
     Some((&text[..at], &text[at..at + 2], &text[at + 2..]))
 }
 
 fn fill<'a>(pieces: &[String], clause: &'a str) -> Option<Vec<&'a str>> {
-    let [first, middle @ .., last] = pieces else { return None };
-    let mut rest = clause.strip_prefix(first.as_str())?.strip_suffix(last.as_str())?;
+    let [first, middle @ .., last] = pieces else {
+        return None;
+    };
+    let mut rest = clause
+        .strip_prefix(first.as_str())?
+        .strip_suffix(last.as_str())?;
     let mut fillings = Vec::new();
     for piece in middle {
         let (filling, after) = rest.split_once(piece.as_str())?;
@@ -111,7 +131,9 @@ impl Translator {
         match (self.exact.get(text), split_clause(text)) {
             (Some(whole), _) => whole.clone(),
             // One word before a colon is the name of a file, command or parameter.
-            (None, Some((first, ": ", rest))) if !first.contains(' ') => format!("{first}: {}", self.message(rest)),
+            (None, Some((first, ": ", rest))) if !first.contains(' ') => {
+                format!("{first}: {}", self.message(rest))
+            }
             (None, Some((first, mark, rest))) => self.clause(first) + mark + &self.message(rest),
             (None, None) => self.clause(text),
         }
@@ -121,9 +143,13 @@ impl Translator {
         if let Some(replacement) = self.exact.get(clause) {
             return replacement.clone();
         }
-        let matching =
-            self.patterns.iter().find_map(|(pieces, replacement)| Some((fill(pieces, clause)?, replacement)));
-        let Some((fillings, replacement)) = matching else { return clause.to_owned() };
+        let matching = self
+            .patterns
+            .iter()
+            .find_map(|(pieces, replacement)| Some((fill(pieces, clause)?, replacement)));
+        let Some((fillings, replacement)) = matching else {
+            return clause.to_owned();
+        };
         let (mut text, mut rest) = (String::new(), replacement.as_str());
         while let Some(next) = rest.chars().next() {
             let Some((number, translated, after)) = blank(rest) else {
@@ -131,8 +157,16 @@ impl Translator {
                 rest = &rest[next.len_utf8()..];
                 continue;
             };
-            let filling = number.checked_sub(1).and_then(|at| fillings.get(at)).copied().unwrap_or_default();
-            text += &if translated && filling.len() < clause.len() { self.clause(filling) } else { filling.to_owned() };
+            let filling = number
+                .checked_sub(1)
+                .and_then(|at| fillings.get(at))
+                .copied()
+                .unwrap_or_default();
+            text += &if translated && filling.len() < clause.len() {
+                self.clause(filling)
+            } else {
+                filling.to_owned()
+            };
             rest = after;
         }
         text

@@ -6,7 +6,9 @@ use crate::points::is_reference;
 use glam::DVec3;
 use keryx_database::model::{Feature, Object};
 use keryx_formula::{ANGLE, BARE, LENGTH, suggestion};
-use keryx_sdk::{CommandSpec, Context, ErrorKind, Map, ParamSpec, ParamType, Result, Value, bail, ensure, error};
+use keryx_sdk::{
+    CommandSpec, Context, ErrorKind, Map, ParamSpec, ParamType, Result, Value, bail, ensure, error,
+};
 
 use crate::model::Reader;
 
@@ -26,15 +28,25 @@ fn complete_arguments(spec: &CommandSpec, args: Value) -> Result<Map> {
     let names = || spec.params.iter().map(|param| param.name.as_str());
     if let Some(unknown) = args.keys().find(|&given| names().all(|name| name != given)) {
         match suggestion(unknown, names()) {
-            hint if !hint.is_empty() || spec.params.is_empty() => bail!("there is no parameter {unknown}{hint}"),
-            _ => bail!("there is no parameter {unknown}; it takes {}", names().collect::<Vec<_>>().join(", ")),
+            hint if !hint.is_empty() || spec.params.is_empty() => {
+                bail!("there is no parameter {unknown}{hint}")
+            }
+            _ => bail!(
+                "there is no parameter {unknown}; it takes {}",
+                names().collect::<Vec<_>>().join(", ")
+            ),
         }
     }
     for param in &spec.params {
         if !param.default.is_nil() {
-            args.entry(param.name.clone()).or_insert_with(|| param.default.clone());
+            args.entry(param.name.clone())
+                .or_insert_with(|| param.default.clone());
         }
-        ensure!(!param.is_required() || args.contains_key(&param.name), "{} must be given", param.name);
+        ensure!(
+            !param.is_required() || args.contains_key(&param.name),
+            "{} must be given",
+            param.name
+        );
     }
     Ok(args)
 }
@@ -71,7 +83,10 @@ pub fn flattened(value: Value) -> Vec<Value> {
 }
 
 fn within_range(param: &ParamSpec, number: f64) -> Result<f64> {
-    ensure!(!param.positive || number > 0.0, "must be greater than 0, not {number}");
+    ensure!(
+        !param.positive || number > 0.0,
+        "must be greater than 0, not {number}"
+    );
     match (param.min, param.max) {
         (Some(min), _) if number < min => bail!("must be at least {min}, not {number}"),
         (_, Some(max)) if number > max => bail!("must be at most {max}, not {number}"),
@@ -83,7 +98,9 @@ impl Reader {
     pub fn checked(&self, spec: &CommandSpec, args: Map) -> Result<Map> {
         let args = convert_each(spec, args, |param, value| {
             let written = param.as_written.then(|| value.clone());
-            let checked = self.argument(param, value).map_err(|fault| fault.or_kind(ErrorKind::Argument))?;
+            let checked = self
+                .argument(param, value)
+                .map_err(|fault| fault.or_kind(ErrorKind::Argument))?;
             Ok(written.unwrap_or(checked))
         })?;
         if let Some(frame) = self.frame.borrow_mut().as_mut() {
@@ -103,11 +120,14 @@ impl Reader {
         );
         let value = match value.get("formula").as_text() {
             Some(formula) if takes_text => self.as_text(formula)?.into(),
-            Some(formula) if param.param_type == ParamType::Boolean => (self.evaluate(formula)?.value != 0.0).into(),
+            Some(formula) if param.param_type == ParamType::Boolean => {
+                (self.evaluate(formula)?.value != 0.0).into()
+            }
             _ => value,
         };
         let length = |value: &Value| number(value, LENGTH).map(Value::from);
-        let triple = |value: Value| -> Result<Value> { self.triple(value)?.iter().map(length).collect() };
+        let triple =
+            |value: Value| -> Result<Value> { self.triple(value)?.iter().map(length).collect() };
         let point = |value: Value| -> Result<Value> {
             if is_reference(&value) || self.names_feature(&value) {
                 Ok(self.point(value)?.into())
@@ -131,23 +151,37 @@ impl Reader {
             (ParamType::Vector, value) => triple(value)?,
             (ParamType::Points, value) => {
                 let numbered = (1..).zip(list(value)?);
-                numbered.map(|(at, item)| point(item).context(format_args!("point {at}"))).collect::<Result<_>>()?
+                numbered
+                    .map(|(at, item)| point(item).context(format_args!("point {at}")))
+                    .collect::<Result<_>>()?
             }
-            (ParamType::Lengths, value) => list(value)?.iter().map(length).collect::<Result<_>>()?,
+            (ParamType::Lengths, value) => {
+                list(value)?.iter().map(length).collect::<Result<_>>()?
+            }
             (ParamType::Direction, value) => self.direction(value)?.to_array().into(),
-            (ParamType::Boolean, value @ Value::Bool(_)) | (ParamType::Text, value @ Value::Text(_)) => value,
+            (ParamType::Boolean, value @ Value::Bool(_))
+            | (ParamType::Text, value @ Value::Text(_)) => value,
             (ParamType::Boolean, other) => bail!("expected true or false, not {other}"),
-            (ParamType::InputFile, Value::Text(path)) if !path.is_empty() => {
-                self.input_file(path.as_ref()).to_string_lossy().as_ref().into()
-            }
+            (ParamType::InputFile, Value::Text(path)) if !path.is_empty() => self
+                .input_file(path.as_ref())
+                .to_string_lossy()
+                .as_ref()
+                .into(),
             (ParamType::OutputFile, Value::Text(path)) if !path.is_empty() => path.into(),
-            (ParamType::InputFile | ParamType::OutputFile, other) => bail!("expected a file name, not {other}"),
+            (ParamType::InputFile | ParamType::OutputFile, other) => {
+                bail!("expected a file name, not {other}")
+            }
             (ParamType::Text, other) => bail!("expected text, not {other}"),
             (ParamType::Choice, value) => {
                 let given = value.as_text().unwrap_or_default();
-                let choice = param.choices.iter().find(|choice| choice.eq_ignore_ascii_case(given));
+                let choice = param
+                    .choices
+                    .iter()
+                    .find(|choice| choice.eq_ignore_ascii_case(given));
                 choice
-                    .ok_or_else(|| error!("expected one of {}, not {value}", param.choices.join(", ")))?
+                    .ok_or_else(|| {
+                        error!("expected one of {}, not {value}", param.choices.join(", "))
+                    })?
                     .clone()
                     .into()
             }
@@ -160,20 +194,35 @@ impl Reader {
             (ParamType::Object, value) => self.element_meant::<Object>(&value)?.into(),
             // It has no element until its first run has ended.
             (ParamType::Element, Value::Id(id))
-                if self.frame.borrow().as_ref().is_some_and(|frame| frame.feature == id) =>
+                if self
+                    .frame
+                    .borrow()
+                    .as_ref()
+                    .is_some_and(|frame| frame.feature == id) =>
             {
                 id.into()
             }
-            (ParamType::Element, Value::Id(id)) => self.workspace().element(id).map(|_| id.into())?,
+            (ParamType::Element, Value::Id(id)) => {
+                self.workspace().element(id).map(|_| id.into())?
+            }
             (ParamType::Element, name @ Value::Text(_)) => self.element_named(&name)?.into(),
-            (ParamType::Element, other) => bail!("expected an element of the workspace, not {other}"),
-            (ParamType::Faces | ParamType::Edges | ParamType::Vertices, value) => self.selection(param, value)?,
+            (ParamType::Element, other) => {
+                bail!("expected an element of the workspace, not {other}")
+            }
+            (ParamType::Faces | ParamType::Edges | ParamType::Vertices, value) => {
+                self.selection(param, value)?
+            }
             (ParamType::Shape, Value::Shape(handle)) => self.held(handle).map(|_| handle.into())?,
-            (ParamType::Shape, value) => self.hold(self.current_body(self.body_meant(&value)?)?.1).into(),
+            (ParamType::Shape, value) => self
+                .hold(self.current_body(self.body_meant(&value)?)?.1)
+                .into(),
             (ParamType::Geometry, value) => {
                 let (shape, bodies) = self.geometry_meant(param, value)?;
                 if !bodies.is_empty() {
-                    self.held.borrow_mut().sources.insert(Rc::as_ptr(&shape), bodies);
+                    self.held
+                        .borrow_mut()
+                        .sources
+                        .insert(Rc::as_ptr(&shape), bodies);
                 }
                 self.hold(shape).into()
             }
@@ -184,7 +233,9 @@ impl Reader {
     fn triple(&self, value: Value) -> Result<[Value; 3]> {
         let described = value.to_string();
         let three = list(value).ok().and_then(|items| items.try_into().ok());
-        three.ok_or_else(|| error!("expected three numbers, as in {{ 10, 20, 30 }}, not {described}"))
+        three.ok_or_else(|| {
+            error!("expected three numbers, as in {{ 10, 20, 30 }}, not {described}")
+        })
     }
 
     /// Three numbers or formulas.

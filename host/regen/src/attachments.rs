@@ -14,7 +14,12 @@ struct Link {
 
 impl Attachments {
     pub fn get<T: Any + Default>(&self) -> &T {
-        let link = self.0.get_or_init(|| Box::new(Link { value: Box::new(T::default()), rest: Self::default() }));
+        let link = self.0.get_or_init(|| {
+            Box::new(Link {
+                value: Box::new(T::default()),
+                rest: Self::default(),
+            })
+        });
         link.value.downcast_ref().unwrap_or_else(|| link.rest.get())
     }
 
@@ -35,6 +40,13 @@ mod tests {
         *attached.get_mut::<u8>() += 3;
         attached.get_mut::<String>().push('a');
         *attached.get_mut::<u8>() += 4;
-        assert_eq!((*attached.get::<u8>(), attached.get::<String>().as_str(), *attached.get::<i64>()), (7, "a", 0));
+        assert_eq!(
+            (
+                *attached.get::<u8>(),
+                attached.get::<String>().as_str(),
+                *attached.get::<i64>()
+            ),
+            (7, "a", 0)
+        );
     }
 }

@@ -10,13 +10,21 @@ impl Reader {
         self.note(Topic::Attributes, owner);
 
         let workspace = self.workspace();
-        workspace.owned(owner, Attribute::KIND).map(|id| Ok((id, workspace.record(id)?))).collect()
+        workspace
+            .owned(owner, Attribute::KIND)
+            .map(|id| Ok((id, workspace.record(id)?)))
+            .collect()
     }
 
     /// Without those of its bodies and faces.
     pub fn attributes_of(&self, owner: Id) -> Result<Map> {
-        let of_whole = self.attributes(owner)?.into_iter().filter(|(_, attribute)| attribute.body.is_none());
-        Ok(of_whole.map(|(id, attribute)| (self.workspace().name(id).into(), attribute.value)).collect())
+        let of_whole = self
+            .attributes(owner)?
+            .into_iter()
+            .filter(|(_, attribute)| attribute.body.is_none());
+        Ok(of_whole
+            .map(|(id, attribute)| (self.workspace().name(id).into(), attribute.value))
+            .collect())
     }
 
     /// A name that goes into an answer, and not only into a message.
@@ -29,7 +37,11 @@ impl Reader {
     pub fn members(&self, group: Id) -> Result<Vec<Id>> {
         self.note(Topic::Members, group);
         let workspace = self.workspace();
-        let is_gone = |id| workspace.record::<keryx_database::model::Body>(id).is_ok_and(|body| body.shape.is_none());
+        let is_gone = |id| {
+            workspace
+                .record::<keryx_database::model::Body>(id)
+                .is_ok_and(|body| body.shape.is_none())
+        };
         Ok(workspace
             .record::<Group>(group)?
             .members

@@ -23,9 +23,13 @@ struct Deferred {
 
 impl Reader {
     pub fn stored_shape(&self, id: BlobId) -> Result<Rc<Named>> {
-        let is_deferred = self.workspace().blob(id).map(|blob| !blob.needs.is_empty() && !blob.is_decoded())?;
+        let is_deferred = self
+            .workspace()
+            .blob(id)
+            .map(|blob| !blob.needs.is_empty() && !blob.is_decoded())?;
         if is_deferred {
-            self.make_batches(&[id]).inspect_err(|_| self.batching.borrow_mut().has_misjudged = true)?;
+            self.make_batches(&[id])
+                .inspect_err(|_| self.batching.borrow_mut().has_misjudged = true)?;
         }
         self.workspace().blob(id)?.decoded(Named::from_bytes)
     }
@@ -33,21 +37,36 @@ impl Reader {
     fn deferred(&self, id: BlobId) -> Result<Deferred> {
         let workspace = self.workspace();
         let blob = workspace.blob(id)?;
-        let (&[adds, begins_batch], &[before, tool]) = (&blob.unpack()?[..], &blob.needs[..]) else {
+        let (&[adds, begins_batch], &[before, tool]) = (&blob.unpack()?[..], &blob.needs[..])
+        else {
             bail!("stored data is damaged")
         };
-        Ok(Deferred { adds: adds == 1, begins_batch: begins_batch == 1, before, tool })
+        Ok(Deferred {
+            adds: adds == 1,
+            begins_batch: begins_batch == 1,
+            before,
+            tool,
+        })
     }
 
     /// The target and the tools of the batch that ends in a blob.
     fn batch_ending_in(&self, mut id: BlobId) -> Result<Run> {
         let mut tools = Vec::new();
         loop {
-            let Deferred { adds, begins_batch, before, tool } = self.deferred(id)?;
+            let Deferred {
+                adds,
+                begins_batch,
+                before,
+                tool,
+            } = self.deferred(id)?;
             tools.push(self.stored_shape(tool)?);
             if begins_batch || self.workspace().blob(before)?.needs.is_empty() {
                 tools.reverse();
-                return Ok(Run { target: self.stored_shape(before)?, adds, tools });
+                return Ok(Run {
+                    target: self.stored_shape(before)?,
+                    adds,
+                    tools,
+                });
             }
             id = before;
         }
@@ -55,13 +74,19 @@ impl Reader {
 
     /// Makes the booleans side by side, and checks each open batch against what its features took for granted.
     fn make_batches(&self, ends: &[BlobId]) -> Result<()> {
-        let batches: Vec<Run> = ends.iter().map(|&end| self.batch_ending_in(end)).collect::<Result<_>>()?;
+        let batches: Vec<Run> = ends
+            .iter()
+            .map(|&end| self.batch_ending_in(end))
+            .collect::<Result<_>>()?;
         let results = Run::results(&batches)?;
         for ((&end, batch), result) in ends.iter().zip(&batches).zip(results) {
             let mut batching = self.batching.borrow_mut();
             if let Some(open) = batching.open.remove(&end) {
                 let has_solids = result.shape.counts().solids > 0;
-                ensure!(has_solids && (!open.needs_check || batch.is_as_foreseen(&result)?), "it misses the body");
+                ensure!(
+                    has_solids && (!open.needs_check || batch.is_as_foreseen(&result)?),
+                    "it misses the body"
+                );
                 batching.made.push(end);
             }
             self.workspace().blob(end)?.decoded(|_| Ok(result))?;
@@ -72,8 +97,15 @@ impl Reader {
 
 impl Model {
     /// Lets `work` put booleans off, if batching `is_on`. Gives nothing if it should not have.
-    pub(crate) fn with_batching<R>(&self, is_on: bool, work: impl FnOnce() -> Result<R>) -> Result<Option<R>> {
-        let outer = self.batching.replace(Batching { is_on, ..Batching::default() });
+    pub(crate) fn with_batching<R>(
+        &self,
+        is_on: bool,
+        work: impl FnOnce() -> Result<R>,
+    ) -> Result<Option<R>> {
+        let outer = self.batching.replace(Batching {
+            is_on,
+            ..Batching::default()
+        });
         let result = work();
         let open: Vec<BlobId> = self.batching.borrow().open.keys().copied().collect();
         let are_made = result.is_ok() && self.make_batches(&open).is_ok();
@@ -84,7 +116,8 @@ impl Model {
         }
         for id in finished.made {
             let shape = self.stored_shape(id)?;
-            self.workspace_mut().rewrite_blob(id, Blob::new(&shape.to_bytes()?, shape)?);
+            self.workspace_mut()
+                .rewrite_blob(id, Blob::new(&shape.to_bytes()?, shape)?);
         }
         Ok(Some(result))
     }
@@ -103,15 +136,29 @@ impl Builder {
         if !self.batching.borrow().is_on {
             return Ok(None);
         }
-        let Some((body, before)) = self.stored_body(body)? else { return Ok(None) };
-        let open = self.batching.borrow().open.get(&before).filter(|open| open.adds == adds).cloned();
+        let Some((body, before)) = self.stored_body(body)? else {
+            return Ok(None);
+        };
+        let open = self
+            .batching
+            .borrow()
+            .open
+            .get(&before)
+            .filter(|open| open.adds == adds)
+            .cloned();
         let joined = open.and_then(|open| {
             let tool = tool_for(&open.target).ok()?;
             let reach = tool.shape.quick_bounds().ok()?;
             open.reaches
                 .iter()
                 .all(|other| other.is_clear_of(reach))
-                .then_some((OpenBatch { needs_check: true, ..open }, tool))
+                .then_some((
+                    OpenBatch {
+                        needs_check: true,
+                        ..open
+                    },
+                    tool,
+                ))
         });
         let (mut batch, tool) = match joined {
             Some(joined) => joined,
@@ -121,7 +168,15 @@ impl Builder {
                     return Ok(None);
                 }
                 let tool = tool_for(&target)?;
-                (OpenBatch { target, adds, reaches: Vec::new(), needs_check: must_meet }, tool)
+                (
+                    OpenBatch {
+                        target,
+                        adds,
+                        reaches: Vec::new(),
+                        needs_check: must_meet,
+                    },
+                    tool,
+                )
             }
         };
         if !tool.shape.is_plain_solid() {

@@ -13,7 +13,8 @@ use crate::model::Reader;
 
 impl Reader {
     pub(crate) fn open_frame(&self) -> Result<RefMut<'_, Frame>> {
-        let no_frame = |_| error!("bodies can be changed only by a command of the kind \"feature\"");
+        let no_frame =
+            |_| error!("bodies can be changed only by a command of the kind \"feature\"");
         RefMut::filter_map(self.frame.borrow_mut(), Option::as_mut).map_err(no_frame)
     }
 
@@ -34,19 +35,35 @@ impl Reader {
         let workspace = self.workspace();
         let body = match frame.as_ref().and_then(|frame| frame.before.as_ref()) {
             Some(timeline) => timeline.get(&id).map(|(_, body)| body.clone()),
-            None => workspace.is::<Body>(id).then(|| workspace.record(id)).transpose()?,
+            None => workspace
+                .is::<Body>(id)
+                .then(|| workspace.record(id))
+                .transpose()?,
         };
         if let Some(frame) = frame.as_mut() {
             frame.bodies_read.insert(id, body.clone());
         }
-        Ok(body.map(|body| Draft { body, fresh: None, created: false, tools: Some(Vec::new()) }))
+        Ok(body.map(|body| Draft {
+            body,
+            fresh: None,
+            created: false,
+            tools: Some(Vec::new()),
+        }))
     }
 
     /// The body that `id` is now, or has become part of, and its shape.
     pub fn current_body(&self, id: Id) -> Result<(Id, Rc<Named>)> {
         match self.current_draft(id)? {
-            (id, Draft { fresh: Some(shape), .. }) => Ok((id, shape)),
-            (id, Draft { body, .. }) => Ok((id, self.stored_shape(body.shape.ok_or_else(|| self.absence(id))?)?)),
+            (
+                id,
+                Draft {
+                    fresh: Some(shape), ..
+                },
+            ) => Ok((id, shape)),
+            (id, Draft { body, .. }) => Ok((
+                id,
+                self.stored_shape(body.shape.ok_or_else(|| self.absence(id))?)?,
+            )),
         }
     }
 
@@ -58,7 +75,11 @@ impl Reader {
     /// The same, with the blob of its shape; nothing if the running feature has yet to store that.
     pub fn stored_body(&self, id: Id) -> Result<Option<(Id, BlobId)>> {
         let (id, draft) = self.current_draft(id)?;
-        Ok(draft.body.shape.filter(|_| draft.fresh.is_none()).map(|shape| (id, shape)))
+        Ok(draft
+            .body
+            .shape
+            .filter(|_| draft.fresh.is_none())
+            .map(|shape| (id, shape)))
     }
 
     fn current_draft(&self, mut id: Id) -> Result<(Id, Draft)> {
@@ -66,12 +87,27 @@ impl Reader {
         while !passed.contains(&id) {
             passed.push(id);
             match self.draft(id)?.ok_or_else(|| self.absence(id))? {
-                draft if draft.fresh.is_some() || draft.body.shape.is_some() => return Ok((id, draft)),
-                Draft { body: Body { joined: Some(whole), .. }, .. } => id = whole,
-                Draft { body: Body { used_by, .. }, .. } => {
+                draft if draft.fresh.is_some() || draft.body.shape.is_some() => {
+                    return Ok((id, draft));
+                }
+                Draft {
+                    body:
+                        Body {
+                            joined: Some(whole),
+                            ..
+                        },
+                    ..
+                } => id = whole,
+                Draft {
+                    body: Body { used_by, .. },
+                    ..
+                } => {
                     let workspace = self.workspace();
                     let user = used_by.and_then(|user| workspace.find(user));
-                    bail!("the body was consumed by {}", user.map_or("an earlier step", |user| &user.name))
+                    bail!(
+                        "the body was consumed by {}",
+                        user.map_or("an earlier step", |user| &user.name)
+                    )
                 }
             }
         }
@@ -80,7 +116,8 @@ impl Reader {
 
     /// Why a body does not exist.
     pub(crate) fn absence(&self, body: Id) -> Error {
-        self.explain_absence(body).with_kind(keryx_sdk::ErrorKind::LostReference)
+        self.explain_absence(body)
+            .with_kind(keryx_sdk::ErrorKind::LostReference)
     }
 
     fn explain_absence(&self, body: Id) -> Error {
@@ -88,14 +125,21 @@ impl Reader {
         if workspace.is::<Feature>(body) {
             return error!("the feature {} has no body", workspace.name(body));
         }
-        let mut features =
-            workspace.of_kind(Feature::KIND).filter_map(|id| Some((id, workspace.record::<Feature>(id).ok()?)));
+        let mut features = workspace
+            .of_kind(Feature::KIND)
+            .filter_map(|id| Some((id, workspace.record::<Feature>(id).ok()?)));
         match features.find(|(_, feature)| feature.made.values().any(|&made| made == body)) {
             Some((id, feature)) => match (workspace.name(id), feature.status) {
                 (name, Status::Failed) => error!("the body is missing, because {name} has failed"),
-                (name, Status::Suppressed) => error!("the body is missing, because {name} is suppressed"),
-                (name, _) if workspace.is_rolled_back(id) => error!("{name} is beyond the rollback point"),
-                (name, _) => error!("the body of {name} does not exist at this point of the history"),
+                (name, Status::Suppressed) => {
+                    error!("the body is missing, because {name} is suppressed")
+                }
+                (name, _) if workspace.is_rolled_back(id) => {
+                    error!("{name} is beyond the rollback point")
+                }
+                (name, _) => {
+                    error!("the body of {name} does not exist at this point of the history")
+                }
             },
             None => error!("the body is missing, because its feature was removed or undone"),
         }
@@ -108,7 +152,11 @@ impl Reader {
         let mut bodies = match frame.as_ref().and_then(|frame| frame.before.as_ref()) {
             Some(timeline) => live_in(timeline, &workspace, part),
             None => {
-                let stands = |&id: &Id| workspace.record::<Body>(id).is_ok_and(|body| body.live_shape().is_some());
+                let stands = |&id: &Id| {
+                    workspace
+                        .record::<Body>(id)
+                        .is_ok_and(|body| body.live_shape().is_some())
+                };
                 workspace.owned(part, Body::KIND).filter(stands).collect()
             }
         };
@@ -116,7 +164,13 @@ impl Reader {
             frame.listings.insert(part, bodies.clone());
             if frame.part == part {
                 bodies.retain(|id| !frame.drafts.contains_key(id));
-                bodies.extend(frame.drafts.iter().filter(|(_, draft)| draft.body.used_by.is_none()).map(|(&id, _)| id));
+                bodies.extend(
+                    frame
+                        .drafts
+                        .iter()
+                        .filter(|(_, draft)| draft.body.used_by.is_none())
+                        .map(|(&id, _)| id),
+                );
                 bodies.sort();
             }
         }
@@ -125,6 +179,9 @@ impl Reader {
 
     /// The part that a feature without any body to go by belongs to.
     pub fn part_in_hand(&self) -> Result<Id> {
-        self.frame.borrow().as_ref().map_or_else(|| self.workspace().active(), |frame| Ok(frame.part))
+        self.frame
+            .borrow()
+            .as_ref()
+            .map_or_else(|| self.workspace().active(), |frame| Ok(frame.part))
     }
 }

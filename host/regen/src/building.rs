@@ -29,9 +29,18 @@ impl Builder {
     /// From bytes that the kernel builds a shape of when it is first needed. If they are as they were, so is the body.
     pub fn add_unbuilt_body(&self, bytes: &[u8]) -> Result<Id> {
         let (id, mut frame) = (self.add_draft(None, "")?, self.open_frame()?);
-        let earlier = frame.earlier.iter().find(|(body, _)| *body == id).and_then(|(_, body)| body.shape);
-        let shape = self.workspace_mut().renew_blob(earlier, Blob::of_bytes(bytes)?);
-        frame.drafts.entry(id).and_modify(|draft| draft.body.shape = Some(shape));
+        let earlier = frame
+            .earlier
+            .iter()
+            .find(|(body, _)| *body == id)
+            .and_then(|(_, body)| body.shape);
+        let shape = self
+            .workspace_mut()
+            .renew_blob(earlier, Blob::of_bytes(bytes)?);
+        frame
+            .drafts
+            .entry(id)
+            .and_modify(|draft| draft.body.shape = Some(shape));
         Ok(id)
     }
 
@@ -39,11 +48,26 @@ impl Builder {
         let mut frame = self.open_frame()?;
         let mut workspace = self.workspace_mut();
         let name = workspace.name(frame.part);
-        ensure!(!workspace.record::<Object>(frame.part)?.assembly, "{name} is an assembly; activate a part first");
+        ensure!(
+            !workspace.record::<Object>(frame.part)?.assembly,
+            "{name} is an assembly; activate a part first"
+        );
         let step = frame.next_step(&["body", key].concat());
         let id = *frame.made.entry(step).or_insert_with(|| workspace.new_id());
-        let body = Body { shape: None, used_by: None, joined: None };
-        frame.drafts.insert(id, Draft { body, fresh, created: true, tools: None });
+        let body = Body {
+            shape: None,
+            used_by: None,
+            joined: None,
+        };
+        frame.drafts.insert(
+            id,
+            Draft {
+                body,
+                fresh,
+                created: true,
+                tools: None,
+            },
+        );
         Ok(id)
     }
 
@@ -51,10 +75,17 @@ impl Builder {
         let mut draft = self.draft(id)?.ok_or_else(|| self.absence(id))?;
         let mut frame = self.open_frame()?;
         let workspace = self.workspace();
-        let witness = frame.before.as_ref().and_then(|timeline| timeline.get(&id)).map_or(id, |&(maker, _)| maker);
+        let witness = frame
+            .before
+            .as_ref()
+            .and_then(|timeline| timeline.get(&id))
+            .map_or(id, |&(maker, _)| maker);
         if let Some(owner) = workspace.find(witness).and_then(|element| element.owner) {
             let (theirs, ours) = (workspace.name(owner), workspace.name(frame.part));
-            ensure!(owner == frame.part, "a feature of {ours} cannot change a body of {theirs}");
+            ensure!(
+                owner == frame.part,
+                "a feature of {ours} cannot change a body of {theirs}"
+            );
         }
         change(&mut draft, frame.feature);
         frame.drafts.insert(id, draft);
@@ -63,7 +94,9 @@ impl Builder {
 
     pub fn replace_body(&self, id: Id, shape: Rc<Named>) -> Result<()> {
         check_body(&shape)?;
-        self.change_body(id, |draft, _| (draft.fresh, draft.tools) = (Some(shape), None))
+        self.change_body(id, |draft, _| {
+            (draft.fresh, draft.tools) = (Some(shape), None)
+        })
     }
 
     /// The same, for a change that a tool has made, and that a pattern can make again with it.
@@ -81,14 +114,23 @@ impl Builder {
         shape_for: impl FnOnce(BlobId) -> BlobId,
     ) -> Result<BlobId> {
         let shape = shape_for(self.note_tool(id, Tool { adds, shape: tool })?);
-        self.change_body(id, |draft, _| draft.body.shape = Some(shape)).map(|()| shape)
+        self.change_body(id, |draft, _| draft.body.shape = Some(shape))
+            .map(|()| shape)
     }
 
     fn note_tool(&self, id: Id, Tool { adds, shape }: Tool<Rc<Named>>) -> Result<BlobId> {
-        let (earlier, blob) = (self.open_frame()?.earlier_tool, Blob::new(&shape.to_bytes()?, shape)?);
+        let (earlier, blob) = (
+            self.open_frame()?.earlier_tool,
+            Blob::new(&shape.to_bytes()?, shape)?,
+        );
         let shape = self.workspace_mut().renew_blob(earlier, blob);
-        self.change_body(id, |draft, _| draft.tools.iter_mut().for_each(|tools| tools.push(Tool { adds, shape })))
-            .map(|()| shape)
+        self.change_body(id, |draft, _| {
+            draft
+                .tools
+                .iter_mut()
+                .for_each(|tools| tools.push(Tool { adds, shape }))
+        })
+        .map(|()| shape)
     }
 
     /// Takes a body out of the product. It may live on in another, or be kept for use again.

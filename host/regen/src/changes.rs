@@ -26,18 +26,34 @@ pub struct Changes {
 impl Reader {
     /// The shapes that a feature found and left a body with.
     pub fn before_and_after(&self, feature: &Feature, body: Id) -> Result<Option<[Rc<Named>; 2]>> {
-        let before =
-            feature.inputs.bodies.iter().find(|(id, _)| *id == body).and_then(|(_, before)| before.as_ref()?.shape);
-        let after = feature.outputs.iter().find(|(id, _)| *id == body).and_then(|(_, after)| after.live_shape());
+        let before = feature
+            .inputs
+            .bodies
+            .iter()
+            .find(|(id, _)| *id == body)
+            .and_then(|(_, before)| before.as_ref()?.shape);
+        let after = feature
+            .outputs
+            .iter()
+            .find(|(id, _)| *id == body)
+            .and_then(|(_, after)| after.live_shape());
         let shapes = before.zip(after).filter(|(before, after)| before != after);
-        shapes.map(|(before, after)| Ok([self.stored_shape(before)?, self.stored_shape(after)?])).transpose()
+        shapes
+            .map(|(before, after)| Ok([self.stored_shape(before)?, self.stored_shape(after)?]))
+            .transpose()
     }
 
     /// One that has run, before any that is running.
     pub fn earlier_feature(&self, id: Id) -> Result<Feature> {
-        let (feature, name) = (self.workspace().record::<Feature>(id)?, self.workspace().name(id).to_owned());
+        let (feature, name) = (
+            self.workspace().record::<Feature>(id)?,
+            self.workspace().name(id).to_owned(),
+        );
         ensure!(
-            self.frame.borrow().as_ref().is_none_or(|frame| feature.order < frame.order),
+            self.frame
+                .borrow()
+                .as_ref()
+                .is_none_or(|frame| feature.order < frame.order),
             "{name} comes later in the history"
         );
         // The running feature follows this one through the bodies that it stands for, also while it has failed.
@@ -63,7 +79,11 @@ impl Reader {
             if all.insert(id)
                 && let Ok(spec) = self.services().spec(&command)
             {
-                for param in spec.params.iter().filter(|param| param.param_type == ParamType::Features) {
+                for param in spec
+                    .params
+                    .iter()
+                    .filter(|param| param.param_type == ParamType::Features)
+                {
                     let originals = args.get(&param.name).map_or(&[][..], Value::items);
                     pending.extend(originals.iter().filter_map(Value::as_id));
                 }
@@ -74,20 +94,28 @@ impl Reader {
 
     /// The tools with which a feature changed a body: those that it kept, or else the differences that it made.
     fn tools_of(&self, id: Id, feature: &Feature, body: Id) -> Result<Vec<Tool<Rc<Named>>>> {
-        let Some([before, after]) = self.before_and_after(feature, body)? else { return Ok(Vec::new()) };
+        let Some([before, after]) = self.before_and_after(feature, body)? else {
+            return Ok(Vec::new());
+        };
         let name = self.name_of(id);
         let stamp = Stamp::new(id.0, "change");
         let (_, current) = self.current_body(body)?;
 
         let mut tools = Vec::new();
         for (_, tool) in feature.tools.iter().filter(|(target, _)| *target == body) {
-            tools.push(Tool { adds: tool.adds, shape: self.stored_shape(tool.shape)? });
+            tools.push(Tool {
+                adds: tool.adds,
+                shape: self.stored_shape(tool.shape)?,
+            });
         }
         let has_kept_none = tools.is_empty();
         if has_kept_none {
             for (adds, larger, smaller) in [(true, &after, &before), (false, &before, &after)] {
                 if let Some(difference) = larger.excess(smaller, stamp).context(&name)? {
-                    tools.push(Tool { adds, shape: difference.into() });
+                    tools.push(Tool {
+                        adds,
+                        shape: difference.into(),
+                    });
                 }
             }
         }
@@ -109,10 +137,16 @@ impl Reader {
         for id in self.with_originals(features)? {
             let feature = self.earlier_feature(id)?;
             for (body, output) in &feature.outputs {
-                if made.contains_key(body) || feature.made.values().any(|made_body| made_body == body) {
+                if made.contains_key(body)
+                    || feature.made.values().any(|made_body| made_body == body)
+                {
                     made.insert(*body, output.live_shape());
                 } else {
-                    changes.tools.extend(self.tools_of(id, &feature, *body)?.into_iter().map(|tool| (*body, tool)));
+                    changes.tools.extend(
+                        self.tools_of(id, &feature, *body)?
+                            .into_iter()
+                            .map(|tool| (*body, tool)),
+                    );
                 }
             }
         }
@@ -121,7 +155,10 @@ impl Reader {
                 changes.made.push((body, self.stored_shape(shape)?));
             }
         }
-        ensure!(!changes.tools.is_empty() || !changes.made.is_empty(), "these features change no body");
+        ensure!(
+            !changes.tools.is_empty() || !changes.made.is_empty(),
+            "these features change no body"
+        );
         Ok(changes)
     }
 }
@@ -138,17 +175,40 @@ impl Builder {
         let (body, target) = self.current_body(body)?;
         let longer = shape.lengthened(&target, places, stamp)?;
         let copies = longer.as_ref().unwrap_or(shape).repeated(places, stamp)?;
-        let result = target.combine(if *adds { Boolean::Unite } else { Boolean::Cut }, &copies, stamp)?;
-        let loose = result.shape.counts().solids.saturating_sub(target.shape.counts().solids)
+        let result = target.combine(
+            if *adds { Boolean::Unite } else { Boolean::Cut },
+            &copies,
+            stamp,
+        )?;
+        let loose = result
+            .shape
+            .counts()
+            .solids
+            .saturating_sub(target.shape.counts().solids)
             / shape.shape.counts().solids.max(1);
-        let missed = if *adds { loose as usize } else { result.missed_by(shape, places, stamp) };
+        let missed = if *adds {
+            loose as usize
+        } else {
+            result.missed_by(shape, places, stamp)
+        };
         if missed < places.len()
             && target.misfit(shape)?.is_none()
             && let Some(place) = result.misfit(&copies)?
         {
-            bail!("a copy does not fit the body as the original does, at ({})", Value::from(place).plain());
+            bail!(
+                "a copy does not fit the body as the original does, at ({})",
+                Value::from(place).plain()
+            );
         }
-        self.rework_body(body, result.into(), Tool { adds: *adds, shape: copies.into() }).map(|()| (body, missed))
+        self.rework_body(
+            body,
+            result.into(),
+            Tool {
+                adds: *adds,
+                shape: copies.into(),
+            },
+        )
+        .map(|()| (body, missed))
     }
 }
 
@@ -166,7 +226,10 @@ impl Reader {
             makers.insert(id);
             for (_, tool) in &feature.tools {
                 let tool = self.stored_shape(tool.shape)?;
-                let origins = tool.shape.subs(keryx_kernel::Dimension::Face).flat_map(|face| tool.origins(face));
+                let origins = tool
+                    .shape
+                    .subs(keryx_kernel::Dimension::Face)
+                    .flat_map(|face| tool.origins(face));
                 makers.extend(origins.map(|origin| Id(origin.maker)));
             }
         }

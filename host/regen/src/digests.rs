@@ -35,7 +35,10 @@ impl FileDigests {
         if !metadata.is_file() {
             return Ok(MISSING);
         }
-        let state = FileState { modified: metadata.modified()?, length: metadata.len() };
+        let state = FileState {
+            modified: metadata.modified()?,
+            length: metadata.len(),
+        };
         if let Some(&(known, digest)) = self.0.borrow().get(path)
             && known == state
         {
@@ -49,7 +52,11 @@ impl FileDigests {
             reader.consume(length);
         }
         let digest = hasher.digest().cast_signed();
-        if state.modified.elapsed().is_ok_and(|age| age > SETTLING_TIME) {
+        if state
+            .modified
+            .elapsed()
+            .is_ok_and(|age| age > SETTLING_TIME)
+        {
             self.0.borrow_mut().insert(path.into(), (state, digest));
         }
         Ok(digest)

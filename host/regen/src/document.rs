@@ -45,7 +45,11 @@ impl Document {
     pub fn name(&self) -> String {
         match self.path.as_deref().and_then(Path::file_stem) {
             Some(stem) => stem.to_string_lossy().into_owned(),
-            None => self.workspace.active().map_or("", |active| self.workspace.name(active)).into(),
+            None => self
+                .workspace
+                .active()
+                .map_or("", |active| self.workspace.name(active))
+                .into(),
         }
     }
 
@@ -57,14 +61,26 @@ impl Document {
 
 /// The same for every way of writing a path, whether or not the file exists.
 pub fn real(path: &Path) -> PathBuf {
-    let in_real_folder =
-        || Some(std::path::absolute(path).ok()?.parent()?.canonicalize().ok()?.join(path.file_name()?));
-    path.canonicalize().ok().or_else(in_real_folder).unwrap_or_else(|| path.into())
+    let in_real_folder = || {
+        Some(
+            std::path::absolute(path)
+                .ok()?
+                .parent()?
+                .canonicalize()
+                .ok()?
+                .join(path.file_name()?),
+        )
+    };
+    path.canonicalize()
+        .ok()
+        .or_else(in_real_folder)
+        .unwrap_or_else(|| path.into())
 }
 
 pub fn check_workspace_name(path: &Path) -> keryx_sdk::Result<()> {
     keryx_sdk::ensure!(
-        path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("krx")),
+        path.extension()
+            .is_some_and(|extension| extension.eq_ignore_ascii_case("krx")),
         "{}: a workspace's name ends in .krx",
         path.display()
     );

@@ -20,23 +20,46 @@ impl Reader {
     /// A relative path starts at the workspace's folder. Failing that, the file is looked for where it was last found, and
     /// then in the working folder.
     fn find_file(&self, written: &Path, found_at: Option<&str>) -> PathBuf {
-        let beside_workspace = self.document.borrow().folder().map(|folder| folder.join(written));
-        let mut candidates = beside_workspace.into_iter().chain(found_at.map(PathBuf::from));
-        candidates.find(|path| path.exists()).unwrap_or_else(|| written.into())
+        let beside_workspace = self
+            .document
+            .borrow()
+            .folder()
+            .map(|folder| folder.join(written));
+        let mut candidates = beside_workspace
+            .into_iter()
+            .chain(found_at.map(PathBuf::from));
+        candidates
+            .find(|path| path.exists())
+            .unwrap_or_else(|| written.into())
     }
 
     /// Where to read a file. A running feature depends on its contents from then on.
     pub fn input_file(&self, written: &Path) -> PathBuf {
         let mut frame = self.frame.borrow_mut();
-        let Some(frame) = frame.as_mut() else { return written.into() };
+        let Some(frame) = frame.as_mut() else {
+            return written.into();
+        };
         let name = written.to_string_lossy().into_owned();
-        let is_this = |external: &&External| external.kind == ExternalKind::File && external.name == name;
+        let is_this =
+            |external: &&External| external.kind == ExternalKind::File && external.name == name;
         let earlier = frame.earlier_inputs.externals.iter().find(is_this);
-        let path = self.find_file(written, earlier.and_then(|external| external.found_at.as_deref()));
+        let path = self.find_file(
+            written,
+            earlier.and_then(|external| external.found_at.as_deref()),
+        );
         let found_at = Some(real(&path).to_string_lossy().into_owned());
-        if !frame.externals.iter().any(|external| external.found_at == found_at) {
+        if !frame
+            .externals
+            .iter()
+            .any(|external| external.found_at == found_at)
+        {
             let digest = self.file_digests.of(&path);
-            frame.externals.push(External { kind: ExternalKind::File, name, found_at, digest });
+            frame.externals.push(External {
+                kind: ExternalKind::File,
+                name,
+                found_at,
+                digest,
+            });
         }
         path
     }
@@ -54,8 +77,13 @@ impl Reader {
 
     /// A path as a feature keeps it: one in or under the workspace's folder moves with the workspace.
     pub fn portable_path(&self, path: &Path) -> PathBuf {
-        let folder = self.document.borrow().folder().filter(|_| path.is_absolute());
-        let inside = folder.and_then(|folder| Some(real(path).strip_prefix(folder).ok()?.to_owned()));
+        let folder = self
+            .document
+            .borrow()
+            .folder()
+            .filter(|_| path.is_absolute());
+        let inside =
+            folder.and_then(|folder| Some(real(path).strip_prefix(folder).ok()?.to_owned()));
         inside.unwrap_or_else(|| path.into())
     }
 
@@ -74,7 +102,12 @@ impl Reader {
     }
 
     /// `stem` is `*` for all.
-    fn find_library(&self, folder: &str, stem: &str, extension: &str) -> BTreeMap<String, Vec<Found>> {
+    fn find_library(
+        &self,
+        folder: &str,
+        stem: &str,
+        extension: &str,
+    ) -> BTreeMap<String, Vec<Found>> {
         let mut files = self.services().extensions().find(folder, extension);
         files.retain(|own_stem, _| stem == "*" || own_stem == stem);
         files
@@ -82,14 +115,24 @@ impl Reader {
 
     /// The files of one kind in a subfolder of the extensions' folders, or only those with one stem. A running feature
     /// depends on them from then on.
-    pub fn library_files(&self, folder: &str, stem: Option<&str>, extension: &str) -> BTreeMap<String, Vec<Found>> {
+    pub fn library_files(
+        &self,
+        folder: &str,
+        stem: Option<&str>,
+        extension: &str,
+    ) -> BTreeMap<String, Vec<Found>> {
         let stem = stem.unwrap_or("*").to_lowercase();
         let files = self.find_library(folder, &stem, extension);
         if let Some(frame) = self.frame.borrow_mut().as_mut() {
             let name = format!("{folder}/{stem}.{extension}");
             if !frame.externals.iter().any(|external| external.name == name) {
                 let digest = self.library_digest(&files);
-                frame.externals.push(External { kind: ExternalKind::Library, name, found_at: None, digest });
+                frame.externals.push(External {
+                    kind: ExternalKind::Library,
+                    name,
+                    found_at: None,
+                    digest,
+                });
             }
         }
         files
@@ -98,9 +141,17 @@ impl Reader {
     /// Makes a running feature depend on the code of a command that it runs.
     pub fn note_code(&self, command: &str, digest: i64) {
         if let Some(frame) = self.frame.borrow_mut().as_mut()
-            && !frame.externals.iter().any(|external| external.digest == digest)
+            && !frame
+                .externals
+                .iter()
+                .any(|external| external.digest == digest)
         {
-            frame.externals.push(External { kind: ExternalKind::Code, name: command.into(), found_at: None, digest });
+            frame.externals.push(External {
+                kind: ExternalKind::Code,
+                name: command.into(),
+                found_at: None,
+                digest,
+            });
         }
     }
 
@@ -127,7 +178,10 @@ impl Model {
         let workspace = self.workspace();
         let fields = &workspace.element(id)?.fields;
         // Most features have none, and decoding one costs far more than looking.
-        let Some(listed) = fields.get("inputs").map(|inputs| inputs.get("externals")).filter(|list| !list.is_nil())
+        let Some(listed) = fields
+            .get("inputs")
+            .map(|inputs| inputs.get("externals"))
+            .filter(|list| !list.is_nil())
         else {
             return Ok(None);
         };
@@ -142,7 +196,9 @@ impl Model {
                 // A linked part is meant to be used without its library.
                 Some(MISSING) if is_imported => continue,
                 Some(MISSING) => format!("{name} is missing, or cannot be read"),
-                Some(_) if external.kind == ExternalKind::Code => format!("the code of {name} has changed"),
+                Some(_) if external.kind == ExternalKind::Code => {
+                    format!("the code of {name} has changed")
+                }
                 Some(_) => format!("{name} has changed"),
             }));
         }
@@ -171,9 +227,14 @@ impl Model {
         let mut commands = Vec::new();
         let workspace = self.workspace();
         for id in workspace.of_kind(Feature::KIND) {
-            let Some(fields) = workspace.find(id).map(|feature| &feature.fields) else { continue };
-            let has_failed = fields.get("status").and_then(keryx_sdk::Value::as_text) == Some("failed");
-            if (has_failed || !fields.contains_key("steps")) && fields.get("imported") != Some(&true.into()) {
+            let Some(fields) = workspace.find(id).map(|feature| &feature.fields) else {
+                continue;
+            };
+            let has_failed =
+                fields.get("status").and_then(keryx_sdk::Value::as_text) == Some("failed");
+            if (has_failed || !fields.contains_key("steps"))
+                && fields.get("imported") != Some(&true.into())
+            {
                 commands.extend(fields.get("command").map(|command| (id, command.plain())));
             }
         }

@@ -2,7 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use keryx_database::model::{Attribute, Fact, Feature, HIDDEN, Inputs, Instance, Placement, Record, Topic, WATCHES};
+use keryx_database::model::{
+    Attribute, Fact, Feature, HIDDEN, Inputs, Instance, Placement, Record, Topic, WATCHES,
+};
 use keryx_database::{Change, Savepoint};
 use keryx_sdk::{Id, Result, Value};
 use xxhash_rust::xxh3::Xxh3;
@@ -14,7 +16,11 @@ impl Reader {
     /// Changes whenever what there is to know of a topic does.
     fn digest_of(&self, topic: Topic, about: Id) -> i64 {
         let workspace = self.workspace();
-        let field = |id: Id, name: &str| workspace.find(id).and_then(|element| element.fields.get(name));
+        let field = |id: Id, name: &str| {
+            workspace
+                .find(id)
+                .and_then(|element| element.fields.get(name))
+        };
         let mut hasher = Xxh3::new();
         let mut add = |value: &Value| hasher.update(&rmp_serde::to_vec(value).unwrap_or_default());
         add(&workspace.find(about).is_some().into());
@@ -22,12 +28,21 @@ impl Reader {
             Topic::Instances => {
                 for placement in workspace.owned(about, Placement::KIND) {
                     add(&placement.into());
-                    add(&self.placement_transform(placement).ok().map(|pose| pose.to_cols_array()).into());
+                    add(&self
+                        .placement_transform(placement)
+                        .ok()
+                        .map(|pose| pose.to_cols_array())
+                        .into());
                 }
             }
             Topic::Attributes => {
-                workspace.owned(about, Instance::KIND).for_each(|inner| add(&inner.into()));
-                for attribute in workspace.owned(about, Attribute::KIND).filter_map(|id| workspace.find(id)) {
+                workspace
+                    .owned(about, Instance::KIND)
+                    .for_each(|inner| add(&inner.into()));
+                for attribute in workspace
+                    .owned(about, Attribute::KIND)
+                    .filter_map(|id| workspace.find(id))
+                {
                     add(&attribute.name.as_str().into());
                     attribute.fields.values().for_each(&mut add);
                 }
@@ -42,7 +57,11 @@ impl Reader {
 
     /// Makes a running feature depend on a topic of an element.
     pub(crate) fn note(&self, topic: Topic, about: Id) {
-        let is_new = self.frame.borrow().as_ref().is_some_and(|frame| !frame.facts.contains_key(&(topic, about)));
+        let is_new = self
+            .frame
+            .borrow()
+            .as_ref()
+            .is_some_and(|frame| !frame.facts.contains_key(&(topic, about)));
         if is_new && !self.is_inner(about) {
             let digest = self.digest_of(topic, about);
             if let Some(frame) = self.frame.borrow_mut().as_mut() {
@@ -55,16 +74,25 @@ impl Reader {
     pub(crate) fn names_once_found(&self, earlier: &Inputs, failed: &Inputs) -> Vec<Fact> {
         let mut facts = Vec::new();
         for &Fact { topic, about, .. } in &earlier.facts {
-            let is_known = failed.facts.iter().any(|fact| (fact.topic, fact.about) == (topic, about));
+            let is_known = failed
+                .facts
+                .iter()
+                .any(|fact| (fact.topic, fact.about) == (topic, about));
             if topic == Topic::Name && !is_known {
-                facts.push(Fact { topic, about, digest: self.digest_of(topic, about) });
+                facts.push(Fact {
+                    topic,
+                    about,
+                    digest: self.digest_of(topic, about),
+                });
             }
         }
         facts
     }
 
     pub(crate) fn facts_hold(&self, facts: &[Fact]) -> bool {
-        facts.iter().all(|fact| self.digest_of(fact.topic, fact.about) == fact.digest)
+        facts
+            .iter()
+            .all(|fact| self.digest_of(fact.topic, fact.about) == fact.digest)
     }
 }
 
@@ -78,7 +106,8 @@ impl Model {
                 Change::Element { id, before, after } => {
                     watchers.extend(workspace.sources(WATCHES, *id));
                     if let Some(element) = after.as_ref().or(before.as_ref())
-                        && [Placement::KIND, Instance::KIND, Attribute::KIND].contains(&element.kind.as_str())
+                        && [Placement::KIND, Instance::KIND, Attribute::KIND]
+                            .contains(&element.kind.as_str())
                         && let Some(owner) = element.owner
                     {
                         watchers.extend(workspace.sources(WATCHES, owner));

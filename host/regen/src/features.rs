@@ -2,7 +2,9 @@
 
 use keryx_database::Workspace;
 use keryx_database::model::{Body, Feature, Mate, Object, PLACES, Record};
-use keryx_sdk::{CommandSpec, Effect, Id, Map, ParamSpec, ParamType, Result, Value, bail, to_value};
+use keryx_sdk::{
+    CommandSpec, Effect, Id, Map, ParamSpec, ParamType, Result, Value, bail, to_value,
+};
 
 use crate::arguments::{convert_each, flattened};
 use crate::frame::{Frame, Timeline};
@@ -16,8 +18,12 @@ use crate::timeline::link_inputs;
 pub fn check_storable(value: &Value) -> Result<()> {
     match value {
         Value::Shape(_) => bail!("a shape cannot be stored; make a body of it first"),
-        Value::Number(number) if !number.is_finite() => bail!("must be a finite number, not {number}"),
-        Value::Floats(items) => items.iter().try_for_each(|&number| check_storable(&number.into())),
+        Value::Number(number) if !number.is_finite() => {
+            bail!("must be a finite number, not {number}")
+        }
+        Value::Floats(items) => items
+            .iter()
+            .try_for_each(|&number| check_storable(&number.into())),
         Value::List(items) => items.iter().try_for_each(check_storable),
         Value::Map(entries) => entries.values().try_for_each(check_storable),
         _ => Ok(()),
@@ -42,13 +48,20 @@ pub fn numbered_name(workspace: &Workspace, kind: &str, label: &str) -> String {
     }
     while free - taken > 1 {
         let middle = taken.midpoint(free);
-        *(if is_taken(middle) { &mut taken } else { &mut free }) = middle;
+        *(if is_taken(middle) {
+            &mut taken
+        } else {
+            &mut free
+        }) = middle;
     }
     name(free)
 }
 
 fn is_place(kind: ParamType) -> bool {
-    matches!(kind, ParamType::Point | ParamType::Points | ParamType::Direction)
+    matches!(
+        kind,
+        ParamType::Point | ParamType::Points | ParamType::Direction
+    )
 }
 
 /// The element that an argument begins with, or the body of its first reference, unless that is seen from another part.
@@ -57,13 +70,23 @@ fn first_element(value: &Value) -> Option<Id> {
     if !first.get("on").is_nil() {
         return first_element(first.get("on"));
     }
-    first.as_id().or_else(|| first.get("body").as_id().filter(|_| first.get("from").is_nil()))
+    first.as_id().or_else(|| {
+        first
+            .get("body")
+            .as_id()
+            .filter(|_| first.get("from").is_nil())
+    })
 }
 
 /// The first of each argument that is no point or direction.
 fn picked_bodies(spec: &CommandSpec, args: &Map) -> Vec<Id> {
-    let others = spec.params.iter().filter(|param| !is_place(param.param_type));
-    others.filter_map(|param| first_element(args.get(&param.name)?)).collect()
+    let others = spec
+        .params
+        .iter()
+        .filter(|param| !is_place(param.param_type));
+    others
+        .filter_map(|param| first_element(args.get(&param.name)?))
+        .collect()
 }
 
 /// A run that has ended, of which nothing has been stored yet.
@@ -80,7 +103,10 @@ impl Model {
         let keeps_instance = |selected: &Selected| is_downstream || !selected.from.is_empty();
         let selection = |param: &ParamSpec, value: Value| {
             let mut selection = self.references(param, value)?;
-            for selected in selection.iter_mut().filter(|selected| !keeps_instance(selected)) {
+            for selected in selection
+                .iter_mut()
+                .filter(|selected| !keeps_instance(selected))
+            {
                 selected.path.clear();
             }
             to_value(&selection)
@@ -88,12 +114,16 @@ impl Model {
         // A point that lies on an instance of some other part means the place where that instance is.
         let active = self.workspace().active()?;
         let is_part_active = !self.workspace().record::<Object>(active)?.assembly;
-        let is_on_other_part = |selected: &Selected| is_part_active && self.object_of(selected.body) != active;
+        let is_on_other_part =
+            |selected: &Selected| is_part_active && self.object_of(selected.body) != active;
         let picked_bodies = picked_bodies(spec, &args);
         let point = |value: Value| {
-            let is_elsewhere =
-                |selected: &Selected| is_on_other_part(selected) && !picked_bodies.contains(&selected.body);
-            self.recordable_point(value, |selected| keeps_instance(selected) || is_elsewhere(selected))
+            let is_elsewhere = |selected: &Selected| {
+                is_on_other_part(selected) && !picked_bodies.contains(&selected.body)
+            };
+            self.recordable_point(value, |selected| {
+                keeps_instance(selected) || is_elsewhere(selected)
+            })
         };
         convert_each(spec, args, |param, value| {
             check_storable(&value)?;
@@ -104,10 +134,14 @@ impl Model {
                 (ParamType::Features, value) => self.features_meant(value)?.into(),
                 (ParamType::Object, value) => self.element_meant::<Object>(&value)?.into(),
                 (ParamType::Point | ParamType::Direction, value) => point(value)?,
-                (ParamType::Points, Value::List(items)) => items.into_iter().map(point).collect::<Result<_>>()?,
-                (ParamType::InputFile, Value::Text(path)) => {
-                    self.portable_path(path.as_ref()).to_string_lossy().as_ref().into()
+                (ParamType::Points, Value::List(items)) => {
+                    items.into_iter().map(point).collect::<Result<_>>()?
                 }
+                (ParamType::InputFile, Value::Text(path)) => self
+                    .portable_path(path.as_ref())
+                    .to_string_lossy()
+                    .as_ref()
+                    .into(),
                 (kind, value) if kind.is_selection() => selection(param, value)?,
                 (ParamType::Geometry, value) if is_selection(&value) => selection(param, value)?,
                 (ParamType::Geometry, value) if self.is_point(&value) => point(value)?,
@@ -131,13 +165,20 @@ impl Model {
     fn part_for(&self, spec: &CommandSpec, args: &Map) -> Result<Id> {
         let workspace = self.workspace();
         let active = workspace.active()?;
-        let points_decide = workspace.record::<Object>(active)?.assembly && !spec.has_effect(Effect::Downstream);
+        let points_decide =
+            workspace.record::<Object>(active)?.assembly && !spec.has_effect(Effect::Downstream);
         let mut part_of_point = None;
         for param in &spec.params {
-            let Some(id) = args.get(&param.name).and_then(first_element) else { continue };
-            let Some(owner) = workspace.owner(id) else { continue };
+            let Some(id) = args.get(&param.name).and_then(first_element) else {
+                continue;
+            };
+            let Some(owner) = workspace.owner(id) else {
+                continue;
+            };
             match param.param_type {
-                kind if is_place(kind) => part_of_point = part_of_point.or(points_decide.then(|| workspace.top_of(id))),
+                kind if is_place(kind) => {
+                    part_of_point = part_of_point.or(points_decide.then(|| workspace.top_of(id)))
+                }
                 ParamType::Features => return Ok(owner),
                 ParamType::Feature if spec.watch.is_some() => return Ok(owner),
                 _ if workspace.is::<Body>(id) => return Ok(owner),
@@ -148,23 +189,34 @@ impl Model {
     }
 
     pub fn add_feature(&self, spec: &CommandSpec, mut args: Map) -> Result<Value> {
-        let name =
-            take_name(&mut args)?.unwrap_or_else(|| numbered_name(&self.workspace(), Feature::KIND, &spec.label));
+        let name = take_name(&mut args)?
+            .unwrap_or_else(|| numbered_name(&self.workspace(), Feature::KIND, &spec.label));
         for param in &spec.params {
             if let (Some(gather), Some(given)) = (&param.gather, args.get_mut(&param.name)) {
                 let curves = self.curves_meant(given)?;
                 if curves.len() > 1 {
-                    *given = self.services().call(gather, keryx_sdk::args! { of: curves })?;
+                    *given = self
+                        .services()
+                        .call(gather, keryx_sdk::args! { of: curves })?;
                 }
             }
         }
         let args = self.recordable(spec, args)?;
         let part = self.part_for(spec, &args)?;
-        let feature =
-            Feature { command: spec.id.clone(), args: args.clone(), version: spec.version, ..Feature::default() };
+        let feature = Feature {
+            command: spec.id.clone(),
+            args: args.clone(),
+            version: spec.version,
+            ..Feature::default()
+        };
         let id = self.append(part, &name, feature, || self.run_body(spec, args))?;
         let is_unrecorded = self.workspace().root()?.unrecorded;
-        Ok(if is_unrecorded { self.flatten_after(id)? } else { id }.into())
+        Ok(if is_unrecorded {
+            self.flatten_after(id)?
+        } else {
+            id
+        }
+        .into())
     }
 
     /// Builds a feature at its part's rollback point, or at the end of the history, and records it.
@@ -179,7 +231,10 @@ impl Model {
         let next = self.first_rolled_back(part);
         feature.order = self.workspace_mut().order_before(next)?;
         self.build(id, part, &mut feature, &mut None, build)?;
-        self.services().regenerated(&Regenerated { rerun: vec![name.into()], failed: Vec::new() })?;
+        self.services().regenerated(&Regenerated {
+            rerun: vec![name.into()],
+            failed: Vec::new(),
+        })?;
         let mut workspace = self.workspace_mut();
         workspace.put_record(id, Some(part), name, &feature)?;
         link_inputs(&mut workspace, id, &feature, &Timeline::new())?;
@@ -189,7 +244,10 @@ impl Model {
                 None => workspace.put_record(*body, Some(part), name, output)?,
             }
         }
-        let (is_read, is_placed) = (next.is_some(), workspace.sources(PLACES, part).next().is_some());
+        let (is_read, is_placed) = (
+            next.is_some(),
+            workspace.sources(PLACES, part).next().is_some(),
+        );
         drop(workspace);
         // In the middle of the history it may change what others have read; and it may move a face that is mated.
         if is_read || is_placed && self.workspace().of_kind(Mate::KIND).next().is_some() {
@@ -229,7 +287,9 @@ impl Model {
         frame.before = before.take();
         self.frame.replace(Some(frame));
         let main_body = work();
-        let Some(mut frame) = self.frame.take() else { bail!("the feature was interrupted") };
+        let Some(mut frame) = self.frame.take() else {
+            bail!("the feature was interrupted")
+        };
         self.remove_inner_features(&frame);
         *before = frame.before.take();
         Ok(FeatureRun { frame, main_body })
@@ -238,9 +298,13 @@ impl Model {
     pub(crate) fn finish(&self, run: FeatureRun, feature: &mut Feature) -> Result<()> {
         feature.inputs = run.frame.inputs();
         if run.main_body.is_err() {
-            feature.inputs.facts.extend(self.names_once_found(&run.frame.earlier_inputs, &feature.inputs));
+            feature
+                .inputs
+                .facts
+                .extend(self.names_once_found(&run.frame.earlier_inputs, &feature.inputs));
         }
-        run.frame.seal(&mut self.workspace_mut(), run.main_body?, feature)
+        run.frame
+            .seal(&mut self.workspace_mut(), run.main_body?, feature)
     }
 
     /// Runs a feature's command, and gives the body that it stands for. A shape that it returns becomes a new body.

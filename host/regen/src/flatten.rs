@@ -2,7 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use keryx_database::model::{Attribute, Body, Feature, Group, Object, Placement, Record, Root, Status};
+use keryx_database::model::{
+    Attribute, Body, Feature, Group, Object, Placement, Record, Root, Status,
+};
 use keryx_database::{Blob, Element};
 use keryx_kernel::ShapeKind;
 use keryx_sdk::{Id, Result, bail, ensure};
@@ -26,11 +28,20 @@ const KEPT: [&str; 7] = [
 impl Model {
     /// For a feature that has just been made while recording is off. Returns the one that stands for it.
     pub fn flatten_after(&self, id: Id) -> Result<Id> {
-        let body = self.workspace().record::<Feature>(id)?.bodies.first().copied();
+        let body = self
+            .workspace()
+            .record::<Feature>(id)?
+            .bodies
+            .first()
+            .copied();
         match body {
             Some(body) if self.current_body(body)?.1.shape.kind() > ShapeKind::Wire => {
                 let frozen = self.flatten(body)?;
-                Ok(if self.workspace().is::<Feature>(id) { id } else { frozen })
+                Ok(if self.workspace().is::<Feature>(id) {
+                    id
+                } else {
+                    frozen
+                })
             }
             _ => Ok(id),
         }
@@ -41,11 +52,14 @@ impl Model {
         let placements: Vec<Id> = self.workspace().of_kind(Placement::KIND).collect();
         for id in placements {
             let transform = self.placement_transform(id)?.to_cols_array();
-            self.workspace_mut().update(id, &Placement::fixed(transform))?;
+            self.workspace_mut()
+                .update(id, &Placement::fixed(transform))?;
         }
         let bodies: Vec<Id> = self.workspace().of_kind(Body::KIND).collect();
         for id in bodies {
-            let Some(stored) = self.workspace().record::<Body>(id)?.live_shape() else { continue };
+            let Some(stored) = self.workspace().record::<Body>(id)?.live_shape() else {
+                continue;
+            };
             // It may be stored as the shapes that it is made of.
             let bytes = self.stored_shape(stored)?.to_bytes()?;
             let blob = self.workspace_mut().add_blob(Blob::of_bytes(&bytes)?);
@@ -53,7 +67,11 @@ impl Model {
         }
         let mut workspace = self.workspace_mut();
         let is_kept = |element: &Element| KEPT.contains(&element.kind.as_str());
-        let others: Vec<Id> = workspace.elements().filter(|(_, element)| !is_kept(element)).map(|(id, _)| id).collect();
+        let others: Vec<Id> = workspace
+            .elements()
+            .filter(|(_, element)| !is_kept(element))
+            .map(|(id, _)| id)
+            .collect();
         for id in others {
             workspace.remove(id);
         }
@@ -78,18 +96,35 @@ impl Model {
         replaced.retain(|&id| self.workspace().owner(id) == part);
 
         let mut needed = Vec::new();
-        for (_, sources) in lineage.sources.iter().filter(|(id, _)| !replaced.contains(id)) {
+        for (_, sources) in lineage
+            .sources
+            .iter()
+            .filter(|(id, _)| !replaced.contains(id))
+        {
             // A later feature will find the finished body in what takes their place.
-            let others = sources.iter().filter(|source| source.body.is_none() || source.feature != last);
+            let others = sources
+                .iter()
+                .filter(|source| source.body.is_none() || source.feature != last);
             needed.extend(others.map(|source| source.feature));
         }
         let replaced = &replaced - &lineage.with_ancestors(needed);
         if !replaced.contains(&last) {
-            let needs_last = |sources: &[Source]| sources.contains(&Source { feature: last, body: None });
-            let user = lineage.sources.iter().find(|(_, sources)| needs_last(sources)).map_or(last, |(&user, _)| user);
+            let needs_last = |sources: &[Source]| {
+                sources.contains(&Source {
+                    feature: last,
+                    body: None,
+                })
+            };
+            let user = lineage
+                .sources
+                .iter()
+                .find(|(_, sources)| needs_last(sources))
+                .map_or(last, |(&user, _)| user);
             bail!("{} is needed by {}", self.name_of(last), self.name_of(user));
         }
-        let are_current = replaced.iter().all(|id| lineage.features[id].status != Status::Stale);
+        let are_current = replaced
+            .iter()
+            .all(|id| lineage.features[id].status != Status::Stale);
         ensure!(are_current, "{} is not up to date", self.name_of(body));
         Ok(replaced)
     }
@@ -103,7 +138,9 @@ impl Model {
         let mut timeline = self.timeline_before(last)?;
         apply(&mut timeline, last, &lineage.features[&last]);
         let maker = timeline.get(&body).map(|(maker, _)| *maker);
-        let id = maker.filter(|maker| replaced.contains(maker)).unwrap_or(last);
+        let id = maker
+            .filter(|maker| replaced.contains(maker))
+            .unwrap_or(last);
 
         let mut reshaped = BTreeSet::new();
         let mut read_by_others = BTreeSet::new();
@@ -117,13 +154,23 @@ impl Model {
         let mut outputs = Vec::new();
         for (output, (maker, state)) in timeline {
             let lives_on = state.live_shape().is_some() || state.joined.is_some();
-            let is_needed = lives_on || !replaced.contains(&maker) || read_by_others.contains(&output);
+            let is_needed =
+                lives_on || !replaced.contains(&maker) || read_by_others.contains(&output);
             // A profile that they have only used must go on following its own feature.
             if reshaped.contains(&output) && is_needed {
-                outputs.push((output, Body { used_by: state.used_by.map(|_| id), ..state }));
+                outputs.push((
+                    output,
+                    Body {
+                        used_by: state.used_by.map(|_| id),
+                        ..state
+                    },
+                ));
             }
         }
-        let feature = Feature { order: lineage.features[&last].order, ..frozen(body, outputs) };
+        let feature = Feature {
+            order: lineage.features[&last].order,
+            ..frozen(body, outputs)
+        };
 
         let name = self.name_of(id);
         let mut workspace = self.workspace_mut();
@@ -140,8 +187,18 @@ impl Model {
 }
 
 fn frozen(main: Id, outputs: Vec<(Id, Body)>) -> Feature {
-    let made = outputs.iter().map(|(id, _)| (id.to_string(), *id)).collect();
-    Feature { command: FLATTEN.into(), imported: true, bodies: vec![main], made, outputs, ..Feature::default() }
+    let made = outputs
+        .iter()
+        .map(|(id, _)| (id.to_string(), *id))
+        .collect();
+    Feature {
+        command: FLATTEN.into(),
+        imported: true,
+        bodies: vec![main],
+        made,
+        outputs,
+        ..Feature::default()
+    }
 }
 
 /// The bodies that a feature has made, consumed, or given another shape.
@@ -167,13 +224,26 @@ fn freeze_bodies(workspace: &mut keryx_database::Workspace, part: Id) -> Result<
         let joins = std::iter::successors(bodies[&piece].joined, |next| bodies.get(next)?.joined);
         joins.take(bodies.len()).any(|next| next == whole)
     };
-    let pieces: Vec<Id> = bodies.keys().copied().filter(|id| bodies[id].joined.is_some()).collect();
+    let pieces: Vec<Id> = bodies
+        .keys()
+        .copied()
+        .filter(|id| bodies[id].joined.is_some())
+        .collect();
     for (&id, body) in &bodies {
         if body.live_shape().is_some() {
             // Picks that were made on a body before it was united still name it.
-            let named = pieces.iter().copied().filter(|&piece| has_joined(piece, id)).chain([id]);
-            let outputs = named.map(|output| (output, bodies[&output].clone())).collect();
-            let feature = Feature { order: workspace.order_before(None)?, ..frozen(id, outputs) };
+            let named = pieces
+                .iter()
+                .copied()
+                .filter(|&piece| has_joined(piece, id))
+                .chain([id]);
+            let outputs = named
+                .map(|output| (output, bodies[&output].clone()))
+                .collect();
+            let feature = Feature {
+                order: workspace.order_before(None)?,
+                ..frozen(id, outputs)
+            };
             let name = workspace.name(id).to_owned();
             workspace.create(Some(part), &name, &feature)?;
         } else if body.joined.is_none() {

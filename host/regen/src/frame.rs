@@ -3,22 +3,27 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-
 use crate::steps::{CallSite, Steps};
 use glam::DVec3;
 use keryx_database::model::{Body, External, Fact, Feature, Inputs, Status, Tool, Topic};
 use keryx_database::{Blob, BlobId, Workspace};
 use keryx_formula::Quantity;
 use keryx_kernel::Named;
-use keryx_sdk::{Map,Id, Result, Value};
+use keryx_sdk::{Id, Map, Result, Value};
 
 /// Every body at one moment of the history, with the feature that first made it.
 pub type Timeline = BTreeMap<Id, (Id, Body)>;
 
 /// The bodies of a part that are part of the product at some moment.
 pub fn live_in(timeline: &Timeline, workspace: &Workspace, part: Id) -> Vec<Id> {
-    let belongs = |maker: Id| workspace.find(maker).is_some_and(|feature| feature.owner == Some(part));
-    let standing = timeline.iter().filter(|(_, (maker, body))| body.live_shape().is_some() && belongs(*maker));
+    let belongs = |maker: Id| {
+        workspace
+            .find(maker)
+            .is_some_and(|feature| feature.owner == Some(part))
+    };
+    let standing = timeline
+        .iter()
+        .filter(|(_, (maker, body))| body.live_shape().is_some() && belongs(*maker));
     standing.map(|(&id, _)| id).collect()
 }
 
@@ -154,15 +159,37 @@ impl Frame {
             queries: self.queries.clone(),
             results: self.results_read.clone().into_iter().collect(),
             texts: self.texts.clone().into_iter().collect(),
-            facts: self.facts.iter().map(|(&(topic, about), &digest)| Fact { topic, about, digest }).collect(),
+            facts: self
+                .facts
+                .iter()
+                .map(|(&(topic, about), &digest)| Fact {
+                    topic,
+                    about,
+                    digest,
+                })
+                .collect(),
             externals: self.externals.clone(),
         }
     }
 
     /// Stores what a successful run made in its feature's record. `main` is the body that the run returned.
-    pub fn seal(self, workspace: &mut Workspace, main: Option<Id>, feature: &mut Feature) -> Result<()> {
+    pub fn seal(
+        self,
+        workspace: &mut Workspace,
+        main: Option<Id>,
+        feature: &mut Feature,
+    ) -> Result<()> {
         let (mut outputs, mut stored_tools) = (Vec::new(), Vec::new());
-        for (id, Draft { mut body, fresh, created, tools }) in self.drafts {
+        for (
+            id,
+            Draft {
+                mut body,
+                fresh,
+                created,
+                tools,
+            },
+        ) in self.drafts
+        {
             if created && body.used_by.is_some() {
                 continue;
             }
@@ -172,7 +199,9 @@ impl Frame {
             stored_tools.extend(tools.into_iter().flatten().map(|tool| (id, tool)));
             outputs.push((id, body));
         }
-        let others = outputs.iter().filter(|(id, body)| body.live_shape().is_some() && Some(*id) != main);
+        let others = outputs
+            .iter()
+            .filter(|(id, body)| body.live_shape().is_some() && Some(*id) != main);
         feature.bodies = main.into_iter().chain(others.map(|&(id, _)| id)).collect();
         feature.made = self.made;
         if !feature.imported {

@@ -19,7 +19,11 @@ impl Held {
     pub fn keep_only(&mut self, result: &Value) {
         self.sources.clear();
         let mut all = std::mem::take(&mut self.shapes);
-        let mut pending = if all.is_empty() { Vec::new() } else { vec![result] };
+        let mut pending = if all.is_empty() {
+            Vec::new()
+        } else {
+            vec![result]
+        };
         while let Some(value) = pending.pop() {
             match value {
                 Value::Shape(handle) => self.shapes.extend(all.remove_entry(&handle.0)),

@@ -3,17 +3,12 @@
 //! One is a real element while the run lasts, so that its actions and queries work as they do anywhere. It is run again
 //! whenever its data has changed, each time under the same step names, and is removed with its data when the run ends.
 
-
-
 use keryx_database::model::Feature;
 use keryx_database::{Change, Savepoint};
 use keryx_sdk::{CommandSpec, Context, ErrorKind, Id, Map, Result, Value, bail, error};
 
 use crate::frame::{Frame, InnerFeature};
 use crate::model::{Model, Reader};
-
-
-
 
 impl Frame {
     /// The id that something of this name had in earlier runs, so that what is named for it keeps its name.
@@ -30,26 +25,48 @@ impl Reader {
     /// Whether an element is an inner feature of the running one, or belongs to one. Those are no inputs.
     pub(crate) fn is_inner(&self, id: Id) -> bool {
         let frame = self.frame.borrow();
-        let Some(frame) = frame.as_ref().filter(|frame| !frame.inner.features.is_empty()) else { return false };
+        let Some(frame) = frame
+            .as_ref()
+            .filter(|frame| !frame.inner.features.is_empty())
+        else {
+            return false;
+        };
         let is_feature = |id: Id| frame.inner.features.contains_key(&id);
         is_feature(id) || self.workspace().owner(id).is_some_and(is_feature)
     }
 
     pub fn has_inner_features(&self) -> bool {
-        self.frame.borrow().as_ref().is_some_and(|frame| !frame.inner.features.is_empty())
+        self.frame
+            .borrow()
+            .as_ref()
+            .is_some_and(|frame| !frame.inner.features.is_empty())
     }
 }
 
 impl Model {
     /// The frame's path is already that of its step.
-    pub(crate) fn add_inner_feature(&self, spec: &CommandSpec, name: &str, args: Map) -> Result<Id> {
+    pub(crate) fn add_inner_feature(
+        &self,
+        spec: &CommandSpec,
+        name: &str,
+        args: Map,
+    ) -> Result<Id> {
         let mut frame = self.open_frame()?;
         let mut workspace = self.workspace_mut();
         let path = frame.path.clone();
         let id = frame.lasting_id(path.clone(), || workspace.new_id());
-        let record = Feature { command: spec.id.clone(), order: frame.order, ..Feature::default() };
+        let record = Feature {
+            command: spec.id.clone(),
+            order: frame.order,
+            ..Feature::default()
+        };
         workspace.put_record(id, Some(frame.part), name, &record)?;
-        let inner = InnerFeature { path, site: frame.steps.site, args, is_current: false };
+        let inner = InnerFeature {
+            path,
+            site: frame.steps.site,
+            args,
+            is_current: false,
+        };
         frame.inner.features.insert(id, inner);
         drop((frame, workspace));
         self.run_inner_feature(id)?;
@@ -61,10 +78,17 @@ impl Model {
         let spec = self.services().spec(&record.command)?;
 
         let mut frame = self.open_frame()?;
-        let Some(inner) = frame.inner.features.get_mut(&id) else { return Ok(()) };
+        let Some(inner) = frame.inner.features.get_mut(&id) else {
+            return Ok(());
+        };
         inner.is_current = true;
-        let InnerFeature { path, site, args, .. } = inner.clone();
-        let earlier_body = record.bodies.first().and_then(|body| frame.drafts.remove(body));
+        let InnerFeature {
+            path, site, args, ..
+        } = inner.clone();
+        let earlier_body = record
+            .bodies
+            .first()
+            .and_then(|body| frame.drafts.remove(body));
         frame.steps.rewind(&path);
         let outer_path = std::mem::replace(&mut frame.path, path);
         let outer_site = std::mem::replace(&mut frame.steps.site, site);
@@ -86,7 +110,10 @@ impl Model {
         }
         record.bodies = Vec::from_iter(body?);
         if let (Some(earlier), Some(body)) = (earlier_body, record.bodies.first()) {
-            frame.drafts.entry(*body).and_modify(|draft| draft.body.used_by = earlier.body.used_by);
+            frame
+                .drafts
+                .entry(*body)
+                .and_modify(|draft| draft.body.used_by = earlier.body.used_by);
         }
         self.workspace_mut().update(id, &record)
     }
@@ -100,7 +127,9 @@ impl Model {
                 outdated.push(id);
             }
         }
-        outdated.into_iter().try_for_each(|id| self.run_inner_feature(id))
+        outdated
+            .into_iter()
+            .try_for_each(|id| self.run_inner_feature(id))
     }
 
     /// Runs an action for the running feature. It is a step of that feature, and may change only inner features.
@@ -116,7 +145,11 @@ impl Model {
         let is_outermost = !std::mem::replace(&mut frame.inner.is_editing, true);
         if is_outermost {
             // Elements are told apart by counting, which says nothing once a list has another length.
-            let lengths: Vec<usize> = args.values().map(|value| value.items().len()).filter(|&n| n > 0).collect();
+            let lengths: Vec<usize> = args
+                .values()
+                .map(|value| value.items().len())
+                .filter(|&n| n > 0)
+                .collect();
             frame.steps.begin_call(args.values());
             frame.path = frame.next_step(&format!("{}{lengths:?}", spec.id));
         }
@@ -137,12 +170,18 @@ impl Model {
         // The latest first, since an inner feature's record is written when it has followed the changes before.
         let mut followed = Vec::new();
         for change in workspace.changes_since(since).iter().rev() {
-            let Change::Element { id, before, after } = change else { return Err(refusal()) };
+            let Change::Element { id, before, after } = change else {
+                return Err(refusal());
+            };
             if frame.inner.features.contains_key(id) {
                 followed.push(*id);
                 continue;
             }
-            let owner = after.as_ref().or(before.as_ref()).and_then(|element| element.owner).ok_or_else(refusal)?;
+            let owner = after
+                .as_ref()
+                .or(before.as_ref())
+                .and_then(|element| element.owner)
+                .ok_or_else(refusal)?;
             let inner = frame.inner.features.get_mut(&owner).ok_or_else(refusal)?;
             inner.is_current &= followed.contains(&owner);
         }
@@ -152,7 +191,9 @@ impl Model {
     /// For an element of an extension. Within a feature it is the same in every run: the nth with this `key` in its step.
     pub fn new_element_id(&self, key: &str) -> Id {
         let mut workspace = self.workspace_mut();
-        let Ok(mut frame) = self.open_frame() else { return workspace.new_id() };
+        let Ok(mut frame) = self.open_frame() else {
+            return workspace.new_id();
+        };
         let group = format!("{}/element {key}", frame.path);
         let count = frame.inner.element_counts.entry(group.clone()).or_default();
         *count += 1;

@@ -68,7 +68,10 @@ impl Leaves {
     pub fn path(&self, mut step: usize) -> Vec<Id> {
         let mut path = Vec::new();
         while step > 0 {
-            let PathStep { placement, previous } = self.steps[step - 1];
+            let PathStep {
+                placement,
+                previous,
+            } = self.steps[step - 1];
             path.push(placement);
             step = previous;
         }
@@ -82,20 +85,36 @@ pub type Paths<'a> = &'a dyn Fn() -> [Vec<Id>; 2];
 
 pub fn check_rigid(transform: DAffine3) -> Result<()> {
     let turn = transform.matrix3;
-    let rigid = (turn.transpose() * turn).abs_diff_eq(DMat3::IDENTITY, 1e-6) && turn.determinant() > 0.0;
-    ensure!(rigid && transform.is_finite(), "a placement can only move and turn");
+    let rigid =
+        (turn.transpose() * turn).abs_diff_eq(DMat3::IDENTITY, 1e-6) && turn.determinant() > 0.0;
+    ensure!(
+        rigid && transform.is_finite(),
+        "a placement can only move and turn"
+    );
     Ok(())
 }
 
 impl Reader {
     pub fn placement_transform(&self, id: Id) -> Result<DAffine3> {
         let mated = self.workspace().record::<Placement>(id)?.mated;
-        mated.map_or_else(|| self.unmated_transform(id), |mated| Ok(DAffine3::from_cols_array(&mated)))
+        mated.map_or_else(
+            || self.unmated_transform(id),
+            |mated| Ok(DAffine3::from_cols_array(&mated)),
+        )
     }
 
     pub fn unmated_transform(&self, id: Id) -> Result<DAffine3> {
-        let Placement { transform, at, turn, .. } = self.workspace().record(id)?;
-        let offset = if at.is_nil() { Default::default() } else { self.coordinates(at).context("at")? };
+        let Placement {
+            transform,
+            at,
+            turn,
+            ..
+        } = self.workspace().record(id)?;
+        let offset = if at.is_nil() {
+            Default::default()
+        } else {
+            self.coordinates(at).context("at")?
+        };
         let transform = match turn {
             Some(turn) => self.turn_transform(turn)?,
             None => DAffine3::from_cols_array(&transform),
@@ -130,7 +149,11 @@ impl Reader {
     /// The other way round, if there is an element for that path.
     pub fn instance_at(&self, path: &[Id]) -> Option<Id> {
         let workspace = self.workspace();
-        let has_path = |&id: &Id| workspace.record::<Instance>(id).is_ok_and(|instance| instance.path == path);
+        let has_path = |&id: &Id| {
+            workspace
+                .record::<Instance>(id)
+                .is_ok_and(|instance| instance.path == path)
+        };
         match path {
             [] => None,
             [placement] => Some(*placement),
@@ -144,9 +167,17 @@ impl Reader {
         let mut found = Vec::new();
         for start in 0..path.len() {
             self.note(Topic::Attributes, path[start]);
-            let has_inner = self.workspace().owned(path[start], Instance::KIND).next().is_some();
+            let has_inner = self
+                .workspace()
+                .owned(path[start], Instance::KIND)
+                .next()
+                .is_some();
             let longest = if has_inner { path.len() } else { start + 1 };
-            found.extend((start + 1..=longest).rev().filter_map(|end| self.instance_at(&path[start..end])));
+            found.extend(
+                (start + 1..=longest)
+                    .rev()
+                    .filter_map(|end| self.instance_at(&path[start..end])),
+            );
         }
         found
     }
@@ -158,15 +189,22 @@ impl Reader {
 
     pub fn path_transform(&self, path: &[Id]) -> Result<DAffine3> {
         if !path.iter().all(|&id| self.is::<Placement>(id)) {
-            return Err(error!("the placement that it was on has been removed").with_kind(ErrorKind::LostReference));
+            return Err(error!("the placement that it was on has been removed")
+                .with_kind(ErrorKind::LostReference));
         }
-        path.iter().try_fold(DAffine3::IDENTITY, |outer, &id| Ok(outer * self.placement_transform(id)?))
+        path.iter().try_fold(DAffine3::IDENTITY, |outer, &id| {
+            Ok(outer * self.placement_transform(id)?)
+        })
     }
 
     /// For two paths, where the first leads as seen from the end of the second.
     pub fn place_between(&self, paths: &Value) -> Result<Value> {
         let [path, from]: [Vec<Id>; 2] = from_value(paths.clone())?;
-        Ok((self.path_transform(&from)?.inverse() * self.path_transform(&path)?).to_cols_array().into())
+        Ok(
+            (self.path_transform(&from)?.inverse() * self.path_transform(&path)?)
+                .to_cols_array()
+                .into(),
+        )
     }
 
     /// The same, which a running feature follows from then on.
@@ -174,7 +212,9 @@ impl Reader {
         let paths = Value::from_iter([path.to_vec(), from.to_vec()]);
         let found = self.place_between(&paths);
         if let Some(frame) = self.frame.borrow_mut().as_mut() {
-            frame.queries.push((PLACE.into(), paths, found.clone().unwrap_or_default()));
+            frame
+                .queries
+                .push((PLACE.into(), paths, found.clone().unwrap_or_default()));
         }
         Ok(DAffine3::from_cols_array(&from_value(found?)?))
     }
@@ -183,48 +223,92 @@ impl Reader {
         let workspace = self.workspace();
         let root = workspace.root()?;
         let is_whole = root.context.iter().all(|&id| workspace.is::<Placement>(id));
-        match root.context.first().and_then(|&first| workspace.owner(first)) {
-            Some(shown) if is_whole => Ok(EditContext { shown, path: root.context }),
-            _ => Ok(EditContext { shown: root.active, path: Vec::new() }),
+        match root
+            .context
+            .first()
+            .and_then(|&first| workspace.owner(first))
+        {
+            Some(shown) if is_whole => Ok(EditContext {
+                shown,
+                path: root.context,
+            }),
+            _ => Ok(EditContext {
+                shown: root.active,
+                path: Vec::new(),
+            }),
         }
     }
 
     /// What is shown, in the coordinates of the active object.
     pub fn leaves_in_view(&self) -> Result<Leaves> {
         let context = self.context()?;
- let workspace = self.workspace();
-        let is_shown = |child: &Child| !workspace.is_hidden(child.object) && !workspace.is_hidden(child.placement);
-        let mut leaves = self.leaves_within(context.shown, self.path_transform(&context.path)?.inverse(), is_shown)?;
-        let has_hidden_instances = workspace.of_kind(Instance::KIND).any(|id| workspace.is_hidden(id));
+        let workspace = self.workspace();
+        let is_shown = |child: &Child| {
+            !workspace.is_hidden(child.object) && !workspace.is_hidden(child.placement)
+        };
+        let mut leaves = self.leaves_within(
+            context.shown,
+            self.path_transform(&context.path)?.inverse(),
+            is_shown,
+        )?;
+        let has_hidden_instances = workspace
+            .of_kind(Instance::KIND)
+            .any(|id| workspace.is_hidden(id));
         if has_hidden_instances {
             let mut parts = std::mem::take(&mut leaves.parts);
-            parts.retain(|leaf| !self.instances_along(&leaves.path(leaf.step)).iter().any(|&id| workspace.is_hidden(id)));
+            parts.retain(|leaf| {
+                !self
+                    .instances_along(&leaves.path(leaf.step))
+                    .iter()
+                    .any(|&id| workspace.is_hidden(id))
+            });
             leaves.parts = parts;
         }
-        for leaf in leaves.parts.iter_mut().filter(|leaf| leaf.transform.abs_diff_eq(DAffine3::IDENTITY, 1e-9)) {
- leaf.transform = DAffine3::IDENTITY;
+        for leaf in leaves
+            .parts
+            .iter_mut()
+            .filter(|leaf| leaf.transform.abs_diff_eq(DAffine3::IDENTITY, 1e-9))
+        {
+            leaf.transform = DAffine3::IDENTITY;
         }
         Ok(leaves)
     }
 
     pub fn placed_object(&self, placement: Id) -> Result<Id> {
-        self.workspace().targets(PLACES, placement).next().ok_or_else(|| error!("a placement places nothing"))
+        self.workspace()
+            .targets(PLACES, placement)
+            .next()
+            .ok_or_else(|| error!("a placement places nothing"))
     }
 
     pub fn child(&self, placement: Id) -> Result<Child> {
-        Ok(Child { placement, object: self.placed_object(placement)?, transform: self.placement_transform(placement)? })
+        Ok(Child {
+            placement,
+            object: self.placed_object(placement)?,
+            transform: self.placement_transform(placement)?,
+        })
     }
 
     pub fn children(&self, assembly: Id) -> Result<Vec<Child>> {
         self.note(Topic::Instances, assembly);
-        self.workspace().owned(assembly, Placement::KIND).map(|placement| self.child(placement)).collect()
+        self.workspace()
+            .owned(assembly, Placement::KIND)
+            .map(|placement| self.child(placement))
+            .collect()
     }
 
     pub fn leaves(&self, root: Id) -> Result<Vec<Leaf>> {
-        Ok(self.leaves_within(root, DAffine3::IDENTITY, |_| true)?.parts)
+        Ok(self
+            .leaves_within(root, DAffine3::IDENTITY, |_| true)?
+            .parts)
     }
 
-    fn leaves_within(&self, root: Id, start: DAffine3, wanted: impl Fn(&Child) -> bool) -> Result<Leaves> {
+    fn leaves_within(
+        &self,
+        root: Id,
+        start: DAffine3,
+        wanted: impl Fn(&Child) -> bool,
+    ) -> Result<Leaves> {
         let mut known: BTreeMap<Id, Option<Vec<Child>>> = BTreeMap::new();
         let (mut leaves, mut pending) = (Leaves::default(), vec![(root, start, 0)]);
         while let Some((object, transform, step)) = pending.pop() {
@@ -236,12 +320,31 @@ impl Reader {
                 }
             };
             if children.is_none() {
- leaves.parts.push(Leaf { part: object, transform, step });
-}
-            for child in children.iter().flatten().rev().filter(|child| wanted(child)) {
-                leaves.steps.push(PathStep { placement: child.placement, previous: step });
-                ensure!(leaves.steps.len() <= MAX_INSTANCES, "an assembly is limited to {MAX_INSTANCES} instances");
-                pending.push((child.object, transform * child.transform, leaves.steps.len()));
+                leaves.parts.push(Leaf {
+                    part: object,
+                    transform,
+                    step,
+                });
+            }
+            for child in children
+                .iter()
+                .flatten()
+                .rev()
+                .filter(|child| wanted(child))
+            {
+                leaves.steps.push(PathStep {
+                    placement: child.placement,
+                    previous: step,
+                });
+                ensure!(
+                    leaves.steps.len() <= MAX_INSTANCES,
+                    "an assembly is limited to {MAX_INSTANCES} instances"
+                );
+                pending.push((
+                    child.object,
+                    transform * child.transform,
+                    leaves.steps.len(),
+                ));
             }
         }
         Ok(leaves)
@@ -250,17 +353,28 @@ impl Reader {
     /// The bodies of some objects, instances and bodies, or with none given, of the object in hand.
     pub fn placed_bodies(&self, subjects: Option<&[Id]>) -> Result<Vec<PlacedBody>> {
         let mut all = Vec::new();
-        self.visit_bodies(subjects, |placed, _| all.push(placed)).map(|()| all)
+        self.visit_bodies(subjects, |placed, _| all.push(placed))
+            .map(|()| all)
     }
 
     /// The same, each with a way to ask for the placements that lead to it, and those that it is seen from.
-    pub fn visit_bodies(&self, subjects: Option<&[Id]>, visit: impl FnMut(PlacedBody, Paths)) -> Result<()> {
+    pub fn visit_bodies(
+        &self,
+        subjects: Option<&[Id]>,
+        visit: impl FnMut(PlacedBody, Paths),
+    ) -> Result<()> {
         self.visit_from(None, subjects, visit)
     }
 
     /// The same, as the view has them: while a part is edited in context, other instances are in its coordinates.
-    pub fn visit_bodies_in_view(&self, subjects: Option<&[Id]>, visit: impl FnMut(PlacedBody, Paths)) -> Result<()> {
-        let context = (!self.is_in_feature()).then(|| self.context()).transpose()?;
+    pub fn visit_bodies_in_view(
+        &self,
+        subjects: Option<&[Id]>,
+        visit: impl FnMut(PlacedBody, Paths),
+    ) -> Result<()> {
+        let context = (!self.is_in_feature())
+            .then(|| self.context())
+            .transpose()?;
         self.visit_from(context, subjects, visit)
     }
 
@@ -277,34 +391,58 @@ impl Reader {
             let (object, start, first, from) = if self.is_instance(subject) {
                 let path = self.path_of(subject)?;
                 let from = match &context {
-                    Some(context) if self.object_of(subject) == context.shown => context.path.clone(),
+                    Some(context) if self.object_of(subject) == context.shown => {
+                        context.path.clone()
+                    }
                     _ => Vec::new(),
                 };
                 let place = self.place_of(&path, &from)?;
-                let last = path.last().ok_or_else(|| error!("a placement places nothing"))?;
+                let last = path
+                    .last()
+                    .ok_or_else(|| error!("a placement places nothing"))?;
                 (self.placed_object(*last)?, place, path, from)
             } else if self.workspace().is::<Object>(subject) {
                 (subject, DAffine3::IDENTITY, Vec::new(), Vec::new())
             } else {
                 let (body, shape) = self.current_body(subject)?;
                 if listed.insert(body) {
-                    visit(PlacedBody { body, shape, transform: DAffine3::IDENTITY }, &Default::default);
+                    visit(
+                        PlacedBody {
+                            body,
+                            shape,
+                            transform: DAffine3::IDENTITY,
+                        },
+                        &Default::default,
+                    );
                 }
                 continue;
             };
             let leaves = self.leaves_within(object, start, |_| true)?;
-            for &Leaf { part, transform, step } in &leaves.parts {
+            for &Leaf {
+                part,
+                transform,
+                step,
+            } in &leaves.parts
+            {
                 let bodies = match of_part.entry(part) {
                     Entry::Occupied(entry) => entry.into_mut(),
                     Entry::Vacant(entry) => {
-                        let bodies = self.live_bodies(part)?.into_iter().map(|body| self.current_body(body));
+                        let bodies = self
+                            .live_bodies(part)?
+                            .into_iter()
+                            .map(|body| self.current_body(body));
                         entry.insert(bodies.collect::<Result<_>>()?)
                     }
                 };
                 for (body, shape) in bodies.iter().cloned() {
-                    visit(PlacedBody { body, shape, transform }, &|| {
-                        [[first.clone(), leaves.path(step)].concat(), from.clone()]
-                    });
+                    visit(
+                        PlacedBody {
+                            body,
+                            shape,
+                            transform,
+                        },
+                        &|| [[first.clone(), leaves.path(step)].concat(), from.clone()],
+                    );
                 }
             }
         }
@@ -316,6 +454,9 @@ impl Model {
     /// The objects that are placed in no assembly.
     pub fn top_objects(&self) -> Vec<Id> {
         let workspace = self.workspace();
-        workspace.of_kind(Object::KIND).filter(|&object| workspace.sources(PLACES, object).next().is_none()).collect()
+        workspace
+            .of_kind(Object::KIND)
+            .filter(|&object| workspace.sources(PLACES, object).next().is_none())
+            .collect()
     }
 }

@@ -45,7 +45,7 @@ pub use crate::document::{Document, check_workspace_name, real};
 pub use crate::features::{check_storable, numbered_name, take_name};
 pub use crate::frame::Timeline;
 pub use crate::instances::Paths;
-pub use crate::instances::{EditContext, Leaf,PlacedBody, check_rigid};
+pub use crate::instances::{EditContext, Leaf, PlacedBody, check_rigid};
 pub use crate::looks::InstanceColors;
 pub use crate::looks::{COLOR, Looks};
 pub use crate::model::{Builder, Model, Reader};

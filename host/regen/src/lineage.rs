@@ -28,7 +28,10 @@ pub struct Lineage {
 
 impl Lineage {
     pub fn shaper(&self, body: Id) -> Result<Id> {
-        self.shapers.get(&body).copied().ok_or_else(|| error!("a body that it was on is missing"))
+        self.shapers
+            .get(&body)
+            .copied()
+            .ok_or_else(|| error!("a body that it was on is missing"))
     }
 
     /// Some features, and all that they were made from.
@@ -50,13 +53,24 @@ impl Lineage {
         let mut sources = Vec::new();
         for (body, _) in &feature.inputs.bodies {
             if let Some(&shaper) = self.shapers.get(body) {
-                sources.push(Source { feature: shaper, body: Some(*body) });
+                sources.push(Source {
+                    feature: shaper,
+                    body: Some(*body),
+                });
             }
         }
         let read = feature.inputs.results.iter().map(|&(other, _)| other);
-        let given = feature.args.values().cloned().flat_map(flattened).filter_map(|value: Value| value.as_id());
+        let given = feature
+            .args
+            .values()
+            .cloned()
+            .flat_map(flattened)
+            .filter_map(|value: Value| value.as_id());
         for other in read.chain(given) {
-            let source = Source { feature: other, body: None };
+            let source = Source {
+                feature: other,
+                body: None,
+            };
             if self.features.contains_key(&other) && !sources.contains(&source) {
                 sources.push(source);
             }

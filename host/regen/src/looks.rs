@@ -35,13 +35,20 @@ impl Looks {
                     .filter_map(|id| workspace.record::<Attribute>(id).ok()),
             )
         };
-        looks.dashed = named(LINE_TYPE).into_iter().filter_map(|attribute| attribute.body).collect();
+        looks.dashed = named(LINE_TYPE)
+            .into_iter()
+            .filter_map(|attribute| attribute.body)
+            .collect();
         for Attribute { value, body, face } in named(COLOR) {
-            let Ok(color) = from_value(value) else { continue };
+            let Ok(color) = from_value(value) else {
+                continue;
+            };
             match (body, from_value::<Selected>(face)) {
-                (Some(body), Ok(face)) => {
-                    looks.faces.entry(reader.current_id(body).unwrap_or(body)).or_default().push((face, color))
-                }
+                (Some(body), Ok(face)) => looks
+                    .faces
+                    .entry(reader.current_id(body).unwrap_or(body))
+                    .or_default()
+                    .push((face, color)),
                 (Some(body), _) => drop(looks.bodies.insert(body, color)),
                 (None, _) => looks.whole = Some(color),
             }
@@ -60,11 +67,20 @@ impl Looks {
         body: Id,
         shape: impl FnOnce() -> Option<std::rc::Rc<Named>>,
     ) -> BTreeMap<u32, Color> {
-        let Some((faces, shape)) = self.faces.get(&body).and_then(|faces| Some((faces, shape()?))) else {
+        let Some((faces, shape)) = self
+            .faces
+            .get(&body)
+            .and_then(|faces| Some((faces, shape()?)))
+        else {
             return BTreeMap::new();
         };
         let found = |(face, color): &(Selected, Color)| {
-            let (subs, color) = (reader.resolve(&shape, std::slice::from_ref(face)).unwrap_or_default(), *color);
+            let (subs, color) = (
+                reader
+                    .resolve(&shape, std::slice::from_ref(face))
+                    .unwrap_or_default(),
+                *color,
+            );
             subs.into_iter().map(move |sub| (sub.index, color))
         };
         faces.iter().flat_map(found).collect()

@@ -62,7 +62,9 @@ impl Reader {
     }
 
     pub(crate) fn workspace_mut(&self) -> RefMut<'_, Workspace> {
-        RefMut::map(self.document.borrow_mut(), |document| &mut document.workspace)
+        RefMut::map(self.document.borrow_mut(), |document| {
+            &mut document.workspace
+        })
     }
 
     pub(crate) fn services(&self) -> Rc<dyn Services> {
@@ -105,7 +107,12 @@ impl Reader {
 
     /// The bodies that an argument of the type `geometry` was taken from.
     pub fn sources_of(&self, shape: &Rc<Named>) -> Vec<Id> {
-        self.held.borrow().sources.get(&Rc::as_ptr(shape)).cloned().unwrap_or_default()
+        self.held
+            .borrow()
+            .sources
+            .get(&Rc::as_ptr(shape))
+            .cloned()
+            .unwrap_or_default()
     }
 
     pub fn hold(&self, shape: impl Into<Rc<Named>>) -> ShapeHandle {
@@ -131,7 +138,10 @@ impl Model {
             file_digests: FileDigests::default(),
             services,
         };
-        Self { builder: Builder(reader), data_has_changed: Cell::default() }
+        Self {
+            builder: Builder(reader),
+            data_has_changed: Cell::default(),
+        }
     }
 
     pub fn document(&self) -> Ref<'_, Document> {
@@ -148,8 +158,15 @@ impl Model {
     }
 
     /// The same, with a workspace that has just been opened or made.
-    pub fn replace_workspace(&self, workspace: Workspace, path: Option<PathBuf>) -> Result<Document> {
-        ensure!(!self.workspace().has_pending_changes(), "the running command has already changed this workspace");
+    pub fn replace_workspace(
+        &self,
+        workspace: Workspace,
+        path: Option<PathBuf>,
+    ) -> Result<Document> {
+        ensure!(
+            !self.workspace().has_pending_changes(),
+            "the running command has already changed this workspace"
+        );
         workspace.active()?;
         let serial = self.document().serial + 1;
         Ok(self.replace_document(Document::new(workspace, path, serial)))
@@ -177,7 +194,8 @@ impl Model {
         if result.is_err() {
             self.workspace_mut().roll_back(savepoint);
             self.data_has_changed.set(data_had_changed);
-            if let (Some(frame), Some(checkpoint)) = (self.frame.borrow_mut().as_mut(), checkpoint) {
+            if let (Some(frame), Some(checkpoint)) = (self.frame.borrow_mut().as_mut(), checkpoint)
+            {
                 frame.restore(checkpoint);
             }
         }
@@ -205,12 +223,18 @@ impl Model {
     }
 
     pub fn focus(&self) -> Option<Id> {
-        self.document.borrow().focus.filter(|&id| self.workspace().find(id).is_some())
+        self.document
+            .borrow()
+            .focus
+            .filter(|&id| self.workspace().find(id).is_some())
     }
 
     /// Without what has since been lost.
     pub fn current_selection(&self) -> Vec<Selected> {
         let selection = self.document.borrow().selection.clone();
-        selection.into_iter().filter(|selected| self.located(selected).is_ok()).collect()
+        selection
+            .into_iter()
+            .filter(|selected| self.located(selected).is_ok())
+            .collect()
     }
 }

@@ -14,7 +14,9 @@ impl Reader {
         let profile = self.held(shape)?;
         let strays = profile.shape.stray_curves()?;
         if strays > 0 && strays < profile.shape.counts().edges {
-            self.warn(&format!("{strays} of the profile's curves enclose nothing, and were left out"));
+            self.warn(&format!(
+                "{strays} of the profile's curves enclose nothing, and were left out"
+            ));
         }
         Ok(profile)
     }

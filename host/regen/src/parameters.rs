@@ -18,10 +18,20 @@ pub fn quantity_of(parameter: &Parameter) -> Option<Quantity> {
 /// The parameter that has a name, or else the one that had it.
 pub fn parameter_named(workspace: &Workspace, name: &str) -> Option<Id> {
     let had_it = |&id: &Id| {
-        let former_names = workspace.find(id).and_then(|parameter| parameter.fields.get("former_names"));
-        former_names.is_some_and(|names| names.items().iter().any(|former| former.as_text() == Some(name)))
+        let former_names = workspace
+            .find(id)
+            .and_then(|parameter| parameter.fields.get("former_names"));
+        former_names.is_some_and(|names| {
+            names
+                .items()
+                .iter()
+                .any(|former| former.as_text() == Some(name))
+        })
     };
-    workspace.named(Parameter::KIND, name).next().or_else(|| workspace.of_kind(Parameter::KIND).find(had_it))
+    workspace
+        .named(Parameter::KIND, name)
+        .next()
+        .or_else(|| workspace.of_kind(Parameter::KIND).find(had_it))
 }
 
 impl Reader {
@@ -35,15 +45,24 @@ impl Reader {
     }
 
     pub fn evaluate(&self, text: &str) -> Result<Quantity> {
-        formula::evaluate_with(text, &mut |name| self.parameter(name), &|name, values| self.function(name, values))
+        formula::evaluate_with(text, &mut |name| self.parameter(name), &|name, values| {
+            self.function(name, values)
+        })
     }
 
     /// Calls a user's function, if there is one of this name. It returns a number, or a text with a unit.
     fn function(&self, name: &str, values: &[Quantity]) -> Option<Result<Quantity>> {
-        let spec = self.services().spec(&format!("{FUNCTION_AREA}{name}")).ok()?;
+        let spec = self
+            .services()
+            .spec(&format!("{FUNCTION_AREA}{name}"))
+            .ok()?;
         let call = || {
             ensure!(spec.kind == Kind::Query, "{} is not a query", spec.id);
-            ensure!(values.len() <= spec.params.len(), "there is no function {name} of {} values", values.len());
+            ensure!(
+                values.len() <= spec.params.len(),
+                "there is no function {name} of {} values",
+                values.len()
+            );
             let mut args = Map::new();
             for (param, &value) in spec.params.iter().zip(values) {
                 let number = match param.param_type {
@@ -52,14 +71,20 @@ impl Reader {
                     _ if let Some(unit) = &param.unit => formula::value_in_unit(value, unit),
                     _ => formula::value_in(value, BARE),
                 };
-                args.insert(param.name.clone(), number.context(&param.name).context(name)?.into());
+                args.insert(
+                    param.name.clone(),
+                    number.context(&param.name).context(name)?.into(),
+                );
             }
             match self.services().call_function(&spec.id, args.into())? {
-                Value::Text(text) => formula::evaluate(&text, &mut |name| bail!("there is no parameter {name}")),
-                Value::Bool(flag) => Ok(formula::bare(flag.into())),
-                other => {
-                    other.as_number().map(formula::bare).ok_or_else(|| error!("{name} returned {other}, not a number"))
+                Value::Text(text) => {
+                    formula::evaluate(&text, &mut |name| bail!("there is no parameter {name}"))
                 }
+                Value::Bool(flag) => Ok(formula::bare(flag.into())),
+                other => other
+                    .as_number()
+                    .map(formula::bare)
+                    .ok_or_else(|| error!("{name} returned {other}, not a number")),
             }
         };
         Some(call())
@@ -68,7 +93,9 @@ impl Reader {
     /// Also by a name that it has had.
     pub(crate) fn find_parameter(&self, name: &str) -> Result<Option<(Id, Parameter)>> {
         let workspace = self.workspace();
-        parameter_named(&workspace, name).map(|id| Ok((id, workspace.record(id)?))).transpose()
+        parameter_named(&workspace, name)
+            .map(|id| Ok((id, workspace.record(id)?)))
+            .transpose()
     }
 
     /// A feature that reads a parameter depends on it from then on, also if there is none of that name.
@@ -77,7 +104,11 @@ impl Reader {
         if let Some(frame) = self.frame.borrow_mut().as_mut() {
             if frame.is_replay
                 && let Some(parameter) = &mut found
-                && let Some((_, Some(earlier))) = frame.earlier_inputs.parameters.iter().find(|(read, _)| read == name)
+                && let Some((_, Some(earlier))) = frame
+                    .earlier_inputs
+                    .parameters
+                    .iter()
+                    .find(|(read, _)| read == name)
             {
                 parameter.quantity = *earlier;
             }
@@ -88,8 +119,11 @@ impl Reader {
         }
         found.ok_or_else(|| {
             let workspace = self.workspace();
-            let known = workspace.of_kind(Parameter::KIND).map(|id| workspace.name(id));
-            error!("there is no parameter {name}{}", suggestion(name, known)).with_kind(ErrorKind::NotFound)
+            let known = workspace
+                .of_kind(Parameter::KIND)
+                .map(|id| workspace.name(id));
+            error!("there is no parameter {name}{}", suggestion(name, known))
+                .with_kind(ErrorKind::NotFound)
         })
     }
 
@@ -122,6 +156,7 @@ impl Reader {
     }
 
     pub fn parameter(&self, name: &str) -> Result<Quantity> {
-        quantity_of(&self.read_parameter(name)?).ok_or_else(|| error!("{name} is a text, and a number is needed"))
+        quantity_of(&self.read_parameter(name)?)
+            .ok_or_else(|| error!("{name} is a text, and a number is needed"))
     }
 }

@@ -12,11 +12,17 @@ use crate::model::{Model, Reader};
 const FIRST_LATER_KEY: u64 = 1 << 32;
 
 fn point_lists(spec: &CommandSpec) -> impl Iterator<Item = &String> {
-    spec.params.iter().filter(|param| param.param_type == ParamType::Points).map(|param| &param.name)
+    spec.params
+        .iter()
+        .filter(|param| param.param_type == ParamType::Points)
+        .map(|param| &param.name)
 }
 
 fn keys_of(known: Option<&Vec<u64>>, count: usize) -> Vec<u64> {
-    known.filter(|keys| keys.len() == count).cloned().unwrap_or_else(|| (1..=count as u64).collect())
+    known
+        .filter(|keys| keys.len() == count)
+        .cloned()
+        .unwrap_or_else(|| (1..=count as u64).collect())
 }
 
 /// A point as it was written, in a form that does not tell 1 from 1.0.
@@ -36,12 +42,19 @@ fn carried_keys(
     for (point, &key) in old.iter().zip(old_keys).rev() {
         unclaimed.entry(written(point)).or_default().push(key);
     }
-    let kept: Vec<Option<u64>> = new.iter().map(|point| unclaimed.get_mut(&written(point))?.pop()).collect();
+    let kept: Vec<Option<u64>> = new
+        .iter()
+        .map(|point| unclaimed.get_mut(&written(point))?.pop())
+        .collect();
     let is_reordered = old != new && kept.iter().all(Option::is_some);
     if old.len() == new.len() && !is_reordered {
         return None;
     }
-    Some(kept.into_iter().map(|key| key.unwrap_or_else(&mut fresh_key)).collect())
+    Some(
+        kept.into_iter()
+            .map(|key| key.unwrap_or_else(&mut fresh_key))
+            .collect(),
+    )
 }
 
 impl Model {
@@ -61,7 +74,8 @@ impl Model {
     /// Lets the running feature recognize its own lists of points, once their formulas have been evaluated.
     pub fn note_points(&self, spec: &CommandSpec, checked: &Map) -> Result<()> {
         let mut frame = self.open_frame()?;
-        for (name, points) in point_lists(spec).filter_map(|name| Some((name, checked.get(name)?))) {
+        for (name, points) in point_lists(spec).filter_map(|name| Some((name, checked.get(name)?)))
+        {
             let points: Vec<DVec3> = from_value(points.clone())?;
             let keys = keys_of(frame.point_keys.get(name), points.len());
             frame.point_lists.push((points, keys));
@@ -74,7 +88,10 @@ impl Reader {
     /// A list that a script worked out has only positions to go by, and those mean nothing once its length changes.
     pub fn point_keys(&self, points: &[DVec3]) -> Vec<u64> {
         if let Some(frame) = self.frame.borrow().as_ref()
-            && let Some((_, keys)) = frame.point_lists.iter().find(|(argument, _)| argument == points)
+            && let Some((_, keys)) = frame
+                .point_lists
+                .iter()
+                .find(|(argument, _)| argument == points)
         {
             return keys.clone();
         }
@@ -88,7 +105,8 @@ mod tests {
     use super::*;
 
     fn keys_after(edited: &[i32]) -> Option<Vec<u64>> {
-        let points = |places: &[i32]| Vec::from_iter(places.iter().map(|&x| Value::from([x, 0, 0])));
+        let points =
+            |places: &[i32]| Vec::from_iter(places.iter().map(|&x| Value::from([x, 0, 0])));
         carried_keys(&points(&[10, 20, 30]), &[1, 2, 3], &points(edited), || 99)
     }
 

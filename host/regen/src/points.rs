@@ -6,7 +6,9 @@
 use glam::{DAffine3, DVec3};
 use keryx_database::model::Feature;
 use keryx_kernel::{Dimension, Shape, Sub};
-use keryx_sdk::{Context, Id, Map, ParamSpec, Result, Value, bail, ensure, error, from_value, to_value};
+use keryx_sdk::{
+    Context, Id, Map, ParamSpec, Result, Value, bail, ensure, error, from_value, to_value,
+};
 use serde::Deserialize;
 
 use crate::model::Reader;
@@ -30,7 +32,9 @@ pub fn is_reference(value: &Value) -> bool {
 
 fn named_axis(name: &str) -> Option<DVec3> {
     let name = name.trim().to_lowercase();
-    let (sign, letter) = name.strip_prefix('-').map_or((1.0, name.trim_start_matches('+')), |letter| (-1.0, letter));
+    let (sign, letter) = name
+        .strip_prefix('-')
+        .map_or((1.0, name.trim_start_matches('+')), |letter| (-1.0, letter));
     let axis = ["x", "y", "z"].iter().position(|&known| known == letter)?;
     Some(DVec3::AXES[axis] * sign + DVec3::ZERO)
 }
@@ -63,7 +67,10 @@ fn center_of(shape: &Shape, pieces: &[Sub]) -> Result<Location> {
 }
 
 fn flat_face_normal(shape: &Shape, edge: Sub) -> Result<Option<DVec3>> {
-    for face in shape.subs(Dimension::Face).filter(|&face| shape.edges_of(face).contains(&edge)) {
+    for face in shape
+        .subs(Dimension::Face)
+        .filter(|&face| shape.edges_of(face).contains(&edge))
+    {
         if shape.geometry_name(face)? == "plane" {
             return Ok(Some(shape.geometry(face)?.direction.into()));
         }
@@ -77,7 +84,10 @@ fn nearest_on(shape: &Shape, pieces: &[Sub], near: DVec3) -> Result<Location> {
     // Onto the whole plane, since the nearest point of a face that has shrunk would creep along its border.
     if shape.geometry_name(sub)? == "plane" {
         let [origin, normal] = shape.axis_of(sub)?;
-        return Ok(Location { point: near - normal * (near - origin).dot(normal), direction: Some(normal) });
+        return Ok(Location {
+            point: near - normal * (near - origin).dot(normal),
+            direction: Some(normal),
+        });
     }
     let subset = shape.subset(pieces)?.shape;
     let closest = subset.closest(near)?;
@@ -86,7 +96,10 @@ fn nearest_on(shape: &Shape, pieces: &[Sub], near: DVec3) -> Result<Location> {
         (Dimension::Edge, Some(t)) => Some(subset.curve_at(t)?.tangent),
         _ => None,
     };
-    Ok(Location { point: closest.point, direction })
+    Ok(Location {
+        point: closest.point,
+        direction,
+    })
 }
 
 impl Reader {
@@ -103,23 +116,37 @@ impl Reader {
             return Ok(axis);
         }
         let vector = if is_reference(&value) || self.names_feature(&value) {
-            self.location(value)?.direction.ok_or_else(|| error!("this has no direction"))?
+            self.location(value)?
+                .direction
+                .ok_or_else(|| error!("this has no direction"))?
         } else {
-            ensure!(value.as_text().is_none(), "expected a vector, or an axis such as \"-z\", not {value}");
+            ensure!(
+                value.as_text().is_none(),
+                "expected a vector, or an axis such as \"-z\", not {value}"
+            );
             self.coordinates(value)?
         };
-        vector.try_normalize().ok_or_else(|| error!("a direction cannot be zero"))
+        vector
+            .try_normalize()
+            .ok_or_else(|| error!("a direction cannot be zero"))
     }
 
     pub(crate) fn names_feature(&self, value: &Value) -> bool {
-        let Some(name) = value.as_text().filter(|name| named_axis(name).is_none()) else { return false };
-        self.workspace().named(<Feature as keryx_database::model::Record>::KIND, name).next().is_some()
+        let Some(name) = value.as_text().filter(|name| named_axis(name).is_none()) else {
+            return false;
+        };
+        self.workspace()
+            .named(<Feature as keryx_database::model::Record>::KIND, name)
+            .next()
+            .is_some()
     }
 
     fn location(&self, value: Value) -> Result<Location> {
         let Wrapped { on, near, reverse } = wrapped(value)?;
         let mut location = if is_selection(&on) {
-            let near = (!near.is_nil()).then(|| self.coordinates(near).context("near")).transpose()?;
+            let near = (!near.is_nil())
+                .then(|| self.coordinates(near).context("near"))
+                .transpose()?;
             self.location_on(&self.only_reference(on)?, near)?
         } else {
             ensure!(near.is_nil(), "near: it goes with a face or an edge");
@@ -133,7 +160,12 @@ impl Reader {
 
     fn only_reference(&self, value: Value) -> Result<Selected> {
         let mut selection = self.references(&ParamSpec::default(), value)?;
-        ensure!(selection.len() == 1, "at most {} can be selected, not {}", 1, selection.len());
+        ensure!(
+            selection.len() == 1,
+            "at most {} can be selected, not {}",
+            1,
+            selection.len()
+        );
         Ok(selection.remove(0))
     }
 
@@ -141,12 +173,18 @@ impl Reader {
         let (_, named, pieces) = self.located(selected)?;
         let place = self.place_of_reference(selected)?;
         let local = match near {
-            Some(near) => nearest_on(&named.shape, &pieces, place.inverse().transform_point3(near))?,
+            Some(near) => nearest_on(
+                &named.shape,
+                &pieces,
+                place.inverse().transform_point3(near),
+            )?,
             None => center_of(&named.shape, &pieces)?,
         };
         Ok(Location {
             point: place.transform_point3(local.point),
-            direction: local.direction.map(|direction| place.transform_vector3(direction)),
+            direction: local
+                .direction
+                .map(|direction| place.transform_vector3(direction)),
         })
     }
 
@@ -162,7 +200,8 @@ impl Reader {
         if let Some(element) = value.as_id().filter(|&id| !self.is::<Feature>(id)) {
             self.workspace().element(element)?;
             let found = self.services().locate(element)?;
-            return found.ok_or_else(|| error!("{} has no point or direction", self.name_of(element)));
+            return found
+                .ok_or_else(|| error!("{} has no point or direction", self.name_of(element)));
         }
         let feature: Id = self.element_meant::<Feature>(value)?;
         let result = self.result_of(feature, false)?;
@@ -170,7 +209,10 @@ impl Reader {
             let datum = result.get(key);
             if !datum.is_nil() {
                 let point = from_value(datum.get("origin").clone())?;
-                return Ok(Location { point, direction: from_value(datum.get(direction).clone())? });
+                return Ok(Location {
+                    point,
+                    direction: from_value(datum.get(direction).clone())?,
+                });
             }
         }
         bail!("{} has no point or direction", self.name_of(feature))
@@ -178,17 +220,27 @@ impl Reader {
 
     /// A point or a direction as a feature keeps it: picks as lasting references, and features by their ids. Unless it
     /// `keeps_instance`, a reference is taken into the coordinates of its part.
-    pub(crate) fn recordable_point(&self, value: Value, keeps_instance: impl Fn(&Selected) -> bool) -> Result<Value> {
+    pub(crate) fn recordable_point(
+        &self,
+        value: Value,
+        keeps_instance: impl Fn(&Selected) -> bool,
+    ) -> Result<Value> {
         if !is_reference(&value) && !self.names_feature(&value) {
             return Ok(value);
         }
-        let Wrapped { mut on, mut near, reverse } = wrapped(value)?;
+        let Wrapped {
+            mut on,
+            mut near,
+            reverse,
+        } = wrapped(value)?;
         if is_selection(&on) {
             let mut selected = self.only_reference(on)?;
             if !selected.path.is_empty() && !keeps_instance(&selected) {
                 if !near.is_nil() {
                     let to_part = self.place_of_reference(&selected)?.inverse();
-                    near = to_part.transform_point3(self.coordinates(near).context("near")?).into();
+                    near = to_part
+                        .transform_point3(self.coordinates(near).context("near")?)
+                        .into();
                 }
                 selected.path.clear();
             }
@@ -199,8 +251,11 @@ impl Reader {
         if near.is_nil() && !reverse {
             return Ok(on);
         }
-        let mut fields =
-            Map::from([("on".into(), on), ("near".into(), near), ("reverse".into(), reverse.then_some(true).into())]);
+        let mut fields = Map::from([
+            ("on".into(), on),
+            ("near".into(), near),
+            ("reverse".into(), reverse.then_some(true).into()),
+        ]);
         fields.retain(|_, field| !field.is_nil());
         Ok(fields.into())
     }
@@ -208,7 +263,11 @@ impl Reader {
 
 fn wrapped(value: Value) -> Result<Wrapped> {
     if value.get("on").is_nil() {
-        return Ok(Wrapped { on: value, near: Value::Nil, reverse: false });
+        return Ok(Wrapped {
+            on: value,
+            near: Value::Nil,
+            reverse: false,
+        });
     }
     from_value(value)
 }

@@ -23,11 +23,21 @@ pub struct Selected {
 
 impl Selected {
     pub fn new(body: Id, shape: &Named, sub: Sub) -> Result<Self> {
-        Ok(Self { kind: part(sub).kind, body, path: Vec::new(), from: Vec::new(), reference: shape.reference(sub)? })
+        Ok(Self {
+            kind: part(sub).kind,
+            body,
+            path: Vec::new(),
+            from: Vec::new(),
+            reference: shape.reference(sub)?,
+        })
     }
 
     pub fn at(self, [path, from]: [Vec<Id>; 2]) -> Self {
-        if path == from { self } else { Self { path, from, ..self } }
+        if path == from {
+            self
+        } else {
+            Self { path, from, ..self }
+        }
     }
 }
 
@@ -38,23 +48,48 @@ pub const KINDS: [(PartKind, Dimension, ParamType); 3] = [
 ];
 
 pub fn dimension(kind: PartKind) -> Dimension {
-    KINDS.iter().find(|row| row.0 == kind).map_or(Dimension::Face, |row| row.1)
+    KINDS
+        .iter()
+        .find(|row| row.0 == kind)
+        .map_or(Dimension::Face, |row| row.1)
 }
 
 pub fn part(sub: Sub) -> Part {
-    Part { kind: KINDS.iter().find(|row| row.1 == sub.dimension).map_or(PartKind::Face, |row| row.0), index: sub.index }
+    Part {
+        kind: KINDS
+            .iter()
+            .find(|row| row.1 == sub.dimension)
+            .map_or(PartKind::Face, |row| row.0),
+        index: sub.index,
+    }
 }
 
 /// Whether a value is a reference or a pick, or lists of them.
 pub fn is_selection(value: &Value) -> bool {
     match value {
         Value::List(items) => items.iter().any(is_selection),
-        _ => !value.get("origins").is_nil() || !value.get("mesh").is_nil() && !value.get("part").is_nil(),
+        _ => {
+            !value.get("origins").is_nil()
+                || !value.get("mesh").is_nil() && !value.get("part").is_nil()
+        }
     }
 }
 
 /// Whole phrases, so that each can be translated.
 pub fn with_article(noun: &str) -> String {
-    let phrases = ["a face", "an edge", "a vertex", "a feature", "an object", "a parameter", "a placement", "a group"];
-    phrases.into_iter().find(|phrase| phrase.split(' ').nth(1) == Some(noun)).unwrap_or(noun).into()
+    let phrases = [
+        "a face",
+        "an edge",
+        "a vertex",
+        "a feature",
+        "an object",
+        "a parameter",
+        "a placement",
+        "a group",
+    ];
+    phrases
+        .into_iter()
+        .find(|phrase| phrase.split(' ').nth(1) == Some(noun))
+        .unwrap_or(noun)
+        .into()
 }

@@ -24,32 +24,64 @@ impl Model {
             if moved.is_empty() {
                 break;
             }
-            ensure!(round < MAX_ROUNDS, "mates and features in context keep moving each other");
+            ensure!(
+                round < MAX_ROUNDS,
+                "mates and features in context keep moving each other"
+            );
             rerun.extend(self.walk_all(Scope::Around(moved), |_| false)?);
         }
-        let failure = |(id, reason)| Failure { name: self.workspace().name(id).into(), reason };
-        let report = Regenerated { rerun, failed: self.failures()?.into_iter().map(failure).collect() };
+        let failure = |(id, reason)| Failure {
+            name: self.workspace().name(id).into(),
+            reason,
+        };
+        let report = Regenerated {
+            rerun,
+            failed: self.failures()?.into_iter().map(failure).collect(),
+        };
         self.services().regenerated(&report).map(|()| report)
     }
 
     /// The features and mates that are failed or stale, with their reasons.
     pub fn failures(&self) -> Result<Vec<(Id, String)>> {
         let workspace = self.workspace();
-        let has_reason = |id: &Id| workspace.find(*id).is_some_and(|feature| feature.fields.contains_key("reason"));
+        let has_reason = |id: &Id| {
+            workspace
+                .find(*id)
+                .is_some_and(|feature| feature.fields.contains_key("reason"))
+        };
         let mut failed = Vec::new();
-        for id in workspace.in_order(workspace.of_kind(Feature::KIND).filter(has_reason).collect()) {
+        for id in workspace.in_order(
+            workspace
+                .of_kind(Feature::KIND)
+                .filter(has_reason)
+                .collect(),
+        ) {
             let Feature { status, reason, .. } = workspace.record(id)?;
-            failed.extend(reason.filter(|_| is_in_force(&workspace, id, status)).map(|reason| (id, reason)));
+            failed.extend(
+                reason
+                    .filter(|_| is_in_force(&workspace, id, status))
+                    .map(|reason| (id, reason)),
+            );
         }
         for id in workspace.of_kind(Mate::KIND).filter(has_reason) {
-            failed.extend(workspace.record::<Mate>(id)?.reason.map(|reason| (id, reason)));
+            failed.extend(
+                workspace
+                    .record::<Mate>(id)?
+                    .reason
+                    .map(|reason| (id, reason)),
+            );
         }
         Ok(failed)
     }
 
     /// Regenerates after an edit, and tells the user of each feature that it broke.
-    pub fn regenerate_and_warn(&self, scope: Scope, forced: impl Fn(Id) -> bool) -> Result<Regenerated> {
-        self.regenerate(scope, forced).inspect(|report| self.warn_of(report))
+    pub fn regenerate_and_warn(
+        &self,
+        scope: Scope,
+        forced: impl Fn(Id) -> bool,
+    ) -> Result<Regenerated> {
+        self.regenerate(scope, forced)
+            .inspect(|report| self.warn_of(report))
     }
 
     pub fn warn_of(&self, report: &Regenerated) {
@@ -57,7 +89,9 @@ impl Model {
             .failed
             .iter()
             .filter(|failure| failure.reason != WAITING)
-            .for_each(|Failure { name, reason }| self.warn(&format!("{name} is not up to date: {reason}")));
+            .for_each(|Failure { name, reason }| {
+                self.warn(&format!("{name} is not up to date: {reason}"))
+            });
     }
 
     /// The bodies as they would be just after a feature, if it had other arguments.
@@ -70,7 +104,9 @@ impl Model {
         (feature.args, feature.reason) = (self.recordable(spec, args)?, None);
         self.rerun(id, &mut feature, &mut timeline)?;
         apply(&mut timeline, id, &feature);
-        feature.reason.map_or(Ok(timeline), |reason| bail!("{reason}"))
+        feature
+            .reason
+            .map_or(Ok(timeline), |reason| bail!("{reason}"))
     }
 }
 
@@ -78,13 +114,27 @@ impl Model {
     pub fn warn_of_outdated_features(&self) -> Result<()> {
         let workspace = self.workspace();
         for (id, reason) in self.failures()? {
-            self.warn(&format!("{} is not up to date in this model: {reason}", workspace.name(id)));
+            self.warn(&format!(
+                "{} is not up to date in this model: {reason}",
+                workspace.name(id)
+            ));
         }
         for (id, reason) in self.externally_stale()? {
-            self.warn(&format!("{} is not up to date in this model: {reason}", workspace.name(id)));
+            self.warn(&format!(
+                "{} is not up to date in this model: {reason}",
+                workspace.name(id)
+            ));
         }
-        let held = workspace.features().into_iter().find(|&id| workspace.is_rolled_back(id));
-        held.into_iter().for_each(|id| self.warn(&format!("{} is beyond the rollback point", workspace.name(id))));
+        let held = workspace
+            .features()
+            .into_iter()
+            .find(|&id| workspace.is_rolled_back(id));
+        held.into_iter().for_each(|id| {
+            self.warn(&format!(
+                "{} is beyond the rollback point",
+                workspace.name(id)
+            ))
+        });
         Ok(())
     }
 }

@@ -9,8 +9,9 @@ use crate::model::{Builder, Reader};
 
 /// A feature's result as later ones see it.
 pub fn live_result(workspace: &Workspace, id: Id) -> Option<BlobId> {
-    let stands =
-        |feature: &Feature| matches!(feature.status, Status::Ok | Status::Stale) && !workspace.is_rolled_back(id);
+    let stands = |feature: &Feature| {
+        matches!(feature.status, Status::Ok | Status::Stale) && !workspace.is_rolled_back(id)
+    };
     workspace.record::<Feature>(id).ok().filter(stands)?.result
 }
 
@@ -37,14 +38,22 @@ impl Reader {
     /// A running feature may read only that of an earlier one, which must be in force unless it `may_be_suppressed`.
     pub fn result_of(&self, id: Id, may_be_suppressed: bool) -> Result<Value> {
         let workspace = self.workspace();
-        let Feature { result, status, order, .. } = workspace.record(id)?;
+        let Feature {
+            result,
+            status,
+            order,
+            ..
+        } = workspace.record(id)?;
         let name = workspace.name(id);
         if !self.is_inner(id)
             && let Some(frame) = self.frame.borrow_mut().as_mut()
         {
             frame.results_read.insert(id, live_result(&workspace, id));
             ensure!(order < frame.order, "{name} comes later in the history");
-            ensure!(!workspace.is_rolled_back(id), "{name} is beyond the rollback point");
+            ensure!(
+                !workspace.is_rolled_back(id),
+                "{name} is beyond the rollback point"
+            );
             match status {
                 Status::Failed => bail!("{name} has failed"),
                 Status::Suppressed => ensure!(may_be_suppressed, "{name} is suppressed"),
@@ -60,7 +69,10 @@ impl Builder {
     pub fn set_result(&self, value: Value, fault: Option<String>) -> Result<()> {
         check_storable(&value)?;
         let mut frame = self.open_frame()?;
-        frame.result = Some(self.workspace_mut().renew_blob(frame.result, Blob::of_value(value)?));
+        frame.result = Some(
+            self.workspace_mut()
+                .renew_blob(frame.result, Blob::of_value(value)?),
+        );
         frame.fault = fault;
         Ok(())
     }

@@ -58,10 +58,14 @@ fn digest_plain(value: &Value, hasher: &mut Xxh3) {
         Value::Int(whole) => hasher.update(&(*whole as f64).to_le_bytes()),
         Value::Number(number) => hasher.update(&number.to_le_bytes()),
         Value::Text(text) => hasher.update(text.as_bytes()),
-        Value::Floats(items) => items.iter().for_each(|number| hasher.update(&number.to_le_bytes())),
+        Value::Floats(items) => items
+            .iter()
+            .for_each(|number| hasher.update(&number.to_le_bytes())),
         Value::List(items) => items.iter().for_each(|item| digest_plain(item, hasher)),
         Value::Map(entries) if !entries.contains_key("origins") => {
-            entries.values().for_each(|entry| digest_plain(entry, hasher));
+            entries
+                .values()
+                .for_each(|entry| digest_plain(entry, hasher));
         }
         _ => {}
     }
@@ -70,11 +74,17 @@ fn digest_plain(value: &Value, hasher: &mut Xxh3) {
 impl Steps {
     /// From what [`Steps::packed`] gave after the last run.
     pub fn after(packed: Option<&Bytes>) -> Self {
-        let earlier: Vec<Step> = packed.and_then(|bytes| rmp_serde::from_slice(&bytes.0).ok()).unwrap_or_default();
+        let earlier: Vec<Step> = packed
+            .and_then(|bytes| rmp_serde::from_slice(&bytes.0).ok())
+            .unwrap_or_default();
         let mut steps = Self::default();
         for step in &earlier {
             if !step.is_retired {
-                steps.plan.entry(step.group.clone()).or_default().push(step.number);
+                steps
+                    .plan
+                    .entry(step.group.clone())
+                    .or_default()
+                    .push(step.number);
             }
             let highest = steps.highest.entry(step.group.clone()).or_default();
             *highest = step.number.max(*highest);
@@ -95,12 +105,20 @@ impl Steps {
         let planned = self.plan.get(&group).map_or(&[][..], Vec::as_slice);
         let number = match planned.get(*count) {
             Some(&number) => number,
-            None => self.highest.get(&group).copied().unwrap_or(0) + 1 + (*count - planned.len()) as u32,
+            None => {
+                self.highest.get(&group).copied().unwrap_or(0) + 1 + (*count - planned.len()) as u32
+            }
         };
         *count += 1;
         let name = format!("{group}#{number}");
         let arguments = [self.arguments; LOOKAHEAD + 1];
-        self.taken.push(Step { group, number, arguments, site: self.site, is_retired: false });
+        self.taken.push(Step {
+            group,
+            number,
+            arguments,
+            site: self.site,
+            is_retired: false,
+        });
         name
     }
 
@@ -115,7 +133,10 @@ impl Steps {
         let mut steps = self.taken.clone();
         for (at, step) in steps.iter_mut().enumerate() {
             for ahead in 1..=LOOKAHEAD {
-                let later = self.taken.get(at + ahead).map_or(0, |later| later.arguments[0]);
+                let later = self
+                    .taken
+                    .get(at + ahead)
+                    .map_or(0, |later| later.arguments[0]);
                 let pair = u64::from(step.arguments[ahead - 1]) << 32 | u64::from(later);
                 step.arguments[ahead] = xxh3_64(&pair.to_le_bytes()) as u32;
             }
@@ -129,7 +150,9 @@ impl Steps {
         let earlier = by_group(&self.earlier);
         let mut corrections = Vec::new();
         for (group, now) in by_group(&taken) {
-            let Some(before) = earlier.get(group) else { continue };
+            let Some(before) = earlier.get(group) else {
+                continue;
+            };
             let numbers = align(before, &now);
             if !numbers.iter().eq(now.iter().map(|step| &step.number)) {
                 corrections.push((group, numbers));
@@ -144,14 +167,29 @@ impl Steps {
                 plan.insert(group.to_owned(), numbers);
             }
         }
-        Some(Self { earlier: self.earlier.clone(), highest: self.highest.clone(), plan, ..Self::default() })
+        Some(Self {
+            earlier: self.earlier.clone(),
+            highest: self.highest.clone(),
+            plan,
+            ..Self::default()
+        })
     }
 
     pub fn packed(&self) -> Result<Bytes> {
         let mut steps = self.taken_with_lookahead();
-        let in_use: BTreeSet<(&str, u32)> = self.taken.iter().map(|step| (step.group.as_str(), step.number)).collect();
-        let dropped = self.earlier.iter().filter(|step| !in_use.contains(&(step.group.as_str(), step.number)));
-        steps.extend(dropped.take(MAX_RETIRED).map(|step| Step { is_retired: true, ..step.clone() }));
+        let in_use: BTreeSet<(&str, u32)> = self
+            .taken
+            .iter()
+            .map(|step| (step.group.as_str(), step.number))
+            .collect();
+        let dropped = self
+            .earlier
+            .iter()
+            .filter(|step| !in_use.contains(&(step.group.as_str(), step.number)));
+        steps.extend(dropped.take(MAX_RETIRED).map(|step| Step {
+            is_retired: true,
+            ..step.clone()
+        }));
         rmp_serde::to_vec(&steps).map(Bytes).map_err(Error::new)
     }
 }
@@ -183,14 +221,27 @@ struct Alignment<'a> {
 
 impl Alignment<'_> {
     /// Among the steps that are left, pairs those with one key in order, if `may_pair` accepts how many each run has.
-    fn pair_by<K: Ord>(&mut self, key: impl Fn(&Step) -> Option<K>, may_pair: impl Fn(&K, usize) -> bool) {
+    fn pair_by<K: Ord>(
+        &mut self,
+        key: impl Fn(&Step) -> Option<K>,
+        may_pair: impl Fn(&K, usize) -> bool,
+    ) {
         let mut buckets: BTreeMap<K, (Vec<u32>, Vec<usize>)> = BTreeMap::new();
-        for step in self.before.iter().filter(|step| !self.claimed.contains(&step.number)) {
+        for step in self
+            .before
+            .iter()
+            .filter(|step| !self.claimed.contains(&step.number))
+        {
             if let Some(key) = key(step) {
                 buckets.entry(key).or_default().0.push(step.number);
             }
         }
-        for (at, step) in self.now.iter().enumerate().filter(|&(at, _)| self.numbers[at].is_none()) {
+        for (at, step) in self
+            .now
+            .iter()
+            .enumerate()
+            .filter(|&(at, _)| self.numbers[at].is_none())
+        {
             if let Some(key) = key(step) {
                 buckets.entry(key).or_default().1.push(at);
             }
@@ -208,21 +259,40 @@ impl Alignment<'_> {
 
 /// The number for each step of one group. One that cannot be recognized gets a number that none has had.
 fn align(before: &[&Step], now: &[&Step]) -> Vec<u32> {
-    let last_run: Vec<&Step> = before.iter().copied().filter(|step| !step.is_retired).collect();
+    let last_run: Vec<&Step> = before
+        .iter()
+        .copied()
+        .filter(|step| !step.is_retired)
+        .collect();
     let has_same_count = last_run.len() == now.len();
-    if has_same_count && !last_run.iter().zip(now).any(|(a, b)| are_from_other_lines(a, b)) {
+    if has_same_count
+        && !last_run
+            .iter()
+            .zip(now)
+            .any(|(a, b)| are_from_other_lines(a, b))
+    {
         return last_run.iter().map(|step| step.number).collect();
     }
-    let mut alignment = Alignment { before, now, numbers: vec![None; now.len()], claimed: BTreeSet::new() };
+    let mut alignment = Alignment {
+        before,
+        now,
+        numbers: vec![None; now.len()],
+        claimed: BTreeSet::new(),
+    };
 
     // A line that takes as many steps as it did takes the same ones, whatever their arguments.
-    let count_at = |steps: &[&Step], site: CallSite| steps.iter().filter(|step| step.site == Some(site)).count();
+    let count_at = |steps: &[&Step], site: CallSite| {
+        steps.iter().filter(|step| step.site == Some(site)).count()
+    };
     alignment.pair_by(
         |step| step.site.filter(|_| !step.is_retired),
         |&site, _| count_at(&last_run, site) == count_at(now, site),
     );
     for ahead in 0..=LOOKAHEAD {
-        alignment.pair_by(|step| Some((step.site, step.arguments[ahead])), |_, count| count == 1);
+        alignment.pair_by(
+            |step| Some((step.site, step.arguments[ahead])),
+            |_, count| count == 1,
+        );
     }
     // The script may have been edited, so that its lines say nothing.
     for ahead in 0..=LOOKAHEAD {
@@ -250,7 +320,11 @@ mod tests {
         loop {
             let mut names = Vec::new();
             for &(line, place) in holes {
-                steps.site = (line > 0).then_some(CallSite { script: 1, line, is_shipped: false });
+                steps.site = (line > 0).then_some(CallSite {
+                    script: 1,
+                    line,
+                    is_shipped: false,
+                });
                 // All are made alike, and then moved.
                 steps.begin_call([Value::from(3.0)].iter());
                 names.push(steps.next("", "cone"));
@@ -269,7 +343,10 @@ mod tests {
 
     #[test]
     fn the_first_run_counts_as_format_1_did() {
-        assert_eq!(run(&mut None, &[(1, 10.0), (2, 20.0)]), ["/cone#1", "/cone#2"]);
+        assert_eq!(
+            run(&mut None, &[(1, 10.0), (2, 20.0)]),
+            ["/cone#1", "/cone#2"]
+        );
     }
 
     #[test]
@@ -296,7 +373,10 @@ mod tests {
             let mut places_by_name: BTreeMap<String, f64> = BTreeMap::new();
             let mut is_drilled = [true; 8];
             for _ in 0..200 {
-                let holes: Vec<(u32, f64)> = (0..8).filter(|&at| is_drilled[at]).map(|at| (line, at as f64)).collect();
+                let holes: Vec<(u32, f64)> = (0..8)
+                    .filter(|&at| is_drilled[at])
+                    .map(|at| (line, at as f64))
+                    .collect();
                 for (name, (_, place)) in run(packed, &holes).into_iter().zip(holes) {
                     assert_eq!(*places_by_name.entry(name).or_insert(place), place);
                 }

@@ -33,8 +33,17 @@ enum Renewal {
 }
 
 fn reads_any(feature: &Feature, elements: &BTreeSet<Id>) -> bool {
-    let reads_body = feature.inputs.bodies.iter().any(|(body, _)| elements.contains(body));
-    reads_body || feature.inputs.results.iter().any(|(other, _)| elements.contains(other))
+    let reads_body = feature
+        .inputs
+        .bodies
+        .iter()
+        .any(|(body, _)| elements.contains(body));
+    reads_body
+        || feature
+            .inputs
+            .results
+            .iter()
+            .any(|(other, _)| elements.contains(other))
 }
 
 struct Walk<'a> {
@@ -50,12 +59,17 @@ struct Walk<'a> {
 
 impl Model {
     /// Returns the names of the features that were rerun.
-    pub(crate) fn walk_all(&self, scope: Scope, forced: impl Fn(Id) -> bool) -> Result<Vec<String>> {
+    pub(crate) fn walk_all(
+        &self,
+        scope: Scope,
+        forced: impl Fn(Id) -> bool,
+    ) -> Result<Vec<String>> {
         let mut parts = scope.parts(&self.workspace());
         let savepoint = self.workspace().savepoint();
         let mut batch_booleans = true;
         loop {
-            let outcome = self.with_batching(batch_booleans, || Walk::new(self, &parts, &forced).run())?;
+            let outcome =
+                self.with_batching(batch_booleans, || Walk::new(self, &parts, &forced).run())?;
             match outcome.unwrap_or(Outcome::BatchRejected) {
                 Outcome::Done(rerun) => return Ok(rerun),
                 Outcome::ScopeTooSmall => parts = Scope::Anywhere.parts(&self.workspace()),
@@ -69,10 +83,17 @@ impl Model {
 impl<'a> Walk<'a> {
     fn new(model: &'a Model, parts: &'a BTreeSet<Id>, is_forced: &'a dyn Fn(Id) -> bool) -> Self {
         let workspace = model.workspace();
-        let stands =
-            |&id: &Id| workspace.record::<Body>(id).is_ok_and(|body| body.shape.is_none() || body.used_by.is_none());
-        let uses_pool =
-            parts.iter().flat_map(|&part| workspace.owned(part, Body::KIND)).filter(stands).nth(1).is_some();
+        let stands = |&id: &Id| {
+            workspace
+                .record::<Body>(id)
+                .is_ok_and(|body| body.shape.is_none() || body.used_by.is_none())
+        };
+        let uses_pool = parts
+            .iter()
+            .flat_map(|&part| workspace.owned(part, Body::KIND))
+            .filter(stands)
+            .nth(1)
+            .is_some();
         Self {
             model,
             parts,
@@ -87,14 +108,21 @@ impl<'a> Walk<'a> {
     fn run(mut self) -> Result<Outcome> {
         loop {
             let started_before = self.started.len();
-            let Some(timeline) = self.pass()? else { return Ok(Outcome::ScopeTooSmall) };
+            let Some(timeline) = self.pass()? else {
+                return Ok(Outcome::ScopeTooSmall);
+            };
             // One alone has nothing to run beside it.
             self.uses_pool &= self.started.len() > started_before + 1;
             if self.started.len() == started_before {
                 let mut workspace = self.model.workspace_mut();
                 store_bodies(&mut workspace, self.parts, &timeline)?;
                 let rerun = workspace.in_order(self.rerun.into_iter().collect());
-                return Ok(Outcome::Done(rerun.into_iter().map(|id| workspace.name(id).into()).collect()));
+                return Ok(Outcome::Done(
+                    rerun
+                        .into_iter()
+                        .map(|id| workspace.name(id).into())
+                        .collect(),
+                ));
             }
         }
     }
@@ -113,7 +141,8 @@ impl<'a> Walk<'a> {
                 continue;
             }
             let is_forced = feature.edited || (self.is_forced)(id) && !self.rerun.contains(&id);
-            let is_outdated = !feature.imported && (is_forced || !model.inputs_hold(&feature.inputs, &timeline));
+            let is_outdated =
+                !feature.imported && (is_forced || !model.inputs_hold(&feature.inputs, &timeline));
             let mut waits = reads_any(&feature, &awaited);
             if is_outdated && is_deferred {
                 feature.edited |= is_forced || feature.status == Status::Failed;
@@ -122,9 +151,17 @@ impl<'a> Walk<'a> {
                 model.workspace_mut().update(id, &feature)?;
             } else if !waits && (is_outdated || feature.status == Status::Stale) {
                 interrupt::check()?;
-                model.progress(done as f64 / features.len() as f64, &format!("Regenerating {}", model.name_of(id)));
-                waits = self.renew(id, &mut feature, is_outdated, &mut timeline)? == Renewal::Started;
-                if model.workspace().targets(READS, id).any(|part| !self.parts.contains(&part)) {
+                model.progress(
+                    done as f64 / features.len() as f64,
+                    &format!("Regenerating {}", model.name_of(id)),
+                );
+                waits =
+                    self.renew(id, &mut feature, is_outdated, &mut timeline)? == Renewal::Started;
+                if model
+                    .workspace()
+                    .targets(READS, id)
+                    .any(|part| !self.parts.contains(&part))
+                {
                     return Ok(None);
                 }
             }
@@ -139,12 +176,23 @@ impl<'a> Walk<'a> {
     }
 
     /// Runs a feature again if it `is_outdated`, and otherwise only ends its being stale.
-    fn renew(&mut self, id: Id, feature: &mut Feature, is_outdated: bool, timeline: &mut Timeline) -> Result<Renewal> {
-        let mut renewed = Feature { status: Status::Ok, reason: None, ..feature.clone() };
+    fn renew(
+        &mut self,
+        id: Id,
+        feature: &mut Feature,
+        is_outdated: bool,
+        timeline: &mut Timeline,
+    ) -> Result<Renewal> {
+        let mut renewed = Feature {
+            status: Status::Ok,
+            reason: None,
+            ..feature.clone()
+        };
         if is_outdated {
             let may_start = self.uses_pool && !self.started.contains(&id);
             let pool = may_start.then_some(&self.pool);
-            let (has_run, has_started) = ThreadPool::offer(pool, || self.model.rerun(id, &mut renewed, timeline));
+            let (has_run, has_started) =
+                ThreadPool::offer(pool, || self.model.rerun(id, &mut renewed, timeline));
             if has_started {
                 self.started.insert(id);
                 return Ok(Renewal::Started);

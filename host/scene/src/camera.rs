@@ -25,7 +25,13 @@ pub struct Camera {
 
 impl Default for Camera {
     fn default() -> Self {
-        Self { target: DVec3::ZERO, yaw: FRAC_PI_4, pitch: 0.5_f64.sqrt().atan(), scale: 0.2, perspective: false }
+        Self {
+            target: DVec3::ZERO,
+            yaw: FRAC_PI_4,
+            pitch: 0.5_f64.sqrt().atan(),
+            scale: 0.2,
+            perspective: false,
+        }
     }
 }
 
@@ -43,13 +49,21 @@ impl Camera {
 
     /// By how much what is `toward_eye` pixels in front of the target seems smaller than it is.
     pub fn shrinkage(&self, toward_eye: f64) -> f64 {
-        if self.perspective { 1.0 - toward_eye / FOCAL_LENGTH } else { 1.0 }
+        if self.perspective {
+            1.0 - toward_eye / FOCAL_LENGTH
+        } else {
+            1.0
+        }
     }
 
     /// Looks from a direction, with z upward; or from above or below, with x to the right.
     pub fn look_from(&mut self, direction: DVec3) {
         let level = direction.truncate().length();
-        self.yaw = if level < 1e-9 { 0.0 } else { direction.x.atan2(-direction.y) };
+        self.yaw = if level < 1e-9 {
+            0.0
+        } else {
+            direction.x.atan2(-direction.y)
+        };
         self.pitch = direction.z.atan2(level);
     }
 
@@ -60,9 +74,16 @@ impl Camera {
     pub fn ray(&self, offset: DVec2) -> Ray {
         let (aside, ahead) = (self.on_screen_plane(offset), -self.axes().z_axis);
         let from_eye = aside + ahead * FOCAL_LENGTH * self.scale;
-        let (direction, spread) =
-            if self.perspective { (from_eye.normalize(), from_eye.length_recip()) } else { (ahead, 0.0) };
-        Ray { origin: self.target + aside, direction, spread }
+        let (direction, spread) = if self.perspective {
+            (from_eye.normalize(), from_eye.length_recip())
+        } else {
+            (ahead, 0.0)
+        };
+        Ray {
+            origin: self.target + aside,
+            direction,
+            spread,
+        }
     }
 
     /// `None` behind the eye.
@@ -105,8 +126,20 @@ impl Camera {
         let (turn, half) = (self.axes().transpose(), size.max(DVec2::ONE) / 2.4);
         let needed = |corner: DVec3| {
             let seen = turn * (corner - bounds.center());
-            (seen.truncate().abs() / half).max_element() + if self.perspective { seen.z / FOCAL_LENGTH } else { 0.0 }
+            (seen.truncate().abs() / half).max_element()
+                + if self.perspective {
+                    seen.z / FOCAL_LENGTH
+                } else {
+                    0.0
+                }
         };
-        (self.target, self.scale) = (bounds.center(), bounds.corners().into_iter().map(needed).fold(1e-6, f64::max));
+        (self.target, self.scale) = (
+            bounds.center(),
+            bounds
+                .corners()
+                .into_iter()
+                .map(needed)
+                .fold(1e-6, f64::max),
+        );
     }
 }

@@ -12,8 +12,8 @@ mod snap;
 pub use camera::{Camera, FOCAL_LENGTH};
 pub use keryx_geometry::Ray;
 pub use mesh::{
-    Annotation, Curve, EDGE_GEOMETRIES, Edge, FACE_GEOMETRIES, Figure, InstanceKey, Mesh, MeshId, Part, PartKind, Patch, PatchId,
-    Pick, PickedInstance,
+    Annotation, Curve, EDGE_GEOMETRIES, Edge, FACE_GEOMETRIES, Figure, InstanceKey, Mesh, MeshId,
+    Part, PartKind, Patch, PatchId, Pick, PickedInstance,
 };
 pub use model::{Face, Model};
 pub use pick::{Filter, Hit, Plane, Probe};

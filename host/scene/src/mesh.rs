@@ -137,7 +137,10 @@ impl InstanceKey {
             route = (route.rotate_left(23) ^ step.0).wrapping_mul(0x9E37_79B9_7F4A_7C15);
         }
         // It travels as a signed number.
-        Some(Self { placement, route: route >> 1 })
+        Some(Self {
+            placement,
+            route: route >> 1,
+        })
     }
 }
 

@@ -22,7 +22,11 @@ pub struct Face {
 
 impl Face {
     pub fn new(patch: Patch) -> Self {
-        Self { bounds: around(&patch.positions), patch, index: OnceCell::new() }
+        Self {
+            bounds: around(&patch.positions),
+            patch,
+            index: OnceCell::new(),
+        }
     }
 
     pub(crate) fn corners(&self, triangle: u32) -> [Vec3; 3] {
@@ -30,7 +34,9 @@ impl Face {
     }
 
     pub(crate) fn index(&self) -> &Bvh {
-        self.index.get_or_init(|| Bvh::new((0..self.patch.triangles.len() as u32).map(|at| around(&self.corners(at)))))
+        self.index.get_or_init(|| {
+            Bvh::new((0..self.patch.triangles.len() as u32).map(|at| around(&self.corners(at))))
+        })
     }
 }
 
@@ -48,9 +54,18 @@ pub struct Model {
 
 impl Model {
     pub fn new(id: MeshId, mesh: Mesh, faces: Vec<Rc<Face>>) -> Self {
-        let relative = faces.iter().map(|face| face.bounds).fold(around(mesh.segments.as_flattened()), Bounds::union);
-        let exact_points = mesh.vertices.iter().copied().chain(mesh.annotation.iter().flat_map(|notes| notes.bounds));
-        let bounds = relative.translated(mesh.origin).union(Bounds::around(exact_points));
+        let relative = faces
+            .iter()
+            .map(|face| face.bounds)
+            .fold(around(mesh.segments.as_flattened()), Bounds::union);
+        let exact_points = mesh
+            .vertices
+            .iter()
+            .copied()
+            .chain(mesh.annotation.iter().flat_map(|notes| notes.bounds));
+        let bounds = relative
+            .translated(mesh.origin)
+            .union(Bounds::around(exact_points));
         Self {
             id,
             mesh,
@@ -66,9 +81,12 @@ impl Model {
         self.indexes[kind as usize].get_or_init(|| match kind {
             PartKind::Face => Bvh::new(self.faces.iter().map(|face| face.bounds)),
             PartKind::Edge => Bvh::new(self.mesh.segments.iter().map(|ends| around(ends))),
-            PartKind::Vertex => {
-                Bvh::new(self.mesh.vertices.iter().map(|vertex| Bounds::around([vertex - self.mesh.origin])))
-            }
+            PartKind::Vertex => Bvh::new(
+                self.mesh
+                    .vertices
+                    .iter()
+                    .map(|vertex| Bounds::around([vertex - self.mesh.origin])),
+            ),
         })
     }
 
@@ -79,8 +97,13 @@ impl Model {
                 Some(Curve::Round { center, .. }) => Some((center, index)),
                 _ => None,
             };
-            let centers: Vec<(DVec3, u32)> = (0..).zip(&self.mesh.edges).filter_map(center).collect();
-            let index = Bvh::new(centers.iter().map(|(center, _)| Bounds::around([center - self.mesh.origin])));
+            let centers: Vec<(DVec3, u32)> =
+                (0..).zip(&self.mesh.edges).filter_map(center).collect();
+            let index = Bvh::new(
+                centers
+                    .iter()
+                    .map(|(center, _)| Bounds::around([center - self.mesh.origin])),
+            );
             (centers, index)
         })
     }
@@ -94,27 +117,39 @@ impl Model {
                 let run = &self.mesh.segments[run.start as usize..run.end as usize];
                 Some([cell(run.first()?[0]), cell(run.last()?[1])])
             };
-            let (closed, open): (Vec<_>, Vec<_>) =
-                (0..self.mesh.edges.len() as u32).filter_map(ends).partition(|[start, end]| start == end);
+            let (closed, open): (Vec<_>, Vec<_>) = (0..self.mesh.edges.len() as u32)
+                .filter_map(ends)
+                .partition(|[start, end]| start == end);
             &HashSet::from_iter(closed.concat()) - &HashSet::from_iter(open.concat())
         });
-        starts.contains(&cell((self.mesh.vertices[vertex as usize] - self.mesh.origin).as_vec3()))
+        starts.contains(&cell(
+            (self.mesh.vertices[vertex as usize] - self.mesh.origin).as_vec3(),
+        ))
     }
 
     pub fn segments_of(&self, edge: u32) -> Range<u32> {
         let end_of = |index: u32| Some(self.mesh.edges.get(index as usize)?.end);
-        end_of(edge).map_or(0..0, |end| edge.checked_sub(1).and_then(end_of).unwrap_or(0)..end)
+        end_of(edge).map_or(0..0, |end| {
+            edge.checked_sub(1).and_then(end_of).unwrap_or(0)..end
+        })
     }
 
     pub(crate) fn edge_of(&self, segment: u32) -> Part {
-        Part { kind: PartKind::Edge, index: self.mesh.edges.partition_point(|edge| edge.end <= segment) as u32 }
+        Part {
+            kind: PartKind::Edge,
+            index: self.mesh.edges.partition_point(|edge| edge.end <= segment) as u32,
+        }
     }
 
     /// `plane`, `circle` and so on.
     pub fn geometry(&self, Part { kind, index }: Part) -> Option<&'static str> {
         match kind {
-            PartKind::Face => FACE_GEOMETRIES.get(usize::from(self.faces.get(index as usize)?.patch.geometry)),
-            PartKind::Edge => EDGE_GEOMETRIES.get(usize::from(self.mesh.edges.get(index as usize)?.geometry)),
+            PartKind::Face => {
+                FACE_GEOMETRIES.get(usize::from(self.faces.get(index as usize)?.patch.geometry))
+            }
+            PartKind::Edge => {
+                EDGE_GEOMETRIES.get(usize::from(self.mesh.edges.get(index as usize)?.geometry))
+            }
             PartKind::Vertex => None,
         }
         .copied()
@@ -124,9 +159,15 @@ impl Model {
     pub fn point_of(&self, Part { kind, index }: Part) -> Option<(DVec3, Option<DVec3>)> {
         match kind {
             PartKind::Face => {
-                let face = self.faces.get(index as usize).filter(|face| !face.patch.triangles.is_empty())?;
+                let face = self
+                    .faces
+                    .get(index as usize)
+                    .filter(|face| !face.patch.triangles.is_empty())?;
                 let normal = face.patch.normals[face.patch.triangles[0][0] as usize].as_dvec3();
-                Some(((face.corners(0).into_iter().sum::<Vec3>() / 3.0).as_dvec3() + self.mesh.origin, Some(normal)))
+                Some((
+                    (face.corners(0).into_iter().sum::<Vec3>() / 3.0).as_dvec3() + self.mesh.origin,
+                    Some(normal),
+                ))
             }
             PartKind::Edge => Some((self.mesh.edges.get(index as usize)?.middle, None)),
             PartKind::Vertex => Some((*self.mesh.vertices.get(index as usize)?, None)),
@@ -134,19 +175,33 @@ impl Model {
     }
 
     pub fn curve(&self, Part { kind, index }: Part) -> Option<Curve> {
-        self.mesh.edges.get(index as usize).filter(|_| kind == PartKind::Edge)?.curve
+        self.mesh
+            .edges
+            .get(index as usize)
+            .filter(|_| kind == PartKind::Edge)?
+            .curve
     }
 
     /// The normal of a flat face, the axis of a cylinder or a round edge, or the direction of a straight one.
     pub fn direction_of(&self, part: Part) -> Option<DVec3> {
         match (self.curve(part), self.geometry(part)?) {
             (Some(Curve::Line { span, .. }), _) => span.try_normalize(),
-            (Some(Curve::Round { axes: [first, second], .. }), _) => first.cross(second).try_normalize(),
+            (
+                Some(Curve::Round {
+                    axes: [first, second],
+                    ..
+                }),
+                _,
+            ) => first.cross(second).try_normalize(),
             (None, "plane") => self.point_of(part)?.1,
             (None, "cylinder") => {
                 let normals = &self.faces[part.index as usize].patch.normals;
-                let across = normals.iter().map(|normal| normal.cross(normals[0]).as_dvec3());
-                across.max_by(|a, b| a.length().total_cmp(&b.length()))?.try_normalize()
+                let across = normals
+                    .iter()
+                    .map(|normal| normal.cross(normals[0]).as_dvec3());
+                across
+                    .max_by(|a, b| a.length().total_cmp(&b.length()))?
+                    .try_normalize()
             }
             _ => None,
         }
@@ -159,11 +214,22 @@ impl Model {
         let [on_edge, _] = self.mesh.segments[self.segments_of(edge.index).next()? as usize];
         let tolerance = 1e-5 * self.bounds.size().length() as f32;
         for (index, face) in (0..).zip(&self.faces) {
-            let part = Part { kind: PartKind::Face, index };
-            let is_square = face.patch.normals.first().is_some_and(|normal| normal.cross(axis).length() < 1e-4);
+            let part = Part {
+                kind: PartKind::Face,
+                index,
+            };
+            let is_square = face
+                .patch
+                .normals
+                .first()
+                .is_some_and(|normal| normal.cross(axis).length() < 1e-4);
             if is_square
                 && self.geometry(part) == Some("plane")
-                && face.patch.positions.iter().any(|point| point.distance(on_edge) <= tolerance)
+                && face
+                    .patch
+                    .positions
+                    .iter()
+                    .any(|point| point.distance(on_edge) <= tolerance)
             {
                 return Some(part);
             }

@@ -72,7 +72,12 @@ struct Body {
 
 impl Body {
     fn instance(&self, id: Id, place: &Place) -> Instance {
-        Instance { body: id, mesh: self.model.id, transform: place.transform, key: place.key }
+        Instance {
+            body: id,
+            mesh: self.model.id,
+            transform: place.transform,
+            key: place.key,
+        }
     }
 }
 
@@ -95,29 +100,62 @@ fn bounds_of((instance, model): &(Instance, Rc<Model>)) -> Bounds {
 
 impl Scene {
     /// The time that it takes follows the size of the batch, unless the number of instances changes.
-    pub fn apply(&mut self, Batch { patches, meshes, bodies }: Batch) {
-        let faces: Vec<Rc<Face>> = patches.into_iter().map(|patch| Face::new(patch).into()).collect();
-        self.faces.extend(faces.iter().map(|face| (face.patch.id, Rc::downgrade(face))));
+    pub fn apply(
+        &mut self,
+        Batch {
+            patches,
+            meshes,
+            bodies,
+        }: Batch,
+    ) {
+        let faces: Vec<Rc<Face>> = patches
+            .into_iter()
+            .map(|patch| Face::new(patch).into())
+            .collect();
+        self.faces.extend(
+            faces
+                .iter()
+                .map(|face| (face.patch.id, Rc::downgrade(face))),
+        );
         let model = |(id, mesh): (MeshId, Mesh)| {
-            let faces = mesh.faces.iter().map(|patch| self.faces.get(patch)?.upgrade()).collect::<Option<_>>()?;
+            let faces = mesh
+                .faces
+                .iter()
+                .map(|patch| self.faces.get(patch)?.upgrade())
+                .collect::<Option<_>>()?;
             Some(Rc::new(Model::new(id, mesh, faces)))
         };
         let models: Vec<Rc<Model>> = meshes.into_iter().filter_map(model).collect();
-        self.models.extend(models.iter().map(|model| (model.id, Rc::downgrade(model))));
+        self.models
+            .extend(models.iter().map(|model| (model.id, Rc::downgrade(model))));
 
         // All are looked up before any is let go, since one body may take over another's mesh.
-        let resolve =
-            |shown: Shown| {
+        let resolve = |shown: Shown| {
             let model = self.model(shown.mesh)?;
-            Some(Body { model, shown: shown.into(), first_instance: 0, positions: Rc::default() })
+            Some(Body {
+                model,
+                shown: shown.into(),
+                first_instance: 0,
+                positions: Rc::default(),
+            })
         };
-        let bodies: Vec<(Id, Option<Body>)> =
-            bodies.into_iter().map(|(id, shown)| (id, shown.and_then(resolve))).collect();
+        let bodies: Vec<(Id, Option<Body>)> = bodies
+            .into_iter()
+            .map(|(id, shown)| (id, shown.and_then(resolve)))
+            .collect();
         let mut keeps_its_form = true;
         for (id, new) in bodies {
             match (self.bodies.remove(&id), new) {
-                (Some(old), Some(new)) if keeps_its_form && old.shown.places.len() == new.shown.places.len() => {
-                    self.replace_instances(id, Body { first_instance: old.first_instance, ..new });
+                (Some(old), Some(new))
+                    if keeps_its_form && old.shown.places.len() == new.shown.places.len() =>
+                {
+                    self.replace_instances(
+                        id,
+                        Body {
+                            first_instance: old.first_instance,
+                            ..new
+                        },
+                    );
                 }
                 (_, new) => {
                     self.bodies.extend(new.map(|new| (id, new)));
@@ -138,7 +176,9 @@ impl Scene {
     fn replace_instances(&mut self, id: Id, body: Body) {
         for (at, place) in (body.first_instance..).zip(&body.shown.places) {
             self.instances[at] = (body.instance(id, place), body.model.clone());
-            self.index.refit(self.places[at] as usize, |item| bounds_of(&self.instances[item as usize]));
+            self.index.refit(self.places[at] as usize, |item| {
+                bounds_of(&self.instances[item as usize])
+            });
         }
         self.bodies.insert(id, body);
     }
@@ -148,14 +188,17 @@ impl Scene {
         for (&id, body) in &mut self.bodies {
             body.first_instance = self.instances.len();
             let instance = |place| (body.instance(id, place), body.model.clone());
-            self.instances.extend(body.shown.places.iter().map(instance));
+            self.instances
+                .extend(body.shown.places.iter().map(instance));
         }
         self.index = Bvh::new(self.instances.iter().map(bounds_of));
         self.places = self.index.slots();
     }
 
     pub fn bodies(&self) -> impl Iterator<Item = (Id, &Shown, &Rc<Model>)> {
-        self.bodies.iter().map(|(&id, body)| (id, &*body.shown, &body.model))
+        self.bodies
+            .iter()
+            .map(|(&id, body)| (id, &*body.shown, &body.model))
     }
 
     pub fn body(&self, id: Id) -> Option<&Shown> {
@@ -166,7 +209,9 @@ impl Scene {
     pub fn instance(&self, id: Id, key: Option<InstanceKey>) -> Option<Instance> {
         let body = self.bodies.get(&id)?;
         let places = &body.shown.places;
-        let positions = body.positions.get_or_init(|| places.iter().map(|place| place.key).zip(0..).collect());
+        let positions = body
+            .positions
+            .get_or_init(|| places.iter().map(|place| place.key).zip(0..).collect());
         Some(body.instance(id, &places[*positions.get(&key)?]))
     }
 

@@ -29,9 +29,10 @@ pub struct Snap {
 impl Curve {
     fn placed(self, transform: DAffine3) -> Self {
         match self {
-            Self::Line { start, span } => {
-                Self::Line { start: transform.transform_point3(start), span: transform.matrix3 * span }
-            }
+            Self::Line { start, span } => Self::Line {
+                start: transform.transform_point3(start),
+                span: transform.matrix3 * span,
+            },
             Self::Round { center, axes } => Self::Round {
                 center: transform.transform_point3(center),
                 axes: axes.map(|axis| transform.matrix3 * axis),
@@ -44,16 +45,23 @@ impl Curve {
         let (sin, cos) = parameter.sin_cos();
         match self {
             Self::Line { start, span } => (start + span * parameter, span),
-            Self::Round { center, axes: [a, b] } => (center + a * cos + b * sin, b * cos - a * sin),
+            Self::Round {
+                center,
+                axes: [a, b],
+            } => (center + a * cos + b * sin, b * cos - a * sin),
         }
     }
 
     fn parameter_near(self, point: DVec3) -> f64 {
         match self {
             Self::Line { start, span } => (point - start).dot(span) / span.length_squared(),
-            Self::Round { center, axes: [a, b] } => {
+            Self::Round {
+                center,
+                axes: [a, b],
+            } => {
                 let gram = DMat2::from_cols_array(&[a.dot(a), a.dot(b), a.dot(b), b.dot(b)]);
-                (gram.inverse() * DVec2::new(a.dot(point - center), b.dot(point - center))).to_angle()
+                (gram.inverse() * DVec2::new(a.dot(point - center), b.dot(point - center)))
+                    .to_angle()
             }
         }
     }
@@ -66,10 +74,13 @@ impl Curve {
             if dp.normalize().cross(dq.normalize()).length() < 1e-4 {
                 return None;
             }
-            let normal = DMat2::from_cols_array(&[dp.dot(dp), -dp.dot(dq), -dp.dot(dq), dq.dot(dq)]);
+            let normal =
+                DMat2::from_cols_array(&[dp.dot(dp), -dp.dot(dq), -dp.dot(dq), dq.dot(dq)]);
             at += normal.inverse() * DVec2::new(dp.dot(q - p), dq.dot(p - q));
         }
-        let is_within = |curve, at: f64| matches!(curve, Self::Round { .. }) || (-1e-9..=1.0 + 1e-9).contains(&at);
+        let is_within = |curve, at: f64| {
+            matches!(curve, Self::Round { .. }) || (-1e-9..=1.0 + 1e-9).contains(&at)
+        };
         let (p, q) = (self.at(at.x).0, other.at(at.y).0);
         (p.distance(q) < MEETING && is_within(self, at.x) && is_within(other, at.y)).then_some(p)
     }
@@ -79,12 +90,19 @@ impl Scene {
     /// The end, center, intersection or middle that is in view and nearest to the ray, if one is within reach.
     /// Intersections are those of lines, circles and ellipses.
     pub fn snap(&self, probe: &Probe) -> Option<Snap> {
-        let probe = &Probe { filter: Filter::ALL, only: &[], ..*probe };
+        let probe = &Probe {
+            filter: Filter::ALL,
+            only: &[],
+            ..*probe
+        };
         let horizon = self.horizon(probe, self.first_face(probe));
         let mut found: Vec<Snap> = self
             .near(probe, PartKind::Vertex, horizon)
             .into_iter()
-            .map(|hit| Snap { kind: SnapKind::End, hit })
+            .map(|hit| Snap {
+                kind: SnapKind::End,
+                hit,
+            })
             .collect();
         let limit = Cell::new(horizon);
         self.each_near(probe.ray, probe.reach, &limit, |instance, model, ray| {
@@ -93,23 +111,53 @@ impl Scene {
                 let (point, index) = centers[item as usize];
                 found.push(Snap {
                     kind: SnapKind::Center,
-                    hit: Hit { instance, part: Part { kind: PartKind::Edge, index }, point, normal: None },
+                    hit: Hit {
+                        instance,
+                        part: Part {
+                            kind: PartKind::Edge,
+                            index,
+                        },
+                        point,
+                        normal: None,
+                    },
                 });
             });
         });
         let mut curves: Vec<(Hit, Curve)> = Vec::new();
         for hit in self.near(probe, PartKind::Edge, horizon) {
-            let Some(model) = self.model(hit.instance.mesh) else { continue };
-            let Some(edge) = model.mesh.edges.get(hit.part.index as usize) else { continue };
-            found.push(Snap { kind: SnapKind::Middle, hit: Hit { point: edge.middle, ..hit } });
-            let is_new = curves.len() < MAX_EDGES
-                && curves.iter().all(|(other, _)| (other.instance, other.part) != (hit.instance, hit.part));
-            let Some(curve) = edge.curve.filter(|_| is_new).map(|curve| curve.placed(hit.instance.transform)) else {
+            let Some(model) = self.model(hit.instance.mesh) else {
                 continue;
             };
-            for place in curves.iter().filter_map(|(_, other)| curve.crossing(*other, hit.place())) {
+            let Some(edge) = model.mesh.edges.get(hit.part.index as usize) else {
+                continue;
+            };
+            found.push(Snap {
+                kind: SnapKind::Middle,
+                hit: Hit {
+                    point: edge.middle,
+                    ..hit
+                },
+            });
+            let is_new = curves.len() < MAX_EDGES
+                && curves
+                    .iter()
+                    .all(|(other, _)| (other.instance, other.part) != (hit.instance, hit.part));
+            let Some(curve) = edge
+                .curve
+                .filter(|_| is_new)
+                .map(|curve| curve.placed(hit.instance.transform))
+            else {
+                continue;
+            };
+            for place in curves
+                .iter()
+                .filter_map(|(_, other)| curve.crossing(*other, hit.place()))
+            {
                 let point = hit.instance.transform.inverse().transform_point3(place);
-                found.push(Snap { kind: SnapKind::Intersection, hit: Hit { point, ..hit } });
+                found.push(Snap {
+                    kind: SnapKind::Intersection,
+                    hit: Hit { point, ..hit },
+                });
             }
             curves.push((hit, curve));
         }
@@ -118,8 +166,13 @@ impl Scene {
             let (depth, aside) = (probe.ray.depth_of(place), probe.ray.offset_of(place));
             aside + 1e-6 * depth + 1e-3 * probe.reach * f64::from(snap.kind as u8)
         };
-        found.retain(|snap| probe.ray.offset_of(snap.hit.place()) <= probe.reach && !probe.is_cut_away(snap.hit.place()));
+        found.retain(|snap| {
+            probe.ray.offset_of(snap.hit.place()) <= probe.reach
+                && !probe.is_cut_away(snap.hit.place())
+        });
         found.sort_by(|a, b| rank(a).total_cmp(&rank(b)));
-        found.into_iter().find(|snap| self.is_in_view(probe, snap.hit.place()))
+        found
+            .into_iter()
+            .find(|snap| self.is_in_view(probe, snap.hit.place()))
     }
 }

@@ -69,7 +69,10 @@ struct ScriptCall {
 
 fn call(monitor: &Monitor, ScriptCall { folder, name, with }: ScriptCall) -> Result<Value> {
     let all = shelved(monitor, &folder)?;
-    name.map_or_else(|| Ok(all.into_keys().collect()), |name| call_found(monitor, &folder, &name, with))
+    name.map_or_else(
+        || Ok(all.into_keys().collect()),
+        |name| call_found(monitor, &folder, &name, with),
+    )
 }
 
 /// Returns a number that changes with any of the scripts that script.call finds in a folder.
@@ -86,7 +89,10 @@ fn digest(reader: &Reader, ScriptDigest { folder }: ScriptDigest) -> Result<i64>
     for (name, found) in shelved(reader, &folder)? {
         digest.update(name.as_bytes());
         // One that cannot be read is reported when it is called.
-        found.iter().flat_map(|file| file.read(&|_| {})).for_each(|text| digest.update(text.as_bytes()));
+        found
+            .iter()
+            .flat_map(|file| file.read(&|_| {}))
+            .for_each(|text| digest.update(text.as_bytes()));
     }
     Ok(digest.digest().cast_signed())
 }
@@ -102,7 +108,10 @@ fn start(monitor: &Monitor, _: RecordStart) -> Result<()> {
 }
 
 fn shelved(reader: &Reader, folder: &str) -> Result<BTreeMap<String, Vec<Found>>> {
-    ensure!(is_identifier(folder), "folder: expected one word, not {folder}");
+    ensure!(
+        is_identifier(folder),
+        "folder: expected one word, not {folder}"
+    );
     Ok(reader.library_files(&format!("scripts/{folder}"), None, "lua"))
 }
 
@@ -119,8 +128,14 @@ struct RecordWrite {
 }
 
 fn write(monitor: &Monitor, RecordWrite { path, whole }: RecordWrite) -> Result<()> {
-    let is_script = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("lua"));
-    ensure!(is_script, "{}: a script's name ends in .lua", path.display());
+    let is_script = path
+        .extension()
+        .is_some_and(|extension| extension.eq_ignore_ascii_case("lua"));
+    ensure!(
+        is_script,
+        "{}: a script's name ends in .lua",
+        path.display()
+    );
     write_atomically(&path, recorded_script(monitor, whole)?.as_bytes()).context(path.display())
 }
 
@@ -136,7 +151,9 @@ struct ScriptExample {
 fn example(monitor: &Monitor, ScriptExample { name }: ScriptExample) -> Result<()> {
     let mut examples = monitor.extensions.find(EXAMPLES, "lua");
     let known = examples.keys().cloned().collect::<Vec<_>>().join(", ");
-    let Some(files) = examples.remove(&name.to_lowercase()) else { bail!("name: expected one of {known}, not {name}") };
+    let Some(files) = examples.remove(&name.to_lowercase()) else {
+        bail!("name: expected one of {known}, not {name}")
+    };
     let source = files[0].read(&|text| monitor.warn(text))?;
     monitor.call("file.new", Value::Nil)?;
     run_source(monitor, &files[0].name(), &source, &[])?;

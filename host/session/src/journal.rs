@@ -43,31 +43,69 @@ fn shelf_folder(folder: &Path, at: usize) -> PathBuf {
 }
 
 fn resumed(folder: &Path) -> Result<Document> {
-    let mut document = Document { saved: usize::MAX, ..Document::new(storage::open(&folder.join(JOURNAL))?, None, 0) };
+    let mut document = Document {
+        saved: usize::MAX,
+        ..Document::new(storage::open(&folder.join(JOURNAL))?, None, 0)
+    };
     document.workspace.active()?;
-    if let Some(Bookmark { path, saved, revision, base, .. }) = Bookmark::read(folder) {
-        document.attached.get_mut::<Tie>().revisions.extend(path.as_deref().map(real).zip(revision));
-        (document.path, document.saved, document.attached.get_mut::<Tie>().base) = (path, saved, base);
+    if let Some(Bookmark {
+        path,
+        saved,
+        revision,
+        base,
+        ..
+    }) = Bookmark::read(folder)
+    {
+        document
+            .attached
+            .get_mut::<Tie>()
+            .revisions
+            .extend(path.as_deref().map(real).zip(revision));
+        (
+            document.path,
+            document.saved,
+            document.attached.get_mut::<Tie>().base,
+        ) = (path, saved, base);
     }
     Ok(document)
 }
 
 /// Carries on from the journal of an engine that died, if there is one.
 pub fn resume(monitor: &Monitor) -> Result<()> {
-    let Some(Protection { folder, .. }) = &monitor.guard.protection else { return Ok(()) };
+    let Some(Protection { folder, .. }) = &monitor.guard.protection else {
+        return Ok(());
+    };
     if folder.join(JOURNAL).exists() {
         let serial = monitor.document().serial + 1;
-        monitor.replace_document(Document { serial, ..resumed(folder)? });
+        monitor.replace_document(Document {
+            serial,
+            ..resumed(folder)?
+        });
     }
-    let shelves = (0..).map(|at| shelf_folder(folder, at)).take_while(|shelf| shelf.join(JOURNAL).exists());
-    shelf(monitor).replace(shelves.map(|shelf| resumed(&shelf)).collect::<Result<_>>()?);
+    let shelves = (0..)
+        .map(|at| shelf_folder(folder, at))
+        .take_while(|shelf| shelf.join(JOURNAL).exists());
+    shelf(monitor).replace(
+        shelves
+            .map(|shelf| resumed(&shelf))
+            .collect::<Result<_>>()?,
+    );
     Ok(())
 }
 
 fn bookmark_of(monitor: &Monitor, document: &Document) -> Bookmark {
-    let (path, position) = (document.path.clone(), document.workspace.history().position());
-    let revision = path.as_deref().and_then(|path| document.attached.get::<Tie>().revisions.get(&real(path))).copied();
-    let (name, others_unsaved) = (document.name(), shelf(monitor).borrow().iter().any(Document::is_unsaved));
+    let (path, position) = (
+        document.path.clone(),
+        document.workspace.history().position(),
+    );
+    let revision = path
+        .as_deref()
+        .and_then(|path| document.attached.get::<Tie>().revisions.get(&real(path)))
+        .copied();
+    let (name, others_unsaved) = (
+        document.name(),
+        shelf(monitor).borrow().iter().any(Document::is_unsaved),
+    );
     Bookmark {
         path,
         saved: document.saved,
@@ -81,7 +119,13 @@ fn bookmark_of(monitor: &Monitor, document: &Document) -> Bookmark {
 
 /// The workspaces that are open beside the current one do not change, so they are written whole.
 pub fn protect_shelf(monitor: &Monitor) {
-    let Some(Protection { folder, restarts: true }) = &monitor.guard.protection else { return };
+    let Some(Protection {
+        folder,
+        restarts: true,
+    }) = &monitor.guard.protection
+    else {
+        return;
+    };
     let shelf = shelf(monitor).borrow();
     let write = |(at, document): (usize, &Document)| -> Result<()> {
         let place = shelf_folder(folder, at);
@@ -91,28 +135,41 @@ pub fn protect_shelf(monitor: &Monitor) {
         Ok(bookmark_of(monitor, document).write(&place)?)
     };
     if let Err(fault) = shelf.iter().enumerate().try_for_each(write) {
-        monitor.warn(&format!("unsaved work cannot be protected against a crash: {fault}"));
+        monitor.warn(&format!(
+            "unsaved work cannot be protected against a crash: {fault}"
+        ));
     }
     let _ = fs::remove_dir_all(shelf_folder(folder, shelf.len()));
 }
 
 /// Brings the journal up to date.
 pub fn protect_work(monitor: &Monitor) {
-    let Some(protection) = &monitor.guard.protection else { return };
+    let Some(protection) = &monitor.guard.protection else {
+        return;
+    };
     let document = monitor.document();
-    let (serial, position) =
-        ([document.serial, document.workspace.history().edition()], document.workspace.history().position());
+    let (serial, position) = (
+        [document.serial, document.workspace.history().edition()],
+        document.workspace.history().position(),
+    );
     let mut journaled = monitor.attached.get::<Journaling>().journaled.borrow_mut();
-    let is_current =
-        |mark: &Mark| (mark.0, mark.1, mark.2, &mark.3) == (serial, position, document.saved, &document.path);
+    let is_current = |mark: &Mark| {
+        (mark.0, mark.1, mark.2, &mark.3) == (serial, position, document.saved, &document.path)
+    };
     // Until it has resumed, an engine holds an empty workspace, which must not take the place of the journal.
-    if journaled.as_ref().map_or(serial == [0; 2] && position == 0, is_current) {
+    if journaled
+        .as_ref()
+        .map_or(serial == [0; 2] && position == 0, is_current)
+    {
         return;
     }
     let earlier = journaled.replace((serial, position, document.saved, document.path.clone()));
     let mut journal = monitor.attached.get::<Journaling>().journal.borrow_mut();
     journal.take_if(|_| earlier.is_some_and(|mark| mark.0 != serial));
-    let (file, bookmark) = (protection.folder.join(JOURNAL), protection.folder.join(BOOKMARK));
+    let (file, bookmark) = (
+        protection.folder.join(JOURNAL),
+        protection.folder.join(BOOKMARK),
+    );
     if !protection.restarts && position == document.saved {
         *journal = None;
         return drop(fs::remove_file(file));
@@ -133,6 +190,8 @@ pub fn protect_work(monitor: &Monitor) {
     };
     if let Err(fault) = write() {
         *journal = None;
-        monitor.warn(&format!("unsaved work cannot be protected against a crash: {fault}"));
+        monitor.warn(&format!(
+            "unsaved work cannot be protected against a crash: {fault}"
+        ));
     }
 }

@@ -7,9 +7,9 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use keryx_platform::channel::Channel;
 use keryx_extensions::Setup;
 use keryx_monitor::{Monitor, Observer};
+use keryx_platform::channel::Channel;
 use keryx_platform::interrupt::cancellable;
 use keryx_protocol::messages::{self, Event, Request};
 use keryx_scene::Pick;
@@ -56,14 +56,20 @@ impl Observer for Window {
     }
 
     fn progress(&self, fraction: f64, text: &str) {
-        if self.last_progress.get().is_none_or(|last| last.elapsed() > PROGRESS_INTERVAL) {
+        if self
+            .last_progress
+            .get()
+            .is_none_or(|last| last.elapsed() > PROGRESS_INTERVAL)
+        {
             self.last_progress.set(Some(Instant::now()));
             self.send(&Event::Progress(fraction, text.into()));
         }
     }
 
     fn picture(&self, figure: Option<keryx_scene::Figure>) -> bool {
-        figure.into_iter().for_each(|own| self.send(&Event::Picture(Box::new(own))));
+        figure
+            .into_iter()
+            .for_each(|own| self.send(&Event::Picture(Box::new(own))));
         true
     }
 
@@ -102,11 +108,16 @@ pub fn serve(stream: Channel, setup: &Setup, hung_up: fn()) -> Result<()> {
     let mut incoming = BufReader::new(stream.try_clone()?);
     thread::spawn(move || {
         keryx_platform::interrupt::ignore_in_this_thread();
-        while messages::receive::<Request>(&mut incoming).is_ok_and(|request| sender.send(request).is_ok()) {}
+        while messages::receive::<Request>(&mut incoming)
+            .is_ok_and(|request| sender.send(request).is_ok())
+        {}
         hung_up();
     });
 
-    let window = Window { stream: Rc::new(stream), last_progress: Cell::default() };
+    let window = Window {
+        stream: Rc::new(stream),
+        last_progress: Cell::default(),
+    };
     let monitor = Engine::new(setup, window.clone())?.monitor();
     let resumed = resume(&monitor).and_then(|()| to_value(&monitor.guard.forerunner));
     let mut server = Server {
@@ -148,7 +159,8 @@ impl Server {
         self.monitor.externally_stale().unwrap_or_default()
     }
     fn done(&self, result: Result<Value>) {
-        self.window.send(&Event::Done(result.map_err(|failure| failure.to_string())));
+        self.window
+            .send(&Event::Done(result.map_err(|failure| failure.to_string())));
     }
 
     fn answer(&mut self, request: Request) -> Result<Value> {
@@ -157,26 +169,42 @@ impl Server {
             Request::Call { command, args } => {
                 let position = monitor.workspace().history().position();
                 let result = cancellable(|| call_on_instances(monitor, &command, args));
-                if position != monitor.workspace().history().position() || command == "feature.edit" && result.is_ok() {
+                if position != monitor.workspace().history().position()
+                    || command == "feature.edit" && result.is_ok()
+                {
                     display.rolled_back = None;
                 }
                 result
             }
             Request::Console(line) => {
-                let shown = cancellable(|| self.console.enter(&line, |substituted| self.window.output(substituted)));
+                let shown = cancellable(|| {
+                    self.console
+                        .enter(&line, |substituted| self.window.output(substituted))
+                });
                 shown.map(|shown| args! { shown: shown, unfinished: self.console.is_unfinished() })
             }
             Request::Complete(line) => return to_value(&complete(monitor, &line)),
-            Request::BeginEdit(feature) => display.begin_edit(monitor, feature).and_then(|editing| to_value(&editing)),
-            Request::ListPoints(feature) => return to_value(&cancellable(|| points_of(monitor, feature))),
+            Request::BeginEdit(feature) => display
+                .begin_edit(monitor, feature)
+                .and_then(|editing| to_value(&editing)),
+            Request::ListPoints(feature) => {
+                return to_value(&cancellable(|| points_of(monitor, feature)));
+            }
             Request::EndEdit => {
                 display.rolled_back = None;
                 Ok(Value::Nil)
             }
             Request::Preview { command, args } => {
                 let edited = display.rolled_back.as_ref().map(|(feature, _)| *feature);
-                self.window.send(&Event::Dimensions(dimensions(monitor, &command, args.clone(), edited)));
-                self.window.send(&Event::Preview(cancellable(|| display.preview(monitor, &command, args))?));
+                self.window.send(&Event::Dimensions(dimensions(
+                    monitor,
+                    &command,
+                    args.clone(),
+                    edited,
+                )));
+                self.window.send(&Event::Preview(cancellable(|| {
+                    display.preview(monitor, &command, args)
+                })?));
                 return Ok(Value::Nil);
             }
             Request::Tool { command, args } => {
@@ -200,7 +228,10 @@ impl Server {
         };
         let serial = Some(monitor.document().serial);
         if self.sent.serial != serial {
-            self.sent = Sent { serial, ..Sent::default() };
+            self.sent = Sent {
+                serial,
+                ..Sent::default()
+            };
             window.send(&Event::Reset);
         }
         let batch = cancellable(|| self.sent.display.flush(monitor));
@@ -214,11 +245,20 @@ impl Server {
         if self.sent.display.restructured {
             tell(object_rows(monitor).map(|rows| Some(Event::Objects(rows))));
         }
-        let focus = monitor
-            .focus()
-            .map(|id| (id, monitor.workspace().history().position(), self.sent.display.rolled_back.is_some()));
+        let focus = monitor.focus().map(|id| {
+            (
+                id,
+                monitor.workspace().history().position(),
+                self.sent.display.rolled_back.is_some(),
+            )
+        });
         if std::mem::replace(&mut self.sent.focus, focus) != focus {
-            let found = focus.map(|(id, ..)| (self.sent.display.made_by(monitor, id), feature_dimensions(monitor, id)));
+            let found = focus.map(|(id, ..)| {
+                (
+                    self.sent.display.made_by(monitor, id),
+                    feature_dimensions(monitor, id),
+                )
+            });
             let (faces, dimensions) = found.unwrap_or_default();
             window.send(&Event::Focus(faces, dimensions));
         }
@@ -228,6 +268,8 @@ impl Server {
             window.send(&Event::Selection(selection));
         }
         let is_restructured = self.sent.display.restructured;
-        cancellable(|| self.sent.panes.flush(monitor, is_restructured)).iter().for_each(|event| window.send(event));
+        cancellable(|| self.sent.panes.flush(monitor, is_restructured))
+            .iter()
+            .for_each(|event| window.send(event));
     }
 }

@@ -31,18 +31,38 @@ pub enum Action {
 
 pub const OWN: [(&str, &str, Action); 29] = [
     ("view.fit", "Fit", Action::Fit(None)),
-    ("view.isometric", "Isometric", Action::Fit(Some(DVec3::new(1.0, -1.0, 1.0)))),
+    (
+        "view.isometric",
+        "Isometric",
+        Action::Fit(Some(DVec3::new(1.0, -1.0, 1.0))),
+    ),
     ("view.front", "Front", Action::Fit(Some(DVec3::NEG_Y))),
     ("view.back", "Back", Action::Fit(Some(DVec3::Y))),
     ("view.top", "Top", Action::Fit(Some(DVec3::Z))),
     ("view.bottom", "Bottom", Action::Fit(Some(DVec3::NEG_Z))),
     ("view.right", "Right", Action::Fit(Some(DVec3::X))),
     ("view.left", "Left", Action::Fit(Some(DVec3::NEG_X))),
-    ("view.edges", "Shaded with edges", Action::Style(Style::Edges)),
+    (
+        "view.edges",
+        "Shaded with edges",
+        Action::Style(Style::Edges),
+    ),
     ("view.shaded", "Shaded", Action::Style(Style::Shaded)),
-    ("view.hidden_line", "Hidden lines", Action::Style(Style::HiddenLine)),
-    ("view.wireframe", "Wireframe", Action::Style(Style::Wireframe)),
-    ("view.translucent", "Translucent", Action::Style(Style::Translucent)),
+    (
+        "view.hidden_line",
+        "Hidden lines",
+        Action::Style(Style::HiddenLine),
+    ),
+    (
+        "view.wireframe",
+        "Wireframe",
+        Action::Style(Style::Wireframe),
+    ),
+    (
+        "view.translucent",
+        "Translucent",
+        Action::Style(Style::Translucent),
+    ),
     ("view.zebra", "Zebra stripes", Action::Style(Style::Zebra)),
     ("view.single", "One view", Action::Panes(1)),
     ("view.double", "Two views", Action::Panes(2)),
@@ -84,7 +104,9 @@ pub fn label_of(mirror: &Mirror, id: &str) -> Option<(String, bool)> {
         let &(_, label, action) = OWN.iter().find(|own| own.0 == id)?;
         let is_enabled = match action {
             Action::Edit | Action::Remove => outline.focus.is_some_and(|id| mirror.is_feature(id)),
-            Action::Rename => outline.focus.is_some_and(|id| mirror.is_feature(id) || mirror.is_object(id)),
+            Action::Rename => outline
+                .focus
+                .is_some_and(|id| mirror.is_feature(id) || mirror.is_object(id)),
             _ => true,
         };
         return Some((label.into(), is_enabled));
@@ -92,6 +114,9 @@ pub fn label_of(mirror: &Mirror, id: &str) -> Option<(String, bool)> {
     Some(match id {
         "history.undo" if let Some(step) = &outline.undo => (format!("Undo {step}"), true),
         "history.redo" if let Some(step) = &outline.redo => (format!("Redo {step}"), true),
-        _ => (spec.label.clone(), !["history.undo", "history.redo"].contains(&id)),
+        _ => (
+            spec.label.clone(),
+            !["history.undo", "history.redo"].contains(&id),
+        ),
     })
 }

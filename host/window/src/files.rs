@@ -11,7 +11,10 @@ use keryx_sdk::{CommandSpec, ParamSpec, ParamType};
 use crate::mirror::Mirror;
 
 pub fn is_file(param: &ParamSpec) -> bool {
-    matches!(param.param_type, ParamType::InputFile | ParamType::OutputFile)
+    matches!(
+        param.param_type,
+        ParamType::InputFile | ParamType::OutputFile
+    )
 }
 
 pub struct Browser {
@@ -33,16 +36,29 @@ pub enum Browsing {
 fn focus_file_name(context: &egui::Context) -> Option<()> {
     context.request_repaint();
     // The palette, if that opened the dialog, is still there for one more frame.
-    let is_dialog =
-        |layer: &egui::LayerId| layer.order > egui::Order::Background && layer.id != egui::Id::unique("palette");
-    let layer = context.layer_id_at(context.content_rect().center()).filter(is_dialog)?;
-    let widgets: Vec<_> = context.viewport(|viewport| viewport.prev_pass.widgets.get_layer(layer).copied().collect());
+    let is_dialog = |layer: &egui::LayerId| {
+        layer.order > egui::Order::Background && layer.id != egui::Id::unique("palette")
+    };
+    let layer = context
+        .layer_id_at(context.content_rect().center())
+        .filter(is_dialog)?;
+    let widgets: Vec<_> = context.viewport(|viewport| {
+        viewport
+            .prev_pass
+            .widgets
+            .get_layer(layer)
+            .copied()
+            .collect()
+    });
     let fields = widgets
         .iter()
         .filter(|widget| widget.enabled)
         .filter_map(|widget| Some((widget, TextEdit::load_state(context, widget.id)?)));
     let (field, mut state) = fields.max_by(|a, b| a.0.rect.top().total_cmp(&b.0.rect.top()))?;
-    state.cursor.set_char_range(Some(CCursorRange::two(CCursor::new(0), CCursor::new(u32::MAX as usize))));
+    state.cursor.set_char_range(Some(CCursorRange::two(
+        CCursor::new(0),
+        CCursor::new(u32::MAX as usize),
+    )));
     state.store(context, field.id);
     context.memory_mut(|memory| memory.request_focus(field.id));
     Some(())
@@ -51,7 +67,8 @@ fn focus_file_name(context: &egui::Context) -> Option<()> {
 /// The end of `bracket v1.2` is none.
 fn has_extension(path: &Path) -> bool {
     let end = path.extension().unwrap_or_default().to_string_lossy();
-    end.contains(|own: char| own.is_ascii_alphabetic()) && end.chars().all(|own| own.is_ascii_alphanumeric())
+    end.contains(|own: char| own.is_ascii_alphabetic())
+        && end.chars().all(|own| own.is_ascii_alphanumeric())
 }
 
 impl Browser {
@@ -59,14 +76,26 @@ impl Browser {
         let writing = param.param_type == ParamType::OutputFile;
         let mut extensions = param.extensions.clone();
         if extensions.is_empty() {
-            extensions.clone_from(if writing { &mirror.catalog.writable } else { &mirror.catalog.readable });
+            extensions.clone_from(if writing {
+                &mirror.catalog.writable
+            } else {
+                &mirror.catalog.readable
+            });
             extensions.extend((command.id == "file.open").then(|| "krx".into()));
         }
         let extension = extensions.first().filter(|_| writing).cloned();
         let wanted = move |path: &Path| {
-            path.extension().is_some_and(|found| extensions.iter().any(|known| found.eq_ignore_ascii_case(known)))
+            path.extension().is_some_and(|found| {
+                extensions
+                    .iter()
+                    .any(|known| found.eq_ignore_ascii_case(known))
+            })
         };
-        let dialog = if writing { FileDialog::save_file() } else { FileDialog::open_file() };
+        let dialog = if writing {
+            FileDialog::save_file()
+        } else {
+            FileDialog::open_file()
+        };
         let mut dialog = dialog
             .initial_path(folder)
             .title(&tr(&command.label))
@@ -86,10 +115,16 @@ impl Browser {
             .anchor(egui::Align2::CENTER_CENTER, [0.0, 0.0])
             .keep_on_top(true);
         if let Some(extension) = &extension {
-            dialog = dialog.default_filename(format!("{}.{extension}", mirror.title().replace('/', "_")));
+            dialog = dialog
+                .default_filename(format!("{}.{extension}", mirror.title().replace('/', "_")));
         }
         dialog.open();
-        Self { param: param.name.clone(), dialog, extension, wants_focus: writing }
+        Self {
+            param: param.name.clone(),
+            dialog,
+            extension,
+            wants_focus: writing,
+        }
     }
 
     pub fn show(&mut self, context: &egui::Context) -> Browsing {

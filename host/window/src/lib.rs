@@ -35,8 +35,13 @@ pub fn run(engine: fn() -> Command, state_folder: &Path, file: Option<PathBuf>) 
     let viewport = egui::ViewportBuilder::default()
         .with_inner_size(memory.size.unwrap_or([1400.0, 900.0]))
         .with_maximized(memory.maximized);
-    let viewport = viewport.with_min_inner_size([640.0, 420.0]).with_app_id("keryx");
-    let mut options = eframe::NativeOptions { viewport, ..Default::default() };
+    let viewport = viewport
+        .with_min_inner_size([640.0, 420.0])
+        .with_app_id("keryx");
+    let mut options = eframe::NativeOptions {
+        viewport,
+        ..Default::default()
+    };
     if let eframe::egui_wgpu::WgpuSetup::CreateNew(setup) = &mut options.wgpu_options.wgpu_setup {
         let usual = setup.device_descriptor.clone();
         setup.device_descriptor = std::sync::Arc::new(move |adapter| {
@@ -54,7 +59,9 @@ pub fn run(engine: fn() -> Command, state_folder: &Path, file: Option<PathBuf>) 
         Ok(Box::new(app))
     });
     eframe::run_native("Keryx", options, create).map_err(|fault| match fault {
-        eframe::Error::Wgpu(cause) => error!("no graphics driver works ({cause}); install mesa-vulkan-drivers"),
+        eframe::Error::Wgpu(cause) => {
+            error!("no graphics driver works ({cause}); install mesa-vulkan-drivers")
+        }
         other => error!("the window cannot be opened: {other}"),
     })
 }

@@ -85,8 +85,19 @@ impl Link {
             context.request_repaint();
         });
         let (requests, outgoing) = mpsc::channel();
-        thread::spawn(move || outgoing.iter().try_for_each(|request: Request| messages::send(&mut ours, &request)));
-        (self.process, self.started) = (Some(Process { child, requests, events }), false);
+        thread::spawn(move || {
+            outgoing
+                .iter()
+                .try_for_each(|request: Request| messages::send(&mut ours, &request))
+        });
+        (self.process, self.started) = (
+            Some(Process {
+                child,
+                requests,
+                events,
+            }),
+            false,
+        );
         Ok(())
     }
 
@@ -137,16 +148,23 @@ impl Link {
                 Ok(Event::Done(result)) if !self.started => {
                     (self.started, self.failed_starts) = (true, 0);
                     let crash = result.clone().ok().and_then(|crash| from_value(crash).ok());
-                    news.extend(std::mem::take(&mut self.restarted).then(|| self.obituary(crash.unwrap_or_default())));
                     news.extend(
-                        result.err().map(|fault| News::Trouble(format!("The work could not be recovered: {fault}"))),
+                        std::mem::take(&mut self.restarted)
+                            .then(|| self.obituary(crash.unwrap_or_default())),
                     );
+                    news.extend(result.err().map(|fault| {
+                        News::Trouble(format!("The work could not be recovered: {fault}"))
+                    }));
                     self.cancelled = false;
                     news.push(News::Started);
                 }
                 Ok(Event::Done(result)) => {
                     self.cancelled = false;
-                    news.extend(self.unanswered.pop_front().map(|asked| News::Answer(asked, result)))
+                    news.extend(
+                        self.unanswered
+                            .pop_front()
+                            .map(|asked| News::Answer(asked, result)),
+                    )
                 }
                 Ok(event) => news.push(News::Event(event)),
                 Err(TryRecvError::Empty) => return news,
@@ -163,14 +181,24 @@ impl Link {
         news
     }
 
-    fn obituary(&mut self, Crash { command, extension, unattended }: Crash) -> News {
+    fn obituary(
+        &mut self,
+        Crash {
+            command,
+            extension,
+            unattended,
+        }: Crash,
+    ) -> News {
         let fate = match (command.filter(|_| !unattended), self.cancelled) {
             (Some(command), true) => format!("{command} was cancelled"),
             (Some(command), false) => format!("{command} crashed the engine"),
             (None, _) => "the engine stopped".into(),
         };
-        let place = extension.map(|extension| format!("; it was in {extension}")).unwrap_or_default();
-        let message = format!("{fate}{place}; the model is as it was after the last finished command");
+        let place = extension
+            .map(|extension| format!("; it was in {extension}"))
+            .unwrap_or_default();
+        let message =
+            format!("{fate}{place}; the model is as it was after the last finished command");
         match self.lost.take() {
             Some(asked) => News::Answer(asked, Err(message)),
             None => News::Trouble(message),
@@ -183,12 +211,19 @@ impl Link {
         if self.started {
             let mut waiting = waiting.iter().cloned();
             self.lost = waiting.next();
-            news.extend(
-                waiting.map(|asked| News::Answer(asked, Err("A command was dropped when the engine stopped.".into()))),
-            );
+            news.extend(waiting.map(|asked| {
+                News::Answer(
+                    asked,
+                    Err("A command was dropped when the engine stopped.".into()),
+                )
+            }));
         }
         // An engine that had not started had not looked at any request.
-        let untouched = if self.started { VecDeque::new() } else { waiting };
+        let untouched = if self.started {
+            VecDeque::new()
+        } else {
+            waiting
+        };
         self.failed_starts += u32::from(!self.started);
         if self.failed_starts >= MAX_FAILED_STARTS || self.start().is_err() {
             let folder = self.journal.path.display();

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use serde::{Deserialize, Serialize};
 use keryx_platform::files::write_atomically;
+use serde::{Deserialize, Serialize};
 
 use crate::view::Look;
 

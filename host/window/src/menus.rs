@@ -20,22 +20,30 @@ const SEARCH_WIDTH: f32 = 150.0;
 fn parse_shortcut(text: &str) -> Option<KeyboardShortcut> {
     let mut words = text.rsplit('+').map(str::trim);
     let name = words.next()?;
-    let key =
-        Key::from_name(name).or_else(|| Key::ALL.iter().copied().find(|key| key.name().eq_ignore_ascii_case(name)))?;
+    let key = Key::from_name(name).or_else(|| {
+        Key::ALL
+            .iter()
+            .copied()
+            .find(|key| key.name().eq_ignore_ascii_case(name))
+    })?;
     let modifier = |word: &str| match word.to_lowercase().as_str() {
         "ctrl" => Some(Modifiers::COMMAND),
         "shift" => Some(Modifiers::SHIFT),
         "alt" => Some(Modifiers::ALT),
         _ => None,
     };
-    Some(KeyboardShortcut::new(words.try_fold(Modifiers::NONE, |all, word| Some(all | modifier(word)?))?, key))
+    Some(KeyboardShortcut::new(
+        words.try_fold(Modifiers::NONE, |all, word| Some(all | modifier(word)?))?,
+        key,
+    ))
 }
 
 /// Each shortcut that counts, as it was written, and its command. The one that was declared last is first.
 fn shortcuts(mirror: &Mirror) -> Vec<(KeyboardShortcut, &str, &str)> {
     let mut found: Vec<(KeyboardShortcut, &str, &str)> = Vec::new();
     for (written, command) in mirror.catalog.layout.shortcuts.iter().rev() {
-        let keys = parse_shortcut(written).filter(|keys| found.iter().all(|(later, ..)| later != keys));
+        let keys =
+            parse_shortcut(written).filter(|keys| found.iter().all(|(later, ..)| later != keys));
         found.extend(keys.map(|keys| (keys, written.as_str(), command.as_str())));
     }
     found
@@ -44,15 +52,33 @@ fn shortcuts(mirror: &Mirror) -> Vec<(KeyboardShortcut, &str, &str)> {
 /// What the scripts have declared that cannot work.
 pub fn faults(mirror: &Mirror) -> Vec<String> {
     let layout = &mirror.catalog.layout;
-    let unread = layout.shortcuts.iter().filter(|(keys, _)| parse_shortcut(keys).is_none());
-    let mut faults: Vec<String> =
-        unread.map(|(keys, _)| format!("ui.shortcut: {keys} is not a key, such as Ctrl+Shift+H")).collect();
+    let unread = layout
+        .shortcuts
+        .iter()
+        .filter(|(keys, _)| parse_shortcut(keys).is_none());
+    let mut faults: Vec<String> = unread
+        .map(|(keys, _)| format!("ui.shortcut: {keys} is not a key, such as Ctrl+Shift+H"))
+        .collect();
     let named = (layout.menu.iter().map(|item| ("ui.menu", &item.command)))
-        .chain(layout.toolbars.iter().flat_map(|bar| &bar.commands).map(|command| ("ui.toolbar", command)))
-        .chain(layout.shortcuts.iter().map(|(_, command)| ("ui.shortcut", command)));
-    let unknown = named
-        .filter(|(_, id)| !id.is_empty() && ![PANELS, RECENT].contains(&id.as_str()) && label_of(mirror, id).is_none());
-    faults.extend(unknown.map(|(declaration, id)| format!("{declaration}: there is no command {id}")));
+        .chain(
+            layout
+                .toolbars
+                .iter()
+                .flat_map(|bar| &bar.commands)
+                .map(|command| ("ui.toolbar", command)),
+        )
+        .chain(
+            layout
+                .shortcuts
+                .iter()
+                .map(|(_, command)| ("ui.shortcut", command)),
+        );
+    let unknown = named.filter(|(_, id)| {
+        !id.is_empty() && ![PANELS, RECENT].contains(&id.as_str()) && label_of(mirror, id).is_none()
+    });
+    faults.extend(
+        unknown.map(|(declaration, id)| format!("{declaration}: there is no command {id}")),
+    );
     faults
 }
 
@@ -61,17 +87,25 @@ pub fn pressed(context: &egui::Context, mirror: &Mirror) -> Option<Intent> {
     let mut shortcuts = shortcuts(mirror);
     if context.egui_wants_keyboard_input() {
         let edits_text = |key: egui::Key| key.name().len() > 1 || "ACVXYZ".contains(key.name());
-        shortcuts.retain(|(keys, ..)| keys.modifiers.command && !keys.modifiers.alt && !edits_text(keys.logical_key));
+        shortcuts.retain(|(keys, ..)| {
+            keys.modifiers.command && !keys.modifiers.alt && !edits_text(keys.logical_key)
+        });
     }
     // Ctrl+S would also match Ctrl+Shift+S, so that is tried first.
-    shortcuts
-        .sort_by_key(|(keys, ..)| std::cmp::Reverse(u8::from(keys.modifiers.shift) + u8::from(keys.modifiers.alt)));
-    let found = shortcuts.into_iter().find(|(keys, ..)| context.input_mut(|input| input.consume_shortcut(keys)));
+    shortcuts.sort_by_key(|(keys, ..)| {
+        std::cmp::Reverse(u8::from(keys.modifiers.shift) + u8::from(keys.modifiers.alt))
+    });
+    let found = shortcuts
+        .into_iter()
+        .find(|(keys, ..)| context.input_mut(|input| input.consume_shortcut(keys)));
     found.map(|(_, _, command)| Intent::Begin(command.into()))
 }
 
 pub fn keys_for<'a>(mirror: &'a Mirror, id: &str) -> &'a str {
-    shortcuts(mirror).into_iter().find(|&(.., command)| command == id).map_or("", |(_, written, _)| written)
+    shortcuts(mirror)
+        .into_iter()
+        .find(|&(.., command)| command == id)
+        .map_or("", |(_, written, _)| written)
 }
 
 pub struct Menus<'a> {
@@ -83,8 +117,10 @@ pub struct Menus<'a> {
 impl Menus<'_> {
     pub fn show(&self, ui: &mut Ui) -> Option<Intent> {
         let menu = &self.mirror.catalog.layout.menu;
-        let items: Vec<(Vec<&str>, &MenuItem)> =
-            menu.iter().map(|item| (item.menu.split('/').map(str::trim).collect(), item)).collect();
+        let items: Vec<(Vec<&str>, &MenuItem)> = menu
+            .iter()
+            .map(|item| (item.menu.split('/').map(str::trim).collect(), item))
+            .collect();
         let bar = egui::MenuBar::new().ui(ui, |ui| {
             ui.spacing_mut().button_padding.x = 8.0;
             ui.spacing_mut().item_spacing.x = 2.0;
@@ -93,15 +129,26 @@ impl Menus<'_> {
                 let button = egui::Button::new(egui::RichText::new(tr("Find a command…")).weak())
                     .shortcut_text(keys_for(self.mirror, "window.palette"));
                 let has_room = ui.available_width() > SEARCH_WIDTH;
-                (has_room && ui.add(button).clicked()).then(|| Intent::Begin("window.palette".into()))
+                (has_room && ui.add(button).clicked())
+                    .then(|| Intent::Begin("window.palette".into()))
             };
-            ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), search).inner.or(chosen)
+            ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), search)
+                .inner
+                .or(chosen)
         });
         bar.inner
     }
 
-    fn level(&self, ui: &mut Ui, items: &[(Vec<&str>, &MenuItem)], path: &[&str]) -> Option<Intent> {
-        let (below, mut chosen) = (|| items.iter().filter(|(place, _)| place.starts_with(path)), None);
+    fn level(
+        &self,
+        ui: &mut Ui,
+        items: &[(Vec<&str>, &MenuItem)],
+        path: &[&str],
+    ) -> Option<Intent> {
+        let (below, mut chosen) = (
+            || items.iter().filter(|(place, _)| place.starts_with(path)),
+            None,
+        );
         for (_, item) in below().filter(|(place, _)| place.len() == path.len()) {
             if item.divided {
                 ui.separator();
@@ -132,10 +179,18 @@ impl Menus<'_> {
 
     fn switches(&self, ui: &mut Ui) -> Option<Intent> {
         let layout = &self.mirror.catalog.layout;
-        layout.panels.iter().chain(&layout.overlays).fold(None, |chosen, pane| {
-            let switched = ui.checkbox(&mut pane.shown.clone(), tr(&pane.label)).clicked();
-            switched.then(|| Intent::ShowPane(pane.name.clone(), !pane.shown)).or(chosen)
-        })
+        layout
+            .panels
+            .iter()
+            .chain(&layout.overlays)
+            .fold(None, |chosen, pane| {
+                let switched = ui
+                    .checkbox(&mut pane.shown.clone(), tr(&pane.label))
+                    .clicked();
+                switched
+                    .then(|| Intent::ShowPane(pane.name.clone(), !pane.shown))
+                    .or(chosen)
+            })
     }
 
     fn recent_files(&self, ui: &mut Ui) -> Option<Intent> {
@@ -148,7 +203,9 @@ impl Menus<'_> {
             })
         };
         ui.add_enabled_ui(!self.recent.is_empty(), |ui| {
-            ui.menu_button((gutter(), tr("Open recent")), list).inner.flatten()
+            ui.menu_button((gutter(), tr("Open recent")), list)
+                .inner
+                .flatten()
         })
         .inner
     }
@@ -156,18 +213,33 @@ impl Menus<'_> {
     fn entry(&self, ui: &mut Ui, item: &MenuItem) -> Option<Intent> {
         let (id, mirror) = (item.command.as_str(), self.mirror);
         let (label, is_enabled) = label_of(mirror, id)?;
-        let asks =
-            id != "file.save" && mirror.spec(id).is_some_and(|spec| spec.params.iter().any(|param| !param.minor));
-        let label = item.label.as_deref().map_or_else(|| tr(&label) + if asks { "…" } else { "" }, tr);
+        let asks = id != "file.save"
+            && mirror
+                .spec(id)
+                .is_some_and(|spec| spec.params.iter().any(|param| !param.minor));
+        let label = item
+            .label
+            .as_deref()
+            .map_or_else(|| tr(&label) + if asks { "…" } else { "" }, tr);
         ui.set_min_width(210.0);
         let is_on = commands::is_on(id, self.view) == Some(true);
         let mut button = ui.add_enabled(
             is_enabled,
-            egui::Button::new((gutter(), label)).selected(is_on).shortcut_text(keys_for(mirror, id)),
+            egui::Button::new((gutter(), label))
+                .selected(is_on)
+                .shortcut_text(keys_for(mirror, id)),
         );
-        let place =
-            egui::Rect::from_center_size(button.rect.left_center() + egui::vec2(13.0, 0.0), egui::Vec2::splat(16.0));
-        mirror.icons.paint(ui, id, place, ui.visuals().text_color(), if is_enabled { 1.0 } else { 0.4 });
+        let place = egui::Rect::from_center_size(
+            button.rect.left_center() + egui::vec2(13.0, 0.0),
+            egui::Vec2::splat(16.0),
+        );
+        mirror.icons.paint(
+            ui,
+            id,
+            place,
+            ui.visuals().text_color(),
+            if is_enabled { 1.0 } else { 0.4 },
+        );
         if let Some(spec) = mirror.spec(id).filter(|spec| !spec.help.is_empty()) {
             button = button.on_hover_text(tr(&spec.help));
         }

@@ -43,16 +43,39 @@ pub struct Mirror {
 }
 
 fn with_model(mut figure: Figure) -> (Figure, Rc<Model>) {
-    let patches: BTreeMap<_, _> = figure.patches.drain(..).map(|patch| (patch.id, Rc::new(Face::new(patch)))).collect();
-    let faces = figure.mesh.faces.iter().filter_map(|id| patches.get(id).cloned()).collect();
+    let patches: BTreeMap<_, _> = figure
+        .patches
+        .drain(..)
+        .map(|patch| (patch.id, Rc::new(Face::new(patch))))
+        .collect();
+    let faces = figure
+        .mesh
+        .faces
+        .iter()
+        .filter_map(|id| patches.get(id).cloned())
+        .collect();
     let model = Model::new(figure.id, std::mem::take(&mut figure.mesh), faces);
     (figure, model.into())
 }
 
 impl Mirror {
     pub fn reset(&mut self) {
-        let Self { catalog, icons, outline, objects, revision, .. } = std::mem::take(self);
-        *self = Self { catalog, icons, outline, objects, revision: revision + 1, ..Self::default() };
+        let Self {
+            catalog,
+            icons,
+            outline,
+            objects,
+            revision,
+            ..
+        } = std::mem::take(self);
+        *self = Self {
+            catalog,
+            icons,
+            outline,
+            objects,
+            revision: revision + 1,
+            ..Self::default()
+        };
     }
 
     pub fn set_preview(&mut self, change: Option<Batch>) {
@@ -74,11 +97,13 @@ impl Mirror {
     }
 
     pub fn set_tool_alone(&mut self, is_alone: bool) {
-        self.revision += u64::from(std::mem::replace(&mut self.is_tool_alone, is_alone) != is_alone);
+        self.revision +=
+            u64::from(std::mem::replace(&mut self.is_tool_alone, is_alone) != is_alone);
     }
 
     pub fn set_editing(&mut self, is_editing: bool) {
-        self.revision += u64::from(std::mem::replace(&mut self.is_editing, is_editing) != is_editing);
+        self.revision +=
+            u64::from(std::mem::replace(&mut self.is_editing, is_editing) != is_editing);
     }
 
     fn shows_only_tool(&self) -> bool {
@@ -92,7 +117,8 @@ impl Mirror {
     /// Those of the active part that a parameter may be given.
     pub fn features_for(&self, param: &ParamSpec) -> impl Iterator<Item = Id> {
         let rows = self.outline.features.iter();
-        rows.filter(|row| param.only.is_empty() || param.only.contains(&row.command)).map(|row| row.id)
+        rows.filter(|row| param.only.is_empty() || param.only.contains(&row.command))
+            .map(|row| row.id)
     }
 
     pub fn set_inside(&mut self, is_inside: bool) {
@@ -101,13 +127,26 @@ impl Mirror {
 
     /// Whether an overlay, such as a drawing sheet, stands in place of the model.
     pub fn shows_paper(&self) -> bool {
-        let has_figures = |name: &String| self.figures.get(&Some(name.clone())).is_some_and(|own| !own.is_empty());
+        let has_figures = |name: &String| {
+            self.figures
+                .get(&Some(name.clone()))
+                .is_some_and(|own| !own.is_empty())
+        };
         self.is_inside
-            && self.catalog.layout.overlays.iter().any(|own| own.alone && own.shown && has_figures(&own.name))
+            && self
+                .catalog
+                .layout
+                .overlays
+                .iter()
+                .any(|own| own.alone && own.shown && has_figures(&own.name))
     }
 
     pub fn drawn_scene(&self) -> &Scene {
-        if self.hides_model() { &self.nothing } else { self.preview.as_ref().unwrap_or(&self.scene) }
+        if self.hides_model() {
+            &self.nothing
+        } else {
+            self.preview.as_ref().unwrap_or(&self.scene)
+        }
     }
 
     /// Those of the tool come last.
@@ -115,9 +154,14 @@ impl Mirror {
         let (overlays, alone) = (&self.catalog.layout.overlays, self.shows_paper());
         let is_shown = move |name: &String| {
             (alone || !self.shows_only_tool())
-                && overlays.iter().any(|own| own.name == *name && own.shown && own.alone == alone)
+                && overlays
+                    .iter()
+                    .any(|own| own.name == *name && own.shown && own.alone == alone)
         };
-        let of_overlays = self.figures.iter().filter(move |(name, _)| name.as_ref().is_some_and(is_shown));
+        let of_overlays = self
+            .figures
+            .iter()
+            .filter(move |(name, _)| name.as_ref().is_some_and(is_shown));
         let is_kept = |own: &&(Figure, _)| !(own.0.alone && (self.is_editing || self.is_inside));
         of_overlays
             .flat_map(|(_, figures)| figures)
@@ -126,14 +170,23 @@ impl Mirror {
     }
 
     pub fn image(&self) -> Option<&Figure> {
-        self.picture.as_ref().or(self.drawn_figures().map(|own| &own.0).filter(|own| own.image.is_some()).last())
+        self.picture.as_ref().or(self
+            .drawn_figures()
+            .map(|own| &own.0)
+            .filter(|own| own.image.is_some())
+            .last())
     }
 
     /// Of the scene, the preview and the figures together.
     pub fn bounds(&self) -> Option<Bounds> {
-        let scenes =
-            [&self.scene, self.drawn_scene()].into_iter().filter(|_| !self.hides_model()).filter_map(Scene::bounds);
-        scenes.chain(self.drawn_figures().map(|(_, model)| model.bounds)).fold(Bounds::EMPTY, Bounds::union).non_empty()
+        let scenes = [&self.scene, self.drawn_scene()]
+            .into_iter()
+            .filter(|_| !self.hides_model())
+            .filter_map(Scene::bounds);
+        scenes
+            .chain(self.drawn_figures().map(|(_, model)| model.bounds))
+            .fold(Bounds::EMPTY, Bounds::union)
+            .non_empty()
     }
 
     pub fn spec(&self, id: &str) -> Option<&CommandSpec> {
@@ -142,8 +195,17 @@ impl Mirror {
 
     /// Those that are shown, and then the others of the active part.
     pub fn bodies(&self) -> Vec<Id> {
-        let unseen = self.outline.bodies.iter().map(|row| row.id).filter(|&id| self.scene.body(id).is_none());
-        self.scene.bodies().map(|(id, ..)| id).chain(unseen).collect()
+        let unseen = self
+            .outline
+            .bodies
+            .iter()
+            .map(|row| row.id)
+            .filter(|&id| self.scene.body(id).is_none());
+        self.scene
+            .bodies()
+            .map(|(id, ..)| id)
+            .chain(unseen)
+            .collect()
     }
 
     pub fn active(&self) -> Option<&ObjectRow> {
@@ -152,7 +214,10 @@ impl Mirror {
 
     /// The part that has a body, if that is seen as one of an assembly's.
     pub fn placed_part(&self, body: Id) -> Option<Id> {
-        self.scene.body(body).filter(|_| self.active().is_some_and(|active| active.assembly)).map(|shown| shown.part)
+        self.scene
+            .body(body)
+            .filter(|_| self.active().is_some_and(|active| active.assembly))
+            .map(|shown| shown.part)
     }
 
     /// The instance that was hit, unless that is the part that is being worked on.
@@ -162,15 +227,26 @@ impl Mirror {
         if is_at_origin && self.active().is_some_and(|active| active.id == part) {
             return None;
         }
-        Some(PickedInstance { body: hit.instance.body, instance: hit.instance.key? })
+        Some(PickedInstance {
+            body: hit.instance.body,
+            instance: hit.instance.key?,
+        })
     }
 
     /// That of its instance, or with none, all those of its body.
     pub fn places_of(&self, pick: &Pick) -> Vec<DAffine3> {
         if pick.instance.is_some() {
-            return Vec::from_iter(self.scene.instance(pick.body, pick.instance).map(|found| found.transform));
+            return Vec::from_iter(
+                self.scene
+                    .instance(pick.body, pick.instance)
+                    .map(|found| found.transform),
+            );
         }
-        let places = self.scene.body(pick.body).into_iter().flat_map(|shown| &shown.places);
+        let places = self
+            .scene
+            .body(pick.body)
+            .into_iter()
+            .flat_map(|shown| &shown.places);
         places.map(|place| place.transform).collect()
     }
 
@@ -180,7 +256,14 @@ impl Mirror {
 
     /// A feature's command and the tool that edits it, if it has one.
     pub fn editor_of(&self, feature: Id) -> Option<(&str, &str)> {
-        let spec = self.spec(&self.outline.features.iter().find(|row| row.id == feature)?.command)?;
+        let spec = self.spec(
+            &self
+                .outline
+                .features
+                .iter()
+                .find(|row| row.id == feature)?
+                .command,
+        )?;
         Some((&spec.id, spec.editor.as_ref()?))
     }
 
@@ -189,7 +272,9 @@ impl Mirror {
     }
 
     pub fn name(&self, id: Id) -> &str {
-        let Outline { bodies, features, .. } = &self.outline;
+        let Outline {
+            bodies, features, ..
+        } = &self.outline;
         let mut rows = (bodies.iter().map(|row| (row.id, &row.name)))
             .chain(features.iter().map(|row| (row.id, &row.name)))
             .chain(self.objects.iter().map(|row| (row.id, &row.name)));
@@ -204,8 +289,18 @@ impl Mirror {
     /// The file's name, or else that of the topmost object over the active one.
     pub fn title(&self) -> String {
         let file = self.outline.path.as_ref().and_then(|path| path.file_stem());
-        let mut above = self.objects.iter().rev().skip_while(|object| !object.active);
-        let active = || above.find(|object| object.depth == 0).map(|object| object.name.clone());
-        file.map(|stem| stem.to_string_lossy().into_owned()).or_else(active).unwrap_or_default()
+        let mut above = self
+            .objects
+            .iter()
+            .rev()
+            .skip_while(|object| !object.active);
+        let active = || {
+            above
+                .find(|object| object.depth == 0)
+                .map(|object| object.name.clone())
+        };
+        file.map(|stem| stem.to_string_lossy().into_owned())
+            .or_else(active)
+            .unwrap_or_default()
     }
 }

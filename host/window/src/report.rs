@@ -32,17 +32,24 @@ impl Log {
 
     /// Leaves out the first `skipped`.
     pub fn show(&self, ui: &mut Ui, skipped: usize, as_code: bool) {
-        egui::ScrollArea::vertical().auto_shrink([false, !as_code]).stick_to_bottom(true).show(ui, |ui| {
-            for (level, text) in self.0.iter().skip(skipped) {
-                let text = match level {
-                    Level::Typed => RichText::new(text).weak(),
-                    Level::Output => RichText::new(text),
-                    Level::Warning => RichText::new(tr(text)).color(ui.visuals().warn_fg_color),
-                    Level::Error => RichText::new(tr(text)).color(ui.visuals().error_fg_color),
-                };
-                ui.add(egui::Label::new(if as_code { text.monospace() } else { text }).wrap().selectable(true));
-            }
-        });
+        egui::ScrollArea::vertical()
+            .auto_shrink([false, !as_code])
+            .stick_to_bottom(true)
+            .show(ui, |ui| {
+                for (level, text) in self.0.iter().skip(skipped) {
+                    let text = match level {
+                        Level::Typed => RichText::new(text).weak(),
+                        Level::Output => RichText::new(text),
+                        Level::Warning => RichText::new(tr(text)).color(ui.visuals().warn_fg_color),
+                        Level::Error => RichText::new(tr(text)).color(ui.visuals().error_fg_color),
+                    };
+                    ui.add(
+                        egui::Label::new(if as_code { text.monospace() } else { text })
+                            .wrap()
+                            .selectable(true),
+                    );
+                }
+            });
     }
 }
 
@@ -74,17 +81,20 @@ impl Messages {
             return;
         }
         let area = egui::Area::new(egui::Id::unique("messages")).pivot(egui::Align2::CENTER_BOTTOM);
-        area.fixed_pos(view.center_bottom() - egui::vec2(0.0, 98.0)).show(context, |ui| {
-            egui::Frame::popup(ui.style()).inner_margin(10.0).show(ui, |ui| {
-                ui.set_width((view.width() - 260.0).clamp(240.0, 620.0));
-                ui.allocate_ui(egui::vec2(ui.available_width(), 130.0), |ui| {
-                    self.log.show(ui, self.log.0.len() - self.unread, false)
-                });
-                if ui.button(tr("Dismiss")).clicked() {
-                    self.dismiss();
-                }
+        area.fixed_pos(view.center_bottom() - egui::vec2(0.0, 98.0))
+            .show(context, |ui| {
+                egui::Frame::popup(ui.style())
+                    .inner_margin(10.0)
+                    .show(ui, |ui| {
+                        ui.set_width((view.width() - 260.0).clamp(240.0, 620.0));
+                        ui.allocate_ui(egui::vec2(ui.available_width(), 130.0), |ui| {
+                            self.log.show(ui, self.log.0.len() - self.unread, false)
+                        });
+                        if ui.button(tr("Dismiss")).clicked() {
+                            self.dismiss();
+                        }
+                    });
             });
-        });
     }
 }
 
@@ -97,34 +107,59 @@ fn unit_of(key: &str) -> &'static str {
     }
 }
 
-pub fn table(ui: &mut Ui, columns: &[String], rows: impl Iterator<Item = impl Iterator<Item = String>>) {
+pub fn table(
+    ui: &mut Ui,
+    columns: &[String],
+    rows: impl Iterator<Item = impl Iterator<Item = String>>,
+) {
     let widest = (ui.available_width() * 0.58).max(80.0);
-    egui::Grid::new("table").striped(true).max_col_width(widest).spacing([12.0, 4.0]).show(ui, |ui| {
-        if !columns.is_empty() {
-            columns.iter().for_each(|column| drop(ui.weak(tr(column))));
-            ui.end_row();
-        }
-        for row in rows {
-            row.for_each(|cell| drop(ui.add(egui::Label::new(cell).wrap().selectable(true))));
-            ui.end_row();
-        }
-    });
+    egui::Grid::new("table")
+        .striped(true)
+        .max_col_width(widest)
+        .spacing([12.0, 4.0])
+        .show(ui, |ui| {
+            if !columns.is_empty() {
+                columns.iter().for_each(|column| drop(ui.weak(tr(column))));
+                ui.end_row();
+            }
+            for row in rows {
+                row.for_each(|cell| drop(ui.add(egui::Label::new(cell).wrap().selectable(true))));
+                ui.end_row();
+            }
+        });
 }
 
 /// A map as rows of names and values, or a list of maps as a table.
 pub fn result(ui: &mut Ui, value: &Value) {
-    egui::ScrollArea::vertical().max_height(360.0).min_scrolled_height(360.0).show(ui, |ui| {
-        match (value, value.items().first()) {
+    egui::ScrollArea::vertical()
+        .max_height(360.0)
+        .min_scrolled_height(360.0)
+        .show(ui, |ui| match (value, value.items().first()) {
             (Value::Map(fields), _) => {
-                let measure =
-                    |key: &str, field: &Value| format!("{} {}", field.plain(), unit_of(key)).trim_end().to_owned();
-                table(ui, &[], fields.iter().map(|(key, field)| [tr(key), measure(key, field)].into_iter()));
+                let measure = |key: &str, field: &Value| {
+                    format!("{} {}", field.plain(), unit_of(key))
+                        .trim_end()
+                        .to_owned()
+                };
+                table(
+                    ui,
+                    &[],
+                    fields
+                        .iter()
+                        .map(|(key, field)| [tr(key), measure(key, field)].into_iter()),
+                );
             }
             (_, Some(Value::Map(first))) => {
                 let columns: Vec<String> = first.keys().cloned().collect();
-                table(ui, &columns, value.items().iter().map(|row| columns.iter().map(|key| row.get(key).plain())));
+                table(
+                    ui,
+                    &columns,
+                    value
+                        .items()
+                        .iter()
+                        .map(|row| columns.iter().map(|key| row.get(key).plain())),
+                );
             }
             _ => drop(ui.add(egui::Label::new(value.plain()).selectable(true))),
-        }
-    });
+        });
 }

@@ -4,8 +4,11 @@ use eframe::egui::{self, Color32, TextStyle, vec2};
 use keryx_protocol::interface::Theme;
 use keryx_sdk::display::Color;
 
-pub const AXES: [Color32; 3] =
-    [Color32::from_rgb(0xD0, 0x40, 0x40), Color32::from_rgb(0x35, 0x9A, 0x48), Color32::from_rgb(0x35, 0x80, 0xE0)];
+pub const AXES: [Color32; 3] = [
+    Color32::from_rgb(0xD0, 0x40, 0x40),
+    Color32::from_rgb(0x35, 0x9A, 0x48),
+    Color32::from_rgb(0x35, 0x80, 0xE0),
+];
 
 pub fn color(Color([red, green, blue, alpha]): Color) -> Color32 {
     Color32::from_rgba_unmultiplied(red, green, blue, alpha)
@@ -13,14 +16,29 @@ pub fn color(Color([red, green, blue, alpha]): Color) -> Color32 {
 
 /// Widgets find the accent, and the colors of errors and warnings, in egui's own style.
 pub fn install(context: &egui::Context, theme: &Theme) {
-    let base = if theme.dark { egui::Theme::Dark } else { egui::Theme::Light };
+    let base = if theme.dark {
+        egui::Theme::Dark
+    } else {
+        egui::Theme::Light
+    };
     let mut style = base.default_style();
     for text in [TextStyle::Body, TextStyle::Button] {
-        style.text_styles.insert(text, egui::FontId::proportional(theme.font_size));
+        style
+            .text_styles
+            .insert(text, egui::FontId::proportional(theme.font_size));
     }
-    style.text_styles.insert(TextStyle::Heading, egui::FontId::proportional(theme.font_size + 2.0));
-    style.text_styles.insert(TextStyle::Small, egui::FontId::proportional(theme.font_size - 2.5));
-    style.text_styles.insert(TextStyle::Monospace, egui::FontId::monospace(theme.font_size - 1.0));
+    style.text_styles.insert(
+        TextStyle::Heading,
+        egui::FontId::proportional(theme.font_size + 2.0),
+    );
+    style.text_styles.insert(
+        TextStyle::Small,
+        egui::FontId::proportional(theme.font_size - 2.5),
+    );
+    style.text_styles.insert(
+        TextStyle::Monospace,
+        egui::FontId::monospace(theme.font_size - 1.0),
+    );
     style.spacing.item_spacing = vec2(8.0, 6.0);
     style.spacing.button_padding = vec2(8.0, 3.0);
     style.interaction.selectable_labels = false;
@@ -42,5 +60,6 @@ pub fn install(context: &egui::Context, theme: &Theme) {
 
 /// The one that the user most likely wants.
 pub fn leading_button(ui: &egui::Ui, text: &str) -> egui::Button<'static> {
-    egui::Button::new(egui::RichText::new(text).color(egui::Color32::WHITE)).fill(ui.visuals().hyperlink_color)
+    egui::Button::new(egui::RichText::new(text).color(egui::Color32::WHITE))
+        .fill(ui.visuals().hyperlink_color)
 }

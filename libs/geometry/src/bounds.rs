@@ -17,7 +17,10 @@ pub type Bounds2 = Bounds<DVec2>;
 
 impl<P: Point> Bounds<P> {
     /// It adds nothing to a union.
-    pub const EMPTY: Self = Self { min: P::INFINITY, max: P::NEG_INFINITY };
+    pub const EMPTY: Self = Self {
+        min: P::INFINITY,
+        max: P::NEG_INFINITY,
+    };
 
     #[inline(always)]
     pub fn around(points: impl IntoIterator<Item = P>) -> Self {
@@ -27,31 +30,46 @@ impl<P: Point> Bounds<P> {
     #[inline(always)]
     #[must_use]
     pub fn including(self, point: P) -> Self {
-        self.union(Self { min: point, max: point })
+        self.union(Self {
+            min: point,
+            max: point,
+        })
     }
 
     #[inline(always)]
     #[must_use]
     pub fn union(self, other: Self) -> Self {
-        Self { min: self.min.min(other.min), max: self.max.max(other.max) }
+        Self {
+            min: self.min.min(other.min),
+            max: self.max.max(other.max),
+        }
     }
 
     #[inline]
     #[must_use]
     pub fn intersection(self, other: Self) -> Self {
-        Self { min: self.min.max(other.min), max: self.max.min(other.max) }
+        Self {
+            min: self.min.max(other.min),
+            max: self.max.min(other.max),
+        }
     }
 
     #[inline]
     #[must_use]
     pub fn grown(self, margin: P::Scalar) -> Self {
-        Self { min: self.min - P::splat(margin), max: self.max + P::splat(margin) }
+        Self {
+            min: self.min - P::splat(margin),
+            max: self.max + P::splat(margin),
+        }
     }
 
     #[inline]
     #[must_use]
     pub fn translated(self, offset: P) -> Self {
-        Self { min: self.min + offset, max: self.max + offset }
+        Self {
+            min: self.min + offset,
+            max: self.max + offset,
+        }
     }
 
     #[inline]
@@ -67,7 +85,11 @@ impl<P: Point> Bounds<P> {
     /// The origin, if the box is empty.
     #[inline]
     pub fn center(self) -> P {
-        if self.is_empty() { P::ZERO } else { self.min.midpoint(self.max) }
+        if self.is_empty() {
+            P::ZERO
+        } else {
+            self.min.midpoint(self.max)
+        }
     }
 
     /// Zero along an axis on which the box is inside out.
@@ -104,7 +126,12 @@ impl Bounds<DVec2> {
     /// Counterclockwise from `min`.
     #[inline]
     pub fn corners(self) -> [DVec2; 4] {
-        [self.min, self.min.with_x(self.max.x), self.max, self.max.with_x(self.min.x)]
+        [
+            self.min,
+            self.min.with_x(self.max.x),
+            self.max,
+            self.max.with_x(self.min.x),
+        ]
     }
 }
 
@@ -132,13 +159,19 @@ impl Bounds<DVec3> {
         if self.is_empty() {
             return Self::EMPTY;
         }
-        Self::around(self.corners().map(|corner| transform.transform_point3(corner)))
+        Self::around(
+            self.corners()
+                .map(|corner| transform.transform_point3(corner)),
+        )
     }
 
     /// As seen along z.
     #[inline]
     pub fn xy(self) -> Bounds2 {
-        Bounds { min: self.min.truncate(), max: self.max.truncate() }
+        Bounds {
+            min: self.min.truncate(),
+            max: self.max.truncate(),
+        }
     }
 
     /// Whether more than [`CLEARANCE`] lies between the two along some axis.
@@ -152,7 +185,10 @@ impl Bounds<DVec3> {
     pub fn reach(self, point: DVec3, direction: DVec3) -> Reach {
         let to_center = (self.center() - point).dot(direction);
         let half = (self.size() / 2.0).dot(direction.abs());
-        Reach { behind: half - to_center, ahead: half + to_center }
+        Reach {
+            behind: half - to_center,
+            ahead: half + to_center,
+        }
     }
 }
 
@@ -196,7 +232,15 @@ mod tests {
         assert_eq!(rectangle.diagonal(), 5.0);
         assert_eq!(rectangle.distance_to(dvec2(7.0, 9.0)), 5.0);
         assert_eq!(rectangle.distance_to(dvec2(2.0, 2.0)), 0.0);
-        assert_eq!(rectangle.corners(), [dvec2(1.0, 1.0), dvec2(4.0, 1.0), dvec2(4.0, 5.0), dvec2(1.0, 5.0)]);
+        assert_eq!(
+            rectangle.corners(),
+            [
+                dvec2(1.0, 1.0),
+                dvec2(4.0, 1.0),
+                dvec2(4.0, 5.0),
+                dvec2(1.0, 5.0)
+            ]
+        );
     }
 
     #[test]
@@ -225,7 +269,9 @@ mod tests {
 
             let start = random_point(&mut random);
             let reach = bounds.reach(start, direction);
-            let heights = bounds.corners().map(|corner| (corner - start).dot(direction));
+            let heights = bounds
+                .corners()
+                .map(|corner| (corner - start).dot(direction));
             assert!((reach.ahead - heights.into_iter().fold(f64::MIN, f64::max)).abs() < 1e-9);
             assert!((reach.behind + heights.into_iter().fold(f64::MAX, f64::min)).abs() < 1e-9);
 

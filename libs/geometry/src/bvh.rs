@@ -34,12 +34,19 @@ struct Item {
 impl Bvh {
     /// An item is known by its index among the boxes.
     pub fn new(boxes: impl Iterator<Item = Bounds>) -> Self {
-        let mut items = Vec::from_iter((0..).zip(boxes).map(|(index, bounds)| Item { index, bounds }));
+        let mut items = Vec::from_iter(
+            (0..)
+                .zip(boxes)
+                .map(|(index, bounds)| Item { index, bounds }),
+        );
         let mut nodes = Vec::new();
         if !items.is_empty() {
             split(&mut nodes, 0, &mut items);
         }
-        Self { nodes, items: items.into_iter().map(|item| item.index).collect() }
+        Self {
+            nodes,
+            items: items.into_iter().map(|item| item.index).collect(),
+        }
     }
 
     pub fn bounds(&self) -> Option<Bounds> {
@@ -69,7 +76,10 @@ impl Bvh {
                 range.start = middle;
             }
         }
-        self.nodes[node] = self.items[range].iter().map(|&item| bounds_of(item)).fold(Bounds::EMPTY, Bounds::union);
+        self.nodes[node] = self.items[range]
+            .iter()
+            .map(|&item| bounds_of(item))
+            .fold(Bounds::EMPTY, Bounds::union);
         while node > 0 {
             node = (node - 1) / 2;
             self.nodes[node] = self.nodes[2 * node + 1].union(self.nodes[2 * node + 2]);
@@ -84,15 +94,34 @@ impl Bvh {
     /// Visits at least every item whose box comes within `radius` of the ray before the depth `limit`, which the
     /// visitor may bring closer. The nearer come first, by and large.
     pub fn along(&self, ray: Ray, radius: f64, limit: &Cell<f64>, visit: impl FnMut(u32)) {
-        let inverse = ray.direction.map(|part| 1.0 / if part.abs() < 1e-30 { 1e-30 } else { part });
-        self.walk(|bounds| entry_depth(bounds, ray, inverse, radius), limit, visit);
+        let inverse = ray
+            .direction
+            .map(|part| 1.0 / if part.abs() < 1e-30 { 1e-30 } else { part });
+        self.walk(
+            |bounds| entry_depth(bounds, ray, inverse, radius),
+            limit,
+            visit,
+        );
     }
 
     /// Depth first, into the nearer child first. A box without a distance is missed.
     #[inline]
-    fn walk(&self, distance_to: impl Fn(Bounds) -> Option<f64>, limit: &Cell<f64>, mut visit: impl FnMut(u32)) {
-        let subtree = |node: usize, items| Some(Subtree { node, items, distance: distance_to(*self.nodes.get(node)?)? });
-        let Some(mut current) = subtree(0, &self.items[..]) else { return };
+    fn walk(
+        &self,
+        distance_to: impl Fn(Bounds) -> Option<f64>,
+        limit: &Cell<f64>,
+        mut visit: impl FnMut(u32),
+    ) {
+        let subtree = |node: usize, items| {
+            Some(Subtree {
+                node,
+                items,
+                distance: distance_to(*self.nodes.get(node)?)?,
+            })
+        };
+        let Some(mut current) = subtree(0, &self.items[..]) else {
+            return;
+        };
         let mut waiting = [current; STACK_SIZE];
         let mut waiting_count = 0;
         loop {
@@ -104,9 +133,16 @@ impl Bvh {
                     }
                 } else {
                     let (left, right) = current.items.split_at(current.items.len() / 2);
-                    next = match (subtree(2 * current.node + 1, left), subtree(2 * current.node + 2, right)) {
+                    next = match (
+                        subtree(2 * current.node + 1, left),
+                        subtree(2 * current.node + 2, right),
+                    ) {
                         (Some(left), Some(right)) => {
-                            let (near, far) = if left.distance <= right.distance { (left, right) } else { (right, left) };
+                            let (near, far) = if left.distance <= right.distance {
+                                (left, right)
+                            } else {
+                                (right, left)
+                            };
                             waiting[waiting_count] = far;
                             waiting_count += 1;
                             Some(near)
@@ -141,7 +177,10 @@ fn entry_depth(bounds: Bounds, ray: Ray, inverse_direction: DVec3, radius: f64) 
 }
 
 fn split(nodes: &mut Vec<Bounds>, node: usize, items: &mut [Item]) {
-    let bounds = items.iter().map(|item| item.bounds).fold(Bounds::EMPTY, Bounds::union);
+    let bounds = items
+        .iter()
+        .map(|item| item.bounds)
+        .fold(Bounds::EMPTY, Bounds::union);
     nodes.resize(nodes.len().max(node + 1), bounds);
     nodes[node] = bounds;
     if items.len() <= LEAF_SIZE {
@@ -150,7 +189,9 @@ fn split(nodes: &mut Vec<Bounds>, node: usize, items: &mut [Item]) {
     let axis = bounds.size().max_position();
     let doubled_center = |item: &Item| item.bounds.min[axis] + item.bounds.max[axis];
     let middle = items.len() / 2;
-    items.select_nth_unstable_by(middle, |a, b| doubled_center(a).total_cmp(&doubled_center(b)));
+    items.select_nth_unstable_by(middle, |a, b| {
+        doubled_center(a).total_cmp(&doubled_center(b))
+    });
     let (left, right) = items.split_at_mut(middle);
     split(nodes, 2 * node + 1, left);
     split(nodes, 2 * node + 2, right);
@@ -176,8 +217,13 @@ mod tests {
 
                 let point = random_point(&mut random);
                 let least = Cell::new(f64::INFINITY);
-                bvh.near(point, &least, |item| least.set(least.get().min(boxes[item as usize].distance_to(point))));
-                let expected = boxes.iter().map(|bounds| bounds.distance_to(point)).fold(f64::INFINITY, f64::min);
+                bvh.near(point, &least, |item| {
+                    least.set(least.get().min(boxes[item as usize].distance_to(point)))
+                });
+                let expected = boxes
+                    .iter()
+                    .map(|bounds| bounds.distance_to(point))
+                    .fold(f64::INFINITY, f64::min);
                 assert_eq!(least.get(), expected);
             }
         }
@@ -191,13 +237,27 @@ mod tests {
         let radius = 0.5;
         let mut grazed = 0;
         for round in 0..60 {
-            let direction = if round < 3 { DVec3::AXES[round] } else { random_point(&mut random).normalize() };
-            let ray = Ray { origin: random_point(&mut random), direction, spread: 0.01 * (round % 2) as f64 };
+            let direction = if round < 3 {
+                DVec3::AXES[round]
+            } else {
+                random_point(&mut random).normalize()
+            };
+            let ray = Ray {
+                origin: random_point(&mut random),
+                direction,
+                spread: 0.01 * (round % 2) as f64,
+            };
             let mut visited = Vec::new();
-            bvh.along(ray, radius, &Cell::new(f64::INFINITY), |item| visited.push(item));
+            bvh.along(ray, radius, &Cell::new(f64::INFINITY), |item| {
+                visited.push(item)
+            });
             assert!(visited.len() < boxes.len() / 3);
             for (item, bounds) in (0..).zip(&boxes) {
-                if bounds.corners().iter().any(|&corner| ray.offset_of(corner) < radius) {
+                if bounds
+                    .corners()
+                    .iter()
+                    .any(|&corner| ray.offset_of(corner) < radius)
+                {
                     assert!(visited.contains(&item));
                     grazed += 1;
                 }
@@ -210,6 +270,8 @@ mod tests {
     fn an_empty_hierarchy_visits_nothing() {
         let bvh = Bvh::new(std::iter::empty());
         assert_eq!(bvh.bounds(), None);
-        bvh.near(DVec3::ZERO, &Cell::new(f64::INFINITY), |item| panic!("visited {item}"));
+        bvh.near(DVec3::ZERO, &Cell::new(f64::INFINITY), |item| {
+            panic!("visited {item}")
+        });
     }
 }

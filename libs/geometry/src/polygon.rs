@@ -36,7 +36,10 @@ pub fn contains(edges: impl IntoIterator<Item = [DVec2; 2]>, point: DVec2) -> bo
 /// Ear clipping of a roughly flat polygon in space, into indices of its corners. What has no ear becomes a fan.
 /// Returns `None` for a concave polygon with more than [`MAX_CONCAVE_CORNERS`].
 pub fn triangulate(corners: &[DVec3]) -> Option<Vec<[usize; 3]>> {
-    let normal: DVec3 = corners.array_windows().map(|[a, b]| (a - corners[0]).cross(b - corners[0])).sum();
+    let normal: DVec3 = corners
+        .array_windows()
+        .map(|[a, b]| (a - corners[0]).cross(b - corners[0]))
+        .sum();
     let polygon = Oriented { corners, normal };
     let mut remaining = Vec::from_iter(0..corners.len());
     let mut triangles = Vec::new();
@@ -70,20 +73,29 @@ impl Oriented<'_> {
     }
 
     fn covers(&self, [a, b, c]: [usize; 3], other: usize) -> bool {
-        let is_corner = [a, b, c].iter().any(|&index| self.corners[index] == self.corners[other]);
-        !is_corner && [[a, b], [b, c], [c, a]].iter().all(|&[from, to]| self.turn([from, to, other]) >= 0.0)
+        let is_corner = [a, b, c]
+            .iter()
+            .any(|&index| self.corners[index] == self.corners[other]);
+        !is_corner
+            && [[a, b], [b, c], [c, a]]
+                .iter()
+                .all(|&[from, to]| self.turn([from, to, other]) >= 0.0)
     }
 
     fn clip_ears(&self, remaining: &mut Vec<usize>, triangles: &mut Vec<[usize; 3]>) {
         let mut start = 1;
         while remaining.len() > 3 {
             let count = remaining.len();
-            let triangle_at = |tip: usize| [count - 1, 0, 1].map(|step| remaining[(tip + step) % count]);
+            let triangle_at =
+                |tip: usize| [count - 1, 0, 1].map(|step| remaining[(tip + step) % count]);
             let is_ear = |&tip: &usize| {
                 let triangle = triangle_at(tip);
-                self.turn(triangle) > 0.0 && !remaining.iter().any(|&other| self.covers(triangle, other))
+                self.turn(triangle) > 0.0
+                    && !remaining.iter().any(|&other| self.covers(triangle, other))
             };
-            let Some(tip) = (start..start + count).find(is_ear) else { return };
+            let Some(tip) = (start..start + count).find(is_ear) else {
+                return;
+            };
             triangles.push(triangle_at(tip));
             remaining.remove(tip % count);
             // The next ear is most likely at the corner before this one.
@@ -102,11 +114,15 @@ mod tests {
     use crate::{Bounds2, triangle};
 
     fn edges(corners: &[DVec2]) -> Vec<[DVec2; 2]> {
-        (0..corners.len()).map(|index| [corners[index], corners[(index + 1) % corners.len()]]).collect()
+        (0..corners.len())
+            .map(|index| [corners[index], corners[(index + 1) % corners.len()]])
+            .collect()
     }
 
     fn star(count: usize, mut radius: impl FnMut(usize) -> f64) -> Vec<DVec3> {
-        let corner = |index| (DVec2::from_angle(TAU * index as f64 / count as f64) * radius(index)).extend(0.0);
+        let corner = |index| {
+            (DVec2::from_angle(TAU * index as f64 / count as f64) * radius(index)).extend(0.0)
+        };
         (0..count).map(corner).collect()
     }
 
@@ -118,7 +134,13 @@ mod tests {
         hole.reverse();
         let frame = [edges(&square(2.0)), edges(&hole)].concat();
         assert_eq!(signed_area(frame.clone()), 12.0);
-        for (x, expected) in [(-3.0, false), (-1.5, true), (0.0, false), (1.5, true), (3.0, false)] {
+        for (x, expected) in [
+            (-3.0, false),
+            (-1.5, true),
+            (0.0, false),
+            (1.5, true),
+            (3.0, false),
+        ] {
             assert_eq!(contains(frame.clone(), center + dvec2(x, 0.0)), expected);
         }
     }
@@ -130,8 +152,10 @@ mod tests {
             let corners = star(count, |_| 1.0 + 9.0 * random.f64());
             let triangles = triangulate(&corners).unwrap();
             assert_eq!(triangles.len(), count - 2);
-            let covered: f64 =
-                triangles.iter().map(|indices| triangle::area(&indices.map(|index| corners[index]))).sum();
+            let covered: f64 = triangles
+                .iter()
+                .map(|indices| triangle::area(&indices.map(|index| corners[index])))
+                .sum();
             let flat = Vec::from_iter(corners.iter().map(|corner| corner.truncate()));
             assert!((covered - signed_area(edges(&flat))).abs() < 1e-9);
         }
@@ -141,7 +165,10 @@ mod tests {
     fn only_concave_polygons_are_limited() {
         let count = MAX_CONCAVE_CORNERS + 2;
         assert_eq!(triangulate(&star(count, |_| 1.0)).unwrap().len(), count - 2);
-        assert_eq!(triangulate(&star(count, |index| 1.0 + (index % 2) as f64)), None);
+        assert_eq!(
+            triangulate(&star(count, |index| 1.0 + (index % 2) as f64)),
+            None
+        );
         assert_eq!(triangulate(&[]), Some(Vec::new()));
     }
 }

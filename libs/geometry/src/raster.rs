@@ -18,7 +18,12 @@ pub struct Raster<Pixel> {
 
 impl<Pixel: Clone> Raster<Pixel> {
     pub fn new([width, height]: [usize; 2], background: Pixel) -> Self {
-        Self { width, height, pixels: vec![background; width * height], depths: vec![f32::MIN; width * height] }
+        Self {
+            width,
+            height,
+            pixels: vec![background; width * height],
+            depths: vec![f32::MIN; width * height],
+        }
     }
 
     #[inline]
@@ -38,11 +43,14 @@ impl<Pixel: Clone> Raster<Pixel> {
             return;
         }
         let bounds = Bounds::around([a, b, c]).xy();
-        let [first, end] = [bounds.min, bounds.max].map(|corner| corner.round().clamp(DVec2::ZERO, self.size()));
+        let [first, end] =
+            [bounds.min, bounds.max].map(|corner| corner.round().clamp(DVec2::ZERO, self.size()));
         for y in first.y as usize..end.y as usize {
             for x in first.x as usize..end.x as usize {
                 let center = DVec2::new(x as f64, y as f64) + 0.5;
-                let weight = |from: DVec3, to: DVec3| (to - from).xy().perp_dot(center - from.xy()) / doubled_area;
+                let weight = |from: DVec3, to: DVec3| {
+                    (to - from).xy().perp_dot(center - from.xy()) / doubled_area
+                };
                 let [u, v, w] = [weight(b, c), weight(c, a), weight(a, b)];
                 if u.min(v).min(w) >= -OVERLAP {
                     self.plot(x, y, u * a.z + v * b.z + w * c.z, &paint);
@@ -52,7 +60,12 @@ impl<Pixel: Clone> Raster<Pixel> {
     }
 
     /// A line with square ends, `half_width` to each side.
-    pub fn stroke_line(&mut self, [from, to]: [DVec3; 2], half_width: f64, paint: impl Fn(&mut Pixel)) {
+    pub fn stroke_line(
+        &mut self,
+        [from, to]: [DVec3; 2],
+        half_width: f64,
+        paint: impl Fn(&mut Pixel),
+    ) {
         let side = ((to - from).xy().normalize_or_zero().perp() * half_width).extend(0.0);
         self.fill_triangle([from - side, to - side, to + side], &paint);
         self.fill_triangle([from - side, to + side, from + side], &paint);
@@ -94,7 +107,11 @@ mod tests {
 
     fn rows(raster: Raster<char>) -> Vec<String> {
         let width = raster.width;
-        raster.into_pixels().chunks(width).map(String::from_iter).collect()
+        raster
+            .into_pixels()
+            .chunks(width)
+            .map(String::from_iter)
+            .collect()
     }
 
     #[test]
@@ -108,7 +125,10 @@ mod tests {
             for y in 0..9 {
                 for x in 0..12 {
                     let center = DVec2::new(x as f64, y as f64) + 0.5;
-                    assert_eq!(*raster.pixel(x, y), polygon::contains([[a, b], [b, c], [c, a]], center));
+                    assert_eq!(
+                        *raster.pixel(x, y),
+                        polygon::contains([[a, b], [b, c], [c, a]], center)
+                    );
                 }
             }
         }
@@ -130,8 +150,12 @@ mod tests {
     #[test]
     fn a_hairline_is_clipped_and_does_not_wrap() {
         let mut raster = Raster::new([4, 3], '.');
-        raster.hairline([dvec3(-5.0, 1.5, 0.0), dvec3(9.0, 1.5, 0.0)], |pixel| *pixel = '-');
-        raster.hairline([dvec3(2.5, -3.0, 1.0), dvec3(2.5, 7.0, 1.0)], |pixel| *pixel = '|');
+        raster.hairline([dvec3(-5.0, 1.5, 0.0), dvec3(9.0, 1.5, 0.0)], |pixel| {
+            *pixel = '-'
+        });
+        raster.hairline([dvec3(2.5, -3.0, 1.0), dvec3(2.5, 7.0, 1.0)], |pixel| {
+            *pixel = '|'
+        });
         assert_eq!(rows(raster), ["..|.", "--|-", "..|."]);
     }
 }

@@ -15,7 +15,11 @@ impl Ray {
     /// A pixel's size at some depth, as a share of that at `origin`. Behind the eye, it is negative.
     #[inline]
     pub fn width_at(self, depth: f64) -> f64 {
-        if self.spread == 0.0 { 1.0 } else { 1.0 + depth * self.spread }
+        if self.spread == 0.0 {
+            1.0
+        } else {
+            1.0 + depth * self.spread
+        }
     }
 
     /// How deep a point is along the ray.
@@ -41,9 +45,16 @@ mod tests {
     #[test]
     fn an_offset_seems_half_as_large_from_twice_as_far() {
         let eye_distance = 100.0;
-        let ray = Ray { origin: DVec3::ZERO, direction: DVec3::Y, spread: 1.0 / eye_distance };
+        let ray = Ray {
+            origin: DVec3::ZERO,
+            direction: DVec3::Y,
+            spread: 1.0 / eye_distance,
+        };
         let point = dvec3(3.0, eye_distance, 4.0);
-        assert_eq!((ray.depth_of(point), ray.offset_of(point)), (eye_distance, 2.5));
+        assert_eq!(
+            (ray.depth_of(point), ray.offset_of(point)),
+            (eye_distance, 2.5)
+        );
         assert_eq!(Ray { spread: 0.0, ..ray }.offset_of(point), 5.0);
     }
 }

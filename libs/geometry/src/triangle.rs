@@ -24,7 +24,9 @@ pub fn closest_point(triangle: &Triangle, point: DVec3) -> DVec3 {
     let [a, b, c] = *triangle;
     let normal = normal(triangle);
     let edges = [[a, b], [b, c], [c, a]];
-    let is_over_interior = edges.iter().all(|&[from, to]| (to - from).cross(point - from).dot(normal) > 0.0);
+    let is_over_interior = edges
+        .iter()
+        .all(|&[from, to]| (to - from).cross(point - from).dot(normal) > 0.0);
     if is_over_interior {
         return point - (point - a).project_onto(normal);
     }
@@ -79,7 +81,10 @@ mod tests {
                 }
             }
             let pitch = a.distance(b).max(a.distance(c)) / 50.0;
-            assert!(found <= sampled + 1e-9 && sampled <= found + pitch, "{found} against {sampled}");
+            assert!(
+                found <= sampled + 1e-9 && sampled <= found + pitch,
+                "{found} against {sampled}"
+            );
         }
     }
 
@@ -87,8 +92,12 @@ mod tests {
     fn the_section_of_a_block_runs_counterclockwise() {
         let mesh = block(DVec3::ZERO, dvec3(2.0, 3.0, 4.0));
         for (level, expected) in [(1.0, 6.0), (0.0, 6.0), (4.0, 0.0)] {
-            let cut = |triangle: Triangle| section(&triangle, triangle.map(|corner| corner.z - level));
-            let outline = mesh.facets().filter_map(cut).map(|ends| ends.map(DVec3::truncate));
+            let cut =
+                |triangle: Triangle| section(&triangle, triangle.map(|corner| corner.z - level));
+            let outline = mesh
+                .facets()
+                .filter_map(cut)
+                .map(|ends| ends.map(DVec3::truncate));
             assert!((signed_area(outline) - expected).abs() < 1e-12);
         }
     }

@@ -110,13 +110,19 @@ impl Welder {
             return bits.map(|bits| (bits ^ (bits >> 32)) as i64);
         }
         // Cells are far wider than the tolerance, and off the round numbers, so that one is usually enough to look in.
-        (point / (16.0 * self.tolerance) + 0.37).floor().as_i64vec3().to_array()
+        (point / (16.0 * self.tolerance) + 0.37)
+            .floor()
+            .as_i64vec3()
+            .to_array()
     }
 
     #[inline]
     fn in_cell(&self, cell: CellKey) -> impl Iterator<Item = u32> {
-        let previous = |&index: &u32| Some(self.previous_in_cell[index as usize]).filter(|&index| index != NONE);
-        std::iter::successors(self.latest_in_cell.get(&cell).copied(), previous).take(MAX_CANDIDATES)
+        let previous = |&index: &u32| {
+            Some(self.previous_in_cell[index as usize]).filter(|&index| index != NONE)
+        };
+        std::iter::successors(self.latest_in_cell.get(&cell).copied(), previous)
+            .take(MAX_CANDIDATES)
     }
 }
 
@@ -147,7 +153,11 @@ mod tests {
     #[test]
     fn without_a_tolerance_only_equal_points_are_welded() {
         let mut welder = Welder::new(0.0);
-        let points = [dvec3(0.0, 1.0, 2.0), dvec3(0.0, 1.0_f64.next_up(), 2.0), dvec3(-0.0, 1.0, 2.0)];
+        let points = [
+            dvec3(0.0, 1.0, 2.0),
+            dvec3(0.0, 1.0_f64.next_up(), 2.0),
+            dvec3(-0.0, 1.0, 2.0),
+        ];
         assert_eq!(points.map(|point| welder.weld(point)), [0, 1, 0]);
         assert_eq!(welder.nearest(points[1], |_| true), Some(1));
     }

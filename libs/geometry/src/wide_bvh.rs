@@ -23,7 +23,10 @@ pub struct Node<T, const WIDTH: usize> {
 impl<T: Copy + From<f32>, const WIDTH: usize> Node<T, WIDTH> {
     fn empty() -> Self {
         let plane = |side: usize| [[f32::INFINITY, f32::NEG_INFINITY][side % 2].into(); WIDTH];
-        Self { planes: std::array::from_fn(plane), children: [0; WIDTH] }
+        Self {
+            planes: std::array::from_fn(plane),
+            children: [0; WIDTH],
+        }
     }
 }
 
@@ -56,11 +59,22 @@ pub fn build<T: Copy + From<f32>, const WIDTH: usize>(
 
     let mut items = Vec::from_iter(boxes.zip(0..).map(|(bounds, index)| Item { bounds, index }));
     let mut nodes = vec![Node::empty()];
-    let mut pending = vec![Pending { node: 0, depth: 0, items: &mut items }];
+    let mut pending = vec![Pending {
+        node: 0,
+        depth: 0,
+        items: &mut items,
+    }];
     let mut members = Vec::with_capacity(leaf_size);
     while let Some(Pending { node, depth, items }) = pending.pop() {
-        let method = if depth < MAX_SAH_DEPTH { Method::SurfaceArea } else { Method::Median };
-        for (lane, group) in partition(items, WIDTH, leaf_size, method).into_iter().enumerate() {
+        let method = if depth < MAX_SAH_DEPTH {
+            Method::SurfaceArea
+        } else {
+            Method::Median
+        };
+        for (lane, group) in partition(items, WIDTH, leaf_size, method)
+            .into_iter()
+            .enumerate()
+        {
             let stored = enclose(group.bounds, group.items);
             for axis in 0..3 {
                 nodes[node].planes[2 * axis][lane] = stored.min[axis];
@@ -72,7 +86,11 @@ pub fn build<T: Copy + From<f32>, const WIDTH: usize>(
                 nodes[node].children[lane] = LEAF | add_leaf(&members);
             } else {
                 nodes[node].children[lane] = nodes.len() as u32;
-                pending.push(Pending { node: nodes.len(), depth: depth + 1, items: group.items });
+                pending.push(Pending {
+                    node: nodes.len(),
+                    depth: depth + 1,
+                    items: group.items,
+                });
                 nodes.push(Node::empty());
             }
         }
@@ -93,7 +111,13 @@ struct Group<'a> {
 
 impl<'a> Group<'a> {
     fn new(items: &'a mut [Item]) -> Self {
-        Self { bounds: items.iter().map(|item| item.bounds).fold(Bounds::EMPTY, Bounds::union), items }
+        Self {
+            bounds: items
+                .iter()
+                .map(|item| item.bounds)
+                .fold(Bounds::EMPTY, Bounds::union),
+            items,
+        }
     }
 
     fn weight(&self, method: Method) -> f32 {
@@ -109,8 +133,14 @@ fn partition(items: &mut [Item], width: usize, leaf_size: usize, method: Method)
     let mut groups = vec![Group::new(items)];
     while groups.len() < width {
         let too_large = (0..groups.len()).filter(|&index| groups[index].items.len() > leaf_size);
-        let by_weight = |&a: &usize, &b: &usize| groups[a].weight(method).total_cmp(&groups[b].weight(method));
-        let Some(largest) = too_large.max_by(by_weight) else { break };
+        let by_weight = |&a: &usize, &b: &usize| {
+            groups[a]
+                .weight(method)
+                .total_cmp(&groups[b].weight(method))
+        };
+        let Some(largest) = too_large.max_by(by_weight) else {
+            break;
+        };
         let items = groups.swap_remove(largest).items;
         let left_count = split(items, leaf_size, method);
         let (left, right) = items.split_at_mut(left_count);
@@ -128,14 +158,19 @@ struct Split {
 /// Orders the items, and returns how many go to the first half.
 fn split(items: &mut [Item], leaf_size: usize, method: Method) -> usize {
     let centers = Bounds::around(items.iter().map(Item::center));
-    let mut chosen = Split { axis: centers.size().max_position(), left_count: items.len() / 2 };
+    let mut chosen = Split {
+        axis: centers.size().max_position(),
+        left_count: items.len() / 2,
+    };
     if method == Method::SurfaceArea
         && let Some(cheapest) = cheapest_split(items, centers, leaf_size)
     {
         chosen = cheapest;
     }
     let Split { axis, left_count } = chosen;
-    items.select_nth_unstable_by(left_count, |a, b| a.center()[axis].total_cmp(&b.center()[axis]));
+    items.select_nth_unstable_by(left_count, |a, b| {
+        a.center()[axis].total_cmp(&b.center()[axis])
+    });
     left_count
 }
 
@@ -146,11 +181,17 @@ struct Bin {
 }
 
 impl Bin {
-    const EMPTY: Self = Self { bounds: Bounds::EMPTY, count: 0 };
+    const EMPTY: Self = Self {
+        bounds: Bounds::EMPTY,
+        count: 0,
+    };
 
     #[inline]
     fn merged(self, other: Self) -> Self {
-        Self { bounds: self.bounds.union(other.bounds), count: self.count + other.count }
+        Self {
+            bounds: self.bounds.union(other.bounds),
+            count: self.count + other.count,
+        }
     }
 
     /// Area times the number of leaves.
@@ -167,9 +208,14 @@ fn cheapest_split(items: &[Item], centers: Bounds<Vec3A>, leaf_size: usize) -> O
     let scale = BINS as f32 * 0.9999 / centers.size().max(Vec3A::splat(1e-20));
     let mut bins = [[Bin::EMPTY; BINS]; 3];
     for item in items {
-        let indices = ((item.center() - centers.min) * scale).as_uvec3().min(UVec3::splat(BINS as u32 - 1));
+        let indices = ((item.center() - centers.min) * scale)
+            .as_uvec3()
+            .min(UVec3::splat(BINS as u32 - 1));
         for (row, index) in bins.iter_mut().zip(indices.to_array()) {
-            row[index as usize] = row[index as usize].merged(Bin { bounds: item.bounds, count: 1 });
+            row[index as usize] = row[index as usize].merged(Bin {
+                bounds: item.bounds,
+                count: 1,
+            });
         }
     }
 
@@ -188,7 +234,10 @@ fn cheapest_split(items: &[Item], centers: Bounds<Vec3A>, leaf_size: usize) -> O
             let cost = left.cost(leaf_size) + right_costs[border];
             if cost < least_cost {
                 least_cost = cost;
-                cheapest = Some(Split { axis, left_count: left.count });
+                cheapest = Some(Split {
+                    axis,
+                    left_count: left.count,
+                });
             }
         }
     }
@@ -208,7 +257,10 @@ mod tests {
     /// Checks that every box is in one leaf, inside all the boxes above it, and that a walk fits the stack.
     fn check(boxes: &[Bounds<Vec3A>]) {
         let mut leaves = Vec::new();
-        let as_given = |bounds: Bounds<Vec3A>, _: &[Item]| Bounds { min: bounds.min.into(), max: bounds.max.into() };
+        let as_given = |bounds: Bounds<Vec3A>, _: &[Item]| Bounds {
+            min: bounds.min.into(),
+            max: bounds.max.into(),
+        };
         let nodes = build::<f32, 8>(boxes.iter().copied(), 3, as_given, |members| {
             leaves.push(members.to_vec());
             leaves.len() as u32 - 1
@@ -228,7 +280,8 @@ mod tests {
             }
             let node = &nodes[child as usize];
             for lane in 0..8 {
-                let [min, max] = [0, 1].map(|side| Vec3A::from([0, 2, 4].map(|axis| node.planes[axis + side][lane])));
+                let [min, max] = [0, 1]
+                    .map(|side| Vec3A::from([0, 2, 4].map(|axis| node.planes[axis + side][lane])));
                 if let Some(inner) = (Bounds { min, max }).non_empty() {
                     assert_eq!(outer.union(inner), outer);
                     pending.push((node.children[lane], inner));
@@ -243,8 +296,13 @@ mod tests {
     fn random_boxes_are_each_in_one_leaf() {
         let mut random = fastrand::Rng::with_seed(9);
         for count in [0, 1, 3, 4, 100, 3000] {
-            let single = |bounds: Bounds| Bounds { min: bounds.min.as_vec3a(), max: bounds.max.as_vec3a() };
-            check(&Vec::from_iter(random_boxes(&mut random, count).into_iter().map(single)));
+            let single = |bounds: Bounds| Bounds {
+                min: bounds.min.as_vec3a(),
+                max: bounds.max.as_vec3a(),
+            };
+            check(&Vec::from_iter(
+                random_boxes(&mut random, count).into_iter().map(single),
+            ));
         }
     }
 

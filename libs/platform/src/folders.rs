@@ -12,12 +12,20 @@ pub fn config() -> Option<PathBuf> {
 
 /// For installed plugins and the user's libraries.
 pub fn data() -> Option<PathBuf> {
-    choose(env::var_os("XDG_DATA_HOME"), env::home_dir(), ".local/share")
+    choose(
+        env::var_os("XDG_DATA_HOME"),
+        env::home_dir(),
+        ".local/share",
+    )
 }
 
 /// For journals, histories and what the window remembers.
 pub fn state() -> Option<PathBuf> {
-    choose(env::var_os("XDG_STATE_HOME"), env::home_dir(), ".local/state")
+    choose(
+        env::var_os("XDG_STATE_HOME"),
+        env::home_dir(),
+        ".local/state",
+    )
 }
 
 fn choose(variable: Option<OsString>, home: Option<PathBuf>, below_home: &str) -> Option<PathBuf> {
@@ -34,7 +42,13 @@ mod tests {
 
     #[test]
     fn only_an_absolute_variable_overrides_the_home() {
-        let with = |variable: Option<&str>| choose(variable.map(Into::into), Some("/home/ada".into()), ".config");
+        let with = |variable: Option<&str>| {
+            choose(
+                variable.map(Into::into),
+                Some("/home/ada".into()),
+                ".config",
+            )
+        };
         assert_eq!(with(Some("/settings")), Some("/settings/keryx".into()));
         for ignored in [None, Some(""), Some("settings")] {
             assert_eq!(with(ignored), Some("/home/ada/.config/keryx".into()));

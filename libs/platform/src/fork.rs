@@ -96,7 +96,14 @@ extern "C" fn pass_on(number: c_int) {
         alarm::set(LAST_SECONDS);
     }
     if let child @ 1.. = CHILD.load(SeqCst) {
-        let _ = signal::kill(Pid::from_raw(child), if is_overdue { Signal::SIGALRM } else { Signal::SIGINT });
+        let _ = signal::kill(
+            Pid::from_raw(child),
+            if is_overdue {
+                Signal::SIGALRM
+            } else {
+                Signal::SIGINT
+            },
+        );
     }
 }
 

@@ -19,10 +19,16 @@ static LISTENER: OnceLock<fn(bool)> = OnceLock::new();
 
 /// For a process with one engine, which runs on its main thread and is yet to be made.
 pub fn listen() -> Result<()> {
-    let action = SigAction::new(SigHandler::Handler(on_signal), SaFlags::SA_RESTART, SigSet::empty());
+    let action = SigAction::new(
+        SigHandler::Handler(on_signal),
+        SaFlags::SA_RESTART,
+        SigSet::empty(),
+    );
     LISTENING.store(true, SeqCst);
     // SAFETY: the handler uses only atomics, `alarm` and the listener, which are all allowed there.
-    unsafe { sigaction(Signal::SIGINT, &action) }.map(drop).map_err(Error::new)
+    unsafe { sigaction(Signal::SIGINT, &action) }
+        .map(drop)
+        .map_err(Error::new)
 }
 
 pub fn is_listening() -> bool {

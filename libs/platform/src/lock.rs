@@ -14,7 +14,11 @@ impl Lock {
 
     /// The file is made if it is missing. Over a network, a file can often be locked where a folder cannot.
     pub fn on_file(path: &Path) -> io::Result<Self> {
-        File::options().create(true).append(true).open(path).map(Self)
+        File::options()
+            .create(true)
+            .append(true)
+            .open(path)
+            .map(Self)
     }
 
     /// Waits for whoever holds it. It fails on a file system that has no locks.

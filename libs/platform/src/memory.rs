@@ -10,7 +10,9 @@ pub fn available() -> usize {
 
 fn least_limit(meminfo: &str, group_limit: &str) -> usize {
     let first_number = |text: &str| text.split_whitespace().next()?.parse::<usize>().ok();
-    let kibibytes = meminfo.split_once("MemAvailable:").and_then(|(_, rest)| first_number(rest));
+    let kibibytes = meminfo
+        .split_once("MemAvailable:")
+        .and_then(|(_, rest)| first_number(rest));
     let of_machine = kibibytes.map_or(usize::MAX, |count| count * 1024);
     of_machine.min(first_number(group_limit).unwrap_or(usize::MAX))
 }

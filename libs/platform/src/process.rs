@@ -26,7 +26,10 @@ pub fn end_with_parent(command: &mut Command) {
 
 /// Asks a child to cancel what it is doing, as Ctrl+C would.
 pub fn interrupt(child: &Child) -> io::Result<()> {
-    Ok(signal::kill(Pid::from_raw(child.id() as i32), Signal::SIGINT)?)
+    Ok(signal::kill(
+        Pid::from_raw(child.id() as i32),
+        Signal::SIGINT,
+    )?)
 }
 
 /// Ends this process at once. Exiting would run the kernel's destructors while another thread is still inside it.

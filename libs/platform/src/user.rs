@@ -20,7 +20,9 @@ pub fn name() -> String {
 
 /// The locale for messages, such as `ja_JP.UTF-8`. It is empty if none is set.
 pub fn locale() -> String {
-    let mut values = ["LC_ALL", "LC_MESSAGES", "LANG"].into_iter().filter_map(|variable| env::var(variable).ok());
+    let mut values = ["LC_ALL", "LC_MESSAGES", "LANG"]
+        .into_iter()
+        .filter_map(|variable| env::var(variable).ok());
     values.find(|value| !value.is_empty()).unwrap_or_default()
 }
 

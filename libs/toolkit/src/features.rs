@@ -58,7 +58,10 @@ pub fn features_of(host: &Host, part: Option<Id>) -> Result<Vec<Feature>> {
 }
 
 pub fn owner(host: &Host, id: Id) -> Result<Option<Id>> {
-    Ok(host.call::<Value>("data.get", args! { element: id })?.get("owner").as_id())
+    Ok(host
+        .call::<Value>("data.get", args! { element: id })?
+        .get("owner")
+        .as_id())
 }
 
 /// The part or assembly that an element is, or lies in.
@@ -70,14 +73,20 @@ pub fn object_of(host: &Host, mut element: Id) -> Result<Id> {
 }
 
 pub fn fingerprint(host: &Host, of: Vec<Id>) -> Result<i64> {
-    if of.is_empty() { Ok(0) } else { host.call("geometry.fingerprint", args! { of: of }) }
+    if of.is_empty() {
+        Ok(0)
+    } else {
+        host.call("geometry.fingerprint", args! { of: of })
+    }
 }
 
 /// What the bodies of some subjects are made of, each text once.
 pub fn materials(host: &Host, of: Vec<Id>) -> Result<Vec<String>> {
     let mut names = Vec::new();
     for body in host.call::<Vec<Id>>("body.list", args! { of: of })? {
-        let name = host.call::<Value>("attribute.get", args! { name: "material", on: body })?.plain();
+        let name = host
+            .call::<Value>("attribute.get", args! { name: "material", on: body })?
+            .plain();
         if !name.is_empty() && !names.contains(&name) {
             names.push(name);
         }
@@ -96,7 +105,6 @@ pub fn threads(host: &Host, of: Vec<Id>) -> Result<Vec<Value>> {
     }
     Ok(threaded)
 }
-
 
 /// Fails unless a part, and those that the subjects are of or place, are built to the end. Nor may the rollback point
 /// hold back a feature of the caller's `area`.
@@ -125,9 +133,17 @@ pub fn bodies_in(value: &Value) -> Vec<Id> {
     match value {
         Value::List(items) => items.iter().flat_map(bodies_in).collect(),
         Value::Map(_) => {
-            let subject = value.get("path").items().first().unwrap_or(value.get("body"));
+            let subject = value
+                .get("path")
+                .items()
+                .first()
+                .unwrap_or(value.get("body"));
             let context = value.get("from").items().first();
-            [subject].into_iter().chain(context).filter_map(Value::as_id).collect()
+            [subject]
+                .into_iter()
+                .chain(context)
+                .filter_map(Value::as_id)
+                .collect()
         }
         other => other.as_id().into_iter().collect(),
     }
@@ -145,7 +161,10 @@ pub fn keep_with<T: Stored>(host: &Host, feature: Id, data: &T) -> Result<()> {
 /// Makes its arguments the running feature's result. The role tells later features what they have been given.
 pub fn keep_args(host: &Host, role: &str, mut args: Map) -> Result<()> {
     let running: Value = host.call("result.own", Value::Nil)?;
-    ensure!(*running.get("nested") != true.into(), "this cannot be a step of another feature; make the command an action");
+    ensure!(
+        *running.get("nested") != true.into(),
+        "this cannot be a step of another feature; make the command an action"
+    );
     args.insert("role".into(), role.into());
     host.call("result.set", args! { value: args })
 }

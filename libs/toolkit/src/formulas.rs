@@ -35,7 +35,11 @@ pub fn settle(host: &Host, given: &mut Value, unit: Unit) -> Result<()> {
         Value::Text(_) => {
             let number = evaluate(host, given, unit)?;
             let is_whole = number.fract() == 0.0 && number.abs() < 1e15;
-            *given = if is_whole { Value::Int(number as i64) } else { number.into() };
+            *given = if is_whole {
+                Value::Int(number as i64)
+            } else {
+                number.into()
+            };
         }
         Value::List(items) => {
             for item in items {
@@ -49,7 +53,9 @@ pub fn settle(host: &Host, given: &mut Value, unit: Unit) -> Result<()> {
 
 /// The same for those fields of a table that have a unit here.
 pub fn settle_fields(host: &Host, table: &mut Value, units: &[(&str, Unit)]) -> Result<()> {
-    let Value::Map(fields) = table else { return Ok(()) };
+    let Value::Map(fields) = table else {
+        return Ok(());
+    };
     for &(name, unit) in units {
         if let Some(field) = fields.get_mut(name) {
             settle(host, field, unit).context(name)?;

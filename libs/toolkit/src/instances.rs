@@ -56,7 +56,10 @@ pub fn placed_bodies(host: &Host, of: &[Id]) -> Result<Vec<PlacedBody>> {
 }
 
 /// Mixes the paths and places of instances into a stamp. Without any it stays, and saved results of parts stay fresh.
-pub fn stamp_with_places<'a>(base: i64, bodies: impl IntoIterator<Item = &'a PlacedBody>) -> Result<i64> {
+pub fn stamp_with_places<'a>(
+    base: i64,
+    bodies: impl IntoIterator<Item = &'a PlacedBody>,
+) -> Result<i64> {
     let mut places = Vec::new();
     for (position, placed) in bodies.into_iter().enumerate() {
         if !placed.path.is_empty() {
@@ -64,11 +67,20 @@ pub fn stamp_with_places<'a>(base: i64, bodies: impl IntoIterator<Item = &'a Pla
             places.push((position, &placed.path, transform));
         }
     }
-    if places.is_empty() { Ok(base) } else { stamp(&(base, places)) }
+    if places.is_empty() {
+        Ok(base)
+    } else {
+        stamp(&(base, places))
+    }
 }
 
 pub fn path_of(reference: &Value) -> Vec<Id> {
-    reference.get("path").items().iter().filter_map(Value::as_id).collect()
+    reference
+        .get("path")
+        .items()
+        .iter()
+        .filter_map(Value::as_id)
+        .collect()
 }
 
 /// The same face, edge or vertex, on the instance at the end of another path.
@@ -99,11 +111,18 @@ pub fn paths_meant<'a>(picked: &[Id], paths: impl IntoIterator<Item = &'a [Id]>)
     }
     copies.sort();
     copies.dedup();
-    if copies.is_empty() { innermost.into_iter().collect() } else { copies }
+    if copies.is_empty() {
+        innermost.into_iter().collect()
+    } else {
+        copies
+    }
 }
 
 fn name_of(host: &Host, element: Id) -> Result<String> {
-    Ok(host.call::<Value>("data.get", args! { element: element })?.get("name").plain())
+    Ok(host
+        .call::<Value>("data.get", args! { element: element })?
+        .get("name")
+        .plain())
 }
 
 /// Refuses a pick that could be on several instances of a part.
@@ -127,7 +146,10 @@ impl Instances {
                 entry.insert(owner(host, placed.body)?);
             }
         }
-        Ok(Self { bodies, part_of_body })
+        Ok(Self {
+            bodies,
+            part_of_body,
+        })
     }
 
     pub fn of(host: &Host, subjects: &[Id]) -> Result<Self> {
@@ -136,7 +158,11 @@ impl Instances {
 
     /// Every instance that a body, or a body of a placement, can mean.
     pub fn copies_of(&self, wanted: &PlacedBody) -> Vec<&PlacedBody> {
-        let mut copies = Vec::from_iter(self.bodies.iter().filter(|placed| placed.body == wanted.body));
+        let mut copies = Vec::from_iter(
+            self.bodies
+                .iter()
+                .filter(|placed| placed.body == wanted.body),
+        );
         let paths = paths_meant(&wanted.path, copies.iter().map(|&placed| &placed.path[..]));
         copies.retain(|placed| paths.binary_search(&&placed.path[..]).is_ok());
         copies
@@ -147,19 +173,32 @@ impl Instances {
         let is_of_part = |placed: &&PlacedBody| self.part_of_body[&placed.body] == Some(part);
         let of_part = Vec::from_iter(self.bodies.iter().filter(is_of_part));
         let by_path = BTreeMap::from_iter(of_part.iter().map(|&placed| (&placed.path[..], placed)));
-        paths_meant(picked, by_path.keys().copied()).into_iter().map(|path| by_path[path]).collect()
+        paths_meant(picked, by_path.keys().copied())
+            .into_iter()
+            .map(|path| by_path[path])
+            .collect()
     }
 
     /// A body of the instance that a pick on any body of a part means, if that part is here.
-    pub fn instance_meant(&self, host: &Host, body: Id, picked: &[Id]) -> Result<Option<&PlacedBody>> {
+    pub fn instance_meant(
+        &self,
+        host: &Host,
+        body: Id,
+        picked: &[Id],
+    ) -> Result<Option<&PlacedBody>> {
         // A body that is gone is reported by whatever looks at it.
-        let Ok(Some(part)) = owner(host, body) else { return Ok(None) };
+        let Ok(Some(part)) = owner(host, body) else {
+            return Ok(None);
+        };
         let candidates = self.candidates(part, picked);
         if candidates.len() < 2 {
             return Ok(candidates.first().copied());
         }
         // Format 1 has no paths, and its references lie where the part was modeled.
-        match candidates.iter().find(|placed| picked.is_empty() && placed.is_where_modeled()) {
+        match candidates
+            .iter()
+            .find(|placed| picked.is_empty() && placed.is_where_modeled())
+        {
             Some(&placed) => Ok(Some(placed)),
             None => refuse_ambiguous(host, part, candidates.len()),
         }
@@ -167,9 +206,13 @@ impl Instances {
 
     /// A face, edge or vertex on the instance that it means, if that is here.
     pub fn locate(&self, host: &Host, reference: &Value) -> Result<Option<Value>> {
-        let Some(body) = reference.get("body").as_id() else { return Ok(None) };
+        let Some(body) = reference.get("body").as_id() else {
+            return Ok(None);
+        };
         let picked = path_of(reference);
-        let Some(placed) = self.instance_meant(host, body, &picked)? else { return Ok(None) };
+        let Some(placed) = self.instance_meant(host, body, &picked)? else {
+            return Ok(None);
+        };
         // What was picked around a part that was edited in context is not on that part.
         if !reference.get("from").is_nil() && placed.path.is_empty() {
             return Ok(None);
@@ -180,12 +223,18 @@ impl Instances {
     /// A warning, if one of several instances has had to be assumed for some references.
     pub fn doubt(&self, host: &Host, references: &[Value]) -> Result<Option<String>> {
         for reference in references {
-            let Some(body) = reference.get("body").as_id() else { continue };
-            let Ok(Some(part)) = owner(host, body) else { continue };
+            let Some(body) = reference.get("body").as_id() else {
+                continue;
+            };
+            let Ok(Some(part)) = owner(host, body) else {
+                continue;
+            };
             let count = self.candidates(part, &path_of(reference)).len();
             if count > 1 {
                 let name = name_of(host, part)?;
-                return Ok(Some(format!("{name} is placed {count} times; the instance at the origin was taken")));
+                return Ok(Some(format!(
+                    "{name} is placed {count} times; the instance at the origin was taken"
+                )));
             }
         }
         Ok(None)
@@ -200,13 +249,19 @@ mod tests {
         let ids = |path: &[u64]| Vec::from_iter(path.iter().copied().map(Id));
         let paths = Vec::from_iter(paths.iter().map(|path| ids(path)));
         let found = paths_meant(&ids(picked), paths.iter().map(Vec::as_slice));
-        found.into_iter().map(|path| path.iter().map(|id| id.0).collect()).collect()
+        found
+            .into_iter()
+            .map(|path| path.iter().map(|id| id.0).collect())
+            .collect()
     }
 
     #[test]
     fn a_pick_means_its_instance_from_any_level() {
         assert_eq!(meant(&[2], &[&[1], &[5, 2], &[2]]), [[2]]);
-        assert_eq!(meant(&[2], &[&[5, 1], &[5, 2], &[6, 2], &[5, 2]]), [[5, 2], [6, 2]]);
+        assert_eq!(
+            meant(&[2], &[&[5, 1], &[5, 2], &[6, 2], &[5, 2]]),
+            [[5, 2], [6, 2]]
+        );
         assert_eq!(meant(&[7, 5, 2], &[&[], &[5, 2], &[2], &[6, 2]]), [[5, 2]]);
         assert_eq!(meant(&[], &[&[1], &[2]]), [[1], [2]]);
         assert!(meant(&[3], &[&[1], &[3, 2]]).is_empty());

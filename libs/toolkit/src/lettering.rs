@@ -23,11 +23,19 @@ impl OutlinePen for Pen {
     }
 
     fn quad_to(&mut self, a: f32, b: f32, x: f32, y: f32) {
-        self.path.quad_to(self.x + a, self.y - b, self.x + x, self.y - y);
+        self.path
+            .quad_to(self.x + a, self.y - b, self.x + x, self.y - y);
     }
 
     fn curve_to(&mut self, a: f32, b: f32, c: f32, d: f32, x: f32, y: f32) {
-        self.path.cubic_to(self.x + a, self.y - b, self.x + c, self.y - d, self.x + x, self.y - y);
+        self.path.cubic_to(
+            self.x + a,
+            self.y - b,
+            self.x + c,
+            self.y - d,
+            self.x + x,
+            self.y - y,
+        );
     }
 
     fn close(&mut self) {
@@ -37,15 +45,31 @@ impl OutlinePen for Pen {
 
 /// From the start of the first baseline, with y downward; and the width of the widest row.
 pub fn outlines(text: &str, size: f32) -> (Option<Path>, f32) {
-    let (mut pen, mut widest) = (Pen { path: PathBuilder::new(), x: 0.0, y: 0.0 }, 0.0f32);
+    let (mut pen, mut widest) = (
+        Pen {
+            path: PathBuilder::new(),
+            x: 0.0,
+            y: 0.0,
+        },
+        0.0f32,
+    );
     for (number, row) in text.lines().enumerate() {
         let mut along = 0.0;
         for run in shaped(row) {
-            let Ok(font) = skrifa::FontRef::from_index((*run.face.data).as_ref(), run.face.index) else { continue };
+            let Ok(font) = skrifa::FontRef::from_index((*run.face.data).as_ref(), run.face.index)
+            else {
+                continue;
+            };
             for glyph in run.glyphs {
-                (pen.x, pen.y) = (along + size * glyph.offset[0], size * (1.25 * number as f32 - glyph.offset[1]));
+                (pen.x, pen.y) = (
+                    along + size * glyph.offset[0],
+                    size * (1.25 * number as f32 - glyph.offset[1]),
+                );
                 let settings = DrawSettings::unhinted(Size::new(size), LocationRef::default());
-                let _ = font.outline_glyphs().get(glyph.id.into()).map(|own| own.draw(settings, &mut pen));
+                let _ = font
+                    .outline_glyphs()
+                    .get(glyph.id.into())
+                    .map(|own| own.draw(settings, &mut pen));
                 along += size * glyph.advance;
             }
         }

@@ -21,18 +21,29 @@ pub fn write_file(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
 
 /// In lower case.
 pub fn extension(path: &Path) -> String {
-    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+    path.extension()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .to_lowercase()
 }
 
 /// The extension, if it is one of the `known`.
 pub fn format_of(path: &Path, known: &[&str]) -> Result<String> {
     let own = extension(path);
-    ensure!(known.contains(&own.as_str()), "{}: its name must end in one of {}", path.display(), known.join(", "));
+    ensure!(
+        known.contains(&own.as_str()),
+        "{}: its name must end in one of {}",
+        path.display(),
+        known.join(", ")
+    );
     Ok(own)
 }
 
 pub fn check_range(name: &str, number: f64, [least, most]: [f64; 2]) -> Result<()> {
-    ensure!((least..=most).contains(&number), "{name}: must be from {least} to {most}, not {number}");
+    ensure!(
+        (least..=most).contains(&number),
+        "{name}: must be from {least} to {most}, not {number}"
+    );
     Ok(())
 }
 
@@ -68,8 +79,14 @@ pub fn escaped(text: &str) -> String {
 /// A picture's width and height, from two numbers or from a text such as `800x600`.
 pub fn picture_size(given: &Value) -> Result<[usize; 2]> {
     let of_text = |text: &str| {
-        text.split(['x', 'X', '×', '*', ',']).map(|own| own.trim().parse().ok()).collect::<Option<Vec<usize>>>()
+        text.split(['x', 'X', '×', '*', ','])
+            .map(|own| own.trim().parse().ok())
+            .collect::<Option<Vec<usize>>>()
     };
-    let found = given.as_text().map_or_else(|| from_value(given.clone()).ok(), of_text);
-    found.and_then(|own| own.try_into().ok()).ok_or_else(|| error!("expected a width and a height, not {given}"))
+    let found = given
+        .as_text()
+        .map_or_else(|| from_value(given.clone()).ok(), of_text);
+    found
+        .and_then(|own| own.try_into().ok())
+        .ok_or_else(|| error!("expected a width and a height, not {given}"))
 }

@@ -8,11 +8,19 @@ use crate::recent::stamp;
 
 /// What the host's library calls a material for some `purpose`, such as machining; or else the text itself.
 pub fn material_for(host: &Host, text: &str, purpose: &str) -> Result<String> {
-    let found: Value = if text.is_empty() { Value::Nil } else { host.call("material.get", args! { name: text })? };
-    Ok(found
-        .get(purpose)
-        .as_text()
-        .map_or_else(|| format!("{text} {}", found.get("name").plain()).trim().into(), String::from))
+    let found: Value = if text.is_empty() {
+        Value::Nil
+    } else {
+        host.call("material.get", args! { name: text })?
+    };
+    Ok(found.get(purpose).as_text().map_or_else(
+        || {
+            format!("{text} {}", found.get("name").plain())
+                .trim()
+                .into()
+        },
+        String::from,
+    ))
 }
 
 pub struct Files {
@@ -25,8 +33,18 @@ impl Files {
     pub fn open(host: &Host, starter: &'static str, folder: &str) -> Result<Self> {
         let names: Vec<String> = host.call("text.find", args! { folder: folder })?;
         let read = |name: String| host.call("text.find", args! { folder: folder, name: name });
-        let found = names.into_iter().map(read).collect::<Result<Vec<Value>>>()?;
-        Ok(Self { starter, stamp: stamp(&(starter, Vec::from_iter(found.iter().map(|own| own.get("table")))))?, found })
+        let found = names
+            .into_iter()
+            .map(read)
+            .collect::<Result<Vec<Value>>>()?;
+        Ok(Self {
+            starter,
+            stamp: stamp(&(
+                starter,
+                Vec::from_iter(found.iter().map(|own| own.get("table"))),
+            ))?,
+            found,
+        })
     }
 
     /// With its section and its name. Later ones replace earlier ones.
@@ -39,8 +57,12 @@ impl Files {
             }
             Ok(())
         };
-        add_file(to_value(&toml::from_str::<toml::Table>(self.starter).map_err(Error::new)?)?)?;
-        self.found.iter().try_for_each(|own| add_file(own.get("table").clone()).context(own.get("file").plain()))
+        add_file(to_value(
+            &toml::from_str::<toml::Table>(self.starter).map_err(Error::new)?,
+        )?)?;
+        self.found
+            .iter()
+            .try_for_each(|own| add_file(own.get("table").clone()).context(own.get("file").plain()))
     }
 }
 
@@ -55,7 +77,8 @@ impl<T> Default for Named<T> {
 
 impl<T> Named<T> {
     pub fn add(&mut self, name: &str, entry: T) {
-        self.0.insert(name.trim().to_lowercase(), (name.trim().into(), entry));
+        self.0
+            .insert(name.trim().to_lowercase(), (name.trim().into(), entry));
     }
 
     /// Keeps those whose name, in lower case, passes.
@@ -72,18 +95,25 @@ impl<T> Named<T> {
     }
 
     pub fn find(&self, name: &str) -> Option<&T> {
-        self.0.get(&name.trim().to_lowercase()).map(|(_, entry)| entry)
+        self.0
+            .get(&name.trim().to_lowercase())
+            .map(|(_, entry)| entry)
     }
 
     pub fn get(&self, name: &str) -> Result<&T> {
-        self.find(name).ok_or_else(|| error!("expected one of {}, not {name}", self.names().join(", ")))
+        self.find(name)
+            .ok_or_else(|| error!("expected one of {}, not {name}", self.names().join(", ")))
     }
 
     /// The one with the longest name, its own or another, that is among the words of a text such as `Aluminium 6061-T6`.
     pub fn among_words(&self, text: &str, others: impl Fn(&T) -> &[String]) -> Result<(&str, &T)> {
-        let names = self
-            .all()
-            .flat_map(|own| others(own.1).iter().map(String::as_str).chain([own.0]).map(move |name| (name, own)));
+        let names = self.all().flat_map(|own| {
+            others(own.1)
+                .iter()
+                .map(String::as_str)
+                .chain([own.0])
+                .map(move |name| (name, own))
+        });
         keryx_sdk::material_meant(text, names)
             .ok_or_else(|| error!("expected one of {}, not {text}", self.names().join(", ")))
     }

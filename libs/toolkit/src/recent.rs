@@ -6,7 +6,9 @@ use keryx_sdk::{Error, Result};
 use serde::Serialize;
 
 pub fn stamp(of: &impl Serialize) -> Result<i64> {
-    rmp_serde::to_vec(of).map(|bytes| xxhash_rust::xxh3::xxh3_64(&bytes) as i64).map_err(Error::new)
+    rmp_serde::to_vec(of)
+        .map(|bytes| xxhash_rust::xxh3::xxh3_64(&bytes) as i64)
+        .map_err(Error::new)
 }
 
 pub struct Recent<T> {
@@ -16,7 +18,10 @@ pub struct Recent<T> {
 
 impl<T> Recent<T> {
     pub const fn new(most: usize) -> Self {
-        Self { most, kept: Mutex::new(Vec::new()) }
+        Self {
+            most,
+            kept: Mutex::new(Vec::new()),
+        }
     }
 
     pub fn find(&self, stamp: i64) -> Option<Arc<T>> {

@@ -3,19 +3,43 @@
 use keryx_sdk::panel::{Item, Widget};
 use keryx_sdk::{CommandSpec, Effect, Kind, ParamSpec, ParamType, Plugin, Value, args};
 
-pub fn spec(id: &str, kind: Kind, label: &str, help: &str, params: impl IntoIterator<Item = ParamSpec>) -> CommandSpec {
+pub fn spec(
+    id: &str,
+    kind: Kind,
+    label: &str,
+    help: &str,
+    params: impl IntoIterator<Item = ParamSpec>,
+) -> CommandSpec {
     CommandSpec::new(id, kind, label, help).params(params)
 }
 
 /// A feature that only keeps its arguments for work on the finished model, so that there is nothing to preview.
-pub fn downstream(id: &str, label: &str, help: &str, params: impl IntoIterator<Item = ParamSpec>) -> CommandSpec {
-    spec(id, Kind::Feature, label, help, params).preview(false).effect(Effect::Downstream)
+pub fn downstream(
+    id: &str,
+    label: &str,
+    help: &str,
+    params: impl IntoIterator<Item = ParamSpec>,
+) -> CommandSpec {
+    spec(id, Kind::Feature, label, help, params)
+        .preview(false)
+        .effect(Effect::Downstream)
 }
 
 /// The query that the commands of an area which write files name as their stamp.
 pub fn stamp_spec(id: &str) -> CommandSpec {
-    let args = param("args", ParamType::Any, "Those of the command that writes it.");
-    spec(id, Kind::Query, "", "Returns a number that changes whenever that file would.", [args]).internal()
+    let args = param(
+        "args",
+        ParamType::Any,
+        "Those of the command that writes it.",
+    );
+    spec(
+        id,
+        Kind::Query,
+        "",
+        "Returns a number that changes whenever that file would.",
+        [args],
+    )
+    .internal()
 }
 
 pub fn param(name: &str, param_type: ParamType, help: &str) -> ParamSpec {
@@ -28,7 +52,9 @@ pub fn flag(name: &str, help: &str) -> ParamSpec {
 
 /// The first is the default.
 pub fn choice(name: &str, choices: &[&str], help: &str) -> ParamSpec {
-    param(name, ParamType::Choice, help).choices(choices).or(choices[0])
+    param(name, ParamType::Choice, help)
+        .choices(choices)
+        .or(choices[0])
 }
 
 /// Each menu has groups of an area's verbs, with lines between the groups.
@@ -50,7 +76,11 @@ pub fn text(text: impl Into<String>) -> Widget {
 }
 
 pub fn button(label: &str, command: &str, args: Value) -> Widget {
-    Widget::Button { label: label.into(), command: command.into(), args }
+    Widget::Button {
+        label: label.into(),
+        command: command.into(),
+        args,
+    }
 }
 
 pub fn item(label: &str, command: &str, args: Value) -> Item {
@@ -61,5 +91,8 @@ pub fn item(label: &str, command: &str, args: Value) -> Item {
 
 /// Side by side.
 pub fn line(widgets: Vec<Widget>) -> Widget {
-    Widget::Grid { columns: Vec::new(), rows: vec![widgets] }
+    Widget::Grid {
+        columns: Vec::new(),
+        rows: vec![widgets],
+    }
 }

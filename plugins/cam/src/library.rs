@@ -83,7 +83,10 @@ fn check_strokes(strokes: &[Stroke]) -> Result<()> {
         check_range("to", *to, [0.0, 1.0])?;
         check_range("feed", feed.unwrap_or(1.0), [0.01, 4.0])?;
         check_range("dwell", dwell.unwrap_or(0.0), [0.0, 600.0])?;
-        ensure!(feed.is_some() || *to == 0.0 || *to < deepest, "a rapid move must stop short of what has been drilled");
+        ensure!(
+            feed.is_some() || *to == 0.0 || *to < deepest,
+            "a rapid move must stop short of what has been drilled"
+        );
         deepest = to.max(deepest);
     }
     ensure!(deepest == 1.0, "it never reaches the bottom");
@@ -95,46 +98,91 @@ impl Library {
         static LAST: Recent<Library> = Recent::new(1);
         let files = Files::open(host, STARTER, FOLDER)?;
         LAST.get(files.stamp, || {
-            let mut library = Self { stamp: files.stamp, ..Self::default() };
+            let mut library = Self {
+                stamp: files.stamp,
+                ..Self::default()
+            };
             files.each_entry(|section, name, entry| library.add_entry(section, name, entry))?;
             Ok(library)
         })
     }
 
     fn add_entry(&mut self, section: &str, name: &str, entry: Value) -> Result<()> {
-        let all =
-            |named: &[(&str, f64)], range| named.iter().try_for_each(|&(name, own)| check_range(name, own, range));
+        let all = |named: &[(&str, f64)], range| {
+            named
+                .iter()
+                .try_for_each(|&(name, own)| check_range(name, own, range))
+        };
         match section {
             "tools" => {
-                let tool = Tool { name: name.into(), ..from_value(entry)? };
+                let tool = Tool {
+                    name: name.into(),
+                    ..from_value(entry)?
+                };
                 tool.check().map(|()| self.tools.add(name, tool))?;
             }
             "series" => {
-                let Series { from, to, step, tool } = from_value(entry)?;
+                let Series {
+                    from,
+                    to,
+                    step,
+                    tool,
+                } = from_value(entry)?;
                 check_range("to", to, [from, 1000.0])?;
-                check_range("step", step, [((to - from) / MAX_SERIES).max(0.001), 1000.0])?;
-                self.sized.retain(|key| key.rsplit_once(' ').is_none_or(|own| own.0 != name.to_lowercase()));
+                check_range(
+                    "step",
+                    step,
+                    [((to - from) / MAX_SERIES).max(0.001), 1000.0],
+                )?;
+                self.sized.retain(|key| {
+                    key.rsplit_once(' ')
+                        .is_none_or(|own| own.0 != name.to_lowercase())
+                });
                 for number in 0..=((to - from) / step + 1e-6) as usize {
                     let diameter = ((from + step * number as f64) * 1e4).round() / 1e4;
-                    let tool = Tool { name: format!("{name} {diameter}"), diameter, ..tool.clone() };
-                    tool.check().map(|()| self.sized.add(&tool.name.clone(), tool))?;
+                    let tool = Tool {
+                        name: format!("{name} {diameter}"),
+                        diameter,
+                        ..tool.clone()
+                    };
+                    tool.check()
+                        .map(|()| self.sized.add(&tool.name.clone(), tool))?;
                 }
             }
             "holders" => {
                 let parts: Vec<[f64; 2]> = from_value(entry)?;
-                parts.iter().try_for_each(|own| all(&[("diameter", own[0]), ("length", own[1])], [0.1, 2000.0]))?;
+                parts.iter().try_for_each(|own| {
+                    all(&[("diameter", own[0]), ("length", own[1])], [0.1, 2000.0])
+                })?;
                 self.holders.add(name, parts);
             }
             "machines" => {
                 let own: Machine = from_value(entry)?;
-                all(&[("max_rpm", own.max_rpm), ("max_feed", own.max_feed), ("rapid", own.rapid)], [1.0, 1e6])?;
+                all(
+                    &[
+                        ("max_rpm", own.max_rpm),
+                        ("max_feed", own.max_feed),
+                        ("rapid", own.rapid),
+                    ],
+                    [1.0, 1e6],
+                )?;
                 check_range("tool_change", own.tool_change, [0.0, 1e4])?;
-                own.travel.iter().flatten().try_for_each(|&length| check_range("travel", length, [0.0, 1e6]))?;
+                own.travel
+                    .iter()
+                    .flatten()
+                    .try_for_each(|&length| check_range("travel", length, [0.0, 1e6]))?;
                 self.machines.add(name, own);
             }
             "materials" => {
                 let own: Material = from_value(entry)?;
-                all(&[("carbide", own.carbide), ("hss", own.hss), ("wire", own.wire.unwrap_or(1.0))], [1.0, 1e4])?;
+                all(
+                    &[
+                        ("carbide", own.carbide),
+                        ("hss", own.hss),
+                        ("wire", own.wire.unwrap_or(1.0)),
+                    ],
+                    [1.0, 1e4],
+                )?;
                 all(&[("chip", own.chip), ("drill", own.drill)], [0.0001, 0.2])?;
                 self.materials.add(name, own);
             }
@@ -158,18 +206,23 @@ impl Library {
             Value::Text(name) => find(name).map_or_else(|| self.tools.get(name), Ok)?.clone(),
             Value::Map(own) => {
                 let base = given.get("name").as_text().and_then(find);
-                let mut fields: Map = base.map_or(Ok(Map::new()), |base| from_value(to_value(base)?))?;
+                let mut fields: Map =
+                    base.map_or(Ok(Map::new()), |base| from_value(to_value(base)?))?;
                 fields.extend(own.clone());
                 ensure!(fields.contains_key("diameter"), "diameter must be given");
                 from_value(fields.into())?
             }
             other => bail!("expected the name of a tool or a table, not {other}"),
         };
-        tool.check().and_then(|()| self.holder_of(&tool)).map(|_| tool)
+        tool.check()
+            .and_then(|()| self.holder_of(&tool))
+            .map(|_| tool)
     }
 
     fn holder_of(&self, tool: &Tool) -> Result<Vec<[f64; 2]>> {
-        tool.holder.as_ref().map_or(Ok(Vec::new()), |name| self.holders.get(name).cloned().context("holder"))
+        tool.holder.as_ref().map_or(Ok(Vec::new()), |name| {
+            self.holders.get(name).cloned().context("holder")
+        })
     }
 
     pub fn material(&self, text: &str) -> Result<(&str, &Material)> {

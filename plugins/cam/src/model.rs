@@ -20,7 +20,10 @@ pub struct Solid {
 
 impl Solid {
     pub fn new(facets: Facets) -> Self {
-        Self { surface: Surface::new(facets.all().copied().collect()), facets }
+        Self {
+            surface: Surface::new(facets.all().copied().collect()),
+            facets,
+        }
     }
 
     pub fn top(&self) -> f64 {
@@ -36,7 +39,9 @@ impl Solid {
     }
 
     pub fn height_at(&self, at: DVec2) -> Option<f64> {
-        self.surface.touch(&Cutter::flat(1e-7), at, f64::NEG_INFINITY).map(|touch| touch.tip.z)
+        self.surface
+            .touch(&Cutter::flat(1e-7), at, f64::NEG_INFINITY)
+            .map(|touch| touch.tip.z)
     }
 }
 
@@ -54,22 +59,42 @@ pub struct Model {
 impl Model {
     pub fn new([part, stock, fixtures]: [Facets; 3], clearance: f64, fixture_gap: f64) -> Self {
         let [part, stock, fixtures] = [part, stock, fixtures].map(Solid::new);
-        let safe = stock.top().max(part.top()).max(fixtures.top() + fixture_gap) + clearance;
-        Self { outline: stock.facets.shadow(f64::NEG_INFINITY), part, stock, fixtures, fixture_gap, safe }
+        let safe = stock
+            .top()
+            .max(part.top())
+            .max(fixtures.top() + fixture_gap)
+            + clearance;
+        Self {
+            outline: stock.facets.shadow(f64::NEG_INFINITY),
+            part,
+            stock,
+            fixtures,
+            fixture_gap,
+            safe,
+        }
     }
 
     /// The least height at which there is anything to do.
     pub fn bottom(&self) -> f64 {
-        self.stock.bottom().max(if self.part.facets.is_empty() { f64::NEG_INFINITY } else { self.part.bottom() })
+        self.stock.bottom().max(if self.part.facets.is_empty() {
+            f64::NEG_INFINITY
+        } else {
+            self.part.bottom()
+        })
     }
 
     /// Whether a tool of some radius would come too near a fixture.
     pub fn is_fouled(&self, radius: f64, tip: DVec3) -> bool {
-        self.fixtures.surface.blocks(&Cutter::flat(radius).grown(self.fixture_gap), tip)
+        self.fixtures
+            .surface
+            .blocks(&Cutter::flat(radius).grown(self.fixture_gap), tip)
     }
 
     /// Where the axis of such a tool cannot be at a height, on that account.
     pub fn fouled_at(&self, radius: f64, z: f64, tolerance: f64) -> Region {
-        self.fixtures.facets.shadow(z - self.fixture_gap).grown(radius + self.fixture_gap + 2.0 * tolerance, tolerance)
+        self.fixtures
+            .facets
+            .shadow(z - self.fixture_gap)
+            .grown(radius + self.fixture_gap + 2.0 * tolerance, tolerance)
     }
 }

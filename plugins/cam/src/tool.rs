@@ -55,7 +55,13 @@ impl Tool {
         check_range("diameter", self.diameter, [0.01, 1000.0])?;
         let is = |forms: &[Form]| forms.contains(&self.shape);
         let own = [
-            ("corner", self.corner, is(&[Bull, Tapered]), is(&[Bull, Tapered]), [0.01, self.radius()]),
+            (
+                "corner",
+                self.corner,
+                is(&[Bull, Tapered]),
+                is(&[Bull, Tapered]),
+                [0.01, self.radius()],
+            ),
             (
                 "angle",
                 self.angle,
@@ -63,16 +69,51 @@ impl Tool {
                 is(&[Tapered, Drill, Countersink]),
                 [0.1, if is(&[Tapered]) { 80.0 } else { 179.0 }],
             ),
-            ("pitch", self.pitch, is(&[Tap]), is(&[Tap]), [0.05, self.diameter / 2.0]),
-            ("number", self.number.map(f64::from), false, true, [1.0, 9999.0]),
-            ("flutes", self.flutes.map(f64::from), false, true, [1.0, 100.0]),
-            ("flute_length", self.flute_length, false, true, [0.1, self.length.unwrap_or(1000.0)]),
-            ("length", self.length, self.holder.is_some(), true, [0.1, 1000.0]),
+            (
+                "pitch",
+                self.pitch,
+                is(&[Tap]),
+                is(&[Tap]),
+                [0.05, self.diameter / 2.0],
+            ),
+            (
+                "number",
+                self.number.map(f64::from),
+                false,
+                true,
+                [1.0, 9999.0],
+            ),
+            (
+                "flutes",
+                self.flutes.map(f64::from),
+                false,
+                true,
+                [1.0, 100.0],
+            ),
+            (
+                "flute_length",
+                self.flute_length,
+                false,
+                true,
+                [0.1, self.length.unwrap_or(1000.0)],
+            ),
+            (
+                "length",
+                self.length,
+                self.holder.is_some(),
+                true,
+                [0.1, 1000.0],
+            ),
         ];
         for (name, given, is_needed, is_allowed, range) in own {
             ensure!(given.is_some() || !is_needed, "{name} must be given");
-            ensure!(given.is_none() || is_allowed, "{name}: a tool of this shape has none");
-            given.into_iter().try_for_each(|number| check_range(name, number, range))?;
+            ensure!(
+                given.is_none() || is_allowed,
+                "{name}: a tool of this shape has none"
+            );
+            given
+                .into_iter()
+                .try_for_each(|number| check_range(name, number, range))?;
         }
         Ok(())
     }
@@ -82,11 +123,18 @@ impl Tool {
     }
 
     pub fn mills(&self) -> bool {
-        matches!(self.shape, Form::Flat | Form::Ball | Form::Bull | Form::Tapered)
+        matches!(
+            self.shape,
+            Form::Flat | Form::Ball | Form::Bull | Form::Tapered
+        )
     }
 
     pub fn point_angle(&self) -> f64 {
-        self.angle.unwrap_or(if self.shape == Form::Drill { 118.0 } else { 90.0 })
+        self.angle.unwrap_or(if self.shape == Form::Drill {
+            118.0
+        } else {
+            90.0
+        })
     }
 
     /// A thread is only noted in the model, so a tap counts as its core.
@@ -97,7 +145,9 @@ impl Tool {
             Form::Ball => Cutter::ball(radius),
             Form::Bull => Cutter::bull(radius, corner),
             Form::Tapered => Cutter::tapered(radius, corner, self.angle.unwrap_or_default()),
-            Form::Drill | Form::Countersink => Cutter::tapered(radius, 0.0, self.point_angle() / 2.0),
+            Form::Drill | Form::Countersink => {
+                Cutter::tapered(radius, 0.0, self.point_angle() / 2.0)
+            }
             Form::Tap => Cutter::flat(radius - 0.65 * self.pitch.unwrap_or_default()),
         }
     }
@@ -138,25 +188,53 @@ impl Cutting {
         machine: &Machine,
         given: Rates,
     ) -> Result<Self> {
-        let speed = if tool.material == Substance::Hss { material.hss } else { material.carbide };
+        let speed = if tool.material == Substance::Hss {
+            material.hss
+        } else {
+            material.carbide
+        };
         let (share, per_turn) = match tool.shape {
             Form::Tap => (0.3, tool.pitch.unwrap_or_default()),
             Form::Countersink => (0.5, material.drill * tool.diameter / 3.0),
             Form::Drill => (1.0, material.drill * tool.diameter),
-            Form::Tapered => (1.0, material.chip * 2.0 * tool.cutter().corner * f64::from(tool.flutes.unwrap_or(2))),
-            _ => (1.0, material.chip * tool.diameter * f64::from(tool.flutes.unwrap_or(2))),
+            Form::Tapered => (
+                1.0,
+                material.chip * 2.0 * tool.cutter().corner * f64::from(tool.flutes.unwrap_or(2)),
+            ),
+            _ => (
+                1.0,
+                material.chip * tool.diameter * f64::from(tool.flutes.unwrap_or(2)),
+            ),
         };
         let fastest = machine.max_rpm.min(machine.max_feed / per_turn);
-        let rpm = given.rpm.unwrap_or((share * speed * 1000.0 / (PI * tool.diameter)).min(fastest)).floor().max(1.0);
+        let rpm = given
+            .rpm
+            .unwrap_or((share * speed * 1000.0 / (PI * tool.diameter)).min(fastest))
+            .floor()
+            .max(1.0);
         // A tap's feed is its pitch, whatever is asked for.
-        let feed = given.feed.filter(|_| tool.shape != Form::Tap).unwrap_or(rpm * per_turn);
-        let plunge = if tool.mills() { given.plunge.unwrap_or(feed / 3.0) } else { feed };
+        let feed = given
+            .feed
+            .filter(|_| tool.shape != Form::Tap)
+            .unwrap_or(rpm * per_turn);
+        let plunge = if tool.mills() {
+            given.plunge.unwrap_or(feed / 3.0)
+        } else {
+            feed
+        };
         if tool.shape != Form::Wire {
             check_range("rpm", rpm, [1.0, machine.max_rpm])?;
             check_range("feed", feed, [0.01, machine.max_feed])?;
             check_range("plunge", plunge, [0.001, machine.max_feed])?;
         }
-        Ok(Self { tool, holder, rpm, feed, plunge, coolant: material.coolant })
+        Ok(Self {
+            tool,
+            holder,
+            rpm,
+            feed,
+            plunge,
+            coolant: material.coolant,
+        })
     }
 
     /// Each cylinder of the holder, and how far it begins above the tip.

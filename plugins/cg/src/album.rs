@@ -61,18 +61,31 @@ pub fn is_image(own: &Feature) -> bool {
 
 /// The image that a feature is, or changes.
 pub fn image_of(features: &[Feature], id: Id) -> Option<&Feature> {
-    let find = |id: Id| features.iter().find(|own| own.id == id && own.command.starts_with("image."));
+    let find = |id: Id| {
+        features
+            .iter()
+            .find(|own| own.id == id && own.command.starts_with("image."))
+    };
     let own = find(id)?;
-    own.pointed("of").map_or(Some(own), find).filter(|own| is_image(own))
+    own.pointed("of")
+        .map_or(Some(own), find)
+        .filter(|own| is_image(own))
 }
 
 fn sources(values: &Value) -> impl Iterator<Item = Id> {
-    ["image", "from", "to"].into_iter().filter_map(|name| values.get(name).as_id())
+    ["image", "from", "to"]
+        .into_iter()
+        .filter_map(|name| values.get(name).as_id())
 }
 
 impl<'a> Album<'a> {
     pub fn new(host: &'a Host) -> Self {
-        Self { host, steps: RefCell::default(), stamps: RefCell::default(), made: RefCell::default() }
+        Self {
+            host,
+            steps: RefCell::default(),
+            stamps: RefCell::default(),
+            made: RefCell::default(),
+        }
     }
 
     /// The image's own feature, and those that change it.
@@ -83,11 +96,13 @@ impl<'a> Album<'a> {
         let features = features_of(self.host, owner(self.host, id)?)?;
         let root = image_of(&features, id).ok_or_else(|| error!("expected an image"))?;
         ensure!(root.is_in_force(), "{} is suppressed", root.name);
-        let own = features
-            .iter()
-            .filter(|own| own.id == root.id || own.command.starts_with("image.") && own.pointed("of") == Some(root.id));
-        let steps =
-            own.filter(|own| own.is_in_force()).map(|own| Ok((own.clone(), own.values(self.host).context(&own.name)?)));
+        let own = features.iter().filter(|own| {
+            own.id == root.id
+                || own.command.starts_with("image.") && own.pointed("of") == Some(root.id)
+        });
+        let steps = own
+            .filter(|own| own.is_in_force())
+            .map(|own| Ok((own.clone(), own.values(self.host).context(&own.name)?)));
         let steps = Rc::new(steps.collect::<Result<Vec<_>>>()?);
         self.steps.borrow_mut().insert(id, steps.clone());
         Ok(steps)
@@ -100,12 +115,16 @@ impl<'a> Album<'a> {
             ensure!(!known.is_empty(), "{name} is placed within itself");
             return Ok(known.clone());
         }
-        ensure!(depth < DEEPEST, "images are placed more than {DEEPEST} deep");
+        ensure!(
+            depth < DEEPEST,
+            "images are placed more than {DEEPEST} deep"
+        );
         self.stamps.borrow_mut().insert(id, Vec::new());
         let (mut last, mut all) = (self.host.digest::<Original>(id)?, Vec::new());
         for (feature, values) in steps.iter() {
-            let others =
-                sources(values).map(|own| Ok(self.stamps(own, depth + 1)?.pop())).collect::<Result<Vec<_>>>()?;
+            let others = sources(values)
+                .map(|own| Ok(self.stamps(own, depth + 1)?.pop()))
+                .collect::<Result<Vec<_>>>()?;
             last = stamp(&(last, &feature.command, values, others))?;
             all.push(last);
         }
@@ -122,35 +141,56 @@ impl<'a> Album<'a> {
     }
 
     pub fn morph_at(&self, morph: &Morph, amount: f32) -> Result<Picture> {
-        morphed(&morph.grids()?, &*self.picture(morph.from)?, self.optional(morph.to)?.as_deref(), amount)
+        morphed(
+            &morph.grids()?,
+            &*self.picture(morph.from)?,
+            self.optional(morph.to)?.as_deref(),
+            amount,
+        )
     }
 
     fn first(&self, (feature, values): &Step) -> Result<Picture> {
         if feature.command == MORPH {
-            return from_value(values.clone()).and_then(|own: Morph| self.morph_at(&own, own.amount));
+            return from_value(values.clone())
+                .and_then(|own: Morph| self.morph_at(&own, own.amount));
         }
-        let Ground { width, height, color } = from_value(values.clone())?;
-        let original =
-            self.host.owned::<Original>(feature.id)?.pop().map(|own| files::decode(&own.1.file.0)).transpose()?;
-        let (usual, paint) =
-            (original.as_ref().map_or([1280, 960], Picture::dimensions), color.map_or(Vec4::ZERO, paint_of));
+        let Ground {
+            width,
+            height,
+            color,
+        } = from_value(values.clone())?;
+        let original = self
+            .host
+            .owned::<Original>(feature.id)?
+            .pop()
+            .map(|own| files::decode(&own.1.file.0))
+            .transpose()?;
+        let (usual, paint) = (
+            original.as_ref().map_or([1280, 960], Picture::dimensions),
+            color.map_or(Vec4::ZERO, paint_of),
+        );
         let size = [width.unwrap_or(usual[0]), height.unwrap_or(usual[1])];
         // A size of its own crops it, or adds a margin, evenly on both sides.
-        let shift = glam::Vec2::from([0, 1].map(|at| ((usual[at] as f32 - size[at] as f32) / 2.0).floor()));
+        let shift =
+            glam::Vec2::from([0, 1].map(|at| ((usual[at] as f32 - size[at] as f32) / 2.0).floor()));
         Picture::from_fn(size, |at| {
-            let inside = original
-                .as_ref()
-                .filter(|own| (at + shift).min_element() > 0.0 && (at + shift).cmplt(own.size()).all());
-            over(inside.map_or(Vec4::ZERO, |own| own.nearest(at + shift)), paint)
+            let inside = original.as_ref().filter(|own| {
+                (at + shift).min_element() > 0.0 && (at + shift).cmplt(own.size()).all()
+            });
+            over(
+                inside.map_or(Vec4::ZERO, |own| own.nearest(at + shift)),
+                paint,
+            )
         })
     }
 
     fn apply(&self, (feature, values): &Step, picture: &mut Picture) -> Result<()> {
         let given = values.clone();
         match feature.command.trim_start_matches("image.") {
-            "place" => {
-                from_value::<Placing>(given)?.lay(&*self.picture(from_value(values.get("image").clone())?)?, picture)?
-            }
+            "place" => from_value::<Placing>(given)?.lay(
+                &*self.picture(from_value(values.get("image").clone())?)?,
+                picture,
+            )?,
             "transform" => *picture = from_value::<Placing>(given)?.alone(picture)?,
             "tone" => from_value::<Tones>(given)?.apply(picture),
             "filter" => *picture = from_value::<Filter>(given)?.applied(picture)?,
@@ -182,7 +222,10 @@ impl<'a> Album<'a> {
         let (steps, stamps) = (self.steps(id)?, self.stamps(id, 0)?);
         let picture = PICTURES.get(stamps[stamps.len() - 1], || {
             // A step that was just added goes on from the picture as it was.
-            match (0..stamps.len()).rev().find_map(|at| Some((at, PICTURES.find(stamps[at])?))) {
+            match (0..stamps.len())
+                .rev()
+                .find_map(|at| Some((at, PICTURES.find(stamps[at])?)))
+            {
                 Some((at, known)) => self.finished(id, Picture::clone(&known), at + 1),
                 None => self.finished(id, self.first(&steps[0]).context(&steps[0].0.name)?, 1),
             }

@@ -20,8 +20,9 @@ pub fn light(given: &Value) -> Result<Vec3A> {
         Value::List(_) => from_value::<[f32; 3]>(given.clone()).ok().map(Vec3A::from),
         _ => given.as_number().map(|own| Vec3A::splat(own as f32)),
     };
-    let is_light = |own: &Vec3A| own.min_element() >= 0.0 && own.max_element() <= 1e6 && own.is_finite();
-    found
-        .filter(is_light)
-        .ok_or_else(|| error!("expected a color such as #c04020, or three numbers from 0, not {given}"))
+    let is_light =
+        |own: &Vec3A| own.min_element() >= 0.0 && own.max_element() <= 1e6 && own.is_finite();
+    found.filter(is_light).ok_or_else(|| {
+        error!("expected a color such as #c04020, or three numbers from 0, not {given}")
+    })
 }

@@ -37,17 +37,35 @@ pub struct Label {
 
 impl Label {
     pub fn corners(&self) -> [DVec2; 4] {
-        Bounds2 { min: DVec2::ZERO, max: self.size }.corners().map(|corner| self.at + self.along.rotate(corner))
+        Bounds2 {
+            min: DVec2::ZERO,
+            max: self.size,
+        }
+        .corners()
+        .map(|corner| self.at + self.along.rotate(corner))
     }
 
     pub fn holds(&self, point: DVec2, margin: f64) -> bool {
-        let local = DVec2::new((point - self.at).dot(self.along), (point - self.at).dot(self.along.perp()));
-        Bounds2 { min: DVec2::ZERO, max: self.size }.grown(margin).contains(local)
+        let local = DVec2::new(
+            (point - self.at).dot(self.along),
+            (point - self.at).dot(self.along.perp()),
+        );
+        Bounds2 {
+            min: DVec2::ZERO,
+            max: self.size,
+        }
+        .grown(margin)
+        .contains(local)
     }
 
     /// For a program with fonts of its own, which is to give it the same width.
     pub fn as_text(&self) -> Text {
-        let mut text = Text::level(self.text.clone(), self.at.extend(0.0), self.size.y, curve::degrees(self.along));
+        let mut text = Text::level(
+            self.text.clone(),
+            self.at.extend(0.0),
+            self.size.y,
+            curve::degrees(self.along),
+        );
         text.fit = Some(self.size.x / self.size.y);
         text
     }
@@ -71,7 +89,9 @@ impl Figure {
     }
 
     pub fn polyline(&mut self, pen: Pen, points: &[DVec2]) {
-        points.array_windows().for_each(|&[from, to]| self.line(pen, from, to));
+        points
+            .array_windows()
+            .for_each(|&[from, to]| self.line(pen, from, to));
     }
 
     pub fn polygon(&mut self, pen: Pen, corners: &[DVec2]) {
@@ -79,12 +99,18 @@ impl Figure {
     }
 
     pub fn circle(&mut self, pen: Pen, center: DVec2, radius: f64) {
-        self.strokes.push((pen, curve::arc(center, radius, 0.0, 0.0)));
+        self.strokes
+            .push((pen, curve::arc(center, radius, 0.0, 0.0)));
     }
 
     /// The corners must be those of a convex polygon.
     pub fn fill(&mut self, corners: impl IntoIterator<Item = DVec2>) {
-        self.hatches.push(Hatch::solid(corners.into_iter().map(|corner| corner.extend(0.0)).collect()));
+        self.hatches.push(Hatch::solid(
+            corners
+                .into_iter()
+                .map(|corner| corner.extend(0.0))
+                .collect(),
+        ));
     }
 
     pub fn dot(&mut self, center: DVec2, radius: f64) {
@@ -93,12 +119,19 @@ impl Figure {
 
     /// Takes in another, which may be moved, turned and scaled evenly. One with no labels or hatches may be mirrored.
     pub fn add(&mut self, mut other: Self, by: DAffine2) {
-        other.strokes.iter_mut().for_each(|(_, curve)| curve.transform(lifted(by)));
+        other
+            .strokes
+            .iter_mut()
+            .for_each(|(_, curve)| curve.transform(lifted(by)));
         for label in &mut other.labels {
             let (along, scale) = by.transform_vector2(label.along).normalize_and_length();
-            (label.at, label.along, label.size) = (by.transform_point2(label.at), along, label.size * scale);
+            (label.at, label.along, label.size) =
+                (by.transform_point2(label.at), along, label.size * scale);
         }
-        let corners = other.hatches.iter_mut().flat_map(|hatch| hatch.loops.iter_mut().flatten());
+        let corners = other
+            .hatches
+            .iter_mut()
+            .flat_map(|hatch| hatch.loops.iter_mut().flatten());
         corners.for_each(|corner| *corner = lifted(by).transform_point3(*corner));
         self.strokes.extend(other.strokes);
         self.labels.extend(other.labels);
@@ -106,12 +139,18 @@ impl Figure {
     }
 
     pub fn traces(&self) -> impl Iterator<Item = (Pen, Trace)> {
-        self.strokes.iter().map(|(pen, curve)| (*pen, Trace::new(curve.clone(), FINE)))
+        self.strokes
+            .iter()
+            .map(|(pen, curve)| (*pen, Trace::new(curve.clone(), FINE)))
     }
 
     pub fn hatch_lines(&self) -> impl Iterator<Item = [DVec2; 2]> {
         let lined = self.hatches.iter().filter(|hatch| !hatch.lines.is_empty());
-        let strokes = lined.flat_map(|hatch| hatch.strokes(MAX_HATCH_STEPS).unwrap_or_else(|| hatch.sides().collect()));
+        let strokes = lined.flat_map(|hatch| {
+            hatch
+                .strokes(MAX_HATCH_STEPS)
+                .unwrap_or_else(|| hatch.sides().collect())
+        });
         strokes.map(|ends| ends.map(|end| end.truncate()))
     }
 
@@ -120,16 +159,32 @@ impl Figure {
     }
 
     pub fn bounds(&self) -> Bounds2 {
-        let corners = self.hatches.iter().flat_map(|hatch| hatch.loops.iter().flatten()).map(|own| own.truncate());
-        let curves = self.traces().flat_map(|(_, trace)| trace.bounds().corners());
-        Bounds2::around(curves.chain(corners).chain(self.labels.iter().flat_map(Label::corners)))
+        let corners = self
+            .hatches
+            .iter()
+            .flat_map(|hatch| hatch.loops.iter().flatten())
+            .map(|own| own.truncate());
+        let curves = self
+            .traces()
+            .flat_map(|(_, trace)| trace.bounds().corners());
+        Bounds2::around(
+            curves
+                .chain(corners)
+                .chain(self.labels.iter().flat_map(Label::corners)),
+        )
     }
 }
 
 /// A pattern of dashes and gaps, stretched so that a line begins and ends with the first dash; none if it is too short.
 pub fn fitted_dashes(pattern: &[f64], length: f64) -> Vec<f64> {
-    let (Some(&first), period) = (pattern.first(), pattern.iter().sum::<f64>()) else { return Vec::new() };
+    let (Some(&first), period) = (pattern.first(), pattern.iter().sum::<f64>()) else {
+        return Vec::new();
+    };
     let count = ((length - first) / period).round().max(1.0);
     let stretch = length / (count * period + first);
-    if stretch < 0.25 { Vec::new() } else { pattern.iter().map(|dash| dash * stretch).collect() }
+    if stretch < 0.25 {
+        Vec::new()
+    } else {
+        pattern.iter().map(|dash| dash * stretch).collect()
+    }
 }

@@ -4,8 +4,10 @@ use keryx_sdk::{Result, ensure, error};
 
 /// The upper ends of the ranges of size, and of the finer ones that some deviations have.
 const RANGES: [u16; 13] = [3, 6, 10, 18, 30, 50, 80, 120, 180, 250, 315, 400, 500];
-const FINE_RANGES: [u16; 25] =
-    [3, 6, 10, 14, 18, 24, 30, 40, 50, 65, 80, 100, 120, 140, 160, 180, 200, 225, 250, 280, 315, 355, 400, 450, 500];
+const FINE_RANGES: [u16; 25] = [
+    3, 6, 10, 14, 18, 24, 30, 40, 50, 65, 80, 100, 120, 140, 160, 180, 200, 225, 250, 280, 315,
+    355, 400, 450, 500,
+];
 
 /// IT1 to IT11, in tenths. From there, every fifth grade is ten times as wide.
 const GRADES: [[u16; 13]; 11] = [
@@ -15,11 +17,21 @@ const GRADES: [[u16; 13]; 11] = [
     [30, 40, 40, 50, 60, 70, 80, 100, 120, 140, 160, 180, 200],
     [40, 50, 60, 80, 90, 110, 130, 150, 180, 200, 230, 250, 270],
     [60, 80, 90, 110, 130, 160, 190, 220, 250, 290, 320, 360, 400],
-    [100, 120, 150, 180, 210, 250, 300, 350, 400, 460, 520, 570, 630],
-    [140, 180, 220, 270, 330, 390, 460, 540, 630, 720, 810, 890, 970],
-    [250, 300, 360, 430, 520, 620, 740, 870, 1000, 1150, 1300, 1400, 1550],
-    [400, 480, 580, 700, 840, 1000, 1200, 1400, 1600, 1850, 2100, 2300, 2500],
-    [600, 750, 900, 1100, 1300, 1600, 1900, 2200, 2500, 2900, 3200, 3600, 4000],
+    [
+        100, 120, 150, 180, 210, 250, 300, 350, 400, 460, 520, 570, 630,
+    ],
+    [
+        140, 180, 220, 270, 330, 390, 460, 540, 630, 720, 810, 890, 970,
+    ],
+    [
+        250, 300, 360, 430, 520, 620, 740, 870, 1000, 1150, 1300, 1400, 1550,
+    ],
+    [
+        400, 480, 580, 700, 840, 1000, 1200, 1400, 1600, 1850, 2100, 2300, 2500,
+    ],
+    [
+        600, 750, 900, 1100, 1300, 1600, 1900, 2200, 2500, 2900, 3200, 3600, 4000,
+    ],
 ];
 
 /// How far a shaft's zone begins from the nominal size. The rows for j and J hold for one grade each.
@@ -52,8 +64,15 @@ const DEVIATIONS: [(&str, &[u16]); 24] = [
 ];
 
 fn look_up(row: &[u16], size: f64) -> Option<f64> {
-    let ranges: &[u16] = if row.len() == RANGES.len() { &RANGES } else { &FINE_RANGES };
-    ranges.iter().position(|&end| size <= f64::from(end) + 1e-6).map(|at| row[at].into())
+    let ranges: &[u16] = if row.len() == RANGES.len() {
+        &RANGES
+    } else {
+        &FINE_RANGES
+    };
+    ranges
+        .iter()
+        .position(|&end| size <= f64::from(end) + 1e-6)
+        .map(|at| row[at].into())
 }
 
 fn width(grade: usize, size: f64) -> Option<f64> {
@@ -70,8 +89,12 @@ fn lower_deviation(class: &str, letters: &str, grade: usize, size: f64) -> Optio
     if shaft == "js" {
         return Some(-wide / 2.0);
     }
-    let (is_hole, own) = (letters != shaft, row(if shaft == "j" { class } else { &shaft })?);
-    let is_undefined = shaft == "t" && own == 0.0 || size <= 1.0 && (shaft.as_str() < "c" || grade > 13);
+    let (is_hole, own) = (
+        letters != shaft,
+        row(if shaft == "j" { class } else { &shaft })?,
+    );
+    let is_undefined =
+        shaft == "t" && own == 0.0 || size <= 1.0 && (shaft.as_str() < "c" || grade > 13);
     let is_corrected = size > 3.0 + 1e-6 && grade <= if shaft.as_str() < "p" { 8 } else { 7 };
     let upper = match (is_hole, shaft.as_str()) {
         _ if is_undefined => return None,
@@ -93,13 +116,22 @@ fn lower_deviation(class: &str, letters: &str, grade: usize, size: f64) -> Optio
 
 /// The lower and upper deviation in millimeters, of a class such as H7 or g6. Of a pair such as H7/g6, the hole's.
 pub fn deviations(fit: &str, size: f64) -> Result<[f64; 2]> {
-    if let Some((hole, shaft)) = fit.split_once('/').filter(|(_, shaft)| !shaft.contains('/')) {
+    if let Some((hole, shaft)) = fit
+        .split_once('/')
+        .filter(|(_, shaft)| !shaft.contains('/'))
+    {
         return deviations(shaft, size).and(deviations(hole, size));
     }
     let (letters, digits) = fit.split_at(fit.find(|own: char| own.is_ascii_digit()).unwrap_or(0));
-    let grade = digits.parse().ok().filter(|_| !letters.is_empty() && !digits.starts_with('0'));
+    let grade = digits
+        .parse()
+        .ok()
+        .filter(|_| !letters.is_empty() && !digits.starts_with('0'));
     let grade = grade.ok_or_else(|| error!("expected a class such as H7 or g6, not {fit}"))?;
-    ensure!(size > 0.0 && size <= 500.0 + 1e-6, "fits are known for sizes up to 500 mm");
+    ensure!(
+        size > 0.0 && size <= 500.0 + 1e-6,
+        "fits are known for sizes up to 500 mm"
+    );
     let found = lower_deviation(fit, letters, grade, size).zip(width(grade, size));
     let (lower, wide) = found.ok_or_else(|| error!("{fit} is not known for this size"))?;
     Ok([lower / 1000.0, (lower + wide) / 1000.0])

@@ -61,55 +61,87 @@ pub struct Index<T>(RTree<Leaf<T>>);
 
 impl<T: Copy> Index<T> {
     pub fn new(all: impl IntoIterator<Item = (Shape, T)>) -> Self {
-        Self(RTree::bulk_load(all.into_iter().zip(0..).map(|(own, rank)| Leaf(own, rank)).collect()))
+        Self(RTree::bulk_load(
+            all.into_iter()
+                .zip(0..)
+                .map(|(own, rank)| Leaf(own, rank))
+                .collect(),
+        ))
     }
 
     pub fn touching(&self, bounds: Bounds2) -> impl Iterator<Item = &(Shape, T)> {
-        self.0.locate_in_envelope_intersecting(&envelope(bounds)).map(|leaf| &leaf.0)
+        self.0
+            .locate_in_envelope_intersecting(&envelope(bounds))
+            .map(|leaf| &leaf.0)
     }
 
     /// Of those that are equally near, the first.
     pub fn nearest(&self, point: DVec2, reach: f64, is_wanted: impl Fn(T) -> bool) -> Option<T> {
-        let near = self.0.locate_in_envelope_intersecting(&envelope(Bounds2::around([point]).grown(reach)));
+        let near = self
+            .0
+            .locate_in_envelope_intersecting(&envelope(Bounds2::around([point]).grown(reach)));
         let gaps = near
             .filter(|leaf| is_wanted(leaf.0.1))
             .map(|leaf| (leaf.0.0.distance(point), leaf))
             .filter(|own| own.0 <= reach);
-        gaps.min_by_key(|(gap, leaf)| ((gap / FINE / 4.0) as u64, leaf.1)).map(|(_, leaf)| leaf.0.1)
+        gaps.min_by_key(|(gap, leaf)| ((gap / FINE / 4.0) as u64, leaf.1))
+            .map(|(_, leaf)| leaf.0.1)
     }
 }
 
 pub fn segments(trace: &Trace) -> impl Iterator<Item = Shape> {
     trace.segments().flat_map(|[from, to]| {
         let count = (from.distance(to) / LONGEST).ceil().clamp(1.0, 50.0);
-        (0..count as u32)
-            .map(move |step| Shape::Segment([step, step + 1].map(|own| from.lerp(to, f64::from(own) / count))))
+        (0..count as u32).map(move |step| {
+            Shape::Segment([step, step + 1].map(|own| from.lerp(to, f64::from(own) / count)))
+        })
     })
 }
 
 pub fn targets(layout: &Layout) -> Vec<(Shape, Target)> {
     let mut all = Vec::new();
-    for (view, sight) in layout.open.views.iter().filter_map(|view| Some((view, view.sight().ok()?))) {
-        for (piece, (_, trace, _)) in
-            sight.pieces.iter().enumerate().filter(|(_, own)| view.shows(own.0) && own.2.number > 0)
+    for (view, sight) in layout
+        .open
+        .views
+        .iter()
+        .filter_map(|view| Some((view, view.sight().ok()?)))
+    {
+        for (piece, (_, trace, _)) in sight
+            .pieces
+            .iter()
+            .enumerate()
+            .filter(|(_, own)| view.shows(own.0) && own.2.number > 0)
         {
             for mut curve in view.within_window(trace) {
                 curve.transform(crate::curve::lifted(view.to_paper()));
-                all.extend(
-                    segments(&Trace::new(curve, 2.0 * FINE))
-                        .map(|shape| (shape, Target::Edge { view: view.id, piece })),
-                );
+                all.extend(segments(&Trace::new(curve, 2.0 * FINE)).map(|shape| {
+                    (
+                        shape,
+                        Target::Edge {
+                            view: view.id,
+                            piece,
+                        },
+                    )
+                }));
             }
         }
     }
     for entry in &layout.entries {
-        for (_, figure) in entry.drawn.parts.iter().filter(|part| entry.item.is_some() || part.0 >= Layer::Sketch) {
+        for (_, figure) in entry
+            .drawn
+            .parts
+            .iter()
+            .filter(|part| entry.item.is_some() || part.0 >= Layer::Sketch)
+        {
             let sides = figure
                 .hatches
                 .iter()
                 .flat_map(|own| own.sides())
                 .map(|ends| Shape::Segment(ends.map(|end| end.truncate())));
-            let shapes = figure.traces().flat_map(|(_, trace)| Vec::from_iter(segments(&trace))).chain(sides);
+            let shapes = figure
+                .traces()
+                .flat_map(|(_, trace)| Vec::from_iter(segments(&trace)))
+                .chain(sides);
             all.extend(
                 shapes
                     .chain(figure.labels.iter().cloned().map(Shape::Label))

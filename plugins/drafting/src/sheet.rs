@@ -7,7 +7,9 @@ use std::sync::{Arc, Mutex, PoisonError};
 use glam::{DVec2, DVec3};
 use keryx_geometry::Bounds2;
 use keryx_sdk::geometry::Plane;
-use keryx_sdk::{Context, Host, Id, Result, Stored, Value, args, bail, ensure, error, from_value, to_value};
+use keryx_sdk::{
+    Context, Host, Id, Result, Stored, Value, args, bail, ensure, error, from_value, to_value,
+};
 use keryx_toolkit::features::object_of;
 use serde::{Deserialize, Serialize};
 
@@ -52,13 +54,23 @@ impl Paper {
 
     pub fn frame(&self) -> Bounds2 {
         let [left, right, top, bottom] = self.template.margins;
-        Bounds2 { min: DVec2::new(left, bottom), max: self.size - DVec2::new(right, top) }
+        Bounds2 {
+            min: DVec2::new(left, bottom),
+            max: self.size - DVec2::new(right, top),
+        }
     }
 
     pub fn title_block(&self) -> Bounds2 {
         let (frame, title) = (self.frame(), &self.template.title);
         let corner = DVec2::new(frame.max.x, frame.min.y);
-        Bounds2::around([corner, corner + DVec2::new(-title.widths.iter().sum::<f64>(), title.heights.iter().sum())])
+        Bounds2::around([
+            corner,
+            corner
+                + DVec2::new(
+                    -title.widths.iter().sum::<f64>(),
+                    title.heights.iter().sum(),
+                ),
+        ])
     }
 
     pub fn is_third_angle(&self) -> bool {
@@ -85,24 +97,51 @@ pub fn run(host: &Host, given: Given) -> Result<()> {
     );
     let earlier = from_value::<Paper>(own.get("result").clone()).ok();
     let is_gone = |shelf: Shelf, name: &str, was: &str| {
-        name == was && shelf.names(host).is_ok_and(|all| !all.iter().any(|own| own.eq_ignore_ascii_case(name)))
+        name == was
+            && shelf
+                .names(host)
+                .is_ok_and(|all| !all.iter().any(|own| own.eq_ignore_ascii_case(name)))
     };
-    let mut standard =
-        match earlier.as_ref().filter(|old| is_gone(Shelf::STANDARDS, &given.standard, &old.standard_name)) {
-            Some(old) => old.standard.clone(),
-            None => Standard::named(host, &given.standard).context("standard")?,
-        };
+    let mut standard = match earlier
+        .as_ref()
+        .filter(|old| is_gone(Shelf::STANDARDS, &given.standard, &old.standard_name))
+    {
+        Some(old) => old.standard.clone(),
+        None => Standard::named(host, &given.standard).context("standard")?,
+    };
     standard.units = given.unit.unwrap_or(standard.units);
     standard.projection = given.projection.unwrap_or(standard.projection);
     let template_name = given.template.unwrap_or_else(|| standard.template.clone());
-    let template = match earlier.filter(|old| is_gone(Shelf::TEMPLATES, &template_name, &old.template_name)) {
-        Some(old) => old.template,
-        None => Template::named(host, &template_name).context("template")?,
+    let template =
+        match earlier.filter(|old| is_gone(Shelf::TEMPLATES, &template_name, &old.template_name)) {
+            Some(old) => old.template,
+            None => Template::named(host, &template_name).context("template")?,
+        };
+    let [long, short] = SIZES
+        .iter()
+        .find(|own| own.0 == given.size)
+        .unwrap_or(&SIZES[3])
+        .1;
+    let size = if given.portrait {
+        DVec2::new(short, long)
+    } else {
+        DVec2::new(long, short)
     };
-    let [long, short] = SIZES.iter().find(|own| own.0 == given.size).unwrap_or(&SIZES[3]).1;
-    let size = if given.portrait { DVec2::new(short, long) } else { DVec2::new(long, short) };
-    let (plane, size_name, standard_name) = (Plane::through(DVec3::ZERO, DVec3::Z), given.size, given.standard);
-    let paper = Paper { plane, paper: true, size, size_name, standard_name, standard, template_name, template };
+    let (plane, size_name, standard_name) = (
+        Plane::through(DVec3::ZERO, DVec3::Z),
+        given.size,
+        given.standard,
+    );
+    let paper = Paper {
+        plane,
+        paper: true,
+        size,
+        size_name,
+        standard_name,
+        standard,
+        template_name,
+        template,
+    };
     host.call("result.set", args! { value: to_value(&paper)? })
 }
 
@@ -147,31 +186,67 @@ impl Open {
     pub fn new(host: &Host, id: Id) -> Result<Arc<Self>> {
         static LAST: Mutex<Option<Arc<Open>>> = Mutex::new(None);
         let last = || LAST.lock().unwrap_or_else(PoisonError::into_inner);
-        let (paper, digests) = (Paper::of(host, id)?, [host.digest::<view::Record>(id)?, host.digest::<Pattern>(id)?]);
-        let kept = last().clone().filter(|own| (own.id, own.digests, &own.paper) == (id, digests, &paper));
+        let (paper, digests) = (
+            Paper::of(host, id)?,
+            [
+                host.digest::<view::Record>(id)?,
+                host.digest::<Pattern>(id)?,
+            ],
+        );
+        let kept = last()
+            .clone()
+            .filter(|own| (own.id, own.digests, &own.paper) == (id, digests, &paper));
         if let Some(kept) = kept.filter(|own| view::are_current(host, &own.views)) {
             return Ok(kept);
         }
         let mut patterns = paper.standard.patterns.clone();
-        patterns.extend(host.owned::<Pattern>(id)?.into_iter().map(|(_, own)| (own.name, own.lines)));
+        patterns.extend(
+            host.owned::<Pattern>(id)?
+                .into_iter()
+                .map(|(_, own)| (own.name, own.lines)),
+        );
         patterns.values().flatten().try_for_each(Family::check)?;
         let views = view::placed(host, &paper, host.owned(id)?)?;
-        Ok(last().insert(Self { id, paper, views, patterns, digests }.into()).clone())
+        Ok(last()
+            .insert(
+                Self {
+                    id,
+                    paper,
+                    views,
+                    patterns,
+                    digests,
+                }
+                .into(),
+            )
+            .clone())
     }
 
     /// The one that an element is, or lies on.
     pub fn around(host: &Host, id: Id) -> Result<Arc<Self>> {
         let own = element(host, id)?;
-        Self::new(host, own.owner.filter(|_| own.kind.starts_with("drawing.")).unwrap_or(id))
+        Self::new(
+            host,
+            own.owner
+                .filter(|_| own.kind.starts_with("drawing."))
+                .unwrap_or(id),
+        )
     }
 
     /// As it would be with another view, or with one changed.
     pub fn with_view(&self, host: &Host, id: Id, record: view::Record) -> Result<Self> {
-        let mut records =
-            BTreeMap::from_iter(self.views.iter().map(|view| (view.id, view.settled_record(&self.paper))));
+        let mut records = BTreeMap::from_iter(
+            self.views
+                .iter()
+                .map(|view| (view.id, view.settled_record(&self.paper))),
+        );
         records.insert(id, record);
         let views = view::placed(host, &self.paper, records.into_iter().collect())?;
-        Ok(Self { views, paper: self.paper.clone(), patterns: self.patterns.clone(), ..*self })
+        Ok(Self {
+            views,
+            paper: self.paper.clone(),
+            patterns: self.patterns.clone(),
+            ..*self
+        })
     }
 
     pub fn standard(&self) -> &Standard {
@@ -179,7 +254,10 @@ impl Open {
     }
 
     pub fn view(&self, id: Id) -> Result<&View> {
-        self.views.iter().find(|view| view.id == id).ok_or_else(|| error!("view: expected a view of this sheet"))
+        self.views
+            .iter()
+            .find(|view| view.id == id)
+            .ok_or_else(|| error!("view: expected a view of this sheet"))
     }
 
     pub fn pattern(&self, name: &str) -> Result<&[Family]> {

@@ -4,7 +4,9 @@ use std::collections::BTreeMap;
 
 use glam::DVec2;
 use keryx_sdk::product::HatchLine;
-use keryx_sdk::{Context, Error, Host, Map, Result, Value, args, bail, ensure, from_value, to_value};
+use keryx_sdk::{
+    Context, Error, Host, Map, Result, Value, args, bail, ensure, from_value, to_value,
+};
 use keryx_toolkit::check_range;
 use serde::{Deserialize, Serialize};
 
@@ -81,8 +83,12 @@ pub struct Family {
 }
 
 fn check_dashes(dashes: &[f64]) -> Result<()> {
-    let is_sound = dashes.len().is_multiple_of(2) && dashes.iter().all(|dash| (0.05..=1000.0).contains(dash));
-    ensure!(is_sound, "expected pairs of a dash and a gap, each from 0.05 to 1000");
+    let is_sound =
+        dashes.len().is_multiple_of(2) && dashes.iter().all(|dash| (0.05..=1000.0).contains(dash));
+    ensure!(
+        is_sound,
+        "expected pairs of a dash and a gap, each from 0.05 to 1000"
+    );
     Ok(())
 }
 
@@ -101,7 +107,12 @@ impl Family {
             origin: (origin + along.perp() * self.offset).extend(0.0),
             along: along.extend(0.0),
             step: (along.perp() * self.spacing).extend(0.0),
-            dashes: self.dashes.iter().zip([1.0, -1.0].iter().cycle()).map(|(dash, sign)| dash * sign).collect(),
+            dashes: self
+                .dashes
+                .iter()
+                .zip([1.0, -1.0].iter().cycle())
+                .map(|(dash, sign)| dash * sign)
+                .collect(),
         }
     }
 }
@@ -125,44 +136,93 @@ impl Shelf {
 
     pub fn names(self, host: &Host) -> Result<Vec<String>> {
         let mut own: Vec<String> = host.call("text.find", args! { folder: self.0 })?;
-        own.retain(|name| self.1.iter().all(|(shipped, _)| !shipped.eq_ignore_ascii_case(name)));
-        Ok(self.1.iter().map(|(name, _)| (*name).into()).chain(own).collect())
+        own.retain(|name| {
+            self.1
+                .iter()
+                .all(|(shipped, _)| !shipped.eq_ignore_ascii_case(name))
+        });
+        Ok(self
+            .1
+            .iter()
+            .map(|(name, _)| (*name).into())
+            .chain(own)
+            .collect())
     }
 
     /// With the name of its file. One that extends nothing extends its shipped namesake, or else the first.
-    fn table(self, host: &Host, name: &str, depth: usize, is_shipped: bool) -> Result<(String, Map)> {
+    fn table(
+        self,
+        host: &Host,
+        name: &str,
+        depth: usize,
+        is_shipped: bool,
+    ) -> Result<(String, Map)> {
         ensure!(depth < MAX_EXTENSIONS, "{name} extends itself");
-        let own: Value =
-            if is_shipped { Value::Nil } else { host.call("text.find", args! { folder: self.0, name: name })? };
-        let shipped = self.1.iter().find(|(own, _)| own.eq_ignore_ascii_case(name));
+        let own: Value = if is_shipped {
+            Value::Nil
+        } else {
+            host.call("text.find", args! { folder: self.0, name: name })?
+        };
+        let shipped = self
+            .1
+            .iter()
+            .find(|(own, _)| own.eq_ignore_ascii_case(name));
         let (file, mut table): (String, Map) = match shipped {
-            _ if !own.is_nil() => (own.get("file").plain(), from_value(own.get("table").clone())?),
-            Some((_, text)) => {
-                (name.into(), from_value(to_value(&toml::from_str::<toml::Table>(text).map_err(Error::new)?)?)?)
-            }
-            None => bail!("expected one of {}, not {name}", self.names(host)?.join(", ")),
+            _ if !own.is_nil() => (
+                own.get("file").plain(),
+                from_value(own.get("table").clone())?,
+            ),
+            Some((_, text)) => (
+                name.into(),
+                from_value(to_value(
+                    &toml::from_str::<toml::Table>(text).map_err(Error::new)?,
+                )?)?,
+            ),
+            None => bail!(
+                "expected one of {}, not {name}",
+                self.names(host)?.join(", ")
+            ),
         };
         let (base, is_shipped) = match table.remove("extends").map(|base| base.plain()) {
-            Some(base) => (base.clone(), own.is_nil() || base.eq_ignore_ascii_case(name)),
+            Some(base) => (
+                base.clone(),
+                own.is_nil() || base.eq_ignore_ascii_case(name),
+            ),
             None if own.is_nil() => return Ok((file, table)),
             None => (shipped.unwrap_or(&self.1[0]).0.into(), true),
         };
-        let (_, mut whole) = self.table(host, &base, depth + 1, is_shipped).context("extends").context(&file)?;
+        let (_, mut whole) = self
+            .table(host, &base, depth + 1, is_shipped)
+            .context("extends")
+            .context(&file)?;
         lay_over(&mut whole, table);
         Ok((file, whole))
     }
 
-    fn read<T: serde::de::DeserializeOwned>(self, host: &Host, name: &str, check: fn(&T) -> Result<()>) -> Result<T> {
+    fn read<T: serde::de::DeserializeOwned>(
+        self,
+        host: &Host,
+        name: &str,
+        check: fn(&T) -> Result<()>,
+    ) -> Result<T> {
         let (file, table) = self.table(host, name, 0, false)?;
-        from_value(table.into()).and_then(|own| check(&own).map(|()| own)).context(file)
+        from_value(table.into())
+            .and_then(|own| check(&own).map(|()| own))
+            .context(file)
     }
 }
 
 impl Template {
     pub fn named(host: &Host, name: &str) -> Result<Self> {
         Shelf::TEMPLATES.read(host, name, |own: &Self| {
-            own.margins.iter().try_for_each(|&margin| check_range("margins", margin, [0.0, 100.0]))?;
-            check_range("zone", if own.zone == 0.0 { 10.0 } else { own.zone }, [10.0, 1000.0])?;
+            own.margins
+                .iter()
+                .try_for_each(|&margin| check_range("margins", margin, [0.0, 100.0]))?;
+            check_range(
+                "zone",
+                if own.zone == 0.0 { 10.0 } else { own.zone },
+                [10.0, 1000.0],
+            )?;
             own.title.check().context("title")
         })
     }
@@ -174,7 +234,14 @@ impl Standard {
     }
 
     fn check(&self) -> Result<()> {
-        let Self { text, terminator, dimension, number, line, .. } = self;
+        let Self {
+            text,
+            terminator,
+            dimension,
+            number,
+            line,
+            ..
+        } = self;
         let (size, gap, decimals) = ([0.5, 100.0], [0.0, 100.0], [0.0, 6.0]);
         let ranges = [
             ("text.height", text.height, size),
@@ -184,23 +251,60 @@ impl Standard {
             ("terminator.length", terminator.length, size),
             ("terminator.angle", terminator.angle, [5.0, 120.0]),
             ("dimension.extension_gap", dimension.extension_gap, gap),
-            ("dimension.extension_overshoot", dimension.extension_overshoot, gap),
-            ("dimension.baseline_spacing", dimension.baseline_spacing, size),
+            (
+                "dimension.extension_overshoot",
+                dimension.extension_overshoot,
+                gap,
+            ),
+            (
+                "dimension.baseline_spacing",
+                dimension.baseline_spacing,
+                size,
+            ),
             ("dimension.shoulder", dimension.shoulder, gap),
-            ("number.millimeter_decimals", number.millimeter_decimals as f64, decimals),
-            ("number.inch_decimals", number.inch_decimals as f64, decimals),
-            ("number.angle_decimals", number.angle_decimals as f64, decimals),
+            (
+                "number.millimeter_decimals",
+                number.millimeter_decimals as f64,
+                decimals,
+            ),
+            (
+                "number.inch_decimals",
+                number.inch_decimals as f64,
+                decimals,
+            ),
+            (
+                "number.angle_decimals",
+                number.angle_decimals as f64,
+                decimals,
+            ),
             ("line.thick", line.thick, [0.05, 5.0]),
             ("line.thin", line.thin, [0.05, 5.0]),
             ("line.center_overshoot", line.center_overshoot, gap),
-            ("symbol.balloon_diameter", self.symbol.balloon_diameter, size),
+            (
+                "symbol.balloon_diameter",
+                self.symbol.balloon_diameter,
+                size,
+            ),
             ("table.row_height", self.table.row_height, [2.0, 100.0]),
         ];
-        ranges.into_iter().try_for_each(|(name, number, range)| check_range(name, number, range))?;
-        ensure!([".", ","].contains(&number.decimal_mark.as_str()), "number.decimal_mark: expected a point or a comma");
-        let dashes = [("line.hidden", &line.hidden), ("line.center", &line.center), ("line.phantom", &line.phantom)];
-        dashes.into_iter().try_for_each(|(name, own)| check_dashes(own).context(name))?;
-        self.patterns.iter().try_for_each(|(name, all)| all.iter().try_for_each(Family::check).context(name))
+        ranges
+            .into_iter()
+            .try_for_each(|(name, number, range)| check_range(name, number, range))?;
+        ensure!(
+            [".", ","].contains(&number.decimal_mark.as_str()),
+            "number.decimal_mark: expected a point or a comma"
+        );
+        let dashes = [
+            ("line.hidden", &line.hidden),
+            ("line.center", &line.center),
+            ("line.phantom", &line.phantom),
+        ];
+        dashes
+            .into_iter()
+            .try_for_each(|(name, own)| check_dashes(own).context(name))?;
+        self.patterns
+            .iter()
+            .try_for_each(|(name, all)| all.iter().try_for_each(Family::check).context(name))
     }
 
     /// Its width, and its dashes and gaps.

@@ -76,8 +76,13 @@ pub mod ffi {
         /// It may crash on a shape whose entities have faults, so it can be told to give only those.
         fn read_step(text: &str, stops_at_faults: bool) -> Result<Document>;
         /// The last node is the root. `unit` and `schema` are values of the translator's settings.
-        fn write_step(document: &Document, file_name: &str, unit: &str, schema: &str, split: bool)
-        -> Result<Vec<File>>;
+        fn write_step(
+            document: &Document,
+            file_name: &str,
+            unit: &str,
+            schema: &str,
+            split: bool,
+        ) -> Result<Vec<File>>;
 
         /// Entities are known by their position, from 0. Lengths are in millimeters, after `scale`.
         type Iges;
@@ -90,6 +95,11 @@ pub mod ffi {
         /// `painted` has entities and their colors in turn.
         fn gather(self: &Iges, entities: &[u32], painted: &[u32]) -> Result<Lump>;
         /// A whole file, of one shape.
-        fn write_iges(brep: &[u8], unit: &str, reduction: Reduction, tolerance: f64) -> Result<String>;
+        fn write_iges(
+            brep: &[u8],
+            unit: &str,
+            reduction: Reduction,
+            tolerance: f64,
+        ) -> Result<String>;
     }
 }

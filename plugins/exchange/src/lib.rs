@@ -24,7 +24,11 @@ keryx_sdk::export_plugin!(exchange, include_str!("../plugin.toml"), register);
 /// Runs one of our own parsers without a host or the kernel, for fuzzing. Returns the product, if the format has one then.
 pub fn parse(extension: &str, bytes: &[u8]) -> keryx_sdk::Result<keryx_sdk::product::Product> {
     let given = reading::Reading::default();
-    let source = reading::Source { host: None, given: &given, path: std::path::Path::new("/dev/null/input") };
+    let source = reading::Source {
+        host: None,
+        given: &given,
+        path: std::path::Path::new("/dev/null/input"),
+    };
     match extension {
         "dxf" => dxf::parse(&source, bytes),
         "igs" => iges::parse(&source, bytes),

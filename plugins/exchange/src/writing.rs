@@ -32,11 +32,31 @@ pub struct Writing {
 impl Writing {
     /// Also checks the product, which a script may have made.
     pub fn unit(&self) -> Result<Unit> {
-        ensure!(!self.product.objects.is_empty(), "there are no bodies to export");
-        for (earlier, Object { name, placements, bodies, .. }) in self.product.objects.iter().enumerate() {
-            let is_ordered = placements.iter().all(|placement| (1..=earlier).contains(&placement.object));
-            ensure!(is_ordered, "{name} places an object that does not come before it");
-            let notes = bodies.iter().flat_map(|body| &body.notes).map(|note| &note.curves);
+        ensure!(
+            !self.product.objects.is_empty(),
+            "there are no bodies to export"
+        );
+        for (
+            earlier,
+            Object {
+                name,
+                placements,
+                bodies,
+                ..
+            },
+        ) in self.product.objects.iter().enumerate()
+        {
+            let is_ordered = placements
+                .iter()
+                .all(|placement| (1..=earlier).contains(&placement.object));
+            ensure!(
+                is_ordered,
+                "{name} places an object that does not come before it"
+            );
+            let notes = bodies
+                .iter()
+                .flat_map(|body| &body.notes)
+                .map(|note| &note.curves);
             bodies
                 .iter()
                 .map(|body| &body.curves)
@@ -51,18 +71,47 @@ impl Writing {
 /// The first of the variants is the usual one.
 pub fn spec(id: &str, label: &str, variants: &[&str], options: &[&str]) -> CommandSpec {
     let help = "As for file.export.";
-    let units = if id.ends_with("glb") { vec!["m"] } else { UNITS.map(|unit| unit.name).into() };
-    let spec = CommandSpec::new(id, Kind::Step, label, "Gives a product as a file, for file.export.")
-        .param(ParamSpec::new("product", ParamType::Any, "The parts and assemblies."))
-        .param(ParamSpec::new("name", ParamType::Text, "The file name, for the header."))
-        .param(ParamSpec::new("unit", ParamType::Choice, "The file's unit of length.").choices(&units).or(units[0]));
-    let variant =
-        variants.first().map(|&usual| ParamSpec::new("variant", ParamType::Choice, help).choices(variants).or(usual));
+    let units = if id.ends_with("glb") {
+        vec!["m"]
+    } else {
+        UNITS.map(|unit| unit.name).into()
+    };
+    let spec = CommandSpec::new(
+        id,
+        Kind::Step,
+        label,
+        "Gives a product as a file, for file.export.",
+    )
+    .param(ParamSpec::new(
+        "product",
+        ParamType::Any,
+        "The parts and assemblies.",
+    ))
+    .param(ParamSpec::new(
+        "name",
+        ParamType::Text,
+        "The file name, for the header.",
+    ))
+    .param(
+        ParamSpec::new("unit", ParamType::Choice, "The file's unit of length.")
+            .choices(&units)
+            .or(units[0]),
+    );
+    let variant = variants.first().map(|&usual| {
+        ParamSpec::new("variant", ParamType::Choice, help)
+            .choices(variants)
+            .or(usual)
+    });
     let option = |&name: &&str| match name {
-        "tolerance" => ParamSpec::new(name, ParamType::Length, help).positive().optional(),
+        "tolerance" => ParamSpec::new(name, ParamType::Length, help)
+            .positive()
+            .optional(),
         _ => ParamSpec::new(name, ParamType::Boolean, help).or(false),
     };
-    variant.into_iter().chain(options.iter().map(option)).fold(spec, CommandSpec::param)
+    variant
+        .into_iter()
+        .chain(options.iter().map(option))
+        .fold(spec, CommandSpec::param)
 }
 
 pub fn packed(color: Option<Color>) -> u32 {
@@ -79,16 +128,33 @@ pub fn losses(product: &Product, lacks: &[&str]) -> Report {
             ("meshes", any(|own| own.mesh.is_some())),
             ("annotation", any(|own| !own.notes.is_empty())),
         ];
-        for (kind, _) in geometry.into_iter().filter(|(kind, has)| *has && lacks.contains(kind)) {
-            report.add(Finding::new(Outcome::Skipped, &object.name, 0, format!("this format cannot hold its {kind}")));
+        for (kind, _) in geometry
+            .into_iter()
+            .filter(|(kind, has)| *has && lacks.contains(kind))
+        {
+            report.add(Finding::new(
+                Outcome::Skipped,
+                &object.name,
+                0,
+                format!("this format cannot hold its {kind}"),
+            ));
         }
         let placements = || object.placements.iter();
         let labels = [
             ("colors", any(|own| own.color.is_some())),
             ("face colors", any(|own| !own.face_colors.is_empty())),
-            ("instance colors", placements().any(|own| own.color.is_some())),
-            ("layers", any(|own| own.layer.is_some()) || placements().any(|own| own.layer.is_some())),
-            ("groups", any(|own| !own.groups.is_empty()) || placements().any(|own| !own.groups.is_empty())),
+            (
+                "instance colors",
+                placements().any(|own| own.color.is_some()),
+            ),
+            (
+                "layers",
+                any(|own| own.layer.is_some()) || placements().any(|own| own.layer.is_some()),
+            ),
+            (
+                "groups",
+                any(|own| !own.groups.is_empty()) || placements().any(|own| !own.groups.is_empty()),
+            ),
             (
                 "attributes",
                 !object.attributes.is_empty()
@@ -96,8 +162,16 @@ pub fn losses(product: &Product, lacks: &[&str]) -> Report {
                     || placements().any(|own| !own.attributes.is_empty()),
             ),
         ];
-        for (kind, _) in labels.into_iter().filter(|(kind, has)| *has && lacks.contains(kind)) {
-            let finding = Finding::new(Outcome::Written, "", 0, format!("this format keeps no {kind}"));
+        for (kind, _) in labels
+            .into_iter()
+            .filter(|(kind, has)| *has && lacks.contains(kind))
+        {
+            let finding = Finding::new(
+                Outcome::Written,
+                "",
+                0,
+                format!("this format keeps no {kind}"),
+            );
             if !report.findings.contains(&finding) {
                 report.add(finding);
             }
@@ -108,12 +182,23 @@ pub fn losses(product: &Product, lacks: &[&str]) -> Report {
 
 /// Each object's position, once for each place where it appears.
 pub fn instances(product: &Product) -> Result<Vec<(usize, DAffine3)>> {
-    let (mut found, mut pending) = (Vec::new(), vec![(product.objects.len() - 1, DAffine3::IDENTITY)]);
+    let (mut found, mut pending) = (
+        Vec::new(),
+        vec![(product.objects.len() - 1, DAffine3::IDENTITY)],
+    );
     while let Some((at, place)) = pending.pop() {
-        ensure!(found.len() <= MAX_INSTANCES, "an assembly is limited to {MAX_INSTANCES} instances");
+        ensure!(
+            found.len() <= MAX_INSTANCES,
+            "an assembly is limited to {MAX_INSTANCES} instances"
+        );
         found.push((at, place));
-        pending
-            .extend(product.objects[at].placements.iter().rev().map(|inner| (inner.object - 1, place * inner.place())));
+        pending.extend(
+            product.objects[at]
+                .placements
+                .iter()
+                .rev()
+                .map(|inner| (inner.object - 1, place * inner.place())),
+        );
     }
     Ok(found)
 }
@@ -134,24 +219,40 @@ pub fn divided(curve: &Curve, fits: impl Fn(f64, f64) -> bool) -> Vec<f64> {
         }
     };
     starts.dedup();
-    let (mut done, mut pending) =
-        (vec![0.0], Vec::from_iter([1.0].into_iter().chain(starts.into_iter().skip(1).rev())));
+    let (mut done, mut pending) = (
+        vec![0.0],
+        Vec::from_iter([1.0].into_iter().chain(starts.into_iter().skip(1).rev())),
+    );
     while let Some((&from, &to)) = done.last().zip(pending.last()) {
-        if to - from < 1e-5 || fits(from, to) { done.extend(pending.pop()) } else { pending.push(from.midpoint(to)) }
+        if to - from < 1e-5 || fits(from, to) {
+            done.extend(pending.pop())
+        } else {
+            pending.push(from.midpoint(to))
+        }
     }
     done
 }
 
 pub fn flattened(curve: &Curve, tolerance: f64) -> Vec<DVec3> {
     let fits = |from: f64, to: f64| {
-        let (start, chord) = (curve.at(from), (curve.at(to) - curve.at(from)).normalize_or_zero());
+        let (start, chord) = (
+            curve.at(from),
+            (curve.at(to) - curve.at(from)).normalize_or_zero(),
+        );
         [0.25, 0.5, 0.75].iter().all(|share| {
-            (curve.at(from + share * (to - from)) - start).cross(chord).length().max(if chord == DVec3::ZERO {
-                f64::INFINITY
-            } else {
-                0.0
-            }) <= 0.9 * tolerance
+            (curve.at(from + share * (to - from)) - start)
+                .cross(chord)
+                .length()
+                .max(if chord == DVec3::ZERO {
+                    f64::INFINITY
+                } else {
+                    0.0
+                })
+                <= 0.9 * tolerance
         })
     };
-    divided(curve, fits).into_iter().map(|share| curve.at(share)).collect()
+    divided(curve, fits)
+        .into_iter()
+        .map(|share| curve.at(share))
+        .collect()
 }

@@ -12,9 +12,18 @@ const MENU: &str = "Modify/Free-form";
 
 /// The one body that a selection is of.
 fn body_of(name: &str, selection: &Value) -> Result<Id> {
-    let mut bodies = selection.items().iter().map(|item| item.get("body").as_id());
-    let first = bodies.next().flatten().ok_or_else(|| error!("{name}: nothing is selected"))?;
-    ensure!(bodies.all(|body| body == Some(first)), "{name}: they must all be of one body");
+    let mut bodies = selection
+        .items()
+        .iter()
+        .map(|item| item.get("body").as_id());
+    let first = bodies
+        .next()
+        .flatten()
+        .ok_or_else(|| error!("{name}: nothing is selected"))?;
+    ensure!(
+        bodies.all(|body| body == Some(first)),
+        "{name}: they must all be of one body"
+    );
     Ok(first)
 }
 

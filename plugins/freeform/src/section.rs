@@ -30,10 +30,20 @@ impl Facets {
     pub fn of(host: &Host, body: Id) -> Result<Arc<Self>> {
         static LAST: Recent<Facets> = Recent::new(1);
         LAST.get(fingerprint(host, vec![body])?, || {
-            let scene: Scene = host.call("geometry.scene", args! { of: body, angle: FACET_ANGLE })?;
-            let mesh = scene.bodies.into_iter().next().ok_or_else(|| error!("expected faces, not a curve"))?.mesh;
+            let scene: Scene =
+                host.call("geometry.scene", args! { of: body, angle: FACET_ANGLE })?;
+            let mesh = scene
+                .bodies
+                .into_iter()
+                .next()
+                .ok_or_else(|| error!("expected faces, not a curve"))?
+                .mesh;
             let bounds = Bounds::around(mesh.points.points());
-            Ok(Self { mesh, center: bounds.center(), size: bounds.diagonal() })
+            Ok(Self {
+                mesh,
+                center: bounds.center(),
+                size: bounds.diagonal(),
+            })
         })
     }
 
@@ -43,30 +53,49 @@ impl Facets {
 
     /// The least and greatest height along a direction.
     pub fn span(&self, direction: DVec3) -> [f64; 2] {
-        let heights = self.points().iter().map(|&point| direction.dot(point.into()));
-        heights.fold([f64::MAX, f64::MIN], |[low, high], own| [low.min(own), high.max(own)])
+        let heights = self
+            .points()
+            .iter()
+            .map(|&point| direction.dot(point.into()));
+        heights.fold([f64::MAX, f64::MIN], |[low, high], own| {
+            [low.min(own), high.max(own)]
+        })
     }
 
     pub fn section(&self, at: DVec3, normal: DVec3) -> Section {
         // A face that has just been cut lies in the plane, and is its section.
         let (points, level) = (self.points(), at.dot(normal) - 1e-9 * self.size);
-        let heights: Vec<f64> = points.iter().map(|&point| normal.dot(point.into()) - level).collect();
+        let heights: Vec<f64> = points
+            .iter()
+            .map(|&point| normal.dot(point.into()) - level)
+            .collect();
         let mut segments = Vec::new();
         for indices in self.mesh.triangles.corners() {
             let heights = indices.map(|index| heights[index as usize]);
             // Most triangles are not cut, and their points need not be fetched.
-            if heights.iter().any(|&height| (height > 0.0) != (heights[0] > 0.0)) {
-                segments.extend(triangle::section(&indices.map(|index| points[index as usize].into()), heights));
+            if heights
+                .iter()
+                .any(|&height| (height > 0.0) != (heights[0] > 0.0))
+            {
+                segments.extend(triangle::section(
+                    &indices.map(|index| points[index as usize].into()),
+                    heights,
+                ));
             }
         }
         let weighed = segments.iter().map(|&[from, to]| match self.mesh.solid {
-            true => ((from - at).cross(to - at).dot(normal), (at + from + to) / 3.0),
+            true => (
+                (from - at).cross(to - at).dot(normal),
+                (at + from + to) / 3.0,
+            ),
             false => (from.distance(to), from.midpoint(to)),
         });
-        let (total, sum) =
-            weighed.fold((0.0, DVec3::ZERO), |(total, sum), (own, place)| (total + own, sum + place * own));
-        let centroid =
-            (total > 1e-12 * self.size).then(|| sum / total).map(|own| own - normal * (own - at).dot(normal));
+        let (total, sum) = weighed.fold((0.0, DVec3::ZERO), |(total, sum), (own, place)| {
+            (total + own, sum + place * own)
+        });
+        let centroid = (total > 1e-12 * self.size)
+            .then(|| sum / total)
+            .map(|own| own - normal * (own - at).dot(normal));
         Section { segments, centroid }
     }
 }

@@ -3,7 +3,9 @@
 use std::path::Path;
 
 use keryx_sdk::panel::Widget;
-use keryx_sdk::{Command, Host, Id, Map, Plugin, Result, Stored, Value, args, bail, ensure, from_value};
+use keryx_sdk::{
+    Command, Host, Id, Map, Plugin, Result, Stored, Value, args, bail, ensure, from_value,
+};
 use serde::{Deserialize, Serialize};
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -19,7 +21,12 @@ pub struct Family {
 impl Stored for Family {
     const KIND: &str = "family.table";
     const FORMULAS: &[&str] = &["columns", "rows"];
-    const FIELDS: &[(&str, &str)] = &[("name", "text"), ("columns", "list"), ("sizes", "list"), ("rows", "list")];
+    const FIELDS: &[(&str, &str)] = &[
+        ("name", "text"),
+        ("columns", "list"),
+        ("sizes", "list"),
+        ("rows", "list"),
+    ];
 }
 
 pub fn register(plugin: &mut Plugin) {
@@ -29,18 +36,32 @@ pub fn register(plugin: &mut Plugin) {
     plugin.add(remove);
     plugin.add(list);
     plugin.add(panel);
-    plugin.declare("ui.panel", args! { name: "family.sizes", label: "Families", command: "family.panel", order: -3 });
+    plugin.declare(
+        "ui.panel",
+        args! { name: "family.sizes", label: "Families", command: "family.panel", order: -3 },
+    );
 }
 
 impl Family {
     pub fn choose(&self, host: &Host, size: &str) -> Result<Value> {
-        let position = |same: fn(&str, &str) -> bool| self.sizes.iter().position(|known| same(known, size.trim()));
-        let Some(row) =
-            position(|a, b| a == b).or(position(str::eq_ignore_ascii_case)).and_then(|at| self.rows.get(at))
-        else {
-            bail!("size: expected one of {}, not {size}", self.sizes[..self.sizes.len().min(40)].join(", "))
+        let position = |same: fn(&str, &str) -> bool| {
+            self.sizes.iter().position(|known| same(known, size.trim()))
         };
-        let values: Map = self.columns.iter().cloned().zip(row.iter().map(|formula| formula.as_str().into())).collect();
+        let Some(row) = position(|a, b| a == b)
+            .or(position(str::eq_ignore_ascii_case))
+            .and_then(|at| self.rows.get(at))
+        else {
+            bail!(
+                "size: expected one of {}, not {size}",
+                self.sizes[..self.sizes.len().min(40)].join(", ")
+            )
+        };
+        let values: Map = self
+            .columns
+            .iter()
+            .cloned()
+            .zip(row.iter().map(|formula| formula.as_str().into()))
+            .collect();
         host.call("param.assign", args! { values: values })
     }
 
@@ -62,7 +83,11 @@ fn find(host: &Host, name: Option<String>) -> Result<(Id, Family)> {
     ensure!(!all.is_empty(), "no family has been loaded");
     let names: Vec<String> = all.iter().map(|(_, family)| family.name.clone()).collect();
     all.retain(|(_, family)| name.as_ref().is_none_or(|name| *name == family.name));
-    ensure!(all.len() == 1, "family: expected one of {}", names.join(", "));
+    ensure!(
+        all.len() == 1,
+        "family: expected one of {}",
+        names.join(", ")
+    );
     Ok(all.remove(0))
 }
 
@@ -84,19 +109,46 @@ struct Load {
     skip_unknown: bool,
 }
 
-fn load(host: &Host, Load { path, name, decimal, skip_unknown }: Load) -> Result<Vec<String>> {
+fn load(
+    host: &Host,
+    Load {
+        path,
+        name,
+        decimal,
+        skip_unknown,
+    }: Load,
+) -> Result<Vec<String>> {
     let table: Value = host
-        .call("param.table", args! { path: path.as_str(), decimal: decimal, skip_unknown: skip_unknown })
+        .call(
+            "param.table",
+            args! { path: path.as_str(), decimal: decimal, skip_unknown: skip_unknown },
+        )
         .map_err(|fault| fault.without_subject("param.table"))?;
-    ensure!(*table.get("is_named") == true.into(), "{path}: there is no column that names sizes");
-    let mut family = Family { columns: from_value(table.get("columns").clone())?, ..Family::default() };
+    ensure!(
+        *table.get("is_named") == true.into(),
+        "{path}: there is no column that names sizes"
+    );
+    let mut family = Family {
+        columns: from_value(table.get("columns").clone())?,
+        ..Family::default()
+    };
     for row in table.get("rows").items() {
         ensure!(row.get("fault").is_nil(), "{}", row.get("fault").plain());
         family.sizes.push(row.get("name").plain());
         family.rows.push(from_value(row.get("values").clone())?);
     }
-    family.name = name.unwrap_or_else(|| Path::new(&path).file_stem().unwrap_or_default().to_string_lossy().into());
-    match host.all::<Family>()?.into_iter().find(|(_, other)| other.name == family.name) {
+    family.name = name.unwrap_or_else(|| {
+        Path::new(&path)
+            .file_stem()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into()
+    });
+    match host
+        .all::<Family>()?
+        .into_iter()
+        .find(|(_, other)| other.name == family.name)
+    {
         Some((earlier, _)) => host.set(earlier, &family)?,
         None => drop(host.add(None, &family)?),
     }
@@ -121,7 +173,11 @@ fn choose(host: &Host, Choose { size, family }: Choose) -> Result<Value> {
 
 /// Removes a family's table, and leaves its parameters.
 #[derive(Command, Deserialize)]
-#[command(id = "family.remove", label = "Remove family", menu = "Sketch/Families")]
+#[command(
+    id = "family.remove",
+    label = "Remove family",
+    menu = "Sketch/Families"
+)]
 struct Remove {
     /// Its name. It can be left out if there is only one.
     #[param(Text)]
@@ -147,14 +203,38 @@ struct List {}
 
 fn list(host: &Host, _: List) -> Result<Vec<Listed>> {
     let families = host.all::<Family>()?;
-    let parameters: Vec<Value> = if families.is_empty() { Vec::new() } else { host.call("param.list", Value::Nil)? };
-    let formula = |name: &String| {
-        parameters.iter().find(|row| row.get("name").as_text() == Some(name)).map(|row| row.get("formula").plain())
+    let parameters: Vec<Value> = if families.is_empty() {
+        Vec::new()
+    } else {
+        host.call("param.list", Value::Nil)?
     };
-    let listed = |(_, Family { name, columns, sizes, rows })| {
+    let formula = |name: &String| {
+        parameters
+            .iter()
+            .find(|row| row.get("name").as_text() == Some(name))
+            .map(|row| row.get("formula").plain())
+    };
+    let listed = |(
+        _,
+        Family {
+            name,
+            columns,
+            sizes,
+            rows,
+        },
+    )| {
         let now: Option<Vec<String>> = columns.iter().map(formula).collect();
-        let size = rows.iter().zip(&sizes).find(|(row, _)| Some(*row) == now.as_ref()).map(|(_, size)| size.clone());
-        Listed { name, parameters: columns, sizes, size }
+        let size = rows
+            .iter()
+            .zip(&sizes)
+            .find(|(row, _)| Some(*row) == now.as_ref())
+            .map(|(_, size)| size.clone());
+        Listed {
+            name,
+            parameters: columns,
+            sizes,
+            size,
+        }
     };
     Ok(families.into_iter().map(listed).collect())
 }
@@ -165,9 +245,18 @@ fn list(host: &Host, _: List) -> Result<Vec<Listed>> {
 struct Panel {}
 
 fn panel(host: &Host, _: Panel) -> Result<Vec<Widget>> {
-    let choice = |Listed { name, sizes, size, .. }| {
+    let choice = |Listed {
+                      name, sizes, size, ..
+                  }| {
         let (command, args) = ("family.choose".into(), args! { family: name.as_str() });
-        Widget::Choice { label: name, value: size, choices: sizes, command, param: "size".into(), args }
+        Widget::Choice {
+            label: name,
+            value: size,
+            choices: sizes,
+            command,
+            param: "size".into(),
+            args,
+        }
     };
     Ok(list(host, List {})?.into_iter().map(choice).collect())
 }

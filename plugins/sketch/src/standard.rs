@@ -28,17 +28,35 @@ const SIZES: [(&str, [f64; 8]); 11] = [
 const CROWN: f64 = 0.95;
 
 pub fn register(plugin: &mut Plugin) {
-    let mut add = |id, label, help, extra: Option<_>, run: fn(&Host, Fastener) -> Result<ShapeHandle>| {
-        let size = param("size", ParamType::Choice, "The thread.").choices(&SIZES.map(|(name, _)| name)).or("M8");
-        let at = param("at", ParamType::Point, "The center of the face that it bears on.").or([0, 0, 0]);
-        let axis = param("axis", ParamType::Direction, "Into that face.").or("-z").follows("at");
-        plugin.command(
-            spec(id, Kind::Feature, label, help, [size].into_iter().chain(extra).chain([at, axis]))
+    let mut add =
+        |id, label, help, extra: Option<_>, run: fn(&Host, Fastener) -> Result<ShapeHandle>| {
+            let size = param("size", ParamType::Choice, "The thread.")
+                .choices(&SIZES.map(|(name, _)| name))
+                .or("M8");
+            let at = param(
+                "at",
+                ParamType::Point,
+                "The center of the face that it bears on.",
+            )
+            .or([0, 0, 0]);
+            let axis = param("axis", ParamType::Direction, "Into that face.")
+                .or("-z")
+                .follows("at");
+            plugin.command(
+                spec(
+                    id,
+                    Kind::Feature,
+                    label,
+                    help,
+                    [size].into_iter().chain(extra).chain([at, axis]),
+                )
                 .menu("Solid/Standard parts"),
-            run,
-        );
-    };
-    let length = param("length", ParamType::Length, "Under the head.").range(2.0, 1e4).or(30);
+                run,
+            );
+        };
+    let length = param("length", ParamType::Length, "Under the head.")
+        .range(2.0, 1e4)
+        .or(30);
     add(
         "standard.bolt",
         "Hex bolt",
@@ -46,8 +64,20 @@ pub fn register(plugin: &mut Plugin) {
         Some(length),
         bolt,
     );
-    add("standard.nut", "Hex nut", "A hexagon nut of ISO 4032, with a plain bore in place of its thread.", None, nut);
-    add("standard.washer", "Washer", "A plain washer of ISO 7089.", None, washer);
+    add(
+        "standard.nut",
+        "Hex nut",
+        "A hexagon nut of ISO 4032, with a plain bore in place of its thread.",
+        None,
+        nut,
+    );
+    add(
+        "standard.washer",
+        "Washer",
+        "A plain washer of ISO 7089.",
+        None,
+        washer,
+    );
 }
 
 #[derive(Deserialize)]
@@ -71,13 +101,19 @@ impl Fastener {
     fn placed(&self, host: &Host, shape: ShapeHandle) -> Result<ShapeHandle> {
         host.transformed(
             shape,
-            DAffine3::from_rotation_translation(DQuat::from_rotation_arc(DVec3::NEG_Z, self.axis), self.at),
+            DAffine3::from_rotation_translation(
+                DQuat::from_rotation_arc(DVec3::NEG_Z, self.axis),
+                self.at,
+            ),
         )
     }
 }
 
 fn outline(host: &Host, points: impl IntoIterator<Item = DVec3>) -> Result<ShapeHandle> {
-    host.call("shape.polyline", args! { points: Value::from_iter(points), closed: true })
+    host.call(
+        "shape.polyline",
+        args! { points: Value::from_iter(points), closed: true },
+    )
 }
 
 /// About z, from radii and heights.
@@ -89,39 +125,86 @@ fn turned(host: &Host, section: &[[f64; 2]]) -> Result<ShapeHandle> {
 }
 
 /// What lies within a hexagon, between two heights.
-fn hexagonal(host: &Host, blank: ShapeHandle, flats: f64, [bottom, top]: [f64; 2]) -> Result<ShapeHandle> {
+fn hexagonal(
+    host: &Host,
+    blank: ShapeHandle,
+    flats: f64,
+    [bottom, top]: [f64; 2],
+) -> Result<ShapeHandle> {
     let corner = |at: u8| {
         (glam::DVec2::from_angle((60.0 * f64::from(at) + 30.0).to_radians()) * flats / 3_f64.sqrt())
             .extend(bottom - 1.0)
     };
-    let prism: ShapeHandle =
-        host.call("shape.extrude", args! { shape: outline(host, (0..6).map(corner))?, height: top - bottom + 2.0 })?;
-    host.call("shape.combine", args! { shape: blank, tool: prism, operation: "intersect" })
+    let prism: ShapeHandle = host.call(
+        "shape.extrude",
+        args! { shape: outline(host, (0..6).map(corner))?, height: top - bottom + 2.0 },
+    )?;
+    host.call(
+        "shape.combine",
+        args! { shape: blank, tool: prism, operation: "intersect" },
+    )
 }
 
 /// The radius at which a chamfer starts, one beyond the hexagon's corners, and how far it has fallen there.
 fn chamfer(flats: f64) -> [f64; 3] {
-    [CROWN * flats / 2.0, 0.6 * flats, (0.6 - CROWN / 2.0) * flats * 30_f64.to_radians().tan()]
+    [
+        CROWN * flats / 2.0,
+        0.6 * flats,
+        (0.6 - CROWN / 2.0) * flats * 30_f64.to_radians().tan(),
+    ]
 }
 
 fn bolt(host: &Host, bolt: Fastener) -> Result<ShapeHandle> {
     let [diameter, pitch, flats, head, ..] = bolt.sizes()?;
-    let ([crown, rim, fall], radius, tip, length) = (chamfer(flats), diameter / 2.0, 0.6 * pitch, bolt.length);
-    let shank = [[0.0, -length], [radius - tip, -length], [radius, tip - length], [radius, 0.0]];
-    let blank = turned(host, &[shank, [[rim, 0.0], [rim, head - fall], [crown, head], [0.0, head]]].concat())?;
+    let ([crown, rim, fall], radius, tip, length) =
+        (chamfer(flats), diameter / 2.0, 0.6 * pitch, bolt.length);
+    let shank = [
+        [0.0, -length],
+        [radius - tip, -length],
+        [radius, tip - length],
+        [radius, 0.0],
+    ];
+    let blank = turned(
+        host,
+        &[
+            shank,
+            [[rim, 0.0], [rim, head - fall], [crown, head], [0.0, head]],
+        ]
+        .concat(),
+    )?;
     bolt.placed(host, hexagonal(host, blank, flats, [-length, head])?)
 }
 
 fn nut(host: &Host, nut: Fastener) -> Result<ShapeHandle> {
     let [diameter, _, flats, _, height, ..] = nut.sizes()?;
     let ([crown, rim, fall], bore) = (chamfer(flats), diameter / 2.0);
-    let blank =
-        turned(host, &[[bore, 0.0], [crown, 0.0], [rim, fall], [rim, height - fall], [crown, height], [bore, height]])?;
+    let blank = turned(
+        host,
+        &[
+            [bore, 0.0],
+            [crown, 0.0],
+            [rim, fall],
+            [rim, height - fall],
+            [crown, height],
+            [bore, height],
+        ],
+    )?;
     nut.placed(host, hexagonal(host, blank, flats, [0.0, height])?)
 }
 
 fn washer(host: &Host, washer: Fastener) -> Result<ShapeHandle> {
     let [.., bore, diameter, thickness] = washer.sizes()?;
     let (inner, outer) = (bore / 2.0, diameter / 2.0);
-    washer.placed(host, turned(host, &[[inner, 0.0], [outer, 0.0], [outer, thickness], [inner, thickness]])?)
+    washer.placed(
+        host,
+        turned(
+            host,
+            &[
+                [inner, 0.0],
+                [outer, 0.0],
+                [outer, thickness],
+                [inner, thickness],
+            ],
+        )?,
+    )
 }

@@ -5,7 +5,9 @@ use quote::quote;
 use syn::ext::IdentExt;
 use syn::parse::{Parse, ParseStream};
 use syn::punctuated::Punctuated;
-use syn::{Attribute, Data, DeriveInput, Error, Expr, Field, Ident, Lit, Meta, Result, Token, Type};
+use syn::{
+    Attribute, Data, DeriveInput, Error, Expr, Field, Ident, Lit, Meta, Result, Token, Type,
+};
 
 #[proc_macro_derive(Command, attributes(command, param))]
 pub fn derive_command(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
@@ -39,7 +41,10 @@ impl Parse for Setting {
 
 fn settings(attributes: &[Attribute], name: &str) -> Result<Vec<Setting>> {
     let mut all = Vec::new();
-    for attribute in attributes.iter().filter(|attribute| attribute.path().is_ident(name)) {
+    for attribute in attributes
+        .iter()
+        .filter(|attribute| attribute.path().is_ident(name))
+    {
         all.extend(attribute.parse_args_with(Punctuated::<Setting, Token![,]>::parse_terminated)?);
     }
     Ok(all)
@@ -75,7 +80,10 @@ fn is_option(field: &Field) -> bool {
 
 fn param_spec(field: &Field) -> Result<TokenStream> {
     let Some(ident) = &field.ident else {
-        return Err(Error::new_spanned(field, "a command's parameters need names"));
+        return Err(Error::new_spanned(
+            field,
+            "a command's parameters need names",
+        ));
     };
     let mut param_name = ident.unraw().to_string();
     let mut param_type = None;
@@ -96,13 +104,18 @@ fn param_spec(field: &Field) -> Result<TokenStream> {
         }
     }
     let Some(param_type) = param_type else {
-        return Err(Error::new_spanned(field, "give the parameter's type, as in #[param(Length)]"));
+        return Err(Error::new_spanned(
+            field,
+            "give the parameter's type, as in #[param(Length)]",
+        ));
     };
     if is_option(field) {
         calls.push(quote!(.optional()));
     }
     let help = help(&field.attrs);
-    Ok(quote!(::keryx_sdk::ParamSpec::new(#param_name, ::keryx_sdk::ParamType::#param_type, #help) #(#calls)*))
+    Ok(
+        quote!(::keryx_sdk::ParamSpec::new(#param_name, ::keryx_sdk::ParamType::#param_type, #help) #(#calls)*),
+    )
 }
 
 fn expand(input: DeriveInput) -> Result<TokenStream> {
@@ -121,15 +134,24 @@ fn expand(input: DeriveInput) -> Result<TokenStream> {
                 [value] if name == "id" => id = Some(value.clone()),
                 [value] if name == "kind" => kind = quote!(#value),
                 [value] if name == "label" => label = quote!(#value),
-                [value] if name == "effect" => calls.push(quote!(.effect(::keryx_sdk::Effect::#value))),
+                [value] if name == "effect" => {
+                    calls.push(quote!(.effect(::keryx_sdk::Effect::#value)))
+                }
                 _ => calls.push(builder_call(&name, &values)),
             },
         }
     }
     let Some(id) = id else {
-        return Err(Error::new_spanned(&input.ident, "give the id, as in #[command(id = \"area.verb\")]"));
+        return Err(Error::new_spanned(
+            &input.ident,
+            "give the id, as in #[command(id = \"area.verb\")]",
+        ));
     };
-    let params = data.fields.iter().map(param_spec).collect::<Result<Vec<_>>>()?;
+    let params = data
+        .fields
+        .iter()
+        .map(param_spec)
+        .collect::<Result<Vec<_>>>()?;
     let help = help(&input.attrs);
     let name = &input.ident;
     Ok(quote! {

@@ -7,7 +7,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 
 use abi_stable::library::{
-    __call_root_module_loader, AbiHeaderRef, CheckTypeLayout, LibHeader, LibraryError, RawLibrary, RootModuleResult,
+    __call_root_module_loader, AbiHeaderRef, CheckTypeLayout, LibHeader, LibraryError, RawLibrary,
+    RootModuleResult,
 };
 use abi_stable::prefix_type::PrefixTypeTrait;
 use abi_stable::std_types::RStr;
@@ -40,7 +41,10 @@ fn guarded(side: &str, name: &str, work: impl FnOnce() -> Result<Value>) -> AbiR
         to_value(&SENT_ERROR.take())
     } else {
         catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
-            let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+            let text = panic
+                .downcast_ref::<String>()
+                .map(String::as_str)
+                .or(panic.downcast_ref::<&str>().copied());
             Err(error!("{side}: {}", text.unwrap_or("no reason given")).with_kind(ErrorKind::Panic))
         })
     };
@@ -67,7 +71,11 @@ fn exchange(send: impl Fn(&str, Value) -> AbiResult, name: &str, args: Value) ->
         return Err(error);
     }
     // SDK 1.0 marks a panic only by how its message begins.
-    let kind = if message.starts_with(PLUGIN_PANICKED) { ErrorKind::Panic } else { ErrorKind::Other };
+    let kind = if message.starts_with(PLUGIN_PANICKED) {
+        ErrorKind::Panic
+    } else {
+        ErrorKind::Other
+    };
     Err(Error::new(message).with_kind(kind))
 }
 
@@ -76,7 +84,11 @@ pub(crate) struct HostLink(AbiHost);
 impl HostLink {
     pub(crate) fn call(&self, name: &str, args: Value) -> Result<Value> {
         // SAFETY: a link is only lent out during the call that brought it, while the host keeps its context alive.
-        exchange(|name, args| unsafe { (self.0.call)(self.0.context, name.into(), args.into()) }, name, args)
+        exchange(
+            |name, args| unsafe { (self.0.call)(self.0.context, name.into(), args.into()) },
+            name,
+            args,
+        )
     }
 }
 
@@ -92,7 +104,11 @@ pub struct Entry(LibHeader);
 impl Entry {
     #[doc(hidden)]
     pub const fn new<P: Exported>() -> Self {
-        extern "C" fn call<P: Exported>(host: AbiHost, name: RStr<'_>, args: AbiValue) -> AbiResult {
+        extern "C" fn call<P: Exported>(
+            host: AbiHost,
+            name: RStr<'_>,
+            args: AbiValue,
+        ) -> AbiResult {
             guarded(PLUGIN_PANICKED, name.into(), || {
                 P::plugin().answer(&Host(HostLink(host)), name.into(), args.into())
             })
@@ -101,7 +117,9 @@ impl Entry {
             __call_root_module_loader(|| AbiPlugin { call: call::<P> }.leak_into_prefix())
         }
         // SAFETY: the constructor makes the module type that is named here.
-        Self(unsafe { LibHeader::from_constructor::<AbiPluginRef>(construct::<P>, CheckTypeLayout::Yes) })
+        Self(unsafe {
+            LibHeader::from_constructor::<AbiPluginRef>(construct::<P>, CheckTypeLayout::Yes)
+        })
     }
 }
 
@@ -124,10 +142,16 @@ impl Connection {
     pub fn to_library(path: &Path, name: &str) -> Result<Self> {
         let library = Box::leak(Box::new(RawLibrary::load_at(path).map_err(explain)?));
         // SAFETY: only the leading magic string and ABI version are read until `upgrade` has checked them.
-        let Ok(header) = (unsafe { library.get::<AbiHeaderRef>(format!("keryx_open_{name}\0").as_bytes()) }) else {
+        let Ok(header) =
+            (unsafe { library.get::<AbiHeaderRef>(format!("keryx_open_{name}\0").as_bytes()) })
+        else {
             bail!("the library has no entry point for a plugin named {name}");
         };
-        header.upgrade().and_then(LibHeader::init_root_module).map(Self).map_err(explain)
+        header
+            .upgrade()
+            .and_then(LibHeader::init_root_module)
+            .map(Self)
+            .map_err(explain)
     }
 
     pub fn describe(self, host: HostCall) -> Result<Description> {
@@ -135,13 +159,26 @@ impl Connection {
     }
 
     pub fn call(self, host: HostCall, name: &str, args: Value) -> Result<Value> {
-        unsafe extern "C" fn answer(context: *const (), name: RStr<'_>, args: AbiValue) -> AbiResult {
+        unsafe extern "C" fn answer(
+            context: *const (),
+            name: RStr<'_>,
+            args: AbiValue,
+        ) -> AbiResult {
             // SAFETY: the context is the `host` below, which outlives the call into the plugin.
             let host = unsafe { *context.cast::<HostCall>() };
-            guarded("Keryx panicked", name.into(), || host(name.into(), args.into()))
+            guarded("Keryx panicked", name.into(), || {
+                host(name.into(), args.into())
+            })
         }
-        let host = AbiHost { context: (&raw const host).cast(), call: answer };
-        exchange(|name, args| self.0.call()(host, name.into(), args.into()), name, args)
+        let host = AbiHost {
+            context: (&raw const host).cast(),
+            call: answer,
+        };
+        exchange(
+            |name, args| self.0.call()(host, name.into(), args.into()),
+            name,
+            args,
+        )
     }
 }
 

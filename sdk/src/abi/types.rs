@@ -65,7 +65,11 @@ impl From<Value> for AbiValue {
             Value::Floats(items) => Self::Floats(Arc::unwrap_or_clone(items.0)),
             Value::Indices(items) => Self::Indices(Arc::unwrap_or_clone(items.0)),
             Value::List(items) => Self::List(items.into_iter().map(Self::from).collect()),
-            Value::Map(map) => Self::Map(map.into_iter().map(|(key, item)| Tuple2(key.into(), item.into())).collect()),
+            Value::Map(map) => Self::Map(
+                map.into_iter()
+                    .map(|(key, item)| Tuple2(key.into(), item.into()))
+                    .collect(),
+            ),
             Value::Id(id) => Self::Id(id.0),
             Value::Shape(shape) => Self::Shape(shape.0),
         }
@@ -84,9 +88,11 @@ impl From<AbiValue> for Value {
             AbiValue::Floats(items) => Self::Floats(Floats(items.into())),
             AbiValue::Indices(items) => Self::Indices(Indices(items.into())),
             AbiValue::List(items) => items.into_iter().collect(),
-            AbiValue::Map(map) => {
-                Self::Map(map.into_iter().map(|Tuple2(key, item)| (key.into(), item.into())).collect())
-            }
+            AbiValue::Map(map) => Self::Map(
+                map.into_iter()
+                    .map(|Tuple2(key, item)| (key.into(), item.into()))
+                    .collect(),
+            ),
             AbiValue::Id(id) => Self::Id(Id(id)),
             AbiValue::Shape(shape) => Self::Shape(ShapeHandle(shape)),
         }

@@ -24,7 +24,11 @@ impl Arc {
     pub fn new(center: DVec3, axes: [DVec3; 2], from: f64, to: f64) -> Self {
         let (from, sweep) = (from % 360.0, (to - from).rem_euclid(360.0));
         let is_whole = !(1e-9..=360.0 - 1e-9).contains(&sweep) && sweep.is_finite();
-        Self { center, axes, angles: [from, from + if is_whole { 360.0 } else { sweep }] }
+        Self {
+            center,
+            axes,
+            angles: [from, from + if is_whole { 360.0 } else { sweep }],
+        }
     }
 
     pub fn at(&self, degrees: f64) -> DVec3 {
@@ -45,10 +49,18 @@ impl Arc {
     pub fn principal(&self) -> Self {
         let [a, b] = self.axes;
         let (skew, excess) = (2.0 * a.dot(b), a.length_squared() - b.length_squared());
-        let turn = if skew.hypot(excess) > 1e-12 * a.length_squared() { skew.atan2(excess) / 2.0 } else { 0.0 };
+        let turn = if skew.hypot(excess) > 1e-12 * a.length_squared() {
+            skew.atan2(excess) / 2.0
+        } else {
+            0.0
+        };
         let (sine, cosine) = turn.sin_cos();
         let axes = [a * cosine + b * sine, b * cosine - a * sine];
-        Self { center: self.center, axes, angles: self.angles.map(|angle| angle - turn.to_degrees()) }
+        Self {
+            center: self.center,
+            axes,
+            angles: self.angles.map(|angle| angle - turn.to_degrees()),
+        }
     }
 }
 
@@ -138,7 +150,12 @@ impl Curves {
     }
 
     pub fn add_polyline(&mut self, points: &[DVec3], line: u32) {
-        self.0.extend(points.array_windows().filter(|[from, to]| from != to).map(|&ends| (Curve::Line(ends), line)));
+        self.0.extend(
+            points
+                .array_windows()
+                .filter(|[from, to]| from != to)
+                .map(|&ends| (Curve::Line(ends), line)),
+        );
     }
 
     pub fn transform(&mut self, by: DAffine3) {
@@ -169,8 +186,17 @@ impl From<Curves> for Packed {
                     lines.extend(ends.iter().flat_map(DVec3::to_array));
                     sources[0].push(line);
                 }
-                Curve::Arc(Arc { center, axes: [a, b], angles }) => {
-                    arcs.extend([center, a, b].iter().flat_map(DVec3::to_array).chain(angles));
+                Curve::Arc(Arc {
+                    center,
+                    axes: [a, b],
+                    angles,
+                }) => {
+                    arcs.extend(
+                        [center, a, b]
+                            .iter()
+                            .flat_map(DVec3::to_array)
+                            .chain(angles),
+                    );
                     sources[1].push(line);
                 }
                 Curve::Spline(spline) => {
@@ -179,19 +205,45 @@ impl From<Curves> for Packed {
                 }
             }
         }
-        let sources = Some(sources.concat()).filter(|all| all.iter().any(|&line| line > 0)).unwrap_or_default();
-        Self { lines: lines.into(), arcs: arcs.into(), splines, sources: sources.into(), polylines: Vec::new() }
+        let sources = Some(sources.concat())
+            .filter(|all| all.iter().any(|&line| line > 0))
+            .unwrap_or_default();
+        Self {
+            lines: lines.into(),
+            arcs: arcs.into(),
+            splines,
+            sources: sources.into(),
+            polylines: Vec::new(),
+        }
     }
 }
 
 impl TryFrom<Packed> for Curves {
     type Error = Error;
 
-    fn try_from(Packed { lines, arcs, splines, sources, polylines }: Packed) -> Result<Self> {
-        ensure!(lines.len() % 6 == 0, "lines: expected {} numbers for each", 6);
-        ensure!(arcs.len() % 11 == 0, "arcs: expected {} numbers for each", 11);
+    fn try_from(
+        Packed {
+            lines,
+            arcs,
+            splines,
+            sources,
+            polylines,
+        }: Packed,
+    ) -> Result<Self> {
+        ensure!(
+            lines.len() % 6 == 0,
+            "lines: expected {} numbers for each",
+            6
+        );
+        ensure!(
+            arcs.len() % 11 == 0,
+            "arcs: expected {} numbers for each",
+            11
+        );
         let vector = |numbers: &[f64], at: usize| DVec3::from_slice(&numbers[3 * at..]);
-        let lines = lines.chunks(6).map(|own| Curve::Line([vector(own, 0), vector(own, 1)]));
+        let lines = lines
+            .chunks(6)
+            .map(|own| Curve::Line([vector(own, 0), vector(own, 1)]));
         let arcs = arcs.chunks(11).map(|own| {
             Curve::Arc(Arc {
                 center: vector(own, 0),
@@ -199,11 +251,27 @@ impl TryFrom<Packed> for Curves {
                 angles: [own[9], own[10]],
             })
         });
-        let all = lines.chain(arcs).chain(splines.into_iter().map(|spline| Curve::Spline(spline.into())));
-        let mut curves = Self(all.zip(sources.iter().copied().chain(std::iter::repeat(0))).collect());
+        let all = lines.chain(arcs).chain(
+            splines
+                .into_iter()
+                .map(|spline| Curve::Spline(spline.into())),
+        );
+        let mut curves = Self(
+            all.zip(sources.iter().copied().chain(std::iter::repeat(0)))
+                .collect(),
+        );
         for polyline in polylines {
-            ensure!(polyline.len() % 3 == 0, "points: expected three numbers for each");
-            curves.add_polyline(&polyline.chunks(3).map(DVec3::from_slice).collect::<Vec<_>>(), 0);
+            ensure!(
+                polyline.len() % 3 == 0,
+                "points: expected three numbers for each"
+            );
+            curves.add_polyline(
+                &polyline
+                    .chunks(3)
+                    .map(DVec3::from_slice)
+                    .collect::<Vec<_>>(),
+                0,
+            );
         }
         Ok(curves)
     }

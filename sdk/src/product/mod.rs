@@ -46,7 +46,10 @@ pub struct Product {
 
 impl Product {
     pub fn of(objects: Vec<Object>) -> Self {
-        Self { objects, ..Self::default() }
+        Self {
+            objects,
+            ..Self::default()
+        }
     }
 
     /// Returns the object's number.
@@ -71,7 +74,12 @@ pub struct Object {
 
 impl Object {
     pub fn new(name: &str, bodies: Vec<Body>, placements: Vec<Placement>) -> Self {
-        Self { name: name.into(), bodies, placements, ..Self::default() }
+        Self {
+            name: name.into(),
+            bodies,
+            placements,
+            ..Self::default()
+        }
     }
 }
 
@@ -97,7 +105,10 @@ pub struct Body {
 
 impl From<ShapeHandle> for Body {
     fn from(shape: ShapeHandle) -> Self {
-        Self { shape: Some(shape), ..Self::default() }
+        Self {
+            shape: Some(shape),
+            ..Self::default()
+        }
     }
 }
 
@@ -132,7 +143,15 @@ impl Default for Placement {
 impl Placement {
     pub fn new(object: usize, name: &str, place: DAffine3) -> Self {
         let (layer, color, groups, attributes) = Default::default();
-        Self { object, name: name.into(), transform: place.to_cols_array(), layer, color, groups, attributes }
+        Self {
+            object,
+            name: name.into(),
+            transform: place.to_cols_array(),
+            layer,
+            color,
+            groups,
+            attributes,
+        }
     }
 
     pub fn place(&self) -> DAffine3 {
@@ -153,6 +172,10 @@ pub struct Written {
 
 impl Written {
     pub fn new(data: Vec<u8>, report: Report) -> Self {
-        Self { data: Bytes(data), report, ..Self::default() }
+        Self {
+            data: Bytes(data),
+            report,
+            ..Self::default()
+        }
     }
 }

@@ -53,20 +53,36 @@ impl Text {
     pub fn level(text: String, at: DVec3, height: f64, degrees: f64) -> Self {
         let along = DVec2::from_angle(degrees.to_radians()) * height;
         let (along, up) = (along.extend(0.0), along.perp().extend(0.0));
-        Self { text, at, along, up, anchor: DVec2::ZERO, fit: None, wrap: None }
+        Self {
+            text,
+            at,
+            along,
+            up,
+            anchor: DVec2::ZERO,
+            fit: None,
+            wrap: None,
+        }
     }
 
     /// Each line, with the place of its anchor on its own baseline.
     pub fn rows(&self) -> impl Iterator<Item = (&str, DVec3)> {
         let below = self.text.lines().count().saturating_sub(1) as f64 * Self::LINE_PITCH;
         let first = self.at + self.up * (below - self.anchor.y * (below + 1.0));
-        self.text.lines().zip(0..).map(move |(row, at)| (row, first - self.up * f64::from(at) * Self::LINE_PITCH))
+        self.text
+            .lines()
+            .zip(0..)
+            .map(move |(row, at)| (row, first - self.up * f64::from(at) * Self::LINE_PITCH))
     }
 
     /// Roughly, in lengths of `along`.
     pub fn width_of(&self, row: &str) -> f64 {
-        let letters = || row.chars().map(|letter| if letter < '\u{1100}' { 0.75 } else { 1.4 }).sum::<f64>();
-        self.fit.unwrap_or_else(|| letters().min(self.wrap.unwrap_or(f64::INFINITY)))
+        let letters = || {
+            row.chars()
+                .map(|letter| if letter < '\u{1100}' { 0.75 } else { 1.4 })
+                .sum::<f64>()
+        };
+        self.fit
+            .unwrap_or_else(|| letters().min(self.wrap.unwrap_or(f64::INFINITY)))
     }
 }
 
@@ -117,16 +133,24 @@ pub struct Dimension {
 
 impl Hatch {
     pub fn solid(corners: Vec<DVec3>) -> Self {
-        Self { loops: vec![corners], ..Self::default() }
+        Self {
+            loops: vec![corners],
+            ..Self::default()
+        }
     }
 
     /// For a format that has only lines.
     pub fn strokes_or_outline(&self, limit: usize) -> Vec<[DVec3; 2]> {
-        self.strokes(limit).filter(|strokes| !strokes.is_empty()).unwrap_or_else(|| self.sides().collect())
+        self.strokes(limit)
+            .filter(|strokes| !strokes.is_empty())
+            .unwrap_or_else(|| self.sides().collect())
     }
 
     pub fn sides(&self) -> impl Iterator<Item = [DVec3; 2]> {
-        self.loops.iter().flat_map(|corners| corners.iter().zip(corners.iter().cycle().skip(1))).map(|(&a, &b)| [a, b])
+        self.loops
+            .iter()
+            .flat_map(|corners| corners.iter().zip(corners.iter().cycle().skip(1)))
+            .map(|(&a, &b)| [a, b])
     }
 
     /// The strokes of its pattern, unless they would take more than `limit` steps to work out.
@@ -136,11 +160,20 @@ impl Hatch {
             budget -= steps;
             (budget >= 0.0).then_some(())
         };
-        for HatchLine { origin, along, step, dashes } in &self.lines {
+        for HatchLine {
+            origin,
+            along,
+            step,
+            dashes,
+        } in &self.lines
+        {
             let across = step.reject_from(*along);
             let local = |point: &DVec3| {
                 let arm = point - origin;
-                DVec2::new(arm.dot(*along) / along.length_squared(), arm.dot(across) / across.length_squared())
+                DVec2::new(
+                    arm.dot(*along) / along.length_squared(),
+                    arm.dot(across) / across.length_squared(),
+                )
             };
             let mut crossings: Vec<(i64, f64)> = Vec::new();
             for [a, b] in self.sides().map(|ends| ends.each_ref().map(local)) {
@@ -152,12 +185,15 @@ impl Hatch {
             crossings.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
             let period: f64 = dashes.iter().map(|dash| dash.abs()).sum();
             for &[(row, from), (_, to)] in crossings.as_chunks().0 {
-                let mut add = |ends: [f64; 2]| strokes.push(ends.map(|x| origin + along * x + across * row as f64));
+                let mut add = |ends: [f64; 2]| {
+                    strokes.push(ends.map(|x| origin + along * x + across * row as f64))
+                };
                 if period == 0.0 {
                     add([from, to]);
                     continue;
                 }
-                let mut x = from - (from - row as f64 * local(&(origin + step)).x).rem_euclid(period);
+                let mut x =
+                    from - (from - row as f64 * local(&(origin + step)).x).rem_euclid(period);
                 let count = ((to - x) / period).ceil() * dashes.len() as f64;
                 spend(count)?;
                 for &dash in dashes.iter().cycle().take(count as usize) {
@@ -176,22 +212,39 @@ impl Hatch {
 impl Note {
     /// All the points that place it, besides its curves.
     pub fn anchors(&self) -> impl Iterator<Item = DVec3> {
-        let corners = self.hatches.iter().flat_map(|hatch| hatch.loops.iter().flatten());
-        self.texts.iter().map(|text| &text.at).chain(&self.points).chain(corners).copied()
+        let corners = self
+            .hatches
+            .iter()
+            .flat_map(|hatch| hatch.loops.iter().flatten());
+        self.texts
+            .iter()
+            .map(|text| &text.at)
+            .chain(&self.points)
+            .chain(corners)
+            .copied()
     }
 
     pub fn transform(&mut self, by: DAffine3) {
         let shift = |point: &mut DVec3| *point = by.transform_point3(*point);
         let turn = |vector: &mut DVec3| *vector = by.transform_vector3(*vector);
         self.curves.transform(by);
-        self.points.iter_mut().chain(self.dimension.iter_mut().flat_map(|own| &mut own.points)).for_each(shift);
+        self.points
+            .iter_mut()
+            .chain(self.dimension.iter_mut().flat_map(|own| &mut own.points))
+            .for_each(shift);
         for Text { at, along, up, .. } in &mut self.texts {
             shift(at);
             [along, up].into_iter().for_each(turn);
         }
         for Hatch { loops, lines, .. } in &mut self.hatches {
             loops.iter_mut().flatten().for_each(shift);
-            for HatchLine { origin, along, step, .. } in lines {
+            for HatchLine {
+                origin,
+                along,
+                step,
+                ..
+            } in lines
+            {
                 shift(origin);
                 [along, step].into_iter().for_each(turn);
             }

@@ -25,7 +25,14 @@ pub enum Outcome {
 
 impl Outcome {
     pub fn name(self) -> &'static str {
-        ["skipped", "unrepaired", "repaired", "approximated", "read", "written"][self as usize]
+        [
+            "skipped",
+            "unrepaired",
+            "repaired",
+            "approximated",
+            "read",
+            "written",
+        ][self as usize]
     }
 
     pub fn is_fault(self) -> bool {
@@ -53,11 +60,21 @@ pub struct Finding {
 
 impl Finding {
     pub fn new(outcome: Outcome, entity: &str, line: u32, text: impl Display) -> Self {
-        Self { outcome, entity: entity.into(), line, text: text.to_string(), ..Self::default() }
+        Self {
+            outcome,
+            entity: entity.into(),
+            line,
+            text: text.to_string(),
+            ..Self::default()
+        }
     }
 
     pub fn at(self, point: DVec3, object: usize) -> Self {
-        Self { at: Some(point).filter(|point| point.is_finite()), object, ..self }
+        Self {
+            at: Some(point).filter(|point| point.is_finite()),
+            object,
+            ..self
+        }
     }
 }
 
@@ -66,9 +83,23 @@ impl Display for Finding {
         if self.line > 0 {
             write!(out, "line {}: ", self.line)?;
         }
-        let count = if self.others > 0 { format!(" ×{}", self.others + 1) } else { String::new() };
-        let parts = [&(self.entity.clone() + &count), self.outcome.name(), &self.text];
-        out.write_str(&parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(": "))
+        let count = if self.others > 0 {
+            format!(" ×{}", self.others + 1)
+        } else {
+            String::new()
+        };
+        let parts = [
+            &(self.entity.clone() + &count),
+            self.outcome.name(),
+            &self.text,
+        ];
+        out.write_str(
+            &parts
+                .into_iter()
+                .filter(|part| !part.is_empty())
+                .collect::<Vec<_>>()
+                .join(": "),
+        )
     }
 }
 
@@ -81,7 +112,10 @@ pub struct Report {
 
 impl Report {
     pub fn add(&mut self, mut finding: Finding) {
-        let alike = self.alike.entry((finding.outcome, finding.entity.clone())).or_default();
+        let alike = self
+            .alike
+            .entry((finding.outcome, finding.entity.clone()))
+            .or_default();
         match alike.get(MAX_ALIKE) {
             Some(&rest) => return self.findings[rest].others += 1 + finding.others,
             None if alike.len() == MAX_ALIKE => finding.text = "these are too many to list".into(),
@@ -93,7 +127,11 @@ impl Report {
 
     /// Counts it with an earlier one of the same words, if there is one.
     pub fn tally(&mut self, finding: Finding) {
-        let mut alike = self.alike.get(&(finding.outcome, finding.entity.clone())).into_iter().flatten();
+        let mut alike = self
+            .alike
+            .get(&(finding.outcome, finding.entity.clone()))
+            .into_iter()
+            .flatten();
         match alike.find(|&&at| self.findings[at].text == finding.text) {
             Some(&earlier) => self.findings[earlier].others += 1 + finding.others,
             None => self.add(finding),
@@ -103,7 +141,10 @@ impl Report {
     /// Notes that so many of a kind were read or written.
     pub fn count(&mut self, outcome: Outcome, entity: &str, count: usize) {
         if let Some(others) = count.checked_sub(1) {
-            self.tally(Finding { others, ..Finding::new(outcome, entity, 0, "") });
+            self.tally(Finding {
+                others,
+                ..Finding::new(outcome, entity, 0, "")
+            });
         }
     }
 }

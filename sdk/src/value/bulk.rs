@@ -41,17 +41,32 @@ impl<T: Serialize> Serialize for Block<'_, T> {
     }
 }
 
-fn gather<T>(value: Value, number: fn(&Value) -> Option<T>, into: &mut Vec<T>) -> Result<(), String> {
+fn gather<T>(
+    value: Value,
+    number: fn(&Value) -> Option<T>,
+    into: &mut Vec<T>,
+) -> Result<(), String> {
     match value {
-        Value::List(items) => items.into_iter().try_for_each(|item| gather(item, number, into)),
-        Value::Floats(items) => items.iter().try_for_each(|&item| gather(item.into(), number, into)),
-        Value::Indices(items) => items.iter().try_for_each(|&item| gather(item.into(), number, into)),
-        single => number(&single).map(|found| into.push(found)).ok_or_else(|| format!("the list cannot hold {single}")),
+        Value::List(items) => items
+            .into_iter()
+            .try_for_each(|item| gather(item, number, into)),
+        Value::Floats(items) => items
+            .iter()
+            .try_for_each(|&item| gather(item.into(), number, into)),
+        Value::Indices(items) => items
+            .iter()
+            .try_for_each(|&item| gather(item.into(), number, into)),
+        single => number(&single)
+            .map(|found| into.push(found))
+            .ok_or_else(|| format!("the list cannot hold {single}")),
     }
 }
 
 fn index(value: &Value) -> Option<u32> {
-    value.as_number().filter(|&number| f64::from(number as u32) == number).map(|number| number as u32)
+    value
+        .as_number()
+        .filter(|&number| f64::from(number as u32) == number)
+        .map(|number| number as u32)
 }
 
 macro_rules! blocks {

@@ -4,7 +4,9 @@ use std::collections::btree_map;
 use std::fmt;
 
 use serde::de::value::{MapAccessDeserializer, SeqDeserializer};
-use serde::de::{self, Deserialize, DeserializeOwned, DeserializeSeed, Deserializer, IntoDeserializer, Visitor};
+use serde::de::{
+    self, Deserialize, DeserializeOwned, DeserializeSeed, Deserializer, IntoDeserializer, Visitor,
+};
 
 use super::bulk::{SLOT, WHOLE};
 use super::{Bytes, ID_KEY, Id, Map, SHAPE_KEY, ShapeHandle, Value};
@@ -43,7 +45,10 @@ impl<'de> Deserialize<'de> for Bytes {
         match Value::deserialize(source)? {
             Value::Bytes(bytes) => Ok(Self(bytes)),
             Value::Text(text) => Ok(Self(text.into_bytes())),
-            other => Err(serde::de::Error::custom(format!("expected {}, not {other}", "bytes"))),
+            other => Err(serde::de::Error::custom(format!(
+                "expected {}, not {other}",
+                "bytes"
+            ))),
         }
     }
 }
@@ -106,7 +111,10 @@ struct Entries {
 
 impl Entries {
     fn new(map: Map) -> Self {
-        Self { rest: map.into_iter(), current: Default::default() }
+        Self {
+            rest: map.into_iter(),
+            current: Default::default(),
+        }
     }
 
     fn tagged(key: &str, number: u64) -> Self {
@@ -118,13 +126,17 @@ impl<'de> de::MapAccess<'de> for Entries {
     type Error = Error;
 
     fn next_key_seed<K: DeserializeSeed<'de>>(&mut self, seed: K) -> Result<Option<K::Value>> {
-        let Some(entry) = self.rest.next() else { return Ok(None) };
+        let Some(entry) = self.rest.next() else {
+            return Ok(None);
+        };
         self.current = entry;
-        seed.deserialize(self.current.0.as_str().into_deserializer()).map(Some)
+        seed.deserialize(self.current.0.as_str().into_deserializer())
+            .map(Some)
     }
 
     fn next_value_seed<V: DeserializeSeed<'de>>(&mut self, seed: V) -> Result<V::Value> {
-        seed.deserialize(std::mem::take(&mut self.current.1)).context(&self.current.0)
+        seed.deserialize(std::mem::take(&mut self.current.1))
+            .context(&self.current.0)
     }
 }
 
@@ -147,8 +159,12 @@ impl<'de> Deserializer<'de> for Value {
             Self::Number(number) => visitor.visit_f64(number),
             Self::Text(text) => visitor.visit_string(text),
             Self::Bytes(bytes) => visitor.visit_byte_buf(bytes),
-            Self::Floats(items) => SeqDeserializer::new(items.iter().copied()).deserialize_any(visitor),
-            Self::Indices(items) => SeqDeserializer::new(items.iter().copied()).deserialize_any(visitor),
+            Self::Floats(items) => {
+                SeqDeserializer::new(items.iter().copied()).deserialize_any(visitor)
+            }
+            Self::Indices(items) => {
+                SeqDeserializer::new(items.iter().copied()).deserialize_any(visitor)
+            }
             Self::List(items) => SeqDeserializer::new(items.into_iter()).deserialize_any(visitor),
             Self::Map(map) => visitor.visit_map(Entries::new(map)),
             Self::Id(id) => visitor.visit_map(Entries::tagged(ID_KEY, id.0)),
@@ -157,7 +173,11 @@ impl<'de> Deserializer<'de> for Value {
     }
 
     fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        if self.is_nil() { visitor.visit_none() } else { visitor.visit_some(self) }
+        if self.is_nil() {
+            visitor.visit_none()
+        } else {
+            visitor.visit_some(self)
+        }
     }
 
     /// A caller that asks for `()` has no use for the result, whatever it is.
@@ -165,7 +185,11 @@ impl<'de> Deserializer<'de> for Value {
         visitor.visit_unit()
     }
 
-    fn deserialize_newtype_struct<V: Visitor<'de>>(mut self, name: &str, visitor: V) -> Result<V::Value> {
+    fn deserialize_newtype_struct<V: Visitor<'de>>(
+        mut self,
+        name: &str,
+        visitor: V,
+    ) -> Result<V::Value> {
         if name == WHOLE {
             SLOT.set(Some(std::mem::take(&mut self)));
         }
@@ -180,19 +204,33 @@ impl<'de> Deserializer<'de> for Value {
         }
     }
 
-    fn deserialize_struct<V: Visitor<'de>>(self, _: &str, _: &[&str], visitor: V) -> Result<V::Value> {
+    fn deserialize_struct<V: Visitor<'de>>(
+        self,
+        _: &str,
+        _: &[&str],
+        visitor: V,
+    ) -> Result<V::Value> {
         self.deserialize_map(visitor)
     }
 
-    fn deserialize_enum<V: Visitor<'de>>(self, _: &str, names: &[&str], visitor: V) -> Result<V::Value> {
+    fn deserialize_enum<V: Visitor<'de>>(
+        self,
+        _: &str,
+        names: &[&str],
+        visitor: V,
+    ) -> Result<V::Value> {
         match self {
             Self::Text(name) => {
                 // People type these, in any letter case.
-                let alike = names.iter().find(|own| own.eq_ignore_ascii_case(name.trim()));
+                let alike = names
+                    .iter()
+                    .find(|own| own.eq_ignore_ascii_case(name.trim()));
                 let known = alike.filter(|_| !names.contains(&name.as_str()));
                 visitor.visit_enum(known.map_or(name, |&own| own.into()).into_deserializer())
             }
-            Self::Map(map) if map.len() == 1 => visitor.visit_enum(MapAccessDeserializer::new(Entries::new(map))),
+            Self::Map(map) if map.len() == 1 => {
+                visitor.visit_enum(MapAccessDeserializer::new(Entries::new(map)))
+            }
             other => bail!("expected one of {}, not {other}", names.join(", ")),
         }
     }

@@ -60,8 +60,16 @@ impl Value {
     /// A number if the text is one, and otherwise the text, which a parameter takes for a formula.
     pub fn number_or_formula(text: &str) -> Self {
         let text = text.trim();
-        let number = text.parse::<f64>().ok().filter(|number| number.is_finite()).map(Self::from);
-        text.parse::<i64>().ok().map(Self::from).or(number).unwrap_or_else(|| text.into())
+        let number = text
+            .parse::<f64>()
+            .ok()
+            .filter(|number| number.is_finite())
+            .map(Self::from);
+        text.parse::<i64>()
+            .ok()
+            .map(Self::from)
+            .or(number)
+            .unwrap_or_else(|| text.into())
     }
 
     pub fn is_nil(&self) -> bool {
@@ -107,15 +115,23 @@ impl Value {
             Self::Number(number) => ((number * 1e6).round() / 1e6 + 0.0).to_string(),
             Self::Text(text) => text.clone(),
             Self::List(items) => joined(items.iter().map(Self::plain).collect()),
-            Self::Map(map) => joined(map.iter().map(|(key, entry)| format!("{key}: {}", entry.plain())).collect()),
+            Self::Map(map) => joined(
+                map.iter()
+                    .map(|(key, entry)| format!("{key}: {}", entry.plain()))
+                    .collect(),
+            ),
             other => other.to_string(),
         }
     }
 
     fn from_entries(map: Map) -> Self {
         match map.first_key_value() {
-            Some((key, &Self::Int(id))) if map.len() == 1 && key == ID_KEY => Self::Id(Id(id as u64)),
-            Some((key, &Self::Int(id))) if map.len() == 1 && key == SHAPE_KEY => Self::Shape(ShapeHandle(id as u64)),
+            Some((key, &Self::Int(id))) if map.len() == 1 && key == ID_KEY => {
+                Self::Id(Id(id as u64))
+            }
+            Some((key, &Self::Int(id))) if map.len() == 1 && key == SHAPE_KEY => {
+                Self::Shape(ShapeHandle(id as u64))
+            }
             _ => Self::Map(map),
         }
     }

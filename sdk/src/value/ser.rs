@@ -90,7 +90,9 @@ impl ser::Serializer for Builder {
     scalars!(serialize_char(char) => Text, serialize_str(&str) => Text, serialize_bytes(&[u8]) => Bytes);
 
     fn serialize_u64(self, whole: u64) -> Result<Value> {
-        i64::try_from(whole).map(Value::Int).map_err(|_| error!("{whole} is too large a number"))
+        i64::try_from(whole)
+            .map(Value::Int)
+            .map_err(|_| error!("{whole} is too large a number"))
     }
 
     fn serialize_none(self) -> Result<Value> {
@@ -113,7 +115,11 @@ impl ser::Serializer for Builder {
         Ok(variant.into())
     }
 
-    fn serialize_newtype_struct<T: Serialize + ?Sized>(self, name: &str, inner: &T) -> Result<Value> {
+    fn serialize_newtype_struct<T: Serialize + ?Sized>(
+        self,
+        name: &str,
+        inner: &T,
+    ) -> Result<Value> {
         if name != WHOLE {
             return to_value(inner);
         }
@@ -121,7 +127,13 @@ impl ser::Serializer for Builder {
         to_value(inner).map(|_| SLOT.take().unwrap_or_default())
     }
 
-    fn serialize_newtype_variant<T: Serialize + ?Sized>(self, _: &str, _: u32, name: &str, inner: &T) -> Result<Value> {
+    fn serialize_newtype_variant<T: Serialize + ?Sized>(
+        self,
+        _: &str,
+        _: u32,
+        name: &str,
+        inner: &T,
+    ) -> Result<Value> {
         Ok(in_variant(Some(name), to_value(inner)?))
     }
 
@@ -137,8 +149,17 @@ impl ser::Serializer for Builder {
         Ok(Collection::default())
     }
 
-    fn serialize_tuple_variant(self, _: &str, _: u32, variant: &'static str, _: usize) -> Result<Collection> {
-        Ok(Collection { variant: Some(variant), ..Collection::default() })
+    fn serialize_tuple_variant(
+        self,
+        _: &str,
+        _: u32,
+        variant: &'static str,
+        _: usize,
+    ) -> Result<Collection> {
+        Ok(Collection {
+            variant: Some(variant),
+            ..Collection::default()
+        })
     }
 
     fn serialize_map(self, _: Option<usize>) -> Result<Collection> {
@@ -149,8 +170,17 @@ impl ser::Serializer for Builder {
         Ok(Collection::default())
     }
 
-    fn serialize_struct_variant(self, _: &str, _: u32, variant: &'static str, _: usize) -> Result<Collection> {
-        Ok(Collection { variant: Some(variant), ..Collection::default() })
+    fn serialize_struct_variant(
+        self,
+        _: &str,
+        _: u32,
+        variant: &'static str,
+        _: usize,
+    ) -> Result<Collection> {
+        Ok(Collection {
+            variant: Some(variant),
+            ..Collection::default()
+        })
     }
 }
 
@@ -171,8 +201,14 @@ macro_rules! lists {
         }
     )*};
 }
-lists!(SerializeSeq::serialize_element, SerializeTuple::serialize_element);
-lists!(SerializeTupleStruct::serialize_field, SerializeTupleVariant::serialize_field);
+lists!(
+    SerializeSeq::serialize_element,
+    SerializeTuple::serialize_element
+);
+lists!(
+    SerializeTupleStruct::serialize_field,
+    SerializeTupleVariant::serialize_field
+);
 
 macro_rules! structs {
     ($($trait:ident),*) => {$(
@@ -201,13 +237,16 @@ impl ser::SerializeMap for Collection {
     type Error = Error;
 
     fn serialize_key<T: Serialize + ?Sized>(&mut self, key: &T) -> Result<()> {
-        let Value::Text(key) = to_value(key)? else { bail!("the keys of a table must be text") };
+        let Value::Text(key) = to_value(key)? else {
+            bail!("the keys of a table must be text")
+        };
         self.key = key;
         Ok(())
     }
 
     fn serialize_value<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<()> {
-        self.entries.insert(std::mem::take(&mut self.key), to_value(value)?);
+        self.entries
+            .insert(std::mem::take(&mut self.key), to_value(value)?);
         Ok(())
     }
 

@@ -15,19 +15,39 @@ use crate::headless::print;
 /// All that a user could see of the model, to nine digits.
 fn appearance(engine: &Engine) -> Result<String> {
     let info = engine.call("file.info", Value::Nil)?;
-    let size = info.get("size").items().iter().filter_map(Value::as_number).fold(1.0, f64::max);
+    let size = info
+        .get("size")
+        .items()
+        .iter()
+        .filter_map(Value::as_number)
+        .fold(1.0, f64::max);
     let rounded = |value: &Value| value.as_number().map(|number| format!("{number:.8e}"));
-    let measures = ["solids", "faces", "volume", "area", "length"].map(|key| rounded(info.get(key)));
-    let place =
-        info.get("centroid").items().iter().filter_map(Value::as_number).map(|part| (part / size * 1e6).round() + 0.0);
+    let measures =
+        ["solids", "faces", "volume", "area", "length"].map(|key| rounded(info.get(key)));
+    let place = info
+        .get("centroid")
+        .items()
+        .iter()
+        .filter_map(Value::as_number)
+        .map(|part| (part / size * 1e6).round() + 0.0);
     let features = engine.call("feature.list", Value::Nil)?;
-    let statuses = features.items().iter().map(|row| (row.get("name").plain(), row.get("status").plain()));
-    Ok(format!("{measures:?} {:?} {:?}", place.collect::<Vec<_>>(), statuses.collect::<Vec<_>>()))
+    let statuses = features
+        .items()
+        .iter()
+        .map(|row| (row.get("name").plain(), row.get("status").plain()));
+    Ok(format!(
+        "{measures:?} {:?} {:?}",
+        place.collect::<Vec<_>>(),
+        statuses.collect::<Vec<_>>()
+    ))
 }
 
 fn check_aftermath(engine: &Engine, commands: &[&str], scratch: &Path) -> Result<()> {
     engine.try_panes(commands)?;
-    let (expected, state) = (appearance(engine)?, engine.call("history.state", Value::Nil)?);
+    let (expected, state) = (
+        appearance(engine)?,
+        engine.call("history.state", Value::Nil)?,
+    );
     let holds = |after: &str| {
         ensure!(appearance(engine)? == expected, "the model differs {after}");
         Ok(())
@@ -65,7 +85,10 @@ pub fn test(source: &Path, setup: Setup) -> Result<()> {
             }
             Err(fault) => {
                 failed += 1;
-                print(format_args!("FAILED  {}", tr(stage::unstaged(&fault, source, stage.path()).message())));
+                print(format_args!(
+                    "FAILED  {}",
+                    tr(stage::unstaged(&fault, source, stage.path()).message())
+                ));
             }
         }
         Ok::<_, keryx_sdk::Error>(())
@@ -77,9 +100,21 @@ pub fn test(source: &Path, setup: Setup) -> Result<()> {
         }
     }
     for file in files {
-        case(&format!("tests/{}", file.file_name().unwrap_or_default().display()), &|| engine.run_file(&file, &[]))?;
+        case(
+            &format!("tests/{}", file.file_name().unwrap_or_default().display()),
+            &|| engine.run_file(&file, &[]),
+        )?;
     }
-    ensure!(passed + failed > 0, "{}: it has no examples and no tests/*.lua", manifest.source());
-    ensure!(failed == 0, "{}: {failed} of {} cases failed", manifest.source(), passed + failed);
+    ensure!(
+        passed + failed > 0,
+        "{}: it has no examples and no tests/*.lua",
+        manifest.source()
+    );
+    ensure!(
+        failed == 0,
+        "{}: {failed} of {} cases failed",
+        manifest.source(),
+        passed + failed
+    );
     Ok(())
 }

@@ -3,10 +3,10 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use keryx_platform::lock::Lock;
 use keryx_extensions::Setup;
 use keryx_extensions::{MANIFEST_FILE, Manifest};
 use keryx_monitor::list_plugins;
+use keryx_platform::lock::Lock;
 use keryx_protocol::phrases::tr;
 use keryx_sdk::{Context, Result, bail, ensure, error};
 
@@ -27,25 +27,36 @@ pub fn install(source: &Path, setup: Setup) -> Result<()> {
     lock.acquire()?;
     let tidy = || [&stage, &displaced].map(|leftover| fs::remove_dir_all(leftover).is_ok());
     tidy();
-    let outcome = fs::create_dir(&stage).context(home.display()).and_then(|()| {
-        let manifest = stage::gather(source, &stage)?;
-        let (_, commands) = stage::load(source, &stage, &manifest.name, setup.clone())?;
-        let place = home.join(&manifest.name);
-        if place.exists() {
-            let is_plugin = place.join(MANIFEST_FILE).is_file();
-            ensure!(is_plugin, "{}: it already exists", place.display());
-            fs::rename(&place, &displaced).context(place.display())?;
-        }
-        fs::rename(&stage, &place).context(place.display())?;
-        print(tr(&format!("Installed {} {} in {}", manifest.name, manifest.version, place.display())));
-        commands.iter().for_each(|spec| print(format_args!("  cad.{}", spec.id)));
-        let dependents =
-            list_plugins(&setup, &|_| {}).into_iter().filter(|other| other.dependencies.contains(&manifest.name));
-        for (name, problem) in dependents.filter_map(|other| Some((other.name, other.problem?))) {
-            warn(&format!("the plugin {name}: {problem}"));
-        }
-        Ok(())
-    });
+    let outcome = fs::create_dir(&stage)
+        .context(home.display())
+        .and_then(|()| {
+            let manifest = stage::gather(source, &stage)?;
+            let (_, commands) = stage::load(source, &stage, &manifest.name, setup.clone())?;
+            let place = home.join(&manifest.name);
+            if place.exists() {
+                let is_plugin = place.join(MANIFEST_FILE).is_file();
+                ensure!(is_plugin, "{}: it already exists", place.display());
+                fs::rename(&place, &displaced).context(place.display())?;
+            }
+            fs::rename(&stage, &place).context(place.display())?;
+            print(tr(&format!(
+                "Installed {} {} in {}",
+                manifest.name,
+                manifest.version,
+                place.display()
+            )));
+            commands
+                .iter()
+                .for_each(|spec| print(format_args!("  cad.{}", spec.id)));
+            let dependents = list_plugins(&setup, &|_| {})
+                .into_iter()
+                .filter(|other| other.dependencies.contains(&manifest.name));
+            for (name, problem) in dependents.filter_map(|other| Some((other.name, other.problem?)))
+            {
+                warn(&format!("the plugin {name}: {problem}"));
+            }
+            Ok(())
+        });
     tidy();
     outcome
 }
@@ -64,12 +75,18 @@ pub fn remove(name: &str, setup: &Setup) -> Result<()> {
     }
     let users: Vec<String> = all
         .into_iter()
-        .filter(|other| other.name != name && other.dependencies.iter().any(|needed| needed == name))
+        .filter(|other| {
+            other.name != name && other.dependencies.iter().any(|needed| needed == name)
+        })
         .map(|other| other.name)
         .collect();
     let is_mutual = Manifest::of_folder(&place, &warn)
         .is_ok_and(|own| users.iter().all(|user| own.dependencies.contains_key(user)));
-    ensure!(users.is_empty() || is_mutual, "{name} is used by {}", users.join(", "));
+    ensure!(
+        users.is_empty() || is_mutual,
+        "{name} is used by {}",
+        users.join(", ")
+    );
     fs::remove_dir_all(&place).context(place.display())?;
     print(tr(&format!("Removed {name}")));
     Ok(())

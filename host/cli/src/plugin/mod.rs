@@ -23,9 +23,19 @@ pub fn run(job: PluginJob, setup: Setup) -> Result<()> {
         PluginJob::List { json: true } => print_json(&list_plugins(&setup, &warn)),
         PluginJob::List { json: false } => {
             for plugin in list_plugins(&setup, &warn) {
-                let home = plugin.library.or(plugin.folder).map_or(tr("linked in"), |path| path.display().to_string());
-                print(format_args!("{} {}  {}  ({home})", plugin.name, plugin.version, tr(&plugin.description)));
-                plugin.problem.inspect(|problem| print(format_args!("  {}", tr(problem))));
+                let home = plugin
+                    .library
+                    .or(plugin.folder)
+                    .map_or(tr("linked in"), |path| path.display().to_string());
+                print(format_args!(
+                    "{} {}  {}  ({home})",
+                    plugin.name,
+                    plugin.version,
+                    tr(&plugin.description)
+                ));
+                plugin
+                    .problem
+                    .inspect(|problem| print(format_args!("  {}", tr(problem))));
             }
             Ok(())
         }

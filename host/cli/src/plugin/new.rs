@@ -30,15 +30,30 @@ const RESERVED: &str = "abstract and as async await become box break command con
 
 pub fn write_crate(name: &str, sdk: Option<&Path>) -> Result<()> {
     let is_word = name.starts_with(|first: char| first.is_ascii_lowercase())
-        && name.bytes().all(|byte| byte.is_ascii_lowercase() || byte.is_ascii_digit() || byte == b'_');
-    ensure!(is_word, "{name}: the name is also one in Lua and Rust, so use small letters, digits and _");
-    ensure!(!RESERVED.split(' ').any(|word| word == name), "{name}: this word is reserved");
+        && name
+            .bytes()
+            .all(|byte| byte.is_ascii_lowercase() || byte.is_ascii_digit() || byte == b'_');
+    ensure!(
+        is_word,
+        "{name}: the name is also one in Lua and Rust, so use small letters, digits and _"
+    );
+    ensure!(
+        !RESERVED.split(' ').any(|word| word == name),
+        "{name}: this word is reserved"
+    );
     let folder = Path::new(name);
-    ensure!(folder.symlink_metadata().is_err(), "{name}: it already exists");
+    ensure!(
+        folder.symlink_metadata().is_err(),
+        "{name}: it already exists"
+    );
     let sdk_path = match sdk {
         Some(sdk) => {
             let manifest = fs::read_to_string(sdk.join("Cargo.toml")).unwrap_or_default();
-            ensure!(manifest.contains("\"keryx-sdk\""), "{}: this is not the folder of the SDK", sdk.display());
+            ensure!(
+                manifest.contains("\"keryx-sdk\""),
+                "{}: this is not the folder of the SDK",
+                sdk.display()
+            );
             sdk.canonicalize()?.to_string_lossy().into_owned()
         }
         None => SDK_COPY.into(),
@@ -46,8 +61,13 @@ pub fn write_crate(name: &str, sdk: Option<&Path>) -> Result<()> {
     let write = || {
         fs::create_dir_all(folder.join("src"))?;
         for (file, template) in TEMPLATES {
-            let text = template.replace("@NAME@", name).replace("@API@", &API_LEVEL.to_string());
-            fs::write(folder.join(file), text.replace("@SDK@", &toml::Value::from(sdk_path.as_str()).to_string()))?;
+            let text = template
+                .replace("@NAME@", name)
+                .replace("@API@", &API_LEVEL.to_string());
+            fs::write(
+                folder.join(file),
+                text.replace("@SDK@", &toml::Value::from(sdk_path.as_str()).to_string()),
+            )?;
         }
         if sdk.is_none() {
             fs::create_dir_all(folder.join(SDK_COPY).join("src"))?;
@@ -60,8 +80,14 @@ pub fn write_crate(name: &str, sdk: Option<&Path>) -> Result<()> {
         }
         Ok::<_, std::io::Error>(())
     };
-    write().inspect_err(|_| drop(fs::remove_dir_all(folder))).context(name)?;
-    print(tr(&format!("Wrote the plugin {name}. Now run these commands.")));
-    print(format_args!("  cd {name}\n  cargo build\n  keryx plugin test\n  keryx plugin install ."));
+    write()
+        .inspect_err(|_| drop(fs::remove_dir_all(folder)))
+        .context(name)?;
+    print(tr(&format!(
+        "Wrote the plugin {name}. Now run these commands."
+    )));
+    print(format_args!(
+        "  cd {name}\n  cargo build\n  keryx plugin test\n  keryx plugin install ."
+    ));
     Ok(())
 }

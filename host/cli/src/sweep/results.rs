@@ -27,14 +27,27 @@ pub struct Record {
 
 /// To twelve digits, which leaves out the noise of arithmetic.
 fn shown(figure: &f64) -> String {
-    format!("{figure:.11e}").parse().unwrap_or(*figure).to_string()
+    format!("{figure:.11e}")
+        .parse()
+        .unwrap_or(*figure)
+        .to_string()
 }
 
 fn gather(name: String, value: &Value, figures: &mut BTreeMap<String, f64>) {
-    let inner = |key: &dyn std::fmt::Display| if name.is_empty() { key.to_string() } else { format!("{name}.{key}") };
+    let inner = |key: &dyn std::fmt::Display| {
+        if name.is_empty() {
+            key.to_string()
+        } else {
+            format!("{name}.{key}")
+        }
+    };
     match value {
-        Value::Map(entries) => entries.iter().for_each(|(key, own)| gather(inner(key), own, figures)),
-        Value::List(items) => (1..).zip(items).for_each(|(at, own): (u32, _)| gather(inner(&at), own, figures)),
+        Value::Map(entries) => entries
+            .iter()
+            .for_each(|(key, own)| gather(inner(key), own, figures)),
+        Value::List(items) => (1..)
+            .zip(items)
+            .for_each(|(at, own): (u32, _)| gather(inner(&at), own, figures)),
         single => figures.extend(single.as_number().map(|number| (name, number))),
     }
 }
@@ -47,16 +60,31 @@ fn replace(path: &Path, bytes: &[u8]) -> Result<()> {
 impl Record {
     /// From what `keryx update --json` printed. A variant that has failed has no figures, since they might be of another shape.
     pub fn new(key: String, report: Result<Value>) -> Self {
-        let failure = |own: &Value| format!("{}: {}", own.get("name").plain(), own.get("reason").plain());
-        let fault = report
-            .as_ref()
-            .map_or_else(|fault| Some(fault.to_string()), |own| own.get("failed").items().first().map(failure));
+        let failure =
+            |own: &Value| format!("{}: {}", own.get("name").plain(), own.get("reason").plain());
+        let fault = report.as_ref().map_or_else(
+            |fault| Some(fault.to_string()),
+            |own| own.get("failed").items().first().map(failure),
+        );
         let mut figures = BTreeMap::new();
-        for part in report.iter().filter(|_| fault.is_none()).flat_map(|own| [own.get("product"), own.get("figures")]) {
+        for part in report
+            .iter()
+            .filter(|_| fault.is_none())
+            .flat_map(|own| [own.get("product"), own.get("figures")])
+        {
             gather(String::new(), part, &mut figures);
         }
-        let files = report.iter().flat_map(|own| own.get("files").items()).map(|own| own.plain().into()).collect();
-        Self { key, fault, figures, files }
+        let files = report
+            .iter()
+            .flat_map(|own| own.get("files").items())
+            .map(|own| own.plain().into())
+            .collect();
+        Self {
+            key,
+            fault,
+            figures,
+            files,
+        }
     }
 
     pub fn read(folder: &Path) -> Option<Self> {
@@ -69,15 +97,27 @@ impl Record {
 
     /// Takes away what an earlier run wrote, the record first, so that no file of other values is left beside the new ones.
     pub fn clear(folder: &Path) -> Result<()> {
-        let is_inside = |file: &PathBuf| file.components().all(|part| matches!(part, std::path::Component::Normal(_)));
-        let earlier = Self::read(folder).into_iter().flat_map(|record| record.files).filter(is_inside);
-        let mut paths =
-            [RECORD.into()].into_iter().chain(earlier).map(|file| folder.join(file)).filter(|path| path.is_file());
+        let is_inside = |file: &PathBuf| {
+            file.components()
+                .all(|part| matches!(part, std::path::Component::Normal(_)))
+        };
+        let earlier = Self::read(folder)
+            .into_iter()
+            .flat_map(|record| record.files)
+            .filter(is_inside);
+        let mut paths = [RECORD.into()]
+            .into_iter()
+            .chain(earlier)
+            .map(|file| folder.join(file))
+            .filter(|path| path.is_file());
         paths.try_for_each(|path| std::fs::remove_file(&path).context(path.display()))
     }
 
     pub fn write(&self, folder: &Path) -> Result<()> {
-        replace(&folder.join(RECORD), &serde_json::to_vec_pretty(self).map_err(Error::new)?)
+        replace(
+            &folder.join(RECORD),
+            &serde_json::to_vec_pretty(self).map_err(Error::new)?,
+        )
     }
 }
 
@@ -89,11 +129,21 @@ pub fn write(plan: &Plan) -> Result<PathBuf> {
     let _ = lock.acquire();
     let (rows, columns) = (&plan.table.rows, &plan.table.columns);
     let records = Vec::from_iter(rows.iter().map(|row| plan.record(row)));
-    let names = records.iter().flatten().flat_map(|record| record.figures.keys());
+    let names = records
+        .iter()
+        .flatten()
+        .flat_map(|record| record.figures.keys());
     let names = Vec::from_iter(
-        names.map(|name| (name.contains('.'), name)).collect::<BTreeSet<_>>().into_iter().map(|own| own.1),
+        names
+            .map(|name| (name.contains('.'), name))
+            .collect::<BTreeSet<_>>()
+            .into_iter()
+            .map(|own| own.1),
     );
-    let heading = ["variant".into()].into_iter().chain(columns.clone()).chain(["status", "reason"].map(String::from));
+    let heading = ["variant".into()]
+        .into_iter()
+        .chain(columns.clone())
+        .chain(["status", "reason"].map(String::from));
     let line = |(row, record): (&Row, &Option<Record>)| {
         let fault = record.as_ref().and_then(|own| own.fault.clone());
         let status = if record.is_none() {
@@ -104,14 +154,25 @@ pub fn write(plan: &Plan) -> Result<PathBuf> {
             "ok"
         };
         let values = (0..columns.len()).map(|at| row.values.get(at).cloned().unwrap_or_default());
-        let figure = |name: &&String| record.as_ref().and_then(|own| own.figures.get(*name)).map(shown);
+        let figure = |name: &&String| {
+            record
+                .as_ref()
+                .and_then(|own| own.figures.get(*name))
+                .map(shown)
+        };
         let rest = [status.into(), fault.unwrap_or_default()]
             .into_iter()
             .chain(names.iter().map(|name| figure(name).unwrap_or_default()));
-        [row.name.clone()].into_iter().chain(values).chain(rest).collect()
+        [row.name.clone()]
+            .into_iter()
+            .chain(values)
+            .chain(rest)
+            .collect()
     };
-    let lines = [heading.chain(names.iter().map(|&name| name.clone())).collect()]
-        .into_iter()
-        .chain(rows.iter().zip(&records).map(line));
+    let lines = [heading
+        .chain(names.iter().map(|&name| name.clone()))
+        .collect()]
+    .into_iter()
+    .chain(rows.iter().zip(&records).map(line));
     replace(&path, csv_text(lines).as_bytes()).map(|()| path)
 }

@@ -42,17 +42,37 @@ struct ParamTable {
     skip_unknown: bool,
 }
 
-fn read(monitor: &Monitor, ParamTable { path, decimal, skip_unknown }: ParamTable) -> Result<Table> {
+fn read(
+    monitor: &Monitor,
+    ParamTable {
+        path,
+        decimal,
+        skip_unknown,
+    }: ParamTable,
+) -> Result<Table> {
     let file = &path.display().to_string();
-    ensure!(path.metadata().context(file)?.len() <= MAX_BYTES, "{file}: a table is limited to {} MiB", MAX_BYTES >> 20);
+    ensure!(
+        path.metadata().context(file)?.len() <= MAX_BYTES,
+        "{file}: a table is limited to {} MiB",
+        MAX_BYTES >> 20
+    );
     let text = read_text(&path, &|text| monitor.warn(text)).context(file)?;
     let parameters = &Vec::from_iter(parameter_rows(monitor)?.into_iter().map(|row| row.name));
     let check = &|text: &str| {
         let as_unit = |unit| monitor.number(&text.into(), unit);
-        as_unit(formula::LENGTH).or_else(|fault| as_unit(formula::ANGLE).map_err(|_| fault)).map(drop)
+        as_unit(formula::LENGTH)
+            .or_else(|fault| as_unit(formula::ANGLE).map_err(|_| fault))
+            .map(drop)
     };
     let decimal = decimal.map(|mark| if mark == Decimal::Comma { ',' } else { '.' });
-    let (table, warnings) = Reading { file, parameters, decimal, skip_unknown, check }.read(&text)?;
+    let (table, warnings) = Reading {
+        file,
+        parameters,
+        decimal,
+        skip_unknown,
+        check,
+    }
+    .read(&text)?;
     warnings.iter().for_each(|warning| monitor.warn(warning));
     Ok(table)
 }

@@ -13,22 +13,32 @@ const SPACES: [char; 5] = [' ', '\u{a0}', '\u{202f}', '\'', '’'];
 fn is_grouped(whole: &str, marks: &[char]) -> bool {
     let mut groups = whole.trim_start_matches(['-', '+']).split(marks);
     let is_digits = |group: &str| group.bytes().all(|byte| byte.is_ascii_digit());
-    let leads = groups
-        .next()
-        .is_some_and(|first| (1..=3).contains(&first.len()) && is_digits(first) && !first.starts_with('0'));
+    let leads = groups.next().is_some_and(|first| {
+        (1..=3).contains(&first.len()) && is_digits(first) && !first.starts_with('0')
+    });
     leads && groups.all(|group| group.len() == 3 && is_digits(group))
 }
 
 impl<'a> Written<'a> {
     /// `None` for anything else, such as a formula.
     pub fn parse(cell: &'a str) -> Option<Self> {
-        let digits = cell.trim_end_matches(|last: char| last.is_alphabetic() || "°\"".contains(last));
-        let written = Self { digits: digits.trim_end(), unit: &cell[digits.len()..] };
-        ['.', ','].into_iter().any(|mark| written.read(mark).is_some()).then_some(written)
+        let digits =
+            cell.trim_end_matches(|last: char| last.is_alphabetic() || "°\"".contains(last));
+        let written = Self {
+            digits: digits.trim_end(),
+            unit: &cell[digits.len()..],
+        };
+        ['.', ',']
+            .into_iter()
+            .any(|mark| written.read(mark).is_some())
+            .then_some(written)
     }
 
     fn read(&self, mark: char) -> Option<f64> {
-        let (mantissa, exponent) = self.digits.split_once(['e', 'E']).unwrap_or((self.digits, "0"));
+        let (mantissa, exponent) = self
+            .digits
+            .split_once(['e', 'E'])
+            .unwrap_or((self.digits, "0"));
         let (whole, decimals) = mantissa.split_once(mark).unwrap_or((mantissa, ""));
         let marks = [&SPACES[..], &[if mark == '.' { ',' } else { '.' }]].concat();
         (!whole.contains(&marks[..]) || is_grouped(whole, &marks)).then_some(())?;
@@ -90,7 +100,10 @@ mod tests {
 
     #[test]
     fn a_unit_is_kept_and_a_formula_is_no_number() {
-        assert_eq!(Written::parse("2,5 mm").map(|written| written.unit), Some("mm"));
+        assert_eq!(
+            Written::parse("2,5 mm").map(|written| written.unit),
+            Some("mm")
+        );
         assert!(Written::parse("width / 2").is_none());
     }
 }

@@ -3,15 +3,25 @@
 use keryx_sdk::{Context, Id, Result, Value, bail, ensure, error, from_value, to_value};
 
 use super::{
-    Attribute, Body, FIRST_PART_NAME, Feature, Group, ROLLED_BACK, HIDDEN, Instance, Mate, ORDER_STEP, Object, Output,
-    PLACES, Parameter, Placement, READS, Record, Report, Root, USES, WATCHES,
+    Attribute, Body, FIRST_PART_NAME, Feature, Group, HIDDEN, Instance, Mate, ORDER_STEP, Object,
+    Output, PLACES, Parameter, Placement, READS, ROLLED_BACK, Record, Report, Root, USES, WATCHES,
 };
 use crate::{Change, Element, ElementKind, RelationKind, Schema, Workspace};
 
 fn schema() -> Result<Schema> {
     fn declare<R: Record>(schema: &mut Schema) -> Result<()> {
-        let fields = R::FIELDS.iter().map(|&(name, field_type)| (name.to_owned(), field_type)).collect();
-        schema.declare_kind(R::KIND, ElementKind { version: R::VERSION, fields, set: false })
+        let fields = R::FIELDS
+            .iter()
+            .map(|&(name, field_type)| (name.to_owned(), field_type))
+            .collect();
+        schema.declare_kind(
+            R::KIND,
+            ElementKind {
+                version: R::VERSION,
+                fields,
+                set: false,
+            },
+        )
     }
     let mut schema = Schema::default();
     declare::<Root>(&mut schema)?;
@@ -36,7 +46,13 @@ fn schema() -> Result<Schema> {
         (PLACES, Some(Placement::KIND), Some(Object::KIND)),
     ];
     for (name, from, to) in relations {
-        schema.declare_relation(name, RelationKind { from: from.map(Into::into), to: to.map(Into::into) })?;
+        schema.declare_relation(
+            name,
+            RelationKind {
+                from: from.map(Into::into),
+                to: to.map(Into::into),
+            },
+        )?;
     }
     Ok(schema)
 }
@@ -56,7 +72,16 @@ impl Workspace {
         Self::new(schema()?, |workspace| {
             let active = workspace.create(None, FIRST_PART_NAME, &Object { assembly: false })?;
             workspace
-                .create(None, "", &Root { active, context: Vec::new(), deferred: false, unrecorded: false })
+                .create(
+                    None,
+                    "",
+                    &Root {
+                        active,
+                        context: Vec::new(),
+                        deferred: false,
+                        unrecorded: false,
+                    },
+                )
                 .map(drop)
         })
     }
@@ -75,14 +100,24 @@ impl Workspace {
 
     pub fn record<R: Record>(&self, id: Id) -> Result<R> {
         let element = self.element(id)?;
-        ensure!(element.kind == R::KIND, "expected a {}, not the {} {}", R::KIND, element.kind, element.name);
+        ensure!(
+            element.kind == R::KIND,
+            "expected a {}, not the {} {}",
+            R::KIND,
+            element.kind,
+            element.name
+        );
         decode(element).context(format_args!("the {} {id} is damaged", R::KIND))
     }
 
     /// The record as it was before the open transaction.
     pub fn committed_record<R: Record>(&self, id: Id) -> Result<R> {
         for change in &self.pending {
-            if let Change::Element { id: changed, before: Some(before), .. } = change
+            if let Change::Element {
+                id: changed,
+                before: Some(before),
+                ..
+            } = change
                 && *changed == id
             {
                 return decode(before);
@@ -100,12 +135,29 @@ impl Workspace {
         self.put_record(id, owner, name, record).map(|()| id)
     }
 
-    pub fn put_record<R: Record>(&mut self, id: Id, owner: Option<Id>, name: &str, record: &R) -> Result<()> {
-        let Value::Map(mut fields) = to_value(record)? else { bail!("a {} is not a table", R::KIND) };
+    pub fn put_record<R: Record>(
+        &mut self,
+        id: Id,
+        owner: Option<Id>,
+        name: &str,
+        record: &R,
+    ) -> Result<()> {
+        let Value::Map(mut fields) = to_value(record)? else {
+            bail!("a {} is not a table", R::KIND)
+        };
         if R::VERSION > 1 {
             fields.insert(Schema::VERSION.into(), R::VERSION.into());
         }
-        self.put(id, Element { kind: R::KIND.into(), owner, name: name.into(), fields, blobs: record.blobs() })
+        self.put(
+            id,
+            Element {
+                kind: R::KIND.into(),
+                owner,
+                name: name.into(),
+                fields,
+                blobs: record.blobs(),
+            },
+        )
     }
 
     pub fn update<R: Record>(&mut self, id: Id, record: &R) -> Result<()> {
@@ -114,11 +166,19 @@ impl Workspace {
     }
 
     pub fn rename(&mut self, id: Id, name: &str) -> Result<()> {
-        self.put(id, Element { name: name.into(), ..self.element(id)?.clone() })
+        self.put(
+            id,
+            Element {
+                name: name.into(),
+                ..self.element(id)?.clone()
+            },
+        )
     }
 
     fn root_id(&self) -> Result<Id> {
-        self.of_kind(Root::KIND).next().ok_or_else(|| error!("the workspace has no root"))
+        self.of_kind(Root::KIND)
+            .next()
+            .ok_or_else(|| error!("the workspace has no root"))
     }
 
     pub fn root(&self) -> Result<Root> {
@@ -163,11 +223,19 @@ impl Workspace {
     }
 
     pub fn features_of(&self, parts: impl IntoIterator<Item = Id>) -> Vec<Id> {
-        self.in_order(parts.into_iter().flat_map(|part| self.owned(part, Feature::KIND)).collect())
+        self.in_order(
+            parts
+                .into_iter()
+                .flat_map(|part| self.owned(part, Feature::KIND))
+                .collect(),
+        )
     }
 
     pub fn order_of(&self, feature: Id) -> i64 {
-        match self.find(feature).and_then(|feature| feature.fields.get("order")) {
+        match self
+            .find(feature)
+            .and_then(|feature| feature.fields.get("order"))
+        {
             Some(&Value::Int(order)) => order,
             _ => 0,
         }
@@ -180,14 +248,24 @@ impl Workspace {
 
     /// A place in the history just before a feature, or at the end.
     pub fn order_before(&mut self, next: Option<Id>) -> Result<i64> {
-        let Some(next) = next else { return Ok((self.new_id().0 as i64).saturating_mul(ORDER_STEP)) };
+        let Some(next) = next else {
+            return Ok((self.new_id().0 as i64).saturating_mul(ORDER_STEP));
+        };
         let (end, all) = (self.order_of(next), self.features());
-        let start = all.iter().map(|&id| self.order_of(id)).take_while(|&order| order < end).last().unwrap_or(0);
+        let start = all
+            .iter()
+            .map(|&id| self.order_of(id))
+            .take_while(|&order| order < end)
+            .last()
+            .unwrap_or(0);
         if end - start > 1 {
             return Ok(start + ((end - start) / 2).min(ORDER_STEP >> 10));
         }
         for id in all {
-            let feature = Feature { order: self.order_before(None)?, ..self.record(id)? };
+            let feature = Feature {
+                order: self.order_before(None)?,
+                ..self.record(id)?
+            };
             self.update(id, &feature)?;
         }
         self.order_before(Some(next))

@@ -155,8 +155,12 @@ impl Record for Feature {
     const VERSION: u32 = 2;
 
     fn migrate(_version: u32, fields: &mut Map) {
-        let Some(Value::Map(inputs)) = fields.get_mut("inputs") else { return };
-        let Some(Value::List(parameters)) = inputs.get_mut("parameters") else { return };
+        let Some(Value::Map(inputs)) = fields.get_mut("inputs") else {
+            return;
+        };
+        let Some(Value::List(parameters)) = inputs.get_mut("parameters") else {
+            return;
+        };
         for parameter in parameters {
             if let Value::List(name_and_quantity) = parameter {
                 name_and_quantity.iter_mut().for_each(add_mass_and_time);
@@ -166,6 +170,11 @@ impl Record for Feature {
 
     fn blobs(&self) -> Vec<BlobId> {
         let tools = self.tools.iter().map(|(_, tool)| tool.shape);
-        self.outputs.iter().filter_map(|(_, body)| body.shape).chain(self.result).chain(tools).collect()
+        self.outputs
+            .iter()
+            .filter_map(|(_, body)| body.shape)
+            .chain(self.result)
+            .chain(tools)
+            .collect()
     }
 }

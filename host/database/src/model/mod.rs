@@ -104,7 +104,12 @@ pub struct Turn {
 
 impl Placement {
     pub fn fixed(transform: [f64; 12]) -> Self {
-        Self { transform, at: Value::Nil, mated: None, turn: None }
+        Self {
+            transform,
+            at: Value::Nil,
+            mated: None,
+            turn: None,
+        }
     }
 }
 
@@ -178,8 +183,11 @@ pub struct Attribute {
 
 impl Record for Attribute {
     const KIND: &str = "attribute";
-    const FIELDS: &[(&str, FieldType)] =
-        &[("value", FieldType::Any), ("body", FieldType::Element), ("face", FieldType::Table)];
+    const FIELDS: &[(&str, FieldType)] = &[
+        ("value", FieldType::Any),
+        ("body", FieldType::Element),
+        ("face", FieldType::Table),
+    ];
 }
 
 /// The files that its owner last wrote, and a stamp of all that they were made from.
@@ -199,7 +207,8 @@ pub struct OutputFile {
 
 impl Record for Output {
     const KIND: &str = "output";
-    const FIELDS: &[(&str, FieldType)] = &[("stamp", FieldType::Integer), ("files", FieldType::List)];
+    const FIELDS: &[(&str, FieldType)] =
+        &[("stamp", FieldType::Integer), ("files", FieldType::List)];
 
     fn blobs(&self) -> Vec<BlobId> {
         self.files.iter().map(|file| file.contents).collect()
@@ -272,7 +281,11 @@ pub struct Body {
 
 impl Body {
     pub fn with_shape(shape: BlobId) -> Self {
-        Self { shape: Some(shape), used_by: None, joined: None }
+        Self {
+            shape: Some(shape),
+            used_by: None,
+            joined: None,
+        }
     }
 
     /// Its shape, while it is part of the product.
@@ -283,8 +296,11 @@ impl Body {
 
 impl Record for Body {
     const KIND: &str = "body";
-    const FIELDS: &[(&str, FieldType)] =
-        &[("shape", FieldType::Integer), ("used_by", FieldType::Element), ("joined", FieldType::Element)];
+    const FIELDS: &[(&str, FieldType)] = &[
+        ("shape", FieldType::Integer),
+        ("used_by", FieldType::Element),
+        ("joined", FieldType::Element),
+    ];
 
     fn blobs(&self) -> Vec<BlobId> {
         self.shape.into_iter().collect()

@@ -13,13 +13,23 @@ const STATE_ROWS: [&str; 3] = [
 
 /// Of the states from `first` on, and the blobs from `first_blob` on.
 pub fn of_states(file: &Connection, first: usize, first_blob: u64) -> Result<i64> {
-    let blobs = of_rows(file, "SELECT id, needs FROM blobs WHERE id >= ?", [first_blob as i64])?;
-    STATE_ROWS.iter().try_fold(blobs, |sum, rows| Ok(sum.wrapping_add(of_rows(file, rows, [first as i64])?)))
+    let blobs = of_rows(
+        file,
+        "SELECT id, needs FROM blobs WHERE id >= ?",
+        [first_blob as i64],
+    )?;
+    STATE_ROWS.iter().try_fold(blobs, |sum, rows| {
+        Ok(sum.wrapping_add(of_rows(file, rows, [first as i64])?))
+    })
 }
 
 /// Of the whole file, given that of all its states.
 pub fn with_header(file: &Connection, states: i64) -> Result<i64> {
-    Ok(states.wrapping_add(of_rows(file, "SELECT identity, current_state, last_id, schema, marks FROM workspace", [])?))
+    Ok(states.wrapping_add(of_rows(
+        file,
+        "SELECT identity, current_state, last_id, schema, marks FROM workspace",
+        [],
+    )?))
 }
 
 fn of_rows(file: &Connection, query: &str, params: impl Params) -> Result<i64> {
@@ -35,5 +45,7 @@ fn of_rows(file: &Connection, query: &str, params: impl Params) -> Result<i64> {
             })
         })
     })?;
-    hashes.into_iter().try_fold(0_i64, |sum, hash| Ok(sum.wrapping_add(hash? as i64)))
+    hashes
+        .into_iter()
+        .try_fold(0_i64, |sum, hash| Ok(sum.wrapping_add(hash? as i64)))
 }

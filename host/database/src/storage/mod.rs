@@ -24,10 +24,17 @@ fn sql_error(error: rusqlite::Error) -> Error {
 }
 
 pub fn save(workspace: &Workspace, path: &Path) -> Result<()> {
-    ensure!(!workspace.has_pending_changes(), "a command cannot save changes that it has not finished making");
+    ensure!(
+        !workspace.has_pending_changes(),
+        "a command cannot save changes that it has not finished making"
+    );
     let mut image = Connection::open_in_memory().map_err(sql_error)?;
     write::create(&mut image, workspace)?;
-    write_atomically(path, &image.serialize(rusqlite::MAIN_DB).map_err(sql_error)?).context(path.display())
+    write_atomically(
+        path,
+        &image.serialize(rusqlite::MAIN_DB).map_err(sql_error)?,
+    )
+    .context(path.display())
 }
 
 /// A workspace file that grows by each commit.
@@ -51,7 +58,10 @@ impl Journal {
         };
         let written = write::create(&mut connect(&draft).map_err(sql_error)?, workspace)?;
         std::fs::rename(draft, path)?;
-        Ok(Self { connection: connect(path).map_err(sql_error)?, written })
+        Ok(Self {
+            connection: connect(path).map_err(sql_error)?,
+            written,
+        })
     }
 
     /// Adds whatever has been committed, undone or redone since the last call.

@@ -16,21 +16,35 @@ pub struct Written {
 }
 
 pub fn create(connection: &mut Connection, workspace: &Workspace) -> Result<Written> {
-    let header = format!("PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {FORMAT_VERSION};");
-    connection.execute_batch(&(header + include_str!("format.sql"))).map_err(sql_error)?;
+    let header = format!(
+        "PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {FORMAT_VERSION};"
+    );
+    connection
+        .execute_batch(&(header + include_str!("format.sql")))
+        .map_err(sql_error)?;
     extend(connection, workspace, &Written::default())
 }
 
-pub fn extend(connection: &mut Connection, workspace: &Workspace, written: &Written) -> Result<Written> {
+pub fn extend(
+    connection: &mut Connection,
+    workspace: &Workspace,
+    written: &Written,
+) -> Result<Written> {
     let transaction = connection.transaction().map_err(sql_error)?;
     let checksum = append(&transaction, workspace, written).map_err(sql_error)?;
     transaction.commit().map_err(sql_error)?;
     let history = &workspace.history;
-    Ok(Written { states: history.states.len(), last_id: workspace.last_id, position: history.current, checksum })
+    Ok(Written {
+        states: history.states.len(),
+        last_id: workspace.last_id,
+        position: history.current,
+        checksum,
+    })
 }
 
 fn packed(value: &impl Serialize) -> rusqlite::Result<Vec<u8>> {
-    rmp_serde::to_vec_named(value).map_err(|error| rusqlite::Error::ToSqlConversionFailure(Error::new(error).into()))
+    rmp_serde::to_vec_named(value)
+        .map_err(|error| rusqlite::Error::ToSqlConversionFailure(Error::new(error).into()))
 }
 
 /// Returns the checksum of all the file's states.
@@ -52,19 +66,28 @@ fn append(file: &Transaction, workspace: &Workspace, written: &Written) -> rusql
     }
     // Moving between two states turns the redo pointers on the way.
     let (back, forth) = history.route(written.position);
-    for parent in back.into_iter().chain(forth).filter_map(|state| history.states[state].parent) {
+    for parent in back
+        .into_iter()
+        .chain(forth)
+        .filter_map(|state| history.states[state].parent)
+    {
         let next = history.states[parent].next.map(|next| next as i64);
-        file.prepare_cached("UPDATE states SET next = ? WHERE id = ?")?.execute(params![next, parent as i64])?;
+        file.prepare_cached("UPDATE states SET next = ? WHERE id = ?")?
+            .execute(params![next, parent as i64])?;
     }
     for (id, blob) in workspace.blobs.range(BlobId(written.last_id + 1)..) {
-        file.prepare_cached("INSERT INTO blobs VALUES (?, ?, ?)")?.execute(params![
-            id.0 as i64,
-            &*blob.packed,
-            packed(&blob.needs)?
-        ])?;
+        file.prepare_cached("INSERT INTO blobs VALUES (?, ?, ?)")?
+            .execute(params![id.0 as i64, &*blob.packed, packed(&blob.needs)?])?;
     }
-    let states = written.checksum.wrapping_add(checksum::of_states(file, written.states, written.last_id + 1)?);
-    file.execute("UPDATE workspace SET checksum = ?", [checksum::with_header(file, states)?])?;
+    let states = written.checksum.wrapping_add(checksum::of_states(
+        file,
+        written.states,
+        written.last_id + 1,
+    )?);
+    file.execute(
+        "UPDATE workspace SET checksum = ?",
+        [checksum::with_header(file, states)?],
+    )?;
     Ok(states)
 }
 
@@ -80,21 +103,46 @@ fn append_state(file: &Transaction, position: i64, state: &State) -> rusqlite::R
         packed(&state.call)?,
         state.key as i64
     ];
-    file.prepare_cached("INSERT INTO states VALUES (?, ?, ?, ?, ?, ?, ?, ?)")?.execute(row)?;
+    file.prepare_cached("INSERT INTO states VALUES (?, ?, ?, ?, ?, ?, ?, ?)")?
+        .execute(row)?;
     for change in &state.delta {
         match change {
-            Change::Element { id, after: Some(element), .. } => {
-                let (owner, fields) = (element.owner.map(|owner| owner.0 as i64), packed(&element.fields)?);
-                let row =
-                    params![position, id.0 as i64, element.kind, owner, element.name, fields, packed(&element.blobs)?];
-                file.prepare_cached("INSERT INTO elements VALUES (?, ?, ?, ?, ?, ?, ?)")?.execute(row)?
+            Change::Element {
+                id,
+                after: Some(element),
+                ..
+            } => {
+                let (owner, fields) = (
+                    element.owner.map(|owner| owner.0 as i64),
+                    packed(&element.fields)?,
+                );
+                let row = params![
+                    position,
+                    id.0 as i64,
+                    element.kind,
+                    owner,
+                    element.name,
+                    fields,
+                    packed(&element.blobs)?
+                ];
+                file.prepare_cached("INSERT INTO elements VALUES (?, ?, ?, ?, ?, ?, ?)")?
+                    .execute(row)?
             }
-            Change::Element { id, after: None, .. } => file
+            Change::Element {
+                id, after: None, ..
+            } => file
                 .prepare_cached("INSERT INTO elements (state, id) VALUES (?, ?)")?
                 .execute([position, id.0 as i64])?,
             Change::Link { link, added } => {
-                let row = params![position, link.relation, link.from.0 as i64, link.to.0 as i64, added];
-                file.prepare_cached("INSERT INTO links VALUES (?, ?, ?, ?, ?)")?.execute(row)?
+                let row = params![
+                    position,
+                    link.relation,
+                    link.from.0 as i64,
+                    link.to.0 as i64,
+                    added
+                ];
+                file.prepare_cached("INSERT INTO links VALUES (?, ?, ?, ?, ?)")?
+                    .execute(row)?
             }
         };
     }

@@ -15,7 +15,10 @@ const MAX_SMOOTH_FAN: usize = 64;
 pub fn check_mesh(mesh: &TriangleMesh) -> Result<()> {
     if let Some(index) = mesh.missing_point() {
         let count = mesh.points.len();
-        bail!("triangles: there is no point {} among the {count}", index.wrapping_add(1));
+        bail!(
+            "triangles: there is no point {} among the {count}",
+            index.wrapping_add(1)
+        );
     }
     Ok(())
 }
@@ -25,11 +28,23 @@ pub(super) fn properties(mesh: &TriangleMesh, bounds: Bounds) -> Properties {
     let mass = mesh.mass_properties();
     let is_closed = edges.is_closed() && mass.volume > 0.0;
     let extent = if is_closed {
-        Extent { amount: mass.volume, centroid: mass.volume_centroid.into() }
+        Extent {
+            amount: mass.volume,
+            centroid: mass.volume_centroid.into(),
+        }
     } else {
-        Extent { amount: mass.area, centroid: mass.area_centroid.into() }
+        Extent {
+            amount: mass.area,
+            centroid: mass.area_centroid.into(),
+        }
     };
-    Properties { valid: edges.is_manifold(), extent, area: mass.area, bounds, is_closed }
+    Properties {
+        valid: edges.is_manifold(),
+        extent,
+        area: mass.area,
+        bounds,
+        is_closed,
+    }
 }
 
 struct FacetNormal {
@@ -51,9 +66,13 @@ pub(super) fn tessellation(mesh: &TriangleMesh) -> Tessellation {
         let (unit, weight) = triangle::normal(&facet).normalize_and_length();
         FacetNormal { unit, weight }
     }));
-    let is_smooth = |a: u32, b: u32| normals[a as usize].unit.dot(normals[b as usize].unit) > CREASE;
+    let is_smooth =
+        |a: u32, b: u32| normals[a as usize].unit.dot(normals[b as usize].unit) > CREASE;
 
-    let mut out = Tessellation { triangles: vec![0; 3 * mesh.triangles.len()], ..Tessellation::default() };
+    let mut out = Tessellation {
+        triangles: vec![0; 3 * mesh.triangles.len()],
+        ..Tessellation::default()
+    };
     for uses in mesh.edges().iter() {
         if !matches!(uses, [a, b] if is_smooth(a.triangle, b.triangle)) {
             out.add_polyline(uses[0].ends.map(|index| mesh.points[index as usize]));
@@ -61,14 +80,23 @@ pub(super) fn tessellation(mesh: &TriangleMesh) -> Tessellation {
     }
 
     let indices = mesh.triangles.as_flattened();
-    let mut corners = Vec::from_iter(indices.iter().zip(0..).map(|(&point, slot)| Corner { point, slot }));
+    let mut corners = Vec::from_iter(
+        indices
+            .iter()
+            .zip(0..)
+            .map(|(&point, slot)| Corner { point, slot }),
+    );
     corners.sort_unstable();
     let mut fan_normals: Vec<DVec3> = Vec::new();
     for fan in corners.chunk_by(|a, b| a.point == b.point) {
         fan_normals.clear();
         let first_vertex = out.positions.len() / 3;
         for corner in fan {
-            let around = if fan.len() > MAX_SMOOTH_FAN { std::slice::from_ref(corner) } else { fan };
+            let around = if fan.len() > MAX_SMOOTH_FAN {
+                std::slice::from_ref(corner)
+            } else {
+                fan
+            };
             let mut normal = DVec3::ZERO;
             for other in around {
                 if is_smooth(corner.slot / 3, other.slot / 3) {
@@ -76,11 +104,17 @@ pub(super) fn tessellation(mesh: &TriangleMesh) -> Tessellation {
                     normal += unit * weight;
                 }
             }
-            let shared = fan_normals.iter().take(MAX_SMOOTH_FAN).position(|&known| known == normal);
-            out.triangles[corner.slot as usize] = (first_vertex + shared.unwrap_or(fan_normals.len())) as u32;
+            let shared = fan_normals
+                .iter()
+                .take(MAX_SMOOTH_FAN)
+                .position(|&known| known == normal);
+            out.triangles[corner.slot as usize] =
+                (first_vertex + shared.unwrap_or(fan_normals.len())) as u32;
             if shared.is_none() {
-                out.positions.extend(mesh.points[corner.point as usize].to_array());
-                out.normals.extend(normal.normalize_or(DVec3::Z).as_vec3().to_array());
+                out.positions
+                    .extend(mesh.points[corner.point as usize].to_array());
+                out.normals
+                    .extend(normal.normalize_or(DVec3::Z).as_vec3().to_array());
                 fan_normals.push(normal);
             }
         }

@@ -48,7 +48,9 @@ impl Plain {
         let placed = |point: DVec3| place.transform_point3(point);
         match self {
             Self::Mesh(mesh) => Bounds::around(mesh.points.iter().copied().map(placed)),
-            Self::Annotation(notes) => Bounds::around(notes.iter().flat_map(annotation::extent).map(placed)),
+            Self::Annotation(notes) => {
+                Bounds::around(notes.iter().flat_map(annotation::extent).map(placed))
+            }
         }
     }
 
@@ -57,8 +59,17 @@ impl Plain {
         match self {
             Self::Mesh(mesh) => mesh::properties(mesh, bounds),
             Self::Annotation(_) => {
-                let extent = Extent { amount: 0.0, centroid: bounds.min.midpoint(bounds.max).into() };
-                Properties { valid: true, extent, area: 0.0, bounds, is_closed: false }
+                let extent = Extent {
+                    amount: 0.0,
+                    centroid: bounds.min.midpoint(bounds.max).into(),
+                };
+                Properties {
+                    valid: true,
+                    extent,
+                    area: 0.0,
+                    bounds,
+                    is_closed: false,
+                }
             }
         }
     }
@@ -77,7 +88,10 @@ impl Plain {
         let nearer = |least: f64, own: DVec3| least.min(own.distance(point));
         match self {
             Self::Mesh(mesh) => mesh.points.iter().copied().fold(f64::INFINITY, nearer),
-            Self::Annotation(notes) => notes.iter().flat_map(annotation::extent).fold(f64::INFINITY, nearer),
+            Self::Annotation(notes) => notes
+                .iter()
+                .flat_map(annotation::extent)
+                .fold(f64::INFINITY, nearer),
         }
     }
 
@@ -90,9 +104,10 @@ impl Plain {
         let plain = rmp_serde::from_slice(bytes).map_err(Error::new)?;
         match &plain {
             Self::Mesh(mesh) => check_mesh(mesh)?,
-            Self::Annotation(notes) => {
-                notes.iter().flat_map(|note| note.curves.iter()).try_for_each(|own| own.check())?
-            }
+            Self::Annotation(notes) => notes
+                .iter()
+                .flat_map(|note| note.curves.iter())
+                .try_for_each(|own| own.check())?,
         }
         Ok(plain)
     }
@@ -100,13 +115,15 @@ impl Plain {
 
 impl Tessellation {
     fn add_polyline(&mut self, points: impl IntoIterator<Item = DVec3>) {
-        self.edge_points.extend(points.into_iter().flat_map(|point| point.to_array()));
+        self.edge_points
+            .extend(points.into_iter().flat_map(|point| point.to_array()));
         self.edge_ends.push(self.edge_points.len() as u32 / 3);
     }
 
     pub fn segments(&self) -> impl Iterator<Item = [DVec3; 2]> {
         let point = |at: u32| DVec3::from_slice(&self.edge_points[3 * at as usize..]);
         let runs = [0].iter().chain(&self.edge_ends).zip(&self.edge_ends);
-        runs.flat_map(|(&start, &end)| start + 1..end).map(move |at| [point(at - 1), point(at)])
+        runs.flat_map(|(&start, &end)| start + 1..end)
+            .map(move |at| [point(at - 1), point(at)])
     }
 }

@@ -11,9 +11,17 @@ use keryx_sdk::{ParamSpec, ParamType};
 fn values(monitor: &Monitor, param: &ParamSpec, start: &str) -> Vec<String> {
     let names = |kind| {
         let workspace = monitor.workspace();
-        let quoted =
-            |name: &str| if name.contains(' ') || start.starts_with('"') { format!("\"{name}\"") } else { name.into() };
-        workspace.of_kind(kind).map(|id| quoted(workspace.name(id))).collect()
+        let quoted = |name: &str| {
+            if name.contains(' ') || start.starts_with('"') {
+                format!("\"{name}\"")
+            } else {
+                name.into()
+            }
+        };
+        workspace
+            .of_kind(kind)
+            .map(|id| quoted(workspace.name(id)))
+            .collect()
     };
     match param.param_type {
         ParamType::InputFile | ParamType::OutputFile => {
@@ -25,11 +33,16 @@ fn values(monitor: &Monitor, param: &ParamSpec, start: &str) -> Vec<String> {
                     if path.is_dir() { "/" } else { "" }
                 )
             };
-            files_in(&Path::new(".").join(folder), "").iter().map(|path| entry(path)).collect()
+            files_in(&Path::new(".").join(folder), "")
+                .iter()
+                .map(|path| entry(path))
+                .collect()
         }
-        ParamType::Body | ParamType::Feature | ParamType::Features | ParamType::Subjects | ParamType::Geometry => {
-            names(Feature::KIND)
-        }
+        ParamType::Body
+        | ParamType::Feature
+        | ParamType::Features
+        | ParamType::Subjects
+        | ParamType::Geometry => names(Feature::KIND),
         ParamType::Object => names(Object::KIND),
         ParamType::Boolean => vec!["true".into(), "false".into()],
         _ => param.choices.clone(),
@@ -38,15 +51,28 @@ fn values(monitor: &Monitor, param: &ParamSpec, start: &str) -> Vec<String> {
 
 /// Where the last word of `line` begins, and the commands, parameters or values that it could become.
 pub fn complete(monitor: &Monitor, line: &str) -> (usize, Vec<String>) {
-    let mut before = line.trim_end_matches(|last: char| last.is_ascii_alphanumeric() || "._".contains(last));
-    let with_words = line.split_once(' ').and_then(|(id, _)| monitor.command(id).ok());
-    let in_lua = before.rsplit_once("cad.").and_then(|(_, call)| monitor.command(call.split_once('{')?.0.trim()).ok());
-    let assignment = line.rsplit(' ').next().and_then(|word| word.split_once('='));
+    let mut before =
+        line.trim_end_matches(|last: char| last.is_ascii_alphanumeric() || "._".contains(last));
+    let with_words = line
+        .split_once(' ')
+        .and_then(|(id, _)| monitor.command(id).ok());
+    let in_lua = before
+        .rsplit_once("cad.")
+        .and_then(|(_, call)| monitor.command(call.split_once('{')?.0.trim()).ok());
+    let assignment = line
+        .rsplit(' ')
+        .next()
+        .and_then(|word| word.split_once('='));
     let mut candidates: Vec<String> = match (with_words, in_lua, assignment) {
-        _ if line[before.len()..].starts_with("cad.") => {
-            offered(monitor).map(|spec| format!("cad.{}", spec.id)).collect()
-        }
-        (_, Some(command), _) => command.spec.params.iter().map(|param| format!("{} = ", param.name)).collect(),
+        _ if line[before.len()..].starts_with("cad.") => offered(monitor)
+            .map(|spec| format!("cad.{}", spec.id))
+            .collect(),
+        (_, Some(command), _) => command
+            .spec
+            .params
+            .iter()
+            .map(|param| format!("{} = ", param.name))
+            .collect(),
         (Some(command), _, Some((name, start))) => {
             before = &line[..line.len() - start.len()];
             command
@@ -57,18 +83,26 @@ pub fn complete(monitor: &Monitor, line: &str) -> (usize, Vec<String>) {
                 .flat_map(|param| values(monitor, param, start))
                 .collect()
         }
-        (Some(command), ..) => command.spec.params.iter().map(|param| format!("{}=", param.name)).collect(),
-        _ if ["", "help"].contains(&before.trim()) => offered(monitor).map(|spec| spec.id).collect(),
+        (Some(command), ..) => command
+            .spec
+            .params
+            .iter()
+            .map(|param| format!("{}=", param.name))
+            .collect(),
+        _ if ["", "help"].contains(&before.trim()) => {
+            offered(monitor).map(|spec| spec.id).collect()
+        }
         _ => Vec::new(),
     };
     let word = &line[before.len()..];
-    candidates.retain(|candidate| candidate.starts_with(word) || candidate.trim_start_matches('"').starts_with(word));
+    candidates.retain(|candidate| {
+        candidate.starts_with(word) || candidate.trim_start_matches('"').starts_with(word)
+    });
     (before.len(), candidates)
 }
 
 pub fn offered(monitor: &Monitor) -> impl Iterator<Item = keryx_sdk::CommandSpec> + use<> {
-    monitor
-        .commands()
-        .into_iter()
-        .filter(|spec| !matches!(spec.kind, keryx_sdk::Kind::Step | keryx_sdk::Kind::Tool) && !spec.internal)
+    monitor.commands().into_iter().filter(|spec| {
+        !matches!(spec.kind, keryx_sdk::Kind::Step | keryx_sdk::Kind::Tool) && !spec.internal
+    })
 }

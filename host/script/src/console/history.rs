@@ -24,23 +24,33 @@ pub fn substitute(line: &str, history: &[String]) -> Result<String> {
             _ => {}
         }
         previous = character;
-        ensure!(out.len() <= MAX_LINE_BYTES, "a line is limited to {MAX_LINE_BYTES} bytes");
+        ensure!(
+            out.len() <= MAX_LINE_BYTES,
+            "a line is limited to {MAX_LINE_BYTES} bytes"
+        );
     }
     Ok(out)
 }
 
 fn take<'a>(rest: &mut &'a str, belongs: impl Fn(char) -> bool) -> &'a str {
-    let (taken, after) = rest.split_at(rest.find(|character| !belongs(character)).unwrap_or(rest.len()));
+    let (taken, after) = rest.split_at(
+        rest.find(|character| !belongs(character))
+            .unwrap_or(rest.len()),
+    );
     *rest = after;
     taken
 }
 
 fn skip(rest: &mut &str, prefix: &str) -> bool {
-    rest.strip_prefix(prefix).map(|after| *rest = after).is_some()
+    rest.strip_prefix(prefix)
+        .map(|after| *rest = after)
+        .is_some()
 }
 
 fn number(rest: &mut &str) -> Option<usize> {
-    take(rest, |character| character.is_ascii_digit()).parse().ok()
+    take(rest, |character| character.is_ascii_digit())
+        .parse()
+        .ok()
 }
 
 fn reference(rest: &mut &str, history: &[String]) -> Result<String> {
@@ -53,16 +63,23 @@ fn reference(rest: &mut &str, history: &[String]) -> Result<String> {
     } else if rest.starts_with(|first: char| first.is_ascii_digit()) {
         number(rest).and_then(|position| history.get(position.checked_sub(1)?))
     } else {
-        let prefix = take(rest, |character| character.is_alphanumeric() || "._".contains(character));
+        let prefix = take(rest, |character| {
+            character.is_alphanumeric() || "._".contains(character)
+        });
         history.iter().rev().find(|line| line.starts_with(prefix))
     };
     let name = &whole[..whole.len() - rest.len()];
-    let mut text = event.ok_or_else(|| error!("!{name}: there is no such line in the history"))?.clone();
+    let mut text = event
+        .ok_or_else(|| error!("!{name}: there is no such line in the history"))?
+        .clone();
     let names_words = |rest: &str| {
-        rest.strip_prefix(':').is_some_and(|after| after.starts_with(|c: char| c.is_ascii_digit() || "^$*".contains(c)))
+        rest.strip_prefix(':').is_some_and(|after| {
+            after.starts_with(|c: char| c.is_ascii_digit() || "^$*".contains(c))
+        })
     };
     if implied || (names_words(rest) && skip(rest, ":")) {
-        text = word_range(rest, &words(&text)).ok_or_else(|| error!("!{name}: that line has no such words"))?;
+        text = word_range(rest, &words(&text))
+            .ok_or_else(|| error!("!{name}: that line has no such words"))?;
     }
     loop {
         let count = match () {
@@ -70,10 +87,17 @@ fn reference(rest: &mut &str, history: &[String]) -> Result<String> {
             () if skip(rest, ":gs/") => usize::MAX,
             () => return Ok(text),
         };
-        let [old, new] = [(); 2].map(|()| (take(rest, |character| character != '/'), skip(rest, "/")).0);
-        ensure!(!old.is_empty() && text.contains(old), "!{name}: there is no \"{old}\" to replace");
+        let [old, new] =
+            [(); 2].map(|()| (take(rest, |character| character != '/'), skip(rest, "/")).0);
+        ensure!(
+            !old.is_empty() && text.contains(old),
+            "!{name}: there is no \"{old}\" to replace"
+        );
         let grown = text.len() + text.matches(old).take(count).count() * new.len();
-        ensure!(grown <= MAX_LINE_BYTES, "a line is limited to {MAX_LINE_BYTES} bytes");
+        ensure!(
+            grown <= MAX_LINE_BYTES,
+            "a line is limited to {MAX_LINE_BYTES} bytes"
+        );
         text = text.replacen(old, new, count);
     }
 }
@@ -86,7 +110,11 @@ fn word_range(rest: &mut &str, words: &[&str]) -> Option<String> {
         () if skip(rest, "$") => Some(last),
         () => number(rest),
     };
-    let first = if rest.starts_with('*') { 1 } else { position(rest)? };
+    let first = if rest.starts_with('*') {
+        1
+    } else {
+        position(rest)?
+    };
     let end = match () {
         () if skip(rest, "*") => last,
         () if skip(rest, "-") => position(rest)?,

@@ -33,7 +33,11 @@ pub struct Console {
 
 impl Console {
     pub fn new(monitor: Rc<Monitor>, history: Vec<String>) -> Self {
-        Self { monitor, history, unfinished: String::new() }
+        Self {
+            monitor,
+            history,
+            unfinished: String::new(),
+        }
     }
 
     /// What has been entered, with its substitutions made.
@@ -76,7 +80,9 @@ impl Console {
             ["help"] => return Ok(Some(format!("{} {}", tr(HELP), self.areas().join(", ")))),
             ["help", topic] => return self.help(topic).map(Some),
             ["history"] => {
-                let numbered = (1..).zip(&self.history).map(|(number, line)| format!("{number:5}  {line}"));
+                let numbered = (1..)
+                    .zip(&self.history)
+                    .map(|(number, line)| format!("{number:5}  {line}"));
                 return Ok(Some(numbered.collect::<Vec<_>>().join("\n")));
             }
             // Lua would take it for a variable without a value, and say nothing.
@@ -85,10 +91,13 @@ impl Console {
                     && !is_lua_global(&self.monitor, word)
                     && !["true", "false", "nil", "do", "repeat", "function"].contains(&word) =>
             {
-                let meant = offered(&self.monitor).find(|spec| spec.id.split('.').nth(1) == Some(word));
+                let meant =
+                    offered(&self.monitor).find(|spec| spec.id.split('.').nth(1) == Some(word));
                 bail!(
                     "there is no command or variable {word}{}",
-                    meant.map(|spec| format!("; did you mean {}?", spec.id)).unwrap_or_default()
+                    meant
+                        .map(|spec| format!("; did you mean {}?", spec.id))
+                        .unwrap_or_default()
                 )
             }
             [id, ref rest @ ..] if self.is_command(id, rest) => {
@@ -96,7 +105,8 @@ impl Console {
                     Evaluated::Done(value) => Ok(value),
                     Evaluated::Unfinished => bail!("{expression} is not a whole Lua expression"),
                 };
-                let args = words::arguments(&self.monitor.command(id)?.spec, rest, evaluate).context(id)?;
+                let args = words::arguments(&self.monitor.command(id)?.spec, rest, evaluate)
+                    .context(id)?;
                 self.monitor.call(id, args.into())?
             }
             _ => match evaluate_lua(&self.monitor, line)? {
@@ -112,25 +122,34 @@ impl Console {
 
     /// `box.name` and `t.x = 1` are Lua. A line that Lua could not read, such as `a.b c=1`, is taken for a command.
     fn is_command(&self, id: &str, rest: &[&str]) -> bool {
-        let Some((area, _)) = id.split_once('.').filter(|(area, verb)| is_identifier(area) && is_identifier(verb))
+        let Some((area, _)) = id
+            .split_once('.')
+            .filter(|(area, verb)| is_identifier(area) && is_identifier(verb))
         else {
             return false;
         };
-        let names_parameter = |word: &&str| word.split_once('=').is_some_and(|(name, _)| is_identifier(name));
+        let names_parameter = |word: &&str| {
+            word.split_once('=')
+                .is_some_and(|(name, _)| is_identifier(name))
+        };
         rest.first().is_some_and(names_parameter) || !is_lua_global(&self.monitor, area)
     }
 
     fn areas(&self) -> Vec<String> {
-        let mut areas: Vec<String> =
-            offered(&self.monitor).filter_map(|spec| Some(spec.id.split_once('.')?.0.into())).collect();
+        let mut areas: Vec<String> = offered(&self.monitor)
+            .filter_map(|spec| Some(spec.id.split_once('.')?.0.into()))
+            .collect();
         areas.dedup();
         areas
     }
 
     fn help(&self, topic: &str) -> Result<String> {
         let topic = topic.trim_start_matches("cad.");
-        let in_area = offered(&self.monitor).filter(|spec| spec.id.split('.').next() == Some(topic));
-        let mut lines: Vec<String> = in_area.map(|spec| format!("{:20} {}", spec.id, tr(&spec.help))).collect();
+        let in_area =
+            offered(&self.monitor).filter(|spec| spec.id.split('.').next() == Some(topic));
+        let mut lines: Vec<String> = in_area
+            .map(|spec| format!("{:20} {}", spec.id, tr(&spec.help)))
+            .collect();
         if lines.is_empty() {
             let spec = &self.monitor.command(topic)?.spec;
             lines.push(format!("{}: {}", spec.id, tr(&spec.help)));
@@ -157,14 +176,26 @@ impl Console {
     }
 
     fn show(&self, value: &Value) -> String {
-        let braced =
-            |items: Vec<String>| if items.is_empty() { "{}".into() } else { format!("{{ {} }}", items.join(", ")) };
+        let braced = |items: Vec<String>| {
+            if items.is_empty() {
+                "{}".into()
+            } else {
+                format!("{{ {} }}", items.join(", "))
+            }
+        };
         match value {
             Value::Nil => "nil".into(),
-            Value::Number(number) => format!("{number:.11e}").parse::<f64>().unwrap_or(*number).to_string(),
+            Value::Number(number) => format!("{number:.11e}")
+                .parse::<f64>()
+                .unwrap_or(*number)
+                .to_string(),
             Value::Text(text) => format!("{text:?}"),
             Value::List(items) => braced(items.iter().map(|item| self.show(item)).collect()),
-            Value::Map(map) => braced(map.iter().map(|(key, entry)| format!("{key} = {}", self.show(entry))).collect()),
+            Value::Map(map) => braced(
+                map.iter()
+                    .map(|(key, entry)| format!("{key} = {}", self.show(entry)))
+                    .collect(),
+            ),
             Value::Id(id) => match self.monitor.workspace().find(*id) {
                 Some(element) => format!("{} {:?}", element.kind, element.name),
                 None => value.to_string(),

@@ -27,11 +27,17 @@ pub fn split(text: &str, is_gap: impl Fn(char) -> bool) -> Vec<&str> {
 }
 
 pub fn words(line: &str) -> Vec<&str> {
-    split(line, char::is_whitespace).into_iter().filter(|word| !word.is_empty()).collect()
+    split(line, char::is_whitespace)
+        .into_iter()
+        .filter(|word| !word.is_empty())
+        .collect()
 }
 
 fn unquoted(text: &str) -> &str {
-    ['"', '\''].into_iter().find_map(|quote| text.strip_prefix(quote)?.strip_suffix(quote)).unwrap_or(text)
+    ['"', '\'']
+        .into_iter()
+        .find_map(|quote| text.strip_prefix(quote)?.strip_suffix(quote))
+        .unwrap_or(text)
 }
 
 /// A number, or else a formula.
@@ -40,19 +46,32 @@ fn scalar(text: &str) -> Value {
 }
 
 fn list(text: &str) -> Value {
-    split(text, |character| character == ',').into_iter().map(scalar).collect()
+    split(text, |character| character == ',')
+        .into_iter()
+        .map(scalar)
+        .collect()
 }
 
 /// The declared type decides how a value is read, so that `radius=0,5` is never a list and `name=12` never a number.
 /// One in brackets after `$` is Lua, which `evaluate` runs.
-pub fn arguments(spec: &CommandSpec, words: &[&str], evaluate: impl Fn(&str) -> Result<Value>) -> Result<Map> {
+pub fn arguments(
+    spec: &CommandSpec,
+    words: &[&str],
+    evaluate: impl Fn(&str) -> Result<Value>,
+) -> Result<Map> {
     let mut args = Map::new();
     for word in words {
         let Some((name, text)) = word.split_once('=') else {
             bail!("expected NAME=VALUE, not {word}; put a value with spaces in quotes")
         };
-        let param_type = spec.params.iter().find(|param| param.name == name).map(|param| param.param_type);
-        let lua = text.strip_prefix("$(").and_then(|rest| rest.strip_suffix(')'));
+        let param_type = spec
+            .params
+            .iter()
+            .find(|param| param.name == name)
+            .map(|param| param.param_type);
+        let lua = text
+            .strip_prefix("$(")
+            .and_then(|rest| rest.strip_suffix(')'));
         let value = match (lua, param_type.unwrap_or_default()) {
             (Some(expression), _) => evaluate(expression)?,
             (_, ParamType::Point | ParamType::Vector | ParamType::Lengths) => list(text),
@@ -61,17 +80,33 @@ pub fn arguments(spec: &CommandSpec, words: &[&str], evaluate: impl Fn(&str) -> 
             {
                 list(text)
             }
-            (_, ParamType::Points) => split(text, |character| character == ';').into_iter().map(list).collect(),
+            (_, ParamType::Points) => split(text, |character| character == ';')
+                .into_iter()
+                .map(list)
+                .collect(),
             (_, ParamType::Subjects | ParamType::Features) => {
-                split(text, |character| character == ',').into_iter().map(unquoted).collect()
+                split(text, |character| character == ',')
+                    .into_iter()
+                    .map(unquoted)
+                    .collect()
             }
-            (_, ParamType::Boolean | ParamType::Any) if ["true", "false"].contains(&text) => (text == "true").into(),
-            (_, ParamType::Length | ParamType::Angle | ParamType::Number | ParamType::Integer | ParamType::Any) => {
-                scalar(text)
+            (_, ParamType::Boolean | ParamType::Any) if ["true", "false"].contains(&text) => {
+                (text == "true").into()
             }
+            (
+                _,
+                ParamType::Length
+                | ParamType::Angle
+                | ParamType::Number
+                | ParamType::Integer
+                | ParamType::Any,
+            ) => scalar(text),
             _ => unquoted(text).into(),
         };
-        ensure!(args.insert(name.into(), value).is_none(), "{name} is given twice");
+        ensure!(
+            args.insert(name.into(), value).is_none(),
+            "{name} is given twice"
+        );
     }
     Ok(args)
 }
@@ -82,7 +117,10 @@ mod tests {
 
     #[test]
     fn quotes_and_brackets_hold_a_word_together() {
-        assert_eq!(words("a  name='big one' size=(1 + 2)"), ["a", "name='big one'", "size=(1 + 2)"]);
+        assert_eq!(
+            words("a  name='big one' size=(1 + 2)"),
+            ["a", "name='big one'", "size=(1 + 2)"]
+        );
     }
 
     #[test]

@@ -34,7 +34,9 @@ unsafe extern "C-unwind" fn stop(lua: *mut lua_State, place: *mut lua_Debug) {
     // SAFETY: Lua passes a live state and record, with room on the stack. Nothing here has a destructor to skip.
     unsafe {
         ffi::lua_getinfo(lua, c"S".as_ptr(), place);
-        if interrupt::is_cancelled() && CStr::from_ptr((*place).source).to_bytes() != PRELUDE_NAME.as_bytes() {
+        if interrupt::is_cancelled()
+            && CStr::from_ptr((*place).source).to_bytes() != PRELUDE_NAME.as_bytes()
+        {
             ffi::luaL_where(lua, 0);
             ffi::lua_pushstring(lua, c"cancelled".as_ptr());
             ffi::lua_concat(lua, 2);

@@ -23,7 +23,9 @@ impl Handle {
     fn describe(&self) -> Option<(String, String)> {
         let monitor = self.monitor.upgrade()?;
         let workspace = monitor.workspace();
-        let element = workspace.find(self.id).filter(|_| workspace.identity() == self.workspace)?;
+        let element = workspace
+            .find(self.id)
+            .filter(|_| workspace.identity() == self.workspace)?;
         Some((element.kind.clone(), element.name.clone()))
     }
 }
@@ -31,19 +33,31 @@ impl Handle {
 impl UserData for Handle {
     fn add_fields<F: UserDataFields<Self>>(fields: &mut F) {
         fields.add_field_method_get("id", |_, handle| Ok(handle.id.0));
-        fields.add_field_method_get("kind", |_, handle| Ok(handle.describe().map(|(kind, _)| kind)));
-        fields.add_field_method_get("name", |_, handle| Ok(handle.describe().map(|(_, name)| name)));
+        fields.add_field_method_get("kind", |_, handle| {
+            Ok(handle.describe().map(|(kind, _)| kind))
+        });
+        fields.add_field_method_get("name", |_, handle| {
+            Ok(handle.describe().map(|(_, name)| name))
+        });
     }
 
     fn add_methods<M: UserDataMethods<Self>>(methods: &mut M) {
-        methods.add_meta_function(MetaMethod::Eq, |_, pair: (mlua::AnyUserData, mlua::AnyUserData)| {
-            let key = |data: &mlua::AnyUserData| data.borrow::<Self>().ok().map(|handle| (handle.id, handle.workspace));
-            Ok(key(&pair.0) == key(&pair.1))
-        });
+        methods.add_meta_function(
+            MetaMethod::Eq,
+            |_, pair: (mlua::AnyUserData, mlua::AnyUserData)| {
+                let key = |data: &mlua::AnyUserData| {
+                    data.borrow::<Self>()
+                        .ok()
+                        .map(|handle| (handle.id, handle.workspace))
+                };
+                Ok(key(&pair.0) == key(&pair.1))
+            },
+        );
         methods.add_meta_method(MetaMethod::ToString, |_, handle, ()| {
-            Ok(handle
-                .describe()
-                .map_or_else(|| format!("element {}", handle.id), |(kind, name)| format!("{kind} {name}")))
+            Ok(handle.describe().map_or_else(
+                || format!("element {}", handle.id),
+                |(kind, name)| format!("{kind} {name}"),
+            ))
         });
     }
 }
@@ -72,16 +86,27 @@ impl Converter<'_> {
             Value::Bytes(bytes) => lua.pack(lua.create_string(bytes)?),
             Value::Floats(items) => lua.pack(&*items),
             Value::Indices(items) => lua.pack(&*items),
-            Value::List(items) => {
-                lua.pack(items.into_iter().map(|item| self.write(item)).collect::<mlua::Result<Vec<_>>>()?)
-            }
+            Value::List(items) => lua.pack(
+                items
+                    .into_iter()
+                    .map(|item| self.write(item))
+                    .collect::<mlua::Result<Vec<_>>>()?,
+            ),
             Value::Map(entries) => {
                 let table = lua.create_table_with_capacity(0, entries.len())?;
-                entries.into_iter().try_for_each(|(key, entry)| table.raw_set(key, self.write(entry)?))?;
+                entries
+                    .into_iter()
+                    .try_for_each(|(key, entry)| table.raw_set(key, self.write(entry)?))?;
                 lua.pack(table)
             }
-            Value::Id(id) => lua.pack(Handle { id, workspace: self.workspace, monitor: self.weak.clone() }),
-            Value::Shape(handle) => lua.pack(Shape(self.monitor.held(handle).map_err(mlua::Error::runtime)?)),
+            Value::Id(id) => lua.pack(Handle {
+                id,
+                workspace: self.workspace,
+                monitor: self.weak.clone(),
+            }),
+            Value::Shape(handle) => lua.pack(Shape(
+                self.monitor.held(handle).map_err(mlua::Error::runtime)?,
+            )),
         }
     }
 
@@ -91,7 +116,10 @@ impl Converter<'_> {
 
     fn read_at(&self, value: mlua::Value, depth: usize, count: &mut usize) -> Result<Value> {
         *count += 1;
-        ensure!(*count <= MAX_VALUES, "one call is limited to {MAX_VALUES} values");
+        ensure!(
+            *count <= MAX_VALUES,
+            "one call is limited to {MAX_VALUES} values"
+        );
         Ok(match value {
             mlua::Value::Nil => Value::Nil,
             mlua::Value::Boolean(flag) => Value::Bool(flag),
@@ -100,25 +128,37 @@ impl Converter<'_> {
             mlua::Value::String(text) => String::from_utf8(text.as_bytes().to_vec())
                 .map_or_else(|other| Value::Bytes(other.into_bytes()), Value::Text),
             mlua::Value::Table(table) => self.read_table(&table, depth, count)?,
-            mlua::Value::UserData(data) => match (data.borrow::<Handle>(), data.borrow::<Shape>()) {
-                (Ok(handle), _) if handle.workspace == self.workspace => Value::Id(handle.id),
-                (Ok(_), _) => bail!("this belongs to a workspace other than the current one"),
-                (_, Ok(shape)) => self.monitor.hold(shape.0.clone()).into(),
-                _ => bail!("a command cannot take this userdata"),
-            },
+            mlua::Value::UserData(data) => {
+                match (data.borrow::<Handle>(), data.borrow::<Shape>()) {
+                    (Ok(handle), _) if handle.workspace == self.workspace => Value::Id(handle.id),
+                    (Ok(_), _) => bail!("this belongs to a workspace other than the current one"),
+                    (_, Ok(shape)) => self.monitor.hold(shape.0.clone()).into(),
+                    _ => bail!("a command cannot take this userdata"),
+                }
+            }
             other => bail!("a command cannot take a {}", other.type_name()),
         })
     }
 
     fn read_table(&self, table: &Table, depth: usize, count: &mut usize) -> Result<Value> {
-        ensure!(depth < MAX_NESTING, "tables are limited to {MAX_NESTING} levels, and cannot contain themselves");
+        ensure!(
+            depth < MAX_NESTING,
+            "tables are limited to {MAX_NESTING} levels, and cannot contain themselves"
+        );
         let (mut items, mut entries) = (Vec::new(), Map::new());
         for pair in table.pairs::<mlua::Value, mlua::Value>() {
             match pair.map_err(Error::new)? {
-                (mlua::Value::Integer(at), item) => items.push((at, self.read_at(item, depth + 1, count)?)),
+                (mlua::Value::Integer(at), item) => {
+                    items.push((at, self.read_at(item, depth + 1, count)?))
+                }
                 (mlua::Value::String(key), entry) => {
-                    let (key, entry) = (key.to_string_lossy(), self.read_at(entry, depth + 1, count));
-                    let entry = if depth == 0 { entry.context(&key)? } else { entry? };
+                    let (key, entry) =
+                        (key.to_string_lossy(), self.read_at(entry, depth + 1, count));
+                    let entry = if depth == 0 {
+                        entry.context(&key)?
+                    } else {
+                        entry?
+                    };
                     entries.insert(key, entry);
                 }
                 (key, _) => bail!("a table cannot have a {} as a key", key.type_name()),

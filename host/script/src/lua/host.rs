@@ -20,13 +20,19 @@ fn host_function<A: mlua::FromLuaMulti>(
     work: impl Fn(&Monitor, A) -> Result<mlua::Value> + 'static,
 ) -> mlua::Result<Function> {
     let weak = Rc::downgrade(monitor);
-    monitor.attached.get::<Scripts>().lua.create_function(move |lua, args: A| {
-        let monitor = weak.upgrade().ok_or_else(|| mlua::Error::runtime("the engine has stopped"))?;
-        match work(&monitor, args) {
-            Ok(result) => Ok((true, result)),
-            Err(failure) => Ok((false, lua.pack(failure.message())?)),
-        }
-    })
+    monitor
+        .attached
+        .get::<Scripts>()
+        .lua
+        .create_function(move |lua, args: A| {
+            let monitor = weak
+                .upgrade()
+                .ok_or_else(|| mlua::Error::runtime("the engine has stopped"))?;
+            match work(&monitor, args) {
+                Ok(result) => Ok((true, result)),
+                Err(failure) => Ok((false, lua.pack(failure.message())?)),
+            }
+        })
 }
 
 /// The line that called the prelude, which is calling the host.
@@ -36,7 +42,12 @@ fn call_site(monitor: &Monitor) -> Option<keryx_regen::CallSite> {
         let source = caller.source().source.unwrap_or_default();
         let name = source.get(1..).unwrap_or_default();
         keryx_regen::CallSite {
-            script: scripts.digests.borrow().get(name).copied().unwrap_or_default() as u32,
+            script: scripts
+                .digests
+                .borrow()
+                .get(name)
+                .copied()
+                .unwrap_or_default() as u32,
             line: caller.current_line().unwrap_or_default() as u32,
             is_shipped: name.starts_with(SHIPPED_MARK),
         }
@@ -48,8 +59,14 @@ fn code_digest(monitor: &Monitor, file: &str, function: &Function) -> i64 {
     let scripts = monitor.attached.get::<Scripts>();
     let digests = scripts.digests.borrow();
     // One from the console has no script.
-    let mut digest = digests.get(file).copied().unwrap_or_else(|| xxhash_rust::xxh3::xxh3_64(&function.dump(true)));
-    let folder = std::path::absolute(file).ok().and_then(|path| Some(path.parent()?.to_owned())).unwrap_or_default();
+    let mut digest = digests
+        .get(file)
+        .copied()
+        .unwrap_or_else(|| xxhash_rust::xxh3::xxh3_64(&function.dump(true)));
+    let folder = std::path::absolute(file)
+        .ok()
+        .and_then(|path| Some(path.parent()?.to_owned()))
+        .unwrap_or_default();
     for module in scripts.modules.borrow().values() {
         let name = module.name();
         if std::path::Path::new(&name).starts_with(&folder) {
@@ -61,7 +78,12 @@ fn code_digest(monitor: &Monitor, file: &str, function: &Function) -> i64 {
 
 /// Where a script is to read a file, which a running feature then depends on.
 fn input_file(monitor: &Monitor, path: PathBuf) -> Result<mlua::Value> {
-    monitor.attached.get::<Scripts>().lua.pack(monitor.input_file(&path)).map_err(lua_error)
+    monitor
+        .attached
+        .get::<Scripts>()
+        .lua
+        .pack(monitor.input_file(&path))
+        .map_err(lua_error)
 }
 
 fn call(monitor: &Monitor, (id, args): (String, mlua::Value)) -> Result<mlua::Value> {
@@ -76,8 +98,18 @@ fn call(monitor: &Monitor, (id, args): (String, mlua::Value)) -> Result<mlua::Va
 /// A script's function as the host runs it, and the source that it is from.
 fn runner(function: Function) -> (String, Run) {
     let info = function.info();
-    let file = info.source.unwrap_or_default().chars().skip(1).collect::<String>();
-    let source = if file.starts_with(SHIPPED_MARK) { KERYX } else { &file }.to_owned();
+    let file = info
+        .source
+        .unwrap_or_default()
+        .chars()
+        .skip(1)
+        .collect::<String>();
+    let source = if file.starts_with(SHIPPED_MARK) {
+        KERYX
+    } else {
+        &file
+    }
+    .to_owned();
     let run = move |monitor: &Monitor, args| {
         let args = converter(monitor)?.write(args).map_err(lua_error)?;
         let result = call_lua(monitor, &function, args, &file, info.line_defined)?;
@@ -96,8 +128,16 @@ fn declare(monitor: &Monitor, (spec, function): (mlua::Value, Function)) -> Resu
 }
 
 fn listen(monitor: &Monitor, (event, function): (String, Function)) -> Result<mlua::Value> {
-    let ((source, run), event) = (runner(function), from_value(Value::Text(event)).context("cad.on")?);
-    monitor.registry.borrow_mut().open_layer().handlers.push(Rc::new(Handler { event, source, run }));
+    let ((source, run), event) = (
+        runner(function),
+        from_value(Value::Text(event)).context("cad.on")?,
+    );
+    monitor
+        .registry
+        .borrow_mut()
+        .open_layer()
+        .handlers
+        .push(Rc::new(Handler { event, source, run }));
     Ok(mlua::Nil)
 }
 
@@ -110,21 +150,38 @@ fn print(monitor: &Monitor, text: mlua::LuaString) -> Result<mlua::Value> {
 
 /// Compiles a file for `require`, in whatever encoding it is, and has it watched for changes.
 fn module(monitor: &Monitor, (name, path): (String, PathBuf)) -> Result<mlua::Value> {
-    monitor.attached.get::<Scripts>().modules.borrow_mut().insert(name, Found::user(path.clone()));
+    monitor
+        .attached
+        .get::<Scripts>()
+        .modules
+        .borrow_mut()
+        .insert(name, Found::user(path.clone()));
     let source = read_text(&path, &|text| monitor.warn(text)).context(path.display())?;
     compile(monitor, &path.display().to_string(), &source).map(mlua::Value::Function)
 }
 
 /// The same for a file in a subfolder of `scripts`, such as `posts.fanuc`.
 fn found_module(monitor: &Monitor, name: String) -> Result<mlua::Value> {
-    let Some((folder, stem)) = name.split_once('.').filter(|(folder, _)| is_identifier(folder)) else {
+    let Some((folder, stem)) = name
+        .split_once('.')
+        .filter(|(folder, _)| is_identifier(folder))
+    else {
         return Ok(mlua::Nil);
     };
-    let files = monitor.extensions.find(&format!("scripts/{folder}"), "lua").remove(&stem.to_lowercase());
+    let files = monitor
+        .extensions
+        .find(&format!("scripts/{folder}"), "lua")
+        .remove(&stem.to_lowercase());
     if let Some(Found::User(path, _)) = files.into_iter().flatten().next() {
-        monitor.attached.get::<Scripts>().modules.borrow_mut().insert(name.clone(), Found::user(path));
+        monitor
+            .attached
+            .get::<Scripts>()
+            .modules
+            .borrow_mut()
+            .insert(name.clone(), Found::user(path));
     }
-    Ok(compile_found(monitor, folder, stem)?.map_or(mlua::Nil, |(_, function)| mlua::Value::Function(function)))
+    Ok(compile_found(monitor, folder, stem)?
+        .map_or(mlua::Nil, |(_, function)| mlua::Value::Function(function)))
 }
 
 pub fn start_lua(monitor: &Rc<Monitor>) -> Result<()> {
@@ -146,16 +203,25 @@ fn run_prelude(monitor: &Rc<Monitor>) -> mlua::Result<()> {
     let prelude = lua.load(include_str!("prelude.lua")).set_name(PRELUDE_NAME);
     let (cad, print, protected): (Table, Function, Function) = prelude.call(host)?;
     let library = lua.load(include_str!("../../../../scripts/library/geometry.lua"));
-    let (vector, transform): (Function, Table) = library.set_name(format!("@{SHIPPED_MARK}geometry.lua")).call(())?;
+    let (vector, transform): (Function, Table) = library
+        .set_name(format!("@{SHIPPED_MARK}geometry.lua"))
+        .call(())?;
     cad.raw_set("vector", vector)?;
     cad.raw_set("transform", transform)?;
-    monitor.attached.get::<Scripts>().started.get_or_init(|| (protected, Rc::downgrade(monitor)));
+    monitor
+        .attached
+        .get::<Scripts>()
+        .started
+        .get_or_init(|| (protected, Rc::downgrade(monitor)));
     watch(lua.current_thread().state());
     // The rest of the debug library could break the interpreter's memory safety.
     let traceback = |lua: &Lua, (message, level): (Option<String>, Option<usize>)| {
         lua.traceback(message.as_deref(), level.unwrap_or(1))
     };
-    lua.globals().set("debug", lua.create_table_from([("traceback", lua.create_function(traceback)?)])?)?;
+    lua.globals().set(
+        "debug",
+        lua.create_table_from([("traceback", lua.create_function(traceback)?)])?,
+    )?;
     lua.globals().set("cad", cad)?;
     lua.globals().set("print", print)
 }

@@ -46,14 +46,21 @@ pub enum Evaluated {
 
 pub fn lua_error(error: mlua::Error) -> Error {
     match error {
-        mlua::Error::SyntaxError { message, .. } | mlua::Error::RuntimeError(message) => Error::new(message),
+        mlua::Error::SyntaxError { message, .. } | mlua::Error::RuntimeError(message) => {
+            Error::new(message)
+        }
         mlua::Error::MemoryError(_) => Error::new(OUT_OF_MEMORY),
         other => Error::new(other),
     }
 }
 
 pub fn converter(monitor: &Monitor) -> Result<Converter<'_>> {
-    let (_, weak) = monitor.attached.get::<Scripts>().started.get().ok_or_else(|| error!("Lua has not started"))?;
+    let (_, weak) = monitor
+        .attached
+        .get::<Scripts>()
+        .started
+        .get()
+        .ok_or_else(|| error!("Lua has not started"))?;
     Ok(Converter {
         lua: &monitor.attached.get::<Scripts>().lua,
         monitor: monitor,
@@ -64,7 +71,13 @@ pub fn converter(monitor: &Monitor) -> Result<Converter<'_>> {
 
 pub fn limit_lua_memory(monitor: &Monitor) -> Result<()> {
     let megabytes = monitor.preferences.borrow().settings.script_memory as usize;
-    monitor.attached.get::<Scripts>().lua.set_memory_limit(megabytes << 20).map(drop).map_err(lua_error)
+    monitor
+        .attached
+        .get::<Scripts>()
+        .lua
+        .set_memory_limit(megabytes << 20)
+        .map(drop)
+        .map_err(lua_error)
 }
 
 /// Calls a function of `file`. A tail call leaves Lua no line to blame, and then the function's own is given.
@@ -75,20 +88,35 @@ pub fn call_lua(
     file: &str,
     line: Option<usize>,
 ) -> Result<mlua::Value> {
-    let (protected, _) =
-        monitor.attached.get::<Scripts>().started.get().ok_or_else(|| error!("Lua has not started"))?;
+    let (protected, _) = monitor
+        .attached
+        .get::<Scripts>()
+        .started
+        .get()
+        .ok_or_else(|| error!("Lua has not started"))?;
     let mut message = match protected.call((function, args)) {
         Ok::<(_, mlua::Value), _>((true, result)) => return Ok(result),
-        Ok((false, result)) => result.as_string().map(mlua::LuaString::to_string_lossy).unwrap_or_default(),
+        Ok((false, result)) => result
+            .as_string()
+            .map(mlua::LuaString::to_string_lossy)
+            .unwrap_or_default(),
         Err(fault) => lua_error(fault).to_string(),
     };
     if let Some(place) = message.strip_suffix(OUT_OF_MEMORY) {
         let megabytes = monitor.preferences.borrow().settings.script_memory;
-        message = format!("{place}scripts are limited to {megabytes} MB, by the setting script_memory");
-        monitor.attached.get::<Scripts>().lua.gc_collect().map_err(lua_error)?;
+        message =
+            format!("{place}scripts are limited to {megabytes} MB, by the setting script_memory");
+        monitor
+            .attached
+            .get::<Scripts>()
+            .lua
+            .gc_collect()
+            .map_err(lua_error)?;
     }
     let message = with_whole_names(monitor, &message);
-    let unmarked = message.strip_prefix(SHIPPED_MARK).and_then(|rest| rest.split_once(": "));
+    let unmarked = message
+        .strip_prefix(SHIPPED_MARK)
+        .and_then(|rest| rest.split_once(": "));
     let message = unmarked.map_or(message.as_str(), |(_, cause)| cause);
     match line {
         _ if file.starts_with(SHIPPED_MARK) || message.contains(file) => bail!("{message}"),
@@ -98,49 +126,93 @@ pub fn call_lua(
 }
 
 pub fn is_lua_global(monitor: &Monitor, name: &str) -> bool {
-    monitor.attached.get::<Scripts>().lua.globals().contains_key(name).unwrap_or(false)
+    monitor
+        .attached
+        .get::<Scripts>()
+        .lua
+        .globals()
+        .contains_key(name)
+        .unwrap_or(false)
 }
 
 /// Runs an expression or some statements from the console. A result that no command could take is given as text.
 pub fn evaluate_lua(monitor: &Monitor, source: &str) -> Result<Evaluated> {
     let compile = |text: &str| {
-        monitor.attached.get::<Scripts>().lua.load(text).set_name("=console").set_mode(ChunkMode::Text).into_function()
+        monitor
+            .attached
+            .get::<Scripts>()
+            .lua
+            .load(text)
+            .set_name("=console")
+            .set_mode(ChunkMode::Text)
+            .into_function()
     };
     let function = match compile(&format!("return {source}")).or_else(|_| compile(source)) {
-        Err(mlua::Error::SyntaxError { incomplete_input: true, .. }) => return Ok(Evaluated::Unfinished),
+        Err(mlua::Error::SyntaxError {
+            incomplete_input: true,
+            ..
+        }) => return Ok(Evaluated::Unfinished),
         compiled => compiled.map_err(lua_error)?,
     };
     let result = call_lua(monitor, &function, (), "console", None)?;
-    let value =
-        converter(monitor)?.read(result.clone()).or_else(|_| result.to_string().map(Value::from).map_err(lua_error));
+    let value = converter(monitor)?
+        .read(result.clone())
+        .or_else(|_| result.to_string().map(Value::from).map_err(lua_error));
     value.map(Evaluated::Done)
 }
 
 /// Runs a script, with its arguments in `arg`. It can `require` the files beside it.
 pub fn run_file(monitor: &Monitor, path: &Path, args: &[String]) -> Result<()> {
-    run_source(monitor, &path.display().to_string(), &read_script(monitor, path)?, args)
+    run_source(
+        monitor,
+        &path.display().to_string(),
+        &read_script(monitor, path)?,
+        args,
+    )
 }
 
 pub fn run_extension(monitor: &Monitor, path: &Path) -> Result<()> {
-    run_chunk(monitor, &path.display().to_string(), &read_script(monitor, path)?, &[])
+    run_chunk(
+        monitor,
+        &path.display().to_string(),
+        &read_script(monitor, path)?,
+        &[],
+    )
 }
 
 fn read_script(monitor: &Monitor, path: &Path) -> Result<String> {
     let source = read_text(path, &|text| monitor.warn(text)).context(path.display())?;
-    let pattern = std::path::absolute(path)?.with_file_name("?.lua").display().to_string();
+    let pattern = std::path::absolute(path)?
+        .with_file_name("?.lua")
+        .display()
+        .to_string();
     let widen = || {
-        let package: Table = monitor.attached.get::<Scripts>().lua.globals().get("package")?;
+        let package: Table = monitor
+            .attached
+            .get::<Scripts>()
+            .lua
+            .globals()
+            .get("package")?;
         let known: String = package.get("path")?;
         let others = known.split(';').filter(|&other| other != pattern);
-        package.set("path", [pattern.as_str()].into_iter().chain(others).collect::<Vec<_>>().join(";"))
+        package.set(
+            "path",
+            [pattern.as_str()]
+                .into_iter()
+                .chain(others)
+                .collect::<Vec<_>>()
+                .join(";"),
+        )
     };
     widen().map(|()| source).map_err(lua_error)
 }
 
 pub fn run_source(monitor: &Monitor, name: &str, source: &str, args: &[String]) -> Result<()> {
     let lua = &monitor.attached.get::<Scripts>().lua;
-    let arg = lua.create_table_from((0..).zip([name].into_iter().chain(args.iter().map(String::as_str))));
-    arg.and_then(|arg| lua.globals().set("arg", arg)).map_err(lua_error)?;
+    let arg =
+        lua.create_table_from((0..).zip([name].into_iter().chain(args.iter().map(String::as_str))));
+    arg.and_then(|arg| lua.globals().set("arg", arg))
+        .map_err(lua_error)?;
     run_chunk(monitor, name, source, args)
 }
 
@@ -152,10 +224,24 @@ pub fn compile(monitor: &Monitor, name: &str, source: &str) -> Result<Function> 
         .borrow_mut()
         .insert(name.into(), xxhash_rust::xxh3::xxh3_64(source.as_bytes()));
     let comment = if source.starts_with("#!") { "--" } else { "" };
-    let chunk = monitor.attached.get::<Scripts>().lua.load(format!("{comment}{source}")).set_name(format!("@{name}"));
-    if let Some(start) = name.len().checked_sub(SHORT_NAME_BYTES).filter(|&start| start > "...".len()) {
+    let chunk = monitor
+        .attached
+        .get::<Scripts>()
+        .lua
+        .load(format!("{comment}{source}"))
+        .set_name(format!("@{name}"));
+    if let Some(start) = name
+        .len()
+        .checked_sub(SHORT_NAME_BYTES)
+        .filter(|&start| start > "...".len())
+    {
         let shortened = format!("...{}", String::from_utf8_lossy(&name.as_bytes()[start..]));
-        monitor.attached.get::<Scripts>().long_names.borrow_mut().insert(shortened, name.into());
+        monitor
+            .attached
+            .get::<Scripts>()
+            .long_names
+            .borrow_mut()
+            .insert(shortened, name.into());
     }
     chunk
         .set_mode(ChunkMode::Text)
@@ -170,20 +256,43 @@ fn with_whole_names(monitor: &Monitor, message: &str) -> String {
         .long_names
         .borrow()
         .iter()
-        .fold(message.into(), |message: String, (short, whole)| message.replace(short, whole))
+        .fold(message.into(), |message: String, (short, whole)| {
+            message.replace(short, whole)
+        })
 }
 
 pub fn run_chunk(monitor: &Monitor, name: &str, source: &str, args: &[String]) -> Result<()> {
     let function = compile(monitor, name, source)?;
-    call_lua(monitor, &function, mlua::Variadic::from(args.to_vec()), name, None).map(drop)
+    call_lua(
+        monitor,
+        &function,
+        mlua::Variadic::from(args.to_vec()),
+        name,
+        None,
+    )
+    .map(drop)
 }
 
 /// The file in a subfolder of `scripts` that counts under a name, compiled. Gives the name that its faults bear.
-pub fn compile_found(monitor: &Monitor, folder: &str, name: &str) -> Result<Option<(String, Function)>> {
-    let files = monitor.extensions.find(&format!("scripts/{folder}"), "lua").remove(&name.to_lowercase());
-    let Some(found) = files.as_ref().and_then(|files| files.first()) else { return Ok(None) };
-    let file = if matches!(found, Found::User(..)) { found.name() } else { format!("{SHIPPED_MARK}{name}.lua") };
-    compile(monitor, &file, &found.read(&|text| monitor.warn(text))?).map(|function| Some((file, function)))
+pub fn compile_found(
+    monitor: &Monitor,
+    folder: &str,
+    name: &str,
+) -> Result<Option<(String, Function)>> {
+    let files = monitor
+        .extensions
+        .find(&format!("scripts/{folder}"), "lua")
+        .remove(&name.to_lowercase());
+    let Some(found) = files.as_ref().and_then(|files| files.first()) else {
+        return Ok(None);
+    };
+    let file = if matches!(found, Found::User(..)) {
+        found.name()
+    } else {
+        format!("{SHIPPED_MARK}{name}.lua")
+    };
+    compile(monitor, &file, &found.read(&|text| monitor.warn(text))?)
+        .map(|function| Some((file, function)))
 }
 
 /// Runs such a file with one argument, and gives what it returns.
@@ -191,13 +300,29 @@ pub fn call_found(monitor: &Monitor, folder: &str, name: &str, argument: Value) 
     let Some((file, function)) = compile_found(monitor, folder, name)? else {
         bail!("there is no script {name} in scripts/{folder}")
     };
-    let result = call_lua(monitor, &function, converter(monitor)?.write(argument).map_err(lua_error)?, &file, None)?;
-    converter(monitor)?.read(result).context("its result").context(file)
+    let result = call_lua(
+        monitor,
+        &function,
+        converter(monitor)?.write(argument).map_err(lua_error)?,
+        &file,
+        None,
+    )?;
+    converter(monitor)?
+        .read(result)
+        .context("its result")
+        .context(file)
 }
 
 /// Makes the next `require` of each read its file again.
 pub fn forget_modules(monitor: &Monitor, mut names: impl Iterator<Item = String>) -> Result<()> {
-    let loaded: Table =
-        monitor.attached.get::<Scripts>().lua.globals().get_path("package.loaded").map_err(lua_error)?;
-    names.try_for_each(|name| loaded.set(name, mlua::Nil)).map_err(lua_error)
+    let loaded: Table = monitor
+        .attached
+        .get::<Scripts>()
+        .lua
+        .globals()
+        .get_path("package.loaded")
+        .map_err(lua_error)?;
+    names
+        .try_for_each(|name| loaded.set(name, mlua::Nil))
+        .map_err(lua_error)
 }

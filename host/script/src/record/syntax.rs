@@ -3,8 +3,8 @@
 use keryx_formula::is_identifier;
 
 const KEYWORDS: [&str; 22] = [
-    "and", "break", "do", "else", "elseif", "end", "false", "for", "function", "goto", "if", "in", "local", "nil",
-    "not", "or", "repeat", "return", "then", "true", "until", "while",
+    "and", "break", "do", "else", "elseif", "end", "false", "for", "function", "goto", "if", "in",
+    "local", "nil", "not", "or", "repeat", "return", "then", "true", "until", "while",
 ];
 
 pub fn is_name(word: &str) -> bool {
@@ -13,7 +13,9 @@ pub fn is_name(word: &str) -> bool {
 
 pub fn string(bytes: &[u8]) -> String {
     let mut text = String::from('"');
-    let escape = |text: &mut String, bytes: &[u8]| text.extend(bytes.iter().map(|byte| format!("\\{byte:03}")));
+    let escape = |text: &mut String, bytes: &[u8]| {
+        text.extend(bytes.iter().map(|byte| format!("\\{byte:03}")))
+    };
     for chunk in bytes.utf8_chunks() {
         for character in chunk.valid().chars() {
             match character {
@@ -29,15 +31,29 @@ pub fn string(bytes: &[u8]) -> String {
 }
 
 pub fn field(name: &str, value: &str) -> String {
-    if is_name(name) { format!("{name} = {value}") } else { format!("[{}] = {value}", string(name.as_bytes())) }
+    if is_name(name) {
+        format!("{name} = {value}")
+    } else {
+        format!("[{}] = {value}", string(name.as_bytes()))
+    }
 }
 
 pub fn table(items: &[String]) -> String {
-    if items.is_empty() { "{}".into() } else { format!("{{ {} }}", items.join(", ")) }
+    if items.is_empty() {
+        "{}".into()
+    } else {
+        format!("{{ {} }}", items.join(", "))
+    }
 }
 
 /// The Lua function of a command.
 pub fn function(id: &str) -> String {
-    let index = |word: &str| if is_name(word) { format!(".{word}") } else { format!("[{}]", string(word.as_bytes())) };
+    let index = |word: &str| {
+        if is_name(word) {
+            format!(".{word}")
+        } else {
+            format!("[{}]", string(word.as_bytes()))
+        }
+    };
     "cad".to_owned() + &id.splitn(2, '.').map(index).collect::<String>()
 }

@@ -6,7 +6,9 @@ use keryx_database::model::{Feature, Instance, Record};
 use keryx_kernel::{Named, Sub};
 use keryx_monitor::Monitor;
 use keryx_regen::{flattened, is_selection};
-use keryx_sdk::{CommandSpec, Id, Map, ParamSpec, ParamType, Result, Value, bail, ensure, from_value};
+use keryx_sdk::{
+    CommandSpec, Id, Map, ParamSpec, ParamType, Result, Value, bail, ensure, from_value,
+};
 
 use crate::record::syntax::{field, function, is_name, string, table};
 
@@ -33,37 +35,75 @@ pub struct Writer<'a> {
 
 impl<'a> Writer<'a> {
     pub fn new(monitor: &'a Monitor) -> Self {
-        Self { monitor, statements: Vec::new(), makers: BTreeMap::new(), variables: BTreeSet::new(), edited: None }
+        Self {
+            monitor,
+            statements: Vec::new(),
+            makers: BTreeMap::new(),
+            variables: BTreeSet::new(),
+            edited: None,
+        }
     }
 
     /// The workspace must be as it was just before the call. What an event's handler did is left to that handler.
     pub fn add(&mut self, call: &Value) -> Result<()> {
-        let Some(command) = call.get("command").as_text() else { return Ok(()) };
+        let Some(command) = call.get("command").as_text() else {
+            return Ok(());
+        };
         ensure!(!call.get("args").is_nil(), "{command} was given a shape");
         let mut args: Map = from_value(call.get("args").clone())?;
-        let changes = if command == "feature.edit" { self.changes(&mut args)? } else { None };
-        let mut fields = self.fields(self.monitor.command(command).ok().as_ref().map(|found| &*found.spec), &args)?;
+        let changes = if command == "feature.edit" {
+            self.changes(&mut args)?
+        } else {
+            None
+        };
+        let mut fields = self.fields(
+            self.monitor
+                .command(command)
+                .ok()
+                .as_ref()
+                .map(|found| &*found.spec),
+            &args,
+        )?;
         fields.splice(1.min(fields.len())..1.min(fields.len()), changes);
         if let Some(made) = call.get("result").as_id() {
             self.makers.entry(made).or_insert(self.statements.len());
         }
-        self.statements.push(Statement { command: command.into(), fields, variable: None });
+        self.statements.push(Statement {
+            command: command.into(),
+            fields,
+            variable: None,
+        });
         Ok(())
     }
 
     pub fn commands(&self) -> BTreeSet<String> {
-        self.statements.iter().map(|statement| statement.command.clone()).collect()
+        self.statements
+            .iter()
+            .map(|statement| statement.command.clone())
+            .collect()
     }
 
     pub fn finish(mut self) -> Result<String> {
-        if self.statements.iter().any(|statement| statement.command.starts_with("data.")) {
+        if self
+            .statements
+            .iter()
+            .any(|statement| statement.command.starts_with("data."))
+        {
             let declarations = self.monitor.declarations.borrow().typed.clone();
             declarations.values().try_for_each(|call| self.add(call))?;
             self.statements.rotate_right(declarations.len());
         }
         let mut script = String::from("-- Recorded by Keryx.\n");
-        for Statement { command, fields, variable } in self.statements {
-            let start = variable.map(|name| format!("local {name} = ")).unwrap_or_default() + &function(&command);
+        for Statement {
+            command,
+            fields,
+            variable,
+        } in self.statements
+        {
+            let start = variable
+                .map(|name| format!("local {name} = "))
+                .unwrap_or_default()
+                + &function(&command);
             let line = start.clone() + &table(&fields);
             script += &if line.chars().count() <= LINE_WIDTH {
                 line
@@ -84,20 +124,28 @@ impl<'a> Writer<'a> {
         let spec = command.as_ref().map(|command| &*command.spec);
         let mut set: Map = args.remove("set").map_or(Ok(Map::new()), from_value)?;
         set.retain(|name, value| {
-            let stored =
-                spec.and_then(|spec| monitor.recordable(spec, Map::from([(name.clone(), value.clone())])).ok());
+            let stored = spec.and_then(|spec| {
+                monitor
+                    .recordable(spec, Map::from([(name.clone(), value.clone())]))
+                    .ok()
+            });
             match name.as_str() {
                 "name" => value.as_text() != Some(monitor.workspace().name(id)),
                 _ => stored.is_none_or(|stored| stored.get(name) != feature.args.get(name)),
             }
         });
         let mut unset = flattened(args.remove("unset").unwrap_or_default());
-        unset.retain(|name| name.as_text().is_some_and(|name| feature.args.contains_key(name)));
+        unset.retain(|name| {
+            name.as_text()
+                .is_some_and(|name| feature.args.contains_key(name))
+        });
         args.extend((!unset.is_empty()).then(|| ("unset".into(), Value::List(unset))));
         self.edited = Some(id);
         let fields = self.fields(spec, &set);
         self.edited = None;
-        Ok(Some(fields?).filter(|fields| !fields.is_empty()).map(|fields| field("set", &table(&fields))))
+        Ok(Some(fields?)
+            .filter(|fields| !fields.is_empty())
+            .map(|fields| field("set", &table(&fields))))
     }
 
     /// In the order of the declaration, if the command is still installed.
@@ -106,16 +154,24 @@ impl<'a> Writer<'a> {
         let mut names: Vec<&String> = args.keys().filter(|&name| !args[name].is_nil()).collect();
         names.sort_by_key(|&name| params.iter().position(|param| param.name == *name));
         let written = |name: &String| {
-            let param_type = params.iter().find(|param| param.name == *name).map(|param| param.param_type);
-            Ok(field(name, &self.value(&args[name], param_type.unwrap_or_default())?))
+            let param_type = params
+                .iter()
+                .find(|param| param.name == *name)
+                .map(|param| param.param_type);
+            Ok(field(
+                name,
+                &self.value(&args[name], param_type.unwrap_or_default())?,
+            ))
         };
         names.into_iter().map(written).collect()
     }
 
     fn value(&mut self, value: &Value, param_type: ParamType) -> Result<String> {
         let takes_selection = param_type.is_selection() || param_type == ParamType::Geometry;
-        let is_place =
-            matches!(param_type, ParamType::Point | ParamType::Points | ParamType::Direction | ParamType::Geometry);
+        let is_place = matches!(
+            param_type,
+            ParamType::Point | ParamType::Points | ParamType::Direction | ParamType::Geometry
+        );
         Ok(match value {
             _ if takes_selection && is_selection(value) => match &self.selection(value)?[..] {
                 [only] => only.clone(),
@@ -129,7 +185,10 @@ impl<'a> Writer<'a> {
             },
             Value::Map(entries) if is_place && entries.contains_key("on") => {
                 let mut fields = Vec::new();
-                for name in ["on", "near", "reverse"].into_iter().filter(|&name| !value.get(name).is_nil()) {
+                for name in ["on", "near", "reverse"]
+                    .into_iter()
+                    .filter(|&name| !value.get(name).is_nil())
+                {
                     fields.push(field(name, &self.value(value.get(name), ParamType::Point)?));
                 }
                 table(&fields)
@@ -141,11 +200,19 @@ impl<'a> Writer<'a> {
             Value::Number(number) => format!("{number:?}"),
             Value::Text(text) => string(text.as_bytes()),
             Value::Bytes(bytes) => string(bytes),
-            Value::Floats(items) => table(&items.iter().map(|item| format!("{item:?}")).collect::<Vec<_>>()),
+            Value::Floats(items) => table(
+                &items
+                    .iter()
+                    .map(|item| format!("{item:?}"))
+                    .collect::<Vec<_>>(),
+            ),
             Value::Indices(items) => table(&items.iter().map(u32::to_string).collect::<Vec<_>>()),
-            Value::List(items) => {
-                table(&items.iter().map(|item| self.value(item, param_type)).collect::<Result<Vec<_>>>()?)
-            }
+            Value::List(items) => table(
+                &items
+                    .iter()
+                    .map(|item| self.value(item, param_type))
+                    .collect::<Result<Vec<_>>>()?,
+            ),
             Value::Map(entries) => table(&self.fields(None, entries)?),
             Value::Id(id) => self.element(*id, param_type)?,
             other => other.to_string(),
@@ -156,10 +223,19 @@ impl<'a> Writer<'a> {
     fn element(&mut self, id: Id, param_type: ParamType) -> Result<String> {
         let workspace = self.monitor.workspace();
         let takes_names = !matches!(param_type, ParamType::Any | ParamType::Element);
-        let stands_for_it =
-            |feature: &Id| workspace.record::<Feature>(*feature).is_ok_and(|found| found.bodies == [id]);
-        let is_body = takes_names && workspace.find(id).is_none_or(|element| element.kind == "body");
-        let id = is_body.then(|| workspace.of_kind(Feature::KIND).find(stands_for_it)).flatten().unwrap_or(id);
+        let stands_for_it = |feature: &Id| {
+            workspace
+                .record::<Feature>(*feature)
+                .is_ok_and(|found| found.bodies == [id])
+        };
+        let is_body = takes_names
+            && workspace
+                .find(id)
+                .is_none_or(|element| element.kind == "body");
+        let id = is_body
+            .then(|| workspace.of_kind(Feature::KIND).find(stands_for_it))
+            .flatten()
+            .unwrap_or(id);
         let element = workspace.element(id)?;
         if let Ok(Instance { path }) = workspace.record(id) {
             return self.instance(&path);
@@ -167,13 +243,21 @@ impl<'a> Writer<'a> {
         if let Some(variable) = self.variable(id, &element.name, &element.kind) {
             return Ok(variable);
         }
-        let namesakes =
-            ["feature", "object"].map(|kind| workspace.named(kind, &element.name).collect::<Vec<_>>()).concat();
+        let namesakes = ["feature", "object"]
+            .map(|kind| workspace.named(kind, &element.name).collect::<Vec<_>>())
+            .concat();
         if takes_names && namesakes == [id] {
             return Ok(string(element.name.as_bytes()));
         }
-        let place = workspace.of_kind(&element.kind).take_while(|&other| other != id).count() + 1;
-        Ok(format!("cad.data.list{{ kind = {} }}[{place}]", string(element.kind.as_bytes())))
+        let place = workspace
+            .of_kind(&element.kind)
+            .take_while(|&other| other != id)
+            .count()
+            + 1;
+        Ok(format!(
+            "cad.data.list{{ kind = {} }}[{place}]",
+            string(element.kind.as_bytes())
+        ))
     }
 
     /// The end of a path of placements.
@@ -184,7 +268,10 @@ impl<'a> Writer<'a> {
         }
         match &placements[..] {
             [only] => Ok(only.clone()),
-            _ => Ok(format!("cad.object.instance{}", table(&[field("path", &table(&placements))]))),
+            _ => Ok(format!(
+                "cad.object.instance{}",
+                table(&[field("path", &table(&placements))])
+            )),
         }
     }
 
@@ -193,9 +280,17 @@ impl<'a> Writer<'a> {
         if slot.is_none() && self.variables.len() < MAX_VARIABLES {
             let word = |text: &str| text.to_lowercase().replace([' ', '.', '-'], "_");
             let is_fit = |word: &String| is_name(word) && word != "cad";
-            let stem = [word(name), word(kind)].into_iter().find(is_fit).unwrap_or("element".into());
-            let mut candidates =
-                (1..).map(|number| if number == 1 { stem.clone() } else { format!("{stem}_{number}") });
+            let stem = [word(name), word(kind)]
+                .into_iter()
+                .find(is_fit)
+                .unwrap_or("element".into());
+            let mut candidates = (1..).map(|number| {
+                if number == 1 {
+                    stem.clone()
+                } else {
+                    format!("{stem}_{number}")
+                }
+            });
             *slot = candidates.find(|candidate| self.variables.insert(candidate.clone()));
         }
         slot.clone()
@@ -204,19 +299,33 @@ impl<'a> Writer<'a> {
     fn selection(&mut self, value: &Value) -> Result<Vec<String>> {
         let monitor = self.monitor;
         let selection = monitor.references(&ParamSpec::default(), value.clone())?;
-        let located = monitor
-            .before(self.edited, || selection.iter().map(|item| monitor.located(item)).collect::<Result<Vec<_>>>())?;
-        let before = self.edited.map(|feature| self.element(feature, ParamType::Feature)).transpose()?;
+        let located = monitor.before(self.edited, || {
+            selection
+                .iter()
+                .map(|item| monitor.located(item))
+                .collect::<Result<Vec<_>>>()
+        })?;
+        let before = self
+            .edited
+            .map(|feature| self.element(feature, ParamType::Feature))
+            .transpose()?;
         let mut calls = Vec::new();
         let located: Vec<_> = located.into_iter().zip(&selection).collect();
         for of_body in located.chunk_by(|a, b| a.0.0 == b.0.0 && a.1.path == b.1.path) {
             let ((body, shape, _), selected) = &of_body[0];
             let shape = &monitor.in_place(shape.clone(), selected)?;
-            let subs: Vec<Sub> = of_body.iter().flat_map(|((_, _, subs), _)| subs).copied().collect();
+            let subs: Vec<Sub> = of_body
+                .iter()
+                .flat_map(|((_, _, subs), _)| subs)
+                .copied()
+                .collect();
             let all: Vec<Sub> = shape.shape.subs(subs[0].dimension).collect();
             let places = match subs == all && selected.path.is_empty() {
                 true => vec![None],
-                false => subs.iter().map(|&sub| near(shape, &all, sub).map(Some)).collect::<Result<_>>()?,
+                false => subs
+                    .iter()
+                    .map(|&sub| near(shape, &all, sub).map(Some))
+                    .collect::<Result<_>>()?,
             };
             let plural = subs[0].dimension.name().replace("ex", "ice") + "s";
             let of = match &selected.path[..] {
@@ -224,9 +333,15 @@ impl<'a> Writer<'a> {
                 path => self.instance(path)?,
             };
             for place in places {
-                let fields = [("of", Some(&of)), ("near", place.as_ref()), ("before", before.as_ref())];
-                let fields: Vec<String> =
-                    fields.into_iter().filter_map(|(name, value)| Some(field(name, value?))).collect();
+                let fields = [
+                    ("of", Some(&of)),
+                    ("near", place.as_ref()),
+                    ("before", before.as_ref()),
+                ];
+                let fields: Vec<String> = fields
+                    .into_iter()
+                    .filter_map(|(name, value)| Some(field(name, value?)))
+                    .collect();
                 calls.push(format!("cad.select.{plural}{}", table(&fields)));
             }
         }
@@ -238,12 +353,18 @@ impl<'a> Writer<'a> {
 fn near(shape: &Named, all: &[Sub], sub: Sub) -> Result<String> {
     let spot = shape.shape.spot_on(sub)?;
     let others: Vec<Sub> = all.iter().copied().filter(|&other| other != sub).collect();
-    let clearance = shape.shape.nearest(&others, spot)?.map_or(f64::INFINITY, |(_, gap)| gap);
+    let clearance = shape
+        .shape
+        .nearest(&others, spot)?
+        .map_or(f64::INFINITY, |(_, gap)| gap);
     for scale in (2..9).map(|digits| 10_f64.powi(digits)) {
         let point = (spot * scale).round() / scale + 0.0;
         if 4.0 * point.distance(spot) + 1e-7 < clearance {
             return Ok(table(&point.to_array().map(|part| part.to_string())));
         }
     }
-    bail!("this {} cannot be told from another like it", sub.dimension.name())
+    bail!(
+        "this {} cannot be told from another like it",
+        sub.dimension.name()
+    )
 }

@@ -45,28 +45,57 @@ struct FileConvert {
 
 fn file_convert(monitor: &Monitor, args: FileConvert) -> Result<Vec<Conversion>> {
     let reports = convert(monitor, &args)?;
-    monitor.document_mut().attached.get_mut::<Vec<Conversion>>().clone_from(&reports);
+    monitor
+        .document_mut()
+        .attached
+        .get_mut::<Vec<Conversion>>()
+        .clone_from(&reports);
     Ok(reports)
 }
 
 fn convert(
     monitor: &Monitor,
-    FileConvert { from, to, verify, import, export }: &FileConvert,
+    FileConvert {
+        from,
+        to,
+        verify,
+        import,
+        export,
+    }: &FileConvert,
 ) -> Result<Vec<Conversion>> {
     let is_workspace = |path: &Path| extension(path) == "krx";
     for (path, given) in [(from, import), (to, export)] {
         let name = given.keys().next().filter(|_| is_workspace(path));
-        ensure!(name.is_none(), "{}: this does not apply to {}", name.map_or("", String::as_str), path.display());
+        ensure!(
+            name.is_none(),
+            "{}: this does not apply to {}",
+            name.map_or("", String::as_str),
+            path.display()
+        );
     }
     if !is_workspace(to) {
         translator(monitor, to, |format| &format.write).context(to.display())?;
     }
-    let source = if is_workspace(from) { storage::open(from)? } else { Workspace::with_one_part()? };
+    let source = if is_workspace(from) {
+        storage::open(from)?
+    } else {
+        Workspace::with_one_part()?
+    };
     // The user named files and not commands.
     let call = |command: &str, path: &Path, given: &Map, more: Value| {
-        let common = [("path".into(), path.to_string_lossy().as_ref().into()), ("verify".into(), (*verify).into())];
-        let args: Map = given.clone().into_iter().chain(common).chain(from_value::<Map>(more)?).collect();
-        monitor.call(command, args.into()).map_err(|fault| fault.without_subject(command))
+        let common = [
+            ("path".into(), path.to_string_lossy().as_ref().into()),
+            ("verify".into(), (*verify).into()),
+        ];
+        let args: Map = given
+            .clone()
+            .into_iter()
+            .chain(common)
+            .chain(from_value::<Map>(more)?)
+            .collect();
+        monitor
+            .call(command, args.into())
+            .map_err(|fault| fault.without_subject(command))
     };
     let (outcome, mut source) = monitor.within_workspace(source, || {
         let mut reports: Vec<Conversion> = Vec::new();
@@ -75,13 +104,22 @@ fn convert(
             reports = from_value(monitor.call("file.reports", Value::Nil)?)?;
         }
         if !is_workspace(to) {
-            reports.push(from_value(call("file.export", to, export, args! { of: whole_product(monitor) })?)?);
+            reports.push(from_value(call(
+                "file.export",
+                to,
+                export,
+                args! { of: whole_product(monitor) },
+            )?)?);
             if let spares @ 1.. = monitor.top_objects().len() - whole_product(monitor).len() {
-                monitor.warn(&format!("{}: {spares} spare parts, which nothing places, were left out", to.display()));
+                monitor.warn(&format!(
+                    "{}: {spares} spare parts, which nothing places, were left out",
+                    to.display()
+                ));
             }
         }
-        let sent =
-            (*verify && is_workspace(to)).then(|| monitor.placed_bodies(Some(&whole_product(monitor)))).transpose()?;
+        let sent = (*verify && is_workspace(to))
+            .then(|| monitor.placed_bodies(Some(&whole_product(monitor))))
+            .transpose()?;
         Result::<_>::Ok((reports, sent))
     });
     let (mut reports, sent) = outcome?;
@@ -90,8 +128,9 @@ fn convert(
         save_alone(monitor, &source, to, true)?;
         let mut report = Conversion::new(to, "Keryx", Report::default(), &[]);
         if let Some(sent) = sent {
-            let (arrived, _) =
-                monitor.within_workspace(storage::open(to)?, || monitor.placed_bodies(Some(&whole_product(monitor))));
+            let (arrived, _) = monitor.within_workspace(storage::open(to)?, || {
+                monitor.placed_bodies(Some(&whole_product(monitor)))
+            });
             report.checks = compare(&sent, &arrived?, None, false)?;
         }
         reports.push(report);
@@ -120,33 +159,71 @@ struct FileConvertFolder {
 fn convert_folder(monitor: &Monitor, given: FileConvertFolder) -> Result<Vec<Conversion>> {
     let wanted = given.extension.trim().trim_start_matches(['*', '.']);
     if !wanted.eq_ignore_ascii_case("krx") {
-        translator(monitor, Path::new(&format!("a.{wanted}")), |format| &format.write).context("extension")?;
+        translator(monitor, Path::new(&format!("a.{wanted}")), |format| {
+            &format.write
+        })
+        .context("extension")?;
     }
-    let (known, listing) =
-        (monitor.file_extensions(|format| &format.read), given.from.read_dir().context(given.from.display())?);
-    let is_known = |path: &PathBuf| path.is_file() && (known.contains(&extension(path)) || extension(path) == "krx");
-    let files: BTreeSet<PathBuf> = listing.filter_map(|entry| Some(entry.ok()?.path())).filter(is_known).collect();
-    ensure!(!files.is_empty(), "{}: it has no file of a known format", given.from.display());
+    let (known, listing) = (
+        monitor.file_extensions(|format| &format.read),
+        given.from.read_dir().context(given.from.display())?,
+    );
+    let is_known = |path: &PathBuf| {
+        path.is_file() && (known.contains(&extension(path)) || extension(path) == "krx")
+    };
+    let files: BTreeSet<PathBuf> = listing
+        .filter_map(|entry| Some(entry.ok()?.path()))
+        .filter(is_known)
+        .collect();
+    ensure!(
+        !files.is_empty(),
+        "{}: it has no file of a known format",
+        given.from.display()
+    );
     std::fs::create_dir_all(&given.to).context(given.to.display())?;
-    let (mut taken, mut reports) = (files.iter().map(|file| real(file)).collect::<BTreeSet<_>>(), Vec::new());
+    let (mut taken, mut reports) = (
+        files.iter().map(|file| real(file)).collect::<BTreeSet<_>>(),
+        Vec::new(),
+    );
     for (done, from) in files.iter().enumerate() {
-        monitor
-            .observer
-            .progress(done as f64 / files.len() as f64, &from.file_name().unwrap_or_default().to_string_lossy());
-        let to = given.to.join(from.with_extension(wanted).file_name().unwrap_or_default());
+        monitor.observer.progress(
+            done as f64 / files.len() as f64,
+            &from.file_name().unwrap_or_default().to_string_lossy(),
+        );
+        let to = given
+            .to
+            .join(from.with_extension(wanted).file_name().unwrap_or_default());
         let outcome = match taken.insert(real(&to)) {
             true => convert(
                 monitor,
-                &FileConvert { from: from.clone(), to, verify: given.verify, import: Map::new(), export: Map::new() },
+                &FileConvert {
+                    from: from.clone(),
+                    to,
+                    verify: given.verify,
+                    import: Map::new(),
+                    export: Map::new(),
+                },
             ),
-            false => Err(keryx_sdk::error!("{}: it would be written over another of these files", from.display())),
+            false => Err(keryx_sdk::error!(
+                "{}: it would be written over another of these files",
+                from.display()
+            )),
         };
         interrupt::check()?;
         reports.extend(outcome.unwrap_or_else(|fault| {
             monitor.warn(fault.message());
-            vec![Conversion::new(from, "", vec![Finding::new(Outcome::Skipped, "file", 0, fault)].into(), &[])]
+            vec![Conversion::new(
+                from,
+                "",
+                vec![Finding::new(Outcome::Skipped, "file", 0, fault)].into(),
+                &[],
+            )]
         }));
     }
-    monitor.document_mut().attached.get_mut::<Vec<Conversion>>().clone_from(&reports);
+    monitor
+        .document_mut()
+        .attached
+        .get_mut::<Vec<Conversion>>()
+        .clone_from(&reports);
     Ok(reports)
 }

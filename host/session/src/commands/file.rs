@@ -93,7 +93,9 @@ fn open(monitor: &Monitor, FileOpen { path, beside }: FileOpen) -> Result<()> {
     let earlier = if extension(&path) == WORKSPACE_EXTENSION {
         // Read first, so that a save between the two counts as one that this copy has not seen.
         let (revision, team) = (storage::revision(&path), Folder::beside(&path));
-        let earlier = monitor.replace_workspace(storage::open(&path)?, Some(absolute)).context(path.display())?;
+        let earlier = monitor
+            .replace_workspace(storage::open(&path)?, Some(absolute))
+            .context(path.display())?;
         tie_to_file(monitor, revision);
         if team.path().exists() {
             let _turn = team.wait_for_turn();
@@ -102,7 +104,13 @@ fn open(monitor: &Monitor, FileOpen { path, beside }: FileOpen) -> Result<()> {
         earlier
     } else {
         let earlier = monitor.replace_workspace(Workspace::with_one_part()?, None)?;
-        let imported = match import(monitor, Import { path, ..Import::default() }) {
+        let imported = match import(
+            monitor,
+            Import {
+                path,
+                ..Import::default()
+            },
+        ) {
             Ok(imported) => imported,
             Err(fault) => {
                 monitor.replace_document(earlier);
@@ -110,7 +118,10 @@ fn open(monitor: &Monitor, FileOpen { path, beside }: FileOpen) -> Result<()> {
             }
         };
         let mut document = monitor.document_mut();
-        document.workspace.commit("Import", recorded_call("file.import", details.clone(), &imported.into()));
+        document.workspace.commit(
+            "Import",
+            recorded_call("file.import", details.clone(), &imported.into()),
+        );
         document.saved = document.workspace.history().position();
         earlier
     };
@@ -135,7 +146,10 @@ fn save_to(monitor: &Monitor, path: Option<PathBuf>, overwrite: bool) -> Result<
     }
     let revision = save_alone(monitor, &monitor.workspace(), &path, overwrite)?;
     let (path, mut document) = (std::path::absolute(path)?, monitor.document_mut());
-    monitor.raise(Event::Saved, args! { path: path.to_string_lossy().as_ref() });
+    monitor.raise(
+        Event::Saved,
+        args! { path: path.to_string_lossy().as_ref() },
+    );
     (document.path, document.attached.get_mut::<Tie>().member) = (Some(path), None);
     drop(document);
     tie_to_file(monitor, revision);
@@ -160,10 +174,22 @@ struct FileSaveCopy {
     overwrite: bool,
 }
 
-fn save_copy(monitor: &Monitor, FileSaveCopy { path, features, overwrite }: FileSaveCopy) -> Result<()> {
+fn save_copy(
+    monitor: &Monitor,
+    FileSaveCopy {
+        path,
+        features,
+        overwrite,
+    }: FileSaveCopy,
+) -> Result<()> {
     check_workspace_name(&path)?;
-    ensure!(!is_open_file(monitor, &path), "{}: this is the workspace that is open", path.display());
-    let present = |workspace: &Workspace| workspace.excerpt(&[workspace.history().position()].into());
+    ensure!(
+        !is_open_file(monitor, &path),
+        "{}: this is the workspace that is open",
+        path.display()
+    );
+    let present =
+        |workspace: &Workspace| workspace.excerpt(&[workspace.history().position()].into());
     let mut copy = present(&monitor.workspace())?;
     if !features {
         monitor.warn_of_outdated_features()?;
@@ -172,7 +198,12 @@ fn save_copy(monitor: &Monitor, FileSaveCopy { path, features, overwrite }: File
         copy = outcome.and_then(|()| present(&flat))?;
     }
     let revision = save_alone(monitor, &copy, &path, overwrite)?;
-    monitor.document_mut().attached.get_mut::<Tie>().revisions.extend(revision.map(|revision| (real(&path), revision)));
+    monitor
+        .document_mut()
+        .attached
+        .get_mut::<Tie>()
+        .revisions
+        .extend(revision.map(|revision| (real(&path), revision)));
     Ok(())
 }
 
@@ -195,13 +226,28 @@ struct FileVisit {
     save: bool,
 }
 
-fn visit(monitor: &Monitor, FileVisit { path, command, args, save }: FileVisit) -> Result<Value> {
+fn visit(
+    monitor: &Monitor,
+    FileVisit {
+        path,
+        command,
+        args,
+        save,
+    }: FileVisit,
+) -> Result<Value> {
     check_workspace_name(&path)?;
     ensure!(
-        !monitor.command(&command)?.spec.has_effect(keryx_sdk::Effect::External),
+        !monitor
+            .command(&command)?
+            .spec
+            .has_effect(keryx_sdk::Effect::External),
         "command: {command} cannot be run in another workspace"
     );
-    let open_file = monitor.document().path.as_ref().and_then(|open_file| open_file.canonicalize().ok());
+    let open_file = monitor
+        .document()
+        .path
+        .as_ref()
+        .and_then(|open_file| open_file.canonicalize().ok());
     ensure!(
         !save || open_file.is_none() || open_file != path.canonicalize().ok(),
         "{}: this is the workspace that is open",
@@ -209,10 +255,20 @@ fn visit(monitor: &Monitor, FileVisit { path, command, args, save }: FileVisit) 
     );
     let team = Folder::beside(&path);
     let _turn = save.then(|| team.wait_for_turn());
-    ensure!(!save || team.claims().is_empty(), "{}: a team is working on it", path.display());
-    let other = if save && !path.exists() { Workspace::with_one_part()? } else { storage::open(&path)? };
+    ensure!(
+        !save || team.claims().is_empty(),
+        "{}: a team is working on it",
+        path.display()
+    );
+    let other = if save && !path.exists() {
+        Workspace::with_one_part()?
+    } else {
+        storage::open(&path)?
+    };
     let label = monitor.command(&command)?.spec.label.clone();
-    let (result, mut other) = monitor.within_workspace(other, || monitor.call(&command, args).context(path.display()));
+    let (result, mut other) = monitor.within_workspace(other, || {
+        monitor.call(&command, args).context(path.display())
+    });
     if save && result.is_ok() {
         other.commit(&label, Value::Nil);
         storage::save(&other, &path)?;

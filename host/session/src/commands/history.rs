@@ -31,7 +31,12 @@ pub fn register(registry: &mut Registry) -> Result<()> {
 struct HistoryUndo {}
 
 fn undo(monitor: &Monitor, _: HistoryUndo) -> Result<String> {
-    go(monitor, |history| history.current().parent.ok_or_else(|| error!("there is nothing to undo")))
+    go(monitor, |history| {
+        history
+            .current()
+            .parent
+            .ok_or_else(|| error!("there is nothing to undo"))
+    })
 }
 
 /// Does again what was last undone. Returns the state's name.
@@ -40,7 +45,11 @@ fn undo(monitor: &Monitor, _: HistoryUndo) -> Result<String> {
 struct HistoryRedo {}
 
 fn redo(monitor: &Monitor, _: HistoryRedo) -> Result<String> {
-    go(monitor, |history| history.redo_position().ok_or_else(|| error!("there is nothing to redo")))
+    go(monitor, |history| {
+        history
+            .redo_position()
+            .ok_or_else(|| error!("there is nothing to redo"))
+    })
 }
 
 /// Returns to any state that the workspace has been in.
@@ -112,9 +121,20 @@ struct HistoryModes {}
 
 fn modes(monitor: &Monitor, _: HistoryModes) -> Result<Modes> {
     let root = monitor.workspace().root()?;
- let keryx_regen::EditContext { shown: outer, path: context } = monitor.context()?;
-    let (rolled_back, context) = (monitor.first_rolled_back(root.active), (!context.is_empty()).then_some(outer));
-    Ok(Modes { deferred: root.deferred, recorded: !root.unrecorded, rolled_back, context })
+    let keryx_regen::EditContext {
+        shown: outer,
+        path: context,
+    } = monitor.context()?;
+    let (rolled_back, context) = (
+        monitor.first_rolled_back(root.active),
+        (!context.is_empty()).then_some(outer),
+    );
+    Ok(Modes {
+        deferred: root.deferred,
+        recorded: !root.unrecorded,
+        rolled_back,
+        context,
+    })
 }
 
 #[derive(Serialize)]
@@ -129,12 +149,18 @@ pub fn state_meant(monitor: &Monitor, name: &str) -> Result<usize> {
     let workspace = monitor.workspace();
     match workspace.history().marks().get(name) {
         Some(&position) => Ok(position),
-        None => workspace.history().find(name.parse()?).ok_or_else(|| error!("there is no state {name}")),
+        None => workspace
+            .history()
+            .find(name.parse()?)
+            .ok_or_else(|| error!("there is no state {name}")),
     }
 }
 
 fn state_or_current(monitor: &Monitor, name: Option<String>) -> Result<usize> {
-    name.map_or_else(|| Ok(monitor.workspace().history().position()), |name| state_meant(monitor, &name))
+    name.map_or_else(
+        || Ok(monitor.workspace().history().position()),
+        |name| state_meant(monitor, &name),
+    )
 }
 
 pub fn set_mark(monitor: &Monitor, name: &str, position: Option<usize>) {
@@ -158,9 +184,22 @@ struct HistoryPrune {
     abandoned: bool,
 }
 
-fn prune(monitor: &Monitor, HistoryPrune { branch, before, abandoned }: HistoryPrune) -> Result<usize> {
-    ensure!(branch.is_some() || before.is_some() || abandoned, "one of branch, before and abandoned must be given");
-    ensure!(!is_shared(monitor), "the history of a workspace that a team is working on cannot be pruned");
+fn prune(
+    monitor: &Monitor,
+    HistoryPrune {
+        branch,
+        before,
+        abandoned,
+    }: HistoryPrune,
+) -> Result<usize> {
+    ensure!(
+        branch.is_some() || before.is_some() || abandoned,
+        "one of branch, before and abandoned must be given"
+    );
+    ensure!(
+        !is_shared(monitor),
+        "the history of a workspace that a team is working on cannot be pruned"
+    );
     let workspace = monitor.workspace();
     let history = workspace.history();
     let mut kept = history.descendants(before.map_or(Ok(0), |name| state_meant(monitor, &name))?);
@@ -168,18 +207,32 @@ fn prune(monitor: &Monitor, HistoryPrune { branch, before, abandoned }: HistoryP
         kept = &kept - &history.descendants(state_meant(monitor, &name)?);
     }
     if abandoned {
-        let ends = history.marks().values().copied().chain([history.position()]);
+        let ends = history
+            .marks()
+            .values()
+            .copied()
+            .chain([history.position()]);
         kept = &kept & &ends.flat_map(|end| history.lineage_of(end)).collect();
     }
-    ensure!(kept.contains(&history.position()), "the current state cannot be left out");
-    let (pruned, count) = (workspace.excerpt(&kept)?, history.states().len() - kept.len());
+    ensure!(
+        kept.contains(&history.position()),
+        "the current state cannot be left out"
+    );
+    let (pruned, count) = (
+        workspace.excerpt(&kept)?,
+        history.states().len() - kept.len(),
+    );
     drop(workspace);
     let path = monitor.document().path.clone();
     let mut earlier = monitor.replace_workspace(pruned, path)?;
     let document = &mut *monitor.document_mut();
     document.saved = usize::MAX;
     document.opened = earlier.opened;
-    *document.attached.get_mut() = Tie { base: None, synced: 0, ..std::mem::take(earlier.attached.get_mut()) };
+    *document.attached.get_mut() = Tie {
+        base: None,
+        synced: 0,
+        ..std::mem::take(earlier.attached.get_mut())
+    };
     Ok(count)
 }
 
@@ -208,13 +261,23 @@ fn list(monitor: &Monitor, _: HistoryList) -> Result<Vec<Row>> {
     let workspace = monitor.workspace();
     let states = workspace.history().states();
     let name = |position: usize| states[position].name.to_string();
-    let (history, parents) =
-        (workspace.history(), states.iter().filter_map(|state| state.parent).collect::<BTreeSet<_>>());
+    let (history, parents) = (
+        workspace.history(),
+        states
+            .iter()
+            .filter_map(|state| state.parent)
+            .collect::<BTreeSet<_>>(),
+    );
     let row = |(at, state): (usize, &State)| Row {
         name: name(at),
         label: state.label.clone(),
         parent: state.parent.map(name),
-        marks: history.marks().iter().filter(|(_, marked)| **marked == at).map(|(mark, _)| mark.clone()).collect(),
+        marks: history
+            .marks()
+            .iter()
+            .filter(|(_, marked)| **marked == at)
+            .map(|(mark, _)| mark.clone())
+            .collect(),
         abandoned: !parents.contains(&at) && at != history.position(),
     };
     Ok(states.iter().enumerate().map(row).collect())

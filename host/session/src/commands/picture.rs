@@ -20,6 +20,8 @@ struct MessagePicture {
 }
 
 fn picture(monitor: &Monitor, MessagePicture { mark }: MessagePicture) -> Result<bool> {
-    let figure = mark.map(|mark| figure_of(monitor, mark, keryx_scene::MeshId(0))).transpose()?;
+    let figure = mark
+        .map(|mark| figure_of(monitor, mark, keryx_scene::MeshId(0)))
+        .transpose()?;
     Ok(monitor.observer.picture(figure))
 }

@@ -48,11 +48,32 @@ fn relations(monitor: &Monitor, FeatureRelations { of }: FeatureRelations) -> Re
     } else {
         lineage.shaper(monitor.current_id(monitor.body_meant(&of.into())?)?)?
     };
-    let (mut rows, mut pending, mut seen) = (Vec::new(), vec![(first, None, false)], BTreeSet::new());
+    let (mut rows, mut pending, mut seen) =
+        (Vec::new(), vec![(first, None, false)], BTreeSet::new());
     while let Some((id, parent, referenced)) = pending.pop() {
-        let (Feature { command, args, outputs, .. }, repeated) = (lineage.features[&id].clone(), !seen.insert(id));
-        let (name, note) = (monitor.workspace().name(id).into(), monitor.attributes_of(id)?.remove("note"));
-        rows.push(Row { feature: id, name, command, args, note, parent, referenced, repeated });
+        let (
+            Feature {
+                command,
+                args,
+                outputs,
+                ..
+            },
+            repeated,
+        ) = (lineage.features[&id].clone(), !seen.insert(id));
+        let (name, note) = (
+            monitor.workspace().name(id).into(),
+            monitor.attributes_of(id)?.remove("note"),
+        );
+        rows.push(Row {
+            feature: id,
+            name,
+            command,
+            args,
+            note,
+            parent,
+            referenced,
+            repeated,
+        });
         let mut listed = BTreeSet::new();
         for source in lineage.sources[&id]
             .iter()
@@ -61,9 +82,9 @@ fn relations(monitor: &Monitor, FeatureRelations { of }: FeatureRelations) -> Re
             .into_iter()
             .rev()
         {
-            let is_changed = outputs
-                .iter()
-                .any(|(body, state)| Some(*body) == source.body && (state.used_by.is_none() || state.shape.is_none()));
+            let is_changed = outputs.iter().any(|(body, state)| {
+                Some(*body) == source.body && (state.used_by.is_none() || state.shape.is_none())
+            });
             pending.push((source.feature, Some(rows.len()), !is_changed));
         }
     }
@@ -79,19 +100,35 @@ struct FeatureReturnTo {
     feature: Id,
 }
 
-fn return_to(monitor: &Monitor, FeatureReturnTo { feature: id }: FeatureReturnTo) -> Result<String> {
+fn return_to(
+    monitor: &Monitor,
+    FeatureReturnTo { feature: id }: FeatureReturnTo,
+) -> Result<String> {
     let mut workspace = monitor.workspace_mut();
-    ensure!(!workspace.has_pending_changes(), "the running command has already changed the workspace");
+    ensure!(
+        !workspace.has_pending_changes(),
+        "the running command has already changed the workspace"
+    );
     let (now, history) = (workspace.element(id)?, workspace.history());
     let is_as_now = |then: &keryx_database::Element| {
-        ["outputs", "result", "args"].iter().all(|&field| then.fields.get(field) == now.fields.get(field))
+        ["outputs", "result", "args"]
+            .iter()
+            .all(|&field| then.fields.get(field) == now.fields.get(field))
     };
-    let moment = history.lineage().into_iter().rfind(|&state| history.states()[state].made(id).is_some_and(is_as_now));
+    let moment = history
+        .lineage()
+        .into_iter()
+        .rfind(|&state| history.states()[state].made(id).is_some_and(is_as_now));
     let (name, left) = (now.name.clone(), history.position());
     moment.map(|moment| workspace.go(moment)).transpose()?;
     // It has changed since it was made, or was made together with others, so that moment has yet to be brought about.
     let part = workspace.top_of(id);
-    let later: Vec<Id> = workspace.features_of([part]).into_iter().skip_while(|&other| other != id).skip(1).collect();
+    let later: Vec<Id> = workspace
+        .features_of([part])
+        .into_iter()
+        .skip_while(|&other| other != id)
+        .skip(1)
+        .collect();
     later.iter().for_each(|&other| workspace.remove(other));
     workspace.flag(keryx_database::model::ROLLED_BACK, id, false)?;
     drop(workspace);
@@ -99,15 +136,31 @@ fn return_to(monitor: &Monitor, FeatureReturnTo { feature: id }: FeatureReturnTo
         monitor.regenerate_and_warn(Scope::Around(vec![part]), |_| false)?;
         monitor.commit(
             "Return to shape",
-            recorded_call("feature.return_to", keryx_sdk::args! { feature: id }, &Value::Nil),
+            recorded_call(
+                "feature.return_to",
+                keryx_sdk::args! { feature: id },
+                &Value::Nil,
+            ),
         );
     }
     let position = monitor.workspace().history().position();
     if position != left {
-        let taken =
-            |mark: &String| monitor.workspace().history().marks().get(mark).is_some_and(|&other| other != position);
+        let taken = |mark: &String| {
+            monitor
+                .workspace()
+                .history()
+                .marks()
+                .get(mark)
+                .is_some_and(|&other| other != position)
+        };
         let mark = (1..)
-            .map(|number| if number == 1 { name.clone() } else { format!("{name} ({number})") })
+            .map(|number| {
+                if number == 1 {
+                    name.clone()
+                } else {
+                    format!("{name} ({number})")
+                }
+            })
             .find(|mark| !taken(mark));
         set_mark(monitor, &mark.unwrap_or(name), Some(position));
     }
@@ -129,26 +182,62 @@ struct FeatureCopy {
 fn copy(monitor: &Monitor, FeatureCopy { feature, state }: FeatureCopy) -> Result<Id> {
     let read = || {
         let id = monitor.element_meant::<Feature>(&feature)?;
-        let (Feature { bodies, outputs, .. }, name) =
-            (monitor.workspace().record(id)?, monitor.workspace().name(id).to_owned());
+        let (
+            Feature {
+                bodies, outputs, ..
+            },
+            name,
+        ) = (
+            monitor.workspace().record(id)?,
+            monitor.workspace().name(id).to_owned(),
+        );
         let (lineage, workspace) = (monitor.lineage(vec![id])?, monitor.workspace());
-        let stale =
-            lineage.with_ancestors([id]).into_iter().find(|other| lineage.features[other].status == Status::Stale);
-        ensure!(stale.is_none() || !workspace.root()?.deferred, "{name} is not up to date");
-        let blobs = bodies.iter().filter_map(|body| outputs.iter().find(|(output, _)| output == body)?.1.shape);
-        let shapes: Vec<Rc<Named>> = blobs.map(|blob| monitor.stored_shape(blob)).collect::<Result<_>>()?;
-        if shapes.is_empty() { Err(error!("the feature {name} has no body")) } else { Ok((name, shapes)) }
+        let stale = lineage
+            .with_ancestors([id])
+            .into_iter()
+            .find(|other| lineage.features[other].status == Status::Stale);
+        ensure!(
+            stale.is_none() || !workspace.root()?.deferred,
+            "{name} is not up to date"
+        );
+        let blobs = bodies
+            .iter()
+            .filter_map(|body| outputs.iter().find(|(output, _)| output == body)?.1.shape);
+        let shapes: Vec<Rc<Named>> = blobs
+            .map(|blob| monitor.stored_shape(blob))
+            .collect::<Result<_>>()?;
+        if shapes.is_empty() {
+            Err(error!("the feature {name} has no body"))
+        } else {
+            Ok((name, shapes))
+        }
     };
     let (name, shapes) = match state {
         Some(state) => monitor.in_state(state_meant(monitor, &state)?, read)?,
         None => read()?,
     };
-    let (name, part) =
-        (numbered_name(&monitor.workspace(), "feature", &format!("Copy of {name}")), monitor.workspace().active()?);
-    let feature = Feature { command: "feature.copy".into(), imported: true, ..Feature::default() };
+    let (name, part) = (
+        numbered_name(&monitor.workspace(), "feature", &format!("Copy of {name}")),
+        monitor.workspace().active()?,
+    );
+    let feature = Feature {
+        command: "feature.copy".into(),
+        imported: true,
+        ..Feature::default()
+    };
     monitor.append(part, &name, feature, || {
-        let add =
-            |shape: &Rc<Named>| monitor.add_body(shape.moved(DAffine3::IDENTITY, true, monitor.stamp("copy"))?.into());
-        Ok(shapes.iter().map(add).collect::<Result<Vec<_>>>()?.first().copied())
+        let add = |shape: &Rc<Named>| {
+            monitor.add_body(
+                shape
+                    .moved(DAffine3::IDENTITY, true, monitor.stamp("copy"))?
+                    .into(),
+            )
+        };
+        Ok(shapes
+            .iter()
+            .map(add)
+            .collect::<Result<Vec<_>>>()?
+            .first()
+            .copied())
     })
 }

@@ -21,10 +21,21 @@ struct FileList {}
 
 fn list(monitor: &Monitor, _: FileList) -> Result<Vec<WorkspaceRow>> {
     let row = |document: &Document| {
-        let path = document.path.as_ref().map(|path| path.to_string_lossy().into_owned());
-        WorkspaceRow { name: document.name(), path, unsaved: document.is_unsaved() }
+        let path = document
+            .path
+            .as_ref()
+            .map(|path| path.to_string_lossy().into_owned());
+        WorkspaceRow {
+            name: document.name(),
+            path,
+            unsaved: document.is_unsaved(),
+        }
     };
-    Ok([&*monitor.document()].into_iter().chain(&*shelf(monitor).borrow()).map(row).collect())
+    Ok([&*monitor.document()]
+        .into_iter()
+        .chain(&*shelf(monitor).borrow())
+        .map(row)
+        .collect())
 }
 
 /// Makes another open workspace the current one.
@@ -37,11 +48,14 @@ struct FileSwitch {
 }
 
 fn switch(monitor: &Monitor, FileSwitch { to }: FileSwitch) -> Result<()> {
-    let names: Vec<String> =
-        [&*monitor.document()].into_iter().chain(&*shelf(monitor).borrow()).map(Document::name).collect();
-    let found = (1..)
-        .zip(&names)
-        .position(|(number, name)| to.as_text() == Some(name) || to.as_number() == Some(f64::from(number)));
+    let names: Vec<String> = [&*monitor.document()]
+        .into_iter()
+        .chain(&*shelf(monitor).borrow())
+        .map(Document::name)
+        .collect();
+    let found = (1..).zip(&names).position(|(number, name)| {
+        to.as_text() == Some(name) || to.as_number() == Some(f64::from(number))
+    });
     match found.ok_or_else(|| error!("to: expected one of {}, not {to}", names.join(", ")))? {
         0 => Ok(()),
         at => take_from_shelf(monitor, at - 1).map(|earlier| shelve(monitor, Some(earlier))),
@@ -55,7 +69,11 @@ struct FileClose {}
 
 fn close(monitor: &Monitor, _: FileClose) -> Result<()> {
     let is_last = shelf(monitor).borrow().is_empty();
-    if is_last { monitor.replace_workspace(Workspace::with_one_part()?, None) } else { take_from_shelf(monitor, 0) }?;
+    if is_last {
+        monitor.replace_workspace(Workspace::with_one_part()?, None)
+    } else {
+        take_from_shelf(monitor, 0)
+    }?;
     protect_shelf(monitor);
     Ok(())
 }
@@ -76,7 +94,10 @@ pub fn shelve(monitor: &Monitor, document: Option<Document>) {
 
 /// Returns the one that was current.
 fn take_from_shelf(monitor: &Monitor, at: usize) -> Result<Document> {
-    ensure!(!monitor.workspace().has_pending_changes(), "the running command has already changed this workspace");
+    ensure!(
+        !monitor.workspace().has_pending_changes(),
+        "the running command has already changed this workspace"
+    );
     let serial = monitor.document().serial + 1;
     let next = shelf(monitor).borrow_mut().remove(at);
     Ok(monitor.replace_document(Document { serial, ..next }))

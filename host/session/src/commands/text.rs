@@ -27,8 +27,15 @@ struct TextFind {
 
 fn find(reader: &Reader, TextFind { folder, name }: TextFind) -> Result<Value> {
     let all = reader.library_files(&folder, name.as_deref(), "toml");
-    let Some(name) = name else { return Ok(all.into_keys().collect()) };
-    let Some(file) = all.get(&name.to_lowercase()).and_then(|files| files.first()) else { return Ok(Value::Nil) };
+    let Some(name) = name else {
+        return Ok(all.into_keys().collect());
+    };
+    let Some(file) = all
+        .get(&name.to_lowercase())
+        .and_then(|files| files.first())
+    else {
+        return Ok(Value::Nil);
+    };
     let table: toml::Table = parse_toml(&file.name(), &file.read(&|text| reader.warn(text))?)?;
     Ok(args! { file: file.name(), table: keryx_sdk::to_value(&table)? })
 }

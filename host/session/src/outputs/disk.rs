@@ -8,28 +8,47 @@ use keryx_monitor::Monitor;
 use keryx_platform::files::write_atomically;
 use keryx_sdk::{Context, Id, Result};
 
-use crate::outputs::record::{check_output_path, hash, is_output, last_output, output_call, writer};
+use crate::outputs::record::{
+    check_output_path, hash, is_output, last_output, output_call, writer,
+};
 
 /// By their features.
 pub type Kept = BTreeMap<Id, Vec<OutputFile>>;
 
 fn hash_of(path: &Path) -> Option<i64> {
-    path.is_file().then(|| std::fs::read(path).ok()).flatten().map(|bytes| hash(&bytes))
+    path.is_file()
+        .then(|| std::fs::read(path).ok())
+        .flatten()
+        .map(|bytes| hash(&bytes))
 }
 
 pub fn output_folder(monitor: &Monitor) -> Option<PathBuf> {
-    monitor.document().path.as_deref()?.parent().map(Path::to_owned)
+    monitor
+        .document()
+        .path
+        .as_deref()?
+        .parent()
+        .map(Path::to_owned)
 }
 
 pub fn kept_files(monitor: &Monitor) -> Result<Kept> {
     let workspace = monitor.workspace();
-    let files = |id| Ok((workspace.owner(id).unwrap_or(id), workspace.record::<Output>(id)?.files));
+    let files = |id| {
+        Ok((
+            workspace.owner(id).unwrap_or(id),
+            workspace.record::<Output>(id)?.files,
+        ))
+    };
     workspace.of_kind(Output::KIND).map(files).collect()
 }
 
 pub fn is_on_disk(monitor: &Monitor, output: &Output) -> bool {
-    let is_there =
-        |folder: PathBuf| output.files.iter().all(|file| hash_of(&folder.join(&file.path)) == Some(file.hash));
+    let is_there = |folder: PathBuf| {
+        output
+            .files
+            .iter()
+            .all(|file| hash_of(&folder.join(&file.path)) == Some(file.hash))
+    };
     output_folder(monitor).is_none_or(is_there)
 }
 
@@ -40,13 +59,25 @@ fn checked_path(monitor: &Monitor, id: Id, file: &OutputFile, folder: &Path) -> 
 
 fn put(monitor: &Monitor, file: &OutputFile, path: &Path) -> Result<()> {
     std::fs::create_dir_all(path.parent().unwrap_or(path)).context(path.display())?;
-    write_atomically(path, &monitor.workspace().blob(file.contents)?.unpack()?).context(path.display())
+    write_atomically(path, &monitor.workspace().blob(file.contents)?.unpack()?)
+        .context(path.display())
 }
 
 /// Takes away those of an output's earlier files that it no longer has, if they are as they were written.
-fn tidy(monitor: &Monitor, id: Id, earlier: &[OutputFile], now: &[OutputFile], folder: &Path) -> Result<()> {
-    for file in earlier.iter().filter(|old| now.iter().all(|file| file.path != old.path)) {
-        if let Some(path) = checked_path(monitor, id, file, folder).ok().filter(|path| hash_of(path) == Some(file.hash))
+fn tidy(
+    monitor: &Monitor,
+    id: Id,
+    earlier: &[OutputFile],
+    now: &[OutputFile],
+    folder: &Path,
+) -> Result<()> {
+    for file in earlier
+        .iter()
+        .filter(|old| now.iter().all(|file| file.path != old.path))
+    {
+        if let Some(path) = checked_path(monitor, id, file, folder)
+            .ok()
+            .filter(|path| hash_of(path) == Some(file.hash))
         {
             std::fs::remove_file(&path).context(path.display())?;
         }
@@ -63,16 +94,22 @@ pub fn place_output(
     folder: &Path,
     overwrites: bool,
 ) -> Result<bool> {
-    let (files, mut has_written) =
-        (last_output(monitor, id)?.map(|(_, output)| output.files).unwrap_or_default(), false);
+    let (files, mut has_written) = (
+        last_output(monitor, id)?
+            .map(|(_, output)| output.files)
+            .unwrap_or_default(),
+        false,
+    );
     for file in &files {
         let path = checked_path(monitor, id, file, folder)?;
         match hash_of(&path) {
             Some(found) if found == file.hash => continue,
             Some(found) if !overwrites && earlier.iter().all(|old| old.hash != found) => {
                 let names = (1..).map(|number| path.with_added_extension(format!("{number}.bak")));
-                let aside =
-                    names.into_iter().find(|name| !name.exists() || hash_of(name) == Some(found)).unwrap_or_default();
+                let aside = names
+                    .into_iter()
+                    .find(|name| !name.exists() || hash_of(name) == Some(found))
+                    .unwrap_or_default();
                 std::fs::rename(&path, &aside).context(path.display())?;
                 monitor.warn(&format!(
                     "{} was not as this workspace had it, and is now {}",
@@ -90,13 +127,18 @@ pub fn place_output(
 
 /// After a move in the undo tree, each file that is as the state before had it becomes as this one has it.
 pub fn take_outputs_back(monitor: &Monitor, before: &Kept) {
-    let Some(folder) = output_folder(monitor) else { return };
+    let Some(folder) = output_folder(monitor) else {
+        return;
+    };
     let follow = || -> Result<()> {
         let now = kept_files(monitor)?;
-        let changed =
-            before.keys().chain(now.keys()).filter(|&&id| is_output(monitor, id) && before.get(&id) != now.get(&id));
+        let changed = before
+            .keys()
+            .chain(now.keys())
+            .filter(|&&id| is_output(monitor, id) && before.get(&id) != now.get(&id));
         for id in changed.copied().collect::<std::collections::BTreeSet<_>>() {
-            let [earlier, files] = [before, &now].map(|all| all.get(&id).map_or(&[][..], Vec::as_slice));
+            let [earlier, files] =
+                [before, &now].map(|all| all.get(&id).map_or(&[][..], Vec::as_slice));
             for file in files {
                 let path = checked_path(monitor, id, file, &folder)?;
                 if hash_of(&path).is_none_or(|found| earlier.iter().any(|old| old.hash == found)) {
@@ -112,10 +154,15 @@ pub fn take_outputs_back(monitor: &Monitor, before: &Kept) {
 
 /// For a workspace that has been saved in a new place.
 pub fn place_missing_outputs(monitor: &Monitor) {
-    let Some(folder) = output_folder(monitor) else { return };
+    let Some(folder) = output_folder(monitor) else {
+        return;
+    };
     let place = || -> Result<()> {
         for (id, files) in kept_files(monitor)? {
-            for file in files.iter().filter(|file| !folder.join(&file.path).exists()) {
+            for file in files
+                .iter()
+                .filter(|file| !folder.join(&file.path).exists())
+            {
                 put(monitor, file, &checked_path(monitor, id, file, &folder)?)?;
             }
         }

@@ -26,7 +26,12 @@ pub struct Call {
 
 impl Call {
     pub fn args_with(&self, path: &str) -> Value {
-        self.args.clone().into_iter().chain([("path".into(), path.into())]).collect::<Map>().into()
+        self.args
+            .clone()
+            .into_iter()
+            .chain([("path".into(), path.into())])
+            .collect::<Map>()
+            .into()
     }
 }
 
@@ -40,24 +45,45 @@ pub fn hash(bytes: &[u8]) -> i64 {
 }
 
 /// A workspace may come from anyone, so it can name no other folder, no hidden file, and no other kind of file.
-pub fn check_output_path(monitor: &Monitor, spec: &CommandSpec, path: &str, is_main: bool) -> Result<()> {
+pub fn check_output_path(
+    monitor: &Monitor,
+    spec: &CommandSpec,
+    path: &str,
+    is_main: bool,
+) -> Result<()> {
     let is_plain = |part| matches!(part, Component::Normal(name) if !name.as_encoded_bytes().starts_with(b"."));
     ensure!(
         Path::new(path).components().all(is_plain),
         "{path}: an output must lie in the workspace's folder, or below it"
     );
-    let declared = spec.params.iter().find(|param| param.name == "path").map(|param| param.extensions.clone());
-    let known =
-        declared.filter(|all| !all.is_empty()).unwrap_or_else(|| monitor.file_extensions(|format| &format.write));
+    let declared = spec
+        .params
+        .iter()
+        .find(|param| param.name == "path")
+        .map(|param| param.extensions.clone());
+    let known = declared
+        .filter(|all| !all.is_empty())
+        .unwrap_or_else(|| monitor.file_extensions(|format| &format.write));
     let extension = extension(Path::new(path));
-    let is_known = known.contains(&extension) || !is_main && COMPANIONS.contains(&extension.as_str());
-    ensure!(is_known, "{path}: an output's name must end in one of {}", known.join(", "));
+    let is_known =
+        known.contains(&extension) || !is_main && COMPANIONS.contains(&extension.as_str());
+    ensure!(
+        is_known,
+        "{path}: an output's name must end in one of {}",
+        known.join(", ")
+    );
     Ok(())
 }
 
 pub fn writer(monitor: &Monitor, call: &Call) -> Result<(std::rc::Rc<CommandSpec>, String)> {
-    let spec = monitor.command(&call.command).context("command")?.spec.clone();
-    let Some(stamp) = spec.stamp.clone() else { bail!("command: {} cannot keep a file up to date", call.command) };
+    let spec = monitor
+        .command(&call.command)
+        .context("command")?
+        .spec
+        .clone();
+    let Some(stamp) = spec.stamp.clone() else {
+        bail!("command: {} cannot keep a file up to date", call.command)
+    };
     ensure!(
         !call.args.contains_key(KEEP) && !call.args.contains_key("path"),
         "args: path and keep cannot be among them"
@@ -73,7 +99,9 @@ pub fn output_call(monitor: &Monitor, id: Id) -> Result<Call> {
 pub fn last_output(monitor: &Monitor, id: Id) -> Result<Option<(Id, Output)>> {
     let workspace = monitor.workspace();
     let element = workspace.owned(id, Output::KIND).next();
-    element.map(|output| Ok((output, workspace.record(output)?))).transpose()
+    element
+        .map(|output| Ok((output, workspace.record(output)?)))
+        .transpose()
 }
 
 pub fn is_output(monitor: &Monitor, id: Id) -> bool {

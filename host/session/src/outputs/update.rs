@@ -37,10 +37,9 @@ struct FeatureUpdate {
 
 fn update(monitor: &Monitor, FeatureUpdate { of, to }: FeatureUpdate) -> Result<Updated> {
     let report = update_stale(monitor, of, to)?;
-    report
-        .failed
-        .iter()
-        .for_each(|Failure { name, reason }| monitor.warn(&format!("{name} is not up to date: {reason}")));
+    report.failed.iter().for_each(|Failure { name, reason }| {
+        monitor.warn(&format!("{name} is not up to date: {reason}"))
+    });
     Ok(report)
 }
 
@@ -52,15 +51,28 @@ struct FeatureStale {}
 fn stale(monitor: &Monitor, _: FeatureStale) -> Result<Vec<StaleRow>> {
     let row = |row: FeatureRow| {
         let object = monitor.workspace().top_of(row.feature);
-        StaleRow { feature: row.feature, name: row.name, command: row.command, object, reason: row.reason }
+        StaleRow {
+            feature: row.feature,
+            name: row.name,
+            command: row.command,
+            object,
+            reason: row.reason,
+        }
     };
     let mut stale = Vec::new();
     for (id, reason) in monitor.externally_stale()? {
-        stale.push(FeatureRow { reason: Some(reason), ..feature_row(monitor, id)? });
+        stale.push(FeatureRow {
+            reason: Some(reason),
+            ..feature_row(monitor, id)?
+        });
     }
     let mut costly = watched(monitor, costly_rows(monitor)?);
-    costly.retain(|row| row.status == Status::Stale && stale.iter().all(|listed| listed.feature != row.feature));
-    costly.retain(|row| is_output(monitor, row.feature) || hook(monitor, row, |spec| &spec.refresh).is_some());
+    costly.retain(|row| {
+        row.status == Status::Stale && stale.iter().all(|listed| listed.feature != row.feature)
+    });
+    costly.retain(|row| {
+        is_output(monitor, row.feature) || hook(monitor, row, |spec| &spec.refresh).is_some()
+    });
     Ok(Vec::from_iter(stale.into_iter().chain(costly).map(row)))
 }
 
@@ -92,7 +104,11 @@ fn elements_in(value: &Value, found: &mut Vec<Id>) {
     }
 }
 
-fn hook(monitor: &Monitor, row: &FeatureRow, which: fn(&CommandSpec) -> &Option<String>) -> Option<String> {
+fn hook(
+    monitor: &Monitor,
+    row: &FeatureRow,
+    which: fn(&CommandSpec) -> &Option<String>,
+) -> Option<String> {
     which(&monitor.command(&row.command).ok()?.spec).clone()
 }
 
@@ -103,24 +119,48 @@ fn call_on(monitor: &Monitor, command: &str, kind: Kind, feature: Id) -> Result<
         .first()
         .filter(|_| spec.kind == kind)
         .ok_or_else(|| error!("{command} cannot be given a feature"))?;
-    monitor.call(command, Map::from([(first.name.clone(), feature.into())]).into())
+    monitor.call(
+        command,
+        Map::from([(first.name.clone(), feature.into())]).into(),
+    )
 }
 
 /// Of all objects, in order: the features in force whose work is done apart from them.
 fn costly_rows(monitor: &Monitor) -> Result<Vec<FeatureRow>> {
     let commands: BTreeSet<String> = {
         let workspace = monitor.workspace();
-        let all = BTreeSet::from_iter(workspace.of_kind(Feature::KIND).filter_map(|id| command_of(&workspace, id)));
+        let all = BTreeSet::from_iter(
+            workspace
+                .of_kind(Feature::KIND)
+                .filter_map(|id| command_of(&workspace, id)),
+        );
         all.into_iter().map(String::from).collect()
     };
-    let watched = Vec::from_iter(
-        commands.iter().filter(|id| monitor.command(id).is_ok_and(|command| command.spec.watch.is_some())),
-    );
+    let watched = Vec::from_iter(commands.iter().filter(|id| {
+        monitor
+            .command(id)
+            .is_ok_and(|command| command.spec.watch.is_some())
+    }));
     let workspace = monitor.workspace();
-    let is_watched = |&id: &Id| watched.iter().any(|&command| command_of(&workspace, id) == Some(command));
-    let ordered = workspace.in_order(workspace.of_kind(Feature::KIND).filter(is_watched).collect());
-    let rows = ordered.into_iter().map(|id| feature_row(monitor, id)).collect::<Result<Vec<_>>>()?;
-    Ok(rows.into_iter().filter(|row| row.status == Status::Ok && !row.held_back).collect())
+    let is_watched = |&id: &Id| {
+        watched
+            .iter()
+            .any(|&command| command_of(&workspace, id) == Some(command))
+    };
+    let ordered = workspace.in_order(
+        workspace
+            .of_kind(Feature::KIND)
+            .filter(is_watched)
+            .collect(),
+    );
+    let rows = ordered
+        .into_iter()
+        .map(|id| feature_row(monitor, id))
+        .collect::<Result<Vec<_>>>()?;
+    Ok(rows
+        .into_iter()
+        .filter(|row| row.status == Status::Ok && !row.held_back)
+        .collect())
 }
 
 /// With the features that they are given, and so on.
@@ -133,8 +173,9 @@ fn needed_by(monitor: &Monitor, mut pending: Vec<Id>) -> Result<BTreeSet<Id>> {
         let mut args = monitor.workspace().record::<Feature>(id)?.args;
         if is_output(monitor, id) {
             let call = output_call(monitor, id)?;
-            args =
-                writer(monitor, &call).and_then(|(spec, _)| monitor.recordable(&spec, call.args)).unwrap_or_default();
+            args = writer(monitor, &call)
+                .and_then(|(spec, _)| monitor.recordable(&spec, call.args))
+                .unwrap_or_default();
         }
         elements_in(&args.into(), &mut pending);
     }
@@ -144,18 +185,28 @@ fn needed_by(monitor: &Monitor, mut pending: Vec<Id>) -> Result<BTreeSet<Id>> {
 /// Takes in the files, libraries and code that have changed, and regenerates, even while that is deferred. Returns the names
 /// of the features that had read those.
 fn catch_up(monitor: &Monitor) -> Result<Vec<String>> {
-    let stale: Vec<Id> = monitor.externally_stale()?.into_iter().map(|(id, _)| id).collect();
+    let stale: Vec<Id> = monitor
+        .externally_stale()?
+        .into_iter()
+        .map(|(id, _)| id)
+        .collect();
     let (changed_links, faults) = keryx_commands::refresh_links(monitor)?;
-    faults.iter().for_each(|fault| monitor.warn(fault.message()));
+    faults
+        .iter()
+        .for_each(|fault| monitor.warn(fault.message()));
     let mut forced = BTreeSet::from_iter(monitor.features_with_unknown_externals());
     forced.extend(&stale);
 
     let is_deferred = monitor.workspace().root()?.deferred;
     if is_deferred || !forced.is_empty() || !changed_links.is_empty() {
-        monitor.workspace_mut().change_root(|root| root.deferred = false)?;
+        monitor
+            .workspace_mut()
+            .change_root(|root| root.deferred = false)?;
         keryx_commands::evaluate_parameters(monitor)?;
         monitor.regenerate(Scope::Anywhere, |id| forced.contains(&id))?;
-        monitor.workspace_mut().change_root(|root| root.deferred = is_deferred)?;
+        monitor
+            .workspace_mut()
+            .change_root(|root| root.deferred = is_deferred)?;
     }
     Ok(stale.into_iter().map(|id| monitor.name_of(id)).collect())
 }
@@ -163,56 +214,102 @@ fn catch_up(monitor: &Monitor) -> Result<Vec<String>> {
 /// The features that have failed, and in each part the first that is held back.
 fn obstacles(monitor: &Monitor) -> Result<Vec<(Id, String)>> {
     let (workspace, mut parts) = (monitor.workspace(), BTreeSet::new());
-    let held =
-        workspace.features().into_iter().filter(|&id| workspace.is_rolled_back(id) && parts.insert(workspace.top_of(id)));
-    Ok(monitor.failures()?.into_iter().chain(held.map(|id| (id, HELD.into()))).collect())
+    let held = workspace
+        .features()
+        .into_iter()
+        .filter(|&id| workspace.is_rolled_back(id) && parts.insert(workspace.top_of(id)));
+    Ok(monitor
+        .failures()?
+        .into_iter()
+        .chain(held.map(|id| (id, HELD.into())))
+        .collect())
 }
 
 /// Nothing is made from a model that is not as its history says.
 fn check_built(monitor: &Monitor, id: Id, failures: &[(Id, String)]) -> Result<()> {
     let owner = monitor.workspace().top_of(id);
-    let mut objects = BTreeSet::from_iter(monitor.leaves(owner)?.iter().map(|leaf| leaf.part).chain([owner]));
-    objects.extend(needed_by(monitor, vec![id])?.into_iter().map(|needed| monitor.workspace().top_of(needed)));
-    for (failed, reason) in failures.iter().filter(|(failed, _)| objects.contains(&monitor.object_of(*failed))) {
-        let is_costly =
-            feature_row(monitor, *failed).is_ok_and(|row| hook(monitor, &row, |spec| &spec.watch).is_some());
+    let mut objects = BTreeSet::from_iter(
+        monitor
+            .leaves(owner)?
+            .iter()
+            .map(|leaf| leaf.part)
+            .chain([owner]),
+    );
+    objects.extend(
+        needed_by(monitor, vec![id])?
+            .into_iter()
+            .map(|needed| monitor.workspace().top_of(needed)),
+    );
+    for (failed, reason) in failures
+        .iter()
+        .filter(|(failed, _)| objects.contains(&monitor.object_of(*failed)))
+    {
+        let is_costly = feature_row(monitor, *failed)
+            .is_ok_and(|row| hook(monitor, &row, |spec| &spec.watch).is_some());
         ensure!(is_costly, "{}: {reason}", monitor.workspace().name(*failed));
     }
     Ok(())
 }
 
 /// One that fails costs the others nothing. Files are written last, so that cancelling leaves them as they were.
-pub fn update_stale(monitor: &Monitor, of: Option<Vec<Id>>, to: Option<PathBuf>) -> Result<Updated> {
+pub fn update_stale(
+    monitor: &Monitor,
+    of: Option<Vec<Id>>,
+    to: Option<PathBuf>,
+) -> Result<Updated> {
     let done = catch_up(monitor)?;
-    let (failures, earlier, mut report) =
-        (obstacles(monitor)?, kept_files(monitor)?, Updated { done, ..Updated::default() });
+    let (failures, earlier, mut report) = (
+        obstacles(monitor)?,
+        kept_files(monitor)?,
+        Updated {
+            done,
+            ..Updated::default()
+        },
+    );
     let mut rows = costly_rows(monitor)?;
     // A job stands for its operations.
     let with_members = |mut chosen: Vec<Id>| {
         let is_member = |row: &&FeatureRow| {
             hook(monitor, row, |spec| &spec.refresh).is_some()
-                && row.args.values().any(|value| value.as_id().is_some_and(|id| chosen.contains(&id)))
+                && row
+                    .args
+                    .values()
+                    .any(|value| value.as_id().is_some_and(|id| chosen.contains(&id)))
         };
-        chosen.extend(Vec::from_iter(rows.iter().filter(is_member).map(|row| row.feature)));
+        chosen.extend(Vec::from_iter(
+            rows.iter().filter(is_member).map(|row| row.feature),
+        ));
         needed_by(monitor, chosen)
     };
     let needed = of.map(with_members).transpose()?;
     rows.retain(|row| needed.as_ref().is_none_or(|all| all.contains(&row.feature)));
-    let (outputs, others): (Vec<_>, Vec<_>) = rows.into_iter().partition(|row| is_output(monitor, row.feature));
+    let (outputs, others): (Vec<_>, Vec<_>) = rows
+        .into_iter()
+        .partition(|row| is_output(monitor, row.feature));
     let others = watched(monitor, others);
     let mut attempt = |row: &FeatureRow, work: &dyn Fn() -> Result<bool>| {
-        let outcome = monitor
-            .atomically(false, || check_built(monitor, row.feature, &failures).and_then(|()| work()).map(Value::from));
+        let outcome = monitor.atomically(false, || {
+            check_built(monitor, row.feature, &failures)
+                .and_then(|()| work())
+                .map(Value::from)
+        });
         match &outcome {
-            Ok(ran) if *ran == true.into() && !report.done.contains(&row.name) => report.done.push(row.name.clone()),
+            Ok(ran) if *ran == true.into() && !report.done.contains(&row.name) => {
+                report.done.push(row.name.clone())
+            }
             Ok(_) => {}
-            Err(fault) => report.failed.push(Failure { name: row.name.clone(), reason: fault.to_string() }),
+            Err(fault) => report.failed.push(Failure {
+                name: row.name.clone(),
+                reason: fault.to_string(),
+            }),
         }
         interrupt::check().map(|()| outcome.is_ok())
     };
     for row in others.iter().filter(|row| row.status == Status::Stale) {
         if let Some(refresh) = hook(monitor, row, |spec| &spec.refresh) {
-            attempt(row, &|| call_on(monitor, &refresh, Kind::Action, row.feature).map(|_| true))?;
+            attempt(row, &|| {
+                call_on(monitor, &refresh, Kind::Action, row.feature).map(|_| true)
+            })?;
         }
     }
     let mut made = Vec::new();
@@ -222,26 +319,51 @@ pub fn update_stale(monitor: &Monitor, of: Option<Vec<Id>>, to: Option<PathBuf>)
     for row in &made {
         let earlier = earlier.get(&row.feature).map_or(&[][..], Vec::as_slice);
         match to.clone().or(output_folder(monitor)) {
-            Some(folder) => _ = attempt(row, &|| place_output(monitor, row.feature, earlier, &folder, to.is_some()))?,
-            None => monitor.warn(&format!("{} will be written when the workspace is saved", row.name)),
+            Some(folder) => {
+                _ = attempt(row, &|| {
+                    place_output(monitor, row.feature, earlier, &folder, to.is_some())
+                })?
+            }
+            None => monitor.warn(&format!(
+                "{} will be written when the workspace is saved",
+                row.name
+            )),
         }
     }
     for row in &others {
         let figures = hook(monitor, row, |spec| &spec.figures)
             .and_then(|query| call_on(monitor, &query, Kind::Query, row.feature).ok());
-        report.figures.extend(figures.map(|figures| (row.name.clone(), figures)));
+        report
+            .figures
+            .extend(figures.map(|figures| (row.name.clone(), figures)));
     }
     let files = kept_files(monitor)?;
-    report.files =
-        made.iter().filter_map(|row| files.get(&row.feature)).flatten().map(|file| file.path.clone()).collect();
+    report.files = made
+        .iter()
+        .filter_map(|row| files.get(&row.feature))
+        .flatten()
+        .map(|file| file.path.clone())
+        .collect();
     let is_concerned = |id: &Id| {
         let is_held_with = |&other: &Id| {
             monitor.workspace().is_rolled_back(other)
                 && monitor.workspace().top_of(other) == monitor.workspace().top_of(*id)
         };
-        needed.as_ref().is_none_or(|all| all.contains(id) || all.iter().any(is_held_with))
+        needed
+            .as_ref()
+            .is_none_or(|all| all.contains(id) || all.iter().any(is_held_with))
     };
-    let failure = |(id, reason): (Id, String)| Failure { name: monitor.workspace().name(id).into(), reason };
-    report.failed.splice(..0, failures.iter().filter(|(failed, _)| is_concerned(failed)).cloned().map(failure));
+    let failure = |(id, reason): (Id, String)| Failure {
+        name: monitor.workspace().name(id).into(),
+        reason,
+    };
+    report.failed.splice(
+        ..0,
+        failures
+            .iter()
+            .filter(|(failed, _)| is_concerned(failed))
+            .cloned()
+            .map(failure),
+    );
     Ok(report)
 }

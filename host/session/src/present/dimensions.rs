@@ -16,23 +16,37 @@ struct Frame {
 
 fn frame(monitor: &Monitor, spec: &CommandSpec, checked: &Map) -> Result<Frame> {
     let first = |wanted: fn(ParamType) -> bool| {
-        spec.params.iter().filter(|param| wanted(param.param_type)).find_map(|param| checked.get(&param.name).cloned())
+        spec.params
+            .iter()
+            .filter(|param| wanted(param.param_type))
+            .find_map(|param| checked.get(&param.name).cloned())
     };
     let point = first(|kind| kind == ParamType::Point);
     // Such as a hole or a boss, which may be given its place by a face or a sketch instead.
-    let is_seated = spec.params.iter().any(|param| param.param_type == ParamType::Direction && param.follows.is_some());
-    let seat = spec.params.iter().find(|param| is_seated && param.minor && param.param_type == ParamType::Faces);
+    let is_seated = spec
+        .params
+        .iter()
+        .any(|param| param.param_type == ParamType::Direction && param.follows.is_some());
+    let seat = spec
+        .params
+        .iter()
+        .find(|param| is_seated && param.minor && param.param_type == ParamType::Faces);
     if let Some(face) = seat.and_then(|param| checked.get(&param.name)) {
         let near = match point {
             Some(point) => point,
             None => monitor.point(face.clone())?.into(),
         };
         let way_in = args! { on: face.clone(), near: near, reverse: true };
-        return Ok(Frame { origin: monitor.point(way_in.clone())?, axis: Some(monitor.direction(way_in)?) });
+        return Ok(Frame {
+            origin: monitor.point(way_in.clone())?,
+            axis: Some(monitor.direction(way_in)?),
+        });
     }
 
     let has_axis = point.is_some() || !is_seated;
-    let mut axis: Option<DVec3> = first(|kind| kind == ParamType::Direction).map(from_value).transpose()?;
+    let mut axis: Option<DVec3> = first(|kind| kind == ParamType::Direction)
+        .map(from_value)
+        .transpose()?;
     let origin = if let Some(point) = point {
         from_value(point)?
     } else if let Some(selection) = first(ParamType::is_selection) {
@@ -42,21 +56,36 @@ fn frame(monitor: &Monitor, spec: &CommandSpec, checked: &Map) -> Result<Frame> 
     } else if let Some(body) = first(|kind| kind == ParamType::Body) {
         let (_, named) = monitor.current_body(from_value(body)?)?;
         axis = axis.or_else(|| named.profile_normal().ok());
-        named.shape.spot_on(Sub { dimension: kernel::Dimension::Vertex, index: 0 })?
+        named.shape.spot_on(Sub {
+            dimension: kernel::Dimension::Vertex,
+            index: 0,
+        })?
     } else {
         DVec3::ZERO
     };
-    Ok(Frame { origin, axis: has_axis.then_some(axis.unwrap_or(DVec3::Z)) })
+    Ok(Frame {
+        origin,
+        axis: has_axis.then_some(axis.unwrap_or(DVec3::Z)),
+    })
 }
 
 /// Of a command with some arguments, on the bodies `before` a feature or else as they are. None if they are wrong.
-pub fn dimensions(monitor: &Monitor, command: &str, args: Value, before: Option<Id>) -> Vec<Dimension> {
-    let Ok(command) = monitor.command(command) else { return Vec::new() };
+pub fn dimensions(
+    monitor: &Monitor,
+    command: &str,
+    args: Value,
+    before: Option<Id>,
+) -> Vec<Dimension> {
+    let Ok(command) = monitor.command(command) else {
+        return Vec::new();
+    };
     // A feature that is worked out later, from the finished model, has no place on it for its numbers.
     if command.spec.watch.is_some() && !command.spec.has_preview() {
         return Vec::new();
     }
-    let found = monitor.before(before, || dimensions_of(monitor, &command.spec, with_defaults(&command.spec, args)?));
+    let found = monitor.before(before, || {
+        dimensions_of(monitor, &command.spec, with_defaults(&command.spec, args)?)
+    });
     monitor.release_shapes(&Value::Nil);
     found.unwrap_or_default()
 }
@@ -67,14 +96,22 @@ pub fn feature_dimensions(monitor: &Monitor, id: Id) -> Vec<Dimension> {
         .record::<Feature>(id)
         .ok()
         .filter(|feature| !feature.imported && feature.status != Status::Suppressed);
-    feature.map(|feature| dimensions(monitor, &feature.command, feature.args.into(), Some(id))).unwrap_or_default()
+    feature
+        .map(|feature| dimensions(monitor, &feature.command, feature.args.into(), Some(id)))
+        .unwrap_or_default()
 }
 
 fn dimensions_of(monitor: &Monitor, spec: &CommandSpec, args: Map) -> Result<Vec<Dimension>> {
     let checked = monitor.checked(spec, args.clone())?;
     let frame = frame(monitor, spec, &checked)?;
     let (origin, axis) = (frame.origin, frame.axis.unwrap_or(DVec3::Z));
-    let across = (if axis.x.abs() > 0.9 { DVec3::Y } else { DVec3::X }).reject_from_normalized(axis).normalize();
+    let across = (if axis.x.abs() > 0.9 {
+        DVec3::Y
+    } else {
+        DVec3::X
+    })
+    .reject_from_normalized(axis)
+    .normalize();
     let number = |name: &String| checked.get(name).and_then(Value::as_number);
     let radii = spec.params.iter().filter_map(|param| match param.draw? {
         Draw::Radius => number(&param.name),
@@ -84,9 +121,20 @@ fn dimensions_of(monitor: &Monitor, spec: &CommandSpec, args: Map) -> Result<Vec
     let rim = origin + across * radii.fold(0.0, f64::max);
 
     let mut dimensions = Vec::new();
-    for (param, written) in spec.params.iter().filter_map(|param| Some((param, args.get(&param.name)?))) {
-        let mut add = |component: Option<usize>, size: f64, symbol: &str, [from, to, aside]: [DVec3; 3]| {
-            let formula = component.and_then(|at| written.items().get(at)).unwrap_or(written).as_text().map(str::trim);
+    for (param, written) in spec
+        .params
+        .iter()
+        .filter_map(|param| Some((param, args.get(&param.name)?)))
+    {
+        let mut add = |component: Option<usize>,
+                       size: f64,
+                       symbol: &str,
+                       [from, to, aside]: [DVec3; 3]| {
+            let formula = component
+                .and_then(|at| written.items().get(at))
+                .unwrap_or(written)
+                .as_text()
+                .map(str::trim);
             let parameter = formula
                 .filter(|name| keryx_regen::parameter_named(&monitor.workspace(), name).is_some())
                 .map(Into::into);
@@ -97,24 +145,66 @@ fn dimensions_of(monitor: &Monitor, spec: &CommandSpec, args: Map) -> Result<Vec
                 None => number,
             };
             let (param, written, symbol) = (param.name.clone(), written.clone(), symbol.into());
-            dimensions.push(Dimension { param, written, component, parameter, symbol, value, from, to, aside });
+            dimensions.push(Dimension {
+                param,
+                written,
+                component,
+                parameter,
+                symbol,
+                value,
+                from,
+                to,
+                aside,
+            });
         };
-        match (param.param_type, param.draw.filter(|_| frame.axis.is_some()), number(&param.name)) {
+        match (
+            param.param_type,
+            param.draw.filter(|_| frame.axis.is_some()),
+            number(&param.name),
+        ) {
             (ParamType::Vector, Some(Draw::Along), _) => {
                 let size: DVec3 = from_value(checked[&param.name].clone())?;
                 let corner = origin + DVec3::X * size.x;
                 add(Some(0), size.x, "", [origin, corner, -DVec3::Y]);
-                add(Some(1), size.y, "", [corner, corner + DVec3::Y * size.y, DVec3::X]);
-                add(Some(2), size.z, "", [origin, origin + DVec3::Z * size.z, -DVec3::X]);
+                add(
+                    Some(1),
+                    size.y,
+                    "",
+                    [corner, corner + DVec3::Y * size.y, DVec3::X],
+                );
+                add(
+                    Some(2),
+                    size.z,
+                    "",
+                    [origin, origin + DVec3::Z * size.z, -DVec3::X],
+                );
             }
-            (ParamType::Length, Some(Draw::Along), Some(size)) => add(None, size, "", [rim, rim + axis * size, across]),
-            (ParamType::Length, Some(Draw::Radius), Some(size)) => {
-                add(None, size, "R", [origin, origin - across * size, DVec3::ZERO])
+            (ParamType::Length, Some(Draw::Along), Some(size)) => {
+                add(None, size, "", [rim, rim + axis * size, across])
             }
+            (ParamType::Length, Some(Draw::Radius), Some(size)) => add(
+                None,
+                size,
+                "R",
+                [origin, origin - across * size, DVec3::ZERO],
+            ),
             (ParamType::Length, Some(Draw::Diameter), Some(size)) => {
-                add(None, size, "Ø", [origin + across * size / 2.0, origin - across * size / 2.0, DVec3::ZERO]);
+                add(
+                    None,
+                    size,
+                    "Ø",
+                    [
+                        origin + across * size / 2.0,
+                        origin - across * size / 2.0,
+                        DVec3::ZERO,
+                    ],
+                );
             }
-            (ParamType::Length | ParamType::Angle | ParamType::Integer | ParamType::Number, _, Some(size)) => {
+            (
+                ParamType::Length | ParamType::Angle | ParamType::Integer | ParamType::Number,
+                _,
+                Some(size),
+            ) => {
                 add(None, size, "", [origin, origin, DVec3::ZERO]);
             }
             _ => {}

@@ -4,7 +4,9 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use keryx_database::BlobId;
-use keryx_database::model::{Attribute, Body, HIDDEN, Mate, Object, PLACES, Placement, Record, Root, USES};
+use keryx_database::model::{
+    Attribute, Body, HIDDEN, Mate, Object, PLACES, Placement, Record, Root, USES,
+};
 use keryx_kernel::{Dimension, Sub};
 use keryx_monitor::Monitor;
 use keryx_regen::{Looks, Timeline, part};
@@ -28,19 +30,31 @@ fn appearance(
     let workspace = monitor.workspace();
     let (named_for, body): (Id, Body) = match moment {
         Some(timeline) => timeline.get(&id)?.clone(),
-        None => (id, workspace.is::<Body>(id).then(|| workspace.record(id).ok())??),
+        None => (
+            id,
+            workspace
+                .is::<Body>(id)
+                .then(|| workspace.record(id).ok())??,
+        ),
     };
-    let element = workspace.find(named_for).filter(|_| !workspace.is_hidden(id))?;
+    let element = workspace
+        .find(named_for)
+        .filter(|_| !workspace.is_hidden(id))?;
     let (part, blob) = (element.owner?, body.live_shape()?);
     let instances = places.get(&part)?;
-    let looks = looks.entry(part).or_insert_with(|| Looks::of(monitor, part));
+    let looks = looks
+        .entry(part)
+        .or_insert_with(|| Looks::of(monitor, part));
     Some(Shown {
         name: element.name.clone(),
         part,
         mesh: MeshId(blob.0),
         color: looks.color(id),
         is_dashed: looks.dashed.contains(&id),
-        face_colors: looks.face_colors(monitor, id, || monitor.stored_shape(blob).ok()).into_iter().collect(),
+        face_colors: looks
+            .face_colors(monitor, id, || monitor.stored_shape(blob).ok())
+            .into_iter()
+            .collect(),
         places: instances.places.clone(),
         instance_colors: instances.colors(monitor, id, blob),
     })
@@ -78,18 +92,32 @@ impl Display {
         let bodies = touched.unwrap_or_else(|| self.all_bodies(monitor, moment));
         let (batch, borders) = self.difference(monitor, &self.places, moment, bodies);
         self.absorb(&batch, borders);
-        self.position = self.rolled_back.is_none().then(|| monitor.workspace().history().position());
+        self.position = self
+            .rolled_back
+            .is_none()
+            .then(|| monitor.workspace().history().position());
         Ok(Some(batch).filter(|batch| !batch.bodies.is_empty()))
     }
 
     /// What a flush would send for the workspace with its pending changes, or for some moment of it.
     pub fn batch_toward(&self, monitor: &Monitor, moment: Option<&Timeline>) -> Result<Batch> {
-        Ok(self.difference(monitor, &Instances::in_view(monitor)?, moment, self.all_bodies(monitor, moment)).0)
+        Ok(self
+            .difference(
+                monitor,
+                &Instances::in_view(monitor)?,
+                moment,
+                self.all_bodies(monitor, moment),
+            )
+            .0)
     }
 
     fn all_bodies(&self, monitor: &Monitor, moment: Option<&Timeline>) -> BTreeSet<Id> {
         let in_moment = moment.into_iter().flat_map(Timeline::keys);
-        monitor.workspace().of_kind(Body::KIND).chain(self.shown.keys().chain(in_moment).copied()).collect()
+        monitor
+            .workspace()
+            .of_kind(Body::KIND)
+            .chain(self.shown.keys().chain(in_moment).copied())
+            .collect()
     }
 
     fn difference(
@@ -104,10 +132,14 @@ impl Display {
         let known = |patch| Some(self.patches.get(&patch)?.1.clone());
         for (done, &id) in bodies.iter().enumerate() {
             let mut now = appearance(monitor, places, moment, &mut looks, id);
-            if let Some(Shown { name, mesh, .. }) =
-                now.as_ref().filter(|now| !self.meshes.contains_key(&now.mesh) && !made.contains(&now.mesh))
+            if let Some(Shown { name, mesh, .. }) = now
+                .as_ref()
+                .filter(|now| !self.meshes.contains_key(&now.mesh) && !made.contains(&now.mesh))
             {
-                monitor.progress(done as f64 / bodies.len() as f64, &format!("Drawing {name}"));
+                monitor.progress(
+                    done as f64 / bodies.len() as f64,
+                    &format!("Drawing {name}"),
+                );
                 let shape = monitor.stored_shape(BlobId(mesh.0));
                 match shape
                     .and_then(|named| mesh_of(&named.shape, known, &mut fresh, &mut batch.patches))
@@ -134,8 +166,10 @@ impl Display {
     fn absorb(&mut self, batch: &Batch, borders: Borders) {
         for (id, mesh) in &batch.meshes {
             for patch in &mesh.faces {
-                self.patches.entry(*patch).or_insert_with(|| (0, borders.get(patch).cloned().unwrap_or_default())).0 +=
-                    1;
+                self.patches
+                    .entry(*patch)
+                    .or_insert_with(|| (0, borders.get(patch).cloned().unwrap_or_default()))
+                    .0 += 1;
             }
             self.meshes.insert(*id, (0, mesh.faces.clone()));
         }
@@ -143,7 +177,9 @@ impl Display {
         for (id, now) in &batch.bodies {
             replaced.extend(self.shown.remove(id));
             if let Some(now) = now {
-                self.meshes.entry(now.mesh).and_modify(|(users, _)| *users += 1);
+                self.meshes
+                    .entry(now.mesh)
+                    .and_modify(|(users, _)| *users += 1);
                 self.shown.insert(*id, now.clone());
             }
         }
@@ -154,31 +190,68 @@ impl Display {
         }
     }
 
-    fn picks(&self, body: Id, instance: Option<InstanceKey>, subs: impl IntoIterator<Item = Sub>) -> impl Iterator<Item = Pick> {
-        let mesh = self.shown.get(&body).filter(|_| self.rolled_back.is_none()).map(|shown| shown.mesh);
-        subs.into_iter().filter_map(move |sub| Some(Pick { body, mesh: mesh?, part: part(sub), instance }))
+    fn picks(
+        &self,
+        body: Id,
+        instance: Option<InstanceKey>,
+        subs: impl IntoIterator<Item = Sub>,
+    ) -> impl Iterator<Item = Pick> {
+        let mesh = self
+            .shown
+            .get(&body)
+            .filter(|_| self.rolled_back.is_none())
+            .map(|shown| shown.mesh);
+        subs.into_iter().filter_map(move |sub| {
+            Some(Pick {
+                body,
+                mesh: mesh?,
+                part: part(sub),
+                instance,
+            })
+        })
     }
 
     /// The selection, where the window can find it.
     pub fn selection(&self, monitor: &Monitor) -> Vec<Pick> {
         let selection = &monitor.document().selection;
-        let found = selection.iter().filter_map(|selected| Some((monitor.located(selected).ok()?, selected)));
+        let found = selection
+            .iter()
+            .filter_map(|selected| Some((monitor.located(selected).ok()?, selected)));
         found
-            .flat_map(|((body, _, subs), selected)| self.picks(body, monitor.key_of(selected), subs))
+            .flat_map(|((body, _, subs), selected)| {
+                self.picks(body, monitor.key_of(selected), subs)
+            })
             .collect()
     }
 
     /// The faces that a feature has made, or for a curve, its edges.
     pub fn made_by(&self, monitor: &Monitor, feature: Id) -> Vec<Pick> {
         let (workspace, mut picks) = (monitor.workspace(), Vec::new());
-        let part = workspace.find(feature).and_then(|feature| feature.owner).unwrap_or(feature);
-        for (body, shown) in workspace.owned(part, Body::KIND).filter_map(|body| Some((body, self.shown.get(&body)?))) {
-            let Ok(named) = monitor.stored_shape(BlobId(shown.mesh.0)) else { continue };
-            let subs = named.shape.subs(if named.shape.counts().faces > 0 { Dimension::Face } else { Dimension::Edge });
+        let part = workspace
+            .find(feature)
+            .and_then(|feature| feature.owner)
+            .unwrap_or(feature);
+        for (body, shown) in workspace
+            .owned(part, Body::KIND)
+            .filter_map(|body| Some((body, self.shown.get(&body)?)))
+        {
+            let Ok(named) = monitor.stored_shape(BlobId(shown.mesh.0)) else {
+                continue;
+            };
+            let subs = named.shape.subs(if named.shape.counts().faces > 0 {
+                Dimension::Face
+            } else {
+                Dimension::Edge
+            });
             picks.extend(self.picks(
                 body,
                 None,
-                subs.filter(|&sub| named.origins(sub).iter().any(|origin| origin.maker == feature.0)),
+                subs.filter(|&sub| {
+                    named
+                        .origins(sub)
+                        .iter()
+                        .any(|origin| origin.maker == feature.0)
+                }),
             ));
         }
         picks
@@ -189,7 +262,9 @@ impl Display {
 fn release<K: std::hash::Hash + Eq, V>(counted: &mut HashMap<K, (usize, V)>, key: K) -> Option<V> {
     let (users, _) = counted.get_mut(&key)?;
     *users -= 1;
-    (*users == 0).then(|| counted.remove(&key))?.map(|(_, entry)| entry)
+    (*users == 0)
+        .then(|| counted.remove(&key))?
+        .map(|(_, entry)| entry)
 }
 
 /// `None` if anything has changed that decides where or how the bodies appear.
@@ -197,14 +272,31 @@ fn touched_bodies(monitor: &Monitor, position: usize) -> Option<BTreeSet<Id>> {
     let workspace = monitor.workspace();
     let (elements, relations) = workspace.touched_since(position);
     let moves_parts = |id: Id, kind: &str| {
-        [Attribute::KIND, Mate::KIND, Object::KIND, Placement::KIND, Root::KIND].contains(&kind)
-            || workspace.sources(USES, id).any(|user| workspace.is::<Placement>(user))
+        [
+            Attribute::KIND,
+            Mate::KIND,
+            Object::KIND,
+            Placement::KIND,
+            Root::KIND,
+        ]
+        .contains(&kind)
+            || workspace
+                .sources(USES, id)
+                .any(|user| workspace.is::<Placement>(user))
     };
     if relations.contains(PLACES)
         || relations.contains(HIDDEN)
-        || elements.iter().any(|(id, element)| moves_parts(*id, &element.kind))
+        || elements
+            .iter()
+            .any(|(id, element)| moves_parts(*id, &element.kind))
     {
         return None;
     }
-    Some(elements.into_iter().filter(|(_, element)| element.kind == Body::KIND).map(|(id, _)| id).collect())
+    Some(
+        elements
+            .into_iter()
+            .filter(|(_, element)| element.kind == Body::KIND)
+            .map(|(id, _)| id)
+            .collect(),
+    )
 }

@@ -24,10 +24,18 @@ impl Instances {
         let colored = placements_with_colors(monitor);
         let leaves = monitor.leaves_in_view()?;
         let mut by_part: BTreeMap<Id, Self> = BTreeMap::new();
-        for &Leaf { part, transform, step } in &leaves.parts {
+        for &Leaf {
+            part,
+            transform,
+            step,
+        } in &leaves.parts
+        {
             let path = leaves.path(step);
             let instances = by_part.entry(part).or_default();
-            let place = Place { key: InstanceKey::of(&path), transform };
+            let place = Place {
+                key: InstanceKey::of(&path),
+                transform,
+            };
             if path.iter().any(|placement| colored.contains(placement)) {
                 instances.colored.insert(instances.places.len(), path);
             }
@@ -41,7 +49,11 @@ impl Instances {
         for (&place, path) in &self.colored {
             let found = monitor.instance_colors(path, body, || monitor.stored_shape(shape).ok());
             if found.color.is_some() || !found.faces.is_empty() {
-                all.push(InstanceColors { place, color: found.color, face_colors: found.faces.into_iter().collect() });
+                all.push(InstanceColors {
+                    place,
+                    color: found.color,
+                    face_colors: found.faces.into_iter().collect(),
+                });
             }
         }
         all
@@ -51,9 +63,16 @@ impl Instances {
 /// The last placement of each instance that has a color.
 fn placements_with_colors(monitor: &Monitor) -> BTreeSet<Id> {
     let workspace = monitor.workspace();
-    let bearers: BTreeSet<Id> = workspace.named(Attribute::KIND, COLOR).filter_map(|id| workspace.owner(id)).collect();
-    let instances = bearers.into_iter().filter(|&bearer| monitor.is_instance(bearer));
-    instances.filter_map(|instance| monitor.path_of(instance).ok()?.pop()).collect()
+    let bearers: BTreeSet<Id> = workspace
+        .named(Attribute::KIND, COLOR)
+        .filter_map(|id| workspace.owner(id))
+        .collect();
+    let instances = bearers
+        .into_iter()
+        .filter(|&bearer| monitor.is_instance(bearer));
+    instances
+        .filter_map(|instance| monitor.path_of(instance).ok()?.pop())
+        .collect()
 }
 
 /// Calls a command for the window, with an element in place of each instance among its subjects.
@@ -62,7 +81,9 @@ pub fn call_on_instances(monitor: &Monitor, id: &str, args: Value) -> Result<Val
     let spec = &*command.spec;
     let mut lacks_element = false;
     let args = with_subjects(spec, args, |subject| {
-        let Ok(PickedInstance { instance, .. }) = from_value(subject.clone()) else { return Ok(subject) };
+        let Ok(PickedInstance { instance, .. }) = from_value(subject.clone()) else {
+            return Ok(subject);
+        };
         let path = monitor.path_to(instance)?;
         let element = monitor.instance_at(&path);
         lacks_element |= element.is_none();
@@ -76,7 +97,11 @@ pub fn call_on_instances(monitor: &Monitor, id: &str, args: Value) -> Result<Val
     let work = || {
         let savepoint = monitor.workspace().savepoint();
         let args = with_subjects(spec, args.clone(), |subject| {
-            if subject.get("path").is_nil() { Ok(subject) } else { monitor.call("object.instance", subject) }
+            if subject.get("path").is_nil() {
+                Ok(subject)
+            } else {
+                monitor.call("object.instance", subject)
+            }
         })?;
         let result = monitor.call(id, args);
         if spec.kind == Kind::Query {
@@ -93,10 +118,21 @@ fn with_subjects(
     mut args: Value,
     mut convert: impl FnMut(Value) -> Result<Value>,
 ) -> Result<Value> {
-    let Value::Map(entries) = &mut args else { return Ok(args) };
-    for param in spec.params.iter().filter(|param| param.param_type == ParamType::Subjects) {
-        let Some(Value::List(subjects)) = entries.get_mut(&param.name) else { continue };
-        for subject in subjects.iter_mut().filter(|subject| matches!(subject, Value::Map(_))) {
+    let Value::Map(entries) = &mut args else {
+        return Ok(args);
+    };
+    for param in spec
+        .params
+        .iter()
+        .filter(|param| param.param_type == ParamType::Subjects)
+    {
+        let Some(Value::List(subjects)) = entries.get_mut(&param.name) else {
+            continue;
+        };
+        for subject in subjects
+            .iter_mut()
+            .filter(|subject| matches!(subject, Value::Map(_)))
+        {
             *subject = convert(std::mem::take(subject))?;
         }
     }

@@ -5,7 +5,9 @@ use std::rc::Rc;
 
 use glam::DVec3;
 use keryx_kernel::{Dimension, EdgeForm, Plain, Properties, Shape, ShapeKind, Sub};
-use keryx_scene::{Annotation, Curve, EDGE_GEOMETRIES, Edge, FACE_GEOMETRIES, Mesh, Patch, PatchId};
+use keryx_scene::{
+    Annotation, Curve, EDGE_GEOMETRIES, Edge, FACE_GEOMETRIES, Mesh, Patch, PatchId,
+};
 use keryx_sdk::Result;
 
 /// Display triangles stray from a face by at most this share of the body's size, and turn by at most this angle.
@@ -17,20 +19,45 @@ pub type Border = Rc<Vec<Vec<DVec3>>>;
 pub type Borders = HashMap<PatchId, Border>;
 
 fn place_among(names: &[&str], name: &str) -> u8 {
-    names.iter().position(|&known| known == name).unwrap_or(names.len()) as u8
+    names
+        .iter()
+        .position(|&known| known == name)
+        .unwrap_or(names.len()) as u8
 }
 
 fn edge_of(shape: &Shape, edge: Sub, end: u32) -> Result<Edge> {
     if !shape.is_visible(edge) {
-        return Ok(Edge { end, ..Edge::default() });
+        return Ok(Edge {
+            end,
+            ..Edge::default()
+        });
     }
-    let (name, EdgeForm { middle, origin, first, second }) = (shape.geometry_name(edge)?, shape.edge_form(edge)?);
+    let (
+        name,
+        EdgeForm {
+            middle,
+            origin,
+            first,
+            second,
+        },
+    ) = (shape.geometry_name(edge)?, shape.edge_form(edge)?);
     let curve = match name.as_str() {
-        "line" => Some(Curve::Line { start: origin.into(), span: first.into() }),
-        "circle" | "ellipse" => Some(Curve::Round { center: origin.into(), axes: [first.into(), second.into()] }),
+        "line" => Some(Curve::Line {
+            start: origin.into(),
+            span: first.into(),
+        }),
+        "circle" | "ellipse" => Some(Curve::Round {
+            center: origin.into(),
+            axes: [first.into(), second.into()],
+        }),
         _ => None,
     };
-    Ok(Edge { geometry: place_among(&EDGE_GEOMETRIES, &name), end, middle: middle.into(), curve })
+    Ok(Edge {
+        geometry: place_among(&EDGE_GEOMETRIES, &name),
+        end,
+        middle: middle.into(),
+        curve,
+    })
 }
 
 fn plain_mesh(
@@ -40,33 +67,74 @@ fn plain_mesh(
     mut is_new: impl FnMut(PatchId) -> bool,
     patches: &mut Vec<Patch>,
 ) -> Result<Mesh> {
-    let (raw, relative) = (shape.tessellate(0.0, 0.0)?, |point: DVec3| (point - origin).as_vec3());
+    let (raw, relative) = (shape.tessellate(0.0, 0.0)?, |point: DVec3| {
+        (point - origin).as_vec3()
+    });
     let segments: Vec<_> = raw.segments().map(|ends| ends.map(relative)).collect();
-    let positions: Vec<_> = raw.positions.as_chunks().0.iter().map(|&point| relative(point.into())).collect();
+    let positions: Vec<_> = raw
+        .positions
+        .as_chunks()
+        .0
+        .iter()
+        .map(|&point| relative(point.into()))
+        .collect();
     let mut print = xxhash_rust::xxh3::Xxh3::new();
-    let numbers = positions.iter().flat_map(|point| point.to_array().map(f32::to_bits));
-    numbers.chain(raw.triangles.iter().copied()).for_each(|number| print.update(&number.to_le_bytes()));
+    let numbers = positions
+        .iter()
+        .flat_map(|point| point.to_array().map(f32::to_bits));
+    numbers
+        .chain(raw.triangles.iter().copied())
+        .for_each(|number| print.update(&number.to_le_bytes()));
     let id = PatchId(print.digest());
     if is_new(id) {
-        let (normals, triangles) =
-            (raw.normals.as_chunks().0.iter().map(|&normal| normal.into()).collect(), raw.triangles.as_chunks().0.to_vec());
-        patches.push(Patch { id, geometry: FACE_GEOMETRIES.len() as u8 - 1, positions, normals, triangles });
+        let (normals, triangles) = (
+            raw.normals
+                .as_chunks()
+                .0
+                .iter()
+                .map(|&normal| normal.into())
+                .collect(),
+            raw.triangles.as_chunks().0.to_vec(),
+        );
+        patches.push(Patch {
+            id,
+            geometry: FACE_GEOMETRIES.len() as u8 - 1,
+            positions,
+            normals,
+            triangles,
+        });
     }
-    let Properties { is_closed: solid, extent, .. } = shape.properties()?;
+    let Properties {
+        is_closed: solid,
+        extent,
+        ..
+    } = shape.properties()?;
     let edge = Edge {
         geometry: EDGE_GEOMETRIES.len() as u8 - 1,
         end: segments.len() as u32,
         middle: extent.centroid.into(),
         curve: None,
     };
-    let mut mesh = Mesh { origin, solid, is_plain: true, faces: vec![id], segments, edges: vec![edge], ..Mesh::default() };
+    let mut mesh = Mesh {
+        origin,
+        solid,
+        is_plain: true,
+        faces: vec![id],
+        segments,
+        edges: vec![edge],
+        ..Mesh::default()
+    };
     if let Plain::Annotation(notes) = plain {
         let (texts, dots) = (
             notes.iter().flat_map(|note| note.texts.clone()).collect(),
             notes.iter().flat_map(|note| note.points.clone()).collect(),
         );
         let bounds = shape.quick_bounds()?;
-        mesh.annotation = Some(Annotation { texts, dots, bounds: [bounds.min, bounds.max] });
+        mesh.annotation = Some(Annotation {
+            texts,
+            dots,
+            bounds: [bounds.min, bounds.max],
+        });
     }
     Ok(mesh)
 }
@@ -81,9 +149,14 @@ pub fn mesh_of(
     // Both go by steps, so that most changes to a body leave them, and so its other faces' patches, as they were.
     let bounds = shape.quick_bounds()?;
     let size = bounds.size().length().max(1e-3).log2().floor().exp2();
-    let origin = (bounds.min.midpoint(bounds.max) / (8.0 * size)).round() * 8.0 * size + DVec3::ZERO;
-    let seed = origin.to_array().iter().fold(size.to_bits(), |seed, part| seed.rotate_left(21) ^ part.to_bits());
-    let (deflection, relative) = (size * DEFLECTION, |point: &DVec3| (point - origin).as_vec3());
+    let origin =
+        (bounds.min.midpoint(bounds.max) / (8.0 * size)).round() * 8.0 * size + DVec3::ZERO;
+    let seed = origin.to_array().iter().fold(size.to_bits(), |seed, part| {
+        seed.rotate_left(21) ^ part.to_bits()
+    });
+    let (deflection, relative) = (size * DEFLECTION, |point: &DVec3| {
+        (point - origin).as_vec3()
+    });
 
     if let Some(plain) = shape.plain() {
         return plain_mesh(
@@ -100,37 +173,64 @@ pub fn mesh_of(
         .map(|face| Ok((face, PatchId(shape.face_print(face, seed)?))))
         .collect::<Result<_>>()?;
     let mut listed = HashSet::new();
-    let is_new = |(_, id): &&(Sub, PatchId)| known(*id).is_none() && !fresh.contains_key(id) && listed.insert(*id);
+    let is_new = |(_, id): &&(Sub, PatchId)| {
+        known(*id).is_none() && !fresh.contains_key(id) && listed.insert(*id)
+    };
     let (subs, ids): (Vec<Sub>, Vec<PatchId>) = faces.iter().filter(is_new).copied().unzip();
-    for ((facets, id), &face) in shape.facets(&subs, deflection, DEGREES_PER_FACET)?.into_iter().zip(ids).zip(&subs) {
+    for ((facets, id), &face) in shape
+        .facets(&subs, deflection, DEGREES_PER_FACET)?
+        .into_iter()
+        .zip(ids)
+        .zip(&subs)
+    {
         let (geometry, positions) = (
             place_among(&FACE_GEOMETRIES, &shape.geometry_name(face)?),
             facets.mesh.points.iter().map(relative).collect(),
         );
-        patches.push(Patch { id, geometry, positions, normals: facets.normals, triangles: facets.mesh.triangles });
+        patches.push(Patch {
+            id,
+            geometry,
+            positions,
+            normals: facets.normals,
+            triangles: facets.mesh.triangles,
+        });
         fresh.insert(id, facets.borders.into());
     }
 
-    let borders: Vec<Border> =
-        faces.iter().map(|(_, id)| known(*id).or(fresh.get(id).cloned()).unwrap_or_default()).collect();
+    let borders: Vec<Border> = faces
+        .iter()
+        .map(|(_, id)| known(*id).or(fresh.get(id).cloned()).unwrap_or_default())
+        .collect();
     let loose = shape.loose_polylines(deflection, DEGREES_PER_FACET)?;
-    let around_faces =
-        faces.iter().zip(&borders).flat_map(|((face, _), border)| shape.edges_of(*face).iter().zip(border.iter()));
-    let polylines: BTreeMap<&Sub, &Vec<DVec3>> =
-        around_faces.chain(loose.iter().map(|(edge, line)| (edge, line))).collect();
-    let mut mesh = Mesh { origin, solid: shape.kind() == ShapeKind::Solid, ..Mesh::default() };
+    let around_faces = faces
+        .iter()
+        .zip(&borders)
+        .flat_map(|((face, _), border)| shape.edges_of(*face).iter().zip(border.iter()));
+    let polylines: BTreeMap<&Sub, &Vec<DVec3>> = around_faces
+        .chain(loose.iter().map(|(edge, line)| (edge, line)))
+        .collect();
+    let mut mesh = Mesh {
+        origin,
+        solid: shape.kind() == ShapeKind::Solid,
+        ..Mesh::default()
+    };
     mesh.faces = faces.iter().map(|&(_, id)| id).collect();
-    for edge in (0..shape.counts().edges).map(|index| Sub { dimension: Dimension::Edge, index }) {
+    for edge in (0..shape.counts().edges).map(|index| Sub {
+        dimension: Dimension::Edge,
+        index,
+    }) {
         let line = polylines.get(&edge).filter(|_| shape.is_visible(edge));
         mesh.segments.extend(
             line.into_iter()
                 .flat_map(|line| line.array_windows())
                 .map(|ends: &[DVec3; 2]| ends.each_ref().map(relative)),
         );
-        mesh.edges.push(edge_of(shape, edge, mesh.segments.len() as u32)?);
+        mesh.edges
+            .push(edge_of(shape, edge, mesh.segments.len() as u32)?);
     }
     for vertex in shape.subs(Dimension::Vertex) {
-        mesh.vertices.push(shape.geometry(vertex)?.extent.centroid.into());
+        mesh.vertices
+            .push(shape.geometry(vertex)?.extent.centroid.into());
     }
     Ok(mesh)
 }

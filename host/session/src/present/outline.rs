@@ -15,7 +15,12 @@ use crate::present::panes::filled;
 
 /// A script's first line, if that is a comment.
 fn description(script: &str) -> &str {
-    script.lines().next().and_then(|line| line.strip_prefix("--")).unwrap_or_default().trim()
+    script
+        .lines()
+        .next()
+        .and_then(|line| line.strip_prefix("--"))
+        .unwrap_or_default()
+        .trim()
 }
 
 pub fn catalog(monitor: &Monitor) -> Result<Catalog> {
@@ -23,16 +28,25 @@ pub fn catalog(monitor: &Monitor) -> Result<Catalog> {
     let mut commands: Vec<CommandSpec> = monitor.registry.borrow().specs().cloned().collect();
     let mut offers = BTreeMap::new();
     for param in commands.iter_mut().flat_map(|spec| &mut spec.params) {
-        let Some(query) = param.offers.clone() else { continue };
+        let Some(query) = param.offers.clone() else {
+            continue;
+        };
         // Without them, the text can still be typed.
-        if let Ok(choices) = offers.entry(query).or_insert_with_key(|query| filled::<String>(monitor, query)) {
+        if let Ok(choices) = offers
+            .entry(query)
+            .or_insert_with_key(|query| filled::<String>(monitor, query))
+        {
             (param.param_type, param.choices) = (ParamType::Choice, choices.clone());
         }
     }
     let (registry, preferences) = (monitor.registry.borrow(), monitor.preferences.borrow());
     // The dialog for the settings shows them as they are, and offers the files that there are.
     let settings = to_value(&preferences.settings)?;
-    for param in commands.iter_mut().filter(|spec| spec.id == "settings.set").flat_map(|spec| &mut spec.params) {
+    for param in commands
+        .iter_mut()
+        .filter(|spec| spec.id == "settings.set")
+        .flat_map(|spec| &mut spec.params)
+    {
         (param.default, param.optional) = (settings.get(&param.name).clone(), false);
         (param.param_type, param.choices) = match param.name.as_str() {
             "language" => (ParamType::Choice, monitor.extensions.languages()),
@@ -41,28 +55,49 @@ pub fn catalog(monitor: &Monitor) -> Result<Catalog> {
         };
     }
     // And that for exporting offers the variants of all formats.
-    let writers: Vec<String> =
-        monitor.formats(|format| &format.write).into_iter().filter_map(|format| format.write).collect();
-    let of_writers = registry.specs().filter(|spec| writers.contains(&spec.id)).flat_map(|spec| &spec.params);
-    let variants: Vec<String> =
-        of_writers.filter(|param| param.name == "variant").flat_map(|param| param.choices.clone()).collect();
-    let of_export = commands.iter_mut().filter(|spec| spec.id == "file.export").flat_map(|spec| &mut spec.params);
+    let writers: Vec<String> = monitor
+        .formats(|format| &format.write)
+        .into_iter()
+        .filter_map(|format| format.write)
+        .collect();
+    let of_writers = registry
+        .specs()
+        .filter(|spec| writers.contains(&spec.id))
+        .flat_map(|spec| &spec.params);
+    let variants: Vec<String> = of_writers
+        .filter(|param| param.name == "variant")
+        .flat_map(|param| param.choices.clone())
+        .collect();
+    let of_export = commands
+        .iter_mut()
+        .filter(|spec| spec.id == "file.export")
+        .flat_map(|spec| &mut spec.params);
     for param in of_export.filter(|param| param.name == "variant") {
         (param.param_type, param.choices) = (ParamType::Choice, variants.clone());
     }
     let texts = |folder, extension| {
         let files = monitor.extensions.find(folder, extension).into_iter();
-        files.filter_map(|(name, files)| Some((name, files[0].read(&|text| monitor.warn(text)).ok()?)))
+        files.filter_map(|(name, files)| {
+            Some((name, files[0].read(&|text| monitor.warn(text)).ok()?))
+        })
     };
     Ok(Catalog {
         commands,
         layout: registry.layout(),
-        theme: Some(monitor.extensions.theme(&preferences.settings.theme, &|text| monitor.warn(text))?),
+        theme: Some(
+            monitor
+                .extensions
+                .theme(&preferences.settings.theme, &|text| monitor.warn(text))?,
+        ),
         phrases: preferences.phrases.clone(),
         previews: preferences.settings.previews,
         navigation: preferences.settings.navigation.clone(),
-        icons: texts(ICONS, "svg").map(|(name, text)| (name, text.into_owned())).collect(),
-        examples: texts(EXAMPLES, "lua").map(|(name, text)| (name, description(&text).into())).collect(),
+        icons: texts(ICONS, "svg")
+            .map(|(name, text)| (name, text.into_owned()))
+            .collect(),
+        examples: texts(EXAMPLES, "lua")
+            .map(|(name, text)| (name, description(&text).into()))
+            .collect(),
         readable: monitor.file_extensions(|format| &format.read),
         writable: monitor.file_extensions(|format| &format.write),
     })
@@ -72,17 +107,36 @@ pub fn catalog(monitor: &Monitor) -> Result<Catalog> {
 pub fn object_rows(monitor: &Monitor) -> Result<Vec<ObjectRow>> {
     let workspace = monitor.workspace();
     let active = workspace.active()?;
-    let mut pending: Vec<_> = monitor.top_objects().into_iter().rev().map(|object| (object, 0, 1)).collect();
+    let mut pending: Vec<_> = monitor
+        .top_objects()
+        .into_iter()
+        .rev()
+        .map(|object| (object, 0, 1))
+        .collect();
     let (mut rows, mut opened) = (Vec::new(), BTreeSet::new());
     while let Some((id, depth, count)) = pending.pop() {
-        let (name, assembly) = (workspace.name(id).into(), workspace.record::<Object>(id)?.assembly);
+        let (name, assembly) = (
+            workspace.name(id).into(),
+            workspace.record::<Object>(id)?.assembly,
+        );
         let hidden = workspace.is_hidden(id);
-        rows.push(ObjectRow { id, name, assembly, active: id == active, hidden, depth, count });
+        rows.push(ObjectRow {
+            id,
+            name,
+            assembly,
+            active: id == active,
+            hidden,
+            depth,
+            count,
+        });
         if opened.insert(id) {
             let (children, mut counts) = (monitor.children(id)?, BTreeMap::<Id, usize>::new());
-            children.iter().for_each(|child| *counts.entry(child.object).or_default() += 1);
-            let once =
-                children.iter().filter_map(|child| Some((child.object, depth + 1, counts.remove(&child.object)?)));
+            children
+                .iter()
+                .for_each(|child| *counts.entry(child.object).or_default() += 1);
+            let once = children
+                .iter()
+                .filter_map(|child| Some((child.object, depth + 1, counts.remove(&child.object)?)));
             pending.extend(once.collect::<Vec<_>>().into_iter().rev());
         }
     }
@@ -95,7 +149,10 @@ pub fn outline(monitor: &Monitor) -> Result<Outline> {
     let document = monitor.document();
     let (workspace, history) = (&document.workspace, document.workspace.history());
     let body = |id| {
-        let body = workspace.record::<Body>(id).ok().filter(|body| body.shape.is_some())?;
+        let body = workspace
+            .record::<Body>(id)
+            .ok()
+            .filter(|body| body.shape.is_some())?;
         Some(BodyRow {
             id,
             name: workspace.name(id).into(),
@@ -107,7 +164,12 @@ pub fn outline(monitor: &Monitor) -> Result<Outline> {
         id: row.feature,
         name: row.name,
         command: row.command,
-        status: if row.held_back { "held_back" } else { status_name(row.status) }.into(),
+        status: if row.held_back {
+            "held_back"
+        } else {
+            status_name(row.status)
+        }
+        .into(),
         reason: row.reason,
         has_body: workspace
             .find(row.feature)
@@ -115,19 +177,38 @@ pub fn outline(monitor: &Monitor) -> Result<Outline> {
             .is_some_and(|all| !all.items().is_empty()),
     });
     let parameters = parameter_rows(monitor)?.into_iter().map(|row| {
-        let value = format!("{} {}", row.value.plain(), row.unit).trim_end().to_owned();
-        ParameterRow { name: row.name, formula: row.formula, value, is_text: row.value.as_text().is_some() }
+        let value = format!("{} {}", row.value.plain(), row.unit)
+            .trim_end()
+            .to_owned();
+        ParameterRow {
+            name: row.name,
+            formula: row.formula,
+            value,
+            is_text: row.value.as_text().is_some(),
+        }
     });
     Ok(Outline {
         path: document.path.clone(),
         others_unsaved: shelf(monitor).borrow().iter().any(Document::is_unsaved),
         unsaved: document.is_unsaved(),
-        undo: history.current().parent.map(|_| history.current().label.clone()),
-        redo: history.redo_position().map(|next| history.states()[next].label.clone()),
+        undo: history
+            .current()
+            .parent
+            .map(|_| history.current().label.clone()),
+        redo: history
+            .redo_position()
+            .map(|next| history.states()[next].label.clone()),
         focus: monitor.focus(),
-        troubled: monitor.failures()?.iter().map(|(id, _)| workspace.top_of(*id)).collect(),
+        troubled: monitor
+            .failures()?
+            .iter()
+            .map(|(id, _)| workspace.top_of(*id))
+            .collect(),
         features: features.collect(),
-        bodies: workspace.owned(active, Body::KIND).filter_map(body).collect(),
+        bodies: workspace
+            .owned(active, Body::KIND)
+            .filter_map(body)
+            .collect(),
         parameters: parameters.collect(),
     })
 }

@@ -32,7 +32,10 @@ pub struct Panes {
 pub fn filled<T: DeserializeOwned>(monitor: &Monitor, id: &str) -> Result<Vec<T>> {
     let command = monitor.command(id)?;
     ensure!(command.spec.kind == Kind::Query, "{id} is not a query");
-    let _in_flight = monitor.guard.enter_unattended(&command.source).context(&command.source)?;
+    let _in_flight = monitor
+        .guard
+        .enter_unattended(&command.source)
+        .context(&command.source)?;
     from_value::<Option<_>>(monitor.call(id, Value::Nil)?)
         .map(Option::unwrap_or_default)
         .context("its result")
@@ -40,7 +43,9 @@ pub fn filled<T: DeserializeOwned>(monitor: &Monitor, id: &str) -> Result<Vec<T>
 }
 
 fn queries(panes: &[Pane]) -> impl Iterator<Item = (&Pane, &String)> {
-    panes.iter().filter_map(|pane| Some((pane, pane.command.as_ref()?)))
+    panes
+        .iter()
+        .filter_map(|pane| Some((pane, pane.command.as_ref()?)))
 }
 
 impl Panes {
@@ -48,7 +53,8 @@ impl Panes {
     fn figures(&mut self, monitor: &Monitor, marks: Vec<Mark>) -> Result<Vec<Figure>> {
         let figure = |(number, mark)| {
             self.figures_made += 1;
-            figure_of(monitor, mark, MeshId(u64::MAX - self.figures_made)).context(format_args!("mark {number}"))
+            figure_of(monitor, mark, MeshId(u64::MAX - self.figures_made))
+                .context(format_args!("mark {number}"))
         };
         (1..).zip(marks).map(figure).collect()
     }
@@ -60,33 +66,73 @@ impl Panes {
         let is_all_due = self.revision.replace(revision) != Some(revision) || is_restructured;
         let is_due = |panel: &Pane| panel.shown && (is_all_due || !panel.structural);
         for (panel, query) in queries(&layout.panels).filter(|(panel, _)| is_due(panel)) {
-            let widgets = filled(monitor, query).unwrap_or_else(|fault| vec![Widget::Text { text: fault.to_string() }]);
-            if self.panels.insert(panel.name.clone(), widgets.clone()).as_ref() != Some(&widgets) {
+            let widgets = filled(monitor, query).unwrap_or_else(|fault| {
+                vec![Widget::Text {
+                    text: fault.to_string(),
+                }]
+            });
+            if self
+                .panels
+                .insert(panel.name.clone(), widgets.clone())
+                .as_ref()
+                != Some(&widgets)
+            {
                 events.push(Event::Panel(panel.name.clone(), widgets));
             }
         }
         let position = monitor.workspace().history().position();
-        let occasion = Some((position, revision, monitor.document().selection.clone(), monitor.focus()));
+        let occasion = Some((
+            position,
+            revision,
+            monitor.document().selection.clone(),
+            monitor.focus(),
+        ));
         if std::mem::replace(&mut self.overlays, occasion.clone()) == occasion {
             return events;
         }
         for (overlay, query) in queries(&layout.overlays).filter(|(overlay, _)| overlay.shown) {
-            let figures = filled(monitor, query).and_then(|marks| self.figures(monitor, marks).context(query));
-            let fault = figures.as_ref().err().map(ToString::to_string).unwrap_or_default();
-            if self.faults.insert(overlay.name.clone(), fault.clone()).as_ref() != Some(&fault) && !fault.is_empty() {
+            let figures = filled(monitor, query)
+                .and_then(|marks| self.figures(monitor, marks).context(query));
+            let fault = figures
+                .as_ref()
+                .err()
+                .map(ToString::to_string)
+                .unwrap_or_default();
+            if self
+                .faults
+                .insert(overlay.name.clone(), fault.clone())
+                .as_ref()
+                != Some(&fault)
+                && !fault.is_empty()
+            {
                 monitor.warn(&fault);
             }
-            events.push(Event::Figures(Some(overlay.name.clone()), figures.unwrap_or_default()));
+            events.push(Event::Figures(
+                Some(overlay.name.clone()),
+                figures.unwrap_or_default(),
+            ));
         }
         events
     }
 
     /// Calls a tool. Gives its figures, and the rest of its reply.
-    pub fn use_tool(&mut self, monitor: &Monitor, id: &str, args: Value) -> Result<(Vec<Figure>, Value)> {
-        ensure!(monitor.command(id)?.spec.kind == Kind::Tool, "{id} is not a tool");
-        let reply = from_value::<Option<Reply>>(monitor.call(id, args)?).context("its result").context(id)?;
+    pub fn use_tool(
+        &mut self,
+        monitor: &Monitor,
+        id: &str,
+        args: Value,
+    ) -> Result<(Vec<Figure>, Value)> {
+        ensure!(
+            monitor.command(id)?.spec.kind == Kind::Tool,
+            "{id} is not a tool"
+        );
+        let reply = from_value::<Option<Reply>>(monitor.call(id, args)?)
+            .context("its result")
+            .context(id)?;
         let mut reply = reply.unwrap_or_default();
-        let figures = self.figures(monitor, std::mem::take(&mut reply.marks)).context(id)?;
+        let figures = self
+            .figures(monitor, std::mem::take(&mut reply.marks))
+            .context(id)?;
         let rest = to_value(&reply)?;
         check_storable(&rest).context(id).map(|()| (figures, rest))
     }
@@ -100,7 +146,9 @@ pub fn try_panes(monitor: &Monitor, commands: &[&str]) -> Result<()> {
         filled::<Widget>(monitor, query)?;
     }
     for (_, query) in queries(&layout.overlays).filter(is_wanted) {
-        Panes::default().figures(monitor, filled(monitor, query)?).context(query)?;
+        Panes::default()
+            .figures(monitor, filled(monitor, query)?)
+            .context(query)?;
     }
     Ok(())
 }

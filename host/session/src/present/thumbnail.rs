@@ -26,8 +26,10 @@ pub fn thumbnail(monitor: &Monitor, position: usize) -> Result<Picture> {
     if let Some(known) = monitor.attached.get::<Thumbnails>().borrow().get(&key) {
         return Ok(known.clone());
     }
-    let (picture, mut known) =
-        (monitor.in_state(position, || draw(monitor))?, monitor.attached.get::<Thumbnails>().borrow_mut());
+    let (picture, mut known) = (
+        monitor.in_state(position, || draw(monitor))?,
+        monitor.attached.get::<Thumbnails>().borrow_mut(),
+    );
     if known.len() > MAX_REMEMBERED {
         known.clear();
     }
@@ -36,8 +38,12 @@ pub fn thumbnail(monitor: &Monitor, position: usize) -> Result<Picture> {
 }
 
 fn draw(monitor: &Monitor) -> Result<Picture> {
-    let (toward, right) = (DVec3::new(1.0, -1.0, 1.0).normalize(), DVec3::new(1.0, 1.0, 0.0).normalize());
-    let view = DAffine3::from_mat3(DMat3::from_cols(right, right.cross(toward), toward).transpose());
+    let (toward, right) = (
+        DVec3::new(1.0, -1.0, 1.0).normalize(),
+        DVec3::new(1.0, 1.0, 0.0).normalize(),
+    );
+    let view =
+        DAffine3::from_mat3(DMat3::from_cols(right, right.cross(toward), toward).transpose());
     let (mut meshes, mut placed) = (BTreeMap::new(), monitor.placed_bodies(None)?);
     placed.truncate(MAX_INSTANCES);
     let mut seen = Bounds::EMPTY;
@@ -45,7 +51,10 @@ fn draw(monitor: &Monitor) -> Result<Picture> {
         let mesh = match meshes.entry(placed.body) {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(new) => new.insert(
-                placed.shape.shape.tessellate(placed.shape.shape.quick_bounds()?.diagonal() / 100.0, 40.0)?,
+                placed
+                    .shape
+                    .shape
+                    .tessellate(placed.shape.shape.quick_bounds()?.diagonal() / 100.0, 40.0)?,
             ),
         };
         for point in mesh.positions.chunks(3).chain(mesh.edge_points.chunks(3)) {
@@ -63,13 +72,25 @@ fn draw(monitor: &Monitor) -> Result<Picture> {
         let transform = fit * view * placed.transform;
         let points = mesh.positions.as_chunks().0;
         for indices in mesh.triangles.as_chunks::<3>().0 {
-            let corners = indices.map(|index| transform.transform_point3(points[index as usize].into()));
-            let gray = 140.0 + 100.0 * triangle::normal(&corners).normalize_or_zero().dot(LIGHT).abs();
+            let corners =
+                indices.map(|index| transform.transform_point3(points[index as usize].into()));
+            let gray = 140.0
+                + 100.0
+                    * triangle::normal(&corners)
+                        .normalize_or_zero()
+                        .dot(LIGHT)
+                        .abs();
             raster.fill_triangle(corners, |pixel| *pixel = gray as u8);
         }
         for ends in mesh.segments() {
-            raster.hairline(ends.map(|end| transform.transform_point3(end) + EDGE_LIFT), |pixel| *pixel = INK);
+            raster.hairline(
+                ends.map(|end| transform.transform_point3(end) + EDGE_LIFT),
+                |pixel| *pixel = INK,
+            );
         }
     }
-    Ok(Picture { width: SIZE[0], grays: Bytes(raster.into_pixels()) })
+    Ok(Picture {
+        width: SIZE[0],
+        grays: Bytes(raster.into_pixels()),
+    })
 }

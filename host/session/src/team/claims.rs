@@ -42,23 +42,44 @@ impl Folder {
         let permissions = self.0.parent().unwrap_or(&self.0).metadata()?.permissions();
         match fs::create_dir(&self.0) {
             Err(_) if self.0.is_dir() => Ok(()),
-            made => made.and_then(|()| fs::set_permissions(&self.0, permissions)).context(self.0.display()),
+            made => made
+                .and_then(|()| fs::set_permissions(&self.0, permissions))
+                .context(self.0.display()),
         }
     }
 
     /// The workspace's own folder is locked, so that a lone user has no need of this one. Over a network, only a file can be.
     pub fn wait_for_turn(&self) -> Turn {
-        let locks = [Lock::on_folder(self.0.parent().unwrap_or(&self.0)), Lock::on_file(&self.0.join("turn"))];
-        Turn { _locks: locks.into_iter().flatten().filter(|lock| lock.acquire().is_ok()).collect() }
+        let locks = [
+            Lock::on_folder(self.0.parent().unwrap_or(&self.0)),
+            Lock::on_file(&self.0.join("turn")),
+        ];
+        Turn {
+            _locks: locks
+                .into_iter()
+                .flatten()
+                .filter(|lock| lock.acquire().is_ok())
+                .collect(),
+        }
     }
 
     fn text(&self, name: &str) -> Option<String> {
-        Some(fs::read_to_string(self.0.join(name)).ok()?.trim().chars().take(100).collect())
+        Some(
+            fs::read_to_string(self.0.join(name))
+                .ok()?
+                .trim()
+                .chars()
+                .take(100)
+                .collect(),
+        )
     }
 
     pub fn claim_on(&self, object: Id) -> Option<Claim> {
         let name = object.0.to_string();
-        Some(Claim { user: self.text(&name)?, is_alive: Lock::is_held(&self.0.join(name)).ok()? })
+        Some(Claim {
+            user: self.text(&name)?,
+            is_alive: Lock::is_held(&self.0.join(name)).ok()?,
+        })
     }
 
     pub fn claims(&self) -> BTreeMap<Id, Claim> {
@@ -67,7 +88,9 @@ impl Folder {
             .flatten()
             .flatten()
             .filter_map(|entry| Some(Id(entry.file_name().to_str()?.parse().ok()?)));
-        objects.filter_map(|object| Some((object, self.claim_on(object)?))).collect()
+        objects
+            .filter_map(|object| Some((object, self.claim_on(object)?)))
+            .collect()
     }
 
     pub fn take(&self, object: Id) -> Result<Lock> {
@@ -85,9 +108,17 @@ impl Folder {
 
     /// The start of a range of ids that no other copy has, above all that it has seen.
     pub fn lease_ids(&self, seen: u64) -> Result<u64> {
-        let start =
-            (self.text(LAST_ID).and_then(|text| text.parse().ok()).unwrap_or(0).max(seen) / ID_RANGE + 1) * ID_RANGE;
-        write_atomically(&self.0.join(LAST_ID), start.to_string().as_bytes()).context(self.0.display()).map(|()| start)
+        let start = (self
+            .text(LAST_ID)
+            .and_then(|text| text.parse().ok())
+            .unwrap_or(0)
+            .max(seen)
+            / ID_RANGE
+            + 1)
+            * ID_RANGE;
+        write_atomically(&self.0.join(LAST_ID), start.to_string().as_bytes())
+            .context(self.0.display())
+            .map(|()| start)
     }
 
     pub fn last_user(&self) -> Option<String> {

@@ -116,14 +116,29 @@ struct TeamStatus {}
 fn status(monitor: &Monitor, _: TeamStatus) -> Result<Status> {
     let document = monitor.document();
     let Some(path) = document.path.as_deref().map(real) else {
-        return Ok(Status { user: user::name(), changed: false, by: None, claims: Vec::new() });
+        return Ok(Status {
+            user: user::name(),
+            changed: false,
+            by: None,
+            claims: Vec::new(),
+        });
     };
     let (folder, now) = (Folder::beside(&path), storage::revision(&path));
     let row = |(id, claim): (Id, Claim)| {
-        let (name, is_held) = (document.workspace.name(id), document.attached.get::<Tie>().holds(id));
-        ClaimRow { object: id, name: name.into(), holder: claim.user, is_held, alive: claim.is_alive }
+        let (name, is_held) = (
+            document.workspace.name(id),
+            document.attached.get::<Tie>().holds(id),
+        );
+        ClaimRow {
+            object: id,
+            name: name.into(),
+            holder: claim.user,
+            is_held,
+            alive: claim.is_alive,
+        }
     };
-    let changed = now.is_some() && now != document.attached.get::<Tie>().revisions.get(&path).copied();
+    let changed =
+        now.is_some() && now != document.attached.get::<Tie>().revisions.get(&path).copied();
     Ok(Status {
         user: user::name(),
         changed,

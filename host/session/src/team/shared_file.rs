@@ -28,12 +28,23 @@ impl<'a> SharedFile<'a> {
     /// Also takes up again what the same user held when a program ended. What has been changed before joining the
     /// team is claimed now; if somebody else has it, that is refused unless it `may_go`.
     pub fn begin(monitor: &'a Monitor, may_go: impl Fn(Id) -> bool) -> Result<Self> {
-        ensure!(!monitor.workspace().has_pending_changes(), "the running command has already changed the workspace");
-        let (shared, path) = (shared_objects(monitor)?, monitor.document().path.as_deref().map(real));
+        ensure!(
+            !monitor.workspace().has_pending_changes(),
+            "the running command has already changed the workspace"
+        );
+        let (shared, path) = (
+            shared_objects(monitor)?,
+            monitor.document().path.as_deref().map(real),
+        );
         let path = path.ok_or_else(|| error!("the workspace must be saved first"))?;
         let folder = Folder::beside(&path);
         folder.create()?;
-        let shared_file = Self { monitor, _turn: folder.wait_for_turn(), path, folder };
+        let shared_file = Self {
+            monitor,
+            _turn: folder.wait_for_turn(),
+            path,
+            folder,
+        };
         let (document, mut wanted) = (monitor.document(), Vec::new());
         let changed = document
             .attached
@@ -45,7 +56,11 @@ impl<'a> SharedFile<'a> {
             .into_iter()
             .filter(|(id, _)| shared.contains(id))
         {
-            match shared_file.folder.claim_on(id).filter(|claim| claim.is_alive || claim.user != user::name()) {
+            match shared_file
+                .folder
+                .claim_on(id)
+                .filter(|claim| claim.is_alive || claim.user != user::name())
+            {
                 Some(claim) => ensure!(
                     may_go(id),
                     "{name} has been changed here, but is checked out by {}; release it first",
@@ -55,16 +70,35 @@ impl<'a> SharedFile<'a> {
             }
         }
         drop(document);
-        monitor.document_mut().attached.get_mut::<Tie>().member.get_or_insert((shared, Default::default()));
-        wanted.into_iter().try_for_each(|object| shared_file.take(object))?;
+        monitor
+            .document_mut()
+            .attached
+            .get_mut::<Tie>()
+            .member
+            .get_or_insert((shared, Default::default()));
+        wanted
+            .into_iter()
+            .try_for_each(|object| shared_file.take(object))?;
         let is_left = |(_, claim): &(Id, Claim)| !claim.is_alive && claim.user == user::name();
-        shared_file.folder.claims().into_iter().filter(is_left).try_for_each(|(object, _)| shared_file.take(object))?;
+        shared_file
+            .folder
+            .claims()
+            .into_iter()
+            .filter(is_left)
+            .try_for_each(|(object, _)| shared_file.take(object))?;
         Ok(shared_file)
     }
 
     fn take(&self, object: Id) -> Result<()> {
         let lock = self.folder.take(object)?;
-        self.monitor.document_mut().attached.get_mut::<Tie>().member.get_or_insert_default().1.insert(object, lock);
+        self.monitor
+            .document_mut()
+            .attached
+            .get_mut::<Tie>()
+            .member
+            .get_or_insert_default()
+            .1
+            .insert(object, lock);
         Ok(())
     }
 
@@ -77,15 +111,21 @@ impl<'a> SharedFile<'a> {
 
     fn note_base(&self, base: usize) -> Result<()> {
         let mut document = self.monitor.document_mut();
-        (document.attached.get_mut::<Tie>().base, document.attached.get_mut::<Tie>().synced) =
-            (Some(base), document.workspace.history().position());
+        (
+            document.attached.get_mut::<Tie>().base,
+            document.attached.get_mut::<Tie>().synced,
+        ) = (Some(base), document.workspace.history().position());
         document
             .attached
             .get_mut::<Tie>()
             .revisions
             .extend(storage::revision(&self.path).map(|revision| (self.path.clone(), revision)));
-        document.attached.get_mut::<Tie>().member.get_or_insert_default().0 =
-            document.workspace.ids_at(base, Some(Object::KIND));
+        document
+            .attached
+            .get_mut::<Tie>()
+            .member
+            .get_or_insert_default()
+            .0 = document.workspace.ids_at(base, Some(Object::KIND));
         Ok(())
     }
 
@@ -97,37 +137,64 @@ impl<'a> SharedFile<'a> {
             document.attached.get::<Tie>(),
             document.attached.get::<Tie>().base.unwrap_or_default(),
         );
-        let (objects, known) = (workspace.ids_at(base, Some(Object::KIND)), workspace.ids_at(base, None));
+        let (objects, known) = (
+            workspace.ids_at(base, Some(Object::KIND)),
+            workspace.ids_at(base, None),
+        );
         let has_gone_back = !workspace.history().lineage().contains(&tie.synced);
         let is_foreign = |&(id, _): &(Id, String)| {
-            let reached =
-                objects_reached(workspace, [(id, String::new())].into()).into_keys().filter(|id| objects.contains(id));
+            let reached = objects_reached(workspace, [(id, String::new())].into())
+                .into_keys()
+                .filter(|id| objects.contains(id));
             let is_own = |object| {
-                tie.holds(object) && Some(object) != released && (!discard || workspace.find(object).is_some())
+                tie.holds(object)
+                    && Some(object) != released
+                    && (!discard || workspace.find(object).is_some())
             };
             known.contains(&id)
-                && reached.map(|object| !is_own(object)).reduce(|one, other| one || other).unwrap_or(has_gone_back)
+                && reached
+                    .map(|object| !is_own(object))
+                    .reduce(|one, other| one || other)
+                    .unwrap_or(has_gone_back)
         };
-        workspace.authored_since(base).into_iter().filter(is_foreign).map(|(id, _)| id).collect()
+        workspace
+            .authored_since(base)
+            .into_iter()
+            .filter(is_foreign)
+            .map(|(id, _)| id)
+            .collect()
     }
 
     /// Makes a state of its own, since it is not the user's change.
     pub fn refresh(&self, released: Option<Id>, discard: bool) -> Result<()> {
         let (monitor, other) = (self.monitor, storage::open(&self.path)?);
-        let fetched = monitor.workspace_mut().fetch(&other).context(self.path.display());
+        let fetched = monitor
+            .workspace_mut()
+            .fetch(&other)
+            .context(self.path.display());
         // This copy can never check in, so it must keep nobody waiting.
         let theirs = fetched.inspect_err(|_| {
             self.give_up(|_| true);
             monitor.document_mut().attached.get_mut::<Tie>().member = None;
         })?;
         renew_ids(monitor, &self.folder);
-        let base = monitor.document().attached.get::<Tie>().base.unwrap_or(theirs);
+        let base = monitor
+            .document()
+            .attached
+            .get::<Tie>()
+            .base
+            .unwrap_or(theirs);
         let foreign = self.foreign_changes(released, discard);
         monitor
             .workspace_mut()
-            .merge(Merge { base, theirs }, |id, clashes| foreign.contains(&id) || clashes && discard)?;
+            .merge(Merge { base, theirs }, |id, clashes| {
+                foreign.contains(&id) || clashes && discard
+            })?;
         if monitor.workspace().has_pending_changes() {
-            if !monitor.workspace().is::<Object>(monitor.workspace().active()?) {
+            if !monitor
+                .workspace()
+                .is::<Object>(monitor.workspace().active()?)
+            {
                 monitor.workspace_mut().activate(other.active()?)?;
             }
             check_no_ring(monitor)?;
@@ -144,19 +211,27 @@ impl<'a> SharedFile<'a> {
 }
 
 pub fn check_out(monitor: &Monitor, object: Option<Id>, recovers: bool) -> Result<()> {
-    let (object, shared_file) =
-        (object.map_or_else(|| monitor.workspace().active(), Ok)?, SharedFile::begin(monitor, |_| false)?);
+    let (object, shared_file) = (
+        object.map_or_else(|| monitor.workspace().active(), Ok)?,
+        SharedFile::begin(monitor, |_| false)?,
+    );
     let name = monitor.workspace().name(object).to_owned();
     match shared_file.folder.claim_on(object) {
         _ if monitor.document().attached.get::<Tie>().holds(object) => return Ok(()),
         Some(claim) if claim.is_alive => bail!("{name} is checked out by {}", claim.user),
         Some(claim) if !recovers => {
-            bail!("{name} is checked out by {}; that program has ended, so the claim can be taken over", claim.user)
+            bail!(
+                "{name} is checked out by {}; that program has ended, so the claim can be taken over",
+                claim.user
+            )
         }
         _ => {}
     }
     shared_file.refresh(None, false)?;
-    ensure!(monitor.workspace().is::<Object>(object), "{name} has been removed from the file");
+    ensure!(
+        monitor.workspace().is::<Object>(object),
+        "{name} has been removed from the file"
+    );
     shared_file.take(object)
 }
 
@@ -171,22 +246,35 @@ pub fn check_in(monitor: &Monitor, keep: bool) -> Result<()> {
     shared_file.note_base(position)?;
     shared_file.folder.sign()?;
     renew_ids(monitor, &shared_file.folder);
-    monitor.raise(Event::Saved, args! { path: shared_file.path.to_string_lossy().as_ref() });
+    monitor.raise(
+        Event::Saved,
+        args! { path: shared_file.path.to_string_lossy().as_ref() },
+    );
     let now = shared_objects(monitor)?;
     shared_file.give_up(|object| !keep || !now.contains(&object));
     // What it has made since the last time is now for all to see, and still its own.
     let made: Vec<Id> = now.difference(&shared).copied().filter(|_| keep).collect();
-    made.into_iter().try_for_each(|object| shared_file.take(object))
+    made.into_iter()
+        .try_for_each(|object| shared_file.take(object))
 }
 
 /// Two users may each have placed the other's assembly.
 fn check_no_ring(monitor: &Monitor) -> Result<()> {
-    let mut open: std::collections::BTreeMap<Id, usize> =
-        monitor.workspace().of_kind(Object::KIND).map(|id| (id, 0)).collect();
+    let mut open: std::collections::BTreeMap<Id, usize> = monitor
+        .workspace()
+        .of_kind(Object::KIND)
+        .map(|id| (id, 0))
+        .collect();
     for object in open.clone().into_keys() {
-        monitor.children(object)?.iter().for_each(|child| *open.entry(child.object).or_default() += 1);
+        monitor
+            .children(object)?
+            .iter()
+            .for_each(|child| *open.entry(child.object).or_default() += 1);
     }
-    let mut free: Vec<Id> = open.extract_if(.., |_, count| *count == 0).map(|(id, _)| id).collect();
+    let mut free: Vec<Id> = open
+        .extract_if(.., |_, count| *count == 0)
+        .map(|(id, _)| id)
+        .collect();
     while let Some(object) = free.pop() {
         for child in monitor.children(object)? {
             open.entry(child.object).and_modify(|count| *count -= 1);

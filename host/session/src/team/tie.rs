@@ -25,12 +25,22 @@ pub struct Tie {
 impl Default for Tie {
     fn default() -> Self {
         let (revisions, base, synced, member, told) = Default::default();
-        Self { revisions, base, synced, member, last_id: u64::MAX, watched: (Instant::now(), [None; 2]), told }
+        Self {
+            revisions,
+            base,
+            synced,
+            member,
+            last_id: u64::MAX,
+            watched: (Instant::now(), [None; 2]),
+            told,
+        }
     }
 }
 
 impl Tie {
     pub fn holds(&self, object: Id) -> bool {
-        self.member.as_ref().is_some_and(|(_, held)| held.contains_key(&object))
+        self.member
+            .as_ref()
+            .is_some_and(|(_, held)| held.contains_key(&object))
     }
 }

@@ -52,20 +52,34 @@ impl App {
     /// Switches panels and overlays as the user last had them. A new engine has heard of none of that.
     fn restore_panes(&mut self) {
         let layout = &self.mirror.catalog.layout;
-        let differs = |pane: &&Pane| self.memory.shown.get(&pane.name).is_some_and(|&shown| shown != pane.shown);
+        let differs = |pane: &&Pane| {
+            self.memory
+                .shown
+                .get(&pane.name)
+                .is_some_and(|&shown| shown != pane.shown)
+        };
         let switches = layout
             .panels
             .iter()
             .chain(&layout.overlays)
             .filter(differs)
             .map(|pane| Intent::ShowPane(pane.name.clone(), !pane.shown));
-        switches.collect::<Vec<_>>().into_iter().for_each(|switch| self.act(switch));
+        switches
+            .collect::<Vec<_>>()
+            .into_iter()
+            .for_each(|switch| self.act(switch));
     }
 
     fn take_catalog(&mut self, mut catalog: Catalog) {
-        let icon_faults = self.mirror.icons.replace(std::mem::take(&mut catalog.icons));
+        let icon_faults = self
+            .mirror
+            .icons
+            .replace(std::mem::take(&mut catalog.icons));
         phrases::install(&catalog.phrases);
-        catalog.theme.iter().for_each(|theme| style::install(&self.context, theme));
+        catalog
+            .theme
+            .iter()
+            .for_each(|theme| style::install(&self.context, theme));
         let known = menus::faults(&self.mirror);
         let earlier = std::mem::replace(&mut self.mirror.catalog, catalog);
         self.mirror.revision += 1;
@@ -76,9 +90,14 @@ impl App {
             .for_each(|fault| self.tell(Level::Warning, fault));
 
         // A dialog follows its script as that is edited.
-        if let Some(dialog) =
-            self.dialog.as_mut().filter(|dialog| dialog.awaited.is_none() && dialog.place == Place::Outside)
-            && let Some(spec) = self.mirror.spec(&dialog.spec.id).filter(|spec| !earlier.commands.contains(spec))
+        if let Some(dialog) = self
+            .dialog
+            .as_mut()
+            .filter(|dialog| dialog.awaited.is_none() && dialog.place == Place::Outside)
+            && let Some(spec) = self
+                .mirror
+                .spec(&dialog.spec.id)
+                .filter(|spec| !earlier.commands.contains(spec))
         {
             *dialog = Dialog::new(spec, &dialog.args(), dialog.editing);
             self.browser = None;
@@ -95,7 +114,9 @@ impl App {
             }
             Event::Objects(objects) => mirror.objects = objects,
             Event::Focus(faces, dimensions) => mirror.traced = (faces, dimensions),
-            Event::Dimensions(dimensions) if let Some(dialog) = &mut self.dialog => dialog.live.dimensions = dimensions,
+            Event::Dimensions(dimensions) if let Some(dialog) = &mut self.dialog => {
+                dialog.live.dimensions = dimensions
+            }
             Event::Invoke(command) => self.act(Intent::Begin(command)),
             Event::Reset => {
                 mirror.reset();
@@ -114,19 +135,27 @@ impl App {
                 mirror.revision += 1;
                 self.selection.retain_mut(|hit| {
                     let now = mirror.scene.instance(hit.instance.body, hit.instance.key);
-                    let Some(now) = now.filter(|now| now.mesh == hit.instance.mesh) else { return false };
+                    let Some(now) = now.filter(|now| now.mesh == hit.instance.mesh) else {
+                        return false;
+                    };
                     hit.instance = now;
                     true
                 });
             }
-            Event::Preview(batch) if let Some(dialog) = &mut self.dialog => dialog.live.batch = Some(batch),
-            Event::Figures(None, figures) if let Some(dialog) = &mut self.dialog => dialog.live.figures = figures,
+            Event::Preview(batch) if let Some(dialog) = &mut self.dialog => {
+                dialog.live.batch = Some(batch)
+            }
+            Event::Figures(None, figures) if let Some(dialog) = &mut self.dialog => {
+                dialog.live.figures = figures
+            }
             Event::Figures(overlay @ Some(_), figures) => mirror.set_figures(overlay, figures),
             Event::Panel(name, widgets) => drop(mirror.panels.insert(name, widgets)),
             Event::Selection(picks) => self.engine_selection = Some(picks),
             Event::Progress(fraction, text) => self.progress = Some((fraction, text)),
             Event::Picture(figure) => {
-                let id = keryx_scene::MeshId(self.mirror.picture.as_ref().map_or(0, |last| last.id.0 + 1));
+                let id = keryx_scene::MeshId(
+                    self.mirror.picture.as_ref().map_or(0, |last| last.id.0 + 1),
+                );
                 self.mirror.picture = Some(keryx_scene::Figure { id, ..*figure });
             }
             Event::FilesChanged => self.act(Intent::Aside("script.reload".into(), Value::Nil)),
@@ -143,20 +172,31 @@ impl App {
         }
         if matches!(request, Request::Console(_) | Request::Complete(_)) {
             self.console_lines -= usize::from(matches!(request, Request::Console(_)));
-            self.dialog.iter_mut().for_each(|dialog| dialog.live.outdate());
+            self.dialog
+                .iter_mut()
+                .for_each(|dialog| dialog.live.outdate());
             return self.panels.console.take_answer(&request, result);
         }
         let (succeeded, made) = (result.is_ok(), result.as_ref().ok().and_then(Value::as_id));
         let after_saving = self
             .after_saving
             .take_if(|_| matches!(&request, Request::Call { command, .. } if command.starts_with("file.save")));
-        match (self.dialog.as_mut().filter(|dialog| dialog.awaited.as_ref() == Some(&request)), result, &request) {
+        match (
+            self.dialog
+                .as_mut()
+                .filter(|dialog| dialog.awaited.as_ref() == Some(&request)),
+            result,
+            &request,
+        ) {
             (Some(dialog), Ok(_), _) if dialog.spec.kind != Kind::Query => self.dialog = None,
             (Some(dialog), result, _) => {
-                (dialog.awaited, dialog.outcome, dialog.live.awaits_click) = (None, Some(result), false)
+                (dialog.awaited, dialog.outcome, dialog.live.awaits_click) =
+                    (None, Some(result), false)
             }
             (None, Err(refusal), _) => {
-                self.dialog.iter_mut().for_each(|dialog| dialog.live.awaits_click = false);
+                self.dialog
+                    .iter_mut()
+                    .for_each(|dialog| dialog.live.awaits_click = false);
                 self.tell(Level::Error, refusal);
             }
             (None, Ok(editing), &Request::BeginEdit(feature)) => self.open_editor(feature, editing),
@@ -167,16 +207,25 @@ impl App {
             if ["file.new", "file.open", "script.example"].contains(&command.as_str()) {
                 (self.shows_start, self.view.section) = (false, None);
             }
-            if let ("file.open" | "file.save_as", Some(path)) = (command.as_str(), args.get("path").as_text()) {
+            if let ("file.open" | "file.save_as", Some(path)) =
+                (command.as_str(), args.get("path").as_text())
+            {
                 self.memory.note_file(path.as_ref());
-                let folder = std::path::absolute(path).ok().and_then(|own| Some(own.parent()?.to_owned()));
+                let folder = std::path::absolute(path)
+                    .ok()
+                    .and_then(|own| Some(own.parent()?.to_owned()));
                 folder.into_iter().for_each(|own| self.folder = own);
             }
-            self.dialog.iter_mut().for_each(|dialog| dialog.live.outdate());
+            self.dialog
+                .iter_mut()
+                .for_each(|dialog| dialog.live.outdate());
             self.view.wants_fit |= CHANGES_OF_SUBJECT.contains(&command.as_str());
             self.view.has_new_file = ["file.open", "file.import"].contains(&command.as_str());
-            if let Some(feature) = made.filter(|_| self.mirror.spec(command).is_some_and(|spec| spec.editor.is_some()))
-            {
+            if let Some(feature) = made.filter(|_| {
+                self.mirror
+                    .spec(command)
+                    .is_some_and(|spec| spec.editor.is_some())
+            }) {
                 self.enter(feature);
             }
             after_saving.into_iter().for_each(|intent| self.act(intent));
@@ -184,19 +233,41 @@ impl App {
     }
 
     fn offer_points(&mut self, feature: Id, points: Value) {
-        let Some(dialog) = &mut self.dialog else { return };
+        let Some(dialog) = &mut self.dialog else {
+            return;
+        };
         dialog.offered = from_value(points).unwrap_or_default();
         let name = self.mirror.name(feature).to_owned();
-        self.mirror.named.extend(dialog.offered.iter().map(|point| (point.element, name.clone())));
+        self.mirror.named.extend(
+            dialog
+                .offered
+                .iter()
+                .map(|point| (point.element, name.clone())),
+        );
     }
 
     fn open_editor(&mut self, feature: Id, editing: Value) {
         if self.dialog.is_some() {
             return;
         }
-        let row = self.mirror.outline.features.iter().find(|row| row.id == feature);
-        match (row.and_then(|row| self.mirror.spec(&row.command)), from_value(editing)) {
-            (Some(spec), Ok(Editing { args, resolved, names })) => {
+        let row = self
+            .mirror
+            .outline
+            .features
+            .iter()
+            .find(|row| row.id == feature);
+        match (
+            row.and_then(|row| self.mirror.spec(&row.command)),
+            from_value(editing),
+        ) {
+            (
+                Some(spec),
+                Ok(Editing {
+                    args,
+                    resolved,
+                    names,
+                }),
+            ) => {
                 let mut dialog = Dialog::new(spec, &args, Some(feature));
                 dialog.take_resolved(&resolved);
                 dialog.outcome = row.and_then(|row| row.reason.clone()).map(Err);

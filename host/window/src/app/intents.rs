@@ -50,7 +50,10 @@ pub enum Intent {
 
 impl Intent {
     pub fn open(path: &Path) -> Self {
-        Self::Replacing(Box::new(Self::Call("file.open".into(), args! { path: path.to_string_lossy().as_ref() })))
+        Self::Replacing(Box::new(Self::Call(
+            "file.open".into(),
+            args! { path: path.to_string_lossy().as_ref() },
+        )))
     }
 }
 
@@ -60,27 +63,50 @@ impl App {
             Intent::Begin(command) if command == QUIT && self.mirror.outline.others_unsaved => {
                 let question = "Another open workspace has changes that are not saved.".into();
                 let quit = Intent::Replacing(Box::new(Intent::Proceed(command)));
-                self.prompt = Some(Prompt { question, answers: vec![(tr("Discard"), quit)], escape: tr("Cancel") });
+                self.prompt = Some(Prompt {
+                    question,
+                    answers: vec![(tr("Discard"), quit)],
+                    escape: tr("Cancel"),
+                });
             }
             Intent::BeginWith(command, args, name) => {
                 self.close_dialog();
                 let given: Map = keryx_sdk::from_value(args).unwrap_or_default();
-                let elements =
-                    given.values().flat_map(|value| value.items().iter().chain([value])).filter_map(Value::as_id);
+                let elements = given
+                    .values()
+                    .flat_map(|value| value.items().iter().chain([value]))
+                    .filter_map(Value::as_id);
                 self.mirror.named = elements.map(|id| (id, name.clone())).collect();
-                self.dialog = self.mirror.spec(&command).map(|spec| Dialog::new(spec, &given, None));
+                self.dialog = self
+                    .mirror
+                    .spec(&command)
+                    .map(|spec| Dialog::new(spec, &given, None));
                 self.answer_query();
             }
             Intent::Begin(command)
-                if ["file.new", "file.open", "file.close", "script.example", QUIT].contains(&command.as_str()) =>
+                if [
+                    "file.new",
+                    "file.open",
+                    "file.close",
+                    "script.example",
+                    QUIT,
+                ]
+                .contains(&command.as_str()) =>
             {
                 self.act(Intent::Replacing(Box::new(Intent::Proceed(command))));
             }
             Intent::Begin(command) | Intent::Proceed(command) => self.begin(&command),
             Intent::Replacing(next) if self.mirror.outline.unsaved || self.is_changing() => {
                 let question = format!("{} has changes that are not saved.", self.mirror.title());
-                let answers = vec![(tr("Save"), Intent::SaveThen(next.clone())), (tr("Discard"), *next)];
-                self.prompt = Some(Prompt { question, answers, escape: tr("Cancel") });
+                let answers = vec![
+                    (tr("Save"), Intent::SaveThen(next.clone())),
+                    (tr("Discard"), *next),
+                ];
+                self.prompt = Some(Prompt {
+                    question,
+                    answers,
+                    escape: tr("Cancel"),
+                });
             }
             Intent::Replacing(next) => self.act(*next),
             Intent::SaveThen(next) => {
@@ -102,7 +128,13 @@ impl App {
                 self.link.send(request);
             }
             Intent::ShowPane(name, shown) => {
-                let is_panel = self.mirror.catalog.layout.panels.iter().any(|panel| panel.name == name);
+                let is_panel = self
+                    .mirror
+                    .catalog
+                    .layout
+                    .panels
+                    .iter()
+                    .any(|panel| panel.name == name);
                 self.act(Intent::Aside(
                     if is_panel { "ui.panel" } else { "ui.overlay" }.into(),
                     args! { name: name.as_str(), shown: shown },
@@ -131,8 +163,11 @@ impl App {
             Intent::Apply => match self.file_to_be_replaced() {
                 Some(path) => {
                     let question = format!("{path} already exists.");
-                    self.prompt =
-                        Some(Prompt { question, answers: vec![(tr("Replace"), Intent::Submit)], escape: tr("Cancel") });
+                    self.prompt = Some(Prompt {
+                        question,
+                        answers: vec![(tr("Replace"), Intent::Submit)],
+                        escape: tr("Cancel"),
+                    });
                 }
                 None => self.act(Intent::Submit),
             },
@@ -144,21 +179,40 @@ impl App {
 
     /// Whether the engine is still at something that may leave changes to save.
     fn is_changing(&self) -> bool {
-        let harmless =
-            ["ui.", "select.", "settings.", "script.reload", "script.example", "file.new", "file.open", "file.save"];
+        let harmless = [
+            "ui.",
+            "select.",
+            "settings.",
+            "script.reload",
+            "script.example",
+            "file.new",
+            "file.open",
+            "file.save",
+        ];
         self.link.unanswered().any(|request| match request {
             Request::Call { command, .. } => {
                 !harmless.iter().any(|start| command.starts_with(start))
-                    && self.mirror.spec(command).is_some_and(|spec| spec.kind != Kind::Query)
+                    && self
+                        .mirror
+                        .spec(command)
+                        .is_some_and(|spec| spec.kind != Kind::Query)
             }
             other => matches!(other, Request::Console(_)),
         })
     }
 
     fn submit(&mut self) {
-        match self.dialog.as_mut().filter(|dialog| dialog.awaited.is_none()) {
+        match self
+            .dialog
+            .as_mut()
+            .filter(|dialog| dialog.awaited.is_none())
+        {
             Some(dialog) if dialog.spec.kind == Kind::Tool => {
-                dialog.live.push(dialog.live.at_last_place(self.view.tool_event(&self.mirror, EventType::Apply)));
+                dialog.live.push(
+                    dialog
+                        .live
+                        .at_last_place(self.view.tool_event(&self.mirror, EventType::Apply)),
+                );
             }
             Some(dialog) => {
                 (dialog.awaited, dialog.outcome) = (Some(dialog.request()), None);
@@ -174,7 +228,12 @@ impl App {
             "" => return,
             _ if let Some(action) = commands::action(command) => return self.perform(action),
             SAVE if self.mirror.outline.path.is_none() => return self.begin("file.save_as"),
-            SAVE => return self.link.send(Request::Call { command: SAVE.into(), args: Value::Nil }),
+            SAVE => {
+                return self.link.send(Request::Call {
+                    command: SAVE.into(),
+                    args: Value::Nil,
+                });
+            }
             "file.new" => return self.act(Intent::Call(command.into(), Value::Nil)),
             _ => self.close_dialog(),
         }
@@ -192,7 +251,10 @@ impl App {
         let mut dialog = inside.unwrap_or_else(|| Dialog::new(&spec, &Map::new(), None));
         let uses_view = !is_inside && (!matches!(dialog.mode(), Mode::Look) || spec.has_preview());
         dialog.seed(&self.selection, &self.mirror, self.view.camera().scale);
-        let file = spec.params.iter().find(|param| is_file(param) && param.is_required());
+        let file = spec
+            .params
+            .iter()
+            .find(|param| is_file(param) && param.is_required());
         if uses_view {
             self.leave();
             self.shows_start = false;
@@ -208,13 +270,21 @@ impl App {
     }
 
     pub(super) fn offer_recovery(&mut self) {
-        let answers = vec![(tr("Recover"), Intent::Recover(true)), (tr("Discard"), Intent::Recover(false))];
-        self.prompt =
-            self.abandoned.last().map(|folder| Prompt { question: folder.question(), answers, escape: tr("Later") });
+        let answers = vec![
+            (tr("Recover"), Intent::Recover(true)),
+            (tr("Discard"), Intent::Recover(false)),
+        ];
+        self.prompt = self.abandoned.last().map(|folder| Prompt {
+            question: folder.question(),
+            answers,
+            escape: tr("Later"),
+        });
     }
 
     fn recover(&mut self, is_wanted: bool) {
-        let Some(mut folder) = self.abandoned.pop() else { return };
+        let Some(mut folder) = self.abandoned.pop() else {
+            return;
+        };
         if !is_wanted {
             folder.is_given_up = true;
             return self.offer_recovery();
@@ -222,17 +292,18 @@ impl App {
         (self.shows_start, self.view.wants_fit) = (false, true);
         self.mirror.reset();
         if let Err(fault) = self.link.take_over(folder) {
-            self.tell(Level::Error, format!("The work could not be recovered: {fault}"));
+            self.tell(
+                Level::Error,
+                format!("The work could not be recovered: {fault}"),
+            );
         }
     }
 
     /// A query changes nothing, so it runs as soon as it has what it needs.
     pub(super) fn answer_query(&mut self) {
-        if self
-            .dialog
-            .as_ref()
-            .is_some_and(|dialog| dialog.spec.kind == Kind::Query && dialog.complete_args().is_some())
-        {
+        if self.dialog.as_ref().is_some_and(|dialog| {
+            dialog.spec.kind == Kind::Query && dialog.complete_args().is_some()
+        }) {
             self.act(Intent::Submit);
         }
     }
@@ -240,7 +311,11 @@ impl App {
     fn file_to_be_replaced(&self) -> Option<String> {
         let dialog = self.dialog.as_ref()?;
         let args = dialog.args();
-        let outputs = dialog.spec.params.iter().filter(|param| param.param_type == ParamType::OutputFile);
+        let outputs = dialog
+            .spec
+            .params
+            .iter()
+            .filter(|param| param.param_type == ParamType::OutputFile);
         outputs
             .filter_map(|param| args.get(&param.name)?.as_text())
             .find(|path| Path::new(path).exists())
@@ -253,7 +328,11 @@ impl App {
         if self.inside.is_none() {
             self.mirror.set_figures(None, Vec::new());
         }
-        if self.dialog.take().is_some_and(|dialog| dialog.editing.is_some()) {
+        if self
+            .dialog
+            .take()
+            .is_some_and(|dialog| dialog.editing.is_some())
+        {
             self.link.send(Request::EndEdit);
         }
     }

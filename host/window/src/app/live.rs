@@ -48,8 +48,11 @@ impl Live {
 
     pub fn hold_keys(&mut self, input: &mut egui::InputState) {
         if self.awaits_click || matches!(self.field, Some((_, None))) {
-            let is_typed = |event: &mut egui::Event| matches!(event, egui::Event::Text(_) | egui::Event::Key { .. });
-            self.typed_ahead.extend(input.events.extract_if(.., is_typed));
+            let is_typed = |event: &mut egui::Event| {
+                matches!(event, egui::Event::Text(_) | egui::Event::Key { .. })
+            };
+            self.typed_ahead
+                .extend(input.events.extract_if(.., is_typed));
         } else {
             input.events.splice(..0, self.typed_ahead.drain(..));
         }
@@ -57,7 +60,8 @@ impl Live {
 
     pub fn push(&mut self, event: Event) {
         let is_motion = matches!(event.event_type, EventType::Move | EventType::Drag);
-        self.events.pop_back_if(|last| is_motion && last.event_type == event.event_type);
+        self.events
+            .pop_back_if(|last| is_motion && last.event_type == event.event_type);
         self.awaits_click |= event.event_type == EventType::Release;
         self.last_event = Some(event.clone());
         self.events.push_back(event);
@@ -74,10 +78,20 @@ impl Live {
 
 impl App {
     pub(super) fn show_field(&mut self, ui: &Ui) {
-        let Some(live) = self.dialog.as_mut().map(|dialog| &mut dialog.live) else { return };
-        let Some((field, before)) = &mut live.field else { return };
-        let at = self.view.rect.shrink(40.0).clamp(self.view.on_screen(field.at).unwrap_or(self.view.rect.center()));
-        let area = egui::Area::new(egui::Id::unique("tool field")).pivot(egui::Align2::CENTER_CENTER).fixed_pos(at);
+        let Some(live) = self.dialog.as_mut().map(|dialog| &mut dialog.live) else {
+            return;
+        };
+        let Some((field, before)) = &mut live.field else {
+            return;
+        };
+        let at = self.view.rect.shrink(40.0).clamp(
+            self.view
+                .on_screen(field.at)
+                .unwrap_or(self.view.rect.center()),
+        );
+        let area = egui::Area::new(egui::Id::unique("tool field"))
+            .pivot(egui::Align2::CENTER_CENTER)
+            .fixed_pos(at);
         let typed = area.order(egui::Order::Foreground).show(ui.ctx(), |ui| {
             // An area is first laid out unseen, and what is in it cannot take the focus then.
             let takes_focus = before.is_none() && !ui.is_sizing_pass();
@@ -86,7 +100,9 @@ impl App {
             }
             egui::Frame::popup(ui.style())
                 .inner_margin(2.0)
-                .show(ui, |ui| text_field(ui, &mut field.text, 110.0, "", takes_focus))
+                .show(ui, |ui| {
+                    text_field(ui, &mut field.text, 110.0, "", takes_focus)
+                })
                 .inner
         });
         if let Some((Field { text, .. }, before)) = live.field.take_if(|_| typed.inner.lost_focus())
@@ -101,10 +117,18 @@ impl App {
     }
 
     pub(super) fn keep_dialog_live(&mut self) {
-        let is_live = |kind, has_preview| kind == Kind::Tool || has_preview && self.mirror.catalog.previews;
-        let dialog = self.dialog.as_mut().filter(|dialog| is_live(dialog.spec.kind, dialog.spec.has_preview()));
-        let Some((mut args, dialog)) = dialog.and_then(|dialog| Some((dialog.complete_args()?, dialog))) else {
-            self.dialog.iter_mut().for_each(|dialog| dialog.live = Live::default());
+        let is_live =
+            |kind, has_preview| kind == Kind::Tool || has_preview && self.mirror.catalog.previews;
+        let dialog = self
+            .dialog
+            .as_mut()
+            .filter(|dialog| is_live(dialog.spec.kind, dialog.spec.has_preview()));
+        let Some((mut args, dialog)) =
+            dialog.and_then(|dialog| Some((dialog.complete_args()?, dialog)))
+        else {
+            self.dialog
+                .iter_mut()
+                .for_each(|dialog| dialog.live = Live::default());
             self.mirror.set_preview(None);
             if self.inside.is_none() {
                 self.mirror.set_figures(None, Vec::new());
@@ -118,36 +142,58 @@ impl App {
         let is_new = live.sent.replace(args.clone()).as_ref() != Some(&args);
         live.asked = match dialog.spec.kind {
             Kind::Tool => {
-                let start = is_new.then(|| live.at_last_place(self.view.tool_event(&self.mirror, EventType::Start)));
+                let start = is_new.then(|| {
+                    live.at_last_place(self.view.tool_event(&self.mirror, EventType::Start))
+                });
                 dialog.outcome.take_if(|_| is_new);
                 let tick = |live: &mut Live| {
-                    let mut event = live.at_last_place(self.view.tool_event(&self.mirror, EventType::Tick));
+                    let mut event =
+                        live.at_last_place(self.view.tool_event(&self.mirror, EventType::Tick));
                     event.seconds = live.tick.replace(Instant::now())?.elapsed().as_secs_f64();
                     Some(event)
                 };
                 let next = start.or_else(|| live.events.pop_front());
-                next.or_else(|| live.tick.and_then(|_| tick(live))).map(|event| {
-                    args.extend([
-                        ("event".into(), to_value(&event).unwrap_or_default()),
-                        ("state".into(), live.state.clone()),
-                    ]);
-                    Request::Tool { command, args: args.into() }
-                })
+                next.or_else(|| live.tick.and_then(|_| tick(live)))
+                    .map(|event| {
+                        args.extend([
+                            ("event".into(), to_value(&event).unwrap_or_default()),
+                            ("state".into(), live.state.clone()),
+                        ]);
+                        Request::Tool {
+                            command,
+                            args: args.into(),
+                        }
+                    })
             }
-            _ => is_new.then(|| Request::Preview { command, args: args.into() }),
+            _ => is_new.then(|| Request::Preview {
+                command,
+                args: args.into(),
+            }),
         };
-        live.asked.iter().for_each(|request| self.link.send(request.clone()));
+        live.asked
+            .iter()
+            .for_each(|request| self.link.send(request.clone()));
     }
 
     pub(super) fn take_live_answer(&mut self, request: &Request, result: Result<Value, String>) {
-        let Some(dialog) = self.dialog.as_mut().filter(|dialog| dialog.live.asked.as_ref() == Some(request)) else {
+        let Some(dialog) = self
+            .dialog
+            .as_mut()
+            .filter(|dialog| dialog.live.asked.as_ref() == Some(request))
+        else {
             return;
         };
         let live = &mut dialog.live;
-        self.mirror.set_preview(live.batch.take().filter(|_| result.is_ok()));
-        let asks = |what| result.as_ref().is_ok_and(|reply| *reply.get(what) == Value::Bool(true));
+        self.mirror
+            .set_preview(live.batch.take().filter(|_| result.is_ok()));
+        let asks = |what| {
+            result
+                .as_ref()
+                .is_ok_and(|reply| *reply.get(what) == Value::Bool(true))
+        };
         if dialog.spec.kind == Kind::Tool && !asks("unchanged") {
-            self.mirror.set_figures(None, std::mem::take(&mut live.figures));
+            self.mirror
+                .set_figures(None, std::mem::take(&mut live.figures));
             self.mirror.set_tool_alone(asks("alone"));
         }
         live.tick = asks("again").then(|| live.tick.unwrap_or_else(Instant::now));
@@ -155,21 +201,39 @@ impl App {
         if let Some(bounds) = self.mirror.bounds().filter(|_| is_first_shape) {
             self.view.fit_all(bounds);
         }
-        let has_call = result.as_ref().is_ok_and(|reply| !reply.get("call").is_nil());
-        live.awaits_click &= has_call || live.events.iter().any(|event| event.event_type == EventType::Release);
+        let has_call = result
+            .as_ref()
+            .is_ok_and(|reply| !reply.get("call").is_nil());
+        live.awaits_click &= has_call
+            || live
+                .events
+                .iter()
+                .any(|event| event.event_type == EventType::Release);
         let reply: Reply = match result {
             Ok(reply) => from_value(reply).unwrap_or_default(),
             Err(refusal) => return dialog.outcome = Some(Err(refusal)),
         };
         // A tool hears of every move, which would wipe a refusal away before it was read.
-        dialog.outcome.take_if(|_| dialog.spec.kind != Kind::Tool || reply.state != live.state);
+        dialog
+            .outcome
+            .take_if(|_| dialog.spec.kind != Kind::Tool || reply.state != live.state);
         (live.state, live.guidance) = (reply.state, reply.guidance);
         live.field = reply.field.map(|field| (field, None)).or(live.field.take());
-        if let Some(inside) = self.inside.as_mut().filter(|_| dialog.spec.kind == Kind::Tool) {
+        if let Some(inside) = self
+            .inside
+            .as_mut()
+            .filter(|_| dialog.spec.kind == Kind::Tool)
+        {
             inside.state = live.state.clone();
         }
-        reply.look.iter().for_each(|sight| self.view.turn_to(&self.mirror, sight));
-        match reply.call.map(|call| Request::Call { command: call.command, args: call.args }) {
+        reply
+            .look
+            .iter()
+            .for_each(|sight| self.view.turn_to(&self.mirror, sight));
+        match reply.call.map(|call| Request::Call {
+            command: call.command,
+            args: call.args,
+        }) {
             Some(call) => {
                 // What was said of the last change is out of date with this one.
                 self.panels.messages.dismiss();

@@ -101,7 +101,8 @@ impl App {
             title: String::new(),
             may_close: false,
         };
-        file.into_iter().for_each(|file| app.act(Intent::open(&file)));
+        file.into_iter()
+            .for_each(|file| app.act(Intent::open(&file)));
         Ok(app)
     }
 
@@ -117,8 +118,13 @@ impl App {
     /// The number of bodies in the view, how many of those are a preview's, and the number of figures.
     pub fn drawn(&self) -> [usize; 3] {
         let bodies = || self.mirror.drawn_scene().bodies();
-        let previewed = bodies().filter(|&(id, shown, _)| self.mirror.scene.body(id) != Some(shown));
-        [bodies().count(), previewed.count(), self.mirror.drawn_figures().count()]
+        let previewed =
+            bodies().filter(|&(id, shown, _)| self.mirror.scene.body(id) != Some(shown));
+        [
+            bodies().count(),
+            previewed.count(),
+            self.mirror.drawn_figures().count(),
+        ]
     }
 
     pub fn camera(&self) -> (Camera, egui::Rect) {
@@ -137,12 +143,20 @@ impl App {
     pub fn show(&mut self, ui: &mut Ui) {
         self.hear_from_engine();
         let context = self.context.clone();
-        if self.prompt.is_none() && !self.abandoned.is_empty() && self.mirror.catalog.theme.is_some() {
+        if self.prompt.is_none()
+            && !self.abandoned.is_empty()
+            && self.mirror.catalog.theme.is_some()
+        {
             self.offer_recovery();
         }
-        self.dialog.iter_mut().for_each(|dialog| context.input_mut(|input| dialog.live.hold_keys(input)));
+        self.dialog
+            .iter_mut()
+            .for_each(|dialog| context.input_mut(|input| dialog.live.hold_keys(input)));
         let is_blocked = self.browser.is_some() || self.prompt.is_some() || self.palette.is_some();
-        let has_field = self.dialog.as_ref().is_some_and(|dialog| dialog.live.has_field());
+        let has_field = self
+            .dialog
+            .as_ref()
+            .is_some_and(|dialog| dialog.live.has_field());
         let has_keys = !is_blocked
             && !has_field
             && !self.panels.is_typing()
@@ -150,7 +164,14 @@ impl App {
             && !egui::Popup::is_any_open(&context);
         let mut intents = self.window_events(is_blocked, has_keys);
         Panel::top("menus").show(ui, |ui| {
-            intents.extend(Menus { mirror: &self.mirror, view: &self.view, recent: &self.memory.recent }.show(ui));
+            intents.extend(
+                Menus {
+                    mirror: &self.mirror,
+                    view: &self.view,
+                    recent: &self.memory.recent,
+                }
+                .show(ui),
+            );
             let within = self.inside.as_ref().map(|inside| inside.command.as_str());
             let open = self.dialog.as_ref().map(|dialog| dialog.spec.id.as_str());
             intents.extend(toolbar::show(ui, &self.mirror, &self.view, within, open));
@@ -163,7 +184,11 @@ impl App {
             true => start::show(ui, &self.mirror, &self.memory.recent),
             false => self.show_view(ui),
         });
-        let stage = if self.shows_start { middle.response.rect } else { self.view.rect };
+        let stage = if self.shows_start {
+            middle.response.rect
+        } else {
+            self.view.rect
+        };
         intents.extend(middle.inner);
         self.panels.messages.show_unread(&context, stage);
         intents.extend(palette::show(&mut self.palette, &context, &self.mirror));
@@ -173,7 +198,8 @@ impl App {
         }
         intents.into_iter().for_each(|intent| self.act(intent));
         // What was put off is let go, so that the next window can offer it.
-        self.abandoned.retain(|_| self.prompt.is_some() || self.mirror.catalog.theme.is_none());
+        self.abandoned
+            .retain(|_| self.prompt.is_some() || self.mirror.catalog.theme.is_none());
         self.keep_editor_open();
         self.keep_dialog_live();
         if !self.link.is_idle() {
@@ -192,9 +218,14 @@ impl App {
         }
         if !is_blocked {
             intents.extend(menus::pressed(&context, &self.mirror));
-            self.take_dropped(
-                context.input(|input| input.raw.dropped_files.iter().map(|file| file.path().into()).collect()),
-            );
+            self.take_dropped(context.input(|input| {
+                input
+                    .raw
+                    .dropped_files
+                    .iter()
+                    .map(|file| file.path().into())
+                    .collect()
+            }));
         }
         if has_keys
             && self.dialog.is_none()
@@ -208,14 +239,16 @@ impl App {
     }
 
     fn show_view(&mut self, ui: &mut Ui) -> Option<Intent> {
-        self.mirror.set_editing(
-            self.dialog
-                .as_ref()
-                .is_some_and(|dialog| dialog.spec.kind == keryx_sdk::Kind::Feature && dialog.needs_model()),
-        );
+        self.mirror
+            .set_editing(self.dialog.as_ref().is_some_and(|dialog| {
+                dialog.spec.kind == keryx_sdk::Kind::Feature && dialog.needs_model()
+            }));
         let (mode, marks) = match &self.dialog {
             Some(dialog) => (dialog.mode(), dialog.marks()),
-            None => (Mode::Parts(self.filter, &[]), selection::selection_marks(&self.mirror, &self.selection)),
+            None => (
+                Mode::Parts(self.filter, &[]),
+                selection::selection_marks(&self.mirror, &self.selection),
+            ),
         };
         let input = self.view.show(ui, &self.mirror, mode, &marks);
         if input.clicked.is_some() || input.boxed.is_some() || input.retyped.is_some() {
@@ -223,14 +256,26 @@ impl App {
         }
         let adding = ui.input(|input| input.modifiers.command || input.modifiers.shift);
         match (&mut self.dialog, input.clicked, input.boxed) {
-            (Some(dialog), ..) if !input.tool_events.is_empty() => {
-                input.tool_events.into_iter().for_each(|event| dialog.live.push(event))
+            (Some(dialog), ..) if !input.tool_events.is_empty() => input
+                .tool_events
+                .into_iter()
+                .for_each(|event| dialog.live.push(event)),
+            (Some(dialog), Some(_), _) if let Some(point) = input.offered => {
+                dialog.take_offered(point)
             }
-            (Some(dialog), Some(_), _) if let Some(point) = input.offered => dialog.take_offered(point),
             (Some(dialog), Some(Some(hit)), _) => {
                 let camera = self.view.camera();
                 let (pixel, toward_eye) = (Some(camera.scale), camera.axes().z_axis);
-                dialog.take(&Click { hit, snap: input.snap, face: input.face, pixel, toward_eye }, &self.mirror);
+                dialog.take(
+                    &Click {
+                        hit,
+                        snap: input.snap,
+                        face: input.face,
+                        pixel,
+                        toward_eye,
+                    },
+                    &self.mirror,
+                );
                 self.answer_query();
             }
             (Some(dialog), _, Some(hits)) => {
@@ -243,14 +288,23 @@ impl App {
             _ => {}
         }
         self.show_field(ui);
-        input.retyped.into_iter().for_each(|(dimension, text)| self.retype(dimension, text));
+        input
+            .retyped
+            .into_iter()
+            .for_each(|(dimension, text)| self.retype(dimension, text));
         input.intent
     }
 
     fn show_dialogs(&mut self, stage: egui::Rect, keys: bool) -> Option<Intent> {
         let answer = prompt::show(&mut self.prompt, &self.context);
         // It would hide the picture that its command is making.
-        let Some(dialog) = self.dialog.as_mut().filter(|_| self.mirror.picture.is_none()) else { return answer };
+        let Some(dialog) = self
+            .dialog
+            .as_mut()
+            .filter(|_| self.mirror.picture.is_none())
+        else {
+            return answer;
+        };
         if let Some(browser) = &mut self.browser {
             let chosen = match browser.show(&self.context) {
                 Browsing::Open => return answer,
@@ -261,7 +315,13 @@ impl App {
                     true
                 }
             };
-            let nothing_else_to_ask = dialog.spec.params.iter().filter(|param| !param.minor).count() == 1;
+            let nothing_else_to_ask = dialog
+                .spec
+                .params
+                .iter()
+                .filter(|param| !param.minor)
+                .count()
+                == 1;
             let has_file = dialog.args().contains_key(&browser.param);
             self.browser = None;
             self.context.request_repaint();
@@ -276,7 +336,12 @@ impl App {
             Some(Verdict::Close) => Some(Intent::CloseDialog),
             Some(Verdict::Finish) => Some(Intent::Finish),
             Some(Verdict::Browse(at)) => {
-                self.browser = Some(Browser::new(&dialog.spec, &dialog.spec.params[at], &self.mirror, &self.folder));
+                self.browser = Some(Browser::new(
+                    &dialog.spec,
+                    &dialog.spec.params[at],
+                    &self.mirror,
+                    &self.folder,
+                ));
                 None
             }
             None => answer,
@@ -286,14 +351,21 @@ impl App {
     /// It is written as soon as a drag has ended, since a window can be killed.
     fn remember(&mut self) {
         let (size, maximized, is_dragging) = self.context.input(|input| {
-            (input.viewport_rect().size(), input.viewport().maximized == Some(true), input.pointer.any_down())
+            (
+                input.viewport_rect().size(),
+                input.viewport().maximized == Some(true),
+                input.pointer.any_down(),
+            )
         });
         (self.memory.look, self.memory.maximized) = (self.view.look.clone(), maximized);
         if !maximized {
             self.memory.size = Some((size * self.context.zoom_factor()).round().into());
         }
         // While the window is being resized, its size alone is not worth a write for each frame.
-        let is_resized = Memory { size: self.memory.size, ..self.written_memory.clone() } == self.memory;
+        let is_resized = Memory {
+            size: self.memory.size,
+            ..self.written_memory.clone()
+        } == self.memory;
         if self.memory != self.written_memory && !is_dragging && (!is_resized || self.may_close) {
             self.memory.write(&self.state_folder);
             self.written_memory = self.memory.clone();
@@ -301,9 +373,18 @@ impl App {
     }
 
     fn retitle(&mut self) {
-        let title = format!("{}{} — Keryx", self.mirror.title(), if self.mirror.outline.unsaved { " *" } else { "" });
+        let title = format!(
+            "{}{} — Keryx",
+            self.mirror.title(),
+            if self.mirror.outline.unsaved {
+                " *"
+            } else {
+                ""
+            }
+        );
         if title != self.title {
-            self.context.send_viewport_cmd(ViewportCommand::Title(title.clone()));
+            self.context
+                .send_viewport_cmd(ViewportCommand::Title(title.clone()));
             self.title = title;
         }
     }

@@ -26,24 +26,34 @@ impl App {
             Action::Perspective => look.perspective ^= true,
             Action::Grid => look.grid ^= true,
             Action::Section => {
-                self.view.toggle_section(&self.mirror, self.selection.first());
+                self.view
+                    .toggle_section(&self.mirror, self.selection.first());
                 self.select(Vec::new(), focus);
             }
             Action::PickNext => self.view.pick_next(),
-            Action::Edit => feature.into_iter().for_each(|id| self.act(Intent::Edit(id))),
+            Action::Edit => feature
+                .into_iter()
+                .for_each(|id| self.act(Intent::Edit(id))),
             Action::Rename => feature
                 .or(focus.filter(|&id| self.mirror.is_object(id)))
                 .into_iter()
                 .for_each(|id| self.act(Intent::Rename(id))),
             Action::Remove
-                if let Some(dialog) = self.dialog.as_mut().filter(|dialog| dialog.spec.kind == Kind::Tool) =>
+                if let Some(dialog) = self
+                    .dialog
+                    .as_mut()
+                    .filter(|dialog| dialog.spec.kind == Kind::Tool) =>
             {
-                dialog.live.push(dialog.live.at_last_place(self.view.tool_event(&self.mirror, EventType::Delete)));
+                dialog.live.push(
+                    dialog
+                        .live
+                        .at_last_place(self.view.tool_event(&self.mirror, EventType::Delete)),
+                );
             }
             Action::Remove if self.dialog.is_some() || self.inside.is_some() => {}
-            Action::Remove => feature
-                .into_iter()
-                .for_each(|id| self.act(Intent::Call("feature.remove".into(), args! { feature: id }))),
+            Action::Remove => feature.into_iter().for_each(|id| {
+                self.act(Intent::Call("feature.remove".into(), args! { feature: id }))
+            }),
             Action::Hide => self.hide_selected(),
             Action::ShowAll => self.act(Intent::Call("object.show".into(), Value::Nil)),
             Action::Palette => self.palette = Some(Palette::default()),
@@ -63,7 +73,11 @@ impl App {
     fn hide_selected(&mut self) {
         let mut subjects = Vec::from_iter(self.mirror.outline.focus.map(Value::from));
         let mut seen = HashSet::new();
-        for hit in self.selection.iter().filter(|hit| seen.insert((hit.instance.body, hit.instance.key))) {
+        for hit in self
+            .selection
+            .iter()
+            .filter(|hit| seen.insert((hit.instance.body, hit.instance.key)))
+        {
             subjects.push(match self.mirror.picked_instance(hit) {
                 Some(instance) => to_value(&instance).unwrap_or_default(),
                 None => hit.instance.body.into(),
@@ -71,21 +85,41 @@ impl App {
         }
         if !subjects.is_empty() {
             self.select(Vec::new(), None);
-            self.act(Intent::Call("object.hide".into(), args! { of: Value::List(subjects) }));
+            self.act(Intent::Call(
+                "object.hide".into(),
+                args! { of: Value::List(subjects) },
+            ));
         }
     }
 
     /// A dimension that is a parameter's bare name changes that parameter; in a dialog, it changes the dialog.
     pub(super) fn retype(&mut self, dimension: Dimension, text: String) {
-        let (call, typed) = (|command: &str, args| Intent::Call(command.into(), args), Value::number_or_formula(&text));
-        match (&mut self.dialog, &dimension.parameter, self.mirror.outline.focus) {
+        let (call, typed) = (
+            |command: &str, args| Intent::Call(command.into(), args),
+            Value::number_or_formula(&text),
+        );
+        match (
+            &mut self.dialog,
+            &dimension.parameter,
+            self.mirror.outline.focus,
+        ) {
             (Some(dialog), ..) => dialog.retype(&dimension, text),
-            (None, Some(name), _) => self.act(call("param.set", args! { name: name.as_str(), value: text })),
+            (None, Some(name), _) => self.act(call(
+                "param.set",
+                args! { name: name.as_str(), value: text },
+            )),
             (None, None, feature) => {
                 let parts = dimension.written.items().iter().enumerate();
-                let vector =
-                    |component| parts.map(|(at, part)| if at == component { &typed } else { part }).cloned().collect();
-                let set = Map::from([(dimension.param, dimension.component.map_or(typed.clone(), vector))]);
+                let vector = |component| {
+                    parts
+                        .map(|(at, part)| if at == component { &typed } else { part })
+                        .cloned()
+                        .collect()
+                };
+                let set = Map::from([(
+                    dimension.param,
+                    dimension.component.map_or(typed.clone(), vector),
+                )]);
                 self.act(call("feature.edit", args! { feature: feature, set: set }));
             }
         }
@@ -93,15 +127,25 @@ impl App {
 
     /// A workspace is opened. Anything else is imported, unless there is nothing yet to import it into.
     pub(super) fn take_dropped(&mut self, paths: Vec<PathBuf>) {
-        let is_workspace =
-            |path: &&PathBuf| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("krx"));
+        let is_workspace = |path: &&PathBuf| {
+            path.extension()
+                .is_some_and(|extension| extension.eq_ignore_ascii_case("krx"))
+        };
         let (outline, objects) = (&self.mirror.outline, self.mirror.objects.len());
-        let is_blank = self.shows_start || outline.undo.is_none() && outline.features.is_empty() && objects <= 1;
-        if let Some(path) = paths.iter().find(is_workspace).or(paths.first().filter(|_| is_blank && paths.len() == 1)) {
+        let is_blank = self.shows_start
+            || outline.undo.is_none() && outline.features.is_empty() && objects <= 1;
+        if let Some(path) = paths
+            .iter()
+            .find(is_workspace)
+            .or(paths.first().filter(|_| is_blank && paths.len() == 1))
+        {
             return self.act(Intent::open(path));
         }
         paths.iter().for_each(|path| {
-            self.act(Intent::Call("file.import".into(), args! { path: path.to_string_lossy().as_ref() }))
+            self.act(Intent::Call(
+                "file.import".into(),
+                args! { path: path.to_string_lossy().as_ref() },
+            ))
         });
     }
 }

@@ -2,8 +2,8 @@
 
 use std::collections::{HashMap, HashSet};
 
-use keryx_scene::Pick;
 use keryx_scene::Hit;
+use keryx_scene::Pick;
 use keryx_sdk::{Id, args, to_value};
 
 use super::{App, Intent};
@@ -16,12 +16,28 @@ const MAX_BOXED: usize = 5000;
 /// What is lit while no dialog is open.
 pub(super) fn selection_marks<'a>(mirror: &'a Mirror, selection: &[Hit]) -> Marks<'a> {
     let (traced, dimensions) = &mirror.traced;
-    let feature = mirror.outline.features.iter().find(|row| Some(row.id) == mirror.outline.focus);
-    let of_feature =
-        feature.and_then(|row| mirror.spec(&row.command)).map(|spec| Marks::with_dimensions(spec, dimensions));
-    let placed = mirror.outline.focus.filter(|&id| mirror.active().is_some_and(|active| active.id != id));
-    let of_part = placed.into_iter().flat_map(|part| mirror.scene.bodies().filter(move |body| body.1.part == part));
-    let chosen_bodies = of_part.map(|(id, ..)| id).chain(mirror.outline.focus).collect();
+    let feature = mirror
+        .outline
+        .features
+        .iter()
+        .find(|row| Some(row.id) == mirror.outline.focus);
+    let of_feature = feature
+        .and_then(|row| mirror.spec(&row.command))
+        .map(|spec| Marks::with_dimensions(spec, dimensions));
+    let placed = mirror
+        .outline
+        .focus
+        .filter(|&id| mirror.active().is_some_and(|active| active.id != id));
+    let of_part = placed.into_iter().flat_map(|part| {
+        mirror
+            .scene
+            .bodies()
+            .filter(move |body| body.1.part == part)
+    });
+    let chosen_bodies = of_part
+        .map(|(id, ..)| id)
+        .chain(mirror.outline.focus)
+        .collect();
     let chosen = selection.iter().map(Hit::pick).collect();
     Marks {
         chosen,
@@ -37,15 +53,26 @@ impl App {
         let picks = |hits: &[Hit]| hits.iter().map(Hit::pick).collect::<Vec<_>>();
         if picks(&selection) != picks(&self.selection) || element != self.mirror.outline.focus {
             let items = to_value(&picks(&selection)).unwrap_or_default();
-            self.act(Intent::Aside("select.set".into(), args! { items: items, element: element }));
+            self.act(Intent::Aside(
+                "select.set".into(),
+                args! { items: items, element: element },
+            ));
         }
         (self.selection, self.mirror.outline.focus) = (selection, element);
     }
 
     pub(super) fn click(&mut self, clicked: Option<Hit>, adding: bool) {
-        let mut selection = if adding { self.selection.clone() } else { Vec::new() };
-        let was_selected =
-            selection.extract_if(.., |other| Some(other.pick()) == clicked.as_ref().map(Hit::pick)).count() > 0;
+        let mut selection = if adding {
+            self.selection.clone()
+        } else {
+            Vec::new()
+        };
+        let was_selected = selection
+            .extract_if(.., |other| {
+                Some(other.pick()) == clicked.as_ref().map(Hit::pick)
+            })
+            .count()
+            > 0;
         selection.extend(clicked.filter(|_| !was_selected));
         self.select(selection, None);
     }
@@ -58,7 +85,11 @@ impl App {
                 parts.insert((hit.instance.body, hit.part)) || is_new_instance
             });
         }
-        let mut selection = if adding { self.selection.clone() } else { Vec::new() };
+        let mut selection = if adding {
+            self.selection.clone()
+        } else {
+            Vec::new()
+        };
         selection.extend(hits);
         let mut seen = HashSet::new();
         selection.retain(|hit| seen.insert(hit.pick()));
@@ -67,15 +98,32 @@ impl App {
 
     /// Takes over the engine's selection, once it has heard of every click. Those clicks keep their places.
     pub(super) fn follow_engine_selection(&mut self) {
-        let Some(picks) = self.engine_selection.take_if(|_| self.link.is_idle()) else { return };
+        let Some(picks) = self.engine_selection.take_if(|_| self.link.is_idle()) else {
+            return;
+        };
         let scene = &self.mirror.scene;
-        let clicked: HashMap<_, _> = self.selection.iter().map(|hit| (hit.pick(), *hit)).collect();
-        let hit = |pick @ Pick { body, mesh, part, .. }: Pick| {
+        let clicked: HashMap<_, _> = self
+            .selection
+            .iter()
+            .map(|hit| (hit.pick(), *hit))
+            .collect();
+        let hit = |pick @ Pick {
+                       body, mesh, part, ..
+                   }: Pick| {
             clicked.get(&pick).copied().or_else(|| {
-                let first = scene.body(body).filter(|shown| shown.mesh == mesh)?.places.first()?;
+                let first = scene
+                    .body(body)
+                    .filter(|shown| shown.mesh == mesh)?
+                    .places
+                    .first()?;
                 let instance = scene.instance(body, pick.instance.or(first.key))?;
                 let (point, normal) = scene.model(mesh)?.point_of(part)?;
-                Some(Hit { instance, part, point, normal })
+                Some(Hit {
+                    instance,
+                    part,
+                    point,
+                    normal,
+                })
             })
         };
         self.selection = picks.into_iter().filter_map(hit).collect();

@@ -25,7 +25,12 @@ pub struct Anchor {
 
 impl Anchor {
     pub fn new(on: Value, pick: Option<Pick>) -> Self {
-        Self { on, near: Value::Nil, reverse: false, pick }
+        Self {
+            on,
+            near: Value::Nil,
+            reverse: false,
+            pick,
+        }
     }
 
     /// Numbers and the names of axes have none.
@@ -33,7 +38,11 @@ impl Anchor {
         if !matches!(value, Value::Map(_) | Value::Id(_)) {
             return None;
         }
-        let on = if value.get("on").is_nil() { value } else { value.get("on") };
+        let on = if value.get("on").is_nil() {
+            value
+        } else {
+            value.get("on")
+        };
         Some(Self {
             on: on.clone(),
             near: value.get("near").clone(),
@@ -56,15 +65,23 @@ impl Anchor {
     }
 
     pub fn kind(&self) -> Option<PartKind> {
-        self.pick.map(|pick| pick.part.kind).or_else(|| from_value(self.on.get("type").clone()).ok())
+        self.pick
+            .map(|pick| pick.part.kind)
+            .or_else(|| from_value(self.on.get("type").clone()).ok())
     }
 
     /// What it is attached to, in words.
     pub fn label(&self, mirror: &Mirror, is_point: bool) -> String {
         let Some(kind) = self.kind() else {
-            return self.on.as_id().map_or("?", |element| mirror.name(element)).into();
+            return self
+                .on
+                .as_id()
+                .map_or("?", |element| mirror.name(element))
+                .into();
         };
-        let geometry = self.pick.and_then(|pick| mirror.scene.model(pick.mesh)?.geometry(pick.part));
+        let geometry = self
+            .pick
+            .and_then(|pick| mirror.scene.model(pick.mesh)?.geometry(pick.part));
         let is_centered = is_point && self.near.is_nil();
         let word = match (kind, geometry) {
             (PartKind::Vertex, _) => "Vertex",
@@ -73,8 +90,15 @@ impl Anchor {
             (PartKind::Edge, _) => "Edge",
             (PartKind::Face, _) => "Face",
         };
-        let body = self.pick.map(|pick| pick.body).or(self.on.get("body").as_id());
-        format!("{} · {}", tr(word), body.map_or("?", |body| mirror.name(body)))
+        let body = self
+            .pick
+            .map(|pick| pick.body)
+            .or(self.on.get("body").as_id());
+        format!(
+            "{} · {}",
+            tr(word),
+            body.map_or("?", |body| mirror.name(body))
+        )
     }
 }
 
@@ -97,19 +121,38 @@ impl Point {
     }
 
     pub fn free(texts: Triple) -> Self {
-        Self { texts, ..Self::default() }
+        Self {
+            texts,
+            ..Self::default()
+        }
     }
 
     pub fn attached(texts: Triple, anchor: Anchor, face: Option<Anchor>) -> Self {
-        Self { anchor_texts: texts.clone(), texts, anchor: Some(anchor), face }
+        Self {
+            anchor_texts: texts.clone(),
+            texts,
+            anchor: Some(anchor),
+            face,
+        }
     }
 
     /// Shows where its reference now leads, unless formulas place it.
     pub fn take_resolved(&mut self, all: &[Resolved]) {
-        let Some(anchor) = &mut self.anchor else { return };
-        let Some(resolved) = all.iter().find(|resolved| resolved.reference == anchor.value()) else { return };
+        let Some(anchor) = &mut self.anchor else {
+            return;
+        };
+        let Some(resolved) = all
+            .iter()
+            .find(|resolved| resolved.reference == anchor.value())
+        else {
+            return;
+        };
         anchor.pick = resolved.pick;
-        let has_formula = anchor.near.items().iter().any(|part| part.as_text().is_some());
+        let has_formula = anchor
+            .near
+            .items()
+            .iter()
+            .any(|part| part.as_text().is_some());
         if let Some(point) = resolved.point.filter(|_| !has_formula) {
             self.texts = coordinates(point);
             self.anchor_texts = coordinates(point);
@@ -133,9 +176,16 @@ impl Point {
             return Some(anchor.clone());
         }
         let can_slide = !anchor.near.is_nil() || anchor.kind() == Some(PartKind::Face);
-        let carrier = if can_slide { anchor } else { self.face.as_ref()? };
+        let carrier = if can_slide {
+            anchor
+        } else {
+            self.face.as_ref()?
+        };
         let near = formulas(&self.texts);
-        (!near.is_nil()).then(|| Anchor { near, ..carrier.clone() })
+        (!near.is_nil()).then(|| Anchor {
+            near,
+            ..carrier.clone()
+        })
     }
 
     pub fn detach(&mut self) {
@@ -143,7 +193,8 @@ impl Point {
     }
 
     pub fn value(&self) -> Value {
-        self.anchor().map_or_else(|| formulas(&self.texts), |anchor| anchor.value())
+        self.anchor()
+            .map_or_else(|| formulas(&self.texts), |anchor| anchor.value())
     }
 }
 
@@ -156,19 +207,37 @@ pub struct Direction {
 
 impl Direction {
     pub fn new(value: &Value) -> Self {
-        Self { anchor: Anchor::of(value), axis: value.as_text().map(Into::into), texts: triple(value) }
+        Self {
+            anchor: Anchor::of(value),
+            axis: value.as_text().map(Into::into),
+            texts: triple(value),
+        }
     }
 
     /// The vector is what remains once it has been detached.
     pub fn along(vector: DVec3, anchor: Option<Anchor>) -> Self {
         let units = DVec3::AXES.into_iter().flat_map(|axis| [axis, -axis]);
-        let axis = units.zip(AXES).find(|(unit, _)| unit.distance(vector) < 1e-6).map(|(_, name)| name.into());
-        Self { anchor, axis, texts: coordinates(vector) }
+        let axis = units
+            .zip(AXES)
+            .find(|(unit, _)| unit.distance(vector) < 1e-6)
+            .map(|(_, name)| name.into());
+        Self {
+            anchor,
+            axis,
+            texts: coordinates(vector),
+        }
     }
 
     pub fn take_resolved(&mut self, all: &[Resolved]) {
-        let Some(anchor) = &mut self.anchor else { return };
-        let Some(resolved) = all.iter().find(|resolved| resolved.reference == anchor.value()) else { return };
+        let Some(anchor) = &mut self.anchor else {
+            return;
+        };
+        let Some(resolved) = all
+            .iter()
+            .find(|resolved| resolved.reference == anchor.value())
+        else {
+            return;
+        };
         anchor.pick = resolved.pick;
         if let Some(vector) = resolved.direction {
             *self = Self::along(vector, self.anchor.take());
@@ -176,7 +245,9 @@ impl Direction {
     }
 
     pub fn flip(&mut self) {
-        let Some(anchor) = &mut self.anchor else { return };
+        let Some(anchor) = &mut self.anchor else {
+            return;
+        };
         anchor.reverse ^= true;
         if let Ok(vector) = from_value::<DVec3>(formulas(&self.texts)) {
             *self = Self::along(-vector, self.anchor.take());
@@ -185,7 +256,11 @@ impl Direction {
 
     /// On a curved face, the normal depends on where the point is.
     pub fn follow(&mut self, point: &Anchor) {
-        if let Some(anchor) = self.anchor.as_mut().filter(|anchor| anchor.on == point.on && !anchor.near.is_nil()) {
+        if let Some(anchor) = self
+            .anchor
+            .as_mut()
+            .filter(|anchor| anchor.on == point.on && !anchor.near.is_nil())
+        {
             anchor.near = point.near.clone();
         }
     }

@@ -44,9 +44,10 @@ impl Entry {
     pub fn new(param: &ParamSpec, value: &Value) -> Self {
         use ParamType as Type;
         match (param.param_type, value) {
-            (Type::Text | Type::Choice | Type::InputFile | Type::OutputFile | Type::Boolean, Value::Map(_))
-                if let Some(formula) = value.get("formula").as_text() =>
-            {
+            (
+                Type::Text | Type::Choice | Type::InputFile | Type::OutputFile | Type::Boolean,
+                Value::Map(_),
+            ) if let Some(formula) = value.get("formula").as_text() => {
                 Self::Linked(format!("={formula}"))
             }
             (Type::Length | Type::Angle | Type::Number | Type::Integer | Type::Expression, _) => {
@@ -56,7 +57,9 @@ impl Entry {
             (Type::Vector, _) => Self::Triple(triple(value)),
             (Type::Point, _) => Self::Point(Point::new(value).into()),
             (Type::Geometry, _) if is_point(value) => Self::Point(Point::new(value).into()),
-            (Type::Any, Value::List(items)) if items.len() == 3 && param.default.items().len() == 3 => {
+            (Type::Any, Value::List(items))
+                if items.len() == 3 && param.default.items().len() == 3 =>
+            {
                 Self::Triple(triple(value))
             }
             (Type::Any, Value::Nil | Value::Text(_) | Value::Int(_) | Value::Number(_)) => {
@@ -69,21 +72,41 @@ impl Entry {
                 Self::Either(from_value(value.clone()).ok().flatten())
             }
             (Type::Boolean, _) => Self::Flag(*value == Value::Bool(true)),
-            (Type::Choice, Value::Nil | Value::Text(_)) => Self::Choice(value.as_text().map(Into::into)),
-            (Type::Faces | Type::Edges | Type::Vertices | Type::Geometry, Value::Nil) => Self::Picks(Vec::new()),
+            (Type::Choice, Value::Nil | Value::Text(_)) => {
+                Self::Choice(value.as_text().map(Into::into))
+            }
+            (Type::Faces | Type::Edges | Type::Vertices | Type::Geometry, Value::Nil) => {
+                Self::Picks(Vec::new())
+            }
             (Type::Geometry | Type::Subjects | Type::Features, _)
-                if (param.param_type != Type::Subjects || !param.optional || param.max.is_some())
+                if (param.param_type != Type::Subjects
+                    || !param.optional
+                    || param.max.is_some())
                     && !matches!(value, Value::Map(_))
                     && value.items().iter().all(|item| item.as_id().is_some()) =>
             {
-                Self::Elements(value.items().iter().filter_map(Value::as_id).chain(value.as_id()).collect())
+                Self::Elements(
+                    value
+                        .items()
+                        .iter()
+                        .filter_map(Value::as_id)
+                        .chain(value.as_id())
+                        .collect(),
+                )
             }
             (Type::Faces | Type::Edges | Type::Vertices | Type::Geometry, _) => {
                 from_value(value.clone()).map_or_else(|_| Self::Fixed(value.clone()), Self::Picks)
             }
-            (Type::Subjects, Value::List(items)) if let [Value::Id(only)] = items[..] => Self::Element(Some(only)),
+            (Type::Subjects, Value::List(items)) if let [Value::Id(only)] = items[..] => {
+                Self::Element(Some(only))
+            }
             (
-                Type::Body | Type::Shape | Type::Subjects | Type::Feature | Type::Object | Type::Element,
+                Type::Body
+                | Type::Shape
+                | Type::Subjects
+                | Type::Feature
+                | Type::Object
+                | Type::Element,
                 Value::Nil | Value::Id(_),
             ) => Self::Element(value.as_id()),
             _ => Self::Fixed(value.clone()),
@@ -105,10 +128,18 @@ impl Entry {
             Self::Picks(picks) if !picks.is_empty() => to_value(picks).unwrap_or_default(),
             Self::Elements(ids) if !ids.is_empty() => ids.clone().into(),
             Self::Instances(ids, instances) if !ids.is_empty() || !instances.is_empty() => {
-                let instances = instances.iter().map(|instance| to_value(instance).unwrap_or_default());
-                ids.iter().copied().map(Value::from).chain(instances).collect()
+                let instances = instances
+                    .iter()
+                    .map(|instance| to_value(instance).unwrap_or_default());
+                ids.iter()
+                    .copied()
+                    .map(Value::from)
+                    .chain(instances)
+                    .collect()
             }
-            Self::Points(_) | Self::Picks(_) | Self::Elements(_) | Self::Instances(..) => Value::Nil,
+            Self::Points(_) | Self::Picks(_) | Self::Elements(_) | Self::Instances(..) => {
+                Value::Nil
+            }
             Self::Flag(flag) => (*flag).into(),
             Self::Either(flag) => (*flag).into(),
             Self::Choice(choice) => choice.clone().into(),

@@ -11,50 +11,82 @@ use crate::report;
 
 impl Dialog {
     /// `keys` is whether Enter and Esc are this dialog's, and not those of something above it.
-    pub fn show(&mut self, context: &egui::Context, view: egui::Rect, mirror: &Mirror, keys: bool) -> Option<Verdict> {
+    pub fn show(
+        &mut self,
+        context: &egui::Context,
+        view: egui::Rect,
+        mirror: &Mirror,
+        keys: bool,
+    ) -> Option<Verdict> {
         let keys = keys && !egui::Popup::is_any_open(context);
         let pressed = |key| keys && context.input(|input| input.key_pressed(key));
-        let mut verdict =
-            pressed(Key::Enter).then_some(Verdict::Apply).or(pressed(Key::Escape).then_some(Verdict::Close));
-        let area =
-            egui::Area::new(egui::Id::unique(("dialog", &self.spec.id))).fixed_pos(view.min + egui::vec2(12.0, 12.0));
+        let mut verdict = pressed(Key::Enter)
+            .then_some(Verdict::Apply)
+            .or(pressed(Key::Escape).then_some(Verdict::Close));
+        let area = egui::Area::new(egui::Id::unique(("dialog", &self.spec.id)))
+            .fixed_pos(view.min + egui::vec2(12.0, 12.0));
         area.show(context, |ui| {
-            egui::Frame::popup(ui.style()).inner_margin(12.0).show(ui, |ui| {
-                if self.spec.kind == Kind::Tool && self.place != Place::Outside {
-                    verdict = self.strip(ui, mirror).or(verdict.take());
-                    return;
-                }
-                ui.set_width(328.0);
-                ui.horizontal(|ui| {
-                    if mirror.icons.has(&self.spec.id) {
-                        let (_, place) = ui.allocate_space(egui::Vec2::splat(22.0));
-                        mirror.icons.paint(ui, &self.spec.id, place, ui.visuals().text_color(), 1.0);
+            egui::Frame::popup(ui.style())
+                .inner_margin(12.0)
+                .show(ui, |ui| {
+                    if self.spec.kind == Kind::Tool && self.place != Place::Outside {
+                        verdict = self.strip(ui, mirror).or(verdict.take());
+                        return;
                     }
-                    let label = &self.spec.label;
-                    ui.heading(tr(&if self.editing.is_some() { format!("Edit {label}") } else { label.clone() }));
+                    ui.set_width(328.0);
+                    ui.horizontal(|ui| {
+                        if mirror.icons.has(&self.spec.id) {
+                            let (_, place) = ui.allocate_space(egui::Vec2::splat(22.0));
+                            mirror.icons.paint(
+                                ui,
+                                &self.spec.id,
+                                place,
+                                ui.visuals().text_color(),
+                                1.0,
+                            );
+                        }
+                        let label = &self.spec.label;
+                        ui.heading(tr(&if self.editing.is_some() {
+                            format!("Edit {label}")
+                        } else {
+                            label.clone()
+                        }));
+                    });
+                    ui.add(
+                        egui::Label::new(RichText::new(tr(&self.spec.help)).small().weak()).wrap(),
+                    );
+                    ui.separator();
+                    verdict = self.rows(ui, mirror).or(verdict.take());
+                    ui.separator();
+                    match &self.outcome {
+                        Some(Err(refusal)) => drop(
+                            ui.add(
+                                egui::Label::new(
+                                    RichText::new(tr(refusal)).color(ui.visuals().error_fg_color),
+                                )
+                                .wrap(),
+                            ),
+                        ),
+                        Some(Ok(found)) => report::result(ui, found),
+                        None => {}
+                    }
+                    ui.horizontal(|ui| {
+                        let apply = crate::style::leading_button(ui, &tr("Apply"));
+                        if ui.add_enabled(self.awaited.is_none(), apply).clicked() {
+                            verdict = Some(Verdict::Apply);
+                        }
+                        if ui
+                            .button(if matches!(self.outcome, Some(Ok(_))) {
+                                tr("Close")
+                            } else {
+                                tr("Cancel")
+                            })
+                            .clicked()
+                        {
+                            verdict = Some(Verdict::Close);
+                        }
+                    });
                 });
-                ui.add(egui::Label::new(RichText::new(tr(&self.spec.help)).small().weak()).wrap());
-                ui.separator();
-                verdict = self.rows(ui, mirror).or(verdict.take());
-                ui.separator();
-                match &self.outcome {
-                    Some(Err(refusal)) => drop(
-                        ui.add(egui::Label::new(RichText::new(tr(refusal)).color(ui.visuals().error_fg_color)).wrap()),
-                    ),
-                    Some(Ok(found)) => report::result(ui, found),
-                    None => {}
-                }
-                ui.horizontal(|ui| {
-                    let apply = crate::style::leading_button(ui, &tr("Apply"));
-                    if ui.add_enabled(self.awaited.is_none(), apply).clicked() {
-                        verdict = Some(Verdict::Apply);
-                    }
-                    if ui.button(if matches!(self.outcome, Some(Ok(_))) { tr("Close") } else { tr("Cancel") }).clicked()
-                    {
-                        verdict = Some(Verdict::Close);
-                    }
-                });
-            });
         });
         verdict
     }
@@ -64,9 +96,12 @@ impl Dialog {
         ui.set_max_width(328.0);
         let heading = |ui: &mut egui::Ui| {
             let (_, place) = ui.allocate_space(egui::Vec2::splat(22.0));
-            mirror.icons.paint(ui, &self.spec.id, place, ui.visuals().text_color(), 1.0);
+            mirror
+                .icons
+                .paint(ui, &self.spec.id, place, ui.visuals().text_color(), 1.0);
             ui.strong(tr(&self.spec.label));
-            let done = (self.place == Place::Inside && ui.button(tr("Done")).clicked()).then_some(Verdict::Close);
+            let done = (self.place == Place::Inside && ui.button(tr("Done")).clicked())
+                .then_some(Verdict::Close);
             ui.add(crate::style::leading_button(ui, &tr("Finish editing")))
                 .clicked()
                 .then_some(Verdict::Finish)
@@ -74,7 +109,10 @@ impl Dialog {
         };
         let verdict = ui.horizontal(heading).inner.or(self.rows(ui, mirror));
         if let Some(Err(refusal)) = &self.outcome {
-            ui.add(egui::Label::new(RichText::new(tr(refusal)).color(ui.visuals().error_fg_color)).wrap());
+            ui.add(
+                egui::Label::new(RichText::new(tr(refusal)).color(ui.visuals().error_fg_color))
+                    .wrap(),
+            );
         }
         verdict
     }
@@ -91,11 +129,19 @@ impl Dialog {
             let (param, entry) = (&self.spec.params[at], &mut self.entries[at]);
             let row = |ui: &mut egui::Ui| {
                 let size = egui::vec2(80.0, 22.0);
-                let label = ui.allocate_ui_with_layout(size, egui::Layout::left_to_right(egui::Align::Center), |ui| {
-                    ui.set_min_size(size);
-                    let label = ui.add(egui::Label::new(tr(&param.label)).wrap());
-                    if param.help.is_empty() { label.id } else { label.on_hover_text(tr(&param.help)).id }
-                });
+                let label = ui.allocate_ui_with_layout(
+                    size,
+                    egui::Layout::left_to_right(egui::Align::Center),
+                    |ui| {
+                        ui.set_min_size(size);
+                        let label = ui.add(egui::Label::new(tr(&param.label)).wrap());
+                        if param.help.is_empty() {
+                            label.id
+                        } else {
+                            label.on_hover_text(tr(&param.help)).id
+                        }
+                    },
+                );
                 Row {
                     param,
                     label: label.inner,

@@ -58,12 +58,26 @@ pub enum Verdict {
 impl Dialog {
     pub fn new(spec: &CommandSpec, given: &Map, editing: Option<Id>) -> Self {
         let mut spec = spec.clone();
-        spec.params.retain(|param| spec.kind != Kind::Tool || !["event", "state"].contains(&param.name.as_str()));
-        let entry = |param: &ParamSpec| Entry::new(param, given.get(&param.name).unwrap_or(&param.default));
+        spec.params.retain(|param| {
+            spec.kind != Kind::Tool || !["event", "state"].contains(&param.name.as_str())
+        });
+        let entry =
+            |param: &ParamSpec| Entry::new(param, given.get(&param.name).unwrap_or(&param.default));
         let (entries, live) = (spec.params.iter().map(entry).collect(), Live::default());
         let (picking, spot, offered, awaited, outcome, given) = Default::default();
-        let mut dialog =
-            Self { spec, entries, editing, picking, spot, offered, awaited, outcome, live, place: Place::Outside, given };
+        let mut dialog = Self {
+            spec,
+            entries,
+            editing,
+            picking,
+            spot,
+            offered,
+            awaited,
+            outcome,
+            live,
+            place: Place::Outside,
+            given,
+        };
         dialog.pick_next();
         dialog
     }
@@ -71,8 +85,16 @@ impl Dialog {
     /// The feature is its first argument.
     pub fn inside(spec: &CommandSpec, feature: Id, place: Place, state: Value) -> Self {
         let mut spec = spec.clone();
-        let given = spec.params.drain(..spec.params.len().min(1)).map(|param| (param.name, feature.into())).collect();
-        let mut dialog = Self { place, given, ..Self::new(&spec, &Map::new(), None) };
+        let given = spec
+            .params
+            .drain(..spec.params.len().min(1))
+            .map(|param| (param.name, feature.into()))
+            .collect();
+        let mut dialog = Self {
+            place,
+            given,
+            ..Self::new(&spec, &Map::new(), None)
+        };
         dialog.live.state = state;
         dialog
     }
@@ -82,7 +104,9 @@ impl Dialog {
         for entry in &mut self.entries {
             match entry {
                 Entry::Point(point) => point.take_resolved(resolved),
-                Entry::Points(points) => points.iter_mut().for_each(|point| point.take_resolved(resolved)),
+                Entry::Points(points) => points
+                    .iter_mut()
+                    .for_each(|point| point.take_resolved(resolved)),
                 Entry::Direction(direction) => direction.take_resolved(resolved),
                 _ => {}
             }
@@ -101,7 +125,11 @@ impl Dialog {
 
     /// Takes what was typed over a dimension in the view.
     pub fn retype(&mut self, dimension: &Dimension, text: String) {
-        let at = self.spec.params.iter().position(|param| param.name == dimension.param);
+        let at = self
+            .spec
+            .params
+            .iter()
+            .position(|param| param.name == dimension.param);
         match (at.map(|at| &mut self.entries[at]), dimension.component) {
             (Some(Entry::Triple(texts)), Some(component)) => texts[component] = text,
             (Some(Entry::Formula(formula)), None) => *formula = text,
@@ -119,10 +147,17 @@ impl Dialog {
     pub fn complete_args(&self) -> Option<Map> {
         let args = self.args();
         let is_given = |(at, param): (usize, &ParamSpec)| match args.get(&param.name) {
-            Some(picks) if param.param_type.is_selection() => picks.items().len() as f64 >= param.min.unwrap_or(0.0),
+            Some(picks) if param.param_type.is_selection() => {
+                picks.items().len() as f64 >= param.min.unwrap_or(0.0)
+            }
             given => given.is_some() || !self.is_needed(at),
         };
-        self.spec.params.iter().enumerate().all(is_given).then_some(args)
+        self.spec
+            .params
+            .iter()
+            .enumerate()
+            .all(is_given)
+            .then_some(args)
     }
 
     pub fn args(&self) -> Map {
@@ -147,10 +182,21 @@ impl Dialog {
     pub fn request(&self) -> Request {
         let set = self.args();
         let Some(feature) = self.editing else {
-            return Request::Call { command: self.spec.id.clone(), args: set.into() };
+            return Request::Call {
+                command: self.spec.id.clone(),
+                args: set.into(),
+            };
         };
-        let unset: Value =
-            self.spec.params.iter().map(|param| param.name.as_str()).filter(|&name| !set.contains_key(name)).collect();
-        Request::Call { command: "feature.edit".into(), args: args! { feature: feature, set: set, unset: unset } }
+        let unset: Value = self
+            .spec
+            .params
+            .iter()
+            .map(|param| param.name.as_str())
+            .filter(|&name| !set.contains_key(name))
+            .collect();
+        Request::Call {
+            command: "feature.edit".into(),
+            args: args! { feature: feature, set: set, unset: unset },
+        }
     }
 }

@@ -16,25 +16,45 @@ use crate::mirror::Mirror;
 use crate::view::{Marks, Mode};
 
 /// The geometries that have one direction.
-static DIRECTED: LazyLock<[String; 4]> = LazyLock::new(|| ["plane", "cylinder", "line", "circle"].map(Into::into));
+static DIRECTED: LazyLock<[String; 4]> =
+    LazyLock::new(|| ["plane", "cylinder", "line", "circle"].map(Into::into));
 
 /// What a click in the view means to a parameter.
 fn mode_for(param: &ParamSpec) -> Option<Mode<'_>> {
-    let only = |faces, edges, vertices| Mode::Parts(Filter { faces, edges, vertices }, &param.only);
+    let only = |faces, edges, vertices| {
+        Mode::Parts(
+            Filter {
+                faces,
+                edges,
+                vertices,
+            },
+            &param.only,
+        )
+    };
     Some(match param.param_type {
         ParamType::Faces => only(true, false, false),
         ParamType::Edges => only(false, true, false),
         ParamType::Vertices => only(false, false, true),
         ParamType::Geometry => only(true, true, true),
         ParamType::Point | ParamType::Points => Mode::Point(Filter::ALL),
-        ParamType::Direction => Mode::Parts(Filter { vertices: false, ..Filter::ALL }, &*DIRECTED),
+        ParamType::Direction => Mode::Parts(
+            Filter {
+                vertices: false,
+                ..Filter::ALL
+            },
+            &*DIRECTED,
+        ),
         ParamType::Body | ParamType::Shape | ParamType::Subjects => Mode::Body,
         _ => return None,
     })
 }
 
 fn toggle<T: PartialEq>(items: &mut Vec<T>, item: T) {
-    if items.contains(&item) { items.retain(|other| *other != item) } else { items.push(item) }
+    if items.contains(&item) {
+        items.retain(|other| *other != item)
+    } else {
+        items.push(item)
+    }
 }
 
 impl Dialog {
@@ -45,14 +65,18 @@ impl Dialog {
     /// The parameters that a click for this one fills too.
     pub(super) fn followers(&self, leader: usize) -> Vec<usize> {
         let params = &self.spec.params;
-        (0..params.len()).filter(|&at| params[at].follows.as_ref() == Some(&params[leader].name)).collect()
+        (0..params.len())
+            .filter(|&at| params[at].follows.as_ref() == Some(&params[leader].name))
+            .collect()
     }
 
     /// A point such as a hole's, which is optional only because a face or a sketch can take its place.
     fn seat(&self) -> Option<usize> {
         let params = &self.spec.params;
         (0..params.len()).find(|&at| {
-            params[at].param_type == ParamType::Point && params[at].optional && !self.followers(at).is_empty()
+            params[at].param_type == ParamType::Point
+                && params[at].optional
+                && !self.followers(at).is_empty()
         })
     }
 
@@ -70,8 +94,11 @@ impl Dialog {
     /// Whether the command cannot run without it, given what else has been entered.
     pub(super) fn is_needed(&self, at: usize) -> bool {
         let param = &self.spec.params[at];
-        let Some(seat) = self.seat().filter(|_| !param.is_required()) else { return param.is_required() };
-        let other_seat = (0..self.entries.len()).find(|&other| self.is_other_seat(other) && !self.is_empty(other));
+        let Some(seat) = self.seat().filter(|_| !param.is_required()) else {
+            return param.is_required();
+        };
+        let other_seat = (0..self.entries.len())
+            .find(|&other| self.is_other_seat(other) && !self.is_empty(other));
         match other_seat.map(|other| self.spec.params[other].param_type) {
             None if at == seat => true,
             // A face tells the body too.
@@ -87,9 +114,15 @@ impl Dialog {
 
     /// A sketch that has just been chosen takes the place of the point.
     pub(super) fn seat_by(&mut self, chosen: usize) {
-        let Some(seat) = self.seat().filter(|_| self.is_other_seat(chosen) && !self.is_empty(chosen)) else { return };
+        let Some(seat) = self
+            .seat()
+            .filter(|_| self.is_other_seat(chosen) && !self.is_empty(chosen))
+        else {
+            return;
+        };
         for at in 0..self.entries.len() {
-            let is_axis = self.followers(seat).contains(&at) && matches!(self.entries[at], Entry::Direction(_));
+            let is_axis = self.followers(seat).contains(&at)
+                && matches!(self.entries[at], Entry::Direction(_));
             if at == seat || is_axis || at != chosen && self.is_other_seat(at) {
                 self.clear(at);
             }
@@ -100,7 +133,9 @@ impl Dialog {
 
     /// Takes the directions that follow a point along with it, once it has been typed over or detached.
     pub(super) fn move_followers(&mut self, leader: usize, is_detached: bool) {
-        let Entry::Point(point) = &self.entries[leader] else { return };
+        let Entry::Point(point) = &self.entries[leader] else {
+            return;
+        };
         let anchor = point.anchor().filter(|_| point.is_retyped());
         self.spot = None;
         for follower in self.followers(leader) {
@@ -119,20 +154,34 @@ impl Dialog {
                 self.take(&Click::on(hit, Some(pixel)), mirror);
             }
         }
-        if let Some(element) = mirror.outline.focus.filter(|_| self.place == Place::Outside) {
+        if let Some(element) = mirror
+            .outline
+            .focus
+            .filter(|_| self.place == Place::Outside)
+        {
             self.give_element(element, mirror, self.spec.kind == Kind::Query);
         }
         for (param, entry) in self.spec.params.iter().zip(&mut self.entries) {
-            if param.param_type == ParamType::Feature && param.is_required() && !param.only.is_empty() {
-                *entry = Entry::Element(entry.value().as_id().or(mirror.features_for(param).last()));
+            if param.param_type == ParamType::Feature
+                && param.is_required()
+                && !param.only.is_empty()
+            {
+                *entry =
+                    Entry::Element(entry.value().as_id().or(mirror.features_for(param).last()));
             }
         }
-        let is_open_body =
-            |&at: &usize| self.spec.params[at].param_type == ParamType::Body && self.is_needed(at) && self.is_empty(at);
+        let is_open_body = |&at: &usize| {
+            self.spec.params[at].param_type == ParamType::Body
+                && self.is_needed(at)
+                && self.is_empty(at)
+        };
         if let Some(at) = (0..self.entries.len()).find(is_open_body) {
             // What is drilled is no curve.
             let needs_faces = self.spec.params[at].follows.is_some();
-            let bodies = mirror.scene.bodies().filter(|(_, _, model)| !needs_faces || !model.faces.is_empty());
+            let bodies = mirror
+                .scene
+                .bodies()
+                .filter(|(_, _, model)| !needs_faces || !model.faces.is_empty());
             if let [only] = bodies.map(|(id, ..)| id).collect::<Vec<_>>()[..] {
                 self.entries[at] = Entry::Element(Some(only));
             }
@@ -141,7 +190,10 @@ impl Dialog {
     }
 
     fn admits(&self, hit: &Hit, mirror: &Mirror) -> bool {
-        let geometry = mirror.scene.model(hit.instance.mesh).and_then(|model| model.geometry(hit.part));
+        let geometry = mirror
+            .scene
+            .model(hit.instance.mesh)
+            .and_then(|model| model.geometry(hit.part));
         match self.mode() {
             Mode::Parts(filter, only) => {
                 filter.admits(hit.part.kind)
@@ -149,7 +201,9 @@ impl Dialog {
             }
             Mode::Point(filter) => filter.admits(hit.part.kind),
             Mode::Body => !self.entries.iter().any(|entry| match entry {
-                Entry::Instances(_, taken) => taken.iter().any(|taken| Some(taken.instance) == hit.instance.key),
+                Entry::Instances(_, taken) => taken
+                    .iter()
+                    .any(|taken| Some(taken.instance) == hit.instance.key),
                 other => other.value() == hit.instance.body.into(),
             }),
             Mode::Look | Mode::Tool => false,
@@ -168,7 +222,11 @@ impl Dialog {
 
     pub fn take_offered(&mut self, offered: FeaturePoint) {
         let Some(at) = self.picking else { return };
-        let point = Point::attached(coordinates(offered.at), Anchor::new(offered.element.into(), None), None);
+        let point = Point::attached(
+            coordinates(offered.at),
+            Anchor::new(offered.element.into(), None),
+            None,
+        );
         self.outcome = None;
         match &mut self.entries[at] {
             Entry::Points(points) => points.push(point),
@@ -181,14 +239,23 @@ impl Dialog {
 
     /// Takes a click in the tree. A point or a direction that waits for a pick takes a datum.
     pub fn take_element(&mut self, id: Id, mirror: &Mirror) {
-        let is_datum = mirror.outline.features.iter().any(|row| row.id == id && !row.has_body)
+        let is_datum = mirror
+            .outline
+            .features
+            .iter()
+            .any(|row| row.id == id && !row.has_body)
             && mirror.editor_of(id).is_none()
             && self.spec.kind == Kind::Feature;
-        let Some(at) = self.picking.filter(|_| is_datum) else { return self.give_element(id, mirror, true) };
+        let Some(at) = self.picking.filter(|_| is_datum) else {
+            return self.give_element(id, mirror, true);
+        };
         let anchor = Anchor::new(id.into(), None);
         let point = Point::attached(Default::default(), anchor.clone(), None);
         let direction = |reverse| Direction {
-            anchor: Some(Anchor { reverse, ..anchor.clone() }),
+            anchor: Some(Anchor {
+                reverse,
+                ..anchor.clone()
+            }),
             axis: None,
             texts: Default::default(),
         };
@@ -206,22 +273,37 @@ impl Dialog {
     /// Gives something from the tree to the parameter that waits for it, or to the first empty one that it fits.
     fn give_element(&mut self, id: Id, mirror: &Mirror, even_if_optional: bool) {
         let params = &self.spec.params;
-        let is_bodiless = mirror.outline.features.iter().any(|row| row.id == id && !row.has_body);
+        let is_bodiless = mirror
+            .outline
+            .features
+            .iter()
+            .any(|row| row.id == id && !row.has_body);
         // A sheet has no body, and yet is a subject for a command that writes every format.
-        let exports = params.iter().any(|param| param.param_type == ParamType::OutputFile && param.extensions.is_empty());
+        let exports = params
+            .iter()
+            .any(|param| param.param_type == ParamType::OutputFile && param.extensions.is_empty());
         let fits = |param: &ParamSpec| match param.param_type {
-            ParamType::Body | ParamType::Shape | ParamType::Geometry => !mirror.is_object(id) && !is_bodiless,
+            ParamType::Body | ParamType::Shape | ParamType::Geometry => {
+                !mirror.is_object(id) && !is_bodiless
+            }
             ParamType::Subjects => !is_bodiless || exports && mirror.editor_of(id).is_some(),
-            ParamType::Feature | ParamType::Features => mirror.features_for(param).any(|feature| feature == id),
+            ParamType::Feature | ParamType::Features => {
+                mirror.features_for(param).any(|feature| feature == id)
+            }
             ParamType::Object => mirror.is_object(id),
             other => other == ParamType::Element,
         };
         let is_open = |&at: &usize| {
-            params[at].param_type == ParamType::Features || self.is_empty(at) && (even_if_optional || self.is_needed(at))
+            params[at].param_type == ParamType::Features
+                || self.is_empty(at) && (even_if_optional || self.is_needed(at))
         };
         let seats = (0..params.len()).filter(|&at| self.is_other_seat(at));
-        let mut candidates = seats.chain(self.picking).chain((0..params.len()).filter(is_open));
-        let Some(at) = candidates.find(|&at| fits(&params[at])) else { return };
+        let mut candidates = seats
+            .chain(self.picking)
+            .chain((0..params.len()).filter(is_open));
+        let Some(at) = candidates.find(|&at| fits(&params[at])) else {
+            return;
+        };
         match &mut self.entries[at] {
             Entry::Elements(ids) | Entry::Instances(ids, _) => toggle(ids, id),
             entry @ Entry::Picks(_) => *entry = Entry::Elements(vec![id]),
@@ -235,7 +317,8 @@ impl Dialog {
     pub fn take_all(&mut self, hits: &[Hit], mirror: &Mirror) {
         let Some(at) = self.picking else { return };
         for hit in hits {
-            let is_picked = matches!(&self.entries[at], Entry::Picks(picks) if picks.contains(&hit.pick()));
+            let is_picked =
+                matches!(&self.entries[at], Entry::Picks(picks) if picks.contains(&hit.pick()));
             if !is_picked && self.picking == Some(at) {
                 self.take(&Click::on(hit, None), mirror);
             }
@@ -244,7 +327,8 @@ impl Dialog {
 
     /// Sends picks to the first parameter that still needs one, or else to one that can take any number.
     pub(super) fn pick_next(&mut self) {
-        let pickable = || (0..self.entries.len()).filter(|&at| mode_for(&self.spec.params[at]).is_some());
+        let pickable =
+            || (0..self.entries.len()).filter(|&at| mode_for(&self.spec.params[at]).is_some());
         let takes_more = |&at: &usize| {
             let is_list = matches!(
                 self.entries[at],
@@ -253,10 +337,17 @@ impl Dialog {
             is_list && !self.is_other_seat(at)
         };
         let needy = pickable().find(|&at| self.is_needed(at) && self.is_empty(at));
-        let current = pickable().filter(takes_more).find(|&at| Some(at) == self.picking);
+        let current = pickable()
+            .filter(takes_more)
+            .find(|&at| Some(at) == self.picking);
         // A sketch that happened to be selected gives way to a click.
-        let seat = self.seat().filter(|&at| self.is_empty(at) && self.editing.is_none());
-        self.picking = needy.or(current).or(seat).or_else(|| pickable().find(takes_more));
+        let seat = self
+            .seat()
+            .filter(|&at| self.is_empty(at) && self.editing.is_none());
+        self.picking = needy
+            .or(current)
+            .or(seat)
+            .or_else(|| pickable().find(takes_more));
     }
 
     pub fn mode(&self) -> Mode<'_> {
@@ -288,9 +379,15 @@ impl Dialog {
         let pick = click.hit.pick();
         let reading = Reading::new(click, &self.spec, mirror);
         let is_probe = self.spec.kind == Kind::Query && param.min.is_none() && param.max.is_none();
-        let most = if is_probe { 1.0 } else { param.max.unwrap_or(f64::INFINITY) };
+        let most = if is_probe {
+            1.0
+        } else {
+            param.max.unwrap_or(f64::INFINITY)
+        };
         match &mut self.entries[at] {
-            Entry::Picks(picks) if picks.contains(&pick) && !is_probe => picks.retain(|other| *other != pick),
+            Entry::Picks(picks) if picks.contains(&pick) && !is_probe => {
+                picks.retain(|other| *other != pick)
+            }
             // One more than it can take pushes the oldest out, so a query answers for what was clicked last.
             Entry::Picks(picks) => {
                 picks.retain(|other| other.part.kind == pick.part.kind);
@@ -308,7 +405,13 @@ impl Dialog {
             Entry::Points(points) => points.push(reading.point()),
             Entry::Point(_) => {
                 self.put_point(at, reading.point(), || reading.way_in(), Some(pick.body));
-                self.spot = Some(click.hit.instance.transform.transform_point3(click.rounded()));
+                self.spot = Some(
+                    click
+                        .hit
+                        .instance
+                        .transform
+                        .transform_point3(click.rounded()),
+                );
             }
             Entry::Direction(entry) => {
                 if let Some(direction) = reading.direction(param.follows.is_some()) {
@@ -328,7 +431,10 @@ impl Dialog {
         let entry = &mut self.entries[at];
         match entry {
             Entry::Instances(_, instances) if self.spec.kind != Kind::Query => {
-                let same = instances.iter().find(|other| other.instance == clicked.instance).copied();
+                let same = instances
+                    .iter()
+                    .find(|other| other.instance == clicked.instance)
+                    .copied();
                 toggle(instances, same.unwrap_or(clicked));
             }
             Entry::Elements(ids) => *entry = Entry::Instances(std::mem::take(ids), vec![clicked]),
@@ -336,7 +442,13 @@ impl Dialog {
         }
     }
 
-    fn put_point(&mut self, at: usize, point: Point, way_in: impl Fn() -> Option<Direction>, body: Option<Id>) {
+    fn put_point(
+        &mut self,
+        at: usize,
+        point: Point,
+        way_in: impl Fn() -> Option<Direction>,
+        body: Option<Id>,
+    ) {
         self.entries[at] = Entry::Point(point.into());
         self.spot = None;
         for follower in self.followers(at) {
@@ -356,13 +468,17 @@ impl Dialog {
     }
 
     pub fn marks(&self) -> Marks<'_> {
-        let mut marks = Marks { spot: self.spot, ..Marks::with_dimensions(&self.spec, &self.live.dimensions) };
+        let mut marks = Marks {
+            spot: self.spot,
+            ..Marks::with_dimensions(&self.spec, &self.live.dimensions)
+        };
         if matches!(self.mode(), Mode::Point(_)) {
             marks.offered = &self.offered;
         }
         let is_previewed = self.complete_args().is_some();
         for (param, entry) in self.spec.params.iter().zip(&self.entries) {
-            let is_body = matches!(param.param_type, ParamType::Body | ParamType::Shape) && param.follows.is_none();
+            let is_body = matches!(param.param_type, ParamType::Body | ParamType::Shape)
+                && param.follows.is_none();
             let mut anchors = Vec::new();
             match entry {
                 Entry::Picks(picks) => marks.chosen.extend(picks),
@@ -379,7 +495,9 @@ impl Dialog {
             }
             // A lit face would cover what the preview makes of it.
             let picks = anchors.into_iter().filter_map(|anchor| anchor.pick);
-            marks.chosen.extend(picks.filter(|pick| pick.part.kind != PartKind::Face));
+            marks
+                .chosen
+                .extend(picks.filter(|pick| pick.part.kind != PartKind::Face));
         }
         marks
     }
@@ -387,7 +505,11 @@ impl Dialog {
     pub fn guidance(&self) -> String {
         let keys = tr("Enter applies, and Esc cancels.");
         let Some(at) = self.picking.filter(|_| self.spec.kind != Kind::Tool) else {
-            return if self.live.guidance.is_empty() { keys } else { tr(&self.live.guidance) };
+            return if self.live.guidance.is_empty() {
+                keys
+            } else {
+                tr(&self.live.guidance)
+            };
         };
         let param = &self.spec.params[at];
         let what = match param.param_type {
@@ -405,6 +527,9 @@ impl Dialog {
 
     /// Whether anything is picked for it in the view.
     pub fn needs_model(&self) -> bool {
-        self.spec.params.iter().any(|param| mode_for(param).is_some())
+        self.spec
+            .params
+            .iter()
+            .any(|param| mode_for(param).is_some())
     }
 }

@@ -34,6 +34,9 @@ pub fn formulas(texts: &[String]) -> Value {
     if texts.iter().all(|text| text.trim().is_empty()) {
         Value::Nil
     } else {
-        texts.iter().map(|text| Value::number_or_formula(text)).collect()
+        texts
+            .iter()
+            .map(|text| Value::number_or_formula(text))
+            .collect()
     }
 }

@@ -15,8 +15,17 @@ const WIDTH: f32 = 186.0;
 const THIRD: f32 = 56.7;
 
 /// A line of text that is selected whole when it is entered, so that typing replaces it.
-pub fn text_field(ui: &mut Ui, text: &mut String, width: f32, hint: &str, takes_focus: bool) -> Response {
-    let mut output = TextEdit::singleline(text).desired_width(width).hint_text(hint).show(ui);
+pub fn text_field(
+    ui: &mut Ui,
+    text: &mut String,
+    width: f32,
+    hint: &str,
+    takes_focus: bool,
+) -> Response {
+    let mut output = TextEdit::singleline(text)
+        .desired_width(width)
+        .hint_text(hint)
+        .show(ui);
     let response = output.response.response;
     // The click that gives the focus also places the cursor, and goes on doing so until the button is let go.
     let fresh = response.id.with("fresh");
@@ -25,12 +34,13 @@ pub fn text_field(ui: &mut Ui, text: &mut String, width: f32, hint: &str, takes_
     }
     if takes_focus
         || response.gained_focus()
-        || response.is_pointer_button_down_on() && ui.data(|data| data.get_temp(fresh)) == Some(true)
+        || response.is_pointer_button_down_on()
+            && ui.data(|data| data.get_temp(fresh)) == Some(true)
     {
-        output
-            .state
-            .cursor
-            .set_char_range(Some(CCursorRange::two(CCursor::new(0), CCursor::new(text.chars().count()))));
+        output.state.cursor.set_char_range(Some(CCursorRange::two(
+            CCursor::new(0),
+            CCursor::new(text.chars().count()),
+        )));
         output.state.store(ui.ctx(), response.id);
     } else {
         let focused = response.has_focus();
@@ -40,10 +50,23 @@ pub fn text_field(ui: &mut Ui, text: &mut String, width: f32, hint: &str, takes_
         return response;
     }
     // A formula that is cut short must not pass for another.
-    let (end, visuals) = (response.rect.with_min_x(response.rect.right() - 18.0).shrink(1.0), ui.visuals());
-    ui.painter().rect_filled(end, 3.0, visuals.text_edit_bg_color());
+    let (end, visuals) = (
+        response
+            .rect
+            .with_min_x(response.rect.right() - 18.0)
+            .shrink(1.0),
+        ui.visuals(),
+    );
+    ui.painter()
+        .rect_filled(end, 3.0, visuals.text_edit_bg_color());
     let font = egui::TextStyle::Body.resolve(ui.style());
-    ui.painter().text(end.center(), egui::Align2::CENTER_CENTER, "…", font, visuals.text_color());
+    ui.painter().text(
+        end.center(),
+        egui::Align2::CENTER_CENTER,
+        "…",
+        font,
+        visuals.text_color(),
+    );
     response.on_hover_text(text.as_str())
 }
 
@@ -57,12 +80,25 @@ impl Typing {
     }
 
     /// Shows `value`, and returns what it was changed to once the user has left the field.
-    pub fn field(&mut self, ui: &mut Ui, value: &str, width: f32, label: egui::Id) -> Option<String> {
-        let mut text = self.0.as_ref().filter(|(id, _)| *id == label).map_or(value, |(_, text)| text).to_owned();
+    pub fn field(
+        &mut self,
+        ui: &mut Ui,
+        value: &str,
+        width: f32,
+        label: egui::Id,
+    ) -> Option<String> {
+        let mut text = self
+            .0
+            .as_ref()
+            .filter(|(id, _)| *id == label)
+            .map_or(value, |(_, text)| text)
+            .to_owned();
         let field = text_field(ui, &mut text, width, "", false).labelled_by(label);
         if field.lost_focus() {
             self.0.take_if(|(id, _)| *id == label);
-            return Some(text).filter(|text| text != value && !ui.input(|input| input.key_pressed(egui::Key::Escape)));
+            return Some(text).filter(|text| {
+                text != value && !ui.input(|input| input.key_pressed(egui::Key::Escape))
+            });
         }
         if field.changed() {
             self.0 = Some((label, text));
@@ -94,62 +130,103 @@ pub struct Row<'a> {
 impl Row<'_> {
     pub fn show(&self, ui: &mut Ui, entry: &mut Entry) -> Touch {
         let mut touch = Touch::default();
-        let hint = &if self.is_optional { tr("optional") } else { String::new() };
+        let hint = &if self.is_optional {
+            tr("optional")
+        } else {
+            String::new()
+        };
         ui.spacing_mut().item_spacing.x = 4.0;
         match entry {
-            Entry::Formula(text) => drop(text_field(ui, text, WIDTH, hint, false).labelled_by(self.label)),
+            Entry::Formula(text) => {
+                drop(text_field(ui, text, WIDTH, hint, false).labelled_by(self.label))
+            }
             Entry::Choice(_) => self.choice(ui, entry),
-            Entry::Linked(_) if self.param.param_type == ParamType::Choice => self.choice(ui, entry),
+            Entry::Linked(_) if self.param.param_type == ParamType::Choice => {
+                self.choice(ui, entry)
+            }
             Entry::Text(text) | Entry::Linked(text) => {
-                if text_field(ui, text, WIDTH, hint, false).labelled_by(self.label).changed() {
+                if text_field(ui, text, WIDTH, hint, false)
+                    .labelled_by(self.label)
+                    .changed()
+                {
                     *entry = self.typed(std::mem::take(text));
                 }
                 touch.wants_file = is_file(self.param) && ui.button(tr("Browse…")).clicked();
             }
             Entry::Formulas(texts) => {
-                ui.vertical(|ui| list(ui, texts, |ui, text| drop(text_field(ui, text, WIDTH - 40.0, "", false))));
+                ui.vertical(|ui| {
+                    list(ui, texts, |ui, text| {
+                        drop(text_field(ui, text, WIDTH - 40.0, "", false))
+                    })
+                });
             }
             Entry::Triple(texts) => self.triple(ui, texts),
             Entry::Point(point) => touch.is_detached = self.point(ui, point),
-            Entry::Points(points) => drop(ui.vertical(|ui| list(ui, points, |ui, point| _ = self.point(ui, point)))),
+            Entry::Points(points) => {
+                drop(ui.vertical(|ui| list(ui, points, |ui, point| _ = self.point(ui, point))))
+            }
             Entry::Direction(direction) => drop(ui.vertical(|ui| self.direction(ui, direction))),
             Entry::Flag(flag) => drop(ui.checkbox(flag, "").labelled_by(self.label)),
             Entry::Either(flag) => {
                 let words = [tr("No"), tr("Yes")];
                 let options = [true, false].map(|own| (own, words[usize::from(own)].as_str()));
-                self.choose(ui, flag, options, Some("The default"), |&own| words[usize::from(own)].clone());
+                self.choose(ui, flag, options, Some("The default"), |&own| {
+                    words[usize::from(own)].clone()
+                });
             }
             Entry::Element(id) => {
-                let options = std::iter::once_with(|| self.elements()).flatten().map(|id| (id, self.mirror.name(id)));
-                let none = if matches!(self.param.param_type, ParamType::Subjects | ParamType::Object) {
+                let options = std::iter::once_with(|| self.elements())
+                    .flatten()
+                    .map(|id| (id, self.mirror.name(id)));
+                let none = if matches!(
+                    self.param.param_type,
+                    ParamType::Subjects | ParamType::Object
+                ) {
                     "The active object"
                 } else {
                     "None"
                 };
-                let name = id.map(|id| self.mirror.name(id).to_owned()).unwrap_or_default();
+                let name = id
+                    .map(|id| self.mirror.name(id).to_owned())
+                    .unwrap_or_default();
                 self.choose(ui, id, options, self.is_optional.then_some(none), |_| name);
             }
             Entry::Elements(ids) => drop(ui.vertical(|ui| self.several(ui, ids))),
             Entry::Instances(ids, instances) => {
                 ui.vertical(|ui| {
                     instances.retain(|picked| {
-                        let part = self.mirror.scene.body(picked.body).map_or(picked.body, |shown| shown.part);
+                        let part = self
+                            .mirror
+                            .scene
+                            .body(picked.body)
+                            .map_or(picked.body, |shown| shown.part);
                         !removable(ui, self.mirror.name(part), &tr("Remove"))
                     });
                     self.several(ui, ids);
                 });
             }
             Entry::Picks(picks) => {
-                let text =
-                    if picks.is_empty() { tr("Pick in the view") } else { tr(&format!("{} picked", picks.len())) };
-                let button = egui::Button::new(text).selected(self.picking == Some(true)).min_size([WIDTH, 0.0].into());
+                let text = if picks.is_empty() {
+                    tr("Pick in the view")
+                } else {
+                    tr(&format!("{} picked", picks.len()))
+                };
+                let button = egui::Button::new(text)
+                    .selected(self.picking == Some(true))
+                    .min_size([WIDTH, 0.0].into());
                 touch.wants_picks = ui.add(button).clicked();
                 if !picks.is_empty() && ui.button(tr("Clear")).clicked() {
                     picks.clear();
                 }
             }
-            Entry::Fixed(value) if self.param.param_type.is_selection() || self.param.param_type == ParamType::Geometry => {
-                ui.add_sized([WIDTH, 22.0], egui::Label::new(tr(&format!("{} picked", value.items().len()))));
+            Entry::Fixed(value)
+                if self.param.param_type.is_selection()
+                    || self.param.param_type == ParamType::Geometry =>
+            {
+                ui.add_sized(
+                    [WIDTH, 22.0],
+                    egui::Label::new(tr(&format!("{} picked", value.items().len()))),
+                );
                 if ui.button(tr("Clear")).clicked() {
                     *entry = Entry::Picks(Vec::new());
                     touch.wants_picks = true;
@@ -157,14 +234,24 @@ impl Row<'_> {
             }
             Entry::Fixed(value) => drop(ui.weak(value.to_string())),
         }
-        let has_pick_button = matches!(entry, Entry::Point(_) | Entry::Points(_) | Entry::Direction(_))
-            || matches!(self.param.param_type, ParamType::Body | ParamType::Shape | ParamType::Subjects);
+        let has_pick_button = matches!(
+            entry,
+            Entry::Point(_) | Entry::Points(_) | Entry::Direction(_)
+        ) || matches!(
+            self.param.param_type,
+            ParamType::Body | ParamType::Shape | ParamType::Subjects
+        );
         match self.param.param_type {
             _ if let Some(picking) = self.picking.filter(|_| has_pick_button) => {
-                touch.wants_picks = ui.add(egui::Button::new(tr("Pick")).selected(picking)).clicked();
+                touch.wants_picks = ui
+                    .add(egui::Button::new(tr("Pick")).selected(picking))
+                    .clicked();
             }
             _ if let Some(name) = &self.param.unit => {
-                unit(ui, &name.replace("^2", "²").replace("^3", "³").replace('*', "·"));
+                unit(
+                    ui,
+                    &name.replace("^2", "²").replace("^3", "³").replace('*', "·"),
+                );
             }
             ParamType::Length | ParamType::Lengths | ParamType::Vector => unit(ui, "mm"),
             ParamType::Angle => unit(ui, "deg"),
@@ -183,7 +270,9 @@ impl Row<'_> {
     fn point(&self, ui: &mut Ui, point: &mut Point) -> bool {
         let rows = |ui: &mut Ui| {
             ui.horizontal(|ui| self.triple(ui, &mut point.texts));
-            point.anchor().is_some_and(|anchor| removable(ui, &anchor.label(self.mirror, true), &tr("Detach")))
+            point.anchor().is_some_and(|anchor| {
+                removable(ui, &anchor.label(self.mirror, true), &tr("Detach"))
+            })
         };
         let is_detached = ui.vertical(rows).inner;
         if is_detached {
@@ -206,8 +295,18 @@ impl Row<'_> {
             });
             return;
         }
-        let none = if self.is_optional { "Automatic, or a vector" } else { "A vector" };
-        self.choose(ui, &mut direction.axis, AXES.map(|name| (name.to_owned(), name)), Some(none), String::clone);
+        let none = if self.is_optional {
+            "Automatic, or a vector"
+        } else {
+            "A vector"
+        };
+        self.choose(
+            ui,
+            &mut direction.axis,
+            AXES.map(|name| (name.to_owned(), name)),
+            Some(none),
+            String::clone,
+        );
         if direction.axis.is_none() {
             ui.horizontal(|ui| self.triple(ui, &mut direction.texts));
         }
@@ -216,10 +315,19 @@ impl Row<'_> {
     /// Any other text that begins with `=` is only a text.
     fn typed(&self, text: String) -> Entry {
         let is_flag = self.param.param_type == ParamType::Boolean;
-        let is_linked = text.trim().strip_prefix('=').map(str::trim).is_some_and(|formula| {
-            let is_parameter = self.mirror.outline.parameters.iter().any(|row| row.name == formula);
-            is_flag || is_parameter || formula.starts_with('"')
-        });
+        let is_linked = text
+            .trim()
+            .strip_prefix('=')
+            .map(str::trim)
+            .is_some_and(|formula| {
+                let is_parameter = self
+                    .mirror
+                    .outline
+                    .parameters
+                    .iter()
+                    .any(|row| row.name == formula);
+                is_flag || is_parameter || formula.starts_with('"')
+            });
         match (is_linked && self.is_in_feature, is_flag) {
             (true, _) => Entry::Linked(text),
             (false, true) => Entry::new(self.param, &self.param.default),
@@ -233,11 +341,27 @@ impl Row<'_> {
             Entry::Linked(text) => Some(text.clone()),
             _ => entry.value().as_text().map(String::from),
         };
-        let parameters = self.mirror.outline.parameters.iter().filter(|row| row.is_text && self.is_in_feature);
+        let parameters = self
+            .mirror
+            .outline
+            .parameters
+            .iter()
+            .filter(|row| row.is_text && self.is_in_feature);
         let links: Vec<String> = parameters.map(|row| format!("={}", row.name)).collect();
-        let options = self.param.choices.iter().chain(&links).map(|name| (name.clone(), name.as_str()));
+        let options = self
+            .param
+            .choices
+            .iter()
+            .chain(&links)
+            .map(|name| (name.clone(), name.as_str()));
         let mut chosen = before.clone();
-        self.choose(ui, &mut chosen, options, self.is_optional.then_some("The default"), String::clone);
+        self.choose(
+            ui,
+            &mut chosen,
+            options,
+            self.is_optional.then_some("The default"),
+            String::clone,
+        );
         if chosen != before {
             *entry = match chosen {
                 Some(link) if links.contains(&link) => Entry::Linked(link),
@@ -253,7 +377,13 @@ impl Row<'_> {
             .flatten()
             .filter(|id| !ids.contains(id) && !self.mirror.is_object(*id));
         let mut added = None;
-        self.choose(ui, &mut added, others.map(|id| (id, self.mirror.name(id))), None, |_| String::new());
+        self.choose(
+            ui,
+            &mut added,
+            others.map(|id| (id, self.mirror.name(id))),
+            None,
+            |_| String::new(),
+        );
         ids.extend(added);
     }
 
@@ -262,8 +392,13 @@ impl Row<'_> {
         let features = self.mirror.outline.features.iter().map(|row| row.id);
         match self.param.param_type {
             ParamType::Object => objects.collect(),
-            ParamType::Feature | ParamType::Features => self.mirror.features_for(self.param).collect(),
-            ParamType::Element => objects.chain(features).chain(self.mirror.named.keys().copied()).collect(),
+            ParamType::Feature | ParamType::Features => {
+                self.mirror.features_for(self.param).collect()
+            }
+            ParamType::Element => objects
+                .chain(features)
+                .chain(self.mirror.named.keys().copied())
+                .collect(),
             ParamType::Subjects => objects.chain(self.mirror.bodies()).collect(),
             _ => self.mirror.bodies(),
         }
@@ -278,13 +413,20 @@ impl Row<'_> {
         none: Option<&str>,
         name: impl FnOnce(&T) -> String,
     ) {
-        let shown = chosen.as_ref().map_or_else(|| none.map_or_else(|| tr("Choose"), tr), name);
-        let list =
-            ComboBox::from_id_salt(&self.param.name).width(WIDTH).truncate().selected_text(shown).show_ui(ui, |ui| {
+        let shown = chosen
+            .as_ref()
+            .map_or_else(|| none.map_or_else(|| tr("Choose"), tr), name);
+        let list = ComboBox::from_id_salt(&self.param.name)
+            .width(WIDTH)
+            .truncate()
+            .selected_text(shown)
+            .show_ui(ui, |ui| {
                 if let Some(none) = none {
                     ui.selectable_value(chosen, None, tr(none));
                 }
-                options.into_iter().for_each(|(option, label)| drop(ui.selectable_value(chosen, Some(option), label)));
+                options.into_iter().for_each(|(option, label)| {
+                    drop(ui.selectable_value(chosen, Some(option), label))
+                });
             });
         list.response.labelled_by(self.label);
     }
@@ -297,10 +439,14 @@ fn unit(ui: &mut Ui, name: &str) {
 
 fn name_label(ui: &mut Ui, name: &str, width: f32) {
     let size = egui::vec2(width, 18.0);
-    ui.allocate_ui_with_layout(size, egui::Layout::left_to_right(egui::Align::Center), |ui| {
-        ui.set_min_size(size);
-        ui.add(egui::Label::new(name).truncate());
-    });
+    ui.allocate_ui_with_layout(
+        size,
+        egui::Layout::left_to_right(egui::Align::Center),
+        |ui| {
+            ui.set_min_size(size);
+            ui.add(egui::Label::new(name).truncate());
+        },
+    );
 }
 
 /// Returns whether it was clicked.
@@ -320,15 +466,18 @@ fn removable(ui: &mut Ui, name: &str, purpose: &str) -> bool {
 }
 
 fn list<T: Default>(ui: &mut Ui, items: &mut Vec<T>, mut show: impl FnMut(&mut Ui, &mut T)) {
-    egui::ScrollArea::vertical().max_height(260.0).min_scrolled_height(260.0).show(ui, |ui| {
-        items.retain_mut(|item| {
-            let row = ui.horizontal_top(|ui| {
-                show(ui, item);
-                cross(ui, &tr("Remove"))
+    egui::ScrollArea::vertical()
+        .max_height(260.0)
+        .min_scrolled_height(260.0)
+        .show(ui, |ui| {
+            items.retain_mut(|item| {
+                let row = ui.horizontal_top(|ui| {
+                    show(ui, item);
+                    cross(ui, &tr("Remove"))
+                });
+                !row.inner
             });
-            !row.inner
         });
-    });
     if ui.button(tr("Add")).clicked() {
         items.push(T::default());
     }

@@ -32,7 +32,11 @@ impl Console {
             (Request::Complete(_), _) => {}
             (_, Ok(answer)) => {
                 self.is_unfinished = answer.get("unfinished") == &Value::Bool(true);
-                answer.get("shown").as_text().into_iter().for_each(|text| self.log.add(Level::Output, text.into()));
+                answer
+                    .get("shown")
+                    .as_text()
+                    .into_iter()
+                    .for_each(|text| self.log.add(Level::Output, text.into()));
             }
             (_, Err(refusal)) => {
                 self.is_unfinished = false;
@@ -42,10 +46,18 @@ impl Console {
     }
 
     fn complete(&mut self, (start, candidates): (usize, Vec<String>)) {
-        let Some(first) = candidates.first() else { return };
-        let shared = first.char_indices().map(|(at, letter)| &first[..at + letter.len_utf8()]);
+        let Some(first) = candidates.first() else {
+            return;
+        };
+        let shared = first
+            .char_indices()
+            .map(|(at, letter)| &first[..at + letter.len_utf8()]);
         let shared = shared
-            .take_while(|start| candidates.iter().all(|candidate| candidate.starts_with(start)))
+            .take_while(|start| {
+                candidates
+                    .iter()
+                    .all(|candidate| candidate.starts_with(start))
+            })
             .last()
             .unwrap_or_default();
         if shared.len() <= self.line.len() - start && candidates.len() > 1 {
@@ -56,19 +68,28 @@ impl Console {
     }
 
     pub fn show(&mut self, ui: &mut Ui) -> Option<Intent> {
-        let pressed = |key| self.has_focus && ui.input_mut(|input| input.consume_key(Modifiers::NONE, key));
-        let [up, down, tab, enter] = [Key::ArrowUp, Key::ArrowDown, Key::Tab, Key::Enter].map(pressed);
+        let pressed =
+            |key| self.has_focus && ui.input_mut(|input| input.consume_key(Modifiers::NONE, key));
+        let [up, down, tab, enter] =
+            [Key::ArrowUp, Key::ArrowDown, Key::Tab, Key::Enter].map(pressed);
         if up || down {
-            self.recalled = (self.recalled + usize::from(up)).saturating_sub(usize::from(down)).min(self.earlier.len());
-            self.line = self.earlier.get(self.earlier.len() - self.recalled).cloned().unwrap_or_default();
+            self.recalled = (self.recalled + usize::from(up))
+                .saturating_sub(usize::from(down))
+                .min(self.earlier.len());
+            self.line = self
+                .earlier
+                .get(self.earlier.len() - self.recalled)
+                .cloned()
+                .unwrap_or_default();
             self.was_replaced = true;
         }
         let prompt = if self.is_unfinished { "..." } else { ">" };
         ui.with_layout(egui::Layout::bottom_up(egui::Align::LEFT), |ui| {
             ui.horizontal(|ui| {
                 let label = ui.monospace(prompt);
-                let field =
-                    egui::TextEdit::singleline(&mut self.line).font(egui::TextStyle::Monospace).lock_focus(true);
+                let field = egui::TextEdit::singleline(&mut self.line)
+                    .font(egui::TextStyle::Monospace)
+                    .lock_focus(true);
                 let mut output = field
                     .desired_width(f32::INFINITY)
                     .hint_text(tr("Lua, or a command with words. Try help."))
@@ -78,7 +99,9 @@ impl Console {
                     output
                         .state
                         .cursor
-                        .set_char_range(Some(CCursorRange::one(CCursor::new(self.line.chars().count()))));
+                        .set_char_range(Some(CCursorRange::one(CCursor::new(
+                            self.line.chars().count(),
+                        ))));
                     output.state.store(ui.ctx(), response.id);
                 }
                 if std::mem::take(&mut self.wants_focus) {
@@ -86,14 +109,17 @@ impl Console {
                 }
                 self.has_focus = response.has_focus();
             });
-            ui.with_layout(egui::Layout::top_down(egui::Align::LEFT), |ui| self.log.show(ui, 0, true));
+            ui.with_layout(egui::Layout::top_down(egui::Align::LEFT), |ui| {
+                self.log.show(ui, 0, true)
+            });
         });
         if !enter {
             return tab.then(|| Intent::Ask(Request::Complete(self.line.clone())));
         }
         let line = std::mem::take(&mut self.line);
         self.log.add(Level::Typed, format!("{prompt} {line}"));
-        self.earlier.extend((!line.trim().is_empty()).then(|| line.clone()));
+        self.earlier
+            .extend((!line.trim().is_empty()).then(|| line.clone()));
         self.recalled = 0;
         Some(Intent::Ask(Request::Console(line)))
     }

@@ -47,9 +47,11 @@ impl Panels {
     /// Those at the left and right stand above each other, and those at the bottom side by side.
     pub fn show(&mut self, ui: &mut Ui, mirror: &Mirror, memory: &mut Memory) -> Vec<Intent> {
         let mut intents = Vec::new();
-        for (side, name, usual) in
-            [(Side::Left, "left", 260.0), (Side::Right, "right", 250.0), (Side::Bottom, "bottom", 190.0)]
-        {
+        for (side, name, usual) in [
+            (Side::Left, "left", 260.0),
+            (Side::Right, "right", 250.0),
+            (Side::Bottom, "bottom", 190.0),
+        ] {
             let is_empty = |panel: &Pane| mirror.panels.get(&panel.name).is_some_and(Vec::is_empty);
             let here: Vec<&Pane> = mirror
                 .catalog
@@ -58,7 +60,11 @@ impl Panels {
                 .iter()
                 .filter(|panel| panel.shown && panel.side == side && !is_empty(panel))
                 .collect();
-            let declared = here.iter().filter_map(|panel| panel.size).next_back().unwrap_or(usual);
+            let declared = here
+                .iter()
+                .filter_map(|panel| panel.size)
+                .next_back()
+                .unwrap_or(usual);
             // With the size in its id, a newly declared one takes the place of what the user has dragged.
             let id = egui::Id::unique((name, declared.to_bits()));
             let panel = match side {
@@ -67,8 +73,11 @@ impl Panels {
                 Side::Right => Panel::right(id),
                 Side::Bottom => Panel::bottom(id),
             };
-            let dragged =
-                memory.sides.get(name).filter(|sizes| sizes[0] == declared).map_or(declared, |sizes| sizes[1]);
+            let dragged = memory
+                .sides
+                .get(name)
+                .filter(|sizes| sizes[0] == declared)
+                .map_or(declared, |sizes| sizes[1]);
             let drawn = panel
                 .resizable(true)
                 .default_size(dragged)
@@ -78,19 +87,34 @@ impl Panels {
                         // Whatever its contents do, it keeps the height that the user gave it.
                         let whole = ui.available_rect_before_wrap();
                         ui.advance_cursor_after_rect(whole);
-                        ui.new_child(egui::UiBuilder::new().max_rect(whole)).columns(here.len(), |columns| {
-                            intents.extend(
-                                columns.iter_mut().zip(here).filter_map(|(ui, panel)| self.column(ui, panel, mirror)),
-                            )
-                        });
+                        ui.new_child(egui::UiBuilder::new().max_rect(whole))
+                            .columns(here.len(), |columns| {
+                                intents.extend(
+                                    columns
+                                        .iter_mut()
+                                        .zip(here)
+                                        .filter_map(|(ui, panel)| self.column(ui, panel, mirror)),
+                                )
+                            });
                     } else {
-                        egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-                            intents.extend(here.into_iter().filter_map(|panel| self.section(ui, panel, mirror)))
-                        });
+                        egui::ScrollArea::vertical()
+                            .auto_shrink(false)
+                            .show(ui, |ui| {
+                                intents.extend(
+                                    here.into_iter()
+                                        .filter_map(|panel| self.section(ui, panel, mirror)),
+                                )
+                            });
                     }
                 });
             let size = drawn.response.rect.size();
-            memory.sides.insert(name.into(), [declared, if side == Side::Bottom { size.y } else { size.x }.round()]);
+            memory.sides.insert(
+                name.into(),
+                [
+                    declared,
+                    if side == Side::Bottom { size.y } else { size.x }.round(),
+                ],
+            );
         }
         self.tree.stop_unless_drawn(ui.ctx());
         self.console.has_focus &= ui.ctx().egui_wants_keyboard_input();
@@ -103,21 +127,38 @@ impl Panels {
         let sides = egui::Sides::new().show(
             ui,
             |ui| ui.label(heading),
-            |ui| ui.add(egui::Button::new("×").frame_when_inactive(false)).on_hover_text(tr("Close")),
+            |ui| {
+                ui.add(egui::Button::new("×").frame_when_inactive(false))
+                    .on_hover_text(tr("Close"))
+            },
         );
         let contents = ui.push_id(&panel.name, |ui| match panel.name.as_str() {
             "console" | "messages" => self.contents(ui, panel, mirror),
-            _ => egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| self.contents(ui, panel, mirror)).inner,
+            _ => {
+                egui::ScrollArea::vertical()
+                    .auto_shrink(false)
+                    .show(ui, |ui| self.contents(ui, panel, mirror))
+                    .inner
+            }
         });
-        sides.1.clicked().then(|| Intent::ShowPane(panel.name.clone(), false)).or(contents.inner)
+        sides
+            .1
+            .clicked()
+            .then(|| Intent::ShowPane(panel.name.clone(), false))
+            .or(contents.inner)
     }
 
     fn section(&mut self, ui: &mut Ui, panel: &Pane, mirror: &Mirror) -> Option<Intent> {
         ui.add_space(6.0);
-        let header = CollapsingHeader::new(title(ui, panel)).id_salt(&panel.name).default_open(true);
+        let header = CollapsingHeader::new(title(ui, panel))
+            .id_salt(&panel.name)
+            .default_open(true);
         let contents = |ui: &mut Ui| match panel.name.as_str() {
             "console" | "messages" => {
-                ui.allocate_ui([ui.available_width(), 240.0].into(), |ui| self.contents(ui, panel, mirror)).inner
+                ui.allocate_ui([ui.available_width(), 240.0].into(), |ui| {
+                    self.contents(ui, panel, mirror)
+                })
+                .inner
             }
             _ => self.contents(ui, panel, mirror),
         };
@@ -127,9 +168,16 @@ impl Panels {
     fn contents(&mut self, ui: &mut Ui, panel: &Pane, mirror: &Mirror) -> Option<Intent> {
         let outline = &mirror.outline;
         if panel.command.is_some() {
-            let widgets = mirror.panels.get(&panel.name).into_iter().flatten().enumerate();
+            let widgets = mirror
+                .panels
+                .get(&panel.name)
+                .into_iter()
+                .flatten()
+                .enumerate();
             return widgets.fold(None, |intent, (at, widget)| {
-                ui.push_id(at, |ui| self.widget(ui, mirror, widget)).inner.or(intent)
+                ui.push_id(at, |ui| self.widget(ui, mirror, widget))
+                    .inner
+                    .or(intent)
             });
         }
         ui.spacing_mut().item_spacing.y = 1.0;
@@ -139,17 +187,26 @@ impl Panels {
                 let in_assembly = mirror.active().is_some_and(|object| object.assembly);
                 ui.add(
                     egui::Label::new(
-                        RichText::new(tr(if in_assembly { "These belong to its parts." } else { "None yet." })).weak(),
+                        RichText::new(tr(if in_assembly {
+                            "These belong to its parts."
+                        } else {
+                            "None yet."
+                        }))
+                        .weak(),
                     )
                     .wrap(),
                 );
                 None
             }
-            "objects" => mirror.objects.iter().fold(None, |intent, row| self.tree.object(ui, mirror, row).or(intent)),
-            "features" => {
-                outline.features.iter().fold(None, |intent, row| self.tree.feature(ui, mirror, row).or(intent))
-            }
-            "bodies" => bodies.into_iter().fold(None, |intent, row| Tree::body(ui, mirror, row).or(intent)),
+            "objects" => mirror.objects.iter().fold(None, |intent, row| {
+                self.tree.object(ui, mirror, row).or(intent)
+            }),
+            "features" => outline.features.iter().fold(None, |intent, row| {
+                self.tree.feature(ui, mirror, row).or(intent)
+            }),
+            "bodies" => bodies
+                .into_iter()
+                .fold(None, |intent, row| Tree::body(ui, mirror, row).or(intent)),
             "parameters" => parameters::show(ui, &outline.parameters, &mut self.typing),
             "console" => self.console.show(ui),
             "messages" => {
@@ -160,7 +217,13 @@ impl Panels {
         }
     }
 
-    fn grid(&mut self, ui: &mut Ui, mirror: &Mirror, columns: &[String], rows: &[Vec<Widget>]) -> Option<Intent> {
+    fn grid(
+        &mut self,
+        ui: &mut Ui,
+        mirror: &Mirror,
+        columns: &[String],
+        rows: &[Vec<Widget>],
+    ) -> Option<Intent> {
         let mut intent = None;
         let cells = |ui: &mut Ui| {
             if !columns.is_empty() {
@@ -175,8 +238,15 @@ impl Panels {
                             None
                         }
                         Widget::Field { .. } | Widget::Tree { .. } => {
-                            let width = if matches!(cell, Widget::Tree { .. }) { 170.0 } else { 84.0 };
-                            ui.allocate_ui([width, row::HEIGHT].into(), |ui| self.widget(ui, mirror, cell)).inner
+                            let width = if matches!(cell, Widget::Tree { .. }) {
+                                170.0
+                            } else {
+                                84.0
+                            };
+                            ui.allocate_ui([width, row::HEIGHT].into(), |ui| {
+                                self.widget(ui, mirror, cell)
+                            })
+                            .inner
                         }
                         _ => self.widget(ui, mirror, cell),
                     });
@@ -185,7 +255,10 @@ impl Panels {
                 ui.end_row();
             }
         };
-        let grid = egui::Grid::new("grid").striped(!columns.is_empty()).min_col_width(16.0).spacing([10.0, 2.0]);
+        let grid = egui::Grid::new("grid")
+            .striped(!columns.is_empty())
+            .min_col_width(16.0)
+            .spacing([10.0, 2.0]);
         egui::ScrollArea::horizontal().show(ui, |ui| grid.show(ui, cells));
         intent
     }
@@ -197,31 +270,56 @@ impl Panels {
             Widget::Grid { columns, rows } => return self.grid(ui, mirror, columns, rows),
             Widget::Image { width, pixels } => items::image(ui, *width, &pixels.0),
             Widget::Heading { text } => drop(ui.strong(tr(text))),
-            Widget::Text { text } => drop(ui.add(egui::Label::new(tr(text)).wrap().selectable(true))),
-            Widget::Table { columns, rows } => {
-                report::table(ui, columns, rows.iter().map(|row| row.iter().map(Value::plain)))
+            Widget::Text { text } => {
+                drop(ui.add(egui::Label::new(tr(text)).wrap().selectable(true)))
             }
-            Widget::Button { label, command, args } if ui.button(tr(label)).clicked() => {
+            Widget::Table { columns, rows } => report::table(
+                ui,
+                columns,
+                rows.iter().map(|row| row.iter().map(Value::plain)),
+            ),
+            Widget::Button {
+                label,
+                command,
+                args,
+            } if ui.button(tr(label)).clicked() => {
                 return Some(if args.is_nil() {
                     Intent::Begin(command.clone())
                 } else {
                     Intent::Call(command.clone(), args.clone())
                 });
             }
-            Widget::Field { label, value, command, param, args } => {
+            Widget::Field {
+                label,
+                value,
+                command,
+                param,
+                args,
+            } => {
                 let entered = ui.horizontal(|ui| {
                     let label = ui.label(tr(label)).id;
-                    self.typing.field(ui, &value.plain(), ui.available_width() - 8.0, label)
+                    self.typing
+                        .field(ui, &value.plain(), ui.available_width() - 8.0, label)
                 });
                 return Some(call_with(command, args, param, entered.inner?));
             }
-            Widget::Choice { label, value, choices, command, param, args } => {
-                let list =
-                    egui::ComboBox::from_label(label).selected_text(value.clone().unwrap_or_else(|| tr("Choose")));
+            Widget::Choice {
+                label,
+                value,
+                choices,
+                command,
+                param,
+                args,
+            } => {
+                let list = egui::ComboBox::from_label(label)
+                    .selected_text(value.clone().unwrap_or_else(|| tr("Choose")));
                 let chosen = list.show_ui(ui, |ui| {
                     choices
                         .iter()
-                        .filter(|&choice| ui.selectable_label(Some(choice) == value.as_ref(), choice).clicked())
+                        .filter(|&choice| {
+                            ui.selectable_label(Some(choice) == value.as_ref(), choice)
+                                .clicked()
+                        })
                         .last()
                 });
                 return Some(call_with(command, args, param, chosen.inner??.clone()));

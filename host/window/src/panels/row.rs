@@ -27,27 +27,47 @@ pub fn end_of(row: Rect) -> Rect {
 
 impl<'a> Row<'a> {
     pub fn new(text: &'a str) -> Self {
-        Self { text, ..Self::default() }
+        Self {
+            text,
+            ..Self::default()
+        }
     }
 
     pub fn show(self, ui: &mut Ui, mirror: &Mirror) -> Response {
-        let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), HEIGHT), egui::Sense::click());
+        let (rect, response) =
+            ui.allocate_exact_size(vec2(ui.available_width(), HEIGHT), egui::Sense::click());
         if !ui.is_rect_visible(rect) {
             return response;
         }
-        response
-            .widget_info(|| egui::WidgetInfo::selected(egui::accesskit::Role::Button, true, self.selected, self.text));
+        response.widget_info(|| {
+            egui::WidgetInfo::selected(
+                egui::accesskit::Role::Button,
+                true,
+                self.selected,
+                self.text,
+            )
+        });
         let (visuals, painter) = (ui.visuals(), ui.painter());
         if self.selected || response.contains_pointer() || response.has_focus() {
             painter.rect_filled(
                 rect,
                 4.0,
-                if self.selected { visuals.selection.bg_fill } else { visuals.widgets.inactive.weak_bg_fill },
+                if self.selected {
+                    visuals.selection.bg_fill
+                } else {
+                    visuals.widgets.inactive.weak_bg_fill
+                },
             );
         }
         let start = rect.left_center() + vec2(5.0 + INDENT * self.depth.min(8) as f32, 0.0);
         let place = Rect::from_center_size(start + vec2(ICON / 2.0, 0.0), Vec2::splat(ICON));
-        mirror.icons.paint(ui, self.icon, place, visuals.text_color(), if self.faint { 0.4 } else { 1.0 });
+        mirror.icons.paint(
+            ui,
+            self.icon,
+            place,
+            visuals.text_color(),
+            if self.faint { 0.4 } else { 1.0 },
+        );
 
         let line = |text: egui::RichText, width: f32| {
             egui::WidgetText::from(text).into_galley(
@@ -57,19 +77,39 @@ impl<'a> Row<'a> {
                 egui::TextStyle::Body,
             )
         };
-        let ink = self.ink.unwrap_or(if self.faint { visuals.weak_text_color() } else { visuals.text_color() });
+        let ink = self.ink.unwrap_or(if self.faint {
+            visuals.weak_text_color()
+        } else {
+            visuals.text_color()
+        });
         let text = egui::RichText::new(self.text);
         let text = line(
-            if self.struck { text.strikethrough() } else { text }.color(ink),
+            if self.struck {
+                text.strikethrough()
+            } else {
+                text
+            }
+            .color(ink),
             end_of(rect).left() - place.right() - 10.0,
         );
         if !self.aside.is_empty() {
-            ui.ctx().accesskit_node_builder(response.id, |node| node.set_description(self.aside));
+            ui.ctx()
+                .accesskit_node_builder(response.id, |node| node.set_description(self.aside));
         }
-        let aside =
-            line(egui::RichText::new(self.aside).small().weak(), rect.right() - place.right() - text.size().x - 36.0);
-        painter.galley(place.right_center() + vec2(7.0, -text.size().y / 2.0), text, ink);
-        painter.galley(rect.right_center() - aside.size() * vec2(1.0, 0.5) - vec2(8.0, 0.0), aside, ink);
+        let aside = line(
+            egui::RichText::new(self.aside).small().weak(),
+            rect.right() - place.right() - text.size().x - 36.0,
+        );
+        painter.galley(
+            place.right_center() + vec2(7.0, -text.size().y / 2.0),
+            text,
+            ink,
+        );
+        painter.galley(
+            rect.right_center() - aside.size() * vec2(1.0, 0.5) - vec2(8.0, 0.0),
+            aside,
+            ink,
+        );
         response
     }
 }

@@ -48,23 +48,32 @@ impl Renderer {
     /// On a device of its own. Gives that device's name too.
     pub fn offscreen() -> Result<(Self, String)> {
         let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle());
-        let adapter = pollster::block_on(instance.request_adapter(&Default::default())).map_err(Error::new)?;
-        let (device, queue) = pollster::block_on(adapter.request_device(&Default::default())).map_err(Error::new)?;
+        let adapter = pollster::block_on(instance.request_adapter(&Default::default()))
+            .map_err(Error::new)?;
+        let (device, queue) =
+            pollster::block_on(adapter.request_device(&Default::default())).map_err(Error::new)?;
         Ok((Self::new(&device, &queue), adapter.get_info().name))
     }
 
     /// Makes the target fit a picture. Returns whether that took a new one.
     pub fn fit(&self, target: &mut Option<Target>, picture: &Picture) -> bool {
         let most = self.device.limits().max_texture_dimension_2d;
-        let size =
-            (picture.size * picture.pixels_per_point).round().as_uvec2().to_array().map(|side| side.clamp(1, most));
+        let size = (picture.size * picture.pixels_per_point)
+            .round()
+            .as_uvec2()
+            .to_array()
+            .map(|side| side.clamp(1, most));
         if target.as_ref().is_some_and(|target| target.size == size) {
             return false;
         }
         let view = |format, sample_count, usage| {
             let texture = self.device.create_texture(&wgpu::TextureDescriptor {
                 label: None,
-                size: wgpu::Extent3d { width: size[0], height: size[1], depth_or_array_layers: 1 },
+                size: wgpu::Extent3d {
+                    width: size[0],
+                    height: size[1],
+                    depth_or_array_layers: 1,
+                },
                 mip_level_count: 1,
                 sample_count,
                 dimension: wgpu::TextureDimension::D2,
@@ -74,29 +83,46 @@ impl Renderer {
             });
             texture.create_view(&Default::default())
         };
-        let [samples, depth] = [COLOR, DEPTH].map(|format| view(format, SAMPLES, TextureUsages::empty()));
+        let [samples, depth] =
+            [COLOR, DEPTH].map(|format| view(format, SAMPLES, TextureUsages::empty()));
         *target = Some(Target {
             size,
             samples,
             depth,
-            resolved: view(COLOR, 1, TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_SRC),
+            resolved: view(
+                COLOR,
+                1,
+                TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_SRC,
+            ),
         });
         true
     }
 
     fn buffer(&self, contents: &[u8], usage: BufferUsages) -> wgpu::Buffer {
-        self.device.create_buffer_init(&BufferInitDescriptor { label: None, contents, usage })
+        self.device.create_buffer_init(&BufferInitDescriptor {
+            label: None,
+            contents,
+            usage,
+        })
     }
 
     /// Draws on a clear background.
     pub fn draw(&mut self, picture: &Picture, target: &Target) -> Cost {
         let before = self.store.faces_uploaded;
-        let is_complete = self.store.prepare(&self.device, &self.queue, picture.items.iter().map(|item| &item.model));
+        let is_complete = self.store.prepare(
+            &self.device,
+            &self.queue,
+            picture.items.iter().map(|item| &item.model),
+        );
         let (mut draws, mut first) = (Vec::new(), 0);
         for item in &picture.items {
             let instances = first..first + item.places.len() as u64 * size_of::<Placed>() as u64;
             first = instances.end;
-            if let Some(buffers) = self.store.get(&item.model).filter(|_| !instances.is_empty()) {
+            if let Some(buffers) = self
+                .store
+                .get(&item.model)
+                .filter(|_| !instances.is_empty())
+            {
                 draws.extend(
                     picture
                         .passes(item, buffers)
@@ -105,12 +131,25 @@ impl Renderer {
                 );
             }
         }
-        draws.extend(draws.iter().any(|draw| draw.0 == Pass::Count).then_some((Pass::Cap, None)));
+        draws.extend(
+            draws
+                .iter()
+                .any(|draw| draw.0 == Pass::Count)
+                .then_some((Pass::Cap, None)),
+        );
         draws.sort_by_key(|draw| draw.0);
-        let placements =
-            self.buffer(bytemuck::cast_slice(&picture.placements().collect::<Vec<_>>()), BufferUsages::VERTEX);
-        let uniforms = self.buffer(bytemuck::cast_slice(&picture.uniforms()), BufferUsages::UNIFORM);
-        let entries = [wgpu::BindGroupEntry { binding: 0, resource: uniforms.as_entire_binding() }];
+        let placements = self.buffer(
+            bytemuck::cast_slice(&picture.placements().collect::<Vec<_>>()),
+            BufferUsages::VERTEX,
+        );
+        let uniforms = self.buffer(
+            bytemuck::cast_slice(&picture.uniforms()),
+            BufferUsages::UNIFORM,
+        );
+        let entries = [wgpu::BindGroupEntry {
+            binding: 0,
+            resource: uniforms.as_entire_binding(),
+        }];
         let group = self.device.create_bind_group(&wgpu::BindGroupDescriptor {
             label: None,
             layout: &self.pipelines.layout,
@@ -129,7 +168,9 @@ impl Renderer {
                     continue;
                 };
                 let (vertices, indices) = match pass {
-                    Pass::Edges | Pass::HiddenEdges | Pass::Dashes => (&buffers.segments, &self.store.strips.buffer),
+                    Pass::Edges | Pass::HiddenEdges | Pass::Dashes => {
+                        (&buffers.segments, &self.store.strips.buffer)
+                    }
                     _ => (&self.store.vertices.buffer, &buffers.triangles),
                 };
                 let count = (instances.end - instances.start) as usize / size_of::<Placed>();
@@ -141,7 +182,11 @@ impl Renderer {
         }
         drop(recorder);
         self.queue.submit([encoder.finish()]);
-        Cost { draws: draws.len(), faces_uploaded: self.store.faces_uploaded - before, is_incomplete: !is_complete }
+        Cost {
+            draws: draws.len(),
+            faces_uploaded: self.store.faces_uploaded - before,
+            is_incomplete: !is_complete,
+        }
     }
 
     /// Waits for what has been drawn, and gives its rows of premultiplied RGBA.
@@ -155,25 +200,42 @@ impl Renderer {
             usage,
             mapped_at_creation: false,
         });
-        let layout = wgpu::TexelCopyBufferLayout { offset: 0, bytes_per_row: Some(stride), rows_per_image: None };
-        let (mut encoder, texture) =
-            (self.device.create_command_encoder(&Default::default()), target.resolved.texture());
+        let layout = wgpu::TexelCopyBufferLayout {
+            offset: 0,
+            bytes_per_row: Some(stride),
+            rows_per_image: None,
+        };
+        let (mut encoder, texture) = (
+            self.device.create_command_encoder(&Default::default()),
+            target.resolved.texture(),
+        );
         encoder.copy_texture_to_buffer(
             texture.as_image_copy(),
-            wgpu::TexelCopyBufferInfo { buffer: &buffer, layout },
+            wgpu::TexelCopyBufferInfo {
+                buffer: &buffer,
+                layout,
+            },
             texture.size(),
         );
         self.queue.submit([encoder.finish()]);
         buffer.map_async(wgpu::MapMode::Read, .., drop);
-        self.device.poll(wgpu::PollType::wait_indefinitely()).map_err(Error::new)?;
+        self.device
+            .poll(wgpu::PollType::wait_indefinitely())
+            .map_err(Error::new)?;
         let bytes = buffer.get_mapped_range(..).map_err(Error::new)?;
-        Ok(bytes.chunks(stride as usize).map(|row| row.as_chunks().0[..width as usize].to_vec()).collect())
+        Ok(bytes
+            .chunks(stride as usize)
+            .map(|row| row.as_chunks().0[..width as usize].to_vec())
+            .collect())
     }
 }
 
 fn begin<'a>(encoder: &'a mut wgpu::CommandEncoder, target: &Target) -> wgpu::RenderPass<'a> {
     fn cleared<V>(value: V) -> wgpu::Operations<V> {
-        wgpu::Operations { load: wgpu::LoadOp::Clear(value), store: wgpu::StoreOp::Discard }
+        wgpu::Operations {
+            load: wgpu::LoadOp::Clear(value),
+            store: wgpu::StoreOp::Discard,
+        }
     }
     let color = wgpu::RenderPassColorAttachment {
         view: &target.samples,

@@ -101,16 +101,35 @@ fn paint(own: Color) -> Color32 {
 /// A file's color for lines and letters, brought toward the theme's until it can be seen on the background.
 pub fn ink(own: Option<Color>, theme: &Theme) -> Color32 {
     let (text, behind) = (color(theme.text), color(theme.sky_bottom).intensity());
-    let steps = own
+    let steps = own.into_iter().flat_map(|own| {
+        (0..8_u8).map(move |step| {
+            color(own)
+                .to_opaque()
+                .lerp_to_gamma(text, f32::from(step) / 8.0)
+        })
+    });
+    steps
         .into_iter()
-        .flat_map(|own| (0..8_u8).map(move |step| color(own).to_opaque().lerp_to_gamma(text, f32::from(step) / 8.0)));
-    steps.into_iter().find(|mixed| (mixed.intensity() - behind).abs() > 0.3).unwrap_or(text)
+        .find(|mixed| (mixed.intensity() - behind).abs() > 0.3)
+        .unwrap_or(text)
 }
 
 /// Instances of one color share their draws.
 fn add_body(items: &mut Vec<Item>, body: Id, shown: &Shown, model: &Rc<Model>, theme: &Theme) {
-    let mut add = |places, color, role| items.push(Item { body: Some(body), model: model.clone(), places, color, role });
-    let role = if shown.is_dashed && model.faces.is_empty() { Role::Dashed } else { Role::Body };
+    let mut add = |places, color, role| {
+        items.push(Item {
+            body: Some(body),
+            model: model.clone(),
+            places,
+            color,
+            role,
+        })
+    };
+    let role = if shown.is_dashed && model.faces.is_empty() {
+        Role::Dashed
+    } else {
+        Role::Body
+    };
     let fill = |given: Option<Color>| match given {
         _ if is_ink(model) => ink(given, theme),
         Some(given) => paint(given),
@@ -122,7 +141,10 @@ fn add_body(items: &mut Vec<Item>, body: Id, shown: &Shown, model: &Rc<Model>, t
     for instance in &shown.instance_colors {
         if let Some(Color(channels)) = instance.color {
             is_plain[instance.place] = false;
-            by_color.entry(channels).or_default().push(shown.places[instance.place].transform);
+            by_color
+                .entry(channels)
+                .or_default()
+                .push(shown.places[instance.place].transform);
         }
     }
     let mut plain = Vec::with_capacity(shown.places.len());
@@ -142,7 +164,11 @@ fn add_body(items: &mut Vec<Item>, body: Id, shown: &Shown, model: &Rc<Model>, t
     }
     for instance in &shown.instance_colors {
         for &(face, given) in &instance.face_colors {
-            add(vec![shown.places[instance.place].transform], paint(given), Role::Painted(face));
+            add(
+                vec![shown.places[instance.place].transform],
+                paint(given),
+                Role::Painted(face),
+            );
         }
     }
 }
@@ -187,8 +213,11 @@ impl<'a> Picture<'a> {
     /// The shader's `Frame`.
     pub(super) fn uniforms(&self) -> [[f32; 4]; 7] {
         let ([near, far], to_eye) = (self.depths(), self.camera.to_eye());
-        let slope = (self.camera.shrinkage(far) - FOREGROUND * self.camera.shrinkage(near)) / (far - near);
-        let lens = (2.0 / self.size).extend(1.0 - self.camera.shrinkage(1.0)).extend(self.pixels_per_point);
+        let slope =
+            (self.camera.shrinkage(far) - FOREGROUND * self.camera.shrinkage(near)) / (far - near);
+        let lens = (2.0 / self.size)
+            .extend(1.0 - self.camera.shrinkage(1.0))
+            .extend(self.pixels_per_point);
         let depth = DVec4::new(
             slope,
             self.camera.shrinkage(far) - slope * far,
@@ -199,11 +228,21 @@ impl<'a> Picture<'a> {
         if let Some(plane) = self.section {
             let normal = to_eye.transform_vector3(plane.normal).normalize();
             section = normal.extend(-normal.dot(to_eye.transform_point3(plane.point)));
-            let middle = self.bounds.center() - plane.normal * (self.bounds.center() - plane.point).dot(plane.normal);
-            let (sides, half) = (normal.any_orthonormal_pair(), self.bounds.size().length() / self.camera.scale / 2.0);
-            cap = [to_eye.transform_point3(middle), sides.0 * half, sides.1 * half].map(|vector| vector.extend(0.0));
+            let middle = self.bounds.center()
+                - plane.normal * (self.bounds.center() - plane.point).dot(plane.normal);
+            let (sides, half) = (
+                normal.any_orthonormal_pair(),
+                self.bounds.size().length() / self.camera.scale / 2.0,
+            );
+            cap = [
+                to_eye.transform_point3(middle),
+                sides.0 * half,
+                sides.1 * half,
+            ]
+            .map(|vector| vector.extend(0.0));
         }
-        let mut rows = [lens, depth, section, DVec4::ZERO, cap[0], cap[1], cap[2]].map(|row| row.as_vec4().to_array());
+        let mut rows = [lens, depth, section, DVec4::ZERO, cap[0], cap[1], cap[2]]
+            .map(|row| row.as_vec4().to_array());
         rows[3] = color(self.theme.section).to_normalized_gamma_f32();
         rows
     }
@@ -214,31 +253,73 @@ impl<'a> Picture<'a> {
         let least_lift = (near - far) * 4e-7;
         self.items.iter().flat_map(move |item| {
             let on_background = self.style.is_see_through() || self.style == Style::HiddenLine;
-            let ink = color(if on_background { theme.text } else { theme.edge });
+            let ink = color(if on_background {
+                theme.text
+            } else {
+                theme.edge
+            });
             let (fill, line, width, lift, depth) = match (item.role, self.style) {
-                (Role::Body, _) if item.model.mesh.annotation.is_some() => {
-                    (item.color.gamma_multiply(INK_OPACITY), item.color, 1.0, 0.5, 1.0)
+                (Role::Body, _) if item.model.mesh.annotation.is_some() => (
+                    item.color.gamma_multiply(INK_OPACITY),
+                    item.color,
+                    1.0,
+                    0.5,
+                    1.0,
+                ),
+                (Role::Body, _) if is_ink(&item.model) => {
+                    (item.color, item.color, EDGE_WIDTH, 0.0, 1.0)
                 }
-                (Role::Body, _) if is_ink(&item.model) => (item.color, item.color, EDGE_WIDTH, 0.0, 1.0),
                 (Role::Dashed, _) => (item.color, item.color, EDGE_WIDTH, 0.0, 1.0),
                 (Role::Painted(_), _) => (item.color, ink, EDGE_WIDTH, 0.0, 1.0),
                 (Role::Body, Style::HiddenLine) => (color(theme.panel), ink, EDGE_WIDTH, 0.0, 1.0),
-                (Role::Body, Style::Translucent) => {
-                    (item.color.gamma_multiply(TRANSLUCENCY), ink, EDGE_WIDTH, 0.0, 1.0)
-                }
+                (Role::Body, Style::Translucent) => (
+                    item.color.gamma_multiply(TRANSLUCENCY),
+                    ink,
+                    EDGE_WIDTH,
+                    0.0,
+                    1.0,
+                ),
                 (Role::Body, _) => (item.color, ink, EDGE_WIDTH, 0.0, 1.0),
-                (Role::Lit(_), _) => (item.color.gamma_multiply(LIT_OPACITY), item.color, LIT_EDGE_WIDTH, 0.5, 1.0),
-                (Role::Figure { width, on_top, .. }, _) => {
-                    (item.color, item.color.to_opaque(), width, 0.5, if on_top { FOREGROUND } else { 1.0 })
-                }
+                (Role::Lit(_), _) => (
+                    item.color.gamma_multiply(LIT_OPACITY),
+                    item.color,
+                    LIT_EDGE_WIDTH,
+                    0.5,
+                    1.0,
+                ),
+                (Role::Figure { width, on_top, .. }, _) => (
+                    item.color,
+                    item.color.to_opaque(),
+                    width,
+                    0.5,
+                    if on_top { FOREGROUND } else { 1.0 },
+                ),
             };
-            let pen =
-                DVec4::new(width, lift * least_lift.max(1.0), width * least_lift.max(1.0), depth).as_vec4().to_array();
+            let pen = DVec4::new(
+                width,
+                lift * least_lift.max(1.0),
+                width * least_lift.max(1.0),
+                depth,
+            )
+            .as_vec4()
+            .to_array();
             let is_cut = f32::from(self.cuts(item));
             item.places.iter().map(move |&place| {
                 let all = to_eye * place * DAffine3::from_translation(item.model.mesh.origin);
-                let rows = [0, 1, 2].map(|row| all.matrix3.row(row).extend(all.translation[row]).as_vec4().to_array());
-                Placed { rows, fill: fill.to_array(), line: line.to_array(), pen, is_cut }
+                let rows = [0, 1, 2].map(|row| {
+                    all.matrix3
+                        .row(row)
+                        .extend(all.translation[row])
+                        .as_vec4()
+                        .to_array()
+                });
+                Placed {
+                    rows,
+                    fill: fill.to_array(),
+                    line: line.to_array(),
+                    pen,
+                    is_cut,
+                }
             })
         })
     }
@@ -246,20 +327,33 @@ impl<'a> Picture<'a> {
     /// Each pass that an item takes part in, with its run of indices there.
     pub(super) fn passes(&self, item: &Item, buffers: &Buffers) -> Vec<(Pass, Range<u32>)> {
         let (model, style) = (&item.model, self.style);
-        let (faces, curved, edges) = (0..buffers.count, 0..buffers.curved, 0..6 * model.mesh.segments.len() as u32);
+        let (faces, curved, edges) = (
+            0..buffers.count,
+            0..buffers.curved,
+            0..6 * model.mesh.segments.len() as u32,
+        );
         let all_edges = edges.clone();
         let mut passes = match (item.role, style) {
             (Role::Body, _) if model.mesh.annotation.is_some() => {
                 vec![(Pass::Ink, faces.clone()), (Pass::Edges, edges)]
             }
-            (Role::Painted(face), Style::Shaded | Style::Edges) => {
-                Vec::from_iter(buffers.runs.get(face as usize).map(|run| (Pass::Faces, run.clone())))
-            }
+            (Role::Painted(face), Style::Shaded | Style::Edges) => Vec::from_iter(
+                buffers
+                    .runs
+                    .get(face as usize)
+                    .map(|run| (Pass::Faces, run.clone())),
+            ),
             (Role::Painted(_), _) => Vec::new(),
             (Role::Dashed, _) => vec![(Pass::Dashes, edges)],
-            (Role::Body, Style::Shaded | Style::Zebra) if !faces.is_empty() => vec![(Pass::Faces, faces.clone())],
+            (Role::Body, Style::Shaded | Style::Zebra) if !faces.is_empty() => {
+                vec![(Pass::Faces, faces.clone())]
+            }
             (Role::Body, Style::Shaded | Style::Edges | Style::Zebra) => {
-                vec![(Pass::Faces, faces.clone()), (Pass::Hull, curved), (Pass::Edges, edges)]
+                vec![
+                    (Pass::Faces, faces.clone()),
+                    (Pass::Hull, curved),
+                    (Pass::Edges, edges),
+                ]
             }
             (Role::Body, Style::HiddenLine) => vec![
                 (Pass::Faces, faces.clone()),
@@ -269,29 +363,73 @@ impl<'a> Picture<'a> {
             ],
             (Role::Body, Style::Wireframe) => vec![(Pass::Contour, curved), (Pass::Edges, edges)],
             (Role::Body, Style::Translucent) => {
-                vec![(Pass::Tint, faces.clone()), (Pass::Contour, curved), (Pass::Edges, edges)]
+                vec![
+                    (Pass::Tint, faces.clone()),
+                    (Pass::Contour, curved),
+                    (Pass::Edges, edges),
+                ]
             }
             (Role::Lit(None), _) if is_ink(model) => vec![(Pass::Edges, edges)],
             (Role::Lit(None), _) => vec![(Pass::Tint, faces.clone())],
-            (Role::Lit(Some(Part { kind: PartKind::Face, index })), _) => {
-                buffers.runs.get(index as usize).map(|run| (Pass::Tint, run.clone())).into_iter().collect()
-            }
-            (Role::Lit(Some(Part { kind: PartKind::Edge, index })), _) => {
+            (
+                Role::Lit(Some(Part {
+                    kind: PartKind::Face,
+                    index,
+                })),
+                _,
+            ) => buffers
+                .runs
+                .get(index as usize)
+                .map(|run| (Pass::Tint, run.clone()))
+                .into_iter()
+                .collect(),
+            (
+                Role::Lit(Some(Part {
+                    kind: PartKind::Edge,
+                    index,
+                })),
+                _,
+            ) => {
                 let run = model.segments_of(index);
-                vec![(Pass::HiddenEdges, 6 * run.start..6 * run.end), (Pass::Edges, 6 * run.start..6 * run.end)]
+                vec![
+                    (Pass::HiddenEdges, 6 * run.start..6 * run.end),
+                    (Pass::Edges, 6 * run.start..6 * run.end),
+                ]
             }
             (Role::Lit(_), _) => Vec::new(),
-            (Role::Figure { is_flat: true, .. }, _) => vec![(Pass::Ink, faces.clone()), (Pass::Edges, edges)],
+            (Role::Figure { is_flat: true, .. }, _) => {
+                vec![(Pass::Ink, faces.clone()), (Pass::Edges, edges)]
+            }
             (Role::Figure { .. }, _) => vec![
-                (if item.color.is_opaque() { Pass::Faces } else { Pass::Tint }, faces.clone()),
+                (
+                    if item.color.is_opaque() {
+                        Pass::Faces
+                    } else {
+                        Pass::Tint
+                    },
+                    faces.clone(),
+                ),
                 (Pass::Edges, edges),
             ],
         };
-        let is_only_cut = self.only_cut.is_some() && self.cuts(item) && matches!(item.role, Role::Body);
-        if is_only_cut && style != Style::HiddenLine || matches!(item.role, Role::Figure { dashed_behind: true, .. }) {
+        let is_only_cut =
+            self.only_cut.is_some() && self.cuts(item) && matches!(item.role, Role::Body);
+        if is_only_cut && style != Style::HiddenLine
+            || matches!(
+                item.role,
+                Role::Figure {
+                    dashed_behind: true,
+                    ..
+                }
+            )
+        {
             passes.push((Pass::HiddenEdges, all_edges));
         }
-        if self.cuts(item) && model.mesh.solid && matches!(item.role, Role::Body) && style != Style::Wireframe {
+        if self.cuts(item)
+            && model.mesh.solid
+            && matches!(item.role, Role::Body)
+            && style != Style::Wireframe
+        {
             passes.push((Pass::Count, faces));
         }
         passes.retain(|(_, run)| !run.is_empty());

@@ -56,17 +56,31 @@ impl Pipelines {
             ty: uniform,
             count: None,
         };
-        let layout =
-            device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries: &[entry] });
-        let shared =
-            wgpu::PipelineLayoutDescriptor { label: None, bind_group_layouts: &[Some(&layout)], immediate_size: 0 };
-        let (shared, shader) =
-            (device.create_pipeline_layout(&shared), device.create_shader_module(wgpu::include_wgsl!("shader.wgsl")));
-        Self { layout, shared, shader, compiled: Default::default() }
+        let layout = device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
+            label: None,
+            entries: &[entry],
+        });
+        let shared = wgpu::PipelineLayoutDescriptor {
+            label: None,
+            bind_group_layouts: &[Some(&layout)],
+            immediate_size: 0,
+        };
+        let (shared, shader) = (
+            device.create_pipeline_layout(&shared),
+            device.create_shader_module(wgpu::include_wgsl!("shader.wgsl")),
+        );
+        Self {
+            layout,
+            shared,
+            shader,
+            compiled: Default::default(),
+        }
     }
 
     pub fn get(&mut self, device: &wgpu::Device, pass: Pass) -> wgpu::RenderPipeline {
-        self.compiled[pass as usize].get_or_insert_with(|| compile(device, &self.shared, &self.shader, pass)).clone()
+        self.compiled[pass as usize]
+            .get_or_insert_with(|| compile(device, &self.shared, &self.shader, pass))
+            .clone()
     }
 }
 
@@ -98,14 +112,25 @@ fn compile(
             attributes: &wgpu::vertex_attr_array![2 => Float32x4, 3 => Float32x4, 4 => Float32x4, 5 => Unorm8x4, 6 => Unorm8x4, 7 => Float32x4, 8 => Float32],
         }),
     ];
-    let side = |compare, pass_op| wgpu::StencilFaceState { compare, pass_op, ..wgpu::StencilFaceState::IGNORE };
+    let side = |compare, pass_op| wgpu::StencilFaceState {
+        compare,
+        pass_op,
+        ..wgpu::StencilFaceState::IGNORE
+    };
     let [front, back] = match pass {
-        Pass::Count => [StencilOperation::DecrementWrap, StencilOperation::IncrementWrap]
-            .map(|step| side(CompareFunction::Always, step)),
+        Pass::Count => [
+            StencilOperation::DecrementWrap,
+            StencilOperation::IncrementWrap,
+        ]
+        .map(|step| side(CompareFunction::Always, step)),
         Pass::Cap => [side(CompareFunction::NotEqual, StencilOperation::Keep); 2],
         _ => [wgpu::StencilFaceState::IGNORE; 2],
     };
-    let write_mask = if pass == Pass::Count { wgpu::ColorWrites::empty() } else { wgpu::ColorWrites::ALL };
+    let write_mask = if pass == Pass::Count {
+        wgpu::ColorWrites::empty()
+    } else {
+        wgpu::ColorWrites::ALL
+    };
     let blend = (pass > Pass::Hull).then_some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING);
     device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
         label: Some(fragment),
@@ -119,7 +144,11 @@ fn compile(
         fragment: Some(wgpu::FragmentState {
             module: shader,
             entry_point: Some(fragment),
-            targets: &[Some(wgpu::ColorTargetState { format: COLOR, blend, write_mask })],
+            targets: &[Some(wgpu::ColorTargetState {
+                format: COLOR,
+                blend,
+                write_mask,
+            })],
             compilation_options: Default::default(),
         }),
         primitive: wgpu::PrimitiveState {
@@ -134,14 +163,26 @@ fn compile(
                 Pass::HiddenEdges => CompareFunction::Greater,
                 _ => CompareFunction::LessEqual,
             }),
-            stencil: wgpu::StencilState { front, back, read_mask: 0xFF, write_mask: 0xFF },
+            stencil: wgpu::StencilState {
+                front,
+                back,
+                read_mask: 0xFF,
+                write_mask: 0xFF,
+            },
             // A steep face would otherwise cover half the width of its own edges.
             bias: wgpu::DepthBiasState {
-                slope_scale: if matches!(pass, Pass::Faces | Pass::Hull) { 1.2 } else { 0.0 },
+                slope_scale: if matches!(pass, Pass::Faces | Pass::Hull) {
+                    1.2
+                } else {
+                    0.0
+                },
                 ..Default::default()
             },
         }),
-        multisample: wgpu::MultisampleState { count: SAMPLES, ..Default::default() },
+        multisample: wgpu::MultisampleState {
+            count: SAMPLES,
+            ..Default::default()
+        },
         multiview_mask: None,
         cache: None,
     })

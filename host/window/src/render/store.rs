@@ -31,13 +31,20 @@ fn buffer(device: &wgpu::Device, size: u64, usage: BufferUsages) -> wgpu::Buffer
 
 impl Arena {
     fn new(device: &wgpu::Device, usage: BufferUsages) -> Self {
-        Self { buffer: buffer(device, SMALLEST_ARENA, usage), used: 0 }
+        Self {
+            buffer: buffer(device, SMALLEST_ARENA, usage),
+            used: 0,
+        }
     }
 
     fn append(&mut self, device: &wgpu::Device, queue: &wgpu::Queue, bytes: &[u8]) {
         let needed = self.used + bytes.len() as u64;
         if needed > self.buffer.size() {
-            let larger = buffer(device, (2 * needed).min(device.limits().max_buffer_size), self.buffer.usage());
+            let larger = buffer(
+                device,
+                (2 * needed).min(device.limits().max_buffer_size),
+                self.buffer.usage(),
+            );
             let mut encoder = device.create_command_encoder(&Default::default());
             encoder.copy_buffer_to_buffer(&self.buffer, 0, &larger, 0, self.used);
             queue.submit([encoder.finish()]);
@@ -71,9 +78,20 @@ pub struct Store {
 
 impl Store {
     pub fn new(device: &wgpu::Device) -> Self {
-        let [vertices, indices, strips] =
-            [BufferUsages::VERTEX, BufferUsages::INDEX, BufferUsages::INDEX].map(|usage| Arena::new(device, usage));
-        Self { vertices, indices, strips, faces: HashMap::new(), models: HashMap::new(), faces_uploaded: 0 }
+        let [vertices, indices, strips] = [
+            BufferUsages::VERTEX,
+            BufferUsages::INDEX,
+            BufferUsages::INDEX,
+        ]
+        .map(|usage| Arena::new(device, usage));
+        Self {
+            vertices,
+            indices,
+            strips,
+            faces: HashMap::new(),
+            models: HashMap::new(),
+            faces_uploaded: 0,
+        }
     }
 
     pub fn get(&self, model: &Rc<Model>) -> Option<&Buffers> {
@@ -92,20 +110,32 @@ impl Store {
             return true;
         }
         self.faces.retain(|_, (face, _)| face.strong_count() > 0);
-        let alive: u64 = self.faces.values().map(|(_, run)| run.end - run.start).sum();
+        let alive: u64 = self
+            .faces
+            .values()
+            .map(|(_, run)| run.end - run.start)
+            .sum();
         if self.indices.used > 4 * alive + 16 * SMALLEST_ARENA {
-            *self = Self { faces_uploaded: self.faces_uploaded, ..Self::new(device) };
+            *self = Self {
+                faces_uploaded: self.faces_uploaded,
+                ..Self::new(device)
+            };
         }
         let (mut listed, limit) = (HashSet::new(), device.limits().max_buffer_size);
-        let new: Vec<&Rc<Model>> =
-            models.filter(|model| self.get(model).is_none() && listed.insert(Rc::as_ptr(model))).collect();
-        let (mut vertices, mut indices, mut fitting) = (Vec::<[[f32; 3]; 2]>::new(), Vec::<u32>::new(), Vec::new());
+        let new: Vec<&Rc<Model>> = models
+            .filter(|model| self.get(model).is_none() && listed.insert(Rc::as_ptr(model)))
+            .collect();
+        let (mut vertices, mut indices, mut fitting) =
+            (Vec::<[[f32; 3]; 2]>::new(), Vec::<u32>::new(), Vec::new());
         for &model in &new {
-            let most = |count: fn(&Rc<Face>) -> usize| model.faces.iter().map(count).sum::<usize>() as u64;
-            if self.vertices.used + (vertices.len() as u64 + most(|face| face.patch.positions.len())) * VERTEX_BYTES
+            let most =
+                |count: fn(&Rc<Face>) -> usize| model.faces.iter().map(count).sum::<usize>() as u64;
+            if self.vertices.used
+                + (vertices.len() as u64 + most(|face| face.patch.positions.len())) * VERTEX_BYTES
                 > limit
                 || self.indices.used
-                    + (indices.len() as u64 + 3 * most(|face| face.patch.triangles.len())) * INDEX_BYTES
+                    + (indices.len() as u64 + 3 * most(|face| face.patch.triangles.len()))
+                        * INDEX_BYTES
                     > limit
                 || model.mesh.segments.len() as u64 * 4 * VERTEX_BYTES > limit
             {
@@ -114,8 +144,10 @@ impl Store {
             fitting.push(model);
             for face in &model.faces {
                 self.faces.entry(Rc::as_ptr(face)).or_insert_with(|| {
-                    let (first, patch) =
-                        ((self.vertices.used / VERTEX_BYTES) as u32 + vertices.len() as u32, &face.patch);
+                    let (first, patch) = (
+                        (self.vertices.used / VERTEX_BYTES) as u32 + vertices.len() as u32,
+                        &face.patch,
+                    );
                     let start = self.indices.used + indices.len() as u64 * INDEX_BYTES;
                     vertices.extend(
                         patch
@@ -124,36 +156,69 @@ impl Store {
                             .zip(&patch.normals)
                             .map(|(position, normal)| [position.to_array(), normal.to_array()]),
                     );
-                    indices.extend(patch.triangles.as_flattened().iter().map(|corner| first + corner));
+                    indices.extend(
+                        patch
+                            .triangles
+                            .as_flattened()
+                            .iter()
+                            .map(|corner| first + corner),
+                    );
                     self.faces_uploaded += 1;
-                    (Rc::downgrade(face), start..self.indices.used + indices.len() as u64 * INDEX_BYTES)
+                    (
+                        Rc::downgrade(face),
+                        start..self.indices.used + indices.len() as u64 * INDEX_BYTES,
+                    )
                 });
             }
         }
-        self.vertices.append(device, queue, bytemuck::cast_slice(&vertices));
-        self.indices.append(device, queue, bytemuck::cast_slice(&indices));
-        let longest = fitting.iter().map(|model| model.mesh.segments.len() as u32).max().unwrap_or(0);
+        self.vertices
+            .append(device, queue, bytemuck::cast_slice(&vertices));
+        self.indices
+            .append(device, queue, bytemuck::cast_slice(&indices));
+        let longest = fitting
+            .iter()
+            .map(|model| model.mesh.segments.len() as u32)
+            .max()
+            .unwrap_or(0);
         let strips = ((self.strips.used / (6 * INDEX_BYTES)) as u32..longest)
             .map(|strip| [0, 1, 2, 2, 1, 3].map(|corner| 4 * strip + corner));
-        self.strips.append(device, queue, bytemuck::cast_slice(&strips.collect::<Vec<_>>()));
+        self.strips.append(
+            device,
+            queue,
+            bytemuck::cast_slice(&strips.collect::<Vec<_>>()),
+        );
 
         let mut encoder = device.create_command_encoder(&Default::default());
         for &model in &fitting {
             let buffers = self.assemble(device, &mut encoder, model);
-            self.models.insert(Rc::as_ptr(model), (Rc::downgrade(model), buffers));
+            self.models
+                .insert(Rc::as_ptr(model), (Rc::downgrade(model), buffers));
         }
         queue.submit([encoder.finish()]);
         fitting.len() == new.len()
     }
 
-    fn assemble(&self, device: &wgpu::Device, encoder: &mut wgpu::CommandEncoder, model: &Model) -> Buffers {
+    fn assemble(
+        &self,
+        device: &wgpu::Device,
+        encoder: &mut wgpu::CommandEncoder,
+        model: &Model,
+    ) -> Buffers {
         let source = |at: usize| self.faces[&Rc::as_ptr(&model.faces[at])].1.clone();
         let (round, flat): (Vec<usize>, Vec<usize>) =
             (0..model.faces.len()).partition(|&at| model.faces[at].patch.geometry != 0);
-        let bytes = |faces: &[usize]| faces.iter().map(|&at| source(at).end - source(at).start).sum::<u64>();
+        let bytes = |faces: &[usize]| {
+            faces
+                .iter()
+                .map(|&at| source(at).end - source(at).start)
+                .sum::<u64>()
+        };
         let triangles = buffer(device, bytes(&round) + bytes(&flat), BufferUsages::INDEX);
         let (mut runs, mut filled) = (vec![0..0; model.faces.len()], 0);
-        for stretch in [round.as_slice(), &flat].concat().chunk_by(|&a, &b| source(a).end == source(b).start) {
+        for stretch in [round.as_slice(), &flat]
+            .concat()
+            .chunk_by(|&a, &b| source(a).end == source(b).start)
+        {
             encoder.copy_buffer_to_buffer(
                 &self.indices.buffer,
                 source(stretch[0]).start,
@@ -163,7 +228,10 @@ impl Store {
             );
             for &at in stretch {
                 let end = filled + bytes(&[at]);
-                (runs[at], filled) = ((filled / INDEX_BYTES) as u32..(end / INDEX_BYTES) as u32, end);
+                (runs[at], filled) = (
+                    (filled / INDEX_BYTES) as u32..(end / INDEX_BYTES) as u32,
+                    end,
+                );
             }
         }
         let corners: Vec<[[[f32; 3]; 2]; 4]> = model

@@ -14,29 +14,61 @@ use crate::toolbar;
 
 const GROUPS: [&[&str]; 3] = [
     &["view.fit"],
-    &["view.edges", "view.shaded", "view.hidden_line", "view.wireframe", "view.translucent"],
-    &["view.perspective", "view.section", "view.grid", "view.quadruple"],
+    &[
+        "view.edges",
+        "view.shaded",
+        "view.hidden_line",
+        "view.wireframe",
+        "view.translucent",
+    ],
+    &[
+        "view.perspective",
+        "view.section",
+        "view.grid",
+        "view.quadruple",
+    ],
 ];
 
-const MENU: [&str; 7] =
-    ["solid.fillet", "solid.hole", "attribute.color", "tree.hide", "window.show_all", "view.section", "view.fit"];
+const MENU: [&str; 7] = [
+    "solid.fillet",
+    "solid.hole",
+    "attribute.color",
+    "tree.hide",
+    "window.show_all",
+    "view.section",
+    "view.fit",
+];
 
 pub fn menu(ui: &mut Ui, mirror: &Mirror) -> Option<Intent> {
     ui.set_min_width(170.0);
     MENU.into_iter().fold(None, |chosen, id| {
-        let Some((label, _)) = commands::label_of(mirror, id) else { return chosen };
-        let button = ui.add(egui::Button::new(tr(&label)).shortcut_text(crate::menus::keys_for(mirror, id)));
-        button.clicked().then(|| Intent::Begin(id.into())).or(chosen)
+        let Some((label, _)) = commands::label_of(mirror, id) else {
+            return chosen;
+        };
+        let button =
+            ui.add(egui::Button::new(tr(&label)).shortcut_text(crate::menus::keys_for(mirror, id)));
+        button
+            .clicked()
+            .then(|| Intent::Begin(id.into()))
+            .or(chosen)
     })
 }
 
-fn floating<R>(context: &egui::Context, name: &str, foot: egui::Pos2, contents: impl FnOnce(&mut Ui) -> R) -> R {
+fn floating<R>(
+    context: &egui::Context,
+    name: &str,
+    foot: egui::Pos2,
+    contents: impl FnOnce(&mut Ui) -> R,
+) -> R {
     let area = egui::Area::new(egui::Id::unique(name))
         .pivot(egui::Align2::CENTER_BOTTOM)
         .fixed_pos(foot)
         .order(egui::Order::Middle);
     area.show(context, |ui| {
-        egui::Frame::popup(ui.style()).inner_margin(3.0).show(ui, |ui| ui.horizontal(contents).inner).inner
+        egui::Frame::popup(ui.style())
+            .inner_margin(3.0)
+            .show(ui, |ui| ui.horizontal(contents).inner)
+            .inner
     })
     .inner
 }
@@ -45,19 +77,32 @@ fn section_controls(ui: &mut Ui, plane: &mut Plane, bounds: Bounds) {
     ui.add_space(4.0);
     let label = ui.label(tr("Section"));
     for (axis, name) in DVec3::AXES.into_iter().zip(["X", "Y", "Z"]) {
-        if ui.selectable_label(plane.normal.abs() == axis, name).clicked() {
-            *plane = Plane { point: bounds.center(), normal: if axis == DVec3::Y { -axis } else { axis } };
+        if ui
+            .selectable_label(plane.normal.abs() == axis, name)
+            .clicked()
+        {
+            *plane = Plane {
+                point: bounds.center(),
+                normal: if axis == DVec3::Y { -axis } else { axis },
+            };
         }
     }
     // Along an axis, the number is the coordinate, whichever side is taken away.
     let way = plane.normal * plane.normal[plane.normal.abs().max_position()].signum();
     let heights = bounds.corners().into_iter().map(|corner| corner.dot(way));
-    let (range, before) =
-        (heights.clone().fold(f64::MAX, f64::min)..=heights.fold(f64::MIN, f64::max), plane.point.dot(way));
+    let (range, before) = (
+        heights.clone().fold(f64::MAX, f64::min)..=heights.fold(f64::MIN, f64::max),
+        plane.point.dot(way),
+    );
     let mut height = before;
     ui.spacing_mut().slider_width = 170.0;
     if ui
-        .add(egui::Slider::new(&mut height, range).clamping(egui::SliderClamping::Never).suffix(" mm").max_decimals(3))
+        .add(
+            egui::Slider::new(&mut height, range)
+                .clamping(egui::SliderClamping::Never)
+                .suffix(" mm")
+                .max_decimals(3),
+        )
         .labelled_by(label.id)
         .changed()
         && height.is_finite()
@@ -73,7 +118,9 @@ impl View {
     pub(super) fn controls(&mut self, context: &egui::Context, mirror: &Mirror) -> Option<Intent> {
         let foot = self.rect.center_bottom() - vec2(0.0, 10.0);
         if let Some((plane, bounds)) = self.section.as_mut().zip(mirror.scene.bounds()) {
-            floating(context, "section", foot - vec2(0.0, 42.0), |ui| section_controls(ui, plane, bounds));
+            floating(context, "section", foot - vec2(0.0, 42.0), |ui| {
+                section_controls(ui, plane, bounds)
+            });
         }
         floating(context, "controls", foot, |ui| {
             ui.spacing_mut().item_spacing.x = 1.0;
@@ -83,7 +130,14 @@ impl View {
                     ui.add(egui::Separator::default().spacing(8.0));
                 }
                 for id in group {
-                    chosen = toolbar::button(ui, mirror, id, 18.0, commands::is_on(id, self) == Some(true)).or(chosen);
+                    chosen = toolbar::button(
+                        ui,
+                        mirror,
+                        id,
+                        18.0,
+                        commands::is_on(id, self) == Some(true),
+                    )
+                    .or(chosen);
                 }
             }
             chosen

@@ -17,18 +17,29 @@ pub struct Cut {
 }
 
 impl Cut {
-    pub(super) fn paint(&mut self, painter: &Painter, pane: &Pane, setting: &Setting, theme: &Theme) {
+    pub(super) fn paint(
+        &mut self,
+        painter: &Painter,
+        pane: &Pane,
+        setting: &Setting,
+        theme: &Theme,
+    ) {
         let is_open = |plane: &Plane| {
             let at = pane.camera.project(plane.point).unwrap_or_default();
             pane.camera.ray(at).direction.dot(plane.normal) < 0.0
         };
-        let Some(plane) = setting.section.filter(is_open) else { return };
+        let Some(plane) = setting.section.filter(is_open) else {
+            return;
+        };
         let source = (setting.mirror.revision, plane);
         if self.source.replace(source) != Some(source) {
             self.segments = setting.mirror.drawn_scene().cut(plane);
         }
         let line = |&[from, to]: &[DVec3; 2]| {
-            Some(Shape::line_segment([pane.on_screen(from)?, pane.on_screen(to)?], (1.25, color(theme.edge))))
+            Some(Shape::line_segment(
+                [pane.on_screen(from)?, pane.on_screen(to)?],
+                (1.25, color(theme.edge)),
+            ))
         };
         painter.extend(self.segments.iter().filter_map(line));
     }

@@ -14,7 +14,9 @@ pub fn paint(
     kept: &mut Option<(MeshId, TextureHandle)>,
     theme: &Theme,
 ) {
-    let Some((width, pixels)) = &figure.image else { return };
+    let Some((width, pixels)) = &figure.image else {
+        return;
+    };
     let size = [*width, pixels.0.len() / 4 / width];
     painter.rect_filled(pane, 0.0, color(theme.sky_bottom));
     if size[1] == 0 || size[0].max(size[1]) > painter.ctx().input(|input| input.max_texture_side) {
@@ -23,9 +25,19 @@ pub fn paint(
     kept.take_if(|own| own.0 != figure.id);
     let (_, texture) = kept.get_or_insert_with(|| {
         let image = ColorImage::from_rgba_unmultiplied(size, &pixels.0);
-        (figure.id, painter.ctx().load_texture("figure", image, TextureOptions::LINEAR))
+        (
+            figure.id,
+            painter
+                .ctx()
+                .load_texture("figure", image, TextureOptions::LINEAR),
+        )
     });
     let size = vec2(size[0] as f32, size[1] as f32);
     let place = Rect::from_center_size(pane.center(), size * (pane.size() / size).min_elem());
-    painter.image(texture.id(), place, Rect::from_min_max(Pos2::ZERO, Pos2::new(1.0, 1.0)), Color32::WHITE);
+    painter.image(
+        texture.id(),
+        place,
+        Rect::from_min_max(Pos2::ZERO, Pos2::new(1.0, 1.0)),
+        Color32::WHITE,
+    );
 }

@@ -21,12 +21,21 @@ impl Pane {
     pub(super) fn paint_annotation(&self, painter: &Painter, setting: &Setting, theme: &Theme) {
         let mut lettered = 0;
         for (_, shown, model) in setting.mirror.drawn_scene().bodies() {
-            let Some(annotation) = &model.mesh.annotation else { continue };
+            let Some(annotation) = &model.mesh.annotation else {
+                continue;
+            };
             let ink = ink(shown.color, theme);
             for place in shown.places.iter().map(|place| place.transform) {
-                let dots = annotation.dots.iter().filter_map(|&dot| self.on_screen(place.transform_point3(dot)));
-                dots.filter(|&at| self.rect.contains(at)).for_each(|at| _ = painter.circle_filled(at, 1.75, ink));
-                annotation.texts.iter().for_each(|text| _ = self.letter(painter, text, place, ink, &mut lettered));
+                let dots = annotation
+                    .dots
+                    .iter()
+                    .filter_map(|&dot| self.on_screen(place.transform_point3(dot)));
+                dots.filter(|&at| self.rect.contains(at))
+                    .for_each(|at| _ = painter.circle_filled(at, 1.75, ink));
+                annotation
+                    .texts
+                    .iter()
+                    .for_each(|text| _ = self.letter(painter, text, place, ink, &mut lettered));
             }
         }
         for (figure, model) in setting.mirror.drawn_figures() {
@@ -47,8 +56,12 @@ impl Pane {
     ) -> Option<()> {
         let seen = |point| self.on_screen(place.transform_point3(point));
         let at = seen(text.at)?;
-        let (along, up) = (seen(text.at + text.along)? - at, seen(text.at + text.up)? - at);
-        let reach = (along.length() + up.length()) * (2.0 * text.text.len() as f32 + text.fit.unwrap_or(0.0) as f32);
+        let (along, up) = (
+            seen(text.at + text.along)? - at,
+            seen(text.at + text.up)? - at,
+        );
+        let reach = (along.length() + up.length())
+            * (2.0 * text.text.len() as f32 + text.fit.unwrap_or(0.0) as f32);
         if !self.rect.expand(reach).contains(at) {
             return None;
         }
@@ -56,34 +69,63 @@ impl Pane {
             for (row, at) in text.rows() {
                 let (span, middle) = (along * text.width_of(row) as f32, seen(at)? + up / 2.0);
                 let start = middle - span * text.anchor.x as f32;
-                painter.line_segment([start, start + span], (up.length().min(LEGIBLE), ink.gamma_multiply(0.4)));
+                painter.line_segment(
+                    [start, start + span],
+                    (up.length().min(LEGIBLE), ink.gamma_multiply(0.4)),
+                );
             }
             return None;
         }
         *lettered += 1;
         // A few sizes serve for all, so that zooming does not fill the atlas.
-        let size = ((2.0 * (up.length() / CAPITAL_HEIGHT).log2()).ceil() / 2.0).exp2().min(90.0);
-        let (unit, wrap) = (size * CAPITAL_HEIGHT, text.wrap.map_or(f32::INFINITY, |wrap| 1.05 * wrap as f32));
+        let size = ((2.0 * (up.length() / CAPITAL_HEIGHT).log2()).ceil() / 2.0)
+            .exp2()
+            .min(90.0);
+        let (unit, wrap) = (
+            size * CAPITAL_HEIGHT,
+            text.wrap.map_or(f32::INFINITY, |wrap| 1.05 * wrap as f32),
+        );
         // A word is never broken, unless it is in a script that has no blanks.
-        let longest = text.text.split_whitespace().filter(|word| word.is_ascii()).map(str::len).max().unwrap_or(0);
+        let longest = text
+            .text
+            .split_whitespace()
+            .filter(|word| word.is_ascii())
+            .map(str::len)
+            .max()
+            .unwrap_or(0);
         let wrap = wrap.max(1.05 * longest as f32);
-        let mut galley = painter.layout(text.text.clone(), FontId::proportional(size), ink, wrap * unit);
+        let mut galley = painter.layout(
+            text.text.clone(),
+            FontId::proportional(size),
+            ink,
+            wrap * unit,
+        );
         let own = Arc::make_mut(&mut galley);
         let below = own.rows.len().saturating_sub(1) as f32 * Text::LINE_PITCH as f32;
         let first = below - text.anchor.y as f32 * (below + 1.0);
         for (number, placed) in own.rows.iter_mut().enumerate() {
             placed.pos = Pos2::ZERO;
             let row = Arc::make_mut(&mut placed.row);
-            let (width, baseline) = (row.size.x.max(1.0), row.glyphs.first().map_or(0.0, |glyph| glyph.pos.y));
+            let (width, baseline) = (
+                row.size.x.max(1.0),
+                row.glyphs.first().map_or(0.0, |glyph| glyph.pos.y),
+            );
             let stretch = text.fit.map_or(1.0 / unit, |fit| fit as f32 / width);
             for vertex in &mut row.visuals.mesh.vertices {
-                let height = first - number as f32 * Text::LINE_PITCH as f32 + (baseline - vertex.pos.y) / unit;
-                let arm = vec2((vertex.pos.x - width * text.anchor.x as f32) * stretch, height);
+                let height = first - number as f32 * Text::LINE_PITCH as f32
+                    + (baseline - vertex.pos.y) / unit;
+                let arm = vec2(
+                    (vertex.pos.x - width * text.anchor.x as f32) * stretch,
+                    height,
+                );
                 vertex.pos = at + along * arm.x + up * arm.y;
             }
             row.visuals.mesh_bounds = row.visuals.mesh.calc_bounds();
         }
-        own.mesh_bounds = own.rows.iter().fold(Rect::NOTHING, |all, row| all.union(row.visuals.mesh_bounds));
+        own.mesh_bounds = own
+            .rows
+            .iter()
+            .fold(Rect::NOTHING, |all, row| all.union(row.visuals.mesh_bounds));
         own.rect = own.mesh_bounds;
         painter.add(egui::Shape::galley(Pos2::ZERO, galley, ink));
         Some(())

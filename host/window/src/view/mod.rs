@@ -18,8 +18,8 @@ use eframe::egui_wgpu::RenderState;
 use glam::{DVec2, DVec3};
 use keryx_geometry::Bounds;
 use keryx_protocol::messages::{Dimension, FeaturePoint};
-use keryx_scene::{Pick, PickedInstance, SnapKind};
 use keryx_scene::{Camera, Filter, Hit, Plane};
+use keryx_scene::{Pick, PickedInstance, SnapKind};
 use keryx_sdk::{CommandSpec, Id, tool};
 use serde::{Deserialize, Serialize};
 
@@ -42,7 +42,12 @@ pub struct Look {
 
 impl Default for Look {
     fn default() -> Self {
-        Self { style: Style::default(), perspective: false, grid: true, panes: 1 }
+        Self {
+            style: Style::default(),
+            perspective: false,
+            grid: true,
+            panes: 1,
+        }
     }
 }
 
@@ -67,11 +72,17 @@ pub struct Marks<'a> {
 impl<'a> Marks<'a> {
     pub fn with_dimensions(spec: &CommandSpec, dimensions: &'a [Dimension]) -> Self {
         let label = |dimension: &Dimension| {
-            spec.params.iter().find(|param| param.name == dimension.param).map(|param| param.label.clone())
+            spec.params
+                .iter()
+                .find(|param| param.name == dimension.param)
+                .map(|param| param.label.clone())
         };
         Self {
             dimensions,
-            labels: dimensions.iter().map(|dimension| label(dimension).unwrap_or_default()).collect(),
+            labels: dimensions
+                .iter()
+                .map(|dimension| label(dimension).unwrap_or_default())
+                .collect(),
             ..Self::default()
         }
     }
@@ -141,7 +152,8 @@ pub struct View {
 
 impl View {
     pub fn new(look: Look) -> Self {
-        let panes = [DVec3::new(1.0, -1.0, 1.0), DVec3::NEG_Y, DVec3::Z, DVec3::X].map(Pane::looking_from);
+        let panes =
+            [DVec3::new(1.0, -1.0, 1.0), DVec3::NEG_Y, DVec3::Z, DVec3::X].map(Pane::looking_from);
         Self {
             look,
             section: None,
@@ -157,7 +169,10 @@ impl View {
     }
 
     pub fn draw_with(&mut self, state: &RenderState) {
-        self.gpu = Some(Gpu { state: state.clone(), renderer: Renderer::new(&state.device, &state.queue) });
+        self.gpu = Some(Gpu {
+            state: state.clone(),
+            renderer: Renderer::new(&state.device, &state.queue),
+        });
     }
 
     pub fn camera(&self) -> &Camera {
@@ -182,23 +197,40 @@ impl View {
     }
 
     pub fn fit_all(&mut self, bounds: Bounds) {
-        self.panes.iter_mut().for_each(|pane| pane.wanted_bounds = Some(bounds));
+        self.panes
+            .iter_mut()
+            .for_each(|pane| pane.wanted_bounds = Some(bounds));
     }
 
     /// Fits the active pane, after turning it if a direction is given.
     pub fn fit(&mut self, mirror: &Mirror, from: Option<DVec3>) {
         let pane = &mut self.panes[self.active];
-        from.into_iter().for_each(|direction| pane.camera.look_from(direction));
+        from.into_iter()
+            .for_each(|direction| pane.camera.look_from(direction));
         pane.wanted_bounds = mirror.bounds();
     }
 
     pub fn turn_to(&mut self, mirror: &Mirror, sight: &tool::Sight) {
         let pane = &mut self.panes[self.active];
-        sight.from.try_normalize().into_iter().for_each(|direction| pane.camera.look_from(direction));
-        let points =
-            sight.including.iter().filter(|point| point.is_finite()).map(|&point| Bounds { min: point, max: point });
+        sight
+            .from
+            .try_normalize()
+            .into_iter()
+            .for_each(|direction| pane.camera.look_from(direction));
+        let points = sight
+            .including
+            .iter()
+            .filter(|point| point.is_finite())
+            .map(|&point| Bounds {
+                min: point,
+                max: point,
+            });
         pane.wanted_bounds = points
-            .chain(if mirror.shows_paper() { mirror.bounds() } else { mirror.scene.bounds() })
+            .chain(if mirror.shows_paper() {
+                mirror.bounds()
+            } else {
+                mirror.scene.bounds()
+            })
             .fold(Bounds::EMPTY, Bounds::union)
             .non_empty();
     }
@@ -211,8 +243,12 @@ impl View {
             point: mirror.bounds().map_or(DVec3::ZERO, Bounds::center),
             normal: DVec3::AXES[axis] * toward_eye[axis].signum(),
         };
-        let on_face = face
-            .and_then(|hit| Some(Plane { point: hit.place(), normal: hit.instance.transform.matrix3 * hit.normal? }));
+        let on_face = face.and_then(|hit| {
+            Some(Plane {
+                point: hit.place(),
+                normal: hit.instance.transform.matrix3 * hit.normal?,
+            })
+        });
         self.section = self.section.is_none().then(|| on_face.unwrap_or(middle));
     }
 
@@ -230,27 +266,51 @@ impl View {
     /// Fills the rest of `ui`.
     pub fn show(&mut self, ui: &mut Ui, mirror: &Mirror, mode: Mode, marks: &Marks) -> Input {
         self.rect = ui.available_rect_before_wrap();
-        if let Some(bounds) = mirror.bounds().filter(|_| self.wants_fit && mirror.scene.bounds().is_some()) {
+        if let Some(bounds) = mirror
+            .bounds()
+            .filter(|_| self.wants_fit && mirror.scene.bounds().is_some())
+        {
             // A drawing is seen from the top, and what is opened after one as usual.
-            let is_flat =
-                bounds.size().z <= 0.03 * bounds.size().max_element() && mirror.scene.bodies().any(|own| is_ink(own.2));
-            if std::mem::take(&mut self.has_new_file) && is_flat | std::mem::replace(&mut self.shows_drawing, is_flat) {
-                self.panes[self.active].camera.look_from(if is_flat { DVec3::Z } else { DVec3::new(1.0, -1.0, 1.0) });
+            let is_flat = bounds.size().z <= 0.03 * bounds.size().max_element()
+                && mirror.scene.bodies().any(|own| is_ink(own.2));
+            if std::mem::take(&mut self.has_new_file)
+                && is_flat | std::mem::replace(&mut self.shows_drawing, is_flat)
+            {
+                self.panes[self.active].camera.look_from(if is_flat {
+                    DVec3::Z
+                } else {
+                    DVec3::new(1.0, -1.0, 1.0)
+                });
             }
             self.fit_all(bounds);
             self.wants_fit = false;
         }
         let (rects, mut input) = (self.pane_rects(), Input::default());
         let is_at_rest = !self.is_typing() && !ui.input(|input| input.pointer.any_down());
-        let under_cursor = rects.iter().position(|&rect| is_at_rest && ui.rect_contains_pointer(rect));
+        let under_cursor = rects
+            .iter()
+            .position(|&rect| is_at_rest && ui.rect_contains_pointer(rect));
         self.active = under_cursor.unwrap_or(self.active).min(rects.len() - 1);
-        let setting = Setting { mirror, look: &self.look, section: self.section, mode, marks };
+        let setting = Setting {
+            mirror,
+            look: &self.look,
+            section: self.section,
+            mode,
+            marks,
+        };
         for (number, (pane, &rect)) in self.panes.iter_mut().zip(&rects).enumerate() {
-            ui.push_id(number, |ui| pane.show(ui, rect, &setting, self.gpu.as_mut(), &mut input));
+            ui.push_id(number, |ui| {
+                pane.show(ui, rect, &setting, self.gpu.as_mut(), &mut input)
+            });
         }
         input.retyped = self.editor.show(ui, &self.panes[self.active], &setting);
         for &rect in rects.iter().filter(|_| rects.len() > 1) {
-            ui.painter().rect_stroke(rect, 0.0, ui.visuals().window_stroke, egui::StrokeKind::Middle);
+            ui.painter().rect_stroke(
+                rect,
+                0.0,
+                ui.visuals().window_stroke,
+                egui::StrokeKind::Middle,
+            );
         }
         input.intent = self.controls(ui.ctx(), mirror).or(input.intent);
         input

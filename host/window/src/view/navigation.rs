@@ -10,12 +10,23 @@ pub enum Motion {
 
 /// What a drag does now. The left button alone is for selecting.
 pub fn drag(habit: &str, input: &InputState) -> Option<Motion> {
-    let [left, middle, right] = [PointerButton::Primary, PointerButton::Middle, PointerButton::Secondary]
-        .map(|button| input.pointer.button_down(button));
-    let (shift, ctrl, alt) = (input.modifiers.shift, input.modifiers.command, input.modifiers.alt);
+    let [left, middle, right] = [
+        PointerButton::Primary,
+        PointerButton::Middle,
+        PointerButton::Secondary,
+    ]
+    .map(|button| input.pointer.button_down(button));
+    let (shift, ctrl, alt) = (
+        input.modifiers.shift,
+        input.modifiers.command,
+        input.modifiers.alt,
+    );
     let (orbits, pans) = match habit {
         "blender" => (middle && !shift, middle),
-        "freecad" => (middle && (left || right) || right && shift, middle || right && ctrl),
+        "freecad" => (
+            middle && (left || right) || right && shift,
+            middle || right && ctrl,
+        ),
         "fusion" => (middle && shift, middle),
         "onshape" => (right && !ctrl, middle || right),
         "solidworks" => (middle && !ctrl, middle),
@@ -24,12 +35,18 @@ pub fn drag(habit: &str, input: &InputState) -> Option<Motion> {
     };
     // This serves any mouse that lacks a middle button.
     let (orbits, pans) = (orbits || left && alt && !shift, pans || left && alt);
-    orbits.then_some(Motion::Orbit).or(pans.then_some(Motion::Pan))
+    orbits
+        .then_some(Motion::Orbit)
+        .or(pans.then_some(Motion::Pan))
 }
 
 /// What scrolling does, if it does not zoom.
 pub fn scroll(habit: &str, input: &InputState) -> Option<Motion> {
-    (habit == "trackpad").then_some(if input.modifiers.alt { Motion::Orbit } else { Motion::Pan })
+    (habit == "trackpad").then_some(if input.modifiers.alt {
+        Motion::Orbit
+    } else {
+        Motion::Pan
+    })
 }
 
 pub fn summary(habit: &str) -> &'static str {

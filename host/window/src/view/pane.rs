@@ -40,7 +40,8 @@ impl Pane {
     pub fn looking_from(direction: DVec3) -> Self {
         let mut camera = Camera::default();
         camera.look_from(direction);
-        let (wanted_bounds, skipped, skipped_at, hint, pivot, box_start, pressed, canvas) = Default::default();
+        let (wanted_bounds, skipped, skipped_at, hint, pivot, box_start, pressed, canvas) =
+            Default::default();
         Self {
             camera,
             rect: Rect::ZERO,
@@ -57,13 +58,22 @@ impl Pane {
     }
 
     pub fn on_screen(&self, point: DVec3) -> Option<Pos2> {
-        self.camera.project(point).map(|offset| self.rect.center() + vec2(offset.x as f32, offset.y as f32))
+        self.camera
+            .project(point)
+            .map(|offset| self.rect.center() + vec2(offset.x as f32, offset.y as f32))
     }
 
     pub(super) fn probe<'a>(&self, setting: &Setting, at: Pos2, filter: Filter) -> Probe<'a> {
-        let probe =
-            Probe::new(self.camera.ray(precise(at - self.rect.center())), PICK_REACH * self.camera.scale, filter);
-        Probe { section: setting.section, see_through: setting.look.style.is_see_through(), ..probe }
+        let probe = Probe::new(
+            self.camera.ray(precise(at - self.rect.center())),
+            PICK_REACH * self.camera.scale,
+            filter,
+        );
+        Probe {
+            section: setting.section,
+            see_through: setting.look.style.is_see_through(),
+            ..probe
+        }
     }
 
     pub(super) fn show(
@@ -74,7 +84,11 @@ impl Pane {
         gpu: Option<&mut Gpu>,
         input: &mut Input,
     ) {
-        let response = ui.interact(rect, ui.scope_id().with("pane"), egui::Sense::CLICK | egui::Sense::DRAG);
+        let response = ui.interact(
+            rect,
+            ui.scope_id().with("pane"),
+            egui::Sense::CLICK | egui::Sense::DRAG,
+        );
         (self.rect, self.camera.perspective) = (rect, setting.look.perspective);
         if let Some(bounds) = self.wanted_bounds.take() {
             self.camera.fit(bounds, precise(rect.size()));
@@ -82,7 +96,10 @@ impl Pane {
         self.navigate(ui, &response, setting);
         let cursor = response.hover_pos().filter(|_| !response.dragged());
         let offered = cursor.and_then(|at| self.offered_at(setting, at));
-        let (hovered, snap) = cursor.filter(|_| offered.is_none()).map(|at| self.under(setting, at)).unwrap_or_default();
+        let (hovered, snap) = cursor
+            .filter(|_| offered.is_none())
+            .map(|at| self.under(setting, at))
+            .unwrap_or_default();
         self.hint.take_if(|_| cursor.is_none());
         self.paint(&ui.painter_at(rect), setting, gpu, hovered, snap);
         self.paint_offered(&ui.painter_at(rect), setting, offered);
@@ -97,13 +114,18 @@ impl Pane {
             if response.secondary_clicked() && hovered.is_some() && !is_chosen {
                 input.clicked = Some(hovered);
             }
-            response
-                .context_menu(|ui| input.intent = super::controls::menu(ui, setting.mirror).or(input.intent.take()));
+            response.context_menu(|ui| {
+                input.intent = super::controls::menu(ui, setting.mirror).or(input.intent.take())
+            });
         }
         match setting.mode {
-            Mode::Tool if self.pivot.is_none() => input.tool_events.extend(self.tool_events(ui, &response, setting)),
+            Mode::Tool if self.pivot.is_none() => input
+                .tool_events
+                .extend(self.tool_events(ui, &response, setting)),
             Mode::Parts(filter, only) => {
-                input.boxed = self.drag_box(ui, &response, setting, filter, only).or(input.boxed.take())
+                input.boxed = self
+                    .drag_box(ui, &response, setting, filter, only)
+                    .or(input.boxed.take())
             }
             _ => {}
         }
@@ -115,8 +137,15 @@ impl Pane {
     }
 
     fn offered_at(&self, setting: &Setting, cursor: Pos2) -> Option<FeaturePoint> {
-        let gap = |point: &FeaturePoint| self.on_screen(point.at).map_or(f32::INFINITY, |at| at.distance(cursor));
-        let nearest = setting.marks.offered.iter().min_by(|a, b| gap(a).total_cmp(&gap(b)))?;
+        let gap = |point: &FeaturePoint| {
+            self.on_screen(point.at)
+                .map_or(f32::INFINITY, |at| at.distance(cursor))
+        };
+        let nearest = setting
+            .marks
+            .offered
+            .iter()
+            .min_by(|a, b| gap(a).total_cmp(&gap(b)))?;
         (f64::from(gap(nearest)) <= SNAP_REACH).then_some(*nearest)
     }
 
@@ -128,13 +157,29 @@ impl Pane {
         self.hint = None;
         let probe = match setting.mode {
             Mode::Look | Mode::Tool => return (None, None),
-            Mode::Parts(filter, only) => Probe { only, ..self.probe(setting, at, filter) },
-            Mode::Body => self.probe(setting, at, Filter { vertices: false, ..Filter::ALL }),
+            Mode::Parts(filter, only) => Probe {
+                only,
+                ..self.probe(setting, at, filter)
+            },
+            Mode::Body => self.probe(
+                setting,
+                at,
+                Filter {
+                    vertices: false,
+                    ..Filter::ALL
+                },
+            ),
             Mode::Point(filter) => self.probe(setting, at, filter),
         };
         let snapping = matches!(setting.mode, Mode::Point(_)) && self.skipped == 0;
-        if let Some(snap) =
-            snapping.then(|| scene.snap(&Probe { reach: SNAP_REACH * self.camera.scale, ..probe })).flatten()
+        if let Some(snap) = snapping
+            .then(|| {
+                scene.snap(&Probe {
+                    reach: SNAP_REACH * self.camera.scale,
+                    ..probe
+                })
+            })
+            .flatten()
         {
             return (Some(snap.hit), Some(snap.kind));
         }
@@ -152,7 +197,8 @@ impl Pane {
             });
         }
         let number = self.skipped % all.len().max(1);
-        self.hint = (!all.is_empty()).then(|| format!("{} of {} under the cursor", number + 1, all.len()));
+        self.hint =
+            (!all.is_empty()).then(|| format!("{} of {} under the cursor", number + 1, all.len()));
         (all.get(number).copied(), None)
     }
 
@@ -162,45 +208,80 @@ impl Pane {
         if kind == SnapKind::Center {
             let model = scene.model(hit.instance.mesh)?;
             let part = model.flat_face_around(hit.part)?;
-            return Some(Hit { part, normal: model.direction_of(part), ..hit });
+            return Some(Hit {
+                part,
+                normal: model.direction_of(part),
+                ..hit
+            });
         }
         // The cursor may be just off the body, or on a face that lies far behind.
         let center = self.on_screen(hit.place())?;
-        let around = (0..8_u8).map(|step| center + 3.0 * Vec2::angled((f32::from(step) + 0.5) * FRAC_PI_4));
-        let mut faces = [cursor].into_iter().chain(around).filter_map(|at| scene.pick(&self.probe(setting, at, Filter::FACES)));
+        let around =
+            (0..8_u8).map(|step| center + 3.0 * Vec2::angled((f32::from(step) + 0.5) * FRAC_PI_4));
+        let mut faces = [cursor]
+            .into_iter()
+            .chain(around)
+            .filter_map(|at| scene.pick(&self.probe(setting, at, Filter::FACES)));
         let reach = 6.0 * SNAP_REACH * self.camera.scale;
-        let face = faces.find(|face| face.instance == hit.instance && face.point.distance(hit.point) < reach)?;
-        Some(Hit { point: hit.point, ..face })
+        let face = faces
+            .find(|face| face.instance == hit.instance && face.point.distance(hit.point) < reach)?;
+        Some(Hit {
+            point: hit.point,
+            ..face
+        })
     }
 
     fn navigate(&mut self, ui: &Ui, response: &Response, setting: &Setting) {
-        let (habit, scene) = (setting.mirror.catalog.navigation.as_str(), &setting.mirror.scene);
-        let (mut motion, mut travel) =
-            (ui.input(|input| navigation::drag(habit, input)).filter(|_| response.dragged()), response.drag_delta());
+        let (habit, scene) = (
+            setting.mirror.catalog.navigation.as_str(),
+            &setting.mirror.scene,
+        );
+        let (mut motion, mut travel) = (
+            ui.input(|input| navigation::drag(habit, input))
+                .filter(|_| response.dragged()),
+            response.drag_delta(),
+        );
         let (mut scroll, pinch) = if response.hovered() {
             ui.input(|input| (input.smooth_scroll_delta, input.zoom_delta()))
         } else {
             (egui::Vec2::ZERO, 1.0)
         };
-        if let Some(by_scrolling) =
-            ui.input(|input| navigation::scroll(habit, input)).filter(|_| scroll != egui::Vec2::ZERO)
+        if let Some(by_scrolling) = ui
+            .input(|input| navigation::scroll(habit, input))
+            .filter(|_| scroll != egui::Vec2::ZERO)
         {
             (motion, travel) = (Some(by_scrolling), std::mem::take(&mut scroll));
         }
-        let grabbed =
-            |pane: &Self, at: Option<Pos2>| Some(scene.pick(&pane.probe(setting, at?, Filter::FACES))?.place());
+        let grabbed = |pane: &Self, at: Option<Pos2>| {
+            Some(
+                scene
+                    .pick(&pane.probe(setting, at?, Filter::FACES))?
+                    .place(),
+            )
+        };
         if motion.is_some() && self.pivot.is_none() {
-            let held = grabbed(self, ui.input(|input| input.pointer.press_origin()).or(response.hover_pos()));
+            let held = grabbed(
+                self,
+                ui.input(|input| input.pointer.press_origin())
+                    .or(response.hover_pos()),
+            );
             held.into_iter().for_each(|point| self.camera.focus(point));
-            self.pivot = held.or(scene.bounds().map(Bounds::center)).or(Some(self.camera.target));
+            self.pivot = held
+                .or(scene.bounds().map(Bounds::center))
+                .or(Some(self.camera.target));
         }
         match (motion, self.pivot) {
             (Some(Motion::Orbit), Some(pivot)) => self.camera.orbit(precise(travel), pivot),
             (Some(Motion::Pan), _) => self.camera.pan(precise(travel)),
             _ => self.pivot = None,
         }
-        if let Some(at) = response.hover_pos().filter(|_| scroll.y != 0.0 || pinch != 1.0) {
-            grabbed(self, Some(at)).into_iter().for_each(|point| self.camera.focus(point));
+        if let Some(at) = response
+            .hover_pos()
+            .filter(|_| scroll.y != 0.0 || pinch != 1.0)
+        {
+            grabbed(self, Some(at))
+                .into_iter()
+                .for_each(|point| self.camera.focus(point));
             self.camera.zoom(
                 (f64::from(scroll.y) * ZOOM_PER_POINT).exp() * f64::from(pinch),
                 precise(at - self.rect.center()),
@@ -221,10 +302,16 @@ impl Pane {
             self.box_start = ui.input(|input| input.pointer.press_origin());
         }
         self.box_start.take_if(|_| self.pivot.is_some());
-        let (from, to) = (self.box_start?, ui.input(|input| input.pointer.latest_pos())?);
+        let (from, to) = (
+            self.box_start?,
+            ui.input(|input| input.pointer.latest_pos())?,
+        );
         if response.dragged() {
-            let (painter, accent, outline) =
-                (ui.painter_at(self.rect), ui.visuals().hyperlink_color, Rect::from_two_pos(from, to));
+            let (painter, accent, outline) = (
+                ui.painter_at(self.rect),
+                ui.visuals().hyperlink_color,
+                Rect::from_two_pos(from, to),
+            );
             let corners = [
                 outline.left_top(),
                 outline.right_top(),
@@ -246,7 +333,10 @@ impl Pane {
         Some(setting.mirror.scene.pick_in_box(
             &self.camera,
             corners,
-            &Probe { only, ..self.probe(setting, to, filter) },
+            &Probe {
+                only,
+                ..self.probe(setting, to, filter)
+            },
         ))
     }
 }

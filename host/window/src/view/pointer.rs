@@ -12,9 +12,18 @@ use crate::mirror::Mirror;
 impl View {
     /// An event with the cursor in the middle of the view.
     pub fn tool_event(&self, mirror: &Mirror, event_type: EventType) -> Event {
-        let setting =
-            Setting { mirror, look: &self.look, section: self.section, mode: Mode::Tool, marks: &Marks::default() };
-        self.panes[self.active].tool_event(&setting, event_type, self.panes[self.active].rect.center())
+        let setting = Setting {
+            mirror,
+            look: &self.look,
+            section: self.section,
+            mode: Mode::Tool,
+            marks: &Marks::default(),
+        };
+        self.panes[self.active].tool_event(
+            &setting,
+            event_type,
+            self.panes[self.active].rect.center(),
+        )
     }
 }
 
@@ -26,30 +35,61 @@ impl Pane {
         (event.origin, event.direction) = (ray.origin, ray.direction);
         (event.up, event.pixel) = (self.camera.axes().y_axis, self.camera.scale);
         (event.size, event.target) = (precise(self.rect.size()), self.camera.target);
-        event.eye = event.target + self.camera.axes().z_axis * keryx_scene::FOCAL_LENGTH * self.camera.scale;
-        if let Some(hit) = setting.mirror.scene.pick(&self.probe(setting, at, Filter::FACES)) {
+        event.eye = event.target
+            + self.camera.axes().z_axis * keryx_scene::FOCAL_LENGTH * self.camera.scale;
+        if let Some(hit) = setting
+            .mirror
+            .scene
+            .pick(&self.probe(setting, at, Filter::FACES))
+        {
             event.point = Some(hit.instance.transform.transform_point3(hit.point));
-            event.normal = hit.normal.map(|normal| hit.instance.transform.transform_vector3(normal));
-            (event.body, event.face) = (Some(hit.instance.body), to_value(&hit.pick()).unwrap_or_default());
+            event.normal = hit
+                .normal
+                .map(|normal| hit.instance.transform.transform_vector3(normal));
+            (event.body, event.face) = (
+                Some(hit.instance.body),
+                to_value(&hit.pick()).unwrap_or_default(),
+            );
         }
         event
     }
 
-    pub(super) fn tool_events(&mut self, ui: &Ui, response: &Response, setting: &Setting) -> Vec<Event> {
+    pub(super) fn tool_events(
+        &mut self,
+        ui: &Ui,
+        response: &Response,
+        setting: &Setting,
+    ) -> Vec<Event> {
         let (raw, modifiers) = ui.input(|input| (input.events.clone(), input.modifiers));
         let mut events = Vec::new();
         // What a tool draws may have to follow the view.
-        if std::mem::replace(&mut self.told, (self.camera, self.rect)) != (self.camera, self.rect) && !self.pressed {
-            events.push(self.tool_event(setting, EventType::Move, response.hover_pos().unwrap_or(self.rect.center())));
+        if std::mem::replace(&mut self.told, (self.camera, self.rect)) != (self.camera, self.rect)
+            && !self.pressed
+        {
+            events.push(self.tool_event(
+                setting,
+                EventType::Move,
+                response.hover_pos().unwrap_or(self.rect.center()),
+            ));
         }
-        if let Some(at) = response.interact_pointer_pos().filter(|_| response.secondary_clicked()) {
+        if let Some(at) = response
+            .interact_pointer_pos()
+            .filter(|_| response.secondary_clicked())
+        {
             events.push(self.tool_event(setting, EventType::Apply, at));
         }
         for raw in raw {
             let (event_type, at) = match raw {
                 egui::Event::PointerMoved(at) if self.pressed => (EventType::Drag, at),
-                egui::Event::PointerMoved(at) if response.hovered() && !response.dragged() => (EventType::Move, at),
-                egui::Event::PointerButton { pos, button: PointerButton::Primary, pressed, .. } => match pressed {
+                egui::Event::PointerMoved(at) if response.hovered() && !response.dragged() => {
+                    (EventType::Move, at)
+                }
+                egui::Event::PointerButton {
+                    pos,
+                    button: PointerButton::Primary,
+                    pressed,
+                    ..
+                } => match pressed {
                     true if response.hovered() && !modifiers.alt => (EventType::Press, pos),
                     false if self.pressed => (EventType::Release, pos),
                     _ => continue,

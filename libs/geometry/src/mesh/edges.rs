@@ -20,7 +20,11 @@ impl TriangleMesh {
         let mut half_edges = Vec::with_capacity(3 * self.triangles.len());
         for (triangle, &[a, b, c]) in (0..).zip(&self.triangles) {
             for [from, to] in [[a, b], [b, c], [c, a]] {
-                half_edges.push(HalfEdge { ends: [from.min(to), from.max(to)], triangle, is_forward: from < to });
+                half_edges.push(HalfEdge {
+                    ends: [from.min(to), from.max(to)],
+                    triangle,
+                    is_forward: from < to,
+                });
             }
         }
         half_edges.sort_unstable();
@@ -76,7 +80,13 @@ mod tests {
         let removed = holed.triangles.remove(5);
         let edges = holed.edges();
         assert!(edges.is_manifold() && !edges.is_closed());
-        assert!(edges.leak().unwrap().iter().all(|end| removed.contains(end)));
+        assert!(
+            edges
+                .leak()
+                .unwrap()
+                .iter()
+                .all(|end| removed.contains(end))
+        );
 
         let mut flipped = cube.clone();
         flipped.triangles[5].swap(0, 1);

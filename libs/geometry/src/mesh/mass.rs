@@ -30,7 +30,10 @@ impl TriangleMesh {
         let apex = self.apex();
         self.facets().map(move |facet| {
             let [a, b, c] = facet.map(|corner| corner - apex);
-            Tetrahedron { volume: a.dot(b.cross(c)) / 6.0, base: [a, b, c] }
+            Tetrahedron {
+                volume: a.dot(b.cross(c)) / 6.0,
+                base: [a, b, c],
+            }
         })
     }
 
@@ -46,7 +49,11 @@ impl TriangleMesh {
             area_moment += (a + b + c) * base_area / 3.0;
         }
         let centroid = |moment: DVec3, amount: f64| {
-            if amount == 0.0 { self.apex() } else { self.apex() + moment / amount }
+            if amount == 0.0 {
+                self.apex()
+            } else {
+                self.apex() + moment / amount
+            }
         };
         MassProperties {
             volume,
@@ -63,7 +70,8 @@ impl TriangleMesh {
         let mut covariance = DMat3::ZERO;
         for tetrahedron in self.tetrahedra() {
             let [a, b, c] = tetrahedron.base;
-            covariance += (outer(a) + outer(b) + outer(c) + outer(a + b + c)) * (tetrahedron.volume / 20.0);
+            covariance +=
+                (outer(a) + outer(b) + outer(c) + outer(a + b + c)) * (tetrahedron.volume / 20.0);
         }
         covariance -= outer(centroid - self.apex()) * volume;
         DMat3::IDENTITY * covariance.diagonal().element_sum() - covariance
@@ -82,7 +90,8 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(10);
         for _ in 0..50 {
             let size = random_point(&mut random).abs() + 1.0;
-            let rotation = DMat3::from_axis_angle(random_point(&mut random).normalize(), 6.0 * random.f64());
+            let rotation =
+                DMat3::from_axis_angle(random_point(&mut random).normalize(), 6.0 * random.f64());
             let center = random_point(&mut random) * 1e4;
             let mut mesh = block(-size / 2.0, size / 2.0);
             mesh.transform(DAffine3::from_mat3_translation(rotation, center));
@@ -96,7 +105,10 @@ mod tests {
 
             let moments = (size.length_squared() - size * size) * volume / 12.0;
             let expected = rotation * DMat3::from_diagonal(moments) * rotation.transpose();
-            assert!(mesh.inertia(found.volume, found.volume_centroid).abs_diff_eq(expected, 1e-5));
+            assert!(
+                mesh.inertia(found.volume, found.volume_centroid)
+                    .abs_diff_eq(expected, 1e-5)
+            );
         }
     }
 }

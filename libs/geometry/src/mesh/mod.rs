@@ -67,7 +67,13 @@ mod tests {
     fn a_mirrored_mesh_keeps_its_volume() {
         let mut mesh = block(DVec3::ONE, dvec3(3.0, 4.0, 5.0));
         mesh.transform(DAffine3::from_scale(dvec3(-1.0, 1.0, 1.0)));
-        assert_eq!(mesh.bounds(), Bounds { min: dvec3(-3.0, 1.0, 1.0), max: dvec3(-1.0, 4.0, 5.0) });
+        assert_eq!(
+            mesh.bounds(),
+            Bounds {
+                min: dvec3(-3.0, 1.0, 1.0),
+                max: dvec3(-1.0, 4.0, 5.0)
+            }
+        );
         assert!((mesh.mass_properties().volume - 24.0).abs() < 1e-12);
     }
 
@@ -82,7 +88,10 @@ mod tests {
 
     #[test]
     fn the_stored_form_is_that_of_format_1() {
-        let mesh = TriangleMesh { points: Vec::new(), triangles: vec![[0, 1, 2]] };
+        let mesh = TriangleMesh {
+            points: Vec::new(),
+            triangles: vec![[0, 1, 2]],
+        };
         let stored = b"\x82\xA6points\x90\xA7corners\x91\x93\x00\x01\x02";
         assert_eq!(rmp_serde::to_vec_named(&mesh).unwrap(), stored);
         assert_eq!(rmp_serde::from_slice::<TriangleMesh>(stored).unwrap(), mesh);

@@ -34,7 +34,11 @@ impl TriangleMesh {
         let mut edges = self.edges();
         let welded = self.close_cracks(&mut edges, max_gap);
         let flipped = self.orient(&edges);
-        Repairs { dropped: given_count - self.triangles.len(), flipped, welded }
+        Repairs {
+            dropped: given_count - self.triangles.len(),
+            flipped,
+            welded,
+        }
     }
 
     /// With one point for each distinct position. Collapsed triangles and unused points are dropped.
@@ -47,17 +51,27 @@ impl TriangleMesh {
                 triangles.push([a, b, c].map(|position| welder.weld(position)));
             }
         }
-        Self { points: welder.into_points(), triangles }
+        Self {
+            points: welder.into_points(),
+            triangles,
+        }
     }
 
     /// Keeps `edges` up to date, and returns how many points were moved.
     fn close_cracks(&mut self, edges: &mut Edges, max_gap: f64) -> usize {
-        let border = Vec::from_iter(edges.iter().filter(|uses| uses.len() == 1).flat_map(|uses| uses[0].ends));
+        let border = Vec::from_iter(
+            edges
+                .iter()
+                .filter(|uses| uses.len() == 1)
+                .flat_map(|uses| uses[0].ends),
+        );
         for share in GAP_SHARES {
             let mut welder = Welder::new(share * max_gap);
             let mut targets = FxHashMap::default();
             for &index in &border {
-                targets.entry(index).or_insert_with(|| welder.weld(self.points[index as usize]));
+                targets
+                    .entry(index)
+                    .or_insert_with(|| welder.weld(self.points[index as usize]));
             }
             let moved_count = targets.len() - welder.points().len();
             if moved_count == 0 {
@@ -83,7 +97,11 @@ impl TriangleMesh {
         let flips = minority(&neighbors(edges, self.triangles.len()));
         let mut volume = 0.0;
         for (tetrahedron, &flip) in self.tetrahedra().zip(&flips) {
-            volume += if flip { -tetrahedron.volume } else { tetrahedron.volume };
+            volume += if flip {
+                -tetrahedron.volume
+            } else {
+                tetrahedron.volume
+            };
         }
         let has_no_border = edges.iter().all(|uses| uses.len() % 2 == 0);
         let is_inside_out = has_no_border && volume < 0.0;
@@ -106,8 +124,14 @@ fn neighbors(edges: &Edges, triangle_count: usize) -> Vec<[Option<Neighbor>; 3]>
         let &[first, second] = uses else { continue };
         let faces_other_way = first.is_forward == second.is_forward;
         for (from, to) in [(first, second), (second, first)] {
-            if let Some(slot) = neighbors[from.triangle as usize].iter_mut().find(|slot| slot.is_none()) {
-                *slot = Some(Neighbor { triangle: to.triangle, faces_other_way });
+            if let Some(slot) = neighbors[from.triangle as usize]
+                .iter_mut()
+                .find(|slot| slot.is_none())
+            {
+                *slot = Some(Neighbor {
+                    triangle: to.triangle,
+                    faces_other_way,
+                });
             }
         }
     }
@@ -162,8 +186,12 @@ mod tests {
 
     /// As in an STL file, with three points for each triangle.
     fn soup(facets: &[Triangle]) -> TriangleMesh {
-        let triangles = (0..facets.len() as u32).map(|index| [0, 1, 2].map(|corner| 3 * index + corner));
-        TriangleMesh { points: facets.as_flattened().to_vec(), triangles: triangles.collect() }
+        let triangles =
+            (0..facets.len() as u32).map(|index| [0, 1, 2].map(|corner| 3 * index + corner));
+        TriangleMesh {
+            points: facets.as_flattened().to_vec(),
+            triangles: triangles.collect(),
+        }
     }
 
     #[test]
@@ -180,7 +208,14 @@ mod tests {
             random.shuffle(&mut facets);
 
             let mut mesh = soup(&facets);
-            assert_eq!(mesh.repair(0.01), Repairs { dropped: 1, flipped, welded: 0 });
+            assert_eq!(
+                mesh.repair(0.01),
+                Repairs {
+                    dropped: 1,
+                    flipped,
+                    welded: 0
+                }
+            );
             assert_eq!((mesh.points.len(), mesh.edges().leak()), (8, None));
             assert!((mesh.mass_properties().volume - 24.0).abs() < 1e-12);
         }

@@ -1,13 +1,15 @@
 //! Supports, loads, properties and sizes. Each is a feature that checks its arguments and keeps them.
 
-use keryx_sdk::{Context, Host, Id, Map, Plugin, Result, Value, args, ensure, error, from_value, to_value};
+use keryx_sdk::{
+    Context, Host, Id, Map, Plugin, Result, Value, args, ensure, error, from_value, to_value,
+};
 use keryx_toolkit::formulas::{Unit, evaluate, settle};
 use serde::Serialize;
 
 use super::keep_in_study;
 use crate::study::definitions::{
-    BeamSection, Convection, Displace, Divide, Fix, Force, Gravity, HeatFlux, HeatSource, Moment, Placed, Pressure,
-    Refine, Roller, ShellSection, StudyMaterial, Temperature,
+    BeamSection, Convection, Displace, Divide, Fix, Force, Gravity, HeatFlux, HeatSource, Moment,
+    Placed, Pressure, Refine, Roller, ShellSection, StudyMaterial, Temperature,
 };
 use crate::study::{Units, axes, materials};
 
@@ -45,9 +47,11 @@ pub fn register(plugin: &mut Plugin) {
 fn numbers(host: &Host, given: &Value) -> Result<Value> {
     let refusal = || error!("expected whole numbers, not {given}");
     let mut items = match given {
-        Value::Text(text) => {
-            text.split([',', ' ']).filter(|word| !word.is_empty()).map(Value::number_or_formula).collect()
-        }
+        Value::Text(text) => text
+            .split([',', ' '])
+            .filter(|word| !word.is_empty())
+            .map(Value::number_or_formula)
+            .collect(),
         Value::List(_) => given.clone(),
         one => Value::from_iter([one.clone()]),
     };
@@ -60,19 +64,36 @@ fn numbers(host: &Host, given: &Value) -> Result<Value> {
 
 fn vector(host: &Host, given: &Value, unit: Unit) -> Result<Value> {
     let named = ["x", "y", "z"].map(|axis| given.get(axis).clone());
-    let parts = if matches!(given, Value::Map(_)) { &named[..] } else { given.items() };
-    ensure!(parts.len() == 3, "expected three numbers, as in {{ 10, 20, 30 }}, not {given}");
-    parts.iter().map(|part| evaluate(host, part, unit)).collect()
+    let parts = if matches!(given, Value::Map(_)) {
+        &named[..]
+    } else {
+        given.items()
+    };
+    ensure!(
+        parts.len() == 3,
+        "expected three numbers, as in {{ 10, 20, 30 }}, not {given}"
+    );
+    parts
+        .iter()
+        .map(|part| evaluate(host, part, unit))
+        .collect()
 }
 
 fn units_of(host: &Host, study: Id) -> Result<Units> {
     let settings: Value = host.call("result.get", args! { feature: study })?;
     let is_deck = settings.get("order").is_nil();
-    Ok(if is_deck { Units::AS_GIVEN } else { Units::OURS })
+    Ok(if is_deck {
+        Units::AS_GIVEN
+    } else {
+        Units::OURS
+    })
 }
 
 fn keep_mesh_size(host: &Host, study: Id, size: &impl Serialize) -> Result<()> {
-    ensure!(units_of(host, study)? == Units::OURS, "study: a deck cannot be meshed again");
+    ensure!(
+        units_of(host, study)? == Units::OURS,
+        "study: a deck cannot be meshed again"
+    );
     keep_in_study(host, study, CONDITION, size)
 }
 
@@ -80,9 +101,16 @@ fn keep_mesh_size(host: &Host, study: Id, size: &impl Serialize) -> Result<()> {
 fn keep(host: &Host, mut condition: impl Placed, may_be_everywhere: bool) -> Result<()> {
     let place = condition.place();
     let study = place.study;
-    let given = [place.has_geometry, place.nodes.is_some(), place.elements.is_some()];
+    let given = [
+        place.has_geometry,
+        place.nodes.is_some(),
+        place.elements.is_some(),
+    ];
     let count = given.into_iter().filter(|&is_given| is_given).count();
-    ensure!(count == 1 || count == 0 && may_be_everywhere, "one of on, nodes and elements must be given");
+    ensure!(
+        count == 1 || count == 0 && may_be_everywhere,
+        "one of on, nodes and elements must be given"
+    );
     if let Some(nodes) = place.nodes {
         *nodes = numbers(host, nodes).context("nodes")?;
     }

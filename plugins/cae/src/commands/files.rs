@@ -32,14 +32,23 @@ pub fn register(plugin: &mut Plugin) {
     plugin.add(read);
 }
 
-fn add_study(host: &Host, name: Option<String>, Deck { model, notes, .. }: Deck, results: Results) -> Result<Id> {
+fn add_study(
+    host: &Host,
+    name: Option<String>,
+    Deck { model, notes, .. }: Deck,
+    results: Results,
+) -> Result<Id> {
     let id = host.call(DECK, args! { name: name })?;
     let study = Study::open(host, id)?;
     study.store::<StoredDeck>(&model)?;
     keep_with(
         host,
         id,
-        &Summary { mesh_stamp: Some(stamp(&model)?), stamp: None, report: report::of_mesh(&model)?.into() },
+        &Summary {
+            mesh_stamp: Some(stamp(&model)?),
+            stamp: None,
+            report: report::of_mesh(&model)?.into(),
+        },
     )?;
     if !results.steps.is_empty() {
         study.keep_results(study.model()?, results)?;
@@ -60,16 +69,26 @@ struct Import {
 }
 
 fn import(host: &Host, Import { path, case }: Import) -> Result<Id> {
-    let reader = |path: &Path| host.call::<String>("text.read", args! { path: path.to_string_lossy().into_owned() });
+    let reader = |path: &Path| {
+        host.call::<String>(
+            "text.read",
+            args! { path: path.to_string_lossy().into_owned() },
+        )
+    };
     let (deck, results) = match extension(&path).as_str() {
         "inp" => (abaqus::read(&path, &reader, case)?, Results::default()),
         "frd" if case == 1 => frd::read(&path, &reader)?,
         "frd" => bail!("case: expected 1 to {}, not {case}", 1),
         _ => (nastran::read(&path, &reader, case)?, Results::default()),
     };
-    let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-    let is_taken =
-        keryx_toolkit::features::features_of(host, None)?.iter().any(|own| own.name.eq_ignore_ascii_case(&name));
+    let name = path
+        .file_stem()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .into_owned();
+    let is_taken = keryx_toolkit::features::features_of(host, None)?
+        .iter()
+        .any(|own| own.name.eq_ignore_ascii_case(&name));
     add_study(host, (!is_taken).then_some(name), deck, results)
 }
 
@@ -95,26 +114,58 @@ struct Export {
 }
 
 fn chosen(solved: &Solved, step: Option<usize>) -> Result<&[Step]> {
-    Ok(if step.is_some() { std::slice::from_ref(solved.step(step)?) } else { &solved.results.steps })
+    Ok(if step.is_some() {
+        std::slice::from_ref(solved.step(step)?)
+    } else {
+        &solved.results.steps
+    })
 }
 
-fn export(host: &Host, Export { study: id, path, step, on, variant }: Export) -> Result<()> {
+fn export(
+    host: &Host,
+    Export {
+        study: id,
+        path,
+        step,
+        on,
+        variant,
+    }: Export,
+) -> Result<()> {
     let (study, format) = (Study::open(host, id)?, format_of(&path, &written())?);
     if study.feature(id)?.command == GRAPH {
-        ensure!(format == "csv", "path: a graph's values can be written only as CSV");
+        ensure!(
+            format == "csv",
+            "path: a graph's values can be written only as CSV"
+        );
         let series = super::results::values(host, id)?;
         return write_file(
             &path,
-            tables::csv(vec![series.x, series.y], series.points.iter().map(|own| own.to_array().into())),
+            tables::csv(
+                vec![series.x, series.y],
+                series.points.iter().map(|own| own.to_array().into()),
+            ),
         );
     }
     let bytes = match format.as_str() {
-        "vtu" if study.summary()?.stamp.is_none() && step.is_none() => tables::vtu(&study.meshed()?.mesh, &[]).into(),
-        "vtu" => study.solved().and_then(|own| Ok(tables::vtu(&own.model.mesh, chosen(&own, step)?)))?.into(),
-        "csv" => study.solved().and_then(|own| own.csv(chosen(&own, step)?, on))?,
+        "vtu" if study.summary()?.stamp.is_none() && step.is_none() => {
+            tables::vtu(&study.meshed()?.mesh, &[]).into()
+        }
+        "vtu" => study
+            .solved()
+            .and_then(|own| Ok(tables::vtu(&own.model.mesh, chosen(&own, step)?)))?
+            .into(),
+        "csv" => study
+            .solved()
+            .and_then(|own| own.csv(chosen(&own, step)?, on))?,
         _ => {
             let model = study.meshed()?;
-            let model = heated(&model, &Limits { memory: None, progress: &study.progress() })?;
+            let model = heated(
+                &model,
+                &Limits {
+                    memory: None,
+                    progress: &study.progress(),
+                },
+            )?;
             let text = if format == "inp" {
                 abaqus::write(&model, &study.name)
             } else {
@@ -150,13 +201,25 @@ struct Feed {
     name: Option<String>,
 }
 
-fn feed(host: &Host, Feed { study, points, elements, steps, kind, name }: Feed) -> Result<Id> {
+fn feed(
+    host: &Host,
+    Feed {
+        study,
+        points,
+        elements,
+        steps,
+        kind,
+        name,
+    }: Feed,
+) -> Result<Id> {
     let steps = steps.unwrap_or_default();
     match (study, points, elements) {
         (Some(id), None, None) if !steps.is_empty() && kind.is_none() && name.is_none() => {
             let study = Study::open(host, id)?;
             let model = study.model()?;
-            study.keep_results(model.clone(), neutral::read_steps(&model.mesh, steps)?).map(|_| study.id)
+            study
+                .keep_results(model.clone(), neutral::read_steps(&model.mesh, steps)?)
+                .map(|_| study.id)
         }
         (None, Some(points), Some(elements)) => {
             let mut deck = neutral::read_mesh(&points, &elements)?;
@@ -185,5 +248,7 @@ fn read(host: &Host, Read { study, step }: Read) -> Result<Neutral> {
     if study.staleness()?.is_some() && step.is_none() {
         return Ok(neutral::write(&study.model()?.mesh, &[]));
     }
-    study.solved().and_then(|own| Ok(neutral::write(&own.model.mesh, chosen(&own, step)?)))
+    study
+        .solved()
+        .and_then(|own| Ok(neutral::write(&own.model.mesh, chosen(&own, step)?)))
 }

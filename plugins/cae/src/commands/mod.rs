@@ -6,7 +6,9 @@ mod plots;
 mod results;
 mod studies;
 
-use keryx_sdk::{CommandSpec, Host, Id, Kind, ParamSpec, ParamType, Plugin, Result, Value, args, ensure};
+use keryx_sdk::{
+    CommandSpec, Host, Id, Kind, ParamSpec, ParamType, Plugin, Result, Value, args, ensure,
+};
 use keryx_toolkit::features::keep_command;
 use keryx_toolkit::ui::param;
 use serde::Serialize;
@@ -26,13 +28,21 @@ pub fn spec(
 }
 
 pub fn the_plot() -> ParamSpec {
-    param("of", ParamType::Feature, "A plot, or a study for its usual one.").only(&[PLOT, STUDY, DECK])
+    param(
+        "of",
+        ParamType::Feature,
+        "A plot, or a study for its usual one.",
+    )
+    .only(&[PLOT, STUDY, DECK])
 }
 
 /// Keeps the arguments of a feature that belongs to a study.
 fn keep_in_study(host: &Host, study: Id, role: &str, command: &impl Serialize) -> Result<()> {
     let settings: Value = host.call("result.get", args! { feature: study })?;
-    ensure!(settings.get("role").as_text() == Some(STUDY), "study: expected a study");
+    ensure!(
+        settings.get("role").as_text() == Some(STUDY),
+        "study: expected a study"
+    );
     keep_command(host, role, command)
 }
 

@@ -27,11 +27,19 @@ pub fn register(plugin: &mut Plugin) {
 
 fn stamp(host: &Host, given: Value) -> Result<i64> {
     let args = given.get("args");
-    let id =
-        args.get("of").as_id().or(args.get("study").as_id()).ok_or_else(|| keryx_sdk::error!("expected a study"))?;
+    let id = args
+        .get("of")
+        .as_id()
+        .or(args.get("study").as_id())
+        .ok_or_else(|| keryx_sdk::error!("expected a study"))?;
     let study = Study::open(host, id)?;
     let feature = study.feature(id)?;
-    keryx_toolkit::recent::stamp(&(study.stamp()?, study.summary()?.report, &feature.name, feature.values(host)?))
+    keryx_toolkit::recent::stamp(&(
+        study.stamp()?,
+        study.summary()?.report,
+        &feature.name,
+        feature.values(host)?,
+    ))
 }
 
 study_feature! {
@@ -94,7 +102,10 @@ study_feature! {
 
 fn plot(host: &Host, plot: PlotFeature) -> Result<()> {
     axes(&plot.mirror.clone().into()).context("mirror")?;
-    ensure!(plot.min.zip(plot.max).is_none_or(|(min, max)| min < max), "max: it must be above min");
+    ensure!(
+        plot.min.zip(plot.max).is_none_or(|(min, max)| min < max),
+        "max: it must be above min"
+    );
     keep_in_study(host, plot.study, PLOT, &plot)
 }
 
@@ -179,11 +190,16 @@ fn set_option(host: &Host, SetOption { of, option, value }: SetOption) -> Result
         "component" => &["min", "max"],
         _ => &[],
     });
-    let is_empty = value.plain().trim().is_empty() || option == "section" && value.plain() == "none";
+    let is_empty =
+        value.plain().trim().is_empty() || option == "section" && value.plain() == "none";
     unset.extend(is_empty.then_some(option.as_str()));
     let set = Map::from_iter((!is_empty).then(|| (option.clone(), value)));
-    host.call::<Value>("feature.edit", args! { feature: plot, set: set, unset: unset })?;
-    host.call::<Value>("select.set", args! { element: plot }).map(|_| plot)
+    host.call::<Value>(
+        "feature.edit",
+        args! { feature: plot, set: set, unset: unset },
+    )?;
+    host.call::<Value>("select.set", args! { element: plot })
+        .map(|_| plot)
 }
 
 /// Writes a plot or a graph as a picture, with no need of a window.
@@ -207,8 +223,20 @@ struct Picture {
     animate: bool,
 }
 
-fn picture(host: &Host, Picture { of, path, size, from, animate }: Picture) -> Result<()> {
-    let (study, size) = (Study::open(host, of)?, keryx_toolkit::picture_size(&size).context("size")?);
+fn picture(
+    host: &Host,
+    Picture {
+        of,
+        path,
+        size,
+        from,
+        animate,
+    }: Picture,
+) -> Result<()> {
+    let (study, size) = (
+        Study::open(host, of)?,
+        keryx_toolkit::picture_size(&size).context("size")?,
+    );
     ensure!(
         size.iter().all(|side| (64..=MOST_PIXELS).contains(side)),
         "size: each side must be from 64 to {MOST_PIXELS}"
@@ -224,10 +252,14 @@ fn picture(host: &Host, Picture { of, path, size, from, animate }: Picture) -> R
     let drawing = Drawing::new(&plot, &solved, animate).context(&feature.name)?;
     let frames = &drawing.frames;
     let widest = [0, frames.len() / 2, frames.len() - 1].map(|at| drawing.draw(frames[at]));
-    let widest = widest.into_iter().collect::<Result<Vec<_>>>().context(&feature.name)?;
+    let widest = widest
+        .into_iter()
+        .collect::<Result<Vec<_>>>()
+        .context(&feature.name)?;
     let view = View::new(widest.iter().flatten(), size, from);
     let frame = |at: usize| {
-        host.progress(at as f64 / frames.len() as f64, "Drawing").and_then(|()| view.draw(&drawing.draw(frames[at])?))
+        host.progress(at as f64 / frames.len() as f64, "Drawing")
+            .and_then(|()| view.draw(&drawing.draw(frames[at])?))
     };
     write_file(&path, png(size, frames.len(), frame)?)
 }

@@ -1,7 +1,9 @@
 //! Asking for numbers.
 
 use glam::DVec3;
-use keryx_sdk::{Command, Context, Host, Id, Map, Plugin, Result, Value, ensure, from_value, to_value};
+use keryx_sdk::{
+    Command, Context, Host, Id, Map, Plugin, Result, Value, ensure, from_value, to_value,
+};
 use serde::{Deserialize, Serialize};
 
 use crate::model::results::{BEAM_PARTS, Field};
@@ -29,7 +31,9 @@ pub fn values(host: &Host, of: Id) -> Result<Series> {
     let study = Study::open(host, of)?;
     let own = study.feature(of)?;
     ensure!(own.command == GRAPH, "of: expected a graph");
-    from_value::<Graph>(own.values(host)?)?.series(&study.solved()?).context(&own.name)
+    from_value::<Graph>(own.values(host)?)?
+        .series(&study.solved()?)
+        .context(&own.name)
 }
 
 /// Returns every field at a point, by name, with the numbers of its element and of the nearest node.
@@ -52,37 +56,74 @@ fn described(field: &Field, row: Vec<f64>, spot: &Spot) -> Result<Value> {
         let own = field.component(Some(name))?;
         Ok((
             name.to_owned(),
-            Value::from(if row.len() == 12 { spot.basis.scalar(&own.at_ends(&row)) } else { own.of(&row) }),
+            Value::from(if row.len() == 12 {
+                spot.basis.scalar(&own.at_ends(&row))
+            } else {
+                own.of(&row)
+            }),
         ))
     };
     Ok(match row.len() {
         1 => row[0].into(),
         3 => row.into(),
-        6 => field.components().into_iter().map(part).collect::<Result<Map>>()?.into(),
-        _ => BEAM_PARTS.into_iter().map(part).collect::<Result<Map>>()?.into(),
+        6 => field
+            .components()
+            .into_iter()
+            .map(part)
+            .collect::<Result<Map>>()?
+            .into(),
+        _ => BEAM_PARTS
+            .into_iter()
+            .map(part)
+            .collect::<Result<Map>>()?
+            .into(),
     })
 }
 
 fn probe(host: &Host, Probe { study, at, step }: Probe) -> Result<Map> {
     let solved = Study::open(host, study)?.solved()?;
     let (locator, mesh) = (solved.locator(), &solved.model.mesh);
-    let (spot, in_beam) = (locator.find(at).context("at")?, locator.find_in_beam(at).ok());
+    let (spot, in_beam) = (
+        locator.find(at).context("at")?,
+        locator.find_in_beam(at).ok(),
+    );
     let element = &mesh.elements[spot.element];
     // What acts on single nodes means nothing between them.
-    let is_spread = |own: &&Field| !["reaction", "reaction_moment", "heat_input"].contains(&own.name.as_str());
+    let is_spread =
+        |own: &&Field| !["reaction", "reaction_moment", "heat_input"].contains(&own.name.as_str());
     let fields = solved
         .step(step)?
         .fields
         .iter()
         .filter(is_spread)
-        .filter_map(|own| Some((own, if own.width < 12 { &spot } else { in_beam.as_ref()? })));
+        .filter_map(|own| {
+            Some((
+                own,
+                if own.width < 12 {
+                    &spot
+                } else {
+                    in_beam.as_ref()?
+                },
+            ))
+        });
     let mut found = fields
-        .map(|(own, spot)| Ok((own.name.clone(), described(own, solved.row_at(own, spot), spot)?)))
+        .map(|(own, spot)| {
+            Ok((
+                own.name.clone(),
+                described(own, solved.row_at(own, spot), spot)?,
+            ))
+        })
         .collect::<Result<Map>>()?;
     let distance = |node: &&u32| mesh.points[**node as usize].distance(at);
-    let nearest =
-        element.nodes.iter().min_by(|a, b| distance(a).total_cmp(&distance(b))).map(|&own| mesh.numbers[own as usize]);
-    found.extend([("element".into(), to_value(&element.number)?), ("node".into(), to_value(&nearest)?)]);
+    let nearest = element
+        .nodes
+        .iter()
+        .min_by(|a, b| distance(a).total_cmp(&distance(b)))
+        .map(|&own| mesh.numbers[own as usize]);
+    found.extend([
+        ("element".into(), to_value(&element.number)?),
+        ("node".into(), to_value(&nearest)?),
+    ]);
     Ok(found)
 }
 
@@ -126,10 +167,17 @@ struct Row {
 fn extremes(host: &Host, given: Extremes) -> Result<Vec<Row>> {
     let solved = Study::open(host, given.study)?.solved()?;
     let field = choose(solved.step(given.step)?, given.field.as_deref(), ANY)?;
-    let (component, range) =
-        (field.component(given.component.as_deref())?, given.min.unwrap_or(f64::MIN)..=given.max.unwrap_or(f64::MAX));
-    let mut rows =
-        Vec::from_iter(field.rows().map(|own| component.of(own)).enumerate().filter(|own| range.contains(&own.1)));
+    let (component, range) = (
+        field.component(given.component.as_deref())?,
+        given.min.unwrap_or(f64::MIN)..=given.max.unwrap_or(f64::MAX),
+    );
+    let mut rows = Vec::from_iter(
+        field
+            .rows()
+            .map(|own| component.of(own))
+            .enumerate()
+            .filter(|own| range.contains(&own.1)),
+    );
     let key: fn(f64) -> f64 = match given.order.as_str() {
         "least" => |own| own,
         "magnitude" => |own| -own.abs(),

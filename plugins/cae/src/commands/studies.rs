@@ -9,7 +9,14 @@ use crate::post::report;
 use crate::study::stored::Summary;
 use crate::study::{DECK, STUDY, Study, Units, materials, study_of};
 
-pub const KINDS: [&str; 6] = ["static", "modal", "thermal", "transient", "dynamic", "plastic"];
+pub const KINDS: [&str; 6] = [
+    "static",
+    "modal",
+    "thermal",
+    "transient",
+    "dynamic",
+    "plastic",
+];
 const SOLVERS: [&str; 2] = ["builtin", "calculix"];
 
 pub fn register(plugin: &mut Plugin) {
@@ -137,7 +144,15 @@ fn mesh(host: &Host, args: Mesh) -> Result<Value> {
         report.insert("megabytes".into(), (bytes as f64 / 1e6).ceil().into());
     }
     if study.staleness()?.is_some() {
-        keep_with(host, study.id, &Summary { stamp: None, report: report.clone().into(), ..study.summary()? })?;
+        keep_with(
+            host,
+            study.id,
+            &Summary {
+                stamp: None,
+                report: report.clone().into(),
+                ..study.summary()?
+            },
+        )?;
     }
     host.call::<Value>("select.set", args! { element: study.id })?;
     Ok(report.into())
@@ -183,7 +198,11 @@ fn staleness(host: &Host, id: Id, known: &mut Vec<Feature>) -> Result<Option<&'s
         *known = features_of(host, owner(host, id)?)?;
     }
     let is_study = study_of(known, id).is_some_and(|study| study.id == id);
-    if is_study { Study::open(host, id)?.staleness() } else { Ok(None) }
+    if is_study {
+        Study::open(host, id)?.staleness()
+    } else {
+        Ok(None)
+    }
 }
 
 fn stale(host: &Host, args: Stale) -> Result<Vec<String>> {

@@ -33,16 +33,27 @@ pub struct Continuum {
 
 /// Where stresses are most accurate.
 pub fn stress_points(shape: Shape) -> &'static [Basis] {
-    if matches!(shape, Shape::Quad4 | Shape::Hex8) { &shape.reference().full } else { &shape.reference().reduced }
+    if matches!(shape, Shape::Quad4 | Shape::Hex8) {
+        &shape.reference().full
+    } else {
+        &shape.reference().reduced
+    }
 }
 
 /// For each node, the shares of the stress points.
 pub fn extrapolation(shape: Shape) -> &'static [Vec<f64>] {
     static ALL: LazyLock<[Vec<Vec<f64>>; 12]> = LazyLock::new(|| {
         SHAPES.map(|shape| {
-            let fit =
-                Polynomials::through(&Vec::from_iter(stress_points(shape).iter().map(|own| own.at)), shape.terms());
-            shape.reference().nodes.iter().map(|&own| fit.at(own).values).collect()
+            let fit = Polynomials::through(
+                &Vec::from_iter(stress_points(shape).iter().map(|own| own.at)),
+                shape.terms(),
+            );
+            shape
+                .reference()
+                .nodes
+                .iter()
+                .map(|&own| fit.at(own).values)
+                .collect()
         })
     });
     &ALL[shape as usize]
@@ -55,11 +66,17 @@ impl Continuum {
 
     fn whole_stiffness(&self) -> Mat<f64> {
         let (rows, size) = (6 * self.samples.len(), self.samples[0].strains.len());
-        let (mut strains, mut stresses) = (Vec::with_capacity(rows * size), Vec::with_capacity(rows * size));
+        let (mut strains, mut stresses) = (
+            Vec::with_capacity(rows * size),
+            Vec::with_capacity(rows * size),
+        );
         for freedom in 0..size {
             for own in &self.samples {
                 strains.extend(own.strains[freedom]);
-                stresses.extend(self.stress(&own.strains[freedom]).map(|stress| stress * own.volume));
+                stresses.extend(
+                    self.stress(&own.strains[freedom])
+                        .map(|stress| stress * own.volume),
+                );
             }
         }
         let [strains, stresses] =
@@ -77,7 +94,9 @@ impl Continuum {
     }
 
     fn is_condensed(&self) -> bool {
-        self.samples.first().is_some_and(|own| own.strains.len() > self.outer)
+        self.samples
+            .first()
+            .is_some_and(|own| own.strains.len() > self.outer)
     }
 
     pub fn stiffness(&self) -> Mat<f64> {
@@ -90,7 +109,8 @@ impl Continuum {
     }
 
     fn swollen(&self, sample: &Sample, swelling: &[f64]) -> Tensor {
-        self.swells.map(|own| own * crate::sparse::dot(sample.shares, swelling))
+        self.swells
+            .map(|own| own * crate::sparse::dot(sample.shares, swelling))
     }
 
     fn whole_load(&self, swelling: &[f64]) -> Col<f64> {
@@ -112,7 +132,10 @@ impl Continuum {
         }
         let whole = self.whole_stiffness();
         let (_, across, _, inner) = whole.split_at(self.outer, self.outer);
-        (outer - across * inner.partial_piv_lu().solve(own)).iter().copied().collect()
+        (outer - across * inner.partial_piv_lu().solve(own))
+            .iter()
+            .copied()
+            .collect()
     }
 
     pub fn stresses(&self, shape: Shape, motion: &[f64], swelling: &[f64]) -> Vec<[Tensor; 2]> {
@@ -129,15 +152,23 @@ impl Continuum {
         }
         let gauged = Vec::from_iter(self.gauges.iter().map(|own| {
             let mut strain = self.swollen(own, swelling).map(|part| -part);
-            own.strains.iter().zip(&all).for_each(|(unit, &by)| crate::sparse::add_scaled(&mut strain, by, unit));
+            own.strains
+                .iter()
+                .zip(&all)
+                .for_each(|(unit, &by)| crate::sparse::add_scaled(&mut strain, by, unit));
             let [xx, yy, zz, xy, yz, zx] = self.stress(&strain);
             // A shell's faces are free of shear.
-            own.frame.map_or([xx, yy, zz, xy, yz, zx], |frame| turned([xx, yy, 0.0, xy, 0.0, 0.0], frame))
+            own.frame.map_or([xx, yy, zz, xy, yz, zx], |frame| {
+                turned([xx, yy, 0.0, xy, 0.0, 0.0], frame)
+            })
         }));
         let at_node = |shares: &Vec<f64>| {
             [&gauged[..], &gauged[gauged.len() - shares.len()..]].map(|face| {
                 let mut sum = [0.0; 6];
-                shares.iter().zip(face).for_each(|(&share, own)| crate::sparse::add_scaled(&mut sum, share, own));
+                shares
+                    .iter()
+                    .zip(face)
+                    .for_each(|(&share, own)| crate::sparse::add_scaled(&mut sum, share, own));
                 sum
             })
         };

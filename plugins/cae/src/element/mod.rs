@@ -44,20 +44,33 @@ enum Theory {
 }
 
 pub fn flat(matrix: Mat<f64>) -> Vec<f64> {
-    matrix.col_iter().flat_map(|own| own.iter().copied()).collect()
+    matrix
+        .col_iter()
+        .flat_map(|own| own.iter().copied())
+        .collect()
 }
 
 impl<'a> Placed<'a> {
     pub fn new(model: &'a Model, element: &Element) -> Self {
-        Self { shape: element.shape, points: model.mesh.places(&element.nodes), section: model.section(element) }
+        Self {
+            shape: element.shape,
+            points: model.mesh.places(&element.nodes),
+            section: model.section(element),
+        }
     }
 
     fn theory(&self, for_stress: bool) -> Theory {
         match self.section.form {
             Form::Beam { .. } | Form::Rod { .. } => Theory::Beam(Beam::new(self)),
-            Form::Shell { thickness } => Theory::Continuum(shell::continuum(self, thickness, for_stress)),
-            Form::Solid(integration) => Theory::Continuum(solid::continuum(self, integration, for_stress)),
-            Form::Unassigned => Theory::Continuum(solid::continuum(self, Default::default(), for_stress)),
+            Form::Shell { thickness } => {
+                Theory::Continuum(shell::continuum(self, thickness, for_stress))
+            }
+            Form::Solid(integration) => {
+                Theory::Continuum(solid::continuum(self, integration, for_stress))
+            }
+            Form::Unassigned => {
+                Theory::Continuum(solid::continuum(self, Default::default(), for_stress))
+            }
         }
     }
 
@@ -71,9 +84,16 @@ impl<'a> Placed<'a> {
     /// The integrals of the shape functions' products, over the element's length, area or volume.
     pub fn products(shape: Shape, points: &[DVec3]) -> Mat<f64> {
         let fine = &shape.reference().fine;
-        let sizes = Vec::from_iter(fine.iter().map(|own| frame(shape, own, points).determinant() * own.weight));
-        let product =
-            |a: usize, b: usize| fine.iter().zip(&sizes).map(|(own, size)| size * own.values[a] * own.values[b]).sum();
+        let sizes = Vec::from_iter(
+            fine.iter()
+                .map(|own| frame(shape, own, points).determinant() * own.weight),
+        );
+        let product = |a: usize, b: usize| {
+            fine.iter()
+                .zip(&sizes)
+                .map(|(own, size)| size * own.values[a] * own.values[b])
+                .sum()
+        };
         Mat::from_fn(points.len(), points.len(), product)
     }
 
@@ -86,10 +106,12 @@ impl<'a> Placed<'a> {
         let mass = self.section.material.density.unwrap_or_default() * breadth;
         let products = Self::products(self.shape, &self.points);
         let size = count * self.points.len();
-        flat(Mat::from_fn(size, size, |a, b| match (a % count, b % count) {
-            (own, other) if own != other => 0.0,
-            (0..3, _) => mass * products[(a / count, b / count)],
-            _ => mass * breadth * breadth / 12.0 * products[(a / count, b / count)],
+        flat(Mat::from_fn(size, size, |a, b| {
+            match (a % count, b % count) {
+                (own, other) if own != other => 0.0,
+                (0..3, _) => mass * products[(a / count, b / count)],
+                _ => mass * breadth * breadth / 12.0 * products[(a / count, b / count)],
+            }
         }))
     }
 
@@ -104,8 +126,13 @@ impl<'a> Placed<'a> {
             _ => vec![0.0; count * self.points.len()],
         };
         if acting.gravity != DVec3::ZERO {
-            let weight = self.section.material.density.unwrap_or_default() * self.section.breadth() * acting.gravity;
-            for (own, share) in load.chunks_exact_mut(count).zip(shares(self.shape, &self.points)) {
+            let weight = self.section.material.density.unwrap_or_default()
+                * self.section.breadth()
+                * acting.gravity;
+            for (own, share) in load
+                .chunks_exact_mut(count)
+                .zip(shares(self.shape, &self.points))
+            {
                 crate::sparse::add_scaled(own, share, &weight.to_array());
             }
         }
@@ -114,9 +141,10 @@ impl<'a> Placed<'a> {
 
     pub fn respond(&self, motion: &[f64], acting: &Acting) -> Response {
         match self.theory(true) {
-            Theory::Continuum(own) => {
-                Response { stresses: own.stresses(self.shape, motion, &acting.swelling), beam_forces: None }
-            }
+            Theory::Continuum(own) => Response {
+                stresses: own.stresses(self.shape, motion, &acting.swelling),
+                beam_forces: None,
+            },
             Theory::Beam(own) => own.respond(motion, acting),
         }
     }

@@ -33,8 +33,13 @@ fn axes_around(normal: DVec3, along: DVec3) -> DMat3 {
 
 impl Shell<'_> {
     fn base(&self, basis: &Basis, depth: f64) -> [DVec3; 3] {
-        let ([r, s, _], [by_r, by_s, _]) = (basis.tangents(self.points), basis.tangents(&self.directors));
-        [r + depth * by_r, s + depth * by_s, basis.blend(&self.directors)]
+        let ([r, s, _], [by_r, by_s, _]) =
+            (basis.tangents(self.points), basis.tangents(&self.directors));
+        [
+            r + depth * by_r,
+            s + depth * by_s,
+            basis.blend(&self.directors),
+        ]
     }
 
     fn covariant(&self, basis: &Basis, depth: f64) -> Vec<Covariant> {
@@ -45,17 +50,27 @@ impl Shell<'_> {
         };
         let of_node = |node: usize| {
             let (slope, director) = (basis.slopes[node], self.directors[node]);
-            let turning =
-                DVec3::AXES.map(|axis| strain(axis.cross(director), (depth * slope).with_z(basis.values[node])));
-            DVec3::AXES.map(|axis| strain(axis, slope)).into_iter().chain(turning)
+            let turning = DVec3::AXES.map(|axis| {
+                strain(
+                    axis.cross(director),
+                    (depth * slope).with_z(basis.values[node]),
+                )
+            });
+            DVec3::AXES
+                .map(|axis| strain(axis, slope))
+                .into_iter()
+                .chain(turning)
         };
         (0..self.points.len()).flat_map(of_node).collect()
     }
 
     /// The four-node shell's own freedoms, which let it bend in its plane: each a direction and a gradient.
     fn inner(&self, basis: &Basis) -> Vec<(DVec3, DVec3)> {
-        let modes = bending_gradients(self.shape, basis, self.points).filter(|_| self.shape == Shape::Quad4);
-        modes.flat_map(|gradient| [(self.axes.x_axis, gradient), (self.axes.y_axis, gradient)]).collect()
+        let modes = bending_gradients(self.shape, basis, self.points)
+            .filter(|_| self.shape == Shape::Quad4);
+        modes
+            .flat_map(|gradient| [(self.axes.x_axis, gradient), (self.axes.y_axis, gradient)])
+            .collect()
     }
 
     fn layer(&self, depth: f64, rule: impl Iterator<Item = (&'static Basis, f64)>) -> Vec<Sample> {
@@ -67,22 +82,39 @@ impl Shell<'_> {
         let sample = |(basis, weight): (&'static Basis, f64)| {
             let mut covariant = self.covariant(basis, depth);
             if let Some(tying) = tying {
-                covariant.iter_mut().for_each(|own| own[tying.first..].fill(0.0));
+                covariant
+                    .iter_mut()
+                    .for_each(|own| own[tying.first..].fill(0.0));
                 for (share, measured) in tying.shares(basis.at).iter().zip(&measured) {
-                    covariant.iter_mut().zip(measured).for_each(|(own, &by)| add_scaled(own, by, share));
+                    covariant
+                        .iter_mut()
+                        .zip(measured)
+                        .for_each(|(own, &by)| add_scaled(own, by, share));
                 }
             }
             let [r, s, t] = self.base(basis, depth);
-            let (base, axes) = (DMat3::from_cols(r, s, t), axes_around(r.cross(s).normalize(), self.axes.x_axis));
+            let (base, axes) = (
+                DMat3::from_cols(r, s, t),
+                axes_around(r.cross(s).normalize(), self.axes.x_axis),
+            );
             let dual = axes.transpose() * base.inverse().transpose();
             let local = |&[rr, ss, rs, rt, st]: &Covariant| {
-                let own = dual * DMat3::from_cols_array(&[rr, rs, rt, 0.0, ss, st, 0.0, 0.0, 0.0]) * dual.transpose();
+                let own = dual
+                    * DMat3::from_cols_array(&[rr, rs, rt, 0.0, ss, st, 0.0, 0.0, 0.0])
+                    * dual.transpose();
                 let (x, y, z) = (own.x_axis, own.y_axis, own.z_axis);
                 [x.x, y.y, 0.0, x.y + y.x, y.z + z.y, z.x + x.z]
             };
             let inner = self.inner(basis).into_iter().map(|(along, gradient)| {
                 let (u, slope) = (axes.transpose() * along, axes.transpose() * gradient);
-                [u.x * slope.x, u.y * slope.y, 0.0, u.x * slope.y + u.y * slope.x, 0.0, 0.0]
+                [
+                    u.x * slope.x,
+                    u.y * slope.y,
+                    0.0,
+                    u.x * slope.y + u.y * slope.x,
+                    0.0,
+                    0.0,
+                ]
             });
             let strains = covariant.iter().map(local).chain(inner).collect();
             Sample {
@@ -101,10 +133,20 @@ impl Shell<'_> {
         let normal = frame(self.shape, basis, self.points).z_axis;
         let spin = |along: DVec3, gradient: DVec3| -0.5 * gradient.cross(along).dot(normal);
         let of_node = |(&gradient, &share): (&DVec3, &f64)| {
-            DVec3::AXES.map(|own| spin(own, gradient)).into_iter().chain((share * normal).to_array())
+            DVec3::AXES
+                .map(|own| spin(own, gradient))
+                .into_iter()
+                .chain((share * normal).to_array())
         };
-        let inner = self.inner(basis).into_iter().map(|(along, gradient)| spin(along, gradient));
-        let all = gradients.iter().zip(&basis.values).flat_map(of_node).chain(inner);
+        let inner = self
+            .inner(basis)
+            .into_iter()
+            .map(|(along, gradient)| spin(along, gradient));
+        let all = gradients
+            .iter()
+            .zip(&basis.values)
+            .flat_map(of_node)
+            .chain(inner);
         Sample {
             volume: area * thickness,
             shares: &[],
@@ -114,36 +156,83 @@ impl Shell<'_> {
     }
 }
 
-pub fn continuum(Placed { shape, points, section }: &Placed, thickness: f64, for_stress: bool) -> Continuum {
+pub fn continuum(
+    Placed {
+        shape,
+        points,
+        section,
+    }: &Placed,
+    thickness: f64,
+    for_stress: bool,
+) -> Continuum {
     let (shape, reference) = (*shape, shape.reference());
     let middle = frame(shape, &reference.middle, points);
     let normal = |basis| {
-        Some(frame(shape, basis, points).z_axis).filter(|own| own.dot(middle.z_axis) > 0.1).unwrap_or(middle.z_axis)
+        Some(frame(shape, basis, points).z_axis)
+            .filter(|own| own.dot(middle.z_axis) > 0.1)
+            .unwrap_or(middle.z_axis)
     };
-    let directors = reference.at_nodes.iter().map(|own| normal(own) * thickness / 2.0).collect();
-    let shell = Shell { shape, points, directors, axes: axes_around(middle.z_axis, middle.x_axis) };
+    let directors = reference
+        .at_nodes
+        .iter()
+        .map(|own| normal(own) * thickness / 2.0)
+        .collect();
+    let shell = Shell {
+        shape,
+        points,
+        directors,
+        axes: axes_around(middle.z_axis, middle.x_axis),
+    };
 
     let (mut samples, mut gauges) = (Vec::new(), Vec::new());
     if !for_stress || shape == Shape::Quad4 {
-        let full = if shape == Shape::Quad8 { STABILIZER } else { 1.0 };
-        let reduced = reference.reduced.iter().filter(|_| full < 1.0).map(|own| (own, 1.0 - full));
+        let full = if shape == Shape::Quad8 {
+            STABILIZER
+        } else {
+            1.0
+        };
+        let reduced = reference
+            .reduced
+            .iter()
+            .filter(|_| full < 1.0)
+            .map(|own| (own, 1.0 - full));
         let rule = reference.full.iter().map(|own| (own, full)).chain(reduced);
-        samples.extend([-1.0, 1.0].into_iter().flat_map(|side| shell.layer(side / 3f64.sqrt(), rule.clone())));
-        samples.extend(reference.full.iter().map(|own| shell.drilling(own, thickness)));
+        samples.extend(
+            [-1.0, 1.0]
+                .into_iter()
+                .flat_map(|side| shell.layer(side / 3f64.sqrt(), rule.clone())),
+        );
+        samples.extend(
+            reference
+                .full
+                .iter()
+                .map(|own| shell.drilling(own, thickness)),
+        );
     }
     if for_stress {
-        gauges.extend(
-            [1.0, -1.0]
-                .into_iter()
-                .flat_map(|depth| shell.layer(depth, stress_points(shape).iter().map(|own| (own, 1.0)))),
-        );
+        gauges.extend([1.0, -1.0].into_iter().flat_map(|depth| {
+            shell.layer(depth, stress_points(shape).iter().map(|own| (own, 1.0)))
+        }));
     }
 
     let [young, poisson, shear] = section.material.elastic();
     let plate = young / (1.0 - poisson * poisson);
-    let diagonal = [plate, plate, DRILLING * shear, shear, shear * 5.0 / 6.0, shear * 5.0 / 6.0];
+    let diagonal = [
+        plate,
+        plate,
+        DRILLING * shear,
+        shear,
+        shear * 5.0 / 6.0,
+        shear * 5.0 / 6.0,
+    ];
     let mut elasticity: [Tensor; 6] =
         std::array::from_fn(|a| std::array::from_fn(|b| if a == b { diagonal[a] } else { 0.0 }));
     (elasticity[0][1], elasticity[1][0]) = (plate * poisson, plate * poisson);
-    Continuum { samples, gauges, outer: 6 * points.len(), elasticity, swells: [1.0, 1.0, 0.0, 0.0, 0.0, 0.0] }
+    Continuum {
+        samples,
+        gauges,
+        outer: 6 * points.len(),
+        elasticity,
+        swells: [1.0, 1.0, 0.0, 0.0, 0.0, 0.0],
+    }
 }

@@ -38,15 +38,33 @@ impl Tying {
         space: fn(f64, f64) -> Vec<Covariant>,
         points: Vec<(f64, f64, Covariant)>,
     ) -> Self {
-        let measure = |point: usize, term: usize| dot(&space(points[point].0, points[point].1)[term], &points[point].2);
-        let inverse = Mat::from_fn(points.len(), points.len(), measure).full_piv_lu().inverse();
-        let points = points.iter().map(|&(r, s, mix)| (shape.reference().at(dvec3(r, s, 0.0)), mix)).collect();
-        Self { points, first, space, inverse }
+        let measure = |point: usize, term: usize| {
+            dot(
+                &space(points[point].0, points[point].1)[term],
+                &points[point].2,
+            )
+        };
+        let inverse = Mat::from_fn(points.len(), points.len(), measure)
+            .full_piv_lu()
+            .inverse();
+        let points = points
+            .iter()
+            .map(|&(r, s, mix)| (shape.reference().at(dvec3(r, s, 0.0)), mix))
+            .collect();
+        Self {
+            points,
+            first,
+            space,
+            inverse,
+        }
     }
 
     pub fn of(shape: Shape) -> Option<&'static Self> {
         static ALL: LazyLock<[Tying; 3]> = LazyLock::new(|| [mitc3(), mitc6(), mitc4()]);
-        [Shape::Tri3, Shape::Tri6, Shape::Quad4].iter().position(|own| *own == shape).map(|at| &ALL[at])
+        [Shape::Tri3, Shape::Tri6, Shape::Quad4]
+            .iter()
+            .position(|own| *own == shape)
+            .map(|at| &ALL[at])
     }
 
     /// The strain here for a unit at each tying point.
@@ -54,7 +72,10 @@ impl Tying {
         let terms = (self.space)(at.x, at.y);
         let share = |point: usize| {
             let mut sum = [0.0; 5];
-            terms.iter().enumerate().for_each(|(term, own)| add_scaled(&mut sum, self.inverse[(term, point)], own));
+            terms
+                .iter()
+                .enumerate()
+                .for_each(|(term, own)| add_scaled(&mut sum, self.inverse[(term, point)], own));
             sum
         };
         (0..self.points.len()).map(share).collect()
@@ -62,25 +83,48 @@ impl Tying {
 }
 
 fn mitc4() -> Tying {
-    let points = [-1.0, 1.0].into_iter().flat_map(|side| [(0.0, side, shear(1.0, 0.0)), (side, 0.0, shear(0.0, 1.0))]);
+    let points = [-1.0, 1.0]
+        .into_iter()
+        .flat_map(|side| [(0.0, side, shear(1.0, 0.0)), (side, 0.0, shear(0.0, 1.0))]);
     Tying::new(
         Shape::Quad4,
         3,
-        |r, s| vec![shear(1.0, 0.0), shear(s, 0.0), shear(0.0, 1.0), shear(0.0, r)],
+        |r, s| {
+            vec![
+                shear(1.0, 0.0),
+                shear(s, 0.0),
+                shear(0.0, 1.0),
+                shear(0.0, r),
+            ]
+        },
         points.collect(),
     )
 }
 
 fn mitc3() -> Tying {
-    let points = vec![(0.5, 0.0, shear(1.0, 0.0)), (0.0, 0.5, shear(0.0, 1.0)), (0.5, 0.5, shear(-1.0, 1.0))];
-    Tying::new(Shape::Tri3, 3, |r, s| vec![shear(1.0, 0.0), shear(0.0, 1.0), shear(s, -r)], points)
+    let points = vec![
+        (0.5, 0.0, shear(1.0, 0.0)),
+        (0.0, 0.5, shear(0.0, 1.0)),
+        (0.5, 0.5, shear(-1.0, 1.0)),
+    ];
+    Tying::new(
+        Shape::Tri3,
+        3,
+        |r, s| vec![shear(1.0, 0.0), shear(0.0, 1.0), shear(s, -r)],
+        points,
+    )
 }
 
 fn mitc6() -> Tying {
     let (near, far, third) = (0.5 - 0.5 / 3f64.sqrt(), 0.5 + 0.5 / 3f64.sqrt(), 1.0 / 3.0);
     let along_edges = |mix: fn(f64, f64) -> Covariant| {
-        let each =
-            move |own: f64| [(own, 0.0, mix(1.0, 0.0)), (0.0, own, mix(0.0, 1.0)), (own, 1.0 - own, mix(-1.0, 1.0))];
+        let each = move |own: f64| {
+            [
+                (own, 0.0, mix(1.0, 0.0)),
+                (0.0, own, mix(0.0, 1.0)),
+                (own, 1.0 - own, mix(-1.0, 1.0)),
+            ]
+        };
         [near, far].into_iter().flat_map(each)
     };
     let inside = [
@@ -91,9 +135,21 @@ fn mitc6() -> Tying {
         (third, third, shear(0.0, 1.0)),
     ];
     let space = |r: f64, s: f64| {
-        let only = |part: usize, value: f64| std::array::from_fn(|own| if own == part { value } else { 0.0 });
+        let only = |part: usize, value: f64| {
+            std::array::from_fn(|own| if own == part { value } else { 0.0 })
+        };
         let linear = (0..5).flat_map(|part| [1.0, r, s].map(|value| only(part, value)));
-        linear.chain([shear(r * s, -r * r), shear(s * s, -r * s)]).collect()
+        linear
+            .chain([shear(r * s, -r * r), shear(s * s, -r * s)])
+            .collect()
     };
-    Tying::new(Shape::Tri6, 0, space, along_edges(stretch).chain(along_edges(shear)).chain(inside).collect())
+    Tying::new(
+        Shape::Tri6,
+        0,
+        space,
+        along_edges(stretch)
+            .chain(along_edges(shear))
+            .chain(inside)
+            .collect(),
+    )
 }

@@ -10,7 +10,12 @@ use super::{Program, Scratch};
 use crate::model::Progress;
 use crate::model::mesh::place;
 
-const GMSH: Program = Program { title: "Gmsh", command: "gmsh", variable: "KERYX_GMSH", package: "gmsh" };
+const GMSH: Program = Program {
+    title: "Gmsh",
+    command: "gmsh",
+    variable: "KERYX_GMSH",
+    package: "gmsh",
+};
 /// By how much the size grows with each unit of distance from a spot.
 const GROWTH: f64 = 0.35;
 /// Spots whose sizes lie within this ratio share a field.
@@ -38,26 +43,48 @@ pub struct Job {
 
 impl Job {
     fn fields(&self) -> String {
-        let (mut levels, mut script) =
-            (BTreeMap::<_, Vec<&Spot>>::new(), String::from("SetFactory(\"Built-in\");\nfirst=newp;\n"));
+        let (mut levels, mut script) = (
+            BTreeMap::<_, Vec<&Spot>>::new(),
+            String::from("SetFactory(\"Built-in\");\nfirst=newp;\n"),
+        );
         for own in self.spots.iter().filter(|own| own.size < self.size) {
-            levels.entry([own.size.log(LEVEL), own.reach.log2()].map(|own| own.floor() as i32)).or_default().push(own);
+            levels
+                .entry([own.size.log(LEVEL), own.reach.log2()].map(|own| own.floor() as i32))
+                .or_default()
+                .push(own);
         }
         let mut count = 0;
         for (level, spots) in (1..).zip(levels.values()) {
-            for (at, Spot { at: DVec3 { x, y, z }, .. }) in (count..).zip(spots) {
+            for (
+                at,
+                Spot {
+                    at: DVec3 { x, y, z },
+                    ..
+                },
+            ) in (count..).zip(spots)
+            {
                 script += &format!("Point(first+{at})={{{x:e},{y:e},{z:e}}};\n");
             }
-            let [size, reach] =
-                spots.iter().fold([f64::MAX, 0.0], |[size, reach], own| [own.size.min(size), own.reach.max(reach)]);
-            let (distance, ramp, far, most) =
-                (2 * level, 2 * level + 1, reach + (self.size - size) / GROWTH, self.size);
+            let [size, reach] = spots.iter().fold([f64::MAX, 0.0], |[size, reach], own| {
+                [own.size.min(size), own.reach.max(reach)]
+            });
+            let (distance, ramp, far, most) = (
+                2 * level,
+                2 * level + 1,
+                reach + (self.size - size) / GROWTH,
+                self.size,
+            );
             script += &format!(
                 "Field[{distance}]=Distance;Field[{distance}].PointsList={{first+{count}:first+{}}};\n",
                 count + spots.len() - 1
             );
             script += &format!("Field[{ramp}]=Threshold;Field[{ramp}].InField={distance};");
-            for (name, value) in [("SizeMin", size), ("SizeMax", most), ("DistMin", reach), ("DistMax", far)] {
+            for (name, value) in [
+                ("SizeMin", size),
+                ("SizeMax", most),
+                ("DistMin", reach),
+                ("DistMax", far),
+            ] {
                 script += &format!("Field[{ramp}].{name}={value:e};");
             }
             count += spots.len();
@@ -66,7 +93,10 @@ impl Job {
         if count == 0 {
             String::new()
         } else {
-            script + &format!("\nField[1]=Min;Field[1].FieldsList={{3:{last}:2}};Background\tField=1;\n")
+            script
+                + &format!(
+                    "\nField[1]=Min;Field[1].FieldsList={{3:{last}:2}};Background\tField=1;\n"
+                )
         }
     }
 
@@ -79,7 +109,10 @@ impl Job {
         if self.shapes.len() > 1 {
             script += "BooleanFragments{Volume{:};Surface{:};Curve{:};Delete;}{}\n";
         }
-        let least = self.spots.iter().fold(self.size / 10.0, |least, own| own.size.min(least));
+        let least = self
+            .spots
+            .iter()
+            .fold(self.size / 10.0, |least, own| own.size.min(least));
         let options = [
             ("MeshSizeMax", self.size),
             ("MeshSizeMin", least),
@@ -90,7 +123,9 @@ impl Job {
             ("SecondOrderIncomplete", 1.0),
             ("SaveAll", 1.0),
         ];
-        options.iter().for_each(|(name, value)| script += &format!("Mesh.{name}={value:e};\n"));
+        options
+            .iter()
+            .for_each(|(name, value)| script += &format!("Mesh.{name}={value:e};\n"));
         // Later versions give the count here, and no longer a flag.
         script += &format!(
             "If(GMSH_MAJOR_VERSION>4||GMSH_MINOR_VERSION>8)\nMesh.MeshSizeFromCurvature={};\nEndIf\n",
@@ -102,18 +137,36 @@ impl Job {
     /// Up to a dimension, with one thread so that the mesh is the same every time.
     pub fn run(&self, dimension: usize, progress: Progress) -> Result<Msh> {
         let folder = Scratch::new()?;
-        self.shapes.iter().enumerate().try_for_each(|(at, own)| folder.write(&format!("{at}.brep"), own))?;
+        self.shapes
+            .iter()
+            .enumerate()
+            .try_for_each(|(at, own)| folder.write(&format!("{at}.brep"), own))?;
         folder.write("job.geo", self.script())?;
-        let args = ["job.geo", &format!("-{dimension}"), "-nt", "1", "-format", "msh41", "-o", "job.msh"];
+        let args = [
+            "job.geo",
+            &format!("-{dimension}"),
+            "-nt",
+            "1",
+            "-format",
+            "msh41",
+            "-o",
+            "job.msh",
+        ];
         let waiting = || {
             let log = folder.read("log");
             progress(
-                ["1D", "2D", "3D"].iter().filter(|own| log.contains(&format!("meshing {own}"))).count() as f64 / 4.0,
+                ["1D", "2D", "3D"]
+                    .iter()
+                    .filter(|own| log.contains(&format!("meshing {own}")))
+                    .count() as f64
+                    / 4.0,
                 "Meshing",
             )
         };
         let (is_good, log) = folder.run(&GMSH, &args, &waiting)?;
-        let fault = log.lines().find_map(|own| Some(own.strip_prefix("Error")?.trim_start_matches([' ', ':'])));
+        let fault = log
+            .lines()
+            .find_map(|own| Some(own.strip_prefix("Error")?.trim_start_matches([' ', ':'])));
         let msh = msh::read(&folder.read("job.msh"));
         if fault.is_some() || !is_good {
             let near = msh
@@ -121,11 +174,17 @@ impl Job {
                 .and_then(|own| own.unfilled(dimension))
                 .map(|own| format!(" {}", place(own)))
                 .unwrap_or_default();
-            bail!("Gmsh could not mesh the model; try a smaller size: {}{near}", fault.unwrap_or("it crashed"));
+            bail!(
+                "Gmsh could not mesh the model; try a smaller size: {}{near}",
+                fault.unwrap_or("it crashed")
+            );
         }
         let msh = msh?;
         match msh.unfilled(dimension) {
-            Some(at) => bail!("Gmsh left the model without elements near {}; try a smaller size", place(at)),
+            Some(at) => bail!(
+                "Gmsh left the model without elements near {}; try a smaller size",
+                place(at)
+            ),
             None => Ok(msh),
         }
     }
@@ -134,19 +193,27 @@ impl Job {
 impl Msh {
     /// The middle of the nodes around an entity.
     pub fn place_of(&self, dimension: usize, tag: u32) -> DVec3 {
-        let Some(own) = self.entities.get(&(dimension, tag)) else { return DVec3::ZERO };
+        let Some(own) = self.entities.get(&(dimension, tag)) else {
+            return DVec3::ZERO;
+        };
         match own.nodes.get(own.nodes.len() / 2).filter(|_| dimension < 2) {
             Some(&node) => self.points[node as usize],
             None if dimension == 0 => DVec3::ZERO,
             None => {
-                own.bounds.iter().map(|&own| self.place_of(dimension - 1, own)).sum::<DVec3>()
+                own.bounds
+                    .iter()
+                    .map(|&own| self.place_of(dimension - 1, own))
+                    .sum::<DVec3>()
                     / own.bounds.len().max(1) as f64
             }
         }
     }
 
     fn unfilled(&self, most: usize) -> Option<DVec3> {
-        let found = self.entities.iter().find(|(key, own)| (2..=most).contains(&key.0) && own.cells.is_empty());
+        let found = self
+            .entities
+            .iter()
+            .find(|(key, own)| (2..=most).contains(&key.0) && own.cells.is_empty());
         found.map(|(key, _)| self.place_of(key.0, key.1))
     }
 }

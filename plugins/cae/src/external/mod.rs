@@ -36,7 +36,9 @@ struct Scratch(TempDir);
 
 impl Scratch {
     fn new() -> Result<Self> {
-        Ok(Self(TempDir::with_prefix("keryx-").context(std::env::temp_dir().display())?))
+        Ok(Self(
+            TempDir::with_prefix("keryx-").context(std::env::temp_dir().display())?,
+        ))
     }
 
     fn path(&self, name: &str) -> PathBuf {
@@ -53,15 +55,38 @@ impl Scratch {
     }
 
     /// Returns whether it ended well, and what it printed. It is ended as soon as `waiting` fails.
-    fn run(&self, program: &Program, args: &[&str], waiting: &dyn Fn() -> Result<()>) -> Result<(bool, String)> {
-        let Program { title, command, variable, package } = program;
-        let (file, log) = (std::env::var_os(variable).unwrap_or(command.into()), File::create(self.path("log"))?);
+    fn run(
+        &self,
+        program: &Program,
+        args: &[&str],
+        waiting: &dyn Fn() -> Result<()>,
+    ) -> Result<(bool, String)> {
+        let Program {
+            title,
+            command,
+            variable,
+            package,
+        } = program;
+        let (file, log) = (
+            std::env::var_os(variable).unwrap_or(command.into()),
+            File::create(self.path("log"))?,
+        );
         let mut start = Command::new(&file);
-        start.args(args).current_dir(self.0.path()).env("GMSH_HOME", self.0.path());
+        start
+            .args(args)
+            .current_dir(self.0.path())
+            .env("GMSH_HOME", self.0.path());
         start.env("OMP_NUM_THREADS", rayon::current_num_threads().to_string());
-        let mut running = match start.stdin(Stdio::null()).stdout(log.try_clone()?).stderr(log).spawn() {
+        let mut running = match start
+            .stdin(Stdio::null())
+            .stdout(log.try_clone()?)
+            .stderr(log)
+            .spawn()
+        {
             Err(fault) if fault.kind() == ErrorKind::NotFound => {
-                bail!("{title} is not installed; run apt-get install {package}, or set {variable} to its program")
+                bail!(
+                    "{title} is not installed; run apt-get install {package}, or set {variable} to its program"
+                )
             }
             other => Running(other.context(file.display())?),
         };

@@ -30,7 +30,10 @@ struct Words<'a>(SplitAsciiWhitespace<'a>);
 
 impl Words<'_> {
     fn one<T: FromStr>(&mut self) -> Result<T> {
-        self.0.next().and_then(|own| own.parse().ok()).ok_or_else(|| error!("Gmsh's mesh cannot be read"))
+        self.0
+            .next()
+            .and_then(|own| own.parse().ok())
+            .ok_or_else(|| error!("Gmsh's mesh cannot be read"))
     }
 
     fn many<T: FromStr>(&mut self, count: usize) -> Result<Vec<T>> {
@@ -55,7 +58,12 @@ fn shape_of(code: u32) -> Result<(Shape, &'static [usize])> {
         9 => (Tri6, &[0, 1, 2, 3, 4, 5]),
         16 => (Quad8, &[0, 1, 2, 3, 4, 5, 6, 7]),
         11 => (Tet10, &[0, 1, 2, 3, 4, 5, 6, 7, 9, 8]),
-        17 => (Hex20, &[0, 1, 2, 3, 4, 5, 6, 7, 8, 11, 13, 9, 16, 18, 19, 17, 10, 12, 14, 15]),
+        17 => (
+            Hex20,
+            &[
+                0, 1, 2, 3, 4, 5, 6, 7, 8, 11, 13, 9, 16, 18, 19, 17, 10, 12, 14, 15,
+            ],
+        ),
         18 => (Wedge15, &[0, 1, 2, 3, 4, 5, 6, 9, 7, 12, 14, 13, 8, 10, 11]),
         _ => bail!("the element type {code} is not supported"),
     })
@@ -63,36 +71,73 @@ fn shape_of(code: u32) -> Result<(Shape, &'static [usize])> {
 
 pub fn read(text: &str) -> Result<Msh> {
     const POINT: u32 = 15;
-    let (mut words, mut msh, mut indices) =
-        (Words(text.split_ascii_whitespace()), Msh::default(), FxHashMap::default());
+    let (mut words, mut msh, mut indices) = (
+        Words(text.split_ascii_whitespace()),
+        Msh::default(),
+        FxHashMap::default(),
+    );
     for (dimension, count) in words.section("$Entities")?.into_iter().enumerate() {
         for _ in 0..count {
             let tag = words.one()?;
-            words.many::<f64>(if dimension == 0 { 3 } else { 6 }).and_then(|_| words.counted())?;
-            let bounds = if dimension == 0 { Vec::new() } else { words.counted()? };
+            words
+                .many::<f64>(if dimension == 0 { 3 } else { 6 })
+                .and_then(|_| words.counted())?;
+            let bounds = if dimension == 0 {
+                Vec::new()
+            } else {
+                words.counted()?
+            };
             let bounds = bounds.into_iter().map(i32::unsigned_abs).collect();
-            msh.entities.insert((dimension, tag), Entity { bounds, ..Entity::default() });
+            msh.entities.insert(
+                (dimension, tag),
+                Entity {
+                    bounds,
+                    ..Entity::default()
+                },
+            );
         }
     }
     for _ in 0..words.section("$Nodes")?[0] {
-        let (key, _, count) = ((words.one()?, words.one()?), words.one::<u32>()?, words.one()?);
+        let (key, _, count) = (
+            (words.one()?, words.one()?),
+            words.one::<u32>()?,
+            words.one()?,
+        );
         for tag in words.many::<u32>(count)? {
             indices.insert(tag, msh.points.len() as u32);
-            msh.entities.entry(key).or_default().nodes.push(msh.points.len() as u32);
-            msh.points.push(DVec3::new(words.one()?, words.one()?, words.one()?));
+            msh.entities
+                .entry(key)
+                .or_default()
+                .nodes
+                .push(msh.points.len() as u32);
+            msh.points
+                .push(DVec3::new(words.one()?, words.one()?, words.one()?));
         }
     }
     for _ in 0..words.section("$Elements")?[0] {
-        let (key, code, count) = ((words.one()?, words.one()?), words.one()?, words.one::<usize>()?);
+        let (key, code, count) = (
+            (words.one()?, words.one()?),
+            words.one()?,
+            words.one::<usize>()?,
+        );
         if code == POINT {
             words.many::<u32>(2 * count)?;
             continue;
         }
-        let ((shape, order), cells) = (shape_of(code)?, &mut msh.entities.entry(key).or_default().cells);
+        let ((shape, order), cells) = (
+            shape_of(code)?,
+            &mut msh.entities.entry(key).or_default().cells,
+        );
         for _ in 0..count {
             let given: Vec<u32> = words.many(1 + order.len())?;
-            let nodes = order.iter().map(|&at| indices.get(&given[1 + at]).copied()).collect::<Option<_>>();
-            cells.push((shape, nodes.ok_or_else(|| error!("Gmsh's mesh cannot be read"))?));
+            let nodes = order
+                .iter()
+                .map(|&at| indices.get(&given[1 + at]).copied())
+                .collect::<Option<_>>();
+            cells.push((
+                shape,
+                nodes.ok_or_else(|| error!("Gmsh's mesh cannot be read"))?,
+            ));
         }
     }
     Ok(msh)

@@ -20,8 +20,16 @@ impl Element {
     /// Numbers a solid's nodes the other way round.
     pub fn flip(&mut self) {
         let natural = &self.shape.reference().nodes;
-        let twin = |own: &DVec3| natural.iter().position(|other| *other == DVec3::new(own.y, own.x, own.z));
-        self.nodes = natural.iter().filter_map(twin).map(|at| self.nodes[at]).collect();
+        let twin = |own: &DVec3| {
+            natural
+                .iter()
+                .position(|other| *other == DVec3::new(own.y, own.x, own.z))
+        };
+        self.nodes = natural
+            .iter()
+            .filter_map(twin)
+            .map(|at| self.nodes[at])
+            .collect();
     }
 }
 
@@ -53,7 +61,10 @@ pub fn corner_key(shape: Shape, nodes: &[u32]) -> [u32; 4] {
 pub fn gradients(shape: Shape, basis: &Basis, points: &[DVec3]) -> (f64, Vec<DVec3>) {
     let frame = frame(shape, basis, points);
     let inverse = frame.inverse().transpose();
-    (frame.determinant() * basis.weight, basis.slopes.iter().map(|&own| inverse * own).collect())
+    (
+        frame.determinant() * basis.weight,
+        basis.slopes.iter().map(|&own| inverse * own).collect(),
+    )
 }
 
 /// The Jacobian, filled up with unit normals.
@@ -74,22 +85,34 @@ pub fn shares(shape: Shape, points: &[DVec3]) -> Vec<f64> {
     let mut shares = vec![0.0; points.len()];
     for basis in &shape.reference().fine {
         let size = frame(shape, basis, points).determinant() * basis.weight;
-        shares.iter_mut().zip(&basis.values).for_each(|(own, value)| *own += size * value);
+        shares
+            .iter_mut()
+            .zip(&basis.values)
+            .for_each(|(own, value)| *own += size * value);
     }
     shares
 }
 
 impl Mesh {
     pub fn places(&self, nodes: &[u32]) -> Vec<DVec3> {
-        nodes.iter().map(|&node| self.points[node as usize]).collect()
+        nodes
+            .iter()
+            .map(|&node| self.points[node as usize])
+            .collect()
     }
 
     pub fn middle(&self, element: &Element) -> DVec3 {
-        element.shape.reference().middle.blend(&self.places(&element.nodes))
+        element
+            .shape
+            .reference()
+            .middle
+            .blend(&self.places(&element.nodes))
     }
 
     pub fn size_of(&self, element: &Element) -> f64 {
-        shares(element.shape, &self.places(&element.nodes)).iter().sum()
+        shares(element.shape, &self.places(&element.nodes))
+            .iter()
+            .sum()
     }
 
     pub fn bounds(&self) -> Bounds {
@@ -102,14 +125,23 @@ impl Mesh {
 
     pub fn side(&self, side: Side) -> (Shape, Vec<u32>) {
         let Element { shape, nodes, .. } = &self.elements[side.element as usize];
-        let Some(index) = side.index else { return (*shape, nodes.clone()) };
+        let Some(index) = side.index else {
+            return (*shape, nodes.clone());
+        };
         let (own, around) = &shape.reference().sides[index as usize];
         (*own, around.iter().map(|&at| nodes[at]).collect())
     }
 
     pub fn sides_of(&self, element: u32) -> impl Iterator<Item = Side> + use<> {
-        let count = self.elements[element as usize].shape.reference().sides.len();
-        (0..count as u8).map(move |index| Side { element, index: Some(index) })
+        let count = self.elements[element as usize]
+            .shape
+            .reference()
+            .sides
+            .len();
+        (0..count as u8).map(move |index| Side {
+            element,
+            index: Some(index),
+        })
     }
 
     pub fn key(&self, side: Side) -> [u32; 4] {
@@ -123,7 +155,10 @@ impl Mesh {
         let mut skin = Vec::new();
         for (element, own) in (0..).zip(&self.elements) {
             match own.shape.dimension() {
-                2 => skin.push(Side { element, index: None }),
+                2 => skin.push(Side {
+                    element,
+                    index: None,
+                }),
                 3 => self.sides_of(element).for_each(|side| {
                     if open.remove(&self.key(side)).is_none() {
                         open.insert(self.key(side), side);
@@ -142,24 +177,44 @@ impl Mesh {
     }
 
     pub fn element_index(&self) -> FxHashMap<u32, u32> {
-        self.elements.iter().map(|own| own.number).zip(0..).collect()
+        self.elements
+            .iter()
+            .map(|own| own.number)
+            .zip(0..)
+            .collect()
     }
 
     /// For messages.
     pub fn node_name(&self, node: u32) -> String {
-        format!("{} {}", self.numbers[node as usize], place(self.points[node as usize]))
+        format!(
+            "{} {}",
+            self.numbers[node as usize],
+            place(self.points[node as usize])
+        )
     }
 
     /// Our beams are straight and have two nodes, so one of three becomes two.
     pub fn halve_beams(&mut self) -> Vec<(u32, u32)> {
-        let mut number = self.elements.iter().map(|own| own.number).max().unwrap_or(0);
+        let mut number = self
+            .elements
+            .iter()
+            .map(|own| own.number)
+            .max()
+            .unwrap_or(0);
         let mut halves = Vec::new();
         for at in 0..self.elements.len() {
-            if let (Shape::Line3, &[start, end, middle]) = (self.elements[at].shape, &self.elements[at].nodes[..]) {
-                (self.elements[at].shape, self.elements[at].nodes) = (Shape::Line2, vec![start, middle]);
+            if let (Shape::Line3, &[start, end, middle]) =
+                (self.elements[at].shape, &self.elements[at].nodes[..])
+            {
+                (self.elements[at].shape, self.elements[at].nodes) =
+                    (Shape::Line2, vec![start, middle]);
                 number += 1;
                 halves.push((at as u32, self.elements.len() as u32));
-                self.elements.push(Element { number, nodes: vec![middle, end], ..self.elements[at].clone() });
+                self.elements.push(Element {
+                    number,
+                    nodes: vec![middle, end],
+                    ..self.elements[at].clone()
+                });
             }
         }
         halves
@@ -168,6 +223,15 @@ impl Mesh {
 
 /// To five digits, without the noise of rounding.
 pub fn place(at: DVec3) -> String {
-    let clean = at.to_array().map(|own| if own.abs() < 1e-9 * at.length() { 0.0 } else { own });
-    format!("({})", clean.map(|own| keryx_toolkit::figure(own, 5)).join(", "))
+    let clean = at.to_array().map(|own| {
+        if own.abs() < 1e-9 * at.length() {
+            0.0
+        } else {
+            own
+        }
+    });
+    format!(
+        "({})",
+        clean.map(|own| keryx_toolkit::figure(own, 5)).join(", ")
+    )
 }

@@ -62,7 +62,12 @@ impl Analysis {
 
 impl Default for Analysis {
     fn default() -> Self {
-        Self { kind: Kind::Static, modes: 10, duration: 1.0, steps: 10 }
+        Self {
+            kind: Kind::Static,
+            modes: 10,
+            duration: 1.0,
+            steps: 10,
+        }
     }
 }
 
@@ -80,7 +85,10 @@ pub struct Equation {
 impl Equation {
     /// One that links no two nodes is a support.
     pub fn new(terms: Vec<(Freedom, f64)>) -> Self {
-        Self { is_support: terms.iter().all(|own| own.0.0 == terms[0].0.0), terms }
+        Self {
+            is_support: terms.iter().all(|own| own.0.0 == terms[0].0.0),
+            terms,
+        }
     }
 }
 
@@ -122,7 +130,12 @@ pub struct Heat {
 
 impl Heat {
     pub fn is_empty(&self) -> bool {
-        self.held.len() + self.sources.len() + self.fluxes.len() + self.films.len() + self.generated.len() == 0
+        self.held.len()
+            + self.sources.len()
+            + self.fluxes.len()
+            + self.films.len()
+            + self.generated.len()
+            == 0
     }
 }
 
@@ -147,7 +160,10 @@ impl Model {
         let mut counts = vec![0; self.mesh.points.len()];
         for element in &self.mesh.elements {
             let own = self.section(element).freedoms() as u8;
-            element.nodes.iter().for_each(|&node| counts[node as usize] = own.max(counts[node as usize]));
+            element
+                .nodes
+                .iter()
+                .for_each(|&node| counts[node as usize] = own.max(counts[node as usize]));
         }
         counts
     }
@@ -164,7 +180,11 @@ impl Model {
     /// Returns each beam that was halved, with its new second half.
     pub fn halve_beams(&mut self) -> rustc_hash::FxHashMap<u32, u32> {
         fn share<T: Copy>(loads: &mut Vec<(u32, T)>, halves: &rustc_hash::FxHashMap<u32, u32>) {
-            loads.extend(Vec::from_iter(loads.iter().filter_map(|(at, own)| Some((*halves.get(at)?, *own)))));
+            loads.extend(Vec::from_iter(
+                loads
+                    .iter()
+                    .filter_map(|(at, own)| Some((*halves.get(at)?, *own))),
+            ));
         }
         let halves = self.mesh.halve_beams().into_iter().collect();
         share(&mut self.mechanics.line_loads, &halves);
@@ -174,7 +194,12 @@ impl Model {
 
     /// Fails unless the elements have all that the analysis needs.
     pub fn check_properties(&self) -> Result<()> {
-        let Model { analysis: Analysis { kind, .. }, mechanics, heat, .. } = self;
+        let Model {
+            analysis: Analysis { kind, .. },
+            mechanics,
+            heat,
+            ..
+        } = self;
         let conducts = kind.is_thermal() || !heat.is_empty() && *kind != Kind::Modal;
         let weighs = matches!(kind, Kind::Modal | Kind::Transient | Kind::Dynamic);
         let is_loaded = !kind.is_thermal() && *kind != Kind::Modal;
@@ -182,19 +207,42 @@ impl Model {
             ("young", !kind.is_thermal()),
             ("poisson", !kind.is_thermal()),
             ("conductivity", conducts),
-            ("density", weighs || is_loaded && mechanics.gravity != DVec3::ZERO),
-            ("expansion", is_loaded && (conducts || !mechanics.temperatures.is_empty())),
+            (
+                "density",
+                weighs || is_loaded && mechanics.gravity != DVec3::ZERO,
+            ),
+            (
+                "expansion",
+                is_loaded && (conducts || !mechanics.temperatures.is_empty()),
+            ),
             ("specific_heat", *kind == Kind::Transient),
         ];
         let mut seen = vec![false; self.sections.len()];
-        for element in self.mesh.elements.iter().filter(|own| !std::mem::replace(&mut seen[own.section as usize], true))
+        for element in self
+            .mesh
+            .elements
+            .iter()
+            .filter(|own| !std::mem::replace(&mut seen[own.section as usize], true))
         {
             let Section { material, form } = self.section(element);
-            ensure!(*form != Form::Unassigned, "element {} has no material or section", element.number);
-            needs.iter().filter(|own| own.1).try_for_each(|own| material.need(own.0).map(drop))?;
+            ensure!(
+                *form != Form::Unassigned,
+                "element {} has no material or section",
+                element.number
+            );
+            needs
+                .iter()
+                .filter(|own| own.1)
+                .try_for_each(|own| material.need(own.0).map(drop))?;
         }
-        let yields = self.sections.iter().any(|own| !own.material.hardening.is_empty());
-        ensure!(*kind != Kind::Plastic || yields, "a plastic study needs a material with a yield stress");
+        let yields = self
+            .sections
+            .iter()
+            .any(|own| !own.material.hardening.is_empty());
+        ensure!(
+            *kind != Kind::Plastic || yields,
+            "a plastic study needs a material with a yield stress"
+        );
         Ok(())
     }
 }

@@ -11,26 +11,43 @@ fn line(count: usize) -> Vec<(f64, f64)> {
     match count {
         1 => vec![(0.0, 2.0)],
         2 => pair(1.0 / 3.0, 1.0).into(),
-        3 => pair(0.6, 5.0 / 9.0).into_iter().chain([(0.0, 8.0 / 9.0)]).collect(),
+        3 => pair(0.6, 5.0 / 9.0)
+            .into_iter()
+            .chain([(0.0, 8.0 / 9.0)])
+            .collect(),
         _ => [-1.0, 1.0]
             .into_iter()
-            .flat_map(|sign| pair((3.0 + sign * 4.8f64.sqrt()) / 7.0, (18.0 - sign * 30f64.sqrt()) / 36.0))
+            .flat_map(|sign| {
+                pair(
+                    (3.0 + sign * 4.8f64.sqrt()) / 7.0,
+                    (18.0 - sign * 30f64.sqrt()) / 36.0,
+                )
+            })
             .collect(),
     }
 }
 
 fn extruded(base: Rule, along: DVec3, count: usize) -> Rule {
-    let each = |(at, weight): (DVec3, f64)| line(count).into_iter().map(move |(x, own)| (at + x * along, weight * own));
+    let each = |(at, weight): (DVec3, f64)| {
+        line(count)
+            .into_iter()
+            .map(move |(x, own)| (at + x * along, weight * own))
+    };
     base.into_iter().flat_map(each).collect()
 }
 
 fn cube(dimension: usize, count: usize) -> Rule {
-    DVec3::AXES[..dimension].iter().fold(vec![(DVec3::ZERO, 1.0)], |base, &axis| extruded(base, axis, count))
+    DVec3::AXES[..dimension]
+        .iter()
+        .fold(vec![(DVec3::ZERO, 1.0)], |base, &axis| {
+            extruded(base, axis, count)
+        })
 }
 
 fn triangle(count: usize) -> Rule {
-    let orbit =
-        |a: f64, weight: f64| [(a, a), (1.0 - 2.0 * a, a), (a, 1.0 - 2.0 * a)].map(|(x, y)| (dvec3(x, y, 0.0), weight));
+    let orbit = |a: f64, weight: f64| {
+        [(a, a), (1.0 - 2.0 * a, a), (a, 1.0 - 2.0 * a)].map(|(x, y)| (dvec3(x, y, 0.0), weight))
+    };
     let middle = dvec3(1.0, 1.0, 0.0) / 3.0;
     match count {
         1 => vec![(middle, 0.5)],
@@ -54,7 +71,12 @@ fn tetrahedron(count: usize) -> Rule {
         _ => extruded(triangle(7), DVec3::Z, 4)
             .into_iter()
             .map(|(at, weight)| ((1.0 - at.z) / 2.0, at, weight))
-            .map(|(left, at, weight)| (dvec3(at.x * left, at.y * left, 1.0 - left), weight * left * left / 2.0))
+            .map(|(left, at, weight)| {
+                (
+                    dvec3(at.x * left, at.y * left, 1.0 - left),
+                    weight * left * left / 2.0,
+                )
+            })
             .collect(),
     }
 }

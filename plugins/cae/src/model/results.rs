@@ -9,7 +9,9 @@ pub type Tensor = [f64; 6];
 
 pub const TENSOR_PARTS: [&str; 6] = ["xx", "yy", "zz", "xy", "yz", "zx"];
 /// Of the field `beam_forces`, which has them for an element's start and then for its end.
-pub const BEAM_PARTS: [&str; 6] = ["axial", "shear_y", "shear_z", "torque", "moment_y", "moment_z"];
+pub const BEAM_PARTS: [&str; 6] = [
+    "axial", "shear_y", "shear_z", "torque", "moment_y", "moment_z",
+];
 
 #[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -46,8 +48,17 @@ pub struct Results {
 }
 
 impl Field {
-    pub fn new<const WIDTH: usize>(name: &str, on: On, rows: impl IntoIterator<Item = [f64; WIDTH]>) -> Self {
-        Self { name: name.into(), on, width: WIDTH, values: rows.into_iter().flatten().collect() }
+    pub fn new<const WIDTH: usize>(
+        name: &str,
+        on: On,
+        rows: impl IntoIterator<Item = [f64; WIDTH]>,
+    ) -> Self {
+        Self {
+            name: name.into(),
+            on,
+            width: WIDTH,
+            values: rows.into_iter().flatten().collect(),
+        }
     }
 
     pub fn row(&self, at: usize) -> &[f64] {
@@ -63,16 +74,36 @@ impl Field {
         match self.width {
             1 => vec!["value"],
             3 => vec!["magnitude", "x", "y", "z"],
-            6 => [&["mises", "max_principal", "mid_principal", "min_principal", "tresca"][..], &TENSOR_PARTS].concat(),
+            6 => [
+                &[
+                    "mises",
+                    "max_principal",
+                    "mid_principal",
+                    "min_principal",
+                    "tresca",
+                ][..],
+                &TENSOR_PARTS,
+            ]
+            .concat(),
             _ => BEAM_PARTS.into_iter().rev().collect(),
         }
     }
 
     pub fn component(&self, name: Option<&str>) -> Result<Component> {
         let all = self.components();
-        let found = name.map_or(Some(0), |name| all.iter().position(|own| own.eq_ignore_ascii_case(name)));
-        let wrong = || error!("component: expected one of {}, not {}", all.join(", "), name.unwrap_or_default());
-        found.map(|at| Component { name: all[at], at }).ok_or_else(wrong)
+        let found = name.map_or(Some(0), |name| {
+            all.iter().position(|own| own.eq_ignore_ascii_case(name))
+        });
+        let wrong = || {
+            error!(
+                "component: expected one of {}, not {}",
+                all.join(", "),
+                name.unwrap_or_default()
+            )
+        };
+        found
+            .map(|at| Component { name: all[at], at })
+            .ok_or_else(wrong)
     }
 }
 
@@ -92,9 +123,13 @@ impl Component {
             (6, 4) => principal(row)[0].0 - principal(row)[2].0,
             (6, at @ 1..4) => principal(row)[at - 1].0,
             (6, at) => row[at - 5],
-            _ => {
-                self.at_ends(row).into_iter().fold(0.0, |most, own| if own.abs() > f64::abs(most) { own } else { most })
-            }
+            _ => self.at_ends(row).into_iter().fold(0.0, |most, own| {
+                if own.abs() > f64::abs(most) {
+                    own
+                } else {
+                    most
+                }
+            }),
         }
     }
 
@@ -105,12 +140,15 @@ impl Component {
 
 impl Step {
     pub fn find(&self, name: &str) -> Option<&Field> {
-        self.fields.iter().find(|own| own.name.eq_ignore_ascii_case(name))
+        self.fields
+            .iter()
+            .find(|own| own.name.eq_ignore_ascii_case(name))
     }
 
     pub fn field(&self, name: &str) -> Result<&Field> {
         let names = || Vec::from_iter(self.fields.iter().map(|own| own.name.as_str())).join(", ");
-        self.find(name).ok_or_else(|| error!("field: expected one of {}, not {name}", names()))
+        self.find(name)
+            .ok_or_else(|| error!("field: expected one of {}, not {name}", names()))
     }
 }
 
@@ -124,7 +162,14 @@ pub fn to_matrix(own: &[f64]) -> DMat3 {
 }
 
 pub fn from_matrix(own: DMat3) -> Tensor {
-    [own.x_axis.x, own.y_axis.y, own.z_axis.z, own.x_axis.y, own.y_axis.z, own.z_axis.x]
+    [
+        own.x_axis.x,
+        own.y_axis.y,
+        own.z_axis.z,
+        own.x_axis.y,
+        own.y_axis.z,
+        own.z_axis.x,
+    ]
 }
 
 /// A tensor that is given along a frame's axes, along the model's.
@@ -135,8 +180,14 @@ pub fn turned(local: Tensor, frame: DMat3) -> Tensor {
 /// The principal values and their directions, the greatest first.
 pub fn principal(own: &[f64]) -> [(f64, DVec3); 3] {
     let matrix = to_matrix(own).to_cols_array();
-    match faer::MatRef::from_column_major_slice(&matrix, 3, 3).self_adjoint_eigen(faer::Side::Lower) {
-        Ok(found) => [2, 1, 0].map(|at| (found.S()[at], DVec3::from([0, 1, 2].map(|axis| found.U()[(axis, at)])))),
+    match faer::MatRef::from_column_major_slice(&matrix, 3, 3).self_adjoint_eigen(faer::Side::Lower)
+    {
+        Ok(found) => [2, 1, 0].map(|at| {
+            (
+                found.S()[at],
+                DVec3::from([0, 1, 2].map(|axis| found.U()[(axis, at)])),
+            )
+        }),
         Err(_) => [(f64::NAN, DVec3::X); 3],
     }
 }

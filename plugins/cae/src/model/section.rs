@@ -38,15 +38,22 @@ impl Material {
         let mut sheet = keryx_sdk::Material::default();
         (sheet.young, sheet.poisson, sheet.density) = (self.young, self.poisson, self.density);
         (sheet.conductivity, sheet.specific_heat) = (self.conductivity, self.specific_heat);
-        self.hardening.iter().map(|own| Some(own[0])).chain([None]).try_for_each(|stress| {
-            sheet.yield_stress = stress;
-            sheet.check()
-        })
+        self.hardening
+            .iter()
+            .map(|own| Some(own[0]))
+            .chain([None])
+            .try_for_each(|stress| {
+                sheet.yield_stress = stress;
+                sheet.check()
+            })
     }
 
     /// Young's modulus, Poisson's ratio and the shear modulus.
     pub fn elastic(&self) -> [f64; 3] {
-        let (young, poisson) = (self.young.unwrap_or_default(), self.poisson.unwrap_or_default());
+        let (young, poisson) = (
+            self.young.unwrap_or_default(),
+            self.poisson.unwrap_or_default(),
+        );
         [young, poisson, young / (2.0 + 2.0 * poisson)]
     }
 }
@@ -112,7 +119,11 @@ impl Section {
     }
 
     pub fn freedoms(&self) -> usize {
-        if matches!(self.form, Form::Shell { .. } | Form::Beam { .. }) { 6 } else { 3 }
+        if matches!(self.form, Form::Shell { .. } | Form::Beam { .. }) {
+            6
+        } else {
+            3
+        }
     }
 }
 
@@ -161,36 +172,74 @@ impl Profile {
     pub fn check(&self) -> Result<()> {
         let fits = match *self {
             Self::Round { diameter, wall } => wall > 0.0 && 2.0 * wall <= diameter,
-            Self::Box { width, height, web, flange } => {
-                web.min(flange) > 0.0 && 2.0 * web < width && 2.0 * flange < height
-            }
-            Self::I { width, height, web, flange } => web.min(flange) > 0.0 && web < width && 2.0 * flange < height,
+            Self::Box {
+                width,
+                height,
+                web,
+                flange,
+            } => web.min(flange) > 0.0 && 2.0 * web < width && 2.0 * flange < height,
+            Self::I {
+                width,
+                height,
+                web,
+                flange,
+            } => web.min(flange) > 0.0 && web < width && 2.0 * flange < height,
             Self::Rectangle { width, height } => width.min(height) > 0.0,
-            Self::General(ref own) => own.area > 0.0 && own.inertia[0].min(own.inertia[1]).min(own.torsion) >= 0.0,
+            Self::General(ref own) => {
+                own.area > 0.0 && own.inertia[0].min(own.inertia[1]).min(own.torsion) >= 0.0
+            }
         };
-        ensure!(fits, "the profile's sizes must be above 0, and its walls must fit inside it");
+        ensure!(
+            fits,
+            "the profile's sizes must be above 0, and its walls must fit inside it"
+        );
         Ok(())
     }
 
     pub fn properties(&self) -> Properties {
-        let block =
-            |width: f64, height: f64| [width * height, width * height.powi(3) / 12.0, height * width.powi(3) / 12.0];
-        let cornered = |width: f64, height: f64, [area, y, z]: [f64; 3], torsion, shear, torque_stress| {
-            let fibers =
-                [[1.0, 1.0], [-1.0, 1.0], [-1.0, -1.0], [1.0, -1.0]].map(|[y, z]| [y * height / 2.0, z * width / 2.0]);
-            Properties { area, inertia: [y, z], torsion, shear, fibers: fibers.into(), torque_stress }
+        let block = |width: f64, height: f64| {
+            [
+                width * height,
+                width * height.powi(3) / 12.0,
+                height * width.powi(3) / 12.0,
+            ]
         };
+        let cornered =
+            |width: f64, height: f64, [area, y, z]: [f64; 3], torsion, shear, torque_stress| {
+                let fibers = [[1.0, 1.0], [-1.0, 1.0], [-1.0, -1.0], [1.0, -1.0]]
+                    .map(|[y, z]| [y * height / 2.0, z * width / 2.0]);
+                Properties {
+                    area,
+                    inertia: [y, z],
+                    torsion,
+                    shear,
+                    fibers: fibers.into(),
+                    torque_stress,
+                }
+            };
         match *self {
             Self::General(ref own) => own.clone(),
             Self::Rectangle { width, height } => {
                 let (long, short) = (width.max(height), width.min(height));
                 // Saint-Venant's series.
-                let odd = || (0..20).map(|term| f64::from(2 * term + 1)).map(|n| (n, n * PI * long / (2.0 * short)));
+                let odd = || {
+                    (0..20)
+                        .map(|term| f64::from(2 * term + 1))
+                        .map(|n| (n, n * PI * long / (2.0 * short)))
+                };
                 let stiff: f64 = odd().map(|(n, angle)| angle.tanh() / n.powi(5)).sum();
                 let relief: f64 = odd().map(|(n, angle)| 1.0 / (n * n * angle.cosh())).sum();
-                let torsion = long * short.powi(3) * (1.0 / 3.0 - 64.0 / PI.powi(5) * short / long * stiff);
+                let torsion =
+                    long * short.powi(3) * (1.0 / 3.0 - 64.0 / PI.powi(5) * short / long * stiff);
                 let stress = short * (1.0 - 8.0 / (PI * PI) * relief) / torsion;
-                cornered(width, height, block(width, height), torsion, [5.0 / 6.0; 2], stress)
+                cornered(
+                    width,
+                    height,
+                    block(width, height),
+                    torsion,
+                    [5.0 / 6.0; 2],
+                    stress,
+                )
             }
             Self::Round { diameter, wall } => {
                 let (radius, hollow) = (diameter / 2.0, (1.0 - 2.0 * wall / diameter).powi(2));
@@ -207,21 +256,48 @@ impl Profile {
                     torque_stress: radius / (2.0 * inertia),
                 }
             }
-            Self::Box { width, height, web, flange } => {
-                let (outer, inner) = (block(width, height), block(width - 2.0 * web, height - 2.0 * flange));
+            Self::Box {
+                width,
+                height,
+                web,
+                flange,
+            } => {
+                let (outer, inner) = (
+                    block(width, height),
+                    block(width - 2.0 * web, height - 2.0 * flange),
+                );
                 let sums: [f64; 3] = std::array::from_fn(|at| outer[at] - inner[at]);
                 let (across, up) = (width - web, height - flange);
                 let torsion = 2.0 * (across * up).powi(2) / (across / flange + up / web);
-                let shear =
-                    [2.0 * web * (height - 2.0 * flange) / sums[0], 2.0 * flange * (width - 2.0 * web) / sums[0]];
-                cornered(width, height, sums, torsion, shear, 1.0 / (2.0 * across * up * web.min(flange)))
+                let shear = [
+                    2.0 * web * (height - 2.0 * flange) / sums[0],
+                    2.0 * flange * (width - 2.0 * web) / sums[0],
+                ];
+                cornered(
+                    width,
+                    height,
+                    sums,
+                    torsion,
+                    shear,
+                    1.0 / (2.0 * across * up * web.min(flange)),
+                )
             }
-            Self::I { width, height, web, flange } => {
+            Self::I {
+                width,
+                height,
+                web,
+                flange,
+            } => {
                 let clear = height - 2.0 * flange;
                 let (stem, plate) = (block(web, clear), block(width, flange));
                 let area = stem[0] + 2.0 * plate[0];
-                let sums = [area, block(width, height)[1] - block(width - web, clear)[1], stem[2] + 2.0 * plate[2]];
-                let torsion = (2.0 * width * flange.powi(3) + (height - flange) * web.powi(3)) / 3.0;
+                let sums = [
+                    area,
+                    block(width, height)[1] - block(width - web, clear)[1],
+                    stem[2] + 2.0 * plate[2],
+                ];
+                let torsion =
+                    (2.0 * width * flange.powi(3) + (height - flange) * web.powi(3)) / 3.0;
                 cornered(
                     width,
                     height,

@@ -28,7 +28,9 @@ pub enum Shape {
 
 use Shape::*;
 
-pub const SHAPES: [Shape; 12] = [Line2, Line3, Tri3, Tri6, Quad4, Quad8, Tet4, Tet10, Hex8, Hex20, Wedge6, Wedge15];
+pub const SHAPES: [Shape; 12] = [
+    Line2, Line3, Tri3, Tri6, Quad4, Quad8, Tet4, Tet10, Hex8, Hex20, Wedge6, Wedge15,
+];
 
 /// The shape functions at one place.
 #[derive(Clone)]
@@ -41,11 +43,19 @@ pub struct Basis {
 
 impl Basis {
     pub fn blend(&self, nodal: &[DVec3]) -> DVec3 {
-        self.values.iter().zip(nodal).map(|(&share, &own)| share * own).sum()
+        self.values
+            .iter()
+            .zip(nodal)
+            .map(|(&share, &own)| share * own)
+            .sum()
     }
 
     pub fn scalar(&self, nodal: &[f64]) -> f64 {
-        self.values.iter().zip(nodal).map(|(share, own)| share * own).sum()
+        self.values
+            .iter()
+            .zip(nodal)
+            .map(|(share, own)| share * own)
+            .sum()
     }
 
     /// How a nodal vector changes along each natural coordinate.
@@ -88,15 +98,21 @@ impl Polynomials {
     pub fn through(places: &[DVec3], terms: &str) -> Self {
         let power = |term: &str| ['x', 'y', 'z'].map(|letter| term.matches(letter).count() as i32);
         let powers = Vec::from_iter(terms.split(' ').take(places.len()).map(power));
-        let table = Mat::from_fn(places.len(), places.len(), |place, term| monomial(places[place], powers[term]));
-        Self { powers, coefficients: table.full_piv_lu().inverse() }
+        let table = Mat::from_fn(places.len(), places.len(), |place, term| {
+            monomial(places[place], powers[term])
+        });
+        Self {
+            powers,
+            coefficients: table.full_piv_lu().inverse(),
+        }
     }
 
     pub fn at(&self, at: DVec3) -> Basis {
         let count = self.powers.len();
         let (mut values, mut slopes) = (vec![0.0; count], vec![DVec3::ZERO; count]);
         for (term, &[i, j, k]) in self.powers.iter().enumerate() {
-            let lowered = [[i - 1, j, k], [i, j - 1, k], [i, j, k - 1]].map(|own| monomial(at, own));
+            let lowered =
+                [[i - 1, j, k], [i, j - 1, k], [i, j, k - 1]].map(|own| monomial(at, own));
             let slope = dvec3(i.into(), j.into(), k.into()) * DVec3::from(lowered);
             let value = monomial(at, [i, j, k]);
             for node in 0..count {
@@ -104,7 +120,12 @@ impl Polynomials {
                 slopes[node] += self.coefficients[(term, node)] * slope;
             }
         }
-        Basis { at, weight: 0.0, values, slopes }
+        Basis {
+            at,
+            weight: 0.0,
+            values,
+            slopes,
+        }
     }
 }
 
@@ -152,25 +173,62 @@ const OUTLINES: [Outline; 6] = [
 
 impl Reference {
     fn new(shape: Shape) -> Self {
-        let Outline { corners, edges, sides, terms } = OUTLINES[shape as usize / 2];
+        let Outline {
+            corners,
+            edges,
+            sides,
+            terms,
+        } = OUTLINES[shape as usize / 2];
         let mut nodes = Vec::from_iter(corners.iter().map(|own| DVec3::from(own.map(f64::from))));
         let middle = nodes.iter().sum::<DVec3>() / corners.len() as f64;
         if shape.is_quadratic() {
-            nodes.extend(Vec::from_iter(edges.iter().map(|&[a, b]| nodes[a].midpoint(nodes[b]))));
+            nodes.extend(Vec::from_iter(
+                edges.iter().map(|&[a, b]| nodes[a].midpoint(nodes[b])),
+            ));
         }
         let side = |around: &&[usize]| {
             let own = SHAPES[(around.len() - 2) * 2 + usize::from(shape.is_quadratic())];
-            let ends = OUTLINES[own as usize / 2].edges.iter().map(|&[a, b]| [around[a], around[b]]);
-            let middles = ends.filter_map(|[a, b]| edges.iter().position(|own| *own == [a, b] || *own == [b, a]));
-            let middles = middles.map(|edge| corners.len() + edge).filter(|_| shape.is_quadratic());
+            let ends = OUTLINES[own as usize / 2]
+                .edges
+                .iter()
+                .map(|&[a, b]| [around[a], around[b]]);
+            let middles = ends.filter_map(|[a, b]| {
+                edges
+                    .iter()
+                    .position(|own| *own == [a, b] || *own == [b, a])
+            });
+            let middles = middles
+                .map(|edge| corners.len() + edge)
+                .filter(|_| shape.is_quadratic());
             (own, around.iter().copied().chain(middles).collect())
         };
         let functions = Polynomials::through(&nodes, terms);
-        let sample = |rule: Rule| rule.into_iter().map(|(at, weight)| Basis { weight, ..functions.at(at) }).collect();
+        let sample = |rule: Rule| {
+            rule.into_iter()
+                .map(|(at, weight)| Basis {
+                    weight,
+                    ..functions.at(at)
+                })
+                .collect()
+        };
         let [reduced, full, fine] = rules(shape).map(sample);
-        let (at_nodes, middle) = (nodes.iter().map(|&own| functions.at(own)).collect(), functions.at(middle));
+        let (at_nodes, middle) = (
+            nodes.iter().map(|&own| functions.at(own)).collect(),
+            functions.at(middle),
+        );
         let sides = sides.iter().map(side).collect();
-        Self { nodes, corners: corners.len(), edges, sides, full, reduced, fine, at_nodes, middle, functions }
+        Self {
+            nodes,
+            corners: corners.len(),
+            edges,
+            sides,
+            full,
+            reduced,
+            fine,
+            at_nodes,
+            middle,
+            functions,
+        }
     }
 
     pub fn at(&self, at: DVec3) -> Basis {

@@ -40,11 +40,30 @@ impl<'a> Locator<'a> {
     pub fn new(mesh: &'a Mesh, count: usize, reach: f64) -> Self {
         let around = |(at, own): (usize, &crate::model::Element)| {
             let points = mesh.places(&own.nodes);
-            let [low, high] = [DVec3::min, DVec3::max].map(|most| points.iter().copied().fold(points[0], most));
-            let margin = SLACK * (high - low).max_element() + if own.shape.dimension() < 3 { reach } else { 0.0 };
-            GeomWithData::new(Rectangle::from_corners((low - margin).into(), (high + margin).into()), (at, margin))
+            let [low, high] =
+                [DVec3::min, DVec3::max].map(|most| points.iter().copied().fold(points[0], most));
+            let margin = SLACK * (high - low).max_element()
+                + if own.shape.dimension() < 3 {
+                    reach
+                } else {
+                    0.0
+                };
+            GeomWithData::new(
+                Rectangle::from_corners((low - margin).into(), (high + margin).into()),
+                (at, margin),
+            )
         };
-        Self { mesh, boxes: RTree::bulk_load(mesh.elements.iter().take(count).enumerate().map(around).collect()) }
+        Self {
+            mesh,
+            boxes: RTree::bulk_load(
+                mesh.elements
+                    .iter()
+                    .take(count)
+                    .enumerate()
+                    .map(around)
+                    .collect(),
+            ),
+        }
     }
 
     fn nearest_in(&self, element: usize, point: DVec3) -> Spot {
@@ -53,14 +72,20 @@ impl<'a> Locator<'a> {
         let along = DVec3::from([0, 1, 2].map(|axis| f64::from(axis < own.shape.dimension())));
         let mut basis = reference.middle.clone();
         for _ in 0..12 {
-            let step = frame(own.shape, &basis, &points).inverse() * (point - basis.blend(&points)) * along;
+            let step = frame(own.shape, &basis, &points).inverse()
+                * (point - basis.blend(&points))
+                * along;
             if !step.is_finite() || step.length() < 1e-12 {
                 break;
             }
             basis = reference.at((basis.at + step).clamp(DVec3::splat(-2.0), DVec3::splat(2.0)));
         }
         let basis = reference.at(clamped(own.shape, basis.at));
-        Spot { element, distance: basis.blend(&points).distance(point), basis }
+        Spot {
+            element,
+            distance: basis.blend(&points).distance(point),
+            basis,
+        }
     }
 
     pub fn find(&self, point: DVec3) -> Result<Spot> {
@@ -73,11 +98,18 @@ impl<'a> Locator<'a> {
     }
 
     fn find_among(&self, point: DVec3, is_wanted: impl Fn(Shape) -> bool) -> Result<Spot> {
-        let near = self.boxes.locate_in_envelope_intersecting(&AABB::from_point(point.into()));
+        let near = self
+            .boxes
+            .locate_in_envelope_intersecting(&AABB::from_point(point.into()));
         let near = near.filter(|own| is_wanted(self.mesh.elements[own.data.0].shape));
-        let spots =
-            near.filter_map(|own| Some(self.nearest_in(own.data.0, point)).filter(|spot| spot.distance <= own.data.1));
-        let best = spots.min_by(|a, b| a.distance.total_cmp(&b.distance).then(a.element.cmp(&b.element)));
+        let spots = near.filter_map(|own| {
+            Some(self.nearest_in(own.data.0, point)).filter(|spot| spot.distance <= own.data.1)
+        });
+        let best = spots.min_by(|a, b| {
+            a.distance
+                .total_cmp(&b.distance)
+                .then(a.element.cmp(&b.element))
+        });
         best.ok_or_else(|| error!("{} is not in the mesh", place(point)))
     }
 }

@@ -33,7 +33,11 @@ impl Solved {
     /// Counted from 1. If left out, the first mode, or else the last step.
     pub fn step_index(&self, number: Option<usize>) -> Result<usize> {
         let count = self.results.steps.len();
-        let number = number.unwrap_or(if self.model.analysis.kind == Kind::Modal { 1 } else { count });
+        let number = number.unwrap_or(if self.model.analysis.kind == Kind::Modal {
+            1
+        } else {
+            count
+        });
         (1..=count)
             .contains(&number)
             .then(|| number - 1)
@@ -62,9 +66,21 @@ impl Solved {
     }
 
     pub fn title(&self, field: &Field, component: Component) -> String {
-        let part = if field.width > 1 { format!(" {}", component.name) } else { String::new() };
+        let part = if field.width > 1 {
+            format!(" {}", component.name)
+        } else {
+            String::new()
+        };
         let unit = self.unit(&field.name, component.name);
-        format!("{}{part}{}", field.name, if unit.is_empty() { String::new() } else { format!(" ({unit})") })
+        format!(
+            "{}{part}{}",
+            field.name,
+            if unit.is_empty() {
+                String::new()
+            } else {
+                format!(" ({unit})")
+            }
+        )
     }
 
     /// A point counts as in a shell or a beam while it is within its material.
@@ -75,15 +91,30 @@ impl Solved {
             _ => 0.0,
         };
         let mesh = &self.model.mesh;
-        Locator::new(mesh, mesh.elements.len(), self.model.sections.iter().map(reach).fold(0.0, f64::max))
+        Locator::new(
+            mesh,
+            mesh.elements.len(),
+            self.model.sections.iter().map(reach).fold(0.0, f64::max),
+        )
     }
 
     pub fn row_at(&self, field: &Field, spot: &Spot) -> Vec<f64> {
         if field.on == On::Elements {
             return field.row(spot.element).into();
         }
-        let each = || self.model.mesh.elements[spot.element].nodes.iter().zip(&spot.basis.values);
-        (0..field.width).map(|at| each().map(|(&node, share)| share * field.row(node as usize)[at]).sum()).collect()
+        let each = || {
+            self.model.mesh.elements[spot.element]
+                .nodes
+                .iter()
+                .zip(&spot.basis.values)
+        };
+        (0..field.width)
+            .map(|at| {
+                each()
+                    .map(|(&node, share)| share * field.row(node as usize)[at])
+                    .sum()
+            })
+            .collect()
     }
 
     /// The number and the place of a field's row.
@@ -110,7 +141,15 @@ pub fn choose<'a>(step: &'a Step, name: Option<&str>, widths: &[usize]) -> Resul
         Some(name) => Some(step.field(name)?).filter(suits),
         None => usual(),
     };
-    let names = || Vec::from_iter(step.fields.iter().filter(suits).map(|own| own.name.as_str())).join(", ");
+    let names = || {
+        Vec::from_iter(
+            step.fields
+                .iter()
+                .filter(suits)
+                .map(|own| own.name.as_str()),
+        )
+        .join(", ")
+    };
     found.ok_or_else(|| match name.filter(|_| !names().is_empty()) {
         Some(name) => error!("field: expected one of {}, not {name}", names()),
         None => error!("field: the results have none that suits this"),

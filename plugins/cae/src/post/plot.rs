@@ -113,13 +113,34 @@ pub(super) struct Image<'a> {
 impl Image<'_> {
     /// As it is in this copy.
     pub fn row(&self, given: &[f64]) -> Vec<f64> {
-        let (flip, is_axial) = (self.flip, ["rotation", "reaction_moment"].contains(&self.field.name.as_str()));
+        let (flip, is_axial) = (
+            self.flip,
+            ["rotation", "reaction_moment"].contains(&self.field.name.as_str()),
+        );
         let signs = match given.len() {
-            3 => (flip * if is_axial { flip.element_product() } else { 1.0 }).to_array().into(),
-            6 => vec![1.0, 1.0, 1.0, flip.x * flip.y, flip.y * flip.z, flip.z * flip.x],
+            3 => (flip
+                * if is_axial {
+                    flip.element_product()
+                } else {
+                    1.0
+                })
+            .to_array()
+            .into(),
+            6 => vec![
+                1.0,
+                1.0,
+                1.0,
+                flip.x * flip.y,
+                flip.y * flip.z,
+                flip.z * flip.x,
+            ],
             count => vec![1.0; count],
         };
-        given.iter().zip(signs).map(|(own, sign)| own * sign * self.share).collect()
+        given
+            .iter()
+            .zip(signs)
+            .map(|(own, sign)| own * sign * self.share)
+            .collect()
     }
 
     pub fn value(&self, at: usize) -> f64 {
@@ -129,7 +150,10 @@ impl Image<'_> {
 
 impl Plot {
     pub fn of_mesh() -> Self {
-        Self { kind: "quality".into(), ..Self::default() }
+        Self {
+            kind: "quality".into(),
+            ..Self::default()
+        }
     }
 
     pub fn needs_results(&self) -> bool {
@@ -149,7 +173,12 @@ impl Plot {
         let usual = (self.kind == "beams")
             .then(|| strongest_moment(field))
             .or((self.kind == "cracks").then_some("max_principal"));
-        field.component(self.component.as_deref().filter(|_| self.needs_results()).or(usual))
+        field.component(
+            self.component
+                .as_deref()
+                .filter(|_| self.needs_results())
+                .or(usual),
+        )
     }
 
     fn flips(&self) -> Result<Vec<DVec3>> {
@@ -157,7 +186,9 @@ impl Plot {
             let flip = DVec3::ONE - 2.0 * DVec3::AXES[axis as usize];
             all.iter().flat_map(|&own| [own, own * flip]).collect()
         };
-        Ok(axes(&self.mirror)?.into_iter().fold(vec![DVec3::ONE], mirrored))
+        Ok(axes(&self.mirror)?
+            .into_iter()
+            .fold(vec![DVec3::ONE], mirrored))
     }
 }
 
@@ -165,13 +196,28 @@ impl<'a> Drawing<'a> {
     pub fn new(plot: &'a Plot, solved: &'a Solved, is_animated: bool) -> Result<Self> {
         let (mesh, count) = (&solved.model.mesh, solved.results.steps.len());
         let qualities = (!plot.needs_results()).then(|| {
-            let field = Field::new("quality", On::Elements, mesh.elements.iter().map(|own| [quality(mesh, own)]));
-            Step { value: 0.0, fields: vec![field] }
+            let field = Field::new(
+                "quality",
+                On::Elements,
+                mesh.elements.iter().map(|own| [quality(mesh, own)]),
+            );
+            Step {
+                value: 0.0,
+                fields: vec![field],
+            }
         });
-        let step = if plot.needs_results() { solved.step_index(plot.step)? } else { 0 };
+        let step = if plot.needs_results() {
+            solved.step_index(plot.step)?
+        } else {
+            0
+        };
         let swing = |shape: fn(f64) -> f64| {
-            let phases = (0..SWING_FRAMES).map(|at| std::f64::consts::TAU * at as f64 / SWING_FRAMES as f64);
-            Vec::from_iter(phases.map(|own| Frame { step, share: shape(own.cos()) }))
+            let phases =
+                (0..SWING_FRAMES).map(|at| std::f64::consts::TAU * at as f64 / SWING_FRAMES as f64);
+            Vec::from_iter(phases.map(|own| Frame {
+                step,
+                share: shape(own.cos()),
+            }))
         };
         let frames = match solved.model.analysis.kind {
             _ if !is_animated => vec![Frame { step, share: 1.0 }],
@@ -179,26 +225,79 @@ impl<'a> Drawing<'a> {
             _ if count > 1 => (0..count).map(|step| Frame { step, share: 1.0 }).collect(),
             _ => swing(|own| 0.5 + own / 2.0),
         };
-        let moves = || solved.results.steps.get(step).is_some_and(|own| own.find("displacement").is_some());
-        ensure!(!is_animated || plot.needs_results() && (count > 1 || moves()), "nothing in this plot moves");
-        let (scale, surface, size) = (Scale::new([0.0, 1.0], plot.bands), Surface::new(mesh), mesh.diagonal());
-        let knife = plot.section.map(|normal| [plot.through.unwrap_or_else(|| mesh.bounds().center()), normal]);
-        let mut own = Self { knife, plot, solved, frames, scale, size, surface, qualities, magnification: 0.0 };
+        let moves = || {
+            solved
+                .results
+                .steps
+                .get(step)
+                .is_some_and(|own| own.find("displacement").is_some())
+        };
+        ensure!(
+            !is_animated || plot.needs_results() && (count > 1 || moves()),
+            "nothing in this plot moves"
+        );
+        let (scale, surface, size) = (
+            Scale::new([0.0, 1.0], plot.bands),
+            Surface::new(mesh),
+            mesh.diagonal(),
+        );
+        let knife = plot.section.map(|normal| {
+            [
+                plot.through.unwrap_or_else(|| mesh.bounds().center()),
+                normal,
+            ]
+        });
+        let mut own = Self {
+            knife,
+            plot,
+            solved,
+            frames,
+            scale,
+            size,
+            surface,
+            qualities,
+            magnification: 0.0,
+        };
         own.fit().map(|()| own)
     }
 
     fn copy(&self, frame: Frame, flip: DVec3) -> Result<Image<'_>> {
-        let (plot, step) =
-            (self.plot, self.qualities.as_ref().unwrap_or_else(|| &self.solved.results.steps[frame.step]));
-        let field = choose(step, plot.field.as_deref().filter(|_| plot.needs_results()), plot.widths())?;
-        let motion = step.find("displacement").filter(|own| own.width == 3 && own.on == On::Nodes);
+        let (plot, step) = (
+            self.plot,
+            self.qualities
+                .as_ref()
+                .unwrap_or_else(|| &self.solved.results.steps[frame.step]),
+        );
+        let field = choose(
+            step,
+            plot.field.as_deref().filter(|_| plot.needs_results()),
+            plot.widths(),
+        )?;
+        let motion = step
+            .find("displacement")
+            .filter(|own| own.width == 3 && own.on == On::Nodes);
         let moved = |at: usize| {
-            motion.map_or(DVec3::ZERO, |own| DVec3::from_slice(own.row(at)) * self.magnification * frame.share)
+            motion.map_or(DVec3::ZERO, |own| {
+                DVec3::from_slice(own.row(at)) * self.magnification * frame.share
+            })
         };
-        let places =
-            self.solved.model.mesh.points.iter().enumerate().map(|(at, own)| self.mirrored(own + moved(at), flip));
+        let places = self
+            .solved
+            .model
+            .mesh
+            .points
+            .iter()
+            .enumerate()
+            .map(|(at, own)| self.mirrored(own + moved(at), flip));
         let component = plot.component_of(field)?;
-        Ok(Image { step, field, component, share: frame.share, flip, places: places.collect() })
+        Ok(Image {
+            step,
+            field,
+            component,
+            share: frame.share,
+            flip,
+            places: places.collect(),
+        })
     }
 
     pub(super) fn mirrored(&self, at: DVec3, flip: DVec3) -> DVec3 {
@@ -208,29 +307,50 @@ impl<'a> Drawing<'a> {
     /// Finds the range of the colors and the magnification that suit all frames.
     fn fit(&mut self) -> Result<()> {
         let (mut range, mut motion) = ([f64::MAX, f64::MIN], 0.0f64);
-        for &frame in self.frames.iter().filter(|own| own.share.abs() == 1.0 || own.share == 0.0) {
+        for &frame in self
+            .frames
+            .iter()
+            .filter(|own| own.share.abs() == 1.0 || own.share == 0.0)
+        {
             for flip in self.plot.flips()? {
                 let copy = self.copy(frame, flip)?;
                 range = self
                     .colored_values(&copy)?
                     .into_iter()
                     .fold(range, |[low, high], own| [low.min(own), high.max(own)]);
-                let moves =
-                    copy.step.find("displacement").into_iter().filter(|own| own.width == 3).flat_map(Field::rows);
-                motion = moves.fold(motion, |most, own| most.max(DVec3::from_slice(own).length()));
+                let moves = copy
+                    .step
+                    .find("displacement")
+                    .into_iter()
+                    .filter(|own| own.width == 3)
+                    .flat_map(Field::rows);
+                motion = moves.fold(motion, |most, own| {
+                    most.max(DVec3::from_slice(own).length())
+                });
             }
         }
         let [low, high] = if range[0] > range[1] { [0.0; 2] } else { range };
-        self.scale = Scale::new([self.plot.min.unwrap_or(low), self.plot.max.unwrap_or(high)], self.plot.bands);
+        self.scale = Scale::new(
+            [self.plot.min.unwrap_or(low), self.plot.max.unwrap_or(high)],
+            self.plot.bands,
+        );
         let is_moved = KINDS[..3].contains(&self.plot.kind.as_str()) && motion > 0.0;
-        let usual = if is_moved { figure(SHOWN_MOTION * self.size / motion, 2).parse().unwrap_or(0.0) } else { 0.0 };
+        let usual = if is_moved {
+            figure(SHOWN_MOTION * self.size / motion, 2)
+                .parse()
+                .unwrap_or(0.0)
+        } else {
+            0.0
+        };
         self.magnification = self.plot.scale.unwrap_or(usual);
         Ok(())
     }
 
     fn vertices(&self, copy: &'a Image) -> impl Fn(u32, u32) -> Vertex {
-        let (mesh, values) =
-            (&self.solved.model.mesh, Vec::from_iter((0..copy.field.rows().count()).map(|at| copy.value(at))));
+        let (mesh, values) = (
+            &self.solved.model.mesh,
+            Vec::from_iter((0..copy.field.rows().count()).map(|at| copy.value(at))),
+        );
         move |node, element| {
             let nodes = &mesh.elements[element as usize].nodes;
             let value = match copy.field.on {
@@ -240,29 +360,51 @@ impl<'a> Drawing<'a> {
                 }
                 On::Nodes => values[node as usize],
             };
-            Vertex { at: copy.places[node as usize], origin: mesh.points[node as usize], value }
+            Vertex {
+                at: copy.places[node as usize],
+                origin: mesh.points[node as usize],
+                value,
+            }
         }
     }
 
     /// Fails if its signs cannot be drawn.
     pub fn check(&self) -> Result<()> {
         let is_doubtful = self.plot.kind == "cracks" || self.plot.from.is_some();
-        if is_doubtful { self.draw(self.frames[0]).map(drop) } else { Ok(()) }
+        if is_doubtful {
+            self.draw(self.frames[0]).map(drop)
+        } else {
+            Ok(())
+        }
     }
 
     /// The skin and the beams as they are drawn, for picking.
     pub fn skin(&self) -> Result<Skin> {
-        let (copy, mesh) = (self.copy(self.frames[0], DVec3::ONE)?, &self.solved.model.mesh);
-        let (vertex, beams) =
-            (self.vertices(&copy), (0..).zip(&mesh.elements).filter(|own| own.1.shape.dimension() == 1));
-        let beams = beams.map(|(at, own)| [0, 1].map(|end| vertex(own.nodes[end], at))).collect();
+        let (copy, mesh) = (
+            self.copy(self.frames[0], DVec3::ONE)?,
+            &self.solved.model.mesh,
+        );
+        let (vertex, beams) = (
+            self.vertices(&copy),
+            (0..)
+                .zip(&mesh.elements)
+                .filter(|own| own.1.shape.dimension() == 1),
+        );
+        let beams = beams
+            .map(|(at, own)| [0, 1].map(|end| vertex(own.nodes[end], at)))
+            .collect();
         Ok((self.surface.triangles(mesh, &vertex, self.knife), beams))
     }
 
     fn draw_copy(&self, copy: &Image, painter: &mut Painter, marks: &mut Vec<Mark>) -> Result<()> {
-        let (mesh, vertex, knife, kind) =
-            (&self.solved.model.mesh, self.vertices(copy), self.knife, self.plot.kind.as_str());
-        let lines = |only_outline: bool| self.surface.lines(only_outline, &vertex, knife).into_iter();
+        let (mesh, vertex, knife, kind) = (
+            &self.solved.model.mesh,
+            self.vertices(copy),
+            self.knife,
+            self.plot.kind.as_str(),
+        );
+        let lines =
+            |only_outline: bool| self.surface.lines(only_outline, &vertex, knife).into_iter();
         let is_solid = KINDS[..4].contains(&kind);
         marks.push(
             Mark::segments(lines(true).map(|own| own.map(|end| end.at)))
@@ -273,44 +415,74 @@ impl<'a> Drawing<'a> {
             return self.draw_glyphs(copy, painter);
         }
         let mut skin = self.surface.triangles(mesh, &vertex, knife);
-        skin.iter_mut().filter(|_| copy.flip.element_product() < 0.0).for_each(|own| own.reverse());
+        skin.iter_mut()
+            .filter(|_| copy.flip.element_product() < 0.0)
+            .for_each(|own| own.reverse());
         if kind == "deformed" {
-            marks.push(triangles(&Vec::from_iter(skin.iter().flatten().map(|own| own.at))).color(GRAY));
+            marks.push(
+                triangles(&Vec::from_iter(skin.iter().flatten().map(|own| own.at))).color(GRAY),
+            );
             let before = lines(true).map(|own| own.map(|end| self.mirrored(end.origin, copy.flip)));
-            marks.push(Mark::segments(before).color(keryx_toolkit::colors::BLUE).width(1.0).on_top());
+            marks.push(
+                Mark::segments(before)
+                    .color(keryx_toolkit::colors::BLUE)
+                    .width(1.0)
+                    .on_top(),
+            );
         } else {
             skin.into_iter().for_each(|own| painter.contour(own));
-            for (at, own) in (0..).zip(&mesh.elements).filter(|own| own.1.shape.dimension() == 1) {
+            for (at, own) in (0..)
+                .zip(&mesh.elements)
+                .filter(|own| own.1.shape.dimension() == 1)
+            {
                 let [start, end] = [0, 1].map(|end| vertex(own.nodes[end], at));
-                let pieces =
-                    (0..4).map(|piece| [0.0, 0.5, 1.0].map(|share| start.lerp(end, (f64::from(piece) + share) / 4.0)));
+                let pieces = (0..4).map(|piece| {
+                    [0.0, 0.5, 1.0].map(|share| start.lerp(end, (f64::from(piece) + share) / 4.0))
+                });
                 let kept = pieces.filter(|own| self.is_kept(own[1].origin));
                 kept.for_each(|[from, middle, to]| painter.line(middle.value, [from.at, to.at]));
             }
         }
         if self.plot.edges && kind == "deformed" {
-            marks.push(Mark::segments(lines(false).map(|own| own.map(|end| end.at))).color(LINE).width(0.7));
+            marks.push(
+                Mark::segments(lines(false).map(|own| own.map(|end| end.at)))
+                    .color(LINE)
+                    .width(0.7),
+            );
         } else if self.plot.edges {
-            lines(false).for_each(|[from, to]| painter.edge(from.value.midpoint(to.value), [from.at, to.at]));
+            lines(false).for_each(|[from, to]| {
+                painter.edge(from.value.midpoint(to.value), [from.at, to.at])
+            });
         }
         Ok(())
     }
 
     pub(super) fn is_kept(&self, at: DVec3) -> bool {
-        self.knife.is_none_or(|[through, normal]| (at - through).dot(normal) <= 0.0)
+        self.knife
+            .is_none_or(|[through, normal]| (at - through).dot(normal) <= 0.0)
     }
 
     fn captions(&self, frame: Frame, copy: &Image) -> Vec<String> {
         let (value, number) = (figure(copy.step.value, 5), frame.step + 1);
-        let (hertz, seconds) = if self.solved.has_units { (" Hz", " s") } else { ("", "") };
+        let (hertz, seconds) = if self.solved.has_units {
+            (" Hz", " s")
+        } else {
+            ("", "")
+        };
         let when = match self.solved.model.analysis.kind {
             _ if !self.plot.needs_results() => None,
             Kind::Modal => Some(format!("Mode {number} at {value}{hertz}")),
-            Kind::Plastic => Some(format!("At {} % of the load", figure(100.0 * copy.step.value, 4))),
-            _ => (self.solved.results.steps.len() > 1).then(|| format!("Step {number} at {value}{seconds}")),
+            Kind::Plastic => Some(format!(
+                "At {} % of the load",
+                figure(100.0 * copy.step.value, 4)
+            )),
+            _ => (self.solved.results.steps.len() > 1)
+                .then(|| format!("Step {number} at {value}{seconds}")),
         };
         let is_scaled = self.magnification != 0.0 && self.solved.model.analysis.kind != Kind::Modal;
-        when.into_iter().chain(is_scaled.then(|| format!("Deformed {} times", figure(self.magnification, 3)))).collect()
+        when.into_iter()
+            .chain(is_scaled.then(|| format!("Deformed {} times", figure(self.magnification, 3))))
+            .collect()
     }
 
     pub fn draw(&self, frame: Frame) -> Result<Vec<Mark>> {
@@ -320,21 +492,41 @@ impl<'a> Drawing<'a> {
         }
         let (copy, kind) = (self.copy(frame, DVec3::ONE)?, self.plot.kind.as_str());
         marks.extend(painter.marks(if KINDS[..4].contains(&kind) { 5.0 } else { 1.8 }));
-        let lines = [vec![self.colored_title(&copy)?], self.captions(frame, &copy)].concat();
+        let lines = [
+            vec![self.colored_title(&copy)?],
+            self.captions(frame, &copy),
+        ]
+        .concat();
         match kind {
             "outline" => {}
             "deformed" => marks.push(Mark::legend(
-                &[lines, vec![self.scale.text(self.scale.high), self.scale.text(self.scale.low)]].concat(),
+                &[
+                    lines,
+                    vec![
+                        self.scale.text(self.scale.high),
+                        self.scale.text(self.scale.low),
+                    ],
+                ]
+                .concat(),
                 vec![GRAY],
             )),
             _ => marks.push(self.scale.legend(lines)),
         }
-        if kind == "contour" && copy.field.on == On::Nodes && self.frames.len() == 1 && self.scale.bands > 1 {
+        if kind == "contour"
+            && copy.field.on == On::Nodes
+            && self.frames.len() == 1
+            && self.scale.bands > 1
+        {
             let points = &self.solved.model.mesh.points;
             let shown = (0..points.len()).filter(|&at| self.is_kept(points[at]));
-            let peak = shown.map(|at| (at, copy.value(at))).max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()));
+            let peak = shown
+                .map(|at| (at, copy.value(at)))
+                .max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()));
             marks.extend(peak.iter().flat_map(|&(at, value)| {
-                [Mark::dots([copy.places[at]]), Mark::label(copy.places[at], &self.scale.text(value))]
+                [
+                    Mark::dots([copy.places[at]]),
+                    Mark::label(copy.places[at], &self.scale.text(value)),
+                ]
             }));
         }
         marks.retain(|own| !own.points.is_empty() || !own.colors.is_empty());
@@ -343,7 +535,12 @@ impl<'a> Drawing<'a> {
 }
 
 fn strongest_moment(forces: &Field) -> &'static str {
-    let most = |at: usize| forces.rows().map(|own| own[at].abs().max(own[at + 6].abs())).fold(0.0, f64::max);
+    let most = |at: usize| {
+        forces
+            .rows()
+            .map(|own| own[at].abs().max(own[at + 6].abs()))
+            .fold(0.0, f64::max)
+    };
     if most(4).max(most(5)) <= 1e-9 * most(0) {
         "axial"
     } else if most(4) > most(5) {

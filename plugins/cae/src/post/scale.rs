@@ -19,7 +19,11 @@ impl Scale {
     /// Values that differ only by rounding make one band.
     pub fn new([low, high]: [f64; 2], bands: usize) -> Self {
         let is_even = high - low <= 1e-7 * low.abs().max(high.abs());
-        Self { low, high: high.max(low), bands: if is_even { 1 } else { bands } }
+        Self {
+            low,
+            high: high.max(low),
+            bands: if is_even { 1 } else { bands },
+        }
     }
 
     pub fn border(self, at: usize) -> f64 {
@@ -27,7 +31,8 @@ impl Scale {
     }
 
     pub fn band(self, value: f64) -> usize {
-        (((value - self.low) / (self.high - self.low) * self.bands as f64) as usize).min(self.bands - 1)
+        (((value - self.low) / (self.high - self.low) * self.bands as f64) as usize)
+            .min(self.bands - 1)
     }
 
     pub fn greatest(self) -> f64 {
@@ -39,16 +44,25 @@ impl Scale {
     }
 
     pub fn text(self, value: f64) -> String {
-        let close = (self.greatest() / (self.high - self.low)).log10().clamp(0.0, 5.0) as usize;
+        let close = (self.greatest() / (self.high - self.low))
+            .log10()
+            .clamp(0.0, 5.0) as usize;
         figure(
-            if value.abs() < 1e-9 * self.greatest() { 0.0 } else { value },
+            if value.abs() < 1e-9 * self.greatest() {
+                0.0
+            } else {
+                value
+            },
             4 + if self.bands > 1 { close } else { 0 },
         )
     }
 
     pub fn legend(self, mut lines: Vec<String>) -> Mark {
         lines.extend((0..=self.bands).rev().map(|at| self.text(self.border(at))));
-        Mark::legend(&lines, (0..self.bands).rev().map(|band| self.color(band)).collect())
+        Mark::legend(
+            &lines,
+            (0..self.bands).rev().map(|band| self.color(band)).collect(),
+        )
     }
 }
 
@@ -61,17 +75,28 @@ pub struct Painter {
 }
 
 pub fn triangles(corners: &[DVec3]) -> Mark {
-    Mark::triangles(corners.iter().flat_map(DVec3::to_array).collect(), (1..=corners.len() as u32).collect())
+    Mark::triangles(
+        corners.iter().flat_map(DVec3::to_array).collect(),
+        (1..=corners.len() as u32).collect(),
+    )
 }
 
 pub fn fan<T: Copy>(polygon: &[T]) -> impl Iterator<Item = [T; 3]> {
-    polygon.windows(2).skip(1).map(|own| [polygon[0], own[0], own[1]])
+    polygon
+        .windows(2)
+        .skip(1)
+        .map(|own| [polygon[0], own[0], own[1]])
 }
 
 impl Painter {
     pub fn new(scale: Scale) -> Self {
         let lines = vec![Vec::new(); scale.bands];
-        Self { scale, corners: vec![Vec::new(); scale.bands], edges: lines.clone(), lines }
+        Self {
+            scale,
+            corners: vec![Vec::new(); scale.bands],
+            edges: lines.clone(),
+            lines,
+        }
     }
 
     pub fn fill(&mut self, band: usize, polygon: &[DVec3]) {
@@ -88,10 +113,17 @@ impl Painter {
     }
 
     pub fn marks(self, width: f64) -> impl Iterator<Item = Mark> {
-        let each = self.corners.into_iter().zip(self.lines).zip(self.edges).enumerate();
+        let each = self
+            .corners
+            .into_iter()
+            .zip(self.lines)
+            .zip(self.edges)
+            .enumerate();
         let marks = each.flat_map(move |(band, ((corners, lines), edges))| {
             let (color, mut shade) = (self.scale.color(band), self.scale.color(band));
-            shade.0[..3].iter_mut().for_each(|own| *own = (f32::from(*own) * 0.62) as u8);
+            shade.0[..3]
+                .iter_mut()
+                .for_each(|own| *own = (f32::from(*own) * 0.62) as u8);
             [
                 triangles(&corners).color(color),
                 Mark::segments(lines).width(width).color(color),

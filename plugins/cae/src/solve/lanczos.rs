@@ -47,11 +47,19 @@ impl Space<'_> {
             let weighted = self.mass.times(&own);
             let size = dot(&own, &weighted).sqrt();
             if dot(&own, &own) > 1e-26 * before && size > 0.0 {
-                let [own, weighted] = [own, weighted].map(|all| all.into_iter().map(|own| own / size).collect());
+                let [own, weighted] =
+                    [own, weighted].map(|all| all.into_iter().map(|own| own / size).collect());
                 self.vectors.push((own, weighted));
             }
         }
-        more.iter().map(|own| self.vectors[first..].iter().map(|new| dot(&new.1, own)).collect()).collect()
+        more.iter()
+            .map(|own| {
+                self.vectors[first..]
+                    .iter()
+                    .map(|new| dot(&new.1, own))
+                    .collect()
+            })
+            .collect()
     }
 }
 
@@ -66,26 +74,57 @@ pub fn greatest(
     let (size, mut random) = (mass.pattern.size(), fastrand::Rng::with_seed(1));
     let apply = |weighted: Vec<&[f64]>| -> Vec<Vec<f64>> {
         let solve = |some: &[&[f64]]| {
-            let rows =
-                inverse(&Vec::from_iter((0..size).flat_map(|row| some.iter().map(move |own| own[row]))), some.len());
-            Vec::from_iter((0..some.len()).map(|at| Vec::from_iter(rows.iter().skip(at).step_by(some.len()).copied())))
+            let rows = inverse(
+                &Vec::from_iter((0..size).flat_map(|row| some.iter().map(move |own| own[row]))),
+                some.len(),
+            );
+            Vec::from_iter(
+                (0..some.len())
+                    .map(|at| Vec::from_iter(rows.iter().skip(at).step_by(some.len()).copied())),
+            )
         };
-        weighted.par_chunks(BLOCK / 2).flat_map_iter(solve).collect()
+        weighted
+            .par_chunks(BLOCK / 2)
+            .flat_map_iter(solve)
+            .collect()
     };
-    let noise =
-        (0..BLOCK.max(repeated + 2)).map(|_| mass.times(&Vec::from_iter((0..size).map(|_| random.f64() - 0.5))));
-    let mut space = Space { mass, vectors: Vec::new() };
-    space.extend(apply(Vec::from_iter(noise).iter().map(Vec::as_slice).collect()));
+    let noise = (0..BLOCK.max(repeated + 2))
+        .map(|_| mass.times(&Vec::from_iter((0..size).map(|_| random.f64() - 0.5))));
+    let mut space = Space {
+        mass,
+        vectors: Vec::new(),
+    };
+    space.extend(apply(
+        Vec::from_iter(noise).iter().map(Vec::as_slice).collect(),
+    ));
     // The operator within the space: for each vector, its overlaps with itself and those before it.
     let mut columns: Vec<Vec<f64>> = Vec::new();
     while columns.len() < space.vectors.len() && columns.len() < 8 * vectors_for(count) {
         let first = columns.len();
-        let images = apply(space.vectors[first..].iter().map(|own| &own.1[..]).collect());
-        columns.par_extend(images.par_iter().map(|image| space.vectors.iter().map(|own| dot(&own.1, image)).collect()));
+        let images = apply(
+            space.vectors[first..]
+                .iter()
+                .map(|own| &own.1[..])
+                .collect(),
+        );
+        columns.par_extend(
+            images
+                .par_iter()
+                .map(|image| space.vectors.iter().map(|own| dot(&own.1, image)).collect()),
+        );
         let (known, leftovers) = (columns.len(), space.extend(images));
-        let small = Mat::from_fn(known, known, |row, column| columns[row.max(column)][row.min(column)]);
-        let found = small.self_adjoint_eigen(Side::Lower).map_err(|_| error!("the frequencies did not converge"))?;
-        let wanted = || (0..known).rev().take(count).filter(|&at| found.S()[at] > 1e-15 * found.S()[known - 1]);
+        let small = Mat::from_fn(known, known, |row, column| {
+            columns[row.max(column)][row.min(column)]
+        });
+        let found = small
+            .self_adjoint_eigen(Side::Lower)
+            .map_err(|_| error!("the frequencies did not converge"))?;
+        let wanted = || {
+            (0..known)
+                .rev()
+                .take(count)
+                .filter(|&at| found.S()[at] > 1e-15 * found.S()[known - 1])
+        };
         let is_settled = |&at: &usize| {
             let mut left = vec![0.0; space.vectors.len() - known];
             leftovers
@@ -109,5 +148,9 @@ pub fn greatest(
             return Ok(wanted().map(mode).collect());
         }
     }
-    if columns.is_empty() { Ok(Vec::new()) } else { bail!("the frequencies did not converge") }
+    if columns.is_empty() {
+        Ok(Vec::new())
+    } else {
+        bail!("the frequencies did not converge")
+    }
 }

@@ -25,9 +25,19 @@ pub struct Limits<'a> {
 impl Limits<'_> {
     /// Refuses what would not fit, before any of the work is done.
     fn solver<'a>(&self, unknowns: &'a Unknowns, vectors: Option<usize>) -> Result<Solver<'a>> {
-        let solver = Solver::new(&unknowns.pattern, self.memory.unwrap_or_else(memory::available));
+        let solver = Solver::new(
+            &unknowns.pattern,
+            self.memory.unwrap_or_else(memory::available),
+        );
         let needed = solver.memory(vectors);
-        (self.progress)(0.0, &format!("{} unknowns, {:.0} MB", unknowns.slots.len(), needed as f64 / 1e6))?;
+        (self.progress)(
+            0.0,
+            &format!(
+                "{} unknowns, {:.0} MB",
+                unknowns.slots.len(),
+                needed as f64 / 1e6
+            ),
+        )?;
         solver.check_memory(needed).map(|()| solver)
     }
 }
@@ -35,15 +45,24 @@ impl Limits<'_> {
 fn unknowns(model: &Model) -> Result<Unknowns> {
     match model.analysis.kind.is_thermal() {
         true => conduction::unknowns(model),
-        false => Unknowns::new(&model.mesh, &model.freedoms(), &model.mechanics.held, &model.mechanics.equations),
+        false => Unknowns::new(
+            &model.mesh,
+            &model.freedoms(),
+            &model.mechanics.held,
+            &model.mechanics.equations,
+        ),
     }
 }
 
 /// The unknowns, and the bytes that solving for them takes.
 pub fn estimate(model: &Model) -> Result<(usize, usize)> {
     let unknowns = unknowns(model)?;
-    let vectors = (model.analysis.kind == Kind::Modal).then(|| lanczos::vectors_for(model.analysis.modes));
-    Ok((unknowns.slots.len(), Solver::new(&unknowns.pattern, memory::available()).memory(vectors)))
+    let vectors =
+        (model.analysis.kind == Kind::Modal).then(|| lanczos::vectors_for(model.analysis.modes));
+    Ok((
+        unknowns.slots.len(),
+        Solver::new(&unknowns.pattern, memory::available()).memory(vectors),
+    ))
 }
 
 /// What any solver would stumble over, or answer wrongly.

@@ -39,15 +39,32 @@ pub fn smooth<const N: usize>(
     scale: impl Fn(&Material) -> f64 + Sync,
 ) -> Smoothed<N> {
     let (mesh, elements) = (&model.mesh, &model.mesh.elements);
-    let around = Lists::from_iter(elements.iter().map(|own| own.nodes.iter().copied())).inverse(mesh.points.len());
-    let kinds = Vec::from_iter(model.sections.iter().map(|own| model.sections.iter().position(|other| other == own)));
+    let around = Lists::from_iter(elements.iter().map(|own| own.nodes.iter().copied()))
+        .inverse(mesh.points.len());
+    let kinds = Vec::from_iter(
+        model
+            .sections
+            .iter()
+            .map(|own| model.sections.iter().position(|other| other == own)),
+    );
     // For each element at a node: its place there, and the mean of those that are like it.
     let means = |node: usize| {
         let met = Vec::from_iter(around.get(node).iter().map(|&at| {
             let own = &elements[at as usize];
-            let place = own.nodes.iter().position(|&other| other as usize == node).unwrap_or(0);
+            let place = own
+                .nodes
+                .iter()
+                .position(|&other| other as usize == node)
+                .unwrap_or(0);
             let normal = match own.shape.dimension() {
-                2 => frame(own.shape, &own.shape.reference().at_nodes[place], &mesh.places(&own.nodes)).z_axis,
+                2 => {
+                    frame(
+                        own.shape,
+                        &own.shape.reference().at_nodes[place],
+                        &mesh.places(&own.nodes),
+                    )
+                    .z_axis
+                }
                 1 => DVec3::ZERO,
                 _ => DVec3::Z,
             };
@@ -55,14 +72,22 @@ pub fn smooth<const N: usize>(
         }));
         let mut means: Vec<(u32, usize, Faces<N>)> = Vec::with_capacity(met.len());
         for &(at, place, kind, normal) in &met {
-            let same =
-                met.iter().zip(&means).find(|(other, _)| other.2 == kind && other.3 == normal && normal != DVec3::ZERO);
+            let same = met
+                .iter()
+                .zip(&means)
+                .find(|(other, _)| other.2 == kind && other.3 == normal && normal != DVec3::ZERO);
             let mean = same.map(|own| own.1.2).unwrap_or_else(|| {
-                let alike =
-                    || met.iter().filter(|other| other.0 == at || other.2 == kind && other.3.dot(normal).abs() > FOLD);
+                let alike = || {
+                    met.iter().filter(|other| {
+                        other.0 == at || other.2 == kind && other.3.dot(normal).abs() > FOLD
+                    })
+                };
                 let (mut sum, share) = ([[0.0; N]; 2], 1.0 / alike().count() as f64);
                 for other in alike() {
-                    let (own, flip) = (&values[other.0 as usize][other.1], usize::from(other.3.dot(normal) < 0.0));
+                    let (own, flip) = (
+                        &values[other.0 as usize][other.1],
+                        usize::from(other.3.dot(normal) < 0.0),
+                    );
                     (0..2).for_each(|face| add_scaled(&mut sum[face], share, &own[face ^ flip]));
                 }
                 sum
@@ -73,37 +98,69 @@ pub fn smooth<const N: usize>(
     };
     let (mut changes, mut nodal) = (values.to_vec(), Vec::new());
     for batch in Vec::from_iter(0..mesh.points.len()).chunks(4096) {
-        for met in batch.par_iter().map(|&node| means(node)).collect::<Vec<_>>() {
+        for met in batch
+            .par_iter()
+            .map(|&node| means(node))
+            .collect::<Vec<_>>()
+        {
             let worse = |own: &Faces<N>| severity(&own[0]).max(severity(&own[1]));
             nodal.push(
                 met.iter()
                     .map(|own| own.2)
-                    .reduce(|a, b| if a != b && worse(&b) > worse(&a) { b } else { a })
+                    .reduce(|a, b| {
+                        if a != b && worse(&b) > worse(&a) {
+                            b
+                        } else {
+                            a
+                        }
+                    })
                     .unwrap_or([[0.0; N]; 2]),
             );
             for (at, place, mean) in met {
-                add_scaled(changes[at as usize][place].as_flattened_mut(), -1.0, mean.as_flattened());
+                add_scaled(
+                    changes[at as usize][place].as_flattened_mut(),
+                    -1.0,
+                    mean.as_flattened(),
+                );
             }
         }
     }
     let energies = |at: usize| {
-        let (own, section, points) = (&elements[at], model.section(&elements[at]), mesh.places(&elements[at].nodes));
-        let (mut sums, floor) = ([0.0; 2], energy(&section.material, &[ROUNDING * scale(&section.material); N]));
+        let (own, section, points) = (
+            &elements[at],
+            model.section(&elements[at]),
+            mesh.places(&elements[at].nodes),
+        );
+        let (mut sums, floor) = (
+            [0.0; 2],
+            energy(&section.material, &[ROUNDING * scale(&section.material); N]),
+        );
         for basis in &own.shape.reference().full {
-            let size = frame(own.shape, basis, &points).determinant() * basis.weight * section.breadth();
+            let size =
+                frame(own.shape, basis, &points).determinant() * basis.weight * section.breadth();
             sums[1] += size * floor;
             for (sum, nodal) in sums.iter_mut().zip([&changes[at], &values[at]]) {
                 let mut here = [[0.0; N]; 2];
-                nodal
-                    .iter()
-                    .zip(&basis.values)
-                    .for_each(|(own, &share)| add_scaled(here.as_flattened_mut(), share, own.as_flattened()));
-                *sum += size * here.iter().map(|face| energy(&section.material, face)).sum::<f64>();
+                nodal.iter().zip(&basis.values).for_each(|(own, &share)| {
+                    add_scaled(here.as_flattened_mut(), share, own.as_flattened())
+                });
+                *sum += size
+                    * here
+                        .iter()
+                        .map(|face| energy(&section.material, face))
+                        .sum::<f64>();
             }
         }
         sums
     };
     let energies: Vec<[f64; 2]> = (0..elements.len()).into_par_iter().map(energies).collect();
-    let whole = energies.as_flattened().iter().sum::<f64>().max(f64::MIN_POSITIVE);
-    Smoothed { nodal, errors: energies.iter().map(|own| (own[0] / whole).sqrt()).collect() }
+    let whole = energies
+        .as_flattened()
+        .iter()
+        .sum::<f64>()
+        .max(f64::MIN_POSITIVE);
+    Smoothed {
+        nodal,
+        errors: energies.iter().map(|own| (own[0] / whole).sqrt()).collect(),
+    }
 }

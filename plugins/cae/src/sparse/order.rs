@@ -12,14 +12,25 @@ pub fn dissect(graph: &Lists) -> Result<Vec<u32>> {
     if graph.items.is_empty() {
         return Ok((0..graph.len() as u32).collect());
     }
-    ensure!(graph.items.len() < i32::MAX as usize, "the model is too large to be ordered");
+    ensure!(
+        graph.items.len() < i32::MAX as usize,
+        "the model is too large to be ordered"
+    );
     let mut starts = Vec::from_iter(graph.starts.iter().map(|&own| own as i32));
     let mut items = Vec::from_iter(graph.items.iter().map(|&own| own as i32));
-    let (mut count, mut order, mut places) = (graph.len() as i32, vec![0; graph.len()], vec![0; graph.len()]);
+    let (mut count, mut order, mut places) = (
+        graph.len() as i32,
+        vec![0; graph.len()],
+        vec![0; graph.len()],
+    );
     let mut options = [-1; metis_sys::METIS_NOPTIONS as usize];
     // The best of several separators saves more in factoring than it costs.
     options[metis_sys::moptions_et_METIS_OPTION_NSEPS as usize] = 3;
-    let (starts, items, weights) = (starts.as_mut_ptr(), items.as_mut_ptr(), std::ptr::null_mut());
+    let (starts, items, weights) = (
+        starts.as_mut_ptr(),
+        items.as_mut_ptr(),
+        std::ptr::null_mut(),
+    );
     // SAFETY: the arrays have the lengths that METIS asks for, and `Lists::neighbors` gives a symmetric graph without loops.
     let status = unsafe {
         metis_sys::METIS_NodeND(
@@ -32,13 +43,18 @@ pub fn dissect(graph: &Lists) -> Result<Vec<u32>> {
             places.as_mut_ptr(),
         )
     };
-    ensure!(status == 1, "there is not enough memory to order the unknowns");
+    ensure!(
+        status == 1,
+        "there is not enough memory to order the unknowns"
+    );
     Ok(places.into_iter().map(|own| own as u32).collect())
 }
 
 pub fn places_in(order: &[u32]) -> Vec<u32> {
     let mut places = vec![0; order.len()];
-    (0..).zip(order).for_each(|(place, &own)| places[own as usize] = place);
+    (0..)
+        .zip(order)
+        .for_each(|(place, &own)| places[own as usize] = place);
     places
 }
 
@@ -59,7 +75,8 @@ pub fn postorder(graph: &Lists, order: &[u32]) -> Vec<u32> {
         }
     }
     let root = order.len() as u32;
-    let children = Lists::from_iter(parents.iter().map(|&own| [own.min(root)])).inverse(order.len() + 1);
+    let children =
+        Lists::from_iter(parents.iter().map(|&own| [own.min(root)])).inverse(order.len() + 1);
     let (mut waiting, mut backward) = (children.get(order.len()).to_vec(), Vec::new());
     while let Some(at) = waiting.pop() {
         backward.push(order[at as usize]);

@@ -24,8 +24,9 @@ impl Panel {
 
     /// In multiplications.
     pub fn cost(&self, all: &[Panel]) -> f64 {
-        let update =
-            |(from, rows): &(usize, Range<usize>)| (all[*from].rows.len() - rows.start) * rows.len() * all[*from].width;
+        let update = |(from, rows): &(usize, Range<usize>)| {
+            (all[*from].rows.len() - rows.start) * rows.len() * all[*from].width
+        };
         (self.updates.iter().map(update).sum::<usize>() + self.entries() * self.width / 2) as f64
     }
 }
@@ -39,21 +40,35 @@ pub fn panels(pattern: &Pattern) -> Vec<Panel> {
     let mut zeros = 0;
     for block in 0..pattern.rows.len() {
         let columns = pattern.columns(block);
-        let next = |panel: &Panel| panel.rows.get(panel.width).map(|&row| pattern.block_of[row as usize] as usize);
-        let below = children[block].iter().map(|&child: &usize| &panels[child].rows[panels[child].width..]);
+        let next = |panel: &Panel| {
+            panel
+                .rows
+                .get(panel.width)
+                .map(|&row| pattern.block_of[row as usize] as usize)
+        };
+        let below = children[block]
+            .iter()
+            .map(|&child: &usize| &panels[child].rows[panels[child].width..]);
         let rows = Vec::from_iter(below.flatten().chain(pattern.rows.get(block)).copied());
         let (last, parent) = (panels.len().wrapping_sub(1), panels.last().and_then(next));
         let follows = parent == Some(block);
         if let Some(parent) = parent.filter(|_| !follows) {
             children[parent].push(last);
         }
-        let mut fresh = Vec::from_iter(rows.into_iter().filter(|&row| !follows || holder[row as usize] != last));
+        let mut fresh = Vec::from_iter(
+            rows.into_iter()
+                .filter(|&row| !follows || holder[row as usize] != last),
+        );
         fresh.sort_unstable();
         fresh.dedup();
         if let Some(panel) = panels.last_mut().filter(|_| follows) {
             // A few stored zeros cost less than a narrow panel does.
-            let (wasted, width) = (zeros + fresh.len() * panel.width, panel.width + columns.len());
-            let allowed = (panel.rows.len() + fresh.len()) * width / if width <= 18 { 3 } else { 25 };
+            let (wasted, width) = (
+                zeros + fresh.len() * panel.width,
+                panel.width + columns.len(),
+            );
+            let allowed =
+                (panel.rows.len() + fresh.len()) * width / if width <= 18 { 3 } else { 25 };
             if width <= WIDEST && wasted <= allowed {
                 fresh.iter().for_each(|&row| holder[row as usize] = last);
                 if !fresh.is_empty() {
@@ -66,7 +81,9 @@ pub fn panels(pattern: &Pattern) -> Vec<Panel> {
             fresh.extend(&panel.rows[panel.width..]);
             fresh.sort();
         }
-        fresh.iter().for_each(|&row| holder[row as usize] = panels.len());
+        fresh
+            .iter()
+            .for_each(|&row| holder[row as usize] = panels.len());
         panels.push(Panel {
             blocks: block..block + 1,
             width: columns.len(),
@@ -81,10 +98,17 @@ pub fn panels(pattern: &Pattern) -> Vec<Panel> {
 }
 
 fn link(panels: &mut [Panel]) {
-    let panel_of = Vec::from_iter(panels.iter().enumerate().flat_map(|(at, own)| std::iter::repeat_n(at, own.width)));
+    let panel_of = Vec::from_iter(
+        panels
+            .iter()
+            .enumerate()
+            .flat_map(|(at, own)| std::iter::repeat_n(at, own.width)),
+    );
     for from in 0..panels.len() {
         let (earlier, later) = panels.split_at_mut(from + 1);
-        let Panel { rows, width, level, .. } = &earlier[from];
+        let Panel {
+            rows, width, level, ..
+        } = &earlier[from];
         let mut start = *width;
         for run in rows[start..].chunk_by(|&a, &b| panel_of[a as usize] == panel_of[b as usize]) {
             let to = &mut later[panel_of[run[0] as usize] - from - 1];

@@ -28,7 +28,11 @@ pub type Loose<'a> = &'a dyn Fn(usize) -> Error;
 
 impl<'a> Solver<'a> {
     pub fn new(pattern: &'a Pattern, allowed: usize) -> Self {
-        Self { pattern, panels: panels(pattern), allowed }
+        Self {
+            pattern,
+            panels: panels(pattern),
+            allowed,
+        }
     }
 
     fn entries(&self) -> usize {
@@ -38,7 +42,10 @@ impl<'a> Solver<'a> {
     /// For one matrix and its factor, with so many bytes an entry of that.
     fn bytes(&self, precision: usize) -> usize {
         let rows: usize = self.panels.iter().map(|own| own.rows.len()).sum();
-        self.entries() * precision + self.pattern.entries() * 10 + rows * 4 + self.pattern.size() * 400
+        self.entries() * precision
+            + self.pattern.entries() * 10
+            + rows * 4
+            + self.pattern.size() * 400
     }
 
     fn prefers_single(&self) -> bool {
@@ -48,7 +55,9 @@ impl<'a> Solver<'a> {
     /// The bytes for one solution, or for so many vectors of modes.
     pub fn memory(&self, vectors: Option<usize>) -> usize {
         match vectors {
-            Some(vectors) => self.bytes(8) + 8 * (self.pattern.entries() + vectors * self.pattern.size()),
+            Some(vectors) => {
+                self.bytes(8) + 8 * (self.pattern.entries() + vectors * self.pattern.size())
+            }
             None => self.bytes(if self.prefers_single() { 4 } else { 8 }),
         }
     }
@@ -72,19 +81,37 @@ impl<'a> Solver<'a> {
     ) -> Result<impl Fn(&[f64], usize) -> Vec<f64> + use<'_, 'a>> {
         self.check_memory(self.bytes(8))?;
         let factor = Factor::<f64>::new(matrix, &self.panels, 1.0, progress)?.map_err(loose)?;
-        let weak =
-            factor.pivots(&self.panels).zip(matrix.diagonal()).position(|(pivot, own)| pivot < LEAST_PIVOT * own);
-        weak.map_or(Ok(move |given: &[f64], count| factor.solve(&self.panels, given, count)), |unknown| {
-            Err(loose(unknown))
-        })
+        let weak = factor
+            .pivots(&self.panels)
+            .zip(matrix.diagonal())
+            .position(|(pivot, own)| pivot < LEAST_PIVOT * own);
+        weak.map_or(
+            Ok(move |given: &[f64], count| factor.solve(&self.panels, given, count)),
+            |unknown| Err(loose(unknown)),
+        )
     }
 
     /// Returns the solution and its residual, as a share of the load.
-    pub fn solve(&self, matrix: &Matrix, load: &[f64], loose: Loose, progress: Progress) -> Result<(Vec<f64>, f64)> {
+    pub fn solve(
+        &self,
+        matrix: &Matrix,
+        load: &[f64],
+        loose: Loose,
+        progress: Progress,
+    ) -> Result<(Vec<f64>, f64)> {
         // Rounding may leave a nearly singular matrix indefinite, which a slightly heavier diagonal mends.
-        for boost in [1.0, 1.0 + 1e-5].into_iter().filter(|_| self.prefers_single()) {
+        for boost in [1.0, 1.0 + 1e-5]
+            .into_iter()
+            .filter(|_| self.prefers_single())
+        {
             if let Ok(factor) = Factor::<f32>::new(matrix, &self.panels, boost, progress)? {
-                let found = refine(matrix, load, |own| factor.solve(&self.panels, own, 1), 300, progress)?;
+                let found = refine(
+                    matrix,
+                    load,
+                    |own| factor.solve(&self.panels, own, 1),
+                    300,
+                    progress,
+                )?;
                 if found.1 < 100.0 * GOOD_RESIDUAL {
                     return Ok(found);
                 }
@@ -93,7 +120,8 @@ impl<'a> Solver<'a> {
         }
         let inverse = self.invert(matrix, loose, progress)?;
         let (solution, residual) = refine(matrix, load, |own| inverse(own, 1), 4, progress)?;
-        let farthest = (0..solution.len()).max_by(|&a, &b| solution[a].abs().total_cmp(&solution[b].abs()));
+        let farthest =
+            (0..solution.len()).max_by(|&a, &b| solution[a].abs().total_cmp(&solution[b].abs()));
         let is_settled = || {
             let mut left = matrix.times(&solution);
             add_scaled(&mut left, -1.0, load);
@@ -139,5 +167,12 @@ fn refine(
     }
     let mut unbalanced = matrix.times(&solution);
     add_scaled(&mut unbalanced, -1.0, load);
-    Ok((solution, if whole == 0.0 { 0.0 } else { norm(&unbalanced) / whole }))
+    Ok((
+        solution,
+        if whole == 0.0 {
+            0.0
+        } else {
+            norm(&unbalanced) / whole
+        },
+    ))
 }

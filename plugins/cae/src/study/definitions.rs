@@ -328,7 +328,10 @@ impl Definition {
     }
 
     pub fn is_for_heat(&self) -> bool {
-        matches!(self, Self::Temperature(_) | Self::HeatFlux(_) | Self::HeatSource(_) | Self::Convection(_))
+        matches!(
+            self,
+            Self::Temperature(_) | Self::HeatFlux(_) | Self::HeatSource(_) | Self::Convection(_)
+        )
     }
 
     pub fn is_support(&self) -> bool {
@@ -336,7 +339,10 @@ impl Definition {
     }
 
     pub fn is_load(&self) -> bool {
-        matches!(self, Self::Force(_) | Self::Moment(_) | Self::Pressure(_) | Self::Gravity(_))
+        matches!(
+            self,
+            Self::Force(_) | Self::Moment(_) | Self::Pressure(_) | Self::Gravity(_)
+        )
     }
 
     pub fn is_mesh_size(&self) -> bool {
@@ -350,7 +356,8 @@ impl BeamSection {
             ensure!(size.is_none(), "{name}: this profile has none");
             Ok(())
         };
-        let needed = |name: &str, size: Option<f64>| size.ok_or_else(|| error!("{name} must be given"));
+        let needed =
+            |name: &str, size: Option<f64>| size.ok_or_else(|| error!("{name} must be given"));
         let wall = || needed("wall", self.wall);
         let width = self.width;
         let height = self.height.unwrap_or(width);
@@ -358,10 +365,23 @@ impl BeamSection {
             "round" => {
                 refuse("height", self.height)?;
                 refuse("flange", self.flange)?;
-                Profile::Round { diameter: width, wall: self.wall.unwrap_or(width / 2.0) }
+                Profile::Round {
+                    diameter: width,
+                    wall: self.wall.unwrap_or(width / 2.0),
+                }
             }
-            "box" => Profile::Box { width, height, web: wall()?, flange: self.flange.unwrap_or(wall()?) },
-            "i" => Profile::I { width, height, web: wall()?, flange: self.flange.unwrap_or(wall()?) },
+            "box" => Profile::Box {
+                width,
+                height,
+                web: wall()?,
+                flange: self.flange.unwrap_or(wall()?),
+            },
+            "i" => Profile::I {
+                width,
+                height,
+                web: wall()?,
+                flange: self.flange.unwrap_or(wall()?),
+            },
             _ => {
                 refuse("wall", self.wall)?;
                 refuse("flange", self.flange)?;

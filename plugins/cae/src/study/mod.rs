@@ -48,8 +48,20 @@ pub struct Units {
 }
 
 impl Units {
-    pub const OURS: Self = Self { density: 1e-12, specific_heat: 1e6, acceleration: 1e3, power: 1e3, flux: 1e-3 };
-    pub const AS_GIVEN: Self = Self { density: 1.0, specific_heat: 1.0, acceleration: 1.0, power: 1.0, flux: 1.0 };
+    pub const OURS: Self = Self {
+        density: 1e-12,
+        specific_heat: 1e6,
+        acceleration: 1e3,
+        power: 1e3,
+        flux: 1e-3,
+    };
+    pub const AS_GIVEN: Self = Self {
+        density: 1.0,
+        specific_heat: 1.0,
+        acceleration: 1.0,
+        power: 1.0,
+        flux: 1.0,
+    };
 }
 
 /// What the mesh depends on.
@@ -99,10 +111,16 @@ pub struct Study<'a> {
 
 /// The study that a feature is, or belongs to.
 pub fn study_of(features: &[Feature], id: Id) -> Option<&Feature> {
-    let find = |id: Id| features.iter().find(|feature| feature.id == id && feature.command.starts_with("fem."));
+    let find = |id: Id| {
+        features
+            .iter()
+            .find(|feature| feature.id == id && feature.command.starts_with("fem."))
+    };
     let feature = find(id)?;
     let study = feature.pointed("study").map_or(Some(feature), find)?;
-    [STUDY, DECK].contains(&study.command.as_str()).then_some(study)
+    [STUDY, DECK]
+        .contains(&study.command.as_str())
+        .then_some(study)
 }
 
 fn is_plot_or_graph(feature: &Feature) -> bool {
@@ -112,9 +130,13 @@ fn is_plot_or_graph(feature: &Feature) -> bool {
 impl<'a> Study<'a> {
     /// From itself, or from any of its features.
     pub fn open(host: &'a Host, id: Id) -> Result<Self> {
-        let Some(part) = owner(host, id)? else { bail!("expected a study") };
+        let Some(part) = owner(host, id)? else {
+            bail!("expected a study")
+        };
         let features = features_of(host, Some(part))?;
-        let study = study_of(&features, id).ok_or_else(|| error!("expected a study"))?.clone();
+        let study = study_of(&features, id)
+            .ok_or_else(|| error!("expected a study"))?
+            .clone();
         let name = &study.name;
         ensure!(study.status != "suppressed", "{name} is suppressed");
         ensure!(!study.held_back, "{name} is beyond the rollback point");
@@ -126,7 +148,11 @@ impl<'a> Study<'a> {
             part,
             settings: from_value(values.clone())?,
             meshing: from_value(values.clone())?,
-            units: if study.command == DECK { Units::AS_GIVEN } else { Units::OURS },
+            units: if study.command == DECK {
+                Units::AS_GIVEN
+            } else {
+                Units::OURS
+            },
             features,
             values,
             instances: OnceCell::new(),
@@ -135,8 +161,17 @@ impl<'a> Study<'a> {
 
     /// Its bodies, each where it stands. A deck has none.
     pub fn instances(&self) -> Result<&Instances> {
-        let subjects = || if self.is_deck() { Vec::new() } else { self.subjects() };
-        self.instances.get_or_init(|| Instances::of(self.host, &subjects())).as_ref().map_err(Clone::clone)
+        let subjects = || {
+            if self.is_deck() {
+                Vec::new()
+            } else {
+                self.subjects()
+            }
+        };
+        self.instances
+            .get_or_init(|| Instances::of(self.host, &subjects()))
+            .as_ref()
+            .map_err(Clone::clone)
     }
 
     pub fn is_deck(&self) -> bool {
@@ -144,22 +179,32 @@ impl<'a> Study<'a> {
     }
 
     pub fn feature(&self, id: Id) -> Result<&Feature> {
-        self.features.iter().find(|feature| feature.id == id).ok_or_else(|| error!("it refers to a feature that is gone"))
+        self.features
+            .iter()
+            .find(|feature| feature.id == id)
+            .ok_or_else(|| error!("it refers to a feature that is gone"))
     }
 
     /// Its conditions, plots and graphs, with those that are suppressed.
     pub fn rows(&self) -> impl Iterator<Item = &Feature> {
-        self.features.iter().filter(|row| row.command.starts_with("fem.") && row.pointed("study") == Some(self.id))
+        self.features
+            .iter()
+            .filter(|row| row.command.starts_with("fem.") && row.pointed("study") == Some(self.id))
     }
 
     pub fn conditions(&self) -> Result<Vec<Condition<'_>>> {
-        let rows = self.rows().filter(|row| row.is_in_force() && !is_plot_or_graph(row));
-        rows.map(|row| self.condition(row).context(&row.name)).collect()
+        let rows = self
+            .rows()
+            .filter(|row| row.is_in_force() && !is_plot_or_graph(row));
+        rows.map(|row| self.condition(row).context(&row.name))
+            .collect()
     }
 
     pub fn is_plot_selected(&self) -> Result<bool> {
         let selected: Option<Id> = self.host.call("select.element", Value::Nil)?;
-        Ok(self.rows().any(|row| Some(row.id) == selected && is_plot_or_graph(row)))
+        Ok(self
+            .rows()
+            .any(|row| Some(row.id) == selected && is_plot_or_graph(row)))
     }
 
     pub fn subjects(&self) -> Vec<Id> {
@@ -169,16 +214,22 @@ impl<'a> Study<'a> {
     pub fn progress(&self) -> impl Fn(f64, &str) -> Result<()> + use<'a> {
         let host = self.host;
         // A model with next to nothing to solve has no work to be a share of.
-        move |fraction: f64, text| host.progress(if fraction.is_finite() { fraction } else { 0.0 }, text)
+        move |fraction: f64, text| {
+            host.progress(if fraction.is_finite() { fraction } else { 0.0 }, text)
+        }
     }
 
     /// The study's own; or else the one that the body's attribute names, if it has that.
     fn material_of(&self, body: Id) -> Result<Option<Material>> {
         let given = match &self.settings.material {
-            Value::Nil => self.host.call::<Value>("attribute.get", args! { name: "material", on: body })?,
+            Value::Nil => self
+                .host
+                .call::<Value>("attribute.get", args! { name: "material", on: body })?,
             material => material.clone(),
         };
-        (!given.is_nil()).then(|| material(self.host, &given, self.units).context("material")).transpose()
+        (!given.is_nil())
+            .then(|| material(self.host, &given, self.units).context("material"))
+            .transpose()
     }
 
     pub fn mesh_stamp(&self) -> Result<i64> {
@@ -189,15 +240,24 @@ impl<'a> Study<'a> {
         sizes.retain(|condition| condition.definition.is_mesh_size());
         // The mesh knows its bodies, whose materials it is solved with.
         let bodies: Vec<Id> = self.host.call("body.list", args! { of: self.subjects() })?;
-        let shapes = stamp(&(EDITION, &self.meshing, fingerprint(self.host, self.subjects())?, bodies, sizes))?;
+        let shapes = stamp(&(
+            EDITION,
+            &self.meshing,
+            fingerprint(self.host, self.subjects())?,
+            bodies,
+            sizes,
+        ))?;
         stamp_with_places(shapes, &self.instances()?.bodies)
     }
 
     /// Of all that the results are made from.
     pub fn stamp(&self) -> Result<i64> {
         let conditions = self.conditions()?;
-        let bodies =
-            if self.is_deck() { Vec::new() } else { self.host.call("body.list", args! { of: self.subjects() })? };
+        let bodies = if self.is_deck() {
+            Vec::new()
+        } else {
+            self.host.call("body.list", args! { of: self.subjects() })?
+        };
         // One that is not known is told of when it is needed.
         let of_bodies = Vec::from_iter(bodies.into_iter().map(|body| self.material_of(body).ok()));
         let mut given = Vec::new();
@@ -206,6 +266,13 @@ impl<'a> Study<'a> {
                 given.push(material(self.host, &assigned.material.clone().into(), self.units).ok());
             }
         }
-        stamp(&(EDITION, self.mesh_stamp()?, &self.values, &conditions, of_bodies, given))
+        stamp(&(
+            EDITION,
+            self.mesh_stamp()?,
+            &self.values,
+            &conditions,
+            of_bodies,
+            given,
+        ))
     }
 }

@@ -43,20 +43,36 @@ pub struct Meshed {
 impl Meshed {
     /// Elements are numbered before the cells on their borders, and nodes in the order of their use.
     pub fn new(msh: Msh, is_linear: bool) -> Self {
-        let borders = msh.entities.iter().flat_map(|(key, own)| own.bounds.iter().map(|&tag| (key.0 - 1, tag)));
+        let borders = msh
+            .entities
+            .iter()
+            .flat_map(|(key, own)| own.bounds.iter().map(|&tag| (key.0 - 1, tag)));
         let borders = BTreeSet::from_iter(borders);
         let mut entities = Vec::from_iter(msh.entities);
         entities.sort_by_key(|(key, _)| (borders.contains(key) || key.0 == 0, 3 - key.0));
-        let (mut mesh, mut regions, mut indices) = (Mesh::default(), Vec::new(), vec![None; msh.points.len()]);
-        let places = |nodes: &[u32]| Vec::from_iter(nodes.iter().map(|&own| msh.points[own as usize]));
+        let (mut mesh, mut regions, mut indices) =
+            (Mesh::default(), Vec::new(), vec![None; msh.points.len()]);
+        let places =
+            |nodes: &[u32]| Vec::from_iter(nodes.iter().map(|&own| msh.points[own as usize]));
         for ((dimension, tag), own) in entities {
             let (first, mut size) = (mesh.elements.len(), 0.0);
-            let mut samples =
-                places(&Vec::from_iter(own.nodes.iter().copied().step_by(own.nodes.len().div_ceil(SAMPLES).max(1))));
+            let mut samples = places(&Vec::from_iter(
+                own.nodes
+                    .iter()
+                    .copied()
+                    .step_by(own.nodes.len().div_ceil(SAMPLES).max(1)),
+            ));
             for (shape, nodes) in own.cells {
-                let (points, kept) = (places(&nodes), if is_linear { shape.linear() } else { shape });
+                let (points, kept) = (
+                    places(&nodes),
+                    if is_linear { shape.linear() } else { shape },
+                );
                 size += shares(shape, &points).iter().sum::<f64>().abs();
-                samples.extend(samples.is_empty().then(|| shape.reference().middle.blend(&points)));
+                samples.extend(
+                    samples
+                        .is_empty()
+                        .then(|| shape.reference().middle.blend(&points)),
+                );
                 let index = |&node: &u32| {
                     *indices[node as usize].get_or_insert_with(|| {
                         mesh.points.push(msh.points[node as usize]);
@@ -64,24 +80,50 @@ impl Meshed {
                     })
                 };
                 let nodes = nodes[..kept.node_count()].iter().map(index).collect();
-                let mut element = Element { shape: kept, number: mesh.elements.len() as u32 + 1, section: 0, nodes };
+                let mut element = Element {
+                    shape: kept,
+                    number: mesh.elements.len() as u32 + 1,
+                    section: 0,
+                    nodes,
+                };
                 // A grid may run either way through a solid.
-                if frame(shape.linear(), &shape.linear().reference().middle, &points).determinant() < 0.0
+                if frame(shape.linear(), &shape.linear().reference().middle, &points).determinant()
+                    < 0.0
                     && shape.reference().corners > 4
                 {
                     element.flip();
                 }
                 mesh.elements.push(element);
             }
-            let node = own.nodes.first().and_then(|&own| indices[own as usize]).filter(|_| dimension == 0);
+            let node = own
+                .nodes
+                .first()
+                .and_then(|&own| indices[own as usize])
+                .filter(|_| dimension == 0);
             if node.is_some() || first < mesh.elements.len() {
-                let (is_free, cells) =
-                    (dimension > 0 && !borders.contains(&(dimension, tag)), first..mesh.elements.len());
-                regions.push(Region { dimension, tag, is_free, body: None, cells, node, samples, size, path: Vec::new() });
+                let (is_free, cells) = (
+                    dimension > 0 && !borders.contains(&(dimension, tag)),
+                    first..mesh.elements.len(),
+                );
+                regions.push(Region {
+                    dimension,
+                    tag,
+                    is_free,
+                    body: None,
+                    cells,
+                    node,
+                    samples,
+                    size,
+                    path: Vec::new(),
+                });
             }
         }
         mesh.numbers = (1..=mesh.points.len() as u32).collect();
-        Self { mesh, regions, straightened: 0 }
+        Self {
+            mesh,
+            regions,
+            straightened: 0,
+        }
     }
 
     pub fn cells(&self, region: &Region) -> &[Element] {
@@ -91,22 +133,38 @@ impl Meshed {
     /// Those that lie on a face, an edge or a vertex.
     pub fn regions_on(&self, host: &Host, reference: &Value) -> Result<Vec<&Region>> {
         let kind = reference.get("type").plain();
-        let dimension = ["vertex", "edge"].iter().position(|&own| own == kind).unwrap_or(2);
+        let dimension = ["vertex", "edge"]
+            .iter()
+            .position(|&own| own == kind)
+            .unwrap_or(2);
         let (extent, mut found) = (self.mesh.diagonal(), Vec::new());
         let (points, size) = outline(host, reference, extent / 500.0)?;
         let bounds = Bounds::around(points.iter().copied());
         for region in self.regions.iter().filter(|own| own.dimension == dimension) {
             // A lone triangle has no node of its own, and its middle lies a little off a curved face.
-            let tolerance =
-                1e-6 * extent + if dimension == 2 && region.cells.len() == 1 { 0.01 * region.size.sqrt() } else { 0.0 };
-            for &sample in region.samples.iter().filter(|&&sample| bounds.distance_to(sample) < extent / 200.0) {
-                if host.distance(sample.to_array(), reference.clone())?.distance <= tolerance {
+            let tolerance = 1e-6 * extent
+                + if dimension == 2 && region.cells.len() == 1 {
+                    0.01 * region.size.sqrt()
+                } else {
+                    0.0
+                };
+            for &sample in region
+                .samples
+                .iter()
+                .filter(|&&sample| bounds.distance_to(sample) < extent / 200.0)
+            {
+                if host
+                    .distance(sample.to_array(), reference.clone())?
+                    .distance
+                    <= tolerance
+                {
                     found.push(region);
                     break;
                 }
             }
         }
-        let is_covered = !found.is_empty() && found.iter().map(|own| own.size).sum::<f64>() >= 0.9 * size;
+        let is_covered =
+            !found.is_empty() && found.iter().map(|own| own.size).sum::<f64>() >= 0.9 * size;
         ensure!(
             is_covered,
             "a {kind} that it is on is not in the mesh; it may be of another body, or have been suppressed"
@@ -120,20 +178,34 @@ pub fn facets(host: &Host, of: &Value, tolerance: f64) -> Result<Vec<[DVec3; 3]>
     if of.get("type").as_text() == Some("vertex") {
         return Ok(vec![[host.closest(of.clone(), DVec3::ZERO)?.point; 3]]);
     }
-    let mesh: keryx_sdk::geometry::Mesh =
-        host.call("geometry.mesh", args! { of: of.clone(), tolerance: tolerance, edges: true })?;
+    let mesh: keryx_sdk::geometry::Mesh = host.call(
+        "geometry.mesh",
+        args! { of: of.clone(), tolerance: tolerance, edges: true },
+    )?;
     let point = |all: &[f64], at: usize| DVec3::from_slice(&all[3 * at..]);
     let triangles = mesh.facets();
     let edges = mesh.edges.iter().filter(|_| mesh.triangles.is_empty());
-    let segments = edges.flat_map(|own| (1..own.len() / 3).map(move |at| [at - 1, at, at].map(|at| point(own, at))));
+    let segments = edges.flat_map(|own| {
+        (1..own.len() / 3).map(move |at| [at - 1, at, at].map(|at| point(own, at)))
+    });
     Ok(triangles.chain(segments).collect())
 }
 
 /// Points all over it, and its area or length.
 fn outline(host: &Host, reference: &Value, tolerance: f64) -> Result<(Vec<DVec3>, f64)> {
     let facets = facets(host, reference, tolerance)?;
-    let size = |[a, b, c]: &[DVec3; 3]| if b == c { a.distance(*b) } else { (b - a).cross(c - a).length() / 2.0 };
+    let size = |[a, b, c]: &[DVec3; 3]| {
+        if b == c {
+            a.distance(*b)
+        } else {
+            (b - a).cross(c - a).length() / 2.0
+        }
+    };
     let is_face = reference.get("type").as_text() == Some("face");
-    let size = facets.iter().filter(|own| !is_face || own[1] != own[2]).map(size).sum();
+    let size = facets
+        .iter()
+        .filter(|own| !is_face || own[1] != own[2])
+        .map(size)
+        .sum();
     Ok((facets.into_flattened(), size))
 }

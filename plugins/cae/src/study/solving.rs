@@ -24,12 +24,20 @@ use crate::solve::{self, Limits, conduction};
 
 /// With the temperatures that its heat leads to, which strain it.
 pub fn heated<'a>(model: &'a Model, limits: &Limits) -> Result<Cow<'a, Model>> {
-    if model.heat.is_empty() || model.analysis.kind.is_thermal() || model.analysis.kind == Kind::Modal {
+    if model.heat.is_empty()
+        || model.analysis.kind.is_thermal()
+        || model.analysis.kind == Kind::Modal
+    {
         return Ok(Cow::Borrowed(model));
     }
-    model.check_properties().and_then(|()| solve::rigid::refuse_free_temperature(model))?;
+    model
+        .check_properties()
+        .and_then(|()| solve::rigid::refuse_free_temperature(model))?;
     let mut own = model.clone();
-    own.mechanics.temperatures = conduction::solve(model, limits)?.steps[0].field("temperature")?.values.clone();
+    own.mechanics.temperatures = conduction::solve(model, limits)?.steps[0]
+        .field("temperature")?
+        .values
+        .clone();
     Ok(Cow::Owned(own))
 }
 
@@ -39,9 +47,14 @@ fn check(model: &Model, is_deck: bool) -> Result<()> {
             (section, 2) if section.form == Form::Unassigned => {
                 bail!("a sheet has no thickness; give the study one, or add a shell")
             }
-            (section, _) if section.form == Form::Unassigned => bail!("a wire has no profile; add a beam"),
+            (section, _) if section.form == Form::Unassigned => {
+                bail!("a wire has no profile; add a beam")
+            }
             (section, _) => {
-                ensure!(!section.material.name.is_empty(), "material must be given, to the part or to the study")
+                ensure!(
+                    !section.material.name.is_empty(),
+                    "material must be given, to the part or to the study"
+                )
             }
         }
     }
@@ -53,17 +66,36 @@ fn finer(model: &Model, errors: &Field, allowed: f64) -> Vec<Spot> {
     let (mesh, share) = (&model.mesh, allowed / (errors.values.len() as f64).sqrt());
     let spot = |(own, &error): (&crate::model::Element, &f64)| {
         let (points, edges) = (mesh.places(&own.nodes), own.shape.reference().edges);
-        let now = edges.iter().map(|&[a, b]| points[a].distance(points[b])).sum::<f64>() / edges.len() as f64;
-        let factor = (share / error).powf(if own.shape.is_quadratic() { 0.5 } else { 1.0 }).max(0.4);
+        let now = edges
+            .iter()
+            .map(|&[a, b]| points[a].distance(points[b]))
+            .sum::<f64>()
+            / edges.len() as f64;
+        let factor = (share / error)
+            .powf(if own.shape.is_quadratic() { 0.5 } else { 1.0 })
+            .max(0.4);
         // Gmsh's edges come out a little longer than the size that it is given.
-        (factor < 0.9).then(|| Spot { at: mesh.middle(own), size: 0.85 * factor * now, reach: now / 2.0 })
+        (factor < 0.9).then(|| Spot {
+            at: mesh.middle(own),
+            size: 0.85 * factor * now,
+            reach: now / 2.0,
+        })
     };
-    mesh.elements.iter().zip(&errors.values).filter_map(spot).collect()
+    mesh.elements
+        .iter()
+        .zip(&errors.values)
+        .filter_map(spot)
+        .collect()
 }
 
 impl Study<'_> {
     fn build(&self, meshed: &Meshed) -> Result<Model> {
-        Ground { study: self, cells: &meshed.mesh, meshed: Some(meshed) }.build(Model::default())
+        Ground {
+            study: self,
+            cells: &meshed.mesh,
+            meshed: Some(meshed),
+        }
+        .build(Model::default())
     }
 
     /// Of the stored mesh, which must not be stale.
@@ -74,13 +106,21 @@ impl Study<'_> {
             "{} has no mesh of the model as it is; mesh it",
             self.name
         );
-        MODELS.get(stamp(&(self.stamp()?, self.host.digest::<StoredMesh>(self.id)?))?, || {
-            if !self.is_deck() {
-                return self.build(&*self.stored_mesh()?);
-            }
-            let deck = self.stored_deck()?;
-            Ground { study: self, cells: &deck.mesh, meshed: None }.build(Model::clone(&deck))
-        })
+        MODELS.get(
+            stamp(&(self.stamp()?, self.host.digest::<StoredMesh>(self.id)?))?,
+            || {
+                if !self.is_deck() {
+                    return self.build(&*self.stored_mesh()?);
+                }
+                let deck = self.stored_deck()?;
+                Ground {
+                    study: self,
+                    cells: &deck.mesh,
+                    meshed: None,
+                }
+                .build(Model::clone(&deck))
+            },
+        )
     }
 
     pub fn staleness(&self) -> Result<Option<&'static str>> {
@@ -92,8 +132,13 @@ impl Study<'_> {
     }
 
     pub fn solved(&self) -> Result<Solved> {
-        self.staleness()?.map_or(Ok(()), |reason| Err(error!("{}: {reason}", self.name)))?;
-        Ok(Solved { model: self.model()?, results: self.stored_results()?, has_units: !self.is_deck() })
+        self.staleness()?
+            .map_or(Ok(()), |reason| Err(error!("{}: {reason}", self.name)))?;
+        Ok(Solved {
+            model: self.model()?,
+            results: self.stored_results()?,
+            has_units: !self.is_deck(),
+        })
     }
 
     /// A plot, or the study's usual one, and what it shows.
@@ -104,32 +149,57 @@ impl Study<'_> {
             _ if self.summary()?.stamp.is_none() => Plot::of_mesh(),
             _ => Plot::default(),
         };
-        let solved = if plot.needs_results() { self.solved()? } else { self.unsolved()? };
+        let solved = if plot.needs_results() {
+            self.solved()?
+        } else {
+            self.unsolved()?
+        };
         Ok((plot, solved))
     }
 
     pub fn unsolved(&self) -> Result<Solved> {
-        Ok(Solved { model: self.model()?, results: Arc::default(), has_units: !self.is_deck() })
+        Ok(Solved {
+            model: self.model()?,
+            results: Arc::default(),
+            has_units: !self.is_deck(),
+        })
     }
 
     /// Numbers mean the mesh that was there when they were given. They are refused once they mean other places.
     fn pin_numbers(&self) -> Result<()> {
-        for own in self.conditions()?.iter().filter(|own| matches!(own.target, Target::Nodes(_) | Target::Elements(_)))
+        for own in self
+            .conditions()?
+            .iter()
+            .filter(|own| matches!(own.target, Target::Nodes(_) | Target::Elements(_)))
         {
             let name = &own.feature.name;
-            let meshed = self
-                .stored_mesh()
-                .map_err(|_| error!("{name}: numbers need a mesh; mesh the study before adding it"))?;
+            let meshed = self.stored_mesh().map_err(|_| {
+                error!("{name}: numbers need a mesh; mesh the study before adding it")
+            })?;
             let (mesh, numbers) = (&meshed.mesh, stamp(&own.target)?);
-            let places =
-                Ground { study: self, cells: mesh, meshed: Some(&meshed) }.under(&own.target).map(|(cells, nodes)| {
-                    (
-                        Vec::from_iter(cells.into_iter().map(|at| mesh.middle(&mesh.elements[at as usize]))),
-                        mesh.places(&nodes),
-                    )
-                });
+            let places = Ground {
+                study: self,
+                cells: mesh,
+                meshed: Some(&meshed),
+            }
+            .under(&own.target)
+            .map(|(cells, nodes)| {
+                (
+                    Vec::from_iter(
+                        cells
+                            .into_iter()
+                            .map(|at| mesh.middle(&mesh.elements[at as usize])),
+                    ),
+                    mesh.places(&nodes),
+                )
+            });
             let places = stamp(&places.context(name)?)?;
-            match self.host.owned::<Pin>(own.feature.id)?.pop().filter(|pin| pin.1.numbers == numbers) {
+            match self
+                .host
+                .owned::<Pin>(own.feature.id)?
+                .pop()
+                .filter(|pin| pin.1.numbers == numbers)
+            {
                 Some((_, pin)) => ensure!(
                     pin.places == places,
                     "{name}: its numbers are those of an earlier mesh; put it on geometry or a point"
@@ -143,11 +213,20 @@ impl Study<'_> {
     fn keep_mesh(&self, meshed: &Meshed) -> Result<()> {
         if meshed.straightened > 0 {
             let count = meshed.straightened;
-            self.host
-                .warn(&format!("{}: {count} curved elements were straightened to keep them from folding", self.name))?;
+            self.host.warn(&format!(
+                "{}: {count} curved elements were straightened to keep them from folding",
+                self.name
+            ))?;
         }
         self.store::<StoredMesh>(meshed)?;
-        keep_with(self.host, self.id, &Summary { mesh_stamp: Some(self.mesh_stamp()?), ..Summary::default() })?;
+        keep_with(
+            self.host,
+            self.id,
+            &Summary {
+                mesh_stamp: Some(self.mesh_stamp()?),
+                ..Summary::default()
+            },
+        )?;
         self.pin_numbers()
     }
 
@@ -190,19 +269,31 @@ impl Study<'_> {
 
     fn run_solver(&self, model: &Model, by_calculix: bool, limits: &Limits) -> Result<Results> {
         let model = heated(model, limits)?;
-        let mut results =
-            if by_calculix { calculix::solve(&model, limits.progress)? } else { solve::solve(&model, limits)? };
+        let mut results = if by_calculix {
+            calculix::solve(&model, limits.progress)?
+        } else {
+            solve::solve(&model, limits)?
+        };
         let temperatures = &model.mechanics.temperatures;
         for step in &mut results.steps {
-            if !temperatures.is_empty() && !matches!(model.analysis.kind, Kind::Modal | Kind::Thermal | Kind::Transient)
+            if !temperatures.is_empty()
+                && !matches!(
+                    model.analysis.kind,
+                    Kind::Modal | Kind::Thermal | Kind::Transient
+                )
             {
-                step.fields.push(Field::new("temperature", On::Nodes, temperatures.iter().map(|&own| [own])));
+                step.fields.push(Field::new(
+                    "temperature",
+                    On::Nodes,
+                    temperatures.iter().map(|&own| [own]),
+                ));
             }
             for field in &mut step.fields {
                 let unit = [("flux", self.units.flux), ("heat_input", self.units.power)]
                     .into_iter()
                     .find(|own| own.0 == field.name);
-                unit.into_iter().for_each(|(_, unit)| field.values.iter_mut().for_each(|own| *own /= unit));
+                unit.into_iter()
+                    .for_each(|(_, unit)| field.values.iter_mut().for_each(|own| *own /= unit));
             }
         }
         Ok(results)
@@ -210,16 +301,27 @@ impl Study<'_> {
 
     pub fn keep_results(&self, model: Arc<Model>, results: Results) -> Result<Value> {
         self.store::<StoredResults>(&results)?;
-        let report = report::of_results(&Solved { model, results: Arc::new(results), has_units: !self.is_deck() })?;
-        let summary =
-            Summary { mesh_stamp: Some(self.mesh_stamp()?), stamp: Some(self.stamp()?), report: report.clone() };
+        let report = report::of_results(&Solved {
+            model,
+            results: Arc::new(results),
+            has_units: !self.is_deck(),
+        })?;
+        let summary = Summary {
+            mesh_stamp: Some(self.mesh_stamp()?),
+            stamp: Some(self.stamp()?),
+            report: report.clone(),
+        };
         keep_with(self.host, self.id, &summary).map(|()| report)
     }
 
     fn assumed_instances(&self) -> Result<Vec<String>> {
         let mut doubts = Vec::new();
         for condition in self.conditions()? {
-            let references = condition.feature.args.get("on").map_or(&[][..], Value::items);
+            let references = condition
+                .feature
+                .args
+                .get("on")
+                .map_or(&[][..], Value::items);
             if let Some(doubt) = self.instances()?.doubt(self.host, references)? {
                 doubts.push(format!("{}: {doubt}", condition.feature.name));
             }
@@ -229,22 +331,50 @@ impl Study<'_> {
 
     /// With no solver named, CalculiX takes what ours cannot.
     pub fn solve(&self, solver: Option<&str>, memory: Option<usize>) -> Result<Value> {
-        let limits = Limits { memory, progress: &self.progress() };
-        let adapted = self.meshing.accuracy.map(|percent| self.adapt(percent, &limits)).transpose()?;
+        let limits = Limits {
+            memory,
+            progress: &self.progress(),
+        };
+        let adapted = self
+            .meshing
+            .accuracy
+            .map(|percent| self.adapt(percent, &limits))
+            .transpose()?;
         let model = self.meshed()?;
         let kind = model.analysis.kind;
-        let by_calculix = solver.or(self.settings.solver.as_deref()).map_or(kind.is_stepped(), |own| own == "calculix");
+        let by_calculix = solver
+            .or(self.settings.solver.as_deref())
+            .map_or(kind.is_stepped(), |own| own == "calculix");
         let results = match adapted.filter(|_| !by_calculix) {
             Some(own) => own,
-            None => check(&model, self.is_deck()).and_then(|()| self.run_solver(&model, by_calculix, &limits))?,
+            None => check(&model, self.is_deck())
+                .and_then(|()| self.run_solver(&model, by_calculix, &limits))?,
         };
-        let idle = self.conditions()?.into_iter().filter(|own| !own.counts_in(kind));
-        let idle = idle.map(|own| format!("{} has no part in a study of this kind", own.feature.name));
+        let idle = self
+            .conditions()?
+            .into_iter()
+            .filter(|own| !own.counts_in(kind));
+        let idle =
+            idle.map(|own| format!("{} has no part in a study of this kind", own.feature.name));
         let bears_loads = matches!(kind, Kind::Static | Kind::Dynamic);
-        let named = self.settings.material.as_text().filter(|_| bears_loads && !self.is_deck());
-        let unchecked = named.filter(|_| model.sections.iter().all(|own| own.material.hardening.is_empty()));
-        let unchecked = unchecked.map(|own| format!("{own} has no yield stress to compare the stresses with"));
-        for doubt in idle.chain(unchecked).chain(self.assumed_instances()?).chain(report::doubts(&model, &results)) {
+        let named = self
+            .settings
+            .material
+            .as_text()
+            .filter(|_| bears_loads && !self.is_deck());
+        let unchecked = named.filter(|_| {
+            model
+                .sections
+                .iter()
+                .all(|own| own.material.hardening.is_empty())
+        });
+        let unchecked =
+            unchecked.map(|own| format!("{own} has no yield stress to compare the stresses with"));
+        for doubt in idle
+            .chain(unchecked)
+            .chain(self.assumed_instances()?)
+            .chain(report::doubts(&model, &results))
+        {
             self.host.warn(&format!("{}: {doubt}", self.name))?;
         }
         self.keep_results(model, results)

@@ -63,7 +63,11 @@ pub struct Summary {
 
 impl Stored for Summary {
     const KIND: &str = "fem.summary";
-    const FIELDS: &[(&str, &str)] = &[("mesh_stamp", "integer"), ("stamp", "integer"), ("report", "any")];
+    const FIELDS: &[(&str, &str)] = &[
+        ("mesh_stamp", "integer"),
+        ("stamp", "integer"),
+        ("report", "any"),
+    ];
 }
 
 /// Where the nodes or elements were that a condition gives by number.
@@ -88,18 +92,31 @@ pub fn register(plugin: &mut Plugin) {
 
 impl Study<'_> {
     pub fn store<P: Packed>(&self, data: &impl Serialize) -> Result<()> {
-        keep_with(self.host, self.id, &P::new(Bytes(rmp_serde::to_vec(data).map_err(Error::new)?)))
+        keep_with(
+            self.host,
+            self.id,
+            &P::new(Bytes(rmp_serde::to_vec(data).map_err(Error::new)?)),
+        )
     }
 
     fn unpack<P: Packed, T: DeserializeOwned>(&self, kept: &Recent<T>) -> Result<Arc<T>> {
         kept.get(stamp(&(self.id, self.host.digest::<P>(self.id)?))?, || {
-            let found = self.host.owned::<P>(self.id)?.pop().and_then(|own| rmp_serde::from_slice(own.1.bytes()).ok());
+            let found = self
+                .host
+                .owned::<P>(self.id)?
+                .pop()
+                .and_then(|own| rmp_serde::from_slice(own.1.bytes()).ok());
             found.ok_or_else(|| error!("what {} has stored is missing or damaged", self.name))
         })
     }
 
     pub fn summary(&self) -> Result<Summary> {
-        Ok(self.host.owned(self.id)?.pop().map(|own| own.1).unwrap_or_default())
+        Ok(self
+            .host
+            .owned(self.id)?
+            .pop()
+            .map(|own| own.1)
+            .unwrap_or_default())
     }
 
     pub fn stored_deck(&self) -> Result<Arc<Model>> {

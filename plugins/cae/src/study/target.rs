@@ -47,7 +47,9 @@ impl Study<'_> {
                 }
                 None => {
                     let kind = reference.get("type").plain();
-                    bail!("a {kind} that it is on is not in the mesh; it may be of another body, or have been suppressed");
+                    bail!(
+                        "a {kind} that it is on is not in the mesh; it may be of another body, or have been suppressed"
+                    );
                 }
             }
         }
@@ -76,7 +78,11 @@ impl Study<'_> {
     /// A deck's units are not known, so 2 bar cannot be put into them.
     fn refuse_units(&self, feature: &Feature) -> Result<()> {
         let names = ["value", "total", "young", "density", "yield", "tangent"];
-        settle_fields(self.host, &mut feature.args.clone().into(), &names.map(|name| (name, Unit::Bare)))
+        settle_fields(
+            self.host,
+            &mut feature.args.clone().into(),
+            &names.map(|name| (name, Unit::Bare)),
+        )
     }
 
     pub(super) fn condition<'a>(&self, feature: &'a Feature) -> Result<Condition<'a>> {
@@ -85,10 +91,20 @@ impl Study<'_> {
             self.refuse_units(feature)?;
         }
         let definition = Definition::read(&feature.command, values.clone())?;
-        let target = self.target(feature, &values, matches!(definition, Definition::Refine(_)))?;
+        let target = self.target(
+            feature,
+            &values,
+            matches!(definition, Definition::Refine(_)),
+        )?;
         let mut values: Map = from_value(values)?;
         values.remove("study");
         let verb = feature.command.trim_start_matches("fem.");
-        Ok(Condition { feature, definition, verb, values: values.into(), target })
+        Ok(Condition {
+            feature,
+            definition,
+            verb,
+            values: values.into(),
+            target,
+        })
     }
 }

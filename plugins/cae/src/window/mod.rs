@@ -19,20 +19,35 @@ const MENUS: [(&str, &[&[&str]]); 7] = [
     ("Analysis/Mesh sizes", &[VERBS[4]]),
     (
         "Analysis",
-        &[&[], &["mesh", "solve"], &["plot", "graph", "animate", "inspect", "extremes"], &["picture", "export"]],
+        &[
+            &[],
+            &["mesh", "solve"],
+            &["plot", "graph", "animate", "inspect", "extremes"],
+            &["picture", "export"],
+        ],
     ),
 ];
 
 pub fn register(plugin: &mut Plugin) {
     keryx_toolkit::ui::declare_menus(plugin, "fem", &MENUS);
     // The shipped menus give this toolbar its place.
-    plugin.declare("ui.toolbar", args! { name: "analysis", label: "Analysis", commands: ["fem.study"] });
-    [marks::register, panel::register, tools::register].iter().for_each(|register| register(plugin));
+    plugin.declare(
+        "ui.toolbar",
+        args! { name: "analysis", label: "Analysis", commands: ["fem.study"] },
+    );
+    [marks::register, panel::register, tools::register]
+        .iter()
+        .for_each(|register| register(plugin));
 }
 
 /// The feature that is selected in the tree, or with none, the part's last; and the study that it is of.
 fn selected(host: &Host) -> Result<Option<(Id, Result<Study<'_>>)>> {
-    let (focus, features) = (host.call::<Option<Id>>("select.element", Value::Nil)?, features_of(host, None)?);
-    let id = focus.or(features.last().map(|own| own.id)).filter(|&id| study_of(&features, id).is_some());
+    let (focus, features) = (
+        host.call::<Option<Id>>("select.element", Value::Nil)?,
+        features_of(host, None)?,
+    );
+    let id = focus
+        .or(features.last().map(|own| own.id))
+        .filter(|&id| study_of(&features, id).is_some());
     Ok(id.map(|id| (id, Study::open(host, id))))
 }

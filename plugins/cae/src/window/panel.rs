@@ -31,7 +31,17 @@ const FIGURES: [(&str, &str, &str); 15] = [
 ];
 
 pub fn register(plugin: &mut Plugin) {
-    plugin.command(spec("panel", Kind::Query, "", "Returns the widgets of a panel.", []).internal(), panel);
+    plugin.command(
+        spec(
+            "panel",
+            Kind::Query,
+            "",
+            "Returns the widgets of a panel.",
+            [],
+        )
+        .internal(),
+        panel,
+    );
     plugin.declare(
         "ui.panel",
         args! { name: "fem.study", label: "Studies", command: "fem.panel", side: "bottom", size: 200, order: -6 },
@@ -41,22 +51,40 @@ pub fn register(plugin: &mut Plugin) {
 fn figures(study: &Study, report: &Value) -> Widget {
     let cells = |&(name, label, unit): &(&str, &str, &str)| {
         let given = report.get(name);
-        let all = Vec::from_iter(given.items().iter().chain([given]).filter_map(Value::as_number));
+        let all = Vec::from_iter(
+            given
+                .items()
+                .iter()
+                .chain([given])
+                .filter_map(Value::as_number),
+        );
         let least = all.iter().fold(0.0, |most, own| own.abs().max(most)) * 1e-6;
         let shown = |&own: &f64| {
             if own.fract() == 0.0 && own.abs() < 1e9 {
                 own.to_string()
             } else {
-                figure(if own.abs() < least { 0.0 } else { own }, if unit.is_empty() || unit == "%" { 2 } else { 4 })
+                figure(
+                    if own.abs() < least { 0.0 } else { own },
+                    if unit.is_empty() || unit == "%" { 2 } else { 4 },
+                )
             }
         };
-        let (numbers, more) =
-            (Vec::from_iter(all.iter().take(4).map(shown)).join(", "), if all.len() > 4 { ", …" } else { "" });
-        let unit = if study.is_deck() && !["%", "MB"].contains(&unit) { "" } else { unit };
+        let (numbers, more) = (
+            Vec::from_iter(all.iter().take(4).map(shown)).join(", "),
+            if all.len() > 4 { ", …" } else { "" },
+        );
+        let unit = if study.is_deck() && !["%", "MB"].contains(&unit) {
+            ""
+        } else {
+            unit
+        };
         (!all.is_empty()).then(|| [text(label), text(format!("{numbers}{more} {unit}"))])
     };
     let all = Vec::from_iter(FIGURES.iter().filter_map(cells));
-    Widget::Grid { columns: Vec::new(), rows: all.chunks(3).map(|own| own.concat()).collect() }
+    Widget::Grid {
+        columns: Vec::new(),
+        rows: all.chunks(3).map(|own| own.concat()).collect(),
+    }
 }
 
 fn settings(study: &Study, id: Id) -> Result<Vec<Widget>> {
@@ -69,8 +97,11 @@ fn settings(study: &Study, id: Id) -> Result<Vec<Widget>> {
             .and_then(|own| own.args.get(name).cloned())
             .unwrap_or_default()
     };
-    let (command, param, args) =
-        (|| "fem.set_option".to_owned(), || "value".to_owned(), |name: &str| args! { of: id, option: name });
+    let (command, param, args) = (
+        || "fem.set_option".to_owned(),
+        || "value".to_owned(),
+        |name: &str| args! { of: id, option: name },
+    );
     let choice = |name: &str, value: &str, choices: Vec<String>| {
         let (label, value) = (String::new(), Some(value.into()));
         (choices.len() > 1).then(|| Widget::Choice {
@@ -84,17 +115,33 @@ fn settings(study: &Study, id: Id) -> Result<Vec<Widget>> {
     };
     let words = |all: &[&str]| Vec::from_iter(all.iter().map(|&own| own.to_owned()));
     let mut row = Vec::from_iter(choice("kind", &plot.kind, words(&KINDS)));
-    if let (true, Ok(at)) = (plot.needs_results(), solved.step_index(plot.step).or_else(|_| solved.step_index(None))) {
+    if let (true, Ok(at)) = (
+        plot.needs_results(),
+        solved
+            .step_index(plot.step)
+            .or_else(|_| solved.step_index(None)),
+    ) {
         let step = &solved.results.steps[at];
-        let field =
-            choose(step, plot.field.as_deref(), plot.widths()).or_else(|_| choose(step, None, plot.widths())).ok();
-        let suited = step.fields.iter().filter(|own| plot.widths().contains(&own.width)).map(|own| own.name.clone());
+        let field = choose(step, plot.field.as_deref(), plot.widths())
+            .or_else(|_| choose(step, None, plot.widths()))
+            .ok();
+        let suited = step
+            .fields
+            .iter()
+            .filter(|own| plot.widths().contains(&own.width))
+            .map(|own| own.name.clone());
         row.extend(field.and_then(|own| choice("field", &own.name, suited.collect())));
         row.extend(field.and_then(|own| {
-            choice("component", plot.component_of(own).map_or("", |own| own.name), words(&own.components()))
+            choice(
+                "component",
+                plot.component_of(own).map_or("", |own| own.name),
+                words(&own.components()),
+            )
         }));
         let steps = Vec::from_iter(
-            (1..).zip(&solved.results.steps).map(|(number, own)| format!("{number}: {}", figure(own.value, 5))),
+            (1..)
+                .zip(&solved.results.steps)
+                .map(|(number, own)| format!("{number}: {}", figure(own.value, 5))),
         );
         row.extend(choice("step", &steps[at].clone(), steps));
         row.extend([
@@ -112,22 +159,42 @@ fn settings(study: &Study, id: Id) -> Result<Vec<Widget>> {
     row.push(text("Section"));
     row.extend(choice(
         "section",
-        if section.is_nil() { "none" } else { section.as_text().unwrap_or("…") },
+        if section.is_nil() {
+            "none"
+        } else {
+            section.as_text().unwrap_or("…")
+        },
         words(&["none", "x", "y", "z", "-x", "-y", "-z"]),
     ));
-    let fault = Drawing::new(&plot, &solved, false).and_then(|own| own.check()).err();
-    Ok([line(row)].into_iter().chain(fault.map(|own| text(own.to_string()))).collect())
+    let fault = Drawing::new(&plot, &solved, false)
+        .and_then(|own| own.check())
+        .err();
+    Ok([line(row)]
+        .into_iter()
+        .chain(fault.map(|own| text(own.to_string())))
+        .collect())
 }
 
 fn graph(host: &Host, id: Id) -> Result<Vec<Widget>> {
     let canvas = values(host, id)?.draw([820, 260])?;
-    Ok(vec![Widget::Image { width: canvas.0.width() as usize, pixels: Bytes(canvas.0.take()) }])
+    Ok(vec![Widget::Image {
+        width: canvas.0.width() as usize,
+        pixels: Bytes(canvas.0.take()),
+    }])
 }
 
 fn widgets(study: &Study, id: Id) -> Result<Vec<Widget>> {
-    let (summary, staleness, command) = (study.summary()?, study.staleness()?, study.feature(id)?.command.as_str());
-    let mut bar =
-        vec![Widget::Heading { text: study.name.clone() }, button("Solve", "fem.solve", args! { study: study.id })];
+    let (summary, staleness, command) = (
+        study.summary()?,
+        study.staleness()?,
+        study.feature(id)?.command.as_str(),
+    );
+    let mut bar = vec![
+        Widget::Heading {
+            text: study.name.clone(),
+        },
+        button("Solve", "fem.solve", args! { study: study.id }),
+    ];
     let is_meshed = summary.mesh_stamp == Some(study.mesh_stamp()?);
     bar.extend((!is_meshed).then(|| button("Mesh", "fem.mesh", args! { study: study.id })));
     let dialogs: &[(&str, &str)] = match staleness {
@@ -153,19 +220,36 @@ fn widgets(study: &Study, id: Id) -> Result<Vec<Widget>> {
             ("Refine…", "refine"),
         ],
     };
-    bar.extend(dialogs.iter().map(|(label, verb)| button(label, &format!("fem.{verb}"), Value::Nil)));
+    bar.extend(
+        dialogs
+            .iter()
+            .map(|(label, verb)| button(label, &format!("fem.{verb}"), Value::Nil)),
+    );
     let mut all = vec![line(bar)];
     let details = match command {
-        GRAPH => return Ok([all, graph(study.host, id).unwrap_or_else(|fault| vec![text(fault.to_string())])].concat()),
+        GRAPH => {
+            return Ok([
+                all,
+                graph(study.host, id).unwrap_or_else(|fault| vec![text(fault.to_string())]),
+            ]
+            .concat());
+        }
         _ if command == PLOT || staleness.is_none() && id == study.id => settings(study, id),
         _ => Ok(Vec::from_iter(summary.stamp.and(staleness).map(text))),
     };
     all.extend(details.unwrap_or_else(|fault| vec![text(fault.to_string())]));
-    all.extend((staleness.is_none() || is_meshed && summary.stamp.is_none()).then(|| figures(study, &summary.report)));
+    all.extend(
+        (staleness.is_none() || is_meshed && summary.stamp.is_none())
+            .then(|| figures(study, &summary.report)),
+    );
     Ok(all)
 }
 
 fn panel(host: &Host, _: Value) -> Result<Vec<Widget>> {
-    let Some((id, study)) = selected(host)? else { return Ok(Vec::new()) };
-    Ok(study.and_then(|own| widgets(&own, id)).unwrap_or_else(|fault| vec![text(fault.to_string())]))
+    let Some((id, study)) = selected(host)? else {
+        return Ok(Vec::new());
+    };
+    Ok(study
+        .and_then(|own| widgets(&own, id))
+        .unwrap_or_else(|fault| vec![text(fault.to_string())]))
 }

@@ -20,7 +20,13 @@ use crate::study::stored::StoredResults;
 const WHOLE_DRAG: f64 = 600.0;
 
 pub fn register(plugin: &mut Plugin) {
-    let seconds = param("duration", ParamType::Number, "How many seconds it takes to play once.").range(0.1, 1e3).or(2);
+    let seconds = param(
+        "duration",
+        ParamType::Number,
+        "How many seconds it takes to play once.",
+    )
+    .range(0.1, 1e3)
+    .or(2);
     plugin.command(
         spec(
             "animate",
@@ -32,7 +38,13 @@ pub fn register(plugin: &mut Plugin) {
         animate,
     );
     plugin.command(
-        spec("inspect", Kind::Tool, "Probe a plot", "Shows the value under the cursor.", [the_plot()]),
+        spec(
+            "inspect",
+            Kind::Tool,
+            "Probe a plot",
+            "Shows the value under the cursor.",
+            [the_plot()],
+        ),
         inspect,
     );
 }
@@ -59,13 +71,28 @@ struct Playing {
 }
 
 fn plot_stamp(study: &Study, of: Id) -> Result<i64> {
-    stamp(&(study.stamp()?, study.host.digest::<StoredResults>(study.id)?, study.feature(of)?.values(study.host)?))
+    stamp(&(
+        study.stamp()?,
+        study.host.digest::<StoredResults>(study.id)?,
+        study.feature(of)?.values(study.host)?,
+    ))
 }
 
-fn animate(host: &Host, Given { of, duration, event, state }: Given) -> Result<Reply> {
+fn animate(
+    host: &Host,
+    Given {
+        of,
+        duration,
+        event,
+        state,
+    }: Given,
+) -> Result<Reply> {
     static COUNTS: Recent<usize> = Recent::new(1);
     static FRAMES: Recent<Vec<Mark>> = Recent::new(24);
-    let (study, mut state) = (Study::open(host, of)?, from_value::<Playing>(state).unwrap_or_default());
+    let (study, mut state) = (
+        Study::open(host, of)?,
+        from_value::<Playing>(state).unwrap_or_default(),
+    );
     let ((plot, solved), key) = (study.plot(of)?, plot_stamp(&study, of)?);
     let count = *COUNTS.get(key, || Ok(Drawing::new(&plot, &solved, true)?.frames.len()))?;
     match (event.event_type, state.grab) {
@@ -74,7 +101,8 @@ fn animate(host: &Host, Given { of, duration, event, state }: Given) -> Result<R
         (EventType::Press, _) => state.grab = Some([event.cursor.x, state.time]),
         (EventType::Drag, Some([x, time])) => state.time = time + (event.cursor.x - x) / WHOLE_DRAG,
         (EventType::Release, Some([x, _])) => {
-            (state.is_paused, state.grab) = (!state.is_paused || (event.cursor.x - x).abs() > 4.0, None)
+            (state.is_paused, state.grab) =
+                (!state.is_paused || (event.cursor.x - x).abs() > 4.0, None)
         }
         _ => {}
     }
@@ -93,16 +121,31 @@ fn animate(host: &Host, Given { of, duration, event, state }: Given) -> Result<R
 /// How far along the line of sight it is met, and where.
 fn hit(&[a, b, c]: &[Vertex; 3], event: &Event) -> Option<(f64, Vertex)> {
     let sides = glam::DMat3::from_cols(b.at - a.at, c.at - a.at, -event.direction);
-    let DVec3 { x: u, y: v, z: depth } = sides.inverse() * (event.origin - a.at);
-    (u >= 0.0 && v >= 0.0 && u + v <= 1.0)
-        .then(|| (depth, a.lerp(b.lerp(c, v / (u + v).max(f64::MIN_POSITIVE)), u + v)))
+    let DVec3 {
+        x: u,
+        y: v,
+        z: depth,
+    } = sides.inverse() * (event.origin - a.at);
+    (u >= 0.0 && v >= 0.0 && u + v <= 1.0).then(|| {
+        (
+            depth,
+            a.lerp(b.lerp(c, v / (u + v).max(f64::MIN_POSITIVE)), u + v),
+        )
+    })
 }
 
-fn inspect(host: &Host, Given { of, event, state, .. }: Given) -> Result<Reply> {
+fn inspect(
+    host: &Host,
+    Given {
+        of, event, state, ..
+    }: Given,
+) -> Result<Reply> {
     static SKINS: Recent<Skin> = Recent::new(1);
     let study = Study::open(host, of)?;
     let (plot, solved) = study.plot(of)?;
-    let shown = SKINS.get(plot_stamp(&study, of)?, || Drawing::new(&plot, &solved, false)?.skin())?;
+    let shown = SKINS.get(plot_stamp(&study, of)?, || {
+        Drawing::new(&plot, &solved, false)?.skin()
+    })?;
     let near = |&[a, b]: &[Vertex; 2]| {
         let [from, to] = [a, b].map(|own| (own.at - event.origin).reject_from(event.direction));
         let share = (from.dot(from - to) / from.distance_squared(to)).clamp(0.0, 1.0);
@@ -110,7 +153,11 @@ fn inspect(host: &Host, Given { of, event, state, .. }: Given) -> Result<Reply> 
         (from.lerp(to, share).length() < 6.0 * event.pixel)
             .then(|| ((there.at - event.origin).dot(event.direction), there))
     };
-    let met = shown.0.iter().filter_map(|own| hit(own, &event)).chain(shown.1.iter().filter_map(near));
+    let met = shown
+        .0
+        .iter()
+        .filter_map(|own| hit(own, &event))
+        .chain(shown.1.iter().filter_map(near));
     let found = met.min_by(|a, b| a.0.total_cmp(&b.0)).map(|own| own.1);
     let here = found.map(|own| (own.at, figure(own.value, 4)));
     let mut kept: Vec<(DVec3, String)> = from_value(state).unwrap_or_default();
@@ -120,14 +167,26 @@ fn inspect(host: &Host, Given { of, event, state, .. }: Given) -> Result<Reply> 
         _ => {}
     }
     let mut reply = Reply::new(&match found {
-        Some(own) => format!("{} at {}. Click to keep it.", figure(own.value, 5), place(own.origin)),
+        Some(own) => format!(
+            "{} at {}. Click to keep it.",
+            figure(own.value, 5),
+            place(own.origin)
+        ),
         None => "Point at the plot.".into(),
     });
-    reply.marks = kept.iter().chain(&here).flat_map(|(at, text)| [Mark::dots([*at]), Mark::label(*at, text)]).collect();
+    reply.marks = kept
+        .iter()
+        .chain(&here)
+        .flat_map(|(at, text)| [Mark::dots([*at]), Mark::label(*at, text)])
+        .collect();
     reply.done = event.event_type == EventType::Apply;
-    if event.event_type == EventType::Start && host.call::<Option<Id>>("select.element", Value::Nil)? != Some(of) {
-        reply.call =
-            Some(keryx_sdk::tool::Call { command: "select.set".into(), args: keryx_sdk::args! { element: of } });
+    if event.event_type == EventType::Start
+        && host.call::<Option<Id>>("select.element", Value::Nil)? != Some(of)
+    {
+        reply.call = Some(keryx_sdk::tool::Call {
+            command: "select.set".into(),
+            args: keryx_sdk::args! { element: of },
+        });
     }
     Ok(reply.state(to_value(&kept)?))
 }

@@ -14,7 +14,9 @@ pub use self::operations::{OPERATIONS, strategy};
 use crate::plan::JOB;
 
 /// The parameters that point at geometry, which is looked up in the finished model.
-pub const GEOMETRY: [&str; 7] = ["boundary", "floor", "faces", "curves", "tapered", "first", "second"];
+pub const GEOMETRY: [&str; 7] = [
+    "boundary", "floor", "faces", "curves", "tapered", "first", "second",
+];
 pub const TOOLS: [&str; 3] = ["tool", "previous", "smaller"];
 
 pub fn spec(
@@ -27,7 +29,12 @@ pub fn spec(
     keryx_toolkit::ui::spec(&format!("cam.{verb}"), kind, label, help, params)
 }
 
-fn feature(verb: &str, label: &str, help: &str, params: impl IntoIterator<Item = ParamSpec>) -> CommandSpec {
+fn feature(
+    verb: &str,
+    label: &str,
+    help: &str,
+    params: impl IntoIterator<Item = ParamSpec>,
+) -> CommandSpec {
     keryx_toolkit::ui::downstream(&format!("cam.{verb}"), label, help, params).watch("cam.stale")
 }
 
@@ -44,7 +51,10 @@ pub fn the_job() -> ParamSpec {
 }
 
 fn operation_ids() -> Vec<&'static str> {
-    OPERATIONS.iter().map(|(spec, _)| spec.id.as_str()).collect()
+    OPERATIONS
+        .iter()
+        .map(|(spec, _)| spec.id.as_str())
+        .collect()
 }
 
 fn the_operation(name: &str) -> ParamSpec {

@@ -15,12 +15,27 @@ pub type Strategy = fn(&Task, Value) -> Result<Vec<Work>>;
 pub static OPERATIONS: LazyLock<Vec<(CommandSpec, Strategy)>> = LazyLock::new(all);
 
 pub fn strategy(command: &str) -> Option<Strategy> {
-    OPERATIONS.iter().find(|own| own.0.id == command).map(|own| own.1)
+    OPERATIONS
+        .iter()
+        .find(|own| own.0.id == command)
+        .map(|own| own.1)
 }
 
-fn operation(verb: &str, label: &str, help: &str, params: &[&[ParamSpec]], run: Strategy) -> (CommandSpec, Strategy) {
-    let params = [the_job()].into_iter().chain(params.concat()).chain(common(verb));
-    (feature(verb, label, help, params).refresh("cam.compute"), run)
+fn operation(
+    verb: &str,
+    label: &str,
+    help: &str,
+    params: &[&[ParamSpec]],
+    run: Strategy,
+) -> (CommandSpec, Strategy) {
+    let params = [the_job()]
+        .into_iter()
+        .chain(params.concat())
+        .chain(common(verb));
+    (
+        feature(verb, label, help, params).refresh("cam.compute"),
+        run,
+    )
 }
 
 macro_rules! by {
@@ -48,15 +63,28 @@ fn prismatic() -> Vec<(CommandSpec, Strategy)> {
     ];
     let contour = [
         cutter(),
-        param("faces", Faces, "The walls to follow; the part's outline if left out.").optional(),
+        param(
+            "faces",
+            Faces,
+            "The walls to follow; the part's outline if left out.",
+        )
+        .optional(),
         curves("curves", "Closed curves to follow.").optional(),
-        choice("side", &["outside", "inside"], "Of the curves, or of the part: inside is its openings."),
+        choice(
+            "side",
+            &["outside", "inside"],
+            "Of the curves, or of the part: inside is its openings.",
+        ),
         stepdown(),
         allowance(0.0),
         bottom(),
-        param("lead", Length, "The radius of the arcs that lead in and out; the tool's if left out.")
-            .range(0.0, 1000.0)
-            .optional(),
+        param(
+            "lead",
+            Length,
+            "The radius of the arcs that lead in and out; the tool's if left out.",
+        )
+        .range(0.0, 1000.0)
+        .optional(),
         choice(
             "compensation",
             &["computer", "control"],
@@ -67,7 +95,9 @@ fn prismatic() -> Vec<(CommandSpec, Strategy)> {
     ];
     let pocket = [
         cutter(),
-        param("floor", Faces, "Flat faces, above which it clears.").only(&["plane"]).optional(),
+        param("floor", Faces, "Flat faces, above which it clears.")
+            .only(&["plane"])
+            .optional(),
         curves("curves", "Or closed curves, within which it clears.").optional(),
         pattern(&["offset", "zigzag", "one_way"]),
         stepdown(),
@@ -85,20 +115,50 @@ fn prismatic() -> Vec<(CommandSpec, Strategy)> {
             &["die", "punch", "coreless"],
             "A die keeps the outside, and a punch the inside. Coreless burns all the scrap.",
         ),
-        param("faces", Faces, "Walls of the outlines to cut; all if left out.").optional(),
+        param(
+            "faces",
+            Faces,
+            "Walls of the outlines to cut; all if left out.",
+        )
+        .optional(),
         curves("curves", "Or closed curves to cut.").optional(),
-        param("wire", Length, "Its diameter.").range(0.02, 1.0).or(0.25),
-        param("spark_gap", Length, "Between the wire and the wall.").range(0.0, 0.5).or(0.02),
-        param("skims", Integer, "How many passes follow the rough cut.").range(0.0, 8.0).or(1),
-        param("skim", Length, "What each of them takes.").range(0.001, 0.5).or(0.03),
-        param("tab", Length, "What holds the piece until the stop cut.").range(0.05, 100.0).or(2),
-        param("lead", Length, "From the start hole to the wall.").range(0.1, 100.0).or(3),
-        param("taper", Angle, "Relief below the part's top; if negative, above its bottom.").range(-30.0, 30.0).or(0),
+        param("wire", Length, "Its diameter.")
+            .range(0.02, 1.0)
+            .or(0.25),
+        param("spark_gap", Length, "Between the wire and the wall.")
+            .range(0.0, 0.5)
+            .or(0.02),
+        param("skims", Integer, "How many passes follow the rough cut.")
+            .range(0.0, 8.0)
+            .or(1),
+        param("skim", Length, "What each of them takes.")
+            .range(0.001, 0.5)
+            .or(0.03),
+        param("tab", Length, "What holds the piece until the stop cut.")
+            .range(0.05, 100.0)
+            .or(2),
+        param("lead", Length, "From the start hole to the wall.")
+            .range(0.1, 100.0)
+            .or(3),
+        param(
+            "taper",
+            Angle,
+            "Relief below the part's top; if negative, above its bottom.",
+        )
+        .range(-30.0, 30.0)
+        .or(0),
         param("tapered", Faces, "The only walls to have the taper.").optional(),
         allowance(0.0),
     ];
-    let facing =
-        [cutter(), pattern(&["zigzag", "one_way"]), stepdown(), stepover(), allowance(0.0), bottom(), heading()];
+    let facing = [
+        cutter(),
+        pattern(&["zigzag", "one_way"]),
+        stepdown(),
+        stepover(),
+        allowance(0.0),
+        bottom(),
+        heading(),
+    ];
     vec![
         operation(
             "face",
@@ -142,7 +202,11 @@ fn all() -> Vec<(CommandSpec, Strategy)> {
     let (finish, bounded) = ([cutter(), stepover(), allowance(0.0), bottom()], bounded());
     let rough = [
         cutter(),
-        choice("pattern", &["offset", "zigzag", "one_way", "contour"], "How the passes run."),
+        choice(
+            "pattern",
+            &["offset", "zigzag", "one_way", "contour"],
+            "How the passes run.",
+        ),
         stepdown(),
         listed(),
         stepover(),
@@ -162,18 +226,47 @@ fn all() -> Vec<(CommandSpec, Strategy)> {
     ];
     let ring = [
         param("center", Point, "The middle of the part if left out.").optional(),
-        param("inner_radius", Length, "Where the pattern begins.").range(0.0, 1e5).optional(),
-        param("outer_radius", Length, "Where the pattern ends.").positive().optional(),
+        param("inner_radius", Length, "Where the pattern begins.")
+            .range(0.0, 1e5)
+            .optional(),
+        param("outer_radius", Length, "Where the pattern ends.")
+            .positive()
+            .optional(),
     ];
-    let rails = [curves("first", "One curve, or edges that join into one."), curves("second", "The other."), one_way()];
-    let flow = [
-        param("faces", Faces, "The faces to finish."),
-        choice("along", &["u", "v"], "The parameter along which the passes run."),
+    let rails = [
+        curves("first", "One curve, or edges that join into one."),
+        curves("second", "The other."),
         one_way(),
     ];
-    let crease = [param("angle", Angle, "The least by which two faces turn at a corner.").range(5.0, 170.0).or(20)];
-    let corners = [previous(), cutter(), tool("smaller", "A smaller ball to follow it, or a list of them.").optional()];
-    let level = [cutter(), stepdown(), listed(), allowance(0.0), bottom(), conventional()];
+    let flow = [
+        param("faces", Faces, "The faces to finish."),
+        choice(
+            "along",
+            &["u", "v"],
+            "The parameter along which the passes run.",
+        ),
+        one_way(),
+    ];
+    let crease = [param(
+        "angle",
+        Angle,
+        "The least by which two faces turn at a corner.",
+    )
+    .range(5.0, 170.0)
+    .or(20)];
+    let corners = [
+        previous(),
+        cutter(),
+        tool("smaller", "A smaller ball to follow it, or a list of them.").optional(),
+    ];
+    let level = [
+        cutter(),
+        stepdown(),
+        listed(),
+        allowance(0.0),
+        bottom(),
+        conventional(),
+    ];
     let mut all = prismatic();
     all.extend([
         operation(

@@ -11,35 +11,61 @@ pub fn size(name: &str, help: &str) -> ParamSpec {
 }
 
 pub fn cutter() -> ParamSpec {
-    tool("tool", "The name of one in the library, or a table such as { shape = \"ball\", diameter = 6 }.")
+    tool(
+        "tool",
+        "The name of one in the library, or a table such as { shape = \"ball\", diameter = 6 }.",
+    )
 }
 
 pub fn stepdown() -> ParamSpec {
-    size("stepdown", "The most from one level to the next. If left out, it goes by the tool's size.").optional()
+    size(
+        "stepdown",
+        "The most from one level to the next. If left out, it goes by the tool's size.",
+    )
+    .optional()
 }
 
 pub fn stepover() -> ParamSpec {
-    size("stepover", "The most from one pass to the next. If left out, it goes by the tool's size.").optional()
+    size(
+        "stepover",
+        "The most from one pass to the next. If left out, it goes by the tool's size.",
+    )
+    .optional()
 }
 
 pub fn allowance(usual: f64) -> ParamSpec {
-    param("allowance", Length, "What is left on the part.").range(0.0, 100.0).or(usual)
+    param("allowance", Length, "What is left on the part.")
+        .range(0.0, 100.0)
+        .or(usual)
 }
 
 pub fn floor_allowance() -> ParamSpec {
-    param("floor_allowance", Length, "What is left on floors.").range(0.0, 100.0).optional()
+    param("floor_allowance", Length, "What is left on floors.")
+        .range(0.0, 100.0)
+        .optional()
 }
 
 pub fn bottom() -> ParamSpec {
-    height("bottom", "The lowest Z of the tip, in the program's coordinates.")
+    height(
+        "bottom",
+        "The lowest Z of the tip, in the program's coordinates.",
+    )
 }
 
 pub fn listed() -> ParamSpec {
-    param("levels", Lengths, "The Z of each level, in place of even steps.").optional()
+    param(
+        "levels",
+        Lengths,
+        "The Z of each level, in place of even steps.",
+    )
+    .optional()
 }
 
 pub fn conventional() -> ParamSpec {
-    flag("conventional", "Whether it mills conventionally, and does not climb.")
+    flag(
+        "conventional",
+        "Whether it mills conventionally, and does not climb.",
+    )
 }
 
 pub fn one_way() -> ParamSpec {
@@ -51,7 +77,10 @@ pub fn heading() -> ParamSpec {
 }
 
 pub fn previous() -> ParamSpec {
-    tool("previous", "A larger tool. Only what that has left is machined.")
+    tool(
+        "previous",
+        "A larger tool. Only what that has left is machined.",
+    )
 }
 
 pub fn entry(choices: &[&str]) -> [ParamSpec; 2] {
@@ -61,7 +90,9 @@ pub fn entry(choices: &[&str]) -> [ParamSpec; 2] {
             choices,
             "The way into the stock. Where a helix has no room it ramps, and failing that, plunges.",
         ),
-        param("ramp_angle", Angle, "Of a ramp or a helix.").range(0.2, 45.0).or(3),
+        param("ramp_angle", Angle, "Of a ramp or a helix.")
+            .range(0.2, 45.0)
+            .or(3),
     ]
 }
 
@@ -72,7 +103,9 @@ pub fn curves(name: &str, help: &str) -> ParamSpec {
 pub fn bounded() -> [ParamSpec; 3] {
     [
         curves("boundary", "Closed curves or faces, to which it keeps.").optional(),
-        param("map", Feature, "Or a map, to whose marked areas it keeps.").only(&[MAP]).optional(),
+        param("map", Feature, "Or a map, to whose marked areas it keeps.")
+            .only(&[MAP])
+            .optional(),
         param(
             "containment",
             keryx_sdk::ParamType::Choice,
@@ -89,15 +122,35 @@ pub fn rate(name: &str, help: &str) -> ParamSpec {
 
 pub fn common(verb: &str) -> Vec<ParamSpec> {
     let mut all = vec![
-        param("tolerance", Length, "How far the path may stray from the exact one.").range(0.001, 1.0).or(0.01),
+        param(
+            "tolerance",
+            Length,
+            "How far the path may stray from the exact one.",
+        )
+        .range(0.001, 1.0)
+        .or(0.01),
         rate("feed", "In mm/min. If left out, the library gives it.").unit("mm/min"),
         rate("rpm", "Of the spindle. If left out, the library gives it.").unit("rpm"),
-        rate("plunge", "The feed downward. If left out, it is a third of the feed.").unit("mm/min"),
+        rate(
+            "plunge",
+            "The feed downward. If left out, it is a third of the feed.",
+        )
+        .unit("mm/min"),
         param("cycle", Text, "The work cycle that it is a step of.").optional(),
     ];
-    all.retain(|own| !matches!((verb, own.name.as_str()), ("wire", "rpm" | "plunge") | ("drill", "plunge")));
-    for own in all.iter_mut().filter(|own| verb == "drill" && ["feed", "rpm"].contains(&own.name.as_str())) {
-        own.help = "Of its drills. Its other tools have the library's, as these do if it is left out.".into();
+    all.retain(|own| {
+        !matches!(
+            (verb, own.name.as_str()),
+            ("wire", "rpm" | "plunge") | ("drill", "plunge")
+        )
+    });
+    for own in all
+        .iter_mut()
+        .filter(|own| verb == "drill" && ["feed", "rpm"].contains(&own.name.as_str()))
+    {
+        own.help =
+            "Of its drills. Its other tools have the library's, as these do if it is left out."
+                .into();
     }
     all
 }

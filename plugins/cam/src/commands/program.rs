@@ -2,7 +2,10 @@
 
 use std::path::PathBuf;
 
-use keryx_sdk::{Command, Context, Floats, Host, Id, Indices, Plugin, Result, Value, args, bail, ensure, to_value};
+use keryx_sdk::{
+    Command, Context, Floats, Host, Id, Indices, Plugin, Result, Value, args, bail, ensure,
+    to_value,
+};
 use keryx_toolkit::write_file;
 use serde::Deserialize;
 
@@ -29,8 +32,6 @@ pub fn register(plugin: &mut Plugin) {
     plugin.add(figures);
 }
 
-
-
 /// Returns each operation with its name, cycle and state, and once it has a path, its tools, seconds, length and notes.
 #[derive(Command, Deserialize)]
 #[command(id = "cam.list", kind = Query, output = Vec<Value>)]
@@ -45,10 +46,14 @@ fn list(job: &Job) -> Result<Vec<Value>> {
         let (state, reason) = match row.is_in_force().then(|| job.staleness(row)) {
             None => ("suppressed", None),
             Some(Err(fault)) => ("failed", Some(fault.to_string())),
-            Some(Ok(reason)) => (if reason.is_some() { "stale" } else { "ok" }, reason.map(String::from)),
+            Some(Ok(reason)) => (
+                if reason.is_some() { "stale" } else { "ok" },
+                reason.map(String::from),
+            ),
         };
         let own = to_value(&job.summary(row.id)?.filter(|_| state == "ok"))?;
-        let [tools, seconds, length, notes] = ["tools", "seconds", "length", "notes"].map(|name| own.get(name).clone());
+        let [tools, seconds, length, notes] =
+            ["tools", "seconds", "length", "notes"].map(|name| own.get(name).clone());
         Ok(args! {
             operation: row.id, name: row.name.as_str(), command: row.command.as_str(), cycle: row.args.get("cycle").cloned(),
             state: state, reason: reason, tools: tools, seconds: seconds, length: length, notes: notes,
@@ -69,16 +74,26 @@ struct Figures {
 fn figures(host: &Host, Figures { of }: Figures) -> Result<Value> {
     let (job, mut seconds, mut length) = (Job::open(host, of).context("of")?, 0.0, 0.0);
     for row in job.operations().filter(|row| of == job.id || row.id == of) {
-        let summary = job.summary(row.id)?.filter(|_| job.staleness(row) == Ok(None));
-        let Some(summary) = summary else { bail!("{} has no path of the model as it is", row.name) };
+        let summary = job
+            .summary(row.id)?
+            .filter(|_| job.staleness(row) == Ok(None));
+        let Some(summary) = summary else {
+            bail!("{} has no path of the model as it is", row.name)
+        };
         (seconds, length) = (seconds + summary.seconds, length + summary.length);
     }
     Ok(args! { seconds: seconds, length: length })
 }
 
 fn stamp(host: &Host, given: Value) -> Result<i64> {
-    let job = Job::open(host, keryx_sdk::from_value(given.get("args").get("job").clone())?).context("job")?;
-    let operations = job.operations().map(|row| Ok((&row.name, row.args.get("cycle"), job.stamp_of(row)?)));
+    let job = Job::open(
+        host,
+        keryx_sdk::from_value(given.get("args").get("job").clone())?,
+    )
+    .context("job")?;
+    let operations = job
+        .operations()
+        .map(|row| Ok((&row.name, row.args.get("cycle"), job.stamp_of(row)?)));
     keryx_toolkit::recent::stamp(&(
         &job.name,
         job.stamp,
@@ -103,9 +118,14 @@ struct Compute {
 fn compute(host: &Host, Compute { of, force }: Compute) -> Result<Vec<Value>> {
     let job = Job::open(host, of).context("of")?;
     let own = job.feature(of)?;
-    ensure!(of == job.id || crate::plan::is_operation(own), "of: expected a job, or an operation of one");
+    ensure!(
+        of == job.id || crate::plan::is_operation(own),
+        "of: expected a job, or an operation of one"
+    );
     ensure!(own.is_in_force(), "{} is suppressed", own.name);
-    job.operations().filter(|row| of == job.id || row.id == of).try_for_each(|row| job.compute(row, force))?;
+    job.operations()
+        .filter(|row| of == job.id || row.id == of)
+        .try_for_each(|row| job.compute(row, force))?;
     list(&job)
 }
 
@@ -129,7 +149,9 @@ fn moves(host: &Host, Moves { of }: Moves) -> Result<Vec<Value>> {
         let (motions, cutting) = (section.motions(&job.shop.machine), &section.cutting);
         let points: Floats = motions.iter().flat_map(|own| own.to.to_array()).collect();
         let rapid: Indices = motions.iter().map(|own| own.is_rapid.into()).collect();
-        Ok(args! { tool: to_value(&cutting.tool)?, rpm: cutting.rpm, feed: cutting.feed, points: points, rapid: rapid })
+        Ok(
+            args! { tool: to_value(&cutting.tool)?, rpm: cutting.rpm, feed: cutting.feed, points: points, rapid: rapid },
+        )
     };
     job.sections(of)?.iter().map(describe).collect()
 }
@@ -145,8 +167,17 @@ struct ReadMap {
 
 fn read_map(host: &Host, ReadMap { of }: ReadMap) -> Result<Value> {
     let map = Job::open(host, of).context("of")?.map(of)?;
-    let bands = Value::from_iter(map.bands.iter().map(|own| args! { label: own.label.as_str(), area: own.area() }));
-    let marked: f64 = map.bands.iter().filter(|own| own.is_marked).map(|own| own.area()).sum();
+    let bands = Value::from_iter(
+        map.bands
+            .iter()
+            .map(|own| args! { label: own.label.as_str(), area: own.area() }),
+    );
+    let marked: f64 = map
+        .bands
+        .iter()
+        .filter(|own| own.is_marked)
+        .map(|own| own.area())
+        .sum();
     Ok(args! { bands: bands, marked: marked, longest: map.longest })
 }
 
@@ -160,14 +191,22 @@ struct Holes {
 }
 
 fn holes(host: &Host, Holes { job }: Holes) -> Result<Value> {
-    to_value(&bores(&Job::open(host, job)?.model(0.01)?.part.facets, 0.01))
+    to_value(&bores(
+        &Job::open(host, job)?.model(0.01)?.part.facets,
+        0.01,
+    ))
 }
 
 fn computed(host: &Host, job: Id) -> Result<Job<'_>> {
     let job = Job::open(host, job).context("job")?;
     job.check_model()?;
-    ensure!(job.operations().next().is_some(), "{} has no operations", job.name);
-    job.operations().try_for_each(|row| job.compute(row, false))?;
+    ensure!(
+        job.operations().next().is_some(),
+        "{} has no operations",
+        job.name
+    );
+    job.operations()
+        .try_for_each(|row| job.compute(row, false))?;
     Ok(job)
 }
 
@@ -182,19 +221,25 @@ struct Verify {
 
 fn verify(host: &Host, Verify { job }: Verify) -> Result<Report> {
     let report = computed(host, job)?.check()?.report.clone();
-    report.faults.iter().try_for_each(|own| host.warn(&own.describe())).map(|()| report)
+    report
+        .faults
+        .iter()
+        .try_for_each(|own| host.warn(&own.describe()))
+        .map(|()| report)
 }
 
 /// Returns the names of the posts.
 #[derive(Command, Deserialize)]
 #[command(id = "cam.posts", kind = Query, output = Vec<String>)]
-struct Posts {
-}
+struct Posts {}
 
 /// Those whose names begin with `_` are for other posts to require.
 fn posts(host: &Host) -> Result<Vec<String>> {
     let all: Vec<String> = host.call("script.call", args! { folder: POSTS })?;
-    Ok(all.into_iter().filter(|own| !own.starts_with('_')).collect())
+    Ok(all
+        .into_iter()
+        .filter(|own| !own.starts_with('_'))
+        .collect())
 }
 
 /// Computes what is stale, verifies the job, and writes its program. Returns the files.
@@ -225,58 +270,121 @@ struct Post {
 }
 
 fn post(host: &Host, given: Post) -> Result<Vec<String>> {
-    let (known, machine) = (posts(host)?, Job::open(host, given.job).context("job")?.shop.machine);
+    let (known, machine) = (
+        posts(host)?,
+        Job::open(host, given.job).context("job")?.shop.machine,
+    );
     let post = given.post.unwrap_or(machine.post);
-    ensure!(known.contains(&post.to_lowercase()), "post: expected one of {}, not {post}", known.join(", "));
+    ensure!(
+        known.contains(&post.to_lowercase()),
+        "post: expected one of {}, not {post}",
+        known.join(", ")
+    );
     let (job, unit) = (computed(host, given.job)?, Unit::named(&given.unit));
-    let is_chosen = |id: Id| given.operations.as_ref().is_none_or(|all| all.contains(&id));
+    let is_chosen = |id: Id| {
+        given
+            .operations
+            .as_ref()
+            .is_none_or(|all| all.contains(&id))
+    };
     let is_known = |&id: &Id| job.operations().any(|own| own.id == id);
     ensure!(
         given.operations.iter().flatten().all(is_known),
         "operations: expected those of the job that are not suppressed"
     );
     let checked = job.check()?;
-    let is_posted = |name: &str| name == job.name || job.operations().any(|own| own.name == name && is_chosen(own.id));
-    for fault in checked.report.faults.iter().filter(|own| is_posted(&own.operation)) {
-        ensure!(given.despite_faults || fault.kind == verify::Kind::Taper, "nothing was written: {}", fault.describe());
+    let is_posted = |name: &str| {
+        name == job.name
+            || job
+                .operations()
+                .any(|own| own.name == name && is_chosen(own.id))
+    };
+    for fault in checked
+        .report
+        .faults
+        .iter()
+        .filter(|own| is_posted(&own.operation))
+    {
+        ensure!(
+            given.despite_faults || fault.kind == verify::Kind::Taper,
+            "nothing was written: {}",
+            fault.describe()
+        );
         host.warn(&fault.describe())?;
     }
-    let paths = job.operations().map(|own| Ok((own, job.sections(own.id)?))).collect::<Result<Vec<_>>>()?;
-    let (tools, mut sections) =
-        (numbered(paths.iter().flat_map(|own| own.1.iter()).map(|own| &own.cutting.tool))?, Vec::new());
-    for (row, own) in
-        paths.iter().filter(|own| is_chosen(own.0.id)).flat_map(|(row, all)| all.iter().map(move |own| (row, own)))
+    let paths = job
+        .operations()
+        .map(|own| Ok((own, job.sections(own.id)?)))
+        .collect::<Result<Vec<_>>>()?;
+    let (tools, mut sections) = (
+        numbered(
+            paths
+                .iter()
+                .flat_map(|own| own.1.iter())
+                .map(|own| &own.cutting.tool),
+        )?,
+        Vec::new(),
+    );
+    for (row, own) in paths
+        .iter()
+        .filter(|own| is_chosen(own.0.id))
+        .flat_map(|(row, all)| all.iter().map(move |own| (row, own)))
     {
-        let number = tools.iter().find(|tool| *tool.1 == own.cutting.tool).map_or(0, |tool| tool.0);
+        let number = tools
+            .iter()
+            .find(|tool| *tool.1 == own.cutting.tool)
+            .map_or(0, |tool| tool.0);
         sections.push(unit.section(&row.name, number, own)?);
     }
-    ensure!(!sections.is_empty(), "nothing was written: every path is empty");
+    ensure!(
+        !sections.is_empty(),
+        "nothing was written: every path is empty"
+    );
     let program = args! {
         name: comment(&job.name), number: given.number, unit: given.unit, decimals: unit.decimals,
         work_offset: job.setup.work_offset, sections: Value::List(sections),
     };
-    let made: Value = host.call("script.call", args! { folder: POSTS, name: post.as_str(), with: program })?;
-    let texts = if let Value::List(all) = &made { &all[..] } else { std::slice::from_ref(&made) };
-    let Some(texts) = texts.iter().map(Value::as_text).collect::<Option<Vec<_>>>().filter(|all| !all.is_empty()) else {
+    let made: Value = host.call(
+        "script.call",
+        args! { folder: POSTS, name: post.as_str(), with: program },
+    )?;
+    let texts = if let Value::List(all) = &made {
+        &all[..]
+    } else {
+        std::slice::from_ref(&made)
+    };
+    let Some(texts) = texts
+        .iter()
+        .map(Value::as_text)
+        .collect::<Option<Vec<_>>>()
+        .filter(|all| !all.is_empty())
+    else {
         bail!("post: {post} must return a text, or a list of texts")
     };
     let numbered = |number: usize| {
         let mut name = given.path.file_stem().unwrap_or_default().to_owned();
         name.push(format!("-{number}"));
-        given
-            .path
-            .extension()
-            .into_iter()
-            .for_each(|own| [".".as_ref(), own].into_iter().for_each(|part| name.push(part)));
+        given.path.extension().into_iter().for_each(|own| {
+            [".".as_ref(), own]
+                .into_iter()
+                .for_each(|part| name.push(part))
+        });
         given.path.with_file_name(name)
     };
-    let unwritten =
-        if texts.len() > 1 { vec![given.path.clone(), numbered(texts.len() + 1)] } else { vec![numbered(1)] };
+    let unwritten = if texts.len() > 1 {
+        vec![given.path.clone(), numbered(texts.len() + 1)]
+    } else {
+        vec![numbered(1)]
+    };
     for old in unwritten.iter().filter(|own| own.exists()) {
         host.warn(&format!("{} is no part of this program", old.display()))?;
     }
     let write = |(number, text): (usize, &&str)| {
-        let path = if texts.len() > 1 { numbered(number) } else { given.path.clone() };
+        let path = if texts.len() > 1 {
+            numbered(number)
+        } else {
+            given.path.clone()
+        };
         write_file(&path, text).map(|()| path.display().to_string())
     };
     (1..).zip(&texts).map(write).collect()

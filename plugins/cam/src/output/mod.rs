@@ -17,14 +17,24 @@ pub fn clock(seconds: f64) -> String {
 pub fn numbered<'a>(used: impl Iterator<Item = &'a Tool>) -> Result<Vec<(u32, &'a Tool)>> {
     let mut tools: Vec<&Tool> = Vec::new();
     for tool in used {
-        match tools.iter().find(|&&own| own == tool || own.number.is_some() && own.number == tool.number) {
+        match tools
+            .iter()
+            .find(|&&own| own == tool || own.number.is_some() && own.number == tool.number)
+        {
             Some(&other) if other != tool => {
-                bail!("{} and {} differ, but have the same number", other.title(), tool.title())
+                bail!(
+                    "{} and {} differ, but have the same number",
+                    other.title(),
+                    tool.title()
+                )
             }
             Some(_) => {}
             None => tools.push(tool),
         }
     }
     let mut free = (1..).filter(|&number| tools.iter().all(|own| own.number != Some(number)));
-    Ok(tools.iter().map(|&own| (own.number.or_else(|| free.next()).unwrap_or_default(), own)).collect())
+    Ok(tools
+        .iter()
+        .map(|&own| (own.number.or_else(|| free.next()).unwrap_or_default(), own))
+        .collect())
 }

@@ -11,9 +11,19 @@ const MAX_COMMENT: usize = 48;
 
 /// It has no bracket, comma or other sign that ends a comment or makes it a command.
 pub fn comment(text: &str) -> String {
-    let safe = |own: char| if own.is_ascii_alphanumeric() || " .-+".contains(own) { own } else { ' ' };
+    let safe = |own: char| {
+        if own.is_ascii_alphanumeric() || " .-+".contains(own) {
+            own
+        } else {
+            ' '
+        }
+    };
     let words = String::from_iter(text.chars().map(safe));
-    Vec::from_iter(words.split_whitespace()).join(" ").chars().take(MAX_COMMENT).collect()
+    Vec::from_iter(words.split_whitespace())
+        .join(" ")
+        .chars()
+        .take(MAX_COMMENT)
+        .collect()
 }
 
 #[derive(Clone, Copy)]
@@ -25,7 +35,17 @@ pub struct Unit {
 
 impl Unit {
     pub fn named(name: &str) -> Self {
-        if name == "in" { Self { size: 25.4, decimals: 4 } } else { Self { size: 1.0, decimals: 3 } }
+        if name == "in" {
+            Self {
+                size: 25.4,
+                decimals: 4,
+            }
+        } else {
+            Self {
+                size: 1.0,
+                decimals: 3,
+            }
+        }
     }
 
     fn least(self) -> f64 {
@@ -44,19 +64,29 @@ impl Unit {
     /// The center that is on the grid and most nearly as far from both rounded ends. An arc that is too flat or too
     /// small for that to matter has none, and becomes a line.
     pub fn center(self, turn: Turn, [from, to]: [DVec3; 2]) -> Option<DVec2> {
-        let (sweep, radius) = (turn.sweep(from, to).abs(), turn.center.distance(from.truncate()) / self.size);
+        let (sweep, radius) = (
+            turn.sweep(from, to).abs(),
+            turn.center.distance(from.truncate()) / self.size,
+        );
         let [from, to] = [from, to].map(|own| self.point(own).truncate());
-        if radius * (1.0 - (sweep / 2.0).cos()) < self.least() || from.distance(to) < 4.0 * self.least() {
+        if radius * (1.0 - (sweep / 2.0).cos()) < self.least()
+            || from.distance(to) < 4.0 * self.least()
+        {
             return None;
         }
         let (middle, across) = (from.midpoint(to), (to - from).perp());
         let exact = middle + (turn.center / self.size - middle).project_onto(across);
         let near = (0..9).map(|at| {
-            ((exact / self.least()).round() + DVec2::new(f64::from(at % 3 - 1), f64::from(at / 3 - 1))) * self.least()
+            ((exact / self.least()).round()
+                + DVec2::new(f64::from(at % 3 - 1), f64::from(at / 3 - 1)))
+                * self.least()
         });
         // Of those that agree to within the last digit, the nearest.
         let misfit = |own: &DVec2| {
-            1e3 * (own.distance(from) - own.distance(to)).abs().max(0.95 * self.least()) + own.distance(exact)
+            1e3 * (own.distance(from) - own.distance(to))
+                .abs()
+                .max(0.95 * self.least())
+                + own.distance(exact)
         };
         near.min_by(|a, b| misfit(a).total_cmp(&misfit(b)))
     }
@@ -70,8 +100,10 @@ impl Unit {
             Cycle::Tap => ("tap", None, None),
             Cycle::User(_) => ("user", None, None),
         };
-        let (end, moves) =
-            (self.point(hole.at.extend(hole.bottom)), self.events(&hole.spelled_out(cutting, safe), cutting)?);
+        let (end, moves) = (
+            self.point(hole.at.extend(hole.bottom)),
+            self.events(&hole.spelled_out(cutting, safe), cutting)?,
+        );
         Ok(args! {
             type: "hole", cycle: cycle, x: end.x, y: end.y, z: end.z, top: self.length(hole.top), peck: peck, dwell: dwell,
             pitch: cutting.tool.pitch.map(|own| own / self.size), feed: cutting.plunge / self.size, events: moves,
@@ -91,11 +123,17 @@ impl Unit {
             let event = match *step {
                 Step::Feed(to, turn, feed) => {
                     let (from, end) = (std::mem::replace(&mut here, to), self.point(to));
-                    let Some((turn, center)) = turn.and_then(|own| Some((own, self.center(own, [from, to])?))) else {
+                    let Some((turn, center)) =
+                        turn.and_then(|own| Some((own, self.center(own, [from, to])?)))
+                    else {
                         if run.1 != feed {
                             end_run(&mut events, &mut run);
                         }
-                        run.0.extend(end.to_array().into_iter().filter(|_| end != self.point(from)));
+                        run.0.extend(
+                            end.to_array()
+                                .into_iter()
+                                .filter(|_| end != self.point(from)),
+                        );
                         run.1 = feed;
                         continue;
                     };
@@ -129,7 +167,9 @@ impl Unit {
     }
 
     pub fn section(self, operation: &str, number: u32, section: &Section) -> Result<Value> {
-        let Cutting { tool, rpm, coolant, .. } = &section.cutting;
+        let Cutting {
+            tool, rpm, coolant, ..
+        } = &section.cutting;
         let described = args! {
             number: number, name: comment(&tool.title()), shape: to_value(&tool.shape)?,
             diameter: self.length(tool.diameter), corner: self.length(tool.cutter().corner),

@@ -35,16 +35,26 @@ pub struct Hole {
 
 impl Hole {
     pub fn spelled_out(&self, cutting: &Cutting, safe: f64) -> Vec<Step> {
-        let Self { at, top, bottom, .. } = *self;
-        let (rapid, feed) = (|z| Step::Rapid(at.extend(z)), |z| Step::Feed(at.extend(z), None, cutting.plunge));
+        let Self {
+            at, top, bottom, ..
+        } = *self;
+        let (rapid, feed) = (
+            |z| Step::Rapid(at.extend(z)),
+            |z| Step::Feed(at.extend(z), None, cutting.plunge),
+        );
         let mut steps = vec![rapid(safe), rapid(top)];
         match &self.cycle {
-            &Cycle::Drill(dwell) => {
-                steps.extend([feed(bottom)].into_iter().chain((dwell > 0.0).then_some(Step::Dwell(dwell))))
-            }
+            &Cycle::Drill(dwell) => steps.extend(
+                [feed(bottom)]
+                    .into_iter()
+                    .chain((dwell > 0.0).then_some(Step::Dwell(dwell))),
+            ),
             Cycle::Bore | Cycle::Tap => steps.extend([feed(bottom), feed(top)]),
             &(Cycle::Peck(depth) | Cycle::Chip(depth)) => {
-                for z in (1..).map(|number| top - depth * f64::from(number)).take_while(|&z| z > bottom) {
+                for z in (1..)
+                    .map(|number| top - depth * f64::from(number))
+                    .take_while(|&z| z > bottom)
+                {
                     steps.push(feed(z));
                     steps.extend(matches!(self.cycle, Cycle::Peck(_)).then(|| rapid(top)));
                     steps.push(rapid(z + BACK_OFF));
@@ -54,9 +64,9 @@ impl Hole {
             Cycle::User(strokes) => {
                 for stroke in strokes {
                     let to = at.extend(top + (bottom - top) * stroke.to);
-                    steps.push(
-                        stroke.feed.map_or(Step::Rapid(to), |share| Step::Feed(to, None, share * cutting.plunge)),
-                    );
+                    steps.push(stroke.feed.map_or(Step::Rapid(to), |share| {
+                        Step::Feed(to, None, share * cutting.plunge)
+                    }));
                     steps.extend(stroke.dwell.map(Step::Dwell));
                 }
             }

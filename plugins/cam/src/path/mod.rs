@@ -40,11 +40,22 @@ pub struct Pass {
 
 impl Pass {
     pub fn new(points: Vec<DVec3>) -> Self {
-        Self { points, top: None, is_open: false, side: None }
+        Self {
+            points,
+            top: None,
+            is_open: false,
+            side: None,
+        }
     }
 
     pub fn flip_side(&mut self) {
-        self.side = self.side.map(|side| if side == Side::Left { Side::Right } else { Side::Left });
+        self.side = self.side.map(|side| {
+            if side == Side::Left {
+                Side::Right
+            } else {
+                Side::Left
+            }
+        });
     }
 
     pub fn reverse(&mut self) {
@@ -92,7 +103,9 @@ pub struct Motion {
 impl Motion {
     /// None of which goes farther than a length, as seen from above.
     pub fn pieces(self, length: f64) -> impl Iterator<Item = Self> {
-        let count = ((self.to - self.from).truncate().length() / length).ceil().max(1.0);
+        let count = ((self.to - self.from).truncate().length() / length)
+            .ceil()
+            .max(1.0);
         let at = move |number: usize| self.from.lerp(self.to, number as f64 / count);
         (0..count as usize).map(move |own| Self {
             from: at(own),
@@ -110,33 +123,58 @@ impl Section {
         let mut go = |here: &mut Option<DVec3>, to: DVec3, feed: Option<f64>, wait: f64| {
             let from = here.replace(to).unwrap_or(to);
             let seconds = wait + 60.0 * from.distance(to) / feed.unwrap_or(machine.rapid);
-            motions.push(Motion { from, to, is_rapid: feed.is_none(), seconds });
+            motions.push(Motion {
+                from,
+                to,
+                is_rapid: feed.is_none(),
+                seconds,
+            });
         };
         let mut pending = Vec::from_iter(self.steps.iter().rev().cloned());
         while let Some(step) = pending.pop() {
-            let last = held.as_ref().and_then(|(_, own)| own.last().copied()).or(here).unwrap_or_default();
+            let last = held
+                .as_ref()
+                .and_then(|(_, own)| own.last().copied())
+                .or(here)
+                .unwrap_or_default();
             match step {
                 Step::Rapid(to) => go(&mut here, to, None, 0.0),
                 Step::Lean(to, _, feed) => go(&mut here, to, Some(feed), 0.0),
                 Step::Feed(to, turn, feed) => {
-                    let arc = |turn: Turn| line::helix(last, turn.center, turn.sweep(last, to), to.z - last.z, CHORD);
+                    let arc = |turn: Turn| {
+                        line::helix(
+                            last,
+                            turn.center,
+                            turn.sweep(last, to),
+                            to.z - last.z,
+                            CHORD,
+                        )
+                    };
                     let mut points = Vec::from_iter(turn.into_iter().flat_map(arc).skip(1));
                     points.pop();
                     points.push(to);
                     match &mut held {
                         Some((_, own)) => own.extend(points),
-                        None => points.into_iter().for_each(|point| go(&mut here, point, Some(feed), 0.0)),
+                        None => points
+                            .into_iter()
+                            .for_each(|point| go(&mut here, point, Some(feed), 0.0)),
                     }
                 }
                 Step::Dwell(seconds) => go(&mut here, last, Some(1.0), seconds),
-                Step::Hole(hole) => pending.extend(hole.spelled_out(&self.cutting, last.z).into_iter().rev()),
+                Step::Hole(hole) => {
+                    pending.extend(hole.spelled_out(&self.cutting, last.z).into_iter().rev())
+                }
                 Step::Compensate(side) => {
-                    if let Some((side, points)) = std::mem::replace(&mut held, side.map(|side| (side, Vec::new())))
+                    if let Some((side, points)) =
+                        std::mem::replace(&mut held, side.map(|side| (side, Vec::new())))
                         && points.len() > 1
                     {
-                        let left = self.cutting.tool.radius() * if side == Side::Left { 1.0 } else { -1.0 };
+                        let left = self.cutting.tool.radius()
+                            * if side == Side::Left { 1.0 } else { -1.0 };
                         let centers = line::beside(&points, left, CHORD);
-                        centers.into_iter().for_each(|point| go(&mut here, point, Some(self.cutting.feed), 0.0));
+                        centers
+                            .into_iter()
+                            .for_each(|point| go(&mut here, point, Some(self.cutting.feed), 0.0));
                     }
                 }
                 Step::Thread(_) | Step::Power(_) | Step::Stop => {}
@@ -147,27 +185,53 @@ impl Section {
 
     /// The wire at each place where it leans.
     pub fn leanings(&self) -> impl Iterator<Item = [DVec3; 2]> {
-        self.steps.iter().filter_map(|step| if let &Step::Lean(to, up, _) = step { Some([to, to + up]) } else { None })
+        self.steps.iter().filter_map(|step| {
+            if let &Step::Lean(to, up, _) = step {
+                Some([to, to + up])
+            } else {
+                None
+            }
+        })
     }
 }
 
 /// Each next line is the nearest of those that come soon. A closed one is begun at its nearest place.
-pub fn in_order(lines: Vec<Vec<DVec3>>, here: &mut Option<DVec2>, may_reverse: bool) -> Vec<Vec<DVec3>> {
+pub fn in_order(
+    lines: Vec<Vec<DVec3>>,
+    here: &mut Option<DVec2>,
+    may_reverse: bool,
+) -> Vec<Vec<DVec3>> {
     const LOOKAHEAD: usize = 400;
     let (mut waiting, mut ordered) = (std::collections::VecDeque::from(lines), Vec::new());
     while let Some(first) = waiting.front() {
         let from = here.unwrap_or(first[0].truncate());
         let away = |point: &DVec3| point.truncate().distance(from);
         let gap = |own: &Vec<DVec3>| match line::is_closed(own) {
-            true => own.iter().step_by(own.len() / 32 + 1).map(away).fold(f64::INFINITY, f64::min),
-            false => away(&own[0]).min(own.last().filter(|_| may_reverse).map_or(f64::INFINITY, away)),
+            true => own
+                .iter()
+                .step_by(own.len() / 32 + 1)
+                .map(away)
+                .fold(f64::INFINITY, f64::min),
+            false => away(&own[0]).min(
+                own.last()
+                    .filter(|_| may_reverse)
+                    .map_or(f64::INFINITY, away),
+            ),
         };
         let gaps = waiting.iter().take(LOOKAHEAD).map(gap).enumerate();
-        let at = gaps.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |own| own.0);
+        let at = gaps
+            .min_by(|a, b| a.1.total_cmp(&b.1))
+            .map_or(0, |own| own.0);
         let mut next = waiting.remove(at).unwrap_or_default();
         if line::is_closed(&next) {
-            next =
-                line::begun_at(&next, line::nearest(&line::raised(&line::flattened(&next), 0.0), from.extend(0.0)).0);
+            next = line::begun_at(
+                &next,
+                line::nearest(
+                    &line::raised(&line::flattened(&next), 0.0),
+                    from.extend(0.0),
+                )
+                .0,
+            );
         } else if may_reverse && away(&next[next.len() - 1]) < away(&next[0]) {
             next.reverse();
         }

@@ -34,23 +34,46 @@ impl Bodies {
             }
         }
         assemblies.dedup();
-        let mut assemblies = Vec::from_iter(assemblies.into_iter().filter_map(|id| owner(host, id).ok().flatten()));
+        let mut assemblies = Vec::from_iter(
+            assemblies
+                .into_iter()
+                .filter_map(|id| owner(host, id).ok().flatten()),
+        );
         assemblies.sort();
         assemblies.dedup();
         let surroundings = Instances::of(host, &assemblies)?;
         let blank = in_place(&surroundings, placed_bodies(host, blank.as_slice())?);
         let fixtures = in_place(&surroundings, placed_bodies(host, fixtures)?);
-        machined.retain(|placed| !blank.iter().chain(&fixtures).any(|other| placed.is_instance_of(other)));
-        Ok(Self { machined: Instances::new(host, machined)?, blank, fixtures, surroundings })
+        machined.retain(|placed| {
+            !blank
+                .iter()
+                .chain(&fixtures)
+                .any(|other| placed.is_instance_of(other))
+        });
+        Ok(Self {
+            machined: Instances::new(host, machined)?,
+            blank,
+            fixtures,
+            surroundings,
+        })
     }
 
     pub fn stamp(&self, base: i64) -> Result<i64> {
-        stamp_with_places(base, self.machined.bodies.iter().chain(&self.blank).chain(&self.fixtures))
+        stamp_with_places(
+            base,
+            self.machined
+                .bodies
+                .iter()
+                .chain(&self.blank)
+                .chain(&self.fixtures),
+        )
     }
 
     /// An argument whose references have the paths that their instances have in the job.
     pub fn located(&self, host: &Host, given: &Value) -> Result<Value> {
-        let Value::List(items) = given else { return Ok(given.clone()) };
+        let Value::List(items) = given else {
+            return Ok(given.clone());
+        };
         let mut located = Vec::new();
         for item in items {
             let found = match self.machined.locate(host, item)? {
@@ -66,15 +89,26 @@ impl Bodies {
     pub fn picks(&self, host: &Host, given: &Value) -> Result<Vec<Pick>> {
         let subjects = Vec::from_iter(given.items().iter().filter_map(Value::as_id));
         if subjects.is_empty() {
-            return Ok(vec![Pick { of: self.located(host, given)?, transform: DAffine3::IDENTITY }]);
+            return Ok(vec![Pick {
+                of: self.located(host, given)?,
+                transform: DAffine3::IDENTITY,
+            }]);
         }
         let mut picks = Vec::new();
         for placed in placed_bodies(host, &subjects)? {
-            let instance = match self.machined.instance_meant(host, placed.body, &placed.path)? {
+            let instance = match self
+                .machined
+                .instance_meant(host, placed.body, &placed.path)?
+            {
                 Some(instance) => Some(instance),
-                None => self.surroundings.instance_meant(host, placed.body, &placed.path)?,
+                None => self
+                    .surroundings
+                    .instance_meant(host, placed.body, &placed.path)?,
             };
-            picks.push(Pick { of: placed.body.into(), transform: instance.unwrap_or(&placed).transform() });
+            picks.push(Pick {
+                of: placed.body.into(),
+                transform: instance.unwrap_or(&placed).transform(),
+            });
         }
         Ok(picks)
     }
@@ -112,7 +146,9 @@ pub fn bounds_of(host: &Host, bodies: &[PlacedBody]) -> Result<Option<Bounds>> {
         }
         let transform = placed.transform();
         let axes = transform.matrix3.to_cols_array();
-        let is_square = axes.iter().all(|part| part.abs() < 1e-12 || part.abs() > 1.0 - 1e-12);
+        let is_square = axes
+            .iter()
+            .all(|part| part.abs() < 1e-12 || part.abs() > 1.0 - 1e-12);
         let mut points = vec![measures.min, measures.max];
         let mut margin = 0.0;
         if !is_square {
@@ -120,7 +156,9 @@ pub fn bounds_of(host: &Host, bodies: &[PlacedBody]) -> Result<Option<Bounds>> {
             points = mesh.points.points().collect();
             margin = mesh.deviation;
         }
-        let placed_points = points.into_iter().map(|point| transform.transform_point3(point));
+        let placed_points = points
+            .into_iter()
+            .map(|point| transform.transform_point3(point));
         bounds = bounds.union(Bounds::around(placed_points).grown(margin));
     }
     Ok(bounds.non_empty())

@@ -35,9 +35,15 @@ pub fn is_operation(feature: &Feature) -> bool {
 
 /// The job that a feature is, or belongs to.
 pub fn job_of(features: &[Feature], id: Id) -> Option<&Feature> {
-    let find = |id: Id| features.iter().find(|feature| feature.id == id && is_cam(feature));
+    let find = |id: Id| {
+        features
+            .iter()
+            .find(|feature| feature.id == id && is_cam(feature))
+    };
     let parent = |feature: &&Feature| find(feature.pointed("job").or(feature.pointed("of"))?);
-    std::iter::successors(find(id), parent).take(3).find(|feature| feature.command == JOB)
+    std::iter::successors(find(id), parent)
+        .take(3)
+        .find(|feature| feature.command == JOB)
 }
 
 pub struct Job<'a> {
@@ -58,9 +64,13 @@ pub struct Job<'a> {
 impl<'a> Job<'a> {
     /// From itself, or from any of its features.
     pub fn open(host: &'a Host, id: Id) -> Result<Self> {
-        let Some(part) = owner(host, id)? else { bail!("expected a job, or an operation of one") };
+        let Some(part) = owner(host, id)? else {
+            bail!("expected a job, or an operation of one")
+        };
         let features = features_of(host, Some(part))?;
-        let job = job_of(&features, id).ok_or_else(|| error!("expected a job, or an operation of one"))?.clone();
+        let job = job_of(&features, id)
+            .ok_or_else(|| error!("expected a job, or an operation of one"))?
+            .clone();
         let name = &job.name;
         ensure!(job.status != "suppressed", "{name} is suppressed");
         ensure!(!job.held_back, "{name} is beyond the rollback point");
@@ -71,30 +81,72 @@ impl<'a> Job<'a> {
         let given = match &setup.material {
             Some(material) => material.clone(),
             None => {
-                let machined = Vec::from_iter(bodies.machined.bodies.iter().map(|placed| placed.body));
-                let all = materials(host, if machined.is_empty() { subjects } else { machined })?;
-                ensure!(all.len() < 2, "{name}: material must be given, since its bodies are of {}", all.join(", "));
-                let of_part: Value = host.call("attribute.get", args! { name: "material", on: part })?;
+                let machined =
+                    Vec::from_iter(bodies.machined.bodies.iter().map(|placed| placed.body));
+                let all = materials(
+                    host,
+                    if machined.is_empty() {
+                        subjects
+                    } else {
+                        machined
+                    },
+                )?;
+                ensure!(
+                    all.len() < 2,
+                    "{name}: material must be given, since its bodies are of {}",
+                    all.join(", ")
+                );
+                let of_part: Value =
+                    host.call("attribute.get", args! { name: "material", on: part })?;
                 material_for(host, all.first().unwrap_or(&of_part.plain()), "machining")?
             }
         };
         let library = Library::open(host)?;
-        let wanted = if given.is_empty() { USUAL_MATERIAL } else { &given };
+        let wanted = if given.is_empty() {
+            USUAL_MATERIAL
+        } else {
+            &given
+        };
         let (material, rates) = library.material(wanted).context("material").context(name)?;
         let material = material.to_owned();
-        let machine = library.machines.get(&setup.machine).context("machine").context(name)?.clone();
-        let shop = Shop { material: rates.clone(), machine, library: library.clone() };
+        let machine = library
+            .machines
+            .get(&setup.machine)
+            .context("machine")
+            .context(name)?
+            .clone();
+        let shop = Shop {
+            material: rates.clone(),
+            machine,
+            library: library.clone(),
+        };
         let stamp = bodies.stamp(stamp(&(values, fingerprint(host, setup.subjects(part))?))?)?;
-        Ok(Self { host, id: job.id, name: job.name, part, setup, shop, material, features, bodies, stamp })
+        Ok(Self {
+            host,
+            id: job.id,
+            name: job.name,
+            part,
+            setup,
+            shop,
+            material,
+            features,
+            bodies,
+            stamp,
+        })
     }
 
     pub fn feature(&self, id: Id) -> Result<&Feature> {
-        self.features.iter().find(|feature| feature.id == id).ok_or_else(|| error!("it refers to a feature that is gone"))
+        self.features
+            .iter()
+            .find(|feature| feature.id == id)
+            .ok_or_else(|| error!("it refers to a feature that is gone"))
     }
 
     /// With those that are suppressed.
     pub fn rows(&self) -> impl Iterator<Item = &Feature> {
-        self.features.iter().filter(|feature| is_operation(feature) && feature.pointed("job") == Some(self.id))
+        self.features
+            .iter()
+            .filter(|feature| is_operation(feature) && feature.pointed("job") == Some(self.id))
     }
 
     pub fn operations(&self) -> impl Iterator<Item = &Feature> {
@@ -102,12 +154,20 @@ impl<'a> Job<'a> {
     }
 
     pub fn edits(&self, of: Id) -> impl Iterator<Item = &Feature> {
-        let all = self.features.iter().filter(|feature| EDITS.contains(&feature.command.as_str()) && feature.is_in_force());
+        let all = self
+            .features
+            .iter()
+            .filter(|feature| EDITS.contains(&feature.command.as_str()) && feature.is_in_force());
         all.filter(move |feature| feature.pointed("of") == Some(of))
     }
 
     /// A model that lacks some of its features is not the one that is meant to be made.
     pub fn check_model(&self) -> Result<()> {
-        check_model(self.host, self.part, &self.setup.subjects(self.part), "cam.")
+        check_model(
+            self.host,
+            self.part,
+            &self.setup.subjects(self.part),
+            "cam.",
+        )
     }
 }

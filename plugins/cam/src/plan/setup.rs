@@ -51,9 +51,15 @@ pub struct Frame {
     pub corners: [DVec3; 8],
 }
 
-
 /// By the bits of their numbers.
-const BOX_FACES: [[usize; 4]; 6] = [[0, 2, 3, 1], [4, 5, 7, 6], [0, 1, 5, 4], [2, 6, 7, 3], [0, 4, 6, 2], [1, 3, 7, 5]];
+const BOX_FACES: [[usize; 4]; 6] = [
+    [0, 2, 3, 1],
+    [4, 5, 7, 6],
+    [0, 1, 5, 4],
+    [2, 6, 7, 3],
+    [0, 4, 6, 2],
+    [1, 3, 7, 5],
+];
 
 impl Setup {
     /// What is machined, the blank and the fixtures.
@@ -65,23 +71,32 @@ impl Setup {
     }
 
     pub fn turn(&self) -> Result<DMat3> {
-        let usual = if self.axis.x.abs() > 0.9 { DVec3::Y } else { DVec3::X };
+        let usual = if self.axis.x.abs() > 0.9 {
+            DVec3::Y
+        } else {
+            DVec3::X
+        };
         let x = self.x_axis.unwrap_or(usual).reject_from(self.axis);
-        ensure!(x.length() > 1e-3, "x_axis: it cannot be along the tool's axis");
+        ensure!(
+            x.length() > 1e-3,
+            "x_axis: it cannot be along the tool's axis"
+        );
         Ok(DMat3::from_cols(x.normalize(), self.axis.cross(x.normalize()), self.axis).transpose())
     }
 }
 
 impl Frame {
     pub fn edges(&self) -> impl Iterator<Item = [DVec3; 2]> {
-        let ends = (0..8).flat_map(|at| [1, 2, 4].map(|bit| [at, at | bit])).filter(|[from, to]| from != to);
+        let ends = (0..8)
+            .flat_map(|at| [1, 2, 4].map(|bit| [at, at | bit]))
+            .filter(|[from, to]| from != to);
         ends.map(|ends| ends.map(|at| self.corners[at]))
     }
-
 }
 
 fn triangles(mesh: &Mesh, transform: DAffine3) -> impl Iterator<Item = Triangle> {
-    mesh.facets().map(move |corners| corners.map(|point| transform.transform_point3(point)))
+    mesh.facets()
+        .map(move |corners| corners.map(|point| transform.transform_point3(point)))
 }
 
 impl Job<'_> {
@@ -93,8 +108,9 @@ impl Job<'_> {
     fn new_frame(&self) -> Result<Frame> {
         let setup = &self.setup;
         let measure = |bodies: &[PlacedBody]| {
-            bounds_of(self.host, bodies)?
-                .ok_or_else(|| error!("stock: with no solid, sheet or mesh to go by, it needs a min and a max"))
+            bounds_of(self.host, bodies)?.ok_or_else(|| {
+                error!("stock: with no solid, sheet or mesh to go by, it needs a min and a max")
+            })
         };
         let stock = match (&setup.stock, setup.blank) {
             (_, Some(_)) => measure(&self.bodies.blank).context("blank")?,
@@ -103,15 +119,28 @@ impl Job<'_> {
                 // None is added on the side that lies on the table.
                 let Bounds { min, max } = measure(&self.bodies.machined.bodies)?;
                 let beside = |sign: f64| {
-                    DVec3::select((setup.axis * sign).cmpgt(DVec3::splat(0.999)), DVec3::ZERO, DVec3::splat(margin))
+                    DVec3::select(
+                        (setup.axis * sign).cmpgt(DVec3::splat(0.999)),
+                        DVec3::ZERO,
+                        DVec3::splat(margin),
+                    )
                 };
-                Bounds { min: min - beside(1.0), max: max + beside(-1.0) }
+                Bounds {
+                    min: min - beside(1.0),
+                    max: max + beside(-1.0),
+                }
             }
         };
-        ensure!(stock.size().min_element() > 1e-3, "stock: it has no thickness");
+        ensure!(
+            stock.size().min_element() > 1e-3,
+            "stock: it has no thickness"
+        );
         let turn = setup.turn()?;
         let corners = stock.corners().map(|corner| turn * corner);
-        let Bounds { min: low, max: high } = Bounds::around(corners);
+        let Bounds {
+            min: low,
+            max: high,
+        } = Bounds::around(corners);
         let zero = turn * setup.origin
             + match setup.zero.as_str() {
                 "top_center" => low.midpoint(high).with_z(high.z),
@@ -135,7 +164,11 @@ impl Job<'_> {
             };
             for mesh in of_body {
                 facets.deviation = facets.deviation.max(mesh.deviation);
-                let side = if mesh.solid { &mut facets.solid } else { &mut facets.sheet };
+                let side = if mesh.solid {
+                    &mut facets.solid
+                } else {
+                    &mut facets.sheet
+                };
                 side.extend(triangles(mesh, frame.to_setup * placed.transform()));
             }
         }
@@ -150,11 +183,17 @@ impl Job<'_> {
             let mut stock = self.facets(&frame, &self.bodies.blank, 0.01)?;
             if setup.blank.is_none() {
                 let faces = BOX_FACES.iter().map(|own| own.map(|at| frame.corners[at]));
-                stock.solid.extend(faces.flat_map(|[a, b, c, d]| [[a, b, c], [a, c, d]]));
+                stock
+                    .solid
+                    .extend(faces.flat_map(|[a, b, c, d]| [[a, b, c], [a, c, d]]));
             }
             let part = self.facets(&frame, &self.bodies.machined.bodies, tolerance * MESH_SHARE)?;
             let fixtures = self.facets(&frame, &self.bodies.fixtures, 0.02)?;
-            Ok(Model::new([part, stock, fixtures], setup.clearance, setup.fixture_gap))
+            Ok(Model::new(
+                [part, stock, fixtures],
+                setup.clearance,
+                setup.fixture_gap,
+            ))
         })
     }
 
@@ -165,16 +204,30 @@ impl Job<'_> {
         let mut sheet = Vec::new();
         let mut edges = Vec::new();
         for pick in self.bodies.picks(self.host, given)? {
-            let mesh: Mesh = self.host.call("geometry.mesh", args! { of: pick.of, tolerance: tolerance, edges: true })?;
+            let mesh: Mesh = self.host.call(
+                "geometry.mesh",
+                args! { of: pick.of, tolerance: tolerance, edges: true },
+            )?;
             let transform = to_setup * pick.transform;
             sheet.extend(triangles(&mesh, transform));
             for edge in &mesh.edges {
-                edges.push(edge.points().map(|point| transform.transform_point3(point)).collect());
+                edges.push(
+                    edge.points()
+                        .map(|point| transform.transform_point3(point))
+                        .collect(),
+                );
             }
         }
         if !sheet.is_empty() {
             edges.clear();
         }
-        Ok(Picked { facets: Facets { solid: Vec::new(), sheet, deviation: 0.0 }, lines: line::chained(edges, 1e-3) })
+        Ok(Picked {
+            facets: Facets {
+                solid: Vec::new(),
+                sheet,
+                deviation: 0.0,
+            },
+            lines: line::chained(edges, 1e-3),
+        })
     }
 }

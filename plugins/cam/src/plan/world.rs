@@ -25,30 +25,56 @@ impl Surroundings for World<'_> {
 
     fn sample(&self, face: usize, uv: Vec<DVec2>) -> Result<Vec<Sample>> {
         let found = self.job.host.sample(self.faces.items()[face].clone(), uv)?;
-        let all = found.points.chunks(3).zip(found.normals.chunks(3)).zip(found.inside.iter());
-        let normal = |own: &[f64]| self.to_setup.transform_vector3(DVec3::from_slice(own)).try_normalize();
+        let all = found
+            .points
+            .chunks(3)
+            .zip(found.normals.chunks(3))
+            .zip(found.inside.iter());
+        let normal = |own: &[f64]| {
+            self.to_setup
+                .transform_vector3(DVec3::from_slice(own))
+                .try_normalize()
+        };
         Ok(all
             .map(|((at, way), &inside)| {
-                (self.to_setup.transform_point3(DVec3::from_slice(at)), normal(way), inside == 1)
+                (
+                    self.to_setup.transform_point3(DVec3::from_slice(at)),
+                    normal(way),
+                    inside == 1,
+                )
             })
             .collect())
     }
 
     fn threads(&self) -> Result<Vec<Thread>> {
         let thread = |hole: &Value| -> Result<Option<Thread>> {
-            let ([at, axis], own) =
-                (["at", "axis"].map(|name| from_value::<DVec3>(hole.get(name).clone())), hole.get("thread"));
-            let (mouth, way) = (self.to_setup.transform_point3(at?), self.to_setup.transform_vector3(axis?));
-            let [diameter, pitch, depth] = ["diameter", "pitch", "depth"].map(|name| own.get(name).as_number());
+            let ([at, axis], own) = (
+                ["at", "axis"].map(|name| from_value::<DVec3>(hole.get(name).clone())),
+                hole.get("thread"),
+            );
+            let (mouth, way) = (
+                self.to_setup.transform_point3(at?),
+                self.to_setup.transform_vector3(axis?),
+            );
+            let [diameter, pitch, depth] =
+                ["diameter", "pitch", "depth"].map(|name| own.get(name).as_number());
             // One that goes through can be tapped from either end.
-            let is_facing = way.z < -0.999 || way.z > 0.999 && depth.is_none() && hole.get("depth").is_nil();
-            Ok(diameter.zip(pitch).filter(|_| is_facing).map(|(diameter, pitch)| Thread {
-                mouth,
-                diameter,
-                pitch,
-                depth,
-            }))
+            let is_facing =
+                way.z < -0.999 || way.z > 0.999 && depth.is_none() && hole.get("depth").is_nil();
+            Ok(diameter
+                .zip(pitch)
+                .filter(|_| is_facing)
+                .map(|(diameter, pitch)| Thread {
+                    mouth,
+                    diameter,
+                    pitch,
+                    depth,
+                }))
         };
-        self.job.threaded()?.iter().filter_map(|own| thread(own).transpose()).collect()
+        self.job
+            .threaded()?
+            .iter()
+            .filter_map(|own| thread(own).transpose())
+            .collect()
     }
 }

@@ -23,26 +23,56 @@ impl Cutter {
     }
 
     pub fn bull(radius: f64, corner: f64) -> Self {
-        Self { radius, flat: radius - corner, corner, knee: radius, slope: 0.0, lift: 0.0 }
+        Self {
+            radius,
+            flat: radius - corner,
+            corner,
+            knee: radius,
+            slope: 0.0,
+            lift: 0.0,
+        }
     }
 
     /// The cone leans some degrees from the axis, and its tip is a ball, of no size for a drill.
     pub fn tapered(radius: f64, tip: f64, lean: f64) -> Self {
         let (sine, cosine) = lean.to_radians().sin_cos();
-        Self { radius, flat: 0.0, corner: tip, knee: (tip * cosine).min(radius), slope: cosine / sine, lift: 0.0 }
+        Self {
+            radius,
+            flat: 0.0,
+            corner: tip,
+            knee: (tip * cosine).min(radius),
+            slope: cosine / sine,
+            lift: 0.0,
+        }
     }
 
     /// With a skin all round, or without one if it is negative. A sharp corner stays sharp.
     pub fn grown(self, skin: f64) -> Self {
-        let (radius, lift) = ((self.radius + skin).max(self.radius / 100.0), self.lift + skin);
-        let corner = if self.corner > 0.0 { (self.corner + skin).clamp(0.0, radius) } else { 0.0 };
+        let (radius, lift) = (
+            (self.radius + skin).max(self.radius / 100.0),
+            self.lift + skin,
+        );
+        let corner = if self.corner > 0.0 {
+            (self.corner + skin).clamp(0.0, radius)
+        } else {
+            0.0
+        };
         if self.slope == 0.0 {
-            return Self { lift, ..Self::bull(radius, corner) };
+            return Self {
+                lift,
+                ..Self::bull(radius, corner)
+            };
         }
         let secant = self.slope.hypot(1.0);
         // The apex of a cone moves farther than its side does.
         let lift = lift + (skin - (corner - self.corner)) * (secant - 1.0);
-        Self { radius, corner, knee: (corner * self.slope / secant).min(radius), lift, ..self }
+        Self {
+            radius,
+            corner,
+            knee: (corner * self.slope / secant).min(radius),
+            lift,
+            ..self
+        }
     }
 
     pub fn is_ball(&self) -> bool {
@@ -62,7 +92,10 @@ impl Cutter {
 
     /// Where the tip is when it lies against a plane at a point.
     pub fn tip_against(&self, point: glam::DVec3, normal: glam::DVec3) -> glam::DVec3 {
-        let (outward, sine) = (normal.truncate().normalize_or_zero(), normal.truncate().length());
+        let (outward, sine) = (
+            normal.truncate().normalize_or_zero(),
+            normal.truncate().length(),
+        );
         let distance = match sine {
             ..1e-9 => 0.0,
             _ if self.slope > 0.0 && sine > self.slope * normal.z => self.radius,

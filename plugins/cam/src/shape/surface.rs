@@ -28,19 +28,33 @@ pub struct Touch {
 
 impl Surface {
     pub fn new(triangles: Vec<Triangle>) -> Self {
-        let rough = triangles.iter().map(|corners| Bounds::around(corners.map(DVec3::as_vec3a)));
+        let rough = triangles
+            .iter()
+            .map(|corners| Bounds::around(corners.map(DVec3::as_vec3a)));
         // Exact boxes let a cutter that rests on a level face pass over the rest of it.
         let exact = |_, items: &[Item]| {
-            let Bounds { min, max } = Bounds::around(items.iter().flat_map(|item| triangles[item.index as usize]));
-            Bounds { min: min.to_array(), max: max.to_array() }
+            let Bounds { min, max } =
+                Bounds::around(items.iter().flat_map(|item| triangles[item.index as usize]));
+            Bounds {
+                min: min.to_array(),
+                max: max.to_array(),
+            }
         };
         let mut packets = Vec::new();
         let nodes = wide_bvh::build(rough, 4, exact, |places| {
             let own = [0, 1, 2, 3].map(|lane| triangles[places[lane % places.len()] as usize]);
-            packets.push([0, 1, 2].map(|corner| [0, 1, 2].map(|axis| own.map(|triangle| triangle[corner][axis]))));
+            packets
+                .push([0, 1, 2].map(|corner| {
+                    [0, 1, 2].map(|axis| own.map(|triangle| triangle[corner][axis]))
+                }));
             packets.len() as u32 - 1
         });
-        Self { nodes, packets, level: Level::new(), bounds: Bounds::around(triangles.into_iter().flatten()) }
+        Self {
+            nodes,
+            packets,
+            level: Level::new(),
+            bounds: Bounds::around(triangles.into_iter().flatten()),
+        }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -49,7 +63,14 @@ impl Surface {
 
     /// The most promising box comes first, and one that cannot lift the cutter higher is never opened.
     #[inline(always)]
-    fn descend<S: Simd>(&self, simd: S, cutter: &Cutter, at: DVec2, floor: f64, takes_any: bool) -> Option<Touch> {
+    fn descend<S: Simd>(
+        &self,
+        simd: S,
+        cutter: &Cutter,
+        at: DVec2,
+        floor: f64,
+        takes_any: bool,
+    ) -> Option<Touch> {
         let (mut best, mut arm) = (floor - cutter.lift, None);
         let (mut stack, mut height) = ([(0, f64::INFINITY); STACK], 1);
         let (x, y) = (f64x4::splat(simd, at.x), f64x4::splat(simd, at.y));
@@ -61,9 +82,16 @@ impl Surface {
             }
             if index & LEAF != 0 {
                 let mut corners = [[x; 3]; 3];
-                for (corner, own) in corners.iter_mut().zip(&self.packets[(index ^ LEAF) as usize]) {
+                for (corner, own) in corners
+                    .iter_mut()
+                    .zip(&self.packets[(index ^ LEAF) as usize])
+                {
                     let z = f64x4::load_array(simd, own[2]);
-                    *corner = [f64x4::load_array(simd, own[0]) - x, f64x4::load_array(simd, own[1]) - y, z];
+                    *corner = [
+                        f64x4::load_array(simd, own[0]) - x,
+                        f64x4::load_array(simd, own[1]) - y,
+                        z,
+                    ];
                 }
                 let found = cutter.on_triangles(simd, corners, best);
                 if found[2].simd_gt(best).any_true() {
@@ -74,12 +102,20 @@ impl Surface {
                 }
                 continue;
             }
-            let Node { planes: [left, right, front, back, _, top], children } = &self.nodes[index as usize];
-            let dx = (f64x4::load_array(simd, *left) - x).max(x - f64x4::load_array(simd, *right)).max(0.0);
-            let dy = (f64x4::load_array(simd, *front) - y).max(y - f64x4::load_array(simd, *back)).max(0.0);
+            let Node {
+                planes: [left, right, front, back, _, top],
+                children,
+            } = &self.nodes[index as usize];
+            let dx = (f64x4::load_array(simd, *left) - x)
+                .max(x - f64x4::load_array(simd, *right))
+                .max(0.0);
+            let dy = (f64x4::load_array(simd, *front) - y)
+                .max(y - f64x4::load_array(simd, *back))
+                .max(0.0);
             let squared = dx * dx + dy * dy;
             let bounds = f64x4::load_array(simd, *top) - cutter.heights(simd, squared);
-            let mut open = (squared.simd_le(cutter.radius * cutter.radius) & bounds.simd_gt(best)).to_bitmask();
+            let mut open = (squared.simd_le(cutter.radius * cutter.radius) & bounds.simd_gt(best))
+                .to_bitmask();
             let (first, bounds) = (height, bounds.to_array());
             while open != 0 {
                 let (lane, mut place) = (open.trailing_zeros() as usize & 3, height);
@@ -87,10 +123,17 @@ impl Surface {
                     stack[place] = stack[place - 1];
                     place -= 1;
                 }
-                (stack[place], height, open) = ((children[lane], bounds[lane]), height + 1, open & (open - 1));
+                (stack[place], height, open) = (
+                    (children[lane], bounds[lane]),
+                    height + 1,
+                    open & (open - 1),
+                );
             }
         }
-        Some(Touch { arm: arm?, tip: at.extend(best + cutter.lift) })
+        Some(Touch {
+            arm: arm?,
+            tip: at.extend(best + cutter.lift),
+        })
     }
 
     fn lower(&self, cutter: &Cutter, at: DVec2, floor: f64, takes_any: bool) -> Option<Touch> {
@@ -104,11 +147,16 @@ impl Surface {
 
     /// The height of the tip then, or else the floor.
     pub fn drop(&self, cutter: &Cutter, at: DVec2, floor: f64) -> f64 {
-        self.touch(cutter, at, floor).map_or(floor, |touch| touch.tip.z)
+        self.touch(cutter, at, floor)
+            .map_or(floor, |touch| touch.tip.z)
     }
 
     pub fn drop_all(&self, cutter: &Cutter, places: &[DVec2], floor: f64) -> Vec<f64> {
-        places.par_iter().with_min_len(64).map(|&at| self.drop(cutter, at, floor)).collect()
+        places
+            .par_iter()
+            .with_min_len(64)
+            .map(|&at| self.drop(cutter, at, floor))
+            .collect()
     }
 
     /// Whether the cutter cannot come down from above until its tip is there.
@@ -126,14 +174,21 @@ impl Surface {
             } else if index & LEAF == 0 {
                 let Node { planes, children } = &self.nodes[index as usize];
                 let [min, max] = [0, 1].map(|side| [0, 2, 4].map(|axis| planes[axis + side]));
-                let gap = |lane| (at(&min, lane) - point).max(point - at(&max, lane)).max(DVec3::ZERO).length();
+                let gap = |lane| {
+                    (at(&min, lane) - point)
+                        .max(point - at(&max, lane))
+                        .max(DVec3::ZERO)
+                        .length()
+                };
                 let mut all = [0, 1, 2, 3].map(|lane| (children[lane], gap(lane)));
                 all.sort_by(|a, b| b.1.total_cmp(&a.1));
                 pending.extend(all.into_iter().filter(|own| own.1 < reach));
                 continue;
             }
             for lane in 0..4 {
-                let corners = self.packets[(index ^ LEAF) as usize].each_ref().map(|corner| at(corner, lane));
+                let corners = self.packets[(index ^ LEAF) as usize]
+                    .each_ref()
+                    .map(|corner| at(corner, lane));
                 let near = triangle::closest_point(&corners, point);
                 if near.distance(point) < reach {
                     (reach, best) = (near.distance(point), Some(near));

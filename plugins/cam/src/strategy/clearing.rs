@@ -37,7 +37,10 @@ impl Clearing {
     /// Round a region, which is on the right when climbing.
     fn around(&self, region: &Region) -> Lines {
         let mut lines = Vec::from_iter(region.borders().iter().map(|own| line::raised(own, 0.0)));
-        lines.iter_mut().filter(|_| self.climbs).for_each(|own| own.reverse());
+        lines
+            .iter_mut()
+            .filter(|_| self.climbs)
+            .for_each(|own| own.reverse());
         lines
     }
 
@@ -55,8 +58,15 @@ impl Clearing {
             if stepover > reach {
                 let middle = inner.grown(reach, tolerance);
                 let cusps = outer.grown(-reach, tolerance).minus(&middle).and(material);
-                let near = cusps.grown(stepover - reach + 3.0 * tolerance, 10.0 * tolerance).inside();
-                stages.push(self.around(&middle).iter().flat_map(|own| near.clip(own, true)).collect());
+                let near = cusps
+                    .grown(stepover - reach + 3.0 * tolerance, 10.0 * tolerance)
+                    .inside();
+                stages.push(
+                    self.around(&middle)
+                        .iter()
+                        .flat_map(|own| near.clip(own, true))
+                        .collect(),
+                );
             }
             inner = outer.and(frame);
         }
@@ -78,38 +88,64 @@ impl Clearing {
         let stages = if is_scanned {
             let pitch = self.stepover.min(2.0 * self.reach - 6.0 * self.tolerance);
             let (mut all, inside) = (
-                scan_lines(&material.borders().concat(), self.angle, pitch, 2.0 * (self.radius + GAP))?,
+                scan_lines(
+                    &material.borders().concat(),
+                    self.angle,
+                    pitch,
+                    2.0 * (self.radius + GAP),
+                )?,
                 free.inside(),
             );
             // Each lies to the left of the one before, and a climbing tool has the material on its right.
-            all.iter_mut().filter(|_| self.climbs && self.pattern == Pattern::OneWay).for_each(|own| own.reverse());
-            vec![all.iter().flat_map(|own| inside.clip(&line::raised(own, 0.0), true)).collect(), self.around(&walls)]
+            all.iter_mut()
+                .filter(|_| self.climbs && self.pattern == Pattern::OneWay)
+                .for_each(|own| own.reverse());
+            vec![
+                all.iter()
+                    .flat_map(|own| inside.clip(&line::raised(own, 0.0), true))
+                    .collect(),
+                self.around(&walls),
+            ]
         } else if self.pattern == Pattern::Contour {
             vec![self.around(&walls)]
         } else {
             super::steps(bounds.size().length(), self.stepover)?;
             self.rings(walls, material, &zone, &frame)
         };
-        let (zone, touched) =
-            (zone.inside(), material.grown(self.radius - 5.0 * self.tolerance, self.tolerance).inside());
+        let (zone, touched) = (
+            zone.inside(),
+            material
+                .grown(self.radius - 5.0 * self.tolerance, self.tolerance)
+                .inside(),
+        );
         let cut = |(number, lines): (usize, Lines)| -> Lines {
             let pieces = if is_scanned && number == 0 {
                 lines
             } else {
                 lines.iter().flat_map(|own| zone.clip(own, true)).collect()
             };
-            pieces.into_iter().filter(|own| own.len() > 1 && !touched.clip(own, true).is_empty()).collect()
+            pieces
+                .into_iter()
+                .filter(|own| own.len() > 1 && !touched.clip(own, true).is_empty())
+                .collect()
         };
         let mut stages = Vec::from_iter(stages.into_iter().enumerate().map(cut));
         // Each pocket is finished before the next.
         let (mut ordered, mut here) = (Vec::new(), None::<DVec2>);
         let pockets = free.grown(2.0 * self.tolerance, self.tolerance);
         for pocket in pockets.pieces().map(|own| Some(own.inside())).chain([None]) {
-            let is_its =
-                |own: &mut Vec<DVec3>| pocket.as_ref().is_none_or(|all| all.holds(own[0].midpoint(own[1]).truncate()));
+            let is_its = |own: &mut Vec<DVec3>| {
+                pocket
+                    .as_ref()
+                    .is_none_or(|all| all.holds(own[0].midpoint(own[1]).truncate()))
+            };
             for (number, lines) in stages.iter_mut().enumerate() {
                 let may_reverse = is_scanned && number == 0 && self.pattern != Pattern::OneWay;
-                ordered.extend(in_order(lines.extract_if(.., is_its).collect(), &mut here, may_reverse));
+                ordered.extend(in_order(
+                    lines.extract_if(.., is_its).collect(),
+                    &mut here,
+                    may_reverse,
+                ));
             }
         }
         Ok(ordered)

@@ -42,22 +42,45 @@ struct Drilling<'a> {
 impl Drilling<'_> {
     fn leave(&self, bore: &Bore, reason: &str) {
         let [diameter, x, y] = [2.0 * bore.radius, bore.center.x, bore.center.y].map(rounded);
-        self.task.note(format!("the hole of {diameter} mm at ({x}, {y}): {reason}"));
+        self.task
+            .note(format!("the hole of {diameter} mm at ({x}, {y}): {reason}"));
     }
 
     /// The one that was given comes before those of the library, and its listed ones before those of its series.
     fn best(&self, shape: Form, merit: impl Fn(&Tool) -> Option<f64>) -> Option<Tool> {
         let library = &self.task.shop.library;
-        let all = self.task.tools.values().chain(library.tools.all().chain(library.sized.all()).map(|own| own.1));
-        let rated = all.filter(|own| own.shape == shape).filter_map(|own| Some((merit(own)?, own)));
-        rated.min_by(|a, b| b.0.total_cmp(&a.0)).map(|own| own.1.clone())
+        let all = self.task.tools.values().chain(
+            library
+                .tools
+                .all()
+                .chain(library.sized.all())
+                .map(|own| own.1),
+        );
+        let rated = all
+            .filter(|own| own.shape == shape)
+            .filter_map(|own| Some((merit(own)?, own)));
+        rated
+            .min_by(|a, b| b.0.total_cmp(&a.0))
+            .map(|own| own.1.clone())
     }
 
     fn work(&mut self, tool: Tool) -> Result<&mut Work> {
-        let at = self.works.iter().position(|own| own.cutting.tool == tool).unwrap_or(self.works.len());
+        let at = self
+            .works
+            .iter()
+            .position(|own| own.cutting.tool == tool)
+            .unwrap_or(self.works.len());
         if at == self.works.len() {
-            let rates = if tool.shape == Form::Drill { self.task.rates } else { Rates::default() };
-            self.works.push(Work::new(self.task.shop.cutting(tool.clone(), rates)?, tool.cutter(), Vec::new()));
+            let rates = if tool.shape == Form::Drill {
+                self.task.rates
+            } else {
+                Rates::default()
+            };
+            self.works.push(Work::new(
+                self.task.shop.cutting(tool.clone(), rates)?,
+                tool.cutter(),
+                Vec::new(),
+            ));
         }
         self.works[at].slack = self.works[at].slack.max(2.0 * self.sag);
         Ok(&mut self.works[at])
@@ -66,15 +89,29 @@ impl Drilling<'_> {
     /// How low the tip can go, where the hole's own facets do not count as in its way.
     fn lowest(&self, cutter: Cutter, at: DVec2) -> f64 {
         let radius = cutter.radius - self.task.tolerance - self.sag;
-        let slim = Cutter { radius, flat: cutter.flat.min(radius), knee: cutter.knee.min(radius), ..cutter };
-        self.task.model.part.surface.drop(&slim, at, f64::NEG_INFINITY)
+        let slim = Cutter {
+            radius,
+            flat: cutter.flat.min(radius),
+            knee: cutter.knee.min(radius),
+            ..cutter
+        };
+        self.task
+            .model
+            .part
+            .surface
+            .drop(&slim, at, f64::NEG_INFINITY)
     }
 
     /// Where the tip stops: out of the far side if the hole goes through, but never in the part or a fixture.
     fn end(&self, bore: &Bore, cutter: Cutter) -> f64 {
         let wanted = bore.bottom - cutter.height(cutter.radius) - self.options.breakthrough;
         let free = wanted.max(self.lowest(cutter, bore.center));
-        let end = self.task.model.fixtures.surface.drop(&cutter.grown(0.2), bore.center, free);
+        let end = self
+            .task
+            .model
+            .fixtures
+            .surface
+            .drop(&cutter.grown(0.2), bore.center, free);
         if end > free {
             self.leave(bore, "a fixture keeps the tool from breaking through");
         }
@@ -84,13 +121,19 @@ impl Drilling<'_> {
     fn add(&mut self, tool: Tool, at: DVec2, bottom: f64, cycle: Cycle) -> Result<()> {
         let top = (self.task.model.stock.top() + GAP).min(self.task.model.safe);
         if bottom < top {
-            self.work(tool)?.holes.push(Hole { at, top, bottom, cycle });
+            self.work(tool)?.holes.push(Hole {
+                at,
+                top,
+                bottom,
+                cycle,
+            });
         }
         Ok(())
     }
 
     fn drill(&mut self, bore: &Bore, tool: Tool, end: f64) -> Result<()> {
-        let (Options { motion, dwell, .. }, depth) = (&self.options, self.task.model.stock.top() - end);
+        let (Options { motion, dwell, .. }, depth) =
+            (&self.options, self.task.model.stock.top() - end);
         let peck = self.options.peck.unwrap_or(tool.diameter);
         steps(10.0 * depth, peck).context("peck")?;
         let cycle = match motion.to_lowercase().as_str() {
@@ -99,7 +142,15 @@ impl Drilling<'_> {
             "peck" => Cycle::Peck(peck),
             "chip" => Cycle::Chip(peck),
             "bore" => Cycle::Bore,
-            other => Cycle::User(self.task.shop.library.motions.get(other).context("motion")?.clone()),
+            other => Cycle::User(
+                self.task
+                    .shop
+                    .library
+                    .motions
+                    .get(other)
+                    .context("motion")?
+                    .clone(),
+            ),
         };
         if 2.0 * bore.radius - tool.diameter > self.task.tolerance {
             self.leave(bore, &format!("the nearest drill is {}", tool.title()));
@@ -111,22 +162,32 @@ impl Drilling<'_> {
     fn mill(&mut self, bore: &Bore) -> Result<()> {
         let (top, tolerance) = (self.task.model.stock.top(), self.task.fine());
         let floor = self.end(bore, Cutter::flat(bore.radius));
-        let fits =
-            |own: &Tool| own.radius() <= 0.9 * bore.radius && own.length.is_none_or(|length| length > top - floor);
+        let fits = |own: &Tool| {
+            own.radius() <= 0.9 * bore.radius
+                && own.length.is_none_or(|length| length > top - floor)
+        };
         let Some(tool) = self.best(Form::Flat, |own| fits(own).then_some(own.diameter)) else {
             self.leave(bore, "the library has no end mill that can finish it");
             return Ok(());
         };
         let (widest, fall) = (bore.radius - tool.radius(), top + 0.3 - floor);
         let first = widest.min(0.8 * tool.radius());
-        let count = if widest > first { steps(widest - first, 1.4 * tool.radius())? } else { 0 };
-        for radius in (0..=count).map(|at| first + (widest - first) * at as f64 / count.max(1) as f64) {
+        let count = if widest > first {
+            steps(widest - first, 1.4 * tool.radius())?
+        } else {
+            0
+        };
+        for radius in
+            (0..=count).map(|at| first + (widest - first) * at as f64 / count.max(1) as f64)
+        {
             let start = (bore.center + DVec2::X * radius).extend(top + 0.3);
             let turns = (fall / (tool.diameter / 8.0).min(TAU * radius / 12.0)).ceil();
             let down = line::helix(start, bore.center, TAU * turns, -fall, tolerance);
             let round = line::helix(start.with_z(floor), bore.center, TAU, 0.0, tolerance);
             let away = start.with_z(floor) - DVec3::X * radius.min(0.5);
-            self.work(tool.clone())?.passes.push(Pass::new(down.chain(round).chain([away]).collect()));
+            self.work(tool.clone())?
+                .passes
+                .push(Pass::new(down.chain(round).chain([away]).collect()));
         }
         Ok(())
     }
@@ -134,33 +195,46 @@ impl Drilling<'_> {
     /// A cone at the mouth of a bore is known by its even slope on all sides.
     fn countersink(&mut self, bore: &Bore) -> Result<()> {
         let (part, step) = (&self.task.model.part, 0.1);
-        let height = |way: DVec2, beyond: f64| part.height_at(bore.center + way * (bore.radius + beyond));
-        let rise = |way: DVec2, from: f64| Some((height(way, from + step)? - height(way, from)?) / step);
+        let height =
+            |way: DVec2, beyond: f64| part.height_at(bore.center + way * (bore.radius + beyond));
+        let rise =
+            |way: DVec2, from: f64| Some((height(way, from + step)? - height(way, from)?) / step);
         let ways = [0.3, 1.9, 3.4, 5.0].map(DVec2::from_angle);
         let slope = rise(ways[0], step / 2.0).unwrap_or_default();
         let is_cone = |from: f64| {
-            ways.iter().all(|&way| rise(way, from).is_some_and(|own| (own - slope).abs() < 0.04 * (1.0 + slope)))
+            ways.iter().all(|&way| {
+                rise(way, from).is_some_and(|own| (own - slope).abs() < 0.04 * (1.0 + slope))
+            })
         };
         let is_joined = height(ways[0], step / 2.0)
             .is_some_and(|z| (z - bore.top - slope * step / 2.0).abs() < 0.03 + slope * self.sag);
-        let steps = (0..500).take_while(|&at| is_cone(step * (f64::from(at) + 0.5))).count();
+        let steps = (0..500)
+            .take_while(|&at| is_cone(step * (f64::from(at) + 0.5)))
+            .count();
         if slope < 0.2 || steps == 0 || !is_joined {
             return Ok(());
         }
         let outer = bore.radius + step * (steps as f64 + 0.5);
-        let fits = |own: &Tool| own.radius() >= outer && (own.cutter().slope - slope).abs() < 0.04 * (1.0 + slope);
+        let fits = |own: &Tool| {
+            own.radius() >= outer && (own.cutter().slope - slope).abs() < 0.04 * (1.0 + slope)
+        };
         let found = self.best(Form::Countersink, |own| fits(own).then_some(-own.diameter));
         // The model's own cone says how deep it is; its facets would stop the tool a little short.
         let depth = |own: &Tool| bore.top - bore.radius * own.cutter().slope;
         let lowest = |own: &Tool| self.lowest(own.cutter(), bore.center);
         let is_free = |own: &Tool| {
             lowest(own) < depth(own) + 0.1 + 2.0 * self.sag
-                && !self.task.model.is_fouled(own.radius(), bore.center.extend(bore.top))
+                && !self
+                    .task
+                    .model
+                    .is_fouled(own.radius(), bore.center.extend(bore.top))
         };
-        match found
-            .filter(is_free)
-            .map(|own| (depth(&own).max(lowest(&own) - self.task.tolerance / 2.0 - 2.0 * self.sag), own))
-        {
+        match found.filter(is_free).map(|own| {
+            (
+                depth(&own).max(lowest(&own) - self.task.tolerance / 2.0 - 2.0 * self.sag),
+                own,
+            )
+        }) {
             Some((end, tool)) => return self.add(tool, bore.center, end, Cycle::Drill(0.2)),
             None => self.leave(bore, "the library has no countersink that fits it"),
         }
@@ -168,26 +242,51 @@ impl Drilling<'_> {
     }
 
     fn tap(&mut self, bore: &Bore, full_to: f64) -> Result<()> {
-        let is_its =
-            |own: &&Thread| own.mouth.truncate().distance(bore.center) < 0.05 && own.diameter > 2.0 * bore.radius;
-        let Some(&Thread { mouth, diameter, pitch, depth }) = self.threads.iter().find(is_its) else { return Ok(()) };
+        let is_its = |own: &&Thread| {
+            own.mouth.truncate().distance(bore.center) < 0.05 && own.diameter > 2.0 * bore.radius
+        };
+        let Some(&Thread {
+            mouth,
+            diameter,
+            pitch,
+            depth,
+        }) = self.threads.iter().find(is_its)
+        else {
+            return Ok(());
+        };
         let fits = |own: &Tool| {
-            (own.diameter - diameter).abs() < 0.01 && own.pitch.is_some_and(|own| (own - pitch).abs() < 1e-3)
+            (own.diameter - diameter).abs() < 0.01
+                && own.pitch.is_some_and(|own| (own - pitch).abs() < 1e-3)
         };
         let Some(tool) = self.best(Form::Tap, |own| fits(own).then_some(0.0)) else {
             self.leave(bore, "the library has no tap for its thread");
             return Ok(());
         };
         let through = self.lowest(Cutter::flat(bore.radius), bore.center) < bore.bottom - SAME;
-        let deepest = if through { (bore.bottom - 3.0 * pitch).max(full_to - 3.0 * pitch) } else { full_to + pitch };
-        let deepest =
-            self.task.model.fixtures.surface.drop(&Cutter::flat(diameter / 2.0).grown(0.2), bore.center, deepest);
+        let deepest = if through {
+            (bore.bottom - 3.0 * pitch).max(full_to - 3.0 * pitch)
+        } else {
+            full_to + pitch
+        };
+        let deepest = self.task.model.fixtures.surface.drop(
+            &Cutter::flat(diameter / 2.0).grown(0.2),
+            bore.center,
+            deepest,
+        );
         let deepest = deepest.max(self.lowest(Cutter::flat(bore.radius), bore.center) + pitch);
         let wanted = depth.map(|own| mouth.z - own);
         if deepest > wanted.unwrap_or(bore.bottom) + self.task.tolerance {
-            self.leave(bore, "the tap stops a pitch above the bottom, short of the thread's depth");
+            self.leave(
+                bore,
+                "the tap stops a pitch above the bottom, short of the thread's depth",
+            );
         }
-        self.add(tool, bore.center, wanted.map_or(deepest, |own| own.max(deepest)), Cycle::Tap)
+        self.add(
+            tool,
+            bore.center,
+            wanted.map_or(deepest, |own| own.max(deepest)),
+            Cycle::Tap,
+        )
     }
 
     fn hole(&mut self, all: &[Bore]) -> Result<()> {
@@ -196,20 +295,26 @@ impl Drilling<'_> {
         for bore in all {
             if self.lowest(Cutter::flat(bore.radius), bore.center) > bore.top - SAME {
                 self.leave(bore, "it cannot be reached from this side");
-            } else if self.task.model.is_fouled(bore.radius, bore.center.extend(bore.top + self.task.model.fixture_gap))
-            {
+            } else if self.task.model.is_fouled(
+                bore.radius,
+                bore.center.extend(bore.top + self.task.model.fixture_gap),
+            ) {
                 self.leave(bore, "a fixture is in the way");
             } else {
                 open.push(bore);
             }
         }
         for (at, &bore) in open.iter().enumerate().rev() {
-            let is_near =
-                |own: &Tool| (-self.task.tolerance / 2.0..UNDERSIZE).contains(&(2.0 * bore.radius - own.diameter));
+            let is_near = |own: &Tool| {
+                (-self.task.tolerance / 2.0..UNDERSIZE)
+                    .contains(&(2.0 * bore.radius - own.diameter))
+            };
             let drill = self
                 .best(Form::Drill, |own| is_near(own).then_some(own.diameter))
                 .map(|own| (self.end(bore, own.cutter()), own));
-            let full_to = drill.as_ref().map_or(f64::INFINITY, |(end, own)| end + own.cutter().height(own.radius()));
+            let full_to = drill.as_ref().map_or(f64::INFINITY, |(end, own)| {
+                end + own.cutter().height(own.radius())
+            });
             // A drill's point leaves a flat floor unfinished.
             let is_flat = self
                 .task
@@ -220,15 +325,26 @@ impl Drilling<'_> {
             let is_narrowest = at + 1 == open.len();
             if drill.is_none() || is_flat {
                 self.mill(bore)?;
-            } else if self.lowest(Cutter::flat(bore.radius), bore.center) + 0.1 < full_to && full_to > bore.bottom + 0.1
+            } else if self.lowest(Cutter::flat(bore.radius), bore.center) + 0.1 < full_to
+                && full_to > bore.bottom + 0.1
             {
-                self.leave(bore, "the drill's point is sharper than its bottom, so it stops short");
+                self.leave(
+                    bore,
+                    "the drill's point is sharper than its bottom, so it stops short",
+                );
             }
             if let Some((end, tool)) = drill.filter(|_| is_narrowest || !is_flat) {
                 self.drill(bore, tool, end)?;
             }
             self.countersink(bore)?;
-            self.tap(bore, if is_flat || full_to.is_infinite() { bore.bottom } else { full_to })?;
+            self.tap(
+                bore,
+                if is_flat || full_to.is_infinite() {
+                    bore.bottom
+                } else {
+                    full_to
+                },
+            )?;
         }
         Ok(())
     }
@@ -236,17 +352,26 @@ impl Drilling<'_> {
 
 pub fn drill(task: &Task, options: Options) -> Result<Vec<Work>> {
     let given = task.tools.get("tool");
-    ensure!(given.is_none_or(|own| own.shape == Form::Drill), "tool: expected a drill");
+    ensure!(
+        given.is_none_or(|own| own.shape == Form::Drill),
+        "tool: expected a drill"
+    );
     let mut holes = bores(&task.model.part.facets, task.tolerance);
     let (found, limit) = (holes.len(), task.limit(0.0).as_ref().map(Region::inside));
-    let faces = task.picked.get("faces").map(|own| bores(&own.facets, task.tolerance).concat());
-    let sizes = options.min_diameter.unwrap_or_default() - 1e-3..=options.max_diameter.unwrap_or(f64::MAX) + 1e-3;
+    let faces = task
+        .picked
+        .get("faces")
+        .map(|own| bores(&own.facets, task.tolerance).concat());
+    let sizes = options.min_diameter.unwrap_or_default() - 1e-3
+        ..=options.max_diameter.unwrap_or(f64::MAX) + 1e-3;
     holes.retain(|all| {
         let Bore { center, radius, .. } = all[all.len() - 1];
         sizes.contains(&(2.0 * radius))
             && given.is_none_or(|own| (2.0 * radius - own.diameter).abs() < UNDERSIZE)
             && limit.as_ref().is_none_or(|own| own.holds(center))
-            && faces.as_ref().is_none_or(|all| all.iter().any(|own| own.center.distance(center) < 0.05))
+            && faces
+                .as_ref()
+                .is_none_or(|all| all.iter().any(|own| own.center.distance(center) < 0.05))
     });
     if holes.is_empty() {
         let reason = if found == 0 {
@@ -256,14 +381,30 @@ pub fn drill(task: &Task, options: Options) -> Result<Vec<Work>> {
         };
         task.note(reason.into());
     }
-    let mut drilling = Drilling { task, options, threads: task.world.threads()?, works: Vec::new(), sag: 0.0 };
-    let centers = holes.iter().zip(0..).map(|(own, at)| vec![own[0].center.extend(f64::from(at))]).collect();
-    in_order(centers, &mut None, false).iter().try_for_each(|own| drilling.hole(&holes[own[0].z as usize]))?;
-    let rank = |own: &Work| {
-        [Form::Drill, Form::Flat, Form::Countersink, Form::Tap].iter().position(|&form| form == own.cutting.tool.shape)
+    let mut drilling = Drilling {
+        task,
+        options,
+        threads: task.world.threads()?,
+        works: Vec::new(),
+        sag: 0.0,
     };
-    drilling
-        .works
-        .sort_by(|a, b| rank(a).cmp(&rank(b)).then(a.cutting.tool.diameter.total_cmp(&b.cutting.tool.diameter)));
+    let centers = holes
+        .iter()
+        .zip(0..)
+        .map(|(own, at)| vec![own[0].center.extend(f64::from(at))])
+        .collect();
+    in_order(centers, &mut None, false)
+        .iter()
+        .try_for_each(|own| drilling.hole(&holes[own[0].z as usize]))?;
+    let rank = |own: &Work| {
+        [Form::Drill, Form::Flat, Form::Countersink, Form::Tap]
+            .iter()
+            .position(|&form| form == own.cutting.tool.shape)
+    };
+    drilling.works.sort_by(|a, b| {
+        rank(a)
+            .cmp(&rank(b))
+            .then(a.cutting.tool.diameter.total_cmp(&b.cutting.tool.diameter))
+    });
     Ok(drilling.works)
 }

@@ -54,114 +54,247 @@ pub(super) struct Levels {
 impl Levels {
     pub fn new(task: &Task, heights: Vec<f64>, floor_allowance: f64) -> Result<Self> {
         let limit = task.limit(task.tool()?.radius());
-        Ok(Self { heights, floor_allowance, limit, keep: Region::default(), only: None, is_finish: false })
+        Ok(Self {
+            heights,
+            floor_allowance,
+            limit,
+            keep: Region::default(),
+            only: None,
+            is_finish: false,
+        })
     }
 
     pub fn cleared(self, task: &Task, options: &Options) -> Result<Work> {
-        let (model, tool, tolerance, allowance) = (task.model, task.tool()?, task.fine(), task.allowance);
+        let (model, tool, tolerance, allowance) =
+            (task.model, task.tool()?, task.fine(), task.allowance);
         let (radius, cutter) = (tool.radius(), tool.cutter());
         let is_narrow = options.stepover.is_some_and(|own| own <= 2.0 * cutter.flat);
-        let reach = if (self.is_finish || is_narrow) && cutter.flat > 0.0 { cutter.flat } else { radius };
+        let reach = if (self.is_finish || is_narrow) && cutter.flat > 0.0 {
+            cutter.flat
+        } else {
+            radius
+        };
         let stepover = options.stepover.unwrap_or(0.9 * reach);
         check_range("stepover", stepover, [task.tolerance, 2.0 * reach])?;
-        ensure!(reach > 12.0 * tolerance, "tolerance: it is too coarse for so small a tool");
+        ensure!(
+            reach > 12.0 * tolerance,
+            "tolerance: it is too coarse for so small a tool"
+        );
         let Options { pattern, angle, .. } = *options;
-        let clearing = Clearing { pattern, radius, reach, stepover, angle, climbs: !options.conventional, tolerance };
-        let shadows = model.part.facets.shadows(self.heights.iter().map(|z| z - self.floor_allowance + SAME));
-        let beyond = self.limit.as_ref().map(|own| Region::rectangle(task.plan(8.0 * radius + 10.0)).minus(own));
+        let clearing = Clearing {
+            pattern,
+            radius,
+            reach,
+            stepover,
+            angle,
+            climbs: !options.conventional,
+            tolerance,
+        };
+        let shadows = model
+            .part
+            .facets
+            .shadows(self.heights.iter().map(|z| z - self.floor_allowance + SAME));
+        let beyond = self
+            .limit
+            .as_ref()
+            .map(|own| Region::rectangle(task.plan(8.0 * radius + 10.0)).minus(own));
         let near = self.limit.as_ref().map(|own| own.grown(radius, tolerance));
         let previous = task.tools.get("previous").map(|own| own.radius());
-        ensure!(previous.is_none_or(|own| own > radius), "previous: it must be larger than the tool");
+        ensure!(
+            previous.is_none_or(|own| own > radius),
+            "previous: it must be larger than the tool"
+        );
         let level = |(&z, shadow): (&f64, &Region)| {
             let shadow = shadow.or(&self.keep);
-            let walls = shadow.grown(radius + allowance, tolerance).or(&model.fouled_at(radius, z, tolerance));
+            let walls = shadow
+                .grown(radius + allowance, tolerance)
+                .or(&model.fouled_at(radius, z, tolerance));
             let left = previous.map(|larger| {
-                let unreached = shadow.grown(larger + allowance, tolerance).grown(-larger, tolerance);
+                let unreached = shadow
+                    .grown(larger + allowance, tolerance)
+                    .grown(-larger, tolerance);
                 // It is where this tool reaches and that did not.
-                unreached.minus(&walls.grown(-radius, tolerance)).without_slivers(8.0 * tolerance, tolerance)
+                unreached
+                    .minus(&walls.grown(-radius, tolerance))
+                    .without_slivers(8.0 * tolerance, tolerance)
             });
             let material = [&near, &self.only, &left].into_iter().flatten();
-            let material = material.fold(model.stock.facets.shadow(z + SAME), |all, own| all.and(own));
-            clearing.passes(&beyond.iter().fold(walls, |all, own| all.or(own)), &material)
+            let material =
+                material.fold(model.stock.facets.shadow(z + SAME), |all, own| all.and(own));
+            clearing.passes(
+                &beyond.iter().fold(walls, |all, own| all.or(own)),
+                &material,
+            )
         };
         let (mut passes, mut above) = (Vec::new(), model.stock.top());
         let is_open = pattern != Pattern::Contour && previous.is_none() && self.only.is_none();
         let batch = 2 * rayon::current_num_threads();
-        for (number, (heights, shadows)) in self.heights.chunks(batch).zip(shadows.chunks(batch)).enumerate() {
-            task.world.progress((number * batch) as f64 / self.heights.len() as f64)?;
-            let levels = heights.par_iter().zip(shadows).map(level).collect::<Result<Vec<_>>>()?;
+        for (number, (heights, shadows)) in self
+            .heights
+            .chunks(batch)
+            .zip(shadows.chunks(batch))
+            .enumerate()
+        {
+            task.world
+                .progress((number * batch) as f64 / self.heights.len() as f64)?;
+            let levels = heights
+                .par_iter()
+                .zip(shadows)
+                .map(level)
+                .collect::<Result<Vec<_>>>()?;
             for (&z, lines) in heights.iter().zip(levels) {
                 // A round end leaves scallops.
                 let top = Some((above + cutter.height(radius)).min(model.stock.top()));
-                let pass =
-                    |own: Vec<DVec3>| Pass { top, is_open, ..Pass::new(line::raised(&line::flattened(&own), z)) };
+                let pass = |own: Vec<DVec3>| Pass {
+                    top,
+                    is_open,
+                    ..Pass::new(line::raised(&line::flattened(&own), z))
+                };
                 passes.extend(lines.into_iter().map(pass));
                 above = z;
             }
         }
-        let work = Work::new(task.cutting(tool)?, cylinder(tool, [allowance, self.floor_allowance]), passes);
+        let work = Work::new(
+            task.cutting(tool)?,
+            cylinder(tool, [allowance, self.floor_allowance]),
+            passes,
+        );
         let (entry, ramp_angle) = (options.entry, options.ramp_angle.unwrap_or(3.0));
         let limit = match self.keep.is_empty() {
             true => self.limit,
             false => {
-                let all = self.limit.unwrap_or_else(|| Region::rectangle(task.plan(8.0 * radius + 10.0)));
+                let all = self
+                    .limit
+                    .unwrap_or_else(|| Region::rectangle(task.plan(8.0 * radius + 10.0)));
                 Some(all.minus(&self.keep.grown(radius + allowance, tolerance)))
             }
         };
-        Ok(Work { entry, ramp_angle, reach: 2.0 * tool.diameter, limit, ..work })
+        Ok(Work {
+            entry,
+            ramp_angle,
+            reach: 2.0 * tool.diameter,
+            limit,
+            ..work
+        })
     }
 }
 
 impl Options {
     /// Down to a floor, with a level on each flat of the part that is not tiny.
-    pub(super) fn heights(&self, task: &Task, bottom: f64, floor_allowance: f64) -> Result<Vec<f64>> {
+    pub(super) fn heights(
+        &self,
+        task: &Task,
+        bottom: f64,
+        floor_allowance: f64,
+    ) -> Result<Vec<f64>> {
         let (tool, top) = (task.tool()?, task.model.stock.top());
         if let Some(levels) = &self.levels {
             return Ok(listed(
-                levels.iter().copied().filter(|&z| z < top && self.bottom.is_none_or(|own| z >= own)).collect(),
+                levels
+                    .iter()
+                    .copied()
+                    .filter(|&z| z < top && self.bottom.is_none_or(|own| z >= own))
+                    .collect(),
             ));
         }
-        let flats = task.model.part.facets.flats().into_iter().filter(|&(_, area)| area > tool.radius().powi(2) / 4.0);
-        heights(top, bottom, self.stepdown.unwrap_or(tool.radius()), flats.map(|(z, _)| z + floor_allowance))
+        let flats = task
+            .model
+            .part
+            .facets
+            .flats()
+            .into_iter()
+            .filter(|&(_, area)| area > tool.radius().powi(2) / 4.0);
+        heights(
+            top,
+            bottom,
+            self.stepdown.unwrap_or(tool.radius()),
+            flats.map(|(z, _)| z + floor_allowance),
+        )
     }
 }
 
 pub fn rough(task: &Task, options: Options) -> Result<Vec<Work>> {
     let floor_allowance = options.floor_allowance.unwrap_or(task.allowance);
-    let heights = options.heights(task, options.bottom.unwrap_or(task.model.bottom()), floor_allowance)?;
-    Ok(vec![Levels::new(task, heights, floor_allowance)?.cleared(task, &options)?])
+    let heights = options.heights(
+        task,
+        options.bottom.unwrap_or(task.model.bottom()),
+        floor_allowance,
+    )?;
+    Ok(vec![
+        Levels::new(task, heights, floor_allowance)?.cleared(task, &options)?,
+    ])
 }
 
 pub fn face(task: &Task, options: Options) -> Result<Vec<Work>> {
     let (tool, model) = (task.tool()?, task.model);
-    ensure!(options.bottom.is_some() || !model.part.facets.is_empty(), "bottom must be given");
+    ensure!(
+        options.bottom.is_some() || !model.part.facets.is_empty(),
+        "bottom must be given"
+    );
     let bottom = options.bottom.unwrap_or(model.part.top()) + task.allowance;
-    let heights = heights(model.stock.top(), bottom, options.stepdown.unwrap_or(tool.radius() / 4.0), [])?;
+    let heights = heights(
+        model.stock.top(),
+        bottom,
+        options.stepdown.unwrap_or(tool.radius() / 4.0),
+        [],
+    )?;
     if heights.is_empty() {
         task.note("the stock does not stand above the face".into());
     }
-    let options =
-        Options { stepover: options.stepover.or(Some(1.4 * tool.cutter().flat).filter(|&own| own > 0.0)), ..options };
-    Ok(vec![Levels { is_finish: true, ..Levels::new(task, heights, task.allowance)? }.cleared(task, &options)?])
+    let options = Options {
+        stepover: options
+            .stepover
+            .or(Some(1.4 * tool.cutter().flat).filter(|&own| own > 0.0)),
+        ..options
+    };
+    Ok(vec![
+        Levels {
+            is_finish: true,
+            ..Levels::new(task, heights, task.allowance)?
+        }
+        .cleared(task, &options)?,
+    ])
 }
 
 pub fn pocket(task: &Task, options: Options) -> Result<Vec<Work>> {
-    let (radius, floor_allowance) = (task.tool()?.radius(), options.floor_allowance.unwrap_or_default());
+    let (radius, floor_allowance) = (
+        task.tool()?.radius(),
+        options.floor_allowance.unwrap_or_default(),
+    );
     let mut floors = Vec::new();
     if let Some(picked) = task.picked.get("floor") {
         let flats = picked.facets.flats();
-        let whole: f64 = picked.facets.all().map(|own| normal(own).length() / 2.0).sum();
-        let looks_up = picked.facets.all().all(|own| normal(own).z >= 0.0) || task.model.part.facets.solid.is_empty();
-        let is_level = looks_up && flats.iter().map(|own| own.1).sum::<f64>() > whole * (1.0 - 1e-6);
+        let whole: f64 = picked
+            .facets
+            .all()
+            .map(|own| normal(own).length() / 2.0)
+            .sum();
+        let looks_up = picked.facets.all().all(|own| normal(own).z >= 0.0)
+            || task.model.part.facets.solid.is_empty();
+        let is_level =
+            looks_up && flats.iter().map(|own| own.1).sum::<f64>() > whole * (1.0 - 1e-6);
         ensure!(is_level, "floor: it must be flat, and face the tool");
         for (z, _) in flats {
-            let own = picked.facets.all().filter(|own| (own[0].z - z).abs() < 10.0 * SAME);
-            let area = Facets { sheet: own.copied().collect(), ..Facets::default() }.shadow(f64::NEG_INFINITY);
-            floors.push((options.bottom.unwrap_or(z), area.without_holes().grown(OVERHANG * radius, task.fine())));
+            let own = picked
+                .facets
+                .all()
+                .filter(|own| (own[0].z - z).abs() < 10.0 * SAME);
+            let area = Facets {
+                sheet: own.copied().collect(),
+                ..Facets::default()
+            }
+            .shadow(f64::NEG_INFINITY);
+            floors.push((
+                options.bottom.unwrap_or(z),
+                area.without_holes().grown(OVERHANG * radius, task.fine()),
+            ));
         }
     }
     if let Some(picked) = task.picked.get("curves") {
-        let area = picked.region().context("curves")?.grown(-radius - task.allowance, task.fine());
+        let area = picked
+            .region()
+            .context("curves")?
+            .grown(-radius - task.allowance, task.fine());
         floors.push((options.bottom.unwrap_or(picked.lowest()), area));
     }
     ensure!(!floors.is_empty(), "either floor or curves must be given");
@@ -170,13 +303,38 @@ pub fn pocket(task: &Task, options: Options) -> Result<Vec<Work>> {
         let inside = area.inside();
         let is_within = |own: &&Triangle| inside.holds((own[0] + own[1] + own[2]).truncate() / 3.0);
         let islands = Facets {
-            solid: task.model.part.facets.solid.iter().filter(is_within).copied().collect(),
+            solid: task
+                .model
+                .part
+                .facets
+                .solid
+                .iter()
+                .filter(is_within)
+                .copied()
+                .collect(),
             ..Facets::default()
         };
-        let stops = islands.flats().into_iter().map(|(z, _)| z + floor_allowance);
-        let levels = Levels::new(task, heights(top, z + floor_allowance, stepdown, stops)?, floor_allowance)?;
-        let limit = Some(levels.limit.as_ref().map_or(area.clone(), |own| own.and(&area)));
-        Levels { limit, is_finish: true, ..levels }.cleared(task, &options)
+        let stops = islands
+            .flats()
+            .into_iter()
+            .map(|(z, _)| z + floor_allowance);
+        let levels = Levels::new(
+            task,
+            heights(top, z + floor_allowance, stepdown, stops)?,
+            floor_allowance,
+        )?;
+        let limit = Some(
+            levels
+                .limit
+                .as_ref()
+                .map_or(area.clone(), |own| own.and(&area)),
+        );
+        Levels {
+            limit,
+            is_finish: true,
+            ..levels
+        }
+        .cleared(task, &options)
     };
     floors.into_iter().map(cleared).collect()
 }
@@ -191,22 +349,49 @@ pub struct Plunges {
 
 pub fn plunge(task: &Task, options: Plunges) -> Result<Vec<Work>> {
     let (tool, model) = (task.tool()?, task.model);
-    ensure!(tool.mills() || tool.shape == Form::Drill, "tool: expected an end mill or a drill");
-    let (pitch, probe) = (options.stepover.unwrap_or(0.7 * tool.diameter), task.probe(tool));
+    ensure!(
+        tool.mills() || tool.shape == Form::Drill,
+        "tool: expected an end mill or a drill"
+    );
+    let (pitch, probe) = (
+        options.stepover.unwrap_or(0.7 * tool.diameter),
+        task.probe(tool),
+    );
     let places = match options.points {
         Some(points) => points,
         None => {
-            let (rows, stock) =
-                (scan_lines(&model.outline.borders().concat(), 0.0, pitch, 0.0)?, model.outline.inside());
+            let (rows, stock) = (
+                scan_lines(&model.outline.borders().concat(), 0.0, pitch, 0.0)?,
+                model.outline.inside(),
+            );
             let columns = scan_lines(&model.outline.borders().concat(), -90.0, pitch, 0.0)?;
             super::check_size(200.0 * (rows.len() * columns.len()) as f64)?;
-            let all = rows.iter().flat_map(|row| columns.iter().map(|column| DVec3::new(column[0].x, row[0].y, 0.0)));
+            let all = rows.iter().flat_map(|row| {
+                columns
+                    .iter()
+                    .map(|column| DVec3::new(column[0].x, row[0].y, 0.0))
+            });
             all.filter(|own| stock.holds(own.truncate())).collect()
         }
     };
     let floor = options.bottom.unwrap_or(model.bottom());
-    let places = task.clipped(places.into_iter().map(|own| vec![own.with_z(floor)]).collect(), tool.radius());
-    let tips = places.iter().filter_map(|own| probe.rest(own[0], Rest::Lifted(f64::INFINITY)));
-    let tips = tips.filter(|tip| tip.z < model.stock.top() - task.tolerance).map(|tip| vec![tip]).collect();
-    Ok(vec![Work::new(task.cutting(tool)?, probe.cutter, ordered(tips, false).into_iter().map(Pass::new).collect())])
+    let places = task.clipped(
+        places
+            .into_iter()
+            .map(|own| vec![own.with_z(floor)])
+            .collect(),
+        tool.radius(),
+    );
+    let tips = places
+        .iter()
+        .filter_map(|own| probe.rest(own[0], Rest::Lifted(f64::INFINITY)));
+    let tips = tips
+        .filter(|tip| tip.z < model.stock.top() - task.tolerance)
+        .map(|tip| vec![tip])
+        .collect();
+    Ok(vec![Work::new(
+        task.cutting(tool)?,
+        probe.cutter,
+        ordered(tips, false).into_iter().map(Pass::new).collect(),
+    )])
 }

@@ -48,12 +48,22 @@ impl Picked {
         if !self.facets.is_empty() {
             return Ok(self.facets.shadow(f64::NEG_INFINITY));
         }
-        ensure!(self.lines.iter().all(|own| line::is_closed(own)), "the curves are not closed");
-        Ok(Region::enclosed(&Vec::from_iter(self.lines.iter().map(|own| line::flattened(own)))))
+        ensure!(
+            self.lines.iter().all(|own| line::is_closed(own)),
+            "the curves are not closed"
+        );
+        Ok(Region::enclosed(&Vec::from_iter(
+            self.lines.iter().map(|own| line::flattened(own)),
+        )))
     }
 
     pub fn lowest(&self) -> f64 {
-        self.lines.iter().flatten().chain(self.facets.all().flatten()).map(|own| own.z).fold(f64::INFINITY, f64::min)
+        self.lines
+            .iter()
+            .flatten()
+            .chain(self.facets.all().flatten())
+            .map(|own| own.z)
+            .fold(f64::INFINITY, f64::min)
     }
 }
 
@@ -112,7 +122,9 @@ impl<'a> Task<'a> {
     }
 
     pub fn tool(&self) -> Result<&'a Tool> {
-        self.tools.get("tool").ok_or_else(|| error!("tool must be given"))
+        self.tools
+            .get("tool")
+            .ok_or_else(|| error!("tool must be given"))
     }
 
     pub fn cutting(&self, tool: &Tool) -> Result<Cutting> {
@@ -121,17 +133,29 @@ impl<'a> Task<'a> {
 
     pub fn probe(&self, tool: &Tool) -> Probe<'a> {
         let cutter = tool.cutter().grown(self.allowance);
-        Probe { model: self.model, cutter, radius: tool.radius(), tolerance: self.tolerance }
+        Probe {
+            model: self.model,
+            cutter,
+            radius: tool.radius(),
+            tolerance: self.tolerance,
+        }
     }
 
     pub fn region(&self, name: &str) -> Result<Option<Region>> {
-        self.picked.get(name).map(|own| own.region().context(name)).transpose()
+        self.picked
+            .get(name)
+            .map(|own| own.region().context(name))
+            .transpose()
     }
 
     /// The one curve of a parameter.
     pub fn guide(&self, name: &str) -> Result<Vec<DVec3>> {
         let lines = self.picked.get(name).map_or(&[][..], |own| &own.lines);
-        ensure!(lines.len() == 1, "{name}: expected one curve, not {}", lines.len());
+        ensure!(
+            lines.len() == 1,
+            "{name}: expected one curve, not {}",
+            lines.len()
+        );
         Ok(lines[0].clone())
     }
 
@@ -151,25 +175,47 @@ impl<'a> Task<'a> {
 
     /// Around the part and the stock.
     pub fn plan(&self, margin: f64) -> Bounds2 {
-        self.model.part.plan(margin).union(self.model.stock.plan(margin))
+        self.model
+            .part
+            .plan(margin)
+            .union(self.model.stock.plan(margin))
     }
 
     /// Where a tool can touch the part within its limit.
     pub fn area(&self, probe: &Probe) -> Result<Bounds2> {
-        ensure!(!self.model.part.facets.is_empty(), "the job's part has no faces");
+        ensure!(
+            !self.model.part.facets.is_empty(),
+            "the job's part has no faces"
+        );
         let reach = self.model.part.plan(probe.cutter.radius + self.tolerance);
-        Ok(self.limit(probe.radius).map_or(reach, |limit| reach.intersection(limit.bounds())))
+        Ok(self
+            .limit(probe.radius)
+            .map_or(reach, |limit| reach.intersection(limit.bounds())))
     }
 
     pub fn clipped(&self, lines: Vec<Vec<DVec3>>, radius: f64) -> Vec<Vec<DVec3>> {
-        let Some(inside) = self.limit(radius).map(|own| own.inside()) else { return lines };
-        lines.iter().flat_map(|own| inside.clip(own, true)).collect()
+        let Some(inside) = self.limit(radius).map(|own| own.inside()) else {
+            return lines;
+        };
+        lines
+            .iter()
+            .flat_map(|own| inside.clip(own, true))
+            .collect()
     }
 
     /// Finishing passes, which are in their order.
     pub fn finishing(&self, tool: &Tool, lines: Vec<Vec<DVec3>>, pitch: f64) -> Result<Work> {
-        let work = Work::new(self.cutting(tool)?, self.probe(tool).cutter, lines.into_iter().map(Pass::new).collect());
-        Ok(Work { reach: tool.diameter.max(3.0 * pitch), rides: true, limit: self.limit(tool.radius()), ..work })
+        let work = Work::new(
+            self.cutting(tool)?,
+            self.probe(tool).cutter,
+            lines.into_iter().map(Pass::new).collect(),
+        );
+        Ok(Work {
+            reach: tool.diameter.max(3.0 * pitch),
+            rides: true,
+            limit: self.limit(tool.radius()),
+            ..work
+        })
     }
 
     /// Lays lines on the part a batch at a time, so that it can be cancelled.
@@ -182,7 +228,8 @@ impl<'a> Task<'a> {
         let (lines, mut laid) = (self.clipped(lines, probe.radius), Vec::new());
         check_size(lines.iter().map(|own| line::length(own)).sum::<f64>() / probe.pitch())?;
         for (number, batch) in lines.chunks(32).enumerate() {
-            self.world.progress(32.0 * number as f64 / lines.len() as f64)?;
+            self.world
+                .progress(32.0 * number as f64 / lines.len() as f64)?;
             laid.extend(probe.follow_all(batch, rest));
         }
         Ok(laid)
@@ -190,7 +237,10 @@ impl<'a> Task<'a> {
 }
 
 fn check_size(samples: f64) -> Result<()> {
-    ensure!(samples < MAX_SAMPLES, "the path would be too long; use a larger stepover, tolerance or tool");
+    ensure!(
+        samples < MAX_SAMPLES,
+        "the path would be too long; use a larger stepover, tolerance or tool"
+    );
     Ok(())
 }
 
@@ -200,15 +250,25 @@ fn steps(width: f64, pitch: f64) -> Result<usize> {
 }
 
 /// From below the top down to the bottom. The `stops` are among them, and the steps between two stops are even.
-fn heights(top: f64, bottom: f64, stepdown: f64, stops: impl IntoIterator<Item = f64>) -> Result<Vec<f64>> {
-    ensure!((top - bottom) / stepdown < MAX_LEVELS, "stepdown: it would make more than {MAX_LEVELS} levels");
+fn heights(
+    top: f64,
+    bottom: f64,
+    stepdown: f64,
+    stops: impl IntoIterator<Item = f64>,
+) -> Result<Vec<f64>> {
+    ensure!(
+        (top - bottom) / stepdown < MAX_LEVELS,
+        "stepdown: it would make more than {MAX_LEVELS} levels"
+    );
     let mut stops = Vec::from_iter(stops.into_iter().filter(|&z| z > bottom + SAME));
     stops.sort_by(|a, b| b.total_cmp(a));
     let (mut all, mut last) = (Vec::new(), top);
     for stop in stops.into_iter().chain([bottom]) {
         if stop < last - SAME {
             let count = steps(last - stop, stepdown)?;
-            all.extend((1..=count).map(|step| stop + (last - stop) * (count - step) as f64 / count as f64));
+            all.extend(
+                (1..=count).map(|step| stop + (last - stop) * (count - step) as f64 / count as f64),
+            );
             last = stop;
         }
     }
@@ -225,11 +285,23 @@ fn listed(mut levels: Vec<f64>) -> Vec<f64> {
 /// Straight lines across a region's points, at an angle in degrees, each in the middle of its strip.
 fn scan_lines(points: &[DVec2], angle: f64, pitch: f64, overrun: f64) -> Result<Vec<Line>> {
     let along = DVec2::from_angle(angle.to_radians());
-    let turned = points.iter().map(|point| DVec2::new(point.dot(along), point.dot(along.perp())));
+    let turned = points
+        .iter()
+        .map(|point| DVec2::new(point.dot(along), point.dot(along.perp())));
     let Bounds2 { min, max } = Bounds2::around(turned);
-    let count = if min.x < max.x { steps(max.y - min.y, pitch)? } else { 0 };
-    let ends = |y: f64| [min.x - overrun, max.x + overrun].map(|x| along.rotate(DVec2::new(x, y))).into();
-    Ok((0..count).map(|at| ends(min.y + (max.y - min.y) * (at as f64 + 0.5) / count as f64)).collect())
+    let count = if min.x < max.x {
+        steps(max.y - min.y, pitch)?
+    } else {
+        0
+    };
+    let ends = |y: f64| {
+        [min.x - overrun, max.x + overrun]
+            .map(|x| along.rotate(DVec2::new(x, y)))
+            .into()
+    };
+    Ok((0..count)
+        .map(|at| ends(min.y + (max.y - min.y) * (at as f64 + 0.5) / count as f64))
+        .collect())
 }
 
 fn ordered(lines: Vec<Vec<DVec3>>, may_reverse: bool) -> Vec<Vec<DVec3>> {
@@ -238,5 +310,8 @@ fn ordered(lines: Vec<Vec<DVec3>>, may_reverse: bool) -> Vec<Vec<DVec3>> {
 
 /// A level pass treats any tool as a cylinder.
 fn cylinder(tool: &Tool, [side, floor]: [f64; 2]) -> Cutter {
-    Cutter { lift: floor, ..Cutter::flat(tool.radius() + side) }
+    Cutter {
+        lift: floor,
+        ..Cutter::flat(tool.radius() + side)
+    }
 }

@@ -34,8 +34,11 @@ fn even_shares(lengths: &[f64], pitch: f64) -> Result<Vec<f64>> {
     let count = steps(passed, pitch)?;
     let share = |number: usize| {
         let length = passed * number as f64 / count as f64;
-        let at = ends.partition_point(|&end| end < length).min(ends.len() - 1);
-        ((at as f64 + 1.0 - (ends[at] - length) / lengths[at].max(1e-30)) / ends.len() as f64).clamp(0.0, 1.0)
+        let at = ends
+            .partition_point(|&end| end < length)
+            .min(ends.len() - 1);
+        ((at as f64 + 1.0 - (ends[at] - length) / lengths[at].max(1e-30)) / ends.len() as f64)
+            .clamp(0.0, 1.0)
     };
     Ok((0..=count).map(share).collect())
 }
@@ -46,10 +49,20 @@ fn standoff(probe: &Probe) -> f64 {
 }
 
 fn finished(task: &Task, options: &Options, lines: Vec<Vec<DVec3>>) -> Result<Vec<Work>> {
-    let (tool, floor) = (task.tool()?, options.pattern.bottom.unwrap_or(task.model.bottom()));
+    let (tool, floor) = (
+        task.tool()?,
+        options.pattern.bottom.unwrap_or(task.model.bottom()),
+    );
     let (probe, mut lines) = (task.probe(tool), lines);
-    lines.iter_mut().flatten().for_each(|tip| tip.z = tip.z.max(floor));
-    let mut laid = task.laid(&probe, lines, Rest::Lifted(probe.cutter.radius + task.tolerance))?;
+    lines
+        .iter_mut()
+        .flatten()
+        .for_each(|tip| tip.z = tip.z.max(floor));
+    let mut laid = task.laid(
+        &probe,
+        lines,
+        Rest::Lifted(probe.cutter.radius + task.tolerance),
+    )?;
     // A wall is cut from the top down.
     let height = |own: Option<&Vec<DVec3>>| own.map_or(0.0, |own| own[0].z);
     if height(laid.first()) < height(laid.last()) {
@@ -61,30 +74,60 @@ fn finished(task: &Task, options: &Options, lines: Vec<Vec<DVec3>>) -> Result<Ve
             own.reverse();
         }
     }
-    Ok(vec![task.finishing(tool, laid, options.pattern.pitch(task)?)?])
+    Ok(vec![task.finishing(
+        tool,
+        laid,
+        options.pattern.pitch(task)?,
+    )?])
 }
 
 pub fn flow(task: &Task, options: Options) -> Result<Vec<Work>> {
-    let (probe, pitch, mut lines) = (task.probe(task.tool()?), options.pattern.pitch(task)?, Vec::new());
+    let (probe, pitch, mut lines) = (
+        task.probe(task.tool()?),
+        options.pattern.pitch(task)?,
+        Vec::new(),
+    );
     let is_sheet = task.model.part.facets.solid.is_empty();
     let tip = |&(point, normal, _): &Sample| {
         let normal = normal.unwrap_or(DVec3::Z);
-        let normal = if is_sheet && normal.z < -1e-6 { -normal } else { normal };
-        (normal.z > -1e-3)
-            .then(|| probe.cutter.tip_against(point + normal * standoff(&probe) * (1.0 - normal.z), normal))
+        let normal = if is_sheet && normal.z < -1e-6 {
+            -normal
+        } else {
+            normal
+        };
+        (normal.z > -1e-3).then(|| {
+            probe
+                .cutter
+                .tip_against(point + normal * standoff(&probe) * (1.0 - normal.z), normal)
+        })
     };
     let uv = |along: f64, across: f64| {
-        if options.along == "v" { DVec2::new(across, along) } else { DVec2::new(along, across) }
+        if options.along == "v" {
+            DVec2::new(across, along)
+        } else {
+            DVec2::new(along, across)
+        }
     };
     for face in 0..task.world.face_count() {
         let share = |at: usize| at as f64 / SURVEY as f64;
-        let survey = (0..=SURVEY).flat_map(|across| (0..=SURVEY).map(move |along| (share(along), share(across))));
-        let survey = task.world.sample(face, survey.map(|(along, across)| uv(along, across)).collect())?;
+        let survey = (0..=SURVEY)
+            .flat_map(|across| (0..=SURVEY).map(move |along| (share(along), share(across))));
+        let survey = task.world.sample(
+            face,
+            survey.map(|(along, across)| uv(along, across)).collect(),
+        )?;
         let at = |along: usize, across: usize| &survey[across * (SURVEY + 1) + along];
         let longest = |length: &dyn Fn(usize, usize) -> f64| {
-            Vec::from_iter((0..SURVEY).map(|step| (0..=SURVEY).map(|other| length(step, other)).fold(0.0, f64::max)))
+            Vec::from_iter((0..SURVEY).map(|step| {
+                (0..=SURVEY)
+                    .map(|other| length(step, other))
+                    .fold(0.0, f64::max)
+            }))
         };
-        let acrosses = even_shares(&longest(&|step, along| at(along, step).0.distance(at(along, step + 1).0)), pitch)?;
+        let acrosses = even_shares(
+            &longest(&|step, along| at(along, step).0.distance(at(along, step + 1).0)),
+            pitch,
+        )?;
         let travel = |step, across| {
             let (from, to) = (at(step, across), at(step + 1, across));
             let turn = from.1.zip(to.1).map_or(0.0, |(from, to)| from.distance(to));
@@ -94,8 +137,13 @@ pub fn flow(task: &Task, options: Options) -> Result<Vec<Work>> {
         check_size(10.0 * (alongs.len() * acrosses.len()) as f64)?;
         for (number, &across) in acrosses.iter().enumerate() {
             task.world.progress(number as f64 / acrosses.len() as f64)?;
-            let samples = task.world.sample(face, alongs.iter().map(|&along| uv(along, across)).collect())?;
-            lines.extend(line::runs(samples.iter().map(|own| tip(own).filter(|_| own.2))));
+            let samples = task.world.sample(
+                face,
+                alongs.iter().map(|&along| uv(along, across)).collect(),
+            )?;
+            lines.extend(line::runs(
+                samples.iter().map(|own| tip(own).filter(|_| own.2)),
+            ));
         }
     }
     finished(task, &options, lines)
@@ -106,8 +154,16 @@ fn snapped(probe: &Probe, mut center: DVec3, mut away: DVec3) -> (DVec3, DVec3) 
     let (radius, surface) = (probe.cutter.corner, &probe.model.part.surface);
     let below = radius - probe.cutter.lift;
     // Where it starts in the part, it first comes out.
-    let rest = surface.drop(&probe.cutter.grown(-radius / 2.0), center.truncate(), center.z - below) + below;
-    center.z = if rest - center.z < 2.0 * radius { rest } else { center.z };
+    let rest = surface.drop(
+        &probe.cutter.grown(-radius / 2.0),
+        center.truncate(),
+        center.z - below,
+    ) + below;
+    center.z = if rest - center.z < 2.0 * radius {
+        rest
+    } else {
+        center.z
+    };
     for _ in 0..4 {
         if let Some(near) = surface.closest(center, f64::INFINITY) {
             away = (center - near).normalize_or(away);
@@ -120,12 +176,18 @@ fn snapped(probe: &Probe, mut center: DVec3, mut away: DVec3) -> (DVec3, DVec3) 
 /// The center of a ball that touches the part over a point, as far as the faces around let it.
 fn over(probe: &Probe, point: DVec3, outward: DVec3) -> DVec3 {
     let radius = probe.cutter.corner;
-    let (mut center, mut away) = snapped(probe, point + outward * (radius + standoff(probe)), outward);
+    let (mut center, mut away) =
+        snapped(probe, point + outward * (radius + standoff(probe)), outward);
     for _ in 0..3 {
         let moved = point + (center - point).project_onto(away);
         let is_clear = |near: DVec3| near.distance(moved) > 0.9 * radius;
         if moved.distance(center) < probe.tolerance
-            || !probe.model.part.surface.closest(moved, f64::INFINITY).is_some_and(is_clear)
+            || !probe
+                .model
+                .part
+                .surface
+                .closest(moved, f64::INFINITY)
+                .is_some_and(is_clear)
         {
             break;
         }
@@ -138,8 +200,10 @@ pub fn wall(task: &Task, options: Options) -> Result<Vec<Work>> {
     let (probe, pitch) = (task.probe(task.tool()?), options.pattern.pitch(task)?);
     ensure!(probe.cutter.is_ball(), "tool: expected a ball end mill");
     let [first, second] = rails(task, probe.pitch() / 2.0, false)?;
-    let (last, is_closed) =
-        (first.len() - 1, line::is_closed(&first) || first[0].distance(first[first.len() - 1]) < 1e-6);
+    let (last, is_closed) = (
+        first.len() - 1,
+        line::is_closed(&first) || first[0].distance(first[first.len() - 1]) < 1e-6,
+    );
     let normal = |at: usize| {
         let [before, after] = match at {
             _ if is_closed && at.is_multiple_of(last) => [last - 1, 1],
@@ -150,13 +214,29 @@ pub fn wall(task: &Task, options: Options) -> Result<Vec<Work>> {
             .normalize_or(DVec3::Z)
     };
     let buried = |sign: f64| {
-        let center = |at: usize| first[at].midpoint(second[at]) + normal(at) * sign * probe.cutter.corner;
-        let depth = |at: DVec3| task.model.part.height_at(at.truncate()).map_or(0.0, |z| (z - at.z).max(0.0));
-        (0..=last).step_by(last / 16 + 1).map(|at| depth(center(at)) - 1e-3 * sign * normal(at).z).sum::<f64>()
+        let center =
+            |at: usize| first[at].midpoint(second[at]) + normal(at) * sign * probe.cutter.corner;
+        let depth = |at: DVec3| {
+            task.model
+                .part
+                .height_at(at.truncate())
+                .map_or(0.0, |z| (z - at.z).max(0.0))
+        };
+        (0..=last)
+            .step_by(last / 16 + 1)
+            .map(|at| depth(center(at)) - 1e-3 * sign * normal(at).z)
+            .sum::<f64>()
     };
-    let sign = if buried(1.0) <= buried(-1.0) { 1.0 } else { -1.0 };
-    let center = |at: usize, share: f64| over(&probe, first[at].lerp(second[at], share), normal(at) * sign);
-    let survey = |at: usize| Vec::from_iter((0..=WALL_SURVEY).map(|step| center(at, step as f64 / WALL_SURVEY as f64)));
+    let sign = if buried(1.0) <= buried(-1.0) {
+        1.0
+    } else {
+        -1.0
+    };
+    let center =
+        |at: usize, share: f64| over(&probe, first[at].lerp(second[at], share), normal(at) * sign);
+    let survey = |at: usize| {
+        Vec::from_iter((0..=WALL_SURVEY).map(|step| center(at, step as f64 / WALL_SURVEY as f64)))
+    };
     let sections = Vec::from_par_iter((0..=last).into_par_iter().map(survey));
     // In a hollow, the contact moves farther than the ball does.
     let width = |at: usize| line::length(&sections[at]).max(first[at].distance(second[at]));
@@ -164,10 +244,18 @@ pub fn wall(task: &Task, options: Options) -> Result<Vec<Work>> {
     check_size(10.0 * (count * last) as f64)?;
     task.world.progress(0.2)?;
     let across = |(at, section): (usize, &Vec<DVec3>)| {
-        let tip =
-            |own| snapped(&probe, own, normal(at) * sign).0 - DVec3::Z * (probe.cutter.corner - probe.cutter.lift);
+        let tip = |own| {
+            snapped(&probe, own, normal(at) * sign).0
+                - DVec3::Z * (probe.cutter.corner - probe.cutter.lift)
+        };
         Vec::from_iter(line::divided(section, count).into_iter().map(tip))
     };
     let sections = Vec::from_par_iter(sections.par_iter().enumerate().map(across));
-    finished(task, &options, (0..=count).map(|number| sections.iter().map(|own| own[number]).collect()).collect())
+    finished(
+        task,
+        &options,
+        (0..=count)
+            .map(|number| sections.iter().map(|own| own[number]).collect())
+            .collect(),
+    )
 }

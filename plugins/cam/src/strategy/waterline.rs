@@ -25,7 +25,10 @@ pub struct Options {
 pub(super) fn grid(task: &Task, probe: &Probe) -> Result<Grid> {
     let area = task.area(probe)?;
     let finest = (area.size().element_product() / 1e6).sqrt();
-    Grid::over(area, finest.clamp(probe.cutter.radius / 16.0, probe.cutter.radius / 3.0))
+    Grid::over(
+        area,
+        finest.clamp(probe.cutter.radius / 16.0, probe.cutter.radius / 3.0),
+    )
 }
 
 /// The parts of the lines at each height that are `wanted`, in their order, and climbing.
@@ -36,7 +39,12 @@ pub(super) fn lines(
     wanted: Option<&(dyn Fn(DVec3, DVec3) -> bool + Sync)>,
 ) -> Result<Vec<Vec<DVec3>>> {
     let (model, lowest) = (task.model, heights.last().copied().unwrap_or_default());
-    let traced = Waterlines::new(&model.part.surface, probe.cutter, grid(task, probe)?, lowest);
+    let traced = Waterlines::new(
+        &model.part.surface,
+        probe.cutter,
+        grid(task, probe)?,
+        lowest,
+    );
     let (mut all, mut here) = (Vec::new(), None);
     for (number, z) in heights.iter().enumerate() {
         task.world.progress(number as f64 / heights.len() as f64)?;
@@ -65,14 +73,41 @@ pub(super) fn lines(
 
 pub fn waterline(task: &Task, options: Options) -> Result<Vec<Work>> {
     let (tool, part) = (task.tool()?, &task.model.part);
-    let (probe, stepdown) = (task.probe(tool), options.stepdown.unwrap_or(tool.radius() / 5.0));
+    let (probe, stepdown) = (
+        task.probe(tool),
+        options.stepdown.unwrap_or(tool.radius() / 5.0),
+    );
     task.area(&probe)?;
-    let flats =
-        part.facets.flats().into_iter().filter(|own| own.1 > tool.radius().powi(2)).map(|own| own.0 + task.allowance);
-    let even = || heights(part.top() + task.allowance, options.bottom.unwrap_or(task.model.bottom()), stepdown, flats);
-    let above =
-        |all: Vec<f64>| listed(all.into_iter().filter(|&z| options.bottom.is_none_or(|own| z >= own)).collect());
-    let mut lines = lines(task, &probe, &options.levels.map(above).map_or_else(even, Ok)?, None)?;
-    lines.iter_mut().filter(|_| options.conventional).for_each(|own| own.reverse());
+    let flats = part
+        .facets
+        .flats()
+        .into_iter()
+        .filter(|own| own.1 > tool.radius().powi(2))
+        .map(|own| own.0 + task.allowance);
+    let even = || {
+        heights(
+            part.top() + task.allowance,
+            options.bottom.unwrap_or(task.model.bottom()),
+            stepdown,
+            flats,
+        )
+    };
+    let above = |all: Vec<f64>| {
+        listed(
+            all.into_iter()
+                .filter(|&z| options.bottom.is_none_or(|own| z >= own))
+                .collect(),
+        )
+    };
+    let mut lines = lines(
+        task,
+        &probe,
+        &options.levels.map(above).map_or_else(even, Ok)?,
+        None,
+    )?;
+    lines
+        .iter_mut()
+        .filter(|_| options.conventional)
+        .for_each(|own| own.reverse());
     Ok(vec![task.finishing(tool, lines, stepdown)?])
 }

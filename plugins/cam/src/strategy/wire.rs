@@ -54,14 +54,26 @@ fn paired(lower: &[DVec3], upper: &[DVec3]) -> Vec<Pose> {
     let own = (0..lower.len() - 1).map(|at| [at as f64, line::nearest(upper, lower[at]).0]);
     let theirs = (0..upper.len() - 1).map(|at| [line::nearest(lower, upper[at]).0, at as f64]);
     let ends = [lower.len() - 1, upper.len() - 1].map(|count| count as f64);
-    let mut places = Vec::from_iter(own.chain(theirs).filter(|own| (own[0] / ends[0] - own[1] / ends[1]).abs() < 0.9));
+    let mut places = Vec::from_iter(
+        own.chain(theirs)
+            .filter(|own| (own[0] / ends[0] - own[1] / ends[1]).abs() < 0.9),
+    );
     places.sort_by(|a, b| (a[0] + a[1]).total_cmp(&(b[0] + b[1])));
     let mut last = [0.0; 2];
     let onward = |own: [f64; 2]| {
         last = [0, 1].map(|side| own[side].max(last[side]));
-        [line::point_at(lower, last[0]), line::point_at(upper, last[1])]
+        [
+            line::point_at(lower, last[0]),
+            line::point_at(upper, last[1]),
+        ]
     };
-    let mut poses = Vec::from_iter([[0.0; 2]].into_iter().chain(places).chain([ends]).map(onward));
+    let mut poses = Vec::from_iter(
+        [[0.0; 2]]
+            .into_iter()
+            .chain(places)
+            .chain([ends])
+            .map(onward),
+    );
     poses.dedup_by(|a, b| a[0].distance(b[0]).max(a[1].distance(b[1])) < 1e-6);
     poses
 }
@@ -71,8 +83,12 @@ fn split(poses: &[Pose], mut left: f64) -> [Vec<Pose>; 2] {
     for at in (1..poses.len()).rev() {
         let length = poses[at][0].distance(poses[at - 1][0]);
         if left < length {
-            let middle = [0, 1].map(|side| poses[at][side].lerp(poses[at - 1][side], left / length));
-            return [[&poses[..at], &[middle]].concat(), [&[middle], &poses[at..]].concat()];
+            let middle =
+                [0, 1].map(|side| poses[at][side].lerp(poses[at - 1][side], left / length));
+            return [
+                [&poses[..at], &[middle]].concat(),
+                [&[middle], &poses[at..]].concat(),
+            ];
         }
         left -= length;
     }
@@ -84,40 +100,70 @@ impl Cuts<'_> {
         let feed = self.feed * if pass == 0 { 1.0 } else { SKIM_RATE };
         let [bottom, top] = self.heights;
         if poses.iter().chain([&self.here]).all(|own| own[0] == own[1]) {
-            let points = Vec::from_iter([&self.here].into_iter().chain(poses).map(|own| own[0].with_z(bottom)));
-            let moves = fitted(&points, self.task.tolerance * FIT_SHARE).into_iter();
-            self.steps.extend(moves.map(|(to, turn)| Step::Feed(to, turn, feed)));
-        } else {
-            self.steps.extend(
-                poses
-                    .iter()
-                    .map(|[low, high]| Step::Lean(low.with_z(bottom), (*high - *low).with_z(top - bottom), feed)),
+            let points = Vec::from_iter(
+                [&self.here]
+                    .into_iter()
+                    .chain(poses)
+                    .map(|own| own[0].with_z(bottom)),
             );
+            let moves = fitted(&points, self.task.tolerance * FIT_SHARE).into_iter();
+            self.steps
+                .extend(moves.map(|(to, turn)| Step::Feed(to, turn, feed)));
+        } else {
+            self.steps.extend(poses.iter().map(|[low, high]| {
+                Step::Lean(
+                    low.with_z(bottom),
+                    (*high - *low).with_z(top - bottom),
+                    feed,
+                )
+            }));
         }
         self.here = poses.last().copied().unwrap_or(self.here);
     }
 
     fn thread(&mut self, at: DVec3) {
-        self.steps.extend([Step::Rapid(at.with_z(self.heights[0])), Step::Thread(true), Step::Power(1)]);
+        self.steps.extend([
+            Step::Rapid(at.with_z(self.heights[0])),
+            Step::Thread(true),
+            Step::Power(1),
+        ]);
         self.here = [at; 2];
     }
 
     /// From the finished wall, for a pass that is counted from 0.
     fn offset(&self, pass: usize) -> f64 {
-        let Options { wire, spark_gap, skims, skim, .. } = *self.options;
+        let Options {
+            wire,
+            spark_gap,
+            skims,
+            skim,
+            ..
+        } = *self.options;
         wire / 2.0 + spark_gap + self.task.allowance + skim * (skims - pass) as f64
     }
 
     /// Toward the scrap from a shape, which is the punch or the opening.
     fn away(&self, shape: &Region, distance: f64) -> Region {
-        shape.grown(if self.options.kind == Kind::Punch { distance } else { -distance }, self.task.fine())
+        shape.grown(
+            if self.options.kind == Kind::Punch {
+                distance
+            } else {
+                -distance
+            },
+            self.task.fine(),
+        )
     }
 
     /// The loop of one pass, begun nearest a place.
     fn round(&self, shapes: &[Region; 2], pass: usize, start: DVec3) -> Result<Vec<Pose>> {
         let border = |shape: &Region, start: DVec3| {
-            let borders = self.away(shape, self.offset(pass)).without_holes().borders();
-            let [own] = &borders[..] else { bail!("the outline is too narrow somewhere for the wire or the taper") };
+            let borders = self
+                .away(shape, self.offset(pass))
+                .without_holes()
+                .borders();
+            let [own] = &borders[..] else {
+                bail!("the outline is too narrow somewhere for the wire or the taper")
+            };
             let own = line::simplified(&line::raised(own, 0.0), self.task.fine() / 2.0);
             Ok(line::begun_at(&own, line::nearest(&own, start).0))
         };
@@ -132,11 +178,20 @@ impl Cuts<'_> {
     /// at its bottom; toward the other end the wall leans into the part.
     fn tapered(&self, shape: &Region) -> Result<[Region; 2]> {
         let (model, taper, fine) = (self.task.model, self.options.taper, self.task.fine());
-        let ends = if model.part.facets.is_empty() { self.heights } else { [model.part.bottom(), model.part.top()] };
-        let near = self.task.region("tapered")?.map(|own| own.grown(self.task.tolerance, fine).inside());
+        let ends = if model.part.facets.is_empty() {
+            self.heights
+        } else {
+            [model.part.bottom(), model.part.top()]
+        };
+        let near = self
+            .task
+            .region("tapered")?
+            .map(|own| own.grown(self.task.tolerance, fine).inside());
         let at = |z: f64| {
             let shift = (ends[usize::from(taper > 0.0)] - z) * taper.to_radians().tan();
-            let Some(near) = near.as_ref().filter(|_| shift.abs() > fine) else { return self.away(shape, -shift) };
+            let Some(near) = near.as_ref().filter(|_| shift.abs() > fine) else {
+                return self.away(shape, -shift);
+            };
             let kept = |&[from, to]: &[DVec2; 2]| {
                 let side = [from.extend(0.0), to.extend(0.0)];
                 side.map(|own| near.holds_line(&side).then_some(own))
@@ -144,11 +199,21 @@ impl Cuts<'_> {
             let runs = |border: Line| {
                 let mut points = Vec::from_iter(border.array_windows().flat_map(kept));
                 points.dedup();
-                line::runs(points).into_iter().map(|own| line::flattened(&own))
+                line::runs(points)
+                    .into_iter()
+                    .map(|own| line::flattened(&own))
             };
-            let strip =
-                Region::around(&Vec::from_iter(shape.borders().into_iter().flat_map(runs)), shift.abs(), false, fine);
-            if (shift > 0.0) == (self.options.kind == Kind::Punch) { shape.minus(&strip) } else { shape.or(&strip) }
+            let strip = Region::around(
+                &Vec::from_iter(shape.borders().into_iter().flat_map(runs)),
+                shift.abs(),
+                false,
+                fine,
+            );
+            if (shift > 0.0) == (self.options.kind == Kind::Punch) {
+                shape.minus(&strip)
+            } else {
+                shape.or(&strip)
+            }
         };
         Ok(self.heights.map(at))
     }
@@ -157,16 +222,30 @@ impl Cuts<'_> {
     fn die(&mut self, shapes: &[Region; 2]) -> Result<()> {
         let room = self.away(&shapes[0].and(&shapes[1]), self.offset(0));
         let start = if self.options.kind == Kind::Coreless {
-            ensure!(self.options.taper == 0.0, "taper: a coreless cut cannot have one");
-            ensure!(room.pieces().count() == 1, "the outline is too narrow somewhere for the wire or the taper");
+            ensure!(
+                self.options.taper == 0.0,
+                "taper: a coreless cut cannot have one"
+            );
+            ensure!(
+                room.pieces().count() == 1,
+                "the outline is too narrow somewhere for the wire or the taper"
+            );
             self.burn(&room, None)?
         } else {
-            let depths = std::iter::successors(Some(self.options.lead), |own| Some(own / 2.0)).take(8).chain([0.0]);
-            let inner =
-                depths.filter_map(|depth| room.grown(-depth, self.task.fine()).borders().into_iter().next()).next();
-            let start = middle_of_longest(
-                &inner.ok_or_else(|| error!("the outline is too narrow somewhere for the wire or the taper"))?,
-            );
+            let depths = std::iter::successors(Some(self.options.lead), |own| Some(own / 2.0))
+                .take(8)
+                .chain([0.0]);
+            let inner = depths
+                .filter_map(|depth| {
+                    room.grown(-depth, self.task.fine())
+                        .borders()
+                        .into_iter()
+                        .next()
+                })
+                .next();
+            let start = middle_of_longest(&inner.ok_or_else(|| {
+                error!("the outline is too narrow somewhere for the wire or the taper")
+            })?);
             let [most, tab] = split(&self.round(shapes, 0, start)?, self.options.tab);
             self.thread(start);
             self.cut(&most, 0);
@@ -175,7 +254,11 @@ impl Cuts<'_> {
             self.steps.push(Step::Stop);
             start
         };
-        let start = if self.options.kind == Kind::Coreless { self.here[0] } else { start };
+        let start = if self.options.kind == Kind::Coreless {
+            self.here[0]
+        } else {
+            start
+        };
         for pass in 1..=self.options.skims {
             self.steps.push(Step::Power(pass as u32 + 1));
             self.cut(&self.round(shapes, pass, start)?, pass);
@@ -190,8 +273,15 @@ impl Cuts<'_> {
         let (mut chain, fine, mut from) = (vec![area.clone()], self.task.fine(), from);
         let border = |own: &Region| line::raised(&own.borders()[0], 0.0);
         let forks = loop {
-            ensure!(chain.len() < 2000, "the opening is too large to cut without a core");
-            let mut inner = Vec::from_iter(chain[chain.len() - 1].grown(-0.5 * self.options.wire, fine).pieces());
+            ensure!(
+                chain.len() < 2000,
+                "the opening is too large to cut without a core"
+            );
+            let mut inner = Vec::from_iter(
+                chain[chain.len() - 1]
+                    .grown(-0.5 * self.options.wire, fine)
+                    .pieces(),
+            );
             if inner.len() != 1 {
                 break inner;
             }
@@ -203,13 +293,18 @@ impl Cuts<'_> {
             cuts.cut(&[[ring[0]; 2]], 0);
             ring
         };
-        chain.iter().for_each(|own| from = from.map(|from| onto(self, &border(own), from)[0]));
+        chain
+            .iter()
+            .for_each(|own| from = from.map(|from| onto(self, &border(own), from)[0]));
         let innermost = border(&chain[chain.len() - 1]);
         for fork in &forks {
             if let Some(here) = from {
                 let ring = line::begun_at(&innermost, line::nearest(&innermost, here).0);
                 let place = line::nearest(&ring, border(fork)[0]).0;
-                let way = ring[..=place as usize].iter().copied().chain([line::point_at(&ring, place)]);
+                let way = ring[..=place as usize]
+                    .iter()
+                    .copied()
+                    .chain([line::point_at(&ring, place)]);
                 self.cut(&Vec::from_iter(way.map(|own| [own; 2])), 0);
             }
             let end = self.burn(fork, from.map(|_| self.here[0]))?;
@@ -228,10 +323,21 @@ impl Cuts<'_> {
     /// The punch hangs by its tab while it is skimmed to and fro. After a stop, that is cut.
     fn punch(&mut self, shapes: &[Region; 2], others: &Region) -> Result<()> {
         let fine = self.task.fine();
-        let outer = shapes[0].or(&shapes[1]).grown(self.offset(0) + self.options.lead, fine).without_holes();
-        let taken = others.grown(self.offset(0) + self.options.lead, fine).inside();
-        let free = outer.borders().into_iter().flat_map(|own| taken.clip(&line::raised(&own, 0.0), false)).next();
-        let start = middle_of_longest(&line::flattened(&free.ok_or_else(|| error!("lead: there is no room for it"))?));
+        let outer = shapes[0]
+            .or(&shapes[1])
+            .grown(self.offset(0) + self.options.lead, fine)
+            .without_holes();
+        let taken = others
+            .grown(self.offset(0) + self.options.lead, fine)
+            .inside();
+        let free = outer
+            .borders()
+            .into_iter()
+            .flat_map(|own| taken.clip(&line::raised(&own, 0.0), false))
+            .next();
+        let start = middle_of_longest(&line::flattened(
+            &free.ok_or_else(|| error!("lead: there is no room for it"))?,
+        ));
         self.thread(start);
         let mut tab = Vec::new();
         for pass in 0..=self.options.skims {
@@ -241,7 +347,8 @@ impl Cuts<'_> {
                 most.reverse();
                 tab.reverse();
             }
-            self.steps.extend((pass > 0).then_some(Step::Power(pass as u32 + 1)));
+            self.steps
+                .extend((pass > 0).then_some(Step::Power(pass as u32 + 1)));
             self.cut(&most, pass);
         }
         self.steps.extend([Step::Stop, Step::Power(1)]);
@@ -253,40 +360,77 @@ impl Cuts<'_> {
 }
 
 fn middle_of_longest(line: &[DVec2]) -> DVec3 {
-    let longest = line.array_windows().max_by(|[a, b], [c, d]| a.distance(*b).total_cmp(&c.distance(*d)));
+    let longest = line
+        .array_windows()
+        .max_by(|[a, b], [c, d]| a.distance(*b).total_cmp(&c.distance(*d)));
     longest.map_or(line[0], |[a, b]| a.midpoint(*b)).extend(0.0)
 }
 
 pub fn wire(task: &Task, options: Options) -> Result<Vec<Work>> {
     let (model, fine, is_punch) = (task.model, task.fine(), options.kind == Kind::Punch);
     let part = model.part.facets.shadow(f64::NEG_INFINITY);
-    let holes =
-        || part.borders().into_iter().filter(|own| line::area(own) < 0.0).map(|own| Region::wound(&[own])).collect();
+    let holes = || {
+        part.borders()
+            .into_iter()
+            .filter(|own| line::area(own) < 0.0)
+            .map(|own| Region::wound(&[own]))
+            .collect()
+    };
     let mut shapes: Vec<Region> = match task.region("curves")? {
         Some(own) => own.without_holes().pieces().collect(),
         None if is_punch => part.without_holes().pieces().collect(),
         None => holes(),
     };
     shapes.retain(|own| own.area() > options.wire.powi(2));
-    if let Some(near) = task.region("faces")?.map(|own| own.grown(task.tolerance, fine)) {
+    if let Some(near) = task
+        .region("faces")?
+        .map(|own| own.grown(task.tolerance, fine))
+    {
         shapes.retain(|own| !own.and(&near).is_empty());
     }
     if shapes.is_empty() {
         task.note("the part has no opening that goes right through".into());
     }
     let heights = [model.stock.bottom(), model.stock.top()];
-    let Some(rate) = task.shop.material.wire else { bail!("the job's material cannot be cut by wire") };
-    let feed = task.rates.feed.unwrap_or(rate / (heights[1] - heights[0])).min(task.shop.machine.max_feed / SKIM_RATE);
-    let mut cuts = Cuts { task, options: &options, heights, feed, steps: Vec::new(), here: Pose::default() };
+    let Some(rate) = task.shop.material.wire else {
+        bail!("the job's material cannot be cut by wire")
+    };
+    let feed = task
+        .rates
+        .feed
+        .unwrap_or(rate / (heights[1] - heights[0]))
+        .min(task.shop.machine.max_feed / SKIM_RATE);
+    let mut cuts = Cuts {
+        task,
+        options: &options,
+        heights,
+        feed,
+        steps: Vec::new(),
+        here: Pose::default(),
+    };
     for (at, shape) in shapes.iter().enumerate() {
         let ends = cuts.tapered(shape)?;
-        let others =
-            shapes.iter().enumerate().filter(|own| own.0 != at).fold(Region::default(), |all, own| all.or(own.1));
-        if is_punch { cuts.punch(&ends, &others) } else { cuts.die(&ends) }?;
+        let others = shapes
+            .iter()
+            .enumerate()
+            .filter(|own| own.0 != at)
+            .fold(Region::default(), |all, own| all.or(own.1));
+        if is_punch {
+            cuts.punch(&ends, &others)
+        } else {
+            cuts.die(&ends)
+        }?;
         cuts.steps.push(Step::Thread(false));
     }
-    let tool = Tool { shape: Form::Wire, diameter: options.wire, ..Tool::default() };
+    let tool = Tool {
+        shape: Form::Wire,
+        diameter: options.wire,
+        ..Tool::default()
+    };
     let mut cutting = task.shop.cutting(tool.clone(), Rates::default())?;
     (cutting.feed, cutting.plunge, cutting.rpm) = (feed, feed, 0.0);
-    Ok(vec![Work { steps: cuts.steps, ..Work::new(cutting, tool.cutter(), Vec::new()) }])
+    Ok(vec![Work {
+        steps: cuts.steps,
+        ..Work::new(cutting, tool.cutter(), Vec::new())
+    }])
 }

@@ -10,7 +10,10 @@ use crate::plan::{Feature, features_of, job_of};
 
 const MENUS: [(&str, &[&[&str]]); 5] = [
     ("Machining", &[&["job", "add_cycle", "map"]]),
-    ("Machining/2½-axis", &[&["face", "contour", "pocket", "drill", "wire"]]),
+    (
+        "Machining/2½-axis",
+        &[&["face", "contour", "pocket", "drill", "wire"]],
+    ),
     (
         "Machining/3-axis",
         &[
@@ -21,21 +24,38 @@ const MENUS: [(&str, &[&[&str]]); 5] = [
         ],
     ),
     ("Machining/Edit path", &[&["trim", "reverse", "transform"]]),
-    ("Machining", &[&[], &["compute", "verify", "play"], &["post", "sheet", "save_plan"]]),
+    (
+        "Machining",
+        &[
+            &[],
+            &["compute", "verify", "play"],
+            &["post", "sheet", "save_plan"],
+        ],
+    ),
 ];
 
 pub fn register(plugin: &mut Plugin) {
     keryx_toolkit::ui::declare_menus(plugin, "cam", &MENUS);
     // The shipped menus give this toolbar its place.
-    plugin.declare("ui.toolbar", args! { name: "machining", label: "Machining", commands: ["cam.job"] });
-    [marks::register, panel::register, play::register].iter().for_each(|register| register(plugin));
+    plugin.declare(
+        "ui.toolbar",
+        args! { name: "machining", label: "Machining", commands: ["cam.job"] },
+    );
+    [marks::register, panel::register, play::register]
+        .iter()
+        .for_each(|register| register(plugin));
 }
 
 /// The feature that is selected in the tree, or with none, the part's last; and the job that it is of.
 fn selected(host: &Host) -> Result<Option<(Feature, Feature)>> {
-    let (focus, features) = (host.call::<Option<Id>>("select.element", Value::Nil)?, features_of(host, None)?);
+    let (focus, features) = (
+        host.call::<Option<Id>>("select.element", Value::Nil)?,
+        features_of(host, None)?,
+    );
     // A program that has just been kept stands for its job.
     let focus = focus.or_else(|| features.last()?.args.get("args")?.get("job").as_id());
-    let own = focus.map_or(features.last(), |id| features.iter().find(|own| own.id == id));
+    let own = focus.map_or(features.last(), |id| {
+        features.iter().find(|own| own.id == id)
+    });
     Ok(own.and_then(|own| Some((own.clone(), job_of(&features, own.id)?.clone()))))
 }

@@ -23,8 +23,16 @@ const NODES: f64 = 4e4;
 const WHOLE_DRAG: f64 = 800.0;
 
 pub fn register(plugin: &mut Plugin) {
-    let params =
-        [the_job(), param("duration", Number, "How many seconds the whole job takes to play.").range(1.0, 1e5).or(20)];
+    let params = [
+        the_job(),
+        param(
+            "duration",
+            Number,
+            "How many seconds the whole job takes to play.",
+        )
+        .range(1.0, 1e5)
+        .or(20),
+    ];
     let help = "Shows the tool cutting the stock, and at the end, any gouges and what is left.";
     plugin.command(spec("play", Kind::Tool, "Play back", help, params), play);
 }
@@ -64,7 +72,16 @@ impl Player {
         let area = model.stock.plan(0.0).size().element_product();
         let whole = Stock::new(&model, (area / NODES).sqrt())?;
         let fixtures = marks::facets(model.fixtures.facets.all(), to_part, 0.0).color(GRAY);
-        Ok(Self { stamp, to_part, fixtures, cuttings, motions, stock: whole.clone(), whole, done: 0 })
+        Ok(Self {
+            stamp,
+            to_part,
+            fixtures,
+            cuttings,
+            motions,
+            stock: whole.clone(),
+            whole,
+            done: 0,
+        })
     }
 
     fn seconds(&self) -> f64 {
@@ -79,18 +96,43 @@ impl Player {
         for run in self.motions[self.done..count].chunk_by(|a, b| a.0 == b.0) {
             let cutting = &self.cuttings[run[0].0].1;
             let cuts = run.iter().map(|own| own.2).filter(|own| !own.is_rapid);
-            self.stock.cut(&Cutting { holder: Vec::new(), ..cutting.clone() }, &Vec::from_iter(cuts));
+            self.stock.cut(
+                &Cutting {
+                    holder: Vec::new(),
+                    ..cutting.clone()
+                },
+                &Vec::from_iter(cuts),
+            );
         }
         self.done = count;
         let ((at, _, motion), stock) = (self.motions[count - 1], &self.stock);
         let is_cut = |node: usize| usize::from(stock.heights[node] < self.whole.heights[node]);
-        let mut marks =
-            marks::stock(stock, &[RAW, keryx_sdk::display::Color([0xC8, 0xD2, 0xDE, 0xFF])], is_cut, self.to_part);
-        let ((name, cutting), depth) =
-            (&self.cuttings[at], self.whole.heights.iter().fold(0.0_f64, |most, own| most.max(own - stock.bottom)));
-        marks.extend(marks::tool(cutting, motion.to, depth + 2.0 * cutting.tool.diameter, self.to_part));
+        let mut marks = marks::stock(
+            stock,
+            &[RAW, keryx_sdk::display::Color([0xC8, 0xD2, 0xDE, 0xFF])],
+            is_cut,
+            self.to_part,
+        );
+        let ((name, cutting), depth) = (
+            &self.cuttings[at],
+            self.whole
+                .heights
+                .iter()
+                .fold(0.0_f64, |most, own| most.max(own - stock.bottom)),
+        );
+        marks.extend(marks::tool(
+            cutting,
+            motion.to,
+            depth + 2.0 * cutting.tool.diameter,
+            self.to_part,
+        ));
         let (now, all) = (clock(time), clock(self.seconds()));
-        (marks, format!("{name}, {now} of {all}. Click to pause, drag to wind, or press Enter for the result."))
+        (
+            marks,
+            format!(
+                "{name}, {now} of {all}. Click to pause, drag to wind, or press Enter for the result."
+            ),
+        )
     }
 }
 
@@ -99,16 +141,34 @@ fn result(job: &Job, to_part: DAffine3) -> Result<(Vec<Mark>, String)> {
     let near = (2.0 * checked.tolerance).max(0.02);
     let band = |node: usize| match checked.excess[node] {
         Some(own) if own < -near => 5,
-        Some(own) => [near, 0.1_f64.max(near), 0.5_f64.max(near), 2.0].iter().filter(|&&most| own > most).count(),
+        Some(own) => [near, 0.1_f64.max(near), 0.5_f64.max(near), 2.0]
+            .iter()
+            .filter(|&&most| own > most)
+            .count(),
         None => 0,
     };
-    let colors =
-        if checked.excess.iter().all(Option::is_none) { [RAW; 6] } else { [GREEN, CYAN, BLUE, YELLOW, ORANGE, RED] };
+    let colors = if checked.excess.iter().all(Option::is_none) {
+        [RAW; 6]
+    } else {
+        [GREEN, CYAN, BLUE, YELLOW, ORANGE, RED]
+    };
     let mut marks = marks::stock(&checked.stock, &colors, band, to_part);
-    let borders = [2.0, near.max(0.5), near.max(0.1), near, -near].map(|own| keryx_toolkit::figure(own, 3));
-    let lines = [&["Stock that is left, in mm".into(), " ".into()][..], &borders, &[" ".into()]].concat();
-    marks.push(Mark::legend(&lines, vec![ORANGE, YELLOW, BLUE, CYAN, GREEN, RED]));
-    Ok((marks, "Red is gouged, and green is finished. Click to play it again.".into()))
+    let borders =
+        [2.0, near.max(0.5), near.max(0.1), near, -near].map(|own| keryx_toolkit::figure(own, 3));
+    let lines = [
+        &["Stock that is left, in mm".into(), " ".into()][..],
+        &borders,
+        &[" ".into()],
+    ]
+    .concat();
+    marks.push(Mark::legend(
+        &lines,
+        vec![ORANGE, YELLOW, BLUE, CYAN, GREEN, RED],
+    ));
+    Ok((
+        marks,
+        "Red is gouged, and green is finished. Click to play it again.".into(),
+    ))
 }
 
 #[derive(Default, Serialize, Deserialize)]
@@ -133,14 +193,31 @@ struct Play {
     state: Value,
 }
 
-fn play(host: &Host, Play { job, duration, event, state }: Play) -> Result<Reply> {
+fn play(
+    host: &Host,
+    Play {
+        job,
+        duration,
+        event,
+        state,
+    }: Play,
+) -> Result<Reply> {
     static PLAYER: Mutex<Option<Player>> = Mutex::new(None);
-    let (job, mut state) = (Job::open(host, job)?, from_value::<State>(state).unwrap_or_default());
+    let (job, mut state) = (
+        Job::open(host, job)?,
+        from_value::<State>(state).unwrap_or_default(),
+    );
     let mut reply = Reply::default();
     let stamp = match job.whole_stamp() {
         Err(_) if !state.has_asked => {
-            reply.call = Some(Call { command: "cam.compute".into(), args: args! { of: job.id } });
-            return Ok(reply.state(to_value(&State { has_asked: true, ..state })?));
+            reply.call = Some(Call {
+                command: "cam.compute".into(),
+                args: args! { of: job.id },
+            });
+            return Ok(reply.state(to_value(&State {
+                has_asked: true,
+                ..state
+            })?));
         }
         other => other?,
     };
@@ -152,8 +229,12 @@ fn play(host: &Host, Play { job, duration, event, state }: Play) -> Result<Reply
     let (end, before) = (player.seconds(), state.time);
     match (event.event_type, state.grab) {
         (EventType::Tick, None) => state.time += event.seconds.min(1.0) * end / duration,
-        (EventType::Press, _) => (state.grab, state.has_dragged) = (Some([event.cursor.x, state.time]), false),
-        (EventType::Drag, Some([x, time])) if state.has_dragged || (event.cursor.x - x).abs() > 4.0 => {
+        (EventType::Press, _) => {
+            (state.grab, state.has_dragged) = (Some([event.cursor.x, state.time]), false)
+        }
+        (EventType::Drag, Some([x, time]))
+            if state.has_dragged || (event.cursor.x - x).abs() > 4.0 =>
+        {
             (state.time, state.has_dragged, state.is_paused) =
                 (time + (event.cursor.x - x) / WHOLE_DRAG * end, true, true);
         }
@@ -164,15 +245,27 @@ fn play(host: &Host, Play { job, duration, event, state }: Play) -> Result<Reply
         (EventType::Apply, _) => state.time = end,
         _ => {}
     }
-    state.grab.take_if(|_| event.event_type == EventType::Release);
+    state
+        .grab
+        .take_if(|_| event.event_type == EventType::Release);
     (state.time, state.has_asked) = (state.time.clamp(0.0, end), false);
     reply.unchanged = state.time == before && event.event_type != EventType::Start;
     if !reply.unchanged {
-        (reply.marks, state.guidance) =
-            if state.time < end { player.frame(state.time) } else { result(&job, player.to_part)? };
-        reply.marks.extend([player.fixtures.clone()].into_iter().filter(|own| !own.points.is_empty()));
+        (reply.marks, state.guidance) = if state.time < end {
+            player.frame(state.time)
+        } else {
+            result(&job, player.to_part)?
+        };
+        reply.marks.extend(
+            [player.fixtures.clone()]
+                .into_iter()
+                .filter(|own| !own.points.is_empty()),
+        );
     }
-    (reply.alone, reply.again, reply.guidance) =
-        (true, !state.is_paused && state.time < end && state.grab.is_none(), state.guidance.clone());
+    (reply.alone, reply.again, reply.guidance) = (
+        true,
+        !state.is_paused && state.time < end && state.grab.is_none(),
+        state.guidance.clone(),
+    );
     Ok(reply.state(to_value(&state)?))
 }

@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 
 use keryx_sdk::ParamType::{InputFile, Integer, OutputFile, Text};
 use keryx_sdk::{
-    Bytes, Context, Host, Id, Kind, Map, ParamSpec, Plugin, Result, Value, args, ensure, from_value, to_value,
+    Bytes, Context, Host, Id, Kind, Map, ParamSpec, Plugin, Result, Value, args, ensure,
+    from_value, to_value,
 };
 use keryx_toolkit::features::features_of;
 use keryx_toolkit::ui::param;
@@ -22,8 +23,16 @@ const DEEPEST: usize = 8;
 
 pub fn search_params() -> [ParamSpec; 4] {
     [
-        param("search", Text, "Words that must all be in its name, title, date, description or keywords."),
-        param("folder", Text, "A folder whose files are searched too, with its subfolders."),
+        param(
+            "search",
+            Text,
+            "Words that must all be in its name, title, date, description or keywords.",
+        ),
+        param(
+            "folder",
+            Text,
+            "A folder whose files are searched too, with its subfolders.",
+        ),
         param("since", Text, "The earliest date."),
         param("before", Text, "The date after the latest."),
     ]
@@ -32,7 +41,9 @@ pub fn search_params() -> [ParamSpec; 4] {
 
 pub fn register(plugin: &mut Plugin) {
     let (input, output) = (
-        |name: &str| param(name, InputFile, "A PNG, JPEG, EXR or HDR image.").extensions(&files::READ),
+        |name: &str| {
+            param(name, InputFile, "A PNG, JPEG, EXR or HDR image.").extensions(&files::READ)
+        },
         |name: &str| param(name, OutputFile, "The picture.").extensions(&files::WRITTEN),
     );
     let name = || param("name", Text, "What it is called in the tree.").optional();
@@ -46,17 +57,31 @@ pub fn register(plugin: &mut Plugin) {
         ),
         |host, mut args: Map| {
             args.entry("date".into()).or_insert_with(|| today().into());
-            host.call::<Id>(IMAGE, args.into()).and_then(|own| show(host, own))
+            host.call::<Id>(IMAGE, args.into())
+                .and_then(|own| show(host, own))
         },
     );
-    let params = [input("path")].into_iter().chain(label_params()).chain([name()]);
+    let params = [input("path")]
+        .into_iter()
+        .chain(label_params())
+        .chain([name()]);
     plugin.command(
-        spec("image.open", Kind::Action, "Open image", "Brings an image into the workspace, and returns it.", params),
+        spec(
+            "image.open",
+            Kind::Action,
+            "Open image",
+            "Brings an image into the workspace, and returns it.",
+            params,
+        ),
         open,
     );
-    let frames = param("frames", Integer, "For a morph, so many numbered files from its start to its end.")
-        .range(2.0, 3600.0)
-        .optional();
+    let frames = param(
+        "frames",
+        Integer,
+        "For a morph, so many numbered files from its start to its end.",
+    )
+    .range(2.0, 3600.0)
+    .optional();
     plugin.command(
         spec(
             "image.save",
@@ -68,11 +93,19 @@ pub fn register(plugin: &mut Plugin) {
         .stamp("image.stamp"),
         save,
     );
-    plugin.command(keryx_toolkit::ui::stamp_spec("image.stamp"), |host, given: Value| {
-        let (album, of) = (Album::new(host), from_value(given.get("args").get("of").clone())?);
-        keryx_toolkit::recent::stamp(&(album.stamp(of)?, album.label(of)?))
-    });
-    let params = [input("input"), output("output")].into_iter().chain(reduce_params());
+    plugin.command(
+        keryx_toolkit::ui::stamp_spec("image.stamp"),
+        |host, given: Value| {
+            let (album, of) = (
+                Album::new(host),
+                from_value(given.get("args").get("of").clone())?,
+            );
+            keryx_toolkit::recent::stamp(&(album.stamp(of)?, album.label(of)?))
+        },
+    );
+    let params = [input("input"), output("output")]
+        .into_iter()
+        .chain(reduce_params());
     plugin.command(
         spec(
             "image.dither",
@@ -83,8 +116,11 @@ pub fn register(plugin: &mut Plugin) {
         ),
         dither,
     );
-    let params =
-        [the_image(), number("x", "In pixels from the left.").or(0), number("y", "The same from the top.").or(0)];
+    let params = [
+        the_image(),
+        number("x", "In pixels from the left.").or(0),
+        number("y", "The same from the top.").or(0),
+    ];
     plugin.command(
         spec(
             "image.pixel",
@@ -96,13 +132,15 @@ pub fn register(plugin: &mut Plugin) {
         pixel,
     );
     let help = "Returns the images that match, the newest first, each with its label, and its image or its path.";
-    plugin.command(spec("image.gallery", Kind::Query, "", help, search_params()), |host, search: Search| {
-        search.run(host)
-    });
+    plugin.command(
+        spec("image.gallery", Kind::Query, "", help, search_params()),
+        |host, search: Search| search.run(host),
+    );
 }
 
 fn show(host: &Host, id: Id) -> Result<Id> {
-    host.call::<Value>("select.set", args! { element: id }).map(|_| id)
+    host.call::<Value>("select.set", args! { element: id })
+        .map(|_| id)
 }
 
 /// Adds an image to the workspace, and shows it.
@@ -111,7 +149,8 @@ pub fn keep(host: &Host, name: Option<String>, label: &Label, file: Option<Vec<u
     args.retain(|_, own| !own.plain().is_empty());
     args.extend(name.map(|own| ("name".into(), own.into())));
     let id = host.call(IMAGE, args.into())?;
-    file.map(|own| host.add(Some(id), &Original { file: Bytes(own) })).transpose()?;
+    file.map(|own| host.add(Some(id), &Original { file: Bytes(own) }))
+        .transpose()?;
     show(host, id)
 }
 
@@ -120,9 +159,18 @@ fn open(host: &Host, mut args: Map) -> Result<Id> {
     let path: PathBuf = from_value(args["path"].clone())?;
     let (bytes, _) = files::read(&path)?;
     let mut label: Map = from_value(to_value(&label_of(&path, &bytes))?)?;
-    let stem = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-    let is_free = features_of(host, None)?.iter().all(|own| !own.name.eq_ignore_ascii_case(&stem));
-    let name = args.remove("name").map(|own| own.plain()).or(is_free.then_some(stem));
+    let stem = path
+        .file_stem()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .into_owned();
+    let is_free = features_of(host, None)?
+        .iter()
+        .all(|own| !own.name.eq_ignore_ascii_case(&stem));
+    let name = args
+        .remove("name")
+        .map(|own| own.plain())
+        .or(is_free.then_some(stem));
     label.extend(args);
     keep(host, name, &from_value(label.into())?, Some(bytes))
 }
@@ -130,8 +178,11 @@ fn open(host: &Host, mut args: Map) -> Result<Id> {
 /// A file without a date has that of its last change.
 fn label_of(path: &Path, bytes: &[u8]) -> Label {
     let mut label = Label::within(bytes);
-    let changed =
-        path.metadata().and_then(|own| own.modified()).ok().and_then(|own| jiff::ZonedDateTime::try_from(own).ok());
+    let changed = path
+        .metadata()
+        .and_then(|own| own.modified())
+        .ok()
+        .and_then(|own| jiff::ZonedDateTime::try_from(own).ok());
     if label.date.is_empty() {
         label.date = changed.map_or_else(today, |own| own.date().to_string());
     }
@@ -147,14 +198,21 @@ struct Save {
 
 fn save(host: &Host, Save { of, path, frames }: Save) -> Result<Vec<PathBuf>> {
     let album = Album::new(host);
-    let (label, first) = (album.stamp(of).and_then(|_| album.label(of))?, &album.steps(of)?[0]);
-    let Some(count) = frames else { return files::write(&path, &*album.picture(of)?, &label).map(|()| vec![path]) };
+    let (label, first) = (
+        album.stamp(of).and_then(|_| album.label(of))?,
+        &album.steps(of)?[0],
+    );
+    let Some(count) = frames else {
+        return files::write(&path, &*album.picture(of)?, &label).map(|()| vec![path]);
+    };
     ensure!(first.0.command == MORPH, "frames: only a morph has them");
     let morph: Morph = from_value(first.1.clone())?;
     let frame = |at: usize| {
         host.progress(at as f64 / count as f64, "Painting")?;
-        let (picture, path) =
-            (album.morph_at(&morph, at as f32 / (count - 1) as f32)?, files::numbered(&path, at + 1, count));
+        let (picture, path) = (
+            album.morph_at(&morph, at as f32 / (count - 1) as f32)?,
+            files::numbered(&path, at + 1, count),
+        );
         files::write(&path, &album.finished(of, picture, 1)?, &label).map(|()| path)
     };
     (0..count).map(frame).collect()
@@ -168,8 +226,19 @@ struct Dither {
     diffuse: bool,
 }
 
-fn dither(_: &Host, Dither { input, output, colors, diffuse }: Dither) -> Result<()> {
-    ensure!(!files::extension(&output).starts_with('j'), "output: JPEG cannot keep to a few colors");
+fn dither(
+    _: &Host,
+    Dither {
+        input,
+        output,
+        colors,
+        diffuse,
+    }: Dither,
+) -> Result<()> {
+    ensure!(
+        !files::extension(&output).starts_with('j'),
+        "output: JPEG cannot keep to a few colors"
+    );
     let (bytes, mut picture) = files::read(&input)?;
     reduce::reduce(&mut picture, colors, diffuse);
     files::write(&output, &picture, &label_of(&input, &bytes))
@@ -185,8 +254,13 @@ struct Place {
 fn pixel(host: &Host, Place { of, x, y }: Place) -> Result<Value> {
     let (picture, at) = (Album::new(host).picture(of)?, glam::vec2(x, y));
     let (own, size) = (picture.nearest(at), picture.size().as_dvec2());
-    ensure!(at.min_element() >= 0.0 && at.cmplt(picture.size()).all(), "({x}, {y}) is outside the image");
-    Ok(args! { color: color_of(own).as_dvec3(), opacity: f64::from(own.w), width: size.x, height: size.y })
+    ensure!(
+        at.min_element() >= 0.0 && at.cmplt(picture.size()).all(),
+        "({x}, {y}) is outside the image"
+    );
+    Ok(
+        args! { color: color_of(own).as_dvec3(), opacity: f64::from(own.w), width: size.x, height: size.y },
+    )
 }
 
 #[derive(Clone, Default, Deserialize)]
@@ -208,7 +282,12 @@ pub struct Found {
 }
 
 /// Links to folders are not followed.
-fn files_under(folder: &Path, depth: usize, seen: &mut usize, found: &mut Vec<PathBuf>) -> Result<()> {
+fn files_under(
+    folder: &Path,
+    depth: usize,
+    seen: &mut usize,
+    found: &mut Vec<PathBuf>,
+) -> Result<()> {
     for entry in folder
         .read_dir()
         .context(folder.display())?
@@ -216,10 +295,18 @@ fn files_under(folder: &Path, depth: usize, seen: &mut usize, found: &mut Vec<Pa
         .filter(|own| !own.file_name().as_encoded_bytes().starts_with(b"."))
     {
         *seen += 1;
-        ensure!(*seen <= MOST_FILES, "folder: it holds more than {MOST_FILES} files");
-        if entry.file_type().is_ok_and(|own| own.is_dir()) && depth < DEEPEST && entry.path().read_dir().is_ok() {
+        ensure!(
+            *seen <= MOST_FILES,
+            "folder: it holds more than {MOST_FILES} files"
+        );
+        if entry.file_type().is_ok_and(|own| own.is_dir())
+            && depth < DEEPEST
+            && entry.path().read_dir().is_ok()
+        {
             files_under(&entry.path(), depth + 1, seen, found)?;
-        } else if files::READ.contains(&files::extension(&entry.path()).as_str()) && entry.path().is_file() {
+        } else if files::READ.contains(&files::extension(&entry.path()).as_str())
+            && entry.path().is_file()
+        {
             found.push(entry.path());
         }
     }
@@ -228,23 +315,44 @@ fn files_under(folder: &Path, depth: usize, seen: &mut usize, found: &mut Vec<Pa
 
 impl Search {
     pub fn run(&self, host: &Host) -> Result<Vec<Found>> {
-        let (since, before) = (date(&self.since).context("since")?, date(&self.before).context("before")?);
+        let (since, before) = (
+            date(&self.since).context("since")?,
+            date(&self.before).context("before")?,
+        );
         let (mut all, mut paths) = (Vec::new(), Vec::new());
         for object in host.call::<Vec<Id>>("object.list", Value::Nil)? {
-            for own in features_of(host, Some(object))?.into_iter().filter(|own| is_image(own) && own.is_in_force()) {
+            for own in features_of(host, Some(object))?
+                .into_iter()
+                .filter(|own| is_image(own) && own.is_in_force())
+            {
                 let label = own.values(host).and_then(from_value).unwrap_or_default();
-                all.push(Found { name: own.name, image: Some(own.id), path: None, label });
+                all.push(Found {
+                    name: own.name,
+                    image: Some(own.id),
+                    path: None,
+                    label,
+                });
             }
         }
         all.reverse();
-        self.folder.iter().try_for_each(|own| files_under(own, 0, &mut 0, &mut paths))?;
+        self.folder
+            .iter()
+            .try_for_each(|own| files_under(own, 0, &mut 0, &mut paths))?;
         paths.sort();
         for path in paths {
             let (name, start) = (
-                path.file_name().unwrap_or_default().to_string_lossy().into(),
+                path.file_name()
+                    .unwrap_or_default()
+                    .to_string_lossy()
+                    .into(),
                 files::start_of(&path, 1 << 18).unwrap_or_default(),
             );
-            all.push(Found { name, image: None, label: label_of(&path, &start), path: Some(path) });
+            all.push(Found {
+                name,
+                image: None,
+                label: label_of(&path, &start),
+                path: Some(path),
+            });
         }
         all.retain(|own| {
             let day = date(&own.label.date).ok().flatten();

@@ -5,13 +5,20 @@ pub mod paint;
 pub mod render;
 mod scene;
 
-use keryx_sdk::{CommandSpec, Host, Map, ParamSpec, ParamType, Plugin, Result, Value, args, ensure};
-use keryx_toolkit::ui::{downstream, param};
+use keryx_sdk::{
+    CommandSpec, Host, Map, ParamSpec, ParamType, Plugin, Result, Value, args, ensure,
+};
 pub use keryx_toolkit::ui::spec;
+use keryx_toolkit::ui::{downstream, param};
 
 use crate::album::{IMAGE, MORPH, Original};
 
-fn feature(id: &str, label: &str, help: &str, params: impl IntoIterator<Item = ParamSpec>) -> CommandSpec {
+fn feature(
+    id: &str,
+    label: &str,
+    help: &str,
+    params: impl IntoIterator<Item = ParamSpec>,
+) -> CommandSpec {
     downstream(id, label, help, params).watch("image.stale")
 }
 
@@ -29,7 +36,12 @@ fn label_params() -> [ParamSpec; 4] {
         text("title", "What it is filed as."),
         text("date", "Such as 2030-01-31."),
         text("description", "What it shows."),
-        param("keywords", ParamType::Any, "A list, or a text with commas between them.").optional(),
+        param(
+            "keywords",
+            ParamType::Any,
+            "A list, or a text with commas between them.",
+        )
+        .optional(),
     ]
 }
 
@@ -56,12 +68,22 @@ fn settle_label(args: &mut Map) -> Result<()> {
 fn expect_images(host: &Host, args: &Map, names: &[&str]) -> Result<()> {
     for (name, given) in args.iter().filter(|own| names.contains(&own.0.as_str())) {
         let result: Value = host.call("result.get", args! { feature: given.clone() })?;
-        ensure!(result.get("role").as_text() == Some(IMAGE), "{name}: expected an image");
+        ensure!(
+            result.get("role").as_text() == Some(IMAGE),
+            "{name}: expected an image"
+        );
     }
     Ok(())
 }
 
 pub fn register(plugin: &mut Plugin) {
     plugin.data::<Original>();
-    [scene::register, render::register, paint::register, filing::register].iter().for_each(|register| register(plugin));
+    [
+        scene::register,
+        render::register,
+        paint::register,
+        filing::register,
+    ]
+    .iter()
+    .for_each(|register| register(plugin));
 }

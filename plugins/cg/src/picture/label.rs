@@ -26,18 +26,31 @@ pub fn today() -> String {
 /// Of a day, or for an empty text, none.
 pub fn date(text: &str) -> Result<Option<Date>> {
     let parse = |own: &str| {
-        own.replace(['/', '.'], "-").parse().map_err(|_| error!("expected a date such as 2030-01-31, not {text}"))
+        own.replace(['/', '.'], "-")
+            .parse()
+            .map_err(|_| error!("expected a date such as 2030-01-31, not {text}"))
     };
-    Some(text.trim()).filter(|own| !own.is_empty()).map(parse).transpose()
+    Some(text.trim())
+        .filter(|own| !own.is_empty())
+        .map(parse)
+        .transpose()
 }
 
 impl Label {
     pub fn xmp(&self) -> String {
         let worded = |tag: &str, text: &str| {
-            format!("<dc:{tag}><rdf:Alt><rdf:li xml:lang=\"x-default\">{}</rdf:li></rdf:Alt></dc:{tag}>", escaped(text))
+            format!(
+                "<dc:{tag}><rdf:Alt><rdf:li xml:lang=\"x-default\">{}</rdf:li></rdf:Alt></dc:{tag}>",
+                escaped(text)
+            )
         };
-        let keywords = self.keywords.split([',', ';', '、']).map(str::trim).filter(|own| !own.is_empty());
-        let keywords = String::from_iter(keywords.map(|own| format!("<rdf:li>{}</rdf:li>", escaped(own))));
+        let keywords = self
+            .keywords
+            .split([',', ';', '、'])
+            .map(str::trim)
+            .filter(|own| !own.is_empty());
+        let keywords =
+            String::from_iter(keywords.map(|own| format!("<rdf:li>{}</rdf:li>", escaped(own))));
         [
             "<x:xmpmeta xmlns:x=\"adobe:ns:meta/\"><rdf:RDF xmlns:rdf=\"http://www.w3.org/1999/02/22-rdf-syntax-ns#\">"
                 .into(),
@@ -61,26 +74,55 @@ impl Label {
             .and_then(|start| Some(&text[start..start + text[start..].find("</x:xmpmeta>")? + 12]));
         // The parser descends once for each open tag.
         let is_shallow = |own: &&str| own.matches('<').count() <= 2000;
-        let Some(Ok(tree)) = packet.filter(is_shallow).map(roxmltree::Document::parse) else { return Self::default() };
+        let Some(Ok(tree)) = packet.filter(is_shallow).map(roxmltree::Document::parse) else {
+            return Self::default();
+        };
         let texts = |name: (&str, &str)| {
             let inside = tree
                 .descendants()
                 .filter(|own| own.has_tag_name(name))
                 .flat_map(|own| own.descendants())
                 .filter(|own| own.is_text());
-            let all =
-                inside.filter_map(|own| own.text()).chain(tree.descendants().filter_map(|own| own.attribute(name)));
+            let all = inside
+                .filter_map(|own| own.text())
+                .chain(tree.descendants().filter_map(|own| own.attribute(name)));
             Vec::from_iter(all.map(str::trim).filter(|own| !own.is_empty()))
         };
         let first = |name: (&str, &str)| texts(name).first().map_or("", |own| own).to_owned();
-        let day = date(first((XMP, "CreateDate")).split('T').next().unwrap_or_default()).ok().flatten();
-        let (date, keywords) = (day.map(|own| own.to_string()).unwrap_or_default(), texts((DC, "subject")).join(", "));
-        Self { title: first((DC, "title")), date, description: first((DC, "description")), keywords }
+        let day = date(
+            first((XMP, "CreateDate"))
+                .split('T')
+                .next()
+                .unwrap_or_default(),
+        )
+        .ok()
+        .flatten();
+        let (date, keywords) = (
+            day.map(|own| own.to_string()).unwrap_or_default(),
+            texts((DC, "subject")).join(", "),
+        );
+        Self {
+            title: first((DC, "title")),
+            date,
+            description: first((DC, "description")),
+            keywords,
+        }
     }
 
     /// Whether each word is somewhere in it or in a name, in any letter case.
     pub fn has(&self, name: &str, words: &str) -> bool {
-        let all = [name, &self.title, &self.date, &self.description, &self.keywords].join("\n").to_lowercase();
-        words.to_lowercase().split([' ', ',', '\u{3000}']).all(|own| all.contains(own))
+        let all = [
+            name,
+            &self.title,
+            &self.date,
+            &self.description,
+            &self.keywords,
+        ]
+        .join("\n")
+        .to_lowercase();
+        words
+            .to_lowercase()
+            .split([' ', ',', '\u{3000}'])
+            .all(|own| all.contains(own))
     }
 }

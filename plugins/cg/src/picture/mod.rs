@@ -40,7 +40,11 @@ pub fn paint_of(Color(own): Color) -> Vec4 {
 
 /// Without its opacity.
 pub fn color_of(pixel: Vec4) -> Vec3A {
-    if pixel.w > 0.0 { Vec3A::from_vec4(pixel) / pixel.w } else { Vec3A::ZERO }
+    if pixel.w > 0.0 {
+        Vec3A::from_vec4(pixel) / pixel.w
+    } else {
+        Vec3A::ZERO
+    }
 }
 
 pub fn over(top: Vec4, bottom: Vec4) -> Vec4 {
@@ -52,7 +56,13 @@ impl Picture {
     pub fn from_fn(size: [usize; 2], pixel: impl Fn(Vec2) -> Vec4 + Sync) -> Result<Self> {
         check_size(size)?;
         let place = |at: usize| Vec2::new((at % size[0]) as f32, (at / size[0]) as f32) + 0.5;
-        Ok(Self { width: size[0], pixels: (0..size[0] * size[1]).into_par_iter().map(|at| pixel(place(at))).collect() })
+        Ok(Self {
+            width: size[0],
+            pixels: (0..size[0] * size[1])
+                .into_par_iter()
+                .map(|at| pixel(place(at)))
+                .collect(),
+        })
     }
 
     pub fn dimensions(&self) -> [usize; 2] {
@@ -64,8 +74,12 @@ impl Picture {
     }
 
     fn blended(&self, at: Vec2, wrap: impl Fn(i64, i64) -> i64) -> Vec4 {
-        let ([width, height], first) = (self.dimensions().map(|own| own as i64), (at - 0.5).floor());
-        let (share, [x, y]) = (at - 0.5 - first, first.to_array().map(|own| own as i32 as i64));
+        let ([width, height], first) =
+            (self.dimensions().map(|own| own as i64), (at - 0.5).floor());
+        let (share, [x, y]) = (
+            at - 0.5 - first,
+            first.to_array().map(|own| own as i32 as i64),
+        );
         let row = |y: i64| {
             let own = &self.pixels[(wrap(y, height) * width) as usize..];
             own[wrap(x, width) as usize].lerp(own[wrap(x + 1, width) as usize], share.x)
@@ -89,17 +103,30 @@ impl Picture {
 
     /// Red, green, blue and opacity.
     pub fn bytes(&self) -> Vec<u8> {
-        let one = |&own: &Vec4| color_of(own).extend(own.w).to_array().map(|part| (part * 255.0).round() as u8);
+        let one = |&own: &Vec4| {
+            color_of(own)
+                .extend(own.w)
+                .to_array()
+                .map(|part| (part * 255.0).round() as u8)
+        };
         self.pixels.par_iter().flat_map_iter(one).collect()
     }
 
     /// No larger than a size, and over a checkerboard.
     pub fn for_screen(&self, most: Vec2) -> Result<Self> {
-        let size = (self.size() * (most / self.size()).min_element().min(1.0)).round().max(Vec2::ONE);
-        let (step, parts) = (self.size() / size, (self.size() / size).max_element().ceil().min(6.0) as u32);
+        let size = (self.size() * (most / self.size()).min_element().min(1.0))
+            .round()
+            .max(Vec2::ONE);
+        let (step, parts) = (
+            self.size() / size,
+            (self.size() / size).max_element().ceil().min(6.0) as u32,
+        );
         Self::from_fn([size.x as usize, size.y as usize], |at| {
             let own = place::averaged(at, parts, |own| self.clamped(own * step));
-            let square = (at / (size.max_element() / 80.0).max(1.0)).floor().element_sum() % 2.0;
+            let square = (at / (size.max_element() / 80.0).max(1.0))
+                .floor()
+                .element_sum()
+                % 2.0;
             over(own, Vec4::splat(0.8 + 0.12 * square).with_w(1.0))
         })
     }

@@ -13,7 +13,11 @@ use crate::scene::material::Shading;
 
 /// The highlight, times the cosine, for a direction along the surface's axes.
 fn highlight(shading: Shading, bsdf: &Bsdf, light: Vec3A) -> Vec3A {
-    let (out, alpha, half) = (bsdf.out, bsdf.alpha.max(0.01), (bsdf.out + light).normalize());
+    let (out, alpha, half) = (
+        bsdf.out,
+        bsdf.alpha.max(0.01),
+        (bsdf.out + light).normalize(),
+    );
     let spread = match shading {
         Shading::Lambert => return Vec3A::ZERO,
         Shading::Phong => {
@@ -25,7 +29,8 @@ fn highlight(shading: Shading, bsdf: &Bsdf, light: Vec3A) -> Vec3A {
         Shading::Blinn => facet_density(alpha, half),
         // Beckmann's.
         Shading::CookTorrance => {
-            (-(1.0 / (half.z * half.z) - 1.0) / (alpha * alpha)).exp() / (PI * alpha * alpha * half.z.powi(4))
+            (-(1.0 / (half.z * half.z) - 1.0) / (alpha * alpha)).exp()
+                / (PI * alpha * alpha * half.z.powi(4))
         }
     };
     // Torrance and Sparrow's grooves.
@@ -44,8 +49,15 @@ impl Tracer<'_> {
         dice: &mut Dice,
         random: [f32; 2],
     ) -> (Vec3A, bool) {
-        let (is_matte, mut sum) = (shading == Shading::Lambert || bsdf.gloss == 0.0, Vec3A::ZERO);
-        let diffuse = if shading == Shading::Lambert { bsdf.color } else { bsdf.diffuse };
+        let (is_matte, mut sum) = (
+            shading == Shading::Lambert || bsdf.gloss == 0.0,
+            Vec3A::ZERO,
+        );
+        let diffuse = if shading == Shading::Lambert {
+            bsdf.color
+        } else {
+            bsdf.diffuse
+        };
         let mut take = |own: Arrival, has_highlight: bool| {
             let local = bsdf.axes.transpose() * own.direction;
             if local.z > 0.0 {
@@ -56,7 +68,11 @@ impl Tracer<'_> {
                     0.0
                 };
                 let given = diffuse * local.z * FRAC_1_PI
-                    + if part > 0.0 { part * highlight(shading, bsdf, local) } else { Vec3A::ZERO };
+                    + if part > 0.0 {
+                        part * highlight(shading, bsdf, local)
+                    } else {
+                        Vec3A::ZERO
+                    };
                 sum += given * own.light * self.unshadowed(from, &own, true);
             }
         };
@@ -81,7 +97,10 @@ impl Tracer<'_> {
         let reflected = bsdf
             .mirrored(random)
             .filter(|_| !is_matte)
-            .map(|own| Bounce { density: bsdf.mirror_density(own.direction), ..own });
+            .map(|own| Bounce {
+                density: bsdf.mirror_density(own.direction),
+                ..own
+            });
         (light, reflected.map(|own| path.go_on(from, &own)).is_some())
     }
 }

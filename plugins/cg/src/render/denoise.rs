@@ -31,14 +31,24 @@ pub fn denoised(
         let near = |at: usize, reach: isize, stride: isize| {
             let offsets = (-reach..=reach).flat_map(move |y| (-reach..=reach).map(move |x| (x, y)));
             offsets.filter_map(move |(x, y)| {
-                let column = (at % width).checked_add_signed(x * stride).filter(|&own| own < width)?;
-                let row = (at / width).checked_add_signed(y * stride).filter(|&own| own < height)?;
-                Some((row * width + column, TAPS[(x + 2) as usize] * TAPS[(y + 2) as usize]))
+                let column = (at % width)
+                    .checked_add_signed(x * stride)
+                    .filter(|&own| own < width)?;
+                let row = (at / width)
+                    .checked_add_signed(y * stride)
+                    .filter(|&own| own < height)?;
+                Some((
+                    row * width + column,
+                    TAPS[(x + 2) as usize] * TAPS[(y + 2) as usize],
+                ))
             })
         };
         let filtered = |(at, own): (usize, &Noisy)| {
             let sums = near(at, 1, 1).fold([0.0; 2], |[sum, all], (other, tap)| {
-                [sum + tap * layer[other].weight * layer[other].variance, all + tap * layer[other].weight]
+                [
+                    sum + tap * layer[other].weight * layer[other].variance,
+                    all + tap * layer[other].weight,
+                ]
             });
             if own.weight == 0.0 || sums[0] < 1e-12 * sums[1] {
                 return *own;
@@ -49,7 +59,8 @@ pub fn denoised(
                 guides.get(at).copied().unwrap_or_default(),
             );
             for (other, tap) in near(at, 2, stride).filter(|own| layer[own.0].weight > 0.0) {
-                let (there, theirs) = (layer[other], guides.get(other).copied().unwrap_or_default());
+                let (there, theirs) =
+                    (layer[other], guides.get(other).copied().unwrap_or_default());
                 let apart = luminance((there.value - own.value).abs()) / allowed
                     + 60.0 * guide.normal.distance_squared(theirs.normal)
                     + 60.0 * guide.color.distance_squared(theirs.color);
@@ -70,7 +81,12 @@ pub fn denoised(
         for batch in layer.chunks(1 << 19) {
             between()?;
             let first = next.len();
-            next.par_extend(batch.par_iter().enumerate().map(|(at, own)| filtered((first + at, own))));
+            next.par_extend(
+                batch
+                    .par_iter()
+                    .enumerate()
+                    .map(|(at, own)| filtered((first + at, own))),
+            );
         }
         layer = next;
     }

@@ -39,7 +39,10 @@ impl Finish {
             return light;
         }
         let eased = 1.0 - room * room / (peak + room - KNEE);
-        (light * eased / peak).lerp(Vec3A::splat(eased), 1.0 - 1.0 / (0.15 * (peak - eased) + 1.0))
+        (light * eased / peak).lerp(
+            Vec3A::splat(eased),
+            1.0 - 1.0 / (0.15 * (peak - eased) + 1.0),
+        )
     }
 }
 
@@ -49,7 +52,11 @@ fn tint(guide: &Guide) -> Vec3A {
 }
 
 impl Film {
-    fn layers(&self, denoise: bool, between: &dyn Fn() -> Result<()>) -> Result<(Vec<Vec3A>, Vec<Vec3A>)> {
+    fn layers(
+        &self,
+        denoise: bool,
+        between: &dyn Fn() -> Result<()>,
+    ) -> Result<(Vec<Vec3A>, Vec<Vec3A>)> {
         let mean = |own: &Pixel| Guide {
             color: own.guide.color / own.covered.max(1.0),
             normal: own.guide.normal / own.covered.max(1.0),
@@ -57,51 +64,91 @@ impl Film {
         let guides: Vec<Guide> = self.pixels.par_iter().map(mean).collect();
         // Of a mean. One sample alone is taken to be as doubtful as it is large.
         let variance = |sum: f32, squares: f32, count: f32| {
-            if count < 2.0 { squares } else { (squares - sum * sum / count).max(0.0) / (count * (count - 1.0)) }
+            if count < 2.0 {
+                squares
+            } else {
+                (squares - sum * sum / count).max(0.0) / (count * (count - 1.0))
+            }
         };
         let model = |(own, guide): (&Pixel, &Guide)| Noisy {
             value: own.light / own.covered.max(1.0) / tint(guide),
-            variance: variance(luminance(own.light), own.squares, own.covered) / luminance(tint(guide)).powi(2),
+            variance: variance(luminance(own.light), own.squares, own.covered)
+                / luminance(tint(guide)).powi(2),
             weight: own.covered,
         };
         let shadow = |own: &Pixel| match luminance(own.open) / own.grounded {
             open if open > 1e-6 => Noisy {
                 value: (own.lit + 1e-6) / (own.open + 1e-6),
-                variance: variance(luminance(own.lit - own.open), own.shadow_squares, own.grounded) / (open * open),
+                variance: variance(
+                    luminance(own.lit - own.open),
+                    own.shadow_squares,
+                    own.grounded,
+                ) / (open * open),
                 weight: own.grounded,
             },
-            _ => Noisy { value: Vec3A::ONE, ..Noisy::default() },
+            _ => Noisy {
+                value: Vec3A::ONE,
+                ..Noisy::default()
+            },
         };
-        let (mut model, mut shadow): (Vec<_>, Vec<_>) =
-            (self.pixels.par_iter().zip(&guides).map(model).collect(), self.pixels.par_iter().map(shadow).collect());
+        let (mut model, mut shadow): (Vec<_>, Vec<_>) = (
+            self.pixels.par_iter().zip(&guides).map(model).collect(),
+            self.pixels.par_iter().map(shadow).collect(),
+        );
         if denoise {
-            (model, shadow) =
-                (denoised(model, &guides, self.size[0], between)?, denoised(shadow, &[], self.size[0], between)?);
+            (model, shadow) = (
+                denoised(model, &guides, self.size[0], between)?,
+                denoised(shadow, &[], self.size[0], between)?,
+            );
         }
         Ok((
-            model.iter().zip(&guides).map(|(own, guide)| own.value * tint(guide)).collect(),
-            shadow.iter().map(|own| own.value.min(Vec3A::splat(1.04))).collect(),
+            model
+                .iter()
+                .zip(&guides)
+                .map(|(own, guide)| own.value * tint(guide))
+                .collect(),
+            shadow
+                .iter()
+                .map(|own| own.value.min(Vec3A::splat(1.04)))
+                .collect(),
         ))
     }
 
     /// `between` may stop it.
     pub fn developed(&self, finish: Finish, between: &dyn Fn() -> Result<()>) -> Result<Picture> {
-        let ((model, shadows), samples) = (self.layers(finish.denoise, between)?, self.samples.max(1) as f32);
+        let ((model, shadows), samples) = (
+            self.layers(finish.denoise, between)?,
+            self.samples.max(1) as f32,
+        );
         let pixel = |((own, &model), &shadow): ((&Pixel, &Vec3A), &Vec3A)| {
             let (covered, light) = (own.covered / samples, finish.toned(model));
             if finish.transparent {
                 let opacity = covered + (1.0 - covered) * (1.0 - luminance(shadow)).clamp(0.0, 1.0);
-                return ((light * covered / opacity.max(1e-6)).map(encoded) * opacity).extend(opacity);
+                return ((light * covered / opacity.max(1e-6)).map(encoded) * opacity)
+                    .extend(opacity);
             }
             let behind = own.behind / (samples - own.covered).max(1.0) * shadow;
             light
-                .lerp(if finish.is_sky { finish.toned(behind) } else { behind }, 1.0 - covered)
+                .lerp(
+                    if finish.is_sky {
+                        finish.toned(behind)
+                    } else {
+                        behind
+                    },
+                    1.0 - covered,
+                )
                 .map(encoded)
                 .extend(1.0)
         };
         Ok(Picture {
             width: self.size[0],
-            pixels: self.pixels.par_iter().zip(&model).zip(&shadows).map(pixel).collect(),
+            pixels: self
+                .pixels
+                .par_iter()
+                .zip(&model)
+                .zip(&shadows)
+                .map(pixel)
+                .collect(),
         })
     }
 }

@@ -9,8 +9,14 @@ const RUN: usize = 256;
 
 /// Runs of Sobol's points, each scrambled in its own way. Looking one up is far faster than making it.
 static POINTS: LazyLock<Vec<u64>> = LazyLock::new(|| {
-    let packed = |point: [f32; 4]| point.into_iter().fold(0, |all, own| all << 16 | (own * 65536.0) as u64);
-    (0..RUNS * RUN).map(|at| packed(long_run((at / RUN) as u32, (at % RUN) as u32))).collect()
+    let packed = |point: [f32; 4]| {
+        point
+            .into_iter()
+            .fold(0, |all, own| all << 16 | (own * 65536.0) as u64)
+    };
+    (0..RUNS * RUN)
+        .map(|at| packed(long_run((at / RUN) as u32, (at % RUN) as u32)))
+        .collect()
 });
 
 /// One of very many that are evenly spread as a whole.
@@ -29,8 +35,13 @@ pub struct Dice {
 impl Dice {
     #[inline]
     pub fn new(seed: u32, pixel: u32, sample: u32) -> Self {
-        let state = u64::from(scrambled(scrambled(seed) ^ (sample / RUN as u32))) << 32 | u64::from(scrambled(pixel));
-        Self { state, sample: sample as usize % RUN, points: &POINTS }
+        let state = u64::from(scrambled(scrambled(seed) ^ (sample / RUN as u32))) << 32
+            | u64::from(scrambled(pixel));
+        Self {
+            state,
+            sample: sample as usize % RUN,
+            points: &POINTS,
+        }
     }
 
     /// All of a pixel's samples take the same run, and flip the same bits of it, which keeps it evenly spread.

@@ -16,16 +16,24 @@ pub fn form_factor(world: &World, from: &[(u32, u32)], to: &[(u32, u32)]) -> f64
         let [a, b, c] = world.corners(instance, triangle);
         (b - a).cross(c - a)
     };
-    let sums = Vec::from_iter(
-        from.iter().scan(0.0, |sum, &own| Some(*sum + f64::from(normal(own).length())).inspect(|&next| *sum = next)),
-    );
+    let sums = Vec::from_iter(from.iter().scan(0.0, |sum, &own| {
+        Some(*sum + f64::from(normal(own).length())).inspect(|&next| *sum = next)
+    }));
     let arrives = |&ray: &u32| {
-        let own =
-            from[sums.partition_point(|&own| own < (f64::from(ray) + 0.5) / f64::from(RAYS) * sums[sums.len() - 1])];
-        let ([a, b, c], [u, v, s, t], up) =
-            (world.corners(own.0, own.1), long_run(0, ray), normal(own).normalize_or(Vec3A::Z));
+        let own = from[sums.partition_point(|&own| {
+            own < (f64::from(ray) + 0.5) / f64::from(RAYS) * sums[sums.len() - 1]
+        })];
+        let ([a, b, c], [u, v, s, t], up) = (
+            world.corners(own.0, own.1),
+            long_run(0, ray),
+            normal(own).normalize_or(Vec3A::Z),
+        );
         let direction = Bsdf::matte(up, Vec3A::ONE).axes * cosine_weighted([s, t]);
-        let hit = world.cast(a.lerp(b.lerp(c, v), u.sqrt()) + up * CLEARANCE, direction, Query::nearest(f32::MAX));
+        let hit = world.cast(
+            a.lerp(b.lerp(c, v), u.sqrt()) + up * CLEARANCE,
+            direction,
+            Query::nearest(f32::MAX),
+        );
         let met = (hit.instance, hit.triangle);
         hit.instance != NONE && to.binary_search(&met).is_ok() && normal(met).dot(direction) < 0.0
     };

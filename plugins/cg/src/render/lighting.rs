@@ -23,7 +23,11 @@ pub struct Arrival {
 
 /// Veach's power heuristic.
 pub fn share(own: f32, other: f32) -> f32 {
-    if own == 0.0 { 1.0 } else { 1.0 / (1.0 + (other / own).powi(2)) }
+    if own == 0.0 {
+        1.0
+    } else {
+        1.0 / (1.0 + (other / own).powi(2))
+    }
 }
 
 impl Tracer<'_> {
@@ -34,21 +38,29 @@ impl Tracer<'_> {
     /// The light of a surface toward a ray, and the density at which `arrivals` gives that direction.
     pub fn glow(&self, surface: &Surface, direction: Vec3A, distance: f32) -> (Vec3A, f32) {
         let light = surface.material.emission;
-        if light == Vec3A::ZERO || !surface.is_front && self.scene.things[surface.hit.instance as usize].is_solid {
+        if light == Vec3A::ZERO
+            || !surface.is_front && self.scene.things[surface.hit.instance as usize].is_solid
+        {
             return (Vec3A::ZERO, 0.0);
         }
         (
             light,
-            luminance(light) / self.total_glow() * distance * distance / direction.dot(surface.flat).abs().max(1e-6),
+            luminance(light) / self.total_glow() * distance * distance
+                / direction.dot(surface.flat).abs().max(1e-6),
         )
     }
 
     fn of_emitters(&self, from: Vec3A, [pick, u]: [f32; 2]) -> Option<Arrival> {
         let (all, wanted) = (&self.scene.emitters.0, pick * self.total_glow());
         let at = all.partition_point(|own| own.0 <= wanted);
-        let (&(sum, instance, triangle), before) = (all.get(at)?, at.checked_sub(1).map_or(0.0, |own| all[own].0));
-        let ([a, b, c], along) =
-            (self.scene.world.corners(instance, triangle), ((wanted - before) / (sum - before)).sqrt());
+        let (&(sum, instance, triangle), before) = (
+            all.get(at)?,
+            at.checked_sub(1).map_or(0.0, |own| all[own].0),
+        );
+        let ([a, b, c], along) = (
+            self.scene.world.corners(instance, triangle),
+            ((wanted - before) / (sum - before)).sqrt(),
+        );
         let (direction, distance) = (a.lerp(b.lerp(c, u), along) - from).normalize_and_length();
         let (cos, light) = (
             -direction.dot((b - a).cross(c - a).normalize_or_zero()),
@@ -70,23 +82,36 @@ impl Tracer<'_> {
         let lamps = &self.scene.lamps;
         if self.sky.panorama.is_some() || !self.scene.emitters.0.is_empty() {
             let [a, b, c, d] = dice.roll();
-            let sky = self.sky.sample([a, b]).map(|(direction, light, density)| Arrival {
-                direction,
-                distance: f32::MAX,
-                light: light / density,
-                density,
-            });
-            sky.into_iter().chain(self.of_emitters(from, [c, d])).for_each(&mut take);
+            let sky = self
+                .sky
+                .sample([a, b])
+                .map(|(direction, light, density)| Arrival {
+                    direction,
+                    distance: f32::MAX,
+                    light: light / density,
+                    density,
+                });
+            sky.into_iter()
+                .chain(self.of_emitters(from, [c, d]))
+                .for_each(&mut take);
         }
         if !lamps.is_empty() {
             let [u, v, pick, _] = dice.roll();
             let (chosen, count) = if lamps.len() > MOST_LAMPS {
-                (&lamps[(pick * lamps.len() as f32) as usize..][..1], lamps.len())
+                (
+                    &lamps[(pick * lamps.len() as f32) as usize..][..1],
+                    lamps.len(),
+                )
             } else {
                 (&lamps[..], 1)
             };
             for (direction, distance, light) in chosen.iter().map(|own| own.sample(from, [u, v])) {
-                take(Arrival { direction, distance, light: light * count as f32, density: 0.0 });
+                take(Arrival {
+                    direction,
+                    distance,
+                    light: light * count as f32,
+                    density: 0.0,
+                });
             }
         }
     }
@@ -99,8 +124,13 @@ impl Tracer<'_> {
         }) {
             return Vec3A::ZERO;
         }
-        let (mut query, mut left) =
-            (Query { takes_any: !(is_straight && scene.has_clear), ..Query::nearest(arrival.distance) }, Vec3A::ONE);
+        let (mut query, mut left) = (
+            Query {
+                takes_any: !(is_straight && scene.has_clear),
+                ..Query::nearest(arrival.distance)
+            },
+            Vec3A::ONE,
+        );
         for _ in 0..16 {
             let hit = scene.world.cast(from, direction, query);
             if hit.instance == NONE {
@@ -111,7 +141,8 @@ impl Tracer<'_> {
                 break;
             }
             let own = scene.surface(hit, direction);
-            left *= material.transmission * (1.0 - fresnel(-direction.dot(own.normal), material.ior));
+            left *=
+                material.transmission * (1.0 - fresnel(-direction.dot(own.normal), material.ior));
             if !scene.things[hit.instance as usize].is_solid {
                 left *= own.color;
             } else if !own.is_front {

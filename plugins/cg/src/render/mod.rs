@@ -50,10 +50,22 @@ impl<'a> Tracer<'a> {
     pub fn new(scene: &'a Scene, camera: Camera, stay: bool) -> Self {
         let mut sky = scene.sky.clone();
         if scene.is_studio {
-            sky.turn =
-                Mat3A::from_rotation_z(if stay { USUAL_FROM.x.atan2(-USUAL_FROM.y) as f32 } else { camera.yaw() });
+            sky.turn = Mat3A::from_rotation_z(if stay {
+                USUAL_FROM.x.atan2(-USUAL_FROM.y) as f32
+            } else {
+                camera.yaw()
+            });
         }
-        Self { scene, camera, method: Method::Path, depth: 0, seed: 0, ambient: 0.0, caps: false, sky }
+        Self {
+            scene,
+            camera,
+            method: Method::Path,
+            depth: 0,
+            seed: 0,
+            ambient: 0.0,
+            caps: false,
+            sky,
+        }
     }
 
     /// At a place in the picture, from 0 to 1. An image fills it, and what is over is cut off.
@@ -67,7 +79,9 @@ impl<'a> Tracer<'a> {
             Backdrop::Color(own) => *own,
             Backdrop::Image(own) => {
                 let size = Vec2::new(self.camera.size[0] as f32, self.camera.size[1] as f32);
-                let seen = own.clamped(own.size() / 2.0 + (place - 0.5) * size * (own.size() / size).min_element());
+                let seen = own.clamped(
+                    own.size() / 2.0 + (place - 0.5) * size * (own.size() / size).min_element(),
+                );
                 (Vec3A::from_vec4(seen) + 1.0 - seen.w).map(decoded)
             }
         }

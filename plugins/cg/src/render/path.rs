@@ -70,7 +70,11 @@ impl<'a> Tracer<'a> {
     pub fn past_panels(&self, origin: Vec3A, direction: Vec3A, mut hit: Hit) -> Hit {
         while hit.instance != NONE && self.scene.things[hit.instance as usize].is_panel {
             let past = hit.distance + 1e-4 * (1.0 + hit.distance);
-            hit = self.scene.world.cast(origin + direction * past, direction, Query::nearest(f32::MAX));
+            hit = self.scene.world.cast(
+                origin + direction * past,
+                direction,
+                Query::nearest(f32::MAX),
+            );
             hit.distance += past;
         }
         hit
@@ -83,7 +87,11 @@ impl<'a> Tracer<'a> {
             let (diffuse, glossy, density) = bsdf.evaluate(own.direction);
             let light = (diffuse + glossy) * own.light * share(own.density, density);
             if light != Vec3A::ZERO {
-                sum += if casts_shadows { light * self.unshadowed(from, &own, own.density == 0.0) } else { light };
+                sum += if casts_shadows {
+                    light * self.unshadowed(from, &own, own.density == 0.0)
+                } else {
+                    light
+                };
             }
         });
         sum
@@ -100,18 +108,36 @@ impl<'a> Tracer<'a> {
         let (material, out) = (surface.material, -path.direction);
         let crossing = self.scene.crossing(path.media, surface, touching);
         let is_thin = !self.scene.things[surface.hit.instance as usize].is_solid;
-        let roughness = touching.iter().chain([&surface]).filter_map(|own| own.material.roughness).fold(0.0, f32::max);
-        let (mut reflected, back, mut on) =
-            split(surface.normal, out, roughness, if is_thin { material.ior } else { crossing.ratio }, [u, v]);
+        let roughness = touching
+            .iter()
+            .chain([&surface])
+            .filter_map(|own| own.material.roughness)
+            .fold(0.0, f32::max);
+        let (mut reflected, back, mut on) = split(
+            surface.normal,
+            out,
+            roughness,
+            if is_thin {
+                material.ior
+            } else {
+                crossing.ratio
+            },
+            [u, v],
+        );
         if is_thin {
             let one = fresnel(out.dot(surface.normal), material.ior);
             (reflected, on) = (2.0 * one / (1.0 + one), back.reflect(surface.normal));
         }
         if pick < reflected {
-            (path.origin, path.direction, path.is_unturned) = (crossing.starts[0], surface.kept_on(1.0, back), false);
+            (path.origin, path.direction, path.is_unturned) =
+                (crossing.starts[0], surface.kept_on(1.0, back), false);
         } else {
             (path.origin, path.direction) = (crossing.starts[1], surface.kept_on(-1.0, on));
-            if is_thin { path.weight *= surface.color } else { path.media = crossing.media }
+            if is_thin {
+                path.weight *= surface.color
+            } else {
+                path.media = crossing.media
+            }
         }
         path.density = 0.0;
     }
@@ -125,14 +151,27 @@ impl<'a> Tracer<'a> {
         dice: &mut Dice,
         [pick, u, v]: [f32; 3],
     ) -> (Vec3A, bool) {
-        let light = if bsdf.is_rough() { self.direct(from, bsdf, dice, true) } else { Vec3A::ZERO };
-        (path.weight * light, bsdf.sample(pick, [u, v]).map(|own| path.go_on(from, &own)).is_some())
+        let light = if bsdf.is_rough() {
+            self.direct(from, bsdf, dice, true)
+        } else {
+            Vec3A::ZERO
+        };
+        (
+            path.weight * light,
+            bsdf.sample(pick, [u, v])
+                .map(|own| path.go_on(from, &own))
+                .is_some(),
+        )
     }
 
     /// Rare bright paths would show as specks, which no filter takes out.
     fn capped(&self, path: &Path, light: Vec3A) -> Vec3A {
         let most = light.max_element();
-        if self.caps && path.has_diffused && path.bounces > 1 && most > 8.0 { light * (8.0 / most) } else { light }
+        if self.caps && path.has_diffused && path.bounces > 1 && most > 8.0 {
+            light * (8.0 / most)
+        } else {
+            light
+        }
     }
 
     /// `first` is what the ray meets, if that is known.
@@ -147,8 +186,13 @@ impl<'a> Tracer<'a> {
         loop {
             let floor = self.ground_distance(path.origin, path.direction);
             let takes_any = path.bounces >= self.depth && scene.emitters.0.is_empty();
-            let query = Query { takes_any, ..Query::nearest(floor.unwrap_or(f32::MAX)) };
-            let hit = first.take().unwrap_or_else(|| scene.world.cast(path.origin, path.direction, query));
+            let query = Query {
+                takes_any,
+                ..Query::nearest(floor.unwrap_or(f32::MAX))
+            };
+            let hit = first
+                .take()
+                .unwrap_or_else(|| scene.world.cast(path.origin, path.direction, query));
             let (before, is_met) = (path, hit.instance != NONE);
             if scene.has_clear {
                 path.weight *= path.media.passed(scene, hit.distance);
@@ -156,12 +200,19 @@ impl<'a> Tracer<'a> {
             let shows_backdrop = path.is_unturned && matches!(scene.backdrop, Backdrop::Image(_));
             if !is_met && (floor.is_none() || shows_backdrop) {
                 let (light, density) = if shows_backdrop {
-                    (self.backdrop(self.camera.place(path.direction), path.direction), 0.0)
+                    (
+                        self.backdrop(self.camera.place(path.direction), path.direction),
+                        0.0,
+                    )
                 } else {
                     self.sky.light(path.direction)
                 };
-                guide.get_or_insert(Guide { color: path.weight * light.min(Vec3A::ONE), normal: Vec3A::ZERO });
-                return sum + self.capped(&before, path.weight * light * share(path.density, density));
+                guide.get_or_insert(Guide {
+                    color: path.weight * light.min(Vec3A::ONE),
+                    normal: Vec3A::ZERO,
+                });
+                return sum
+                    + self.capped(&before, path.weight * light * share(path.density, density));
             }
             let mut surface = is_met.then(|| scene.surface(hit, path.direction));
             if let Some(own) = &surface {
@@ -179,28 +230,38 @@ impl<'a> Tracer<'a> {
             if let Some(own) = surface.take_if(|own| own.material.transmission > 0.0) {
                 let (touching, passing) = (scene.touching(&own), own.material.transmission);
                 is_clear = pick < passing
-                    && touching.as_ref().is_none_or(|other| other.material.transmission > 0.0 || !other.is_front);
+                    && touching
+                        .as_ref()
+                        .is_none_or(|other| other.material.transmission > 0.0 || !other.is_front);
                 if is_clear {
                     self.cross(
                         &mut path,
                         &own,
-                        touching.as_ref().filter(|other| other.material.transmission > 0.0),
+                        touching
+                            .as_ref()
+                            .filter(|other| other.material.transmission > 0.0),
                         [pick / passing, u, v],
                     );
                 } else {
                     surface = if pick < passing { touching } else { Some(own) };
-                    pick = if pick < passing { pick / passing } else { (pick - passing) / (1.0 - passing) };
+                    pick = if pick < passing {
+                        pick / passing
+                    } else {
+                        (pick - passing) / (1.0 - passing)
+                    };
                 }
             }
             if !is_clear {
                 let on_ground = || {
                     (
                         Bsdf::matte(Vec3A::Z, GROUND),
-                        (path.origin + path.direction * hit.distance).with_z(scene.ground.unwrap_or(0.0) + CLEARANCE),
+                        (path.origin + path.direction * hit.distance)
+                            .with_z(scene.ground.unwrap_or(0.0) + CLEARANCE),
                     )
                 };
-                let (bsdf, from) =
-                    surface.as_ref().map_or_else(on_ground, |own| (own.bsdf(-path.direction), own.above()));
+                let (bsdf, from) = surface
+                    .as_ref()
+                    .map_or_else(on_ground, |own| (own.bsdf(-path.direction), own.above()));
                 if bsdf.gloss < 1.0 || bsdf.alpha > 0.01 {
                     guide.get_or_insert(Guide {
                         color: path.weight * surface.as_ref().map_or(GROUND, |own| own.color),
@@ -212,7 +273,10 @@ impl<'a> Tracer<'a> {
                         &mut path,
                         from,
                         &bsdf,
-                        surface.as_ref().and_then(|own| own.material.shading).unwrap_or(usual),
+                        surface
+                            .as_ref()
+                            .and_then(|own| own.material.shading)
+                            .unwrap_or(usual),
                         dice,
                         [u, v],
                     ),
@@ -221,14 +285,25 @@ impl<'a> Tracer<'a> {
                     }
                     _ => self.scatter(&mut path, from, &bsdf, dice, [pick, u, v]),
                 };
-                sum += self.capped(&Path { bounces: before.bounces + 1, ..before }, light);
+                sum += self.capped(
+                    &Path {
+                        bounces: before.bounces + 1,
+                        ..before
+                    },
+                    light,
+                );
                 if !goes_on {
                     return sum;
                 }
-                path.direction = surface.map_or(path.direction, |own| own.kept_on(1.0, path.direction));
+                path.direction =
+                    surface.map_or(path.direction, |own| own.kept_on(1.0, path.direction));
             }
             path.bounces += 1;
-            let chance = if path.bounces > SURE_BOUNCES { (2.0 * path.weight.max_element()).min(1.0) } else { 1.0 };
+            let chance = if path.bounces > SURE_BOUNCES {
+                (2.0 * path.weight.max_element()).min(1.0)
+            } else {
+                1.0
+            };
             if survival >= chance || path.weight == Vec3A::ZERO {
                 return sum;
             }

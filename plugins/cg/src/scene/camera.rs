@@ -33,10 +33,22 @@ pub struct Camera {
 
 impl CameraSpec {
     pub fn check(&self) -> Result<()> {
-        ensure!(self.fov.is_none_or(|own| (1.0..=160.0).contains(&own)), "fov: expected 1 to 160 degrees");
-        ensure!(self.eye.is_none() || self.from.is_none(), "only one of eye and from can be given");
-        ensure!(self.eye.is_none() || self.eye != self.target, "target: it cannot be where the eye is");
-        ensure!(self.from.is_none_or(|own| own.try_normalize().is_some()), "from: it has no direction");
+        ensure!(
+            self.fov.is_none_or(|own| (1.0..=160.0).contains(&own)),
+            "fov: expected 1 to 160 degrees"
+        );
+        ensure!(
+            self.eye.is_none() || self.from.is_none(),
+            "only one of eye and from can be given"
+        );
+        ensure!(
+            self.eye.is_none() || self.eye != self.target,
+            "target: it cannot be where the eye is"
+        );
+        ensure!(
+            self.from.is_none_or(|own| own.try_normalize().is_some()),
+            "from: it has no direction"
+        );
         Ok(())
     }
 
@@ -45,8 +57,15 @@ impl CameraSpec {
         self.check()?;
         let frame: Frame = scene.frame;
         let mut target = self.target.map_or(Vec3A::ZERO, |own| frame.point(own));
-        let back = self.eye.map_or(self.from.unwrap_or(USUAL_FROM).as_vec3a(), |own| frame.point(own) - target);
-        ensure!(back.length() > 1e-6, "target: it cannot be where the eye is");
+        let back = self
+            .eye
+            .map_or(self.from.unwrap_or(USUAL_FROM).as_vec3a(), |own| {
+                frame.point(own) - target
+            });
+        ensure!(
+            back.length() > 1e-6,
+            "target: it cannot be where the eye is"
+        );
         let ahead = -back.normalize();
         let right = ahead
             .cross(self.up.map_or(Vec3A::Z, |own| own.as_vec3a()))
@@ -62,7 +81,8 @@ impl CameraSpec {
                 FILL * pixel * Vec2::new(size[0] as f32, size[1] as f32) / 2.0,
             );
             let sides = Vec::from_iter(
-                (0..if turns { 36 } else { 1 }).map(|at| Mat3A::from_rotation_z((10.0 * at as f32).to_radians())),
+                (0..if turns { 36 } else { 1 })
+                    .map(|at| Mat3A::from_rotation_z((10.0 * at as f32).to_radians())),
             );
             let (mut low, mut high) = (Vec2::INFINITY, Vec2::NEG_INFINITY);
             // The planes that bound the view are each pushed in until they touch the model.
@@ -71,14 +91,26 @@ impl CameraSpec {
                 .flat_map(|own| sides.iter().map(move |side| side * own))
                 .map(|own| to_view * (own - target))
             {
-                (low, high) = (low.min(own.truncate() + half * own.z), high.max(own.truncate() - half * own.z));
+                (low, high) = (
+                    low.min(own.truncate() + half * own.z),
+                    high.max(own.truncate() - half * own.z),
+                );
             }
-            let shift =
-                if self.target.is_some() { Vec2::ZERO } else { low.midpoint(high) * Vec2::new(f32::from(!turns), 1.0) };
-            distance = ((high - shift).max(shift - low) / half).max_element().max(1.05);
+            let shift = if self.target.is_some() {
+                Vec2::ZERO
+            } else {
+                low.midpoint(high) * Vec2::new(f32::from(!turns), 1.0)
+            };
+            distance = ((high - shift).max(shift - low) / half)
+                .max_element()
+                .max(1.05);
             target += right * shift.x + down * shift.y;
         }
-        Ok(Camera { eye: target - ahead * distance, axes: Mat3A::from_cols(right * pixel, down * pixel, ahead), size })
+        Ok(Camera {
+            eye: target - ahead * distance,
+            axes: Mat3A::from_cols(right * pixel, down * pixel, ahead),
+            size,
+        })
     }
 }
 
@@ -100,7 +132,11 @@ impl Camera {
     /// About the upright axis through the model.
     pub fn turned(&self, angle: f32) -> Self {
         let turn = Mat3A::from_rotation_z(angle);
-        Self { eye: turn * self.eye, axes: turn * self.axes, size: self.size }
+        Self {
+            eye: turn * self.eye,
+            axes: turn * self.axes,
+            size: self.size,
+        }
     }
 
     /// The turn from looking along Y.

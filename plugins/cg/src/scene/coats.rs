@@ -33,11 +33,20 @@ impl Place {
 
     pub fn triangles(&self, body: &SceneBody) -> Vec<Range<usize>> {
         let end = |face: u32| {
-            let end = face.checked_sub(1).and_then(|at| body.mesh.face_ends.get(at as usize));
+            let end = face
+                .checked_sub(1)
+                .and_then(|at| body.mesh.face_ends.get(at as usize));
             end.map_or(0, |&end| end as usize)
         };
-        let whole = self.numbers.is_empty().then_some(0..body.mesh.triangles.len() / 3);
-        self.numbers.iter().map(|&face| end(face - 1)..end(face)).chain(whole).collect()
+        let whole = self
+            .numbers
+            .is_empty()
+            .then_some(0..body.mesh.triangles.len() / 3);
+        self.numbers
+            .iter()
+            .map(|&face| end(face - 1)..end(face))
+            .chain(whole)
+            .collect()
     }
 }
 
@@ -56,7 +65,11 @@ pub fn places(host: &Host, given: &Value) -> Result<Vec<Place>> {
     for item in given.items() {
         if let Some(subject) = item.as_id() {
             for placed in placed_bodies(host, &[subject])? {
-                places.push(Place { body: placed.body, path: placed.path, numbers: Vec::new() });
+                places.push(Place {
+                    body: placed.body,
+                    path: placed.path,
+                    numbers: Vec::new(),
+                });
             }
         } else if item.get("type").as_text() == Some("face") {
             places.push(host.call("geometry.form", args! { of: item.clone() })?);
@@ -67,12 +80,24 @@ pub fn places(host: &Host, given: &Value) -> Result<Vec<Place>> {
     Ok(places)
 }
 
-fn usual_coat(presets: &Presets, preset: &str, color: Option<[u8; 4]>, places: Vec<Place>) -> Result<Coat> {
+fn usual_coat(
+    presets: &Presets,
+    preset: &str,
+    color: Option<[u8; 4]>,
+    places: Vec<Place>,
+) -> Result<Coat> {
     let mut table = Map::from([("preset".into(), preset.into())]);
     if let Some(color) = color {
-        table.insert("color".into(), String::from(keryx_sdk::display::Color(color)).into());
+        table.insert(
+            "color".into(),
+            String::from(keryx_sdk::display::Color(color)).into(),
+        );
     }
-    Ok(Coat { name: String::new(), recipe: presets.table(table)?, places })
+    Ok(Coat {
+        name: String::new(),
+        recipe: presets.table(table)?,
+        places,
+    })
 }
 
 /// What bodies look like until they are given an appearance: their material's, in their own or their instances' colors.
@@ -80,32 +105,61 @@ pub fn usual_coats(host: &Host, presets: &Presets, shown: &Shown) -> Result<Vec<
     let mut colored: BTreeMap<usize, BTreeMap<[u8; 4], Vec<&Instance>>> = BTreeMap::new();
     for instance in &shown.instances {
         if let Some(color) = instance.color {
-            colored.entry(instance.body - 1).or_default().entry(color.0).or_default().push(instance);
+            colored
+                .entry(instance.body - 1)
+                .or_default()
+                .entry(color.0)
+                .or_default()
+                .push(instance);
         }
     }
     let mut coats = Vec::new();
     let mut looks = BTreeMap::new();
     for (position, shown_body) in shown.bodies.iter().enumerate() {
-        let Some(body) = shown_body.mesh.body else { continue };
-        let material = host.call::<Value>("attribute.get", args! { name: "material", on: body })?.plain();
+        let Some(body) = shown_body.mesh.body else {
+            continue;
+        };
+        let material = host
+            .call::<Value>("attribute.get", args! { name: "material", on: body })?
+            .plain();
         let look = match looks.entry(material.clone()) {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(new) => new.insert(material_for(host, &material, "appearance")?),
         };
         let preset = presets.meant(look).unwrap_or(PLAIN);
-        let on = |path: &[Id], numbers| Place { body, path: path.to_vec(), numbers };
+        let on = |path: &[Id], numbers| Place {
+            body,
+            path: path.to_vec(),
+            numbers,
+        };
 
-        let color = shown_body.color.filter(|_| preset == PLAIN).map(|color| color.0);
-        coats.push(usual_coat(presets, preset, color, vec![on(&[], Vec::new())])?);
+        let color = shown_body
+            .color
+            .filter(|_| preset == PLAIN)
+            .map(|color| color.0);
+        coats.push(usual_coat(
+            presets,
+            preset,
+            color,
+            vec![on(&[], Vec::new())],
+        )?);
         let mut faces: BTreeMap<[u8; 4], Vec<u32>> = BTreeMap::new();
         for (face, color) in &shown_body.face_colors {
             faces.entry(color.0).or_default().push(*face);
         }
         for (color, numbers) in faces {
-            coats.push(usual_coat(presets, preset, Some(color), vec![on(&[], numbers)])?);
+            coats.push(usual_coat(
+                presets,
+                preset,
+                Some(color),
+                vec![on(&[], numbers)],
+            )?);
         }
         for (color, instances) in colored.remove(&position).unwrap_or_default() {
-            let places = instances.iter().map(|instance| on(&instance.path, Vec::new())).collect();
+            let places = instances
+                .iter()
+                .map(|instance| on(&instance.path, Vec::new()))
+                .collect();
             coats.push(usual_coat(presets, preset, Some(color), places)?);
         }
     }
@@ -151,7 +205,10 @@ pub fn coatings(shown: &Shown, coats: &[Coat]) -> Vec<Coating> {
     let mut by_place: BTreeMap<(Option<Id>, &[Id]), Vec<(u32, &Place)>> = BTreeMap::new();
     for (number, coat) in (0..).zip(coats) {
         for place in &coat.places {
-            by_place.entry((Some(place.body), &place.path)).or_default().push((number, place));
+            by_place
+                .entry((Some(place.body), &place.path))
+                .or_default()
+                .push((number, place));
         }
     }
     let mut known = BTreeMap::new();
@@ -160,10 +217,19 @@ pub fn coatings(shown: &Shown, coats: &[Coat]) -> Vec<Coating> {
         let body = &shown.bodies[instance.body - 1];
         let mut layers: Vec<(u32, &Place)> = Vec::new();
         for start in 0..=instance.path.len() {
-            layers.extend(by_place.get(&(body.mesh.body, &instance.path[start..])).into_iter().flatten());
+            layers.extend(
+                by_place
+                    .get(&(body.mesh.body, &instance.path[start..]))
+                    .into_iter()
+                    .flatten(),
+            );
         }
         layers.sort_by_key(|&(number, place)| (!place.path.is_empty(), number));
-        let key = Vec::from_iter(layers.iter().map(|&(number, place)| (number, &place.numbers)));
+        let key = Vec::from_iter(
+            layers
+                .iter()
+                .map(|&(number, place)| (number, &place.numbers)),
+        );
         let coating = known.entry((instance.body, key)).or_insert_with(|| {
             let mut numbers = vec![0; body.mesh.triangles.len() / 3];
             for &(number, place) in &layers {
@@ -171,8 +237,14 @@ pub fn coatings(shown: &Shown, coats: &[Coat]) -> Vec<Coating> {
                     numbers[range].fill(number);
                 }
             }
-            let only = numbers.first().copied().filter(|first| numbers.iter().all(|number| number == first));
-            Coating { coats: Arc::new(numbers), only }
+            let only = numbers
+                .first()
+                .copied()
+                .filter(|first| numbers.iter().all(|number| number == first));
+            Coating {
+                coats: Arc::new(numbers),
+                only,
+            }
         });
         coatings.push(coating.clone());
     }

@@ -36,11 +36,8 @@ pub struct Setting {
     pub flat: bool,
 }
 
-
-
 /// Of the instances, each with its mesh.
 type Places = Vec<(usize, Affine3A)>;
-
 
 #[derive(Serialize)]
 struct Plan {
@@ -50,8 +47,6 @@ struct Plan {
     studio: Value,
 }
 
-
-
 /// Appearances come from every part and assembly that is shown, and the rest from the active object.
 fn plan(host: &Host, shown: &Shown) -> Result<Plan> {
     let presets = Presets::open(host)?;
@@ -59,18 +54,38 @@ fn plan(host: &Host, shown: &Shown) -> Result<Plan> {
     let mut objects = objects_shown(host, shown)?;
     objects.retain(|&object| object != active);
     objects.push(active);
-    let mut plan = Plan { coats: usual_coats(host, &presets, shown)?, lights: Vec::new(), studio: Value::Nil };
+    let mut plan = Plan {
+        coats: usual_coats(host, &presets, shown)?,
+        lights: Vec::new(),
+        studio: Value::Nil,
+    };
     for object in objects {
-        for feature in features_of(host, Some(object))?.into_iter().filter(|feature| feature.is_in_force()) {
+        for feature in features_of(host, Some(object))?
+            .into_iter()
+            .filter(|feature| feature.is_in_force())
+        {
             let name = feature.name.clone();
             match feature.command.as_str() {
                 MATERIAL => {
-                    let recipe = feature.values(host).and_then(from_value).and_then(|table| presets.table(table));
+                    let recipe = feature
+                        .values(host)
+                        .and_then(from_value)
+                        .and_then(|table| presets.table(table));
                     let recipe = recipe.context(&name)?;
-                    let of = feature.args.get("of").cloned().unwrap_or_else(|| [object].into());
-                    plan.coats.push(Coat { places: places(host, &of).context(&name)?, recipe, name });
+                    let of = feature
+                        .args
+                        .get("of")
+                        .cloned()
+                        .unwrap_or_else(|| [object].into());
+                    plan.coats.push(Coat {
+                        places: places(host, &of).context(&name)?,
+                        recipe,
+                        name,
+                    });
                 }
-                LIGHT if object == active => plan.lights.push((name.clone(), feature.values(host).context(name)?)),
+                LIGHT if object == active => plan
+                    .lights
+                    .push((name.clone(), feature.values(host).context(name)?)),
                 STUDIO if object == active => plan.studio = feature.values(host).context(name)?,
                 _ => {}
             }
@@ -82,8 +97,12 @@ fn plan(host: &Host, shown: &Shown) -> Result<Plan> {
 pub fn shown(host: &Host, of: &Option<Vec<Id>>, fingerprint: i64) -> Result<Arc<Shown>> {
     static SHOWN: Recent<Shown> = Recent::new(1);
     SHOWN.get(fingerprint, || {
-        let mut all: Shown = host.call("geometry.scene", args! { of: of.clone(), angle: FACET_ANGLE })?;
-        all.instances.retain(|own| !all.bodies[own.body - 1].mesh.triangles.is_empty());
+        let mut all: Shown = host.call(
+            "geometry.scene",
+            args! { of: of.clone(), angle: FACET_ANGLE },
+        )?;
+        all.instances
+            .retain(|own| !all.bodies[own.body - 1].mesh.triangles.is_empty());
         ensure!(!all.instances.is_empty(), "there is nothing to render");
         Ok(all)
     })
@@ -91,18 +110,37 @@ pub fn shown(host: &Host, of: &Option<Vec<Id>>, fingerprint: i64) -> Result<Arc<
 
 /// The meshes lie about their own middles, which are returned too, so that single precision is enough far from the origin.
 pub fn geometry(shown: &Shown, is_flat: bool) -> (Frame, Vec<Mesh>, Places, Vec<DVec3>) {
-    let boxes = Vec::from_iter(shown.bodies.iter().map(|body| Bounds::around(body.mesh.points.points())));
+    let boxes = Vec::from_iter(
+        shown
+            .bodies
+            .iter()
+            .map(|body| Bounds::around(body.mesh.points.points())),
+    );
     let mut whole = Bounds::EMPTY;
     for instance in &shown.instances {
-        whole = whole.union(boxes[instance.body - 1].transformed(DAffine3::from_cols_array(&instance.transform)));
+        whole = whole.union(
+            boxes[instance.body - 1].transformed(DAffine3::from_cols_array(&instance.transform)),
+        );
     }
-    let frame = Frame { center: whole.center(), radius: whole.diagonal() / 2.0 };
+    let frame = Frame {
+        center: whole.center(),
+        radius: whole.diagonal() / 2.0,
+    };
     let middles = Vec::from_iter(boxes.iter().map(|bounds| bounds.center()));
     let mesh = |(own, &center): (&SceneBody, &DVec3)| {
-        let normals = own.normals.points().filter(|_| !is_flat).map(|own| own.as_vec3a()).collect();
+        let normals = own
+            .normals
+            .points()
+            .filter(|_| !is_flat)
+            .map(|own| own.as_vec3a())
+            .collect();
         let triangles = own.mesh.triangles.corners().collect();
         Mesh::new(
-            own.mesh.points.points().map(|own| Frame { center, ..frame }.point(own)).collect(),
+            own.mesh
+                .points
+                .points()
+                .map(|own| Frame { center, ..frame }.point(own))
+                .collect(),
             normals,
             triangles,
         )
@@ -113,7 +151,9 @@ pub fn geometry(shown: &Shown, is_flat: bool) -> (Frame, Vec<Mesh>, Places, Vec<
             own.body - 1,
             Affine3A::from_mat3_translation(
                 place.matrix3.as_mat3(),
-                frame.point(place.transform_point3(middles[own.body - 1])).into(),
+                frame
+                    .point(place.transform_point3(middles[own.body - 1]))
+                    .into(),
             ),
         )
     };
@@ -141,11 +181,16 @@ fn things(shown: &Shown, coats: &[Coat], middles: &[DVec3]) -> Vec<Thing> {
 
 fn emitters(scene: &Scene) -> Emitters {
     let (mut all, mut sum) = (Vec::new(), 0.0f64);
-    let glows = scene.materials.iter().any(|own| own.emission != Vec3A::ZERO);
+    let glows = scene
+        .materials
+        .iter()
+        .any(|own| own.emission != Vec3A::ZERO);
     for (instance, thing) in (0..).zip(&scene.things).filter(|_| glows) {
         for triangle in 0..thing.materials.len() as u32 {
-            let (glow, [a, b, c]) =
-                (luminance(scene.material(instance, triangle).emission), scene.world.corners(instance, triangle));
+            let (glow, [a, b, c]) = (
+                luminance(scene.material(instance, triangle).emission),
+                scene.world.corners(instance, triangle),
+            );
             sum += f64::from(glow * (b - a).cross(c - a).length() / 2.0);
             all.extend((glow > 0.0).then_some((sum as f32, instance, triangle)));
         }
@@ -153,26 +198,50 @@ fn emitters(scene: &Scene) -> Emitters {
     Emitters(all)
 }
 
-fn build(album: &Album, shown: &Shown, plan: &Plan, setting: &Setting, stamp: i64) -> Result<Scene> {
+fn build(
+    album: &Album,
+    shown: &Shown,
+    plan: &Plan,
+    setting: &Setting,
+    stamp: i64,
+) -> Result<Scene> {
     static STUDIO_SKY: LazyLock<Arc<Panorama>> = LazyLock::new(|| Panorama::studio().into());
     let (frame, mut meshes, mut places, middles) = geometry(shown, setting.flat);
-    let lowest =
-        places.iter().flat_map(|(mesh, place)| meshes[*mesh].points.iter().map(|&own| place.transform_point3a(own)));
-    let (floor, mut things) = (Bounds::around(lowest).min.z, things(shown, &plan.coats, &middles));
+    let lowest = places.iter().flat_map(|(mesh, place)| {
+        meshes[*mesh]
+            .points
+            .iter()
+            .map(|&own| place.transform_point3a(own))
+    });
+    let (floor, mut things) = (
+        Bounds::around(lowest).min.z,
+        things(shown, &plan.coats, &middles),
+    );
     let material = |Coat { name, recipe, .. }: &Coat| {
         let recipe: Recipe = from_value(recipe.clone().into())?;
         let mut own = recipe.material().context(name)?;
-        [own.texture, own.bump_map] =
-            [album.optional(recipe.texture).context(name)?, album.optional(recipe.bump_map).context(name)?];
+        [own.texture, own.bump_map] = [
+            album.optional(recipe.texture).context(name)?,
+            album.optional(recipe.bump_map).context(name)?,
+        ];
         Ok(own)
     };
-    let (mut materials, mut lamps, mut sky) =
-        (plan.coats.iter().map(material).collect::<Result<Vec<_>>>()?, Vec::new(), None);
+    let (mut materials, mut lamps, mut sky) = (
+        plan.coats
+            .iter()
+            .map(material)
+            .collect::<Result<Vec<_>>>()?,
+        Vec::new(),
+        None,
+    );
     for (name, values) in &plan.lights {
         let spec: LightSpec = from_value(values.clone())?;
         if spec.kind == "sky" {
             ensure!(sky.is_none(), "{name}: a scene has only one sky");
-            let panorama = album.optional(spec.image).context(name)?.map(|own| Panorama::of(&own).into());
+            let panorama = album
+                .optional(spec.image)
+                .context(name)?
+                .map(|own| Panorama::of(&own).into());
             sky = Some(Sky {
                 color: spec.light()?,
                 panorama,
@@ -184,7 +253,11 @@ fn build(album: &Album, shown: &Shown, plan: &Plan, setting: &Setting, stamp: i6
             Source::Lamp(own) => lamps.push(own),
             Source::Panel(corners, emission) => {
                 places.push((meshes.len(), Affine3A::IDENTITY));
-                meshes.push(Mesh::new(corners.into(), Vec::new(), vec![[0, 1, 2], [0, 2, 3]]));
+                meshes.push(Mesh::new(
+                    corners.into(),
+                    Vec::new(),
+                    vec![[0, 1, 2], [0, 2, 3]],
+                ));
                 things.push(Thing {
                     materials: vec![materials.len() as u32; 2].into(),
                     only: None,
@@ -193,28 +266,47 @@ fn build(album: &Album, shown: &Shown, plan: &Plan, setting: &Setting, stamp: i6
                     is_panel: true,
                 });
                 materials.push(Recipe::default().material()?);
-                materials.last_mut().into_iter().for_each(|own| own.emission = emission);
+                materials
+                    .last_mut()
+                    .into_iter()
+                    .for_each(|own| own.emission = emission);
             }
         }
     }
     if !setting.sky.is_nil() {
         sky = Some(Sky::even(light(&setting.sky).context("sky")?));
     }
-    let (studio, has_sky, is_studio) = (&plan.studio, sky.is_some(), sky.is_none() && plan.lights.is_empty());
-    let backdrop = match (album.optional(studio.get("background").as_id())?, studio.get("color")) {
+    let (studio, has_sky, is_studio) = (
+        &plan.studio,
+        sky.is_some(),
+        sky.is_none() && plan.lights.is_empty(),
+    );
+    let backdrop = match (
+        album.optional(studio.get("background").as_id())?,
+        studio.get("color"),
+    ) {
         (Some(image), _) => Backdrop::Image(image),
         (_, Value::Nil) if has_sky => Backdrop::Sky,
         (_, Value::Nil) => Backdrop::Sweep,
         (_, color) => Backdrop::Color(light(color)?),
     };
     let usual = if is_studio {
-        Sky { panorama: Some(STUDIO_SKY.clone()), ..Sky::even(Vec3A::ONE) }
+        Sky {
+            panorama: Some(STUDIO_SKY.clone()),
+            ..Sky::even(Vec3A::ONE)
+        }
     } else {
         Sky::even(Vec3A::ZERO)
     };
-    let gap = (2.5 * shown.bodies.iter().map(|own| own.mesh.deviation).fold(0.0, f64::max) / frame.radius) as f32;
-    let has_ground =
-        from_value::<Option<bool>>(studio.get("ground").clone())?.unwrap_or(!has_sky) && setting.sky.is_nil();
+    let gap = (2.5
+        * shown
+            .bodies
+            .iter()
+            .map(|own| own.mesh.deviation)
+            .fold(0.0, f64::max)
+        / frame.radius) as f32;
+    let has_ground = from_value::<Option<bool>>(studio.get("ground").clone())?.unwrap_or(!has_sky)
+        && setting.sky.is_nil();
     let mut scene = Scene {
         frame,
         world: World::new(meshes, places),
@@ -239,8 +331,10 @@ pub fn survey(host: &Host, of: &Option<Vec<Id>>) -> Result<(Shown, i64)> {
     let listed: Shown = host.call("geometry.scene", args! { of: of.clone(), angle: 0 })?;
     ensure!(!listed.instances.is_empty(), "there is nothing to render");
     let bodies = Vec::from_iter(listed.bodies.iter().filter_map(|own| own.mesh.body));
-    let forms =
-        bodies.iter().map(|&own| keryx_toolkit::features::fingerprint(host, vec![own])).collect::<Result<Vec<_>>>()?;
+    let forms = bodies
+        .iter()
+        .map(|&own| keryx_toolkit::features::fingerprint(host, vec![own]))
+        .collect::<Result<Vec<_>>>()?;
     stamp(&(bodies, forms, &listed.instances)).map(|own| (listed, own))
 }
 
@@ -248,10 +342,22 @@ pub fn survey(host: &Host, of: &Option<Vec<Id>>) -> Result<(Shown, i64)> {
 fn planned(host: &Host, album: &Album, setting: &Setting) -> Result<(Plan, i64, i64)> {
     let (listed, fingerprint) = survey(host, &setting.of)?;
     let plan = plan(host, &listed)?;
-    let pointed =
-        plan.coats.iter().flat_map(|coat| coat.recipe.values()).chain(plan.lights.iter().map(|own| own.1.get("image")));
-    let images = pointed.chain([plan.studio.get("background")]).filter_map(Value::as_id).map(|own| album.stamp(own));
-    let key = stamp(&(fingerprint, &plan, images.collect::<Result<Vec<_>>>()?, &setting.sky, setting.flat))?;
+    let pointed = plan
+        .coats
+        .iter()
+        .flat_map(|coat| coat.recipe.values())
+        .chain(plan.lights.iter().map(|own| own.1.get("image")));
+    let images = pointed
+        .chain([plan.studio.get("background")])
+        .filter_map(Value::as_id)
+        .map(|own| album.stamp(own));
+    let key = stamp(&(
+        fingerprint,
+        &plan,
+        images.collect::<Result<Vec<_>>>()?,
+        &setting.sky,
+        setting.flat,
+    ))?;
     Ok((plan, fingerprint, key))
 }
 
@@ -263,5 +369,13 @@ pub fn scene(host: &Host, setting: &Setting) -> Result<Arc<Scene>> {
     static SCENES: Recent<Scene> = Recent::new(1);
     let album = Album::new(host);
     let (plan, fingerprint, key) = planned(host, &album, setting)?;
-    SCENES.get(key, || build(&album, &*shown(host, &setting.of, fingerprint)?, &plan, setting, key))
+    SCENES.get(key, || {
+        build(
+            &album,
+            &*shown(host, &setting.of, fingerprint)?,
+            &plan,
+            setting,
+            key,
+        )
+    })
 }

@@ -29,8 +29,16 @@ pub struct LightSpec {
 
 /// It cannot be seen, only its light.
 pub enum Lamp {
-    Point { at: Vec3A, radius: f32, intensity: Vec3A },
-    Directional { toward: Vec3A, spread: f32, irradiance: Vec3A },
+    Point {
+        at: Vec3A,
+        radius: f32,
+        intensity: Vec3A,
+    },
+    Directional {
+        toward: Vec3A,
+        spread: f32,
+        irradiance: Vec3A,
+    },
 }
 
 /// A point in a disc across a direction.
@@ -43,14 +51,29 @@ impl Lamp {
     /// The direction to it, its distance, and what falls on a surface that faces it.
     pub fn sample(&self, from: Vec3A, random: [f32; 2]) -> (Vec3A, f32, Vec3A) {
         match *self {
-            Self::Point { at, radius, intensity } => {
+            Self::Point {
+                at,
+                radius,
+                intensity,
+            } => {
                 let (toward, distance) =
-                    (at + radius * in_disc((at - from).normalize_or(Vec3A::Z), random) - from).normalize_and_length();
-                (toward, distance, intensity / (distance * distance).max(1e-12))
+                    (at + radius * in_disc((at - from).normalize_or(Vec3A::Z), random) - from)
+                        .normalize_and_length();
+                (
+                    toward,
+                    distance,
+                    intensity / (distance * distance).max(1e-12),
+                )
             }
-            Self::Directional { toward, spread, irradiance } => {
-                ((toward + spread * in_disc(toward, random)).normalize(), f32::MAX, irradiance)
-            }
+            Self::Directional {
+                toward,
+                spread,
+                irradiance,
+            } => (
+                (toward + spread * in_disc(toward, random)).normalize(),
+                f32::MAX,
+                irradiance,
+            ),
         }
     }
 }
@@ -64,7 +87,12 @@ pub enum Source {
 
 impl LightSpec {
     pub fn light(&self) -> Result<Vec3A> {
-        Ok(self.intensity * if self.color.is_nil() { Vec3A::ONE } else { light(&self.color).context("color")? })
+        Ok(self.intensity
+            * if self.color.is_nil() {
+                Vec3A::ONE
+            } else {
+                light(&self.color).context("color")?
+            })
     }
 
     pub fn check(&self) -> Result<()> {
@@ -72,29 +100,60 @@ impl LightSpec {
             ("at", self.at.is_some(), ["point", "area"]),
             ("target", self.target.is_some(), ["point", "area"]),
             ("size", self.size.is_some(), ["point", "area"]),
-            ("from", self.from.is_some() && (self.at.is_some() || self.kind == "sky"), ["", ""]),
+            (
+                "from",
+                self.from.is_some() && (self.at.is_some() || self.kind == "sky"),
+                ["", ""],
+            ),
             ("spread", self.spread.is_some(), ["directional", ""]),
             ("image", self.image.is_some(), ["sky", ""]),
-            ("turn", self.turn.is_some() && self.image.is_none(), ["", ""]),
+            (
+                "turn",
+                self.turn.is_some() && self.image.is_none(),
+                ["", ""],
+            ),
         ];
-        let idle = given.iter().find(|own| own.1 && !own.2.contains(&self.kind.as_str()));
-        idle.map_or(Ok(()), |own| Err(error!("{}: it means nothing to this light", own.0)))?;
-        ensure!(self.at.is_none() || self.at != self.target, "target: it cannot be where the light is");
+        let idle = given
+            .iter()
+            .find(|own| own.1 && !own.2.contains(&self.kind.as_str()));
+        idle.map_or(Ok(()), |own| {
+            Err(error!("{}: it means nothing to this light", own.0))
+        })?;
+        ensure!(
+            self.at.is_none() || self.at != self.target,
+            "target: it cannot be where the light is"
+        );
         self.light().map(drop)
     }
 
     /// A white surface that faces it at its target is as bright as its light says.
     pub fn source(&self, frame: Frame) -> Result<Source> {
-        let (light, toward) = (self.light()?, self.from.unwrap_or(DVec3::new(-1.0, -1.0, 1.6)).normalize().as_vec3a());
+        let (light, toward) = (
+            self.light()?,
+            self.from
+                .unwrap_or(DVec3::new(-1.0, -1.0, 1.6))
+                .normalize()
+                .as_vec3a(),
+        );
         let target = self.target.map_or(Vec3A::ZERO, |own| frame.point(own));
-        let at = self.at.map_or(target + 3.0 * toward, |own| frame.point(own));
+        let at = self
+            .at
+            .map_or(target + 3.0 * toward, |own| frame.point(own));
         let (ahead, distance) = (target - at).normalize_and_length();
-        let (ahead, distance) = if distance < 1e-6 { (Vec3A::NEG_Z, 0.5) } else { (ahead, distance) };
+        let (ahead, distance) = if distance < 1e-6 {
+            (Vec3A::NEG_Z, 0.5)
+        } else {
+            (ahead, distance)
+        };
         let half = self.size.map(|own| (own / frame.radius / 2.0) as f32);
         Ok(match self.kind.as_str() {
             "directional" => {
                 let spread = (self.spread.unwrap_or(0.0).to_radians() / 2.0).tan();
-                Source::Lamp(Lamp::Directional { toward, spread, irradiance: PI * light })
+                Source::Lamp(Lamp::Directional {
+                    toward,
+                    spread,
+                    irradiance: PI * light,
+                })
             }
             "point" => Source::Lamp(Lamp::Point {
                 at,
@@ -103,9 +162,15 @@ impl LightSpec {
             }),
             _ => {
                 let half = half.unwrap_or(distance / 4.0);
-                let (a, slope) = (ahead.cross(Vec3A::Z).normalize_or(Vec3A::X) * half, half / half.hypot(distance));
+                let (a, slope) = (
+                    ahead.cross(Vec3A::Z).normalize_or(Vec3A::X) * half,
+                    half / half.hypot(distance),
+                );
                 let (b, seen) = (ahead.cross(a), 4.0 / PI * slope * slope.atan());
-                Source::Panel([at - a - b, at + a - b, at + a + b, at - a + b], light / seen)
+                Source::Panel(
+                    [at - a - b, at + a - b, at + a + b, at - a + b],
+                    light / seen,
+                )
             }
         })
     }

@@ -71,32 +71,63 @@ pub struct Material {
 impl Recipe {
     pub fn material(&self) -> Result<Material> {
         let color = |name: &str, given: &Value, usual: Vec3A| {
-            if given.is_nil() { Ok(usual) } else { light(given).context(name) }
+            if given.is_nil() {
+                Ok(usual)
+            } else {
+                light(given).context(name)
+            }
         };
         let is_image = self.texture.is_some();
-        let own =
-            color("color", &self.color, Vec3A::splat(if is_image || self.transmission > 0.0 { 1.0 } else { 0.6 }))?;
-        let shade = if self.shade == 0.0 && self.bump == 0.0 { 0.7 } else { self.shade };
+        let own = color(
+            "color",
+            &self.color,
+            Vec3A::splat(if is_image || self.transmission > 0.0 {
+                1.0
+            } else {
+                0.6
+            }),
+        )?;
+        let shade = if self.shade == 0.0 && self.bump == 0.0 {
+            0.7
+        } else {
+            self.shade
+        };
         let pattern_color = color("pattern_color", &self.pattern_color, own * (1.0 - shade))?;
-        ensure!(own.max(pattern_color).max_element() <= 1.0, "color: no surface gives back more than 1");
+        ensure!(
+            own.max(pattern_color).max_element() <= 1.0,
+            "color: no surface gives back more than 1"
+        );
         let shares = [
             ("roughness", self.roughness.unwrap_or(0.0)),
             ("metal", self.metal),
             ("transmission", self.transmission),
             ("shade", self.shade),
         ];
-        let sizes = [("size", self.size), ("depth", self.depth), ("ior", self.ior)];
+        let sizes = [
+            ("size", self.size),
+            ("depth", self.depth),
+            ("ior", self.ior),
+        ];
         for (name, own) in shares {
-            ensure!((0.0..=1.0).contains(&own), "{name}: expected a number from 0 to 1");
+            ensure!(
+                (0.0..=1.0).contains(&own),
+                "{name}: expected a number from 0 to 1"
+            );
         }
         for (name, own) in sizes {
-            ensure!(own.is_none_or(|own| own > 0.0), "{name}: expected a number above 0");
+            ensure!(
+                own.is_none_or(|own| own > 0.0),
+                "{name}: expected a number above 0"
+            );
         }
         let shines = self.metal > 0.0 || self.ior.is_some() || self.shading.is_some();
         Ok(Material {
             color: own,
             emission: color("emission", &self.emission, Vec3A::ZERO)?,
-            roughness: self.roughness.or((self.transmission > 0.0).then_some(0.0)).or(shines.then_some(0.3)),
+            roughness: self
+                .roughness
+                .or((self.transmission > 0.0).then_some(0.0))
+                .or(shines.then_some(0.3)),
             metal: self.metal,
             transmission: self.transmission,
             ior: self.ior.unwrap_or(1.5),
@@ -104,8 +135,16 @@ impl Recipe {
             shading: self.shading,
             pattern: self.pattern,
             pattern_color,
-            size: self.size.unwrap_or(if is_image || self.bump_map.is_some() { 100.0 } else { 10.0 }),
-            bump: if self.bump == 0.0 && self.bump_map.is_some() { 0.2 } else { self.bump },
+            size: self.size.unwrap_or(if is_image || self.bump_map.is_some() {
+                100.0
+            } else {
+                10.0
+            }),
+            bump: if self.bump == 0.0 && self.bump_map.is_some() {
+                0.2
+            } else {
+                self.bump
+            },
             texture: None,
             bump_map: None,
         })
@@ -115,12 +154,20 @@ impl Recipe {
 /// Laid on from the three axes, upright and not mirrored, and blended where they meet.
 fn projected(picture: &Picture, at: Vec3A, normal: Vec3A) -> Vec3A {
     let (weights, sign) = ((normal.abs() - 0.55).max(Vec3A::ZERO), normal.signum());
-    let views = [at.yz() * Vec2::new(sign.x, 1.0), at.xz() * Vec2::new(-sign.y, 1.0), at.xy() * Vec2::new(1.0, sign.z)];
+    let views = [
+        at.yz() * Vec2::new(sign.x, 1.0),
+        at.xz() * Vec2::new(-sign.y, 1.0),
+        at.xy() * Vec2::new(1.0, sign.z),
+    ];
     let seen = |axis: usize| {
         let own = picture.repeated(views[axis] * Vec2::new(1.0, -1.0) * picture.width as f32);
         weights[axis] * (Vec3A::from_vec4(own) + 1.0 - own.w)
     };
-    (0..3).filter(|&axis| weights[axis] > 0.0).map(seen).sum::<Vec3A>() / weights.element_sum().max(1e-9)
+    (0..3)
+        .filter(|&axis| weights[axis] > 0.0)
+        .map(seen)
+        .sum::<Vec3A>()
+        / weights.element_sum().max(1e-9)
 }
 
 impl Material {
@@ -131,20 +178,32 @@ impl Material {
     /// The color and the normal at a point of the body, in millimeters.
     pub fn textured(&self, at: Vec3A, normal: Vec3A) -> (Vec3A, Vec3A) {
         let (at, share) = (at / self.size, self.pattern.at(at / self.size, normal));
-        let image =
-            self.texture.as_ref().map_or(Vec3A::ONE, |own| projected(own, at, normal).map(decoded).min(Vec3A::ONE));
+        let image = self.texture.as_ref().map_or(Vec3A::ONE, |own| {
+            projected(own, at, normal).map(decoded).min(Vec3A::ONE)
+        });
         let color = self.color.lerp(self.pattern_color, share) * image;
         if self.bump == 0.0 {
             return (color, normal);
         }
-        let step = self.bump_map.as_ref().map_or(0.01, |own| 1.0 / own.width as f32);
+        let step = self
+            .bump_map
+            .as_ref()
+            .map_or(0.01, |own| 1.0 / own.width as f32);
         let height = |at: Vec3A| match &self.bump_map {
             Some(own) => luminance(projected(own, at, normal)),
             None => -self.pattern.at(at, normal),
         };
-        let ((a, b), here) = (normal.any_orthonormal_pair(), if self.bump_map.is_some() { height(at) } else { -share });
-        let slope =
-            (a * (height(at + a * step) - here) + b * (height(at + b * step) - here)) * self.bump / (step * self.size);
+        let ((a, b), here) = (
+            normal.any_orthonormal_pair(),
+            if self.bump_map.is_some() {
+                height(at)
+            } else {
+                -share
+            },
+        );
+        let slope = (a * (height(at + a * step) - here) + b * (height(at + b * step) - here))
+            * self.bump
+            / (step * self.size);
         (color, (normal - slope.clamp_length_max(2.0)).normalize())
     }
 }
@@ -160,7 +219,10 @@ impl Presets {
             files.each_entry(|section, name, entry| {
                 ensure!(section == "presets", "expected presets, not {section}");
                 let recipe: Recipe = from_value(entry.clone())?;
-                ensure!(recipe.texture.or(recipe.bump_map).is_none(), "a preset cannot hold an image");
+                ensure!(
+                    recipe.texture.or(recipe.bump_map).is_none(),
+                    "a preset cannot hold an image"
+                );
                 recipe.material()?;
                 all.add(name, (recipe.names, from_value(entry)?));
                 Ok(())
@@ -181,9 +243,16 @@ impl Presets {
     /// A material's parameters, over those of its preset.
     pub fn table(&self, mut given: Map) -> Result<Map> {
         given.retain(|name, _| !["role", "of", "name"].contains(&name.as_str()));
-        let Some(preset) = given.remove("preset") else { return Ok(given) };
+        let Some(preset) = given.remove("preset") else {
+            return Ok(given);
+        };
         let name = preset.plain().replace(' ', "_");
-        let base = &self.0.find(&name).map_or_else(|| self.0.get(&preset.plain()), Ok).context("preset")?.1;
+        let base = &self
+            .0
+            .find(&name)
+            .map_or_else(|| self.0.get(&preset.plain()), Ok)
+            .context("preset")?
+            .1;
         Ok(base.clone().into_iter().chain(given).collect())
     }
 }

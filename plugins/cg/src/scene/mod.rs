@@ -81,20 +81,33 @@ impl Scene {
     /// Points that bound the model.
     pub fn outline(&self) -> impl Iterator<Item = Vec3A> {
         let (world, is_many) = (&self.world, self.things.len() > 200);
-        let bodies = world.instances.iter().zip(&self.things).filter(|own| !own.1.is_panel);
+        let bodies = world
+            .instances
+            .iter()
+            .zip(&self.things)
+            .filter(|own| !own.1.is_panel);
         bodies.flat_map(move |(own, _)| {
             let mesh = &world.meshes[own.mesh];
             let points = if is_many {
                 mesh.bounds.corners().into()
             } else {
-                Vec::from_iter(mesh.points.iter().copied().step_by(mesh.points.len().div_ceil(200_000)))
+                Vec::from_iter(
+                    mesh.points
+                        .iter()
+                        .copied()
+                        .step_by(mesh.points.len().div_ceil(200_000)),
+                )
             };
-            points.into_iter().map(|point| own.place.transform_point3a(point))
+            points
+                .into_iter()
+                .map(|point| own.place.transform_point3a(point))
         })
     }
 
     pub fn material(&self, instance: u32, triangle: u32) -> &Material {
         let thing = &self.things[instance as usize];
-        &self.materials[thing.only.unwrap_or_else(|| thing.materials[triangle as usize]) as usize]
+        &self.materials[thing
+            .only
+            .unwrap_or_else(|| thing.materials[triangle as usize]) as usize]
     }
 }

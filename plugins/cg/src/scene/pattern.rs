@@ -3,7 +3,9 @@
 use glam::{IVec3, Vec3A, Vec3Swizzles};
 use serde::{Deserialize, Serialize};
 
-pub const PATTERNS: [&str; 9] = ["none", "wood", "marble", "weave", "grain", "fiber", "machined", "ripple", "checker"];
+pub const PATTERNS: [&str; 9] = [
+    "none", "wood", "marble", "weave", "grain", "fiber", "machined", "ripple", "checker",
+];
 
 #[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -54,7 +56,9 @@ fn noise(at: Vec3A) -> f32 {
 }
 
 fn octaves(at: Vec3A, count: i32) -> f32 {
-    (0..count).map(|own| noise(at * 2.03f32.powi(own) + own as f32 * 7.3) / 2f32.powi(own)).sum()
+    (0..count)
+        .map(|own| noise(at * 2.03f32.powi(own) + own as f32 * 7.3) / 2f32.powi(own))
+        .sum()
 }
 
 impl Pattern {
@@ -66,19 +70,29 @@ impl Pattern {
             Self::None => 0.0,
             // Rings around a line that runs nearly along X, and pores along that.
             Self::Wood => {
-                let radius = (at.yz() + glam::vec2(4.3, 9.1) + at.x * glam::vec2(0.02, 0.035)).length();
-                let ring = (radius + 0.7 * octaves(at * Vec3A::new(0.04, 0.25, 0.25), 3)).rem_euclid(1.0);
+                let radius =
+                    (at.yz() + glam::vec2(4.3, 9.1) + at.x * glam::vec2(0.02, 0.035)).length();
+                let ring =
+                    (radius + 0.7 * octaves(at * Vec3A::new(0.04, 0.25, 0.25), 3)).rem_euclid(1.0);
                 0.65 * ring.powi(3) * ((1.0 - ring) * 12.0).min(1.0)
                     + 0.2
                     + 0.3 * noise(at * Vec3A::new(0.25, 9.0, 9.0))
             }
             Self::Marble => {
-                let vein = wave(0.2 * at.dot(Vec3A::new(1.0, 0.6, 0.8)) + 0.42 * octaves(0.7 * at, 6)).abs();
-                0.8 * (1.0 - vein).powi(9) + 0.2 * (1.0 - vein).powi(2) + 0.1 * octaves(2.0 * at + 5.0, 3).max(0.0)
+                let vein =
+                    wave(0.2 * at.dot(Vec3A::new(1.0, 0.6, 0.8)) + 0.42 * octaves(0.7 * at, 6))
+                        .abs();
+                0.8 * (1.0 - vein).powi(9)
+                    + 0.2 * (1.0 - vein).powi(2)
+                    + 0.1 * octaves(2.0 * at + 5.0, 3).max(0.0)
             }
             Self::Weave => {
                 let is_warp = (flat.x.floor() + flat.y.floor()).rem_euclid(2.0) == 0.0;
-                let (across, along) = if is_warp { (flat.x, flat.y) } else { (flat.y, flat.x) };
+                let (across, along) = if is_warp {
+                    (flat.x, flat.y)
+                } else {
+                    (flat.y, flat.x)
+                };
                 1.0 - wave(across / 2.0).abs().sqrt() * (0.55 + 0.45 * wave(along / 2.0).abs())
             }
             // The creases between cells.
@@ -92,7 +106,13 @@ impl Pattern {
             }
             Self::Fiber => 0.5 + 0.35 * octaves(at, 3),
             Self::Machined => {
-                0.5 + 0.25 * wave(if normal.z.abs() > 0.7 { at.xy().length() } else { at.z }) + 0.2 * noise(0.3 * at)
+                0.5 + 0.25
+                    * wave(if normal.z.abs() > 0.7 {
+                        at.xy().length()
+                    } else {
+                        at.z
+                    })
+                    + 0.2 * noise(0.3 * at)
             }
             Self::Ripple => 0.5 + 0.35 * octaves(at, 2),
             Self::Checker => (flat.x.floor() + flat.y.floor()).rem_euclid(2.0),

@@ -25,19 +25,41 @@ static BROWSING: Mutex<Option<(Search, usize)>> = Mutex::new(None);
 
 pub fn register(plugin: &mut Plugin) {
     plugin.command(
-        spec("image.browse", Kind::Query, "Gallery", "Shows the images that match, in a panel.", search_params()),
+        spec(
+            "image.browse",
+            Kind::Query,
+            "Gallery",
+            "Shows the images that match, in a panel.",
+            search_params(),
+        ),
         |host, search: Search| {
-            search.run(host).map(|_| *BROWSING.lock().unwrap_or_else(PoisonError::into_inner) = Some((search, 0)))
+            search.run(host).map(|_| {
+                *BROWSING.lock().unwrap_or_else(PoisonError::into_inner) = Some((search, 0))
+            })
         },
     );
     let params = [
         search_params()[0].clone(),
-        param("page", ParamType::Integer, "From 0.").range(0.0, 1e6).or(0),
+        param("page", ParamType::Integer, "From 0.")
+            .range(0.0, 1e6)
+            .or(0),
         flag("close", "Whether it is closed."),
     ];
     plugin.command(
-        spec("image.leaf", Kind::Query, "", "Changes what the gallery shows.", params).internal(),
-        |_, Leaf { search, page, close }| {
+        spec(
+            "image.leaf",
+            Kind::Query,
+            "",
+            "Changes what the gallery shows.",
+            params,
+        )
+        .internal(),
+        |_,
+         Leaf {
+             search,
+             page,
+             close,
+         }| {
             let mut browsing = BROWSING.lock().unwrap_or_else(PoisonError::into_inner);
             let mut own = browsing.take().unwrap_or_default().0;
             own.search = search;
@@ -45,7 +67,17 @@ pub fn register(plugin: &mut Plugin) {
             Ok(())
         },
     );
-    plugin.command(spec("image.panel", Kind::Query, "", "Returns the widgets of a panel.", []).internal(), panel);
+    plugin.command(
+        spec(
+            "image.panel",
+            Kind::Query,
+            "",
+            "Returns the widgets of a panel.",
+            [],
+        )
+        .internal(),
+        panel,
+    );
     plugin.declare(
         "ui.panel",
         args! { name: "image.gallery", label: "Images", command: "image.panel", side: "bottom", size: 250, order: -7 },
@@ -62,18 +94,29 @@ struct Leaf {
 
 fn thumbnail(album: &Album, found: &Found) -> Result<Widget> {
     static THUMBNAILS: Recent<Widget> = Recent::new(60);
-    let changed = found.path.as_ref().and_then(|own| own.metadata().ok()?.modified().ok());
-    let key = stamp(&(found.image.map(|own| album.stamp(own)).transpose()?, &found.path, changed))?;
+    let changed = found
+        .path
+        .as_ref()
+        .and_then(|own| own.metadata().ok()?.modified().ok());
+    let key = stamp(&(
+        found.image.map(|own| album.stamp(own)).transpose()?,
+        &found.path,
+        changed,
+    ))?;
     let made = THUMBNAILS.get(key, || {
         let small = match &found.path {
             Some(path) => files::read(path).and_then(|own| own.1.for_screen(THUMBNAIL)),
-            None => album
-                .optional(found.image)?
-                .map_or_else(|| Err(keryx_sdk::error!("expected an image")), |own| own.for_screen(THUMBNAIL)),
+            None => album.optional(found.image)?.map_or_else(
+                || Err(keryx_sdk::error!("expected an image")),
+                |own| own.for_screen(THUMBNAIL),
+            ),
         };
         Ok(small.map_or_else(
             |_| text("It cannot be read."),
-            |own| Widget::Image { width: own.width, pixels: Bytes(own.bytes()) },
+            |own| Widget::Image {
+                width: own.width,
+                pixels: Bytes(own.bytes()),
+            },
         ))
     });
     made.map(|own| Widget::clone(&own))
@@ -96,34 +139,79 @@ fn gallery(host: &Host, search: &Search, page: usize) -> Result<Vec<Widget>> {
         args: args! {},
     };
     let mut bar = vec![text("Search"), field, text(format!("{} found", all.len()))];
-    bar.extend(page.checked_sub(1).map(|own| leaf("Newer", own)).transpose()?);
-    bar.extend((all.len() > ON_A_PAGE * (page + 1)).then(|| leaf("Older", page + 1)).transpose()?);
-    bar.push(button("Close the gallery", "image.leaf", args! { close: true }));
+    bar.extend(
+        page.checked_sub(1)
+            .map(|own| leaf("Newer", own))
+            .transpose()?,
+    );
+    bar.extend(
+        (all.len() > ON_A_PAGE * (page + 1))
+            .then(|| leaf("Older", page + 1))
+            .transpose()?,
+    );
+    bar.push(button(
+        "Close the gallery",
+        "image.leaf",
+        args! { close: true },
+    ));
     let some = Vec::from_iter(all.iter().skip(ON_A_PAGE * page).take(ON_A_PAGE));
     let caption = |own: &&Found| {
-        let title =
-            String::from_iter(if own.label.title.is_empty() { &own.name } else { &own.label.title }.chars().take(20));
+        let title = String::from_iter(
+            if own.label.title.is_empty() {
+                &own.name
+            } else {
+                &own.label.title
+            }
+            .chars()
+            .take(20),
+        );
         match &own.path {
-            Some(path) => button(&title, "image.open", args! { path: path.to_string_lossy().into_owned() }),
+            Some(path) => button(
+                &title,
+                "image.open",
+                args! { path: path.to_string_lossy().into_owned() },
+            ),
             None => button(&title, "select.set", args! { element: own.image }),
         }
     };
-    let pictures = some.iter().map(|own| thumbnail(&album, own).unwrap_or_else(|_| text("It cannot be read.")));
+    let pictures = some
+        .iter()
+        .map(|own| thumbnail(&album, own).unwrap_or_else(|_| text("It cannot be read.")));
     let rows = vec![
         pictures.collect(),
         some.iter().map(caption).collect(),
-        some.iter().map(|own| text(own.label.date.clone())).collect(),
+        some.iter()
+            .map(|own| text(own.label.date.clone()))
+            .collect(),
     ];
-    Ok(vec![line(bar), Widget::Grid { columns: Vec::new(), rows }])
+    Ok(vec![
+        line(bar),
+        Widget::Grid {
+            columns: Vec::new(),
+            rows,
+        },
+    ])
 }
 
 fn panel(host: &Host, _: Value) -> Result<Vec<Widget>> {
-    let (mut widgets, browsing) = (Vec::new(), BROWSING.lock().unwrap_or_else(PoisonError::into_inner).clone());
+    let (mut widgets, browsing) = (
+        Vec::new(),
+        BROWSING
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .clone(),
+    );
     if let Some(own) = selected(host)? {
         let album = Album::new(host);
         let mut bar = vec![
-            Widget::Heading { text: own.name.clone() },
-            button("Back to the model", "select.set", args! { element: owner(host, own.id)? }),
+            Widget::Heading {
+                text: own.name.clone(),
+            },
+            button(
+                "Back to the model",
+                "select.set",
+                args! { element: owner(host, own.id)? },
+            ),
         ];
         let dialogs = [
             ("Save image…", "save"),
@@ -133,18 +221,34 @@ fn panel(host: &Host, _: Value) -> Result<Vec<Widget>> {
             ("Gallery…", "browse"),
             ("Drag grid…", "grid"),
         ];
-        let dialogs = dialogs.into_iter().filter(|dialog| dialog.1 != "grid" || own.command == MORPH);
-        bar.extend(dialogs.map(|(label, verb)| button(label, &format!("image.{verb}"), Value::Nil)));
+        let dialogs = dialogs
+            .into_iter()
+            .filter(|dialog| dialog.1 != "grid" || own.command == MORPH);
+        bar.extend(
+            dialogs.map(|(label, verb)| button(label, &format!("image.{verb}"), Value::Nil)),
+        );
         let about = album.picture(own.id).and_then(|picture| {
             let (label, [width, height]) = (album.label(own.id)?, picture.dimensions());
-            let parts = [format!("{width}×{height}"), label.title, label.date, label.description, label.keywords];
+            let parts = [
+                format!("{width}×{height}"),
+                label.title,
+                label.date,
+                label.description,
+                label.keywords,
+            ];
             Ok(Vec::from_iter(parts.into_iter().filter(|own| !own.is_empty())).join("  ·  "))
         });
-        widgets.extend([line(bar), text(about.unwrap_or_else(|fault| fault.to_string()))]);
+        widgets.extend([
+            line(bar),
+            text(about.unwrap_or_else(|fault| fault.to_string())),
+        ]);
     }
     if let Some((search, page)) = browsing {
         widgets.extend(gallery(host, &search, page).unwrap_or_else(|fault| {
-            vec![text(fault.to_string()), button("Close the gallery", "image.leaf", args! { close: true })]
+            vec![
+                text(fault.to_string()),
+                button("Close the gallery", "image.leaf", args! { close: true }),
+            ]
         }));
     }
     Ok(widgets)

@@ -22,7 +22,10 @@ const PASS_SECONDS: f64 = 0.25;
 
 pub fn register(plugin: &mut Plugin) {
     let help = "Renders the view as it is turned. Enter keeps it as a camera.";
-    plugin.command(spec("render.view", Kind::Tool, "Live view", help, look_params()), view);
+    plugin.command(
+        spec("render.view", Kind::Tool, "Live view", help, look_params()),
+        view,
+    );
 }
 
 struct Live {
@@ -35,22 +38,42 @@ struct Live {
 
 fn view(host: &Host, args: Value) -> Result<Reply> {
     static LIVE: Mutex<Option<Live>> = Mutex::new(None);
-    let (look, event): (Look, Event) =
-        (from_value(args.clone())?, from_value::<Option<_>>(args.get("event").clone())?.unwrap_or_default());
-    let fov = 2.0 * (event.size.x / 2.0 * event.pixel).atan2(event.eye.distance(event.target)).to_degrees();
+    let (look, event): (Look, Event) = (
+        from_value(args.clone())?,
+        from_value::<Option<_>>(args.get("event").clone())?.unwrap_or_default(),
+    );
+    let fov = 2.0
+        * (event.size.x / 2.0 * event.pixel)
+            .atan2(event.eye.distance(event.target))
+            .to_degrees();
     let mut kept = LIVE.lock().unwrap_or_else(PoisonError::into_inner);
     if event.event_type == EventType::Apply {
         *kept = None;
-        return Ok(Reply::finish(CAMERA, args! { eye: event.eye, target: event.target, up: event.up, fov: fov }));
+        return Ok(Reply::finish(
+            CAMERA,
+            args! { eye: event.eye, target: event.target, up: event.up, fov: fov },
+        ));
     }
-    let spec =
-        CameraSpec { eye: Some(event.eye), target: Some(event.target), from: None, up: Some(event.up), fov: Some(fov) };
+    let spec = CameraSpec {
+        eye: Some(event.eye),
+        target: Some(event.target),
+        from: None,
+        up: Some(event.up),
+        fov: Some(fov),
+    };
     let (key, size) = (stamp(&(&spec, &look, event.size))?, |share: f64| {
-        (event.size / share).ceil().max(glam::DVec2::ONE).as_usizevec2().to_array()
+        (event.size / share)
+            .ceil()
+            .max(glam::DVec2::ONE)
+            .as_usizevec2()
+            .to_array()
     });
     let known = kept.take().filter(|_| event.event_type != EventType::Start);
     let is_moved = known.as_ref().is_none_or(|own| own.stamp != key);
-    let scene = known.as_ref().map_or_else(|| gather::scene(host, &Setting::default()), |own| Ok(own.scene.clone()))?;
+    let scene = known.as_ref().map_or_else(
+        || gather::scene(host, &Setting::default()),
+        |own| Ok(own.scene.clone()),
+    )?;
     let live = kept.insert(known.filter(|_| !is_moved).unwrap_or_else(|| Live {
         stamp: key,
         scene,
@@ -58,21 +81,33 @@ fn view(host: &Host, args: Value) -> Result<Reply> {
         seconds: 1.0,
     }));
     let mut reply = Reply::default();
-    reply.unchanged = !is_moved && (event.event_type != EventType::Tick || live.film.samples >= look.samples);
+    reply.unchanged =
+        !is_moved && (event.event_type != EventType::Tick || live.film.samples >= look.samples);
     if !reply.unchanged {
         let (mut rough, start) = (is_moved.then(|| Film::new(size(ROUGH))), Instant::now());
         let film = rough.as_mut().unwrap_or(&mut live.film);
         let (camera, count) = (
             spec.camera(&live.scene, film.size, false)?,
-            film.next_pass(look.samples).min(((PASS_SECONDS / live.seconds) as u32).max(1)),
+            film.next_pass(look.samples)
+                .min(((PASS_SECONDS / live.seconds) as u32).max(1)),
         );
         let solution = look.solution(host, &live.scene, camera)?;
-        film.add(&look.tracer(&live.scene, camera, solution.as_ref().map(|own| &*own.0)), count, &|_| Ok(()))?;
+        film.add(
+            &look.tracer(&live.scene, camera, solution.as_ref().map(|own| &*own.0)),
+            count,
+            &|_| Ok(()),
+        )?;
         live.seconds = start.elapsed().as_secs_f64() / f64::from(count);
-        let finish = Finish { denoise: look.denoise && film.samples >= look.samples, ..look.finish(&live.scene) };
+        let finish = Finish {
+            denoise: look.denoise && film.samples >= look.samples,
+            ..look.finish(&live.scene)
+        };
         reply.marks = vec![shown(&film.developed(finish, &|| Ok(()))?)?];
     }
-    reply.guidance = format!("{} of {} samples. Enter keeps this view as a camera.", live.film.samples, look.samples);
+    reply.guidance = format!(
+        "{} of {} samples. Enter keeps this view as a camera.",
+        live.film.samples, look.samples
+    );
     (reply.alone, reply.again) = (true, live.film.samples < look.samples);
     Ok(reply)
 }

@@ -17,7 +17,13 @@ pub fn register(plugin: &mut Plugin) {
     declare_menus(
         plugin,
         "render",
-        &[("Picture", &[&["image", "view", "turntable"], &["material", "light", "camera", "studio"]])],
+        &[(
+            "Picture",
+            &[
+                &["image", "view", "turntable"],
+                &["material", "light", "camera", "studio"],
+            ],
+        )],
     );
     let menus: [(&str, &[&[&str]]); 3] = [
         ("Picture", &[&[], &["new", "open", "save", "browse"]]),
@@ -34,25 +40,52 @@ pub fn register(plugin: &mut Plugin) {
     ];
     declare_menus(plugin, "image", &menus);
     // The shipped menus give this toolbar its place.
-    plugin.declare("ui.toolbar", args! { name: "picture", label: "Picture", commands: ["render.image"] });
+    plugin.declare(
+        "ui.toolbar",
+        args! { name: "picture", label: "Picture", commands: ["render.image"] },
+    );
     plugin.command(
-        spec("image.marks", Kind::Query, "", "Returns the image that is selected in the tree, as a mark.", []).internal(),
+        spec(
+            "image.marks",
+            Kind::Query,
+            "",
+            "Returns the image that is selected in the tree, as a mark.",
+            [],
+        )
+        .internal(),
         marks,
     );
-    plugin.declare("ui.overlay", args! { name: "image.shown", label: "Images", command: "image.marks" });
-    [gallery::register, live::register, tools::register].iter().for_each(|register| register(plugin));
+    plugin.declare(
+        "ui.overlay",
+        args! { name: "image.shown", label: "Images", command: "image.marks" },
+    );
+    [gallery::register, live::register, tools::register]
+        .iter()
+        .for_each(|register| register(plugin));
 }
 
 /// The image that is selected in the tree, or that a selected step changes. With nothing selected, a step that is the
 /// part's last feature counts, so that what was just done is seen.
 fn selected(host: &Host) -> Result<Option<Feature>> {
-    let (focus, features) = (host.call::<Option<Id>>("select.element", Value::Nil)?, features_of(host, None)?);
-    let last = features.last().filter(|own| own.command != crate::album::IMAGE).map(|own| own.id);
-    Ok(focus.or(last).and_then(|id| image_of(&features, id)).cloned())
+    let (focus, features) = (
+        host.call::<Option<Id>>("select.element", Value::Nil)?,
+        features_of(host, None)?,
+    );
+    let last = features
+        .last()
+        .filter(|own| own.command != crate::album::IMAGE)
+        .map(|own| own.id);
+    Ok(focus
+        .or(last)
+        .and_then(|id| image_of(&features, id))
+        .cloned())
 }
 
 /// What is wrong is told in the panel.
 fn marks(host: &Host, _: Value) -> Result<Vec<Mark>> {
     let picture = selected(host)?.and_then(|own| Album::new(host).picture(own.id).ok());
-    picture.into_iter().map(|own| shown(&own).map(Mark::alone)).collect()
+    picture
+        .into_iter()
+        .map(|own| shown(&own).map(Mark::alone))
+        .collect()
 }

@@ -3,12 +3,14 @@
 use glam::DVec2;
 use keryx_sdk::ParamType::{Any, Choice, Element, Integer, Length, Text};
 use keryx_sdk::{
-    Command, Context, Host, Id, Kind, Map, ParamSpec, ParamType, Plugin, Result, Stored, Value, args, ensure, from_value,
-    to_value,
+    Command, Context, Host, Id, Kind, Map, ParamSpec, ParamType, Plugin, Result, Stored, Value,
+    args, ensure, from_value, to_value,
 };
 use serde::Deserialize;
 
-use super::{anchors, choice, maker_named, param, place, point, spec, the_sheet, the_view, verb_of};
+use super::{
+    anchors, choice, maker_named, param, place, point, spec, the_sheet, the_view, verb_of,
+};
 use crate::anchor::{Purpose, anchors as anchors_in};
 use crate::figure::{PENS, Pen};
 use crate::items::{Item, Setting, table_of};
@@ -17,7 +19,11 @@ use crate::table::ALIGNMENTS;
 use crate::view::{Override, Record};
 
 pub fn line_type() -> ParamSpec {
-    choice("type", &[&PENS[..], &["auto"]].concat(), "With auto, the edge is drawn as usual again.")
+    choice(
+        "type",
+        &[&PENS[..], &["auto"]].concat(),
+        "With auto, the edge is drawn as usual again.",
+    )
 }
 
 pub fn cell_options() -> Vec<ParamSpec> {
@@ -31,27 +37,63 @@ pub fn cell_options() -> Vec<ParamSpec> {
         param("align", Choice, "Of its text.").choices(&ALIGNMENTS),
         size("size", "The height of its text."),
     ];
-    let borders =
-        ["left", "right", "top", "bottom"].map(|name| param(name, Choice, "The line of this border.").choices(&PENS));
-    own.into_iter().chain(borders).map(ParamSpec::optional).collect()
+    let borders = ["left", "right", "top", "bottom"]
+        .map(|name| param(name, Choice, "The line of this border.").choices(&PENS));
+    own.into_iter()
+        .chain(borders)
+        .map(ParamSpec::optional)
+        .collect()
 }
 
 pub fn register(plugin: &mut Plugin) {
     plugin.add(set);
     plugin.add(set_option);
     plugin.add(remove);
-    let part = |name| place(name, "With both from and to, only the part between these places is changed.").optional();
+    let part = |name| {
+        place(
+            name,
+            "With both from and to, only the part between these places is changed.",
+        )
+        .optional()
+    };
     let params = [the_view(), anchors(), line_type(), part("from"), part("to")];
     plugin.command(
-        spec("line_type", Kind::Action, "Line type", "Draws edges with another line in one view.", params),
+        spec(
+            "line_type",
+            Kind::Action,
+            "Line type",
+            "Draws edges with another line in one view.",
+            params,
+        ),
         change_lines,
     );
-    let lines = param("lines", Any, "Each has an angle and a spacing, and may have an offset and dashes.");
-    let angles = param("angles", ParamType::Lengths, "Or the angles of some plain lines.").optional();
+    let lines = param(
+        "lines",
+        Any,
+        "Each has an angle and a spacing, and may have an offset and dashes.",
+    );
+    let angles = param(
+        "angles",
+        ParamType::Lengths,
+        "Or the angles of some plain lines.",
+    )
+    .optional();
     let spacing = param("spacing", Length, "On the paper.").or(2.5);
-    let params = [the_sheet(), param("name", Text, "Its name."), lines.optional(), angles, spacing];
+    let params = [
+        the_sheet(),
+        param("name", Text, "Its name."),
+        lines.optional(),
+        angles,
+        spacing,
+    ];
     plugin.command(
-        spec("pattern", Kind::Action, "Hatch pattern", "Defines a hatch pattern for a sheet.", params),
+        spec(
+            "pattern",
+            Kind::Action,
+            "Hatch pattern",
+            "Defines a hatch pattern for a sheet.",
+            params,
+        ),
         define_pattern,
     );
     let number = |name| param(name, Integer, "From 1 at the top left.").range(1.0, 1000.0);
@@ -63,7 +105,13 @@ pub fn register(plugin: &mut Plugin) {
     ];
     let help = "Changes the text, size, merging or borders of a cell.";
     plugin.command(
-        spec("set_cell", Kind::Action, "Change cell", help, params.into_iter().chain(cell_options())),
+        spec(
+            "set_cell",
+            Kind::Action,
+            "Change cell",
+            help,
+            params.into_iter().chain(cell_options()),
+        ),
         set_cell,
     );
 }
@@ -74,10 +122,13 @@ fn recipe(host: &Host, open: &Open, id: Id) -> Result<Option<(String, Map)>> {
         return Ok(None);
     }
     let (verb, mut args) = match open.view(id) {
-        Ok(view) => {
-            (verb_of(view.record.sort), view.current_args(view.options.view.and_then(|own| open.view(own).ok())))
-        }
-        Err(_) => host.get::<Item>(id).map(|item| (item.verb.clone(), item.draw(&Setting::new(host, open)).args))?,
+        Ok(view) => (
+            verb_of(view.record.sort),
+            view.current_args(view.options.view.and_then(|own| open.view(own).ok())),
+        ),
+        Err(_) => host
+            .get::<Item>(id)
+            .map(|item| (item.verb.clone(), item.draw(&Setting::new(host, open)).args))?,
     };
     args.extend((!args.contains_key("view")).then(|| ("sheet".into(), open.id.into())));
     Ok(Some((verb, args)))
@@ -100,17 +151,31 @@ struct Set {
 
 fn set(host: &Host, Set { of, set, unset }: Set) -> Result<()> {
     let Some((verb, mut args)) = recipe(host, &*Open::around(host, of)?, of)? else {
-        return host.call::<Value>("feature.edit", args! { feature: of, set: set, unset: unset }).map(drop);
+        return host
+            .call::<Value>(
+                "feature.edit",
+                args! { feature: of, set: set, unset: unset },
+            )
+            .map(drop);
     };
-    let is_known =
-        |name: &&String| maker_named(&verb).is_some_and(|own| own.params.iter().any(|param| param.name == **name));
+    let is_known = |name: &&String| {
+        maker_named(&verb).is_some_and(|own| own.params.iter().any(|param| param.name == **name))
+    };
     unset.iter().try_for_each(|name| {
-        is_known(&name).then_some(()).ok_or_else(|| keryx_sdk::error!("there is no parameter {name}"))
+        is_known(&name)
+            .then_some(())
+            .ok_or_else(|| keryx_sdk::error!("there is no parameter {name}"))
     })?;
     args.retain(|name, _| !unset.contains(name) && (name != "on" || !set.contains_key("through")));
-    args.extend(unset.iter().any(|own| own == "name").then(|| ("name".into(), "".into())));
+    args.extend(
+        unset
+            .iter()
+            .any(|own| own == "name")
+            .then(|| ("name".into(), "".into())),
+    );
     args.extend(set.into_iter().chain([("replace".into(), of.into())]));
-    host.call::<Id>(&format!("drawing.{verb}"), args.into()).map(drop)
+    host.call::<Id>(&format!("drawing.{verb}"), args.into())
+        .map(drop)
 }
 
 /// Does what drawing.set does, for a field of the panel.
@@ -130,17 +195,42 @@ struct SetOption {
 
 fn set_option(host: &Host, SetOption { of, option, value }: SetOption) -> Result<()> {
     let value = value.unwrap_or_default();
-    let verb = recipe(host, &*Open::around(host, of)?, of)?.unwrap_or_default().0;
-    let own = maker_named(&verb).and_then(|spec| spec.params.iter().find(|param| param.name == option));
-    let value = match own.map_or(if option == "portrait" { ParamType::Boolean } else { Text }, |param| param.param_type)
-    {
-        _ if value.plain().trim().is_empty() => return set(host, Set { of, set: Map::new(), unset: vec![option] }),
+    let verb = recipe(host, &*Open::around(host, of)?, of)?
+        .unwrap_or_default()
+        .0;
+    let own =
+        maker_named(&verb).and_then(|spec| spec.params.iter().find(|param| param.name == option));
+    let value = match own.map_or(
+        if option == "portrait" {
+            ParamType::Boolean
+        } else {
+            Text
+        },
+        |param| param.param_type,
+    ) {
+        _ if value.plain().trim().is_empty() => {
+            return set(
+                host,
+                Set {
+                    of,
+                    set: Map::new(),
+                    unset: vec![option],
+                },
+            );
+        }
         ParamType::Boolean => (value.plain() == "yes").into(),
         ParamType::Subjects => value.plain().split(',').map(str::trim).collect(),
         Text | Choice => value.plain().replace("\\n", "\n").into(),
         _ => value,
     };
-    set(host, Set { of, set: Map::from([(option, value)]), unset: Vec::new() })
+    set(
+        host,
+        Set {
+            of,
+            set: Map::from([(option, value)]),
+            unset: Vec::new(),
+        },
+    )
 }
 
 /// Removes an item, or a view with all that depends on it.
@@ -157,52 +247,106 @@ fn remove(host: &Host, Remove { of }: Remove) -> Result<()> {
     ensure!(of != open.id, "of: a sheet is removed as any feature is");
     super::settle_views(host, &open)?;
     for view in &open.views {
-        doomed.extend(view.options.view.filter(|parent| doomed.contains(parent)).map(|_| view.id));
+        doomed.extend(
+            view.options
+                .view
+                .filter(|parent| doomed.contains(parent))
+                .map(|_| view.id),
+        );
     }
-    let items = if open.view(of).is_ok() { host.owned::<Item>(open.id)? } else { Vec::new() };
+    let items = if open.view(of).is_ok() {
+        host.owned::<Item>(open.id)?
+    } else {
+        Vec::new()
+    };
     let theirs = Vec::from_iter(
-        items.iter().filter(|(_, item)| item.view().is_some_and(|view| doomed.contains(&view))).map(|own| own.0),
+        items
+            .iter()
+            .filter(|(_, item)| item.view().is_some_and(|view| doomed.contains(&view)))
+            .map(|own| own.0),
     );
-    doomed.into_iter().chain(theirs).try_for_each(|id| host.call("data.remove", args! { element: id }))
+    doomed
+        .into_iter()
+        .chain(theirs)
+        .try_for_each(|id| host.call("data.remove", args! { element: id }))
 }
 
 fn change_lines(host: &Host, mut given: Map) -> Result<()> {
-    let (id, on): (Id, _) =
-        (from_value(given.remove("view").unwrap_or_default())?, given.remove("on").unwrap_or_default());
-    let (open, [from, to]) = (Open::around(host, id)?, ["from", "to"].map(|name| point(&given, name)));
+    let (id, on): (Id, _) = (
+        from_value(given.remove("view").unwrap_or_default())?,
+        given.remove("on").unwrap_or_default(),
+    );
+    let (open, [from, to]) = (
+        Open::around(host, id)?,
+        ["from", "to"].map(|name| point(&given, name)),
+    );
     let (view, from, to) = (open.view(id)?, from?, to?);
     ensure!(from.is_some() == to.is_some(), "from and to must be given");
-    let (mut record, pen): (Record, _) = (view.record.clone(), from_value::<Pen>(given["type"].clone()).ok());
-    for anchor in anchors_in(host, view, on, from.unwrap_or(DVec2::ZERO), Purpose::Measure).context("on")? {
+    let (mut record, pen): (Record, _) = (
+        view.record.clone(),
+        from_value::<Pen>(given["type"].clone()).ok(),
+    );
+    for anchor in anchors_in(
+        host,
+        view,
+        on,
+        from.unwrap_or(DVec2::ZERO),
+        Purpose::Measure,
+    )
+    .context("on")?
+    {
         let hold = anchor.hold(host, view)?;
-        let span =
-            from.zip(to).map(|ends| match <[DVec2; 2]>::from(ends).map(|end| hold.share_near(view.local(end))) {
+        let span = from.zip(to).map(|ends| {
+            match <[DVec2; 2]>::from(ends).map(|end| hold.share_near(view.local(end))) {
                 [from, to] if hold.is_closed() && to < from => [from, to + 1.0],
                 [from, to] => [from.min(to), from.max(to)],
-            });
+            }
+        });
         let is_same = |old: &Override| {
             old.anchor
                 .hold(host, view)
                 .is_ok_and(|own| own.curves()[0].at(0.5).distance(hold.curves()[0].at(0.5)) < 1e-6)
         };
-        record.lines.retain(|old| span.is_some() && pen.is_some() || !is_same(old));
-        record.lines.extend(pen.map(|pen| Override { anchor, pen, span }));
+        record
+            .lines
+            .retain(|old| span.is_some() && pen.is_some() || !is_same(old));
+        record
+            .lines
+            .extend(pen.map(|pen| Override { anchor, pen, span }));
     }
     host.set(id, &record)
 }
 
 fn define_pattern(host: &Host, given: Value) -> Result<()> {
     let open = Open::new(host, from_value(given.get("sheet").clone())?)?;
-    ensure!(given.get("lines").is_nil() != given.get("angles").is_nil(), "either lines or angles must be given");
+    ensure!(
+        given.get("lines").is_nil() != given.get("angles").is_nil(),
+        "either lines or angles must be given"
+    );
     let plain = given
         .get("angles")
         .items()
         .iter()
         .map(|angle| args! { angle: angle.clone(), spacing: given.get("spacing").clone() });
-    let lines = if given.get("lines").is_nil() { plain.collect() } else { given.get("lines").clone() };
-    let pattern = Pattern { name: given.get("name").plain(), lines: from_value(lines).context("lines")? };
-    pattern.lines.iter().try_for_each(|family| family.check()).context("lines")?;
-    match host.owned::<Pattern>(open.id)?.into_iter().find(|(_, old)| old.name == pattern.name) {
+    let lines = if given.get("lines").is_nil() {
+        plain.collect()
+    } else {
+        given.get("lines").clone()
+    };
+    let pattern = Pattern {
+        name: given.get("name").plain(),
+        lines: from_value(lines).context("lines")?,
+    };
+    pattern
+        .lines
+        .iter()
+        .try_for_each(|family| family.check())
+        .context("lines")?;
+    match host
+        .owned::<Pattern>(open.id)?
+        .into_iter()
+        .find(|(_, old)| old.name == pattern.name)
+    {
         Some((id, _)) => host.set(id, &pattern),
         None => host.add(Some(open.id), &pattern).map(drop),
     }
@@ -210,15 +354,30 @@ fn define_pattern(host: &Host, given: Value) -> Result<()> {
 
 fn set_cell(host: &Host, mut given: Map) -> Result<()> {
     let mut take = |name: &str| given.remove(name).unwrap_or_default();
-    let (id, row, column): (Id, usize, usize) =
-        (from_value(take("of"))?, from_value(take("row"))?, from_value(take("column"))?);
-    let (width, height, text) = (take("width").as_number(), take("height").as_number(), take("text"));
-    let item = (crate::sheet::element(host, id)?.kind == Item::KIND).then(|| host.get::<Item>(id)).transpose()?;
-    let Some(mut item) = item.filter(|own| own.verb == "table") else { keryx_sdk::bail!("of: expected a table") };
+    let (id, row, column): (Id, usize, usize) = (
+        from_value(take("of"))?,
+        from_value(take("row"))?,
+        from_value(take("column"))?,
+    );
+    let (width, height, text) = (
+        take("width").as_number(),
+        take("height").as_number(),
+        take("text"),
+    );
+    let item = (crate::sheet::element(host, id)?.kind == Item::KIND)
+        .then(|| host.get::<Item>(id))
+        .transpose()?;
+    let Some(mut item) = item.filter(|own| own.verb == "table") else {
+        keryx_sdk::bail!("of: expected a table")
+    };
     let mut table = table_of(&item.args)?;
     let cell = table.cell(row, column);
     let mut fields: Map = from_value(to_value(cell)?)?;
-    fields.extend(given.into_iter().chain((!text.is_nil()).then(|| ("text".into(), text.plain().into()))));
+    fields.extend(
+        given
+            .into_iter()
+            .chain((!text.is_nil()).then(|| ("text".into(), text.plain().into()))),
+    );
     *cell = from_value(fields.into())?;
     table.check()?;
     table.widths[column - 1] = width.unwrap_or(table.widths[column - 1]);

@@ -44,9 +44,23 @@ struct TryChange {
     args: Value,
 }
 
-fn try_change(host: &Host, TryChange { of, value, command, args }: TryChange) -> Result<()> {
+fn try_change(
+    host: &Host,
+    TryChange {
+        of,
+        value,
+        command,
+        args,
+    }: TryChange,
+) -> Result<()> {
     host.call::<Value>(&command, args)?;
-    ensure!(reading(host, of)?.1.value.is_some_and(|now| (now - value).abs() < 1e-6), "it does not have that value");
+    ensure!(
+        reading(host, of)?
+            .1
+            .value
+            .is_some_and(|now| (now - value).abs() < 1e-6),
+        "it does not have that value"
+    );
     Ok(())
 }
 
@@ -66,11 +80,16 @@ fn parameter(name: String, value: f64) -> Input {
 }
 
 fn of_feature(host: &Host, row: &Value) -> Result<Vec<Input>> {
-    let (feature, title, mut all) =
-        (from_value::<Id>(row.get("feature").clone())?, row.get("name").plain(), Vec::new());
+    let (feature, title, mut all) = (
+        from_value::<Id>(row.get("feature").clone())?,
+        row.get("name").plain(),
+        Vec::new(),
+    );
     if row.get("command").as_text() == Some("sketch.new") {
         for id in from_value::<Vec<Id>>(
-            host.call::<Value>("sketch.list", args! { sketch: feature })?.get("constraints").clone(),
+            host.call::<Value>("sketch.list", args! { sketch: feature })?
+                .get("constraints")
+                .clone(),
         )? {
             let own: Value = host.call("sketch.get", args! { of: id })?;
             let value = own
@@ -86,8 +105,16 @@ fn of_feature(host: &Host, row: &Value) -> Result<Vec<Input>> {
         }
     }
     for (name, given) in from_value::<keryx_sdk::Map>(row.get("args").clone())? {
-        let numbers = if given.items().is_empty() { std::slice::from_ref(&given) } else { given.items() };
-        for (at, value) in numbers.iter().enumerate().filter_map(|(at, own)| Some((at, own.as_number()?))) {
+        let numbers = if given.items().is_empty() {
+            std::slice::from_ref(&given)
+        } else {
+            given.items()
+        };
+        for (at, value) in numbers
+            .iter()
+            .enumerate()
+            .filter_map(|(at, own)| Some((at, own.as_number()?)))
+        {
             let (key, whole) = (name.clone(), given.clone());
             let change = Box::new(move |new: f64| {
                 let items = whole
@@ -97,11 +124,19 @@ fn of_feature(host: &Host, row: &Value) -> Result<Vec<Input>> {
                     .map(|(other, own)| if other == at { new.into() } else { own.clone() });
                 let set = keryx_sdk::Map::from([(
                     key.clone(),
-                    if whole.items().is_empty() { new.into() } else { items.collect() },
+                    if whole.items().is_empty() {
+                        new.into()
+                    } else {
+                        items.collect()
+                    },
                 )]);
                 ("feature.edit", args! { feature: feature, set: set })
             });
-            all.push(Input { name: format!("{title}: {name}"), value, change });
+            all.push(Input {
+                name: format!("{title}: {name}"),
+                value,
+                change,
+            });
         }
     }
     Ok(all)
@@ -110,19 +145,48 @@ fn of_feature(host: &Host, row: &Value) -> Result<Vec<Input>> {
 fn inputs(host: &Host, open: &Open, item: &Item) -> Result<Vec<Input>> {
     let rows: Vec<Value> = host.call("param.list", Value::Nil)?;
     let is_plain = |row: &&Value| {
-        row.get("formula").plain().trim_end_matches(|own: char| own.is_alphabetic()).trim().parse::<f64>().is_ok()
+        row.get("formula")
+            .plain()
+            .trim_end_matches(|own: char| own.is_alphabetic())
+            .trim()
+            .parse::<f64>()
+            .is_ok()
     };
-    let names = rows.iter().filter(is_plain).map(|row| row.get("name").plain());
+    let names = rows
+        .iter()
+        .filter(is_plain)
+        .map(|row| row.get("name").plain());
     let mut all = names
-        .map(|name| Ok(parameter(name.clone(), host.call("param.get", args! { name: name })?)))
+        .map(|name| {
+            Ok(parameter(
+                name.clone(),
+                host.call("param.get", args! { name: name })?,
+            ))
+        })
         .collect::<Result<Vec<_>>>()?;
-    let instances = &open.view(item.view().unwrap_or(open.id))?.sight()?.projection.instances;
-    let is_held = |body: Id| item.args["on"].items().iter().any(|own| own.get("of").get("body").as_id() == Some(body));
+    let instances = &open
+        .view(item.view().unwrap_or(open.id))?
+        .sight()?
+        .projection
+        .instances;
+    let is_held = |body: Id| {
+        item.args["on"]
+            .items()
+            .iter()
+            .any(|own| own.get("of").get("body").as_id() == Some(body))
+    };
     let is_any_held = instances.iter().any(|own| is_held(own.body));
     for part in std::collections::BTreeSet::from_iter(
-        instances.iter().filter(|own| !is_any_held || is_held(own.body)).map(|own| own.part),
+        instances
+            .iter()
+            .filter(|own| !is_any_held || is_held(own.body))
+            .map(|own| own.part),
     ) {
-        for row in host.call::<Vec<Value>>("feature.list", args! { of: part })?.iter().rev() {
+        for row in host
+            .call::<Vec<Value>>("feature.list", args! { of: part })?
+            .iter()
+            .rev()
+        {
             all.extend(of_feature(host, row)?);
         }
     }
@@ -142,7 +206,14 @@ struct Drive {
 }
 
 fn drive(host: &Host, Drive { of: id, value }: Drive) -> Result<String> {
-    let (item, Reading { value: now, is_angle, .. }) = reading(host, id)?;
+    let (
+        item,
+        Reading {
+            value: now,
+            is_angle,
+            ..
+        },
+    ) = reading(host, id)?;
     let wanted: f64 = host.call(
         "param.evaluate",
         args! { value: value, as: if is_angle { "angle" } else { "length" } },
@@ -150,19 +221,39 @@ fn drive(host: &Host, Drive { of: id, value }: Drive) -> Result<String> {
     ensure!(wanted > 0.0, "value: must be greater than 0, not {wanted}");
     let now = now.unwrap_or_default();
     let (all, is_named) = match item.args.get("drives").map(Value::plain) {
-        Some(name) => (vec![parameter(name.clone(), host.call("param.get", args! { name: name })?)], true),
+        Some(name) => (
+            vec![parameter(
+                name.clone(),
+                host.call("param.get", args! { name: name })?,
+            )],
+            true,
+        ),
         None => (inputs(host, &*Open::around(host, id)?, &item)?, false),
     };
-    let pairs =
-        FACTORS.into_iter().flat_map(|own| [own, -own]).flat_map(|factor| all.iter().map(move |input| (input, factor)));
-    for (input, factor) in
-        pairs.filter(|(input, factor)| is_named || (input.value - now * factor).abs() < 1e-6).take(MAX_TRIES)
+    let pairs = FACTORS
+        .into_iter()
+        .flat_map(|own| [own, -own])
+        .flat_map(|factor| all.iter().map(move |input| (input, factor)));
+    for (input, factor) in pairs
+        .filter(|(input, factor)| is_named || (input.value - now * factor).abs() < 1e-6)
+        .take(MAX_TRIES)
     {
-        let (command, change) = (input.change)(((input.value + (wanted - now) * factor) * 1e9).round() / 1e9);
-        if host.run(&TryChange { of: id, value: wanted, command: command.into(), args: change }).is_ok() {
+        let (command, change) =
+            (input.change)(((input.value + (wanted - now) * factor) * 1e9).round() / 1e9);
+        if host
+            .run(&TryChange {
+                of: id,
+                value: wanted,
+                command: command.into(),
+                args: change,
+            })
+            .is_ok()
+        {
             return Ok(input.name.clone());
         }
         check_not_cancelled(host)?;
     }
-    Err(error!("no parameter, sketch dimension or argument gives it that value; if one should, name it as drives"))
+    Err(error!(
+        "no parameter, sketch dimension or argument gives it that value; if one should, name it as drives"
+    ))
 }

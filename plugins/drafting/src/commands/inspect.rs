@@ -21,9 +21,18 @@ pub fn describe(host: &Host, layout: &Layout, id: Id) -> String {
     if let Some(name) = name_of(host, id).ok().filter(|name| !name.is_empty()) {
         return name;
     }
-    let view = layout.open.view(id).ok().map(|view| verb_of(view.record.sort));
-    let verb = view.or_else(|| Some(layout.entry(id)?.item.as_ref()?.verb.clone())).unwrap_or_default();
-    format!("{} {id}", maker_named(&verb).map_or("Sheet", |own| &own.label))
+    let view = layout
+        .open
+        .view(id)
+        .ok()
+        .map(|view| verb_of(view.record.sort));
+    let verb = view
+        .or_else(|| Some(layout.entry(id)?.item.as_ref()?.verb.clone()))
+        .unwrap_or_default();
+    format!(
+        "{} {id}",
+        maker_named(&verb).map_or("Sheet", |own| &own.label)
+    )
 }
 
 /// Returns kind, dangling, any reason, at, min and max; and what it has of value, text, limits, the values of a series,
@@ -40,7 +49,13 @@ fn read(host: &Host, Read { of: id }: Read) -> Result<Map> {
     let open = Open::around(host, id)?;
     let (verb, drawn, more) = if id == open.id {
         let layout = Layout::new(host, open.clone())?;
-        let items = Value::from_iter(layout.entries.iter().filter(|entry| entry.item.is_some()).map(|entry| entry.id));
+        let items = Value::from_iter(
+            layout
+                .entries
+                .iter()
+                .filter(|entry| entry.item.is_some())
+                .map(|entry| entry.id),
+        );
         (
             "sheet".into(),
             layout.entries[0].drawn.clone(),
@@ -49,15 +64,27 @@ fn read(host: &Host, Read { of: id }: Read) -> Result<Map> {
     } else if let Ok(view) = open.view(id) {
         let (bounds, revision) = (view.bounds(), view.sight().ok().map(|own| own.serial));
         let own = args! { scale: view.scale, revision: revision, text: view.options.label.as_str(), min: bounds.min.to_array(), max: bounds.max.to_array() };
-        (verb_of(view.record.sort), draw_view(host, &open, view, &[]), own)
+        (
+            verb_of(view.record.sort),
+            draw_view(host, &open, view, &[]),
+            own,
+        )
     } else {
         let item: Item = host.get(id)?;
-        (item.verb.clone(), item.draw(&Setting::new(host, &open)), Value::Map(Map::new()))
+        (
+            item.verb.clone(),
+            item.draw(&Setting::new(host, &open)),
+            Value::Map(Map::new()),
+        )
     };
     let (first, bounds) = (
         drawn.readings.first(),
         Bounds2::around(
-            drawn.parts.iter().flat_map(|part| part.1.bounds().corners()).filter(|own| own.is_finite()),
+            drawn
+                .parts
+                .iter()
+                .flat_map(|part| part.1.bounds().corners())
+                .filter(|own| own.is_finite()),
         ),
     );
     let mut all: Map = from_value(args! {
@@ -88,7 +115,11 @@ struct Check {
 
 fn check(host: &Host, Check { sheet }: Check) -> Result<Vec<Value>> {
     let layout = Layout::new(host, Open::new(host, sheet)?)?;
-    Ok(layout.problems().into_iter().map(|(id, text, _)| args! { element: id, problem: text }).collect())
+    Ok(layout
+        .problems()
+        .into_iter()
+        .map(|(id, text, _)| args! { element: id, problem: text })
+        .collect())
 }
 
 impl Layout {

@@ -11,7 +11,8 @@ use std::sync::LazyLock;
 
 use glam::DVec2;
 use keryx_sdk::{
-    CommandSpec, Host, Id, Kind, Map, ParamSpec, ParamType, Plugin, Result, Value, args, bail, ensure, from_value,
+    CommandSpec, Host, Id, Kind, Map, ParamSpec, ParamType, Plugin, Result, Value, args, bail,
+    ensure, from_value,
 };
 
 use keryx_toolkit::ui::downstream;
@@ -24,7 +25,8 @@ use crate::sheet::{self, Open, element};
 use crate::view::{self, Sort};
 
 /// The commands that make a view or an item.
-static MAKERS: LazyLock<Vec<CommandSpec>> = LazyLock::new(|| [views::specs(), annotate::specs()].concat());
+static MAKERS: LazyLock<Vec<CommandSpec>> =
+    LazyLock::new(|| [views::specs(), annotate::specs()].concat());
 
 pub fn spec(
     verb: &str,
@@ -36,19 +38,37 @@ pub fn spec(
     keryx_toolkit::ui::spec(&format!("drawing.{verb}"), kind, label, help, params)
 }
 
-fn maker(verb: &str, label: &str, help: &str, params: impl IntoIterator<Item = ParamSpec>) -> CommandSpec {
-    let replace = param("replace", ParamType::Element, "One of the same sort, whose place it takes.").optional();
-    spec(verb, Kind::Action, label, help, params).param(text("name", "A name to find it by.")).param(replace)
+fn maker(
+    verb: &str,
+    label: &str,
+    help: &str,
+    params: impl IntoIterator<Item = ParamSpec>,
+) -> CommandSpec {
+    let replace = param(
+        "replace",
+        ParamType::Element,
+        "One of the same sort, whose place it takes.",
+    )
+    .optional();
+    spec(verb, Kind::Action, label, help, params)
+        .param(text("name", "A name to find it by."))
+        .param(replace)
 }
 
 pub fn maker_named(verb: &str) -> Option<&'static CommandSpec> {
-    MAKERS.iter().find(|own| own.id.strip_prefix("drawing.") == Some(verb))
+    MAKERS
+        .iter()
+        .find(|own| own.id.strip_prefix("drawing.") == Some(verb))
 }
 
 /// Those parameters of a command that say how, and not where.
 pub fn options_of(spec: &CommandSpec) -> impl Iterator<Item = &ParamSpec> {
-    let places = ["sheet", "view", "on", "at", "through", "points", "texts", "table", "replace"];
-    spec.params.iter().filter(move |param| !places.contains(&param.name.as_str()))
+    let places = [
+        "sheet", "view", "on", "at", "through", "points", "texts", "table", "replace",
+    ];
+    spec.params
+        .iter()
+        .filter(move |param| !places.contains(&param.name.as_str()))
 }
 
 fn text(name: &str, help: &str) -> ParamSpec {
@@ -77,15 +97,23 @@ fn anchors() -> ParamSpec {
 
 /// A place on the paper, if it is given.
 pub fn point(args: &Map, name: &str) -> Result<Option<DVec2>> {
-    let Some(given) = args.get(name) else { return Ok(None) };
+    let Some(given) = args.get(name) else {
+        return Ok(None);
+    };
     paper_point(name, &from_value::<Vec<f64>>(given.clone())?).map(Some)
 }
 
 fn paper_point(name: &str, numbers: &[f64]) -> Result<DVec2> {
     let &[x, y] = numbers else {
-        bail!("{name}: expected two numbers, as in {{ 10, 20 }}, not {}", numbers.len())
+        bail!(
+            "{name}: expected two numbers, as in {{ 10, 20 }}, not {}",
+            numbers.len()
+        )
     };
-    ensure!(x.abs().max(y.abs()) < 1e5, "{name}: it is far off the paper");
+    ensure!(
+        x.abs().max(y.abs()) < 1e5,
+        "{name}: it is far off the paper"
+    );
     Ok(DVec2::new(x, y))
 }
 
@@ -99,27 +127,51 @@ pub fn verb_of(sort: Sort) -> String {
 
 /// Before the views change, so that those which a change of projection has moved stay where they are.
 fn settle_views(host: &Host, open: &Open) -> Result<()> {
-    let mut records = open.views.iter().map(|view| (view, view.settled_record(&open.paper)));
-    records.try_for_each(|(view, record)| if record == view.record { Ok(()) } else { host.set(view.id, &record) })
+    let mut records = open
+        .views
+        .iter()
+        .map(|view| (view, view.settled_record(&open.paper)));
+    records.try_for_each(|(view, record)| {
+        if record == view.record {
+            Ok(())
+        } else {
+            host.set(view.id, &record)
+        }
+    })
 }
 
 fn make(host: &Host, verb: &str, mut args: Map) -> Result<Id> {
     let replaced = args.remove("replace").and_then(|own| own.as_id());
-    let (sheet, view) = (args.remove("sheet").and_then(|own| own.as_id()), args.get("view").and_then(Value::as_id));
-    let Some(somewhere) = sheet.or(view) else { bail!("either sheet or view must be given") };
+    let (sheet, view) = (
+        args.remove("sheet").and_then(|own| own.as_id()),
+        args.get("view").and_then(Value::as_id),
+    );
+    let Some(somewhere) = sheet.or(view) else {
+        bail!("either sheet or view must be given")
+    };
     let open = Open::around(host, somewhere)?;
     if let Some(old) = replaced {
-        ensure!(element(host, old)?.owner == Some(open.id), "replace: it is on another sheet");
+        ensure!(
+            element(host, old)?.owner == Some(open.id),
+            "replace: it is on another sheet"
+        );
     }
     if let Some(sort) = sort_named(verb) {
         let earlier = replaced.map(|id| open.view(id)).transpose()?;
         let record = view::prepare(host, &open, sort, args, earlier)?;
         settle_views(host, &open)?;
-        return replaced.map_or_else(|| host.add(Some(open.id), &record), |id| host.set(id, &record).map(|()| id));
+        return replaced.map_or_else(
+            || host.add(Some(open.id), &record),
+            |id| host.set(id, &record).map(|()| id),
+        );
     }
     let (item, _) = items::prepare(&Setting::new(host, &open), verb, args)?;
-    let Some(id) = replaced else { return host.add(Some(open.id), &item) };
-    host.get::<Item>(id).and_then(|_| host.set(id, &item)).map(|()| id)
+    let Some(id) = replaced else {
+        return host.add(Some(open.id), &item);
+    };
+    host.get::<Item>(id)
+        .and_then(|_| host.set(id, &item))
+        .map(|()| id)
 }
 
 /// A view that cannot be drawn is refused.
@@ -138,17 +190,40 @@ fn make_checked(host: &Host, verb: &str, mut args: Map) -> Result<Id> {
 
 pub fn register(plugin: &mut Plugin) {
     let params = [
-        param("size", ParamType::Choice, "A to E are those of ANSI.").choices(&sheet::SIZES.map(|own| own.0)).or("A3"),
-        param("standard", ParamType::Text, "ISO, JIS, ANSI, or one of your own.").or("ISO"),
+        param("size", ParamType::Choice, "A to E are those of ANSI.")
+            .choices(&sheet::SIZES.map(|own| own.0))
+            .or("A3"),
+        param(
+            "standard",
+            ParamType::Text,
+            "ISO, JIS, ANSI, or one of your own.",
+        )
+        .or("ISO"),
         flag("portrait", "Whether it is taller than wide."),
-        param("unit", ParamType::Choice, "Those of the standard if left out.").choices(&["mm", "in"]).optional(),
-        param("projection", ParamType::Choice, "First or third angle; that of the standard if left out.")
-            .choices(&["first", "third"])
-            .optional(),
-        text("template", "Its frame and title block; that of the standard if left out."),
+        param(
+            "unit",
+            ParamType::Choice,
+            "Those of the standard if left out.",
+        )
+        .choices(&["mm", "in"])
+        .optional(),
+        param(
+            "projection",
+            ParamType::Choice,
+            "First or third angle; that of the standard if left out.",
+        )
+        .choices(&["first", "third"])
+        .optional(),
+        text(
+            "template",
+            "Its frame and title block; that of the standard if left out.",
+        ),
     ];
     let help = "A drawing sheet. Its views always show the finished model.";
-    plugin.command(downstream(sheet::SHEET, "Sheet", help, params).editor("drawing.edit"), sheet::run);
+    plugin.command(
+        downstream(sheet::SHEET, "Sheet", help, params).editor("drawing.edit"),
+        sheet::run,
+    );
     macro_rules! makers {
         ($($verb:literal)*) => {$(
             maker_named($verb).into_iter().for_each(|own| plugin.command(own.clone(), |host, args| make_checked(host, $verb, args)));
@@ -156,7 +231,12 @@ pub fn register(plugin: &mut Plugin) {
     }
     makers!("view" "projected" "auxiliary" "section" "detail" "dimension" "callout" "note" "datum" "control" "texture" "weld");
     makers!("balloon" "center" "line" "circle" "hatch" "table" "parts_list");
-    [three_views::register, change::register, drive::register, inspect::register]
-        .iter()
-        .for_each(|register| register(plugin));
+    [
+        three_views::register,
+        change::register,
+        drive::register,
+        inspect::register,
+    ]
+    .iter()
+    .for_each(|register| register(plugin));
 }

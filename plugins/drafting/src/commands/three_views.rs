@@ -36,40 +36,86 @@ struct ThreeViews {
 }
 
 fn given(args: Value) -> Result<Map> {
-    from_value(args).map(|all: Map| all.into_iter().filter(|(_, value)| !value.is_nil()).collect())
+    from_value(args).map(|all: Map| {
+        all.into_iter()
+            .filter(|(_, value)| !value.is_nil())
+            .collect()
+    })
 }
 
-fn run(host: &Host, ThreeViews { sheet: known, of, scale, isometric }: ThreeViews) -> Result<Value> {
+fn run(
+    host: &Host,
+    ThreeViews {
+        sheet: known,
+        of,
+        scale,
+        isometric,
+    }: ThreeViews,
+) -> Result<Value> {
     let sheet = known.map_or_else(|| host.call("drawing.sheet", Value::Nil), Ok)?;
     let open = Open::new(host, sheet)?;
-    let (paper, side) = (&open.paper, if open.paper.is_third_angle() { 1.0 } else { -1.0 });
+    let (paper, side) = (
+        &open.paper,
+        if open.paper.is_third_angle() {
+            1.0
+        } else {
+            -1.0
+        },
+    );
     let front = given(args! { of: of, from: "front", at: [0, 0] })?;
     // They are first tried all at once, which finds their lines side by side, and tells their sizes.
     let ways = [DVec2::Y * side, DVec2::X, DVec2::new(1.0, side)];
-    let mut records = vec![(Id(1), crate::view::prepare(host, &open, Default::default(), front.clone(), None)?)];
+    let mut records = vec![(
+        Id(1),
+        crate::view::prepare(host, &open, Default::default(), front.clone(), None)?,
+    )];
     for (id, way) in (2..).zip(&ways[..2 + usize::from(isometric)]) {
         let (sort, args) = (crate::view::Sort::Projected, given(args! { view: Id(1) })?);
-        records
-            .push((Id(id), crate::view::Record { sort, args, toward: way.normalize() * side, ..records[0].1.clone() }));
+        records.push((
+            Id(id),
+            crate::view::Record {
+                sort,
+                args,
+                toward: way.normalize() * side,
+                ..records[0].1.clone()
+            },
+        ));
     }
     let tried = crate::view::placed(host, paper, records)?;
-    let sizes = tried.iter().map(|view| view.sight().map(|_| view.bounds().size())).collect::<Result<Vec<_>>>()?;
+    let sizes = tried
+        .iter()
+        .map(|view| view.sight().map(|_| view.bounds().size()))
+        .collect::<Result<Vec<_>>>()?;
     let corner = sizes.get(3).copied().unwrap_or_default();
     let (near, far) = (sizes[0], DVec2::new(sizes[2].x, sizes[1].y).max(corner));
-    let room = Bounds2 { min: paper.frame().min.with_y(paper.title_block().max.y), max: paper.frame().max };
+    let room = Bounds2 {
+        min: paper.frame().min.with_y(paper.title_block().max.y),
+        max: paper.frame().max,
+    };
     let most = ((room.size() - 3.0 * ROOM) / (near + far)).min_element();
-    let mut series = (-4..=2).rev().flat_map(|power| SCALES.map(|own| own * 10_f64.powi(power)));
+    let mut series = (-4..=2)
+        .rev()
+        .flat_map(|power| SCALES.map(|own| own * 10_f64.powi(power)));
     let scale = scale.or(series.find(|own| *own <= most)).unwrap_or(1e-4);
-    let gap = ((room.size() - (near + far) * scale) / 2.6).clamp(DVec2::splat(ROOM), DVec2::splat(3.0 * ROOM));
+    let gap = ((room.size() - (near + far) * scale) / 2.6)
+        .clamp(DVec2::splat(ROOM), DVec2::splat(3.0 * ROOM));
     let step = (near + far) * scale / 2.0 + gap;
     let at = room.center() - (far * scale + gap) / 2.0 * ways[2];
     let front = make(
         host,
         "view",
-        front.into_iter().chain(given(args! { sheet: sheet, at: at.to_array(), scale: scale })?).collect(),
+        front
+            .into_iter()
+            .chain(given(
+                args! { sheet: sheet, at: at.to_array(), scale: scale },
+            )?)
+            .collect(),
     )?;
     let mut made = given(args! { sheet: sheet, front: front })?;
-    for (name, way) in ["top", "side", "isometric"].into_iter().zip(&ways[..2 + usize::from(isometric)]) {
+    for (name, way) in ["top", "side", "isometric"]
+        .into_iter()
+        .zip(&ways[..2 + usize::from(isometric)])
+    {
         let is_diagonal = (name == "isometric").then_some(true);
         let args = args! { view: front, at: (at + step * way).to_array(), diagonal: is_diagonal };
         made.insert(name.into(), make(host, "projected", given(args)?)?.into());

@@ -11,7 +11,9 @@ use std::cell::OnceCell;
 
 use glam::DVec2;
 use keryx_geometry::Bounds2;
-use keryx_sdk::{Context, Host, Id, Map, Result, Stored, Value, args, bail, error, from_value, to_value};
+use keryx_sdk::{
+    Context, Host, Id, Map, Result, Stored, Value, args, bail, error, from_value, to_value,
+};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
@@ -43,8 +45,13 @@ pub struct Item {
 
 impl Stored for Item {
     const KIND: &str = "drawing.item";
-    const FIELDS: &[(&str, &str)] =
-        &[("verb", "text"), ("args", "table"), ("side", "list"), ("base", "list"), ("middle", "list")];
+    const FIELDS: &[(&str, &str)] = &[
+        ("verb", "text"),
+        ("args", "table"),
+        ("side", "list"),
+        ("base", "list"),
+        ("middle", "list"),
+    ];
 }
 
 #[derive(Clone, Default)]
@@ -60,18 +67,36 @@ pub struct Drawn {
 
 impl Drawn {
     fn of(layer: Layer, figure: Figure) -> Self {
-        Self { parts: vec![(layer, figure)], ..Self::default() }
+        Self {
+            parts: vec![(layer, figure)],
+            ..Self::default()
+        }
     }
 
     fn saying(self, text: &str) -> Self {
-        Self { readings: vec![Reading { text: text.into(), ..Reading::default() }], ..self }
+        Self {
+            readings: vec![Reading {
+                text: text.into(),
+                ..Reading::default()
+            }],
+            ..self
+        }
     }
 
     /// A question mark, and no number.
     pub fn flag(standard: &Standard, at: DVec2, fault: String) -> Self {
         let mut figure = Figure::default();
-        figure.put(Block::new("?", standard.text.label_height, 0.5).boxed(1.5), at, MIDDLE, DVec2::X);
-        Self { fault: Some(fault), ..Self::of(Layer::Dangling, figure) }.saying("?")
+        figure.put(
+            Block::new("?", standard.text.label_height, 0.5).boxed(1.5),
+            at,
+            MIDDLE,
+            DVec2::X,
+        );
+        Self {
+            fault: Some(fault),
+            ..Self::of(Layer::Dangling, figure)
+        }
+        .saying("?")
     }
 }
 
@@ -84,13 +109,25 @@ pub struct Setting<'a> {
 
 impl<'a> Setting<'a> {
     pub fn new(host: &'a Host, open: &'a Open) -> Self {
-        Self { host, open, parts: OnceCell::new() }
+        Self {
+            host,
+            open,
+            parts: OnceCell::new(),
+        }
     }
 
     /// The rows of the parts list, which balloons take their numbers from.
     pub fn parts(&self) -> Result<&[Map]> {
-        let list = || self.host.call("object.bom", args! { of: self.open.subject(self.host)?, handles: true });
-        self.parts.get_or_init(list).as_deref().map_err(Clone::clone)
+        let list = || {
+            self.host.call(
+                "object.bom",
+                args! { of: self.open.subject(self.host)?, handles: true },
+            )
+        };
+        self.parts
+            .get_or_init(list)
+            .as_deref()
+            .map_err(Clone::clone)
     }
 }
 
@@ -115,13 +152,25 @@ impl Job<'_> {
 
     /// On the paper.
     fn spots(&self) -> Result<Vec<DVec2>> {
-        self.holds.iter().map(|hold| Ok(self.view()?.paper(hold.spot(None)?))).collect()
+        self.holds
+            .iter()
+            .map(|hold| Ok(self.view()?.paper(hold.spot(None)?)))
+            .collect()
     }
 
     fn base(&self, side: DVec2) -> Result<DVec2> {
-        let (Some(bounds), spots) = (self.view.map(View::bounds), self.spots()?) else { return Ok(DVec2::ZERO) };
-        let inner = spots.first().zip(spots.last()).map_or(bounds.center(), |(first, last)| first.midpoint(*last));
-        Ok(DVec2::select(side.cmpeq(DVec2::ZERO), inner, bounds.center() + bounds.size() * side / 2.0))
+        let (Some(bounds), spots) = (self.view.map(View::bounds), self.spots()?) else {
+            return Ok(DVec2::ZERO);
+        };
+        let inner = spots
+            .first()
+            .zip(spots.last())
+            .map_or(bounds.center(), |(first, last)| first.midpoint(*last));
+        Ok(DVec2::select(
+            side.cmpeq(DVec2::ZERO),
+            inner,
+            bounds.center() + bounds.size() * side / 2.0,
+        ))
     }
 
     fn draw(self, verb: &str) -> Result<Drawn> {
@@ -141,16 +190,43 @@ impl Job<'_> {
             "table" | "parts_list" => free::table,
             _ => bail!("the command drawing.{verb} is not installed"),
         };
-        Ok(Drawn { args: self.args.clone(), ..draw(&self)? })
+        Ok(Drawn {
+            args: self.args.clone(),
+            ..draw(&self)?
+        })
     }
 }
 
 fn job<'a>(setting: &'a Setting<'a>, args: Map) -> Result<Job<'a>> {
-    let view = args.get("view").and_then(Value::as_id).map(|id| setting.open.view(id)).transpose()?;
-    let on: Vec<Anchor> = args.get("on").cloned().map(from_value).transpose()?.unwrap_or_default();
-    let hold = |anchor: &Anchor| anchor.hold(setting.host, view.ok_or_else(|| error!("view must be given"))?);
-    let (holds, at) = (on.iter().map(hold).collect::<Result<_>>()?, point(&args, "at")?.unwrap_or_default());
-    Ok(Job { setting, standard: setting.open.standard(), view, holds, args, at })
+    let view = args
+        .get("view")
+        .and_then(Value::as_id)
+        .map(|id| setting.open.view(id))
+        .transpose()?;
+    let on: Vec<Anchor> = args
+        .get("on")
+        .cloned()
+        .map(from_value)
+        .transpose()?
+        .unwrap_or_default();
+    let hold = |anchor: &Anchor| {
+        anchor.hold(
+            setting.host,
+            view.ok_or_else(|| error!("view must be given"))?,
+        )
+    };
+    let (holds, at) = (
+        on.iter().map(hold).collect::<Result<_>>()?,
+        point(&args, "at")?.unwrap_or_default(),
+    );
+    Ok(Job {
+        setting,
+        standard: setting.open.standard(),
+        view,
+        holds,
+        args,
+        at,
+    })
 }
 
 /// The same arguments, with their places moved.
@@ -160,7 +236,10 @@ pub fn moved(mut args: Map, by: DVec2) -> Result<Map> {
     }
     if let Some(given) = args.get_mut("points") {
         *given = to_value(&Vec::from_iter(
-            from_value::<Vec<DVec2>>(given.clone()).context("points")?.iter().map(|own| own + by),
+            from_value::<Vec<DVec2>>(given.clone())
+                .context("points")?
+                .iter()
+                .map(|own| own + by),
         ))?;
     }
     Ok(args)
@@ -168,13 +247,23 @@ pub fn moved(mut args: Map, by: DVec2) -> Result<Map> {
 
 /// Decides what the arguments leave open. It is refused unless it can be drawn.
 pub fn prepare(setting: &Setting, verb: &str, mut args: Map) -> Result<(Item, Drawn)> {
-    let view = args.get("view").and_then(Value::as_id).map(|id| setting.open.view(id)).transpose()?;
+    let view = args
+        .get("view")
+        .and_then(Value::as_id)
+        .map(|id| setting.open.view(id))
+        .transpose()?;
     let at = point(&args, "at")?.unwrap_or_default();
     if let Some(on) = args.remove("on") {
-        let purpose =
-            if ["dimension", "center", "callout"].contains(&verb) { Purpose::Measure } else { Purpose::Leader };
+        let purpose = if ["dimension", "center", "callout"].contains(&verb) {
+            Purpose::Measure
+        } else {
+            Purpose::Leader
+        };
         let view = view.ok_or_else(|| error!("view must be given"))?;
-        args.insert("on".into(), to_value(&anchors(setting.host, view, on, at, purpose).context("on")?)?);
+        args.insert(
+            "on".into(),
+            to_value(&anchors(setting.host, view, on, at, purpose).context("on")?)?,
+        );
     }
     let mut job = job(setting, args)?;
     dimension::check_fit(&job)?;
@@ -185,9 +274,21 @@ pub fn prepare(setting: &Setting, verb: &str, mut args: Map) -> Result<(Item, Dr
     }
     let bounds = view.map(View::bounds);
     let beyond = |own: Bounds2| DVec2::from(at.cmpgt(own.max)) - DVec2::from(at.cmplt(own.min));
-    let side = bounds.filter(|_| job.args.contains_key("at")).map(beyond).unwrap_or_default();
+    let side = bounds
+        .filter(|_| job.args.contains_key("at"))
+        .map(beyond)
+        .unwrap_or_default();
     let middle = bounds.map(|own| own.center()).unwrap_or_default();
-    Ok((Item { verb: verb.into(), args: job.args.clone(), side, base: job.base(side)?, middle }, job.draw(verb)?))
+    Ok((
+        Item {
+            verb: verb.into(),
+            args: job.args.clone(),
+            side,
+            base: job.base(side)?,
+            middle,
+        },
+        job.draw(verb)?,
+    ))
 }
 
 impl Item {
@@ -204,10 +305,18 @@ impl Item {
         };
         attempt().unwrap_or_else(|fault| {
             let view = self.view().and_then(|id| setting.open.view(id).ok());
-            let shift = view.map(|view| view.bounds().center() - self.middle).unwrap_or_default();
+            let shift = view
+                .map(|view| view.bounds().center() - self.middle)
+                .unwrap_or_default();
             let args = moved(self.args.clone(), shift).unwrap_or_default();
-            let at = point(&args, "at").ok().flatten().unwrap_or(self.base + shift);
-            Drawn { args, ..Drawn::flag(setting.open.standard(), at, fault.to_string()) }
+            let at = point(&args, "at")
+                .ok()
+                .flatten()
+                .unwrap_or(self.base + shift);
+            Drawn {
+                args,
+                ..Drawn::flag(setting.open.standard(), at, fault.to_string())
+            }
         })
     }
 }

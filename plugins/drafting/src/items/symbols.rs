@@ -60,8 +60,11 @@ impl<'a> Job<'a> {
     fn pointers(&self, knee: impl Fn(DVec2) -> DVec2) -> Result<(Drafter<'a>, f64)> {
         let (mut drafter, mut side) = (Drafter::new(self.standard, None), 1.0);
         for (hold, tip) in self.holds.iter().zip(self.spots()?) {
-            drafter.ends[0] =
-                if matches!(hold.seen, Seen::Area(_)) { Terminator::Dot } else { self.standard.terminator.shape };
+            drafter.ends[0] = if matches!(hold.seen, Seen::Area(_)) {
+                Terminator::Dot
+            } else {
+                self.standard.terminator.shape
+            };
             side = drafter.pointer(tip, knee(tip));
         }
         Ok((drafter, side))
@@ -71,83 +74,177 @@ impl<'a> Job<'a> {
 pub fn note(job: &Job) -> Result<Drawn> {
     let own: Options = job.options()?;
     ensure!(!own.text.trim().is_empty(), "text: it cannot be empty");
-    let (height, align) = (own.height.unwrap_or(job.standard.text.height), alignment(&own.align));
-    let (mut block, (mut drafter, side)) = (Block::new(&own.text, height, align), job.pointers(|_| job.at)?);
+    let (height, align) = (
+        own.height.unwrap_or(job.standard.text.height),
+        alignment(&own.align),
+    );
+    let (mut block, (mut drafter, side)) = (
+        Block::new(&own.text, height, align),
+        job.pointers(|_| job.at)?,
+    );
     if own.boxed {
         block = block.boxed(0.4 * height);
     }
-    ensure!(job.holds.is_empty() || own.angle == 0.0, "angle: a note on a leader is level");
+    ensure!(
+        job.holds.is_empty() || own.angle == 0.0,
+        "angle: a note on a leader is level"
+    );
     match job.holds.is_empty() {
-        true => drafter.figure.put(block, job.at, DVec2::new(align, 1.0), heading(own.angle)),
+        true => drafter
+            .figure
+            .put(block, job.at, DVec2::new(align, 1.0), heading(own.angle)),
         false => drafter.shoulder(job.at, side, block, job.standard.text.place),
     }
     Ok(Drawn::of(Layer::Notes, drafter.figure).saying(&own.text))
 }
 
 pub fn datum(job: &Job) -> Result<Drawn> {
-    let (own, height, mut figure) = (job.options::<Options>()?, job.standard.text.height, Figure::default());
-    let (hold, foot) =
-        job.holds.first().zip(job.spots()?.first().copied()).ok_or_else(|| error!("nothing is selected"))?;
-    let along = hold.tangent().unwrap_or((job.at - foot).perp().normalize_or(DVec2::X));
+    let (own, height, mut figure) = (
+        job.options::<Options>()?,
+        job.standard.text.height,
+        Figure::default(),
+    );
+    let (hold, foot) = job
+        .holds
+        .first()
+        .zip(job.spots()?.first().copied())
+        .ok_or_else(|| error!("nothing is selected"))?;
+    let along = hold
+        .tangent()
+        .unwrap_or((job.at - foot).perp().normalize_or(DVec2::X));
     let outward = along.perp() * along.perp().dot(job.at - foot).signum();
     let (apex, letter) = (foot + outward * 0.9 * height, job.letters(&own.text));
     let half = DVec2::new(height.max((letter.size.x + height) / 2.0), height);
     let way = apex - job.at;
-    figure.fill([foot - along * 0.55 * height, foot + along * 0.55 * height, apex]);
-    figure.line(Pen::Thin, apex, job.at + way * (half / way.abs()).min_element().min(1.0));
-    figure.polygon(Pen::Thin, &Bounds2::around([job.at - half, job.at + half]).corners());
+    figure.fill([
+        foot - along * 0.55 * height,
+        foot + along * 0.55 * height,
+        apex,
+    ]);
+    figure.line(
+        Pen::Thin,
+        apex,
+        job.at + way * (half / way.abs()).min_element().min(1.0),
+    );
+    figure.polygon(
+        Pen::Thin,
+        &Bounds2::around([job.at - half, job.at + half]).corners(),
+    );
     figure.put(letter, job.at, MIDDLE, DVec2::X);
     Ok(Drawn::of(Layer::Notes, figure).saying(&own.text))
 }
 
 pub fn control(job: &Job) -> Result<Drawn> {
     let (own, standard) = (job.options::<Options>()?, job.standard);
-    let sign =
-        signs::tolerances().position(|row| row.0 == own.kind).zip(signs::tolerances().find(|row| row.0 == own.kind));
+    let sign = signs::tolerances()
+        .position(|row| row.0 == own.kind)
+        .zip(signs::tolerances().find(|row| row.0 == own.kind));
     let (rank, (_, sign)) = sign.ok_or_else(|| error!("kind must be given"))?;
-    let modifier =
-        [("maximum", "Ⓜ"), ("least", "Ⓛ")].into_iter().find(|row| row.0 == own.modifier).map_or("", |row| row.1);
+    let modifier = [("maximum", "Ⓜ"), ("least", "Ⓛ")]
+        .into_iter()
+        .find(|row| row.0 == own.modifier)
+        .map_or("", |row| row.1);
     let value = standard.length_to(own.value, standard.decimals_for(&[own.value]));
-    let datums = Vec::from_iter(own.datums.split([' ', ',', '|']).filter(|own| !own.is_empty()));
+    let datums = Vec::from_iter(
+        own.datums
+            .split([' ', ',', '|'])
+            .filter(|own| !own.is_empty()),
+    );
     ensure!(datums.len() <= 3, "datums: at most three can be given");
-    ensure!(rank > 3 || datums.is_empty(), "datums: a tolerance of form has none");
-    let first = [sign.to_string(), format!("{}{value}{modifier}", if own.diameter { "Ø" } else { "" })];
-    let texts =
-        Vec::from_iter(first.into_iter().chain(datums.iter().map(|own| own.replace("(M)", "Ⓜ").replace("(L)", "Ⓛ"))));
+    ensure!(
+        rank > 3 || datums.is_empty(),
+        "datums: a tolerance of form has none"
+    );
+    let first = [
+        sign.to_string(),
+        format!("{}{value}{modifier}", if own.diameter { "Ø" } else { "" }),
+    ];
+    let texts = Vec::from_iter(
+        first.into_iter().chain(
+            datums
+                .iter()
+                .map(|own| own.replace("(M)", "Ⓜ").replace("(L)", "Ⓛ")),
+        ),
+    );
     let (mut frame, height) = (Block::default(), 2.0 * standard.text.height);
     for block in texts.iter().map(|text| job.letters(text)) {
         let (left, width) = (frame.size.x, height.max(block.size.x + height / 3.0));
-        frame.figure.put(block, DVec2::new(left + width / 2.0, height / 2.0), MIDDLE, DVec2::X);
-        frame.figure.line(if left > 0.0 { Pen::Thin } else { Pen::None }, DVec2::X * left, DVec2::new(left, height));
+        frame.figure.put(
+            block,
+            DVec2::new(left + width / 2.0, height / 2.0),
+            MIDDLE,
+            DVec2::X,
+        );
+        frame.figure.line(
+            if left > 0.0 { Pen::Thin } else { Pen::None },
+            DVec2::X * left,
+            DVec2::new(left, height),
+        );
         frame.size = DVec2::new(left + width, height);
     }
     let (mut drafter, side) = job.pointers(|_| job.at)?;
-    let start = job.at + DVec2::X * side * if job.holds.is_empty() { 0.0 } else { standard.dimension.shoulder };
+    let start = job.at
+        + DVec2::X
+            * side
+            * if job.holds.is_empty() {
+                0.0
+            } else {
+                standard.dimension.shoulder
+            };
     drafter.figure.line(Pen::Thin, job.at, start);
-    drafter.figure.put(frame.boxed(0.0), start, DVec2::new((1.0 - side) / 2.0, 0.5), DVec2::X);
+    drafter.figure.put(
+        frame.boxed(0.0),
+        start,
+        DVec2::new((1.0 - side) / 2.0, 0.5),
+        DVec2::X,
+    );
     Ok(Drawn::of(Layer::Notes, drafter.figure).saying(&texts.join("|")))
 }
 
 /// As ISO 1302 has it.
 pub fn texture(job: &Job) -> Result<Drawn> {
     let (own, height) = (job.options::<Options>()?, job.standard.text.height);
-    let extra = [("removal", "; 0 1.4 1.62 1.4"), ("no_removal", "; o .81 .93 .467")]
-        .into_iter()
-        .find(|row| row.0 == own.process);
+    let extra = [
+        ("removal", "; 0 1.4 1.62 1.4"),
+        ("no_removal", "; o .81 .93 .467"),
+    ]
+    .into_iter()
+    .find(|row| row.0 == own.process);
     let mut symbol = Block::default();
     let strokes = format!("0 1.4 .81 0 2.54 3{}", extra.map_or("", |row| row.1));
-    symbol.figure.add(signs::drawn(&strokes), DAffine2::from_scale(DVec2::splat(height)));
-    let (top, [text, method, lay]) =
-        (DVec2::new(2.54, 3.0) * height, [&own.text, &own.method, &own.lay].map(|own| job.letters(own)));
+    symbol.figure.add(
+        signs::drawn(&strokes),
+        DAffine2::from_scale(DVec2::splat(height)),
+    );
+    let (top, [text, method, lay]) = (
+        DVec2::new(2.54, 3.0) * height,
+        [&own.text, &own.method, &own.lay].map(|own| job.letters(own)),
+    );
     symbol.size = top + DVec2::X * (text.size.x.max(method.size.x) + 0.4 * height);
     symbol.figure.line(
-        if own.text.is_empty() && own.method.is_empty() { Pen::None } else { Pen::Thin },
+        if own.text.is_empty() && own.method.is_empty() {
+            Pen::None
+        } else {
+            Pen::Thin
+        },
         top,
         symbol.size,
     );
-    symbol.figure.put(text, top + DVec2::new(0.2, -0.35) * height, DVec2::Y, DVec2::X);
-    symbol.figure.put(method, top + DVec2::new(0.2, 0.35) * height, DVec2::ZERO, DVec2::X);
-    symbol.figure.put(lay, DVec2::new(1.9, 0.2) * height, DVec2::ZERO, DVec2::X);
+    symbol.figure.put(
+        text,
+        top + DVec2::new(0.2, -0.35) * height,
+        DVec2::Y,
+        DVec2::X,
+    );
+    symbol.figure.put(
+        method,
+        top + DVec2::new(0.2, 0.35) * height,
+        DVec2::ZERO,
+        DVec2::X,
+    );
+    symbol
+        .figure
+        .put(lay, DVec2::new(1.9, 0.2) * height, DVec2::ZERO, DVec2::X);
     let (mut drafter, side) = job.pointers(|_| job.at)?;
     let (point, width) = (0.81 * height, symbol.size.x);
     let left = job.at.x
@@ -158,43 +255,100 @@ pub fn texture(job: &Job) -> Result<Drawn> {
         } else {
             -width
         };
-    let end = job.at.with_x(if side > 0.0 { left + 2.0 * point } else { left });
-    drafter.figure.line(if job.holds.is_empty() { Pen::None } else { Pen::Thin }, job.at, end);
-    drafter.figure.put(symbol, job.at.with_x(left), DVec2::ZERO, DVec2::X);
+    let end = job
+        .at
+        .with_x(if side > 0.0 { left + 2.0 * point } else { left });
+    drafter.figure.line(
+        if job.holds.is_empty() {
+            Pen::None
+        } else {
+            Pen::Thin
+        },
+        job.at,
+        end,
+    );
+    drafter
+        .figure
+        .put(symbol, job.at.with_x(left), DVec2::ZERO, DVec2::X);
     Ok(Drawn::of(Layer::Notes, drafter.figure).saying(&own.text))
 }
 
 pub fn weld(job: &Job) -> Result<Drawn> {
-    let (own, height, has_dashes) =
-        (job.options::<Options>()?, job.standard.text.height, job.standard.symbol.weld_dashed_line);
-    let ((mut drafter, side), [size, length]) =
-        (job.pointers(|_| job.at)?, [&own.size, &own.length].map(|own| job.letters(own)));
+    let (own, height, has_dashes) = (
+        job.options::<Options>()?,
+        job.standard.text.height,
+        job.standard.symbol.weld_dashed_line,
+    );
+    let ((mut drafter, side), [size, length]) = (
+        job.pointers(|_| job.at)?,
+        [&own.size, &own.length].map(|own| job.letters(own)),
+    );
     let width = size.size.x + length.size.x + 5.3 * height;
     let (end, figure) = (job.at + DVec2::X * side * width, &mut drafter.figure);
-    let (sign_at, drop) = (job.at.min(end) + DVec2::X * (size.size.x + 2.0 * height), DVec2::Y * 0.35 * height);
+    let (sign_at, drop) = (
+        job.at.min(end) + DVec2::X * (size.size.x + 2.0 * height),
+        DVec2::Y * 0.35 * height,
+    );
     figure.line(Pen::Thin, job.at, end);
     let is_dashed = has_dashes && own.side != "both";
-    figure.line(if is_dashed { Pen::Hidden } else { Pen::None }, job.at - drop, end - drop);
+    figure.line(
+        if is_dashed { Pen::Hidden } else { Pen::None },
+        job.at - drop,
+        end - drop,
+    );
     let is_above = (own.side == "arrow") == has_dashes;
-    for up in [1.0, -1.0].into_iter().filter(|&up| own.side == "both" || (up > 0.0) == is_above) {
+    for up in [1.0, -1.0]
+        .into_iter()
+        .filter(|&up| own.side == "both" || (up > 0.0) == is_above)
+    {
         let (foot, strokes) = (
-            sign_at - if is_dashed && up < 0.0 { drop } else { DVec2::ZERO },
+            sign_at
+                - if is_dashed && up < 0.0 {
+                    drop
+                } else {
+                    DVec2::ZERO
+                },
             WELDS.iter().find(|row| row.0 == own.kind),
         );
         figure.add(
             signs::drawn(strokes.map_or("", |row| row.1)),
             DAffine2::from_cols(DVec2::X * height, DVec2::Y * up * height, foot),
         );
-        figure.put(size.clone(), foot + DVec2::new(-0.3, 0.8 * up) * height, DVec2::new(1.0, 0.5), DVec2::X);
-        figure.put(length.clone(), foot + DVec2::new(1.6, 0.8 * up) * height, DVec2::new(0.0, 0.5), DVec2::X);
+        figure.put(
+            size.clone(),
+            foot + DVec2::new(-0.3, 0.8 * up) * height,
+            DVec2::new(1.0, 0.5),
+            DVec2::X,
+        );
+        figure.put(
+            length.clone(),
+            foot + DVec2::new(1.6, 0.8 * up) * height,
+            DVec2::new(0.0, 0.5),
+            DVec2::X,
+        );
     }
-    figure.strokes.extend(own.all_around.then(|| (Pen::Thin, crate::curve::arc(job.at, 0.45 * height, 0.0, 0.0))));
+    figure.strokes.extend(own.all_around.then(|| {
+        (
+            Pen::Thin,
+            crate::curve::arc(job.at, 0.45 * height, 0.0, 0.0),
+        )
+    }));
     if own.on_site {
         figure.line(Pen::Thin, job.at, job.at + DVec2::Y * 2.0 * height);
-        figure.fill([[0.0, 2.0], [1.2 * side, 1.6], [0.0, 1.2]].map(|corner| job.at + DVec2::from(corner) * height));
+        figure.fill(
+            [[0.0, 2.0], [1.2 * side, 1.6], [0.0, 1.2]]
+                .map(|corner| job.at + DVec2::from(corner) * height),
+        );
     }
     if !own.text.is_empty() {
-        figure.polyline(Pen::Thin, &[end + DVec2::new(side, 1.0) * height, end, end + DVec2::new(side, -1.0) * height]);
+        figure.polyline(
+            Pen::Thin,
+            &[
+                end + DVec2::new(side, 1.0) * height,
+                end,
+                end + DVec2::new(side, -1.0) * height,
+            ],
+        );
         figure.put(
             job.letters(&own.text),
             end + DVec2::X * side * height,
@@ -206,18 +360,34 @@ pub fn weld(job: &Job) -> Result<Drawn> {
 }
 
 pub fn balloon(job: &Job) -> Result<Drawn> {
-    let (instances, radius) = (&job.view()?.sight()?.projection.instances, job.standard.symbol.balloon_diameter / 2.0);
-    let parts = Vec::from_iter(job.holds.iter().map(|hold| instances[hold.instance - 1].part));
-    ensure!(parts.iter().all(|part| *part == parts[0]), "on: a balloon points at one part");
-    let row = job
-        .setting
-        .parts()?
-        .iter()
-        .position(|row| row.get("handle").and_then(|own| own.as_id()) == parts.first().copied());
+    let (instances, radius) = (
+        &job.view()?.sight()?.projection.instances,
+        job.standard.symbol.balloon_diameter / 2.0,
+    );
+    let parts = Vec::from_iter(
+        job.holds
+            .iter()
+            .map(|hold| instances[hold.instance - 1].part),
+    );
+    ensure!(
+        parts.iter().all(|part| *part == parts[0]),
+        "on: a balloon points at one part"
+    );
+    let row =
+        job.setting.parts()?.iter().position(|row| {
+            row.get("handle").and_then(|own| own.as_id()) == parts.first().copied()
+        });
     let number = 1 + row.ok_or_else(|| error!("its part is not in the parts list"))?;
-    let (mut drafter, _) = job.pointers(|tip| job.at + (tip - job.at).normalize_or_zero() * radius)?;
+    let (mut drafter, _) =
+        job.pointers(|tip| job.at + (tip - job.at).normalize_or_zero() * radius)?;
     drafter.figure.circle(Pen::Thin, job.at, radius);
-    drafter.figure.put(job.letters(&number.to_string()).within(DVec2::splat(1.6 * radius)), job.at, MIDDLE, DVec2::X);
+    drafter.figure.put(
+        job.letters(&number.to_string())
+            .within(DVec2::splat(1.6 * radius)),
+        job.at,
+        MIDDLE,
+        DVec2::X,
+    );
     let mut drawn = Drawn::of(Layer::Notes, drafter.figure).saying(&number.to_string());
     drawn.readings[0].value = Some(number as f64);
     Ok(drawn)

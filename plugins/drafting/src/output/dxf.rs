@@ -17,13 +17,20 @@ fn body(all: &mut BTreeMap<(Layer, Pen), Body>, layer: Layer, pen: Pen) -> &mut 
             (Layer::Edges, pen) => format!("{pen:?}"),
             (layer, _) => format!("{layer:?}"),
         };
-        let line_type = [(Pen::Hidden, "dashed"), (Pen::Center, "center"), (Pen::Phantom, "phantom")]
-            .into_iter()
-            .find(|own| own.0 == pen);
+        let line_type = [
+            (Pen::Hidden, "dashed"),
+            (Pen::Center, "center"),
+            (Pen::Phantom, "phantom"),
+        ]
+        .into_iter()
+        .find(|own| own.0 == pen);
         let (mut body, [red, green, blue]) = (Body::default(), ink(layer));
-        body.attributes.extend(line_type.map(|own| (LINE_TYPE.into(), own.1.into())));
-        (body.layer, body.color) =
-            (Some(name.to_uppercase()), (layer == Layer::Dangling).then_some(Color([red, green, blue, 0xFF])));
+        body.attributes
+            .extend(line_type.map(|own| (LINE_TYPE.into(), own.1.into())));
+        (body.layer, body.color) = (
+            Some(name.to_uppercase()),
+            (layer == Layer::Dangling).then_some(Color([red, green, blue, 0xFF])),
+        );
         body
     })
 }
@@ -31,12 +38,20 @@ fn body(all: &mut BTreeMap<(Layer, Pen), Body>, layer: Layer, pen: Pen) -> &mut 
 pub fn write(host: &Host, layout: &Layout, given: &Given) -> Result<Vec<u8>> {
     let mut bodies = BTreeMap::new();
     for entry in &layout.entries {
-        let view = entry.item.as_ref().and_then(|item| layout.open.view(item.view()?).ok());
+        let view = entry
+            .item
+            .as_ref()
+            .and_then(|item| layout.open.view(item.view()?).ok());
         for (layer, figure) in &entry.drawn.parts {
             let mut note = Note::default();
-            (note.texts, note.hatches) = (figure.labels.iter().map(Label::as_text).collect(), figure.hatches.clone());
+            (note.texts, note.hatches) = (
+                figure.labels.iter().map(Label::as_text).collect(),
+                figure.hatches.clone(),
+            );
             note.dimension = figure.dimension.clone();
-            note.scale = view.map(|view| view.scale).filter(|scale| *scale != 1.0 && note.dimension.is_some());
+            note.scale = view
+                .map(|view| view.scale)
+                .filter(|scale| *scale != 1.0 && note.dimension.is_some());
             for (pen, curve) in &figure.strokes {
                 let curves = if note.dimension.is_some() {
                     &mut note.curves
@@ -50,8 +65,11 @@ pub fn write(host: &Host, layout: &Layout, given: &Given) -> Result<Vec<u8>> {
             }
         }
     }
-    let product = to_value(&Product::of(vec![Object::new(&given.name, bodies.into_values().collect(), Vec::new())]))?;
-    let options =
-        args! { product: product, name: given.name.as_str(), variant: given.variant.clone(), binary: given.binary };
+    let product = to_value(&Product::of(vec![Object::new(
+        &given.name,
+        bodies.into_values().collect(),
+        Vec::new(),
+    )]))?;
+    let options = args! { product: product, name: given.name.as_str(), variant: given.variant.clone(), binary: given.binary };
     Ok(host.call::<Written>("dxf.write", options)?.data.0)
 }

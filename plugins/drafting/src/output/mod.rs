@@ -24,35 +24,77 @@ use crate::sheet::{Open, SHEET, name_of};
 use crate::standard::Standard;
 
 pub fn register(plugin: &mut Plugin) {
-    let given = || [param("of", ParamType::Features, "Sheets."), param("name", ParamType::Text, "That of the file.")];
-    let writer = |verb, more: &[_]| {
-        spec(verb, Kind::Step, "", "Returns what file.export writes.", given().into_iter().chain(more.to_vec())).internal()
+    let given = || {
+        [
+            param("of", ParamType::Features, "Sheets."),
+            param("name", ParamType::Text, "That of the file."),
+        ]
     };
-    plugin.command(writer("write_pdf", &[]), |host, given: Given| Ok(Bytes(pdf::write(&given.layouts(host)?)?)));
+    let writer = |verb, more: &[_]| {
+        spec(
+            verb,
+            Kind::Step,
+            "",
+            "Returns what file.export writes.",
+            given().into_iter().chain(more.to_vec()),
+        )
+        .internal()
+    };
+    plugin.command(writer("write_pdf", &[]), |host, given: Given| {
+        Ok(Bytes(pdf::write(&given.layouts(host)?)?))
+    });
     plugin.command(writer("write_svg", &[]), |host, given: Given| {
         given.each(host, |own| Ok(svg::write(own).into_bytes()))
     });
-    let options =
-        [param("variant", ParamType::Text, "As for dxf.write.").optional(), flag("binary", "As for dxf.write.")];
+    let options = [
+        param("variant", ParamType::Text, "As for dxf.write.").optional(),
+        flag("binary", "As for dxf.write."),
+    ];
     plugin.command(writer("write_dxf", &options), |host, given: Given| {
         given.each(host, |own| dxf::write(host, own, &given))
     });
     let file = |extensions| {
-        param("path", ParamType::OutputFile, "The format follows from the extension.").extensions(extensions)
+        param(
+            "path",
+            ParamType::OutputFile,
+            "The format follows from the extension.",
+        )
+        .extensions(extensions)
     };
     let params = [
         the_sheet(),
         file(&["pdf", "svg", "dxf"]),
-        flag("all", "Whether the other sheets of the workspace are written too."),
+        flag(
+            "all",
+            "Whether the other sheets of the workspace are written too.",
+        ),
     ];
     plugin.command(
-        spec("export", Kind::Action, "Export sheet", "Writes a sheet as PDF, SVG or DXF.", params)
-            .stamp("drawing.stamp"),
+        spec(
+            "export",
+            Kind::Action,
+            "Export sheet",
+            "Writes a sheet as PDF, SVG or DXF.",
+            params,
+        )
+        .stamp("drawing.stamp"),
         export,
     );
-    plugin.command(keryx_toolkit::ui::stamp_spec("drawing.stamp"), stamp::of_export);
-    let params = [param("of", ParamType::Element, "A table or a parts list."), file(&["csv"])];
-    let table = spec("export_table", Kind::Action, "Export table", "Writes the texts of a table.", params);
+    plugin.command(
+        keryx_toolkit::ui::stamp_spec("drawing.stamp"),
+        stamp::of_export,
+    );
+    let params = [
+        param("of", ParamType::Element, "A table or a parts list."),
+        file(&["csv"]),
+    ];
+    let table = spec(
+        "export_table",
+        Kind::Action,
+        "Export table",
+        "Writes the texts of a table.",
+        params,
+    );
     plugin.command(table.stamp("drawing.stamp"), export_table);
 }
 
@@ -70,7 +112,11 @@ impl Given {
         let layout = |&sheet: &Id| {
             let layout = Layout::new(host, Open::new(host, sheet)?)?;
             for (id, problem, _) in layout.problems().into_iter().filter(|own| own.2) {
-                host.warn(&format!("{}: {}: {problem}", name_of(host, sheet)?, describe(host, &layout, id)))?;
+                host.warn(&format!(
+                    "{}: {}: {problem}",
+                    name_of(host, sheet)?,
+                    describe(host, &layout, id)
+                ))?;
             }
             Ok(layout)
         };
@@ -79,13 +125,23 @@ impl Given {
 
     /// For a format that holds one sheet. The second goes into `name-2`, and so on.
     fn each(&self, host: &Host, write: impl Fn(&Layout) -> Result<Vec<u8>>) -> Result<Written> {
-        let mut files = self.layouts(host)?.iter().map(|own| write(own)).collect::<Result<Vec<_>>>()?.into_iter();
-        let (mut written, name) =
-            (Written::new(files.next().unwrap_or_default(), Report::default()), Path::new(&self.name));
-        let [stem, extension] = [name.file_stem(), name.extension()].map(|own| own.unwrap_or_default().display());
-        written
-            .companions
-            .extend((2..).zip(files).map(|(number, bytes)| (format!("{stem}-{number}.{extension}"), Bytes(bytes))));
+        let mut files = self
+            .layouts(host)?
+            .iter()
+            .map(|own| write(own))
+            .collect::<Result<Vec<_>>>()?
+            .into_iter();
+        let (mut written, name) = (
+            Written::new(files.next().unwrap_or_default(), Report::default()),
+            Path::new(&self.name),
+        );
+        let [stem, extension] =
+            [name.file_stem(), name.extension()].map(|own| own.unwrap_or_default().display());
+        written.companions.extend(
+            (2..)
+                .zip(files)
+                .map(|(number, bytes)| (format!("{stem}-{number}.{extension}"), Bytes(bytes))),
+        );
         Ok(written)
     }
 }
@@ -93,18 +149,30 @@ impl Given {
 fn sheets(host: &Host, given: &Value) -> Result<Vec<Id>> {
     if *given.get("all") != true.into() {
         let (of, sheet) = (given.get("of"), given.get("sheet"));
-        return Ok(of.items().iter().chain([of, sheet]).filter_map(Value::as_id).collect());
+        return Ok(of
+            .items()
+            .iter()
+            .chain([of, sheet])
+            .filter_map(Value::as_id)
+            .collect());
     }
     let mut sheets = Vec::new();
     for object in host.call::<Vec<Id>>("data.list", args! { kind: "object" })? {
         let all = features_of(host, Some(object))?;
-        sheets.extend(all.iter().filter(|own| own.command == SHEET && own.is_in_force()).map(|own| own.id));
+        sheets.extend(
+            all.iter()
+                .filter(|own| own.command == SHEET && own.is_in_force())
+                .map(|own| own.id),
+        );
     }
     Ok(sheets)
 }
 
 fn export(host: &Host, given: Value) -> Result<Value> {
-    host.call("file.export", args! { path: given.get("path").clone(), of: sheets(host, &given)? })
+    host.call(
+        "file.export",
+        args! { path: given.get("path").clone(), of: sheets(host, &given)? },
+    )
 }
 
 #[derive(Deserialize)]
@@ -115,9 +183,14 @@ struct Csv {
 
 fn export_table(host: &Host, Csv { of, path }: Csv) -> Result<()> {
     let layout = Layout::new(host, Open::around(host, of)?)?;
-    let entry = layout.entry(of).and_then(|entry| Some((entry.drawn.grid.as_ref()?, &entry.item)));
+    let entry = layout
+        .entry(of)
+        .and_then(|entry| Some((entry.drawn.grid.as_ref()?, &entry.item)));
     let (grid, item) = entry.ok_or_else(|| error!("of: expected a table or a parts list"))?;
-    let (mut rows, is_list) = (grid.texts.clone(), item.as_ref().is_some_and(|own| own.verb == "parts_list"));
+    let (mut rows, is_list) = (
+        grid.texts.clone(),
+        item.as_ref().is_some_and(|own| own.verb == "parts_list"),
+    );
     if is_list && layout.open.standard().table.parts_heading == crate::standard::Heading::Below {
         rows.reverse();
     }
@@ -139,40 +212,76 @@ struct Painted {
 }
 
 fn through(points: impl IntoIterator<Item = DVec2>) -> impl Iterator<Item = Step> {
-    points.into_iter().enumerate().map(|(at, point)| if at == 0 { Step::Move(point) } else { Step::Line(point) })
+    points.into_iter().enumerate().map(|(at, point)| {
+        if at == 0 {
+            Step::Move(point)
+        } else {
+            Step::Line(point)
+        }
+    })
 }
 
 fn steps_of(trace: &Trace) -> Vec<Step> {
-    let Curve::Arc(arc) = &trace.curve else { return through(trace.points.iter().copied()).collect() };
+    let Curve::Arc(arc) = &trace.curve else {
+        return through(trace.points.iter().copied()).collect();
+    };
     let count = (arc.sweep() / 30.0).ceil().max(1.0);
     let cubic = |step: u32| {
-        let [from, to] = [step, step + 1].map(|own| arc.angles[0] + arc.sweep() * f64::from(own) / count);
+        let [from, to] =
+            [step, step + 1].map(|own| arc.angles[0] + arc.sweep() * f64::from(own) / count);
         let pull = |angle: f64| {
-            (arc.at(angle + 90.0) - arc.center).truncate() * 4.0 / 3.0 * ((to - from) / 4.0).to_radians().tan()
+            (arc.at(angle + 90.0) - arc.center).truncate() * 4.0 / 3.0
+                * ((to - from) / 4.0).to_radians().tan()
         };
-        Step::Cubic([arc.at(from).truncate() + pull(from), arc.at(to).truncate() - pull(to), arc.at(to).truncate()])
+        Step::Cubic([
+            arc.at(from).truncate() + pull(from),
+            arc.at(to).truncate() - pull(to),
+            arc.at(to).truncate(),
+        ])
     };
-    [Step::Move(trace.at(0.0))].into_iter().chain((0..count as u32).map(cubic)).collect()
+    [Step::Move(trace.at(0.0))]
+        .into_iter()
+        .chain((0..count as u32).map(cubic))
+        .collect()
 }
 
 fn painted(figure: &Figure, standard: &Standard) -> Vec<Painted> {
     let filled = |hatch: &keryx_sdk::product::Hatch| {
-        let steps = hatch.loops.iter().flat_map(|corners| through(corners.iter().map(|own| own.truncate()))).collect();
-        Painted { steps, width: None, dashes: Vec::new() }
+        let steps = hatch
+            .loops
+            .iter()
+            .flat_map(|corners| through(corners.iter().map(|own| own.truncate())))
+            .collect();
+        Painted {
+            steps,
+            width: None,
+            dashes: Vec::new(),
+        }
     };
     let stroked = |(pen, trace): (Pen, Trace)| {
         let (width, pattern) = standard.pen(pen);
-        Painted { steps: steps_of(&trace), width: Some(width), dashes: fitted_dashes(pattern, trace.length()) }
+        Painted {
+            steps: steps_of(&trace),
+            width: Some(width),
+            dashes: fitted_dashes(pattern, trace.length()),
+        }
     };
     let hatching = Painted {
         steps: figure.hatch_lines().flat_map(through).collect(),
         width: Some(standard.line.thin),
         dashes: Vec::new(),
     };
-    let all = [hatching].into_iter().chain(figure.fills().map(filled)).chain(figure.traces().map(stroked));
+    let all = [hatching]
+        .into_iter()
+        .chain(figure.fills().map(filled))
+        .chain(figure.traces().map(stroked));
     all.filter(|own| !own.steps.is_empty()).collect()
 }
 
 fn ink(layer: Layer) -> [u8; 3] {
-    if layer == Layer::Dangling { [0xD0, 0x10, 0x10] } else { [0; 3] }
+    if layer == Layer::Dangling {
+        [0xD0, 0x10, 0x10]
+    } else {
+        [0; 3]
+    }
 }

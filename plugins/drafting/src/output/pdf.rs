@@ -28,13 +28,25 @@ struct Page<'a, 'b> {
 
 impl Page<'_, '_> {
     fn place(&self, point: DVec2) -> [f32; 2] {
-        (DVec2::new(point.x, self.height - point.y) * POINTS_PER_MM).as_vec2().into()
+        (DVec2::new(point.x, self.height - point.y) * POINTS_PER_MM)
+            .as_vec2()
+            .into()
     }
 
     fn take_pen(&mut self, width: Option<f64>, dashes: &[f64]) {
         let points = |length: &f64| (length * POINTS_PER_MM) as f32;
-        let dash = (!dashes.is_empty()).then(|| StrokeDash { array: dashes.iter().map(points).collect(), offset: 0.0 });
-        let (line_cap, line_join) = (if dash.is_some() { LineCap::Butt } else { LineCap::Round }, LineJoin::Round);
+        let dash = (!dashes.is_empty()).then(|| StrokeDash {
+            array: dashes.iter().map(points).collect(),
+            offset: 0.0,
+        });
+        let (line_cap, line_join) = (
+            if dash.is_some() {
+                LineCap::Butt
+            } else {
+                LineCap::Round
+            },
+            LineJoin::Round,
+        );
         let stroke = width.map(|width| Stroke {
             paint: self.color.into(),
             width: points(&width),
@@ -51,7 +63,14 @@ impl Page<'_, '_> {
         self.surface.set_stroke(stroke);
     }
 
-    fn path(&mut self, Painted { steps, width, dashes }: Painted) {
+    fn path(
+        &mut self,
+        Painted {
+            steps,
+            width,
+            dashes,
+        }: Painted,
+    ) {
         let mut path = PathBuilder::new();
         for step in steps {
             match step {
@@ -64,17 +83,27 @@ impl Page<'_, '_> {
             }
         }
         self.take_pen(width, &dashes);
-        path.finish().iter().for_each(|path| self.surface.draw_path(path));
+        path.finish()
+            .iter()
+            .for_each(|path| self.surface.draw_path(path));
     }
 
     fn label(&mut self, label: &Label) {
         let ([x, y], [cosine, sine]) = (self.place(label.at), label.along.as_vec2().to_array());
         let (size, mut reached) = ((label.size.y / CAPITAL_HEIGHT * POINTS_PER_MM) as f32, 0.0);
         self.take_pen(None, &[]);
-        self.surface.push_transform(&Transform::from_row(cosine, -sine, sine, cosine, x, y));
+        self.surface
+            .push_transform(&Transform::from_row(cosine, -sine, sine, cosine, x, y));
         for run in shaped(&label.text) {
-            if !self.fonts.iter().any(|(face, _)| Arc::ptr_eq(face, &run.face)) {
-                self.fonts.push((run.face.clone(), Font::new(run.face.data.clone().into(), run.face.index)));
+            if !self
+                .fonts
+                .iter()
+                .any(|(face, _)| Arc::ptr_eq(face, &run.face))
+            {
+                self.fonts.push((
+                    run.face.clone(),
+                    Font::new(run.face.data.clone().into(), run.face.index),
+                ));
             }
             let glyphs = run.glyphs.iter().map(|own| {
                 KrillaGlyph::new(
@@ -87,7 +116,11 @@ impl Page<'_, '_> {
                     None,
                 )
             });
-            if let Some((_, Some(font))) = self.fonts.iter().find(|(face, _)| Arc::ptr_eq(face, &run.face)) {
+            if let Some((_, Some(font))) = self
+                .fonts
+                .iter()
+                .find(|(face, _)| Arc::ptr_eq(face, &run.face))
+            {
                 self.surface.draw_glyphs(
                     Point::from_xy(reached, 0.0),
                     &Vec::from_iter(glyphs),
@@ -108,14 +141,24 @@ pub fn write(sheets: &[Arc<Layout>]) -> Result<Vec<u8>> {
     for layout in sheets {
         let (size, standard) = (layout.open.paper.size, layout.open.standard());
         let [width, height] = (size * POINTS_PER_MM).as_vec2().to_array();
-        let mut whole = document.start_page_with(PageSettings::from_wh(width, height).unwrap_or_default());
-        let mut page = Page { surface: whole.surface(), height: size.y, color: rgb::Color::black(), fonts: &mut fonts };
+        let mut whole =
+            document.start_page_with(PageSettings::from_wh(width, height).unwrap_or_default());
+        let mut page = Page {
+            surface: whole.surface(),
+            height: size.y,
+            color: rgb::Color::black(),
+            fonts: &mut fonts,
+        };
         for (layer, figure) in layout.parts() {
             let [red, green, blue] = ink(*layer);
             page.color = rgb::Color::new(red, green, blue);
-            painted(figure, standard).into_iter().for_each(|own| page.path(own));
+            painted(figure, standard)
+                .into_iter()
+                .for_each(|own| page.path(own));
             figure.labels.iter().for_each(|label| page.label(label));
         }
     }
-    document.finish().map_err(|_| error!("one of its fonts cannot be put into a PDF"))
+    document
+        .finish()
+        .map_err(|_| error!("one of its fonts cannot be put into a PDF"))
 }

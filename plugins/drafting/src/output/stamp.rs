@@ -3,7 +3,9 @@
 use std::collections::BTreeSet;
 
 use keryx_sdk::{Host, Id, Map, Result, Value, args, to_value};
-use keryx_toolkit::features::{bodies_in, check_model, features_of, fingerprint, object_of, owner, threads};
+use keryx_toolkit::features::{
+    bodies_in, check_model, features_of, fingerprint, object_of, owner, threads,
+};
 use keryx_toolkit::recent::stamp;
 
 use crate::items::Item;
@@ -23,8 +25,12 @@ fn gather(value: &Value, texts: &mut String) {
 fn gather_references(value: &Value, references: &mut Vec<Value>) {
     match value {
         Value::Map(_) if !value.get("intent").is_nil() => references.push(value.get("of").clone()),
-        Value::Map(fields) => fields.values().for_each(|field| gather_references(field, references)),
-        Value::List(items) => items.iter().for_each(|item| gather_references(item, references)),
+        Value::Map(fields) => fields
+            .values()
+            .for_each(|field| gather_references(field, references)),
+        Value::List(items) => items
+            .iter()
+            .for_each(|item| gather_references(item, references)),
         _ => {}
     }
 }
@@ -35,26 +41,49 @@ fn of_object(host: &Host, object: Id, mentioned: &str) -> Result<Value> {
     let mut attributes: Vec<Value> = host.call("attribute.list", args! { on: object })?;
     attributes.retain(|row| is_shown(&row.get("name").plain()));
     let mut parts: Vec<Map> = host.call("object.bom", args! { of: object, handles: true })?;
-    parts.iter_mut().for_each(|row| row.retain(|name, _| is_shown(name)));
+    parts
+        .iter_mut()
+        .for_each(|row| row.retain(|name, _| is_shown(name)));
     to_value(&(element(host, object)?.name, attributes, parts))
 }
 
 fn of_sheet(host: &Host, sheet: Id) -> Result<i64> {
     let views = host.owned::<Record>(sheet)?;
-    let subjects = BTreeSet::from_iter(views.iter().filter_map(|(_, view)| view.args.get("of")).flat_map(bodies_in));
+    let subjects = BTreeSet::from_iter(
+        views
+            .iter()
+            .filter_map(|(_, view)| view.args.get("of"))
+            .flat_map(bodies_in),
+    );
     let part = owner(host, sheet)?;
-    part.iter().try_for_each(|&part| check_model(host, part, &Vec::from_iter(subjects.clone()), SHEET))?;
-    let (paper, mut mentioned) = (Paper::of(host, sheet)?, String::from("name quantity handle title material hatch "));
+    part.iter()
+        .try_for_each(|&part| check_model(host, part, &Vec::from_iter(subjects.clone()), SHEET))?;
+    let (paper, mut mentioned) = (
+        Paper::of(host, sheet)?,
+        String::from("name quantity handle title material hatch "),
+    );
     let items = host.owned::<Item>(sheet)?;
     gather(&to_value(&(&paper, &items))?, &mut mentioned);
     let mut facts = vec![host.call::<Value>("attribute.list", args! { on: sheet })?];
-    for subject in subjects.into_iter().chain(views.is_empty().then_some(sheet)) {
+    for subject in subjects
+        .into_iter()
+        .chain(views.is_empty().then_some(sheet))
+    {
         let object = object_of(host, subject);
         // A subject that is gone leaves its views dangling, which is a change like any other.
-        let shape = (fingerprint(host, vec![subject]).ok(), threads(host, vec![subject]).ok());
-        facts.push(to_value(&(shape, of_object(host, object.unwrap_or(subject), &mentioned).ok()))?);
+        let shape = (
+            fingerprint(host, vec![subject]).ok(),
+            threads(host, vec![subject]).ok(),
+        );
+        facts.push(to_value(&(
+            shape,
+            of_object(host, object.unwrap_or(subject), &mentioned).ok(),
+        ))?);
     }
-    for feature in features_of(host, part)?.iter().filter(|feature| feature.status != "suppressed") {
+    for feature in features_of(host, part)?
+        .iter()
+        .filter(|feature| feature.status != "suppressed")
+    {
         if feature.id == sheet {
             feature.check_built()?;
         }
@@ -68,11 +97,18 @@ fn of_sheet(host: &Host, sheet: Id) -> Result<i64> {
     let mut references = Vec::new();
     gather_references(&to_value(&(&views, &items))?, &mut references);
     for reference in references {
-        if host.call::<Value>("geometry.form", args! { of: reference.clone() }).is_err() {
+        if host
+            .call::<Value>("geometry.form", args! { of: reference.clone() })
+            .is_err()
+        {
             facts.push(reference);
         }
     }
-    let digests = [host.digest::<Record>(sheet)?, host.digest::<Pattern>(sheet)?, host.digest::<Item>(sheet)?];
+    let digests = [
+        host.digest::<Record>(sheet)?,
+        host.digest::<Pattern>(sheet)?,
+        host.digest::<Item>(sheet)?,
+    ];
     stamp(&(paper, digests, facts))
 }
 

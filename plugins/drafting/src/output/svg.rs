@@ -13,7 +13,10 @@ fn number(own: f64) -> String {
 }
 
 pub fn write(layout: &Layout) -> String {
-    let DVec2 { x: width, y: height } = layout.open.paper.size;
+    let DVec2 {
+        x: width,
+        y: height,
+    } = layout.open.paper.size;
     let place = |point: &DVec2| format!("{},{}", number(point.x), number(height - point.y));
     let mut out = format!(
         "<svg xmlns='http://www.w3.org/2000/svg' width='{width}mm' height='{height}mm' viewBox='0 0 {width} {height}' \
@@ -21,8 +24,16 @@ pub fn write(layout: &Layout) -> String {
          <rect width='{width}' height='{height}' fill='white'/>\n"
     );
     for (layer, figure) in layout.parts() {
-        let color = format!("#{}", ink(*layer).map(|part| format!("{part:02x}")).concat());
-        for Painted { steps, width, dashes } in painted(figure, layout.open.standard()) {
+        let color = format!(
+            "#{}",
+            ink(*layer).map(|part| format!("{part:02x}")).concat()
+        );
+        for Painted {
+            steps,
+            width,
+            dashes,
+        } in painted(figure, layout.open.standard())
+        {
             let data = String::from_iter(steps.iter().map(|step| match step {
                 Step::Move(to) => format!("M{}", place(to)),
                 Step::Line(to) => format!("L{}", place(to)),
@@ -30,17 +41,27 @@ pub fn write(layout: &Layout) -> String {
             }));
             let ends = match &dashes[..] {
                 [] => "stroke-linecap='round'".into(),
-                _ => format!("stroke-dasharray='{}'", Vec::from_iter(dashes.into_iter().map(number)).join(",")),
+                _ => format!(
+                    "stroke-dasharray='{}'",
+                    Vec::from_iter(dashes.into_iter().map(number)).join(",")
+                ),
             };
             out += &match width {
                 Some(width) => {
-                    format!("<path d='{data}' fill='none' stroke='{color}' stroke-width='{width}' {ends}/>\n")
+                    format!(
+                        "<path d='{data}' fill='none' stroke='{color}' stroke-width='{width}' {ends}/>\n"
+                    )
                 }
                 None => format!("<path d='{data}' fill='{color}'/>\n"),
             };
         }
         for label in &figure.labels {
-            let [turn, size, length] = [-degrees(label.along), label.size.y / CAPITAL_HEIGHT, label.size.x].map(number);
+            let [turn, size, length] = [
+                -degrees(label.along),
+                label.size.y / CAPITAL_HEIGHT,
+                label.size.x,
+            ]
+            .map(number);
             out += &format!(
                 "<text transform='translate({})rotate({turn})' font-size='{size}' textLength='{length}' \
                  lengthAdjust='spacingAndGlyphs' fill='{color}'>{}</text>\n",

@@ -11,9 +11,10 @@ use crate::items::moved;
 
 pub fn register(plugin: &mut Plugin) {
     let help = "Selects and drags what is on a sheet. A second click on a dimension, a note or a cell changes it.";
-    plugin.command(spec("edit", Kind::Tool, "Edit sheet", help, [the_sheet()]), |host, args| {
-        run(host, args, "edit", edit)
-    });
+    plugin.command(
+        spec("edit", Kind::Tool, "Edit sheet", help, [the_sheet()]),
+        |host, args| run(host, args, "edit", edit),
+    );
     let params = [the_sheet()].into_iter().chain(cell_options());
     let cells = spec(
         "use_set_cell",
@@ -27,11 +28,27 @@ pub fn register(plugin: &mut Plugin) {
 
 fn format_cell(tool: &mut Tool) -> Result<()> {
     tool.say("Click the cells to change.");
-    let under =
-        tool.entry_under().and_then(|id| Some((id, tool.layout.entry(id)?.drawn.grid.as_ref()?.cell_at(tool.cursor)?)));
-    let Some((id, (row, column, bounds))) = under else { return Ok(()) };
+    let under = tool.entry_under().and_then(|id| {
+        Some((
+            id,
+            tool.layout
+                .entry(id)?
+                .drawn
+                .grid
+                .as_ref()?
+                .cell_at(tool.cursor)?,
+        ))
+    });
+    let Some((id, (row, column, bounds))) = under else {
+        return Ok(());
+    };
     tool.reply.marks.push(keryx_sdk::display::Mark::polyline(
-        bounds.corners().into_iter().cycle().take(5).map(|own| own.extend(0.0)),
+        bounds
+            .corners()
+            .into_iter()
+            .cycle()
+            .take(5)
+            .map(|own| own.extend(0.0)),
     ));
     if tool.is(EventType::Press) {
         let mut args = tool.options.clone();
@@ -47,21 +64,38 @@ fn format_cell(tool: &mut Tool) -> Result<()> {
 
 fn retype(tool: &mut Tool, id: Id) {
     let layout = tool.layout.clone();
-    let Some((entry, open)) = layout.entry(id).zip(Some(&layout.open)) else { return };
+    let Some((entry, open)) = layout.entry(id).zip(Some(&layout.open)) else {
+        return;
+    };
     let cell = entry.drawn.grid.as_ref().and_then(|grid| {
-        grid.cell_at(tool.cursor).map(|(row, column, _)| (row, column, &grid.texts[row - 1][column - 1]))
+        grid.cell_at(tool.cursor)
+            .map(|(row, column, _)| (row, column, &grid.texts[row - 1][column - 1]))
     });
-    match (entry.item.as_ref().map(|item| item.verb.as_str()), &entry.drawn.readings[..], cell) {
+    match (
+        entry.item.as_ref().map(|item| item.verb.as_str()),
+        &entry.drawn.readings[..],
+        cell,
+    ) {
         (Some("dimension" | "callout"), [only], _) if let Some(value) = only.value => {
-            let shown = Value::from(if only.is_angle { value } else { value / open.standard().unit() });
+            let shown = Value::from(if only.is_angle {
+                value
+            } else {
+                value / open.standard().unit()
+            });
             tool.ask_text("drawing.drive", args! { of: id }, "value", &shown.plain())
         }
-        (Some("note" | "datum" | "texture"), [only], _) => {
-            tool.ask_text("drawing.set_option", args! { of: id, option: "text" }, "value", &only.text)
-        }
-        (Some("table"), _, Some((row, column, text))) => {
-            tool.ask_text("drawing.set_cell", args! { of: id, row: row as i64, column: column as i64 }, "text", text)
-        }
+        (Some("note" | "datum" | "texture"), [only], _) => tool.ask_text(
+            "drawing.set_option",
+            args! { of: id, option: "text" },
+            "value",
+            &only.text,
+        ),
+        (Some("table"), _, Some((row, column, text))) => tool.ask_text(
+            "drawing.set_cell",
+            args! { of: id, row: row as i64, column: column as i64 },
+            "text",
+            text,
+        ),
         (None, _, Some((row, column, text))) => {
             let form = open
                 .paper
@@ -75,9 +109,14 @@ fn retype(tool: &mut Tool, id: Id) {
                 .and_then(|own| own.strip_prefix('{')?.strip_suffix('}'))
                 .filter(|own| !own.contains('{') && !OWN_FIELDS.contains(own));
             // The material is the part's, and serves elsewhere too.
-            let on = open.subject(tool.host).ok().filter(|_| name == Some("material")).unwrap_or(open.id);
-            name.into_iter()
-                .for_each(|name| tool.ask_text("attribute.set", args! { on: on, name: name }, "value", text));
+            let on = open
+                .subject(tool.host)
+                .ok()
+                .filter(|_| name == Some("material"))
+                .unwrap_or(open.id);
+            name.into_iter().for_each(|name| {
+                tool.ask_text("attribute.set", args! { on: on, name: name }, "value", text)
+            });
         }
         _ => {}
     }
@@ -85,23 +124,42 @@ fn retype(tool: &mut Tool, id: Id) {
 
 fn drag(tool: &mut Tool, id: Id, from: DVec2) -> Result<()> {
     let layout = tool.layout.clone();
-    let (Some(entry), view) = (layout.entry(id), layout.open.view(id).ok()) else { return Ok(()) };
-    let Some(verb) = view.map(|own| verb_of(own.record.sort)).or(entry.item.as_ref().map(|item| item.verb.clone()))
+    let (Some(entry), view) = (layout.entry(id), layout.open.view(id).ok()) else {
+        return Ok(());
+    };
+    let Some(verb) = view
+        .map(|own| verb_of(own.record.sort))
+        .or(entry.item.as_ref().map(|item| item.verb.clone()))
     else {
         return Ok(());
     };
     let mut args = entry.drawn.args.clone();
-    if let Some(corner) = entry.drawn.grid.as_ref().and_then(|grid| grid.boxes.first()).map(|own| own.2.corners()[3]) {
+    if let Some(corner) = entry
+        .drawn
+        .grid
+        .as_ref()
+        .and_then(|grid| grid.boxes.first())
+        .map(|own| own.2.corners()[3])
+    {
         args.insert("at".into(), corner.to_array().into());
     }
     let start = point(&args, "at")?.unwrap_or(from);
-    let others =
-        [tool.neighbors(view.is_some(), entry.item.as_ref().and_then(|item| item.view()), Some(id)), vec![start]]
-            .concat();
+    let others = [
+        tool.neighbors(
+            view.is_some(),
+            entry.item.as_ref().and_then(|item| item.view()),
+            Some(id),
+        ),
+        vec![start],
+    ]
+    .concat();
     let place = tool.guided(start + tool.cursor - from, &others);
     let args = moved(args, place - start)?;
     if tool.is(EventType::Release) {
-        let set = keryx_sdk::Map::from_iter(args.into_iter().filter(|(name, _)| name == "at" || name == "points"));
+        let set = keryx_sdk::Map::from_iter(
+            args.into_iter()
+                .filter(|(name, _)| name == "at" || name == "points"),
+        );
         tool.call("drawing.set", args! { of: id, set: set });
     } else if let Err(refusal) = tool.preview(&verb, args, Some(id)) {
         tool.say(refusal.message());
@@ -110,10 +168,22 @@ fn drag(tool: &mut Tool, id: Id, from: DVec2) -> Result<()> {
 }
 
 fn edit(tool: &mut Tool) -> Result<()> {
-    tool.say("Drag views and annotation. Click a selected dimension, note or cell to type over it.");
-    let (sheet, focus) = (tool.layout.open.id, tool.host.call::<Option<Id>>("select.element", Value::Nil)?);
-    let (chosen, under) = (focus.filter(|&id| id != sheet && tool.layout.entry(id).is_some()), tool.entry_under());
-    let is_drawn = |id: &Id| tool.layout.entry(*id).is_some_and(|entry| !entry.drawn.args.is_empty() || *id == sheet);
+    tool.say(
+        "Drag views and annotation. Click a selected dimension, note or cell to type over it.",
+    );
+    let (sheet, focus) = (
+        tool.layout.open.id,
+        tool.host.call::<Option<Id>>("select.element", Value::Nil)?,
+    );
+    let (chosen, under) = (
+        focus.filter(|&id| id != sheet && tool.layout.entry(id).is_some()),
+        tool.entry_under(),
+    );
+    let is_drawn = |id: &Id| {
+        tool.layout
+            .entry(*id)
+            .is_some_and(|entry| !entry.drawn.args.is_empty() || *id == sheet)
+    };
     let under = under.filter(is_drawn);
     match (tool.event.event_type, tool.state.grab) {
         // What was selected has been removed or undone, and the paper is shown only while something of it is.
@@ -139,6 +209,12 @@ fn edit(tool: &mut Tool) -> Result<()> {
         }
         _ => {}
     }
-    [chosen, under.filter(|&id| id != sheet && Some(id) != chosen)].into_iter().flatten().for_each(|id| tool.light(id));
+    [
+        chosen,
+        under.filter(|&id| id != sheet && Some(id) != chosen),
+    ]
+    .into_iter()
+    .flatten()
+    .for_each(|id| tool.light(id));
     Ok(())
 }

@@ -13,18 +13,36 @@ use crate::figure::FINE;
 use crate::pick::Target;
 
 /// The mouse gives the first, and the panel has the others, so that the dialog leaves room for the sheet.
-const LEFT_OUT: [&str; 10] =
-    ["name", "radius", "upper", "lower", "prefix", "suffix", "decimals", "terminator", "drives", "uncut"];
+const LEFT_OUT: [&str; 10] = [
+    "name",
+    "radius",
+    "upper",
+    "lower",
+    "prefix",
+    "suffix",
+    "decimals",
+    "terminator",
+    "drives",
+    "uncut",
+];
 
 fn tool_spec(verb: &str, maker: &CommandSpec) -> CommandSpec {
     let is_left_out = |name: &str| LEFT_OUT.contains(&name) || verb == "circle" && name != "type";
-    let options = options_of(maker).filter(|own| !is_left_out(&own.name)).cloned().map(|mut own| {
-        own.optional |= own.is_required();
-        own
-    });
+    let options = options_of(maker)
+        .filter(|own| !is_left_out(&own.name))
+        .cloned()
+        .map(|mut own| {
+            own.optional |= own.is_required();
+            own
+        });
     let intents = [&["auto"], &INTENTS[..]].concat();
-    let intent = (verb == "dimension")
-        .then(|| choice("intent", &intents, "What the next click means. Near an end, auto takes that."));
+    let intent = (verb == "dimension").then(|| {
+        choice(
+            "intent",
+            &intents,
+            "What the next click means. Near an end, auto takes that.",
+        )
+    });
     spec(
         &format!("use_{verb}"),
         Kind::Tool,
@@ -43,8 +61,16 @@ pub fn register(plugin: &mut Plugin) {
     tools!("view" "projected" "auxiliary" "section" "detail" "dimension" "callout" "note" "datum" "control" "texture" "weld");
     tools!("balloon" "center" "line" "circle" "hatch" "table" "parts_list");
     let help = "Draws edges with another line in one view.";
-    let lines = spec("use_line_type", Kind::Tool, "Line type", help, [the_sheet(), line_type()]);
-    plugin.command(lines, |host, args| run(host, args, "line_type", change_line));
+    let lines = spec(
+        "use_line_type",
+        Kind::Tool,
+        "Line type",
+        help,
+        [the_sheet(), line_type()],
+    );
+    plugin.command(lines, |host, args| {
+        run(host, args, "line_type", change_line)
+    });
 }
 
 fn place(host: &Host, args: Map, verb: &str) -> Result<Reply> {
@@ -68,14 +94,25 @@ impl Tool<'_> {
     /// Lights some geometry, and returns the points of it that are meant.
     fn light_geometry(&mut self, id: Id, on: Vec<Value>) -> Vec<DVec2> {
         let (layout, mut spots) = (self.layout.clone(), Vec::new());
-        let (Ok(view), Ok(holds)) = (layout.open.view(id), self.holds(id, on)) else { return spots };
+        let (Ok(view), Ok(holds)) = (layout.open.view(id), self.holds(id, on)) else {
+            return spots;
+        };
         for hold in holds {
             let spot = hold.spot(None).map(|own| view.paper(own)).ok();
-            let on_paper =
-                |curve| Trace::new(curve, FINE).points.into_iter().map(|own| view.paper(own.extend(0.0)).extend(0.0));
-            self.reply.marks.extend(hold.curves().into_iter().map(|own| Mark::polyline(on_paper(own)).width(3.0)));
+            let on_paper = |curve| {
+                Trace::new(curve, FINE)
+                    .points
+                    .into_iter()
+                    .map(|own| view.paper(own.extend(0.0)).extend(0.0))
+            };
             self.reply.marks.extend(
-                spot.filter(|_| hold.anchor.intent != Default::default()).map(|own| Mark::dots([own.extend(0.0)])),
+                hold.curves()
+                    .into_iter()
+                    .map(|own| Mark::polyline(on_paper(own)).width(3.0)),
+            );
+            self.reply.marks.extend(
+                spot.filter(|_| hold.anchor.intent != Default::default())
+                    .map(|own| Mark::dots([own.extend(0.0)])),
             );
             spots.extend(spot);
         }
@@ -84,18 +121,34 @@ impl Tool<'_> {
 
     /// With its view. It is lit.
     fn geometry_under(&mut self, intent: &str) -> Option<(Id, Value)> {
-        let is_wanted =
-            |target| matches!(target, Target::Edge { view, .. } if self.state.view.is_none_or(|own| own == view));
-        let Target::Edge { view, piece } = self.layout.index().nearest(self.cursor, self.reach(), is_wanted)? else {
+        let is_wanted = |target| matches!(target, Target::Edge { view, .. } if self.state.view.is_none_or(|own| own == view));
+        let Target::Edge { view, piece } =
+            self.layout
+                .index()
+                .nearest(self.cursor, self.reach(), is_wanted)?
+        else {
             return None;
         };
-        let (of, near) = (self.layout.reference(self.host, view, piece).ok()?, self.cursor.to_array());
+        let (of, near) = (
+            self.layout.reference(self.host, view, piece).ok()?,
+            self.cursor.to_array(),
+        );
         let asked = |intent: &str| args! { of: of.clone(), intent: intent, near: near };
         let is_at_end = || {
-            let (own, hold) = (self.layout.open.view(view).ok()?, self.holds(view, vec![asked("end")]).ok()?.pop()?);
-            let length =
-                hold.curves().into_iter().map(|curve| Trace::new(curve, FINE).length()).sum::<f64>() * own.scale;
-            Some(own.paper(hold.spot(None).ok()?).distance(self.cursor) < (1.5 * self.reach()).min(length / 4.0))
+            let (own, hold) = (
+                self.layout.open.view(view).ok()?,
+                self.holds(view, vec![asked("end")]).ok()?.pop()?,
+            );
+            let length = hold
+                .curves()
+                .into_iter()
+                .map(|curve| Trace::new(curve, FINE).length())
+                .sum::<f64>()
+                * own.scale;
+            Some(
+                own.paper(hold.spot(None).ok()?).distance(self.cursor)
+                    < (1.5 * self.reach()).min(length / 4.0),
+            )
         };
         let found = asked(if intent != "auto" {
             intent
@@ -113,14 +166,29 @@ impl Tool<'_> {
 fn offer(tool: &mut Tool, verb: &str, mut args: Map, guidance: &str) -> Result<()> {
     tool.say(guidance);
     let (view, on) = (tool.state.view, tool.state.on.clone());
-    let mut others =
-        view.filter(|_| !on.is_empty()).map(|view| tool.light_geometry(view, on.clone())).unwrap_or_default();
-    others.extend(others.first().zip(others.last()).map(|(first, last)| first.midpoint(*last)));
+    let mut others = view
+        .filter(|_| !on.is_empty())
+        .map(|view| tool.light_geometry(view, on.clone()))
+        .unwrap_or_default();
+    others.extend(
+        others
+            .first()
+            .zip(others.last())
+            .map(|(first, last)| first.midpoint(*last)),
+    );
     others.extend(tool.neighbors(crate::commands::sort_named(verb).is_some(), view, None));
     if !args.contains_key("at") && !args.contains_key("points") && verb != "center" {
-        args.insert("at".into(), tool.guided(tool.cursor, &others).to_array().into());
+        args.insert(
+            "at".into(),
+            tool.guided(tool.cursor, &others).to_array().into(),
+        );
     }
-    args.extend(tool.options.clone().into_iter().filter(|(name, _)| name != "intent"));
+    args.extend(
+        tool.options
+            .clone()
+            .into_iter()
+            .filter(|(name, _)| name != "intent"),
+    );
     args.extend(
         view.map(|view| ("view".into(), view.into()))
             .into_iter()
@@ -131,39 +199,67 @@ fn offer(tool: &mut Tool, verb: &str, mut args: Map, guidance: &str) -> Result<(
     if let Err(refusal) = tool.preview(verb, shown, None) {
         tool.say(refusal.message());
     }
-    args.extend(view.is_none().then(|| ("sheet".into(), tool.layout.open.id.into())));
-    let (command, is_done) =
-        (format!("drawing.{verb}"), tool.is(if args.contains_key("at") { EventType::Press } else { EventType::Apply }));
+    args.extend(
+        view.is_none()
+            .then(|| ("sheet".into(), tool.layout.open.id.into())),
+    );
+    let (command, is_done) = (
+        format!("drawing.{verb}"),
+        tool.is(if args.contains_key("at") {
+            EventType::Press
+        } else {
+            EventType::Apply
+        }),
+    );
     match (is_done, lacks_text) {
         (true, true) => tool.ask_text(&command, args.into(), "text", ""),
         (true, false) => tool.call(&command, args),
         _ => {}
     }
-    tool.reply.done = is_done && ["view", "section", "detail", "table", "parts_list"].contains(&verb);
+    tool.reply.done =
+        is_done && ["view", "section", "detail", "table", "parts_list"].contains(&verb);
     Ok(())
 }
 
 fn attach(tool: &mut Tool, verb: &str) -> Result<()> {
-    let kind = tool.options.get("kind").map(Value::plain).unwrap_or_default();
+    let kind = tool
+        .options
+        .get("kind")
+        .map(Value::plain)
+        .unwrap_or_default();
     let (most, intent) = match (verb, kind.as_str()) {
         ("dimension", "radius" | "diameter" | "arc") => (1, "whole".into()),
         ("dimension", kind) => {
-            let most = [("angle", 3), ("chain", 200), ("baseline", 200), ("ordinate", 200)]
-                .into_iter()
-                .find(|own| own.0 == kind);
-            (most.map_or(2, |own| own.1), tool.options.get("intent").map_or("auto".into(), Value::plain))
+            let most = [
+                ("angle", 3),
+                ("chain", 200),
+                ("baseline", 200),
+                ("ordinate", 200),
+            ]
+            .into_iter()
+            .find(|own| own.0 == kind);
+            (
+                most.map_or(2, |own| own.1),
+                tool.options
+                    .get("intent")
+                    .map_or("auto".into(), Value::plain),
+            )
         }
         ("center", _) => (200, "whole".into()),
         ("callout" | "auxiliary", _) => (1, "whole".into()),
         _ => (1, "point".to_owned()),
     };
-    let under = (tool.state.on.len() < most).then(|| tool.geometry_under(&intent)).flatten();
+    let under = (tool.state.on.len() < most)
+        .then(|| tool.geometry_under(&intent))
+        .flatten();
     if let Some((view, found)) = under.clone().filter(|_| tool.is(EventType::Press)) {
         tool.state.view = Some(view);
         tool.state.on.push(found);
         tool.event.event_type = EventType::Move;
     }
-    if tool.state.on.is_empty() && (under.is_some() || !["note", "control", "texture"].contains(&verb)) {
+    if tool.state.on.is_empty()
+        && (under.is_some() || !["note", "control", "texture"].contains(&verb))
+    {
         tool.say("Click an edge in a view.");
         return Ok(());
     }
@@ -176,35 +272,69 @@ fn attach(tool: &mut Tool, verb: &str) -> Result<()> {
 }
 
 fn take_from_view(tool: &mut Tool, verb: &str) -> Result<()> {
-    let Some(view) = tool.state.view.and_then(|id| tool.layout.open.view(id).ok()).cloned() else {
+    let Some(view) = tool
+        .state
+        .view
+        .and_then(|id| tool.layout.open.view(id).ok())
+        .cloned()
+    else {
         tool.say(if verb == "projected" {
             "Click the view to take it from."
         } else {
             "Click a place in a view, or a circle for its center."
         });
-        let geometry = (verb != "projected").then(|| tool.geometry_under("center")).flatten();
-        let round = geometry
-            .filter(|(view, on)| tool.holds(*view, vec![on.clone()]).is_ok_and(|all| all[0].circle().is_some()));
-        let middles = Vec::from_iter(tool.layout.open.views.iter().map(|view| view.bounds().center()));
+        let geometry = (verb != "projected")
+            .then(|| tool.geometry_under("center"))
+            .flatten();
+        let round = geometry.filter(|(view, on)| {
+            tool.holds(*view, vec![on.clone()])
+                .is_ok_and(|all| all[0].circle().is_some())
+        });
+        let middles = Vec::from_iter(
+            tool.layout
+                .open
+                .views
+                .iter()
+                .map(|view| view.bounds().center()),
+        );
         let (under, place) = (tool.view_under(), tool.guided(tool.cursor, &middles));
-        under.filter(|_| verb == "projected").into_iter().for_each(|id| tool.light(id));
+        under
+            .filter(|_| verb == "projected")
+            .into_iter()
+            .for_each(|id| tool.light(id));
         if tool.is(EventType::Press) {
             tool.state.points = vec![place];
-            (tool.state.view, tool.state.on) = round.map_or((under, Vec::new()), |(view, on)| (Some(view), vec![on]));
+            (tool.state.view, tool.state.on) =
+                round.map_or((under, Vec::new()), |(view, on)| (Some(view), vec![on]));
         }
         return Ok(());
     };
-    let spot = tool.light_geometry(view.id, tool.state.on.clone()).first().copied().unwrap_or(tool.state.points[0]);
+    let spot = tool
+        .light_geometry(view.id, tool.state.on.clone())
+        .first()
+        .copied()
+        .unwrap_or(tool.state.points[0]);
     let mut args = Map::from_iter(
-        (verb != "projected" && tool.state.on.is_empty()).then(|| ("through".into(), spot.to_array().into())),
+        (verb != "projected" && tool.state.on.is_empty())
+            .then(|| ("through".into(), spot.to_array().into())),
     );
     if verb == "detail" {
-        let radius = tool.state.points.get(1).unwrap_or(&tool.cursor).distance(spot).max(1.0);
+        let radius = tool
+            .state
+            .points
+            .get(1)
+            .unwrap_or(&tool.cursor)
+            .distance(spot)
+            .max(1.0);
         if tool.state.points.len() < 2 {
             tool.say("Click for the radius.");
             let rim = Trace::new(crate::curve::arc(spot, radius, 0.0, 0.0), FINE).points;
-            tool.reply.marks.push(Mark::polyline(rim.into_iter().map(|own| own.extend(0.0))));
-            tool.state.points.extend(tool.is(EventType::Press).then_some(tool.cursor));
+            tool.reply
+                .marks
+                .push(Mark::polyline(rim.into_iter().map(|own| own.extend(0.0))));
+            tool.state
+                .points
+                .extend(tool.is(EventType::Press).then_some(tool.cursor));
             return Ok(());
         }
         args.insert("radius".into(), (radius / view.scale).into());
@@ -226,20 +356,30 @@ fn trace(tool: &mut Tool, verb: &str) -> Result<()> {
     if tool.is(EventType::Press) {
         tool.state.points.push(place);
     }
-    tool.reply.marks.push(Mark::dots(points.iter().map(|own| own.extend(0.0))));
+    tool.reply
+        .marks
+        .push(Mark::dots(points.iter().map(|own| own.extend(0.0))));
     if verb == "circle" || points.len() < if verb == "hatch" { 3 } else { 2 } {
         tool.say("Click a place on the paper.");
         return Ok(());
     }
-    offer(tool, verb, Map::from([("points".into(), to_value(&points)?)]), "Click more, or press Enter.")
+    offer(
+        tool,
+        verb,
+        Map::from([("points".into(), to_value(&points)?)]),
+        "Click more, or press Enter.",
+    )
 }
 
 fn change_line(tool: &mut Tool) -> Result<()> {
     tool.say("Click an edge, or drag along a part of it.");
-    match (tool.event.event_type, tool.state.view.zip(tool.state.points.first().copied())) {
+    match (
+        tool.event.event_type,
+        tool.state.view.zip(tool.state.points.first().copied()),
+    ) {
         (EventType::Release, Some((view, from))) => {
-            let [from, to] =
-                [from, tool.cursor].map(|own| (from.distance(tool.cursor) > tool.reach()).then_some(own.to_array()));
+            let [from, to] = [from, tool.cursor]
+                .map(|own| (from.distance(tool.cursor) > tool.reach()).then_some(own.to_array()));
             tool.call(
                 "drawing.line_type",
                 args! { view: view, on: tool.state.on.clone(), type: tool.options["type"].clone(), from: from, to: to },
@@ -247,11 +387,17 @@ fn change_line(tool: &mut Tool) -> Result<()> {
         }
         (_, Some((view, from))) => {
             tool.light_geometry(view, tool.state.on.clone());
-            tool.reply.marks.push(Mark::dots([from, tool.cursor].map(|own| own.extend(0.0))));
+            tool.reply
+                .marks
+                .push(Mark::dots([from, tool.cursor].map(|own| own.extend(0.0))));
         }
         (event, None) => {
-            if let Some((view, on)) = tool.geometry_under("whole").filter(|_| event == EventType::Press) {
-                (tool.state.view, tool.state.on, tool.state.points) = (Some(view), vec![on], vec![tool.cursor]);
+            if let Some((view, on)) = tool
+                .geometry_under("whole")
+                .filter(|_| event == EventType::Press)
+            {
+                (tool.state.view, tool.state.on, tool.state.points) =
+                    (Some(view), vec![on], vec![tool.cursor]);
             }
         }
     }

@@ -25,7 +25,9 @@ const LABEL_GAP: f64 = 5.0;
 /// What is left of a polygon inside a circle. It may run along the rim and back, which fills nothing.
 fn clipped(mut corners: Vec<DVec2>, (center, radius): (DVec2, f64)) -> Vec<DVec2> {
     for outward in (0..90).map(|step| heading(f64::from(step) * 4.0)) {
-        let (whole, depth) = (std::mem::take(&mut corners), |point: DVec2| radius - (point - center).dot(outward));
+        let (whole, depth) = (std::mem::take(&mut corners), |point: DVec2| {
+            radius - (point - center).dot(outward)
+        });
         for (&from, &to) in whole.iter().zip(whole.iter().cycle().skip(1)) {
             let (a, b) = (depth(from), depth(to));
             corners.extend((a >= 0.0).then_some(from));
@@ -40,36 +42,55 @@ impl View {
     pub fn within_window(&self, trace: &Trace) -> Vec<Curve> {
         match self.window {
             Some((center, radius)) if trace.distance(center) > radius => Vec::new(),
-            Some((center, radius)) => trace.kept(radius / 20.0, |point| point.distance(center) <= radius),
+            Some((center, radius)) => {
+                trace.kept(radius / 20.0, |point| point.distance(center) <= radius)
+            }
             None => vec![trace.curve.clone()],
         }
     }
 
     pub(super) fn on_paper<'a>(&self, lines: impl IntoIterator<Item = &'a (Pen, Trace)>) -> Figure {
-        let clipped =
-            lines.into_iter().flat_map(|(pen, trace)| self.within_window(trace).into_iter().map(|own| (*pen, own)));
+        let clipped = lines
+            .into_iter()
+            .flat_map(|(pen, trace)| self.within_window(trace).into_iter().map(|own| (*pen, own)));
         let mut figure = Figure::default();
-        figure.add(Figure { strokes: clipped.collect(), ..Figure::default() }, self.to_paper());
+        figure.add(
+            Figure {
+                strokes: clipped.collect(),
+                ..Figure::default()
+            },
+            self.to_paper(),
+        );
         figure
     }
 
     fn edges(&self, host: &Host, sight: &Sight) -> Figure {
-        let (usual, mut own) = (sight.lines(self.shows_hidden(), self.shows_tangents()), Vec::new());
+        let (usual, mut own) = (
+            sight.lines(self.shows_hidden(), self.shows_tangents()),
+            Vec::new(),
+        );
         for change in self.record.lines.iter().rev() {
-            let Ok(hold) = change.anchor.hold(host, self) else { continue };
+            let Ok(hold) = change.anchor.hold(host, self) else {
+                continue;
+            };
             let [from, to] = change.span.unwrap_or([0.0, f64::INFINITY]);
             for (first, curve) in (0..).map(f64::from).zip(hold.curves()) {
                 // A span of a circle may run on past its start.
                 let most = if hold.is_closed() { from + 1.0 } else { 1.0 };
                 let [from, to] = [from, to].map(|share| (share - first).clamp(0.0, most));
                 own.extend(
-                    flattened(&part(&curve, from, to), sight.tolerance).into_iter().map(|trace| (change.pen, trace)),
+                    flattened(&part(&curve, from, to), sight.tolerance)
+                        .into_iter()
+                        .map(|trace| (change.pen, trace)),
                 );
             }
         }
         match own.is_empty() {
             true => self.on_paper(usual),
-            false => self.on_paper(&merged(own.iter().chain(usual).map(|(pen, trace)| (*pen, trace)), sight.tolerance)),
+            false => self.on_paper(&merged(
+                own.iter().chain(usual).map(|(pen, trace)| (*pen, trace)),
+                sight.tolerance,
+            )),
         }
     }
 
@@ -80,19 +101,45 @@ impl View {
             let part = sight.projection.instances[cap.instance - 1].part;
             parts.extend((!parts.contains(&part)).then_some(part));
             let number = parts.iter().position(|own| *own == part).unwrap_or(0);
-            let own: Option<String> =
-                host.call("attribute.get", keryx_sdk::args! { name: "hatch", on: part }).ok().flatten();
-            let name = self.options.pattern.clone().or(own).unwrap_or_else(|| "general".into());
-            let (turn, scale) = (90.0 * (number % 2) as f64, [1.0, 1.0, 0.6, 0.6, 1.5, 1.5][number % 6]);
+            let own: Option<String> = host
+                .call(
+                    "attribute.get",
+                    keryx_sdk::args! { name: "hatch", on: part },
+                )
+                .ok()
+                .flatten();
+            let name = self
+                .options
+                .pattern
+                .clone()
+                .or(own)
+                .unwrap_or_else(|| "general".into());
+            let (turn, scale) = (
+                90.0 * (number % 2) as f64,
+                [1.0, 1.0, 0.6, 0.6, 1.5, 1.5][number % 6],
+            );
             let on_paper = |corners: &Vec<DVec3>| {
                 let flat = corners.iter().map(|corner| corner.truncate()).collect();
                 let kept = self.window.into_iter().fold(flat, clipped);
-                Vec::from_iter(kept.into_iter().map(|corner| self.paper(corner.extend(0.0)).extend(0.0)))
+                Vec::from_iter(
+                    kept.into_iter()
+                        .map(|corner| self.paper(corner.extend(0.0)).extend(0.0)),
+                )
             };
-            let loops = Vec::from_iter(cap.loops.iter().map(on_paper).filter(|corners| corners.len() > 2));
-            let lines =
-                open.pattern(&name)?.iter().map(|family| family.lines(self.origin + 0.37, turn, scale)).collect();
-            figure.hatches.extend((!loops.is_empty()).then_some(Hatch { loops, name, lines }));
+            let loops = Vec::from_iter(
+                cap.loops
+                    .iter()
+                    .map(on_paper)
+                    .filter(|corners| corners.len() > 2),
+            );
+            let lines = open
+                .pattern(&name)?
+                .iter()
+                .map(|family| family.lines(self.origin + 0.37, turn, scale))
+                .collect();
+            figure
+                .hatches
+                .extend((!loops.is_empty()).then_some(Hatch { loops, name, lines }));
         }
         Ok(figure)
     }
@@ -100,7 +147,13 @@ impl View {
     fn arrow(&self, figure: &mut Figure, standard: &Standard, tip: DVec2, aside: DVec2) {
         let (height, tail) = (standard.text.label_height, tip + self.toward * ARROW);
         figure.line(Pen::Visible, tail, tip + self.toward);
-        terminate(figure, standard, standard.terminator.shape, tip, -self.toward * 1.4);
+        terminate(
+            figure,
+            standard,
+            standard.terminator.shape,
+            tip,
+            -self.toward * 1.4,
+        );
         let letter = Block::new(&self.options.label, height, 0.5);
         let at = tail.lerp(tip, 0.4) + aside * (2.0 + aside.abs().dot(letter.size) / 2.0);
         figure.put(letter, at, MIDDLE, DVec2::X);
@@ -108,15 +161,26 @@ impl View {
 
     /// Whether no edge or hatching is near a place on the paper.
     fn is_blank(&self, at: DVec2, reach: f64) -> bool {
-        let (Ok(sight), at) = (self.sight(), self.local(at)) else { return true };
+        let (Ok(sight), at) = (self.sight(), self.local(at)) else {
+            return true;
+        };
         let loops = sight.projection.caps.iter().flat_map(|cap| &cap.loops);
         let sides = loops.flat_map(|corners| corners.iter().zip(corners.iter().cycle().skip(1)));
-        let is_hatched = polygon::contains(sides.map(|(from, to)| [from.truncate(), to.truncate()]), at);
-        !is_hatched && sight.pieces.iter().all(|own| own.1.distance(at) * self.scale > reach)
+        let is_hatched =
+            polygon::contains(sides.map(|(from, to)| [from.truncate(), to.truncate()]), at);
+        !is_hatched
+            && sight
+                .pieces
+                .iter()
+                .all(|own| own.1.distance(at) * self.scale > reach)
     }
 
     fn mark_in(&self, parent: &Self, standard: &Standard) -> Figure {
-        let (mut figure, spot, along) = (Figure::default(), parent.paper(self.spot.extend(0.0)), self.toward.perp());
+        let (mut figure, spot, along) = (
+            Figure::default(),
+            parent.paper(self.spot.extend(0.0)),
+            self.toward.perp(),
+        );
         match (self.record.sort, self.window) {
             (Sort::Section, _) => {
                 for way in [along, -along] {
@@ -126,24 +190,41 @@ impl View {
                         .map(|corner| (corner - spot).dot(way))
                         .into_iter()
                         .fold(0.0, f64::max);
-                    let [near, far] = [0.0, CUT_END].map(|more| spot + way * (reach + CUT_OVERSHOOT + more));
+                    let [near, far] =
+                        [0.0, CUT_END].map(|more| spot + way * (reach + CUT_OVERSHOOT + more));
                     figure.line(standard.line.cutting, spot, near);
                     figure.line(Pen::Visible, near, far);
                     self.arrow(&mut figure, standard, near.lerp(far, 0.6), way);
                 }
             }
             (Sort::Auxiliary, _) => {
-                let points = parent.sight().into_iter().flat_map(|sight| &sight.pieces).flat_map(|own| &own.1.points);
-                let reach = points.fold(0.0, |most, point| (point - self.spot).dot(self.toward).max(most));
-                self.arrow(&mut figure, standard, spot + self.toward * (reach * parent.scale + CUT_OVERSHOOT), along);
+                let points = parent
+                    .sight()
+                    .into_iter()
+                    .flat_map(|sight| &sight.pieces)
+                    .flat_map(|own| &own.1.points);
+                let reach = points.fold(0.0, |most, point| {
+                    (point - self.spot).dot(self.toward).max(most)
+                });
+                self.arrow(
+                    &mut figure,
+                    standard,
+                    spot + self.toward * (reach * parent.scale + CUT_OVERSHOOT),
+                    along,
+                );
             }
             (_, Some((_, radius))) => {
-                let (radius, letter) =
-                    (radius * parent.scale, Block::new(&self.options.label, standard.text.label_height, 0.5));
+                let (radius, letter) = (
+                    radius * parent.scale,
+                    Block::new(&self.options.label, standard.text.label_height, 0.5),
+                );
                 let reach = letter.size.length() / 2.0 + 1.0;
                 let places = [45.0, 135.0, 315.0, 225.0, 90.0, 0.0, 180.0, 270.0]
                     .map(|own| spot + heading(own) * (radius + reach));
-                let at = places.into_iter().find(|&at| parent.is_blank(at, reach)).unwrap_or(places[0]);
+                let at = places
+                    .into_iter()
+                    .find(|&at| parent.is_blank(at, reach))
+                    .unwrap_or(places[0]);
                 figure.circle(Pen::Thin, spot, radius);
                 figure.put(letter, at, MIDDLE, DVec2::X);
             }
@@ -154,19 +235,38 @@ impl View {
 
     /// It goes above the view and all that is `around` it.
     pub fn label(&self, open: &Open, around: impl Iterator<Item = DVec2>) -> Figure {
-        let (standard, name, mut figure) = (open.standard(), &self.options.label, Figure::default());
+        let (standard, name, mut figure) =
+            (open.standard(), &self.options.label, Figure::default());
         let mut text = match self.record.sort {
             Sort::Section => standard.words.section.replace("{}", name),
             Sort::Detail => standard.words.detail.replace("{}", name),
             Sort::Auxiliary => standard.words.auxiliary.replace("{}", name),
             Sort::View | Sort::Projected => name.clone(),
         };
-        if open.views.first().is_some_and(|main| main.scale != self.scale) {
-            text = format!("{text} {}", standard.words.scale.replace("{}", &scale_text(self.scale)));
+        if open
+            .views
+            .first()
+            .is_some_and(|main| main.scale != self.scale)
+        {
+            text = format!(
+                "{text} {}",
+                standard.words.scale.replace("{}", &scale_text(self.scale))
+            );
         }
-        let (block, bounds) = (Block::new(text.trim(), standard.text.label_height, 0.5), self.bounds());
-        let top = around.fold(bounds.max.y + standard.line.center_overshoot, |top, point| top.max(point.y));
-        figure.put(block, bounds.center().with_y(top + LABEL_GAP), DVec2::X / 2.0, DVec2::X);
+        let (block, bounds) = (
+            Block::new(text.trim(), standard.text.label_height, 0.5),
+            self.bounds(),
+        );
+        let top = around.fold(
+            bounds.max.y + standard.line.center_overshoot,
+            |top, point| top.max(point.y),
+        );
+        figure.put(
+            block,
+            bounds.center().with_y(top + LABEL_GAP),
+            DVec2::X / 2.0,
+            DVec2::X,
+        );
         figure
     }
 
@@ -178,9 +278,13 @@ impl View {
             .and_then(|id| open.view(id).ok())
             .map(|parent| self.mark_in(parent, standard))
             .unwrap_or_default();
-        self.window
-            .into_iter()
-            .for_each(|(center, radius)| marks.circle(Pen::Thin, self.paper(center.extend(0.0)), radius * self.scale));
+        self.window.into_iter().for_each(|(center, radius)| {
+            marks.circle(
+                Pen::Thin,
+                self.paper(center.extend(0.0)),
+                radius * self.scale,
+            )
+        });
         Ok(vec![
             (Layer::Edges, self.edges(host, sight)),
             (Layer::Hatch, self.hatching(host, open, sight)?),

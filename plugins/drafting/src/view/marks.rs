@@ -32,7 +32,8 @@ impl Bore {
     }
 
     pub fn has_axis(&self, point: DVec3, axis: DVec3) -> bool {
-        self.axis.cross(axis).length() < SQUARE && (point - self.round.ends[0]).cross(self.axis).length() < 1e-3
+        self.axis.cross(axis).length() < SQUARE
+            && (point - self.round.ends[0]).cross(self.axis).length() < 1e-3
     }
 
     /// From a point, along a direction: the nearer end, and the farther.
@@ -47,14 +48,24 @@ pub fn bores(sight: &Sight) -> Vec<Bore> {
     let mut all: Vec<Bore> = Vec::new();
     let mut first_of_instance = 0;
     for &round in &sight.projection.rounds {
-        let own = Bore { round, axis: (round.ends[1] - round.ends[0]).normalize_or(DVec3::Z) };
-        if all.last().is_some_and(|last| last.round.source.instance != round.source.instance) {
+        let own = Bore {
+            round,
+            axis: (round.ends[1] - round.ends[0]).normalize_or(DVec3::Z),
+        };
+        if all
+            .last()
+            .is_some_and(|last| last.round.source.instance != round.source.instance)
+        {
             first_of_instance = all.len();
         }
         let is_same = |other: &&mut Bore| {
-            let ([from, to], [_, length]) = (other.span(round.ends[0], own.axis), own.span(round.ends[0], own.axis));
+            let ([from, to], [_, length]) = (
+                other.span(round.ends[0], own.axis),
+                own.span(round.ends[0], own.axis),
+            );
             (other.radius() - own.radius()).abs() < 1e-4
-                && (other.is_cylinder(), other.round.is_hollow) == (own.is_cylinder(), round.is_hollow)
+                && (other.is_cylinder(), other.round.is_hollow)
+                    == (own.is_cylinder(), round.is_hollow)
                 && other.has_axis(round.ends[0], own.axis)
                 && from.max(0.0) < to.min(length) - 1e-6
         };
@@ -90,53 +101,95 @@ impl View {
             }
             _ => false,
         };
-        sight.lines(self.shows_hidden(), self.shows_tangents()).iter().find(|own| is_it(&own.1)).map(|own| own.0)
+        sight
+            .lines(self.shows_hidden(), self.shows_tangents())
+            .iter()
+            .find(|own| is_it(&own.1))
+            .map(|own| own.0)
     }
 
     fn is_cut_at(&self, depth: f64, slack: f64) -> bool {
-        self.section.is_some_and(|level| (level - depth).abs() < slack)
+        self.section
+            .is_some_and(|level| (level - depth).abs() < slack)
     }
 
     fn shows_side(&self, sight: &Sight, bore: &Bore) -> bool {
-        let (Round { ends, radii, is_hollow, .. }, lines) =
-            (bore.round, sight.lines(self.shows_hidden(), self.shows_tangents()));
+        let (
+            Round {
+                ends,
+                radii,
+                is_hollow,
+                ..
+            },
+            lines,
+        ) = (
+            bore.round,
+            sight.lines(self.shows_hidden(), self.shows_tangents()),
+        );
         let side = |share: f64, sign: f64| {
             ends[0].lerp(ends[1], share).truncate()
                 + bore.axis.truncate().perp() * sign * (radii[0] + (radii[1] - radii[0]) * share)
         };
         let is_drawn = |side: DVec2| {
-            lines.iter().any(|(_, trace)| trace.points.len() == 2 && trace.distance(side) < sight.tolerance)
+            lines
+                .iter()
+                .any(|(_, trace)| trace.points.len() == 2 && trace.distance(side) < sight.tolerance)
         };
-        let has_sides =
-            || [0.5, 0.03, 0.97].into_iter().any(|share| is_drawn(side(share, 1.0)) && is_drawn(side(share, -1.0)));
-        self.is_cut_at(ends[0].z, 0.9 * bore.radius()) || (self.shows_hidden() || !is_hollow) && has_sides()
+        let has_sides = || {
+            [0.5, 0.03, 0.97]
+                .into_iter()
+                .any(|share| is_drawn(side(share, 1.0)) && is_drawn(side(share, -1.0)))
+        };
+        self.is_cut_at(ends[0].z, 0.9 * bore.radius())
+            || (self.shows_hidden() || !is_hollow) && has_sides()
     }
 
     pub(super) fn centers(&self, open: &Open, sight: &Sight) -> Figure {
         if self.options.centers == Some(false) || self.is_pictorial {
             return Figure::default();
         }
-        let (more, mut found) = (open.standard().line.center_overshoot / self.scale, Vec::new());
+        let (more, mut found) = (
+            open.standard().line.center_overshoot / self.scale,
+            Vec::new(),
+        );
         let traced = |from, to| Trace::new(line(from, to), 1.0);
         for bore in bores(sight) {
             let ([from, to], way) = (bore.round.ends.map(DVec3::truncate), bore.axis.truncate());
-            if way.length() < SQUARE && bore.round.radii.iter().any(|&own| self.circle_pen(sight, from, own).is_some())
+            if way.length() < SQUARE
+                && bore
+                    .round
+                    .radii
+                    .iter()
+                    .any(|&own| self.circle_pen(sight, from, own).is_some())
             {
                 found.extend(
-                    DVec2::AXES.map(|axis| axis * (bore.radius() + more)).map(|arm| traced(from - arm, from + arm)),
+                    DVec2::AXES
+                        .map(|axis| axis * (bore.radius() + more))
+                        .map(|arm| traced(from - arm, from + arm)),
                 );
-            } else if bore.axis.z.abs() < SQUARE && bore.round.sweep > 350.0 && self.shows_side(sight, &bore) {
+            } else if bore.axis.z.abs() < SQUARE
+                && bore.round.sweep > 350.0
+                && self.shows_side(sight, &bore)
+            {
                 found.push(traced(from - way * more, to + way * more));
             }
         }
         // A cutting line takes the place of those that it lies on.
-        let cuts =
-            open.views.iter().filter(|own| own.record.sort == Sort::Section && own.options.view == Some(self.id));
+        let cuts = open
+            .views
+            .iter()
+            .filter(|own| own.record.sort == Sort::Section && own.options.view == Some(self.id));
         let reach = 2.0 * (sight.bounds.size().length() + more);
-        let cuts = Vec::from_iter(
-            cuts.map(|cut| traced(cut.spot - cut.toward.perp() * reach, cut.spot + cut.toward.perp() * reach)),
-        );
-        let all = cuts.iter().map(|own| (Pen::None, own)).chain(found.iter().map(|own| (Pen::Center, own)));
+        let cuts = Vec::from_iter(cuts.map(|cut| {
+            traced(
+                cut.spot - cut.toward.perp() * reach,
+                cut.spot + cut.toward.perp() * reach,
+            )
+        }));
+        let all = cuts
+            .iter()
+            .map(|own| (Pen::None, own))
+            .chain(found.iter().map(|own| (Pen::Center, own)));
         self.on_paper(&merged(all, sight.tolerance))
     }
 
@@ -144,22 +197,51 @@ impl View {
     pub(super) fn threads(&self, host: &Host, sight: &Sight) -> Result<Figure> {
         let mut found = Vec::new();
         for hole in sight.ask::<Vec<Hole>>(host, "measure.holes", args! { of: self.of.clone() })? {
-            let Some(Thread { diameter, depth }) = hole.thread else { continue };
-            let (at, axis) = (self.frame.transform_point3(hole.at), self.frame.transform_vector3(hole.axis));
-            let [from, to] = [hole.span[0], depth.unwrap_or(f64::INFINITY).min(hole.span[1])]
-                .map(|own| (at + axis * own).truncate());
-            let (side, is_removed) =
-                (axis.truncate().perp() * diameter / 2.0, self.section.is_some_and(|level| at.z > level));
+            let Some(Thread { diameter, depth }) = hole.thread else {
+                continue;
+            };
+            let (at, axis) = (
+                self.frame.transform_point3(hole.at),
+                self.frame.transform_vector3(hole.axis),
+            );
+            let [from, to] = [
+                hole.span[0],
+                depth.unwrap_or(f64::INFINITY).min(hole.span[1]),
+            ]
+            .map(|own| (at + axis * own).truncate());
+            let (side, is_removed) = (
+                axis.truncate().perp() * diameter / 2.0,
+                self.section.is_some_and(|level| at.z > level),
+            );
             if axis.truncate().length() < SQUARE {
-                let pen = self.circle_pen(sight, from, hole.diameter / 2.0).map(|own| own.max(Pen::Thin));
+                let pen = self
+                    .circle_pen(sight, from, hole.diameter / 2.0)
+                    .map(|own| own.max(Pen::Thin));
                 found.extend(pen.map(|pen| (pen, arc(from, diameter / 2.0, 100.0, 370.0))));
-            } else if axis.z.abs() < SQUARE && (self.is_cut_at(at.z, 1e-3) || self.shows_hidden() && !is_removed) {
-                let pens = if self.is_cut_at(at.z, 1e-3) { [Pen::Thin, Pen::Visible] } else { [Pen::Hidden; 2] };
+            } else if axis.z.abs() < SQUARE
+                && (self.is_cut_at(at.z, 1e-3) || self.shows_hidden() && !is_removed)
+            {
+                let pens = if self.is_cut_at(at.z, 1e-3) {
+                    [Pen::Thin, Pen::Visible]
+                } else {
+                    [Pen::Hidden; 2]
+                };
                 found.extend([side, -side].map(|side| (pens[0], line(from + side, to + side))));
-                found.extend(depth.filter(|own| *own < hole.span[1]).map(|_| (pens[1], line(to - side, to + side))));
+                found.extend(
+                    depth
+                        .filter(|own| *own < hole.span[1])
+                        .map(|_| (pens[1], line(to - side, to + side))),
+                );
             }
         }
-        let traces = Vec::from_iter(found.into_iter().map(|(pen, own)| (pen, Trace::new(own, sight.tolerance / 4.0))));
-        Ok(self.on_paper(&merged(traces.iter().map(|(pen, own)| (*pen, own)), sight.tolerance)))
+        let traces = Vec::from_iter(
+            found
+                .into_iter()
+                .map(|(pen, own)| (pen, Trace::new(own, sight.tolerance / 4.0))),
+        );
+        Ok(self.on_paper(&merged(
+            traces.iter().map(|(pen, own)| (*pen, own)),
+            sight.tolerance,
+        )))
     }
 }

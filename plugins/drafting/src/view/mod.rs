@@ -136,13 +136,19 @@ fn digest(host: &Host, of: &[Id]) -> Result<i64> {
 
 pub fn are_current(host: &Host, views: &[View]) -> bool {
     let subjects = BTreeMap::from_iter(views.iter().map(|view| (&view.of, view.digest)));
-    subjects.into_iter().all(|(of, known)| digest(host, of).ok() == known)
+    subjects
+        .into_iter()
+        .all(|(of, known)| digest(host, of).ok() == known)
 }
 
 impl View {
     fn new(id: Id, record: Record) -> Result<Self> {
         let options: Options = from_value(record.args.clone().into())?;
-        let side = SIDES.iter().find(|side| side.0 == options.from).unwrap_or(&SIDES[0]).1;
+        let side = SIDES
+            .iter()
+            .find(|side| side.0 == options.from)
+            .unwrap_or(&SIDES[0])
+            .1;
         let eye = options.direction.unwrap_or(side).normalize_or(DVec3::Z);
         let x = DVec3::Z.cross(eye).normalize_or(DVec3::X);
         let turn = (heading(-options.turn) * 1e12).round() / 1e12;
@@ -189,7 +195,11 @@ impl View {
     }
 
     pub fn bounds(&self) -> Bounds2 {
-        Bounds2::around(self.own_bounds().corners().map(|corner| self.paper(corner.extend(0.0))))
+        Bounds2::around(
+            self.own_bounds()
+                .corners()
+                .map(|corner| self.paper(corner.extend(0.0))),
+        )
     }
 
     pub fn shows_hidden(&self) -> bool {
@@ -209,54 +219,91 @@ impl View {
     }
 
     fn is_aligned(&self) -> bool {
-        !matches!(self.record.sort, Sort::View | Sort::Detail) && self.options.aligned != Some(false)
+        !matches!(self.record.sort, Sort::View | Sort::Detail)
+            && self.options.aligned != Some(false)
     }
 
     /// The arguments that would make it as it is now.
     pub fn current_args(&self, parent: Option<&Self>) -> Map {
         let mut args = self.record.args.clone();
         args.insert("at".into(), self.bounds().center().to_array().into());
-        let spot = parent.zip(self.record.spot).map(|(parent, spot)| parent.paper(spot.extend(0.0)));
+        let spot = parent
+            .zip(self.record.spot)
+            .map(|(parent, spot)| parent.paper(spot.extend(0.0)));
         args.extend(spot.map(|spot| ("through".into(), spot.to_array().into())));
         args
     }
 
     /// Where a change of projection has moved it, it is to stay.
     pub fn settled_record(&self, paper: &Paper) -> Record {
-        let mut record = Record { third_angle: paper.is_third_angle(), ..self.record.clone() };
+        let mut record = Record {
+            third_angle: paper.is_third_angle(),
+            ..self.record.clone()
+        };
         if record != self.record {
-            record.args.insert("at".into(), self.bounds().center().to_array().into());
+            record
+                .args
+                .insert("at".into(), self.bounds().center().to_array().into());
         }
         record
     }
 
     fn follow(&mut self, host: &Host, parent: &Self) -> Result<()> {
         let (sort, options) = (self.record.sort, &mut self.options);
-        (self.of, self.scale, self.is_pictorial) =
-            (parent.of.clone(), options.scale.unwrap_or(parent.scale), parent.is_pictorial);
-        (options.tangents, options.centers) =
-            (options.tangents.or(parent.options.tangents), options.centers.or(parent.options.centers));
-        let hold = options.on.first().map(|anchor| anchor.hold(host, parent)).transpose()?;
-        let point = hold.as_ref().map(|hold| hold.spot(None)).transpose()?.map(DVec3::truncate);
-        self.spot = point.or(self.record.spot).unwrap_or_else(|| parent.own_bounds().center());
+        (self.of, self.scale, self.is_pictorial) = (
+            parent.of.clone(),
+            options.scale.unwrap_or(parent.scale),
+            parent.is_pictorial,
+        );
+        (options.tangents, options.centers) = (
+            options.tangents.or(parent.options.tangents),
+            options.centers.or(parent.options.centers),
+        );
+        let hold = options
+            .on
+            .first()
+            .map(|anchor| anchor.hold(host, parent))
+            .transpose()?;
+        let point = hold
+            .as_ref()
+            .map(|hold| hold.spot(None))
+            .transpose()?
+            .map(DVec3::truncate);
+        self.spot = point
+            .or(self.record.spot)
+            .unwrap_or_else(|| parent.own_bounds().center());
         if sort == Sort::Detail {
-            (self.frame, self.section, self.window) = (parent.frame, parent.section, Some((self.spot, options.radius)));
+            (self.frame, self.section, self.window) = (
+                parent.frame,
+                parent.section,
+                Some((self.spot, options.radius)),
+            );
             self.scale = options.scale.unwrap_or(2.0 * parent.scale);
-            (options.uncut, options.pattern) = (parent.options.uncut.clone(), parent.options.pattern.clone());
+            (options.uncut, options.pattern) =
+                (parent.options.uncut.clone(), parent.options.pattern.clone());
         } else if let Some(hold) = hold.filter(|_| sort == Sort::Auxiliary) {
-            let normal = hold.direction().ok_or_else(|| error!("on: expected a straight edge"))?.perp();
+            let normal = hold
+                .direction()
+                .ok_or_else(|| error!("on: expected a straight edge"))?
+                .perp();
             self.toward = normal * normal.dot(self.toward).signum();
         }
         let (axes, toward) = (parent.frame.matrix3.transpose(), self.toward);
         let is_plain = sort == Sort::Section || self.is_diagonal();
-        self.options.hidden = self.options.hidden.or(if is_plain { Some(false) } else { parent.options.hidden });
+        self.options.hidden = self.options.hidden.or(if is_plain {
+            Some(false)
+        } else {
+            parent.options.hidden
+        });
         if self.is_diagonal() {
             let eye = (axes * toward.signum().extend(1.0)).normalize();
-            (self.frame, self.is_pictorial) = (frame_of(axes.y_axis.cross(eye).normalize(), eye), true);
+            (self.frame, self.is_pictorial) =
+                (frame_of(axes.y_axis.cross(eye).normalize(), eye), true);
         } else if sort != Sort::Detail {
             let x = axes * (toward.perp() * toward.perp().x).extend(-toward.x);
             self.frame = frame_of(x, axes * toward.extend(0.0));
-            self.section = (sort == Sort::Section).then(|| (toward.dot(self.spot) * 1e9).round() / 1e9);
+            self.section =
+                (sort == Sort::Section).then(|| (toward.dot(self.spot) * 1e9).round() / 1e9);
         }
         Ok(())
     }
@@ -264,34 +311,48 @@ impl View {
     fn wanted(&self) -> Option<sight::Wanted> {
         let mut own = Viewpoint::default();
         (own.of, own.uncut) = (self.of.clone(), self.options.uncut.clone());
-        (own.transform, own.section) = (self.frame.to_cols_array().map(|part| part + 0.0), self.section);
+        (own.transform, own.section) = (
+            self.frame.to_cols_array().map(|part| part + 0.0),
+            self.section,
+        );
         Some((own, self.digest?))
     }
 
     fn place(&mut self, parent: Option<&Self>, is_third_angle: bool) {
         let (center, toward) = (self.own_bounds().center(), self.toward);
         self.origin = self.options.at - center * self.scale;
-        let Some(parent) = parent.filter(|_| self.is_aligned()) else { return };
+        let Some(parent) = parent.filter(|_| self.is_aligned()) else {
+            return;
+        };
         let side = if is_third_angle { 1.0 } else { -1.0 };
         let middle = match self.is_diagonal() {
             true => center,
             false => center.project_onto(toward) + parent.own_bounds().center().reject_from(toward),
         };
-        self.origin = parent.bounds().center() + toward * side * self.record.distance - middle * self.scale;
+        self.origin =
+            parent.bounds().center() + toward * side * self.record.distance - middle * self.scale;
     }
 }
 
 fn parent_of(views: &[View], view: &View) -> Option<usize> {
-    views.iter().position(|other| Some(other.id) == view.options.view)
+    views
+        .iter()
+        .position(|other| Some(other.id) == view.options.view)
 }
 
 /// Finds the lines of those from `first` on, all at once, and puts them on the paper.
 fn settle(host: &Host, paper: &Paper, views: &mut [View], first: usize) -> Result<()> {
-    let (places, wanted): (Vec<_>, Vec<_>) =
-        (first..views.len()).filter_map(|at| Some((at, views[at].wanted()?))).unzip();
+    let (places, wanted): (Vec<_>, Vec<_>) = (first..views.len())
+        .filter_map(|at| Some((at, views[at].wanted()?)))
+        .unzip();
     for (at, sight) in places.into_iter().zip(sight::sights(host, &wanted)?) {
-        views[at].sight =
-            sight.and_then(|own| if own.pieces.is_empty() { Err(error!("there is nothing to see")) } else { Ok(own) });
+        views[at].sight = sight.and_then(|own| {
+            if own.pieces.is_empty() {
+                Err(error!("there is nothing to see"))
+            } else {
+                Ok(own)
+            }
+        });
     }
     arrange(views, first, paper.is_third_angle());
     Ok(())
@@ -300,7 +361,10 @@ fn settle(host: &Host, paper: &Paper, views: &mut [View], first: usize) -> Resul
 fn arrange(views: &mut [View], first: usize, is_third_angle: bool) {
     for at in first..views.len() {
         let (earlier, rest) = views.split_at_mut(at);
-        rest[0].place(parent_of(earlier, &rest[0]).map(|parent| &earlier[parent]), is_third_angle);
+        rest[0].place(
+            parent_of(earlier, &rest[0]).map(|parent| &earlier[parent]),
+            is_third_angle,
+        );
     }
 }
 
@@ -308,7 +372,9 @@ fn arrange(views: &mut [View], first: usize, is_third_angle: bool) {
 fn turn_about(views: &mut [View], is_third_angle: bool) {
     arrange(views, 0, !is_third_angle);
     let middle = Bounds2::around(views.iter().flat_map(|view| view.bounds().corners())).center();
-    views.iter_mut().for_each(|view| view.options.at = 2.0 * middle - view.options.at);
+    views
+        .iter_mut()
+        .for_each(|view| view.options.at = 2.0 * middle - view.options.at);
     arrange(views, 0, is_third_angle);
 }
 
@@ -322,17 +388,25 @@ pub fn placed(host: &Host, paper: &Paper, records: Vec<(Id, Record)>) -> Result<
             settled = views.len();
         }
         let aimed = parent.map_or(Ok(()), |parent| view.follow(host, &views[parent]));
-        let known = digests.entry(view.of.clone()).or_insert_with(|| digest(host, &view.of)).clone();
+        let known = digests
+            .entry(view.of.clone())
+            .or_insert_with(|| digest(host, &view.of))
+            .clone();
         view.digest = known.clone().ok();
         match aimed.and(known) {
             Err(fault) => (view.sight, view.digest) = (Err(fault), None),
-            Ok(_) if parent.is_some_and(|parent| views[parent].digest.is_none()) => view.digest = None,
+            Ok(_) if parent.is_some_and(|parent| views[parent].digest.is_none()) => {
+                view.digest = None
+            }
             Ok(_) => {}
         }
         views.push(view);
     }
     settle(host, paper, &mut views, settled)?;
-    if views.first().is_some_and(|view| view.record.third_angle != paper.is_third_angle()) {
+    if views
+        .first()
+        .is_some_and(|view| view.record.third_angle != paper.is_third_angle())
+    {
         turn_about(&mut views, paper.is_third_angle());
     }
     Ok(views)

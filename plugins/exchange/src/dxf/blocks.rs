@@ -39,15 +39,23 @@ pub struct Block {
 
 pub fn styled(style: Style, layers: &[String], line: u32) -> Body {
     let mut body = Body::default();
-    (body.layer, body.color, body.line) = (style.layer.map(|at| layers[at].clone()), style.color.map(Color), line);
-    body.attributes.extend(style.line_type.map(|own| (LINE_TYPE.into(), own.into())));
+    (body.layer, body.color, body.line) = (
+        style.layer.map(|at| layers[at].clone()),
+        style.color.map(Color),
+        line,
+    );
+    body.attributes
+        .extend(style.line_type.map(|own| (LINE_TYPE.into(), own.into())));
     body
 }
 
 impl Block {
     pub fn has_entities(&self) -> bool {
-        let is_filled = |body: &Body| !body.curves.is_empty() || !body.notes.is_empty() || body.mesh.is_some();
-        self.object.bodies.iter().any(is_filled) || !self.object.placements.is_empty() || !self.loose_faces.is_empty()
+        let is_filled =
+            |body: &Body| !body.curves.is_empty() || !body.notes.is_empty() || body.mesh.is_some();
+        self.object.bodies.iter().any(is_filled)
+            || !self.object.placements.is_empty()
+            || !self.loose_faces.is_empty()
     }
 
     pub fn body(&mut self, style: Style, layers: &[String], line: u32) -> usize {
@@ -70,24 +78,49 @@ pub struct Linker<'a> {
 impl Linker<'_> {
     /// All that a dimension's block draws, without its defining points.
     fn drawn(&mut self, at: usize, place: DAffine3, depth: usize, into: &mut Note) -> Result<()> {
-        ensure!(depth < MAX_NESTING, "blocks are nested more than {MAX_NESTING} deep");
+        ensure!(
+            depth < MAX_NESTING,
+            "blocks are nested more than {MAX_NESTING} deep"
+        );
         let (block, mut own) = (&self.blocks[at], Note::default());
         for body in &block.object.bodies {
             own.curves.0.extend(body.curves.0.iter().cloned());
             body.notes.iter().for_each(|note| own.absorb(note.clone()));
         }
-        let poles =
-            own.curves.iter().map(|curve| if let Curve::Spline(spline) = curve { spline.points.len() } else { 1 });
-        let letters =
-            own.texts.iter().map(|text| text.text.len() / 16).chain(own.hatches.iter().map(|hatch| hatch.lines.len()));
-        self.copies += 1 + block.object.placements.len() + poles.chain(letters).sum::<usize>() + own.anchors().count();
-        ensure!(self.copies <= MAX_ENTITIES / 4, "its blocks would expand to more than {} points", MAX_ENTITIES / 4);
+        let poles = own.curves.iter().map(|curve| {
+            if let Curve::Spline(spline) = curve {
+                spline.points.len()
+            } else {
+                1
+            }
+        });
+        let letters = own
+            .texts
+            .iter()
+            .map(|text| text.text.len() / 16)
+            .chain(own.hatches.iter().map(|hatch| hatch.lines.len()));
+        self.copies += 1
+            + block.object.placements.len()
+            + poles.chain(letters).sum::<usize>()
+            + own.anchors().count();
+        ensure!(
+            self.copies <= MAX_ENTITIES / 4,
+            "its blocks would expand to more than {} points",
+            MAX_ENTITIES / 4
+        );
         let place = place * DAffine3::from_translation(-block.base);
         own.points.clear();
         own.transform(place);
         into.absorb(own);
-        let inner: Vec<_> = block.object.placements.iter().map(|own| (own.object, place * own.place())).collect();
-        inner.into_iter().try_for_each(|(at, place)| self.drawn(at, place, depth + 1, into))
+        let inner: Vec<_> = block
+            .object
+            .placements
+            .iter()
+            .map(|own| (own.object, place * own.place()))
+            .collect();
+        inner
+            .into_iter()
+            .try_for_each(|(at, place)| self.drawn(at, place, depth + 1, into))
     }
 
     /// Adds a block to the product after all that it inserts. Returns nothing while it is being added.
@@ -95,7 +128,10 @@ impl Linker<'_> {
         if let Some(&known) = self.numbers.get(&at) {
             return Ok(known);
         }
-        ensure!(depth < MAX_NESTING, "blocks are nested more than {MAX_NESTING} deep");
+        ensure!(
+            depth < MAX_NESTING,
+            "blocks are nested more than {MAX_NESTING} deep"
+        );
         self.numbers.insert(at, None);
         for (body, note, shown, place) in std::mem::take(&mut self.blocks[at].dimensions) {
             let mut drawn = Note::default();
@@ -104,17 +140,33 @@ impl Linker<'_> {
         }
         let block = &mut self.blocks[at];
         // A dimension may yet need a block.
-        let mut object = if depth == 0 { std::mem::take(&mut block.object) } else { block.object.clone() };
+        let mut object = if depth == 0 {
+            std::mem::take(&mut block.object)
+        } else {
+            block.object.clone()
+        };
         for (body, TriangleMesh { points, triangles }) in std::mem::take(&mut block.loose_faces) {
             object.bodies[body].mesh = Some(reading::mesh(&points, triangles));
         }
         let (external, lines) = (block.external, block.lines.clone());
-        for (mut placement, line) in std::mem::take(&mut object.placements).into_iter().zip(lines) {
-            let Block { base, line: defined, .. } = self.blocks[placement.object];
-            let fault = match (defined > 0).then(|| self.add(placement.object, depth + 1, scale)).transpose()? {
+        for (mut placement, line) in std::mem::take(&mut object.placements)
+            .into_iter()
+            .zip(lines)
+        {
+            let Block {
+                base,
+                line: defined,
+                ..
+            } = self.blocks[placement.object];
+            let fault = match (defined > 0)
+                .then(|| self.add(placement.object, depth + 1, scale))
+                .transpose()?
+            {
                 Some(Some(number)) => {
-                    (placement.object, placement.transform) =
-                        (number, (placement.place() * DAffine3::from_translation(-base)).to_cols_array());
+                    (placement.object, placement.transform) = (
+                        number,
+                        (placement.place() * DAffine3::from_translation(-base)).to_cols_array(),
+                    );
                     object.placements.push(placement);
                     continue;
                 }
@@ -129,7 +181,9 @@ impl Linker<'_> {
             ));
         }
         crate::units::scale(&mut object, scale);
-        object.placements.extend(external.map(|number| Placement::new(number, "", DAffine3::IDENTITY)));
+        object
+            .placements
+            .extend(external.map(|number| Placement::new(number, "", DAffine3::IDENTITY)));
         let number = Some(self.product.add(object));
         self.numbers.insert(at, number);
         Ok(number)

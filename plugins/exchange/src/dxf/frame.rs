@@ -64,8 +64,16 @@ impl Names {
             .map(|own| if is_allowed(own) { own } else { '_' })
             .collect();
         let stem = if stem.is_empty() { "_".into() } else { stem };
-        let name = if self.0.contains(&stem.to_uppercase()) { format!("{stem}_{}", self.0.len()) } else { stem };
-        if self.0.insert(name.to_uppercase()) { name } else { self.fresh(&format!("_{name}"), is_r12) }
+        let name = if self.0.contains(&stem.to_uppercase()) {
+            format!("{stem}_{}", self.0.len())
+        } else {
+            stem
+        };
+        if self.0.insert(name.to_uppercase()) {
+            name
+        } else {
+            self.fresh(&format!("_{name}"), is_r12)
+        }
     }
 }
 
@@ -78,7 +86,13 @@ pub struct Layer {
 
 impl Out {
     pub fn new(version: u32, is_binary: bool) -> Self {
-        Self { version, is_binary, last_handle: PAPER_SPACE, owner: MODEL_SPACE, ..Self::default() }
+        Self {
+            version,
+            is_binary,
+            last_handle: PAPER_SPACE,
+            owner: MODEL_SPACE,
+            ..Self::default()
+        }
     }
 
     pub fn is_r12(&self) -> bool {
@@ -92,7 +106,9 @@ impl Out {
     fn code(&mut self, code: i32) {
         match self.is_binary {
             true if self.is_r12() && code < 255 => self.bytes.push(code as u8),
-            true if self.is_r12() => self.bytes.extend([255].into_iter().chain((code as u16).to_le_bytes())),
+            true if self.is_r12() => self
+                .bytes
+                .extend([255].into_iter().chain((code as u16).to_le_bytes())),
             true => self.bytes.extend((code as u16).to_le_bytes()),
             false => drop(write!(self.bytes, "{code:3}\r\n")),
         }
@@ -101,19 +117,27 @@ impl Out {
     /// As it is.
     pub fn word(&mut self, code: i32, word: &str) -> &mut Self {
         self.code(code);
-        self.bytes.extend(word.bytes().chain(if self.is_binary { "\0" } else { "\r\n" }.bytes()));
+        self.bytes.extend(
+            word.bytes()
+                .chain(if self.is_binary { "\0" } else { "\r\n" }.bytes()),
+        );
         self
     }
 
     pub fn text(&mut self, code: i32, text: &str) -> &mut Self {
-        self.word(code, &escaped(text, false, self.is_unicode()).collect::<String>())
+        self.word(
+            code,
+            &escaped(text, false, self.is_unicode()).collect::<String>(),
+        )
     }
 
     pub fn number(&mut self, code: i32, number: impl Into<f64>) -> &mut Self {
         let number = number.into();
         self.code(code);
         match (Type::of(code), self.is_binary) {
-            (Type::Whole(bytes), true) => self.bytes.extend(&(number as i64).to_le_bytes()[..bytes]),
+            (Type::Whole(bytes), true) => {
+                self.bytes.extend(&(number as i64).to_le_bytes()[..bytes])
+            }
             (Type::Whole(_), false) => drop(write!(self.bytes, "{}\r\n", number as i64)),
             (_, true) => self.bytes.extend(number.to_le_bytes()),
             (_, false) => drop(write!(self.bytes, "{:?}\r\n", number + 0.0)),
@@ -130,11 +154,19 @@ impl Out {
     }
 
     pub fn normal(&mut self, normal: DVec3) -> &mut Self {
-        if normal.abs_diff_eq(DVec3::Z, 1e-12) { self } else { self.point(210, normal) }
+        if normal.abs_diff_eq(DVec3::Z, 1e-12) {
+            self
+        } else {
+            self.point(210, normal)
+        }
     }
 
     pub fn class(&mut self, name: &str) -> &mut Self {
-        if self.is_r12() { self } else { self.word(100, name) }
+        if self.is_r12() {
+            self
+        } else {
+            self.word(100, name)
+        }
     }
 
     pub fn handle(&mut self) -> u64 {
@@ -147,7 +179,11 @@ impl Out {
         if self.is_r12() {
             self
         } else {
-            self.word(if name == "DIMSTYLE" { 105 } else { 5 }, &format!("{handle:X}")).word(330, &format!("{owner:X}"))
+            self.word(
+                if name == "DIMSTYLE" { 105 } else { 5 },
+                &format!("{handle:X}"),
+            )
+            .word(330, &format!("{owner:X}"))
         }
     }
 
@@ -156,7 +192,9 @@ impl Out {
             *self.counts.entry(name).or_default() += 1;
         }
         let handle = self.handle();
-        self.record(name, handle, self.owner).class("AcDbEntity").text(8, layer)
+        self.record(name, handle, self.owner)
+            .class("AcDbEntity")
+            .text(8, layer)
     }
 
     pub fn block(&mut self, name: &str, handle: u64, contents: &[u8]) {
@@ -189,13 +227,18 @@ impl Out {
         if !self.is_r12() {
             self.word(5, &format!("{table:X}")).word(330, "0");
         }
-        self.class("AcDbSymbolTable").number(70, entries.len().min(32767) as f64);
+        self.class("AcDbSymbolTable")
+            .number(70, entries.len().min(32767) as f64);
         if kind == "DIMSTYLE" {
             self.class("AcDbDimStyleTable");
         }
         for (at, &(name, handle)) in entries.iter().enumerate() {
             let handle = handle.unwrap_or_else(|| self.handle());
-            self.record(kind, handle, table).class("AcDbSymbolTableRecord").class(class).text(2, name).number(70, 0);
+            self.record(kind, handle, table)
+                .class("AcDbSymbolTableRecord")
+                .class(class)
+                .text(2, name)
+                .number(70, 0);
             fill(self, at);
         }
         self.word(0, "ENDTAB");
@@ -209,22 +252,30 @@ impl Out {
         bounds: Bounds,
         plot_style: u64,
     ) {
-        self.table("VPORT", "AcDbViewportTableRecord", &[("*Active", None)], |out, _| {
-            let height = (1.1 * bounds.size().max_element()).max(1.0);
-            out.flat(10, DVec3::ZERO)
-                .flat(11, DVec3::ONE)
-                .flat(12, bounds.center())
-                .point(16, DVec3::Z)
-                .number(40, height)
-                .number(41, 1.5);
-        });
+        self.table(
+            "VPORT",
+            "AcDbViewportTableRecord",
+            &[("*Active", None)],
+            |out, _| {
+                let height = (1.1 * bounds.size().max_element()).max(1.0);
+                out.flat(10, DVec3::ZERO)
+                    .flat(11, DVec3::ONE)
+                    .flat(12, bounds.center())
+                    .point(16, DVec3::Z)
+                    .number(40, height)
+                    .number(41, 1.5);
+            },
+        );
         let patterns = &PATTERNS[if self.is_r12() { 2 } else { 0 }..];
         self.table(
             "LTYPE",
             "AcDbLinetypeTableRecord",
             &Vec::from_iter(patterns.iter().map(|own| (own.0, None))),
             |out, at| {
-                let lengths = patterns[at].1.iter().map(|length| length / unit.millimeters);
+                let lengths = patterns[at]
+                    .1
+                    .iter()
+                    .map(|length| length / unit.millimeters);
                 out.word(3, "")
                     .number(72, 65)
                     .number(73, lengths.len() as f64)
@@ -241,42 +292,80 @@ impl Out {
             "AcDbLayerTableRecord",
             &Vec::from_iter(layers.iter().map(|own| (own.name.as_str(), None))),
             |out, at| {
-                if !out.number(62, if layers[at].is_hidden { -7 } else { 7 }).word(6, layers[at].line_type).is_r12() {
+                if !out
+                    .number(62, if layers[at].is_hidden { -7 } else { 7 })
+                    .word(6, layers[at].line_type)
+                    .is_r12()
+                {
                     out.number(370, -3).word(390, &format!("{plot_style:X}"));
                 }
             },
         );
-        self.table("STYLE", "AcDbTextStyleTableRecord", &[("Standard", None)], |out, _| {
-            out.number(40, 0)
-                .number(41, 1)
-                .number(50, 0)
-                .number(71, 0)
-                .number(42, 2.5)
-                .word(3, "arial.ttf")
-                .word(4, "");
-        });
-        ["VIEW", "UCS"].into_iter().for_each(|kind| self.table(kind, "", &[], |_, _| {}));
-        self.table("APPID", "AcDbRegAppTableRecord", &[("ACAD", None)], |_, _| {});
-        self.table("DIMSTYLE", "AcDbDimStyleTableRecord", &[("Standard", None)], |out, _| {
-            out.number(41, 3.0 / unit.millimeters).number(140, 3.5 / unit.millimeters);
-        });
+        self.table(
+            "STYLE",
+            "AcDbTextStyleTableRecord",
+            &[("Standard", None)],
+            |out, _| {
+                out.number(40, 0)
+                    .number(41, 1)
+                    .number(50, 0)
+                    .number(71, 0)
+                    .number(42, 2.5)
+                    .word(3, "arial.ttf")
+                    .word(4, "");
+            },
+        );
+        ["VIEW", "UCS"]
+            .into_iter()
+            .for_each(|kind| self.table(kind, "", &[], |_, _| {}));
+        self.table(
+            "APPID",
+            "AcDbRegAppTableRecord",
+            &[("ACAD", None)],
+            |_, _| {},
+        );
+        self.table(
+            "DIMSTYLE",
+            "AcDbDimStyleTableRecord",
+            &[("Standard", None)],
+            |out, _| {
+                out.number(41, 3.0 / unit.millimeters)
+                    .number(140, 3.5 / unit.millimeters);
+            },
+        );
         if !self.is_r12() {
-            let entries = Vec::from_iter(blocks.iter().map(|(name, handle, _)| (name.as_str(), Some(*handle))));
+            let entries = Vec::from_iter(
+                blocks
+                    .iter()
+                    .map(|(name, handle, _)| (name.as_str(), Some(*handle))),
+            );
             self.table("BLOCK_RECORD", "AcDbBlockTableRecord", &entries, |_, _| {});
         }
     }
 
     fn objects(&mut self, plot_style: u64) {
         let [root, groups, styles] = [(); 3].map(|()| self.handle());
-        let entry = |out: &mut Self, name: &str, handle: u64| _ = out.word(3, name).word(350, &format!("{handle:X}"));
-        self.word(0, "SECTION").word(2, "OBJECTS").record("DICTIONARY", root, 0).class("AcDbDictionary").number(281, 1);
+        let entry = |out: &mut Self, name: &str, handle: u64| {
+            _ = out.word(3, name).word(350, &format!("{handle:X}"))
+        };
+        self.word(0, "SECTION")
+            .word(2, "OBJECTS")
+            .record("DICTIONARY", root, 0)
+            .class("AcDbDictionary")
+            .number(281, 1);
         entry(self, "ACAD_GROUP", groups);
         entry(self, "ACAD_PLOTSTYLENAME", styles);
-        self.record("DICTIONARY", groups, root).class("AcDbDictionary").number(281, 1);
-        self.record("ACDBDICTIONARYWDFLT", styles, root).class("AcDbDictionary").number(281, 1);
+        self.record("DICTIONARY", groups, root)
+            .class("AcDbDictionary")
+            .number(281, 1);
+        self.record("ACDBDICTIONARYWDFLT", styles, root)
+            .class("AcDbDictionary")
+            .number(281, 1);
         entry(self, "Normal", plot_style);
-        self.class("AcDbDictionaryWithDefault").word(340, &format!("{plot_style:X}"));
-        self.record("ACDBPLACEHOLDER", plot_style, styles).word(0, "ENDSEC");
+        self.class("AcDbDictionaryWithDefault")
+            .word(340, &format!("{plot_style:X}"));
+        self.record("ACDBPLACEHOLDER", plot_style, styles)
+            .word(0, "ENDSEC");
     }
 
     /// The whole file. Its own bytes so far are the model's entities. Each block has its name, handle and entities.
@@ -291,19 +380,34 @@ impl Out {
         if !self.is_r12() {
             blocks.splice(
                 ..0,
-                [("*Model_Space".into(), MODEL_SPACE, Vec::new()), ("*Paper_Space".into(), PAPER_SPACE, Vec::new())],
+                [
+                    ("*Model_Space".into(), MODEL_SPACE, Vec::new()),
+                    ("*Paper_Space".into(), PAPER_SPACE, Vec::new()),
+                ],
             );
         }
-        self.word(0, "SECTION").word(2, "TABLES").tables(unit, layers, &blocks, bounds, plot_style);
+        self.word(0, "SECTION")
+            .word(2, "TABLES")
+            .tables(unit, layers, &blocks, bounds, plot_style);
         self.word(0, "ENDSEC").word(0, "SECTION").word(2, "BLOCKS");
-        blocks.iter().for_each(|(name, handle, contents)| self.block(name, *handle, contents));
-        self.word(0, "ENDSEC").word(0, "SECTION").word(2, "ENTITIES").bytes.extend(entities);
+        blocks
+            .iter()
+            .for_each(|(name, handle, contents)| self.block(name, *handle, contents));
+        self.word(0, "ENDSEC")
+            .word(0, "SECTION")
+            .word(2, "ENTITIES")
+            .bytes
+            .extend(entities);
         if !self.word(0, "ENDSEC").is_r12() {
             self.objects(plot_style);
         }
         let rest = std::mem::take(&mut self.word(0, "EOF").bytes);
-        self.bytes.extend(if self.is_binary { SENTINEL } else { &[] });
-        let (version, seed) = (format!("AC{}", self.version), format!("{:X}", self.handle()));
+        self.bytes
+            .extend(if self.is_binary { SENTINEL } else { &[] });
+        let (version, seed) = (
+            format!("AC{}", self.version),
+            format!("{:X}", self.handle()),
+        );
         self.word(0, "SECTION")
             .word(2, "HEADER")
             .word(9, "$ACADVER")
@@ -317,7 +421,10 @@ impl Out {
             .word(9, "$INSUNITS")
             .number(70, unit.in_dxf as f64);
         if !self.is_r12() {
-            self.word(9, "$MEASUREMENT").number(70, unit.in_dxf > 2).word(9, "$HANDSEED").word(5, &seed);
+            self.word(9, "$MEASUREMENT")
+                .number(70, unit.in_dxf > 2)
+                .word(9, "$HANDSEED")
+                .word(5, &seed);
         }
         [std::mem::take(&mut self.word(0, "ENDSEC").bytes), rest].concat()
     }

@@ -72,23 +72,41 @@ impl<'r, 'a> Groups<'r, 'a> {
 
     /// From each group of a code up to the next.
     pub fn runs(self, code: i32) -> impl Iterator<Item = Self> {
-        self.0.chunk_by(move |_, next| next.code != code).filter(move |run| run[0].code == code).map(Self)
+        self.0
+            .chunk_by(move |_, next| next.code != code)
+            .filter(move |run| run[0].code == code)
+            .map(Self)
     }
 
     pub fn points(self, code: i32) -> Vec<DVec3> {
-        self.runs(code).map(|run| Self(&run.0[..run.0.len().min(4)]).point(code)).collect()
+        self.runs(code)
+            .map(|run| Self(&run.0[..run.0.len().min(4)]).point(code))
+            .collect()
     }
 
     /// From the first group of a code on, up to one of another.
     pub fn between(self, from: i32, to: i32) -> Self {
-        let rest = &self.0[self.0.iter().position(|group| group.code == from).unwrap_or(self.0.len())..];
-        Self(&rest[..rest.iter().position(|group| group.code == to).unwrap_or(rest.len())])
+        let rest = &self.0[self
+            .0
+            .iter()
+            .position(|group| group.code == from)
+            .unwrap_or(self.0.len())..];
+        Self(
+            &rest[..rest
+                .iter()
+                .position(|group| group.code == to)
+                .unwrap_or(rest.len())],
+        )
     }
 
     /// Its object coordinate system.
     pub fn system(self) -> DAffine3 {
         match self.number(230).or(self.number(210)).or(self.number(220)) {
-            Some(_) => system_of(DVec3::new(self.real(210), self.real(220), self.number(230).unwrap_or(1.0))),
+            Some(_) => system_of(DVec3::new(
+                self.real(210),
+                self.real(220),
+                self.number(230).unwrap_or(1.0),
+            )),
             None => DAffine3::IDENTITY,
         }
     }
@@ -97,7 +115,13 @@ impl<'r, 'a> Groups<'r, 'a> {
 /// By the arbitrary axis algorithm.
 pub fn system_of(normal: DVec3) -> DAffine3 {
     let z = normal.normalize_or(DVec3::Z);
-    let x = if z.x.abs() < 1.0 / 64.0 && z.y.abs() < 1.0 / 64.0 { DVec3::Y } else { DVec3::Z }.cross(z).normalize();
+    let x = if z.x.abs() < 1.0 / 64.0 && z.y.abs() < 1.0 / 64.0 {
+        DVec3::Y
+    } else {
+        DVec3::Z
+    }
+    .cross(z)
+    .normalize();
     DAffine3::from_cols(x, z.cross(x), z, DVec3::ZERO)
 }
 
@@ -114,9 +138,11 @@ pub struct Record<'a> {
 fn code_of(row: &[u8]) -> Option<i32> {
     match row.trim_ascii() {
         // Half of a file's lines are such.
-        digits if (1..5).contains(&digits.len()) && digits.iter().all(u8::is_ascii_digit) => {
-            Some(digits.iter().fold(0, |sum, digit| 10 * sum + i32::from(digit - b'0')))
-        }
+        digits if (1..5).contains(&digits.len()) && digits.iter().all(u8::is_ascii_digit) => Some(
+            digits
+                .iter()
+                .fold(0, |sum, digit| 10 * sum + i32::from(digit - b'0')),
+        ),
         other => str::from_utf8(other).ok()?.parse().ok(),
     }
 }
@@ -137,7 +163,12 @@ impl<'a> Reader<'a> {
             Some(rest) => (rest, if rest.get(1) == Some(&0) { 2 } else { 1 }),
             None => (bytes, 0),
         };
-        Self { rest, code_bytes, line: 0, next: None }
+        Self {
+            rest,
+            code_bytes,
+            line: 0,
+            next: None,
+        }
     }
 
     fn until(&mut self, end: u8) -> Option<&'a [u8]> {
@@ -158,7 +189,14 @@ impl<'a> Reader<'a> {
 
     fn whole(&mut self, bytes: usize) -> Option<i64> {
         let taken = self.rest.split_off(..bytes)?;
-        Some(taken.iter().rev().fold(i64::from(taken[bytes - 1] as i8) >> 8, |sum, &byte| sum << 8 | i64::from(byte)))
+        Some(
+            taken
+                .iter()
+                .rev()
+                .fold(i64::from(taken[bytes - 1] as i8) >> 8, |sum, &byte| {
+                    sum << 8 | i64::from(byte)
+                }),
+        )
     }
 
     fn binary_group(&mut self) -> Option<Group<'a>> {
@@ -172,7 +210,11 @@ impl<'a> Reader<'a> {
             Type::Text => (0.0, self.until(0)?),
             Type::Real => (f64::from_bits(self.whole(8)? as u64), &b"NaN"[..]),
             Type::Whole(bytes) => (self.whole(bytes)? as f64, &[][..]),
-            Type::Chunk => (0.0, self.whole(1).and_then(|count| self.rest.split_off(..count as u8 as usize))?),
+            Type::Chunk => (
+                0.0,
+                self.whole(1)
+                    .and_then(|count| self.rest.split_off(..count as u8 as usize))?,
+            ),
         };
         Some(Group { code, number, text })
     }
@@ -189,13 +231,24 @@ impl<'a> Reader<'a> {
                 || text.iter().any(u8::is_ascii_alphabetic) && number(text).is_none()
         };
         if code.is_none_or(|code| code == 0 && !is_name(text)) {
-            fault.get_or_insert((self.line - 1, error!("a line is missing here, or is one too many")));
+            fault.get_or_insert((
+                self.line - 1,
+                error!("a line is missing here, or is one too many"),
+            ));
             while code != Some(0) || !is_name(text) {
                 (code, text) = (code_of(text), self.row()?);
             }
         }
         let is_number = matches!(Type::of(code?), Type::Real | Type::Whole(_));
-        Some(Group { code: code?, number: if is_number { number(text).unwrap_or(f64::NAN) } else { 0.0 }, text })
+        Some(Group {
+            code: code?,
+            number: if is_number {
+                number(text).unwrap_or(f64::NAN)
+            } else {
+                0.0
+            },
+            text,
+        })
     }
 
     /// False at the end of the file. A record that the file ends in has a fault.
@@ -213,9 +266,11 @@ impl<'a> Reader<'a> {
         (record.line, record.fault) = (self.line, None);
         record.groups.clear();
         let mut is_embedded = false;
-        while let Some(group) =
-            if self.code_bytes > 0 { self.binary_group() } else { self.text_group(&mut record.fault) }
-        {
+        while let Some(group) = if self.code_bytes > 0 {
+            self.binary_group()
+        } else {
+            self.text_group(&mut record.fault)
+        } {
             is_embedded |= group.code == 101;
             match group.code {
                 0 => {
@@ -224,7 +279,11 @@ impl<'a> Reader<'a> {
                 }
                 999.. => continue,
                 _ if is_embedded => continue,
-                _ if !group.number.is_finite() => _ = record.fault.get_or_insert((self.line, not_a_number(group.text))),
+                _ if !group.number.is_finite() => {
+                    _ = record
+                        .fault
+                        .get_or_insert((self.line, not_a_number(group.text)))
+                }
                 _ => record.groups.push(group),
             }
         }

@@ -20,5 +20,13 @@ pub fn register(plugin: &mut Plugin) {
     let read = reading::spec("dxf.read", "Read DXF", &["unit", "encoding", "search"]);
     plugin.command(read, |host, given| reading::read(host, given, parse));
     let variants = frame::VERSIONS.map(|(name, _)| name);
-    plugin.command(writing::spec("dxf.write", "Write DXF", &variants, &["tolerance", "binary"]), write::write);
+    plugin.command(
+        writing::spec(
+            "dxf.write",
+            "Write DXF",
+            &variants,
+            &["tolerance", "binary"],
+        ),
+        write::write,
+    );
 }

@@ -6,7 +6,10 @@ use encoding_rs::{BIG5, EUC_KR, Encoding, GBK, IBM866, SHIFT_JIS};
 
 /// For a value of `$DWGCODEPAGE`, such as `ANSI_932`.
 pub fn code_page(name: &[u8]) -> Option<&'static Encoding> {
-    match String::from_utf8_lossy(name).trim().trim_start_matches(|letter: char| !letter.is_ascii_digit()) {
+    match String::from_utf8_lossy(name)
+        .trim()
+        .trim_start_matches(|letter: char| !letter.is_ascii_digit())
+    {
         "932" => Some(SHIFT_JIS),
         "936" | "2312" => Some(GBK),
         "949" | "5601" => Some(EUC_KR),
@@ -18,17 +21,34 @@ pub fn code_page(name: &[u8]) -> Option<&'static Encoding> {
 
 /// `\U+XXXX`, or `\M+nXXXX`; and how long that is.
 fn coded(text: &str) -> Option<(String, usize)> {
-    let unit =
-        |text: &str| u16::from_str_radix(text.get(3..7).filter(|_| text[..3].eq_ignore_ascii_case("\\U+"))?, 16).ok();
+    let unit = |text: &str| {
+        u16::from_str_radix(
+            text.get(3..7)
+                .filter(|_| text[..3].eq_ignore_ascii_case("\\U+"))?,
+            16,
+        )
+        .ok()
+    };
     if let Some(first) = text.is_char_boundary(3).then(|| unit(text)).flatten() {
-        let second = text.get(7..14).filter(|own| own.is_ascii() && (0xD800..0xDC00).contains(&first)).and_then(unit);
+        let second = text
+            .get(7..14)
+            .filter(|own| own.is_ascii() && (0xD800..0xDC00).contains(&first))
+            .and_then(unit);
         let units = Vec::from_iter([first].into_iter().chain(second));
         return Some((String::from_utf16_lossy(&units), 7 * units.len()));
     }
     let rest = text.strip_prefix("\\M+")?;
-    let page =
-        [SHIFT_JIS, BIG5, EUC_KR, EUC_KR, GBK].get(rest.get(..1)?.parse::<usize>().ok()?.checked_sub(1)?)?.to_owned();
-    Some((page.decode_without_bom_handling(&u16::from_str_radix(rest.get(1..5)?, 16).ok()?.to_be_bytes()).0.into(), 8))
+    let page = [SHIFT_JIS, BIG5, EUC_KR, EUC_KR, GBK]
+        .get(rest.get(..1)?.parse::<usize>().ok()?.checked_sub(1)?)?
+        .to_owned();
+    Some((
+        page.decode_without_bom_handling(
+            &u16::from_str_radix(rest.get(1..5)?, 16).ok()?.to_be_bytes(),
+        )
+        .0
+        .into(),
+        8,
+    ))
 }
 
 fn special(text: &str) -> Option<(String, usize)> {
@@ -63,13 +83,21 @@ fn formatting(text: &str) -> Option<(String, usize)> {
                 (
                     format!(
                         " {}",
-                        plain(&text[2..end].replace("^ ", "/").replace(['^', '#'], "/"), false).trim_matches('/')
+                        plain(
+                            &text[2..end].replace("^ ", "/").replace(['^', '#'], "/"),
+                            false
+                        )
+                        .trim_matches('/')
                     ),
                     end + 1,
                 )
             });
         }
-        [b'\\', b'A' | b'C' | b'c' | b'F' | b'f' | b'H' | b'Q' | b'T' | b'W' | b'p', ..] => ("", end()? + 1),
+        [
+            b'\\',
+            b'A' | b'C' | b'c' | b'F' | b'f' | b'H' | b'Q' | b'T' | b'W' | b'p',
+            ..,
+        ] => ("", end()? + 1),
         _ => return None,
     };
     Some((meant.into(), length))
@@ -102,9 +130,12 @@ pub fn escaped(text: &str, is_paragraph: bool, is_unicode: bool) -> impl Iterato
         '^' => "^ ".into(),
         _ if letter.is_control() => " ".into(),
         _ if letter != '\\' && (letter.is_ascii() || is_unicode) => letter.into(),
-        _ => letter.encode_utf16(&mut [0; 2]).iter().fold(String::new(), |mut all, unit| {
-            let _ = write!(all, "\\U+{unit:04X}");
-            all
-        }),
+        _ => letter
+            .encode_utf16(&mut [0; 2])
+            .iter()
+            .fold(String::new(), |mut all, unit| {
+                let _ = write!(all, "\\U+{unit:04X}");
+                all
+            }),
     })
 }

@@ -34,9 +34,18 @@ pub struct Writer {
 }
 
 impl Writer {
-    fn take_pen(&mut self, layer: &Option<String>, color: Option<Color>, line_type: &'static str, hidden: &[String]) {
+    fn take_pen(
+        &mut self,
+        layer: &Option<String>,
+        color: Option<Color>,
+        line_type: &'static str,
+        hidden: &[String],
+    ) {
         let name = layer.as_deref().unwrap_or("0");
-        let number = *self.layer_numbers.entry(name.into()).or_insert(self.layers.len());
+        let number = *self
+            .layer_numbers
+            .entry(name.into())
+            .or_insert(self.layers.len());
         if number == self.layers.len() {
             self.layers.push(Layer {
                 name: self.layer_names.fresh(name, self.out.is_r12()),
@@ -44,7 +53,11 @@ impl Writer {
                 line_type,
             });
         }
-        self.pen = (number, color.map(|own| (own, palette::nearest(own))), line_type);
+        self.pen = (
+            number,
+            color.map(|own| (own, palette::nearest(own))),
+            line_type,
+        );
     }
 
     pub fn begin(&mut self, name: &'static str, class: &str) -> &mut Out {
@@ -63,20 +76,36 @@ impl Writer {
     }
 
     pub fn approximate(&mut self, entity: &str, text: &str) {
-        self.report.tally(Finding::new(Outcome::Approximated, entity, 0, text));
+        self.report
+            .tally(Finding::new(Outcome::Approximated, entity, 0, text));
     }
 
     fn polyline(&mut self, curve: &Curve) {
         let points = flattened(curve, self.tolerance);
         let is_level = points.iter().all(|point| point.z == 0.0);
         self.approximate(curve.name(), "it was written as a polyline");
-        let (vertex, flags) = if is_level { ("AcDb2dVertex", [0, 0]) } else { ("AcDb3dPolylineVertex", [8, 32]) };
-        self.begin("POLYLINE", if is_level { "AcDb2dPolyline" } else { "AcDb3dPolyline" })
-            .number(66, 1)
-            .point(10, DVec3::ZERO)
-            .number(70, flags[0]);
+        let (vertex, flags) = if is_level {
+            ("AcDb2dVertex", [0, 0])
+        } else {
+            ("AcDb3dPolylineVertex", [8, 32])
+        };
+        self.begin(
+            "POLYLINE",
+            if is_level {
+                "AcDb2dPolyline"
+            } else {
+                "AcDb3dPolyline"
+            },
+        )
+        .number(66, 1)
+        .point(10, DVec3::ZERO)
+        .number(70, flags[0]);
         points.into_iter().for_each(|point| {
-            _ = self.begin("VERTEX", "AcDbVertex").class(vertex).point(10, point).number(70, flags[1])
+            _ = self
+                .begin("VERTEX", "AcDbVertex")
+                .class(vertex)
+                .point(10, point)
+                .number(70, flags[1])
         });
         self.out.entity("SEQEND", &self.layers[self.pen.0].name);
     }
@@ -88,53 +117,109 @@ impl Writer {
             (arc.axes[1], arc.angles) = (-arc.axes[1], [-arc.angles[1], -arc.angles[0]]);
         }
         let ([major, minor], is_whole) = (arc.axes, arc.sweep() > 360.0 - 1e-9);
-        let (normal, from) = (major.cross(minor).normalize(), arc.angles[0].rem_euclid(360.0));
+        let (normal, from) = (
+            major.cross(minor).normalize(),
+            arc.angles[0].rem_euclid(360.0),
+        );
         let back = system_of(normal).inverse();
         if !arc.is_circular() {
-            let ends = if is_whole { [0.0, 360.0] } else { [from, from + arc.sweep()] }.map(f64::to_radians);
-            let out = self.begin("ELLIPSE", "AcDbEllipse").point(10, arc.center).point(11, major).normal(normal);
-            out.number(40, minor.length() / major.length()).number(41, ends[0]).number(42, ends[1]);
+            let ends = if is_whole {
+                [0.0, 360.0]
+            } else {
+                [from, from + arc.sweep()]
+            }
+            .map(f64::to_radians);
+            let out = self
+                .begin("ELLIPSE", "AcDbEllipse")
+                .point(10, arc.center)
+                .point(11, major)
+                .normal(normal);
+            out.number(40, minor.length() / major.length())
+                .number(41, ends[0])
+                .number(42, ends[1]);
             return;
         }
         let out = self.begin(if is_whole { "CIRCLE" } else { "ARC" }, "AcDbCircle");
-        out.point(10, back.transform_point3(arc.center)).number(40, major.length()).normal(normal);
+        out.point(10, back.transform_point3(arc.center))
+            .number(40, major.length())
+            .normal(normal);
         if !is_whole {
-            let [from, to] = arc
-                .angles
-                .map(|own| (own + back.transform_vector3(major).truncate().to_angle().to_degrees()).rem_euclid(360.0));
+            let [from, to] = arc.angles.map(|own| {
+                (own + back
+                    .transform_vector3(major)
+                    .truncate()
+                    .to_angle()
+                    .to_degrees())
+                .rem_euclid(360.0)
+            });
             out.class("AcDbArc").number(50, from).number(51, to);
         }
     }
 
     pub fn curve(&mut self, curve: &Curve) {
         match curve {
-            Curve::Line([from, to]) => _ = self.begin("LINE", "AcDbLine").point(10, *from).point(11, *to),
+            Curve::Line([from, to]) => {
+                _ = self
+                    .begin("LINE", "AcDbLine")
+                    .point(10, *from)
+                    .point(11, *to)
+            }
             Curve::Arc(arc) if arc.is_circular() || !self.out.is_r12() => self.arc(arc),
-            Curve::Spline(spline) if spline.range.is_none() && spline.knots.len() < 32768 && !self.out.is_r12() => {
-                let out = self.begin("SPLINE", "AcDbSpline").number(70, if spline.weights.is_empty() { 0 } else { 4 });
+            Curve::Spline(spline)
+                if spline.range.is_none() && spline.knots.len() < 32768 && !self.out.is_r12() =>
+            {
+                let out = self
+                    .begin("SPLINE", "AcDbSpline")
+                    .number(70, if spline.weights.is_empty() { 0 } else { 4 });
                 out.number(71, spline.degree as f64)
                     .number(72, spline.knots.len() as f64)
                     .number(73, spline.points.len() as f64)
                     .number(74, 0);
-                spline.knots.iter().for_each(|&knot| _ = out.number(40, knot));
-                spline.weights.iter().for_each(|&weight| _ = out.number(41, weight));
-                spline.points.iter().for_each(|&point| _ = out.point(10, point));
+                spline
+                    .knots
+                    .iter()
+                    .for_each(|&knot| _ = out.number(40, knot));
+                spline
+                    .weights
+                    .iter()
+                    .for_each(|&weight| _ = out.number(41, weight));
+                spline
+                    .points
+                    .iter()
+                    .for_each(|&point| _ = out.point(10, point));
             }
             _ => self.polyline(curve),
         }
     }
 
     /// Returns points that reach as far as it does.
-    fn faces(&mut self, host: &Host, body: &Body, unit: Unit, tolerance: Option<f64>) -> Result<Vec<DVec3>> {
+    fn faces(
+        &mut self,
+        host: &Host,
+        body: &Body,
+        unit: Unit,
+        tolerance: Option<f64>,
+    ) -> Result<Vec<DVec3>> {
         // A mesh is in the file's unit already.
-        let Some(faceted) =
-            triangles(host, body, if body.shape.is_some() { unit } else { Unit::named("mm")? }, tolerance)?
+        let Some(faceted) = triangles(
+            host,
+            body,
+            if body.shape.is_some() {
+                unit
+            } else {
+                Unit::named("mm")?
+            },
+            tolerance,
+        )?
         else {
             return Ok(Vec::new());
         };
         let (surface, normals) = (&faceted.surface, &faceted.surface.normals);
         let is_flat = surface.mesh.points.iter().all(|point| {
-            (point - surface.mesh.points[0]).dot(normals[0].1.as_dvec3()).abs() <= 1e-6 * point.distance(surface.mesh.points[0])
+            (point - surface.mesh.points[0])
+                .dot(normals[0].1.as_dvec3())
+                .abs()
+                <= 1e-6 * point.distance(surface.mesh.points[0])
         });
         if let Some(shape) = body.shape.filter(|_| is_flat && !faceted.is_solid) {
             let mut curves: Curves = host.call("shape.to_curves", args! { of: shape })?;
@@ -146,15 +231,33 @@ impl Writer {
             self.approximate("body", "it was written as triangles");
         }
         if surface.mesh.points.len().max(surface.mesh.triangles.len()) > MAX_POLYFACE {
-            for [a, b, c] in surface.mesh.triangles.iter().map(|corners| corners.map(|at| surface.mesh.points[at as usize])) {
-                self.begin("3DFACE", "AcDbFace").point(10, a).point(11, b).point(12, c).point(13, c);
+            for [a, b, c] in surface
+                .mesh
+                .triangles
+                .iter()
+                .map(|corners| corners.map(|at| surface.mesh.points[at as usize]))
+            {
+                self.begin("3DFACE", "AcDbFace")
+                    .point(10, a)
+                    .point(11, b)
+                    .point(12, c)
+                    .point(13, c);
             }
             return Ok(faceted.surface.mesh.points);
         }
-        let out = self.begin("POLYLINE", "AcDbPolyFaceMesh").number(66, 1).point(10, DVec3::ZERO).number(70, 64);
-        out.number(71, surface.mesh.points.len() as f64).number(72, surface.mesh.triangles.len() as f64);
+        let out = self
+            .begin("POLYLINE", "AcDbPolyFaceMesh")
+            .number(66, 1)
+            .point(10, DVec3::ZERO)
+            .number(70, 64);
+        out.number(71, surface.mesh.points.len() as f64)
+            .number(72, surface.mesh.triangles.len() as f64);
         surface.mesh.points.iter().for_each(|&point| {
-            _ = self.begin("VERTEX", "AcDbVertex").class("AcDbPolyFaceMeshVertex").point(10, point).number(70, 192)
+            _ = self
+                .begin("VERTEX", "AcDbVertex")
+                .class("AcDbPolyFaceMeshVertex")
+                .point(10, point)
+                .number(70, 192)
         });
         for [a, b, c] in &surface.mesh.triangles {
             self.begin("VERTEX", "AcDbFaceRecord")
@@ -181,22 +284,55 @@ impl Writer {
 }
 
 pub fn write(host: &Host, mut given: Writing) -> Result<Written> {
-    let (unit, version) = (given.unit()?, VERSIONS.iter().find(|own| own.0 == given.variant).unwrap_or(&VERSIONS[0]).1);
-    given.product.objects.iter_mut().for_each(|object| units::scale(object, unit.millimeters.recip()));
-    let (product, tolerance) = (&given.product, given.tolerance.unwrap_or(APPROXIMATION) / unit.millimeters);
-    let (out, report) = (Out::new(version, given.binary), losses(product, &["face colors", "groups", "attributes"]));
+    let (unit, version) = (
+        given.unit()?,
+        VERSIONS
+            .iter()
+            .find(|own| own.0 == given.variant)
+            .unwrap_or(&VERSIONS[0])
+            .1,
+    );
+    given
+        .product
+        .objects
+        .iter_mut()
+        .for_each(|object| units::scale(object, unit.millimeters.recip()));
+    let (product, tolerance) = (
+        &given.product,
+        given.tolerance.unwrap_or(APPROXIMATION) / unit.millimeters,
+    );
+    let (out, report) = (
+        Out::new(version, given.binary),
+        losses(product, &["face colors", "groups", "attributes"]),
+    );
     let (blocks, layers, layer_numbers, layer_names) = Default::default();
-    let mut writer = Writer { out, report, blocks, tolerance, layers, layer_numbers, layer_names, pen: (0, None, "") };
+    let mut writer = Writer {
+        out,
+        report,
+        blocks,
+        tolerance,
+        layers,
+        layer_numbers,
+        layer_names,
+        pen: (0, None, ""),
+    };
     writer.take_pen(&None, None, "Continuous", &product.hidden_layers);
     let (mut taken, mut names, mut boxes) = (Names::default(), Vec::<String>::new(), Vec::new());
     for object in &product.objects {
         let (is_whole, mut reach) = (names.len() + 1 == product.objects.len(), Vec::new());
-        let handle = if is_whole { MODEL_SPACE } else { writer.out.handle() };
+        let handle = if is_whole {
+            MODEL_SPACE
+        } else {
+            writer.out.handle()
+        };
         writer.out.owner = handle;
         for body in &object.bodies {
-            let line_type = LINE_TYPES
-                .iter()
-                .position(|own| body.attributes.get(LINE_TYPE).and_then(|given| given.as_text()) == Some(own));
+            let line_type = LINE_TYPES.iter().position(|own| {
+                body.attributes
+                    .get(LINE_TYPE)
+                    .and_then(|given| given.as_text())
+                    == Some(own)
+            });
             writer.take_pen(
                 &body.layer,
                 body.color,
@@ -205,18 +341,38 @@ pub fn write(host: &Host, mut given: Writing) -> Result<Written> {
             );
             body.curves.iter().for_each(|curve| writer.curve(curve));
             body.notes.iter().for_each(|note| writer.note(note));
-            reach.extend(writer.faces(host, body, unit, given.tolerance).context(&object.name)?);
-            let curves = body.curves.iter().chain(body.notes.iter().flat_map(|note| note.curves.iter()));
-            reach.extend(curves.flat_map(Curve::course).chain(body.notes.iter().flat_map(|note| note.anchors())));
+            reach.extend(
+                writer
+                    .faces(host, body, unit, given.tolerance)
+                    .context(&object.name)?,
+            );
+            let curves = body
+                .curves
+                .iter()
+                .chain(body.notes.iter().flat_map(|note| note.curves.iter()));
+            reach.extend(
+                curves
+                    .flat_map(Curve::course)
+                    .chain(body.notes.iter().flat_map(|note| note.anchors())),
+            );
         }
         for placement in &object.placements {
-            writer.take_pen(&placement.layer, placement.color, "Continuous", &product.hidden_layers);
+            writer.take_pen(
+                &placement.layer,
+                placement.color,
+                "Continuous",
+                &product.hidden_layers,
+            );
             writer.insert(placement, &names[placement.object - 1]);
         }
         boxes.push(Bounds::around(reach));
         names.push(taken.fresh(&object.name, version < 1015));
         if !is_whole {
-            writer.blocks.push((names[names.len() - 1].clone(), handle, std::mem::take(&mut writer.out.bytes)));
+            writer.blocks.push((
+                names[names.len() - 1].clone(),
+                handle,
+                std::mem::take(&mut writer.out.bytes),
+            ));
         }
     }
     let mut extents = Bounds::EMPTY;
@@ -224,7 +380,18 @@ pub fn write(host: &Host, mut given: Writing) -> Result<Written> {
         extents = extents.union(boxes[object].transformed(place));
     }
     let extents = extents.non_empty().unwrap_or(Bounds::around([DVec3::ZERO]));
-    let Writer { mut out, mut report, blocks, layers, .. } = writer;
-    out.counts.iter().for_each(|(name, &count)| report.count(Outcome::Written, name, count));
-    Ok(Written::new(out.finish(unit, &layers, blocks, extents), report))
+    let Writer {
+        mut out,
+        mut report,
+        blocks,
+        layers,
+        ..
+    } = writer;
+    out.counts
+        .iter()
+        .for_each(|(name, &count)| report.count(Outcome::Written, name, count));
+    Ok(Written::new(
+        out.finish(unit, &layers, blocks, extents),
+        report,
+    ))
 }

@@ -19,25 +19,40 @@ fn transposed(net: Net) -> Net {
 }
 
 pub fn numbers(points: impl IntoIterator<Item = DVec3>) -> impl Iterator<Item = Field> {
-    points.into_iter().flat_map(|point| point.to_array()).map(Field::from)
+    points
+        .into_iter()
+        .flat_map(|point| point.to_array())
+        .map(Field::from)
 }
 
 /// Those of a B-spline surface.
 pub fn control_points(entity: &Entity) -> Option<Vec<DVec3>> {
     let [k1, k2, m1, m2] = [0, 1, 2, 3].map(|at| entity.count(at).unwrap_or(0));
     let count = (entity.kind == 128).then_some((k1 + 1) * (k2 + 1))?;
-    Some(entity.reals(13 + k1 + k2 + m1 + m2 + count, 3 * count).ok()?.chunks(3).map(DVec3::from_slice).collect())
+    Some(
+        entity
+            .reals(13 + k1 + k2 + m1 + m2 + count, 3 * count)
+            .ok()?
+            .chunks(3)
+            .map(DVec3::from_slice)
+            .collect(),
+    )
 }
 
 /// The patches of a parametric spline surface, if they do not run on smoothly. The kernel would blur them into one.
 pub fn parted_patches(entity: &Entity, tolerance: f64) -> Result<Vec<Entity>> {
     let (rows, columns) = (entity.count(2)?, entity.count(3)?);
-    let (us, vs, mut nets) = (entity.reals(4, rows + 1)?, entity.reals(5 + rows, columns + 1)?, Vec::<Net>::new());
+    let (us, vs, mut nets) = (
+        entity.reals(4, rows + 1)?,
+        entity.reals(5 + rows, columns + 1)?,
+        Vec::<Net>::new(),
+    );
     for (row, column) in (0..rows).flat_map(|row| (0..columns).map(move |column| (row, column))) {
         let own = entity.reals(6 + rows + columns + 48 * (row * (columns + 1) + column), 48)?;
         let along_u = [0, 4, 8, 12].map(|first| {
             bezier(
-                [0, 1, 2, 3].map(|power| DVec3::from([0, 16, 32].map(|axis| own[axis + first + power]))),
+                [0, 1, 2, 3]
+                    .map(|power| DVec3::from([0, 16, 32].map(|axis| own[axis + first + power]))),
                 us[row + 1] - us[row],
             )
         });
@@ -45,7 +60,9 @@ pub fn parted_patches(entity: &Entity, tolerance: f64) -> Result<Vec<Entity>> {
     }
     let is_smooth = |before: Net, after: Net| {
         let normal = |inner: [DVec3; 4], outer: [DVec3; 4]| {
-            (outer[0] - inner[0]).cross(before[3][1] - before[3][0]).normalize_or_zero()
+            (outer[0] - inner[0])
+                .cross(before[3][1] - before[3][0])
+                .normalize_or_zero()
         };
         let (a, b) = (normal(before[2], before[3]), normal(after[0], after[1]));
         (0..4).all(|at| before[3][at].distance(after[0][at]) <= tolerance)
@@ -56,9 +73,22 @@ pub fn parted_patches(entity: &Entity, tolerance: f64) -> Result<Vec<Entity>> {
             && (at % columns == 0 || is_smooth(transposed(nets[at - 1]), transposed(nets[at])))
     });
     let patch = |net: Net| {
-        let knots = [[0.0; 4], [1.0; 4]].repeat(2).concat().into_iter().chain([1.0; 16]).map(Field::from);
-        let head = [3_usize, 3, 3, 3, 0, 0, 1, 0, 0].map(Field::from).into_iter().chain(knots);
-        Entity::new(128, 0, head.chain(numbers(transposed(net).concat())).chain([0.0, 1.0, 0.0, 1.0].map(Field::from)))
+        let knots = [[0.0; 4], [1.0; 4]]
+            .repeat(2)
+            .concat()
+            .into_iter()
+            .chain([1.0; 16])
+            .map(Field::from);
+        let head = [3_usize, 3, 3, 3, 0, 0, 1, 0, 0]
+            .map(Field::from)
+            .into_iter()
+            .chain(knots);
+        Entity::new(
+            128,
+            0,
+            head.chain(numbers(transposed(net).concat()))
+                .chain([0.0, 1.0, 0.0, 1.0].map(Field::from)),
+        )
     };
     Ok(nets.into_iter().filter(|_| !is_whole).map(patch).collect())
 }
@@ -79,19 +109,37 @@ fn by_axis(vectors: &[DVec3]) -> impl Iterator<Item = Field> {
 }
 
 pub fn parametric_curve(curve: &Curve, tolerance: f64) -> Entity {
-    let cubic = |from: f64, to: f64| coefficients(THIRDS.map(|share| curve.at(from + share * (to - from))), to - from);
+    let cubic = |from: f64, to: f64| {
+        coefficients(
+            THIRDS.map(|share| curve.at(from + share * (to - from))),
+            to - from,
+        )
+    };
     let fits = |from: f64, to: f64| {
         let [a, b, c, d] = cubic(from, to);
         [0.13, 0.5, 0.87]
             .map(|share| share * (to - from))
             .iter()
-            .all(|&t| (a + t * (b + t * (c + t * d))).distance(curve.at(from + t)) <= tolerance / 2.0)
+            .all(|&t| {
+                (a + t * (b + t * (c + t * d))).distance(curve.at(from + t)) <= tolerance / 2.0
+            })
     };
     let joints = divided(curve, fits);
-    let head = [3, 0, 3, joints.len() - 1].map(Field::from).into_iter().chain(joints.iter().map(|&own| own.into()));
-    let mut all: Vec<[DVec3; 4]> = joints.array_windows().map(|&[from, to]| cubic(from, to)).collect();
+    let head = [3, 0, 3, joints.len() - 1]
+        .map(Field::from)
+        .into_iter()
+        .chain(joints.iter().map(|&own| own.into()));
+    let mut all: Vec<[DVec3; 4]> = joints
+        .array_windows()
+        .map(|&[from, to]| cubic(from, to))
+        .collect();
     let ([_, b, c, d], t) = (all[all.len() - 1], 1.0 - joints[joints.len() - 2]);
-    all.push([curve.at(1.0), b + t * (2.0 * c + 3.0 * t * d), c + 3.0 * t * d, d]);
+    all.push([
+        curve.at(1.0),
+        b + t * (2.0 * c + 3.0 * t * d),
+        c + 3.0 * t * d,
+        d,
+    ]);
     Entity::new(112, 0, head.chain(all.iter().flat_map(|own| by_axis(own))))
 }
 
@@ -106,12 +154,20 @@ pub fn parametric_surface(entity: &Entity) -> Result<Entity> {
     );
     let weights = entity.reals(9 + us.len() + vs.len(), points.len())?;
     ensure!(
-        m1.max(m2) <= 3 && weights.iter().all(|own| (own / weights[0] - 1.0).abs() < 1e-9),
+        m1.max(m2) <= 3
+            && weights
+                .iter()
+                .all(|own| (own / weights[0] - 1.0).abs() < 1e-9),
         "a surface cannot be made of cubics"
     );
     let rows: Vec<Spline> = points
         .chunks(k1 + 1)
-        .map(|row| Spline { degree: m1, points: row.into(), knots: us.clone(), ..Spline::default() })
+        .map(|row| Spline {
+            degree: m1,
+            points: row.into(),
+            knots: us.clone(),
+            ..Spline::default()
+        })
         .collect();
     let column = |u: f64| Spline {
         degree: m2,
@@ -130,9 +186,14 @@ pub fn parametric_surface(entity: &Entity) -> Result<Entity> {
     for &[u0, u1] in us.array_windows().chain(us.last_chunk()) {
         let columns = THIRDS.map(|share| column(u0 + share * (u1 - u0)));
         for &[v0, v1] in vs.array_windows().chain(vs.last_chunk()) {
-            let along_v =
-                columns.each_ref().map(|own| coefficients(THIRDS.map(|share| own.at(v0 + share * (v1 - v0))), v1 - v0));
-            fields.extend(by_axis(&transposed(along_v).map(|own| coefficients(own, u1 - u0)).concat()));
+            let along_v = columns.each_ref().map(|own| {
+                coefficients(THIRDS.map(|share| own.at(v0 + share * (v1 - v0))), v1 - v0)
+            });
+            fields.extend(by_axis(
+                &transposed(along_v)
+                    .map(|own| coefficients(own, u1 - u0))
+                    .concat(),
+            ));
         }
     }
     Ok(Entity::new(114, 0, fields))

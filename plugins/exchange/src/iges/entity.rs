@@ -52,7 +52,12 @@ pub struct Entity {
 
 impl Entity {
     pub fn new(kind: i64, form: i64, fields: impl IntoIterator<Item = Field>) -> Self {
-        Self { kind, form, fields: fields.into_iter().collect(), ..Self::default() }
+        Self {
+            kind,
+            form,
+            fields: fields.into_iter().collect(),
+            ..Self::default()
+        }
     }
 
     pub fn name(&self) -> String {
@@ -70,7 +75,8 @@ impl Entity {
     }
 
     pub fn real_or(&self, at: usize, usual: f64) -> Result<f64> {
-        self.real(at).map(|own| if own == 0.0 { usual } else { own })
+        self.real(at)
+            .map(|own| if own == 0.0 { usual } else { own })
     }
 
     pub fn whole(&self, at: usize) -> Result<i64> {
@@ -86,12 +92,19 @@ impl Entity {
     }
 
     pub fn reals(&self, from: usize, count: usize) -> Result<Vec<f64>> {
-        ensure!(from + count <= self.fields.len(), "it lacks one of its numbers");
+        ensure!(
+            from + count <= self.fields.len(),
+            "it lacks one of its numbers"
+        );
         (from..from + count).map(|at| self.real(at)).collect()
     }
 
     pub fn point(&self, at: usize) -> Result<DVec3> {
-        Ok(DVec3::new(self.real(at)?, self.real(at + 1)?, self.real(at + 2)?))
+        Ok(DVec3::new(
+            self.real(at)?,
+            self.real(at + 1)?,
+            self.real(at + 2)?,
+        ))
     }
 
     pub fn flat_point(&self, at: usize, height: f64) -> Result<DVec3> {
@@ -99,7 +112,11 @@ impl Entity {
     }
 
     pub fn text(&self, at: usize) -> &[u8] {
-        if let Some(Field::Text(bytes)) = self.fields.get(at) { bytes } else { &[] }
+        if let Some(Field::Text(bytes)) = self.fields.get(at) {
+            bytes
+        } else {
+            &[]
+        }
     }
 }
 
@@ -132,12 +149,16 @@ impl File {
 
     /// For a pointer that may be 0.
     pub fn optional(&self, entity: &Entity, field: usize) -> Result<Option<usize>> {
-        (entity.whole(field)? != 0).then(|| self.target(entity, field)).transpose()
+        (entity.whole(field)? != 0)
+            .then(|| self.target(entity, field))
+            .transpose()
     }
 
     /// Those of a count and the pointers that follow it, without any that are missing.
     pub fn listed(&self, entity: &Entity, count: usize) -> Vec<usize> {
-        (1..=entity.count(count).unwrap_or(0)).filter_map(|step| self.target(entity, count + step).ok()).collect()
+        (1..=entity.count(count).unwrap_or(0))
+            .filter_map(|step| self.target(entity, count + step).ok())
+            .collect()
     }
 
     pub fn place(&self, entity: &Entity) -> Result<DAffine3> {
@@ -147,9 +168,14 @@ impl File {
                 return Ok(place);
             }
             let matrix = &self.entities[self.position(pointer)?];
-            ensure!(matrix.kind == 124 && matrix.fault.is_none(), "it points to entity {pointer}, which is missing");
+            ensure!(
+                matrix.kind == 124 && matrix.fault.is_none(),
+                "it points to entity {pointer}, which is missing"
+            );
             let rows = matrix.reals(0, 12)?;
-            place = DAffine3::from_cols_array(&[0, 4, 8, 1, 5, 9, 2, 6, 10, 3, 7, 11].map(|at| rows[at])) * place;
+            place = DAffine3::from_cols_array(
+                &[0, 4, 8, 1, 5, 9, 2, 6, 10, 3, 7, 11].map(|at| rows[at]),
+            ) * place;
             pointer = matrix.matrix;
         }
         Err(error!("it refers to itself, or through too many others"))

@@ -29,7 +29,9 @@ pub fn layout(entity: &Entity) -> Result<Option<Layout>> {
     };
     let length = match entity.kind {
         100 => 7,
-        102 => (1..=count(0)?).fold(1, |_, at| points(at, &[100, 102, 104, 106, 110, 112, 116, 126, 130], false)),
+        102 => (1..=count(0)?).fold(1, |_, at| {
+            points(at, &[100, 102, 104, 106, 110, 112, 116, 126, 130], false)
+        }),
         104 => 11,
         106 => {
             [0, 3, 2, 2][entity.whole(0)?.clamp(1, 3) as usize]
@@ -40,12 +42,20 @@ pub fn layout(entity: &Entity) -> Result<Option<Layout>> {
         112 => 5 + 13 * count(3)?,
         114 => 6 + count(2)? + count(3)? + 48 * (count(2)? * (count(3)? + 1)).saturating_sub(1),
         116 | 123 => 3,
-        118 => [0, 1].map(|at| points(at, &[100, 102, 104, 106, 110, 112, 116, 126, 130], false))[1] + 2,
+        118 => {
+            [0, 1].map(|at| points(at, &[100, 102, 104, 106, 110, 112, 116, 126, 130], false))[1]
+                + 2
+        }
         120 => points(0, &[110], false) + points(1, CURVES, false) + 1,
         122 => points(0, CURVES, false) + 3,
         124 => 12,
         126 => 6 + count(0)? + count(1)? + 2 + 4 * (count(0)? + 1) + 2,
-        128 => 9 + (0..4).map(count).sum::<Result<usize>>()? + 4 + 4 * (count(0)? + 1) * (count(1)? + 1) + 4,
+        128 => {
+            9 + (0..4).map(count).sum::<Result<usize>>()?
+                + 4
+                + 4 * (count(0)? + 1) * (count(1)? + 1)
+                + 4
+        }
         130 => points(0, CURVES, false) + points(2, CURVES, true) + 10,
         140 => points(4, SURFACES, false),
         141 => (0..count(3)?).try_fold(points(2, SURFACES, false) + 1, |at, _| {
@@ -53,37 +63,65 @@ pub fn layout(entity: &Entity) -> Result<Option<Layout>> {
             Result::<_>::Ok((0..count(at + 2)?).fold(at + 3, |at, _| points(at, CURVES, false)))
         })?,
         142 => {
-            [(1, SURFACES, false), (2, CURVES, true), (3, CURVES, true)].map(|(at, kinds, may)| points(at, kinds, may))
-                [2]
+            [(1, SURFACES, false), (2, CURVES, true), (3, CURVES, true)]
+                .map(|(at, kinds, may)| points(at, kinds, may))[2]
                 + 1
         }
-        143 => (0..count(2)?).fold(points(1, SURFACES, false) + 1, |at, _| points(at, &[141], false)),
-        144 => (0..count(2)?)
-            .fold(points(0, SURFACES, false) + points(3, &[142], entity.whole(1)? == 0) - 1, |at, _| {
-                points(at, &[142], false)
-            }),
-        186 => (0..count(2)?).fold(points(0, &[514], false) + 2, |at, _| points(at, &[514], false) + 1),
+        143 => (0..count(2)?).fold(points(1, SURFACES, false) + 1, |at, _| {
+            points(at, &[141], false)
+        }),
+        144 => (0..count(2)?).fold(
+            points(0, SURFACES, false) + points(3, &[142], entity.whole(1)? == 0) - 1,
+            |at, _| points(at, &[142], false),
+        ),
+        186 => (0..count(2)?).fold(points(0, &[514], false) + 2, |at, _| {
+            points(at, &[514], false) + 1
+        }),
         190 | 192 | 194 | 196 | 198 => {
             let usual = [2, 3, 4, 2, 4][(entity.kind as usize - 190) / 2];
             points(0, &[116], false);
-            let first = if entity.kind == 196 { usual } else { points(1, &[123], false).max(usual) };
-            (0..if entity.form == 1 { 1 + usize::from(entity.kind == 196) } else { 0 })
+            let first = if entity.kind == 196 {
+                usual
+            } else {
+                points(1, &[123], false).max(usual)
+            };
+            (0..if entity.form == 1 {
+                1 + usize::from(entity.kind == 196)
+            } else {
+                0
+            })
                 .fold(first, |at, _| points(at, &[123], false))
         }
         502 => 1 + 3 * count(0)?,
         504 => (0..count(0)?).fold(1, |at, _| {
-            [(0, CURVES), (1, &[502]), (3, &[502])].map(|(step, kinds)| points(at + step, kinds, false))[2] + 1
+            [(0, CURVES), (1, &[502]), (3, &[502])]
+                .map(|(step, kinds)| points(at + step, kinds, false))[2]
+                + 1
         }),
         508 => (0..count(0)?).try_fold(1, |at, _| {
-            points(at + 1, if entity.whole(at)? == 1 { &[502] } else { &[504] }, false);
+            points(
+                at + 1,
+                if entity.whole(at)? == 1 {
+                    &[502]
+                } else {
+                    &[504]
+                },
+                false,
+            );
             Result::<_>::Ok((0..count(at + 4)?).fold(at + 5, |at, _| points(at + 1, CURVES, false)))
         })?,
-        510 => (0..count(1)?).fold(points(0, SURFACES, false) + 2, |at, _| points(at, &[508], false)),
+        510 => (0..count(1)?).fold(points(0, SURFACES, false) + 2, |at, _| {
+            points(at, &[508], false)
+        }),
         514 => (0..count(0)?).fold(1, |at, _| points(at, &[510], false) + 1),
         _ => return Ok(None),
     };
     // What is 0 at the end of these may be left out.
-    let least = if [108, 116, 118, 123, 142, 144].contains(&entity.kind) { length.min(3) } else { length };
+    let least = if [108, 116, 118, 123, 142, 144].contains(&entity.kind) {
+        length.min(3)
+    } else {
+        length
+    };
     ensure!(least <= entity.fields.len(), "it lacks one of its numbers");
     Ok(Some(Layout { length, pointers }))
 }
@@ -96,17 +134,28 @@ impl File {
     pub fn parts(&self, at: usize) -> Result<Vec<usize>> {
         let (entity, mut parts) = (&self.entities[at], Vec::new());
         entity.fault.clone().map_or(Ok(()), Err)?;
-        let Some(Layout { length, pointers }) = layout(entity)? else { return Ok(parts) };
+        let Some(Layout { length, pointers }) = layout(entity)? else {
+            return Ok(parts);
+        };
         (0..length).try_for_each(|field| entity.real(field).map(drop))?;
-        ensure!(self.place(entity)?.matrix3.determinant().abs() > 1e-30, "its matrix is flat");
+        ensure!(
+            self.place(entity)?.matrix3.determinant().abs() > 1e-30,
+            "its matrix is flat"
+        );
         for (field, kinds, is_optional) in pointers {
-            let Some(part) =
-                (if is_optional { self.optional(entity, field)? } else { Some(self.target(entity, field)?) })
-            else {
+            let Some(part) = (if is_optional {
+                self.optional(entity, field)?
+            } else {
+                Some(self.target(entity, field)?)
+            }) else {
                 continue;
             };
             let own = &self.entities[part];
-            ensure!(kinds.contains(&own.kind), "it points to an entity of the wrong type, on line {}", own.line);
+            ensure!(
+                kinds.contains(&own.kind),
+                "it points to an entity of the wrong type, on line {}",
+                own.line
+            );
             if [502, 504].contains(&own.kind) {
                 let item = entity.whole(field + 1)?;
                 ensure!(
@@ -114,24 +163,39 @@ impl File {
                     "it points to an entity of the wrong type, on line {}",
                     own.line
                 );
-                parts.extend((own.kind == 504).then(|| self.target(own, 5 * item as usize - 4)).transpose()?);
+                parts.extend(
+                    (own.kind == 504)
+                        .then(|| self.target(own, 5 * item as usize - 4))
+                        .transpose()?,
+                );
             }
             parts.extend((entity.kind != 504 || own.kind == 502).then_some(part));
         }
-        ensure!(![102, 141, 508, 514].contains(&entity.kind) || !parts.is_empty(), "it has no members");
+        ensure!(
+            ![102, 141, 508, 514].contains(&entity.kind) || !parts.is_empty(),
+            "it has no members"
+        );
         ensure!(entity.kind != 142 || parts.len() > 1, "it has no members");
         Ok(parts)
     }
 
     fn weigh(&self, at: usize, depth: usize, known: &mut Vec<Option<Result<u64>>>) -> Result<u64> {
         if known[at].is_none() {
-            ensure!(depth < MAX_NESTING, "it refers to itself, or through too many others");
-            known[at] = Some(Err(error!("it refers to itself, or through too many others")));
+            ensure!(
+                depth < MAX_NESTING,
+                "it refers to itself, or through too many others"
+            );
+            known[at] = Some(Err(error!(
+                "it refers to itself, or through too many others"
+            )));
             let mut weigh = || {
                 let mut sum = 1 + self.entities[at].fields.len() as u64 / 100;
                 for part in self.parts(at)? {
                     let Ok(own) = self.weigh(part, depth + 1, known) else {
-                        bail!("it needs the entity on line {}, which cannot be read", self.entities[part].line)
+                        bail!(
+                            "it needs the entity on line {}, which cannot be read",
+                            self.entities[part].line
+                        )
                     };
                     sum = sum.saturating_add(own);
                 }
@@ -148,39 +212,66 @@ impl File {
 
     fn soundness(&self) -> Soundness {
         let mut known = vec![None; self.entities.len()];
-        Soundness((0..self.entities.len()).map(|at| self.weigh(at, 0, &mut known)).collect())
+        Soundness(
+            (0..self.entities.len())
+                .map(|at| self.weigh(at, 0, &mut known))
+                .collect(),
+        )
     }
 
     /// Mends what can be told from the rest of an entity.
     pub fn examine(&mut self, report: &mut Report) -> Soundness {
         let mut tell = |entity: &Entity, text: &str| {
-            report.add(Finding::new(Outcome::Repaired, &entity.name(), entity.line, text))
+            report.add(Finding::new(
+                Outcome::Repaired,
+                &entity.name(),
+                entity.line,
+                text,
+            ))
         };
         for at in 0..self.entities.len() {
             let entity = &self.entities[at];
-            let is_hole = |field| self.target(entity, field).is_ok_and(|own| self.entities[own].kind == 142);
+            let is_hole = |field| {
+                self.target(entity, field)
+                    .is_ok_and(|own| self.entities[own].kind == 142)
+            };
             let holes = entity.count(2).unwrap_or(0);
-            if entity.kind == 144 && entity.whole(1) == Ok(0) && holes > 0 && is_hole(3) && !is_hole(3 + holes) {
-                tell(entity, "it lacked the field for its outer loop, which was added");
+            if entity.kind == 144
+                && entity.whole(1) == Ok(0)
+                && holes > 0
+                && is_hole(3)
+                && !is_hole(3 + holes)
+            {
+                tell(
+                    entity,
+                    "it lacked the field for its outer loop, which was added",
+                );
                 self.entities[at].fields.insert(3, Field::Whole(0));
             }
             let entity = &mut self.entities[at];
             let length = layout(entity).ok().flatten().map(|own| own.length);
-            let Some(length) =
-                length.filter(|_| entity.fields.iter().any(|field| matches!(field, Field::Unreadable(_))))
-            else {
+            let Some(length) = length.filter(|_| {
+                entity
+                    .fields
+                    .iter()
+                    .any(|field| matches!(field, Field::Unreadable(_)))
+            }) else {
                 continue;
             };
             // The range of a spline follows from its knots.
             let counts = [0, 1, 2, 3].map(|field| entity.count(field).unwrap_or(0));
             let knots = match (entity.kind, counts) {
                 (126, [last, degree, ..]) => vec![6 + degree, 7 + last],
-                (128, [k1, k2, m1, m2]) => vec![9 + m1, 10 + k1, 11 + k1 + m1 + m2, 12 + k1 + m1 + k2],
+                (128, [k1, k2, m1, m2]) => {
+                    vec![9 + m1, 10 + k1, 11 + k1 + m1 + m2, 12 + k1 + m1 + k2]
+                }
                 _ => Vec::new(),
             };
             for (field, knot) in (length - knots.len()..).zip(knots) {
-                entity.fields[field] =
-                    entity.real(field).or(entity.real(knot)).map_or(entity.fields[field].clone(), Field::Real);
+                entity.fields[field] = entity
+                    .real(field)
+                    .or(entity.real(knot))
+                    .map_or(entity.fields[field].clone(), Field::Real);
             }
             if (0..length).all(|field| entity.real(field).is_ok()) {
                 tell(entity, "a field that is not a number was not needed");
@@ -190,16 +281,25 @@ impl File {
         for at in (0..self.entities.len()).filter(|&at| first.0[at].is_err()) {
             let entity = &self.entities[at];
             let is_sound = |field| {
-                self.target(entity, field)
-                    .is_ok_and(|own| first.0[own].is_ok() && CURVES.contains(&self.entities[own].kind))
+                self.target(entity, field).is_ok_and(|own| {
+                    first.0[own].is_ok() && CURVES.contains(&self.entities[own].kind)
+                })
             };
-            let lost = [(2, 3), (3, 2)]
-                .into_iter()
-                .find(|&(own, other)| entity.whole(own) != Ok(0) && !is_sound(own) && is_sound(other));
-            if let Some((own, other)) = lost.filter(|_| entity.kind == 142 && entity.fields.len() > 4) {
-                tell(entity, "one of its two curves cannot be read, so the other was used");
-                (self.entities[at].fields[own], self.entities[at].fields[4], has_changed) =
-                    (Field::Whole(0), (other - 1).into(), true);
+            let lost = [(2, 3), (3, 2)].into_iter().find(|&(own, other)| {
+                entity.whole(own) != Ok(0) && !is_sound(own) && is_sound(other)
+            });
+            if let Some((own, other)) =
+                lost.filter(|_| entity.kind == 142 && entity.fields.len() > 4)
+            {
+                tell(
+                    entity,
+                    "one of its two curves cannot be read, so the other was used",
+                );
+                (
+                    self.entities[at].fields[own],
+                    self.entities[at].fields[4],
+                    has_changed,
+                ) = (Field::Whole(0), (other - 1).into(), true);
             }
         }
         if has_changed { self.soundness() } else { first }
@@ -209,7 +309,9 @@ impl File {
     pub fn cleaned(&self, soundness: &Soundness) -> Vec<Entity> {
         let renumbered = |own: i64| self.position(own).map_or(0, |at| pointer(at) as i64);
         let clean = |(entity, sound): (&Entity, &Result<u64>)| {
-            let Some(Layout { length, pointers }) = layout(entity).ok().flatten().filter(|_| sound.is_ok()) else {
+            let Some(Layout { length, pointers }) =
+                layout(entity).ok().flatten().filter(|_| sound.is_ok())
+            else {
                 return Entity::new(110, 0, [0.0, 0.0, 0.0, 1.0, 0.0, 0.0].map(Field::from));
             };
             let padding = match entity.kind {
@@ -229,12 +331,21 @@ impl File {
             let mut clean = Entity::new(
                 entity.kind,
                 entity.form,
-                own.map(|field| if field == Field::Empty { Field::Whole(0) } else { field }),
+                own.map(|field| {
+                    if field == Field::Empty {
+                        Field::Whole(0)
+                    } else {
+                        field
+                    }
+                }),
             );
             pointers.into_iter().for_each(|(field, ..)| {
                 clean.fields[field] = Field::Whole(renumbered(entity.whole(field).unwrap_or(0)))
             });
-            Entity { matrix: renumbered(entity.matrix), ..clean }
+            Entity {
+                matrix: renumbered(entity.matrix),
+                ..clean
+            }
         };
         self.entities.iter().zip(&soundness.0).map(clean).collect()
     }

@@ -20,7 +20,14 @@ pub use self::read::parse;
 use crate::{reading, writing};
 
 pub fn register(plugin: &mut Plugin) {
-    let read = reading::spec("iges.read", "Read IGES", &["unit", "tolerance", "views", "encoding"]);
+    let read = reading::spec(
+        "iges.read",
+        "Read IGES",
+        &["unit", "tolerance", "views", "encoding"],
+    );
     plugin.command(read, |host, given| reading::read(host, given, parse));
-    plugin.command(writing::spec("iges.write", "Write IGES", &write::PROFILES, &[]), write::write);
+    plugin.command(
+        writing::spec("iges.write", "Write IGES", &write::PROFILES, &[]),
+        write::write,
+    );
 }

@@ -33,8 +33,15 @@ impl Body {
     pub fn coats(&self) -> BTreeMap<Option<[u8; 4]>, Vec<usize>> {
         let mut coats = BTreeMap::<_, Vec<usize>>::new();
         for at in 0..self.surface.mesh.triangles.len() {
-            let own = self.surface.faces.get(at).and_then(|face| self.face_colors.get(face));
-            coats.entry(own.or(self.color.as_ref()).map(|color| color.0)).or_default().push(at);
+            let own = self
+                .surface
+                .faces
+                .get(at)
+                .and_then(|face| self.face_colors.get(face));
+            coats
+                .entry(own.or(self.color.as_ref()).map(|color| color.0))
+                .or_default()
+                .push(at);
         }
         coats
     }
@@ -57,13 +64,21 @@ pub struct Model {
 
 fn usual_tolerance(host: &Host, shape: ShapeHandle) -> Result<f64> {
     let coarse: Mesh = host.call("geometry.mesh", args! { of: shape, tolerance: 1e6 })?;
-    Ok(Bounds::around(coarse.points.points()).non_empty().map_or(1e6, |bounds| bounds.diagonal() * USUAL_SHARE))
+    Ok(Bounds::around(coarse.points.points())
+        .non_empty()
+        .map_or(1e6, |bounds| bounds.diagonal() * USUAL_SHARE))
 }
 
 fn of_shape(host: &Host, shape: ShapeHandle, unit: Unit, tolerance: Option<f64>) -> Result<Body> {
-    let (mut leak, tolerance) = (Value::Nil, tolerance.map_or_else(|| usual_tolerance(host, shape), Ok)?);
+    let (mut leak, tolerance) = (
+        Value::Nil,
+        tolerance.map_or_else(|| usual_tolerance(host, shape), Ok)?,
+    );
     for share in ATTEMPTS {
-        let mesh: Mesh = host.call("geometry.mesh", args! { of: shape, tolerance: share * tolerance })?;
+        let mesh: Mesh = host.call(
+            "geometry.mesh",
+            args! { of: shape, tolerance: share * tolerance },
+        )?;
         let surface = Surface::new(&mesh, unit.millimeters.recip());
         match surface.leak().filter(|_| mesh.solid) {
             Some(place) => leak = (place * unit.millimeters).into(),
@@ -85,13 +100,25 @@ fn of_shape(host: &Host, shape: ShapeHandle, unit: Unit, tolerance: Option<f64>)
 }
 
 /// Unless it has no faces.
-pub fn triangles(host: &Host, given: &product::Body, unit: Unit, tolerance: Option<f64>) -> Result<Option<Body>> {
+pub fn triangles(
+    host: &Host,
+    given: &product::Body,
+    unit: Unit,
+    tolerance: Option<f64>,
+) -> Result<Option<Body>> {
     let body = match (given.shape, &given.mesh) {
         (Some(shape), _) => of_shape(host, shape, unit, tolerance)?,
         (None, Some(mesh)) => {
             let count = mesh.points.len() as u32 / 3;
-            let stray = mesh.triangles.iter().find(|corner| !(1..=count).contains(corner));
-            ensure!(stray.is_none(), "triangles: there is no point {} among the {count}", stray.unwrap_or(&0));
+            let stray = mesh
+                .triangles
+                .iter()
+                .find(|corner| !(1..=count).contains(corner));
+            ensure!(
+                stray.is_none(),
+                "triangles: there is no point {} among the {count}",
+                stray.unwrap_or(&0)
+            );
             Body {
                 surface: Surface::faceted(mesh, unit.millimeters.recip()),
                 is_solid: mesh.solid,
@@ -102,9 +129,16 @@ pub fn triangles(host: &Host, given: &product::Body, unit: Unit, tolerance: Opti
         }
         (None, None) => return Ok(None),
     };
-    let painted = given.face_colors.iter().flat_map(|own| own.faces.iter().map(|&face| (face, own.color)));
-    Ok(Some(Body { color: given.color, face_colors: painted.collect(), ..body })
-        .filter(|body| !body.surface.mesh.triangles.is_empty()))
+    let painted = given
+        .face_colors
+        .iter()
+        .flat_map(|own| own.faces.iter().map(|&face| (face, own.color)));
+    Ok(Some(Body {
+        color: given.color,
+        face_colors: painted.collect(),
+        ..body
+    })
+    .filter(|body| !body.surface.mesh.triangles.is_empty()))
 }
 
 impl Model {
@@ -112,17 +146,32 @@ impl Model {
         let (unit, mut objects) = (given.unit()?, Vec::<Object>::new());
         for object in &given.product.objects {
             let (name, mut placements) = (object.name.clone(), Vec::new());
-            let bodies =
-                object.bodies.iter().filter_map(|body| triangles(host, body, unit, given.tolerance).transpose());
+            let bodies = object
+                .bodies
+                .iter()
+                .filter_map(|body| triangles(host, body, unit, given.tolerance).transpose());
             let bodies: Vec<Body> = bodies.collect::<Result<_>>().context(&name)?;
             if bodies.iter().any(|body| !body.is_solid) {
-                report.add(Finding::new(Outcome::Approximated, &name, 0, "it has sheets, which are not watertight"));
+                report.add(Finding::new(
+                    Outcome::Approximated,
+                    &name,
+                    0,
+                    "it has sheets, which are not watertight",
+                ));
             }
-            if let Some(most) = bodies.iter().filter_map(|body| body.excess).reduce(f64::max) {
-                let text = format!("its triangles stray {most:.4} mm, which is beyond the tolerance");
+            if let Some(most) = bodies
+                .iter()
+                .filter_map(|body| body.excess)
+                .reduce(f64::max)
+            {
+                let text =
+                    format!("its triangles stray {most:.4} mm, which is beyond the tolerance");
                 report.add(Finding::new(Outcome::Approximated, &name, 0, text));
             }
-            let mut triangles = bodies.iter().map(|body| body.surface.mesh.triangles.len()).sum::<usize>();
+            let mut triangles = bodies
+                .iter()
+                .map(|body| body.surface.mesh.triangles.len())
+                .sum::<usize>();
             report.count(Outcome::Written, "triangle", triangles);
             for placement in &object.placements {
                 let (at, mut place) = (placement.object - 1, placement.place());
@@ -131,9 +180,17 @@ impl Model {
                 triangles = triangles.saturating_add(placed.triangles);
                 placements.extend((placed.triangles > 0).then_some((at, place)));
             }
-            objects.push(Object { name, bodies, placements, triangles });
+            objects.push(Object {
+                name,
+                bodies,
+                placements,
+                triangles,
+            });
         }
-        ensure!(objects.last().is_some_and(|whole| whole.triangles > 0), "there are no faces to export");
+        ensure!(
+            objects.last().is_some_and(|whole| whole.triangles > 0),
+            "there are no faces to export"
+        );
         Ok(Self { objects, unit })
     }
 
@@ -146,9 +203,19 @@ impl Model {
         );
         let (mut found, mut pending) = (Vec::new(), vec![(whole, DAffine3::IDENTITY)]);
         while let Some((at, place)) = pending.pop() {
-            let Object { name, bodies, placements, .. } = &self.objects[at];
+            let Object {
+                name,
+                bodies,
+                placements,
+                ..
+            } = &self.objects[at];
             found.extend(bodies.iter().map(|body| (name.as_str(), body, place)));
-            pending.extend(placements.iter().rev().map(|&(inner, own)| (inner, place * own)));
+            pending.extend(
+                placements
+                    .iter()
+                    .rev()
+                    .map(|&(inner, own)| (inner, place * own)),
+            );
         }
         Ok(found)
     }

@@ -17,21 +17,32 @@ const RECORD: usize = 50;
 
 fn body(name: String, points: &[DVec3], line: u32) -> Body {
     let mut body = Body::default();
-    body.mesh = Some(reading::mesh(points, (0..points.len() as u32 / 3).map(|at| [0, 1, 2].map(|own| 3 * at + own))));
+    body.mesh = Some(reading::mesh(
+        points,
+        (0..points.len() as u32 / 3).map(|at| [0, 1, 2].map(|own| 3 * at + own)),
+    ));
     (body.name, body.line) = (name, line);
     body
 }
 
 fn binary(bytes: &[u8], count: usize) -> Result<Vec<Body>> {
-    ensure!(count <= MAX_TRIANGLES, "a mesh is limited to {MAX_TRIANGLES} triangles");
+    ensure!(
+        count <= MAX_TRIANGLES,
+        "a mesh is limited to {MAX_TRIANGLES} triangles"
+    );
     let float = |bytes: &[u8; 4]| f32::from_le_bytes(*bytes);
     let corners = bytes[HEADER..]
         .chunks_exact(RECORD)
         .take(count)
         .flat_map(|record| record[12..48].as_chunks::<4>().0.as_chunks::<3>().0);
-    let mut body =
-        body(String::new(), &Vec::from_iter(corners.map(|own| Vec3::from(own.each_ref().map(float)).as_dvec3())), 0);
-    let color = memchr::memmem::find(&bytes[..76], b"COLOR=").filter(|at| at + 10 <= 80).map(|at| &bytes[at + 6..]);
+    let mut body = body(
+        String::new(),
+        &Vec::from_iter(corners.map(|own| Vec3::from(own.each_ref().map(float)).as_dvec3())),
+        0,
+    );
+    let color = memchr::memmem::find(&bytes[..76], b"COLOR=")
+        .filter(|at| at + 10 <= 80)
+        .map(|at| &bytes[at + 6..]);
     body.color = color.map(|own| Color([own[0], own[1], own[2], 255]));
     Ok(vec![body])
 }
@@ -46,21 +57,40 @@ fn text(source: &Source, bytes: &[u8], product: &mut Product) -> Result<Vec<Body
             let is = |wanted: &str| word.eq_ignore_ascii_case(wanted);
             if is("vertex") {
                 let parts = [(); 3].map(|()| words.next().unwrap_or_default().as_bytes());
-                fault = fault.or_else(|| Some((line, not_a_number(parts.iter().find(|part| number(part).is_none())?))));
-                facet.push(DVec3::from(parts.map(|part| number(part).unwrap_or_default())));
+                fault = fault.or_else(|| {
+                    Some((
+                        line,
+                        not_a_number(parts.iter().find(|part| number(part).is_none())?),
+                    ))
+                });
+                facet.push(DVec3::from(
+                    parts.map(|part| number(part).unwrap_or_default()),
+                ));
             } else if is("endfacet") || is("facet") && !facet.is_empty() {
-                let too_few =
-                    || (facet.len() < 3).then(|| (line, keryx_sdk::error!("it has fewer than three corners")));
+                let too_few = || {
+                    (facet.len() < 3)
+                        .then(|| (line, keryx_sdk::error!("it has fewer than three corners")))
+                };
                 let divided = || reading::triangulated(&facet).map_err(|fault| (line, fault));
                 match fault.take().or_else(too_few).map_or_else(divided, Err) {
-                    Ok(triangles) => points.extend(triangles.into_iter().flatten().map(|at| facet[at])),
-                    Err((line, fault)) => product.report.add(Finding::new(Outcome::Skipped, "facet", line, fault)),
+                    Ok(triangles) => {
+                        points.extend(triangles.into_iter().flatten().map(|at| facet[at]))
+                    }
+                    Err((line, fault)) => {
+                        product
+                            .report
+                            .add(Finding::new(Outcome::Skipped, "facet", line, fault))
+                    }
                 }
                 facet.clear();
             } else if is("solid") || is("endsolid") {
-                bodies.extend(
-                    (!points.is_empty()).then(|| body(std::mem::take(&mut name), &std::mem::take(&mut points), first)),
-                );
+                bodies.extend((!points.is_empty()).then(|| {
+                    body(
+                        std::mem::take(&mut name),
+                        &std::mem::take(&mut points),
+                        first,
+                    )
+                }));
                 let own = words
                     .by_ref()
                     .take_while(|word| is("solid") && !word.eq_ignore_ascii_case("facet"))
@@ -71,15 +101,26 @@ fn text(source: &Source, bytes: &[u8], product: &mut Product) -> Result<Vec<Body
         last = line;
     }
     if is_open {
-        product.report.add(Finding::new(Outcome::Skipped, "", last, "the file is cut short here"));
+        product.report.add(Finding::new(
+            Outcome::Skipped,
+            "",
+            last,
+            "the file is cut short here",
+        ));
     }
     bodies.extend((!points.is_empty()).then(|| body(name, &points, first)));
     Ok(bodies)
 }
 
 pub fn parse(source: &Source, bytes: &[u8]) -> Result<Product> {
-    let claimed = bytes.get(80..).and_then(<[u8]>::first_chunk).map(|count| u32::from_le_bytes(*count) as usize);
-    let (held, mut product) = (bytes.len().saturating_sub(HEADER) / RECORD, Product::default());
+    let claimed = bytes
+        .get(80..)
+        .and_then(<[u8]>::first_chunk)
+        .map(|count| u32::from_le_bytes(*count) as usize);
+    let (held, mut product) = (
+        bytes.len().saturating_sub(HEADER) / RECORD,
+        Product::default(),
+    );
     let start = plain_bytes(&bytes[..bytes.len().min(1024)]).to_ascii_lowercase();
     // A binary file's header may begin like a text file.
     let is_text = start.trim_ascii_start().starts_with(b"solid") && !start.contains(&0);
@@ -103,20 +144,33 @@ pub fn parse(source: &Source, bytes: &[u8]) -> Result<Product> {
     product.report.count(
         Outcome::Read,
         "facet",
-        bodies.iter().filter_map(|body| Some(body.mesh.as_ref()?.triangles.len() / 3)).sum(),
+        bodies
+            .iter()
+            .filter_map(|body| Some(body.mesh.as_ref()?.triangles.len() / 3))
+            .sum(),
     );
     let mut object = Object::new(&source.stem(), bodies, Vec::new());
-    units::scale(&mut object, source.scale(noted_unit(&start).or(Some(1.0)), &mut product.report)?);
+    units::scale(
+        &mut object,
+        source.scale(noted_unit(&start).or(Some(1.0)), &mut product.report)?,
+    );
     product.add(object);
     Ok(product)
 }
 
 /// A binary file's header must not begin with `solid`, which marks the text form.
 pub fn write(model: &Model, is_text: bool) -> Result<Vec<u8>> {
-    let (instances, heading) = (model.instances()?, format!("Keryx;UNITS={}", model.unit.name));
+    let (instances, heading) = (
+        model.instances()?,
+        format!("Keryx;UNITS={}", model.unit.name),
+    );
     let (mut bytes, mut text) = (format!("{heading:80}").into_bytes(), String::new());
     bytes.extend(
-        (instances.iter().map(|(_, body, _)| body.surface.mesh.triangles.len()).sum::<usize>() as u32).to_le_bytes(),
+        (instances
+            .iter()
+            .map(|(_, body, _)| body.surface.mesh.triangles.len())
+            .sum::<usize>() as u32)
+            .to_le_bytes(),
     );
     for (name, body, place) in instances {
         let (surface, word) = (&body.surface, super::word(name));
@@ -124,7 +178,8 @@ pub fn write(model: &Model, is_text: bool) -> Result<Vec<u8>> {
         text.extend(is_text.then(|| format!("solid {word} {heading}\n")));
         for facet in surface.mesh.facets() {
             let [a, b, c] = facet.map(|corner| place.transform_point3(corner));
-            let vectors = [(b - a).cross(c - a).normalize_or_zero(), a, b, c].map(|own| own.as_vec3().to_array());
+            let vectors = [(b - a).cross(c - a).normalize_or_zero(), a, b, c]
+                .map(|own| own.as_vec3().to_array());
             if is_text {
                 let [normal, a, b, c] = vectors.map(|[x, y, z]| format!("{x:e} {y:e} {z:e}"));
                 let _ = writeln!(
@@ -132,7 +187,13 @@ pub fn write(model: &Model, is_text: bool) -> Result<Vec<u8>> {
                     "facet normal {normal}\nouter loop\nvertex {a}\nvertex {b}\nvertex {c}\nendloop\nendfacet"
                 );
             } else {
-                bytes.extend(vectors.as_flattened().iter().flat_map(|part| part.to_le_bytes()).chain([0; 2]));
+                bytes.extend(
+                    vectors
+                        .as_flattened()
+                        .iter()
+                        .flat_map(|part| part.to_le_bytes())
+                        .chain([0; 2]),
+                );
             }
         }
         text.extend(is_text.then(|| format!("endsolid {word}\n")));

@@ -22,7 +22,11 @@ impl Surface {
     pub fn new(given: &Mesh, scale: f64) -> Self {
         let mut surface = Self::default();
         let mut welder = Welder::new(SAME_POINT);
-        surface.normals = given.points.points().map(|point| (welder.weld(point), Vec3::ZERO)).collect();
+        surface.normals = given
+            .points
+            .points()
+            .map(|point| (welder.weld(point), Vec3::ZERO))
+            .collect();
         surface.mesh.points = welder.into_points();
         for (number, corners) in (0..).zip(given.triangles.corners()) {
             let [a, b, c] = corners.map(|corner| surface.normals[corner as usize].0);
@@ -36,7 +40,9 @@ impl Surface {
             }
             surface.mesh.triangles.push([a, b, c]);
             surface.shading.push(corners);
-            surface.faces.push(given.face_ends.partition_point(|&end| end <= number) as u32 + 1);
+            surface
+                .faces
+                .push(given.face_ends.partition_point(|&end| end <= number) as u32 + 1);
         }
         for (_, normal) in &mut surface.normals {
             *normal = normal.normalize_or(Vec3::Z);
@@ -56,17 +62,28 @@ impl Surface {
         let mut normals = Vec::with_capacity(3 * mesh.triangles.len());
         let mut shading = Vec::with_capacity(mesh.triangles.len());
         for &indices in &mesh.triangles {
-            let normal = triangle::normal(&mesh.facet(indices)).normalize_or(DVec3::Z).as_vec3();
+            let normal = triangle::normal(&mesh.facet(indices))
+                .normalize_or(DVec3::Z)
+                .as_vec3();
             let first = normals.len() as u32;
             shading.push([first, first + 1, first + 2]);
             normals.extend(indices.map(|index| (index, normal)));
         }
-        Self { mesh, shading, faces: Vec::new(), normals }
+        Self {
+            mesh,
+            shading,
+            faces: Vec::new(),
+            normals,
+        }
     }
 
     /// A point at which it is not watertight.
     pub fn leak(&self) -> Option<DVec3> {
-        let [from, to] = self.mesh.edges().leak()?.map(|index| self.mesh.points[index as usize]);
+        let [from, to] = self
+            .mesh
+            .edges()
+            .leak()?
+            .map(|index| self.mesh.points[index as usize]);
         Some(from.midpoint(to))
     }
 

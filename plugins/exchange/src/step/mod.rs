@@ -11,9 +11,13 @@ pub use self::read::parse;
 use crate::{reading, writing};
 
 pub fn register(plugin: &mut Plugin) {
-    plugin.command(reading::spec("step.read", "Read STEP", &["encoding", "search"]), |host, given| {
-        reading::read(host, given, parse)
-    });
+    plugin.command(
+        reading::spec("step.read", "Read STEP", &["encoding", "search"]),
+        |host, given| reading::read(host, given, parse),
+    );
     let variants = write::SCHEMAS.map(|(name, _)| name);
-    plugin.command(writing::spec("step.write", "Write STEP", &variants, &["split"]), write::write);
+    plugin.command(
+        writing::spec("step.write", "Write STEP", &variants, &["split"]),
+        write::write,
+    );
 }

@@ -42,7 +42,10 @@ pub struct Scanned {
 impl Scanned {
     /// Of a complex entity, the first.
     pub fn kind(&self, entity: &Entity) -> &str {
-        let after = self.text[entity.text.clone()].split_once('=').unwrap_or_default().1;
+        let after = self.text[entity.text.clone()]
+            .split_once('=')
+            .unwrap_or_default()
+            .1;
         after
             .trim_start_matches('(')
             .split('(')
@@ -53,7 +56,12 @@ impl Scanned {
 
     pub fn finding(&self, outcome: Outcome, id: u64, text: impl std::fmt::Display) -> Finding {
         match self.positions.get(&id).map(|&at| &self.entities[at]) {
-            Some(entity) => Finding::new(outcome, self.kind(entity), entity.line, format!("#{id}: {text}")),
+            Some(entity) => Finding::new(
+                outcome,
+                self.kind(entity),
+                entity.line,
+                format!("#{id}: {text}"),
+            ),
             None => Finding::new(outcome, "", 0, text),
         }
     }
@@ -62,37 +70,58 @@ impl Scanned {
     fn close(&mut self, start: usize, line: u32, mut fault: Option<Error>) {
         // The translator would take the claims that are given in these for millimeters.
         for unit in ["=AREA_UNIT((", "=VOLUME_UNIT(("] {
-            if let Some(at) = self.text[start..].find('=').filter(|&at| self.text[start + at..].starts_with(unit)) {
-                self.text.replace_range(start + at..start + at + unit.len(), "=DERIVED_UNIT((");
+            if let Some(at) = self.text[start..]
+                .find('=')
+                .filter(|&at| self.text[start + at..].starts_with(unit))
+            {
+                self.text
+                    .replace_range(start + at..start + at + unit.len(), "=DERIVED_UNIT((");
             }
         }
         let statement = &self.text[start..];
-        let heading = statement.strip_prefix('#').and_then(|rest| rest.split_once('='));
+        let heading = statement
+            .strip_prefix('#')
+            .and_then(|rest| rest.split_once('='));
         let Some((id, rest)) = heading.and_then(|(id, rest)| Some((id.parse().ok()?, rest))) else {
             // Among the entities, what is none would stop the translator.
             let is_wanted = self.entities.is_empty() && !statement.starts_with('#')
                 || ["ENDSEC;", "DATA;", "END-ISO-10303-21;"].contains(&statement);
-            return if is_wanted { self.text.push('\n') } else { self.text.truncate(start) };
+            return if is_wanted {
+                self.text.push('\n')
+            } else {
+                self.text.truncate(start)
+            };
         };
         let (first, mut depth) = (self.references.len(), 0_usize);
         for outside in rest.split('\'').step_by(2) {
             for word in outside.split_inclusive(['(', ')', ',', ';']) {
-                let (mark, bare) = (word.as_bytes()[word.len() - 1], word.trim_end_matches(['(', ')', ',', ';']));
-                depth =
-                    if mark == b'(' { depth.saturating_add(1) } else { depth.wrapping_sub(usize::from(mark == b')')) };
+                let (mark, bare) = (
+                    word.as_bytes()[word.len() - 1],
+                    word.trim_end_matches(['(', ')', ',', ';']),
+                );
+                depth = if mark == b'(' {
+                    depth.saturating_add(1)
+                } else {
+                    depth.wrapping_sub(usize::from(mark == b')'))
+                };
                 let is_sound = match bare.as_bytes() {
-                    name if mark == b'(' => name.iter().all(|own| own.is_ascii_alphanumeric() || b"_!".contains(own)),
+                    name if mark == b'(' => name
+                        .iter()
+                        .all(|own| own.is_ascii_alphanumeric() || b"_!".contains(own)),
                     [b'#', ..] => bare[1..].parse().map(|id| self.references.push(id)).is_ok(),
                     [] | [b'$' | b'*'] | [b'"', .., b'"'] | [b'.', b'A'..=b'Z', .., b'.'] => true,
                     _ => bare.parse::<f64>().is_ok_and(|number| number.abs() < 1e100),
                 };
                 fault = fault.or_else(|| (!is_sound).then(|| not_a_number(bare.as_bytes())));
-                fault = fault
-                    .or_else(|| (depth > MAX_NESTING).then(|| error!("its brackets do not match, or nest too deep")));
+                fault = fault.or_else(|| {
+                    (depth > MAX_NESTING)
+                        .then(|| error!("its brackets do not match, or nest too deep"))
+                });
             }
         }
         fault = fault.or_else(|| {
-            (depth != 0 || !rest.ends_with(");")).then(|| error!("its brackets do not match, or nest too deep"))
+            (depth != 0 || !rest.ends_with(");"))
+                .then(|| error!("its brackets do not match, or nest too deep"))
         });
         if *self.positions.entry(id).or_insert(self.entities.len()) != self.entities.len() {
             fault = Some(error!("an earlier entity has its number"));
@@ -110,14 +139,20 @@ impl Scanned {
 
 /// Whether an entity begins here, which is where reading goes on after one that lacks its end.
 fn begins_entity(text: &str) -> bool {
-    let Some(rest) = text.strip_prefix('#') else { return false };
+    let Some(rest) = text.strip_prefix('#') else {
+        return false;
+    };
     let after = rest.trim_start_matches(|own: char| own.is_ascii_digit());
     after.len() < rest.len() && after.trim_start_matches(' ').starts_with('=')
 }
 
 fn statements(text: &str) -> Result<Scanned> {
-    let mut out = Scanned { text: String::with_capacity(text.len()), ..Scanned::default() };
-    let (mut line, mut first_line, mut start, mut in_string, mut in_comment) = (1, 1, 0, false, false);
+    let mut out = Scanned {
+        text: String::with_capacity(text.len()),
+        ..Scanned::default()
+    };
+    let (mut line, mut first_line, mut start, mut in_string, mut in_comment) =
+        (1, 1, 0, false, false);
     let mut characters = text.char_indices().peekable();
     while let Some((at, character)) = characters.next() {
         match character {
@@ -128,24 +163,40 @@ fn statements(text: &str) -> Result<Scanned> {
                     (start, in_string) = (out.text.len(), false);
                 }
             }
-            '*' if in_comment && characters.next_if(|next| next.1 == '/').is_some() => in_comment = false,
+            '*' if in_comment && characters.next_if(|next| next.1 == '/').is_some() => {
+                in_comment = false
+            }
             _ if in_comment || character == '\r' => {}
-            '/' if !in_string && characters.next_if(|next| next.1 == '*').is_some() => in_comment = true,
+            '/' if !in_string && characters.next_if(|next| next.1 == '*').is_some() => {
+                in_comment = true
+            }
             _ if in_string => {
                 in_string = character != '\'';
-                out.text.push(if character == '\0' { ' ' } else { character });
+                out.text
+                    .push(if character == '\0' { ' ' } else { character });
             }
             _ if character.is_whitespace() => {}
             _ => {
-                first_line = if start == out.text.len() { line } else { first_line };
+                first_line = if start == out.text.len() {
+                    line
+                } else {
+                    first_line
+                };
                 in_string = character == '\'';
-                out.text.push(if character.is_ascii() { character.to_ascii_uppercase() } else { '?' });
+                out.text.push(if character.is_ascii() {
+                    character.to_ascii_uppercase()
+                } else {
+                    '?'
+                });
                 if character == ';' {
                     ensure!(
                         start > 0 || out.text.starts_with(FIRST_WORD),
                         "not a STEP file: it does not begin with {FIRST_WORD}"
                     );
-                    ensure!(out.entities.len() < MAX_ENTITIES, "a file is limited to {MAX_ENTITIES} entities");
+                    ensure!(
+                        out.entities.len() < MAX_ENTITIES,
+                        "a file is limited to {MAX_ENTITIES} entities"
+                    );
                     let is_last = out.text[start..].starts_with(LAST_WORD);
                     out.close(start, first_line, None);
                     if is_last {
@@ -156,7 +207,10 @@ fn statements(text: &str) -> Result<Scanned> {
             }
         }
     }
-    ensure!(out.text.starts_with(FIRST_WORD), "not a STEP file: it does not begin with {FIRST_WORD}");
+    ensure!(
+        out.text.starts_with(FIRST_WORD),
+        "not a STEP file: it does not begin with {FIRST_WORD}"
+    );
     ensure!(
         out.text[start..].starts_with(LAST_WORD),
         "the file is cut short: it ends at line {line} without {LAST_WORD}"
@@ -168,8 +222,15 @@ fn statements(text: &str) -> Result<Scanned> {
 pub fn scan(text: &str, report: &mut Report) -> Result<Scanned> {
     let scanned = statements(text)?;
     let mut counts = FxHashMap::<&str, (usize, u32)>::default();
-    scanned.entities.iter().for_each(|entity| counts.entry(scanned.kind(entity)).or_insert((0, entity.line)).0 += 1);
-    COUNTED.iter().for_each(|kind| report.count(Outcome::Read, kind, counts.get(kind).map_or(0, |own| own.0)));
+    scanned.entities.iter().for_each(|entity| {
+        counts
+            .entry(scanned.kind(entity))
+            .or_insert((0, entity.line))
+            .0 += 1
+    });
+    COUNTED.iter().for_each(|kind| {
+        report.count(Outcome::Read, kind, counts.get(kind).map_or(0, |own| own.0))
+    });
     let reasons: [(&[&str], &str); 2] = [
         (
             &[
@@ -185,11 +246,17 @@ pub fn scan(text: &str, report: &mut Report) -> Result<Scanned> {
             ],
             "annotation and tolerances are not read from STEP",
         ),
-        (&["TESSELLATED_SOLID", "TESSELLATED_SHELL", "CSG_SOLID"], "this kind is not read"),
+        (
+            &["TESSELLATED_SOLID", "TESSELLATED_SHELL", "CSG_SOLID"],
+            "this kind is not read",
+        ),
     ];
     for (starts, reason) in reasons {
-        let mut kinds =
-            Vec::from_iter(counts.iter().filter(|(kind, _)| starts.iter().any(|start| kind.starts_with(start))));
+        let mut kinds = Vec::from_iter(
+            counts
+                .iter()
+                .filter(|(kind, _)| starts.iter().any(|start| kind.starts_with(start))),
+        );
         kinds.sort();
         for (kind, &(count, line)) in kinds {
             let mut finding = Finding::new(Outcome::Skipped, kind, line, reason);

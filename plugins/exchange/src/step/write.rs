@@ -7,9 +7,14 @@ use crate::bridge::ffi::{self, Child, Document, Lump, Node};
 use crate::writing::{Writing, losses, packed};
 
 /// Our name for each, and the translator's.
-pub const SCHEMAS: [(&str, &str); 3] = [("ap214", "AP214IS"), ("ap203", "AP203"), ("ap242", "AP242DIS")];
+pub const SCHEMAS: [(&str, &str); 3] = [
+    ("ap214", "AP214IS"),
+    ("ap203", "AP203"),
+    ("ap242", "AP242DIS"),
+];
 /// Colors and layers came with the second edition.
-const AP203: &str = "AP203_CONFIGURATION_CONTROLLED_3D_DESIGN_OF_MECHANICAL_PARTS_AND_ASSEMBLIES_MIM_LF";
+const AP203: &str =
+    "AP203_CONFIGURATION_CONTROLLED_3D_DESIGN_OF_MECHANICAL_PARTS_AND_ASSEMBLIES_MIM_LF";
 
 /// Any text as a STEP string, with its quotes.
 fn quoted(text: &str) -> String {
@@ -37,12 +42,16 @@ struct Names {
 impl Names {
     fn stand_in(&mut self, name: &str) -> String {
         let number = *self.numbers.entry(name.into()).or_insert(self.all.len());
-        self.all.extend((number == self.all.len()).then(|| name.into()));
+        self.all
+            .extend((number == self.all.len()).then(|| name.into()));
         format!("@{number}")
     }
 
     fn layer(&mut self, layer: &Option<String>) -> String {
-        layer.as_ref().map(|name| self.stand_in(name)).unwrap_or_default()
+        layer
+            .as_ref()
+            .map(|name| self.stand_in(name))
+            .unwrap_or_default()
     }
 
     /// For what follows the mark: a number, or the name that the translator has made of one for a file.
@@ -57,7 +66,10 @@ impl Names {
         let mut pieces = step.split("'@");
         let mut out = pieces.next().unwrap_or_default().to_owned();
         for piece in pieces {
-            match piece.split_once('\'').and_then(|(word, rest)| Some((self.meant(word)?, rest))) {
+            match piece
+                .split_once('\'')
+                .and_then(|(word, rest)| Some((self.meant(word)?, rest)))
+            {
                 Some((name, rest)) => out.extend([&quoted(&name), rest]),
                 None => out.extend(["'@", piece]),
             }
@@ -70,31 +82,62 @@ fn lump(host: &Host, body: &Body, names: &mut Names) -> Result<Option<Lump>> {
     let shape: ShapeHandle = match body.shape {
         Some(shape) => shape,
         None if body.curves.is_empty() => return Ok(None),
-        None => host.call("shape.from_curves", args! { curves: to_value(&body.curves)? })?,
+        None => host.call(
+            "shape.from_curves",
+            args! { curves: to_value(&body.curves)? },
+        )?,
     };
-    let (Bytes(brep), mut face_colors) = (host.call("shape.to_brep", args! { shape: shape })?, Vec::new());
-    for (own, &face) in body.face_colors.iter().flat_map(|own| own.faces.iter().map(move |face| (own, face))) {
+    let (Bytes(brep), mut face_colors) = (
+        host.call("shape.to_brep", args! { shape: shape })?,
+        Vec::new(),
+    );
+    for (own, &face) in body
+        .face_colors
+        .iter()
+        .flat_map(|own| own.faces.iter().map(move |face| (own, face)))
+    {
         if (1..=brep.len()).contains(&(face as usize)) {
             face_colors.resize(face_colors.len().max(face as usize), 0);
             face_colors[face as usize - 1] = packed(Some(own.color));
         }
     }
-    Ok(Some(Lump { brep, layer: names.layer(&body.layer), color: packed(body.color), face_colors }))
+    Ok(Some(Lump {
+        brep,
+        layer: names.layer(&body.layer),
+        color: packed(body.color),
+        face_colors,
+    }))
 }
 
 pub fn write(host: &Host, given: Writing) -> Result<Written> {
     let (unit, product) = (given.unit()?, &given.product);
     let mut report = losses(product, &["meshes", "annotation", "groups", "attributes"]);
-    let stem = given.name.rsplit_once('.').map_or(&given.name[..], |own| own.0).into();
-    let (mut names, mut nodes, mut positions) =
-        (Names { all: Vec::new(), numbers: Default::default(), stem }, Vec::new(), Vec::new());
+    let stem = given
+        .name
+        .rsplit_once('.')
+        .map_or(&given.name[..], |own| own.0)
+        .into();
+    let (mut names, mut nodes, mut positions) = (
+        Names {
+            all: Vec::new(),
+            numbers: Default::default(),
+            stem,
+        },
+        Vec::new(),
+        Vec::new(),
+    );
     for object in &product.objects {
-        let mut node = Node { name: names.stand_in(&object.name), ..Node::default() };
+        let mut node = Node {
+            name: names.stand_in(&object.name),
+            ..Node::default()
+        };
         for body in &object.bodies {
             node.lumps.extend(lump(host, body, &mut names)?);
         }
         for own in &object.placements {
-            let Some(position) = positions[own.object - 1] else { continue };
+            let Some(position) = positions[own.object - 1] else {
+                continue;
+            };
             let (name, layer) = (names.stand_in(&own.name), names.layer(&own.layer));
             node.children.push(Child {
                 node: position,
@@ -110,19 +153,51 @@ pub fn write(host: &Host, given: Writing) -> Result<Written> {
         positions.push(is_filled.then_some(nodes.len()));
         nodes.extend(is_filled.then_some(node));
     }
-    ensure!(positions.last().is_some_and(Option::is_some), "there are no exact faces or curves to export");
+    ensure!(
+        positions.last().is_some_and(Option::is_some),
+        "there are no exact faces or curves to export"
+    );
     let splits = given.split && nodes.len() > 1;
-    let hidden_layers = product.hidden_layers.iter().map(|name| names.stand_in(name)).collect();
-    let document = Document { nodes, roots: Vec::new(), hidden_layers, faults: Vec::new(), has_unit: true };
-    let schema = SCHEMAS.iter().find(|own| own.0 == given.variant).unwrap_or(&SCHEMAS[0]).1;
+    let hidden_layers = product
+        .hidden_layers
+        .iter()
+        .map(|name| names.stand_in(name))
+        .collect();
+    let document = Document {
+        nodes,
+        roots: Vec::new(),
+        hidden_layers,
+        faults: Vec::new(),
+        has_unit: true,
+    };
+    let schema = SCHEMAS
+        .iter()
+        .find(|own| own.0 == given.variant)
+        .unwrap_or(&SCHEMAS[0])
+        .1;
     let mut written = Written::new(Vec::new(), report);
-    for file in
-        ffi::write_step(&document, &names.stand_in(&given.name), unit.in_kernel, schema, splits).map_err(Error::new)?
+    for file in ffi::write_step(
+        &document,
+        &names.stand_in(&given.name),
+        unit.in_kernel,
+        schema,
+        splits,
+    )
+    .map_err(Error::new)?
     {
-        let is_styled = file.text.contains("STYLED_ITEM(") || file.text.contains("PRESENTATION_LAYER_ASSIGNMENT(");
-        let text = if is_styled { file.text.replacen("CONFIG_CONTROL_DESIGN", AP203, 1) } else { file.text };
+        let is_styled = file.text.contains("STYLED_ITEM(")
+            || file.text.contains("PRESENTATION_LAYER_ASSIGNMENT(");
+        let text = if is_styled {
+            file.text.replacen("CONFIG_CONTROL_DESIGN", AP203, 1)
+        } else {
+            file.text
+        };
         let bytes = Bytes(names.fill_in(&text).into_bytes());
-        match file.name.strip_prefix('@').and_then(|word| names.meant(word)) {
+        match file
+            .name
+            .strip_prefix('@')
+            .and_then(|word| names.meant(word))
+        {
             Some(name) => drop(written.companions.insert(name, bytes)),
             None => written.data = bytes,
         }

@@ -13,8 +13,7 @@ use crate::section::Facets;
 const DEGREES_PER_POINT: f64 = 0.4;
 /// A press that moves fewer points than this is a click.
 const CLICK: f64 = 3.0;
-const GUIDANCE: &str =
-    "Drag to turn the plane, with Shift to slide it. Click to cut, or Ctrl+click to lay it on a face.";
+const GUIDANCE: &str = "Drag to turn the plane, with Shift to slide it. Click to cut, or Ctrl+click to lay it on a face.";
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
 struct Pose {
@@ -62,12 +61,21 @@ fn bearing(normal: DVec3) -> DVec2 {
 }
 
 fn direction(bearing: DVec2) -> DVec3 {
-    let (around, up) = (DVec2::from_angle(bearing.x.to_radians()), DVec2::from_angle(bearing.y.to_radians()));
-    (around * up.x).extend(up.y).map(|part| snapped(part, 1e-15))
+    let (around, up) = (
+        DVec2::from_angle(bearing.x.to_radians()),
+        DVec2::from_angle(bearing.y.to_radians()),
+    );
+    (around * up.x)
+        .extend(up.y)
+        .map(|part| snapped(part, 1e-15))
 }
 
 fn snapped(value: f64, step: f64) -> f64 {
-    if step > 0.0 { (value / step).round() * step } else { value }
+    if step > 0.0 {
+        (value / step).round() * step
+    } else {
+        value
+    }
 }
 
 /// The hand's way on the screen is carried into the plane by the least turn that makes the two coincide, and the plane
@@ -80,30 +88,57 @@ fn tipped(normal: DVec3, toward_eye: DVec3, hand: DVec3) -> DVec3 {
 
 impl Pose {
     fn at_offset(self, offset: f64) -> Self {
-        Self { at: self.at + self.normal * (offset - self.at.dot(self.normal)), ..self }
+        Self {
+            at: self.at + self.normal * (offset - self.at.dot(self.normal)),
+            ..self
+        }
     }
 
     fn with_typed(mut self, now: Typed, before: Typed) -> Self {
         if (now.azimuth, now.elevation) != (before.azimuth, before.elevation) {
             let own = bearing(self.normal);
-            self.normal = direction(DVec2::new(now.azimuth.unwrap_or(own.x), now.elevation.unwrap_or(own.y)));
+            self.normal = direction(DVec2::new(
+                now.azimuth.unwrap_or(own.x),
+                now.elevation.unwrap_or(own.y),
+            ));
         }
-        now.offset.filter(|_| now != before).map_or(self, |offset| self.at_offset(offset))
+        now.offset
+            .filter(|_| now != before)
+            .map_or(self, |offset| self.at_offset(offset))
     }
 }
 
 impl Stroke {
-    fn pose(self, Args { event, snap, step, .. }: &Args, facets: &Facets) -> Pose {
-        let (toward_eye, travel, before) =
-            ((event.eye - event.target).normalize(), event.cursor - self.from, self.before);
+    fn pose(
+        self,
+        Args {
+            event, snap, step, ..
+        }: &Args,
+        facets: &Facets,
+    ) -> Pose {
+        let (toward_eye, travel, before) = (
+            (event.eye - event.target).normalize(),
+            event.cursor - self.from,
+            self.before,
+        );
         let hand = event.up.cross(toward_eye) * travel.x - event.up * travel.y;
         if !self.slides {
             let normal = tipped(before.normal, toward_eye, hand);
-            return Pose { normal: direction(bearing(normal).map(|angle| snapped(angle, *snap))), ..before };
+            return Pose {
+                normal: direction(bearing(normal).map(|angle| snapped(angle, *snap))),
+                ..before
+            };
         }
         let seen = before.normal.reject_from_normalized(toward_eye);
-        let way = if seen.length() > 0.25 { seen.normalize() } else { event.up };
-        let offset = snapped(before.at.dot(before.normal) + hand.dot(way) * event.pixel, *step);
+        let way = if seen.length() > 0.25 {
+            seen.normalize()
+        } else {
+            event.up
+        };
+        let offset = snapped(
+            before.at.dot(before.normal) + hand.dot(way) * event.pixel,
+            *step,
+        );
         let [low, high] = facets.span(before.normal);
         before.at_offset(offset.clamp(low, high))
     }
@@ -112,15 +147,41 @@ impl Stroke {
 /// The part's only body, or else the one that is clicked.
 fn begin(host: &Host, event: &Event) -> Result<Option<State>> {
     let bodies: Vec<Value> = host.call("geometry.bodies", Value::Nil)?;
-    let only = if let [only] = &bodies[..] { only.get("body").as_id() } else { None };
-    let Some(body) = only.or(event.body.filter(|_| event.event_type == EventType::Release)) else { return Ok(None) };
-    let pose = Pose { at: Facets::of(host, body)?.center, normal: DVec3::Z };
-    Ok(Some(State { body, pose, stroke: None, typed: Typed::default() }))
+    let only = if let [only] = &bodies[..] {
+        only.get("body").as_id()
+    } else {
+        None
+    };
+    let Some(body) = only.or(event
+        .body
+        .filter(|_| event.event_type == EventType::Release))
+    else {
+        return Ok(None);
+    };
+    let pose = Pose {
+        at: Facets::of(host, body)?.center,
+        normal: DVec3::Z,
+    };
+    Ok(Some(State {
+        body,
+        pose,
+        stroke: None,
+        typed: Typed::default(),
+    }))
 }
 
 fn marks(body: Id, Pose { at, normal }: Pose, segments: Vec<[DVec3; 2]>, size: f64) -> Vec<Mark> {
-    let plane = Plane { origin: at, ..Plane::through(at, normal) };
-    let square = [[1.0, 1.0], [-1.0, 1.0], [-1.0, -1.0], [1.0, -1.0], [1.0, 1.0]];
+    let plane = Plane {
+        origin: at,
+        ..Plane::through(at, normal)
+    };
+    let square = [
+        [1.0, 1.0],
+        [-1.0, 1.0],
+        [-1.0, -1.0],
+        [1.0, -1.0],
+        [1.0, 1.0],
+    ];
     let (tip, angles) = (at + normal * size * 0.25, bearing(normal));
     vec![
         Mark::cut(body, at, normal),
@@ -130,32 +191,71 @@ fn marks(body: Id, Pose { at, normal }: Pose, segments: Vec<[DVec3; 2]>, size: f
             .dashed_behind(),
         Mark::polyline([at, tip]).dashed_behind(),
         Mark::dots([at]),
-        Mark::label(tip, &format!("{:.1}°  {:.1}°  {:.2} mm", angles.x + 0.0, angles.y + 0.0, at.dot(normal))),
+        Mark::label(
+            tip,
+            &format!(
+                "{:.1}°  {:.1}°  {:.2} mm",
+                angles.x + 0.0,
+                angles.y + 0.0,
+                at.dot(normal)
+            ),
+        ),
     ]
 }
 
 fn follow(host: &Host, mut args: Args) -> Result<Reply> {
-    let known = args.state.take().filter(|state| Facets::of(host, state.body).is_ok());
-    let Some(mut state) = known.map_or_else(|| begin(host, &args.event), |state| Ok(Some(state)))? else {
+    let known = args
+        .state
+        .take()
+        .filter(|state| Facets::of(host, state.body).is_ok());
+    let Some(mut state) =
+        known.map_or_else(|| begin(host, &args.event), |state| Ok(Some(state)))?
+    else {
         return Ok(Reply::new("Click the body to cut."));
     };
-    let (facets, event, mut reply) = (Facets::of(host, state.body)?, &args.event, Reply::new(GUIDANCE));
-    state.pose = state.pose.with_typed(args.typed, std::mem::replace(&mut state.typed, args.typed));
-    let cut = Reply::finish("freeform.cut", args! { target: state.body, at: state.pose.at, normal: state.pose.normal });
+    let (facets, event, mut reply) = (
+        Facets::of(host, state.body)?,
+        &args.event,
+        Reply::new(GUIDANCE),
+    );
+    state.pose = state
+        .pose
+        .with_typed(args.typed, std::mem::replace(&mut state.typed, args.typed));
+    let cut = Reply::finish(
+        "freeform.cut",
+        args! { target: state.body, at: state.pose.at, normal: state.pose.normal },
+    );
     match (event.event_type, state.stroke) {
         (EventType::Apply, _) => return Ok(cut),
         (EventType::Press, _) => {
-            state.stroke =
-                Some(Stroke { from: event.cursor, before: state.pose, slides: event.shift, has_moved: false });
+            state.stroke = Some(Stroke {
+                from: event.cursor,
+                before: state.pose,
+                slides: event.shift,
+                has_moved: false,
+            });
         }
-        (EventType::Drag, Some(stroke)) if stroke.has_moved || stroke.from.distance(event.cursor) > CLICK => {
-            (state.pose, state.stroke) = (stroke.pose(&args, &facets), Some(Stroke { has_moved: true, ..stroke }));
+        (EventType::Drag, Some(stroke))
+            if stroke.has_moved || stroke.from.distance(event.cursor) > CLICK =>
+        {
+            (state.pose, state.stroke) = (
+                stroke.pose(&args, &facets),
+                Some(Stroke {
+                    has_moved: true,
+                    ..stroke
+                }),
+            );
         }
         (EventType::Release, Some(stroke)) => {
             state.stroke = None;
             match event.point.zip(event.normal) {
                 _ if stroke.has_moved => {}
-                Some((at, normal)) if event.ctrl => state.pose = Pose { at, normal: normal.normalize() },
+                Some((at, normal)) if event.ctrl => {
+                    state.pose = Pose {
+                        at,
+                        normal: normal.normalize(),
+                    }
+                }
                 _ => reply.call = cut.call.filter(|_| !event.ctrl),
             }
         }
@@ -173,10 +273,26 @@ pub fn register(plugin: &mut Plugin) {
     let help = "Turns and slides a plane through a body by hand, and cuts at each click.";
     let spec = CommandSpec::new("freeform.use_cut", Kind::Tool, "Plane cursor", help)
         .menu(crate::MENU)
-        .param(ParamSpec::new("snap", Angle, "The step in which it turns, or 0 for none.").range(0.0, 90.0).or(5))
-        .param(ParamSpec::new("step", Length, "The step in which it slides, or 0 for none.").range(0.0, 1e6).or(0))
+        .param(
+            ParamSpec::new("snap", Angle, "The step in which it turns, or 0 for none.")
+                .range(0.0, 90.0)
+                .or(5),
+        )
+        .param(
+            ParamSpec::new(
+                "step",
+                Length,
+                "The step in which it slides, or 0 for none.",
+            )
+            .range(0.0, 1e6)
+            .or(0),
+        )
         .param(ParamSpec::new("azimuth", Angle, "Of its normal, from x about z.").optional())
-        .param(ParamSpec::new("elevation", Angle, "Of its normal, toward z.").range(-90.0, 90.0).optional())
+        .param(
+            ParamSpec::new("elevation", Angle, "Of its normal, toward z.")
+                .range(-90.0, 90.0)
+                .optional(),
+        )
         .param(ParamSpec::new("offset", Length, "From the origin, along its normal.").optional());
     plugin.command(spec, follow);
 }

@@ -36,7 +36,16 @@ struct Deform {
     reach: Option<f64>,
 }
 
-fn deform(host: &Host, Deform { face, peak, first, second, reach }: Deform) -> Result<Id> {
+fn deform(
+    host: &Host,
+    Deform {
+        face,
+        peak,
+        first,
+        second,
+        reach,
+    }: Deform,
+) -> Result<Id> {
     let (body, faces) = (crate::body_of("face", &face)?, host.shape_of(face)?);
     let foot = host.closest(faces, peak)?.point;
     let normal = host.normal(faces, foot)?;
@@ -45,12 +54,25 @@ fn deform(host: &Host, Deform { face, peak, first, second, reach }: Deform) -> R
         _ => bail!("{name}: expected two points, not {}", ends.len()),
     };
     let courses = [course("first", &first)?, course("second", &second)?];
-    let bump = Bump { host, faces, foot, normal, courses }.oriented()?;
+    let bump = Bump {
+        host,
+        faces,
+        foot,
+        normal,
+        courses,
+    }
+    .oriented()?;
     let by_span = REACHES.map(|share| bump.courses.map(|course| share * course.span()));
     for reach in reach.map_or(by_span.into(), |given| vec![[given; 2]]) {
         if bump.fits(reach)? {
-            let faces = vec![NewFace { surface: Some(bump.surface(reach)?), ..NewFace::default() }];
-            let patch = host.build(&Patchwork { faces, ..Patchwork::default() })?;
+            let faces = vec![NewFace {
+                surface: Some(bump.surface(reach)?),
+                ..NewFace::default()
+            }];
+            let patch = host.build(&Patchwork {
+                faces,
+                ..Patchwork::default()
+            })?;
             return crate::replace(
                 host,
                 body,

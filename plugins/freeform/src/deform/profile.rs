@@ -7,7 +7,8 @@ pub type Stations = [f64; 4];
 
 /// Through values at a negative place, at 0 and at a positive place.
 pub fn parabola([from, to]: [f64; 2], [first, middle, last]: [DVec3; 3], x: f64) -> DVec3 {
-    middle + ((first - middle) * (x - to) / from - (last - middle) * (x - from) / to) * x / (from - to)
+    middle
+        + ((first - middle) * (x - to) / from - (last - middle) * (x - from) / to) * x / (from - to)
 }
 
 /// How far apart the samples are from which a skirt takes its slope and bend, as a share of its width.
@@ -22,16 +23,25 @@ pub struct Skirts {
 impl Skirts {
     /// Where the values are wanted.
     pub fn places([start, from, to, end]: Stations) -> Vec<f64> {
-        let around = |(inner, outer): (f64, f64)| [-1.0, 0.0, 1.0].map(|steps| inner + (outer - inner) * STEP * steps);
+        let around = |(inner, outer): (f64, f64)| {
+            [-1.0, 0.0, 1.0].map(|steps| inner + (outer - inner) * STEP * steps)
+        };
         [(from, start), (to, end)].map(around).concat()
     }
 
     pub fn new(stations: Stations, values: &[DVec3]) -> Self {
         let end = |at: usize| {
             let (inner, own, outer) = (values[at], values[at + 1], values[at + 2]);
-            [own, (outer - inner) / (2.0 * STEP), (outer + inner - 2.0 * own) / (STEP * STEP)]
+            [
+                own,
+                (outer - inner) / (2.0 * STEP),
+                (outer + inner - 2.0 * own) / (STEP * STEP),
+            ]
         };
-        Self { stations, ends: [end(0), end(3)] }
+        Self {
+            stations,
+            ends: [end(0), end(3)],
+        }
     }
 
     pub fn end_values(&self) -> [DVec3; 2] {
@@ -47,7 +57,9 @@ impl Skirts {
             _ => return None,
         };
         Some(
-            (value * (1.0 + 3.0 * t + 6.0 * t * t) + slope * t * (1.0 + 3.0 * t) + bend * t * t / 2.0)
+            (value * (1.0 + 3.0 * t + 6.0 * t * t)
+                + slope * t * (1.0 + 3.0 * t)
+                + bend * t * t / 2.0)
                 * (1.0 - t).powi(3),
         )
     }

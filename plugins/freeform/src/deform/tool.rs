@@ -81,30 +81,46 @@ impl State {
     /// The next section begins with a curve at given heights above the face.
     fn advance(&mut self, host: &Host) -> Result<Sight> {
         let [from, to] = self.ends[0];
-        let (half, across) = (from.distance(to) / 2.0, (to - from).cross(self.normal).normalize());
-        let on_face = |point: DVec3| host.closest(self.face.clone(), point).map(|found| found.point);
+        let (half, across) = (
+            from.distance(to) / 2.0,
+            (to - from).cross(self.normal).normalize(),
+        );
+        let on_face = |point: DVec3| {
+            host.closest(self.face.clone(), point)
+                .map(|found| found.point)
+        };
         if self.stage == 0 {
             let lift = self.normal * half / 8.0;
             let in_plane = |point: DVec3| point - across * (point - self.foot).dot(across) + lift;
-            (self.ends[0], self.peak) = ([in_plane(on_face(from)?), in_plane(on_face(to)?)], self.foot + 2.0 * lift);
+            (self.ends[0], self.peak) = (
+                [in_plane(on_face(from)?), in_plane(on_face(to)?)],
+                self.foot + 2.0 * lift,
+            );
             self.front = across;
         } else {
             let (middle, base) = (from.midpoint(to), on_face(self.peak)?);
-            let rise = Some(self.peak - middle).filter(|own| own.dot(self.normal).abs() > 0.7 * own.length());
+            let rise = Some(self.peak - middle)
+                .filter(|own| own.dot(self.normal).abs() > 0.7 * own.length());
             self.front = across.cross(rise.unwrap_or(self.normal)).normalize();
             let lift = (from - on_face(from)? + to - on_face(to)?) / 2.0;
             let [one, other] = [-half, half].map(|side| on_face(base + across * side));
-            self.ends[1] =
-                [one?, other?].map(|end| self.peak + (end + lift - self.peak).reject_from_normalized(self.front));
+            self.ends[1] = [one?, other?]
+                .map(|end| self.peak + (end + lift - self.peak).reject_from_normalized(self.front));
         }
-        (self.stage, self.front) = (self.stage + 1, self.front * self.front.dot(self.seen_from).signum());
-        Ok(Sight { from: self.front, including: self.points(self.stage - 1).into() })
+        (self.stage, self.front) = (
+            self.stage + 1,
+            self.front * self.front.dot(self.seen_from).signum(),
+        );
+        Ok(Sight {
+            from: self.front,
+            including: self.points(self.stage - 1).into(),
+        })
     }
 
     fn drag(&mut self, event: &Event) -> Option<()> {
         if self.stage == 0 {
-            let to =
-                on_plane(event, self.foot, self.normal).filter(|to| to.distance(self.foot) > GRIP * event.pixel)?;
+            let to = on_plane(event, self.foot, self.normal)
+                .filter(|to| to.distance(self.foot) > GRIP * event.pixel)?;
             self.ends[0] = [2.0 * self.foot - to, to];
             return Some(());
         }
@@ -112,8 +128,10 @@ impl State {
         match self.held? {
             // The peak belongs to both sections.
             1 if self.stage == 2 => {
-                self.peak += (to - self.peak)
-                    .project_onto(self.front.cross((self.ends[0][1] - self.ends[0][0]).cross(self.normal)))
+                self.peak += (to - self.peak).project_onto(
+                    self.front
+                        .cross((self.ends[0][1] - self.ends[0][0]).cross(self.normal)),
+                )
             }
             1 => self.peak = to,
             end => self.ends[self.stage - 1][end / 2] = to,
@@ -123,27 +141,58 @@ impl State {
 
     fn marks(&self, host: &Host) -> Result<Vec<Mark>> {
         let (facets, [from, to]) = (Facets::of(host, self.body)?, self.ends[0]);
-        let front = if self.stage == 0 { (to - from).cross(self.normal).normalize() } else { self.front };
-        let mut marks = vec![Mark::segments(facets.section(self.peak, front).segments).dashed_behind()];
+        let front = if self.stage == 0 {
+            (to - from).cross(self.normal).normalize()
+        } else {
+            self.front
+        };
+        let mut marks =
+            vec![Mark::segments(facets.section(self.peak, front).segments).dashed_behind()];
         marks.extend((self.stage > 0).then(|| Mark::cut(self.body, self.peak, front)));
-        for course in (0..self.stage).filter_map(|section| Course::new(self.points(section), self.normal).ok()) {
-            marks.push(Mark::polyline(course.polyline()).color(CURVE).width(3.0).on_top());
+        for course in (0..self.stage)
+            .filter_map(|section| Course::new(self.points(section), self.normal).ok())
+        {
+            marks.push(
+                Mark::polyline(course.polyline())
+                    .color(CURVE)
+                    .width(3.0)
+                    .on_top(),
+            );
         }
-        marks.push(Mark::dots(self.points(self.stage.max(1) - 1)).color(CURVE).width(11.0));
+        marks.push(
+            Mark::dots(self.points(self.stage.max(1) - 1))
+                .color(CURVE)
+                .width(11.0),
+        );
         Ok(marks)
     }
 }
 
-fn follow(host: &Host, Args { reach, event, state }: Args) -> Result<Reply> {
+fn follow(
+    host: &Host,
+    Args {
+        reach,
+        event,
+        state,
+    }: Args,
+) -> Result<Reply> {
     let pressed = || State::begin(&event).filter(|_| event.event_type == EventType::Press);
-    let Some(mut state) = state.or_else(pressed) else { return Ok(Reply::new(GUIDANCE[0])) };
+    let Some(mut state) = state.or_else(pressed) else {
+        return Ok(Reply::new(GUIDANCE[0]));
+    };
     let mut reply = Reply::default();
     match (event.event_type, state.stage) {
         (EventType::Press, 1..) => {
             let off = |point: DVec3| (point - event.origin).reject_from(event.direction).length();
-            let nearest =
-                state.points(state.stage - 1).map(off).into_iter().enumerate().min_by(|a, b| a.1.total_cmp(&b.1));
-            state.held = nearest.filter(|own| own.1 < GRIP * event.pixel).map(|own| own.0);
+            let nearest = state
+                .points(state.stage - 1)
+                .map(off)
+                .into_iter()
+                .enumerate()
+                .min_by(|a, b| a.1.total_cmp(&b.1));
+            state.held = nearest
+                .filter(|own| own.1 < GRIP * event.pixel)
+                .map(|own| own.0);
         }
         (EventType::Drag, _) => _ = state.drag(&event),
         (EventType::Release, 0) | (EventType::Apply, 1) => reply.look = Some(state.advance(host)?),
@@ -152,7 +201,10 @@ fn follow(host: &Host, Args { reach, event, state }: Args) -> Result<Reply> {
             let [first, second] = state.ends;
             let args = args! { face: state.face.clone(), peak: state.peak, first: first, second: second, reach: reach };
             reply = Reply::finish("freeform.deform", args);
-            reply.look = Some(Sight { from: state.seen_from, including: Vec::new() });
+            reply.look = Some(Sight {
+                from: state.seen_from,
+                including: Vec::new(),
+            });
         }
         _ => {}
     }
@@ -162,8 +214,21 @@ fn follow(host: &Host, Args { reach, event, state }: Args) -> Result<Reply> {
 
 pub fn register(plugin: &mut Plugin) {
     let help = "Cuts a face with two planes, in each of which three points of a curve are dragged.";
-    let spec = CommandSpec::new("freeform.use_deform", Kind::Tool, "Deform by sections", help).menu(crate::MENU).param(
-        ParamSpec::new("reach", Length, "How far beyond the curves the patch joins the face.").positive().optional(),
+    let spec = CommandSpec::new(
+        "freeform.use_deform",
+        Kind::Tool,
+        "Deform by sections",
+        help,
+    )
+    .menu(crate::MENU)
+    .param(
+        ParamSpec::new(
+            "reach",
+            Length,
+            "How far beyond the curves the patch joins the face.",
+        )
+        .positive()
+        .optional(),
     );
     plugin.command(spec, follow);
 }

@@ -18,14 +18,24 @@ impl Curve {
 
     /// With equal legs, and the cosine of half its turn as the weight, it is an arc of a circle.
     pub fn conic(from: DVec3, corner: DVec3, to: DVec3, weight: f64) -> Self {
-        let (from, corner, to) = (from.extend(1.0), corner.extend(1.0) * weight, to.extend(1.0));
-        Self([from, from.lerp(corner, 2.0 / 3.0), to.lerp(corner, 2.0 / 3.0), to])
+        let (from, corner, to) = (
+            from.extend(1.0),
+            corner.extend(1.0) * weight,
+            to.extend(1.0),
+        );
+        Self([
+            from,
+            from.lerp(corner, 2.0 / 3.0),
+            to.lerp(corner, 2.0 / 3.0),
+            to,
+        ])
     }
 
     /// It leaves and arrives in given directions, and is all but an arc where they allow one.
     pub fn joining(from: DVec3, leaving: DVec3, to: DVec3, arriving: DVec3) -> Self {
         let chord = to - from;
-        let handle = |way: DVec3| way * chord.length() / (1.5 * (1.0 + way.dot(chord.normalize()).max(0.0)));
+        let handle =
+            |way: DVec3| way * chord.length() / (1.5 * (1.0 + way.dot(chord.normalize()).max(0.0)));
         Self::cubic([from, from + handle(leaving), to - handle(arriving), to])
     }
 
@@ -93,20 +103,27 @@ pub struct Rim {
 
 impl Rim {
     pub fn blending(curve: Curve, from: DVec3, to: DVec3) -> Self {
-        Self { curve, field: Field::Blend([from, to]) }
+        Self {
+            curve,
+            field: Field::Blend([from, to]),
+        }
     }
 
     pub fn normal(&self, t: f64) -> DVec3 {
         let tangent = self.curve.velocity(t);
         match self.field {
             Field::Strip { axis, far } => {
-                let ruling = far.map(|far| far.at(t) - self.curve.at(t)).filter(|own| own.length() > super::TOUCHING);
+                let ruling = far
+                    .map(|far| far.at(t) - self.curve.at(t))
+                    .filter(|own| own.length() > super::TOUCHING);
                 ruling.unwrap_or(axis).cross(tangent).normalize()
             }
             // What is blended is the way across, since that turns little even where the curve turns much.
             Field::Blend([from, to]) => {
                 let across = |t, normal: DVec3| normal.cross(self.curve.velocity(t)).normalize();
-                tangent.cross(across(0.0, from).lerp(across(1.0, to), t)).normalize()
+                tangent
+                    .cross(across(0.0, from).lerp(across(1.0, to), t))
+                    .normalize()
             }
             Field::Flat(normal) => normal,
         }
@@ -115,11 +132,18 @@ impl Rim {
     pub fn halves(&self) -> [Self; 2] {
         let (curves, normals) = (self.curve.halves(), [0.0, 0.5, 1.0].map(|t| self.normal(t)));
         [0, 1].map(|half| match self.field {
-            Field::Strip { axis, far } => {
-                Self { curve: curves[half], field: Field::Strip { axis, far: far.map(|far| far.halves()[half]) } }
-            }
+            Field::Strip { axis, far } => Self {
+                curve: curves[half],
+                field: Field::Strip {
+                    axis,
+                    far: far.map(|far| far.halves()[half]),
+                },
+            },
             Field::Blend(_) => Self::blending(curves[half], normals[half], normals[half + 1]),
-            field @ Field::Flat(_) => Self { curve: curves[half], field },
+            field @ Field::Flat(_) => Self {
+                curve: curves[half],
+                field,
+            },
         })
     }
 }

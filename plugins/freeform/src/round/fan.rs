@@ -33,8 +33,16 @@ pub struct Fan {
 
 impl Fan {
     pub fn new(vertex: usize, at: DVec3, spokes: Vec<Spoke>) -> Self {
-        let mut fan = Self { vertex, at, spokes, legs: Vec::new() };
-        fan.legs = fan.all().map(|own| [fan.leg(own, RIGHT), fan.leg(own, LEFT)]).collect();
+        let mut fan = Self {
+            vertex,
+            at,
+            spokes,
+            legs: Vec::new(),
+        };
+        fan.legs = fan
+            .all()
+            .map(|own| [fan.leg(own, RIGHT), fan.leg(own, LEFT)])
+            .collect();
         fan
     }
 
@@ -42,13 +50,22 @@ impl Fan {
     /// Those points are drawn toward one distance by `evenness`, and then scaled, but for those that a priority edge sets.
     pub fn averaged(&self, evenness: f64, scale: f64) -> Self {
         let sine = |face: usize| {
-            if self.angle(face) < PI / 2.0 { self.angle(face).sin() } else { self.angle(face).sin().max(0.7) }
+            if self.angle(face) < PI / 2.0 {
+                self.angle(face).sin()
+            } else {
+                self.angle(face).sin().max(0.7)
+            }
         };
         let wishes = |own: usize| {
-            let asking =
-                [RIGHT, LEFT].map(|side| (side, self.beside(own, side))).into_iter().filter(|own| self.is_round(own.1));
+            let asking = [RIGHT, LEFT]
+                .map(|side| (side, self.beside(own, side)))
+                .into_iter()
+                .filter(|own| self.is_round(own.1));
             asking.map(move |(side, next)| {
-                (self.legs[next][1 - side] / sine(self.face(own, side)), self.spokes[next].has_priority)
+                (
+                    self.legs[next][1 - side] / sine(self.face(own, side)),
+                    self.spokes[next].has_priority,
+                )
             })
         };
         let mean = settled(self.all().flat_map(wishes).map(|wish| (wish.0, false)));
@@ -57,9 +74,19 @@ impl Fan {
             distance => scale * (distance + (mean - distance) * evenness),
         };
         let leg = |own, side| {
-            if self.is_round(own) { point(self.beside(own, side)) * sine(self.face(own, side)) } else { 0.0 }
+            if self.is_round(own) {
+                point(self.beside(own, side)) * sine(self.face(own, side))
+            } else {
+                0.0
+            }
         };
-        Self { legs: self.all().map(|own| [leg(own, RIGHT), leg(own, LEFT)]).collect(), ..self.clone() }
+        Self {
+            legs: self
+                .all()
+                .map(|own| [leg(own, RIGHT), leg(own, LEFT)])
+                .collect(),
+            ..self.clone()
+        }
     }
 
     pub fn all(&self) -> std::ops::Range<usize> {
@@ -67,11 +94,21 @@ impl Fan {
     }
 
     pub fn beside(&self, spoke: usize, side: usize) -> usize {
-        (spoke + if side == LEFT { 1 } else { self.spokes.len() - 1 }) % self.spokes.len()
+        (spoke
+            + if side == LEFT {
+                1
+            } else {
+                self.spokes.len() - 1
+            })
+            % self.spokes.len()
     }
 
     pub fn face(&self, spoke: usize, side: usize) -> usize {
-        if side == LEFT { spoke } else { self.beside(spoke, RIGHT) }
+        if side == LEFT {
+            spoke
+        } else {
+            self.beside(spoke, RIGHT)
+        }
     }
 
     pub fn is_round(&self, spoke: usize) -> bool {
@@ -86,38 +123,57 @@ impl Fan {
 
     /// Of a face at the vertex; more than π at an inside corner.
     pub fn angle(&self, face: usize) -> f64 {
-        let (own, next) = (&self.spokes[face], self.spokes[self.beside(face, LEFT)].direction);
-        own.direction.cross(next).dot(own.normal).atan2(own.direction.dot(next)).rem_euclid(TAU)
+        let (own, next) = (
+            &self.spokes[face],
+            self.spokes[self.beside(face, LEFT)].direction,
+        );
+        own.direction
+            .cross(next)
+            .dot(own.normal)
+            .atan2(own.direction.dot(next))
+            .rem_euclid(TAU)
     }
 
     /// Where two round edges both ask for a point on the edge between them, they get the mean, unless one has priority.
     /// The gentler of the two limits the change, since a large radius there means little width.
     fn leg(&self, spoke: usize, side: usize) -> f64 {
         let other = self.beside(self.beside(spoke, side), side);
-        let ([own, rival], width) = ([spoke, other].map(|at| &self.spokes[at]), |at| (self.turn(at) / 2.0).tan());
+        let ([own, rival], width) = ([spoke, other].map(|at| &self.spokes[at]), |at| {
+            (self.turn(at) / 2.0).tan()
+        });
         let Some(radius) = own.radius else { return 0.0 };
-        let mean =
-            rival.radius.map_or(radius, |theirs| settled([(radius, own.has_priority), (theirs, rival.has_priority)]));
+        let mean = rival.radius.map_or(radius, |theirs| {
+            settled([(radius, own.has_priority), (theirs, rival.has_priority)])
+        });
         radius * width(spoke) + (mean - radius) * width(spoke).min(width(other))
     }
 
     /// How far along a spoke its border in the face on one side meets that of the next.
     pub fn meeting(&self, spoke: usize, side: usize) -> f64 {
-        let (angle, other) = (self.angle(self.face(spoke, side)), self.legs[self.beside(spoke, side)][1 - side]);
+        let (angle, other) = (
+            self.angle(self.face(spoke, side)),
+            self.legs[self.beside(spoke, side)][1 - side],
+        );
         let rise = other + self.legs[spoke][side] * angle.cos();
-        if rise.abs() < 1e-9 { 0.0 } else { rise / angle.sin() }
+        if rise.abs() < 1e-9 {
+            0.0
+        } else {
+            rise / angle.sin()
+        }
     }
 
     /// The mean width of the strips' halves.
     pub fn size(&self) -> f64 {
-        self.legs.as_flattened().iter().sum::<f64>() / (2 * self.all().filter(|&own| self.is_round(own)).count()) as f64
+        self.legs.as_flattened().iter().sum::<f64>()
+            / (2 * self.all().filter(|&own| self.is_round(own)).count()) as f64
     }
 
     /// The least of a spoke that the corner takes. Borders that are all but parallel meet far off, and need not.
     pub fn need(&self, spoke: usize) -> f64 {
         let on = |side| match self.angle(self.face(spoke, side)) - PI {
             bend if bend.abs() < PI / 4.0 => {
-                let widest = self.legs[spoke][side].max(self.legs[self.beside(spoke, side)][1 - side]);
+                let widest =
+                    self.legs[spoke][side].max(self.legs[self.beside(spoke, side)][1 - side]);
                 self.meeting(spoke, side).min(2.0 * widest)
             }
             _ => self.meeting(spoke, side),
@@ -127,7 +183,9 @@ impl Fan {
 
     /// In the face on one side of a spoke, square to that.
     pub fn sideways(&self, spoke: usize, side: usize) -> DVec3 {
-        let leftward = self.spokes[self.face(spoke, side)].normal.cross(self.spokes[spoke].direction);
+        let leftward = self.spokes[self.face(spoke, side)]
+            .normal
+            .cross(self.spokes[spoke].direction);
         if side == LEFT { leftward } else { -leftward }
     }
 

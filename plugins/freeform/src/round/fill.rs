@@ -29,18 +29,26 @@ impl Side {
     }
 
     fn length(&self) -> f64 {
-        self.halves.iter().map(|half| half.curve.start().distance(half.curve.end())).sum()
+        self.halves
+            .iter()
+            .map(|half| half.curve.start().distance(half.curve.end()))
+            .sum()
     }
 
     fn curve_to(&self, center: DVec3, normal: DVec3) -> Curve {
-        let (chord, tangent) = (center - self.middle(), self.halves[1].curve.velocity(0.0).normalize());
+        let (chord, tangent) = (
+            center - self.middle(),
+            self.halves[1].curve.velocity(0.0).normalize(),
+        );
         let flat = chord.reject_from_normalized(self.normal()).normalize();
         let inward = self.normal().cross(tangent);
         let smooth = tangent * flat.dot(tangent) + inward * flat.dot(inward).max(STEEPNESS);
         let leaving = self.crease.unwrap_or(smooth.normalize());
         // Mirrored in the chord, as an arc would arrive.
         let mirrored = -leaving.reflect(chord.normalize());
-        let arriving = (mirrored + 3.0 * chord.normalize()).reject_from_normalized(normal).normalize();
+        let arriving = (mirrored + 3.0 * chord.normalize())
+            .reject_from_normalized(normal)
+            .normalize();
         Curve::joining(self.middle(), leaving, center, arriving)
     }
 }
@@ -48,8 +56,13 @@ impl Side {
 /// Above the mean of the sides' middles, at the height where arcs from them arrive level. On a sphere, it is exact.
 fn center(sides: &[Side], weight: impl Fn(&Side) -> f64) -> (DVec3, DVec3) {
     let total: f64 = sides.iter().map(&weight).sum();
-    let mean =
-        |value: &dyn Fn(&Side) -> DVec3| sides.iter().map(|side| value(side) * weight(side)).sum::<DVec3>() / total;
+    let mean = |value: &dyn Fn(&Side) -> DVec3| {
+        sides
+            .iter()
+            .map(|side| value(side) * weight(side))
+            .sum::<DVec3>()
+            / total
+    };
     let (place, normal) = (mean(&Side::middle), mean(&Side::normal).normalize());
     let rise = |side: &Side| {
         let between = normal + side.normal();
@@ -59,7 +72,10 @@ fn center(sides: &[Side], weight: impl Fn(&Side) -> f64) -> (DVec3, DVec3) {
 }
 
 fn patches(sides: &[Side], (center, normal): (DVec3, DVec3)) -> Vec<Patch> {
-    let spokes: Vec<Curve> = sides.iter().map(|side| side.curve_to(center, normal)).collect();
+    let spokes: Vec<Curve> = sides
+        .iter()
+        .map(|side| side.curve_to(center, normal))
+        .collect();
     let patch = |at: usize| {
         let next = (at + 1) % sides.len();
         let inward = Rim::blending(spokes[next], sides[next].normals()[0], normal);

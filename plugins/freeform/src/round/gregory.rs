@@ -47,20 +47,34 @@ impl Patch {
     /// The rims run counterclockwise, and agree on the normal at each corner.
     pub fn new(rims: [Rim; 4]) -> Self {
         let across = std::array::from_fn(|at| {
-            let ends = [(0.0, -rims[(at + 3) % 4].curve.velocity(1.0)), (1.0, rims[(at + 1) % 4].curve.velocity(0.0))];
+            let ends = [
+                (0.0, -rims[(at + 3) % 4].curve.velocity(1.0)),
+                (1.0, rims[(at + 1) % 4].curve.velocity(0.0)),
+            ];
             ends.map(|(t, way)| axes(&rims[at], t).map(|axis| axis.dot(way)).into())
         });
         let swellings = std::array::from_fn(|at| {
-            let [first, middle, last] =
-                [0.0, 0.5, 1.0].map(|t| rims[at].curve.at(t).distance(rims[(at + 2) % 4].curve.at(1.0 - t)));
+            let [first, middle, last] = [0.0, 0.5, 1.0].map(|t| {
+                rims[at]
+                    .curve
+                    .at(t)
+                    .distance(rims[(at + 2) % 4].curve.at(1.0 - t))
+            });
             2.0 * middle / (first + last) - 1.0
         });
-        let mut patch = Self { rims, across, swellings, twists: Default::default() };
+        let mut patch = Self {
+            rims,
+            across,
+            swellings,
+            twists: Default::default(),
+        };
         let slope = |rim, t: f64, step: f64| {
-            let [here, near, far] = [0.0, 1.0, 2.0].map(|steps| patch.inward(rim, t + step * steps));
+            let [here, near, far] =
+                [0.0, 1.0, 2.0].map(|steps| patch.inward(rim, t + step * steps));
             (4.0 * near - 3.0 * here - far) / (2.0 * step.abs())
         };
-        patch.twists = std::array::from_fn(|at| [slope(at, 0.0, 1e-3), slope((at + 3) % 4, 1.0, -1e-3)]);
+        patch.twists =
+            std::array::from_fn(|at| [slope(at, 0.0, 1e-3), slope((at + 3) % 4, 1.0, -1e-3)]);
         patch
     }
 
@@ -74,7 +88,8 @@ impl Patch {
         let origin = self.rims[0].curve.start();
         let share = |at: usize| {
             let ((x, y), curve) = (seen_from(at, uv), self.rims[at].curve);
-            let ((value_x, slope_x), (value_y, slope_y), [own, before]) = (fading(x), fading(y), self.twists[at]);
+            let ((value_x, slope_x), (value_y, slope_y), [own, before]) =
+                (fading(x), fading(y), self.twists[at]);
             let twist = (own * y + before * x) / (x + y).max(1e-12);
             let along = (curve.start() - origin) * value_x + curve.velocity(0.0) * slope_x;
             let across = -self.rims[(at + 3) % 4].curve.velocity(1.0) * value_x + twist * slope_x;
@@ -85,14 +100,25 @@ impl Patch {
 
     /// The least cosine between its normal and what the rims lead one to expect. It is negative at a fold.
     pub fn fairness(&self) -> f64 {
-        let corners = self.across.as_flattened().iter().map(|way| 8.0 * way.normalize().y);
+        let corners = self
+            .across
+            .as_flattened()
+            .iter()
+            .map(|way| 8.0 * way.normalize().y);
         let places = [0.03, 0.12, 0.3, 0.5, 0.7, 0.88, 0.97];
         let inner = grid(&places, &places).into_iter().map(|uv| {
-            let normals =
-                (0..4).map(|at| (at, seen_from(at, uv))).map(|(at, (x, y))| self.rims[at].normal(x) / (y * y));
-            normals.sum::<DVec3>().normalize().dot(normal_of(|uv| self.at(uv), uv))
+            let normals = (0..4)
+                .map(|at| (at, seen_from(at, uv)))
+                .map(|(at, (x, y))| self.rims[at].normal(x) / (y * y));
+            normals
+                .sum::<DVec3>()
+                .normalize()
+                .dot(normal_of(|uv| self.at(uv), uv))
         });
-        corners.chain(inner).map(|own| if own.is_nan() { -1.0 } else { own }).fold(1.0, f64::min)
+        corners
+            .chain(inner)
+            .map(|own| if own.is_nan() { -1.0 } else { own })
+            .fold(1.0, f64::min)
     }
 
     /// Knots crowd toward the corners, where the twists differ and a spline follows worst.
@@ -100,24 +126,48 @@ impl Patch {
         let knot = |at| (1.0 - (PI * f64::from(at) / f64::from(spans)).cos()) / 2.0;
         let bases = [(); 2].map(|()| Basis::new(0.0, (1..spans).map(knot), 1.0));
         let (sites, gaps) = (bases[0].sites(), bases[0].gaps());
-        let net = Net::through(bases, &Vec::from_iter(grid(&sites, &sites).into_iter().map(|uv| self.at(uv))));
+        let net = Net::through(
+            bases,
+            &Vec::from_iter(grid(&sites, &sites).into_iter().map(|uv| self.at(uv))),
+        );
         let on_rims = || (0..4).flat_map(|rim| gaps.iter().chain(&sites).map(move |&t| (rim, t)));
-        let off = on_rims().map(|(rim, t)| net.at(on_rim(rim, t)).distance(self.rims[rim].curve.at(t)));
-        let within = gaps.iter().flat_map(|&t| [[t, t], [t, 1.0 - t], [t, 0.5], [0.5, t]]).map(DVec2::from);
-        let creases = on_rims().map(|(rim, t)| net.normal(on_rim(rim, t)).angle_between(self.rims[rim].normal(t)));
+        let off =
+            on_rims().map(|(rim, t)| net.at(on_rim(rim, t)).distance(self.rims[rim].curve.at(t)));
+        let within = gaps
+            .iter()
+            .flat_map(|&t| [[t, t], [t, 1.0 - t], [t, 0.5], [0.5, t]])
+            .map(DVec2::from);
+        let creases = on_rims().map(|(rim, t)| {
+            net.normal(on_rim(rim, t))
+                .angle_between(self.rims[rim].normal(t))
+        });
         let errors = [
             off.max_by(f64::total_cmp),
-            within.map(|uv| net.at(uv).distance(self.at(uv))).max_by(f64::total_cmp),
-            creases.map(|own| own.abs().to_degrees()).max_by(f64::total_cmp),
+            within
+                .map(|uv| net.at(uv).distance(self.at(uv)))
+                .max_by(f64::total_cmp),
+            creases
+                .map(|own| own.abs().to_degrees())
+                .max_by(f64::total_cmp),
         ];
         (net, errors.map(Option::unwrap_or_default))
     }
 
     pub fn surface(&self) -> Option<Surface> {
         SPANS.into_iter().find_map(|spans| {
-            let ((net, errors), limits) =
-                (self.fitted(spans), if Some(&spans) == SPANS.last() { AT_WORST } else { ALLOWED });
-            errors.iter().zip(limits).all(|(&error, limit)| error <= limit).then(|| net.surface())
+            let ((net, errors), limits) = (
+                self.fitted(spans),
+                if Some(&spans) == SPANS.last() {
+                    AT_WORST
+                } else {
+                    ALLOWED
+                },
+            );
+            errors
+                .iter()
+                .zip(limits)
+                .all(|(&error, limit)| error <= limit)
+                .then(|| net.surface())
         })
     }
 }

@@ -34,7 +34,9 @@ impl<'a> Mesh<'a> {
             between: HashMap::new(),
             curves: Vec::new(),
         };
-        (1..).zip(&old.vertices).for_each(|(number, &point)| mesh.cells.entry(cell(point)).or_default().push(number));
+        (1..)
+            .zip(&old.vertices)
+            .for_each(|(number, &point)| mesh.cells.entry(cell(point)).or_default().push(number));
         mesh
     }
 
@@ -47,9 +49,20 @@ impl<'a> Mesh<'a> {
     }
 
     fn find_vertex(&self, point: DVec3) -> Option<usize> {
-        let shift = |corner: u8| DVec3::from([1, 2, 4].map(|bit| if corner & bit == 0 { -TOUCHING } else { TOUCHING }));
-        let near = (0..8).filter_map(|corner| self.cells.get(&cell(point + shift(corner)))).flatten();
-        near.copied().find(|&vertex| self.point(vertex).distance(point) <= TOUCHING)
+        let shift = |corner: u8| {
+            DVec3::from([1, 2, 4].map(|bit| {
+                if corner & bit == 0 {
+                    -TOUCHING
+                } else {
+                    TOUCHING
+                }
+            }))
+        };
+        let near = (0..8)
+            .filter_map(|corner| self.cells.get(&cell(point + shift(corner))))
+            .flatten();
+        near.copied()
+            .find(|&vertex| self.point(vertex).distance(point) <= TOUCHING)
     }
 
     fn vertex(&mut self, point: DVec3) -> usize {
@@ -63,15 +76,26 @@ impl<'a> Mesh<'a> {
 
     fn edge(&mut self, [from, middle, to]: [DVec3; 3], curve: Option<Curve>) -> Option<i32> {
         let ends = Some([self.vertex(from), self.vertex(to)]).filter(|[from, to]| from != to)?;
-        let known = self.between.get(&ends).into_iter().flatten().find(|own| own.1.distance(middle) <= 2.0 * TOUCHING);
+        let known = self
+            .between
+            .get(&ends)
+            .into_iter()
+            .flatten()
+            .find(|own| own.1.distance(middle) <= 2.0 * TOUCHING);
         if let Some(&(number, _)) = known {
             return Some(number);
         }
-        self.work.edges.push(NewEdge { ends, curve: curve.map(Curve::spline) });
+        self.work.edges.push(NewEdge {
+            ends,
+            curve: curve.map(Curve::spline),
+        });
         self.curves.push(curve);
         let number = (self.old.edges.len() + self.work.edges.len()) as i32;
         self.between.entry(ends).or_default().push((number, middle));
-        self.between.entry([ends[1], ends[0]]).or_default().push((-number, middle));
+        self.between
+            .entry([ends[1], ends[0]])
+            .or_default()
+            .push((-number, middle));
         Some(number)
     }
 
@@ -85,21 +109,36 @@ impl<'a> Mesh<'a> {
 
     /// In halves if patches have divided it, each with its start on the curve.
     pub fn pieces(&mut self, curve: Curve) -> Vec<(i32, f64)> {
-        let is_halved = self.find_vertex(curve.at(0.5)).is_some_and(|vertex| vertex > self.old.vertices.len());
-        let pieces = if is_halved { curve.halves().into() } else { vec![curve] };
-        pieces.into_iter().zip([0.0, 0.5]).filter_map(|(piece, start)| Some((self.curve(piece)?, start))).collect()
+        let is_halved = self
+            .find_vertex(curve.at(0.5))
+            .is_some_and(|vertex| vertex > self.old.vertices.len());
+        let pieces = if is_halved {
+            curve.halves().into()
+        } else {
+            vec![curve]
+        };
+        pieces
+            .into_iter()
+            .zip([0.0, 0.5])
+            .filter_map(|(piece, start)| Some((self.curve(piece)?, start)))
+            .collect()
     }
 
     /// Points along an edge, in the way that it is run.
     pub fn course(&self, edge: i32) -> Vec<DVec3> {
         let at = edge.unsigned_abs() as usize - 1;
-        let mut points: Vec<DVec3> = match (self.old.edges.get(at), at.wrapping_sub(self.old.edges.len())) {
+        let mut points: Vec<DVec3> = match (
+            self.old.edges.get(at),
+            at.wrapping_sub(self.old.edges.len()),
+        ) {
             (Some(old), _) => match &old.course {
                 Some(course) => course.points().collect(),
                 None => old.ends.map(|end| self.point(end)).into(),
             },
             (None, at) => match self.curves[at] {
-                Some(curve) => (0..=STEPS).map(|step| curve.at(f64::from(step) / f64::from(STEPS))).collect(),
+                Some(curve) => (0..=STEPS)
+                    .map(|step| curve.at(f64::from(step) / f64::from(STEPS)))
+                    .collect(),
                 None => self.work.edges[at].ends.map(|end| self.point(end)).into(),
             },
         };

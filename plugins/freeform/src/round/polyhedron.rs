@@ -33,7 +33,11 @@ impl Polyhedron {
     }
 
     pub fn name(&self, edge: i32) -> String {
-        format!("{}–{}", place(self.start(edge.abs())), place(self.start(-edge.abs())))
+        format!(
+            "{}–{}",
+            place(self.start(edge.abs())),
+            place(self.start(-edge.abs()))
+        )
     }
 
     pub fn overlap(&self, edges: impl IntoIterator<Item = i32>) -> Error {
@@ -49,26 +53,48 @@ impl Polyhedron {
         for (number, face) in (1..).zip(&self.boundary.faces) {
             for ring in &face.loops {
                 links.extend(
-                    ring.iter().zip(ring.iter().cycle().skip(1)).map(|(&before, &own)| (own, (number, -before))),
+                    ring.iter()
+                        .zip(ring.iter().cycle().skip(1))
+                        .map(|(&before, &own)| (own, (number, -before))),
                 );
             }
         }
         let normal = |edge: i32| self.boundary.faces[links.get(&edge)?.0 - 1].normal;
-        self.radii
-            .retain(|&edge, _| normal(edge).zip(normal(-edge)).is_none_or(|(left, right)| left.distance(right) > FLAT));
+        self.radii.retain(|&edge, _| {
+            normal(edge)
+                .zip(normal(-edge))
+                .is_none_or(|(left, right)| left.distance(right) > FLAT)
+        });
         let (mut fans, mut seen) = (Vec::new(), HashSet::new());
         for &first in self.radii.keys() {
             let (mut spokes, mut edge) = (Vec::new(), first);
             while seen.insert(edge) {
                 let at = || place(self.start(first));
-                let &(face, next) =
-                    links.get(&edge).ok_or_else(|| error!("the vertex at {} is on an open border", at()))?;
-                let is_straight = self.boundary.edges[edge.unsigned_abs() as usize - 1].course.is_none();
+                let &(face, next) = links
+                    .get(&edge)
+                    .ok_or_else(|| error!("the vertex at {} is on an open border", at()))?;
+                let is_straight = self.boundary.edges[edge.unsigned_abs() as usize - 1]
+                    .course
+                    .is_none();
                 let normal = normal(edge).filter(|_| is_straight);
-                let normal = normal.ok_or_else(|| error!("the faces at {} must be flat, with straight edges", at()))?;
-                let (direction, length) = (self.start(-edge) - self.start(edge)).normalize_and_length();
-                let (radius, has_priority) = (self.radii.get(&edge).copied(), self.priorities.contains(&edge));
-                spokes.push(Spoke { edge, face, direction, length, normal, radius, has_priority });
+                let normal = normal.ok_or_else(|| {
+                    error!("the faces at {} must be flat, with straight edges", at())
+                })?;
+                let (direction, length) =
+                    (self.start(-edge) - self.start(edge)).normalize_and_length();
+                let (radius, has_priority) = (
+                    self.radii.get(&edge).copied(),
+                    self.priorities.contains(&edge),
+                );
+                spokes.push(Spoke {
+                    edge,
+                    face,
+                    direction,
+                    length,
+                    normal,
+                    radius,
+                    has_priority,
+                });
                 edge = next;
             }
             if !spokes.is_empty() {

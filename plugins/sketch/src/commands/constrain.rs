@@ -1,7 +1,9 @@
 //! Adding, changing and removing constraints.
 
 use glam::DVec2;
-use keryx_sdk::{Command, Context, ErrorKind, Host, Id, Plugin, Result, Value, args, bail, ensure, from_value};
+use keryx_sdk::{
+    Command, Context, ErrorKind, Host, Id, Plugin, Result, Value, args, bail, ensure, from_value,
+};
 use serde::Deserialize;
 
 use super::{in_one_sketch, pair};
@@ -53,7 +55,9 @@ fn angle(sketch: &Sketch, mut lines: [Id; 2], label: Option<DVec2>, value: Optio
     let ends = lines.map(|line| [0, 1].map(|end| sketch.point(sketch[line].on[end])));
     let ways = ends.map(|[from, to]| (to - from).normalize_or(DVec2::X));
     let tracks = lines.map(|line| sketch.curve(line).and_then(|curve| curve.track()));
-    let shared = ends[0].into_iter().find(|end| ends[1].iter().any(|other| other.distance(*end) < SAME));
+    let shared = ends[0]
+        .into_iter()
+        .find(|end| ends[1].iter().any(|other| other.distance(*end) < SAME));
     let vertex = shared.or_else(|| tracks[0]?.meet(tracks[1]?).pop());
     let is_forward = |at: usize| match (vertex, label) {
         (Some(vertex), Some(label)) if ways[0].perp_dot(ways[1]).abs() > 1e-6 => {
@@ -66,12 +70,29 @@ fn angle(sketch: &Sketch, mut lines: [Id; 2], label: Option<DVec2>, value: Optio
     if ((ways[0].perp_dot(ways[1]) < 0.0) != opposite) != value.is_some_and(|value| value > 180.0) {
         lines.reverse();
     }
-    Item { opposite, ..Item::constraint(Kind::Angle, &lines) }
+    Item {
+        opposite,
+        ..Item::constraint(Kind::Angle, &lines)
+    }
 }
 
 /// The items for what was asked, in the forms that the solver knows. Whether they fit is for the solver to say.
-pub fn shaped(sketch: &Sketch, Asked { kind, mut on, label, value }: Asked) -> Result<Vec<Item>> {
-    if kind != Kind::Symmetric || on.iter().filter(|&&id| sketch[id].sort == Sort::Line).count() == 1 {
+pub fn shaped(
+    sketch: &Sketch,
+    Asked {
+        kind,
+        mut on,
+        label,
+        value,
+    }: Asked,
+) -> Result<Vec<Item>> {
+    if kind != Kind::Symmetric
+        || on
+            .iter()
+            .filter(|&&id| sketch[id].sort == Sort::Line)
+            .count()
+            == 1
+    {
         on.sort_by_key(|&id| match sketch[id].sort {
             Sort::Line if kind == Kind::Symmetric => Sort::Spline,
             Sort::Arc => Sort::Circle,
@@ -81,11 +102,26 @@ pub fn shaped(sketch: &Sketch, Asked { kind, mut on, label, value }: Asked) -> R
     if let Some(&stray) = on.iter().find(|&&id| sketch[id].sort > Sort::Spline) {
         bail!("{} is not a point or a curve", sketch[stray].name());
     }
-    let sorts: Vec<Sort> =
-        on.iter().map(|&id| if sketch[id].is_round() { Sort::Circle } else { sketch[id].sort }).collect();
-    let (all_are, one) =
-        (|sort| sorts.iter().all(|&other| other == sort), |kind, on: &[Id]| vec![Item::constraint(kind, on)]);
-    let with_first = |kind| on[1..].iter().map(|&other| Item::constraint(kind, &[on[0], other])).collect();
+    let sorts: Vec<Sort> = on
+        .iter()
+        .map(|&id| {
+            if sketch[id].is_round() {
+                Sort::Circle
+            } else {
+                sketch[id].sort
+            }
+        })
+        .collect();
+    let (all_are, one) = (
+        |sort| sorts.iter().all(|&other| other == sort),
+        |kind, on: &[Id]| vec![Item::constraint(kind, on)],
+    );
+    let with_first = |kind| {
+        on[1..]
+            .iter()
+            .map(|&other| Item::constraint(kind, &[on[0], other]))
+            .collect()
+    };
     Ok(match (kind, &sorts[..]) {
         (Kind::Coincident, [Sort::Point, Sort::Line | Sort::Circle]) => one(Kind::On, &on),
         (Kind::Coincident, [Sort::Line, Sort::Line]) => one(Kind::Collinear, &on),
@@ -93,14 +129,19 @@ pub fn shaped(sketch: &Sketch, Asked { kind, mut on, label, value }: Asked) -> R
         (Kind::On, [Sort::Point, Sort::Point]) => one(Kind::Coincident, &on),
         (Kind::Midpoint, [Sort::Point, Sort::Circle]) => one(Kind::Center, &on),
         // On the points, so that they outlast a corner that is rounded.
-        (Kind::Midpoint, [Sort::Point, Sort::Line]) => one(kind, &[&on[..1], &sketch[on[1]].on].concat()),
+        (Kind::Midpoint, [Sort::Point, Sort::Line]) => {
+            one(kind, &[&on[..1], &sketch[on[1]].on].concat())
+        }
         (Kind::Distance | Kind::HorizontalDistance | Kind::VerticalDistance, [Sort::Line]) => {
             one(kind, &sketch[on[0]].on)
         }
-        (Kind::Horizontal | Kind::Vertical, _) if all_are(Sort::Line) => {
-            on.iter().map(|&line| Item::constraint(kind, &[line])).collect()
+        (Kind::Horizontal | Kind::Vertical, _) if all_are(Sort::Line) => on
+            .iter()
+            .map(|&line| Item::constraint(kind, &[line]))
+            .collect(),
+        (Kind::Horizontal | Kind::Vertical | Kind::Parallel | Kind::Coincident, [_, _, _, ..]) => {
+            with_first(kind)
         }
-        (Kind::Horizontal | Kind::Vertical | Kind::Parallel | Kind::Coincident, [_, _, _, ..]) => with_first(kind),
         (Kind::Equal | Kind::Collinear, [_, _, _, ..]) if !all_are(Sort::Point) => with_first(kind),
         (Kind::Tangent, [_, Sort::Spline]) => {
             ensure!(
@@ -113,11 +154,16 @@ pub fn shaped(sketch: &Sketch, Asked { kind, mut on, label, value }: Asked) -> R
             let on: Vec<Id> = sketch.with_points(&on).into_iter().collect();
             vec![Item::dimension(kind, &on, sketch.held_numbers(&on).into())]
         }
-        (Kind::Angle, [Sort::Line, Sort::Line]) => vec![angle(sketch, [on[0], on[1]], label, value)],
+        (Kind::Angle, [Sort::Line, Sort::Line]) => {
+            vec![angle(sketch, [on[0], on[1]], label, value)]
+        }
         (Kind::Direction, [Sort::Line]) => {
             let way = sketch.point(sketch[on[0]].on[1]) - sketch.point(sketch[on[0]].on[0]);
             let opposite = way.dot(DVec2::from_angle(value.unwrap_or(90.0).to_radians())) < -SAME;
-            vec![Item { opposite, ..Item::constraint(kind, &on) }]
+            vec![Item {
+                opposite,
+                ..Item::constraint(kind, &on)
+            }]
         }
         _ => one(kind, &on),
     })
@@ -131,10 +177,17 @@ pub fn tidy(number: f64) -> Value {
 impl Editor<'_> {
     /// Checks a dimension's value, and gives it as it is kept.
     pub fn checked_value(&mut self, dimension: &Item, value: Value) -> Result<Value> {
-        let value = value.as_text().map_or(value.clone(), Value::number_or_formula);
-        let number = self.evaluate(&value, dimension.kind.is_some_and(Kind::is_angular)).context("value")?;
-        let fits =
-            self.open.compiled.constraint(dimension).map_or(number > 0.0, |constraint| constraint.admits(number));
+        let value = value
+            .as_text()
+            .map_or(value.clone(), Value::number_or_formula);
+        let number = self
+            .evaluate(&value, dimension.kind.is_some_and(Kind::is_angular))
+            .context("value")?;
+        let fits = self
+            .open
+            .compiled
+            .constraint(dimension)
+            .map_or(number > 0.0, |constraint| constraint.admits(number));
         ensure!(fits, "value: must be greater than 0, not {number}");
         Ok(value)
     }
@@ -142,20 +195,35 @@ impl Editor<'_> {
     /// Makes a dimension a parameter, or ties it to the one that has that name.
     fn rename(&mut self, id: Id, name: &str, has_value: bool) -> Result<()> {
         let item = self.sketch[id].clone();
-        let is_taken = self.sketch.items().any(|(other, item)| other != id && item.name.as_deref() == Some(name));
-        ensure!(!is_taken, "name: the sketch already has a constraint called {name}");
+        let is_taken = self
+            .sketch
+            .items()
+            .any(|(other, item)| other != id && item.name.as_deref() == Some(name));
+        ensure!(
+            !is_taken,
+            "name: the sketch already has a constraint called {name}"
+        );
         let is_known = match self.host.call::<Value>("param.get", args! { name: name }) {
             Ok(_) => true,
             Err(fault) if fault.kind() == ErrorKind::NotFound => false,
             Err(fault) => return Err(fault),
         };
-        let borrows = if item.name.as_deref() == Some(name) { item.borrows } else { is_known };
-        self.sketch.change(id, |item| (item.name, item.borrows) = (Some(name.into()), borrows));
+        let borrows = if item.name.as_deref() == Some(name) {
+            item.borrows
+        } else {
+            is_known
+        };
+        self.sketch.change(id, |item| {
+            (item.name, item.borrows) = (Some(name.into()), borrows)
+        });
         if !item.drives() || item.value.as_text() == Some(name) {
             return Ok(());
         }
         if is_known {
-            ensure!(!has_value, "name: there is already a parameter {name}; to follow it, give its name as the value");
+            ensure!(
+                !has_value,
+                "name: there is already a parameter {name}; to follow it, give its name as the value"
+            );
             self.evaluate(&name.into(), item.kind.is_some_and(Kind::is_angular))?;
         } else {
             let number = self.evaluate(&item.value, item.kind.is_some_and(Kind::is_angular))?;
@@ -170,7 +238,11 @@ impl Editor<'_> {
     pub fn revalue(&mut self, id: Id, value: Value) -> Result<()> {
         let id = self.sketch[id].value.as_id().unwrap_or(id);
         let item = self.sketch[id].clone();
-        ensure!(item.drives(), "{} has no value that can be set", item.name());
+        ensure!(
+            item.drives(),
+            "{} has no value that can be set",
+            item.name()
+        );
         let value = self.checked_value(&item, value)?;
         match item.name.filter(|name| item.value.as_text() == Some(name)) {
             Some(name) if value.as_text() == Some(&name) => {}
@@ -188,15 +260,30 @@ impl Editor<'_> {
 impl Open {
     /// The dimensions that are plain numbers, or parameters that are, if they are `wanted`.
     pub fn plain_dimensions(&self, host: &Host, wanted: bool) -> Result<Vec<Id>> {
-        let rows: Vec<Value> = if wanted { host.call("param.list", Value::Nil)? } else { return Ok(Vec::new()) };
-        let is_number =
-            |row: &&Value| row.get("formula").as_text().is_some_and(|formula| formula.parse::<f64>().is_ok());
-        let plain: Vec<&Value> = rows.iter().filter(is_number).map(|row| row.get("name")).collect();
+        let rows: Vec<Value> = if wanted {
+            host.call("param.list", Value::Nil)?
+        } else {
+            return Ok(Vec::new());
+        };
+        let is_number = |row: &&Value| {
+            row.get("formula")
+                .as_text()
+                .is_some_and(|formula| formula.parse::<f64>().is_ok())
+        };
+        let plain: Vec<&Value> = rows
+            .iter()
+            .filter(is_number)
+            .map(|row| row.get("name"))
+            .collect();
         let is_plain = |item: &Item| {
             item.value.as_number().is_some()
                 || item.name.as_deref() == item.value.as_text() && plain.contains(&&item.value)
         };
-        let leaders: Vec<Id> = self.shown.items().filter_map(|(_, item)| item.value.as_id()).collect();
+        let leaders: Vec<Id> = self
+            .shown
+            .items()
+            .filter_map(|(_, item)| item.value.as_id())
+            .collect();
         Ok(self
             .shown
             .items()
@@ -238,28 +325,67 @@ struct Constrain {
 }
 
 fn constrain(host: &Host, args: Constrain) -> Result<Value> {
-    let Constrain { kind, on, value, name, reference, or_reference, here, at } = args;
+    let Constrain {
+        kind,
+        on,
+        value,
+        name,
+        reference,
+        or_reference,
+        here,
+        at,
+    } = args;
     let (sketch, on) = in_one_sketch(host, "on", on)?;
-    let (mut editor, kind): (_, Kind) =
-        (Editor::new(host, sketch)?, from_value(kind.replace("concentric", "center").into())?);
-    let (open, label) = (editor.open.clone(), at.map(|at| pair("at", &at)).transpose()?);
-    ensure!(kind.is_dimension() || kind == Kind::Fix || value.is_nil(), "value: only a dimension or a fix has one");
+    let (mut editor, kind): (_, Kind) = (
+        Editor::new(host, sketch)?,
+        from_value(kind.replace("concentric", "center").into())?,
+    );
+    let (open, label) = (
+        editor.open.clone(),
+        at.map(|at| pair("at", &at)).transpose()?,
+    );
+    ensure!(
+        kind.is_dimension() || kind == Kind::Fix || value.is_nil(),
+        "value: only a dimension or a fix has one"
+    );
     ensure!(
         kind.is_dimension() || !reference && label.is_none(),
         "only a dimension can be a reference, or have a text"
     );
-    ensure!(!reference || value.is_nil(), "value: a reference dimension only measures");
+    ensure!(
+        !reference || value.is_nil(),
+        "value: a reference dimension only measures"
+    );
     let number = (kind.is_dimension() && !value.is_nil())
         .then(|| editor.evaluate(&value, kind.is_angular()))
         .transpose()
         .context("value")?;
-    let seen = if here || label.is_some() || kind == Kind::Tangent { &open.shown } else { &editor.sketch };
-    let shaped = shaped(seen, Asked { kind, on, label, value: number })?;
+    let seen = if here || label.is_some() || kind == Kind::Tangent {
+        &open.shown
+    } else {
+        &editor.sketch
+    };
+    let shaped = shaped(
+        seen,
+        Asked {
+            kind,
+            on,
+            label,
+            value: number,
+        },
+    )?;
     let mut made = Vec::new();
     for mut item in shaped {
         if kind == Kind::Fix && !value.is_nil() {
-            ensure!(item.on.len() == 1 && value.items().len() == 2, "value: expected one point, and its x and y");
-            value.items().iter().try_for_each(|part| editor.evaluate(part, false).map(drop)).context("value")?;
+            ensure!(
+                item.on.len() == 1 && value.items().len() == 2,
+                "value: expected one point, and its x and y"
+            );
+            value
+                .items()
+                .iter()
+                .try_for_each(|part| editor.evaluate(part, false).map(drop))
+                .context("value")?;
             item.value = value.clone();
         } else if kind.is_dimension() {
             let now = tidy(open.measure(&item)?);
@@ -268,12 +394,25 @@ fn constrain(host: &Host, args: Constrain) -> Result<Value> {
             } else {
                 editor.checked_value(&item, if value.is_nil() { now } else { value.clone() })?
             };
-            (item.construction, item.at) =
-                (reference, label.zip(open.shown.middle_of(&item.on)).map(|(label, middle)| label - middle));
+            (item.construction, item.at) = (
+                reference,
+                label
+                    .zip(open.shown.middle_of(&item.on))
+                    .map(|(label, middle)| label - middle),
+            );
         }
-        let offered =
-            if or_reference && item.drives() { editor.offer(item.clone())? } else { Some(editor.add(item.clone())) };
-        made.push(offered.unwrap_or_else(|| editor.add(Item { construction: true, value: Value::Nil, ..item })));
+        let offered = if or_reference && item.drives() {
+            editor.offer(item.clone())?
+        } else {
+            Some(editor.add(item.clone()))
+        };
+        made.push(offered.unwrap_or_else(|| {
+            editor.add(Item {
+                construction: true,
+                value: Value::Nil,
+                ..item
+            })
+        }));
     }
     if let Some(name) = name {
         editor.rename(made[0], &name, !value.is_nil())?;
@@ -305,9 +444,23 @@ struct Set {
     at: Option<Vec<f64>>,
 }
 
-fn set(host: &Host, Set { of, mut value, mut name, reference, construction, at }: Set) -> Result<Value> {
+fn set(
+    host: &Host,
+    Set {
+        of,
+        mut value,
+        mut name,
+        reference,
+        construction,
+        at,
+    }: Set,
+) -> Result<Value> {
     let (sketch, ids) = in_one_sketch(host, "of", of)?;
-    let is_name = |word: &str| word.trim().chars().all(|next| next.is_alphanumeric() || next == '_');
+    let is_name = |word: &str| {
+        word.trim()
+            .chars()
+            .all(|next| next.is_alphanumeric() || next == '_')
+    };
     if let Some((word, rest)) = value
         .clone()
         .as_ref()
@@ -320,29 +473,53 @@ fn set(host: &Host, Set { of, mut value, mut name, reference, construction, at }
     for id in ids {
         let item = editor.sketch[id].clone();
         if let Some(construction) = construction.filter(|_| item.sort <= Sort::Spline) {
-            editor.sketch.change(id, |item| item.construction = construction);
+            editor
+                .sketch
+                .change(id, |item| item.construction = construction);
         } else if let Some(reference) = reference.filter(|_| item.is_dimension()) {
             ensure!(
-                editor.sketch.items().all(|(_, other)| other.value.as_id() != Some(id)),
+                editor
+                    .sketch
+                    .items()
+                    .all(|(_, other)| other.value.as_id() != Some(id)),
                 "other dimensions share the value of {}",
                 item.name()
             );
-            let now = if item.value.is_nil() { tidy(editor.open.measure(&item)?) } else { item.value.clone() };
-            editor.sketch.change(id, |item| (item.construction, item.value) = (reference, now));
+            let now = if item.value.is_nil() {
+                tidy(editor.open.measure(&item)?)
+            } else {
+                item.value.clone()
+            };
+            editor.sketch.change(id, |item| {
+                (item.construction, item.value) = (reference, now)
+            });
         } else {
-            ensure!(construction.is_none() && reference.is_none(), "{} cannot be changed in this way", item.name());
+            ensure!(
+                construction.is_none() && reference.is_none(),
+                "{} cannot be changed in this way",
+                item.name()
+            );
         }
         if let Some(at) = &at {
-            ensure!(item.is_dimension(), "only a dimension can be a reference, or have a text");
+            ensure!(
+                item.is_dimension(),
+                "only a dimension can be a reference, or have a text"
+            );
             let offset = pair("at", at)? - editor.open.shown.middle(id);
             editor.sketch.change(id, |item| item.at = Some(offset));
         }
-        let new_name = name.as_ref().filter(|&name| item.name.as_ref() != Some(name));
+        let new_name = name
+            .as_ref()
+            .filter(|&name| item.name.as_ref() != Some(name));
         if new_name.is_some() && value.is_some() {
             editor.sketch.change(id, |item| item.name = None);
         }
-        value.iter().try_for_each(|value| editor.revalue(id, value.as_str().into()))?;
-        new_name.into_iter().try_for_each(|name| editor.rename(id, name, value.is_some()))?;
+        value
+            .iter()
+            .try_for_each(|value| editor.revalue(id, value.as_str().into()))?;
+        new_name
+            .into_iter()
+            .try_for_each(|name| editor.rename(id, name, value.is_some()))?;
     }
     editor.finish(Value::Nil)
 }
@@ -366,13 +543,14 @@ fn remove(host: &Host, Remove { of }: Remove) -> Result<Value> {
     editor.remove(&ids);
     let (open, left) = (editor.open.clone(), editor.sketch.clone());
     editor.finish(Value::Nil)?;
-    for (_, item) in open
-        .shown
-        .items()
-        .filter(|&(id, item)| !left.has(id) && !item.borrows && item.name.as_deref() == item.value.as_text())
-    {
+    for (_, item) in open.shown.items().filter(|&(id, item)| {
+        !left.has(id) && !item.borrows && item.name.as_deref() == item.value.as_text()
+    }) {
         // This is refused while anything else uses the parameter, which then stays.
-        let _ = item.name.as_deref().map(|name| host.call::<()>("param.remove", args! { name: name }));
+        let _ = item
+            .name
+            .as_deref()
+            .map(|name| host.call::<()>("param.remove", args! { name: name }));
     }
     Ok(Value::Nil)
 }
@@ -389,10 +567,29 @@ struct Complete {
 fn complete(host: &Host, Complete { sketch }: Complete) -> Result<Value> {
     let mut editor = Editor::reshaping(host, sketch)?;
     let (open, mut made) = (editor.open.clone(), Vec::new());
-    for constraint in open.compiled.solver.missing_dimensions(&open.values(), open.solution()) {
-        let on = constraint.on.iter().map(|&entity| open.compiled.id(entity)).collect();
-        for item in shaped(&open.shown, Asked { kind: constraint.kind, on, label: None, value: None })? {
-            made.push(editor.add(Item { value: tidy(open.measure(&item)?), ..item }));
+    for constraint in open
+        .compiled
+        .solver
+        .missing_dimensions(&open.values(), open.solution())
+    {
+        let on = constraint
+            .on
+            .iter()
+            .map(|&entity| open.compiled.id(entity))
+            .collect();
+        for item in shaped(
+            &open.shown,
+            Asked {
+                kind: constraint.kind,
+                on,
+                label: None,
+                value: None,
+            },
+        )? {
+            made.push(editor.add(Item {
+                value: tidy(open.measure(&item)?),
+                ..item
+            }));
         }
     }
     editor.finish_solved(made)

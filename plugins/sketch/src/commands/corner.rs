@@ -35,34 +35,57 @@ impl Editor<'_> {
         let leg = |(id, end): (Id, Id)| {
             let (curve, starts) = (sketch.curve(id)?, sketch[id].ends()?[0] == end);
             let sense = if starts { 1.0 } else { -1.0 };
-            Some(Leg { id, end, sense, away: curve.way(f64::from(!starts)) * sense, curve })
-                .filter(|leg| leg.curve.track().is_some())
+            Some(Leg {
+                id,
+                end,
+                sense,
+                away: curve.way(f64::from(!starts)) * sense,
+                curve,
+            })
+            .filter(|leg| leg.curve.track().is_some())
         };
-        let legs: Option<[Leg; 2]> =
-            ending.into_iter().map(leg).collect::<Option<Vec<_>>>().and_then(|legs| legs.try_into().ok());
+        let legs: Option<[Leg; 2]> = ending
+            .into_iter()
+            .map(leg)
+            .collect::<Option<Vec<_>>>()
+            .and_then(|legs| legs.try_into().ok());
         legs.filter(|[a, b]| a.away.perp_dot(b.away).abs() > 1e-6)
             .ok_or_else(|| error!("{name} is not a corner of two lines or arcs"))
     }
 
     /// Gives a curve another point in place of one. A length that was to be equal stays that between the old points.
     pub fn replace_point(&mut self, curve: Id, old: Id, new: Id) {
-        let equal = self
-            .sketch
-            .users(curve)
-            .filter(|(_, item)| item.kind == Some(Kind::Equal) && self.sketch[curve].sort == Sort::Line);
+        let equal = self.sketch.users(curve).filter(|(_, item)| {
+            item.kind == Some(Kind::Equal) && self.sketch[curve].sort == Sort::Line
+        });
         for (id, on) in equal
-            .map(|(id, item)| (id, item.on.iter().flat_map(|&line| self.sketch[line].on.clone()).collect()))
+            .map(|(id, item)| {
+                (
+                    id,
+                    item.on
+                        .iter()
+                        .flat_map(|&line| self.sketch[line].on.clone())
+                        .collect(),
+                )
+            })
             .collect::<Vec<_>>()
         {
             self.sketch.change(id, |item| item.on = on);
         }
         // The point that an arc was drawn through may now be beyond its end.
-        let through = self.sketch.users(curve).find(|(_, item)| item.kind == Some(Kind::Through));
+        let through = self
+            .sketch
+            .users(curve)
+            .find(|(_, item)| item.kind == Some(Kind::Through));
         if let Some((id, _)) = through {
             self.sketch.change(id, |item| item.kind = Some(Kind::On));
         }
-        self.sketch
-            .change(curve, |item| item.on.iter_mut().filter(|point| **point == old).for_each(|point| *point = new));
+        self.sketch.change(curve, |item| {
+            item.on
+                .iter_mut()
+                .filter(|point| **point == old)
+                .for_each(|point| *point = new)
+        });
     }
 
     /// Holds a point that a curve no longer reaches on its line or circle, so that it goes on locating the curve.
@@ -75,11 +98,19 @@ impl Editor<'_> {
     /// or drives it.
     fn shorten(&mut self, legs: &[Leg; 2], places: [DVec2; 2], keep: bool) -> Result<[Id; 2]> {
         for (leg, place) in legs.iter().zip(places) {
-            ensure!(leg.curve.distance(place) < 10.0 * SAME, "{} is too short for this", self.sketch[leg.id].name());
+            ensure!(
+                leg.curve.distance(place) < 10.0 * SAME,
+                "{} is too short for this",
+                self.sketch[leg.id].name()
+            );
         }
         let ends = places.map(|place| self.follower(place));
-        legs.iter().zip(ends).for_each(|(leg, end)| self.replace_point(leg.id, leg.end, end));
-        let is_needed = |corner: Id| self.sketch[corner].has_driver() || self.sketch.users(corner).next().is_some();
+        legs.iter()
+            .zip(ends)
+            .for_each(|(leg, end)| self.replace_point(leg.id, leg.end, end));
+        let is_needed = |corner: Id| {
+            self.sketch[corner].has_driver() || self.sketch.users(corner).next().is_some()
+        };
         if keep || legs.iter().any(|leg| is_needed(leg.end)) {
             for leg in legs {
                 self.keep_former_end(leg.end, leg.id);
@@ -121,19 +152,45 @@ struct Fillet {
 fn fillet(host: &Host, args: Fillet) -> Result<Value> {
     let (sketch, corners) = in_one_sketch(host, "at", args.at)?;
     let mut editor = Editor::reshaping(host, sketch)?;
-    let Size { value, number: radius } = Size::new(&mut editor, "radius", &args.radius)?;
+    let Size {
+        value,
+        number: radius,
+    } = Size::new(&mut editor, "radius", &args.radius)?;
     let mut arcs = Vec::new();
     for corner in corners {
         let legs = editor.legs(corner)?;
         let turn = legs[0].away.perp_dot(legs[1].away).signum();
-        let inner = |at: usize, side: f64| legs[at].curve.track()?.offset(radius * side * legs[at].sense);
-        let center = inner(0, turn).zip(inner(1, -turn)).and_then(|(a, b)| a.meet_near(b, editor.sketch.point(corner)));
-        let Some(center) = center else { bail!("no arc of radius {radius} fits at {}", editor.sketch[corner].name()) };
-        let feet = legs.each_ref().map(|leg| leg.curve.track().map_or(center, |track| track.foot(center)));
+        let inner = |at: usize, side: f64| {
+            legs[at]
+                .curve
+                .track()?
+                .offset(radius * side * legs[at].sense)
+        };
+        let center = inner(0, turn)
+            .zip(inner(1, -turn))
+            .and_then(|(a, b)| a.meet_near(b, editor.sketch.point(corner)));
+        let Some(center) = center else {
+            bail!(
+                "no arc of radius {radius} fits at {}",
+                editor.sketch[corner].name()
+            )
+        };
+        let feet = legs
+            .each_ref()
+            .map(|leg| leg.curve.track().map_or(center, |track| track.foot(center)));
         let ([first, second], center) = (editor.shorten(&legs, feet, false)?, editor.point(center));
-        let on = if turn > 0.0 { [center, second, first] } else { [center, first, second] };
-        let arc = editor.curve(Sort::Arc, &on, legs.iter().all(|leg| editor.sketch[leg.id].construction));
-        legs.iter().for_each(|leg| _ = editor.relate(Kind::Tangent, &[leg.id, arc]));
+        let on = if turn > 0.0 {
+            [center, second, first]
+        } else {
+            [center, first, second]
+        };
+        let arc = editor.curve(
+            Sort::Arc,
+            &on,
+            legs.iter().all(|leg| editor.sketch[leg.id].construction),
+        );
+        legs.iter()
+            .for_each(|leg| _ = editor.relate(Kind::Tangent, &[leg.id, arc]));
         match arcs.first() {
             Some(&first) => editor.relate(Kind::Equal, &[first, arc]),
             None => editor.add(Item::dimension(Kind::Radius, &[arc], value.clone())),
@@ -158,7 +215,10 @@ struct Chamfer {
 fn chamfer(host: &Host, args: Chamfer) -> Result<Value> {
     let (sketch, corners) = in_one_sketch(host, "at", args.at)?;
     let mut editor = Editor::reshaping(host, sketch)?;
-    let Size { mut value, number: distance } = Size::new(&mut editor, "distance", &args.distance)?;
+    let Size {
+        mut value,
+        number: distance,
+    } = Size::new(&mut editor, "distance", &args.distance)?;
     let mut lines = Vec::new();
     for corner in corners {
         let (legs, at) = (editor.legs(corner)?, editor.sketch.point(corner));
@@ -167,10 +227,22 @@ fn chamfer(host: &Host, args: Chamfer) -> Result<Value> {
             "{} is not a corner of two lines",
             editor.sketch[corner].name()
         );
-        let ends = editor.shorten(&legs, legs.each_ref().map(|leg| at + leg.away * distance), true)?;
-        lines.push(editor.curve(Sort::Line, &ends, legs.iter().all(|leg| editor.sketch[leg.id].construction)));
+        let ends = editor.shorten(
+            &legs,
+            legs.each_ref().map(|leg| at + leg.away * distance),
+            true,
+        )?;
+        lines.push(editor.curve(
+            Sort::Line,
+            &ends,
+            legs.iter().all(|leg| editor.sketch[leg.id].construction),
+        ));
         for (leg, end) in legs.iter().zip(ends) {
-            let dimension = editor.add(Item::dimension(Kind::Distance, &[leg.end, end], value.clone()));
+            let dimension = editor.add(Item::dimension(
+                Kind::Distance,
+                &[leg.end, end],
+                value.clone(),
+            ));
             value = value.as_id().unwrap_or(dimension).into();
         }
     }

@@ -38,7 +38,10 @@ fn status(host: &Host, Status { sketch }: Status) -> Result<Value> {
         args! { names: open.names(&items), constraints: items, cause: if contradictory { "contradictory" } else { "redundant" } }
     };
     let conflicts: Vec<Value> = open.conflicts().into_iter().map(described).collect();
-    let first = conflicts.first().cloned().unwrap_or(args! { names: Value::List(Vec::new()) });
+    let first = conflicts
+        .first()
+        .cloned()
+        .unwrap_or(args! { names: Value::List(Vec::new()) });
     Ok(args! {
         state: verdict(&open),
         freedom: open.diagnosis().freedom as i64,
@@ -63,12 +66,21 @@ struct Get {
 
 fn get(host: &Host, Get { of }: Get) -> Result<Map> {
     let open = Open::new(host, owner(host, of)?)?;
-    let (shown, item, place) = (&open.shown, &open.shown[of], |at: glam::DVec2| Value::from(at.to_array()));
-    let mut found = vec![("type", word(item.sort).into()), ("name", item.name().into()), ("sketch", open.id.into())];
+    let (shown, item, place) = (&open.shown, &open.shown[of], |at: glam::DVec2| {
+        Value::from(at.to_array())
+    });
+    let mut found = vec![
+        ("type", word(item.sort).into()),
+        ("name", item.name().into()),
+        ("sketch", open.id.into()),
+    ];
     if item.sort == Sort::Point || item.is_round() {
         found.extend([
             ("at", place(shown.middle(of))),
-            ("position", open.outcome.plane.to_space(shown.middle(of)).into()),
+            (
+                "position",
+                open.outcome.plane.to_space(shown.middle(of)).into(),
+            ),
         ]);
     }
     if let Some(curve) = shown.curve(of) {
@@ -77,19 +89,39 @@ fn get(host: &Host, Get { of }: Get) -> Result<Map> {
             ("length", curve.length().into()),
             ("construction", item.construction.into()),
         ]);
-        found.extend(
-            item.ends()
-                .into_iter()
-                .flat_map(|[from, to]| [("from", place(shown.point(from))), ("to", place(shown.point(to)))]),
-        );
-        found.extend(if let Curve::Arc { radius, .. } = curve { Some(("radius", radius.into())) } else { None });
+        found.extend(item.ends().into_iter().flat_map(|[from, to]| {
+            [
+                ("from", place(shown.point(from))),
+                ("to", place(shown.point(to))),
+            ]
+        }));
+        found.extend(if let Curve::Arc { radius, .. } = curve {
+            Some(("radius", radius.into()))
+        } else {
+            None
+        });
     } else if item.sort != Sort::Point {
-        found.extend([("kind", item.kind.map(word).into()), ("on", item.on.clone().into())]);
+        found.extend([
+            ("kind", item.kind.map(word).into()),
+            ("on", item.on.clone().into()),
+        ]);
     }
     if item.has_formula() {
-        let formula = |axis| Some(item.driver(axis)).filter(Driver::is_formula).unwrap_or(Driver::Free).value();
+        let formula = |axis| {
+            Some(item.driver(axis))
+                .filter(Driver::is_formula)
+                .unwrap_or(Driver::Free)
+                .value()
+        };
         let is_point = item.sort == Sort::Point;
-        found.push(("formula", if is_point { [0, 1].map(formula).into() } else { formula(0) }));
+        found.push((
+            "formula",
+            if is_point {
+                [0, 1].map(formula).into()
+            } else {
+                formula(0)
+            },
+        ));
     }
     if item.is_dimension() {
         found.extend([
@@ -98,7 +130,10 @@ fn get(host: &Host, Get { of }: Get) -> Result<Map> {
             ("reference", item.construction.into()),
         ]);
     }
-    Ok(found.into_iter().map(|(key, value)| (key.into(), value)).collect())
+    Ok(found
+        .into_iter()
+        .map(|(key, value)| (key.into(), value))
+        .collect())
 }
 
 /// Returns its points, curves, constraints, regions and links, and its plane.
@@ -113,7 +148,12 @@ struct List {
 fn list(host: &Host, List { sketch }: List) -> Result<Value> {
     let open = Open::new(host, sketch)?;
     let of_sorts = |sorts: std::ops::RangeInclusive<Sort>| {
-        Value::from_iter(open.shown.items().filter(|(_, item)| sorts.contains(&item.sort)).map(|(id, _)| id))
+        Value::from_iter(
+            open.shown
+                .items()
+                .filter(|(_, item)| sorts.contains(&item.sort))
+                .map(|(id, _)| id),
+        )
     };
     Ok(args! {
         points: of_sorts(Sort::Point..=Sort::Point),
@@ -138,7 +178,12 @@ fn curves(host: &Host, Curves { sketch }: Curves) -> Result<product::Curves> {
     let (open, lifted) = (Open::new(host, sketch)?, |at: glam::DVec2| at.extend(0.0));
     let plain = |curve| match curve {
         Curve::Line(from, to) => product::Curve::Line([from, to].map(lifted)),
-        Curve::Arc { center, radius, start, sweep } => product::Curve::Arc(product::Arc::level(
+        Curve::Arc {
+            center,
+            radius,
+            start,
+            sweep,
+        } => product::Curve::Arc(product::Arc::level(
             lifted(center),
             radius,
             start.to_degrees(),
@@ -146,11 +191,18 @@ fn curves(host: &Host, Curves { sketch }: Curves) -> Result<product::Curves> {
         )),
         Curve::Spline(poles) => {
             let joints = Vec::from_iter((0..=poles.len() / 3).map(|joint| joint as f64));
-            product::Curve::Spline(product::Spline::bezier(poles.into_iter().map(lifted).collect(), &joints).into())
+            product::Curve::Spline(
+                product::Spline::bezier(poles.into_iter().map(lifted).collect(), &joints).into(),
+            )
         }
     };
-    let drawn = open.shown.curves().filter(|(id, _)| !open.shown[*id].construction);
-    Ok(product::Curves(drawn.map(|(_, curve)| (plain(curve), 0)).collect()))
+    let drawn = open
+        .shown
+        .curves()
+        .filter(|(id, _)| !open.shown[*id].construction);
+    Ok(product::Curves(
+        drawn.map(|(_, curve)| (plain(curve), 0)).collect(),
+    ))
 }
 
 /// Returns the steps that determined the geometry, in order: what each finds, how, and from which constraints.
@@ -168,7 +220,13 @@ fn steps(host: &Host, Steps { sketch }: Steps) -> Result<Value> {
         let finds = Value::from_iter(stage.finds.iter().map(|&entity| open.compiled.id(entity)));
         args! { finds: finds, how: stage.how, from: open.names(&open.compiled.items_of(&stage.constraints)) }
     };
-    Ok(open.compiled.solver.stages(open.solution()).into_iter().map(step).collect())
+    Ok(open
+        .compiled
+        .solver
+        .stages(open.solution())
+        .into_iter()
+        .map(step)
+        .collect())
 }
 
 /// Returns the names of all the constraints that a point, a line or a circle rests on.
@@ -182,8 +240,13 @@ struct Why {
 
 fn why(host: &Host, Why { of }: Why) -> Result<Vec<String>> {
     let open = Open::new(host, owner(host, of)?)?;
-    let entities = open.shown.with_points(&[of]).into_iter().filter_map(|id| open.compiled.entity(id));
-    let support: Vec<usize> =
-        entities.flat_map(|entity| open.compiled.solver.support(open.solution(), entity)).collect();
+    let entities = open
+        .shown
+        .with_points(&[of])
+        .into_iter()
+        .filter_map(|id| open.compiled.entity(id));
+    let support: Vec<usize> = entities
+        .flat_map(|entity| open.compiled.solver.support(open.solution(), entity))
+        .collect();
     Ok(open.names(&open.compiled.items_of(&support)))
 }

@@ -3,7 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use glam::DVec2;
-use keryx_sdk::{Command, Context, Host, Id, ParamSpec, Plugin, Result, Value, args, bail, ensure, error, to_value};
+use keryx_sdk::{
+    Command, Context, Host, Id, ParamSpec, Plugin, Result, Value, args, bail, ensure, error,
+    to_value,
+};
 use serde::{Deserialize, Serialize};
 
 use super::motion::Motion;
@@ -20,7 +23,8 @@ pub fn placing() -> Vec<ParamSpec> {
 
 fn or_users_library(library: Option<String>) -> Result<String> {
     let Some(library) = library else {
-        let folder = keryx_platform::folders::data().ok_or_else(|| error!("{} must be given", "library"))?;
+        let folder =
+            keryx_platform::folders::data().ok_or_else(|| error!("{} must be given", "library"))?;
         std::fs::create_dir_all(&folder)?;
         return Ok(folder.join("library.krx").to_string_lossy().into());
     };
@@ -52,14 +56,26 @@ fn formulas_in(value: &mut Value) -> Vec<&mut String> {
 
 fn parameters(host: &Host) -> Result<BTreeMap<String, String>> {
     let rows: Vec<Value> = host.call("param.list", Value::Nil)?;
-    Ok(rows.iter().map(|row| (row.get("name").plain(), row.get("formula").plain())).collect())
+    Ok(rows
+        .iter()
+        .map(|row| (row.get("name").plain(), row.get("formula").plain()))
+        .collect())
 }
 
 fn sketches(host: &Host) -> Result<Vec<(Id, String)>> {
     let mut found = Vec::new();
     for feature in host.call::<Vec<Id>>("data.list", args! { kind: "feature" })? {
-        if !host.call::<Value>("result.get", args! { feature: feature })?.get("digest").is_nil() {
-            found.push((feature, host.call::<Value>("data.get", args! { element: feature })?.get("name").plain()));
+        if !host
+            .call::<Value>("result.get", args! { feature: feature })?
+            .get("digest")
+            .is_nil()
+        {
+            found.push((
+                feature,
+                host.call::<Value>("data.get", args! { element: feature })?
+                    .get("name")
+                    .plain(),
+            ));
         }
     }
     Ok(found)
@@ -68,34 +84,72 @@ fn sketches(host: &Host) -> Result<Vec<(Id, String)>> {
 fn find(host: &Host, name: Option<&str>) -> Result<Id> {
     let all = sketches(host)?;
     ensure!(!all.is_empty(), "there are no sketches");
-    match all.iter().filter(|(_, found)| name.is_none_or(|name| found == name)).collect::<Vec<_>>()[..] {
+    match all
+        .iter()
+        .filter(|(_, found)| name.is_none_or(|name| found == name))
+        .collect::<Vec<_>>()[..]
+    {
         [(only, _)] => Ok(*only),
         _ => {
-            bail!("name: expected one of {}", all.iter().map(|(_, name)| name.as_str()).collect::<Vec<_>>().join(", "))
+            bail!(
+                "name: expected one of {}",
+                all.iter()
+                    .map(|(_, name)| name.as_str())
+                    .collect::<Vec<_>>()
+                    .join(", ")
+            )
         }
     }
 }
 
 fn pack(host: &Host, sketch: Id) -> Result<Packed> {
     let (open, all) = (Open::new(host, sketch)?, parameters(host)?);
-    open.outcome.fault.as_ref().map_or(Ok(()), |fault| Err(error!("{fault}")))?;
-    let mut items: Vec<(Id, Item)> = open.shown.items().map(|(id, item)| (id, item.clone())).collect();
-    let mut pending: Vec<String> =
-        items.iter_mut().flat_map(|(_, item)| formulas_in(&mut item.value)).map(|formula| formula.clone()).collect();
+    open.outcome
+        .fault
+        .as_ref()
+        .map_or(Ok(()), |fault| Err(error!("{fault}")))?;
+    let mut items: Vec<(Id, Item)> = open
+        .shown
+        .items()
+        .map(|(id, item)| (id, item.clone()))
+        .collect();
+    let mut pending: Vec<String> = items
+        .iter_mut()
+        .flat_map(|(_, item)| formulas_in(&mut item.value))
+        .map(|formula| formula.clone())
+        .collect();
     let (mut parameters, mut families) = (BTreeMap::new(), Vec::new());
-    let mut others: Vec<Family> = host.all::<Family>()?.into_iter().map(|(_, family)| family).collect();
+    let mut others: Vec<Family> = host
+        .all::<Family>()?
+        .into_iter()
+        .map(|(_, family)| family)
+        .collect();
     while let Some(formula) = pending.pop() {
         with_words(&formula, |word| {
-            let used = all.get(word).filter(|&used| parameters.insert(word.to_owned(), used.clone()).is_none())?;
+            let used = all
+                .get(word)
+                .filter(|&used| parameters.insert(word.to_owned(), used.clone()).is_none())?;
             pending.push(used.clone());
-            for family in others.extract_if(.., |family| family.columns.iter().any(|column| column == word)) {
-                pending.extend(family.columns.iter().chain(family.rows.iter().flatten()).cloned());
+            for family in others.extract_if(.., |family| {
+                family.columns.iter().any(|column| column == word)
+            }) {
+                pending.extend(
+                    family
+                        .columns
+                        .iter()
+                        .chain(family.rows.iter().flatten())
+                        .cloned(),
+                );
                 families.push(family);
             }
             None
         });
     }
-    Ok(Packed { items, parameters, families })
+    Ok(Packed {
+        items,
+        parameters,
+        families,
+    })
 }
 
 impl Packed {
@@ -104,46 +158,90 @@ impl Packed {
         let last = self.items.iter().map(|(id, _)| id.0).max().unwrap_or(0);
         let (origin, mut is_needed) = (Id(last + 1), false);
         for (_, item) in &mut self.items {
-            let is_coordinate =
-                matches!(item.kind, Some(solver::Kind::HorizontalDistance | solver::Kind::VerticalDistance))
-                    && item.on.len() == 1;
+            let is_coordinate = matches!(
+                item.kind,
+                Some(solver::Kind::HorizontalDistance | solver::Kind::VerticalDistance)
+            ) && item.on.len() == 1;
             if let Some(number) = item.value.as_number().filter(|_| is_coordinate) {
                 (item.value, item.at, is_needed) = (number.abs().into(), None, true);
                 item.on.insert(0, origin);
             }
         }
-        let fix = Item { value: [0, 0].into(), ..Item::constraint(solver::Kind::Fix, &[origin]) };
-        let added = [(origin, Item { at: Some(DVec2::ZERO), construction: true, ..Item::default() }), (Id(last + 2), fix)];
+        let fix = Item {
+            value: [0, 0].into(),
+            ..Item::constraint(solver::Kind::Fix, &[origin])
+        };
+        let added = [
+            (
+                origin,
+                Item {
+                    at: Some(DVec2::ZERO),
+                    construction: true,
+                    ..Item::default()
+                },
+            ),
+            (Id(last + 2), fix),
+        ];
         self.items.extend(added.into_iter().filter(|_| is_needed));
     }
 
     /// Adds its parameters, under other names where theirs are taken, and then its items.
-    fn paste(mut self, host: &Host, sketch: Id, size: Option<&str>, motion: &Motion) -> Result<Value> {
+    fn paste(
+        mut self,
+        host: &Host,
+        sketch: Id,
+        size: Option<&str>,
+        motion: &Motion,
+    ) -> Result<Value> {
         let mut taken: BTreeSet<String> = parameters(host)?.into_keys().collect();
         let mut names = BTreeMap::new();
         for name in self.parameters.keys() {
-            let mut candidates = [name.clone()].into_iter().chain((2..).map(|number| format!("{name}_{number}")));
-            let is_free =
-                |new: &String| (new == name || !self.parameters.contains_key(new)) && taken.insert(new.clone());
+            let mut candidates = [name.clone()]
+                .into_iter()
+                .chain((2..).map(|number| format!("{name}_{number}")));
+            let is_free = |new: &String| {
+                (new == name || !self.parameters.contains_key(new)) && taken.insert(new.clone())
+            };
             names.extend(candidates.find(is_free).map(|new| (name.clone(), new)));
         }
-        let rename = |formula: &mut String| *formula = with_words(formula, |word| names.get(word).cloned());
+        let rename =
+            |formula: &mut String| *formula = with_words(formula, |word| names.get(word).cloned());
         for (_, item) in &mut self.items {
-            formulas_in(&mut item.value).into_iter().chain(&mut item.name).for_each(rename);
+            formulas_in(&mut item.value)
+                .into_iter()
+                .chain(&mut item.name)
+                .for_each(rename);
         }
         self.parameters.values_mut().for_each(rename);
-        let values: keryx_sdk::Map =
-            self.parameters.into_iter().map(|(name, formula)| (names[&name].clone(), formula.into())).collect();
+        let values: keryx_sdk::Map = self
+            .parameters
+            .into_iter()
+            .map(|(name, formula)| (names[&name].clone(), formula.into()))
+            .collect();
         host.call::<Value>("param.assign", args! { values: values })?;
 
         let (source, mut editor) = (Sketch::new(self.items)?, Editor::drawing(host, sketch)?);
-        let made = editor.paste(&source, &source.items().map(|(id, _)| id).collect(), motion, true)?;
+        let made = editor.paste(
+            &source,
+            &source.items().map(|(id, _)| id).collect(),
+            motion,
+            true,
+        )?;
         let made = editor.points_and_curves(made);
         let made = editor.finish(made)?;
-        ensure!(size.is_none() || !self.families.is_empty(), "size: this sketch has no family");
+        ensure!(
+            size.is_none() || !self.families.is_empty(),
+            "size: this sketch has no family"
+        );
         for (at, mut family) in self.families.into_iter().enumerate() {
-            family.columns.iter_mut().chain(family.rows.iter_mut().flatten()).for_each(rename);
-            size.filter(|_| at == 0).map(|size| family.choose(host, size)).transpose()?;
+            family
+                .columns
+                .iter_mut()
+                .chain(family.rows.iter_mut().flatten())
+                .for_each(rename);
+            size.filter(|_| at == 0)
+                .map(|size| family.choose(host, size))
+                .transpose()?;
             family.add_beside_others(host)?;
         }
         Ok(
@@ -183,8 +281,20 @@ struct Save {
     replace: bool,
 }
 
-fn save(host: &Host, Save { sketch, library, name, replace }: Save) -> Result<()> {
-    let name = name.unwrap_or(host.call::<Value>("data.get", args! { element: sketch })?.get("name").plain());
+fn save(
+    host: &Host,
+    Save {
+        sketch,
+        library,
+        name,
+        replace,
+    }: Save,
+) -> Result<()> {
+    let name = name.unwrap_or(
+        host.call::<Value>("data.get", args! { element: sketch })?
+            .get("name")
+            .plain(),
+    );
     let args = args! { name: name, packed: to_value(&pack(host, sketch)?)?, replace: replace };
     host.call::<Value>("file.visit", args! { path: or_users_library(library)?, command: "sketch.unpack", args: args, save: true })
         .map(drop)
@@ -205,23 +315,50 @@ struct Unpack {
     replace: bool,
 }
 
-fn unpack(host: &Host, Unpack { name, packed, replace }: Unpack) -> Result<Id> {
-    for (earlier, _) in sketches(host)?.into_iter().filter(|(_, found)| *found == name) {
+fn unpack(
+    host: &Host,
+    Unpack {
+        name,
+        packed,
+        replace,
+    }: Unpack,
+) -> Result<Id> {
+    for (earlier, _) in sketches(host)?
+        .into_iter()
+        .filter(|(_, found)| *found == name)
+    {
         ensure!(replace, "there is already a sketch called {name}");
         let old = pack(host, earlier).ok();
         host.call::<Value>("feature.remove", args! { feature: earlier })?;
-        let Some(Packed { parameters, families, .. }) = old else { continue };
+        let Some(Packed {
+            parameters,
+            families,
+            ..
+        }) = old
+        else {
+            continue;
+        };
         // Those that others use are refused, and stay. Each round frees the ones that the last had used.
         let mut left: Vec<&String> = parameters.keys().collect();
-        while left.extract_if(.., |name| host.call::<()>("param.remove", args! { name: name.as_str() }).is_ok()).count()
+        while left
+            .extract_if(.., |name| {
+                host.call::<()>("param.remove", args! { name: name.as_str() })
+                    .is_ok()
+            })
+            .count()
             > 0
         {}
-        for family in families.iter().filter(|family| family.columns.iter().any(|column| !left.contains(&column))) {
+        for family in families
+            .iter()
+            .filter(|family| family.columns.iter().any(|column| !left.contains(&column)))
+        {
             host.call::<()>("family.remove", args! { family: family.name.as_str() })?;
         }
     }
     let sketch = host.call("sketch.new", args! { name: name })?;
-    packed.paste(host, sketch, None, &Motion::default()).map(|_| sketch)
+    packed
+        .paste(host, sketch, None, &Motion::default())
+        .map(|_| sketch)
 }
 
 /// Places a copy of a library's sketch. Returns the sketch, the new points and curves, and the names that its parameters
@@ -249,12 +386,24 @@ struct Place {
     angle: Value,
 }
 
-fn place_copy(host: &Host, Place { sketch, library, name, size, at, angle }: Place) -> Result<Value> {
+fn place_copy(
+    host: &Host,
+    Place {
+        sketch,
+        library,
+        name,
+        size,
+        at,
+        angle,
+    }: Place,
+) -> Result<Value> {
     let mut packed: Packed =
         host.call("file.visit", args! { path: or_users_library(library)?, command: "sketch.pack", args: args! { name: name } })?;
     let sketch = sketch.map_or_else(|| host.call("sketch.new", Value::Nil), Ok)?;
     let mut editor = Editor::new(host, sketch)?;
-    let motion = Motion::turn(&mut editor, &angle, &[0, 0].into())?.then_by(&mut editor, &at).context("at")?;
+    let motion = Motion::turn(&mut editor, &angle, &[0, 0].into())?
+        .then_by(&mut editor, &at)
+        .context("at")?;
     if motion.transform.translation != DVec2::ZERO || is_live(&at) {
         packed.measure_from_own_origin();
     }

@@ -26,27 +26,43 @@ struct Image {
 
 impl Image {
     fn new(sort: Sort, places: &[DVec2]) -> Self {
-        Self { sort, places: places.to_vec(), radius: None, closed: false }
+        Self {
+            sort,
+            places: places.to_vec(),
+            radius: None,
+            closed: false,
+        }
     }
 
     /// What is neither straight nor round becomes a spline, of `count` points or else of as many as it needs.
     fn of(host: &Host, selected: &Value, plane: Plane, count: Option<usize>) -> Result<Self> {
         if selected.get("type").as_text() == Some("vertex") {
-            return Ok(Self::new(Sort::Point, &[plane.project(host.closest(selected.clone(), DVec3::ZERO)?.point)]));
+            return Ok(Self::new(
+                Sort::Point,
+                &[plane.project(host.closest(selected.clone(), DVec3::ZERO)?.point)],
+            ));
         }
         let edge: Value = host.call("measure.edge", args! { edge: selected.clone() })?;
         let course = |t: f64| Ok(plane.project(host.curve_at(selected.clone(), t)?.point));
         let (from, to) = (course(0.0)?, course(1.0)?);
         let (closed, form) = (from.distance(to) < 10.0 * SAME, edge.get("type").plain());
         if form == "line" {
-            return Ok(if closed { Self::new(Sort::Point, &[from]) } else { Self::new(Sort::Line, &[from, to]) });
+            return Ok(if closed {
+                Self::new(Sort::Point, &[from])
+            } else {
+                Self::new(Sort::Line, &[from, to])
+            });
         }
-        let tilt = from_value::<DVec3>(edge.get("direction").clone()).map_or(0.5, |axis| axis.dot(plane.normal).abs());
-        let circle =
-            Curve::center_of(from, course(0.3)?, course(0.6)?).filter(|_| form == "circle" && tilt > 1.0 - 1e-12);
+        let tilt = from_value::<DVec3>(edge.get("direction").clone())
+            .map_or(0.5, |axis| axis.dot(plane.normal).abs());
+        let circle = Curve::center_of(from, course(0.3)?, course(0.6)?)
+            .filter(|_| form == "circle" && tilt > 1.0 - 1e-12);
         match circle {
             Some((center, _)) if closed => {
-                return Ok(Self { radius: Some(center.distance(from)), ..Self::new(Sort::Circle, &[center]) });
+                return Ok(Self {
+                    radius: Some(center.distance(from)),
+                    ..Self::new(Sort::Circle, &[center])
+                });
             }
             Some((center, true)) => return Ok(Self::new(Sort::Arc, &[center, from, to])),
             Some((center, false)) => return Ok(Self::new(Sort::Arc, &[center, to, from])),
@@ -58,14 +74,19 @@ impl Image {
             |count| vec![count - usize::from(!closed)],
         ) {
             let at = |place: f64| course(place / spans as f64);
-            let places = (0..spans + usize::from(!closed)).map(|place| at(place as f64)).collect::<Result<Vec<_>>>()?;
+            let places = (0..spans + usize::from(!closed))
+                .map(|place| at(place as f64))
+                .collect::<Result<Vec<_>>>()?;
             let (spline, mut worst) = (Curve::spline(&places, closed, [None; 2]), 0.0_f64);
             for span in 0..spans {
                 worst = worst.max(spline.distance(at(span as f64 + 0.5)?));
             }
             // At first it is given room to grow in.
             if worst < FIT_TOLERANCE / if count.is_some() { 1.0 } else { 8.0 } {
-                return Ok(Self { closed, ..Self::new(Sort::Spline, &places) });
+                return Ok(Self {
+                    closed,
+                    ..Self::new(Sort::Spline, &places)
+                });
             }
         }
         bail!("no spline follows this closely enough")
@@ -81,8 +102,12 @@ impl Image {
         let ends = [self.places[0], self.places[self.places.len() - 1]];
         let mut is_reversed = None;
         for (expected, vertex) in vertices.iter().enumerate() {
-            let Ok(found) = host.closest(vertex.clone(), DVec3::ZERO) else { continue };
-            let end = ends.iter().position(|end| end.distance(plane.project(found.point)) < FIT_TOLERANCE)?;
+            let Ok(found) = host.closest(vertex.clone(), DVec3::ZERO) else {
+                continue;
+            };
+            let end = ends
+                .iter()
+                .position(|end| end.distance(plane.project(found.point)) < FIT_TOLERANCE)?;
             is_reversed = Some(end != expected);
         }
         is_reversed
@@ -90,22 +115,34 @@ impl Image {
 
     /// A flat curve that is seen as a line.
     fn edge_on(course: impl Fn(f64) -> Result<DVec2>) -> Result<Self> {
-        let places = (0..=32).map(|at| course(f64::from(at) / 32.0)).collect::<Result<Vec<_>>>()?;
+        let places = (0..=32)
+            .map(|at| course(f64::from(at) / 32.0))
+            .collect::<Result<Vec<_>>>()?;
         let way = places
             .iter()
             .map(|place| place - places[0])
             .max_by(|a, b| a.length().total_cmp(&b.length()))
             .unwrap_or_default();
         let farthest = |way: DVec2| {
-            let rough =
-                (0..places.len()).max_by(|&a, &b| places[a].dot(way).total_cmp(&places[b].dot(way))).unwrap_or(0);
+            let rough = (0..places.len())
+                .max_by(|&a, &b| places[a].dot(way).total_cmp(&places[b].dot(way)))
+                .unwrap_or(0);
             let (mut best, mut reach) = (rough as f64 / 32.0, 1.0 / 32.0);
-            let within =
-                |t: f64| if places[0].distance(places[32]) < SAME { t.rem_euclid(1.0) } else { t.clamp(0.0, 1.0) };
+            let within = |t: f64| {
+                if places[0].distance(places[32]) < SAME {
+                    t.rem_euclid(1.0)
+                } else {
+                    t.clamp(0.0, 1.0)
+                }
+            };
             for _ in 0..24 {
                 reach /= 2.0;
                 for t in [best - reach, best + reach].map(within) {
-                    best = if course(t)?.dot(way) > course(best)?.dot(way) { t } else { best };
+                    best = if course(t)?.dot(way) > course(best)?.dot(way) {
+                        t
+                    } else {
+                        best
+                    };
                 }
             }
             course(best)
@@ -116,10 +153,19 @@ impl Image {
 
 /// The numbers that a link now holds its points and its circle to.
 pub fn follow(host: &Host, sketch: &Sketch, link: &Item, plane: Plane) -> Result<Vec<f64>> {
-    let drawn: Vec<DVec2> =
-        link.on.iter().filter(|&&id| sketch[id].sort == Sort::Point).map(|&id| sketch.point(id)).collect();
+    let drawn: Vec<DVec2> = link
+        .on
+        .iter()
+        .filter(|&&id| sketch[id].sort == Sort::Point)
+        .map(|&id| sketch.point(id))
+        .collect();
     let sort = sketch[link.on[link.on.len() - 1]].sort;
-    let mut image = Image::of(host, &link.value, plane, (sort == Sort::Spline).then_some(drawn.len()))?;
+    let mut image = Image::of(
+        host,
+        &link.value,
+        plane,
+        (sort == Sort::Spline).then_some(drawn.len()),
+    )?;
     ensure!(
         image.sort == sort && image.places.len() == drawn.len(),
         "its edge has become another kind of curve; project it again"
@@ -128,16 +174,33 @@ pub fn follow(host: &Host, sketch: &Sketch, link: &Item, plane: Plane) -> Result
     if image.has_direction() {
         let course = |places: &[DVec2]| places[places.len() - 1] - places[0];
         let runs_against_drawing = course(&image.places).dot(course(&drawn)) < 0.0;
-        if image.is_reversed(host, &link.vertices, plane).unwrap_or(runs_against_drawing) {
+        if image
+            .is_reversed(host, &link.vertices, plane)
+            .unwrap_or(runs_against_drawing)
+        {
             image.places.reverse();
         }
     }
-    Ok(image.places.iter().flat_map(DVec2::to_array).chain(image.radius).collect())
+    Ok(image
+        .places
+        .iter()
+        .flat_map(DVec2::to_array)
+        .chain(image.radius)
+        .collect())
 }
 
 /// References to the vertices at an image's first and last place, as the sketch will see them. None if it has no two.
-fn end_vertices(host: &Host, sketch: Id, edge: &Value, image: &Image, plane: Plane) -> Result<Vec<Value>> {
-    let mut ends = [host.curve_at(edge.clone(), 0.0)?.point, host.curve_at(edge.clone(), 1.0)?.point];
+fn end_vertices(
+    host: &Host,
+    sketch: Id,
+    edge: &Value,
+    image: &Image,
+    plane: Plane,
+) -> Result<Vec<Value>> {
+    let mut ends = [
+        host.curve_at(edge.clone(), 0.0)?.point,
+        host.curve_at(edge.clone(), 1.0)?.point,
+    ];
     ends.sort_by(|a, b| {
         let from_start = |end: &DVec3| plane.project(*end).distance(image.places[0]);
         from_start(a).total_cmp(&from_start(b))
@@ -147,19 +210,31 @@ fn end_vertices(host: &Host, sketch: Id, edge: &Value, image: &Image, plane: Pla
         let filter = args! { of: edge.get("body").clone(), near: end, before: sketch };
         vertices.extend(host.call::<Vec<Value>>("select.vertices", filter)?);
     }
-    Ok(if matches!(&vertices[..], [first, last] if first != last) { vertices } else { Vec::new() })
+    Ok(if matches!(&vertices[..], [first, last] if first != last) {
+        vertices
+    } else {
+        Vec::new()
+    })
 }
 
 /// The angle in radians by which all projected lines have turned since they were drawn, if that is one angle, and two of
 /// them that are not parallel know their ends.
 pub fn common_turn(sketch: &Sketch, inputs: &Inputs) -> Option<f64> {
-    let (mut drawn_directions, mut turns, mut unsigned_turns) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut drawn_directions, mut turns, mut unsigned_turns) =
+        (Vec::new(), Vec::new(), Vec::new());
     for (id, link) in sketch.items().filter(|(_, item)| item.sort == Sort::Link) {
-        let [from, to, line] = link.on[..] else { continue };
+        let [from, to, line] = link.on[..] else {
+            continue;
+        };
         if sketch[line].sort != Sort::Line {
             continue;
         }
-        let point = |first| Some(DVec2::new(*inputs.get(&link_key(id, first))?, *inputs.get(&link_key(id, first + 1))?));
+        let point = |first| {
+            Some(DVec2::new(
+                *inputs.get(&link_key(id, first))?,
+                *inputs.get(&link_key(id, first + 1))?,
+            ))
+        };
         let drawn = (sketch.point(to) - sketch.point(from)).try_normalize()?;
         let now = (point(2)? - point(0)?).try_normalize()?;
         let turn = DVec2::new(drawn.dot(now), drawn.perp_dot(now));
@@ -171,9 +246,13 @@ pub fn common_turn(sketch: &Sketch, inputs: &Inputs) -> Option<f64> {
         }
     }
     let first = *turns.first()?;
-    let spans_plane = drawn_directions.iter().any(|direction| direction.perp_dot(drawn_directions[0]).abs() > 1e-3);
+    let spans_plane = drawn_directions
+        .iter()
+        .any(|direction| direction.perp_dot(drawn_directions[0]).abs() > 1e-3);
     let agree = turns.iter().all(|turn| turn.distance(first) < SAME_ANGLE)
-        && unsigned_turns.iter().all(|turn| turn.perp_dot(first).abs() < SAME_ANGLE);
+        && unsigned_turns
+            .iter()
+            .all(|turn| turn.perp_dot(first).abs() < SAME_ANGLE);
     (spans_plane && agree && first.distance(DVec2::X) > SAME_ANGLE).then(|| first.y.atan2(first.x))
 }
 
@@ -197,8 +276,19 @@ struct Project {
     construction: bool,
 }
 
-fn project(host: &Host, Project { sketch, edges, vertices, construction }: Project) -> Result<Value> {
-    ensure!(!edges.is_empty() || !vertices.is_empty(), "edges or vertices must be given");
+fn project(
+    host: &Host,
+    Project {
+        sketch,
+        edges,
+        vertices,
+        construction,
+    }: Project,
+) -> Result<Value> {
+    ensure!(
+        !edges.is_empty() || !vertices.is_empty(),
+        "edges or vertices must be given"
+    );
     let (mut editor, mut made) = (Editor::drawing(host, sketch)?, Vec::new());
     let newest = editor.sketch.newest();
     for selected in edges.into_iter().chain(vertices) {
@@ -209,15 +299,31 @@ fn project(host: &Host, Project { sketch, edges, vertices, construction }: Proje
             // A link can do without them.
             vertices = end_vertices(host, sketch, &selected, &image, plane).unwrap_or_default();
         }
-        let Image { sort, places, radius, closed } = image;
+        let Image {
+            sort,
+            places,
+            radius,
+            closed,
+        } = image;
         let mut on: Vec<Id> = places.iter().map(|&place| editor.point(place)).collect();
         if sort == Sort::Point {
-            editor.sketch.change(on[0], |point| point.construction = construction);
+            editor
+                .sketch
+                .change(on[0], |point| point.construction = construction);
         } else {
             let radius = radius.or((sort == Sort::Arc).then(|| places[0].distance(places[1])));
-            on.push(editor.add(Item { radius, closed, construction, ..Item::new(sort, &on) }));
+            on.push(editor.add(Item {
+                radius,
+                closed,
+                construction,
+                ..Item::new(sort, &on)
+            }));
         }
-        editor.add(Item { value: selected, vertices, ..Item::new(Sort::Link, &on) });
+        editor.add(Item {
+            value: selected,
+            vertices,
+            ..Item::new(Sort::Link, &on)
+        });
         made.extend(on);
     }
     let made = editor.points_and_curves(made);

@@ -36,7 +36,10 @@ fn locate(host: &Host, Locate { element }: Locate) -> Result<Location> {
         _ if item.sort == Sort::Point => None,
         _ => bail!("{} is not a point, a line, a circle or an arc", item.name()),
     };
-    Ok(Location { point: plane.to_space(open.shown.middle(element)), direction })
+    Ok(Location {
+        point: plane.to_space(open.shown.middle(element)),
+        direction,
+    })
 }
 
 /// Returns the sketch's normal, and a key and a position for each point that is on no curve and is not construction.
@@ -66,7 +69,13 @@ fn free_points(host: &Host, ListFreePoints { sketch }: ListFreePoints) -> Result
     let plane = open.outcome.plane;
     let mut points = Vec::new();
     for point in open.shown.free_standing_points() {
-        points.push(FreePoint { key: point.0.to_string(), at: plane.to_space(open.shown.point(point)) });
+        points.push(FreePoint {
+            key: point.0.to_string(),
+            at: plane.to_space(open.shown.point(point)),
+        });
     }
-    Ok(FreePoints { normal: plane.normal, points })
+    Ok(FreePoints {
+        normal: plane.normal,
+        points,
+    })
 }

@@ -38,7 +38,11 @@ fn plus(value: &Value, amount: f64) -> Value {
 
 fn times(formula: &str, share: f64) -> String {
     let share = (share / NEGLIGIBLE).round() / NEGLIGIBLE.recip().round();
-    if share == 1.0 { formula.into() } else { format!("({formula}) * {share}") }
+    if share == 1.0 {
+        formula.into()
+    } else {
+        format!("({formula}) * {share}")
+    }
 }
 
 fn sum(formulas: &[String]) -> Value {
@@ -52,9 +56,15 @@ impl Motion {
     /// The arguments are as they were written.
     pub fn turn(editor: &mut Editor, angle: &Value, center: &Value) -> Result<Self> {
         editor.warn_if_live("angle", angle)?;
-        let rotation = DMat2::from_angle(editor.evaluate(angle, true).context("angle")?.to_radians());
-        let mut motion = Self { transform: DAffine2::from_mat2(rotation), terms: Vec::new() };
-        motion.translate(editor, center, DMat2::IDENTITY - rotation).context("center")?;
+        let rotation =
+            DMat2::from_angle(editor.evaluate(angle, true).context("angle")?.to_radians());
+        let mut motion = Self {
+            transform: DAffine2::from_mat2(rotation),
+            terms: Vec::new(),
+        };
+        motion
+            .translate(editor, center, DMat2::IDENTITY - rotation)
+            .context("center")?;
         Ok(motion)
     }
 
@@ -68,7 +78,11 @@ impl Motion {
         self.transform.translation += rates * values;
         for (axis, part) in written.items().iter().enumerate() {
             if is_live(part) {
-                self.terms.push(Term { formula: part.plain(), value: values[axis], rate: rates.col(axis) });
+                self.terms.push(Term {
+                    formula: part.plain(),
+                    value: values[axis],
+                    rate: rates.col(axis),
+                });
             }
         }
         Ok(())
@@ -88,7 +102,10 @@ impl Motion {
         for (term, earlier) in terms.iter_mut().zip(&self.terms) {
             term.rate += step.transform.matrix2 * earlier.rate;
         }
-        Self { transform: step.transform * self.transform, terms }
+        Self {
+            transform: step.transform * self.transform,
+            terms,
+        }
     }
 
     fn degrees(&self) -> f64 {
@@ -120,14 +137,21 @@ impl Motion {
     fn moved_coordinate(&self, point: &[Value], axis: usize) -> Value {
         let mut constant = 0.0;
         let mut parts = Vec::new();
-        for (part, share) in point.iter().zip(self.transform.matrix2.row(axis).to_array()) {
+        for (part, share) in point
+            .iter()
+            .zip(self.transform.matrix2.row(axis).to_array())
+        {
             match part.as_number() {
                 Some(number) => constant += share * number,
                 None if share.abs() > NEGLIGIBLE => parts.push(times(&part.plain(), share)),
                 None => {}
             }
         }
-        let turned = if parts.is_empty() { constant.into() } else { plus(&sum(&parts), constant) };
+        let turned = if parts.is_empty() {
+            constant.into()
+        } else {
+            plus(&sum(&parts), constant)
+        };
         self.translated(&turned, DVec2::AXES[axis])
     }
 
@@ -138,14 +162,22 @@ impl Motion {
             self.carry_point(&mut item);
             return item;
         }
-        item.at = item.at.map(|offset| self.transform.transform_vector2(offset));
+        item.at = item
+            .at
+            .map(|offset| self.transform.transform_vector2(offset));
         match (item.kind, item.on.len()) {
             _ if item.is_holding() => self.carry_fix(source, &mut item),
-            (Some(Kind::Direction), _) if item.drives() => item.value = plus(&item.value, self.degrees()),
+            (Some(Kind::Direction), _) if item.drives() => {
+                item.value = plus(&item.value, self.degrees())
+            }
             (Some(kind @ (Kind::HorizontalDistance | Kind::VerticalDistance)), 1) => {
                 item.turn += self.degrees();
                 if !item.value.is_nil() {
-                    let axis = Constraint { turn: item.turn, ..Constraint::new(kind, &[], 0) }.axis();
+                    let axis = Constraint {
+                        turn: item.turn,
+                        ..Constraint::new(kind, &[], 0)
+                    }
+                    .axis();
                     item.value = self.translated(&item.value, axis);
                 }
             }
@@ -168,14 +200,23 @@ impl Motion {
             let driver = point.driver(axis);
             if driver != Driver::Free {
                 let moved = self.translated(&driver.value(), point.axis(axis));
-                point.set_driver(axis, moved.as_number().map_or_else(|| Driver::Formula(moved.plain()), Driver::Number));
+                point.set_driver(
+                    axis,
+                    moved
+                        .as_number()
+                        .map_or_else(|| Driver::Formula(moved.plain()), Driver::Number),
+                );
             }
         }
     }
 
     /// The copy of a link is a fix.
     fn carry_fix(&self, source: &Sketch, fix: &mut Item) {
-        let mut values: Vec<Value> = source.held_numbers(&fix.on).into_iter().map(Value::from).collect();
+        let mut values: Vec<Value> = source
+            .held_numbers(&fix.on)
+            .into_iter()
+            .map(Value::from)
+            .collect();
         if fix.sort == Sort::Constraint {
             for (value, written) in values.iter_mut().zip(fix.value.items()) {
                 *value = written.clone();
@@ -184,7 +225,8 @@ impl Motion {
         let mut first = 0;
         for &held in &fix.on {
             if source[held].sort == Sort::Point {
-                let moved = [0, 1].map(|axis| self.moved_coordinate(&values[first..first + 2], axis));
+                let moved =
+                    [0, 1].map(|axis| self.moved_coordinate(&values[first..first + 2], axis));
                 values[first..first + 2].clone_from_slice(&moved);
             }
             first += source.held_numbers(&[held]).len();
@@ -197,8 +239,13 @@ impl Motion {
 
     /// Horizontal becomes vertical with each quarter turn.
     fn turn_axis(&self, kind: Kind, item: &mut Item) {
-        for pair in [[Kind::Horizontal, Kind::Vertical], [Kind::HorizontalDistance, Kind::VerticalDistance]] {
-            let Some(position) = pair.iter().position(|&other| other == kind) else { continue };
+        for pair in [
+            [Kind::Horizontal, Kind::Vertical],
+            [Kind::HorizontalDistance, Kind::VerticalDistance],
+        ] {
+            let Some(position) = pair.iter().position(|&other| other == kind) else {
+                continue;
+            };
             let turn = item.turn + self.degrees();
             let quarters = (turn / 90.0).round();
             let rest = turn - 90.0 * quarters;

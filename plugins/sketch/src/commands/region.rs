@@ -28,8 +28,13 @@ struct Choose {
 fn choose(host: &Host, Choose { sketch, at, chosen }: Choose) -> Result<Value> {
     let mut editor = Editor::new(host, sketch)?;
     let (open, regions) = (editor.open.clone(), Regions::of(&editor.open.shown)?);
-    let Some(region) = regions.at(pair("at", &at)?) else { bail!("at: no curves close around this place") };
-    let replaced = open.shown.region_marks().filter(|(_, mark)| regions.find(mark).is_none_or(|found| found == region));
+    let Some(region) = regions.at(pair("at", &at)?) else {
+        bail!("at: no curves close around this place")
+    };
+    let replaced = open
+        .shown
+        .region_marks()
+        .filter(|(_, mark)| regions.find(mark).is_none_or(|found| found == region));
     editor.remove(&replaced.map(|(id, _)| id).collect::<Vec<_>>());
     if chosen {
         editor.add(regions.mark(region)?);

@@ -8,10 +8,12 @@ use keryx_sdk::{Command, Context, Host, Id, Plugin, Result, Value, args, bail, e
 use serde::Deserialize;
 
 use super::constrain::tidy;
-use super::motion::Motion;
 use super::in_one_sketch;
+use super::motion::Motion;
 use crate::curve::{SAME, Track};
-use crate::model::{Compiled, Coordinate, Driver, Driving, Editor, Item, MAX_ITEMS, Open, Sketch, Sort};
+use crate::model::{
+    Compiled, Coordinate, Driver, Driving, Editor, Item, MAX_ITEMS, Open, Sketch, Sort,
+};
 use crate::solver::{Entity, Kind, Pull};
 
 pub fn register(plugin: &mut Plugin) {
@@ -24,23 +26,43 @@ pub fn register(plugin: &mut Plugin) {
 /// The sketch after a drag in which some dimensions give way.
 pub fn dragged(open: &Open, ids: &[Id], from: DVec2, to: DVec2, yielding: &[Id]) -> Result<Sketch> {
     let mut loosened = open.shown.clone();
-    yielding.iter().for_each(|&id| loosened.change(id, |item| item.construction = true));
+    yielding
+        .iter()
+        .for_each(|&id| loosened.change(id, |item| item.construction = true));
     let is_loosened = !yielding.is_empty() || loosened.has_formulas();
-    let recompiled = is_loosened.then(|| Compiled::driven_by(loosened, Driving::Formulas)).transpose()?;
+    let recompiled = is_loosened
+        .then(|| Compiled::driven_by(loosened, Driving::Formulas))
+        .transpose()?;
     let compiled = recompiled.as_ref().unwrap_or(&open.compiled);
     let values = compiled.values(&open.outcome.inputs);
-    let solution = recompiled.as_ref().map(|recompiled| recompiled.solve(&values));
+    let solution = recompiled
+        .as_ref()
+        .map(|recompiled| recompiled.solve(&values));
     let pull = |id: Id| match compiled.entity(id)? {
         Entity::Point(at) => Some(Pull::Point(at, open.shown.point(id) + to - from)),
         _ => None,
     };
     let pulls = match (ids, compiled.entity(ids[0])) {
-        (&[id], Some(Entity::Circle(at))) if !yielding.is_empty() || open.diagnosis().free.contains(&Entity::Circle(at)) => {
-            vec![Pull::Radius(at, to.distance(open.shown.middle(id)).max(1e-3))]
+        (&[id], Some(Entity::Circle(at)))
+            if !yielding.is_empty() || open.diagnosis().free.contains(&Entity::Circle(at)) =>
+        {
+            vec![Pull::Radius(
+                at,
+                to.distance(open.shown.middle(id)).max(1e-3),
+            )]
         }
-        _ => open.shown.with_points(ids).into_iter().filter_map(pull).collect(),
+        _ => open
+            .shown
+            .with_points(ids)
+            .into_iter()
+            .filter_map(pull)
+            .collect(),
     };
-    let geometry = compiled.solver.drag(&values, solution.as_ref().unwrap_or_else(|| open.solution()), &[pulls]);
+    let geometry = compiled.solver.drag(
+        &values,
+        solution.as_ref().unwrap_or_else(|| open.solution()),
+        &[pulls],
+    );
     Ok(open.compiled.shown(&open.compiled.moved(&geometry)))
 }
 
@@ -62,7 +84,15 @@ struct Drag {
     resize: bool,
 }
 
-fn drag(host: &Host, Drag { of, to, from, resize }: Drag) -> Result<Value> {
+fn drag(
+    host: &Host,
+    Drag {
+        of,
+        to,
+        from,
+        resize,
+    }: Drag,
+) -> Result<Value> {
     let (sketch, ids) = in_one_sketch(host, "of", of)?;
     let mut editor = Editor::reshaping(host, sketch)?;
     let open = editor.open.clone();
@@ -75,7 +105,13 @@ fn drag(host: &Host, Drag { of, to, from, resize }: Drag) -> Result<Value> {
         None => open.shown.middle(ids[0]),
     };
     let yielding = open.plain_dimensions(host, resize)?;
-    editor.sketch = dragged(&open, &ids, from, editor.evaluate_pair(&to).context("to")?, &yielding)?;
+    editor.sketch = dragged(
+        &open,
+        &ids,
+        from,
+        editor.evaluate_pair(&to).context("to")?,
+        &yielding,
+    )?;
     let geometry = open.compiled.geometry_of(&editor.sketch);
     for id in yielding {
         let now = open.compiled.measure(&open.shown[id], &geometry)?;
@@ -89,15 +125,26 @@ fn drag(host: &Host, Drag { of, to, from, resize }: Drag) -> Result<Value> {
 /// The geometry, with its points and the constraints that are on nothing else.
 fn closure(sketch: &Sketch, ids: &[Id]) -> BTreeSet<Id> {
     let geometry = sketch.with_points(ids);
-    let is_within =
-        |item: &Item| item.sort > Sort::Spline && !item.on.is_empty() && item.on.iter().all(|id| geometry.contains(id));
-    sketch.items().filter(|(_, item)| is_within(item)).map(|(id, _)| id).chain(geometry.clone()).collect()
+    let is_within = |item: &Item| {
+        item.sort > Sort::Spline
+            && !item.on.is_empty()
+            && item.on.iter().all(|id| geometry.contains(id))
+    };
+    sketch
+        .items()
+        .filter(|(_, item)| is_within(item))
+        .map(|(id, _)| id)
+        .chain(geometry.clone())
+        .collect()
 }
 
 impl Editor<'_> {
     fn carry(&mut self, source: &Sketch, id: Id, motion: &Motion) -> Result<Item> {
         let item = motion.carried(source, id);
-        let formulas = [&item.value].into_iter().chain(item.value.items()).filter(|value| value.as_text().is_some());
+        let formulas = [&item.value]
+            .into_iter()
+            .chain(item.value.items())
+            .filter(|value| value.as_text().is_some());
         for formula in formulas.filter(|_| !item.is_dimension() || !item.construction) {
             self.evaluate(formula, item.kind.is_some_and(Kind::is_angular))?;
         }
@@ -123,35 +170,56 @@ impl Editor<'_> {
     ) -> Result<Vec<Id>> {
         let (mut ordered, mut copies) = (Vec::from_iter(ids.iter().copied()), HashMap::new());
         ordered.sort_by_key(|&id| {
-            (source[id].sort != Sort::Point, source[id].sort > Sort::Spline, source[id].value.as_id().is_some())
+            (
+                source[id].sort != Sort::Point,
+                source[id].sort > Sort::Spline,
+                source[id].value.as_id().is_some(),
+            )
         });
         for &id in ordered.iter().filter(|&&id| source[id].sort != Sort::Basis) {
             let mut item = self.carry(source, id, motion)?;
             item.on.iter_mut().for_each(|id| *id = copies[id]);
-            item.name
-                .take_if(|name| !keep_names || self.sketch.items().any(|(_, other)| other.name.as_ref() == Some(name)));
+            item.name.take_if(|name| {
+                !keep_names
+                    || self
+                        .sketch
+                        .items()
+                        .any(|(_, other)| other.name.as_ref() == Some(name))
+            });
             if let Some(leader) = item.value.as_id() {
-                item.value = copies.get(&leader).map_or_else(|| source[leader].value.clone(), |&copy: &Id| copy.into());
+                item.value = copies
+                    .get(&leader)
+                    .map_or_else(|| source[leader].value.clone(), |&copy: &Id| copy.into());
             }
             let copy = self.add(item);
             self.note_spare_drivers(&source[id], copy);
             copies.insert(id, copy);
         }
-        Ok(ordered.iter().filter(|&&id| source[id].sort <= Sort::Spline).map(|id| copies[id]).collect())
+        Ok(ordered
+            .iter()
+            .filter(|&&id| source[id].sort <= Sort::Spline)
+            .map(|id| copies[id])
+            .collect())
     }
 
     /// Adds the rest of an arc's circle. It has a center of its own, since two arcs on the same three points would say
     /// twice that the ends are equally far from it.
     pub fn other_arc(&mut self, arc: Id) -> Id {
-        let Item { on, construction, .. } = self.sketch[arc].clone();
+        let Item {
+            on, construction, ..
+        } = self.sketch[arc].clone();
         let center = self.follower(self.sketch.point(on[0]));
         let other = self.curve(Sort::Arc, &[center, on[2], on[1]], construction);
-        self.add(Item { implied: true, ..Item::constraint(Kind::Center, &[arc, other]) });
+        self.add(Item {
+            implied: true,
+            ..Item::constraint(Kind::Center, &[arc, other])
+        });
         other
     }
 
     pub fn points_and_curves(&self, ids: Vec<Id>) -> Value {
-        let (curves, points): (Vec<Id>, Vec<Id>) = ids.into_iter().partition(|&id| self.sketch[id].is_curve());
+        let (curves, points): (Vec<Id>, Vec<Id>) =
+            ids.into_iter().partition(|&id| self.sketch[id].is_curve());
         args! { points: points, curves: curves }
     }
 }
@@ -177,21 +245,39 @@ struct MoveItems {
 fn move_items(host: &Host, args: MoveItems) -> Result<Value> {
     let (sketch, ids) = in_one_sketch(host, "of", args.of)?;
     let mut editor = Editor::reshaping(host, sketch)?;
-    let (source, motion) = (editor.sketch.clone(), Motion::turn(&mut editor, &args.angle, &args.center)?.then_by(&mut editor, &args.by).context("by")?);
-    for id in closure(&source, &ids).into_iter().filter(|&id| source[id].sort != Sort::Link) {
+    let (source, motion) = (
+        editor.sketch.clone(),
+        Motion::turn(&mut editor, &args.angle, &args.center)?
+            .then_by(&mut editor, &args.by)
+            .context("by")?,
+    );
+    for id in closure(&source, &ids)
+        .into_iter()
+        .filter(|&id| source[id].sort != Sort::Link)
+    {
         let moved = editor.carry(&source, id, &motion)?;
         editor.note_spare_drivers(&source[id], id);
         editor.sketch.insert(id, moved);
     }
     // What is tied to it follows, if it can.
-    let Some((_, solved)) = editor.trial()? else { bail!("the constraints do not allow this") };
+    let Some((_, solved)) = editor.trial()? else {
+        bail!("the constraints do not allow this")
+    };
     let compiled = Compiled::driven_by(solved, Driving::Formulas)?;
     let (values, moved) = (compiled.values(&editor.inputs), source.with_points(&ids));
     let aims = || editor.sketch.points().enumerate();
     let pull = |(at, (_, aim))| Pull::Point(at, aim);
     // First everything is drawn toward where it is meant to be, and then what is moved has its way.
-    let stages = [aims().map(pull).collect(), aims().filter(|(_, (id, _))| moved.contains(id)).map(pull).collect()];
-    let geometry = compiled.solver.drag(&values, &compiled.solve(&values), &stages);
+    let stages = [
+        aims().map(pull).collect(),
+        aims()
+            .filter(|(_, (id, _))| moved.contains(id))
+            .map(pull)
+            .collect(),
+    ];
+    let geometry = compiled
+        .solver
+        .drag(&values, &compiled.solve(&values), &stages);
     let is_held = |&(at, (id, aim)): &(usize, (Id, DVec2))| {
         moved.contains(&id) && geometry.points[at].distance(aim) > 100.0 * SAME
     };
@@ -226,11 +312,19 @@ struct CopyItems {
 fn copy(host: &Host, args: CopyItems) -> Result<Value> {
     let (sketch, ids) = in_one_sketch(host, "of", args.of)?;
     let mut editor = Editor::reshaping(host, sketch)?;
-    let (source, step) = (editor.sketch.clone(), Motion::turn(&mut editor, &args.angle, &args.center)?.then_by(&mut editor, &args.by).context("by")?);
+    let (source, step) = (
+        editor.sketch.clone(),
+        Motion::turn(&mut editor, &args.angle, &args.center)?
+            .then_by(&mut editor, &args.by)
+            .context("by")?,
+    );
     editor.warn_if_live("count", &args.count)?;
     let count: f64 = host.call("param.evaluate", args! { value: args.count, as: "number" })?;
     let (count, ids) = (count.round() as usize, closure(&source, &ids));
-    ensure!(ids.len() * count <= MAX_ITEMS, "a sketch is limited to {MAX_ITEMS} points, curves and constraints");
+    ensure!(
+        ids.len() * count <= MAX_ITEMS,
+        "a sketch is limited to {MAX_ITEMS} points, curves and constraints"
+    );
     ensure!(!step.is_identity(), "by or angle must be given");
     let (mut motion, mut made) = (Motion::default(), Vec::new());
     for _ in 0..count {
@@ -257,7 +351,11 @@ fn mirror(host: &Host, Mirror { of, about }: Mirror) -> Result<Value> {
     let (sketch, mut ids) = in_one_sketch(host, "of", of)?;
     let mut editor = Editor::reshaping(host, sketch)?;
     let source = editor.sketch.clone();
-    let Some(axis @ Track::Line { .. }) = source.get(about).ok().and_then(|_| source.curve(about)?.track()) else {
+    let Some(axis @ Track::Line { .. }) = source
+        .get(about)
+        .ok()
+        .and_then(|_| source.curve(about)?.track())
+    else {
         bail!("about: expected a line of this sketch")
     };
     if source.has_formulas() {
@@ -269,22 +367,42 @@ fn mirror(host: &Host, Mirror { of, about }: Mirror) -> Result<Value> {
         let (at, foot) = (source.point(id), axis.foot(source.point(id)));
         if at.distance(foot) > 10.0 * SAME {
             let construction = source[id].construction;
-            made.push(editor.add(Item { at: Some(2.0 * foot - at), construction, ..Item::default() }));
-            images
-                .insert(id, (made[made.len() - 1], editor.relate(Kind::Symmetric, &[id, made[made.len() - 1], about])));
+            made.push(editor.add(Item {
+                at: Some(2.0 * foot - at),
+                construction,
+                ..Item::default()
+            }));
+            images.insert(
+                id,
+                (
+                    made[made.len() - 1],
+                    editor.relate(Kind::Symmetric, &[id, made[made.len() - 1], about]),
+                ),
+            );
         } else if !source[about].on.contains(&id) {
             editor.offer(Item::constraint(Kind::On, &[id, about]))?;
         }
     }
     let mut curves = BTreeMap::new();
     for &id in ids.iter().filter(|&&id| source[id].is_curve()) {
-        if source[id].on.iter().all(|point| !images.contains_key(point)) {
+        if source[id]
+            .on
+            .iter()
+            .all(|point| !images.contains_key(point))
+        {
             curves.insert(id, id);
             made.extend((source[id].sort == Sort::Arc).then(|| editor.other_arc(id)));
             continue;
         }
-        let mut image = Item { name: None, value: Value::Nil, ..source[id].clone() };
-        image.on.iter_mut().for_each(|point| *point = images.get(point).map_or(*point, |&(image, _)| image));
+        let mut image = Item {
+            name: None,
+            value: Value::Nil,
+            ..source[id].clone()
+        };
+        image
+            .on
+            .iter_mut()
+            .for_each(|point| *point = images.get(point).map_or(*point, |&(image, _)| image));
         if image.sort == Sort::Arc {
             image.on.swap(1, 2);
             // Its three points have six coordinates, and an arc has only five freedoms.
@@ -293,7 +411,9 @@ fn mirror(host: &Host, Mirror { of, about }: Mirror) -> Result<Value> {
                 .iter()
                 .find_map(|point| images.get(point))
                 .into_iter()
-                .for_each(|&(_, symmetry)| editor.sketch.change(symmetry, |item| item.implied = true));
+                .for_each(|&(_, symmetry)| {
+                    editor.sketch.change(symmetry, |item| item.implied = true)
+                });
         }
         made.push(editor.add(image));
         curves.insert(id, made[made.len() - 1]);
@@ -303,10 +423,19 @@ fn mirror(host: &Host, Mirror { of, about }: Mirror) -> Result<Value> {
     }
     // Its points alone do not give the shape of a spline that runs into another curve.
     curves.insert(about, about);
-    for (&spline, &image) in curves.iter().filter(|&(&curve, &image)| source[curve].sort == Sort::Spline && curve != image) {
-        for (_, tangent) in source.users(spline).filter(|(_, item)| item.kind == Some(Kind::Tangent)) {
+    for (&spline, &image) in curves
+        .iter()
+        .filter(|&(&curve, &image)| source[curve].sort == Sort::Spline && curve != image)
+    {
+        for (_, tangent) in source
+            .users(spline)
+            .filter(|(_, item)| item.kind == Some(Kind::Tangent))
+        {
             let Some(&other) = curves.get(&tangent.on[0]) else {
-                bail!("of: {} must be mirrored too, since a spline is tangent to it", source[tangent.on[0]].name())
+                bail!(
+                    "of: {} must be mirrored too, since a spline is tangent to it",
+                    source[tangent.on[0]].name()
+                )
             };
             editor.relate(Kind::Tangent, &[other, image]);
         }

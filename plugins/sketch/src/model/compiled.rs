@@ -47,7 +47,10 @@ struct Entities {
 impl Entities {
     fn find(&self, id: Id) -> Option<Entity> {
         let within = |list: usize| self.ids[list].binary_search(&id).ok();
-        within(0).map(Entity::Point).or_else(|| within(1).map(Entity::Line)).or_else(|| within(2).map(Entity::Circle))
+        within(0)
+            .map(Entity::Point)
+            .or_else(|| within(1).map(Entity::Line))
+            .or_else(|| within(2).map(Entity::Circle))
     }
 
     fn point(&self, id: Id) -> usize {
@@ -55,15 +58,36 @@ impl Entities {
     }
 
     fn constraint(&self, item: &Item, slot: usize) -> Option<Constraint> {
-        let on = item.on.iter().map(|&id| self.find(id)).collect::<Option<_>>()?;
-        let Item { opposite, turn, implied, .. } = *item;
-        Some(Constraint { kind: item.kind?, on, slot, opposite, turn, implied, soft: false })
+        let on = item
+            .on
+            .iter()
+            .map(|&id| self.find(id))
+            .collect::<Option<_>>()?;
+        let Item {
+            opposite,
+            turn,
+            implied,
+            ..
+        } = *item;
+        Some(Constraint {
+            kind: item.kind?,
+            on,
+            slot,
+            opposite,
+            turn,
+            implied,
+            soft: false,
+        })
     }
 }
 
 fn misfit(sketch: &Sketch, item: &Item) -> keryx_sdk::Error {
     let names: Vec<String> = item.on.iter().map(|&id| sketch[id].name()).collect();
-    error!("{} cannot be put on {}", item.kind.map(super::word).unwrap_or_default(), names.join(", "))
+    error!(
+        "{} cannot be put on {}",
+        item.kind.map(super::word).unwrap_or_default(),
+        names.join(", ")
+    )
 }
 
 impl Compiled {
@@ -77,10 +101,16 @@ impl Compiled {
             entities.ids[0].push(id);
             problem.drawn.points.push(at);
         }
-        for (id, item) in sketch.items().filter(|(_, item)| item.sort == Sort::Line || item.is_round()) {
+        for (id, item) in sketch
+            .items()
+            .filter(|(_, item)| item.sort == Sort::Line || item.is_round())
+        {
             let ends = item.ends().map(|ends| ends.map(|end| entities.point(end)));
             if item.is_round() {
-                problem.circles.push(Circle { center: entities.point(item.on[0]), ends });
+                problem.circles.push(Circle {
+                    center: entities.point(item.on[0]),
+                    ends,
+                });
                 problem.drawn.radii.extend(item.radius);
                 entities.ids[2].push(id);
             } else {
@@ -102,22 +132,40 @@ impl Compiled {
             input: value.as_text().map(Into::into),
             number: value.as_number().unwrap_or(number),
         };
-        for (id, item) in sketch.items().filter(|(_, item)| item.sort > Sort::Spline && !item.construction) {
+        for (id, item) in sketch
+            .items()
+            .filter(|(_, item)| item.sort > Sort::Spline && !item.construction)
+        {
             if item.is_holding() {
                 // An arc's center and start say how far its end is from the center.
-                let arc_end =
-                    item.on.iter().find(|&&held| sketch[held].sort == Sort::Arc).map(|&arc| sketch[arc].on[2]);
+                let arc_end = item
+                    .on
+                    .iter()
+                    .find(|&&held| sketch[held].sort == Sort::Arc)
+                    .map(|&arc| sketch[arc].on[2]);
                 let first = slots.len();
-                for &held in item.on.iter().filter(|&&held| matches!(sketch[held].sort, Sort::Point | Sort::Circle)) {
-                    let fix = Constraint::new(Kind::Fix, entities.find(held).as_slice(), slots.len());
-                    problem.constraints.push(Constraint { implied: item.implied || arc_end == Some(held), ..fix });
+                for &held in item
+                    .on
+                    .iter()
+                    .filter(|&&held| matches!(sketch[held].sort, Sort::Point | Sort::Circle))
+                {
+                    let fix =
+                        Constraint::new(Kind::Fix, entities.find(held).as_slice(), slots.len());
+                    problem.constraints.push(Constraint {
+                        implied: item.implied || arc_end == Some(held),
+                        ..fix
+                    });
                     owners.push(id);
                     for number in sketch.held_numbers(&[held]) {
                         let (position, is_link) = (slots.len() - first, item.sort == Sort::Link);
                         let value = if is_link {
                             link_key(id, position).into()
                         } else {
-                            item.value.items().get(position).cloned().unwrap_or_default()
+                            item.value
+                                .items()
+                                .get(position)
+                                .cloned()
+                                .unwrap_or_default()
                         };
                         slots.push(slot(id, &value, number));
                     }
@@ -125,11 +173,15 @@ impl Compiled {
             } else if item.sort == Sort::Constraint
                 && !matches!(item.on[..], [_, last] if sketch[last].sort == Sort::Spline && item.kind == Some(Kind::Tangent))
             {
-                let constraint = entities.constraint(item, slots.len()).ok_or_else(|| misfit(&sketch, item))?;
+                let constraint = entities
+                    .constraint(item, slots.len())
+                    .ok_or_else(|| misfit(&sketch, item))?;
                 if item.is_dimension() {
                     let leader = item.value.as_id().unwrap_or(id);
                     let value = &sketch[leader].value;
-                    let drawn = value.as_number().or_else(|| problem.measure(&constraint, &problem.drawn));
+                    let drawn = value
+                        .as_number()
+                        .or_else(|| problem.measure(&constraint, &problem.drawn));
                     slots.push(slot(leader, value, drawn.unwrap_or_default()));
                 }
                 problem.constraints.push(constraint);
@@ -142,26 +194,55 @@ impl Compiled {
                 continue;
             }
             let dimension = sketch.dimension_of(coordinate);
-            let constraint = entities.constraint(&dimension, slots.len()).ok_or_else(|| misfit(&sketch, &dimension))?;
-            problem.constraints.push(Constraint { implied: true, soft, ..constraint });
-            slots.push(slot(coordinate.item, &dimension.value, sketch.coordinate(coordinate)));
+            let constraint = entities
+                .constraint(&dimension, slots.len())
+                .ok_or_else(|| misfit(&sketch, &dimension))?;
+            problem.constraints.push(Constraint {
+                implied: true,
+                soft,
+                ..constraint
+            });
+            slots.push(slot(
+                coordinate.item,
+                &dimension.value,
+                sketch.coordinate(coordinate),
+            ));
             owners.push(coordinate.item);
         }
         let solver = Solver::new(problem).map_err(|at| misfit(&sketch, &sketch[owners[at]]))?;
-        Ok(Self { sketch, solver, slots, owners, entities })
+        Ok(Self {
+            sketch,
+            solver,
+            slots,
+            owners,
+            entities,
+        })
     }
 
     pub fn values(&self, inputs: &Inputs) -> Vec<f64> {
         self.slots
             .iter()
-            .map(|slot| slot.input.as_ref().and_then(|key| inputs.get(key)).copied().unwrap_or(slot.number))
+            .map(|slot| {
+                slot.input
+                    .as_ref()
+                    .and_then(|key| inputs.get(key))
+                    .copied()
+                    .unwrap_or(slot.number)
+            })
             .collect()
     }
 
     /// Numbers that were drawn beside formulas give way to a dimension, but not to those formulas.
     pub fn solve(&self, values: &[f64]) -> Solution {
         let solution = self.solver.solve_along(&self.waypoints(values), values);
-        if solution.fault.is_none() || self.solver.problem().constraints.iter().all(|constraint| !constraint.soft) {
+        if solution.fault.is_none()
+            || self
+                .solver
+                .problem()
+                .constraints
+                .iter()
+                .all(|constraint| !constraint.soft)
+        {
             return solution;
         }
         let mut formulas_as_drawn = values.to_vec();
@@ -170,7 +251,11 @@ impl Compiled {
                 *value = slot.number;
             }
         }
-        if self.solver.solve(&formulas_as_drawn).fault.is_none() { solution } else { self.solver.solve_loosely(values) }
+        if self.solver.solve(&formulas_as_drawn).fault.is_none() {
+            solution
+        } else {
+            self.solver.solve_loosely(values)
+        }
     }
 
     pub fn entity(&self, id: Id) -> Option<Entity> {
@@ -187,8 +272,18 @@ impl Compiled {
 
     /// The items that some of the solver's constraints come from, oldest first.
     pub fn items_of<'a>(&self, constraints: impl IntoIterator<Item = &'a usize>) -> Vec<Id> {
-        let owner = |&at: &usize| self.sketch[self.owners[at]].value.as_id().unwrap_or(self.owners[at]);
-        constraints.into_iter().map(owner).collect::<std::collections::BTreeSet<Id>>().into_iter().collect()
+        let owner = |&at: &usize| {
+            self.sketch[self.owners[at]]
+                .value
+                .as_id()
+                .unwrap_or(self.owners[at])
+        };
+        constraints
+            .into_iter()
+            .map(owner)
+            .collect::<std::collections::BTreeSet<Id>>()
+            .into_iter()
+            .collect()
     }
 
     /// The id, x and y of each point that is not where it was drawn; and for a circle, its id, its radius and 0.
@@ -204,7 +299,10 @@ impl Compiled {
             .zip(geometry.radii.iter().zip(&drawn.radii))
             .filter(|(_, (now, then))| differs(**now, **then));
         let circles = circles.flat_map(|(id, (&radius, _))| [id.0 as f64, radius, 0.0]);
-        points.flat_map(|(id, (at, _))| [id.0 as f64, at.x, at.y]).chain(circles).collect()
+        points
+            .flat_map(|(id, (at, _))| [id.0 as f64, at.x, at.y])
+            .chain(circles)
+            .collect()
     }
 
     /// The sketch with those changes.
@@ -212,7 +310,11 @@ impl Compiled {
         let mut shown = self.sketch.clone();
         for &[id, x, y] in moved.as_chunks().0 {
             shown.change(Id(id as u64), |item| {
-                if item.is_round() { item.radius = Some(x) } else { item.at = Some([x, y].into()) }
+                if item.is_round() {
+                    item.radius = Some(x)
+                } else {
+                    item.at = Some([x, y].into())
+                }
             });
         }
         shown
@@ -228,7 +330,9 @@ impl Compiled {
     }
 
     pub fn constraint(&self, item: &Item) -> Result<Constraint> {
-        self.entities.constraint(item, 0).ok_or_else(|| misfit(&self.sketch, item))
+        self.entities
+            .constraint(item, 0)
+            .ok_or_else(|| misfit(&self.sketch, item))
     }
 
     /// A dimension need not be among the items.

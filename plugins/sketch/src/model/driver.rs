@@ -50,12 +50,16 @@ impl Item {
     pub fn driver(&self, axis: usize) -> Driver {
         match self.value.items().get(axis) {
             Some(Value::Text(formula)) => Driver::Formula(formula.clone()),
-            other => other.and_then(Value::as_number).map_or(Driver::Free, Driver::Number),
+            other => other
+                .and_then(Value::as_number)
+                .map_or(Driver::Free, Driver::Number),
         }
     }
 
     pub fn set_driver(&mut self, axis: usize, driver: Driver) {
-        let mut drivers: Vec<Driver> = (0..self.coordinate_count()).map(|axis| self.driver(axis)).collect();
+        let mut drivers: Vec<Driver> = (0..self.coordinate_count())
+            .map(|axis| self.driver(axis))
+            .collect();
         drivers[axis] = driver;
         if drivers.iter().all(|driver| *driver == Driver::Free) {
             self.value = Value::Nil;
@@ -69,7 +73,12 @@ impl Item {
     }
 
     pub fn has_formula(&self) -> bool {
-        self.has_driver() && self.value.items().iter().any(|driver| driver.as_text().is_some())
+        self.has_driver()
+            && self
+                .value
+                .items()
+                .iter()
+                .any(|driver| driver.as_text().is_some())
     }
 
     /// The direction in which a point's coordinate is measured.
@@ -78,7 +87,8 @@ impl Item {
     }
 
     pub fn coordinate(&self, axis: usize) -> f64 {
-        self.radius.unwrap_or_else(|| self.at.unwrap_or_default().dot(self.axis(axis)))
+        self.radius
+            .unwrap_or_else(|| self.at.unwrap_or_default().dot(self.axis(axis)))
     }
 
     /// Holds the coordinates that are free where they are.
@@ -114,7 +124,9 @@ impl Sketch {
     }
 
     pub fn set_driver(&mut self, coordinate: Coordinate, driver: Driver) {
-        self.change(coordinate.item, |item| item.set_driver(coordinate.axis, driver));
+        self.change(coordinate.item, |item| {
+            item.set_driver(coordinate.axis, driver)
+        });
     }
 
     pub fn coordinate(&self, coordinate: Coordinate) -> f64 {
@@ -129,7 +141,10 @@ impl Sketch {
             (Sort::Point, _) => Kind::VerticalDistance,
             _ => Kind::Radius,
         };
-        Item { turn: item.turn, ..Item::dimension(kind, &[coordinate.item], self.driver(coordinate).value()) }
+        Item {
+            turn: item.turn,
+            ..Item::dimension(kind, &[coordinate.item], self.driver(coordinate).value())
+        }
     }
 
     /// Keeps some geometry from giving way to the formulas of what is about to be tied to it.

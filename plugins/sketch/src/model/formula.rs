@@ -4,13 +4,26 @@ use keryx_sdk::Value;
 
 /// A formula with each word that is not a unit or a function put through `rename`.
 pub fn with_words(formula: &str, mut rename: impl FnMut(&str) -> Option<String>) -> String {
-    let (is_letter, mut rest, mut result) =
-        (|next: char| next.is_alphanumeric() || next == '_', formula, String::new());
+    let (is_letter, mut rest, mut result) = (
+        |next: char| next.is_alphanumeric() || next == '_',
+        formula,
+        String::new(),
+    );
     while let Some(first) = rest.chars().next() {
-        let (word, after) = rest.split_at(rest.find(|next| is_letter(next) != is_letter(first)).unwrap_or(rest.len()));
-        let before = result.trim_end().rsplit(|next| !is_letter(next)).next().unwrap_or_default();
-        let is_unit = result.trim_end().ends_with(')') || before.starts_with(|first: char| first.is_ascii_digit());
-        let renamed = (!is_unit && !after.trim_start().starts_with('(')).then(|| rename(word)).flatten();
+        let (word, after) = rest.split_at(
+            rest.find(|next| is_letter(next) != is_letter(first))
+                .unwrap_or(rest.len()),
+        );
+        let before = result
+            .trim_end()
+            .rsplit(|next| !is_letter(next))
+            .next()
+            .unwrap_or_default();
+        let is_unit = result.trim_end().ends_with(')')
+            || before.starts_with(|first: char| first.is_ascii_digit());
+        let renamed = (!is_unit && !after.trim_start().starts_with('('))
+            .then(|| rename(word))
+            .flatten();
         result += renamed.as_deref().unwrap_or(word);
         rest = after;
     }
@@ -19,10 +32,13 @@ pub fn with_words(formula: &str, mut rename: impl FnMut(&str) -> Option<String>)
 
 /// Whether a value, or any in a list, is a formula that names a parameter. One such as `"2 in"` is only a number.
 pub fn is_live(value: &Value) -> bool {
-    let Some(formula) = value.as_text() else { return value.items().iter().any(is_live) };
+    let Some(formula) = value.as_text() else {
+        return value.items().iter().any(is_live);
+    };
     let mut names_parameter = false;
     with_words(formula, |word| {
-        names_parameter |= word != "pi" && word.starts_with(|first: char| first.is_alphabetic() || first == '_');
+        names_parameter |=
+            word != "pi" && word.starts_with(|first: char| first.is_alphabetic() || first == '_');
         None
     });
     names_parameter

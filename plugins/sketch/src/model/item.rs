@@ -101,15 +101,25 @@ pub fn word(variant: impl Serialize) -> String {
 
 impl Item {
     pub fn new(sort: Sort, on: &[Id]) -> Self {
-        Self { sort, on: on.to_vec(), ..Self::default() }
+        Self {
+            sort,
+            on: on.to_vec(),
+            ..Self::default()
+        }
     }
 
     pub fn constraint(kind: Kind, on: &[Id]) -> Self {
-        Self { kind: Some(kind), ..Self::new(Sort::Constraint, on) }
+        Self {
+            kind: Some(kind),
+            ..Self::new(Sort::Constraint, on)
+        }
     }
 
     pub fn dimension(kind: Kind, on: &[Id], value: Value) -> Self {
-        Self { value, ..Self::constraint(kind, on) }
+        Self {
+            value,
+            ..Self::constraint(kind, on)
+        }
     }
 
     pub fn name(&self) -> String {
@@ -121,7 +131,10 @@ impl Item {
     }
 
     pub fn is_curve(&self) -> bool {
-        matches!(self.sort, Sort::Line | Sort::Circle | Sort::Arc | Sort::Spline)
+        matches!(
+            self.sort,
+            Sort::Line | Sort::Circle | Sort::Arc | Sort::Spline
+        )
     }
 
     pub fn is_round(&self) -> bool {

@@ -53,7 +53,12 @@ pub fn keep(key: (Id, i64), compiled: Arc<Compiled>) {
 /// With the digest of its items.
 pub fn compiled(host: &Host, sketch: Id) -> Result<(Arc<Compiled>, i64)> {
     let key = (sketch, host.digest::<Item>(sketch)?);
-    let kept = COMPILED.lock().unwrap_or_else(PoisonError::into_inner).iter().find(|(other, _)| *other == key).cloned();
+    let kept = COMPILED
+        .lock()
+        .unwrap_or_else(PoisonError::into_inner)
+        .iter()
+        .find(|(other, _)| *other == key)
+        .cloned();
     let compiled = match kept {
         Some((_, compiled)) => compiled,
         None => Compiled::new(Sketch::new(host.owned(sketch)?)?)?.into(),
@@ -85,21 +90,42 @@ pub struct Open {
 impl Open {
     /// `None` if the feature is no sketch.
     pub fn find(host: &Host, id: Id) -> Result<Option<Arc<Self>>> {
-        let Ok(outcome) = from_value::<Outcome>(host.call("result.get", args! { feature: id })?) else {
+        let Ok(outcome) = from_value::<Outcome>(host.call("result.get", args! { feature: id })?)
+        else {
             return Ok(None);
         };
         let (compiled, _) = compiled(host, id)?;
         let mut last = LAST_OPENED.lock().unwrap_or_else(PoisonError::into_inner);
-        if last.as_ref().is_none_or(|last| !Arc::ptr_eq(&last.compiled, &compiled) || last.outcome != outcome) {
-            let (shown, (geometry, solution, diagnosis)) = (compiled.shown(&outcome.good.moved), Default::default());
-            *last = Some(Self { id, compiled, outcome, shown, geometry, solution, diagnosis }.into());
+        if last
+            .as_ref()
+            .is_none_or(|last| !Arc::ptr_eq(&last.compiled, &compiled) || last.outcome != outcome)
+        {
+            let (shown, (geometry, solution, diagnosis)) =
+                (compiled.shown(&outcome.good.moved), Default::default());
+            *last = Some(
+                Self {
+                    id,
+                    compiled,
+                    outcome,
+                    shown,
+                    geometry,
+                    solution,
+                    diagnosis,
+                }
+                .into(),
+            );
         }
         Ok(last.clone())
     }
 
     pub fn new(host: &Host, id: Id) -> Result<Arc<Self>> {
         let Some(open) = Self::find(host, id)? else {
-            bail!("{} is not a sketch", host.call::<Value>("data.get", args! { element: id })?.get("name").plain())
+            bail!(
+                "{} is not a sketch",
+                host.call::<Value>("data.get", args! { element: id })?
+                    .get("name")
+                    .plain()
+            )
         };
         Ok(open)
     }
@@ -109,29 +135,52 @@ impl Open {
     }
 
     pub fn solution(&self) -> &Solution {
-        self.solution.get_or_init(|| self.compiled.solve(&self.values()))
+        self.solution
+            .get_or_init(|| self.compiled.solve(&self.values()))
     }
 
     pub fn diagnosis(&self) -> &Diagnosis {
-        self.diagnosis.get_or_init(|| self.compiled.solver.diagnose(&self.values(), self.solution()))
+        self.diagnosis.get_or_init(|| {
+            self.compiled
+                .solver
+                .diagnose(&self.values(), self.solution())
+        })
     }
 
     pub fn measure(&self, dimension: &Item) -> Result<f64> {
-        self.compiled.measure(dimension, self.geometry.get_or_init(|| self.compiled.geometry_of(&self.shown)))
+        self.compiled.measure(
+            dimension,
+            self.geometry
+                .get_or_init(|| self.compiled.geometry_of(&self.shown)),
+        )
     }
 
     /// What a dimension asks for, or if it only measures, what it finds.
     pub fn value(&self, dimension: &Item) -> Result<f64> {
-        let value = &dimension.value.as_id().map_or(dimension, |leader| &self.shown[leader]).value;
-        let asked = value.as_number().or_else(|| self.outcome.inputs.get(value.as_text()?).copied());
-        asked.filter(|_| !dimension.construction).map_or_else(|| self.measure(dimension), Ok)
+        let value = &dimension
+            .value
+            .as_id()
+            .map_or(dimension, |leader| &self.shown[leader])
+            .value;
+        let asked = value
+            .as_number()
+            .or_else(|| self.outcome.inputs.get(value.as_text()?).copied());
+        asked
+            .filter(|_| !dimension.construction)
+            .map_or_else(|| self.measure(dimension), Ok)
     }
 
     /// The points that can move, and the curves that can move, grow or shrink.
     pub fn free(&self) -> BTreeSet<Id> {
-        let free: BTreeSet<Id> = self.diagnosis().free.iter().map(|&entity| self.compiled.id(entity)).collect();
+        let free: BTreeSet<Id> = self
+            .diagnosis()
+            .free
+            .iter()
+            .map(|&entity| self.compiled.id(entity))
+            .collect();
         let moves = |&(id, item): &(Id, &Item)| {
-            free.contains(&id) || item.is_curve() && item.on.iter().any(|point| free.contains(point))
+            free.contains(&id)
+                || item.is_curve() && item.on.iter().any(|point| free.contains(point))
         };
         self.shown.items().filter(moves).map(|(id, _)| id).collect()
     }
@@ -139,12 +188,14 @@ impl Open {
     /// The constraints of each conflict, and whether they contradict each other.
     pub fn conflicts(&self) -> Vec<(Vec<Id>, bool)> {
         let mut seen = BTreeSet::new();
-        let all = self
-            .diagnosis()
-            .conflicts
-            .iter()
-            .map(|conflict| (self.compiled.items_of(&conflict.constraints), conflict.contradictory));
-        all.filter(|(items, _)| seen.insert(items.clone())).collect()
+        let all = self.diagnosis().conflicts.iter().map(|conflict| {
+            (
+                self.compiled.items_of(&conflict.constraints),
+                conflict.contradictory,
+            )
+        });
+        all.filter(|(items, _)| seen.insert(items.clone()))
+            .collect()
     }
 
     pub fn names(&self, items: &[Id]) -> Vec<String> {

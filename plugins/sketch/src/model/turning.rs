@@ -24,7 +24,11 @@ impl Compiled {
                 continue;
             }
             if let Some(drawn) = self.sketch[self.id(constraint.on[0])].at {
-                linked.push(Linked { slot: constraint.slot, drawn, now: DVec2::from_slice(&values[constraint.slot..]) });
+                linked.push(Linked {
+                    slot: constraint.slot,
+                    drawn,
+                    now: DVec2::from_slice(&values[constraint.slot..]),
+                });
             }
         }
         linked
@@ -36,7 +40,8 @@ impl Compiled {
         if linked.len() < 2 {
             return Vec::new();
         }
-        let drawn_center = linked.iter().map(|point| point.drawn).sum::<DVec2>() / linked.len() as f64;
+        let drawn_center =
+            linked.iter().map(|point| point.drawn).sum::<DVec2>() / linked.len() as f64;
         let center = linked.iter().map(|point| point.now).sum::<DVec2>() / linked.len() as f64;
         let mut rotation = DVec2::ZERO;
         for point in &linked {
@@ -52,7 +57,8 @@ impl Compiled {
             for point in &linked {
                 let turned_back = DVec2::from_angle(-angle).rotate(point.now - center);
                 let arm = (point.drawn - drawn_center).lerp(turned_back, share);
-                let place = drawn_center.lerp(center, share) + DVec2::from_angle(share * angle).rotate(arm);
+                let place =
+                    drawn_center.lerp(center, share) + DVec2::from_angle(share * angle).rotate(arm);
                 place.write_to_slice(&mut waypoint[point.slot..]);
             }
             waypoints.push(waypoint);

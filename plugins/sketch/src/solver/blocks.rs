@@ -14,10 +14,16 @@ fn matching(choices: &[Vec<usize>], room: &[usize]) -> Vec<Vec<usize>> {
         // Each entry is a relation that seeks a place, the node that it would leave, and the entry that would take its place.
         let (mut seekers, mut next) = (vec![(relation, None::<(usize, usize)>)], 0);
         while let Some(&(seeker, _)) = seekers.get(next) {
-            if let Some(&free) = choices[seeker].iter().find(|&&node| given[node].len() < room[node]) {
+            if let Some(&free) = choices[seeker]
+                .iter()
+                .find(|&&node| given[node].len() < room[node])
+            {
                 given[free].push(seeker);
                 while let (moved, Some((left, taker))) = seekers[next] {
-                    given[left].iter_mut().filter(|held| **held == moved).for_each(|held| *held = seekers[taker].0);
+                    given[left]
+                        .iter_mut()
+                        .filter(|held| **held == moved)
+                        .for_each(|held| *held = seekers[taker].0);
                     next = taker;
                 }
                 break;
@@ -36,7 +42,12 @@ fn matching(choices: &[Vec<usize>], room: &[usize]) -> Vec<Vec<usize>> {
 /// The groups that independent relations determine, each after those that it needs. The other nodes are left out.
 pub fn determined(system: &System, nodes: &[Node], relations: &[usize]) -> Vec<Vec<Node>> {
     let position: HashMap<Node, usize> = nodes.iter().copied().zip(0..).collect();
-    let within = |&at: &usize| system.nodes_of[at].iter().filter_map(|node| position.get(node).copied()).collect();
+    let within = |&at: &usize| {
+        system.nodes_of[at]
+            .iter()
+            .filter_map(|node| position.get(node).copied())
+            .collect()
+    };
     let choices: Vec<Vec<usize>> = relations.iter().map(within).collect();
     let room: Vec<usize> = nodes.iter().map(|&node| system.vars(node).len()).collect();
     let given = matching(&choices, &room);
@@ -47,7 +58,9 @@ pub fn determined(system: &System, nodes: &[Node], relations: &[usize]) -> Vec<V
         relations
             .iter()
             .flat_map(|&at| &choices[at])
-            .for_each(|&needed| _ = needs.add_edge(NodeIndex::new(node), NodeIndex::new(needed), ()));
+            .for_each(|&needed| {
+                _ = needs.add_edge(NodeIndex::new(node), NodeIndex::new(needed), ())
+            });
     }
     let (mut is_loose, mut groups) = (vec![false; nodes.len()], Vec::new());
     for group in kosaraju_scc(&needs) {

@@ -35,7 +35,13 @@ impl Circuit {
 
     /// With enough of another taken from it that one relation drops out.
     fn without(&self, relation: usize, other: &Self) -> Option<Self> {
-        let share = |circuit: &Self| circuit.shares.iter().find(|&&(at, _)| at == relation).map(|&(_, share)| share);
+        let share = |circuit: &Self| {
+            circuit
+                .shares
+                .iter()
+                .find(|&&(at, _)| at == relation)
+                .map(|&(_, share)| share)
+        };
         let factor = share(self)? / share(other)?;
         Self {
             shares: less(&self.shares, factor, &other.shares, NEGLIGIBLE),
@@ -45,8 +51,14 @@ impl Circuit {
     }
 
     fn normalized(mut self) -> Option<Self> {
-        let largest = self.shares.iter().map(|(_, share)| share.abs()).max_by(f64::total_cmp)?;
-        self.shares.iter_mut().for_each(|(_, share)| *share /= largest);
+        let largest = self
+            .shares
+            .iter()
+            .map(|(_, share)| share.abs())
+            .max_by(f64::total_cmp)?;
+        self.shares
+            .iter_mut()
+            .for_each(|(_, share)| *share /= largest);
         self.shares.retain(|(_, share)| share.abs() > NEGLIGIBLE);
         self.mismatch /= largest;
         (!self.shares.is_empty()).then_some(self)
@@ -55,12 +67,20 @@ impl Circuit {
     /// The smallest that exchanges with the others lead to, which has the same last relation and the same fault.
     pub fn smallest(&self, others: &[Self]) -> Self {
         let mut best = self.clone();
-        let partners = others.iter().filter(|other| other.last() < self.last()).rev().take(MAX_PARTNERS);
+        let partners = others
+            .iter()
+            .filter(|other| other.last() < self.last())
+            .rev()
+            .take(MAX_PARTNERS);
         for other in partners {
-            let exchanged =
-                best.shares.iter().take(MAX_PARTNERS).filter_map(|&(relation, _)| best.without(relation, other));
+            let exchanged = best
+                .shares
+                .iter()
+                .take(MAX_PARTNERS)
+                .filter_map(|&(relation, _)| best.without(relation, other));
             let alike = exchanged.filter(|new| {
-                new.is_contradictory() == self.is_contradictory() && new.shares.len() < best.shares.len()
+                new.is_contradictory() == self.is_contradictory()
+                    && new.shares.len() < best.shares.len()
             });
             best = alike.min_by_key(|new| new.shares.len()).unwrap_or(best);
         }
@@ -69,20 +89,37 @@ impl Circuit {
 }
 
 /// The factors of a cluster's slopes at `x`, and a circuit for each relation that follows from those before it.
-pub fn analyze(system: &System, values: &[f64], x: &[f64], cluster: &Cluster) -> (Factors, Vec<Circuit>) {
-    let row = |&at: &usize| cluster.row(system, &system.relations[at].form, x, |var| system.scale(var, x));
+pub fn analyze(
+    system: &System,
+    values: &[f64],
+    x: &[f64],
+    cluster: &Cluster,
+) -> (Factors, Vec<Circuit>) {
+    let row = |&at: &usize| {
+        cluster.row(system, &system.relations[at].form, x, |var| {
+            system.scale(var, x)
+        })
+    };
     let (rows, sizes): (Vec<Row>, Vec<f64>) = cluster.relations.iter().map(row).unzip();
-    let (factors, size) =
-        (Factors::new(rows, cluster.vars.len(), ZERO_PIVOT), extent(cluster.vars.iter().map(|&var| x[var])));
+    let (factors, size) = (
+        Factors::new(rows, cluster.vars.len(), ZERO_PIVOT),
+        extent(cluster.vars.iter().map(|&var| x[var])),
+    );
     let mut by_last: BTreeMap<usize, Circuit> = BTreeMap::new();
     for shares in factors.dependencies(NEGLIGIBLE / 100.0) {
         let residual = |&(at, share): &(usize, f64)| {
-            share * system.relations[cluster.relations[at]].residual(x, values) / sizes[at].max(1e-9)
+            share * system.relations[cluster.relations[at]].residual(x, values)
+                / sizes[at].max(1e-9)
         };
         let mismatch = shares.iter().map(residual).sum::<f64>() / size;
-        let mut circuit =
-            Circuit { shares: shares.iter().map(|&(at, share)| (cluster.relations[at], share)).collect(), mismatch }
-                .normalized();
+        let mut circuit = Circuit {
+            shares: shares
+                .iter()
+                .map(|&(at, share)| (cluster.relations[at], share))
+                .collect(),
+            mismatch,
+        }
+        .normalized();
         while let Some(reduced) = circuit.take() {
             match by_last.get(&reduced.last()) {
                 Some(other) => circuit = reduced.without(reduced.last(), other),

@@ -14,7 +14,12 @@ pub struct Freedom {
 }
 
 impl Freedom {
-    pub fn new(solver: &Solver, values: &[f64], solution: &Solution, candidates: &[Constraint]) -> Self {
+    pub fn new(
+        solver: &Solver,
+        values: &[f64],
+        solution: &Solution,
+        candidates: &[Constraint],
+    ) -> Self {
         let system = &solver.system;
         let whole = Cluster::whole(system);
         let mut x = solution.x.clone();
@@ -25,16 +30,26 @@ impl Freedom {
         let mut rows = Vec::new();
         for relation in translate::dimensions(&system.problem, &x, candidates) {
             rows.push(match relation {
-                Some(relation) => whole.row(system, &relation.form, &x, |var| system.scale(var, &x)).0,
+                Some(relation) => {
+                    whole
+                        .row(system, &relation.form, &x, |var| system.scale(var, &x))
+                        .0
+                }
                 None => Row::new(),
             });
         }
-        Self { factors, candidates: rows }
+        Self {
+            factors,
+            candidates: rows,
+        }
     }
 
     /// Whether the constraints, and the candidates that were taken, leave this one free.
     pub fn is_free(&self, candidate: usize) -> bool {
-        self.factors.remainder(&self.candidates[candidate]).iter().any(|(_, slope)| slope.abs() >= LEAST_SLOPE)
+        self.factors
+            .remainder(&self.candidates[candidate])
+            .iter()
+            .any(|(_, slope)| slope.abs() >= LEAST_SLOPE)
     }
 
     /// Adds a candidate to the constraints if it is free, and returns whether it was.

@@ -70,7 +70,10 @@ pub enum Pull {
 impl Solver {
     /// Fails with the position of a constraint that does not fit what it is on.
     pub fn new(problem: Problem) -> Result<Self, usize> {
-        Ok(Self { system: System::new(problem, translate::Purpose::Building)?, plan: OnceLock::new() })
+        Ok(Self {
+            system: System::new(problem, translate::Purpose::Building)?,
+            plan: OnceLock::new(),
+        })
     }
 
     pub fn problem(&self) -> &Problem {
@@ -87,21 +90,33 @@ impl Solver {
         let size = extent(x.iter().copied());
         let holds = |relation: &relation::Relation| {
             relation.residual(x, values).abs()
-                <= share * if matches!(relation.form, Form::Turn(_)) { 10.0 } else { size }
+                <= share
+                    * if matches!(relation.form, Form::Turn(_)) {
+                        10.0
+                    } else {
+                        size
+                    }
         };
-        relations.into_iter().find(|&at| !holds(&self.system.relations[at]))
+        relations
+            .into_iter()
+            .find(|&at| !holds(&self.system.relations[at]))
     }
 
     fn inadmissible(&self, values: &[f64]) -> Option<usize> {
-        self.problem()
-            .constraints
-            .iter()
-            .position(|constraint| constraint.kind.is_dimension() && !constraint.admits(values[constraint.slot]))
+        self.problem().constraints.iter().position(|constraint| {
+            constraint.kind.is_dimension() && !constraint.admits(values[constraint.slot])
+        })
     }
 
     /// Whether the drawing is its own solution, which takes no plan to tell.
     pub fn holds_as_drawn(&self, values: &[f64]) -> bool {
-        self.unmet(0..self.system.relations.len(), values, &self.system.drawn, 1e-12).is_none()
+        self.unmet(
+            0..self.system.relations.len(),
+            values,
+            &self.system.drawn,
+            1e-12,
+        )
+        .is_none()
             && self.inadmissible(values).is_none()
     }
 
@@ -124,19 +139,26 @@ impl Solver {
 
     /// Lets the soft constraints give way.
     pub fn solve_loosely(&self, values: &[f64]) -> Solution {
-        let soft = (0..self.system.relations.len()).filter(|&relation| self.system.is_soft(relation));
+        let soft =
+            (0..self.system.relations.len()).filter(|&relation| self.system.is_soft(relation));
         self.solved_without(values, soft.collect())
     }
 
     /// Continuation: solves for each of the `waypoints` from the solution of the one before, and then for `values`. It is
     /// for values that a straight line from the drawing does not lead to, as when fixed geometry has turned about.
     pub fn solve_along(&self, waypoints: &[Vec<f64>], values: &[f64]) -> Solution {
-        self.continued(waypoints, values).unwrap_or_else(|| self.solve(values))
+        self.continued(waypoints, values)
+            .unwrap_or_else(|| self.solve(values))
     }
 
     fn continued(&self, waypoints: &[Vec<f64>], values: &[f64]) -> Option<Solution> {
         let (first, others) = waypoints.split_first()?;
-        let Solution { mut x, plan, is_whole, .. } = self.solve(first);
+        let Solution {
+            mut x,
+            plan,
+            is_whole,
+            ..
+        } = self.solve(first);
         if !is_whole {
             return None;
         }
@@ -180,13 +202,32 @@ impl Solver {
         self.judged(values, x, plan.into(), is_whole)
     }
 
-    fn judged(&self, values: &[f64], mut x: Vec<f64>, plan: Arc<Plan>, mut is_whole: bool) -> Solution {
+    fn judged(
+        &self,
+        values: &[f64],
+        mut x: Vec<f64>,
+        plan: Arc<Plan>,
+        mut is_whole: bool,
+    ) -> Solution {
         let system = &self.system;
         plan.join_ends(system, &mut x);
         let at_nodes = |nodes: &[Node], more: Option<usize>| {
-            let steps = plan.steps.iter().filter(|step| step.nodes.iter().any(|node| nodes.contains(node)));
-            let nearest: BTreeSet<usize> = steps.flat_map(|step| step.constraints(system)).chain(more).collect();
-            Fault { support: plan.support(system, nodes).into_iter().chain(more).collect(), nearest }
+            let steps = plan
+                .steps
+                .iter()
+                .filter(|step| step.nodes.iter().any(|node| nodes.contains(node)));
+            let nearest: BTreeSet<usize> = steps
+                .flat_map(|step| step.constraints(system))
+                .chain(more)
+                .collect();
+            Fault {
+                support: plan
+                    .support(system, nodes)
+                    .into_iter()
+                    .chain(more)
+                    .collect(),
+                nearest,
+            }
         };
         let fault = if let Some(constraint) = self.inadmissible(values) {
             Some(at_nodes(&[], Some(constraint)))
@@ -196,11 +237,21 @@ impl Solver {
             is_whole = false;
             Some(at_nodes(&nodes, None))
         } else {
-            let required = plan.spare.iter().copied().filter(|&relation| !system.is_soft(relation));
+            let required = plan
+                .spare
+                .iter()
+                .copied()
+                .filter(|&relation| !system.is_soft(relation));
             let unmet = self.unmet(required, values, &x, dependence::TOLERANCE);
             unmet.map(|at| at_nodes(&system.nodes_of[at], system.relations[at].source))
         };
-        Solution { geometry: system.geometry(&x), fault, x, plan, is_whole }
+        Solution {
+            geometry: system.geometry(&x),
+            fault,
+            x,
+            plan,
+            is_whole,
+        }
     }
 
     /// A circle that has shrunk to nothing; or a line that runs backward, if an arc joins it smoothly or it is a follower's.
@@ -209,18 +260,33 @@ impl Solver {
         let is_strict = |line: usize| {
             let ends = problem.lines[line];
             let joins_arc = |&at: &usize| matches!(system.relations[at].form, Form::Along { points: [center, end], .. } if system.is_arc_center[center / 2] && ends.contains(&(end / 2)));
-            let mut parts = ends.map(Entity::Point).into_iter().chain([Entity::Line(line)]);
+            let mut parts = ends
+                .map(Entity::Point)
+                .into_iter()
+                .chain([Entity::Line(line)]);
             !system.is_passive(line)
                 && (parts.any(|part| problem.followers.contains(&part))
-                    || system.relations_at[problem.track(line).var].iter().any(joins_arc))
+                    || system.relations_at[problem.track(line).var]
+                        .iter()
+                        .any(joins_arc))
         };
         let ends = |line: usize| problem.lines[line].map(|end| 2 * end);
         let is_backward = |&line: &usize| {
-            problem.track(line).direction(x).dot(point(x, ends(line)[1]) - point(x, ends(line)[0])) < -SMALLEST
+            problem
+                .track(line)
+                .direction(x)
+                .dot(point(x, ends(line)[1]) - point(x, ends(line)[0]))
+                < -SMALLEST
                 && is_strict(line)
         };
-        let vanished = (problem.radius_var(0)..x.len()).find(|&var| x[var] < SMALLEST).map(|var| vec![var]);
-        vanished.or_else(|| (0..problem.lines.len()).find(is_backward).map(|line| ends(line).into()))
+        let vanished = (problem.radius_var(0)..x.len())
+            .find(|&var| x[var] < SMALLEST)
+            .map(|var| vec![var]);
+        vanished.or_else(|| {
+            (0..problem.lines.len())
+                .find(is_backward)
+                .map(|line| ends(line).into())
+        })
     }
 
     /// The point of an arc that has left it for the rest of its circle, and the arc's ends.
@@ -228,7 +294,10 @@ impl Solver {
         for constraint in &self.problem().constraints {
             if constraint.kind == Kind::Through
                 && let [Entity::Point(through), Entity::Circle(arc)] = constraint.on[..]
-                && let Circle { center, ends: Some([start, end]) } = self.problem().circles[arc]
+                && let Circle {
+                    center,
+                    ends: Some([start, end]),
+                } = self.problem().circles[arc]
             {
                 let arm = |to: usize| point(x, 2 * to) - point(x, 2 * center);
                 let sweep = |to: usize| arm(start).angle_to(arm(to)).rem_euclid(TAU);
@@ -243,7 +312,9 @@ impl Solver {
     /// The geometry once what is pulled has come as near as the constraints let it. All else moves as little as it can.
     /// Each stage begins where the last one ended.
     pub fn drag(&self, values: &[f64], from: &Solution, stages: &[Vec<Pull>]) -> Geometry {
-        let pulled = stages.iter().fold(from.x.clone(), |x, pulls| self.pulled(values, &from.plan, &x, pulls));
+        let pulled = stages.iter().fold(from.x.clone(), |x, pulls| {
+            self.pulled(values, &from.plan, &x, pulls)
+        });
         self.system.geometry(&pulled)
     }
 
@@ -253,15 +324,21 @@ impl Solver {
             Pull::Radius(at, to) => vec![(self.problem().radius_var(at), to)],
         });
         let mut aims: Vec<(usize, f64)> = aims.collect();
-        let determined: BTreeSet<Node> =
-            plan.steps.iter().filter(|step| step.determines()).flat_map(|step| step.nodes.clone()).collect();
+        let determined: BTreeSet<Node> = plan
+            .steps
+            .iter()
+            .filter(|step| step.determines())
+            .flat_map(|step| step.nodes.clone())
+            .collect();
         aims.sort_by_key(|&(var, _)| var);
         aims.retain(|&(var, _)| !determined.contains(&self.system.node(var)));
-        let (held, mut x): (Vec<usize>, _) = (aims.iter().map(|&(var, _)| var).collect(), start.to_vec());
+        let (held, mut x): (Vec<usize>, _) =
+            (aims.iter().map(|&(var, _)| var).collect(), start.to_vec());
         // The last strides ask again, since what is held gives way a little each time.
         for stride in 1..=DRAG_STRIDES + 3 {
             let (mut next, share) = (x.clone(), (stride as f64 / DRAG_STRIDES as f64).min(1.0));
-            aims.iter().for_each(|&(var, aim)| next[var] = start[var] + (aim - start[var]) * share);
+            aims.iter()
+                .for_each(|&(var, aim)| next[var] = start[var] + (aim - start[var]) * share);
             let follows = plan.steps.iter().all(|step| match &step.method {
                 Method::Numeric(cluster) if !step.determines() => {
                     cluster.settle(&self.system, values, &mut next, &held)
@@ -270,7 +347,14 @@ impl Solver {
             });
             if follows
                 && self.inside_out(&next).is_none()
-                && self.unmet(plan.spare.iter().copied(), values, &next, dependence::TOLERANCE).is_none()
+                && self
+                    .unmet(
+                        plan.spare.iter().copied(),
+                        values,
+                        &next,
+                        dependence::TOLERANCE,
+                    )
+                    .is_none()
             {
                 x = next;
             }

@@ -38,35 +38,82 @@ struct Path<'a> {
 
 /// From `start`, which has its variables and then its inputs. The inputs go in a straight line to where `x` has them,
 /// and the residuals to zero. Returns whether that has led to a solution.
-pub fn follow(cluster: &Cluster, system: &System, values: &[f64], held: &[Var], start: &[f64], x: &mut [f64]) -> bool {
-    let Cluster { vars, inputs, guards, .. } = cluster;
-    let mut path = Path { cluster, system, values, held, x, resisting: Vec::new() };
+pub fn follow(
+    cluster: &Cluster,
+    system: &System,
+    values: &[f64],
+    held: &[Var],
+    start: &[f64],
+    x: &mut [f64],
+) -> bool {
+    let Cluster {
+        vars,
+        inputs,
+        guards,
+        ..
+    } = cluster;
+    let mut path = Path {
+        cluster,
+        system,
+        values,
+        held,
+        x,
+        resisting: Vec::new(),
+    };
     let ((unknowns, from), to) = (start.split_at(vars.len()), path.get(inputs));
     path.set(vars, unknowns.iter().copied());
-    let (holds, sizes_if_left) = (path.worst(&path.residuals(&[], 0.0)) <= 10.0 * EXACT, path.sizes());
+    let (holds, sizes_if_left) = (
+        path.worst(&path.residuals(&[], 0.0)) <= 10.0 * EXACT,
+        path.sizes(),
+    );
     path.set(inputs, from.iter().copied());
     let first_sizes = path.sizes();
-    let keeps_sizes =
-        |now: &[f64], then: &[f64]| now.iter().zip(then).all(|(now, then)| *then < 1e-4 || *now > 0.9 * SHRUNK * then);
+    let keeps_sizes = |now: &[f64], then: &[f64]| {
+        now.iter()
+            .zip(then)
+            .all(|(now, then)| *then < 1e-4 || *now > 0.9 * SHRUNK * then)
+    };
     if holds && keeps_sizes(&sizes_if_left, &first_sizes) {
         path.set(inputs, to);
         return true;
     }
     let (first, orientation) = (path.residuals(&[], 0.0), path.orientation());
-    let keeps_side =
-        |path: &Path| orientation.is_none() || path.orientation().is_none_or(|now| Some(now) == orientation);
-    let inputs_at = |done: f64| from.iter().zip(&to).map(move |(from, to)| to - (to - from) * (1.0 - done));
+    let keeps_side = |path: &Path| {
+        orientation.is_none()
+            || path
+                .orientation()
+                .is_none_or(|now| Some(now) == orientation)
+    };
+    let inputs_at = |done: f64| {
+        from.iter()
+            .zip(&to)
+            .map(move |(from, to)| to - (to - from) * (1.0 - done))
+    };
     let turn = |now: &[f64], then: &[f64]| {
-        now.iter().zip(then).map(|(now, then)| wrapped(now - then).abs()).fold(0.0, f64::max)
+        now.iter()
+            .zip(then)
+            .map(|(now, then)| wrapped(now - then).abs())
+            .fold(0.0, f64::max)
     };
     let (mut done, mut stride) = (0.0_f64, 1.0);
-    for _ in 0..if held.is_empty() { MAX_STRIDES } else { MAX_DRAG_STRIDES } {
-        let (next, before, bearings, sizes) = ((done + stride).min(1.0), path.get(vars), path.bearings(), path.sizes());
+    for _ in 0..if held.is_empty() {
+        MAX_STRIDES
+    } else {
+        MAX_DRAG_STRIDES
+    } {
+        let (next, before, bearings, sizes) = (
+            (done + stride).min(1.0),
+            path.get(vars),
+            path.bearings(),
+            path.sizes(),
+        );
         let shares = guards
             .iter()
             .zip(sizes.iter().zip(&first_sizes))
             .filter(|(_, (now, first))| **first > 1e-4 && **now < 1.2 * SHRUNK * **first);
-        path.resisting = shares.map(|(guard, (now, first))| (guard, 2.0 * (now / first).powi(2))).collect();
+        path.resisting = shares
+            .map(|(guard, (now, first))| (guard, 2.0 * (now / first).powi(2)))
+            .collect();
         path.predict(&first, 1.0 - next, &inputs_at(next).collect::<Vec<_>>());
         let predicted = path.bearings();
         let is_sound = turn(&predicted, &bearings) < MAX_TURN
@@ -92,7 +139,10 @@ pub fn follow(cluster: &Cluster, system: &System, values: &[f64], held: &[Var], 
 
 impl Path<'_> {
     fn relations(&self) -> impl Iterator<Item = &Relation> {
-        self.cluster.relations.iter().map(|&at| &self.system.relations[at])
+        self.cluster
+            .relations
+            .iter()
+            .map(|&at| &self.system.relations[at])
     }
 
     fn get(&self, vars: &[Var]) -> Vec<f64> {
@@ -100,29 +150,55 @@ impl Path<'_> {
     }
 
     fn set(&mut self, vars: &[Var], numbers: impl IntoIterator<Item = f64>) {
-        vars.iter().zip(numbers).for_each(|(&var, number)| self.x[var] = number);
+        vars.iter()
+            .zip(numbers)
+            .for_each(|(&var, number)| self.x[var] = number);
     }
 
     fn sizes(&self) -> Vec<f64> {
-        self.cluster.guards.iter().map(|guard| guard.linearized(self.x, |_, _| {})).collect()
+        self.cluster
+            .guards
+            .iter()
+            .map(|guard| guard.linearized(self.x, |_, _| {}))
+            .collect()
     }
 
     /// Less a share of what they were at the start.
     fn residuals(&self, first: &[f64], share: f64) -> Vec<f64> {
         let residual = |(at, relation): (usize, &Relation)| {
-            let left = relation.residual(self.x, self.values) - first.get(at).map_or(0.0, |first| share * first);
-            if matches!(relation.form, Form::Turn(_)) { wrapped(left) } else { left }
+            let left = relation.residual(self.x, self.values)
+                - first.get(at).map_or(0.0, |first| share * first);
+            if matches!(relation.form, Form::Turn(_)) {
+                wrapped(left)
+            } else {
+                left
+            }
         };
         self.relations().enumerate().map(residual).collect()
     }
 
     /// As a share of the extent, or of ten radians.
     fn worst(&self, residuals: &[f64]) -> f64 {
-        let size = extent(self.cluster.vars.iter().chain(&self.cluster.inputs).map(|&var| self.x[var]));
+        let size = extent(
+            self.cluster
+                .vars
+                .iter()
+                .chain(&self.cluster.inputs)
+                .map(|&var| self.x[var]),
+        );
         let share = |(relation, residual): (&Relation, &f64)| {
-            residual.abs() / if matches!(relation.form, Form::Turn(_)) { 10.0 } else { size }
+            residual.abs()
+                / if matches!(relation.form, Form::Turn(_)) {
+                    10.0
+                } else {
+                    size
+                }
         };
-        self.relations().zip(residuals).map(share).max_by(f64::total_cmp).unwrap_or(0.0)
+        self.relations()
+            .zip(residuals)
+            .map(share)
+            .max_by(f64::total_cmp)
+            .unwrap_or(0.0)
     }
 
     /// What is seen to stay is a point, and even more a radius. A line stays by its ends, unless those only follow it.
@@ -134,7 +210,9 @@ impl Path<'_> {
             _ if self.held.binary_search(&var).is_ok() => HELD,
             Entity::Line(line)
                 if !follows(entity)
-                    && system.problem.lines[line].into_iter().any(|end| follows(Entity::Point(end))) =>
+                    && system.problem.lines[line]
+                        .into_iter()
+                        .any(|end| follows(Entity::Point(end))) =>
             {
                 1.0
             }
@@ -142,19 +220,28 @@ impl Path<'_> {
             _ if follows(entity) || system.is_arc_center[var / 2] => FOLLOWER,
             Entity::Circle(_) if !self.held.is_empty() => DRAGGED_RADIUS,
             // Of two radii that must part, the one that grows goes on growing.
-            Entity::Circle(_) => RADIUS * (self.x[var] / system.drawn[var].max(1e-6)).clamp(0.1, 10.0),
+            Entity::Circle(_) => {
+                RADIUS * (self.x[var] / system.drawn[var].max(1e-6)).clamp(0.1, 10.0)
+            }
             Entity::Point(_) => 1.0,
         };
         freedom * system.scale(var, self.x)
     }
 
     fn row(&self, form: &Form) -> (Row, f64) {
-        self.cluster.row(self.system, form, self.x, |var| self.mobility(var))
+        self.cluster
+            .row(self.system, form, self.x, |var| self.mobility(var))
     }
 
     fn orientation(&self) -> Option<bool> {
-        let rows = || self.relations().map(|relation| self.row(&relation.form).0).collect();
-        self.cluster.is_square().then(|| Factors::new(rows(), self.cluster.vars.len(), 1e-6).orientation())?
+        let rows = || {
+            self.relations()
+                .map(|relation| self.row(&relation.form).0)
+                .collect()
+        };
+        self.cluster
+            .is_square()
+            .then(|| Factors::new(rows(), self.cluster.vars.len(), 1e-6).orientation())?
     }
 
     fn bearings(&self) -> Vec<f64> {
@@ -177,12 +264,16 @@ impl Path<'_> {
         if !self.cluster.is_square() || damping > 0.0 {
             transposed = (0..count).map(|column| vec![(column, 1.0)]).collect();
         }
-        for (at, (form, give)) in
-            self.relations().map(|relation| (&relation.form, 0.0)).chain(self.resisting.iter().copied()).enumerate()
+        for (at, (form, give)) in self
+            .relations()
+            .map(|relation| (&relation.form, 0.0))
+            .chain(self.resisting.iter().copied())
+            .enumerate()
         {
             let (mut row, size) = self.row(form);
             if !transposed.is_empty() {
-                row.iter().for_each(|&(column, slope)| transposed[column].push((count + at, slope)));
+                row.iter()
+                    .for_each(|&(column, slope)| transposed[column].push((count + at, slope)));
                 row.extend(
                     Some((count + at, -damping - (give / size.max(1e-9)).powi(2)))
                         .filter(|&(_, softness)| softness < 0.0),
@@ -194,27 +285,44 @@ impl Path<'_> {
         rows.extend(transposed);
         right.resize(rows.len(), 0.0);
         let change = Factors::new(rows, right.len(), ZERO_PIVOT).solve(&right, |_| 0.0);
-        let mut moved: Vec<f64> =
-            vars.iter().zip(&change).map(|(&var, part)| self.x[var] + part * self.mobility(var)).collect();
-        for (at, &var) in vars.iter().enumerate().filter(|&(_, &var)| self.system.sort(var) == Sort::Offset) {
+        let mut moved: Vec<f64> = vars
+            .iter()
+            .zip(&change)
+            .map(|(&var, part)| self.x[var] + part * self.mobility(var))
+            .collect();
+        for (at, &var) in vars
+            .iter()
+            .enumerate()
+            .filter(|&(_, &var)| self.system.sort(var) == Sort::Offset)
+        {
             if let Some((track, pivot)) = self.cluster.pivot(self.system, var, self.x) {
-                moved[at] += glam::DVec2::from_angle(moved[at - 1]).perp_dot(pivot - track.anchor) - self.x[var];
+                moved[at] += glam::DVec2::from_angle(moved[at - 1]).perp_dot(pivot - track.anchor)
+                    - self.x[var];
             }
         }
         self.set(vars, moved);
-        change[..count].iter().map(|part| part * part).sum::<f64>().sqrt()
+        change[..count]
+            .iter()
+            .map(|part| part * part)
+            .sum::<f64>()
+            .sqrt()
     }
 
     /// Moves along the path's tangent, to where the inputs are these and `share` of the first residuals is left.
     fn predict(&mut self, first: &[f64], share: f64, inputs: &[f64]) {
         let mut residuals = self.residuals(first, share);
         residuals.resize(residuals.len() + self.resisting.len(), 0.0);
-        let forms =
-            self.relations().map(|relation| &relation.form).chain(self.resisting.iter().map(|&(guard, _)| guard));
+        let forms = self
+            .relations()
+            .map(|relation| &relation.form)
+            .chain(self.resisting.iter().map(|&(guard, _)| guard));
         for (form, residual) in forms.zip(&mut residuals) {
             form.linearized(self.x, |var, slope| {
-                *residual +=
-                    self.cluster.inputs.binary_search(&var).map_or(0.0, |at| slope * (inputs[at] - self.x[var]))
+                *residual += self
+                    .cluster
+                    .inputs
+                    .binary_search(&var)
+                    .map_or(0.0, |at| slope * (inputs[at] - self.x[var]))
             });
         }
         self.newton(&residuals, 0.0);
@@ -243,7 +351,12 @@ impl Path<'_> {
 
     /// Levenberg and Marquardt's method, for where the path cannot be followed to its end.
     fn descend(&mut self) -> bool {
-        let squares = |residuals: &[f64]| residuals.iter().map(|residual| residual * residual).sum::<f64>();
+        let squares = |residuals: &[f64]| {
+            residuals
+                .iter()
+                .map(|residual| residual * residual)
+                .sum::<f64>()
+        };
         let (mut residuals, mut damping, mut stalls) = (self.residuals(&[], 0.0), 1e-3, 0);
         for _ in 0..200 {
             if self.worst(&residuals) <= EXACT || stalls > 16 {
@@ -252,7 +365,11 @@ impl Path<'_> {
             let before = self.get(&self.cluster.vars);
             self.newton(&residuals, damping);
             let after = self.residuals(&[], 0.0);
-            stalls = if squares(&after) < 0.98 * squares(&residuals) { 0 } else { stalls + 1 };
+            stalls = if squares(&after) < 0.98 * squares(&residuals) {
+                0
+            } else {
+                stalls + 1
+            };
             if squares(&after) < squares(&residuals) {
                 (residuals, damping) = (after, (damping / 5.0).max(1e-15));
             } else {

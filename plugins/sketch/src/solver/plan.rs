@@ -45,24 +45,44 @@ fn with_site<R>(
     relations: &[usize],
     work: impl FnOnce(&Site) -> R,
 ) -> R {
-    let relations: SmallVec<[&Relation; 3]> = relations.iter().map(|&at| &system.relations[at]).collect();
-    work(&Site { node: nodes[0], partner: nodes[nodes.len() - 1], relations: &relations, values })
+    let relations: SmallVec<[&Relation; 3]> =
+        relations.iter().map(|&at| &system.relations[at]).collect();
+    work(&Site {
+        node: nodes[0],
+        partner: nodes[nodes.len() - 1],
+        relations: &relations,
+        values,
+    })
 }
 
 impl Step {
     /// A numerical step begins at `start`.
-    pub fn run(&self, system: &System, values: &[f64], start: &[f64], x: &mut [f64]) -> Result<(), Miss> {
+    pub fn run(
+        &self,
+        system: &System,
+        values: &[f64],
+        start: &[f64],
+        x: &mut [f64],
+    ) -> Result<(), Miss> {
         match &self.method {
             Method::Rule(rule, side) => {
-                with_site(system, values, &self.nodes, &self.relations, |site| (rule.build)(site, x, *side))
+                with_site(system, values, &self.nodes, &self.relations, |site| {
+                    (rule.build)(site, x, *side)
+                })
             }
-            Method::Numeric(cluster) => cluster.solve(system, values, start, x).then_some(()).ok_or(Miss::NoSolution),
+            Method::Numeric(cluster) => cluster
+                .solve(system, values, start, x)
+                .then_some(())
+                .ok_or(Miss::NoSolution),
         }
     }
 
     /// The constraints that it uses itself.
     pub fn constraints(&self, system: &System) -> BTreeSet<usize> {
-        self.relations.iter().filter_map(|&at| system.relations[at].source).collect()
+        self.relations
+            .iter()
+            .filter_map(|&at| system.relations[at].source)
+            .collect()
     }
 
     pub fn determines(&self) -> bool {
@@ -78,7 +98,10 @@ impl Plan {
             system,
             values,
             x,
-            plan: Self { spare: aside.to_vec(), ..Self::default() },
+            plan: Self {
+                spare: aside.to_vec(),
+                ..Self::default()
+            },
             known: vec![false; system.drawn.len()],
             awake: vec![false; system.drawn.len()],
             used: vec![false; system.relations.len()],
@@ -89,16 +112,23 @@ impl Plan {
         (0..system.relations.len()).for_each(|at| inference.wake(at));
         let is_whole = inference.run().is_ok();
         let Inference { mut plan, used, .. } = inference;
-        let is_idle = |at| system.line_held_by(at).is_some_and(|line| system.is_passive(line));
-        plan.spare.extend((0..used.len()).filter(|&at| !used[at] && !is_idle(at)));
+        let is_idle = |at| {
+            system
+                .line_held_by(at)
+                .is_some_and(|line| system.is_passive(line))
+        };
+        plan.spare
+            .extend((0..used.len()).filter(|&at| !used[at] && !is_idle(at)));
         (plan, is_whole)
     }
 
     /// Lays the lines that no step finds through their ends.
     pub fn join_ends(&self, system: &System, x: &mut [f64]) {
         for &line in &self.unbuilt {
-            let (track, [from, to]) =
-                (system.problem.track(line), system.problem.lines[line].map(|end| point(x, 2 * end)));
+            let (track, [from, to]) = (
+                system.problem.track(line),
+                system.problem.lines[line].map(|end| point(x, 2 * end)),
+            );
             x[track.var] = (to - from).to_angle();
             x[track.var + 1] += track.height(x, from);
         }
@@ -106,7 +136,8 @@ impl Plan {
 
     /// All the constraints that some nodes rest on, through the steps that found them and those before.
     pub fn support(&self, system: &System, nodes: &[Node]) -> BTreeSet<usize> {
-        let (mut needed, mut constraints) = (BTreeSet::from_iter(nodes.iter().copied()), BTreeSet::new());
+        let (mut needed, mut constraints) =
+            (BTreeSet::from_iter(nodes.iter().copied()), BTreeSet::new());
         for step in self.steps.iter().rev() {
             if step.nodes.iter().any(|node| needed.contains(node)) {
                 constraints.extend(step.constraints(system));
@@ -131,11 +162,16 @@ struct Inference<'a> {
 }
 
 /// Every way to take one from each list without taking any twice.
-fn combinations(lists: &[SmallVec<[usize; MAX_CANDIDATES]>]) -> impl Iterator<Item = SmallVec<[usize; 3]>> {
+fn combinations(
+    lists: &[SmallVec<[usize; MAX_CANDIDATES]>],
+) -> impl Iterator<Item = SmallVec<[usize; 3]>> {
     let pick = |mut number: usize| {
         let mut chosen = SmallVec::new();
         for list in lists.iter().rev() {
-            chosen.insert(0, Some(list[number % list.len()]).filter(|at| !chosen.contains(at))?);
+            chosen.insert(
+                0,
+                Some(list[number % list.len()]).filter(|at| !chosen.contains(at))?,
+            );
             number /= list.len();
         }
         Some(chosen)
@@ -152,16 +188,24 @@ impl Inference<'_> {
                 nodes.retain(|&node| !self.known[node]);
                 nodes.sort_unstable();
                 let is_within = |&at: &usize| {
-                    self.system.nodes_of[at].iter().all(|node| self.known[*node] || nodes.binary_search(node).is_ok())
+                    self.system.nodes_of[at]
+                        .iter()
+                        .all(|node| self.known[*node] || nodes.binary_search(node).is_ok())
                 };
-                let relations = nodes.iter().flat_map(|&node| self.active_at(node)).filter(is_within).collect();
+                let relations = nodes
+                    .iter()
+                    .flat_map(|&node| self.active_at(node))
+                    .filter(is_within)
+                    .collect();
                 if !nodes.is_empty() {
                     self.solve(Cluster::new(self.system, nodes, relations))?;
                     self.chain()?;
                 }
             }
         }
-        self.clusters().into_iter().try_for_each(|loose| self.solve(loose))?;
+        self.clusters()
+            .into_iter()
+            .try_for_each(|loose| self.solve(loose))?;
         self.plan.unbuilt = (0..self.system.problem.lines.len())
             .filter(|&line| !self.known[self.system.problem.track(line).var])
             .collect();
@@ -169,15 +213,25 @@ impl Inference<'_> {
     }
 
     fn unused_at(&self, node: Node) -> impl Iterator<Item = usize> {
-        self.system.relations_at[node].iter().copied().filter(|&at| !self.used[at])
+        self.system.relations_at[node]
+            .iter()
+            .copied()
+            .filter(|&at| !self.used[at])
     }
 
     fn active_at(&self, node: Node) -> impl Iterator<Item = usize> {
-        self.unused_at(node).filter(|&at| self.system.line_held_by(at).is_none_or(|line| !self.system.is_passive(line)))
+        self.unused_at(node).filter(|&at| {
+            self.system
+                .line_held_by(at)
+                .is_none_or(|line| !self.system.is_passive(line))
+        })
     }
 
     fn wake(&mut self, relation: usize) {
-        for &node in self.system.nodes_of[relation].iter().filter(|_| self.open[relation] <= 2) {
+        for &node in self.system.nodes_of[relation]
+            .iter()
+            .filter(|_| self.open[relation] <= 2)
+        {
             if !self.known[node] && !std::mem::replace(&mut self.awake[node], true) {
                 self.agenda.push_back(node);
             }
@@ -187,7 +241,10 @@ impl Inference<'_> {
     fn chain(&mut self) -> Result<(), Miss> {
         while let Some(node) = self.agenda.pop_front() {
             self.awake[node] = false;
-            for rule in RULES.iter().filter(|rule| rule.finds == self.system.sort(node)) {
+            for rule in RULES
+                .iter()
+                .filter(|rule| rule.finds == self.system.sort(node))
+            {
                 self.try_rule(rule, node)?;
             }
         }
@@ -204,8 +261,10 @@ impl Inference<'_> {
         if nodes.iter().any(|&node| self.known[node]) {
             return Ok(());
         }
-        let is_ready =
-            |&at: &usize| self.open[at] == nodes.len() && nodes.iter().all(|node| system.nodes_of[at].contains(node));
+        let is_ready = |&at: &usize| {
+            self.open[at] == nodes.len()
+                && nodes.iter().all(|node| system.nodes_of[at].contains(node))
+        };
         let fitting = |premise: &Premise| {
             self.unused_at(node)
                 .filter(is_ready)
@@ -215,12 +274,16 @@ impl Inference<'_> {
         };
         let candidates: SmallVec<[_; 3]> = rule.premises.iter().map(fitting).collect();
         for relations in combinations(&candidates) {
-            let Some(side) =
-                with_site(system, self.values, &nodes, &relations, |site| (rule.side)(site, &system.drawn))
-            else {
+            let Some(side) = with_site(system, self.values, &nodes, &relations, |site| {
+                (rule.side)(site, &system.drawn)
+            }) else {
                 continue;
             };
-            let step = Step { nodes: nodes.clone(), relations, method: Method::Rule(rule, side) };
+            let step = Step {
+                nodes: nodes.clone(),
+                relations,
+                method: Method::Rule(rule, side),
+            };
             match step.run(system, self.values, &self.system.drawn, self.x) {
                 Err(Miss::Degenerate) => self.plan.is_special = true,
                 outcome => return self.record(step, outcome),
@@ -232,7 +295,11 @@ impl Inference<'_> {
     fn record(&mut self, step: Step, outcome: Result<(), Miss>) -> Result<(), Miss> {
         step.relations.iter().for_each(|&at| self.used[at] = true);
         step.nodes.iter().for_each(|&node| self.known[node] = true);
-        for &at in step.nodes.iter().flat_map(|&node| &self.system.relations_at[node]) {
+        for &at in step
+            .nodes
+            .iter()
+            .flat_map(|&node| &self.system.relations_at[node])
+        {
             self.open[at] -= 1;
             self.wake(at);
         }
@@ -259,10 +326,15 @@ impl Inference<'_> {
                 if !std::mem::replace(&mut seen[node], true) {
                     nodes.push(node);
                     relations.extend(self.active_at(node));
-                    pending.extend(self.active_at(node).flat_map(|at| &self.system.nodes_of[at]));
+                    pending.extend(
+                        self.active_at(node)
+                            .flat_map(|at| &self.system.nodes_of[at]),
+                    );
                 }
             }
-            clusters.extend((!relations.is_empty()).then(|| Cluster::new(self.system, nodes, relations)));
+            clusters.extend(
+                (!relations.is_empty()).then(|| Cluster::new(self.system, nodes, relations)),
+            );
         }
         clusters
     }
@@ -275,7 +347,15 @@ impl Inference<'_> {
             self.used[circuit.last()] = true;
             self.plan.spare.push(circuit.last());
         }
-        cluster.vars.iter().for_each(|&var| self.x[var] = self.system.drawn[var]);
-        cluster.relations.iter().copied().filter(|&at| !self.used[at]).collect()
+        cluster
+            .vars
+            .iter()
+            .for_each(|&var| self.x[var] = self.system.drawn[var]);
+        cluster
+            .relations
+            .iter()
+            .copied()
+            .filter(|&at| !self.used[at])
+            .collect()
     }
 }

@@ -48,7 +48,13 @@ impl Kind {
     }
 
     pub fn is_dimension(self) -> bool {
-        let lengths = [Self::Distance, Self::HorizontalDistance, Self::VerticalDistance, Self::Radius, Self::Diameter];
+        let lengths = [
+            Self::Distance,
+            Self::HorizontalDistance,
+            Self::VerticalDistance,
+            Self::Radius,
+            Self::Diameter,
+        ];
         self.is_angular() || lengths.contains(&self)
     }
 }
@@ -72,21 +78,32 @@ pub struct Constraint {
 
 impl Constraint {
     pub fn new(kind: Kind, on: &[Entity], slot: usize) -> Self {
-        Self { kind, on: on.to_vec(), slot, opposite: false, turn: 0.0, implied: false, soft: false }
+        Self {
+            kind,
+            on: on.to_vec(),
+            slot,
+            opposite: false,
+            turn: 0.0,
+            implied: false,
+            soft: false,
+        }
     }
 
     /// Horizontal or vertical, as it has them.
     pub fn axis(&self) -> DVec2 {
         let level = DVec2::from_angle(self.turn.to_radians());
-        if matches!(self.kind, Kind::Vertical | Kind::VerticalDistance) { level.perp() } else { level }
+        if matches!(self.kind, Kind::Vertical | Kind::VerticalDistance) {
+            level.perp()
+        } else {
+            level
+        }
     }
 
     /// A length cannot be negative, since that would change sides.
     pub fn admits(&self, value: f64) -> bool {
         match (self.kind, &self.on[..]) {
-            (Kind::Radius | Kind::Diameter, _) | (Kind::Distance, [Entity::Line(_)] | [_, Entity::Point(_)]) => {
-                value > 0.0
-            }
+            (Kind::Radius | Kind::Diameter, _)
+            | (Kind::Distance, [Entity::Line(_)] | [_, Entity::Point(_)]) => value > 0.0,
             (Kind::HorizontalDistance | Kind::VerticalDistance, [Entity::Point(_)]) => true,
             (kind, _) => !kind.is_dimension() || kind.is_angular() || value >= 0.0,
         }
@@ -142,24 +159,46 @@ impl Problem {
     }
 
     /// The value that a dimension has in some geometry.
-    pub fn measure(&self, constraint: &Constraint, Geometry { points, radii }: &Geometry) -> Option<f64> {
+    pub fn measure(
+        &self,
+        constraint: &Constraint,
+        Geometry { points, radii }: &Geometry,
+    ) -> Option<f64> {
         use Entity::{Circle, Line, Point};
         let course = |line: usize| points[self.lines[line][1]] - points[self.lines[line][0]];
-        let last_course = |line| if constraint.opposite { -course(line) } else { course(line) };
-        let beside = |point: usize, line: usize| {
-            course(line).normalize_or_zero().perp_dot(points[point] - points[self.lines[line][0]]).abs()
+        let last_course = |line| {
+            if constraint.opposite {
+                -course(line)
+            } else {
+                course(line)
+            }
         };
-        let span = || self.pair(&constraint.on).map(|[from, to]| points[to] - points[from]);
+        let beside = |point: usize, line: usize| {
+            course(line)
+                .normalize_or_zero()
+                .perp_dot(points[point] - points[self.lines[line][0]])
+                .abs()
+        };
+        let span = || {
+            self.pair(&constraint.on)
+                .map(|[from, to]| points[to] - points[from])
+        };
         let degrees = |radians: f64| (radians.to_degrees() + 1e-9).rem_euclid(360.0) - 1e-9;
         Some(match (constraint.kind, &constraint.on[..]) {
             (Kind::Distance, &[Line(first), Line(second)]) => beside(self.lines[second][0], first),
-            (Kind::Distance, &[other, Line(line)] | &[Line(line), other]) => beside(self.point_of(other)?, line),
-            (Kind::Distance, &[Circle(a), Circle(b)]) if self.are_concentric(a, b) => (radii[a] - radii[b]).abs(),
+            (Kind::Distance, &[other, Line(line)] | &[Line(line), other]) => {
+                beside(self.point_of(other)?, line)
+            }
+            (Kind::Distance, &[Circle(a), Circle(b)]) if self.are_concentric(a, b) => {
+                (radii[a] - radii[b]).abs()
+            }
             (Kind::Distance, _) => span()?.length(),
             (Kind::HorizontalDistance | Kind::VerticalDistance, &[Point(point)]) => {
                 points[point].dot(constraint.axis())
             }
-            (Kind::HorizontalDistance | Kind::VerticalDistance, _) => span()?.dot(constraint.axis()).abs(),
+            (Kind::HorizontalDistance | Kind::VerticalDistance, _) => {
+                span()?.dot(constraint.axis()).abs()
+            }
             (Kind::Radius, &[Circle(circle)]) => radii[circle],
             (Kind::Diameter, &[Circle(circle)]) => 2.0 * radii[circle],
             (Kind::Angle, &[Line(first), Line(second)]) => {

@@ -15,7 +15,11 @@ pub fn point(x: &[f64], var: Var) -> DVec2 {
 }
 
 pub fn wrapped(radians: f64) -> f64 {
-    if radians.abs() <= PI { radians } else { radians - TAU * (radians / TAU).round() }
+    if radians.abs() <= PI {
+        radians
+    } else {
+        radians - TAU * (radians / TAU).round()
+    }
 }
 
 /// The endless line under a segment. Its offset counts leftward from where it was drawn, which keeps it well scaled.
@@ -43,7 +47,11 @@ pub enum Form {
     /// A sum of directions, to within whole turns.
     Turn(Terms),
     /// The height over a line of the middle of two points, which may be the same, less a multiple of a radius.
-    Beside { points: [Var; 2], line: Track, radius: Option<(Var, f64)> },
+    Beside {
+        points: [Var; 2],
+        line: Track,
+        radius: Option<(Var, f64)>,
+    },
     /// How far along a line the second point is from the first.
     Along { points: [Var; 2], line: Track },
     /// The distance of two points, less multiples of radii.
@@ -53,7 +61,11 @@ pub enum Form {
     /// Twice the area of a triangle, over a length that is typical of it.
     InLine { points: [Var; 3], length: f64 },
     /// The height over a line of a point's mirror image.
-    Mirrored { point: Var, axis: Track, line: Track },
+    Mirrored {
+        point: Var,
+        axis: Track,
+        line: Track,
+    },
 }
 
 #[derive(Debug, Clone)]
@@ -69,7 +81,10 @@ pub struct Relation {
 
 impl Relation {
     pub fn amount(&self, values: &[f64]) -> f64 {
-        self.constant + self.value.map_or(0.0, |(slot, factor)| factor * values[slot])
+        self.constant
+            + self
+                .value
+                .map_or(0.0, |(slot, factor)| factor * values[slot])
     }
 
     /// Whether it says something of the shape's structure, and not of its size or place.
@@ -84,7 +99,11 @@ impl Relation {
     /// Gives the residual, and tells `slope` of the derivative by each variable; of some, in several parts.
     pub fn linearized(&self, x: &[f64], values: &[f64], slope: impl FnMut(Var, f64)) -> f64 {
         let residual = self.form.linearized(x, slope) - self.amount(values);
-        if matches!(self.form, Form::Turn(_)) { wrapped(residual) } else { residual }
+        if matches!(self.form, Form::Turn(_)) {
+            wrapped(residual)
+        } else {
+            residual
+        }
     }
 }
 
@@ -94,7 +113,11 @@ fn by_point(slope: &mut impl FnMut(Var, f64), var: Var, gradient: DVec2) {
 }
 
 fn sum(terms: &[(Var, f64)], factor: f64, x: &[f64], slope: &mut impl FnMut(Var, f64)) -> f64 {
-    terms.iter().inspect(|&&(var, share)| slope(var, factor * share)).map(|&(var, share)| factor * share * x[var]).sum()
+    terms
+        .iter()
+        .inspect(|&&(var, share)| slope(var, factor * share))
+        .map(|&(var, share)| factor * share * x[var])
+        .sum()
 }
 
 fn distance([from, to]: [Var; 2], factor: f64, x: &[f64], slope: &mut impl FnMut(Var, f64)) -> f64 {
@@ -108,7 +131,10 @@ fn height(line: Track, place: DVec2, x: &[f64], slope: &mut impl FnMut(Var, f64)
     let direction = line.direction(x);
     slope(line.var, -direction.dot(place - line.anchor));
     slope(line.var + 1, -1.0);
-    (direction.perp_dot(place - line.anchor) - x[line.var + 1], direction.perp())
+    (
+        direction.perp_dot(place - line.anchor) - x[line.var + 1],
+        direction.perp(),
+    )
 }
 
 impl Form {
@@ -116,20 +142,38 @@ impl Form {
         let slope = &mut slope;
         match *self {
             Self::Sum(ref terms) | Self::Turn(ref terms) => sum(terms, 1.0, x, slope),
-            Self::Beside { points, line, radius } => {
-                let (height, normal) = height(line, point(x, points[0]).midpoint(point(x, points[1])), x, slope);
-                points.into_iter().for_each(|var| by_point(slope, var, normal / 2.0));
+            Self::Beside {
+                points,
+                line,
+                radius,
+            } => {
+                let (height, normal) = height(
+                    line,
+                    point(x, points[0]).midpoint(point(x, points[1])),
+                    x,
+                    slope,
+                );
+                points
+                    .into_iter()
+                    .for_each(|var| by_point(slope, var, normal / 2.0));
                 height + sum(radius.as_slice(), -1.0, x, slope)
             }
-            Self::Along { points: [from, to], line } => {
+            Self::Along {
+                points: [from, to],
+                line,
+            } => {
                 let (direction, span) = (line.direction(x), point(x, to) - point(x, from));
                 by_point(slope, from, -direction);
                 by_point(slope, to, direction);
                 slope(line.var, direction.perp_dot(span));
                 direction.dot(span)
             }
-            Self::Apart { points, ref radii } => distance(points, 1.0, x, slope) + sum(radii, -1.0, x, slope),
-            Self::EqualLengths([a, b, c, d]) => distance([a, b], 1.0, x, slope) + distance([c, d], -1.0, x, slope),
+            Self::Apart { points, ref radii } => {
+                distance(points, 1.0, x, slope) + sum(radii, -1.0, x, slope)
+            }
+            Self::EqualLengths([a, b, c, d]) => {
+                distance([a, b], 1.0, x, slope) + distance([c, d], -1.0, x, slope)
+            }
             Self::InLine { points, length } => {
                 let [a, b, c] = points.map(|var| point(x, var));
                 for (var, opposite) in points.into_iter().zip([c - b, a - c, b - a]) {
@@ -137,12 +181,20 @@ impl Form {
                 }
                 (b - a).perp_dot(c - a) / length
             }
-            Self::Mirrored { point: var, axis, line } => {
+            Self::Mirrored {
+                point: var,
+                axis,
+                line,
+            } => {
                 let (place, along) = (point(x, var), axis.direction(x));
                 let (rise, across) = (axis.height(x, place), along.perp());
                 let (height, normal) = height(line, place - 2.0 * rise * across, x, slope);
                 by_point(slope, var, normal.reflect(across));
-                slope(axis.var, 2.0 * (along.dot(place - axis.anchor) * normal.dot(across) + rise * normal.dot(along)));
+                slope(
+                    axis.var,
+                    2.0 * (along.dot(place - axis.anchor) * normal.dot(across)
+                        + rise * normal.dot(along)),
+                );
                 slope(axis.var + 1, 2.0 * normal.dot(across));
                 height
             }

@@ -24,24 +24,84 @@ pub struct Rule {
 }
 
 pub static RULES: &[Rule] = &[
-    rule("where two lines meet", Sort::Point, &[straight, straight], one_way, line_and_line),
-    rule("where a line meets a circle", Sort::Point, &[straight, round], ahead_of_center, line_and_circle),
-    rule("where two circles meet", Sort::Point, &[round, round], left_of_centers, circle_and_circle),
-    rule("from an angle", Sort::Direction, &[angular], one_way, solve_for),
-    rule("square to two points", Sort::Direction, &[square], points_to_the_left, square_to_points),
-    rule("from a point on it or beside it", Sort::Offset, &[any], one_way, solve_for),
-    rule("from a radius or a distance", Sort::Radius, &[any], one_way, solve_for),
+    rule(
+        "where two lines meet",
+        Sort::Point,
+        &[straight, straight],
+        one_way,
+        line_and_line,
+    ),
+    rule(
+        "where a line meets a circle",
+        Sort::Point,
+        &[straight, round],
+        ahead_of_center,
+        line_and_circle,
+    ),
+    rule(
+        "where two circles meet",
+        Sort::Point,
+        &[round, round],
+        left_of_centers,
+        circle_and_circle,
+    ),
+    rule(
+        "from an angle",
+        Sort::Direction,
+        &[angular],
+        one_way,
+        solve_for,
+    ),
+    rule(
+        "square to two points",
+        Sort::Direction,
+        &[square],
+        points_to_the_left,
+        square_to_points,
+    ),
+    rule(
+        "from a point on it or beside it",
+        Sort::Offset,
+        &[any],
+        one_way,
+        solve_for,
+    ),
+    rule(
+        "from a radius or a distance",
+        Sort::Radius,
+        &[any],
+        one_way,
+        solve_for,
+    ),
     Rule {
         whole: true,
-        ..rule("through or beside two points", Sort::Direction, &[support, support], points_in_order, line_by_supports)
+        ..rule(
+            "through or beside two points",
+            Sort::Direction,
+            &[support, support],
+            points_in_order,
+            line_by_supports,
+        )
     },
     Rule {
         whole: true,
-        ..rule("touching three lines", Sort::Radius, &[support, support, support], one_way, circle_by_lines)
+        ..rule(
+            "touching three lines",
+            Sort::Radius,
+            &[support, support, support],
+            one_way,
+            circle_by_lines,
+        )
     },
     Rule {
         whole: true,
-        ..rule("through three points", Sort::Radius, &[on_rim, on_rim, on_rim], one_way, circle_by_points)
+        ..rule(
+            "through three points",
+            Sort::Radius,
+            &[on_rim, on_rim, on_rim],
+            one_way,
+            circle_by_points,
+        )
     },
 ];
 
@@ -52,7 +112,14 @@ const fn rule(
     side: fn(&Site, &[f64]) -> Option<f64>,
     build: fn(&Site, &mut [f64], f64) -> Result<(), Miss>,
 ) -> Rule {
-    Rule { name, finds, whole: false, premises, side, build }
+    Rule {
+        name,
+        finds,
+        whole: false,
+        premises,
+        side,
+        build,
+    }
 }
 
 /// Where a rule is applied.
@@ -138,13 +205,21 @@ impl Site<'_> {
         let (residual, gradient) = match self.relations[at].form {
             Form::EqualLengths([a, b, c, d]) => {
                 let [first, second] = [[a, b], [c, d]].map(|pair| point(x, other(pair, self.node)));
-                ((second - first).dot(point(x, self.node) - first.midpoint(second)), second - first)
+                (
+                    (second - first).dot(point(x, self.node) - first.midpoint(second)),
+                    second - first,
+                )
             }
             _ => self.linearized(at, x, self.node),
         };
         let (normal, steepness) = gradient.normalize_and_length();
         (steepness > NEGLIGIBLE)
-            .then(|| (normal, normal.dot(point(x, self.node)) - residual / steepness))
+            .then(|| {
+                (
+                    normal,
+                    normal.dot(point(x, self.node)) - residual / steepness,
+                )
+            })
             .ok_or(Miss::Degenerate)
     }
 
@@ -153,11 +228,21 @@ impl Site<'_> {
         match self.relations[at].form {
             Form::Apart { points, ref radii } if points[0] != points[1] => {
                 let radii: f64 = radii.iter().map(|&(var, share)| share * x[var]).sum();
-                Ok((point(x, other(points, self.node)), radii + self.relations[at].amount(self.values)))
+                Ok((
+                    point(x, other(points, self.node)),
+                    radii + self.relations[at].amount(self.values),
+                ))
             }
             Form::EqualLengths([a, b, c, d]) => {
-                let (pair, [from, to]) = if [a, b].contains(&self.node) { ([a, b], [c, d]) } else { ([c, d], [a, b]) };
-                Ok((point(x, other(pair, self.node)), point(x, from).distance(point(x, to))))
+                let (pair, [from, to]) = if [a, b].contains(&self.node) {
+                    ([a, b], [c, d])
+                } else {
+                    ([c, d], [a, b])
+                };
+                Ok((
+                    point(x, other(pair, self.node)),
+                    point(x, from).distance(point(x, to)),
+                ))
             }
             _ => Err(Miss::Degenerate),
         }
@@ -165,13 +250,26 @@ impl Site<'_> {
 
     /// The place that a line passes, and how far to the line's left that is.
     fn support(&self, at: usize, x: &[f64]) -> (DVec2, f64) {
-        let Form::Beside { points: [a, b], radius, .. } = self.relations[at].form else { return Default::default() };
-        let gap = self.relations[at].amount(self.values) + radius.map_or(0.0, |(var, share)| share * x[var]);
+        let Form::Beside {
+            points: [a, b],
+            radius,
+            ..
+        } = self.relations[at].form
+        else {
+            return Default::default();
+        };
+        let gap = self.relations[at].amount(self.values)
+            + radius.map_or(0.0, |(var, share)| share * x[var]);
         (point(x, a).midpoint(point(x, b)), gap)
     }
 
     fn span(&self, x: &[f64]) -> DVec2 {
-        let Form::Along { points: [from, to], .. } = self.relations[0].form else { return DVec2::ZERO };
+        let Form::Along {
+            points: [from, to], ..
+        } = self.relations[0].form
+        else {
+            return DVec2::ZERO;
+        };
         point(x, to) - point(x, from)
     }
 
@@ -190,25 +288,35 @@ fn one_way(_: &Site, _: &[f64]) -> Option<f64> {
 
 fn line_and_line(site: &Site, x: &mut [f64], _: f64) -> Result<(), Miss> {
     let ((first, a), (second, b)) = (site.line(0, x)?, site.line(1, x)?);
-    let sine = Some(first.perp_dot(second)).filter(|sine| sine.abs() > NEGLIGIBLE).ok_or(Miss::Degenerate)?;
+    let sine = Some(first.perp_dot(second))
+        .filter(|sine| sine.abs() > NEGLIGIBLE)
+        .ok_or(Miss::Degenerate)?;
     place(x, site.node, (first.perp() * b - second.perp() * a) / sine);
     Ok(())
 }
 
 fn ahead_of_center(site: &Site, drawn: &[f64]) -> Option<f64> {
-    Some(side(site.line(0, drawn).ok()?.0.perp_dot(point(drawn, site.node) - site.circle(1, drawn).ok()?.0)))
+    Some(side(site.line(0, drawn).ok()?.0.perp_dot(
+        point(drawn, site.node) - site.circle(1, drawn).ok()?.0,
+    )))
 }
 
 fn line_and_circle(site: &Site, x: &mut [f64], side: f64) -> Result<(), Miss> {
     let ((normal, level), (center, radius)) = (site.line(0, x)?, site.circle(1, x)?);
     let gap = level - normal.dot(center);
-    place(x, site.node, center + normal * gap + normal.perp() * side * leg(radius, gap.abs())?);
+    place(
+        x,
+        site.node,
+        center + normal * gap + normal.perp() * side * leg(radius, gap.abs())?,
+    );
     Ok(())
 }
 
 fn left_of_centers(site: &Site, drawn: &[f64]) -> Option<f64> {
     let (first, second) = (site.circle(0, drawn).ok()?.0, site.circle(1, drawn).ok()?.0);
-    Some(side((second - first).perp_dot(point(drawn, site.node) - first)))
+    Some(side(
+        (second - first).perp_dot(point(drawn, site.node) - first),
+    ))
 }
 
 fn circle_and_circle(site: &Site, x: &mut [f64], side: f64) -> Result<(), Miss> {
@@ -219,29 +327,43 @@ fn circle_and_circle(site: &Site, x: &mut [f64], side: f64) -> Result<(), Miss> 
     }
     let along = (gap + (a - b) * (a + b) / gap) / 2.0;
     leg(b, 0.0)?;
-    place(x, site.node, first + way * along + way.perp() * side * leg(a, along.abs())?);
+    place(
+        x,
+        site.node,
+        first + way * along + way.perp() * side * leg(a, along.abs())?,
+    );
     Ok(())
 }
 
 /// For a number that its relation is linear in.
 fn solve_for(site: &Site, x: &mut [f64], _: f64) -> Result<(), Miss> {
     let (residual, gradient) = site.linearized(0, x, site.node);
-    x[site.node] -= residual / Some(gradient.x).filter(|slope| slope.abs() > NEGLIGIBLE).ok_or(Miss::Degenerate)?;
+    x[site.node] -= residual
+        / Some(gradient.x)
+            .filter(|slope| slope.abs() > NEGLIGIBLE)
+            .ok_or(Miss::Degenerate)?;
     Ok(())
 }
 
 fn points_to_the_left(site: &Site, drawn: &[f64]) -> Option<f64> {
-    Some(side(DVec2::from_angle(drawn[site.node]).perp_dot(site.span(drawn))))
+    Some(side(
+        DVec2::from_angle(drawn[site.node]).perp_dot(site.span(drawn)),
+    ))
 }
 
 fn square_to_points(site: &Site, x: &mut [f64], side: f64) -> Result<(), Miss> {
-    let span = Some(site.span(x)).filter(|span| span.length() > NEGLIGIBLE).ok_or(Miss::Degenerate)?;
+    let span = Some(site.span(x))
+        .filter(|span| span.length() > NEGLIGIBLE)
+        .ok_or(Miss::Degenerate)?;
     site.turn_to(x, span.to_angle() - side * FRAC_PI_2);
     Ok(())
 }
 
 fn points_in_order(site: &Site, drawn: &[f64]) -> Option<f64> {
-    Some(side(DVec2::from_angle(drawn[site.node]).dot(site.support(1, drawn).0 - site.support(0, drawn).0)))
+    Some(side(
+        DVec2::from_angle(drawn[site.node])
+            .dot(site.support(1, drawn).0 - site.support(0, drawn).0),
+    ))
 }
 
 fn line_by_supports(site: &Site, x: &mut [f64], side: f64) -> Result<(), Miss> {
@@ -249,30 +371,54 @@ fn line_by_supports(site: &Site, x: &mut [f64], side: f64) -> Result<(), Miss> {
     if first.distance(second) <= NEGLIGIBLE * extent(first.to_array()) {
         return Err(Miss::Degenerate);
     }
-    site.turn_to(x, (second - first).to_angle() - (b - a).atan2(side * leg(first.distance(second), (b - a).abs())?));
-    solve_for(&Site { node: site.partner, ..*site }, x, side)
+    site.turn_to(
+        x,
+        (second - first).to_angle()
+            - (b - a).atan2(side * leg(first.distance(second), (b - a).abs())?),
+    );
+    solve_for(
+        &Site {
+            node: site.partner,
+            ..*site
+        },
+        x,
+        side,
+    )
 }
 
 fn circle_by_lines(site: &Site, x: &mut [f64], _: f64) -> Result<(), Miss> {
-    let rows = [0, 1, 2].map(|at| site.linearized(at, x, site.partner).1.extend(site.linearized(at, x, site.node).1.x));
+    let rows = [0, 1, 2].map(|at| {
+        site.linearized(at, x, site.partner)
+            .1
+            .extend(site.linearized(at, x, site.node).1.x)
+    });
     let slopes = DMat3::from_cols(rows[0], rows[1], rows[2]).transpose();
     if slopes.determinant().abs() <= NEGLIGIBLE {
         return Err(Miss::Degenerate);
     }
-    let change = slopes.inverse() * DVec3::from([0, 1, 2].map(|at| site.relations[at].residual(x, site.values)));
+    let change = slopes.inverse()
+        * DVec3::from([0, 1, 2].map(|at| site.relations[at].residual(x, site.values)));
     place(x, site.partner, point(x, site.partner) - change.truncate());
     x[site.node] -= change.z;
     Ok(())
 }
 
 fn circle_by_points(site: &Site, x: &mut [f64], _: f64) -> Result<(), Miss> {
-    let from_center = Site { node: site.partner, ..*site };
-    let (a, b, c) = (from_center.circle(0, x)?.0, from_center.circle(1, x)?.0, from_center.circle(2, x)?.0);
+    let from_center = Site {
+        node: site.partner,
+        ..*site
+    };
+    let (a, b, c) = (
+        from_center.circle(0, x)?.0,
+        from_center.circle(1, x)?.0,
+        from_center.circle(2, x)?.0,
+    );
     let (u, v) = (b - a, c - a);
     if u.perp_dot(v).abs() <= NEGLIGIBLE * extent([u.length_squared(), v.length_squared()]) {
         return Err(Miss::Degenerate);
     }
-    let to_center = (u.perp() * v.length_squared() - v.perp() * u.length_squared()) / (2.0 * u.perp_dot(v));
+    let to_center =
+        (u.perp() * v.length_squared() - v.perp() * u.length_squared()) / (2.0 * u.perp_dot(v));
     place(x, site.partner, a + to_center);
     x[site.node] = to_center.length();
     Ok(())

@@ -32,7 +32,10 @@ pub struct System {
 impl Problem {
     pub(super) fn track(&self, line: usize) -> Track {
         let [from, to] = self.lines[line].map(|end| self.drawn.points[end]);
-        Track { var: 2 * (self.drawn.points.len() + line), anchor: from.midpoint(to) }
+        Track {
+            var: 2 * (self.drawn.points.len() + line),
+            anchor: from.midpoint(to),
+        }
     }
 
     pub(super) fn radius_var(&self, circle: usize) -> Var {
@@ -41,8 +44,16 @@ impl Problem {
 
     pub(super) fn variables(&self) -> Vec<f64> {
         let Geometry { points, radii } = &self.drawn;
-        let tracks = self.lines.iter().flat_map(|&[from, to]| [(points[to] - points[from]).to_angle(), 0.0]);
-        points.iter().flat_map(DVec2::to_array).chain(tracks).chain(radii.iter().copied()).collect()
+        let tracks = self
+            .lines
+            .iter()
+            .flat_map(|&[from, to]| [(points[to] - points[from]).to_angle(), 0.0]);
+        points
+            .iter()
+            .flat_map(DVec2::to_array)
+            .chain(tracks)
+            .chain(radii.iter().copied())
+            .collect()
     }
 }
 
@@ -53,7 +64,11 @@ impl System {
         let relations = translate::all(&problem, &drawn, purpose)?;
         let relations_at = vec![SmallVec::new(); drawn.len()];
         let mut is_arc_center = vec![false; drawn.len()];
-        problem.circles.iter().filter(|circle| circle.ends.is_some()).for_each(|arc| is_arc_center[arc.center] = true);
+        problem
+            .circles
+            .iter()
+            .filter(|circle| circle.ends.is_some())
+            .for_each(|arc| is_arc_center[arc.center] = true);
         let mut system = Self {
             problem,
             nodes_of: Vec::with_capacity(relations.len()),
@@ -64,12 +79,16 @@ impl System {
         };
         for at in 0..system.relations.len() {
             let mut nodes = SmallVec::new();
-            system.relations[at].form.linearized(&system.drawn, |var, _| {
-                if !nodes.contains(&system.node(var)) {
-                    nodes.push(system.node(var));
-                }
-            });
-            nodes.iter().for_each(|&node: &Node| system.relations_at[node].push(at));
+            system.relations[at]
+                .form
+                .linearized(&system.drawn, |var, _| {
+                    if !nodes.contains(&system.node(var)) {
+                        nodes.push(system.node(var));
+                    }
+                });
+            nodes
+                .iter()
+                .for_each(|&node: &Node| system.relations_at[node].push(at));
             system.nodes_of.push(nodes);
         }
         Ok(system)
@@ -77,14 +96,25 @@ impl System {
 
     /// The line whose own end a relation holds on it.
     pub fn line_held_by(&self, relation: usize) -> Option<usize> {
-        let Relation { form: Form::Beside { line, .. }, source: None, .. } = self.relations[relation] else {
+        let Relation {
+            form: Form::Beside { line, .. },
+            source: None,
+            ..
+        } = self.relations[relation]
+        else {
             return None;
         };
-        if let Entity::Line(line) = self.entity(line.var) { Some(line) } else { None }
+        if let Entity::Line(line) = self.entity(line.var) {
+            Some(line)
+        } else {
+            None
+        }
     }
 
     pub fn is_soft(&self, relation: usize) -> bool {
-        self.relations[relation].source.is_some_and(|constraint| self.problem.constraints[constraint].soft)
+        self.relations[relation]
+            .source
+            .is_some_and(|constraint| self.problem.constraints[constraint].soft)
     }
 
     /// Whether nothing is said of a line but that it joins its ends.
@@ -110,7 +140,11 @@ impl System {
     }
 
     pub fn node(&self, var: Var) -> Node {
-        if self.sort(var) == Sort::Point { var & !1 } else { var }
+        if self.sort(var) == Sort::Point {
+            var & !1
+        } else {
+            var
+        }
     }
 
     pub fn nodes(&self) -> impl Iterator<Item = Node> {
@@ -133,12 +167,19 @@ impl System {
     }
 
     pub fn geometry(&self, x: &[f64]) -> Geometry {
-        let points = (0..self.problem.drawn.points.len()).map(|at| point(x, 2 * at)).collect();
-        Geometry { points, radii: x[self.problem.radius_var(0)..].to_vec() }
+        let points = (0..self.problem.drawn.points.len())
+            .map(|at| point(x, 2 * at))
+            .collect();
+        Geometry {
+            points,
+            radii: x[self.problem.radius_var(0)..].to_vec(),
+        }
     }
 }
 
 /// The size against which rounding is judged.
 pub fn extent(numbers: impl IntoIterator<Item = f64>) -> f64 {
-    numbers.into_iter().fold(1.0, |most, number| most.max(number.abs()))
+    numbers
+        .into_iter()
+        .fold(1.0, |most, number| most.max(number.abs()))
 }

@@ -25,22 +25,39 @@ pub struct Annotation {
 
 impl Annotation {
     pub fn covers(&self, place: DVec2, pixel: f64) -> bool {
-        let half_width = self.text.as_ref().map_or(7.0, |text| 3.8 * text.chars().count() as f64 + 6.0);
-        (place - self.at).abs().cmplt(DVec2::new(half_width, 9.0) * pixel).all()
+        let half_width = self
+            .text
+            .as_ref()
+            .map_or(7.0, |text| 3.8 * text.chars().count() as f64 + 6.0);
+        (place - self.at)
+            .abs()
+            .cmplt(DVec2::new(half_width, 9.0) * pixel)
+            .all()
     }
 }
 
 /// Strokes in a square from -1 to 1.
 fn glyph(kind: Kind) -> &'static [&'static [[f64; 2]]] {
     match kind {
-        Kind::Horizontal => &[&[[-0.8, -1.0], [-0.8, 1.0]], &[[0.8, -1.0], [0.8, 1.0]], &[[-0.8, 0.0], [0.8, 0.0]]],
+        Kind::Horizontal => &[
+            &[[-0.8, -1.0], [-0.8, 1.0]],
+            &[[0.8, -1.0], [0.8, 1.0]],
+            &[[-0.8, 0.0], [0.8, 0.0]],
+        ],
         Kind::Vertical => &[&[[-0.9, 1.0], [0.0, -1.0], [0.9, 1.0]]],
         Kind::Parallel => &[&[[-1.0, -1.0], [0.0, 1.0]], &[[0.0, -1.0], [1.0, 1.0]]],
         Kind::Perpendicular => &[&[[-1.0, -1.0], [1.0, -1.0]], &[[0.0, -1.0], [0.0, 1.0]]],
         Kind::Equal => &[&[[-1.0, 0.45], [1.0, 0.45]], &[[-1.0, -0.45], [1.0, -0.45]]],
         Kind::Tangent => &[
             &[[-1.3, 0.8], [1.3, 0.8]],
-            &[[-1.0, -1.0], [-0.9, 0.1], [-0.4, 0.7], [0.4, 0.7], [0.9, 0.1], [1.0, -1.0]],
+            &[
+                [-1.0, -1.0],
+                [-0.9, 0.1],
+                [-0.4, 0.7],
+                [0.4, 0.7],
+                [0.9, 0.1],
+                [1.0, -1.0],
+            ],
         ],
         Kind::Symmetric => &[
             &[[-1.3, 0.8], [-0.5, 0.0], [-1.3, -0.8]],
@@ -55,29 +72,66 @@ fn glyph(kind: Kind) -> &'static [&'static [[f64; 2]]] {
         ],
         Kind::Midpoint => &[&[[-1.0, -0.8], [0.0, 1.0], [1.0, -0.8], [-1.0, -0.8]]],
         Kind::Collinear => &[&[[-1.2, -1.2], [-0.3, -0.3]], &[[0.3, 0.3], [1.2, 1.2]]],
-        Kind::On => &[&[[-1.3, 0.0], [1.3, 0.0]], &[[-0.6, 0.0], [0.0, 0.6], [0.6, 0.0], [0.0, -0.6], [-0.6, 0.0]]],
-        _ => &[&[[-1.0, 0.0], [0.0, 1.0], [1.0, 0.0], [0.0, -1.0], [-1.0, 0.0]], &[[-0.25, 0.0], [0.25, 0.0]]],
+        Kind::On => &[
+            &[[-1.3, 0.0], [1.3, 0.0]],
+            &[
+                [-0.6, 0.0],
+                [0.0, 0.6],
+                [0.6, 0.0],
+                [0.0, -0.6],
+                [-0.6, 0.0],
+            ],
+        ],
+        _ => &[
+            &[
+                [-1.0, 0.0],
+                [0.0, 1.0],
+                [1.0, 0.0],
+                [0.0, -1.0],
+                [-1.0, 0.0],
+            ],
+            &[[-0.25, 0.0], [0.25, 0.0]],
+        ],
     }
 }
 
 pub fn glyph_at(kind: Kind, at: DVec2, pixel: f64) -> Annotation {
-    let strokes = glyph(kind)
-        .iter()
-        .map(|stroke| stroke.iter().map(|&corner| at + DVec2::from(corner) * GLYPH * pixel).collect());
-    Annotation { at, text: None, strokes: strokes.collect() }
+    let strokes = glyph(kind).iter().map(|stroke| {
+        stroke
+            .iter()
+            .map(|&corner| at + DVec2::from(corner) * GLYPH * pixel)
+            .collect()
+    });
+    Annotation {
+        at,
+        text: None,
+        strokes: strokes.collect(),
+    }
 }
 
 /// Where the glyphs of a constraint go, each with the way along which further ones there line up.
 fn glyph_places(sketch: &Sketch, item: &Item, kind: Kind) -> Vec<(DVec2, DVec2)> {
     let on_curve = |id: Id, t: f64| sketch.curve(id).map(|curve| (curve.at(t), curve.way(t)));
     let of = |&id: &Id| {
-        on_curve(id, if sketch[id].sort == Sort::Circle { 0.375 } else { 0.42 })
-            .unwrap_or((sketch.point(id), DVec2::new(0.8, -0.6)))
+        on_curve(
+            id,
+            if sketch[id].sort == Sort::Circle {
+                0.375
+            } else {
+                0.42
+            },
+        )
+        .unwrap_or((sketch.point(id), DVec2::new(0.8, -0.6)))
     };
     match (kind, &item.on[..]) {
         (Kind::Tangent, &[first, second]) => {
-            let Some((curve, other)) = sketch.curve(first).zip(sketch.curve(second)) else { return Vec::new() };
-            let touch = curve.crossings(&other).pop().unwrap_or_else(|| curve.at(curve.nearest(sketch.middle(second))));
+            let Some((curve, other)) = sketch.curve(first).zip(sketch.curve(second)) else {
+                return Vec::new();
+            };
+            let touch = curve
+                .crossings(&other)
+                .pop()
+                .unwrap_or_else(|| curve.at(curve.nearest(sketch.middle(second))));
             on_curve(first, curve.nearest(touch)).into_iter().collect()
         }
         (Kind::Equal | Kind::Parallel | Kind::Perpendicular | Kind::Collinear, &[a, b])
@@ -109,17 +163,28 @@ fn span(sketch: &Sketch, item: &Item, label: Option<DVec2>) -> Option<([DVec2; 2
     let ends = match item.on[..] {
         [point] => [DVec2::ZERO, sketch.middle(point)],
         [first, second] if is_line(first) || is_line(second) => {
-            let (line, other) = if is_line(first) { (first, second) } else { (second, first) };
-            let Some(Track::Line { way, .. }) = track(line) else { return None };
+            let (line, other) = if is_line(first) {
+                (first, second)
+            } else {
+                (second, first)
+            };
+            let Some(Track::Line { way, .. }) = track(line) else {
+                return None;
+            };
             let near = |id: Id| {
                 sketch
                     .curve(id)
                     .filter(|_| is_line(id))
-                    .map_or(sketch.middle(id), |curve| curve.at(curve.nearest(label.unwrap_or(sketch.middle(other)))))
+                    .map_or(sketch.middle(id), |curve| {
+                        curve.at(curve.nearest(label.unwrap_or(sketch.middle(other))))
+                    })
             };
             return Some(([near(line), near(other)], way.perp()));
         }
-        [first, second] if sketch[first].is_round() && sketch[first].on.first() == sketch[second].on.first() => {
+        [first, second]
+            if sketch[first].is_round()
+                && sketch[first].on.first() == sketch[second].on.first() =>
+        {
             let toward = label.unwrap_or(sketch.curve(first)?.at(0.1));
             [track(first)?.foot(toward), track(second)?.foot(toward)]
         }
@@ -147,30 +212,50 @@ fn linear(
     // Texts are wider than they are high, so rows are farther apart beside upright lines.
     let pitch = (22.0 + 24.0 * outward.x.abs()) * pixel;
     let in_row = |row: usize| {
-        from.midpoint(to) + outward * ((to - from).dot(outward).abs() / 2.0 + STAND_OFF * pixel + pitch * row as f64)
+        from.midpoint(to)
+            + outward
+                * ((to - from).dot(outward).abs() / 2.0 + STAND_OFF * pixel + pitch * row as f64)
     };
     let is_free = |&at: &DVec2| {
         let stretch = |ends: [DVec2; 2]| ends.map(|end| (end - at).dot(way));
         let half = stretch(ends(at))[0].abs() - pixel;
         !taken.iter().any(|&line| {
             let [a, b] = stretch(line);
-            line.iter().all(|end| (*end - at).dot(outward).abs() < 0.9 * pitch) && a.min(b) < half && a.max(b) > -half
+            line.iter()
+                .all(|end| (*end - at).dot(outward).abs() < 0.9 * pitch)
+                && a.min(b) < half
+                && a.max(b) > -half
         })
     };
-    let at = label.or_else(|| (0..MAX_ROWS).map(in_row).find(is_free)).unwrap_or(in_row(0));
+    let at = label
+        .or_else(|| (0..MAX_ROWS).map(in_row).find(is_free))
+        .unwrap_or(in_row(0));
     let [start, end] = ends(at);
     taken.push([start, end]);
     let along = (end - start).normalize_or(way);
     let witness = |(place, foot): (DVec2, DVec2)| {
-        [(place, 4.0), (foot, 5.0)].map(|(at, beyond)| at + (foot - place).normalize_or_zero() * beyond * pixel).into()
+        [(place, 4.0), (foot, 5.0)]
+            .map(|(at, beyond)| at + (foot - place).normalize_or_zero() * beyond * pixel)
+            .into()
     };
     let mut strokes: Vec<Vec<DVec2>> = [(from, start), (to, end)].map(witness).into();
-    strokes.extend([vec![start, end, at], arrow(start, -along, pixel), arrow(end, along, pixel)]);
+    strokes.extend([
+        vec![start, end, at],
+        arrow(start, -along, pixel),
+        arrow(end, along, pixel),
+    ]);
     (at, strokes)
 }
 
-fn radial(sketch: &Sketch, item: &Item, label: Option<DVec2>, pixel: f64) -> Option<(DVec2, Vec<Vec<DVec2>>)> {
-    let curve @ Curve::Arc { center, radius, .. } = sketch.curve(item.on[0])? else { return None };
+fn radial(
+    sketch: &Sketch,
+    item: &Item,
+    label: Option<DVec2>,
+    pixel: f64,
+) -> Option<(DVec2, Vec<Vec<DVec2>>)> {
+    let curve @ Curve::Arc { center, radius, .. } = sketch.curve(item.on[0])? else {
+        return None;
+    };
     let usual = curve.at(if curve.is_closed() { 0.125 } else { 0.5 });
     let at = label.unwrap_or(usual + (usual - center) / radius * (STAND_OFF + 8.0) * pixel);
     let way = (at - center).normalize_or(DVec2::X);
@@ -179,7 +264,11 @@ fn radial(sketch: &Sketch, item: &Item, label: Option<DVec2>, pixel: f64) -> Opt
         at,
         match item.kind? {
             Kind::Diameter => {
-                vec![vec![2.0 * center - rim, rim, at], arrow(rim, way, pixel), arrow(2.0 * center - rim, -way, pixel)]
+                vec![
+                    vec![2.0 * center - rim, rim, at],
+                    arrow(rim, way, pixel),
+                    arrow(2.0 * center - rim, -way, pixel),
+                ]
             }
             _ if is_outside => vec![vec![rim, at], arrow(rim, -way, pixel)],
             _ => vec![vec![center, rim], arrow(rim, way, pixel)],
@@ -194,7 +283,10 @@ fn angular(
     label: Option<DVec2>,
     pixel: f64,
 ) -> Option<(DVec2, Vec<Vec<DVec2>>)> {
-    let (first, last) = (sketch.curve(item.on[0])?, sketch.curve(item.on[item.on.len() - 1])?);
+    let (first, last) = (
+        sketch.curve(item.on[0])?,
+        sketch.curve(item.on[item.on.len() - 1])?,
+    );
     let (center, mut start) = match item.kind? {
         Kind::Direction => (first.at(f64::from(item.opposite)), 0.0),
         _ => (
@@ -207,16 +299,31 @@ fn angular(
             first.way(0.0).to_angle(),
         ),
     };
-    let (sweep, toward) = (degrees.to_radians(), label.unwrap_or(first.at(0.5).midpoint(last.at(0.5))) - center);
+    let (sweep, toward) = (
+        degrees.to_radians(),
+        label.unwrap_or(first.at(0.5).midpoint(last.at(0.5))) - center,
+    );
     // The two lines make the same angle on the other side of where they meet.
     let is_reflex = label.is_none() && degrees > 180.0;
-    if item.kind == Some(Kind::Angle) && (DVec2::from_angle(start + sweep / 2.0).dot(toward) < 0.0) != is_reflex {
+    if item.kind == Some(Kind::Angle)
+        && (DVec2::from_angle(start + sweep / 2.0).dot(toward) < 0.0) != is_reflex
+    {
         start += std::f64::consts::PI;
     }
-    let at = label.unwrap_or(center + DVec2::from_angle(start + sweep / 2.0) * 1.6 * STAND_OFF * pixel);
-    let arc = Curve::Arc { center, radius: at.distance(center), start, sweep };
+    let at =
+        label.unwrap_or(center + DVec2::from_angle(start + sweep / 2.0) * 1.6 * STAND_OFF * pixel);
+    let arc = Curve::Arc {
+        center,
+        radius: at.distance(center),
+        start,
+        sweep,
+    };
     let reach = |line: &Curve, to: DVec2| vec![line.at(line.nearest(to)), to];
-    let base = if item.kind == Some(Kind::Angle) { reach(&first, arc.at(0.0)) } else { vec![center, arc.at(0.0)] };
+    let base = if item.kind == Some(Kind::Angle) {
+        reach(&first, arc.at(0.0))
+    } else {
+        vec![center, arc.at(0.0)]
+    };
     Some((
         at,
         vec![
@@ -237,7 +344,12 @@ pub fn dimension(
     room: (DVec2, &mut Vec<[DVec2; 2]>),
     pixel: f64,
 ) -> Option<Annotation> {
-    let (kind, label) = (item.kind?, item.at.zip(sketch.middle_of(&item.on)).map(|(offset, from)| from + offset));
+    let (kind, label) = (
+        item.kind?,
+        item.at
+            .zip(sketch.middle_of(&item.on))
+            .map(|(offset, from)| from + offset),
+    );
     let (at, strokes) = match kind {
         Kind::Radius | Kind::Diameter => radial(sketch, item, label, pixel)?,
         Kind::Angle | Kind::Direction => angular(sketch, item, value, label, pixel)?,
@@ -247,38 +359,65 @@ pub fn dimension(
         .into_iter()
         .find(|&(listed, _)| listed == kind)
         .map_or("", |(_, symbol)| symbol);
-    let number = format!("{symbol}{}{}", keryx_toolkit::rounded(value), if kind.is_angular() { "°" } else { "" });
+    let number = format!(
+        "{symbol}{}{}",
+        keryx_toolkit::rounded(value),
+        if kind.is_angular() { "°" } else { "" }
+    );
     let text = match item.name.as_deref().or(item.value.as_text()) {
         _ if item.construction => format!("({number})"),
         Some(name) if name.chars().count() <= 20 => format!("{name} = {number}"),
         Some(_) => format!("= {number}"),
         None => number,
     };
-    Some(Annotation { at, text: Some(text), strokes })
+    Some(Annotation {
+        at,
+        text: Some(text),
+        strokes,
+    })
 }
 
 /// `sketch` has the items of `open`, and may have other geometry.
 pub fn all(open: &Open, sketch: &Sketch, cursor: DVec2, pixel: f64) -> Vec<(Id, Annotation)> {
-    let mut shown: Vec<(Id, &Item)> = sketch.items().filter(|(_, item)| item.sort == Sort::Constraint).collect();
+    let mut shown: Vec<(Id, &Item)> = sketch
+        .items()
+        .filter(|(_, item)| item.sort == Sort::Constraint)
+        .collect();
     if shown.len() > MAX_SHOWN {
         shown.sort_by_cached_key(|&(id, _)| (sketch.middle(id).distance(cursor) / pixel) as u64);
         shown.truncate(MAX_SHOWN / 4);
     }
-    let middle = sketch.middle_of(&sketch.points().map(|(id, _)| id).collect::<Vec<_>>()).unwrap_or_default();
+    let middle = sketch
+        .middle_of(&sketch.points().map(|(id, _)| id).collect::<Vec<_>>())
+        .unwrap_or_default();
     let geometry = (!std::ptr::eq(sketch, &open.shown)).then(|| open.compiled.geometry_of(sketch));
     let (mut found, mut crowd) = (Vec::new(), HashMap::<[i64; 2], f64>::new());
     let mut taken = Vec::new();
     shown.sort_by_key(|(_, item)| item.at.is_none());
-    for (id, item, kind) in shown.into_iter().filter_map(|(id, item)| Some((id, item, item.kind?))) {
+    for (id, item, kind) in shown
+        .into_iter()
+        .filter_map(|(id, item)| Some((id, item, item.kind?)))
+    {
         if item.value.as_id().is_some() {
             // It shares the value of another.
-            let place = sketch.curve(item.on[item.on.len() - 1]).map_or(sketch.middle(id), |curve| curve.at(0.6));
-            found.push((id, glyph_at(Kind::Equal, place + (middle - place).normalize_or_zero() * 13.0 * pixel, pixel)));
+            let place = sketch
+                .curve(item.on[item.on.len() - 1])
+                .map_or(sketch.middle(id), |curve| curve.at(0.6));
+            found.push((
+                id,
+                glyph_at(
+                    Kind::Equal,
+                    place + (middle - place).normalize_or_zero() * 13.0 * pixel,
+                    pixel,
+                ),
+            ));
             continue;
         }
         if kind.is_dimension() {
-            let value =
-                geometry.as_ref().map_or_else(|| open.value(item), |geometry| open.compiled.measure(item, geometry));
+            let value = geometry.as_ref().map_or_else(
+                || open.value(item),
+                |geometry| open.compiled.measure(item, geometry),
+            );
             found.extend(
                 value
                     .ok()
@@ -294,10 +433,21 @@ pub fn all(open: &Open, sketch: &Sketch, cursor: DVec2, pixel: f64) -> Vec<(Id, 
                 .or_default();
             // Dimensions stand outside, so glyphs go inside.
             let inward = way.perp() * way.perp().dot(middle - place + 1e-6).signum();
-            found.push((id, glyph_at(kind, place + (inward * 13.0 + way * GLYPH_PITCH * *others) * pixel, pixel)));
+            found.push((
+                id,
+                glyph_at(
+                    kind,
+                    place + (inward * 13.0 + way * GLYPH_PITCH * *others) * pixel,
+                    pixel,
+                ),
+            ));
         }
     }
-    for (id, item) in sketch.items().filter(|(_, item)| item.has_formula()).take(MAX_SHOWN) {
+    for (id, item) in sketch
+        .items()
+        .filter(|(_, item)| item.has_formula())
+        .take(MAX_SHOWN)
+    {
         found.push((id, formulas(sketch, id, item, pixel)));
     }
     found
@@ -312,6 +462,12 @@ fn formulas(sketch: &Sketch, id: Id, item: &Item, pixel: f64) -> Annotation {
             parts.push(format!("{name} = {formula}"));
         }
     }
-    let place = sketch.curve(id).map_or(sketch.point(id), |curve| curve.at(0.25));
-    Annotation { at: place + DVec2::Y * 20.0 * pixel, text: Some(parts.join(", ")), strokes: Vec::new() }
+    let place = sketch
+        .curve(id)
+        .map_or(sketch.point(id), |curve| curve.at(0.25));
+    Annotation {
+        at: place + DVec2::Y * 20.0 * pixel,
+        text: Some(parts.join(", ")),
+        strokes: Vec::new(),
+    }
 }

@@ -52,26 +52,41 @@ pub struct Canvas {
 
 impl Canvas {
     pub fn new(plane: Plane, pixel: f64) -> Self {
-        Self { plane, pixel, segments: BTreeMap::new(), dots: BTreeMap::new(), labels: Vec::new() }
+        Self {
+            plane,
+            pixel,
+            segments: BTreeMap::new(),
+            dots: BTreeMap::new(),
+            labels: Vec::new(),
+        }
     }
 
     fn stroke(&mut self, points: &[DVec2], ink: Ink, is_bold: bool) {
-        let segments = points.array_windows().map(|ends: &[DVec2; 2]| ends.map(|end| self.plane.to_space(end)));
-        self.segments.entry((ink, is_bold)).or_default().extend(segments);
+        let segments = points
+            .array_windows()
+            .map(|ends: &[DVec2; 2]| ends.map(|end| self.plane.to_space(end)));
+        self.segments
+            .entry((ink, is_bold))
+            .or_default()
+            .extend(segments);
     }
 
     pub fn curve(&mut self, points: &[DVec2], ink: Ink, is_dashed: bool) {
         if !is_dashed {
             return self.stroke(points, ink, true);
         }
-        let length: f64 = points.array_windows().map(|&[a, b]: &[DVec2; 2]| a.distance(b)).sum();
+        let length: f64 = points
+            .array_windows()
+            .map(|&[a, b]: &[DVec2; 2]| a.distance(b))
+            .sum();
         let (dash, mut done) = ((DASH * self.pixel).max(length / MAX_DASHES), 0.0);
         for &[from, to] in points.array_windows() {
             let (start, length) = (done, from.distance(to).max(1e-12));
             done += length;
             for number in (start / dash / 1.7) as usize..=(done / dash / 1.7) as usize {
-                let shares =
-                    [0.0, dash].map(|along| ((number as f64 * 1.7 * dash + along - start) / length).clamp(0.0, 1.0));
+                let shares = [0.0, dash].map(|along| {
+                    ((number as f64 * 1.7 * dash + along - start) / length).clamp(0.0, 1.0)
+                });
                 if shares[0] < shares[1] {
                     self.stroke(&shares.map(|share| from.lerp(to, share)), ink, false);
                 }
@@ -81,50 +96,81 @@ impl Canvas {
 
     pub fn hatch(&mut self, border: &[[DVec2; 2]], ink: Ink) {
         let (way, across) = (DVec2::ONE.normalize(), DVec2::ONE.normalize().perp());
-        let [low, high] = [f64::min, f64::max]
-            .map(|most| border.iter().map(|[from, _]| from.dot(across)).reduce(most).unwrap_or(0.0));
+        let [low, high] = [f64::min, f64::max].map(|most| {
+            border
+                .iter()
+                .map(|[from, _]| from.dot(across))
+                .reduce(most)
+                .unwrap_or(0.0)
+        });
         let pitch = (2.0 * DASH * self.pixel).max((high - low) / MAX_DASHES);
-        for level in ((low / pitch) as i64 - 1..=(high / pitch) as i64).map(|number| (number as f64 + 0.5) * pitch) {
-            let heights = border.iter().map(|ends| (ends, ends.map(|end| end.dot(across) - level)));
+        for level in ((low / pitch) as i64 - 1..=(high / pitch) as i64)
+            .map(|number| (number as f64 + 0.5) * pitch)
+        {
+            let heights = border
+                .iter()
+                .map(|ends| (ends, ends.map(|end| end.dot(across) - level)));
             let mut cuts: Vec<DVec2> = heights
                 .filter(|(_, [a, b])| (*a > 0.0) != (*b > 0.0))
                 .map(|([from, to], [a, b])| from.lerp(*to, a / (a - b)))
                 .collect();
             cuts.sort_by(|a, b| a.dot(way).total_cmp(&b.dot(way)));
-            cuts.chunks(2).for_each(|ends| self.stroke(ends, ink, false));
+            cuts.chunks(2)
+                .for_each(|ends| self.stroke(ends, ink, false));
         }
     }
 
     pub fn dot(&mut self, at: DVec2, ink: Ink) {
-        self.dots.entry(ink).or_default().push(self.plane.to_space(at));
+        self.dots
+            .entry(ink)
+            .or_default()
+            .push(self.plane.to_space(at));
     }
 
     /// With no ink, it has the theme's color for text.
     pub fn label(&mut self, at: DVec2, text: &str, ink: Option<Ink>) {
         let label = Mark::label(self.plane.to_space(at), text);
-        self.labels.push(ink.into_iter().fold(label, |label, ink| label.color(ink.color())));
+        self.labels.push(
+            ink.into_iter()
+                .fold(label, |label, ink| label.color(ink.color())),
+        );
     }
 
     pub fn annotation(&mut self, annotation: &Annotation, ink: Ink) {
-        annotation.strokes.iter().for_each(|stroke| self.stroke(stroke, ink, false));
         annotation
-            .text
+            .strokes
             .iter()
-            .for_each(|text| self.label(annotation.at, text, Some(ink).filter(|&ink| ink != Ink::Note)));
+            .for_each(|stroke| self.stroke(stroke, ink, false));
+        annotation.text.iter().for_each(|text| {
+            self.label(
+                annotation.at,
+                text,
+                Some(ink).filter(|&ink| ink != Ink::Note),
+            )
+        });
     }
 
     pub fn origin(&mut self) {
-        DVec2::AXES
-            .into_iter()
-            .for_each(|axis| self.stroke(&[-9.0, 22.0].map(|reach| axis * reach * self.pixel), Ink::Note, false));
+        DVec2::AXES.into_iter().for_each(|axis| {
+            self.stroke(
+                &[-9.0, 22.0].map(|reach| axis * reach * self.pixel),
+                Ink::Note,
+                false,
+            )
+        });
     }
 
     pub fn marks(self) -> Vec<Mark> {
         let lines = self.segments.into_iter().map(|((ink, is_bold), ends)| {
-            Mark::segments(ends).color(ink.color()).width(if is_bold { 2.4 } else { 1.3 }).on_top()
+            Mark::segments(ends)
+                .color(ink.color())
+                .width(if is_bold { 2.4 } else { 1.3 })
+                .on_top()
         });
         let dots = self.dots.into_iter().map(|(ink, points)| {
-            Mark::dots(points).color(ink.color()).width(if ink >= Ink::Hovered { 10.0 } else { 6.0 })
+            Mark::dots(points)
+                .color(ink.color())
+                .width(if ink >= Ink::Hovered { 10.0 } else { 6.0 })
         });
         lines.chain(dots).chain(self.labels).collect()
     }

@@ -12,22 +12,53 @@ use crate::solver::Kind;
 
 /// Each with its label, and what it asks for.
 pub const CONSTRAINTS: [(Kind, &str, &str); 12] = [
-    (Kind::Coincident, "Coincident", "Click two points, or a point and a curve."),
-    (Kind::Horizontal, "Horizontal", "Click a line, or two points."),
+    (
+        Kind::Coincident,
+        "Coincident",
+        "Click two points, or a point and a curve.",
+    ),
+    (
+        Kind::Horizontal,
+        "Horizontal",
+        "Click a line, or two points.",
+    ),
     (Kind::Vertical, "Vertical", "Click a line, or two points."),
     (Kind::Parallel, "Parallel", "Click two lines."),
-    (Kind::Perpendicular, "Perpendicular", "Click two lines, or a line and a circle."),
+    (
+        Kind::Perpendicular,
+        "Perpendicular",
+        "Click two lines, or a line and a circle.",
+    ),
     (Kind::Tangent, "Tangent", "Click two curves."),
-    (Kind::Equal, "Equal", "Click two lines, or two circles or arcs."),
-    (Kind::Center, "Concentric", "Click a circle or an arc, and another or a point."),
+    (
+        Kind::Equal,
+        "Equal",
+        "Click two lines, or two circles or arcs.",
+    ),
+    (
+        Kind::Center,
+        "Concentric",
+        "Click a circle or an arc, and another or a point.",
+    ),
     (Kind::Midpoint, "Midpoint", "Click a point and a line."),
-    (Kind::Collinear, "Collinear", "Click two lines, or three points."),
-    (Kind::Symmetric, "Symmetric", "Click two points, lines or circles, and then the axis."),
+    (
+        Kind::Collinear,
+        "Collinear",
+        "Click two lines, or three points.",
+    ),
+    (
+        Kind::Symmetric,
+        "Symmetric",
+        "Click two points, lines or circles, and then the axis.",
+    ),
     (Kind::Fix, "Fix", "Click what is to stay where it is."),
 ];
 
 pub fn label(kind: Kind) -> &'static str {
-    CONSTRAINTS.iter().find(|row| row.0 == kind).map_or("On curve", |row| row.1)
+    CONSTRAINTS
+        .iter()
+        .find(|row| row.0 == kind)
+        .map_or("On curve", |row| row.1)
 }
 
 pub fn verb(kind: Kind) -> String {
@@ -36,37 +67,60 @@ pub fn verb(kind: Kind) -> String {
 
 pub fn register(plugin: &mut Plugin) {
     fn nth<const N: usize>(host: &Host, args: Value) -> Result<Reply> {
-        run(host, args, CONSTRAINTS[N].1, |_, tool| constrain(tool, CONSTRAINTS[N].0, CONSTRAINTS[N].2))
+        run(host, args, CONSTRAINTS[N].1, |_, tool| {
+            constrain(tool, CONSTRAINTS[N].0, CONSTRAINTS[N].2)
+        })
     }
     let tools = [
-        nth::<0>, nth::<1>, nth::<2>, nth::<3>, nth::<4>, nth::<5>, nth::<6>, nth::<7>, nth::<8>, nth::<9>, nth::<10>,
-        nth::<11>,
+        nth::<0>, nth::<1>, nth::<2>, nth::<3>, nth::<4>, nth::<5>, nth::<6>, nth::<7>, nth::<8>,
+        nth::<9>, nth::<10>, nth::<11>,
     ];
     for ((kind, label, help), tool) in CONSTRAINTS.into_iter().zip(tools) {
         plugin.command(tool_spec(&verb(kind), label, help, []), tool);
     }
-    let reference = param("reference", ParamType::Boolean, "Whether a dimension only measures.").or(false);
+    let reference = param(
+        "reference",
+        ParamType::Boolean,
+        "Whether a dimension only measures.",
+    )
+    .or(false);
     let help = "Adds the dimension that suits what is clicked, and where its text is put.";
-    plugin.command(tool_spec("dimension", "Dimension", help, [reference]), |host, args| {
-        run(host, args, "dimension", dimension)
-    });
+    plugin.command(
+        tool_spec("dimension", "Dimension", help, [reference]),
+        |host, args| run(host, args, "dimension", dimension),
+    );
 }
 
 impl Tool {
     fn fits(&self, kind: Kind) -> bool {
-        let Ok(items) = shaped(self.sketch(), Asked { kind, on: self.state.picked.clone(), label: None, value: None })
-        else {
+        let Ok(items) = shaped(
+            self.sketch(),
+            Asked {
+                kind,
+                on: self.state.picked.clone(),
+                label: None,
+                value: None,
+            },
+        ) else {
             return false;
         };
-        let tried =
-            self.sketch().items().map(|(id, item)| (id, item.clone())).chain((0..u64::MAX).rev().map(Id).zip(items));
-        !self.state.picked.is_empty() && crate::model::Sketch::new(tried.collect()).and_then(Compiled::new).is_ok()
+        let tried = self
+            .sketch()
+            .items()
+            .map(|(id, item)| (id, item.clone()))
+            .chain((0..u64::MAX).rev().map(Id).zip(items));
+        !self.state.picked.is_empty()
+            && crate::model::Sketch::new(tried.collect())
+                .and_then(Compiled::new)
+                .is_ok()
     }
 
     /// Keeps only points and curves of what was selected, and adds a click.
     fn pick_geometry(&mut self) -> Option<Id> {
         let (open, hovered) = (self.open.clone(), self.hover_geometry());
-        self.state.picked.retain(|&id| open.shown[id].sort <= Sort::Spline);
+        self.state
+            .picked
+            .retain(|&id| open.shown[id].sort <= Sort::Spline);
         if self.is(EventType::Apply) {
             self.reply.done = self.state.picked.is_empty();
             self.state.picked.clear();
@@ -79,8 +133,14 @@ fn constrain(tool: &mut Tool, kind: Kind, guidance: &str) -> Result<()> {
     tool.say(guidance);
     let clicked = tool.pick_geometry().filter(|_| tool.is_click());
     clicked.into_iter().for_each(|id| tool.toggle(id));
-    let (most, picked) =
-        (if matches!(kind, Kind::Symmetric | Kind::Collinear) { 3 } else { 2 }, tool.state.picked.clone());
+    let (most, picked) = (
+        if matches!(kind, Kind::Symmetric | Kind::Collinear) {
+            3
+        } else {
+            2
+        },
+        tool.state.picked.clone(),
+    );
     if (clicked.is_some() || tool.is_fresh) && tool.fits(kind) {
         tool.call_on_picked(
             "sketch.constrain",
@@ -100,7 +160,8 @@ fn constrain(tool: &mut Tool, kind: Kind, guidance: &str) -> Result<()> {
 fn inferred(tool: &Tool, on: &[Id], label: DVec2) -> Option<Kind> {
     let sketch = tool.sketch();
     let between = |from: DVec2, to: DVec2| {
-        let is_beside = [0, 1].map(|axis| (label[axis] - from[axis]) * (label[axis] - to[axis]) < 0.0);
+        let is_beside =
+            [0, 1].map(|axis| (label[axis] - from[axis]) * (label[axis] - to[axis]) < 0.0);
         match is_beside {
             _ if (to - from).abs().min_element() < tool.pixel => Kind::Distance,
             [true, false] => Kind::HorizontalDistance,
@@ -109,34 +170,47 @@ fn inferred(tool: &Tool, on: &[Id], label: DVec2) -> Option<Kind> {
         }
     };
     let way = |id: Id| sketch.curve(id).map_or(DVec2::X, |curve| curve.way(0.0));
-    Some(match on.iter().map(|&id| sketch[id].sort).collect::<Vec<_>>()[..] {
-        [Sort::Point] if (label - sketch.point(on[0])).abs().max_position() == 0 => Kind::VerticalDistance,
-        [Sort::Point] => Kind::HorizontalDistance,
-        [Sort::Line] if tool.event.shift => Kind::Direction,
-        [Sort::Line] => between(sketch.point(sketch[on[0]].on[0]), sketch.point(sketch[on[0]].on[1])),
-        [sort @ (Sort::Circle | Sort::Arc)] => {
-            if (sort == Sort::Circle) != tool.event.shift {
-                Kind::Diameter
-            } else {
-                Kind::Radius
+    Some(
+        match on.iter().map(|&id| sketch[id].sort).collect::<Vec<_>>()[..] {
+            [Sort::Point] if (label - sketch.point(on[0])).abs().max_position() == 0 => {
+                Kind::VerticalDistance
             }
-        }
-        [Sort::Spline, _] | [_, Sort::Spline] => return None,
-        [Sort::Line, Sort::Line] if way(on[0]).perp_dot(way(on[1])).abs() > 0.01 => Kind::Angle,
-        [Sort::Line, _] | [_, Sort::Line] => Kind::Distance,
-        [_, _] => between(sketch.middle(on[0]), sketch.middle(on[1])),
-        _ => return None,
-    })
+            [Sort::Point] => Kind::HorizontalDistance,
+            [Sort::Line] if tool.event.shift => Kind::Direction,
+            [Sort::Line] => between(
+                sketch.point(sketch[on[0]].on[0]),
+                sketch.point(sketch[on[0]].on[1]),
+            ),
+            [sort @ (Sort::Circle | Sort::Arc)] => {
+                if (sort == Sort::Circle) != tool.event.shift {
+                    Kind::Diameter
+                } else {
+                    Kind::Radius
+                }
+            }
+            [Sort::Spline, _] | [_, Sort::Spline] => return None,
+            [Sort::Line, Sort::Line] if way(on[0]).perp_dot(way(on[1])).abs() > 0.01 => Kind::Angle,
+            [Sort::Line, _] | [_, Sort::Line] => Kind::Distance,
+            [_, _] => between(sketch.middle(on[0]), sketch.middle(on[1])),
+            _ => return None,
+        },
+    )
 }
 
 fn dimension(_: &Host, tool: &mut Tool) -> Result<()> {
     tool.open_field_on_new_dimension();
     let hovered = tool.pick_geometry().filter(|_| tool.state.picked.len() < 2);
-    let (on, label) = (tool.state.picked.clone(), tool.cursor.map(|part| tool.rounded(part)));
+    let (on, label) = (
+        tool.state.picked.clone(),
+        tool.cursor.map(|part| tool.rounded(part)),
+    );
     let Some(kind) = inferred(tool, &on, label) else {
         tool.say("Click a line, a circle, an arc or a point.");
         tool.state.picked = hovered.filter(|_| tool.is_click()).into_iter().collect();
-        if let Some(dimension) = tool.hover(|_| true).filter(|&id| tool.is_click() && tool.sketch()[id].drives()) {
+        if let Some(dimension) = tool
+            .hover(|_| true)
+            .filter(|&id| tool.is_click() && tool.sketch()[id].drives())
+        {
             tool.state.picked.clear();
             tool.open_field(dimension);
         }
@@ -148,8 +222,22 @@ fn dimension(_: &Host, tool: &mut Tool) -> Result<()> {
     } else {
         "Click where its text goes."
     });
-    for item in shaped(tool.sketch(), Asked { kind, on: on.clone(), label: Some(label), value: None })? {
-        let item = Item { at: tool.sketch().middle_of(&item.on).map(|middle| label - middle), ..item };
+    for item in shaped(
+        tool.sketch(),
+        Asked {
+            kind,
+            on: on.clone(),
+            label: Some(label),
+            value: None,
+        },
+    )? {
+        let item = Item {
+            at: tool
+                .sketch()
+                .middle_of(&item.on)
+                .map(|middle| label - middle),
+            ..item
+        };
         let drawn = annotation::dimension(
             tool.sketch(),
             &item,
@@ -157,7 +245,10 @@ fn dimension(_: &Host, tool: &mut Tool) -> Result<()> {
             (label, &mut Vec::new()),
             tool.pixel,
         );
-        drawn.filter(|_| hovered.is_none()).iter().for_each(|drawn| tool.canvas.annotation(drawn, Ink::Picked));
+        drawn
+            .filter(|_| hovered.is_none())
+            .iter()
+            .for_each(|drawn| tool.canvas.annotation(drawn, Ink::Picked));
     }
     match hovered {
         _ if !tool.is_click() => {}

@@ -18,28 +18,62 @@ pub fn register(plugin: &mut Plugin) {
             verb,
             label,
             help,
-            [param("construction", ParamType::Boolean, "Whether it is left out of the profile.").or(false)],
+            [param(
+                "construction",
+                ParamType::Boolean,
+                "Whether it is left out of the profile.",
+            )
+            .or(false)],
         )
     };
-    plugin.command(spec("draw_line", "Line", "Draws lines from click to click."), |host, args| {
-        run(host, args, "line", line)
-    });
-    plugin.command(spec("draw_rectangle", "Rectangle", "Draws a rectangle from two corners."), |host, args| {
-        run(host, args, "rectangle", rectangle)
-    });
-    plugin.command(spec("draw_circle", "Circle", "Draws a circle from its center and its rim."), |host, args| {
-        run(host, args, "circle", circle)
-    });
-    plugin.command(spec("draw_arc", "Arc", "Draws an arc from its ends and a place on it."), |host, args| {
-        run(host, args, "arc", arc)
-    });
-    plugin.command(spec("draw_slot", "Slot", "Draws a slot from its two centers and its width."), |host, args| {
-        run(host, args, "slot", slot)
-    });
-    plugin.command(spec("draw_spline", "Spline", "Draws a smooth curve through clicks."), |host, args| {
-        run(host, args, "spline", spline)
-    });
-    plugin.command(tool_spec("draw_point", "Point", "Draws points.", []), |host, args| run(host, args, "point", point));
+    plugin.command(
+        spec("draw_line", "Line", "Draws lines from click to click."),
+        |host, args| run(host, args, "line", line),
+    );
+    plugin.command(
+        spec(
+            "draw_rectangle",
+            "Rectangle",
+            "Draws a rectangle from two corners.",
+        ),
+        |host, args| run(host, args, "rectangle", rectangle),
+    );
+    plugin.command(
+        spec(
+            "draw_circle",
+            "Circle",
+            "Draws a circle from its center and its rim.",
+        ),
+        |host, args| run(host, args, "circle", circle),
+    );
+    plugin.command(
+        spec(
+            "draw_arc",
+            "Arc",
+            "Draws an arc from its ends and a place on it.",
+        ),
+        |host, args| run(host, args, "arc", arc),
+    );
+    plugin.command(
+        spec(
+            "draw_slot",
+            "Slot",
+            "Draws a slot from its two centers and its width.",
+        ),
+        |host, args| run(host, args, "slot", slot),
+    );
+    plugin.command(
+        spec(
+            "draw_spline",
+            "Spline",
+            "Draws a smooth curve through clicks.",
+        ),
+        |host, args| run(host, args, "spline", spline),
+    );
+    plugin.command(
+        tool_spec("draw_point", "Point", "Draws points.", []),
+        |host, args| run(host, args, "point", point),
+    );
 }
 
 impl Tool {
@@ -53,8 +87,12 @@ impl Tool {
         self.say(guidance[self.state.spots.len().min(guidance.len() - 1)]);
         let mut spot = self.snap();
         if self.state.spots.is_empty() {
-            let centers: Vec<Id> =
-                self.sketch().items().filter(|(_, item)| item.is_round()).map(|(_, item)| item.on[0]).collect();
+            let centers: Vec<Id> = self
+                .sketch()
+                .items()
+                .filter(|(_, item)| item.is_round())
+                .map(|(_, item)| item.on[0])
+                .collect();
             self.align(&mut spot, &centers);
         }
         spot
@@ -71,26 +109,46 @@ impl Tool {
 
     /// Keeps a click, unless it is where the last was.
     fn keep(&mut self, spot: Spot) {
-        if self.is_click() && self.state.spots.last().is_none_or(|last| self.is_apart(last.at, spot.at)) {
+        if self.is_click()
+            && self
+                .state
+                .spots
+                .last()
+                .is_none_or(|last| self.is_apart(last.at, spot.at))
+        {
             self.state.spots.push(spot);
         }
     }
 
     fn band(&mut self, curve: &Curve) {
-        self.canvas.curve(&curve.polyline(0.0, 1.0), Ink::Picked, *self.args.get("construction") == Value::Bool(true));
+        self.canvas.curve(
+            &curve.polyline(0.0, 1.0),
+            Ink::Picked,
+            *self.args.get("construction") == Value::Bool(true),
+        );
     }
 
     fn readout(&mut self, sizes: &[f64]) {
-        let text: Vec<String> = sizes.iter().map(|&size| Value::from(self.rounded(size.abs())).plain()).collect();
-        self.canvas.label(self.cursor + DVec2::new(44.0, 22.0) * self.pixel, &text.join(" × "), Some(Ink::Picked));
+        let text: Vec<String> = sizes
+            .iter()
+            .map(|&size| Value::from(self.rounded(size.abs())).plain())
+            .collect();
+        self.canvas.label(
+            self.cursor + DVec2::new(44.0, 22.0) * self.pixel,
+            &text.join(" × "),
+            Some(Ink::Picked),
+        );
     }
 
     fn draw(&mut self, command: &str, geometry: Value) {
-        let Value::Map(mut args) = geometry else { return };
+        let Value::Map(mut args) = geometry else {
+            return;
+        };
         args.retain(|_, value| *value != Value::List(Vec::new()));
         args.insert("sketch".into(), self.open.id.into());
         args.extend(
-            (*self.args.get("construction") == Value::Bool(true)).then(|| ("construction".into(), true.into())),
+            (*self.args.get("construction") == Value::Bool(true))
+                .then(|| ("construction".into(), true.into())),
         );
         self.state.spots.clear();
         self.call(command, args.into());
@@ -101,7 +159,10 @@ fn point(_: &Host, tool: &mut Tool) -> Result<()> {
     let spot = tool.next_spot(&["Click where the point goes. Ctrl turns snapping off."]);
     tool.echo(&spot, &[]);
     if tool.is_click() && spot.point.is_none() {
-        tool.draw("sketch.point", args! { at: xy(spot.at), with: hints(&spot.hints) });
+        tool.draw(
+            "sketch.point",
+            args! { at: xy(spot.at), with: hints(&spot.hints) },
+        );
     }
     Ok(())
 }
@@ -109,8 +170,14 @@ fn point(_: &Host, tool: &mut Tool) -> Result<()> {
 fn line(_: &Host, tool: &mut Tool) -> Result<()> {
     // The chain goes on from the line that has just been made, unless that ended on something.
     let made = tool.made();
-    if let Some(&last) = made.iter().find(|&&id| tool.sketch()[id].sort == Sort::Line) {
-        let (on, goes_on) = (tool.sketch()[last].on.clone(), made.contains(&tool.sketch()[last].on[1]));
+    if let Some(&last) = made
+        .iter()
+        .find(|&&id| tool.sketch()[id].sort == Sort::Line)
+    {
+        let (on, goes_on) = (
+            tool.sketch()[last].on.clone(),
+            made.contains(&tool.sketch()[last].on[1]),
+        );
         tool.state.spots.extend(goes_on.then(|| Spot {
             at: tool.sketch().point(on[1]),
             point: Some(on[1]),
@@ -128,7 +195,10 @@ fn line(_: &Host, tool: &mut Tool) -> Result<()> {
         return Ok(());
     };
     let guides = tool.guide_line(&from, &mut to);
-    let start = tool.state.chain_start.filter(|&start| tool.sketch().has(start) && Some(start) != from.point);
+    let start = tool
+        .state
+        .chain_start
+        .filter(|&start| tool.sketch().has(start) && Some(start) != from.point);
     // The line that closes the chain will get a constraint of its own, so lining up with the start only guides.
     let mut lined_up = to.clone();
     tool.align(&mut lined_up, start.as_slice());
@@ -143,46 +213,84 @@ fn line(_: &Host, tool: &mut Tool) -> Result<()> {
     tool.readout(&[from.at.distance(to.at)]);
     tool.echo(&to, &guides);
     if tool.is_click() && tool.is_apart(from.at, to.at) {
-        tool.draw("sketch.line", args! { from: from.argument(), to: to.argument(), with: hints(&guides) });
+        tool.draw(
+            "sketch.line",
+            args! { from: from.argument(), to: to.argument(), with: hints(&guides) },
+        );
     }
     Ok(())
 }
 
 fn rectangle(_: &Host, tool: &mut Tool) -> Result<()> {
-    let to = tool.next_spot(&["Click a corner. Ctrl turns snapping off.", "Click the opposite corner."]);
+    let to = tool.next_spot(&[
+        "Click a corner. Ctrl turns snapping off.",
+        "Click the opposite corner.",
+    ]);
     let Some(from) = tool.state.spots.first().cloned() else {
         tool.gather(to);
         return Ok(());
     };
-    let corners = [from.at, from.at.with_x(to.at.x), to.at, from.at.with_y(to.at.y), from.at];
-    corners.array_windows().for_each(|&[a, b]| tool.band(&Curve::Line(a, b)));
+    let corners = [
+        from.at,
+        from.at.with_x(to.at.x),
+        to.at,
+        from.at.with_y(to.at.y),
+        from.at,
+    ];
+    corners
+        .array_windows()
+        .for_each(|&[a, b]| tool.band(&Curve::Line(a, b)));
     tool.readout(&(to.at - from.at).to_array());
     tool.echo(&to, &[]);
-    if tool.is_click() && tool.is_apart(corners[0], corners[1]) && tool.is_apart(corners[1], corners[2]) {
-        tool.draw("sketch.rectangle", args! { from: from.argument(), to: to.argument() });
+    if tool.is_click()
+        && tool.is_apart(corners[0], corners[1])
+        && tool.is_apart(corners[1], corners[2])
+    {
+        tool.draw(
+            "sketch.rectangle",
+            args! { from: from.argument(), to: to.argument() },
+        );
     }
     Ok(())
 }
 
 fn circle(_: &Host, tool: &mut Tool) -> Result<()> {
-    let rim = tool.next_spot(&["Click the center. Ctrl turns snapping off.", "Click a place on the rim."]);
+    let rim = tool.next_spot(&[
+        "Click the center. Ctrl turns snapping off.",
+        "Click a place on the rim.",
+    ]);
     let Some(center) = tool.state.spots.first().cloned() else {
         tool.gather(rim);
         return Ok(());
     };
-    let (mut radius, mut with) =
-        (rim.at.distance(center.at), Vec::from_iter(rim.point.map(|point| (Kind::On, Some(point)))));
-    let touched = rim.ids().find_map(|id| Some((id, tool.sketch().curve(id)?.track()?.foot(center.at))));
+    let (mut radius, mut with) = (
+        rim.at.distance(center.at),
+        Vec::from_iter(rim.point.map(|point| (Kind::On, Some(point)))),
+    );
+    let touched = rim
+        .ids()
+        .find_map(|id| Some((id, tool.sketch().curve(id)?.track()?.foot(center.at))));
     match touched.filter(|(_, foot)| foot.distance(rim.at) < 2.0 * POINT_REACH * tool.pixel) {
-        Some((id, foot)) => (radius, with) = (foot.distance(center.at), vec![(Kind::Tangent, Some(id))]),
+        Some((id, foot)) => {
+            (radius, with) = (foot.distance(center.at), vec![(Kind::Tangent, Some(id))])
+        }
         None if with.is_empty() => radius = tool.rounded(tool.cursor.distance(center.at)),
         None => {}
     }
     tool.band(&Curve::circle(center.at, radius));
     tool.readout(&[2.0 * radius]);
-    tool.echo(&Spot { at: rim.at, ..Spot::default() }, &with);
+    tool.echo(
+        &Spot {
+            at: rim.at,
+            ..Spot::default()
+        },
+        &with,
+    );
     if tool.is_click() && radius > 3.0 * tool.pixel {
-        tool.draw("sketch.circle", args! { center: center.argument(), radius: radius, with: hints(&with) });
+        tool.draw(
+            "sketch.circle",
+            args! { center: center.argument(), radius: radius, with: hints(&with) },
+        );
     }
     Ok(())
 }
@@ -196,31 +304,65 @@ fn arc(_: &Host, tool: &mut Tool) -> Result<()> {
     let [from, to] = match &tool.state.spots[..] {
         [from, to] => [from.clone(), to.clone()],
         earlier => {
-            earlier.first().map(|from| Curve::Line(from.at, spot.at)).iter().for_each(|chord| tool.band(chord));
+            earlier
+                .first()
+                .map(|from| Curve::Line(from.at, spot.at))
+                .iter()
+                .for_each(|chord| tool.band(chord));
             tool.gather(spot);
             return Ok(());
         }
     };
     let (mut through, mut with): (_, Vec<Hint>) = (tool.cursor, Vec::new());
-    for (end, other) in [(from.at, to.at), (to.at, from.at)].into_iter().filter(|_| !tool.event.ctrl) {
+    for (end, other) in [(from.at, to.at), (to.at, from.at)]
+        .into_iter()
+        .filter(|_| !tool.event.ctrl)
+    {
         for (id, way) in tool.continuations(end) {
-            let between = Track::Line { through: end.midpoint(other), way: (other - end).perp().normalize() };
-            let Some(center) = between.meet(Track::Line { through: end, way: way.perp() }).pop() else { continue };
+            let between = Track::Line {
+                through: end.midpoint(other),
+                way: (other - end).perp().normalize(),
+            };
+            let Some(center) = between
+                .meet(Track::Line {
+                    through: end,
+                    way: way.perp(),
+                })
+                .pop()
+            else {
+                continue;
+            };
             let tangent = if way.perp_dot(center - end) > 0.0 {
                 Curve::arc(center, end, other)
             } else {
                 Curve::arc(center, other, end)
             };
             if tangent.distance(tool.cursor) < POINT_REACH * tool.pixel {
-                through = if with.is_empty() { tangent.at(0.5) } else { through };
+                through = if with.is_empty() {
+                    tangent.at(0.5)
+                } else {
+                    through
+                };
                 with.push((Kind::Tangent, Some(id)));
             }
         }
     }
-    let Some((center, runs_left)) = Curve::center_of(from.at, through, to.at) else { return Ok(()) };
-    tool.band(&if runs_left { Curve::arc(center, from.at, to.at) } else { Curve::arc(center, to.at, from.at) });
+    let Some((center, runs_left)) = Curve::center_of(from.at, through, to.at) else {
+        return Ok(());
+    };
+    tool.band(&if runs_left {
+        Curve::arc(center, from.at, to.at)
+    } else {
+        Curve::arc(center, to.at, from.at)
+    });
     tool.readout(&[center.distance(from.at)]);
-    tool.echo(&Spot { at: tool.cursor, ..Spot::default() }, &with);
+    tool.echo(
+        &Spot {
+            at: tool.cursor,
+            ..Spot::default()
+        },
+        &with,
+    );
     if tool.is_click() && tool.is_apart(through, from.at) && tool.is_apart(through, to.at) {
         tool.draw(
             "sketch.arc",
@@ -248,7 +390,11 @@ fn slot(_: &Host, tool: &mut Tool) -> Result<()> {
         }
         [ref from, ref to, ..] => {
             let radius = tool.rounded(Curve::Line(from.at, to.at).distance(tool.cursor));
-            let (a, b, left) = (from.at, to.at, (to.at - from.at).normalize().perp() * radius);
+            let (a, b, left) = (
+                from.at,
+                to.at,
+                (to.at - from.at).normalize().perp() * radius,
+            );
             [
                 Curve::Line(a - left, b - left),
                 Curve::arc(b, b - left, b + left),
@@ -258,13 +404,9 @@ fn slot(_: &Host, tool: &mut Tool) -> Result<()> {
             .iter()
             .for_each(|side| tool.band(side));
             tool.readout(&[2.0 * radius]);
-            let with = Vec::from_iter(
-                tool.state
-                    .guides
-                    .iter()
-                    .copied()
-                    .filter(|&(kind, on)| kind != Kind::Tangent && on.is_none_or(|id| tool.sketch().has(id))),
-            );
+            let with = Vec::from_iter(tool.state.guides.iter().copied().filter(|&(kind, on)| {
+                kind != Kind::Tangent && on.is_none_or(|id| tool.sketch().has(id))
+            }));
             if tool.is_click() && radius > 2.0 * tool.pixel {
                 tool.draw(
                     "sketch.slot",
@@ -291,8 +433,13 @@ fn spline(_: &Host, tool: &mut Tool) -> Result<()> {
         return Ok(());
     }
     let mut places: Vec<DVec2> = spots.iter().map(|spot| spot.at).collect();
-    places.iter().for_each(|&place| tool.canvas.dot(place, Ink::Picked));
-    places.extend(Some(spot.at).filter(|&at| !closed && places.last().is_none_or(|&last| tool.is_apart(last, at))));
+    places
+        .iter()
+        .for_each(|&place| tool.canvas.dot(place, Ink::Picked));
+    places.extend(
+        Some(spot.at)
+            .filter(|&at| !closed && places.last().is_none_or(|&last| tool.is_apart(last, at))),
+    );
     if places.len() >= 2 {
         tool.band(&Curve::spline(&places, closed, [None; 2]));
     }

@@ -16,11 +16,14 @@ const DRAG_START: f64 = 4.0;
 
 pub fn register(plugin: &mut Plugin) {
     let help = "Selects and drags parts of a sketch, and changes its dimensions.";
-    plugin.command(tool_spec("edit", "Edit sketch", help, []), |host, args| run(host, args, "edit", edit));
-    let help = "Shows the order in which the geometry was determined, a step at each click.";
-    plugin.command(tool_spec("step_through", "Step through", help, []), |host, args| {
-        run(host, args, "steps", step_through)
+    plugin.command(tool_spec("edit", "Edit sketch", help, []), |host, args| {
+        run(host, args, "edit", edit)
     });
+    let help = "Shows the order in which the geometry was determined, a step at each click.";
+    plugin.command(
+        tool_spec("step_through", "Step through", help, []),
+        |host, args| run(host, args, "steps", step_through),
+    );
 }
 
 impl Tool {
@@ -35,7 +38,11 @@ impl Tool {
         let (low, high) = (from.min(self.cursor), from.max(self.cursor));
         if !self.is(EventType::Release) {
             if held.is_none() {
-                self.canvas.curve(&[low, low.with_x(high.x), high, low.with_y(high.y), low], Ink::Free, true);
+                self.canvas.curve(
+                    &[low, low.with_x(high.x), high, low.with_y(high.y), low],
+                    Ink::Free,
+                    true,
+                );
             }
             return None;
         }
@@ -44,17 +51,23 @@ impl Tool {
             (Some(id), false) => self.toggle(id),
             (None, false) => self.state.picked.clear(),
             (None, true) => {
-                let (sketch, is_inside) =
-                    (self.sketch(), |place: &DVec2| place.cmpge(low).all() && place.cmple(high).all());
+                let (sketch, is_inside) = (self.sketch(), |place: &DVec2| {
+                    place.cmpge(low).all() && place.cmple(high).all()
+                });
                 let curves: Vec<Id> = sketch
                     .curves()
                     .filter(|(_, curve)| curve.polyline(0.0, 1.0).iter().all(is_inside))
                     .map(|(id, _)| id)
                     .collect();
-                let on_curves: BTreeSet<Id> =
-                    sketch.items().filter(|(_, item)| item.is_curve()).flat_map(|(_, item)| item.on.clone()).collect();
-                let points =
-                    sketch.points().filter(|(id, at)| is_inside(at) && !on_curves.contains(id)).map(|(id, _)| id);
+                let on_curves: BTreeSet<Id> = sketch
+                    .items()
+                    .filter(|(_, item)| item.is_curve())
+                    .flat_map(|(_, item)| item.on.clone())
+                    .collect();
+                let points = sketch
+                    .points()
+                    .filter(|(id, at)| is_inside(at) && !on_curves.contains(id))
+                    .map(|(id, _)| id);
                 self.state.picked = self
                     .state
                     .picked
@@ -83,17 +96,28 @@ fn drag(host: &Host, tool: &mut Tool, from: DVec2, held: Id) -> Result<()> {
             tool.call("sketch.set", args! { of: held, at: xy(to) });
         }
     } else if sketch[held].sort <= Sort::Spline && open.outcome.fault.is_none() {
-        let mut ids = if tool.state.picked.contains(&held) { tool.state.picked.clone() } else { vec![held] };
+        let mut ids = if tool.state.picked.contains(&held) {
+            tool.state.picked.clone()
+        } else {
+            vec![held]
+        };
         ids.retain(|&id| sketch[id].sort <= Sort::Spline);
         let (from, resize) = (
-            if sketch[held].sort == Sort::Point { sketch.point(held) } else { from.map(|part| tool.rounded(part)) },
+            if sketch[held].sort == Sort::Point {
+                sketch.point(held)
+            } else {
+                from.map(|part| tool.rounded(part))
+            },
             tool.event.shift,
         );
         let preview = dragged(&open, &ids, from, to, &open.plain_dimensions(host, resize)?)?;
         if open.compiled.geometry_of(&preview) == open.compiled.geometry_of(sketch) {
             tool.say("Its constraints hold it. With Shift, the dimensions give way.");
         } else if is_over {
-            tool.call("sketch.drag", args! { of: ids, from: xy(from), to: xy(to), resize: resize });
+            tool.call(
+                "sketch.drag",
+                args! { of: ids, from: xy(from), to: xy(to), resize: resize },
+            );
         }
         tool.preview = Some(preview);
     }
@@ -142,13 +166,25 @@ fn step_through(_: &Host, tool: &mut Tool) -> Result<()> {
         at => at,
     };
     tool.state.stage = at.min(last);
-    let finds =
-        |stage: &crate::solver::Stage| stage.finds.iter().map(|&entity| open.compiled.id(entity)).collect::<Vec<Id>>();
+    let finds = |stage: &crate::solver::Stage| {
+        stage
+            .finds
+            .iter()
+            .map(|&entity| open.compiled.id(entity))
+            .collect::<Vec<Id>>()
+    };
     let (stage, earlier) = (&stages[tool.state.stage], &stages[..tool.state.stage]);
     let (found, used) = (finds(stage), open.compiled.items_of(&stage.constraints));
     tool.in_view = Some(earlier.iter().flat_map(finds).collect());
-    let (what, from) = (Value::from(open.names(&found)).plain(), Value::from(open.names(&used)).plain());
-    let from = if from.is_empty() { from } else { format!("; by {from}") };
+    let (what, from) = (
+        Value::from(open.names(&found)).plain(),
+        Value::from(open.names(&used)).plain(),
+    );
+    let from = if from.is_empty() {
+        from
+    } else {
+        format!("; by {from}")
+    };
     tool.say(&format!(
         "Step {} of {}: {what}: {}{from}; click for the next, or with Shift for the one before",
         tool.state.stage + 1,

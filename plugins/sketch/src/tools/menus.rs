@@ -4,8 +4,16 @@ use keryx_sdk::{Plugin, Value, args};
 
 use super::constrain::{CONSTRAINTS, verb};
 
-const DRAW: [&str; 8] =
-    ["draw_line", "draw_rectangle", "draw_circle", "draw_arc", "draw_slot", "draw_spline", "draw_point", "project"];
+const DRAW: [&str; 8] = [
+    "draw_line",
+    "draw_rectangle",
+    "draw_circle",
+    "draw_arc",
+    "draw_slot",
+    "draw_spline",
+    "draw_point",
+    "project",
+];
 const MODIFY: [&str; 10] = [
     "use_fillet",
     "use_chamfer",
@@ -29,18 +37,44 @@ const KEYS: [(&str, &str); 7] = [
 ];
 
 pub fn register(plugin: &mut Plugin) {
-    let ids = |verbs: &[&str]| verbs.iter().map(|verb| format!("sketch.{verb}")).collect::<Vec<_>>();
-    let constraints: Vec<String> = CONSTRAINTS.iter().map(|&(kind, ..)| format!("sketch.{}", verb(kind))).collect();
-    let groups = [("Draw", ids(&DRAW)), ("Modify", ids(&MODIFY)), ("Constrain", constraints)];
-    let menus = groups.iter().map(|(label, commands)| (format!("Sketch/{label}"), commands.clone()));
-    for (menu, commands) in
-        [("Sketch".into(), ids(&["new", "dimension", "complete", "step_through", "save", "use_place"]))]
-            .into_iter()
-            .chain(menus)
+    let ids = |verbs: &[&str]| {
+        verbs
+            .iter()
+            .map(|verb| format!("sketch.{verb}"))
+            .collect::<Vec<_>>()
+    };
+    let constraints: Vec<String> = CONSTRAINTS
+        .iter()
+        .map(|&(kind, ..)| format!("sketch.{}", verb(kind)))
+        .collect();
+    let groups = [
+        ("Draw", ids(&DRAW)),
+        ("Modify", ids(&MODIFY)),
+        ("Constrain", constraints),
+    ];
+    let menus = groups
+        .iter()
+        .map(|(label, commands)| (format!("Sketch/{label}"), commands.clone()));
+    for (menu, commands) in [(
+        "Sketch".into(),
+        ids(&[
+            "new",
+            "dimension",
+            "complete",
+            "step_through",
+            "save",
+            "use_place",
+        ]),
+    )]
+    .into_iter()
+    .chain(menus)
     {
         for command in commands {
             let divided = ["sketch.dimension", "sketch.save"].contains(&command.as_str());
-            plugin.declare("ui.menu", args! { menu: menu.as_str(), command: command, divided: divided });
+            plugin.declare(
+                "ui.menu",
+                args! { menu: menu.as_str(), command: command, divided: divided },
+            );
         }
     }
     let mut toolbar = |label: &str, commands: Vec<String>| {
@@ -50,11 +84,22 @@ pub fn register(plugin: &mut Plugin) {
             args! { name: name, label: label, commands: Value::from(commands), within: "sketch.new" },
         );
     };
-    groups.into_iter().for_each(|(label, commands)| toolbar(label, commands));
-    toolbar("Dimensions", ids(&["dimension", "complete", "step_through"]));
+    groups
+        .into_iter()
+        .for_each(|(label, commands)| toolbar(label, commands));
+    toolbar(
+        "Dimensions",
+        ids(&["dimension", "complete", "step_through"]),
+    );
     KEYS.into_iter().for_each(|(keys, verb)| {
-        plugin.declare("ui.shortcut", args! { keys: keys, command: format!("sketch.{verb}") })
+        plugin.declare(
+            "ui.shortcut",
+            args! { keys: keys, command: format!("sketch.{verb}") },
+        )
     });
     // The shipped menus give this toolbar its place.
-    plugin.declare("ui.toolbar", args! { name: "sketch", label: "Sketch", commands: ["sketch.new", "datum.plane"] });
+    plugin.declare(
+        "ui.toolbar",
+        args! { name: "sketch", label: "Sketch", commands: ["sketch.new", "datum.plane"] },
+    );
 }

@@ -15,7 +15,9 @@ use std::sync::Arc;
 
 use glam::DVec2;
 use keryx_sdk::tool::{Call, Event, EventType, Field, Reply, Sight};
-use keryx_sdk::{CommandSpec, Host, Id, Kind, ParamSpec, Plugin, Result, Value, args, from_value, to_value};
+use keryx_sdk::{
+    CommandSpec, Host, Id, Kind, ParamSpec, Plugin, Result, Value, args, from_value, to_value,
+};
 use serde::{Deserialize, Serialize};
 
 use self::annotation::Annotation;
@@ -31,13 +33,31 @@ const CURVE_REACH: f64 = 7.0;
 const FIRST_VIEW: f64 = 50.0;
 
 pub fn register(plugin: &mut Plugin) {
-    [edit::register, draw::register, modify::register, constrain::register, panel::register, menus::register]
-        .iter()
-        .for_each(|register| register(plugin));
+    [
+        edit::register,
+        draw::register,
+        modify::register,
+        constrain::register,
+        panel::register,
+        menus::register,
+    ]
+    .iter()
+    .for_each(|register| register(plugin));
 }
 
-fn tool_spec(verb: &str, label: &str, help: &str, params: impl IntoIterator<Item = ParamSpec>) -> CommandSpec {
-    spec(&format!("sketch.{verb}"), Kind::Tool, label, help, [the_sketch()].into_iter().chain(params))
+fn tool_spec(
+    verb: &str,
+    label: &str,
+    help: &str,
+    params: impl IntoIterator<Item = ParamSpec>,
+) -> CommandSpec {
+    spec(
+        &format!("sketch.{verb}"),
+        Kind::Tool,
+        label,
+        help,
+        [the_sketch()].into_iter().chain(params),
+    )
 }
 
 /// It passes from each tool to the next, so that what is selected can then be constrained or moved.
@@ -84,23 +104,46 @@ struct Tool {
 type Body = fn(&Host, &mut Tool) -> Result<()>;
 
 fn run(host: &Host, args: Value, name: &str, body: Body) -> Result<Reply> {
-    let (open, event): (_, Event) =
-        (Open::new(host, from_value(args.get("sketch").clone())?)?, from_value(args.get("event").clone())?);
-    let (mut state, plane) = (from_value::<State>(args.get("state").clone()).unwrap_or_default(), open.outcome.plane);
+    let (open, event): (_, Event) = (
+        Open::new(host, from_value(args.get("sketch").clone())?)?,
+        from_value(args.get("event").clone())?,
+    );
+    let (mut state, plane) = (
+        from_value::<State>(args.get("state").clone()).unwrap_or_default(),
+        open.outcome.plane,
+    );
     let (is_opening, is_fresh) = (state.tool.is_empty(), state.tool != name);
     if is_fresh {
-        state = State { tool: name.into(), picked: state.picked, ..State::default() };
+        state = State {
+            tool: name.into(),
+            picked: state.picked,
+            ..State::default()
+        };
     }
     // An undo may have taken some away.
     state.picked.retain(|&id| open.shown.has(id));
-    state.spots.retain(|spot| spot.ids().all(|id| open.shown.has(id)));
-    state.grab.take_if(|(_, held)| held.is_some_and(|id| !open.shown.has(id)));
+    state
+        .spots
+        .retain(|spot| spot.ids().all(|id| open.shown.has(id)));
+    state
+        .grab
+        .take_if(|(_, held)| held.is_some_and(|id| !open.shown.has(id)));
 
     let facing = event.direction.dot(plane.normal);
     let depth = (plane.origin - event.origin).dot(plane.normal)
-        / if facing.abs() < 1e-3 { 1e-3_f64.copysign(facing) } else { facing };
-    let (cursor, pixel) = (plane.project(event.origin + event.direction * depth), event.pixel.max(1e-9));
-    let (annotations, canvas) = (annotation::all(&open, &open.shown, cursor, pixel), Canvas::new(plane, pixel));
+        / if facing.abs() < 1e-3 {
+            1e-3_f64.copysign(facing)
+        } else {
+            facing
+        };
+    let (cursor, pixel) = (
+        plane.project(event.origin + event.direction * depth),
+        event.pixel.max(1e-9),
+    );
+    let (annotations, canvas) = (
+        annotation::all(&open, &open.shown, cursor, pixel),
+        Canvas::new(plane, pixel),
+    );
     let (preview, hovered, in_view, reply) = Default::default();
     let mut tool = Tool {
         open,
@@ -117,22 +160,41 @@ fn run(host: &Host, args: Value, name: &str, body: Body) -> Result<Reply> {
         canvas,
         reply,
     };
-    match tool.state.typing.filter(|_| tool.is(EventType::Text) && !tool.event.text.trim().is_empty()) {
-        Some(dimension) => tool.call("sketch.set", args! { of: dimension, value: tool.event.text.as_str() }),
+    match tool
+        .state
+        .typing
+        .filter(|_| tool.is(EventType::Text) && !tool.event.text.trim().is_empty())
+    {
+        Some(dimension) => tool.call(
+            "sketch.set",
+            args! { of: dimension, value: tool.event.text.as_str() },
+        ),
         None if facing.abs() < 0.02 && !is_opening => {
             tool.say("The sketch is seen from its edge. Turn the view to draw on it.")
         }
         None => body(host, &mut tool)?,
     }
     if is_opening {
-        let mut corners: Vec<DVec2> =
-            tool.open.shown.curves().flat_map(|(_, curve)| curve.polyline(0.0, 1.0)).collect();
-        let [low, high] = [DVec2::min, DVec2::max].map(|most| corners.iter().copied().reduce(most).unwrap_or_default());
-        let margin = if corners.is_empty() { FIRST_VIEW } else { low.distance(high) / 6.0 };
+        let mut corners: Vec<DVec2> = tool
+            .open
+            .shown
+            .curves()
+            .flat_map(|(_, curve)| curve.polyline(0.0, 1.0))
+            .collect();
+        let [low, high] = [DVec2::min, DVec2::max]
+            .map(|most| corners.iter().copied().reduce(most).unwrap_or_default());
+        let margin = if corners.is_empty() {
+            FIRST_VIEW
+        } else {
+            low.distance(high) / 6.0
+        };
         corners = vec![low - margin, high + margin];
         tool.reply.look = Some(Sight {
             from: plane.normal,
-            including: corners.into_iter().map(|corner| plane.to_space(corner)).collect(),
+            including: corners
+                .into_iter()
+                .map(|corner| plane.to_space(corner))
+                .collect(),
         });
     }
     tool.draw_sketch();
@@ -159,7 +221,10 @@ impl Tool {
     }
 
     fn call(&mut self, command: &str, args: Value) {
-        self.reply.call = Some(Call { command: command.into(), args });
+        self.reply.call = Some(Call {
+            command: command.into(),
+            args,
+        });
         self.state.before_call = self.sketch().newest().or(Some(self.open.id));
     }
 
@@ -183,22 +248,38 @@ impl Tool {
 
     /// Lets the user type over a dimension.
     fn open_field(&mut self, id: Id) {
-        let Some((_, shown)) = self.annotations.iter().find(|(annotated, _)| *annotated == id && self.sketch()[id].drives()) else {
+        let Some((_, shown)) = self
+            .annotations
+            .iter()
+            .find(|(annotated, _)| *annotated == id && self.sketch()[id].drives())
+        else {
             return;
         };
         let item = &self.sketch()[id];
         let is_parameter = item.name.is_some() && item.name.as_deref() == item.value.as_text();
         let text = if is_parameter {
-            self.open.value(item).map_or(Value::Nil, Value::from).plain()
+            self.open
+                .value(item)
+                .map_or(Value::Nil, Value::from)
+                .plain()
         } else {
             item.value.plain()
         };
-        (self.reply.field, self.state.typing) =
-            (Some(Field { at: self.open.outcome.plane.to_space(shown.at), text }), Some(id));
+        (self.reply.field, self.state.typing) = (
+            Some(Field {
+                at: self.open.outcome.plane.to_space(shown.at),
+                text,
+            }),
+            Some(id),
+        );
     }
 
     fn open_field_on_new_dimension(&mut self) {
-        self.made().into_iter().rfind(|&id| self.sketch()[id].drives()).into_iter().for_each(|id| self.open_field(id));
+        self.made()
+            .into_iter()
+            .rfind(|&id| self.sketch()[id].drives())
+            .into_iter()
+            .for_each(|id| self.open_field(id));
     }
 
     fn point_under(&self) -> Option<Id> {
@@ -212,8 +293,13 @@ impl Tool {
 
     /// The nearest first.
     fn curves_under(&self) -> Vec<Id> {
-        let near = self.sketch().curves().map(|(id, curve)| (id, curve.distance(self.cursor)));
-        let mut near: Vec<_> = near.filter(|&(_, gap)| gap < CURVE_REACH * self.pixel).collect();
+        let near = self
+            .sketch()
+            .curves()
+            .map(|(id, curve)| (id, curve.distance(self.cursor)));
+        let mut near: Vec<_> = near
+            .filter(|&(_, gap)| gap < CURVE_REACH * self.pixel)
+            .collect();
         near.sort_by(|a, b| a.1.total_cmp(&b.1));
         near.into_iter().map(|(id, _)| id).collect()
     }
@@ -222,10 +308,20 @@ impl Tool {
     fn hover(&mut self, wanted: impl Fn(&Item) -> bool) -> Option<Id> {
         let (cursor, pixel) = (self.cursor, self.pixel);
         let labels = |texts: bool| {
-            let is_under = move |shown: &Annotation| shown.text.is_some() == texts && shown.covers(cursor, pixel);
-            self.annotations.iter().filter(move |(_, shown)| is_under(shown)).map(|&(id, _)| id)
+            let is_under = move |shown: &Annotation| {
+                shown.text.is_some() == texts && shown.covers(cursor, pixel)
+            };
+            self.annotations
+                .iter()
+                .filter(move |(_, shown)| is_under(shown))
+                .map(|&(id, _)| id)
         };
-        let under = self.point_under().into_iter().chain(labels(true)).chain(self.curves_under()).chain(labels(false));
+        let under = self
+            .point_under()
+            .into_iter()
+            .chain(labels(true))
+            .chain(self.curves_under())
+            .chain(labels(false));
         self.hovered = under.into_iter().find(|&id| wanted(&self.sketch()[id]));
         self.hovered
     }
@@ -235,7 +331,13 @@ impl Tool {
     }
 
     fn toggle(&mut self, id: Id) {
-        if self.state.picked.extract_if(.., |picked| *picked == id).count() == 0 {
+        if self
+            .state
+            .picked
+            .extract_if(.., |picked| *picked == id)
+            .count()
+            == 0
+        {
             self.state.picked.push(id);
         }
     }
@@ -260,16 +362,30 @@ impl Tool {
             .chain(open.outcome.unsolved.iter().copied())
             .collect();
         let on = |ids: &mut dyn Iterator<Item = Id>| {
-            ids.filter(|&id| !sketch[id].is_curve()).flat_map(|id| sketch[id].on.clone()).collect::<BTreeSet<Id>>()
+            ids.filter(|&id| !sketch[id].is_curve())
+                .flat_map(|id| sketch[id].on.clone())
+                .collect::<BTreeSet<Id>>()
         };
-        let links = on(&mut sketch.items().filter(|(_, item)| item.sort == Sort::Link).map(|(id, _)| id));
-        let (free, in_trouble, lit) =
-            (open.free(), on(&mut troubled.iter().copied()), on(&mut self.hovered.into_iter()));
+        let links = on(&mut sketch
+            .items()
+            .filter(|(_, item)| item.sort == Sort::Link)
+            .map(|(id, _)| id));
+        let (free, in_trouble, lit) = (
+            open.free(),
+            on(&mut troubled.iter().copied()),
+            on(&mut self.hovered.into_iter()),
+        );
         let picked: BTreeSet<Id> = self.state.picked.iter().copied().collect();
         let ink = |id: Id| match () {
             () if picked.contains(&id) => Ink::Picked,
             () if self.hovered == Some(id) || lit.contains(&id) => Ink::Hovered,
-            () if self.in_view.as_ref().is_some_and(|in_view| !in_view.contains(&id)) => Ink::Faint,
+            () if self
+                .in_view
+                .as_ref()
+                .is_some_and(|in_view| !in_view.contains(&id)) =>
+            {
+                Ink::Faint
+            }
             () if troubled.contains(&id) || in_trouble.contains(&id) => Ink::Conflict,
             () if sketch[id].sort > Sort::Spline => {
                 if sketch[id].construction {
@@ -283,18 +399,29 @@ impl Tool {
             () => Ink::Determined,
         };
         canvas.origin();
-        if let Some(regions) = sketch.region_marks().next().and_then(|_| Regions::of(sketch).ok()) {
+        if let Some(regions) = sketch
+            .region_marks()
+            .next()
+            .and_then(|_| Regions::of(sketch).ok())
+        {
             sketch
                 .region_marks()
                 .filter_map(|(_, mark)| regions.find(mark))
                 .for_each(|region| canvas.hatch(&regions.border(region), Ink::Faint));
         }
-        sketch
-            .curves()
-            .for_each(|(id, curve)| canvas.curve(&curve.polyline(0.0, 1.0), ink(id), sketch[id].construction));
+        sketch.curves().for_each(|(id, curve)| {
+            canvas.curve(&curve.polyline(0.0, 1.0), ink(id), sketch[id].construction)
+        });
         sketch.points().for_each(|(id, at)| canvas.dot(at, ink(id)));
-        let moved = self.preview.as_ref().map(|preview| annotation::all(open, preview, self.cursor, self.pixel));
-        moved.as_ref().unwrap_or(&self.annotations).iter().for_each(|(id, shown)| canvas.annotation(shown, ink(*id)));
+        let moved = self
+            .preview
+            .as_ref()
+            .map(|preview| annotation::all(open, preview, self.cursor, self.pixel));
+        moved
+            .as_ref()
+            .unwrap_or(&self.annotations)
+            .iter()
+            .for_each(|(id, shown)| canvas.annotation(shown, ink(*id)));
     }
 }
 

@@ -12,44 +12,114 @@ use crate::model::{Item, Regions, Sort};
 
 pub fn register(plugin: &mut Plugin) {
     let size = |name, help| [param(name, ParamType::Expression, help).or(5)];
-    let spec = tool_spec("use_fillet", "Round", "Rounds the corners that are clicked.", size("radius", "The radius."));
-    plugin.command(spec, |host, args| run(host, args, "round", |_, tool| corner(tool, "sketch.fillet", "radius")));
+    let spec = tool_spec(
+        "use_fillet",
+        "Round",
+        "Rounds the corners that are clicked.",
+        size("radius", "The radius."),
+    );
+    plugin.command(spec, |host, args| {
+        run(host, args, "round", |_, tool| {
+            corner(tool, "sketch.fillet", "radius")
+        })
+    });
     let spec = tool_spec(
         "use_chamfer",
         "Chamfer",
         "Cuts off the corners that are clicked.",
         size("distance", "Along each line."),
     );
-    plugin.command(spec, |host, args| run(host, args, "chamfer", |_, tool| corner(tool, "sketch.chamfer", "distance")));
+    plugin.command(spec, |host, args| {
+        run(host, args, "chamfer", |_, tool| {
+            corner(tool, "sketch.chamfer", "distance")
+        })
+    });
     plugin.command(
-        tool_spec("use_trim", "Trim", "Takes away the pieces of curves that are clicked.", []),
+        tool_spec(
+            "use_trim",
+            "Trim",
+            "Takes away the pieces of curves that are clicked.",
+            [],
+        ),
         |host, args| run(host, args, "trim", trim),
     );
-    plugin.command(tool_spec("use_split", "Split", "Splits curves where they are clicked.", []), |host, args| {
-        run(host, args, "split", split)
+    plugin.command(
+        tool_spec(
+            "use_split",
+            "Split",
+            "Splits curves where they are clicked.",
+            [],
+        ),
+        |host, args| run(host, args, "split", split),
+    );
+    plugin.command(
+        tool_spec(
+            "use_offset",
+            "Offset",
+            "Draws curves at a distance from others.",
+            [],
+        ),
+        |host, args| run(host, args, "offset", offset),
+    );
+    plugin.command(
+        tool_spec(
+            "use_mirror",
+            "Mirror",
+            "Mirrors what is selected in a line.",
+            [],
+        ),
+        |host, args| run(host, args, "mirror", mirror),
+    );
+    let angle = || {
+        param(
+            "angle",
+            ParamType::Angle,
+            "Counterclockwise, about the first click.",
+        )
+        .or(0)
+        .as_written()
+    };
+    let spec = tool_spec(
+        "use_move",
+        "Move",
+        "Moves what is selected from one click to another.",
+        [angle()],
+    );
+    plugin.command(spec, |host, args| {
+        run(host, args, "move", |host, tool| {
+            carry(host, tool, "sketch.move")
+        })
     });
-    plugin.command(tool_spec("use_offset", "Offset", "Draws curves at a distance from others.", []), |host, args| {
-        run(host, args, "offset", offset)
+    let count = param("count", ParamType::Integer, "How many, each moved again.")
+        .range(1.0, 1e4)
+        .or(1)
+        .as_written();
+    let spec = tool_spec(
+        "use_copy",
+        "Copy",
+        "Copies what is selected from one click to another.",
+        [angle(), count],
+    );
+    plugin.command(spec, |host, args| {
+        run(host, args, "copy", |host, tool| {
+            carry(host, tool, "sketch.copy")
+        })
     });
-    plugin.command(tool_spec("use_mirror", "Mirror", "Mirrors what is selected in a line.", []), |host, args| {
-        run(host, args, "mirror", mirror)
-    });
-    let angle = || param("angle", ParamType::Angle, "Counterclockwise, about the first click.").or(0).as_written();
-    let spec = tool_spec("use_move", "Move", "Moves what is selected from one click to another.", [angle()]);
-    plugin.command(spec, |host, args| run(host, args, "move", |host, tool| carry(host, tool, "sketch.move")));
-    let count = param("count", ParamType::Integer, "How many, each moved again.").range(1.0, 1e4).or(1).as_written();
-    let spec = tool_spec("use_copy", "Copy", "Copies what is selected from one click to another.", [angle(), count]);
-    plugin.command(spec, |host, args| run(host, args, "copy", |host, tool| carry(host, tool, "sketch.copy")));
     let help = "Chooses which regions make the profile, where curves cross or branch.";
-    plugin.command(tool_spec("use_region", "Regions", help, []), |host, args| run(host, args, "region", region));
+    plugin.command(
+        tool_spec("use_region", "Regions", help, []),
+        |host, args| run(host, args, "region", region),
+    );
     let help = "Places a copy of a library's sketch where you click.";
-    plugin.command(tool_spec("use_place", "Place from library", help, placing()), |host, args| {
-        run(host, args, "place", place)
-    });
+    plugin.command(
+        tool_spec("use_place", "Place from library", help, placing()),
+        |host, args| run(host, args, "place", place),
+    );
     let help = "Turns curves into construction and dimensions into references, or back.";
-    plugin.command(tool_spec("use_construction", "Construction", help, []), |host, args| {
-        run(host, args, "construction", construction)
-    });
+    plugin.command(
+        tool_spec("use_construction", "Construction", help, []),
+        |host, args| run(host, args, "construction", construction),
+    );
 }
 
 const MAX_COPIES_SHOWN: usize = 50;
@@ -59,14 +129,18 @@ impl Tool {
     fn taken(&mut self, wanted: fn(&Item) -> bool) -> Vec<Id> {
         let (open, hovered) = (self.open.clone(), self.hover(wanted));
         self.reply.done = self.is(EventType::Apply);
-        let picked = std::mem::take(&mut self.state.picked).into_iter().filter(|&id| wanted(&open.shown[id]));
+        let picked = std::mem::take(&mut self.state.picked)
+            .into_iter()
+            .filter(|&id| wanted(&open.shown[id]));
         picked.chain(hovered.filter(|_| self.is_click())).collect()
     }
 
     /// Lets the user select until Enter, unless something was selected before. Returns whether that is over.
     fn has_selection(&mut self) -> bool {
         let open = self.open.clone();
-        self.state.picked.retain(|&id| open.shown[id].sort <= Sort::Spline);
+        self.state
+            .picked
+            .retain(|&id| open.shown[id].sort <= Sort::Spline);
         if self.is_fresh || self.is(EventType::Apply) || self.state.picked.is_empty() {
             self.reply.done = self.is(EventType::Apply) && self.state.picked.is_empty();
             self.state.stage = usize::from(!self.state.picked.is_empty());
@@ -81,9 +155,18 @@ impl Tool {
 
     fn ghost(&mut self, moved: impl Fn(DVec2) -> DVec2) {
         let open = self.open.clone();
-        for curve in self.state.picked.iter().filter_map(|&id| open.shown.curve(id)) {
+        for curve in self
+            .state
+            .picked
+            .iter()
+            .filter_map(|&id| open.shown.curve(id))
+        {
             self.canvas.curve(
-                &curve.polyline(0.0, 1.0).into_iter().map(&moved).collect::<Vec<_>>(),
+                &curve
+                    .polyline(0.0, 1.0)
+                    .into_iter()
+                    .map(&moved)
+                    .collect::<Vec<_>>(),
                 Ink::Hovered,
                 false,
             );
@@ -96,8 +179,14 @@ fn corner(tool: &mut Tool, command: &str, size: &str) -> Result<()> {
     tool.open_field_on_new_dimension();
     let corners = tool.taken(|item| item.sort == Sort::Point);
     if !corners.is_empty() {
-        let size = (size.into(), Value::number_or_formula(&tool.args.get(size).plain()));
-        tool.call(command, Map::from([("at".into(), corners.into()), size]).into());
+        let size = (
+            size.into(),
+            Value::number_or_formula(&tool.args.get(size).plain()),
+        );
+        tool.call(
+            command,
+            Map::from([("at".into(), corners.into()), size]).into(),
+        );
     }
     Ok(())
 }
@@ -106,13 +195,21 @@ fn trim(_: &Host, tool: &mut Tool) -> Result<()> {
     tool.say("Click the piece that is to go.");
     tool.state.picked.clear();
     tool.taken(Item::is_curve);
-    let Some((id, curve)) = tool.hovered.take().and_then(|id| Some((id, tool.sketch().curve(id)?))) else {
+    let Some((id, curve)) = tool
+        .hovered
+        .take()
+        .and_then(|id| Some((id, tool.sketch().curve(id)?)))
+    else {
         return Ok(());
     };
     let [from, to] = doomed_span(tool.sketch(), id, &curve, tool.cursor);
-    tool.canvas.curve(&curve.polyline(from.0, to.0), Ink::Conflict, false);
+    tool.canvas
+        .curve(&curve.polyline(from.0, to.0), Ink::Conflict, false);
     if tool.is_click() {
-        tool.call("sketch.trim", args! { of: id, at: xy(curve.at(curve.nearest(tool.cursor))) });
+        tool.call(
+            "sketch.trim",
+            args! { of: id, at: xy(curve.at(curve.nearest(tool.cursor))) },
+        );
     }
     Ok(())
 }
@@ -121,7 +218,12 @@ fn split(_: &Host, tool: &mut Tool) -> Result<()> {
     tool.say("Click where a curve is to be split.");
     tool.state.picked.clear();
     tool.taken(Item::is_curve);
-    let Some((id, curve)) = tool.hovered.and_then(|id| Some((id, tool.sketch().curve(id)?))) else { return Ok(()) };
+    let Some((id, curve)) = tool
+        .hovered
+        .and_then(|id| Some((id, tool.sketch().curve(id)?)))
+    else {
+        return Ok(());
+    };
     let at = curve.at(curve.nearest(tool.snap().at));
     tool.canvas.dot(at, Ink::Picked);
     if tool.is_click() {
@@ -137,16 +239,23 @@ fn offset(_: &Host, tool: &mut Tool) -> Result<()> {
     if tool.state.picked.is_empty() || tool.is(EventType::Apply) {
         tool.say("Click a curve. All that runs on from it is taken too.");
         tool.state.picked.clear();
-        tool.state.picked =
-            tool.taken(Item::is_curve).pop().map(|curve| chain_through(&open.shown, curve)).unwrap_or_default();
+        tool.state.picked = tool
+            .taken(Item::is_curve)
+            .pop()
+            .map(|curve| chain_through(&open.shown, curve))
+            .unwrap_or_default();
         return Ok(());
     }
-    let Some((distance, curves)) = offset_preview(&open.shown, &tool.state.picked, tool.cursor) else {
+    let Some((distance, curves)) = offset_preview(&open.shown, &tool.state.picked, tool.cursor)
+    else {
         tool.say("There is no offset this far.");
         return Ok(());
     };
     tool.say("Click on the side, and at about the distance, that is meant.");
-    curves.iter().for_each(|curve| tool.canvas.curve(&curve.polyline(0.0, 1.0), Ink::Hovered, false));
+    curves.iter().for_each(|curve| {
+        tool.canvas
+            .curve(&curve.polyline(0.0, 1.0), Ink::Hovered, false)
+    });
     if tool.is_click() && tool.rounded(distance) > 0.0 {
         tool.call_on_picked(
             "sketch.offset",
@@ -161,11 +270,18 @@ fn mirror(_: &Host, tool: &mut Tool) -> Result<()> {
         return Ok(());
     }
     tool.say("Click the line to mirror in.");
-    let axis = tool.hover(|item| item.sort == Sort::Line).and_then(|id| Some((id, tool.sketch().curve(id)?.track()?)));
-    let Some((about, axis @ Track::Line { .. })) = axis else { return Ok(()) };
+    let axis = tool
+        .hover(|item| item.sort == Sort::Line)
+        .and_then(|id| Some((id, tool.sketch().curve(id)?.track()?)));
+    let Some((about, axis @ Track::Line { .. })) = axis else {
+        return Ok(());
+    };
     tool.ghost(|place| 2.0 * axis.foot(place) - place);
     if tool.is_click() {
-        tool.call_on_picked("sketch.mirror", args! { of: tool.state.picked.clone(), about: about });
+        tool.call_on_picked(
+            "sketch.mirror",
+            args! { of: tool.state.picked.clone(), about: about },
+        );
         tool.reply.done = true;
     }
     Ok(())
@@ -183,11 +299,21 @@ fn carry(host: &Host, tool: &mut Tool, command: &str) -> Result<()> {
         return Ok(());
     };
     tool.say("Click where that place goes.");
-    let (angle, count) = (tool.args.get("angle").clone(), tool.args.get("count").clone());
-    let evaluate = |value: &Value, unit: &str| host.call::<f64>("param.evaluate", args! { value: value.clone(), as: unit });
-    let copies = if count.is_nil() { 1 } else { evaluate(&count, "number")?.round() as usize };
+    let (angle, count) = (
+        tool.args.get("angle").clone(),
+        tool.args.get("count").clone(),
+    );
+    let evaluate = |value: &Value, unit: &str| {
+        host.call::<f64>("param.evaluate", args! { value: value.clone(), as: unit })
+    };
+    let copies = if count.is_nil() {
+        1
+    } else {
+        evaluate(&count, "number")?.round() as usize
+    };
     let radians = evaluate(&angle, "angle")?.to_radians();
-    let step = DAffine2::from_angle_translation(radians, spot.at) * DAffine2::from_translation(-from);
+    let step =
+        DAffine2::from_angle_translation(radians, spot.at) * DAffine2::from_translation(-from);
     let mut transform = DAffine2::IDENTITY;
     for _ in 0..copies.min(MAX_COPIES_SHOWN) {
         transform = step * transform;
@@ -209,11 +335,19 @@ fn region(_: &Host, tool: &mut Tool) -> Result<()> {
     tool.state.picked.clear();
     tool.reply.done = tool.is(EventType::Apply);
     let regions = Regions::of(tool.sketch())?;
-    let Some(region) = regions.at(tool.cursor) else { return Ok(()) };
+    let Some(region) = regions.at(tool.cursor) else {
+        return Ok(());
+    };
     tool.canvas.hatch(&regions.border(region), Ink::Hovered);
     if tool.is_click() {
-        let is_chosen = tool.sketch().region_marks().any(|(_, mark)| regions.find(mark) == Some(region));
-        tool.call("sketch.region", args! { sketch: tool.open.id, at: xy(tool.cursor), chosen: !is_chosen });
+        let is_chosen = tool
+            .sketch()
+            .region_marks()
+            .any(|(_, mark)| regions.find(mark) == Some(region));
+        tool.call(
+            "sketch.region",
+            args! { sketch: tool.open.id, at: xy(tool.cursor), chosen: !is_chosen },
+        );
     }
     Ok(())
 }
@@ -222,11 +356,19 @@ fn place(_: &Host, tool: &mut Tool) -> Result<()> {
     tool.say("Click where its origin goes.");
     tool.reply.done = tool.is(EventType::Apply);
     if tool.is_click() {
-        let at =
-            tool.point_under().map_or(tool.cursor.map(|part| tool.rounded(part)), |point| tool.sketch().point(point));
-        let mut args: Map =
-            placing().iter().map(|param| (param.name.clone(), tool.args.get(&param.name).clone())).collect();
-        args.extend([("sketch".into(), tool.open.id.into()), ("at".into(), xy(at))]);
+        let at = tool
+            .point_under()
+            .map_or(tool.cursor.map(|part| tool.rounded(part)), |point| {
+                tool.sketch().point(point)
+            });
+        let mut args: Map = placing()
+            .iter()
+            .map(|param| (param.name.clone(), tool.args.get(&param.name).clone()))
+            .collect();
+        args.extend([
+            ("sketch".into(), tool.open.id.into()),
+            ("at".into(), xy(at)),
+        ]);
         tool.call("sketch.place", args.into());
     }
     Ok(())
@@ -237,7 +379,10 @@ fn construction(_: &Host, tool: &mut Tool) -> Result<()> {
     let items = tool.taken(|item| item.is_curve() || item.is_dimension());
     if let Some(&first) = items.first() {
         let flag = !tool.sketch()[first].construction;
-        tool.call_on_picked("sketch.set", args! { of: items, construction: flag, reference: flag });
+        tool.call_on_picked(
+            "sketch.set",
+            args! { of: items, construction: flag, reference: flag },
+        );
     }
     Ok(())
 }

@@ -11,11 +11,20 @@ const MAX_ROWS: usize = 12;
 
 pub fn register(plugin: &mut Plugin) {
     plugin.command(
-        spec("sketch.panel", Kind::Query, "", "Returns the widgets for the sketch that is selected in the tree.", [])
-            .internal(),
+        spec(
+            "sketch.panel",
+            Kind::Query,
+            "",
+            "Returns the widgets for the sketch that is selected in the tree.",
+            [],
+        )
+        .internal(),
         panel,
     );
-    plugin.declare("ui.panel", args! { name: "sketch.state", label: "Sketch", command: "sketch.panel", order: -4 });
+    plugin.declare(
+        "ui.panel",
+        args! { name: "sketch.state", label: "Sketch", command: "sketch.panel", order: -4 },
+    );
 }
 
 fn panel(host: &Host, _: Value) -> Result<Vec<Widget>> {
@@ -26,8 +35,18 @@ fn panel(host: &Host, _: Value) -> Result<Vec<Widget>> {
     let heading = |text: &str| Widget::Heading { text: text.into() };
     let button = |label: String, command: &str, args| ui::button(&label, command, args);
     let removals = |ids: &[Id]| {
-        let removal = |&id: &Id| button(format!("Remove {}", open.shown[id].name()), "sketch.remove", args! { of: id });
-        ids.iter().rev().take(MAX_ROWS).map(removal).collect::<Vec<_>>()
+        let removal = |&id: &Id| {
+            button(
+                format!("Remove {}", open.shown[id].name()),
+                "sketch.remove",
+                args! { of: id },
+            )
+        };
+        ids.iter()
+            .rev()
+            .take(MAX_ROWS)
+            .map(removal)
+            .collect::<Vec<_>>()
     };
     let (freedom, conflicts) = (open.diagnosis().freedom, open.conflicts());
     let mut widgets = Vec::new();
@@ -41,18 +60,30 @@ fn panel(host: &Host, _: Value) -> Result<Vec<Widget>> {
         }
         (_, Some(fault)) => {
             widgets.extend([heading("No solution"), text(fault)]);
-            widgets.extend((!open.outcome.unsolved.is_empty()).then(|| text("The last good shape is kept.")));
+            widgets.extend(
+                (!open.outcome.unsolved.is_empty()).then(|| text("The last good shape is kept.")),
+            );
             widgets.extend(removals(&open.outcome.unsolved));
         }
         (Some((items, false)), None) => {
-            widgets.extend([heading("Over-constrained"), text("These agree, and one of them is redundant.")]);
+            widgets.extend([
+                heading("Over-constrained"),
+                text("These agree, and one of them is redundant."),
+            ]);
             widgets.extend(removals(items));
         }
         _ if open.shown.points().next().is_none() => widgets.push(text("Nothing is drawn yet.")),
         _ if verdict(&open) == "full" => widgets.push(heading("Fully constrained")),
         _ => {
-            widgets.extend([heading("Under-constrained"), text(format!("Freedoms left: {freedom}"))]);
-            widgets.push(button("Add missing dimensions".into(), "sketch.complete", args! { sketch: open.id }));
+            widgets.extend([
+                heading("Under-constrained"),
+                text(format!("Freedoms left: {freedom}")),
+            ]);
+            widgets.push(button(
+                "Add missing dimensions".into(),
+                "sketch.complete",
+                args! { sketch: open.id },
+            ));
         }
     }
     Ok(widgets)

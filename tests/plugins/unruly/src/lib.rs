@@ -22,9 +22,15 @@ fn spin() -> ! {
 
 fn register(plugin: &mut Plugin) {
     let action = |id| CommandSpec::new(id, Kind::Action, "", "Misbehaves.").menu("Unruly");
-    plugin.command(action("unruly.panic"), |host, ()| begin(host).map(|()| -> bool { panic!("out of cheese") }));
-    plugin.command(action("unruly.segfault"), |host, ()| begin(host).map(|()| segfault()));
-    plugin.command(action("unruly.spin"), |host, ()| begin(host).map(|()| -> bool { spin() }));
+    plugin.command(action("unruly.panic"), |host, ()| {
+        begin(host).map(|()| -> bool { panic!("out of cheese") })
+    });
+    plugin.command(action("unruly.segfault"), |host, ()| {
+        begin(host).map(|()| segfault())
+    });
+    plugin.command(action("unruly.spin"), |host, ()| {
+        begin(host).map(|()| -> bool { spin() })
+    });
     plugin.command(action("unruly.plod"), |host, ()| -> Result<()> {
         begin(host)?;
         loop {
@@ -39,14 +45,24 @@ fn register(plugin: &mut Plugin) {
         "panic" => panic!("out of cheese"),
         "segfault" => segfault(),
         "panel" => {
-            plugin.command(CommandSpec::new("unruly.panel", Kind::Query, "", "Crashes."), |_, ()| {
-                segfault();
-                Ok(())
-            });
-            plugin.declare("ui.panel", args! { name: "unruly.panel", command: "unruly.panel" });
+            plugin.command(
+                CommandSpec::new("unruly.panel", Kind::Query, "", "Crashes."),
+                |_, ()| {
+                    segfault();
+                    Ok(())
+                },
+            );
+            plugin.declare(
+                "ui.panel",
+                args! { name: "unruly.panel", command: "unruly.panel" },
+            );
         }
         _ => {}
     }
 }
 
-keryx_sdk::export_plugin!(unruly, "name = 'unruly'\nversion = '1.2.0'\napi = 1\nareas = ['unruly', 'solid']", register);
+keryx_sdk::export_plugin!(
+    unruly,
+    "name = 'unruly'\nversion = '1.2.0'\napi = 1\nareas = ['unruly', 'solid']",
+    register
+);

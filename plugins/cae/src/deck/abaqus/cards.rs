@@ -24,18 +24,32 @@ impl Display for Card<'_> {
 }
 
 pub fn plain(name: &str) -> String {
-    name.chars().filter(|own| !own.is_whitespace() && *own != '"').flat_map(char::to_uppercase).collect()
+    name.chars()
+        .filter(|own| !own.is_whitespace() && *own != '"')
+        .flat_map(char::to_uppercase)
+        .collect()
 }
 
 pub fn row<'a>(line: &Line<'a>) -> Row<'a> {
-    Fields(line.text.trim_end_matches([' ', '\t', ',']).split(',').map(str::trim).collect())
+    Fields(
+        line.text
+            .trim_end_matches([' ', '\t', ','])
+            .split(',')
+            .map(str::trim)
+            .collect(),
+    )
 }
 
 pub fn read(source: &Source) -> Result<Vec<Card<'_>>> {
     let (mut cards, mut goes_on) = (Vec::<Card>::new(), false);
     let options = |text: &str| {
-        let each = text.split(',').map(|own| own.split_once('=').unwrap_or((own, "")));
-        Vec::from_iter(each.map(|(name, value)| (plain(name), plain(value))).filter(|own| !own.0.is_empty()))
+        let each = text
+            .split(',')
+            .map(|own| own.split_once('=').unwrap_or((own, "")));
+        Vec::from_iter(
+            each.map(|(name, value)| (plain(name), plain(value)))
+                .filter(|own| !own.0.is_empty()),
+        )
     };
     for line in source.lines() {
         let text = line.text.trim();
@@ -45,9 +59,16 @@ pub fn read(source: &Source) -> Result<Vec<Card<'_>>> {
         match (text.strip_prefix('*'), cards.last_mut()) {
             (Some(rest), _) => {
                 let (key, rest) = rest.split_once(',').unwrap_or((rest, ""));
-                cards.push(Card { key: plain(key), options: options(rest), line, lines: Vec::new() });
+                cards.push(Card {
+                    key: plain(key),
+                    options: options(rest),
+                    line,
+                    lines: Vec::new(),
+                });
             }
-            (None, Some(card)) if goes_on && text.contains('=') => card.options.extend(options(text)),
+            (None, Some(card)) if goes_on && text.contains('=') => {
+                card.options.extend(options(text))
+            }
             (None, Some(card)) => card.lines.push(line),
             (None, None) => bail!("{line}: expected a keyword, such as *NODE"),
         }
@@ -58,22 +79,40 @@ pub fn read(source: &Source) -> Result<Vec<Card<'_>>> {
 
 impl<'a> Card<'a> {
     fn written(&self) -> String {
-        self.line.text.split(',').next().unwrap_or_default().trim().to_uppercase()
+        self.line
+            .text
+            .split(',')
+            .next()
+            .unwrap_or_default()
+            .trim()
+            .to_uppercase()
     }
 
     pub fn option(&self, name: &str) -> Option<&str> {
-        self.options.iter().find(|own| own.0 == name).map(|own| own.1.as_str())
+        self.options
+            .iter()
+            .find(|own| own.0 == name)
+            .map(|own| own.1.as_str())
     }
 
     pub fn name(&self, option: &str) -> Result<String> {
-        self.option(option).map(String::from).ok_or_else(|| error!("{self}: {option} must be given"))
+        self.option(option)
+            .map(String::from)
+            .ok_or_else(|| error!("{self}: {option} must be given"))
     }
 
     /// Fails on any other option. One that is listed with a value may have only that one.
     pub fn allow(&self, known: &str) -> Result<()> {
         for (name, value) in &self.options {
-            let whole = if value.is_empty() { name.clone() } else { format!("{name}={value}") };
-            ensure!(known.split(',').any(|own| own == name || own == whole), "{self}: {whole} is not supported");
+            let whole = if value.is_empty() {
+                name.clone()
+            } else {
+                format!("{name}={value}")
+            };
+            ensure!(
+                known.split(',').any(|own| own == name || own == whole),
+                "{self}: {whole} is not supported"
+            );
         }
         Ok(())
     }
@@ -83,7 +122,9 @@ impl<'a> Card<'a> {
     }
 
     pub fn each_row(&self, mut read: impl FnMut(Row<'a>) -> Result<()>) -> Result<()> {
-        self.lines.iter().try_for_each(|line| read(row(line)).context(line))
+        self.lines
+            .iter()
+            .try_for_each(|line| read(row(line)).context(line))
     }
 
     /// One that is left out is empty.

@@ -69,7 +69,10 @@ fn included(line: &str) -> Option<&str> {
 }
 
 /// The cards up to one that ends a block.
-fn block<'a>(opening: &Card, cards: &mut impl Iterator<Item = &'a Card<'a>>) -> Result<Vec<&'a Card<'a>>> {
+fn block<'a>(
+    opening: &Card,
+    cards: &mut impl Iterator<Item = &'a Card<'a>>,
+) -> Result<Vec<&'a Card<'a>>> {
     let (end, mut inside) = (format!("END{}", opening.key), Vec::new());
     for card in cards.take_while(|own| own.key != opening.key) {
         if card.key == end {
@@ -94,10 +97,16 @@ pub fn read(path: &Path, reader: Reader, case: usize) -> Result<Deck> {
             "STEP" => steps.push((card, block(card, &mut cards)?)),
             "INSTANCE" => {
                 let name = card.name("PART")?;
-                let part = parts.get(&name).ok_or_else(|| error!("{card}: there is no part {name}"))?;
+                let part = parts
+                    .get(&name)
+                    .ok_or_else(|| error!("{card}: there is no part {name}"))?;
                 let scope = input.scope(card.name("NAME")? + ".", parts::placement(card)?);
-                let others = input.read_part(&scope, [part.clone(), block(card, &mut cards)?].concat())?;
-                others.first().iter().try_for_each(|own| own.unsupported())?;
+                let others =
+                    input.read_part(&scope, [part.clone(), block(card, &mut cards)?].concat())?;
+                others
+                    .first()
+                    .iter()
+                    .try_for_each(|own| own.unsupported())?;
             }
             _ => rest.push(card),
         }

@@ -37,33 +37,55 @@ fn split(text: &str) -> (String, Vec<String>, String) {
     } else {
         let mut letters = Vec::new();
         for letter in text.chars() {
-            if letter == '\t' { letters.resize(letters.len() / 8 * 8 + 8, ' ') } else { letters.push(letter) }
+            if letter == '\t' {
+                letters.resize(letters.len() / 8 * 8 + 8, ' ')
+            } else {
+                letters.push(letter)
+            }
         }
         letters.resize(80, ' ');
         let field = |own: &[char]| clean(&String::from_iter(own));
         let width = if letters[..8].contains(&'*') { 16 } else { 8 };
-        (field(&letters[..8]), Vec::from_iter(letters[8..].chunks(width).map(field)))
+        (
+            field(&letters[..8]),
+            Vec::from_iter(letters[8..].chunks(width).map(field)),
+        )
     };
     let count = if head.contains('*') { 4 } else { 8 };
     let is_mark = |own: &mut String| {
-        !text.contains(',') || crate::deck::real(own).is_err() && !own.starts_with(char::is_alphabetic)
+        !text.contains(',')
+            || crate::deck::real(own).is_err() && !own.starts_with(char::is_alphabetic)
     };
-    let mark = if fields.len() == count + 1 { fields.pop_if(is_mark) } else { None };
+    let mark = if fields.len() == count + 1 {
+        fields.pop_if(is_mark)
+    } else {
+        None
+    };
     fields.resize(fields.len().div_ceil(count).max(1) * count, String::new());
     (head, fields, mark.unwrap_or_default())
 }
 
 pub fn read<'a>(lines: &[Line<'a>]) -> Result<Vec<Card<'a>>> {
     let (mut cards, mut awaited) = (Vec::<Card>::new(), String::new());
-    for &line in lines.iter().take_while(|own| after(own.text.trim_start(), "ENDDATA").is_none()) {
+    for &line in lines
+        .iter()
+        .take_while(|own| after(own.text.trim_start(), "ENDDATA").is_none())
+    {
         let text = without_comment(line.text);
         if text.is_empty() {
             continue;
         }
         let (head, fields, mark) = split(text);
-        match (head.strip_prefix(['+', '*']).or(head.is_empty().then_some("")), cards.last_mut()) {
+        match (
+            head.strip_prefix(['+', '*'])
+                .or(head.is_empty().then_some("")),
+            cards.last_mut(),
+        ) {
             (Some(label), Some(card)) => {
-                let is_next = label.is_empty() || awaited.get(1..).is_none_or(|own| own.is_empty() || own == label);
+                let is_next = label.is_empty()
+                    || awaited
+                        .get(1..)
+                        .is_none_or(|own| own.is_empty() || own == label);
                 ensure!(is_next, "{line}: a continuation must follow its card");
                 if !head.contains('*') {
                     let length = (card.fields.0.len() - 1).next_multiple_of(8) + 1;
@@ -72,7 +94,10 @@ pub fn read<'a>(lines: &[Line<'a>]) -> Result<Vec<Card<'a>>> {
                 card.fields.0.extend(fields);
             }
             (Some(_), None) => bail!("{line}: a continuation must follow its card"),
-            _ => cards.push(Card { fields: Fields([vec![head.replace('*', "")], fields].concat()), line }),
+            _ => cards.push(Card {
+                fields: Fields([vec![head.replace('*', "")], fields].concat()),
+                line,
+            }),
         }
         awaited = mark;
     }

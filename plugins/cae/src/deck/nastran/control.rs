@@ -32,7 +32,8 @@ pub fn read<'a>(lines: &[Line<'a>]) -> Result<Control<'a>> {
     let (mut kind, mut common, mut cases) = (Kind::Static, Choices::new(), Vec::<Choices>::new());
     for &line in lines {
         let text = without_comment(line.text).trim().to_uppercase();
-        let (word, rest) = text.split_at(text.find([' ', '\t', '=', '(', ',']).unwrap_or(text.len()));
+        let (word, rest) =
+            text.split_at(text.find([' ', '\t', '=', '(', ',']).unwrap_or(text.len()));
         let value = rest.split_once('=').map_or(rest, |own| own.1).trim();
         let is = |name: &str| word.len() >= name.len().min(4) && name.starts_with(word);
         let chosen = match word {
@@ -42,8 +43,14 @@ pub fn read<'a>(lines: &[Line<'a>]) -> Result<Control<'a>> {
             }
             "PARAM" => {
                 let mut words = rest.split([' ', '\t', ',']).filter(|own| !own.is_empty());
-                let (name, value) = (words.next().unwrap_or_default(), words.next().unwrap_or_default());
-                ensure!(name != "WTMASS", "{line}: WTMASS must be given in the bulk data");
+                let (name, value) = (
+                    words.next().unwrap_or_default(),
+                    words.next().unwrap_or_default(),
+                );
+                ensure!(
+                    name != "WTMASS",
+                    "{line}: WTMASS must be given in the bulk data"
+                );
                 super::check_parameter(name, value).context(line)?;
                 continue;
             }
@@ -55,7 +62,10 @@ pub fn read<'a>(lines: &[Line<'a>]) -> Result<Control<'a>> {
                 } else {
                     "STAT"
                 };
-                ensure!(value.starts_with(expected), "{line}: {text} is not supported");
+                ensure!(
+                    value.starts_with(expected),
+                    "{line}: {text} is not supported"
+                );
                 continue;
             }
             "OUTPUT" if rest.contains('(') => break,
@@ -67,12 +77,21 @@ pub fn read<'a>(lines: &[Line<'a>]) -> Result<Control<'a>> {
             "MPC" => "MPC",
             "LOAD" => "LOAD",
             _ if is("METHOD") => "METHOD",
-            _ if is("TEMPERATURE") && after(rest.trim_start_matches([' ', '(']), "INIT").is_some() => "INITIAL",
+            _ if is("TEMPERATURE")
+                && after(rest.trim_start_matches([' ', '(']), "INIT").is_some() =>
+            {
+                "INITIAL"
+            }
             _ if is("TEMPERATURE") && !rest.contains("MAT") => "TEMPERATURE",
-            _ if UNSUPPORTED.split(',').any(|own| own == word) => bail!("{line}: {word} is not supported"),
+            _ if UNSUPPORTED.split(',').any(|own| own == word) => {
+                bail!("{line}: {word} is not supported")
+            }
             _ => continue,
         };
-        cases.last_mut().unwrap_or(&mut common).insert(chosen, (whole(value).context(line)?, line));
+        cases
+            .last_mut()
+            .unwrap_or(&mut common)
+            .insert(chosen, (whole(value).context(line)?, line));
     }
     cases.extend(cases.is_empty().then_some(common));
     Ok(Control { kind, cases })

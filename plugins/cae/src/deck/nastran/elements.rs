@@ -37,17 +37,22 @@ impl Bulk<'_> {
         if let (Ok(number), "") = (whole(row.text(5)), row.text(6)) {
             return Ok(points[self.deck.node(number)? as usize] - points[start as usize]);
         }
-        let axes = self.node_axes.get(&start).filter(|_| !row.text(8).starts_with('B'));
+        let axes = self
+            .node_axes
+            .get(&start)
+            .filter(|_| !row.text(8).starts_with('B'));
         Ok(axes.copied().unwrap_or_default() * row.vector(5)?)
     }
 
     /// Returns its index, and for a beam, where its height points.
     fn read_element(&mut self, row: &Row, most: Shape) -> Result<(u32, DVec3)> {
-        let has_middles =
-            (most.linear().node_count()..most.node_count()).any(|at| !["", "0"].contains(&row.text(3 + at)));
+        let has_middles = (most.linear().node_count()..most.node_count())
+            .any(|at| !["", "0"].contains(&row.text(3 + at)));
         let shape = SHAPES[most.linear() as usize + usize::from(has_middles)];
-        let nodes =
-            uprights_first(shape).into_iter().map(|at| self.node_in(row, 3 + at)).collect::<Result<Vec<_>>>()?;
+        let nodes = uprights_first(shape)
+            .into_iter()
+            .map(|at| self.node_in(row, 3 + at))
+            .collect::<Result<Vec<_>>>()?;
         let (thicknesses, offset) = match most {
             Tri3 => (11..14, 7),
             Quad4 => (11..15, 8),
@@ -61,7 +66,10 @@ impl Bulk<'_> {
         if ["CBAR", "CBEAM"].contains(&row.text(0)) {
             let ends = self.deck.model.mesh.places(&nodes);
             up = self.beam_up(row, nodes[0])?.normalize_or_zero();
-            ensure!((ends[1] - ends[0]).normalize_or_zero().cross(up).length() > 1e-4, "its direction runs along it");
+            ensure!(
+                (ends[1] - ends[0]).normalize_or_zero().cross(up).length() > 1e-4,
+                "its direction runs along it"
+            );
         }
         let index = self.deck.add_element(row.whole(1)?, shape, nodes)?;
         // Here solids may be numbered either way round.
@@ -88,7 +96,11 @@ impl Bulk<'_> {
         for (name, most, properties) in CARDS {
             for card in self.named(&[name]) {
                 let (index, up) = self.read_element(&card.fields, most).context(card)?;
-                let number = card.fields.given(2, whole).context(card)?.map_or_else(|| card.fields.whole(1), Ok)?;
+                let number = card
+                    .fields
+                    .given(2, whole)
+                    .context(card)?
+                    .map_or_else(|| card.fields.whole(1), Ok)?;
                 let key = (properties[0], number, up.to_array().map(f64::to_bits));
                 if let Entry::Vacant(new) = sections.entry(key) {
                     let property = self.only(properties, number).context(card)?;
@@ -100,7 +112,9 @@ impl Bulk<'_> {
                 self.deck.model.mesh.elements[index as usize].section = sections[&key];
             }
         }
-        self.named(&["CONM2"]).into_iter().try_for_each(|card| self.read_mass(&card.fields).context(card))?;
+        self.named(&["CONM2"])
+            .into_iter()
+            .try_for_each(|card| self.read_mass(&card.fields).context(card))?;
         Ok(references)
     }
 }

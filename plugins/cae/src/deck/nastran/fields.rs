@@ -43,16 +43,36 @@ impl From<Option<f64>> for Entry<'_> {
 
 /// As many digits as fit. It always has a point, and an exponent has no letter.
 fn fitted(value: f64, width: usize) -> String {
-    let pointed =
-        |text: &str| if text.contains('.') { text.trim_end_matches('0').to_owned() } else { format!("{text}.") };
+    let pointed = |text: &str| {
+        if text.contains('.') {
+            text.trim_end_matches('0').to_owned()
+        } else {
+            format!("{text}.")
+        }
+    };
     let forms = |digits: usize| {
         let exponential = format!("{value:.digits$e}");
         let (front, power) = exponential.split_once('e').unwrap_or((&exponential, "0"));
         let plain = pointed(&exponential.parse::<f64>().unwrap_or(value).to_string());
-        let plain = if plain.len() > width && value.abs() < 1.0 { plain.replacen("0.", ".", 1) } else { plain };
-        [plain, format!("{}{}{power}", pointed(front), if power.starts_with('-') { "" } else { "+" })]
+        let plain = if plain.len() > width && value.abs() < 1.0 {
+            plain.replacen("0.", ".", 1)
+        } else {
+            plain
+        };
+        [
+            plain,
+            format!(
+                "{}{}{power}",
+                pointed(front),
+                if power.starts_with('-') { "" } else { "+" }
+            ),
+        ]
     };
-    (0..width.min(15)).rev().flat_map(forms).find(|own| own.len() <= width).unwrap_or_default()
+    (0..width.min(15))
+        .rev()
+        .flat_map(forms)
+        .find(|own| own.len() <= width)
+        .unwrap_or_default()
 }
 
 pub struct Cards {
@@ -63,7 +83,8 @@ pub struct Cards {
 impl Cards {
     pub fn add<'a>(&mut self, name: &str, entries: impl IntoIterator<Item = Entry<'a>>) {
         let entries = Vec::from_iter(entries);
-        let is_large = self.format == Format::Large && entries.iter().any(|own| matches!(own, Entry::Real(_)));
+        let is_large =
+            self.format == Format::Large && entries.iter().any(|own| matches!(own, Entry::Real(_)));
         let (count, width) = if is_large { (4, 16) } else { (8, 8) };
         for (at, line) in entries.chunks(count).enumerate() {
             let head = format!(
@@ -84,7 +105,10 @@ impl Cards {
             });
             let line = match self.format {
                 Format::Free => head + &String::from_iter(texts.map(|own| format!(",{own}"))),
-                _ => format!("{head:8}") + &String::from_iter(texts.map(|own| format!("{own:>width$}"))),
+                _ => {
+                    format!("{head:8}")
+                        + &String::from_iter(texts.map(|own| format!("{own:>width$}")))
+                }
             };
             self.text += line.trim_end();
             self.text.push('\n');

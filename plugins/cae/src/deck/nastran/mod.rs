@@ -55,7 +55,12 @@ fn check_parameter(name: &str, value: &str) -> Result<()> {
 }
 
 /// Numbers, and ranges of them with THRU, as indices. A range may have gaps.
-fn listed(row: &Row, from: usize, known: &FxHashMap<u32, u32>, one: impl Fn(u32) -> Result<u32>) -> Result<Vec<u32>> {
+fn listed(
+    row: &Row,
+    from: usize,
+    known: &FxHashMap<u32, u32>,
+    one: impl Fn(u32) -> Result<u32>,
+) -> Result<Vec<u32>> {
     let given = Vec::from_iter(row.0.iter().skip(from).filter(|own| !own.is_empty()));
     let (mut found, mut rest) = (Vec::new(), &given[..]);
     loop {
@@ -75,11 +80,21 @@ fn listed(row: &Row, from: usize, known: &FxHashMap<u32, u32>, one: impl Fn(u32)
 
 impl<'a> Bulk<'a> {
     fn named(&self, names: &[&str]) -> Vec<&'a Card<'a>> {
-        names.iter().filter_map(|&name| self.by_name.get(name)).flatten().copied().collect()
+        names
+            .iter()
+            .filter_map(|&name| self.by_name.get(name))
+            .flatten()
+            .copied()
+            .collect()
     }
 
     fn numbered(&self, names: &[&'a str], number: u32) -> Vec<&'a Card<'a>> {
-        names.iter().filter_map(|&name| self.by_number.get(&(name, number))).flatten().copied().collect()
+        names
+            .iter()
+            .filter_map(|&name| self.by_number.get(&(name, number)))
+            .flatten()
+            .copied()
+            .collect()
     }
 
     fn only(&self, names: &[&'a str], number: u32) -> Result<&'a Card<'a>> {
@@ -96,7 +111,9 @@ impl<'a> Bulk<'a> {
 
     /// The cards of the set that the case chooses.
     fn chosen(&self, choice: &str, names: &[&'a str]) -> Result<Vec<&'a Card<'a>>> {
-        let Some(&(number, line)) = self.choices.get(choice) else { return Ok(Vec::new()) };
+        let Some(&(number, line)) = self.choices.get(choice) else {
+            return Ok(Vec::new());
+        };
         Some(self.numbered(names, number))
             .filter(|own| !own.is_empty())
             .ok_or_else(|| error!("{line}: there is no set {number}"))
@@ -104,8 +121,14 @@ impl<'a> Bulk<'a> {
 
     /// With no case control, the first set of each kind is taken.
     fn choose_first_sets(&mut self) {
-        let kinds = [("SPC", &["SPCADD"][..], &supports::HELD[..]), ("LOAD", &["LOAD"], &loads::LOADS)];
-        let others = [("MPC", &["MPCADD"][..], &["MPC"][..]), ("METHOD", &["EIGRL"], &["EIGR"])];
+        let kinds = [
+            ("SPC", &["SPCADD"][..], &supports::HELD[..]),
+            ("LOAD", &["LOAD"], &loads::LOADS),
+        ];
+        let others = [
+            ("MPC", &["MPCADD"][..], &["MPC"][..]),
+            ("METHOD", &["EIGRL"], &["EIGR"]),
+        ];
         for (choice, joining, simple) in kinds.into_iter().chain(others) {
             let first = |names| {
                 self.named(names)
@@ -114,7 +137,10 @@ impl<'a> Bulk<'a> {
                     .min_by_key(|own| own.0)
             };
             if let Some(found) = first(joining).or_else(|| first(simple)) {
-                self.deck.notes.push(format!("it has no case control, so {choice} = {} was taken", found.0));
+                self.deck.notes.push(format!(
+                    "it has no case control, so {choice} = {} was taken",
+                    found.0
+                ));
                 self.choices.insert(choice, found);
             }
         }
@@ -128,14 +154,32 @@ impl<'a> Bulk<'a> {
             }
         }
         let is_modal = self.deck.model.analysis.kind == Kind::Modal;
-        for card in self.chosen("METHOD", &["EIGRL", "EIGR"])?.into_iter().filter(|_| is_modal) {
-            let [lowest, count] = if card.name() == "EIGRL" { [2, 4] } else { [3, 6] };
+        for card in self
+            .chosen("METHOD", &["EIGRL", "EIGR"])?
+            .into_iter()
+            .filter(|_| is_modal)
+        {
+            let [lowest, count] = if card.name() == "EIGRL" {
+                [2, 4]
+            } else {
+                [3, 6]
+            };
             if card.fields.text(count).is_empty() || card.fields.real(lowest).context(card)? > 0.0 {
-                self.deck.notes.push(format!("{card}: the lowest modes are found, whatever the range of frequencies"));
+                self.deck.notes.push(format!(
+                    "{card}: the lowest modes are found, whatever the range of frequencies"
+                ));
             }
             let modes = &mut self.deck.model.analysis.modes;
-            *modes = card.fields.given(count, whole).context(card)?.map_or(*modes, |own| own as usize);
-            ensure!((1..=Analysis::MOST_MODES).contains(modes), "{card}: expected 1 to {} modes", Analysis::MOST_MODES);
+            *modes = card
+                .fields
+                .given(count, whole)
+                .context(card)?
+                .map_or(*modes, |own| own as usize);
+            ensure!(
+                (1..=Analysis::MOST_MODES).contains(modes),
+                "{card}: expected 1 to {} modes",
+                Analysis::MOST_MODES
+            );
         }
         Ok(())
     }
@@ -143,33 +187,67 @@ impl<'a> Bulk<'a> {
 
 fn refuse_unknown(cards: &[Card]) -> Result<()> {
     let known = BTreeSet::from_iter(KNOWN.split(',').chain(elements::CARDS.map(|own| own.0)));
-    let mut unknown = cards.iter().filter(|own| !known.contains(own.name())).peekable();
-    let Some(line) = unknown.peek().map(|own| own.line) else { return Ok(()) };
-    let names = BTreeSet::from_iter(unknown.map(|own| String::from_iter(own.name().chars().take(8))));
-    bail!("{line}: {} is not supported", Vec::from_iter(names.into_iter().take(20)).join(", "))
+    let mut unknown = cards
+        .iter()
+        .filter(|own| !known.contains(own.name()))
+        .peekable();
+    let Some(line) = unknown.peek().map(|own| own.line) else {
+        return Ok(());
+    };
+    let names =
+        BTreeSet::from_iter(unknown.map(|own| String::from_iter(own.name().chars().take(8))));
+    bail!(
+        "{line}: {} is not supported",
+        Vec::from_iter(names.into_iter().take(20)).join(", ")
+    )
 }
 
 /// Reads one subcase, counted from 1.
 pub fn read(path: &Path, reader: Reader, case: usize) -> Result<Deck> {
-    let source = Source::open(path, reader, |line| after(without_comment(line).trim_start(), "INCLUDE"))?;
+    let source = Source::open(path, reader, |line| {
+        after(without_comment(line).trim_start(), "INCLUDE")
+    })?;
     let lines = source.lines();
-    let start = lines.iter().position(|own| after(own.text.trim_start(), "BEGIN").is_some());
+    let start = lines
+        .iter()
+        .position(|own| after(own.text.trim_start(), "BEGIN").is_some());
     let mut control = control::read(&lines[..start.unwrap_or(0)])?;
     let cards = cards::read(&lines[start.map_or(0, |at| at + 1)..])?;
     refuse_unknown(&cards)?;
     let mut deck = Deck::default();
     deck.note_case(case, control.cases.len())?;
     deck.model.analysis.kind = control.kind;
-    let (mut by_name, mut by_number) = (BTreeMap::<_, Vec<_>>::new(), FxHashMap::<_, Vec<_>>::default());
+    let (mut by_name, mut by_number) = (
+        BTreeMap::<_, Vec<_>>::new(),
+        FxHashMap::<_, Vec<_>>::default(),
+    );
     for card in &cards {
         by_name.entry(card.name()).or_default().push(card);
         if card.name() != "GRID" && !["PARAM", "MDLPRM", "ECHOOFF"].contains(&card.name()) {
-            by_number.entry((card.name(), card.fields.whole(1).context(card)?)).or_default().push(card);
+            by_number
+                .entry((card.name(), card.fields.whole(1).context(card)?))
+                .or_default()
+                .push(card);
         }
     }
-    let (choices, systems, node_axes) = (control.cases.swap_remove(case - 1), Default::default(), Default::default());
-    let mut bulk = Bulk { deck, by_name, by_number, choices, systems, node_axes, mass_factor: 1.0 };
-    if lines[..start.unwrap_or(0)].iter().all(|own| without_comment(own.text).is_empty()) {
+    let (choices, systems, node_axes) = (
+        control.cases.swap_remove(case - 1),
+        Default::default(),
+        Default::default(),
+    );
+    let mut bulk = Bulk {
+        deck,
+        by_name,
+        by_number,
+        choices,
+        systems,
+        node_axes,
+        mass_factor: 1.0,
+    };
+    if lines[..start.unwrap_or(0)]
+        .iter()
+        .all(|own| without_comment(own.text).is_empty())
+    {
         bulk.choose_first_sets();
         if bulk.choices.contains_key("METHOD") && !bulk.choices.contains_key("LOAD") {
             bulk.deck.model.analysis.kind = Kind::Modal;

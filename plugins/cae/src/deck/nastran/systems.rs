@@ -16,7 +16,10 @@ pub struct System {
 }
 
 impl System {
-    const BASIC: Self = Self { kind: b'R', place: DAffine3::IDENTITY };
+    const BASIC: Self = Self {
+        kind: b'R',
+        place: DAffine3::IDENTITY,
+    };
 
     fn point(self, given: DVec3) -> DVec3 {
         let around = |degrees: f64| glam::DVec2::from_angle(degrees.to_radians());
@@ -47,18 +50,38 @@ impl System {
 
 impl Bulk<'_> {
     fn find_system(&mut self, number: u32, depth: usize) -> Result<System> {
-        if let Some(&known) = self.systems.get(&number).or((number == 0).then_some(&System::BASIC)) {
+        if let Some(&known) = self
+            .systems
+            .get(&number)
+            .or((number == 0).then_some(&System::BASIC))
+        {
             return Ok(known);
         }
-        ensure!(depth < DEEPEST, "the coordinate system {number} depends on itself");
+        ensure!(
+            depth < DEEPEST,
+            "the coordinate system {number} depends on itself"
+        );
         let card = self.only(&["CORD2R", "CORD2C", "CORD2S"], number)?;
-        let parent = self.find_system(card.fields.given(2, whole).context(card)?.unwrap_or(0), depth + 1)?;
-        let [origin, pole, side] =
-            [3, 6, 9].map(|at| card.fields.vector(at).map(|own| parent.point(own)).context(card));
-        let (origin, z) = origin.and_then(|origin| Ok((origin, (pole? - origin).normalize_or_zero())))?;
-        let y =
-            z.cross(side? - origin).try_normalize().ok_or_else(|| error!("{card}: its three points are in line"))?;
-        let system = System { kind: card.name().as_bytes()[5], place: DAffine3::from_cols(y.cross(z), y, z, origin) };
+        let parent = self.find_system(
+            card.fields.given(2, whole).context(card)?.unwrap_or(0),
+            depth + 1,
+        )?;
+        let [origin, pole, side] = [3, 6, 9].map(|at| {
+            card.fields
+                .vector(at)
+                .map(|own| parent.point(own))
+                .context(card)
+        });
+        let (origin, z) =
+            origin.and_then(|origin| Ok((origin, (pole? - origin).normalize_or_zero())))?;
+        let y = z
+            .cross(side? - origin)
+            .try_normalize()
+            .ok_or_else(|| error!("{card}: its three points are in line"))?;
+        let system = System {
+            kind: card.name().as_bytes()[5],
+            place: DAffine3::from_cols(y.cross(z), y, z, origin),
+        };
         self.systems.insert(number, system);
         Ok(system)
     }
@@ -72,10 +95,16 @@ impl Bulk<'_> {
         let read = |bulk: &mut Self, row: &Row| {
             row.refuse([8], "a superelement")?;
             let at = bulk.system(row, 2)?.point(row.vector(3)?);
-            let (node, axes) = (bulk.deck.add_node(row.whole(1)?, at)?, bulk.system(row, 6)?.axes_at(at));
-            bulk.node_axes.extend((axes != DMat3::IDENTITY).then_some((node, axes)));
+            let (node, axes) = (
+                bulk.deck.add_node(row.whole(1)?, at)?,
+                bulk.system(row, 6)?.axes_at(at),
+            );
+            bulk.node_axes
+                .extend((axes != DMat3::IDENTITY).then_some((node, axes)));
             Ok::<_, keryx_sdk::Error>(())
         };
-        self.named(&["GRID"]).into_iter().try_for_each(|card| read(self, &card.fields).context(card))
+        self.named(&["GRID"])
+            .into_iter()
+            .try_for_each(|card| read(self, &card.fields).context(card))
     }
 }

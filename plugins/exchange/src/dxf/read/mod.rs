@@ -102,19 +102,33 @@ struct Polyline<'a> {
 
 impl<'a> Drawing<'a, '_> {
     fn words(&self, bytes: &[u8], is_paragraph: bool) -> String {
-        text::plain(&self.encoding.decode_without_bom_handling(bytes).0, is_paragraph)
+        text::plain(
+            &self.encoding.decode_without_bom_handling(bytes).0,
+            is_paragraph,
+        )
     }
 
     fn approximate(&mut self, record: &Record, text: &str) {
-        self.shared.product.report.tally(Finding::new(Outcome::Approximated, &record.name, record.line, text));
+        self.shared.product.report.tally(Finding::new(
+            Outcome::Approximated,
+            &record.name,
+            record.line,
+            text,
+        ));
     }
 
     fn layer(&mut self, written: &'a [u8]) -> usize {
         if let Some(&known) = self.layer_numbers.0.get(written) {
             return known;
         }
-        let name = Some(self.words(written.trim_ascii(), false)).filter(|name| !name.is_empty()).unwrap_or("0".into());
-        let number = *self.layer_numbers.1.entry(name.to_uppercase()).or_insert(self.layers.len());
+        let name = Some(self.words(written.trim_ascii(), false))
+            .filter(|name| !name.is_empty())
+            .unwrap_or("0".into());
+        let number = *self
+            .layer_numbers
+            .1
+            .entry(name.to_uppercase())
+            .or_insert(self.layers.len());
         if number == self.layers.len() {
             self.layers.push(name);
             self.looks.push((None, None));
@@ -125,7 +139,10 @@ impl<'a> Drawing<'a, '_> {
 
     fn block(&mut self, written: &[u8]) -> usize {
         let name = self.words(written.trim_ascii(), false);
-        let number = *self.block_numbers.entry(name.to_uppercase().replace('$', "*")).or_insert(self.blocks.len());
+        let number = *self
+            .block_numbers
+            .entry(name.to_uppercase().replace('$', "*"))
+            .or_insert(self.blocks.len());
         if number == self.blocks.len() {
             self.blocks.push(Block::default());
             self.blocks[number].object.name = name;
@@ -134,7 +151,9 @@ impl<'a> Drawing<'a, '_> {
     }
 
     fn own_color(groups: Groups) -> Option<Color> {
-        let exact = groups.number(420).map(|packed| Color(((packed as i64 as u32) << 8 | 255).to_be_bytes()));
+        let exact = groups
+            .number(420)
+            .map(|packed| Color(((packed as i64 as u32) << 8 | 255).to_be_bytes()));
         exact.or_else(|| palette::color(groups.whole(62).saturating_abs()))
     }
 
@@ -142,13 +161,22 @@ impl<'a> Drawing<'a, '_> {
         let layer = self.layer(groups.text(8));
         let (color, line_type) = self.looks[layer];
         let inherits = self.open.is_some_and(|block| block > PAPER) && self.layers[layer] == "0";
-        let by_layer = matches!(groups.number(62), None | Some(256.0)) && groups.number(420).is_none();
-        let color = if by_layer { color.filter(|_| !inherits) } else { Self::own_color(groups) };
+        let by_layer =
+            matches!(groups.number(62), None | Some(256.0)) && groups.number(420).is_none();
+        let color = if by_layer {
+            color.filter(|_| !inherits)
+        } else {
+            Self::own_color(groups)
+        };
         let line_type = match groups.text(6) {
             name if name.is_empty() || name.eq_ignore_ascii_case(b"BYLAYER") => line_type,
             name => self.line_types.get(&name.to_ascii_uppercase()).copied(),
         };
-        Style { layer: (!inherits).then_some(layer), color: color.map(|own| own.0), line_type }
+        Style {
+            layer: (!inherits).then_some(layer),
+            color: color.map(|own| own.0),
+            line_type,
+        }
     }
 
     fn header(&mut self, groups: Groups) {
@@ -160,24 +188,33 @@ impl<'a> Drawing<'a, '_> {
                 .get(1)
                 .map(|own| own.number)
         };
-        self.unit = value(b"$INSUNITS").and_then(|own| UNITS.get((own as usize).checked_sub(1)?).copied());
+        self.unit =
+            value(b"$INSUNITS").and_then(|own| UNITS.get((own as usize).checked_sub(1)?).copied());
         let scale = value(b"$DIMSCALE").filter(|&own| own > 0.0).unwrap_or(1.0);
-        self.sizes = [&b"$DIMTXT"[..], b"$DIMASZ"]
-            .map(|name| scale * value(name).unwrap_or(if self.unit == Some(25.4) { 0.18 } else { 2.5 }));
+        self.sizes = [&b"$DIMTXT"[..], b"$DIMASZ"].map(|name| {
+            scale * value(name).unwrap_or(if self.unit == Some(25.4) { 0.18 } else { 2.5 })
+        });
     }
 
     fn table_entry(&mut self, record: &Record<'a>) {
         let groups = Groups(&record.groups);
         if record.name == "LAYER" {
             let at = self.layer(groups.text(2));
-            self.looks[at] =
-                (Self::own_color(groups), self.line_types.get(&groups.text(6).to_ascii_uppercase()).copied());
-            self.shared
-                .product
-                .hidden_layers
-                .extend((groups.whole(62) < 0 || groups.whole(70) & 1 > 0).then(|| self.layers[at].clone()));
+            self.looks[at] = (
+                Self::own_color(groups),
+                self.line_types
+                    .get(&groups.text(6).to_ascii_uppercase())
+                    .copied(),
+            );
+            self.shared.product.hidden_layers.extend(
+                (groups.whole(62) < 0 || groups.whole(70) & 1 > 0).then(|| self.layers[at].clone()),
+            );
         } else if record.name == "LTYPE" {
-            let marks: Vec<f64> = groups.all(49).map(|group| group.number).filter(|&length| length >= 0.0).collect();
+            let marks: Vec<f64> = groups
+                .all(49)
+                .map(|group| group.number)
+                .filter(|&length| length >= 0.0)
+                .collect();
             let kind = match marks[..] {
                 [] => return,
                 _ if marks.iter().all(|&mark| mark == 0.0) => 3,
@@ -185,7 +222,8 @@ impl<'a> Drawing<'a, '_> {
                 [_, _] => 2,
                 _ => 1,
             };
-            self.line_types.insert(groups.text(2).to_ascii_uppercase(), LINE_TYPES[kind]);
+            self.line_types
+                .insert(groups.text(2).to_ascii_uppercase(), LINE_TYPES[kind]);
         }
     }
 
@@ -194,10 +232,21 @@ impl<'a> Drawing<'a, '_> {
         if let Some(known) = self.shared.files.get(&path.canonicalize()?) {
             return known.ok_or_else(|| error!("the file refers back to itself"));
         }
-        ensure!(self.shared.depth < MAX_NESTING, "files refer to each other more than {MAX_NESTING} deep");
+        ensure!(
+            self.shared.depth < MAX_NESTING,
+            "files refer to each other more than {MAX_NESTING} deep"
+        );
         self.shared.depth += 1;
-        let root = reading::contents(&path)
-            .and_then(|bytes| file(&Source { path: &path, ..*self.source }, &bytes, self.shared));
+        let root = reading::contents(&path).and_then(|bytes| {
+            file(
+                &Source {
+                    path: &path,
+                    ..*self.source
+                },
+                &bytes,
+                self.shared,
+            )
+        });
         self.shared.depth -= 1;
         root.context(name)
     }
@@ -205,7 +254,11 @@ impl<'a> Drawing<'a, '_> {
     fn begin_block(&mut self, record: &Record) {
         let groups = Groups(&record.groups);
         let at = self.block(groups.text(2));
-        let is_layout = self.blocks[at].object.name.to_uppercase().starts_with("*PAPER_SPACE");
+        let is_layout = self.blocks[at]
+            .object
+            .name
+            .to_uppercase()
+            .starts_with("*PAPER_SPACE");
         self.open = Some(if is_layout { PAPER } else { at });
         if at > PAPER {
             (self.blocks[at].base, self.blocks[at].line) = (groups.point(10), record.line.max(1));
@@ -220,22 +273,40 @@ impl<'a> Drawing<'a, '_> {
 
     fn skip(&mut self, record: &Record, fault: Error) {
         let (line, fault) = record.fault.clone().unwrap_or((record.line, fault));
-        self.shared.product.report.add(Finding::new(Outcome::Skipped, &record.name, line, fault));
+        self.shared
+            .product
+            .report
+            .add(Finding::new(Outcome::Skipped, &record.name, line, fault));
     }
 
     fn sections(&mut self, bytes: &'a [u8]) -> Result<()> {
-        let (mut reader, mut record, mut section, mut polyline) =
-            (Reader::new(bytes), Record::default(), Vec::new(), None::<Polyline>);
+        let (mut reader, mut record, mut section, mut polyline) = (
+            Reader::new(bytes),
+            Record::default(),
+            Vec::new(),
+            None::<Polyline>,
+        );
         let (mut count, mut is_whole) = (0, false);
         while reader.fill(&mut record) && !is_whole {
             count += 1;
-            ensure!(count != 2 || record.name == "SECTION", "not a DXF file: it does not begin with {}", "SECTION");
-            ensure!(count <= MAX_ENTITIES, "a file is limited to {MAX_ENTITIES} entities");
+            ensure!(
+                count != 2 || record.name == "SECTION",
+                "not a DXF file: it does not begin with {}",
+                "SECTION"
+            );
+            ensure!(
+                count <= MAX_ENTITIES,
+                "a file is limited to {MAX_ENTITIES} entities"
+            );
             if count % 20_000 == 0 {
-                self.source.progress(bytes.len() - reader.rest.len(), bytes.len())?;
+                self.source
+                    .progress(bytes.len() - reader.rest.len(), bytes.len())?;
             }
             let groups = Groups(&record.groups);
-            polyline.take_if(|_| record.name != "VERTEX").into_iter().for_each(|done| self.end_polyline(done));
+            polyline
+                .take_if(|_| record.name != "VERTEX")
+                .into_iter()
+                .for_each(|done| self.end_polyline(done));
             match (record.name.as_str(), &section[..], &mut polyline) {
                 ("EOF", ..) => is_whole = true,
                 ("SECTION", ..) => {
@@ -245,21 +316,33 @@ impl<'a> Drawing<'a, '_> {
                     }
                 }
                 ("ENDSEC", ..) => {
-                    is_whole =
-                        std::mem::take(&mut section) == b"ENTITIES" && reader.rest.is_empty() && record.fault.is_some()
+                    is_whole = std::mem::take(&mut section) == b"ENTITIES"
+                        && reader.rest.is_empty()
+                        && record.fault.is_some()
                 }
                 (_, b"TABLES", _) => self.table_entry(&record),
                 ("BLOCK", b"BLOCKS", _) => self.begin_block(&record),
                 ("ENDBLK", b"BLOCKS", _) => self.open = Some(self.block(b"")),
                 ("POLYLINE", b"BLOCKS" | b"ENTITIES", _) => {
-                    polyline =
-                        Some(Polyline { head: std::mem::take(&mut record), corners: Vec::new(), faces: Vec::new() })
+                    polyline = Some(Polyline {
+                        head: std::mem::take(&mut record),
+                        corners: Vec::new(),
+                        faces: Vec::new(),
+                    })
                 }
                 ("VERTEX", _, Some(open)) => match groups.whole(70) {
-                    _ if record.fault.is_some() => open.head.fault = open.head.fault.take().or(record.fault.take()),
+                    _ if record.fault.is_some() => {
+                        open.head.fault = open.head.fault.take().or(record.fault.take())
+                    }
                     flags if flags & 192 == 128 => open.faces.push(
                         (71..75)
-                            .filter_map(|code| groups.whole(code).saturating_abs().checked_sub(1).filter(|&at| at >= 0))
+                            .filter_map(|code| {
+                                groups
+                                    .whole(code)
+                                    .saturating_abs()
+                                    .checked_sub(1)
+                                    .filter(|&at| at >= 0)
+                            })
                             .collect(),
                     ),
                     // The frame of a spline is not on it.
@@ -270,25 +353,45 @@ impl<'a> Drawing<'a, '_> {
                 _ => {}
             }
         }
-        ensure!(count > 1, "not a DXF file: it does not begin with {}", "SECTION");
+        ensure!(
+            count > 1,
+            "not a DXF file: it does not begin with {}",
+            "SECTION"
+        );
         if let Some(mut open) = polyline {
             open.head.fault = Some((reader.line, error!("the file is cut short here")));
             self.end_polyline(open);
         }
-        let finding = Finding::new(Outcome::Skipped, "", reader.line, "the file is cut short here");
-        (!is_whole).then_some(finding).into_iter().for_each(|finding| self.shared.product.report.add(finding));
+        let finding = Finding::new(
+            Outcome::Skipped,
+            "",
+            reader.line,
+            "the file is cut short here",
+        );
+        (!is_whole)
+            .then_some(finding)
+            .into_iter()
+            .for_each(|finding| self.shared.product.report.add(finding));
         Ok(())
     }
 }
 
 fn encoding(source: &Source, bytes: &[u8], product: &mut Product) -> Result<&'static Encoding> {
-    let (mut reader, mut record, mut sample, mut declared) = (Reader::new(bytes), Record::default(), Vec::new(), None);
+    let (mut reader, mut record, mut sample, mut declared) =
+        (Reader::new(bytes), Record::default(), Vec::new(), None);
     let is_ascii = bytes.is_ascii();
     while !is_ascii && reader.fill(&mut record) {
-        let page =
-            Groups(&record.groups).runs(9).find(|run| run.text(9).trim_ascii().eq_ignore_ascii_case(b"$DWGCODEPAGE"));
+        let page = Groups(&record.groups).runs(9).find(|run| {
+            run.text(9)
+                .trim_ascii()
+                .eq_ignore_ascii_case(b"$DWGCODEPAGE")
+        });
         declared = declared.or_else(|| text::code_page(page?.text(3)));
-        for group in record.groups.iter().filter(|group| group.code < 10 && !group.text.is_ascii()) {
+        for group in record
+            .groups
+            .iter()
+            .filter(|group| group.code < 10 && !group.text.is_ascii())
+        {
             // A long text may be cut in the middle of a letter.
             sample.extend(group.text.iter().chain((group.code != 3).then_some(&b'\n')));
         }
@@ -298,12 +401,20 @@ fn encoding(source: &Source, bytes: &[u8], product: &mut Product) -> Result<&'st
 
 /// Returns the number of its model in the product.
 fn file(source: &Source, bytes: &[u8], shared: &mut Shared) -> Result<usize> {
-    ensure!(!bytes.starts_with(b"AC10"), "this is a DWG file, which is not read");
-    let bytes = if bytes.starts_with(SENTINEL) { bytes.into() } else { plain_bytes(bytes) };
+    ensure!(
+        !bytes.starts_with(b"AC10"),
+        "this is a DWG file, which is not read"
+    );
+    let bytes = if bytes.starts_with(SENTINEL) {
+        bytes.into()
+    } else {
+        plain_bytes(bytes)
+    };
     let real = source.path.canonicalize().unwrap_or_default();
     shared.files.insert(real.clone(), None);
     let encoding = encoding(source, &bytes, &mut shared.product)?;
-    let (layers, looks, layer_numbers, line_types, blocks, block_numbers, counts) = Default::default();
+    let (layers, looks, layer_numbers, line_types, blocks, block_numbers, counts) =
+        Default::default();
     let mut drawing = Drawing {
         source,
         shared,
@@ -320,27 +431,57 @@ fn file(source: &Source, bytes: &[u8], shared: &mut Shared) -> Result<usize> {
         inserted: 0,
         counts,
     };
-    [b"*MODEL_SPACE", b"*PAPER_SPACE"].iter().for_each(|name| _ = drawing.block(*name));
+    [b"*MODEL_SPACE", b"*PAPER_SPACE"]
+        .iter()
+        .for_each(|name| _ = drawing.block(*name));
     drawing.sections(&bytes)?;
 
-    let Drawing { mut blocks, unit, counts, .. } = drawing;
+    let Drawing {
+        mut blocks,
+        unit,
+        counts,
+        ..
+    } = drawing;
     let report = &mut shared.product.report;
-    BTreeMap::from_iter(counts).into_iter().for_each(|(name, count)| report.count(Outcome::Read, &name, count));
-    let main = if blocks[MODEL].has_entities() { MODEL } else { PAPER };
+    BTreeMap::from_iter(counts)
+        .into_iter()
+        .for_each(|(name, count)| report.count(Outcome::Read, &name, count));
+    let main = if blocks[MODEL].has_entities() {
+        MODEL
+    } else {
+        PAPER
+    };
     if main == MODEL && blocks[PAPER].has_entities() {
-        let line = blocks[PAPER].object.bodies.first().map_or(0, |body| body.line);
-        report.add(Finding::new(Outcome::Skipped, "", line, "paper space is read only if the model is empty"));
+        let line = blocks[PAPER]
+            .object
+            .bodies
+            .first()
+            .map_or(0, |body| body.line);
+        report.add(Finding::new(
+            Outcome::Skipped,
+            "",
+            line,
+            "paper space is read only if the model is empty",
+        ));
     }
     let scale = source.scale(unit, report)?;
     blocks[main].object.name = source.stem();
     let depth = shared.depth;
-    let mut linker = Linker { blocks, product: &mut shared.product, numbers: BTreeMap::new(), copies: 0 };
+    let mut linker = Linker {
+        blocks,
+        product: &mut shared.product,
+        numbers: BTreeMap::new(),
+        copies: 0,
+    };
     // Those that begin so are the patterns of dimensions, hatches and arrows.
     let is_users = |block: &Block| {
-        block.has_entities() && !block.object.name.is_empty() && !block.object.name.starts_with(['*', '_'])
+        block.has_entities()
+            && !block.object.name.is_empty()
+            && !block.object.name.starts_with(['*', '_'])
     };
-    for at in Vec::from_iter((PAPER + 1..linker.blocks.len()).filter(|&at| is_users(&linker.blocks[at]) && depth == 0))
-    {
+    for at in Vec::from_iter(
+        (PAPER + 1..linker.blocks.len()).filter(|&at| is_users(&linker.blocks[at]) && depth == 0),
+    ) {
         linker.add(at, 1, scale)?;
     }
     let root = linker.add(main, 0, scale)?;

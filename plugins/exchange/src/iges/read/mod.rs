@@ -38,7 +38,9 @@ const UNITS: [(&str, f64); 11] = [
     ("UIN", 25.4e-6),
 ];
 /// What only describes or places other entities.
-const AUXILIARY: &[i64] = &[0, 123, 124, 304, 308, 310, 312, 314, 316, 402, 404, 406, 410];
+const AUXILIARY: &[i64] = &[
+    0, 123, 124, 304, 308, 310, 312, 314, 316, 402, 404, 406, 410,
+];
 
 /// What parts entities into bodies.
 #[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -81,7 +83,10 @@ fn is_group(entity: &Entity) -> bool {
 }
 
 fn unit_of(flag: i64, name: &[u8]) -> Option<(i64, f64)> {
-    let name = String::from_utf8_lossy(name).trim().to_uppercase().replace("INCH", "IN");
+    let name = String::from_utf8_lossy(name)
+        .trim()
+        .to_uppercase()
+        .replace("INCH", "IN");
     let all = || (1..).zip(UNITS).filter(|(_, unit)| unit.1 > 0.0);
     all()
         .find(|&(own, _)| own == flag)
@@ -91,7 +96,9 @@ fn unit_of(flag: i64, name: &[u8]) -> Option<(i64, f64)> {
 
 impl<'a> Reader<'a> {
     fn words(&self, bytes: &[u8]) -> String {
-        letters::decoded(bytes, 1, self.annotator.encoding).trim().into()
+        letters::decoded(bytes, 1, self.annotator.encoding)
+            .trim()
+            .into()
     }
 
     /// One of those that follow an entity's own fields and its associativities.
@@ -101,7 +108,8 @@ impl<'a> Reader<'a> {
             .listed(entity, length + 1 + entity.count(length).ok()?)
             .into_iter()
             .map(|at| &self.file.entities[at]);
-        all.into_iter().find(|own| own.kind == 406 && own.form == form)
+        all.into_iter()
+            .find(|own| own.kind == 406 && own.form == form)
     }
 
     fn name(&self, entity: &Entity, length: usize) -> Option<String> {
@@ -111,7 +119,14 @@ impl<'a> Reader<'a> {
     fn color(&self, entity: &Entity) -> Option<Color> {
         let shares = match entity.color {
             // Black and white are whatever the background is not.
-            number @ 2..=7 => [[1, 0, 0], [0, 1, 0], [0, 0, 1], [1, 1, 0], [1, 0, 1], [0, 1, 1]][number as usize - 2]
+            number @ 2..=7 => [
+                [1, 0, 0],
+                [0, 1, 0],
+                [0, 0, 1],
+                [1, 1, 0],
+                [1, 0, 1],
+                [0, 1, 1],
+            ][number as usize - 2]
                 .map(|own| 100.0 * f64::from(own))
                 .into(),
             pointer => Some(&self.file.entities[self.file.position(pointer.checked_neg()?).ok()?])
@@ -125,40 +140,80 @@ impl<'a> Reader<'a> {
 
     fn style(&self, at: usize) -> Style {
         let (file, entity) = (self.file, &self.file.entities[at]);
-        let listed = || file.entities[file.position(entity.level.checked_neg()?).ok()?].whole(1).ok();
-        let level = if entity.level < 0 { listed().unwrap_or(0) } else { entity.level };
-        let layer = self.levels.get(&level).cloned().or((level != 0).then(|| format!("Level {level}")));
-        let line_type = LINE_TYPES.get((entity.line_font as usize).wrapping_sub(2)).copied();
+        let listed = || {
+            file.entities[file.position(entity.level.checked_neg()?).ok()?]
+                .whole(1)
+                .ok()
+        };
+        let level = if entity.level < 0 {
+            listed().unwrap_or(0)
+        } else {
+            entity.level
+        };
+        let layer = self
+            .levels
+            .get(&level)
+            .cloned()
+            .or((level != 0).then(|| format!("Level {level}")));
+        let line_type = LINE_TYPES
+            .get((entity.line_font as usize).wrapping_sub(2))
+            .copied();
         let mut style = Style {
-            layer: if entity.is_blanked { Some(BLANKED.into()) } else { layer },
+            layer: if entity.is_blanked {
+                Some(BLANKED.into())
+            } else {
+                layer
+            },
             line_type,
             ..Style::default()
         };
         let (mut around, mut next, mut color) = (self.groups[at].clone(), 0, self.color(entity));
         while let Some(&group) = around.get(next).filter(|_| next < MAX_NESTING) {
             let own = &file.entities[group];
-            let has_faces =
-                |at: usize| [FACES, SURFACES, &[402]].iter().any(|kinds| kinds.contains(&file.entities[at].kind));
+            let has_faces = |at: usize| {
+                [FACES, SURFACES, &[402]]
+                    .iter()
+                    .any(|kinds| kinds.contains(&file.entities[at].kind))
+            };
             let name = self.name(own, 1 + own.count(0).unwrap_or(0));
-            style.groups.extend(name.or((!has_faces(at)).then(|| format!("Group {}", 2 * group + 1))));
-            (style.lump, color) = (style.lump.or(Some(group).filter(|_| has_faces(at))), color.or(self.color(own)));
+            style
+                .groups
+                .extend(name.or((!has_faces(at)).then(|| format!("Group {}", 2 * group + 1))));
+            (style.lump, color) = (
+                style.lump.or(Some(group).filter(|_| has_faces(at))),
+                color.or(self.color(own)),
+            );
             around.extend(self.groups[group].iter().take(MAX_NESTING));
             next += 1;
         }
         style.groups.sort();
         style.groups.dedup();
-        Style { color: packed(color), ..style }
+        Style {
+            color: packed(color),
+            ..style
+        }
     }
 
     fn subfigure(&mut self, at: usize, depth: usize) -> Result<usize> {
         let entity = &self.file.entities[at];
-        ensure!(entity.kind == 308, "it points to an entity of the wrong type, on line {}", entity.line);
-        ensure!(depth < MAX_NESTING, "it refers to itself, or through too many others");
+        ensure!(
+            entity.kind == 308,
+            "it points to an entity of the wrong type, on line {}",
+            entity.line
+        );
+        ensure!(
+            depth < MAX_NESTING,
+            "it refers to itself, or through too many others"
+        );
         match self.subfigures.insert(at, None) {
             Some(None) => bail!("it refers to itself, or through too many others"),
             Some(Some(known)) => self.subfigures.insert(at, Some(known)),
             None => {
-                let object = self.object(&self.words(entity.text(1)), &self.file.listed(entity, 2), depth + 1)?;
+                let object = self.object(
+                    &self.words(entity.text(1)),
+                    &self.file.listed(entity, 2),
+                    depth + 1,
+                )?;
                 self.subfigures.insert(at, Some(object))
             }
         };
@@ -179,27 +234,65 @@ impl<'a> Reader<'a> {
             &self.name(entity, 5).unwrap_or_default(),
             tidied(place),
         );
-        (placement.layer, placement.groups, placement.color) = (style.layer, style.groups, reading::color(style.color));
+        (placement.layer, placement.groups, placement.color) =
+            (style.layer, style.groups, reading::color(style.color));
         Ok(placement)
     }
 
-    fn add_faces(&mut self, at: usize, style: Style, bodies: &mut BTreeMap<Style, Gathered>) -> Vec<Finding> {
+    fn add_faces(
+        &mut self,
+        at: usize,
+        style: Style,
+        bodies: &mut BTreeMap<Style, Gathered>,
+    ) -> Vec<Finding> {
         let (file, entity) = (self.file, &self.file.entities[at]);
-        let Built { sound, unrepaired, curves, findings } =
-            self.faces.as_mut().map(|faces| faces.build(at)).unwrap_or_default();
+        let Built {
+            sound,
+            unrepaired,
+            curves,
+            findings,
+        } = self
+            .faces
+            .as_mut()
+            .map(|faces| faces.build(at))
+            .unwrap_or_default();
         let mut painted = Vec::from_iter(sound.iter().map(|&own| [own, style.color]));
-        let mut pending =
-            if self.soundness.0[at].is_ok() && [186, 514].contains(&entity.kind) { vec![at] } else { Vec::new() };
+        let mut pending = if self.soundness.0[at].is_ok() && [186, 514].contains(&entity.kind) {
+            vec![at]
+        } else {
+            Vec::new()
+        };
         while let Some(own) = pending.pop() {
-            painted.extend(self.color(&file.entities[own]).map(|color| [own as u32, packed(Some(color))]));
-            pending
-                .extend((file.entities[own].kind != 510).then(|| file.parts(own).ok()).into_iter().flatten().flatten());
+            painted.extend(
+                self.color(&file.entities[own])
+                    .map(|color| [own as u32, packed(Some(color))]),
+            );
+            pending.extend(
+                (file.entities[own].kind != 510)
+                    .then(|| file.parts(own).ok())
+                    .into_iter()
+                    .flatten()
+                    .flatten(),
+            );
         }
         let is_broken = entity.kind == 186 && sound != [at as u32];
-        let broken = Style { layer: Some(UNREPAIRED.into()), ..Style::default() };
-        let own =
-            Style { color: 0, line_type: None, lump: if entity.kind == 186 { Some(at) } else { style.lump }, ..style };
-        let gathered = bodies.entry(if is_broken { broken.clone() } else { own }).or_default();
+        let broken = Style {
+            layer: Some(UNREPAIRED.into()),
+            ..Style::default()
+        };
+        let own = Style {
+            color: 0,
+            line_type: None,
+            lump: if entity.kind == 186 {
+                Some(at)
+            } else {
+                style.lump
+            },
+            ..style
+        };
+        let gathered = bodies
+            .entry(if is_broken { broken.clone() } else { own })
+            .or_default();
         if gathered.shapes.is_empty() {
             gathered.body.line = entity.line;
             gathered.body.name = layout(entity)
@@ -244,8 +337,12 @@ impl<'a> Reader<'a> {
 
     /// Adds an object of some entities to the product, and returns its number.
     fn object(&mut self, name: &str, members: &[usize], depth: usize) -> Result<usize> {
-        let (file, mut object, mut bodies, mut findings) =
-            (self.file, Object::new(name, vec![], vec![]), BTreeMap::<Style, Gathered>::new(), Vec::new());
+        let (file, mut object, mut bodies, mut findings) = (
+            self.file,
+            Object::new(name, vec![], vec![]),
+            BTreeMap::<Style, Gathered>::new(),
+            Vec::new(),
+        );
         let (mut members, mut next) = (members.to_vec(), 0);
         let mut seen = std::collections::HashSet::new();
         while let Some(&at) = members.get(next) {
@@ -257,13 +354,26 @@ impl<'a> Reader<'a> {
                 .into_iter()
                 .flatten()
                 .map(|part| *self.soundness.0[part].as_ref().unwrap_or(&1));
-            self.budget = self.budget.saturating_sub(of_parts.fold(cost + 1, u64::saturating_add));
-            ensure!(self.budget > 0, "its blocks would expand to more than {MAX_ENTITIES} points");
+            self.budget = self
+                .budget
+                .saturating_sub(of_parts.fold(cost + 1, u64::saturating_add));
+            ensure!(
+                self.budget > 0,
+                "its blocks would expand to more than {MAX_ENTITIES} points"
+            );
             if next % 64 == 0 && depth == 0 {
                 self.source.progress(next, members.len())?;
             }
-            if entity.is_dependent && depth == 0 && file.is_damaged && self.groups[at].is_empty() && entity.view == 0 {
-                style = Style { layer: Some(UNREPAIRED.into()), ..Style::default() };
+            if entity.is_dependent
+                && depth == 0
+                && file.is_damaged
+                && self.groups[at].is_empty()
+                && entity.view == 0
+            {
+                style = Style {
+                    layer: Some(UNREPAIRED.into()),
+                    ..Style::default()
+                };
             }
             let outcome = match entity.kind {
                 _ if !seen.insert(at) => Ok(()),
@@ -276,29 +386,51 @@ impl<'a> Reader<'a> {
                     .clone()
                     .and_then(|_| self.instance(at, style, depth))
                     .map(|own| object.placements.push(own)),
-                kind if [FACES, SURFACES, &[141, 142, 504, 508]].iter().any(|kinds| kinds.contains(&kind)) => {
+                kind if [FACES, SURFACES, &[141, 142, 504, 508]]
+                    .iter()
+                    .any(|kinds| kinds.contains(&kind)) =>
+                {
                     findings.extend(self.add_faces(at, style, &mut bodies));
                     Ok(())
                 }
                 _ => {
                     let body = &mut bodies.entry(style).or_default().body;
-                    body.line = if body.line == 0 { entity.line } else { body.line };
+                    body.line = if body.line == 0 {
+                        entity.line
+                    } else {
+                        body.line
+                    };
                     self.add_drawn(at, body)
                 }
             };
-            findings
-                .extend(outcome.err().map(|fault| Finding::new(Outcome::Skipped, &entity.name(), entity.line, fault)));
+            findings.extend(
+                outcome.err().map(|fault| {
+                    Finding::new(Outcome::Skipped, &entity.name(), entity.line, fault)
+                }),
+            );
             findings.append(&mut self.annotator.findings);
         }
-        for (style, Gathered { mut body, mut shapes, painted }) in bodies {
+        for (
+            style,
+            Gathered {
+                mut body,
+                mut shapes,
+                painted,
+            },
+        ) in bodies
+        {
             shapes.sort_unstable();
             shapes.dedup();
-            if let (Some(host), Some(faces), [_, ..]) = (self.source.host, &mut self.faces, &shapes[..]) {
+            if let (Some(host), Some(faces), [_, ..]) =
+                (self.source.host, &mut self.faces, &shapes[..])
+            {
                 let own = reading::body(host, faces.gather(&shapes, &painted)?)?;
                 (body.shape, body.face_colors) = (own.shape, own.face_colors);
             }
-            (body.layer, body.groups, body.color) = (style.layer, style.groups, reading::color(style.color));
-            body.attributes.extend(style.line_type.map(|own| (LINE_TYPE.into(), own.into())));
+            (body.layer, body.groups, body.color) =
+                (style.layer, style.groups, reading::color(style.color));
+            body.attributes
+                .extend(style.line_type.map(|own| (LINE_TYPE.into(), own.into())));
             object.bodies.push(body);
         }
         crate::units::scale(&mut object, self.scale);
@@ -313,21 +445,33 @@ impl<'a> Reader<'a> {
 
 /// A turn that was written with few digits is made exact, so that it can stay a placement.
 fn tidied(place: DAffine3) -> DAffine3 {
-    let is_turn = (place.matrix3.transpose() * place.matrix3).abs_diff_eq(glam::DMat3::IDENTITY, 1e-4)
+    let is_turn = (place.matrix3.transpose() * place.matrix3)
+        .abs_diff_eq(glam::DMat3::IDENTITY, 1e-4)
         && place.matrix3.determinant() > 0.0;
     if !is_turn {
         return place;
     }
-    let (x, z) = (place.x_axis.normalize(), place.x_axis.cross(place.y_axis).normalize());
+    let (x, z) = (
+        place.x_axis.normalize(),
+        place.x_axis.cross(place.y_axis).normalize(),
+    );
     DAffine3::from_cols(x, z.cross(x), z, place.translation)
 }
 
 /// The entities that no other has as a part. One that says it is a part is taken only if its owner may have been lost.
 /// Then the subfigures that have no instance.
 fn roots(file: &File, report: &mut Report) -> [Vec<usize>; 2] {
-    let (mut is_part, mut is_listed) = (vec![false; file.entities.len()], vec![false; file.entities.len()]);
+    let (mut is_part, mut is_listed) = (
+        vec![false; file.entities.len()],
+        vec![false; file.entities.len()],
+    );
     for entity in &file.entities {
-        let pointers = layout(entity).ok().flatten().unwrap_or_default().pointers.into_iter();
+        let pointers = layout(entity)
+            .ok()
+            .flatten()
+            .unwrap_or_default()
+            .pointers
+            .into_iter();
         let mut parts = Vec::from_iter(
             pointers
                 .filter_map(|(field, ..)| file.target(entity, field).ok())
@@ -335,25 +479,44 @@ fn roots(file: &File, report: &mut Report) -> [Vec<usize>; 2] {
         );
         match entity.kind {
             308 => parts = file.listed(entity, 2),
-            404 => parts = file.listed(entity, 1 + entity.count(0).unwrap_or(0) * if entity.form == 1 { 4 } else { 3 }),
+            404 => {
+                parts = file.listed(
+                    entity,
+                    1 + entity.count(0).unwrap_or(0) * if entity.form == 1 { 4 } else { 3 },
+                )
+            }
             408 => parts.extend(file.target(entity, 0)),
-            410 if entity.form == 0 => parts.extend((2..8).filter_map(|field| file.target(entity, field).ok())),
-            _ if is_group(entity) => file.listed(entity, 0).into_iter().for_each(|at| is_listed[at] = true),
+            410 if entity.form == 0 => {
+                parts.extend((2..8).filter_map(|field| file.target(entity, field).ok()))
+            }
+            _ if is_group(entity) => file
+                .listed(entity, 0)
+                .into_iter()
+                .for_each(|at| is_listed[at] = true),
             _ => {}
         }
-        parts.into_iter().filter(|&at| !std::ptr::eq(&file.entities[at], entity)).for_each(|at| is_part[at] = true);
+        parts
+            .into_iter()
+            .filter(|&at| !std::ptr::eq(&file.entities[at], entity))
+            .for_each(|at| is_part[at] = true);
     }
     // What a subfigure has through a group is a part too.
     let mut pending = Vec::from_iter((0..is_part.len()).filter(|&at| is_part[at]));
     while let Some(at) = pending.pop() {
-        let members = is_group(&file.entities[at]).then(|| file.listed(&file.entities[at], 0)).into_iter().flatten();
+        let members = is_group(&file.entities[at])
+            .then(|| file.listed(&file.entities[at], 0))
+            .into_iter()
+            .flatten();
         pending.extend(members.filter(|&member| !std::mem::replace(&mut is_part[member], true)));
     }
     let (mut roots, mut unplaced) = (Vec::new(), Vec::new());
     for (at, entity) in file.entities.iter().enumerate() {
         let is_orphan = entity.is_dependent && !is_listed[at] && entity.view == 0;
         let (outcome, text) = match entity.kind {
-            _ if is_group(entity) && entity.fault.is_none() && file.listed(entity, 0).is_empty() => {
+            _ if is_group(entity)
+                && entity.fault.is_none()
+                && file.listed(entity, 0).is_empty() =>
+            {
                 (Outcome::Skipped, "it has no members")
             }
             _ if is_part[at] => continue,
@@ -384,11 +547,24 @@ fn encoding(source: &Source, file: &File, report: &mut Report) -> Result<&'stati
         .entities
         .iter()
         .flat_map(|entity| &entity.fields)
-        .filter_map(|field| if let Field::Text(bytes) = field { Some(&bytes[..]) } else { None });
-    let sample = texts.filter(|bytes| !bytes.is_ascii()).collect::<Vec<_>>().join(&b'\n');
+        .filter_map(|field| {
+            if let Field::Text(bytes) = field {
+                Some(&bytes[..])
+            } else {
+                None
+            }
+        });
+    let sample = texts
+        .filter(|bytes| !bytes.is_ascii())
+        .collect::<Vec<_>>()
+        .join(&b'\n');
     // A few kanji in EUC are as good in Chinese or Korean, but the format has seen most use in Japan.
-    let is_euc = sample.split(u8::is_ascii).all(|run| run.len() % 2 == 0 && run.iter().all(|&byte| byte >= 0xA1))
-        && sample.array_windows().any(|run: &[u8; 4]| run.iter().all(|byte| !byte.is_ascii()));
+    let is_euc = sample
+        .split(u8::is_ascii)
+        .all(|run| run.len() % 2 == 0 && run.iter().all(|&byte| byte >= 0xA1))
+        && sample
+            .array_windows()
+            .any(|run: &[u8; 4]| run.iter().all(|byte| !byte.is_ascii()));
     source.encoding(&sample, is_euc.then_some(encoding_rs::EUC_JP), report)
 }
 
@@ -401,18 +577,33 @@ pub fn parse(source: &Source, bytes: &[u8]) -> Result<Product> {
     for (at, (entity, sound)) in file.entities.iter().zip(&soundness.0).enumerate() {
         match file.parts(at) {
             Ok(_) => *counts.entry(entity.kind).or_default() += usize::from(sound.is_ok()),
-            Err(fault) if entity.is_dependent || AUXILIARY.contains(&entity.kind) => {
-                report.add(Finding::new(Outcome::Skipped, &entity.name(), entity.line, fault))
-            }
+            Err(fault) if entity.is_dependent || AUXILIARY.contains(&entity.kind) => report.add(
+                Finding::new(Outcome::Skipped, &entity.name(), entity.line, fault),
+            ),
             Err(_) => {}
         }
     }
-    counts.into_iter().for_each(|(kind, count)| report.count(Outcome::Read, &format!("type {kind}"), count));
+    counts
+        .into_iter()
+        .for_each(|(kind, count)| report.count(Outcome::Read, &format!("type {kind}"), count));
 
     // With neither a flag nor a name, it is inches.
-    let is_unsaid = file.global.fields.get(13) == Some(&Field::Empty) && file.global.text(14).is_empty();
-    let unit = unit_of(if is_unsaid { 1 } else { file.global.whole(13).unwrap_or(0) }, file.global.text(14));
-    let reduction = file.global.real_or(12, 1.0).ok().filter(|own| (1e-9..1e9).contains(own)).unwrap_or(1.0);
+    let is_unsaid =
+        file.global.fields.get(13) == Some(&Field::Empty) && file.global.text(14).is_empty();
+    let unit = unit_of(
+        if is_unsaid {
+            1
+        } else {
+            file.global.whole(13).unwrap_or(0)
+        },
+        file.global.text(14),
+    );
+    let reduction = file
+        .global
+        .real_or(12, 1.0)
+        .ok()
+        .filter(|own| (1e-9..1e9).contains(own))
+        .unwrap_or(1.0);
     if reduction != 1.0 {
         report.add(Finding::new(
             Outcome::Repaired,
@@ -422,32 +613,77 @@ pub fn parse(source: &Source, bytes: &[u8]) -> Result<Product> {
         ));
     }
     let scale = source.scale(unit.map(|own| own.1), &mut report)? / reduction;
-    let has_faces = file.entities.iter().any(|entity| SURFACES.contains(&entity.kind) || FACES.contains(&entity.kind));
-    let open =
-        || Faces::open(file, soundness, unit.unwrap_or((2, 1.0)), scale, source.given.tolerance, source.host.is_some());
-    let annotator = Annotator { file, soundness, encoding: encoding(source, file, &mut report)?, findings: Vec::new() };
-    let ([roots, unplaced], faces, (product, levels, subfigures)) =
-        (roots(file, &mut report), has_faces.then(open).transpose()?, Default::default());
-    let (groups, budget) = (vec![Vec::new(); file.entities.len()], MAX_ENTITIES as u64 / 4 + 2 * bytes.len() as u64);
-    let mut reader =
-        Reader { source, file, soundness, annotator, faces, product, scale, levels, groups, subfigures, budget };
+    let has_faces = file
+        .entities
+        .iter()
+        .any(|entity| SURFACES.contains(&entity.kind) || FACES.contains(&entity.kind));
+    let open = || {
+        Faces::open(
+            file,
+            soundness,
+            unit.unwrap_or((2, 1.0)),
+            scale,
+            source.given.tolerance,
+            source.host.is_some(),
+        )
+    };
+    let annotator = Annotator {
+        file,
+        soundness,
+        encoding: encoding(source, file, &mut report)?,
+        findings: Vec::new(),
+    };
+    let ([roots, unplaced], faces, (product, levels, subfigures)) = (
+        roots(file, &mut report),
+        has_faces.then(open).transpose()?,
+        Default::default(),
+    );
+    let (groups, budget) = (
+        vec![Vec::new(); file.entities.len()],
+        MAX_ENTITIES as u64 / 4 + 2 * bytes.len() as u64,
+    );
+    let mut reader = Reader {
+        source,
+        file,
+        soundness,
+        annotator,
+        faces,
+        product,
+        scale,
+        levels,
+        groups,
+        subfigures,
+        budget,
+    };
     (reader.product.report, reader.product.hidden_layers) = (report, vec![BLANKED.into()]);
     for (at, entity) in file.entities.iter().enumerate() {
         match (entity.kind, entity.form) {
-            (406, 3) => drop(reader.levels.insert(entity.whole(1).unwrap_or(0), reader.words(entity.text(2)))),
+            (406, 3) => drop(
+                reader
+                    .levels
+                    .insert(entity.whole(1).unwrap_or(0), reader.words(entity.text(2))),
+            ),
             // Mastercam names a level so.
-            (406, 15) if entity.level > 0 && !entity.is_dependent => {
-                drop(reader.levels.insert(entity.level, reader.words(entity.text(1))))
-            }
-            _ if is_group(entity) => {
-                file.listed(entity, 0).into_iter().for_each(|member| reader.groups[member].push(at))
-            }
+            (406, 15) if entity.level > 0 && !entity.is_dependent => drop(
+                reader
+                    .levels
+                    .insert(entity.level, reader.words(entity.text(1))),
+            ),
+            _ if is_group(entity) => file
+                .listed(entity, 0)
+                .into_iter()
+                .for_each(|member| reader.groups[member].push(at)),
             _ => {}
         }
     }
     reader.levels.retain(|_, name| !name.is_empty());
-    reader.groups.iter_mut().for_each(|groups| groups.truncate(MAX_NESTING));
-    unplaced.into_iter().try_for_each(|at| reader.subfigure(at, 0).map(drop))?;
+    reader
+        .groups
+        .iter_mut()
+        .for_each(|groups| groups.truncate(MAX_NESTING));
+    unplaced
+        .into_iter()
+        .try_for_each(|at| reader.subfigure(at, 0).map(drop))?;
     reader.whole(&roots)?;
     Ok(reader.product)
 }

@@ -50,7 +50,8 @@ fn attribute(element: &BytesStart, name: &str) -> Option<String> {
 
 fn numbers(element: &BytesStart, names: [&str; 3]) -> Result<[f64; 3]> {
     let texts = names.map(|name| attribute(element, name).unwrap_or_default());
-    let [a, b, c] = texts.map(|text| number(text.as_bytes()).ok_or_else(|| not_a_number(text.as_bytes())));
+    let [a, b, c] =
+        texts.map(|text| number(text.as_bytes()).ok_or_else(|| not_a_number(text.as_bytes())));
     Ok([a?, b?, c?])
 }
 
@@ -58,9 +59,9 @@ impl Reader<'_> {
     fn unpack(&mut self, name: &str) -> Result<String> {
         let wanted = name.trim_start_matches('/');
         let is_meant = |at: &usize| {
-            self.zip
-                .name_for_index(*at)
-                .is_some_and(|own| own.is_ok_and(|own| own.trim_start_matches('/').eq_ignore_ascii_case(wanted)))
+            self.zip.name_for_index(*at).is_some_and(|own| {
+                own.is_ok_and(|own| own.trim_start_matches('/').eq_ignore_ascii_case(wanted))
+            })
         };
         let at = self
             .zip
@@ -70,7 +71,10 @@ impl Reader<'_> {
         let (entry, mut bytes) = (self.zip.by_index(at).map_err(Error::new)?, Vec::new());
         let claimed = entry.size();
         if claimed <= self.budget {
-            entry.take(claimed + 1).read_to_end(&mut bytes).context(wanted)?;
+            entry
+                .take(claimed + 1)
+                .read_to_end(&mut bytes)
+                .context(wanted)?;
         }
         ensure!(
             claimed.max(bytes.len() as u64) <= self.budget.min(claimed),
@@ -81,7 +85,9 @@ impl Reader<'_> {
     }
 
     fn placement(&mut self, element: &BytesStart, model: &str, depth: usize) -> Result<Placement> {
-        let path = attribute(element, "path").map_or(model.into(), |own| own.trim_start_matches('/').to_lowercase());
+        let path = attribute(element, "path").map_or(model.into(), |own| {
+            own.trim_start_matches('/').to_lowercase()
+        });
         if !self.models.contains_key(&path) {
             self.model(&path, depth + 1).context(&path)?;
         }
@@ -96,40 +102,86 @@ impl Reader<'_> {
             .split_whitespace()
             .map(|word| number(word.as_bytes()).ok_or_else(|| not_a_number(word.as_bytes())))
             .collect::<Result<Vec<f64>>>()?;
-        ensure!([0, 12].contains(&parts.len()), "transform: expected {} numbers for each", 12);
+        ensure!(
+            [0, 12].contains(&parts.len()),
+            "transform: expected {} numbers for each",
+            12
+        );
         Ok(Placement::new(
             *object,
             "",
-            if parts.is_empty() { DAffine3::IDENTITY } else { DAffine3::from_cols_slice(&parts) },
+            if parts.is_empty() {
+                DAffine3::IDENTITY
+            } else {
+                DAffine3::from_cols_slice(&parts)
+            },
         ))
     }
 
-    fn close(&mut self, model: &str, Open { id, mut object, line, color, points, triangles }: Open, scale: f64) {
-        self.product.report.count(Outcome::Read, "triangle", triangles.len());
+    fn close(
+        &mut self,
+        model: &str,
+        Open {
+            id,
+            mut object,
+            line,
+            color,
+            points,
+            triangles,
+        }: Open,
+        scale: f64,
+    ) {
+        self.product
+            .report
+            .count(Outcome::Read, "triangle", triangles.len());
         let mut body = Body::default();
-        (body.line, body.color, body.mesh) =
-            (line, color, (!triangles.is_empty()).then(|| reading::mesh(&points, triangles)));
+        (body.line, body.color, body.mesh) = (
+            line,
+            color,
+            (!triangles.is_empty()).then(|| reading::mesh(&points, triangles)),
+        );
         object.bodies.extend(body.mesh.is_some().then_some(body));
         units::scale(&mut object, scale);
         let number = self.product.add(object);
-        self.models.entry(model.into()).or_default().insert(id, number);
+        self.models
+            .entry(model.into())
+            .or_default()
+            .insert(id, number);
     }
 
     /// Returns what its build places.
     fn model(&mut self, name: &str, depth: usize) -> Result<Vec<Placement>> {
-        ensure!(depth < MAX_NESTING, "files refer to each other more than {MAX_NESTING} deep");
+        ensure!(
+            depth < MAX_NESTING,
+            "files refer to each other more than {MAX_NESTING} deep"
+        );
         self.models.insert(name.into(), HashMap::new());
         let text = self.unpack(name)?;
-        let (mut xml, mut open, mut build, mut scale) =
-            (quick_xml::Reader::from_str(&text), Open::default(), Object::default(), 1.0);
-        let (mut palettes, mut palette, mut line, mut counted, mut is_whole) =
-            (HashMap::<String, Vec<Option<Color>>>::new(), String::new(), 1, 0, false);
+        let (mut xml, mut open, mut build, mut scale) = (
+            quick_xml::Reader::from_str(&text),
+            Open::default(),
+            Object::default(),
+            1.0,
+        );
+        let (mut palettes, mut palette, mut line, mut counted, mut is_whole) = (
+            HashMap::<String, Vec<Option<Color>>>::new(),
+            String::new(),
+            1,
+            0,
+            false,
+        );
         loop {
             let event = xml.read_event();
             let here = (xml.buffer_position() as usize).clamp(counted, text.len());
-            line += memchr::memchr_iter(b'\n', &text.as_bytes()[std::mem::replace(&mut counted, here)..here]).count()
-                as u32;
-            let element = match event.map_err(Error::new).context(format_args!("line {line}"))? {
+            line += memchr::memchr_iter(
+                b'\n',
+                &text.as_bytes()[std::mem::replace(&mut counted, here)..here],
+            )
+            .count() as u32;
+            let element = match event
+                .map_err(Error::new)
+                .context(format_args!("line {line}"))?
+            {
                 Event::Start(element) | Event::Empty(element) => element,
                 Event::End(end) if end.local_name().as_ref() == b"object" => {
                     self.close(name, std::mem::take(&mut open), scale);
@@ -143,17 +195,29 @@ impl Reader<'_> {
                 _ => continue,
             };
             let get = |name| attribute(&element, name).unwrap_or_default();
-            let paint = |index| *palettes.get(&get("pid"))?.get(get(index).parse::<usize>().ok()?)?;
+            let paint = |index| {
+                *palettes
+                    .get(&get("pid"))?
+                    .get(get(index).parse::<usize>().ok()?)?
+            };
             let mut outcome = Ok(());
             match element.local_name().as_ref() {
                 b"model" => {
-                    let declared = attribute(&element, "unit").unwrap_or("millimeter".into()).to_lowercase();
-                    let unit = UNITS.iter().find(|unit| unit.in_3mf == declared).map(|unit| unit.millimeters);
+                    let declared = attribute(&element, "unit")
+                        .unwrap_or("millimeter".into())
+                        .to_lowercase();
+                    let unit = UNITS
+                        .iter()
+                        .find(|unit| unit.in_3mf == declared)
+                        .map(|unit| unit.millimeters);
                     scale = self.source.scale(unit, &mut self.product.report)?;
                 }
                 b"basematerials" | b"colorgroup" => palette = get("id"),
                 b"base" | b"color" => {
-                    let color = Color::try_from(attribute(&element, "displaycolor").unwrap_or(get("color"))).ok();
+                    let color = Color::try_from(
+                        attribute(&element, "displaycolor").unwrap_or(get("color")),
+                    )
+                    .ok();
                     palettes.entry(palette.clone()).or_default().push(color);
                 }
                 b"object" => {
@@ -167,14 +231,15 @@ impl Reader<'_> {
                 }
                 b"vertex" => {
                     let point = numbers(&element, ["x", "y", "z"]);
-                    open.points.push(point.clone().map_or(DVec3::NAN, DVec3::from));
+                    open.points
+                        .push(point.clone().map_or(DVec3::NAN, DVec3::from));
                     outcome = point.map(drop);
                 }
                 b"triangle" => {
                     outcome = numbers(&element, ["v1", "v2", "v3"]).and_then(|corners| {
-                        let stray = corners
-                            .into_iter()
-                            .find(|&at| at < 0.0 || open.points.get(at as usize).is_none_or(|own| own.is_nan()));
+                        let stray = corners.into_iter().find(|&at| {
+                            at < 0.0 || open.points.get(at as usize).is_none_or(|own| own.is_nan())
+                        });
                         ensure!(
                             stray.is_none(),
                             "its point {} is missing, or cannot be read",
@@ -193,9 +258,15 @@ impl Reader<'_> {
                     }
                 }
                 b"component" => {
-                    outcome = self.placement(&element, name, depth).map(|own| open.object.placements.push(own))
+                    outcome = self
+                        .placement(&element, name, depth)
+                        .map(|own| open.object.placements.push(own))
                 }
-                b"item" => outcome = self.placement(&element, name, depth).map(|own| build.placements.push(own)),
+                b"item" => {
+                    outcome = self
+                        .placement(&element, name, depth)
+                        .map(|own| build.placements.push(own))
+                }
                 b"beamlattice" | b"slicestack" | b"texture2d" | b"booleanshape" => {
                     outcome = Err(error!("this kind is not read"))
                 }
@@ -217,22 +288,37 @@ impl Reader<'_> {
 }
 
 pub fn parse(source: &Source, bytes: &[u8]) -> Result<Product> {
-    let zip = ZipArchive::new(Cursor::new(bytes)).map_err(|_| error!("not a 3MF file, or one that is cut short"))?;
+    let zip = ZipArchive::new(Cursor::new(bytes))
+        .map_err(|_| error!("not a 3MF file, or one that is cut short"))?;
     let budget = (MAX_RATIO * bytes.len() as u64).clamp(SMALL, MAX_BYTES);
-    let mut reader = Reader { source, zip, budget, product: Product::default(), models: HashMap::new() };
+    let mut reader = Reader {
+        source,
+        zip,
+        budget,
+        product: Product::default(),
+        models: HashMap::new(),
+    };
     let relations = reader.unpack("_rels/.rels").unwrap_or_default();
-    let (mut xml, mut main) = (quick_xml::Reader::from_str(&relations), "3d/3dmodel.model".to_owned());
+    let (mut xml, mut main) = (
+        quick_xml::Reader::from_str(&relations),
+        "3d/3dmodel.model".to_owned(),
+    );
     while let Some(event) = xml.read_event().ok().filter(|event| *event != Event::Eof) {
         if let Event::Start(own) | Event::Empty(own) = event
             && attribute(&own, "Type").is_some_and(|kind| kind.ends_with("/3dmodel"))
         {
-            main = attribute(&own, "Target").unwrap_or_default().trim_start_matches('/').to_lowercase();
+            main = attribute(&own, "Target")
+                .unwrap_or_default()
+                .trim_start_matches('/')
+                .to_lowercase();
         }
     }
     let placements = reader.model(&main, 0)?;
     let is_whole = matches!(&placements[..], [only] if only.object == reader.product.objects.len() && only.place() == DAffine3::IDENTITY);
     if !is_whole {
-        reader.product.add(Object::new(&source.stem(), Vec::new(), placements));
+        reader
+            .product
+            .add(Object::new(&source.stem(), Vec::new(), placements));
     }
     Ok(reader.product)
 }

@@ -21,7 +21,12 @@ const RELATIONS: &str = r#"<Relationships xmlns="http://schemas.openxmlformats.o
 const PLAIN: Color = Color([203, 211, 218, 255]);
 
 fn add_mesh(xml: &mut String, last: &mut usize, name: &str, body: &Body) -> std::fmt::Result {
-    let (Body { surface, is_solid, .. }, mut material) = (body, String::new());
+    let (
+        Body {
+            surface, is_solid, ..
+        },
+        mut material,
+    ) = (body, String::new());
     // The first is the object's own, and the only one for a reader that knows no other.
     let mut coats = Vec::from_iter(body.coats());
     coats.sort_by_key(|(_, triangles)| std::cmp::Reverse(triangles.len()));
@@ -46,7 +51,11 @@ fn add_mesh(xml: &mut String, last: &mut usize, name: &str, body: &Body) -> std:
     }
     writeln!(xml, "</vertices><triangles>")?;
     for (index, (_, triangles)) in coats.iter().enumerate() {
-        let paint = if index > 0 { format!(r#" pid="{}" p1="{index}""#, *last - 1) } else { String::new() };
+        let paint = if index > 0 {
+            format!(r#" pid="{}" p1="{index}""#, *last - 1)
+        } else {
+            String::new()
+        };
         for [a, b, c] in triangles.iter().map(|&at| surface.mesh.triangles[at]) {
             writeln!(xml, r#"<triangle v1="{a}" v2="{b}" v3="{c}"{paint}/>"#)?;
         }
@@ -56,7 +65,10 @@ fn add_mesh(xml: &mut String, last: &mut usize, name: &str, body: &Body) -> std:
 
 fn document(model: &Model) -> Result<String, std::fmt::Error> {
     let space = "http://schemas.microsoft.com/3dmanufacturing/core/2015/02";
-    let mut xml = format!(r#"<model unit="{}" xmlns="{space}"><resources>"#, model.unit.in_3mf);
+    let mut xml = format!(
+        r#"<model unit="{}" xmlns="{space}"><resources>"#,
+        model.unit.in_3mf
+    );
     let (mut ids, mut last) = (Vec::new(), 0);
     for object in &model.objects {
         let (name, mut components) = (escaped(&object.name), String::new());
@@ -65,8 +77,15 @@ fn document(model: &Model) -> Result<String, std::fmt::Error> {
             writeln!(components, r#"<component objectid="{last}"/>"#)?;
         }
         for (placed, place) in &object.placements {
-            let numbers = place.to_cols_array().map(|number| number.to_string()).join(" ");
-            writeln!(components, r#"<component objectid="{}" transform="{numbers}"/>"#, ids[*placed])?;
+            let numbers = place
+                .to_cols_array()
+                .map(|number| number.to_string())
+                .join(" ");
+            writeln!(
+                components,
+                r#"<component objectid="{}" transform="{numbers}"/>"#,
+                ids[*placed]
+            )?;
         }
         if object.bodies.len() > 1 || !object.placements.is_empty() {
             last += 1;
@@ -77,13 +96,28 @@ fn document(model: &Model) -> Result<String, std::fmt::Error> {
         }
         ids.push(last);
     }
-    writeln!(xml, r#"</resources><build><item objectid="{last}"/></build></model>"#).map(|()| xml)
+    writeln!(
+        xml,
+        r#"</resources><build><item objectid="{last}"/></build></model>"#
+    )
+    .map(|()| xml)
 }
 
 pub fn write(model: &Model) -> Result<Vec<u8>> {
-    let (mut zip, document) = (ZipWriter::new(Cursor::new(Vec::new())), document(model).map_err(Error::new)?);
-    for (name, xml) in [("[Content_Types].xml", TYPES), ("_rels/.rels", RELATIONS), ("3D/3dmodel.model", &document)] {
-        zip.start_file(name, SimpleFileOptions::default().large_file(xml.len() >= 1 << 31)).map_err(Error::new)?;
+    let (mut zip, document) = (
+        ZipWriter::new(Cursor::new(Vec::new())),
+        document(model).map_err(Error::new)?,
+    );
+    for (name, xml) in [
+        ("[Content_Types].xml", TYPES),
+        ("_rels/.rels", RELATIONS),
+        ("3D/3dmodel.model", &document),
+    ] {
+        zip.start_file(
+            name,
+            SimpleFileOptions::default().large_file(xml.len() >= 1 << 31),
+        )
+        .map_err(Error::new)?;
         write!(zip, r#"<?xml version="1.0" encoding="UTF-8"?>{xml}"#)?;
     }
     Ok(zip.finish().map_err(Error::new)?.into_inner())
