@@ -66,7 +66,8 @@ cad.command{
   help = "Colors bodies, a part or faces, in the view and in exported files. Meshes get no colors of faces.",
   params = {
     { name = "color", type = "text", optional = true, help = "Such as #c04020. With none, the color is taken off." },
-    { name = "of", type = "subjects", optional = true, help = "Bodies, parts or instances; the active part if left out." },
+    { name = "of", type = "subjects", optional = true,
+      help = "Bodies, parts or instances; the active part if left out." },
     { name = "faces", type = "faces", optional = true, help = "Or some faces." },
   },
   ---@param p { color: string?, of: keryx.Element[]?, faces: keryx.Reference[]? }

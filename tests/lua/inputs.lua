@@ -29,7 +29,8 @@ kit.case("instances that move, come and go", function()
   local row, cube, first, second = row_of_cubes()
   local outer = cad.object.assembly{}
   cad.object.place{ object = row }
-  local length = bar(function(p) return kit.shape(p.of).size[1] end, { { name = "of", type = "object" } }, { of = outer })
+  local length = bar(function(p) return kit.shape(p.of).size[1] end,
+    { { name = "of", type = "object" } }, { of = outer })
   near(length(), 30)
   kit.set("far", 50)
   cad.object.move{ placement = second, at = { "far", 0, 0 } }

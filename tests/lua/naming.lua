@@ -204,7 +204,8 @@ end)
 
 case("everything on a symmetric body can be picked", function()
   local cross = cad.solid.cylinder{ radius = 10, height = 60, at = { 0, 0, -30 } }
-  cad.solid.unite{ target = cross, tool = cad.solid.cylinder{ radius = 6, height = 60, at = { -30, 0, 0 }, axis = "x" } }
+  cad.solid.unite{ target = cross, tool = cad.solid.cylinder{ radius = 6, height = 60, at = { -30, 0, 0 },
+    axis = "x" } }
   cad.solid.fillet{ edges = { edge(cross, 10, 0, 6), edge(cross, -10, 0, 6) }, radius = 1 }
   all_can_be_picked(cross)
   local ring = cad.solid.revolve{ profile = kit.circle(2, { 20, 0, 0 }, "y") }

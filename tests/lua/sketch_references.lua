@@ -164,12 +164,14 @@ end)
 
 follows("a feature's sketch follows the edges that it projects", { 40, 90, 25 }, function()
   cad.command{
-    id = "shop.lug", kind = "feature", params = { { name = "face", type = "faces" }, { name = "edge", type = "edges" } },
+    id = "shop.lug", kind = "feature", params = { { name = "face", type = "faces" }, { name = "edge",
+      type = "edges" } },
     run = function(p)
       local s = new{ face = p.face }
       local edge = get(cad.sketch.project{ sketch = s.sketch, edges = p.edge }.curves[1])
       local ring = s.circle({ 0, 0 }, 2)
-      hold("midpoint", { get(ring).points[1], cad.sketch.line{ from = edge.points[1], to = edge.points[2], construction = true } })
+      hold("midpoint", { get(ring).points[1], cad.sketch.line{ from = edge.points[1], to = edge.points[2],
+        construction = true } })
       return cad.solid.extrude{ profile = s.sketch, height = 4 }
     end,
   }
