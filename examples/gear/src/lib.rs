@@ -3,23 +3,56 @@
 mod involute;
 mod train;
 
-use keryx_sdk::ParamType::{Angle, Integer, Length, Point};
-use keryx_sdk::{
-    CommandSpec, Draw, Host, Kind, ParamSpec, Plugin, Result, ShapeHandle, args, ensure,
-};
-use serde::Deserialize;
+use keryx_sdk::geometry::DVec3;
+use keryx_sdk::{Command, Draw, Host, Plugin, Result, ShapeHandle, args, ensure};
+use serde::{Deserialize, Serialize};
 
 use crate::involute::{Curve, Gear};
 
-#[derive(Deserialize)]
+/// An involute spur gear about z.
+#[derive(Command, Serialize, Deserialize)]
+#[command(id = "gear.spur", kind = Feature, label = "Spur gear", output = ShapeHandle)]
+#[command(menu = "Solid/Gears")]
+#[command(example = "cad.gear.spur{ module = 1.5, teeth = 24 }")]
 struct Spur {
-    #[serde(flatten)]
-    gear: Gear,
+    /// The pitch diameter for each tooth.
+    #[param(Length, default = 2, positive)]
+    module: f64,
+    /// How many.
+    #[param(Integer, default = 20, range(6.0, 400.0))]
+    teeth: u32,
+    /// Usually 20 degrees.
+    #[param(Angle, default = 20, range(10.0, 35.0))]
+    pressure_angle: f64,
+    /// Along the axis.
+    #[param(Length, default = 10, positive, draw = Draw::Along)]
     width: f64,
+    /// Its diameter, or 0 for none.
+    #[param(Length, default = 8, range(0.0, 1e6), draw = Draw::Diameter)]
     bore: f64,
+    /// The center of its lower face.
+    #[param(Point, default = [0, 0, 0])]
+    at: DVec3,
+    /// From x to the middle of its first tooth.
+    #[param(Angle, default = 0)]
+    turn: f64,
 }
 
-fn spur(host: &Host, Spur { gear, width, bore }: Spur) -> Result<ShapeHandle> {
+impl Spur {
+    fn gear(&self) -> Gear {
+        Gear {
+            module: self.module,
+            teeth: self.teeth,
+            pressure_angle: self.pressure_angle,
+            at: self.at,
+            turn: self.turn,
+        }
+    }
+}
+
+fn spur(host: &Host, spur: Spur) -> Result<ShapeHandle> {
+    let gear = spur.gear();
+    let Spur { width, bore, .. } = spur;
     ensure!(
         bore < 2.0 * gear.root_radius(),
         "bore: it would cut into the teeth"
@@ -54,54 +87,8 @@ fn spur(host: &Host, Spur { gear, width, bore }: Spur) -> Result<ShapeHandle> {
     )
 }
 
-/// Adds the parameters that say what a gear is.
-fn with_sizes(spec: CommandSpec) -> CommandSpec {
-    spec.param(
-        ParamSpec::new("module", Length, "The pitch diameter for each tooth.")
-            .positive()
-            .or(2),
-    )
-    .param(
-        ParamSpec::new("teeth", Integer, "How many.")
-            .range(6.0, 400.0)
-            .or(20),
-    )
-    .param(
-        ParamSpec::new("pressure_angle", Angle, "Usually 20 degrees.")
-            .range(10.0, 35.0)
-            .or(20),
-    )
-    .param(
-        ParamSpec::new("width", Length, "Along the axis.")
-            .draw(Draw::Along)
-            .positive()
-            .or(10),
-    )
-    .param(
-        ParamSpec::new("bore", Length, "Its diameter, or 0 for none.")
-            .draw(Draw::Diameter)
-            .range(0.0, 1e6)
-            .or(8),
-    )
-}
-
-/// And those that say where it is.
-fn with_place(spec: CommandSpec) -> CommandSpec {
-    with_sizes(spec)
-        .param(ParamSpec::new("at", Point, "The center of its lower face.").or([0, 0, 0]))
-        .param(ParamSpec::new("turn", Angle, "From x to the middle of its first tooth.").or(0))
-}
-
 fn register(plugin: &mut Plugin) {
-    let spec = CommandSpec::new(
-        "gear.spur",
-        Kind::Feature,
-        "Spur gear",
-        "An involute spur gear about z.",
-    )
-    .menu("Solid/Gears")
-    .example("cad.gear.spur{ module = 1.5, teeth = 24 }");
-    plugin.command(with_place(spec), spur);
+    plugin.add(spur);
     train::register(plugin);
 }
 

@@ -7,17 +7,26 @@ use keryx_sdk::geometry::{DVec2, DVec3};
 use keryx_sdk::panel::Widget;
 use keryx_sdk::tool::{Event, EventType, Reply};
 use keryx_sdk::{
-    CommandSpec, Host, Id, Kind, Map, ParamSpec, ParamType, Plugin, Result, Stored, Value, args,
-    ensure, from_value,
+    Command, CommandSpec, Host, Id, Kind, Map, Plugin, Result, Stored, Value, args, ensure,
+    to_value,
 };
 use serde::{Deserialize, Serialize};
 
+use crate::Spur;
 use crate::involute::Gear;
-use crate::{with_place, with_sizes};
 
-#[derive(Serialize, Deserialize)]
+/// Notes that one gear drives another.
+#[derive(Command, Serialize, Deserialize)]
+#[command(id = "gear.pair", label = "Pair gears", output = Id, menu = "Solid/Gears")]
+#[command(
+    example = "cad.gear.pair{ driver = cad.gear.spur{}, driven = cad.gear.spur{ teeth = 30, at = { 50, 0, 0 } } }"
+)]
 struct Pair {
+    /// A spur gear.
+    #[param(Feature)]
     driver: Id,
+    /// Another.
+    #[param(Feature)]
     driven: Id,
 }
 
@@ -40,7 +49,7 @@ fn gears(host: &Host) -> Result<Vec<(Row, Gear)>> {
     let rows: Vec<Row> = host.call("feature.list", Value::Nil)?;
     let gears = rows
         .into_iter()
-        .filter(|row| row.command == "gear.spur" && row.status == "ok");
+        .filter(|row| row.command == Spur::ID && row.status == "ok");
     gears
         .map(|row| {
             host.call("gear.pitch", row.args.clone().into())
@@ -49,10 +58,16 @@ fn gears(host: &Host) -> Result<Vec<(Row, Gear)>> {
         .collect()
 }
 
-fn pitch(_: &Host, mut args: Map) -> Result<Map> {
-    let gear: Gear = from_value(args.clone().into())?;
-    args.insert("diameter".into(), (2.0 * gear.pitch_radius()).into());
-    Ok(args)
+#[derive(Serialize)]
+struct Pitch {
+    #[serde(flatten)]
+    spur: Spur,
+    diameter: f64,
+}
+
+fn pitch(_: &Host, spur: Spur) -> Result<Pitch> {
+    let diameter = 2.0 * spur.gear().pitch_radius();
+    Ok(Pitch { spur, diameter })
 }
 
 fn pair(host: &Host, pair: Pair) -> Result<Id> {
@@ -65,7 +80,12 @@ fn pair(host: &Host, pair: Pair) -> Result<Id> {
     host.add(Some(pair.driven), &pair)
 }
 
-fn panel(host: &Host, (): ()) -> Result<Vec<Widget>> {
+/// Returns the contents of the gear panel.
+#[derive(Command, Deserialize)]
+#[command(id = "gear.panel", kind = Query, output = Vec<Widget>)]
+struct Panel {}
+
+fn panel(host: &Host, _: Panel) -> Result<Vec<Widget>> {
     let gears = gears(host)?;
     let sizes = gears.iter().map(|(row, gear)| {
         vec![
@@ -112,7 +132,12 @@ fn pitch_circle(gear: Gear) -> Mark {
     .on_top()
 }
 
-fn circles(host: &Host, (): ()) -> Result<Vec<Mark>> {
+/// Returns the pitch circles as marks.
+#[derive(Command, Deserialize)]
+#[command(id = "gear.circles", kind = Query, output = Vec<Mark>)]
+struct Circles {}
+
+fn circles(host: &Host, _: Circles) -> Result<Vec<Mark>> {
     Ok(gears(host)?
         .into_iter()
         .map(|(_, gear)| pitch_circle(gear))
@@ -157,57 +182,41 @@ fn place(
             .mark(pitch_circle(gear).width(3.0))
             .mark(Mark::dots([gear.at])));
     }
-    let Gear {
-        module,
-        teeth,
-        pressure_angle,
-        at,
-        turn,
-    } = gear;
-    let args = args! { module: module, teeth: teeth, pressure_angle: pressure_angle, width: width, bore: bore, at: at, turn: turn };
-    Ok(Reply::finish("gear.spur", args))
+    let spur = Spur {
+        module: gear.module,
+        teeth: gear.teeth,
+        pressure_angle: gear.pressure_angle,
+        width,
+        bore,
+        at: gear.at,
+        turn: gear.turn,
+    };
+    Ok(Reply::finish(Spur::ID, to_value(&spur)?))
 }
 
 pub fn register(plugin: &mut Plugin) {
-    let query = |id, help| CommandSpec::new(id, Kind::Query, "", help);
-    plugin.command(
-        with_place(query(
-            "gear.pitch",
-            "Returns its arguments as numbers, and the pitch diameter.",
-        )),
-        pitch,
-    );
+    // A command that borrows the parameters of another is declared by hand.
+    let help = "Returns its arguments as numbers, and the pitch diameter.";
+    let spec = CommandSpec::new("gear.pitch", Kind::Query, "", help);
+    plugin.command(spec.params(Spur::spec().params), pitch);
 
     plugin.data::<Pair>();
-    let spec = CommandSpec::new("gear.pair", Kind::Action, "Pair gears", "Notes that one gear drives another.")
-        .menu("Solid/Gears")
-        .param(ParamSpec::new("driver", ParamType::Feature, "A spur gear."))
-        .param(ParamSpec::new("driven", ParamType::Feature, "Another."))
-        .example("cad.gear.pair{ driver = cad.gear.spur{}, driven = cad.gear.spur{ teeth = 30, at = { 50, 0, 0 } } }");
-    plugin.command(spec, pair);
+    plugin.add(pair);
 
+    let mut sizes = Spur::spec().params;
+    sizes.retain(|param| param.name != "at" && param.name != "turn");
     let help = "Places a gear with the mouse, in mesh with the nearest one of its module.";
-    plugin.command(
-        with_sizes(
-            CommandSpec::new("gear.place", Kind::Tool, "Place gear", help).menu("Solid/Gears"),
-        ),
-        place,
-    );
+    let spec = CommandSpec::new("gear.place", Kind::Tool, "Place gear", help);
+    plugin.command(spec.menu("Solid/Gears").params(sizes), place);
 
-    plugin.command(
-        query("gear.panel", "Returns the contents of the gear panel."),
-        panel,
-    );
+    plugin.add(panel);
     plugin.declare(
         "ui.panel",
-        args! { name: "gear.train", label: "Gears", command: "gear.panel" },
+        args! { name: "gear.train", label: "Gears", command: Panel::ID },
     );
-    plugin.command(
-        query("gear.circles", "Returns the pitch circles as marks."),
-        circles,
-    );
+    plugin.add(circles);
     plugin.declare(
         "ui.overlay",
-        args! { name: "gear.pitch_circles", command: "gear.circles" },
+        args! { name: "gear.pitch_circles", command: Circles::ID },
     );
 }
