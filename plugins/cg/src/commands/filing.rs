@@ -2,17 +2,18 @@
 
 use std::path::{Path, PathBuf};
 
-use keryx_sdk::ParamType::{InputFile, Integer, OutputFile, Text};
+use glam::DVec3;
+use keryx_sdk::ParamType::{InputFile, Text};
 use keryx_sdk::{
-    Bytes, Context, Host, Id, Kind, Map, ParamSpec, Plugin, Result, Value, args, ensure,
-    from_value, to_value,
+    Bytes, Command, Context, Host, Id, Kind, Map, Plugin, Result, Value, args, ensure, from_value,
+    to_value,
 };
 use keryx_toolkit::features::features_of;
 use keryx_toolkit::ui::param;
 use serde::{Deserialize, Serialize};
 
-use super::paint::{ground_params, reduce_params, the_image};
-use super::{label_params, number, settle_label, spec};
+use super::paint::ground_params;
+use super::{label_params, settle_label, spec};
 use crate::album::{Album, IMAGE, MORPH, Original, is_image};
 use crate::picture::label::{Label, date, today};
 use crate::picture::morph::Morph;
@@ -21,31 +22,7 @@ use crate::picture::{color_of, files, reduce};
 const MOST_FILES: usize = 20_000;
 const DEEPEST: usize = 8;
 
-pub fn search_params() -> [ParamSpec; 4] {
-    [
-        param(
-            "search",
-            Text,
-            "Words that must all be in its name, title, date, description or keywords.",
-        ),
-        param(
-            "folder",
-            Text,
-            "A folder whose files are searched too, with its subfolders.",
-        ),
-        param("since", Text, "The earliest date."),
-        param("before", Text, "The date after the latest."),
-    ]
-    .map(ParamSpec::optional)
-}
-
 pub fn register(plugin: &mut Plugin) {
-    let (input, output) = (
-        |name: &str| {
-            param(name, InputFile, "A PNG, JPEG, EXR or HDR image.").extensions(&files::READ)
-        },
-        |name: &str| param(name, OutputFile, "The picture.").extensions(&files::WRITTEN),
-    );
     let name = || param("name", Text, "What it is called in the tree.").optional();
     plugin.command(
         spec(
@@ -61,7 +38,8 @@ pub fn register(plugin: &mut Plugin) {
                 .and_then(|own| show(host, own))
         },
     );
-    let params = [input("path")]
+    let path = param("path", InputFile, "A PNG, JPEG, EXR or HDR image.");
+    let params = [path.extensions(&files::READ)]
         .into_iter()
         .chain(label_params())
         .chain([name()]);
@@ -75,24 +53,7 @@ pub fn register(plugin: &mut Plugin) {
         ),
         open,
     );
-    let frames = param(
-        "frames",
-        Integer,
-        "For a morph, so many numbered files from its start to its end.",
-    )
-    .range(2.0, 3600.0)
-    .optional();
-    plugin.command(
-        spec(
-            "image.save",
-            Kind::Action,
-            "Save image",
-            "Writes an image with its title, date, description and keywords.",
-            [the_image(), output("path"), frames],
-        )
-        .stamp("image.stamp"),
-        save,
-    );
+    plugin.add(save);
     plugin.command(
         keryx_toolkit::ui::stamp_spec("image.stamp"),
         |host, given: Value| {
@@ -103,39 +64,9 @@ pub fn register(plugin: &mut Plugin) {
             keryx_toolkit::recent::stamp(&(album.stamp(of)?, album.label(of)?))
         },
     );
-    let params = [input("input"), output("output")]
-        .into_iter()
-        .chain(reduce_params());
-    plugin.command(
-        spec(
-            "image.dither",
-            Kind::Action,
-            "Dither a file",
-            "Writes a copy of an image that has only so many colors.",
-            params,
-        ),
-        dither,
-    );
-    let params = [
-        the_image(),
-        number("x", "In pixels from the left.").or(0),
-        number("y", "The same from the top.").or(0),
-    ];
-    plugin.command(
-        spec(
-            "image.pixel",
-            Kind::Query,
-            "",
-            "Returns a pixel's color in sRGB and its opacity, and the image's width and height.",
-            params,
-        ),
-        pixel,
-    );
-    let help = "Returns the images that match, the newest first, each with its label, and its image or its path.";
-    plugin.command(
-        spec("image.gallery", Kind::Query, "", help, search_params()),
-        |host, search: Search| search.run(host),
-    );
+    plugin.add(dither);
+    plugin.add(pixel);
+    plugin.add(|host, search: Search| search.run(host));
 }
 
 fn show(host: &Host, id: Id) -> Result<Id> {
@@ -189,10 +120,18 @@ fn label_of(path: &Path, bytes: &[u8]) -> Label {
     label
 }
 
-#[derive(Deserialize)]
+/// Writes an image with its title, date, description and keywords.
+#[derive(Command, Deserialize)]
+#[command(id = "image.save", label = "Save image", output = Vec<PathBuf>, stamp = "image.stamp")]
 struct Save {
+    /// The image.
+    #[param(Feature, only = [IMAGE, MORPH])]
     of: Id,
+    /// The picture.
+    #[param(OutputFile, extensions = &files::WRITTEN)]
     path: PathBuf,
+    /// For a morph, so many numbered files from its start to its end.
+    #[param(Integer, range(2.0, 3600.0))]
     frames: Option<usize>,
 }
 
@@ -218,11 +157,21 @@ fn save(host: &Host, Save { of, path, frames }: Save) -> Result<Vec<PathBuf>> {
     (0..count).map(frame).collect()
 }
 
-#[derive(Deserialize)]
+/// Writes a copy of an image that has only so many colors.
+#[derive(Command, Deserialize)]
+#[command(id = "image.dither", label = "Dither a file")]
 struct Dither {
+    /// A PNG, JPEG, EXR or HDR image.
+    #[param(InputFile, extensions = &files::READ)]
     input: PathBuf,
+    /// The picture.
+    #[param(OutputFile, extensions = &files::WRITTEN)]
     output: PathBuf,
+    /// How many are left.
+    #[param(Integer, default = 16, range(2.0, 256.0))]
     colors: usize,
+    /// Whether each pixel's error is passed on, which keeps the tones.
+    #[param(Boolean, default = true)]
     diffuse: bool,
 }
 
@@ -244,31 +193,60 @@ fn dither(
     files::write(&output, &picture, &label_of(&input, &bytes))
 }
 
-#[derive(Deserialize)]
-struct Place {
+/// Returns a pixel's color in sRGB and its opacity, and the image's width and height.
+#[derive(Command, Deserialize)]
+#[command(id = "image.pixel", kind = Query, output = Pixel)]
+struct ReadPixel {
+    /// The image.
+    #[param(Feature, only = [IMAGE, MORPH])]
     of: Id,
+    /// In pixels from the left.
+    #[param(Number, default = 0)]
     x: f32,
+    /// The same from the top.
+    #[param(Number, default = 0)]
     y: f32,
 }
 
-fn pixel(host: &Host, Place { of, x, y }: Place) -> Result<Value> {
+#[derive(Serialize)]
+struct Pixel {
+    color: DVec3,
+    opacity: f64,
+    width: f64,
+    height: f64,
+}
+
+fn pixel(host: &Host, ReadPixel { of, x, y }: ReadPixel) -> Result<Pixel> {
     let (picture, at) = (Album::new(host).picture(of)?, glam::vec2(x, y));
-    let (own, size) = (picture.nearest(at), picture.size().as_dvec2());
+    let (rgba, size) = (picture.nearest(at), picture.size().as_dvec2());
     ensure!(
         at.min_element() >= 0.0 && at.cmplt(picture.size()).all(),
         "({x}, {y}) is outside the image"
     );
-    Ok(
-        args! { color: color_of(own).as_dvec3(), opacity: f64::from(own.w), width: size.x, height: size.y },
-    )
+    Ok(Pixel {
+        color: color_of(rgba).as_dvec3(),
+        opacity: f64::from(rgba.w),
+        width: size.x,
+        height: size.y,
+    })
 }
 
-#[derive(Clone, Default, Deserialize)]
+/// Returns the images that match, the newest first, each with its label, and its image or its path.
+#[derive(Clone, Default, Command, Deserialize)]
+#[command(id = "image.gallery", kind = Query, output = Vec<Found>)]
 #[serde(default)]
 pub struct Search {
+    /// Words that must all be in its name, title, date, description or keywords.
+    #[param(Text, optional)]
     pub search: String,
+    /// A folder whose files are searched too, with its subfolders.
+    #[param(Text)]
     pub folder: Option<PathBuf>,
+    /// The earliest date.
+    #[param(Text, optional)]
     since: String,
+    /// The date after the latest.
+    #[param(Text, optional)]
     before: String,
 }
 

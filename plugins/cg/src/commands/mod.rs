@@ -6,10 +6,12 @@ pub mod render;
 mod scene;
 
 use keryx_sdk::{
-    CommandSpec, Host, Map, ParamSpec, ParamType, Plugin, Result, Value, args, ensure,
+    CommandSpec, Host, Id, Map, ParamSpec, ParamType, Plugin, Result, Value, args, ensure,
+    from_value, to_value,
 };
 pub use keryx_toolkit::ui::spec;
 use keryx_toolkit::ui::{downstream, param};
+use serde::Serialize;
 
 use crate::album::{IMAGE, MORPH, Original};
 
@@ -64,15 +66,23 @@ fn settle_label(args: &mut Map) -> Result<()> {
     Ok(())
 }
 
-/// Fails unless each of these that is given is an image.
-fn expect_images(host: &Host, args: &Map, names: &[&str]) -> Result<()> {
-    for (name, given) in args.iter().filter(|own| names.contains(&own.0.as_str())) {
-        let result: Value = host.call("result.get", args! { feature: given.clone() })?;
-        ensure!(
-            result.get("role").as_text() == Some(IMAGE),
-            "{name}: expected an image"
-        );
-    }
+/// The arguments that a command was given, without those that were left out.
+fn given_args(command: &impl Serialize) -> Result<Map> {
+    let mut args: Map = from_value(to_value(command)?)?;
+    args.retain(|_, value| !value.is_nil());
+    Ok(args)
+}
+
+/// Fails if the parameter is given, and is not an image.
+fn expect_image(host: &Host, name: &str, given: Option<Id>) -> Result<()> {
+    let Some(feature) = given else {
+        return Ok(());
+    };
+    let result: Value = host.call("result.get", args! { feature: feature })?;
+    ensure!(
+        result.get("role").as_text() == Some(IMAGE),
+        "{name}: expected an image"
+    );
     Ok(())
 }
 

@@ -1,16 +1,16 @@
 //! The steps that change an image. Each is a feature, so none loses what was there.
 
-use keryx_sdk::ParamType::{Angle, Any, Boolean, Features, Integer, Text};
+use keryx_sdk::ParamType::{Angle, Any, Integer, Text};
 use keryx_sdk::display::Color;
 use keryx_sdk::{
-    Context, Host, Id, Kind, Map, ParamSpec, Plugin, Result, Value, ensure, error, from_value,
+    Command, Context, Host, Id, Map, ParamSpec, Plugin, Result, Value, ensure, error, from_value,
 };
 use keryx_toolkit::features::{features_of, keep_args, owner};
 use keryx_toolkit::formulas::{Unit, settle};
-use keryx_toolkit::ui::{choice, flag, param};
-use serde::Deserialize;
+use keryx_toolkit::ui::{choice, param};
+use serde::{Deserialize, Serialize};
 
-use super::{an_image, expect_images, feature, label_params, number, settle_label, spec};
+use super::{an_image, expect_image, feature, given_args, label_params, number, settle_label};
 use crate::album::{Album, IMAGE, MORPH, PLACE};
 use crate::picture::adjust::{FILTERS, Filter, Tones};
 use crate::picture::draw::{Figure, SHAPES};
@@ -18,22 +18,17 @@ use crate::picture::morph::Morph;
 use crate::picture::place::{BLENDS, Placing};
 use crate::picture::{LONGEST_SIDE, check_size};
 
+const STEP: &str = "image.step";
+
 pub fn the_image() -> ParamSpec {
     an_image("of", "The image.")
 }
 
-fn color(name: &str, help: &str) -> ParamSpec {
-    param(name, Text, help)
-}
-
-pub fn pen_params() -> [ParamSpec; 5] {
-    [
-        color("color", "Such as #c04020, or with an opacity, #c0402080.").or("#202020"),
-        color("fill", "The color inside it.").optional(),
-        number("width", "In pixels.").range(0.1, 1e4).or(3),
-        choice("nib", &["round", "square"], "The pen's shape."),
-        choice("line", &["solid", "dashed", "dotted"], "Its line type."),
-    ]
+/// Those of a shape that the tool for drawing has too.
+pub fn pen_params() -> Vec<ParamSpec> {
+    let mut params = DrawShape::spec().params;
+    params.retain(|param| !["of", "shape", "points"].contains(&param.name.as_str()));
+    params
 }
 
 pub fn ground_params() -> impl Iterator<Item = ParamSpec> {
@@ -48,7 +43,11 @@ pub fn ground_params() -> impl Iterator<Item = ParamSpec> {
     [
         side("width"),
         side("height"),
-        color("color", "What lies under it; it is clear if left out."),
+        param(
+            "color",
+            Text,
+            "What lies under it; it is clear if left out.",
+        ),
     ]
     .map(ParamSpec::optional)
     .into_iter()
@@ -137,8 +136,8 @@ pub fn register(plugin: &mut Plugin) {
         ),
     ];
     let placing = |host: &Host, args| {
-        keep(host, "image.step", args, |own| {
-            from_value::<Placing>(own)?.check()
+        keep(host, STEP, args, |step| {
+            from_value::<Placing>(step)?.check()
         })
     };
     plugin.command(
@@ -159,135 +158,148 @@ pub fn register(plugin: &mut Plugin) {
         ),
         placing,
     );
-    let params = vec![
-        number("contrast", "Above 1 it grows.")
-            .range(0.0, 100.0)
-            .or(1),
-        number("brightness", "What is added to every value.")
-            .range(-1.0, 1.0)
-            .or(0),
-        param(
-            "curve",
-            Any,
-            "Pairs of a value and what it becomes, from 0 to 1, which a smooth curve joins.",
-        )
-        .optional(),
-        flag("negative", "Whether light and dark are swapped."),
-        flag("monochrome", "Whether it turns gray."),
-    ];
-    plugin.command(
-        step(
-            "image.tone",
-            "Tones",
-            "Changes an image's contrast and tones.",
-            params,
-        ),
-        |host, args| {
-            keep(host, "image.step", args, |own| {
-                from_value::<Tones>(own)?.check()
-            })
-        },
-    );
-    let params = vec![
-        choice(
-            "kind",
-            &FILTERS,
-            "Removes noise, brings out edges, or softens.",
-        ),
-        number("radius", "In pixels.").range(0.2, 100.0).or(1),
-        number("amount", "How strongly.").range(0.0, 10.0).or(1),
-    ];
-    plugin.command(
-        step("image.filter", "Filter", "Filters an image.", params),
-        |host, args| {
-            keep(host, "image.step", args, |own| {
-                from_value::<Filter>(own)?.check()
-            })
-        },
-    );
-    plugin.command(
-        step(
-            "image.reduce",
-            "Reduce colors",
-            "Leaves an image only so many colors.",
-            reduce_params().into(),
-        ),
-        |host, args| keep(host, "image.step", args, |_| Ok(())),
-    );
-    let params = [
-        choice("shape", &SHAPES, "A pen's line is smoothed."),
-        param(
-            "points",
-            Any,
-            "Pairs of x and y, in pixels from the top left.",
-        ),
-    ];
-    plugin.command(
-        step(
-            "image.shape",
-            "Shape",
-            "Draws on an image.",
-            [&params[..], &pen_params()].concat(),
-        ),
-        |host, args| {
-            keep(host, "image.step", args, |own| {
-                from_value::<Figure>(own)?.check()
-            })
-        },
-    );
-    let params = vec![
-        param("text", Text, "What it says."),
-        number("x", "In pixels from the left.").or(20),
-        number("y", "Of its baseline, from the top.").or(50),
-        number("size", "In pixels.").range(1.0, 1e4).or(32),
-        pen_params()[0].clone(),
-        param("angle", Angle, "Anticlockwise.").or(0),
-        choice(
-            "align",
-            &["left", "center", "right"],
-            "The part of it that is at x.",
-        ),
-    ];
-    plugin.command(
-        step("image.text", "Text on image", "Writes on an image.", params),
-        |host, args: Map| {
-            let lacking = args["text"]
-                .plain()
-                .chars()
-                .find(|&own| keryx_toolkit::font::face_for(own).is_none());
-            lacking.into_iter().try_for_each(|letter| {
-                host.warn(&format!("no installed font has the letter {letter}"))
-            })?;
-            keep(host, "image.step", args, |_| Ok(()))
-        },
-    );
-
-    let help = "Returns for each why it cannot be painted, or an empty text.";
-    plugin.command(
-        spec(
-            "image.stale",
-            Kind::Query,
-            "",
-            help,
-            [param("features", Features, "Images and their steps.")],
-        )
-        .internal(),
-        faults,
-    );
+    plugin.add(|host, tones: AdjustTones| {
+        keep_step(host, &tones, |step| from_value::<Tones>(step)?.check())
+    });
+    plugin.add(|host, filter: ApplyFilter| {
+        keep_step(host, &filter, |step| from_value::<Filter>(step)?.check())
+    });
+    plugin.add(|host, reduce: ReduceColors| keep_step(host, &reduce, |_| Ok(())));
+    plugin.add(|host, shape: DrawShape| {
+        keep_step(host, &shape, |step| from_value::<Figure>(step)?.check())
+    });
+    plugin.add(draw_text);
+    plugin.add(faults);
 }
 
-pub fn reduce_params() -> [ParamSpec; 2] {
-    [
-        param("colors", Integer, "How many are left.")
-            .range(2.0, 256.0)
-            .or(16),
-        param(
-            "diffuse",
-            Boolean,
-            "Whether each pixel's error is passed on, which keeps the tones.",
-        )
-        .or(true),
-    ]
+/// Changes an image's contrast and tones.
+#[derive(Command, Serialize, Deserialize)]
+#[command(id = "image.tone", kind = Feature, label = "Tones")]
+#[command(preview = false, effect = Downstream, watch = "image.stale")]
+struct AdjustTones {
+    /// The image.
+    #[param(Feature, only = [IMAGE, MORPH])]
+    of: Id,
+    /// Above 1 it grows.
+    #[param(Number, default = 1, range(0.0, 100.0))]
+    contrast: f64,
+    /// What is added to every value.
+    #[param(Number, default = 0, range(-1.0, 1.0))]
+    brightness: f64,
+    /// Pairs of a value and what it becomes, from 0 to 1, which a smooth curve joins.
+    #[param(Any)]
+    curve: Option<Value>,
+    /// Whether light and dark are swapped.
+    #[param(Boolean, default = false)]
+    negative: bool,
+    /// Whether it turns gray.
+    #[param(Boolean, default = false)]
+    monochrome: bool,
+}
+
+/// Filters an image.
+#[derive(Command, Serialize, Deserialize)]
+#[command(id = "image.filter", kind = Feature, label = "Filter")]
+#[command(preview = false, effect = Downstream, watch = "image.stale")]
+struct ApplyFilter {
+    /// The image.
+    #[param(Feature, only = [IMAGE, MORPH])]
+    of: Id,
+    /// Removes noise, brings out edges, or softens.
+    #[param(Choice, choices = &FILTERS, default = FILTERS[0])]
+    kind: String,
+    /// In pixels.
+    #[param(Number, default = 1, range(0.2, 100.0))]
+    radius: f64,
+    /// How strongly.
+    #[param(Number, default = 1, range(0.0, 10.0))]
+    amount: f64,
+}
+
+/// Leaves an image only so many colors.
+#[derive(Command, Serialize, Deserialize)]
+#[command(id = "image.reduce", kind = Feature, label = "Reduce colors")]
+#[command(preview = false, effect = Downstream, watch = "image.stale")]
+struct ReduceColors {
+    /// The image.
+    #[param(Feature, only = [IMAGE, MORPH])]
+    of: Id,
+    /// How many are left.
+    #[param(Integer, default = 16, range(2.0, 256.0))]
+    colors: u32,
+    /// Whether each pixel's error is passed on, which keeps the tones.
+    #[param(Boolean, default = true)]
+    diffuse: bool,
+}
+
+/// Draws on an image.
+#[derive(Command, Serialize, Deserialize)]
+#[command(id = "image.shape", kind = Feature, label = "Shape")]
+#[command(preview = false, effect = Downstream, watch = "image.stale")]
+struct DrawShape {
+    /// The image.
+    #[param(Feature, only = [IMAGE, MORPH])]
+    of: Id,
+    /// A pen's line is smoothed.
+    #[param(Choice, choices = &SHAPES, default = SHAPES[0])]
+    shape: String,
+    /// Pairs of x and y, in pixels from the top left.
+    #[param(Any)]
+    points: Value,
+    /// Such as #c04020, or with an opacity, #c0402080.
+    #[param(Text, default = "#202020")]
+    color: String,
+    /// The color inside it.
+    #[param(Text)]
+    fill: Option<String>,
+    /// In pixels.
+    #[param(Number, default = 3, range(0.1, 1e4))]
+    width: f64,
+    /// The pen's shape.
+    #[param(Choice, choices = ["round", "square"], default = "round")]
+    nib: String,
+    /// Its line type.
+    #[param(Choice, choices = ["solid", "dashed", "dotted"], default = "solid")]
+    line: String,
+}
+
+/// Writes on an image.
+#[derive(Command, Serialize, Deserialize)]
+#[command(id = "image.text", kind = Feature, label = "Text on image")]
+#[command(preview = false, effect = Downstream, watch = "image.stale")]
+struct DrawText {
+    /// The image.
+    #[param(Feature, only = [IMAGE, MORPH])]
+    of: Id,
+    /// What it says.
+    #[param(Text)]
+    text: String,
+    /// In pixels from the left.
+    #[param(Number, default = 20)]
+    x: f64,
+    /// Of its baseline, from the top.
+    #[param(Number, default = 50)]
+    y: f64,
+    /// In pixels.
+    #[param(Number, default = 32, range(1.0, 1e4))]
+    size: f64,
+    /// Such as #c04020, or with an opacity, #c0402080.
+    #[param(Text, default = "#202020")]
+    color: String,
+    /// Anticlockwise.
+    #[param(Angle, default = 0)]
+    angle: f64,
+    /// The part of it that is at x.
+    #[param(Choice, choices = ["left", "center", "right"], default = "left")]
+    align: String,
+}
+
+fn draw_text(host: &Host, step: DrawText) -> Result<()> {
+    let is_lacking = |&letter: &char| keryx_toolkit::font::face_for(letter).is_none();
+    if let Some(letter) = step.text.chars().find(is_lacking) {
+        host.warn(&format!("no installed font has the letter {letter}"))?;
+    }
+    keep_step(host, &step, |_| Ok(()))
 }
 
 fn check_ground(given: Value) -> Result<()> {
@@ -328,8 +340,14 @@ fn pairs(host: &Host, given: &Value) -> Result<Value> {
         .collect())
 }
 
+fn keep_step(host: &Host, step: &impl Serialize, check: fn(Value) -> Result<()>) -> Result<()> {
+    keep(host, STEP, given_args(step)?, check)
+}
+
 fn keep(host: &Host, role: &str, mut args: Map, check: fn(Value) -> Result<()>) -> Result<()> {
-    expect_images(host, &args, &["of", "image", "from", "to"])?;
+    for name in ["from", "image", "of", "to"] {
+        expect_image(host, name, args.get(name).and_then(Value::as_id))?;
+    }
     ensure!(
         args.get("image")
             .is_none_or(|own| Some(own) != args.get("of")),
@@ -353,12 +371,16 @@ fn keep(host: &Host, role: &str, mut args: Map, check: fn(Value) -> Result<()>) 
     check(args.clone().into()).and_then(|()| keep_args(host, role, args))
 }
 
-#[derive(Deserialize)]
-struct Several {
+/// Returns for each why it cannot be painted, or an empty text.
+#[derive(Command, Deserialize)]
+#[command(id = "image.stale", kind = Query, output = Vec<String>, internal)]
+struct Faults {
+    /// Images and their steps.
+    #[param(Features)]
     features: Vec<Id>,
 }
 
-fn faults(host: &Host, Several { features }: Several) -> Result<Vec<String>> {
+fn faults(host: &Host, Faults { features }: Faults) -> Result<Vec<String>> {
     let all = features
         .first()
         .map(|&own| features_of(host, owner(host, own)?))

@@ -5,11 +5,11 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use glam::{DVec3, Vec2, Vec3A};
-use keryx_sdk::ParamType::{Any, Boolean, Choice, Faces, Integer, OutputFile, Subjects};
+use keryx_sdk::ParamType::{Any, Boolean, Choice, Integer, OutputFile, Subjects};
 use keryx_sdk::display::Mark;
 use keryx_sdk::{
-    Bytes, Context, Host, Id, Kind, Map, ParamSpec, Plugin, Result, Stored, Value, args, bail,
-    ensure, from_value, to_value,
+    Bytes, Command, Context, Host, Id, Kind, Map, ParamSpec, Plugin, Result, Stored, Value, args,
+    bail, ensure, from_value, to_value,
 };
 use keryx_toolkit::features::features_of;
 use keryx_toolkit::formulas::{Unit, evaluate, settle};
@@ -173,21 +173,7 @@ pub fn register(plugin: &mut Plugin) {
         .stamp("render.stamp"),
         turntable,
     );
-    let params = [
-        param("from", Faces, "Where the light leaves."),
-        param("to", Faces, "Where it arrives."),
-    ];
-    let help = "Returns the share of the diffuse light of some faces that reaches others, past all that is between.";
-    plugin.command(
-        spec(
-            "render.form_factor",
-            Kind::Query,
-            "Form factor",
-            help,
-            params,
-        ),
-        form_factor,
-    );
+    plugin.add(form_factor);
 }
 
 #[derive(Serialize, Deserialize)]
@@ -528,10 +514,22 @@ fn turntable(host: &Host, args: Map) -> Result<Vec<PathBuf>> {
     (0..count).map(frame).collect()
 }
 
-fn form_factor(host: &Host, args: Value) -> Result<f64> {
+/// Returns the share of the diffuse light of some faces that reaches others, past all that is between.
+#[derive(Command, Deserialize)]
+#[command(id = "render.form_factor", kind = Query, label = "Form factor", output = f64)]
+struct FormFactor {
+    /// Where the light leaves.
+    #[param(Faces)]
+    from: Value,
+    /// Where it arrives.
+    #[param(Faces)]
+    to: Value,
+}
+
+fn form_factor(host: &Host, args: FormFactor) -> Result<f64> {
     let shown = gather::shown(host, &None, gather::survey(host, &None)?.1)?;
-    let triangles = |name: &str| {
-        let (places, mut all) = (coats::places(host, args.get(name))?, Vec::new());
+    let triangles = |name: &str, faces: &Value| {
+        let (places, mut all) = (coats::places(host, faces)?, Vec::new());
         for (at, instance) in (0..).zip(&shown.instances) {
             let body = &shown.bodies[instance.body - 1];
             let ranges = places
@@ -547,8 +545,8 @@ fn form_factor(host: &Host, args: Value) -> Result<f64> {
     };
     let ((_, meshes, places, _), from, to) = (
         gather::geometry(&shown, true),
-        triangles("from")?,
-        triangles("to")?,
+        triangles("from", &args.from)?,
+        triangles("to", &args.to)?,
     );
     Ok(form_factor::form_factor(
         &World::new(meshes, places),

@@ -4,16 +4,16 @@ use std::sync::{Mutex, PoisonError};
 
 use glam::Vec2;
 use keryx_sdk::panel::Widget;
-use keryx_sdk::{Bytes, Host, Kind, ParamType, Plugin, Result, Value, args, to_value};
+use keryx_sdk::{Bytes, Command, Host, Kind, Plugin, Result, Value, args, to_value};
 use keryx_toolkit::features::owner;
 use keryx_toolkit::recent::{Recent, stamp};
 use keryx_toolkit::ui::line;
-use keryx_toolkit::ui::{button, flag, param, text};
+use keryx_toolkit::ui::{button, text};
 use serde::Deserialize;
 
 use super::selected;
 use crate::album::{Album, MORPH};
-use crate::commands::filing::{Found, Search, search_params};
+use crate::commands::filing::{Found, Search};
 use crate::commands::spec;
 use crate::picture::files;
 
@@ -30,7 +30,7 @@ pub fn register(plugin: &mut Plugin) {
             Kind::Query,
             "Gallery",
             "Shows the images that match, in a panel.",
-            search_params(),
+            Search::spec().params,
         ),
         |host, search: Search| {
             search.run(host).map(|_| {
@@ -38,58 +38,36 @@ pub fn register(plugin: &mut Plugin) {
             })
         },
     );
-    let params = [
-        search_params()[0].clone(),
-        param("page", ParamType::Integer, "From 0.")
-            .range(0.0, 1e6)
-            .or(0),
-        flag("close", "Whether it is closed."),
-    ];
-    plugin.command(
-        spec(
-            "image.leaf",
-            Kind::Query,
-            "",
-            "Changes what the gallery shows.",
-            params,
-        )
-        .internal(),
-        |_,
-         Leaf {
-             search,
-             page,
-             close,
-         }| {
-            let mut browsing = BROWSING.lock().unwrap_or_else(PoisonError::into_inner);
-            let mut own = browsing.take().unwrap_or_default().0;
-            own.search = search;
-            *browsing = (!close).then_some((own, page));
-            Ok(())
-        },
-    );
-    plugin.command(
-        spec(
-            "image.panel",
-            Kind::Query,
-            "",
-            "Returns the widgets of a panel.",
-            [],
-        )
-        .internal(),
-        panel,
-    );
+    plugin.add(leaf);
+    plugin.add(panel);
     plugin.declare(
         "ui.panel",
-        args! { name: "image.gallery", label: "Images", command: "image.panel", side: "bottom", size: 250, order: -7 },
+        args! { name: "image.gallery", label: "Images", command: Panel::ID, side: "bottom", size: 250, order: -7 },
     );
 }
 
-#[derive(Deserialize)]
+/// Changes what the gallery shows.
+#[derive(Command, Deserialize)]
+#[command(id = "image.leaf", kind = Query, internal)]
 struct Leaf {
+    /// Words that must all be in its name, title, date, description or keywords.
+    #[param(Text, optional)]
     #[serde(default)]
     search: String,
+    /// From 0.
+    #[param(Integer, default = 0, range(0.0, 1e6))]
     page: usize,
+    /// Whether it is closed.
+    #[param(Boolean, default = false)]
     close: bool,
+}
+
+fn leaf(_: &Host, args: Leaf) -> Result<()> {
+    let mut browsing = BROWSING.lock().unwrap_or_else(PoisonError::into_inner);
+    let (mut search, _) = browsing.take().unwrap_or_default();
+    search.search = args.search;
+    *browsing = (!args.close).then_some((search, args.page));
+    Ok(())
 }
 
 fn thumbnail(album: &Album, found: &Found) -> Result<Widget> {
@@ -193,7 +171,12 @@ fn gallery(host: &Host, search: &Search, page: usize) -> Result<Vec<Widget>> {
     ])
 }
 
-fn panel(host: &Host, _: Value) -> Result<Vec<Widget>> {
+/// Returns the widgets of a panel.
+#[derive(Command, Deserialize)]
+#[command(id = "image.panel", kind = Query, output = Vec<Widget>, internal)]
+struct Panel {}
+
+fn panel(host: &Host, _: Panel) -> Result<Vec<Widget>> {
     let (mut widgets, browsing) = (
         Vec::new(),
         BROWSING

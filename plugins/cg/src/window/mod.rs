@@ -5,13 +5,13 @@ mod live;
 mod tools;
 
 use keryx_sdk::display::Mark;
-use keryx_sdk::{Host, Id, Kind, Plugin, Result, Value, args};
+use keryx_sdk::{Command, Host, Id, Plugin, Result, Value, args};
 use keryx_toolkit::features::{Feature, features_of};
 use keryx_toolkit::ui::declare_menus;
+use serde::Deserialize;
 
 use crate::album::{Album, image_of};
 use crate::commands::render::shown;
-use crate::commands::spec;
 
 pub fn register(plugin: &mut Plugin) {
     declare_menus(
@@ -44,20 +44,10 @@ pub fn register(plugin: &mut Plugin) {
         "ui.toolbar",
         args! { name: "picture", label: "Picture", commands: ["render.image"] },
     );
-    plugin.command(
-        spec(
-            "image.marks",
-            Kind::Query,
-            "",
-            "Returns the image that is selected in the tree, as a mark.",
-            [],
-        )
-        .internal(),
-        marks,
-    );
+    plugin.add(marks);
     plugin.declare(
         "ui.overlay",
-        args! { name: "image.shown", label: "Images", command: "image.marks" },
+        args! { name: "image.shown", label: "Images", command: Marks::ID },
     );
     [gallery::register, live::register, tools::register]
         .iter()
@@ -81,8 +71,13 @@ fn selected(host: &Host) -> Result<Option<Feature>> {
         .cloned())
 }
 
+/// Returns the image that is selected in the tree, as a mark.
+#[derive(Command, Deserialize)]
+#[command(id = "image.marks", kind = Query, output = Vec<Mark>, internal)]
+struct Marks {}
+
 /// What is wrong is told in the panel.
-fn marks(host: &Host, _: Value) -> Result<Vec<Mark>> {
+fn marks(host: &Host, _: Marks) -> Result<Vec<Mark>> {
     let picture = selected(host)?.and_then(|own| Album::new(host).picture(own.id).ok());
     picture
         .into_iter()
