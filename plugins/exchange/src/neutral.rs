@@ -3,10 +3,7 @@
 use base64::Engine as _;
 use base64::engine::general_purpose::STANDARD;
 use keryx_sdk::product::{Outcome, Product, Report, Written};
-use keryx_sdk::{
-    Bytes, CommandSpec, Error, Host, Kind, ParamSpec, ParamType, Plugin, Result, ShapeHandle, args,
-    ensure, error,
-};
+use keryx_sdk::{Bytes, Command, Error, Host, Plugin, Result, ShapeHandle, args, ensure, error};
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
@@ -30,8 +27,12 @@ struct File {
     shapes: Vec<Brep>,
 }
 
-#[derive(Deserialize)]
+/// Gives a product as a file, for file.export.
+#[derive(Command, Deserialize)]
+#[command(id = "neutral.write", kind = Step, label = "Write neutral file", output = Written)]
 struct Write {
+    /// The parts and assemblies.
+    #[param(Any)]
     product: Product,
 }
 
@@ -40,20 +41,7 @@ pub fn register(plugin: &mut Plugin) {
         reading::spec("neutral.read", "Read neutral file", &[]),
         |host, given| reading::read(host, given, parse),
     );
-    let spec = CommandSpec::new(
-        "neutral.write",
-        Kind::Step,
-        "Write neutral file",
-        "Gives a product as a file, for file.export.",
-    );
-    plugin.command(
-        spec.param(ParamSpec::new(
-            "product",
-            ParamType::Any,
-            "The parts and assemblies.",
-        )),
-        write,
-    );
+    plugin.add(write);
 }
 
 fn handles(product: &mut Product) -> impl Iterator<Item = &mut ShapeHandle> {

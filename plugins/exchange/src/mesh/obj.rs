@@ -42,7 +42,7 @@ fn colors(source: &Source, name: &str, into: &mut HashMap<String, Color>) -> Res
         match (&keyword.to_lowercase()[..], &parts[..]) {
             ("newmtl", _) => material = rest.trim(),
             ("kd", &[red, green, blue]) => {
-                drop(into.insert(material.into(), Color([red, green, blue, 255])))
+                into.insert(material.into(), Color([red, green, blue, 255]));
             }
             _ => {}
         }
