@@ -1,221 +1,73 @@
 //! The features: a job, its operations, its maps, and edits of its paths. Each checks its arguments and keeps them.
 
-use keryx_sdk::ParamType::{
-    Angle, Any, Body, Direction, Features, Geometry, Integer, Length, Point, Subjects, Text, Vector,
-};
+use glam::DVec3;
 use keryx_sdk::{
-    Context, Host, Id, Kind, Map, Plugin, Result, Value, args, bail, ensure, from_value,
+    Command, Context, Host, Id, Map, Plugin, Result, ShapeHandle, Value, args, bail, ensure,
+    from_value, to_value,
 };
 use keryx_toolkit::check_range;
-use keryx_toolkit::features::{features_of, owner};
+use keryx_toolkit::features::{features_of, keep_args, keep_command, owner};
 use keryx_toolkit::formulas::{Unit, evaluate, settle_fields};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
-use super::{
-    GEOMETRY, OPERATIONS, TOOLS, choice, feature, height, param, spec, the_job, the_operation, tool,
-};
+use super::{GEOMETRY, OPERATIONS, TOOLS, operation_ids};
 use crate::library::Library;
-use crate::plan::{Job, Setup};
+use crate::plan::{JOB, Job, MAP, Setup};
 use crate::strategy::drill::CYCLES;
 use crate::tool::Form;
 
 pub fn register(plugin: &mut Plugin) {
-    let params = vec![
-        param(
-            "of",
-            Subjects,
-            "What is to be made; the whole part if left out.",
-        )
-        .optional(),
-        param(
-            "stock",
-            Any,
-            "A margin all round but underneath, or a table with a min and a max.",
-        )
-        .unit("mm")
-        .or(1),
-        param("blank", Body, "Or a body that is the stock.").optional(),
-        param(
-            "fixtures",
-            Subjects,
-            "Bodies that the tool must keep away from.",
-        )
-        .range(0.0, 1000.0)
-        .optional(),
-        param("axis", Direction, "From the part toward the spindle.").or("z"),
-        param("x_axis", Direction, "The machine's X, on the part.").optional(),
-        choice(
-            "zero",
-            &["part", "top_center", "top_corner", "bottom_corner"],
-            "The work origin: the part's, or a place on the stock.",
-        ),
-        param(
-            "origin",
-            Vector,
-            "How far it is moved from there, along the part's axes.",
-        )
-        .or([0.0; 3]),
-        param("work_offset", Integer, "1 is G54.")
-            .range(1.0, 6.0)
-            .or(1),
-        param(
-            "clearance",
-            Length,
-            "How far above everything the tool travels.",
-        )
-        .range(1.0, 500.0)
-        .or(5),
-        param(
-            "fixture_gap",
-            Length,
-            "How near the tool may come to a fixture.",
-        )
-        .range(0.1, 100.0)
-        .or(2),
-        param(
-            "material",
-            Text,
-            "If left out, that of its bodies, or else Steel.",
-        )
-        .optional()
-        .offers("cam.materials"),
-        param("machine", Text, "One of the library's.")
-            .or("Mill")
-            .offers("cam.machines"),
-    ];
-    plugin.command(
-        feature(
-            "job",
-            "Job",
-            "One set-up of a part on a machine, to which operations are added.",
-            params,
-        )
-        .figures("cam.figures"),
-        job,
-    );
-    for (own, _) in OPERATIONS.iter() {
-        match own.id.as_str() {
-            "cam.drill" | "cam.plunge" => plugin.command(own.clone(), |host, args| {
-                with_tools(host, "operation", args, true)
-            }),
-            _ => plugin.command(own.clone(), |host, args| {
-                with_tools(host, "operation", args, false)
-            }),
+    plugin.add(job);
+    for (spec, _) in OPERATIONS.iter() {
+        match spec.id.as_str() {
+            "cam.drill" | "cam.plunge" => {
+                plugin.command(spec.clone(), |host, args| operation(host, args, true))
+            }
+            _ => plugin.command(spec.clone(), |host, args| operation(host, args, false)),
         }
     }
-
-    let params = vec![
-        the_job(),
-        choice(
-            "kind",
-            &["unreachable", "length", "steep", "shallow"],
-            "What it marks: where the tool cannot reach, where it is too short, or a slope.",
-        ),
-        tool("tool", "For the first two kinds.").optional(),
-        param("angle", Angle, "Between shallow and steep.")
-            .range(0.0, 90.0)
-            .or(45),
-    ];
-    let help =
-        "Colors the part as an aid to planning. What it marks can be an operation's boundary.";
-    plugin.command(feature("map", "Map", help, params), map);
-
-    let params = vec![
-        the_operation("of"),
-        param("boundary", Geometry, "Closed curves or faces.").optional(),
-        choice(
-            "keep",
-            &["inside", "outside"],
-            "The side of that which stays.",
-        ),
-        height("top", "What is above this Z goes."),
-        height("bottom", "What is below this Z goes."),
-    ];
-    plugin.command(
-        feature(
-            "trim",
-            "Trim path",
-            "Cuts away some of an operation's passes.",
-            params,
-        ),
-        edit,
-    );
-    let help = "Runs each of an operation's passes the other way.";
-    plugin.command(
-        feature("reverse", "Reverse path", help, vec![the_operation("of")]),
-        edit,
-    );
-    let params = vec![
-        the_operation("of"),
-        param("by", Vector, "A shift, along the program's axes.").or([0.0; 3]),
-        param("angle", Angle, "A turn about the tool's axis.").or(0),
-        choice(
-            "mirror",
-            &["none", "x", "y"],
-            "The coordinate that changes its sign about the center.",
-        ),
-        param("center", Point, "Of the turn and the mirror.").or([0.0; 3]),
-        param(
-            "count",
-            Integer,
-            "Of the copies. With none, the passes are moved.",
-        )
-        .range(0.0, 1000.0)
-        .or(0),
-    ];
-    let help = "Moves or repeats an operation's passes. Verification tells whether they still suit the part.";
-    plugin.command(feature("transform", "Transform path", help, params), edit);
-
-    let help = "Returns for each why its path is stale, or an empty text.";
-    plugin.command(
-        spec(
-            "stale",
-            Kind::Query,
-            "",
-            help,
-            [param("features", Features, "Operations.")],
-        )
-        .internal(),
-        stale,
-    );
-    let names = |verb: &str, help: &str| spec(verb, Kind::Query, "", help, []);
-    plugin.command(
-        names(
-            "tools",
-            "Returns the names of the library's tools, but for those of its series.",
-        ),
-        |host, _: Value| {
-            let library = Library::open(host)?;
-            let mut all = Vec::from_iter(
-                library
-                    .tools
-                    .all()
-                    .filter(|own| !matches!(own.1.shape, Form::Tap | Form::Countersink)),
-            );
-            all.sort_by(|a, b| {
-                (a.1.shape as u8)
-                    .cmp(&(b.1.shape as u8))
-                    .then(a.1.diameter.total_cmp(&b.1.diameter))
-            });
-            Ok(Vec::from_iter(all.into_iter().map(|own| own.0.to_owned())))
-        },
-    );
-    plugin.command(
-        names("materials", "Returns the names of the library's materials."),
-        |host, _: Value| Ok(Library::open(host)?.materials.names()),
-    );
-    plugin.command(
-        names("machines", "Returns the names of the library's machines."),
-        |host, _: Value| Ok(Library::open(host)?.machines.names()),
-    );
-    plugin.command(
-        names(
-            "motions",
-            "Returns the names of the canned cycles and the library's user cycles.",
-        ),
-        |host, _: Value| motions(host),
-    );
+    plugin.add(map);
+    plugin.add(trim);
+    plugin.add(|host, reverse: ReversePath| keep_edit(host, reverse.of, &reverse));
+    plugin.add(|host, transform: TransformPath| keep_edit(host, transform.of, &transform));
+    plugin.add(stale);
+    plugin.add(tool_names);
+    plugin.add(|host, _: MaterialNames| Ok(Library::open(host)?.materials.names()));
+    plugin.add(|host, _: MachineNames| Ok(Library::open(host)?.machines.names()));
+    plugin.add(|host, _: MotionNames| motions(host));
 }
+
+/// Returns the names of the library's tools, but for those of its series.
+#[derive(Command, Deserialize)]
+#[command(id = "cam.tools", kind = Query, output = Vec<String>)]
+struct ToolNames {}
+
+fn tool_names(host: &Host, _: ToolNames) -> Result<Vec<String>> {
+    let library = Library::open(host)?;
+    let mut tools = Vec::from_iter(library.tools.all());
+    tools.retain(|(_, tool)| !matches!(tool.shape, Form::Tap | Form::Countersink));
+    tools.sort_by(|(_, a), (_, b)| {
+        (a.shape as u8)
+            .cmp(&(b.shape as u8))
+            .then(a.diameter.total_cmp(&b.diameter))
+    });
+    Ok(tools.into_iter().map(|(name, _)| name.to_owned()).collect())
+}
+
+/// Returns the names of the library's materials.
+#[derive(Command, Deserialize)]
+#[command(id = "cam.materials", kind = Query, output = Vec<String>)]
+struct MaterialNames {}
+
+/// Returns the names of the library's machines.
+#[derive(Command, Deserialize)]
+#[command(id = "cam.machines", kind = Query, output = Vec<String>)]
+struct MachineNames {}
+
+/// Returns the names of the canned cycles and the library's user cycles.
+#[derive(Command, Deserialize)]
+#[command(id = "cam.motions", kind = Query, output = Vec<String>)]
+struct MotionNames {}
 
 fn motions(host: &Host) -> Result<Vec<String>> {
     Ok(CYCLES
@@ -225,20 +77,15 @@ fn motions(host: &Host) -> Result<Vec<String>> {
         .collect())
 }
 
-fn keep(host: &Host, role: &str, mut args: Map) -> Result<()> {
-    args.retain(|name, _| !GEOMETRY.contains(&name.as_str()));
-    keryx_toolkit::features::keep_args(host, &format!("cam.{role}"), args)
-}
-
-fn expect(host: &Host, args: &Map, name: &str, role: &str) -> Result<()> {
-    let Some(given) = args.get(name) else {
+fn expect(host: &Host, given: Option<Id>, name: &str, role: &str) -> Result<()> {
+    let Some(feature) = given else {
         return Ok(());
     };
     // A job that is set aside takes its operations with it, and is no fault of theirs.
     let result: Value = host
         .call(
             "result.get",
-            args! { feature: given.clone(), suppressed: role == "job" },
+            args! { feature: feature, suppressed: role == "job" },
         )
         .context(name)?;
     match (
@@ -256,7 +103,53 @@ fn expect(host: &Host, args: &Map, name: &str, role: &str) -> Result<()> {
     }
 }
 
-fn job(host: &Host, mut args: Map) -> Result<()> {
+/// One set-up of a part on a machine, to which operations are added.
+#[derive(Command, Serialize, Deserialize)]
+#[command(id = JOB, kind = Feature, label = "Job")]
+#[command(preview = false, effect = Downstream, watch = "cam.stale", figures = "cam.figures")]
+struct NewJob {
+    /// What is to be made; the whole part if left out.
+    #[param(Subjects)]
+    of: Option<Vec<Id>>,
+    /// A margin all round but underneath, or a table with a min and a max.
+    #[param(Any, default = 1, unit = "mm")]
+    stock: Value,
+    /// Or a body that is the stock.
+    #[param(Body)]
+    blank: Option<Id>,
+    /// Bodies that the tool must keep away from.
+    #[param(Subjects, range(0.0, 1000.0))]
+    fixtures: Option<Vec<Id>>,
+    /// From the part toward the spindle.
+    #[param(Direction, default = "z")]
+    axis: DVec3,
+    /// The machine's X, on the part.
+    #[param(Direction)]
+    x_axis: Option<DVec3>,
+    /// The work origin: the part's, or a place on the stock.
+    #[param(Choice, choices = ["part", "top_center", "top_corner", "bottom_corner"], default = "part")]
+    zero: String,
+    /// How far it is moved from there, along the part's axes.
+    #[param(Vector, default = [0.0; 3])]
+    origin: DVec3,
+    /// 1 is G54.
+    #[param(Integer, default = 1, range(1.0, 6.0))]
+    work_offset: u32,
+    /// How far above everything the tool travels.
+    #[param(Length, default = 5, range(1.0, 500.0))]
+    clearance: f64,
+    /// How near the tool may come to a fixture.
+    #[param(Length, default = 2, range(0.1, 100.0))]
+    fixture_gap: f64,
+    /// If left out, that of its bodies, or else Steel.
+    #[param(Text, offers = "cam.materials")]
+    material: Option<String>,
+    /// One of the library's.
+    #[param(Text, default = "Mill", offers = "cam.machines")]
+    machine: String,
+}
+
+fn job(host: &Host, mut job: NewJob) -> Result<()> {
     let corner = |given: &Value| {
         ensure!(
             given.items().len() == 3,
@@ -268,7 +161,7 @@ fn job(host: &Host, mut args: Map) -> Result<()> {
             .map(|part| evaluate(host, part, Unit::Length))
             .collect::<Result<Value>>()
     };
-    let stock = match &args["stock"] {
+    job.stock = match &job.stock {
         given @ Value::Map(all) => {
             ensure!(
                 all.len() == 2,
@@ -292,8 +185,10 @@ fn job(host: &Host, mut args: Map) -> Result<()> {
             margin.into()
         }
     };
-    args.insert("stock".into(), stock);
-    let (setup, library): (Setup, _) = (from_value(args.clone().into())?, Library::open(host)?);
+    let mut args: Map = from_value(to_value(&job)?)?;
+    args.retain(|_, value| !value.is_nil());
+    let setup: Setup = from_value(args.clone().into())?;
+    let library = Library::open(host)?;
     setup.turn()?;
     library.machines.get(&setup.machine).context("machine")?;
     setup
@@ -301,7 +196,7 @@ fn job(host: &Host, mut args: Map) -> Result<()> {
         .iter()
         .try_for_each(|own| library.material(own).map(drop))
         .context("material")?;
-    keep(host, "job", args)
+    keep_args(host, JOB, args)
 }
 
 /// Works out the formulas in a tool's table, and tells whether it is an end mill.
@@ -332,22 +227,33 @@ fn settle_tool(host: &Host, library: &Library, given: &mut Value) -> Result<bool
     Ok(library.tool(given)?.mills())
 }
 
-fn with_tools(host: &Host, role: &str, mut args: Map, may_drill: bool) -> Result<()> {
-    expect(host, &args, "job", "job")?;
-    expect(host, &args, "map", "map")?;
+fn check_tool(
+    host: &Host,
+    library: &Library,
+    name: &str,
+    given: &mut Value,
+    may_drill: bool,
+) -> Result<()> {
+    ensure!(
+        name == "smaller" || !matches!(given, Value::List(_)),
+        "{name}: expected one tool"
+    );
+    ensure!(
+        settle_tool(host, library, given).context(name)? || may_drill,
+        "{name}: expected an end mill"
+    );
+    Ok(())
+}
+
+fn operation(host: &Host, mut args: Map, may_drill: bool) -> Result<()> {
+    for role in ["job", "map"] {
+        expect(host, args.get(role).and_then(Value::as_id), role, role)?;
+    }
     let library = Library::open(host)?;
-    for (name, given) in args
-        .iter_mut()
-        .filter(|own| TOOLS.contains(&own.0.as_str()))
-    {
-        ensure!(
-            name == "smaller" || !matches!(given, Value::List(_)),
-            "{name}: expected one tool"
-        );
-        ensure!(
-            settle_tool(host, &library, given).context(name)? || may_drill,
-            "{name}: expected an end mill"
-        );
+    for (name, given) in &mut args {
+        if TOOLS.contains(&name.as_str()) {
+            check_tool(host, &library, name, given, may_drill)?;
+        }
     }
     if let Some(motion) = args.get("motion").map(Value::plain) {
         let known = motions(host)?;
@@ -357,29 +263,118 @@ fn with_tools(host: &Host, role: &str, mut args: Map, may_drill: bool) -> Result
             known.join(", ")
         );
     }
-    keep(host, role, args)
+    args.retain(|name, _| !GEOMETRY.contains(&name.as_str()));
+    keep_args(host, "cam.operation", args)
 }
 
-fn map(host: &Host, args: Map) -> Result<()> {
-    let needs_tool = matches!(args["kind"].as_text(), Some("unreachable" | "length"));
-    ensure!(
-        args.contains_key("tool") || !needs_tool,
-        "tool must be given"
-    );
-    with_tools(host, "map", args, false)
+/// Colors the part as an aid to planning. What it marks can be an operation's boundary.
+#[derive(Command, Serialize, Deserialize)]
+#[command(id = MAP, kind = Feature, label = "Map")]
+#[command(preview = false, effect = Downstream, watch = "cam.stale")]
+struct NewMap {
+    /// The job.
+    #[param(Feature, only = [JOB])]
+    job: Id,
+    /// What it marks: where the tool cannot reach, where it is too short, or a slope.
+    #[param(Choice, choices = ["unreachable", "length", "steep", "shallow"], default = "unreachable")]
+    kind: String,
+    /// For the first two kinds.
+    #[param(Any, offers = "cam.tools")]
+    tool: Option<Value>,
+    /// Between shallow and steep.
+    #[param(Angle, default = 45, range(0.0, 90.0))]
+    angle: f64,
 }
 
-fn edit(host: &Host, args: Map) -> Result<()> {
-    expect(host, &args, "of", "operation")?;
-    keep(host, "edit", args)
+fn map(host: &Host, mut map: NewMap) -> Result<()> {
+    let needs_tool = matches!(map.kind.as_str(), "unreachable" | "length");
+    ensure!(map.tool.is_some() || !needs_tool, "tool must be given");
+    expect(host, Some(map.job), "job", "job")?;
+    let library = Library::open(host)?;
+    if let Some(tool) = &mut map.tool {
+        check_tool(host, &library, "tool", tool, false)?;
+    }
+    keep_command(host, MAP, &map)
 }
 
-#[derive(Deserialize)]
-struct Several {
+/// Cuts away some of an operation's passes.
+#[derive(Command, Serialize, Deserialize)]
+#[command(id = "cam.trim", kind = Feature, label = "Trim path")]
+#[command(preview = false, effect = Downstream, watch = "cam.stale")]
+struct TrimPath {
+    /// The operation.
+    #[param(Feature, only = &operation_ids())]
+    of: Id,
+    /// Closed curves or faces.
+    #[param(Geometry)]
+    boundary: Option<ShapeHandle>,
+    /// The side of that which stays.
+    #[param(Choice, choices = ["inside", "outside"], default = "inside")]
+    keep: String,
+    /// What is above this Z goes.
+    #[param(Length)]
+    top: Option<f64>,
+    /// What is below this Z goes.
+    #[param(Length)]
+    bottom: Option<f64>,
+}
+
+fn trim(host: &Host, mut trim: TrimPath) -> Result<()> {
+    // It is looked up in the finished model.
+    trim.boundary = None;
+    keep_edit(host, trim.of, &trim)
+}
+
+/// Runs each of an operation's passes the other way.
+#[derive(Command, Serialize, Deserialize)]
+#[command(id = "cam.reverse", kind = Feature, label = "Reverse path")]
+#[command(preview = false, effect = Downstream, watch = "cam.stale")]
+struct ReversePath {
+    /// The operation.
+    #[param(Feature, only = &operation_ids())]
+    of: Id,
+}
+
+/// Moves or repeats an operation's passes. Verification tells whether they still suit the part.
+#[derive(Command, Serialize, Deserialize)]
+#[command(id = "cam.transform", kind = Feature, label = "Transform path")]
+#[command(preview = false, effect = Downstream, watch = "cam.stale")]
+struct TransformPath {
+    /// The operation.
+    #[param(Feature, only = &operation_ids())]
+    of: Id,
+    /// A shift, along the program's axes.
+    #[param(Vector, default = [0.0; 3])]
+    by: DVec3,
+    /// A turn about the tool's axis.
+    #[param(Angle, default = 0)]
+    angle: f64,
+    /// The coordinate that changes its sign about the center.
+    #[param(Choice, choices = ["none", "x", "y"], default = "none")]
+    mirror: String,
+    /// Of the turn and the mirror.
+    #[param(Point, default = [0.0; 3])]
+    center: DVec3,
+    /// Of the copies. With none, the passes are moved.
+    #[param(Integer, default = 0, range(0.0, 1000.0))]
+    count: u32,
+}
+
+fn keep_edit(host: &Host, of: Id, edit: &impl Serialize) -> Result<()> {
+    expect(host, Some(of), "of", "operation")?;
+    keep_command(host, "cam.edit", edit)
+}
+
+/// Returns for each why its path is stale, or an empty text.
+#[derive(Command, Deserialize)]
+#[command(id = "cam.stale", kind = Query, output = Vec<String>, internal)]
+struct Stale {
+    /// Operations.
+    #[param(Features)]
     features: Vec<Id>,
 }
 
-fn stale(host: &Host, Several { features }: Several) -> Result<Vec<String>> {
+fn stale(host: &Host, Stale { features }: Stale) -> Result<Vec<String>> {
     let mut open: Option<Job> = None;
     let mut reason = |id: Id| {
         if open.as_ref().is_none_or(|job| {

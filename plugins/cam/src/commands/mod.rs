@@ -57,10 +57,6 @@ fn operation_ids() -> Vec<&'static str> {
         .collect()
 }
 
-fn the_operation(name: &str) -> ParamSpec {
-    param(name, ParamType::Feature, "The operation.").only(&operation_ids())
-}
-
 pub fn register(plugin: &mut Plugin) {
     features::register(plugin);
     program::register(plugin);

@@ -6,10 +6,10 @@ use std::f64::consts::TAU;
 
 use glam::{DAffine3, DVec2, DVec3};
 use keryx_sdk::display::{Color, Mark};
-use keryx_sdk::{Host, Kind, Plugin, Result, Value, args};
+use keryx_sdk::{Command, Host, Plugin, Result, args};
+use serde::Deserialize;
 
 use super::selected;
-use crate::commands::spec;
 use crate::plan::{Job, MAP};
 use crate::shape::Triangle;
 use crate::tool::Cutting;
@@ -19,20 +19,10 @@ pub const RAW: Color = Color([0xB9, 0xA5, 0x7A, 0xFF]);
 const SIDES: usize = 28;
 
 pub fn register(plugin: &mut Plugin) {
-    plugin.command(
-        spec(
-            "marks",
-            Kind::Query,
-            "",
-            "Returns the marks of the job or operation that is selected in the tree.",
-            [],
-        )
-        .internal(),
-        marks,
-    );
+    plugin.add(marks);
     plugin.declare(
         "ui.overlay",
-        args! { name: "cam.paths", label: "Toolpaths", command: "cam.marks" },
+        args! { name: "cam.paths", label: "Toolpaths", command: Marks::ID },
     );
 }
 
@@ -49,7 +39,12 @@ pub fn facets<'a>(all: impl Iterator<Item = &'a Triangle>, to_part: DAffine3, li
     Mark::triangles(points.into(), corners)
 }
 
-fn marks(host: &Host, _: Value) -> Result<Vec<Mark>> {
+/// Returns the marks of the job or operation that is selected in the tree.
+#[derive(Command, Deserialize)]
+#[command(id = "cam.marks", kind = Query, output = Vec<Mark>, internal)]
+struct Marks {}
+
+fn marks(host: &Host, _: Marks) -> Result<Vec<Mark>> {
     // What is wrong is told in the panel and the tree.
     Ok(selected(host)?
         .and_then(|(own, _)| of_feature(&Job::open(host, own.id).ok()?, &own).ok())

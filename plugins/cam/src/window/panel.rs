@@ -1,12 +1,13 @@
 //! The table of a job's operations.
 
 use keryx_sdk::panel::{Item, Widget};
-use keryx_sdk::{Host, Id, Kind, Plugin, Result, Value, args};
+use keryx_sdk::{Command, Host, Id, Plugin, Result, Value, args};
 use keryx_toolkit::colors::verdict;
 use keryx_toolkit::ui::{button, item, text};
+use serde::Deserialize;
 
 use super::selected;
-use crate::commands::{OPERATIONS, spec};
+use crate::commands::OPERATIONS;
 use crate::output::clock;
 use crate::plan::{Feature, Job, MAP};
 
@@ -19,18 +20,8 @@ const CELLS: [(&str, &str); 5] = [
 ];
 
 pub fn register(plugin: &mut Plugin) {
-    plugin.command(
-        spec(
-            "panel",
-            Kind::Query,
-            "",
-            "Returns the widgets of a panel.",
-            [],
-        )
-        .internal(),
-        panel,
-    );
-    let panel = args! { name: "cam.table", label: "Operations", command: "cam.panel", side: "bottom", size: 230, order: -5 };
+    plugin.add(panel);
+    let panel = args! { name: "cam.table", label: "Operations", command: Panel::ID, side: "bottom", size: 230, order: -5 };
     plugin.declare("ui.panel", panel);
 }
 
@@ -153,7 +144,12 @@ fn legend(job: &Job, id: Id) -> Result<Vec<Widget>> {
     Ok(widgets)
 }
 
-fn panel(host: &Host, _: Value) -> Result<Vec<Widget>> {
+/// Returns the widgets of a panel.
+#[derive(Command, Deserialize)]
+#[command(id = "cam.panel", kind = Query, output = Vec<Widget>, internal)]
+struct Panel {}
+
+fn panel(host: &Host, _: Panel) -> Result<Vec<Widget>> {
     let Some((own, _)) = selected(host)? else {
         return Ok(Vec::new());
     };
