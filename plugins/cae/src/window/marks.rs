@@ -2,13 +2,13 @@
 
 use glam::DVec3;
 use keryx_sdk::display::{Color, Mark};
-use keryx_sdk::{Id, Kind, Plugin, Result, Value, args, from_value};
+use keryx_sdk::{Command, Host, Id, Plugin, Result, Value, args, from_value};
 use keryx_toolkit::colors;
 use keryx_toolkit::instances::placed_bodies;
 use keryx_toolkit::recent::{Recent, stamp};
+use serde::Deserialize;
 
 use super::selected;
-use crate::commands::spec;
 use crate::model::Model;
 use crate::post::arrow;
 use crate::post::graph::Graph;
@@ -26,20 +26,23 @@ const OTHER: Color = colors::VIOLET;
 const ARROWS: usize = 14;
 
 pub fn register(plugin: &mut Plugin) {
-    let help = "Returns the marks of the study, condition or plot that is selected in the tree.";
-    // What is wrong is told in the panel and the tree.
-    plugin.command(
-        spec("marks", Kind::Query, "", help, []).internal(),
-        |host, _: Value| {
-            Ok(selected(host)?
-                .and_then(|(id, study)| marks(&study.ok()?, id).ok())
-                .unwrap_or_default())
-        },
-    );
+    plugin.add(selected_marks);
     plugin.declare(
         "ui.overlay",
-        args! { name: "fem.plots", label: "Analysis", command: "fem.marks" },
+        args! { name: "fem.plots", label: "Analysis", command: Marks::ID },
     );
+}
+
+/// Returns the marks of the study, condition or plot that is selected in the tree.
+#[derive(Command, Deserialize)]
+#[command(id = "fem.marks", kind = Query, output = Vec<Mark>, internal)]
+struct Marks {}
+
+/// What is wrong is told in the panel and the tree.
+fn selected_marks(host: &Host, _: Marks) -> Result<Vec<Mark>> {
+    Ok(selected(host)?
+        .and_then(|(id, study)| marks(&study.ok()?, id).ok())
+        .unwrap_or_default())
 }
 
 /// Well apart, each with its facet's normal.

@@ -1,13 +1,14 @@
 //! The panel of a study: what to do next, its figures, and the settings of a plot.
 
 use keryx_sdk::panel::Widget;
-use keryx_sdk::{Bytes, Host, Id, Kind, Plugin, Result, Value, args};
+use keryx_sdk::{Bytes, Command, Host, Id, Plugin, Result, Value, args};
 use keryx_toolkit::figure;
 use keryx_toolkit::ui::line;
 use keryx_toolkit::ui::{button, text};
+use serde::Deserialize;
 
 use super::selected;
-use crate::commands::{spec, values};
+use crate::commands::values;
 use crate::post::choose;
 use crate::post::plot::{Drawing, KINDS};
 use crate::study::{GRAPH, PLOT, Study};
@@ -31,20 +32,10 @@ const FIGURES: [(&str, &str, &str); 15] = [
 ];
 
 pub fn register(plugin: &mut Plugin) {
-    plugin.command(
-        spec(
-            "panel",
-            Kind::Query,
-            "",
-            "Returns the widgets of a panel.",
-            [],
-        )
-        .internal(),
-        panel,
-    );
+    plugin.add(panel);
     plugin.declare(
         "ui.panel",
-        args! { name: "fem.study", label: "Studies", command: "fem.panel", side: "bottom", size: 200, order: -6 },
+        args! { name: "fem.study", label: "Studies", command: Panel::ID, side: "bottom", size: 200, order: -6 },
     );
 }
 
@@ -245,7 +236,12 @@ fn widgets(study: &Study, id: Id) -> Result<Vec<Widget>> {
     Ok(all)
 }
 
-fn panel(host: &Host, _: Value) -> Result<Vec<Widget>> {
+/// Returns the widgets of a panel.
+#[derive(Command, Deserialize)]
+#[command(id = "fem.panel", kind = Query, output = Vec<Widget>, internal)]
+struct Panel {}
+
+fn panel(host: &Host, _: Panel) -> Result<Vec<Widget>> {
     let Some((id, study)) = selected(host)? else {
         return Ok(Vec::new());
     };
