@@ -2,155 +2,32 @@
 
 use glam::DVec2;
 use keryx_sdk::{
-    Context, Effect, Host, Id, Kind as CommandKind, ParamSpec, ParamType, Plugin, Result, Value,
-    args, bail, ensure, from_value,
+    Command, Context, Host, Id, Plugin, Result, Value, bail, ensure, from_value, to_value,
 };
-use serde::Deserialize;
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
 
 use super::constrain::{Asked, shaped};
-use super::{param, spec};
 use crate::curve::{Curve, SAME};
 use crate::model::{Driver, Editor, Item, MAX_ITEMS, Sort, is_live, owner};
 use crate::solver::Kind;
 
 pub fn register(plugin: &mut Plugin) {
-    let spot = |name, help| param(name, ParamType::Any, help);
-    let mut add = |verb: &str,
-                   label,
-                   help,
-                   geometry: Vec<ParamSpec>,
-                   run: fn(&Host, Value) -> Result<Value>| {
-        let sketch = param(
-            "sketch",
-            ParamType::Feature,
-            "The sketch; it can be left out if a point of it is given.",
-        )
-        .optional();
-        let construction = param(
-            "construction",
-            ParamType::Boolean,
-            "Whether it is left out of the profile.",
-        )
-        .or(false);
-        let params = [sketch]
-            .into_iter()
-            .chain(geometry)
-            .chain((verb != "point").then_some(construction));
-        plugin.command(
-            spec(
-                &format!("sketch.{verb}"),
-                CommandKind::Action,
-                label,
-                help,
-                params,
-            )
-            .effect(Effect::Data),
-            run,
-        );
-    };
-    let with = || {
-        spot(
-            "with",
-            "Constraints on it, as { kind, on }. Each is left out if it would conflict.",
-        )
-        .optional()
-    };
-    let ends = || {
-        [
-            spot("from", "A point of the sketch, or the place for a new one."),
-            spot("to", "The same, for its end."),
-        ]
-    };
-    let course = || {
-        vec![
-            spot("points", "Points of the sketch, or places for new ones."),
-            param(
-                "closed",
-                ParamType::Boolean,
-                "Whether it returns to its start.",
-            )
-            .or(false),
-        ]
-    };
-    let radius = |help| {
-        param("radius", ParamType::Length, help)
-            .positive()
-            .as_written()
-    };
-    add(
-        "point",
-        "Point",
-        "Adds a point, and returns it.",
-        vec![spot("at", "Its x and y, as a first guess."), with()],
-        point,
-    );
-    add(
-        "line",
-        "Line",
-        "Adds a line, and returns it.",
-        ends().into_iter().chain([with()]).collect(),
-        line,
-    );
-    add(
-        "polyline",
-        "Polyline",
-        "Adds lines through points. Returns its points and its curves.",
-        course(),
-        polyline,
-    );
-    let corners = vec![spot("from", "A corner."), spot("to", "The opposite one.")];
-    add(
-        "rectangle",
-        "Rectangle",
-        "Adds four lines, held level and upright. Returns its points and its curves.",
-        corners,
-        rectangle,
-    );
-    let center = || {
-        spot(
-            "center",
-            "A point of the sketch, or the place for a new one.",
-        )
-    };
-    add(
-        "circle",
-        "Circle",
-        "Adds a circle, and returns it.",
-        vec![center(), radius("A first guess."), with()],
-        circle,
-    );
-    let through = spot("through", "A place on the way, if no center is given.").optional();
-    let params = ends()
-        .into_iter()
-        .chain([center().optional(), through, with()])
-        .collect();
-    add(
-        "arc",
-        "Arc",
-        "Adds an arc, counterclockwise about a center or else through a place, and returns it.",
-        params,
-        arc,
-    );
-    let params = vec![
-        spot("from", "The center of one end."),
-        spot("to", "That of the other."),
-        radius("Half its width, as a first guess."),
-        with(),
-    ];
-    add(
-        "slot",
-        "Slot",
-        "Adds two lines and two arcs, held tangent. Returns its two centers as points, and its curves.",
-        params,
-        slot,
-    );
-    add(
-        "spline",
-        "Spline",
-        "Adds a smooth curve through points, and returns it.",
-        course(),
-        spline,
-    );
+    plugin.add(point);
+    plugin.add(line);
+    plugin.add(polyline);
+    plugin.add(rectangle);
+    plugin.add(circle);
+    plugin.add(arc);
+    plugin.add(slot);
+    plugin.add(spline);
+}
+
+/// What a command that draws several curves returns.
+#[derive(Serialize, Deserialize)]
+struct Drawn {
+    points: Vec<Id>,
+    curves: Vec<Id>,
 }
 
 #[derive(Deserialize)]
@@ -162,8 +39,9 @@ struct Hint {
 
 struct Pen<'a> {
     editor: Editor<'a>,
-    args: &'a Value,
     construction: bool,
+    /// Whether the places or the radius that were given have a formula.
+    has_formula: bool,
     /// Whether what is drawn gets drivers. Without any formula, numbers are no more than first guesses.
     is_driven: bool,
     /// They are tried once all is drawn.
@@ -176,7 +54,7 @@ fn first_id(value: &Value) -> Option<Id> {
         .or_else(|| value.items().iter().find_map(Value::as_id))
 }
 
-/// Whether a place, a list of them, or a table of arguments has a formula anywhere.
+/// Whether a place, a list of them, or a table has a formula anywhere.
 fn has_formula(value: &Value) -> bool {
     match value {
         Value::Map(entries) => entries
@@ -196,22 +74,29 @@ fn driver(written: &Value, number: f64) -> Driver {
 }
 
 impl<'a> Pen<'a> {
-    fn new(host: &'a Host, args: &'a Value) -> Result<Self> {
-        let given = ["from", "to", "center", "points"]
-            .into_iter()
-            .find_map(|name| Some((name, first_id(args.get(name))?)));
-        let sketch = match (args.get("sketch").as_id(), given) {
+    /// `geometry` has the arguments that give places and sizes, by name.
+    fn new(
+        host: &'a Host,
+        sketch: Option<Id>,
+        construction: bool,
+        geometry: &[(&str, &Value)],
+    ) -> Result<Self> {
+        let given = geometry
+            .iter()
+            .filter(|(name, _)| ["from", "to", "center", "points"].contains(name))
+            .find_map(|&(name, value)| Some((name, first_id(value)?)));
+        let sketch = match (sketch, given) {
             (Some(sketch), _) => sketch,
             (None, Some((name, point))) => owner(host, point).context(name)?,
             (None, None) => bail!("sketch must be given"),
         };
-        let construction = *args.get("construction") == Value::Bool(true);
         let editor = Editor::drawing(host, sketch)?;
-        let is_driven = has_formula(args) || editor.sketch.has_formulas();
+        let has_formula = geometry.iter().any(|(_, value)| has_formula(value));
+        let is_driven = has_formula || editor.sketch.has_formulas();
         Ok(Self {
             editor,
-            args,
             construction,
+            has_formula,
             is_driven,
             hints: Vec::new(),
         })
@@ -239,15 +124,13 @@ impl<'a> Pen<'a> {
         Ok(self.editor.add(point))
     }
 
-    fn radius(&mut self) -> Result<f64> {
-        self.editor
-            .evaluate(self.args.get("radius"), false)
-            .context("radius")
+    fn radius(&mut self, written: &Value) -> Result<f64> {
+        self.editor.evaluate(written, false).context("radius")
     }
 
-    fn drive_radius(&mut self, round: Id, radius: f64) {
+    fn drive_radius(&mut self, round: Id, written: &Value, radius: f64) {
         if self.is_driven {
-            let driver = driver(self.args.get("radius"), radius);
+            let driver = driver(written, radius);
             self.editor
                 .sketch
                 .change(round, |item| item.set_driver(0, driver));
@@ -279,14 +162,14 @@ impl<'a> Pen<'a> {
         self.hint(point, value.get("with")).map(|()| point)
     }
 
-    fn named(&mut self, name: &str) -> Result<(Id, DVec2)> {
-        self.spot(self.args.get(name))
+    fn named(&mut self, name: &str, value: &Value) -> Result<(Id, DVec2)> {
+        self.spot(value)
             .map(|id| (id, self.editor.sketch.point(id)))
             .context(name)
     }
 
-    fn ends(&mut self) -> Result<[(Id, DVec2); 2]> {
-        let ends = [self.named("from")?, self.named("to")?];
+    fn ends(&mut self, from: &Value, to: &Value) -> Result<[(Id, DVec2); 2]> {
+        let ends = [self.named("from", from)?, self.named("to", to)?];
         ensure!(
             ends[0].1.distance(ends[1].1) > 10.0 * SAME,
             "from and to are at the same place"
@@ -295,11 +178,8 @@ impl<'a> Pen<'a> {
     }
 
     /// With whether it is closed.
-    fn course(&mut self) -> Result<(Vec<Id>, bool)> {
-        let (mut spots, mut closed) = (
-            self.args.get("points").items(),
-            *self.args.get("closed") == Value::Bool(true),
-        );
+    fn course(&mut self, points: &Value, mut closed: bool) -> Result<(Vec<Id>, bool)> {
+        let mut spots = points.items();
         if let [first, _, .., last] = spots
             && first == last
         {
@@ -340,12 +220,13 @@ impl<'a> Pen<'a> {
         self.editor.curve(sort, on, self.construction)
     }
 
-    fn finish_one(mut self, item: Id) -> Result<Value> {
-        self.hint(item, self.args.get("with"))?;
-        self.finish(item.into())
+    fn finish_one(mut self, item: Id, hints: &Value) -> Result<Id> {
+        self.hint(item, hints)?;
+        self.finish(item)
     }
 
-    fn finish(mut self, result: Value) -> Result<Value> {
+    /// Returns `result` with the ids that the new items have been given.
+    fn finish<T: Serialize + DeserializeOwned>(mut self, result: T) -> Result<T> {
         for (item, Hint { kind, on }) in self.hints {
             ensure!(
                 !kind.is_dimension() && kind != Kind::Through,
@@ -364,36 +245,114 @@ impl<'a> Pen<'a> {
                 self.editor.offer(constraint).context("with")?;
             }
         }
-        self.editor.finish(result)
+        from_value(self.editor.finish(to_value(&result)?)?)
     }
 }
 
-fn point(host: &Host, args: Value) -> Result<Value> {
-    let mut pen = Pen::new(host, &args)?;
-    let point = pen.new_point(args.get("at")).context("at")?;
-    pen.finish_one(point)
+/// Adds a point, and returns it.
+#[derive(Command, Deserialize)]
+#[command(id = "sketch.point", label = "Point", output = Id, effect = Data)]
+struct DrawPoint {
+    /// The sketch; it can be left out if a point of it is given.
+    #[param(Feature)]
+    sketch: Option<Id>,
+    /// Its x and y, as a first guess.
+    #[param(Any)]
+    at: Value,
+    /// Constraints on it, as { kind, on }. Each is left out if it would conflict.
+    #[param(Any, optional)]
+    #[serde(default)]
+    with: Value,
 }
 
-fn line(host: &Host, args: Value) -> Result<Value> {
-    let mut pen = Pen::new(host, &args)?;
-    let ends = pen.ends()?.map(|(id, _)| id);
+fn point(host: &Host, args: DrawPoint) -> Result<Id> {
+    let geometry = [("at", &args.at)];
+    let mut pen = Pen::new(host, args.sketch, false, &geometry)?;
+    let point = pen.new_point(&args.at).context("at")?;
+    pen.finish_one(point, &args.with)
+}
+
+/// Adds a line, and returns it.
+#[derive(Command, Deserialize)]
+#[command(id = "sketch.line", label = "Line", output = Id, effect = Data)]
+struct DrawLine {
+    /// The sketch; it can be left out if a point of it is given.
+    #[param(Feature)]
+    sketch: Option<Id>,
+    /// A point of the sketch, or the place for a new one.
+    #[param(Any)]
+    from: Value,
+    /// The same, for its end.
+    #[param(Any)]
+    to: Value,
+    /// Constraints on it, as { kind, on }. Each is left out if it would conflict.
+    #[param(Any, optional)]
+    #[serde(default)]
+    with: Value,
+    /// Whether it is left out of the profile.
+    #[param(Boolean, default = false)]
+    construction: bool,
+}
+
+fn line(host: &Host, args: DrawLine) -> Result<Id> {
+    let geometry = [("from", &args.from), ("to", &args.to)];
+    let mut pen = Pen::new(host, args.sketch, args.construction, &geometry)?;
+    let ends = pen.ends(&args.from, &args.to)?.map(|(id, _)| id);
     let line = pen.curve(Sort::Line, &ends);
-    pen.finish_one(line)
+    pen.finish_one(line, &args.with)
 }
 
-fn polyline(host: &Host, args: Value) -> Result<Value> {
-    let mut pen = Pen::new(host, &args)?;
-    let (points, closed) = pen.course()?;
+/// Adds lines through points. Returns its points and its curves.
+#[derive(Command, Deserialize)]
+#[command(id = "sketch.polyline", label = "Polyline", output = Drawn, effect = Data)]
+struct DrawPolyline {
+    /// The sketch; it can be left out if a point of it is given.
+    #[param(Feature)]
+    sketch: Option<Id>,
+    /// Points of the sketch, or places for new ones.
+    #[param(Any)]
+    points: Value,
+    /// Whether it returns to its start.
+    #[param(Boolean, default = false)]
+    closed: bool,
+    /// Whether it is left out of the profile.
+    #[param(Boolean, default = false)]
+    construction: bool,
+}
+
+fn polyline(host: &Host, args: DrawPolyline) -> Result<Drawn> {
+    let geometry = [("points", &args.points)];
+    let mut pen = Pen::new(host, args.sketch, args.construction, &geometry)?;
+    let (points, closed) = pen.course(&args.points, args.closed)?;
     let starts = 0..points.len() - usize::from(!closed);
-    let curves: Value = starts
+    let curves = starts
         .map(|at| pen.curve(Sort::Line, &[points[at], points[(at + 1) % points.len()]]))
         .collect();
-    pen.finish(args! { points: points, curves: curves })
+    pen.finish(Drawn { points, curves })
 }
 
-fn rectangle(host: &Host, args: Value) -> Result<Value> {
-    let mut pen = Pen::new(host, &args)?;
-    let [(first, from), (third, to)] = pen.ends()?;
+/// Adds four lines, held level and upright. Returns its points and its curves.
+#[derive(Command, Deserialize)]
+#[command(id = "sketch.rectangle", label = "Rectangle", output = Drawn, effect = Data)]
+struct DrawRectangle {
+    /// The sketch; it can be left out if a point of it is given.
+    #[param(Feature)]
+    sketch: Option<Id>,
+    /// A corner.
+    #[param(Any)]
+    from: Value,
+    /// The opposite one.
+    #[param(Any)]
+    to: Value,
+    /// Whether it is left out of the profile.
+    #[param(Boolean, default = false)]
+    construction: bool,
+}
+
+fn rectangle(host: &Host, args: DrawRectangle) -> Result<Drawn> {
+    let geometry = [("from", &args.from), ("to", &args.to)];
+    let mut pen = Pen::new(host, args.sketch, args.construction, &geometry)?;
+    let [(first, from), (third, to)] = pen.ends(&args.from, &args.to)?;
     ensure!(
         (to - from).abs().min_element() > 10.0 * SAME,
         "the rectangle would have no width or no height"
@@ -411,38 +370,100 @@ fn rectangle(host: &Host, args: Value) -> Result<Value> {
     {
         pen.editor.relate(kind, &[line]);
     }
-    pen.finish(args! { points: points, curves: curves })
+    pen.finish(Drawn {
+        points: points.into(),
+        curves: curves.into(),
+    })
 }
 
-fn circle(host: &Host, args: Value) -> Result<Value> {
-    let mut pen = Pen::new(host, &args)?;
-    let (center, _) = pen.named("center")?;
-    let (radius, construction) = (pen.radius()?, pen.construction);
+/// Adds a circle, and returns it.
+#[derive(Command, Deserialize)]
+#[command(id = "sketch.circle", label = "Circle", output = Id, effect = Data)]
+struct DrawCircle {
+    /// The sketch; it can be left out if a point of it is given.
+    #[param(Feature)]
+    sketch: Option<Id>,
+    /// A point of the sketch, or the place for a new one.
+    #[param(Any)]
+    center: Value,
+    /// A first guess.
+    #[param(Length, positive, as_written)]
+    radius: Value,
+    /// Constraints on it, as { kind, on }. Each is left out if it would conflict.
+    #[param(Any, optional)]
+    #[serde(default)]
+    with: Value,
+    /// Whether it is left out of the profile.
+    #[param(Boolean, default = false)]
+    construction: bool,
+}
+
+fn circle(host: &Host, args: DrawCircle) -> Result<Id> {
+    let geometry = [("center", &args.center), ("radius", &args.radius)];
+    let mut pen = Pen::new(host, args.sketch, args.construction, &geometry)?;
+    let (center, _) = pen.named("center", &args.center)?;
+    let (radius, construction) = (pen.radius(&args.radius)?, pen.construction);
     let circle = pen.editor.add(Item {
         radius: Some(radius),
         construction,
         ..Item::new(Sort::Circle, &[center])
     });
-    pen.drive_radius(circle, radius);
-    pen.finish_one(circle)
+    pen.drive_radius(circle, &args.radius, radius);
+    pen.finish_one(circle, &args.with)
 }
 
-fn arc(host: &Host, args: Value) -> Result<Value> {
-    let mut pen = Pen::new(host, &args)?;
+/// Adds an arc, counterclockwise about a center or else through a place, and returns it.
+#[derive(Command, Deserialize)]
+#[command(id = "sketch.arc", label = "Arc", output = Id, effect = Data)]
+struct DrawArc {
+    /// The sketch; it can be left out if a point of it is given.
+    #[param(Feature)]
+    sketch: Option<Id>,
+    /// A point of the sketch, or the place for a new one.
+    #[param(Any)]
+    from: Value,
+    /// The same, for its end.
+    #[param(Any)]
+    to: Value,
+    /// A point of the sketch, or the place for a new one.
+    #[param(Any, optional)]
+    #[serde(default)]
+    center: Value,
+    /// A place on the way, if no center is given.
+    #[param(Any, optional)]
+    #[serde(default)]
+    through: Value,
+    /// Constraints on it, as { kind, on }. Each is left out if it would conflict.
+    #[param(Any, optional)]
+    #[serde(default)]
+    with: Value,
+    /// Whether it is left out of the profile.
+    #[param(Boolean, default = false)]
+    construction: bool,
+}
+
+fn arc(host: &Host, args: DrawArc) -> Result<Id> {
+    let geometry = [
+        ("from", &args.from),
+        ("to", &args.to),
+        ("center", &args.center),
+        ("through", &args.through),
+    ];
+    let mut pen = Pen::new(host, args.sketch, args.construction, &geometry)?;
     ensure!(
-        args.get("center").is_nil() != args.get("through").is_nil(),
+        args.center.is_nil() != args.through.is_nil(),
         "either center or through must be given"
     );
-    let [(from, start), (to, end)] = pen.ends()?;
-    let on = if args.get("through").is_nil() {
-        let (center, at) = pen.named("center")?;
+    let [(from, start), (to, end)] = pen.ends(&args.from, &args.to)?;
+    let on = if args.through.is_nil() {
+        let (center, at) = pen.named("center", &args.center)?;
         ensure!(
             at.distance(start).min(at.distance(end)) > 10.0 * SAME,
             "center: it cannot be at an end"
         );
         [center, from, to]
     } else {
-        let through = pen.place(args.get("through")).context("through")?;
+        let through = pen.place(&args.through).context("through")?;
         let Some((center, runs_left)) = Curve::center_of(start, through, end) else {
             bail!("no arc passes through these points")
         };
@@ -454,24 +475,54 @@ fn arc(host: &Host, args: Value) -> Result<Value> {
         }
     };
     let arc = pen.curve(Sort::Arc, &on);
-    let follows_formula = has_formula(&args)
+    let follows_formula = pen.has_formula
         || [from, to]
             .iter()
             .any(|&end| pen.editor.sketch[end].has_formula());
-    if follows_formula && !args.get("through").is_nil() {
-        let through = pen.new_point(args.get("through"))?;
+    if follows_formula && !args.through.is_nil() {
+        let through = pen.new_point(&args.through)?;
         pen.editor
             .sketch
             .change(through, |point| point.construction = true);
         pen.editor.relate(Kind::Through, &[through, arc]);
     }
-    pen.finish_one(arc)
+    pen.finish_one(arc, &args.with)
 }
 
-fn slot(host: &Host, args: Value) -> Result<Value> {
-    let mut pen = Pen::new(host, &args)?;
-    let [(first, from), (second, to)] = pen.ends()?;
-    let radius = pen.radius()?;
+/// Adds two lines and two arcs, held tangent. Returns its two centers as points, and its curves.
+#[derive(Command, Deserialize)]
+#[command(id = "sketch.slot", label = "Slot", output = Drawn, effect = Data)]
+struct DrawSlot {
+    /// The sketch; it can be left out if a point of it is given.
+    #[param(Feature)]
+    sketch: Option<Id>,
+    /// The center of one end.
+    #[param(Any)]
+    from: Value,
+    /// That of the other.
+    #[param(Any)]
+    to: Value,
+    /// Half its width, as a first guess.
+    #[param(Length, positive, as_written)]
+    radius: Value,
+    /// Constraints on it, as { kind, on }. Each is left out if it would conflict.
+    #[param(Any, optional)]
+    #[serde(default)]
+    with: Value,
+    /// Whether it is left out of the profile.
+    #[param(Boolean, default = false)]
+    construction: bool,
+}
+
+fn slot(host: &Host, args: DrawSlot) -> Result<Drawn> {
+    let geometry = [
+        ("from", &args.from),
+        ("to", &args.to),
+        ("radius", &args.radius),
+    ];
+    let mut pen = Pen::new(host, args.sketch, args.construction, &geometry)?;
+    let [(first, from), (second, to)] = pen.ends(&args.from, &args.to)?;
+    let radius = pen.radius(&args.radius)?;
     let left = (to - from).normalize().perp() * radius;
     let [a, b, c, d] =
         [from - left, to - left, to + left, from + left].map(|at| pen.editor.point(at));
@@ -487,18 +538,40 @@ fn slot(host: &Host, args: Value) -> Result<Value> {
             .relate(Kind::Tangent, &[curves[at], curves[(at + 1) % 4]])
     });
     pen.editor.relate(Kind::Equal, &[curves[1], curves[3]]);
-    pen.drive_radius(curves[1], radius);
-    pen.hint(curves[0], args.get("with"))?;
-    pen.finish(args! { points: [first, second], curves: curves })
+    pen.drive_radius(curves[1], &args.radius, radius);
+    pen.hint(curves[0], &args.with)?;
+    pen.finish(Drawn {
+        points: vec![first, second],
+        curves: curves.into(),
+    })
 }
 
-fn spline(host: &Host, args: Value) -> Result<Value> {
-    let mut pen = Pen::new(host, &args)?;
-    let (points, closed) = pen.course()?;
+/// Adds a smooth curve through points, and returns it.
+#[derive(Command, Deserialize)]
+#[command(id = "sketch.spline", label = "Spline", output = Id, effect = Data)]
+struct DrawSpline {
+    /// The sketch; it can be left out if a point of it is given.
+    #[param(Feature)]
+    sketch: Option<Id>,
+    /// Points of the sketch, or places for new ones.
+    #[param(Any)]
+    points: Value,
+    /// Whether it returns to its start.
+    #[param(Boolean, default = false)]
+    closed: bool,
+    /// Whether it is left out of the profile.
+    #[param(Boolean, default = false)]
+    construction: bool,
+}
+
+fn spline(host: &Host, args: DrawSpline) -> Result<Id> {
+    let geometry = [("points", &args.points)];
+    let mut pen = Pen::new(host, args.sketch, args.construction, &geometry)?;
+    let (points, closed) = pen.course(&args.points, args.closed)?;
     let spline = pen.editor.add(Item {
         closed,
         construction: pen.construction,
         ..Item::new(Sort::Spline, &points)
     });
-    pen.finish(spline.into())
+    pen.finish(spline)
 }

@@ -246,10 +246,10 @@ impl Editor<'_> {
                 .map(|ends| ends[end ^ usize::from(leg.reversed)]),
         ) {
             (Sort::Line, Some(original)) => {
-                drop(self.relate(Kind::Perpendicular, &[original, point, leg.id]))
+                self.relate(Kind::Perpendicular, &[original, point, leg.id]);
             }
             (Sort::Arc, Some(original)) => {
-                drop(self.relate(Kind::Collinear, &[item.on[0], original, point]))
+                self.relate(Kind::Collinear, &[item.on[0], original, point]);
             }
             _ => {}
         }

@@ -1,33 +1,29 @@
 //! The panel for the sketch that is open or selected.
 
 use keryx_sdk::panel::Widget;
-use keryx_sdk::{Host, Id, Kind, Plugin, Result, Value, args};
+use keryx_sdk::{Command, Host, Id, Plugin, Result, Value, args};
 use keryx_toolkit::ui::{self, text};
+use serde::Deserialize;
 
-use crate::commands::{spec, verdict};
+use crate::commands::verdict;
 use crate::model::Open;
 
 const MAX_ROWS: usize = 12;
 
 pub fn register(plugin: &mut Plugin) {
-    plugin.command(
-        spec(
-            "sketch.panel",
-            Kind::Query,
-            "",
-            "Returns the widgets for the sketch that is selected in the tree.",
-            [],
-        )
-        .internal(),
-        panel,
-    );
+    plugin.add(panel);
     plugin.declare(
         "ui.panel",
-        args! { name: "sketch.state", label: "Sketch", command: "sketch.panel", order: -4 },
+        args! { name: "sketch.state", label: "Sketch", command: Panel::ID, order: -4 },
     );
 }
 
-fn panel(host: &Host, _: Value) -> Result<Vec<Widget>> {
+/// Returns the widgets for the sketch that is selected in the tree.
+#[derive(Command, Deserialize)]
+#[command(id = "sketch.panel", kind = Query, output = Vec<Widget>, internal)]
+struct Panel {}
+
+fn panel(host: &Host, _: Panel) -> Result<Vec<Widget>> {
     let selected: Option<Id> = host.call("select.element", Value::Nil)?;
     let Some(open) = selected.and_then(|element| Open::find(host, element).ok().flatten()) else {
         return Ok(Vec::new());
