@@ -271,3 +271,73 @@ kit.case("each tool makes what it previews", function()
   send("use_line_type", { type = "none" }, "release", 120, 150)
   kit.same(#cad.data.get{ element = top }.fields.lines, 1)
 end)
+
+kit.case("the formulas of views and items stay live", function()
+  local block, sheet, top = plate()
+  kit.set("k", 2)
+  local front = d.view{ sheet = sheet, at = { "100 + 20 * k", 230 }, scale = "1 / k" }
+  local side = d.projected{ view = front, at = { 260, 230 } }
+  local turned = d.view{ sheet = sheet, direction = { "k - 2", "k - 4", 0 }, at = { 330, 200 }, centers = false }
+  local detail = d.detail{ view = top, through = { 110, 110 }, radius = "4 * k", at = { 60, 220 } }
+  local section = d.section{ view = top, angle = "45 * (k - 2)", at = { 140, 55 } }
+  local width = d.dimension{ view = top, on = edge(block, 9, 0, 12), at = { 140, 80 }, tolerance = "k / 10" }
+  local note = d.note{ view = front, at = { "10 * k", 260 }, text = { formula = '"k is {k}"' } }
+  local circle = d.circle{ sheet = sheet, at = { 50, 50 }, radius = "k * 1 cm" }
+  local function span(of)
+    return read(of).max[1] - read(of).min[1]
+  end
+  local function holds(k)
+    kit.near(read(front).at, { 100 + 20 * k, 230 })
+    kit.near({ read(front).scale, read(side).scale }, { 1 / k, 1 / k })
+    kit.near(span(turned), k == 2 and 80 or 50)
+    kit.near(span(detail), 2 * 2 * 4 * k)
+    kit.near(read(section).at, k == 2 and { 140, 55 } or { 210, 125 })
+    kit.near(read(width).limits, { 80 - k / 10, 80 + k / 10 })
+    kit.same(read(note).text, "k is " .. k)
+    kit.near(read(note).at, { 10 * k, 260 })
+    kit.same(d.pick{ sheet = sheet, at = { 50, 50 - 10 * k } }.item, circle)
+  end
+  holds(2)
+  kit.set("k", 4)
+  holds(4)
+  cad.history.undo{}
+  holds(2)
+
+  d.set{ of = front, set = { hidden = false } }
+  d.set{ of = width, set = { at = { 140, 85 } } }
+  cad.param.rename{ name = "k", to = "n" }
+  kit.same(cad.data.get{ element = width }.fields.formulas.tolerance, "n / 10")
+  kit.reopen()
+  kit.set("n", 4)
+  holds(4)
+
+  kit.set("n", -1)
+  kit.has(read(front).reason, "scale: must be at least")
+  kit.has(read(circle).reason, "radius: must be at least")
+  assert(read(side).dangling and read(width).dangling and not read(top).dangling and not read(note).dangling)
+  d.set{ of = circle, set = { radius = "1/2 in" } }
+  kit.near(span(circle), 25.4)
+  kit.same(cad.data.get{ element = circle }.fields.formulas, nil)
+end)
+
+kit.case("a formula is followed by a kept file, and ends where it is dragged", function()
+  local _, sheet = plate()
+  kit.set("a", 50)
+  local circle = d.circle{ sheet = sheet, at = { "a", "a" }, radius = 10 }
+  os.remove("live.svg")
+  cad.file.save{ path = "live.krx", overwrite = true }
+  d.export{ sheet = sheet, path = "live.svg", keep = true }
+  kit.set("unused", 1)
+  kit.same(#cad.feature.stale{}, 0)
+  kit.set("a", 60)
+  kit.same(cad.feature.stale{}[1].name, "live.svg")
+
+  local reply = {}
+  for _, step in ipairs{ { "press", 70 }, { "drag", 80 }, { "release", 90 } } do
+    local event = { type = step[1], origin = { step[2], 60, 9 }, direction = { 0, 0, -1 }, pixel = 0.2 }
+    reply = d.edit{ sheet = sheet, state = reply.state, event = event }
+  end
+  d.set(reply.call.args)
+  kit.set("a", 70)
+  kit.near(read(circle).at, { 80, 70 })
+end)

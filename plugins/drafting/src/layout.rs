@@ -8,6 +8,7 @@ use keryx_sdk::product::Curves;
 use keryx_sdk::{Host, Id, Map, Result, Value, args};
 
 use crate::figure::{Figure, Label, Pen};
+use crate::formulas;
 use crate::frame;
 use crate::items::{Drawn, Item, Setting};
 use crate::pick::{Index, Target};
@@ -87,10 +88,22 @@ pub struct Layout {
     pub open: Arc<Open>,
     pub entries: Vec<Entry>,
     facts: Facts,
+    /// What the formulas of its items gave.
+    outcomes: Vec<Value>,
     index: OnceLock<Index<Target>>,
 }
 
 static LAST: Mutex<Option<Arc<Layout>>> = Mutex::new(None);
+
+fn outcomes_of(host: &Host, entries: &[Entry]) -> Vec<Value> {
+    let mut outcomes = Vec::new();
+    for item in entries.iter().filter_map(|entry| entry.item.as_ref()) {
+        if !item.formulas.is_empty() {
+            outcomes.push(formulas::outcome(item.evaluate(host)));
+        }
+    }
+    outcomes
+}
 
 /// Its label clears the items that are `around` it.
 pub fn draw_view(host: &Host, open: &Open, view: &View, around: &[Entry]) -> Drawn {
@@ -133,6 +146,7 @@ impl Layout {
         let facts = Facts::new(&setting)?;
         if let Some(last) =
             Self::last(open.id).filter(|last| Arc::ptr_eq(&last.open, &open) && last.facts == facts)
+            && last.outcomes == outcomes_of(host, &last.entries)
         {
             return Ok(last);
         }
@@ -179,12 +193,14 @@ impl Layout {
                 },
             ));
         }
+        let outcomes = outcomes_of(host, &items);
         entries.extend(items);
         check_not_cancelled(host)?;
         let layout = Arc::new(Self {
             open: open.clone(),
             entries,
             facts,
+            outcomes,
             index: OnceLock::new(),
         });
         Ok(LAST
@@ -196,6 +212,15 @@ impl Layout {
 
     pub fn entry(&self, id: Id) -> Option<&Entry> {
         self.entries.iter().find(|entry| entry.id == id)
+    }
+
+    /// Those that a view or an item keeps.
+    pub fn formulas(&self, id: Id) -> Map {
+        if let Ok(view) = self.open.view(id) {
+            return view.record.formulas.clone();
+        }
+        let item = self.entry(id).and_then(|entry| entry.item.as_ref());
+        item.map(|item| item.formulas.clone()).unwrap_or_default()
     }
 
     pub fn parts(&self) -> impl Iterator<Item = &Part> {

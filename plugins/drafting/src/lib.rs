@@ -5,6 +5,7 @@ mod commands;
 pub mod curve;
 pub mod figure;
 pub mod fits;
+mod formulas;
 mod frame;
 mod items;
 mod layout;
@@ -26,6 +27,7 @@ fn register(plugin: &mut keryx_sdk::Plugin) {
     plugin.data::<items::Item>();
     plugin.data::<sheet::Pattern>();
     commands::register(plugin);
+    formulas::register(plugin);
     output::register(plugin);
     tools::register(plugin);
 }

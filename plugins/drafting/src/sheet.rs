@@ -8,7 +8,8 @@ use glam::{DVec2, DVec3};
 use keryx_geometry::Bounds2;
 use keryx_sdk::geometry::Plane;
 use keryx_sdk::{
-    Context, Host, Id, Result, Stored, Value, args, bail, ensure, error, from_value, to_value,
+    Command, Context, Host, Id, Result, Stored, Value, args, bail, ensure, error, from_value,
+    to_value,
 };
 use keryx_toolkit::features::object_of;
 use serde::{Deserialize, Serialize};
@@ -78,18 +79,33 @@ impl Paper {
     }
 }
 
-#[derive(Deserialize)]
-pub struct Given {
+/// A drawing sheet. Its views always show the finished model.
+#[derive(Command, Deserialize)]
+#[command(id = SHEET, kind = Feature, label = "Sheet", effect = Downstream)]
+#[command(preview = false, editor = "drawing.edit")]
+pub struct NewSheet {
+    /// A to E are those of ANSI.
+    #[param(Choice, choices = &SIZES.map(|(name, _)| name), default = "A3")]
     size: String,
+    /// ISO, JIS, ANSI, or one of your own.
+    #[param(Text, default = "ISO")]
     standard: String,
+    /// Whether it is taller than wide.
+    #[param(Boolean, default = false)]
     portrait: bool,
+    /// Those of the standard if left out.
+    #[param(Choice, choices = ["mm", "in"])]
     unit: Option<Units>,
+    /// First or third angle; that of the standard if left out.
+    #[param(Choice, choices = ["first", "third"])]
     projection: Option<Projection>,
+    /// Its frame and title block; that of the standard if left out.
+    #[param(Text)]
     template: Option<String>,
 }
 
 /// On a machine that lacks a company's files, the sheet keeps what it last read from them.
-pub fn run(host: &Host, given: Given) -> Result<()> {
+pub fn run(host: &Host, given: NewSheet) -> Result<()> {
     let own: Value = host.call("result.own", Value::Nil)?;
     ensure!(
         *own.get("nested") != true.into(),

@@ -6,22 +6,25 @@ use keryx_sdk::{
     Command, Context, Host, Id, Kind, Map, ParamSpec, ParamType, Plugin, Result, Stored, Value,
     args, ensure, from_value, to_value,
 };
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
-use super::{
-    anchors, choice, maker_named, param, place, point, spec, the_sheet, the_view, verb_of,
-};
-use crate::anchor::{Purpose, anchors as anchors_in};
+use super::{choice, maker_named, param, point, spec, verb_of};
+use crate::anchor::{Purpose, anchors};
 use crate::figure::{PENS, Pen};
+use crate::formulas::{self, as_written};
 use crate::items::{Item, Setting, table_of};
 use crate::sheet::{Open, Pattern};
 use crate::table::ALIGNMENTS;
 use crate::view::{Override, Record};
 
+fn line_types() -> Vec<&'static str> {
+    [&PENS[..], &["auto"]].concat()
+}
+
 pub fn line_type() -> ParamSpec {
     choice(
         "type",
-        &[&PENS[..], &["auto"]].concat(),
+        &line_types(),
         "With auto, the edge is drawn as usual again.",
     )
 }
@@ -41,7 +44,7 @@ pub fn cell_options() -> Vec<ParamSpec> {
         .map(|name| param(name, Choice, "The line of this border.").choices(&PENS));
     own.into_iter()
         .chain(borders)
-        .map(ParamSpec::optional)
+        .map(|option| as_written(option.optional()))
         .collect()
 }
 
@@ -49,53 +52,8 @@ pub fn register(plugin: &mut Plugin) {
     plugin.add(set);
     plugin.add(set_option);
     plugin.add(remove);
-    let part = |name| {
-        place(
-            name,
-            "With both from and to, only the part between these places is changed.",
-        )
-        .optional()
-    };
-    let params = [the_view(), anchors(), line_type(), part("from"), part("to")];
-    plugin.command(
-        spec(
-            "line_type",
-            Kind::Action,
-            "Line type",
-            "Draws edges with another line in one view.",
-            params,
-        ),
-        change_lines,
-    );
-    let lines = param(
-        "lines",
-        Any,
-        "Each has an angle and a spacing, and may have an offset and dashes.",
-    );
-    let angles = param(
-        "angles",
-        ParamType::Lengths,
-        "Or the angles of some plain lines.",
-    )
-    .optional();
-    let spacing = param("spacing", Length, "On the paper.").or(2.5);
-    let params = [
-        the_sheet(),
-        param("name", Text, "Its name."),
-        lines.optional(),
-        angles,
-        spacing,
-    ];
-    plugin.command(
-        spec(
-            "pattern",
-            Kind::Action,
-            "Hatch pattern",
-            "Defines a hatch pattern for a sheet.",
-            params,
-        ),
-        define_pattern,
-    );
+    plugin.add(change_lines);
+    plugin.add(define_pattern);
     let number = |name| param(name, Integer, "From 1 at the top left.").range(1.0, 1000.0);
     let params = [
         param("of", Element, "A table."),
@@ -121,15 +79,21 @@ fn recipe(host: &Host, open: &Open, id: Id) -> Result<Option<(String, Map)>> {
     if id == open.id {
         return Ok(None);
     }
-    let (verb, mut args) = match open.view(id) {
-        Ok(view) => (
+    let (verb, mut args, formulas) = if let Ok(view) = open.view(id) {
+        let parent = view.options.view.and_then(|parent| open.view(parent).ok());
+        let formulas = view.record.formulas.clone();
+        (
             verb_of(view.record.sort),
-            view.current_args(view.options.view.and_then(|own| open.view(own).ok())),
-        ),
-        Err(_) => host
-            .get::<Item>(id)
-            .map(|item| (item.verb.clone(), item.draw(&Setting::new(host, open)).args))?,
+            view.current_args(parent),
+            formulas,
+        )
+    } else {
+        let item: Item = host.get(id)?;
+        let args = item.draw(&Setting::new(host, open)).args;
+        (item.verb, args, item.formulas)
     };
+    let driven = formulas::driven_axes(&formulas);
+    formulas::overlay(&mut args, formulas, driven);
     args.extend((!args.contains_key("view")).then(|| ("sheet".into(), open.id.into())));
     Ok(Some((verb, args)))
 }
@@ -271,11 +235,38 @@ fn remove(host: &Host, Remove { of }: Remove) -> Result<()> {
         .try_for_each(|id| host.call("data.remove", args! { element: id }))
 }
 
-fn change_lines(host: &Host, mut given: Map) -> Result<()> {
-    let (id, on): (Id, _) = (
-        from_value(given.remove("view").unwrap_or_default())?,
-        given.remove("on").unwrap_or_default(),
-    );
+/// Draws edges with another line in one view.
+#[derive(Command, Serialize, Deserialize)]
+#[command(id = "drawing.line_type", label = "Line type")]
+struct LineType {
+    /// The view.
+    #[param(Element)]
+    view: Id,
+    /// Edges, faces or vertices; or tables with one as of, an intent, and a place that it is near.
+    #[param(Any)]
+    on: Value,
+    /// With auto, the edge is drawn as usual again.
+    #[param(Choice, choices = &line_types(), default = PENS[0])]
+    r#type: String,
+    /// With both from and to, only the part between these places is changed.
+    #[param(Lengths, as_written)]
+    from: Option<Value>,
+    /// With both from and to, only the part between these places is changed.
+    #[param(Lengths, as_written)]
+    to: Option<Value>,
+}
+
+/// The arguments of a command that keeps no formulas, with those evaluated.
+fn evaluated<C: Command + Serialize>(host: &Host, command: &C) -> Result<Map> {
+    let mut args: Map = from_value(to_value(command)?)?;
+    args.retain(|_, value| !value.is_nil());
+    formulas::evaluate_once(host, &C::spec().params, &mut args)?;
+    Ok(args)
+}
+
+fn change_lines(host: &Host, args: LineType) -> Result<()> {
+    let given = evaluated(host, &args)?;
+    let (id, on) = (args.view, args.on);
     let (open, [from, to]) = (
         Open::around(host, id)?,
         ["from", "to"].map(|name| point(&given, name)),
@@ -284,9 +275,9 @@ fn change_lines(host: &Host, mut given: Map) -> Result<()> {
     ensure!(from.is_some() == to.is_some(), "from and to must be given");
     let (mut record, pen): (Record, _) = (
         view.record.clone(),
-        from_value::<Pen>(given["type"].clone()).ok(),
+        from_value::<Pen>(args.r#type.into()).ok(),
     );
-    for anchor in anchors_in(
+    for anchor in anchors(
         host,
         view,
         on,
@@ -317,8 +308,30 @@ fn change_lines(host: &Host, mut given: Map) -> Result<()> {
     host.set(id, &record)
 }
 
-fn define_pattern(host: &Host, given: Value) -> Result<()> {
-    let open = Open::new(host, from_value(given.get("sheet").clone())?)?;
+/// Defines a hatch pattern for a sheet.
+#[derive(Command, Serialize, Deserialize)]
+#[command(id = "drawing.pattern", label = "Hatch pattern")]
+struct DefinePattern {
+    /// The sheet.
+    #[param(Feature)]
+    sheet: Id,
+    /// Its name.
+    #[param(Text)]
+    name: String,
+    /// Each has an angle and a spacing, and may have an offset and dashes.
+    #[param(Any)]
+    lines: Option<Value>,
+    /// Or the angles of some plain lines.
+    #[param(Lengths, as_written)]
+    angles: Option<Value>,
+    /// On the paper.
+    #[param(Length, default = 2.5, as_written)]
+    spacing: Value,
+}
+
+fn define_pattern(host: &Host, args: DefinePattern) -> Result<()> {
+    let given = Value::Map(evaluated(host, &args)?);
+    let open = Open::new(host, args.sheet)?;
     ensure!(
         given.get("lines").is_nil() != given.get("angles").is_nil(),
         "either lines or angles must be given"
@@ -334,7 +347,7 @@ fn define_pattern(host: &Host, given: Value) -> Result<()> {
         given.get("lines").clone()
     };
     let pattern = Pattern {
-        name: given.get("name").plain(),
+        name: args.name,
         lines: from_value(lines).context("lines")?,
     };
     pattern
@@ -353,6 +366,7 @@ fn define_pattern(host: &Host, given: Value) -> Result<()> {
 }
 
 fn set_cell(host: &Host, mut given: Map) -> Result<()> {
+    formulas::evaluate_once(host, &cell_options(), &mut given)?;
     let mut take = |name: &str| given.remove(name).unwrap_or_default();
     let (id, row, column): (Id, usize, usize) = (
         from_value(take("of"))?,

@@ -3,6 +3,7 @@
 use keryx_sdk::{Command, Host, Id, Plugin, Result, Value, args, bail, ensure, error, from_value};
 use serde::{Deserialize, Serialize};
 
+use crate::formulas::{names_parameter, warn_not_kept};
 use crate::items::{Item, Reading, Setting};
 use crate::sheet::Open;
 use crate::view::check_not_cancelled;
@@ -214,6 +215,9 @@ fn drive(host: &Host, Drive { of: id, value }: Drive) -> Result<String> {
             ..
         },
     ) = reading(host, id)?;
+    if names_parameter(host, &value) {
+        warn_not_kept(host, "value")?;
+    }
     let wanted: f64 = host.call(
         "param.evaluate",
         args! { value: value, as: if is_angle { "angle" } else { "length" } },

@@ -15,11 +15,11 @@ use keryx_sdk::{
     ensure, from_value,
 };
 
-use keryx_toolkit::ui::downstream;
 pub use keryx_toolkit::ui::{choice, flag, param};
 
 pub use self::change::{cell_options, line_type};
 pub use self::inspect::describe;
+use crate::formulas;
 use crate::items::{self, Item, Setting};
 use crate::sheet::{self, Open, element};
 use crate::view::{self, Sort};
@@ -50,6 +50,7 @@ fn maker(
         "One of the same sort, whose place it takes.",
     )
     .optional();
+    let params = params.into_iter().map(formulas::as_written);
     spec(verb, Kind::Action, label, help, params)
         .param(text("name", "A name to find it by."))
         .param(replace)
@@ -156,16 +157,19 @@ fn make(host: &Host, verb: &str, mut args: Map) -> Result<Id> {
             "replace: it is on another sheet"
         );
     }
+    let formulas = formulas::keep(host, verb, &mut args)?;
     if let Some(sort) = sort_named(verb) {
         let earlier = replaced.map(|id| open.view(id)).transpose()?;
-        let record = view::prepare(host, &open, sort, args, earlier)?;
+        let mut record = view::prepare(host, &open, sort, args, earlier)?;
+        record.formulas = formulas;
         settle_views(host, &open)?;
         return replaced.map_or_else(
             || host.add(Some(open.id), &record),
             |id| host.set(id, &record).map(|()| id),
         );
     }
-    let (item, _) = items::prepare(&Setting::new(host, &open), verb, args)?;
+    let (mut item, _) = items::prepare(&Setting::new(host, &open), verb, args)?;
+    item.formulas = formulas;
     let Some(id) = replaced else {
         return host.add(Some(open.id), &item);
     };
@@ -189,41 +193,7 @@ fn make_checked(host: &Host, verb: &str, mut args: Map) -> Result<Id> {
 }
 
 pub fn register(plugin: &mut Plugin) {
-    let params = [
-        param("size", ParamType::Choice, "A to E are those of ANSI.")
-            .choices(&sheet::SIZES.map(|own| own.0))
-            .or("A3"),
-        param(
-            "standard",
-            ParamType::Text,
-            "ISO, JIS, ANSI, or one of your own.",
-        )
-        .or("ISO"),
-        flag("portrait", "Whether it is taller than wide."),
-        param(
-            "unit",
-            ParamType::Choice,
-            "Those of the standard if left out.",
-        )
-        .choices(&["mm", "in"])
-        .optional(),
-        param(
-            "projection",
-            ParamType::Choice,
-            "First or third angle; that of the standard if left out.",
-        )
-        .choices(&["first", "third"])
-        .optional(),
-        text(
-            "template",
-            "Its frame and title block; that of the standard if left out.",
-        ),
-    ];
-    let help = "A drawing sheet. Its views always show the finished model.";
-    plugin.command(
-        downstream(sheet::SHEET, "Sheet", help, params).editor("drawing.edit"),
-        sheet::run,
-    );
+    plugin.add(sheet::run);
     macro_rules! makers {
         ($($verb:literal)*) => {$(
             maker_named($verb).into_iter().for_each(|own| plugin.command(own.clone(), |host, args| make_checked(host, $verb, args)));

@@ -3,6 +3,7 @@
 use glam::DVec2;
 use keryx_geometry::Bounds2;
 use keryx_sdk::{Command, Host, Id, Map, Plugin, Result, Value, args, from_value};
+use keryx_toolkit::formulas::{Unit, evaluate};
 use serde::Deserialize;
 
 use super::make;
@@ -28,8 +29,8 @@ struct ThreeViews {
     #[param(Subjects)]
     of: Option<Vec<Id>>,
     /// Such as 2 or 1/5.
-    #[param(Number, range(1e-4, 1e4))]
-    scale: Option<f64>,
+    #[param(Number, range(1e-4, 1e4), as_written)]
+    scale: Option<Value>,
     /// Whether an isometric view fills the fourth corner.
     #[param(Boolean, default = true)]
     isometric: bool,
@@ -48,7 +49,7 @@ fn run(
     ThreeViews {
         sheet: known,
         of,
-        scale,
+        scale: written_scale,
         isometric,
     }: ThreeViews,
 ) -> Result<Value> {
@@ -96,7 +97,11 @@ fn run(
     let mut series = (-4..=2)
         .rev()
         .flat_map(|power| SCALES.map(|own| own * 10_f64.powi(power)));
-    let scale = scale.or(series.find(|own| *own <= most)).unwrap_or(1e-4);
+    let scale = match &written_scale {
+        Some(written) => evaluate(host, written, Unit::Bare)?,
+        None => series.find(|scale| *scale <= most).unwrap_or(1e-4),
+    };
+    let written_scale = written_scale.unwrap_or(scale.into());
     let gap = ((room.size() - (near + far) * scale) / 2.6)
         .clamp(DVec2::splat(ROOM), DVec2::splat(3.0 * ROOM));
     let step = (near + far) * scale / 2.0 + gap;
@@ -107,7 +112,7 @@ fn run(
         front
             .into_iter()
             .chain(given(
-                args! { sheet: sheet, at: at.to_array(), scale: scale },
+                args! { sheet: sheet, at: at.to_array(), scale: written_scale },
             )?)
             .collect(),
     )?;

@@ -24,6 +24,7 @@ pub use self::symbols::WELDS;
 use crate::anchor::{Anchor, Hold, Purpose, anchors};
 use crate::commands::point;
 use crate::figure::Figure;
+use crate::formulas;
 use crate::layout::{Layer, Part};
 use crate::sheet::Open;
 use crate::standard::Standard;
@@ -35,6 +36,9 @@ use crate::view::View;
 pub struct Item {
     pub verb: String,
     pub args: Map,
+    /// See [`crate::formulas`].
+    #[serde(default, skip_serializing_if = "Map::is_empty")]
+    pub formulas: Map,
     /// For x and y: whether it was put before its view, within it or beyond it. It keeps its distance from that side
     /// of the view, or from its geometry.
     side: DVec2,
@@ -45,9 +49,12 @@ pub struct Item {
 
 impl Stored for Item {
     const KIND: &str = "drawing.item";
+    const VERSION: u32 = 2;
+    const FORMULAS: &[&str] = &["formulas"];
     const FIELDS: &[(&str, &str)] = &[
         ("verb", "text"),
         ("args", "table"),
+        ("formulas", "table"),
         ("side", "list"),
         ("base", "list"),
         ("middle", "list"),
@@ -283,6 +290,7 @@ pub fn prepare(setting: &Setting, verb: &str, mut args: Map) -> Result<(Item, Dr
         Item {
             verb: verb.into(),
             args: job.args.clone(),
+            formulas: Map::new(),
             side,
             base: job.base(side)?,
             middle,
@@ -296,19 +304,33 @@ impl Item {
         self.args.get("view")?.as_id()
     }
 
+    pub fn evaluate(&self, host: &Host) -> Result<Map> {
+        formulas::evaluate(host, &self.verb, &self.formulas)
+    }
+
     pub fn draw(&self, setting: &Setting) -> Drawn {
+        let values = self.evaluate(setting.host);
+        let driven = formulas::driven_axes(&self.formulas);
+        let mut args = self.args.clone();
+        formulas::overlay(&mut args, values.clone().unwrap_or_default(), driven);
+        // A coordinate that is a formula does not move with the view as well.
+        let undriven = |shift: DVec2| DVec2::select(driven, DVec2::ZERO, shift);
         let attempt = || {
-            let mut job = job(setting, self.args.clone())?;
-            let shift = job.base(self.side)? - self.base;
+            let has_new_fit = values?.contains_key("fit");
+            let mut job = job(setting, args.clone())?;
+            if has_new_fit {
+                dimension::check_fit(&job)?;
+            }
+            let shift = undriven(job.base(self.side)? - self.base);
             (job.args, job.at) = (moved(job.args, shift)?, job.at + shift);
             job.draw(&self.verb)
         };
         attempt().unwrap_or_else(|fault| {
             let view = self.view().and_then(|id| setting.open.view(id).ok());
             let shift = view
-                .map(|view| view.bounds().center() - self.middle)
+                .map(|view| undriven(view.bounds().center() - self.middle))
                 .unwrap_or_default();
-            let args = moved(self.args.clone(), shift).unwrap_or_default();
+            let args = moved(args, shift).unwrap_or_default();
             let at = point(&args, "at")
                 .ok()
                 .flatten()

@@ -11,12 +11,12 @@ use std::sync::Arc;
 
 use glam::DVec2;
 use keryx_sdk::product::{Curve, Report, Written};
-use keryx_sdk::{Bytes, Host, Id, Kind, ParamType, Plugin, Result, Value, args, error};
+use keryx_sdk::{Bytes, Command, Host, Id, Kind, ParamType, Plugin, Result, Value, args, error};
 use keryx_toolkit::features::features_of;
 use keryx_toolkit::write_file;
 use serde::Deserialize;
 
-use crate::commands::{describe, flag, param, spec, the_sheet};
+use crate::commands::{describe, flag, param, spec};
 use crate::curve::Trace;
 use crate::figure::{Figure, Pen, fitted_dashes};
 use crate::layout::{Layer, Layout};
@@ -53,49 +53,12 @@ pub fn register(plugin: &mut Plugin) {
     plugin.command(writer("write_dxf", &options), |host, given: Given| {
         given.each(host, |own| dxf::write(host, own, &given))
     });
-    let file = |extensions| {
-        param(
-            "path",
-            ParamType::OutputFile,
-            "The format follows from the extension.",
-        )
-        .extensions(extensions)
-    };
-    let params = [
-        the_sheet(),
-        file(&["pdf", "svg", "dxf"]),
-        flag(
-            "all",
-            "Whether the other sheets of the workspace are written too.",
-        ),
-    ];
-    plugin.command(
-        spec(
-            "export",
-            Kind::Action,
-            "Export sheet",
-            "Writes a sheet as PDF, SVG or DXF.",
-            params,
-        )
-        .stamp("drawing.stamp"),
-        export,
-    );
+    plugin.add(export);
     plugin.command(
         keryx_toolkit::ui::stamp_spec("drawing.stamp"),
         stamp::of_export,
     );
-    let params = [
-        param("of", ParamType::Element, "A table or a parts list."),
-        file(&["csv"]),
-    ];
-    let table = spec(
-        "export_table",
-        Kind::Action,
-        "Export table",
-        "Writes the texts of a table.",
-        params,
-    );
-    plugin.command(table.stamp("drawing.stamp"), export_table);
+    plugin.add(export_table);
 }
 
 #[derive(Deserialize)]
@@ -168,20 +131,43 @@ fn sheets(host: &Host, given: &Value) -> Result<Vec<Id>> {
     Ok(sheets)
 }
 
-fn export(host: &Host, given: Value) -> Result<Value> {
-    host.call(
-        "file.export",
-        args! { path: given.get("path").clone(), of: sheets(host, &given)? },
-    )
+/// Writes a sheet as PDF, SVG or DXF.
+#[derive(Command, Deserialize)]
+#[command(id = "drawing.export", label = "Export sheet", output = Value, stamp = "drawing.stamp")]
+struct Export {
+    /// The sheet.
+    #[param(Feature)]
+    sheet: Id,
+    /// The format follows from the extension.
+    #[param(OutputFile, extensions = ["pdf", "svg", "dxf"])]
+    path: String,
+    /// Whether the other sheets of the workspace are written too.
+    #[param(Boolean, default = false)]
+    all: bool,
 }
 
-#[derive(Deserialize)]
-struct Csv {
+fn export(host: &Host, Export { sheet, path, all }: Export) -> Result<Value> {
+    let sheets = sheets(host, &args! { sheet: sheet, all: all })?;
+    host.call("file.export", args! { path: path, of: sheets })
+}
+
+/// Writes the texts of a table.
+#[derive(Command, Deserialize)]
+#[command(
+    id = "drawing.export_table",
+    label = "Export table",
+    stamp = "drawing.stamp"
+)]
+struct ExportTable {
+    /// A table or a parts list.
+    #[param(Element)]
     of: Id,
+    /// The format follows from the extension.
+    #[param(OutputFile, extensions = ["csv"])]
     path: PathBuf,
 }
 
-fn export_table(host: &Host, Csv { of, path }: Csv) -> Result<()> {
+fn export_table(host: &Host, ExportTable { of, path }: ExportTable) -> Result<()> {
     let layout = Layout::new(host, Open::around(host, of)?)?;
     let entry = layout
         .entry(of)

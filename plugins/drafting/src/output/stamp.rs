@@ -8,6 +8,7 @@ use keryx_toolkit::features::{
 };
 use keryx_toolkit::recent::stamp;
 
+use crate::formulas::outcome;
 use crate::items::Item;
 use crate::sheet::{Open, Paper, Pattern, SHEET, element};
 use crate::view::Record;
@@ -64,7 +65,18 @@ fn of_sheet(host: &Host, sheet: Id) -> Result<i64> {
     );
     let items = host.owned::<Item>(sheet)?;
     gather(&to_value(&(&paper, &items))?, &mut mentioned);
+    let mut outcomes = Vec::new();
+    for (_, view) in views.iter().filter(|(_, view)| !view.formulas.is_empty()) {
+        outcomes.push(outcome(view.evaluate(host)));
+    }
+    for (_, item) in items.iter().filter(|(_, item)| !item.formulas.is_empty()) {
+        outcomes.push(outcome(item.evaluate(host)));
+    }
+    for values in &outcomes {
+        gather(values, &mut mentioned);
+    }
     let mut facts = vec![host.call::<Value>("attribute.list", args! { on: sheet })?];
+    facts.extend(outcomes);
     for subject in subjects
         .into_iter()
         .chain(views.is_empty().then_some(sheet))

@@ -6,6 +6,7 @@ use keryx_sdk::{Id, Kind, Plugin, Result, Value, args};
 
 use super::{Tool, run};
 use crate::commands::{cell_options, point, spec, the_sheet, verb_of};
+use crate::formulas;
 use crate::frame::OWN_FIELDS;
 use crate::items::moved;
 
@@ -156,10 +157,16 @@ fn drag(tool: &mut Tool, id: Id, from: DVec2) -> Result<()> {
     let place = tool.guided(start + tool.cursor - from, &others);
     let args = moved(args, place - start)?;
     if tool.is(EventType::Release) {
-        let set = keryx_sdk::Map::from_iter(
+        let mut set = keryx_sdk::Map::from_iter(
             args.into_iter()
                 .filter(|(name, _)| name == "at" || name == "points"),
         );
+        // A coordinate keeps its formula unless it has been moved.
+        let mut kept = layout.formulas(id);
+        kept.retain(|name, _| name == "at");
+        let unmoved = (place - start).abs().cmplt(DVec2::splat(1e-6));
+        let driven = formulas::driven_axes(&kept) & unmoved;
+        formulas::overlay(&mut set, kept, driven);
         tool.call("drawing.set", args! { of: id, set: set });
     } else if let Err(refusal) = tool.preview(&verb, args, Some(id)) {
         tool.say(refusal.message());

@@ -10,11 +10,12 @@ use std::sync::Arc;
 use glam::{DVec2, DVec3};
 use keryx_sdk::display::Mark;
 use keryx_sdk::tool::{Call, Event, EventType, Field, Reply, Sight};
-use keryx_sdk::{Host, Id, Kind, Map, Plugin, Result, Value, args, from_value, to_value};
+use keryx_sdk::{Command, Host, Id, Map, Plugin, Result, Value, args, from_value, to_value};
 use serde::{Deserialize, Serialize};
 
-use crate::commands::{sort_named, spec};
+use crate::commands::sort_named;
 use crate::figure::{Figure, Pen};
+use crate::formulas;
 use crate::items::{self, Setting};
 use crate::layout::{Layout, Part, draw_view};
 use crate::output::screen;
@@ -25,17 +26,7 @@ use crate::sheet::{Open, element};
 const REACH: f64 = 7.0;
 
 pub fn register(plugin: &mut Plugin) {
-    plugin.command(
-        spec(
-            "marks",
-            Kind::Query,
-            "",
-            "Returns the marks of the sheet that is selected in the tree.",
-            [],
-        )
-        .internal(),
-        marks,
-    );
+    plugin.add(marks);
     plugin.declare(
         "ui.overlay",
         args! { name: "drawing.paper", label: "Sheet", command: "drawing.marks", alone: true },
@@ -74,7 +65,12 @@ fn selected(host: &Host) -> Result<Option<(Id, Arc<Open>)>> {
         .transpose()
 }
 
-fn marks(host: &Host, _: Value) -> Result<Vec<Mark>> {
+/// Returns the marks of the sheet that is selected in the tree.
+#[derive(Command, Deserialize)]
+#[command(id = "drawing.marks", kind = Query, output = Vec<Mark>, internal)]
+struct Marks {}
+
+fn marks(host: &Host, _: Marks) -> Result<Vec<Mark>> {
     selected(host)?.map_or(Ok(Vec::new()), |(_, open)| {
         Ok(screen::whole(&*Layout::new(host, open)?))
     })
@@ -248,7 +244,8 @@ impl Tool<'_> {
     }
 
     /// Draws what a command would make, exactly as it would be.
-    fn preview(&mut self, verb: &str, args: Map, replaced: Option<Id>) -> Result<()> {
+    fn preview(&mut self, verb: &str, mut args: Map, replaced: Option<Id>) -> Result<()> {
+        formulas::extract(self.host, formulas::params_of(verb), &mut args)?;
         let open = self.layout.open.clone();
         let drawn = match sort_named(verb) {
             Some(sort) => {

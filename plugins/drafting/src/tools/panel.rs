@@ -1,10 +1,11 @@
 //! The panel for the selected sheet, view or item.
 
 use keryx_sdk::panel::{Item, Widget};
-use keryx_sdk::{Host, Id, Kind, ParamType, Plugin, Result, Value, args};
+use keryx_sdk::{Command, Host, Id, ParamType, Plugin, Result, Value, args};
+use serde::Deserialize;
 
 use super::selected;
-use crate::commands::{describe, maker_named, options_of, spec, verb_of};
+use crate::commands::{describe, maker_named, options_of, verb_of};
 use crate::layout::Layout;
 use crate::sheet::{Paper, SIZES, name_of};
 use crate::standard::Shelf;
@@ -12,17 +13,7 @@ use crate::standard::Shelf;
 const MAX_PROBLEMS: usize = 20;
 
 pub fn register(plugin: &mut Plugin) {
-    plugin.command(
-        spec(
-            "panel",
-            Kind::Query,
-            "",
-            "Returns the widgets of a panel.",
-            [],
-        )
-        .internal(),
-        panel,
-    );
+    plugin.add(panel);
     plugin.declare(
         "ui.panel",
         args! { name: "drawing.options", label: "Drawing", command: "drawing.panel", order: -4 },
@@ -108,7 +99,12 @@ fn sheet_options(host: &Host, id: Id, paper: &Paper) -> Result<Vec<Widget>> {
     ])
 }
 
-fn panel(host: &Host, _: Value) -> Result<Vec<Widget>> {
+/// Returns the widgets of a panel.
+#[derive(Command, Deserialize)]
+#[command(id = "drawing.panel", kind = Query, output = Vec<Widget>, internal)]
+struct Panel {}
+
+fn panel(host: &Host, _: Panel) -> Result<Vec<Widget>> {
     let Some((id, open)) = selected(host)? else {
         return Ok(Vec::new());
     };
@@ -129,6 +125,7 @@ fn panel(host: &Host, _: Value) -> Result<Vec<Widget>> {
         widgets.push(Widget::Heading {
             text: maker.label.clone(),
         });
+        let formulas = layout.formulas(id);
         for own in options_of(maker).filter(|own| own.param_type != ParamType::Direction) {
             let choices = if own.param_type == ParamType::Boolean {
                 words(&["yes", "no"])
@@ -138,6 +135,9 @@ fn panel(host: &Host, _: Value) -> Result<Vec<Widget>> {
             let label = own.name[..1].to_uppercase() + &own.name[1..].replace('_', " ");
             let value = match own.name.as_str() {
                 "name" => name_of(host, id)?.into(),
+                option if let Some(formula @ Value::Text(_)) = formulas.get(option) => {
+                    formula.clone()
+                }
                 option => entry.drawn.args.get(option).cloned().unwrap_or_default(),
             };
             let names = Value::from_iter(

@@ -225,7 +225,7 @@ fn attach(tool: &mut Tool, verb: &str) -> Result<()> {
     let kind = tool
         .options
         .get("kind")
-        .map(Value::plain)
+        .map(|kind| kind.plain().to_lowercase())
         .unwrap_or_default();
     let (most, intent) = match (verb, kind.as_str()) {
         ("dimension", "radius" | "diameter" | "arc") => (1, "whole".into()),

@@ -12,15 +12,17 @@ use std::sync::Arc;
 use glam::{DAffine2, DAffine3, DMat3, DVec2, DVec3};
 use keryx_geometry::Bounds2;
 use keryx_sdk::projection::Viewpoint;
-use keryx_sdk::{Host, Id, Map, Result, Stored, args, error, from_value};
+use keryx_sdk::{Host, Id, Map, Result, Stored, Value, args, error, from_value};
 use serde::{Deserialize, Serialize};
 
 pub use self::marks::{Bore, bores};
 pub use self::prepare::prepare;
 pub use self::sight::{Sight, check_not_cancelled};
 use crate::anchor::Anchor;
+use crate::commands::verb_of;
 use crate::curve::heading;
 use crate::figure::Pen;
+use crate::formulas;
 use crate::sheet::Paper;
 
 /// Each with the way toward the eye.
@@ -59,6 +61,9 @@ pub struct Record {
     pub sort: Sort,
     /// Those of the command that made it.
     pub args: Map,
+    /// See [`crate::formulas`].
+    #[serde(skip_serializing_if = "Map::is_empty")]
+    pub formulas: Map,
     /// Which side of its parent it is seen from, and how far from that it lies.
     pub toward: DVec2,
     pub distance: f64,
@@ -69,11 +74,29 @@ pub struct Record {
     pub lines: Vec<Override>,
 }
 
+impl Record {
+    pub fn evaluate(&self, host: &Host) -> Result<Map> {
+        formulas::evaluate(host, &verb_of(self.sort), &self.formulas)
+    }
+
+    /// A section's direction turns with its cutting line, when that now has another angle.
+    fn toward_at(&self, angle: Option<f64>) -> DVec2 {
+        let normal = |angle: f64| ((heading(angle) * 1e12).round() / 1e12).perp();
+        match (self.args.get("angle").and_then(Value::as_number), angle) {
+            (Some(stored), Some(now)) => normal(now) * normal(stored).dot(self.toward).signum(),
+            _ => self.toward,
+        }
+    }
+}
+
 impl Stored for Record {
     const KIND: &str = "drawing.view";
+    const VERSION: u32 = 2;
+    const FORMULAS: &[&str] = &["formulas"];
     const FIELDS: &[(&str, &str)] = &[
         ("sort", "text"),
         ("args", "table"),
+        ("formulas", "table"),
         ("toward", "list"),
         ("distance", "number"),
         ("spot", "list"),
@@ -107,6 +130,10 @@ pub struct Options {
 pub struct View {
     pub id: Id,
     pub record: Record,
+    /// The record's, with the values that its formulas have now.
+    args: Map,
+    /// Those values, or why there are none.
+    outcome: Value,
     pub options: Options,
     pub of: Vec<Id>,
     digest: Option<i64>,
@@ -135,6 +162,11 @@ fn digest(host: &Host, of: &[Id]) -> Result<i64> {
 }
 
 pub fn are_current(host: &Host, views: &[View]) -> bool {
+    for view in views {
+        if formulas::outcome(view.record.evaluate(host)) != view.outcome {
+            return false;
+        }
+    }
     let subjects = BTreeMap::from_iter(views.iter().map(|view| (&view.of, view.digest)));
     subjects
         .into_iter()
@@ -142,8 +174,13 @@ pub fn are_current(host: &Host, views: &[View]) -> bool {
 }
 
 impl View {
-    fn new(id: Id, record: Record) -> Result<Self> {
-        let options: Options = from_value(record.args.clone().into())?;
+    /// Where its formulas have no `values`, it lies as it was made.
+    fn new(id: Id, record: Record, values: &Result<Map>) -> Result<Self> {
+        let known = values.clone().unwrap_or_default();
+        let toward = record.toward_at(known.get("angle").and_then(Value::as_number));
+        let mut args = record.args.clone();
+        formulas::overlay(&mut args, known, formulas::driven_axes(&record.formulas));
+        let options: Options = from_value(args.clone().into())?;
         let side = SIDES
             .iter()
             .find(|side| side.0 == options.from)
@@ -159,13 +196,15 @@ impl View {
             frame: frame_of(x * turn.x + eye.cross(x) * turn.y, eye),
             scale: options.scale.unwrap_or(1.0),
             origin: options.at,
-            toward: record.toward,
+            toward,
             spot: DVec2::ZERO,
             section: None,
             window: None,
             is_pictorial: eye.abs().min_element() > 1e-6,
             sight: Err(error!("the view that it is taken from is missing")),
             record,
+            args,
+            outcome: formulas::outcome(values.clone()),
             options,
         })
     }
@@ -225,7 +264,7 @@ impl View {
 
     /// The arguments that would make it as it is now.
     pub fn current_args(&self, parent: Option<&Self>) -> Map {
-        let mut args = self.record.args.clone();
+        let mut args = self.args.clone();
         args.insert("at".into(), self.bounds().center().to_array().into());
         let spot = parent
             .zip(self.record.spot)
@@ -372,16 +411,18 @@ fn arrange(views: &mut [View], first: usize, is_third_angle: bool) {
 fn turn_about(views: &mut [View], is_third_angle: bool) {
     arrange(views, 0, !is_third_angle);
     let middle = Bounds2::around(views.iter().flat_map(|view| view.bounds().corners())).center();
-    views
-        .iter_mut()
-        .for_each(|view| view.options.at = 2.0 * middle - view.options.at);
+    for view in views.iter_mut() {
+        let driven = formulas::driven_axes(&view.record.formulas);
+        view.options.at = DVec2::select(driven, view.options.at, 2.0 * middle - view.options.at);
+    }
     arrange(views, 0, is_third_angle);
 }
 
 pub fn placed(host: &Host, paper: &Paper, records: Vec<(Id, Record)>) -> Result<Vec<View>> {
     let (mut views, mut settled, mut digests) = (Vec::<View>::new(), 0, BTreeMap::new());
     for (id, record) in records {
-        let mut view = View::new(id, record)?;
+        let values = record.evaluate(host);
+        let mut view = View::new(id, record, &values)?;
         let parent = parent_of(&views, &view);
         if view.record.sort != Sort::Projected && parent.is_some_and(|parent| parent >= settled) {
             settle(host, paper, &mut views, settled)?;
@@ -393,7 +434,7 @@ pub fn placed(host: &Host, paper: &Paper, records: Vec<(Id, Record)>) -> Result<
             .or_insert_with(|| digest(host, &view.of))
             .clone();
         view.digest = known.clone().ok();
-        match aimed.and(known) {
+        match values.and(aimed).and(known) {
             Err(fault) => (view.sight, view.digest) = (Err(fault), None),
             Ok(_) if parent.is_some_and(|parent| views[parent].digest.is_none()) => {
                 view.digest = None
