@@ -100,3 +100,18 @@ fn a_macro_of_format_1_keeps_its_references_when_it_drops_a_step() {
         );
     }
 }
+
+#[test]
+fn a_copy_of_a_project_reads_its_own_file() {
+    let sandbox = Sandbox::new();
+    sandbox.write("extensions/shop.lua", BAR);
+    sandbox.write("first/length.csv", "10");
+    sandbox.lua("cad.shop.bar{ path = 'first/length.csv', height = 1 } cad.file.save{ path = 'first/part.krx' }");
+    sandbox.write(
+        "copy/part.krx",
+        fs::read(sandbox.path("first/part.krx")).unwrap(),
+    );
+    sandbox.write("copy/length.csv", "20");
+    sandbox.ok(&["update", "copy/part.krx"]);
+    assert_near(sandbox.volume("copy/part.krx"), 20.0);
+}

@@ -95,7 +95,7 @@ cad.command{
   help = "Divides a body at a plane or a parting surface, into cells that share the cut faces.",
   params = {
     { name = "target", type = "body", help = "A sheet or a solid." },
-    { name = "at", type = "point", default = { 0, 0, 0 }, help = "A point on the plane." },
+    { name = "at", type = "point", default = { 0, 0, 0 }, follows = "normal", help = "A point on the plane." },
     { name = "normal", type = "direction", default = "z", help = "The normal of the plane." },
     { name = "datum", type = "feature", optional = true, help = "A datum to use instead." },
     { name = "tool", type = "body", optional = true, help = "A sheet or a solid to use instead." },

@@ -70,7 +70,7 @@ cad.command{
     { name = "angle", type = "angle", default = 360, min = -360, max = 360,
       help = "From the first to the last; or a whole turn, to space them evenly." },
     { name = "axis", type = "direction", default = "z", help = "The direction of the axis." },
-    { name = "at", type = "point", default = { 0, 0, 0 }, help = "A point on the axis." },
+    { name = "at", type = "point", default = { 0, 0, 0 }, follows = "axis", help = "A point on the axis." },
     { name = "datum", type = "feature", optional = true, help = "A datum to use instead." },
     apart,
   },
@@ -95,7 +95,7 @@ cad.command{
     features,
     target,
     { name = "normal", type = "direction", default = "x", help = "The normal of the plane." },
-    { name = "at", type = "point", default = { 0, 0, 0 }, help = "A point on the plane." },
+    { name = "at", type = "point", default = { 0, 0, 0 }, follows = "normal", help = "A point on the plane." },
     { name = "datum", type = "feature", optional = true, help = "A datum to use instead." },
   },
   ---@param p table

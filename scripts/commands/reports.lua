@@ -65,14 +65,15 @@ cad.command{
   id = "attribute.color", label = "Set color", menu = "Edit",
   help = "Colors bodies, a part or faces, in the view and in exported files. Meshes get no colors of faces.",
   params = {
-    { name = "color", type = "text", optional = true, help = "Such as #c04020. With none, the color is taken off." },
+    { name = "color", type = "text", optional = true, as_written = true,
+      help = "Such as #c04020. With none, the color is taken off." },
     { name = "of", type = "subjects", optional = true,
       help = "Bodies, parts or instances; the active part if left out." },
     { name = "faces", type = "faces", optional = true, help = "Or some faces." },
   },
-  ---@param p { color: string?, of: keryx.Element[]?, faces: keryx.Reference[]? }
+  ---@param p { color: any, of: keryx.Element[]?, faces: keryx.Reference[]? }
   run = function(p)
-    if p.color and not p.color:match("^#%x%x%x%x%x%x$") then
+    if type(p.color) == "string" and not p.color:match("^#%x%x%x%x%x%x$") then
       error(("color: expected a color such as #1f6fd0, not %s"):format(p.color), 0)
     end
     if p.faces then

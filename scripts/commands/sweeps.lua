@@ -58,7 +58,7 @@ both("extrude", { "Sweeps a profile along a straight line.", "Sweeps curves alon
 
 both("revolve", { "Sweeps a profile about an axis in its plane.", "Sweeps curves about an axis." }, {
   { name = "axis", type = "direction", default = "z", help = "The direction of the axis." },
-  { name = "at", type = "point", default = { 0, 0, 0 }, help = "A point on the axis." },
+  { name = "at", type = "point", default = { 0, 0, 0 }, follows = "axis", help = "A point on the axis." },
   { name = "datum", type = "feature", optional = true, help = "A datum to use instead." },
   { name = "angle", type = "angle", default = 360, min = -360, max = 360, help = "By the right-hand rule." },
 }, function(p)

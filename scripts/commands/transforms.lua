@@ -22,9 +22,10 @@ local function transform(verb, help, params, describe)
 end
 
 ---@param help string
+---@param follows string? The direction whose reference it takes.
 ---@return table
-local function at(help)
-  return { name = "at", type = "point", default = { 0, 0, 0 }, help = help }
+local function at(help, follows)
+  return { name = "at", type = "point", default = { 0, 0, 0 }, follows = follows, help = help }
 end
 
 local datum = { name = "datum", type = "feature", optional = true, help = "A datum to use instead." }
@@ -36,7 +37,7 @@ transform("move", "Moves a body.", {
 transform("rotate", "Turns a body about an axis.", {
   { name = "angle", type = "angle", default = 90, help = "By the right-hand rule." },
   { name = "axis", type = "direction", default = "z", help = "The direction of the axis." },
-  at("A point on the axis."),
+  at("A point on the axis.", "axis"),
   datum,
 }, function(p)
   local axis = cad.datum.read{ datum = p.datum, as = "axis", at = p.at, direction = p.axis }
@@ -45,7 +46,7 @@ end)
 
 transform("mirror", "Mirrors a body in a plane.", {
   { name = "normal", type = "direction", default = "x", help = "The normal of the plane." },
-  at("A point on the plane."),
+  at("A point on the plane.", "normal"),
   datum,
 }, function(p)
   local plane = cad.datum.read{ datum = p.datum, as = "plane", at = p.at, direction = p.normal }

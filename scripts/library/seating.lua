@@ -28,7 +28,8 @@ function seating.seat(p)
   return {
     body = p.target or face.body,
     at = { on = face, near = near },
-    axis = { on = face, near = near, reverse = true },
+    -- An axis other than the default is the user's own, for a slanted hole.
+    axis = p.axis[3] ~= -1 and p.axis or { on = face, near = near, reverse = true },
   }
 end
 

@@ -101,3 +101,17 @@ kit.case("a parameter with a unit takes any unit of its kind", function()
   kit.near(cad.param.evaluate{ value = "20 ipm", unit = "mm/min" }, 508)
   kit.refused(cad.test.load, { force = "mass" }, "this is in kg, and N is needed")
 end)
+
+kit.case("a material, a color and any attribute follow a parameter", function()
+  cad.param.assign{ values = { metal = '"Brass"', paint = '"#ff0000"', size = 100, number = '"P-{size}"' } }
+  kit.box(100, 100, 100)
+  cad.material.set{ name = { formula = "metal" } }
+  cad.attribute.color{ color = { formula = "paint" } }
+  cad.attribute.set{ name = "number", value = { formula = "number" } }
+  cad.param.rename{ name = "metal", to = "alloy" }
+  cad.param.assign{ values = { alloy = "Aluminum 6061", paint = "#0000ff", size = 120 } }
+  kit.near(cad.measure.mass{}.mass, cad.material.get{ name = "Aluminum 6061" }.density / 1000)
+  kit.has(cad.geometry.scene{ angle = 0 }.bodies[1].color, "#0000ff")
+  kit.same(cad.object.bom{}[1].number, "P-120")
+  kit.refused(cad.param.remove, { name = "paint" }, "is used by")
+end)

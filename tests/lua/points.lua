@@ -137,3 +137,36 @@ kit.case("a formula stays one when a feature has its name", function()
   near(cad.geometry.distance{ from = { "gap", "gap - 40", "gap - 40" }, to = cube }.distance, 30)
   near(cad.geometry.distance{ from = { "gap" }, to = cube }.distance, 80)
 end)
+
+kit.case("a hole stands on another instance's hole, however that was picked", function()
+  for _, way in ipairs{ "assembly", "context", "part" } do
+    cad.file.new{}
+    kit.set("z", 3)
+    local flange = cad.object.active{}
+    cad.solid.hole{ target = kit.box(60, 10, 60), at = { 20, 10, 40 }, axis = "-y", diameter = 4 }
+    local plate = cad.object.part{}
+    kit.box(60, 5, 60)
+    cad.object.assembly{}
+    local first = cad.object.place{ object = flange }
+    local second = cad.object.place{ object = plate, at = { 0, 10, "z" } }
+    local rim, face = kit.edge(first, 22, 10, 40), cad.select.faces{ of = second, normal = "y" }
+    if way == "context" then
+      cad.object.edit_in_context{ placement = second }
+    elseif way == "part" then
+      cad.object.activate{ object = plate }
+    end
+    cad.solid.hole{ face = face, at = rim, diameter = 4 }
+    kit.set("z", 6)
+    cad.object.move{ placement = first, at = { 5, 0, 0 } }
+    near(cad.measure.holes{ of = plate }[1].at, { 25, 5, 34 })
+  end
+end)
+
+kit.follows("an axis that is a reference gives the place too", { 50, 80, 60 }, function()
+  local post = cad.solid.cylinder{ radius = 2, height = 5, at = { "a", 0, 0 } }
+  local ball = cad.solid.sphere{ radius = 1, at = { 10, 0, 0 } }
+  cad.solid.rotate{ target = ball, axis = kit.face(post, 52, 0, 2), angle = 180 }
+  return function(a)
+    near(kit.shape(ball).centroid, { 2 * a - 10, 0, 0 })
+  end
+end)

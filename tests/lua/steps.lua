@@ -123,3 +123,22 @@ kit.case("without a migration, a feature keeps its version", function()
   cad.feature.regenerate{}
   near({ kit.volume(old), kit.volume(new) }, { 5, 15 })
 end)
+
+kit.case("the rows of a table keep their references, also when there are as many as before", function()
+  cad.command{ id = "test.rail", kind = "feature", run = function()
+    local rail = kit.box(100, 20, 5)
+    for x in io.lines("places.txt", "n") do
+      cad.solid.hole{ target = rail, at = { x, 10, 5 }, diameter = 4 }
+    end
+    return rail
+  end }
+  for places, expected in pairs{ ["40 60 80"] = 40, ["60 20 40"] = 40, ["20 45 60"] = 45, ["20 60 80"] = false } do
+    cad.file.new{}
+    assert(io.open("places.txt", "w")):write("20 40 60"):close()
+    local rim = kit.edge(cad.test.rail{}, 42, 10, 5)
+    assert(io.open("places.txt", "w")):write(places):close()
+    cad.feature.update{}
+    local is_found, edge = pcall(cad.measure.edge, { edge = rim })
+    same(is_found and math.floor(edge.centroid[1] + 0.5), expected)
+  end
+end)

@@ -145,9 +145,11 @@ fn set(monitor: &Monitor, args: Set) -> Result<()> {
                 body: bearer.body,
                 face,
             };
-            monitor
-                .workspace_mut()
-                .create(Some(bearer.owner), &args.name, &attribute)?;
+            let mut workspace = monitor.workspace_mut();
+            let id = workspace.create(Some(bearer.owner), &args.name, &attribute)?;
+            if let Some(formula) = keryx_regen::written_formula(&attribute.value) {
+                keryx_assembly::link_parameters(&mut workspace, id, &formula.into())?;
+            }
         }
     }
     Ok(())

@@ -6,7 +6,7 @@ use keryx_database::model::{Feature, Object};
 use keryx_extensions::parse_toml;
 use keryx_monitor::{Monitor, Registry};
 use keryx_regen::Reader;
-use keryx_sdk::{Command, Context, Id, Material, Result, args, ensure, error, from_value};
+use keryx_sdk::{Command, Context, Id, Material, Result, Value, args, ensure, error, from_value};
 use serde::Deserialize;
 
 use crate::attribute::attribute_of_body;
@@ -98,14 +98,15 @@ fn list(reader: &Reader, _: MaterialList) -> Result<Vec<String>> {
 #[command(id = "material.set", label = "Material")]
 struct MaterialSet {
     /// One of the library's, or a text that holds one, such as Aluminium 6061-T6.
-    #[param(Text, offers = "material.list")]
-    name: String,
+    #[param(Text, offers = "material.list", as_written)]
+    name: Value,
     /// An object or a body; the active object if left out.
     #[param(Element)]
     on: Option<Id>,
 }
 
-fn set(monitor: &Monitor, MaterialSet { name, on }: MaterialSet) -> Result<()> {
+fn set(monitor: &Monitor, MaterialSet { name: written, on }: MaterialSet) -> Result<()> {
+    let name = monitor.attribute_value(&written)?.plain();
     let library = Library::open(monitor)?;
     let (meant, on) = (
         library.meant(&name).context("name")?,
@@ -133,7 +134,7 @@ fn set(monitor: &Monitor, MaterialSet { name, on }: MaterialSet) -> Result<()> {
     for on in bearers {
         monitor.call(
             "attribute.set",
-            args! { name: "material", value: name.as_str(), on: on },
+            args! { name: "material", value: written.clone(), on: on },
         )?;
     }
     if !meant.is_all_of(&name) {

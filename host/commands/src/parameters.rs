@@ -15,6 +15,8 @@ pub struct ParameterRow {
     pub formula: String,
     pub value: keryx_sdk::Value,
     pub unit: String,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub former_names: Vec<String>,
 }
 
 pub fn parameter_rows(model: &Model) -> Result<Vec<ParameterRow>> {
@@ -25,13 +27,14 @@ pub fn parameter_rows(model: &Model) -> Result<Vec<ParameterRow>> {
             formula,
             quantity,
             text,
-            ..
+            former_names,
         } = workspace.record(id)?;
         rows.push(ParameterRow {
             name: workspace.name(id).into(),
             formula,
             value: text.map_or(quantity.value.into(), Into::into),
             unit: formula::unit_name(quantity.powers),
+            former_names,
         });
     }
     Ok(rows)

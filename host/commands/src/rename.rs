@@ -91,6 +91,9 @@ impl Rename {
                 }
             }
             workspace.update(id, &placement)
+        } else if let Ok(mut attribute) = workspace.record::<keryx_database::model::Attribute>(id) {
+            self.rewrite(&mut attribute.value);
+            workspace.update(id, &attribute)
         } else if let Ok(mut mate) = workspace.record::<Mate>(id) {
             self.rewrite(&mut mate.offset);
             workspace.update(id, &mate)

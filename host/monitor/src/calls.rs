@@ -160,6 +160,8 @@ impl Monitor {
     fn dispatch(&self, command: &Command<Self>, args: Value) -> Result<Value> {
         let spec = &command.spec;
         let mut args = with_defaults(spec, args).context(&spec.id)?;
+        self.see_from_active_part(spec, &mut args)
+            .context(&spec.id)?;
         if spec.stamp.is_some() && args.remove(KEEP).is_some_and(|keep| keep != false.into()) {
             return (self.hooks.keep_output)(self, spec, args).context(&spec.id);
         }

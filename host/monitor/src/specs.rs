@@ -121,12 +121,17 @@ pub fn complete(spec: &mut CommandSpec) -> Result<()> {
             .map_err(|_| keryx_sdk::error!("{name}: there is no unit {unit}"))?;
         }
         if let Some(leader) = &param.follows {
-            let is_point = spec
-                .params
-                .iter()
-                .any(|other| other.name == *leader && other.param_type == ParamType::Point);
+            let leading_type = if param.param_type == ParamType::Point {
+                ParamType::Direction
+            } else {
+                ParamType::Point
+            };
+            let can_lead = spec.params.iter().any(|other| {
+                other.name == *leader
+                    && [ParamType::Point, leading_type].contains(&other.param_type)
+            });
             ensure!(
-                is_point,
+                can_lead,
                 "{name} follows {leader}, which is not a point parameter"
             );
         }

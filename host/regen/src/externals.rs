@@ -25,12 +25,33 @@ impl Reader {
             .borrow()
             .folder()
             .map(|folder| folder.join(written));
+        let beside_workspace = beside_workspace.filter(|_| written.is_relative());
+        let moved_along =
+            found_at.and_then(|found_at| self.moved_with_workspace(found_at.as_ref()));
         let mut candidates = beside_workspace
             .into_iter()
+            .chain(moved_along)
             .chain(found_at.map(PathBuf::from));
         candidates
             .find(|path| path.exists())
             .unwrap_or_else(|| written.into())
+    }
+
+    /// Where a file is now, if it was in or under the workspace's folder and that has since been copied or moved. Its
+    /// path may have been written before the workspace had a folder.
+    fn moved_with_workspace(&self, found_at: &Path) -> Option<PathBuf> {
+        let document = self.document.borrow();
+        let folder = document.folder()?;
+        let workspace_name = document.path.as_ref()?.file_name()?;
+        for former_folder in found_at.ancestors().skip(1) {
+            let moved = folder.join(found_at.strip_prefix(former_folder).ok()?);
+            let has_held_workspace =
+                former_folder.join(workspace_name).exists() || !former_folder.exists();
+            if has_held_workspace && moved.exists() {
+                return Some(moved);
+            }
+        }
+        None
     }
 
     /// Where to read a file. A running feature depends on its contents from then on.

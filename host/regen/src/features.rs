@@ -1,34 +1,14 @@
 //! Running a command as a feature, and recording it.
 
 use keryx_database::Workspace;
-use keryx_database::model::{Body, Feature, Mate, Object, PLACES, Record};
-use keryx_sdk::{
-    CommandSpec, Effect, Id, Map, ParamSpec, ParamType, Result, Value, bail, to_value,
-};
+use keryx_database::model::{Feature, Mate, PLACES, Record};
+use keryx_sdk::{CommandSpec, Effect, Id, Map, Result, Value, bail};
 
-use crate::arguments::{convert_each, flattened};
 use crate::frame::{Frame, Timeline};
 use crate::model::Model;
-use crate::reference::{Selected, is_selection};
 use crate::scope::Scope;
 use crate::services::Regenerated;
 use crate::timeline::link_inputs;
-
-/// Shape handles die with the command, so nothing that is stored may hold one.
-pub fn check_storable(value: &Value) -> Result<()> {
-    match value {
-        Value::Shape(_) => bail!("a shape cannot be stored; make a body of it first"),
-        Value::Number(number) if !number.is_finite() => {
-            bail!("must be a finite number, not {number}")
-        }
-        Value::Floats(items) => items
-            .iter()
-            .try_for_each(|&number| check_storable(&number.into())),
-        Value::List(items) => items.iter().try_for_each(check_storable),
-        Value::Map(entries) => entries.values().try_for_each(check_storable),
-        _ => Ok(()),
-    }
-}
 
 pub fn take_name(args: &mut Map) -> Result<Option<String>> {
     match args.remove("name") {
@@ -57,38 +37,6 @@ pub fn numbered_name(workspace: &Workspace, kind: &str, label: &str) -> String {
     name(free)
 }
 
-fn is_place(kind: ParamType) -> bool {
-    matches!(
-        kind,
-        ParamType::Point | ParamType::Points | ParamType::Direction
-    )
-}
-
-/// The element that an argument begins with, or the body of its first reference, unless that is seen from another part.
-fn first_element(value: &Value) -> Option<Id> {
-    let first = value.items().first().unwrap_or(value);
-    if !first.get("on").is_nil() {
-        return first_element(first.get("on"));
-    }
-    first.as_id().or_else(|| {
-        first
-            .get("body")
-            .as_id()
-            .filter(|_| first.get("from").is_nil())
-    })
-}
-
-/// The first of each argument that is no point or direction.
-fn picked_bodies(spec: &CommandSpec, args: &Map) -> Vec<Id> {
-    let others = spec
-        .params
-        .iter()
-        .filter(|param| !is_place(param.param_type));
-    others
-        .filter_map(|param| first_element(args.get(&param.name)?))
-        .collect()
-}
-
 /// A run that has ended, of which nothing has been stored yet.
 pub struct FeatureRun {
     pub frame: Frame,
@@ -96,98 +44,6 @@ pub struct FeatureRun {
 }
 
 impl Model {
-    /// Arguments as a feature keeps them: formulas as written, and whatever they point at by its lasting id.
-    pub fn recordable(&self, spec: &CommandSpec, args: Map) -> Result<Map> {
-        // A feature works in its part's coordinates, so a placement means something to it only as seen from that part.
-        let is_downstream = spec.has_effect(Effect::Downstream);
-        let keeps_instance = |selected: &Selected| is_downstream || !selected.from.is_empty();
-        let selection = |param: &ParamSpec, value: Value| {
-            let mut selection = self.references(param, value)?;
-            for selected in selection
-                .iter_mut()
-                .filter(|selected| !keeps_instance(selected))
-            {
-                selected.path.clear();
-            }
-            to_value(&selection)
-        };
-        // A point that lies on an instance of some other part means the place where that instance is.
-        let active = self.workspace().active()?;
-        let is_part_active = !self.workspace().record::<Object>(active)?.assembly;
-        let is_on_other_part =
-            |selected: &Selected| is_part_active && self.object_of(selected.body) != active;
-        let picked_bodies = picked_bodies(spec, &args);
-        let point = |value: Value| {
-            let is_elsewhere = |selected: &Selected| {
-                is_on_other_part(selected) && !picked_bodies.contains(&selected.body)
-            };
-            self.recordable_point(value, |selected| {
-                keeps_instance(selected) || is_elsewhere(selected)
-            })
-        };
-        convert_each(spec, args, |param, value| {
-            check_storable(&value)?;
-            Ok(match (param.param_type, value) {
-                (ParamType::Body | ParamType::Shape, value) => self.body_meant(&value)?.into(),
-                (ParamType::Subjects, value) => self.subjects(value)?.into(),
-                (ParamType::Feature, value) => self.element_meant::<Feature>(&value)?.into(),
-                (ParamType::Features, value) => self.features_meant(value)?.into(),
-                (ParamType::Object, value) => self.element_meant::<Object>(&value)?.into(),
-                (ParamType::Point | ParamType::Direction, value) => point(value)?,
-                (ParamType::Points, Value::List(items)) => {
-                    items.into_iter().map(point).collect::<Result<_>>()?
-                }
-                (ParamType::InputFile, Value::Text(path)) => self
-                    .portable_path(path.as_ref())
-                    .to_string_lossy()
-                    .as_ref()
-                    .into(),
-                (kind, value) if kind.is_selection() => selection(param, value)?,
-                (ParamType::Geometry, value) if is_selection(&value) => selection(param, value)?,
-                (ParamType::Geometry, value) if self.is_point(&value) => point(value)?,
-                (ParamType::Geometry, value) => {
-                    let mut elements = Vec::new();
-                    for item in flattened(value) {
-                        match item.as_id().filter(|&id| self.is_instance(id)) {
-                            Some(instance) => elements.push(instance),
-                            None => elements.extend(self.geometry_bodies(&item)?),
-                        }
-                    }
-                    elements.into()
-                }
-                (_, value) => value,
-            })
-        })
-    }
-
-    /// A feature belongs with the first body that it is given, or else to the active object. An assembly has no features
-    /// that shape it, so there a point that lies on a part decides too.
-    fn part_for(&self, spec: &CommandSpec, args: &Map) -> Result<Id> {
-        let workspace = self.workspace();
-        let active = workspace.active()?;
-        let points_decide =
-            workspace.record::<Object>(active)?.assembly && !spec.has_effect(Effect::Downstream);
-        let mut part_of_point = None;
-        for param in &spec.params {
-            let Some(id) = args.get(&param.name).and_then(first_element) else {
-                continue;
-            };
-            let Some(owner) = workspace.owner(id) else {
-                continue;
-            };
-            match param.param_type {
-                kind if is_place(kind) => {
-                    part_of_point = part_of_point.or(points_decide.then(|| workspace.top_of(id)))
-                }
-                ParamType::Features => return Ok(owner),
-                ParamType::Feature if spec.watch.is_some() => return Ok(owner),
-                _ if workspace.is::<Body>(id) => return Ok(owner),
-                _ => {}
-            }
-        }
-        Ok(part_of_point.unwrap_or(active))
-    }
-
     pub fn add_feature(&self, spec: &CommandSpec, mut args: Map) -> Result<Value> {
         let name = take_name(&mut args)?
             .unwrap_or_else(|| numbered_name(&self.workspace(), Feature::KIND, &spec.label));

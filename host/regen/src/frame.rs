@@ -5,7 +5,9 @@ use std::rc::Rc;
 
 use crate::steps::{CallSite, Steps};
 use glam::DVec3;
-use keryx_database::model::{Body, External, Fact, Feature, Inputs, Status, Tool, Topic};
+use keryx_database::model::{
+    Body, External, ExternalKind, Fact, Feature, Inputs, Status, Tool, Topic,
+};
 use keryx_database::{Blob, BlobId, Workspace};
 use keryx_formula::Quantity;
 use keryx_kernel::Named;
@@ -149,6 +151,21 @@ impl Frame {
     /// A name for the next step of some sort.
     pub fn next_step(&mut self, sort: &str) -> String {
         self.steps.next(&self.path, sort)
+    }
+
+    /// Whether a file or an attribute that both this run and the last have read has changed between them.
+    pub fn has_new_data(&self) -> bool {
+        let has_changed = |earlier: &External| {
+            let mut now = self.externals.iter();
+            earlier.kind != ExternalKind::Code
+                && now.any(|now| now.name == earlier.name && now.digest != earlier.digest)
+        };
+        let is_overturned = |fact: &Fact| {
+            let now = self.facts.get(&(fact.topic, fact.about));
+            fact.topic == Topic::Attributes && now.is_some_and(|&digest| digest != fact.digest)
+        };
+        self.earlier_inputs.externals.iter().any(has_changed)
+            || self.earlier_inputs.facts.iter().any(is_overturned)
     }
 
     pub fn inputs(&self) -> Inputs {

@@ -303,6 +303,17 @@ impl Reader {
             .parts)
     }
 
+    /// The placements that lead to each instance of a part under an assembly.
+    pub(crate) fn paths_of_part(&self, assembly: Id, part: Id) -> Result<Vec<Vec<Id>>> {
+        let leaves = self.leaves_within(assembly, DAffine3::IDENTITY, |_| true)?;
+        Ok(leaves
+            .parts
+            .iter()
+            .filter(|leaf| leaf.part == part)
+            .map(|leaf| leaves.path(leaf.step))
+            .collect())
+    }
+
     fn leaves_within(
         &self,
         root: Id,

@@ -32,7 +32,7 @@ impl Looks {
                 workspace
                     .owned(part, Attribute::KIND)
                     .filter(|&id| workspace.name(id) == name)
-                    .filter_map(|id| workspace.record::<Attribute>(id).ok()),
+                    .filter_map(|id| reader.attribute(id).ok()),
             )
         };
         looks.dashed = named(LINE_TYPE)

@@ -218,33 +218,18 @@ impl Reader {
         bail!("{} has no point or direction", self.name_of(feature))
     }
 
-    /// A point or a direction as a feature keeps it: picks as lasting references, and features by their ids. Unless it
-    /// `keeps_instance`, a reference is taken into the coordinates of its part.
-    pub(crate) fn recordable_point(
-        &self,
-        value: Value,
-        keeps_instance: impl Fn(&Selected) -> bool,
-    ) -> Result<Value> {
+    /// A point or a direction as a feature keeps it: picks as lasting references, and features by their ids.
+    pub(crate) fn recordable_point(&self, value: Value) -> Result<Value> {
         if !is_reference(&value) && !self.names_feature(&value) {
             return Ok(value);
         }
         let Wrapped {
             mut on,
-            mut near,
+            near,
             reverse,
         } = wrapped(value)?;
         if is_selection(&on) {
-            let mut selected = self.only_reference(on)?;
-            if !selected.path.is_empty() && !keeps_instance(&selected) {
-                if !near.is_nil() {
-                    let to_part = self.place_of_reference(&selected)?.inverse();
-                    near = to_part
-                        .transform_point3(self.coordinates(near).context("near")?)
-                        .into();
-                }
-                selected.path.clear();
-            }
-            on = to_value(&selected)?;
+            on = to_value(&self.only_reference(on)?)?;
         } else if on.as_text().is_some() {
             on = self.element_meant::<Feature>(&on)?.into();
         }

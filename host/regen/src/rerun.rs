@@ -120,7 +120,7 @@ impl Model {
             let Some(steps) = run
                 .main_body
                 .is_ok()
-                .then(|| run.frame.steps.corrected())
+                .then(|| run.frame.steps.corrected(run.frame.has_new_data()))
                 .flatten()
             else {
                 break;

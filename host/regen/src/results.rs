@@ -4,8 +4,8 @@ use keryx_database::model::{Feature, Status};
 use keryx_database::{Blob, BlobId, Workspace};
 use keryx_sdk::{Id, Result, Value, bail, ensure};
 
-use crate::features::check_storable;
 use crate::model::{Builder, Reader};
+use crate::stored_args::check_storable;
 
 /// A feature's result as later ones see it.
 pub fn live_result(workspace: &Workspace, id: Id) -> Option<BlobId> {

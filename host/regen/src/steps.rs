@@ -144,8 +144,9 @@ impl Steps {
         steps
     }
 
-    /// If this run has given any step another's name, the names for running it again.
-    pub fn corrected(&self) -> Option<Self> {
+    /// If this run has given any step another's name, the names for running it again. With new data, as from a
+    /// file, rows may have come and gone although there are as many as before.
+    pub fn corrected(&self, has_new_data: bool) -> Option<Self> {
         let taken = self.taken_with_lookahead();
         let earlier = by_group(&self.earlier);
         let mut corrections = Vec::new();
@@ -153,7 +154,7 @@ impl Steps {
             let Some(before) = earlier.get(group) else {
                 continue;
             };
-            let numbers = align(before, &now);
+            let numbers = align(before, &now, has_new_data);
             if !numbers.iter().eq(now.iter().map(|step| &step.number)) {
                 corrections.push((group, numbers));
             }
@@ -258,34 +259,34 @@ impl Alignment<'_> {
 }
 
 /// The number for each step of one group. One that cannot be recognized gets a number that none has had.
-fn align(before: &[&Step], now: &[&Step]) -> Vec<u32> {
+fn align(before: &[&Step], now: &[&Step], has_new_data: bool) -> Vec<u32> {
     let last_run: Vec<&Step> = before
         .iter()
         .copied()
         .filter(|step| !step.is_retired)
         .collect();
     let has_same_count = last_run.len() == now.len();
-    if has_same_count
-        && !last_run
-            .iter()
-            .zip(now)
-            .any(|(a, b)| are_from_other_lines(a, b))
-    {
-        return last_run.iter().map(|step| step.number).collect();
-    }
     let mut alignment = Alignment {
         before,
         now,
         numbers: vec![None; now.len()],
         claimed: BTreeSet::new(),
     };
+    let is_same_course = has_same_count
+        && !last_run
+            .iter()
+            .zip(now)
+            .any(|(a, b)| are_from_other_lines(a, b));
+    if is_same_course && !has_new_data {
+        return last_run.iter().map(|step| step.number).collect();
+    }
 
     // A line that takes as many steps as it did takes the same ones, whatever their arguments.
     let count_at = |steps: &[&Step], site: CallSite| {
         steps.iter().filter(|step| step.site == Some(site)).count()
     };
     alignment.pair_by(
-        |step| step.site.filter(|_| !step.is_retired),
+        |step| step.site.filter(|_| !step.is_retired && !is_same_course),
         |&site, _| count_at(&last_run, site) == count_at(now, site),
     );
     for ahead in 0..=LOOKAHEAD {
@@ -297,6 +298,14 @@ fn align(before: &[&Step], now: &[&Step]) -> Vec<u32> {
     // The script may have been edited, so that its lines say nothing.
     for ahead in 0..=LOOKAHEAD {
         alignment.pair_by(|step| Some(step.arguments[ahead]), |_, count| count == 1);
+    }
+    // A row that has been edited where it stands.
+    if is_same_course {
+        for (number, step) in alignment.numbers.iter_mut().zip(&last_run) {
+            if number.is_none() && alignment.claimed.insert(step.number) {
+                *number = Some(step.number);
+            }
+        }
     }
     // A line that is reached again after a run without it.
     alignment.pair_by(|step| step.site, |&site, _| count_at(&last_run, site) == 0);
@@ -331,7 +340,7 @@ mod tests {
                 steps.begin_call([Value::from(place)].iter());
                 steps.next("", "transform");
             }
-            match steps.corrected() {
+            match steps.corrected(false) {
                 Some(corrected) => steps = corrected,
                 None => {
                     *packed = Some(steps.packed().unwrap());

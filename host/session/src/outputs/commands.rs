@@ -72,6 +72,11 @@ fn stale(monitor: &Monitor, FileStale { features }: FileStale) -> Result<Vec<Str
 
 /// In place of a call with `keep`. An output of the same file gives way.
 pub fn keep_output(monitor: &Monitor, spec: &CommandSpec, mut args: Map) -> Result<Value> {
+    let is_formula = args
+        .get("path")
+        .and_then(keryx_regen::written_formula)
+        .is_some();
+    keryx_sdk::ensure!(!is_formula, "path: that of an output cannot be a formula");
     let path = args
         .remove("path")
         .and_then(|path| path.as_text().map(String::from));

@@ -282,7 +282,7 @@ fn touched_bodies(monitor: &Monitor, position: usize) -> Option<BTreeSet<Id>> {
         .contains(&kind)
             || workspace
                 .sources(USES, id)
-                .any(|user| workspace.is::<Placement>(user))
+                .any(|user| workspace.is::<Placement>(user) || workspace.is::<Attribute>(user))
     };
     if relations.contains(PLACES)
         || relations.contains(HIDDEN)

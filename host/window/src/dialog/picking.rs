@@ -67,6 +67,8 @@ impl Dialog {
         let params = &self.spec.params;
         (0..params.len())
             .filter(|&at| params[at].follows.as_ref() == Some(&params[leader].name))
+            // The engine fills a point that follows a direction.
+            .filter(|&at| params[at].param_type != ParamType::Point)
             .collect()
     }
 

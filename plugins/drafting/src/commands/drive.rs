@@ -80,6 +80,15 @@ fn parameter(name: String, value: f64) -> Input {
     }
 }
 
+/// A parameter may have been renamed since a dimension named it.
+fn current_name(host: &Host, name: &str) -> Result<String> {
+    let rows: Vec<Value> = host.call("param.list", Value::Nil)?;
+    let renamed = rows
+        .iter()
+        .find(|row| row.get("former_names").items().contains(&name.into()));
+    Ok(renamed.map_or_else(|| name.into(), |row| row.get("name").plain()))
+}
+
 fn of_feature(host: &Host, row: &Value) -> Result<Vec<Input>> {
     let (feature, title, mut all) = (
         from_value::<Id>(row.get("feature").clone())?,
@@ -227,7 +236,7 @@ fn drive(host: &Host, Drive { of: id, value }: Drive) -> Result<String> {
     let (all, is_named) = match item.args.get("drives").map(Value::plain) {
         Some(name) => (
             vec![parameter(
-                name.clone(),
+                current_name(host, &name)?,
                 host.call("param.get", args! { name: name })?,
             )],
             true,
