@@ -57,7 +57,7 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(3);
         for _ in 0..500 {
             let text: String = (0..random.usize(..8))
-                .filter_map(|_| random.choice("{}\"'a歯".chars()))
+                .filter_map(|_| random.choice(['{', '}', '"', '\'', 'a', '歯']))
                 .collect();
             assert_eq!(
                 filled(template(&quoted(&text)).unwrap(), |_| unreachable!()).unwrap(),

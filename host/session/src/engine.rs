@@ -56,10 +56,10 @@ fn before_command(monitor: &Monitor) {
 impl Engine {
     pub fn new(setup: &Setup, observer: impl Observer + 'static) -> Result<Rc<Self>> {
         let hooks = Hooks {
-            protect_work: protect_work,
+            protect_work,
             before_command,
             before_commit: check_claims,
-            keep_output: keep_output,
+            keep_output,
         };
         let monitor = Monitor::new(setup, native_commands()?, hooks, Box::new(observer))?;
         start_lua(&monitor)?;

@@ -63,7 +63,7 @@ pub fn converter(monitor: &Monitor) -> Result<Converter<'_>> {
         .ok_or_else(|| error!("Lua has not started"))?;
     Ok(Converter {
         lua: &monitor.attached.get::<Scripts>().lua,
-        monitor: monitor,
+        monitor,
         weak,
         workspace: monitor.workspace().identity(),
     })

@@ -202,11 +202,11 @@ pub struct Coating {
 
 /// One for each instance. Later coats cover earlier ones, and those of instances cover those of their parts.
 pub fn coatings(shown: &Shown, coats: &[Coat]) -> Vec<Coating> {
-    let mut by_place: BTreeMap<(Option<Id>, &[Id]), Vec<(u32, &Place)>> = BTreeMap::new();
+    let mut by_place: BTreeMap<_, Vec<(u32, &Place)>> = BTreeMap::new();
     for (number, coat) in (0..).zip(coats) {
         for place in &coat.places {
             by_place
-                .entry((Some(place.body), &place.path))
+                .entry((Some(place.body), &place.path[..]))
                 .or_default()
                 .push((number, place));
         }
