@@ -29,6 +29,8 @@ const NOT_MESSAGES: &[&str] = &[
     "solid {",
     "krx\0",
     "KERYX_FUZZ",
+    "get has filled it",
+    "the services own the model",
     "Ra 3.2",
     "Ⓜ",
     "Ⓛ",

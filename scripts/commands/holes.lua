@@ -68,7 +68,7 @@ local function hole(verb, help, own, form)
     ---@param p table
     run = function(p)
       if p.sketch then
-        return at_each_point(cad.solid[verb], p)
+        return at_each_point(cad.solid[verb] --[[@as function]], p)
       end
       local seat = seating.seat(p)
       local args = { body = seat.body, at = seat.at, axis = seat.axis }

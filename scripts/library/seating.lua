@@ -22,7 +22,7 @@ function seating.seat(p)
     if missing then
       error(("%s must be given"):format(missing))
     end
-    return { body = p.target, at = p.at, axis = p.axis }
+    return { body = assert(p.target), at = p.at, axis = p.axis }
   end
   local near = p.at or cad.measure.face{ face = face }.centroid
   return {

@@ -18,6 +18,9 @@
 ---@field type "face"|"edge"|"vertex"
 ---@field body keryx.Element
 
+---What a point or a direction can follow: a face, edge or vertex, a datum, or a sketch's point or line.
+---@alias keryx.Place keryx.Reference|keryx.Reference[]|keryx.Element|string|{ on: any, near: any, reverse: boolean? }
+
 ---@class keryx.Declaration
 ---@field id string Two words with a dot between.
 ---@field run function Gets the checked arguments.
@@ -28,6 +31,10 @@
 ---@field params? table[]
 ---@field preview? boolean Whether its dialog shows its result beforehand; by default, only a feature's does.
 ---@field editor? string For a feature, the tool that edits it in the view.
+---@field effects? ("external"|"recorded"|"reads_session"|"downstream"|"data"|"runs_script")[]
+---@field internal? boolean Whether it is left out of the reference and of completion.
+---@field version? integer For a feature; raise it when its parameters or steps change.
+---@field migrate? string A step that brings a feature's arguments to the next version.
 ---@field examples? string[] Lua for `keryx plugin test` to run.
 
 ---A point, a selection, a body, a shape, or a list of bodies and shapes.
@@ -58,7 +65,7 @@ cad.attribute = {}
 
 ---@class keryx.args.attribute.color
 ---@field color? string Such as #c04020. With none, the color is taken off.
----@field of? keryx.Element|string|(keryx.Element|string)[] Bodies or parts; the active part if left out.
+---@field of? keryx.Element|string|(keryx.Element|string)[] Bodies, parts or instances; the active part if left out.
 ---@field faces? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Or some faces.
 
 ---Colors bodies, a part or faces, in the view and in exported files. Meshes get no colors of faces.
@@ -117,8 +124,8 @@ function cad.body.again(args) end
 
 ---@class keryx.args.body.boss
 ---@field body keryx.Element|string The body.
----@field at? keryx.Number[]|keryx.Vector The center of the base.
----@field axis? keryx.Number[]|keryx.Vector|string Into the material.
+---@field at? keryx.Number[]|keryx.Vector|keryx.Place The center of the base.
+---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string Into the material.
 ---@field diameter keryx.Number At the base.
 ---@field height keryx.Number Along the axis.
 ---@field taper? keryx.Number How much the sides lean inward. At least -89. At most 89.
@@ -163,8 +170,8 @@ function cad.body.curves(args) end
 
 ---@class keryx.args.body.hole
 ---@field body keryx.Element|string The body.
----@field at? keryx.Number[]|keryx.Vector Where the hole begins.
----@field axis? keryx.Number[]|keryx.Vector|string Into the material.
+---@field at? keryx.Number[]|keryx.Vector|keryx.Place Where the hole begins.
+---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string Into the material.
 ---@field diameter keryx.Number The diameter.
 ---@field depth? keryx.Number Through all if left out.
 ---@field tip? keryx.Number The whole angle of a pointed bottom, which comes below the depth.
@@ -181,8 +188,8 @@ function cad.body.hole(args) end
 ---@field definition any As feature.define wrote it.
 ---@field values any Numbers or formulas, by name.
 ---@field target? keryx.Element|string The body.
----@field at? keryx.Number[]|keryx.Vector Where it goes.
----@field axis? keryx.Number[]|keryx.Vector|string Into the material.
+---@field at? keryx.Number[]|keryx.Vector|keryx.Place Where it goes.
+---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string Into the material.
 ---@field turn? keryx.Number By the right-hand rule.
 
 ---Runs a user's feature. Returns the first body.
@@ -250,8 +257,8 @@ function cad.cam.add_cycle(args) end
 ---@field containment? "center"|"within"|"touching"|"outside" If left out, the center keeps within curves, and the tool touches faces or a map. One of center, within, touching, outside.
 ---@field tolerance? keryx.Number How far the path may stray from the exact one. At least 0.001. At most 1.
 ---@field feed? keryx.Number In mm/min. If left out, the library gives it. Above 0.
----@field rpm? keryx.Number Of the spindle. If left out, the library gives it. Above 0.
----@field plunge? keryx.Number The feed downward. If left out, it is a third of the feed. Above 0.
+---@field rpm? keryx.Number Of the spindle. If left out, the library gives it. In rpm. Above 0.
+---@field plunge? keryx.Number The feed downward. If left out, it is a third of the feed. In mm/min. Above 0.
 ---@field cycle? string The work cycle that it is a step of.
 ---@field name? string A name for the feature.
 
@@ -286,8 +293,8 @@ function cad.cam.compute(args) end
 ---@field ramp_angle? keryx.Number Of a ramp or a helix. At least 0.2. At most 45.
 ---@field tolerance? keryx.Number How far the path may stray from the exact one. At least 0.001. At most 1.
 ---@field feed? keryx.Number In mm/min. If left out, the library gives it. Above 0.
----@field rpm? keryx.Number Of the spindle. If left out, the library gives it. Above 0.
----@field plunge? keryx.Number The feed downward. If left out, it is a third of the feed. Above 0.
+---@field rpm? keryx.Number Of the spindle. If left out, the library gives it. In rpm. Above 0.
+---@field plunge? keryx.Number The feed downward. If left out, it is a third of the feed. In mm/min. Above 0.
 ---@field cycle? string The work cycle that it is a step of.
 ---@field name? string A name for the feature.
 
@@ -318,8 +325,8 @@ function cad.cam.copy(args) end
 ---@field containment? "center"|"within"|"touching"|"outside" If left out, the center keeps within curves, and the tool touches faces or a map. One of center, within, touching, outside.
 ---@field tolerance? keryx.Number How far the path may stray from the exact one. At least 0.001. At most 1.
 ---@field feed? keryx.Number In mm/min. If left out, the library gives it. Above 0.
----@field rpm? keryx.Number Of the spindle. If left out, the library gives it. Above 0.
----@field plunge? keryx.Number The feed downward. If left out, it is a third of the feed. Above 0.
+---@field rpm? keryx.Number Of the spindle. If left out, the library gives it. In rpm. Above 0.
+---@field plunge? keryx.Number The feed downward. If left out, it is a third of the feed. In mm/min. Above 0.
 ---@field cycle? string The work cycle that it is a step of.
 ---@field name? string A name for the feature.
 
@@ -347,8 +354,8 @@ function cad.cam.cycles(args) end
 ---@field breakthrough? keryx.Number How far the drill's full diameter comes out of a through hole. At least 0. At most 100.
 ---@field boundary? keryx.Geometry Closed curves or faces, to which it keeps.
 ---@field tolerance? keryx.Number How far the path may stray from the exact one. At least 0.001. At most 1.
----@field feed? keryx.Number Of its drills. Its other tools have the library's, as these do if it is left out. Above 0.
----@field rpm? keryx.Number Of its drills. Its other tools have the library's, as these do if it is left out. Above 0.
+---@field feed? keryx.Number Of its drills. Its other tools have the library's, as these do if it is left out. In mm/min. Above 0.
+---@field rpm? keryx.Number Of its drills. Its other tools have the library's, as these do if it is left out. In rpm. Above 0.
 ---@field cycle? string The work cycle that it is a step of.
 ---@field name? string A name for the feature.
 
@@ -371,8 +378,8 @@ function cad.cam.drill(args) end
 ---@field containment? "center"|"within"|"touching"|"outside" If left out, the center keeps within curves, and the tool touches faces or a map. One of center, within, touching, outside.
 ---@field tolerance? keryx.Number How far the path may stray from the exact one. At least 0.001. At most 1.
 ---@field feed? keryx.Number In mm/min. If left out, the library gives it. Above 0.
----@field rpm? keryx.Number Of the spindle. If left out, the library gives it. Above 0.
----@field plunge? keryx.Number The feed downward. If left out, it is a third of the feed. Above 0.
+---@field rpm? keryx.Number Of the spindle. If left out, the library gives it. In rpm. Above 0.
+---@field plunge? keryx.Number The feed downward. If left out, it is a third of the feed. In mm/min. Above 0.
 ---@field cycle? string The work cycle that it is a step of.
 ---@field name? string A name for the feature.
 
@@ -400,8 +407,8 @@ function cad.cam.figures(args) end
 ---@field bottom? keryx.Number The lowest Z of the tip, in the program's coordinates.
 ---@field tolerance? keryx.Number How far the path may stray from the exact one. At least 0.001. At most 1.
 ---@field feed? keryx.Number In mm/min. If left out, the library gives it. Above 0.
----@field rpm? keryx.Number Of the spindle. If left out, the library gives it. Above 0.
----@field plunge? keryx.Number The feed downward. If left out, it is a third of the feed. Above 0.
+---@field rpm? keryx.Number Of the spindle. If left out, the library gives it. In rpm. Above 0.
+---@field plunge? keryx.Number The feed downward. If left out, it is a third of the feed. In mm/min. Above 0.
 ---@field cycle? string The work cycle that it is a step of.
 ---@field name? string A name for the feature.
 
@@ -420,11 +427,11 @@ function cad.cam.holes(args) end
 
 ---@class keryx.args.cam.job
 ---@field of? keryx.Element|string|(keryx.Element|string)[] What is to be made; the whole part if left out.
----@field stock? any A margin all round but underneath, or a table with a min and a max.
+---@field stock? any A margin all round but underneath, or a table with a min and a max. In mm.
 ---@field blank? keryx.Element|string Or a body that is the stock.
 ---@field fixtures? keryx.Element|string|(keryx.Element|string)[] Bodies that the tool must keep away from. At least 0. At most 1000.
----@field axis? keryx.Number[]|keryx.Vector|string From the part toward the spindle.
----@field x_axis? keryx.Number[]|keryx.Vector|string The machine's X, on the part.
+---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string From the part toward the spindle.
+---@field x_axis? keryx.Number[]|keryx.Vector|keryx.Place|string The machine's X, on the part.
 ---@field zero? "part"|"top_center"|"top_corner"|"bottom_corner" The work origin: the part's, or a place on the stock. One of part, top_center, top_corner, bottom_corner.
 ---@field origin? keryx.Number[]|keryx.Vector How far it is moved from there, along the part's axes.
 ---@field work_offset? keryx.Number 1 is G54. At least 1. At most 6.
@@ -466,13 +473,6 @@ function cad.cam.machines(args) end
 ---@return keryx.Element
 function cad.cam.map(args) end
 
----@class keryx.args.cam.marks
-
----Returns the marks of the job or operation that is selected in the tree.
----@param args keryx.args.cam.marks
----@return any
-function cad.cam.marks(args) end
-
 ---@class keryx.args.cam.materials
 
 ---Returns the names of the library's materials.
@@ -495,22 +495,6 @@ function cad.cam.motions(args) end
 ---@return any
 function cad.cam.moves(args) end
 
----@class keryx.args.cam.panel
-
----Returns the widgets of a panel.
----@param args keryx.args.cam.panel
----@return any
-function cad.cam.panel(args) end
-
----@class keryx.args.cam.path_migrate
----@field version keryx.Number The version that they have.
----@field fields any The fields.
-
----Gives stored fields the form of the next version.
----@param args keryx.args.cam.path_migrate
----@return any
-function cad.cam.path_migrate(args) end
-
 ---@class keryx.args.cam.pencil
 ---@field job keryx.Element|string The job. Only cam.job.
 ---@field tool any The name of one in the library, or a table such as { shape = "ball", diameter = 6 }.
@@ -522,8 +506,8 @@ function cad.cam.path_migrate(args) end
 ---@field containment? "center"|"within"|"touching"|"outside" If left out, the center keeps within curves, and the tool touches faces or a map. One of center, within, touching, outside.
 ---@field tolerance? keryx.Number How far the path may stray from the exact one. At least 0.001. At most 1.
 ---@field feed? keryx.Number In mm/min. If left out, the library gives it. Above 0.
----@field rpm? keryx.Number Of the spindle. If left out, the library gives it. Above 0.
----@field plunge? keryx.Number The feed downward. If left out, it is a third of the feed. Above 0.
+---@field rpm? keryx.Number Of the spindle. If left out, the library gives it. In rpm. Above 0.
+---@field plunge? keryx.Number The feed downward. If left out, it is a third of the feed. In mm/min. Above 0.
 ---@field cycle? string The work cycle that it is a step of.
 ---@field name? string A name for the feature.
 
@@ -547,7 +531,7 @@ function cad.cam.play(args) end
 ---@field job keryx.Element|string The job. Only cam.job.
 ---@field tool any The name of one in the library, or a table such as { shape = "ball", diameter = 6 }.
 ---@field stepover? keryx.Number The most from one pass to the next. If left out, it goes by the tool's size. At least 0.001. At most 1000.
----@field points? (keryx.Number[]|keryx.Vector)[] Where to plunge, in place of a grid.
+---@field points? (keryx.Number[]|keryx.Vector|keryx.Place)[] Where to plunge, in place of a grid.
 ---@field allowance? keryx.Number What is left on the part. At least 0. At most 100.
 ---@field bottom? keryx.Number The lowest Z of the tip, in the program's coordinates.
 ---@field boundary? keryx.Geometry Closed curves or faces, to which it keeps.
@@ -555,8 +539,8 @@ function cad.cam.play(args) end
 ---@field containment? "center"|"within"|"touching"|"outside" If left out, the center keeps within curves, and the tool touches faces or a map. One of center, within, touching, outside.
 ---@field tolerance? keryx.Number How far the path may stray from the exact one. At least 0.001. At most 1.
 ---@field feed? keryx.Number In mm/min. If left out, the library gives it. Above 0.
----@field rpm? keryx.Number Of the spindle. If left out, the library gives it. Above 0.
----@field plunge? keryx.Number The feed downward. If left out, it is a third of the feed. Above 0.
+---@field rpm? keryx.Number Of the spindle. If left out, the library gives it. In rpm. Above 0.
+---@field plunge? keryx.Number The feed downward. If left out, it is a third of the feed. In mm/min. Above 0.
 ---@field cycle? string The work cycle that it is a step of.
 ---@field name? string A name for the feature.
 
@@ -583,8 +567,8 @@ function cad.cam.plunge(args) end
 ---@field ramp_angle? keryx.Number Of a ramp or a helix. At least 0.2. At most 45.
 ---@field tolerance? keryx.Number How far the path may stray from the exact one. At least 0.001. At most 1.
 ---@field feed? keryx.Number In mm/min. If left out, the library gives it. Above 0.
----@field rpm? keryx.Number Of the spindle. If left out, the library gives it. Above 0.
----@field plunge? keryx.Number The feed downward. If left out, it is a third of the feed. Above 0.
+---@field rpm? keryx.Number Of the spindle. If left out, the library gives it. In rpm. Above 0.
+---@field plunge? keryx.Number The feed downward. If left out, it is a third of the feed. In mm/min. Above 0.
 ---@field cycle? string The work cycle that it is a step of.
 ---@field name? string A name for the feature.
 
@@ -621,7 +605,7 @@ function cad.cam.posts(args) end
 ---@field stepover? keryx.Number The most from one pass to the next. If left out, it goes by the tool's size. At least 0.001. At most 1000.
 ---@field allowance? keryx.Number What is left on the part. At least 0. At most 100.
 ---@field bottom? keryx.Number The lowest Z of the tip, in the program's coordinates.
----@field center? keryx.Number[]|keryx.Vector The middle of the part if left out.
+---@field center? keryx.Number[]|keryx.Vector|keryx.Place The middle of the part if left out.
 ---@field inner_radius? keryx.Number Where the pattern begins. At least 0. At most 100000.
 ---@field outer_radius? keryx.Number Where the pattern ends. Above 0.
 ---@field one_way? boolean Whether all passes go the same way.
@@ -630,8 +614,8 @@ function cad.cam.posts(args) end
 ---@field containment? "center"|"within"|"touching"|"outside" If left out, the center keeps within curves, and the tool touches faces or a map. One of center, within, touching, outside.
 ---@field tolerance? keryx.Number How far the path may stray from the exact one. At least 0.001. At most 1.
 ---@field feed? keryx.Number In mm/min. If left out, the library gives it. Above 0.
----@field rpm? keryx.Number Of the spindle. If left out, the library gives it. Above 0.
----@field plunge? keryx.Number The feed downward. If left out, it is a third of the feed. Above 0.
+---@field rpm? keryx.Number Of the spindle. If left out, the library gives it. In rpm. Above 0.
+---@field plunge? keryx.Number The feed downward. If left out, it is a third of the feed. In mm/min. Above 0.
 ---@field cycle? string The work cycle that it is a step of.
 ---@field name? string A name for the feature.
 
@@ -653,8 +637,8 @@ function cad.cam.radial(args) end
 ---@field containment? "center"|"within"|"touching"|"outside" If left out, the center keeps within curves, and the tool touches faces or a map. One of center, within, touching, outside.
 ---@field tolerance? keryx.Number How far the path may stray from the exact one. At least 0.001. At most 1.
 ---@field feed? keryx.Number In mm/min. If left out, the library gives it. Above 0.
----@field rpm? keryx.Number Of the spindle. If left out, the library gives it. Above 0.
----@field plunge? keryx.Number The feed downward. If left out, it is a third of the feed. Above 0.
+---@field rpm? keryx.Number Of the spindle. If left out, the library gives it. In rpm. Above 0.
+---@field plunge? keryx.Number The feed downward. If left out, it is a third of the feed. In mm/min. Above 0.
 ---@field cycle? string The work cycle that it is a step of.
 ---@field name? string A name for the feature.
 
@@ -700,8 +684,8 @@ function cad.cam.reverse(args) end
 ---@field containment? "center"|"within"|"touching"|"outside" If left out, the center keeps within curves, and the tool touches faces or a map. One of center, within, touching, outside.
 ---@field tolerance? keryx.Number How far the path may stray from the exact one. At least 0.001. At most 1.
 ---@field feed? keryx.Number In mm/min. If left out, the library gives it. Above 0.
----@field rpm? keryx.Number Of the spindle. If left out, the library gives it. Above 0.
----@field plunge? keryx.Number The feed downward. If left out, it is a third of the feed. Above 0.
+---@field rpm? keryx.Number Of the spindle. If left out, the library gives it. In rpm. Above 0.
+---@field plunge? keryx.Number The feed downward. If left out, it is a third of the feed. In mm/min. Above 0.
 ---@field cycle? string The work cycle that it is a step of.
 ---@field name? string A name for the feature.
 
@@ -720,16 +704,6 @@ function cad.cam.rough(args) end
 ---@return any
 function cad.cam.save_plan(args) end
 
----@class keryx.args.cam.set_option
----@field of keryx.Element|string The operation. Only cam.face, cam.contour, cam.pocket, cam.drill, cam.wire, cam.rough, cam.plunge, cam.raster, cam.radial, cam.spiral, cam.between, cam.flow, cam.wall, cam.waterline, cam.pencil, cam.corners.
----@field option string One of its parameters.
----@field value? any As typed; left out if empty.
-
----Changes one cell of the table of operations.
----@param args keryx.args.cam.set_option
----@return any
-function cad.cam.set_option(args) end
-
 ---@class keryx.args.cam.sheet
 ---@field job keryx.Element|string The job. Only cam.job.
 ---@field path string The sheet.
@@ -747,7 +721,7 @@ function cad.cam.sheet(args) end
 ---@field stepover? keryx.Number The most from one pass to the next. If left out, it goes by the tool's size. At least 0.001. At most 1000.
 ---@field allowance? keryx.Number What is left on the part. At least 0. At most 100.
 ---@field bottom? keryx.Number The lowest Z of the tip, in the program's coordinates.
----@field center? keryx.Number[]|keryx.Vector The middle of the part if left out.
+---@field center? keryx.Number[]|keryx.Vector|keryx.Place The middle of the part if left out.
 ---@field inner_radius? keryx.Number Where the pattern begins. At least 0. At most 100000.
 ---@field outer_radius? keryx.Number Where the pattern ends. Above 0.
 ---@field boundary? keryx.Geometry Closed curves or faces, to which it keeps.
@@ -755,8 +729,8 @@ function cad.cam.sheet(args) end
 ---@field containment? "center"|"within"|"touching"|"outside" If left out, the center keeps within curves, and the tool touches faces or a map. One of center, within, touching, outside.
 ---@field tolerance? keryx.Number How far the path may stray from the exact one. At least 0.001. At most 1.
 ---@field feed? keryx.Number In mm/min. If left out, the library gives it. Above 0.
----@field rpm? keryx.Number Of the spindle. If left out, the library gives it. Above 0.
----@field plunge? keryx.Number The feed downward. If left out, it is a third of the feed. Above 0.
+---@field rpm? keryx.Number Of the spindle. If left out, the library gives it. In rpm. Above 0.
+---@field plunge? keryx.Number The feed downward. If left out, it is a third of the feed. In mm/min. Above 0.
 ---@field cycle? string The work cycle that it is a step of.
 ---@field name? string A name for the feature.
 
@@ -764,31 +738,6 @@ function cad.cam.sheet(args) end
 ---@param args keryx.args.cam.spiral
 ---@return keryx.Element
 function cad.cam.spiral(args) end
-
----@class keryx.args.cam.stale
----@field features keryx.Element|string|(keryx.Element|string)[] Operations.
-
----Returns for each why its path is stale, or an empty text.
----@param args keryx.args.cam.stale
----@return any
-function cad.cam.stale(args) end
-
----@class keryx.args.cam.stamp
----@field args any Those of the command that writes it.
-
----Returns a number that changes whenever that file would.
----@param args keryx.args.cam.stamp
----@return any
-function cad.cam.stamp(args) end
-
----@class keryx.args.cam.summary_migrate
----@field version keryx.Number The version that they have.
----@field fields any The fields.
-
----Gives stored fields the form of the next version.
----@param args keryx.args.cam.summary_migrate
----@return any
-function cad.cam.summary_migrate(args) end
 
 ---@class keryx.args.cam.tools
 
@@ -802,7 +751,7 @@ function cad.cam.tools(args) end
 ---@field by? keryx.Number[]|keryx.Vector A shift, along the program's axes.
 ---@field angle? keryx.Number A turn about the tool's axis.
 ---@field mirror? "none"|"x"|"y" The coordinate that changes its sign about the center. One of none, x, y.
----@field center? keryx.Number[]|keryx.Vector Of the turn and the mirror.
+---@field center? keryx.Number[]|keryx.Vector|keryx.Place Of the turn and the mirror.
 ---@field count? keryx.Number Of the copies. With none, the passes are moved. At least 0. At most 1000.
 ---@field name? string A name for the feature.
 
@@ -843,8 +792,8 @@ function cad.cam.verify(args) end
 ---@field bottom? keryx.Number The lowest Z of the tip, in the program's coordinates.
 ---@field tolerance? keryx.Number How far the path may stray from the exact one. At least 0.001. At most 1.
 ---@field feed? keryx.Number In mm/min. If left out, the library gives it. Above 0.
----@field rpm? keryx.Number Of the spindle. If left out, the library gives it. Above 0.
----@field plunge? keryx.Number The feed downward. If left out, it is a third of the feed. Above 0.
+---@field rpm? keryx.Number Of the spindle. If left out, the library gives it. In rpm. Above 0.
+---@field plunge? keryx.Number The feed downward. If left out, it is a third of the feed. In mm/min. Above 0.
 ---@field cycle? string The work cycle that it is a step of.
 ---@field name? string A name for the feature.
 
@@ -866,8 +815,8 @@ function cad.cam.wall(args) end
 ---@field containment? "center"|"within"|"touching"|"outside" If left out, the center keeps within curves, and the tool touches faces or a map. One of center, within, touching, outside.
 ---@field tolerance? keryx.Number How far the path may stray from the exact one. At least 0.001. At most 1.
 ---@field feed? keryx.Number In mm/min. If left out, the library gives it. Above 0.
----@field rpm? keryx.Number Of the spindle. If left out, the library gives it. Above 0.
----@field plunge? keryx.Number The feed downward. If left out, it is a third of the feed. Above 0.
+---@field rpm? keryx.Number Of the spindle. If left out, the library gives it. In rpm. Above 0.
+---@field plunge? keryx.Number The feed downward. If left out, it is a third of the feed. In mm/min. Above 0.
 ---@field cycle? string The work cycle that it is a step of.
 ---@field name? string A name for the feature.
 
@@ -903,9 +852,9 @@ function cad.cam.wire(args) end
 cad.curve = {}
 
 ---@class keryx.args.curve.arc
----@field from? keryx.Number[]|keryx.Vector Its start.
----@field through? keryx.Number[]|keryx.Vector A point on the way.
----@field to? keryx.Number[]|keryx.Vector Its end.
+---@field from? keryx.Number[]|keryx.Vector|keryx.Place Its start.
+---@field through? keryx.Number[]|keryx.Vector|keryx.Place A point on the way.
+---@field to? keryx.Number[]|keryx.Vector|keryx.Place Its end.
 ---@field name? string A name for the feature.
 
 ---An arc through three points.
@@ -915,8 +864,8 @@ function cad.curve.arc(args) end
 
 ---@class keryx.args.curve.circle
 ---@field radius? keryx.Number The radius. Above 0.
----@field at? keryx.Number[]|keryx.Vector The center.
----@field axis? keryx.Number[]|keryx.Vector|string The normal of its plane.
+---@field at? keryx.Number[]|keryx.Vector|keryx.Place The center.
+---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string The normal of its plane.
 ---@field name? string A name for the feature.
 
 ---A circle.
@@ -926,8 +875,8 @@ function cad.curve.circle(args) end
 
 ---@class keryx.args.curve.ellipse
 ---@field radii? keryx.Number[]|keryx.Vector Along x and along y. Above 0.
----@field at? keryx.Number[]|keryx.Vector The center.
----@field axis? keryx.Number[]|keryx.Vector|string The normal of its plane.
+---@field at? keryx.Number[]|keryx.Vector|keryx.Place The center.
+---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string The normal of its plane.
 ---@field name? string A name for the feature.
 
 ---An ellipse.
@@ -961,8 +910,8 @@ function cad.curve.gather(args) end
 ---@field pitch? keryx.Number The rise of one turn. Above 0.
 ---@field turns? keryx.Number It need not be whole. Above 0.
 ---@field left_handed? boolean Whether it winds like a left-hand thread.
----@field at? keryx.Number[]|keryx.Vector The center of the base.
----@field axis? keryx.Number[]|keryx.Vector|string From base to top.
+---@field at? keryx.Number[]|keryx.Vector|keryx.Place The center of the base.
+---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string From base to top.
 ---@field name? string A name for the feature.
 
 ---A helix, on a cylinder or a cone. It begins on the side of +x.
@@ -990,8 +939,8 @@ function cad.curve.intersect(args) end
 function cad.curve.join(args) end
 
 ---@class keryx.args.curve.line
----@field from? keryx.Number[]|keryx.Vector Its start.
----@field to? keryx.Number[]|keryx.Vector Its end.
+---@field from? keryx.Number[]|keryx.Vector|keryx.Place Its start.
+---@field to? keryx.Number[]|keryx.Vector|keryx.Place Its end.
 ---@field name? string A name for the feature.
 
 ---A straight line.
@@ -1002,7 +951,7 @@ function cad.curve.line(args) end
 ---@class keryx.args.curve.offset
 ---@field of keryx.Geometry Edges, or a curve.
 ---@field distance? keryx.Number Outward; for an open curve, to the right of its course.
----@field normal? keryx.Number[]|keryx.Vector|string The side from which a curve is seen; that of +z if left out.
+---@field normal? keryx.Number[]|keryx.Vector|keryx.Place|string The side from which a curve is seen; that of +z if left out.
 ---@field name? string A name for the feature.
 
 ---A curve at a distance from a flat one. Outer corners become round.
@@ -1011,7 +960,7 @@ function cad.curve.line(args) end
 function cad.curve.offset(args) end
 
 ---@class keryx.args.curve.polyline
----@field points (keryx.Number[]|keryx.Vector)[] Its corners, in order.
+---@field points (keryx.Number[]|keryx.Vector|keryx.Place)[] Its corners, in order.
 ---@field closed? boolean Whether it returns to its first point.
 ---@field name? string A name for the feature.
 
@@ -1023,7 +972,7 @@ function cad.curve.polyline(args) end
 ---@class keryx.args.curve.project
 ---@field of keryx.Geometry Edges, or a curve.
 ---@field onto keryx.Geometry Faces, or a body.
----@field along? keryx.Number[]|keryx.Vector|string And against it; if left out, along the normals of the nearest faces.
+---@field along? keryx.Number[]|keryx.Vector|keryx.Place|string And against it; if left out, along the normals of the nearest faces.
 ---@field nearest? boolean Whether only the nearest of the curves is made.
 ---@field name? string A name for the feature.
 
@@ -1033,7 +982,7 @@ function cad.curve.polyline(args) end
 function cad.curve.project(args) end
 
 ---@class keryx.args.curve.spline
----@field points (keryx.Number[]|keryx.Vector)[] What it passes through.
+---@field points (keryx.Number[]|keryx.Vector|keryx.Place)[] What it passes through.
 ---@field closed? boolean Whether it returns to its first point.
 ---@field name? string A name for the feature.
 
@@ -1062,6 +1011,7 @@ cad.data = {}
 ---@field name? string A name to find it by.
 ---@field owner? keryx.Element An element with which it is removed.
 ---@field fields? any Its values.
+---@field key? string Within a feature: a word for its sort. The nth of a sort that one call adds is the same in each run.
 
 ---Adds an element, and returns it.
 ---@param args keryx.args.data.add
@@ -1091,6 +1041,8 @@ function cad.data.get(args) end
 ---@field migrate? string A step that gets an older version and its fields, and returns those of the next.
 ---@field fields? any The type of each: boolean, integer, number, text, bytes, element, list, table or any.
 ---@field set? boolean Whether its elements have members, through the relation member.
+---@field formulas? any The fields in which every text is a formula.
+---@field locate? string A query that gets such an element, and returns its point and any direction.
 
 ---Declares a kind of element.
 ---@param args keryx.args.data.kind
@@ -1179,8 +1131,8 @@ cad.datum = {}
 ---@class keryx.args.datum.axis
 ---@field edge? keryx.Reference|keryx.Reference[]|keryx.Reference[][] A straight edge, or a round one for its axis. At least 1. At most 1. Only line, circle.
 ---@field face? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Or a cylinder. At least 1. At most 1. Only cylinder.
----@field at? keryx.Number[]|keryx.Vector Or a point on the axis.
----@field direction? keryx.Number[]|keryx.Vector|string Its direction; for an edge or a face, the side that it points to.
+---@field at? keryx.Number[]|keryx.Vector|keryx.Place Or a point on the axis.
+---@field direction? keryx.Number[]|keryx.Vector|keryx.Place|string Its direction; for an edge or a face, the side that it points to.
 ---@field name? string A name for the feature.
 
 ---An axis to revolve, turn and repeat about.
@@ -1188,17 +1140,10 @@ cad.datum = {}
 ---@return keryx.Element
 function cad.datum.axis(args) end
 
----@class keryx.args.datum.marks
-
----Returns the marks that show the datums.
----@param args keryx.args.datum.marks
----@return any
-function cad.datum.marks(args) end
-
 ---@class keryx.args.datum.plane
 ---@field plane? "xy"|"xz"|"yz" A base plane, unless a face is given. One of xy, xz, yz.
 ---@field face? keryx.Reference|keryx.Reference[]|keryx.Reference[][] A flat face, whose centroid becomes the origin. At least 1. At most 1. Only plane.
----@field points? (keryx.Number[]|keryx.Vector)[] Or three points, of which the first is the origin.
+---@field points? (keryx.Number[]|keryx.Vector|keryx.Place)[] Or three points, of which the first is the origin.
 ---@field offset? keryx.Number Along the normal.
 ---@field angle? keryx.Number By the right-hand rule.
 ---@field turn_about? "x"|"y" The plane's own axis. One of x, y.
@@ -1212,8 +1157,8 @@ function cad.datum.plane(args) end
 ---@class keryx.args.datum.read
 ---@field datum? keryx.Element|string The feature, or its name.
 ---@field as "plane"|"axis" What it must be. One of plane, axis.
----@field at? keryx.Number[]|keryx.Vector Any point.
----@field direction? keryx.Number[]|keryx.Vector|string Any direction.
+---@field at? keryx.Number[]|keryx.Vector|keryx.Place Any point.
+---@field direction? keryx.Number[]|keryx.Vector|keryx.Place|string Any direction.
 
 ---Returns a datum's point as at, its axis or normal as direction, and a plane's x; with no datum, those given.
 ---@param args keryx.args.datum.read
@@ -1221,9 +1166,9 @@ function cad.datum.plane(args) end
 function cad.datum.read(args) end
 
 ---@class keryx.args.datum.system
----@field at? keryx.Number[]|keryx.Vector Its origin.
----@field z? keryx.Number[]|keryx.Vector|string Its z axis.
----@field x? keryx.Number[]|keryx.Vector|string The side of its x axis; level if left out.
+---@field at? keryx.Number[]|keryx.Vector|keryx.Place Its origin.
+---@field z? keryx.Number[]|keryx.Vector|keryx.Place|string Its z axis.
+---@field x? keryx.Number[]|keryx.Vector|keryx.Place|string The side of its x axis; level if left out.
 ---@field name? string A name for the feature.
 
 ---An origin and axes. It also serves as its xy plane, and as its z axis.
@@ -1448,15 +1393,6 @@ function cad.drawing.export_table(args) end
 ---@return any
 function cad.drawing.hatch(args) end
 
----@class keryx.args.drawing.item_migrate
----@field version keryx.Number The version that they have.
----@field fields any The fields.
-
----Gives stored fields the form of the next version.
----@param args keryx.args.drawing.item_migrate
----@return any
-function cad.drawing.item_migrate(args) end
-
 ---@class keryx.args.drawing.line
 ---@field sheet? keryx.Element|string The sheet.
 ---@field view? keryx.Element The view.
@@ -1483,13 +1419,6 @@ function cad.drawing.line(args) end
 ---@return any
 function cad.drawing.line_type(args) end
 
----@class keryx.args.drawing.marks
-
----Returns the marks of the sheet that is selected in the tree.
----@param args keryx.args.drawing.marks
----@return any
-function cad.drawing.marks(args) end
-
 ---@class keryx.args.drawing.note
 ---@field sheet? keryx.Element|string The sheet.
 ---@field view? keryx.Element The view.
@@ -1507,13 +1436,6 @@ function cad.drawing.marks(args) end
 ---@param args keryx.args.drawing.note
 ---@return any
 function cad.drawing.note(args) end
-
----@class keryx.args.drawing.panel
-
----Returns the widgets of a panel.
----@param args keryx.args.drawing.panel
----@return any
-function cad.drawing.panel(args) end
 
 ---@class keryx.args.drawing.parts_list
 ---@field sheet keryx.Element|string The sheet.
@@ -1538,15 +1460,6 @@ function cad.drawing.parts_list(args) end
 ---@param args keryx.args.drawing.pattern
 ---@return any
 function cad.drawing.pattern(args) end
-
----@class keryx.args.drawing.pattern_migrate
----@field version keryx.Number The version that they have.
----@field fields any The fields.
-
----Gives stored fields the form of the next version.
----@param args keryx.args.drawing.pattern_migrate
----@return any
-function cad.drawing.pattern_migrate(args) end
 
 ---@class keryx.args.drawing.pick
 ---@field sheet keryx.Element|string The sheet.
@@ -1644,16 +1557,6 @@ function cad.drawing.set(args) end
 ---@return any
 function cad.drawing.set_cell(args) end
 
----@class keryx.args.drawing.set_option
----@field of keryx.Element A sheet, a view or an item.
----@field option string The name of a parameter.
----@field value? any As it was typed.
-
----Does what drawing.set does, for a field of the panel.
----@param args keryx.args.drawing.set_option
----@return any
-function cad.drawing.set_option(args) end
-
 ---@class keryx.args.drawing.sheet
 ---@field size? "A0"|"A1"|"A2"|"A3"|"A4"|"A"|"B"|"C"|"D"|"E" A to E are those of ANSI. One of A0, A1, A2, A3, A4, A, B, C, D, E.
 ---@field standard? string ISO, JIS, ANSI, or one of your own.
@@ -1667,14 +1570,6 @@ function cad.drawing.set_option(args) end
 ---@param args keryx.args.drawing.sheet
 ---@return keryx.Element
 function cad.drawing.sheet(args) end
-
----@class keryx.args.drawing.stamp
----@field args any Those of the command that writes it.
-
----Returns a number that changes whenever that file would.
----@param args keryx.args.drawing.stamp
----@return any
-function cad.drawing.stamp(args) end
 
 ---@class keryx.args.drawing.table
 ---@field sheet? keryx.Element|string The sheet.
@@ -1719,17 +1614,6 @@ function cad.drawing.texture(args) end
 ---@param args keryx.args.drawing.three_views
 ---@return any
 function cad.drawing.three_views(args) end
-
----@class keryx.args.drawing.try_change
----@field of keryx.Element A dimension.
----@field value keryx.Number What it is to measure.
----@field command string Its id.
----@field args any Its arguments.
-
----Runs a command, and takes it back unless a dimension then has a value.
----@param args keryx.args.drawing.try_change
----@return any
-function cad.drawing.try_change(args) end
 
 ---@class keryx.args.drawing.use_auxiliary
 ---@field sheet keryx.Element|string The sheet.
@@ -1994,7 +1878,7 @@ function cad.drawing.use_texture(args) end
 ---@field sheet keryx.Element|string The sheet.
 ---@field of? keryx.Element|string|(keryx.Element|string)[] Features, bodies or objects; the sheet's own object if left out.
 ---@field from? "front"|"top"|"right"|"left"|"back"|"bottom"|"isometric" The front view looks along y, and the top view down z. One of front, top, right, left, back, bottom, isometric.
----@field direction? keryx.Number[]|keryx.Vector|string Or any direction, toward the eye.
+---@field direction? keryx.Number[]|keryx.Vector|keryx.Place|string Or any direction, toward the eye.
 ---@field turn? keryx.Number Counterclockwise on the paper.
 ---@field scale? keryx.Number Such as 2 or 1/5. At least 0.0001. At most 10000.
 ---@field hidden? boolean Whether hidden lines are drawn.
@@ -2030,7 +1914,7 @@ function cad.drawing.use_weld(args) end
 ---@field sheet keryx.Element|string The sheet.
 ---@field of? keryx.Element|string|(keryx.Element|string)[] Features, bodies or objects; the sheet's own object if left out.
 ---@field from? "front"|"top"|"right"|"left"|"back"|"bottom"|"isometric" The front view looks along y, and the top view down z. One of front, top, right, left, back, bottom, isometric.
----@field direction? keryx.Number[]|keryx.Vector|string Or any direction, toward the eye.
+---@field direction? keryx.Number[]|keryx.Vector|keryx.Place|string Or any direction, toward the eye.
 ---@field turn? keryx.Number Counterclockwise on the paper.
 ---@field at keryx.Number[]|keryx.Vector Where its middle goes, in millimeters from the lower left corner.
 ---@field scale? keryx.Number Such as 2 or 1/5. At least 0.0001. At most 10000.
@@ -2045,15 +1929,6 @@ function cad.drawing.use_weld(args) end
 ---@param args keryx.args.drawing.view
 ---@return any
 function cad.drawing.view(args) end
-
----@class keryx.args.drawing.view_migrate
----@field version keryx.Number The version that they have.
----@field fields any The fields.
-
----Gives stored fields the form of the next version.
----@param args keryx.args.drawing.view_migrate
----@return any
-function cad.drawing.view_migrate(args) end
 
 ---@class keryx.args.drawing.weld
 ---@field view keryx.Element The view.
@@ -2073,35 +1948,6 @@ function cad.drawing.view_migrate(args) end
 ---@param args keryx.args.drawing.weld
 ---@return any
 function cad.drawing.weld(args) end
-
----@class keryx.args.drawing.write_dxf
----@field of keryx.Element|string|(keryx.Element|string)[] Sheets.
----@field name string That of the file.
----@field variant? string As for dxf.write.
----@field binary? boolean As for dxf.write.
-
----Returns what file.export writes.
----@param args keryx.args.drawing.write_dxf
----@return any
-function cad.drawing.write_dxf(args) end
-
----@class keryx.args.drawing.write_pdf
----@field of keryx.Element|string|(keryx.Element|string)[] Sheets.
----@field name string That of the file.
-
----Returns what file.export writes.
----@param args keryx.args.drawing.write_pdf
----@return any
-function cad.drawing.write_pdf(args) end
-
----@class keryx.args.drawing.write_svg
----@field of keryx.Element|string|(keryx.Element|string)[] Sheets.
----@field name string That of the file.
-
----Returns what file.export writes.
----@param args keryx.args.drawing.write_svg
----@return any
-function cad.drawing.write_svg(args) end
 
 cad.dxf = {}
 
@@ -2158,13 +2004,6 @@ function cad.family.list(args) end
 ---@return any
 function cad.family.load(args) end
 
----@class keryx.args.family.panel
-
----Returns the widgets for choosing sizes.
----@param args keryx.args.family.panel
----@return any
-function cad.family.panel(args) end
-
 ---@class keryx.args.family.remove
 ---@field family? string Its name. It can be left out if there is only one.
 
@@ -2173,23 +2012,7 @@ function cad.family.panel(args) end
 ---@return any
 function cad.family.remove(args) end
 
----@class keryx.args.family.table_migrate
----@field version keryx.Number The version that they have.
----@field fields any The fields.
-
----Gives stored fields the form of the next version.
----@param args keryx.args.family.table_migrate
----@return any
-function cad.family.table_migrate(args) end
-
 cad.feature = {}
-
----@class keryx.args.feature.ancestry
-
----Returns the widgets of the selected shape's relation tree.
----@param args keryx.args.feature.ancestry
----@return any
-function cad.feature.ancestry(args) end
 
 ---@class keryx.args.feature.copy
 ---@field feature any The feature, or its name.
@@ -2212,8 +2035,8 @@ function cad.feature.defer(args) end
 ---@field features keryx.Element|string|(keryx.Element|string)[] Earlier features.
 ---@field name string Its command will be user.NAME.
 ---@field inputs? string The parameters that it asks for, with commas between; by default, all that the features read.
----@field at? keryx.Number[]|keryx.Vector The point by which it is placed.
----@field axis? keryx.Number[]|keryx.Vector|string Into the material.
+---@field at? keryx.Number[]|keryx.Vector|keryx.Place The point by which it is placed.
+---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string Into the material.
 ---@field replace? boolean Whether one of that name gives way.
 
 ---Saves some features as a new kind, among the user's own commands. Returns its id.
@@ -2403,7 +2226,7 @@ function cad.fem.animate(args) end
 ---@field height? keryx.Number The width if left out. Above 0.
 ---@field wall? keryx.Number Of a tube or a box, or an I's web. Above 0.
 ---@field flange? keryx.Number At the top and the bottom; the wall if left out. Above 0.
----@field up? keryx.Number[]|keryx.Vector|string Where its height points.
+---@field up? keryx.Number[]|keryx.Vector|keryx.Place|string Where its height points.
 ---@field nodes? any In place of that, the numbers of nodes.
 ---@field elements? any Or the numbers of elements.
 ---@field name? string A name for the feature.
@@ -2557,8 +2380,8 @@ function cad.fem.force(args) end
 
 ---@class keryx.args.fem.graph
 ---@field study keryx.Element|string The study. Only fem.study, fem.deck.
----@field from keryx.Number[]|keryx.Vector Where the line starts.
----@field to? keryx.Number[]|keryx.Vector Where it ends. If left out, the graph is of the first point, over the steps.
+---@field from keryx.Number[]|keryx.Vector|keryx.Place Where the line starts.
+---@field to? keryx.Number[]|keryx.Vector|keryx.Place Where it ends. If left out, the graph is of the first point, over the steps.
 ---@field field? string Such as stress, displacement or temperature.
 ---@field component? string Such as mises, max_principal, xx, magnitude or z.
 ---@field step? keryx.Number From 1. If left out, the first mode or the last step. Above 0.
@@ -2574,7 +2397,7 @@ function cad.fem.graph(args) end
 
 ---@class keryx.args.fem.gravity
 ---@field study keryx.Element|string The study. Only fem.study, fem.deck.
----@field direction? keryx.Number[]|keryx.Vector|string Where things fall.
+---@field direction? keryx.Number[]|keryx.Vector|keryx.Place|string Where things fall.
 ---@field value? keryx.Number In m/s², and the earth's if left out. A deck needs it, in its own units.
 ---@field name? string A name for the feature.
 
@@ -2582,15 +2405,6 @@ function cad.fem.graph(args) end
 ---@param args keryx.args.fem.gravity
 ---@return keryx.Element
 function cad.fem.gravity(args) end
-
----@class keryx.args.fem.grid_migrate
----@field version keryx.Number The version that they have.
----@field fields any The fields.
-
----Gives stored fields the form of the next version.
----@param args keryx.args.fem.grid_migrate
----@return any
-function cad.fem.grid_migrate(args) end
 
 ---@class keryx.args.fem.heat
 ---@field study keryx.Element|string The study. Only fem.study, fem.deck.
@@ -2624,13 +2438,6 @@ function cad.fem.import(args) end
 ---@return any
 function cad.fem.inspect(args) end
 
----@class keryx.args.fem.marks
-
----Returns the marks of the study, condition or plot that is selected in the tree.
----@param args keryx.args.fem.marks
----@return any
-function cad.fem.marks(args) end
-
 ---@class keryx.args.fem.material
 ---@field study keryx.Element|string The study. Only fem.study, fem.deck.
 ---@field on? keryx.Geometry Faces, edges, vertices or bodies; or a point, for the node or element there.
@@ -2660,15 +2467,6 @@ function cad.fem.material(args) end
 ---@return any
 function cad.fem.mesh(args) end
 
----@class keryx.args.fem.model_migrate
----@field version keryx.Number The version that they have.
----@field fields any The fields.
-
----Gives stored fields the form of the next version.
----@param args keryx.args.fem.model_migrate
----@return any
-function cad.fem.model_migrate(args) end
-
 ---@class keryx.args.fem.moment
 ---@field study keryx.Element|string The study. Only fem.study, fem.deck.
 ---@field on? keryx.Geometry Faces, edges, vertices or bodies; or a point, for the node or element there.
@@ -2682,18 +2480,11 @@ function cad.fem.model_migrate(args) end
 ---@return keryx.Element
 function cad.fem.moment(args) end
 
----@class keryx.args.fem.panel
-
----Returns the widgets of a panel.
----@param args keryx.args.fem.panel
----@return any
-function cad.fem.panel(args) end
-
 ---@class keryx.args.fem.picture
 ---@field of keryx.Element|string A plot, a graph, or a study for its usual plot. Only fem.plot, fem.graph, fem.study, fem.deck.
 ---@field path string The picture.
 ---@field size? any The width and the height, as two numbers or as a text.
----@field from? keryx.Number[]|keryx.Vector|string Toward the eye.
+---@field from? keryx.Number[]|keryx.Vector|keryx.Place|string Toward the eye.
 ---@field animate? boolean Whether it is an animated PNG, of a mode's swing or of the steps.
 ---@field keep? boolean Whether the file becomes an output, which lies beside the workspace and is written again at each update.
 
@@ -2701,15 +2492,6 @@ function cad.fem.panel(args) end
 ---@param args keryx.args.fem.picture
 ---@return any
 function cad.fem.picture(args) end
-
----@class keryx.args.fem.pin_migrate
----@field version keryx.Number The version that they have.
----@field fields any The fields.
-
----Gives stored fields the form of the next version.
----@param args keryx.args.fem.pin_migrate
----@return any
-function cad.fem.pin_migrate(args) end
 
 ---@class keryx.args.fem.plot
 ---@field study keryx.Element|string The study. Only fem.study, fem.deck.
@@ -2722,12 +2504,12 @@ function cad.fem.pin_migrate(args) end
 ---@field min? keryx.Number The value at the bottom of the legend.
 ---@field max? keryx.Number The value at its top.
 ---@field edges? boolean Whether the elements' edges are drawn.
----@field section? keryx.Number[]|keryx.Vector|string Cuts away the side that this points to.
----@field through? keryx.Number[]|keryx.Vector A point of the section; the model's middle if left out.
+---@field section? keryx.Number[]|keryx.Vector|keryx.Place|string Cuts away the side that this points to.
+---@field through? keryx.Number[]|keryx.Vector|keryx.Place A point of the section; the model's middle if left out.
 ---@field mirror? string The axes in which a symmetric model is mirrored, such as xy.
----@field center? keryx.Number[]|keryx.Vector Where the planes of the mirrors meet.
+---@field center? keryx.Number[]|keryx.Vector|keryx.Place Where the planes of the mirrors meet.
 ---@field count? keryx.Number The most circles, arrows or cracks. At least 1. At most 100000.
----@field from? (keryx.Number[]|keryx.Vector)[] Where particles start; all over if left out.
+---@field from? (keryx.Number[]|keryx.Vector|keryx.Place)[] Where particles start; all over if left out.
 ---@field by? string Another field, which colors the particles.
 ---@field strength? keryx.Number Cracks are marked where tension is above this; if left out, where it has yielded.
 ---@field name? string A name for the feature.
@@ -2752,7 +2534,7 @@ function cad.fem.pressure(args) end
 
 ---@class keryx.args.fem.probe
 ---@field study keryx.Element|string The study. Only fem.study, fem.deck.
----@field at keryx.Number[]|keryx.Vector In the model.
+---@field at keryx.Number[]|keryx.Vector|keryx.Place In the model.
 ---@field step? keryx.Number From 1. If left out, the first mode or the last step. Above 0.
 
 ---Returns every field at a point, by name, with the numbers of its element and of the nearest node.
@@ -2780,25 +2562,6 @@ function cad.fem.read(args) end
 ---@return keryx.Element
 function cad.fem.refine(args) end
 
----@class keryx.args.fem.results_migrate
----@field version keryx.Number The version that they have.
----@field fields any The fields.
-
----Gives stored fields the form of the next version.
----@param args keryx.args.fem.results_migrate
----@return any
-function cad.fem.results_migrate(args) end
-
----@class keryx.args.fem.set_option
----@field of keryx.Element|string A plot, or a study for its usual one. Only fem.plot, fem.study, fem.deck.
----@field option string One of its parameters.
----@field value? any As typed; left out if empty.
-
----Changes one setting of a plot. A study gets a new plot.
----@param args keryx.args.fem.set_option
----@return any
-function cad.fem.set_option(args) end
-
 ---@class keryx.args.fem.shell
 ---@field study keryx.Element|string The study. Only fem.study, fem.deck.
 ---@field on? keryx.Geometry Faces, edges, vertices or bodies; or a point, for the node or element there.
@@ -2815,7 +2578,7 @@ function cad.fem.shell(args) end
 ---@class keryx.args.fem.slide
 ---@field study keryx.Element|string The study. Only fem.study, fem.deck.
 ---@field on? keryx.Geometry Faces, edges, vertices or bodies; or a point, for the node or element there.
----@field normal? keryx.Number[]|keryx.Vector|string Of a plane of symmetry; that of the faces if left out.
+---@field normal? keryx.Number[]|keryx.Vector|keryx.Place|string Of a plane of symmetry; that of the faces if left out.
 ---@field nodes? any In place of that, the numbers of nodes.
 ---@field elements? any Or the numbers of elements.
 ---@field name? string A name for the feature.
@@ -2834,22 +2597,6 @@ function cad.fem.slide(args) end
 ---@param args keryx.args.fem.solve
 ---@return any
 function cad.fem.solve(args) end
-
----@class keryx.args.fem.stale
----@field features keryx.Element|string|(keryx.Element|string)[] Studies.
-
----Returns for each why its results are stale, or an empty text.
----@param args keryx.args.fem.stale
----@return any
-function cad.fem.stale(args) end
-
----@class keryx.args.fem.stamp
----@field args any Those of the command that writes it.
-
----Returns a number that changes whenever that file would.
----@param args keryx.args.fem.stamp
----@return any
-function cad.fem.stamp(args) end
 
 ---@class keryx.args.fem.study
 ---@field of? keryx.Element|string|(keryx.Element|string)[] Solids, sheets and wires; the part's solids if left out.
@@ -2876,15 +2623,6 @@ function cad.fem.stamp(args) end
 ---@param args keryx.args.fem.study
 ---@return keryx.Element
 function cad.fem.study(args) end
-
----@class keryx.args.fem.summary_migrate
----@field version keryx.Number The version that they have.
----@field fields any The fields.
-
----Gives stored fields the form of the next version.
----@param args keryx.args.fem.summary_migrate
----@return any
-function cad.fem.summary_migrate(args) end
 
 ---@class keryx.args.fem.temperature
 ---@field study keryx.Element|string The study. Only fem.study, fem.deck.
@@ -3081,22 +2819,6 @@ function cad.file.save_copy(args) end
 ---@return any
 function cad.file.show_reports(args) end
 
----@class keryx.args.file.stale
----@field features keryx.Element|string|(keryx.Element|string)[] Outputs.
-
----Returns why each output is stale, or an empty text.
----@param args keryx.args.file.stale
----@return any
-function cad.file.stale(args) end
-
----@class keryx.args.file.stamp
----@field args any Those of the command that writes it.
-
----Returns a number that changes whenever that file would.
----@param args keryx.args.file.stamp
----@return any
-function cad.file.stamp(args) end
-
 ---@class keryx.args.file.switch
 ---@field to? any Its name, or its number in file.list.
 
@@ -3120,8 +2842,8 @@ cad.freeform = {}
 
 ---@class keryx.args.freeform.cut
 ---@field target keryx.Element|string A sheet or a solid.
----@field at keryx.Number[]|keryx.Vector A point on the plane.
----@field normal? keryx.Number[]|keryx.Vector|string Toward the side that goes.
+---@field at keryx.Number[]|keryx.Vector|keryx.Place A point on the plane.
+---@field normal? keryx.Number[]|keryx.Vector|keryx.Place|string Toward the side that goes.
 ---@field name? string A name for the feature.
 
 ---Takes away one side of a plane.
@@ -3131,9 +2853,9 @@ function cad.freeform.cut(args) end
 
 ---@class keryx.args.freeform.deform
 ---@field face keryx.Reference|keryx.Reference[]|keryx.Reference[][] One, or several that join smoothly.
----@field peak keryx.Number[]|keryx.Vector Where the two curves cross.
----@field first (keryx.Number[]|keryx.Vector)[] The two ends of one curve.
----@field second (keryx.Number[]|keryx.Vector)[] The two ends of the other.
+---@field peak keryx.Number[]|keryx.Vector|keryx.Place Where the two curves cross.
+---@field first (keryx.Number[]|keryx.Vector|keryx.Place)[] The two ends of one curve.
+---@field second (keryx.Number[]|keryx.Vector|keryx.Place)[] The two ends of the other.
 ---@field reach? keryx.Number How far beyond those ends the patch joins the face. Above 0.
 ---@field name? string A name for the feature.
 
@@ -3146,7 +2868,7 @@ function cad.freeform.deform(args) end
 ---@field edges keryx.Reference|keryx.Reference[]|keryx.Reference[][] The edges to round. The others stay sharp. Only line.
 ---@field radius? keryx.Number The radius. Above 0.
 ---@field radii? keryx.Number[]|keryx.Vector In its place, one for each edge, or one for each end of each.
----@field start? keryx.Number[]|keryx.Vector An edge's first radius is at the end that is nearer this.
+---@field start? keryx.Number[]|keryx.Vector|keryx.Place An edge's first radius is at the end that is nearer this.
 ---@field priority? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Those that keep their radius where they meet other radii.
 ---@field priority_at? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Where they do, if not at both their ends.
 ---@field name? string A name for the feature.
@@ -3201,7 +2923,7 @@ function cad.geometry.boundary(args) end
 ---@class keryx.args.geometry.cast
 ---@field of keryx.Geometry Faces, or a body.
 ---@field points any The x, y and z of each, as one list.
----@field direction keryx.Number[]|keryx.Vector|string Of the lines.
+---@field direction keryx.Number[]|keryx.Vector|keryx.Place|string Of the lines.
 
 ---Returns, for a line through each point, whether it has met a face, and the depth of the nearest.
 ---@param args keryx.args.geometry.cast
@@ -3210,7 +2932,7 @@ function cad.geometry.cast(args) end
 
 ---@class keryx.args.geometry.closest
 ---@field of keryx.Geometry A point, a selection, a body or a shape.
----@field to keryx.Number[]|keryx.Vector Any point.
+---@field to keryx.Number[]|keryx.Vector|keryx.Place Any point.
 
 ---Returns the nearest point of some faces or curves, its distance, and on just one, its t or uv.
 ---@param args keryx.args.geometry.closest
@@ -3299,7 +3021,7 @@ function cad.geometry.meshes(args) end
 
 ---@class keryx.args.geometry.normal
 ---@field of keryx.Geometry Faces, or a body.
----@field near keryx.Number[]|keryx.Vector Any point.
+---@field near keryx.Number[]|keryx.Vector|keryx.Place Any point.
 
 ---Returns the outward normal at the nearest point of some faces.
 ---@param args keryx.args.geometry.normal
@@ -3318,7 +3040,7 @@ function cad.geometry.numbers(args) end
 ---@class keryx.args.geometry.offset
 ---@field of keryx.Geometry A flat curve, some faces or a solid.
 ---@field distance keryx.Number Outward; for an open curve, to the right of its course.
----@field normal? keryx.Number[]|keryx.Vector|string The side from which a curve is seen; that of +z if left out.
+---@field normal? keryx.Number[]|keryx.Vector|keryx.Place|string The side from which a curve is seen; that of +z if left out.
 
 ---Returns the shape at a distance from another. Outer corners become round.
 ---@param args keryx.args.geometry.offset
@@ -3328,7 +3050,7 @@ function cad.geometry.offset(args) end
 ---@class keryx.args.geometry.project
 ---@field of keryx.Geometry A point, or curves.
 ---@field onto keryx.Geometry A point, a selection, a body or a shape.
----@field along? keryx.Number[]|keryx.Vector|string And against it; if left out, along the normals of the nearest faces.
+---@field along? keryx.Number[]|keryx.Vector|keryx.Place|string And against it; if left out, along the normals of the nearest faces.
 
 ---Returns the points and curves where a projection lands, the nearest first.
 ---@param args keryx.args.geometry.project
@@ -3398,13 +3120,6 @@ function cad.group.remove(args) end
 
 cad.history = {}
 
----@class keryx.args.history.forks
-
----Returns the widgets that lead to marks and abandoned branches.
----@param args keryx.args.history.forks
----@return any
-function cad.history.forks(args) end
-
 ---@class keryx.args.history.go
 ---@field to string The state's name, such as 1,3, or a mark.
 
@@ -3412,13 +3127,6 @@ function cad.history.forks(args) end
 ---@param args keryx.args.history.go
 ---@return any
 function cad.history.go(args) end
-
----@class keryx.args.history.graph
-
----Returns the widgets of the undo tree.
----@param args keryx.args.history.graph
----@return any
-function cad.history.graph(args) end
 
 ---@class keryx.args.history.list
 
@@ -3443,21 +3151,6 @@ function cad.history.mark(args) end
 ---@param args keryx.args.history.modes
 ---@return any
 function cad.history.modes(args) end
-
----@class keryx.args.history.notices
-
----Returns the widgets that tell of modes which are not the usual ones.
----@param args keryx.args.history.notices
----@return any
-function cad.history.notices(args) end
-
----@class keryx.args.history.picture
----@field state? string The current one if left out.
-
----Returns a thumbnail of the active object in a state, for a panel's graph.
----@param args keryx.args.history.picture
----@return any
-function cad.history.picture(args) end
 
 ---@class keryx.args.history.prune
 ---@field branch? string A state to forget, with all that came of it.
@@ -3621,23 +3314,6 @@ function cad.image.grid(args) end
 ---@return keryx.Element
 function cad.image.image(args) end
 
----@class keryx.args.image.leaf
----@field search? string Words that must all be in its name, title, date, description or keywords.
----@field page? keryx.Number From 0. At least 0. At most 1000000.
----@field close? boolean Whether it is closed.
-
----Changes what the gallery shows.
----@param args keryx.args.image.leaf
----@return any
-function cad.image.leaf(args) end
-
----@class keryx.args.image.marks
-
----Returns the image that is selected in the tree, as a mark.
----@param args keryx.args.image.marks
----@return any
-function cad.image.marks(args) end
-
 ---@class keryx.args.image.morph
 ---@field from keryx.Element|string The image that it starts as. Only image.image, image.morph.
 ---@field to? keryx.Element|string The one that it ends as. If left out, the first is only warped. Only image.image, image.morph.
@@ -3684,22 +3360,6 @@ function cad.image.new(args) end
 ---@param args keryx.args.image.open
 ---@return any
 function cad.image.open(args) end
-
----@class keryx.args.image.original_migrate
----@field version keryx.Number The version that they have.
----@field fields any The fields.
-
----Gives stored fields the form of the next version.
----@param args keryx.args.image.original_migrate
----@return any
-function cad.image.original_migrate(args) end
-
----@class keryx.args.image.panel
-
----Returns the widgets of a panel.
----@param args keryx.args.image.panel
----@return any
-function cad.image.panel(args) end
 
 ---@class keryx.args.image.pixel
 ---@field of keryx.Element|string The image. Only image.image, image.morph.
@@ -3767,22 +3427,6 @@ function cad.image.save(args) end
 ---@param args keryx.args.image.shape
 ---@return keryx.Element
 function cad.image.shape(args) end
-
----@class keryx.args.image.stale
----@field features keryx.Element|string|(keryx.Element|string)[] Images and their steps.
-
----Returns for each why it cannot be painted, or an empty text.
----@param args keryx.args.image.stale
----@return any
-function cad.image.stale(args) end
-
----@class keryx.args.image.stamp
----@field args any Those of the command that writes it.
-
----Returns a number that changes whenever that file would.
----@param args keryx.args.image.stamp
----@return any
-function cad.image.stamp(args) end
 
 ---@class keryx.args.image.text
 ---@field of keryx.Element|string The image. Only image.image, image.morph.
@@ -3853,7 +3497,7 @@ function cad.inspect.close(args) end
 function cad.inspect.curvature(args) end
 
 ---@class keryx.args.inspect.draft
----@field direction? keryx.Number[]|keryx.Vector|string The way that the mold is pulled.
+---@field direction? keryx.Number[]|keryx.Vector|keryx.Place|string The way that the mold is pulled.
 ---@field angle? keryx.Number The least draft that will do. Above 0.
 
 ---Colors the faces by the way in which they leave a mold.
@@ -3867,20 +3511,6 @@ function cad.inspect.draft(args) end
 ---@param args keryx.args.inspect.interference
 ---@return any
 function cad.inspect.interference(args) end
-
----@class keryx.args.inspect.marks
-
----Returns the marks of the open inspection.
----@param args keryx.args.inspect.marks
----@return any
-function cad.inspect.marks(args) end
-
----@class keryx.args.inspect.panel
-
----Returns the widgets of the open inspection.
----@param args keryx.args.inspect.panel
----@return any
-function cad.inspect.panel(args) end
 
 ---@class keryx.args.inspect.validity
 
@@ -3948,7 +3578,7 @@ cad.measure = {}
 ---@field of? keryx.Element|string|(keryx.Element|string)[] Features, bodies or objects; the active object if left out.
 ---@field field "draft"|"largest"|"mean"|"gaussian" The draft in degrees, or a curvature. One of draft, largest, mean, gaussian.
 ---@field levels any Rising values, at which one band ends and the next begins.
----@field direction? keryx.Number[]|keryx.Vector|string The way that the mold is pulled.
+---@field direction? keryx.Number[]|keryx.Vector|keryx.Place|string The way that the mold is pulled.
 
 ---Returns the faces as bands between levels of a field, each with its points, triangles and area.
 ---@param args keryx.args.measure.bands
@@ -4193,6 +3823,14 @@ function cad.object.edit_in_context(args) end
 ---@return any
 function cad.object.hide(args) end
 
+---@class keryx.args.object.instance
+---@field path any Its placement, after those that lead to it.
+
+---Returns the element that stands for one instance, also inside a subassembly. It can be hidden, colored and measured.
+---@param args keryx.args.object.instance
+---@return any
+function cad.object.instance(args) end
+
 ---@class keryx.args.object.link
 ---@field path string A workspace.
 ---@field object? string The name of an object in it; its active one if left out.
@@ -4231,7 +3869,7 @@ function cad.object.mate(args) end
 ---@class keryx.args.object.move
 ---@field placement keryx.Element An instance in an assembly.
 ---@field at? any Where the object's origin goes.
----@field axis? keryx.Number[]|keryx.Vector|string What it is turned about, at its own origin.
+---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string What it is turned about, at its own origin.
 ---@field angle? keryx.Number By the right-hand rule.
 ---@field matrix? any From cad.transform, in place of the turn.
 
@@ -4252,7 +3890,7 @@ function cad.object.part(args) end
 ---@field object keryx.Element|string A part or an assembly, or its name.
 ---@field into? keryx.Element|string The assembly; the active object if left out.
 ---@field at? any Where the object's origin goes.
----@field axis? keryx.Number[]|keryx.Vector|string What it is turned about, at its own origin.
+---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string What it is turned about, at its own origin.
 ---@field angle? keryx.Number By the right-hand rule.
 ---@field matrix? any From cad.transform, in place of the turn.
 ---@field name? string Its name.
@@ -4303,78 +3941,6 @@ function cad.object.show(args) end
 ---@return any
 function cad.object.update_links(args) end
 
-cad.panel = {}
-
----@class keryx.args.panel.attributes
-
----Returns the widgets of a panel.
----@param args keryx.args.panel.attributes
----@return any
-function cad.panel.attributes(args) end
-
----@class keryx.args.panel.groups
-
----Returns the widgets of a panel.
----@param args keryx.args.panel.groups
----@return any
-function cad.panel.groups(args) end
-
----@class keryx.args.panel.instances
-
----Returns the widgets of a panel.
----@param args keryx.args.panel.instances
----@return any
-function cad.panel.instances(args) end
-
----@class keryx.args.panel.layers
-
----Returns the widgets of a panel.
----@param args keryx.args.panel.layers
----@return any
-function cad.panel.layers(args) end
-
----@class keryx.args.panel.measures
-
----Returns the widgets for what is selected in the view.
----@param args keryx.args.panel.measures
----@return any
-function cad.panel.measures(args) end
-
----@class keryx.args.panel.properties
-
----Returns the widgets for what is selected in the tree.
----@param args keryx.args.panel.properties
----@return any
-function cad.panel.properties(args) end
-
----@class keryx.args.panel.reports
-
----Returns the widgets of a panel.
----@param args keryx.args.panel.reports
----@return any
-function cad.panel.reports(args) end
-
----@class keryx.args.panel.stale
-
----Returns the widgets of a panel.
----@param args keryx.args.panel.stale
----@return any
-function cad.panel.stale(args) end
-
----@class keryx.args.panel.team
-
----Returns the widgets of a panel.
----@param args keryx.args.panel.team
----@return any
-function cad.panel.team(args) end
-
----@class keryx.args.panel.workspaces
-
----Returns the widgets of a panel.
----@param args keryx.args.panel.workspaces
----@return any
-function cad.panel.workspaces(args) end
-
 cad.param = {}
 
 ---@class keryx.args.param.assign
@@ -4388,6 +3954,7 @@ function cad.param.assign(args) end
 ---@class keryx.args.param.evaluate
 ---@field value any A number or a formula.
 ---@field as? "length"|"angle"|"number" What it must be. One of length, angle, number.
+---@field unit? string Another unit to return it in, such as N, MPa or mm/min.
 
 ---Returns a formula's value, in millimeters or degrees.
 ---@param args keryx.args.param.evaluate
@@ -4397,7 +3964,7 @@ function cad.param.evaluate(args) end
 ---@class keryx.args.param.get
 ---@field name string The parameter's name.
 
----Returns a parameter's value, in millimeters or degrees.
+---Returns a parameter's text, or its value in millimeters, degrees, newtons, kilograms and seconds.
 ---@param args keryx.args.param.get
 ---@return any
 function cad.param.get(args) end
@@ -4425,9 +3992,19 @@ function cad.param.relations(args) end
 ---@return any
 function cad.param.remove(args) end
 
+---@class keryx.args.param.rename
+---@field name string The parameter's name.
+---@field to string Its new name.
+
+---Gives a parameter another name, in all formulas too.
+---@param args keryx.args.param.rename
+---@return any
+function cad.param.rename(args) end
+
 ---@class keryx.args.param.set
 ---@field name string The parameter's name.
----@field value keryx.Number A number or a formula.
+---@field value? keryx.Number A number or a formula.
+---@field text? string A text, in place of the value.
 
 ---Creates or changes a parameter, and regenerates. Returns the features that were rerun and that failed.
 ---@param args keryx.args.param.set
@@ -4465,10 +4042,10 @@ function cad.record.write(args) end
 cad.render = {}
 
 ---@class keryx.args.render.camera
----@field from? keryx.Number[]|keryx.Vector|string Toward the eye. It stands back as far as frames the model.
----@field eye? keryx.Number[]|keryx.Vector Or where it stands.
----@field target? keryx.Number[]|keryx.Vector What it looks at; the model if left out.
----@field up? keryx.Number[]|keryx.Vector|string The top of the picture; Z if left out.
+---@field from? keryx.Number[]|keryx.Vector|keryx.Place|string Toward the eye. It stands back as far as frames the model.
+---@field eye? keryx.Number[]|keryx.Vector|keryx.Place Or where it stands.
+---@field target? keryx.Number[]|keryx.Vector|keryx.Place What it looks at; the model if left out.
+---@field up? keryx.Number[]|keryx.Vector|keryx.Place|string The top of the picture; Z if left out.
 ---@field fov? keryx.Number What it sees, across the picture's width. At least 1. At most 160.
 ---@field name? string A name for the feature.
 
@@ -4476,13 +4053,6 @@ cad.render = {}
 ---@param args keryx.args.render.camera
 ---@return keryx.Element
 function cad.render.camera(args) end
-
----@class keryx.args.render.cameras
-
----Returns the names of the active object's cameras.
----@param args keryx.args.render.cameras
----@return any
-function cad.render.cameras(args) end
 
 ---@class keryx.args.render.form_factor
 ---@field from keryx.Reference|keryx.Reference[]|keryx.Reference[][] Where the light leaves.
@@ -4523,9 +4093,9 @@ function cad.render.image(args) end
 
 ---@class keryx.args.render.light
 ---@field kind? "point"|"directional"|"area"|"sky" With any light, the studio's own are off. One of point, directional, area, sky.
----@field at? keryx.Number[]|keryx.Vector Where a point or area light is.
----@field from? keryx.Number[]|keryx.Vector|string Or the direction toward it, with which it keeps its place as the model changes.
----@field target? keryx.Number[]|keryx.Vector What it shines on; the model's middle if left out.
+---@field at? keryx.Number[]|keryx.Vector|keryx.Place Where a point or area light is.
+---@field from? keryx.Number[]|keryx.Vector|keryx.Place|string Or the direction toward it, with which it keeps its place as the model changes.
+---@field target? keryx.Number[]|keryx.Vector|keryx.Place What it shines on; the model's middle if left out.
 ---@field color? any White if left out.
 ---@field intensity? keryx.Number How bright a white surface is that faces it there. At least 0. At most 1000000.
 ---@field size? keryx.Number The width of a point or area light, which softens its shadows. Above 0.
@@ -4570,23 +4140,6 @@ function cad.render.material(args) end
 ---@param args keryx.args.render.presets
 ---@return any
 function cad.render.presets(args) end
-
----@class keryx.args.render.solution_migrate
----@field version keryx.Number The version that they have.
----@field fields any The fields.
-
----Gives stored fields the form of the next version.
----@param args keryx.args.render.solution_migrate
----@return any
-function cad.render.solution_migrate(args) end
-
----@class keryx.args.render.stamp
----@field args any Those of the command that writes it.
-
----Returns a number that changes whenever that file would.
----@param args keryx.args.render.stamp
----@return any
-function cad.render.stamp(args) end
 
 ---@class keryx.args.render.studio
 ---@field ground? boolean Whether the model casts a shadow on a floor. If left out, it does unless there is a sky.
@@ -4717,8 +4270,8 @@ cad.select = {}
 
 ---@class keryx.args.select.edges
 ---@field of? keryx.Element|string|(keryx.Element|string)[] Features, bodies or objects; the active object if left out.
----@field near? keryx.Number[]|keryx.Vector Takes only the one nearest this point.
----@field parallel? keryx.Number[]|keryx.Vector|string Takes only straight edges along this direction.
+---@field near? keryx.Number[]|keryx.Vector|keryx.Place Takes only the one nearest this point.
+---@field parallel? keryx.Number[]|keryx.Vector|keryx.Place|string Takes only straight edges along this direction.
 ---@field open? boolean Takes only those with a face on one side, or only the others.
 ---@field before? keryx.Element|string Selects in the model as it was before this feature.
 
@@ -4736,8 +4289,8 @@ function cad.select.element(args) end
 
 ---@class keryx.args.select.faces
 ---@field of? keryx.Element|string|(keryx.Element|string)[] Features, bodies or objects; the active object if left out.
----@field near? keryx.Number[]|keryx.Vector Takes only the one nearest this point.
----@field normal? keryx.Number[]|keryx.Vector|string Takes only flat faces that face this way.
+---@field near? keryx.Number[]|keryx.Vector|keryx.Place Takes only the one nearest this point.
+---@field normal? keryx.Number[]|keryx.Vector|keryx.Place|string Takes only flat faces that face this way.
 ---@field made_by? keryx.Element|string|(keryx.Element|string)[] Takes only those that these features made.
 ---@field command? string Takes only those made by features of this kind, such as solid.fillet.
 ---@field before? keryx.Element|string Selects in the model as it was before this feature.
@@ -4749,7 +4302,7 @@ function cad.select.faces(args) end
 
 ---@class keryx.args.select.finding
 ---@field object keryx.Element|string That of a finding.
----@field at keryx.Number[]|keryx.Vector That of a finding.
+---@field at keryx.Number[]|keryx.Vector|keryx.Place That of a finding.
 
 ---Selects the face or edge that a line of a report is about.
 ---@param args keryx.args.select.finding
@@ -4794,7 +4347,7 @@ function cad.select.source(args) end
 
 ---@class keryx.args.select.vertices
 ---@field of? keryx.Element|string|(keryx.Element|string)[] Features, bodies or objects; the active object if left out.
----@field near? keryx.Number[]|keryx.Vector Takes only the one nearest this point.
+---@field near? keryx.Number[]|keryx.Vector|keryx.Place Takes only the one nearest this point.
 ---@field before? keryx.Element|string Selects in the model as it was before this feature.
 
 ---Returns a list of references to vertices.
@@ -4827,9 +4380,9 @@ function cad.settings.set(args) end
 cad.shape = {}
 
 ---@class keryx.args.shape.arc
----@field from keryx.Number[]|keryx.Vector Its start.
----@field through keryx.Number[]|keryx.Vector A point on the way.
----@field to keryx.Number[]|keryx.Vector Its end.
+---@field from keryx.Number[]|keryx.Vector|keryx.Place Its start.
+---@field through keryx.Number[]|keryx.Vector|keryx.Place A point on the way.
+---@field to keryx.Number[]|keryx.Vector|keryx.Place Its end.
 
 ---Makes an arc of a circle.
 ---@param args keryx.args.shape.arc
@@ -4847,7 +4400,7 @@ function cad.shape.attach(args) end
 
 ---@class keryx.args.shape.box
 ---@field size keryx.Number[]|keryx.Vector Along x, y and z.
----@field at? keryx.Number[]|keryx.Vector The lowest corner.
+---@field at? keryx.Number[]|keryx.Vector|keryx.Place The lowest corner.
 ---@field taper? keryx.Number How much the sides lean inward. At least -89. At most 89.
 
 ---Makes a box.
@@ -4858,7 +4411,7 @@ function cad.shape.box(args) end
 ---@class keryx.args.shape.build
 ---@field shape? keryx.Shape|keryx.Element One to change, whose vertices and edges the new ones are numbered on from.
 ---@field without? any The numbers of its faces that go.
----@field vertices? (keryx.Number[]|keryx.Vector)[] The new ones.
+---@field vertices? (keryx.Number[]|keryx.Vector|keryx.Place)[] The new ones.
 ---@field edges? any Each has two ends, and perhaps a curve.
 ---@field faces any Each has loops of edges, and perhaps a NURBS surface.
 
@@ -4895,8 +4448,8 @@ function cad.shape.combine(args) end
 ---@field radius keryx.Number At the base.
 ---@field top_radius? keryx.Number At the top; the same if left out.
 ---@field height keryx.Number Along the axis.
----@field at? keryx.Number[]|keryx.Vector The center of the base.
----@field axis? keryx.Number[]|keryx.Vector|string From base to top.
+---@field at? keryx.Number[]|keryx.Vector|keryx.Place The center of the base.
+---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string From base to top.
 
 ---Makes a cone or a cylinder.
 ---@param args keryx.args.shape.cone
@@ -4914,9 +4467,9 @@ function cad.shape.copy(args) end
 ---@class keryx.args.shape.draft
 ---@field shape keryx.Shape|keryx.Element A sheet or a solid.
 ---@field faces keryx.Reference|keryx.Reference[]|keryx.Reference[][] Faces of it.
----@field at? keryx.Number[]|keryx.Vector A point of the plane in which they stay.
----@field normal keryx.Number[]|keryx.Vector|string The normal of the plane.
----@field direction keryx.Number[]|keryx.Vector|string The way that the mold is pulled.
+---@field at? keryx.Number[]|keryx.Vector|keryx.Place A point of the plane in which they stay.
+---@field normal keryx.Number[]|keryx.Vector|keryx.Place|string The normal of the plane.
+---@field direction keryx.Number[]|keryx.Vector|keryx.Place|string The way that the mold is pulled.
 ---@field angle keryx.Number How much the sides lean inward.
 
 ---Leans faces.
@@ -4926,8 +4479,8 @@ function cad.shape.draft(args) end
 
 ---@class keryx.args.shape.ellipse
 ---@field radii keryx.Number[]|keryx.Vector Two of them.
----@field at? keryx.Number[]|keryx.Vector The center.
----@field axis? keryx.Number[]|keryx.Vector|string The normal of its plane.
+---@field at? keryx.Number[]|keryx.Vector|keryx.Place The center.
+---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string The normal of its plane.
 
 ---Makes an ellipse or a circle.
 ---@param args keryx.args.shape.ellipse
@@ -4947,7 +4500,7 @@ function cad.shape.extend(args) end
 ---@class keryx.args.shape.extrude
 ---@field shape keryx.Shape|keryx.Element Flat, closed curves; or for a sheet, any curves.
 ---@field height? keryx.Number How far; negative for the other way.
----@field direction? keryx.Number[]|keryx.Vector|string The curve's normal if left out.
+---@field direction? keryx.Number[]|keryx.Vector|keryx.Place|string The curve's normal if left out.
 ---@field symmetric? boolean Whether half the height goes each way.
 ---@field through? keryx.Shape|keryx.Element A body to go right through, in place of the height.
 ---@field up_to? keryx.Reference|keryx.Reference[]|keryx.Reference[][] A face whose surface it ends at, in place of the height. At least 1. At most 1.
@@ -4973,7 +4526,7 @@ function cad.shape.fill(args) end
 ---@field edges keryx.Reference|keryx.Reference[]|keryx.Reference[][] Edges of it.
 ---@field radius? keryx.Number The radius.
 ---@field radii? keryx.Number[]|keryx.Vector In place of one, several that are evenly spaced along the edges.
----@field start? keryx.Number[]|keryx.Vector The first is at the end that is nearer this point.
+---@field start? keryx.Number[]|keryx.Vector|keryx.Place The first is at the end that is nearer this point.
 
 ---Rounds edges.
 ---@param args keryx.args.shape.fillet
@@ -5002,8 +4555,8 @@ function cad.shape.from_curves(args) end
 ---@field pitch keryx.Number The rise of one turn.
 ---@field turns keryx.Number It need not be whole. Above 0.
 ---@field left_handed? boolean Whether it winds like a left-hand thread.
----@field at? keryx.Number[]|keryx.Vector The center of the base.
----@field axis? keryx.Number[]|keryx.Vector|string From base to top.
+---@field at? keryx.Number[]|keryx.Vector|keryx.Place The center of the base.
+---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string From base to top.
 
 ---Makes a helix.
 ---@param args keryx.args.shape.helix
@@ -5012,8 +4565,8 @@ function cad.shape.helix(args) end
 
 ---@class keryx.args.shape.hole
 ---@field shape keryx.Shape|keryx.Element A solid.
----@field at? keryx.Number[]|keryx.Vector Where the hole begins.
----@field axis? keryx.Number[]|keryx.Vector|string Into the material.
+---@field at? keryx.Number[]|keryx.Vector|keryx.Place Where the hole begins.
+---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string Into the material.
 ---@field diameter keryx.Number The diameter.
 ---@field depth? keryx.Number Through all if left out.
 ---@field tip? keryx.Number The whole angle of a pointed bottom, which comes below the depth.
@@ -5029,7 +4582,7 @@ function cad.shape.hole(args) end
 ---@class keryx.args.shape.inlay
 ---@field shape keryx.Shape|keryx.Element A sheet or a solid.
 ---@field patch keryx.Shape|keryx.Element One face, whose border lies on it.
----@field at keryx.Number[]|keryx.Vector A point of the piece that goes.
+---@field at keryx.Number[]|keryx.Vector|keryx.Place A point of the piece that goes.
 
 ---Puts a patch in the place of the piece that it borders.
 ---@param args keryx.args.shape.inlay
@@ -5057,7 +4610,7 @@ function cad.shape.keep(args) end
 
 ---@class keryx.args.shape.loft
 ---@field sections keryx.Element|string|(keryx.Element|string)[] Curves or sketches, in order.
----@field tip? keryx.Number[]|keryx.Vector A point to end at.
+---@field tip? keryx.Number[]|keryx.Vector|keryx.Place A point to end at.
 ---@field ruled? boolean Whether it runs straight from each to the next.
 ---@field sheet? boolean Whether it has only the sides.
 
@@ -5097,8 +4650,8 @@ function cad.shape.part(args) end
 
 ---@class keryx.args.shape.plane
 ---@field shape keryx.Shape|keryx.Element Any shape.
----@field at? keryx.Number[]|keryx.Vector A point on the plane.
----@field normal keryx.Number[]|keryx.Vector|string The normal of the plane.
+---@field at? keryx.Number[]|keryx.Vector|keryx.Place A point on the plane.
+---@field normal keryx.Number[]|keryx.Vector|keryx.Place|string The normal of the plane.
 
 ---Makes a flat sheet that reaches right across a shape.
 ---@param args keryx.args.shape.plane
@@ -5106,7 +4659,7 @@ function cad.shape.part(args) end
 function cad.shape.plane(args) end
 
 ---@class keryx.args.shape.polyline
----@field points (keryx.Number[]|keryx.Vector)[] Its corners.
+---@field points (keryx.Number[]|keryx.Vector|keryx.Place)[] Its corners.
 ---@field closed? boolean Whether it returns to its start.
 
 ---Makes a chain of lines.
@@ -5151,8 +4704,8 @@ function cad.shape.reverse(args) end
 
 ---@class keryx.args.shape.revolve
 ---@field shape keryx.Shape|keryx.Element Flat, closed curves; or for a sheet, any curves.
----@field at? keryx.Number[]|keryx.Vector A point on the axis.
----@field axis? keryx.Number[]|keryx.Vector|string In the curve's plane.
+---@field at? keryx.Number[]|keryx.Vector|keryx.Place A point on the axis.
+---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string In the curve's plane.
 ---@field angle? keryx.Number By the right-hand rule.
 ---@field sheet? boolean Whether it has only the sides.
 
@@ -5164,7 +4717,7 @@ function cad.shape.revolve(args) end
 ---@class keryx.args.shape.rib
 ---@field shape keryx.Shape|keryx.Element A solid.
 ---@field curve keryx.Geometry The middle of the rib's free edge.
----@field direction keryx.Number[]|keryx.Vector|string From the curve toward the body.
+---@field direction keryx.Number[]|keryx.Vector|keryx.Place|string From the curve toward the body.
 ---@field thickness keryx.Number Of the wall.
 
 ---Adds a rib to a solid.
@@ -5213,7 +4766,7 @@ function cad.shape.shell(args) end
 
 ---@class keryx.args.shape.sphere
 ---@field radius keryx.Number The radius.
----@field at? keryx.Number[]|keryx.Vector The center.
+---@field at? keryx.Number[]|keryx.Vector|keryx.Place The center.
 
 ---Makes a sphere.
 ---@param args keryx.args.shape.sphere
@@ -5221,7 +4774,7 @@ function cad.shape.shell(args) end
 function cad.shape.sphere(args) end
 
 ---@class keryx.args.shape.spline
----@field points (keryx.Number[]|keryx.Vector)[] What it passes through.
+---@field points (keryx.Number[]|keryx.Vector|keryx.Place)[] What it passes through.
 ---@field closed? boolean Whether it returns to its start.
 
 ---Makes a smooth curve.
@@ -5241,7 +4794,7 @@ function cad.shape.split(args) end
 ---@class keryx.args.shape.sweep
 ---@field shape keryx.Shape|keryx.Element Flat, closed curves; or for a sheet, any curves.
 ---@field path keryx.Geometry One curve, of any number of edges.
----@field up? keryx.Number[]|keryx.Vector|string A direction that the profile keeps its angle to, such as a helix's axis.
+---@field up? keryx.Number[]|keryx.Vector|keryx.Place|string A direction that the profile keeps its angle to, such as a helix's axis.
 ---@field sheet? boolean Whether it has only the sides.
 
 ---Sweeps a profile along a path.
@@ -5279,8 +4832,8 @@ function cad.shape.to_curves(args) end
 ---@class keryx.args.shape.torus
 ---@field radius keryx.Number To the middle of the tube.
 ---@field tube keryx.Number The tube's radius.
----@field at? keryx.Number[]|keryx.Vector The center.
----@field axis? keryx.Number[]|keryx.Vector|string Through the hole.
+---@field at? keryx.Number[]|keryx.Vector|keryx.Place The center.
+---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string Through the hole.
 
 ---Makes a torus.
 ---@param args keryx.args.shape.torus
@@ -5289,10 +4842,10 @@ function cad.shape.torus(args) end
 
 ---@class keryx.args.shape.transform
 ---@field shape keryx.Shape|keryx.Element Any shape.
----@field at? keryx.Number[]|keryx.Vector The point that mirroring, scaling and turning leave in place.
----@field mirror? keryx.Number[]|keryx.Vector|string The normal of a plane to mirror in.
+---@field at? keryx.Number[]|keryx.Vector|keryx.Place The point that mirroring, scaling and turning leave in place.
+---@field mirror? keryx.Number[]|keryx.Vector|keryx.Place|string The normal of a plane to mirror in.
 ---@field scale? keryx.Number A factor to scale by. Above 0.
----@field axis? keryx.Number[]|keryx.Vector|string To turn about.
+---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string To turn about.
 ---@field angle? keryx.Number By the right-hand rule.
 ---@field by? keryx.Number[]|keryx.Vector An offset.
 ---@field matrix? any One of cad.transform, which comes after all the rest.
@@ -5306,7 +4859,7 @@ function cad.shape.transform(args) end
 ---@class keryx.args.shape.trim
 ---@field shape keryx.Shape|keryx.Element A sheet or a solid.
 ---@field tool keryx.Geometry Curves, a sheet or a solid.
----@field along? keryx.Number[]|keryx.Vector|string The way that curves are projected; their normal if left out.
+---@field along? keryx.Number[]|keryx.Vector|keryx.Place|string The way that curves are projected; their normal if left out.
 ---@field inside? boolean Whether what is kept is inside the tool, behind a sheet, or to the left of an open curve.
 
 ---Keeps the faces on one side of a tool.
@@ -5546,6 +5099,14 @@ function cad.sketch.edit(args) end
 ---@return any
 function cad.sketch.fillet(args) end
 
+---@class keryx.args.sketch.free_points
+---@field sketch keryx.Element|string The sketch.
+
+---Returns the sketch's normal, and a key and a position for each point that is on no curve and is not construction.
+---@param args keryx.args.sketch.free_points
+---@return any
+function cad.sketch.free_points(args) end
+
 ---@class keryx.args.sketch.get
 ---@field of keryx.Element A point, a curve or a constraint.
 
@@ -5553,15 +5114,6 @@ function cad.sketch.fillet(args) end
 ---@param args keryx.args.sketch.get
 ---@return any
 function cad.sketch.get(args) end
-
----@class keryx.args.sketch.item_migrate
----@field version keryx.Number The version that they have.
----@field fields any The fields.
-
----Gives stored fields the form of the next version.
----@param args keryx.args.sketch.item_migrate
----@return any
-function cad.sketch.item_migrate(args) end
 
 ---@class keryx.args.sketch.line
 ---@field sketch? keryx.Element|string The sketch; it can be left out if a point of it is given.
@@ -5745,21 +5297,6 @@ function cad.sketch.new(args) end
 ---@return any
 function cad.sketch.offset(args) end
 
----@class keryx.args.sketch.pack
----@field name? string The sketch's name. It can be left out if there is only one.
-
----Returns all that a sketch is, as sketch.unpack takes it.
----@param args keryx.args.sketch.pack
----@return any
-function cad.sketch.pack(args) end
-
----@class keryx.args.sketch.panel
-
----Returns the widgets for the sketch that is selected in the tree.
----@param args keryx.args.sketch.panel
----@return any
-function cad.sketch.panel(args) end
-
 ---@class keryx.args.sketch.place
 ---@field sketch? keryx.Element|string The sketch to put it into; a new one on xy if left out.
 ---@field library? string A workspace; if left out, the user's own library.
@@ -5926,16 +5463,6 @@ function cad.sketch.steps(args) end
 ---@return any
 function cad.sketch.trim(args) end
 
----@class keryx.args.sketch.unpack
----@field name string Its name.
----@field packed any What sketch.pack returned.
----@field replace? boolean Whether one of that name gives way.
-
----Makes a sketch on xy from a packed one, and returns it.
----@param args keryx.args.sketch.unpack
----@return any
-function cad.sketch.unpack(args) end
-
 ---@class keryx.args.sketch.use_chamfer
 ---@field sketch keryx.Element|string The sketch.
 ---@field distance? keryx.Number Along each line.
@@ -6088,13 +5615,14 @@ function cad.solid.align(args) end
 function cad.solid.attach(args) end
 
 ---@class keryx.args.solid.boss
----@field at keryx.Number[]|keryx.Vector The center of the base.
----@field target keryx.Element|string A solid.
----@field axis? keryx.Number[]|keryx.Vector|string Into the material.
+---@field at? keryx.Number[]|keryx.Vector|keryx.Place The center of the base.
+---@field target? keryx.Element|string A solid.
+---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string Into the material.
 ---@field diameter? keryx.Number At the base. Above 0.
 ---@field height? keryx.Number Along the axis. Above 0.
 ---@field taper? keryx.Number How much the sides lean inward.
 ---@field bore? keryx.Number The diameter of a hole to its base. Above 0.
+---@field face? keryx.Reference|keryx.Reference[]|keryx.Reference[][] A face that it stays on. The point is projected onto it, and it gives the target and the axis. At least 1. At most 1.
 ---@field name? string A name for the feature.
 
 ---A round boss that stands on a solid, with a bore if you like.
@@ -6104,7 +5632,7 @@ function cad.solid.boss(args) end
 
 ---@class keryx.args.solid.box
 ---@field size? keryx.Number[]|keryx.Vector Along x, y and z. Above 0.
----@field at? keryx.Number[]|keryx.Vector The lowest corner.
+---@field at? keryx.Number[]|keryx.Vector|keryx.Place The lowest corner.
 ---@field taper? keryx.Number How much the sides lean inward. At least -89. At most 89.
 ---@field name? string A name for the feature.
 
@@ -6130,8 +5658,8 @@ function cad.solid.chamfer(args) end
 ---@field target? keryx.Element|string Or a body to copy.
 ---@field count? keryx.Number How many. At least 1. At most 10000.
 ---@field angle? keryx.Number From the first to the last; or a whole turn, to space them evenly. At least -360. At most 360.
----@field axis? keryx.Number[]|keryx.Vector|string The direction of the axis.
----@field at? keryx.Number[]|keryx.Vector A point on the axis.
+---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string The direction of the axis.
+---@field at? keryx.Number[]|keryx.Vector|keryx.Place A point on the axis.
 ---@field datum? keryx.Element|string A datum to use instead.
 ---@field apart? boolean Whether each copy is a body of its own.
 ---@field name? string A name for the feature.
@@ -6145,8 +5673,8 @@ function cad.solid.circular_pattern(args) end
 ---@field radius? keryx.Number At the base. At least 0.
 ---@field top_radius? keryx.Number At the top. At least 0.
 ---@field height? keryx.Number Along the axis. Above 0.
----@field at? keryx.Number[]|keryx.Vector The center of the base.
----@field axis? keryx.Number[]|keryx.Vector|string From base to top.
+---@field at? keryx.Number[]|keryx.Vector|keryx.Place The center of the base.
+---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string From base to top.
 ---@field name? string A name for the feature.
 
 ---A cone, pointed or cut off.
@@ -6155,14 +5683,16 @@ function cad.solid.circular_pattern(args) end
 function cad.solid.cone(args) end
 
 ---@class keryx.args.solid.counterbore
----@field at keryx.Number[]|keryx.Vector Where it begins.
----@field target keryx.Element|string The solid to drill.
----@field axis? keryx.Number[]|keryx.Vector|string Into the material.
+---@field at? keryx.Number[]|keryx.Vector|keryx.Place Where it begins.
+---@field target? keryx.Element|string The solid to drill.
+---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string Into the material.
 ---@field diameter? keryx.Number The diameter. Above 0.
 ---@field head_diameter? keryx.Number Of the seat. Above 0.
 ---@field head_depth? keryx.Number Of the seat. Above 0.
 ---@field depth? keryx.Number Through all if left out. Above 0.
 ---@field tip? keryx.Number The whole angle of a pointed bottom, which comes below the depth.
+---@field face? keryx.Reference|keryx.Reference[]|keryx.Reference[][] A face that it stays on. The point is projected onto it, and it gives the target and the axis. At least 1. At most 1.
+---@field sketch? keryx.Element|string A sketch with a free-standing point for each hole, in place of the point. Only sketch.new.
 ---@field name? string A name for the feature.
 
 ---A hole with a wider, flat seat for a screw's head.
@@ -6171,14 +5701,16 @@ function cad.solid.cone(args) end
 function cad.solid.counterbore(args) end
 
 ---@class keryx.args.solid.countersink
----@field at keryx.Number[]|keryx.Vector Where it begins.
----@field target keryx.Element|string The solid to drill.
----@field axis? keryx.Number[]|keryx.Vector|string Into the material.
+---@field at? keryx.Number[]|keryx.Vector|keryx.Place Where it begins.
+---@field target? keryx.Element|string The solid to drill.
+---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string Into the material.
 ---@field diameter? keryx.Number The diameter. Above 0.
 ---@field head_diameter? keryx.Number Of the seat. Above 0.
 ---@field angle? keryx.Number The whole angle of the seat.
 ---@field depth? keryx.Number Through all if left out. Above 0.
 ---@field tip? keryx.Number The whole angle of a pointed bottom, which comes below the depth.
+---@field face? keryx.Reference|keryx.Reference[]|keryx.Reference[][] A face that it stays on. The point is projected onto it, and it gives the target and the axis. At least 1. At most 1.
+---@field sketch? keryx.Element|string A sketch with a free-standing point for each hole, in place of the point. Only sketch.new.
 ---@field name? string A name for the feature.
 
 ---A hole with a conical seat for a screw's head.
@@ -6200,8 +5732,8 @@ function cad.solid.cut(args) end
 ---@class keryx.args.solid.cylinder
 ---@field radius? keryx.Number The radius. Above 0.
 ---@field height? keryx.Number Along the axis. Above 0.
----@field at? keryx.Number[]|keryx.Vector The center of the base.
----@field axis? keryx.Number[]|keryx.Vector|string From base to top.
+---@field at? keryx.Number[]|keryx.Vector|keryx.Place The center of the base.
+---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string From base to top.
 ---@field taper? keryx.Number How much the sides lean inward. At least -89. At most 89.
 ---@field name? string A name for the feature.
 
@@ -6214,7 +5746,7 @@ function cad.solid.cylinder(args) end
 ---@field faces keryx.Reference|keryx.Reference[]|keryx.Reference[][] Flat or round faces. Each takes along those that continue it.
 ---@field neutral? keryx.Reference|keryx.Reference[]|keryx.Reference[][] A flat face, in whose plane they stay where they are. At least 1. At most 1. Only plane.
 ---@field datum? keryx.Element|string A datum to use instead.
----@field direction? keryx.Number[]|keryx.Vector|string The way that the mold is pulled.
+---@field direction? keryx.Number[]|keryx.Vector|keryx.Place|string The way that the mold is pulled.
 ---@field angle? keryx.Number How much the sides lean inward.
 ---@field name? string A name for the feature.
 
@@ -6226,7 +5758,7 @@ function cad.solid.draft(args) end
 ---@class keryx.args.solid.extrude
 ---@field profile keryx.Element|string A sketch, or a flat, closed curve.
 ---@field height? keryx.Number How far; negative for the other way.
----@field direction? keryx.Number[]|keryx.Vector|string If left out, the sketch's normal, or the curve's on the side of +z, or failing that +y or +x.
+---@field direction? keryx.Number[]|keryx.Vector|keryx.Place|string If left out, the sketch's normal, or the curve's on the side of +z, or failing that +y or +x.
 ---@field symmetric? boolean Whether half the height goes each way.
 ---@field taper? keryx.Number How much the sides lean inward.
 ---@field up_to? keryx.Reference|keryx.Reference[]|keryx.Reference[][] A face whose surface it ends at, in place of the height. At least 1. At most 1.
@@ -6249,12 +5781,14 @@ function cad.solid.extrude(args) end
 function cad.solid.fillet(args) end
 
 ---@class keryx.args.solid.hole
----@field at keryx.Number[]|keryx.Vector Where it begins.
----@field target keryx.Element|string The solid to drill.
----@field axis? keryx.Number[]|keryx.Vector|string Into the material.
+---@field at? keryx.Number[]|keryx.Vector|keryx.Place Where it begins.
+---@field target? keryx.Element|string The solid to drill.
+---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string Into the material.
 ---@field diameter? keryx.Number The diameter. Above 0.
 ---@field depth? keryx.Number Through all if left out. Above 0.
 ---@field tip? keryx.Number The whole angle of a pointed bottom, which comes below the depth.
+---@field face? keryx.Reference|keryx.Reference[]|keryx.Reference[][] A face that it stays on. The point is projected onto it, and it gives the target and the axis. At least 1. At most 1.
+---@field sketch? keryx.Element|string A sketch with a free-standing point for each hole, in place of the point. Only sketch.new.
 ---@field name? string A name for the feature.
 
 ---A round hole. Unless it starts squarely on a flat face, the drill also clears its way in from outside.
@@ -6301,7 +5835,7 @@ function cad.solid.linear_pattern(args) end
 
 ---@class keryx.args.solid.loft
 ---@field sections keryx.Element|string|(keryx.Element|string)[] Curves or sketches, in order.
----@field tip? keryx.Number[]|keryx.Vector A point to end at.
+---@field tip? keryx.Number[]|keryx.Vector|keryx.Place A point to end at.
 ---@field ruled? boolean Whether it runs straight from each to the next.
 ---@field name? string A name for the feature.
 
@@ -6312,8 +5846,8 @@ function cad.solid.loft(args) end
 
 ---@class keryx.args.solid.mirror
 ---@field target keryx.Element|string A solid, sheet or curve.
----@field normal? keryx.Number[]|keryx.Vector|string The normal of the plane.
----@field at? keryx.Number[]|keryx.Vector A point on the plane.
+---@field normal? keryx.Number[]|keryx.Vector|keryx.Place|string The normal of the plane.
+---@field at? keryx.Number[]|keryx.Vector|keryx.Place A point on the plane.
 ---@field datum? keryx.Element|string A datum to use instead.
 ---@field copy? boolean Whether the original stays.
 ---@field name? string A name for the feature.
@@ -6326,8 +5860,8 @@ function cad.solid.mirror(args) end
 ---@class keryx.args.solid.mirror_pattern
 ---@field features? keryx.Element|string|(keryx.Element|string)[] The features to do again.
 ---@field target? keryx.Element|string Or a body to copy.
----@field normal? keryx.Number[]|keryx.Vector|string The normal of the plane.
----@field at? keryx.Number[]|keryx.Vector A point on the plane.
+---@field normal? keryx.Number[]|keryx.Vector|keryx.Place|string The normal of the plane.
+---@field at? keryx.Number[]|keryx.Vector|keryx.Place A point on the plane.
 ---@field datum? keryx.Element|string A datum to use instead.
 ---@field name? string A name for the feature.
 
@@ -6371,7 +5905,7 @@ function cad.solid.offset_faces(args) end
 ---@field profile keryx.Element|string A sketch, or a flat, closed curve.
 ---@field target keryx.Element|string A solid.
 ---@field height? keryx.Number How far; negative for the other way.
----@field direction? keryx.Number[]|keryx.Vector|string If left out, the sketch's normal, or the curve's on the side of +z, or failing that +y or +x.
+---@field direction? keryx.Number[]|keryx.Vector|keryx.Place|string If left out, the sketch's normal, or the curve's on the side of +z, or failing that +y or +x.
 ---@field symmetric? boolean Whether half the height goes each way.
 ---@field taper? keryx.Number How much the sides lean inward.
 ---@field up_to? keryx.Reference|keryx.Reference[]|keryx.Reference[][] A face whose surface it ends at, in place of the height. At least 1. At most 1.
@@ -6386,7 +5920,7 @@ function cad.solid.pad(args) end
 ---@field profile keryx.Element|string A sketch, or a flat, closed curve.
 ---@field target keryx.Element|string A solid.
 ---@field depth? keryx.Number Through all if left out. Above 0.
----@field direction? keryx.Number[]|keryx.Vector|string If left out, against the profile's normal, unless no material is on that side.
+---@field direction? keryx.Number[]|keryx.Vector|keryx.Place|string If left out, against the profile's normal, unless no material is on that side.
 ---@field taper? keryx.Number How much the sides lean inward.
 ---@field up_to? keryx.Reference|keryx.Reference[]|keryx.Reference[][] A face whose surface it ends at, in place of the height. At least 1. At most 1.
 ---@field name? string A name for the feature.
@@ -6417,8 +5951,8 @@ function cad.solid.restore(args) end
 
 ---@class keryx.args.solid.revolve
 ---@field profile keryx.Element|string A sketch, or a flat, closed curve.
----@field axis? keryx.Number[]|keryx.Vector|string The direction of the axis.
----@field at? keryx.Number[]|keryx.Vector A point on the axis.
+---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string The direction of the axis.
+---@field at? keryx.Number[]|keryx.Vector|keryx.Place A point on the axis.
 ---@field datum? keryx.Element|string A datum to use instead.
 ---@field angle? keryx.Number By the right-hand rule. At least -360. At most 360.
 ---@field name? string A name for the feature.
@@ -6432,7 +5966,7 @@ function cad.solid.revolve(args) end
 ---@field profile keryx.Element|string The middle of the rib's free edge.
 ---@field target keryx.Element|string A solid.
 ---@field thickness? keryx.Number Of the wall. Above 0.
----@field direction? keryx.Number[]|keryx.Vector|string From the curve toward the body.
+---@field direction? keryx.Number[]|keryx.Vector|keryx.Place|string From the curve toward the body.
 ---@field name? string A name for the feature.
 
 ---A wall that grows from a curve, and past its ends, until it meets a solid. It does not come out behind.
@@ -6443,8 +5977,8 @@ function cad.solid.rib(args) end
 ---@class keryx.args.solid.rotate
 ---@field target keryx.Element|string A solid, sheet or curve.
 ---@field angle? keryx.Number By the right-hand rule.
----@field axis? keryx.Number[]|keryx.Vector|string The direction of the axis.
----@field at? keryx.Number[]|keryx.Vector A point on the axis.
+---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string The direction of the axis.
+---@field at? keryx.Number[]|keryx.Vector|keryx.Place A point on the axis.
 ---@field datum? keryx.Element|string A datum to use instead.
 ---@field copy? boolean Whether the original stays.
 ---@field name? string A name for the feature.
@@ -6457,7 +5991,7 @@ function cad.solid.rotate(args) end
 ---@class keryx.args.solid.scale
 ---@field target keryx.Element|string A solid, sheet or curve.
 ---@field factor? keryx.Number The new size over the old. Above 0.
----@field at? keryx.Number[]|keryx.Vector The point that stays in place.
+---@field at? keryx.Number[]|keryx.Vector|keryx.Place The point that stays in place.
 ---@field copy? boolean Whether the original stays.
 ---@field name? string A name for the feature.
 
@@ -6488,7 +6022,7 @@ function cad.solid.shell(args) end
 
 ---@class keryx.args.solid.sphere
 ---@field radius? keryx.Number The radius. Above 0.
----@field at? keryx.Number[]|keryx.Vector The center.
+---@field at? keryx.Number[]|keryx.Vector|keryx.Place The center.
 ---@field name? string A name for the feature.
 
 ---A ball.
@@ -6498,8 +6032,8 @@ function cad.solid.sphere(args) end
 
 ---@class keryx.args.solid.split
 ---@field target keryx.Element|string A sheet or a solid.
----@field at? keryx.Number[]|keryx.Vector A point on the plane.
----@field normal? keryx.Number[]|keryx.Vector|string The normal of the plane.
+---@field at? keryx.Number[]|keryx.Vector|keryx.Place A point on the plane.
+---@field normal? keryx.Number[]|keryx.Vector|keryx.Place|string The normal of the plane.
 ---@field datum? keryx.Element|string A datum to use instead.
 ---@field tool? keryx.Element|string A sheet or a solid to use instead.
 ---@field apart? boolean Whether what is behind becomes a body of its own.
@@ -6511,14 +6045,16 @@ function cad.solid.sphere(args) end
 function cad.solid.split(args) end
 
 ---@class keryx.args.solid.stepped_hole
----@field at keryx.Number[]|keryx.Vector Where it begins.
----@field target keryx.Element|string The solid to drill.
----@field axis? keryx.Number[]|keryx.Vector|string Into the material.
+---@field at? keryx.Number[]|keryx.Vector|keryx.Place Where it begins.
+---@field target? keryx.Element|string The solid to drill.
+---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string Into the material.
 ---@field diameter? keryx.Number The diameter. Above 0.
 ---@field step_diameters? keryx.Number[]|keryx.Vector The widest first. Above 0.
 ---@field step_depths? keryx.Number[]|keryx.Vector Each from the top. Above 0.
 ---@field depth? keryx.Number Through all if left out. Above 0.
 ---@field tip? keryx.Number The whole angle of a pointed bottom, which comes below the depth.
+---@field face? keryx.Reference|keryx.Reference[]|keryx.Reference[][] A face that it stays on. The point is projected onto it, and it gives the target and the axis. At least 1. At most 1.
+---@field sketch? keryx.Element|string A sketch with a free-standing point for each hole, in place of the point. Only sketch.new.
 ---@field name? string A name for the feature.
 
 ---A hole with wider parts above it.
@@ -6529,7 +6065,7 @@ function cad.solid.stepped_hole(args) end
 ---@class keryx.args.solid.sweep
 ---@field profile keryx.Element|string A sketch, or a flat, closed curve.
 ---@field path keryx.Geometry One curve, of any number of edges.
----@field up? keryx.Number[]|keryx.Vector|string A direction that the profile keeps its angle to, such as a helix's axis.
+---@field up? keryx.Number[]|keryx.Vector|keryx.Place|string A direction that the profile keeps its angle to, such as a helix's axis.
 ---@field name? string A name for the feature.
 
 ---Sweeps a profile along a path.
@@ -6538,13 +6074,15 @@ function cad.solid.stepped_hole(args) end
 function cad.solid.sweep(args) end
 
 ---@class keryx.args.solid.tapped_hole
----@field at keryx.Number[]|keryx.Vector Where it begins.
----@field target keryx.Element|string The solid to drill.
----@field axis? keryx.Number[]|keryx.Vector|string Into the material.
+---@field at? keryx.Number[]|keryx.Vector|keryx.Place Where it begins.
+---@field target? keryx.Element|string The solid to drill.
+---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string Into the material.
 ---@field thread? string Such as M6, or M8x1 for a fine pitch.
 ---@field thread_depth? keryx.Number All of it if left out. Above 0.
 ---@field depth? keryx.Number Through all if left out. Above 0.
 ---@field tip? keryx.Number The whole angle of a pointed bottom, which comes below the depth.
+---@field face? keryx.Reference|keryx.Reference[]|keryx.Reference[][] A face that it stays on. The point is projected onto it, and it gives the target and the axis. At least 1. At most 1.
+---@field sketch? keryx.Element|string A sketch with a free-standing point for each hole, in place of the point. Only sketch.new.
 ---@field name? string A name for the feature.
 
 ---A hole of the tap drill's size, with its metric thread noted and not cut.
@@ -6555,8 +6093,8 @@ function cad.solid.tapped_hole(args) end
 ---@class keryx.args.solid.torus
 ---@field radius? keryx.Number From the center to the middle of the tube. Above 0.
 ---@field tube? keryx.Number The radius of the tube. Above 0.
----@field at? keryx.Number[]|keryx.Vector The center.
----@field axis? keryx.Number[]|keryx.Vector|string Through the hole.
+---@field at? keryx.Number[]|keryx.Vector|keryx.Place The center.
+---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string Through the hole.
 ---@field name? string A name for the feature.
 
 ---A ring of round section.
@@ -6591,8 +6129,8 @@ cad.standard = {}
 ---@class keryx.args.standard.bolt
 ---@field size? "M3"|"M4"|"M5"|"M6"|"M8"|"M10"|"M12"|"M14"|"M16"|"M18"|"M20" The thread. One of M3, M4, M5, M6, M8, M10, M12, M14, M16, M18, M20.
 ---@field length? keryx.Number Under the head. At least 2. At most 10000.
----@field at? keryx.Number[]|keryx.Vector The center of the face that it bears on.
----@field axis? keryx.Number[]|keryx.Vector|string Into that face.
+---@field at? keryx.Number[]|keryx.Vector|keryx.Place The center of the face that it bears on.
+---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string Into that face.
 ---@field name? string A name for the feature.
 
 ---A hexagon head screw of ISO 4017, with a plain shank in place of its thread.
@@ -6602,8 +6140,8 @@ function cad.standard.bolt(args) end
 
 ---@class keryx.args.standard.nut
 ---@field size? "M3"|"M4"|"M5"|"M6"|"M8"|"M10"|"M12"|"M14"|"M16"|"M18"|"M20" The thread. One of M3, M4, M5, M6, M8, M10, M12, M14, M16, M18, M20.
----@field at? keryx.Number[]|keryx.Vector The center of the face that it bears on.
----@field axis? keryx.Number[]|keryx.Vector|string Into that face.
+---@field at? keryx.Number[]|keryx.Vector|keryx.Place The center of the face that it bears on.
+---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string Into that face.
 ---@field name? string A name for the feature.
 
 ---A hexagon nut of ISO 4032, with a plain bore in place of its thread.
@@ -6613,8 +6151,8 @@ function cad.standard.nut(args) end
 
 ---@class keryx.args.standard.washer
 ---@field size? "M3"|"M4"|"M5"|"M6"|"M8"|"M10"|"M12"|"M14"|"M16"|"M18"|"M20" The thread. One of M3, M4, M5, M6, M8, M10, M12, M14, M16, M18, M20.
----@field at? keryx.Number[]|keryx.Vector The center of the face that it bears on.
----@field axis? keryx.Number[]|keryx.Vector|string Into that face.
+---@field at? keryx.Number[]|keryx.Vector|keryx.Place The center of the face that it bears on.
+---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string Into that face.
 ---@field name? string A name for the feature.
 
 ---A plain washer of ISO 7089.
@@ -6651,7 +6189,7 @@ cad.surface = {}
 ---@class keryx.args.surface.draft
 ---@field profile keryx.Element|string A sketch, or any curve.
 ---@field height? keryx.Number How far; negative for the other way.
----@field direction? keryx.Number[]|keryx.Vector|string The way that the mold is pulled.
+---@field direction? keryx.Number[]|keryx.Vector|keryx.Place|string The way that the mold is pulled.
 ---@field angle? keryx.Number Inward; for an open curve, to the left of its course.
 ---@field name? string A name for the feature.
 
@@ -6673,7 +6211,7 @@ function cad.surface.extend(args) end
 ---@class keryx.args.surface.extrude
 ---@field profile keryx.Element|string A sketch, or any curve.
 ---@field height? keryx.Number How far; negative for the other way.
----@field direction? keryx.Number[]|keryx.Vector|string If left out, the sketch's normal, or the curve's on the side of +z, or failing that +y or +x.
+---@field direction? keryx.Number[]|keryx.Vector|keryx.Place|string If left out, the sketch's normal, or the curve's on the side of +z, or failing that +y or +x.
 ---@field symmetric? boolean Whether half the height goes each way.
 ---@field taper? keryx.Number How much the sides lean inward.
 ---@field name? string A name for the feature.
@@ -6708,7 +6246,7 @@ function cad.surface.fillet(args) end
 
 ---@class keryx.args.surface.loft
 ---@field sections keryx.Element|string|(keryx.Element|string)[] Curves or sketches, in order.
----@field tip? keryx.Number[]|keryx.Vector A point to end at.
+---@field tip? keryx.Number[]|keryx.Vector|keryx.Place A point to end at.
 ---@field ruled? boolean Whether it runs straight from each to the next.
 ---@field name? string A name for the feature.
 
@@ -6747,8 +6285,8 @@ function cad.surface.reverse(args) end
 
 ---@class keryx.args.surface.revolve
 ---@field profile keryx.Element|string A sketch, or any curve.
----@field axis? keryx.Number[]|keryx.Vector|string The direction of the axis.
----@field at? keryx.Number[]|keryx.Vector A point on the axis.
+---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string The direction of the axis.
+---@field at? keryx.Number[]|keryx.Vector|keryx.Place A point on the axis.
 ---@field datum? keryx.Element|string A datum to use instead.
 ---@field angle? keryx.Number By the right-hand rule. At least -360. At most 360.
 ---@field name? string A name for the feature.
@@ -6760,7 +6298,7 @@ function cad.surface.revolve(args) end
 
 ---@class keryx.args.surface.ruled
 ---@field sections keryx.Element|string|(keryx.Element|string)[] Curves or sketches, in order.
----@field tip? keryx.Number[]|keryx.Vector A point to end at.
+---@field tip? keryx.Number[]|keryx.Vector|keryx.Place A point to end at.
 ---@field name? string A name for the feature.
 
 ---Joins curves by straight lines.
@@ -6790,7 +6328,7 @@ function cad.surface.sew(args) end
 ---@class keryx.args.surface.sweep
 ---@field profile keryx.Element|string A sketch, or any curve.
 ---@field path keryx.Geometry One curve, of any number of edges.
----@field up? keryx.Number[]|keryx.Vector|string A direction that the profile keeps its angle to, such as a helix's axis.
+---@field up? keryx.Number[]|keryx.Vector|keryx.Place|string A direction that the profile keeps its angle to, such as a helix's axis.
 ---@field name? string A name for the feature.
 
 ---Sweeps curves along a path.
@@ -6813,7 +6351,7 @@ function cad.surface.thicken(args) end
 ---@field target keryx.Element|string A sheet or a solid.
 ---@field tool keryx.Geometry Curves, a sheet or a solid.
 ---@field inside? boolean Whether what is kept is inside the tool, behind a sheet, or to the left of an open curve.
----@field along? keryx.Number[]|keryx.Vector|string The way that curves are projected; their normal if left out.
+---@field along? keryx.Number[]|keryx.Vector|keryx.Place|string The way that curves are projected; their normal if left out.
 ---@field name? string A name for the feature.
 
 ---Keeps the faces on one side of a tool.

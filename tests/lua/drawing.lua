@@ -294,7 +294,8 @@ kit.case("the formulas of views and items stay live", function()
     kit.near(read(section).at, k == 2 and { 140, 55 } or { 210, 125 })
     kit.near(read(width).limits, { 80 - k / 10, 80 + k / 10 })
     kit.same(read(note).text, "k is " .. k)
-    kit.near(read(note).at, { 10 * k, 260 })
+    -- Its plain number moves with the top of the view, which is 6 / k above the view's middle.
+    kit.near(read(note).at, { 10 * k, 257 + 6 / k })
     kit.same(d.pick{ sheet = sheet, at = { 50, 50 - 10 * k } }.item, circle)
   end
   holds(2)

@@ -18,6 +18,8 @@ pub struct Parser<'a> {
     depth: usize,
     /// False in a branch that is not taken, where only the form and the names must be right.
     counts: bool,
+    /// The value of the next name, if it was read to tell a parameter from a unit.
+    read_ahead: Option<Quantity>,
 }
 
 impl<'a> Parser<'a> {
@@ -32,6 +34,7 @@ impl<'a> Parser<'a> {
             functions,
             depth: 0,
             counts: true,
+            read_ahead: None,
         }
     }
 
@@ -209,6 +212,8 @@ impl<'a> Parser<'a> {
                 self.rest = rest;
                 return if name == "pi" {
                     Ok(bare(std::f64::consts::PI))
+                } else if let Some(value) = self.read_ahead.take() {
+                    Ok(value)
                 } else {
                     (self.parameter)(name)
                 };
@@ -302,8 +307,11 @@ impl<'a> Parser<'a> {
         while let [Symbol(operator @ ('*' | '/')), Name(next), ref rest @ ..] = *self.rest
             && let Some(further) = unit(next)
             && rest.first() != Some(&Symbol('('))
-            && (self.parameter)(next).is_err()
         {
+            self.read_ahead = (self.parameter)(next).ok();
+            if self.read_ahead.is_some() {
+                break;
+            }
             // In `2 mm * h`, a parameter is missing; but `2 in*lbf` is a moment.
             let is_compound = operator == '/'
                 || factor.powers != LENGTH && factor.powers != ANGLE
