@@ -221,20 +221,21 @@ struct Alignment<'a> {
 }
 
 impl Alignment<'_> {
-    /// Among the steps that are left, pairs those with one key in order, if `may_pair` accepts how many each run has.
+    /// Among the steps that are left, pairs those with one key in order, if each run has as many and
+    /// `may_pair` accepts the key, the earlier steps and the first of the present ones.
     fn pair_by<K: Ord>(
         &mut self,
         key: impl Fn(&Step) -> Option<K>,
-        may_pair: impl Fn(&K, usize) -> bool,
+        may_pair: impl Fn(&K, &[&Step], &Step) -> bool,
     ) {
-        let mut buckets: BTreeMap<K, (Vec<u32>, Vec<usize>)> = BTreeMap::new();
+        let mut buckets: BTreeMap<K, (Vec<&Step>, Vec<usize>)> = BTreeMap::new();
         for step in self
             .before
             .iter()
             .filter(|step| !self.claimed.contains(&step.number))
         {
             if let Some(key) = key(step) {
-                buckets.entry(key).or_default().0.push(step.number);
+                buckets.entry(key).or_default().0.push(step);
             }
         }
         for (at, step) in self
@@ -247,11 +248,12 @@ impl Alignment<'_> {
                 buckets.entry(key).or_default().1.push(at);
             }
         }
-        for (key, (numbers, positions)) in buckets {
-            if numbers.len() == positions.len() && may_pair(&key, numbers.len()) {
-                for (number, at) in numbers.into_iter().zip(positions) {
-                    self.numbers[at] = Some(number);
-                    self.claimed.insert(number);
+        for (key, (earlier, positions)) in buckets {
+            if earlier.len() == positions.len() && may_pair(&key, &earlier, self.now[positions[0]])
+            {
+                for (step, at) in earlier.into_iter().zip(positions) {
+                    self.numbers[at] = Some(step.number);
+                    self.claimed.insert(step.number);
                 }
             }
         }
@@ -287,17 +289,24 @@ fn align(before: &[&Step], now: &[&Step], has_new_data: bool) -> Vec<u32> {
     };
     alignment.pair_by(
         |step| step.site.filter(|_| !step.is_retired && !is_same_course),
-        |&site, _| count_at(&last_run, site) == count_at(now, site),
+        |&site, _, _| count_at(&last_run, site) == count_at(now, site),
     );
     for ahead in 0..=LOOKAHEAD {
         alignment.pair_by(
             |step| Some((step.site, step.arguments[ahead])),
-            |_, count| count == 1,
+            |_, earlier, _| earlier.len() == 1,
         );
     }
-    // The script may have been edited, so that its lines say nothing.
+    // The script may have been edited, so that its lines say nothing. Where they do tell two steps apart,
+    // equal sizes are not enough: the steps that put the shapes in place must agree too.
     for ahead in 0..=LOOKAHEAD {
-        alignment.pair_by(|step| Some(step.arguments[ahead]), |_, count| count == 1);
+        alignment.pair_by(
+            |step| Some(step.arguments[ahead]),
+            |_, earlier, step| {
+                earlier.len() == 1
+                    && (ahead == LOOKAHEAD || !are_from_other_lines(earlier[0], step))
+            },
+        );
     }
     // A row that has been edited where it stands.
     if is_same_course {
@@ -308,7 +317,10 @@ fn align(before: &[&Step], now: &[&Step], has_new_data: bool) -> Vec<u32> {
         }
     }
     // A line that is reached again after a run without it.
-    alignment.pair_by(|step| step.site, |&site, _| count_at(&last_run, site) == 0);
+    alignment.pair_by(
+        |step| step.site,
+        |&site, _, _| count_at(&last_run, site) == 0,
+    );
 
     let mut fresh = before.iter().map(|step| step.number).max().unwrap_or(0);
     let mut numbers = Vec::new();
