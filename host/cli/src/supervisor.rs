@@ -42,7 +42,7 @@ fn rescue(protection: &Protection) -> String {
         .as_secs();
     let file =
         setup::state_folder().join(format!("recovered-{seconds}-{}.krx", std::process::id()));
-    match keryx_session::rescue(&protection, &file) {
+    match keryx_session::rescue(protection, &file) {
         Ok(true) => format!(
             "; the work up to the last finished command is in {}",
             file.display()
