@@ -7,6 +7,7 @@ use keryx_sdk::{Id, Map};
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::BlobId;
+use crate::model::{Feature, Record};
 
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Element {
@@ -112,6 +113,8 @@ pub(crate) struct Contents {
     pub elements: BTreeMap<Id, Rc<Element>>,
     /// By owner and kind, the hashes of the extensions' elements, combined so that one can be taken out again.
     pub digests: BTreeMap<(Id, String), u64>,
+    /// The window looks at these after each command, and most features are not among them.
+    pub features_with_externals: BTreeSet<Id>,
     by_kind: Index<String>,
     by_name: Index<(String, String)>,
     by_owner: Index<(Id, String)>,
@@ -148,6 +151,14 @@ impl Contents {
         self.by_kind.set(element.kind.clone(), id, present);
         self.by_name
             .set((element.kind.clone(), element.name.clone()), id, present);
+        let inputs = element.fields.get("inputs");
+        let has_externals = element.kind == Feature::KIND
+            && inputs.is_some_and(|inputs| !inputs.get("externals").is_nil());
+        if has_externals && present {
+            self.features_with_externals.insert(id);
+        } else if has_externals {
+            self.features_with_externals.remove(&id);
+        }
         if let Some(owner) = element.owner {
             self.by_owner
                 .set((owner, element.kind.clone()), id, present);

@@ -109,6 +109,11 @@ impl Workspace {
         self.contents.of_kind(kind)
     }
 
+    /// Those that have read a file, a library or an extension's code.
+    pub fn features_with_externals(&self) -> Vec<Id> {
+        Vec::from_iter(self.contents.features_with_externals.iter().copied())
+    }
+
     pub fn named(&self, kind: &str, name: &str) -> impl Iterator<Item = Id> + use<'_> {
         self.contents.named(kind, name)
     }

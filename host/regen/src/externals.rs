@@ -228,7 +228,7 @@ impl Model {
 
     /// The features in force that are stale in that way, in order, each with its reason.
     pub fn externally_stale(&self) -> Result<Vec<(Id, String)>> {
-        let features: Vec<Id> = self.workspace().of_kind(Feature::KIND).collect();
+        let features = self.workspace().features_with_externals();
         let mut stale = Vec::new();
         for id in features {
             if let Some(reason) = self.changed_external(id)? {
