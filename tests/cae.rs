@@ -249,14 +249,67 @@ fn what_matters_and_is_not_supported_is_named_with_its_line() {
     }
 }
 
-#[test]
-fn damaged_decks_and_results_are_refused_and_never_crash() {
+/// Each of many damaged copies is refused or read, and some of both.
+fn damage(extension: &str, whole: &str) {
     let (sandbox, mut random) = (Sandbox::new(), fastrand::Rng::with_seed(11));
+    let count: usize = std::env::var("KERYX_MUTATIONS").map_or(150, |own| own.parse().unwrap());
+    for at in 0..count {
+        let mut lines = Vec::from_iter(whole.lines().map(String::from));
+        for _ in 0..random.usize(1..3) {
+            let (line, other) = (random.usize(..lines.len()), random.usize(..lines.len()));
+            let place = lines[line].floor_char_boundary(random.usize(..=lines[line].len()));
+            match random.u8(..5) {
+                0 => lines[line].truncate(place),
+                1 => lines.swap(line, other),
+                2 => lines[line] = lines[other].clone(),
+                _ => lines[line].insert_str(
+                    place,
+                    random
+                        .choice(["0", "9", "-", ",", "*", " ", "é", "e300", "THRU"])
+                        .unwrap(),
+                ),
+            }
+        }
+        sandbox.write(&format!("{at}.{extension}"), lines.join("\n"));
+    }
+    let solved = sandbox.lua(&format!(
+        "local solved = 0
+        for at = 0, {count} - 1 do
+          cad.file.new{{}}
+          local ok, fault = pcall(function()
+            local own = cad.fem.import{{ path = at .. '.{extension}' }}
+            local peak = '{extension}' == 'frd' and 0 or cad.fem.solve{{ study = own }}.max_displacement
+            assert(peak == peak, 'panic')
+          end)
+          assert(ok or not fault:find('panic'), at .. ': ' .. tostring(fault))
+          solved = solved + (ok and 1 or 0)
+        end
+        print(solved)"
+    ));
+    assert!(
+        (1..count).contains(&solved.trim().parse().unwrap()),
+        "{solved}"
+    );
+}
+
+#[test]
+fn damaged_decks_are_refused_and_never_crash() {
+    damage("bdf", BULK);
+    damage("inp", INPUT);
+}
+
+fn calculix() -> String {
+    std::env::var("KERYX_CCX").unwrap_or("ccx".into())
+}
+
+#[test]
+fn damaged_results_are_refused_and_never_crash_with_calculix() {
+    let sandbox = Sandbox::new();
     sandbox.write("whole.inp", INPUT);
     sandbox.lua("cad.fem.export{ study = cad.fem.import{ path = 'whole.inp' }, path = 'job.inp' }");
     assert!(
         sandbox
-            .program("ccx")
+            .program(&calculix())
             .arg("job")
             .output()
             .unwrap()
@@ -266,56 +319,47 @@ fn damaged_decks_and_results_are_refused_and_never_crash() {
     let read = "local own = cad.fem.import{ path = 'job.frd' } print(cad.fem.probe{ study = own, at = { 4.5, 1, 0.5 } }.stress.yy)";
     // CalculiX carries stresses to the nodes with factors of five digits.
     assert!((sandbox.lua(read).trim().parse::<f64>().unwrap() - 4.0).abs() < 1e-3);
-    let count: usize = std::env::var("KERYX_MUTATIONS").map_or(150, |own| own.parse().unwrap());
-    for (extension, whole) in [
-        ("bdf", BULK.to_owned()),
-        ("inp", INPUT.into()),
-        ("frd", sandbox.read("job.frd")),
-    ] {
-        for at in 0..count {
-            let mut lines = Vec::from_iter(whole.lines().map(String::from));
-            for _ in 0..random.usize(1..3) {
-                let (line, other) = (random.usize(..lines.len()), random.usize(..lines.len()));
-                let place = lines[line].floor_char_boundary(random.usize(..=lines[line].len()));
-                match random.u8(..5) {
-                    0 => lines[line].truncate(place),
-                    1 => lines.swap(line, other),
-                    2 => lines[line] = lines[other].clone(),
-                    _ => lines[line].insert_str(
-                        place,
-                        random
-                            .choice(["0", "9", "-", ",", "*", " ", "é", "e300", "THRU"])
-                            .unwrap(),
-                    ),
-                }
-            }
-            sandbox.write(&format!("{at}.{extension}"), lines.join("\n"));
-        }
-        let solved = sandbox.lua(&format!(
-            "local solved = 0
-            for at = 0, {count} - 1 do
-              cad.file.new{{}}
-              local ok, fault = pcall(function()
-                local own = cad.fem.import{{ path = at .. '.{extension}' }}
-                local peak = '{extension}' == 'frd' and 0 or cad.fem.solve{{ study = own }}.max_displacement
-                assert(peak == peak, 'panic')
-              end)
-              assert(ok or not fault:find('panic'), at .. ': ' .. tostring(fault))
-              solved = solved + (ok and 1 or 0)
-            end
-            print(solved)"
-        ));
-        assert!(
-            (1..count).contains(&solved.trim().parse().unwrap()),
-            "{solved}"
-        );
-    }
+    damage("frd", &sandbox.read("job.frd"));
 }
 
 const STUDY: &str = "cad.solid.box{ size = { 30, 10, 10 } }
     local study = cad.fem.study{ size = 10, material = 'steel', name = 'a\\n*NODE' }
     cad.fem.fix{ study = study, on = cad.select.faces{ normal = '-x' } }
     cad.fem.force{ study = study, on = cad.select.faces{ normal = 'x' }, total = { 0, 0, 100 } }";
+
+#[test]
+fn each_material_is_held_against_its_own_yield_stress_and_drawn_in_its_own_color() {
+    let sandbox = Sandbox::new();
+    // Steel at 200 MPa, beside plastic at 2 MPa.
+    let warnings = |plastic_yield: f64| {
+        sandbox.write(
+            "a.lua",
+            format!(
+                "cad.solid.box{{ size = {{ 40, 10, 10 }} }}
+                local plastic = cad.solid.box{{ size = {{ 40, 10, 10 }}, at = {{ 0, 0, 10 }} }}
+                local study = cad.fem.study{{ material = {{ young = 2e5, poisson = 0, yield = 250 }}, size = 10 }}
+                cad.fem.material{{ study = study, on = plastic, young = 2e3, poisson = 0, yield = {plastic_yield} }}
+                cad.fem.fix{{ study = study, on = cad.select.faces{{ normal = '-x' }} }}
+                cad.fem.displace{{ study = study, on = cad.select.faces{{ normal = 'x' }}, by = {{ 0.04, 0, 0 }} }}
+                cad.fem.solve{{ study = study }}
+                local plot = cad.fem.plot{{ study = study, edges = false, scale = 0 }}
+                cad.fem.picture{{ of = plot, path = 'a.png', size = '400x200', from = '-y' }}"
+            ),
+        );
+        sandbox.both(&["run", "a.lua"])[1].clone()
+    };
+    assert_eq!(warnings(40.0), "");
+    assert_has(&warnings(1.0), "is 2 times the yield stress");
+    let file = std::io::Cursor::new(std::fs::read(sandbox.path("a.png")).unwrap());
+    let mut pixels = vec![0; 400 * 200 * 4];
+    let mut picture = png::Decoder::new(file).read_info().unwrap();
+    picture.next_frame(&mut pixels).unwrap();
+    // Down the middle there are the background and two colors, with no bands between them.
+    let column = Vec::from_iter((0..200).map(|y| &pixels[(y * 400 + 240) * 4..][..3]));
+    let runs = column.chunk_by(|a, b| a == b).filter(|run| run.len() > 2);
+    let colors = std::collections::BTreeSet::from_iter(runs.map(|run| run[0]));
+    assert_eq!(colors.len(), 3, "{colors:?}");
+}
 
 #[test]
 fn a_program_that_is_missing_is_named_with_its_package() {
@@ -335,6 +379,69 @@ fn a_program_that_is_missing_is_named_with_its_package() {
             .output()
             .unwrap();
         assert_has(&String::from_utf8_lossy(&output.stderr), advice);
+    }
+}
+
+/// What solving says when a program has run, and then a shell command in its folder.
+fn refusal_after(variable: &str, program: &str, then: &str, solve: &str) -> String {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "wrapper",
+        format!("#!/bin/sh\n'{program}' \"$@\"\n{then}\n"),
+    );
+    std::fs::set_permissions(sandbox.path("wrapper"), PermissionsExt::from_mode(0o755)).unwrap();
+    sandbox.write("a.lua", format!("{STUDY} {solve}"));
+    let mut command = sandbox.command();
+    command
+        .args(["run", "a.lua"])
+        .env(variable, sandbox.path("wrapper"));
+    let output = command.output().unwrap();
+    assert!(!output.status.success(), "{then}");
+    String::from_utf8_lossy(&output.stderr).into_owned()
+}
+
+#[test]
+fn a_mesher_that_dies_or_writes_too_little_is_an_error() {
+    let gmsh = std::env::var("KERYX_GMSH").unwrap_or("gmsh".into());
+    for (then, message) in [
+        ("kill -KILL $$", "Gmsh ended early"),
+        ("echo 'Error   : std::bad_alloc'", "run out of memory"),
+        ("rm job.msh", "mesh cannot be read"),
+        ("truncate -s -15 job.msh", "mesh cannot be read"),
+    ] {
+        let solve = "cad.fem.solve{ study = study }";
+        assert_has(&refusal_after("KERYX_GMSH", &gmsh, then, solve), message);
+    }
+}
+
+#[test]
+fn a_solver_that_dies_or_writes_too_little_is_an_error_with_calculix() {
+    let third_step = "sed -i '/100CL  103/,$d' job.frd; echo ' 9999' >> job.frd";
+    for (kind, then, message) in [
+        ("static", "kill -KILL $$", "CalculiX ended early"),
+        ("static", "rm job.frd", "it has no results"),
+        ("static", "sed -i '$d' job.frd", "the file is cut short"),
+        (
+            "static",
+            "sed -i 's/STRESS/OTHER /' job.frd",
+            "CalculiX ended early",
+        ),
+        (
+            "static",
+            "sed -i '/STRESS/,${/^ -1  *7[ -]/d}' job.frd",
+            "stress: some nodes have no value",
+        ),
+        ("modal", third_step, "CalculiX ended early"),
+        ("dynamic", third_step, "CalculiX ended early"),
+    ] {
+        let solve = format!(
+            "cad.feature.edit{{ feature = study, set = {{ kind = '{kind}', modes = 3, steps = 3 }} }}
+            cad.fem.solve{{ study = study, solver = 'calculix' }}"
+        );
+        assert_has(
+            &refusal_after("KERYX_CCX", &calculix(), then, &solve),
+            message,
+        );
     }
 }
 

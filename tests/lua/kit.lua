@@ -1,11 +1,27 @@
 -- What the case files share. Each case starts in a new workspace.
 local kit = {}
 
-function kit.case(name, body)
+-- With the argument "calculix", a file runs only the cases that need CalculiX. Without it, it runs all others.
+local SOLVER = arg and arg[1] == "calculix" and "calculix" or "builtin"
+
+-- It runs either way, and gets the solver's name.
+function kit.solver_case(name, body)
   cad.file.new{}
-  local ok, fault = xpcall(body, debug.traceback)
+  local ok, fault = xpcall(body, debug.traceback, SOLVER)
   assert(ok, ("%s: %s"):format(name, fault))
   print("ok: " .. name)
+end
+
+function kit.case(name, body)
+  if SOLVER == "builtin" then
+    kit.solver_case(name, function() body() end)
+  end
+end
+
+function kit.calculix_case(name, body)
+  if SOLVER == "calculix" then
+    kit.solver_case(name, body)
+  end
 end
 
 function kit.near(found, expected, tolerance)

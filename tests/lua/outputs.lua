@@ -225,16 +225,17 @@ case("an attribute makes a drawing stale only if that shows it", function()
   has(read("bar.svg"), "C7")
 end)
 
-case("a suppressed job and its operations are left alone, and a study keeps its solver", function()
+kit.solver_case("a suppressed job and its operations are left alone, and a study keeps its solver", function(solver)
   bar()
   cad.feature.remove{ feature = "bar.ngc" }
   cad.feature.suppress{ feature = "job" }
-  cad.feature.edit{ feature = "pull", set = { solver = "calculix" } }
+  cad.feature.edit{ feature = "pull", set = { solver = solver } }
   set("length", 50)
   local done, figures = update{}
   same(done, "pull bar.svg stress.png bar.png bar.step")
   -- Only ours tells its residual.
-  assert(figures.pull.max_stress and not figures.pull.residual)
+  assert(figures.pull.max_stress)
+  same(figures.pull.residual ~= nil, solver == "builtin")
   cad.feature.resume{ feature = "job" }
   same(update{}, "around")
 end)

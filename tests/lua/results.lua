@@ -226,7 +226,7 @@ survives_decks("a heated wedge", function()
   return own
 end)
 
-kit.case("a deck takes more loads, another kind of analysis, and a save", function()
+kit.solver_case("a deck takes more loads, another kind of analysis, and a save", function(solver)
   local own = bent()
   local tip = at(own, 100, 5, 5)
   fem.export{ study = own, path = "bar.inp" }
@@ -236,8 +236,10 @@ kit.case("a deck takes more loads, another kind of analysis, and a save", functi
   kit.reopen()
   kit.near(fem.solve{ study = "bar" }.reaction, { 0, 0, 100 }, 1e-6)
   cad.feature.edit{ feature = "bar", set = { kind = "modal", modes = 3 } }
-  local ours, theirs = fem.solve{ study = "bar" }, fem.solve{ study = "bar", solver = "calculix" }
-  kit.near(ours.frequencies, theirs.frequencies, 1e-5)
-  kit.same(#theirs.frequencies, 3)
-  within(ours.frequencies[1], 3.516 / (2 * math.pi * 1e4) * math.sqrt(studying.E * 100 / 12 / 7.85e-9), 0.01)
+  local found = fem.solve{ study = "bar", solver = solver }.frequencies
+  kit.same(#found, 3)
+  if solver == "calculix" then
+    kit.near(fem.solve{ study = "bar" }.frequencies, found, 1e-5)
+  end
+  within(found[1], 3.516 / (2 * math.pi * 1e4) * math.sqrt(studying.E * 100 / 12 / 7.85e-9), 0.01)
 end)

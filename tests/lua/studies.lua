@@ -126,17 +126,15 @@ kit.case("a mapped mesh has the counts that edges are given", function()
   kit.refused(fem.mesh, { study = own }, "has not three or four sides; split it")
 end)
 
-kit.case("a solid with triangular ends is mapped with wedges at its pole", function()
+kit.solver_case("a solid with triangular ends is mapped with wedges at its pole", function(solver)
   for _, order in ipairs{ "linear", "quadratic" } do
     local prism = cad.solid.extrude{ profile = kit.polygon({ 0, 0, 0 }, { 10, 0, 0 }, { 0, 10, 0 }), height = 20 }
     local own = study(prism, { mesh = "mapped", size = 5, order = order, material = { young = 100, poisson = 0 } })
     fem.fix{ study = own, on = kit.face(prism, 2, 2, 0) }
     fem.pressure{ study = own, on = kit.face(prism, 2, 2, 20), value = 0.01 }
-    for _, solver in ipairs{ "builtin", "calculix" } do
-      local result = fem.solve{ study = own, solver = solver }
-      within(result.max_displacement, 0.002, 1e-5)
-      kit.same(result.shapes.wedge6 or result.shapes.wedge15, 3 * 4)
-    end
+    local result = fem.solve{ study = own, solver = solver }
+    within(result.max_displacement, 0.002, 1e-5)
+    kit.same(result.shapes.wedge6 or result.shapes.wedge15, 3 * 4)
   end
 end)
 
@@ -160,22 +158,21 @@ kit.case("elements are smaller at a vertex, an edge or a face", function()
   end
 end)
 
-kit.case("a pressure acts against a sheet's front, whichever way that faces", function()
+kit.solver_case("a pressure acts against a sheet's front, whichever way that faces", function(solver)
   local sheet = studying.plate(40, 20)
   local own = study(sheet, { size = 10, thickness = 1 })
   fem.fix{ study = own, on = kit.edge(sheet, 0, 10, 0) }
   fem.pressure{ study = own, on = sheet, value = 0.01 }
   for _, sign in ipairs{ 1, -1 } do
-    for _, solver in ipairs{ "calculix", "builtin" } do
-      kit.near(fem.solve{ study = own, solver = solver }.reaction, { 0, 0, 8 * sign }, 1e-3)
-      within(at(own, 20, 10, 0).stress.mises, 12, 0.1)
-    end
-    assert(at(own, 20, 10, 0).stress_top.xx > 10)
+    kit.near(fem.solve{ study = own, solver = solver }.reaction, { 0, 0, 8 * sign }, 1e-3)
+    within(at(own, 20, 10, 0).stress.mises, 12, 0.1)
+    -- CalculiX gives only the worse face.
+    assert(solver == "calculix" or at(own, 20, 10, 0).stress_top.xx > 10)
     cad.surface.reverse{ target = sheet }
   end
 end)
 
-kit.case("a beam stiffens a sheet's edge, and CalculiX agrees", function()
+kit.solver_case("a beam stiffens a sheet's edge", function(solver)
   local sheet = studying.plate(200, 20)
   local own = study(sheet, { size = 10, order = "linear", mesh = "mapped", material = { young = E, poisson = 0 } })
   fem.fix{ study = own, on = kit.edge(sheet, 0, 10, 0) }
@@ -184,10 +181,8 @@ kit.case("a beam stiffens a sheet's edge, and CalculiX agrees", function()
   fem.shell{ study = own, on = cad.select.faces{ of = sheet }, thickness = 2 }
   local rims = all(kit.edge(sheet, 100, 0, 0), kit.edge(sheet, 100, 20, 0))
   fem.beam{ study = own, on = rims, width = 2, height = 4 }
-  for _, solver in ipairs{ "builtin", "calculix" } do
-    local expected = 200 ^ 3 / (3 * E * (20 * 2 ^ 3 + 2 * 2 * 4 ^ 3) / 12)
-    within(fem.solve{ study = own, solver = solver }.max_displacement, expected, 0.005)
-  end
+  local expected = 200 ^ 3 / (3 * E * (20 * 2 ^ 3 + 2 * 2 * 4 ^ 3) / 12)
+  within(fem.solve{ study = own, solver = solver }.max_displacement, expected, 0.005)
 end)
 
 kit.case("a sheet or a wire that lies on another body is still a shell or a beam", function()
@@ -290,16 +285,14 @@ kit.case("refusals", function()
   unsolved(cad.feature.edit, { feature = own, set = { mesh = "quadrilateral" } }, "solids cannot have free quad")
 end)
 
-kit.case("two films on one face add up in both solvers", function()
+kit.solver_case("two films on one face add up", function(solver)
   local bar = kit.box(100, 10, 10)
   local own, tip = study(bar, { kind = "thermal", size = 10, mesh = "mapped" }), kit.face(bar, 100, 5, 5)
   fem.heat{ study = own, on = bar, total = 1 }
   fem.convection{ study = own, on = tip, film = 100, ambient = 20 }
   fem.convection{ study = own, on = tip, film = 10, ambient = 200 }
-  for _, solver in ipairs{ "builtin", "calculix" } do
-    fem.solve{ study = own, solver = solver }
-    within(at(own, 100, 5, 5).temperature, (1 / 1e-4 + 100 * 20 + 10 * 200) / 110, 1e-4)
-  end
+  fem.solve{ study = own, solver = solver }
+  within(at(own, 100, 5, 5).temperature, (1 / 1e-4 + 100 * 20 + 10 * 200) / 110, 1e-4)
 end)
 
 kit.case("an even temperature and a free expansion have no error", function()

@@ -20,14 +20,15 @@ local SHELLS = {
   quad8 = { mesh = "quadrilateral" },
 }
 
-local function each(kinds, names, title, body)
+local function each(kinds, names, title, body, case)
+  case = case or kit.case
   for name in names:gmatch("%w+") do
-    kit.case(title .. ", " .. name, function()
+    case(title .. ", " .. name, function(solver)
       local options = {}
       for key, value in pairs(kinds[name]) do
         options[key] = value
       end
-      body(options, title .. ", " .. name, name)
+      body(options, title .. ", " .. name, name, solver)
     end)
   end
 end
@@ -134,18 +135,16 @@ each(SOLIDS, "tet10 hex20", "NAFEMS LE10", function(options, label, name)
   within(at(own, 2000, 0, 300).stress.yy, -5.38, 0.02, label)
 end)
 
-kit.case("NAFEMS T4", function()
+kit.solver_case("NAFEMS T4", function(solver)
   local slab, sheet = kit.box(600, 1000, 25), studying.plate(600, 1000)
   for body, side in pairs{ [slab] = kit.face, [sheet] = kit.edge } do
     local own = study(body, { kind = "thermal", size = 25, thickness = 25, material = { conductivity = 52 } })
     fem.temperature{ study = own, on = side(body, 300, 0, 12), value = 100 }
     local cooled = all(side(body, 600, 500, 12), side(body, 300, 1000, 12))
     fem.convection{ study = own, on = cooled, film = 750, ambient = 0 }
-    for _, solver in ipairs{ "builtin", "calculix" } do
-      fem.solve{ study = own, solver = solver }
-      local label = ("NAFEMS T4, %s, %s"):format(body == slab and "tet10" or "tri6", solver)
-      within(at(own, 600, 200, 0).temperature, 18.25, 0.005, label)
-    end
+    fem.solve{ study = own, solver = solver }
+    local label = ("NAFEMS T4, %s, %s"):format(body == slab and "tet10" or "tri6", solver)
+    within(at(own, 600, 200, 0).temperature, 18.25, 0.005, label)
   end
 end)
 
@@ -182,7 +181,7 @@ each(SHELLS, "tri3 tri6 quad4 quad8", "clamped plate", function(options, label, 
   end
 end)
 
-each(SOLIDS, "tet10 hex20", "thick cylinder", function(options, label)
+each(SOLIDS, "tet10 hex20", "thick cylinder", function(options, label, _, solver)
   local tube = cad.solid.cylinder{ radius = 40, height = 5 }
   cad.solid.cut{ target = tube, tool = cad.solid.cylinder{ radius = 20, height = 5 } }
   -- A sector, so that one of the faces that slide is slanted.
@@ -193,11 +192,9 @@ each(SOLIDS, "tet10 hex20", "thick cylinder", function(options, label)
   local cuts = all(kit.face(tube, 30, 0, 2), kit.face(tube, 21, 21, 2), kit.face(tube, 28, 10, 0))
   fem.slide{ study = own, on = cuts }
   fem.pressure{ study = own, on = kit.face(tube, 18.5, 7.6, 2), value = 100 }
-  for _, solver in ipairs{ "builtin", "calculix" } do
-    kit.near(fem.solve{ study = own, solver = solver }.reaction[1], -100 * 5 * 20 * math.sin(pi / 4), 1e-4)
-    within(at(own, 20, 0, 2.5).stress.yy, 100 * (40 ^ 2 + 20 ^ 2) / (40 ^ 2 - 20 ^ 2), 0.01, label .. ", " .. solver)
-  end
-end)
+  kit.near(fem.solve{ study = own, solver = solver }.reaction[1], -100 * 5 * 20 * math.sin(pi / 4), 1e-4)
+  within(at(own, 20, 0, 2.5).stress.yy, 100 * (40 ^ 2 + 20 ^ 2) / (40 ^ 2 - 20 ^ 2), 0.01, label .. ", " .. solver)
+end, kit.solver_case)
 
 kit.case("a hole in a strip, refined adaptively", function()
   local strip = kit.box(150, 50, 2)
@@ -266,14 +263,12 @@ kit.case("frequencies, held and free", function()
   end
 end)
 
-kit.case("weight, a given displacement and thermal strain", function()
+kit.solver_case("weight, a given displacement and thermal strain", function(solver)
   local own, tip, bar = studying.cantilever(100, 10, 10, { size = 5, material = { like = "Steel", poisson = 0 } })
   local gravity = fem.gravity{ study = own, direction = "x" }
-  for _, solver in ipairs{ "builtin", "calculix" } do
-    local result = fem.solve{ study = own, solver = solver }
-    within(result.reaction[1], -DENSITY * 1e4 * 9806.65, 1e-4)
-    within(result.max_displacement, DENSITY * 9806.65 * 100 ^ 2 / (2 * E), 1e-5, "hanging bar, " .. solver)
-  end
+  local result = fem.solve{ study = own, solver = solver }
+  within(result.reaction[1], -DENSITY * 1e4 * 9806.65, 1e-4)
+  within(result.max_displacement, DENSITY * 9806.65 * 100 ^ 2 / (2 * E), 1e-5, "hanging bar, " .. solver)
   cad.feature.remove{ feature = gravity }
   fem.displace{ study = own, on = tip, by = { 0.1, 0, 0 }, axes = "x" }
   within(fem.solve{ study = own }.max_stress, E / 1000, 1e-8)
@@ -286,27 +281,23 @@ kit.case("weight, a given displacement and thermal strain", function()
   fem.slide{ study = own, on = tip }
   cad.feature.edit{ feature = heat, set = { on = kit.face(bar, 0, 5, 5) } }
   fem.temperature{ study = own, on = tip, value = 10 }
-  for _, solver in ipairs{ "builtin", "calculix" } do
-    fem.solve{ study = own, solver = solver }
-    within(at(own, 50, 5, 5).stress.xx, -E * EXPANSION * 25, 0.005, "bar between walls, " .. solver)
-  end
+  fem.solve{ study = own, solver = solver }
+  within(at(own, 50, 5, 5).stress.xx, -E * EXPANSION * 25, 0.005, "bar between walls, " .. solver)
 end)
 
-kit.case("heat that is made inside, and a flux", function()
+kit.solver_case("heat that is made inside, and a flux", function(solver)
   local bar = kit.box(100, 10, 10)
   local own = study(bar, { kind = "thermal", size = 10 })
   fem.temperature{ study = own, on = kit.face(bar, 0, 5, 5), value = 20 }
   fem.heat{ study = own, on = bar, total = 2 }
   fem.flux{ study = own, on = kit.face(bar, 100, 5, 5), value = 5000 }
-  for _, solver in ipairs{ "builtin", "calculix" } do
-    local result = fem.solve{ study = own, solver = solver }
-    within(result.max_temperature, 20 + 2 * 0.1 / (2 * 50 * 1e-4) + 5000 * 0.1 / 50, 1e-5, "heated bar, " .. solver)
-    within(result.heat_input, -2.5, 1e-4)
-    within(at(own, 50, 5, 5).flux[1], -15000, 1e-4)
-  end
+  local result = fem.solve{ study = own, solver = solver }
+  within(result.max_temperature, 20 + 2 * 0.1 / (2 * 50 * 1e-4) + 5000 * 0.1 / 50, 1e-5, "heated bar, " .. solver)
+  within(result.heat_input, -2.5, 1e-4)
+  within(at(own, 50, 5, 5).flux[1], -15000, 1e-4)
 end)
 
-kit.case("CalculiX: cooling over time", function()
+kit.calculix_case("cooling over time", function()
   local bar = kit.box(20, 2, 2)
   local options = { kind = "transient", mesh = "mapped", size = 2, temperature = 100, duration = 20, steps = 20 }
   local own = study(bar, options)
@@ -317,7 +308,7 @@ kit.case("CalculiX: cooling over time", function()
   within(at(own, 20, 1, 1).temperature, expected, 0.02, "cooling slab")
 end)
 
-kit.case("CalculiX: a load that is put on at once", function()
+kit.calculix_case("a load that is put on at once", function()
   local period = 4 * 100 / math.sqrt(E / DENSITY)
   local options = { kind = "dynamic", mesh = "mapped", size = 5, duration = period, steps = 40 }
   options.material = { like = "Steel", poisson = 0 }
@@ -329,7 +320,7 @@ kit.case("CalculiX: a load that is put on at once", function()
   within(tips[20][2], 0.02, 0.03)
 end)
 
-kit.case("CalculiX: yielding", function()
+kit.calculix_case("yielding", function()
   local block = kit.box(10, 10, 10)
   local material = { like = "Steel", yield = 200, tangent = 10000 }
   local own = study(block, { kind = "plastic", mesh = "mapped", size = 5, steps = 6, material = material })

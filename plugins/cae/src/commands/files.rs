@@ -17,7 +17,7 @@ use crate::post::{Solved, report, tables};
 use crate::solve::Limits;
 use crate::study::solving::heated;
 use crate::study::stored::{StoredDeck, Summary};
-use crate::study::{DECK, GRAPH, STUDY, Study};
+use crate::study::{DECK, GRAPH, STUDY, Study, progress};
 
 const NASTRAN: [&str; 4] = ["bdf", "nas", "dat", "bulk"];
 
@@ -76,7 +76,10 @@ fn import(host: &Host, Import { path, case }: Import) -> Result<Id> {
         )
     };
     let (deck, results) = match extension(&path).as_str() {
-        "inp" => (abaqus::read(&path, &reader, case)?, Results::default()),
+        "inp" => {
+            let deck = abaqus::read(&path, &reader, case, &progress(host))?;
+            (deck, Results::default())
+        }
         "frd" if case == 1 => frd::read(&path, &reader)?,
         "frd" => bail!("case: expected 1 to {}, not {case}", 1),
         _ => (nastran::read(&path, &reader, case)?, Results::default()),
@@ -150,10 +153,11 @@ fn export(
         "vtu" if study.summary()?.stamp.is_none() && step.is_none() => {
             tables::vtu(&study.meshed()?.mesh, &[]).into()
         }
-        "vtu" => study
-            .solved()
-            .and_then(|own| Ok(tables::vtu(&own.model.mesh, chosen(&own, step)?)))?
-            .into(),
+        "vtu" => {
+            let solved = study.solved()?;
+            study.warn_if_smeared(&solved)?;
+            tables::vtu(&solved.model.mesh, chosen(&solved, step)?).into()
+        }
         "csv" => study
             .solved()
             .and_then(|own| own.csv(chosen(&own, step)?, on))?,

@@ -249,6 +249,7 @@ fn picture(
         return write_file(&path, png(size, 1, |_| series.draw(size))?);
     }
     let (plot, solved) = study.plot(of)?;
+    study.warn_if_smeared(&solved)?;
     let drawing = Drawing::new(&plot, &solved, animate).context(&feature.name)?;
     let frames = &drawing.frames;
     let widest = [0, frames.len() / 2, frames.len() - 1].map(|at| drawing.draw(frames[at]));

@@ -31,8 +31,10 @@ pub fn values(host: &Host, of: Id) -> Result<Series> {
     let study = Study::open(host, of)?;
     let own = study.feature(of)?;
     ensure!(own.command == GRAPH, "of: expected a graph");
+    let solved = study.solved()?;
+    study.warn_if_smeared(&solved)?;
     from_value::<Graph>(own.values(host)?)?
-        .series(&study.solved()?)
+        .series(&solved)
         .context(&own.name)
 }
 
@@ -81,21 +83,20 @@ fn described(field: &Field, row: Vec<f64>, spot: &Spot) -> Result<Value> {
 }
 
 fn probe(host: &Host, Probe { study, at, step }: Probe) -> Result<Map> {
-    let solved = Study::open(host, study)?.solved()?;
+    let study = Study::open(host, study)?;
+    let solved = study.solved()?;
+    study.warn_if_smeared(&solved)?;
     let (locator, mesh) = (solved.locator(), &solved.model.mesh);
     let (spot, in_beam) = (
         locator.find(at).context("at")?,
         locator.find_in_beam(at).ok(),
     );
     let element = &mesh.elements[spot.element];
-    // What acts on single nodes means nothing between them.
-    let is_spread =
-        |own: &&Field| !["reaction", "reaction_moment", "heat_input"].contains(&own.name.as_str());
     let fields = solved
         .step(step)?
         .fields
         .iter()
-        .filter(is_spread)
+        .filter(|field| !field.is_concentrated())
         .filter_map(|own| {
             Some((
                 own,
@@ -171,19 +172,17 @@ fn extremes(host: &Host, given: Extremes) -> Result<Vec<Row>> {
         field.component(given.component.as_deref())?,
         given.min.unwrap_or(f64::MIN)..=given.max.unwrap_or(f64::MAX),
     );
-    let mut rows = Vec::from_iter(
-        field
-            .rows()
-            .map(|own| component.of(own))
-            .enumerate()
-            .filter(|own| range.contains(&own.1)),
-    );
+    let values = field.all_rows().map(|(at, row)| (at, component.of(row)));
+    let mut rows = Vec::from_iter(values.filter(|(_, value)| range.contains(value)));
     let key: fn(f64) -> f64 = match given.order.as_str() {
         "least" => |own| own,
         "magnitude" => |own| -own.abs(),
         _ => |own| -own,
     };
     rows.sort_by(|a, b| key(a.1).total_cmp(&key(b.1)));
+    // A node on a joint is listed once, for the side that comes first.
+    let mut is_listed = vec![false; field.rows().count()];
+    rows.retain(|&(at, _)| !std::mem::replace(&mut is_listed[at], true));
     let row = |(at, value): (usize, f64)| {
         let (number, at) = solved.owner(field, at);
         Row { number, at, value }

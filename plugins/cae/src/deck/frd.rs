@@ -80,7 +80,7 @@ fn read_element(deck: &mut Deck, number: u32, record: &[Line]) -> Result<()> {
     deck.add_element(number, shape, nodes).map(drop)
 }
 
-fn read_field(deck: &Deck, block: &[Line]) -> Result<Option<Field>> {
+fn read_field(deck: &mut Deck, block: &[Line]) -> Result<Option<Field>> {
     let given = block.first().map_or("", |own| cut(own, 5, 8));
     let name = NAMES
         .iter()
@@ -94,6 +94,7 @@ fn read_field(deck: &Deck, block: &[Line]) -> Result<Option<Field>> {
         return Ok(None);
     }
     let mut values = vec![0.0; width * deck.model.mesh.points.len()];
+    let mut is_given = vec![false; deck.model.mesh.points.len()];
     each_record(block, |number, record| {
         let row = numbers(&record[0], 13, 12, real)?;
         ensure!(
@@ -101,14 +102,29 @@ fn read_field(deck: &Deck, block: &[Line]) -> Result<Option<Field>> {
             "expected {width} numbers, not {}",
             row.len()
         );
-        values[deck.node(number)? as usize * width..][..width].copy_from_slice(&row);
+        let node = deck.node(number)? as usize;
+        values[node * width..][..width].copy_from_slice(&row);
+        is_given[node] = true;
         Ok(())
     })?;
+    let mut used = deck
+        .model
+        .mesh
+        .elements
+        .iter()
+        .flat_map(|element| &element.nodes);
+    if used.any(|&node| !is_given[node as usize]) {
+        let note = format!("{name}: some nodes have no value");
+        if !deck.notes.contains(&note) {
+            deck.notes.push(note);
+        }
+    }
     Ok(Some(Field {
         name,
         on: On::Nodes,
         width,
         values,
+        jumps: Vec::new(),
     }))
 }
 
@@ -148,7 +164,7 @@ pub fn read(path: &Path, reader: Reader) -> Result<(Deck, Results)> {
                     });
                 }
                 is_modal = cut(head, 56, 2) == "2";
-                let field = read_field(&deck, rest)?;
+                let field = read_field(&mut deck, rest)?;
                 steps
                     .last_mut()
                     .into_iter()
@@ -160,6 +176,11 @@ pub fn read(path: &Path, reader: Reader) -> Result<(Deck, Results)> {
     let Some(first) = steps.first() else {
         bail!("{}: it has no results", path.display())
     };
+    if let Some(end) = all.iter().rfind(|line| !line.text.trim().is_empty())
+        && end.text.trim() != "9999"
+    {
+        deck.notes.push(format!("{end}: the file is cut short"));
+    }
     deck.model.analysis.kind = match (first.find("displacement").is_some(), steps.len()) {
         _ if is_modal => Kind::Modal,
         (true, 1) => Kind::Static,

@@ -3,10 +3,10 @@
 use glam::DVec3;
 use keryx_sdk::{Result, bail, ensure, error};
 
-use super::{Program, Scratch};
+use super::{Program, Scratch, joints};
 use crate::deck::{Deck, abaqus, frd, real};
 use crate::model::mesh::frame;
-use crate::model::results::{Field, On, Results, Step, mises};
+use crate::model::results::{Field, Jump, On, Results, Step, mises};
 use crate::model::{Form, Kind, Model, Profile, Progress};
 use crate::solve::{conduction, statics};
 
@@ -17,57 +17,111 @@ const CALCULIX: Program = Program {
     package: "calculix-ccx",
 };
 
-/// CalculiX makes solids of shells and beams. These are its nodes that stand for each of ours.
-fn counterparts(model: &Model, theirs: &Deck) -> Result<Vec<Vec<u32>>> {
+/// A node of CalculiX's results that stands for one of ours within one element.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Counterpart {
+    element: u32,
+    node: u32,
+}
+
+/// Those of each of our nodes, by element. There are several where joints were parted, and since CalculiX makes solids
+/// of shells and beams.
+fn counterparts(model: &Model, theirs: &Deck) -> Result<Vec<Vec<Counterpart>>> {
     let (mesh, other) = (&model.mesh, &theirs.model.mesh);
     let mut found = vec![Vec::new(); mesh.points.len()];
-    for own in &mesh.elements {
-        for &node in &other.elements[theirs.element(own.number)? as usize].nodes {
-            let distance =
-                |ours: &&u32| mesh.points[**ours as usize].distance(other.points[node as usize]);
-            let by_number = own
-                .nodes
-                .iter()
-                .find(|&&ours| mesh.numbers[ours as usize] == other.numbers[node as usize]);
-            let nearest = by_number.or_else(|| {
-                own.nodes
-                    .iter()
-                    .min_by(|a, b| distance(a).total_cmp(&distance(b)))
-            });
-            nearest
-                .into_iter()
-                .for_each(|&ours| found[ours as usize].push(node));
+    for (element, ours) in (0..).zip(&mesh.elements) {
+        for &node in &other.elements[theirs.element(ours.number)? as usize].nodes {
+            let distance = |at: u32| mesh.points[at as usize].distance(other.points[node as usize]);
+            let nodes = || ours.nodes.iter().copied();
+            let by_number =
+                nodes().find(|&at| mesh.numbers[at as usize] == other.numbers[node as usize]);
+            let nearest = || nodes().min_by(|&a, &b| distance(a).total_cmp(&distance(b)));
+            if let Some(at) = by_number.or_else(nearest) {
+                found[at as usize].push(Counterpart { element, node });
+            }
         }
-    }
-    for own in &mut found {
-        own.sort_unstable();
-        own.dedup();
     }
     Ok(found)
 }
 
-fn gathered(field: &Field, counterparts: &[Vec<u32>]) -> Field {
-    let row = |nodes: &Vec<u32>| {
-        let rows = || nodes.iter().map(|&own| field.row(own as usize));
-        let severity = |row: &&[f64]| if row.len() == 6 { mises(row) } else { row[0] };
-        let worst = rows().max_by(|a, b| severity(a).total_cmp(&severity(b)));
-        let share = if ["force", "power"].contains(&field.name.as_str()) {
-            1.0
-        } else {
-            1.0 / nodes.len().max(1) as f64
-        };
-        match worst.filter(|_| ["stress", "plastic_strain"].contains(&field.name.as_str())) {
-            Some(own) => own.to_vec(),
-            None => (0..field.width)
-                .map(|at| rows().map(|own| own[at] * share).sum())
-                .collect(),
+fn severity(row: &[f64]) -> f64 {
+    match row.len() {
+        6 => mises(row),
+        3 => DVec3::from_slice(row).length(),
+        _ => row[0],
+    }
+}
+
+/// One row for some of its nodes: the sum of forces, the worst of stresses, and else the mean.
+fn combined(field: &Field, counterparts: &[Counterpart]) -> Vec<f64> {
+    let mut nodes = Vec::from_iter(counterparts.iter().map(|other| other.node));
+    nodes.sort_unstable();
+    nodes.dedup();
+    let rows = || nodes.iter().map(|&node| field.row(node as usize));
+    let share = match field.name.as_str() {
+        "stress" | "plastic_strain" if !nodes.is_empty() => {
+            let worst = rows().max_by(|a, b| severity(a).total_cmp(&severity(b)));
+            return worst.unwrap_or_default().to_vec();
         }
+        "force" | "power" => 1.0,
+        _ => 1.0 / nodes.len().max(1) as f64,
     };
+    (0..field.width)
+        .map(|at| rows().map(|row| row[at] * share).sum())
+        .collect()
+}
+
+/// A field of its nodes, on ours.
+fn gathered(field: &Field, counterparts: &[Vec<Counterpart>]) -> Field {
+    let can_jump = ["stress", "plastic_strain", "flux"].contains(&field.name.as_str());
+    let mut values = Vec::new();
+    let mut jumps = Vec::new();
+    for (node, all) in (0..).zip(counterparts) {
+        if !can_jump || all.iter().all(|other| other.node == all[0].node) {
+            values.extend(combined(field, all));
+            continue;
+        }
+        let mut sides = Vec::new();
+        for within in all.chunk_by(|a, b| a.element == b.element) {
+            let (element, row) = (within[0].element, combined(field, within));
+            sides.push(Jump { node, element, row });
+        }
+        let rows = sides.iter().map(|side| &side.row);
+        let worst = rows.max_by(|a, b| severity(a).total_cmp(&severity(b)));
+        let worst = worst.cloned().unwrap_or_default();
+        jumps.extend(sides.into_iter().filter(|side| side.row != worst));
+        values.extend(worst);
+    }
     Field {
-        values: counterparts.iter().flat_map(row).collect(),
         name: field.name.clone(),
+        values,
+        jumps,
         ..*field
     }
+}
+
+/// Whether it has every field that was asked for, in every step up to the last.
+fn is_complete(model: &Model, results: &Results) -> bool {
+    let analysis = model.analysis;
+    let names: &[&str] = match analysis.kind {
+        Kind::Thermal | Kind::Transient => &["temperature", "power", "flux"],
+        Kind::Modal => &["displacement"],
+        Kind::Static | Kind::Dynamic => &["displacement", "force", "stress"],
+        Kind::Plastic => &["displacement", "force", "stress", "plastic_strain"],
+    };
+    let has_all = |step: &Step| names.iter().all(|name| step.find(name).is_some());
+    let last = results.steps.last().map_or(0.0, |step| step.value);
+    let has_ended = match analysis.kind {
+        Kind::Static | Kind::Thermal => true,
+        Kind::Plastic => last > 0.9999,
+        Kind::Transient | Kind::Dynamic => last > 0.9999 * analysis.duration,
+        // A very small model has no more modes to find.
+        Kind::Modal => {
+            let unknowns = (3 * model.mesh.points.len()).saturating_sub(model.mechanics.held.len());
+            results.steps.len() >= analysis.modes.min(unknowns / 5)
+        }
+    };
+    has_ended && results.steps.iter().all(has_all)
 }
 
 /// What it gives at a support includes the loads that act there.
@@ -182,7 +236,11 @@ pub fn solve(model: &Model, progress: Progress) -> Result<Results> {
         "solver: CalculiX takes no moment about a shell's normal at a node"
     );
     let (folder, analysis) = (Scratch::new()?, model.analysis);
-    folder.write("job.inp", abaqus::write(model, "")?)?;
+    let mut given = joints::parted(model);
+    // All modes are asked for, so that a missing one is noticed.
+    given.frequency_range = None;
+    folder.write("job.inp", abaqus::write(&given, "")?)?;
+    drop(given);
     let end = if analysis.kind == Kind::Plastic {
         1.0
     } else {
@@ -221,12 +279,19 @@ pub fn solve(model: &Model, progress: Progress) -> Result<Results> {
             words.join(" ").trim_start_matches([':', ' '])
         );
     }
-    ensure!(
-        is_good && log.contains("finished"),
-        "CalculiX ended early; it may have run out of memory"
-    );
-    let (theirs, mut results) =
-        frd::read(&folder.path("job.frd"), &|_| Ok(folder.read("job.frd")))?;
+    let ended_early = || error!("CalculiX ended early; it may have run out of memory");
+    if !is_good || !log.contains("finished") {
+        return Err(ended_early());
+    }
+    let (theirs, mut results) = frd::read(&folder.path("job.frd"), &|_| Ok(folder.read("job.frd")))
+        .map_err(|fault| error!("CalculiX gave up: {fault}"))?;
+    // It does not check that what it writes gets to the disk.
+    if let Some(fault) = theirs.notes.first() {
+        bail!("CalculiX gave up: {fault}");
+    }
+    if !is_complete(model, &results) {
+        return Err(ended_early());
+    }
     let counterparts =
         counterparts(model, &theirs).map_err(|fault| error!("CalculiX gave up: {fault}"))?;
     let is_plain = model.mechanics.equations.iter().all(|own| own.is_support)

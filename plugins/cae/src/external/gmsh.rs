@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use glam::DVec3;
-use keryx_sdk::{Result, bail};
+use keryx_sdk::{Result, bail, ensure};
 
 use super::msh::{self, Msh};
 use super::{Program, Scratch};
@@ -168,17 +168,18 @@ impl Job {
             .lines()
             .find_map(|own| Some(own.strip_prefix("Error")?.trim_start_matches([' ', ':'])));
         let msh = msh::read(&folder.read("job.msh"));
-        if fault.is_some() || !is_good {
+        if let Some(fault) = fault.filter(|_| !log.contains("bad_alloc")) {
             let near = msh
                 .ok()
                 .and_then(|own| own.unfilled(dimension))
                 .map(|own| format!(" {}", place(own)))
                 .unwrap_or_default();
-            bail!(
-                "Gmsh could not mesh the model; try a smaller size: {}{near}",
-                fault.unwrap_or("it crashed")
-            );
+            bail!("Gmsh could not mesh the model; try a smaller size: {fault}{near}");
         }
+        ensure!(
+            is_good && fault.is_none(),
+            "Gmsh ended early; it may have crashed, or run out of memory"
+        );
         let msh = msh?;
         match msh.unfilled(dimension) {
             Some(at) => bail!(

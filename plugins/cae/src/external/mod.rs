@@ -2,6 +2,7 @@
 
 pub mod calculix;
 pub mod gmsh;
+mod joints;
 pub mod mapped;
 pub mod msh;
 

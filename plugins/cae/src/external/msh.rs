@@ -140,5 +140,9 @@ pub fn read(text: &str) -> Result<Msh> {
             ));
         }
     }
+    // A file that is cut short within its last number would else pass.
+    if words.0.next() != Some("$EndElements") {
+        bail!("Gmsh's mesh cannot be read");
+    }
     Ok(msh)
 }

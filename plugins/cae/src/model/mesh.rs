@@ -17,6 +17,14 @@ pub struct Element {
 }
 
 impl Element {
+    pub fn replace_node(&mut self, old: u32, new: u32) {
+        for node in &mut self.nodes {
+            if *node == old {
+                *node = new;
+            }
+        }
+    }
+
     /// Numbers a solid's nodes the other way round.
     pub fn flip(&mut self) {
         let natural = &self.shape.reference().nodes;
@@ -94,6 +102,13 @@ pub fn shares(shape: Shape, points: &[DVec3]) -> Vec<f64> {
 }
 
 impl Mesh {
+    /// Adds a node at the place of another, and returns its index.
+    pub fn add_copy(&mut self, node: u32, number: u32) -> u32 {
+        self.points.push(self.points[node as usize]);
+        self.numbers.push(number);
+        self.points.len() as u32 - 1
+    }
+
     pub fn places(&self, nodes: &[u32]) -> Vec<DVec3> {
         nodes
             .iter()

@@ -148,11 +148,19 @@ pub struct Model {
     pub heat: Heat,
     /// At which it is free of strain, and from which a transient study starts.
     pub initial_temperature: f64,
+    /// Of the modes that are found, only those within these frequencies are kept.
+    #[serde(default)]
+    pub frequency_range: Option<[f64; 2]>,
 }
 
 impl Model {
     pub fn section(&self, element: &Element) -> &Section {
         &self.sections[element.section as usize]
+    }
+
+    pub fn has_several_sections(&self) -> bool {
+        let mut pairs = self.mesh.elements.array_windows();
+        pairs.any(|[a, b]| a.section != b.section && self.section(a) != self.section(b))
     }
 
     /// How many freedoms the elements give each node.

@@ -27,7 +27,20 @@ pub struct Field {
     pub on: On,
     /// 1, 3, 6, or 12 for beams' forces.
     pub width: usize,
+    /// Where the elements at a node disagree, the worst of their values.
     pub values: Vec<f64>,
+    /// The other values at such nodes, sorted by node and then by element.
+    #[serde(default)]
+    pub jumps: Vec<Jump>,
+}
+
+/// A value that holds at a node within one element only. Stress and flux are discontinuous where materials,
+/// thicknesses, folds or beams meet.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Jump {
+    pub node: u32,
+    pub element: u32,
+    pub row: Vec<f64>,
 }
 
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -45,6 +58,13 @@ pub struct Results {
     /// Estimated, in the energy norm, over the whole.
     pub error: Option<f64>,
     pub unknowns: Option<usize>,
+    /// True only of results that were stored without their jumps, as format 1 has them.
+    #[serde(default = "yes")]
+    pub lacks_jumps: bool,
+}
+
+fn yes() -> bool {
+    true
 }
 
 impl Field {
@@ -58,6 +78,7 @@ impl Field {
             on,
             width: WIDTH,
             values: rows.into_iter().flatten().collect(),
+            jumps: Vec::new(),
         }
     }
 
@@ -67,6 +88,40 @@ impl Field {
 
     pub fn rows(&self) -> impl Iterator<Item = &[f64]> {
         self.values.chunks_exact(self.width)
+    }
+
+    pub fn jump(&self, element: u32, node: u32) -> Option<&[f64]> {
+        let place = |jump: &Jump| (jump.node, jump.element);
+        let at = self
+            .jumps
+            .binary_search_by_key(&(node, element), place)
+            .ok()?;
+        Some(&self.jumps[at].row)
+    }
+
+    /// At a node, as one of its elements has it.
+    pub fn row_in(&self, element: u32, node: u32) -> &[f64] {
+        self.jump(element, node).unwrap_or(self.row(node as usize))
+    }
+
+    /// The rows and then the jumps, each with the index of its node or element.
+    pub fn all_rows(&self) -> impl Iterator<Item = (usize, &[f64])> {
+        let jumps = self.jumps.iter();
+        self.rows()
+            .enumerate()
+            .chain(jumps.map(|jump| (jump.node as usize, &jump.row[..])))
+    }
+
+    /// Whether it acts on single nodes, and means nothing between them.
+    pub fn is_concentrated(&self) -> bool {
+        ["reaction", "reaction_moment", "heat_input"].contains(&self.name.as_str())
+    }
+
+    pub fn divide(&mut self, divisor: f64) {
+        let jumps = self.jumps.iter_mut().flat_map(|jump| &mut jump.row);
+        for value in self.values.iter_mut().chain(jumps) {
+            *value /= divisor;
+        }
     }
 
     /// The numbers that can be made of a row; the first is the usual one.

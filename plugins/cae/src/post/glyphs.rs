@@ -46,11 +46,11 @@ impl Drawing<'_> {
 
     /// The values that the colors stand for.
     pub(super) fn colored_values(&self, image: &Image) -> Result<Vec<f64>> {
-        let rows = || image.field.rows().map(|own| image.row(own));
+        let rows = || image.field.all_rows().map(|(_, row)| image.row(row));
         Ok(match (self.plot.kind.as_str(), self.coloring(image)?) {
             (_, Some(field)) => field
                 .component(None)
-                .map(|component| field.rows().map(|own| component.of(own)).collect())?,
+                .map(|component| field.all_rows().map(|(_, row)| component.of(row)).collect())?,
             ("tensors", _) => rows()
                 .flat_map(|own| principal(&own).map(|own| own.0))
                 .collect(),

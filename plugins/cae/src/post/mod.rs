@@ -111,7 +111,7 @@ impl Solved {
         (0..field.width)
             .map(|at| {
                 each()
-                    .map(|(&node, share)| share * field.row(node as usize)[at])
+                    .map(|(&node, share)| share * field.row_in(spot.element as u32, node)[at])
                     .sum()
             })
             .collect()

@@ -5,7 +5,7 @@ use keryx_sdk::{Context, Floats, Indices, Result, ensure, error};
 use serde::{Deserialize, Serialize};
 
 use crate::deck::Deck;
-use crate::model::results::{Field, On, Results, Step};
+use crate::model::results::{Field, Jump, On, Results, Step};
 use crate::model::{Mesh, Shape};
 
 #[derive(Serialize, Deserialize)]
@@ -22,6 +22,17 @@ struct Values {
     name: String,
     #[serde(default)]
     on: On,
+    values: Floats,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    jumps: Option<Jumps>,
+}
+
+/// For each of `nodes`, the values that hold there within the matching one of `elements`. Both count from 1.
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Jumps {
+    nodes: Indices,
+    elements: Indices,
     values: Floats,
 }
 
@@ -70,9 +81,43 @@ pub fn read_mesh(points: &[f64], blocks: &[Block]) -> Result<Deck> {
     deck.finish()
 }
 
+fn read_jumps(mesh: &Mesh, given: &Jumps, on: On, width: usize) -> Result<Vec<Jump>> {
+    let wrong = || error!("jumps: expected a node, an element at it and a value for each");
+    let count = given.nodes.len();
+    if on != On::Nodes || given.elements.len() != count || given.values.len() != width * count {
+        return Err(wrong());
+    }
+    let mut jumps = Vec::new();
+    for (at, row) in given.values.chunks(width).enumerate() {
+        let node = given.nodes[at].wrapping_sub(1);
+        let element = given.elements[at].wrapping_sub(1);
+        let found = mesh.elements.get(element as usize).ok_or_else(wrong)?;
+        if !found.nodes.contains(&node) || !row.iter().all(|value| value.is_finite()) {
+            return Err(wrong());
+        }
+        let row = row.to_vec();
+        jumps.push(Jump { node, element, row });
+    }
+    jumps.sort_by_key(|jump| (jump.node, jump.element));
+    Ok(jumps)
+}
+
+fn write_jumps(jumps: &[Jump]) -> Jumps {
+    Jumps {
+        nodes: jumps.iter().map(|jump| jump.node + 1).collect(),
+        elements: jumps.iter().map(|jump| jump.element + 1).collect(),
+        values: jumps.iter().flat_map(|jump| &jump.row).copied().collect(),
+    }
+}
+
 pub fn read_steps(mesh: &Mesh, stages: Vec<Stage>) -> Result<Results> {
     let mut forms = std::collections::HashMap::new();
-    let mut field = |Values { name, on, values }: Values| {
+    let mut field = |Values {
+                         name,
+                         on,
+                         values,
+                         jumps,
+                     }: Values| {
         let count = if on == On::Nodes {
             mesh.points.len()
         } else {
@@ -98,11 +143,16 @@ pub fn read_steps(mesh: &Mesh, stages: Vec<Stage>) -> Result<Results> {
         );
         let is_alike = *forms.entry(name.clone()).or_insert((on, width)) == (on, width);
         ensure!(is_alike, "{name}: it must be of one form in all steps");
+        let jumps = match jumps {
+            Some(given) => read_jumps(mesh, &given, on, width).context(&name)?,
+            None => Vec::new(),
+        };
         Ok(Field {
             name,
             on,
             width,
             values: values.to_vec(),
+            jumps,
         })
     };
     let step = |(at, own): (u32, Stage)| {
@@ -139,6 +189,7 @@ pub fn write(mesh: &Mesh, steps: &[Step]) -> Neutral {
         name: own.name.clone(),
         on: own.on,
         values: own.values.clone().into(),
+        jumps: (!own.jumps.is_empty()).then(|| write_jumps(&own.jumps)),
     };
     Neutral {
         points: mesh.points.iter().flat_map(DVec3::to_array).collect(),

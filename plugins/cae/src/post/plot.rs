@@ -144,7 +144,11 @@ impl Image<'_> {
     }
 
     pub fn value(&self, at: usize) -> f64 {
-        self.component.of(&self.row(self.field.row(at)))
+        self.value_of(self.field.row(at))
+    }
+
+    fn value_of(&self, row: &[f64]) -> f64 {
+        self.component.of(&self.row(row))
     }
 }
 
@@ -353,12 +357,16 @@ impl<'a> Drawing<'a> {
         );
         move |node, element| {
             let nodes = &mesh.elements[element as usize].nodes;
+            let at_node = |node: u32| match copy.field.jump(element, node) {
+                Some(row) => copy.value_of(row),
+                None => values[node as usize],
+            };
             let value = match copy.field.on {
                 On::Elements => values[element as usize],
                 On::Nodes if self.plot.kind == "elements" => {
-                    nodes.iter().map(|&own| values[own as usize]).sum::<f64>() / nodes.len() as f64
+                    nodes.iter().copied().map(at_node).sum::<f64>() / nodes.len() as f64
                 }
-                On::Nodes => values[node as usize],
+                On::Nodes => at_node(node),
             };
             Vertex {
                 at: copy.places[node as usize],
@@ -518,9 +526,12 @@ impl<'a> Drawing<'a> {
             && self.scale.bands > 1
         {
             let points = &self.solved.model.mesh.points;
-            let shown = (0..points.len()).filter(|&at| self.is_kept(points[at]));
+            let shown = copy
+                .field
+                .all_rows()
+                .filter(|&(at, _)| self.is_kept(points[at]));
             let peak = shown
-                .map(|at| (at, copy.value(at)))
+                .map(|(at, row)| (at, copy.value_of(row)))
                 .max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()));
             marks.extend(peak.iter().flat_map(|&(at, value)| {
                 [

@@ -158,29 +158,34 @@ pub fn doubts(model: &Model, results: &Results) -> Vec<String> {
             "it moves by more than a tenth of its size, which is too far for linear theory".into(),
         );
     }
-    if let Some(stress) = step
-        .find("stress")
-        .filter(|_| model.analysis.kind != Kind::Plastic)
-    {
-        let limits = mesh
-            .elements
-            .iter()
-            .filter_map(|own| Some((own, model.section(own).material.hardening.first()?[0])));
-        let uses = limits.flat_map(|(own, limit)| {
-            own.nodes
-                .iter()
-                .map(move |&node| (node as usize, mises(stress.row(node as usize)) / limit))
-        });
-        let worst = uses
-            .max_by(|a, b| a.1.total_cmp(&b.1))
-            .filter(|own| own.1 > 1.0);
-        doubts.extend(worst.map(|(node, own)| {
-            format!(
-                "the stress at {} is {} times the yield stress",
-                place(mesh.points[node]),
-                figure(own, 3)
-            )
-        }));
+    if let Some((node, ratio)) = worst_overload(model, results) {
+        doubts.push(format!(
+            "the stress at {} is {} times the yield stress",
+            place(mesh.points[node as usize]),
+            figure(ratio, 3)
+        ));
     }
     doubts
+}
+
+/// The node at which some step's stress most exceeds the yield stress of the element that bears it, and the ratio.
+fn worst_overload(model: &Model, results: &Results) -> Option<(u32, f64)> {
+    if model.analysis.kind == Kind::Plastic {
+        return None;
+    }
+    let mut worst = None;
+    for stress in results.steps.iter().filter_map(|step| step.find("stress")) {
+        for (index, element) in (0..).zip(&model.mesh.elements) {
+            let Some(&[limit, _]) = model.section(element).material.hardening.first() else {
+                continue;
+            };
+            for &node in &element.nodes {
+                let ratio = mises(stress.row_in(index, node)) / limit;
+                if ratio > worst.map_or(1.0, |(_, most)| most) {
+                    worst = Some((node, ratio));
+                }
+            }
+        }
+    }
+    worst
 }

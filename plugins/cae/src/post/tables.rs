@@ -1,5 +1,6 @@
 //! Results as VTU and CSV.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 
 use glam::DVec3;
@@ -29,8 +30,49 @@ fn array<T: std::fmt::Debug>(
     *to += "\n</DataArray>\n";
 }
 
+/// The same results with a copy of a node for each further side of a joint, since a point has only one value in VTU.
+fn without_jumps(mesh: &Mesh, steps: &[Step]) -> (Mesh, Vec<Step>) {
+    let fields = || steps.iter().flat_map(|step| &step.fields);
+    let jumps = fields().flat_map(|field| &field.jumps);
+    let mut parted = mesh.clone();
+    let mut copies = BTreeMap::new();
+    let mut origins = Vec::new();
+    for (node, element) in BTreeSet::from_iter(jumps.map(|jump| (jump.node, jump.element))) {
+        let jumping = fields().filter(|field| !field.jumps.is_empty());
+        let values = jumping.flat_map(|field| field.row_in(element, node));
+        let side = Vec::from_iter(values.map(|value| value.to_bits()));
+        let copy = *copies.entry((node, side)).or_insert_with(|| {
+            origins.push((element, node));
+            parted.add_copy(node, mesh.numbers[node as usize])
+        });
+        parted.elements[element as usize].replace_node(node, copy);
+    }
+    let mut steps = steps.to_vec();
+    for field in steps.iter_mut().flat_map(|step| &mut step.fields) {
+        if field.on != On::Nodes {
+            continue;
+        }
+        let rows = origins
+            .iter()
+            .flat_map(|&(element, node)| field.row_in(element, node));
+        let mut rows = Vec::from_iter(rows.copied());
+        // Else it would be counted once for each copy.
+        if field.is_concentrated() {
+            rows.fill(0.0);
+        }
+        field.values.extend(rows);
+        field.jumps.clear();
+    }
+    (parted, steps)
+}
+
 /// The fields of several steps get the steps' numbers.
 pub fn vtu(mesh: &Mesh, steps: &[Step]) -> String {
+    let mut fields = steps.iter().flat_map(|step| &step.fields);
+    if fields.any(|field| !field.jumps.is_empty()) {
+        let (mesh, steps) = without_jumps(mesh, steps);
+        return vtu(&mesh, &steps);
+    }
     let (nodes, count) = (mesh.points.len(), mesh.elements.len());
     let mut to = String::from(
         "<?xml version=\"1.0\"?>\n<VTKFile type=\"UnstructuredGrid\" version=\"1.0\">\n<UnstructuredGrid>\n",

@@ -155,7 +155,7 @@ pub fn solve(model: &Model, limits: &Limits) -> Result<Results> {
             On::Nodes,
             temperatures.iter().map(|&own| [own]),
         ),
-        Field::new("flux", On::Nodes, smoothed.nodal.iter().map(|own| own[0])),
+        smoothed.field("flux", |faces| faces[0]),
         Field::new("heat_input", On::Nodes, inflow),
         Field::new(
             "error",
@@ -169,5 +169,6 @@ pub fn solve(model: &Model, limits: &Limits) -> Result<Results> {
         residual: Some(residual),
         error: Some(smoothed.error()),
         unknowns: Some(solution.len()),
+        lacks_jumps: false,
     })
 }

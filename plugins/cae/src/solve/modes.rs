@@ -70,5 +70,6 @@ pub(super) fn solve(model: &Model, unknowns: &Unknowns, limits: &Limits) -> Resu
         residual: Some(residual),
         error: None,
         unknowns: Some(unknowns.slots.len()),
+        lacks_jumps: false,
     })
 }

@@ -4,6 +4,7 @@ use glam::DVec3;
 use rayon::prelude::*;
 
 use crate::model::mesh::frame;
+use crate::model::results::{Field, Jump, On};
 use crate::model::{Material, Model};
 use crate::sparse::{Lists, add_scaled};
 
@@ -18,7 +19,9 @@ pub type Faces<const N: usize> = [[f64; N]; 2];
 
 pub struct Smoothed<const N: usize> {
     /// Where materials, thicknesses or folds meet, the worst of their values.
-    pub nodal: Vec<Faces<N>>,
+    nodal: Vec<Faces<N>>,
+    /// The others, each after its node and element, and in the order of those.
+    jumps: Vec<(u32, u32, Faces<N>)>,
     /// Each element's error, in the energy norm, over the whole model's norm.
     pub errors: Vec<f64>,
 }
@@ -26,6 +29,18 @@ pub struct Smoothed<const N: usize> {
 impl<const N: usize> Smoothed<N> {
     pub fn error(&self) -> f64 {
         crate::sparse::dot(&self.errors, &self.errors).sqrt()
+    }
+
+    /// `face` chooses between a shell's top and bottom.
+    pub fn field(&self, name: &str, face: impl Fn(&Faces<N>) -> [f64; N]) -> Field {
+        let mut field = Field::new(name, On::Nodes, self.nodal.iter().map(&face));
+        for &(node, element, ref faces) in &self.jumps {
+            let row = face(faces).to_vec();
+            if row != field.row(node as usize) {
+                field.jumps.push(Jump { node, element, row });
+            }
+        }
+        field
     }
 }
 
@@ -96,7 +111,7 @@ pub fn smooth<const N: usize>(
         }
         means
     };
-    let (mut changes, mut nodal) = (values.to_vec(), Vec::new());
+    let (mut changes, mut nodal, mut jumps) = (values.to_vec(), Vec::new(), Vec::new());
     for batch in Vec::from_iter(0..mesh.points.len()).chunks(4096) {
         for met in batch
             .par_iter()
@@ -116,7 +131,11 @@ pub fn smooth<const N: usize>(
                     })
                     .unwrap_or([[0.0; N]; 2]),
             );
+            let node = nodal.len() - 1;
             for (at, place, mean) in met {
+                if mean != nodal[node] {
+                    jumps.push((node as u32, at, mean));
+                }
                 add_scaled(
                     changes[at as usize][place].as_flattened_mut(),
                     -1.0,
@@ -159,8 +178,10 @@ pub fn smooth<const N: usize>(
         .iter()
         .sum::<f64>()
         .max(f64::MIN_POSITIVE);
+    jumps.sort_unstable_by_key(|&(node, element, _)| (node, element));
     Smoothed {
         nodal,
+        jumps,
         errors: energies.iter().map(|own| (own[0] / whole).sqrt()).collect(),
     }
 }

@@ -271,28 +271,17 @@ fn stress_fields(model: &Model, unknowns: &Unknowns, motion: &[f64]) -> (Vec<Fie
         stress_energy,
         |own| strain * own.elastic()[0],
     );
-    let worse = smoothed.nodal.iter().map(|&[top, bottom]| {
+    let worse = |&[top, bottom]: &[Tensor; 2]| {
         if mises(&bottom) > mises(&top) * (1.0 + 1e-9) {
             bottom
         } else {
             top
         }
-    });
-    let mut fields = vec![Field::new("stress", On::Nodes, worse)];
+    };
+    let mut fields = vec![smoothed.field("stress", worse)];
     if elements.iter().any(|own| own.shape.dimension() == 2) {
-        let face = |(at, name)| {
-            Field::new(
-                name,
-                On::Nodes,
-                smoothed.nodal.iter().map(|own: &[Tensor; 2]| own[at]),
-            )
-        };
-        fields.extend(
-            ["stress_top", "stress_bottom"]
-                .into_iter()
-                .enumerate()
-                .map(face),
-        );
+        fields.push(smoothed.field("stress_top", |faces| faces[0]));
+        fields.push(smoothed.field("stress_bottom", |faces| faces[1]));
     }
     if beam_forces.iter().any(Option::is_some) {
         fields.push(Field::new(
@@ -355,5 +344,6 @@ pub(super) fn solve(model: &Model, unknowns: &Unknowns, limits: &Limits) -> Resu
         residual: Some(residual),
         error: Some(error),
         unknowns: Some(solution.len()),
+        lacks_jumps: false,
     })
 }

@@ -123,6 +123,13 @@ pub fn study_of(features: &[Feature], id: Id) -> Option<&Feature> {
         .then_some(study)
 }
 
+pub fn progress(host: &Host) -> impl Fn(f64, &str) -> Result<()> + use<'_> {
+    // A model with next to nothing to solve has no work to be a share of.
+    move |fraction: f64, text| {
+        host.progress(if fraction.is_finite() { fraction } else { 0.0 }, text)
+    }
+}
+
 fn is_plot_or_graph(feature: &Feature) -> bool {
     [PLOT, GRAPH].contains(&feature.command.as_str())
 }
@@ -212,11 +219,7 @@ impl<'a> Study<'a> {
     }
 
     pub fn progress(&self) -> impl Fn(f64, &str) -> Result<()> + use<'a> {
-        let host = self.host;
-        // A model with next to nothing to solve has no work to be a share of.
-        move |fraction: f64, text| {
-            host.progress(if fraction.is_finite() { fraction } else { 0.0 }, text)
-        }
+        progress(self.host)
     }
 
     /// The study's own; or else the one that the body's attribute names, if it has that.

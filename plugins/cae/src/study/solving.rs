@@ -141,6 +141,18 @@ impl Study<'_> {
         })
     }
 
+    /// Results that lack their jumps are right at the nodes, and wrong between them beside a joint.
+    pub fn warn_if_smeared(&self, Solved { model, results, .. }: &Solved) -> Result<()> {
+        if results.lacks_jumps && model.analysis.kind != Kind::Modal && model.has_several_sections()
+        {
+            let name = &self.name;
+            self.host.warn(&format!(
+                "{name}: its saved results are smeared where materials or thicknesses meet; solve it again"
+            ))?;
+        }
+        Ok(())
+    }
+
     /// A plot, or the study's usual one, and what it shows.
     pub fn plot(&self, id: Id) -> Result<(Plot, Solved)> {
         let plot = match self.feature(id)? {
@@ -274,6 +286,16 @@ impl Study<'_> {
         } else {
             solve::solve(&model, limits)?
         };
+        if let (Kind::Modal, Some([low, high])) = (model.analysis.kind, model.frequency_range) {
+            let count = results.steps.len();
+            results
+                .steps
+                .retain(|mode| (low..=high).contains(&mode.value));
+            ensure!(
+                !results.steps.is_empty(),
+                "none of the lowest {count} modes is in the deck's range of frequencies"
+            );
+        }
         let temperatures = &model.mechanics.temperatures;
         for step in &mut results.steps {
             if !temperatures.is_empty()
@@ -289,11 +311,11 @@ impl Study<'_> {
                 ));
             }
             for field in &mut step.fields {
-                let unit = [("flux", self.units.flux), ("heat_input", self.units.power)]
-                    .into_iter()
-                    .find(|own| own.0 == field.name);
-                unit.into_iter()
-                    .for_each(|(_, unit)| field.values.iter_mut().for_each(|own| *own /= unit));
+                match field.name.as_str() {
+                    "flux" => field.divide(self.units.flux),
+                    "heat_input" => field.divide(self.units.power),
+                    _ => {}
+                }
             }
         }
         Ok(results)

@@ -14,11 +14,11 @@ use rustc_hash::FxHashMap;
 
 use self::cards::Card;
 use self::parts::{Scope, Sets};
-pub use self::write::write;
+pub use self::write::{TEMPERATURE_AXIS, write};
 use super::source::{Source, after};
 use super::{Deck, Reader};
 use crate::model::Integration::{self, Full, Incompatible, Reduced};
-use crate::model::{Material, Shape};
+use crate::model::{Material, Progress, Shape};
 
 /// The first of a shape and integration is the one that is written.
 const TYPES: [(&str, Shape, Integration); 25] = [
@@ -83,8 +83,8 @@ fn block<'a>(
     bail!("{opening}: it has no *END {}", opening.key)
 }
 
-/// Reads the state of one step, counted from 1.
-pub fn read(path: &Path, reader: Reader, case: usize) -> Result<Deck> {
+/// Reads the state of one step, counted from 1. That may take solving for the temperatures of an earlier one.
+pub fn read(path: &Path, reader: Reader, case: usize, progress: Progress) -> Result<Deck> {
     let source = Source::open(path, reader, included)?;
     let mut all = cards::read(&source)?;
     all.retain(|own| !HARMLESS.split(',').any(|key| key == own.key));
@@ -115,7 +115,7 @@ pub fn read(path: &Path, reader: Reader, case: usize) -> Result<Deck> {
     let opening = input.read_part(&scope, rest)?;
     input.deck.note_case(case, steps.len())?;
     steps.truncate(case);
-    input.read_steps(&scope, &opening, &steps)?;
+    input.read_steps(&scope, &opening, &steps, progress)?;
     ensure!(!all.is_empty(), "{}: it has no keywords", path.display());
     input.deck.finish().context(path.display())
 }

@@ -1,16 +1,17 @@
-//! Procedures, supports and loads. Each step starts with the loads of the one before.
+//! Procedures, supports and loads. Each step starts with the loads and temperatures of the one before, by CalculiX's rules.
 
 use std::collections::BTreeMap;
 
 use glam::DVec3;
-use keryx_sdk::{Result, bail, ensure};
+use keryx_sdk::{Context, Result, bail, ensure};
 
 use super::Input;
 use super::cards::{Card, Row, plain};
 use super::parts::{Scope, freedom};
 use crate::deck::source::{real, whole};
 use crate::model::results::On;
-use crate::model::{Analysis, Freedom, Kind, Side};
+use crate::model::{Analysis, Freedom, Kind, Model, Progress, Side};
+use crate::solve::{self, Limits};
 
 const TEMPERATURE_FREEDOMS: [u32; 2] = [0, 11];
 
@@ -23,15 +24,97 @@ enum Load {
     Pressure(Side, bool),
     Flux(Side, bool),
     Film(Side, bool),
-    Gravity(u32),
+    /// With the number of its set and direction. Only a load that has the same replaces it.
+    Gravity(u32, usize),
     Line(u32, u8),
     Source(u32),
     Generated(u32),
     Temperature(u32),
 }
 
+impl Load {
+    fn is_thermal(self) -> bool {
+        matches!(
+            self,
+            Self::HeldTemperature(_)
+                | Self::Flux(..)
+                | Self::Film(..)
+                | Self::Source(_)
+                | Self::Generated(_)
+        )
+    }
+}
+
+const LOAD_KEYWORDS: [&str; 10] = [
+    "BOUNDARY",
+    "CLOAD",
+    "CFLUX",
+    "TEMPERATURE",
+    "DLOAD",
+    "DSLOAD",
+    "DFLUX",
+    "DSFLUX",
+    "FILM",
+    "SFILM",
+];
+/// Stands for no upper bound.
+const HIGHEST_FREQUENCY: f64 = 1e30;
+
 /// By the keyword that gave each, with up to three numbers.
-type Loads = BTreeMap<(String, Load), DVec3>;
+type Loads = BTreeMap<(&'static str, Load), DVec3>;
+
+/// What one step hands on to the next.
+#[derive(Default)]
+struct State<'a> {
+    loads: Loads,
+    /// The set and the direction of each gravity load so far.
+    gravities: Vec<(String, DVec3)>,
+    /// Its temperatures hold wherever no later step gives others.
+    heating: Option<HeatStep<'a>>,
+}
+
+struct HeatStep<'a> {
+    card: &'a Card<'a>,
+    kind: Kind,
+    loads: Loads,
+}
+
+fn gravity_number(known: &mut Vec<(String, DVec3)>, set: String, direction: DVec3) -> usize {
+    let is_same =
+        |(name, other): &(String, DVec3)| *name == set && other.dot(direction) > 1.0 - 1e-10;
+    known.iter().position(is_same).unwrap_or_else(|| {
+        known.push((set, direction));
+        known.len() - 1
+    })
+}
+
+/// CalculiX finds the lowest modes, and then drops those outside the range.
+fn frequency_range(card: &Card) -> Result<Option<[f64; 2]>> {
+    card.in_row(0, |row| {
+        // Abaqus's shift below zero alters no mode.
+        if row.real(3)? > 0.0 {
+            row.refuse([3], "a shift or mass scaling")?;
+        }
+        let [low, high] = [row.given(1, real)?, row.given(2, real)?];
+        // A negative bound is none.
+        let (low, high) = (
+            low.filter(|&low| low > 0.0),
+            high.filter(|&high| high >= 0.0),
+        );
+        if low.is_none() && high.is_none() {
+            return Ok(None);
+        }
+        // To Abaqus, no count means all modes in the range, and subspace iteration has other fields.
+        row.whole(0)?;
+        if card.option("EIGENSOLVER") == Some("SUBSPACE") {
+            row.refuse(1..3, "EIGENSOLVER=SUBSPACE")?;
+        }
+        Ok(Some([
+            low.unwrap_or(0.0),
+            high.unwrap_or(HIGHEST_FREQUENCY),
+        ]))
+    })
+}
 
 fn procedure(card: &Card) -> Result<Option<Analysis>> {
     let kind = match card.key.as_str() {
@@ -76,7 +159,13 @@ fn procedure(card: &Card) -> Result<Option<Analysis>> {
 }
 
 impl Input {
-    fn loads_of_row(&self, scope: &Scope, key: &str, row: Row) -> Result<Vec<(Load, DVec3)>> {
+    fn loads_of_row(
+        &self,
+        scope: &Scope,
+        key: &str,
+        row: Row,
+        gravities: &mut Vec<(String, DVec3)>,
+    ) -> Result<Vec<(Load, DVec3)>> {
         let (label, value) = (plain(row.text(1)), |at: usize| {
             row.real(at).map(|own| DVec3::X * own)
         });
@@ -141,12 +230,17 @@ impl Input {
                 each(On::Nodes, &Load::Temperature, value(1)?)
             }
             ("DLOAD", "GRAV") => {
-                let pull = row.real(2)? * row.vector(3)?.normalize_or_zero();
-                let all = (0..self.integrations.len() as u32).map(|own| (Load::Gravity(own), pull));
+                let direction = row.vector(3)?.normalize_or_zero();
+                let number = gravity_number(gravities, plain(row.text(0)), direction);
+                let (load, pull) = (
+                    |element| Load::Gravity(element, number),
+                    row.real(2)? * direction,
+                );
                 if row.text(0).is_empty() {
-                    Ok(all.collect())
+                    let all = 0..self.integrations.len() as u32;
+                    Ok(all.map(|element| (load(element), pull)).collect())
                 } else {
-                    each(On::Elements, &Load::Gravity, pull)
+                    each(On::Elements, &load, pull)
                 }
             }
             ("DLOAD", "PX" | "PY" | "PZ") => {
@@ -167,30 +261,44 @@ impl Input {
         }
     }
 
-    fn read_loads(&self, scope: &Scope, cards: &[&Card], loads: &mut Loads) -> Result<()> {
-        let mut new = Loads::new();
+    /// Within a step, loads on one place add up, and their sum replaces that of earlier steps.
+    fn read_loads(&mut self, scope: &Scope, cards: &[&Card], state: &mut State) -> Result<()> {
+        let (mut given, mut seen) = (Loads::new(), BTreeMap::new());
         for card in cards {
-            let key = card.key.as_str();
-            if !"BOUNDARY,CLOAD,CFLUX,TEMPERATURE,DLOAD,DSLOAD,DFLUX,DSFLUX,FILM,SFILM"
-                .split(',')
-                .any(|own| own == key)
-            {
+            let Some(key) = LOAD_KEYWORDS.into_iter().find(|&key| key == card.key) else {
                 return card.unsupported();
-            }
+            };
             card.allow("OP=NEW,OP=MOD,TYPE=DISPLACEMENT")?;
-            if card.option("OP") == Some("NEW") {
-                loads.retain(|own, _| own.0 != key);
+            let family = if key == "DSLOAD" { "DLOAD" } else { key };
+            let is_new = card.option("OP") == Some("NEW");
+            match seen.get(family) {
+                None if is_new => {
+                    // CalculiX keeps forces and concentrated heat in one list, and empties all of it.
+                    let stays = |&(other, _): &(&str, Load)| {
+                        other != family && (family, other) != ("CLOAD", "CFLUX")
+                    };
+                    state.loads.retain(|load, _| stays(load));
+                    given.retain(|load, _| stays(load));
+                    if family == "TEMPERATURE" {
+                        state.heating = None;
+                    }
+                }
+                Some(false) if is_new => self.deck.notes.push(format!(
+                    "{card}: OP=NEW counts only on the first such card of a step, as in CalculiX"
+                )),
+                _ => {}
             }
+            seen.entry(family).or_insert(is_new);
             let adds_up = !["BOUNDARY", "TEMPERATURE", "FILM", "SFILM"].contains(&key);
             card.each_row(|row| {
-                for (load, value) in self.loads_of_row(scope, key, row)? {
-                    let own = new.entry((key.into(), load)).or_default();
-                    *own = if adds_up { *own + value } else { value };
+                for (load, value) in self.loads_of_row(scope, key, row, &mut state.gravities)? {
+                    let sum = given.entry((family, load)).or_default();
+                    *sum = if adds_up { *sum + value } else { value };
                 }
                 Ok(())
             })?;
         }
-        loads.extend(new);
+        state.loads.extend(given);
         Ok(())
     }
 
@@ -203,8 +311,7 @@ impl Input {
         })
     }
 
-    fn apply(&mut self, loads: Loads, initial: &[f64]) -> Result<()> {
-        let model = &mut self.deck.model;
+    fn apply(model: &mut Model, loads: Loads, initial: &[f64]) -> Result<()> {
         let (mechanics, heat, mesh) = (&mut model.mechanics, &mut model.heat, &model.mesh);
         let start = mesh
             .elements
@@ -231,7 +338,7 @@ impl Input {
                     .push((side, if back { -value.x } else { value.x })),
                 Load::Flux(side, _) => heat.fluxes.push((side, value.x)),
                 Load::Film(side, _) => heat.films.push((side, value.x, value.y)),
-                Load::Gravity(element) => pulls[element as usize] += value,
+                Load::Gravity(element, _) => pulls[element as usize] += value,
                 Load::Line(element, _) => {
                     let own = &mesh.elements[element as usize];
                     ensure!(
@@ -262,33 +369,82 @@ impl Input {
         Ok(())
     }
 
-    pub(super) fn read_steps(
+    fn expands(&self) -> bool {
+        let mut sections = self.deck.model.sections.iter();
+        sections.any(|section| section.material.expansion.is_some())
+    }
+
+    /// Solves an earlier step for heat, and gives its temperatures to the nodes that have none.
+    fn inherit_temperatures(
+        &mut self,
+        mut heating: HeatStep,
+        loads: &mut Loads,
+        initial: &[f64],
+        progress: Progress,
+    ) -> Result<()> {
+        let model = &mut self.deck.model;
+        // CalculiX takes a material with no *EXPANSION not to expand.
+        for section in &mut model.sections {
+            section.material.expansion.get_or_insert(0.0);
+        }
+        let mut thermal = model.clone();
+        thermal.analysis.kind = Kind::Thermal;
+        heating.loads.retain(|&(_, load), _| load.is_thermal());
+        Self::apply(&mut thermal, heating.loads, initial)?;
+        // Equations tie motions, and conduct nothing.
+        thermal.mechanics = Default::default();
+        thermal.halve_beams();
+        let limits = Limits {
+            memory: None,
+            progress,
+        };
+        let results = solve::check(&thermal)
+            .and_then(|()| solve::solve(&thermal, &limits))
+            .context(heating.card)?;
+        for (node, &value) in (0..).zip(&results.steps[0].field("temperature")?.values) {
+            let load = ("TEMPERATURE", Load::Temperature(node));
+            loads.entry(load).or_insert(DVec3::X * value);
+        }
+        Ok(())
+    }
+
+    pub(super) fn read_steps<'a>(
         &mut self,
         scope: &Scope,
         opening: &[&Card],
-        steps: &[(&Card, Vec<&Card>)],
+        steps: &[(&'a Card<'a>, Vec<&'a Card<'a>>)],
+        progress: Progress,
     ) -> Result<()> {
-        let (mut loads, mut initial) = (Loads::new(), vec![0.0; self.deck.model.mesh.points.len()]);
+        let mut state = State::default();
+        let mut initial = vec![0.0; self.deck.model.mesh.points.len()];
         let (conditions, others): (Vec<&Card>, Vec<_>) = opening
             .iter()
-            .partition(|own| own.key == "INITIALCONDITIONS");
-        conditions
-            .into_iter()
-            .try_for_each(|own| self.read_initial(scope, own, &mut initial))?;
-        self.read_loads(scope, &others, &mut loads)?;
-        let yields = self
-            .deck
-            .model
-            .sections
-            .iter()
-            .any(|own| !own.material.hardening.is_empty());
-        for (at, (step, cards)) in steps.iter().enumerate() {
+            .partition(|card| card.key == "INITIALCONDITIONS");
+        for card in conditions {
+            self.read_initial(scope, card, &mut initial)?;
+        }
+        self.read_loads(scope, &others, &mut state)?;
+        let mut sections = self.deck.model.sections.iter();
+        let yields = sections.any(|section| !section.material.hardening.is_empty());
+        for (at, &(step, ref cards)) in steps.iter().enumerate() {
             let (mut others, mut found) = (Vec::new(), None);
             for &card in cards {
-                procedure(card)?.map_or_else(|| others.push(card), |own| found = Some(own));
+                match procedure(card)? {
+                    Some(analysis) => found = Some((card, analysis)),
+                    None => others.push(card),
+                }
             }
-            self.read_loads(scope, &others, &mut loads)?;
-            let Some(mut analysis) = found else {
+            let is_modal = found.is_some_and(|(_, analysis)| analysis.kind == Kind::Modal);
+            if is_modal {
+                // In CalculiX, what was prescribed is still zero in the steps after this one.
+                for (&(keyword, _), value) in &mut state.loads {
+                    if keyword == "BOUNDARY" {
+                        *value = DVec3::ZERO;
+                    }
+                }
+            }
+            self.read_loads(scope, &others, &mut state)?;
+            let Some((card, mut analysis)) = found else {
                 bail!("{step}: it has no procedure")
             };
             if yields && analysis.kind == Kind::Static {
@@ -311,13 +467,37 @@ impl Input {
                 !yields || analysis.kind != Kind::Dynamic,
                 "{step}: plastic motion over time is not supported"
             );
+            if at + 1 == steps.len() {
+                self.deck.model.frequency_range = if is_modal {
+                    frequency_range(card)?
+                } else {
+                    None
+                };
+            } else if analysis.kind.is_thermal() {
+                state
+                    .loads
+                    .retain(|&(keyword, _), _| keyword != "TEMPERATURE");
+                state.heating = Some(HeatStep {
+                    card: step,
+                    kind: analysis.kind,
+                    loads: state.loads.clone(),
+                });
+            }
             self.deck.model.analysis = analysis;
         }
-        let last = steps
-            .last()
-            .map(|own| format!("{}: ", own.0))
-            .unwrap_or_default();
-        self.apply(loads, &initial)
-            .map_err(|fault| keryx_sdk::error!("{last}{fault}"))
+        let Some(&(last, _)) = steps.last() else {
+            return Self::apply(&mut self.deck.model, state.loads, &initial);
+        };
+        if let Some(heating) = state.heating
+            && self.deck.model.analysis.kind == Kind::Static
+            && self.expands()
+        {
+            ensure!(
+                heating.kind == Kind::Thermal,
+                "{last}: a step that depends on those before it is not supported"
+            );
+            self.inherit_temperatures(heating, &mut state.loads, &initial, progress)?;
+        }
+        Self::apply(&mut self.deck.model, state.loads, &initial).context(last)
     }
 }

@@ -13,6 +13,9 @@ use crate::model::{Element, Form, Integration, Kind, Material, Model, Profile, S
 /// So many increments make one step of the results, since errors grow with their length.
 const SUBSTEPS: usize = 5;
 
+/// In an equation's term, it stands for the node's temperature.
+pub const TEMPERATURE_AXIS: u8 = 10;
+
 struct Writer<'a> {
     model: &'a Model,
     text: String,
@@ -171,7 +174,10 @@ impl Writer<'_> {
         self.line(match analysis.kind {
             Kind::Static => "*STATIC".into(),
             Kind::Plastic => format!("*STATIC\n{}", reals(&[share, 1.0, share / 100.0, share])),
-            Kind::Modal => format!("*FREQUENCY\n{}", analysis.modes),
+            Kind::Modal => match self.model.frequency_range {
+                Some(range) => format!("*FREQUENCY\n{}, {}", analysis.modes, reals(&range)),
+                None => format!("*FREQUENCY\n{}", analysis.modes),
+            },
             Kind::Thermal => "*HEAT TRANSFER,STEADY STATE".into(),
             Kind::Transient => format!("*HEAT TRANSFER,DIRECT\n{times}"),
             Kind::Dynamic => format!("*DYNAMIC,DIRECT,ALPHA=-0.05\n{times}"),
@@ -325,7 +331,7 @@ pub fn write(model: &Model, title: &str) -> Result<String> {
     let equations = mechanics
         .equations
         .iter()
-        .filter(|_| !is_thermal)
+        .filter(|equation| (equation.terms[0].0.1 == TEMPERATURE_AXIS) == is_thermal)
         .map(|own| {
             let term = |&((node, freedom), factor): &((u32, u8), f64)| {
                 format!(

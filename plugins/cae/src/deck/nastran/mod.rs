@@ -168,6 +168,9 @@ impl<'a> Bulk<'a> {
                 self.deck.notes.push(format!(
                     "{card}: the lowest modes are found, whatever the range of frequencies"
                 ));
+            } else {
+                let highest = card.fields.real(lowest + 1).context(card)?;
+                self.deck.model.frequency_range = (highest > 0.0).then_some([0.0, highest]);
             }
             let modes = &mut self.deck.model.analysis.modes;
             *modes = card

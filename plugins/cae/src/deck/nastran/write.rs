@@ -194,7 +194,12 @@ fn write_mechanics(to: &mut Cards, model: &Model, mut spare: u32) -> Vec<String>
         card!(to, "CONM2", spare, number(node), "", mass);
     }
     if analysis.kind == Kind::Modal {
-        card!(to, "EIGRL", LOADS, "", "", analysis.modes as u32);
+        let count = analysis.modes as u32;
+        if let Some([low, high]) = model.frequency_range {
+            card!(to, "EIGRL", LOADS, low, high, count);
+        } else {
+            card!(to, "EIGRL", LOADS, "", "", count);
+        }
         return [
             control,
             vec![format!("METHOD={LOADS}"), "DISPLACEMENT=ALL".into()],
