@@ -97,7 +97,7 @@ local usual = {
   ---@param out keryx.Writer
   ---@param to table
   rapid = function(out, to)
-    -- After a tool change it is not known where the tool is, so it goes to its height first.
+    -- Where a post cannot park it, a new tool may still touch the work, so it goes to its height first.
     if not out.modal.Z then
       out:move(nil, nil, to.z)
     end

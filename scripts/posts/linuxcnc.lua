@@ -25,23 +25,32 @@ local function drill(out, hole, section)
 end
 
 local out, loaded = gcode.writer(program, { hole = drill, compensate = gcode.compensate }), nil
+
+---To the top of the machine's travel, since M6 leaves the spindle where it is unless the machine is set to raise it.
+local function park()
+  out:put(loaded and "M5 M9" or "")
+  out:put("G53 G0 Z0.")
+  out:forget()
+end
+
 out:put(("(Job: %s)"):format(program.name))
 out:put(gcode.modes(program), "G91.1")
 -- Left to itself, LinuxCNC rounds corners by as much as keeps the feed up.
 out:put("G64", program.unit == "in" and "P0.0001" or "P0.002")
 for _, section in ipairs(program.sections) do
-  local tool = section.tool
+  local tool, start = section.tool, section.events[1]
   out:put(("(Operation: %s)"):format(section.operation))
   if tool.number ~= loaded then
-    out:put(loaded and "M5 M9" or "")
+    park()
     out:put(("T%d M6 (Tool: %s)"):format(tool.number, tool.name))
     out:put("G43 H" .. tool.number)
-    out:forget()
+    -- It crosses clamps and the table up there, and comes down only above its first cut.
+    out:move(start.x, start.y)
     loaded = tool.number
   end
   out:put("S" .. section.rpm, "M3", section.coolant and "M8" or "")
   out:events(section.events, section)
 end
-out:put("M5 M9")
+park()
 out:put("M2")
 return out:text()

@@ -130,7 +130,7 @@ pub fn read(text: &str) -> Vec<Block> {
                 ('G', own @ (0..=3 | 33 | 73 | 81..=85)) => state.code = own,
                 ('G', 20) => unit = 25.4,
                 ('G', 21) => unit = 1.0,
-                ('G', 28) => (here.z, does_move) = (100.0, false),
+                ('G', 28 | 53) => (here.z, does_move) = (100.0, false),
                 ('G', own @ 40..=42) => state.side = [0.0, 1.0, -1.0][own as usize - 40],
                 ('T', own) => state.tool = own as usize,
                 ('M', own) => {

@@ -276,3 +276,82 @@ kit.case("a job that is too large for its machine stays so under another name", 
   cad.object.rename{ element = job, name = "Other" }
   kit.refused(cam.post, { job = job, path = "long.nc" }, "travel")
 end)
+
+kit.case("the blank and the clamp of another set-up are no part of the product", function()
+  kit.box(60, 40, 15)
+  local first = cam.job{ stock = 0, zero = "bottom_corner" }
+  local outline = cam.contour{ job = first, tool = FLAT }
+  local function is_around(operation, length, width)
+    cam.compute{ of = operation }
+    local low, high = reach(operation)
+    -- The tool's radius on each side, and its lead.
+    local beyond = { high[1] - low[1] - length, high[2] - low[2] - width }
+    assert(math.min(table.unpack(beyond)) > 5.99 and math.max(table.unpack(beyond)) < 13, table.concat(beyond, " "))
+  end
+  is_around(outline, 60, 40)
+  local blank, clamp = kit.box(80, 60, 19, { -10, -10, -4 }), kit.box(20, 10, 10, { 100, 0, 0 })
+  is_around(outline, 130, 60)
+  local second = cam.job{ blank = blank, fixtures = clamp, axis = "-z" }
+  kit.same(cam.list{ job = first }[1].state, "stale")
+  is_around(outline, 60, 40)
+  cad.feature.suppress{ feature = second }
+  kit.same(cam.list{ job = first }[1].state, "ok")
+  is_around(cam.contour{ job = cam.job{ of = clamp, stock = 0 }, tool = FLAT }, 20, 10)
+
+  local part = cad.object.active{}
+  cad.object.assembly{}
+  cad.object.place{ object = part, at = { 5, 5, 5 } }
+  is_around(cam.contour{ job = cam.job{ stock = 0 }, tool = FLAT }, 60, 40)
+end)
+
+local function tool_numbers(job)
+  cam.post{ job = job, post = "fanuc", path = "tools.nc" }
+  local changes = {}
+  for number, name in io.open("tools.nc"):read("a"):gmatch("(T%d+) M6 %(TOOL (.-)%)") do
+    changes[#changes + 1] = number .. " " .. name
+  end
+  return table.concat(changes, ", ")
+end
+
+kit.case("a tool has one number in all the set-ups of a part on one machine", function()
+  cad.solid.hole{ target = kit.box(60, 40, 15), at = { 10, 10, 15 }, diameter = 5 }
+  local first, second = cam.job{ name = "first" }, cam.job{ axis = "-z" }
+  cam.face{ job = first, tool = "Flat 16" }
+  cam.drill{ job = first }
+  cam.contour{ job = second, tool = "Flat 10" }
+  cam.drill{ job = second }
+  -- The first has not been computed yet.
+  kit.same(tool_numbers(second), "T3 FLAT 10, T2 DRILL 5")
+  kit.same(tool_numbers(first), "T1 FLAT 16, T2 DRILL 5")
+  cam.sheet{ job = second, path = "second.html" }
+  local sheet = io.open("second.html"):read("a")
+  kit.has(sheet, "<td>T3</td><td>Flat 10</td>")
+  assert(not sheet:find("Flat 16"))
+
+  local router = cam.job{ machine = "Router" }
+  cam.contour{ job = router, tool = "Flat 8" }
+  kit.same(tool_numbers(router), "T1 FLAT 8")
+
+  cad.file.save{ path = "tools.krx" }
+  cam.post{ job = first, post = "fanuc", path = "first.nc", keep = true }
+  cam.contour{ job = second, tool = { name = "Flat 6", number = 1 } }
+  cad.feature.update{}
+  kit.has(io.open("first.nc"):read("a"), "T2 M6 (TOOL FLAT 16)")
+  kit.same(tool_numbers(second), "T4 FLAT 10, T3 DRILL 5, T1 FLAT 6")
+end)
+
+kit.case("a mill rises for a tool change, and traverses before it comes down", function()
+  kit.box(60, 40, 15)
+  local job = cam.job{ zero = "top_corner" }
+  cam.face{ job = job, tool = "Flat 16" }
+  cam.contour{ job = job, tool = "Flat 10" }
+  for post, park in pairs{ linuxcnc = "G53 G0 Z0%.", fanuc = "G91 G28 Z0%.\nG90" } do
+    cam.post{ job = job, post = post, path = "part.nc" }
+    local changes = 0
+    for following in io.open("part.nc"):read("a"):gsub("%b()", ""):gmatch(park .. "\nT%d M6([^Z]*)Z") do
+      assert(following:find("G0 X%S+ Y%S+\n"), following)
+      changes = changes + 1
+    end
+    kit.same(changes, 2)
+  end
+end)

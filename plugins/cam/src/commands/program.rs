@@ -10,8 +10,8 @@ use keryx_toolkit::write_file;
 use serde::Deserialize;
 
 use super::operation_ids;
+use crate::output;
 use crate::output::program::{Unit, comment};
-use crate::output::{self, numbered};
 use crate::plan::{JOB, Job, MAP, Report};
 use crate::strategy::bores;
 use crate::verify;
@@ -94,13 +94,13 @@ fn stamp(host: &Host, given: Value) -> Result<i64> {
     let operations = job
         .operations()
         .map(|row| Ok((&row.name, row.args.get("cycle"), job.stamp_of(row)?)));
-    keryx_toolkit::recent::stamp(&(
+    job.stamp_with_other_tools(keryx_toolkit::recent::stamp(&(
         &job.name,
         job.stamp,
         job.shop.library.stamp,
         host.call::<i64>("script.digest", args! { folder: POSTS })?,
         operations.collect::<Result<Vec<_>>>()?,
-    ))
+    ))?)
 }
 
 /// Computes the paths that are stale. Returns what cam.list does.
@@ -316,15 +316,8 @@ fn post(host: &Host, given: Post) -> Result<Vec<String>> {
         .operations()
         .map(|own| Ok((own, job.sections(own.id)?)))
         .collect::<Result<Vec<_>>>()?;
-    let (tools, mut sections) = (
-        numbered(
-            paths
-                .iter()
-                .flat_map(|own| own.1.iter())
-                .map(|own| &own.cutting.tool),
-        )?,
-        Vec::new(),
-    );
+    let tools = job.numbered_tools()?;
+    let mut sections = Vec::new();
     for (row, own) in paths
         .iter()
         .filter(|own| is_chosen(own.0.id))
@@ -332,8 +325,8 @@ fn post(host: &Host, given: Post) -> Result<Vec<String>> {
     {
         let number = tools
             .iter()
-            .find(|tool| *tool.1 == own.cutting.tool)
-            .map_or(0, |tool| tool.0);
+            .find(|numbered| numbered.tool == own.cutting.tool)
+            .map_or(0, |numbered| numbered.number);
         sections.push(unit.section(&row.name, number, own)?);
     }
     ensure!(

@@ -5,10 +5,10 @@ use keryx_geometry::Bounds;
 use keryx_sdk::{Result, Value, args};
 use keryx_toolkit::escaped;
 
+use super::clock;
 use super::program::Unit;
-use super::{clock, numbered};
 use crate::model::Model;
-use crate::plan::Job;
+use crate::plan::{Job, NumberedTool};
 use crate::shape::{Region, line};
 
 const STYLE: &str = include_str!("sheet.css");
@@ -129,7 +129,7 @@ pub fn sheet(job: &Job, units: &str) -> Result<String> {
         all.iter()
             .map(|own| (*row, own, own.motions(&job.shop.machine)))
     }));
-    let tools = numbered(sections.iter().map(|own| &own.1.cutting.tool))?;
+    let tools = job.numbered_tools()?;
     let lowest = |motions: &[crate::path::Motion]| {
         motions
             .iter()
@@ -144,7 +144,7 @@ pub fn sheet(job: &Job, units: &str) -> Result<String> {
         "Length",
         "Depth in the stock",
     ])?;
-    for &(number, tool) in &tools {
+    for &NumberedTool { number, ref tool } in &tools {
         let deepest = sections
             .iter()
             .filter(|own| own.1.cutting.tool == *tool)
@@ -181,8 +181,8 @@ pub fn sheet(job: &Job, units: &str) -> Result<String> {
         });
         let number = tools
             .iter()
-            .find(|own| *own.1 == cutting.tool)
-            .map_or(0, |own| own.0);
+            .find(|numbered| numbered.tool == cutting.tool)
+            .map_or(0, |numbered| numbered.number);
         let time = clock(motions.iter().map(|own| own.seconds).sum());
         operations += &row(
             "td",

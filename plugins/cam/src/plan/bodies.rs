@@ -1,11 +1,16 @@
 //! What a job machines, what it is cut from and what holds it, each where its instance stands.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use glam::{DAffine3, DVec3};
 use keryx_geometry::Bounds;
 use keryx_sdk::{Host, Id, Result, Value, args};
-use keryx_toolkit::features::owner;
+use keryx_toolkit::features::{Feature, bodies_in, features_of, owner};
 use keryx_toolkit::instances::{Instances, PlacedBody, placed_bodies, stamp_with_places};
+use keryx_toolkit::recent::stamp;
 use serde::Deserialize;
+
+use super::{JOB, Setup};
 
 /// Of the triangles that give the box of a turned instance.
 const BOX_TOLERANCE: f64 = 0.005;
@@ -14,6 +19,8 @@ pub struct Bodies {
     pub machined: Instances,
     pub blank: Vec<PlacedBody>,
     pub fixtures: Vec<PlacedBody>,
+    /// The blanks and fixtures of other set-ups that would else be machined.
+    set_aside: Vec<PlacedBody>,
     /// All that stands in the assemblies that the job is of, or that its instances are in.
     surroundings: Instances,
 }
@@ -25,7 +32,8 @@ pub struct Pick {
 }
 
 impl Bodies {
-    pub fn new(host: &Host, subjects: &[Id], blank: Option<Id>, fixtures: &[Id]) -> Result<Self> {
+    /// `features` are those of the job's part or assembly.
+    pub fn new(host: &Host, subjects: &[Id], setup: &Setup, features: &[Feature]) -> Result<Self> {
         let mut machined = placed_bodies(host, subjects)?;
         let mut assemblies = Vec::new();
         for placed in &machined {
@@ -42,23 +50,45 @@ impl Bodies {
         assemblies.sort();
         assemblies.dedup();
         let surroundings = Instances::of(host, &assemblies)?;
-        let blank = in_place(&surroundings, placed_bodies(host, blank.as_slice())?);
-        let fixtures = in_place(&surroundings, placed_bodies(host, fixtures)?);
-        machined.retain(|placed| {
-            !blank
-                .iter()
-                .chain(&fixtures)
-                .any(|other| placed.is_instance_of(other))
-        });
+        let blank = in_place(&surroundings, placed_bodies(host, setup.blank.as_slice())?);
+        let fixtures = in_place(&surroundings, placed_bodies(host, &setup.fixtures)?);
+        let is_held = |placed: &PlacedBody| is_among(placed, &blank) || is_among(placed, &fixtures);
+        machined.retain(|placed| !is_held(placed));
+        let mut set_aside = Vec::new();
+        if machined.len() > 1 {
+            let workholding = in_place(&surroundings, workholding(host, features, &machined)?);
+            set_aside.extend(
+                machined
+                    .iter()
+                    .filter(|placed| is_among(placed, &workholding))
+                    .cloned(),
+            );
+        }
+        // A subject that has nothing else is meant to be made, as soft jaws or the next set-up's blank may be.
+        for subject in subjects {
+            if set_aside.is_empty() {
+                break;
+            }
+            let mut bodies = placed_bodies(host, &[*subject])?;
+            bodies.retain(|placed| !is_held(placed));
+            if bodies.iter().all(|placed| is_among(placed, &set_aside)) {
+                set_aside.retain(|placed| !is_among(placed, &bodies));
+            }
+        }
+        machined.retain(|placed| !is_among(placed, &set_aside));
         Ok(Self {
             machined: Instances::new(host, machined)?,
             blank,
             fixtures,
+            set_aside,
             surroundings,
         })
     }
 
-    pub fn stamp(&self, base: i64) -> Result<i64> {
+    pub fn stamp(&self, mut base: i64) -> Result<i64> {
+        for placed in &self.set_aside {
+            base = stamp(&(base, placed.body, &placed.path))?;
+        }
         stamp_with_places(
             base,
             self.machined
@@ -112,6 +142,46 @@ impl Bodies {
         }
         Ok(picks)
     }
+}
+
+fn is_among(placed: &PlacedBody, all: &[PlacedBody]) -> bool {
+    all.iter().any(|other| placed.is_instance_of(other))
+}
+
+/// The blanks and fixtures of all jobs among some features, and of those in the parts that are machined. They are read
+/// from the arguments, since the bodies are still there when a job is suppressed.
+fn workholding(
+    host: &Host,
+    features: &[Feature],
+    machined: &[PlacedBody],
+) -> Result<Vec<PlacedBody>> {
+    let mut bodies_of_part = BTreeMap::<Id, BTreeSet<Id>>::new();
+    for placed in machined.iter().filter(|placed| !placed.path.is_empty()) {
+        if let Some(part) = owner(host, placed.body)? {
+            bodies_of_part.entry(part).or_default().insert(placed.body);
+        }
+    }
+    let mut of_parts = Vec::new();
+    for (part, bodies) in bodies_of_part {
+        if bodies.len() > 1 {
+            of_parts.extend(features_of(host, Some(part))?);
+        }
+    }
+    let mut found = Vec::new();
+    for job in features
+        .iter()
+        .chain(&of_parts)
+        .filter(|feature| feature.command == JOB)
+    {
+        let given = ["blank", "fixtures"]
+            .into_iter()
+            .filter_map(|name| job.args.get(name));
+        for subject in given.flat_map(bodies_in) {
+            // One that is gone is reported by its job.
+            found.extend(placed_bodies(host, &[subject]).unwrap_or_default());
+        }
+    }
+    Ok(found)
 }
 
 /// A body or a part that is placed in the job's assembly stands for its instances there.

@@ -219,6 +219,18 @@ impl Job<'_> {
         })
     }
 
+    /// Those of its path as the model now is. A stale path is computed, and not stored.
+    pub(super) fn tools_of_path(&self, row: &Feature) -> Result<Vec<Tool>> {
+        let tools = |sections: &[Section]| {
+            Vec::from_iter(sections.iter().map(|section| section.cutting.tool.clone()))
+        };
+        if self.staleness(row)?.is_none() {
+            return Ok(tools(&self.sections(row.id)?));
+        }
+        let computed = COMPUTED.get(self.stamp_of(row)?, || self.new_path(row))?;
+        Ok(tools(&computed.0))
+    }
+
     /// Unless it is fresh.
     pub fn compute(&self, row: &Feature, is_forced: bool) -> Result<()> {
         let now = self.stamp_of(row).context(&row.name)?;

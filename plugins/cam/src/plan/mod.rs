@@ -5,6 +5,7 @@ mod bodies;
 mod compute;
 mod report;
 mod setup;
+mod tool_numbers;
 mod world;
 
 use keryx_sdk::{Context, Host, Id, Result, Value, args, bail, ensure, error, from_value};
@@ -17,6 +18,7 @@ use self::bodies::Bodies;
 pub use self::compute::{Path, Summary};
 pub use self::report::Report;
 pub use self::setup::Setup;
+pub use self::tool_numbers::NumberedTool;
 use crate::library::{Library, Shop};
 
 pub const JOB: &str = "cam.job";
@@ -77,7 +79,7 @@ impl<'a> Job<'a> {
         let values = job.values(host).context(name)?;
         let setup: Setup = from_value(values.clone())?;
         let subjects = setup.of.clone().unwrap_or(vec![part]);
-        let bodies = Bodies::new(host, &subjects, setup.blank, &setup.fixtures)?;
+        let bodies = Bodies::new(host, &subjects, &setup, &features)?;
         let given = match &setup.material {
             Some(material) => material.clone(),
             None => {
