@@ -565,6 +565,26 @@ fn subfigures_are_shared_scaled_and_turned_before_they_are_moved() {
 }
 
 #[test]
+fn a_blanked_instance_hides_its_subfigure_whatever_the_levels_in_it() {
+    let entities = [
+        "level=5 110,0,0,0,2,0,0",
+        "308,0,3HBAR,1,1",
+        "408,3,10,0,0,1",
+        "status=01000000 408,3,20,0,0,3",
+        "status=01000000 level=5 110,0,5,0,1,5,0",
+    ];
+    let sandbox = Sandbox::new();
+    sandbox.write("a.igs", File::of(&entities).bytes());
+    let layers = sandbox.lua(
+        "cad.file.import{ path = 'a.igs', structure = 'explode' }
+        for _, layer in ipairs(cad.layer.list{}) do
+          print(layer.name, layer.hidden, ('%g'):format(cad.measure.shape{ of = layer.members }.length))
+        end",
+    );
+    assert_eq!(layers, "Blanked\ttrue\t7\nLevel 5\tfalse\t2\n");
+}
+
+#[test]
 fn views_look_at_one_model_or_are_each_a_part() {
     let entities = [
         "124,1,0,0,0,0,0,1,0,0,-1,0,0",

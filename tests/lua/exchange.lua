@@ -108,14 +108,61 @@ kit.case("a concave face of many corners has its own area", function()
   kit.near(cad.measure.shape{}.area, count * 30 * math.sin(2 * math.pi / count), 1e-5)
 end)
 
-kit.case("hidden DXF entities leave no curves, and no attributes on others", function()
-  local groups = "0 SECTION 2 BLOCKS 0 BLOCK 2 B 0 CIRCLE 10 0 20 0 40 1 0 ENDBLK 0 ENDSEC 0 SECTION 2 ENTITIES "
-    .. "0 INSERT 2 B 0 ATTRIB 2 tag 1 shown 70 1 0 SEQEND 0 INSERT 2 B 60 1 0 ATTRIB 2 tag 1 hidden 70 1 0 SEQEND "
-    .. "0 POLYLINE 60 1 0 VERTEX 10 0 20 0 0 VERTEX 10 90 20 0 0 SEQEND 0 ENDSEC 0 EOF "
-  io.open("hidden.dxf", "w"):write((groups:gsub(" ", "\n"))):close()
-  cad.file.import{ path = "hidden.dxf", structure = "keep" }
-  kit.near(cad.measure.shape{}.length, 2 * math.pi)
-  kit.same(cad.attribute.get{ name = "tag", on = cad.object.placements{}[1].placement }, "shown")
+-- A plate of 40 by 20 on the layer CUT, and more. The block B is a circle on CUT, and Z is one on layer 0.
+local function plate_with(entities, options)
+  local groups = "0 SECTION 2 TABLES 0 LAYER 2 CUT 70 0 62 7 290 1 0 LAYER 2 FROZEN 70 1 62 7 0 LAYER 2 OFF 70 0 62 -7 "
+    .. "0 LAYER 2 NOPLOT 70 0 62 7 290 0 0 ENDSEC 0 SECTION 2 BLOCKS 0 BLOCK 2 B 0 CIRCLE 8 CUT 10 0 20 0 40 1 0 ENDBLK "
+    .. "0 BLOCK 2 Z 0 CIRCLE 8 0 10 0 20 0 40 1 0 ENDBLK 0 BLOCK 2 NESTED 0 INSERT 8 CUT 2 B 0 ENDBLK "
+    .. "0 BLOCK 2 OLD 0 CIRCLE 8 FROZEN 10 0 20 0 40 1 0 ENDBLK 0 ENDSEC 0 SECTION 2 ENTITIES " .. entities
+    .. " 0 LWPOLYLINE 8 CUT 70 1 10 0 20 0 10 40 20 0 10 40 20 20 10 0 20 20 0 ENDSEC 0 EOF "
+  io.open("plate.dxf", "w"):write((groups:gsub(" ", "\n"))):close()
+  cad.file.new{}
+  options = options or {}
+  options.path = "plate.dxf"
+  return cad.file.import(options)
+end
+
+-- The entities, and how many of their circles are shown and hidden.
+local HIDDEN_CIRCLES = {
+  { "0 CIRCLE 8 FROZEN 10 9 20 9 40 1", 0, 1 },
+  { "0 CIRCLE 8 off 10 9 20 9 40 1", 0, 1 },
+  { "0 CIRCLE 8 NOPLOT 10 9 20 9 40 1", 0, 1 },
+  { "0 CIRCLE 8 DEFPOINTS 10 9 20 9 40 1", 0, 1 },
+  { "0 CIRCLE 8 CUT 60 1 10 9 20 9 40 1", 0, 1 },
+  { "0 POLYLINE 8 CUT 60 1 70 1 0 VERTEX 10 8 20 9 42 1 0 VERTEX 10 10 20 9 42 1 0 SEQEND", 0, 1 },
+  { "0 INSERT 8 CUT 2 OLD 10 9 20 9", 0, 1 },
+  { "0 INSERT 8 FROZEN 2 NESTED 10 9 20 9", 0, 1 },
+  { "0 INSERT 8 CUT 60 1 2 B 10 9 20 9", 0, 1 },
+  { "0 INSERT 8 FROZEN 2 B 10 9 20 9 0 INSERT 8 CUT 2 B 10 19 20 9", 1, 1 },
+  -- A layer that is only off hides just what a block has on layer 0.
+  { "0 INSERT 8 OFF 2 B 10 9 20 9 0 INSERT 8 OFF 2 Z 10 19 20 9", 1, 1 },
+}
+
+kit.case("what a DXF file does not show or plot comes in on hidden layers", function()
+  for _, row in ipairs(HIDDEN_CIRCLES) do
+    local entities, shown, hidden = table.unpack(row)
+    local imported, lengths = {}, { [true] = 0, [false] = 0 }
+    for _, body in ipairs(cad.body.list{ of = plate_with(entities) }) do
+      imported[tostring(body)] = true
+    end
+    for _, layer in ipairs(cad.layer.list{}) do
+      for _, member in ipairs(layer.members) do
+        lengths[layer.hidden] = lengths[layer.hidden] + (imported[tostring(member)] and kit.length(member) or 0)
+      end
+    end
+    kit.near({ lengths[false], lengths[true] }, { 120 + 2 * math.pi * shown, 2 * math.pi * hidden })
+  end
+end)
+
+kit.case("an invisible insert keeps its attributes to itself", function()
+  plate_with("0 INSERT 2 Z 0 ATTRIB 2 tag 1 shown 70 1 0 SEQEND 0 INSERT 2 Z 60 1 0 ATTRIB 2 tag 1 hidden 70 1 0 SEQEND",
+    { structure = "keep" })
+  local placements = cad.object.placements{}
+  kit.same(#placements, 3)
+  for i, tag in ipairs{ "shown", "hidden" } do
+    kit.same(cad.attribute.get{ name = "tag", on = placements[i + 1].placement }, tag)
+    kit.same(placements[i + 1].hidden, tag == "hidden")
+  end
 end)
 
 kit.case("a binary R12 file holds the dimensions of a scaled view", function()

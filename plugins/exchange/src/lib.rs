@@ -3,6 +3,7 @@
 #[allow(unsafe_code, clippy::undocumented_unsafe_blocks)]
 mod bridge;
 mod dxf;
+mod hidden;
 mod iges;
 mod mesh;
 mod neutral;

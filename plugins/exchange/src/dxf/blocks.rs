@@ -12,6 +12,9 @@ use rustc_hash::FxHashMap;
 use crate::reading::{self, MAX_ENTITIES, MAX_NESTING};
 use crate::writing::LINE_TYPE;
 
+/// The hidden layer of the entities that are invisible by themselves.
+pub const INVISIBLE: &str = "Invisible entities";
+
 /// What parts a block's entities into bodies. The layer is a position among the file's.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Style {
@@ -83,7 +86,13 @@ impl Linker<'_> {
             "blocks are nested more than {MAX_NESTING} deep"
         );
         let (block, mut own) = (&self.blocks[at], Note::default());
-        for body in &block.object.bodies {
+        let is_visible = |layer: &Option<String>| layer.as_deref() != Some(INVISIBLE);
+        for body in block
+            .object
+            .bodies
+            .iter()
+            .filter(|body| is_visible(&body.layer))
+        {
             own.curves.0.extend(body.curves.0.iter().cloned());
             body.notes.iter().for_each(|note| own.absorb(note.clone()));
         }
@@ -116,6 +125,7 @@ impl Linker<'_> {
             .object
             .placements
             .iter()
+            .filter(|placement| is_visible(&placement.layer))
             .map(|own| (own.object, place * own.place()))
             .collect();
         inner

@@ -15,6 +15,8 @@ impl<'a> Drawing<'a, '_> {
             self.style(groups),
             self.owner(groups),
         );
+        let is_frozen = |&layer: &usize| self.shared.frozen_layers.contains(&self.layers[layer]);
+        self.frozen_insert = style.layer.filter(is_frozen);
         let is_table = record.name != "INSERT";
         let given = if is_table { Groups(&[]) } else { groups };
         let [columns, rows] = [70, 71].map(|code| given.whole(code).max(1) as usize);
@@ -321,13 +323,11 @@ impl<'a> Drawing<'a, '_> {
 
     pub(super) fn entity(&mut self, record: &Record<'a>) -> Result<()> {
         if record.name != "ATTRIB" {
-            self.inserted = 0;
+            (self.inserted, self.frozen_insert) = (0, None);
         }
         let drawn = match (&record.fault, record.name.as_str()) {
             (Some((_, fault)), _) => Err(fault.clone()),
             (_, "SEQEND") => return Ok(()),
-            // Editors hide the other states of a dynamic block so.
-            _ if Groups(&record.groups).whole(60) == 1 => Err(error!("it is invisible")),
             (_, "INSERT" | "ACAD_TABLE") => Ok(self
                 .insert(record)
                 .context(format_args!("line {}", record.line))?),
@@ -345,14 +345,13 @@ impl<'a> Drawing<'a, '_> {
             faces,
         }: Polyline<'a>,
     ) {
+        self.frozen_insert = None;
         let groups = Groups(&head.groups);
         let (flags, points) = (groups.whole(70), || {
             corners.iter().map(|corner| corner.0).collect()
         });
         let drawn = if let Some((_, fault)) = &head.fault {
             Err(fault.clone())
-        } else if groups.whole(60) == 1 {
-            Err(error!("it is invisible"))
         } else if flags & 64 > 0 {
             let mut facets = TriangleMesh {
                 points: points(),

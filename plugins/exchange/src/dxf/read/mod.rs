@@ -13,10 +13,11 @@ use keryx_sdk::product::{Curve, Finding, Hatch, Note, Outcome, Placement, Produc
 use keryx_sdk::{Context, Error, Result, bail, ensure, error};
 use rustc_hash::FxHashMap;
 
-use super::blocks::{Block, Linker, Style, styled};
+use super::blocks::{Block, INVISIBLE, Linker, Style, styled};
 use super::geometry::{self, placed};
 use super::groups::{Groups, Reader, Record, SENTINEL};
 use super::{annotation, palette, text};
+use crate::hidden::hide_contents;
 use crate::reading::{self, MAX_ENTITIES, MAX_NESTING, Source, plain_bytes};
 use crate::writing::LINE_TYPES;
 
@@ -62,6 +63,8 @@ struct Shared {
     files: BTreeMap<PathBuf, Option<usize>>,
     depth: usize,
     inserts: usize,
+    /// The hidden layers on which an insert hides all of its block. Others hide only what that has on layer 0.
+    frozen_layers: Vec<String>,
 }
 
 struct Drawing<'a, 's> {
@@ -83,6 +86,8 @@ struct Drawing<'a, 's> {
     open: Option<usize>,
     /// How many placements the last entity made, which its attributes are for.
     inserted: usize,
+    /// Its layer, if that is frozen, which hides its attributes too.
+    frozen_insert: Option<usize>,
     counts: FxHashMap<String, usize>,
 }
 
@@ -130,11 +135,25 @@ impl<'a> Drawing<'a, '_> {
             .entry(name.to_uppercase())
             .or_insert(self.layers.len());
         if number == self.layers.len() {
+            let (is_invisible, is_defpoints) =
+                (name == INVISIBLE, name.eq_ignore_ascii_case("Defpoints"));
             self.layers.push(name);
             self.looks.push((None, None));
+            // Defpoints is never plotted, whatever the table says.
+            if is_invisible || is_defpoints {
+                self.hide_layer(number, is_invisible);
+            }
         }
         self.layer_numbers.0.insert(written, number);
         number
+    }
+
+    fn hide_layer(&mut self, layer: usize, is_frozen: bool) {
+        let name = &self.layers[layer];
+        self.shared.product.hidden_layers.push(name.clone());
+        if is_frozen {
+            self.shared.frozen_layers.push(name.clone());
+        }
     }
 
     fn block(&mut self, written: &[u8]) -> usize {
@@ -172,8 +191,14 @@ impl<'a> Drawing<'a, '_> {
             name if name.is_empty() || name.eq_ignore_ascii_case(b"BYLAYER") => line_type,
             name => self.line_types.get(&name.to_ascii_uppercase()).copied(),
         };
+        // Editors hide the other states of a dynamic block so.
+        let hiding = if groups.whole(60) == 1 {
+            Some(self.layer(INVISIBLE.as_bytes()))
+        } else {
+            self.frozen_insert
+        };
         Style {
-            layer: (!inherits).then_some(layer),
+            layer: hiding.or((!inherits).then_some(layer)),
             color: color.map(|own| own.0),
             line_type,
         }
@@ -206,9 +231,11 @@ impl<'a> Drawing<'a, '_> {
                     .get(&groups.text(6).to_ascii_uppercase())
                     .copied(),
             );
-            self.shared.product.hidden_layers.extend(
-                (groups.whole(62) < 0 || groups.whole(70) & 1 > 0).then(|| self.layers[at].clone()),
-            );
+            let (is_frozen, is_off) = (groups.whole(70) & 1 > 0, groups.whole(62) < 0);
+            let is_plotted = groups.number(290) != Some(0.0);
+            if is_frozen || is_off || !is_plotted {
+                self.hide_layer(at, is_frozen);
+            }
         } else if record.name == "LTYPE" {
             let marks: Vec<f64> = groups
                 .all(49)
@@ -429,6 +456,7 @@ fn file(source: &Source, bytes: &[u8], shared: &mut Shared) -> Result<usize> {
         block_numbers,
         open: None,
         inserted: 0,
+        frozen_insert: None,
         counts,
     };
     [b"*MODEL_SPACE", b"*PAPER_SPACE"]
@@ -492,6 +520,9 @@ fn file(source: &Source, bytes: &[u8], shared: &mut Shared) -> Result<usize> {
 pub fn parse(source: &Source, bytes: &[u8]) -> Result<Product> {
     let mut shared = Shared::default();
     file(source, bytes, &mut shared)?;
+    shared.product.hidden_layers.sort();
+    shared.product.hidden_layers.dedup();
+    hide_contents(&mut shared.product, &shared.frozen_layers);
     shared.product.explode = true;
     Ok(shared.product)
 }
