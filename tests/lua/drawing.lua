@@ -342,3 +342,136 @@ kit.case("a formula is followed by a kept file, and ends where it is dragged", f
   kit.set("a", 70)
   kit.near(read(circle).at, { 80, 70 })
 end)
+
+kit.case("a dimension drives the parameter of a linear formula", function()
+  cad.param.assign{ values = { w = 20, d = 160, t = 24, rim = 2, r = 3 } }
+  kit.set("half", "t / 2")
+  local block = cad.solid.box{ size = { "3*w", "d/4 + rim", "half - 2" } }
+  cad.solid.hole{ target = block, at = { 30, 20, 10 }, diameter = "r * r" }
+  local sheet = d.sheet{}
+  local top = d.view{ sheet = sheet, from = "top", at = { 140, 125 } }
+  local front = d.view{ sheet = sheet, at = { 140, 220 } }
+  local function dimension(view, ...)
+    return d.dimension{ view = view, on = edge(block, ...), at = { 60, 80 } }
+  end
+  local width, depth = dimension(top, 9, 0, 10), dimension(top, 0, 9, 10)
+  local height, bore = dimension(front, 0, 0, 5), dimension(top, 34.5, 20, 10)
+  local function drives(of, value, name, expected)
+    kit.same(d.drive{ of = of, value = value }, name)
+    kit.near({ read(of).value, cad.param.get{ name = name } }, { value, expected })
+  end
+  drives(width, 75, "w", 25)
+  drives(height, 8, "t", 20)
+  kit.refused(d.drive, { of = bore, value = 16 }, "drives")
+  kit.refused(d.drive, { of = depth, value = 52 }, "drives")
+  d.set{ of = depth, set = { drives = "d" } }
+  drives(depth, 52, "d", 200)
+
+  cad.param.rename{ name = "w", to = "third" }
+  cad.param.rename{ name = "d", to = "deep" }
+  drives(width, 90, "third", 30)
+  drives(depth, 47, "deep", 180)
+
+  cad.object.part{}
+  local sketch = cad.sketch.new{}
+  local circle = cad.sketch.circle{ sketch = sketch, center = { 0, 0 }, radius = 9 }
+  kit.set("s", 36)
+  cad.sketch.constrain{ kind = "radius", on = { circle }, value = "s / 4" }
+  local rod = cad.solid.extrude{ profile = sketch, height = 5 }
+  local view = d.view{ sheet = d.sheet{}, from = "top", at = { 99, 99 } }
+  drives(d.dimension{ view = view, on = edge(rod, 9, 0, 5), at = { 60, 80 } }, 30, "s", 60)
+end)
+
+kit.case("a formula that is driven into the model stays live, unless it names what it drives", function()
+  local block, _, top = plate()
+  local width = d.dimension{ view = top, on = edge(block, 9, 0, 12), at = { 140, 80 } }
+  d.drive{ of = width, value = "width + 10" }
+  kit.near(read(width).value, 90)
+  kit.set("k", 7)
+  d.drive{ of = width, value = "10 * k" }
+  kit.near(read(width).value, 70)
+  kit.set("k", 11)
+  kit.near(read(width).value, 110)
+  kit.same(d.drive{ of = width, value = 65 }, "k")
+  kit.near(cad.param.get{ name = "k" }, 6.5)
+end)
+
+kit.case("formulas place and aim the views that are taken from another", function()
+  local block, _, top = plate()
+  cad.solid.hole{ target = block, at = { 70, 40, 12 }, diameter = 4 }
+  kit.set("x", 260)
+  kit.set("cut", 120)
+  kit.set("loose", 0)
+  local side = d.projected{ view = top, at = { "x", 125 }, hidden = false }
+  local section = d.section{ view = top, through = { 140, "cut" }, at = { 140, 55 } }
+  local free = d.projected{ view = top, at = { 150, 220 }, aligned = { formula = "loose == 0" } }
+  local function lines(view)
+    local at, found = read(view).at, {}
+    for _, x in ipairs{ 120, 168 } do
+      found[#found + 1] = d.pick{ sheet = cad.data.get{ element = view }.owner, at = { x, at[2] }, reach = 0.1 } and 1 or 0
+    end
+    return found
+  end
+  kit.near({ read(side).at, read(free).at }, { { 260, 125 }, { 140, 220 } })
+  kit.near(lines(section), { 1, 0 })
+  cad.param.assign{ values = { x = 40, cut = 140, loose = 1 } }
+  kit.near({ read(side).at, read(free).at }, { { 40, 125 }, { 150, 220 } })
+  kit.near(lines(section), { 0, 1 })
+  local fresh = d.projected{ view = top, at = { 40, 125 }, hidden = false }
+  kit.same(read(side).revision, read(fresh).revision)
+
+  d.set{ of = section, set = { label = "S" } }
+  kit.set("cut", 120)
+  kit.near(lines(section), { 1, 0 })
+end)
+
+kit.case("formulas are kept by tables, cells, patterns, line types and a dimension's kind", function()
+  local block, sheet, top = plate()
+  kit.set("k", 2)
+  cad.param.set{ name = "how", text = "diameter" }
+  local bore = d.dimension{ view = top, on = edge(block, 40, 20, 12), at = { 150, 130 }, kind = { formula = "how" } }
+  local grid = d.table{ sheet = sheet, at = { 30, 280 }, rows = "k", columns = 1 }
+  d.set_cell{ of = grid, row = 1, column = 1, width = "15 * k" }
+  d.pattern{ sheet = sheet, name = "wide", angles = { 0 }, spacing = "k" }
+  local hatch = d.hatch{ sheet = sheet, points = { { 250, 200 }, { 290, 200 }, { 290, 240 } }, pattern = "wide" }
+  d.line_type{ view = top, on = edge(block, 9, 0, 12), type = "none", from = { 100, 100 }, to = { "100 + 10 * k", 100 } }
+  local function drawing()
+    d.export{ sheet = sheet, path = "kept.svg" }
+    local file = assert(io.open("kept.svg"))
+    local text = file:read("a")
+    file:close()
+    os.remove("kept.svg")
+    return text
+  end
+  local function holds(k)
+    kit.same(#read(grid).rows, k)
+    kit.near(read(grid).max[1], 30 + 15 * k)
+  end
+  holds(2)
+  kit.near(read(bore).value, 20)
+  d.set{ of = grid, set = { at = { 30, 270 } } }
+  d.set{ of = top, set = { centers = false } }
+  cad.param.rename{ name = "k", to = "n" }
+  kit.reopen()
+  kit.set("n", 4)
+  cad.param.set{ name = "how", text = "radius" }
+  holds(4)
+  kit.near(read(bore).value, 10)
+  kit.refused(cad.param.remove, { name = "n" }, "is used by")
+
+  kit.set("n", 0.1)
+  kit.has(read(hatch).reason, "spacing")
+  kit.has(read(grid).reason, "rows")
+  kit.set("n", 4)
+  local followed = drawing()
+  d.pattern{ sheet = sheet, name = "wide", angles = { 0 }, spacing = 4 }
+  d.line_type{ view = top, on = edge(block, 9, 0, 12), type = "auto" }
+  assert(drawing() ~= followed)
+  d.line_type{ view = top, on = edge(block, 9, 0, 12), type = "none", from = { 100, 100 }, to = { 140, 100 } }
+  assert(drawing() == followed)
+
+  d.set_cell{ of = grid, row = 4, column = 1, width = 20, text = "last" }
+  kit.set("n", 5)
+  kit.near(read(grid).max[1], 50)
+  kit.same(read(grid).rows[4][1], "last")
+end)

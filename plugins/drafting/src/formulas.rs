@@ -6,12 +6,17 @@
 use glam::BVec2;
 use keryx_sdk::{
     Command, Context, Host, Map, ParamSpec, ParamType, Plugin, Result, Value, args, bail, ensure,
-    error, from_value,
+    error, from_value, to_value,
 };
 use keryx_toolkit::formulas::{self, Unit};
 use serde::{Deserialize, Serialize};
 
-use crate::commands::{maker_named, point};
+use crate::commands::point;
+
+/// Among the formulas of a table or a view: the list of those that `set_cell` or `line_type` was given.
+pub const EDITS: &str = "edits";
+/// The parameters of views and items that are places on the paper.
+const PLACES: [&str; 2] = ["at", "through"];
 
 pub fn register(plugin: &mut Plugin) {
     plugin.add(echo);
@@ -162,61 +167,28 @@ pub fn extract(host: &Host, params: &[ParamSpec], args: &mut Map) -> Result<Map>
     Ok(formulas)
 }
 
-pub fn warn_not_kept(host: &Host, name: &str) -> Result<()> {
-    host.warn(&format!(
-        "{name}: the formula is evaluated once, and will not follow its parameters"
-    ))
+/// The arguments that a command was given, without those that were left out.
+pub fn given_args(command: &impl Serialize) -> Result<Map> {
+    let mut args: Map = from_value(to_value(command)?)?;
+    args.retain(|_, value| !value.is_nil());
+    Ok(args)
 }
 
-/// For a command that keeps only the values.
-pub fn evaluate_once(host: &Host, params: &[ParamSpec], args: &mut Map) -> Result<()> {
-    for name in extract(host, params, args)?.keys() {
-        warn_not_kept(host, name)?;
-    }
-    Ok(())
-}
-
-/// Whether an argument only serves to decide something else, which is stored in its place.
-fn is_used_once(verb: &str, name: &str, args: &Map) -> bool {
-    match (verb, name) {
-        (_, "through" | "aligned" | "drives") => true,
-        ("dimension", "kind") | ("table", "rows" | "columns") => true,
-        // Its place tells from which side it looks, and it then follows the view that it is taken from.
-        ("projected" | "auxiliary" | "section", "at") => args.get("aligned") != Some(&false.into()),
-        _ => false,
-    }
-}
-
-pub fn params_of(verb: &str) -> &'static [ParamSpec] {
-    maker_named(verb).map_or(&[], |maker| &maker.params)
-}
-
-/// Evaluates the arguments of a new view or item, and returns the formulas that it is to keep.
-pub fn keep(host: &Host, verb: &str, args: &mut Map) -> Result<Map> {
-    let mut kept = Map::new();
-    for (name, formula) in extract(host, params_of(verb), args)? {
-        if is_used_once(verb, &name, args) {
-            warn_not_kept(host, &name)?;
-        } else {
-            kept.insert(name, formula);
-        }
-    }
-    Ok(kept)
-}
-
-/// The values that the formulas of a view or an item have now.
-pub fn evaluate(host: &Host, verb: &str, formulas: &Map) -> Result<Map> {
+/// The values that the formulas for some parameters have now.
+pub fn evaluate(host: &Host, params: &[ParamSpec], formulas: &Map) -> Result<Map> {
     let mut values = Map::new();
     if formulas.is_empty() {
         return Ok(values);
     }
-    for param in params_of(verb) {
+    for param in params {
         if let Some(formula) = formulas.get(&param.name) {
             let value = value_of(host, param, formula).context(&param.name)?;
             values.insert(param.name.clone(), value);
         }
     }
-    point(&values, "at")?;
+    for name in PLACES {
+        point(&values, name)?;
+    }
     Ok(values)
 }
 
@@ -225,22 +197,26 @@ pub fn outcome(values: Result<Map>) -> Value {
     values.map_or_else(|fault| fault.to_string().into(), Value::Map)
 }
 
-/// Which coordinates of `at` are formulas.
-pub fn driven_axes(formulas: &Map) -> BVec2 {
-    match formulas.get("at").map(Value::items) {
+/// Which coordinates of a place are formulas.
+pub fn driven_axes(formulas: &Map, place: &str) -> BVec2 {
+    match formulas.get(place).map(Value::items) {
         Some([x, y]) => BVec2::new(x.as_text().is_some(), y.as_text().is_some()),
         _ => BVec2::FALSE,
     }
 }
 
-/// Puts formulas, or their values, among some arguments. Of `at`, only the `driven` coordinates are replaced.
-pub fn overlay(args: &mut Map, mut replacements: Map, driven: BVec2) {
-    if let Some(Value::List(parts)) = replacements.get_mut("at")
-        && let Ok(Some(place)) = point(args, "at")
-    {
-        for (axis, part) in parts.iter_mut().enumerate().take(2) {
-            if !driven.test(axis) {
-                *part = place[axis].into();
+/// Puts formulas, or their values, among some arguments. Of a place, only the coordinates that are formulas are replaced.
+pub fn overlay(args: &mut Map, mut replacements: Map, formulas: &Map) {
+    replacements.remove(EDITS);
+    for name in PLACES {
+        if let Some(Value::List(parts)) = replacements.get_mut(name)
+            && let Ok(Some(place)) = point(args, name)
+        {
+            let driven = driven_axes(formulas, name);
+            for (axis, part) in parts.iter_mut().enumerate().take(2) {
+                if !driven.test(axis) {
+                    *part = place[axis].into();
+                }
             }
         }
     }

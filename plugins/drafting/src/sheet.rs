@@ -8,12 +8,13 @@ use glam::{DVec2, DVec3};
 use keryx_geometry::Bounds2;
 use keryx_sdk::geometry::Plane;
 use keryx_sdk::{
-    Command, Context, Host, Id, Result, Stored, Value, args, bail, ensure, error, from_value,
-    to_value,
+    Command, Context, Host, Id, Map, Params, Result, Stored, Value, args, bail, ensure, error,
+    from_value, to_value,
 };
 use keryx_toolkit::features::object_of;
 use serde::{Deserialize, Serialize};
 
+use crate::formulas;
 use crate::standard::{Family, Projection, Shelf, Standard, Template, Units};
 use crate::view::{self, View};
 
@@ -181,11 +182,46 @@ pub fn name_of(host: &Host, id: Id) -> Result<String> {
 pub struct Pattern {
     pub name: String,
     pub lines: Vec<Family>,
+    /// Those of [`PlainLines`].
+    #[serde(default, skip_serializing_if = "Map::is_empty")]
+    pub formulas: Map,
 }
 
 impl Stored for Pattern {
     const KIND: &str = "drawing.pattern";
-    const FIELDS: &[(&str, &str)] = &[("name", "text"), ("lines", "list")];
+    const VERSION: u32 = 2;
+    const FORMULAS: &[&str] = &["formulas"];
+    const FIELDS: &[(&str, &str)] = &[("name", "text"), ("lines", "list"), ("formulas", "table")];
+}
+
+#[derive(Params, Serialize, Deserialize)]
+pub struct PlainLines {
+    /// Or the angles of some plain lines.
+    #[param(Lengths, as_written)]
+    angles: Option<Value>,
+    /// On the paper.
+    #[param(Length, default = 2.5, as_written)]
+    spacing: Value,
+}
+
+impl Pattern {
+    pub fn evaluate(&self, host: &Host) -> Result<Map> {
+        formulas::evaluate(host, &PlainLines::params(), &self.formulas)
+    }
+
+    /// With the `values` of its formulas.
+    fn families(&self, values: Map) -> Result<Vec<Family>> {
+        let values = Value::from(values);
+        let mut families = self.lines.clone();
+        for (family, angle) in families.iter_mut().zip(values.get("angles").items()) {
+            family.angle = angle.as_number().unwrap_or(family.angle);
+        }
+        for family in &mut families {
+            family.spacing = values.get("spacing").as_number().unwrap_or(family.spacing);
+            family.check()?;
+        }
+        Ok(families)
+    }
 }
 
 /// A sheet with its views in place.
@@ -193,7 +229,9 @@ pub struct Open {
     pub id: Id,
     pub paper: Paper,
     pub views: Vec<View>,
-    patterns: BTreeMap<String, Vec<Family>>,
+    patterns: BTreeMap<String, Result<Vec<Family>>>,
+    /// Those that have formulas, each with what these gave.
+    live_patterns: Vec<(Pattern, Value)>,
     /// Of its views' records and its patterns.
     digests: [i64; 2],
 }
@@ -211,17 +249,24 @@ impl Open {
         );
         let kept = last()
             .clone()
-            .filter(|own| (own.id, own.digests, &own.paper) == (id, digests, &paper));
-        if let Some(kept) = kept.filter(|own| view::are_current(host, &own.views)) {
+            .filter(|kept| (kept.id, kept.digests, &kept.paper) == (id, digests, &paper));
+        if let Some(kept) = kept.filter(|kept| kept.is_current(host)) {
             return Ok(kept);
         }
-        let mut patterns = paper.standard.patterns.clone();
-        patterns.extend(
-            host.owned::<Pattern>(id)?
-                .into_iter()
-                .map(|(_, own)| (own.name, own.lines)),
-        );
-        patterns.values().flatten().try_for_each(Family::check)?;
+        let mut patterns = BTreeMap::new();
+        for (name, families) in &paper.standard.patterns {
+            families.iter().try_for_each(Family::check)?;
+            patterns.insert(name.clone(), Ok(families.clone()));
+        }
+        let mut live_patterns = Vec::new();
+        for (_, pattern) in host.owned::<Pattern>(id)? {
+            let values = pattern.evaluate(host);
+            let families = values.clone().and_then(|values| pattern.families(values));
+            patterns.insert(pattern.name.clone(), families.context("pattern"));
+            if !pattern.formulas.is_empty() {
+                live_patterns.push((pattern, formulas::outcome(values)));
+            }
+        }
         let views = view::placed(host, &paper, host.owned(id)?)?;
         Ok(last()
             .insert(
@@ -230,11 +275,19 @@ impl Open {
                     paper,
                     views,
                     patterns,
+                    live_patterns,
                     digests,
                 }
                 .into(),
             )
             .clone())
+    }
+
+    /// Whether the model and the formulas are as they were.
+    fn is_current(&self, host: &Host) -> bool {
+        let mut patterns = self.live_patterns.iter();
+        patterns.all(|(pattern, outcome)| formulas::outcome(pattern.evaluate(host)) == *outcome)
+            && view::are_current(host, &self.views)
     }
 
     /// The one that an element is, or lies on.
@@ -261,6 +314,7 @@ impl Open {
             views,
             paper: self.paper.clone(),
             patterns: self.patterns.clone(),
+            live_patterns: self.live_patterns.clone(),
             ..*self
         })
     }
@@ -278,10 +332,10 @@ impl Open {
 
     pub fn pattern(&self, name: &str) -> Result<&[Family]> {
         let known = || Vec::from_iter(self.patterns.keys().cloned()).join(", ");
-        self.patterns
-            .get(name)
-            .map(Vec::as_slice)
-            .ok_or_else(|| error!("pattern: expected one of {}, not {name}", known()))
+        match self.patterns.get(name) {
+            Some(families) => families.as_deref().map_err(Clone::clone),
+            None => Err(error!("pattern: expected one of {}, not {name}", known())),
+        }
     }
 
     /// The object that the title block and the parts list are about: that of the first view.

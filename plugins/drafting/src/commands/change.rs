@@ -1,51 +1,29 @@
 //! Changing and removing what is on a sheet.
 
 use glam::DVec2;
-use keryx_sdk::ParamType::{Any, Choice, Element, Integer, Length, Text};
+use keryx_sdk::ParamType::{Choice, Text};
 use keryx_sdk::{
-    Command, Context, Host, Id, Kind, Map, ParamSpec, ParamType, Plugin, Result, Stored, Value,
-    args, ensure, from_value, to_value,
+    Command, Context, Host, Id, Map, ParamSpec, ParamType, Params, Plugin, Result, Stored, Value,
+    args, ensure, from_value,
 };
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 
-use super::{choice, maker_named, param, point, spec, verb_of};
+use super::{params_of, point, verb_of};
 use crate::anchor::{Purpose, anchors};
 use crate::figure::{PENS, Pen};
-use crate::formulas::{self, as_written};
-use crate::items::{Item, Setting, table_of};
-use crate::sheet::{Open, Pattern};
-use crate::table::ALIGNMENTS;
-use crate::view::{Override, Record};
-
-fn line_types() -> Vec<&'static str> {
-    [&PENS[..], &["auto"]].concat()
-}
+use crate::formulas::{self, EDITS};
+use crate::items::{CellFormat, Item, Setting, params};
+use crate::sheet::{Open, Pattern, PlainLines};
+use crate::view::{Ends, Override};
 
 pub fn line_type() -> ParamSpec {
-    choice(
+    ParamSpec::new(
         "type",
-        &line_types(),
+        Choice,
         "With auto, the edge is drawn as usual again.",
     )
-}
-
-pub fn cell_options() -> Vec<ParamSpec> {
-    let size = |name, help| param(name, Length, help).range(0.0, 5000.0);
-    let span = |name| param(name, Integer, "How many it takes up.").range(1.0, 1000.0);
-    let own = [
-        size("width", "Of its column; 0 follows the texts."),
-        size("height", "Of its row; 0 follows the texts."),
-        span("rows"),
-        span("columns"),
-        param("align", Choice, "Of its text.").choices(&ALIGNMENTS),
-        size("size", "The height of its text."),
-    ];
-    let borders = ["left", "right", "top", "bottom"]
-        .map(|name| param(name, Choice, "The line of this border.").choices(&PENS));
-    own.into_iter()
-        .chain(borders)
-        .map(|option| as_written(option.optional()))
-        .collect()
+    .choices(&[&PENS[..], &["auto"]].concat())
+    .or(PENS[0])
 }
 
 pub fn register(plugin: &mut Plugin) {
@@ -54,24 +32,7 @@ pub fn register(plugin: &mut Plugin) {
     plugin.add(remove);
     plugin.add(change_lines);
     plugin.add(define_pattern);
-    let number = |name| param(name, Integer, "From 1 at the top left.").range(1.0, 1000.0);
-    let params = [
-        param("of", Element, "A table."),
-        number("row"),
-        number("column"),
-        param("text", Any, "A text or a number.").optional(),
-    ];
-    let help = "Changes the text, size, merging or borders of a cell.";
-    plugin.command(
-        spec(
-            "set_cell",
-            Kind::Action,
-            "Change cell",
-            help,
-            params.into_iter().chain(cell_options()),
-        ),
-        set_cell,
-    );
+    plugin.add(set_cell);
 }
 
 /// The verb and the arguments that would make something again as it is now; nothing for a sheet.
@@ -92,8 +53,7 @@ fn recipe(host: &Host, open: &Open, id: Id) -> Result<Option<(String, Map)>> {
         let args = item.draw(&Setting::new(host, open)).args;
         (item.verb, args, item.formulas)
     };
-    let driven = formulas::driven_axes(&formulas);
-    formulas::overlay(&mut args, formulas, driven);
+    formulas::overlay(&mut args, formulas.clone(), &formulas);
     args.extend((!args.contains_key("view")).then(|| ("sheet".into(), open.id.into())));
     Ok(Some((verb, args)))
 }
@@ -122,24 +82,30 @@ fn set(host: &Host, Set { of, set, unset }: Set) -> Result<()> {
             )
             .map(drop);
     };
-    let is_known = |name: &&String| {
-        maker_named(&verb).is_some_and(|own| own.params.iter().any(|param| param.name == **name))
-    };
-    unset.iter().try_for_each(|name| {
-        is_known(&name)
-            .then_some(())
-            .ok_or_else(|| keryx_sdk::error!("there is no parameter {name}"))
-    })?;
+    for name in &unset {
+        ensure!(
+            params_of(&verb).iter().any(|param| param.name == *name),
+            "there is no parameter {name}"
+        );
+    }
     args.retain(|name, _| !unset.contains(name) && (name != "on" || !set.contains_key("through")));
-    args.extend(
-        unset
-            .iter()
-            .any(|own| own == "name")
-            .then(|| ("name".into(), "".into())),
-    );
+    if unset.iter().any(|name| name == "name") {
+        args.insert("name".into(), "".into());
+    }
+    let keeps_cells = verb == "table" && args.contains_key("table") && !set.contains_key("table");
+    let cell_formulas = if keeps_cells {
+        host.get::<Item>(of)?.formulas.remove(EDITS)
+    } else {
+        None
+    };
     args.extend(set.into_iter().chain([("replace".into(), of.into())]));
-    host.call::<Id>(&format!("drawing.{verb}"), args.into())
-        .map(drop)
+    host.call::<Id>(&format!("drawing.{verb}"), args.into())?;
+    if let Some(edits) = cell_formulas {
+        let mut table: Item = host.get(of)?;
+        table.formulas.insert(EDITS.into(), edits);
+        host.set(of, &table)?;
+    }
+    Ok(())
 }
 
 /// Does what drawing.set does, for a field of the panel.
@@ -162,9 +128,8 @@ fn set_option(host: &Host, SetOption { of, option, value }: SetOption) -> Result
     let verb = recipe(host, &*Open::around(host, of)?, of)?
         .unwrap_or_default()
         .0;
-    let own =
-        maker_named(&verb).and_then(|spec| spec.params.iter().find(|param| param.name == option));
-    let value = match own.map_or(
+    let param = params_of(&verb).iter().find(|param| param.name == option);
+    let value = match param.map_or(
         if option == "portrait" {
             ParamType::Boolean
         } else {
@@ -227,7 +192,7 @@ fn remove(host: &Host, Remove { of }: Remove) -> Result<()> {
         items
             .iter()
             .filter(|(_, item)| item.view().is_some_and(|view| doomed.contains(&view)))
-            .map(|own| own.0),
+            .map(|(id, _)| *id),
     );
     doomed
         .into_iter()
@@ -236,80 +201,61 @@ fn remove(host: &Host, Remove { of }: Remove) -> Result<()> {
 }
 
 /// Draws edges with another line in one view.
-#[derive(Command, Serialize, Deserialize)]
+#[derive(Command, Deserialize)]
 #[command(id = "drawing.line_type", label = "Line type")]
 struct LineType {
     /// The view.
     #[param(Element)]
     view: Id,
-    /// Edges, faces or vertices; or tables with one as of, an intent, and a place that it is near.
-    #[param(Any)]
+    #[param(like = params::anchors())]
     on: Value,
-    /// With auto, the edge is drawn as usual again.
-    #[param(Choice, choices = &line_types(), default = PENS[0])]
+    #[param(like = line_type())]
     r#type: String,
-    /// With both from and to, only the part between these places is changed.
-    #[param(Lengths, as_written)]
-    from: Option<Value>,
-    /// With both from and to, only the part between these places is changed.
-    #[param(Lengths, as_written)]
-    to: Option<Value>,
-}
-
-/// The arguments of a command that keeps no formulas, with those evaluated.
-fn evaluated<C: Command + Serialize>(host: &Host, command: &C) -> Result<Map> {
-    let mut args: Map = from_value(to_value(command)?)?;
-    args.retain(|_, value| !value.is_nil());
-    formulas::evaluate_once(host, &C::spec().params, &mut args)?;
-    Ok(args)
+    #[param(flatten)]
+    #[serde(flatten)]
+    ends: Ends,
 }
 
 fn change_lines(host: &Host, args: LineType) -> Result<()> {
-    let given = evaluated(host, &args)?;
-    let (id, on) = (args.view, args.on);
-    let (open, [from, to]) = (
-        Open::around(host, id)?,
-        ["from", "to"].map(|name| point(&given, name)),
-    );
-    let (view, from, to) = (open.view(id)?, from?, to?);
+    let mut places = formulas::given_args(&args.ends)?;
+    let live = formulas::extract(host, &Ends::params(), &mut places)?;
+    let open = Open::around(host, args.view)?;
+    let view = open.view(args.view)?;
+    let (from, to) = (point(&places, "from")?, point(&places, "to")?);
     ensure!(from.is_some() == to.is_some(), "from and to must be given");
-    let (mut record, pen): (Record, _) = (
-        view.record.clone(),
-        from_value::<Pen>(args.r#type.into()).ok(),
-    );
-    for anchor in anchors(
-        host,
-        view,
-        on,
-        from.unwrap_or(DVec2::ZERO),
-        Purpose::Measure,
-    )
-    .context("on")?
-    {
+    let ends = from
+        .zip(to)
+        .map(|(from, to)| [view.local(from), view.local(to)]);
+    let pen = from_value::<Pen>(args.r#type.into()).ok();
+    let near = from.unwrap_or(DVec2::ZERO);
+
+    let mut lines = view.record.lines_with_formulas();
+    for anchor in anchors(host, view, args.on, near, Purpose::Measure).context("on")? {
         let hold = anchor.hold(host, view)?;
-        let span = from.zip(to).map(|ends| {
-            match <[DVec2; 2]>::from(ends).map(|end| hold.share_near(view.local(end))) {
-                [from, to] if hold.is_closed() && to < from => [from, to + 1.0],
-                [from, to] => [from.min(to), from.max(to)],
-            }
-        });
-        let is_same = |old: &Override| {
-            old.anchor
-                .hold(host, view)
-                .is_ok_and(|own| own.curves()[0].at(0.5).distance(hold.curves()[0].at(0.5)) < 1e-6)
-        };
-        record
-            .lines
-            .retain(|old| span.is_some() && pen.is_some() || !is_same(old));
-        record
-            .lines
-            .extend(pen.map(|pen| Override { anchor, pen, span }));
+        let middle = hold.curves()[0].at(0.5);
+        if ends.is_none() || pen.is_none() {
+            lines.retain(|(old, _)| {
+                let held = old.anchor.hold(host, view);
+                !held.is_ok_and(|held| held.curves()[0].at(0.5).distance(middle) < 1e-6)
+            });
+        }
+        if let Some(pen) = pen {
+            let line = Override {
+                anchor,
+                pen,
+                span: ends.map(|ends| Override::span_between(&hold, ends)),
+                ends: ends.filter(|_| !live.is_empty()),
+            };
+            lines.push((line, live.clone()));
+        }
     }
-    host.set(id, &record)
+    let mut record = view.record.clone();
+    record.set_lines(lines);
+    host.set(args.view, &record)
 }
 
 /// Defines a hatch pattern for a sheet.
-#[derive(Command, Serialize, Deserialize)]
+#[derive(Command, Deserialize)]
 #[command(id = "drawing.pattern", label = "Hatch pattern")]
 struct DefinePattern {
     /// The sheet.
@@ -321,81 +267,70 @@ struct DefinePattern {
     /// Each has an angle and a spacing, and may have an offset and dashes.
     #[param(Any)]
     lines: Option<Value>,
-    /// Or the angles of some plain lines.
-    #[param(Lengths, as_written)]
-    angles: Option<Value>,
-    /// On the paper.
-    #[param(Length, default = 2.5, as_written)]
-    spacing: Value,
+    #[param(flatten)]
+    #[serde(flatten)]
+    plain: PlainLines,
 }
 
 fn define_pattern(host: &Host, args: DefinePattern) -> Result<()> {
-    let given = Value::Map(evaluated(host, &args)?);
+    let mut plain = formulas::given_args(&args.plain)?;
+    let live = formulas::extract(host, &PlainLines::params(), &mut plain)?;
     let open = Open::new(host, args.sheet)?;
     ensure!(
-        given.get("lines").is_nil() != given.get("angles").is_nil(),
+        args.lines.is_some() != plain.contains_key("angles"),
         "either lines or angles must be given"
     );
-    let plain = given
-        .get("angles")
-        .items()
-        .iter()
-        .map(|angle| args! { angle: angle.clone(), spacing: given.get("spacing").clone() });
-    let lines = if given.get("lines").is_nil() {
-        plain.collect()
-    } else {
-        given.get("lines").clone()
+    let (lines, formulas) = match args.lines {
+        Some(lines) => (lines, Map::new()),
+        None => {
+            let line =
+                |angle: &Value| args! { angle: angle.clone(), spacing: plain["spacing"].clone() };
+            (plain["angles"].items().iter().map(line).collect(), live)
+        }
     };
     let pattern = Pattern {
         name: args.name,
         lines: from_value(lines).context("lines")?,
+        formulas,
     };
-    pattern
-        .lines
-        .iter()
-        .try_for_each(|family| family.check())
-        .context("lines")?;
-    match host
-        .owned::<Pattern>(open.id)?
-        .into_iter()
-        .find(|(_, old)| old.name == pattern.name)
-    {
-        Some((id, _)) => host.set(id, &pattern),
+    for family in &pattern.lines {
+        family.check().context("lines")?;
+    }
+    let known = host.owned::<Pattern>(open.id)?;
+    match known.iter().find(|(_, old)| old.name == pattern.name) {
+        Some(&(id, _)) => host.set(id, &pattern),
         None => host.add(Some(open.id), &pattern).map(drop),
     }
 }
 
-fn set_cell(host: &Host, mut given: Map) -> Result<()> {
-    formulas::evaluate_once(host, &cell_options(), &mut given)?;
-    let mut take = |name: &str| given.remove(name).unwrap_or_default();
-    let (id, row, column): (Id, usize, usize) = (
-        from_value(take("of"))?,
-        from_value(take("row"))?,
-        from_value(take("column"))?,
-    );
-    let (width, height, text) = (
-        take("width").as_number(),
-        take("height").as_number(),
-        take("text"),
-    );
-    let item = (crate::sheet::element(host, id)?.kind == Item::KIND)
-        .then(|| host.get::<Item>(id))
-        .transpose()?;
-    let Some(mut item) = item.filter(|own| own.verb == "table") else {
+/// Changes the text, size, merging or borders of a cell.
+#[derive(Command, Deserialize)]
+#[command(id = "drawing.set_cell", label = "Change cell")]
+struct SetCell {
+    /// A table.
+    #[param(Element)]
+    of: Id,
+    /// From 1 at the top left.
+    #[param(Integer, range(1.0, 1000.0))]
+    row: usize,
+    /// From 1 at the top left.
+    #[param(Integer, range(1.0, 1000.0))]
+    column: usize,
+    /// A text or a number.
+    #[param(Any)]
+    text: Option<Value>,
+    #[param(flatten)]
+    #[serde(flatten)]
+    format: CellFormat,
+}
+
+fn set_cell(host: &Host, args: SetCell) -> Result<()> {
+    let is_item = crate::sheet::element(host, args.of)?.kind == Item::KIND;
+    let item = is_item.then(|| host.get::<Item>(args.of)).transpose()?;
+    let Some(mut table) = item.filter(|item| item.verb == "table") else {
         keryx_sdk::bail!("of: expected a table")
     };
-    let mut table = table_of(&item.args)?;
-    let cell = table.cell(row, column);
-    let mut fields: Map = from_value(to_value(cell)?)?;
-    fields.extend(
-        given
-            .into_iter()
-            .chain((!text.is_nil()).then(|| ("text".into(), text.plain().into()))),
-    );
-    *cell = from_value(fields.into())?;
-    table.check()?;
-    table.widths[column - 1] = width.unwrap_or(table.widths[column - 1]);
-    table.heights[row - 1] = height.unwrap_or(table.heights[row - 1]);
-    item.args.insert("table".into(), to_value(&table)?);
-    host.set(id, &item)
+    let text = args.text.as_ref().map(Value::plain);
+    table.set_cell(host, [args.row, args.column], text, &args.format)?;
+    host.set(args.of, &table)
 }

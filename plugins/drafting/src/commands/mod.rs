@@ -1,65 +1,90 @@
 //! `cad.drawing`
 
-pub mod annotate;
 mod change;
 mod drive;
 mod inspect;
 mod three_views;
-pub mod views;
+mod views;
 
 use std::sync::LazyLock;
 
 use glam::DVec2;
 use keryx_sdk::{
-    CommandSpec, Host, Id, Kind, Map, ParamSpec, ParamType, Plugin, Result, Value, args, bail,
+    Command, CommandSpec, Host, Id, Map, ParamSpec, Params, Plugin, Result, Value, args, bail,
     ensure, from_value,
 };
+use serde::Deserialize;
 
-pub use keryx_toolkit::ui::{choice, flag, param};
-
-pub use self::change::{cell_options, line_type};
+pub use self::change::line_type;
 pub use self::inspect::describe;
 use crate::formulas;
 use crate::items::{self, Item, Setting};
 use crate::sheet::{self, Open, element};
 use crate::view::{self, Sort};
 
-/// The commands that make a view or an item.
-static MAKERS: LazyLock<Vec<CommandSpec>> =
-    LazyLock::new(|| [views::specs(), annotate::specs()].concat());
+/// The commands that make a view or an item. Their arguments arrive as written, and are typed once they are evaluated.
+pub static MAKERS: LazyLock<[CommandSpec; 19]> = LazyLock::new(|| {
+    [
+        views::spec(Sort::View),
+        views::spec(Sort::Projected),
+        views::spec(Sort::Auxiliary),
+        views::spec(Sort::Section),
+        views::spec(Sort::Detail),
+        items::NewDimension::spec(),
+        items::Callout::spec(),
+        items::Note::spec(),
+        items::Datum::spec(),
+        items::ControlFrame::spec(),
+        items::SurfaceTexture::spec(),
+        items::Weld::spec(),
+        items::Balloon::spec(),
+        items::CenterLine::spec(),
+        items::Line::spec(),
+        items::Circle::spec(),
+        items::HatchedArea::spec(),
+        items::NewTable::spec(),
+        items::PartsList::spec(),
+    ]
+    .map(|mut spec| {
+        spec.params = spec.params.into_iter().map(formulas::as_written).collect();
+        spec.params(Identity::params())
+    })
+});
 
-pub fn spec(
-    verb: &str,
-    kind: Kind,
-    label: &str,
-    help: &str,
-    params: impl IntoIterator<Item = ParamSpec>,
-) -> CommandSpec {
-    keryx_toolkit::ui::spec(&format!("drawing.{verb}"), kind, label, help, params)
+/// A generic function for each index of [`MAKERS`], since a command's function cannot capture which one it is.
+macro_rules! for_each_maker {
+    ($function:ident) => {
+        for_each_maker!($function: 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18)
+    };
+    ($function:ident: $($index:literal)*) => {{
+        let functions = [$($function::<$index>),*];
+        let makers: &[_; 19] = &$crate::commands::MAKERS;
+        makers.iter().zip(functions)
+    }};
+}
+pub(crate) use for_each_maker;
+
+/// What each of those takes after its other parameters.
+#[derive(Params, Deserialize)]
+struct Identity {
+    /// A name to find it by.
+    #[param(Text)]
+    name: Option<String>,
+    /// One of the same sort, whose place it takes.
+    #[param(Element)]
+    replace: Option<Id>,
 }
 
-fn maker(
-    verb: &str,
-    label: &str,
-    help: &str,
-    params: impl IntoIterator<Item = ParamSpec>,
-) -> CommandSpec {
-    let replace = param(
-        "replace",
-        ParamType::Element,
-        "One of the same sort, whose place it takes.",
-    )
-    .optional();
-    let params = params.into_iter().map(formulas::as_written);
-    spec(verb, Kind::Action, label, help, params)
-        .param(text("name", "A name to find it by."))
-        .param(replace)
+pub fn verb(maker: &CommandSpec) -> &str {
+    maker.id.trim_start_matches("drawing.")
 }
 
-pub fn maker_named(verb: &str) -> Option<&'static CommandSpec> {
-    MAKERS
-        .iter()
-        .find(|own| own.id.strip_prefix("drawing.") == Some(verb))
+pub fn maker_named(name: &str) -> Option<&'static CommandSpec> {
+    MAKERS.iter().find(|maker| verb(maker) == name)
+}
+
+pub fn params_of(verb: &str) -> &'static [ParamSpec] {
+    maker_named(verb).map_or(&[], |maker| &maker.params)
 }
 
 /// Those parameters of a command that say how, and not where.
@@ -70,30 +95,6 @@ pub fn options_of(spec: &CommandSpec) -> impl Iterator<Item = &ParamSpec> {
     spec.params
         .iter()
         .filter(move |param| !places.contains(&param.name.as_str()))
-}
-
-fn text(name: &str, help: &str) -> ParamSpec {
-    param(name, ParamType::Text, help).optional()
-}
-
-pub fn the_sheet() -> ParamSpec {
-    param("sheet", ParamType::Feature, "The sheet.")
-}
-
-fn the_view() -> ParamSpec {
-    param("view", ParamType::Element, "The view.")
-}
-
-fn place(name: &str, help: &str) -> ParamSpec {
-    param(name, ParamType::Lengths, help)
-}
-
-fn anchors() -> ParamSpec {
-    param(
-        "on",
-        ParamType::Any,
-        "Edges, faces or vertices; or tables with one as of, an intent, and a place that it is near.",
-    )
 }
 
 /// A place on the paper, if it is given.
@@ -141,12 +142,9 @@ fn settle_views(host: &Host, open: &Open) -> Result<()> {
     })
 }
 
-fn make(host: &Host, verb: &str, mut args: Map) -> Result<Id> {
-    let replaced = args.remove("replace").and_then(|own| own.as_id());
-    let (sheet, view) = (
-        args.remove("sheet").and_then(|own| own.as_id()),
-        args.get("view").and_then(Value::as_id),
-    );
+fn make(host: &Host, verb: &str, mut args: Map, replaced: Option<Id>) -> Result<Id> {
+    let sheet = args.remove("sheet").and_then(|sheet| sheet.as_id());
+    let view = args.get("view").and_then(Value::as_id);
     let Some(somewhere) = sheet.or(view) else {
         bail!("either sheet or view must be given")
     };
@@ -157,11 +155,11 @@ fn make(host: &Host, verb: &str, mut args: Map) -> Result<Id> {
             "replace: it is on another sheet"
         );
     }
-    let formulas = formulas::keep(host, verb, &mut args)?;
+    let formulas = formulas::extract(host, params_of(verb), &mut args)?;
     if let Some(sort) = sort_named(verb) {
         let earlier = replaced.map(|id| open.view(id)).transpose()?;
         let mut record = view::prepare(host, &open, sort, args, earlier)?;
-        record.formulas = formulas;
+        record.formulas.extend(formulas);
         settle_views(host, &open)?;
         return replaced.map_or_else(
             || host.add(Some(open.id), &record),
@@ -179,9 +177,11 @@ fn make(host: &Host, verb: &str, mut args: Map) -> Result<Id> {
 }
 
 /// A view that cannot be drawn is refused.
-fn make_checked(host: &Host, verb: &str, mut args: Map) -> Result<Id> {
-    let name = args.remove("name");
-    let id = make(host, verb, args)?;
+fn make_checked<const MAKER: usize>(host: &Host, mut args: Map) -> Result<Id> {
+    let verb = verb(&MAKERS[MAKER]);
+    let Identity { name, replace } = from_value(args.clone().into())?;
+    args.retain(|name, _| name != "name" && name != "replace");
+    let id = make(host, verb, args, replace)?;
     if let Some(name) = name {
         host.call::<()>("data.update", args! { element: id, name: name })?;
     }
@@ -194,13 +194,9 @@ fn make_checked(host: &Host, verb: &str, mut args: Map) -> Result<Id> {
 
 pub fn register(plugin: &mut Plugin) {
     plugin.add(sheet::run);
-    macro_rules! makers {
-        ($($verb:literal)*) => {$(
-            maker_named($verb).into_iter().for_each(|own| plugin.command(own.clone(), |host, args| make_checked(host, $verb, args)));
-        )*};
+    for (maker, run) in for_each_maker!(make_checked) {
+        plugin.command(maker.clone(), run);
     }
-    makers!("view" "projected" "auxiliary" "section" "detail" "dimension" "callout" "note" "datum" "control" "texture" "weld");
-    makers!("balloon" "center" "line" "circle" "hatch" "table" "parts_list");
     [
         three_views::register,
         change::register,

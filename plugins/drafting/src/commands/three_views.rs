@@ -115,6 +115,7 @@ fn run(
                 args! { sheet: sheet, at: at.to_array(), scale: written_scale },
             )?)
             .collect(),
+        None,
     )?;
     let mut made = given(args! { sheet: sheet, front: front })?;
     for (name, way) in ["top", "side", "isometric"]
@@ -123,7 +124,10 @@ fn run(
     {
         let is_diagonal = (name == "isometric").then_some(true);
         let args = args! { view: front, at: (at + step * way).to_array(), diagonal: is_diagonal };
-        made.insert(name.into(), make(host, "projected", given(args)?)?.into());
+        made.insert(
+            name.into(),
+            make(host, "projected", given(args)?, None)?.into(),
+        );
     }
     if known.is_none() {
         host.call::<()>("select.set", args! { element: sheet })?;

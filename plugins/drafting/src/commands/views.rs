@@ -1,133 +1,55 @@
-//! The declarations of the commands that make views.
+//! The commands that make views. All views are laid out from one [`Options`], of which each command takes a part.
 
-use keryx_sdk::ParamType::{Angle, Boolean, Direction, Length, Number, Subjects};
-use keryx_sdk::{CommandSpec, ParamSpec};
+use keryx_sdk::{CommandSpec, Kind, ParamSpec, ParamType, Params};
 
-use super::{anchors, choice, maker, param, place, text, the_sheet, the_view};
-use crate::view::SIDES;
+use crate::view::{Options, Sort};
 
-pub fn subjects() -> ParamSpec {
-    param(
-        "of",
-        Subjects,
-        "Features, bodies or objects; the sheet's own object if left out.",
-    )
-    .optional()
-}
+/// What all views take.
+const COMMON: [&str; 6] = ["at", "scale", "hidden", "tangents", "centers", "label"];
 
-pub fn scale() -> ParamSpec {
-    param("scale", Number, "Such as 2 or 1/5.")
-        .range(1e-4, 1e4)
-        .optional()
-}
-
-fn view(verb: &str, label: &str, help: &str, own: Vec<ParamSpec>) -> CommandSpec {
-    let shows = |name, help| param(name, Boolean, help).optional();
-    let is_taken = verb != "view";
-    let common = [
-        place(
-            "at",
-            "Where its middle goes, in millimeters from the lower left corner.",
-        ),
-        scale(),
-        shows("hidden", "Whether hidden lines are drawn."),
-        shows(
-            "tangents",
-            "Whether edges between tangent faces are drawn, with thin lines.",
-        ),
-        shows("centers", "Whether center lines and marks are drawn."),
-        text("label", "Its letter or its title."),
-    ];
-    let aligned = (is_taken && verb != "detail").then(|| {
-        shows(
-            "aligned",
-            "Whether it stays in line with the view that it is taken from.",
-        )
-    });
-    let first = if is_taken { the_view() } else { the_sheet() };
-    maker(
-        verb,
-        label,
-        help,
-        [first].into_iter().chain(own).chain(common).chain(aligned),
-    )
-}
-
-pub fn specs() -> Vec<CommandSpec> {
-    let through = || {
-        place(
-            "through",
-            "Or a place on the paper, which stays where it is in the model.",
-        )
-        .optional()
-    };
-    let main = vec![
-        subjects(),
-        choice(
-            "from",
-            &SIDES.map(|side| side.0),
-            "The front view looks along y, and the top view down z.",
-        ),
-        param("direction", Direction, "Or any direction, toward the eye.").optional(),
-        param("turn", Angle, "Counterclockwise on the paper.").or(0),
-    ];
-    let section = vec![
-        anchors().optional(),
-        through(),
-        param(
-            "angle",
-            Angle,
-            "That of the cutting line, unless it is level or upright.",
-        )
-        .optional(),
-        text(
-            "pattern",
-            "For all parts, in place of their attribute hatch.",
-        ),
-        param(
-            "uncut",
-            Subjects,
-            "Parts or bodies that are left whole, such as shafts and bolts.",
-        )
-        .optional(),
-    ];
-    let detail = vec![
-        anchors().optional(),
-        through(),
-        param("radius", Length, "Of its circle, in the model.")
-            .positive()
-            .or(10),
-    ];
-    vec![
-        view(
-            "view",
+pub fn spec(sort: Sort) -> CommandSpec {
+    let (label, help, names): (_, _, &[&str]) = match sort {
+        Sort::View => (
             "View",
             "Adds a view of the model, and returns it.",
-            main,
+            &["of", "from", "direction", "turn"],
         ),
-        view(
-            "projected",
+        Sort::Projected => (
             "Projected view",
             "Adds the view that belongs on one side of another, or off a corner, an isometric one.",
-            Vec::new(),
+            &["view", "aligned"],
         ),
-        view(
-            "auxiliary",
+        Sort::Auxiliary => (
             "Auxiliary view",
             "Adds a view that looks square at a slanted edge of another.",
-            vec![anchors()],
+            &["view", "on", "aligned"],
         ),
-        view(
-            "section",
+        Sort::Section => (
             "Section",
             "Adds a section through some geometry, a place, or the middle of another view.",
-            section,
+            &[
+                "view", "on", "through", "angle", "pattern", "uncut", "aligned",
+            ],
         ),
-        view(
-            "detail",
+        Sort::Detail => (
             "Detail",
             "Adds a part of another view, at twice its scale unless one is given.",
-            detail,
+            &["view", "on", "through", "radius"],
         ),
-    ]
+    };
+    let id = format!("drawing.{}", super::verb_of(sort));
+    let mut spec = CommandSpec::new(&id, Kind::Action, label, help);
+    if sort == Sort::View {
+        spec = spec.param(ParamSpec::new("sheet", ParamType::Feature, "The sheet."));
+    }
+    for mut param in Options::params() {
+        let name = param.name.as_str();
+        if name == "view" || (name == "on" && sort == Sort::Auxiliary) {
+            param.optional = false;
+        }
+        if names.contains(&name) || COMMON.contains(&name) {
+            spec = spec.param(param);
+        }
+    }
+    spec
 }

@@ -1,8 +1,10 @@
 //! Hole callouts. Their sizes are measured on the faces, so that no later feature can make them wrong.
 
 use glam::{DAffine3, DVec3};
-use keryx_sdk::{Result, Value, args, bail, ensure, from_value};
+use keryx_sdk::{Command, Id, Result, Value, args, bail, ensure, from_value};
+use serde::{Deserialize, Serialize};
 
+use super::params::Attached;
 use super::reading::Wording;
 use super::{Drawn, Job};
 use crate::anchor::{Hold, Seen};
@@ -10,6 +12,18 @@ use crate::layout::Layer;
 use crate::strokes::Drafter;
 use crate::text::Block;
 use crate::view::{Bore, View, bores};
+
+/// Adds the sizes of a hole, and how many are like it.
+#[derive(Command, Serialize, Deserialize)]
+#[command(id = "drawing.callout", label = "Hole callout", output = Id)]
+pub struct Callout {
+    #[param(flatten)]
+    #[serde(flatten)]
+    place: Attached,
+    #[param(flatten)]
+    #[serde(flatten)]
+    wording: Wording,
+}
 
 const TOUCHING: f64 = 1e-3;
 
@@ -211,7 +225,7 @@ pub fn draw(job: &Job) -> Result<Drawn> {
     } else {
         depth(run[main].span[1])
     };
-    let wording: Wording = job.options()?;
+    let Callout { wording, .. } = job.options()?;
     let (first, mut reading) = wording.write(
         standard,
         &format!("{count}Ø{{}}{}", end.trim_end()),

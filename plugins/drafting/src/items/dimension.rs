@@ -3,8 +3,10 @@
 use glam::{DVec2, DVec3};
 use keryx_geometry::Bounds2;
 use keryx_sdk::product::{Dimension, DimensionKind};
-use keryx_sdk::{Result, bail, ensure, error};
+use keryx_sdk::{Command, Id, Result, bail, ensure, error};
+use serde::{Deserialize, Serialize};
 
+use super::params::Attached;
 use super::reading::{Reading, Wording};
 use super::{Drawn, Job, round};
 use crate::anchor::{Hold, PARALLEL, Seen};
@@ -16,10 +18,31 @@ use crate::strokes::{Cramped, Drafter};
 use crate::text::{Block, readable};
 use crate::view::{Bore, bores};
 
-pub const TYPES: [&str; 11] = [
+const TYPES: [&str; 11] = [
     "auto", "linear", "aligned", "angle", "radius", "diameter", "arc", "chamfer", "chain",
     "baseline", "ordinate",
 ];
+
+/// Adds a dimension or a series of them, and returns it.
+#[derive(Command, Serialize, Deserialize)]
+#[command(id = "drawing.dimension", label = "Dimension", output = Id)]
+pub struct NewDimension {
+    #[param(flatten)]
+    #[serde(flatten)]
+    place: Attached,
+    /// Unless it is given, it follows from the geometry.
+    #[param(Choice, choices = &TYPES, default = TYPES[0])]
+    kind: String,
+    /// The axis of a linear dimension or a series, unless it follows from the place.
+    #[param(Choice, choices = ["x", "y"])]
+    along: Option<String>,
+    #[param(flatten)]
+    #[serde(flatten)]
+    wording: Wording,
+    /// The parameter that drawing.drive changes, if it would not find it.
+    #[param(Text)]
+    pub drives: Option<String>,
+}
 
 /// A dimension, or a series of them, while it is drawn.
 pub struct Work<'a> {
@@ -456,20 +479,18 @@ pub fn decide(job: &mut Job) -> Result<()> {
 
 pub fn draw(job: &Job) -> Result<Drawn> {
     ensure!(!job.holds.is_empty(), "nothing is selected");
-    let (mut work, word) = (
-        Work {
-            job,
-            wording: job.options()?,
-            drawn: Drawn::default(),
-        },
-        |name| job.args.get(name).map(|own| own.plain()),
-    );
-    let axis = if word("along").as_deref() == Some("y") {
+    let dimension: NewDimension = job.options()?;
+    let mut work = Work {
+        job,
+        wording: dimension.wording,
+        drawn: Drawn::default(),
+    };
+    let axis = if dimension.along.as_deref() == Some("y") {
         DVec2::Y
     } else {
         DVec2::X
     };
-    match word("kind").unwrap_or_default().as_str() {
+    match dimension.kind.as_str() {
         "linear" => work.distance(Some(axis)),
         "chain" => work.series(axis, true),
         "baseline" => work.series(axis, false),
@@ -485,7 +506,7 @@ pub fn draw(job: &Job) -> Result<Drawn> {
         work.drawn
             .readings
             .iter()
-            .all(|own: &Reading| own.value.is_some_and(f64::is_finite)),
+            .all(|reading: &Reading| reading.value.is_some_and(f64::is_finite)),
         "it has no length in this view"
     );
     Ok(work.drawn)

@@ -1,8 +1,10 @@
 //! All that lies on a sheet beside its views. An item is stored as the arguments of the command that made it.
 
 mod callout;
+mod cells;
 mod dimension;
 mod free;
+pub mod params;
 mod reading;
 mod round;
 mod symbols;
@@ -17,14 +19,16 @@ use keryx_sdk::{
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-pub use self::dimension::TYPES;
-pub use self::free::table_of;
-pub use self::reading::{Reading, STYLES};
-pub use self::symbols::WELDS;
+pub use self::callout::Callout;
+pub use self::cells::CellFormat;
+pub use self::dimension::NewDimension;
+pub use self::free::{CenterLine, Circle, HatchedArea, Line, NewTable, PartsList};
+pub use self::reading::Reading;
+pub use self::symbols::{Balloon, ControlFrame, Datum, Note, SurfaceTexture, Weld};
 use crate::anchor::{Anchor, Hold, Purpose, anchors};
-use crate::commands::point;
+use crate::commands::{params_of, point};
 use crate::figure::Figure;
-use crate::formulas;
+use crate::formulas::{self, EDITS};
 use crate::layout::{Layer, Part};
 use crate::sheet::Open;
 use crate::standard::Standard;
@@ -246,7 +250,7 @@ pub fn moved(mut args: Map, by: DVec2) -> Result<Map> {
             from_value::<Vec<DVec2>>(given.clone())
                 .context("points")?
                 .iter()
-                .map(|own| own + by),
+                .map(|point| point + by),
         ))?;
     }
     Ok(args)
@@ -280,12 +284,12 @@ pub fn prepare(setting: &Setting, verb: &str, mut args: Map) -> Result<(Item, Dr
         _ => {}
     }
     let bounds = view.map(View::bounds);
-    let beyond = |own: Bounds2| DVec2::from(at.cmpgt(own.max)) - DVec2::from(at.cmplt(own.min));
+    let beyond = |view: Bounds2| DVec2::from(at.cmpgt(view.max)) - DVec2::from(at.cmplt(view.min));
     let side = bounds
         .filter(|_| job.args.contains_key("at"))
         .map(beyond)
         .unwrap_or_default();
-    let middle = bounds.map(|own| own.center()).unwrap_or_default();
+    let middle = bounds.map(|view| view.center()).unwrap_or_default();
     Ok((
         Item {
             verb: verb.into(),
@@ -305,24 +309,37 @@ impl Item {
     }
 
     pub fn evaluate(&self, host: &Host) -> Result<Map> {
-        formulas::evaluate(host, &self.verb, &self.formulas)
+        let mut values = formulas::evaluate(host, params_of(&self.verb), &self.formulas)?;
+        if let Some(edits) = self.formulas.get(EDITS) {
+            values.insert(EDITS.into(), cells::evaluate(host, edits)?);
+        }
+        Ok(values)
     }
 
     pub fn draw(&self, setting: &Setting) -> Drawn {
         let values = self.evaluate(setting.host);
-        let driven = formulas::driven_axes(&self.formulas);
+        let driven = formulas::driven_axes(&self.formulas, "at");
         let mut args = self.args.clone();
-        formulas::overlay(&mut args, values.clone().unwrap_or_default(), driven);
+        formulas::overlay(
+            &mut args,
+            values.clone().unwrap_or_default(),
+            &self.formulas,
+        );
         // A coordinate that is a formula does not move with the view as well.
         let undriven = |shift: DVec2| DVec2::select(driven, DVec2::ZERO, shift);
         let attempt = || {
-            let has_new_fit = values?.contains_key("fit");
+            let values = values?;
             let mut job = job(setting, args.clone())?;
-            if has_new_fit {
+            if values.contains_key("fit") {
                 dimension::check_fit(&job)?;
             }
             let shift = undriven(job.base(self.side)? - self.base);
             (job.args, job.at) = (moved(job.args, shift)?, job.at + shift);
+            match self.verb.as_str() {
+                "dimension" if values.contains_key("kind") => dimension::decide(&mut job)?,
+                "table" if !values.is_empty() => cells::follow(&mut job.args, values.get(EDITS))?,
+                _ => {}
+            }
             job.draw(&self.verb)
         };
         attempt().unwrap_or_else(|fault| {

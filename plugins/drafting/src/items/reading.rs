@@ -1,13 +1,13 @@
 //! The text of a dimension, with its tolerance.
 
-use keryx_sdk::{Context, Result, ensure};
+use keryx_sdk::{Context, Params, Result, ensure};
 use serde::{Deserialize, Serialize};
 
 use crate::fits::deviations;
-use crate::standard::{Standard, Terminator, TextPlace};
+use crate::standard::{Standard, TERMINATORS, Terminator, TextPlace};
 use crate::text::Block;
 
-pub const STYLES: [&str; 5] = ["plain", "deviations", "limits", "basic", "reference"];
+const STYLES: [&str; 5] = ["plain", "deviations", "limits", "basic", "reference"];
 
 /// In millimeters or degrees, whatever the sheet's units.
 #[derive(Debug, Clone, Default, Serialize)]
@@ -18,17 +18,35 @@ pub struct Reading {
     pub is_angle: bool,
 }
 
-#[derive(Default, Deserialize)]
+#[derive(Default, Params, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Wording {
+    /// A class of ISO 286, such as H7 or g6.
+    #[param(Text, optional)]
     fit: String,
+    /// Both ways, in millimeters or degrees.
+    #[param(Number, positive)]
     tolerance: Option<f64>,
+    /// The upper deviation.
+    #[param(Number)]
     upper: Option<f64>,
+    /// The lower deviation.
+    #[param(Number)]
     lower: Option<f64>,
+    /// How it is written.
+    #[param(Choice, choices = &STYLES, default = STYLES[0])]
     style: String,
+    /// Goes before the number.
+    #[param(Text, optional)]
     prefix: String,
+    /// Goes after the number.
+    #[param(Text, optional)]
     suffix: String,
+    /// Those of the standard if left out.
+    #[param(Integer, range(0.0, 6.0))]
     decimals: Option<usize>,
+    /// That of the standard if left out.
+    #[param(Choice, choices = &TERMINATORS)]
     pub terminator: Option<Terminator>,
 }
 

@@ -2,9 +2,10 @@
 
 use glam::{DAffine2, DVec2};
 use keryx_geometry::Bounds2;
-use keryx_sdk::{Result, ensure, error};
-use serde::Deserialize;
+use keryx_sdk::{Command, Id, Result, ensure, error};
+use serde::{Deserialize, Serialize};
 
+use super::params::{Attached, WithLeaders};
 use super::{Drawn, Job};
 use crate::anchor::Seen;
 use crate::curve::heading;
@@ -12,11 +13,11 @@ use crate::figure::{Figure, Pen};
 use crate::layout::Layer;
 use crate::standard::Terminator;
 use crate::strokes::Drafter;
-use crate::table::alignment;
+use crate::table::{ALIGNMENTS, alignment};
 use crate::text::{Block, MIDDLE, signs};
 
 /// Each as it stands on the reference line, in heights of the text.
-pub const WELDS: [(&str, &str); 9] = [
+const WELDS: [(&str, &str); 9] = [
     ("fillet", "0 0 0 1.3 1.3 0"),
     ("square", ".35 0 .35 1.3; .95 0 .95 1.3"),
     ("v", "0 1.3 .65 0 1.3 1.3"),
@@ -27,29 +28,6 @@ pub const WELDS: [(&str, &str); 9] = [
     ("spot", "o .65 .6 .6"),
     ("bead", "o .65 0 .65 0 180"),
 ];
-
-#[derive(Default, Deserialize)]
-#[serde(default)]
-struct Options {
-    text: String,
-    height: Option<f64>,
-    angle: f64,
-    align: String,
-    boxed: bool,
-    kind: String,
-    value: f64,
-    diameter: bool,
-    modifier: String,
-    datums: String,
-    process: String,
-    method: String,
-    lay: String,
-    side: String,
-    size: String,
-    length: String,
-    all_around: bool,
-    on_site: bool,
-}
 
 impl<'a> Job<'a> {
     fn letters(&self, text: &str) -> Block {
@@ -71,36 +49,73 @@ impl<'a> Job<'a> {
     }
 }
 
+/// Adds a text, with a leader to whatever it is on.
+#[derive(Default, Command, Serialize, Deserialize)]
+#[command(id = "drawing.note", label = "Note", output = Id)]
+#[serde(default)]
+pub struct Note {
+    #[param(flatten)]
+    #[serde(flatten)]
+    place: WithLeaders,
+    /// In any script, on any number of lines.
+    #[param(Text)]
+    text: String,
+    /// That of the standard if left out.
+    #[param(Length, range(0.5, 200.0))]
+    height: Option<f64>,
+    /// Counterclockwise on the paper.
+    #[param(Angle, default = 0)]
+    angle: f64,
+    /// Of its text.
+    #[param(Choice, choices = &ALIGNMENTS, default = ALIGNMENTS[0])]
+    align: String,
+    /// Whether it has a box around it.
+    #[param(Boolean, default = false)]
+    boxed: bool,
+}
+
 pub fn note(job: &Job) -> Result<Drawn> {
-    let own: Options = job.options()?;
-    ensure!(!own.text.trim().is_empty(), "text: it cannot be empty");
+    let note: Note = job.options()?;
+    ensure!(!note.text.trim().is_empty(), "text: it cannot be empty");
     let (height, align) = (
-        own.height.unwrap_or(job.standard.text.height),
-        alignment(&own.align),
+        note.height.unwrap_or(job.standard.text.height),
+        alignment(&note.align),
     );
     let (mut block, (mut drafter, side)) = (
-        Block::new(&own.text, height, align),
+        Block::new(&note.text, height, align),
         job.pointers(|_| job.at)?,
     );
-    if own.boxed {
+    if note.boxed {
         block = block.boxed(0.4 * height);
     }
     ensure!(
-        job.holds.is_empty() || own.angle == 0.0,
+        job.holds.is_empty() || note.angle == 0.0,
         "angle: a note on a leader is level"
     );
     match job.holds.is_empty() {
         true => drafter
             .figure
-            .put(block, job.at, DVec2::new(align, 1.0), heading(own.angle)),
+            .put(block, job.at, DVec2::new(align, 1.0), heading(note.angle)),
         false => drafter.shoulder(job.at, side, block, job.standard.text.place),
     }
-    Ok(Drawn::of(Layer::Notes, drafter.figure).saying(&own.text))
+    Ok(Drawn::of(Layer::Notes, drafter.figure).saying(&note.text))
+}
+
+/// Adds a datum's letter and triangle.
+#[derive(Command, Serialize, Deserialize)]
+#[command(id = "drawing.datum", label = "Datum feature", output = Id)]
+pub struct Datum {
+    #[param(flatten)]
+    #[serde(flatten)]
+    place: Attached,
+    /// Its letter.
+    #[param(Text, default = "A")]
+    text: String,
 }
 
 pub fn datum(job: &Job) -> Result<Drawn> {
-    let (own, height, mut figure) = (
-        job.options::<Options>()?,
+    let (datum, height, mut figure) = (
+        job.options::<Datum>()?,
         job.standard.text.height,
         Figure::default(),
     );
@@ -113,7 +128,7 @@ pub fn datum(job: &Job) -> Result<Drawn> {
         .tangent()
         .unwrap_or((job.at - foot).perp().normalize_or(DVec2::X));
     let outward = along.perp() * along.perp().dot(job.at - foot).signum();
-    let (apex, letter) = (foot + outward * 0.9 * height, job.letters(&own.text));
+    let (apex, letter) = (foot + outward * 0.9 * height, job.letters(&datum.text));
     let half = DVec2::new(height.max((letter.size.x + height) / 2.0), height);
     let way = apex - job.at;
     figure.fill([
@@ -131,24 +146,54 @@ pub fn datum(job: &Job) -> Result<Drawn> {
         &Bounds2::around([job.at - half, job.at + half]).corners(),
     );
     figure.put(letter, job.at, MIDDLE, DVec2::X);
-    Ok(Drawn::of(Layer::Notes, figure).saying(&own.text))
+    Ok(Drawn::of(Layer::Notes, figure).saying(&datum.text))
+}
+
+fn characteristics() -> Vec<&'static str> {
+    signs::tolerances().map(|(name, _)| name).collect()
+}
+
+/// Adds a geometric tolerance.
+#[derive(Default, Command, Serialize, Deserialize)]
+#[command(id = "drawing.control", label = "Feature control frame", output = Id)]
+#[serde(default)]
+pub struct ControlFrame {
+    #[param(flatten)]
+    #[serde(flatten)]
+    place: WithLeaders,
+    /// What is controlled.
+    #[param(Choice, choices = &characteristics(), default = "position")]
+    kind: String,
+    /// The width of the zone.
+    #[param(Length, positive, default = 0.1)]
+    value: f64,
+    /// Whether the zone is round.
+    #[param(Boolean, default = false)]
+    diameter: bool,
+    /// The material condition.
+    #[param(Choice, choices = ["none", "maximum", "least"], default = "none")]
+    modifier: String,
+    /// Such as A B(M) C.
+    #[param(Text, optional)]
+    datums: String,
 }
 
 pub fn control(job: &Job) -> Result<Drawn> {
-    let (own, standard) = (job.options::<Options>()?, job.standard);
+    let (control, standard) = (job.options::<ControlFrame>()?, job.standard);
     let sign = signs::tolerances()
-        .position(|row| row.0 == own.kind)
-        .zip(signs::tolerances().find(|row| row.0 == own.kind));
+        .position(|row| row.0 == control.kind)
+        .zip(signs::tolerances().find(|row| row.0 == control.kind));
     let (rank, (_, sign)) = sign.ok_or_else(|| error!("kind must be given"))?;
     let modifier = [("maximum", "Ⓜ"), ("least", "Ⓛ")]
         .into_iter()
-        .find(|row| row.0 == own.modifier)
+        .find(|row| row.0 == control.modifier)
         .map_or("", |row| row.1);
-    let value = standard.length_to(own.value, standard.decimals_for(&[own.value]));
+    let value = standard.length_to(control.value, standard.decimals_for(&[control.value]));
     let datums = Vec::from_iter(
-        own.datums
+        control
+            .datums
             .split([' ', ',', '|'])
-            .filter(|own| !own.is_empty()),
+            .filter(|datum| !datum.is_empty()),
     );
     ensure!(datums.len() <= 3, "datums: at most three can be given");
     ensure!(
@@ -157,13 +202,16 @@ pub fn control(job: &Job) -> Result<Drawn> {
     );
     let first = [
         sign.to_string(),
-        format!("{}{value}{modifier}", if own.diameter { "Ø" } else { "" }),
+        format!(
+            "{}{value}{modifier}",
+            if control.diameter { "Ø" } else { "" }
+        ),
     ];
     let texts = Vec::from_iter(
         first.into_iter().chain(
             datums
                 .iter()
-                .map(|own| own.replace("(M)", "Ⓜ").replace("(L)", "Ⓛ")),
+                .map(|datum| datum.replace("(M)", "Ⓜ").replace("(L)", "Ⓛ")),
         ),
     );
     let (mut frame, height) = (Block::default(), 2.0 * standard.text.height);
@@ -201,15 +249,37 @@ pub fn control(job: &Job) -> Result<Drawn> {
     Ok(Drawn::of(Layer::Notes, drafter.figure).saying(&texts.join("|")))
 }
 
+/// Adds a symbol of surface texture.
+#[derive(Default, Command, Serialize, Deserialize)]
+#[command(id = "drawing.texture", label = "Surface texture", output = Id)]
+#[serde(default)]
+pub struct SurfaceTexture {
+    #[param(flatten)]
+    #[serde(flatten)]
+    place: WithLeaders,
+    /// The requirement.
+    #[param(Text, default = "Ra 3.2")]
+    text: String,
+    /// Whether material is taken off.
+    #[param(Choice, choices = ["removal", "any", "no_removal"], default = "removal")]
+    process: String,
+    /// Such as ground.
+    #[param(Text, optional)]
+    method: String,
+    /// Such as =, X, M, C or R.
+    #[param(Text, optional)]
+    lay: String,
+}
+
 /// As ISO 1302 has it.
 pub fn texture(job: &Job) -> Result<Drawn> {
-    let (own, height) = (job.options::<Options>()?, job.standard.text.height);
+    let (texture, height) = (job.options::<SurfaceTexture>()?, job.standard.text.height);
     let extra = [
         ("removal", "; 0 1.4 1.62 1.4"),
         ("no_removal", "; o .81 .93 .467"),
     ]
     .into_iter()
-    .find(|row| row.0 == own.process);
+    .find(|row| row.0 == texture.process);
     let mut symbol = Block::default();
     let strokes = format!("0 1.4 .81 0 2.54 3{}", extra.map_or("", |row| row.1));
     symbol.figure.add(
@@ -218,11 +288,11 @@ pub fn texture(job: &Job) -> Result<Drawn> {
     );
     let (top, [text, method, lay]) = (
         DVec2::new(2.54, 3.0) * height,
-        [&own.text, &own.method, &own.lay].map(|own| job.letters(own)),
+        [&texture.text, &texture.method, &texture.lay].map(|text| job.letters(text)),
     );
     symbol.size = top + DVec2::X * (text.size.x.max(method.size.x) + 0.4 * height);
     symbol.figure.line(
-        if own.text.is_empty() && own.method.is_empty() {
+        if texture.text.is_empty() && texture.method.is_empty() {
             Pen::None
         } else {
             Pen::Thin
@@ -270,18 +340,51 @@ pub fn texture(job: &Job) -> Result<Drawn> {
     drafter
         .figure
         .put(symbol, job.at.with_x(left), DVec2::ZERO, DVec2::X);
-    Ok(Drawn::of(Layer::Notes, drafter.figure).saying(&own.text))
+    Ok(Drawn::of(Layer::Notes, drafter.figure).saying(&texture.text))
+}
+
+/// Adds a weld symbol.
+#[derive(Command, Serialize, Deserialize)]
+#[command(id = "drawing.weld", label = "Weld", output = Id)]
+pub struct Weld {
+    #[param(flatten)]
+    #[serde(flatten)]
+    place: Attached,
+    /// Its form.
+    #[param(Choice, choices = &WELDS.map(|(name, _)| name), default = WELDS[0].0)]
+    kind: String,
+    /// Of the joint.
+    #[param(Choice, choices = ["arrow", "other", "both"], default = "arrow")]
+    side: String,
+    /// Goes before the symbol.
+    #[param(Text, optional)]
+    #[serde(default)]
+    size: String,
+    /// Goes after the symbol.
+    #[param(Text, optional)]
+    #[serde(default)]
+    length: String,
+    /// Whether it runs all the way round.
+    #[param(Boolean, default = false)]
+    all_around: bool,
+    /// Whether it is made on site.
+    #[param(Boolean, default = false)]
+    on_site: bool,
+    /// Goes into the tail.
+    #[param(Text, optional)]
+    #[serde(default)]
+    text: String,
 }
 
 pub fn weld(job: &Job) -> Result<Drawn> {
-    let (own, height, has_dashes) = (
-        job.options::<Options>()?,
+    let (weld, height, has_dashes) = (
+        job.options::<Weld>()?,
         job.standard.text.height,
         job.standard.symbol.weld_dashed_line,
     );
     let ((mut drafter, side), [size, length]) = (
         job.pointers(|_| job.at)?,
-        [&own.size, &own.length].map(|own| job.letters(own)),
+        [&weld.size, &weld.length].map(|text| job.letters(text)),
     );
     let width = size.size.x + length.size.x + 5.3 * height;
     let (end, figure) = (job.at + DVec2::X * side * width, &mut drafter.figure);
@@ -290,16 +393,16 @@ pub fn weld(job: &Job) -> Result<Drawn> {
         DVec2::Y * 0.35 * height,
     );
     figure.line(Pen::Thin, job.at, end);
-    let is_dashed = has_dashes && own.side != "both";
+    let is_dashed = has_dashes && weld.side != "both";
     figure.line(
         if is_dashed { Pen::Hidden } else { Pen::None },
         job.at - drop,
         end - drop,
     );
-    let is_above = (own.side == "arrow") == has_dashes;
+    let is_above = (weld.side == "arrow") == has_dashes;
     for up in [1.0, -1.0]
         .into_iter()
-        .filter(|&up| own.side == "both" || (up > 0.0) == is_above)
+        .filter(|&up| weld.side == "both" || (up > 0.0) == is_above)
     {
         let (foot, strokes) = (
             sign_at
@@ -308,7 +411,7 @@ pub fn weld(job: &Job) -> Result<Drawn> {
                 } else {
                     DVec2::ZERO
                 },
-            WELDS.iter().find(|row| row.0 == own.kind),
+            WELDS.iter().find(|row| row.0 == weld.kind),
         );
         figure.add(
             signs::drawn(strokes.map_or("", |row| row.1)),
@@ -327,20 +430,20 @@ pub fn weld(job: &Job) -> Result<Drawn> {
             DVec2::X,
         );
     }
-    figure.strokes.extend(own.all_around.then(|| {
+    figure.strokes.extend(weld.all_around.then(|| {
         (
             Pen::Thin,
             crate::curve::arc(job.at, 0.45 * height, 0.0, 0.0),
         )
     }));
-    if own.on_site {
+    if weld.on_site {
         figure.line(Pen::Thin, job.at, job.at + DVec2::Y * 2.0 * height);
         figure.fill(
             [[0.0, 2.0], [1.2 * side, 1.6], [0.0, 1.2]]
                 .map(|corner| job.at + DVec2::from(corner) * height),
         );
     }
-    if !own.text.is_empty() {
+    if !weld.text.is_empty() {
         figure.polyline(
             Pen::Thin,
             &[
@@ -350,13 +453,22 @@ pub fn weld(job: &Job) -> Result<Drawn> {
             ],
         );
         figure.put(
-            job.letters(&own.text),
+            job.letters(&weld.text),
             end + DVec2::X * side * height,
             DVec2::new((1.0 - side) / 2.0, 0.5),
             DVec2::X,
         );
     }
-    Ok(Drawn::of(Layer::Notes, drafter.figure).saying(&own.kind))
+    Ok(Drawn::of(Layer::Notes, drafter.figure).saying(&weld.kind))
+}
+
+/// Adds the number that a part has in the parts list.
+#[derive(Command, Serialize, Deserialize)]
+#[command(id = "drawing.balloon", label = "Balloon", output = Id)]
+pub struct Balloon {
+    #[param(flatten)]
+    #[serde(flatten)]
+    place: Attached,
 }
 
 pub fn balloon(job: &Job) -> Result<Drawn> {
@@ -373,10 +485,9 @@ pub fn balloon(job: &Job) -> Result<Drawn> {
         parts.iter().all(|part| *part == parts[0]),
         "on: a balloon points at one part"
     );
-    let row =
-        job.setting.parts()?.iter().position(|row| {
-            row.get("handle").and_then(|own| own.as_id()) == parts.first().copied()
-        });
+    let row = job.setting.parts()?.iter().position(|row| {
+        row.get("handle").and_then(|handle| handle.as_id()) == parts.first().copied()
+    });
     let number = 1 + row.ok_or_else(|| error!("its part is not in the parts list"))?;
     let (mut drafter, _) =
         job.pointers(|tip| job.at + (tip - job.at).normalize_or_zero() * radius)?;

@@ -6,7 +6,7 @@ use keryx_sdk::display::Color;
 use keryx_sdk::product::{Body, LINE_TYPE, Note, Object, Product, Written};
 use keryx_sdk::{Host, Result, args, to_value};
 
-use super::{Given, ink};
+use super::{WriteDxf, ink};
 use crate::figure::{Label, Pen};
 use crate::layout::{Layer, Layout};
 
@@ -35,7 +35,7 @@ fn body(all: &mut BTreeMap<(Layer, Pen), Body>, layer: Layer, pen: Pen) -> &mut 
     })
 }
 
-pub fn write(host: &Host, layout: &Layout, given: &Given) -> Result<Vec<u8>> {
+pub fn write(host: &Host, layout: &Layout, given: &WriteDxf) -> Result<Vec<u8>> {
     let mut bodies = BTreeMap::new();
     for entry in &layout.entries {
         let view = entry
@@ -66,10 +66,10 @@ pub fn write(host: &Host, layout: &Layout, given: &Given) -> Result<Vec<u8>> {
         }
     }
     let product = to_value(&Product::of(vec![Object::new(
-        &given.name,
+        &given.sheets.name,
         bodies.into_values().collect(),
         Vec::new(),
     )]))?;
-    let options = args! { product: product, name: given.name.as_str(), variant: given.variant.clone(), binary: given.binary };
+    let options = args! { product: product, name: given.sheets.name.as_str(), variant: given.variant.clone(), binary: given.binary };
     Ok(host.call::<Written>("dxf.write", options)?.data.0)
 }

@@ -11,12 +11,12 @@ use std::sync::Arc;
 
 use glam::DVec2;
 use keryx_sdk::product::{Curve, Report, Written};
-use keryx_sdk::{Bytes, Command, Host, Id, Kind, ParamType, Plugin, Result, Value, args, error};
+use keryx_sdk::{Bytes, Command, Host, Id, Params, Plugin, Result, Value, args, error};
 use keryx_toolkit::features::features_of;
 use keryx_toolkit::write_file;
 use serde::Deserialize;
 
-use crate::commands::{describe, flag, param, spec};
+use crate::commands::describe;
 use crate::curve::Trace;
 use crate::figure::{Figure, Pen, fitted_dashes};
 use crate::layout::{Layer, Layout};
@@ -24,34 +24,14 @@ use crate::sheet::{Open, SHEET, name_of};
 use crate::standard::Standard;
 
 pub fn register(plugin: &mut Plugin) {
-    let given = || {
-        [
-            param("of", ParamType::Features, "Sheets."),
-            param("name", ParamType::Text, "That of the file."),
-        ]
-    };
-    let writer = |verb, more: &[_]| {
-        spec(
-            verb,
-            Kind::Step,
-            "",
-            "Returns what file.export writes.",
-            given().into_iter().chain(more.to_vec()),
-        )
-        .internal()
-    };
-    plugin.command(writer("write_pdf", &[]), |host, given: Given| {
-        Ok(Bytes(pdf::write(&given.layouts(host)?)?))
+    plugin.add(|host, args: WritePdf| Ok(Bytes(pdf::write(&args.sheets.layouts(host)?)?)));
+    plugin.add(|host, args: WriteSvg| {
+        args.sheets
+            .each(host, |layout| Ok(svg::write(layout).into_bytes()))
     });
-    plugin.command(writer("write_svg", &[]), |host, given: Given| {
-        given.each(host, |own| Ok(svg::write(own).into_bytes()))
-    });
-    let options = [
-        param("variant", ParamType::Text, "As for dxf.write.").optional(),
-        flag("binary", "As for dxf.write."),
-    ];
-    plugin.command(writer("write_dxf", &options), |host, given: Given| {
-        given.each(host, |own| dxf::write(host, own, &given))
+    plugin.add(|host, args: WriteDxf| {
+        args.sheets
+            .each(host, |layout| dxf::write(host, layout, &args))
     });
     plugin.add(export);
     plugin.command(
@@ -61,20 +41,58 @@ pub fn register(plugin: &mut Plugin) {
     plugin.add(export_table);
 }
 
-#[derive(Deserialize)]
-pub struct Given {
-    of: Vec<Id>,
-    name: String,
+/// Returns what file.export writes.
+#[derive(Command, Deserialize)]
+#[command(id = "drawing.write_pdf", kind = Step, output = Bytes, internal)]
+struct WritePdf {
+    #[param(flatten)]
+    #[serde(flatten)]
+    sheets: Sheets,
+}
+
+/// Returns what file.export writes.
+#[derive(Command, Deserialize)]
+#[command(id = "drawing.write_svg", kind = Step, output = Written, internal)]
+struct WriteSvg {
+    #[param(flatten)]
+    #[serde(flatten)]
+    sheets: Sheets,
+}
+
+/// Returns what file.export writes.
+#[derive(Command, Deserialize)]
+#[command(id = "drawing.write_dxf", kind = Step, output = Written, internal)]
+pub struct WriteDxf {
+    #[param(flatten)]
+    #[serde(flatten)]
+    sheets: Sheets,
+    /// As for dxf.write.
+    #[param(Text)]
     variant: Option<String>,
-    #[serde(default)]
+    /// As for dxf.write.
+    #[param(Boolean, default = false)]
     binary: bool,
 }
 
-impl Given {
+#[derive(Params, Deserialize)]
+struct Sheets {
+    /// Sheets.
+    #[param(Features)]
+    of: Vec<Id>,
+    /// That of the file.
+    #[param(Text)]
+    name: String,
+}
+
+impl Sheets {
     fn layouts(&self, host: &Host) -> Result<Vec<Arc<Layout>>> {
         let layout = |&sheet: &Id| {
             let layout = Layout::new(host, Open::new(host, sheet)?)?;
-            for (id, problem, _) in layout.problems().into_iter().filter(|own| own.2) {
+            for (id, problem, _) in layout
+                .problems()
+                .into_iter()
+                .filter(|&(_, _, is_grave)| is_grave)
+            {
                 host.warn(&format!(
                     "{}: {}: {problem}",
                     name_of(host, sheet)?,
@@ -91,7 +109,7 @@ impl Given {
         let mut files = self
             .layouts(host)?
             .iter()
-            .map(|own| write(own))
+            .map(|layout| write(layout))
             .collect::<Result<Vec<_>>>()?
             .into_iter();
         let (mut written, name) = (
@@ -99,7 +117,7 @@ impl Given {
             Path::new(&self.name),
         );
         let [stem, extension] =
-            [name.file_stem(), name.extension()].map(|own| own.unwrap_or_default().display());
+            [name.file_stem(), name.extension()].map(|part| part.unwrap_or_default().display());
         written.companions.extend(
             (2..)
                 .zip(files)

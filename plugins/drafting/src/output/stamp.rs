@@ -72,6 +72,11 @@ fn of_sheet(host: &Host, sheet: Id) -> Result<i64> {
     for (_, item) in items.iter().filter(|(_, item)| !item.formulas.is_empty()) {
         outcomes.push(outcome(item.evaluate(host)));
     }
+    for (_, pattern) in host.owned::<Pattern>(sheet)? {
+        if !pattern.formulas.is_empty() {
+            outcomes.push(outcome(pattern.evaluate(host)));
+        }
+    }
     for values in &outcomes {
         gather(values, &mut mentioned);
     }

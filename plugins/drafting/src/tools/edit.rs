@@ -1,30 +1,48 @@
 //! The tool that is always there: it selects, drags, removes, and lets the user type over things.
 
 use glam::DVec2;
-use keryx_sdk::tool::EventType;
-use keryx_sdk::{Id, Kind, Plugin, Result, Value, args};
+use keryx_sdk::tool::{EventType, Reply};
+use keryx_sdk::{Command, Id, Map, Plugin, Result, Value, args};
+use serde::Deserialize;
 
-use super::{Tool, run};
-use crate::commands::{cell_options, point, spec, the_sheet, verb_of};
+use super::{Input, Tool, run};
+use crate::commands::{point, verb_of};
 use crate::formulas;
 use crate::frame::OWN_FIELDS;
-use crate::items::moved;
+use crate::items::{CellFormat, moved};
 
 pub fn register(plugin: &mut Plugin) {
-    let help = "Selects and drags what is on a sheet. A second click on a dimension, a note or a cell changes it.";
-    plugin.command(
-        spec("edit", Kind::Tool, "Edit sheet", help, [the_sheet()]),
-        |host, args| run(host, args, "edit", edit),
-    );
-    let params = [the_sheet()].into_iter().chain(cell_options());
-    let cells = spec(
-        "use_set_cell",
-        Kind::Tool,
-        "Change cell",
-        "Changes the text, size, merging or borders of a cell.",
-        params,
-    );
-    plugin.command(cells, |host, args| run(host, args, "cells", format_cell));
+    plugin.add(|host, args: EditSheet| run(host, args.input, Map::new(), "edit", edit));
+    plugin.add(|host, args: FormatCells| {
+        run(
+            host,
+            args.input,
+            formulas::given_args(&args.format)?,
+            "cells",
+            format_cell,
+        )
+    });
+}
+
+/// Selects and drags what is on a sheet. A second click on a dimension, a note or a cell changes it.
+#[derive(Command, Deserialize)]
+#[command(id = "drawing.edit", kind = Tool, label = "Edit sheet", output = Reply)]
+struct EditSheet {
+    #[param(flatten)]
+    #[serde(flatten)]
+    input: Input,
+}
+
+/// Changes the text, size, merging or borders of a cell.
+#[derive(Command, Deserialize)]
+#[command(id = "drawing.use_set_cell", kind = Tool, label = "Change cell", output = Reply)]
+struct FormatCells {
+    #[param(flatten)]
+    #[serde(flatten)]
+    input: Input,
+    #[param(flatten)]
+    #[serde(flatten)]
+    format: CellFormat,
 }
 
 fn format_cell(tool: &mut Tool) -> Result<()> {
@@ -157,16 +175,20 @@ fn drag(tool: &mut Tool, id: Id, from: DVec2) -> Result<()> {
     let place = tool.guided(start + tool.cursor - from, &others);
     let args = moved(args, place - start)?;
     if tool.is(EventType::Release) {
-        let mut set = keryx_sdk::Map::from_iter(
+        let mut set = Map::from_iter(
             args.into_iter()
                 .filter(|(name, _)| name == "at" || name == "points"),
         );
         // A coordinate keeps its formula unless it has been moved.
-        let mut kept = layout.formulas(id);
-        kept.retain(|name, _| name == "at");
-        let unmoved = (place - start).abs().cmplt(DVec2::splat(1e-6));
-        let driven = formulas::driven_axes(&kept) & unmoved;
-        formulas::overlay(&mut set, kept, driven);
+        if let Some(Value::List(formulas)) = layout.formulas(id).remove("at")
+            && let Some(Value::List(coordinates)) = set.get_mut("at")
+        {
+            for (axis, (coordinate, formula)) in coordinates.iter_mut().zip(formulas).enumerate() {
+                if formula.as_text().is_some() && (place - start)[axis].abs() < 1e-6 {
+                    *coordinate = formula;
+                }
+            }
+        }
         tool.call("drawing.set", args! { of: id, set: set });
     } else if let Err(refusal) = tool.preview(&verb, args, Some(id)) {
         tool.say(refusal.message());

@@ -10,10 +10,12 @@ use std::sync::Arc;
 use glam::{DVec2, DVec3};
 use keryx_sdk::display::Mark;
 use keryx_sdk::tool::{Call, Event, EventType, Field, Reply, Sight};
-use keryx_sdk::{Command, Host, Id, Map, Plugin, Result, Value, args, from_value, to_value};
+use keryx_sdk::{
+    Command, Host, Id, Map, Params, Plugin, Result, Value, args, from_value, to_value,
+};
 use serde::{Deserialize, Serialize};
 
-use crate::commands::sort_named;
+use crate::commands::{params_of, sort_named};
 use crate::figure::{Figure, Pen};
 use crate::formulas;
 use crate::items::{self, Setting};
@@ -91,10 +93,23 @@ struct State {
     typing: Option<(Call, String)>,
 }
 
+/// What every tool gets.
+#[derive(Params, Deserialize)]
+struct Input {
+    /// The sheet.
+    #[param(Feature)]
+    sheet: Id,
+    #[param(skip)]
+    event: Event,
+    #[param(skip)]
+    #[serde(default)]
+    state: Value,
+}
+
 struct Tool<'a> {
     host: &'a Host,
     layout: Arc<Layout>,
-    /// Its own parameters.
+    /// What it passes on to the command that it calls.
     options: Map,
     event: Event,
     cursor: DVec2,
@@ -104,16 +119,16 @@ struct Tool<'a> {
 
 fn run(
     host: &Host,
-    mut options: Map,
+    Input {
+        sheet,
+        event,
+        state,
+    }: Input,
+    options: Map,
     name: &str,
     body: impl FnOnce(&mut Tool) -> Result<()>,
 ) -> Result<Reply> {
-    let mut take = |name: &str| options.remove(name).unwrap_or_default();
-    let (sheet, event, state): (Id, Event, State) = (
-        from_value(take("sheet"))?,
-        from_value(take("event"))?,
-        from_value(take("state")).unwrap_or_default(),
-    );
+    let state: State = from_value(state).unwrap_or_default();
     // After any change, a tool is started again.
     let kept = Layout::last(sheet)
         .filter(|_| matches!(event.event_type, EventType::Move | EventType::Drag));
@@ -245,7 +260,7 @@ impl Tool<'_> {
 
     /// Draws what a command would make, exactly as it would be.
     fn preview(&mut self, verb: &str, mut args: Map, replaced: Option<Id>) -> Result<()> {
-        formulas::extract(self.host, formulas::params_of(verb), &mut args)?;
+        formulas::extract(self.host, params_of(verb), &mut args)?;
         let open = self.layout.open.clone();
         let drawn = match sort_named(verb) {
             Some(sort) => {

@@ -3,11 +3,15 @@
 use glam::DVec2;
 use keryx_sdk::display::Mark;
 use keryx_sdk::tool::{EventType, Reply};
-use keryx_sdk::{CommandSpec, Host, Id, Kind, Map, Plugin, Result, Value, args, to_value};
+use keryx_sdk::{
+    Command, CommandSpec, Host, Id, Kind, Map, Params, Plugin, Result, Value, args, to_value,
+};
+use keryx_toolkit::ui::choice;
+use serde::Deserialize;
 
-use super::{Tool, run};
+use super::{Input, Tool, run};
 use crate::anchor::{Hold, INTENTS, Purpose, anchors};
-use crate::commands::{choice, line_type, maker_named, options_of, spec, the_sheet};
+use crate::commands::{MAKERS, for_each_maker, line_type, options_of, verb};
 use crate::curve::Trace;
 use crate::figure::FINE;
 use crate::pick::Target;
@@ -26,55 +30,57 @@ const LEFT_OUT: [&str; 10] = [
     "uncut",
 ];
 
-fn tool_spec(verb: &str, maker: &CommandSpec) -> CommandSpec {
+fn tool_spec(maker: &CommandSpec) -> CommandSpec {
+    let verb = verb(maker);
+    let id = format!("drawing.use_{verb}");
+    let mut spec =
+        CommandSpec::new(&id, Kind::Tool, &maker.label, &maker.help).params(Input::params());
+    if verb == "dimension" {
+        let help = "What the next click means. Near an end, auto takes that.";
+        spec = spec.param(choice("intent", &[&["auto"], &INTENTS[..]].concat(), help));
+    }
     let is_left_out = |name: &str| LEFT_OUT.contains(&name) || verb == "circle" && name != "type";
-    let options = options_of(maker)
-        .filter(|own| !is_left_out(&own.name))
-        .cloned()
-        .map(|mut own| {
-            own.optional |= own.is_required();
-            own
-        });
-    let intents = [&["auto"], &INTENTS[..]].concat();
-    let intent = (verb == "dimension").then(|| {
-        choice(
-            "intent",
-            &intents,
-            "What the next click means. Near an end, auto takes that.",
-        )
-    });
-    spec(
-        &format!("use_{verb}"),
-        Kind::Tool,
-        &maker.label,
-        &maker.help,
-        [the_sheet()].into_iter().chain(intent).chain(options),
-    )
+    for option in options_of(maker).filter(|option| !is_left_out(&option.name)) {
+        let mut option = option.clone();
+        option.optional |= option.is_required();
+        spec = spec.param(option);
+    }
+    spec
 }
 
 pub fn register(plugin: &mut Plugin) {
-    macro_rules! tools {
-        ($($verb:literal)*) => {$(
-            maker_named($verb).into_iter().for_each(|own| plugin.command(tool_spec($verb, own), |host, args| place(host, args, $verb)));
-        )*};
+    for (maker, run) in for_each_maker!(place) {
+        plugin.command(tool_spec(maker), run);
     }
-    tools!("view" "projected" "auxiliary" "section" "detail" "dimension" "callout" "note" "datum" "control" "texture" "weld");
-    tools!("balloon" "center" "line" "circle" "hatch" "table" "parts_list");
-    let help = "Draws edges with another line in one view.";
-    let lines = spec(
-        "use_line_type",
-        Kind::Tool,
-        "Line type",
-        help,
-        [the_sheet(), line_type()],
-    );
-    plugin.command(lines, |host, args| {
-        run(host, args, "line_type", change_line)
+    plugin.add(|host, args: ChangeLines| {
+        run(host, args.input, Map::new(), "line_type", |tool| {
+            change_line(tool, &args.r#type)
+        })
     });
 }
 
-fn place(host: &Host, args: Map, verb: &str) -> Result<Reply> {
-    run(host, args, verb, |tool| match verb {
+/// Draws edges with another line in one view.
+#[derive(Command, Deserialize)]
+#[command(id = "drawing.use_line_type", kind = Tool, label = "Line type", output = Reply)]
+struct ChangeLines {
+    #[param(flatten)]
+    #[serde(flatten)]
+    input: Input,
+    #[param(like = line_type())]
+    r#type: String,
+}
+
+#[derive(Deserialize)]
+struct Placing {
+    #[serde(flatten)]
+    input: Input,
+    #[serde(flatten)]
+    options: Map,
+}
+
+fn place<const MAKER: usize>(host: &Host, args: Placing) -> Result<Reply> {
+    let verb = verb(&MAKERS[MAKER]);
+    run(host, args.input, args.options, verb, |tool| match verb {
         "view" | "table" | "parts_list" => offer(tool, verb, Map::new(), "Click where it goes."),
         "projected" | "section" | "detail" => take_from_view(tool, verb),
         "line" | "hatch" | "circle" => trace(tool, verb),
@@ -371,7 +377,7 @@ fn trace(tool: &mut Tool, verb: &str) -> Result<()> {
     )
 }
 
-fn change_line(tool: &mut Tool) -> Result<()> {
+fn change_line(tool: &mut Tool, line_type: &str) -> Result<()> {
     tool.say("Click an edge, or drag along a part of it.");
     match (
         tool.event.event_type,
@@ -382,7 +388,7 @@ fn change_line(tool: &mut Tool) -> Result<()> {
                 .map(|own| (from.distance(tool.cursor) > tool.reach()).then_some(own.to_array()));
             tool.call(
                 "drawing.line_type",
-                args! { view: view, on: tool.state.on.clone(), type: tool.options["type"].clone(), from: from, to: to },
+                args! { view: view, on: tool.state.on.clone(), type: line_type, from: from, to: to },
             );
         }
         (_, Some((view, from))) => {

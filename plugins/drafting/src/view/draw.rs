@@ -65,30 +65,33 @@ impl View {
     }
 
     fn edges(&self, host: &Host, sight: &Sight) -> Figure {
-        let (usual, mut own) = (
+        let (usual, mut changed) = (
             sight.lines(self.shows_hidden(), self.shows_tangents()),
             Vec::new(),
         );
-        for change in self.record.lines.iter().rev() {
+        for (line, change) in self.record.lines.iter().enumerate().rev() {
             let Ok(hold) = change.anchor.hold(host, self) else {
                 continue;
             };
-            let [from, to] = change.span.unwrap_or([0.0, f64::INFINITY]);
+            let [from, to] = self.span_of(line, &hold).unwrap_or([0.0, f64::INFINITY]);
             for (first, curve) in (0..).map(f64::from).zip(hold.curves()) {
                 // A span of a circle may run on past its start.
                 let most = if hold.is_closed() { from + 1.0 } else { 1.0 };
                 let [from, to] = [from, to].map(|share| (share - first).clamp(0.0, most));
-                own.extend(
+                changed.extend(
                     flattened(&part(&curve, from, to), sight.tolerance)
                         .into_iter()
                         .map(|trace| (change.pen, trace)),
                 );
             }
         }
-        match own.is_empty() {
+        match changed.is_empty() {
             true => self.on_paper(usual),
             false => self.on_paper(&merged(
-                own.iter().chain(usual).map(|(pen, trace)| (*pen, trace)),
+                changed
+                    .iter()
+                    .chain(usual)
+                    .map(|(pen, trace)| (*pen, trace)),
                 sight.tolerance,
             )),
         }

@@ -1,6 +1,7 @@
 //! Views: where each looks from, and where it lies on the paper.
 
 mod draw;
+mod lines;
 mod marks;
 pub mod merge;
 mod prepare;
@@ -9,24 +10,26 @@ mod sight;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use glam::{DAffine2, DAffine3, DMat3, DVec2, DVec3};
+use glam::{BVec2, DAffine2, DAffine3, DMat3, DVec2, DVec3};
 use keryx_geometry::Bounds2;
 use keryx_sdk::projection::Viewpoint;
-use keryx_sdk::{Host, Id, Map, Result, Stored, Value, args, error, from_value};
+use keryx_sdk::{Host, Id, Map, Params, Result, Stored, Value, args, error, from_value};
 use serde::{Deserialize, Serialize};
 
+pub use self::lines::{Ends, Override};
 pub use self::marks::{Bore, bores};
 pub use self::prepare::prepare;
 pub use self::sight::{Sight, check_not_cancelled};
 use crate::anchor::Anchor;
-use crate::commands::verb_of;
+use crate::commands::{params_of, verb_of};
 use crate::curve::heading;
 use crate::figure::Pen;
-use crate::formulas;
+use crate::formulas::{self, EDITS};
+use crate::items::params::anchors;
 use crate::sheet::Paper;
 
 /// Each with the way toward the eye.
-pub const SIDES: [(&str, DVec3); 7] = [
+const SIDES: [(&str, DVec3); 7] = [
     ("front", DVec3::NEG_Y),
     ("top", DVec3::Z),
     ("right", DVec3::X),
@@ -45,14 +48,6 @@ pub enum Sort {
     Auxiliary,
     Section,
     Detail,
-}
-
-/// Another line type for a span of an edge.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Override {
-    pub anchor: Anchor,
-    pub pen: Pen,
-    pub span: Option<[f64; 2]>,
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -76,7 +71,15 @@ pub struct Record {
 
 impl Record {
     pub fn evaluate(&self, host: &Host) -> Result<Map> {
-        formulas::evaluate(host, &verb_of(self.sort), &self.formulas)
+        let mut values = formulas::evaluate(host, params_of(&verb_of(self.sort)), &self.formulas)?;
+        if self.formulas.contains_key(EDITS) {
+            values.insert(EDITS.into(), self.evaluate_lines(host)?);
+        }
+        Ok(values)
+    }
+
+    fn driven_axes(&self, place: &str) -> BVec2 {
+        formulas::driven_axes(&self.formulas, place)
     }
 
     /// A section's direction turns with its cutting line, when that now has another angle.
@@ -105,25 +108,63 @@ impl Stored for Record {
     ];
 }
 
-#[derive(Debug, Clone, Default, Deserialize)]
+/// The parameters of all sorts of view.
+#[derive(Debug, Clone, Default, Params, Deserialize)]
 #[serde(default)]
 pub struct Options {
+    /// The view.
+    #[param(Element)]
     pub view: Option<Id>,
+    /// Features, bodies or objects; the sheet's own object if left out.
+    #[param(Subjects, optional)]
     of: Vec<Id>,
+    /// The front view looks along y, and the top view down z.
+    #[param(Choice, choices = &SIDES.map(|(name, _)| name), default = SIDES[0].0)]
     from: String,
+    /// Or any direction, toward the eye.
+    #[param(Direction)]
     direction: Option<DVec3>,
+    /// Counterclockwise on the paper.
+    #[param(Angle, default = 0)]
     turn: f64,
-    at: DVec2,
-    scale: Option<f64>,
-    hidden: Option<bool>,
-    tangents: Option<bool>,
-    centers: Option<bool>,
-    aligned: Option<bool>,
-    pub label: String,
+    #[param(like = anchors(), optional)]
     on: Vec<Anchor>,
-    radius: f64,
+    /// Or a place on the paper, which stays where it is in the model.
+    #[param(Lengths)]
+    through: Option<DVec2>,
+    /// That of the cutting line, unless it is level or upright.
+    #[param(Angle)]
+    angle: Option<f64>,
+    /// For all parts, in place of their attribute hatch.
+    #[param(Text)]
     pattern: Option<String>,
+    /// Parts or bodies that are left whole, such as shafts and bolts.
+    #[param(Subjects, optional)]
     uncut: Vec<Id>,
+    /// Of its circle, in the model.
+    #[param(Length, positive, default = 10)]
+    radius: f64,
+    /// Where its middle goes, in millimeters from the lower left corner.
+    #[param(Lengths)]
+    at: DVec2,
+    /// Such as 2 or 1/5.
+    #[param(Number, range(1e-4, 1e4))]
+    scale: Option<f64>,
+    /// Whether hidden lines are drawn.
+    #[param(Boolean)]
+    hidden: Option<bool>,
+    /// Whether edges between tangent faces are drawn, with thin lines.
+    #[param(Boolean)]
+    tangents: Option<bool>,
+    /// Whether center lines and marks are drawn.
+    #[param(Boolean)]
+    centers: Option<bool>,
+    /// Its letter or its title.
+    #[param(Text, optional)]
+    pub label: String,
+    /// Whether it stays in line with the view that it is taken from.
+    #[param(Boolean)]
+    aligned: Option<bool>,
 }
 
 #[derive(Clone)]
@@ -144,6 +185,7 @@ pub struct View {
     pub origin: DVec2,
     /// As the record's, but following the model.
     toward: DVec2,
+    distance: f64,
     spot: DVec2,
     pub section: Option<f64>,
     /// The center and radius of a detail.
@@ -179,7 +221,7 @@ impl View {
         let known = values.clone().unwrap_or_default();
         let toward = record.toward_at(known.get("angle").and_then(Value::as_number));
         let mut args = record.args.clone();
-        formulas::overlay(&mut args, known, formulas::driven_axes(&record.formulas));
+        formulas::overlay(&mut args, known, &record.formulas);
         let options: Options = from_value(args.clone().into())?;
         let side = SIDES
             .iter()
@@ -197,7 +239,8 @@ impl View {
             scale: options.scale.unwrap_or(1.0),
             origin: options.at,
             toward,
-            spot: DVec2::ZERO,
+            distance: record.distance,
+            spot: record.spot.unwrap_or_default(),
             section: None,
             window: None,
             is_pictorial: eye.abs().min_element() > 1e-6,
@@ -262,14 +305,20 @@ impl View {
             && self.options.aligned != Some(false)
     }
 
+    /// Whether formulas give it places on the paper, whose meaning depends on where its parent lies.
+    fn is_pinned(&self) -> bool {
+        self.record.driven_axes("through").any()
+            || self.is_aligned() && self.record.driven_axes("at").any()
+    }
+
     /// The arguments that would make it as it is now.
     pub fn current_args(&self, parent: Option<&Self>) -> Map {
         let mut args = self.args.clone();
         args.insert("at".into(), self.bounds().center().to_array().into());
-        let spot = parent
-            .zip(self.record.spot)
-            .map(|(parent, spot)| parent.paper(spot.extend(0.0)));
-        args.extend(spot.map(|spot| ("through".into(), spot.to_array().into())));
+        if let Some(parent) = parent.filter(|_| self.record.spot.is_some()) {
+            let through = parent.paper(self.spot.extend(0.0));
+            args.insert("through".into(), through.to_array().into());
+        }
         args
     }
 
@@ -287,7 +336,27 @@ impl View {
         record
     }
 
-    fn follow(&mut self, host: &Host, parent: &Self) -> Result<()> {
+    /// An aligned view whose place is a formula goes as near to that as it can, and is seen from that side.
+    fn follow_place(&mut self, parent: &Self, is_third_angle: bool) {
+        let driven = self.record.driven_axes("at");
+        if !self.is_aligned() || !driven.any() {
+            return;
+        }
+        let side = if is_third_angle { 1.0 } else { -1.0 };
+        let offset = DVec2::select(
+            driven,
+            self.options.at - parent.bounds().center(),
+            self.toward * side * self.distance,
+        );
+        let way = if self.record.sort == Sort::Auxiliary || self.options.angle.is_some() {
+            self.toward * self.toward.dot(offset).signum()
+        } else {
+            prepare::way_to(self.record.sort, offset, self.is_diagonal())
+        };
+        (self.toward, self.distance) = (way * side, way.dot(offset));
+    }
+
+    fn follow(&mut self, host: &Host, parent: &Self, is_third_angle: bool) -> Result<()> {
         let (sort, options) = (self.record.sort, &mut self.options);
         (self.of, self.scale, self.is_pictorial) = (
             parent.of.clone(),
@@ -308,8 +377,16 @@ impl View {
             .map(|hold| hold.spot(None))
             .transpose()?
             .map(DVec3::truncate);
+        let mut through = self.record.spot;
+        if let (Some(spot), Some(place)) = (&mut through, options.through) {
+            *spot = DVec2::select(
+                self.record.driven_axes("through"),
+                parent.local(place),
+                *spot,
+            );
+        }
         self.spot = point
-            .or(self.record.spot)
+            .or(through)
             .unwrap_or_else(|| parent.own_bounds().center());
         if sort == Sort::Detail {
             (self.frame, self.section, self.window) = (
@@ -327,6 +404,7 @@ impl View {
                 .perp();
             self.toward = normal * normal.dot(self.toward).signum();
         }
+        self.follow_place(parent, is_third_angle);
         let (axes, toward) = (parent.frame.matrix3.transpose(), self.toward);
         let is_plain = sort == Sort::Section || self.is_diagonal();
         self.options.hidden = self.options.hidden.or(if is_plain {
@@ -369,7 +447,7 @@ impl View {
             false => center.project_onto(toward) + parent.own_bounds().center().reject_from(toward),
         };
         self.origin =
-            parent.bounds().center() + toward * side * self.record.distance - middle * self.scale;
+            parent.bounds().center() + toward * side * self.distance - middle * self.scale;
     }
 }
 
@@ -407,12 +485,16 @@ fn arrange(views: &mut [View], first: usize, is_third_angle: bool) {
     }
 }
 
-/// In the other projection, aligned views change sides. The others do too, so that all take up the same room as before.
+/// In the other projection, aligned views change sides. The others do too, so that all take up the same room as before,
+/// unless a formula relies on where they lie.
 fn turn_about(views: &mut [View], is_third_angle: bool) {
+    if views.iter().any(View::is_pinned) {
+        return;
+    }
     arrange(views, 0, !is_third_angle);
     let middle = Bounds2::around(views.iter().flat_map(|view| view.bounds().corners())).center();
     for view in views.iter_mut() {
-        let driven = formulas::driven_axes(&view.record.formulas);
+        let driven = view.record.driven_axes("at");
         view.options.at = DVec2::select(driven, view.options.at, 2.0 * middle - view.options.at);
     }
     arrange(views, 0, is_third_angle);
@@ -424,11 +506,14 @@ pub fn placed(host: &Host, paper: &Paper, records: Vec<(Id, Record)>) -> Result<
         let values = record.evaluate(host);
         let mut view = View::new(id, record, &values)?;
         let parent = parent_of(&views, &view);
-        if view.record.sort != Sort::Projected && parent.is_some_and(|parent| parent >= settled) {
+        let needs_parent_placed = view.record.sort != Sort::Projected || view.is_pinned();
+        if needs_parent_placed && parent.is_some_and(|parent| parent >= settled) {
             settle(host, paper, &mut views, settled)?;
             settled = views.len();
         }
-        let aimed = parent.map_or(Ok(()), |parent| view.follow(host, &views[parent]));
+        let aimed = parent.map_or(Ok(()), |parent| {
+            view.follow(host, &views[parent], paper.is_third_angle())
+        });
         let known = digests
             .entry(view.of.clone())
             .or_insert_with(|| digest(host, &view.of))

@@ -32,6 +32,16 @@ fn nearest_axis(offset: DVec2) -> DVec2 {
     }
 }
 
+/// The way from its parent to a view that no line directs. An isometric view stays one, wherever it is moved.
+pub(super) fn way_to(sort: Sort, offset: DVec2, is_isometric: bool) -> DVec2 {
+    let slope = if is_isometric { 1e-6 } else { DIAGONAL };
+    if sort == Sort::Projected && offset.abs().min_element() > slope * offset.abs().max_element() {
+        offset.normalize()
+    } else {
+        nearest_axis(offset)
+    }
+}
+
 pub fn prepare(
     host: &Host,
     open: &Open,
@@ -39,15 +49,14 @@ pub fn prepare(
     mut args: Map,
     earlier: Option<&View>,
 ) -> Result<Record> {
-    let lines = earlier
-        .map(|view| view.record.lines.clone())
-        .unwrap_or_default();
     let mut record = Record {
         sort,
-        lines,
         third_angle: open.paper.is_third_angle(),
         ..Record::default()
     };
+    if let Some(view) = earlier {
+        record.set_lines(view.record.lines_with_formulas());
+    }
     let at = point(&args, "at")?.unwrap_or_else(|| open.paper.frame().center());
     args.insert("at".into(), at.to_array().into());
     if let Some(name) = args.get("pattern") {
@@ -60,7 +69,7 @@ pub fn prepare(
         return Ok(Record { args, ..record });
     };
     ensure!(
-        earlier.is_none_or(|own| parent < own.id),
+        earlier.is_none_or(|view| parent < view.id),
         "view: it must be older than this one"
     );
     let (parent, through) = (open.view(parent)?, point(&args, "through")?);
@@ -98,20 +107,15 @@ pub fn prepare(
         ),
         (_, angle) => angle.map(|angle| (heading(angle) * 1e12).round() / 1e12),
     };
-    // An isometric view stays one, wherever it is moved.
-    let is_wanted = args.remove("diagonal").is_some() || earlier.is_some_and(View::is_diagonal);
-    let slope = if is_wanted { 1e-6 } else { DIAGONAL };
-    let is_diagonal =
-        sort == Sort::Projected && offset.abs().min_element() > slope * offset.abs().max_element();
+    let is_isometric = args.remove("diagonal").is_some() || earlier.is_some_and(View::is_diagonal);
     let side = if record.third_angle { 1.0 } else { -1.0 };
     let kept = earlier
         .filter(|_| args.get("aligned") == Some(&false.into()))
-        .map(|own| own.toward * side);
+        .map(|view| view.toward * side);
     let way = match (line, kept) {
         (Some(line), _) => line.perp() * line.perp().dot(kept.unwrap_or(offset)).signum(),
         (None, Some(kept)) => kept,
-        _ if is_diagonal => offset.normalize(),
-        _ => nearest_axis(offset),
+        (None, None) => way_to(sort, offset, is_isometric),
     };
     (record.toward, record.distance) = (way * side, way.dot(offset));
     args.extend(
