@@ -161,10 +161,16 @@ impl Tool {
 }
 
 /// Rates that an operation gives in place of those of the material.
-#[derive(Debug, Clone, Copy, Default, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, keryx_sdk::Params, Serialize, Deserialize)]
 pub struct Rates {
-    pub rpm: Option<f64>,
+    /// In mm/min. If left out, the library gives it.
+    #[param(Number, positive, unit = "mm/min")]
     pub feed: Option<f64>,
+    /// Of the spindle. If left out, the library gives it.
+    #[param(Number, positive, unit = "rpm")]
+    pub rpm: Option<f64>,
+    /// The feed downward. If left out, it is a third of the feed.
+    #[param(Number, positive, unit = "mm/min")]
     pub plunge: Option<f64>,
 }
 

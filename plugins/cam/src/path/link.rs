@@ -4,7 +4,7 @@
 use std::f64::consts::TAU;
 
 use glam::{DVec2, DVec3};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use super::probe::{Probe, Rest};
 use super::{GAP, Hole, Pass, Section, Step};
@@ -18,7 +18,7 @@ const STEEP: f64 = 3.0;
 /// How far above the material a ramp begins.
 const RAMP_LEAD: f64 = 0.3;
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Entry {
     Helix,

@@ -2,13 +2,13 @@
 
 use glam::{DVec2, DVec3};
 use keryx_sdk::Result;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use super::scan_lines;
 use crate::path::{GAP, in_order};
 use crate::shape::{Region, line};
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Pattern {
     #[default]

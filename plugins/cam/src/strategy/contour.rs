@@ -3,27 +3,60 @@
 use std::f64::consts::{FRAC_PI_2, TAU};
 
 use glam::DVec3;
-use keryx_sdk::{Result, bail, ensure};
-use serde::Deserialize;
+use keryx_sdk::{Command, Id, Result, Value, bail, ensure};
+use serde::{Deserialize, Serialize};
 
-use super::clearing::Pattern;
 use super::levels::{self, Levels};
+use super::params::{self, Machining};
 use super::{Task, cylinder, heights};
 use crate::model::SAME;
-use crate::path::link::Work;
+use crate::path::link::{Entry, Work};
 use crate::path::{Pass, Side};
 use crate::shape::{Inside, Region, line};
 
 /// A control refuses an inner corner that is not rounder than the tool. This is by how much.
 const CORNER_ROOM: f64 = 1.1;
 
-#[derive(Deserialize)]
-pub struct Options {
-    compensation: String,
+/// Mills along walls, level by level.
+#[derive(Command, Serialize, Deserialize)]
+#[command(id = "cam.contour", kind = Feature, label = "Contour")]
+pub struct Contour {
+    #[param(like = params::the_job())]
+    job: Id,
+    #[param(like = params::tool())]
+    tool: Value,
+    /// The walls to follow; the part's outline if left out.
+    #[param(Faces)]
+    faces: Option<Value>,
+    /// Closed curves to follow.
+    #[param(Geometry)]
+    curves: Option<Value>,
+    /// Of the curves, or of the part: inside is its openings.
+    #[param(Choice, choices = ["outside", "inside"], default = "outside")]
     side: String,
+    #[param(like = params::stepdown())]
+    stepdown: Option<f64>,
+    #[param(like = params::allowance())]
+    allowance: f64,
+    #[param(like = params::bottom())]
+    bottom: Option<f64>,
+    /// The radius of the arcs that lead in and out; the tool's if left out.
+    #[param(Length, range(0.0, 1000.0))]
     lead: Option<f64>,
+    /// With control, the program gives the wall and uses G41 or G42.
+    #[param(Choice, choices = ["computer", "control"], default = "computer")]
+    compensation: String,
+    #[param(like = params::previous())]
+    previous: Option<Value>,
+    #[param(like = params::conventional())]
+    conventional: bool,
+    #[param(like = params::entry(&["plunge", "ramp", "helix"]))]
+    entry: Entry,
+    #[param(like = params::ramp_angle())]
+    ramp_angle: f64,
+    #[param(flatten)]
     #[serde(flatten)]
-    levels: levels::Options,
+    machining: Machining,
 }
 
 struct Leads {
@@ -99,20 +132,19 @@ impl Leads {
     }
 }
 
-pub fn contour(task: &Task, options: Options) -> Result<Vec<Work>> {
+pub fn contour(task: &Task, options: Contour) -> Result<Vec<Work>> {
     let (model, tool, tolerance, allowance) =
         (task.model, task.tool()?, task.fine(), task.allowance);
     let (radius, by_control) = (tool.radius(), options.compensation == "control");
     let (faces, curves) = (task.picked.get("faces"), task.region("curves")?);
     let bottom = options
-        .levels
         .bottom
         .or(faces.map(|own| own.lowest()))
         .unwrap_or(model.bottom());
     let heights = heights(
         model.stock.top(),
         bottom,
-        options.levels.stepdown.unwrap_or(radius),
+        options.stepdown.unwrap_or(radius),
         [],
     )?;
     let (part, is_inside) = (
@@ -150,8 +182,12 @@ pub fn contour(task: &Task, options: Options) -> Result<Vec<Work>> {
             is_finish: true,
             ..Levels::new(task, heights, 0.0)?
         };
-        let mut options = options.levels;
-        options.pattern = Pattern::Offset;
+        let options = levels::Options {
+            conventional: options.conventional,
+            entry: options.entry,
+            ramp_angle: Some(options.ramp_angle),
+            ..levels::Options::default()
+        };
         return Ok(vec![levels.cleared(task, &options)?]);
     }
     let solid = part.or(&keep);
@@ -256,7 +292,7 @@ pub fn contour(task: &Task, options: Options) -> Result<Vec<Work>> {
     }
     passes
         .iter_mut()
-        .filter(|_| options.levels.conventional)
+        .filter(|_| options.conventional)
         .for_each(Pass::reverse);
     let all = || Region::rectangle(task.plan(20.0 * radius + 20.0));
     let limit = curves.map(|_| all().minus(&keep.grown(radius + allowance, tolerance)));
@@ -266,8 +302,8 @@ pub fn contour(task: &Task, options: Options) -> Result<Vec<Work>> {
         passes,
     );
     Ok(vec![Work {
-        entry: options.levels.entry,
-        ramp_angle: options.levels.ramp_angle.unwrap_or(3.0),
+        entry: options.entry,
+        ramp_angle: options.ramp_angle,
         limit,
         ..work
     }])

@@ -3,11 +3,12 @@
 use std::f64::consts::FRAC_1_SQRT_2;
 
 use glam::{DVec2, DVec3};
-use keryx_sdk::{Context, Result, ensure};
+use keryx_sdk::{Command, Context, Id, Params, Result, Value, ensure};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
+use super::params::{self, Bounded, Machining};
 use super::waterline::{self, grid};
 use super::{Task, heights, ordered};
 use crate::path::link::Work;
@@ -16,11 +17,13 @@ use crate::shape::trace::{Side, refined};
 use crate::shape::{Region, Touch, line};
 use crate::tool::Tool;
 
-#[derive(Deserialize)]
-pub struct Options {
+/// Which corners are looked for.
+#[derive(Params, Serialize, Deserialize)]
+pub struct Corner {
+    #[param(like = params::bottom())]
     bottom: Option<f64>,
-    stepover: Option<f64>,
-    /// The least by which the faces at a corner turn, in degrees.
+    /// The least by which two faces turn at a corner.
+    #[param(Angle, range(5.0, 170.0), default = 20)]
     angle: f64,
 }
 
@@ -138,7 +141,7 @@ impl Creases<'_> {
     }
 }
 
-fn creases<'a>(task: &Task<'a>, tool: &Tool, options: &Options) -> Result<Creases<'a>> {
+fn creases<'a>(task: &Task<'a>, tool: &Tool, options: &Corner) -> Result<Creases<'a>> {
     ensure!(tool.cutter().is_ball(), "expected a ball end mill");
     let least_turn = 2.0 * (options.angle.to_radians() / 2.0).sin();
     Ok(Creases {
@@ -148,9 +151,32 @@ fn creases<'a>(task: &Task<'a>, tool: &Tool, options: &Options) -> Result<Crease
     })
 }
 
-pub fn pencil(task: &Task, options: Options) -> Result<Vec<Work>> {
+/// Runs a ball along each inner corner, which it finds by itself.
+#[derive(Command, Serialize, Deserialize)]
+#[command(id = "cam.pencil", kind = Feature, label = "Pencil")]
+pub struct Pencil {
+    #[param(like = params::the_job())]
+    job: Id,
+    #[param(like = params::tool())]
+    tool: Value,
+    #[param(like = params::allowance())]
+    allowance: f64,
+    #[param(flatten)]
+    #[serde(flatten)]
+    corner: Corner,
+    #[param(flatten)]
+    #[serde(flatten)]
+    bounded: Bounded,
+    #[param(flatten)]
+    #[serde(flatten)]
+    machining: Machining,
+}
+
+pub fn pencil(task: &Task, options: Pencil) -> Result<Vec<Work>> {
     let tool = task.tool()?;
-    let lines = creases(task, tool, &options).context("tool")?.lines(task)?;
+    let lines = creases(task, tool, &options.corner)
+        .context("tool")?
+        .lines(task)?;
     if lines.is_empty() {
         task.note("the part has no inner corner that is tighter than the tool".into());
     }
@@ -204,11 +230,39 @@ fn rest(task: &Task, small: &Creases, larger: &Creases, pitch: f64) -> Result<Ve
     Ok(lines)
 }
 
-pub fn corners(task: &Task, options: Options) -> Result<Vec<Work>> {
+/// Takes out what a larger ball has left in the corners, with one smaller ball after another.
+#[derive(Command, Serialize, Deserialize)]
+#[command(id = "cam.corners", kind = Feature, label = "Corner rest")]
+pub struct CornerRest {
+    #[param(like = params::the_job())]
+    job: Id,
+    #[param(like = params::previous())]
+    previous: Value,
+    #[param(like = params::tool())]
+    tool: Value,
+    /// A smaller ball to follow it, or a list of them.
+    #[param(like = params::tool())]
+    smaller: Option<Value>,
+    #[param(like = params::stepover())]
+    stepover: Option<f64>,
+    #[param(like = params::allowance())]
+    allowance: f64,
+    #[param(flatten)]
+    #[serde(flatten)]
+    corner: Corner,
+    #[param(flatten)]
+    #[serde(flatten)]
+    bounded: Bounded,
+    #[param(flatten)]
+    #[serde(flatten)]
+    machining: Machining,
+}
+
+pub fn corners(task: &Task, options: CornerRest) -> Result<Vec<Work>> {
     let mut tools = Vec::from_iter(task.tools.iter().filter(|own| own.0 != "previous"));
     tools.sort_by(|a, b| b.1.diameter.total_cmp(&a.1.diameter));
     let (mut larger, mut all) = (
-        creases(task, &task.tools["previous"], &options).context("previous")?,
+        creases(task, &task.tools["previous"], &options.corner).context("previous")?,
         Vec::new(),
     );
     for (name, tool) in tools {
@@ -217,7 +271,7 @@ pub fn corners(task: &Task, options: Options) -> Result<Vec<Work>> {
             "previous: it must be larger than the tool"
         );
         let (small, pitch) = (
-            creases(task, tool, &options).context(name)?,
+            creases(task, tool, &options.corner).context(name)?,
             options.stepover.unwrap_or(tool.radius() / 4.0),
         );
         all.push(task.finishing(tool, rest(task, &small, &larger, pitch)?, pitch)?);

@@ -3,10 +3,11 @@
 use std::f64::consts::TAU;
 
 use glam::{DVec2, DVec3};
-use keryx_sdk::{Context, Result, ensure};
+use keryx_sdk::{Command, Context, Id, Result, Value, ensure};
 use keryx_toolkit::rounded;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
+use super::params;
 use super::{Bore, Task, Thread, bores, steps};
 use crate::model::SAME;
 use crate::path::link::Work;
@@ -20,19 +21,53 @@ const UNDERSIZE: f64 = 0.051;
 const DEEP: f64 = 3.0;
 pub const CYCLES: [&str; 5] = ["auto", "drill", "peck", "chip", "bore"];
 
-#[derive(Deserialize)]
-pub struct Options {
-    motion: String,
-    peck: Option<f64>,
-    dwell: f64,
-    breakthrough: f64,
+/// Finds the round holes, and drills, bores, countersinks and taps them.
+#[derive(Command, Serialize, Deserialize)]
+#[command(id = "cam.drill", kind = Feature, label = "Drilling")]
+pub struct Drill {
+    #[param(like = params::the_job())]
+    job: Id,
+    /// A drill, for the holes of its size alone. If left out, each hole's tools come from the library.
+    #[param(like = params::tool())]
+    tool: Option<Value>,
+    /// The walls of some holes; all if left out.
+    #[param(Faces)]
+    faces: Option<Value>,
+    /// Smaller holes are left alone.
+    #[param(like = params::size())]
     min_diameter: Option<f64>,
+    /// Larger holes are left alone.
+    #[param(like = params::size())]
     max_diameter: Option<f64>,
+    /// A canned cycle, or a user cycle of the library. With auto, deep holes are pecked.
+    #[param(Text, default = "auto", offers = "cam.motions")]
+    motion: String,
+    /// The depth of one; the drill's diameter if left out.
+    #[param(like = params::size())]
+    peck: Option<f64>,
+    /// In seconds, at the bottom of a plain cycle.
+    #[param(Number, unit = "s", range(0.0, 600.0), default = 0)]
+    dwell: f64,
+    /// How far the drill's full diameter comes out of a through hole.
+    #[param(Length, range(0.0, 100.0), default = 1)]
+    breakthrough: f64,
+    #[param(like = params::boundary())]
+    boundary: Option<Value>,
+    #[param(like = params::tolerance())]
+    tolerance: f64,
+    /// Of its drills. Its other tools have the library's, as these do if it is left out.
+    #[param(Number, positive, unit = "mm/min")]
+    feed: Option<f64>,
+    /// Of its drills. Its other tools have the library's, as these do if it is left out.
+    #[param(Number, positive, unit = "rpm")]
+    rpm: Option<f64>,
+    #[param(like = params::cycle())]
+    cycle: Option<String>,
 }
 
 struct Drilling<'a> {
     task: &'a Task<'a>,
-    options: Options,
+    options: Drill,
     threads: Vec<Thread>,
     works: Vec<Work>,
     /// Of the facets of the hole in hand, which in a mesh can be far more than the tolerance.
@@ -132,7 +167,7 @@ impl Drilling<'_> {
     }
 
     fn drill(&mut self, bore: &Bore, tool: Tool, end: f64) -> Result<()> {
-        let (Options { motion, dwell, .. }, depth) =
+        let (Drill { motion, dwell, .. }, depth) =
             (&self.options, self.task.model.stock.top() - end);
         let peck = self.options.peck.unwrap_or(tool.diameter);
         steps(10.0 * depth, peck).context("peck")?;
@@ -350,7 +385,7 @@ impl Drilling<'_> {
     }
 }
 
-pub fn drill(task: &Task, options: Options) -> Result<Vec<Work>> {
+pub fn drill(task: &Task, options: Drill) -> Result<Vec<Work>> {
     let given = task.tools.get("tool");
     ensure!(
         given.is_none_or(|own| own.shape == Form::Drill),

@@ -2,12 +2,13 @@
 
 use glam::DVec3;
 use keryx_geometry::triangle::normal;
-use keryx_sdk::{Context, Result, ensure};
+use keryx_sdk::{Command, Context, Id, Result, Value, ensure};
 use keryx_toolkit::check_range;
 use rayon::prelude::*;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use super::clearing::{Clearing, Pattern};
+use super::params::{self, Bounded, Machining};
 use super::{Task, cylinder, heights, listed, ordered, scan_lines};
 use crate::model::SAME;
 use crate::path::Pass;
@@ -20,22 +21,18 @@ use crate::tool::Form;
 /// How much of the tool may hang over the open side of a pocket.
 const OVERHANG: f64 = 0.9;
 
-#[derive(Deserialize)]
-pub struct Options {
-    #[serde(default)]
-    pub(super) pattern: Pattern,
-    pub(super) stepdown: Option<f64>,
-    stepover: Option<f64>,
-    #[serde(default)]
-    angle: f64,
-    #[serde(default)]
-    pub(super) conventional: bool,
-    #[serde(default)]
-    pub(super) entry: Entry,
-    pub(super) ramp_angle: Option<f64>,
-    pub(super) bottom: Option<f64>,
-    levels: Option<Vec<f64>>,
-    floor_allowance: Option<f64>,
+/// How levels are cleared, by whichever operation.
+#[derive(Default)]
+pub(super) struct Options {
+    pub pattern: Pattern,
+    pub stepdown: Option<f64>,
+    pub stepover: Option<f64>,
+    pub angle: f64,
+    pub conventional: bool,
+    pub entry: Entry,
+    pub ramp_angle: Option<f64>,
+    pub bottom: Option<f64>,
+    pub levels: Option<Vec<f64>>,
 }
 
 pub(super) struct Levels {
@@ -64,7 +61,7 @@ impl Levels {
         })
     }
 
-    pub fn cleared(self, task: &Task, options: &Options) -> Result<Work> {
+    pub(super) fn cleared(self, task: &Task, options: &Options) -> Result<Work> {
         let (model, tool, tolerance, allowance) =
             (task.model, task.tool()?, task.fine(), task.allowance);
         let (radius, cutter) = (tool.radius(), tool.cutter());
@@ -213,8 +210,59 @@ impl Options {
     }
 }
 
-pub fn rough(task: &Task, options: Options) -> Result<Vec<Work>> {
-    let floor_allowance = options.floor_allowance.unwrap_or(task.allowance);
+/// Clears all the stock that the tool can reach, level by level.
+#[derive(Command, Serialize, Deserialize)]
+#[command(id = "cam.rough", kind = Feature, label = "Roughing")]
+pub struct Rough {
+    #[param(like = params::the_job())]
+    job: Id,
+    #[param(like = params::tool())]
+    tool: Value,
+    #[param(like = params::pattern(&["offset", "zigzag", "one_way", "contour"]))]
+    pattern: Pattern,
+    #[param(like = params::stepdown())]
+    stepdown: Option<f64>,
+    #[param(like = params::level_list())]
+    levels: Option<Vec<f64>>,
+    #[param(like = params::stepover())]
+    stepover: Option<f64>,
+    #[param(like = params::allowance(), default = 0.3)]
+    allowance: f64,
+    #[param(like = params::floor_allowance())]
+    floor_allowance: Option<f64>,
+    #[param(like = params::bottom())]
+    bottom: Option<f64>,
+    #[param(like = params::pass_angle())]
+    angle: f64,
+    #[param(like = params::previous())]
+    previous: Option<Value>,
+    #[param(like = params::conventional())]
+    conventional: bool,
+    #[param(like = params::entry(&["helix", "ramp", "plunge"]))]
+    entry: Entry,
+    #[param(like = params::ramp_angle())]
+    ramp_angle: f64,
+    #[param(flatten)]
+    #[serde(flatten)]
+    bounded: Bounded,
+    #[param(flatten)]
+    #[serde(flatten)]
+    machining: Machining,
+}
+
+pub fn rough(task: &Task, args: Rough) -> Result<Vec<Work>> {
+    let options = Options {
+        pattern: args.pattern,
+        stepdown: args.stepdown,
+        stepover: args.stepover,
+        angle: args.angle,
+        conventional: args.conventional,
+        entry: args.entry,
+        bottom: args.bottom,
+        levels: args.levels,
+        ramp_angle: Some(args.ramp_angle),
+    };
+    let floor_allowance = args.floor_allowance.unwrap_or(task.allowance);
     let heights = options.heights(
         task,
         options.bottom.unwrap_or(task.model.bottom()),
@@ -225,27 +273,57 @@ pub fn rough(task: &Task, options: Options) -> Result<Vec<Work>> {
     ])
 }
 
-pub fn face(task: &Task, options: Options) -> Result<Vec<Work>> {
+/// Mills the stock down to the top of the part.
+#[derive(Command, Serialize, Deserialize)]
+#[command(id = "cam.face", kind = Feature, label = "Facing")]
+pub struct Face {
+    #[param(like = params::the_job())]
+    job: Id,
+    #[param(like = params::tool())]
+    tool: Value,
+    #[param(like = params::pattern(&["zigzag", "one_way"]))]
+    pattern: Pattern,
+    #[param(like = params::stepdown())]
+    stepdown: Option<f64>,
+    #[param(like = params::stepover())]
+    stepover: Option<f64>,
+    #[param(like = params::allowance())]
+    allowance: f64,
+    #[param(like = params::bottom())]
+    bottom: Option<f64>,
+    #[param(like = params::pass_angle())]
+    angle: f64,
+    #[param(flatten)]
+    #[serde(flatten)]
+    bounded: Bounded,
+    #[param(flatten)]
+    #[serde(flatten)]
+    machining: Machining,
+}
+
+pub fn face(task: &Task, args: Face) -> Result<Vec<Work>> {
     let (tool, model) = (task.tool()?, task.model);
     ensure!(
-        options.bottom.is_some() || !model.part.facets.is_empty(),
+        args.bottom.is_some() || !model.part.facets.is_empty(),
         "bottom must be given"
     );
-    let bottom = options.bottom.unwrap_or(model.part.top()) + task.allowance;
+    let bottom = args.bottom.unwrap_or(model.part.top()) + task.allowance;
     let heights = heights(
         model.stock.top(),
         bottom,
-        options.stepdown.unwrap_or(tool.radius() / 4.0),
+        args.stepdown.unwrap_or(tool.radius() / 4.0),
         [],
     )?;
     if heights.is_empty() {
         task.note("the stock does not stand above the face".into());
     }
     let options = Options {
-        stepover: options
+        pattern: args.pattern,
+        angle: args.angle,
+        stepover: args
             .stepover
-            .or(Some(1.4 * tool.cutter().flat).filter(|&own| own > 0.0)),
-        ..options
+            .or(Some(1.4 * tool.cutter().flat).filter(|&width| width > 0.0)),
+        ..Options::default()
     };
     Ok(vec![
         Levels {
@@ -256,10 +334,62 @@ pub fn face(task: &Task, options: Options) -> Result<Vec<Work>> {
     ])
 }
 
-pub fn pocket(task: &Task, options: Options) -> Result<Vec<Work>> {
+/// Clears a pocket. Its islands and open sides are found from the model.
+#[derive(Command, Serialize, Deserialize)]
+#[command(id = "cam.pocket", kind = Feature, label = "Pocketing")]
+pub struct Pocket {
+    #[param(like = params::the_job())]
+    job: Id,
+    #[param(like = params::tool())]
+    tool: Value,
+    /// Flat faces, above which it clears.
+    #[param(Faces, only = ["plane"])]
+    floor: Option<Value>,
+    /// Or closed curves, within which it clears.
+    #[param(Geometry)]
+    curves: Option<Value>,
+    #[param(like = params::pattern(&["offset", "zigzag", "one_way"]))]
+    pattern: Pattern,
+    #[param(like = params::stepdown())]
+    stepdown: Option<f64>,
+    #[param(like = params::stepover())]
+    stepover: Option<f64>,
+    #[param(like = params::allowance())]
+    allowance: f64,
+    #[param(like = params::floor_allowance())]
+    floor_allowance: Option<f64>,
+    #[param(like = params::bottom())]
+    bottom: Option<f64>,
+    #[param(like = params::pass_angle())]
+    angle: f64,
+    #[param(like = params::previous())]
+    previous: Option<Value>,
+    #[param(like = params::conventional())]
+    conventional: bool,
+    #[param(like = params::entry(&["helix", "ramp", "plunge"]))]
+    entry: Entry,
+    #[param(like = params::ramp_angle())]
+    ramp_angle: f64,
+    #[param(flatten)]
+    #[serde(flatten)]
+    machining: Machining,
+}
+
+pub fn pocket(task: &Task, args: Pocket) -> Result<Vec<Work>> {
+    let options = Options {
+        pattern: args.pattern,
+        stepdown: args.stepdown,
+        stepover: args.stepover,
+        angle: args.angle,
+        conventional: args.conventional,
+        entry: args.entry,
+        bottom: args.bottom,
+        ramp_angle: Some(args.ramp_angle),
+        levels: None,
+    };
     let (radius, floor_allowance) = (
         task.tool()?.radius(),
-        options.floor_allowance.unwrap_or_default(),
+        args.floor_allowance.unwrap_or_default(),
     );
     let mut floors = Vec::new();
     if let Some(picked) = task.picked.get("floor") {
@@ -339,15 +469,33 @@ pub fn pocket(task: &Task, options: Options) -> Result<Vec<Work>> {
     floors.into_iter().map(cleared).collect()
 }
 
-#[derive(Deserialize)]
-pub struct Plunges {
+/// Clears stock by plunging straight down at many places.
+#[derive(Command, Serialize, Deserialize)]
+#[command(id = "cam.plunge", kind = Feature, label = "Plunge roughing")]
+pub struct Plunge {
+    #[param(like = params::the_job())]
+    job: Id,
+    #[param(like = params::tool())]
+    tool: Value,
+    #[param(like = params::stepover())]
     stepover: Option<f64>,
-    bottom: Option<f64>,
-    /// Already in the set-up's coordinates.
+    /// Where to plunge, in place of a grid.
+    #[param(Points)]
     points: Option<Vec<DVec3>>,
+    #[param(like = params::allowance(), default = 0.5)]
+    allowance: f64,
+    #[param(like = params::bottom())]
+    bottom: Option<f64>,
+    #[param(flatten)]
+    #[serde(flatten)]
+    bounded: Bounded,
+    #[param(flatten)]
+    #[serde(flatten)]
+    machining: Machining,
 }
 
-pub fn plunge(task: &Task, options: Plunges) -> Result<Vec<Work>> {
+/// Its points are already in the set-up's coordinates.
+pub fn plunge(task: &Task, options: Plunge) -> Result<Vec<Work>> {
     let (tool, model) = (task.tool()?, task.model);
     ensure!(
         tool.mills() || tool.shape == Form::Drill,

@@ -7,6 +7,7 @@ pub mod corners;
 pub mod drill;
 pub mod levels;
 pub mod map;
+pub mod params;
 pub mod patterns;
 pub mod surfaces;
 pub mod waterline;
@@ -67,7 +68,7 @@ impl Picked {
     }
 }
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, serde::Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Containment {
     #[default]

@@ -1,11 +1,12 @@
 //! Finishing at a pitch that is measured on the surface: along a face's parameters, or along a wall.
 
 use glam::{DVec2, DVec3};
-use keryx_sdk::{Result, ensure};
+use keryx_sdk::{Command, Id, Result, Value, ensure};
 use rayon::prelude::*;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
-use super::patterns::{self, rails};
+use super::params::{self, Machining};
+use super::patterns::{Finish, Rails, rails};
 use super::{Sample, Task, check_size, steps};
 use crate::model::MESH_SHARE;
 use crate::path::link::Work;
@@ -15,14 +16,6 @@ use crate::shape::line;
 /// The lines in each direction on which a face's lengths are measured.
 const SURVEY: usize = 48;
 const WALL_SURVEY: usize = 32;
-
-#[derive(Deserialize)]
-pub struct Options {
-    #[serde(default)]
-    along: String,
-    #[serde(flatten)]
-    pattern: patterns::Options,
-}
 
 /// The shares from 0 to 1 that divide some intervals into equal lengths, none over a pitch.
 fn even_shares(lengths: &[f64], pitch: f64) -> Result<Vec<f64>> {
@@ -48,11 +41,13 @@ fn standoff(probe: &Probe) -> f64 {
     probe.tolerance * MESH_SHARE + probe.fine()
 }
 
-fn finished(task: &Task, options: &Options, lines: Vec<Vec<DVec3>>) -> Result<Vec<Work>> {
-    let (tool, floor) = (
-        task.tool()?,
-        options.pattern.bottom.unwrap_or(task.model.bottom()),
-    );
+fn finished(
+    task: &Task,
+    finish: &Finish,
+    one_way: bool,
+    lines: Vec<Vec<DVec3>>,
+) -> Result<Vec<Work>> {
+    let (tool, floor) = (task.tool()?, finish.bottom.unwrap_or(task.model.bottom()));
     let (probe, mut lines) = (task.probe(tool), lines);
     lines
         .iter_mut()
@@ -68,23 +63,42 @@ fn finished(task: &Task, options: &Options, lines: Vec<Vec<DVec3>>) -> Result<Ve
     if height(laid.first()) < height(laid.last()) {
         laid.reverse();
     }
-    for at in (1..laid.len()).filter(|_| !options.pattern.one_way) {
+    for at in (1..laid.len()).filter(|_| !one_way) {
         let (here, own) = (laid[at - 1][laid[at - 1].len() - 1], &mut laid[at]);
         if own[own.len() - 1].distance(here) < own[0].distance(here) {
             own.reverse();
         }
     }
-    Ok(vec![task.finishing(
-        tool,
-        laid,
-        options.pattern.pitch(task)?,
-    )?])
+    Ok(vec![task.finishing(tool, laid, finish.pitch(task)?)?])
 }
 
-pub fn flow(task: &Task, options: Options) -> Result<Vec<Work>> {
+/// Finishes faces along their parameters, at a pitch that is measured on them.
+#[derive(Command, Serialize, Deserialize)]
+#[command(id = "cam.flow", kind = Feature, label = "Flow lines")]
+pub struct Flow {
+    #[param(like = params::the_job())]
+    job: Id,
+    /// The faces to finish.
+    #[param(Faces)]
+    #[serde(default)]
+    faces: Value,
+    /// The parameter along which the passes run.
+    #[param(Choice, choices = ["u", "v"], default = "u")]
+    along: String,
+    #[param(like = params::one_way())]
+    one_way: bool,
+    #[param(flatten)]
+    #[serde(flatten)]
+    finish: Finish,
+    #[param(flatten)]
+    #[serde(flatten)]
+    machining: Machining,
+}
+
+pub fn flow(task: &Task, options: Flow) -> Result<Vec<Work>> {
     let (probe, pitch, mut lines) = (
         task.probe(task.tool()?),
-        options.pattern.pitch(task)?,
+        options.finish.pitch(task)?,
         Vec::new(),
     );
     let is_sheet = task.model.part.facets.solid.is_empty();
@@ -146,7 +160,7 @@ pub fn flow(task: &Task, options: Options) -> Result<Vec<Work>> {
             ));
         }
     }
-    finished(task, &options, lines)
+    finished(task, &options.finish, options.one_way, lines)
 }
 
 /// The center of a ball that is moved to touch the part, and the way out of the part there.
@@ -196,8 +210,25 @@ fn over(probe: &Probe, point: DVec3, outward: DVec3) -> DVec3 {
     center
 }
 
-pub fn wall(task: &Task, options: Options) -> Result<Vec<Work>> {
-    let (probe, pitch) = (task.probe(task.tool()?), options.pattern.pitch(task)?);
+/// Finishes what lies between two curves on the part, at a pitch that is measured on it.
+#[derive(Command, Serialize, Deserialize)]
+#[command(id = "cam.wall", kind = Feature, label = "Wall")]
+pub struct Wall {
+    #[param(like = params::the_job())]
+    job: Id,
+    #[param(flatten)]
+    #[serde(flatten)]
+    rails: Rails,
+    #[param(flatten)]
+    #[serde(flatten)]
+    finish: Finish,
+    #[param(flatten)]
+    #[serde(flatten)]
+    machining: Machining,
+}
+
+pub fn wall(task: &Task, options: Wall) -> Result<Vec<Work>> {
+    let (probe, pitch) = (task.probe(task.tool()?), options.finish.pitch(task)?);
     ensure!(probe.cutter.is_ball(), "tool: expected a ball end mill");
     let [first, second] = rails(task, probe.pitch() / 2.0, false)?;
     let (last, is_closed) = (
@@ -253,7 +284,8 @@ pub fn wall(task: &Task, options: Options) -> Result<Vec<Work>> {
     let sections = Vec::from_par_iter(sections.par_iter().enumerate().map(across));
     finished(
         task,
-        &options,
+        &options.finish,
+        options.rails.one_way,
         (0..=count)
             .map(|number| sections.iter().map(|own| own[number]).collect())
             .collect(),

@@ -1,10 +1,11 @@
 //! Finishing at constant heights.
 
 use glam::DVec3;
-use keryx_sdk::Result;
+use keryx_sdk::{Command, Id, Result, Value};
 use rayon::prelude::*;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
+use super::params::{self, Bounded, Machining};
 use super::{Task, heights, listed};
 use crate::model::SAME;
 use crate::path::in_order;
@@ -13,12 +14,30 @@ use crate::path::probe::Probe;
 use crate::shape::line;
 use crate::shape::trace::{Grid, Waterlines};
 
-#[derive(Deserialize)]
-pub struct Options {
+/// Finishes at constant heights, which suits what is steep.
+#[derive(Command, Serialize, Deserialize)]
+#[command(id = "cam.waterline", kind = Feature, label = "Waterline")]
+pub struct Waterline {
+    #[param(like = params::the_job())]
+    job: Id,
+    #[param(like = params::tool())]
+    tool: Value,
+    #[param(like = params::stepdown())]
     stepdown: Option<f64>,
+    #[param(like = params::level_list())]
     levels: Option<Vec<f64>>,
+    #[param(like = params::allowance())]
+    allowance: f64,
+    #[param(like = params::bottom())]
     bottom: Option<f64>,
+    #[param(like = params::conventional())]
     conventional: bool,
+    #[param(flatten)]
+    #[serde(flatten)]
+    bounded: Bounded,
+    #[param(flatten)]
+    #[serde(flatten)]
+    machining: Machining,
 }
 
 /// A gap that leaves the tool less room than its pitch may be missed.
@@ -71,7 +90,7 @@ pub(super) fn lines(
     Ok(all)
 }
 
-pub fn waterline(task: &Task, options: Options) -> Result<Vec<Work>> {
+pub fn waterline(task: &Task, options: Waterline) -> Result<Vec<Work>> {
     let (tool, part) = (task.tool()?, &task.model.part);
     let (probe, stepdown) = (
         task.probe(tool),

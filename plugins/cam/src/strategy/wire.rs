@@ -1,10 +1,11 @@
 //! Wire EDM. A die's openings or a punch's outline are cut through the whole stock.
 
 use glam::{DVec2, DVec3};
-use keryx_sdk::{Result, bail, ensure, error};
-use serde::Deserialize;
+use keryx_sdk::{Command, Id, Result, Value, bail, ensure, error};
+use serde::{Deserialize, Serialize};
 
 use super::Task;
+use super::params;
 use crate::model::FIT_SHARE;
 use crate::path::Step;
 use crate::path::link::Work;
@@ -16,7 +17,7 @@ use crate::tool::{Form, Rates, Tool};
 /// How much faster than the rough cut a skim is.
 const SKIM_RATE: f64 = 2.0;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 enum Kind {
     Die,
@@ -24,16 +25,54 @@ enum Kind {
     Coreless,
 }
 
-#[derive(Deserialize)]
-pub struct Options {
+/// Cuts openings or outlines right through the stock with a wire.
+#[derive(Command, Serialize, Deserialize)]
+#[command(id = "cam.wire", kind = Feature, label = "Wire EDM")]
+pub struct Wire {
+    #[param(like = params::the_job())]
+    job: Id,
+    /// A die keeps the outside, and a punch the inside. Coreless burns all the scrap.
+    #[param(Choice, choices = ["die", "punch", "coreless"], default = "die")]
     kind: Kind,
+    /// Walls of the outlines to cut; all if left out.
+    #[param(Faces)]
+    faces: Option<Value>,
+    /// Or closed curves to cut.
+    #[param(Geometry)]
+    curves: Option<Value>,
+    /// Its diameter.
+    #[param(Length, range(0.02, 1.0), default = 0.25)]
     wire: f64,
+    /// Between the wire and the wall.
+    #[param(Length, range(0.0, 0.5), default = 0.02)]
     spark_gap: f64,
+    /// How many passes follow the rough cut.
+    #[param(Integer, range(0.0, 8.0), default = 1)]
     skims: usize,
+    /// What each of them takes.
+    #[param(Length, range(0.001, 0.5), default = 0.03)]
     skim: f64,
+    /// What holds the piece until the stop cut.
+    #[param(Length, range(0.05, 100.0), default = 2)]
     tab: f64,
+    /// From the start hole to the wall.
+    #[param(Length, range(0.1, 100.0), default = 3)]
     lead: f64,
+    /// Relief below the part's top; if negative, above its bottom.
+    #[param(Angle, range(-30.0, 30.0), default = 0)]
     taper: f64,
+    /// The only walls to have the taper.
+    #[param(Faces)]
+    tapered: Option<Value>,
+    #[param(like = params::allowance())]
+    allowance: f64,
+    #[param(like = params::tolerance())]
+    tolerance: f64,
+    /// In mm/min. If left out, the library gives it.
+    #[param(Number, positive, unit = "mm/min")]
+    feed: Option<f64>,
+    #[param(like = params::cycle())]
+    cycle: Option<String>,
 }
 
 /// The wire's lower and upper end.
@@ -41,7 +80,7 @@ type Pose = [DVec3; 2];
 
 struct Cuts<'a> {
     task: &'a Task<'a>,
-    options: &'a Options,
+    options: &'a Wire,
     /// Of the stock's bottom and top.
     heights: [f64; 2],
     feed: f64,
@@ -132,7 +171,7 @@ impl Cuts<'_> {
 
     /// From the finished wall, for a pass that is counted from 0.
     fn offset(&self, pass: usize) -> f64 {
-        let Options {
+        let Wire {
             wire,
             spark_gap,
             skims,
@@ -366,7 +405,7 @@ fn middle_of_longest(line: &[DVec2]) -> DVec3 {
     longest.map_or(line[0], |[a, b]| a.midpoint(*b)).extend(0.0)
 }
 
-pub fn wire(task: &Task, options: Options) -> Result<Vec<Work>> {
+pub fn wire(task: &Task, options: Wire) -> Result<Vec<Work>> {
     let (model, fine, is_punch) = (task.model, task.fine(), options.kind == Kind::Punch);
     let part = model.part.facets.shadow(f64::NEG_INFINITY);
     let holes = || {

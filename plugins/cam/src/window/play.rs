@@ -4,17 +4,15 @@ use keryx_toolkit::colors::{BLUE, CYAN, GRAY, GREEN, ORANGE, RED, YELLOW};
 use std::sync::{Mutex, PoisonError};
 
 use glam::DAffine3;
-use keryx_sdk::ParamType::Number;
 use keryx_sdk::display::Mark;
 use keryx_sdk::tool::{Call, Event, EventType, Reply};
-use keryx_sdk::{Host, Id, Kind, Plugin, Result, Value, args, ensure, from_value, to_value};
+use keryx_sdk::{Command, Host, Id, Plugin, Result, Value, args, ensure, from_value, to_value};
 use serde::{Deserialize, Serialize};
 
 use super::marks::{self, RAW};
-use crate::commands::{param, spec, the_job};
 use crate::output::clock;
 use crate::path::Motion;
-use crate::plan::Job;
+use crate::plan::{JOB, Job};
 use crate::tool::Cutting;
 use crate::verify::Stock;
 
@@ -23,18 +21,7 @@ const NODES: f64 = 4e4;
 const WHOLE_DRAG: f64 = 800.0;
 
 pub fn register(plugin: &mut Plugin) {
-    let params = [
-        the_job(),
-        param(
-            "duration",
-            Number,
-            "How many seconds the whole job takes to play.",
-        )
-        .range(1.0, 1e5)
-        .or(20),
-    ];
-    let help = "Shows the tool cutting the stock, and at the end, any gouges and what is left.";
-    plugin.command(spec("play", Kind::Tool, "Play back", help, params), play);
+    plugin.add(play);
 }
 
 struct Player {
@@ -183,12 +170,20 @@ struct State {
     guidance: String,
 }
 
-#[derive(Deserialize)]
+/// Shows the tool cutting the stock, and at the end, any gouges and what is left.
+#[derive(Command, Deserialize)]
+#[command(id = "cam.play", kind = Tool, label = "Play back", output = Reply)]
 struct Play {
+    /// The job.
+    #[param(Feature, only = [JOB])]
     job: Id,
+    /// How many seconds the whole job takes to play.
+    #[param(Number, range(1.0, 1e5), default = 20)]
     duration: f64,
+    #[param(skip)]
     #[serde(default)]
     event: Event,
+    #[param(skip)]
     #[serde(default)]
     state: Value,
 }
