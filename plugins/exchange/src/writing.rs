@@ -4,7 +4,7 @@ use glam::{DAffine3, DVec3};
 use keryx_sdk::display::Color;
 pub use keryx_sdk::product::LINE_TYPE;
 use keryx_sdk::product::{Body, Curve, Finding, Object, Outcome, Product, Report};
-use keryx_sdk::{CommandSpec, Kind, ParamSpec, ParamType, Result, ensure};
+use keryx_sdk::{CommandSpec, Kind, Params, Result, ensure};
 use serde::Deserialize;
 
 use crate::units::{UNITS, Unit};
@@ -15,16 +15,31 @@ pub const APPROXIMATION: f64 = 0.001;
 pub const LINE_TYPES: [&str; 4] = ["dashed", "phantom", "center", "dotted"];
 const MAX_INSTANCES: usize = 1_000_000;
 
-#[derive(Deserialize)]
+/// The parameters of all writers.
+#[derive(Params, Deserialize)]
 pub struct Writing {
+    /// The parts and assemblies.
+    #[param(Any)]
     pub product: Product,
+    /// The file name, for the header.
+    #[param(Text)]
     pub name: String,
+    /// The file's unit of length.
+    #[param(Choice, choices = &UNITS.map(|unit| unit.name), default = UNITS[0].name)]
     unit: String,
-    pub tolerance: Option<f64>,
+    /// As for file.export.
+    #[param(Choice)]
     #[serde(default)]
     pub variant: String,
+    /// As for file.export.
+    #[param(Length, positive)]
+    pub tolerance: Option<f64>,
+    /// As for file.export.
+    #[param(Boolean, default = false)]
     #[serde(default)]
     pub binary: bool,
+    /// As for file.export.
+    #[param(Boolean, default = false)]
     #[serde(default)]
     pub split: bool,
 }
@@ -68,50 +83,20 @@ impl Writing {
     }
 }
 
-/// The first of the variants is the usual one.
+/// A writer takes those `options` of [`Writing`] that its format has. The first of the variants is the usual one.
 pub fn spec(id: &str, label: &str, variants: &[&str], options: &[&str]) -> CommandSpec {
-    let help = "As for file.export.";
-    let units = if id.ends_with("glb") {
-        vec!["m"]
-    } else {
-        UNITS.map(|unit| unit.name).into()
-    };
-    let spec = CommandSpec::new(
-        id,
-        Kind::Step,
-        label,
-        "Gives a product as a file, for file.export.",
-    )
-    .param(ParamSpec::new(
-        "product",
-        ParamType::Any,
-        "The parts and assemblies.",
-    ))
-    .param(ParamSpec::new(
-        "name",
-        ParamType::Text,
-        "The file name, for the header.",
-    ))
-    .param(
-        ParamSpec::new("unit", ParamType::Choice, "The file's unit of length.")
-            .choices(&units)
-            .or(units[0]),
-    );
-    let variant = variants.first().map(|&usual| {
-        ParamSpec::new("variant", ParamType::Choice, help)
-            .choices(variants)
-            .or(usual)
-    });
-    let option = |&name: &&str| match name {
-        "tolerance" => ParamSpec::new(name, ParamType::Length, help)
-            .positive()
-            .optional(),
-        _ => ParamSpec::new(name, ParamType::Boolean, help).or(false),
-    };
-    variant
-        .into_iter()
-        .chain(options.iter().map(option))
-        .fold(spec, CommandSpec::param)
+    let help = "Gives a product as a file, for file.export.";
+    let mut spec = CommandSpec::new(id, Kind::Step, label, help);
+    for param in Writing::params() {
+        spec = match (param.name.as_str(), variants.first()) {
+            ("variant", Some(&usual)) => spec.param(param.choices(variants).or(usual)),
+            ("unit", _) if id.ends_with("glb") => spec.param(param.choices(&["m"]).or("m")),
+            ("product" | "name" | "unit", _) => spec.param(param),
+            (name, _) if options.contains(&name) => spec.param(param),
+            _ => spec,
+        };
+    }
+    spec
 }
 
 pub fn packed(color: Option<Color>) -> u32 {

@@ -3,10 +3,8 @@
 //! A thread is a plain cylinder of the nominal diameter, so that a nut fits its bolt without interfering.
 
 use glam::{DAffine3, DQuat, DVec3};
-use keryx_sdk::{Host, Kind, ParamType, Plugin, Result, ShapeHandle, Value, args, error};
+use keryx_sdk::{Command, Host, Params, Plugin, Result, ShapeHandle, Value, args, error};
 use serde::Deserialize;
-
-use crate::commands::{param, spec};
 
 /// The name; the diameter and the pitch; the width across flats; the heights of the head and the nut; and the washer's
 /// bore, diameter and thickness.
@@ -28,68 +26,31 @@ const SIZES: [(&str, [f64; 8]); 11] = [
 const CROWN: f64 = 0.95;
 
 pub fn register(plugin: &mut Plugin) {
-    let mut add =
-        |id, label, help, extra: Option<_>, run: fn(&Host, Fastener) -> Result<ShapeHandle>| {
-            let size = param("size", ParamType::Choice, "The thread.")
-                .choices(&SIZES.map(|(name, _)| name))
-                .or("M8");
-            let at = param(
-                "at",
-                ParamType::Point,
-                "The center of the face that it bears on.",
-            )
-            .or([0, 0, 0]);
-            let axis = param("axis", ParamType::Direction, "Into that face.")
-                .or("-z")
-                .follows("at");
-            plugin.command(
-                spec(
-                    id,
-                    Kind::Feature,
-                    label,
-                    help,
-                    [size].into_iter().chain(extra).chain([at, axis]),
-                )
-                .menu("Solid/Standard parts"),
-                run,
-            );
-        };
-    let length = param("length", ParamType::Length, "Under the head.")
-        .range(2.0, 1e4)
-        .or(30);
-    add(
-        "standard.bolt",
-        "Hex bolt",
-        "A hexagon head screw of ISO 4017, with a plain shank in place of its thread.",
-        Some(length),
-        bolt,
-    );
-    add(
-        "standard.nut",
-        "Hex nut",
-        "A hexagon nut of ISO 4032, with a plain bore in place of its thread.",
-        None,
-        nut,
-    );
-    add(
-        "standard.washer",
-        "Washer",
-        "A plain washer of ISO 7089.",
-        None,
-        washer,
-    );
+    plugin.add(bolt);
+    plugin.add(nut);
+    plugin.add(washer);
 }
 
-#[derive(Deserialize)]
-struct Fastener {
+const MENU: &str = "Solid/Standard parts";
+
+#[derive(Params, Deserialize)]
+struct Thread {
+    /// The thread.
+    #[param(Choice, choices = &SIZES.map(|(name, _)| name), default = "M8")]
     size: String,
-    #[serde(default)]
-    length: f64,
+}
+
+#[derive(Params, Deserialize)]
+struct Seat {
+    /// The center of the face that it bears on.
+    #[param(Point, default([0, 0, 0]))]
     at: DVec3,
+    /// Into that face.
+    #[param(Direction, default = "-z", follows = "at")]
     axis: DVec3,
 }
 
-impl Fastener {
+impl Thread {
     fn sizes(&self) -> Result<[f64; 8]> {
         SIZES
             .iter()
@@ -97,7 +58,9 @@ impl Fastener {
             .map(|&(_, sizes)| sizes)
             .ok_or_else(|| error!("there is no size {}", self.size))
     }
+}
 
+impl Seat {
     fn placed(&self, host: &Host, shape: ShapeHandle) -> Result<ShapeHandle> {
         host.transformed(
             shape,
@@ -154,8 +117,24 @@ fn chamfer(flats: f64) -> [f64; 3] {
     ]
 }
 
-fn bolt(host: &Host, bolt: Fastener) -> Result<ShapeHandle> {
-    let [diameter, pitch, flats, head, ..] = bolt.sizes()?;
+/// A hexagon head screw of ISO 4017, with a plain shank in place of its thread.
+#[derive(Command, Deserialize)]
+#[command(id = "standard.bolt", kind = Feature, label = "Hex bolt", output = ShapeHandle)]
+#[command(menu = MENU)]
+struct Bolt {
+    #[param(flatten)]
+    #[serde(flatten)]
+    thread: Thread,
+    /// Under the head.
+    #[param(Length, range(2.0, 1e4), default = 30)]
+    length: f64,
+    #[param(flatten)]
+    #[serde(flatten)]
+    seat: Seat,
+}
+
+fn bolt(host: &Host, bolt: Bolt) -> Result<ShapeHandle> {
+    let [diameter, pitch, flats, head, ..] = bolt.thread.sizes()?;
     let ([crown, rim, fall], radius, tip, length) =
         (chamfer(flats), diameter / 2.0, 0.6 * pitch, bolt.length);
     let shank = [
@@ -172,11 +151,25 @@ fn bolt(host: &Host, bolt: Fastener) -> Result<ShapeHandle> {
         ]
         .concat(),
     )?;
-    bolt.placed(host, hexagonal(host, blank, flats, [-length, head])?)
+    bolt.seat
+        .placed(host, hexagonal(host, blank, flats, [-length, head])?)
 }
 
-fn nut(host: &Host, nut: Fastener) -> Result<ShapeHandle> {
-    let [diameter, _, flats, _, height, ..] = nut.sizes()?;
+/// A hexagon nut of ISO 4032, with a plain bore in place of its thread.
+#[derive(Command, Deserialize)]
+#[command(id = "standard.nut", kind = Feature, label = "Hex nut", output = ShapeHandle)]
+#[command(menu = MENU)]
+struct Nut {
+    #[param(flatten)]
+    #[serde(flatten)]
+    thread: Thread,
+    #[param(flatten)]
+    #[serde(flatten)]
+    seat: Seat,
+}
+
+fn nut(host: &Host, nut: Nut) -> Result<ShapeHandle> {
+    let [diameter, _, flats, _, height, ..] = nut.thread.sizes()?;
     let ([crown, rim, fall], bore) = (chamfer(flats), diameter / 2.0);
     let blank = turned(
         host,
@@ -189,13 +182,27 @@ fn nut(host: &Host, nut: Fastener) -> Result<ShapeHandle> {
             [bore, height],
         ],
     )?;
-    nut.placed(host, hexagonal(host, blank, flats, [0.0, height])?)
+    nut.seat
+        .placed(host, hexagonal(host, blank, flats, [0.0, height])?)
 }
 
-fn washer(host: &Host, washer: Fastener) -> Result<ShapeHandle> {
-    let [.., bore, diameter, thickness] = washer.sizes()?;
+/// A plain washer of ISO 7089.
+#[derive(Command, Deserialize)]
+#[command(id = "standard.washer", kind = Feature, label = "Washer", output = ShapeHandle)]
+#[command(menu = MENU)]
+struct Washer {
+    #[param(flatten)]
+    #[serde(flatten)]
+    thread: Thread,
+    #[param(flatten)]
+    #[serde(flatten)]
+    seat: Seat,
+}
+
+fn washer(host: &Host, washer: Washer) -> Result<ShapeHandle> {
+    let [.., bore, diameter, thickness] = washer.thread.sizes()?;
     let (inner, outer) = (bore / 2.0, diameter / 2.0);
-    washer.placed(
+    washer.seat.placed(
         host,
         turned(
             host,

@@ -6,35 +6,13 @@ mod plots;
 mod results;
 mod studies;
 
-use keryx_sdk::{
-    CommandSpec, Host, Id, Kind, ParamSpec, ParamType, Plugin, Result, Value, args, ensure,
-};
+use keryx_sdk::{Host, Id, Plugin, Result, Value, args, ensure};
 use keryx_toolkit::features::keep_command;
-use keryx_toolkit::ui::param;
 use serde::Serialize;
 
 pub use self::conditions::VERBS;
 pub use self::results::values;
-use crate::study::{DECK, PLOT, STUDY};
-
-pub fn spec(
-    verb: &str,
-    kind: Kind,
-    label: &str,
-    help: &str,
-    params: impl IntoIterator<Item = ParamSpec>,
-) -> CommandSpec {
-    keryx_toolkit::ui::spec(&format!("fem.{verb}"), kind, label, help, params)
-}
-
-pub fn the_plot() -> ParamSpec {
-    param(
-        "of",
-        ParamType::Feature,
-        "A plot, or a study for its usual one.",
-    )
-    .only(&[PLOT, STUDY, DECK])
-}
+use crate::study::STUDY;
 
 /// Keeps the arguments of a feature that belongs to a study.
 fn keep_in_study(host: &Host, study: Id, role: &str, command: &impl Serialize) -> Result<()> {

@@ -3,61 +3,23 @@
 use glam::DVec3;
 use keryx_sdk::display::Mark;
 use keryx_sdk::tool::{Event, EventType, Reply};
-use keryx_sdk::{Host, Id, Kind, ParamType, Plugin, Result, Value, from_value, to_value};
+use keryx_sdk::{Command, Host, Id, Plugin, Result, Value, from_value, to_value};
 use keryx_toolkit::figure;
 use keryx_toolkit::recent::{Recent, stamp};
-use keryx_toolkit::ui::param;
 use serde::{Deserialize, Serialize};
 
-use crate::commands::{spec, the_plot};
 use crate::model::mesh::place;
 use crate::post::plot::{Drawing, Skin};
 use crate::post::surface::Vertex;
-use crate::study::Study;
 use crate::study::stored::StoredResults;
+use crate::study::{DECK, PLOT, STUDY, Study};
 
 /// How far the mouse goes, in points, to drag through all the frames.
 const WHOLE_DRAG: f64 = 600.0;
 
 pub fn register(plugin: &mut Plugin) {
-    let seconds = param(
-        "duration",
-        ParamType::Number,
-        "How many seconds it takes to play once.",
-    )
-    .range(0.1, 1e3)
-    .or(2);
-    plugin.command(
-        spec(
-            "animate",
-            Kind::Tool,
-            "Animate",
-            "Swings a mode or a deflection, or runs through the steps.",
-            [the_plot(), seconds],
-        ),
-        animate,
-    );
-    plugin.command(
-        spec(
-            "inspect",
-            Kind::Tool,
-            "Probe a plot",
-            "Shows the value under the cursor.",
-            [the_plot()],
-        ),
-        inspect,
-    );
-}
-
-#[derive(Deserialize)]
-struct Given {
-    of: Id,
-    #[serde(default)]
-    duration: f64,
-    #[serde(default)]
-    event: Event,
-    #[serde(default)]
-    state: Value,
+    plugin.add(animate);
+    plugin.add(inspect);
 }
 
 #[derive(Default, Serialize, Deserialize)]
@@ -78,14 +40,32 @@ fn plot_stamp(study: &Study, of: Id) -> Result<i64> {
     ))
 }
 
+/// Swings a mode or a deflection, or runs through the steps.
+#[derive(Command, Deserialize)]
+#[command(id = "fem.animate", kind = Tool, label = "Animate", output = Reply)]
+struct Animate {
+    /// A plot, or a study for its usual one.
+    #[param(Feature, only = [PLOT, STUDY, DECK])]
+    of: Id,
+    /// How many seconds it takes to play once.
+    #[param(Number, range(0.1, 1e3), default = 2)]
+    duration: f64,
+    #[param(skip)]
+    #[serde(default)]
+    event: Event,
+    #[param(skip)]
+    #[serde(default)]
+    state: Value,
+}
+
 fn animate(
     host: &Host,
-    Given {
+    Animate {
         of,
         duration,
         event,
         state,
-    }: Given,
+    }: Animate,
 ) -> Result<Reply> {
     static COUNTS: Recent<usize> = Recent::new(1);
     static FRAMES: Recent<Vec<Mark>> = Recent::new(24);
@@ -111,7 +91,9 @@ fn animate(
     let mut reply = Reply::new("Click to pause or go on, or drag to step back and forth.");
     reply.unchanged = state.frame.replace(at) == Some(at);
     if !reply.unchanged {
-        let draw = || Drawing::new(&plot, &solved, true).and_then(|own| own.draw(own.frames[at]));
+        let draw = || {
+            Drawing::new(&plot, &solved, true).and_then(|drawing| drawing.draw(drawing.frames[at]))
+        };
         reply.marks = FRAMES.get(stamp(&(key, at))?, draw)?.to_vec();
     }
     (reply.alone, reply.again) = (true, !state.is_paused && state.grab.is_none());
@@ -134,12 +116,22 @@ fn hit(&[a, b, c]: &[Vertex; 3], event: &Event) -> Option<(f64, Vertex)> {
     })
 }
 
-fn inspect(
-    host: &Host,
-    Given {
-        of, event, state, ..
-    }: Given,
-) -> Result<Reply> {
+/// Shows the value under the cursor.
+#[derive(Command, Deserialize)]
+#[command(id = "fem.inspect", kind = Tool, label = "Probe a plot", output = Reply)]
+struct Inspect {
+    /// A plot, or a study for its usual one.
+    #[param(Feature, only = [PLOT, STUDY, DECK])]
+    of: Id,
+    #[param(skip)]
+    #[serde(default)]
+    event: Event,
+    #[param(skip)]
+    #[serde(default)]
+    state: Value,
+}
+
+fn inspect(host: &Host, Inspect { of, event, state }: Inspect) -> Result<Reply> {
     static SKINS: Recent<Skin> = Recent::new(1);
     let study = Study::open(host, of)?;
     let (plot, solved) = study.plot(of)?;
@@ -147,7 +139,7 @@ fn inspect(
         Drawing::new(&plot, &solved, false)?.skin()
     })?;
     let near = |&[a, b]: &[Vertex; 2]| {
-        let [from, to] = [a, b].map(|own| (own.at - event.origin).reject_from(event.direction));
+        let [from, to] = [a, b].map(|end| (end.at - event.origin).reject_from(event.direction));
         let share = (from.dot(from - to) / from.distance_squared(to)).clamp(0.0, 1.0);
         let there = a.lerp(b, share);
         (from.lerp(to, share).length() < 6.0 * event.pixel)
@@ -156,10 +148,12 @@ fn inspect(
     let met = shown
         .0
         .iter()
-        .filter_map(|own| hit(own, &event))
+        .filter_map(|triangle| hit(triangle, &event))
         .chain(shown.1.iter().filter_map(near));
-    let found = met.min_by(|a, b| a.0.total_cmp(&b.0)).map(|own| own.1);
-    let here = found.map(|own| (own.at, figure(own.value, 4)));
+    let found = met
+        .min_by(|a, b| a.0.total_cmp(&b.0))
+        .map(|(_, vertex)| vertex);
+    let here = found.map(|vertex| (vertex.at, figure(vertex.value, 4)));
     let mut kept: Vec<(DVec3, String)> = from_value(state).unwrap_or_default();
     match event.event_type {
         EventType::Release => kept.extend(here.clone()),
@@ -167,10 +161,10 @@ fn inspect(
         _ => {}
     }
     let mut reply = Reply::new(&match found {
-        Some(own) => format!(
+        Some(vertex) => format!(
             "{} at {}. Click to keep it.",
-            figure(own.value, 5),
-            place(own.origin)
+            figure(vertex.value, 5),
+            place(vertex.origin)
         ),
         None => "Point at the plot.".into(),
     });

@@ -3,17 +3,15 @@
 use std::path::{Path, PathBuf};
 
 use glam::DVec3;
-use keryx_sdk::ParamType::{InputFile, Text};
 use keryx_sdk::{
-    Bytes, Command, Context, Host, Id, Kind, Map, Plugin, Result, Value, args, ensure, from_value,
-    to_value,
+    Bytes, Command, Context, Host, Id, Map, Params, Plugin, Result, Value, args, ensure,
+    from_value, to_value,
 };
 use keryx_toolkit::features::features_of;
-use keryx_toolkit::ui::param;
 use serde::{Deserialize, Serialize};
 
-use super::paint::ground_params;
-use super::{label_params, settle_label, spec};
+use super::paint::Ground;
+use super::{Labeling, given_args, settle_label};
 use crate::album::{Album, IMAGE, MORPH, Original, is_image};
 use crate::picture::label::{Label, date, today};
 use crate::picture::morph::Morph;
@@ -23,36 +21,8 @@ const MOST_FILES: usize = 20_000;
 const DEEPEST: usize = 8;
 
 pub fn register(plugin: &mut Plugin) {
-    let name = || param("name", Text, "What it is called in the tree.").optional();
-    plugin.command(
-        spec(
-            "image.new",
-            Kind::Action,
-            "New image",
-            "Makes an empty image, and returns it.",
-            ground_params().chain([name()]),
-        ),
-        |host, mut args: Map| {
-            args.entry("date".into()).or_insert_with(|| today().into());
-            host.call::<Id>(IMAGE, args.into())
-                .and_then(|own| show(host, own))
-        },
-    );
-    let path = param("path", InputFile, "A PNG, JPEG, EXR or HDR image.");
-    let params = [path.extensions(&files::READ)]
-        .into_iter()
-        .chain(label_params())
-        .chain([name()]);
-    plugin.command(
-        spec(
-            "image.open",
-            Kind::Action,
-            "Open image",
-            "Brings an image into the workspace, and returns it.",
-            params,
-        ),
-        open,
-    );
+    plugin.add(new_image);
+    plugin.add(open);
     plugin.add(save);
     plugin.command(
         keryx_toolkit::ui::stamp_spec("image.stamp"),
@@ -66,7 +36,7 @@ pub fn register(plugin: &mut Plugin) {
     );
     plugin.add(dither);
     plugin.add(pixel);
-    plugin.add(|host, search: Search| search.run(host));
+    plugin.add(|host, gallery: Gallery| gallery.search.run(host));
 }
 
 fn show(host: &Host, id: Id) -> Result<Id> {
@@ -85,11 +55,45 @@ pub fn keep(host: &Host, name: Option<String>, label: &Label, file: Option<Vec<u
     show(host, id)
 }
 
-fn open(host: &Host, mut args: Map) -> Result<Id> {
-    settle_label(&mut args)?;
-    let path: PathBuf = from_value(args["path"].clone())?;
+/// Makes an empty image, and returns it.
+#[derive(Command, Serialize, Deserialize)]
+#[command(id = "image.new", label = "New image", output = Id)]
+struct NewImage {
+    #[param(flatten)]
+    #[serde(flatten)]
+    ground: Ground,
+    /// What it is called in the tree.
+    #[param(Text)]
+    name: Option<String>,
+}
+
+fn new_image(host: &Host, image: NewImage) -> Result<Id> {
+    let mut args = given_args(&image)?;
+    args.entry("date".into()).or_insert_with(|| today().into());
+    show(host, host.call(IMAGE, args.into())?)
+}
+
+/// Brings an image into the workspace, and returns it.
+#[derive(Command, Deserialize)]
+#[command(id = "image.open", label = "Open image", output = Id)]
+struct Open {
+    /// A PNG, JPEG, EXR or HDR image.
+    #[param(InputFile, extensions = &files::READ)]
+    path: PathBuf,
+    #[param(flatten)]
+    #[serde(flatten)]
+    label: Labeling,
+    /// What it is called in the tree.
+    #[param(Text)]
+    name: Option<String>,
+}
+
+fn open(host: &Host, Open { path, label, name }: Open) -> Result<Id> {
+    let mut given = given_args(&label)?;
+    settle_label(&mut given)?;
     let (bytes, _) = files::read(&path)?;
     let mut label: Map = from_value(to_value(&label_of(&path, &bytes))?)?;
+    label.extend(given);
     let stem = path
         .file_stem()
         .unwrap_or_default()
@@ -97,12 +101,8 @@ fn open(host: &Host, mut args: Map) -> Result<Id> {
         .into_owned();
     let is_free = features_of(host, None)?
         .iter()
-        .all(|own| !own.name.eq_ignore_ascii_case(&stem));
-    let name = args
-        .remove("name")
-        .map(|own| own.plain())
-        .or(is_free.then_some(stem));
-    label.extend(args);
+        .all(|feature| !feature.name.eq_ignore_ascii_case(&stem));
+    let name = name.or(is_free.then_some(stem));
     keep(host, name, &from_value(label.into())?, Some(bytes))
 }
 
@@ -232,8 +232,15 @@ fn pixel(host: &Host, ReadPixel { of, x, y }: ReadPixel) -> Result<Pixel> {
 }
 
 /// Returns the images that match, the newest first, each with its label, and its image or its path.
-#[derive(Clone, Default, Command, Deserialize)]
+#[derive(Command, Deserialize)]
 #[command(id = "image.gallery", kind = Query, output = Vec<Found>)]
+struct Gallery {
+    #[param(flatten)]
+    #[serde(flatten)]
+    search: Search,
+}
+
+#[derive(Clone, Default, Params, Deserialize)]
 #[serde(default)]
 pub struct Search {
     /// Words that must all be in its name, title, date, description or keywords.

@@ -1,16 +1,14 @@
 //! The steps that change an image. Each is a feature, so none loses what was there.
 
-use keryx_sdk::ParamType::{Angle, Any, Integer, Text};
 use keryx_sdk::display::Color;
 use keryx_sdk::{
-    Command, Context, Host, Id, Map, ParamSpec, Plugin, Result, Value, ensure, error, from_value,
+    Command, Context, Host, Id, Map, Params, Plugin, Result, Value, ensure, error, from_value,
 };
 use keryx_toolkit::features::{features_of, keep_args, owner};
 use keryx_toolkit::formulas::{Unit, settle};
-use keryx_toolkit::ui::{choice, param};
 use serde::{Deserialize, Serialize};
 
-use super::{an_image, expect_image, feature, given_args, label_params, number, settle_label};
+use super::{Labeling, expect_image, given_args, settle_label};
 use crate::album::{Album, IMAGE, MORPH, PLACE};
 use crate::picture::adjust::{FILTERS, Filter, Tones};
 use crate::picture::draw::{Figure, SHAPES};
@@ -20,144 +18,15 @@ use crate::picture::{LONGEST_SIDE, check_size};
 
 const STEP: &str = "image.step";
 
-pub fn the_image() -> ParamSpec {
-    an_image("of", "The image.")
-}
-
-/// Those of a shape that the tool for drawing has too.
-pub fn pen_params() -> Vec<ParamSpec> {
-    let mut params = DrawShape::spec().params;
-    params.retain(|param| !["of", "shape", "points"].contains(&param.name.as_str()));
-    params
-}
-
-pub fn ground_params() -> impl Iterator<Item = ParamSpec> {
-    let side = |name: &str| {
-        param(
-            name,
-            Integer,
-            "In pixels. For an image from a file, it crops that or adds a margin.",
-        )
-        .range(1.0, LONGEST_SIDE as f64)
-    };
-    [
-        side("width"),
-        side("height"),
-        param(
-            "color",
-            Text,
-            "What lies under it; it is clear if left out.",
-        ),
-    ]
-    .map(ParamSpec::optional)
-    .into_iter()
-    .chain(label_params())
-}
-
-fn transform_params() -> [ParamSpec; 5] {
-    [
-        param("angle", Angle, "Anticlockwise.").or(0),
-        number("scale", "How many times larger it gets.")
-            .range(1e-3, 1e3)
-            .or(1),
-        number("stretch", "How many times wider again.")
-            .range(1e-3, 1e3)
-            .or(1),
-        choice(
-            "mirror",
-            &["none", "horizontal", "vertical"],
-            "Swaps left and right, or top and bottom.",
-        ),
-        param(
-            "corners",
-            Any,
-            "To warp it, where its corners go: four pairs, clockwise from the top left.",
-        )
-        .optional(),
-    ]
-}
-
 pub fn register(plugin: &mut Plugin) {
-    let help = "An image, as new, open and render.image make one. Its steps follow it.";
-    plugin.command(
-        feature(IMAGE, "Image", help, ground_params()),
-        |host, args| keep(host, IMAGE, args, check_ground),
-    );
-    let cells = |name: &str| {
-        param(name, Integer, "Of the grid's patches.")
-            .range(1.0, 16.0)
-            .or(4)
-    };
-    let params = [
-        an_image("from", "The image that it starts as."),
-        an_image("to", "The one that it ends as. If left out, the first is only warped.").optional(),
-        number("amount", "How far it has come, from 0 to 1.").range(0.0, 1.0).or(0.5),
-        cells("columns"),
-        cells("rows"),
-        param(
-            "start",
-            Any,
-            "The control points on the first image, row by row, as pairs from 0 to 1; even if left out.",
-        )
-        .optional(),
-        param("finish", Any, "Those on the second; the same if left out.").optional(),
-    ];
-    let help = "An image that is on the way from one to another, along a grid of Bézier patches.";
-    plugin.command(
-        feature(
-            MORPH,
-            "Morph",
-            help,
-            params.into_iter().chain(label_params()),
-        ),
-        |host, args| {
-            keep(host, IMAGE, args, |own| {
-                from_value::<Morph>(own)?.grids().map(drop)
-            })
-        },
-    );
-
-    let step = |id: &str, label: &str, help: &str, params: Vec<ParamSpec>| {
-        feature(id, label, help, [the_image()].into_iter().chain(params))
-    };
-    let place = [
-        an_image("image", "The one that is laid on it."),
-        number(
-            "x",
-            "Where its middle goes, in pixels from the left; the middle if left out.",
-        )
-        .optional(),
-        number("y", "The same from the top.").optional(),
-        number("opacity", "From 0 to 1.").range(0.0, 1.0).or(1),
-        choice(
-            "blend",
-            &BLENDS,
-            "How it mixes with what is below. Mask keeps only what it covers, and erase the rest.",
-        ),
-    ];
-    let placing = |host: &Host, args| {
-        keep(host, STEP, args, |step| {
-            from_value::<Placing>(step)?.check()
+    plugin.add(|host, image: Image| keep(host, IMAGE, given_args(&image)?, check_ground));
+    plugin.add(|host, morph: MorphImages| {
+        keep(host, IMAGE, given_args(&morph)?, |args| {
+            from_value::<Morph>(args)?.grids().map(drop)
         })
-    };
-    plugin.command(
-        step(
-            PLACE,
-            "Place image",
-            "Lays one image on another.",
-            [&place[..], &transform_params()].concat(),
-        ),
-        placing,
-    );
-    plugin.command(
-        step(
-            "image.transform",
-            "Transform image",
-            "Turns, scales, mirrors or warps a whole image.",
-            transform_params().into(),
-        ),
-        placing,
-    );
+    });
+    plugin.add(|host, place: PlaceImage| keep_step(host, &place, check_placing));
+    plugin.add(|host, transform: TransformImage| keep_step(host, &transform, check_placing));
     plugin.add(|host, tones: AdjustTones| {
         keep_step(host, &tones, |step| from_value::<Tones>(step)?.check())
     });
@@ -170,6 +39,128 @@ pub fn register(plugin: &mut Plugin) {
     });
     plugin.add(draw_text);
     plugin.add(faults);
+}
+
+/// What an image starts as.
+#[derive(Params, Serialize, Deserialize)]
+pub(super) struct Ground {
+    /// In pixels. For an image from a file, it crops that or adds a margin.
+    #[param(Integer, range(1.0, LONGEST_SIDE as f64))]
+    width: Option<u32>,
+    /// In pixels. For an image from a file, it crops that or adds a margin.
+    #[param(Integer, range(1.0, LONGEST_SIDE as f64))]
+    height: Option<u32>,
+    /// What lies under it; it is clear if left out.
+    #[param(Text)]
+    color: Option<String>,
+    #[param(flatten)]
+    #[serde(flatten)]
+    label: Labeling,
+}
+
+/// An image, as new, open and render.image make one. Its steps follow it.
+#[derive(Command, Serialize, Deserialize)]
+#[command(id = IMAGE, kind = Feature, label = "Image")]
+#[command(preview = false, effect = Downstream, watch = "image.stale")]
+struct Image {
+    #[param(flatten)]
+    #[serde(flatten)]
+    ground: Ground,
+}
+
+/// An image that is on the way from one to another, along a grid of Bézier patches.
+#[derive(Command, Serialize, Deserialize)]
+#[command(id = MORPH, kind = Feature, label = "Morph")]
+#[command(preview = false, effect = Downstream, watch = "image.stale")]
+struct MorphImages {
+    /// The image that it starts as.
+    #[param(Feature, only = [IMAGE, MORPH])]
+    from: Id,
+    /// The one that it ends as. If left out, the first is only warped.
+    #[param(Feature, only = [IMAGE, MORPH])]
+    to: Option<Id>,
+    /// How far it has come, from 0 to 1.
+    #[param(Number, range(0.0, 1.0), default = 0.5)]
+    amount: f64,
+    /// Of the grid's patches.
+    #[param(Integer, range(1.0, 16.0), default = 4)]
+    columns: u32,
+    /// Of the grid's patches.
+    #[param(Integer, range(1.0, 16.0), default = 4)]
+    rows: u32,
+    /// The control points on the first image, row by row, as pairs from 0 to 1; even if left out.
+    #[param(Any)]
+    start: Option<Value>,
+    /// Those on the second; the same if left out.
+    #[param(Any)]
+    finish: Option<Value>,
+    #[param(flatten)]
+    #[serde(flatten)]
+    label: Labeling,
+}
+
+#[derive(Params, Serialize, Deserialize)]
+struct Transform {
+    /// Anticlockwise.
+    #[param(Angle, default = 0)]
+    angle: f64,
+    /// How many times larger it gets.
+    #[param(Number, range(1e-3, 1e3), default = 1)]
+    scale: f64,
+    /// How many times wider again.
+    #[param(Number, range(1e-3, 1e3), default = 1)]
+    stretch: f64,
+    /// Swaps left and right, or top and bottom.
+    #[param(Choice, choices = ["none", "horizontal", "vertical"], default = "none")]
+    mirror: String,
+    /// To warp it, where its corners go: four pairs, clockwise from the top left.
+    #[param(Any)]
+    corners: Option<Value>,
+}
+
+/// Lays one image on another.
+#[derive(Command, Serialize, Deserialize)]
+#[command(id = PLACE, kind = Feature, label = "Place image")]
+#[command(preview = false, effect = Downstream, watch = "image.stale")]
+struct PlaceImage {
+    /// The image.
+    #[param(Feature, only = [IMAGE, MORPH])]
+    of: Id,
+    /// The one that is laid on it.
+    #[param(Feature, only = [IMAGE, MORPH])]
+    image: Id,
+    /// Where its middle goes, in pixels from the left; the middle if left out.
+    #[param(Number)]
+    x: Option<f64>,
+    /// The same from the top.
+    #[param(Number)]
+    y: Option<f64>,
+    /// From 0 to 1.
+    #[param(Number, range(0.0, 1.0), default = 1)]
+    opacity: f64,
+    /// How it mixes with what is below. Mask keeps only what it covers, and erase the rest.
+    #[param(Choice, choices = &BLENDS, default = BLENDS[0])]
+    blend: String,
+    #[param(flatten)]
+    #[serde(flatten)]
+    transform: Transform,
+}
+
+/// Turns, scales, mirrors or warps a whole image.
+#[derive(Command, Serialize, Deserialize)]
+#[command(id = "image.transform", kind = Feature, label = "Transform image")]
+#[command(preview = false, effect = Downstream, watch = "image.stale")]
+struct TransformImage {
+    /// The image.
+    #[param(Feature, only = [IMAGE, MORPH])]
+    of: Id,
+    #[param(flatten)]
+    #[serde(flatten)]
+    transform: Transform,
+}
+
+fn check_placing(step: Value) -> Result<()> {
+    from_value::<Placing>(step)?.check()
 }
 
 /// Changes an image's contrast and tones.
@@ -246,6 +237,13 @@ struct DrawShape {
     /// Pairs of x and y, in pixels from the top left.
     #[param(Any)]
     points: Value,
+    #[param(flatten)]
+    #[serde(flatten)]
+    pen: Pen,
+}
+
+#[derive(Params, Serialize, Deserialize)]
+pub struct Pen {
     /// Such as #c04020, or with an opacity, #c0402080.
     #[param(Text, default = "#202020")]
     color: String,
@@ -303,7 +301,7 @@ fn draw_text(host: &Host, step: DrawText) -> Result<()> {
 }
 
 fn check_ground(given: Value) -> Result<()> {
-    check_size(["width", "height"].map(|own| given.get(own).as_number().unwrap_or(1.0) as usize))
+    check_size(["width", "height"].map(|side| given.get(side).as_number().unwrap_or(1.0) as usize))
 }
 
 /// From a list of pairs, a flat list, or a text of numbers.
@@ -350,7 +348,7 @@ fn keep(host: &Host, role: &str, mut args: Map, check: fn(Value) -> Result<()>) 
     }
     ensure!(
         args.get("image")
-            .is_none_or(|own| Some(own) != args.get("of")),
+            .is_none_or(|image| Some(image) != args.get("of")),
         "image: it cannot be placed within itself"
     );
     settle_label(&mut args)?;
@@ -364,7 +362,8 @@ fn keep(host: &Host, role: &str, mut args: Map, check: fn(Value) -> Result<()>) 
         }
     }
     ensure!(
-        args.get("corners").is_none_or(|own| own.items().len() == 4),
+        args.get("corners")
+            .is_none_or(|corners| corners.items().len() == 4),
         "corners: expected {} points",
         4
     );

@@ -5,20 +5,18 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use glam::{DVec3, Vec2, Vec3A};
-use keryx_sdk::ParamType::{Any, Boolean, Choice, Integer, OutputFile, Subjects};
 use keryx_sdk::display::Mark;
 use keryx_sdk::{
-    Bytes, Command, Context, Host, Id, Kind, Map, ParamSpec, Plugin, Result, Stored, Value, args,
-    bail, ensure, from_value, to_value,
+    Bytes, Command, Context, Host, Id, Map, Params, Plugin, Result, Stored, Value, args, bail,
+    ensure, from_value, to_value,
 };
 use keryx_toolkit::features::features_of;
 use keryx_toolkit::formulas::{Unit, evaluate, settle};
 use keryx_toolkit::recent::Recent;
-use keryx_toolkit::ui::{choice, flag, param};
 use serde::{Deserialize, Serialize};
 
 use super::filing::keep;
-use super::{label_params, number, settle_label, spec};
+use super::{Labeling, given_args, settle_label};
 use crate::picture::label::{Label, today};
 use crate::picture::{Picture, check_size, files};
 use crate::render::develop::{Finish, Tone};
@@ -35,6 +33,7 @@ use crate::trace::World;
 pub const SCREEN: Vec2 = Vec2::new(1800.0, 1200.0);
 /// A film takes 130 bytes for each.
 const MOST_PIXELS: usize = 20_000_000;
+const BOUNCES: u32 = 32;
 
 /// The last radiosity solution: three floats of four bytes for each patch.
 #[derive(Serialize, Deserialize)]
@@ -53,146 +52,98 @@ impl Stored for Kept {
     ];
 }
 
-/// Those that the window's live view has too.
-pub fn look_params() -> [ParamSpec; 6] {
-    [
-        choice(
-            "method",
-            &["path", "ray", "radiosity"],
-            "Path tracing follows all light. Ray tracing follows only reflections and refractions. Radiosity keeps the diffuse light for any view.",
-        ),
-        param("samples", Integer, "For each pixel.")
-            .range(1.0, 1e6)
-            .or(64),
-        number("exposure", "In stops; each one doubles the light.")
-            .range(-20.0, 20.0)
-            .or(0),
-        param(
-            "denoise",
-            Boolean,
-            "Whether noise is filtered out, and rare bright specks are capped.",
-        )
-        .or(true),
-        choice(
-            "shading",
-            &SHADINGS,
-            "In ray tracing, that of materials that have none of their own.",
-        ),
-        number(
-            "ambient",
-            "In ray tracing, the light that is taken to be everywhere.",
-        )
-        .range(0.0, 10.0)
-        .or(0.08),
-    ]
-}
-
-fn shot_params(path: ParamSpec) -> impl Iterator<Item = ParamSpec> {
-    let first = [
-        path.extensions(&files::WRITTEN),
-        param("size", Any, "The width and the height, as two numbers or as a text.").or("1280x960"),
-        param(
-            "camera",
-            Any,
-            "A camera, or a table of its parameters. If left out, the last one, or one that frames the model.",
-        )
-        .offers("render.cameras")
-        .optional(),
-    ];
-    let rest = [
-        flag(
-            "transparent",
-            "Whether the backdrop is left clear, but for the shadow.",
-        ),
-        param("of", Subjects, "All that is shown, if left out.").optional(),
-        param(
-            "sky",
-            Any,
-            "A color all around, in place of the studio's lights and floor.",
-        )
-        .optional(),
-        param(
-            "tone",
-            Choice,
-            "Soft rolls bright light off toward white. If left out, only EXR has none.",
-        )
-        .choices(&["soft", "none"])
-        .optional(),
-        param("bounces", Integer, "The most bounces.")
-            .range(0.0, 1000.0)
-            .or(32),
-        param("seed", Integer, "The same one gives the same picture.")
-            .range(0.0, u32::MAX.into())
-            .or(0),
-        flag("flat", "Whether each triangle is shaded flat."),
-    ];
-    first
-        .into_iter()
-        .chain(look_params())
-        .chain(rest)
-        .chain(label_params())
-}
-
 pub fn register(plugin: &mut Plugin) {
     plugin.data::<Kept>();
-    let path = param(
-        "path",
-        OutputFile,
-        "If left out, it is kept in the workspace.",
-    )
-    .optional();
-    let help = "Takes a picture of the model. Returns its triangles and seconds, and the image if it is kept.";
-    plugin.command(
-        spec(
-            "render.image",
-            Kind::Action,
-            "Render",
-            help,
-            shot_params(path),
-        )
-        .stamp("render.stamp"),
-        image,
-    );
+    plugin.add(image);
     plugin.command(keryx_toolkit::ui::stamp_spec("render.stamp"), stamp);
-    let frames = param("frames", Integer, "How many make one turn.")
-        .range(2.0, 3600.0)
-        .or(36);
-    let params = [frames].into_iter().chain(shot_params(param(
-        "path",
-        OutputFile,
-        "Each frame gets its number after this name.",
-    )));
-    plugin.command(
-        spec(
-            "render.turntable",
-            Kind::Action,
-            "Turntable",
-            "Takes pictures from all around the model. Returns their files.",
-            params,
-        )
-        .stamp("render.stamp"),
-        turntable,
-    );
+    plugin.add(turntable);
     plugin.add(form_factor);
 }
 
-#[derive(Serialize, Deserialize)]
-pub struct Look {
+/// The parameters that the window's live view has too.
+#[derive(Params, Serialize, Deserialize)]
+pub struct Quality {
+    /// Path tracing follows all light. Ray tracing follows only reflections and refractions. Radiosity keeps the
+    /// diffuse light for any view.
+    #[param(Choice, choices = ["path", "ray", "radiosity"], default = "path")]
     method: String,
+    /// For each pixel.
+    #[param(Integer, range(1.0, 1e6), default = 64)]
     pub samples: u32,
+    /// In stops; each one doubles the light.
+    #[param(Number, range(-20.0, 20.0), default = 0)]
     exposure: f32,
+    /// Whether noise is filtered out, and rare bright specks are capped.
+    #[param(Boolean, default = true)]
     pub denoise: bool,
+    /// In ray tracing, that of materials that have none of their own.
+    #[param(Choice, choices = &SHADINGS, default = SHADINGS[0])]
     shading: Shading,
+    /// In ray tracing, the light that is taken to be everywhere.
+    #[param(Number, range(0.0, 10.0), default = 0.08)]
     ambient: f32,
+}
+
+/// The parameters of a picture, but for its file.
+#[derive(Params, Deserialize)]
+struct ShotArgs {
+    /// The width and the height, as two numbers or as a text.
+    #[param(Any, default = "1280x960")]
+    size: Value,
+    /// A camera, or a table of its parameters. If left out, the last one, or one that frames the model.
+    #[param(Any, offers = "render.cameras", optional)]
     #[serde(default)]
+    camera: Value,
+    #[param(flatten)]
+    #[serde(flatten)]
+    quality: Quality,
+    /// Whether the backdrop is left clear, but for the shadow.
+    #[param(Boolean, default = false)]
     transparent: bool,
-    tone: Option<Tone>,
-    bounces: Option<u32>,
+    /// All that is shown, if left out.
+    #[param(Subjects)]
+    of: Option<Vec<Id>>,
+    /// A color all around, in place of the studio's lights and floor.
+    #[param(Any, optional)]
     #[serde(default)]
+    sky: Value,
+    /// Soft rolls bright light off toward white. If left out, only EXR has none.
+    #[param(Choice, choices = ["soft", "none"])]
+    tone: Option<Tone>,
+    /// The most bounces.
+    #[param(Integer, range(0.0, 1000.0), default = BOUNCES)]
+    bounces: u32,
+    /// The same one gives the same picture.
+    #[param(Integer, range(0.0, u32::MAX.into()), default = 0)]
+    seed: u32,
+    /// Whether each triangle is shaded flat.
+    #[param(Boolean, default = false)]
+    flat: bool,
+    #[param(flatten)]
+    #[serde(flatten)]
+    label: Labeling,
+}
+
+#[derive(Serialize)]
+pub struct Look {
+    pub quality: Quality,
+    transparent: bool,
+    tone: Tone,
+    bounces: u32,
     seed: u32,
 }
 
 impl Look {
+    pub fn of_view(quality: Quality) -> Self {
+        Self {
+            quality,
+            transparent: false,
+            tone: Tone::Soft,
+            bounces: BOUNCES,
+            seed: 0,
+        }
+    }
+
     /// Returns whether it had been found before, too.
     pub fn solution(
         &self,
@@ -201,7 +152,7 @@ impl Look {
         camera: Camera,
     ) -> Result<Option<(Arc<Solution>, bool)>> {
         static SOLUTIONS: Recent<Solution> = Recent::new(1);
-        if self.method != "radiosity" {
+        if self.quality.method != "radiosity" {
             return Ok(None);
         }
         let mut is_known = true;
@@ -244,28 +195,24 @@ impl Look {
         camera: Camera,
         solution: Option<&'a Solution>,
     ) -> Tracer<'a> {
-        let mut own = Tracer::new(scene, camera, solution.is_some());
-        (own.depth, own.seed, own.caps) = (self.bounces.unwrap_or(32), self.seed, self.denoise);
-        (own.method, own.ambient) = match solution {
+        let mut tracer = Tracer::new(scene, camera, solution.is_some());
+        (tracer.depth, tracer.seed, tracer.caps) = (self.bounces, self.seed, self.quality.denoise);
+        (tracer.method, tracer.ambient) = match solution {
             Some(solution) => (Method::Radiosity(solution), 0.0),
-            None if self.method == "ray" => (Method::Ray(self.shading), self.ambient),
+            None if self.quality.method == "ray" => {
+                (Method::Ray(self.quality.shading), self.quality.ambient)
+            }
             None => (Method::Path, 0.0),
         };
-        own
+        tracer
     }
 
     pub fn finish(&self, scene: &Scene) -> Finish {
-        let Self {
-            exposure,
-            denoise,
-            transparent,
-            ..
-        } = *self;
         Finish {
-            tone: self.tone.unwrap_or(Tone::Soft),
-            exposure,
-            denoise,
-            transparent,
+            tone: self.tone,
+            exposure: self.quality.exposure,
+            denoise: self.quality.denoise,
+            transparent: self.transparent,
             is_sky: matches!(scene.backdrop, Backdrop::Sky),
         }
     }
@@ -347,33 +294,40 @@ struct Shot<'a> {
 }
 
 impl<'a> Shot<'a> {
-    fn new(host: &'a Host, mut args: Map, turns: bool) -> Result<Self> {
-        settle_label(&mut args)?;
-        args.entry("date".into()).or_insert_with(|| today().into());
-        let args = Value::from(args);
-        let (size, spec) = (
-            size(args.get("size")).context("size")?,
-            camera(host, args.get("camera"))
-                .and_then(from_value::<CameraSpec>)
-                .context("camera")?,
-        );
-        let (path, mut look): (Option<PathBuf>, Look) = (
-            from_value(args.get("path").clone())?,
-            from_value(args.clone())?,
-        );
-        look.tone = look.tone.or(path
+    fn new(host: &'a Host, path: Option<PathBuf>, args: ShotArgs, turns: bool) -> Result<Self> {
+        let mut label = given_args(&args.label)?;
+        settle_label(&mut label)?;
+        label.entry("date".into()).or_insert_with(|| today().into());
+        let size = size(&args.size).context("size")?;
+        let spec = camera(host, &args.camera)
+            .and_then(from_value::<CameraSpec>)
+            .context("camera")?;
+        let is_exr = path
             .as_ref()
-            .is_some_and(|own| files::extension(own) == "exr")
-            .then_some(Tone::None));
+            .is_some_and(|path| files::extension(path) == "exr");
+        let look = Look {
+            quality: args.quality,
+            transparent: args.transparent,
+            tone: args
+                .tone
+                .unwrap_or(if is_exr { Tone::None } else { Tone::Soft }),
+            bounces: args.bounces,
+            seed: args.seed,
+        };
         // Before the long wait.
         if let Some(folder) = path
             .as_ref()
-            .and_then(|own| own.parent())
-            .filter(|own| !own.as_os_str().is_empty())
+            .and_then(|path| path.parent())
+            .filter(|folder| !folder.as_os_str().is_empty())
         {
             folder.metadata().context(folder.display())?;
         }
-        let scene = gather::scene(host, &from_value::<Setting>(args.clone())?)?;
+        let setting = Setting {
+            of: args.of,
+            sky: args.sky,
+            flat: args.flat,
+        };
+        let scene = gather::scene(host, &setting)?;
         let camera = spec.camera(&scene, size, turns).context("camera")?;
         let solution = look.solution(host, &scene, camera)?;
         let old = if solution.is_some() {
@@ -406,7 +360,7 @@ impl<'a> Shot<'a> {
             host,
             path,
             look,
-            label: from_value(args)?,
+            label: from_value(label.into())?,
             scene,
             camera,
             solution,
@@ -415,7 +369,11 @@ impl<'a> Shot<'a> {
 
     /// It is one of so many, for the sake of progress. Returns the seconds of tracing too.
     fn take(&self, camera: Camera, [number, count]: [usize; 2]) -> Result<(Picture, f64)> {
-        let (host, total, finish) = (self.host, self.look.samples, self.look.finish(&self.scene));
+        let (host, total, finish) = (
+            self.host,
+            self.look.quality.samples,
+            self.look.finish(&self.scene),
+        );
         let (tracer, mut film) = (
             self.look.tracer(
                 &self.scene,
@@ -464,12 +422,24 @@ struct Report {
     reused: Option<bool>,
 }
 
-fn image(host: &Host, args: Map) -> Result<Report> {
+/// Takes a picture of the model. Returns its triangles and seconds, and the image if it is kept.
+#[derive(Command, Deserialize)]
+#[command(id = "render.image", label = "Render", output = Report, stamp = "render.stamp")]
+struct Render {
+    /// If left out, it is kept in the workspace.
+    #[param(OutputFile, extensions = &files::WRITTEN)]
+    path: Option<PathBuf>,
+    #[param(flatten)]
+    #[serde(flatten)]
+    shot: ShotArgs,
+}
+
+fn image(host: &Host, Render { path, shot }: Render) -> Result<Report> {
     // Before the wait.
-    args.get("path")
-        .map(|own| keryx_toolkit::format_of(own.plain().as_ref(), &files::WRITTEN))
-        .transpose()?;
-    let shot = Shot::new(host, args, false)?;
+    if let Some(path) = &path {
+        keryx_toolkit::format_of(path, &files::WRITTEN)?;
+    }
+    let shot = Shot::new(host, path, shot, false)?;
     let ((picture, seconds), solution) = (shot.take(shot.camera, [0, 1])?, shot.solution.as_ref());
     let image = match &shot.path {
         Some(path) => files::write(path, &picture, &shot.label).map(|()| None)?,
@@ -499,16 +469,32 @@ fn image(host: &Host, args: Map) -> Result<Report> {
     })
 }
 
-fn turntable(host: &Host, args: Map) -> Result<Vec<PathBuf>> {
-    let count: usize = from_value(args["frames"].clone())?;
-    let shot = Shot::new(host, args, true)?;
+/// Takes pictures from all around the model. Returns their files.
+#[derive(Command, Deserialize)]
+#[command(id = "render.turntable", label = "Turntable", output = Vec<PathBuf>)]
+#[command(stamp = "render.stamp")]
+struct Turntable {
+    /// How many make one turn.
+    #[param(Integer, range(2.0, 3600.0), default = 36)]
+    frames: usize,
+    /// Each frame gets its number after this name.
+    #[param(OutputFile, extensions = &files::WRITTEN)]
+    path: PathBuf,
+    #[param(flatten)]
+    #[serde(flatten)]
+    shot: ShotArgs,
+}
+
+fn turntable(host: &Host, args: Turntable) -> Result<Vec<PathBuf>> {
+    let count = args.frames;
+    let shot = Shot::new(host, Some(args.path.clone()), args.shot, true)?;
     let frame = |at: usize| {
         let (picture, _) = shot.take(
             shot.camera
                 .turned(-std::f32::consts::TAU * at as f32 / count as f32),
             [at, count],
         )?;
-        let path = files::numbered(&shot.path.clone().unwrap_or_default(), at + 1, count);
+        let path = files::numbered(&args.path, at + 1, count);
         files::write(&path, &picture, &shot.label).map(|()| path)
     };
     (0..count).map(frame).collect()

@@ -4,7 +4,7 @@ use std::sync::{Mutex, PoisonError};
 
 use glam::Vec2;
 use keryx_sdk::panel::Widget;
-use keryx_sdk::{Bytes, Command, Host, Kind, Plugin, Result, Value, args, to_value};
+use keryx_sdk::{Bytes, Command, Host, Plugin, Result, Value, args, to_value};
 use keryx_toolkit::features::owner;
 use keryx_toolkit::recent::{Recent, stamp};
 use keryx_toolkit::ui::line;
@@ -14,7 +14,6 @@ use serde::Deserialize;
 use super::selected;
 use crate::album::{Album, MORPH};
 use crate::commands::filing::{Found, Search};
-use crate::commands::spec;
 use crate::picture::files;
 
 const THUMBNAIL: Vec2 = Vec2::new(132.0, 88.0);
@@ -24,26 +23,28 @@ const ON_A_PAGE: usize = 5;
 static BROWSING: Mutex<Option<(Search, usize)>> = Mutex::new(None);
 
 pub fn register(plugin: &mut Plugin) {
-    plugin.command(
-        spec(
-            "image.browse",
-            Kind::Query,
-            "Gallery",
-            "Shows the images that match, in a panel.",
-            Search::spec().params,
-        ),
-        |host, search: Search| {
-            search.run(host).map(|_| {
-                *BROWSING.lock().unwrap_or_else(PoisonError::into_inner) = Some((search, 0))
-            })
-        },
-    );
+    plugin.add(browse);
     plugin.add(leaf);
     plugin.add(panel);
     plugin.declare(
         "ui.panel",
         args! { name: "image.gallery", label: "Images", command: Panel::ID, side: "bottom", size: 250, order: -7 },
     );
+}
+
+/// Shows the images that match, in a panel.
+#[derive(Command, Deserialize)]
+#[command(id = "image.browse", kind = Query, label = "Gallery")]
+struct Browse {
+    #[param(flatten)]
+    #[serde(flatten)]
+    search: Search,
+}
+
+fn browse(host: &Host, Browse { search }: Browse) -> Result<()> {
+    search.run(host)?;
+    *BROWSING.lock().unwrap_or_else(PoisonError::into_inner) = Some((search, 0));
+    Ok(())
 }
 
 /// Changes what the gallery shows.

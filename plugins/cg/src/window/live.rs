@@ -4,11 +4,11 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Instant;
 
 use keryx_sdk::tool::{Event, EventType, Reply};
-use keryx_sdk::{Host, Kind, Plugin, Result, Value, args, from_value};
+use keryx_sdk::{Command, Host, Plugin, Result, args};
 use keryx_toolkit::recent::stamp;
+use serde::Deserialize;
 
-use crate::commands::render::{Look, look_params, shown};
-use crate::commands::spec;
+use crate::commands::render::{Look, Quality, shown};
 use crate::render::develop::Finish;
 use crate::render::film::Film;
 use crate::scene::Scene;
@@ -21,11 +21,7 @@ const ROUGH: f64 = 4.0;
 const PASS_SECONDS: f64 = 0.25;
 
 pub fn register(plugin: &mut Plugin) {
-    let help = "Renders the view as it is turned. Enter keeps it as a camera.";
-    plugin.command(
-        spec("render.view", Kind::Tool, "Live view", help, look_params()),
-        view,
-    );
+    plugin.add(view);
 }
 
 struct Live {
@@ -36,12 +32,21 @@ struct Live {
     seconds: f64,
 }
 
-fn view(host: &Host, args: Value) -> Result<Reply> {
+/// Renders the view as it is turned. Enter keeps it as a camera.
+#[derive(Command, Deserialize)]
+#[command(id = "render.view", kind = Tool, label = "Live view", output = Reply)]
+struct LiveView {
+    #[param(flatten)]
+    #[serde(flatten)]
+    quality: Quality,
+    #[param(skip)]
+    #[serde(default)]
+    event: Event,
+}
+
+fn view(host: &Host, LiveView { quality, event }: LiveView) -> Result<Reply> {
     static LIVE: Mutex<Option<Live>> = Mutex::new(None);
-    let (look, event): (Look, Event) = (
-        from_value(args.clone())?,
-        from_value::<Option<_>>(args.get("event").clone())?.unwrap_or_default(),
-    );
+    let look = Look::of_view(quality);
     let fov = 2.0
         * (event.size.x / 2.0 * event.pixel)
             .atan2(event.eye.distance(event.target))
@@ -69,10 +74,10 @@ fn view(host: &Host, args: Value) -> Result<Reply> {
             .to_array()
     });
     let known = kept.take().filter(|_| event.event_type != EventType::Start);
-    let is_moved = known.as_ref().is_none_or(|own| own.stamp != key);
+    let is_moved = known.as_ref().is_none_or(|live| live.stamp != key);
     let scene = known.as_ref().map_or_else(
         || gather::scene(host, &Setting::default()),
-        |own| Ok(own.scene.clone()),
+        |live| Ok(live.scene.clone()),
     )?;
     let live = kept.insert(known.filter(|_| !is_moved).unwrap_or_else(|| Live {
         stamp: key,
@@ -81,33 +86,37 @@ fn view(host: &Host, args: Value) -> Result<Reply> {
         seconds: 1.0,
     }));
     let mut reply = Reply::default();
-    reply.unchanged =
-        !is_moved && (event.event_type != EventType::Tick || live.film.samples >= look.samples);
+    reply.unchanged = !is_moved
+        && (event.event_type != EventType::Tick || live.film.samples >= look.quality.samples);
     if !reply.unchanged {
         let (mut rough, start) = (is_moved.then(|| Film::new(size(ROUGH))), Instant::now());
         let film = rough.as_mut().unwrap_or(&mut live.film);
         let (camera, count) = (
             spec.camera(&live.scene, film.size, false)?,
-            film.next_pass(look.samples)
+            film.next_pass(look.quality.samples)
                 .min(((PASS_SECONDS / live.seconds) as u32).max(1)),
         );
         let solution = look.solution(host, &live.scene, camera)?;
         film.add(
-            &look.tracer(&live.scene, camera, solution.as_ref().map(|own| &*own.0)),
+            &look.tracer(
+                &live.scene,
+                camera,
+                solution.as_ref().map(|(found, _)| &**found),
+            ),
             count,
             &|_| Ok(()),
         )?;
         live.seconds = start.elapsed().as_secs_f64() / f64::from(count);
         let finish = Finish {
-            denoise: look.denoise && film.samples >= look.samples,
+            denoise: look.quality.denoise && film.samples >= look.quality.samples,
             ..look.finish(&live.scene)
         };
         reply.marks = vec![shown(&film.developed(finish, &|| Ok(()))?)?];
     }
     reply.guidance = format!(
         "{} of {} samples. Enter keeps this view as a camera.",
-        live.film.samples, look.samples
+        live.film.samples, look.quality.samples
     );
-    (reply.alone, reply.again) = (true, live.film.samples < look.samples);
+    (reply.alone, reply.again) = (true, live.film.samples < look.quality.samples);
     Ok(reply)
 }

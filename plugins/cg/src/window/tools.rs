@@ -4,16 +4,15 @@ use glam::{DVec2, Vec2};
 use keryx_sdk::display::{Color, Mark};
 use keryx_sdk::tool::{Call, Event, EventType, Reply};
 use keryx_sdk::{
-    Host, Id, Kind, Map, ParamType, Plugin, Result, Value, args, ensure, from_value, to_value,
+    Command, Host, Id, Map, Plugin, Result, Value, args, ensure, from_value, to_value,
 };
 use keryx_toolkit::colors;
 use keryx_toolkit::recent::{Recent, stamp};
-use keryx_toolkit::ui::{choice, param};
 use serde::{Deserialize, Serialize};
 
-use crate::album::{Album, MORPH, PLACE};
-use crate::commands::paint::{pen_params, the_image};
-use crate::commands::spec;
+use crate::album::{Album, IMAGE, MORPH, PLACE};
+use crate::commands::given_args;
+use crate::commands::paint::Pen;
 use crate::picture::Picture;
 use crate::picture::draw::{Figure, SHAPES};
 use crate::picture::morph::{Grid, Morph, morphed};
@@ -25,45 +24,9 @@ const HANDLE: Color = colors::ORANGE;
 const GRIP: f32 = 14.0;
 
 pub fn register(plugin: &mut Plugin) {
-    let params = [
-        the_image(),
-        choice("shape", &SHAPES[..5], "What a drag draws."),
-    ]
-    .into_iter()
-    .chain(pen_params());
-    plugin.command(
-        spec(
-            "image.draw",
-            Kind::Tool,
-            "Draw",
-            "Draws on an image with the mouse.",
-            params,
-        ),
-        draw,
-    );
-    let help = "Moves the images that are placed on one, or warps them by their corners.";
-    plugin.command(
-        spec("image.arrange", Kind::Tool, "Arrange", help, [the_image()]),
-        arrange,
-    );
-    let params = [
-        param("of", ParamType::Feature, "The morph.").only(&[MORPH]),
-        choice(
-            "side",
-            &["start", "finish"],
-            "The grid on the first image, or that on the second.",
-        ),
-    ];
-    plugin.command(
-        spec(
-            "image.grid",
-            Kind::Tool,
-            "Drag grid",
-            "Fits a morph's grids to its images.",
-            params,
-        ),
-        grid,
-    );
+    plugin.add(draw);
+    plugin.add(arrange);
+    plugin.add(grid);
 }
 
 /// An image as the view shows it, with a pixel for each point of the screen.
@@ -127,30 +90,47 @@ fn idle(guidance: &str) -> Reply {
     reply
 }
 
-fn opened(args: &Value) -> Result<(Id, Event)> {
-    Ok((
-        from_value(args.get("of").clone())?,
-        from_value::<Option<_>>(args.get("event").clone())?.unwrap_or_default(),
-    ))
-}
-
 fn rounded(own: Vec2, parts: f64) -> DVec2 {
     (own.as_dvec2() * parts).round() / parts
 }
 
-fn draw(host: &Host, args: Value) -> Result<Reply> {
+/// Draws on an image with the mouse.
+#[derive(Command, Deserialize)]
+#[command(id = "image.draw", kind = Tool, label = "Draw", output = Reply)]
+struct Draw {
+    /// The image.
+    #[param(Feature, only = [IMAGE, MORPH])]
+    of: Id,
+    /// What a drag draws.
+    #[param(Choice, choices = &SHAPES[..5], default = SHAPES[0])]
+    shape: String,
+    #[param(flatten)]
+    #[serde(flatten)]
+    pen: Pen,
+    #[param(skip)]
+    #[serde(default)]
+    event: Event,
+    #[param(skip)]
+    #[serde(default)]
+    state: Value,
+}
+
+fn draw(
+    host: &Host,
+    Draw {
+        of,
+        shape,
+        pen,
+        event,
+        state,
+    }: Draw,
+) -> Result<Reply> {
     const GUIDANCE: &str = "Drag to draw.";
-    let ((of, event), mut points) = (
-        opened(&args)?,
-        from_value::<Vec<DVec2>>(args.get("state").clone()).unwrap_or_default(),
-    );
+    let mut points: Vec<DVec2> = from_value(state).unwrap_or_default();
     if event.event_type == EventType::Move {
         return Ok(idle(GUIDANCE));
     }
-    let (mut easel, is_pen) = (
-        Easel::new(&Album::new(host), of, &event)?,
-        args.get("shape").plain() == "pen",
-    );
+    let (mut easel, is_pen) = (Easel::new(&Album::new(host), of, &event)?, shape == "pen");
     match event.event_type {
         EventType::Press => points = vec![rounded(easel.cursor / easel.scale, 10.0)],
         EventType::Drag | EventType::Release if !points.is_empty() => {
@@ -160,12 +140,16 @@ fn draw(host: &Host, args: Value) -> Result<Reply> {
         }
         _ => points.clear(),
     }
-    let mut given: Map = from_value(args)?;
-    given.retain(|name, _| !["event", "state"].contains(&name.as_str()));
+    let mut given = given_args(&pen)?;
+    given.insert("of".into(), of.into());
+    given.insert("shape".into(), shape.into());
     given.insert("points".into(), to_value(&points)?);
     let mut figure: Figure = from_value(given.clone().into())?;
     let is_done = event.event_type == EventType::Release && figure.check().is_ok();
-    figure.points.iter_mut().for_each(|own| *own *= easel.scale);
+    figure
+        .points
+        .iter_mut()
+        .for_each(|point| *point *= easel.scale);
     figure.width *= easel.scale;
     figure.draw(&mut easel.picture);
     let mut reply = easel.reply(
@@ -194,9 +178,24 @@ struct Grab {
     from: Vec2,
 }
 
-fn arrange(host: &Host, args: Value) -> Result<Reply> {
+/// Moves the images that are placed on one, or warps them by their corners.
+#[derive(Command, Deserialize)]
+#[command(id = "image.arrange", kind = Tool, label = "Arrange", output = Reply)]
+struct Arrange {
+    /// The image.
+    #[param(Feature, only = [IMAGE, MORPH])]
+    of: Id,
+    #[param(skip)]
+    #[serde(default)]
+    event: Event,
+    #[param(skip)]
+    #[serde(default)]
+    state: Value,
+}
+
+fn arrange(host: &Host, Arrange { of, event, state }: Arrange) -> Result<Reply> {
     const GUIDANCE: &str = "Drag a placed image to move it, or one of its corners to warp it.";
-    let ((of, event), album) = (opened(&args)?, Album::new(host));
+    let album = Album::new(host);
     if event.event_type == EventType::Move {
         return Ok(idle(GUIDANCE));
     }
@@ -221,7 +220,7 @@ fn arrange(host: &Host, args: Value) -> Result<Reply> {
     ensure!(!placed.is_empty(), "no image is placed on this one");
     let (cursor, mut grab) = (
         easel.cursor / easel.scale,
-        from_value::<Option<Grab>>(args.get("state").clone()).unwrap_or_default(),
+        from_value::<Option<Grab>>(state).unwrap_or_default(),
     );
     if event.event_type == EventType::Press {
         grab = placed
@@ -309,10 +308,36 @@ fn draw_grid(easel: &mut Easel, grid: &Grid) {
     }
 }
 
-fn grid(host: &Host, args: Value) -> Result<Reply> {
+/// Fits a morph's grids to its images.
+#[derive(Command, Deserialize)]
+#[command(id = "image.grid", kind = Tool, label = "Drag grid", output = Reply)]
+struct DragGrid {
+    /// The morph.
+    #[param(Feature, only = [MORPH])]
+    of: Id,
+    /// The grid on the first image, or that on the second.
+    #[param(Choice, choices = ["start", "finish"], default = "start")]
+    side: String,
+    #[param(skip)]
+    #[serde(default)]
+    event: Event,
+    #[param(skip)]
+    #[serde(default)]
+    state: Value,
+}
+
+fn grid(
+    host: &Host,
+    DragGrid {
+        of,
+        side,
+        event,
+        state,
+    }: DragGrid,
+) -> Result<Reply> {
     const GUIDANCE: &str =
         "Drag the large points onto the outline, and the small ones to bend the grid between them.";
-    let ((of, event), album, side) = (opened(&args)?, Album::new(host), args.get("side").plain());
+    let album = Album::new(host);
     if event.event_type == EventType::Move {
         return Ok(idle(GUIDANCE));
     }
@@ -329,7 +354,7 @@ fn grid(host: &Host, args: Value) -> Result<Reply> {
     );
     let (size, mut grab) = (
         easel.picture.size(),
-        from_value::<Option<Grab>>(args.get("state").clone()).unwrap_or_default(),
+        from_value::<Option<Grab>>(state).unwrap_or_default(),
     );
     if event.event_type == EventType::Press {
         let distances = grids[at]

@@ -1,11 +1,10 @@
 //! The plane cursor: one stroke turns a plane about the centroid of its section, another slides it, and a click cuts.
 
 use glam::{DQuat, DVec2, DVec3};
-use keryx_sdk::ParamType::{Angle, Length};
 use keryx_sdk::display::Mark;
 use keryx_sdk::geometry::Plane;
 use keryx_sdk::tool::{Event, EventType, Reply};
-use keryx_sdk::{CommandSpec, Host, Id, Kind, ParamSpec, Plugin, Result, Value, args, to_value};
+use keryx_sdk::{Command, Host, Id, Params, Plugin, Result, Value, args, to_value};
 use serde::{Deserialize, Serialize};
 
 use crate::section::Facets;
@@ -29,10 +28,16 @@ struct Stroke {
     has_moved: bool,
 }
 
-#[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Default, PartialEq, Params, Serialize, Deserialize)]
 struct Typed {
+    /// Of its normal, from x about z.
+    #[param(Angle)]
     azimuth: Option<f64>,
+    /// Of its normal, toward z.
+    #[param(Angle, range(-90.0, 90.0))]
     elevation: Option<f64>,
+    /// From the origin, along its normal.
+    #[param(Length)]
     offset: Option<f64>,
 }
 
@@ -45,13 +50,23 @@ struct State {
     typed: Typed,
 }
 
-#[derive(Deserialize)]
-struct Args {
+/// Turns and slides a plane through a body by hand, and cuts at each click.
+#[derive(Command, Deserialize)]
+#[command(id = "freeform.use_cut", kind = Tool, label = "Plane cursor", output = Reply)]
+#[command(menu = crate::MENU)]
+struct PlaneCursor {
+    /// The step in which it turns, or 0 for none.
+    #[param(Angle, range(0.0, 90.0), default = 5)]
     snap: f64,
+    /// The step in which it slides, or 0 for none.
+    #[param(Length, range(0.0, 1e6), default = 0)]
     step: f64,
+    #[param(flatten)]
     #[serde(flatten)]
     typed: Typed,
+    #[param(skip)]
     event: Event,
+    #[param(skip)]
     state: Option<State>,
 }
 
@@ -111,9 +126,9 @@ impl Pose {
 impl Stroke {
     fn pose(
         self,
-        Args {
+        PlaneCursor {
             event, snap, step, ..
-        }: &Args,
+        }: &PlaneCursor,
         facets: &Facets,
     ) -> Pose {
         let (toward_eye, travel, before) = (
@@ -203,7 +218,7 @@ fn marks(body: Id, Pose { at, normal }: Pose, segments: Vec<[DVec3; 2]>, size: f
     ]
 }
 
-fn follow(host: &Host, mut args: Args) -> Result<Reply> {
+fn follow(host: &Host, mut args: PlaneCursor) -> Result<Reply> {
     let known = args
         .state
         .take()
@@ -270,29 +285,5 @@ fn follow(host: &Host, mut args: Args) -> Result<Reply> {
 }
 
 pub fn register(plugin: &mut Plugin) {
-    let help = "Turns and slides a plane through a body by hand, and cuts at each click.";
-    let spec = CommandSpec::new("freeform.use_cut", Kind::Tool, "Plane cursor", help)
-        .menu(crate::MENU)
-        .param(
-            ParamSpec::new("snap", Angle, "The step in which it turns, or 0 for none.")
-                .range(0.0, 90.0)
-                .or(5),
-        )
-        .param(
-            ParamSpec::new(
-                "step",
-                Length,
-                "The step in which it slides, or 0 for none.",
-            )
-            .range(0.0, 1e6)
-            .or(0),
-        )
-        .param(ParamSpec::new("azimuth", Angle, "Of its normal, from x about z.").optional())
-        .param(
-            ParamSpec::new("elevation", Angle, "Of its normal, toward z.")
-                .range(-90.0, 90.0)
-                .optional(),
-        )
-        .param(ParamSpec::new("offset", Length, "From the origin, along its normal.").optional());
-    plugin.command(spec, follow);
+    plugin.add(follow);
 }

@@ -1,10 +1,9 @@
 //! Choosing a section by a stroke, and dragging the three points of its curve, and then those of the section across it.
 
 use glam::DVec3;
-use keryx_sdk::ParamType::Length;
 use keryx_sdk::display::{Color, Mark};
 use keryx_sdk::tool::{Event, EventType, Reply, Sight};
-use keryx_sdk::{CommandSpec, Host, Id, Kind, ParamSpec, Plugin, Result, Value, args, to_value};
+use keryx_sdk::{Command, Host, Id, Plugin, Result, Value, args, to_value};
 use serde::{Deserialize, Serialize};
 
 use super::bump::Course;
@@ -38,10 +37,17 @@ struct State {
     held: Option<usize>,
 }
 
-#[derive(Deserialize)]
-struct Args {
+/// Cuts a face with two planes, in each of which three points of a curve are dragged.
+#[derive(Command, Deserialize)]
+#[command(id = "freeform.use_deform", kind = Tool, label = "Deform by sections")]
+#[command(output = Reply, menu = crate::MENU)]
+struct DeformBySections {
+    /// How far beyond the curves the patch joins the face.
+    #[param(Length, positive)]
     reach: Option<f64>,
+    #[param(skip)]
     event: Event,
+    #[param(skip)]
     state: Option<State>,
 }
 
@@ -170,11 +176,11 @@ impl State {
 
 fn follow(
     host: &Host,
-    Args {
+    DeformBySections {
         reach,
         event,
         state,
-    }: Args,
+    }: DeformBySections,
 ) -> Result<Reply> {
     let pressed = || State::begin(&event).filter(|_| event.event_type == EventType::Press);
     let Some(mut state) = state.or_else(pressed) else {
@@ -213,22 +219,5 @@ fn follow(
 }
 
 pub fn register(plugin: &mut Plugin) {
-    let help = "Cuts a face with two planes, in each of which three points of a curve are dragged.";
-    let spec = CommandSpec::new(
-        "freeform.use_deform",
-        Kind::Tool,
-        "Deform by sections",
-        help,
-    )
-    .menu(crate::MENU)
-    .param(
-        ParamSpec::new(
-            "reach",
-            Length,
-            "How far beyond the curves the patch joins the face.",
-        )
-        .positive()
-        .optional(),
-    );
-    plugin.command(spec, follow);
+    plugin.add(follow);
 }

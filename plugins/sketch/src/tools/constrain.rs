@@ -2,11 +2,12 @@
 
 use glam::DVec2;
 use keryx_sdk::tool::{EventType, Reply};
-use keryx_sdk::{Host, Id, ParamType, Plugin, Result, Value, args};
+use keryx_sdk::{Command, CommandSpec, Host, Id, Params, Plugin, Result, args};
+use serde::Deserialize;
 
 use super::canvas::Ink;
-use super::{Tool, annotation, run, tool_spec, xy};
-use crate::commands::{Asked, param, shaped};
+use super::{Input, Tool, annotation, run, xy};
+use crate::commands::{Asked, shaped};
 use crate::model::{Compiled, Item, Sort, word};
 use crate::solver::Kind;
 
@@ -66,8 +67,8 @@ pub fn verb(kind: Kind) -> String {
 }
 
 pub fn register(plugin: &mut Plugin) {
-    fn nth<const N: usize>(host: &Host, args: Value) -> Result<Reply> {
-        run(host, args, CONSTRAINTS[N].1, |_, tool| {
+    fn nth<const N: usize>(host: &Host, input: Input) -> Result<Reply> {
+        run(host, input, CONSTRAINTS[N].1, |_, tool| {
             constrain(tool, CONSTRAINTS[N].0, CONSTRAINTS[N].2)
         })
     }
@@ -76,19 +77,27 @@ pub fn register(plugin: &mut Plugin) {
         nth::<9>, nth::<10>, nth::<11>,
     ];
     for ((kind, label, help), tool) in CONSTRAINTS.into_iter().zip(tools) {
-        plugin.command(tool_spec(&verb(kind), label, help, []), tool);
+        let id = format!("sketch.{}", verb(kind));
+        let spec = CommandSpec::new(&id, keryx_sdk::Kind::Tool, label, help);
+        plugin.command(spec.params(Input::params()), tool);
     }
-    let reference = param(
-        "reference",
-        ParamType::Boolean,
-        "Whether a dimension only measures.",
-    )
-    .or(false);
-    let help = "Adds the dimension that suits what is clicked, and where its text is put.";
-    plugin.command(
-        tool_spec("dimension", "Dimension", help, [reference]),
-        |host, args| run(host, args, "dimension", dimension),
-    );
+    plugin.add(|host, args: AddDimension| {
+        run(host, args.input, "dimension", |_, tool| {
+            dimension(tool, args.reference)
+        })
+    });
+}
+
+/// Adds the dimension that suits what is clicked, and where its text is put.
+#[derive(Command, Deserialize)]
+#[command(id = "sketch.dimension", kind = Tool, label = "Dimension", output = Reply)]
+struct AddDimension {
+    #[param(flatten)]
+    #[serde(flatten)]
+    input: Input,
+    /// Whether a dimension only measures.
+    #[param(Boolean, default = false)]
+    reference: bool,
 }
 
 impl Tool {
@@ -197,7 +206,7 @@ fn inferred(tool: &Tool, on: &[Id], label: DVec2) -> Option<Kind> {
     )
 }
 
-fn dimension(_: &Host, tool: &mut Tool) -> Result<()> {
+fn dimension(tool: &mut Tool, reference: bool) -> Result<()> {
     tool.open_field_on_new_dimension();
     let hovered = tool.pick_geometry().filter(|_| tool.state.picked.len() < 2);
     let (on, label) = (
@@ -254,7 +263,6 @@ fn dimension(_: &Host, tool: &mut Tool) -> Result<()> {
         _ if !tool.is_click() => {}
         Some(second) => tool.toggle(second),
         None => {
-            let reference = *tool.args.get("reference") == Value::Bool(true);
             let flags = (reference.then_some(true), (!reference).then_some(true));
             tool.call(
                 "sketch.constrain",

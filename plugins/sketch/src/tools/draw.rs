@@ -1,79 +1,113 @@
 //! The tools that draw, with rubber bands.
 
 use glam::DVec2;
-use keryx_sdk::tool::EventType;
-use keryx_sdk::{Host, Id, ParamType, Plugin, Result, Value, args};
+use keryx_sdk::tool::{EventType, Reply};
+use keryx_sdk::{Command, Host, Id, Params, Plugin, Result, Value, args};
+use serde::Deserialize;
 
 use super::canvas::Ink;
 use super::snap::{Hint, Spot, hints};
-use super::{POINT_REACH, Tool, run, tool_spec, xy};
-use crate::commands::param;
+use super::{Input, POINT_REACH, Tool, run, xy};
 use crate::curve::{Curve, Track};
 use crate::model::Sort;
 use crate::solver::Kind;
 
 pub fn register(plugin: &mut Plugin) {
-    let spec = |verb, label, help| {
-        tool_spec(
-            verb,
-            label,
-            help,
-            [param(
-                "construction",
-                ParamType::Boolean,
-                "Whether it is left out of the profile.",
-            )
-            .or(false)],
-        )
-    };
-    plugin.command(
-        spec("draw_line", "Line", "Draws lines from click to click."),
-        |host, args| run(host, args, "line", line),
-    );
-    plugin.command(
-        spec(
-            "draw_rectangle",
-            "Rectangle",
-            "Draws a rectangle from two corners.",
-        ),
-        |host, args| run(host, args, "rectangle", rectangle),
-    );
-    plugin.command(
-        spec(
-            "draw_circle",
-            "Circle",
-            "Draws a circle from its center and its rim.",
-        ),
-        |host, args| run(host, args, "circle", circle),
-    );
-    plugin.command(
-        spec(
-            "draw_arc",
-            "Arc",
-            "Draws an arc from its ends and a place on it.",
-        ),
-        |host, args| run(host, args, "arc", arc),
-    );
-    plugin.command(
-        spec(
-            "draw_slot",
-            "Slot",
-            "Draws a slot from its two centers and its width.",
-        ),
-        |host, args| run(host, args, "slot", slot),
-    );
-    plugin.command(
-        spec(
-            "draw_spline",
-            "Spline",
-            "Draws a smooth curve through clicks.",
-        ),
-        |host, args| run(host, args, "spline", spline),
-    );
-    plugin.command(
-        tool_spec("draw_point", "Point", "Draws points.", []),
-        |host, args| run(host, args, "point", point),
-    );
+    plugin.add(|host, args: DrawLine| args.drawing.run(host, "line", line));
+    plugin.add(|host, args: DrawRectangle| args.drawing.run(host, "rectangle", rectangle));
+    plugin.add(|host, args: DrawCircle| args.drawing.run(host, "circle", circle));
+    plugin.add(|host, args: DrawArc| args.drawing.run(host, "arc", arc));
+    plugin.add(|host, args: DrawSlot| args.drawing.run(host, "slot", slot));
+    plugin.add(|host, args: DrawSpline| args.drawing.run(host, "spline", spline));
+    plugin.add(|host, args: DrawPoint| run(host, args.input, "point", point));
+}
+
+/// What the tools for curves get.
+#[derive(Params, Deserialize)]
+struct Drawing {
+    #[param(flatten)]
+    #[serde(flatten)]
+    input: Input,
+    /// Whether it is left out of the profile.
+    #[param(Boolean, default = false)]
+    construction: bool,
+}
+
+impl Drawing {
+    fn run(
+        self,
+        host: &Host,
+        name: &str,
+        body: fn(&Host, &mut Tool) -> Result<()>,
+    ) -> Result<Reply> {
+        run(host, self.input, name, |host, tool| {
+            tool.construction = self.construction;
+            body(host, tool)
+        })
+    }
+}
+
+/// Draws lines from click to click.
+#[derive(Command, Deserialize)]
+#[command(id = "sketch.draw_line", kind = Tool, label = "Line", output = Reply)]
+struct DrawLine {
+    #[param(flatten)]
+    #[serde(flatten)]
+    drawing: Drawing,
+}
+
+/// Draws a rectangle from two corners.
+#[derive(Command, Deserialize)]
+#[command(id = "sketch.draw_rectangle", kind = Tool, label = "Rectangle", output = Reply)]
+struct DrawRectangle {
+    #[param(flatten)]
+    #[serde(flatten)]
+    drawing: Drawing,
+}
+
+/// Draws a circle from its center and its rim.
+#[derive(Command, Deserialize)]
+#[command(id = "sketch.draw_circle", kind = Tool, label = "Circle", output = Reply)]
+struct DrawCircle {
+    #[param(flatten)]
+    #[serde(flatten)]
+    drawing: Drawing,
+}
+
+/// Draws an arc from its ends and a place on it.
+#[derive(Command, Deserialize)]
+#[command(id = "sketch.draw_arc", kind = Tool, label = "Arc", output = Reply)]
+struct DrawArc {
+    #[param(flatten)]
+    #[serde(flatten)]
+    drawing: Drawing,
+}
+
+/// Draws a slot from its two centers and its width.
+#[derive(Command, Deserialize)]
+#[command(id = "sketch.draw_slot", kind = Tool, label = "Slot", output = Reply)]
+struct DrawSlot {
+    #[param(flatten)]
+    #[serde(flatten)]
+    drawing: Drawing,
+}
+
+/// Draws a smooth curve through clicks.
+#[derive(Command, Deserialize)]
+#[command(id = "sketch.draw_spline", kind = Tool, label = "Spline", output = Reply)]
+struct DrawSpline {
+    #[param(flatten)]
+    #[serde(flatten)]
+    drawing: Drawing,
+}
+
+/// Draws points.
+#[derive(Command, Deserialize)]
+#[command(id = "sketch.draw_point", kind = Tool, label = "Point", output = Reply)]
+struct DrawPoint {
+    #[param(flatten)]
+    #[serde(flatten)]
+    input: Input,
 }
 
 impl Tool {
@@ -121,11 +155,8 @@ impl Tool {
     }
 
     fn band(&mut self, curve: &Curve) {
-        self.canvas.curve(
-            &curve.polyline(0.0, 1.0),
-            Ink::Picked,
-            *self.args.get("construction") == Value::Bool(true),
-        );
+        self.canvas
+            .curve(&curve.polyline(0.0, 1.0), Ink::Picked, self.construction);
     }
 
     fn readout(&mut self, sizes: &[f64]) {
@@ -147,7 +178,7 @@ impl Tool {
         args.retain(|_, value| *value != Value::List(Vec::new()));
         args.insert("sketch".into(), self.open.id.into());
         args.extend(
-            (*self.args.get("construction") == Value::Bool(true))
+            self.construction
                 .then(|| ("construction".into(), true.into())),
         );
         self.state.spots.clear();

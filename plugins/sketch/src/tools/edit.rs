@@ -3,11 +3,12 @@
 use std::collections::BTreeSet;
 
 use glam::DVec2;
-use keryx_sdk::tool::EventType;
-use keryx_sdk::{Host, Id, Plugin, Result, Value, args};
+use keryx_sdk::tool::{EventType, Reply};
+use keryx_sdk::{Command, Host, Id, Plugin, Result, Value, args};
+use serde::Deserialize;
 
 use super::canvas::Ink;
-use super::{Tool, run, tool_spec, xy};
+use super::{Input, Tool, run, xy};
 use crate::commands::dragged;
 use crate::model::Sort;
 
@@ -15,15 +16,26 @@ use crate::model::Sort;
 const DRAG_START: f64 = 4.0;
 
 pub fn register(plugin: &mut Plugin) {
-    let help = "Selects and drags parts of a sketch, and changes its dimensions.";
-    plugin.command(tool_spec("edit", "Edit sketch", help, []), |host, args| {
-        run(host, args, "edit", edit)
-    });
-    let help = "Shows the order in which the geometry was determined, a step at each click.";
-    plugin.command(
-        tool_spec("step_through", "Step through", help, []),
-        |host, args| run(host, args, "steps", step_through),
-    );
+    plugin.add(|host, args: EditSketch| run(host, args.input, "edit", edit));
+    plugin.add(|host, args: StepThrough| run(host, args.input, "steps", step_through));
+}
+
+/// Selects and drags parts of a sketch, and changes its dimensions.
+#[derive(Command, Deserialize)]
+#[command(id = "sketch.edit", kind = Tool, label = "Edit sketch", output = Reply)]
+struct EditSketch {
+    #[param(flatten)]
+    #[serde(flatten)]
+    input: Input,
+}
+
+/// Shows the order in which the geometry was determined, a step at each click.
+#[derive(Command, Deserialize)]
+#[command(id = "sketch.step_through", kind = Tool, label = "Step through", output = Reply)]
+struct StepThrough {
+    #[param(flatten)]
+    #[serde(flatten)]
+    input: Input,
 }
 
 impl Tool {

@@ -15,15 +15,12 @@ use std::sync::Arc;
 
 use glam::DVec2;
 use keryx_sdk::tool::{Call, Event, EventType, Field, Reply, Sight};
-use keryx_sdk::{
-    CommandSpec, Host, Id, Kind, ParamSpec, Plugin, Result, Value, args, from_value, to_value,
-};
+use keryx_sdk::{Host, Id, Params, Plugin, Result, Value, args, from_value, to_value};
 use serde::{Deserialize, Serialize};
 
 use self::annotation::Annotation;
 use self::canvas::{Canvas, Ink};
 use self::snap::{Hint, Spot};
-use crate::commands::{spec, the_sketch};
 use crate::model::{Item, Open, Regions, Sketch, Sort};
 
 /// How near the cursor must be to a point and to a curve, in points of the screen.
@@ -45,19 +42,17 @@ pub fn register(plugin: &mut Plugin) {
     .for_each(|register| register(plugin));
 }
 
-fn tool_spec(
-    verb: &str,
-    label: &str,
-    help: &str,
-    params: impl IntoIterator<Item = ParamSpec>,
-) -> CommandSpec {
-    spec(
-        &format!("sketch.{verb}"),
-        Kind::Tool,
-        label,
-        help,
-        [the_sketch()].into_iter().chain(params),
-    )
+/// What every tool gets.
+#[derive(Params, Deserialize)]
+struct Input {
+    /// The sketch.
+    #[param(Feature)]
+    sketch: Id,
+    #[param(skip)]
+    event: Event,
+    #[param(skip)]
+    #[serde(default)]
+    state: Value,
 }
 
 /// It passes from each tool to the next, so that what is selected can then be constrained or moved.
@@ -83,7 +78,8 @@ struct State {
 
 struct Tool {
     open: Arc<Open>,
-    args: Value,
+    /// Whether what it draws is left out of the profile.
+    construction: bool,
     event: Event,
     cursor: DVec2,
     /// In millimeters.
@@ -101,17 +97,19 @@ struct Tool {
     reply: Reply,
 }
 
-type Body = fn(&Host, &mut Tool) -> Result<()>;
-
-fn run(host: &Host, args: Value, name: &str, body: Body) -> Result<Reply> {
-    let (open, event): (_, Event) = (
-        Open::new(host, from_value(args.get("sketch").clone())?)?,
-        from_value(args.get("event").clone())?,
-    );
-    let (mut state, plane) = (
-        from_value::<State>(args.get("state").clone()).unwrap_or_default(),
-        open.outcome.plane,
-    );
+fn run(
+    host: &Host,
+    Input {
+        sketch,
+        event,
+        state,
+    }: Input,
+    name: &str,
+    body: impl FnOnce(&Host, &mut Tool) -> Result<()>,
+) -> Result<Reply> {
+    let open = Open::new(host, sketch)?;
+    let plane = open.outcome.plane;
+    let mut state: State = from_value(state).unwrap_or_default();
     let (is_opening, is_fresh) = (state.tool.is_empty(), state.tool != name);
     if is_fresh {
         state = State {
@@ -147,7 +145,7 @@ fn run(host: &Host, args: Value, name: &str, body: Body) -> Result<Reply> {
     let (preview, hovered, in_view, reply) = Default::default();
     let mut tool = Tool {
         open,
-        args,
+        construction: false,
         event,
         cursor,
         pixel,

@@ -1,125 +1,168 @@
 //! The tools that change what is drawn.
 
 use glam::{DAffine2, DVec2};
-use keryx_sdk::tool::EventType;
-use keryx_sdk::{Host, Id, Map, ParamType, Plugin, Result, Value, args};
+use keryx_sdk::tool::{EventType, Reply};
+use keryx_sdk::{Command, Host, Id, Map, Plugin, Result, Value, args};
+use serde::Deserialize;
 
 use super::canvas::Ink;
-use super::{Tool, run, tool_spec, xy};
-use crate::commands::{chain_through, doomed_span, offset_preview, param, placing};
+use super::{Input, Tool, run, xy};
+use crate::commands::{LibrarySketch, chain_through, doomed_span, offset_preview};
 use crate::curve::Track;
 use crate::model::{Item, Regions, Sort};
 
 pub fn register(plugin: &mut Plugin) {
-    let size = |name, help| [param(name, ParamType::Expression, help).or(5)];
-    let spec = tool_spec(
-        "use_fillet",
-        "Round",
-        "Rounds the corners that are clicked.",
-        size("radius", "The radius."),
-    );
-    plugin.command(spec, |host, args| {
-        run(host, args, "round", |_, tool| {
-            corner(tool, "sketch.fillet", "radius")
+    plugin.add(|host, args: FilletTool| {
+        run(host, args.input, "round", |_, tool| {
+            corner(tool, "sketch.fillet", "radius", &args.radius)
         })
     });
-    let spec = tool_spec(
-        "use_chamfer",
-        "Chamfer",
-        "Cuts off the corners that are clicked.",
-        size("distance", "Along each line."),
-    );
-    plugin.command(spec, |host, args| {
-        run(host, args, "chamfer", |_, tool| {
-            corner(tool, "sketch.chamfer", "distance")
+    plugin.add(|host, args: ChamferTool| {
+        run(host, args.input, "chamfer", |_, tool| {
+            corner(tool, "sketch.chamfer", "distance", &args.distance)
         })
     });
-    plugin.command(
-        tool_spec(
-            "use_trim",
-            "Trim",
-            "Takes away the pieces of curves that are clicked.",
-            [],
-        ),
-        |host, args| run(host, args, "trim", trim),
-    );
-    plugin.command(
-        tool_spec(
-            "use_split",
-            "Split",
-            "Splits curves where they are clicked.",
-            [],
-        ),
-        |host, args| run(host, args, "split", split),
-    );
-    plugin.command(
-        tool_spec(
-            "use_offset",
-            "Offset",
-            "Draws curves at a distance from others.",
-            [],
-        ),
-        |host, args| run(host, args, "offset", offset),
-    );
-    plugin.command(
-        tool_spec(
-            "use_mirror",
-            "Mirror",
-            "Mirrors what is selected in a line.",
-            [],
-        ),
-        |host, args| run(host, args, "mirror", mirror),
-    );
-    let angle = || {
-        param(
-            "angle",
-            ParamType::Angle,
-            "Counterclockwise, about the first click.",
-        )
-        .or(0)
-        .as_written()
-    };
-    let spec = tool_spec(
-        "use_move",
-        "Move",
-        "Moves what is selected from one click to another.",
-        [angle()],
-    );
-    plugin.command(spec, |host, args| {
-        run(host, args, "move", |host, tool| {
-            carry(host, tool, "sketch.move")
+    plugin.add(|host, args: MoveTool| {
+        run(host, args.input, "move", |host, tool| {
+            carry(host, tool, "sketch.move", args.angle, Value::Nil)
         })
     });
-    let count = param("count", ParamType::Integer, "How many, each moved again.")
-        .range(1.0, 1e4)
-        .or(1)
-        .as_written();
-    let spec = tool_spec(
-        "use_copy",
-        "Copy",
-        "Copies what is selected from one click to another.",
-        [angle(), count],
-    );
-    plugin.command(spec, |host, args| {
-        run(host, args, "copy", |host, tool| {
-            carry(host, tool, "sketch.copy")
+    plugin.add(|host, args: CopyTool| {
+        run(host, args.input, "copy", |host, tool| {
+            carry(host, tool, "sketch.copy", args.angle, args.count)
         })
     });
-    let help = "Chooses which regions make the profile, where curves cross or branch.";
-    plugin.command(
-        tool_spec("use_region", "Regions", help, []),
-        |host, args| run(host, args, "region", region),
-    );
-    let help = "Places a copy of a library's sketch where you click.";
-    plugin.command(
-        tool_spec("use_place", "Place from library", help, placing()),
-        |host, args| run(host, args, "place", place),
-    );
-    let help = "Turns curves into construction and dimensions into references, or back.";
-    plugin.command(
-        tool_spec("use_construction", "Construction", help, []),
-        |host, args| run(host, args, "construction", construction),
-    );
+    plugin.add(|host, args: PlaceTool| {
+        run(host, args.input, "place", |_, tool| {
+            place(tool, args.source, args.angle)
+        })
+    });
+    plugin.add(|host, args: TrimTool| run(host, args.input, "trim", trim));
+    plugin.add(|host, args: SplitTool| run(host, args.input, "split", split));
+    plugin.add(|host, args: OffsetTool| run(host, args.input, "offset", offset));
+    plugin.add(|host, args: MirrorTool| run(host, args.input, "mirror", mirror));
+    plugin.add(|host, args: RegionTool| run(host, args.input, "region", region));
+    plugin.add(|host, args: ConstructionTool| run(host, args.input, "construction", construction));
+}
+
+/// Rounds the corners that are clicked.
+#[derive(Command, Deserialize)]
+#[command(id = "sketch.use_fillet", kind = Tool, label = "Round", output = Reply)]
+struct FilletTool {
+    #[param(flatten)]
+    #[serde(flatten)]
+    input: Input,
+    /// The radius.
+    #[param(Expression, default = 5)]
+    radius: Value,
+}
+
+/// Cuts off the corners that are clicked.
+#[derive(Command, Deserialize)]
+#[command(id = "sketch.use_chamfer", kind = Tool, label = "Chamfer", output = Reply)]
+struct ChamferTool {
+    #[param(flatten)]
+    #[serde(flatten)]
+    input: Input,
+    /// Along each line.
+    #[param(Expression, default = 5)]
+    distance: Value,
+}
+
+/// Moves what is selected from one click to another.
+#[derive(Command, Deserialize)]
+#[command(id = "sketch.use_move", kind = Tool, label = "Move", output = Reply)]
+struct MoveTool {
+    #[param(flatten)]
+    #[serde(flatten)]
+    input: Input,
+    /// Counterclockwise, about the first click.
+    #[param(Angle, default = 0, as_written)]
+    angle: Value,
+}
+
+/// Copies what is selected from one click to another.
+#[derive(Command, Deserialize)]
+#[command(id = "sketch.use_copy", kind = Tool, label = "Copy", output = Reply)]
+struct CopyTool {
+    #[param(flatten)]
+    #[serde(flatten)]
+    input: Input,
+    /// Counterclockwise, about the first click.
+    #[param(Angle, default = 0, as_written)]
+    angle: Value,
+    /// How many, each moved again.
+    #[param(Integer, range(1.0, 1e4), default = 1, as_written)]
+    count: Value,
+}
+
+/// Places a copy of a library's sketch where you click.
+#[derive(Command, Deserialize)]
+#[command(id = "sketch.use_place", kind = Tool, label = "Place from library", output = Reply)]
+struct PlaceTool {
+    #[param(flatten)]
+    #[serde(flatten)]
+    input: Input,
+    #[param(flatten)]
+    #[serde(flatten)]
+    source: LibrarySketch,
+    /// Counterclockwise.
+    #[param(Angle, default = 0, as_written)]
+    angle: Value,
+}
+
+/// Takes away the pieces of curves that are clicked.
+#[derive(Command, Deserialize)]
+#[command(id = "sketch.use_trim", kind = Tool, label = "Trim", output = Reply)]
+struct TrimTool {
+    #[param(flatten)]
+    #[serde(flatten)]
+    input: Input,
+}
+
+/// Splits curves where they are clicked.
+#[derive(Command, Deserialize)]
+#[command(id = "sketch.use_split", kind = Tool, label = "Split", output = Reply)]
+struct SplitTool {
+    #[param(flatten)]
+    #[serde(flatten)]
+    input: Input,
+}
+
+/// Draws curves at a distance from others.
+#[derive(Command, Deserialize)]
+#[command(id = "sketch.use_offset", kind = Tool, label = "Offset", output = Reply)]
+struct OffsetTool {
+    #[param(flatten)]
+    #[serde(flatten)]
+    input: Input,
+}
+
+/// Mirrors what is selected in a line.
+#[derive(Command, Deserialize)]
+#[command(id = "sketch.use_mirror", kind = Tool, label = "Mirror", output = Reply)]
+struct MirrorTool {
+    #[param(flatten)]
+    #[serde(flatten)]
+    input: Input,
+}
+
+/// Chooses which regions make the profile, where curves cross or branch.
+#[derive(Command, Deserialize)]
+#[command(id = "sketch.use_region", kind = Tool, label = "Regions", output = Reply)]
+struct RegionTool {
+    #[param(flatten)]
+    #[serde(flatten)]
+    input: Input,
+}
+
+/// Turns curves into construction and dimensions into references, or back.
+#[derive(Command, Deserialize)]
+#[command(id = "sketch.use_construction", kind = Tool, label = "Construction", output = Reply)]
+struct ConstructionTool {
+    #[param(flatten)]
+    #[serde(flatten)]
+    input: Input,
 }
 
 const MAX_COPIES_SHOWN: usize = 50;
@@ -174,15 +217,12 @@ impl Tool {
     }
 }
 
-fn corner(tool: &mut Tool, command: &str, size: &str) -> Result<()> {
+fn corner(tool: &mut Tool, command: &str, name: &str, size: &Value) -> Result<()> {
     tool.say("Click a corner.");
     tool.open_field_on_new_dimension();
     let corners = tool.taken(|item| item.sort == Sort::Point);
     if !corners.is_empty() {
-        let size = (
-            size.into(),
-            Value::number_or_formula(&tool.args.get(size).plain()),
-        );
+        let size = (name.into(), Value::number_or_formula(&size.plain()));
         tool.call(
             command,
             Map::from([("at".into(), corners.into()), size]).into(),
@@ -287,7 +327,7 @@ fn mirror(_: &Host, tool: &mut Tool) -> Result<()> {
     Ok(())
 }
 
-fn carry(host: &Host, tool: &mut Tool, command: &str) -> Result<()> {
+fn carry(host: &Host, tool: &mut Tool, command: &str, angle: Value, count: Value) -> Result<()> {
     if !tool.has_selection() {
         return Ok(());
     }
@@ -299,10 +339,6 @@ fn carry(host: &Host, tool: &mut Tool, command: &str) -> Result<()> {
         return Ok(());
     };
     tool.say("Click where that place goes.");
-    let (angle, count) = (
-        tool.args.get("angle").clone(),
-        tool.args.get("count").clone(),
-    );
     let evaluate = |value: &Value, unit: &str| {
         host.call::<f64>("param.evaluate", args! { value: value.clone(), as: unit })
     };
@@ -352,7 +388,7 @@ fn region(_: &Host, tool: &mut Tool) -> Result<()> {
     Ok(())
 }
 
-fn place(_: &Host, tool: &mut Tool) -> Result<()> {
+fn place(tool: &mut Tool, source: LibrarySketch, angle: Value) -> Result<()> {
     tool.say("Click where its origin goes.");
     tool.reply.done = tool.is(EventType::Apply);
     if tool.is_click() {
@@ -361,15 +397,10 @@ fn place(_: &Host, tool: &mut Tool) -> Result<()> {
             .map_or(tool.cursor.map(|part| tool.rounded(part)), |point| {
                 tool.sketch().point(point)
             });
-        let mut args: Map = placing()
-            .iter()
-            .map(|param| (param.name.clone(), tool.args.get(&param.name).clone()))
-            .collect();
-        args.extend([
-            ("sketch".into(), tool.open.id.into()),
-            ("at".into(), xy(at)),
-        ]);
-        tool.call("sketch.place", args.into());
+        let args = args! {
+            sketch: tool.open.id, library: source.library, name: source.name, size: source.size, at: xy(at), angle: angle,
+        };
+        tool.call("sketch.place", args);
     }
     Ok(())
 }
