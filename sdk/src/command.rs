@@ -168,6 +168,16 @@ impl ParamSpec {
         }
     }
 
+    /// The same under another name, and with other help unless that is empty.
+    #[doc(hidden)]
+    pub fn named(mut self, name: &str, help: &str) -> Self {
+        self.name = name.into();
+        if !help.is_empty() {
+            self.help = help.into();
+        }
+        self
+    }
+
     pub fn or(self, default: impl Into<Value>) -> Self {
         Self {
             default: default.into(),

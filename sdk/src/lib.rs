@@ -48,12 +48,12 @@ mod value;
 pub use command::{CommandSpec, Draw, Effect, Kind, ParamSpec, ParamType};
 pub use csv::csv_text;
 pub use data::Stored;
-pub use derive_command::Command;
+pub use derive_command::{Command, Params};
 pub use error::{Context, Error, ErrorKind, Result};
 pub use host::Host;
 pub use material::{Material, material_meant};
 pub use plugin::Plugin;
-pub use typed::Command;
+pub use typed::{Command, Params};
 pub use value::{Bytes, Floats, Id, Indices, Map, ShapeHandle, Value, from_value, to_value};
 
 /// Counts the releases that added commands or parameters. A host loads plugins of its own level and below.

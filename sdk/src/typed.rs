@@ -3,13 +3,16 @@
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::{CommandSpec, Host, Plugin, Result, to_value};
+use crate::{CommandSpec, Host, ParamSpec, Plugin, Result, to_value};
 
 /// A struct of a command's arguments, which gives its declaration and the type of its result.
 ///
 /// Derive it. Doc comments become the help. `#[command]` takes the `id`, the `kind`, the `label`, the `output` type, any
 /// `effect`, and the methods of [`CommandSpec`]. `#[param]` takes a [`ParamType`](crate::ParamType), a `default`, a `name`
 /// other than the field's, and the methods of [`ParamSpec`](crate::ParamSpec). An `Option` is optional.
+///
+/// In place of a type, `like = spec` starts from a [`ParamSpec`] that several commands share, `flatten` takes in the fields
+/// of a [`Params`] struct as `#[serde(flatten)]` does, and `skip` marks a field that is no parameter.
 ///
 /// ```
 /// use keryx_sdk::{Command, Host, Plugin, Result};
@@ -39,6 +42,42 @@ pub trait Command: DeserializeOwned + 'static {
     type Output: Serialize + 'static;
 
     fn spec() -> CommandSpec;
+}
+
+/// A struct of parameters that several commands share. Derive it, with `#[param]` as for a [`Command`].
+///
+/// ```
+/// use keryx_sdk::{Command, ParamSpec, ParamType, Params};
+///
+/// fn size() -> ParamSpec {
+///     ParamSpec::new("", ParamType::Length, "A size.").positive()
+/// }
+///
+/// #[derive(Params, serde::Deserialize)]
+/// struct Passes {
+///     /// Depth of one pass.
+///     #[param(like = size(), default = 2)]
+///     stepdown: f64,
+/// }
+///
+/// /// Mills a slot.
+/// #[derive(Command, serde::Deserialize)]
+/// #[command(id = "acme.slot")]
+/// struct Slot {
+///     #[param(like = size())]
+///     width: f64,
+///     #[param(flatten)]
+///     #[serde(flatten)]
+///     passes: Passes,
+/// }
+///
+/// let [width, stepdown] = &Slot::spec().params[..] else { panic!() };
+/// assert_eq!([&width.name, &width.help], ["width", "A size."]);
+/// assert_eq!([&stepdown.name, &stepdown.help], ["stepdown", "Depth of one pass."]);
+/// assert!(stepdown.positive);
+/// ```
+pub trait Params {
+    fn params() -> Vec<ParamSpec>;
 }
 
 impl Plugin {

@@ -1,4 +1,4 @@
-//! `#[derive(Command)]`. The trait `keryx_sdk::Command` describes its attributes.
+//! `#[derive(Command)]` and `#[derive(Params)]`. The trait `keryx_sdk::Command` describes their attributes.
 
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -12,6 +12,12 @@ use syn::{
 #[proc_macro_derive(Command, attributes(command, param))]
 pub fn derive_command(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
     let expanded = syn::parse(input).and_then(expand);
+    expanded.unwrap_or_else(Error::into_compile_error).into()
+}
+
+#[proc_macro_derive(Params, attributes(param))]
+pub fn derive_params(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
+    let expanded = syn::parse(input).and_then(expand_params);
     expanded.unwrap_or_else(Error::into_compile_error).into()
 }
 
@@ -78,7 +84,8 @@ fn is_option(field: &Field) -> bool {
     matches!(&field.ty, Type::Path(ty) if ty.path.segments.last().is_some_and(|last| last.ident == "Option"))
 }
 
-fn param_spec(field: &Field) -> Result<TokenStream> {
+/// The call that adds a field's parameters to a `CommandSpec`.
+fn add_params(field: &Field) -> Result<TokenStream> {
     let Some(ident) = &field.ident else {
         return Err(Error::new_spanned(
             field,
@@ -87,6 +94,7 @@ fn param_spec(field: &Field) -> Result<TokenStream> {
     };
     let mut param_name = ident.unraw().to_string();
     let mut param_type = None;
+    let mut shared = None;
     let mut calls = Vec::new();
     for setting in settings(&field.attrs, "param")? {
         let Setting::Call { name, values } = setting else {
@@ -94,6 +102,12 @@ fn param_spec(field: &Field) -> Result<TokenStream> {
         };
         match &values[..] {
             [] if name.to_string().starts_with(char::is_uppercase) => param_type = Some(name),
+            [] if name == "skip" => return Ok(quote!()),
+            [] if name == "flatten" => {
+                let group = &field.ty;
+                return Ok(quote!(.params(<#group as ::keryx_sdk::Params>::params())));
+            }
+            [spec] if name == "like" => shared = Some(spec.clone()),
             [Expr::Lit(literal)]
                 if name == "name"
                     && let Lit::Str(text) = &literal.lit =>
@@ -103,25 +117,45 @@ fn param_spec(field: &Field) -> Result<TokenStream> {
             _ => calls.push(builder_call(&name, &values)),
         }
     }
-    let Some(param_type) = param_type else {
-        return Err(Error::new_spanned(
-            field,
-            "give the parameter's type, as in #[param(Length)]",
-        ));
-    };
     if is_option(field) {
         calls.push(quote!(.optional()));
     }
     let help = help(&field.attrs);
-    Ok(
-        quote!(::keryx_sdk::ParamSpec::new(#param_name, ::keryx_sdk::ParamType::#param_type, #help) #(#calls)*),
-    )
+    let spec = match (param_type, shared) {
+        (Some(param_type), None) => {
+            quote!(::keryx_sdk::ParamSpec::new(#param_name, ::keryx_sdk::ParamType::#param_type, #help))
+        }
+        (None, Some(shared)) => quote!((#shared).named(#param_name, #help)),
+        _ => {
+            return Err(Error::new_spanned(
+                field,
+                "give the parameter's type, as in #[param(Length)], or else `like`",
+            ));
+        }
+    };
+    Ok(quote!(.param(#spec #(#calls)*)))
 }
 
-fn expand(input: DeriveInput) -> Result<TokenStream> {
+fn add_all_params(input: &DeriveInput) -> Result<TokenStream> {
     let Data::Struct(data) = &input.data else {
         return Err(Error::new_spanned(&input.ident, "a command is a struct"));
     };
+    data.fields.iter().map(add_params).collect()
+}
+
+fn expand_params(input: DeriveInput) -> Result<TokenStream> {
+    let params = add_all_params(&input)?;
+    let name = &input.ident;
+    Ok(quote! {
+        impl ::keryx_sdk::Params for #name {
+            fn params() -> ::std::vec::Vec<::keryx_sdk::ParamSpec> {
+                ::keryx_sdk::CommandSpec::default() #params .params
+            }
+        }
+    })
+}
+
+fn expand(input: DeriveInput) -> Result<TokenStream> {
     let mut id = None;
     let mut kind = quote!(Action);
     let mut label = quote!("");
@@ -147,11 +181,7 @@ fn expand(input: DeriveInput) -> Result<TokenStream> {
             "give the id, as in #[command(id = \"area.verb\")]",
         ));
     };
-    let params = data
-        .fields
-        .iter()
-        .map(param_spec)
-        .collect::<Result<Vec<_>>>()?;
+    let params = add_all_params(&input)?;
     let help = help(&input.attrs);
     let name = &input.ident;
     Ok(quote! {
@@ -161,7 +191,7 @@ fn expand(input: DeriveInput) -> Result<TokenStream> {
 
             fn spec() -> ::keryx_sdk::CommandSpec {
                 ::keryx_sdk::CommandSpec::new(#id, ::keryx_sdk::Kind::#kind, #label, #help)
-                    #(.param(#params))*
+                    #params
                     #(#calls)*
             }
         }
