@@ -31,6 +31,21 @@ local function repeated(p, places)
   return cad.body.multiply{ body = body, places = places, apart = p.apart }
 end
 
+---A step, with its direction or its length replaced.
+---@param given number[]
+---@param direction number[]?
+---@param spacing number?
+---@return keryx.Vector
+local function step_along(given, direction, spacing)
+  local step = cad.vector(given)
+  if direction then
+    return cad.vector(direction) * (spacing or step:length())
+  elseif spacing and step:length() > 0 then
+    return step * (spacing / step:length())
+  end
+  return step
+end
+
 cad.command{
   id = "solid.linear_pattern", menu = "Modify/Pattern", kind = "feature",
   help = "Repeats features or a body in a row, or in rows.",
@@ -42,18 +57,26 @@ cad.command{
     count("rows", 1, "How many rows."),
     { name = "row_step", type = "vector", default = { 0, 10, 0 }, help = "From each row to the next." },
     apart,
+    { name = "direction", type = "direction", optional = true,
+      help = "An edge, a face or an axis for each row to follow, in place of the step's direction." },
+    { name = "spacing", type = "length", optional = true, positive = true,
+      help = "The distance between copies in a row, in place of the step's length." },
+    { name = "row_direction", type = "direction", optional = true, help = "The direction from each row to the next." },
+    { name = "row_spacing", type = "length", optional = true, positive = true, help = "The distance between rows." },
   },
   ---@param p table
   run = function(p)
+    local step = step_along(p.step, p.direction, p.spacing)
+    local row_step = step_along(p.row_step, p.row_direction, p.row_spacing)
     if p.count * p.rows > MAX_COPIES then
       error(("a pattern has from 1 to %d copies, not %d"):format(MAX_COPIES, p.count * p.rows))
-    elseif p.count > 1 and cad.vector(p.step):length() == 0 or p.rows > 1 and cad.vector(p.row_step):length() == 0 then
+    elseif p.count > 1 and step:length() == 0 or p.rows > 1 and row_step:length() == 0 then
       error("the copies would all be in one place")
     end
     local places = {}
     for at = 1, p.count * p.rows - 1 do
       local column, row = at % p.count, at // p.count
-      local matrix = cad.transform.move(cad.vector(p.step) * column + cad.vector(p.row_step) * row)
+      local matrix = cad.transform.move(step * column + row_step * row)
       places[at] = { key = column .. "," .. row, matrix = matrix }
     end
     return repeated(p, places)

@@ -170,3 +170,15 @@ kit.follows("an axis that is a reference gives the place too", { 50, 80, 60 }, f
     near(kit.shape(ball).centroid, { 2 * a - 10, 0, 0 })
   end
 end)
+
+kit.follows("a linear pattern runs along an edge that turns", { 0, 30, 120 }, function()
+  local rail = cad.curve.polyline{ points = { { 0, 0, 0 }, { "100 * cos(a)", "100 * sin(a)", 0 } } }
+  local cubes = cad.solid.linear_pattern{
+    target = kit.box(1, 1, 1), direction = cad.select.edges{ of = rail }, spacing = 8, rows = 2,
+    row_direction = "z", row_spacing = 4,
+  }
+  return function(a)
+    kit.near(kit.volume(cubes), 6)
+    kit.near(kit.shape(cubes).centroid, { 0.5 + 8 * math.cos(math.rad(a)), 0.5 + 8 * math.sin(math.rad(a)), 2.5 })
+  end
+end)

@@ -326,3 +326,31 @@ case("after any random edit or change of value, each formula that remains holds,
   end
   assert(obeyed > 1000)
 end)
+
+follows("the copies of a bolt circle follow their angle and its radius", { 30, 90, 100, -45 }, function()
+  set("r", 20)
+  local s = new()
+  local bolt = s.circle({ "r + 5", 3 }, 2)
+  hold("diameter", { bolt }, 4)
+  local copies = cad.sketch.copy{ of = bolt, angle = "a", center = { 5, 3 }, count = 2 }
+  extrude(s)
+  set("r", 25)
+  return function(a)
+    near(kit.volume(), 3 * pi * 4)
+    for step, point in ipairs(copies.points) do
+      local angle = math.rad(step * a)
+      near(at(point), { 5 + 25 * math.cos(angle), 3 + 25 * math.sin(angle) })
+    end
+  end
+end)
+
+follows("a move follows its angle, and then its offset", { 10, 200, 90 }, function()
+  local s = new()
+  local points, curves = s.chain(true, { { 0, 0 }, { 10, 0 }, { 0, 5 } })
+  cad.sketch.move{ of = curves, angle = "a", by = { "a / 10", 1 } }
+  extrude(s)
+  return function(a)
+    near(kit.volume(), 25)
+    near(at(points[2]), { 10 * math.cos(math.rad(a)) + a / 10, 10 * math.sin(math.rad(a)) + 1 })
+  end
+end)

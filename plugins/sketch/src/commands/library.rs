@@ -4,8 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use glam::DVec2;
 use keryx_sdk::{
-    Command, Context, Host, Id, ParamSpec, Plugin, Result, Value, args, bail, ensure, error,
-    to_value,
+    Command, Context, Host, Id, Params, Plugin, Result, Value, args, bail, ensure, error, to_value,
 };
 use serde::{Deserialize, Serialize};
 
@@ -13,13 +12,6 @@ use super::motion::Motion;
 use crate::family::Family;
 use crate::model::{Editor, Item, Open, Sketch, is_live, with_words};
 use crate::solver;
-
-/// What to place, and how it is turned.
-pub fn placing() -> Vec<ParamSpec> {
-    let mut params = Place::spec().params;
-    params.retain(|param| !["sketch", "at"].contains(&param.name.as_str()));
-    params
-}
 
 fn or_users_library(library: Option<String>) -> Result<String> {
     let Some(library) = library else {
@@ -361,6 +353,20 @@ fn unpack(
         .map(|_| sketch)
 }
 
+/// What to place.
+#[derive(Params, Deserialize)]
+pub struct LibrarySketch {
+    /// A workspace; if left out, the user's own library.
+    #[param(InputFile, extensions = ["krx"])]
+    pub library: Option<String>,
+    /// The sketch's name. It can be left out if there is only one.
+    #[param(Text)]
+    pub name: Option<String>,
+    /// One of its family's.
+    #[param(Text)]
+    pub size: Option<String>,
+}
+
 /// Places a copy of a library's sketch. Returns the sketch, the new points and curves, and the names that its parameters
 /// got.
 #[derive(Command, Deserialize)]
@@ -369,15 +375,9 @@ struct Place {
     /// The sketch to put it into; a new one on xy if left out.
     #[param(Feature)]
     sketch: Option<Id>,
-    /// A workspace; if left out, the user's own library.
-    #[param(InputFile, extensions = ["krx"])]
-    library: Option<String>,
-    /// The sketch's name. It can be left out if there is only one.
-    #[param(Text)]
-    name: Option<String>,
-    /// One of its family's.
-    #[param(Text)]
-    size: Option<String>,
+    #[param(flatten)]
+    #[serde(flatten)]
+    source: LibrarySketch,
     /// Where its origin goes.
     #[param(Lengths, default([0, 0]), as_written)]
     at: Value,
@@ -390,9 +390,11 @@ fn place_copy(
     host: &Host,
     Place {
         sketch,
-        library,
-        name,
-        size,
+        source: LibrarySketch {
+            library,
+            name,
+            size,
+        },
         at,
         angle,
     }: Place,
@@ -401,6 +403,7 @@ fn place_copy(
         host.call("file.visit", args! { path: or_users_library(library)?, command: "sketch.pack", args: args! { name: name } })?;
     let sketch = sketch.map_or_else(|| host.call("sketch.new", Value::Nil), Ok)?;
     let mut editor = Editor::new(host, sketch)?;
+    editor.warn_if_live("angle", &angle)?;
     let motion = Motion::turn(&mut editor, &angle, &[0, 0].into())?
         .then_by(&mut editor, &at)
         .context("at")?;

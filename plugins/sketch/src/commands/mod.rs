@@ -7,6 +7,7 @@ mod feature;
 mod inspect;
 mod library;
 mod link;
+mod live_turn;
 mod locate;
 mod motion;
 mod offset;
@@ -15,13 +16,11 @@ mod transform;
 mod trim;
 
 use glam::DVec2;
-use keryx_sdk::{Context, Host, Id, ParamSpec, ParamType, Plugin, Result, Value, bail};
-
-pub use keryx_toolkit::ui::{param, spec};
+use keryx_sdk::{Context, Host, Id, Plugin, Result, Value, bail};
 
 pub use self::constrain::{Asked, shaped};
 pub use self::inspect::verdict;
-pub use self::library::placing;
+pub use self::library::LibrarySketch;
 pub use self::offset::{chain_through, offset_preview};
 pub use self::transform::dragged;
 pub use self::trim::doomed_span;
@@ -40,10 +39,6 @@ pub fn register(plugin: &mut Plugin) {
     inspect::register(plugin);
     locate::register(plugin);
     library::register(plugin);
-}
-
-pub fn the_sketch() -> ParamSpec {
-    param("sketch", ParamType::Feature, "The sketch.")
 }
 
 /// The x and y that a parameter of lengths has.

@@ -1,9 +1,12 @@
 //! What becomes of an item that is moved or copied. An offset that is a formula enters the values that place it.
 
+use std::collections::BTreeSet;
+
 use glam::{DAffine2, DMat2, DVec2};
 use keryx_sdk::{Context, Id, Result, Value};
 
 use super::constrain::tidy;
+use super::live_turn::LiveTurn;
 use crate::model::{Driver, Editor, Item, Sketch, Sort, is_live};
 use crate::solver::{Constraint, Kind};
 
@@ -25,6 +28,8 @@ pub struct Motion {
     /// With the values that they have now.
     pub transform: DAffine2,
     terms: Vec<Term>,
+    /// If its angle is a formula too, with how many times it is repeated.
+    live_turn: Option<(LiveTurn, usize)>,
 }
 
 /// A number or a formula with something added.
@@ -53,14 +58,29 @@ fn sum(formulas: &[String]) -> Value {
 }
 
 impl Motion {
-    /// The arguments are as they were written.
+    /// A turn of some items, and then an offset. The arguments are as they were written.
+    pub fn of(
+        editor: &mut Editor,
+        ids: &BTreeSet<Id>,
+        [angle, center, offset]: [&Value; 3],
+    ) -> Result<Self> {
+        let mut motion = Self::turn(editor, angle, center)?
+            .then_by(editor, offset)
+            .context("by")?;
+        match LiveTurn::of(&editor.sketch, ids, [angle, center, offset]) {
+            Some(turn) => motion.live_turn = Some((turn, 1)),
+            None => editor.warn_if_live("angle", angle)?,
+        }
+        Ok(motion)
+    }
+
+    /// With the angle as it is now.
     pub fn turn(editor: &mut Editor, angle: &Value, center: &Value) -> Result<Self> {
-        editor.warn_if_live("angle", angle)?;
         let rotation =
             DMat2::from_angle(editor.evaluate(angle, true).context("angle")?.to_radians());
         let mut motion = Self {
             transform: DAffine2::from_mat2(rotation),
-            terms: Vec::new(),
+            ..Self::default()
         };
         motion
             .translate(editor, center, DMat2::IDENTITY - rotation)
@@ -89,15 +109,16 @@ impl Motion {
     }
 
     pub fn is_identity(&self) -> bool {
-        self.terms.is_empty() && self.transform.abs_diff_eq(DAffine2::IDENTITY, 1e-9)
+        !self.is_live() && self.transform.abs_diff_eq(DAffine2::IDENTITY, 1e-9)
     }
 
     pub fn is_live(&self) -> bool {
-        !self.terms.is_empty()
+        !self.terms.is_empty() || self.live_turn.is_some()
     }
 
     /// This motion followed by `step`, of which it is a repetition.
     pub fn repeated(&self, step: &Self) -> Self {
+        let done = self.live_turn.as_ref().map_or(0, |(_, steps)| *steps);
         let mut terms = step.terms.clone();
         for (term, earlier) in terms.iter_mut().zip(&self.terms) {
             term.rate += step.transform.matrix2 * earlier.rate;
@@ -105,6 +126,7 @@ impl Motion {
         Self {
             transform: step.transform * self.transform,
             terms,
+            live_turn: step.live_turn.clone().map(|(turn, _)| (turn, done + 1)),
         }
     }
 
@@ -188,6 +210,11 @@ impl Motion {
     }
 
     fn carry_point(&self, point: &mut Item) {
+        if let Some((turn, steps)) = &self.live_turn {
+            let original = point.clone();
+            point.at = point.at.map(|at| self.transform.transform_point2(at));
+            return turn.drive(point, &original, *steps);
+        }
         if self.is_live() {
             point.hold_still();
         }

@@ -245,13 +245,10 @@ struct MoveItems {
 fn move_items(host: &Host, args: MoveItems) -> Result<Value> {
     let (sketch, ids) = in_one_sketch(host, "of", args.of)?;
     let mut editor = Editor::reshaping(host, sketch)?;
-    let (source, motion) = (
-        editor.sketch.clone(),
-        Motion::turn(&mut editor, &args.angle, &args.center)?
-            .then_by(&mut editor, &args.by)
-            .context("by")?,
-    );
-    for id in closure(&source, &ids)
+    let source = editor.sketch.clone();
+    let items = closure(&source, &ids);
+    let motion = Motion::of(&mut editor, &items, [&args.angle, &args.center, &args.by])?;
+    for id in items
         .into_iter()
         .filter(|&id| source[id].sort != Sort::Link)
     {
@@ -312,24 +309,21 @@ struct CopyItems {
 fn copy(host: &Host, args: CopyItems) -> Result<Value> {
     let (sketch, ids) = in_one_sketch(host, "of", args.of)?;
     let mut editor = Editor::reshaping(host, sketch)?;
-    let (source, step) = (
-        editor.sketch.clone(),
-        Motion::turn(&mut editor, &args.angle, &args.center)?
-            .then_by(&mut editor, &args.by)
-            .context("by")?,
-    );
+    let source = editor.sketch.clone();
+    let items = closure(&source, &ids);
+    let step = Motion::of(&mut editor, &items, [&args.angle, &args.center, &args.by])?;
     editor.warn_if_live("count", &args.count)?;
     let count: f64 = host.call("param.evaluate", args! { value: args.count, as: "number" })?;
-    let (count, ids) = (count.round() as usize, closure(&source, &ids));
+    let count = count.round() as usize;
     ensure!(
-        ids.len() * count <= MAX_ITEMS,
+        items.len() * count <= MAX_ITEMS,
         "a sketch is limited to {MAX_ITEMS} points, curves and constraints"
     );
     ensure!(!step.is_identity(), "by or angle must be given");
     let (mut motion, mut made) = (Motion::default(), Vec::new());
     for _ in 0..count {
         motion = motion.repeated(&step);
-        made.extend(editor.paste(&source, &ids, &motion, false)?);
+        made.extend(editor.paste(&source, &items, &motion, false)?);
     }
     let made = editor.points_and_curves(made);
     editor.finish_solved(made)
