@@ -27,6 +27,7 @@ BUILD_PACKAGES=(g++ libocct-foundation-dev libocct-modeling-data-dev libocct-mod
 WINDOW_PACKAGES=(libvulkan1 mesa-vulkan-drivers libxkbcommon-x11-0 libx11-xcb1 libxcursor1 libxi6 fontconfig)
 LINT_PACKAGES=(lua-check shellcheck)
 LUA_CHECKER_VERSION=0.25.1
+NEWEST_KERNEL=8.0
 
 fail() {
   echo "x: $*" >&2
@@ -69,11 +70,40 @@ setup() {
 
 # Without dpkg, only the tarball is built.
 packaging_tools() {
-  install true "dpkg's tools" dpkg-dev
+  install "command -v patchelf" "patchelf" dpkg-dev patchelf
 }
 
+# Fails where it cannot be had, as on Debian 13.
 calculix() {
-  install "command -v '${KERYX_CCX:-ccx}'" "CalculiX" calculix-ccx
+  command -v "${KERYX_CCX:-ccx}" >/dev/null || (install false "CalculiX" calculix-ccx) 2>/dev/null
+}
+
+run_tests() {
+  local skipped=()
+  if ! calculix; then
+    skipped=(--skip with_calculix)
+    echo "x: CalculiX cannot be installed here. Keryx works without it, and these tests are skipped:" >&2
+    in_workspace test --test all -- --list with_calculix | sed -n 's/\(.*\): test$/skipped \1/p'
+  fi
+  in_workspace test -- "$@" "${skipped[@]}"
+}
+
+# The bridges must go on compiling against the newest Open CASCADE, whichever this system has.
+check_newest_kernel() {
+  local prefix=$tools/occt-$NEWEST_KERNEL includes=() folder
+  if ! command -v micromamba >/dev/null; then
+    echo "x: there is no micromamba, so the bridges were not compiled against Open CASCADE $NEWEST_KERNEL" >&2
+    return
+  fi
+  [[ -d $prefix/include/opencascade ]] ||
+    micromamba create --quiet --yes --no-deps --prefix "$prefix" --channel conda-forge "occt=$NEWEST_KERNEL.*=*novtk*"
+  # The generated headers name each crate's sources by the crate.
+  mkdir -p "$target/bridges"/keryx-{kernel,exchange}
+  ln -sfn "$root/host/kernel/cpp" "$target/bridges/keryx-kernel/cpp"
+  ln -sfn "$root/plugins/exchange/cpp" "$target/bridges/keryx-exchange/cpp"
+  for folder in bridges cxxbridge; do includes+=(-I "$target/$folder"); done
+  printf '%s\0' "$target"/bridges/*/cpp/*.cpp |
+    xargs -0 -n 1 -P "$(nproc)" c++ -std=c++17 -fsyntax-only -DOCCT_NO_DEPRECATED -isystem "$prefix/include/opencascade" "${includes[@]}"
 }
 
 sample_files() {
@@ -112,7 +142,8 @@ lint() {
   in_workspace clippy --all-targets -- -D warnings
   luacheck --quiet .
   "$tools/bin/emmylua_check" --warnings-as-errors .
-  shellcheck x .ci/run packaging/build
+  shellcheck x .ci/run packaging/{build,bundle,notices}
+  check_newest_kernel
 }
 
 case ${1:-help} in
@@ -123,9 +154,8 @@ case ${1:-help} in
   run) run "${@:2}" ;;
   test)
     packaging_tools
-    calculix
     install "command -v parallel" "GNU parallel" parallel
-    in_workspace test -- "${@:2}"
+    run_tests "${@:2}"
     (($# > 1)) || lint
     ;;
   bench)
@@ -139,7 +169,7 @@ case ${1:-help} in
       python_peer trimesh
     fi
     if [[ ${2:-analysis} == analysis ]]; then
-      calculix
+      calculix || fail "please install CalculiX, which the solver is timed against"
       python_peer gmsh
       python_peer numpy
     fi

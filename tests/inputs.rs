@@ -115,3 +115,52 @@ fn a_copy_of_a_project_reads_its_own_file() {
     sandbox.ok(&["update", "copy/part.krx"]);
     assert_near(sandbox.volume("copy/part.krx"), 20.0);
 }
+
+#[test]
+fn a_feature_is_stale_when_a_text_that_it_translated_is_reworded() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "extensions/shop.lua",
+        "cad.command{ id = 'shop.tag', kind = 'feature', run = function()
+           return cad.shape.box{ size = { #cad.message.translate{ text = 'Tag' }, 1, 1 } } end }",
+    );
+    sandbox.lua("cad.shop.tag{} cad.file.save{ path = 'part.krx' }");
+    sandbox.write("extensions/messages/en.toml", "Tag = 'Nameplate'");
+    assert_has(
+        &sandbox.both(&["info", "part.krx"])[1],
+        "the translation of Tag has changed",
+    );
+    sandbox.ok(&["update", "part.krx"]);
+    assert_near(sandbox.volume("part.krx"), 9.0);
+}
+
+#[test]
+fn an_error_keeps_its_kind_and_key_through_a_script() {
+    let engine = keryx_session::Engine::new(&Default::default(), crate::support::Silent).unwrap();
+    let fail = |source| engine.run_source("job.lua", source, &[]).unwrap_err();
+    let error = fail("\ncad.solid.sphere{ radius = -2 }");
+    assert_eq!(error.kind(), keryx_sdk::ErrorKind::Argument);
+    assert_eq!(error.subjects(), ["job.lua:2", "solid.sphere", "radius"]);
+    assert!(error.key().is_some());
+    let caught = fail("pcall(cad.solid.sphere, { radius = -2 }) error('another')");
+    assert_eq!(caught.kind(), keryx_sdk::ErrorKind::Other);
+}
+
+#[test]
+fn a_short_table_in_shift_jis_is_read_in_japan_and_its_guess_is_told_elsewhere() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.csv", b"\x8C\xC4\x82\xD1,\x95\x9D\n\x91\xE5,9\n");
+    sandbox.write(
+        "job.lua",
+        "cad.param.set{ name = '幅', value = 1 } print(cad.family.load{ path = 'a.csv' }[1])",
+    );
+    let mut in_japan = sandbox.command();
+    in_japan
+        .env("LC_ALL", "ja_JP.UTF-8")
+        .args(["run", "job.lua"]);
+    assert_eq!(crate::support::printed_by(&mut in_japan), "大\n");
+    assert_has(
+        &sandbox.refused(&["run", "job.lua"]),
+        "not in UTF-8, and was read as",
+    );
+}

@@ -160,3 +160,31 @@ fn the_harness_finds_a_feature_that_does_not_replay() {
     );
     assert_eq!(output.status.code(), Some(1));
 }
+
+#[test]
+fn packages_keep_their_own_modules_and_globals() {
+    let sandbox = Sandbox::new();
+    for (name, side, needs) in [
+        ("alpha", 10, ""),
+        ("beta", 20, ""),
+        ("gamma", 30, "alpha = '*'"),
+    ] {
+        package(&sandbox, name, "1.0.0", needs);
+        sandbox.write(
+            &format!("{name}/lib/sizes.lua"),
+            format!("Scale = Scale or {side} return {{ side = {side} }}"),
+        );
+        let script = format!(
+            "local sizes = require('lib.sizes') Of_{name} = sizes
+            cad.command{{ id = '{name}.tell', run = function()
+              return require('lib.sizes').side .. ' ' .. Scale .. ' ' .. tostring(Of_alpha ~= nil) end }}"
+        );
+        sandbox.write(&format!("{name}/main.lua"), script);
+        sandbox.ok(&["plugin", "install", name]);
+    }
+    sandbox.write("lib/sizes.lua", "return { side = 5 }");
+    let printed = sandbox.lua(
+        "print(cad.alpha.tell{}) print(cad.beta.tell{}) print(cad.gamma.tell{}) print(require('lib.sizes').side, Of_beta.side)",
+    );
+    assert_eq!(printed, "10 10 true\n20 20 false\n30 10 true\n5\t20\n");
+}

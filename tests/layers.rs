@@ -38,7 +38,7 @@ const CONFINED: [(&str, &str); 7] = [
     ("eframe", "window"),
     ("egui", "window"),
     ("nix", "platform"),
-    ("atomic-write-file", "platform"),
+    ("chardetng", "platform"),
 ];
 
 fn may_import(importer: &str, imported: &str) -> bool {

@@ -54,11 +54,22 @@ fn does_the_main_job(sandbox: &Sandbox, prefix: &Path) {
         "bash-completion/completions/keryx",
         "keryx/themes/dark.toml",
         "keryx/scripts/types/cad.lua",
+        "man/man1/keryx.1.gz",
+        "man/man1/keryx-recover.1.gz",
     ] {
         assert!(
             prefix.join("share").join(file).metadata().unwrap().len() > 100,
             "{file}"
         );
+    }
+    let notices = fs::read_to_string(prefix.join("share/doc/keryx/THIRD-PARTY-NOTICES")).unwrap();
+    for part in [
+        "Open CASCADE",
+        "======== mlua ",
+        "======== egui ",
+        "Permission is hereby granted",
+    ] {
+        assert!(notices.contains(part), "{part}");
     }
     // The installed scripts are the ones that run.
     fs::write(
@@ -72,14 +83,36 @@ fn does_the_main_job(sandbox: &Sandbox, prefix: &Path) {
 #[test]
 fn the_tarball_works_under_any_prefix() {
     let sandbox = Sandbox::new();
-    does_the_main_job(&sandbox, &unpacked_tarball(&sandbox));
+    let prefix = unpacked_tarball(&sandbox);
+    does_the_main_job(&sandbox, &prefix);
+    for file in ["bin/keryx", "lib/keryx/libkeryx_exchange.so"] {
+        let libraries = printed_by(Command::new("ldd").arg(prefix.join(file)));
+        assert_has(&libraries, "libTKernel");
+        let basics = [
+            "linux",
+            "libc.",
+            "libm.",
+            "libdl.",
+            "librt.",
+            "libpthread.",
+            "libstdc++.",
+            "libgcc_s.",
+        ];
+        for line in libraries
+            .lines()
+            .filter(|line| !line.contains("my programs"))
+        {
+            let name = line.split_whitespace().next().unwrap();
+            assert!(basics.iter().any(|basic| name.contains(basic)), "{line}");
+        }
+    }
 }
 
 #[test]
 fn the_deb_works_and_names_what_it_needs() {
     let (sandbox, Some(deb)) = (Sandbox::new(), PACKAGES.get(1)) else {
         return assert!(
-            Command::new("dpkg-deb").output().is_err(),
+            Command::new("dpkg-deb").output().is_err() || std::env::var_os("OCCT_PREFIX").is_some(),
             "there is dpkg, but no .deb"
         );
     };

@@ -2,19 +2,45 @@
 
 use crate::support::{Sandbox, assert_has, project};
 
-fn run_cases(name: &str) {
+fn run_cases(name: &str, arguments: &[&str]) {
     let script = project(&format!("tests/lua/{name}.lua"));
-    assert_has(
-        &Sandbox::new().ok(&["run", script.to_str().unwrap()]),
-        "ok: ",
-    );
+    let command = [&["run", script.to_str().unwrap()], arguments].concat();
+    assert_has(&Sandbox::new().ok(&command), "ok: ");
 }
+
+/// The cases that need CalculiX. Where that is missing, tests with `with_calculix` in their names are skipped.
+macro_rules! calculix_files {
+    ($($test:ident: $name:ident),*) => {
+        $(#[test]
+        fn $test() {
+            run_cases(stringify!($name), &["calculix"]);
+        })*
+
+        #[test]
+        fn no_solver_case_is_left_out() {
+            for file in std::fs::read_dir(project("tests/lua")).unwrap() {
+                let path = file.unwrap().path();
+                let (name, text) = (path.file_stem().unwrap().to_str().unwrap(), std::fs::read_to_string(&path).unwrap());
+                let needs_calculix = text.contains("solver_case") || text.contains("calculix_case");
+                assert!(!needs_calculix || ["kit", $(stringify!($name)),*].contains(&name), "{name} is never run with CalculiX");
+            }
+        }
+    };
+}
+calculix_files!(
+    decks_with_calculix: decks,
+    material_joints_with_calculix: material_joints,
+    outputs_with_calculix: outputs,
+    results_with_calculix: results,
+    studies_with_calculix: studies,
+    validation_with_calculix: validation
+);
 
 macro_rules! case_files {
     ($($name:ident),*) => {
         $(#[test]
         fn $name() {
-            run_cases(stringify!($name));
+            run_cases(stringify!($name), &[]);
         })*
 
         #[test]
@@ -29,6 +55,7 @@ macro_rules! case_files {
 }
 case_files!(
     modeling,
+    integration,
     naming,
     points,
     inputs,
@@ -71,6 +98,8 @@ case_files!(
     instance_work,
     intent,
     studies,
+    decks,
+    material_joints,
     results,
     validation,
     worked_parts

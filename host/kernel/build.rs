@@ -1,5 +1,6 @@
-use std::env;
+use std::collections::BTreeSet;
 use std::path::PathBuf;
+use std::{env, fs};
 
 /// Only the modeling libraries. Those for data exchange take twice as long to load, and belong to a plugin.
 const LIBRARIES: [&str; 16] = [
@@ -20,11 +21,6 @@ const LIBRARIES: [&str; 16] = [
     "TKMesh",
     "TKHLR",
 ];
-const SOURCES: [&str; 27] = [
-    "shape", "volume", "spot", "create", "region", "sweep", "skin", "curves", "wires", "locate",
-    "derive", "assemble", "extend", "modify", "pieces", "blend", "faces", "validate", "faults",
-    "measure", "mesh", "loose", "pose", "hidden", "boundary", "inlay", "moments",
-];
 
 fn main() {
     let prefix = PathBuf::from(env::var_os("OCCT_PREFIX").unwrap_or("/usr".into()));
@@ -34,8 +30,14 @@ fn main() {
         "Open CASCADE is not in {}: run ./x setup, or set OCCT_PREFIX",
         prefix.display()
     );
+    let files = fs::read_dir("cpp").expect("the bridge's sources are missing");
+    let sources = files
+        .flatten()
+        .map(|file| file.path())
+        .filter(|path| path.extension().is_some_and(|extension| extension == "cpp"));
     cxx_build::bridge("src/bridge.rs")
-        .files(SOURCES.map(|name| format!("cpp/{name}.cpp")))
+        .files(BTreeSet::from_iter(sources))
+        .define("OCCT_NO_DEPRECATED", None)
         .flag("-isystem")
         .flag(&headers)
         .std("c++17")

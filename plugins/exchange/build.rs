@@ -45,11 +45,16 @@ fn main() {
     let mut build = cxx_build::bridge("src/bridge.rs");
     build
         .files(SOURCES.map(|name| format!("cpp/{name}.cpp")))
+        .define("OCCT_NO_DEPRECATED", None)
         .flag("-isystem")
         .flag(&headers)
         .std("c++17")
         .compile("keryx_translators");
-    custom.inspect(|prefix| println!("cargo::rustc-link-search={}", prefix.join("lib").display()));
+    if let Some(prefix) = custom {
+        let folder = prefix.join("lib");
+        println!("cargo::rustc-link-search={}", folder.display());
+        println!("cargo::rustc-link-arg=-Wl,-rpath,{}", folder.display());
+    }
     COMMON
         .iter()
         .chain(translators)

@@ -22,6 +22,7 @@ fill("File", {
   { "file.save_as", keys = "Ctrl+Shift+S" },
   { "file.save_copy" },
   { "file.close" },
+  { "file.recover" },
   { "file.import", keys = "Ctrl+I", divided = true },
   { "file.export", keys = "Ctrl+E" },
   { "file.convert_folder" },

@@ -31,6 +31,15 @@ impl Plugin {
         spec: CommandSpec,
         run: fn(&Host, A) -> Result<R>,
     ) {
+        self.closure(spec, run);
+    }
+
+    /// The same for one of a family of commands, whose code has to know which it is.
+    pub fn closure<A: DeserializeOwned, R: Serialize>(
+        &mut self,
+        spec: CommandSpec,
+        run: impl Fn(&Host, A) -> Result<R> + Send + Sync + 'static,
+    ) {
         self.handlers.insert(
             spec.id.clone(),
             Box::new(move |host, args| to_value(&run(host, from_value(args)?)?)),

@@ -228,7 +228,11 @@ fn names_stay_text_and_users_add_posts_and_tools() {
     let library = "[tools]\r\n'Fräser <b>' = { diameter = 10, flutes = 4, shape = 'FLAT' }\r\n[materials.Wax]\r\ncarbide = 100\r\nhss = 1\r\nchip = 0.01\r\ndrill = 0.01\r\n";
     sandbox.write(
         "extensions/technology/Shop.TOML",
-        Vec::from_iter(library.encode_utf16().flat_map(u16::to_le_bytes)),
+        Vec::from_iter(
+            format!("\u{FEFF}{library}")
+                .encode_utf16()
+                .flat_map(u16::to_le_bytes),
+        ),
     );
     let job = format!("{PART} cad.attribute.set{{ name = 'material', value = 'Blue wax' }}
         cad.object.rename{{ element = job, name = 'MSG,x) G0 Z-99 (\\n%;<script>' }} cad.cam.face{{ job = job, tool = 'FRÄSER <b>', name = ')M30' }}");

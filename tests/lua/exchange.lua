@@ -154,6 +154,19 @@ kit.case("what a DXF file does not show or plot comes in on hidden layers", func
   end
 end)
 
+kit.case("what a DXF file hides is no part of its profile, unless its layer is named or shown", function()
+  local function volume_of(profile)
+    return kit.volume(cad.solid.extrude{ profile = profile, height = 1 })
+  end
+  for _, row in ipairs(HIDDEN_CIRCLES) do
+    kit.near(volume_of(plate_with(row[1])), 800 - math.pi * row[2])
+  end
+  local imported = plate_with(HIDDEN_CIRCLES[2][1])
+  kit.near(volume_of("OFF"), math.pi)
+  cad.object.show{}
+  kit.near(volume_of(imported), 800 - math.pi)
+end)
+
 kit.case("an invisible insert keeps its attributes to itself", function()
   plate_with("0 INSERT 2 Z 0 ATTRIB 2 tag 1 shown 70 1 0 SEQEND 0 INSERT 2 Z 60 1 0 ATTRIB 2 tag 1 hidden 70 1 0 SEQEND",
     { structure = "keep" })

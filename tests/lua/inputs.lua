@@ -135,3 +135,24 @@ kit.case("a linked workspace", function()
   os.remove("library.krx")
   same(#cad.feature.stale{}, 0)
 end)
+
+kit.case("the list of an assembly's placements", function()
+  local row, cube, first, second = row_of_cubes()
+  local length = bar(function(p)
+    local total = 0
+    for _, placement in ipairs(cad.object.placements{ of = p.of }) do
+      total = total + 1 + 10 * #placement.mates + (placement.hidden and 100 or 0)
+    end
+    return total
+  end, { { name = "of", type = "object" } }, { of = row })
+  near(length(), 2)
+  local third = cad.object.place{ object = cube, into = row }
+  near(length(), 3)
+  cad.object.hide{ of = third }
+  near(length(), 103)
+  cad.object.move{ placement = second, at = { 10, 0, 0 } }
+  cad.object.mate{
+    face = cad.select.faces{ of = second, normal = "-x" }, to = cad.select.faces{ of = first, normal = "x" },
+  }
+  near(length(), 113)
+end)

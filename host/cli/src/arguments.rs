@@ -44,6 +44,8 @@ pub enum Task {
         shell: clap_complete::Shell,
     },
     #[command(hide = true)]
+    ManPages { folder: PathBuf },
+    #[command(hide = true)]
     Engine { journal_folder: PathBuf },
 }
 
@@ -79,6 +81,13 @@ pub enum Job {
         after_help = "Example:\n  keryx convert bracket.krx bracket.step --unit in --verify\n  keryx convert incoming/*.igs checked --to step"
     )]
     Convert(Box<Convert>),
+    /// Save what can be read of a damaged workspace as a new one, and say what is lost
+    Recover {
+        /// The damaged workspace, which is left as it is
+        file: PathBuf,
+        /// The new file; by default, NAME-recovered.krx beside it
+        to: Option<PathBuf>,
+    },
     /// List the commands that scripts can call
     Commands {
         /// Print them as JSON, with their parameters
@@ -128,6 +137,9 @@ pub struct Update {
     /// Print what was done, what has failed and the figures, as JSON
     #[arg(long)]
     pub json: bool,
+    /// A copy of the workspace, to be read in its place
+    #[arg(long, hide = true, requires = "to")]
+    pub snapshot: Option<PathBuf>,
 }
 
 #[derive(Clone, clap::Args)]

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use clap::CommandFactory;
-use keryx_protocol::phrases::tr;
+use keryx_protocol::phrases::{tr, tr_error};
 use keryx_sdk::{Context, Error, Map, Result, Value, args, ensure, from_value};
 use keryx_session::Engine;
 
@@ -129,6 +129,20 @@ pub fn one(engine: &Engine, job: &Convert) -> Result<()> {
 }
 
 pub fn all(job: Convert) -> Result<ExitCode> {
+    if let Some(report) = job
+        .report
+        .as_ref()
+        .and_then(|path| path.canonicalize().ok())
+    {
+        let is_input = job
+            .input
+            .iter()
+            .any(|input| input.canonicalize().is_ok_and(|input| input == report));
+        ensure!(
+            !is_input,
+            "--report: it would be written over its own source"
+        );
+    }
     let Some(extension) = job
         .to
         .as_deref()
@@ -179,8 +193,7 @@ pub fn all(job: Convert) -> Result<ExitCode> {
         if std::process::id() != parent {
             return outcome;
         }
-        if outcome
-            .inspect_err(|fault| eprintln!("keryx: {}: {}", input.display(), tr(fault.message())))
+        if outcome.inspect_err(|fault| eprintln!("keryx: {}: {}", input.display(), tr_error(fault)))
             != Ok(ExitCode::SUCCESS)
         {
             failures.push(input.display().to_string());

@@ -6,13 +6,14 @@ use std::io::{IsTerminal, Write};
 use std::path::Path;
 use std::process::ExitCode;
 use std::rc::Rc;
+use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
 use keryx_extensions::Setup;
 use keryx_monitor::Observer;
 use keryx_platform::interrupt::cancellable;
 use keryx_protocol::phrases::tr;
-use keryx_sdk::{Error, Result, Value, error};
+use keryx_sdk::{Error, Result, Value, args, error};
 use keryx_session::Engine;
 
 use crate::arguments::{Job, Reading};
@@ -72,13 +73,34 @@ impl Observer for Terminal {
 
 pub fn warn(text: &str) {
     clear_progress();
-    eprintln!("{}: {}", tr("warning"), tr(text));
+    tell(format_args!("{}: {}", tr("warning"), tr(text)));
+}
+
+/// For stderr, which may be a terminal that has been closed.
+pub fn tell(text: impl Display) {
+    let _ = writeln!(std::io::stderr(), "{text}");
+}
+
+static STDOUT_FAILURE: OnceLock<Error> = OnceLock::new();
+
+pub fn print(text: impl Display) {
+    clear_progress();
+    note_printing(writeln!(std::io::stdout(), "{text}"));
 }
 
 /// A reader that has had enough, such as `head`, is no failure.
-pub fn print(text: impl Display) {
-    clear_progress();
-    let _ = writeln!(std::io::stdout(), "{text}");
+pub fn note_printing(outcome: std::io::Result<()>) {
+    if let Err(failure) = outcome
+        && failure.kind() != std::io::ErrorKind::BrokenPipe
+    {
+        STDOUT_FAILURE.get_or_init(|| Error::from(failure).about("stdout"));
+    }
+}
+
+/// Fails if any result could not be written.
+pub fn check_stdout() -> Result<()> {
+    note_printing(std::io::stdout().flush());
+    STDOUT_FAILURE.get().cloned().map_or(Ok(()), Err)
 }
 
 pub fn print_json(value: &impl serde::Serialize) -> Result<()> {
@@ -139,6 +161,11 @@ fn run(job: Job, setup: &Setup) -> Result<()> {
         } => info(&engine, &file, json, &reading, &warnings),
         Job::Update(job) => update::run(&engine, &job),
         Job::Convert(job) => convert::one(&engine, &job),
+        Job::Recover { file, to } => {
+            let args = args! { path: text_of(&file)?, to: to.as_deref().map(text_of).transpose()? };
+            print(call(&engine, "file.recover", args)?.get("path").plain());
+            Ok(())
+        }
         Job::Commands { json: true, .. } => print_json(&engine.commands()),
         Job::Commands {
             markdown,

@@ -18,22 +18,41 @@ use clap::{CommandFactory, Parser};
 use keryx_extensions::{Protection, Setup};
 use keryx_platform::interrupt;
 use keryx_platform::{channel, process, user};
-use keryx_protocol::phrases::tr;
+use keryx_protocol::phrases::tr_error;
 use keryx_sdk::{Result, ensure, error};
 
 use crate::arguments::{Arguments, Job, Task};
 use crate::headless::print;
 
 fn main() -> ExitCode {
-    let Arguments { file, task } = Arguments::try_parse().unwrap_or_else(|stop| {
+    let outcome = match Arguments::try_parse() {
+        Ok(arguments) => run(arguments),
+        Err(stop) => usage(stop),
+    };
+    let outcome = outcome.and_then(|code| headless::check_stdout().map(|()| code));
+    outcome.unwrap_or_else(|failure| {
         keryx_extensions::use_language(&setup::extensions());
-        arguments::translated(Arguments::command())
-            .try_get_matches()
-            .err()
-            .unwrap_or(stop)
-            .exit()
-    });
-    let outcome = match task {
+        headless::tell(format_args!("keryx: {}", tr_error(&failure)));
+        ExitCode::FAILURE
+    })
+}
+
+/// Prints the help, the version or a usage error, in the user's language.
+fn usage(stop: clap::Error) -> Result<ExitCode> {
+    keryx_extensions::use_language(&setup::extensions());
+    let stop = arguments::translated(Arguments::command())
+        .try_get_matches()
+        .err()
+        .unwrap_or(stop);
+    if stop.use_stderr() {
+        stop.exit();
+    }
+    headless::note_printing(stop.print());
+    Ok(ExitCode::SUCCESS)
+}
+
+fn run(Arguments { file, task }: Arguments) -> Result<ExitCode> {
+    match task {
         Some(Task::Headless(Job::Convert(job))) => convert::all(*job),
         Some(Task::Headless(job)) => headless::supervised(job),
         Some(Task::Sweep(job)) => sweep::run(&job).map(|()| ExitCode::SUCCESS),
@@ -45,13 +64,12 @@ fn main() -> ExitCode {
             Ok(ExitCode::SUCCESS)
         }
         Some(Task::Engine { journal_folder }) => engine(journal_folder),
+        Some(Task::ManPages { folder }) => {
+            clap_mangen::generate_to(Arguments::command(), folder)?;
+            Ok(ExitCode::SUCCESS)
+        }
         None => window(file),
-    };
-    outcome.unwrap_or_else(|failure| {
-        keryx_extensions::use_language(&setup::extensions());
-        eprintln!("keryx: {}", tr(failure.message()));
-        ExitCode::FAILURE
-    })
+    }
 }
 
 fn shipped(file: Option<String>) -> Result<ExitCode> {

@@ -1,10 +1,11 @@
 //! `keryx shell`: the console, on a terminal or a pipe.
 
-use std::io::{BufRead, Read};
+use std::io::{BufRead, IsTerminal, Read};
 use std::rc::Rc;
 
 use keryx_platform::interrupt::cancellable;
-use keryx_protocol::phrases::tr;
+use keryx_platform::text::encoding_of;
+use keryx_protocol::phrases::{tr, tr_error};
 use keryx_script::Console;
 use keryx_sdk::{Context, Error, Result, Value, ensure};
 use keryx_session::Engine;
@@ -26,18 +27,13 @@ fn enter(console: &mut Console, line: &str) -> Result<()> {
 /// All the lines, if the input begins with the mark that Windows gives a "Unicode" file.
 fn utf16_input() -> Result<Option<Vec<String>>> {
     let (mut input, mut bytes) = (std::io::stdin().lock(), Vec::new());
-    let unit: fn([u8; 2]) -> u16 = match input.fill_buf()? {
-        [0xFF, 0xFE, ..] => u16::from_le_bytes,
-        [0xFE, 0xFF, ..] => u16::from_be_bytes,
-        _ => return Ok(None),
-    };
+    let encoding = encoding_of(input.fill_buf()?, None).encoding;
+    if encoding.is_ascii_compatible() {
+        return Ok(None);
+    }
     input.read_to_end(&mut bytes)?;
-    let units: Vec<u16> = bytes.as_chunks().0.iter().copied().map(unit).collect();
     Ok(Some(
-        String::from_utf16_lossy(&units)
-            .lines()
-            .map(Into::into)
-            .collect(),
+        encoding.decode(&bytes).0.lines().map(Into::into).collect(),
     ))
 }
 
@@ -69,7 +65,12 @@ pub fn on_pipe(engine: Rc<Engine>) -> Result<()> {
 
 pub fn on_terminal(engine: Rc<Engine>) -> Result<()> {
     engine.resume()?;
-    converse(&engine).map_err(Error::new)
+    let outcome = converse(&engine).map_err(Error::new);
+    // A closed terminal reads as the end of the input, before any signal may come. The supervisor keeps a dead engine's work.
+    if !std::io::stdin().is_terminal() {
+        keryx_platform::process::die();
+    }
+    outcome
 }
 
 /// Scripts that have changed are loaded again before each line.
@@ -81,7 +82,7 @@ fn answer(engine: &Engine, console: &mut Console, line: &str) {
     });
     engine.protect_work();
     clear_progress();
-    outcome.unwrap_or_else(|failure| eprintln!("{}", tr(failure.message())));
+    outcome.unwrap_or_else(|failure| eprintln!("{}", tr_error(&failure)));
 }
 
 fn converse(engine: &Rc<Engine>) -> rustyline::Result<()> {
@@ -96,6 +97,9 @@ fn converse(engine: &Rc<Engine>) -> rustyline::Result<()> {
     // The console works without its history, and the first run has none.
     let _ = std::fs::create_dir_all(folder);
     let _ = editor.load_history(&file);
+    if let Ok(last_used) = file.metadata().and_then(|history| history.modified()) {
+        crate::supervisor::tell_of_rescues_since(last_used);
+    }
     let mut console = Console::new(engine.monitor(), editor.history().iter().cloned().collect());
     print(tr("Type help to begin, and exit to leave."));
     loop {

@@ -10,7 +10,10 @@ use keryx_protocol::messages::Crash;
 use keryx_protocol::phrases::tr;
 use keryx_sdk::{Result, bail};
 
+use crate::headless::tell;
 use crate::setup;
+
+const RESCUED_PREFIX: &str = "recovered-";
 
 fn obituary(
     Crash {
@@ -40,8 +43,10 @@ fn rescue(protection: &Protection) -> String {
         .elapsed()
         .unwrap_or_default()
         .as_secs();
-    let file =
-        setup::state_folder().join(format!("recovered-{seconds}-{}.krx", std::process::id()));
+    let file = setup::state_folder().join(format!(
+        "{RESCUED_PREFIX}{seconds}-{}.krx",
+        std::process::id()
+    ));
     match keryx_session::rescue(protection, &file) {
         Ok(true) => format!(
             "; the work up to the last finished command is in {}",
@@ -49,6 +54,26 @@ fn rescue(protection: &Protection) -> String {
         ),
         Ok(false) => String::new(),
         Err(fault) => format!("; The work could not be recovered: {fault}"),
+    }
+}
+
+/// Tells of the work that has been rescued since some time, as a terminal that was closed could not.
+pub fn tell_of_rescues_since(time: SystemTime) {
+    for path in keryx_extensions::files_in(&setup::state_folder(), "krx") {
+        let is_rescued = path
+            .file_name()
+            .is_some_and(|name| name.to_string_lossy().starts_with(RESCUED_PREFIX));
+        if is_rescued
+            && path
+                .metadata()
+                .and_then(|file| file.modified())
+                .is_ok_and(|modified| modified >= time)
+        {
+            tell(tr(&format!(
+                "Work that had not been saved is in {}",
+                path.display()
+            )));
+        }
     }
 }
 
@@ -69,7 +94,7 @@ pub fn supervise(
             interrupt::listen()?;
             return job(protection).map(|()| ExitCode::SUCCESS);
         };
-        let received = request.filter(|&request| !restarts || request == StopRequest::Terminate);
+        let received = request.filter(|&request| !restarts || request != StopRequest::Interrupt);
         let crash = protection
             .as_ref()
             .map(keryx_monitor::last_crash)
@@ -78,6 +103,7 @@ pub fn supervise(
         let was_cancelled = ending == Ending::Overdue;
         let message = match (ending, received) {
             (Ending::Exited(code), None) => return Ok(ExitCode::from(code)),
+            (_, Some(StopRequest::Hangup)) => Some("the terminal was closed".into()),
             (Ending::Exited(_), _) => None,
             _ => Some(obituary(crash, ending)),
         };
@@ -98,7 +124,7 @@ pub fn supervise(
             (message, request) => {
                 let rescued = message
                     .map(|message| message + &protection.as_ref().map(rescue).unwrap_or_default());
-                rescued.inspect(|message| eprintln!("keryx: {}", tr(message)));
+                rescued.inspect(|message| tell(format_args!("keryx: {}", tr(message))));
                 drop(folder);
                 if let Some(request) = request {
                     request.obey()?;

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use keryx_protocol::phrases::tr;
-use keryx_sdk::{Context, Map, Result, Value, args, ensure, from_value};
+use keryx_sdk::{Context, Map, Result, Value, args, ensure, from_value, to_value};
 use keryx_session::Engine;
 
 use crate::arguments::Update;
@@ -43,10 +43,12 @@ pub fn run(
         only,
         to,
         json,
+        snapshot,
     }: &Update,
 ) -> Result<()> {
-    open(engine, file)?;
-    let before = call(engine, "history.state", Value::Nil)?;
+    open(engine, snapshot.as_ref().unwrap_or(file))?;
+    // Its inputs and links are found from the workspace's own folder.
+    engine.document_mut().path = Some(std::path::absolute(file)?);
     if !set.is_empty() {
         set.iter()
             .try_for_each(|(name, _)| {
@@ -63,10 +65,10 @@ pub fn run(
         Some(only.clone()).filter(|all| !all.is_empty()),
         to.as_deref().map(text_of).transpose()?,
     );
-    let report = call(engine, "feature.update", args! { of: of, to: folder })?;
-    if to.is_none() && call(engine, "history.state", Value::Nil)? != before {
-        call(engine, "file.save", Value::Nil)?;
-    }
+    let report = match folder {
+        Some(folder) => call(engine, "feature.update", args! { of: of, to: folder })?,
+        None => call(engine, "file.update", args! { of: of })?,
+    };
     let failed = Vec::from_iter(
         report
             .get("failed")
@@ -77,6 +79,7 @@ pub fn run(
     if *json {
         let mut all: Map = from_value(report)?;
         all.insert("product".into(), measures(engine)?);
+        all.insert("inputs".into(), to_value(&engine.files_read()?)?);
         print_json(&all)?;
     } else if report.get("done").items().is_empty() && failed.is_empty() {
         print(tr("All is up to date."));

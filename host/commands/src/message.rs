@@ -1,7 +1,7 @@
 //! `cad.message`: what a running command tells the user.
 
 use keryx_monitor::Registry;
-use keryx_protocol::phrases::tr;
+
 use keryx_regen::Reader;
 use keryx_sdk::{Command, Result};
 use serde::Deserialize;
@@ -52,6 +52,6 @@ struct MessageTranslate {
     text: String,
 }
 
-fn translate(_: &Reader, MessageTranslate { text }: MessageTranslate) -> Result<String> {
-    Ok(tr(&text))
+fn translate(reader: &Reader, MessageTranslate { text }: MessageTranslate) -> Result<String> {
+    Ok(reader.translate(&text))
 }

@@ -156,6 +156,7 @@ struct Remove {
 }
 
 fn remove(monitor: &Monitor, Remove { name }: Remove) -> Result<()> {
+    let data = crate::rename::data_using(monitor, &name)?;
     let mut workspace = monitor.workspace_mut();
     let id = workspace
         .named(Parameter::KIND, &name)
@@ -163,6 +164,10 @@ fn remove(monitor: &Monitor, Remove { name }: Remove) -> Result<()> {
         .ok_or_else(|| error!("there is no parameter {name}"))?;
     let users: BTreeSet<&str> = workspace
         .sources(USES, id)
+        .chain(
+            data.into_iter()
+                .map(|item| workspace.owner(item).unwrap_or(item)),
+        )
         .map(|user| workspace.name(user))
         .collect();
     ensure!(

@@ -27,7 +27,7 @@ pub fn register(registry: &mut Registry) -> Result<()> {
     registry.action(relocate)?;
     registry.action(mate)?;
     registry.action(remove)?;
-    registry.session_query(list)?;
+    registry.self_recording(list)?;
     registry.action(edit_in_context)
 }
 
@@ -385,9 +385,15 @@ fn list(
     monitor: &Monitor,
     ObjectPlacements { of, limit }: ObjectPlacements,
 ) -> Result<Vec<PlacementRow>> {
+    ensure!(
+        of.is_some() || !monitor.is_in_feature(),
+        "of: a feature must name the assembly"
+    );
+    let assembly = of.map_or_else(|| monitor.workspace().active(), Ok)?;
+    monitor.note_placements(assembly);
     let (workspace, mut rows) = (monitor.workspace(), Vec::new());
     for placement in workspace
-        .owned(of.map_or_else(|| workspace.active(), Ok)?, Placement::KIND)
+        .owned(assembly, Placement::KIND)
         .take(limit.unwrap_or(usize::MAX))
     {
         let child = monitor.child(placement)?;

@@ -1,5 +1,6 @@
 //! `cad.param.rename`: rewriting every formula that names a parameter.
 
+use keryx_database::Element;
 use keryx_database::model::{Feature, Mate, Parameter, Placement, Record, USES};
 use keryx_formula as formula;
 use keryx_monitor::{Monitor, Registry};
@@ -102,41 +103,59 @@ impl Rename {
         }
     }
 
-    /// In the fields that extensions have declared to hold formulas.
     fn rewrite_data(&self, monitor: &Monitor) -> Result<()> {
-        let kinds: Vec<String> = monitor
-            .workspace()
-            .schema()
-            .extension_kinds()
-            .map(String::from)
-            .collect();
-        for kind in kinds {
-            // Without its plugin, a kind's formulas go on using the former name.
-            let _ = monitor.load_plugins_for(&kind);
-            let Some(fields) = monitor
-                .declarations
-                .borrow()
-                .formula_fields
-                .get(&kind)
-                .cloned()
-            else {
-                continue;
-            };
-            let mut workspace = monitor.workspace_mut();
-            for id in Vec::from_iter(workspace.of_kind(&kind)) {
-                let mut element = workspace.element(id)?.clone();
-                for (_, value) in element
-                    .fields
-                    .iter_mut()
-                    .filter(|(name, _)| fields.contains(name))
-                {
-                    self.rewrite(value);
-                }
-                workspace.put(id, element)?;
-            }
+        for (id, element) in self.rewritten_data(monitor)? {
+            monitor.workspace_mut().put(id, element)?;
         }
         Ok(())
     }
+
+    /// The elements that name the parameter in fields which extensions have declared to hold formulas, as they would become.
+    fn rewritten_data(&self, monitor: &Monitor) -> Result<Vec<(Id, Element)>> {
+        let kinds = Vec::from_iter(
+            monitor
+                .workspace()
+                .schema()
+                .extension_kinds()
+                .map(String::from),
+        );
+        let mut rewritten = Vec::new();
+        for kind in kinds {
+            // Without its plugin, a kind's formulas go on using the former name.
+            let _ = monitor.load_plugins_for(&kind);
+            let declarations = monitor.declarations.borrow();
+            let Some(fields) = declarations.formula_fields.get(&kind) else {
+                continue;
+            };
+            let workspace = monitor.workspace();
+            for id in workspace.of_kind(&kind) {
+                let before = workspace.element(id)?;
+                let mut element = before.clone();
+                for (name, value) in &mut element.fields {
+                    if fields.contains(name) {
+                        self.rewrite(value);
+                    }
+                }
+                if element.fields != before.fields {
+                    rewritten.push((id, element));
+                }
+            }
+        }
+        Ok(rewritten)
+    }
+}
+
+/// The elements of extensions whose formulas name a parameter.
+pub fn data_using(monitor: &Monitor, name: &str) -> Result<Vec<Id>> {
+    let trial = Rename {
+        name: name.into(),
+        to: format!("{name}_"),
+    };
+    Ok(trial
+        .rewritten_data(monitor)?
+        .into_iter()
+        .map(|(id, _)| id)
+        .collect())
 }
 
 fn rename(monitor: &Monitor, args: Rename) -> Result<Regenerated> {

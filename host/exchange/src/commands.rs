@@ -1,7 +1,8 @@
 //! The commands of data exchange.
 
-use keryx_extensions::{Format, guess};
+use keryx_extensions::Format;
 use keryx_monitor::{Monitor, Registry};
+use keryx_platform::text::encoding_of;
 use keryx_regen::Reader;
 use keryx_sdk::product::Curves;
 use keryx_sdk::{Bytes, Command, Result, ShapeHandle};
@@ -72,7 +73,7 @@ struct TextGuess {
 }
 
 fn guess_encoding(_: &Reader, TextGuess { data }: TextGuess) -> Result<&'static str> {
-    Ok(guess(&data.0).name())
+    Ok(encoding_of(&data.0, None).encoding.name())
 }
 
 /// Makes edges of curves.

@@ -9,7 +9,7 @@ use keryx_database::Workspace;
 use keryx_database::model::{Feature, Object, Record, Status};
 use keryx_kernel::{Plain, ShapeKind};
 use keryx_monitor::Monitor;
-use keryx_platform::files::write_atomically;
+use keryx_platform::files::Draft;
 use keryx_regen::{COLOR, Looks};
 use keryx_sdk::geometry::Mesh;
 use keryx_sdk::product::{self, FaceColor, Outcome, Product, Report, Written};
@@ -21,6 +21,7 @@ use serde::Deserialize;
 use crate::formats::{UNITS, translator, translator_of};
 use crate::import::{Import, import_quietly};
 use crate::insert::SPARE;
+use crate::protected::ProtectedFile;
 use crate::report::Conversion;
 use crate::verify::compare;
 
@@ -162,14 +163,23 @@ fn write(
         whole @ Value::Map(_) => from_value(whole)?,
         other => Written::new(from_value::<Bytes>(other)?.0, Report::default()),
     };
+    let mut drafts = Vec::new();
     for (name, bytes) in &written.companions {
         ensure!(
             Path::new(name).file_name() == Some(name.as_ref()),
             "{name} cannot be the name of a file"
         );
-        write_atomically(&path.with_file_name(name), &bytes.0).context(name)?;
+        let companion = path.with_file_name(name);
+        ensure!(
+            !ProtectedFile::is(monitor, &companion),
+            "{name}: it would be written over its own source"
+        );
+        drafts.push(Draft::with_contents(&companion, &bytes.0).context(name)?);
     }
-    write_atomically(&path, &written.data.0)?;
+    drafts.push(Draft::with_contents(&path, &written.data.0)?);
+    for draft in drafts {
+        draft.commit()?;
+    }
     let mut conversion = Conversion::new(&path, &writer.format, written.report, &[]);
     if verify {
         let (arrived, _) = monitor.within_workspace(Workspace::with_one_part()?, || {

@@ -15,4 +15,4 @@ pub use crate::files::{
 pub use crate::manifest::{Format, MANIFEST_FILE, Manifest};
 pub use crate::preferences::{Preferences, SCRIPT_MEMORY, change_settings, use_language};
 pub use crate::setup::{Protection, Setup};
-pub use crate::text::{Warn, guess, parse_toml, read_text};
+pub use crate::text::{Warn, parse_toml, read_text};

@@ -2,8 +2,7 @@
 #include <BRepBuilderAPI_Sewing.hxx>
 #include <BRepClass3d_SolidClassifier.hxx>
 #include <BRepLib.hxx>
-#include <ShapeUpgrade_UnifySameDomain.hxx>
-#include <TopTools_DataMapOfShapeInteger.hxx>
+#include <NCollection_DataMap.hxx>
 #include <TopoDS_Shell.hxx>
 
 #include "support.h"
@@ -97,40 +96,6 @@ TopoDS_Shape assembled(const Faces &loose) {
   for (const TopoDS_Solid &solid : solids)
     if (!solid.IsNull()) BRep_Builder().Add(all, solid);
   return unwrapped(all);
-}
-
-// Makes one face of those that were left side by side on one surface. The rest of the body stays as it was.
-static std::optional<Outcome> merged(const Shape &before, Inputs inputs, const BRepTools_History &so_far) try {
-  BRepBuilderAPI_Copy copier(before.whole, false);
-  TopTools_MapOfShape touched;
-  for (int f = 1; f <= faces(before).Extent(); f++) {
-    auto had = [&](const Shape *input) { return inputs.size() > 1 && faces(*input).Contains(faces(before)(f)); };
-    if (std::none_of(inputs.begin(), inputs.end(), had)) TopExp::MapShapes(faces(before)(f), touched);
-  }
-  ShapeUpgrade_UnifySameDomain merger(copier.Shape(), true, true, false);
-  for (int dimension : {0, 1})
-    for (int n = 1; n <= before.subs[dimension].Extent(); n++)
-      if (!touched.Contains(before.subs[dimension](n))) merger.KeepShape(copier.ModifiedShape(before.subs[dimension](n)));
-  merger.Build();
-  Outcome outcome = outcome_of(merger.Shape());
-  if (edges(*outcome.shape).Extent() == edges(before).Extent()) return std::nullopt;
-  check_sound(*outcome.shape);
-  if (std::abs(outcome.shape->rough_volume() - before.rough_volume()) > 1e-5 * before.rough_volume()) return std::nullopt;
-  BRepTools_History history;
-  history.Merge(so_far);
-  history.Merge(list_of(before.whole), copier);
-  history.Merge(merger.History());
-  add_descents(outcome, inputs, history);
-  return outcome;
-} catch (...) {
-  // The result is right without it.
-  return std::nullopt;
-}
-
-Outcome tidied(Outcome outcome, Inputs inputs, const BRepTools_History &history) {
-  if (auto tidy = merged(*outcome.shape, inputs, history)) return std::move(*tidy);
-  add_descents(outcome, inputs, history);
-  return outcome;
 }
 
 Outcome assemble(const Shape &shape, rust::Slice<const uint32_t> chosen, bool reversed) {

@@ -1,7 +1,6 @@
 // Fillets and chamfers.
 #include <BRepFilletAPI_MakeChamfer.hxx>
 #include <BRepFilletAPI_MakeFillet.hxx>
-#include <TColgp_Array1OfPnt2d.hxx>
 #include <mutex>
 
 #include "support.h"
@@ -87,7 +86,7 @@ Outcome variable_fillet(const Shape &shape, rust::Slice<const uint32_t> edges, r
     for (int step = 1; step < 8 * spans; step++) places.push_back(1. / 32 + 15. / 16 * step / (8 * spans));
     places.insert(places.end(), {31. / 32, 127. / 128, 1});
     for (size_t n = 1; n < ends.size(); n++) {
-      TColgp_Array1OfPnt2d law(1, int(places.size()));
+      NCollection_Array1<gp_Pnt2d> law(1, int(places.size()));
       for (int step = 0; step < law.Size(); step++) {
         double share = (ends[n - 1] + (ends[n] - ends[n - 1]) * places[step]) / ends.back(), place = (backward ? 1 - share : share) * spans;
         int span = std::clamp(int(place), 0, spans - 1);

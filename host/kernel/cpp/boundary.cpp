@@ -47,8 +47,8 @@ struct Knots {
       counts.back()++;
     }
   }
-  TColStd_Array1OfReal values() const { return {distinct[0], 1, int(distinct.size())}; }
-  TColStd_Array1OfInteger repeats() const { return {counts[0], 1, int(counts.size())}; }
+  NCollection_Array1<double> values() const { return NCollection_Array1<double>(distinct[0], 1, int(distinct.size())); }
+  NCollection_Array1<int> repeats() const { return NCollection_Array1<int>(counts[0], 1, int(counts.size())); }
 
   std::vector<double> distinct;
   std::vector<int> counts;
@@ -59,8 +59,8 @@ double weight(const Net &net, size_t at) { return net.weights.empty() ? 1 : net.
 
 Handle(Geom_Curve) curve_of(const Net &net) {
   int count = int(net.points.size() / 3);
-  TColgp_Array1OfPnt poles(1, count);
-  TColStd_Array1OfReal weights(1, count);
+  NCollection_Array1<gp_Pnt> poles(1, count);
+  NCollection_Array1<double> weights(1, count);
   for (int i = 0; i < count; i++) poles(i + 1) = pole(net, i), weights(i + 1) = weight(net, i);
   Knots knots(net.first_knots);
   return new Geom_BSplineCurve(poles, weights, knots.values(), knots.repeats(), int(net.degrees[0]));
@@ -68,8 +68,8 @@ Handle(Geom_Curve) curve_of(const Net &net) {
 
 Handle(Geom_Surface) surface_of(const Net &net) {
   int rows = int(net.first_knots.size() - net.degrees[0] - 1), columns = int(net.points.size() / 3) / rows;
-  TColgp_Array2OfPnt poles(1, rows, 1, columns);
-  TColStd_Array2OfReal weights(1, rows, 1, columns);
+  NCollection_Array2<gp_Pnt> poles(1, rows, 1, columns);
+  NCollection_Array2<double> weights(1, rows, 1, columns);
   for (int i = 0; i < rows * columns; i++)
     poles(i / columns + 1, i % columns + 1) = pole(net, i), weights(i / columns + 1, i % columns + 1) = weight(net, i);
   Knots u(net.first_knots), v(net.second_knots);
@@ -140,7 +140,8 @@ struct Works {
     double range[] = {0, 1};
     int repeats[] = {2, 2};
     if (side.edge != 0) BRep_Tool::Range(edge, range[0], range[1]);
-    Handle(Geom2d_Curve) trace = new Geom2d_BSplineCurve({ends[0], 1, 2}, {range[0], 1, 2}, {repeats[0], 1, 2}, 1);
+    Handle(Geom2d_Curve) trace = new Geom2d_BSplineCurve(NCollection_Array1<gp_Pnt2d>(ends[0], 1, 2), NCollection_Array1<double>(range[0], 1, 2),
+                                                         NCollection_Array1<int>(repeats[0], 1, 2), 1);
     builder.UpdateEdge(edge, trace, face, Precision::Confusion());
     builder.Range(edge, face, range[0], range[1]);
     Handle(Geom_Surface) surface = BRep_Tool::Surface(face);

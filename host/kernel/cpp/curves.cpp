@@ -9,6 +9,7 @@
 #include <TopoDS_Shell.hxx>
 #include <gp_Circ.hxx>
 #include <map>
+#include <TColgp_HArray1OfPnt.hxx>
 
 #include "support.h"
 
@@ -40,10 +41,10 @@ Outcome make_spline(rust::Slice<const double> points, bool closed) {
   return one_curve(spline.Curve());
 }
 
-static Handle(Geom_Curve) bezier_run(const TColgp_Array1OfPnt &poles) {
+static Handle(Geom_Curve) bezier_run(const NCollection_Array1<gp_Pnt> &poles) {
   int spans = poles.Length() / 3;
-  TColStd_Array1OfReal knots(0, spans);
-  TColStd_Array1OfInteger repeats(0, spans);
+  NCollection_Array1<double> knots(0, spans);
+  NCollection_Array1<int> repeats(0, spans);
   // By the length of the chords, under which an interpolating spline is smooth.
   for (int i = 0; i <= spans; i++) {
     knots(i) = i == 0 ? 0 : knots(i - 1) + std::max(poles(3 * i - 2).Distance(poles(3 * i + 1)), 1e-6);
@@ -64,7 +65,7 @@ Outcome make_strokes(rust::Slice<const Stroke> strokes, rust::Slice<const double
   std::vector<TopoDS_Edge> made;
   size_t next = 0;
   for (const Stroke &stroke : strokes) {
-    TColgp_Array1OfPnt poles(1, int(stroke.count));
+    NCollection_Array1<gp_Pnt> poles(1, int(stroke.count));
     for (gp_Pnt &pole : poles) pole = {points.at(next), points.at(next + 1), points.at(next + 2)}, next += 3;
     TopoDS_Vertex from = vertex(stroke.from, poles.First()), to = vertex(stroke.to, poles.Last());
     if (stroke.count == 2) {

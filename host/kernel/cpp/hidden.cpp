@@ -94,7 +94,8 @@ class Screens {
       if (box.IsOut(ray) || box.CornerMax().Z() < point.Z()) continue;
       if (!tester) tester = std::make_shared<IntCurvesFace_Intersector>(face, 1e-6);
       tester->Perform(ray, 10 * APPROXIMATION, 1e8);
-      for (int hit = 1; tester->IsDone() && hit <= tester->NbPnt(); hit++)
+      require(tester->IsDone(), "the kernel cannot intersect these bodies");
+      for (int hit = 1; hit <= tester->NbPnt(); hit++)
         if (tester->State(hit) == TopAbs_IN && spot_at(face, {tester->UParameter(hit), tester->VParameter(hit)}).normal.Z() > least) return true;
     }
     return false;

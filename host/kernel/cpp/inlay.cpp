@@ -23,7 +23,8 @@ rust::Vec<double> cast(const Shape &shape, rust::Slice<const double> points, con
         auto &meeting = meetings[f];
         if (!meeting) meeting = std::make_unique<IntCurvesFace_Intersector>(TopoDS::Face(faces(shape)(int(f) + 1)), Precision::Confusion());
         meeting->Perform(line, -1e8, 1e8);
-        for (int n = 1; meeting->IsDone() && n <= meeting->NbPnt(); n++)
+        require(meeting->IsDone(), "the kernel cannot intersect these bodies");
+        for (int n = 1; n <= meeting->NbPnt(); n++)
           if (!(std::abs(depths[at]) <= std::abs(meeting->WParameter(n)))) depths[at] = meeting->WParameter(n);
       }
     }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <Standard_Failure.hxx>
+#include <Standard_Version.hxx>
 #include <TopTools_IndexedMapOfShape.hxx>
 #include <TopoDS_Shape.hxx>
 #include <array>
@@ -14,18 +15,36 @@
 
 #include "rust/cxx.h"
 
-// Standard_Failure is no std::exception, and would otherwise abort the process.
+namespace keryx {
+// Since the program started, in any thread.
+size_t failed_allocations();
+
+inline const char *type_name(const Standard_Failure &failure) {
+#if OCC_VERSION_MAJOR < 8
+  return failure.DynamicType()->Name();
+#else
+  return failure.ExceptionType();
+#endif
+}
+}  // namespace keryx
+
+// Every call from Rust passes through here.
 namespace rust::behavior {
 template <typename Try, typename Fail>
-static void trycatch(Try &&work, Fail &&fail) noexcept try {
-  work();
-} catch (const Standard_Failure &failure) {
-  std::string text = failure.GetMessageString();
-  fail(("the kernel gave up (" + (text.empty() ? failure.DynamicType()->Name() : text) + ")").c_str());
-} catch (const std::exception &failure) {
-  fail(failure.what());
-} catch (...) {
-  fail("the kernel gave up");
+static void trycatch(Try &&work, Fail &&fail) noexcept {
+  size_t failed_before = keryx::failed_allocations();
+  auto report = [&](const char *cause) { fail(keryx::failed_allocations() == failed_before ? cause : "there is not enough memory"); };
+  try {
+    work();
+    if (keryx::failed_allocations() != failed_before) report("");
+  } catch (const Standard_Failure &failure) {
+    std::string text = failure.GetMessageString();
+    report(("the kernel gave up (" + (text.empty() ? keryx::type_name(failure) : text) + ")").c_str());
+  } catch (const std::exception &failure) {
+    report(failure.what());
+  } catch (...) {
+    report("the kernel gave up");
+  }
 }
 }  // namespace rust::behavior
 
@@ -61,7 +80,7 @@ struct Shape {
   explicit Shape(const TopoDS_Shape &shape);
   const TopoDS_Shape &at(Sub sub) const;
   std::optional<Sub> find(const TopoDS_Shape &sub) const;
-  // Good to a fraction of a percent, which is enough to judge an operation by.
+  // Good to about a millionth, which is enough to judge an operation by.
   double rough_volume() const;
   // Takes over what has been worked out about the faces that it shares with an earlier shape.
   void inherit(const Shape &earlier) const;

@@ -38,12 +38,12 @@ Stretch read_spline(Source &source) {
     if (knots.empty() || knot != knots.back()) knots.push_back(knot), repeats.push_back(0);
     repeats.back()++;
   }
-  TColgp_Array1OfPnt poles(1, count);
-  TColStd_Array1OfReal weights(1, count);
+  NCollection_Array1<gp_Pnt> poles(1, count);
+  NCollection_Array1<double> weights(1, count);
   for (int i = 1; i <= count; i++) poles(i) = source.vector(), weights(i) = source.next();
   int size = int(knots.size());
   Handle(Geom_BSplineCurve) curve =
-      new Geom_BSplineCurve(poles, weights, TColStd_Array1OfReal(knots[0], 1, size), TColStd_Array1OfInteger(repeats[0], 1, size), degree);
+      new Geom_BSplineCurve(poles, weights, NCollection_Array1<double>(knots[0], 1, size), NCollection_Array1<int>(repeats[0], 1, size), degree);
   // The kernel takes a knot that may be a corner for one, and refuses to offset it. Each attempt copies the curve.
   for (int i = curve->LastUKnotIndex() - 1; i > curve->FirstUKnotIndex() && degree > 1 && count < 3000; i--)
     if (curve->Multiplicity(i) == degree) curve->RemoveKnot(i, degree - 1, 1e-9);

@@ -3,47 +3,18 @@
 #include <BRepAdaptor_Surface.hxx>
 #include <BRepBndLib.hxx>
 #include <BRepBuilderAPI_MakeVertex.hxx>
-#include <BRepBuilderAPI_NurbsConvert.hxx>
 #include <BRepExtrema_DistShapeShape.hxx>
 #include <Bnd_Box.hxx>
 #include <GCPnts_AbscissaPoint.hxx>
-#include <GProp_GProps.hxx>
-#include <Geom_BSplineSurface.hxx>
 #include <ShapeAnalysis_Surface.hxx>
 #include <algorithm>
 
 #include "moments.h"
+#include "support.h"
 
 namespace keryx {
 
 static const int SPANS = 96;
-
-// The kernel integrates a spline surface span by span, and a swept one in a single piece. That is 7 % out on a slim
-// ellipse and 0.01 % on a gear's teeth, so swept faces are measured as splines of many spans.
-static TopoDS_Shape measurable(const TopoDS_Shape &shape) {
-  TopoDS_Compound all = empty_compound();
-  bool converted = false;
-  TopTools_MapOfShape seen;
-  for (TopoDS_Shape face : all_of(shape, TopAbs_FACE)) {
-    if (!seen.Add(face)) continue;
-    BRepAdaptor_Surface surface(TopoDS::Face(face), false);
-    bool extruded = surface.GetType() == GeomAbs_SurfaceOfExtrusion, revolved = surface.GetType() == GeomAbs_SurfaceOfRevolution;
-    if (extruded || (revolved && surface.BasisCurve()->GetType() == GeomAbs_Ellipse)) {
-      face = BRepBuilderAPI_NurbsConvert(face, true).Shape();
-      TopLoc_Location place;
-      auto spline = Handle(Geom_BSplineSurface)::DownCast(BRep_Tool::Surface(TopoDS::Face(face), place));
-      if (!spline.IsNull() && (extruded ? spline->NbUKnots() : spline->NbVKnots()) < SPANS / 4) {
-        double u1, u2, v1, v2;
-        spline->Bounds(u1, u2, v1, v2);
-        for (int i = 1; i < SPANS; i++)
-          extruded ? spline->InsertUKnot(u1 + (u2 - u1) * i / SPANS, 1, 1e-9, false) : spline->InsertVKnot(v1 + (v2 - v1) * i / SPANS, 1, 1e-9, false);
-      }
-      converted = true;
-    }
-    BRep_Builder().Add(all, face);
-  }
-  return converted ? all : shape;
-}
 
 // The kernel's linear properties use a fixed rule, which is a percent out on a slim ellipse.
 static Extent linear_extent(const TopoDS_Shape &shape) {
@@ -72,12 +43,26 @@ static Extent linear_extent(const TopoDS_Shape &shape) {
   return {length, triple(length > 0 ? moment / length : moment)};
 }
 
-static GProp_GProps volume_properties(const TopoDS_Shape &shape) {
-  return moments(measurable(compound_of(skin(all_of(shape, TopAbs_SOLID)))), true);
+// Digits are lost far from the point that moments are taken about.
+static gp_XYZ middle_of(const TopoDS_Shape &shape) {
+  Bnd_Box box = box_of(shape);
+  return box.IsVoid() || box.IsOpen() ? gp_XYZ() : (box.CornerMin().XYZ() + box.CornerMax().XYZ()) / 2;
+}
+
+// Of a shape's solids, or of its faces.
+static Moments moments_of(const TopoDS_Shape &shape, const gp_XYZ &about, Measure measure) {
+  Faces all = measure == Measure::Volume ? skin(all_of(shape, TopAbs_SOLID)) : all_of(shape, TopAbs_FACE);
+  TopTools_MapOfShape seen;
+  keep_if(all, [&](const TopoDS_Shape &face) { return seen.Add(face); });
+  std::vector<Moments> each(all.size());
+  in_parallel(all.size(), [&](size_t at) { each[at] = face_moments(TopoDS::Face(all[at]), about, measure, Accuracy::Fine); });
+  Moments total;
+  for (const Moments &of_face : each) total.add(of_face);
+  return total;
 }
 
 std::array<double, 9> inertia(const Shape &shape) {
-  gp_Mat matrix = volume_properties(shape.whole).MatrixOfInertia();
+  gp_Mat matrix = moments_of(shape.whole, middle_of(shape.whole), Measure::Volume).inertia();
   std::array<double, 9> parts;
   for (int at = 0; at < 9; at++) parts[at] = matrix(at / 3 + 1, at % 3 + 1);
   return parts;
@@ -86,8 +71,9 @@ std::array<double, 9> inertia(const Shape &shape) {
 static Extent extent_of(const TopoDS_Shape &shape, uint8_t dimension) {
   if (dimension == 0) return {0, triple(BRep_Tool::Pnt(TopoDS::Vertex(shape)).XYZ())};
   if (dimension == 1) return linear_extent(shape);
-  GProp_GProps properties = dimension == 3 ? volume_properties(shape) : moments(measurable(shape), false);
-  return {properties.Mass(), triple(properties.CentreOfMass().XYZ())};
+  gp_XYZ middle = middle_of(shape);
+  Moments moments = moments_of(shape, middle, dimension == 3 ? Measure::Volume : Measure::Area);
+  return {moments.mass, triple(moments.mass == 0 ? middle : middle + moments.first / moments.mass)};
 }
 
 Extent extent(const Shape &shape, uint8_t dimension) { return extent_of(shape.whole, dimension); }
@@ -205,6 +191,9 @@ size_t nearest(const Shape &shape, rust::Slice<const Sub> candidates, const Trip
   for (auto [at_least, i] : by_box) {
     if (at_least > distance) break;
     BRepExtrema_DistShapeShape gap(probe, shape.at(candidates[i]));
+    // A pole has no curve to be near.
+    bool is_pole = candidates[i].dimension == Dimension::Edge && BRep_Tool::Degenerated(TopoDS::Edge(shape.at(candidates[i])));
+    require(gap.IsDone() || is_pole, "the kernel cannot find the distance");
     if (gap.IsDone() && gap.Value() < distance) distance = gap.Value(), best = i;
   }
   return best;

@@ -4,13 +4,13 @@
 #include <BRepBuilderAPI_Copy.hxx>
 #include <BRepGProp_Face.hxx>
 #include <BRepLProp_SLProps.hxx>
-#include <BRepMesh_IncrementalMesh.hxx>
 #include <GCPnts_AbscissaPoint.hxx>
 #include <GCPnts_TangentialDeflection.hxx>
 #include <Poly_PolygonOnTriangulation.hxx>
 #include <Poly_Triangulation.hxx>
 
 #include "support.h"
+#include "triangulate.h"
 
 namespace keryx {
 
@@ -126,11 +126,12 @@ std::unique_ptr<std::string> face_print(const Shape &shape, uint32_t index) {
 }
 
 // The mesher stores its triangles in the faces, where later operations would find and use them.
-static Shape meshed(const Shape &shape, double deflection, double radians) {
-  Shape copy = shape.copy(false);
-  BRepMesh_IncrementalMesh mesher(copy.whole, deflection, false, radians, true);
-  return copy;
-}
+struct Meshed {
+  Meshed(const Shape &shape, double deflection, double radians) : copy(shape.copy(false)), uncovered(triangulate(copy.whole, deflection, radians)) {}
+
+  Shape copy;
+  std::vector<TopoDS_Face> uncovered;
+};
 
 // At the middles of its triangles and their sides, beyond what their corners are off it by its own tolerance.
 static double deviation(const TopoDS_Face &face, double allowed) {
@@ -162,8 +163,10 @@ static double deviation(const TopoDS_Face &face, double allowed) {
   return worst;
 }
 
-static Tessellation gathered(const Shape &copy, double deflection, double radians, bool with_curvatures) {
+static Tessellation gathered(const Meshed &meshed, double deflection, double radians, bool with_curvatures) {
+  const Shape &copy = meshed.copy;
   Tessellation out;
+  for (const TopoDS_Face &face : meshed.uncovered) out.uncovered.push_back(copy.find(face)->index);
   for (int f = 1; f <= faces(copy).Extent(); f++) {
     add_face(out, TopoDS::Face(faces(copy)(f)), with_curvatures);
     out.face_ends.push_back(out.triangles.size() / 3);
@@ -177,7 +180,7 @@ static Tessellation gathered(const Shape &copy, double deflection, double radian
 }
 
 Tessellation tessellate(const Shape &shape, double deflection, double radians, bool with_curvatures) {
-  return gathered(meshed(shape, deflection, radians), deflection, radians, with_curvatures);
+  return gathered(Meshed(shape, deflection, radians), deflection, radians, with_curvatures);
 }
 
 // The mesher strays up to twice as far as it is told to, and on some spline faces comes no nearer whatever it is told.
@@ -185,11 +188,16 @@ Tessellation tessellate_within(const Shape &shape, double tolerance, double radi
   Tessellation best;
   reached = INFINITY;
   for (double share : {0.5, 0.3, 0.15}) {
-    Shape copy = meshed(shape, share * tolerance, radians);
+    Meshed meshed(shape, share * tolerance, radians);
+    const Shape &copy = meshed.copy;
+    if (!meshed.uncovered.empty()) {
+      if (reached == INFINITY) best = gathered(meshed, share * tolerance, radians, false);
+      continue;
+    }
     std::vector<double> found(faces(copy).Extent() + 1);
     in_parallel(found.size() - 1, [&](size_t at) { found[at] = deviation(TopoDS::Face(faces(copy)(int(at) + 1)), 0.95 * tolerance); });
     if (double worst = *std::max_element(found.begin(), found.end()); worst < reached) {
-      best = gathered(copy, share * tolerance, radians, false);
+      best = gathered(meshed, share * tolerance, radians, false);
       reached = worst;
     }
     if (reached <= 0.95 * tolerance) break;

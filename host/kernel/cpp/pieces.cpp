@@ -1,4 +1,5 @@
 // Operations that divide two bodies by each other, and then choose among the pieces.
+#include <BOPAlgo_Alerts.hxx>
 #include <BOPTools_AlgoTools.hxx>
 #include <BRepAdaptor_Curve.hxx>
 #include <BRepAlgoAPI_BuilderAlgo.hxx>
@@ -21,8 +22,19 @@ struct Division {
     fuse.SetNonDestructive(true);
     fuse.SetRunParallel(true);
     fuse.SetCheckInverted(false);
-    fuse.Build();
+    for (double fuzzy_value : FUZZY_VALUES) {
+      if (fuzzy_value > 0 && !allows_fuzzy_value(fuzzy_value, target, tool)) break;
+      if (divides_with(fuzzy_value)) return;
+    }
+    // The warning is often harmless, and the pieces are still to be examined.
+    if (fuse.FuzzyValue() > Precision::Confusion()) divides_with(0);
     require(fuse.IsDone() && !fuse.HasErrors(), "the kernel cannot intersect these bodies");
+  }
+
+  bool divides_with(double fuzzy_value) {
+    fuse.SetFuzzyValue(fuzzy_value);
+    fuse.Build();
+    return fuse.IsDone() && !fuse.HasErrors() && !fuse.HasWarning(STANDARD_TYPE(BOPAlgo_AlertAcquiredSelfIntersection));
   }
 
   // What some solids, faces or edges have become, each once. A face keeps its front.

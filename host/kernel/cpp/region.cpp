@@ -61,7 +61,7 @@ struct Network {
 
 std::vector<TopoDS_Wire> loops_of(const Shape &profile) {
   Network network(profile);
-  auto place = [&](uint32_t vertex) { return BRep_Tool::Pnt(TopoDS::Vertex(profile.subs[0](vertex + 1))); };
+  auto place = [&](uint32_t vertex) { return BRep_Tool::Pnt(TopoDS::Vertex(profile.subs[0](int(vertex) + 1))); };
   for (uint32_t vertex = 0; vertex < network.at.size(); vertex++)
     if (network.at[vertex].size() > 2) refuse_at("the profile branches at this point", place(vertex));
   std::vector<TopoDS_Wire> loops;

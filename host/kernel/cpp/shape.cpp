@@ -18,7 +18,7 @@ Shape::Shape(const TopoDS_Shape &shape) : whole(shape) {
 const TopoDS_Shape &Shape::at(Sub sub) const {
   const auto &numbered = subs.at(size_t(sub.dimension));
   require(sub.index < uint32_t(numbered.Extent()), "the shape has no such face, edge or vertex");
-  return numbered(sub.index + 1);
+  return numbered(int(sub.index) + 1);
 }
 
 std::optional<Sub> Shape::find(const TopoDS_Shape &sub) const {

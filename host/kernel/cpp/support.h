@@ -6,8 +6,12 @@
 #include <BRep_Builder.hxx>
 #include <BRep_Tool.hxx>
 #include <Bnd_Box.hxx>
+#include <NCollection_Array1.hxx>
+#include <NCollection_Array2.hxx>
 #include <TopExp.hxx>
 #include <TopExp_Explorer.hxx>
+#include <TopTools_IndexedDataMapOfShapeListOfShape.hxx>
+#include <TopTools_ListOfShape.hxx>
 #include <TopTools_MapOfShape.hxx>
 #include <TopoDS.hxx>
 #include <TopoDS_Compound.hxx>
@@ -34,6 +38,9 @@ using Faces = std::vector<TopoDS_Shape>;
 
 // How far a surface that can only be approximated may be from where it belongs, in millimeters.
 inline constexpr double APPROXIMATION = 1e-3;
+
+// The gaps, in millimeters, that a boolean closes in one attempt after another. Faces that almost coincide defeat the first.
+inline constexpr double FUZZY_VALUES[] = {0, 1e-5, 1e-4, 1e-3};
 
 inline gp_XYZ xyz(const Triple &v) { return {v[0], v[1], v[2]}; }
 inline Triple triple(const gp_XYZ &v) { return {v.X(), v.Y(), v.Z()}; }
@@ -106,6 +113,9 @@ TopoDS_Shape unwrapped(const TopoDS_Shape &shape);
 Outcome outcome_of(const TopoDS_Shape &result);
 void add_role(Outcome &outcome, const TopoDS_Shape &sub, const std::string &name);
 void add_descents(Outcome &outcome, Inputs inputs, const BRepTools_History &history);
+
+// Whether a boolean is worth trying again with a gap: that is small beside both bodies, and neither is at fault.
+bool allows_fuzzy_value(double fuzzy_value, const Shape &target, const Shape &tool);
 
 // For a result that shares its faces, edges and vertices with the inputs. The time follows the size of the result.
 Outcome sharing(const TopoDS_Shape &result, Inputs inputs);

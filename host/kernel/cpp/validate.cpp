@@ -7,7 +7,6 @@
 #include <BRepCheck_Shell.hxx>
 #include <BRepClass3d_SolidClassifier.hxx>
 #include <BRepExtrema_SelfIntersection.hxx>
-#include <BRepMesh_IncrementalMesh.hxx>
 #include <BRepTools.hxx>
 #include <BndLib_Add3dCurve.hxx>
 #include <Bnd_Box.hxx>
@@ -18,11 +17,13 @@
 #include <TopoDS_Shell.hxx>
 
 #include "support.h"
+#include "triangulate.h"
 
 namespace keryx {
 
 // With fewer faces than this, examining all of a shape is quick enough.
 static const int MANY_FACES = 16;
+static const char *UNEXAMINED = "the kernel cannot examine the result";
 
 // In parallel, the analyzer now and then finds a fault that is not there.
 static bool passes_analysis(const TopoDS_Shape &shape) {
@@ -127,9 +128,10 @@ std::vector<std::pair<TopoDS_Shape, TopoDS_Shape>> crossings(const TopoDS_Shape 
   // Up to edges against faces. Faces that cross do so at an edge of one, and tangent pairs are slow to intersect.
   checker.SetLevelOfCheck(thorough ? 5 : 4);
   checker.Perform();
+  require(!checker.HasErrors(), UNEXAMINED);
   const BOPDS_DS &found = checker.DS();
   std::vector<std::pair<TopoDS_Shape, TopoDS_Shape>> pairs;
-  for (BOPDS_MapOfPair::Iterator pair(found.Interferences()); pair.More(); pair.Next()) {
+  for (std::decay_t<decltype(found.Interferences())>::Iterator pair(found.Interferences()); pair.More(); pair.Next()) {
     int first, second;
     pair.Value().Indices(first, second);
     if (!found.IsNewShape(first) && !found.IsNewShape(second)) pairs.emplace_back(found.Shape(first), found.Shape(second));
@@ -153,7 +155,8 @@ static bool passes_through(const TopoDS_Edge &edge, const Shape &face, const Bnd
   meeting.SetRange(first, last);
   meeting.SetContext(context);
   meeting.Perform();
-  return meeting.IsDone() && !meeting.CommonParts().IsEmpty();
+  require(meeting.IsDone(), UNEXAMINED);
+  return !meeting.CommonParts().IsEmpty();
 }
 
 // Faces that cross do so at an edge of one of them, unless they bulge into each other; `thorough` finds that too.
@@ -187,12 +190,13 @@ void check_no_crossing(const Shape &result, const Faces &made, bool thorough) {
 
 void check_no_crossing_nearby(const Shape &result, const Faces &made) {
   Shape copy = result.copy(false);
-  BRepMesh_IncrementalMesh mesher(copy.whole, std::sqrt(box_of(copy.whole).SquareExtent()) / 1000, false, 0.5, true);
+  if (!triangulate(copy.whole, std::sqrt(box_of(copy.whole).SquareExtent()) / 1000, 0.5).empty()) return check_no_crossing(result, made);
   BRepExtrema_SelfIntersection meshes(copy.whole);
   meshes.Perform();
+  require(meshes.IsDone(), UNEXAMINED);
   std::vector<bool> is_fresh(faces(result).Extent());
   for (const TopoDS_Shape &face : made) is_fresh[result.find(face)->index] = true;
-  for (BRepExtrema_MapOfIntegerPackedMapOfInteger::Iterator one(meshes.OverlapElements()); one.More(); one.Next()) {
+  for (NCollection_DataMap<int, TColStd_PackedMapOfInteger>::Iterator one(meshes.OverlapElements()); one.More(); one.Next()) {
     Shape face(meshes.GetSubShape(one.Key()));
     for (TColStd_PackedMapOfInteger::Iterator number(one.Value()); number.More(); number.Next()) {
       const TopoDS_Face &other = meshes.GetSubShape(number.Key());

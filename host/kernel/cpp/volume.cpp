@@ -1,11 +1,9 @@
 // The rough volume by which results are judged. It is kept face by face, so a local change costs little.
 #include <BRepAdaptor_Curve.hxx>
 #include <BRepAdaptor_Surface.hxx>
-#include <BRepGProp_Domain.hxx>
-#include <BRepGProp_Face.hxx>
-#include <BRepGProp_Vinert.hxx>
 
 #include "moments.h"
+#include "support.h"
 
 namespace keryx {
 
@@ -17,7 +15,7 @@ double volume_of(const TopoDS_Shape &shape) {
   return volume_of(solid);
 }
 
-// For a flat face with straight edges.
+// For a flat face with straight edges that meet exactly.
 static std::optional<double> pyramid_volume(const TopoDS_Face &face, const gp_Pnt &apex) {
   if (BRepAdaptor_Surface(face, false).GetType() != GeomAbs_Plane) return std::nullopt;
   double sum = 0;
@@ -25,6 +23,7 @@ static std::optional<double> pyramid_volume(const TopoDS_Face &face, const gp_Pn
   for (TopExp_Explorer walker(face, TopAbs_EDGE); walker.More(); walker.Next()) {
     const TopoDS_Edge &edge = TopoDS::Edge(walker.Current());
     if (edge.Orientation() > TopAbs_REVERSED || BRepAdaptor_Curve(edge).GetType() != GeomAbs_Line) return std::nullopt;
+    if (BRep_Tool::Tolerance(TopExp::FirstVertex(edge, true)) > 2 * Precision::Confusion()) return std::nullopt;
     auto arm = [&](const TopoDS_Vertex &corner) { return BRep_Tool::Pnt(corner).XYZ() - apex.XYZ(); };
     gp_XYZ from = arm(TopExp::FirstVertex(edge, true)), to = arm(TopExp::LastVertex(edge, true));
     if (!hub) hub = from;
@@ -35,9 +34,7 @@ static std::optional<double> pyramid_volume(const TopoDS_Face &face, const gp_Pn
 
 static double cone_volume(const TopoDS_Face &face, const gp_Pnt &apex) {
   if (std::optional<double> exact = pyramid_volume(face, apex)) return *exact;
-  BRepGProp_Face surface(face);
-  BRepGProp_Domain border(face);
-  return (face.NbChildren() == 0 || is_whole_spline(face) ? BRepGProp_Vinert(surface, apex) : BRepGProp_Vinert(surface, border, apex)).Mass();
+  return face_moments(face, apex.XYZ(), Measure::Volume, Accuracy::Rough).mass;
 }
 
 double Shape::rough_volume() const {

@@ -85,6 +85,8 @@ pub mod ffi {
         curvatures: Vec<f64>,
         triangles: Vec<u32>,
         face_ends: Vec<u32>,
+        /// The faces that have no triangles, or holes among them.
+        uncovered: Vec<u32>,
         edge_points: Vec<f64>,
         edge_ends: Vec<u32>,
         vertices: Vec<f64>,

@@ -1,8 +1,8 @@
-//! Tessellation face by face, so that a face which an operation left alone need not be done again.
+//! Tessellation: of whole shapes, and face by face, so that a face which an operation left alone need not be done again.
 
 use glam::{DVec3, Vec3};
 use keryx_geometry::TriangleMesh;
-use keryx_sdk::Result;
+use keryx_sdk::{Result, bail};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use crate::bridge::ffi;
@@ -31,6 +31,55 @@ fn polyline(raw: &Tessellation, edge: Sub) -> Vec<DVec3> {
 }
 
 impl Shape {
+    /// Triangles that stray about `deflection` from the faces, and turn by at most `angle` degrees at a time.
+    pub fn tessellate(&self, deflection: f64, angle: f64) -> Result<Tessellation> {
+        match self.plain() {
+            Some(plain) => Ok(plain.tessellation()),
+            None => self.complete(ffi::tessellate(
+                self.exact()?,
+                deflection,
+                angle.to_radians(),
+                false,
+            )),
+        }
+    }
+
+    /// Triangles that have been measured against the faces, and how far they stray. That may be beyond the tolerance.
+    pub fn tessellate_within(&self, tolerance: f64, angle: f64) -> Result<(Tessellation, f64)> {
+        if let Some(plain) = self.plain() {
+            return Ok((plain.tessellation(), 0.0));
+        }
+        let mut reached = 0.0;
+        let mesh =
+            ffi::tessellate_within(self.exact()?, tolerance, angle.to_radians(), &mut reached);
+        Ok((self.complete(mesh)?, reached))
+    }
+
+    /// Unmeasured ones, with the curvatures at each point.
+    pub fn tessellate_with_curvatures(&self, deflection: f64, angle: f64) -> Result<Tessellation> {
+        self.complete(ffi::tessellate(
+            self.exact()?,
+            deflection,
+            angle.to_radians(),
+            true,
+        ))
+    }
+
+    /// A tool would cut through a face that is left out, and a printer would leave it open.
+    fn complete(&self, mesh: Result<Tessellation, cxx::Exception>) -> Result<Tessellation> {
+        let mesh = caught(mesh)?;
+        if let Some(&index) = mesh.uncovered.first() {
+            let face = Sub {
+                dimension: Dimension::Face,
+                index,
+            };
+            let [x, y, z] = self.geometry(face)?.extent.centroid;
+            bail!(
+                "the face around ({x:.3}, {y:.3}, {z:.3}) cannot be meshed; check the body for faults"
+            );
+        }
+        Ok(mesh)
+    }
     /// The same for faces of one form and place, in whichever shapes they are.
     pub fn face_print(&self, face: Sub, seed: u64) -> Result<u64> {
         Ok(xxh3_64_with_seed(
@@ -73,16 +122,24 @@ impl Shape {
         caught(ffi::edge_form(self.exact()?, edge.index))
     }
 
-    /// As [`Self::tessellate`], for some different faces.
+    /// As [`Self::tessellate`], for some different faces. One that cannot be meshed gets no triangles, so that the rest can be seen.
     pub fn facets(&self, faces: &[Sub], deflection: f64, angle: f64) -> Result<Vec<Facets>> {
         if faces.is_empty() {
             return Ok(Vec::new());
         }
         let part = self.subset(faces)?.shape;
-        let raw = part.tessellate(deflection, angle)?;
+        let raw = caught(ffi::tessellate(
+            part.exact()?,
+            deflection,
+            angle.to_radians(),
+            false,
+        ))?;
         let facets = |face: Sub| {
-            let triangles: &[[u32; 3]] =
+            let mut triangles: &[[u32; 3]] =
                 &raw.triangles.as_chunks().0[run(&raw.face_ends, face.index)];
+            if raw.uncovered.contains(&face.index) {
+                triangles = &[];
+            }
             let corners = triangles.as_flattened().iter().copied();
             let (first, end) = (
                 corners.clone().min().unwrap_or(0),

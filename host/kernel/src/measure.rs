@@ -6,7 +6,7 @@ use keryx_sdk::{Result, error};
 
 use crate::bridge::ffi;
 use crate::shape::caught;
-use crate::{Dimension, Extent, Fault, Geometry, Plain, Shape, ShapeKind, Sub, Tessellation};
+use crate::{Dimension, Extent, Fault, Geometry, Plain, Shape, ShapeKind, Sub};
 
 fn bounds_from(corners: [f64; 6]) -> Bounds {
     Bounds {
@@ -160,44 +160,6 @@ impl Shape {
 
     pub(crate) fn local_position(&self, face: Sub, point: [f64; 3]) -> Result<[f64; 3]> {
         caught(ffi::local_position(self.exact()?, face, &point))
-    }
-
-    /// Triangles that stray about `deflection` from the faces, and turn by at most `angle` degrees at a time.
-    pub fn tessellate(&self, deflection: f64, angle: f64) -> Result<Tessellation> {
-        if let Some(plain) = self.plain() {
-            return Ok(plain.tessellation());
-        }
-        caught(ffi::tessellate(
-            self.exact()?,
-            deflection,
-            angle.to_radians(),
-            false,
-        ))
-    }
-
-    /// Triangles that have been measured against the faces, and how far they stray. That may be beyond the tolerance.
-    pub fn tessellate_within(&self, tolerance: f64, angle: f64) -> Result<(Tessellation, f64)> {
-        if let Some(plain) = self.plain() {
-            return Ok((plain.tessellation(), 0.0));
-        }
-        let mut reached = 0.0;
-        caught(ffi::tessellate_within(
-            self.exact()?,
-            tolerance,
-            angle.to_radians(),
-            &mut reached,
-        ))
-        .map(|mesh| (mesh, reached))
-    }
-
-    /// Unmeasured ones, with the curvatures at each point.
-    pub fn tessellate_with_curvatures(&self, deflection: f64, angle: f64) -> Result<Tessellation> {
-        caught(ffi::tessellate(
-            self.exact()?,
-            deflection,
-            angle.to_radians(),
-            true,
-        ))
     }
 
     /// Of its solids, about their centroid, at a density of 1.

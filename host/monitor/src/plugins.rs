@@ -139,6 +139,14 @@ impl Plugins {
         }
     }
 
+    pub fn manifest_in(&self, folder: &Path) -> Option<&Manifest> {
+        let plugin = self
+            .found
+            .iter()
+            .find(|plugin| plugin.folder.as_deref() == Some(folder))?;
+        Some(&plugin.manifest)
+    }
+
     pub fn formats(&self) -> impl Iterator<Item = &Format> {
         self.found
             .iter()

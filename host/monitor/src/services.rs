@@ -52,6 +52,10 @@ impl Services for Monitor {
         self.command(command).ok()?.code
     }
 
+    fn translate(&self, text: &str) -> String {
+        keryx_protocol::phrases::tr(text)
+    }
+
     fn extensions(&self) -> &keryx_extensions::Extensions {
         &self.extensions
     }

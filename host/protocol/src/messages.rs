@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use glam::DVec3;
 use keryx_sdk::panel::Widget;
-use keryx_sdk::{CommandSpec, Id, Map, Value};
+use keryx_sdk::{CommandSpec, Error, Id, Map, Value};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
@@ -71,7 +71,7 @@ pub enum Event {
     Output(String),
     Warning(String),
     /// The one that ends an engine's start-up holds its forerunner's [`Crash`].
-    Done(Result<Value, String>),
+    Done(Result<Value, Error>),
 }
 
 /// What an engine was doing when it died.

@@ -1,13 +1,13 @@
 //! Replacing messages by those of a catalog.
 //!
-//! Messages are made in English, and scripts catch them so. They are translated as they are shown, by matching their
-//! text, which serves for those of plugins and of the kernel too. A message is a chain of clauses with `: ` or `; `
-//! between them, and each clause is looked up by itself.
+//! Messages are made in English, and scripts catch them so. They are translated as they are shown. A message is a chain
+//! of clauses with `: ` or `; ` between them, and each clause is looked up by itself: that of an error by its key. What
+//! comes as bare text, from a script or a plugin of SDK 1.0, is matched against the catalog's patterns.
 
 use std::cell::RefCell;
 use std::collections::{BTreeMap, HashMap};
 
-use keryx_sdk::{Result, ensure};
+use keryx_sdk::{Error, Result, ensure};
 
 /// From each English clause to its replacement. `{1}` stands for any text; `{1:t}` puts it in translated.
 pub type Phrases = BTreeMap<String, String>;
@@ -15,10 +15,12 @@ pub type Phrases = BTreeMap<String, String>;
 /// What is longer is a user's text and not a clause of ours.
 const MAX_BYTES: usize = 2000;
 const MAX_REMEMBERED: usize = 5000;
+/// Stands for a value while a key is taken apart.
+const VALUE: &str = "\u{1}";
 
 #[derive(Default)]
 struct Translator {
-    exact: Phrases,
+    catalog: Phrases,
     /// The texts around the blanks of a clause, and its replacement; the most particular first.
     patterns: Vec<(Vec<String>, String)>,
     remembered: HashMap<String, String>,
@@ -67,11 +69,14 @@ pub fn check(clause: &str, replacement: &str) -> Result<()> {
 
 /// Makes [`tr`] use a catalog, in this thread.
 pub fn install(phrases: &Phrases) {
-    let mut translator = Translator::default();
+    let mut translator = Translator {
+        catalog: phrases.clone(),
+        ..Translator::default()
+    };
     for (clause, replacement) in phrases {
-        match around_blanks(clause) {
-            pieces if pieces.len() > 1 => translator.patterns.push((pieces, replacement.clone())),
-            _ => drop(translator.exact.insert(clause.clone(), replacement.clone())),
+        let pieces = around_blanks(clause);
+        if pieces.len() > 1 {
+            translator.patterns.push((pieces, replacement.clone()));
         }
     }
     translator.patterns.sort_by_key(|(pieces, _)| {
@@ -83,7 +88,7 @@ pub fn install(phrases: &Phrases) {
 /// A message as the user is to see it.
 pub fn tr(text: &str) -> String {
     TRANSLATOR.with_borrow_mut(|translator| {
-        if text.len() > MAX_BYTES || translator.exact.is_empty() && translator.patterns.is_empty() {
+        if text.len() > MAX_BYTES || translator.catalog.is_empty() {
             return text.to_owned();
         }
         if let Some(known) = translator.remembered.get(text) {
@@ -98,6 +103,43 @@ pub fn tr(text: &str) -> String {
             .insert(text.to_owned(), translated.clone());
         translated
     })
+}
+
+/// The same for an error. The values in it are users' texts, and stay as they are whatever they hold.
+pub fn tr_error(error: &Error) -> String {
+    let by_key = |key| TRANSLATOR.with_borrow(|translator| translator.keyed(key, error.cause()));
+    let key = error.key().filter(|_| error.message().len() <= MAX_BYTES);
+    let Some(cause) = key.and_then(by_key) else {
+        return tr(error.message());
+    };
+    let mut text = String::new();
+    for subject in error.subjects() {
+        // One word is the name of a file, command or parameter.
+        text += &if subject.contains(' ') {
+            tr(subject)
+        } else {
+            subject.clone()
+        };
+        text += ": ";
+    }
+    text + &cause
+}
+
+/// The texts around the placeholders of a format string.
+fn around_placeholders(key: &str) -> Vec<String> {
+    let mut pieces = Vec::new();
+    let mut piece = String::new();
+    let mut letters = key.chars().peekable();
+    while let Some(letter) = letters.next() {
+        if matches!(letter, '{' | '}') && letters.next_if_eq(&letter).is_none() {
+            letters.find(|&inner| inner == '}');
+            pieces.push(std::mem::take(&mut piece));
+        } else {
+            piece.push(letter);
+        }
+    }
+    pieces.push(piece);
+    pieces
 }
 
 /// The first clause, the mark after it, and the rest.
@@ -127,8 +169,35 @@ fn fill<'a>(pieces: &[String], clause: &'a str) -> Option<Vec<&'a str>> {
 }
 
 impl Translator {
+    /// Gives nothing if the key is the whole message, and so has no values to keep apart.
+    fn keyed(&self, key: &str, cause: &str) -> Option<String> {
+        let pieces = around_placeholders(key);
+        let mut values = fill(&pieces, cause)?.into_iter();
+        let template = pieces.join(VALUE);
+        let mut rest = template.as_str();
+        let mut text = String::new();
+        while !rest.is_empty() {
+            let (clause, mark, after) = split_clause(rest).unwrap_or((rest, "", ""));
+            let count = clause.matches(VALUE).count();
+            let fillings = Vec::from_iter(values.by_ref().take(count));
+            let mut numbered = clause.to_owned();
+            for number in 1..=count {
+                numbered = numbered.replacen(VALUE, &format!("{{{number}}}"), 1);
+            }
+            let is_name = mark == ": " && !clause.contains(' ');
+            text += &match self.catalog.get(&numbered) {
+                _ if is_name => self.filled(&numbered, &fillings, 0),
+                Some(replacement) => self.filled(replacement, &fillings, usize::MAX),
+                // Its values may be whole messages.
+                None => self.message(&self.filled(&numbered, &fillings, 0)),
+            };
+            text += mark;
+            rest = after;
+        }
+        Some(text)
+    }
     fn message(&self, text: &str) -> String {
-        match (self.exact.get(text), split_clause(text)) {
+        match (self.catalog.get(text), split_clause(text)) {
             (Some(whole), _) => whole.clone(),
             // One word before a colon is the name of a file, command or parameter.
             (None, Some((first, ": ", rest))) if !first.contains(' ') => {
@@ -140,7 +209,7 @@ impl Translator {
     }
 
     fn clause(&self, clause: &str) -> String {
-        if let Some(replacement) = self.exact.get(clause) {
+        if let Some(replacement) = self.catalog.get(clause) {
             return replacement.clone();
         }
         let matching = self
@@ -150,7 +219,12 @@ impl Translator {
         let Some((fillings, replacement)) = matching else {
             return clause.to_owned();
         };
-        let (mut text, mut rest) = (String::new(), replacement.as_str());
+        self.filled(replacement, &fillings, clause.len())
+    }
+
+    /// Only fillings of less than `longest` bytes are translated, which ends the recursion.
+    fn filled(&self, replacement: &str, fillings: &[&str], longest: usize) -> String {
+        let (mut text, mut rest) = (String::new(), replacement);
         while let Some(next) = rest.chars().next() {
             let Some((number, translated, after)) = blank(rest) else {
                 text.push(next);
@@ -162,7 +236,7 @@ impl Translator {
                 .and_then(|at| fillings.get(at))
                 .copied()
                 .unwrap_or_default();
-            text += &if translated && filling.len() < clause.len() {
+            text += &if translated && filling.len() < longest {
                 self.clause(filling)
             } else {
                 filling.to_owned()
@@ -170,5 +244,31 @@ impl Translator {
             rest = after;
         }
         text
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use keryx_sdk::error;
+
+    use super::*;
+
+    #[test]
+    fn an_error_is_found_by_its_key_whatever_its_values_hold() {
+        let entries = [
+            ("there is no {1} named {2}", "{2} という{1:t}はありません"),
+            ("try { 1 }", "{ 1 } を試してください"),
+            ("layer", "レイヤ"),
+            ("name", "名前"),
+        ];
+        install(&entries.map(|(from, to)| (from.into(), to.into())).into());
+        let (noun, name) = ("layer", "Rev: layer; old");
+        let error = error!("name: there is no {noun} named {name}; try {{ 1 }}").about("layer");
+        assert_eq!(
+            tr_error(&error),
+            "layer: name: Rev: layer; old というレイヤはありません; { 1 } を試してください"
+        );
+        let bare = Error::new("there is no layer named top");
+        assert_eq!(tr_error(&bare), "top というレイヤはありません");
     }
 }

@@ -176,6 +176,22 @@ impl Reader {
         }
     }
 
+    /// A text in the user's language. A running feature depends on that wording from then on.
+    pub fn translate(&self, text: &str) -> String {
+        let translated = self.services().translate(text);
+        if let Some(frame) = self.frame.borrow_mut().as_mut()
+            && !frame.externals.iter().any(|external| external.name == text)
+        {
+            frame.externals.push(External {
+                kind: ExternalKind::Message,
+                name: text.into(),
+                found_at: None,
+                digest: xxh3_64(translated.as_bytes()).cast_signed(),
+            });
+        }
+        translated
+    }
+
     /// `None` if it cannot be told, since the code is not installed.
     fn current_digest(&self, external: &External) -> Option<i64> {
         match external.kind {
@@ -184,6 +200,9 @@ impl Reader {
                 Some(self.file_digests.of(&path))
             }
             ExternalKind::Code => self.services().code_digest(&external.name),
+            ExternalKind::Message => {
+                Some(xxh3_64(self.services().translate(&external.name).as_bytes()).cast_signed())
+            }
             ExternalKind::Library => {
                 let (folder, file) = external.name.rsplit_once('/')?;
                 let (stem, extension) = file.rsplit_once('.')?;
@@ -220,10 +239,29 @@ impl Model {
                 Some(_) if external.kind == ExternalKind::Code => {
                     format!("the code of {name} has changed")
                 }
+                Some(_) if external.kind == ExternalKind::Message => {
+                    format!("the translation of {name} has changed")
+                }
                 Some(_) => format!("{name} has changed"),
             }));
         }
         Ok(None)
+    }
+
+    /// The files that features have read, with the digests that they had then.
+    pub fn files_read(&self) -> Result<BTreeMap<String, i64>> {
+        let workspace = self.workspace();
+        let mut files = BTreeMap::new();
+        for id in workspace.features_with_externals() {
+            let feature: Feature = workspace.record(id)?;
+            if !is_in_force(&workspace, id, feature.status) {
+                continue;
+            }
+            for external in feature.inputs.externals {
+                files.extend(external.found_at.map(|path| (path, external.digest)));
+            }
+        }
+        Ok(files)
     }
 
     /// The features in force that are stale in that way, in order, each with its reason.

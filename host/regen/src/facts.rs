@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use keryx_database::model::{
-    Attribute, Fact, Feature, HIDDEN, Inputs, Instance, Placement, Record, Topic, WATCHES,
+    Attribute, Fact, Feature, HIDDEN, Inputs, Instance, Mate, Placement, Record, Topic, WATCHES,
 };
 use keryx_database::{Change, Savepoint};
 use keryx_sdk::{Id, Result, Value};
@@ -33,6 +33,14 @@ impl Reader {
                         .ok()
                         .map(|pose| pose.to_cols_array())
                         .into());
+                }
+            }
+            Topic::Placing => {
+                for id in workspace.owned(about, Mate::KIND).chain([about]) {
+                    add(&workspace.name(id).into());
+                    if let Some(element) = workspace.find(id) {
+                        element.fields.values().for_each(&mut add);
+                    }
                 }
             }
             Topic::Attributes => {
@@ -67,6 +75,19 @@ impl Reader {
             if let Some(frame) = self.frame.borrow_mut().as_mut() {
                 frame.facts.insert((topic, about), digest);
             }
+        }
+    }
+
+    /// Makes a running feature depend on all that there is to list of an assembly's placements.
+    pub fn note_placements(&self, assembly: Id) {
+        if !self.is_in_feature() {
+            return;
+        }
+        self.note(Topic::Instances, assembly);
+        let placements = Vec::from_iter(self.workspace().owned(assembly, Placement::KIND));
+        for placement in placements {
+            self.note(Topic::Placing, placement);
+            self.note(Topic::Hidden, placement);
         }
     }
 
@@ -106,7 +127,7 @@ impl Model {
                 Change::Element { id, before, after } => {
                     watchers.extend(workspace.sources(WATCHES, *id));
                     if let Some(element) = after.as_ref().or(before.as_ref())
-                        && [Placement::KIND, Instance::KIND, Attribute::KIND]
+                        && [Placement::KIND, Instance::KIND, Attribute::KIND, Mate::KIND]
                             .contains(&element.kind.as_str())
                         && let Some(owner) = element.owner
                     {

@@ -43,6 +43,7 @@ pub use crate::arguments::{flattened, with_defaults};
 pub use crate::attachments::Attachments;
 pub use crate::attributes::written_formula;
 pub use crate::changes::{Changes, FLATTEN};
+pub use crate::digests::FileDigests;
 pub use crate::document::{Document, check_workspace_name, real};
 pub use crate::features::{numbered_name, take_name};
 pub use crate::frame::Timeline;

@@ -188,8 +188,26 @@ impl Reader {
         Ok(bodies)
     }
 
+    /// Whether it is a feature that builds its bodies, and not an import, a layer or a group.
+    fn is_made(&self, value: &Value) -> bool {
+        self.element_meant::<Feature>(value)
+            .and_then(|id| self.workspace().record::<Feature>(id))
+            .is_ok_and(|feature| !feature.imported)
+    }
+
+    /// What is hidden in an import, a layer or a group is no part of its geometry, unless all of it is hidden.
+    fn shown_bodies_meant(&self, value: &Value) -> Result<Vec<Id>> {
+        let bodies = self.bodies_meant(value)?;
+        if bodies.len() < 2 || self.is_made(value) {
+            return Ok(bodies);
+        }
+        let shown = Vec::from_iter(bodies.iter().copied().filter(|&id| !self.is_hidden(id)));
+        Ok(if shown.is_empty() { bodies } else { shown })
+    }
+
     pub fn body_meant(&self, value: &Value) -> Result<Id> {
-        let (bodies, several) = (self.bodies_meant(value)?, self.curves_meant(value)?.len());
+        let bodies = self.shown_bodies_meant(value)?;
+        let several = self.curves_meant(value)?.len();
         ensure!(
             several < 2,
             "its curves are in {several} bodies; choose one, or make one of them with curve.gather"
@@ -199,13 +217,8 @@ impl Reader {
 
     /// The curves of an imported drawing, a layer or a group, which the file's layers and colors may have parted.
     pub fn curves_meant(&self, value: &Value) -> Result<Vec<Id>> {
-        let bodies = self.bodies_meant(value).unwrap_or_default();
-        let is_made = || {
-            self.element_meant::<Feature>(value)
-                .and_then(|id| self.workspace().record::<Feature>(id))
-                .is_ok_and(|feature| !feature.imported)
-        };
-        if bodies.len() < 2 || is_made() {
+        let bodies = self.shown_bodies_meant(value).unwrap_or_default();
+        if bodies.len() < 2 || self.is_made(value) {
             return Ok(Vec::new());
         }
         let kinds: Vec<_> = bodies

@@ -46,6 +46,7 @@ pub trait Services {
     /// Returns the placements that have moved.
     fn solve_mates(&self) -> Result<Vec<Id>>;
     fn regenerated(&self, report: &Regenerated) -> Result<()>;
+    fn translate(&self, text: &str) -> String;
     fn warn(&self, text: &str);
     fn progress(&self, fraction: f64, text: &str);
 }

@@ -179,10 +179,7 @@ pub fn reload_scripts(monitor: &Monitor) -> Result<Vec<String>> {
     // Any script may have required it.
     let all = has_changed_module(monitor);
     if all {
-        forget_modules(
-            monitor,
-            monitor.attached.get::<Scripts>().modules.take().into_keys(),
-        )?;
+        forget_modules(monitor)?;
     }
     let now = script_files(monitor);
     let before = monitor

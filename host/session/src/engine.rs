@@ -35,6 +35,7 @@ fn native_commands() -> Result<Registry> {
         crate::commands::text::register,
         crate::commands::history::register,
         crate::commands::picture::register,
+        crate::commands::recover::register,
         crate::commands::relations::register,
         crate::commands::shelf::register,
         crate::outputs::commands::register,

@@ -35,7 +35,7 @@ pub fn rescue(protection: &Protection, to: &Path) -> Result<bool> {
         return Ok(false);
     }
     to.parent().map(fs::create_dir_all).transpose()?;
-    storage::save(&storage::open(&folder.join(JOURNAL))?, to).map(|()| true)
+    storage::save(&storage::open_journal(&folder.join(JOURNAL))?, to).map(|()| true)
 }
 
 fn shelf_folder(folder: &Path, at: usize) -> PathBuf {
@@ -45,7 +45,7 @@ fn shelf_folder(folder: &Path, at: usize) -> PathBuf {
 fn resumed(folder: &Path) -> Result<Document> {
     let mut document = Document {
         saved: usize::MAX,
-        ..Document::new(storage::open(&folder.join(JOURNAL))?, None, 0)
+        ..Document::new(storage::open_journal(&folder.join(JOURNAL))?, None, 0)
     };
     document.workspace.active()?;
     if let Some(Bookmark {
@@ -131,7 +131,7 @@ pub fn protect_shelf(monitor: &Monitor) {
         let place = shelf_folder(folder, at);
         fs::create_dir_all(&place)?;
         let _ = fs::remove_file(place.join(BOOKMARK));
-        storage::save(&document.workspace, &place.join(JOURNAL))?;
+        Journal::start(&place.join(JOURNAL), &document.workspace)?;
         Ok(bookmark_of(monitor, document).write(&place)?)
     };
     if let Err(fault) = shelf.iter().enumerate().try_for_each(write) {

@@ -12,3 +12,4 @@ pub use crate::engine::Engine;
 pub use crate::journal::rescue;
 pub use crate::present::display::Display;
 pub use crate::serve::serve;
+pub use keryx_regen::FileDigests;

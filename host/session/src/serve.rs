@@ -159,8 +159,7 @@ impl Server {
         self.monitor.externally_stale().unwrap_or_default()
     }
     fn done(&self, result: Result<Value>) {
-        self.window
-            .send(&Event::Done(result.map_err(|failure| failure.to_string())));
+        self.window.send(&Event::Done(result));
     }
 
     fn answer(&mut self, request: Request) -> Result<Value> {

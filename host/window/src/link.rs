@@ -9,7 +9,7 @@ use std::thread;
 use eframe::egui;
 use keryx_platform::{channel, process};
 use keryx_protocol::messages::{self, Crash, Event, Request};
-use keryx_sdk::{Value, from_value};
+use keryx_sdk::{Error, Value, from_value};
 
 use crate::journal::Folder;
 
@@ -20,7 +20,7 @@ pub type Launcher = Box<dyn Fn() -> Command>;
 
 pub enum News {
     Event(Event),
-    Answer(Request, Result<Value, String>),
+    Answer(Request, Result<Value, Error>),
     Trouble(String),
     Started,
 }
@@ -176,7 +176,7 @@ impl Link {
                 .take()
                 .into_iter()
                 .chain(self.unanswered.drain(..))
-                .map(|asked| News::Answer(asked, Err("The engine is not running.".into()))),
+                .map(|asked| News::Answer(asked, Err(Error::new("The engine is not running.")))),
         );
         news
     }
@@ -200,7 +200,7 @@ impl Link {
         let message =
             format!("{fate}{place}; the model is as it was after the last finished command");
         match self.lost.take() {
-            Some(asked) => News::Answer(asked, Err(message)),
+            Some(asked) => News::Answer(asked, Err(Error::new(message))),
             None => News::Trouble(message),
         }
     }
@@ -214,7 +214,7 @@ impl Link {
             news.extend(waiting.map(|asked| {
                 News::Answer(
                     asked,
-                    Err("A command was dropped when the engine stopped.".into()),
+                    Err(Error::new("A command was dropped when the engine stopped.")),
                 )
             }));
         }

@@ -1,8 +1,8 @@
 //! Messages for the user, and the results of queries.
 
 use eframe::egui::{self, RichText, Ui};
-use keryx_protocol::phrases::tr;
-use keryx_sdk::Value;
+use keryx_protocol::phrases::{tr, tr_error};
+use keryx_sdk::{Error, Value};
 
 const MAX_MESSAGES: usize = 500;
 const MAX_BYTES: usize = 20_000;
@@ -17,17 +17,22 @@ pub enum Level {
 }
 
 #[derive(Default)]
-pub struct Log(std::collections::VecDeque<(Level, String)>);
+pub struct Log(std::collections::VecDeque<(Level, Error)>);
 
 impl Log {
-    pub fn add(&mut self, level: Level, mut text: String) {
+    pub fn add(&mut self, level: Level, text: String) {
+        self.report(level, Error::new(text));
+    }
+
+    pub fn report(&mut self, level: Level, mut message: Error) {
         if self.0.len() == MAX_MESSAGES {
             self.0.pop_front();
         }
+        let text = message.message();
         if text.len() > MAX_BYTES {
-            text = format!("{}…", &text[..text.floor_char_boundary(MAX_BYTES)]);
+            message = Error::new(format!("{}…", &text[..text.floor_char_boundary(MAX_BYTES)]));
         }
-        self.0.push_back((level, text));
+        self.0.push_back((level, message));
     }
 
     /// Leaves out the first `skipped`.
@@ -36,12 +41,15 @@ impl Log {
             .auto_shrink([false, !as_code])
             .stick_to_bottom(true)
             .show(ui, |ui| {
-                for (level, text) in self.0.iter().skip(skipped) {
+                for (level, message) in self.0.iter().skip(skipped) {
+                    let text = message.message();
                     let text = match level {
                         Level::Typed => RichText::new(text).weak(),
                         Level::Output => RichText::new(text),
                         Level::Warning => RichText::new(tr(text)).color(ui.visuals().warn_fg_color),
-                        Level::Error => RichText::new(tr(text)).color(ui.visuals().error_fg_color),
+                        Level::Error => {
+                            RichText::new(tr_error(message)).color(ui.visuals().error_fg_color)
+                        }
                     };
                     ui.add(
                         egui::Label::new(if as_code { text.monospace() } else { text })
@@ -60,8 +68,8 @@ pub struct Messages {
 }
 
 impl Messages {
-    pub fn add(&mut self, level: Level, text: String) {
-        self.log.add(level, text);
+    pub fn report(&mut self, level: Level, message: Error) {
+        self.log.report(level, message);
         self.unread = (self.unread + 1).min(MAX_MESSAGES);
     }
 

@@ -4,8 +4,6 @@ use glam::{DVec2, DVec3};
 
 /// Ear clipping takes cubic time at worst, so it is limited to this many corners.
 pub const MAX_CONCAVE_CORNERS: usize = 2000;
-/// With more corners than this, a convex polygon becomes a fan at once.
-const MAX_CLIPPED_CONVEX: usize = 200;
 
 /// By the shoelace formula. It is positive if the edges run counterclockwise.
 #[inline]
@@ -33,75 +31,38 @@ pub fn contains(edges: impl IntoIterator<Item = [DVec2; 2]>, point: DVec2) -> bo
     is_inside
 }
 
-/// Ear clipping of a roughly flat polygon in space, into indices of its corners. What has no ear becomes a fan.
+/// Ear clipping of a roughly flat polygon in space, into indices of its corners. One without an area becomes a fan.
 /// Returns `None` for a concave polygon with more than [`MAX_CONCAVE_CORNERS`].
 pub fn triangulate(corners: &[DVec3]) -> Option<Vec<[usize; 3]>> {
+    let count = corners.len();
+    let fan = || (2..count).map(|last| [0, last - 1, last]).collect();
     let normal: DVec3 = corners
         .array_windows()
         .map(|[a, b]| (a - corners[0]).cross(b - corners[0]))
         .sum();
-    let polygon = Oriented { corners, normal };
-    let mut remaining = Vec::from_iter(0..corners.len());
-    let mut triangles = Vec::new();
-    if corners.len() <= MAX_CLIPPED_CONVEX || !polygon.is_convex() {
-        if corners.len() > MAX_CONCAVE_CORNERS {
-            return None;
-        }
-        polygon.clip_ears(&mut remaining, &mut triangles);
+    let Some(normal) = normal.try_normalize() else {
+        return Some(fan());
+    };
+    let turn = |first: usize| {
+        let [a, b, c] = [0, 1, 2].map(|step| corners[(first + step) % count]);
+        (b - a).cross(c - a).dot(normal)
+    };
+    let least_turn = (0..count).map(turn).fold(f64::INFINITY, f64::min);
+    if least_turn > 0.0 || least_turn == 0.0 && count > MAX_CONCAVE_CORNERS {
+        return Some(fan());
     }
-    for last in 2..remaining.len() {
-        triangles.push([remaining[0], remaining[last - 1], remaining[last]]);
+    if count > MAX_CONCAVE_CORNERS {
+        return None;
     }
-    Some(triangles)
-}
-
-struct Oriented<'a> {
-    corners: &'a [DVec3],
-    normal: DVec3,
-}
-
-impl Oriented<'_> {
-    /// Positive for a turn to the left.
-    fn turn(&self, indices: [usize; 3]) -> f64 {
-        let [a, b, c] = indices.map(|index| self.corners[index]);
-        (b - a).cross(c - a).dot(self.normal)
-    }
-
-    fn is_convex(&self) -> bool {
-        let count = self.corners.len();
-        (0..count).all(|first| self.turn([first, (first + 1) % count, (first + 2) % count]) >= 0.0)
-    }
-
-    fn covers(&self, [a, b, c]: [usize; 3], other: usize) -> bool {
-        let is_corner = [a, b, c]
-            .iter()
-            .any(|&index| self.corners[index] == self.corners[other]);
-        !is_corner
-            && [[a, b], [b, c], [c, a]]
-                .iter()
-                .all(|&[from, to]| self.turn([from, to, other]) >= 0.0)
-    }
-
-    fn clip_ears(&self, remaining: &mut Vec<usize>, triangles: &mut Vec<[usize; 3]>) {
-        let mut start = 1;
-        while remaining.len() > 3 {
-            let count = remaining.len();
-            let triangle_at =
-                |tip: usize| [count - 1, 0, 1].map(|step| remaining[(tip + step) % count]);
-            let is_ear = |&tip: &usize| {
-                let triangle = triangle_at(tip);
-                self.turn(triangle) > 0.0
-                    && !remaining.iter().any(|&other| self.covers(triangle, other))
-            };
-            let Some(tip) = (start..start + count).find(is_ear) else {
-                return;
-            };
-            triangles.push(triangle_at(tip));
-            remaining.remove(tip % count);
-            // The next ear is most likely at the corner before this one.
-            start = tip % count + remaining.len() - 1;
-        }
-    }
+    // The library's triangles run counterclockwise, as the polygon does on these axes.
+    let x = normal.any_orthonormal_vector();
+    let axes = [x, normal.cross(x)];
+    let flat = corners
+        .iter()
+        .map(|corner| axes.map(|axis| axis.dot(corner - corners[0])));
+    let mut indices: Vec<usize> = Vec::new();
+    earcut::Earcut::new().earcut(flat, &[], &mut indices);
+    Some(indices.as_chunks().0.to_vec())
 }
 
 #[cfg(test)]
@@ -152,6 +113,10 @@ mod tests {
             let corners = star(count, |_| 1.0 + 9.0 * random.f64());
             let triangles = triangulate(&corners).unwrap();
             assert_eq!(triangles.len(), count - 2);
+            for indices in &triangles {
+                let [a, b, c] = indices.map(|index| corners[index]);
+                assert!((b - a).cross(c - a).z > 0.0);
+            }
             let covered: f64 = triangles
                 .iter()
                 .map(|indices| triangle::area(&indices.map(|index| corners[index])))

@@ -43,6 +43,8 @@ pub enum StopRequest {
     /// Ctrl+C.
     Interrupt,
     Terminate,
+    /// The terminal has been closed.
+    Hangup,
 }
 
 impl StopRequest {
@@ -52,6 +54,7 @@ impl StopRequest {
         Ok(signal::raise(match self {
             Self::Interrupt => Signal::SIGINT,
             Self::Terminate => Signal::SIGTERM,
+            Self::Hangup => Signal::SIGHUP,
         })?)
     }
 }
@@ -82,6 +85,7 @@ pub fn fork_and_wait() -> io::Result<Side> {
     let request = match Signal::try_from(RECEIVED.swap(0, SeqCst)) {
         Ok(Signal::SIGINT) => Some(StopRequest::Interrupt),
         Ok(Signal::SIGTERM) => Some(StopRequest::Terminate),
+        Ok(Signal::SIGHUP) => Some(StopRequest::Hangup),
         _ => None,
     };
     Ok(Side::Parent { ending, request })
@@ -92,7 +96,7 @@ extern "C" fn pass_on(number: c_int) {
     if !is_overdue {
         RECEIVED.store(number, SeqCst);
     }
-    if number == Signal::SIGTERM as c_int {
+    if number == Signal::SIGTERM as c_int || number == Signal::SIGHUP as c_int {
         alarm::set(LAST_SECONDS);
     }
     if let child @ 1.. = CHILD.load(SeqCst) {
@@ -109,10 +113,21 @@ extern "C" fn pass_on(number: c_int) {
 
 fn handle_signals(handler: SigHandler) -> io::Result<()> {
     let action = SigAction::new(handler, SaFlags::SA_RESTART, SigSet::empty());
-    for signal in [Signal::SIGINT, Signal::SIGTERM, Signal::SIGALRM] {
+    for signal in [
+        Signal::SIGINT,
+        Signal::SIGTERM,
+        Signal::SIGALRM,
+        Signal::SIGHUP,
+    ] {
         // SAFETY: our one handler uses only atomics, `alarm` and `kill`, which are all allowed there.
         #[allow(unsafe_code)]
-        unsafe { signal::sigaction(signal, &action) }?;
+        unsafe {
+            let before = signal::sigaction(signal, &action)?;
+            // This is how `nohup` keeps a job running.
+            if signal == Signal::SIGHUP && matches!(before.handler(), SigHandler::SigIgn) {
+                signal::sigaction(signal, &before)?;
+            }
+        }
     }
     Ok(())
 }

@@ -9,4 +9,5 @@ pub mod interrupt;
 pub mod lock;
 pub mod memory;
 pub mod process;
+pub mod text;
 pub mod user;

@@ -2,7 +2,10 @@
 
 use std::fs::File;
 use std::io;
+use std::os::unix::fs::OpenOptionsExt;
 use std::path::Path;
+
+use nix::fcntl::OFlag;
 
 /// A file or folder that can be locked. Once acquired, it is held until it is dropped.
 pub struct Lock(File);
@@ -12,11 +15,12 @@ impl Lock {
         File::open(path).map(Self)
     }
 
-    /// The file is made if it is missing. Over a network, a file can often be locked where a folder cannot.
+    /// The file is made if it is missing, but never through a link. Over a network, a file can often be locked where a folder cannot.
     pub fn on_file(path: &Path) -> io::Result<Self> {
         File::options()
             .create(true)
             .append(true)
+            .custom_flags((OFlag::O_NOFOLLOW | OFlag::O_NONBLOCK).bits())
             .open(path)
             .map(Self)
     }

@@ -1,31 +1,31 @@
 //! How much memory a large job may take.
 
-use std::fs;
+use sysinfo::{ProcessRefreshKind, ProcessesToUpdate, System};
 
-/// In bytes: what the machine has left, or the limit of our control group if that is less.
+/// In bytes: what the machine has left, or what our control group has left if that is less.
 pub fn available() -> usize {
-    let read = |path| fs::read_to_string(path).unwrap_or_default();
-    least_limit(&read("/proc/meminfo"), &read("/sys/fs/cgroup/memory.max"))
+    free_bytes().map_or(usize::MAX, |bytes| bytes as usize)
 }
 
-fn least_limit(meminfo: &str, group_limit: &str) -> usize {
-    let first_number = |text: &str| text.split_whitespace().next()?.parse::<usize>().ok();
-    let kibibytes = meminfo
-        .split_once("MemAvailable:")
-        .and_then(|(_, rest)| first_number(rest));
-    let of_machine = kibibytes.map_or(usize::MAX, |count| count * 1024);
-    of_machine.min(first_number(group_limit).unwrap_or(usize::MAX))
+fn free_bytes() -> Option<u64> {
+    let mut system = System::new().ok()?;
+    system.refresh_memory();
+    let of_machine = system.available_memory();
+    let pid = sysinfo::get_current_pid().ok()?;
+    let this_process = ProcessesToUpdate::Some(&[pid]);
+    system.refresh_processes_specifics(this_process, false, ProcessRefreshKind::nothing());
+    match system.process(pid)?.cgroup_limits() {
+        // A group's own figure of free memory counts cached files as used.
+        Some(group) => Some(of_machine.min(group.total_memory.saturating_sub(group.rss))),
+        None => Some(of_machine),
+    }
 }
 
 #[cfg(test)]
 mod tests {
-    use super::*;
-
     #[test]
-    fn the_lesser_limit_counts() {
-        let meminfo = "MemTotal:  8000 kB\nMemAvailable:   2000 kB\n";
-        assert_eq!(least_limit(meminfo, "max\n"), 2_048_000);
-        assert_eq!(least_limit(meminfo, "1000000\n"), 1_000_000);
-        assert_eq!(least_limit("", ""), usize::MAX);
+    fn some_of_the_machines_memory_is_available() {
+        let total = nix::sys::sysinfo::sysinfo().unwrap().ram_total() as usize;
+        assert!((1 << 20..total).contains(&super::available()));
     }
 }

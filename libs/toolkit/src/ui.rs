@@ -1,58 +1,24 @@
 //! Short ways to write parameters, menus and widgets.
 
 use keryx_sdk::panel::{Item, Widget};
-use keryx_sdk::{CommandSpec, Effect, Kind, ParamSpec, ParamType, Plugin, Value, args};
-
-pub fn spec(
-    id: &str,
-    kind: Kind,
-    label: &str,
-    help: &str,
-    params: impl IntoIterator<Item = ParamSpec>,
-) -> CommandSpec {
-    CommandSpec::new(id, kind, label, help).params(params)
-}
-
-/// A feature that only keeps its arguments for work on the finished model, so that there is nothing to preview.
-pub fn downstream(
-    id: &str,
-    label: &str,
-    help: &str,
-    params: impl IntoIterator<Item = ParamSpec>,
-) -> CommandSpec {
-    spec(id, Kind::Feature, label, help, params)
-        .preview(false)
-        .effect(Effect::Downstream)
-}
+use keryx_sdk::{CommandSpec, Kind, ParamSpec, ParamType, Plugin, Value, args};
 
 /// The query that the commands of an area which write files name as their stamp.
 pub fn stamp_spec(id: &str) -> CommandSpec {
-    let args = param(
+    let help = "Returns a number that changes whenever that file would.";
+    let args = ParamSpec::new(
         "args",
         ParamType::Any,
         "Those of the command that writes it.",
     );
-    spec(
-        id,
-        Kind::Query,
-        "",
-        "Returns a number that changes whenever that file would.",
-        [args],
-    )
-    .internal()
-}
-
-pub fn param(name: &str, param_type: ParamType, help: &str) -> ParamSpec {
-    ParamSpec::new(name, param_type, help)
-}
-
-pub fn flag(name: &str, help: &str) -> ParamSpec {
-    param(name, ParamType::Boolean, help).or(false)
+    CommandSpec::new(id, Kind::Query, "", help)
+        .param(args)
+        .internal()
 }
 
 /// The first is the default.
 pub fn choice(name: &str, choices: &[&str], help: &str) -> ParamSpec {
-    param(name, ParamType::Choice, help)
+    ParamSpec::new(name, ParamType::Choice, help)
         .choices(choices)
         .or(choices[0])
 }

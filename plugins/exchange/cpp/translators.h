@@ -5,6 +5,7 @@
 #include <Message.hxx>
 #include <Message_Messenger.hxx>
 #include <Standard_Failure.hxx>
+#include <TopTools_IndexedMapOfShape.hxx>
 #include <TopoDS_Shape.hxx>
 #include <algorithm>
 #include <map>
@@ -16,17 +17,17 @@
 
 class IGESControl_Reader;
 
-// Standard_Failure is no std::exception, and would otherwise abort the process.
+// Before version 8, Standard_Failure is no std::exception, and would otherwise abort the process.
 namespace rust::behavior {
 template <typename Try, typename Fail>
 static void trycatch(Try &&work, Fail &&fail) noexcept try {
   // The translator prints its progress to stdout, which is for results.
   Message::DefaultMessenger()->ChangePrinters().Clear();
   work();
-} catch (const std::exception &failure) {
-  fail(failure.what());
 } catch (const Standard_Failure &failure) {
   fail((std::string("the translator gave up: ") + failure.GetMessageString()).c_str());
+} catch (const std::exception &failure) {
+  fail(failure.what());
 }
 }  // namespace rust::behavior
 

@@ -5,15 +5,14 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_8};
 use glam::DVec3;
 use keryx_geometry::polygon::{self, MAX_CONCAVE_CORNERS};
+use keryx_platform::text::{Choice, encoding_of};
 use keryx_sdk::display::Color;
 use keryx_sdk::geometry::Mesh;
 use keryx_sdk::product::{Body, FaceColor, Finding, Outcome, Product, Report};
-use keryx_sdk::{
-    Bytes, CommandSpec, Host, Kind, ParamSpec, ParamType, Result, args, ensure, error,
-};
+use keryx_sdk::{Bytes, CommandSpec, Host, Kind, Params, Result, args, ensure, error};
 use serde::Deserialize;
 
 use crate::bridge::ffi::Lump;
@@ -24,43 +23,35 @@ pub const MAX_ENTITIES: usize = 20_000_000;
 /// Of blocks, subfigures, composite curves and files.
 pub const MAX_NESTING: usize = 32;
 
-#[derive(Default, Deserialize)]
+/// The parameters of all readers.
+#[derive(Default, Params, Deserialize)]
 pub struct Reading {
+    /// The file.
+    #[param(InputFile)]
     pub path: PathBuf,
+    /// As for file.import.
+    #[param(Choice, choices = &UNITS.map(|unit| unit.name))]
     pub unit: Option<String>,
+    /// As for file.import.
+    #[param(Length, positive)]
     pub tolerance: Option<f64>,
+    /// As for file.import.
+    #[param(Choice, choices = ["3d", "2d"])]
     pub views: Option<String>,
+    /// As for file.import.
+    #[param(Text)]
     pub encoding: Option<String>,
+    /// As for file.import.
+    #[param(Text)]
     pub search: Option<PathBuf>,
 }
 
+/// A reader takes the path, and those `options` of [`Reading`] that its format has a use for.
 pub fn spec(id: &str, label: &str, options: &[&str]) -> CommandSpec {
-    let option = |name: &str| {
-        let own = ParamSpec::new(name, ParamType::Text, "As for file.import.").optional();
-        let choice = |choices: &[&str]| {
-            ParamSpec::new(name, ParamType::Choice, &own.help)
-                .choices(choices)
-                .optional()
-        };
-        match name {
-            "unit" => choice(&UNITS.map(|unit| unit.name)),
-            "views" => choice(&["3d", "2d"]),
-            "tolerance" => ParamSpec::new(name, ParamType::Length, &own.help)
-                .positive()
-                .optional(),
-            _ => own,
-        }
-    };
-    let spec = CommandSpec::new(
-        id,
-        Kind::Step,
-        label,
-        "Reads a file as a product, for file.import.",
-    );
-    options.iter().fold(
-        spec.param(ParamSpec::new("path", ParamType::InputFile, "The file.")),
-        |spec, name| spec.param(option(name)),
-    )
+    let mut params = Reading::params();
+    params.retain(|param| param.name == "path" || options.contains(&param.name.as_str()));
+    let help = "Reads a file as a product, for file.import.";
+    CommandSpec::new(id, Kind::Step, label, help).params(params)
 }
 
 pub fn read(
@@ -139,7 +130,7 @@ impl Source<'_> {
         }))
     }
 
-    /// `sample` has the texts that are not ASCII. Many programs declare the Western code page whatever they write.
+    /// `sample` has the texts that are not ASCII.
     pub fn encoding(
         &self,
         sample: &[u8],
@@ -155,59 +146,26 @@ impl Source<'_> {
                 .filter(|own| own.is_ascii_compatible());
             return known.ok_or_else(|| error!("encoding: there is no encoding {label}"));
         }
-        let sound: usize = sample
-            .utf8_chunks()
-            .map(|chunk| chunk.valid().chars().filter(|own| !own.is_ascii()).count())
-            .sum();
-        let stray: usize = sample
-            .utf8_chunks()
-            .map(|chunk| chunk.invalid().len())
-            .sum();
-        let fits = |encoding: &&'static Encoding| {
-            encoding
-                .decode_without_bom_handling_and_without_replacement(sample)
-                .is_some()
-        };
-        let has_words = sample
-            .array_windows()
-            .any(|run: &[u8; 4]| run.iter().all(|byte| !byte.is_ascii()));
-        if sound >= 2 * stray {
-            return Ok(UTF_8);
-        } else if let Some(declared) = declared
-            .filter(fits)
-            .filter(|&own| own != WINDOWS_1252 || !has_words)
-        {
-            return Ok(declared);
-        }
-        let data = Bytes(sample[..sample.len().min(1 << 20)].into());
-        let name: String = self.host.map_or(Ok(String::new()), |host| {
-            host.call("text.guess", args! { data: data })
-        })?;
-        let guess = Encoding::for_label(name.as_bytes()).unwrap_or(WINDOWS_1252);
-        if Some(guess) != declared {
+        let Choice { encoding, is_guess } = encoding_of(sample, declared);
+        if is_guess {
             report.add(Finding::new(
                 Outcome::Approximated,
                 "",
                 0,
-                format!("the file is not in UTF-8, and was read as {}", guess.name()),
+                format!(
+                    "the file is not in UTF-8, and was read as {}",
+                    encoding.name()
+                ),
             ));
         }
-        Ok(guess)
+        Ok(encoding)
     }
 
     /// All of a file that is text throughout.
     pub fn text(&self, bytes: &[u8], report: &mut Report) -> Result<String> {
         let bytes = plain_bytes(bytes);
-        let lines = bytes
-            .split(|&byte| byte == b'\n')
-            .filter(|line| !line.is_ascii());
-        let sample = if bytes.is_ascii() {
-            Vec::new()
-        } else {
-            lines.collect::<Vec<_>>().join(&b'\n')
-        };
         Ok(self
-            .encoding(&sample, None, report)?
+            .encoding(&bytes, None, report)?
             .decode_without_bom_handling(&bytes)
             .0
             .into_owned())
@@ -259,21 +217,13 @@ impl Source<'_> {
 
 /// Without a byte order mark or an end mark, in UTF-8 if it was in UTF-16, and with a line feed after each line.
 pub fn plain_bytes(bytes: &[u8]) -> Cow<'_, [u8]> {
-    let mut bytes: Cow<[u8]> = match bytes {
-        [0xFF, 0xFE, ..] | [1..=255, 0, 1..=255, 0, ..] => UTF_16LE
-            .decode_with_bom_removal(bytes)
-            .0
-            .into_owned()
-            .into_bytes()
-            .into(),
-        [0xFE, 0xFF, ..] | [0, 1..=255, 0, 1..=255, ..] => UTF_16BE
-            .decode_with_bom_removal(bytes)
-            .0
-            .into_owned()
-            .into_bytes()
-            .into(),
-        _ => {
-            let rest = bytes.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(bytes);
+    let mut bytes: Cow<[u8]> = match Encoding::for_bom(bytes) {
+        Some((marked, _)) if marked != UTF_8 => {
+            let text = marked.decode_with_bom_removal(bytes).0;
+            text.into_owned().into_bytes().into()
+        }
+        mark => {
+            let rest = &bytes[mark.map_or(0, |(_, length)| length)..];
             rest.strip_suffix(b"\x1A").unwrap_or(rest).into()
         }
     };

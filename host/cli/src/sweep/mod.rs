@@ -9,8 +9,9 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use keryx_platform::process;
 use keryx_protocol::phrases::tr;
 use keryx_sdk::{Context, Error, Result, Value, args, ensure, from_value};
-use keryx_session::Engine;
+use keryx_session::{Engine, FileDigests};
 use serde::Deserialize;
+use tempfile::NamedTempFile;
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
 use self::results::Record;
@@ -34,8 +35,11 @@ struct Row {
 struct Plan<'a> {
     job: &'a Sweep,
     table: Table,
-    /// Of the workspace's bytes, and of the user's libraries and scripts.
+    /// The workspace as it was at the start, so that all rows are of one model whoever saves it meanwhile.
+    snapshot: NamedTempFile,
+    /// The digest of its bytes.
     source: u64,
+    extensions: u64,
 }
 
 fn with_extensions(seed: u64, folder: &std::path::Path, depth: u32) -> u64 {
@@ -57,6 +61,14 @@ fn with_extensions(seed: u64, folder: &std::path::Path, depth: u32) -> u64 {
         })
 }
 
+/// Of the user's libraries and scripts.
+fn extensions_digest() -> u64 {
+    setup::extensions()
+        .folders
+        .iter()
+        .fold(0, |seed, folder| with_extensions(seed, folder, 4))
+}
+
 impl<'a> Plan<'a> {
     fn new(job: &'a Sweep) -> Result<Self> {
         let engine = Engine::new(&setup::extensions(), Terminal::default())?;
@@ -66,12 +78,22 @@ impl<'a> Plan<'a> {
         }
         let args = args! { path: text_of(&job.table)?, decimal: job.decimal.clone(), skip_unknown: job.skip_unknown };
         let table = from_value(call(&engine, "param.table", args)?)?;
-        let workspace = xxh3_64(&std::fs::read(&job.file).context(job.file.display())?);
-        let source = setup::extensions()
-            .folders
-            .iter()
-            .fold(workspace, |seed, folder| with_extensions(seed, folder, 4));
-        Ok(Self { job, table, source })
+        std::fs::create_dir_all(&job.to).context(job.to.display())?;
+        let snapshot = tempfile::Builder::new()
+            .prefix(".model-")
+            .suffix(".krx")
+            .tempfile_in(&job.to);
+        let mut snapshot = snapshot.context(job.to.display())?;
+        std::io::copy(&mut std::fs::File::open(&job.file)?, &mut snapshot)
+            .context(job.to.display())?;
+        let workspace = FileDigests::default().of(snapshot.path()).cast_unsigned();
+        Ok(Self {
+            job,
+            table,
+            snapshot,
+            source: workspace,
+            extensions: extensions_digest(),
+        })
     }
 
     /// A name that cannot be a folder's is changed, and marked so that it stays unlike the others.
@@ -106,12 +128,18 @@ impl<'a> Plan<'a> {
                 &self.job.only
             )
         );
-        format!("{:016x}", xxh3_64_with_seed(inputs.as_bytes(), self.source))
+        format!(
+            "{:016x}",
+            xxh3_64_with_seed(inputs.as_bytes(), self.source ^ self.extensions)
+        )
     }
 
     fn record(&self, row: &Row) -> Option<Record> {
-        Record::read(&self.folder(row))
-            .filter(|record| record.key == self.key(row) && record.is_whole(&self.folder(row)))
+        Record::read(&self.folder(row)).filter(|record| {
+            record.key == self.key(row)
+                && record.is_whole(&self.folder(row))
+                && record.has_current_inputs()
+        })
     }
 
     fn compute(&self, row: &Row, threads: usize) -> Result<Value> {
@@ -131,12 +159,18 @@ impl<'a> Plan<'a> {
         );
         command.args(self.job.only.iter().map(|name| format!("--only={name}")));
         command
+            .arg("--snapshot")
+            .arg(self.snapshot.path())
             .arg("--to")
             .arg(std::path::absolute(self.folder(row))?)
             .arg("--")
             .arg(&self.job.file);
         process::end_with_parent(&mut command);
         let output = command.output()?;
+        ensure!(
+            extensions_digest() == self.extensions,
+            "a script or a library has changed during the sweep"
+        );
         let messages = String::from_utf8_lossy(&output.stderr);
         std::fs::write(self.folder(row).join("messages.txt"), &*messages)?;
         let last = messages
@@ -158,10 +192,9 @@ impl<'a> Plan<'a> {
 
 pub fn run(job: &Sweep) -> Result<()> {
     let (plan, [shard, shards]) = (Plan::new(job)?, job.shard);
-    std::fs::create_dir_all(&job.to).context(job.to.display())?;
-    let own = Vec::from_iter(plan.table.rows.iter().skip(shard - 1).step_by(shards));
+    let rows = Vec::from_iter(plan.table.rows.iter().skip(shard - 1).step_by(shards));
     let pending = Vec::from_iter(
-        own.iter()
+        rows.iter()
             .filter(|row| plan.record(row).is_none_or(|record| record.fault.is_some())),
     );
     let cores = std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
@@ -172,15 +205,15 @@ pub fn run(job: &Sweep) -> Result<()> {
         .max(1);
     let (next, finished) = (
         AtomicUsize::new(0),
-        AtomicUsize::new(own.len() - pending.len()),
+        AtomicUsize::new(rows.len() - pending.len()),
     );
-    if pending.len() < own.len() {
+    if pending.len() < rows.len() {
         eprintln!(
             "{}",
             tr(&format!(
                 "{} of {} variants were finished before",
-                own.len() - pending.len(),
-                own.len()
+                rows.len() - pending.len(),
+                rows.len()
             ))
         );
     }
@@ -193,7 +226,7 @@ pub fn run(job: &Sweep) -> Result<()> {
             eprintln!(
                 "[{}/{}] {}{}",
                 finished.fetch_add(1, Relaxed) + 1,
-                own.len(),
+                rows.len(),
                 row.name,
                 outcome.unwrap_or_default()
             );
@@ -209,11 +242,18 @@ pub fn run(job: &Sweep) -> Result<()> {
         })
     });
     print(results::write(&plan)?.display());
-    let failed = own
+    let failed = rows
         .iter()
         .filter(|row| plan.record(row).is_none_or(|record| record.fault.is_some()))
         .count();
     outcome?;
-    ensure!(failed == 0, "{failed} of {} variants failed", own.len());
+    let is_outdated = |row: &&Row| {
+        Record::read(&plan.folder(row)).is_some_and(|record| !record.has_current_inputs())
+    };
+    ensure!(
+        !rows.iter().any(is_outdated),
+        "a file that the model reads has changed during the sweep; run it again"
+    );
+    ensure!(failed == 0, "{failed} of {} variants failed", rows.len());
     Ok(())
 }

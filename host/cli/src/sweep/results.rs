@@ -23,6 +23,9 @@ pub struct Record {
     pub fault: Option<String>,
     figures: BTreeMap<String, f64>,
     files: Vec<PathBuf>,
+    /// The digest of each file that its features have read.
+    #[serde(default)]
+    inputs: BTreeMap<PathBuf, i64>,
 }
 
 /// To twelve digits, which leaves out the noise of arithmetic.
@@ -79,16 +82,32 @@ impl Record {
             .flat_map(|own| own.get("files").items())
             .map(|own| own.plain().into())
             .collect();
+        let inputs = report
+            .ok()
+            .and_then(|report| keryx_sdk::from_value(report.get("inputs").clone()).ok());
+        let mut inputs: BTreeMap<PathBuf, i64> = inputs.unwrap_or_default();
+        // A linked part is used without its library, where that is missing.
+        inputs.retain(|path, _| path.exists());
         Self {
             key,
             fault,
             figures,
             files,
+            inputs,
         }
     }
 
     pub fn read(folder: &Path) -> Option<Self> {
         serde_json::from_slice(&std::fs::read(folder.join(RECORD)).ok()?).ok()
+    }
+
+    pub fn has_current_inputs(&self) -> bool {
+        let digests = keryx_session::FileDigests::default();
+        self.fault.is_some()
+            || self
+                .inputs
+                .iter()
+                .all(|(path, &digest)| digests.of(path) == digest)
     }
 
     pub fn is_whole(&self, folder: &Path) -> bool {

@@ -73,6 +73,10 @@ fn read(
         check,
     }
     .read(&text)?;
+    // A feature that reads the table is to learn if one of its parameters goes.
+    for column in &table.columns {
+        let _ = monitor.parameter(column);
+    }
     warnings.iter().for_each(|warning| monitor.warn(warning));
     Ok(table)
 }

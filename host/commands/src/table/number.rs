@@ -1,6 +1,6 @@
 //! Numbers as spreadsheets write them, with either mark before the decimals and either between the thousands.
 
-use keryx_sdk::{Result, bail};
+use keryx_sdk::{Result, bail, ensure};
 
 /// A number with all that might group its digits still in it, and the unit that follows.
 pub struct Written<'a> {
@@ -17,6 +17,35 @@ fn is_grouped(whole: &str, marks: &[char]) -> bool {
         (1..=3).contains(&first.len()) && is_digits(first) && !first.starts_with('0')
     });
     leads && groups.all(|group| group.len() == 3 && is_digits(group))
+}
+
+/// Fails for a cell that a formula would take for arithmetic, although nobody would mean that.
+pub fn check_not_misread(cell: &str) -> Result<()> {
+    let cell = cell.trim_end_matches(|last: char| last.is_alphabetic() || " °\"".contains(last));
+    let date = cell.split([' ', 'T']).next().unwrap_or(cell);
+    let groups = Vec::from_iter(date.split(['/', '-']));
+    let numbers: Option<Vec<u32>> = groups.iter().map(|group| group.parse().ok()).collect();
+    let is_month_of =
+        |month: &u32, year: &u32| (1..=12).contains(month) && (1900..2200).contains(year);
+    let has_dash = date.contains('-');
+    let is_date = match numbers.as_deref() {
+        Some([whole, above, below]) if has_dash && date.contains('/') => {
+            bail!("{cell} could be a fraction or a difference; write {whole} + {above}/{below}")
+        }
+        Some([_, _, _]) => true,
+        Some([first, second]) => {
+            let is_padded = groups
+                .iter()
+                .any(|group| group.len() == 2 && group.starts_with('0'));
+            has_dash || is_padded || is_month_of(first, second) || is_month_of(second, first)
+        }
+        _ => false,
+    };
+    ensure!(
+        !is_date,
+        "{cell} looks like a date, as a spreadsheet makes of a fraction; type it as a decimal"
+    );
+    Ok(())
 }
 
 impl<'a> Written<'a> {
@@ -96,6 +125,27 @@ mod tests {
         assert_eq!(value("1,234", None), None);
         assert_eq!(value("1,234", Some('.')), Some(1234.0));
         assert_eq!(value("1,234", Some(',')), Some(1.234));
+    }
+
+    #[test]
+    fn a_date_is_no_formula() {
+        for cell in [
+            "2026/1/2",
+            "1/2/26",
+            "2026-01-02",
+            "2026-01-02 00:00:00",
+            "01/02",
+            "1/2026",
+            "3-8",
+            "1-1/2 in",
+        ] {
+            assert!(check_not_misread(cell).is_err(), "{cell}");
+        }
+        for cell in [
+            "1/2", "3/16 in", "-1/2", "10 - 2", "w-2", "100/2000", "1.5/3", "1/1000",
+        ] {
+            assert_eq!(check_not_misread(cell), Ok(()), "{cell}");
+        }
     }
 
     #[test]

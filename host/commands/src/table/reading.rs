@@ -3,8 +3,9 @@
 use std::collections::{BTreeSet, HashMap};
 
 use keryx_sdk::{Context, Result, Value, bail, ensure, error};
+use unicode_normalization::UnicodeNormalization;
 
-use crate::table::number::Written;
+use crate::table::number::{Written, check_not_misread};
 use serde::Serialize;
 
 #[derive(Default, Serialize)]
@@ -60,7 +61,8 @@ type Row = (u64, Vec<String>);
 /// Without the wide forms that Japanese input gives, and the blanks around it.
 fn plain(cell: &str) -> String {
     let narrow = |wide: char| match wide {
-        '！'..='～' => char::from_u32(wide as u32 - 0xFEE0).unwrap_or(wide),
+        // Only these, since the same folding would make 10² into 102.
+        '！'..='～' => wide.nfkc().next().unwrap_or(wide),
         '−' | '–' => '-',
         other => other,
     };
@@ -268,6 +270,7 @@ impl Reading<'_> {
             }
             let mut formula = |&(at, (name, unit)): &(usize, (&String, &str))| {
                 ensure!(!cell(at).is_empty(), "{name} must be given");
+                check_not_misread(cell(at)).context(name)?;
                 let (formula, form) = match Written::parse(cell(at)) {
                     Some(written) => {
                         let unit = if written.unit.is_empty() {

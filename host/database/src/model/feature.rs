@@ -49,6 +49,8 @@ pub struct Inputs {
 pub enum Topic {
     /// The placements of an assembly.
     Instances,
+    /// How a placement was given: its place, its turn and its mates.
+    Placing,
     Attributes,
     /// Of a group or a layer.
     Members,
@@ -74,13 +76,15 @@ pub enum ExternalKind {
     Code,
     /// The files of one kind in the folders of extensions.
     Library,
+    /// The translation of a text.
+    Message,
 }
 
 /// An input that lies outside the workspace.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct External {
     pub kind: ExternalKind,
-    /// A path as it was written, a command's id, or a pattern such as `materials/*.toml`.
+    /// A path as it was written, a command's id, a text, or a pattern such as `materials/*.toml`.
     pub name: String,
     /// Where a file was found.
     #[serde(default)]

@@ -2,15 +2,18 @@
 
 mod checksum;
 mod read;
+mod salvage;
+mod survivors;
 mod write;
 
 use std::path::Path;
 
-use keryx_platform::files::write_atomically;
-use keryx_sdk::{Context, Error, Result, ensure};
-use rusqlite::Connection;
+use keryx_platform::files::Draft;
+use keryx_sdk::{Context, Error, ErrorKind, Result, ensure, error};
+use rusqlite::{Connection, ErrorCode};
 
-pub use self::read::{open, revision};
+pub use self::read::{open, open_journal, revision};
+pub use self::salvage::{Salvaged, salvage};
 use self::write::Written;
 use crate::Workspace;
 
@@ -20,21 +23,32 @@ pub const FORMAT_VERSION: u32 = 2;
 const APPLICATION_ID: u32 = 0x4B52_5958;
 
 fn sql_error(error: rusqlite::Error) -> Error {
-    Error::new(error)
+    match error.sqlite_error_code() {
+        Some(ErrorCode::DatabaseBusy) => {
+            error!("another program is writing it").with_kind(ErrorKind::NotAllowed)
+        }
+        _ => Error::new(error),
+    }
 }
 
+fn write_draft(workspace: &Workspace, path: &Path) -> Result<(Draft, Written)> {
+    let draft = Draft::new(path)?;
+    let mut connection = Connection::open(draft.path()).map_err(sql_error)?;
+    // A draft that fails is thrown away, and one that is committed is flushed then.
+    connection
+        .execute_batch("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF")
+        .map_err(sql_error)?;
+    Ok((draft, write::create(&mut connection, workspace)?))
+}
+
+/// The file that is replaced stays as a backup.
 pub fn save(workspace: &Workspace, path: &Path) -> Result<()> {
     ensure!(
         !workspace.has_pending_changes(),
         "a command cannot save changes that it has not finished making"
     );
-    let mut image = Connection::open_in_memory().map_err(sql_error)?;
-    write::create(&mut image, workspace)?;
-    write_atomically(
-        path,
-        &image.serialize(rusqlite::MAIN_DB).map_err(sql_error)?,
-    )
-    .context(path.display())
+    let (draft, _) = write_draft(workspace, path).context(path.display())?;
+    draft.commit_with_backup().context(path.display())
 }
 
 /// A workspace file that grows by each commit.
@@ -46,20 +60,16 @@ pub struct Journal {
 impl Journal {
     /// Starts the journal afresh with all of `workspace`.
     pub fn start(path: &Path, workspace: &Workspace) -> Result<Self> {
-        let draft = path.with_extension("new");
-        std::fs::write(&draft, [])?;
-        let connect = |path: &Path| {
-            let connection = Connection::open(path)?;
-            // It has to outlive a process, not the machine.
-            connection.pragma_update(None, "synchronous", "OFF")?;
-            // Nobody reads it while its engine lives, and this halves the system calls of a commit.
-            connection.pragma_update(None, "locking_mode", "EXCLUSIVE")?;
-            Ok(connection)
-        };
-        let written = write::create(&mut connect(&draft).map_err(sql_error)?, workspace)?;
-        std::fs::rename(draft, path)?;
+        let (draft, written) = write_draft(workspace, path)?;
+        draft.commit()?;
+        let connection = Connection::open(path).map_err(sql_error)?;
+        // It has to outlive a process, not the machine. Nobody reads it while its engine lives, and keeping the lock
+        // halves the system calls of a commit.
+        connection
+            .execute_batch("PRAGMA synchronous = OFF; PRAGMA locking_mode = EXCLUSIVE")
+            .map_err(sql_error)?;
         Ok(Self {
-            connection: connect(path).map_err(sql_error)?,
+            connection,
             written,
         })
     }

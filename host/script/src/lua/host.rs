@@ -11,8 +11,11 @@ use mlua::{Function, Lua, Table};
 
 use crate::lua::cancel::{PRELUDE_NAME, watch};
 use crate::lua::interpreter::{
-    SHIPPED_MARK, Scripts, call_lua, compile, compile_found, converter, limit_lua_memory, lua_error,
+    SHIPPED_MARK, Scripts, call_lua, compile, compile_found, converter, in_its_scope,
+    limit_lua_memory, lua_error,
 };
+
+use crate::lua::scopes::Scopes;
 
 /// A function that answers `true, result` or `false, message`.
 fn host_function<A: mlua::FromLuaMulti>(
@@ -30,7 +33,15 @@ fn host_function<A: mlua::FromLuaMulti>(
                 .ok_or_else(|| mlua::Error::runtime("the engine has stopped"))?;
             match work(&monitor, args) {
                 Ok(result) => Ok((true, result)),
-                Err(failure) => Ok((false, lua.pack(failure.message())?)),
+                Err(failure) => {
+                    let message = lua.pack(failure.message())?;
+                    monitor
+                        .attached
+                        .get::<Scripts>()
+                        .last_failure
+                        .replace(Some(failure));
+                    Ok((false, message))
+                }
             }
         })
 }
@@ -149,15 +160,16 @@ fn print(monitor: &Monitor, text: mlua::LuaString) -> Result<mlua::Value> {
 }
 
 /// Compiles a file for `require`, in whatever encoding it is, and has it watched for changes.
-fn module(monitor: &Monitor, (name, path): (String, PathBuf)) -> Result<mlua::Value> {
+fn module(monitor: &Monitor, path: PathBuf) -> Result<mlua::Value> {
     monitor
         .attached
         .get::<Scripts>()
         .modules
         .borrow_mut()
-        .insert(name, Found::user(path.clone()));
+        .insert(path.clone(), Found::user(path.clone()));
     let source = read_text(&path, &|text| monitor.warn(text)).context(path.display())?;
-    compile(monitor, &path.display().to_string(), &source).map(mlua::Value::Function)
+    let function = compile(monitor, &path.display().to_string(), &source)?;
+    in_its_scope(monitor, function, &path, false).map(mlua::Value::Function)
 }
 
 /// The same for a file in a subfolder of `scripts`, such as `posts.fanuc`.
@@ -178,7 +190,7 @@ fn found_module(monitor: &Monitor, name: String) -> Result<mlua::Value> {
             .get::<Scripts>()
             .modules
             .borrow_mut()
-            .insert(name.clone(), Found::user(path));
+            .insert(path.clone(), Found::user(path));
     }
     Ok(compile_found(monitor, folder, stem)?
         .map_or(mlua::Nil, |(_, function)| mlua::Value::Function(function)))
@@ -201,7 +213,16 @@ fn run_prelude(monitor: &Rc<Monitor>) -> mlua::Result<()> {
         ("found_module", host_function(monitor, found_module)?),
     ])?;
     let prelude = lua.load(include_str!("prelude.lua")).set_name(PRELUDE_NAME);
-    let (cad, print, protected): (Table, Function, Function) = prelude.call(host)?;
+    let (cad, print, protected): (Table, Function, Function) = prelude.call(&host)?;
+    let scopes = Scopes::start(
+        lua.load(include_str!("scopes.lua")).set_name(PRELUDE_NAME),
+        host,
+    )?;
+    monitor
+        .attached
+        .get::<Scripts>()
+        .scopes
+        .get_or_init(|| scopes);
     let library = lua.load(include_str!("../../../../scripts/library/geometry.lua"));
     let (vector, transform): (Function, Table) = library
         .set_name(format!("@{SHIPPED_MARK}geometry.lua"))

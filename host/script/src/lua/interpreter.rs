@@ -2,17 +2,18 @@
 
 use std::cell::{OnceCell, RefCell};
 use std::collections::BTreeMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::rc::Weak;
 
 use keryx_extensions::{Found, read_text};
 use keryx_monitor::Monitor;
 use keryx_sdk::{Context, Error, Result, Value, bail, error};
 use mlua::chunk::ChunkMode;
-use mlua::{Function, IntoLuaMulti, Lua, ObjectLike, Table};
+use mlua::{Function, IntoLuaMulti, Lua, Table};
 
 use crate::lua::cancel::watch;
 use crate::lua::convert::Converter;
+use crate::lua::scopes::Scopes;
 
 /// Begins the name of a shipped script. Its line numbers would only puzzle the user, so errors leave them out.
 pub const SHIPPED_MARK: &str = "keryx/scripts/";
@@ -25,11 +26,14 @@ pub struct Scripts {
     pub lua: Lua,
     /// The prelude's `protected`, and the engine that handles point back to.
     pub started: OnceCell<(Function, Weak<Monitor>)>,
+    pub scopes: OnceCell<Scopes>,
     long_names: RefCell<BTreeMap<String, String>>,
     /// Of the text of each script, by its name.
     pub digests: RefCell<BTreeMap<String, u64>>,
-    /// The files that scripts have required, by their module names.
-    pub modules: RefCell<BTreeMap<String, Found>>,
+    /// The files that scripts have required.
+    pub modules: RefCell<BTreeMap<PathBuf, Found>>,
+    /// The last that was raised in a script. Lua gets only its text, so it is kept in case nothing catches that.
+    pub last_failure: RefCell<Option<Error>>,
 }
 
 impl Drop for Scripts {
@@ -118,10 +122,23 @@ pub fn call_lua(
         .strip_prefix(SHIPPED_MARK)
         .and_then(|rest| rest.split_once(": "));
     let message = unmarked.map_or(message.as_str(), |(_, cause)| cause);
-    match line {
-        _ if file.starts_with(SHIPPED_MARK) || message.contains(file) => bail!("{message}"),
-        Some(line @ 1..) => bail!("{file}:{line}: {message}"),
-        _ => bail!("{file}: {message}"),
+    let failure = failure_raised_as(monitor, message);
+    Err(match line {
+        _ if file.starts_with(SHIPPED_MARK) || message.contains(file) => failure,
+        Some(line @ 1..) => failure.about(format_args!("{file}:{line}")),
+        _ => failure.about(file),
+    })
+}
+
+/// The host's own error, with its kind and key, if Lua has only put a place before its text.
+fn failure_raised_as(monitor: &Monitor, message: &str) -> Error {
+    let Some(failure) = monitor.attached.get::<Scripts>().last_failure.take() else {
+        return Error::new(message);
+    };
+    match message.strip_suffix(failure.message()) {
+        Some("") => failure,
+        Some(before) if let Some(place) = before.strip_suffix(": ") => failure.about(place),
+        _ => Error::new(message),
     }
 }
 
@@ -168,16 +185,36 @@ pub fn run_file(monitor: &Monitor, path: &Path, args: &[String]) -> Result<()> {
         &path.display().to_string(),
         &read_script(monitor, path)?,
         args,
-    )
+    )?;
+    flush_output(monitor)
 }
 
 pub fn run_extension(monitor: &Monitor, path: &Path) -> Result<()> {
-    run_chunk(
+    let name = path.display().to_string();
+    let function = compile(monitor, &name, &read_script(monitor, path)?)?;
+    call_lua(
         monitor,
-        &path.display().to_string(),
-        &read_script(monitor, path)?,
-        &[],
+        &in_its_scope(monitor, function, path, true)?,
+        (),
+        &name,
+        None,
     )
+    .map(drop)
+}
+
+/// Fails if what scripts have written with `io.write` cannot be put out, unless its reader has only had enough.
+fn flush_output(monitor: &Monitor) -> Result<()> {
+    let lua = &monitor.attached.get::<Scripts>().lua;
+    let (_, _, code): (mlua::Value, Option<String>, Option<i32>) = lua
+        .load("return io.stdout:flush()")
+        .eval()
+        .unwrap_or_default();
+    match code.map(std::io::Error::from_raw_os_error) {
+        Some(failure) if failure.kind() != std::io::ErrorKind::BrokenPipe => {
+            Err(failure).context("stdout")
+        }
+        _ => Ok(()),
+    }
 }
 
 fn read_script(monitor: &Monitor, path: &Path) -> Result<String> {
@@ -291,8 +328,11 @@ pub fn compile_found(
     } else {
         format!("{SHIPPED_MARK}{name}.lua")
     };
-    compile(monitor, &file, &found.read(&|text| monitor.warn(text))?)
-        .map(|function| Some((file, function)))
+    let mut function = compile(monitor, &file, &found.read(&|text| monitor.warn(text))?)?;
+    if let Found::User(path, _) = found {
+        function = in_its_scope(monitor, function, path, false)?;
+    }
+    Ok(Some((file, function)))
 }
 
 /// Runs such a file with one argument, and gives what it returns.
@@ -313,16 +353,29 @@ pub fn call_found(monitor: &Monitor, folder: &str, name: &str, argument: Value) 
         .context(file)
 }
 
-/// Makes the next `require` of each read its file again.
-pub fn forget_modules(monitor: &Monitor, mut names: impl Iterator<Item = String>) -> Result<()> {
-    let loaded: Table = monitor
-        .attached
-        .get::<Scripts>()
-        .lua
-        .globals()
-        .get_path("package.loaded")
-        .map_err(lua_error)?;
-    names
-        .try_for_each(|name| loaded.set(name, mlua::Nil))
+pub fn forget_modules(monitor: &Monitor) -> Result<()> {
+    let scripts = monitor.attached.get::<Scripts>();
+    scripts.modules.take();
+    scripts
+        .scopes
+        .get()
+        .map_or(Ok(()), Scopes::forget_modules)
         .map_err(lua_error)
+}
+
+/// Gives a compiled file the globals of its package.
+pub fn in_its_scope(
+    monitor: &Monitor,
+    function: Function,
+    file: &Path,
+    is_script: bool,
+) -> Result<Function> {
+    if let Some(scopes) = monitor.attached.get::<Scripts>().scopes.get()
+        && let Some(environment) = scopes
+            .environment_of(monitor, file, is_script)
+            .map_err(lua_error)?
+    {
+        function.set_environment(environment).map_err(lua_error)?;
+    }
+    Ok(function)
 }

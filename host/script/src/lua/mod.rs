@@ -5,3 +5,4 @@ pub mod cancel;
 pub mod convert;
 pub mod host;
 pub mod interpreter;
+mod scopes;

@@ -65,19 +65,6 @@ function cad.on(event, handler)
   unless_failed(host.listen(event, handler))
 end
 
----@param name string
----@return any loader
----@return string? path
-local function find_module(name)
-  local path, tried = package.searchpath(name, package.path)
-  local ok, loader = (path and host.module or host.found_module)(name, path)
-  if not ok then
-    error(loader, 0)
-  end
-  return loader or tried, path
-end
-package.searchers[2] = find_module
-
 ---Makes a function whose first argument is a file to read find that file as a feature must, and record it.
 ---@param read function
 ---@return function

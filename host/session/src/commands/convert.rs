@@ -63,6 +63,12 @@ fn convert(
         export,
     }: &FileConvert,
 ) -> Result<Vec<Conversion>> {
+    ensure!(
+        real(from) != real(to),
+        "{}: it would be written over its own source",
+        to.display()
+    );
+    let _source = keryx_host_exchange::ProtectedFile::new(monitor, from);
     let is_workspace = |path: &Path| extension(path) == "krx";
     for (path, given) in [(from, import), (to, export)] {
         let name = given.keys().next().filter(|_| is_workspace(path));

@@ -135,7 +135,7 @@ fn is_open_file(monitor: &Monitor, path: &Path) -> bool {
     monitor.document().path.as_deref().map(real) == Some(real(path))
 }
 
-fn save_to(monitor: &Monitor, path: Option<PathBuf>, overwrite: bool) -> Result<()> {
+pub fn save_to(monitor: &Monitor, path: Option<PathBuf>, overwrite: bool) -> Result<()> {
     let Some(path) = path.or_else(|| monitor.document().path.clone()) else {
         bail!("path must be given, since the workspace has no file yet")
     };

@@ -5,6 +5,7 @@ pub mod file;
 pub mod history;
 pub mod info;
 pub mod picture;
+pub mod recover;
 pub mod relations;
 pub mod shelf;
 pub mod text;

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use keryx_database::model::{Output, OutputFile, Record};
 use keryx_monitor::Monitor;
-use keryx_platform::files::write_atomically;
+use keryx_platform::files::{Draft, ensure_inside};
 use keryx_sdk::{Context, Id, Result};
 
 use crate::outputs::record::{
@@ -54,12 +54,21 @@ pub fn is_on_disk(monitor: &Monitor, output: &Output) -> bool {
 
 fn checked_path(monitor: &Monitor, id: Id, file: &OutputFile, folder: &Path) -> Result<PathBuf> {
     let (spec, _) = writer(monitor, &output_call(monitor, id)?)?;
-    check_output_path(monitor, &spec, &file.path, false).map(|()| folder.join(&file.path))
+    check_output_path(monitor, &spec, &file.path, false)?;
+    let path = folder.join(&file.path);
+    ensure_inside(folder, &path).context(&file.path)?;
+    Ok(path)
+}
+
+fn draft_of(monitor: &Monitor, file: &OutputFile, path: &Path) -> Result<Draft> {
+    std::fs::create_dir_all(path.parent().unwrap_or(path)).context(path.display())?;
+    Draft::with_contents(path, &monitor.workspace().blob(file.contents)?.unpack()?)
+        .context(path.display())
 }
 
 fn put(monitor: &Monitor, file: &OutputFile, path: &Path) -> Result<()> {
-    std::fs::create_dir_all(path.parent().unwrap_or(path)).context(path.display())?;
-    write_atomically(path, &monitor.workspace().blob(file.contents)?.unpack()?)
+    draft_of(monitor, file, path)?
+        .commit()
         .context(path.display())
 }
 
@@ -85,44 +94,85 @@ fn tidy(
     Ok(())
 }
 
-/// Unless the folder is free to be written over, a file that is not the `earlier` one is first moved aside.
-/// Returns whether any was written.
-pub fn place_output(
-    monitor: &Monitor,
+/// An output whose files have been written beside their places. Dropping it changes none of them.
+pub struct StagedOutput {
     id: Id,
-    earlier: &[OutputFile],
-    folder: &Path,
-    overwrites: bool,
-) -> Result<bool> {
-    let (files, mut has_written) = (
-        last_output(monitor, id)?
+    folder: PathBuf,
+    earlier: Vec<OutputFile>,
+    files: Vec<OutputFile>,
+    changes: Vec<StagedFile>,
+}
+
+struct StagedFile {
+    name: String,
+    draft: Draft,
+    /// Where the file that is there goes first, since someone has changed it.
+    aside: Option<PathBuf>,
+}
+
+impl StagedOutput {
+    /// Unless the folder is free to be written over, a file that is not the `earlier` one will be moved aside.
+    pub fn new(
+        monitor: &Monitor,
+        id: Id,
+        earlier: &[OutputFile],
+        folder: &Path,
+        overwrites: bool,
+    ) -> Result<Self> {
+        let files = last_output(monitor, id)?
             .map(|(_, output)| output.files)
-            .unwrap_or_default(),
-        false,
-    );
-    for file in &files {
-        let path = checked_path(monitor, id, file, folder)?;
-        match hash_of(&path) {
-            Some(found) if found == file.hash => continue,
-            Some(found) if !overwrites && earlier.iter().all(|old| old.hash != found) => {
-                let names = (1..).map(|number| path.with_added_extension(format!("{number}.bak")));
-                let aside = names
-                    .into_iter()
-                    .find(|name| !name.exists() || hash_of(name) == Some(found))
-                    .unwrap_or_default();
-                std::fs::rename(&path, &aside).context(path.display())?;
+            .unwrap_or_default();
+        std::fs::create_dir_all(folder).context(folder.display())?;
+        let mut changes = Vec::new();
+        for file in &files {
+            let path = checked_path(monitor, id, file, folder)?;
+            let aside = match hash_of(&path) {
+                Some(found) if found == file.hash => continue,
+                Some(found) if !overwrites && earlier.iter().all(|old| old.hash != found) => {
+                    let mut names =
+                        (1..).map(|number| path.with_added_extension(format!("{number}.bak")));
+                    names.find(|name| {
+                        !name.is_symlink() && (!name.exists() || hash_of(name) == Some(found))
+                    })
+                }
+                _ => None,
+            };
+            changes.push(StagedFile {
+                name: file.path.clone(),
+                draft: draft_of(monitor, file, &path)?,
+                aside,
+            });
+        }
+        Ok(Self {
+            id,
+            folder: folder.into(),
+            earlier: earlier.into(),
+            files,
+            changes,
+        })
+    }
+
+    pub fn has_changes(&self) -> bool {
+        !self.changes.is_empty()
+    }
+
+    pub fn commit(self, monitor: &Monitor) -> Result<()> {
+        for StagedFile { name, draft, aside } in self.changes {
+            let path = self.folder.join(&name);
+            if let Some(aside) = aside {
+                let changed = std::fs::read(&path).context(path.display())?;
+                Draft::with_contents(&aside, &changed)
+                    .and_then(Draft::commit)
+                    .context(aside.display())?;
                 monitor.warn(&format!(
-                    "{} was not as this workspace had it, and is now {}",
-                    file.path,
+                    "{name} was not as this workspace had it, and is now {}",
                     aside.display()
                 ));
             }
-            _ => {}
+            draft.commit().context(path.display())?;
         }
-        put(monitor, file, &path)?;
-        has_written = true;
+        tidy(monitor, self.id, &self.earlier, &self.files, &self.folder)
     }
-    tidy(monitor, id, earlier, &files, folder).map(|()| has_written)
 }
 
 /// After a move in the undo tree, each file that is as the state before had it becomes as this one has it.

@@ -5,13 +5,14 @@ use std::path::PathBuf;
 
 use keryx_commands::{FeatureRow, feature_row, watched};
 use keryx_database::model::{Feature, Record, Status};
-use keryx_monitor::{Monitor, Registry};
+use keryx_monitor::{Monitor, Registry, recorded_call};
 use keryx_platform::interrupt;
 use keryx_regen::{Failure, Scope};
-use keryx_sdk::{Command, CommandSpec, Id, Kind, Map, Result, Value, ensure, error};
+use keryx_sdk::{Command, CommandSpec, Id, Kind, Map, Result, Value, args, ensure, error};
 use serde::{Deserialize, Serialize};
 
-use crate::outputs::disk::{kept_files, output_folder, place_output};
+use crate::commands::file::save_to;
+use crate::outputs::disk::{StagedOutput, kept_files, output_folder};
 use crate::outputs::record::{command_of, is_output, output_call, writer};
 use crate::outputs::writing::make_output;
 
@@ -19,6 +20,7 @@ const HELD: &str = "it is beyond the rollback point";
 
 pub fn register(registry: &mut Registry) -> Result<()> {
     registry.action(update)?;
+    registry.action(update_and_save)?;
     registry.session_query(stale)
 }
 
@@ -37,9 +39,42 @@ struct FeatureUpdate {
 
 fn update(monitor: &Monitor, FeatureUpdate { of, to }: FeatureUpdate) -> Result<Updated> {
     let report = update_stale(monitor, of, to)?;
-    report.failed.iter().for_each(|Failure { name, reason }| {
-        monitor.warn(&format!("{name} is not up to date: {reason}"))
-    });
+    warn_of_failures(monitor, &report);
+    Ok(report)
+}
+
+fn warn_of_failures(monitor: &Monitor, report: &Updated) {
+    for Failure { name, reason } in &report.failed {
+        monitor.warn(&format!("{name} is not up to date: {reason}"));
+    }
+}
+
+/// Updates, and writes the outputs and the workspace together, or neither.
+#[derive(Command, Deserialize)]
+#[command(id = "file.update", output = Updated, effect = External, internal)]
+struct FileUpdate {
+    /// Only these, and what they need.
+    #[param(Features, minor)]
+    of: Option<Vec<Id>>,
+}
+
+fn update_and_save(monitor: &Monitor, FileUpdate { of }: FileUpdate) -> Result<Updated> {
+    let call = recorded_call(FeatureUpdate::ID, args! { of: of.clone() }, &Value::Nil);
+    let mut staged = Vec::new();
+    let report = update_placing(monitor, of, None, &mut |output| {
+        let has_changes = output.as_ref().is_ok_and(StagedOutput::has_changes);
+        staged.push(output);
+        Ok(has_changes)
+    })?;
+    let staged: Vec<StagedOutput> = staged.into_iter().collect::<Result<_>>()?;
+    monitor.commit(&FeatureUpdate::spec().label, call);
+    if monitor.document().is_unsaved() {
+        save_to(monitor, None, false)?;
+    }
+    for output in staged {
+        output.commit(monitor)?;
+    }
+    warn_of_failures(monitor, &report);
     Ok(report)
 }
 
@@ -257,6 +292,20 @@ pub fn update_stale(
     of: Option<Vec<Id>>,
     to: Option<PathBuf>,
 ) -> Result<Updated> {
+    update_placing(monitor, of, to, &mut |output| {
+        let output = output?;
+        let has_changes = output.has_changes();
+        output.commit(monitor).map(|()| has_changes)
+    })
+}
+
+/// `place` gets each output that is ready, or why it cannot be written, and returns whether any file changes.
+fn update_placing(
+    monitor: &Monitor,
+    of: Option<Vec<Id>>,
+    to: Option<PathBuf>,
+    place: &mut dyn FnMut(Result<StagedOutput>) -> Result<bool>,
+) -> Result<Updated> {
     let done = catch_up(monitor)?;
     let (failures, earlier, mut report) = (
         obstacles(monitor)?,
@@ -287,7 +336,7 @@ pub fn update_stale(
         .into_iter()
         .partition(|row| is_output(monitor, row.feature));
     let others = watched(monitor, others);
-    let mut attempt = |row: &FeatureRow, work: &dyn Fn() -> Result<bool>| {
+    let mut attempt = |row: &FeatureRow, work: &mut dyn FnMut() -> Result<bool>| {
         let outcome = monitor.atomically(false, || {
             check_built(monitor, row.feature, &failures)
                 .and_then(|()| work())
@@ -307,21 +356,27 @@ pub fn update_stale(
     };
     for row in others.iter().filter(|row| row.status == Status::Stale) {
         if let Some(refresh) = hook(monitor, row, |spec| &spec.refresh) {
-            attempt(row, &|| {
+            attempt(row, &mut || {
                 call_on(monitor, &refresh, Kind::Action, row.feature).map(|_| true)
             })?;
         }
     }
     let mut made = Vec::new();
     for row in &outputs {
-        made.extend(attempt(row, &|| make_output(monitor, row.feature))?.then_some(row));
+        made.extend(attempt(row, &mut || make_output(monitor, row.feature))?.then_some(row));
     }
     for row in &made {
         let earlier = earlier.get(&row.feature).map_or(&[][..], Vec::as_slice);
         match to.clone().or(output_folder(monitor)) {
             Some(folder) => {
-                _ = attempt(row, &|| {
-                    place_output(monitor, row.feature, earlier, &folder, to.is_some())
+                _ = attempt(row, &mut || {
+                    place(StagedOutput::new(
+                        monitor,
+                        row.feature,
+                        earlier,
+                        &folder,
+                        to.is_some(),
+                    ))
                 })?
             }
             None => monitor.warn(&format!(

@@ -141,11 +141,24 @@ impl Display {
                     &format!("Drawing {name}"),
                 );
                 let shape = monitor.stored_shape(BlobId(mesh.0));
+                let has_faces = shape
+                    .as_ref()
+                    .is_ok_and(|named| named.shape.plain().is_none());
+                let first_patch = batch.patches.len();
                 match shape
                     .and_then(|named| mesh_of(&named.shape, known, &mut fresh, &mut batch.patches))
                     .context(format_args!("{name} cannot be shown"))
                 {
                     Ok(new) => {
+                        if has_faces
+                            && batch.patches[first_patch..]
+                                .iter()
+                                .any(|patch| patch.triangles.is_empty())
+                        {
+                            monitor.warn(&format!(
+                                "{name} is shown without a face that cannot be meshed"
+                            ));
+                        }
                         made.insert(*mesh);
                         batch.meshes.push((*mesh, new));
                     }

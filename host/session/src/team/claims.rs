@@ -9,10 +9,11 @@ use keryx_platform::files::write_atomically;
 use keryx_platform::lock::Lock;
 use keryx_platform::user;
 use keryx_regen::real;
-use keryx_sdk::{Context, Id, Result};
+use keryx_sdk::{Context, Id, Result, ensure};
 
 const LAST_ID: &str = "last-id";
 const LAST_USER: &str = "last-user";
+const TURN: &str = "turn";
 /// How many ids a copy may use until it next looks at the file.
 pub const ID_RANGE: u64 = 10_000_000;
 
@@ -37,8 +38,32 @@ impl Folder {
         &self.0
     }
 
+    /// The folder may have come with the workspace from anyone, so no link in it or to it is followed.
+    fn file(&self, name: &str) -> Result<PathBuf> {
+        ensure!(
+            !self.0.is_symlink(),
+            "{}: the team's folder cannot be a symbolic link",
+            self.0.display()
+        );
+        Ok(self.0.join(name))
+    }
+
+    /// Another user's file cannot be written, but can be replaced.
+    fn write(&self, name: &str, text: &str) -> Result<PathBuf> {
+        let path = self.file(name)?;
+        let _ = fs::remove_file(&path);
+        ensure!(
+            !path.is_symlink(),
+            "{}: the file is read-only",
+            path.display()
+        );
+        write_atomically(&path, text.as_bytes()).context(path.display())?;
+        Ok(path)
+    }
+
     /// Whoever may replace the workspace may also change its claims.
     pub fn create(&self) -> Result<()> {
+        self.file(TURN)?;
         let permissions = self.0.parent().unwrap_or(&self.0).metadata()?.permissions();
         match fs::create_dir(&self.0) {
             Err(_) if self.0.is_dir() => Ok(()),
@@ -51,8 +76,10 @@ impl Folder {
     /// The workspace's own folder is locked, so that a lone user has no need of this one. Over a network, only a file can be.
     pub fn wait_for_turn(&self) -> Turn {
         let locks = [
-            Lock::on_folder(self.0.parent().unwrap_or(&self.0)),
-            Lock::on_file(&self.0.join("turn")),
+            Lock::on_folder(self.0.parent().unwrap_or(&self.0)).ok(),
+            self.file(TURN)
+                .ok()
+                .and_then(|path| Lock::on_file(&path).ok()),
         ];
         Turn {
             _locks: locks
@@ -64,8 +91,12 @@ impl Folder {
     }
 
     fn text(&self, name: &str) -> Option<String> {
+        let path = self.file(name).ok()?;
+        if !path.symlink_metadata().ok()?.is_file() {
+            return None;
+        }
         Some(
-            fs::read_to_string(self.0.join(name))
+            fs::read_to_string(path)
                 .ok()?
                 .trim()
                 .chars()
@@ -94,16 +125,16 @@ impl Folder {
     }
 
     pub fn take(&self, object: Id) -> Result<Lock> {
-        let path = self.0.join(object.0.to_string());
-        self.give_up(object);
-        write_atomically(&path, user::name().as_bytes()).context(path.display())?;
+        let path = self.write(&object.0.to_string(), &user::name())?;
         let lock = Lock::on_file(&path)?;
         lock.acquire().context(path.display())?;
         Ok(lock)
     }
 
     pub fn give_up(&self, object: Id) {
-        let _ = fs::remove_file(self.0.join(object.0.to_string()));
+        if let Ok(path) = self.file(&object.0.to_string()) {
+            let _ = fs::remove_file(path);
+        }
     }
 
     /// The start of a range of ids that no other copy has, above all that it has seen.
@@ -116,9 +147,7 @@ impl Folder {
             / ID_RANGE
             + 1)
             * ID_RANGE;
-        write_atomically(&self.0.join(LAST_ID), start.to_string().as_bytes())
-            .context(self.0.display())
-            .map(|()| start)
+        self.write(LAST_ID, &start.to_string()).map(|_| start)
     }
 
     pub fn last_user(&self) -> Option<String> {
@@ -126,6 +155,6 @@ impl Folder {
     }
 
     pub fn sign(&self) -> Result<()> {
-        write_atomically(&self.0.join(LAST_USER), user::name().as_bytes()).context(self.0.display())
+        self.write(LAST_USER, &user::name()).map(drop)
     }
 }

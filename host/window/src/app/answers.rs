@@ -3,7 +3,7 @@
 use keryx_protocol::interface::Pane;
 use keryx_protocol::messages::{Catalog, Editing, Event, Request};
 use keryx_protocol::phrases;
-use keryx_sdk::{Id, Kind, Value, from_value};
+use keryx_sdk::{Error, Id, Kind, Value, from_value};
 
 use super::{App, Intent};
 use crate::dialog::{Dialog, Place};
@@ -42,10 +42,14 @@ impl App {
 
     /// While a line of the console runs, that is where its messages go.
     pub(super) fn tell(&mut self, level: Level, text: String) {
+        self.report(level, Error::new(text));
+    }
+
+    fn report(&mut self, level: Level, message: Error) {
         if self.console_lines > 0 {
-            self.panels.console.log.add(level, text)
+            self.panels.console.log.report(level, message)
         } else {
-            self.panels.messages.add(level, text)
+            self.panels.messages.report(level, message)
         }
     }
 
@@ -165,7 +169,7 @@ impl App {
         }
     }
 
-    fn take_answer(&mut self, request: Request, result: Result<Value, String>) {
+    fn take_answer(&mut self, request: Request, result: Result<Value, Error>) {
         (self.progress, self.busy_since, self.mirror.picture) = (None, None, None);
         if matches!(request, Request::Preview { .. } | Request::Tool { .. }) {
             return self.take_live_answer(&request, result);
@@ -197,7 +201,7 @@ impl App {
                 self.dialog
                     .iter_mut()
                     .for_each(|dialog| dialog.live.awaits_click = false);
-                self.tell(Level::Error, refusal);
+                self.report(Level::Error, refusal);
             }
             (None, Ok(editing), &Request::BeginEdit(feature)) => self.open_editor(feature, editing),
             (None, Ok(points), &Request::ListPoints(feature)) => self.offer_points(feature, points),
@@ -270,7 +274,9 @@ impl App {
             ) => {
                 let mut dialog = Dialog::new(spec, &args, Some(feature));
                 dialog.take_resolved(&resolved);
-                dialog.outcome = row.and_then(|row| row.reason.clone()).map(Err);
+                dialog.outcome = row
+                    .and_then(|row| row.reason.as_ref())
+                    .map(|reason| Err(Error::new(reason)));
                 self.dialog = Some(dialog);
                 self.mirror.named = names.into_iter().collect();
             }

@@ -9,7 +9,7 @@ use eframe::egui::{self, Ui};
 use keryx_protocol::messages::{Dimension, Request};
 use keryx_scene::{Batch, Figure};
 use keryx_sdk::tool::{Event, EventType, Field, Reply};
-use keryx_sdk::{Kind, Map, Value, from_value, to_value};
+use keryx_sdk::{Error, Kind, Map, Value, from_value, to_value};
 
 use super::App;
 use crate::dialog::text_field;
@@ -175,7 +175,7 @@ impl App {
             .for_each(|request| self.link.send(request.clone()));
     }
 
-    pub(super) fn take_live_answer(&mut self, request: &Request, result: Result<Value, String>) {
+    pub(super) fn take_live_answer(&mut self, request: &Request, result: Result<Value, Error>) {
         let Some(dialog) = self
             .dialog
             .as_mut()

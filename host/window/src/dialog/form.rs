@@ -1,7 +1,7 @@
 //! A dialog on the screen.
 
 use eframe::egui::{self, Key, RichText};
-use keryx_protocol::phrases::tr;
+use keryx_protocol::phrases::{tr, tr_error};
 use keryx_sdk::Kind;
 
 use super::widgets::Row;
@@ -62,7 +62,8 @@ impl Dialog {
                         Some(Err(refusal)) => drop(
                             ui.add(
                                 egui::Label::new(
-                                    RichText::new(tr(refusal)).color(ui.visuals().error_fg_color),
+                                    RichText::new(tr_error(refusal))
+                                        .color(ui.visuals().error_fg_color),
                                 )
                                 .wrap(),
                             ),
@@ -110,8 +111,10 @@ impl Dialog {
         let verdict = ui.horizontal(heading).inner.or(self.rows(ui, mirror));
         if let Some(Err(refusal)) = &self.outcome {
             ui.add(
-                egui::Label::new(RichText::new(tr(refusal)).color(ui.visuals().error_fg_color))
-                    .wrap(),
+                egui::Label::new(
+                    RichText::new(tr_error(refusal)).color(ui.visuals().error_fg_color),
+                )
+                .wrap(),
             );
         }
         verdict

@@ -10,7 +10,7 @@ mod widgets;
 
 use glam::DVec3;
 use keryx_protocol::messages::{Dimension, FeaturePoint, Request, Resolved};
-use keryx_sdk::{CommandSpec, Id, Kind, Map, ParamSpec, ParamType, Value, args};
+use keryx_sdk::{CommandSpec, Error, Id, Kind, Map, ParamSpec, ParamType, Value, args};
 
 pub use self::click::Click;
 use self::entry::Entry;
@@ -31,7 +31,7 @@ pub struct Dialog {
     /// The request that has been sent and not yet answered.
     pub awaited: Option<Request>,
     /// Why the command was refused, or what a query found.
-    pub outcome: Option<Result<Value, String>>,
+    pub outcome: Option<Result<Value, Error>>,
     pub live: Live,
     pub place: Place,
     /// The feature that it works inside, which it does not ask for.

@@ -4,7 +4,7 @@ use eframe::egui::text::{CCursor, CCursorRange};
 use eframe::egui::{self, Key, Modifiers, Ui};
 use keryx_protocol::messages::Request;
 use keryx_protocol::phrases::tr;
-use keryx_sdk::{Value, from_value};
+use keryx_sdk::{Error, Value, from_value};
 
 use crate::app::Intent;
 use crate::report::{Level, Log};
@@ -24,7 +24,7 @@ pub struct Console {
 }
 
 impl Console {
-    pub fn take_answer(&mut self, request: &Request, result: Result<Value, String>) {
+    pub fn take_answer(&mut self, request: &Request, result: Result<Value, Error>) {
         match (request, result) {
             (Request::Complete(line), Ok(found)) if *line == self.line => {
                 self.complete(from_value(found).unwrap_or_default())
@@ -40,7 +40,7 @@ impl Console {
             }
             (_, Err(refusal)) => {
                 self.is_unfinished = false;
-                self.log.add(Level::Error, refusal);
+                self.log.report(Level::Error, refusal);
             }
         }
     }

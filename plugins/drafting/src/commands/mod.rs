@@ -51,19 +51,6 @@ pub static MAKERS: LazyLock<[CommandSpec; 19]> = LazyLock::new(|| {
     })
 });
 
-/// A generic function for each index of [`MAKERS`], since a command's function cannot capture which one it is.
-macro_rules! for_each_maker {
-    ($function:ident) => {
-        for_each_maker!($function: 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18)
-    };
-    ($function:ident: $($index:literal)*) => {{
-        let functions = [$($function::<$index>),*];
-        let makers: &[_; 19] = &$crate::commands::MAKERS;
-        makers.iter().zip(functions)
-    }};
-}
-pub(crate) use for_each_maker;
-
 /// What each of those takes after its other parameters.
 #[derive(Params, Deserialize)]
 struct Identity {
@@ -177,8 +164,7 @@ fn make(host: &Host, verb: &str, mut args: Map, replaced: Option<Id>) -> Result<
 }
 
 /// A view that cannot be drawn is refused.
-fn make_checked<const MAKER: usize>(host: &Host, mut args: Map) -> Result<Id> {
-    let verb = verb(&MAKERS[MAKER]);
+fn make_checked(host: &Host, verb: &str, mut args: Map) -> Result<Id> {
     let Identity { name, replace } = from_value(args.clone().into())?;
     args.retain(|name, _| name != "name" && name != "replace");
     let id = make(host, verb, args, replace)?;
@@ -194,8 +180,10 @@ fn make_checked<const MAKER: usize>(host: &Host, mut args: Map) -> Result<Id> {
 
 pub fn register(plugin: &mut Plugin) {
     plugin.add(sheet::run);
-    for (maker, run) in for_each_maker!(make_checked) {
-        plugin.command(maker.clone(), run);
+    for maker in MAKERS.iter() {
+        plugin.closure(maker.clone(), |host, args| {
+            make_checked(host, verb(maker), args)
+        });
     }
     [
         three_views::register,

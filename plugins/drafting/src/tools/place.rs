@@ -11,7 +11,7 @@ use serde::Deserialize;
 
 use super::{Input, Tool, run};
 use crate::anchor::{Hold, INTENTS, Purpose, anchors};
-use crate::commands::{MAKERS, for_each_maker, line_type, options_of, verb};
+use crate::commands::{MAKERS, line_type, options_of, verb};
 use crate::curve::Trace;
 use crate::figure::FINE;
 use crate::pick::Target;
@@ -49,8 +49,10 @@ fn tool_spec(maker: &CommandSpec) -> CommandSpec {
 }
 
 pub fn register(plugin: &mut Plugin) {
-    for (maker, run) in for_each_maker!(place) {
-        plugin.command(tool_spec(maker), run);
+    for maker in MAKERS.iter() {
+        plugin.closure(tool_spec(maker), |host, args| {
+            place(host, verb(maker), args)
+        });
     }
     plugin.add(|host, args: ChangeLines| {
         run(host, args.input, Map::new(), "line_type", |tool| {
@@ -78,8 +80,7 @@ struct Placing {
     options: Map,
 }
 
-fn place<const MAKER: usize>(host: &Host, args: Placing) -> Result<Reply> {
-    let verb = verb(&MAKERS[MAKER]);
+fn place(host: &Host, verb: &'static str, args: Placing) -> Result<Reply> {
     run(host, args.input, args.options, verb, |tool| match verb {
         "view" | "table" | "parts_list" => offer(tool, verb, Map::new(), "Click where it goes."),
         "projected" | "section" | "detail" => take_from_view(tool, verb),

@@ -67,19 +67,12 @@ pub fn verb(kind: Kind) -> String {
 }
 
 pub fn register(plugin: &mut Plugin) {
-    fn nth<const N: usize>(host: &Host, input: Input) -> Result<Reply> {
-        run(host, input, CONSTRAINTS[N].1, |_, tool| {
-            constrain(tool, CONSTRAINTS[N].0, CONSTRAINTS[N].2)
-        })
-    }
-    let tools = [
-        nth::<0>, nth::<1>, nth::<2>, nth::<3>, nth::<4>, nth::<5>, nth::<6>, nth::<7>, nth::<8>,
-        nth::<9>, nth::<10>, nth::<11>,
-    ];
-    for ((kind, label, help), tool) in CONSTRAINTS.into_iter().zip(tools) {
+    for (kind, label, help) in CONSTRAINTS {
         let id = format!("sketch.{}", verb(kind));
         let spec = CommandSpec::new(&id, keryx_sdk::Kind::Tool, label, help);
-        plugin.command(spec.params(Input::params()), tool);
+        plugin.closure(spec.params(Input::params()), move |host, input| {
+            run(host, input, label, |_, tool| constrain(tool, kind, help))
+        });
     }
     plugin.add(|host, args: AddDimension| {
         run(host, args.input, "dimension", |_, tool| {

@@ -558,14 +558,7 @@ fn encoding(source: &Source, file: &File, report: &mut Report) -> Result<&'stati
         .filter(|bytes| !bytes.is_ascii())
         .collect::<Vec<_>>()
         .join(&b'\n');
-    // A few kanji in EUC are as good in Chinese or Korean, but the format has seen most use in Japan.
-    let is_euc = sample
-        .split(u8::is_ascii)
-        .all(|run| run.len() % 2 == 0 && run.iter().all(|&byte| byte >= 0xA1))
-        && sample
-            .array_windows()
-            .any(|run: &[u8; 4]| run.iter().all(|byte| !byte.is_ascii()));
-    source.encoding(&sample, is_euc.then_some(encoding_rs::EUC_JP), report)
+    source.encoding(&sample, None, report)
 }
 
 pub fn parse(source: &Source, bytes: &[u8]) -> Result<Product> {
@@ -685,5 +678,6 @@ pub fn parse(source: &Source, bytes: &[u8]) -> Result<Product> {
         .into_iter()
         .try_for_each(|at| reader.subfigure(at, 0).map(drop))?;
     reader.whole(&roots)?;
+    crate::hidden::hide_contents(&mut reader.product, &[BLANKED.into()]);
     Ok(reader.product)
 }
