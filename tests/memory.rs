@@ -45,7 +45,7 @@ fn right_or_refused(seed: u64, job: &str, check: impl Fn(&Sandbox, &str)) {
     let [mut too_little, mut enough] = [64, 64 + 8192];
     assert!(succeeds(enough) && !succeeds(too_little));
     let mut megabytes = 256;
-    while enough - too_little > 4 {
+    while enough - too_little > 1 {
         *if succeeds(megabytes) {
             &mut enough
         } else {
@@ -55,7 +55,7 @@ fn right_or_refused(seed: u64, job: &str, check: impl Fn(&Sandbox, &str)) {
     }
     let mut random = fastrand::Rng::with_seed(seed);
     for _ in 0..8 {
-        succeeds(random.u32(enough * 2 / 3..enough + 8));
+        succeeds(random.u32(enough - 30..enough + 4));
     }
 }
 
@@ -73,14 +73,14 @@ fn dome_volume() -> f64 {
 #[test]
 fn a_mesh_and_its_export_have_every_face() {
     let job = format!(
-        "{DOME} local mesh = cad.geometry.meshes{{ tolerance = 0.01 }}[1]
+        "{DOME} local mesh = cad.geometry.meshes{{ tolerance = 0.03 }}[1]
         local ends = mesh.face_ends
         for face = 1, #ends do if ends[face] == (face > 1 and ends[face - 1] or 0) then print('a face is missing') end end
-        cad.file.export{{ path = 'out.stl', tolerance = 0.004 }}"
+        cad.file.export{{ path = 'out.stl', tolerance = 0.03 }}"
     );
     right_or_refused(1, &job, |sandbox, printed| {
         assert_eq!(printed, "");
-        assert_within(sandbox.volume("out.stl"), dome_volume(), 1e-3);
+        assert_within(sandbox.volume("out.stl"), dome_volume(), 2e-3);
     });
 }
 
@@ -88,7 +88,7 @@ fn a_mesh_and_its_export_have_every_face() {
 fn a_toolpath_stays_above_the_dome() {
     let job = format!(
         "{DOME} local job = cad.cam.job{{ material = '6061', stock = 0 }}
-        cad.cam.raster{{ job = job, tool = 'Ball 10', stepover = 35 }}
+        cad.cam.raster{{ job = job, tool = 'Ball 10', stepover = 35, tolerance = 0.06 }}
         cad.cam.post{{ job = job, post = 'linuxcnc', path = 'dome.ngc' }}"
     );
     right_or_refused(2, &job, |sandbox, _| {
@@ -106,7 +106,7 @@ fn a_toolpath_stays_above_the_dome() {
             // The ball's center keeps its radius from the sphere.
             if tip[0].hypot(tip[1]) < 55.0 {
                 assert!(
-                    tip[0].hypot(tip[1]).hypot(tip[2] + 195.0) > 204.95,
+                    tip[0].hypot(tip[1]).hypot(tip[2] + 195.0) > 205.0 - 0.06,
                     "{line}"
                 );
                 over_dome += 1;

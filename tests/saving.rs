@@ -51,8 +51,9 @@ fn a_save_keeps_the_owner_the_group_and_the_mode() {
         // A colleague, who has the group but cannot give a file away, and so must write it in place.
         chown(&file, Some(5001), Some(5000)).unwrap();
         for folder in [".", "job"] {
-            set_mode(&sandbox, folder, 0o777);
+            set_mode(&sandbox, folder, 0o1777);
         }
+        set_mode(&sandbox, "job/p.krx.bak", 0o666);
         let program = sandbox.path("keryx");
         fs::copy(env!("CARGO_BIN_EXE_keryx"), &program).unwrap();
         update = sandbox.program(program.to_str().unwrap());
@@ -73,6 +74,36 @@ fn a_save_keeps_the_owner_the_group_and_the_mode() {
     assert!(output.status.success(), "{output:?}");
     assert_eq!(access(), before);
     assert_near(sandbox.volume("job/p.krx"), 36_000.0);
+}
+
+#[test]
+fn a_save_keeps_the_access_list() {
+    const LIST: &str = "system.posix_acl_access";
+    const ANYONE: u32 = u32::MAX;
+    let sandbox = plate_with_outputs(&[]);
+    // The kernel's form: a version, and then a tag, permissions and an id for the owner, one user, the group, the mask and the rest.
+    let mut list = 2_u32.to_le_bytes().to_vec();
+    for (tag, permissions, id) in [
+        (1_u16, 6_u16, ANYONE),
+        (2, 6, getuid().as_raw()),
+        (4, 0, ANYONE),
+        (16, 6, ANYONE),
+        (32, 0, ANYONE),
+    ] {
+        list.extend(
+            [
+                &tag.to_le_bytes()[..],
+                &permissions.to_le_bytes(),
+                &id.to_le_bytes(),
+            ]
+            .concat(),
+        );
+    }
+    let file = sandbox.path("job/p.krx");
+    // A file system without lists must still take the save.
+    let expected = xattr::set(&file, LIST, &list).ok().map(|()| list);
+    sandbox.ok(&["update", "job/p.krx", "--set", "w=90"]);
+    assert_eq!(xattr::get(&file, LIST).ok().flatten(), expected);
 }
 
 #[test]
@@ -275,4 +306,20 @@ fn recovery_takes_what_it_can_from_the_backup() {
         assert_near(recovered(&sandbox, &whole[..length]).unwrap().0, volume);
     }
     assert_has(&sandbox.refused(&["info", "p.krx"]), "keryx recover");
+}
+
+#[test]
+fn a_placement_that_has_lost_its_part_finds_it_by_name() {
+    let sandbox = Sandbox::new();
+    sandbox.lua(
+        "local cube = cad.object.active{} cad.solid.box{ size = { 10, 10, 10 } } cad.object.assembly{}
+        cad.object.place{ object = cube } cad.object.place{ object = cube, at = { 20, 0, 0 } }
+        cad.file.save{ path = 'whole.krx' }",
+    );
+    let file = rusqlite::Connection::open(sandbox.path("whole.krx")).unwrap();
+    file.execute("DELETE FROM links", []).unwrap();
+    let (volume, warnings) =
+        recovered(&sandbox, &fs::read(sandbox.path("whole.krx")).unwrap()).unwrap();
+    assert_near(volume, 2000.0);
+    assert_has(&warnings, "had lost its part");
 }

@@ -2776,6 +2776,15 @@ function cad.file.open_beside(args) end
 ---@return keryx.Element
 function cad.file.output(args) end
 
+---@class keryx.args.file.recover
+---@field path string The damaged workspace, which is left as it is.
+---@field to? string The new file. If left out, it lies beside the damaged one.
+
+---Saves what can be read of a damaged workspace as a new one, without its undo tree. Returns that file, and what is lost.
+---@param args keryx.args.file.recover
+---@return any
+function cad.file.recover(args) end
+
 ---@class keryx.args.file.reports
 ---@field limit? keryx.Number Gives only the last so many. Above 0.
 
@@ -5826,6 +5835,10 @@ function cad.solid.keep(args) end
 ---@field rows? keryx.Number How many rows. At least 1. At most 10000.
 ---@field row_step? keryx.Number[]|keryx.Vector From each row to the next.
 ---@field apart? boolean Whether each copy is a body of its own.
+---@field direction? keryx.Number[]|keryx.Vector|keryx.Place|string An edge, a face or an axis for each row to follow, in place of the step's direction.
+---@field spacing? keryx.Number The distance between copies in a row, in place of the step's length. Above 0.
+---@field row_direction? keryx.Number[]|keryx.Vector|keryx.Place|string The direction from each row to the next.
+---@field row_spacing? keryx.Number The distance between rows. Above 0.
 ---@field name? string A name for the feature.
 
 ---Repeats features or a body in a row, or in rows.

@@ -172,9 +172,13 @@ fn texts_are_read_in_their_code_page_or_a_guessed_one() {
     with("9 $DWGCODEPAGE 3 ANSI_932", shift_jis)
         .lists("texts", &["表面粗さ"])
         .lists("warnings", &[]);
-    with("", shift_jis)
-        .lists("texts", &["表面粗さ"])
-        .warns("Shift_JIS");
+    // A guess needs more than a word.
+    with(
+        "",
+        &[&shift_jis[..], b"\x82\xCC\x83\x7B\x83\x66\x83\x42"].concat(),
+    )
+    .lists("texts", &["表面粗さのボディ"])
+    .warns("Shift_JIS");
     with("9 $DWGCODEPAGE 3 ansi_1251", b"\xD8\xE8\xED\xE0").lists("texts", &["Шина"]);
     with(
         "9 $DWGCODEPAGE 3 ANSI_1252",

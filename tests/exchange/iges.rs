@@ -328,17 +328,39 @@ fn leaders_and_witness_lines_that_break_the_rules_are_drawn_as_they_were_meant()
 
 #[test]
 fn kanji_are_read_in_their_font_and_in_each_encoding() {
-    let texts: [(u32, &[u8]); 5] = [
+    let texts: [(u32, &[u8]); 3] = [
         (2001, b"493D4C4C41462435"),
         (90, b"493D4C4C41462435"),
-        (1, b"\x95\x5C\x96\xCA\x91\x65\x82\xB3"),
-        (1, b"\xC9\xBD\xCC\xCC\xC1\xC6\xA4\xB5"),
         (1, "表面粗さ".as_bytes()),
     ];
     for (font, text) in texts {
         File(vec![note(font, text)])
             .info()
             .lists("texts", &["表面粗さ"]);
+    }
+    let undeclared: [(&str, &[u8], &[u8]); 2] = [
+        (
+            "shift_jis",
+            b"\x95\x5C\x96\xCA\x91\x65\x82\xB3",
+            b"\x82\xCC\x83\x7B\x83\x66\x83\x42",
+        ),
+        (
+            "euc-jp",
+            b"\xC9\xBD\xCC\xCC\xC1\xC6\xA4\xB5",
+            b"\xA4\xCE\xA5\xDC\xA5\xC7\xA5\xA3",
+        ),
+    ];
+    for (encoding, word, more) in undeclared {
+        Info::of(
+            "a.igs",
+            File(vec![note(1, word)]).bytes(),
+            &["--encoding", encoding],
+        )
+        .lists("texts", &["表面粗さ"]);
+        // A guess needs more than a word.
+        File(vec![note(1, &[word, more].concat())])
+            .info()
+            .lists("texts", &["表面粗さのボディ"]);
     }
     File(vec![note(1, b"a,b;c")])
         .info()

@@ -21,6 +21,7 @@ case("a table reads the same however a spreadsheet has saved it", function()
     "size,w,h\nS,12.5,4\nL,1250,8\n",
     "\239\187\191Plates;;\r\n\r\nSize;W;H\r\nS;12,5;4\r\nL;1.250,0;8\r\n;;\r\n",
     'name, w (cm), h [mm], note\rS, "1,25", 4, small\rL, 125, 8 mm, large\r',
+    "size,w,h\nS,12 1/2,4\nL,1250,7 2/2 mm\n",
     "sep=;\n;h;w\nS;2 * 2;12,5\nL;8;1 250",
     'size\tw\th\nS\t12.5\t4\nL\t"1,250"\t8\n',
     "\149\189\148\194\130\204\144\161\150\64\130\198\140\196\130\209\130\204\136\234\151\151\n"

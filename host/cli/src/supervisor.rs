@@ -43,16 +43,15 @@ fn rescue(protection: &Protection) -> String {
         .elapsed()
         .unwrap_or_default()
         .as_secs();
-    let file = setup::state_folder().join(format!(
-        "{RESCUED_PREFIX}{seconds}-{}.krx",
-        std::process::id()
-    ));
-    match keryx_session::rescue(protection, &file) {
-        Ok(true) => format!(
-            "; the work up to the last finished command is in {}",
-            file.display()
-        ),
-        Ok(false) => String::new(),
+    let stem =
+        setup::state_folder().join(format!("{RESCUED_PREFIX}{seconds}-{}", std::process::id()));
+    match keryx_session::rescue(protection, &stem) {
+        Ok(files) => String::from_iter(files.iter().map(|file| {
+            format!(
+                "; the work up to the last finished command is in {}",
+                file.display()
+            )
+        })),
         Err(fault) => format!("; The work could not be recovered: {fault}"),
     }
 }

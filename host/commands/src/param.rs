@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use keryx_database::model::{Parameter, Record, USES};
+use keryx_database::model::{Feature, Parameter, Record, USES};
 use keryx_formula as formula;
 use keryx_monitor::{Monitor, Registry};
 use keryx_regen::{Reader, Regenerated};
@@ -10,6 +10,7 @@ use keryx_sdk::{Command, Context, Map, Result, Value, bail, ensure, error};
 use serde::Deserialize;
 
 use crate::parameters::{ParameterRow, assign, parameter_rows};
+use crate::rename::data_using;
 
 pub fn register(registry: &mut Registry) -> Result<()> {
     registry.action(set)?;
@@ -156,7 +157,8 @@ struct Remove {
 }
 
 fn remove(monitor: &Monitor, Remove { name }: Remove) -> Result<()> {
-    let data = crate::rename::data_using(monitor, &name)?;
+    // What a feature owns, as a drawing sheet does its items, is part of it.
+    let data = data_using(monitor, &name)?;
     let mut workspace = monitor.workspace_mut();
     let id = workspace
         .named(Parameter::KIND, &name)
@@ -166,7 +168,8 @@ fn remove(monitor: &Monitor, Remove { name }: Remove) -> Result<()> {
         .sources(USES, id)
         .chain(
             data.into_iter()
-                .map(|item| workspace.owner(item).unwrap_or(item)),
+                .filter_map(|item| workspace.owner(item))
+                .filter(|&owner| workspace.is::<Feature>(owner)),
         )
         .map(|user| workspace.name(user))
         .collect();

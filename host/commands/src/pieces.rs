@@ -74,7 +74,19 @@ fn combine_body(builder: &Builder, body: Id, combine: &Combination) -> Result<Id
         return Ok(body);
     }
     let (body, target) = builder.current_body(body)?;
-    let result = combine.result(builder, &target)?.into();
+    let result = combine.result(builder, &target)?;
+    if combine.operation == Boolean::Cut
+        && result
+            .heirs(&shape, shape.shape.subs(Dimension::Face))
+            .is_empty()
+        && result.shape.counts() == target.shape.counts()
+    {
+        builder.warn(&format!(
+            "the tool misses {}, and takes nothing away",
+            builder.name_of(body)
+        ));
+    }
+    let result = result.into();
     let are_solids = [&target, &shape]
         .iter()
         .all(|operand| operand.shape.kind() == ShapeKind::Solid);

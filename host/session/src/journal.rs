@@ -28,14 +28,24 @@ pub fn shelf(monitor: &Monitor) -> &RefCell<Vec<Document>> {
     monitor.attached.get()
 }
 
-/// Saves the work that a dead engine had not, and returns whether there was any.
-pub fn rescue(protection: &Protection, to: &Path) -> Result<bool> {
-    let folder = &protection.folder;
-    if !folder.join(JOURNAL).exists() {
-        return Ok(false);
+/// Saves each workspace in which a dead engine had unsaved work, under names that begin with `stem`. Returns those files.
+pub fn rescue(protection: &Protection, stem: &Path) -> Result<Vec<PathBuf>> {
+    let shelves = (0..)
+        .map(|at| shelf_folder(&protection.folder, at))
+        .take_while(|shelf| shelf.exists());
+    let mut files = Vec::new();
+    for folder in [protection.folder.clone()].into_iter().chain(shelves) {
+        let is_saved =
+            Bookmark::read(&folder).is_some_and(|bookmark| bookmark.position == bookmark.saved);
+        if is_saved || !folder.join(JOURNAL).exists() {
+            continue;
+        }
+        let file = PathBuf::from(format!("{}-{}.krx", stem.display(), files.len() + 1));
+        file.parent().map(fs::create_dir_all).transpose()?;
+        storage::save(&storage::open_journal(&folder.join(JOURNAL))?, &file)?;
+        files.push(file);
     }
-    to.parent().map(fs::create_dir_all).transpose()?;
-    storage::save(&storage::open_journal(&folder.join(JOURNAL))?, to).map(|()| true)
+    Ok(files)
 }
 
 fn shelf_folder(folder: &Path, at: usize) -> PathBuf {

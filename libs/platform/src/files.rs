@@ -70,7 +70,9 @@ impl Draft {
         if self.target.exists() {
             let has_same_access = copy_access(&self.target, &draft).is_ok();
             if let Some(backup) = backup {
-                back_up(&self.target, backup, has_same_access)?;
+                let name = backup.file_name().unwrap_or_default().display();
+                let named = |error| io::Error::other(keryx_sdk::Error::from(error).about(name));
+                back_up(&self.target, backup, has_same_access).map_err(named)?;
             }
             // Only root can give a file away, so a colleague's file is overwritten where it is.
             if !has_same_access {
@@ -200,7 +202,13 @@ fn back_up(path: &Path, backup: &Path, is_being_replaced: bool) -> io::Result<()
     io::copy(&mut File::open(path)?, &mut file)?;
     let _ = copy_access(path, &file);
     file.sync_all()?;
-    Ok(copy.persist(backup)?)
+    match copy.persist(backup) {
+        // In a sticky folder, a colleague's backup can be written but not replaced.
+        Err(_) if backup.symlink_metadata().is_ok_and(|found| found.is_file()) => {
+            overwrite(backup, File::open(path)?)
+        }
+        replaced => Ok(replaced?),
+    }
 }
 
 fn overwrite(path: &Path, mut contents: File) -> io::Result<()> {

@@ -19,8 +19,30 @@ fn is_grouped(whole: &str, marks: &[char]) -> bool {
     leads && groups.all(|group| group.len() == 3 && is_digits(group))
 }
 
+/// The formula for a cell such as `1 1/2 in`, which is how a spreadsheet's format for fractions writes it, and its unit.
+pub fn mixed_fraction(cell: &str) -> Option<(String, &str)> {
+    let digits = cell.trim_end_matches(|last: char| last.is_alphabetic() || "°\"".contains(last));
+    let (sign, unsigned) = digits
+        .strip_prefix('-')
+        .map_or(("", digits), |rest| ("-", rest));
+    let (whole, fraction) = unsigned.trim_end().split_once(' ')?;
+    let (above, below) = fraction.trim_start().split_once('/')?;
+    let [whole, above, below] = [whole, above, below].map(|number| number.parse::<u32>().ok());
+    Some((
+        format!("{sign}({} + {}/{})", whole?, above?, below?),
+        &cell[digits.len()..],
+    ))
+}
+
 /// Fails for a cell that a formula would take for arithmetic, although nobody would mean that.
 pub fn check_not_misread(cell: &str) -> Result<()> {
+    let in_brackets = cell
+        .strip_prefix('(')
+        .and_then(|rest| rest.strip_suffix(')'));
+    ensure!(
+        in_brackets.and_then(Written::parse).is_none(),
+        "{cell} is how accounts show a negative number; write it with or without a minus sign"
+    );
     let cell = cell.trim_end_matches(|last: char| last.is_alphabetic() || " °\"".contains(last));
     let date = cell.split([' ', 'T']).next().unwrap_or(cell);
     let groups = Vec::from_iter(date.split(['/', '-']));
@@ -137,6 +159,7 @@ mod tests {
             "01/02",
             "1/2026",
             "3-8",
+            "(2.50)",
             "1-1/2 in",
         ] {
             assert!(check_not_misread(cell).is_err(), "{cell}");
@@ -146,6 +169,15 @@ mod tests {
         ] {
             assert_eq!(check_not_misread(cell), Ok(()), "{cell}");
         }
+    }
+
+    #[test]
+    fn a_mixed_fraction_is_a_sum() {
+        assert_eq!(
+            mixed_fraction("-1  3/16 in"),
+            Some(("-(1 + 3/16)".into(), "in"))
+        );
+        assert_eq!(mixed_fraction("1 + 1/2"), None);
     }
 
     #[test]

@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, HashMap};
 use keryx_sdk::{Context, Result, Value, bail, ensure, error};
 use unicode_normalization::UnicodeNormalization;
 
-use crate::table::number::{Written, check_not_misread};
+use crate::table::number::{Written, check_not_misread, mixed_fraction};
 use serde::Serialize;
 
 #[derive(Default, Serialize)]
@@ -284,6 +284,15 @@ impl Reading<'_> {
                                 .to_owned(),
                             format!("1 {unit}"),
                         )
+                    }
+                    None if let Some((sum, written_unit)) = mixed_fraction(cell(at)) => {
+                        let unit = if written_unit.is_empty() {
+                            unit
+                        } else {
+                            written_unit
+                        };
+                        let formula = format!("({sum}) {unit}").trim_end().to_owned();
+                        (formula.clone(), formula)
                     }
                     None if unit.is_empty() => (cell(at).to_owned(), cell(at).to_owned()),
                     None => (

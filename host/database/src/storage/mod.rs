@@ -6,6 +6,8 @@ mod salvage;
 mod survivors;
 mod write;
 
+use std::fs::File;
+use std::io::Write;
 use std::path::Path;
 
 use keryx_platform::files::Draft;
@@ -38,7 +40,15 @@ fn write_draft(workspace: &Workspace, path: &Path) -> Result<(Draft, Written)> {
     connection
         .execute_batch("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF")
         .map_err(sql_error)?;
-    Ok((draft, write::create(&mut connection, workspace)?))
+    let written = write::create(&mut connection, workspace);
+    if written.is_err() {
+        // SQLite does not say why a write has failed, and one more will.
+        File::options()
+            .append(true)
+            .open(draft.path())?
+            .write_all(&[0; 1 << 16])?;
+    }
+    Ok((draft, written?))
 }
 
 /// The file that is replaced stays as a backup.

@@ -3,11 +3,12 @@
 use std::path::PathBuf;
 
 use keryx_commands::evaluate_parameters;
-use keryx_database::model::{Placement, Record};
+use keryx_database::model::{Object, PLACES, Placement, Record};
 use keryx_database::storage::{self, Salvaged};
+use keryx_database::{Link, Workspace};
 use keryx_monitor::{Monitor, Registry};
 use keryx_regen::{Scope, check_workspace_name};
-use keryx_sdk::{Command, Context, Result, Value, ensure};
+use keryx_sdk::{Command, Context, Id, Result, Value, ensure};
 use serde::{Deserialize, Serialize};
 
 pub fn register(registry: &mut Registry) -> Result<()> {
@@ -67,11 +68,7 @@ fn rebuild(monitor: &Monitor, has_all_rows: bool, losses: &mut Vec<String>) -> R
     let placements = Vec::from_iter(monitor.workspace().of_kind(Placement::KIND));
     for placement in placements {
         if monitor.placed_object(placement).is_err() {
-            losses.push(format!(
-                "{} cannot be read, and was left out",
-                monitor.name_of(placement)
-            ));
-            monitor.workspace_mut().remove(placement);
+            losses.push(relink(&mut monitor.workspace_mut(), placement)?);
         }
     }
     if let Err(fault) = evaluate_parameters(monitor) {
@@ -87,4 +84,31 @@ fn rebuild(monitor: &Monitor, has_all_rows: bool, losses: &mut Vec<String>) -> R
         ));
     }
     Ok(())
+}
+
+/// A placement bears the name of its object unless it has been renamed. Returns what to tell the user.
+fn relink(workspace: &mut Workspace, placement: Id) -> Result<String> {
+    let name = workspace.name(placement).to_owned();
+    let owner = workspace.owner(placement);
+    let assembly = owner
+        .map(|owner| workspace.name(owner).to_owned())
+        .unwrap_or_default();
+    // Only a part, since an assembly could come to contain itself.
+    let is_part = |&id: &Id| {
+        workspace
+            .record::<Object>(id)
+            .is_ok_and(|object| !object.assembly)
+    };
+    if let [part] = Vec::from_iter(workspace.named(Object::KIND, &name).filter(is_part))[..] {
+        workspace.link(Link {
+            relation: PLACES.into(),
+            from: placement,
+            to: part,
+        })?;
+        return Ok(format!(
+            "a placement in {assembly} had lost its part, and was given {name} by its name"
+        ));
+    }
+    workspace.remove(placement);
+    Ok(format!("a placement of {name} in {assembly} is lost"))
 }

@@ -2,7 +2,7 @@
 
 use glam::DVec2;
 use keryx_sdk::tool::{EventType, Reply};
-use keryx_sdk::{Command, CommandSpec, Host, Id, Params, Plugin, Result, args};
+use keryx_sdk::{Command, CommandSpec, Id, Params, Plugin, Result, args};
 use serde::Deserialize;
 
 use super::canvas::Ink;
