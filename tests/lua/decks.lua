@@ -1,4 +1,5 @@
--- What a deck's step takes from those before it. The values are closed forms, and CalculiX 2.20 gives each for the same deck.
+-- What a deck's step takes from those before it.
+-- The values are closed forms, and CalculiX 2.20 gives each for the same deck.
 local kit = require("kit")
 local fem = cad.fem
 
@@ -98,7 +99,8 @@ kit.solver_case("of the lowest modes, those in the range of frequencies are kept
   for fields, modes in pairs{ ["3,2000"] = { 3 }, ["6,2000,9000"] = { 3, 4, 5 }, ["6,,2000"] = { 1, 2 } } do
     local study = fem.import(write{ MODES .. fields })
     fem.export{ study = study, path = "again.inp" }
-    for _, found in ipairs{ fem.solve{ study = study, solver = solver }.frequencies, frequencies{ path = "again.inp" } } do
+    local solved = fem.solve{ study = study, solver = solver }.frequencies
+    for _, found in ipairs{ solved, frequencies{ path = "again.inp" } } do
       kit.same(#found, #modes)
       for i, mode in ipairs(modes) do
         kit.near(found[i], lowest[mode], 1e-5)
@@ -107,7 +109,8 @@ kit.solver_case("of the lowest modes, those in the range of frequencies are kept
   end
   fem.export{ study = fem.import(write{ MODES .. "6,,2000" }), path = "again.bdf" }
   kit.same(#frequencies{ path = "again.bdf" }, 2)
-  kit.refused(fem.solve, { study = fem.import(write{ MODES .. "2,2000" }), solver = solver }, "none of the lowest 2 modes")
+  kit.refused(fem.solve, { study = fem.import(write{ MODES .. "2,2000" }), solver = solver },
+    "none of the lowest 2 modes")
 end)
 
 kit.case("what cannot mean what it does in CalculiX is refused", function()

@@ -408,7 +408,8 @@ kit.case("formulas place and aim the views that are taken from another", functio
   local function lines(view)
     local at, found = read(view).at, {}
     for _, x in ipairs{ 120, 168 } do
-      found[#found + 1] = d.pick{ sheet = cad.data.get{ element = view }.owner, at = { x, at[2] }, reach = 0.1 } and 1 or 0
+      found[#found + 1] = d.pick{ sheet = cad.data.get{ element = view }.owner, at = { x, at[2] }, reach = 0.1 }
+        and 1 or 0
     end
     return found
   end
@@ -434,7 +435,8 @@ kit.case("formulas are kept by tables, cells, patterns, line types and a dimensi
   d.set_cell{ of = grid, row = 1, column = 1, width = "15 * k" }
   d.pattern{ sheet = sheet, name = "wide", angles = { 0 }, spacing = "k" }
   local hatch = d.hatch{ sheet = sheet, points = { { 250, 200 }, { 290, 200 }, { 290, 240 } }, pattern = "wide" }
-  d.line_type{ view = top, on = edge(block, 9, 0, 12), type = "none", from = { 100, 100 }, to = { "100 + 10 * k", 100 } }
+  d.line_type{ view = top, on = edge(block, 9, 0, 12), type = "none",
+    from = { 100, 100 }, to = { "100 + 10 * k", 100 } }
   local function drawing()
     d.export{ sheet = sheet, path = "kept.svg" }
     local file = assert(io.open("kept.svg"))

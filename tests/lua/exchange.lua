@@ -111,7 +111,8 @@ end)
 -- A plate of 40 by 20 on the layer CUT, and more. The block B is a circle on CUT, and Z is one on layer 0.
 local function plate_with(entities, options)
   local groups = "0 SECTION 2 TABLES 0 LAYER 2 CUT 70 0 62 7 290 1 0 LAYER 2 FROZEN 70 1 62 7 0 LAYER 2 OFF 70 0 62 -7 "
-    .. "0 LAYER 2 NOPLOT 70 0 62 7 290 0 0 ENDSEC 0 SECTION 2 BLOCKS 0 BLOCK 2 B 0 CIRCLE 8 CUT 10 0 20 0 40 1 0 ENDBLK "
+    .. "0 LAYER 2 NOPLOT 70 0 62 7 290 0 0 ENDSEC "
+    .. "0 SECTION 2 BLOCKS 0 BLOCK 2 B 0 CIRCLE 8 CUT 10 0 20 0 40 1 0 ENDBLK "
     .. "0 BLOCK 2 Z 0 CIRCLE 8 0 10 0 20 0 40 1 0 ENDBLK 0 BLOCK 2 NESTED 0 INSERT 8 CUT 2 B 0 ENDBLK "
     .. "0 BLOCK 2 OLD 0 CIRCLE 8 FROZEN 10 0 20 0 40 1 0 ENDBLK 0 ENDSEC 0 SECTION 2 ENTITIES " .. entities
     .. " 0 LWPOLYLINE 8 CUT 70 1 10 0 20 0 10 40 20 0 10 40 20 20 10 0 20 20 0 ENDSEC 0 EOF "
@@ -168,7 +169,8 @@ kit.case("what a DXF file hides is no part of its profile, unless its layer is n
 end)
 
 kit.case("an invisible insert keeps its attributes to itself", function()
-  plate_with("0 INSERT 2 Z 0 ATTRIB 2 tag 1 shown 70 1 0 SEQEND 0 INSERT 2 Z 60 1 0 ATTRIB 2 tag 1 hidden 70 1 0 SEQEND",
+  plate_with("0 INSERT 2 Z 0 ATTRIB 2 tag 1 shown 70 1 0 SEQEND "
+    .. "0 INSERT 2 Z 60 1 0 ATTRIB 2 tag 1 hidden 70 1 0 SEQEND",
     { structure = "keep" })
   local placements = cad.object.placements{}
   kit.same(#placements, 3)

@@ -66,13 +66,13 @@ sample("solid.draft", function()
   return { faces = face(body, 20, 0, 10), neutral = top(body) }
 end)
 sample("solid.move_faces solid.offset_faces surface.offset", function() return { faces = top(plate()) } end)
-sample("solid.linear_pattern", function()
-  return { target = box(4, 3, 2), rows = 2, direction = { 1, 1, 0 }, spacing = 12, row_direction = { 0, 1, 1 },
-    row_spacing = 9 }
-end)
 sample("solid.move solid.rotate solid.scale solid.mirror solid.linear_pattern solid.circular_pattern \z
   solid.mirror_pattern", function() return { target = box(4, 3, 2, { 20, 0, 0 }) } end)
-sample("solid.linear_pattern", function() return { target = box(4, 3, 2), rows = 2 } end)
+sample("solid.linear_pattern", function()
+  local target = box(4, 3, 2)
+  return { target = target, rows = 2 },
+    { target = target, rows = 2, direction = { 1, 1, 0 }, spacing = 12, row_direction = { 0, 1, 1 }, row_spacing = 9 }
+end)
 sample("solid.circular_pattern", function() return { target = box(4, 3, 2, { 20, 0, 0 }), count = 3, angle = 180 } end)
 sample("solid.split", function() return { target = plate(), at = { 20, 15, 10 }, apart = true } end)
 sample("solid.extrude surface.extrude", function() return { profile = profile(), direction = "z" } end)

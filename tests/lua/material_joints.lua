@@ -1,4 +1,5 @@
--- Stress and flux jump where materials or thicknesses meet. Each side has its own values, from Hooke's and Fourier's laws.
+-- Stress and flux jump where materials or thicknesses meet.
+-- Each side has its own values, from Hooke's and Fourier's laws.
 local kit, studying = require("kit"), require("studying")
 local fem, at, within, all = cad.fem, studying.at, studying.within, studying.all
 
@@ -150,6 +151,7 @@ kit.case("lists, graphs, files and the neutral form have both sides", function()
   has_sides(study, tension, 200, 2)
   local neutral = fem.read{ study = study }
   has_sides(fem.feed(neutral), tension, 200, 2)
-  local stray = { name = "f", values = neutral.points, jumps = { nodes = { 1 }, elements = { 999 }, values = { 1, 2, 3 } } }
+  local stray = { name = "f", values = neutral.points,
+    jumps = { nodes = { 1 }, elements = { 999 }, values = { 1, 2, 3 } } }
   kit.refused(fem.feed, { study = study, steps = { { fields = { stray } } } }, "jumps: expected")
 end)

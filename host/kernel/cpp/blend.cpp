@@ -87,7 +87,7 @@ Outcome variable_fillet(const Shape &shape, rust::Slice<const uint32_t> edges, r
     places.insert(places.end(), {31. / 32, 127. / 128, 1});
     for (size_t n = 1; n < ends.size(); n++) {
       NCollection_Array1<gp_Pnt2d> law(1, int(places.size()));
-      for (int step = 0; step < law.Size(); step++) {
+      for (int step = 0; step < law.Length(); step++) {
         double share = (ends[n - 1] + (ends[n] - ends[n - 1]) * places[step]) / ends.back(), place = (backward ? 1 - share : share) * spans;
         int span = std::clamp(int(place), 0, spans - 1);
         law(step + 1) = {places[step], radii[span] + (radii[span + 1] - radii[span]) * (place - span)};

@@ -3,9 +3,11 @@
 #include <Interface_Static.hxx>
 #include <Quantity_ColorRGBA.hxx>
 #include <STEPCAFControl_Writer.hxx>
+#include <ShapeCustom.hxx>
 #include <StepData_Protocol.hxx>
 #include <StepData_StepModel.hxx>
 #include <StepData_StepWriter.hxx>
+#include <StepShape_Face.hxx>
 #include <TCollection_HAsciiString.hxx>
 #include <TDataStd_Name.hxx>
 #include <TDocStd_Document.hxx>
@@ -37,7 +39,8 @@ static TDF_Label add_part(const Handle(XCAFDoc_ShapeTool) & tool, const Node &no
   TopoDS_Compound all;
   BRep_Builder().MakeCompound(all);
   std::vector<TopoDS_Shape> shapes;
-  for (const Lump &lump : node.lumps) BRep_Builder().Add(all, shapes.emplace_back(from_brep(lump.brep)));
+  // STEP has no cone that narrows along its axis, and from version 8 on, the writer leaves such a face out.
+  for (const Lump &lump : node.lumps) BRep_Builder().Add(all, shapes.emplace_back(ShapeCustom::DirectFaces(from_brep(lump.brep))));
   // A located shape would be written as an assembly of one.
   TopoDS_Shape whole = shapes.size() == 1 && shapes[0].Location().IsIdentity() ? shapes[0] : all;
   TDF_Label label = tool->AddShape(whole, false);
@@ -103,6 +106,23 @@ static rust::String printed(const Handle(XSControl_WorkSession) & session, const
   return rust::String::lossy(text.str());
 }
 
+static int faces_given(const Document &document) {
+  int count = 0;
+  for (const Node &node : document.nodes)
+    for (const Lump &lump : node.lumps) {
+      TopTools_IndexedMapOfShape faces;
+      TopExp::MapShapes(from_brep(lump.brep), TopAbs_FACE, faces);
+      count += faces.Extent();
+    }
+  return count;
+}
+
+static int faces_written(const Handle(XSControl_WorkSession) & session) {
+  int count = 0;
+  for (int number = 1; number <= session->Model()->NbEntities(); number++) count += session->Model()->Value(number)->IsKind(STANDARD_TYPE(StepShape_Face));
+  return count;
+}
+
 rust::Vec<File> write_step(const Document &document, rust::Str file_name, rust::Str unit, rust::Str schema, bool split) {
   // The first writer defines the settings, and each takes them when it is made.
   STEPCAFControl_Writer{};
@@ -111,12 +131,15 @@ rust::Vec<File> write_step(const Document &document, rust::Str file_name, rust::
   STEPCAFControl_Writer writer;
   if (!writer.Transfer(document_of(document), STEPControl_AsIs, split ? "" : nullptr))
     throw std::runtime_error("the shapes cannot be expressed in STEP");
+  int missing_faces = faces_given(document) - faces_written(writer.Writer().WS());
   rust::Vec<File> files;
   files.push_back({"", printed(writer.Writer().WS(), std::string(file_name))});
   for (const Handle(STEPCAFControl_ExternFile) & file : writer.ExternFiles()) {
     if (!file->GetTransferStatus()) throw std::runtime_error("the shapes cannot be expressed in STEP");
     files.push_back({file->GetName()->ToCString(), printed(file->GetWS(), file->GetName()->ToCString())});
+    missing_faces -= faces_written(file->GetWS());
   }
+  if (missing_faces > 0) throw std::runtime_error("the shapes cannot be expressed in STEP");
   return files;
 }
 

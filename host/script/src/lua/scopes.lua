@@ -76,15 +76,15 @@ local function package_globals(dependencies)
   ---@param chunk string|function
   ---@param name string?
   ---@param mode any
-  ---@param ... table
-  function environment.load(chunk, name, mode, ...)
-    return load_text(chunk, name, mode, select("#", ...) > 0 and ... or environment)
+  ---@param given table?
+  function environment.load(chunk, name, mode, given)
+    return load_text(chunk, name, mode, given or environment)
   end
   ---@param path string?
   ---@param mode any
-  ---@param ... table
-  function environment.loadfile(path, mode, ...)
-    return load_file(path, mode, select("#", ...) > 0 and ... or environment)
+  ---@param given table?
+  function environment.loadfile(path, mode, given)
+    return load_file(path, mode, given or environment)
   end
   ---@param path string?
   function environment.dofile(path)
@@ -92,6 +92,7 @@ local function package_globals(dependencies)
   end
   return setmetatable(environment, {
     __index = function(_, name)
+      ---@type table[]
       local seen = { globals }
       for _, dependency in ipairs(dependencies) do
         seen[#seen + 1] = named[dependency]
