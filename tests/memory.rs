@@ -57,6 +57,10 @@ fn right_or_refused(seed: u64, job: &str, check: impl Fn(&Sandbox, &str)) {
     for _ in 0..8 {
         succeeds(random.u32(enough - 30..enough + 4));
     }
+    // Here the threads cannot be started.
+    for megabytes in (80..enough - 30).step_by(7).take(10) {
+        succeeds(megabytes);
+    }
 }
 
 fn assert_within(found: f64, expected: f64, share: f64) {

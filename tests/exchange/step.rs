@@ -97,6 +97,12 @@ fn each_unit_is_declared_and_scales_the_coordinates() {
         assert_near(largest, side);
         assert_near(sandbox.volume("a.step"), 3048_f64.powi(3));
     }
+    sandbox.lua("local cube = cad.object.active{} cad.solid.box{ size = { 10, 10, 10 } } cad.object.assembly{}
+        cad.object.place{ object = cube } cad.object.place{ object = cube, at = { 20, 0, 0 } }
+        cad.file.export{ path = 'split.step', unit = 'in', split = true }");
+    let info = sandbox.json(&["info", "split.step"]);
+    assert_near(info["volume"].as_f64().unwrap(), 2000.0);
+    assert_near(info["size"][0].as_f64().unwrap(), 30.0);
 }
 
 #[test]

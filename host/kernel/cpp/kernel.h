@@ -18,6 +18,8 @@
 namespace keryx {
 // Since the program started, in any thread.
 size_t failed_allocations();
+// Only the first call does anything.
+void start_threads();
 
 inline const char *type_name(const Standard_Failure &failure) {
 #if OCC_VERSION_MAJOR < 8
@@ -35,6 +37,7 @@ static void trycatch(Try &&work, Fail &&fail) noexcept {
   size_t failed_before = keryx::failed_allocations();
   auto report = [&](const char *cause) { fail(keryx::failed_allocations() == failed_before ? cause : "there is not enough memory"); };
   try {
+    keryx::start_threads();
     work();
     if (keryx::failed_allocations() != failed_before) report("");
   } catch (const Standard_Failure &failure) {

@@ -4,6 +4,7 @@
 #include <Quantity_ColorRGBA.hxx>
 #include <STEPCAFControl_Writer.hxx>
 #include <ShapeCustom.hxx>
+#include <Standard_Version.hxx>
 #include <StepData_Protocol.hxx>
 #include <StepData_StepModel.hxx>
 #include <StepData_StepWriter.hxx>
@@ -15,6 +16,7 @@
 #include <STEPCAFControl_ExternFile.hxx>
 #include <TopExp.hxx>
 #include <TopoDS_Iterator.hxx>
+#include <UnitsMethods.hxx>
 #include <XCAFDoc_ColorTool.hxx>
 #include <XCAFDoc_DocumentTool.hxx>
 #include <XCAFDoc_LayerTool.hxx>
@@ -69,9 +71,9 @@ static TopLoc_Location location(const std::array<double, 12> &c) {
   return transform;
 }
 
-static Handle(TDocStd_Document) document_of(const Document &given) {
+static Handle(TDocStd_Document) document_of(const Document &given, double millimeters_per_unit) {
   Handle(TDocStd_Document) document = new TDocStd_Document("BinXCAF");
-  XCAFDoc_DocumentTool::SetLengthUnit(document, 1, UnitsMethods_LengthUnit_Millimeter);
+  XCAFDoc_DocumentTool::SetLengthUnit(document, millimeters_per_unit, UnitsMethods_LengthUnit_Millimeter);
   XCAFDoc_ShapeTool::SetAutoNaming(false);
   Handle(XCAFDoc_ShapeTool) shapes = XCAFDoc_DocumentTool::ShapeTool(document->Main());
   std::vector<TDF_Label> labels;
@@ -129,8 +131,13 @@ rust::Vec<File> write_step(const Document &document, rust::Str file_name, rust::
   Interface_Static::SetCVal("write.step.unit", std::string(unit).c_str());
   Interface_Static::SetCVal("write.step.schema", std::string(schema).c_str());
   STEPCAFControl_Writer writer;
-  if (!writer.Transfer(document_of(document), STEPControl_AsIs, split ? "" : nullptr))
-    throw std::runtime_error("the shapes cannot be expressed in STEP");
+  double file_unit = UnitsMethods::GetLengthFactorValue(Interface_Static::IVal("write.step.unit"));
+  // Version 7.8 declares the file's unit and then writes millimeters, so it is told of a document that is that much smaller.
+  double document_unit = OCC_VERSION_MAJOR == 7 && OCC_VERSION_MINOR == 8 ? 1 / file_unit : 1;
+  bool is_done = writer.Transfer(document_of(document, document_unit), STEPControl_AsIs, split ? "" : nullptr);
+  Handle(StepData_StepModel) model = writer.ChangeWriter().Model();
+  bool is_scaled = std::abs(model->WriteLengthUnit() / model->LocalLengthUnit() / file_unit - 1) < 1e-9;
+  if (!is_done || !is_scaled) throw std::runtime_error("the shapes cannot be expressed in STEP");
   int missing_faces = faces_given(document) - faces_written(writer.Writer().WS());
   rust::Vec<File> files;
   files.push_back({"", printed(writer.Writer().WS(), std::string(file_name))});
