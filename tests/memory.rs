@@ -35,8 +35,10 @@ fn right_or_refused(seed: u64, job: &str, check: impl Fn(&Sandbox, &str)) {
         if output.status.success() {
             check(&sandbox, &String::from_utf8_lossy(&output.stdout));
         } else {
+            // With less than its libraries need to start, a program is killed before it can say anything.
+            let was_killed = output.status.code().is_none_or(|code| code > 128);
             assert!(
-                !output.stderr.is_empty(),
+                was_killed || !output.stderr.is_empty(),
                 "it fails silently with {megabytes} MB"
             );
         }

@@ -4,7 +4,6 @@
 #include <Quantity_ColorRGBA.hxx>
 #include <STEPCAFControl_Writer.hxx>
 #include <ShapeCustom.hxx>
-#include <Standard_Version.hxx>
 #include <StepData_Protocol.hxx>
 #include <StepData_StepModel.hxx>
 #include <StepData_StepWriter.hxx>
@@ -71,9 +70,9 @@ static TopLoc_Location location(const std::array<double, 12> &c) {
   return transform;
 }
 
-static Handle(TDocStd_Document) document_of(const Document &given, double millimeters_per_unit) {
+static Handle(TDocStd_Document) document_of(const Document &given) {
   Handle(TDocStd_Document) document = new TDocStd_Document("BinXCAF");
-  XCAFDoc_DocumentTool::SetLengthUnit(document, millimeters_per_unit, UnitsMethods_LengthUnit_Millimeter);
+  XCAFDoc_DocumentTool::SetLengthUnit(document, 1, UnitsMethods_LengthUnit_Millimeter);
   XCAFDoc_ShapeTool::SetAutoNaming(false);
   Handle(XCAFDoc_ShapeTool) shapes = XCAFDoc_DocumentTool::ShapeTool(document->Main());
   std::vector<TDF_Label> labels;
@@ -132,9 +131,9 @@ rust::Vec<File> write_step(const Document &document, rust::Str file_name, rust::
   Interface_Static::SetCVal("write.step.schema", std::string(schema).c_str());
   STEPCAFControl_Writer writer;
   double file_unit = UnitsMethods::GetLengthFactorValue(Interface_Static::IVal("write.step.unit"));
-  // Version 7.8 declares the file's unit and then writes millimeters, so it is told of a document that is that much smaller.
-  double document_unit = OCC_VERSION_MAJOR == 7 && OCC_VERSION_MINOR == 8 ? 1 / file_unit : 1;
-  bool is_done = writer.Transfer(document_of(document, document_unit), STEPControl_AsIs, split ? "" : nullptr);
+  // Version 7.8 would declare that unit and then write millimeters. It keeps those for the files of a split assembly's parts.
+  writer.ChangeWriter().Model()->SetWriteLengthUnit(file_unit);
+  bool is_done = writer.Transfer(document_of(document), STEPControl_AsIs, split ? "" : nullptr);
   Handle(StepData_StepModel) model = writer.ChangeWriter().Model();
   bool is_scaled = std::abs(model->WriteLengthUnit() / model->LocalLengthUnit() / file_unit - 1) < 1e-9;
   if (!is_done || !is_scaled) throw std::runtime_error("the shapes cannot be expressed in STEP");
