@@ -22,6 +22,8 @@ const LIBRARIES: [&str; 16] = [
     "TKHLR",
 ];
 
+const BRIDGES: [&str; 2] = ["src/bridge.rs", "src/face_bridge.rs"];
+
 fn main() {
     let prefix = PathBuf::from(env::var_os("OCCT_PREFIX").unwrap_or("/usr".into()));
     let headers = prefix.join("include/opencascade");
@@ -35,7 +37,7 @@ fn main() {
         .flatten()
         .map(|file| file.path())
         .filter(|path| path.extension().is_some_and(|extension| extension == "cpp"));
-    cxx_build::bridge("src/bridge.rs")
+    cxx_build::bridges(BRIDGES)
         .files(BTreeSet::from_iter(sources))
         .define("OCCT_NO_DEPRECATED", None)
         .flag("-isystem")
@@ -48,6 +50,8 @@ fn main() {
     LIBRARIES
         .iter()
         .for_each(|library| println!("cargo::rustc-link-lib={library}"));
-    println!("cargo::rerun-if-changed=cpp\ncargo::rerun-if-changed=src/bridge.rs");
+    for source in BRIDGES.iter().chain(&["cpp"]) {
+        println!("cargo::rerun-if-changed={source}");
+    }
     println!("cargo::rerun-if-env-changed=OCCT_PREFIX");
 }

@@ -1,27 +1,6 @@
 -- Changing some edges or faces of a body.
 
----Changes each body that has some of the selection. Returns the first body.
----@param operation fun(args: table): keryx.Shape
----@param key string The operation's parameter for the selection.
----@param selection keryx.Reference[]
----@param args table Its other arguments.
----@return keryx.Element?
-local function change_each(operation, key, selection, args)
-  local bodies, items_of, first = {}, {}, nil
-  for _, item in ipairs(selection) do
-    if not items_of[item.body.id] then
-      items_of[item.body.id] = {}
-      table.insert(bodies, item.body)
-    end
-    table.insert(items_of[item.body.id], item)
-  end
-  for _, body in ipairs(bodies) do
-    args.shape, args[key] = body, items_of[body.id]
-    cad.body.replace{ body = body, shape = operation(args) }
-    first = first or body
-  end
-  return first
-end
+local change_each = require("library.change_each")
 
 local edges = { name = "edges", type = "edges", help = "Sharp edges. Each takes along those that continue it." }
 
@@ -120,42 +99,6 @@ cad.command{
     local plane = cad.datum.read{ datum = p.datum, as = "plane", at = face.centroid, direction = face.direction }
     local args = { at = plane.at, normal = plane.direction, direction = p.direction, angle = p.angle }
     return change_each(cad.shape.draft, "faces", p.faces, args)
-  end,
-}
-
-cad.command{
-  id = "solid.offset_faces", menu = "Modify/Faces", kind = "feature",
-  help = "Moves faces along their normals, while those beside them follow.",
-  params = {
-    faces("Faces of any body."),
-    { name = "distance", type = "length", default = 1, help = "Outward; negative for the other way." },
-  },
-  ---@param p { faces: keryx.Reference[], distance: number }
-  run = function(p)
-    return change_each(cad.shape.push, "faces", p.faces, { distance = p.distance })
-  end,
-}
-
-cad.command{
-  id = "solid.move_faces", menu = "Modify/Faces", kind = "feature",
-  help = "Moves flat faces, or a whole hole or boss.",
-  params = {
-    faces("Faces of any body."),
-    { name = "by", type = "vector", default = { 0, 0, 1 }, help = "Along x, y and z." },
-  },
-  ---@param p { faces: keryx.Reference[], by: number[] }
-  run = function(p)
-    return change_each(cad.shape.move_faces, "faces", p.faces, { by = p.by })
-  end,
-}
-
-cad.command{
-  id = "solid.restore", menu = "Modify/Faces", kind = "feature",
-  help = "Takes a hole, a boss or a fillet off any body, also one that was imported.",
-  params = { faces("All the faces that are to go.") },
-  ---@param p { faces: keryx.Reference[] }
-  run = function(p)
-    return change_each(cad.shape.restore, "faces", p.faces, {})
   end,
 }
 

@@ -1,13 +1,7 @@
 -- Holes. What is given here can be read back with measure.holes.
 
 local seating = require("library.seating")
-
----The coarse pitches of ISO 261, by diameter.
-local PITCHES = {
-  [1.6] = 0.35, [2] = 0.4, [2.5] = 0.45, [3] = 0.5, [4] = 0.7, [5] = 0.8, [6] = 1, [8] = 1.25, [10] = 1.5, [12] = 1.75,
-  [14] = 2, [16] = 2, [18] = 2.5, [20] = 2.5, [22] = 2.5, [24] = 3, [27] = 3, [30] = 3.5, [36] = 4, [42] = 4.5,
-  [48] = 5,
-}
+local threads = require("library.threads")
 
 ---@param name string
 ---@param default number
@@ -109,27 +103,10 @@ hole("stepped_hole", "A hole with wider parts above it.", {
   end
 end)
 
----@param name string
----@return number? major
----@return number? pitch
-local function thread_named(name)
-  local text = name:upper():gsub("%s", ""):gsub("×", "X"):gsub(",", ".")
-  local digits, pitch = text:match("^M([%d.]+)X([%d.]+)$")
-  local major = tonumber(digits or text:match("^M([%d.]+)$") or "")
-  return major, pitch and tonumber(pitch) or not pitch and PITCHES[major] or nil
-end
-
-hole("tapped_hole", "A hole of the tap drill's size, with its metric thread noted and not cut.", {
-  { name = "thread", type = "text", default = "M6", help = "Such as M6, or M8x1 for a fine pitch." },
+hole("tapped_hole", "A hole of the tap drill's size, with its thread noted and not cut.", {
+  threads.param,
   { name = "thread_depth", type = "length", optional = true, positive = true, help = "All of it if left out." },
 }, function(p, args)
-  local major, pitch = thread_named(p.thread)
-  if not major or not pitch or pitch <= 0 or pitch >= major / 2 then
-    error(("thread: expected one such as M6 or M8x1, not %s"):format(p.thread))
-  end
-  local name = pitch == PITCHES[major] and ("M%g"):format(major) or ("M%gx%g"):format(major, pitch)
-  -- Drills come in tenths of a millimeter, and in twentieths below 3.
-  local steps = major - pitch < 3 and 20 or 10
-  args.diameter = math.floor((major - pitch) * steps + 0.5 + 1e-9) / steps
-  args.thread = { name = name, diameter = major, pitch = pitch, depth = p.thread_depth }
+  args.thread = threads.named(p.thread, p.thread_depth)
+  args.diameter = threads.tap_drill(args.thread)
 end)

@@ -140,6 +140,12 @@ fill("Inspect", {
   { "geometry.length" },
   { "geometry.closest" },
   { "measure.mass" },
+  { "measure.holes", divided = true },
+  { "measure.hole_patterns" },
+  { "measure.fillets" },
+  { "measure.chamfers" },
+  { "measure.pockets" },
+  { "measure.walls" },
   { "view.zebra", divided = true },
 })
 

@@ -4,14 +4,13 @@ use glam::DVec3;
 use keryx_database::model::Tool;
 use keryx_kernel::{Countersink, Hole, Step, Thread};
 use keryx_monitor::Registry;
-use keryx_regen::{Builder, Reader, Selected};
+use keryx_regen::{Builder, Reader};
 use keryx_sdk::{Command, Id, Result, ShapeHandle};
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 
 pub fn register(registry: &mut Registry) -> Result<()> {
     registry.model_query(shape_hole)?;
     registry.step(body_hole)?;
-    registry.model_query(holes)?;
     registry.step(boss)?;
     registry.model_query(rib)
 }
@@ -130,35 +129,6 @@ fn body_hole(builder: &Builder, args: BodyHole) -> Result<Id> {
     Ok(body)
 }
 
-/// Returns each drilled hole's at, axis, diameter, depth, tip, steps, countersink and thread, its feature and faces,
-/// and the span of its bore along the axis.
-#[derive(Command, Deserialize)]
-#[command(id = "measure.holes", kind = Query, label = "List holes", output = Vec<HoleRow>)]
-struct MeasureHoles {
-    /// Features, bodies or objects; the active object if left out.
-    #[param(Subjects)]
-    of: Option<Vec<Id>>,
-}
-
-fn holes(reader: &Reader, args: MeasureHoles) -> Result<Vec<HoleRow>> {
-    let mut rows = Vec::new();
-    for placed in reader.placed_bodies(args.of.as_deref())? {
-        for found in placed.shape.holes()? {
-            let faces = found
-                .bore
-                .iter()
-                .map(|&face| Selected::new(placed.body, &placed.shape, face));
-            rows.push(HoleRow {
-                faces: faces.collect::<Result<_>>()?,
-                hole: found.hole.moved(placed.transform),
-                feature: Id(found.maker),
-                span: found.span,
-            });
-        }
-    }
-    Ok(rows)
-}
-
 /// Adds a round boss to a body, which is returned.
 #[derive(Command, Deserialize)]
 #[command(id = "body.boss", kind = Step, output = Id)]
@@ -231,13 +201,4 @@ fn rib(reader: &Reader, args: ShapeRib) -> Result<ShapeHandle> {
             stamp,
         )
     })
-}
-
-#[derive(Serialize)]
-struct HoleRow {
-    #[serde(flatten)]
-    hole: Hole,
-    faces: Vec<Selected>,
-    feature: Id,
-    span: [f64; 2],
 }

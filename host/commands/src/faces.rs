@@ -11,11 +11,8 @@ pub fn register(registry: &mut Registry) -> Result<()> {
     registry.model_query(fillet)?;
     registry.model_query(chamfer)?;
     registry.model_query(draft)?;
-    registry.model_query(push)?;
     registry.model_query(shell)?;
-    registry.model_query(thicken)?;
-    registry.model_query(move_faces)?;
-    registry.model_query(restore)
+    registry.model_query(thicken)
 }
 
 /// Rounds edges.
@@ -126,29 +123,6 @@ fn draft(reader: &Reader, args: ShapeDraft) -> Result<ShapeHandle> {
     })
 }
 
-/// Offsets some faces, or all, and keeps the corners sharp.
-#[derive(Command, Deserialize)]
-#[command(id = "shape.push", kind = Step, output = ShapeHandle)]
-struct ShapePush {
-    /// A sheet or a solid.
-    #[param(Shape)]
-    shape: ShapeHandle,
-    /// Faces of it.
-    #[param(Faces, optional)]
-    #[serde(default)]
-    faces: Vec<Selected>,
-    /// Along their normals.
-    #[param(Length)]
-    distance: f64,
-}
-
-fn push(reader: &Reader, args: ShapePush) -> Result<ShapeHandle> {
-    reader.derive("push", args.shape, |body, stamp| {
-        let faces = reader.chosen("faces", body, &args.faces)?;
-        body.pushed(&faces, args.distance, stamp)
-    })
-}
-
 /// Hollows a solid.
 #[derive(Command, Deserialize)]
 #[command(id = "shape.shell", kind = Step, output = ShapeHandle)]
@@ -190,47 +164,6 @@ struct ShapeThicken {
 fn thicken(reader: &Reader, args: ShapeThicken) -> Result<ShapeHandle> {
     reader.derive("thicken", args.shape, |sheet, stamp| {
         sheet.thickened(args.thickness, args.symmetric, stamp)
-    })
-}
-
-/// Moves flat faces, or a whole hole or boss.
-#[derive(Command, Deserialize)]
-#[command(id = "shape.move_faces", kind = Step, output = ShapeHandle)]
-struct ShapeMoveFaces {
-    /// A sheet or a solid.
-    #[param(Shape)]
-    shape: ShapeHandle,
-    /// Faces of it.
-    #[param(Faces)]
-    faces: Vec<Selected>,
-    /// An offset.
-    #[param(Vector)]
-    by: DVec3,
-}
-
-fn move_faces(reader: &Reader, args: ShapeMoveFaces) -> Result<ShapeHandle> {
-    reader.derive("move_faces", args.shape, |body, stamp| {
-        let faces = reader.chosen("faces", body, &args.faces)?;
-        body.with_faces_moved(&faces, args.by, stamp)
-    })
-}
-
-/// Takes faces off, and extends those around them.
-#[derive(Command, Deserialize)]
-#[command(id = "shape.restore", kind = Step, output = ShapeHandle)]
-struct ShapeRestore {
-    /// A solid.
-    #[param(Shape)]
-    shape: ShapeHandle,
-    /// Faces of it.
-    #[param(Faces)]
-    faces: Vec<Selected>,
-}
-
-fn restore(reader: &Reader, args: ShapeRestore) -> Result<ShapeHandle> {
-    reader.derive("restore", args.shape, |body, stamp| {
-        let faces = reader.chosen("faces", body, &args.faces)?;
-        body.restored(&faces, stamp)
     })
 }
 

@@ -7,6 +7,7 @@ mod boundary;
 mod curve;
 mod data;
 mod detail;
+mod direct;
 mod faces;
 mod facets;
 mod feature;
@@ -27,6 +28,7 @@ mod pattern;
 mod pieces;
 mod placement;
 mod projection;
+mod recognize;
 mod rename;
 mod replace;
 mod result;
@@ -53,6 +55,7 @@ pub fn register(registry: &mut keryx_monitor::Registry) -> keryx_sdk::Result<()>
         curve::register,
         data::register,
         detail::register,
+        direct::register,
         faces::register,
         facets::register,
         feature::register,
@@ -74,6 +77,7 @@ pub fn register(registry: &mut keryx_monitor::Registry) -> keryx_sdk::Result<()>
         pieces::register,
         placement::register,
         projection::register,
+        recognize::register,
         replace::register,
         result::register,
         select::register,

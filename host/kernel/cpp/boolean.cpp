@@ -6,6 +6,7 @@
 #include <BRepTopAdaptor_FClass2d.hxx>
 #include <list>
 
+#include "face_bridge.h"
 #include "support.h"
 
 namespace keryx {
@@ -94,7 +95,7 @@ bool is_as_if_uncrossed(const Shape &target, const Shape &tool, const Shape &res
   return has_both || volume == 0 || is_near(volume, target.rough_volume()) || is_near(volume, tool.rough_volume());
 }
 
-Outcome combine_with(double fuzzy_value, Boolean operation, const Shape &target, const Shape &tool) {
+Outcome combine_with(double fuzzy_value, Boolean operation, const Shape &target, const Shape &tool, bool merges_faces) {
   BRepAlgoAPI_BooleanOperation boolean;
   boolean.SetOperation(operation == Boolean::Unite ? BOPAlgo_FUSE : operation == Boolean::Cut ? BOPAlgo_CUT : BOPAlgo_COMMON);
   boolean.SetArguments(list_of(target.whole));
@@ -113,24 +114,34 @@ Outcome combine_with(double fuzzy_value, Boolean operation, const Shape &target,
   bool is_doubtful = is_as_if_uncrossed(target, tool, result) && !(is_polyhedron(tool) && is_polyhedron(target));
   if (is_doubtful || boolean.HasWarnings()) check_tool_took_effect(operation, target, tool, result);
   if (faces(result).IsEmpty()) return outcome;
-  if (operation == Boolean::Unite) return tidied(std::move(outcome), {&target, &tool}, *boolean.History());
+  if (merges_faces) return tidied(std::move(outcome), {&target, &tool}, *boolean.History());
   add_descents(outcome, {&target, &tool}, *boolean.History());
   return outcome;
 }
 
-}  // namespace
-
-Outcome combine(Boolean operation, const Shape &target, const Shape &tool) {
+Outcome first_that_works(Boolean operation, const Shape &target, const Shape &tool, bool merges_faces) {
   std::exception_ptr first_failure;
   for (double fuzzy_value : FUZZY_VALUES) {
     if (first_failure && !allows_fuzzy_value(fuzzy_value, target, tool)) break;
     try {
-      return combine_with(fuzzy_value, operation, target, tool);
+      return combine_with(fuzzy_value, operation, target, tool, merges_faces);
     } catch (...) {
       if (!first_failure) first_failure = std::current_exception();
     }
   }
   std::rethrow_exception(first_failure);
+}
+
+}  // namespace
+
+Outcome combine(Boolean operation, const Shape &target, const Shape &tool) { return first_that_works(operation, target, tool, operation == Boolean::Unite); }
+
+Outcome combine_locally(bool adds, const Shape &target, const Shape &tool) {
+  Shape trusted = target;
+  trusted.valid = true;
+  Outcome outcome = first_that_works(adds ? Boolean::Unite : Boolean::Cut, trusted, tool, true);
+  if (!target.valid.value_or(false)) outcome.shape->valid.reset();
+  return outcome;
 }
 
 bool allows_fuzzy_value(double fuzzy_value, const Shape &target, const Shape &tool) {

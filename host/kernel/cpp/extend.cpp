@@ -15,28 +15,21 @@
 #include <Geom_BSplineCurve.hxx>
 #include <Geom_Circle.hxx>
 #include <Geom_OffsetCurve.hxx>
-#include <Geom_RectangularTrimmedSurface.hxx>
 #include <Geom_TrimmedCurve.hxx>
 #include <Precision.hxx>
 #include <gp_Pln.hxx>
 
-#include "support.h"
+#include "canonical.h"
 
 namespace keryx {
-
-static Handle(Geom_Surface) whole_surface(const TopoDS_Face &face) {
-  Handle(Geom_Surface) surface = BRep_Tool::Surface(face);
-  auto trimmed = Handle(Geom_RectangularTrimmedSurface)::DownCast(surface);
-  return trimmed.IsNull() ? surface : trimmed->BasisSurface();
-}
 
 Outcome untrim(const Shape &shape, uint32_t index) {
   const TopoDS_Face &face = TopoDS::Face(shape.at({Dimension::Face, index}));
   double own[4], whole[4];
   BRepTools::UVBounds(face, own[0], own[1], own[2], own[3]);
-  whole_surface(face)->Bounds(whole[0], whole[1], whole[2], whole[3]);
+  stored_surface(face)->Bounds(whole[0], whole[1], whole[2], whole[3]);
   for (int at = 0; at < 4; at++) whole[at] = Precision::IsInfinite(whole[at]) ? own[at] : whole[at];
-  TopoDS_Shape made = BRepBuilderAPI_MakeFace(whole_surface(face), whole[0], whole[1], whole[2], whole[3], 1e-7).Shape();
+  TopoDS_Shape made = BRepBuilderAPI_MakeFace(stored_surface(face), whole[0], whole[1], whole[2], whole[3], 1e-7).Shape();
   Outcome outcome = outcome_of(assembled({made.Oriented(face.Orientation())}));
   check_sound(*outcome.shape);
   outcome.descents.push_back({0, {Dimension::Face, index}, {Dimension::Face, 0}, false});
@@ -110,7 +103,7 @@ TopoDS_Shape curved_face(const Strip &strip, std::initializer_list<gp_Pnt2d> cor
   for (const gp_Pnt2d &corner : corners) box.Add(corner);
   double u1, v1, u2, v2;
   box.Get(u1, v1, u2, v2);
-  return BRepBuilderAPI_MakeFace(whole_surface(wide), u1, u2, v1, v2, 1e-7).Shape();
+  return BRepBuilderAPI_MakeFace(stored_surface(wide), u1, u2, v1, v2, 1e-7).Shape();
 }
 
 TopoDS_Shape curved_strip(Strip &strip, double distance) {

@@ -6,11 +6,12 @@
 #include <BRepExtrema_DistShapeShape.hxx>
 #include <Bnd_Box.hxx>
 #include <GCPnts_AbscissaPoint.hxx>
+#include <GeomAdaptor_Curve.hxx>
 #include <ShapeAnalysis_Surface.hxx>
 #include <algorithm>
 
+#include "carrier.h"
 #include "moments.h"
-#include "support.h"
 
 namespace keryx {
 
@@ -118,7 +119,7 @@ rust::Vec<double> solid_spans(const Shape &shape, const Triple &axis) {
   return spans;
 }
 
-static std::optional<gp_Ax3> own_frame(const BRepAdaptor_Surface &surface) {
+static std::optional<gp_Ax3> own_frame(const Adaptor3d_Surface &surface) {
   switch (surface.GetType()) {
     case GeomAbs_Plane: return surface.Plane().Position();
     case GeomAbs_Cylinder: return surface.Cylinder().Position();
@@ -131,11 +132,14 @@ static std::optional<gp_Ax3> own_frame(const BRepAdaptor_Surface &surface) {
 
 static void describe(const TopoDS_Face &face, Geometry &out) {
   static const char *NAMES[] = {"plane", "cylinder", "cone", "sphere", "torus"};
-  BRepAdaptor_Surface surface(face, false);
+  Handle(Geom_Surface) analytic = analytic_surface(face);
+  out.name = "freeform";
+  if (analytic.IsNull()) return;
+  GeomAdaptor_Surface surface(analytic);
   std::optional<gp_Ax3> frame = own_frame(surface);
-  out.name = frame ? NAMES[surface.GetType()] : "freeform";
-  if (!frame) return;
-  bool flipped = surface.GetType() == GeomAbs_Plane && frame->Direct() == (face.Orientation() == TopAbs_REVERSED);
+  out.name = NAMES[surface.GetType()];
+  bool is_reversed = is_analytic(stored_surface(face)) ? face.Orientation() == TopAbs_REVERSED : Carrier(face).is_reversed();
+  bool flipped = surface.GetType() == GeomAbs_Plane && frame->Direct() == is_reversed;
   if (surface.GetType() != GeomAbs_Sphere) out.direction = triple(frame->Direction().XYZ() * (flipped ? -1 : 1));
   if (surface.GetType() == GeomAbs_Cylinder) out.radius = surface.Cylinder().Radius();
   if (surface.GetType() == GeomAbs_Sphere) out.radius = surface.Sphere().Radius();
@@ -144,7 +148,9 @@ static void describe(const TopoDS_Face &face, Geometry &out) {
 static void describe(const TopoDS_Edge &edge, Geometry &out) {
   out.name = "freeform";
   if (BRep_Tool::Degenerated(edge)) return;
-  BRepAdaptor_Curve curve(edge);
+  Handle(Geom_Curve) analytic = analytic_curve(edge);
+  if (analytic.IsNull()) return;
+  GeomAdaptor_Curve curve(analytic);
   if (curve.GetType() == GeomAbs_Circle) {
     out.name = "circle";
     out.direction = triple(curve.Circle().Axis().Direction().XYZ());
@@ -153,12 +159,8 @@ static void describe(const TopoDS_Edge &edge, Geometry &out) {
     out.name = "ellipse";
     out.direction = triple(curve.Ellipse().Axis().Direction().XYZ());
   } else {
-    // Other systems often write a straight edge as a spline.
-    gp_Vec chord(curve.Value(curve.FirstParameter()), curve.Value(curve.LastParameter()));
-    if (curve.GetType() != GeomAbs_Line && chord.Magnitude() <= GCPnts_AbscissaPoint::Length(curve, 1e-10) * (1 - 1e-9))
-      return;
     out.name = "line";
-    out.direction = triple(chord.Normalized().XYZ());
+    out.direction = triple(curve.Line().Direction().XYZ());
   }
 }
 

@@ -6,10 +6,11 @@
 #include <BRepLProp_SLProps.hxx>
 #include <GCPnts_AbscissaPoint.hxx>
 #include <GCPnts_TangentialDeflection.hxx>
+#include <Geom_Conic.hxx>
 #include <Poly_PolygonOnTriangulation.hxx>
 #include <Poly_Triangulation.hxx>
 
-#include "support.h"
+#include "canonical.h"
 #include "triangulate.h"
 
 namespace keryx {
@@ -88,12 +89,11 @@ EdgeForm edge_form(const Shape &shape, uint32_t index) {
   }
   gp_XYZ start = curve.Value(first).XYZ();
   EdgeForm form{triple(curve.Value(middle).XYZ()), triple(start), triple(curve.Value(last).XYZ() - start), {}};
-  if (curve.GetType() == GeomAbs_Circle || curve.GetType() == GeomAbs_Ellipse) {
-    gp_XYZ center = (curve.GetType() == GeomAbs_Circle ? curve.Circle().Location() : curve.Ellipse().Location()).XYZ();
-    gp_Pnt point;
-    gp_Vec tangent;
-    curve.D1(first, point, tangent);
-    form = {form.middle, triple(center), triple(start - center), triple(tangent.XYZ())};
+  if (auto conic = Handle(Geom_Conic)::DownCast(analytic_curve(curve.Edge())); !conic.IsNull()) {
+    // A circle that has been fitted to a spline begins where that does.
+    double angle = curve.GetType() > GeomAbs_Ellipse ? 0 : first;
+    gp_XYZ center = conic->Location().XYZ();
+    form = {form.middle, triple(center), triple(conic->Value(angle).XYZ() - center), triple(conic->DN(angle, 1).XYZ())};
   }
   return form;
 }

@@ -30,6 +30,8 @@
 
 #include "keryx-kernel/src/bridge.rs.h"
 
+class IntTools_Context;
+
 namespace keryx {
 
 using Inputs = std::initializer_list<const Shape *>;
@@ -135,6 +137,12 @@ Outcome grown(const TopoDS_Shape &result, const Shape &input, Operation &operati
   return outcome;
 }
 
+bool passes_analysis(const TopoDS_Shape &shape);
+// The face, or as much of it as needs to be analyzed again after a change of `target`.
+TopoDS_Shape without_old_holes(const TopoDS_Face &face, const Shape &target);
+// `reach` is the face's box.
+bool passes_through(const TopoDS_Edge &edge, const Shape &face, const Bnd_Box &reach, const Handle(IntTools_Context) &context);
+bool faces_cross(const TopoDS_Shape &one, const TopoDS_Shape &other);
 // Throws unless the result is valid, and none of its solids is inside out.
 void check_sound(const Shape &result);
 // Throws unless the result is a sound solid.

@@ -26,7 +26,7 @@ static const int MANY_FACES = 16;
 static const char *UNEXAMINED = "the kernel cannot examine the result";
 
 // In parallel, the analyzer now and then finds a fault that is not there.
-static bool passes_analysis(const TopoDS_Shape &shape) {
+bool passes_analysis(const TopoDS_Shape &shape) {
   return BRepCheck_Analyzer(shape, true, true).IsValid() || BRepCheck_Analyzer(shape, true, false).IsValid();
 }
 
@@ -52,7 +52,7 @@ Bnd_Box box_of(const TopoDS_Shape &shape) {
 
 // The analyzer compares each hole of a face with every other. Those that the target had, and that lie clear of all
 // that is new, need no second look.
-static TopoDS_Shape without_old_holes(const TopoDS_Face &face, const Shape &target) {
+TopoDS_Shape without_old_holes(const TopoDS_Face &face, const Shape &target) {
   auto is_old = [&](const TopoDS_Shape &wire) {
     TopExp_Explorer edge(wire, TopAbs_EDGE);
     while (edge.More() && target.find(edge.Current())) edge.Next();
@@ -139,8 +139,10 @@ std::vector<std::pair<TopoDS_Shape, TopoDS_Shape>> crossings(const TopoDS_Shape 
   return pairs;
 }
 
+bool faces_cross(const TopoDS_Shape &one, const TopoDS_Shape &other) { return !crossings(compound_of({one, other}), true).empty(); }
+
 // An edge meets the faces at its ends rightly, and is slow to tell from them there, so those ends are left out.
-static bool passes_through(const TopoDS_Edge &edge, const Shape &face, const Bnd_Box &reach, const Handle(IntTools_Context) &context) {
+bool passes_through(const TopoDS_Edge &edge, const Shape &face, const Bnd_Box &reach, const Handle(IntTools_Context) &context) {
   double first, last;
   BRep_Tool::Range(edge, first, last);
   double margin = (last - first) / 8;
@@ -204,7 +206,7 @@ void check_no_crossing_nearby(const Shape &result, const Faces &made) {
       if (!is_fresh[copy.find(face.whole)->index] && !is_fresh[copy.find(other)->index]) continue;
       Faces corners = all_of(other, TopAbs_VERTEX);
       if (std::any_of(corners.begin(), corners.end(), [&](const TopoDS_Shape &own) { return face.find(own); })) continue;
-      require(crossings(compound_of({face.whole, other}), true).empty(), "it would run through another face");
+      require(!faces_cross(face.whole, other), "it would run through another face");
     }
   }
 }

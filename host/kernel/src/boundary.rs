@@ -62,7 +62,7 @@ impl Shape {
             face.loops = loops
                 .map(|own| own.iter().map(|side| side.edge).collect())
                 .collect();
-            if self.geometry_name(sub)? == "plane" {
+            if self.geometry_name(sub)? == "plane" && !self.is_stored_freeform(sub)? {
                 face.normal = Some(self.geometry(sub)?.direction.into());
             }
             boundary.faces.push(face);

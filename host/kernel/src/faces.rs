@@ -1,4 +1,4 @@
-//! Changing faces of a body: drafts, offsets, moves, shells and restoration.
+//! Changing faces of a body: drafts, offsets, thickening and shells.
 
 use std::collections::BTreeMap;
 
@@ -8,33 +8,9 @@ use keryx_sdk::{Context, Result, Value, ensure, error};
 use crate::bridge::ffi;
 use crate::create::{check_size, ellipse, place, sphere, unit};
 use crate::shape::{caught, indices};
-use crate::{Boolean, Dimension, Named, SMALLEST, Shape, ShapeKind, Stamp, Sub};
+use crate::{Boolean, Dimension, Edited, Motion, Named, SMALLEST, Shape, ShapeKind, Stamp, Sub};
 
 impl Shape {
-    fn check_no_fillet_beside(&self, faces: &[Sub]) -> Result<()> {
-        for &edge in faces
-            .iter()
-            .flat_map(|&face| self.topology.below(face))
-            .filter(|&&edge| self.is_visible(edge))
-        {
-            let &[first, second] = self.topology.above(edge) else {
-                continue;
-            };
-            if faces.contains(&first) != faces.contains(&second) {
-                let middle = self.spot_on(edge)?;
-                let is_sharp = self
-                    .normal_of(first, middle)?
-                    .distance(self.normal_of(second, middle)?)
-                    > 1e-4;
-                ensure!(
-                    is_sharp,
-                    "a face that runs smoothly into another cannot move alone; move it before the fillet, or take that off"
-                );
-            }
-        }
-        Ok(())
-    }
-
     /// If all its faces are flat, and face one way.
     fn common_normal(&self) -> Option<DVec3> {
         let normal =
@@ -77,7 +53,7 @@ impl Named {
     }
 
     /// Each face goes along its normal by what `distance` gives for it, and corners stay sharp.
-    fn pushed_by(&self, distance: impl Fn(Sub) -> Result<f64>, stamp: Stamp) -> Result<Self> {
+    pub(crate) fn pushed_by(&self, distance: impl Fn(Sub) -> Result<f64>, stamp: Stamp) -> Result<Self> {
         self.shape.check_manifold()?;
         let distances: Vec<f64> = self
             .shape
@@ -94,70 +70,19 @@ impl Named {
     }
 
     /// With no faces given, all of them.
-    pub fn pushed(&self, faces: &[Sub], distance: f64, stamp: Stamp) -> Result<Self> {
-        self.shape.check_no_fillet_beside(faces)?;
-        let pushed = self.pushed_by(
-            |face| {
-                Ok(if faces.is_empty() || faces.contains(&face) {
-                    distance
-                } else {
-                    0.0
-                })
-            },
-            stamp,
-        );
+    pub fn pushed(&self, faces: &[Sub], distance: f64, stamp: Stamp) -> Result<Edited> {
+        let offset = |faces: &[Sub]| {
+            check_size("the size of distance", distance.abs())?;
+            self.with_faces_moved(faces, Motion::Offset(distance), stamp)
+        };
+        let pushed = match faces {
+            [] => self.pushed_by(|_| Ok(distance), stamp).map(|body| Edited { body, has_steps: false }),
+            _ => offset(faces),
+        };
         pushed.context(format_args!(
             "an offset of {} cannot be made",
             Value::from(distance).plain()
         ))
-    }
-
-    /// Flat faces are offset. Any others are taken off as a hole or a boss, and put back elsewhere.
-    pub fn with_faces_moved(&self, faces: &[Sub], by: DVec3, stamp: Stamp) -> Result<Self> {
-        if faces.iter().all(|&face| {
-            self.shape
-                .geometry_name(face)
-                .is_ok_and(|name| name == "plane")
-        }) {
-            self.shape.check_no_fillet_beside(faces)?;
-            let distance = |face| {
-                Ok(if faces.contains(&face) {
-                    by.dot(self.shape.geometry(face)?.direction.into())
-                } else {
-                    0.0
-                })
-            };
-            return self.pushed_by(distance, stamp);
-        }
-        let plain = self.restored(faces, stamp)?;
-        let changes = [
-            (Boolean::Unite, self.excess(&plain, stamp)?),
-            (Boolean::Cut, plain.excess(self, stamp)?),
-        ];
-        let mut moved = plain;
-        for (operation, tool) in changes
-            .into_iter()
-            .filter_map(|(operation, tool)| Some((operation, tool?)))
-        {
-            moved = moved.combine(
-                operation,
-                &tool.moved(DAffine3::from_translation(by), false, stamp)?,
-                stamp,
-            )?;
-        }
-        let (before, after) = (self.shape.counts(), moved.shape.counts());
-        ensure!(
-            (before.solids, before.faces) == (after.solids, after.faces),
-            "it would leave the faces that it is on"
-        );
-        Ok(moved)
-    }
-
-    /// As it would be without some faces, with those around them extended.
-    pub fn restored(&self, faces: &[Sub], stamp: Stamp) -> Result<Self> {
-        self.shape.check_kind("faces", ShapeKind::Solid)?;
-        self.shape.check_manifold()?;
-        self.after(ffi::restore(self.shape.exact()?, &indices(faces)), stamp)
     }
 
     /// Toward its front; or if it is `centered`, by half on each side.
@@ -314,7 +239,7 @@ impl Named {
             tight.extend((bend * (thickness + SMALLEST) > 1.0).then_some(face));
         }
         let sharp = (!tight.is_empty())
-            .then(|| self.restored(&tight, stamp))
+            .then(|| self.without_and_healed(&tight, stamp))
             .transpose()?;
         let outer = sharp.as_ref().unwrap_or(self);
         let mouths = outer.heirs(self, open.iter().copied());

@@ -1,6 +1,5 @@
-//! Holes, and what CAM and drawings need to know of them.
+//! Drilling holes.
 
-use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use glam::{DAffine3, DVec3};
@@ -12,7 +11,7 @@ use crate::bridge::ffi;
 use crate::create::{check_size, cone, place, unit};
 use crate::repeat::Note;
 use crate::shape::caught;
-use crate::{Boolean, Dimension, Made, Named, Origin, SMALLEST, Shape, ShapeKind, Stamp, Sub};
+use crate::{Boolean, Dimension, Made, Named, SMALLEST, Shape, ShapeKind, Stamp, Sub};
 
 /// How far outside the material a tool starts and stops, where there is room.
 pub(crate) const CLEARANCE: f64 = 1.0;
@@ -56,15 +55,6 @@ pub struct Thread {
     pub diameter: f64,
     pub pitch: f64,
     pub depth: Option<f64>,
-}
-
-/// A hole as a body has it now.
-pub struct FoundHole {
-    pub hole: Hole,
-    pub maker: u64,
-    pub bore: Vec<Sub>,
-    /// How far along the axis from `at` the bore begins and ends.
-    pub span: [f64; 2],
 }
 
 impl Hole {
@@ -161,6 +151,12 @@ impl Named {
     /// Returns the drilled body, and the drill.
     pub fn drilled(&self, hole: Hole, stamp: Stamp) -> Result<(Self, Self)> {
         let miss = hole.miss();
+        if let Some(bore) = self.bore_like(&hole) {
+            let mut declared = self.same()?;
+            let note = Note::Hole(Rc::new(hole.clone()));
+            declared.declare(&bore, stamp.derive("side", &[]), note, stamp);
+            return Ok((declared, self.drill_from(hole, |_, _, _| Ok(Some(0.0)), stamp)?));
+        }
         let drill = self.drill(hole, stamp)?;
         let made = self.shape.combine(Boolean::Cut, &drill.shape)?;
         let has_cut = made
@@ -174,8 +170,45 @@ impl Named {
         }
     }
 
+    /// The bore of a hole that is already what a tapped one would be, so that only its thread is new.
+    fn bore_like(&self, wanted: &Hole) -> Option<Vec<Sub>> {
+        wanted.thread.as_ref()?;
+        let axis = wanted.axis.try_normalize()?;
+        let is_like = |found: &crate::FoundHole| {
+            let entry = (found.hole.at - wanted.at).dot(axis);
+            let has_depth = match (wanted.depth, found.hole.depth) {
+                (None, None) => found.details.through,
+                (Some(depth), Some(now)) => found.hole.axis.dot(axis) > 0.0 && (entry + now - depth).abs() < 1e-3 && wanted.tip == found.hole.tip,
+                _ => false,
+            };
+            let ends = found.details.span.map(|depth| found.hole.at + found.hole.axis * depth - wanted.at);
+            has_depth
+                && (found.hole.diameter - wanted.diameter).abs() < 1e-3
+                && ends.iter().all(|end| end.cross(axis).length() < 1e-3)
+                && ends.iter().any(|end| end.dot(axis) > 1e-3)
+        };
+        let is_plain = wanted.steps.is_empty() && wanted.countersink.is_none();
+        // The recognizer is asked only if the point is in the air, as it is at the mouth of a hole.
+        let faces = Vec::from_iter(self.shape.subs(Dimension::Face));
+        let (_, gap) = self.shape.nearest(&faces, wanted.at).ok()??;
+        if !is_plain || gap < wanted.diameter / 2.0 - 1e-3 {
+            return None;
+        }
+        Some(self.holes().into_iter().find(is_like)?.bore)
+    }
+
     /// The solid that a hole takes from this one. It depends only on this one's size, and on what is near the hole.
     pub fn drill(&self, hole: Hole, stamp: Stamp) -> Result<Self> {
+        let approach = |[at, axis]: [DVec3; 2], radius, span| self.shape.approach(at, axis, radius, span);
+        self.drill_from(hole, approach, stamp)
+    }
+
+    fn drill_from(
+        &self,
+        hole: Hole,
+        approach: impl Fn([DVec3; 2], f64, [f64; 2]) -> Result<Option<f64>>,
+        stamp: Stamp,
+    ) -> Result<Self> {
         let shape = &self.shape;
         ensure!(
             shape.kind() == ShapeKind::Solid,
@@ -197,14 +230,7 @@ impl Named {
         );
         let mut outline = hole.outline(end)?;
         let radius = check_size("diameter", 2.0 * outline[0].1[0])? / 2.0;
-        let approach = shape
-            .approach(at, axis, radius, [behind, end])?
-            .ok_or_else(|| hole.miss())?;
-        let roles: Vec<String> = outline
-            .iter()
-            .map(|(role, _)| role.clone())
-            .filter(|role| role != "side")
-            .collect();
+        let approach = approach([at, axis], radius, [behind, end])?.ok_or_else(|| hole.miss())?;
         let made = if matches!(outline[..], [_, (_, [_, tip])] if tip == end) {
             cone(at - axis * approach, axis, [radius; 2], approach + end)?
         } else {
@@ -222,12 +248,6 @@ impl Named {
             made
         };
         let mut drill = Self::new(made, &[], stamp);
-        drill.notes.extend(roles.into_iter().map(|role| {
-            (
-                stamp.derive(&role, &[]),
-                Note::OfHole(stamp.derive("side", &[]), role),
-            )
-        }));
         drill
             .notes
             .insert(stamp.derive("bottom", &[]), Note::Fitted);
@@ -241,115 +261,9 @@ impl Named {
             .insert(stamp.derive("side", &[]), Note::Hole(Rc::new(hole)));
         Ok(drill)
     }
-
-    /// With their depths as they are now. One that has since been given another diameter or place is left out.
-    pub fn holes(&self) -> Result<Vec<FoundHole>> {
-        let mut parts: BTreeMap<(Origin, &str), Sub> = BTreeMap::new();
-        for (origin, note) in &self.notes {
-            if let Note::OfHole(bore, role) = note {
-                parts.extend(
-                    self.bearers(Dimension::Face, &[*origin])
-                        .first()
-                        .map(|&face| ((*bore, role.as_str()), face)),
-                );
-            }
-        }
-        // Of two on one face, the later has reworked the earlier.
-        let mut found = BTreeMap::new();
-        for (origin, note) in &self.notes {
-            let (Note::Hole(hole), bore) = (note, self.bearers(Dimension::Face, &[*origin])) else {
-                continue;
-            };
-            let Some(&first) = bore.first() else { continue };
-            if let Some(hole) = self
-                .shape
-                .hole_as_it_is(hole, first, |role| parts.get(&(*origin, role)).copied())?
-            {
-                let upright =
-                    DAffine3::from_quat(glam::DQuat::from_rotation_arc(hole.axis, DVec3::Z))
-                        * DAffine3::from_translation(-hole.at);
-                let bounds = self.shape.subset(&bore)?.shape.placed_bounds(upright)?;
-                found.insert(
-                    first,
-                    FoundHole {
-                        hole,
-                        maker: origin.maker,
-                        bore,
-                        span: [bounds.min.z, bounds.max.z],
-                    },
-                );
-            }
-        }
-        let mut found: Vec<FoundHole> = found.into_values().collect();
-        found.sort_by_key(|found| {
-            (
-                found.maker,
-                found
-                    .hole
-                    .at
-                    .to_array()
-                    .map(|part| (part / SMALLEST).round() as i64),
-            )
-        });
-        Ok(found)
-    }
 }
 
 impl Shape {
-    fn hole_as_it_is(
-        &self,
-        declared: &Hole,
-        bore: Sub,
-        part: impl Fn(&str) -> Option<Sub>,
-    ) -> Result<Option<Hole>> {
-        let is_as_drilled = |face: Sub, diameter: f64| -> Result<bool> {
-            let (geometry, [x, y, _]) = (
-                self.geometry(face)?,
-                self.local_position(face, declared.at.into())?,
-            );
-            let errors = [
-                2.0 * geometry.radius - diameter,
-                x.hypot(y),
-                declared.axis.cross(geometry.direction.into()).length(),
-            ];
-            Ok(errors.into_iter().all(|error| error.abs() < SMALLEST))
-        };
-        let depth_of = |role: &str, declared_depth: f64| -> Result<f64> {
-            let Some(face) = part(role) else {
-                return Ok(declared_depth);
-            };
-            let depth = (DVec3::from(self.geometry(face)?.extent.centroid) - declared.at)
-                .dot(declared.axis);
-            Ok(if (depth - declared_depth).abs() < SMALLEST {
-                declared_depth
-            } else {
-                depth
-            })
-        };
-        let mut hole = Hole {
-            steps: Vec::new(),
-            countersink: declared
-                .countersink
-                .clone()
-                .filter(|_| part("sink").is_some()),
-            ..declared.clone()
-        };
-        for (at, step) in declared.steps.iter().enumerate() {
-            match part(&format!("step{at}")) {
-                Some(wall) if !is_as_drilled(wall, step.diameter)? => return Ok(None),
-                Some(_) => hole.steps.push(Step {
-                    depth: depth_of(&format!("shoulder{at}"), step.depth)?,
-                    ..*step
-                }),
-                None => {}
-            }
-        }
-        if hole.tip.is_none() {
-            hole.depth = hole.depth.map(|depth| depth_of("top", depth)).transpose()?;
-        }
-        Ok(is_as_drilled(bore, hole.diameter)?.then_some(hole))
-    }
-
     /// How far behind `at` a drill must start to be in the open, without touching what lies farther back.
     /// `None` if all the material in its way is behind `at`, which means that it points the wrong way.
     fn approach(

@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::bridge::ffi::Outcome;
-use crate::repeat::Notes;
+use crate::repeat::{Note, Notes};
 use crate::{Dimension, FlatCurves, LooseCurves, Made, Plain, Shape, Sub, flat, loose, plain};
 
 /// Merged faces multiply the names of their edges. Beyond this many, the later ones are dropped.
@@ -266,6 +266,26 @@ impl Named {
         }
         copy.complete(stamp);
         Ok(copy)
+    }
+
+    /// The same shape under the same names.
+    pub(crate) fn same(&self) -> Result<Self> {
+        let shape = Shape::new(crate::bridge::ffi::handle(self.shape.exact()?))?;
+        Ok(Self {
+            normal: self.normal,
+            notes: self.notes.clone(),
+            ..Self::from_names(shape, self.names.clone())
+        })
+    }
+
+    /// Gives some faces one more name, and a note that goes with it.
+    pub(crate) fn declare(&mut self, faces: &[Sub], name: Origin, note: Note, stamp: Stamp) {
+        for face in faces {
+            self.names[Dimension::Face.slot()][face.index as usize].push(name);
+        }
+        self.notes.insert(name, note);
+        self.bearers.take();
+        self.complete(stamp);
     }
 
     /// Names anew what is in `made`, a copy of this shape, so that the two can be told apart in one body.

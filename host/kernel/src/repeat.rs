@@ -11,7 +11,7 @@ use crate::bridge::ffi;
 use crate::create::place;
 use crate::hole::CLEARANCE;
 use crate::shape::caught;
-use crate::{Dimension, Hole, Named, Origin, Shape, Stamp};
+use crate::{Dimension, Hole, Named, Origin, Shape, Stamp, Sub};
 
 /// Of all the copies together.
 const MAX_FACES: usize = 200_000;
@@ -23,7 +23,7 @@ pub(crate) enum Note {
     Hole(Rc<Hole>),
     /// The far end of a tool that goes through all.
     Endless,
-    /// Another face of the hole whose bore has this name, and its role there.
+    /// Another face of the hole whose bore has this name, and its role there. Only files of format 1 have it.
     OfHole(Origin, String),
     /// A face of a tool that has been fitted to the body, and is not meant to be seen.
     Fitted,
@@ -140,7 +140,7 @@ impl Named {
             lacking = left.fold(lacking, f64::max);
         }
         (lacking > 0.0)
-            .then(|| self.pushed(&ends, lacking + CLEARANCE, stamp))
+            .then(|| Ok(self.pushed(&ends, lacking + CLEARANCE, stamp)?.body))
             .transpose()
     }
 
@@ -156,6 +156,13 @@ impl Named {
             );
         }
         Ok(copy)
+    }
+
+    /// The same tool, with some faces noted as ones that are not meant to be seen.
+    pub(crate) fn with_lids_noted(mut self, lids: &[Sub], stamp: Stamp) -> Self {
+        self.notes.retain(|_, note| !matches!(note, Note::Fitted));
+        self.declare(lids, stamp.derive("lid", &[]), Note::Fitted, stamp);
+        self
     }
 
     /// A point where this body shows a face of a tool that should have been hidden.

@@ -218,12 +218,9 @@ impl Named {
             stamp,
         );
         // The kernel leans only flat and round faces.
-        let is_free_form = sides.iter().any(|&side| {
-            straight
-                .shape
-                .geometry_name(side)
-                .is_ok_and(|name| name == "freeform")
-        });
+        let is_free_form = sides
+            .iter()
+            .any(|&side| straight.shape.is_stored_freeform(side).unwrap_or(false));
         if leaning.is_ok() || !is_free_form {
             return leaning;
         }

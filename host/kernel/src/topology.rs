@@ -25,6 +25,15 @@ impl Dimension {
     }
 }
 
+impl Sub {
+    pub(crate) fn face(index: u32) -> Self {
+        Self {
+            dimension: Dimension::Face,
+            index,
+        }
+    }
+}
+
 #[derive(Clone, Default)]
 struct Node {
     /// The faces of an edge, or the edges of a vertex.
@@ -87,6 +96,11 @@ impl Topology {
 
     pub fn below(&self, sub: Sub) -> &[Sub] {
         &self.node(sub).below
+    }
+
+    /// The edges of a face, without those of its holes.
+    pub fn outline(&self, face: Sub) -> &[Sub] {
+        &self.node(face).outline
     }
 
     /// The faces that `sub` is, or lies on.

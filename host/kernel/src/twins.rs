@@ -153,9 +153,10 @@ impl Named {
         }
         let of_kinds = |faces: &mut dyn Iterator<Item = Sub>, kinds: &[&str]| -> Vec<Sub> {
             let is_wanted = |face: &Sub| {
-                self.shape
-                    .geometry_name(*face)
-                    .is_ok_and(|name| kinds.contains(&name.as_str()))
+                // A spline has no frame, whatever it really is.
+                let is_spline = self.shape.is_stored_freeform(*face).unwrap_or(false);
+                let name = if is_spline { Ok("freeform".into()) } else { self.shape.geometry_name(*face) };
+                name.is_ok_and(|name| kinds.contains(&name.as_str()))
             };
             faces.filter(is_wanted).take(MAX_FACES).collect()
         };

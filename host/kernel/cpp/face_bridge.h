@@ -1,0 +1,21 @@
+// The declarations of the second bridge; src/face_bridge.rs describes them.
+#pragma once
+
+#include "keryx-kernel/src/bridge.rs.h"
+
+namespace keryx {
+
+struct FaceForm;
+struct Joint;
+struct Tweak;
+
+FaceForm face_form(const Shape &shape, uint32_t face);
+double face_area(const Shape &shape, uint32_t face);
+Joint joint(const Shape &shape, uint32_t edge, std::array<uint32_t, 2> faces);
+bool is_stored_freeform(const Shape &shape, bool is_face, uint32_t index);
+
+Outcome tweak(const Shape &shape, const Tweak &changes, const Shape &replacement);
+Outcome swept_faces(const Shape &shape, rust::Slice<const uint32_t> faces, const Triple &travel);
+Outcome combine_locally(bool adds, const Shape &target, const Shape &tool);
+
+}  // namespace keryx

@@ -1,0 +1,90 @@
+//! Deleting faces, and healing the gap with those around it.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use keryx_sdk::Result;
+
+use crate::face_bridge::ffi::{DeletedFace, Tweak};
+use crate::recognize::Border;
+use crate::shape::indices;
+use crate::{Named, Shape, ShapeKind, Stamp, Sub, bridge};
+
+impl Shape {
+    /// The two edges of a face that become one when it goes. A corner has none, and shrinks to a point. There is no answer
+    /// for a face that is neither a strip nor a corner.
+    fn rails(&self, face: Sub, deleted: &[Sub]) -> Option<Vec<Sub>> {
+        let mut staying = self.borders(face);
+        let is_triangle = staying.len() == 3;
+        staying.retain(|border| !deleted.contains(&border.neighbor));
+        if let Some(fillet) = self.fillet(face) {
+            if fillet.sides.len() == 2 && !fillet.supports.iter().any(|support| deleted.contains(support)) {
+                return Some(fillet.sides.iter().map(|side| side[0].edge).collect());
+            }
+            // What it rolled around is gone, so the fillets at its ends meet in a miter.
+            staying.retain(|border| !fillet.supports.contains(&border.neighbor));
+            match staying.len() {
+                0 => return Some(Vec::new()),
+                2 => return Some(staying.iter().map(|border| border.edge).collect()),
+                _ => {}
+            }
+        }
+        if is_triangle {
+            return Some(Vec::new());
+        }
+        staying.sort_by(|a, b| b.length.total_cmp(&a.length));
+        let longest = staying.first()?;
+        let is_opposite = |border: &&Border| border.neighbor != longest.neighbor && !self.edges_meet(longest.edge, border.edge);
+        Some(vec![longest.edge, staying.iter().find(is_opposite)?.edge])
+    }
+}
+
+impl Named {
+    pub(super) fn collapsed(&self, faces: &[Sub], stamp: Stamp) -> Result<Self> {
+        let deleted = |&face: &Sub| {
+            let rails = self.shape.rails(face, faces);
+            DeletedFace {
+                face: face.index,
+                collapses: rails.is_some(),
+                rails: indices(&rails.unwrap_or_default()),
+            }
+        };
+        let changes = Tweak {
+            deleted: faces.iter().map(deleted).collect(),
+            ..Tweak::default()
+        };
+        self.tweaked(changes, &BTreeMap::new(), None, stamp)
+    }
+
+    /// As it would be without exactly these faces, with those around them extended.
+    pub fn without_and_healed(&self, faces: &[Sub], stamp: Stamp) -> Result<Self> {
+        self.shape.check_kind("faces", ShapeKind::Solid)?;
+        self.shape.check_manifold()?;
+        self.collapsed(faces, stamp)
+            .or_else(|_| self.after(bridge::ffi::restore(self.shape.exact()?, &indices(faces)), stamp))
+    }
+
+    /// The same, where a bore stands for its whole hole, and a piece of a face for all of it.
+    pub fn with_faces_deleted(&self, picked: &[Sub], stamp: Stamp) -> Result<Self> {
+        let mut faces = BTreeSet::from_iter(picked.iter().flat_map(|&face| self.shape.whole_face(face)));
+        for found in self.holes() {
+            if found.bore.iter().any(|face| faces.contains(face)) {
+                faces.extend(found.faces);
+            }
+        }
+        // A fillet goes with a face that it rests on.
+        let faces = Shape::flood(faces, |face| {
+            let mut beside = self.shape.neighbors(face);
+            let rests_on_it = |neighbor: &Sub| self.shape.fillet(*neighbor).is_some_and(|fillet| fillet.supports.contains(&face));
+            beside.retain(rests_on_it);
+            beside
+        });
+        self.without_and_healed(&faces, stamp).or_else(|why| {
+            if !picked.iter().all(|&face| self.shape.fillet(face).is_some()) {
+                return Err(why);
+            }
+            // The others of its chain are made again without it.
+            let removed = BTreeMap::from_iter(faces.iter().map(|&face| (face, 0.0)));
+            self.with_fillets_off(&faces, &removed, |sharp| sharp.same(), stamp).map_err(|_| why)
+        })
+    }
+}
