@@ -56,6 +56,8 @@ macro_rules! case_files {
 case_files!(
     modeling,
     integration,
+    direct,
+    recognition,
     naming,
     points,
     inputs,

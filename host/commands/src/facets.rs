@@ -36,22 +36,13 @@ struct GeometryMesh {
     /// Whether the points along each edge are given too.
     #[param(Boolean, default = false)]
     edges: bool,
+    /// Whether a face that cannot be meshed is left open. The deviation is then infinite.
+    #[param(Boolean, default = false)]
+    partial: bool,
 }
 
-fn geometry_mesh(
-    reader: &Reader,
-    GeometryMesh {
-        of,
-        tolerance,
-        edges,
-    }: GeometryMesh,
-) -> Result<Mesh> {
-    mesh(
-        &reader.held(of)?.shape,
-        DAffine3::IDENTITY,
-        tolerance,
-        edges,
-    )
+fn geometry_mesh(reader: &Reader, args: GeometryMesh) -> Result<Mesh> {
+    mesh(&reader.held(args.of)?.shape, DAffine3::IDENTITY, args.tolerance, args.edges, args.partial)
 }
 
 #[derive(Serialize)]
@@ -63,13 +54,16 @@ struct BodyRow {
     transform: [f64; 12],
 }
 
-fn mesh(shape: &Shape, place: DAffine3, tolerance: f64, with_edges: bool) -> Result<Mesh> {
+fn mesh(shape: &Shape, place: DAffine3, tolerance: f64, with_edges: bool, is_partial: bool) -> Result<Mesh> {
     let finest = shape.quick_bounds()?.size().length() * FINEST_MESH;
     ensure!(
         tolerance >= finest,
         "tolerance: must be at least {finest}, not {tolerance}"
     );
-    let (mut raw, deviation) = shape.tessellate_within(tolerance, DEGREES_PER_FACET)?;
+    let (mut raw, deviation) = match is_partial {
+        true => shape.tessellate_what_can_be(tolerance, DEGREES_PER_FACET)?,
+        false => shape.tessellate_within(tolerance, DEGREES_PER_FACET)?,
+    };
     raw.triangles.iter_mut().for_each(|corner| *corner += 1);
     if place != DAffine3::IDENTITY {
         let points = raw.positions.as_chunks_mut().0.iter_mut();
@@ -119,7 +113,7 @@ fn meshes(reader: &Reader, GeometryMeshes { of, tolerance }: GeometryMeshes) -> 
         .iter()
         .filter(|placed| placed.shape.shape.kind() > ShapeKind::Wire)
     {
-        let mut triangles = mesh(&placed.shape.shape, placed.transform, tolerance, false)?;
+        let mut triangles = mesh(&placed.shape.shape, placed.transform, tolerance, false, false)?;
         triangles.body = Some(placed.body);
         all.push(triangles);
     }

@@ -36,6 +36,7 @@ mod select;
 mod settings;
 mod shape;
 mod sheet;
+mod size;
 mod sweep;
 mod table;
 mod ui;
@@ -84,6 +85,7 @@ pub fn register(registry: &mut keryx_monitor::Registry) -> keryx_sdk::Result<()>
         settings::register,
         shape::register,
         sheet::register,
+        size::register,
         sweep::register,
         table::register,
         ui::register,

@@ -54,7 +54,7 @@ fn holes_with_sets(bodies: &[PlacedBody]) -> Vec<(&PlacedBody, FoundHole, usize)
 
 /// Returns each round hole: its at, axis, diameter, depth, tip, steps, countersink, edge_break, floor_radius and thread,
 /// whether it goes through, its far_steps, far_countersink and far_edge_break, its whole profile, the span of its bore
-/// along the axis, its set of equal holes, its feature, the faces of its bore, and all_faces.
+/// along the axis, its set of equal holes, its body and feature, the faces of its bore, and all_faces.
 #[derive(Command, Deserialize)]
 #[command(id = "measure.holes", kind = Query, label = "List holes", output = Vec<HoleRow>)]
 struct MeasureHoles {
@@ -70,6 +70,7 @@ struct HoleRow {
     #[serde(flatten)]
     details: HoleDetails,
     set: usize,
+    body: Id,
     feature: Id,
     faces: Vec<Selected>,
     all_faces: Vec<Selected>,
@@ -85,6 +86,7 @@ fn holes(reader: &Reader, args: MeasureHoles) -> Result<Vec<HoleRow>> {
             hole: found.hole,
             details: found.details,
             set,
+            body: placed.body,
             feature: Id(found.maker),
         });
     }

@@ -73,6 +73,7 @@ impl Exploder<'_> {
         }
         body.curves.transform(by);
         body.notes.iter_mut().for_each(|note| note.transform(by));
+        body.pmi.iter_mut().for_each(|pmi| pmi.transform(by));
         if let Some(mesh) = &mut body.mesh {
             let points = mesh
                 .points

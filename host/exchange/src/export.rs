@@ -54,6 +54,9 @@ pub struct Export {
     /// Whether to read the file back, and compare it with the model.
     #[param(Boolean, default = false)]
     verify: bool,
+    /// Whether the datums and tolerances on the model are written, in a format that holds them.
+    #[param(Boolean, default = true)]
+    pmi: Option<bool>,
 }
 
 pub fn export(monitor: &Monitor, given: Export) -> Result<Conversion> {
@@ -99,7 +102,7 @@ pub fn export_stamp(
             args! { args: args! { of: documents(monitor, &kind, of)? } },
         );
     }
-    let mut product = Gathering::new(monitor)?.all(&subjects)?;
+    let mut product = Gathering::new(monitor, writer.declares(monitor, "pmi")?)?.all(&subjects)?;
     let shapes = product
         .objects
         .iter_mut()
@@ -122,6 +125,7 @@ fn write(
         binary,
         split,
         verify,
+        pmi,
     }: Export,
 ) -> Result<Conversion> {
     let kinds = Vec::from_iter(of.iter().flatten().map(|&id| monitor.document_kind(id)));
@@ -150,7 +154,10 @@ fn write(
     )?;
     let offers = match &writer.of {
         Some(kind) => args! { of: documents(monitor, kind, of)?, name: name },
-        None => args! { product: to_value(&Gathering::new(monitor)?.all(&subjects)?)?, name: name },
+        None => {
+            let product = Gathering::new(monitor, writer.declares(monitor, "pmi")?)?.all(&subjects)?;
+            args! { product: to_value(&product)?, name: name, pmi: pmi }
+        }
     };
     let (variant, [binary, split]) = (
         variant.map(|variant| variant.to_lowercase()),
@@ -255,10 +262,11 @@ struct Gathering<'a> {
     numbers: BTreeMap<Id, Option<usize>>,
     layers: BTreeMap<Id, String>,
     groups: BTreeMap<Id, Vec<String>>,
+    takes_pmi: bool,
 }
 
 impl<'a> Gathering<'a> {
-    fn new(monitor: &'a Monitor) -> Result<Self> {
+    fn new(monitor: &'a Monitor, takes_pmi: bool) -> Result<Self> {
         let (product, numbers, layers, groups) = Default::default();
         let (mut all, workspace) = (
             Self {
@@ -267,6 +275,7 @@ impl<'a> Gathering<'a> {
                 numbers,
                 layers,
                 groups,
+                takes_pmi,
             },
             monitor.workspace(),
         );
@@ -396,9 +405,15 @@ impl<'a> Gathering<'a> {
                         .map(|properties| properties.is_closed && properties.valid)?;
                 }
                 None if placed.shape.shape.kind() == ShapeKind::Wire => {
-                    body.curves = placed.shape.shape.curves()?
+                    body.curves = placed.shape.curves_with_sources()?
                 }
-                None => body.shape = Some(monitor.hold(placed.shape.clone())),
+                None => {
+                    body.shape = Some(monitor.hold(placed.shape.clone()));
+                    if self.takes_pmi {
+                        let is_first = bodies.iter().all(|earlier: &product::Body| earlier.shape.is_none());
+                        body.pmi = crate::pmi::gathered(monitor, part, id, is_first)?;
+                    }
+                }
             }
             bodies.push(body);
         }

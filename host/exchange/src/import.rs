@@ -11,6 +11,7 @@ use serde::Deserialize;
 use crate::explode::regularize;
 use crate::formats::{UNITS, translator};
 use crate::insert::Insertion;
+use crate::pmi;
 use crate::repair::{Piece, Repair};
 use crate::report::Conversion;
 use crate::verify::claims;
@@ -85,12 +86,14 @@ pub fn import_quietly(monitor: &Monitor, given: &Import) -> Result<(Id, Conversi
             .for_each(|placement| is_used[placement.object - 1] |= is_placed);
     }
     let (mut pieces, mut is_filled) = (Vec::<Vec<Piece>>::new(), Vec::<bool>::new());
+    let mut callouts = Vec::new();
     for (at, object) in product.objects.iter_mut().enumerate() {
-        let bodies = if is_used[at] {
+        let mut bodies = if is_used[at] {
             std::mem::take(&mut object.bodies)
         } else {
             Vec::new()
         };
+        callouts.push(pmi::take(monitor, &mut bodies, &mut product.report));
         pieces.push(
             Repair {
                 monitor,
@@ -118,6 +121,11 @@ pub fn import_quietly(monitor: &Monitor, given: &Import) -> Result<(Id, Conversi
         }
     }
     let (imported, objects) = Insertion::new(monitor, &path).insert(&product, pieces)?;
+    for (part, callouts) in objects.iter().zip(callouts) {
+        if let Some(part) = *part {
+            pmi::insert(monitor, part, callouts, &mut product.report)?;
+        }
+    }
     for mut spare in spares {
         let mut report = Report::default();
         let pieces = Repair {

@@ -7,6 +7,7 @@ mod export;
 mod formats;
 mod import;
 mod insert;
+mod pmi;
 mod protected;
 mod repair;
 mod report;

@@ -28,9 +28,7 @@ const int GRID = 7;
 // In radians. What turns less than this has no axis or center to be trusted.
 const double LEAST_TURN = 0.05;
 
-double fit_tolerance(const TopoDS_Shape &shape, double size) {
-  return std::min(std::clamp(edge_tolerance(shape), 1e-4, APPROXIMATION), 1e-4 * size);
-}
+double fit_tolerance(double size) { return std::min(APPROXIMATION, 2e-4 * size); }
 
 gp_Mat outer_product(const gp_XYZ &v) { return gp_Mat(v * v.X(), v * v.Y(), v * v.Z()); }
 
@@ -214,7 +212,7 @@ Handle(Geom_Surface) fitted_surface(const TopoDS_Face &face) {
   Samples samples = samples_of(surface, GRID, GRID);
   if (samples.points.size() < GRID * GRID / 2) return nullptr;
   gp_XYZ mean = mean_of(samples.points);
-  double size = 2 * mean_reach(samples.points, mean, {}), tolerance = fit_tolerance(face, size), turn = 0;
+  double size = 2 * mean_reach(samples.points, mean, {}), tolerance = fit_tolerance(size), turn = 0;
   for (const gp_XYZ &normal : samples.normals) turn = std::max(turn, gp_Vec(normal).Angle(samples.normals.front()));
   auto fit = [&](std::optional<Primitive> primitive) -> Handle(Geom_Surface) {
     double error = primitive ? primitive->error(samples) : INFINITY;
@@ -315,6 +313,8 @@ Handle(Geom_Curve) fitted_circle(const Points &points, double tolerance) {
   std::optional<gp_XYZ> center = center_of(places, normal);
   if (!center || (places.front() - *center).CrossMagnitude(normal) < tolerance) return nullptr;
   gp_Circ circle(gp_Ax2(*center, normal, places.front() - *center), mean_reach(places, *center, normal));
+  // Noise on a straight line fits a huge one.
+  if (circle.Radius() > 1000 * points.front().Distance(points[points.size() / 2])) return nullptr;
   for (const gp_Pnt &point : points)
     if (!(circle.Distance(point) <= tolerance)) return nullptr;
   return new Geom_Circle(circle);
@@ -333,7 +333,7 @@ Handle(Geom_Curve) analytic_curve(const TopoDS_Edge &edge) {
     points.push_back(curve.Value(first + (last - first) * step / steps));
     length += points[step].Distance(points[step - 1]);
   }
-  double tolerance = fit_tolerance(edge, length / 4);
+  double tolerance = fit_tolerance(length / 4);
   if (Handle(Geom_Curve) line = fitted_line(points, tolerance); !line.IsNull()) return line;
   auto circle = Handle(Geom_Circle)::DownCast(fitted_circle(points, tolerance));
   // Any short piece of a curve is nearly an arc.

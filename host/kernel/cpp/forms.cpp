@@ -128,7 +128,7 @@ FaceForm face_form(const Shape &shape, uint32_t index) {
   const TopoDS_Face &face = TopoDS::Face(shape.at({Dimension::Face, index}));
   Carrier carrier(face);
   FaceForm form{};
-  form.tolerance = std::max(edge_tolerance(face), is_analytic(stored_surface(face)) ? 0 : 1e-4);
+  form.tolerance = std::max(edge_tolerance(face), is_analytic(stored_surface(face)) ? 0 : APPROXIMATION / 2);
   if (!carrier.is_analytic()) {
     std::optional<BallSections> sections = ball_sections(face);
     form.kind = sections ? SurfaceKind::Pipe : SurfaceKind::Freeform;

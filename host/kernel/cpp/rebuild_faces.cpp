@@ -11,6 +11,9 @@ namespace keryx {
 
 namespace {
 
+// The points at which a tolerance is measured include the 23 at which the kernel checks it.
+const int CHECKS = 88;
+
 struct NewEdgeSide {
   int face;
   Coedge coedge;
@@ -43,6 +46,8 @@ Handle(Geom2d_Curve) course_on(const Carrier &carrier, const EdgeSide &side, con
     if (share == 0 || share == 1) hint = carrier.foot(edge.curve->Value(parameter_at(std::abs(share - 1e-3))), hint).uv;
     return carrier.foot(edge.curve->Value(parameter_at(share)), hint);
   };
+  // Halfway between the points, the curve may have its own, where it is exact.
+  const double BETWEEN = 0.382;
   for (int steps = 8;; steps *= 2) {
     std::vector<double> parameters;
     std::vector<gp_Pnt2d> points;
@@ -50,10 +55,10 @@ Handle(Geom2d_Curve) course_on(const Carrier &carrier, const EdgeSide &side, con
     Handle(Geom2d_Curve) course = interpolated(parameters, points);
     double error = 0;
     for (int step = 0; step < steps; step++) {
-      gp_Pnt2d uv = course->Value(parameter_at((step + 0.5) / steps));
-      error = std::max(error, carrier.form().Value(uv.X(), uv.Y()).Distance(foot_at((step + 0.5) / steps).point));
+      gp_Pnt2d uv = course->Value(parameter_at((step + BETWEEN) / steps));
+      error = std::max(error, carrier.form().Value(uv.X(), uv.Y()).Distance(foot_at((step + BETWEEN) / steps).point));
     }
-    if (error < 5e-7 || steps >= 256) return course;
+    if (error < 5e-7 || steps >= 512) return course;
   }
 }
 
@@ -116,7 +121,6 @@ class Rebuilder {
   }
 
   void plan_edge(int index, const EdgeGeometry &geometry, double slack) {
-    const int CHECKS = 46;
     NewEdge3d &planned = new_edges[index] = {geometry, {}};
     require(geometry.last > geometry.first, CANNOT_FOLLOW);
     std::array<double, 2> end_gaps{};
@@ -135,6 +139,7 @@ class Rebuilder {
         end_gaps[step / CHECKS] = std::max({end_gaps[step / CHECKS], vertex.Distance(on_face), vertex.Distance(geometry.curve->Value(parameter))});
       }
     }
+    if (planned.tolerance > 2 * slack) fprintf(stderr, "! f%d f%d tol %g slack %g kind %d kept %d curve %d\n", planned.sides[0].face, planned.sides.back().face, planned.tolerance, slack, tracks[index].kind, tracks[index].is_kept, !tracks[index].curve.IsNull()); //DEBUG
     require(planned.tolerance <= 2 * slack, CANNOT_FOLLOW);
     if (geometry.is_stored) planned.tolerance = std::max(planned.tolerance, BRep_Tool::Tolerance(body.edges[index].before));
     for (int end : {0, 1}) {
@@ -171,8 +176,8 @@ class Rebuilder {
 
   static double gap_along(const EdgeGeometry &geometry, const Carrier &carrier, const Handle(Geom2d_Curve) &course) {
     double gap = 0;
-    for (int step = 0; step <= 46; step++) {
-      double parameter = geometry.first + (geometry.last - geometry.first) * step / 46;
+    for (int step = 0; step <= CHECKS; step++) {
+      double parameter = geometry.first + (geometry.last - geometry.first) * step / CHECKS;
       gap = std::max(gap, carrier.form().Value(course->Value(parameter).X(), course->Value(parameter).Y()).Distance(geometry.curve->Value(parameter)));
     }
     return gap;

@@ -74,8 +74,12 @@ struct Ball {
       auto is_same_side = [&](const gp_Vec &side) { return side.Dot(found.first.normal) > 0.9995; };
       if (misfit(found) > 0.05 * std::abs(radius_before) || std::any_of(sides.begin(), sides.end(), is_same_side)) continue;
       sides.push_back(found.first.normal);
-      station.contacts.push_back({found.second, supports[found.second].after.foot(center).uv});
+      station.contacts.push_back({found.second, found.first.uv});
+      // The ball keeps its place around a curved support.
+      const Support &support = supports[found.second];
+      if (support.motion && support.before.type() != GeomAbs_Plane) station.after.Translate(found.first.point, support.motion({found.first.point, found.first.normal}));
     }
+    for (Contact &contact : station.contacts) contact.uv = supports[contact.support].after.foot(station.after).uv;
     require(!station.contacts.empty(), NO_ROOM);
     roll(station);
     require(touches(station), NO_ROOM);
@@ -208,6 +212,20 @@ RolledSurface rolled_surface(const TopoDS_Face &fillet, double radius, const std
     surface = swept_surface(*ball, fitted, sections->arc);
   }
   return {Carrier(surface, {middle.after.Translated(middle.crest * fitted), middle.crest}), [ball](const Spot &spot) { return ball->moved(spot); }};
+}
+
+gp_Vec slide_to(const Carrier &corner, const std::vector<Support> &supports, const Points &contacts) {
+  gp_Pnt way = settled(gp::Origin(), [&](const gp_Pnt &so_far, PointStep &step) {
+    for (size_t at = 0; at < supports.size(); at++) {
+      Foot foot = supports[at].after.foot(contacts[at].Translated(so_far.XYZ()));
+      step.along(foot.normal, supports[at].before.foot(contacts[at]).height - foot.height);
+    }
+    // A cone keeps its radius at each height.
+    if (corner.type() != GeomAbs_Cone) return;
+    gp_Vec axis = corner.form().Cone().Axis().Direction();
+    step.along(axis, -axis.Dot(so_far.XYZ()));
+  });
+  return way.XYZ();
 }
 
 }  // namespace keryx

@@ -16,7 +16,7 @@ namespace keryx {
 
 namespace {
 
-const int GUIDE_STEPS = 8;
+const int LEAST_STEPS = 8, MOST_STEPS = 64;
 // Beside a face's equation, which weighs 1. Sideways along a smooth edge, an error costs only its square.
 const double SMOOTH_WEIGHT = 0.05, FREE_WEIGHT = 1e-3;
 // In 1/mm. Tangent faces that differ less than this in curvature are as good as one surface.
@@ -107,10 +107,12 @@ gp_Pnt2d EdgeSide::hint(double share) const {
 }
 
 std::vector<EdgeSide> Tracks::sides_of(int edge) {
+  const TopoDS_Edge &before = body.edges[edge].before;
+  int spans = before.IsNull() || BRep_Tool::Degenerated(before) ? 1 : BRepAdaptor_Curve(before).NbIntervals(GeomAbs_CN);
   std::vector<EdgeSide> sides;
   for (const auto &[face, coedge] : body.uses_of(edge)) {
     EdgeSide &side = sides.emplace_back(EdgeSide{face, coedge, {}});
-    for (double share : even_shares(GUIDE_STEPS + 1)) side.hints.push_back(patches[face].map(body.parameters_of(face, coedge, share)));
+    for (double share : even_shares(std::clamp(4 * spans, LEAST_STEPS, MOST_STEPS) + 1)) side.hints.push_back(patches[face].map(body.parameters_of(face, coedge, share)));
   }
   return sides;
 }
@@ -121,7 +123,11 @@ const Track &Tracks::operator[](int edge) {
 }
 
 gp_Pnt Tracks::predicted(const Track &track, double share) {
-  auto rank = [&](const EdgeSide &side) { return int(patches[side.face].leads) + int(patches.is_moved(side.face)); };
+  // A fillet knows best where its smooth edges go, and a more curved face where any edge does.
+  auto rank = [&](const EdgeSide &side) {
+    const Patch &patch = patches[side.face];
+    return std::tuple(bool(patch.motion), patch.leads == (track.kind == Track::Sharp), patch.carrier.type());
+  };
   const EdgeSide &side = *std::max_element(track.sides.begin(), track.sides.end(), [&](auto &one, auto &other) { return rank(one) < rank(other); });
   Spot spot = spot_at(body.faces[side.face].before, body.parameters_of(side.face, side.coedge, share));
   return patches.is_moved(side.face) ? patches[side.face].motion(spot) : spot.point;
@@ -173,7 +179,8 @@ Handle(Geom_Curve) Tracks::conic_through(const Track &track, const Points &point
 // Where two fillets of a chain meet, their curvatures agree at one point of the edge. The other points give its arc.
 void Tracks::fit_curve(Track &track) {
   const Carrier &first = patches[track.sides[0].face].carrier, &second = patches[track.sides.back().face].carrier;
-  std::vector<double> shares = even_shares(GUIDE_STEPS + 1), rates(shares.size(), 1);
+  size_t steps = track.guide.size() - 1;
+  std::vector<double> shares = even_shares(steps + 1), rates(shares.size(), 1);
   if (track.kind == Track::Smooth) {
     for (size_t at = 0; at < shares.size(); at++)
       rates[at] = parting_at(first, first.foot(track.guide[at], track.sides[0].hints[at]), second, second.foot(track.guide[at], track.sides[1].hints[at])).rate;
@@ -184,15 +191,16 @@ void Tracks::fit_curve(Track &track) {
   double firm_rate = track.kind == Track::Free ? 0 : *std::max_element(rates.begin(), rates.end()) / 4;
   Points firm;
   track.is_held = track.kind == Track::Smooth;
-  for (size_t at = 1; at < GUIDE_STEPS; at++)
+  for (size_t at = 1; at < steps; at++)
     if (rates[at] >= firm_rate) firm.push_back(snapped(track, track.guide[at], shares[at]));
-  track.is_held &= firm.size() == GUIDE_STEPS - 1;
+  track.is_held &= firm.size() == steps - 1;
   if (firm.size() > 2) track.curve = conic_through(track, firm);
   for (size_t at = 0; at < shares.size(); at++) {
     gp_Pnt &point = track.guide[at];
-    point = track.curve.IsNull() || track.kind != Track::Sharp || (at > 0 && at < GUIDE_STEPS) ? snapped(track, point, shares[at]) : point;
+    point = track.curve.IsNull() || track.kind != Track::Sharp || (at > 0 && at < steps) ? snapped(track, point, shares[at]) : point;
     if (!track.curve.IsNull()) point = track.curve->Value(parameter_on(track.curve, point, 0));
-    require(at == 0 || at == GUIDE_STEPS || stray(track, point, shares[at]) <= track.slack, CANNOT_FOLLOW);
+    if (!(at == 0 || at == steps || stray(track, point, shares[at]) <= track.slack)) fprintf(stderr, "! f%d f%d kind %d at %zu stray %g slack %g moved %d %d\n", track.sides[0].face, track.sides.back().face, track.kind, at, stray(track, point, shares[at]), track.slack, patches.is_moved(track.sides[0].face), patches.is_moved(track.sides.back().face)); //DEBUG
+    require(at == 0 || at == steps || stray(track, point, shares[at]) <= track.slack, CANNOT_FOLLOW);
   }
   if (!track.curve.IsNull()) track.range = range_along(track.curve, track.guide);
 }
@@ -208,7 +216,7 @@ Track Tracks::traced(int index) {
     if (!is_analytic(stored_surface(body.faces[side.face].before))) track.slack = std::max(track.slack, APPROXIMATION);
   }
   if (edge.before.IsNull()) {
-    for (double share : even_shares(GUIDE_STEPS + 1)) track.guide.push_back(body.vertices[edge.ends[0]].point.XYZ() * (1 - share) + body.vertices[edge.ends[1]].point.XYZ() * share);
+    for (double share : even_shares(track.sides[0].hints.size())) track.guide.push_back(body.vertices[edge.ends[0]].point.XYZ() * (1 - share) + body.vertices[edge.ends[1]].point.XYZ() * share);
     return track;
   }
   if (BRep_Tool::Degenerated(edge.before)) return track.kind = Track::Pole, track;
@@ -221,7 +229,13 @@ Track Tracks::traced(int index) {
   } else if (!edge.is_rejoined && is_smooth(widest_angle, body.faces[track.sides[0].face].before, body.faces[track.sides[1].face].before)) {
     track.kind = Track::Smooth;
   }
-  for (double share : even_shares(GUIDE_STEPS + 1)) track.guide.push_back(predicted(track, share));
+  for (double share : even_shares(track.sides[0].hints.size())) {
+    auto before_on = [&](const EdgeSide &side) { return spot_at(body.faces[side.face].before, body.parameters_of(side.face, side.coedge, share)).point.XYZ(); };
+    // Between the two edges that it stands for, it is nearer the right one of two branches.
+    gp_XYZ halfway = edge.is_rejoined ? (before_on(track.sides.back()) - before_on(track.sides[0])) / 2 : gp_XYZ();
+    bool is_still = !patches.is_moved(track.sides[0].face) && !patches.is_moved(track.sides.back().face);
+    track.guide.push_back(is_still ? gp_Pnt(before_on(track.sides[0]) + halfway) : predicted(track, share));
+  }
   if (!track.is_kept) return fit_curve(track), track;
   track.curve = stored_curve(edge.before, track.range[0], track.range[1]);
   require(!track.curve.IsNull(), "the body was not valid to begin with");
@@ -231,7 +245,7 @@ Track Tracks::traced(int index) {
   }
   if (track.kind == Track::Smooth) {
     const Carrier &first = patches[track.sides[0].face].carrier, &second = patches[track.sides[1].face].carrier;
-    const gp_Pnt &middle = track.guide[GUIDE_STEPS / 2];
+    const gp_Pnt &middle = track.guide[track.guide.size() / 2];
     if (parting_at(first, first.foot(middle, track.sides[0].hint(0.5)), second, second.foot(middle, track.sides[1].hint(0.5))).rate < LEAST_BEND) track.kind = Track::Free;
   }
   return track;
@@ -336,8 +350,8 @@ EdgeGeometry Tracks::sampled_geometry(int edge) {
   double from = is_closed ? 0 : parameter_on(guide, ends[0], 0), to = is_closed ? 1 : parameter_on(guide, ends[1], 1);
   gp_Vec start_shift(guide->Value(from), ends[0]), end_shift(guide->Value(to), ends[1]);
   Points points{ends[0]};
-  for (int step = 1; step < GUIDE_STEPS; step++) {
-    double share = double(step) / GUIDE_STEPS;
+  for (size_t step = 1; step + 1 < track.guide.size(); step++) {
+    double share = double(step) / double(track.guide.size() - 1);
     points.push_back(snapped(track, guide->Value(from + (to - from) * share).Translated(start_shift * (1 - share) + end_shift * share), share));
   }
   points.push_back(ends[1]);
@@ -355,7 +369,7 @@ EdgeGeometry Tracks::sampled_geometry(int edge) {
       error = std::max(error, finer.back().Distance(spline->Value(share)));
       finer.push_back(points[at]);
     }
-    if (error < 1e-6 || points.size() > 100) return {spline, 0, 1, false};
+    if (error < 1e-6 || points.size() > 200) return {spline, 0, 1, false};
     points = finer;
   }
 }

@@ -3,6 +3,8 @@
 
 #include <BRepAdaptor_Curve.hxx>
 #include <BRepAdaptor_Surface.hxx>
+#include <BRepMesh_Context.hxx>
+#include <BRepMesh_FaceDiscret.hxx>
 #include <BRepMesh_IncrementalMesh.hxx>
 #include <BRepTools.hxx>
 #include <BRep_Tool.hxx>
@@ -18,6 +20,7 @@
 #include <stdexcept>
 
 #include "moments.h"
+#include "walls.h"
 
 namespace keryx {
 
@@ -105,7 +108,12 @@ static std::vector<TopoDS_Face> run_mesher(const TopoDS_Shape &shape, double def
   parameters.Deflection = deflection;
   parameters.Angle = radians;
   parameters.InParallel = true;
-  BRepMesh_IncrementalMesh mesher(shape, parameters);
+  Handle(BRepMesh_Context) context = new BRepMesh_Context;
+  context->SetFaceDiscret(new BRepMesh_FaceDiscret(mesh_algorithms()));
+  BRepMesh_IncrementalMesh mesher;
+  mesher.SetShape(shape);
+  mesher.ChangeParameters() = parameters;
+  mesher.Perform(context);
   if (!mesher.IsDone()) throw std::runtime_error("the kernel cannot mesh this body");
   std::vector<TopoDS_Face> uncovered;
   for (TopExp_Explorer face(shape, TopAbs_FACE); face.More(); face.Next())

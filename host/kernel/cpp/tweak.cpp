@@ -24,7 +24,10 @@ void move_face(Patches &patches, const MovedFace &change) {
   rigid.SetScaleFactor(1);
   rigid.SetTranslationPart(shift);
   Carrier carrier = (change.offset == 0 ? before.carrier : before.carrier.offset(change.offset)).moved(rigid);
-  auto motion = [rigid, offset = change.offset](const Spot &spot) { return spot.point.Translated(spot.normal * offset).Transformed(rigid); };
+  Motion motion = [rigid, offset = change.offset](const Spot &spot) { return spot.point.Translated(spot.normal * offset).Transformed(rigid); };
+  // What a plane does within itself moves none of its edges.
+  if (carrier.type() == GeomAbs_Plane && carrier.inside().normal.IsParallel(before.carrier.inside().normal, 1e-9))
+    motion = [carrier](const Spot &spot) { return carrier.foot(spot.point).point; };
   patches.set(int(change.face), carrier, motion, before.keeps_parameters, true);
 }
 
@@ -34,9 +37,24 @@ void replace_face(Patches &patches, uint32_t face, const Carrier &replacement) {
   patches.set(int(face), carrier, [carrier](const Spot &spot) { return carrier.foot(spot.point).point; }, false, true);
 }
 
+gp_Pnt contact_of(const TopoDS_Face &face, const TopoDS_Face &support) {
+  Shape beside(support);
+  for (const TopoDS_Shape &edge : all_of(face, TopAbs_EDGE))
+    if (beside.find(edge)) return spot_on_edge(face, edge, 0.5).point;
+  throw std::runtime_error(CANNOT_FOLLOW);
+}
+
 void roll_fillet(const Shape &shape, Patches &patches, const RolledFillet &fillet) {
   std::vector<Support> supports;
-  for (uint32_t face : fillet.supports) supports.push_back({Carrier(face_at(shape, face)), patches[int(face)].carrier});
+  for (uint32_t face : fillet.supports) supports.push_back({Carrier(face_at(shape, face)), patches[int(face)].carrier, patches[int(face)].motion});
+  if (fillet.radius == 0) {
+    Points contacts;
+    for (uint32_t face : fillet.supports) contacts.push_back(contact_of(face_at(shape, fillet.face), face_at(shape, face)));
+    Patch before = patches[int(fillet.face)];
+    gp_Trsf slide;
+    slide.SetTranslation(slide_to(before.carrier, supports, contacts));
+    return patches.set(int(fillet.face), before.carrier.moved(slide), [slide](const Spot &spot) { return spot.point.Transformed(slide); }, before.keeps_parameters, false);
+  }
   RolledSurface rolled = rolled_surface(face_at(shape, fillet.face), fillet.radius, supports);
   patches.set(int(fillet.face), rolled.carrier, rolled.motion, false, false);
 }

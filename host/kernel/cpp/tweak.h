@@ -20,7 +20,7 @@ struct Patch {
   ParameterMap map;
   // Whether the carrier has the parameters of the stored surface.
   bool keeps_parameters;
-  // Its points are the best guess for an edge's, since it was moved on purpose.
+  // It was moved on purpose, and not carried along.
   bool leads = false;
 };
 
@@ -116,3 +116,5 @@ Outcome rebuilt(const Shape &shape, EditableBody &body, Patches &patches, Tracks
 void check_local_change(const Shape &before, const Shape &after, const BRepTools_History &history, const Faces &moved);
 
 }  // namespace keryx
+#include <cstdio> //DEBUG
+#define require(c, m) ((c) ? void() : (fprintf(stderr, "! %s:%d\n", __FILE__ + 4, __LINE__), throw std::runtime_error(m))) //DEBUG

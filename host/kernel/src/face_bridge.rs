@@ -75,7 +75,7 @@ pub mod ffi {
     /// A fillet that is rolled again along its supports, as they are after the changes before it.
     struct RolledFillet {
         face: u32,
-        /// Negative if it is concave.
+        /// Negative if it is concave. Zero for a corner that no ball makes, which slides as it is.
         radius: f64,
         supports: Vec<u32>,
     }

@@ -46,13 +46,18 @@ impl Shape {
 
     /// Triangles that have been measured against the faces, and how far they stray. That may be beyond the tolerance.
     pub fn tessellate_within(&self, tolerance: f64, angle: f64) -> Result<(Tessellation, f64)> {
+        let (mesh, reached) = self.tessellate_what_can_be(tolerance, angle)?;
+        Ok((self.complete(Ok(mesh))?, reached))
+    }
+
+    /// The same, where a face that cannot be meshed is left open.
+    pub fn tessellate_what_can_be(&self, tolerance: f64, angle: f64) -> Result<(Tessellation, f64)> {
         if let Some(plain) = self.plain() {
             return Ok((plain.tessellation(), 0.0));
         }
         let mut reached = 0.0;
-        let mesh =
-            ffi::tessellate_within(self.exact()?, tolerance, angle.to_radians(), &mut reached);
-        Ok((self.complete(mesh)?, reached))
+        let mesh = caught(ffi::tessellate_within(self.exact()?, tolerance, angle.to_radians(), &mut reached))?;
+        Ok((mesh, reached))
     }
 
     /// Unmeasured ones, with the curvatures at each point.

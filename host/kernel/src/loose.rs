@@ -7,11 +7,13 @@ use glam::DVec3;
 use keryx_geometry::Welder;
 use keryx_sdk::product::{Arc, Curve, Curves, Spline};
 use keryx_sdk::{Error, Result, ensure};
+use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use crate::bridge::ffi;
+use crate::repeat::Note;
 use crate::shape::caught;
-use crate::{Named, SMALLEST, Shape, Stamp};
+use crate::{Dimension, Named, SMALLEST, Shape, Stamp};
 
 pub(crate) const TAG: &[u8] = b"loose";
 
@@ -31,7 +33,8 @@ impl LooseCurves {
 
     pub fn build(&self) -> Result<Named> {
         let (mut vertices, mut numbers, mut ends) = (Welder::new(SMALLEST), Vec::new(), Vec::new());
-        for curve in self.curves.iter() {
+        let mut sources = Vec::new();
+        for (curve, source) in &self.curves.0 {
             curve.check()?;
             let pieces = match curve {
                 Curve::Spline(spline) => spline
@@ -47,14 +50,22 @@ impl LooseCurves {
                 if from != to || !matches!(piece, Curve::Line(_)) {
                     ends.extend([from, to]);
                     encode(&piece, &mut numbers);
+                    sources.push(*source);
                 }
             }
         }
         ensure!(!ends.is_empty(), "a point cannot be a body");
-        Ok(Named::foreign(
-            Shape::new(caught(ffi::make_curves(&numbers, &ends))?)?,
-            self.stamp,
-        ))
+        let mut named = Named::foreign(Shape::new(caught(ffi::make_curves(&numbers, &ends))?)?, self.stamp);
+        let mut counts = FxHashMap::<u32, usize>::default();
+        for &source in &sources {
+            *counts.entry(source).or_default() += 1;
+        }
+        for (edge, source) in named.shape.topology.all(Dimension::Edge).zip(sources) {
+            if source > 0 && counts[&source] > 1 {
+                named.notes.insert(named.origins(edge)[0], Note::OfPolyline(source));
+            }
+        }
+        Ok(named)
     }
 }
 
@@ -137,5 +148,18 @@ impl Shape {
     /// All its edges.
     pub fn curves(&self) -> Result<Curves> {
         Ok(decode(&caught(ffi::describe_curves(self.exact()?))?))
+    }
+}
+
+impl Named {
+    /// The same, where the sides of an imported polyline have its line in the file as their source.
+    pub fn curves_with_sources(&self) -> Result<Curves> {
+        let mut curves = self.shape.curves()?;
+        for (edge, (_, source)) in self.shape.subs(Dimension::Edge).zip(&mut curves.0) {
+            if let Some(&Note::OfPolyline(line)) = self.notes.get(&self.origins(edge)[0]) {
+                *source = line;
+            }
+        }
+        Ok(curves)
     }
 }

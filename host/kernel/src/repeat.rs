@@ -27,6 +27,8 @@ pub(crate) enum Note {
     OfHole(Origin, String),
     /// A face of a tool that has been fitted to the body, and is not meant to be seen.
     Fitted,
+    /// An edge that was a side of the polyline at this line of a file.
+    OfPolyline(u32),
 }
 
 pub(crate) type Notes = BTreeMap<Origin, Note>;

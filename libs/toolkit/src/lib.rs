@@ -4,6 +4,7 @@ pub mod colors;
 pub mod features;
 pub mod font;
 pub mod formulas;
+pub mod holes;
 pub mod instances;
 pub mod lettering;
 pub mod library;

@@ -12,6 +12,7 @@ mod layout;
 mod number;
 mod output;
 pub mod pick;
+mod pmi;
 mod sheet;
 mod standard;
 mod strokes;
@@ -29,6 +30,7 @@ fn register(plugin: &mut keryx_sdk::Plugin) {
     commands::register(plugin);
     formulas::register(plugin);
     output::register(plugin);
+    pmi::register(plugin);
     tools::register(plugin);
 }
 

@@ -123,7 +123,7 @@ Lump Iges::gather(rust::Slice<const uint32_t> entities, rust::Slice<const uint32
   TopExp::MapShapes(all, TopAbs_FACE, faces);
   gp_Trsf scaling;
   scaling.SetScale(gp::Origin(), scale);
-  Lump lump{to_brep(scale == 1 ? all : BRepBuilderAPI_Transform(all, scaling, true).Shape()), {}, 0, {}};
+  Lump lump{to_brep(scale == 1 ? all : BRepBuilderAPI_Transform(all, scaling, true).Shape()), {}, 0, {}, {}};
   for (int f = 0; f < faces.Extent(); f++) lump.face_colors.push_back(0);
   for (size_t at = 0; at + 1 < painted.size(); at += 2) {
     TopoDS_Shape own = shapes.count(painted[at]) ? shapes.at(painted[at]) : result_of(*reader, painted[at]);

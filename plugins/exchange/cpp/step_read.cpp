@@ -1,4 +1,5 @@
 #include <BRep_Builder.hxx>
+#include <BRep_Tool.hxx>
 #include <Interface_Check.hxx>
 #include <Interface_CheckIterator.hxx>
 #include <Quantity_ColorRGBA.hxx>
@@ -19,7 +20,10 @@
 #include <TransferBRep.hxx>
 #include <Transfer_TransientProcess.hxx>
 #include <TopExp.hxx>
+#include <TopoDS.hxx>
 #include <TopoDS_Compound.hxx>
+#include <TopoDS_Edge.hxx>
+#include <TopoDS_Vertex.hxx>
 #include <XCAFDoc_Area.hxx>
 #include <XCAFDoc_Centroid.hxx>
 #include <XCAFDoc_ColorTool.hxx>
@@ -31,6 +35,7 @@
 #include <XSControl_WorkSession.hxx>
 #include <algorithm>
 #include <map>
+#include <set>
 #include <sstream>
 
 #include "keryx-exchange/src/bridge.rs.h"
@@ -95,6 +100,45 @@ static Externals find_externals(const Handle(XSControl_WorkSession) & session) {
   return externals;
 }
 
+// What the caller wants to find again among the shapes.
+struct Wanted {
+  Externals externals;
+  // The entity of each face and edge that was asked for, and of each edge that stands in for a mesh.
+  std::multimap<const TopoDS_TShape *, uint64_t> items;
+  std::map<const TopoDS_TShape *, uint64_t> stand_ins;
+};
+
+static void find_entities(Wanted &wanted, const Handle(XSControl_WorkSession) & session, const Model &model, rust::Slice<const uint64_t> items,
+                          rust::Slice<const uint64_t> stand_ins) {
+  std::set<uint64_t> is_item(items.begin(), items.end()), is_stand_in(stand_ins.begin(), stand_ins.end());
+  for (int n = 1; n <= model->NbEntities() && items.size() + stand_ins.size() > 0; n++) {
+    uint64_t label = model->IdentLabel(model->Value(n));
+    if (!is_item.count(label) && !is_stand_in.count(label)) continue;
+    TopoDS_Shape shape = TransferBRep::ShapeResult(session->TransferReader()->TransientProcess(), model->Value(n));
+    if (shape.IsNull()) continue;
+    // Healing may have split it.
+    for (TopExp_Explorer piece(shape, TopExp_Explorer(shape, TopAbs_FACE).More() ? TopAbs_FACE : TopAbs_EDGE); piece.More(); piece.Next())
+      is_item.count(label) ? void(wanted.items.emplace(piece.Current().TShape().get(), label)) : void(wanted.stand_ins.emplace(piece.Current().TShape().get(), label));
+  }
+}
+
+static StandIn stand_in(uint64_t entity, const TopoDS_Edge &edge) {
+  double scale = BRep_Tool::Pnt(TopExp::FirstVertex(edge)).Distance(BRep_Tool::Pnt(TopExp::LastVertex(edge)));
+  StandIn found{entity, {}};
+  for (int i = 0; i < 12; i++) found.transform[i] = edge.Location().Transformation().Value(i % 3 + 1, i / 3 + 1) * (i < 9 ? scale : 1);
+  return found;
+}
+
+static void add_items(Lump &lump, const TopoDS_Shape &shape, const Wanted &wanted) {
+  for (TopAbs_ShapeEnum type : {TopAbs_FACE, TopAbs_EDGE}) {
+    TopTools_IndexedMapOfShape all;
+    if (!wanted.items.empty()) TopExp::MapShapes(shape, type, all);
+    for (int position = 1; position <= all.Extent(); position++)
+      for (auto [item, end] = wanted.items.equal_range(all(position).TShape().get()); item != end; ++item)
+        lump.items.push_back({item->second, type == TopAbs_FACE, uint32_t(position)});
+  }
+}
+
 // The translator also makes an assembly of a part that has several representations, such as a solid and its datums.
 // It names only what is a product of its own.
 static bool places_product(const TDF_Label &component) {
@@ -155,23 +199,28 @@ struct Styles {
 };
 
 // A solid or a shell is on the layer of its first face.
-static void add_lumps(Node &node, const TDF_Label &label, const TopoDS_Shape &whole) {
+static void add_lumps(Node &node, const TDF_Label &label, const TopoDS_Shape &whole, const Wanted &wanted) {
   Styles styles;
   styles.add(label, {});
   std::map<std::pair<std::string, uint32_t>, TopoDS_Compound> sorted;
-  for (auto [wanted, outside] : {std::pair(TopAbs_SOLID, TopAbs_SHAPE), {TopAbs_SHELL, TopAbs_SOLID}, {TopAbs_FACE, TopAbs_SHELL}, {TopAbs_WIRE, TopAbs_FACE}, {TopAbs_EDGE, TopAbs_WIRE}}) {
-    for (TopExp_Explorer each(whole, wanted, outside); each.More(); each.Next()) {
-      TopExp_Explorer first(each.Current(), wanted > TopAbs_FACE ? TopAbs_EDGE : TopAbs_FACE);
+  for (auto [type, outside] : {std::pair(TopAbs_SOLID, TopAbs_SHAPE), {TopAbs_SHELL, TopAbs_SOLID}, {TopAbs_FACE, TopAbs_SHELL}, {TopAbs_WIRE, TopAbs_FACE}, {TopAbs_EDGE, TopAbs_WIRE}}) {
+    for (TopExp_Explorer each(whole, type, outside); each.More(); each.Next()) {
+      TopExp_Explorer first(each.Current(), type > TopAbs_FACE ? TopAbs_EDGE : TopAbs_FACE);
       if (!first.More()) continue;
+      if (auto mesh = wanted.stand_ins.find(first.Current().TShape().get()); mesh != wanted.stand_ins.end()) {
+        node.stand_ins.push_back(stand_in(mesh->second, TopoDS::Edge(first.Current())));
+        continue;
+      }
       const std::string *layer = styles.layers.Seek(first.Current());
-      const uint32_t *color = wanted > TopAbs_FACE ? styles.colors.Seek(first.Current()) : nullptr;
+      const uint32_t *color = type > TopAbs_FACE ? styles.colors.Seek(first.Current()) : nullptr;
       TopoDS_Compound &own = sorted[{layer ? *layer : "", color ? *color : 0}];
       if (own.IsNull()) BRep_Builder().MakeCompound(own);
       BRep_Builder().Add(own, each.Current());
     }
   }
   for (const auto &[style, shape] : sorted) {
-    Lump lump{to_brep(shape), style.first, style.second, {}};
+    Lump lump{to_brep(shape), style.first, style.second, {}, {}};
+    add_items(lump, shape, wanted);
     TopTools_IndexedMapOfShape faces;
     TopExp::MapShapes(shape, TopAbs_FACE, faces);
     for (int f = 1; f <= faces.Extent(); f++) lump.face_colors.push_back(styles.colors.IsBound(faces(f)) ? styles.colors(faces(f)) : 0);
@@ -188,16 +237,16 @@ static std::array<double, 5> claims_of(const TDF_Label &label) {
   return {volume, area, centroid.X(), centroid.Y(), centroid.Z()};
 }
 
-static size_t add_node(Document &out, const TDF_Label &label, const Externals &externals, TDF_LabelIntegerMap &seen) {
+static size_t add_node(Document &out, const TDF_Label &label, const Wanted &wanted, TDF_LabelIntegerMap &seen) {
   if (seen.IsBound(label)) return seen(label);
-  Node node{name_of(label), {}, {}, {}, claims_of(label)};
+  Node node{name_of(label), {}, {}, {}, {}, claims_of(label)};
   TDF_LabelSequence components;
   XCAFDoc_ShapeTool::GetComponents(label, components);
   if (std::none_of(components.begin(), components.end(), places_product)) components.Clear();
   for (const TDF_Label &component : components) {
     TDF_Label placed;
     if (!XCAFDoc_ShapeTool::GetReferredShape(component, placed)) continue;
-    Child child{add_node(out, placed, externals, seen), name_of(component), {}, color_of(component, false), layer_of(component)};
+    Child child{add_node(out, placed, wanted, seen), name_of(component), {}, color_of(component, false), layer_of(component)};
     if (!child.color) child.color = color_of(label, false);
     gp_Trsf transform = XCAFDoc_ShapeTool::GetLocation(component).Transformation();
     for (int i = 0; i < 12; i++) child.transform[i] = transform.Value(i % 3 + 1, i / 3 + 1);
@@ -206,8 +255,8 @@ static size_t add_node(Document &out, const TDF_Label &label, const Externals &e
   if (components.IsEmpty()) {
     TopoDS_Shape shape = XCAFDoc_ShapeTool::GetShape(label);
     if (TopExp_Explorer(shape, TopAbs_EDGE).More() || TopExp_Explorer(shape, TopAbs_FACE).More())
-      add_lumps(node, label, shape);
-    else if (auto file = externals.find(shape.TShape().get()); file != externals.end())
+      add_lumps(node, label, shape, wanted);
+    else if (auto file = wanted.externals.find(shape.TShape().get()); file != wanted.externals.end())
       node.external = rust::String::lossy(file->second);
   }
   seen.Bind(label, out.nodes.size());
@@ -215,7 +264,7 @@ static size_t add_node(Document &out, const TDF_Label &label, const Externals &e
   return out.nodes.size() - 1;
 }
 
-Document read_step(rust::Str text, bool stops_at_faults) {
+Document read_step(rust::Str text, bool stops_at_faults, rust::Slice<const uint64_t> items, rust::Slice<const uint64_t> stand_ins) {
   STEPCAFControl_Reader reader;
   reader.SetGDTMode(false);
   reader.SetMatMode(false);
@@ -261,9 +310,10 @@ Document read_step(rust::Str text, bool stops_at_faults) {
 
   TDF_LabelSequence roots;
   XCAFDoc_DocumentTool::ShapeTool(document->Main())->GetFreeShapes(roots);
-  Externals externals = find_externals(session);
+  Wanted wanted{find_externals(session), {}, {}};
+  find_entities(wanted, session, model, items, stand_ins);
   TDF_LabelIntegerMap seen;
-  for (const TDF_Label &root : roots) out.roots.push_back(add_node(out, root, externals, seen));
+  for (const TDF_Label &root : roots) out.roots.push_back(add_node(out, root, wanted, seen));
   return out;
 }
 

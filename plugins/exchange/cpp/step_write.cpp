@@ -3,11 +3,14 @@
 #include <Interface_Static.hxx>
 #include <Quantity_ColorRGBA.hxx>
 #include <STEPCAFControl_Writer.hxx>
+#include <STEPConstruct.hxx>
 #include <ShapeCustom.hxx>
 #include <StepData_Protocol.hxx>
 #include <StepData_StepModel.hxx>
 #include <StepData_StepWriter.hxx>
+#include <StepRepr_RepresentationItem.hxx>
 #include <StepShape_Face.hxx>
+#include <StepShape_OrientedEdge.hxx>
 #include <TCollection_HAsciiString.hxx>
 #include <TDataStd_Name.hxx>
 #include <TDocStd_Document.hxx>
@@ -20,6 +23,8 @@
 #include <XCAFDoc_DocumentTool.hxx>
 #include <XCAFDoc_LayerTool.hxx>
 #include <XCAFDoc_ShapeTool.hxx>
+#include <Transfer_FinderProcess.hxx>
+#include <XSControl_TransferWriter.hxx>
 #include <XSControl_WorkSession.hxx>
 #include <sstream>
 #include <vector>
@@ -36,7 +41,31 @@ static void set_style(const TDF_Label &label, uint32_t color, const rust::String
   if (!layer.empty()) XCAFDoc_DocumentTool::LayerTool(label)->SetLayer(label, std::string(layer).c_str());
 }
 
-static TDF_Label add_part(const Handle(XCAFDoc_ShapeTool) & tool, const Node &node) {
+// The faces and edges whose entities are wanted.
+using Items = std::vector<TopoDS_Shape>;
+
+static void add_items(Items &items, const Lump &lump, const TopoDS_Shape &shape) {
+  TopTools_IndexedMapOfShape faces, edges;
+  if (!lump.items.empty()) TopExp::MapShapes(shape, TopAbs_FACE, faces), TopExp::MapShapes(shape, TopAbs_EDGE, edges);
+  for (const Item &item : lump.items) {
+    const TopTools_IndexedMapOfShape &all = item.is_face ? faces : edges;
+    if (item.position < 1 || item.position > uint32_t(all.Extent())) throw std::runtime_error("the tolerances cannot be expressed in STEP");
+    items.push_back(all(int(item.position)));
+  }
+}
+
+static rust::Vec<uint64_t> entities_of(const Items &items, const Handle(XSControl_WorkSession) & session) {
+  rust::Vec<uint64_t> numbers;
+  for (const TopoDS_Shape &item : items) {
+    TopLoc_Location place;
+    Handle(Standard_Transient) entity = STEPConstruct::FindEntity(session->TransferWriter()->FinderProcess(), item, place);
+    if (auto oriented = Handle(StepShape_OrientedEdge)::DownCast(entity); !oriented.IsNull()) entity = oriented->EdgeElement();
+    numbers.push_back(entity.IsNull() ? 0 : session->Model()->Number(entity));
+  }
+  return numbers;
+}
+
+static TDF_Label add_part(const Handle(XCAFDoc_ShapeTool) & tool, const Node &node, Items &items) {
   TopoDS_Compound all;
   BRep_Builder().MakeCompound(all);
   std::vector<TopoDS_Shape> shapes;
@@ -48,6 +77,7 @@ static TDF_Label add_part(const Handle(XCAFDoc_ShapeTool) & tool, const Node &no
   auto label_of = [&](const TopoDS_Shape &part) { return part.IsSame(whole) ? label : tool->AddSubShape(label, part); };
   for (size_t at = 0; at < shapes.size(); at++) {
     const Lump &lump = node.lumps[at];
+    add_items(items, lump, shapes[at]);
     TopTools_IndexedMapOfShape faces;
     TopExp::MapShapes(shapes[at], TopAbs_FACE, faces);
     // STEP has styles for solids, shells and curves, and none for a compound.
@@ -70,14 +100,14 @@ static TopLoc_Location location(const std::array<double, 12> &c) {
   return transform;
 }
 
-static Handle(TDocStd_Document) document_of(const Document &given) {
+static Handle(TDocStd_Document) document_of(const Document &given, Items &items) {
   Handle(TDocStd_Document) document = new TDocStd_Document("BinXCAF");
   XCAFDoc_DocumentTool::SetLengthUnit(document, 1, UnitsMethods_LengthUnit_Millimeter);
   XCAFDoc_ShapeTool::SetAutoNaming(false);
   Handle(XCAFDoc_ShapeTool) shapes = XCAFDoc_DocumentTool::ShapeTool(document->Main());
   std::vector<TDF_Label> labels;
   for (const Node &node : given.nodes) {
-    TDF_Label label = node.children.empty() ? add_part(shapes, node) : shapes->NewShape();
+    TDF_Label label = node.children.empty() ? add_part(shapes, node, items) : shapes->NewShape();
     TDataStd_Name::Set(label, std::string(node.name).c_str());
     for (const Child &child : node.children) {
       TDF_Label component = shapes->AddComponent(label, labels.at(child.node), location(child.transform));
@@ -133,16 +163,17 @@ rust::Vec<File> write_step(const Document &document, rust::Str file_name, rust::
   double file_unit = UnitsMethods::GetLengthFactorValue(Interface_Static::IVal("write.step.unit"));
   // Version 7.8 would declare that unit and then write millimeters. It keeps those for the files of a split assembly's parts.
   writer.ChangeWriter().Model()->SetWriteLengthUnit(file_unit);
-  bool is_done = writer.Transfer(document_of(document), STEPControl_AsIs, split ? "" : nullptr);
+  Items items;
+  bool is_done = writer.Transfer(document_of(document, items), STEPControl_AsIs, split ? "" : nullptr);
   Handle(StepData_StepModel) model = writer.ChangeWriter().Model();
   bool is_scaled = std::abs(model->WriteLengthUnit() / model->LocalLengthUnit() / file_unit - 1) < 1e-9;
   if (!is_done || !is_scaled) throw std::runtime_error("the shapes cannot be expressed in STEP");
   int missing_faces = faces_given(document) - faces_written(writer.Writer().WS());
   rust::Vec<File> files;
-  files.push_back({"", printed(writer.Writer().WS(), std::string(file_name))});
+  files.push_back({"", printed(writer.Writer().WS(), std::string(file_name)), entities_of(items, writer.Writer().WS())});
   for (const Handle(STEPCAFControl_ExternFile) & file : writer.ExternFiles()) {
     if (!file->GetTransferStatus()) throw std::runtime_error("the shapes cannot be expressed in STEP");
-    files.push_back({file->GetName()->ToCString(), printed(file->GetWS(), file->GetName()->ToCString())});
+    files.push_back({file->GetName()->ToCString(), printed(file->GetWS(), file->GetName()->ToCString()), entities_of(items, file->GetWS())});
     missing_faces -= faces_written(file->GetWS());
   }
   if (missing_faces > 0) throw std::runtime_error("the shapes cannot be expressed in STEP");

@@ -57,7 +57,7 @@ TopoDS_Shape from_brep(const Bytes &bytes) {
   return shape;
 }
 
-Document read_step(rust::Str text, bool stops_at_faults);
+Document read_step(rust::Str text, bool stops_at_faults, rust::Slice<const uint64_t> items, rust::Slice<const uint64_t> stand_ins);
 rust::Vec<File> write_step(const Document &document, rust::Str file_name, rust::Str unit, rust::Str schema, bool split);
 
 struct Iges {

@@ -19,6 +19,23 @@ pub mod ffi {
         color: u32,
         /// For each face, or for none.
         face_colors: Vec<u32>,
+        /// On reading, those that were asked for. On writing, those whose entities are wanted.
+        items: Vec<Item>,
+    }
+
+    /// A face or an edge of a lump, and its entity in a STEP file.
+    #[derive(Clone, Copy)]
+    struct Item {
+        entity: u64,
+        is_face: bool,
+        /// From 1.
+        position: u32,
+    }
+
+    /// A line of length 1 along x that stands in for a mesh, and what has taken it to its place and to millimeters.
+    struct StandIn {
+        entity: u64,
+        transform: [f64; 12],
     }
 
     /// A part, an assembly, or a reference to another file.
@@ -26,6 +43,7 @@ pub mod ffi {
     struct Node {
         name: String,
         lumps: Vec<Lump>,
+        stand_ins: Vec<StandIn>,
         children: Vec<Child>,
         external: String,
         /// The volume, the area and the centroid, or not numbers.
@@ -50,6 +68,8 @@ pub mod ffi {
         /// Empty for the main one.
         name: String,
         text: String,
+        /// For the items of all lumps in order; 0 for one that is not in this file.
+        entities: Vec<u64>,
     }
 
     /// What the kernel made of a surface, a face or a solid.
@@ -74,7 +94,7 @@ pub mod ffi {
 
         /// Reads one file in millimeters. It follows no external references; `/` in their names becomes `|`.
         /// It may crash on a shape whose entities have faults, so it can be told to give only those.
-        fn read_step(text: &str, stops_at_faults: bool) -> Result<Document>;
+        fn read_step(text: &str, stops_at_faults: bool, items: &[u64], stand_ins: &[u64]) -> Result<Document>;
         /// The last node is the root. `unit` and `schema` are values of the translator's settings.
         fn write_step(
             document: &Document,

@@ -34,6 +34,9 @@ struct Write {
     /// The parts and assemblies.
     #[param(Any)]
     product: Product,
+    /// As for file.export.
+    #[param(Boolean, default = true)]
+    pmi: bool,
 }
 
 pub fn register(plugin: &mut Plugin) {
@@ -67,7 +70,10 @@ fn counted(product: &Product, outcome: Outcome) -> Report {
     report
 }
 
-fn write(host: &Host, Write { mut product }: Write) -> Result<Written> {
+fn write(host: &Host, Write { mut product, pmi }: Write) -> Result<Written> {
+    if !pmi {
+        crate::writing::drop_pmi(&mut product);
+    }
     let (mut shapes, report) = (Vec::new(), counted(&product, Outcome::Written));
     for handle in handles(&mut product) {
         let Bytes(bytes) = host.call("shape.to_brep", args! { shape: *handle })?;

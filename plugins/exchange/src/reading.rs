@@ -282,6 +282,7 @@ pub fn body(
         layer,
         color: own,
         face_colors,
+        ..
     }: Lump,
 ) -> Result<Body> {
     let mut body = Body::from(

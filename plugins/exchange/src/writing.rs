@@ -42,6 +42,10 @@ pub struct Writing {
     #[param(Boolean, default = false)]
     #[serde(default)]
     pub split: bool,
+    /// As for file.export.
+    #[param(Boolean, default = true)]
+    #[serde(default)]
+    pub pmi: bool,
 }
 
 impl Writing {
@@ -89,6 +93,8 @@ pub fn spec(id: &str, label: &str, variants: &[&str], options: &[&str]) -> Comma
     let mut spec = CommandSpec::new(id, Kind::Step, label, help);
     for param in Writing::params() {
         spec = match (param.name.as_str(), variants.first()) {
+            // The usual one then depends on the product.
+            ("variant", Some(_)) if options.contains(&"pmi") => spec.param(param.choices(variants).optional()),
             ("variant", Some(&usual)) => spec.param(param.choices(variants).or(usual)),
             ("unit", _) if id.ends_with("glb") => spec.param(param.choices(&["m"]).or("m")),
             ("product" | "name" | "unit", _) => spec.param(param),
@@ -97,6 +103,12 @@ pub fn spec(id: &str, label: &str, variants: &[&str], options: &[&str]) -> Comma
         };
     }
     spec
+}
+
+pub fn drop_pmi(product: &mut Product) {
+    for body in product.objects.iter_mut().flat_map(|object| &mut object.bodies) {
+        body.pmi.clear();
+    }
 }
 
 pub fn packed(color: Option<Color>) -> u32 {

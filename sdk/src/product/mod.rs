@@ -4,6 +4,7 @@
 
 mod curves;
 mod notes;
+mod pmi;
 mod report;
 mod spline;
 
@@ -12,6 +13,7 @@ use serde::{Deserialize, Serialize};
 
 pub use self::curves::{Arc, Curve, Curves};
 pub use self::notes::{Dimension, DimensionKind, Hatch, HatchLine, Note, Text};
+pub use self::pmi::{GeometricTolerance, Pmi, Presentation, Requirement, Size, Target};
 pub use self::report::{Finding, Outcome, Report};
 pub use self::spline::Spline;
 use crate::display::Color;
@@ -98,6 +100,9 @@ pub struct Body {
     pub groups: Vec<String>,
     pub color: Option<Color>,
     pub face_colors: Vec<FaceColor>,
+    /// A writer gets this only if it declares the parameter `pmi`.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub pmi: Vec<Pmi>,
     pub attributes: Map,
     /// Where the file has it, for the report.
     pub line: u32,

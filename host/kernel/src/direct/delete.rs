@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use keryx_sdk::Result;
 
 use crate::face_bridge::ffi::{DeletedFace, Tweak};
-use crate::recognize::Border;
+use crate::recognize::{Border, Fillet};
 use crate::shape::indices;
 use crate::{Named, Shape, ShapeKind, Stamp, Sub, bridge};
 
@@ -71,20 +71,30 @@ impl Named {
                 faces.extend(found.faces);
             }
         }
-        // A fillet goes with a face that it rests on.
-        let faces = Shape::flood(faces, |face| {
-            let mut beside = self.shape.neighbors(face);
-            let rests_on_it = |neighbor: &Sub| self.shape.fillet(*neighbor).is_some_and(|fillet| fillet.supports.contains(&face));
-            beside.retain(rests_on_it);
-            beside
+        let fillets_beside = |face: Sub, test: &dyn Fn(Sub, &Fillet) -> bool| {
+            let smooth = self.shape.borders(face).into_iter().filter(Border::is_smooth);
+            let neighbors = smooth.map(|border| border.neighbor);
+            Vec::from_iter(neighbors.filter(|&neighbor| self.shape.fillet(neighbor).is_some_and(|fillet| test(neighbor, &fillet))))
+        };
+        // A fillet takes those that continue it, up to a corner.
+        let faces = Shape::flood(faces, |face| match self.shape.fillet(face) {
+            Some(fillet) if !fillet.sides.is_empty() => fillets_beside(face, &|neighbor, other| !fillet.supports.contains(&neighbor) && !other.supports.contains(&face)),
+            _ => Vec::new(),
         });
+        let faces = Shape::flood(faces, |face| fillets_beside(face, &|_, fillet| fillet.supports.contains(&face)));
         self.without_and_healed(&faces, stamp).or_else(|why| {
             if !picked.iter().all(|&face| self.shape.fillet(face).is_some()) {
                 return Err(why);
             }
             // The others of its chain are made again without it.
             let removed = BTreeMap::from_iter(faces.iter().map(|&face| (face, 0.0)));
-            self.with_fillets_off(&faces, &removed, |sharp| sharp.same(), stamp).map_err(|_| why)
+            let result = self.with_fillets_off(&faces, &removed, |sharp| sharp.same(), stamp).ok();
+            // The kernel runs on along a chain, and may have rounded the same edge again.
+            let is_sharp = |result: &Self, face: Sub| match &self.shape.fillet(face).map(|fillet| fillet.supports).unwrap_or_default()[..] {
+                &[first, second] => !result.shape.edges_between(&result.heirs(self, [first]), &result.heirs(self, [second])).is_empty(),
+                _ => true,
+            };
+            result.filter(|result| picked.iter().all(|&face| is_sharp(result, face))).ok_or(why)
         })
     }
 }

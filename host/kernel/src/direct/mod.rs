@@ -31,7 +31,7 @@ impl Shape {
             let mut smooth = Vec::from_iter(self.neighbors(face));
             smooth.retain(|&neighbor| {
                 let is_corner = self.form(neighbor).kind == SurfaceKind::Sphere && !changed.contains(&face);
-                self.fillet(neighbor).is_some_and(|fillet| is_corner || fillet.supports.contains(&face))
+                self.rounding(neighbor).is_some_and(|fillet| is_corner || fillet.supports.contains(&face))
             });
             smooth
         });
@@ -39,7 +39,7 @@ impl Shape {
         let mut ordered = Vec::new();
         while !waiting.is_empty() {
             let is_ready = |face: &Sub| {
-                let supports = self.fillet(*face).map(|fillet| fillet.supports).unwrap_or_default();
+                let supports = self.rounding(*face).map(|fillet| fillet.supports).unwrap_or_default();
                 !supports.iter().any(|support| waiting.contains(support))
             };
             // Of two that rest on each other, the one nearer the change goes first.
@@ -53,7 +53,7 @@ impl Shape {
         let mut kept = BTreeSet::from_iter(faces.iter().copied());
         loop {
             let straddles = |face: &&Sub| {
-                let supports = self.fillet(**face).map(|fillet| fillet.supports).unwrap_or_default();
+                let supports = self.rounding(**face).map(|fillet| fillet.supports).unwrap_or_default();
                 supports.iter().any(|support| kept.contains(support)) && !supports.iter().all(|support| kept.contains(support))
             };
             let Some(&fillet) = kept.iter().find(straddles) else {
@@ -71,7 +71,7 @@ impl Named {
         shape.check_manifold()?;
         let changed = changes.moved.iter().map(|change| change.face).chain(changes.replaced.iter().copied());
         for face in shape.fillets_carried(&Vec::from_iter(changed.map(Sub::face)), resized) {
-            let Some(fillet) = shape.fillet(face) else {
+            let Some(fillet) = shape.rounding(face) else {
                 continue;
             };
             changes.rolled.push(RolledFillet {
@@ -81,6 +81,7 @@ impl Named {
             });
         }
         let outcome = ffi::tweak(shape.exact()?, &changes, replacement.unwrap_or(shape).exact()?);
+        if let Err(e) = &outcome { eprintln!("! [{e}]"); } //DEBUG
         Ok(Self::new(Made::new(outcome)?, &[self], stamp))
     }
 

@@ -55,6 +55,15 @@ impl Shape {
         all.into_iter().collect()
     }
 
+    fn check_sharp_around(&self, faces: &[Sub]) -> Result<()> {
+        let mut borders = faces.iter().flat_map(|&face| self.borders(face));
+        ensure!(
+            borders.all(|border| !border.is_smooth() || faces.contains(&border.neighbor)),
+            "the faces beside it cannot follow"
+        );
+        Ok(())
+    }
+
     /// A direction in which a flat face slides along all those beside it, other than its own pieces.
     fn slide_of(&self, face: Sub) -> Option<DVec3> {
         let form = self.form(face);
@@ -98,6 +107,19 @@ impl Named {
             result = Some(body.combined_locally(lift > 0.0, &tool, stamp)?);
         }
         result.ok_or_else(|| keryx_sdk::error!("the faces beside it cannot follow"))
+    }
+
+    /// The same for curved faces, which are thickened.
+    fn swept_curved(&self, faces: &[Sub], distance: f64, stamp: Stamp) -> Result<Self> {
+        self.shape.check_kind("faces", ShapeKind::Solid)?;
+        self.shape.check_sharp_around(faces)?;
+        let sheet = self.of_faces(faces, false, stamp)?;
+        let mut slab = Made::new(crate::bridge::ffi::thicken(sheet.shape.exact()?, distance))?;
+        // The far side is what the faces become.
+        for descent in &mut slab.descents {
+            descent.generated &= descent.from.dimension != crate::Dimension::Face;
+        }
+        self.combined_locally(distance > 0.0, &Self::new(slab, &[&sheet], stamp), stamp)
     }
 
     /// A whole hole, pocket or boss is taken off, and put back by booleans.
@@ -162,6 +184,9 @@ impl Named {
         }
         let faces = self.shape.without_straddling_fillets(&picked);
         let exact = self.moved_exactly(&faces, motion, stamp).or_else(|why| {
+            if faces.iter().all(|&face| self.shape.fillet(face).is_some_and(|fillet| fillet.sides.len() > 1)) {
+                bail!("a fillet cannot leave the faces that it rests on; use Change fillet, or move those");
+            }
             let fillets = self.shape.fillets_carried(&faces, &BTreeMap::new());
             let edit = |sharp: &Self| sharp.moved_exactly(&sharp.heirs(self, faces.iter().copied()), motion, stamp);
             let retried = match fillets.is_empty() {
@@ -173,7 +198,11 @@ impl Named {
         match exact {
             Ok(body) => Ok(Edited { body, has_steps: false }),
             Err(why) => {
-                let body = self.swept_flats(&faces, motion, true, stamp).map_err(|_| why)?;
+                let stepped = self.swept_flats(&faces, motion, true, stamp).or_else(|failure| match motion {
+                    Motion::Offset(distance) => self.swept_curved(&faces, distance, stamp),
+                    Motion::Rigid(_) => Err(failure),
+                });
+                let body = stepped.map_err(|_| why)?;
                 Ok(Edited { body, has_steps: true })
             }
         }
@@ -181,11 +210,7 @@ impl Named {
 
     /// The kernel's offset, which knows some free-form corners that a tweak does not.
     fn offset_as_a_whole(&self, faces: &[Sub], motion: Motion, stamp: Stamp) -> Result<Self> {
-        let is_sharp = |&face: &Sub| {
-            let borders = self.shape.borders(face);
-            borders.iter().all(|border| !border.is_smooth() || faces.contains(&border.neighbor))
-        };
-        ensure!(faces.iter().all(is_sharp), "the faces beside it cannot follow");
+        self.shape.check_sharp_around(faces)?;
         let distance = |face: Sub| {
             let form = self.shape.form(face);
             match (faces.contains(&face), motion, motion.lift(form.axis())) {

@@ -70,6 +70,24 @@ impl Shape {
         })
     }
 
+    /// A fillet; or with a radius of 0, a corner between flat faces that is rounded in another way, as by a cone.
+    pub(crate) fn rounding(&self, face: Sub) -> Option<Fillet> {
+        if ![SurfaceKind::Cone, SurfaceKind::Freeform].contains(&self.form(face).kind) {
+            return self.fillet(face);
+        }
+        let mut rulings = self.borders(face);
+        rulings.retain(|border| {
+            let is_straight = border.near.curvature_along.abs() < 1e-3 * border.near.curvature_across.abs();
+            border.is_smooth() && is_straight && self.form(border.neighbor).kind == SurfaceKind::Plane
+        });
+        let supports = Vec::from_iter(BTreeSet::from_iter(rulings.iter().map(|ruling| ruling.neighbor)));
+        (!supports.is_empty()).then(|| Fillet {
+            radius: 0.0,
+            sides: self.sides_of(&rulings),
+            supports,
+        })
+    }
+
     /// The two sides of a fillet that runs out to a point meet there, but then at an angle.
     fn sides_of(&self, springs: &[Border]) -> Vec<Vec<Border>> {
         let mut links = Vec::new();

@@ -9,6 +9,7 @@ mod holes;
 mod mesh_holes;
 mod patterns;
 mod pockets;
+mod sizes;
 mod thickness;
 
 use std::cell::{OnceCell, RefCell};

@@ -13,7 +13,6 @@ use super::operation_ids;
 use crate::output;
 use crate::output::program::{Unit, comment};
 use crate::plan::{JOB, Job, MAP, Report};
-use crate::strategy::bores;
 use crate::verify;
 
 const POSTS: &str = "posts";
@@ -191,10 +190,7 @@ struct Holes {
 }
 
 fn holes(host: &Host, Holes { job }: Holes) -> Result<Value> {
-    to_value(&bores(
-        &Job::open(host, job)?.model(0.01)?.part.facets,
-        0.01,
-    ))
+    to_value(&Job::open(host, job)?.bores()?)
 }
 
 fn computed(host: &Host, job: Id) -> Result<Job<'_>> {

@@ -1,10 +1,11 @@
 //! What a strategy asks of the workspace.
 
 use glam::{DAffine3, DVec2, DVec3};
-use keryx_sdk::{Result, Value, from_value};
+use keryx_sdk::{Result, Value, args, from_value};
+use keryx_toolkit::holes::Hole;
 
 use super::{Feature, Job};
-use crate::strategy::{Sample, Surroundings, Thread};
+use crate::strategy::{Bore, Sample, Surroundings, Thread, bores};
 
 pub struct World<'a> {
     pub job: &'a Job<'a>,
@@ -12,6 +13,19 @@ pub struct World<'a> {
     /// Those of its argument, on their instances.
     pub faces: Value,
     pub to_setup: DAffine3,
+}
+
+impl Job<'_> {
+    /// The holes of what it machines that run along the tool's axis.
+    pub fn bores(&self) -> Result<Vec<Vec<Bore>>> {
+        let to_setup = self.frame()?.to_setup;
+        let mut holes = Vec::new();
+        for placed in &self.bodies.machined.bodies {
+            let found: Vec<Hole> = self.host.call("measure.holes", args! { of: placed.body })?;
+            holes.extend(found.into_iter().map(|hole| (hole, to_setup * placed.transform())));
+        }
+        Ok(bores(&holes))
+    }
 }
 
 impl Surroundings for World<'_> {
@@ -44,6 +58,10 @@ impl Surroundings for World<'_> {
                 )
             })
             .collect())
+    }
+
+    fn bores(&self) -> Result<Vec<Vec<Bore>>> {
+        self.job.bores()
     }
 
     fn threads(&self) -> Result<Vec<Thread>> {

@@ -1,162 +1,99 @@
-//! Finding round holes along the tool's axis. It looks at triangles alone, so it serves for any solid or mesh.
+//! The holes that the host has recognized, as a tool sees them from above.
 
-use keryx_geometry::triangle::normal;
-use keryx_geometry::{Welder, connected_components};
-use std::f64::consts::TAU;
+use glam::{DAffine3, DVec2, DVec3};
+use keryx_geometry::{Triangle, Welder};
+use keryx_toolkit::holes::{Hole, SegmentKind};
+use serde::Serialize;
 
-use glam::{DMat3, DVec2, DVec3};
-use rustc_hash::FxHashMap;
+/// Lengths that differ by less are the same, in a mesh too.
+const SAME: f64 = 0.005;
 
-use crate::shape::Triangle;
-use crate::shape::shadow::Facets;
+#[derive(Debug, Clone, Copy)]
+pub struct Countersink {
+    pub radius: f64,
+    /// Its rise for each millimeter outward.
+    pub slope: f64,
+}
 
-/// The cosine of the angle by which two facets of a round wall may turn.
-const SMOOTH: f64 = 0.82;
-/// How much of its circle a wall may lack, as where a slot runs into it.
-const WIDEST_GAP: f64 = TAU / 4.0;
-
-#[derive(Debug, Clone, Copy, serde::Serialize)]
+/// One diameter of a hole along the tool's axis.
+#[derive(Debug, Clone, Copy, Serialize)]
 pub struct Bore {
     pub center: DVec2,
     pub radius: f64,
     pub top: f64,
     pub bottom: f64,
-    /// How far its facets stand inside its circle.
+    /// For a mesh, how far its facets stand inside its circle.
     #[serde(skip)]
     pub sag: f64,
+    #[serde(skip)]
+    pub countersink: Option<Countersink>,
 }
 
-/// The upright triangles, in groups that are joined smoothly.
-fn walls(facets: &Facets) -> Vec<Vec<Triangle>> {
-    let upright = Vec::from_iter(facets.all().filter(|own| {
-        normal(own)
-            .try_normalize()
-            .is_some_and(|way| way.z.abs() < 0.1)
-    }));
-    let (mut joints, mut sides) = (Vec::new(), FxHashMap::default());
-    let mut welder = Welder::new(1e-4);
-    for (at, own) in upright.iter().enumerate() {
-        let keys = own.map(|corner| welder.weld(corner));
-        for (from, to) in [(keys[0], keys[1]), (keys[1], keys[2]), (keys[2], keys[0])] {
-            if let Some(other) = sides.insert((from.min(to), from.max(to)), at)
-                && normal(own)
-                    .normalize()
-                    .dot(normal(upright[other]).normalize())
-                    > SMOOTH
-            {
-                joints.push([at as u32, other as u32]);
-            }
+impl Bore {
+    /// Whether a facet is of its wall or its countersink.
+    pub fn has(&self, facet: &Triangle, tolerance: f64) -> bool {
+        let widest = self.countersink.map_or(self.radius, |cone| cone.radius);
+        let radii = self.radius - tolerance..=widest + tolerance;
+        facet.iter().all(|corner| radii.contains(&corner.truncate().distance(self.center)))
+    }
+}
+
+fn walls(hole: &Hole, to_setup: DAffine3) -> Vec<Bore> {
+    let (mouth, axis) = (to_setup.transform_point3(hole.at), to_setup.transform_vector3(hole.axis));
+    if axis.truncate().length() > 1e-4 {
+        return Vec::new();
+    }
+    let is_downward = axis.z < 0.0;
+    let mut profile = hole.profile.clone();
+    if !is_downward {
+        profile.reverse();
+        for segment in &mut profile {
+            segment.depths.reverse();
+            segment.diameters.reverse();
         }
     }
-    let mut groups = vec![Vec::new(); upright.len()];
-    upright
-        .iter()
-        .zip(connected_components(upright.len(), joints))
-        .for_each(|(&&own, leader)| groups[leader as usize].push(own));
-    groups.retain(|own| own.len() >= 12);
-    groups
-}
-
-/// By least squares, with each corner weighing as much as its triangle.
-fn circle(wall: &[Triangle]) -> Option<(DVec2, f64)> {
-    let (origin, mut matrix, mut sums) = (wall.first()?[0].truncate(), DMat3::ZERO, DVec3::ZERO);
-    for (weight, corner) in wall
-        .iter()
-        .flat_map(|own| own.map(|corner| (normal(own).length(), corner.truncate() - origin)))
-    {
-        let row = corner.extend(1.0);
-        matrix += DMat3::from_cols(row * row.x, row * row.y, row) * weight;
-        sums += row * corner.length_squared() * weight;
-    }
-    let solved = matrix.inverse() * sums;
-    let center = solved.truncate() / 2.0;
-    Some((origin + center, (solved.z + center.length_squared()).sqrt()))
-        .filter(|own| own.1.is_finite())
-}
-
-fn bore(mut wall: Vec<Triangle>, tolerance: f64) -> Option<Bore> {
-    let area = |all: &[Triangle]| all.iter().map(|own| normal(own).length()).sum::<f64>();
-    let whole = area(&wall);
-    // The first facets of a fillet at the mouth are nearly upright too.
-    for slack in [2.0, 0.5, 0.2] {
-        let (center, radius) = circle(&wall)?;
-        wall.retain(|own| {
-            own.iter()
-                .all(|at| (at.truncate().distance(center) - radius).abs() <= slack * tolerance)
+    let mut found = Vec::new();
+    for (at, wall) in profile.iter().enumerate().filter(|(_, segment)| segment.kind == SegmentKind::Cylinder) {
+        let [top, bottom] = wall.depths.map(|depth| mouth.z + axis.z * depth);
+        let cone = profile[..at].last().filter(|above| {
+            let [upper, lower] = above.diameters;
+            above.kind == SegmentKind::Cone && upper > lower && (lower - wall.diameters[0]).abs() < 2.0 * SAME
+        });
+        found.push(Bore {
+            center: mouth.truncate(),
+            radius: wall.diameters[0] / 2.0,
+            top,
+            bottom,
+            sag: hole.sag.unwrap_or(0.0),
+            countersink: cone.map(|cone| Countersink {
+                radius: cone.diameters[0] / 2.0,
+                slope: 2.0 * (cone.depths[1] - cone.depths[0]).abs() / (cone.diameters[0] - cone.diameters[1]),
+            }),
         });
     }
-    let (center, radius) = circle(&wall)?;
-    let mut angles = Vec::from_iter(
-        wall.iter()
-            .flatten()
-            .map(|at| (at.truncate() - center).to_angle()),
-    );
-    angles.sort_by(f64::total_cmp);
-    let gap = angles
-        .array_windows()
-        .map(|[a, b]| b - a)
-        .fold(angles[0] + TAU - angles[angles.len() - 1], f64::max);
-    let inward: f64 = wall
-        .iter()
-        .map(|own| normal(own).truncate().dot(center - own[0].truncate()))
-        .sum();
-    let heights = || wall.iter().flatten().map(|at| at.z);
-    let (top, bottom) = (
-        heights().fold(f64::MIN, f64::max),
-        heights().fold(f64::MAX, f64::min),
-    );
-    let middles = wall
-        .iter()
-        .flat_map(|&[a, b, c]| [a.midpoint(b), b.midpoint(c), c.midpoint(a)]);
-    let sag = middles.fold(0.0, |most, own| {
-        (radius - own.truncate().distance(center)).max(most)
-    });
-    let radius = (radius * 2e3).round() / 2e3;
-    (area(&wall) > 0.6 * whole && gap < WIDEST_GAP && inward > 0.0).then_some(Bore {
-        center,
-        radius,
-        top,
-        bottom,
-        sag,
-    })
+    found
 }
 
-/// Those on each axis, from the widest to the narrowest.
-pub fn bores(facets: &Facets, tolerance: f64) -> Vec<Vec<Bore>> {
-    let mut found = Vec::from_iter(
-        walls(facets)
-            .into_iter()
-            .filter_map(|own| bore(own, tolerance)),
-    );
+/// Those on each axis, from the widest to the narrowest. Walls of one size in line are one bore.
+pub fn bores(holes: &[(Hole, DAffine3)]) -> Vec<Vec<Bore>> {
+    let mut found = Vec::from_iter(holes.iter().flat_map(|(hole, to_setup)| walls(hole, *to_setup)));
     found.sort_by(|a, b| b.radius.total_cmp(&a.radius));
-    let mut holes: Vec<Vec<Bore>> = Vec::new();
-    for next in found {
-        let hole = holes
-            .iter_mut()
-            .find(|own| own[0].center.distance(next.center) < 2.0 * tolerance);
-        let Some(hole) = hole else {
-            holes.push(vec![next]);
-            continue;
-        };
-        match hole
-            .last_mut()
-            .filter(|own| own.radius - next.radius < tolerance / 2.0)
-        {
+    let mut centers = Welder::new(4.0 * SAME);
+    let mut axes: Vec<Vec<Bore>> = Vec::new();
+    for bore in found {
+        let axis = centers.weld(DVec3::from((bore.center, 0.0))) as usize;
+        axes.resize(axes.len().max(axis + 1), Vec::new());
+        match axes[axis].last_mut().filter(|last| last.radius - bore.radius < SAME) {
             Some(same) => {
-                (same.top, same.bottom, same.sag) = (
-                    same.top.max(next.top),
-                    same.bottom.min(next.bottom),
-                    same.sag.max(next.sag),
-                )
+                if bore.top > same.top {
+                    (same.top, same.countersink) = (bore.top, bore.countersink);
+                }
+                same.bottom = same.bottom.min(bore.bottom);
+                same.sag = same.sag.max(bore.sag);
             }
-            None => hole.push(next),
+            None => axes[axis].push(bore),
         }
     }
-    holes.sort_by(|a, b| {
-        a[0].center
-            .to_array()
-            .partial_cmp(&b[0].center.to_array())
-            .unwrap_or(std::cmp::Ordering::Equal)
-    });
-    holes
+    axes.sort_by(|a, b| a[0].center.x.total_cmp(&b[0].center.x).then(a[0].center.y.total_cmp(&b[0].center.y)));
+    axes
 }

@@ -8,7 +8,8 @@ use keryx_toolkit::rounded;
 use serde::{Deserialize, Serialize};
 
 use super::params;
-use super::{Bore, Task, Thread, bores, steps};
+use super::bores::Countersink;
+use super::{Bore, Task, Thread, steps};
 use crate::model::SAME;
 use crate::path::link::Work;
 use crate::path::{Cycle, GAP, Hole, Pass, in_order};
@@ -227,29 +228,11 @@ impl Drilling<'_> {
         Ok(())
     }
 
-    /// A cone at the mouth of a bore is known by its even slope on all sides.
     fn countersink(&mut self, bore: &Bore) -> Result<()> {
-        let (part, step) = (&self.task.model.part, 0.1);
-        let height =
-            |way: DVec2, beyond: f64| part.height_at(bore.center + way * (bore.radius + beyond));
-        let rise =
-            |way: DVec2, from: f64| Some((height(way, from + step)? - height(way, from)?) / step);
-        let ways = [0.3, 1.9, 3.4, 5.0].map(DVec2::from_angle);
-        let slope = rise(ways[0], step / 2.0).unwrap_or_default();
-        let is_cone = |from: f64| {
-            ways.iter().all(|&way| {
-                rise(way, from).is_some_and(|own| (own - slope).abs() < 0.04 * (1.0 + slope))
-            })
-        };
-        let is_joined = height(ways[0], step / 2.0)
-            .is_some_and(|z| (z - bore.top - slope * step / 2.0).abs() < 0.03 + slope * self.sag);
-        let steps = (0..500)
-            .take_while(|&at| is_cone(step * (f64::from(at) + 0.5)))
-            .count();
-        if slope < 0.2 || steps == 0 || !is_joined {
+        // A flatter cone is a floor, which a mill finishes.
+        let Some(Countersink { radius: outer, slope }) = bore.countersink.filter(|cone| cone.slope >= 0.2) else {
             return Ok(());
-        }
-        let outer = bore.radius + step * (steps as f64 + 0.5);
+        };
         let fits = |own: &Tool| {
             own.radius() >= outer && (own.cutter().slope - slope).abs() < 0.04 * (1.0 + slope)
         };
@@ -326,7 +309,8 @@ impl Drilling<'_> {
 
     fn hole(&mut self, all: &[Bore]) -> Result<()> {
         let mut open = Vec::new();
-        self.sag = all.iter().fold(0.0, |most, own| own.sag.max(most));
+        let deviation = self.task.model.part.facets.deviation;
+        self.sag = all.iter().fold(deviation, |most, bore| bore.sag.max(most));
         for bore in all {
             if self.lowest(Cutter::flat(bore.radius), bore.center) > bore.top - SAME {
                 self.leave(bore, "it cannot be reached from this side");
@@ -391,12 +375,9 @@ pub fn drill(task: &Task, options: Drill) -> Result<Vec<Work>> {
         given.is_none_or(|own| own.shape == Form::Drill),
         "tool: expected a drill"
     );
-    let mut holes = bores(&task.model.part.facets, task.tolerance);
+    let mut holes = task.world.bores()?;
     let (found, limit) = (holes.len(), task.limit(0.0).as_ref().map(Region::inside));
-    let faces = task
-        .picked
-        .get("faces")
-        .map(|own| bores(&own.facets, task.tolerance).concat());
+    let picked = task.picked.get("faces").map(|picked| &picked.facets);
     let sizes = options.min_diameter.unwrap_or_default() - 1e-3
         ..=options.max_diameter.unwrap_or(f64::MAX) + 1e-3;
     holes.retain(|all| {
@@ -404,9 +385,10 @@ pub fn drill(task: &Task, options: Drill) -> Result<Vec<Work>> {
         sizes.contains(&(2.0 * radius))
             && given.is_none_or(|own| (2.0 * radius - own.diameter).abs() < UNDERSIZE)
             && limit.as_ref().is_none_or(|own| own.holds(center))
-            && faces
-                .as_ref()
-                .is_none_or(|all| all.iter().any(|own| own.center.distance(center) < 0.05))
+            && picked.is_none_or(|facets| {
+                let is_its = |facet| all.iter().any(|bore| bore.has(facet, task.tolerance));
+                facets.all().any(is_its)
+            })
     });
     if holes.is_empty() {
         let reason = if found == 0 {

@@ -95,6 +95,7 @@ pub trait Surroundings {
     fn progress(&self, fraction: f64) -> Result<()>;
     fn face_count(&self) -> usize;
     fn sample(&self, face: usize, uv: Vec<DVec2>) -> Result<Vec<Sample>>;
+    fn bores(&self) -> Result<Vec<Vec<Bore>>>;
     fn threads(&self) -> Result<Vec<Thread>>;
 }
 

@@ -25,6 +25,8 @@ pub use self::dimension::NewDimension;
 pub use self::free::{CenterLine, Circle, HatchedArea, Line, NewTable, PartsList};
 pub use self::reading::Reading;
 pub use self::symbols::{Balloon, ControlFrame, Datum, Note, SurfaceTexture, Weld};
+pub use self::reading::Wording;
+pub use self::symbols::control_frame;
 use crate::anchor::{Anchor, Hold, Purpose, anchors};
 use crate::commands::{params_of, point};
 use crate::figure::Figure;

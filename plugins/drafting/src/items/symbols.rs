@@ -14,6 +14,7 @@ use crate::layout::Layer;
 use crate::standard::Terminator;
 use crate::strokes::Drafter;
 use crate::table::{ALIGNMENTS, alignment};
+use crate::standard::Standard;
 use crate::text::{Block, MIDDLE, signs};
 
 /// Each as it stands on the reference line, in heights of the text.
@@ -178,6 +179,20 @@ pub struct ControlFrame {
     datums: String,
 }
 
+/// Side by side, each in a box.
+pub fn control_frame(cells: impl Iterator<Item = Block>, standard: &Standard) -> Block {
+    let (mut frame, height) = (Block::default(), 2.0 * standard.text.height);
+    for cell in cells {
+        let (left, width) = (frame.size.x, height.max(cell.size.x + height / 3.0));
+        frame.figure.put(cell, DVec2::new(left + width / 2.0, height / 2.0), MIDDLE, DVec2::X);
+        if left > 0.0 {
+            frame.figure.line(Pen::Thin, DVec2::X * left, DVec2::new(left, height));
+        }
+        frame.size = DVec2::new(left + width, height);
+    }
+    frame.boxed(0.0)
+}
+
 pub fn control(job: &Job) -> Result<Drawn> {
     let (control, standard) = (job.options::<ControlFrame>()?, job.standard);
     let sign = signs::tolerances()
@@ -214,22 +229,7 @@ pub fn control(job: &Job) -> Result<Drawn> {
                 .map(|datum| datum.replace("(M)", "Ⓜ").replace("(L)", "Ⓛ")),
         ),
     );
-    let (mut frame, height) = (Block::default(), 2.0 * standard.text.height);
-    for block in texts.iter().map(|text| job.letters(text)) {
-        let (left, width) = (frame.size.x, height.max(block.size.x + height / 3.0));
-        frame.figure.put(
-            block,
-            DVec2::new(left + width / 2.0, height / 2.0),
-            MIDDLE,
-            DVec2::X,
-        );
-        frame.figure.line(
-            if left > 0.0 { Pen::Thin } else { Pen::None },
-            DVec2::X * left,
-            DVec2::new(left, height),
-        );
-        frame.size = DVec2::new(left + width, height);
-    }
+    let frame = control_frame(texts.iter().map(|text| job.letters(text)), standard);
     let (mut drafter, side) = job.pointers(|_| job.at)?;
     let start = job.at
         + DVec2::X
@@ -241,7 +241,7 @@ pub fn control(job: &Job) -> Result<Drawn> {
             };
     drafter.figure.line(Pen::Thin, job.at, start);
     drafter.figure.put(
-        frame.boxed(0.0),
+        frame,
         start,
         DVec2::new((1.0 - side) / 2.0, 0.5),
         DVec2::X,

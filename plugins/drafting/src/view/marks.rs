@@ -4,7 +4,7 @@ use glam::{DVec2, DVec3};
 use keryx_sdk::product::Curve;
 use keryx_sdk::projection::Round;
 use keryx_sdk::{Host, Result, args};
-use serde::Deserialize;
+use keryx_toolkit::holes::{Hole, Thread};
 
 use super::merge::merged;
 use super::{Sight, Sort, View};
@@ -76,21 +76,6 @@ pub fn bores(sight: &Sight) -> Vec<Bore> {
     }
     all.retain(|own| own.round.sweep > 179.0);
     all
-}
-
-#[derive(Deserialize)]
-struct Thread {
-    diameter: f64,
-    depth: Option<f64>,
-}
-
-#[derive(Deserialize)]
-struct Hole {
-    at: DVec3,
-    axis: DVec3,
-    diameter: f64,
-    span: [f64; 2],
-    thread: Option<Thread>,
 }
 
 impl View {
@@ -197,7 +182,7 @@ impl View {
     pub(super) fn threads(&self, host: &Host, sight: &Sight) -> Result<Figure> {
         let mut found = Vec::new();
         for hole in sight.ask::<Vec<Hole>>(host, "measure.holes", args! { of: self.of.clone() })? {
-            let Some(Thread { diameter, depth }) = hole.thread else {
+            let Some(Thread { diameter, depth, .. }) = hole.thread else {
                 continue;
             };
             let (at, axis) = (

@@ -6,6 +6,7 @@ mod frame;
 mod geometry;
 mod groups;
 mod palette;
+mod polylines;
 mod read;
 mod text;
 mod write;

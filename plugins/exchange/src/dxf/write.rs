@@ -9,6 +9,7 @@ use keryx_sdk::display::Color;
 use keryx_sdk::product::{Arc, Body, Curve, Curves, Finding, Outcome, Placement, Report, Written};
 use keryx_sdk::{Context, Host, Result, args};
 
+use super::polylines::{Polyline, joined};
 use super::frame::{Layer, MODEL_SPACE, Names, Out, VERSIONS};
 use super::groups::system_of;
 use super::palette;
@@ -80,34 +81,49 @@ impl Writer {
             .tally(Finding::new(Outcome::Approximated, entity, 0, text));
     }
 
-    fn polyline(&mut self, curve: &Curve) {
-        let points = flattened(curve, self.tolerance);
-        let is_level = points.iter().all(|point| point.z == 0.0);
+    fn approximated(&mut self, curve: &Curve) {
         self.approximate(curve.name(), "it was written as a polyline");
-        let (vertex, flags) = if is_level {
-            ("AcDb2dVertex", [0, 0])
-        } else {
-            ("AcDb3dPolylineVertex", [8, 32])
-        };
-        self.begin(
-            "POLYLINE",
-            if is_level {
-                "AcDb2dPolyline"
-            } else {
-                "AcDb3dPolyline"
-            },
-        )
-        .number(66, 1)
-        .point(10, DVec3::ZERO)
-        .number(70, flags[0]);
-        points.into_iter().for_each(|point| {
-            _ = self
-                .begin("VERTEX", "AcDbVertex")
-                .class(vertex)
-                .point(10, point)
-                .number(70, flags[1])
+        let corners = flattened(curve, self.tolerance).into_iter().map(|corner| (corner, 0.0));
+        self.heavy_polyline(&Polyline {
+            corners: corners.collect(),
+            is_closed: false,
         });
+    }
+
+    /// With an entity for each corner, as all versions read it.
+    fn heavy_polyline(&mut self, polyline: &Polyline) {
+        let (class, vertex, flags, elevation) = match polyline.is_level() {
+            true => ("AcDb2dPolyline", "AcDb2dVertex", [0, 0], polyline.corners[0].0.z),
+            false => ("AcDb3dPolyline", "AcDb3dPolylineVertex", [8, 32], 0.0),
+        };
+        self.begin("POLYLINE", class)
+            .number(66, 1)
+            .point(10, DVec3::Z * elevation)
+            .number(70, flags[0] + i32::from(polyline.is_closed));
+        for &(corner, bulge) in &polyline.corners {
+            let out = self.begin("VERTEX", "AcDbVertex").class(vertex).point(10, corner);
+            if bulge != 0.0 {
+                out.number(42, bulge);
+            }
+            out.number(70, flags[1]);
+        }
         self.out.entity("SEQEND", &self.layers[self.pen.0].name);
+    }
+
+    fn polyline(&mut self, polyline: &Polyline) {
+        if self.out.is_r12() || !polyline.is_level() {
+            return self.heavy_polyline(polyline);
+        }
+        let out = self.begin("LWPOLYLINE", "AcDbPolyline");
+        out.number(90, polyline.corners.len() as f64)
+            .number(70, i32::from(polyline.is_closed))
+            .number(38, polyline.corners[0].0.z);
+        for &(corner, bulge) in &polyline.corners {
+            out.number(10, corner.x).number(20, corner.y);
+            if bulge != 0.0 {
+                out.number(42, bulge);
+            }
+        }
     }
 
     fn arc(&mut self, arc: &Arc) {
@@ -188,7 +204,7 @@ impl Writer {
                     .iter()
                     .for_each(|&point| _ = out.point(10, point));
             }
-            _ => self.polyline(curve),
+            _ => self.approximated(curve),
         }
     }
 
@@ -339,7 +355,9 @@ pub fn write(host: &Host, mut given: Writing) -> Result<Written> {
                 line_type.map_or("Continuous", |at| LINE_TYPE_NAMES[at]),
                 &product.hidden_layers,
             );
-            body.curves.iter().for_each(|curve| writer.curve(curve));
+            let (polylines, alone) = joined(&body.curves);
+            alone.into_iter().for_each(|curve| writer.curve(curve));
+            polylines.iter().for_each(|polyline| writer.polyline(polyline));
             body.notes.iter().for_each(|note| writer.note(note));
             reach.extend(
                 writer

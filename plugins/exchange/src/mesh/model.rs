@@ -7,7 +7,7 @@ use keryx_geometry::Bounds;
 use keryx_sdk::display::Color;
 use keryx_sdk::geometry::Mesh;
 use keryx_sdk::product::{self, Finding, Outcome, Report};
-use keryx_sdk::{Context, Host, Result, ShapeHandle, Value, args, bail, ensure};
+use keryx_sdk::{Context, Error, Host, Result, ShapeHandle, Value, args, ensure, error};
 
 use super::surface::Surface;
 use crate::units::Unit;
@@ -17,7 +17,7 @@ pub const MAX_TRIANGLES: usize = 40_000_000;
 /// Of a body's diagonal.
 const USUAL_SHARE: f64 = 1.0 / 2000.0;
 /// Shares of the tolerance. The kernel's mesher may leave a gap at one setting and not at the next.
-const ATTEMPTS: [f64; 3] = [1.0, 0.7, 0.4];
+const FINER: [f64; 2] = [0.7, 0.4];
 
 pub struct Body {
     pub surface: Surface,
@@ -26,6 +26,8 @@ pub struct Body {
     face_colors: HashMap<u32, Color>,
     /// How far it strays, if that is beyond the tolerance.
     excess: Option<f64>,
+    /// What keeps a solid from being watertight.
+    flaw: Option<Error>,
 }
 
 impl Body {
@@ -63,40 +65,46 @@ pub struct Model {
 }
 
 fn usual_tolerance(host: &Host, shape: ShapeHandle) -> Result<f64> {
-    let coarse: Mesh = host.call("geometry.mesh", args! { of: shape, tolerance: 1e6 })?;
+    let coarse: Mesh = host.call("geometry.mesh", args! { of: shape, tolerance: 1e6, partial: true })?;
     Ok(Bounds::around(coarse.points.points())
         .non_empty()
         .map_or(1e6, |bounds| bounds.diagonal() * USUAL_SHARE))
 }
 
+/// The triangles of the first attempt, if no other is watertight.
 fn of_shape(host: &Host, shape: ShapeHandle, unit: Unit, tolerance: Option<f64>) -> Result<Body> {
-    let (mut leak, tolerance) = (
-        Value::Nil,
-        tolerance.map_or_else(|| usual_tolerance(host, shape), Ok)?,
-    );
-    for share in ATTEMPTS {
-        let mesh: Mesh = host.call(
-            "geometry.mesh",
-            args! { of: shape, tolerance: share * tolerance },
-        )?;
+    let tolerance = tolerance.map_or_else(|| usual_tolerance(host, shape), Ok)?;
+    let attempt = |share: f64| -> Result<Body> {
+        let mesh: Mesh = host.call("geometry.mesh", args! { of: shape, tolerance: share * tolerance, partial: true })?;
         let surface = Surface::new(&mesh, unit.millimeters.recip());
-        match surface.leak().filter(|_| mesh.solid) {
-            Some(place) => leak = (place * unit.millimeters).into(),
-            None => {
-                return Ok(Body {
-                    surface,
-                    is_solid: mesh.solid,
-                    color: None,
-                    face_colors: HashMap::new(),
-                    excess: Some(mesh.deviation).filter(|&own| own > tolerance),
-                });
+        let is_partial = mesh.deviation.is_infinite();
+        let flaw = surface.leak().filter(|_| mesh.solid || is_partial).map(|place| {
+            let place = Value::from(place * unit.millimeters).plain();
+            match (is_partial, surface.mesh.edges().is_closed()) {
+                (true, _) => error!("one of its faces cannot be meshed, so its triangles leave a gap, as at ({place})"),
+                (false, true) => error!("it touches itself at ({place}), where more than two triangles share a side"),
+                (false, false) => error!("its triangles are not watertight at ({place}); it may have several cells"),
+            }
+        });
+        Ok(Body {
+            surface,
+            is_solid: mesh.solid,
+            color: None,
+            face_colors: HashMap::new(),
+            excess: Some(mesh.deviation).filter(|&deviation| deviation > tolerance && !is_partial),
+            flaw,
+        })
+    };
+    let first = attempt(1.0)?;
+    if first.flaw.is_some() && !first.surface.mesh.edges().is_closed() {
+        for share in FINER {
+            let finer = attempt(share)?;
+            if finer.flaw.is_none() {
+                return Ok(finer);
             }
         }
     }
-    bail!(
-        "its triangles would not be watertight at ({}); it may have several cells, or touch itself there",
-        leak.plain()
-    )
+    Ok(first)
 }
 
 /// Unless it has no faces.
@@ -125,6 +133,7 @@ pub fn triangles(
                 color: None,
                 face_colors: HashMap::new(),
                 excess: None,
+                flaw: None,
             }
         }
         (None, None) => return Ok(None),
@@ -158,6 +167,9 @@ impl Model {
                     0,
                     "it has sheets, which are not watertight",
                 ));
+            }
+            for flaw in bodies.iter().filter_map(|body| body.flaw.as_ref()) {
+                report.add(Finding::new(Outcome::Unrepaired, &name, 0, flaw));
             }
             if let Some(most) = bodies
                 .iter()

@@ -87,12 +87,12 @@ impl Surface {
         Some(from.midpoint(to))
     }
 
-    /// Whether single precision would make one of two points, after they have been placed.
+    /// Whether single precision would spoil it once it has been placed. A few slivers that close up do not.
     pub fn is_blurred(&self, place: DAffine3) -> bool {
         let mut welder = Welder::with_capacity(0.0, self.mesh.points.len());
         for &point in &self.mesh.points {
             welder.weld(place.transform_point3(point).as_vec3().as_dvec3());
         }
-        welder.points().len() < self.mesh.points.len()
+        (welder.points().len() as f64) < 0.98 * self.mesh.points.len() as f64
     }
 }

@@ -1,8 +1,13 @@
 //! STEP (ISO 10303-21): parts and assemblies, in one file or in several that refer to each other.
 
+mod pmi_read;
+mod pmi_words;
+mod pmi_write;
 mod read;
+mod record;
 mod salvage;
 mod scan;
+mod tessellated;
 mod write;
 
 use keryx_sdk::Plugin;
@@ -17,7 +22,7 @@ pub fn register(plugin: &mut Plugin) {
     );
     let variants = write::SCHEMAS.map(|(name, _)| name);
     plugin.command(
-        writing::spec("step.write", "Write STEP", &variants, &["split"]),
+        writing::spec("step.write", "Write STEP", &variants, &["split", "pmi"]),
         write::write,
     );
 }

@@ -231,38 +231,10 @@ pub fn scan(text: &str, report: &mut Report) -> Result<Scanned> {
     COUNTED.iter().for_each(|kind| {
         report.count(Outcome::Read, kind, counts.get(kind).map_or(0, |own| own.0))
     });
-    let reasons: [(&[&str], &str); 2] = [
-        (
-            &[
-                "ANNOTATION_CURVE_OCC",
-                "ANNOTATION_TEXT_OCC",
-                "ANNOTATION_OCC",
-                "TESSELLATED_ANNOTATION_OCC",
-                "DRAUGHTING_ANNOTATION_OCC",
-                "DIMENSIONAL_SIZE",
-                "DIMENSIONAL_LOCATION",
-                "GEOMETRIC_TOLERANCE",
-                "DATUM_FEATURE",
-            ],
-            "annotation and tolerances are not read from STEP",
-        ),
-        (
-            &["TESSELLATED_SOLID", "TESSELLATED_SHELL", "CSG_SOLID"],
-            "this kind is not read",
-        ),
-    ];
-    for (starts, reason) in reasons {
-        let mut kinds = Vec::from_iter(
-            counts
-                .iter()
-                .filter(|(kind, _)| starts.iter().any(|start| kind.starts_with(start))),
-        );
-        kinds.sort();
-        for (kind, &(count, line)) in kinds {
-            let mut finding = Finding::new(Outcome::Skipped, kind, line, reason);
-            finding.others = count - 1;
-            report.add(finding);
-        }
+    if let Some(&(count, line)) = counts.get("CSG_SOLID") {
+        let mut finding = Finding::new(Outcome::Skipped, "CSG_SOLID", line, "this kind is not read");
+        finding.others = count - 1;
+        report.add(finding);
     }
     Ok(scanned)
 }

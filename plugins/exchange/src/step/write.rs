@@ -1,10 +1,12 @@
-use std::fmt::Write;
-
-use keryx_sdk::product::{Body, Outcome, Written};
+use keryx_sdk::product::{Body, Finding, Outcome, Pmi, Report, Target, Written};
 use keryx_sdk::{Bytes, Error, Host, Result, ShapeHandle, args, ensure, to_value};
 
-use crate::bridge::ffi::{self, Child, Document, Lump, Node};
-use crate::writing::{Writing, losses, packed};
+use super::pmi_read::Unplaced;
+use super::pmi_write::with_callouts;
+use super::record::quoted;
+use super::scan::scan;
+use crate::bridge::ffi::{self, Child, Document, Item, Lump, Node};
+use crate::writing::{Writing, drop_pmi, losses, packed};
 
 /// Our name for each, and the translator's.
 pub const SCHEMAS: [(&str, &str); 3] = [
@@ -15,20 +17,6 @@ pub const SCHEMAS: [(&str, &str); 3] = [
 /// Colors and layers came with the second edition.
 const AP203: &str =
     "AP203_CONFIGURATION_CONTROLLED_3D_DESIGN_OF_MECHANICAL_PARTS_AND_ASSEMBLIES_MIM_LF";
-
-/// Any text as a STEP string, with its quotes.
-fn quoted(text: &str) -> String {
-    let mut out = String::from("'");
-    for character in text.chars() {
-        let _ = match character {
-            '\'' | '\\' => write!(out, "{character}{character}"),
-            ' '..='~' => write!(out, "{character}"),
-            '\0'..='\u{FFFF}' => write!(out, "\\X2\\{:04X}\\X0\\", character as u32),
-            _ => write!(out, "\\X4\\{:08X}\\X0\\", character as u32),
-        };
-    }
-    out + "'"
-}
 
 /// The translator writes text outside ASCII as raw bytes, and breaks lines inside it. So it is given a number for
 /// each name, and the names are put in afterwards.
@@ -106,10 +94,47 @@ fn lump(host: &Host, body: &Body, names: &mut Names) -> Result<Option<Lump>> {
         layer: names.layer(&body.layer),
         color: packed(body.color),
         face_colors,
+        items: body.pmi.iter().flat_map(items_of).collect(),
     }))
 }
 
-pub fn write(host: &Host, given: Writing) -> Result<Written> {
+/// The first face of its body, which tells its part, and then all that it is on.
+fn items_of(pmi: &Pmi) -> Vec<Item> {
+    let item = |is_face: bool, position: u32| Item { entity: 0, is_face, position };
+    let mut items = vec![item(true, 1)];
+    for target in [&pmi.on, &pmi.to] {
+        items.extend(target.faces.iter().map(|&position| item(true, position)));
+        items.extend(target.edges.iter().map(|&position| item(false, position)));
+    }
+    items
+}
+
+/// A file's text with the callouts whose bodies are in it. `entities` are those of [`items_of`] each.
+fn with_pmi(text: String, all: &[&Pmi], mut entities: &[u64], report: &mut Report) -> Result<String> {
+    let mut callouts = Vec::new();
+    for &pmi in all {
+        let mut take = |count: usize| entities.split_off(..count).unwrap_or_default().to_vec();
+        let count = |target: &Target| target.faces.len() + target.edges.len();
+        let (first_face, on, to) = (take(1), take(count(&pmi.on)), take(count(&pmi.to)));
+        let Some(&face) = first_face.first().filter(|&&face| face > 0) else {
+            continue;
+        };
+        match on.contains(&0) || to.contains(&0) {
+            true => report.add(Finding::new(Outcome::Skipped, &pmi.name, 0, "it is on no face or edge")),
+            false => callouts.push((face, Unplaced { pmi: pmi.clone(), on, to })),
+        }
+    }
+    report.count(Outcome::Written, "PMI", callouts.len());
+    match callouts.is_empty() {
+        true => Ok(text),
+        false => with_callouts(&text, &scan(&text, &mut Report::default())?, &callouts),
+    }
+}
+
+pub fn write(host: &Host, mut given: Writing) -> Result<Written> {
+    if !given.pmi {
+        drop_pmi(&mut given.product);
+    }
     let (unit, product) = (given.unit()?, &given.product);
     let mut report = losses(product, &["meshes", "annotation", "groups", "attributes"]);
     let stem = given
@@ -170,11 +195,14 @@ pub fn write(host: &Host, given: Writing) -> Result<Written> {
         faults: Vec::new(),
         has_unit: true,
     };
-    let schema = SCHEMAS
-        .iter()
-        .find(|own| own.0 == given.variant)
-        .unwrap_or(&SCHEMAS[0])
-        .1;
+    let bodies = product.objects.iter().flat_map(|object| &object.bodies);
+    let mut callouts = Vec::from_iter(bodies.filter(|body| body.shape.is_some()).flat_map(|body| &body.pmi));
+    let variant = if given.variant.is_empty() && !callouts.is_empty() { "ap242" } else { &given.variant };
+    let schema = SCHEMAS.iter().find(|schema| schema.0 == variant).unwrap_or(&SCHEMAS[0]).1;
+    if variant != "ap242" && !callouts.is_empty() {
+        report.add(Finding::new(Outcome::Skipped, "PMI", 0, "only the variant ap242 holds tolerances"));
+        callouts.clear();
+    }
     let mut written = Written::new(Vec::new(), report);
     for file in ffi::write_step(
         &document,
@@ -192,7 +220,8 @@ pub fn write(host: &Host, given: Writing) -> Result<Written> {
         } else {
             file.text
         };
-        let bytes = Bytes(names.fill_in(&text).into_bytes());
+        let text = with_pmi(names.fill_in(&text), &callouts, &file.entities, &mut written.report)?;
+        let bytes = Bytes(text.into_bytes());
         match file
             .name
             .strip_prefix('@')
