@@ -1,4 +1,5 @@
-//! `tests/frozen` has the commands of each API level. All that a level had must still work the same way.
+//! `tests/frozen` has the commands of each released API level, and `tests/unreleased` those of the next. All that a
+//! released level had must still work the same way.
 
 use std::fs;
 
@@ -87,33 +88,32 @@ fn breaks(frozen: &[Json], current: &[Json]) -> Vec<String> {
 
 #[test]
 fn every_level_still_holds_and_additions_raise_the_level() {
-    let (current, file) = (dump(), |level: u32| {
-        project("tests/frozen").join(format!("api-{level}.jsonl"))
-    });
-    if std::env::var_os("KERYX_WRITE_DOCS").is_some() && !file(API_LEVEL).exists() {
-        fs::write(
-            file(API_LEVEL),
-            current
-                .iter()
-                .map(|command| format!("{command}\n"))
-                .collect::<String>(),
-        )
-        .unwrap();
+    let current = dump();
+    let released = |level: u32| project("tests/frozen").join(format!("api-{level}.jsonl"));
+    let unreleased = project("tests/unreleased/api.jsonl");
+    let is_released = released(API_LEVEL).exists();
+    if std::env::var_os("KERYX_WRITE_DOCS").is_some() && !is_released {
+        let lines = current.iter().map(|command| format!("{command}\n"));
+        fs::write(&unreleased, String::from_iter(lines)).unwrap();
     }
     for level in 1..=API_LEVEL {
-        let text = fs::read_to_string(file(level)).expect("a level has no dump: run ./x docs");
-        let frozen: Vec<Json> = text
+        let file = match level < API_LEVEL || is_released {
+            true => released(level),
+            false => unreleased.clone(),
+        };
+        let text = fs::read_to_string(file).expect("a level has no dump: run ./x docs");
+        let dumped: Vec<Json> = text
             .lines()
             .map(|line| serde_json::from_str(line).unwrap())
             .collect();
         assert_eq!(
-            breaks(&frozen, &current),
+            breaks(&dumped, &current),
             [""; 0],
             "API level {level} is broken"
         );
         assert!(
-            level < API_LEVEL || frozen == current,
-            "the API has grown: raise API_LEVEL, and run ./x docs"
+            level < API_LEVEL || dumped == current,
+            "the API has grown: raise API_LEVEL if this level is released, and run ./x docs"
         );
     }
 }

@@ -58,6 +58,7 @@ case_files!(
     integration,
     direct,
     recognition,
+    pmi,
     naming,
     points,
     inputs,

@@ -65,6 +65,8 @@ fn the_manuals_examples_run() {
         "README.md",
         "docs/scripting.md",
         "docs/sketching.md",
+        "docs/suppliers-parts.md",
+        "docs/tolerances.md",
         "docs/drawing.md",
         "docs/machining.md",
         "docs/analysis.md",

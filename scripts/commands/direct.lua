@@ -10,8 +10,8 @@ local function faces(help)
 end
 
 cad.command{
-  id = "solid.offset_faces", label = "Push or pull faces", menu = "Modify/Faces", kind = "feature",
-  help = "Moves faces along their normals. Those beside them extend or are trimmed, and fillets are carried along.",
+  id = "solid.offset_faces", menu = "Modify/Faces", kind = "feature",
+  help = "Pushes or pulls faces. Those beside them extend or are trimmed, and fillets are carried along.",
   params = {
     faces("Faces of any body."),
     { name = "distance", type = "length", default = 1, help = "The distance outward; negative for inward." },
@@ -119,7 +119,7 @@ cad.command{
 }
 
 cad.command{
-  id = "solid.restore", label = "Delete exactly these faces", kind = "feature",
+  id = "solid.restore", kind = "feature",
   help = "As solid.delete_faces, but takes no face beside those that are given.",
   params = { faces("All the faces that are to go.") },
   ---@param p { faces: keryx.Reference[] }

@@ -196,9 +196,11 @@ local function measure_row(row)
     row.lost = not row.nominal or nil
     return tostring(found)
   end
-  row.measured, row.points, row.vertex, row.axis, row.count = found.value, found.points, found.vertex, found.axis, found.count
+  row.measured, row.points, row.count = found.value, found.points, found.count
+  row.vertex, row.axis = found.vertex, found.axis
   if math.abs(row.value - found.value) > SAME then
-    return cad.message.translate{ text = ("it states %.4g, and the model has %.4g"):format(row.value, found.value) }
+    local stated, actual = ("%.7g"):format(row.value), ("%.7g"):format(found.value)
+    return cad.message.translate{ text = ("it states %s, and the model has %s"):format(stated, actual) }
   end
 end
 
@@ -215,8 +217,8 @@ end
 
 cad.command{
   id = "pmi.list", label = "List tolerances", menu = "Inspect/Tolerances (PMI)", kind = "query",
-  help = "Returns each datum, dimension, tolerance and note of a part: its type, name, feature and arguments. A "
-    .. "dimension has the value that it states, and what is measured. One that no longer fits the model has a fault.",
+  help = "Returns each datum, dimension, tolerance and note of a part: its type, name, feature and arguments. A \z
+    dimension has the value that it states, and what is measured. One that no longer fits the model has a fault.",
   params = { { name = "of", type = "object", optional = true, help = "The part; the active one if left out." } },
   ---@param p { of: keryx.Element? }
   run = function(p)

@@ -2693,6 +2693,7 @@ function cad.file.convert_folder(args) end
 ---@field binary? boolean Whether a DXF file is binary.
 ---@field split? boolean Whether each part of a STEP assembly has a file of its own.
 ---@field verify? boolean Whether to read the file back, and compare it with the model.
+---@field pmi? boolean Whether the datums and tolerances on the model are written, in a format that holds them.
 ---@field keep? boolean Whether the file becomes an output, which lies beside the workspace and is written again at each update.
 
 ---Writes shapes for another program, and returns the report.
@@ -3013,6 +3014,7 @@ function cad.geometry.length(args) end
 ---@field of keryx.Geometry A point, a selection, a body or a shape.
 ---@field tolerance? keryx.Number How far they may stray from the faces. Above 0.
 ---@field edges? boolean Whether the points along each edge are given too.
+---@field partial? boolean Whether a face that cannot be meshed is left open. The deviation is then infinite.
 
 ---Returns triangles as two flat lists: points holds coordinates, and triangles the numbers of points.
 ---@param args keryx.args.geometry.mesh
@@ -3594,6 +3596,14 @@ cad.measure = {}
 ---@return any
 function cad.measure.bands(args) end
 
+---@class keryx.args.measure.chamfers
+---@field of? keryx.Element|string|(keryx.Element|string)[] Features, bodies or objects; the active object if left out.
+
+---Returns each chain of chamfers: its two distances, its angle, length and faces, and whether it is convex.
+---@param args keryx.args.measure.chamfers
+---@return any
+function cad.measure.chamfers(args) end
+
 ---@class keryx.args.measure.edge
 ---@field edge keryx.Reference|keryx.Reference[]|keryx.Reference[][] One edge.
 
@@ -3618,10 +3628,26 @@ function cad.measure.face(args) end
 ---@return any
 function cad.measure.faults(args) end
 
+---@class keryx.args.measure.fillets
+---@field of? keryx.Element|string|(keryx.Element|string)[] Features, bodies or objects; the active object if left out.
+
+---Returns each chain of fillets: its radius, length and faces, whether it is convex or a full_round, and its order, which is one more than that of any chain that it rolls on.
+---@param args keryx.args.measure.fillets
+---@return any
+function cad.measure.fillets(args) end
+
+---@class keryx.args.measure.hole_patterns
+---@field of? keryx.Element|string|(keryx.Element|string)[] Features, bodies or objects; the active object if left out.
+
+---Returns each set of equal holes: their count, diameter and depth, their places in the list of measure.holes, and their kind, which is single, linear with a step, grid with steps and counts, circular with a center, a circle and an angle, or irregular.
+---@param args keryx.args.measure.hole_patterns
+---@return any
+function cad.measure.hole_patterns(args) end
+
 ---@class keryx.args.measure.holes
 ---@field of? keryx.Element|string|(keryx.Element|string)[] Features, bodies or objects; the active object if left out.
 
----Returns each drilled hole's at, axis, diameter, depth, tip, steps, countersink and thread, its feature and faces, and the span of its bore along the axis.
+---Returns each round hole: its at, axis, diameter, depth, tip, steps, countersink, edge_break, floor_radius and thread, whether it goes through, its far_steps, far_countersink and far_edge_break, its whole profile, the span of its bore along the axis, its set of equal holes, its body and feature, the faces of its bore, and all_faces.
 ---@param args keryx.args.measure.holes
 ---@return any
 function cad.measure.holes(args) end
@@ -3643,6 +3669,14 @@ function cad.measure.interference(args) end
 ---@return any
 function cad.measure.mass(args) end
 
+---@class keryx.args.measure.pockets
+---@field of? keryx.Element|string|(keryx.Element|string)[] Features, bodies or objects; the active object if left out.
+
+---Returns each pocket, slot and boss: its kind, at, normal, direction, length, width, depth, faces and floor, whether it is open at a side or goes through, and where it has them, its corner_radius or diameter.
+---@param args keryx.args.measure.pockets
+---@return any
+function cad.measure.pockets(args) end
+
 ---@class keryx.args.measure.shape
 ---@field of? keryx.Element|string|(keryx.Element|string)[] Features, bodies or objects; the active object if left out.
 
@@ -3650,6 +3684,29 @@ function cad.measure.mass(args) end
 ---@param args keryx.args.measure.shape
 ---@return any
 function cad.measure.shape(args) end
+
+---@class keryx.args.measure.size
+---@field kind "diameter"|"radius"|"distance"|"angle" What is measured. One of diameter, radius, distance, angle.
+---@field faces? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Faces of one body. A bore stands for its axis, and two parallel sides for the plane between them.
+---@field edges? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Edges, in place of the faces.
+---@field to? keryx.Reference|keryx.Reference[]|keryx.Reference[][] The faces on the other side of a distance or an angle.
+---@field to_edges? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Edges, in place of those faces.
+---@field direction? keryx.Number[]|keryx.Vector|keryx.Place|string The direction of a distance; the shortest way if left out.
+
+---Returns a diameter, a radius, a distance or an angle: its value, the two points that it is between, the count of features that have it, and where it has them, its vertex and its axis.
+---@param args keryx.args.measure.size
+---@return any
+function cad.measure.size(args) end
+
+---@class keryx.args.measure.walls
+---@field of? keryx.Element|string|(keryx.Element|string)[] Features, bodies or objects; the active object if left out.
+---@field faces? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Faces to measure under; all if left out.
+---@field count? keryx.Number The most walls to return. At least 1. At most 10000.
+
+---Returns the thinnest walls of solids, the thinnest first: each one's thickness, the points from and to which that is measured, its two faces, and the area over which they are opposite.
+---@param args keryx.args.measure.walls
+---@return any
+function cad.measure.walls(args) end
 
 cad.mesh = {}
 
@@ -3775,6 +3832,7 @@ function cad.neutral.read(args) end
 
 ---@class keryx.args.neutral.write
 ---@field product any The parts and assemblies.
+---@field pmi? boolean As for file.export.
 
 ---Gives a product as a file, for file.export.
 ---@param args keryx.args.neutral.write
@@ -4029,6 +4087,110 @@ function cad.param.set(args) end
 ---@param args keryx.args.param.table
 ---@return any
 function cad.param.table(args) end
+
+cad.pmi = {}
+
+---@class keryx.args.pmi.angle
+---@field faces? keryx.Reference|keryx.Reference[]|keryx.Reference[][] The faces that it is about.
+---@field edges? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Edges, in place of faces.
+---@field to? keryx.Reference|keryx.Reference[]|keryx.Reference[][] The faces on the other side.
+---@field to_edges? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Edges, in place of those faces.
+---@field upper? keryx.Number The upper deviation.
+---@field lower? keryx.Number The lower deviation; minus the upper if left out.
+---@field style? "limits"|"basic"|"reference" How it is written, if not with its deviations. One of limits, basic, reference.
+---@field nominal? keryx.Number The size to state, where the model is not drawn to it.
+---@field supplementary? boolean Whether it is the angle that makes 180 degrees with that one.
+---@field at? keryx.Number[]|keryx.Vector|keryx.Place The place of its text; chosen if left out.
+---@field normal? keryx.Number[]|keryx.Vector|keryx.Place|string The normal of the plane that it is drawn in, toward the reader.
+---@field along? keryx.Number[]|keryx.Vector|keryx.Place|string The direction in which it is read.
+---@field name? string A name for the feature.
+
+---Gives the angle of a cone, or that between two faces, its limits.
+---@param args keryx.args.pmi.angle
+---@return keryx.Element
+function cad.pmi.angle(args) end
+
+---@class keryx.args.pmi.datum
+---@field faces? keryx.Reference|keryx.Reference[]|keryx.Reference[][] The faces that it is about.
+---@field edges? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Edges, in place of faces.
+---@field letter? string The datum's letter.
+---@field at? keryx.Number[]|keryx.Vector|keryx.Place The place of its text; chosen if left out.
+---@field normal? keryx.Number[]|keryx.Vector|keryx.Place|string The normal of the plane that it is drawn in, toward the reader.
+---@field along? keryx.Number[]|keryx.Vector|keryx.Place|string The direction in which it is read.
+---@field name? string A name for the feature.
+
+---Makes faces a datum feature.
+---@param args keryx.args.pmi.datum
+---@return keryx.Element
+function cad.pmi.datum(args) end
+
+---@class keryx.args.pmi.dimension
+---@field faces? keryx.Reference|keryx.Reference[]|keryx.Reference[][] The faces that it is about.
+---@field edges? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Edges, in place of faces.
+---@field kind? "diameter"|"radius"|"distance" What is measured. A distance is between two parallel sides, or to other faces. One of diameter, radius, distance.
+---@field to? keryx.Reference|keryx.Reference[]|keryx.Reference[][] The faces on the other side.
+---@field to_edges? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Edges, in place of those faces.
+---@field upper? keryx.Number The upper deviation.
+---@field lower? keryx.Number The lower deviation; minus the upper if left out.
+---@field style? "limits"|"basic"|"reference" How it is written, if not with its deviations. One of limits, basic, reference.
+---@field nominal? keryx.Number The size to state, where the model is not drawn to it.
+---@field fit? string A class of ISO 286, such as H7.
+---@field direction? keryx.Number[]|keryx.Vector|keryx.Place|string The direction of a distance; the shortest way if left out.
+---@field unit? "mm"|"in" The unit that its lengths are written in. One of mm, in.
+---@field at? keryx.Number[]|keryx.Vector|keryx.Place The place of its text; chosen if left out.
+---@field normal? keryx.Number[]|keryx.Vector|keryx.Place|string The normal of the plane that it is drawn in, toward the reader.
+---@field along? keryx.Number[]|keryx.Vector|keryx.Place|string The direction in which it is read.
+---@field name? string A name for the feature.
+
+---Gives a diameter, a radius or a distance of the model its limits.
+---@param args keryx.args.pmi.dimension
+---@return keryx.Element
+function cad.pmi.dimension(args) end
+
+---@class keryx.args.pmi.list
+---@field of? keryx.Element|string The part; the active one if left out.
+
+---Returns each datum, dimension, tolerance and note of a part: its type, name, feature and arguments. A dimension has the value that it states, and what is measured. One that no longer fits the model has a fault.
+---@param args keryx.args.pmi.list
+---@return any
+function cad.pmi.list(args) end
+
+---@class keryx.args.pmi.note
+---@field faces? keryx.Reference|keryx.Reference[]|keryx.Reference[][] The faces that it is about.
+---@field edges? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Edges, in place of faces.
+---@field text string What it says.
+---@field at? keryx.Number[]|keryx.Vector|keryx.Place The place of its text; chosen if left out.
+---@field normal? keryx.Number[]|keryx.Vector|keryx.Place|string The normal of the plane that it is drawn in, toward the reader.
+---@field along? keryx.Number[]|keryx.Vector|keryx.Place|string The direction in which it is read.
+---@field name? string A name for the feature.
+
+---Puts a note on faces, or on the part.
+---@param args keryx.args.pmi.note
+---@return keryx.Element
+function cad.pmi.note(args) end
+
+---@class keryx.args.pmi.tolerance
+---@field faces? keryx.Reference|keryx.Reference[]|keryx.Reference[][] The faces that it is about.
+---@field edges? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Edges, in place of faces.
+---@field kind? "straightness"|"flatness"|"circularity"|"cylindricity"|"line_profile"|"surface_profile"|"parallelism"|"perpendicularity"|"angularity"|"position"|"concentricity"|"symmetry"|"runout"|"total_runout" The characteristic that is controlled. One of straightness, flatness, circularity, cylindricity, line_profile, surface_profile, parallelism, perpendicularity, angularity, position, concentricity, symmetry, runout, total_runout.
+---@field value? keryx.Number The width of the zone.
+---@field datums? string The datums, such as A B(M) C, or A-B.
+---@field zone? "diameter"|"sphere" The form of a zone that is round. One of diameter, sphere.
+---@field modifier? "maximum"|"least"|"free_state"|"tangent_plane" The material condition, or another modifier. One of maximum, least, free_state, tangent_plane.
+---@field all_around? boolean Whether a profile goes all around.
+---@field projected? keryx.Number The length of a projected zone. Above 0.
+---@field per_length? keryx.Number The length over which it holds, if that is not the whole. Above 0.
+---@field outside? keryx.Number How much of a profile's zone is outside the material; half if left out.
+---@field unit? "mm"|"in" The unit that its lengths are written in. One of mm, in.
+---@field at? keryx.Number[]|keryx.Vector|keryx.Place The place of its text; chosen if left out.
+---@field normal? keryx.Number[]|keryx.Vector|keryx.Place|string The normal of the plane that it is drawn in, toward the reader.
+---@field along? keryx.Number[]|keryx.Vector|keryx.Place|string The direction in which it is read.
+---@field name? string A name for the feature.
+
+---Puts a feature control frame on faces.
+---@param args keryx.args.pmi.tolerance
+---@return keryx.Element
+function cad.pmi.tolerance(args) end
 
 cad.record = {}
 
@@ -4473,6 +4635,15 @@ function cad.shape.cone(args) end
 ---@return any
 function cad.shape.copy(args) end
 
+---@class keryx.args.shape.delete_faces
+---@field shape keryx.Shape|keryx.Element A sheet or a solid.
+---@field faces keryx.Reference|keryx.Reference[]|keryx.Reference[][] Faces of it.
+
+---Takes faces off, with the rest of their holes and their fillets, and extends those around them.
+---@param args keryx.args.shape.delete_faces
+---@return any
+function cad.shape.delete_faces(args) end
+
 ---@class keryx.args.shape.draft
 ---@field shape keryx.Shape|keryx.Element A sheet or a solid.
 ---@field faces keryx.Reference|keryx.Reference[]|keryx.Reference[][] Faces of it.
@@ -4485,6 +4656,29 @@ function cad.shape.copy(args) end
 ---@param args keryx.args.shape.draft
 ---@return any
 function cad.shape.draft(args) end
+
+---@class keryx.args.shape.edit_fillets
+---@field shape keryx.Shape|keryx.Element A sheet or a solid.
+---@field faces keryx.Reference|keryx.Reference[]|keryx.Reference[][] Faces of it.
+---@field radius keryx.Number The new radius.
+
+---Gives the chains of fillets that some faces are of another radius.
+---@param args keryx.args.shape.edit_fillets
+---@return any
+function cad.shape.edit_fillets(args) end
+
+---@class keryx.args.shape.edit_holes
+---@field shape keryx.Shape|keryx.Element A sheet or a solid.
+---@field faces keryx.Reference|keryx.Reference[]|keryx.Reference[][] Faces of it.
+---@field diameter? keryx.Number The new diameter of the bore.
+---@field depth? keryx.Number The new depth from the entry face.
+---@field through? boolean Whether a blind hole is to go through all.
+---@field to? keryx.Number[]|keryx.Vector|keryx.Place A point that its axis is moved to.
+
+---Changes the round holes that some faces are of.
+---@param args keryx.args.shape.edit_holes
+---@return any
+function cad.shape.edit_holes(args) end
 
 ---@class keryx.args.shape.ellipse
 ---@field radii keryx.Number[]|keryx.Vector Two of them.
@@ -4633,7 +4827,7 @@ function cad.shape.loft(args) end
 ---@field faces keryx.Reference|keryx.Reference[]|keryx.Reference[][] Faces of it.
 ---@field by keryx.Number[]|keryx.Vector An offset.
 
----Moves flat faces, or a whole hole or boss.
+---Moves faces, while those beside them follow.
 ---@param args keryx.args.shape.move_faces
 ---@return any
 function cad.shape.move_faces(args) end
@@ -4694,8 +4888,18 @@ function cad.shape.push(args) end
 ---@return any
 function cad.shape.removed(args) end
 
+---@class keryx.args.shape.replace_faces
+---@field shape keryx.Shape|keryx.Element A sheet or a solid.
+---@field faces keryx.Reference|keryx.Reference[]|keryx.Reference[][] Faces of it.
+---@field with keryx.Geometry One face of any shape.
+
+---Gives faces the surface of another, while those beside them follow.
+---@param args keryx.args.shape.replace_faces
+---@return any
+function cad.shape.replace_faces(args) end
+
 ---@class keryx.args.shape.restore
----@field shape keryx.Shape|keryx.Element A solid.
+---@field shape keryx.Shape|keryx.Element A sheet or a solid.
 ---@field faces keryx.Reference|keryx.Reference[]|keryx.Reference[][] Faces of it.
 
 ---Takes faces off, and extends those around them.
@@ -4733,6 +4937,18 @@ function cad.shape.revolve(args) end
 ---@param args keryx.args.shape.rib
 ---@return any
 function cad.shape.rib(args) end
+
+---@class keryx.args.shape.rotate_faces
+---@field shape keryx.Shape|keryx.Element A sheet or a solid.
+---@field faces keryx.Reference|keryx.Reference[]|keryx.Reference[][] Faces of it.
+---@field angle keryx.Number The angle, by the right-hand rule.
+---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string The direction of the axis.
+---@field at? keryx.Number[]|keryx.Vector|keryx.Place A point on the axis.
+
+---Turns faces about an axis, while those beside them follow.
+---@param args keryx.args.shape.rotate_faces
+---@return any
+function cad.shape.rotate_faces(args) end
 
 ---@class keryx.args.shape.round_sheets
 ---@field shape keryx.Shape|keryx.Element A sheet.
@@ -4820,6 +5036,16 @@ function cad.shape.sweep(args) end
 ---@param args keryx.args.shape.thicken
 ---@return any
 function cad.shape.thicken(args) end
+
+---@class keryx.args.shape.thread
+---@field shape keryx.Shape|keryx.Element A sheet or a solid.
+---@field faces keryx.Reference|keryx.Reference[]|keryx.Reference[][] Faces of it.
+---@field thread any As { name, diameter, pitch, depth }. It is noted, and not cut.
+
+---Notes a thread on the round holes that some faces are of.
+---@param args keryx.args.shape.thread
+---@return any
+function cad.shape.thread(args) end
 
 ---@class keryx.args.shape.to_brep
 ---@field shape keryx.Shape|keryx.Element The shape.
@@ -5751,6 +5977,15 @@ function cad.solid.cut(args) end
 ---@return keryx.Element
 function cad.solid.cylinder(args) end
 
+---@class keryx.args.solid.delete_faces
+---@field faces keryx.Reference|keryx.Reference[]|keryx.Reference[][] The faces that are to go. A bore takes its whole hole, and a face takes its fillets.
+---@field name? string A name for the feature.
+
+---Takes holes, pockets, bosses, fillets or chamfers off a solid, and heals it.
+---@param args keryx.args.solid.delete_faces
+---@return keryx.Element
+function cad.solid.delete_faces(args) end
+
 ---@class keryx.args.solid.draft
 ---@field faces keryx.Reference|keryx.Reference[]|keryx.Reference[][] Flat or round faces. Each takes along those that continue it.
 ---@field neutral? keryx.Reference|keryx.Reference[]|keryx.Reference[][] A flat face, in whose plane they stay where they are. At least 1. At most 1. Only plane.
@@ -5763,6 +5998,29 @@ function cad.solid.cylinder(args) end
 ---@param args keryx.args.solid.draft
 ---@return keryx.Element
 function cad.solid.draft(args) end
+
+---@class keryx.args.solid.edit_fillet
+---@field faces keryx.Reference|keryx.Reference[]|keryx.Reference[][] One face of each chain of fillets.
+---@field radius? keryx.Number The new radius. Above 0.
+---@field name? string A name for the feature.
+
+---Gives fillets another radius. Those that roll on them follow.
+---@param args keryx.args.solid.edit_fillet
+---@return keryx.Element
+function cad.solid.edit_fillet(args) end
+
+---@class keryx.args.solid.edit_hole
+---@field faces keryx.Reference|keryx.Reference[]|keryx.Reference[][] One face of each hole.
+---@field diameter? keryx.Number The new diameter of the bore. Above 0.
+---@field depth? keryx.Number The new depth from the entry face. Above 0.
+---@field through? boolean Whether a blind hole is to go through all.
+---@field to? keryx.Number[]|keryx.Vector|keryx.Place A point that its axis is moved to.
+---@field name? string A name for the feature.
+
+---Changes the diameter, the depth or the place of round holes.
+---@param args keryx.args.solid.edit_hole
+---@return keryx.Element
+function cad.solid.edit_hole(args) end
 
 ---@class keryx.args.solid.extrude
 ---@field profile keryx.Element|string A sketch, or a flat, closed curve.
@@ -5896,20 +6154,20 @@ function cad.solid.move(args) end
 
 ---@class keryx.args.solid.move_faces
 ---@field faces keryx.Reference|keryx.Reference[]|keryx.Reference[][] Faces of any body.
----@field by? keryx.Number[]|keryx.Vector Along x, y and z.
+---@field by? keryx.Number[]|keryx.Vector The distances along x, y and z.
 ---@field name? string A name for the feature.
 
----Moves flat faces, or a whole hole or boss.
+---Moves faces, such as a wall, a hole or a boss. Those beside them follow.
 ---@param args keryx.args.solid.move_faces
 ---@return keryx.Element
 function cad.solid.move_faces(args) end
 
 ---@class keryx.args.solid.offset_faces
 ---@field faces keryx.Reference|keryx.Reference[]|keryx.Reference[][] Faces of any body.
----@field distance? keryx.Number Outward; negative for the other way.
+---@field distance? keryx.Number The distance outward; negative for inward.
 ---@field name? string A name for the feature.
 
----Moves faces along their normals, while those beside them follow.
+---Pushes or pulls faces. Those beside them extend or are trimmed, and fillets are carried along.
 ---@param args keryx.args.solid.offset_faces
 ---@return keryx.Element
 function cad.solid.offset_faces(args) end
@@ -5953,11 +6211,21 @@ function cad.solid.pocket(args) end
 ---@return keryx.Element
 function cad.solid.recover(args) end
 
+---@class keryx.args.solid.replace_faces
+---@field faces keryx.Reference|keryx.Reference[]|keryx.Reference[][] Faces of any body.
+---@field with keryx.Reference|keryx.Reference[]|keryx.Reference[][] A face of this or another body. At least 1. At most 1.
+---@field name? string A name for the feature.
+
+---Gives faces the surface of another face. Those beside them follow.
+---@param args keryx.args.solid.replace_faces
+---@return keryx.Element
+function cad.solid.replace_faces(args) end
+
 ---@class keryx.args.solid.restore
 ---@field faces keryx.Reference|keryx.Reference[]|keryx.Reference[][] All the faces that are to go.
 ---@field name? string A name for the feature.
 
----Takes a hole, a boss or a fillet off any body, also one that was imported.
+---As solid.delete_faces, but takes no face beside those that are given.
 ---@param args keryx.args.solid.restore
 ---@return keryx.Element
 function cad.solid.restore(args) end
@@ -6000,6 +6268,18 @@ function cad.solid.rib(args) end
 ---@param args keryx.args.solid.rotate
 ---@return keryx.Element
 function cad.solid.rotate(args) end
+
+---@class keryx.args.solid.rotate_faces
+---@field faces keryx.Reference|keryx.Reference[]|keryx.Reference[][] Faces of any body.
+---@field angle? keryx.Number The angle, by the right-hand rule.
+---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string The direction of the axis.
+---@field at? keryx.Number[]|keryx.Vector|keryx.Place A point on the axis.
+---@field name? string A name for the feature.
+
+---Turns faces about an axis. Those beside them follow.
+---@param args keryx.args.solid.rotate_faces
+---@return keryx.Element
+function cad.solid.rotate_faces(args) end
 
 ---@class keryx.args.solid.scale
 ---@field target keryx.Element|string A solid, sheet or curve.
@@ -6090,7 +6370,7 @@ function cad.solid.sweep(args) end
 ---@field at? keryx.Number[]|keryx.Vector|keryx.Place Where it begins.
 ---@field target? keryx.Element|string The solid to drill.
 ---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string Into the material.
----@field thread? string Such as M6, or M8x1 for a fine pitch.
+---@field thread? string The thread, such as M6, M8x1, M6-6H, 1/4-20 or #10-32.
 ---@field thread_depth? keryx.Number All of it if left out. Above 0.
 ---@field depth? keryx.Number Through all if left out. Above 0.
 ---@field tip? keryx.Number The whole angle of a pointed bottom, which comes below the depth.
@@ -6098,10 +6378,21 @@ function cad.solid.sweep(args) end
 ---@field sketch? keryx.Element|string A sketch with a free-standing point for each hole, in place of the point. Only sketch.new.
 ---@field name? string A name for the feature.
 
----A hole of the tap drill's size, with its metric thread noted and not cut.
+---A hole of the tap drill's size, with its thread noted and not cut.
 ---@param args keryx.args.solid.tapped_hole
 ---@return keryx.Element
 function cad.solid.tapped_hole(args) end
+
+---@class keryx.args.solid.thread
+---@field face keryx.Reference|keryx.Reference[]|keryx.Reference[][] One face of each hole.
+---@field thread? string The thread, such as M6, M8x1, M6-6H, 1/4-20 or #10-32.
+---@field length? keryx.Number The thread's depth from the entry face; all of the hole if left out. Above 0.
+---@field name? string A name for the feature.
+
+---Declares a thread in round holes, for drawings and tapping. It is noted, and not cut.
+---@param args keryx.args.solid.thread
+---@return keryx.Element
+function cad.solid.thread(args) end
 
 ---@class keryx.args.solid.torus
 ---@field radius? keryx.Number From the center to the middle of the tube. Above 0.
@@ -6191,6 +6482,8 @@ function cad.step.read(args) end
 ---@field unit? "mm"|"cm"|"m"|"um"|"in"|"ft" The file's unit of length. One of mm, cm, m, um, in, ft.
 ---@field variant? "ap214"|"ap203"|"ap242" As for file.export. One of ap214, ap203, ap242.
 ---@field split? boolean As for file.export.
+---@field pmi? boolean As for file.export.
+---@field any_variant? boolean Whether a variant that holds more of the product may be written in place of the given one.
 
 ---Gives a product as a file, for file.export.
 ---@param args keryx.args.step.write

@@ -400,3 +400,20 @@ fn each_version_is_read_back_as_it_was_written() {
         .iter()
         .for_each(|word| assert_has(&sandbox.read("b.igs"), word));
 }
+
+#[test]
+fn a_polyline_goes_out_as_the_polyline_that_came_in() {
+    let sandbox = Sandbox::new();
+    let slot = "0 LWPOLYLINE 70 1 10 0 20 0 10 20 20 0 42 1 10 20 20 10 10 0 20 10 42 1";
+    sandbox.write(
+        "in.dxf",
+        file(MM, "", &format!("{slot} 0 LINE 10 50 20 0 11 80 21 40")),
+    );
+    for (variant, kind) in [("r2010", "LWPOLYLINE"), ("r12", "POLYLINE")] {
+        sandbox.ok(&["convert", "in.dxf", "out.dxf", "--variant", variant]);
+        let text = std::fs::read_to_string(sandbox.path("out.dxf")).unwrap();
+        let count = |kind: &str| text.lines().filter(|line| line.trim() == kind).count();
+        assert_eq!([kind, "LINE", "ARC"].map(count), [1, 1, 0]);
+        Info::of("out.dxf", text, &["--input-unit", "mm"]).is("length", &[90.0 + 10.0 * PI]);
+    }
+}

@@ -245,25 +245,36 @@ fn triangles_keep_to_the_tolerance() {
 }
 
 #[test]
-fn what_cannot_be_watertight_is_refused_or_reported() {
+fn what_cannot_be_watertight_is_written_with_a_warning_that_names_it() {
     let sandbox = Sandbox::new();
     let save = |model: &str| sandbox.lua(&format!("{model} cad.file.save{{ path = 'in.krx' }}"));
-    save("cad.solid.split{ target = cad.solid.box{}, at = { 0, 0, 5 } }");
-    assert_has(
-        &sandbox.refused(&["convert", "in.krx", "out.stl"]),
-        "would not be watertight",
-    );
-    save("cad.solid.box{ size = { 0.01, 1, 1 }, at = { 1e6, 0, 0 } }");
-    assert_has(
-        &sandbox.refused(&["convert", "in.krx", "out.stl"]),
-        "too fine",
-    );
+    for (flawed, warning) in [
+        (
+            "cad.solid.split{ target = cad.solid.box{}, at = { 0, 0, 5 } }",
+            "not watertight",
+        ),
+        (
+            "cad.solid.box{ size = { 0.01, 1, 1 }, at = { 1e6, 0, 0 } }",
+            "too fine",
+        ),
+    ] {
+        save(&format!(
+            "local good = cad.object.part{{ name = 'good' }} cad.solid.box{{}}
+            local flawed = cad.object.part{{ name = 'flawed' }} {flawed}
+            cad.object.assembly{{}} cad.object.place{{ object = good }} cad.object.place{{ object = flawed }}"
+        ));
+        let [_, warnings] = sandbox.both(&["convert", "in.krx", "out.stl"]);
+        assert_has(&warnings, "flawed: unrepaired");
+        assert_has(&warnings, warning);
+        assert!(!warnings.contains("good"), "{warnings}");
+        assert!(stl(&std::fs::read(sandbox.path("out.stl")).unwrap()).len() >= 24);
+    }
     save("cad.curve.circle{}");
     assert_has(
         &sandbox.refused(&["convert", "in.krx", "out.3mf"]),
         "no faces",
     );
-    assert!(!sandbox.path("out.stl").exists());
+    assert!(!sandbox.path("out.3mf").exists());
     save("cad.curve.circle{} cad.surface.fill{ boundary = cad.curve.circle{} }");
     let [_, warnings] = sandbox.both(&["convert", "in.krx", "out.obj"]);
     assert!(
@@ -302,4 +313,26 @@ fn a_face_keeps_its_color() {
     let xml = std::io::read_to_string(archive.by_name("3D/3dmodel.model").unwrap()).unwrap();
     assert!(xml.find("#0000FF").unwrap() < xml.find("#FF0000").unwrap());
     assert_eq!(xml.matches(r#"pid="1" p1="1""#).count(), 2);
+}
+
+#[test]
+fn an_extruded_curve_holds_its_tolerance_with_few_triangles() {
+    const TOLERANCE: f64 = 0.02;
+    let sandbox = Sandbox::new();
+    sandbox.lua(
+        "cad.solid.extrude{ profile = cad.curve.ellipse{ radii = { 30, 12 } }, height = 80 }
+        cad.file.save{ path = 'in.krx' }",
+    );
+    let triangles = exported(&sandbox, "stl", &["--tolerance", &TOLERANCE.to_string()]);
+    assert!(triangles.len() < 1000, "{}", triangles.len());
+    for [a, b, c] in triangles
+        .into_iter()
+        .filter(|[a, b, c]| a.z != b.z || b.z != c.z)
+    {
+        for middle in [a.midpoint(b), b.midpoint(c), c.midpoint(a)] {
+            let level = (middle.x / 30.0).powi(2) + (middle.y / 12.0).powi(2) - 1.0;
+            let slope = 2.0 * f64::hypot(middle.x / 900.0, middle.y / 144.0);
+            assert!((level / slope).abs() <= TOLERANCE, "{middle}");
+        }
+    }
 }

@@ -158,3 +158,35 @@ fn external_references_are_followed_beside_the_file_and_nowhere_else() {
         assert_has(&sandbox.refused(&["info", "job/top.step"]), reason);
     }
 }
+
+/// The wedge as a tessellated solid of these faces, which are numbered from 102.
+fn tessellated(faces: &[&str]) -> String {
+    let mut entities = String::from(
+        "#101=COORDINATES_LIST('',4,((0.,0.,0.),(1.,0.,0.),(0.,2.,0.),(0.,0.,3.)));\n",
+    );
+    let mut members = Vec::new();
+    for (id, face) in (102..).zip(faces) {
+        entities += &format!("#{id}={face};\n");
+        members.push(format!("#{id}"));
+    }
+    entities += &format!("#100=TESSELLATED_SOLID('',({}),$);\n", members.join(","));
+    let text = wedge().replace(
+        "FACETED_BREP_SHAPE_REPRESENTATION('',(#20,#22)",
+        "TESSELLATED_SHAPE_REPRESENTATION('',(#20,#100)",
+    );
+    text.replace("ENDSEC;\nEND-ISO", &(entities + "ENDSEC;\nEND-ISO"))
+}
+
+#[test]
+fn triangles_strips_and_fans_are_read_at_the_scale_of_their_file() {
+    let bottom = "TRIANGULATED_FACE('',#101,4,(),$,(),((1,3,2)))";
+    let renumbered_fan = "COMPLEX_TRIANGULATED_FACE('',#101,4,(),$,(4,1,2,3),(),((1,2,3,4,2)))";
+    let strip = "COMPLEX_TRIANGULATED_FACE('',#101,4,(),$,(),((1,3,2,4,1,3)),())";
+    for faces in [&[bottom, renumbered_fan][..], &[strip]] {
+        super::Info::of("a.stp", tessellated(faces), &[])
+            .is("volume", &[WEDGE_VOLUME])
+            .is("max", &[25.4, 50.8, 76.2]);
+    }
+    let stray = tessellated(&["TRIANGULATED_FACE('',#101,4,(),$,(),((1,3,5)))"]);
+    assert_has(&super::refusal("a.stp", stray), "a point that it lacks");
+}

@@ -78,7 +78,7 @@ kit.case("a hole's data is what the body has now", function()
   local block = box(60, 40, 20)
   cad.solid.counterbore{ target = block, at = { 30, 20, 20 }, diameter = 5 }
   cad.solid.offset_faces{ faces = face(block, 35.5, 20, 17), distance = -1 }
-  same(#cad.measure.holes{}, 0)
+  near({ #cad.measure.holes{}, cad.measure.holes{}[1].steps[1].diameter }, { 1, 13 })
   cad.solid.restore{ faces = { face(block, 36.5, 20, 17), face(block, 35, 20, 13.5) } }
   same(cad.measure.holes{}[1].steps, nil)
   refused(cad.solid.sweep, { profile = circle(2, nil, "x"), up = "z",

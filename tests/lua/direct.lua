@@ -1,7 +1,8 @@
 -- Direct editing. Each part is sent through STEP first, so that no edit can lean on a history.
 local kit = require("kit")
 local case, follows, near, same, refused = kit.case, kit.follows, kit.near, kit.same, kit.refused
-local volume, box, edge, face, polygon, tan, CORNER = kit.volume, kit.box, kit.edge, kit.face, kit.polygon, kit.tan, kit.CORNER
+local volume, box, edge, face = kit.volume, kit.box, kit.edge, kit.face
+local polygon, tan, CORNER = kit.polygon, kit.tan, kit.CORNER
 local pi = math.pi
 
 local function imported(body)
@@ -15,8 +16,8 @@ local function rounded(a, b, c, r)
   return a * b * c + 2 * r * (a * b + b * c + c * a) + pi * r * r * (a + b + c) + 4 / 3 * pi * r ^ 3
 end
 
--- What a fillet of radius r takes from, or adds to, a square corner that runs around a circle. It lies inside that for a
--- side of -1.
+-- What a fillet of radius r takes from, or adds to, a square corner that runs around a circle. It lies inside that
+-- for a side of -1.
 local function ring(radius, r, side)
   return 2 * pi * (radius * CORNER * r * r + side * (5 / 6 - pi / 4) * r ^ 3)
 end
@@ -138,14 +139,17 @@ end)
 
 follows("a hole keeps its seat, chamfer and point as it changes", { 1, -1 }, function()
   local block = box(60, 40, 30)
-  cad.solid.counterbore{ target = block, at = { 20, 20, 30 }, diameter = 6, head_diameter = 14, head_depth = 5, depth = 15, tip = 90 }
+  cad.solid.counterbore{ target = block, at = { 20, 20, 30 }, diameter = 6, head_diameter = 14, head_depth = 5,
+    depth = 15, tip = 90 }
   cad.solid.chamfer{ edges = edge(block, 23, 20, 25), distance = 0.5 }
   local part = imported(block)
-  cad.solid.edit_hole{ faces = face(part, 27, 20, 28), diameter = "6 + 2 * a", depth = "15 + 3 * a", to = { "20 + 9 * a", 22, 0 } }
+  cad.solid.edit_hole{ faces = face(part, 27, 20, 28), diameter = "6 + 2 * a", depth = "15 + 3 * a",
+    to = { "20 + 9 * a", 22, 0 } }
   return function(a)
     local r, hole = 3 + a, cad.measure.holes{ of = part }[1]
     near(72000 - volume(part), pi * (49 * 5 + r * r * (10 + 3 * a) + r ^ 3 / 3 + 0.25 * (r + 0.5 / 3)))
-    near({ hole.at, hole.diameter, hole.depth, hole.tip, hole.steps[1].diameter }, { { 20 + 9 * a, 22, 30 }, 2 * r, 15 + 3 * a, 90, 14 })
+    near({ hole.at, hole.diameter, hole.depth, hole.tip, hole.steps[1].diameter },
+      { { 20 + 9 * a, 22, 30 }, 2 * r, 15 + 3 * a, 90, 14 })
   end
 end)
 
@@ -159,7 +163,8 @@ case("holes go through, become blind, and run into others", function()
   local function removed(command, args)
     command(args)
     local found = 48000 - volume(part) - ring(5, 1, 1)
-    assert(kit.shape(part).valid and cad.measure.face{ face = blind }.radius and cad.measure.face{ face = through }.radius)
+    assert(kit.shape(part).valid)
+    assert(cad.measure.face{ face = blind }.radius and cad.measure.face{ face = through }.radius)
     cad.history.undo{}
     return found
   end
@@ -170,7 +175,8 @@ case("holes go through, become blind, and run into others", function()
     return r * r * math.acos(d / r) - d * math.sqrt(r * r - d * d)
   end
   near(removed(cad.solid.edit_hole, { faces = through, diameter = 34 }), 200 * pi + 20 * (289 * pi - segment(17, 15)))
-  near(removed(cad.solid.offset_faces, { faces = through, distance = -12 }), 200 * pi + 20 * (289 * pi - segment(17, 15)))
+  near(removed(cad.solid.offset_faces, { faces = through, distance = -12 }),
+    200 * pi + 20 * (289 * pi - segment(17, 15)))
   near(removed(cad.solid.move_faces, { faces = through, by = { 12, 0, 0 } }), 200 * pi + 20 * (25 * pi - segment(5, 3)))
   near(removed(cad.solid.move_faces, { faces = blind, by = { 3, -7, 0 } }), 25 * pi * 28)
   refused(cad.solid.move_faces, { faces = through, by = { 40, 0, 0 } }, "")
@@ -230,7 +236,8 @@ follows("drafted walls carry their conical corners", { 2, -3 }, function()
 end)
 
 follows("a rib's full round fits its new width", { 1, -1 }, function()
-  local rib = cad.solid.unite{ target = box(30, 6, 10), tool = cad.solid.cylinder{ at = { 0, 3, 10 }, axis = "x", radius = 3, height = 30 } }
+  local rib = cad.solid.unite{ target = box(30, 6, 10),
+    tool = cad.solid.cylinder{ at = { 0, 3, 10 }, axis = "x", radius = 3, height = 30 } }
   local part = imported(rib)
   cad.solid.offset_faces{ faces = face(part, 15, 6, 5), distance = "a" }
   return function(a)
@@ -240,7 +247,8 @@ follows("a rib's full round fits its new width", { 1, -1 }, function()
 end)
 
 follows("a free-form wall is extended and offset", { 2, -1 }, function()
-  local outline = cad.curve.spline{ points = { { 0, 0, 0 }, { 30, -5, 0 }, { 40, 20, 0 }, { 10, 25, 0 } }, closed = true }
+  local outline = cad.curve.spline{ points = { { 0, 0, 0 }, { 30, -5, 0 }, { 40, 20, 0 }, { 10, 25, 0 } },
+    closed = true }
   local length = cad.geometry.length{ of = outline }
   local part = imported(cad.solid.extrude{ profile = outline, height = 10 })
   local area = volume(part) / 10

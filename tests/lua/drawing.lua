@@ -168,6 +168,21 @@ kit.case("a callout is measured on the faces", function()
   kit.same(read(tapped).text, "Ø5 ↧8\nM6 ↧6")
 end)
 
+kit.case("a callout tells blind holes from through ones, and tapped from plain", function()
+  local block, _, top = plate("JIS")
+  cad.solid.hole{ target = block, at = { 55, 10, 12 }, diameter = 5 }
+  cad.solid.hole{ target = block, at = { 70, 10, 12 }, diameter = 5, depth = 8 }
+  cad.solid.fillet{ edges = edge(block, 72.5, 10, 12), radius = 1 }
+  cad.solid.hole{ target = block, at = { 60, 40, 12 }, diameter = 5 }
+  cad.solid.thread{ face = face(block, 62.5, 40, 6), thread = "M6" }
+  local function text(x, y)
+    return read(d.callout{ view = top, on = face(block, x + 2.5, y, 8), at = { 200, 80 + x } }).text
+  end
+  kit.same(text(55, 10), "Ø5")
+  kit.has(text(70, 10), "Ø5 ↧8")
+  kit.same(text(60, 40), "Ø5\nM6")
+end)
+
 kit.case("balloons have the numbers of the parts list", function()
   local base = cad.object.part{ name = "base" }
   kit.box(60, 20, 5)

@@ -94,12 +94,11 @@ follows("faces are offset and moved", { 1, -1.5 }, function()
   cad.solid.move_faces{ faces = face(wedge, 10, 10, 2), by = { "a", 0, 7 } }
   local moved = cad.solid.hole{ target = box(40, 30, 10), at = { 20, 15, 10 }, diameter = 8 }
   cad.solid.move_faces{ faces = face(moved, 24, 15, 5), by = { "5 * a", 0, 0 } }
-  refused(cad.solid.move_faces, { faces = face(moved, 29, 15, 5), by = { 0, 14, 0 } }, "would leave")
-  refused(cad.solid.offset_faces, { faces = face(moved, 29, 15, 5), distance = -20 }, "cannot be made")
+  refused(cad.solid.offset_faces, { faces = face(moved, 29, 15, 5), distance = -40 }, "cannot be made")
   return function(a)
     near({ volume(plate), volume(wedge) }, { (10 + a) * (1198 - pi * (4 - a) ^ 2), 2.5 * (20 + a) ^ 2 })
     near({ volume(moved), cad.measure.holes{ of = moved }[1].at }, { 12000 - 160 * pi, { 20 + 5 * a, 15, 10 } })
-    same(#cad.measure.holes{ of = plate }, 0)
+    near(cad.measure.holes{ of = plate }[1].diameter, 8 - 2 * a)
   end
 end)
 
@@ -131,11 +130,21 @@ follows("shells where a face has no inner side", { 2, 2.5 }, function()
   end
 end)
 
-case("a face is not moved through another, nor away from its fillet", function()
-  local block = cad.solid.hole{ target = box(60, 40, 20), at = { 30, 20, 20 }, depth = 10 }
-  refused(cad.solid.move_faces, { faces = face(block, 30, 20, 10), by = { 0, 0, -15 } }, "run through")
+case("a face is moved through another, and with its fillet", function()
+  local block = cad.solid.hole{ target = box(60, 40, 20), at = { 30, 20, 20 }, diameter = 6, depth = 10 }
+  cad.solid.move_faces{ faces = face(block, 30, 20, 10), by = { 0, 0, -15 } }
+  near(volume(block), 20 * (2400 - 9 * pi))
+  cad.history.undo{}
   cad.solid.move_faces{ faces = face(block, 30, 20, 10), by = { 0, 0, -5 } }
   near(cad.measure.holes{}[1].depth, 15)
   cad.solid.fillet{ edges = edge(block, 30, 0, 20), radius = 5 }
-  refused(cad.solid.offset_faces, { faces = face(block, 9, 20, 20), distance = 2 }, "before the fillet")
+  cad.solid.offset_faces{ faces = face(block, 9, 20, 20), distance = 2 }
+  near(volume(block), 22 * 2400 - 17 * 9 * pi - 60 * 25 * kit.CORNER)
+end)
+
+case("a feature's own name is as it was released, since scripts may refer to it", function()
+  local block = cad.solid.hole{ target = box(60, 40, 20), at = { 30, 20, 20 }, diameter = 6 }
+  cad.solid.offset_faces{ faces = face(block, 9, 20, 20) }
+  cad.solid.restore{ faces = face(block, 33, 20, 10) }
+  same(kit.status("Offset faces 1") .. kit.status("Restore 1"), "okok")
 end)

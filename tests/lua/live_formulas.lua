@@ -66,6 +66,39 @@ sample("solid.draft", function()
   return { faces = face(body, 20, 0, 10), neutral = top(body) }
 end)
 sample("solid.move_faces solid.offset_faces surface.offset", function() return { faces = top(plate()) } end)
+sample("solid.rotate_faces", function()
+  return { faces = top(plate()), axis = "x", at = { 0, 15, 20 } }
+end)
+local function bore()
+  local body = plate()
+  cad.solid.hole{ target = body, at = { 20, 15, 20 }, diameter = 5, depth = 12 }
+  return face(body, 22.5, 15, 15)
+end
+sample("solid.edit_hole", function() return { faces = bore(), diameter = 6, depth = 9, to = { 21, 14, 20 } } end)
+sample("solid.thread", function() return { face = bore(), thread = "M6", length = 8 } end)
+sample("solid.edit_fillet", function()
+  local body = plate()
+  cad.solid.fillet{ edges = edge(body, 20, 0, 20), radius = 3 }
+  return { faces = face(body, 20, 0, 20) }
+end)
+local function callout(args)
+  args.at, args.normal, args.along = { 50, 0, 30 }, "z", "x"
+  return args
+end
+sample("pmi.datum", function() return callout{ faces = top(plate()) } end)
+sample("pmi.note", function() return callout{ faces = top(plate()), text = "Polish" } end)
+sample("pmi.dimension", function()
+  local body = plate()
+  return callout{ faces = top(body), to = face(body, 20, 15, 0), kind = "distance", direction = "z", upper = 0.5,
+    lower = -0.5, nominal = 20 }
+end)
+sample("pmi.angle", function()
+  local body = plate()
+  return callout{ faces = top(body), to = face(body, 20, 0, 10), upper = 2, lower = -2, nominal = 90 }
+end)
+sample("pmi.tolerance", function()
+  return callout{ faces = top(plate()), kind = "surface_profile", projected = 5, per_length = 25, outside = 0.05 }
+end)
 sample("solid.move solid.rotate solid.scale solid.mirror solid.linear_pattern solid.circular_pattern \z
   solid.mirror_pattern", function() return { target = box(4, 3, 2, { 20, 0, 0 }) } end)
 sample("solid.linear_pattern", function()

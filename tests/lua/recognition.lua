@@ -4,7 +4,8 @@ local case, near, same, box, edge, face = kit.case, kit.near, kit.same, kit.box,
 local pi = math.pi
 
 local function imported(body, path, variant)
-  cad.file.export{ path = path or "supplied.step", of = body, variant = variant, tolerance = path == "supplied.stl" and 0.005 or nil }
+  cad.file.export{ path = path or "supplied.step", of = body, variant = variant,
+    tolerance = path == "supplied.stl" and 0.005 or nil }
   cad.object.part{}
   return cad.file.import{ path = path or "supplied.step" }
 end
@@ -31,10 +32,13 @@ local function drilled_plate()
 end
 
 local function check_drilled(found, tolerance)
-  near({ found[10].at, found[10].axis, found[10].diameter, found[10].depth }, { { 10, 20, 25 }, { 0, 0, -1 }, 8, 15 }, tolerance)
-  near({ found[30].at, found[30].axis, found[30].steps[1].diameter, found[30].steps[1].depth }, { { 30, 20, 0 }, { 0, 0, 1 }, 12, 7 }, tolerance)
+  near({ found[10].at, found[10].axis, found[10].diameter, found[10].depth }, { { 10, 20, 25 }, { 0, 0, -1 }, 8, 15 },
+    tolerance)
+  near({ found[30].at, found[30].axis, found[30].steps[1].diameter, found[30].steps[1].depth },
+    { { 30, 20, 0 }, { 0, 0, 1 }, 12, 7 }, tolerance)
   near({ found[10].tip, found[50].countersink.diameter, found[50].countersink.angle }, { 118, 12, 82 }, tolerance)
-  near({ found[70].depth, found[70].steps[1].depth, found[70].steps[2].depth, #found[70].steps }, { 20, 3, 9, 2 }, tolerance)
+  near({ found[70].depth, found[70].steps[1].depth, found[70].steps[2].depth, #found[70].steps }, { 20, 3, 9, 2 },
+    tolerance)
   assert(found[30].through and found[50].through and not found[10].through and not found[70].through)
 end
 
@@ -50,10 +54,13 @@ case("holes of every form, also when all their faces are splines", function()
     local found = holes_by_x(part)
     same(#cad.measure.holes{ of = part }, 6)
     check_drilled(found, 1e-3)
-    near({ found[95].depth, found[95].floor_radius, found[95].edge_break.size, found[95].span }, { 15, 1, 2, { 2, 14 } }, 1e-3)
-    near({ found[120].steps[1].depth, found[120].far_edge_break.size, found[120].far_edge_break.angle }, { 8, 0.8, 90 }, 1e-3)
+    near({ found[95].depth, found[95].floor_radius, found[95].edge_break.size, found[95].span },
+      { 15, 1, 2, { 2, 14 } }, 1e-3)
+    near({ found[120].steps[1].depth, found[120].far_edge_break.size, found[120].far_edge_break.angle },
+      { 8, 0.8, 90 }, 1e-3)
     same(found[95].edge_break.kind .. " " .. found[120].far_edge_break.kind, "fillet chamfer")
-    near({ cad.measure.face{ face = found[95].faces[1] }.radius, cad.measure.edge{ edge = edge(part, 14, 20, 25) }.radius }, { 6, 4 }, 1e-3)
+    near({ cad.measure.face{ face = found[95].faces[1] }.radius,
+      cad.measure.edge{ edge = edge(part, 14, 20, 25) }.radius }, { 6, 4 }, 1e-3)
     same(cad.measure.face{ face = face(part, 5, 5, 25) }.type, "plane")
   end
 end)
@@ -77,7 +84,8 @@ case("holes that cross stay whole, and the two ears of a fork have one each", fu
   cad.solid.hole{ target = block, at = { 0, 20, 15 }, axis = "x", diameter = 6, depth = 50 }
   cad.solid.hole{ target = block, at = { 10, 0, 15 }, axis = "y", diameter = 6 }
   local found = holes_by_x(imported(block))
-  near({ #cad.measure.holes{}, found[0].depth, found[0].span, found[10].span, found[30].span }, { 3, 50, { 0, 50 }, { 0, 40 }, { 0, 30 } })
+  near({ #cad.measure.holes{}, found[0].depth, found[0].span, found[10].span, found[30].span },
+    { 3, 50, { 0, 50 }, { 0, 40 }, { 0, 30 } })
   local fork = cad.solid.cut{ target = box(30, 30, 30), tool = box(30, 20, 20, { 0, 5, 10 }) }
   cad.solid.hole{ target = fork, at = { 15, 0, 20 }, axis = "y", diameter = 6 }
   same(#cad.measure.holes{ of = fork }, 1)
@@ -88,7 +96,8 @@ case("equal holes and their patterns", function()
   local plate = box(200, 100, 10)
   cad.solid.linear_pattern{ features = cad.solid.hole{ target = plate, at = { 10, 10, 10 }, diameter = 5 },
     count = 4, step = { 12, 0, 0 }, rows = 2, row_step = { 0, 20, 0 } }
-  local bolt = cad.solid.counterbore{ target = plate, at = { 180, 50, 10 }, diameter = 5, head_diameter = 9, head_depth = 4 }
+  local bolt = cad.solid.counterbore{ target = plate, at = { 180, 50, 10 }, diameter = 5, head_diameter = 9,
+    head_depth = 4 }
   cad.solid.circular_pattern{ features = bolt, count = 6, at = { 150, 50, 0 } }
   cad.solid.hole{ target = plate, at = { 80, 80, 10 }, diameter = 5, depth = 4 }
   local grid, single, circle = table.unpack(cad.measure.hole_patterns{ of = imported(plate) })
@@ -99,7 +108,8 @@ end)
 
 case("fillets in their order, and chamfers", function()
   local block = box(60, 40, 20)
-  cad.solid.chamfer{ edges = cad.select.edges{ of = block, near = { 30, 0, 0 } }, distance = 3, other = 1, faces = face(block, 30, 20, 0) }
+  cad.solid.chamfer{ edges = cad.select.edges{ of = block, near = { 30, 0, 0 } }, distance = 3, other = 1,
+    faces = face(block, 30, 20, 0) }
   cad.solid.boss{ target = block, at = { 10, 30, 0 }, axis = "z", diameter = 8, height = 5 }
   cad.solid.chamfer{ edges = edge(block, 14, 30, -5), distance = 0.5 }
   local tool = box(30, 20, 20, { 15, 10, 12 })
@@ -110,7 +120,8 @@ case("fillets in their order, and chamfers", function()
   near({ #fillets, fillets[1].radius, fillets[1].order, fillets[1].length }, { 5, 5, 1, 6.5 })
   near({ fillets[5].radius, fillets[5].order, #fillets[5].faces, fillets[5].length }, { 1.5, 2, 8, 60 + 8.5 * pi })
   assert(not fillets[1].convex and chamfers[1].convex)
-  near({ #chamfers, chamfers[1].distances, chamfers[1].angle, chamfers[2].distances }, { 2, { 3, 1 }, math.deg(math.atan(1 / 3)), { 0.5, 0.5 } })
+  near({ #chamfers, chamfers[1].distances, chamfers[1].angle, chamfers[2].distances },
+    { 2, { 3, 1 }, math.deg(math.atan(1 / 3)), { 0.5, 0.5 } })
 end)
 
 case("pockets, slots, bosses and walls", function()
@@ -134,7 +145,8 @@ case("pockets, slots, bosses and walls", function()
   same(#cad.measure.pockets{ of = part }, 4)
   same(("%s %s %s %s"):format(found[25].kind, found[54].kind, found[80].kind, found[120].kind), "pocket slot slot boss")
   near({ found[25].length, found[25].width, found[25].depth, found[25].corner_radius }, { 30, 20, 8, 4 }, 1e-6)
-  near({ found[54].length, found[54].width, found[54].depth, found[80].length, found[80].width }, { 60, 8, 5, 30, 10 }, 1e-6)
+  near({ found[54].length, found[54].width, found[54].depth, found[80].length, found[80].width }, { 60, 8, 5, 30, 10 },
+    1e-6)
   near({ found[120].at, found[120].diameter, found[120].depth }, { { 120, 30, 20 }, 14, 9 }, 1e-6)
   assert(found[54].open and found[80].through and not found[25].open and not found[25].through)
   local walls = cad.measure.walls{ of = part }

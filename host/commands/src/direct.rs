@@ -46,7 +46,9 @@ impl Picked {
 
 fn with_warning(reader: &Reader, edited: Edited) -> Named {
     if edited.has_steps {
-        reader.warn("the faces beside those that moved could not follow, so new side faces were made");
+        reader.warn(
+            "the faces beside those that moved could not follow, so new side faces were made",
+        );
     }
     edited.body
 }
@@ -70,7 +72,10 @@ struct ShapePush {
 fn push(reader: &Reader, args: ShapePush) -> Result<ShapeHandle> {
     reader.derive("push", args.shape, |body, stamp| {
         let faces = reader.chosen("faces", body, &args.faces)?;
-        Ok(with_warning(reader, body.pushed(&faces, args.distance, stamp)?))
+        Ok(with_warning(
+            reader,
+            body.pushed(&faces, args.distance, stamp)?,
+        ))
     })
 }
 
@@ -88,9 +93,13 @@ struct ShapeMoveFaces {
 
 fn move_faces(reader: &Reader, args: ShapeMoveFaces) -> Result<ShapeHandle> {
     let motion = Motion::Rigid(DAffine3::from_translation(args.by));
-    args.picked.changed(reader, "move_faces", |body, faces, stamp| {
-        Ok(with_warning(reader, body.with_faces_moved(faces, motion, stamp)?))
-    })
+    args.picked
+        .changed(reader, "move_faces", |body, faces, stamp| {
+            Ok(with_warning(
+                reader,
+                body.with_faces_moved(faces, motion, stamp)?,
+            ))
+        })
 }
 
 /// Turns faces about an axis, while those beside them follow.
@@ -113,10 +122,16 @@ struct ShapeRotateFaces {
 
 fn rotate_faces(reader: &Reader, args: ShapeRotateFaces) -> Result<ShapeHandle> {
     let turn = DAffine3::from_axis_angle(args.axis, args.angle.to_radians());
-    let motion = Motion::Rigid(DAffine3::from_translation(args.at) * turn * DAffine3::from_translation(-args.at));
-    args.picked.changed(reader, "rotate_faces", |body, faces, stamp| {
-        Ok(with_warning(reader, body.with_faces_moved(faces, motion, stamp)?))
-    })
+    let motion = Motion::Rigid(
+        DAffine3::from_translation(args.at) * turn * DAffine3::from_translation(-args.at),
+    );
+    args.picked
+        .changed(reader, "rotate_faces", |body, faces, stamp| {
+            Ok(with_warning(
+                reader,
+                body.with_faces_moved(faces, motion, stamp)?,
+            ))
+        })
 }
 
 /// Gives faces the surface of another, while those beside them follow.
@@ -133,9 +148,13 @@ struct ShapeReplaceFaces {
 
 fn replace_faces(reader: &Reader, args: ShapeReplaceFaces) -> Result<ShapeHandle> {
     let replacement = reader.held(args.with)?;
-    args.picked.changed(reader, "replace_faces", |body, faces, stamp| {
-        Ok(with_warning(reader, body.with_faces_replaced(faces, &replacement.shape, stamp)?))
-    })
+    args.picked
+        .changed(reader, "replace_faces", |body, faces, stamp| {
+            Ok(with_warning(
+                reader,
+                body.with_faces_replaced(faces, &replacement.shape, stamp)?,
+            ))
+        })
 }
 
 /// Changes the round holes that some faces are of.
@@ -160,13 +179,27 @@ struct ShapeEditHoles {
 }
 
 fn edit_holes(reader: &Reader, args: ShapeEditHoles) -> Result<ShapeHandle> {
-    let ShapeEditHoles { diameter, depth, through, to, .. } = args;
+    let ShapeEditHoles {
+        diameter,
+        depth,
+        through,
+        to,
+        ..
+    } = args;
     ensure!(
         through || diameter.or(depth).is_some() || to.is_some(),
         "one of diameter, depth, through and to must be given"
     );
-    let change = HoleChange { diameter, depth, through, to };
-    args.picked.changed(reader, "edit_holes", |body, faces, stamp| body.with_holes_changed(faces, change, stamp))
+    let change = HoleChange {
+        diameter,
+        depth,
+        through,
+        to,
+    };
+    args.picked
+        .changed(reader, "edit_holes", |body, faces, stamp| {
+            body.with_holes_changed(faces, change, stamp)
+        })
 }
 
 /// Notes a thread on the round holes that some faces are of.
@@ -182,7 +215,9 @@ struct ShapeThread {
 }
 
 fn thread(reader: &Reader, args: ShapeThread) -> Result<ShapeHandle> {
-    args.picked.changed(reader, "thread", |body, faces, stamp| body.with_thread(faces, &args.thread, stamp))
+    args.picked.changed(reader, "thread", |body, faces, stamp| {
+        body.with_thread(faces, &args.thread, stamp)
+    })
 }
 
 /// Gives the chains of fillets that some faces are of another radius.
@@ -198,7 +233,10 @@ struct ShapeEditFillets {
 }
 
 fn edit_fillets(reader: &Reader, args: ShapeEditFillets) -> Result<ShapeHandle> {
-    args.picked.changed(reader, "edit_fillets", |body, faces, stamp| body.with_fillets_resized(faces, args.radius, stamp))
+    args.picked
+        .changed(reader, "edit_fillets", |body, faces, stamp| {
+            body.with_fillets_resized(faces, args.radius, stamp)
+        })
 }
 
 /// Takes faces off, with the rest of their holes and their fillets, and extends those around them.
@@ -211,7 +249,8 @@ struct ShapeDeleteFaces {
 }
 
 fn delete_faces(reader: &Reader, args: ShapeDeleteFaces) -> Result<ShapeHandle> {
-    args.picked.changed(reader, "delete_faces", Named::with_faces_deleted)
+    args.picked
+        .changed(reader, "delete_faces", Named::with_faces_deleted)
 }
 
 /// Takes faces off, and extends those around them.
@@ -224,5 +263,6 @@ struct ShapeRestore {
 }
 
 fn restore(reader: &Reader, args: ShapeRestore) -> Result<ShapeHandle> {
-    args.picked.changed(reader, "restore", Named::without_and_healed)
+    args.picked
+        .changed(reader, "restore", Named::without_and_healed)
 }

@@ -42,7 +42,13 @@ struct GeometryMesh {
 }
 
 fn geometry_mesh(reader: &Reader, args: GeometryMesh) -> Result<Mesh> {
-    mesh(&reader.held(args.of)?.shape, DAffine3::IDENTITY, args.tolerance, args.edges, args.partial)
+    mesh(
+        &reader.held(args.of)?.shape,
+        DAffine3::IDENTITY,
+        args.tolerance,
+        args.edges,
+        args.partial,
+    )
 }
 
 #[derive(Serialize)]
@@ -54,7 +60,13 @@ struct BodyRow {
     transform: [f64; 12],
 }
 
-fn mesh(shape: &Shape, place: DAffine3, tolerance: f64, with_edges: bool, is_partial: bool) -> Result<Mesh> {
+fn mesh(
+    shape: &Shape,
+    place: DAffine3,
+    tolerance: f64,
+    with_edges: bool,
+    is_partial: bool,
+) -> Result<Mesh> {
     let finest = shape.quick_bounds()?.size().length() * FINEST_MESH;
     ensure!(
         tolerance >= finest,
@@ -113,7 +125,13 @@ fn meshes(reader: &Reader, GeometryMeshes { of, tolerance }: GeometryMeshes) -> 
         .iter()
         .filter(|placed| placed.shape.shape.kind() > ShapeKind::Wire)
     {
-        let mut triangles = mesh(&placed.shape.shape, placed.transform, tolerance, false, false)?;
+        let mut triangles = mesh(
+            &placed.shape.shape,
+            placed.transform,
+            tolerance,
+            false,
+            false,
+        )?;
         triangles.body = Some(placed.body);
         all.push(triangles);
     }

@@ -1,7 +1,10 @@
 //! What the recognizer finds in native and imported bodies.
 
 use glam::DVec3;
-use keryx_kernel::{Arrangement, FoundHole, Hole, HoleDetails, PrismaticKind, ShapeKind, Sub, arrangement, equal_holes};
+use keryx_kernel::{
+    Arrangement, FoundHole, Hole, HoleDetails, PrismaticKind, ShapeKind, Sub, arrangement,
+    equal_holes,
+};
 use keryx_monitor::Registry;
 use keryx_regen::{PlacedBody, Reader, Selected};
 use keryx_sdk::{Command, Id, Params, Result, ensure};
@@ -27,7 +30,9 @@ impl Subjects {
     /// Those that have exact faces.
     fn exact_bodies(&self, reader: &Reader) -> Result<Vec<PlacedBody>> {
         let mut bodies = reader.placed_bodies(self.of.as_deref())?;
-        bodies.retain(|placed| [ShapeKind::Solid, ShapeKind::Sheet].contains(&placed.shape.shape.kind()));
+        bodies.retain(|placed| {
+            [ShapeKind::Solid, ShapeKind::Sheet].contains(&placed.shape.shape.kind())
+        });
         Ok(bodies)
     }
 }
@@ -130,7 +135,10 @@ fn hole_patterns(reader: &Reader, args: MeasureHolePatterns) -> Result<Vec<Patte
             arrangement: arrangement(&mouths, first.axis),
         }
     };
-    Ok(places.chunk_by(|&a, &b| holes[a].2 == holes[b].2).map(row).collect())
+    Ok(places
+        .chunk_by(|&a, &b| holes[a].2 == holes[b].2)
+        .map(row)
+        .collect())
 }
 
 /// Returns each chain of fillets: its radius, length and faces, whether it is convex or a full_round, and its order,
@@ -285,8 +293,14 @@ fn walls(reader: &Reader, args: MeasureWalls) -> Result<Vec<WallRow>> {
     let mut rows = Vec::new();
     let mut has_solid = false;
     for placed in reader.placed_bodies(args.subjects.of.as_deref())? {
-        let picked = Vec::from_iter(args.faces.iter().filter(|face| face.body == placed.body).cloned());
-        if !placed.shape.shape.properties()?.is_closed || picked.is_empty() != args.faces.is_empty() {
+        let picked = Vec::from_iter(
+            args.faces
+                .iter()
+                .filter(|face| face.body == placed.body)
+                .cloned(),
+        );
+        if !placed.shape.shape.properties()?.is_closed || picked.is_empty() != args.faces.is_empty()
+        {
             continue;
         }
         has_solid = true;

@@ -50,7 +50,8 @@ struct SizeRow {
 }
 
 fn size(reader: &Reader, args: MeasureSize) -> Result<SizeRow> {
-    let [from, to] = [(args.faces, args.edges), (args.to, args.to_edges)].map(|(faces, edges)| if faces.is_empty() { edges } else { faces });
+    let [from, to] = [(args.faces, args.edges), (args.to, args.to_edges)]
+        .map(|(faces, edges)| if faces.is_empty() { edges } else { faces });
     let Some(first) = from.first() else {
         bail!("either faces or edges must be given");
     };

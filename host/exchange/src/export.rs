@@ -55,7 +55,7 @@ pub struct Export {
     #[param(Boolean, default = false)]
     verify: bool,
     /// Whether the datums and tolerances on the model are written, in a format that holds them.
-    #[param(Boolean, default = true)]
+    #[param(Boolean, default = true, label = "PMI")]
     pmi: Option<bool>,
 }
 
@@ -155,8 +155,9 @@ fn write(
     let offers = match &writer.of {
         Some(kind) => args! { of: documents(monitor, kind, of)?, name: name },
         None => {
-            let product = Gathering::new(monitor, writer.declares(monitor, "pmi")?)?.all(&subjects)?;
-            args! { product: to_value(&product)?, name: name, pmi: pmi }
+            let product =
+                Gathering::new(monitor, writer.declares(monitor, "pmi")?)?.all(&subjects)?;
+            args! { product: to_value(&product)?, name: name, pmi: pmi, any_variant: variant.is_none() }
         }
     };
     let (variant, [binary, split]) = (
@@ -410,7 +411,9 @@ impl<'a> Gathering<'a> {
                 None => {
                     body.shape = Some(monitor.hold(placed.shape.clone()));
                     if self.takes_pmi {
-                        let is_first = bodies.iter().all(|earlier: &product::Body| earlier.shape.is_none());
+                        let is_first = bodies
+                            .iter()
+                            .all(|earlier: &product::Body| earlier.shape.is_none());
                         body.pmi = crate::pmi::gathered(monitor, part, id, is_first)?;
                     }
                 }

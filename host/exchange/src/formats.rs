@@ -35,7 +35,11 @@ pub struct Translator {
 impl Translator {
     pub fn declares(&self, monitor: &Monitor, param: &str) -> Result<bool> {
         let command = monitor.command(&self.command)?;
-        Ok(command.spec.params.iter().any(|declared| declared.name == param))
+        Ok(command
+            .spec
+            .params
+            .iter()
+            .any(|declared| declared.name == param))
     }
 
     /// It gets what it declares of the `offers`, and must declare each of the `options` that is given.

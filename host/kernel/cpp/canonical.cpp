@@ -234,6 +234,15 @@ Handle(Geom_Surface) fitted_surface(const TopoDS_Face &face) {
   return nullptr;
 }
 
+// A spline only approximates its fillet. A round size in millimeters or inches within the doubt is the one that was meant.
+double intended(double size, double doubt) {
+  for (double step : {0.1, 25.4 / 64, 25.4 / 200}) {
+    double rounded = step * std::round(size / step);
+    if (rounded != 0 && std::abs(rounded - size) <= doubt) return rounded;
+  }
+  return size;
+}
+
 // Five parameter lines must be arcs of one radius, each in a plane with the normals along it.
 std::optional<BallSections> arcs_along(const TopoDS_Face &face, bool is_u_around) {
   const int LINES = 5, STEPS = 6;
@@ -262,7 +271,7 @@ std::optional<BallSections> arcs_along(const TopoDS_Face &face, bool is_u_around
   std::sort(radii.begin(), radii.end());
   double median = radii[radii.size() / 2];
   if (radii.back() - radii.front() > 0.02 * std::abs(median)) return std::nullopt;
-  return BallSections{median, arc, is_u_around};
+  return BallSections{intended(median, std::min(2 * (radii.back() - radii.front()), 0.002)), arc, is_u_around};
 }
 
 }  // namespace

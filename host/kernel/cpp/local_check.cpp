@@ -3,9 +3,6 @@
 #include <IntTools_Context.hxx>
 #include <TopTools_DataMapOfShapeShape.hxx>
 
-#include <BRepCheck.hxx> //DEBUG
-#include <BRepCheck_Analyzer.hxx> //DEBUG
-#include <sstream> //DEBUG
 #include "tweak.h"
 
 namespace keryx {
@@ -48,7 +45,6 @@ bool check_faces(const Shape &before, const Faces &fresh, const Ancestors &ances
   in_parallel(fresh.size(), [&](size_t at) {
     const TopoDS_Face &face = TopoDS::Face(fresh[at]);
     is_sound[at] = passes_analysis(without_old_holes(face, before));
-    if (!is_sound[at]) { BRepCheck_Analyzer an(face); TopTools_MapOfShape all; TopExp::MapShapes(face, all); std::ostringstream o; for (auto it = all.cbegin(); it != all.cend(); ++it) { auto r = an.Result(*it); if (r.IsNull()) continue; for (auto st : r->Status()) if (st) o << " " << (*it).ShapeType() << ":", BRepCheck::Print(st, o); for (r->InitContextIterator(); r->MoreShapeInContext(); r->NextShapeInContext()) for (auto st : r->StatusOnShape()) if (st) o << " " << (*it).ShapeType() << ":", BRepCheck::Print(st, o); } std::string t = o.str(); std::replace(t.begin(), t.end(), char(10), char(32)); fprintf(stderr, "! f%d type %d %s\n", before.find(ancestors.of(face))->index, BRepAdaptor_Surface(face).GetType(), t.substr(0, 150).c_str()); } //DEBUG
     require(is_sound[at] || !passes_analysis(ancestors.of(face)), "it would run over another face");
   });
   return std::find(is_sound.begin(), is_sound.end(), false) == is_sound.end();

@@ -139,7 +139,6 @@ class Rebuilder {
         end_gaps[step / CHECKS] = std::max({end_gaps[step / CHECKS], vertex.Distance(on_face), vertex.Distance(geometry.curve->Value(parameter))});
       }
     }
-    if (planned.tolerance > 2 * slack) fprintf(stderr, "! f%d f%d tol %g slack %g kind %d kept %d curve %d\n", planned.sides[0].face, planned.sides.back().face, planned.tolerance, slack, tracks[index].kind, tracks[index].is_kept, !tracks[index].curve.IsNull()); //DEBUG
     require(planned.tolerance <= 2 * slack, CANNOT_FOLLOW);
     if (geometry.is_stored) planned.tolerance = std::max(planned.tolerance, BRep_Tool::Tolerance(body.edges[index].before));
     for (int end : {0, 1}) {

@@ -199,7 +199,6 @@ void Tracks::fit_curve(Track &track) {
     gp_Pnt &point = track.guide[at];
     point = track.curve.IsNull() || track.kind != Track::Sharp || (at > 0 && at < steps) ? snapped(track, point, shares[at]) : point;
     if (!track.curve.IsNull()) point = track.curve->Value(parameter_on(track.curve, point, 0));
-    if (!(at == 0 || at == steps || stray(track, point, shares[at]) <= track.slack)) fprintf(stderr, "! f%d f%d kind %d at %zu stray %g slack %g moved %d %d\n", track.sides[0].face, track.sides.back().face, track.kind, at, stray(track, point, shares[at]), track.slack, patches.is_moved(track.sides[0].face), patches.is_moved(track.sides.back().face)); //DEBUG
     require(at == 0 || at == steps || stray(track, point, shares[at]) <= track.slack, CANNOT_FOLLOW);
   }
   if (!track.curve.IsNull()) track.range = range_along(track.curve, track.guide);

@@ -116,5 +116,3 @@ Outcome rebuilt(const Shape &shape, EditableBody &body, Patches &patches, Tracks
 void check_local_change(const Shape &before, const Shape &after, const BRepTools_History &history, const Faces &moved);
 
 }  // namespace keryx
-#include <cstdio> //DEBUG
-#define require(c, m) ((c) ? void() : (fprintf(stderr, "! %s:%d\n", __FILE__ + 4, __LINE__), throw std::runtime_error(m))) //DEBUG

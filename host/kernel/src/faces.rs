@@ -53,7 +53,11 @@ impl Named {
     }
 
     /// Each face goes along its normal by what `distance` gives for it, and corners stay sharp.
-    pub(crate) fn pushed_by(&self, distance: impl Fn(Sub) -> Result<f64>, stamp: Stamp) -> Result<Self> {
+    pub(crate) fn pushed_by(
+        &self,
+        distance: impl Fn(Sub) -> Result<f64>,
+        stamp: Stamp,
+    ) -> Result<Self> {
         self.shape.check_manifold()?;
         let distances: Vec<f64> = self
             .shape
@@ -76,7 +80,10 @@ impl Named {
             self.with_faces_moved(faces, Motion::Offset(distance), stamp)
         };
         let pushed = match faces {
-            [] => self.pushed_by(|_| Ok(distance), stamp).map(|body| Edited { body, has_steps: false }),
+            [] => self.pushed_by(|_| Ok(distance), stamp).map(|body| Edited {
+                body,
+                has_steps: false,
+            }),
             _ => offset(faces),
         };
         pushed.context(format_args!(

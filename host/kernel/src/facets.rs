@@ -51,12 +51,21 @@ impl Shape {
     }
 
     /// The same, where a face that cannot be meshed is left open.
-    pub fn tessellate_what_can_be(&self, tolerance: f64, angle: f64) -> Result<(Tessellation, f64)> {
+    pub fn tessellate_what_can_be(
+        &self,
+        tolerance: f64,
+        angle: f64,
+    ) -> Result<(Tessellation, f64)> {
         if let Some(plain) = self.plain() {
             return Ok((plain.tessellation(), 0.0));
         }
         let mut reached = 0.0;
-        let mesh = caught(ffi::tessellate_within(self.exact()?, tolerance, angle.to_radians(), &mut reached))?;
+        let mesh = caught(ffi::tessellate_within(
+            self.exact()?,
+            tolerance,
+            angle.to_radians(),
+            &mut reached,
+        ))?;
         Ok((mesh, reached))
     }
 

@@ -155,7 +155,10 @@ impl Named {
             let mut declared = self.same()?;
             let note = Note::Hole(Rc::new(hole.clone()));
             declared.declare(&bore, stamp.derive("side", &[]), note, stamp);
-            return Ok((declared, self.drill_from(hole, |_, _, _| Ok(Some(0.0)), stamp)?));
+            return Ok((
+                declared,
+                self.drill_from(hole, |_, _, _| Ok(Some(0.0)), stamp)?,
+            ));
         }
         let drill = self.drill(hole, stamp)?;
         let made = self.shape.combine(Boolean::Cut, &drill.shape)?;
@@ -178,10 +181,17 @@ impl Named {
             let entry = (found.hole.at - wanted.at).dot(axis);
             let has_depth = match (wanted.depth, found.hole.depth) {
                 (None, None) => found.details.through,
-                (Some(depth), Some(now)) => found.hole.axis.dot(axis) > 0.0 && (entry + now - depth).abs() < 1e-3 && wanted.tip == found.hole.tip,
+                (Some(depth), Some(now)) => {
+                    found.hole.axis.dot(axis) > 0.0
+                        && (entry + now - depth).abs() < 1e-3
+                        && wanted.tip == found.hole.tip
+                }
                 _ => false,
             };
-            let ends = found.details.span.map(|depth| found.hole.at + found.hole.axis * depth - wanted.at);
+            let ends = found
+                .details
+                .span
+                .map(|depth| found.hole.at + found.hole.axis * depth - wanted.at);
             has_depth
                 && (found.hole.diameter - wanted.diameter).abs() < 1e-3
                 && ends.iter().all(|end| end.cross(axis).length() < 1e-3)
@@ -199,7 +209,8 @@ impl Named {
 
     /// The solid that a hole takes from this one. It depends only on this one's size, and on what is near the hole.
     pub fn drill(&self, hole: Hole, stamp: Stamp) -> Result<Self> {
-        let approach = |[at, axis]: [DVec3; 2], radius, span| self.shape.approach(at, axis, radius, span);
+        let approach =
+            |[at, axis]: [DVec3; 2], radius, span| self.shape.approach(at, axis, radius, span);
         self.drill_from(hole, approach, stamp)
     }
 

@@ -61,7 +61,10 @@ pub use measure::Properties;
 pub use mend::mend_curves;
 pub use naming::{Named, Origin, Stamp};
 pub use plain::{Plain, check_mesh};
-pub use recognize::{Arrangement, ChamferChain, EdgeBreak, FilletChain, FoundHole, HoleDetails, Prismatic, PrismaticKind, ProfileSegment, SegmentKind, Wall, arrangement, equal_holes};
+pub use recognize::{
+    Arrangement, ChamferChain, EdgeBreak, FilletChain, FoundHole, HoleDetails, Prismatic,
+    PrismaticKind, ProfileSegment, SegmentKind, Wall, arrangement, equal_holes,
+};
 pub use reference::Reference;
 pub use shape::{Made, Shape, ShapeKind};
 pub use sweep::{End, Extrusion};

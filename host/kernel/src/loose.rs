@@ -55,14 +55,19 @@ impl LooseCurves {
             }
         }
         ensure!(!ends.is_empty(), "a point cannot be a body");
-        let mut named = Named::foreign(Shape::new(caught(ffi::make_curves(&numbers, &ends))?)?, self.stamp);
+        let mut named = Named::foreign(
+            Shape::new(caught(ffi::make_curves(&numbers, &ends))?)?,
+            self.stamp,
+        );
         let mut counts = FxHashMap::<u32, usize>::default();
         for &source in &sources {
             *counts.entry(source).or_default() += 1;
         }
         for (edge, source) in named.shape.topology.all(Dimension::Edge).zip(sources) {
             if source > 0 && counts[&source] > 1 {
-                named.notes.insert(named.origins(edge)[0], Note::OfPolyline(source));
+                named
+                    .notes
+                    .insert(named.origins(edge)[0], Note::OfPolyline(source));
             }
         }
         Ok(named)

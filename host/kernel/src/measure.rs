@@ -146,7 +146,10 @@ impl Shape {
     /// A point on a face's plane and its outward normal, or a point on its axis and that axis.
     pub fn axis_of(&self, face: Sub) -> Result<[DVec3; 2]> {
         if self.is_stored_freeform(face)? {
-            return Ok([self.form(face).origin(), self.geometry(face)?.direction.into()]);
+            return Ok([
+                self.form(face).origin(),
+                self.geometry(face)?.direction.into(),
+            ]);
         }
         let local = |point: DVec3| self.local_position(face, point.into()).map(DVec3::from);
         let origin = local(DVec3::ZERO)?;

@@ -155,7 +155,11 @@ impl Named {
             let is_wanted = |face: &Sub| {
                 // A spline has no frame, whatever it really is.
                 let is_spline = self.shape.is_stored_freeform(*face).unwrap_or(false);
-                let name = if is_spline { Ok("freeform".into()) } else { self.shape.geometry_name(*face) };
+                let name = if is_spline {
+                    Ok("freeform".into())
+                } else {
+                    self.shape.geometry_name(*face)
+                };
                 name.is_ok_and(|name| kinds.contains(&name.as_str()))
             };
             faces.filter(is_wanted).take(MAX_FACES).collect()

@@ -94,7 +94,12 @@ pub mod ffi {
 
         /// Reads one file in millimeters. It follows no external references; `/` in their names becomes `|`.
         /// It may crash on a shape whose entities have faults, so it can be told to give only those.
-        fn read_step(text: &str, stops_at_faults: bool, items: &[u64], stand_ins: &[u64]) -> Result<Document>;
+        fn read_step(
+            text: &str,
+            stops_at_faults: bool,
+            items: &[u64],
+            stand_ins: &[u64],
+        ) -> Result<Document>;
         /// The last node is the root. `unit` and `schema` are values of the translator's settings.
         fn write_step(
             document: &Document,

@@ -43,9 +43,13 @@ pub struct Writing {
     #[serde(default)]
     pub split: bool,
     /// As for file.export.
-    #[param(Boolean, default = true)]
+    #[param(Boolean, default = true, label = "PMI")]
     #[serde(default)]
     pub pmi: bool,
+    /// Whether a variant that holds more of the product may be written in place of the given one.
+    #[param(Boolean, default = false)]
+    #[serde(default)]
+    pub any_variant: bool,
 }
 
 impl Writing {
@@ -93,8 +97,6 @@ pub fn spec(id: &str, label: &str, variants: &[&str], options: &[&str]) -> Comma
     let mut spec = CommandSpec::new(id, Kind::Step, label, help);
     for param in Writing::params() {
         spec = match (param.name.as_str(), variants.first()) {
-            // The usual one then depends on the product.
-            ("variant", Some(_)) if options.contains(&"pmi") => spec.param(param.choices(variants).optional()),
             ("variant", Some(&usual)) => spec.param(param.choices(variants).or(usual)),
             ("unit", _) if id.ends_with("glb") => spec.param(param.choices(&["m"]).or("m")),
             ("product" | "name" | "unit", _) => spec.param(param),
@@ -106,7 +108,11 @@ pub fn spec(id: &str, label: &str, variants: &[&str], options: &[&str]) -> Comma
 }
 
 pub fn drop_pmi(product: &mut Product) {
-    for body in product.objects.iter_mut().flat_map(|object| &mut object.bodies) {
+    for body in product
+        .objects
+        .iter_mut()
+        .flat_map(|object| &mut object.bodies)
+    {
         body.pmi.clear();
     }
 }

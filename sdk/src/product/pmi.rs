@@ -123,13 +123,18 @@ impl Pmi {
 
     /// For a body that is moved, turned or mirrored.
     pub fn transform(&mut self, by: DAffine3) {
-        let Presentation { at, normal, along, .. } = &mut self.presentation;
+        let Presentation {
+            at, normal, along, ..
+        } = &mut self.presentation;
         *at = at.map(|point| by.transform_point3(point));
         let direction = match &mut self.requirement {
             Requirement::Dimension(size) => size.direction.as_mut(),
             _ => None,
         };
-        for vector in [normal.as_mut(), along.as_mut(), direction].into_iter().flatten() {
+        for vector in [normal.as_mut(), along.as_mut(), direction]
+            .into_iter()
+            .flatten()
+        {
             *vector = by.transform_vector3(*vector);
         }
     }

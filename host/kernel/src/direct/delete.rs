@@ -17,7 +17,12 @@ impl Shape {
         let is_triangle = staying.len() == 3;
         staying.retain(|border| !deleted.contains(&border.neighbor));
         if let Some(fillet) = self.fillet(face) {
-            if fillet.sides.len() == 2 && !fillet.supports.iter().any(|support| deleted.contains(support)) {
+            if fillet.sides.len() == 2
+                && !fillet
+                    .supports
+                    .iter()
+                    .any(|support| deleted.contains(support))
+            {
                 return Some(fillet.sides.iter().map(|side| side[0].edge).collect());
             }
             // What it rolled around is gone, so the fillets at its ends meet in a miter.
@@ -33,7 +38,9 @@ impl Shape {
         }
         staying.sort_by(|a, b| b.length.total_cmp(&a.length));
         let longest = staying.first()?;
-        let is_opposite = |border: &&Border| border.neighbor != longest.neighbor && !self.edges_meet(longest.edge, border.edge);
+        let is_opposite = |border: &&Border| {
+            border.neighbor != longest.neighbor && !self.edges_meet(longest.edge, border.edge)
+        };
         Some(vec![longest.edge, staying.iter().find(is_opposite)?.edge])
     }
 }
@@ -59,42 +66,71 @@ impl Named {
     pub fn without_and_healed(&self, faces: &[Sub], stamp: Stamp) -> Result<Self> {
         self.shape.check_kind("faces", ShapeKind::Solid)?;
         self.shape.check_manifold()?;
-        self.collapsed(faces, stamp)
-            .or_else(|_| self.after(bridge::ffi::restore(self.shape.exact()?, &indices(faces)), stamp))
+        self.collapsed(faces, stamp).or_else(|_| {
+            self.after(
+                bridge::ffi::restore(self.shape.exact()?, &indices(faces)),
+                stamp,
+            )
+        })
     }
 
     /// The same, where a bore stands for its whole hole, and a piece of a face for all of it.
     pub fn with_faces_deleted(&self, picked: &[Sub], stamp: Stamp) -> Result<Self> {
-        let mut faces = BTreeSet::from_iter(picked.iter().flat_map(|&face| self.shape.whole_face(face)));
+        let mut faces =
+            BTreeSet::from_iter(picked.iter().flat_map(|&face| self.shape.whole_face(face)));
         for found in self.holes() {
             if found.bore.iter().any(|face| faces.contains(face)) {
                 faces.extend(found.faces);
             }
         }
         let fillets_beside = |face: Sub, test: &dyn Fn(Sub, &Fillet) -> bool| {
-            let smooth = self.shape.borders(face).into_iter().filter(Border::is_smooth);
+            let smooth = self
+                .shape
+                .borders(face)
+                .into_iter()
+                .filter(Border::is_smooth);
             let neighbors = smooth.map(|border| border.neighbor);
-            Vec::from_iter(neighbors.filter(|&neighbor| self.shape.fillet(neighbor).is_some_and(|fillet| test(neighbor, &fillet))))
+            Vec::from_iter(neighbors.filter(|&neighbor| {
+                self.shape
+                    .fillet(neighbor)
+                    .is_some_and(|fillet| test(neighbor, &fillet))
+            }))
         };
         // A fillet takes those that continue it, up to a corner.
         let faces = Shape::flood(faces, |face| match self.shape.fillet(face) {
-            Some(fillet) if !fillet.sides.is_empty() => fillets_beside(face, &|neighbor, other| !fillet.supports.contains(&neighbor) && !other.supports.contains(&face)),
+            Some(fillet) if !fillet.sides.is_empty() => fillets_beside(face, &|neighbor, other| {
+                !fillet.supports.contains(&neighbor) && !other.supports.contains(&face)
+            }),
             _ => Vec::new(),
         });
-        let faces = Shape::flood(faces, |face| fillets_beside(face, &|_, fillet| fillet.supports.contains(&face)));
+        let faces = Shape::flood(faces, |face| {
+            fillets_beside(face, &|_, fillet| fillet.supports.contains(&face))
+        });
         self.without_and_healed(&faces, stamp).or_else(|why| {
             if !picked.iter().all(|&face| self.shape.fillet(face).is_some()) {
                 return Err(why);
             }
             // The others of its chain are made again without it.
             let removed = BTreeMap::from_iter(faces.iter().map(|&face| (face, 0.0)));
-            let result = self.with_fillets_off(&faces, &removed, |sharp| sharp.same(), stamp).ok();
+            let result = self
+                .with_fillets_off(&faces, &removed, |sharp| sharp.same(), stamp)
+                .ok();
             // The kernel runs on along a chain, and may have rounded the same edge again.
-            let is_sharp = |result: &Self, face: Sub| match &self.shape.fillet(face).map(|fillet| fillet.supports).unwrap_or_default()[..] {
-                &[first, second] => !result.shape.edges_between(&result.heirs(self, [first]), &result.heirs(self, [second])).is_empty(),
+            let is_sharp = |result: &Self, face: Sub| match &self
+                .shape
+                .fillet(face)
+                .map(|fillet| fillet.supports)
+                .unwrap_or_default()[..]
+            {
+                &[first, second] => !result
+                    .shape
+                    .edges_between(&result.heirs(self, [first]), &result.heirs(self, [second]))
+                    .is_empty(),
                 _ => true,
             };
-            result.filter(|result| picked.iter().all(|&face| is_sharp(result, face))).ok_or(why)
+            result
+                .filter(|result| picked.iter().all(|&face| is_sharp(result, face)))
+                .ok_or(why)
         })
     }
 }

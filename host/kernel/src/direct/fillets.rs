@@ -16,7 +16,8 @@ impl Shape {
             let radius = self.form(face).ball_radius;
             next.retain(|&neighbor| {
                 let is_linked = |fillet: crate::recognize::Fillet| {
-                    fillet.supports.contains(&face) || (fillet.radius - radius).abs() < 0.02 * radius.abs()
+                    fillet.supports.contains(&face)
+                        || (fillet.radius - radius).abs() < 0.02 * radius.abs()
                 };
                 self.fillet(neighbor).is_some_and(is_linked)
             });
@@ -27,10 +28,22 @@ impl Shape {
 
 impl Named {
     /// Rounds again the edges that some fillets of `before` had rounded, and gives the new faces their names.
-    fn refilleted(&self, before: &Self, fillets: &[Sub], radius: f64, stamp: Stamp) -> Result<Option<Self>> {
+    fn refilleted(
+        &self,
+        before: &Self,
+        fillets: &[Sub],
+        radius: f64,
+        stamp: Stamp,
+    ) -> Result<Option<Self>> {
         let sides_in = |body: &Self, face: Sub| -> Vec<Vec<Sub>> {
-            let sides = before.shape.fillet(face).map(|fillet| fillet.sides).unwrap_or_default();
-            let supports = |side: &Vec<crate::recognize::Border>| body.heirs(before, side.iter().map(|spring| spring.neighbor));
+            let sides = before
+                .shape
+                .fillet(face)
+                .map(|fillet| fillet.sides)
+                .unwrap_or_default();
+            let supports = |side: &Vec<crate::recognize::Border>| {
+                body.heirs(before, side.iter().map(|spring| spring.neighbor))
+            };
             sides.iter().map(supports).collect()
         };
         let mut edges = BTreeSet::new();
@@ -42,7 +55,9 @@ impl Named {
         if edges.is_empty() {
             return Ok(None);
         }
-        let made = self.shape.blend(&Vec::from_iter(edges), &Blend::Fillet(radius))?;
+        let made = self
+            .shape
+            .blend(&Vec::from_iter(edges), &Blend::Fillet(radius))?;
         let rounded = Self::new(made, &[self], stamp);
         let old_faces = rounded.heirs(self, self.shape.subs(Dimension::Face));
         let mut names = Vec::new();
@@ -50,7 +65,12 @@ impl Named {
             let [first, second] = &sides_in(&rounded, face)[..] else {
                 continue;
             };
-            let beside = |side: &[Sub]| BTreeSet::from_iter(side.iter().flat_map(|&support| rounded.shape.neighbors(support)));
+            let beside = |side: &[Sub]| {
+                BTreeSet::from_iter(
+                    side.iter()
+                        .flat_map(|&support| rounded.shape.neighbors(support)),
+                )
+            };
             for &new_face in beside(first).intersection(&beside(second)) {
                 if !old_faces.contains(&new_face) {
                     names.push((new_face, before.origins(face).to_vec()));
@@ -70,20 +90,40 @@ impl Named {
     ) -> Result<Self> {
         let shape = &self.shape;
         let mut waiting = shape.fillet_network(fillets);
-        let can_come_back = |&face: &Sub| shape.fillet(face).is_some_and(|fillet| fillet.sides.len() != 1);
-        ensure!(!waiting.is_empty() && waiting.iter().all(can_come_back), "a fillet beside it would no longer fit");
+        let can_come_back = |&face: &Sub| {
+            shape
+                .fillet(face)
+                .is_some_and(|fillet| fillet.sides.len() != 1)
+        };
+        ensure!(
+            !waiting.is_empty() && waiting.iter().all(can_come_back),
+            "a fillet beside it would no longer fit"
+        );
         let mut body = edit(&self.collapsed(&waiting, stamp)?)?;
-        let radius_of = |face: Sub| resized.get(&face).copied().unwrap_or_else(|| shape.form(face).ball_radius.abs());
+        let radius_of = |face: Sub| {
+            resized
+                .get(&face)
+                .copied()
+                .unwrap_or_else(|| shape.form(face).ball_radius.abs())
+        };
         waiting.retain(|&face| radius_of(face) > 0.0);
         while let Some(&any) = waiting.first() {
             let is_ready = |face: Sub| {
-                let supports = shape.fillet(face).map(|fillet| fillet.supports).unwrap_or_default();
+                let supports = shape
+                    .fillet(face)
+                    .map(|fillet| fillet.supports)
+                    .unwrap_or_default();
                 !supports.iter().any(|support| waiting.contains(support))
             };
             let ready = waiting.iter().copied().filter(|&face| is_ready(face));
-            let radius = ready.map(radius_of).reduce(f64::max).unwrap_or(radius_of(any));
+            let radius = ready
+                .map(radius_of)
+                .reduce(f64::max)
+                .unwrap_or(radius_of(any));
             // The kernel takes a chain as far as it runs, so all of one radius go together.
-            let (stage, rest): (Vec<Sub>, Vec<Sub>) = waiting.iter().partition(|&&face| (radius_of(face) - radius).abs() < 0.02 * radius);
+            let (stage, rest): (Vec<Sub>, Vec<Sub>) = waiting
+                .iter()
+                .partition(|&&face| (radius_of(face) - radius).abs() < 0.02 * radius);
             if let Some(rounded) = body.refilleted(self, &stage, radius, stamp)? {
                 body = rounded;
             }
@@ -98,13 +138,22 @@ impl Named {
         let mut resized = BTreeMap::new();
         for &face in picked {
             let chain = self.shape.fillet_chain_at(face);
-            ensure!(!chain.is_empty(), "faces: expected a fillet, which runs smoothly into the faces beside it");
+            ensure!(
+                !chain.is_empty(),
+                "faces: expected a fillet, which runs smoothly into the faces beside it"
+            );
             resized.extend(chain.into_iter().map(|link| (link, radius)));
         }
-        let result = self.tweaked(Tweak::default(), &resized, None, stamp).or_else(|why| {
-            let fillets = Vec::from_iter(resized.keys().copied());
-            self.with_fillets_off(&fillets, &resized, |sharp| sharp.same(), stamp).map_err(|_| why)
-        });
-        result.context(format_args!("a radius of {} cannot be made", Value::from(radius).plain()))
+        let result = self
+            .tweaked(Tweak::default(), &resized, None, stamp)
+            .or_else(|why| {
+                let fillets = Vec::from_iter(resized.keys().copied());
+                self.with_fillets_off(&fillets, &resized, |sharp| sharp.same(), stamp)
+                    .map_err(|_| why)
+            });
+        result.context(format_args!(
+            "a radius of {} cannot be made",
+            Value::from(radius).plain()
+        ))
     }
 }

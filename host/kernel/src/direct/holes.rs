@@ -46,15 +46,23 @@ impl Reshaping {
     /// Fillets, small chamfers and the drill's point go with the bore. Seats keep their sizes.
     fn new(found: &FoundHole, change: HoleChange) -> Result<Self> {
         let (cavity, hole) = (&found.cavity, &found.hole);
-        let shift = change.to.map_or(DVec3::ZERO, |to| (to - hole.at).reject_from_normalized(hole.axis));
+        let shift = change.to.map_or(DVec3::ZERO, |to| {
+            (to - hole.at).reject_from_normalized(hole.axis)
+        });
         let mut reshaping = Self::moving(cavity, DAffine3::from_translation(shift));
-        let last_wall = cavity.segments.iter().rposition(|segment| segment.is_wall()).unwrap_or(0);
+        let last_wall = cavity
+            .segments
+            .iter()
+            .rposition(|segment| segment.is_wall())
+            .unwrap_or(0);
         if let Some(diameter) = change.diameter {
             let growth = (check_size("diameter", diameter)? - hole.diameter) / 2.0;
             let radius = cavity.bore_radius();
             for (segment, its_growth) in cavity.segments.iter().zip(&mut reshaping.growth) {
-                let [narrow, wide] = [f64::min, f64::max].map(|pick| pick(segment.start.radius, segment.end.radius));
-                let is_edge_break = (narrow - radius).abs() < 1e-3 && (segment.kind != SegmentKind::Cone || wide < 1.3 * radius);
+                let [narrow, wide] =
+                    [f64::min, f64::max].map(|pick| pick(segment.start.radius, segment.end.radius));
+                let is_edge_break = (narrow - radius).abs() < 1e-3
+                    && (segment.kind != SegmentKind::Cone || wide < 1.3 * radius);
                 if is_edge_break || (wide - radius).abs() < 1e-3 {
                     *its_growth = growth;
                 }
@@ -62,7 +70,9 @@ impl Reshaping {
         }
         reshaping.through = change.through && hole.depth.is_some();
         match (change.depth, hole.depth) {
-            (Some(depth), Some(now)) => reshaping.sinking = Some((last_wall + 1, check_size("depth", depth)? - now)),
+            (Some(depth), Some(now)) => {
+                reshaping.sinking = Some((last_wall + 1, check_size("depth", depth)? - now))
+            }
             (Some(depth), None) => {
                 let length = found.details.profile[last_wall].depths[1];
                 reshaping.sinking = Some((last_wall + 1, check_size("depth", depth)? - length));
@@ -73,7 +83,9 @@ impl Reshaping {
     }
 
     fn sunk(&self, segment: usize) -> f64 {
-        self.sinking.filter(|&(first, _)| segment >= first).map_or(0.0, |(_, depth)| depth)
+        self.sinking
+            .filter(|&(first, _)| segment >= first)
+            .map_or(0.0, |(_, depth)| depth)
     }
 
     fn tweak(&self, cavity: &Cavity) -> Tweak {
@@ -92,8 +104,16 @@ impl Reshaping {
         for (at, segment) in cavity.segments.iter().enumerate() {
             match segment.kind {
                 SegmentKind::Cylinder => add(&segment.faces, -self.growth[at], 0.0),
-                SegmentKind::Cone => add(&segment.faces, -self.growth[at] * (segment.whole_angle() / 2.0).to_radians().cos(), self.sunk(at)),
-                SegmentKind::Round if segment.end.radius < SMALLEST => add(&segment.faces, -self.growth[at], self.sunk(at) - self.growth[at]),
+                SegmentKind::Cone => add(
+                    &segment.faces,
+                    -self.growth[at] * (segment.whole_angle() / 2.0).to_radians().cos(),
+                    self.sunk(at),
+                ),
+                SegmentKind::Round if segment.end.radius < SMALLEST => add(
+                    &segment.faces,
+                    -self.growth[at],
+                    self.sunk(at) - self.growth[at],
+                ),
                 // It is rolled again.
                 SegmentKind::Round => {}
             }
@@ -106,30 +126,68 @@ impl Reshaping {
 
 impl Named {
     /// The corners of a turned tool for a hole without fillets, as radius and height, each with the faces that lead to it.
-    fn drill_outline(&self, cavity: &Cavity, reshaping: &Reshaping) -> Result<Vec<([f64; 2], Vec<Sub>)>> {
+    fn drill_outline(
+        &self,
+        cavity: &Cavity,
+        reshaping: &Reshaping,
+    ) -> Result<Vec<([f64; 2], Vec<Sub>)>> {
         let reach = self.shape.quick_bounds()?.reach(
             reshaping.transform.transform_point3(cavity.origin),
             reshaping.transform.transform_vector3(cavity.axis),
         );
-        let is_blind = !reshaping.through && (cavity.ends[1].is_closed || reshaping.sinking.is_some());
-        let last_wall = cavity.segments.iter().rposition(|segment| segment.is_wall()).unwrap_or(0);
+        let is_blind =
+            !reshaping.through && (cavity.ends[1].is_closed || reshaping.sinking.is_some());
+        let last_wall = cavity
+            .segments
+            .iter()
+            .rposition(|segment| segment.is_wall())
+            .unwrap_or(0);
         let keeps_end = cavity.ends[1].is_closed == is_blind;
-        let segments = &cavity.segments[..if keeps_end { cavity.segments.len() } else { last_wall + 1 }];
+        let segments = &cavity.segments[..if keeps_end {
+            cavity.segments.len()
+        } else {
+            last_wall + 1
+        }];
         let mut corners: Vec<([f64; 2], Vec<Sub>)> = Vec::new();
         for (at, segment) in segments.iter().enumerate() {
-            ensure!(segment.kind != SegmentKind::Round, "a fillet beside it would no longer fit");
+            ensure!(
+                segment.kind != SegmentKind::Round,
+                "a fillet beside it would no longer fit"
+            );
             let growth = reshaping.growth[at];
-            let start = [segment.start.radius + growth, segment.start.height + reshaping.sunk(at)];
-            let mut end = [segment.end.radius + growth, segment.end.height + reshaping.sunk(at + 1)];
+            let start = [
+                segment.start.radius + growth,
+                segment.start.height + reshaping.sunk(at),
+            ];
+            let mut end = [
+                segment.end.radius + growth,
+                segment.end.height + reshaping.sunk(at + 1),
+            ];
             if segment.end.radius < 1e-3 {
-                end = [0.0, start[1] + start[0] / (segment.whole_angle() / 2.0).to_radians().tan()];
+                end = [
+                    0.0,
+                    start[1] + start[0] / (segment.whole_angle() / 2.0).to_radians().tan(),
+                ];
             }
-            let height_there = |corner: &[f64; 2]| cavity.shoulders.iter().copied().filter(|&face| (cavity.height_of(self.shape.form(face).origin()) - corner[1]).abs() < 1e-3).collect();
+            let height_there = |corner: &[f64; 2]| {
+                cavity
+                    .shoulders
+                    .iter()
+                    .copied()
+                    .filter(|&face| {
+                        (cavity.height_of(self.shape.form(face).origin()) - corner[1]).abs() < 1e-3
+                    })
+                    .collect()
+            };
             match corners.last_mut() {
                 Some((last, _)) if (last[0] - start[0]).abs() < 1e-3 => {}
                 // A seat that keeps its cone meets the new bore higher or lower.
-                Some((last, _)) if segments[at - 1].kind == SegmentKind::Cone && (segments[at - 1].end.radius - segment.start.radius).abs() < 1e-3 => {
-                    let slope = (segments[at - 1].end.height - segments[at - 1].start.height) / (segments[at - 1].end.radius - segments[at - 1].start.radius);
+                Some((last, _))
+                    if segments[at - 1].kind == SegmentKind::Cone
+                        && (segments[at - 1].end.radius - segment.start.radius).abs() < 1e-3 =>
+                {
+                    let slope = (segments[at - 1].end.height - segments[at - 1].start.height)
+                        / (segments[at - 1].end.radius - segments[at - 1].start.radius);
                     *last = [start[0], last[1] + (start[0] - last[0]) * slope];
                 }
                 _ => corners.push((start, height_there(&start))),
@@ -155,17 +213,26 @@ impl Named {
             corners.push(([0.0, bottom], cavity.ends[1].floor.clone()));
         }
         ensure!(
-            corners.array_windows().all(|[upper, lower]| lower.0[1] >= upper.0[1] - 1e-3 && upper.0[0] > 0.0),
+            corners
+                .array_windows()
+                .all(|[upper, lower]| lower.0[1] >= upper.0[1] - 1e-3 && upper.0[0] > 0.0),
             "each step of a hole must be narrower and deeper than the one before"
         );
         Ok(corners)
     }
 
     /// A hole that only grows is cut again. Any other is filled first.
-    fn redrilled_sharp(&self, found: &FoundHole, reshaping: &Reshaping, stamp: Stamp) -> Result<Self> {
+    fn redrilled_sharp(
+        &self,
+        found: &FoundHole,
+        reshaping: &Reshaping,
+        stamp: Stamp,
+    ) -> Result<Self> {
         let cavity = &found.cavity;
         let corners = self.drill_outline(cavity, reshaping)?;
-        let numbers = [0.0, corners[0].0[1]].into_iter().chain(corners.iter().flat_map(|(corner, _)| *corner));
+        let numbers = [0.0, corners[0].0[1]]
+            .into_iter()
+            .chain(corners.iter().flat_map(|(corner, _)| *corner));
         let mut made = Made::new(bridge::ffi::make_turned(
             &reshaping.transform.transform_point3(cavity.origin).into(),
             &reshaping.transform.transform_vector3(cavity.axis).into(),
@@ -174,18 +241,30 @@ impl Named {
         let mut names = Vec::new();
         for (at, (role, (_, faces))) in made.roles.iter_mut().zip(&corners).enumerate() {
             role.name = format!("drill{at}");
-            names.push((role.sub, faces.iter().flat_map(|&face| self.origins(face)).copied().collect()));
+            names.push((
+                role.sub,
+                faces
+                    .iter()
+                    .flat_map(|&face| self.origins(face))
+                    .copied()
+                    .collect(),
+            ));
         }
         let mut drill = Self::with_names(made, &[], names, stamp);
         drill.notes = self.notes.clone();
         let only_grows = reshaping.transform == DAffine3::IDENTITY
             && reshaping.growth.iter().all(|&growth| growth >= 0.0)
-            && reshaping.sinking.is_none_or(|(_, depth)| depth >= 0.0 && cavity.ends[1].is_closed);
+            && reshaping
+                .sinking
+                .is_none_or(|(_, depth)| depth >= 0.0 && cavity.ends[1].is_closed);
         let filled = match only_grows {
             true => None,
             false => Some(self.without_and_healed(&found.faces, stamp)?),
         };
-        let result = filled.as_ref().unwrap_or(self).combined_locally(false, &drill, stamp)?;
+        let result = filled
+            .as_ref()
+            .unwrap_or(self)
+            .combined_locally(false, &drill, stamp)?;
         // The drill's lid shows if it begins within the material.
         let is_open = result.in_role(stamp, "drill0").is_empty();
         let is_whole = result.shape.counts().solids == self.shape.counts().solids;
@@ -196,39 +275,77 @@ impl Named {
         Ok(result)
     }
 
-    fn reshaped(&self, found: &FoundHole, reshape: impl Fn(&FoundHole) -> Result<Reshaping>, stamp: Stamp) -> Result<Self> {
-        let rounds = found.cavity.segments.iter().filter(|segment| segment.kind == SegmentKind::Round);
+    fn reshaped(
+        &self,
+        found: &FoundHole,
+        reshape: impl Fn(&FoundHole) -> Result<Reshaping>,
+        stamp: Stamp,
+    ) -> Result<Self> {
+        let rounds = found
+            .cavity
+            .segments
+            .iter()
+            .filter(|segment| segment.kind == SegmentKind::Round);
         let fillets = Vec::from_iter(rounds.flat_map(|segment| segment.faces.iter().copied()));
         if fillets.is_empty() {
             return self.redrilled_sharp(found, &reshape(found)?, stamp);
         }
         let edit = |sharp: &Self| {
             let bore = sharp.heirs(self, found.bore.iter().copied());
-            let found = bore.first().and_then(|&face| sharp.hole_at(face)).ok_or_else(not_a_hole)?;
+            let found = bore
+                .first()
+                .and_then(|&face| sharp.hole_at(face))
+                .ok_or_else(not_a_hole)?;
             sharp.redrilled_sharp(&found, &reshape(&found)?, stamp)
         };
         self.with_fillets_off(&fillets, &BTreeMap::new(), edit, stamp)
     }
 
     /// The route by booleans for faces that are the walls of holes, or whole holes.
-    pub(super) fn with_holes_redrilled(&self, faces: &[Sub], motion: Motion, stamp: Stamp) -> Result<Self> {
+    pub(super) fn with_holes_redrilled(
+        &self,
+        faces: &[Sub],
+        motion: Motion,
+        stamp: Stamp,
+    ) -> Result<Self> {
         let mut holes = self.holes();
         holes.retain(|found| found.faces.iter().any(|face| faces.contains(face)));
-        let are_in_holes = faces.iter().all(|face| holes.iter().any(|found| found.faces.contains(face)));
+        let are_in_holes = faces
+            .iter()
+            .all(|face| holes.iter().any(|found| found.faces.contains(face)));
         ensure!(are_in_holes, "the faces beside it cannot follow");
         let mut result = self.same()?;
         for before in holes {
             let picked = result.heirs(self, faces.iter().copied());
             let bore = result.heirs(self, before.bore);
-            let found = bore.first().and_then(|&face| result.hole_at(face)).ok_or_else(not_a_hole)?;
-            let picked_radii = Vec::from_iter(picked.iter().map(|&face| -result.shape.form(face).ball_radius));
-            let is_picked = |segment: &crate::recognize::Segment| picked_radii.iter().any(|radius| (radius - segment.start.radius).abs() < 1e-3);
+            let found = bore
+                .first()
+                .and_then(|&face| result.hole_at(face))
+                .ok_or_else(not_a_hole)?;
+            let picked_radii = Vec::from_iter(
+                picked
+                    .iter()
+                    .map(|&face| -result.shape.form(face).ball_radius),
+            );
+            let is_picked = |segment: &crate::recognize::Segment| {
+                picked_radii
+                    .iter()
+                    .any(|radius| (radius - segment.start.radius).abs() < 1e-3)
+            };
             let reshape = |found: &FoundHole| {
                 let cavity = &found.cavity;
                 let mut walls = cavity.segments.iter().filter(|segment| segment.is_wall());
                 match motion {
-                    Motion::Rigid(transform) if walls.all(is_picked) => Ok(Reshaping::moving(cavity, transform)),
-                    Motion::Offset(distance) if cavity.segments.iter().all(|segment| segment.is_wall() || segment.end.radius < 1e-3) && picked_radii.iter().all(|&radius| radius > 0.0) => {
+                    Motion::Rigid(transform) if walls.all(is_picked) => {
+                        Ok(Reshaping::moving(cavity, transform))
+                    }
+                    Motion::Offset(distance)
+                        if cavity
+                            .segments
+                            .iter()
+                            .all(|segment| segment.is_wall() || segment.end.radius < 1e-3)
+                            && picked_radii.iter().all(|&radius| radius > 0.0) =>
+                    {
                         let mut reshaping = Reshaping::moving(cavity, DAffine3::IDENTITY);
                         for (segment, growth) in cavity.segments.iter().zip(&mut reshaping.growth) {
                             *growth = if is_picked(segment) { -distance } else { 0.0 };
@@ -247,22 +364,37 @@ impl Named {
     fn holes_of(&self, faces: &[Sub]) -> Result<Vec<FoundHole>> {
         let mut holes = self.holes();
         holes.retain(|found| found.faces.iter().any(|face| faces.contains(face)));
-        match faces.iter().all(|face| holes.iter().any(|found| found.faces.contains(face))) {
+        match faces
+            .iter()
+            .all(|face| holes.iter().any(|found| found.faces.contains(face)))
+        {
             true => Ok(holes),
             false => Err(not_a_hole()),
         }
     }
 
     /// Each face stands for its whole hole.
-    pub fn with_holes_changed(&self, faces: &[Sub], change: HoleChange, stamp: Stamp) -> Result<Self> {
+    pub fn with_holes_changed(
+        &self,
+        faces: &[Sub],
+        change: HoleChange,
+        stamp: Stamp,
+    ) -> Result<Self> {
         let holes = self.holes_of(faces)?;
-        ensure!(change.to.is_none() || holes.len() == 1, "to: only one hole can be put at a point");
-        ensure!(!change.through || change.depth.is_none(), "only one of depth and through can be given");
+        ensure!(
+            change.to.is_none() || holes.len() == 1,
+            "to: only one hole can be put at a point"
+        );
+        ensure!(
+            !change.through || change.depth.is_none(),
+            "only one of depth and through can be given"
+        );
         let mut changes = Tweak::default();
         let mut keeps_ends = true;
         for found in &holes {
             let reshaping = Reshaping::new(found, change)?;
-            keeps_ends &= !reshaping.through && (reshaping.sinking.is_none() || found.hole.depth.is_some());
+            keeps_ends &=
+                !reshaping.through && (reshaping.sinking.is_none() || found.hole.depth.is_some());
             changes.moved.extend(reshaping.tweak(&found.cavity).moved);
         }
         let tweaked = match keeps_ends {
@@ -273,7 +405,10 @@ impl Named {
             let mut result = self.same()?;
             for before in &holes {
                 let bore = result.heirs(self, before.bore.iter().copied());
-                let found = bore.first().and_then(|&face| result.hole_at(face)).ok_or_else(not_a_hole)?;
+                let found = bore
+                    .first()
+                    .and_then(|&face| result.hole_at(face))
+                    .ok_or_else(not_a_hole)?;
                 result = result.reshaped(&found, |found| Reshaping::new(found, change), stamp)?;
             }
             Ok::<_, keryx_sdk::Error>(result)
@@ -296,7 +431,10 @@ impl Named {
                 keryx_sdk::Value::from(found.hole.diameter).plain()
             );
             ensure!(
-                thread.depth.zip(found.hole.depth).is_none_or(|(thread, hole)| thread <= hole),
+                thread
+                    .depth
+                    .zip(found.hole.depth)
+                    .is_none_or(|(thread, hole)| thread <= hole),
                 "the thread cannot be deeper than the hole"
             );
             let hole = Hole {

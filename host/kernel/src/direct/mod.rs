@@ -30,16 +30,22 @@ impl Shape {
         let reached = Self::flood(changed.iter().chain(resized.keys()).copied(), |face| {
             let mut smooth = Vec::from_iter(self.neighbors(face));
             smooth.retain(|&neighbor| {
-                let is_corner = self.form(neighbor).kind == SurfaceKind::Sphere && !changed.contains(&face);
-                self.rounding(neighbor).is_some_and(|fillet| is_corner || fillet.supports.contains(&face))
+                let is_corner =
+                    self.form(neighbor).kind == SurfaceKind::Sphere && !changed.contains(&face);
+                self.rounding(neighbor)
+                    .is_some_and(|fillet| is_corner || fillet.supports.contains(&face))
             });
             smooth
         });
-        let mut waiting = Vec::from_iter(reached.into_iter().filter(|face| !changed.contains(face)));
+        let mut waiting =
+            Vec::from_iter(reached.into_iter().filter(|face| !changed.contains(face)));
         let mut ordered = Vec::new();
         while !waiting.is_empty() {
             let is_ready = |face: &Sub| {
-                let supports = self.rounding(*face).map(|fillet| fillet.supports).unwrap_or_default();
+                let supports = self
+                    .rounding(*face)
+                    .map(|fillet| fillet.supports)
+                    .unwrap_or_default();
                 !supports.iter().any(|support| waiting.contains(support))
             };
             // Of two that rest on each other, the one nearer the change goes first.
@@ -53,8 +59,12 @@ impl Shape {
         let mut kept = BTreeSet::from_iter(faces.iter().copied());
         loop {
             let straddles = |face: &&Sub| {
-                let supports = self.rounding(**face).map(|fillet| fillet.supports).unwrap_or_default();
-                supports.iter().any(|support| kept.contains(support)) && !supports.iter().all(|support| kept.contains(support))
+                let supports = self
+                    .rounding(**face)
+                    .map(|fillet| fillet.supports)
+                    .unwrap_or_default();
+                supports.iter().any(|support| kept.contains(support))
+                    && !supports.iter().all(|support| kept.contains(support))
             };
             let Some(&fillet) = kept.iter().find(straddles) else {
                 return kept.into_iter().collect();
@@ -66,28 +76,50 @@ impl Shape {
 
 impl Named {
     /// The fillets beside the changes are added to them.
-    fn tweaked(&self, mut changes: Tweak, resized: &BTreeMap<Sub, f64>, replacement: Option<&Shape>, stamp: Stamp) -> Result<Self> {
+    fn tweaked(
+        &self,
+        mut changes: Tweak,
+        resized: &BTreeMap<Sub, f64>,
+        replacement: Option<&Shape>,
+        stamp: Stamp,
+    ) -> Result<Self> {
         let shape = &self.shape;
         shape.check_manifold()?;
-        let changed = changes.moved.iter().map(|change| change.face).chain(changes.replaced.iter().copied());
+        let changed = changes
+            .moved
+            .iter()
+            .map(|change| change.face)
+            .chain(changes.replaced.iter().copied());
         for face in shape.fillets_carried(&Vec::from_iter(changed.map(Sub::face)), resized) {
             let Some(fillet) = shape.rounding(face) else {
                 continue;
             };
             changes.rolled.push(RolledFillet {
                 face: face.index,
-                radius: resized.get(&face).map_or(fillet.radius, |radius| radius.copysign(fillet.radius)),
+                radius: resized
+                    .get(&face)
+                    .map_or(fillet.radius, |radius| radius.copysign(fillet.radius)),
                 supports: indices(&fillet.supports),
             });
         }
-        let outcome = ffi::tweak(shape.exact()?, &changes, replacement.unwrap_or(shape).exact()?);
-        if let Err(e) = &outcome { eprintln!("! [{e}]"); } //DEBUG
+        let outcome = ffi::tweak(
+            shape.exact()?,
+            &changes,
+            replacement.unwrap_or(shape).exact()?,
+        );
         Ok(Self::new(Made::new(outcome)?, &[self], stamp))
     }
 
     fn combined_locally(&self, adds: bool, tool: &Self, stamp: Stamp) -> Result<Self> {
-        let made = Made::new(ffi::combine_locally(adds, self.shape.exact()?, tool.shape.exact()?))?;
-        keryx_sdk::ensure!(made.shape.counts().faces > 0, "nothing would be left of the body");
+        let made = Made::new(ffi::combine_locally(
+            adds,
+            self.shape.exact()?,
+            tool.shape.exact()?,
+        ))?;
+        keryx_sdk::ensure!(
+            made.shape.counts().faces > 0,
+            "nothing would be left of the body"
+        );
         Ok(Self::new(made, &[self, tool], stamp))
     }
 }

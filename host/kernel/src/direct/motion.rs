@@ -38,7 +38,9 @@ impl Motion {
     fn lift(self, normal: DVec3) -> Option<f64> {
         match self {
             Self::Offset(distance) => Some(distance),
-            Self::Rigid(transform) => (transform.matrix3 == DMat3::IDENTITY).then(|| transform.translation.dot(normal)),
+            Self::Rigid(transform) => {
+                (transform.matrix3 == DMat3::IDENTITY).then(|| transform.translation.dot(normal))
+            }
         }
     }
 }
@@ -67,14 +69,25 @@ impl Shape {
     /// A direction in which a flat face slides along all those beside it, other than its own pieces.
     fn slide_of(&self, face: Sub) -> Option<DVec3> {
         let form = self.form(face);
-        let mut beside = Vec::from_iter(self.neighbors(face).into_iter().map(|neighbor| self.form(neighbor)));
+        let mut beside = Vec::from_iter(
+            self.neighbors(face)
+                .into_iter()
+                .map(|neighbor| self.form(neighbor)),
+        );
         beside.retain(|neighbor| !neighbor.has_surface_of(&form));
         let mut candidates = vec![form.axis()];
         if let Some(first) = beside.first() {
             candidates.push(first.axis());
-            candidates.extend(beside.iter().filter_map(|other| other.axis().cross(first.axis()).try_normalize()));
+            candidates.extend(
+                beside
+                    .iter()
+                    .filter_map(|other| other.axis().cross(first.axis()).try_normalize()),
+            );
         }
-        let slides = |direction: &DVec3| direction.dot(form.axis()).abs() > 0.05 && beside.iter().all(|other| other.runs_along(*direction));
+        let slides = |direction: &DVec3| {
+            direction.dot(form.axis()).abs() > 0.05
+                && beside.iter().all(|other| other.runs_along(*direction))
+        };
         candidates.into_iter().find(slides)
     }
 }
@@ -82,27 +95,47 @@ impl Shape {
 impl Named {
     /// Adds or cuts the prism under each flat face in turn. Where its sides are not those of the faces beside it, they are
     /// steps.
-    fn swept_flats(&self, faces: &[Sub], motion: Motion, allows_steps: bool, stamp: Stamp) -> Result<Self> {
+    fn swept_flats(
+        &self,
+        faces: &[Sub],
+        motion: Motion,
+        allows_steps: bool,
+        stamp: Stamp,
+    ) -> Result<Self> {
         self.shape.check_kind("faces", ShapeKind::Solid)?;
         let mut result: Option<Self> = None;
         for &face in faces {
             let body = result.as_ref().unwrap_or(self);
             let form = self.shape.form(face);
-            let Some(lift) = motion.lift(form.axis()).filter(|_| form.kind == SurfaceKind::Plane) else {
+            let Some(lift) = motion
+                .lift(form.axis())
+                .filter(|_| form.kind == SurfaceKind::Plane)
+            else {
                 bail!("the faces beside it cannot follow");
             };
             // One that has been merged with an earlier has moved with it.
-            let mut pieces = if result.is_some() { body.heirs(self, [face]) } else { vec![face] };
+            let mut pieces = if result.is_some() {
+                body.heirs(self, [face])
+            } else {
+                vec![face]
+            };
             pieces.retain(|&piece| body.shape.form(piece).has_surface_of(&form));
             if pieces.is_empty() || lift.abs() < SMALLEST {
                 continue;
             }
-            let slide = body.shape.slide_of(pieces[0]).or(allows_steps.then(|| form.axis()));
+            let slide = body
+                .shape
+                .slide_of(pieces[0])
+                .or(allows_steps.then(|| form.axis()));
             let Some(slide) = slide else {
                 bail!("the faces beside it cannot follow");
             };
             let travel = slide * lift / slide.dot(form.axis());
-            let prism = ffi::swept_faces(body.shape.exact()?, &crate::shape::indices(&pieces), &travel.into());
+            let prism = ffi::swept_faces(
+                body.shape.exact()?,
+                &crate::shape::indices(&pieces),
+                &travel.into(),
+            );
             let tool = Self::new(Made::new(prism)?, &[body], stamp);
             result = Some(body.combined_locally(lift > 0.0, &tool, stamp)?);
         }
@@ -125,30 +158,48 @@ impl Named {
     /// A whole hole, pocket or boss is taken off, and put back by booleans.
     fn transplanted(&self, faces: &[Sub], transform: DAffine3, stamp: Stamp) -> Result<Self> {
         let plain = self.without_and_healed(faces, stamp)?;
-        let changes = [(Boolean::Unite, self.excess(&plain, stamp)?), (Boolean::Cut, plain.excess(self, stamp)?)];
+        let changes = [
+            (Boolean::Unite, self.excess(&plain, stamp)?),
+            (Boolean::Cut, plain.excess(self, stamp)?),
+        ];
         let mut moved = plain;
         for (operation, tool) in changes {
             let Some(tool) = tool else { continue };
             let tool = tool.moved(transform, false, stamp)?;
             // The faces that the tool has from the healed body must be hidden again.
-            let lids = tool.heirs(self, self.shape.subs(crate::Dimension::Face).filter(|face| !faces.contains(face)));
+            let lids = tool.heirs(
+                self,
+                self.shape
+                    .subs(crate::Dimension::Face)
+                    .filter(|face| !faces.contains(face)),
+            );
             let tool = tool.with_lids_noted(&lids, stamp);
             moved = moved.combine(operation, &tool, stamp)?;
-            ensure!(moved.misfit(&tool)?.is_none() || operation == Boolean::Unite, "it would leave the faces that it is on");
+            ensure!(
+                moved.misfit(&tool)?.is_none() || operation == Boolean::Unite,
+                "it would leave the faces that it is on"
+            );
         }
         let is_whole = moved.shape.counts().solids == self.shape.counts().solids;
-        ensure!(is_whole && !moved.heirs(self, faces.iter().copied()).is_empty(), "it would leave the faces that it is on");
+        ensure!(
+            is_whole && !moved.heirs(self, faces.iter().copied()).is_empty(),
+            "it would leave the faces that it is on"
+        );
         Ok(moved)
     }
 
     fn moved_by_booleans(&self, faces: &[Sub], motion: Motion, stamp: Stamp) -> Result<Self> {
-        if faces.iter().all(|&face| self.shape.form(face).kind == SurfaceKind::Plane) {
+        if faces
+            .iter()
+            .all(|&face| self.shape.form(face).kind == SurfaceKind::Plane)
+        {
             return self.swept_flats(faces, motion, false, stamp);
         }
-        self.with_holes_redrilled(faces, motion, stamp).or_else(|why| match motion {
-            Motion::Rigid(transform) => self.transplanted(faces, transform, stamp),
-            Motion::Offset(_) => Err(why),
-        })
+        self.with_holes_redrilled(faces, motion, stamp)
+            .or_else(|why| match motion {
+                Motion::Rigid(transform) => self.transplanted(faces, transform, stamp),
+                Motion::Offset(_) => Err(why),
+            })
     }
 
     fn moved_exactly(&self, faces: &[Sub], motion: Motion, stamp: Stamp) -> Result<Self> {
@@ -157,7 +208,10 @@ impl Named {
             ..Tweak::default()
         };
         self.tweaked(changes, &BTreeMap::new(), None, stamp)
-            .or_else(|why| self.moved_by_booleans(faces, motion, stamp).map_err(|_| why))
+            .or_else(|why| {
+                self.moved_by_booleans(faces, motion, stamp)
+                    .map_err(|_| why)
+            })
     }
 
     /// A hole whose walls are all among some faces brings its floor and its broken edges.
@@ -167,7 +221,11 @@ impl Named {
         }
         let mut all = BTreeSet::from_iter(faces);
         for found in self.holes() {
-            let mut walls = found.cavity.segments.iter().filter(|segment| segment.is_wall());
+            let mut walls = found
+                .cavity
+                .segments
+                .iter()
+                .filter(|segment| segment.is_wall());
             if walls.all(|wall| wall.faces.iter().any(|face| all.contains(face))) {
                 all.extend(found.faces);
             }
@@ -196,14 +254,22 @@ impl Named {
             retried.map_err(|_| why)
         });
         match exact {
-            Ok(body) => Ok(Edited { body, has_steps: false }),
+            Ok(body) => Ok(Edited {
+                body,
+                has_steps: false,
+            }),
             Err(why) => {
-                let stepped = self.swept_flats(&faces, motion, true, stamp).or_else(|failure| match motion {
-                    Motion::Offset(distance) => self.swept_curved(&faces, distance, stamp),
-                    Motion::Rigid(_) => Err(failure),
-                });
+                let stepped = self
+                    .swept_flats(&faces, motion, true, stamp)
+                    .or_else(|failure| match motion {
+                        Motion::Offset(distance) => self.swept_curved(&faces, distance, stamp),
+                        Motion::Rigid(_) => Err(failure),
+                    });
                 let body = stepped.map_err(|_| why)?;
-                Ok(Edited { body, has_steps: true })
+                Ok(Edited {
+                    body,
+                    has_steps: true,
+                })
             }
         }
     }
@@ -224,14 +290,23 @@ impl Named {
     }
 
     /// They take the surface of another shape's face.
-    pub fn with_faces_replaced(&self, faces: &[Sub], replacement: &Shape, stamp: Stamp) -> Result<Edited> {
+    pub fn with_faces_replaced(
+        &self,
+        faces: &[Sub],
+        replacement: &Shape,
+        stamp: Stamp,
+    ) -> Result<Edited> {
         ensure!(replacement.counts().faces == 1, "with: expected one face");
         let faces = self.shape.with_curved_pieces(faces);
         let (form, wanted) = (self.shape.form(faces[0]), replacement.form(Sub::face(0)));
         // Up to a parallel plane, a flat face has all the routes of a move.
         let is_same_plane = |&face: &Sub| self.shape.form(face).has_surface_of(&form);
-        if form.kind == SurfaceKind::Plane && wanted.is_plane_across(form.axis()) && faces.iter().all(is_same_plane) {
-            let lift = (wanted.origin() - form.origin()).dot(wanted.axis()) / form.axis().dot(wanted.axis());
+        if form.kind == SurfaceKind::Plane
+            && wanted.is_plane_across(form.axis())
+            && faces.iter().all(is_same_plane)
+        {
+            let lift = (wanted.origin() - form.origin()).dot(wanted.axis())
+                / form.axis().dot(wanted.axis());
             return self.with_faces_moved(&faces, Motion::Offset(lift), stamp);
         }
         let replace = |body: &Self| {
@@ -243,8 +318,12 @@ impl Named {
         };
         let body = replace(self).or_else(|why| {
             let fillets = self.shape.fillets_carried(&faces, &BTreeMap::new());
-            self.with_fillets_off(&fillets, &BTreeMap::new(), replace, stamp).map_err(|_| why)
+            self.with_fillets_off(&fillets, &BTreeMap::new(), replace, stamp)
+                .map_err(|_| why)
         })?;
-        Ok(Edited { body, has_steps: false })
+        Ok(Edited {
+            body,
+            has_steps: false,
+        })
     }
 }

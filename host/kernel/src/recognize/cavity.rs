@@ -70,13 +70,17 @@ impl Segment {
     /// In degrees.
     pub fn whole_angle(&self) -> f64 {
         let widening = (self.start.radius - self.end.radius).abs();
-        2.0 * widening.atan2(self.end.height - self.start.height).to_degrees()
+        2.0 * widening
+            .atan2(self.end.height - self.start.height)
+            .to_degrees()
     }
 }
 
 impl Cavity {
     pub fn new(origin: DVec3, axis: DVec3, mut segments: Vec<Segment>) -> Self {
-        segments.sort_by(|a, b| (a.start.height + a.end.height).total_cmp(&(b.start.height + b.end.height)));
+        segments.sort_by(|a, b| {
+            (a.start.height + a.end.height).total_cmp(&(b.start.height + b.end.height))
+        });
         Self {
             origin,
             axis,
@@ -119,7 +123,9 @@ impl Cavity {
     pub fn faces(&self) -> Vec<Sub> {
         let segments = self.segments.iter().flat_map(|segment| &segment.faces);
         let floors = self.ends.iter().flat_map(|end| &end.floor);
-        Vec::from_iter(BTreeSet::from_iter(segments.chain(&self.shoulders).chain(floors).copied()))
+        Vec::from_iter(BTreeSet::from_iter(
+            segments.chain(&self.shoulders).chain(floors).copied(),
+        ))
     }
 
     pub fn height_of(&self, point: DVec3) -> f64 {
@@ -164,7 +170,10 @@ fn cover(forms: &[FaceForm], axis: DVec3) -> f64 {
         let direction = x * cosine + y * sine;
         forms.iter().any(|form| {
             let first = DVec3::from(form.first_direction);
-            let angle = first.cross(direction).dot(form.axis()).atan2(first.dot(direction));
+            let angle = first
+                .cross(direction)
+                .dot(form.axis())
+                .atan2(first.dot(direction));
             angle.rem_euclid(TAU) <= form.sweep
         })
     };
@@ -178,7 +187,8 @@ impl Shape {
         let mut axes = BTreeMap::<[u32; 2], Axis>::new();
         for face in self.subs(Dimension::Face) {
             let form = self.form(face);
-            let is_turned = [SurfaceKind::Cylinder, SurfaceKind::Cone, SurfaceKind::Torus].contains(&form.kind);
+            let is_turned =
+                [SurfaceKind::Cylinder, SurfaceKind::Cone, SurfaceKind::Torus].contains(&form.kind);
             if !is_turned || !form.faces_axis {
                 continue;
             }
@@ -192,20 +202,28 @@ impl Shape {
                 direction: either_way(form.axis()),
                 faces: Vec::new(),
             };
-            axes.entry([pencil, place]).or_insert_with(new_axis).faces.push(face);
+            axes.entry([pencil, place])
+                .or_insert_with(new_axis)
+                .faces
+                .push(face);
         }
         axes.into_values().collect()
     }
 
     /// Walls that are among the `known` count however little is left of them.
     fn segments_on(&self, axis: &Axis, known: &[Sub]) -> Vec<Segment> {
-        let mut pieces = Vec::from_iter(axis.faces.iter().map(|&face| axis.segment(face, &self.form(face))));
+        let mut pieces = Vec::from_iter(
+            axis.faces
+                .iter()
+                .map(|&face| axis.segment(face, &self.form(face))),
+        );
         pieces.sort_by(|a, b| a.start.height.total_cmp(&b.start.height));
         let mut segments: Vec<Segment> = Vec::new();
         for piece in pieces {
             let form = self.form(piece.faces[0]);
             let continues = |segment: &&mut Segment| {
-                piece.start.height <= segment.end.height + form.slack() && form.has_surface_of(&self.form(segment.faces[0]))
+                piece.start.height <= segment.end.height + form.slack()
+                    && form.has_surface_of(&self.form(segment.faces[0]))
             };
             match segments.iter_mut().rev().find(continues) {
                 Some(segment) => {
@@ -219,14 +237,23 @@ impl Shape {
         }
         segments.retain(|segment| {
             let forms = Vec::from_iter(segment.faces.iter().map(|&face| self.form(face)));
-            let least = if segment.is_wall() { LEAST_COVER } else { LEAST_COVER / 2.0 };
-            cover(&forms, axis.direction) >= least || segment.faces.iter().any(|face| known.contains(face))
+            let least = if segment.is_wall() {
+                LEAST_COVER
+            } else {
+                LEAST_COVER / 2.0
+            };
+            cover(&forms, axis.direction) >= least
+                || segment.faces.iter().any(|face| known.contains(face))
         });
         segments
     }
 
     fn around(&self, segment: &Segment) -> BTreeSet<Sub> {
-        segment.faces.iter().flat_map(|&face| self.neighbors(face)).collect()
+        segment
+            .faces
+            .iter()
+            .flat_map(|&face| self.neighbors(face))
+            .collect()
     }
 
     /// If the two are of one hole, the flat faces that lie between them.
@@ -242,8 +269,16 @@ impl Shape {
                 let height = (form.origin() - axis.origin).dot(axis.direction);
                 form.is_plane_across(axis.direction) && (height - lower.end.height).abs() < slack
             };
-            let flats = BTreeSet::from_iter(below.iter().filter(is_shoulder).flat_map(|&face| self.whole_face(face)));
-            return above.iter().any(|face| flats.contains(face)).then(|| flats.into_iter().collect());
+            let flats = BTreeSet::from_iter(
+                below
+                    .iter()
+                    .filter(is_shoulder)
+                    .flat_map(|&face| self.whole_face(face)),
+            );
+            return above
+                .iter()
+                .any(|face| flats.contains(face))
+                .then(|| flats.into_iter().collect());
         }
         // A wider hole has been drilled across it.
         let is_crossing = |face: &Sub| {
@@ -251,9 +286,13 @@ impl Shape {
             form.kind == SurfaceKind::Cylinder
                 && form.faces_axis
                 && form.axis().cross(axis.direction).length() > PARALLEL
-                && above.iter().any(|&other| form.has_surface_of(&self.form(other)))
+                && above
+                    .iter()
+                    .any(|&other| form.has_surface_of(&self.form(other)))
         };
-        let is_same_wall = lower.is_wall() && upper.is_wall() && (lower.end.radius - upper.start.radius).abs() < slack;
+        let is_same_wall = lower.is_wall()
+            && upper.is_wall()
+            && (lower.end.radius - upper.start.radius).abs() < slack;
         (is_same_wall && below.iter().any(is_crossing)).then(Vec::new)
     }
 
@@ -265,7 +304,9 @@ impl Shape {
         let members = cavity.faces();
         let mut rim = Vec::from_iter(last.faces.iter().flat_map(|&face| self.borders(face)));
         let halfway = last.start.height.midpoint(last.end.height);
-        rim.retain(|border| !members.contains(&border.neighbor) && cavity.height_of(border.middle) >= halfway);
+        rim.retain(|border| {
+            !members.contains(&border.neighbor) && cavity.height_of(border.middle) >= halfway
+        });
         let is_ball_end = |border: &&Border| {
             let form = self.form(border.neighbor);
             form.kind == SurfaceKind::Sphere
@@ -291,28 +332,39 @@ impl Shape {
         let (floor, mouth): (Vec<Border>, Vec<Border>) = rim
             .into_iter()
             .partition(|border| border.angle <= 0.0 && border.far_normal().dot(cavity.axis) < -0.1);
-        let has_floor = floor.iter().map(|border| border.length).sum::<f64>() > TAU * last.end.radius / 4.0;
+        let has_floor =
+            floor.iter().map(|border| border.length).sum::<f64>() > TAU * last.end.radius / 4.0;
         // A drill's point may have broken into something.
         let is_closed = has_floor || last.narrows();
         let widest = mouth.iter().max_by(|a, b| a.length.total_cmp(&b.length));
-        let entry = widest.map(|border| self.form(border.neighbor)).filter(|form| {
-            !is_closed && form.kind == SurfaceKind::Plane && form.axis().dot(cavity.axis) > 0.1
-        });
+        let entry = widest
+            .map(|border| self.form(border.neighbor))
+            .filter(|form| {
+                !is_closed && form.kind == SurfaceKind::Plane && form.axis().dot(cavity.axis) > 0.1
+            });
         cavity.ends[1] = CavityEnd {
             is_closed,
             floor: match has_floor {
-                true => floor.iter().flat_map(|border| self.whole_face(border.neighbor)).collect(),
+                true => floor
+                    .iter()
+                    .flat_map(|border| self.whole_face(border.neighbor))
+                    .collect(),
                 false => Vec::new(),
             },
-            is_square: entry.as_ref().is_some_and(|form| form.is_plane_across(cavity.axis)),
-            entry: entry.map(|form| (form.origin() - cavity.origin).dot(form.axis()) / cavity.axis.dot(form.axis())),
+            is_square: entry
+                .as_ref()
+                .is_some_and(|form| form.is_plane_across(cavity.axis)),
+            entry: entry.map(|form| {
+                (form.origin() - cavity.origin).dot(form.axis()) / cavity.axis.dot(form.axis())
+            }),
         };
     }
 
     fn cavities_on(&self, axis: &Axis, known: &[Sub]) -> Vec<Cavity> {
         // Segments that follow each other are near in this order, however many the axis has.
         const REACH: usize = 3;
-        let segments = Cavity::new(axis.origin, axis.direction, self.segments_on(axis, known)).segments;
+        let segments =
+            Cavity::new(axis.origin, axis.direction, self.segments_on(axis, known)).segments;
         let mut links = Vec::new();
         for lower in 0..segments.len() {
             for upper in lower + 1..segments.len().min(lower + 1 + REACH) {
@@ -325,7 +377,11 @@ impl Shape {
         let mut cavities = BTreeMap::<u32, Cavity>::new();
         for (segment, &leader) in segments.into_iter().zip(&leaders) {
             let empty = || Cavity::new(axis.origin, axis.direction, Vec::new());
-            cavities.entry(leader).or_insert_with(empty).segments.push(segment);
+            cavities
+                .entry(leader)
+                .or_insert_with(empty)
+                .segments
+                .push(segment);
         }
         for ([lower, _], flats) in links {
             if let Some(cavity) = cavities.get_mut(&leaders[lower as usize]) {
@@ -351,7 +407,11 @@ impl Shape {
         self.recognized.cavities.get_or_init(|| match self.plain() {
             Some(crate::Plain::Mesh(mesh)) => super::mesh_holes::cavities(mesh),
             Some(_) => Vec::new(),
-            None => self.hollow_axes().iter().flat_map(|axis| self.cavities_on(axis, known)).collect(),
+            None => self
+                .hollow_axes()
+                .iter()
+                .flat_map(|axis| self.cavities_on(axis, known))
+                .collect(),
         })
     }
 }

@@ -36,22 +36,32 @@ impl Shape {
             return is_whole.then(|| rise.hypot(high.radius - low.radius));
         }
         let [inward, opposite] = rails.map(|rail| DVec3::from(rail.near.inward));
-        ((inward + opposite).length() < 1e-3).then(|| (rails[1].middle - rails[0].middle).dot(inward))
+        ((inward + opposite).length() < 1e-3)
+            .then(|| (rails[1].middle - rails[0].middle).dot(inward))
     }
 
     fn chamfer_between(&self, face: Sub, rails: [&Border; 2]) -> Option<ChamferChain> {
         let turns = rails.map(|rail| rail.angle.abs());
         let corner = PI - turns[0] - turns[1];
-        if rails[0].angle * rails[1].angle <= 0.0 || !turns.iter().all(|turn| TURNS.contains(turn)) || corner < PI / 4.0 {
+        if rails[0].angle * rails[1].angle <= 0.0
+            || !turns.iter().all(|turn| TURNS.contains(turn))
+            || corner < PI / 4.0
+        {
             return None;
         }
-        let width = self.width_between(face, rails).filter(|&width| width > 0.0)?;
+        let width = self
+            .width_between(face, rails)
+            .filter(|&width| width > 0.0)?;
         // By the law of sines.
         let distances = [turns[1], turns[0]].map(|turn| tidy(width * turn.sin() / corner.sin()));
         let length = rails[0].length.midpoint(rails[1].length);
         // The flats of an octagon are no chamfers of each other: a chamfer takes less of a face than it leaves.
-        let leaves_more = |(rail, distance): (&Border, f64)| self.area(rail.neighbor) > 1.05 * distance.max(width / 2.0) * rail.length;
-        let is_narrowest = rails.iter().any(|rail| self.area(rail.neighbor) > 1.5 * self.area(face));
+        let leaves_more = |(rail, distance): (&Border, f64)| {
+            self.area(rail.neighbor) > 1.05 * distance.max(width / 2.0) * rail.length
+        };
+        let is_narrowest = rails
+            .iter()
+            .any(|rail| self.area(rail.neighbor) > 1.5 * self.area(face));
         if !is_narrowest || !rails.into_iter().zip(distances).any(leaves_more) {
             return None;
         }
@@ -86,8 +96,12 @@ impl Shape {
 
     /// The largest first.
     pub fn chamfer_chains(&self) -> Vec<ChamferChain> {
-        let strips = Vec::from_iter(self.subs(Dimension::Face).filter_map(|face| self.chamfer(face)));
-        let place_of = BTreeMap::from_iter((0..).zip(&strips).map(|(at, strip)| (strip.faces[0], at)));
+        let strips = Vec::from_iter(
+            self.subs(Dimension::Face)
+                .filter_map(|face| self.chamfer(face)),
+        );
+        let place_of =
+            BTreeMap::from_iter((0..).zip(&strips).map(|(at, strip)| (strip.faces[0], at)));
         let mut links = Vec::new();
         for (at, strip) in (0..).zip(&strips) {
             for neighbor in self.neighbors(strip.faces[0]) {
@@ -95,14 +109,18 @@ impl Shape {
                     continue;
                 };
                 let other: &ChamferChain = &strips[other_at as usize];
-                let is_same_size = (0..2).all(|side| (strip.distances[side] - other.distances[side]).abs() < 1e-3);
+                let is_same_size =
+                    (0..2).all(|side| (strip.distances[side] - other.distances[side]).abs() < 1e-3);
                 if is_same_size && strip.is_convex == other.is_convex {
                     links.push([at, other_at]);
                 }
             }
         }
         let mut chains = BTreeMap::<u32, ChamferChain>::new();
-        for (leader, strip) in connected_components(strips.len(), links).into_iter().zip(strips) {
+        for (leader, strip) in connected_components(strips.len(), links)
+            .into_iter()
+            .zip(strips)
+        {
             match chains.get_mut(&leader) {
                 Some(chain) => {
                     chain.faces.extend(strip.faces);

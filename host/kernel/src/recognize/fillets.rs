@@ -56,7 +56,10 @@ impl Shape {
                 border.far.curvature_across,
             ]
             .map(|curvature| curvature * radius);
-            border.is_smooth() && (across - 1.0).abs() < 0.15 && (along - 1.0).abs() > 0.02 && (-1.05..0.95).contains(&beyond)
+            border.is_smooth()
+                && (across - 1.0).abs() < 0.15
+                && (along - 1.0).abs() > 0.02
+                && (-1.05..0.95).contains(&beyond)
         });
         if springs.is_empty() {
             return None;
@@ -77,10 +80,15 @@ impl Shape {
         }
         let mut rulings = self.borders(face);
         rulings.retain(|border| {
-            let is_straight = border.near.curvature_along.abs() < 1e-3 * border.near.curvature_across.abs();
-            border.is_smooth() && is_straight && self.form(border.neighbor).kind == SurfaceKind::Plane
+            let is_straight =
+                border.near.curvature_along.abs() < 1e-3 * border.near.curvature_across.abs();
+            border.is_smooth()
+                && is_straight
+                && self.form(border.neighbor).kind == SurfaceKind::Plane
         });
-        let supports = Vec::from_iter(BTreeSet::from_iter(rulings.iter().map(|ruling| ruling.neighbor)));
+        let supports = Vec::from_iter(BTreeSet::from_iter(
+            rulings.iter().map(|ruling| ruling.neighbor),
+        ));
         (!supports.is_empty()).then(|| Fillet {
             radius: 0.0,
             sides: self.sides_of(&rulings),
@@ -94,14 +102,18 @@ impl Shape {
         for (at, spring) in (0..).zip(springs) {
             for (other_at, other) in (0..at).zip(springs) {
                 let continues = spring.neighbor == other.neighbor
-                    || self.neighbors(spring.neighbor).contains(&other.neighbor) && springs.len() > 2;
+                    || self.neighbors(spring.neighbor).contains(&other.neighbor)
+                        && springs.len() > 2;
                 if continues && self.edges_meet(spring.edge, other.edge) {
                     links.push([at, other_at]);
                 }
             }
         }
         let mut sides = BTreeMap::<u32, Vec<Border>>::new();
-        for (&spring, side) in springs.iter().zip(connected_components(springs.len(), links)) {
+        for (&spring, side) in springs
+            .iter()
+            .zip(connected_components(springs.len(), links))
+        {
             sides.entry(side).or_default().push(spring);
         }
         sides.into_values().collect()
@@ -133,13 +145,20 @@ impl Shape {
             return Vec::new();
         };
         Self::flood([face], |link| {
-            let supports = self.fillet(link).map(|fillet| fillet.supports).unwrap_or_default();
+            let supports = self
+                .fillet(link)
+                .map(|fillet| fillet.supports)
+                .unwrap_or_default();
             let mut next = self.neighbors(link);
             next.retain(|&neighbor| {
                 is_same_ball(first.radius, self.form(neighbor).ball_radius)
                     && !supports.contains(&neighbor)
                     && self.fillet(neighbor).is_some_and(|other| {
-                        other.supports.iter().any(|support| supports.contains(support)) || self.meet_smoothly(link, neighbor)
+                        other
+                            .supports
+                            .iter()
+                            .any(|support| supports.contains(support))
+                            || self.meet_smoothly(link, neighbor)
                     })
             });
             next
@@ -148,7 +167,9 @@ impl Shape {
 
     fn meet_smoothly(&self, face: Sub, other: Sub) -> bool {
         let borders = self.borders(face);
-        borders.iter().any(|border| border.neighbor == other && border.is_smooth())
+        borders
+            .iter()
+            .any(|border| border.neighbor == other && border.is_smooth())
     }
 
     /// In the order in which they could have been made, and then the largest first.
@@ -173,7 +194,12 @@ impl Shape {
             let is_exact = |link: &&Sub| self.form(**link).kind != SurfaceKind::Pipe;
             let form = self.form(*faces.iter().find(is_exact).unwrap_or(&face));
             chain_of.extend(faces.iter().map(|&link| (link, chains.len())));
-            supports.push(fillets.iter().flat_map(|fillet| fillet.supports.clone()).collect());
+            supports.push(
+                fillets
+                    .iter()
+                    .flat_map(|fillet| fillet.supports.clone())
+                    .collect(),
+            );
             chains.push(FilletChain {
                 radius: tidy(form.ball_radius.abs()),
                 is_convex: seed.radius > 0.0,
@@ -186,8 +212,13 @@ impl Shape {
         // Two chains may each roll on the other, so the orders are raised only a few times.
         for _ in 0..4 {
             for (at, its_supports) in supports.iter().enumerate() {
-                for &below in its_supports.iter().filter_map(|support| chain_of.get(support)) {
-                    let is_mutual = supports[below].iter().any(|face| chain_of.get(face) == Some(&at));
+                for &below in its_supports
+                    .iter()
+                    .filter_map(|support| chain_of.get(support))
+                {
+                    let is_mutual = supports[below]
+                        .iter()
+                        .any(|face| chain_of.get(face) == Some(&at));
                     if !is_mutual {
                         chains[at].order = chains[at].order.max(chains[below].order + 1);
                     }

@@ -18,8 +18,13 @@ const LEAST_COUNTERSINK: f64 = 0.3;
 #[serde(tag = "kind", rename_all = "snake_case")]
 pub enum EdgeBreak {
     /// Its width on the entry face, and its whole angle.
-    Chamfer { size: f64, angle: f64 },
-    Fillet { size: f64 },
+    Chamfer {
+        size: f64,
+        angle: f64,
+    },
+    Fillet {
+        size: f64,
+    },
 }
 
 /// One surface of a hole. Depths count from the entry face.
@@ -89,8 +94,13 @@ impl Cavity {
 
     /// How wide it is at its first end, as the widest wall before the bore and then the mouth.
     fn flare(&self) -> [i64; 2] {
-        let seats = self.segments.iter().take_while(|segment| !self.is_bore(segment));
-        let widest = seats.filter(|segment| segment.is_wall()).fold(0.0, |most, wall| wall.start.radius.max(most));
+        let seats = self
+            .segments
+            .iter()
+            .take_while(|segment| !self.is_bore(segment));
+        let widest = seats
+            .filter(|segment| segment.is_wall())
+            .fold(0.0, |most, wall| wall.start.radius.max(most));
         [widest, self.segments[0].start.radius].map(|radius| (radius * 1e3).round() as i64)
     }
 
@@ -101,7 +111,12 @@ impl Cavity {
             None => !self.ends[1].floor.is_empty(),
         };
         match self.segments.get(wall + 1) {
-            Some(next) if next.narrows() && !is_flat_after(wall) && (next.kind == SegmentKind::Round && next.ball_radius < 0.0 || is_flat_after(wall + 1)) => {
+            Some(next)
+                if next.narrows()
+                    && !is_flat_after(wall)
+                    && (next.kind == SegmentKind::Round && next.ball_radius < 0.0
+                        || is_flat_after(wall + 1)) =>
+            {
                 next.end.height
             }
             _ => self.segments[wall].end.height,
@@ -111,7 +126,10 @@ impl Cavity {
     fn mouth(&self, entry: f64, is_countersunk: Option<bool>) -> Mouth {
         let mut mouth = Mouth::default();
         let mut narrowest = f64::INFINITY;
-        let seats = self.segments.iter().take_while(|segment| !self.is_bore(segment));
+        let seats = self
+            .segments
+            .iter()
+            .take_while(|segment| !self.is_bore(segment));
         for (at, segment) in seats.enumerate() {
             let width = segment.start.radius - segment.end.radius;
             match segment.kind {
@@ -126,13 +144,17 @@ impl Cavity {
                 SegmentKind::Cone if narrowest.is_infinite() && segment.narrows() => {
                     let angle = tidy(segment.whole_angle());
                     // Where a cone comes out of a slanted face, its size is that on the axis's level.
-                    let rise = (segment.end.height - entry.max(segment.start.height)) / (segment.end.height - segment.start.height);
+                    let rise = (segment.end.height - entry.max(segment.start.height))
+                        / (segment.end.height - segment.start.height);
                     let size = width * rise.max(0.0);
                     if is_countersunk.unwrap_or(size > LEAST_COUNTERSINK * segment.end.radius) {
                         let diameter = tidy(2.0 * (segment.end.radius + size));
                         mouth.countersink = Some(Countersink { diameter, angle });
                     } else {
-                        mouth.edge_break = Some(EdgeBreak::Chamfer { size: tidy(size), angle });
+                        mouth.edge_break = Some(EdgeBreak::Chamfer {
+                            size: tidy(size),
+                            angle,
+                        });
                     }
                 }
                 SegmentKind::Round if at == 0 && segment.ball_radius > 0.0 => {
@@ -151,9 +173,18 @@ impl Cavity {
         let reversed = self.reversed();
         let rank = |cavity: &Self| {
             let is_declared = declared.is_some_and(|hole| hole.axis.dot(cavity.axis) > 0.0);
-            (!cavity.ends[0].is_closed, is_declared, cavity.flare(), either_way(cavity.axis) == cavity.axis)
+            (
+                !cavity.ends[0].is_closed,
+                is_declared,
+                cavity.flare(),
+                either_way(cavity.axis) == cavity.axis,
+            )
         };
-        if rank(&reversed) > rank(self) { reversed } else { self.clone() }
+        if rank(&reversed) > rank(self) {
+            reversed
+        } else {
+            self.clone()
+        }
     }
 
     fn described(self, declared: Option<&Hole>, maker: u64) -> FoundHole {
@@ -171,14 +202,21 @@ impl Cavity {
         };
         let walls = Vec::from_iter(self.segments.iter().filter(|segment| self.is_bore(segment)));
         let span = [walls[0].start, walls[walls.len() - 1].end].map(|end| tidy(end.height - entry));
-        let last_wall = self.segments.iter().rposition(Segment::is_wall).unwrap_or(0);
+        let last_wall = self
+            .segments
+            .iter()
+            .rposition(Segment::is_wall)
+            .unwrap_or(0);
         let bottom = &self.segments[last_wall + 1..];
         let is_point = |segment: &&Segment| segment.kind == SegmentKind::Cone && segment.narrows();
-        let is_floor_fillet = |segment: &&Segment| segment.kind == SegmentKind::Round && segment.ball_radius < 0.0;
+        let is_floor_fillet =
+            |segment: &&Segment| segment.kind == SegmentKind::Round && segment.ball_radius < 0.0;
         let diameter = tidy(2.0 * self.bore_radius());
         let hole = Hole {
             at: (self.origin + self.axis * entry).map(tidy),
-            axis: self.axis.map(|part| if part.abs() < 1e-12 { 0.0 } else { part }),
+            axis: self
+                .axis
+                .map(|part| if part.abs() < 1e-12 { 0.0 } else { part }),
             diameter,
             depth: (!through).then(|| tidy(self.floor_below(last_wall) - entry)),
             tip: bottom
@@ -198,7 +236,10 @@ impl Cavity {
             through,
             span,
             edge_break: mouth.edge_break,
-            floor_radius: bottom.iter().find(is_floor_fillet).map(|round| tidy(-round.ball_radius)),
+            floor_radius: bottom
+                .iter()
+                .find(is_floor_fillet)
+                .map(|round| tidy(-round.ball_radius)),
             far_steps: far.steps,
             far_countersink: far.countersink,
             far_edge_break: far.edge_break,
@@ -224,7 +265,10 @@ impl Cavity {
         if let Some(depth) = &mut thread.depth {
             *depth = tidy(self.height_of(declared.at + declared.axis * *depth) - entry);
         }
-        thread.depth.is_none_or(|depth| depth > 0.0).then_some(thread)
+        thread
+            .depth
+            .is_none_or(|depth| depth > 0.0)
+            .then_some(thread)
     }
 }
 
@@ -254,22 +298,50 @@ impl Named {
         let declarations = self.declarations();
         let mut drilled = BTreeMap::<Origin, (&Hole, Vec<Cavity>)>::new();
         let mut others = Vec::new();
-        for cavity in self.shape.cavities(&Vec::from_iter(declarations.keys().copied())) {
+        for cavity in self
+            .shape
+            .cavities(&Vec::from_iter(declarations.keys().copied()))
+        {
             let bore = cavity.bore();
-            let is_along = |(_, hole): &&(Origin, &Hole)| hole.axis.normalize_or_zero().cross(cavity.axis).length() < PARALLEL;
-            match bore.iter().filter_map(|face| declarations.get(face)).filter(is_along).max_by_key(|(origin, _)| *origin) {
-                Some(&(origin, hole)) => drilled.entry(origin).or_insert((hole, Vec::new())).1.push(cavity.clone()),
+            let is_along = |(_, hole): &&(Origin, &Hole)| {
+                hole.axis.normalize_or_zero().cross(cavity.axis).length() < PARALLEL
+            };
+            match bore
+                .iter()
+                .filter_map(|face| declarations.get(face))
+                .filter(is_along)
+                .max_by_key(|(origin, _)| *origin)
+            {
+                Some(&(origin, hole)) => drilled
+                    .entry(origin)
+                    .or_insert((hole, Vec::new()))
+                    .1
+                    .push(cavity.clone()),
                 None if cavity.ends.iter().all(|end| end.is_closed) => {}
-                None => others.push(cavity.mouth_first(None).described(None, self.origins(bore[0])[0].maker)),
+                None => others.push(
+                    cavity
+                        .mouth_first(None)
+                        .described(None, self.origins(bore[0])[0].maker),
+                ),
             }
         }
         let mut found = Vec::new();
         for (origin, (hole, pieces)) in drilled {
             for whole in joined(pieces, hole.axis) {
-                found.push(whole.mouth_first(Some(hole)).described(Some(hole), origin.maker));
+                found.push(
+                    whole
+                        .mouth_first(Some(hole))
+                        .described(Some(hole), origin.maker),
+                );
             }
         }
-        let place = |found: &FoundHole| found.hole.at.to_array().map(|part| (part / SMALLEST).round() as i64);
+        let place = |found: &FoundHole| {
+            found
+                .hole
+                .at
+                .to_array()
+                .map(|part| (part / SMALLEST).round() as i64)
+        };
         found.sort_by_key(|found| (found.maker, place(found)));
         others.sort_by_key(place);
         found.extend(others);
@@ -278,19 +350,28 @@ impl Named {
 
     /// The hole that has a face.
     pub fn hole_at(&self, face: Sub) -> Option<FoundHole> {
-        self.holes().into_iter().find(|found| found.faces.contains(&face))
+        self.holes()
+            .into_iter()
+            .find(|found| found.faces.contains(&face))
     }
 }
 
 /// What one drill has made in several walls is one hole.
 fn joined(pieces: Vec<Cavity>, direction: DVec3) -> Vec<Cavity> {
-    let turned = |piece: Cavity| if piece.axis.dot(direction) < 0.0 { piece.reversed() } else { piece };
+    let turned = |piece: Cavity| {
+        if piece.axis.dot(direction) < 0.0 {
+            piece.reversed()
+        } else {
+            piece
+        }
+    };
     let mut pieces = Vec::from_iter(pieces.into_iter().map(turned));
     let start = |piece: &Cavity| piece.origin.dot(piece.axis) + piece.segments[0].start.height;
     pieces.sort_by(|a, b| start(a).total_cmp(&start(b)));
     let mut wholes: Vec<Cavity> = Vec::new();
     for piece in pieces {
-        let is_in_line = |whole: &&mut Cavity| (piece.origin - whole.origin).cross(whole.axis).length() < 1e-3;
+        let is_in_line =
+            |whole: &&mut Cavity| (piece.origin - whole.origin).cross(whole.axis).length() < 1e-3;
         match wholes.iter_mut().find(is_in_line) {
             Some(whole) => whole.continued_by(&piece),
             None => wholes.push(piece),

@@ -18,8 +18,8 @@ use std::collections::BTreeSet;
 use glam::DVec3;
 use rustc_hash::FxHashMap;
 
-pub(crate) use cavity::{Cavity, Segment};
 pub use cavity::SegmentKind;
+pub(crate) use cavity::{Cavity, Segment};
 pub use chamfers::ChamferChain;
 pub(crate) use fillets::Fillet;
 pub use fillets::FilletChain;
@@ -115,7 +115,8 @@ impl FaceForm {
     /// For a cone or a cylinder, its radius level with a point.
     fn radius_beside(&self, point: DVec3) -> f64 {
         let [low, high] = self.meridian;
-        let share = ((point - self.origin()).dot(self.axis()) - low.height) / (high.height - low.height);
+        let share =
+            ((point - self.origin()).dot(self.axis()) - low.height) / (high.height - low.height);
         low.radius + (high.radius - low.radius) * share
     }
 
@@ -127,10 +128,14 @@ impl FaceForm {
             return false;
         }
         let is_coaxial = self.axis().cross(other.axis()).length() < PARALLEL
-            && (other.middle_of_axis() - self.origin()).cross(self.axis()).length() < slack;
+            && (other.middle_of_axis() - self.origin())
+                .cross(self.axis())
+                .length()
+                < slack;
         match self.kind {
             SurfaceKind::Plane => {
-                self.axis().distance(other.axis()) < PARALLEL && offset.dot(self.axis()).abs() < slack
+                self.axis().distance(other.axis()) < PARALLEL
+                    && offset.dot(self.axis()).abs() < slack
             }
             SurfaceKind::Cylinder => is_coaxial,
             SurfaceKind::Cone => {
@@ -138,10 +143,14 @@ impl FaceForm {
                     let level = other.origin() + other.axis() * end.height;
                     (self.radius_beside(level) - end.radius).abs() < slack
                 };
-                is_coaxial && self.faces_axis == other.faces_axis && other.meridian.iter().all(is_on_it)
+                is_coaxial
+                    && self.faces_axis == other.faces_axis
+                    && other.meridian.iter().all(is_on_it)
             }
             SurfaceKind::Sphere => offset.length() < slack,
-            SurfaceKind::Torus => is_coaxial && offset.length() < slack && self.faces_axis == other.faces_axis,
+            SurfaceKind::Torus => {
+                is_coaxial && offset.length() < slack && self.faces_axis == other.faces_axis
+            }
             _ => false,
         }
     }
@@ -177,7 +186,8 @@ impl Shape {
             let &[first, second] = self.topology.above(edge) else {
                 continue;
             };
-            let examine = || ffi::joint(self.exact().ok()?, edge.index, [first.index, second.index]).ok();
+            let examine =
+                || ffi::joint(self.exact().ok()?, edge.index, [first.index, second.index]).ok();
             let Some(joint) = joints.entry(edge).or_insert_with(examine) else {
                 continue;
             };
@@ -198,14 +208,18 @@ impl Shape {
     /// The faces that share an edge with one. Unlike [`Self::borders`], it costs no geometry.
     pub(crate) fn neighbors(&self, face: Sub) -> BTreeSet<Sub> {
         let edges = self.topology.below(face).iter();
-        let mut neighbors = BTreeSet::from_iter(edges.flat_map(|&edge| self.topology.above(edge)).copied());
+        let mut neighbors =
+            BTreeSet::from_iter(edges.flat_map(|&edge| self.topology.above(edge)).copied());
         neighbors.remove(&face);
         neighbors
     }
 
     pub(crate) fn edges_meet(&self, first: Sub, second: Sub) -> bool {
         let ends = self.topology.below(first);
-        self.topology.below(second).iter().any(|end| ends.contains(end))
+        self.topology
+            .below(second)
+            .iter()
+            .any(|end| ends.contains(end))
     }
 
     /// Some faces, with all that can be reached from them by steps.
@@ -249,5 +263,9 @@ pub(crate) fn tidy(size: f64) -> f64 {
 pub(crate) fn either_way(direction: DVec3) -> DVec3 {
     // Square to no direction that a designer would choose.
     const SKEW: DVec3 = DVec3::new(0.011_3, 0.107_9, 1.0);
-    if direction.dot(SKEW) > 0.0 { -direction } else { direction }
+    if direction.dot(SKEW) > 0.0 {
+        -direction
+    } else {
+        direction
+    }
 }

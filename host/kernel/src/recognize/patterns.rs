@@ -14,10 +14,19 @@ const SAME: f64 = 2e-3;
 #[serde(tag = "kind", rename_all = "snake_case")]
 pub enum Arrangement {
     Single,
-    Linear { step: DVec3 },
-    Grid { steps: [DVec3; 2], counts: [usize; 2] },
+    Linear {
+        step: DVec3,
+    },
+    Grid {
+        steps: [DVec3; 2],
+        counts: [usize; 2],
+    },
     /// With the diameter of the bolt circle, and the angle between neighbors in degrees.
-    Circular { center: DVec3, circle: f64, angle: f64 },
+    Circular {
+        center: DVec3,
+        circle: f64,
+        angle: f64,
+    },
     Irregular,
 }
 
@@ -44,14 +53,27 @@ pub fn equal_holes(holes: &[FoundHole]) -> Vec<usize> {
     let mut sets = Vec::new();
     for found in holes {
         let its_sizes = sizes(found);
-        let is_plain = found.details.through && found.details.profile.iter().all(|segment| segment.diameters == [found.hole.diameter; 2]);
+        let is_plain = found.details.through
+            && found
+                .details
+                .profile
+                .iter()
+                .all(|segment| segment.diameters == [found.hole.diameter; 2]);
         let is_equal = |(leader, sizes): &(&FoundHole, Vec<f64>)| {
-            let is_reversible = is_plain && found.hole.thread.as_ref().is_none_or(|thread| thread.depth.is_none());
+            let is_reversible = is_plain
+                && found
+                    .hole
+                    .thread
+                    .as_ref()
+                    .is_none_or(|thread| thread.depth.is_none());
             leader.hole.axis.cross(found.hole.axis).length() < PARALLEL
                 && (is_reversible || leader.hole.axis.dot(found.hole.axis) > 0.0)
                 && leader.hole.thread == found.hole.thread
                 && sizes.len() == its_sizes.len()
-                && sizes.iter().zip(&its_sizes).all(|(a, b)| (a - b).abs() < SAME)
+                && sizes
+                    .iter()
+                    .zip(&its_sizes)
+                    .all(|(a, b)| (a - b).abs() < SAME)
         };
         sets.push(leaders.iter().position(is_equal).unwrap_or_else(|| {
             leaders.push((found, its_sizes.clone()));
@@ -64,14 +86,23 @@ pub fn equal_holes(holes: &[FoundHole]) -> Vec<usize> {
 /// The offset to the nearest point that is not along `besides`.
 fn shortest_step(points: &[DVec3], from: DVec3, besides: Option<DVec3>) -> Option<DVec3> {
     let offsets = points.iter().map(|&point| point - from);
-    let aside = |offset: &DVec3| besides.map_or(*offset, |step| offset.reject_from(step)).length() > SAME;
-    offsets.filter(aside).min_by(|a, b| a.length().total_cmp(&b.length()))
+    let aside = |offset: &DVec3| {
+        besides
+            .map_or(*offset, |step| offset.reject_from(step))
+            .length()
+            > SAME
+    };
+    offsets
+        .filter(aside)
+        .min_by(|a, b| a.length().total_cmp(&b.length()))
 }
 
 /// A row is a grid of one line.
 fn grid(points: &[DVec3]) -> Option<Arrangement> {
     let skew = DVec3::new(1.0, 0.137, 0.019);
-    let corner = *points.iter().min_by(|a, b| a.dot(skew).total_cmp(&b.dot(skew)))?;
+    let corner = *points
+        .iter()
+        .min_by(|a, b| a.dot(skew).total_cmp(&b.dot(skew)))?;
     let first = shortest_step(points, corner, None)?;
     let second = shortest_step(points, corner, Some(first));
     if second.is_some_and(|second| second.dot(first.normalize()).abs() > SAME) {
@@ -94,7 +125,9 @@ fn grid(points: &[DVec3]) -> Option<Arrangement> {
         return None;
     }
     Some(match second {
-        None => Arrangement::Linear { step: first.map(tidy) },
+        None => Arrangement::Linear {
+            step: first.map(tidy),
+        },
         Some(second) => Arrangement::Grid {
             steps: [first.map(tidy), second.map(tidy)],
             counts,
@@ -106,13 +139,22 @@ fn circle(points: &[DVec3], axis: DVec3) -> Option<Arrangement> {
     let [origin, second, third] = [0, 1, 2].map(|share| points[share * points.len() / 3]);
     let (a, b) = (second - origin, third - origin);
     let normal = a.cross(b);
-    let center = origin + (b * a.length_squared() - a * b.length_squared()).cross(normal) / (2.0 * normal.length_squared());
+    let center = origin
+        + (b * a.length_squared() - a * b.length_squared()).cross(normal)
+            / (2.0 * normal.length_squared());
     let radius = center.distance(origin);
-    if !points.iter().all(|point| (point.distance(center) - radius).abs() < SAME) {
+    if !points
+        .iter()
+        .all(|point| (point.distance(center) - radius).abs() < SAME)
+    {
         return None;
     }
     let (x, y) = axis.any_orthonormal_pair();
-    let mut angles = Vec::from_iter(points.iter().map(|&point| (point - center).dot(y).atan2((point - center).dot(x))));
+    let mut angles = Vec::from_iter(
+        points
+            .iter()
+            .map(|&point| (point - center).dot(y).atan2((point - center).dot(x))),
+    );
     angles.sort_by(f64::total_cmp);
     angles.push(angles[0] + TAU);
     let mut gaps = Vec::from_iter(angles.array_windows().map(|[from, to]| to - from));
@@ -133,7 +175,9 @@ pub fn arrangement(mouths: &[DVec3], axis: DVec3) -> Arrangement {
     match points.len() {
         0 | 1 => Arrangement::Single,
         2 => grid(mouths).unwrap_or(Arrangement::Irregular),
-        _ => grid(&points).or_else(|| circle(&points, axis)).unwrap_or(Arrangement::Irregular),
+        _ => grid(&points)
+            .or_else(|| circle(&points, axis))
+            .unwrap_or(Arrangement::Irregular),
     }
 }
 
@@ -147,9 +191,16 @@ mod tests {
     fn grids_and_circles_are_found_in_any_order_and_attitude() {
         let mut random = fastrand::Rng::with_seed(24);
         for _ in 0..200 {
-            let turn = DQuat::from_scaled_axis(dvec3(random.f64(), random.f64(), random.f64()) * 3.0);
+            let turn =
+                DQuat::from_scaled_axis(dvec3(random.f64(), random.f64(), random.f64()) * 3.0);
             let (columns, rows) = (random.usize(2..6), random.usize(2..6));
-            let mut points = Vec::from_iter((0..columns * rows).map(|at| turn * dvec3(7.0 * (at % columns) as f64, 11.0 * (at / columns) as f64, 0.0)));
+            let mut points = Vec::from_iter((0..columns * rows).map(|at| {
+                turn * dvec3(
+                    7.0 * (at % columns) as f64,
+                    11.0 * (at / columns) as f64,
+                    0.0,
+                )
+            }));
             random.shuffle(&mut points);
             let Arrangement::Grid { steps, counts } = arrangement(&points, turn * DVec3::Z) else {
                 panic!("{points:?}");
@@ -157,13 +208,20 @@ mod tests {
             assert_eq!(counts, [columns, rows]);
             assert!((steps[0].length() - 7.0).abs() + (steps[1].length() - 11.0).abs() < 1e-6);
             points[0] += turn * DVec3::X;
-            assert_eq!(arrangement(&points, turn * DVec3::Z), Arrangement::Irregular);
+            assert_eq!(
+                arrangement(&points, turn * DVec3::Z),
+                Arrangement::Irregular
+            );
 
             let (places, used) = (random.usize(6..20), random.usize(5..7));
             let pitch = TAU / places as f64;
-            let mut points = Vec::from_iter((0..used).map(|at| turn * (glam::DVec2::from_angle(pitch * at as f64) * 40.0).extend(3.0)));
+            let mut points =
+                Vec::from_iter((0..used).map(|at| {
+                    turn * (glam::DVec2::from_angle(pitch * at as f64) * 40.0).extend(3.0)
+                }));
             random.shuffle(&mut points);
-            let Arrangement::Circular { circle, angle, .. } = arrangement(&points, turn * DVec3::Z) else {
+            let Arrangement::Circular { circle, angle, .. } = arrangement(&points, turn * DVec3::Z)
+            else {
                 panic!("{points:?}");
             };
             assert!((circle - 80.0).abs() + (angle - pitch.to_degrees()).abs() < 1e-6);

@@ -74,7 +74,9 @@ impl Shape {
             SurfaceKind::Plane => form.axis().dot(direction).abs() < MOST_DRAFT,
             SurfaceKind::Cylinder => form.axis().cross(direction).length() < 2.0 * MOST_DRAFT,
             _ => {
-                let is_upright = |border: &Border| DVec3::from(border.near.normal).dot(direction).abs() < MOST_DRAFT;
+                let is_upright = |border: &Border| {
+                    DVec3::from(border.near.normal).dot(direction).abs() < MOST_DRAFT
+                };
                 self.borders(face).iter().all(is_upright)
             }
         }
@@ -85,7 +87,8 @@ impl Shape {
         let normal = self.form(floor[0]).axis();
         let mut rim = Vec::from_iter(floor.iter().flat_map(|&piece| self.outer_borders(piece)));
         rim.retain(|border| !floor.contains(&border.neighbor));
-        let (walled, open): (Vec<Border>, Vec<Border>) = rim.into_iter().partition(Border::is_concave);
+        let (walled, open): (Vec<Border>, Vec<Border>) =
+            rim.into_iter().partition(Border::is_concave);
         let mut faces = BTreeSet::from_iter(floor.iter().copied());
         let mut wall_normals = Vec::new();
         for border in &walled {
@@ -96,14 +99,19 @@ impl Shape {
             }
             // Beyond a fillet or a chamfer.
             for beyond in self.borders(border.neighbor) {
-                if beyond.angle <= 0.0 && self.is_wall(beyond.neighbor, normal) && DVec3::from(beyond.far.inward).dot(normal) > 0.9 {
+                if beyond.angle <= 0.0
+                    && self.is_wall(beyond.neighbor, normal)
+                    && DVec3::from(beyond.far.inward).dot(normal) > 0.9
+                {
                     faces.insert(beyond.neighbor);
                     wall_normals.push(beyond.far_normal());
                 }
             }
         }
         // A step has no two walls that face each other.
-        let has_opposed_walls = wall_normals.iter().any(|a| wall_normals.iter().any(|b| a.dot(*b) < -0.8));
+        let has_opposed_walls = wall_normals
+            .iter()
+            .any(|a| wall_normals.iter().any(|b| a.dot(*b) < -0.8));
         let is_round = open.is_empty() && !wall_normals.is_empty();
         (has_opposed_walls || is_round).then(|| Outline {
             is_boss: false,
@@ -121,7 +129,12 @@ impl Shape {
             let is_outer_of = |edge: Sub, other: Sub| self.topology.outline(other).contains(&edge);
             let mut next = Vec::new();
             for &edge in self.topology.outline(face) {
-                next.extend(self.topology.above(edge).iter().filter(|&&other| is_outer_of(edge, other)));
+                next.extend(
+                    self.topology
+                        .above(edge)
+                        .iter()
+                        .filter(|&&other| is_outer_of(edge, other)),
+                );
             }
             next
         });
@@ -129,7 +142,9 @@ impl Shape {
             return None;
         }
         let height = |face: &Sub| self.form(*face).origin().dot(normal);
-        let flats = faces.iter().filter(|&&face| self.form(face).is_plane_across(normal));
+        let flats = faces
+            .iter()
+            .filter(|&&face| self.form(face).is_plane_across(normal));
         let is_boss = first.is_concave();
         let floor = match is_boss {
             true => self.whole_face(*flats.max_by(|a, b| height(a).total_cmp(&height(b)))?),
@@ -148,25 +163,65 @@ impl Shape {
 
     fn measured(&self, outline: Outline) -> Result<Prismatic> {
         let normal = outline.normal;
-        let walls = Vec::from_iter(outline.faces.iter().copied().filter(|&face| self.is_wall(face, normal)));
-        let (flat, curved): (Vec<Sub>, Vec<Sub>) = walls.iter().partition(|&&wall| self.form(wall).kind == SurfaceKind::Plane);
-        let largest = flat.iter().max_by(|a, b| self.area(**a).total_cmp(&self.area(**b)));
-        let across = largest.map_or(normal.any_orthonormal_vector(), |&wall| self.form(wall).axis().reject_from_normalized(normal).normalize());
+        let walls = Vec::from_iter(
+            outline
+                .faces
+                .iter()
+                .copied()
+                .filter(|&face| self.is_wall(face, normal)),
+        );
+        let (flat, curved): (Vec<Sub>, Vec<Sub>) = walls
+            .iter()
+            .partition(|&&wall| self.form(wall).kind == SurfaceKind::Plane);
+        let largest = flat
+            .iter()
+            .max_by(|a, b| self.area(**a).total_cmp(&self.area(**b)));
+        let across = largest.map_or(normal.any_orthonormal_vector(), |&wall| {
+            self.form(wall)
+                .axis()
+                .reject_from_normalized(normal)
+                .normalize()
+        });
         let to_model = DMat3::from_cols(across.cross(normal), across, normal);
-        let bounds_of = |faces: &[Sub]| self.subset(faces)?.shape.placed_bounds(DAffine3::from_mat3(to_model.transpose()));
+        let bounds_of = |faces: &[Sub]| {
+            self.subset(faces)?
+                .shape
+                .placed_bounds(DAffine3::from_mat3(to_model.transpose()))
+        };
         let all = bounds_of(&outline.faces)?;
         // The wall of an open pocket may go on past it, and a fillet at a mouth is no part of its width.
         let plan = match outline.is_open {
-            true => bounds_of(&Vec::from_iter(outline.faces.iter().copied().filter(|face| !walls.contains(face))))?,
+            true => bounds_of(&Vec::from_iter(
+                outline
+                    .faces
+                    .iter()
+                    .copied()
+                    .filter(|face| !walls.contains(face)),
+            ))?,
             false => bounds_of(&walls)?,
         };
         let size = plan.size();
-        let radii = Vec::from_iter(curved.iter().map(|&wall| self.form(wall).ball_radius.abs()).filter(|&radius| radius > 0.0));
+        let radii = Vec::from_iter(
+            curved
+                .iter()
+                .map(|&wall| self.form(wall).ball_radius.abs())
+                .filter(|&radius| radius > 0.0),
+        );
         let least_radius = radii.iter().copied().reduce(f64::min).map(tidy);
-        let has_two_sides = !flat.is_empty() && flat.iter().all(|&wall| self.form(wall).axis().dot(to_model.x_axis).abs() < PARALLEL);
-        let is_round = flat.is_empty() && least_radius.is_some_and(|radius| (size.x - 2.0 * radius).abs() + (size.y - 2.0 * radius).abs() < 1e-3);
+        let has_two_sides = !flat.is_empty()
+            && flat
+                .iter()
+                .all(|&wall| self.form(wall).axis().dot(to_model.x_axis).abs() < PARALLEL);
+        let is_round = flat.is_empty()
+            && least_radius.is_some_and(|radius| {
+                (size.x - 2.0 * radius).abs() + (size.y - 2.0 * radius).abs() < 1e-3
+            });
         let is_longer_across = !has_two_sides && size.y > size.x + 1e-6;
-        let level = if outline.is_boss { all.min.z } else { all.max.z };
+        let level = if outline.is_boss {
+            all.min.z
+        } else {
+            all.max.z
+        };
         Ok(Prismatic {
             kind: match (outline.is_boss, has_two_sides) {
                 (true, _) => PrismaticKind::Boss,
@@ -175,7 +230,11 @@ impl Shape {
             },
             at: (to_model * plan.min.midpoint(plan.max).with_z(level)).map(tidy),
             normal,
-            direction: if is_longer_across { to_model.y_axis } else { to_model.x_axis },
+            direction: if is_longer_across {
+                to_model.y_axis
+            } else {
+                to_model.x_axis
+            },
             length: tidy(if is_longer_across { size.y } else { size.x }),
             width: tidy(if is_longer_across { size.x } else { size.y }),
             depth: tidy(all.size().z),
@@ -216,8 +275,18 @@ impl Named {
             }
         }
         // The wall of a pocket has walls that face each other too. Of the floors that share faces, the closed or larger wins.
-        let floor_area = |outline: &Outline| outline.floor.iter().map(|&face| shape.area(face)).sum::<f64>();
-        outlines.sort_by(|a, b| a.is_open.cmp(&b.is_open).then(floor_area(b).total_cmp(&floor_area(a))));
+        let floor_area = |outline: &Outline| {
+            outline
+                .floor
+                .iter()
+                .map(|&face| shape.area(face))
+                .sum::<f64>()
+        };
+        outlines.sort_by(|a, b| {
+            a.is_open
+                .cmp(&b.is_open)
+                .then(floor_area(b).total_cmp(&floor_area(a)))
+        });
         let mut taken = BTreeSet::new();
         outlines.retain(|outline| {
             let is_free = outline.is_boss || !outline.floor.iter().any(|face| taken.contains(face));
@@ -227,6 +296,9 @@ impl Named {
             is_free
         });
         outlines.sort_by_key(|outline| outline.faces.iter().min().copied());
-        outlines.into_iter().map(|outline| shape.measured(outline)).collect()
+        outlines
+            .into_iter()
+            .map(|outline| shape.measured(outline))
+            .collect()
     }
 }

@@ -36,7 +36,10 @@ fn small_features(host: &Host, body: Id, meshing: &Meshing) -> Result<Vec<Vec<Va
     let mut groups = Vec::new();
     if let Some(most) = meshing.holes {
         for hole in host.call::<Vec<Hole>>("measure.holes", args! { of: body })? {
-            let mut walls = hole.profile.iter().filter(|segment| segment.kind == SegmentKind::Cylinder);
+            let mut walls = hole
+                .profile
+                .iter()
+                .filter(|segment| segment.kind == SegmentKind::Cylinder);
             if walls.all(|wall| wall.diameters[0] <= most * MARGIN) {
                 groups.push(hole.all_faces);
             } else if hole.diameter <= most * MARGIN {
@@ -47,7 +50,11 @@ fn small_features(host: &Host, body: Id, meshing: &Meshing) -> Result<Vec<Vec<Va
     if let Some(most) = meshing.fillets {
         let in_holes = groups.concat();
         let mut chains: Vec<Fillet> = host.call("measure.fillets", args! { of: body })?;
-        chains.retain(|chain| chain.radius <= most * MARGIN && !chain.full_round && !in_holes.contains(&chain.faces[0]));
+        chains.retain(|chain| {
+            chain.radius <= most * MARGIN
+                && !chain.full_round
+                && !in_holes.contains(&chain.faces[0])
+        });
         // The last to have been made is the first that can go.
         groups.extend(chains.into_iter().rev().map(|chain| chain.faces));
     }
@@ -62,7 +69,12 @@ pub fn simplified(
     meshing: &Meshing,
 ) -> Result<ShapeHandle> {
     let groups = small_features(host, body, meshing)?;
-    let without = |gone: &[Value]| host.call::<ShapeHandle>("shape.restore", args! { shape: shape, faces: gone.to_vec() });
+    let without = |gone: &[Value]| {
+        host.call::<ShapeHandle>(
+            "shape.restore",
+            args! { shape: shape, faces: gone.to_vec() },
+        )
+    };
     if let Some(Ok(all)) = (!groups.is_empty()).then(|| without(&groups.concat())) {
         return Ok(all);
     }
@@ -72,8 +84,12 @@ pub fn simplified(
         match without(&[&gone[..], &group].concat()) {
             Ok(simpler) => (best, gone) = (simpler, [gone, group].concat()),
             Err(_) => {
-                let Measures { centroid } = host.call("measure.face", args! { face: group[0].clone() })?;
-                host.warn(&format!("the hole or fillet at {} could not be suppressed", place(centroid)))?;
+                let Measures { centroid } =
+                    host.call("measure.face", args! { face: group[0].clone() })?;
+                host.warn(&format!(
+                    "the hole or fillet at {} could not be suppressed",
+                    place(centroid)
+                ))?;
             }
         }
     }

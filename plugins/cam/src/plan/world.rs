@@ -22,7 +22,11 @@ impl Job<'_> {
         let mut holes = Vec::new();
         for placed in &self.bodies.machined.bodies {
             let found: Vec<Hole> = self.host.call("measure.holes", args! { of: placed.body })?;
-            holes.extend(found.into_iter().map(|hole| (hole, to_setup * placed.transform())));
+            holes.extend(
+                found
+                    .into_iter()
+                    .map(|hole| (hole, to_setup * placed.transform())),
+            );
         }
         Ok(bores(&holes))
     }

@@ -7,8 +7,8 @@ use keryx_sdk::{Command, Context, Id, Result, Value, ensure};
 use keryx_toolkit::rounded;
 use serde::{Deserialize, Serialize};
 
-use super::params;
 use super::bores::Countersink;
+use super::params;
 use super::{Bore, Task, Thread, steps};
 use crate::model::SAME;
 use crate::path::link::Work;
@@ -230,7 +230,11 @@ impl Drilling<'_> {
 
     fn countersink(&mut self, bore: &Bore) -> Result<()> {
         // A flatter cone is a floor, which a mill finishes.
-        let Some(Countersink { radius: outer, slope }) = bore.countersink.filter(|cone| cone.slope >= 0.2) else {
+        let Some(Countersink {
+            radius: outer,
+            slope,
+        }) = bore.countersink.filter(|cone| cone.slope >= 0.2)
+        else {
             return Ok(());
         };
         let fits = |own: &Tool| {

@@ -11,10 +11,10 @@ use crate::anchor::Seen;
 use crate::curve::heading;
 use crate::figure::{Figure, Pen};
 use crate::layout::Layer;
+use crate::standard::Standard;
 use crate::standard::Terminator;
 use crate::strokes::Drafter;
 use crate::table::{ALIGNMENTS, alignment};
-use crate::standard::Standard;
 use crate::text::{Block, MIDDLE, signs};
 
 /// Each as it stands on the reference line, in heights of the text.
@@ -184,9 +184,16 @@ pub fn control_frame(cells: impl Iterator<Item = Block>, standard: &Standard) ->
     let (mut frame, height) = (Block::default(), 2.0 * standard.text.height);
     for cell in cells {
         let (left, width) = (frame.size.x, height.max(cell.size.x + height / 3.0));
-        frame.figure.put(cell, DVec2::new(left + width / 2.0, height / 2.0), MIDDLE, DVec2::X);
+        frame.figure.put(
+            cell,
+            DVec2::new(left + width / 2.0, height / 2.0),
+            MIDDLE,
+            DVec2::X,
+        );
         if left > 0.0 {
-            frame.figure.line(Pen::Thin, DVec2::X * left, DVec2::new(left, height));
+            frame
+                .figure
+                .line(Pen::Thin, DVec2::X * left, DVec2::new(left, height));
         }
         frame.size = DVec2::new(left + width, height);
     }
@@ -240,12 +247,9 @@ pub fn control(job: &Job) -> Result<Drawn> {
                 standard.dimension.shoulder
             };
     drafter.figure.line(Pen::Thin, job.at, start);
-    drafter.figure.put(
-        frame,
-        start,
-        DVec2::new((1.0 - side) / 2.0, 0.5),
-        DVec2::X,
-    );
+    drafter
+        .figure
+        .put(frame, start, DVec2::new((1.0 - side) / 2.0, 0.5), DVec2::X);
     Ok(Drawn::of(Layer::Notes, drafter.figure).saying(&texts.join("|")))
 }
 

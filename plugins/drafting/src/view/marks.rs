@@ -182,7 +182,10 @@ impl View {
     pub(super) fn threads(&self, host: &Host, sight: &Sight) -> Result<Figure> {
         let mut found = Vec::new();
         for hole in sight.ask::<Vec<Hole>>(host, "measure.holes", args! { of: self.of.clone() })? {
-            let Some(Thread { diameter, depth, .. }) = hole.thread else {
+            let Some(Thread {
+                diameter, depth, ..
+            }) = hole.thread
+            else {
                 continue;
             };
             let (at, axis) = (

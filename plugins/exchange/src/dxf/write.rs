@@ -9,10 +9,10 @@ use keryx_sdk::display::Color;
 use keryx_sdk::product::{Arc, Body, Curve, Curves, Finding, Outcome, Placement, Report, Written};
 use keryx_sdk::{Context, Host, Result, args};
 
-use super::polylines::{Polyline, joined};
 use super::frame::{Layer, MODEL_SPACE, Names, Out, VERSIONS};
 use super::groups::system_of;
 use super::palette;
+use super::polylines::{Polyline, joined};
 use crate::mesh::triangles;
 use crate::units::{self, Unit};
 use crate::writing::{APPROXIMATION, LINE_TYPE, LINE_TYPES, Writing, flattened, instances, losses};
@@ -83,7 +83,9 @@ impl Writer {
 
     fn approximated(&mut self, curve: &Curve) {
         self.approximate(curve.name(), "it was written as a polyline");
-        let corners = flattened(curve, self.tolerance).into_iter().map(|corner| (corner, 0.0));
+        let corners = flattened(curve, self.tolerance)
+            .into_iter()
+            .map(|corner| (corner, 0.0));
         self.heavy_polyline(&Polyline {
             corners: corners.collect(),
             is_closed: false,
@@ -93,7 +95,12 @@ impl Writer {
     /// With an entity for each corner, as all versions read it.
     fn heavy_polyline(&mut self, polyline: &Polyline) {
         let (class, vertex, flags, elevation) = match polyline.is_level() {
-            true => ("AcDb2dPolyline", "AcDb2dVertex", [0, 0], polyline.corners[0].0.z),
+            true => (
+                "AcDb2dPolyline",
+                "AcDb2dVertex",
+                [0, 0],
+                polyline.corners[0].0.z,
+            ),
             false => ("AcDb3dPolyline", "AcDb3dPolylineVertex", [8, 32], 0.0),
         };
         self.begin("POLYLINE", class)
@@ -101,7 +108,10 @@ impl Writer {
             .point(10, DVec3::Z * elevation)
             .number(70, flags[0] + i32::from(polyline.is_closed));
         for &(corner, bulge) in &polyline.corners {
-            let out = self.begin("VERTEX", "AcDbVertex").class(vertex).point(10, corner);
+            let out = self
+                .begin("VERTEX", "AcDbVertex")
+                .class(vertex)
+                .point(10, corner);
             if bulge != 0.0 {
                 out.number(42, bulge);
             }
@@ -357,7 +367,9 @@ pub fn write(host: &Host, mut given: Writing) -> Result<Written> {
             );
             let (polylines, alone) = joined(&body.curves);
             alone.into_iter().for_each(|curve| writer.curve(curve));
-            polylines.iter().for_each(|polyline| writer.polyline(polyline));
+            polylines
+                .iter()
+                .for_each(|polyline| writer.polyline(polyline));
             body.notes.iter().for_each(|note| writer.note(note));
             reach.extend(
                 writer

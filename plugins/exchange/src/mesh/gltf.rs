@@ -2,11 +2,12 @@
 
 use glam::{DAffine3, DMat4, Vec3};
 use keryx_geometry::Bounds;
+use keryx_sdk::product::Report;
 use keryx_sdk::{Error, Result, ensure};
 use keryx_toolkit::colors::decoded;
 use serde_json::{Value as Json, json};
 
-use super::model::{Body, Model, check_sharp};
+use super::model::{Body, Model, report_blur};
 use super::surface::Surface;
 
 const FLOAT: u32 = 5126;
@@ -108,14 +109,13 @@ fn material_of(color: &Option<[u8; 4]>) -> Json {
     json!({ "pbrMetallicRoughness": { "baseColorFactor": factor, "metallicFactor": 0, "roughnessFactor": 0.5 }, "doubleSided": true })
 }
 
-pub fn write(model: &Model) -> Result<Vec<u8>> {
+pub fn write(model: &Model, report: &mut Report) -> Result<Vec<u8>> {
     let (mut buffer, mut meshes, mut numbers) = (Buffer::default(), Vec::new(), Vec::new());
     let mut colors = Vec::new();
     for object in &model.objects {
-        object
-            .bodies
-            .iter()
-            .try_for_each(|body| check_sharp(&object.name, &body.surface, DAffine3::IDENTITY))?;
+        for body in &object.bodies {
+            report_blur(&object.name, &body.surface, DAffine3::IDENTITY, report);
+        }
         let primitives: Vec<Json> = object
             .bodies
             .iter()

@@ -7,7 +7,7 @@ pub mod stl;
 mod surface;
 pub mod three_mf;
 
-use keryx_sdk::product::Written;
+use keryx_sdk::product::{Report, Written};
 use keryx_sdk::{Host, Plugin, Result};
 
 use self::model::Model;
@@ -42,7 +42,7 @@ fn write(
     host: &Host,
     given: Writing,
     has_colors: bool,
-    format: impl Fn(&Model) -> Result<Vec<u8>>,
+    format: impl Fn(&Model, &mut Report) -> Result<Vec<u8>>,
 ) -> Result<Written> {
     let lacks = [
         "colors",
@@ -55,10 +55,8 @@ fn write(
         "attributes",
     ];
     let mut report = losses(&given.product, &lacks[2 * usize::from(has_colors)..]);
-    Ok(Written::new(
-        format(&Model::new(host, &given, &mut report)?)?,
-        report,
-    ))
+    let model = Model::new(host, &given, &mut report)?;
+    Ok(Written::new(format(&model, &mut report)?, report))
 }
 
 pub fn register(plugin: &mut Plugin) {
@@ -80,16 +78,18 @@ pub fn register(plugin: &mut Plugin) {
         spec("mesh.write_stl", "Write STL", &["binary", "text"], &options),
         |host, given: Writing| {
             let is_text = given.variant == "text";
-            write(host, given, false, |model| stl::write(model, is_text))
+            write(host, given, false, |model, report| {
+                stl::write(model, is_text, report)
+            })
         },
     );
     plugin.command(
         spec("mesh.write_obj", "Write OBJ", &[], &options),
-        |host, given| write(host, given, false, obj::write),
+        |host, given| write(host, given, false, |model, _| obj::write(model)),
     );
     plugin.command(
         spec("mesh.write_3mf", "Write 3MF", &[], &options),
-        |host, given| write(host, given, true, three_mf::write),
+        |host, given| write(host, given, true, |model, _| three_mf::write(model)),
     );
     plugin.command(
         spec("mesh.write_glb", "Write glTF", &[], &options),

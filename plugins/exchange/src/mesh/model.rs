@@ -65,7 +65,10 @@ pub struct Model {
 }
 
 fn usual_tolerance(host: &Host, shape: ShapeHandle) -> Result<f64> {
-    let coarse: Mesh = host.call("geometry.mesh", args! { of: shape, tolerance: 1e6, partial: true })?;
+    let coarse: Mesh = host.call(
+        "geometry.mesh",
+        args! { of: shape, tolerance: 1e6, partial: true },
+    )?;
     Ok(Bounds::around(coarse.points.points())
         .non_empty()
         .map_or(1e6, |bounds| bounds.diagonal() * USUAL_SHARE))
@@ -75,7 +78,10 @@ fn usual_tolerance(host: &Host, shape: ShapeHandle) -> Result<f64> {
 fn of_shape(host: &Host, shape: ShapeHandle, unit: Unit, tolerance: Option<f64>) -> Result<Body> {
     let tolerance = tolerance.map_or_else(|| usual_tolerance(host, shape), Ok)?;
     let attempt = |share: f64| -> Result<Body> {
-        let mesh: Mesh = host.call("geometry.mesh", args! { of: shape, tolerance: share * tolerance, partial: true })?;
+        let mesh: Mesh = host.call(
+            "geometry.mesh",
+            args! { of: shape, tolerance: share * tolerance, partial: true },
+        )?;
         let surface = Surface::new(&mesh, unit.millimeters.recip());
         let is_partial = mesh.deviation.is_infinite();
         let flaw = surface.leak().filter(|_| mesh.solid || is_partial).map(|place| {
@@ -233,10 +239,10 @@ impl Model {
     }
 }
 
-pub fn check_sharp(name: &str, surface: &Surface, place: DAffine3) -> Result<()> {
-    ensure!(
-        !surface.is_blurred(place),
-        "{name} has details too fine for this format so far from the origin; use 3MF or OBJ"
-    );
-    Ok(())
+/// For the formats that have single precision.
+pub fn report_blur(name: &str, surface: &Surface, place: DAffine3, report: &mut Report) {
+    if surface.is_blurred(place) {
+        let text = "it has details too fine for this format so far from the origin; use 3MF or OBJ";
+        report.add(Finding::new(Outcome::Unrepaired, name, 0, text));
+    }
 }

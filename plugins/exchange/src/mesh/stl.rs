@@ -4,10 +4,10 @@ use std::fmt::Write;
 
 use glam::{DVec3, Vec3};
 use keryx_sdk::display::Color;
-use keryx_sdk::product::{Body, Finding, Object, Outcome, Product};
+use keryx_sdk::product::{Body, Finding, Object, Outcome, Product, Report};
 use keryx_sdk::{Result, bail, ensure};
 
-use super::model::{MAX_TRIANGLES, Model, check_sharp};
+use super::model::{MAX_TRIANGLES, Model, report_blur};
 use super::noted_unit;
 use crate::reading::{self, Source, not_a_number, number, plain_bytes};
 use crate::units;
@@ -159,7 +159,7 @@ pub fn parse(source: &Source, bytes: &[u8]) -> Result<Product> {
 }
 
 /// A binary file's header must not begin with `solid`, which marks the text form.
-pub fn write(model: &Model, is_text: bool) -> Result<Vec<u8>> {
+pub fn write(model: &Model, is_text: bool, report: &mut Report) -> Result<Vec<u8>> {
     let (instances, heading) = (
         model.instances()?,
         format!("Keryx;UNITS={}", model.unit.name),
@@ -174,7 +174,7 @@ pub fn write(model: &Model, is_text: bool) -> Result<Vec<u8>> {
     );
     for (name, body, place) in instances {
         let (surface, word) = (&body.surface, super::word(name));
-        check_sharp(name, surface, place)?;
+        report_blur(name, surface, place, report);
         text.extend(is_text.then(|| format!("solid {word} {heading}\n")));
         for facet in surface.mesh.facets() {
             let [a, b, c] = facet.map(|corner| place.transform_point3(corner));

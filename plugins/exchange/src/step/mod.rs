@@ -22,7 +22,12 @@ pub fn register(plugin: &mut Plugin) {
     );
     let variants = write::SCHEMAS.map(|(name, _)| name);
     plugin.command(
-        writing::spec("step.write", "Write STEP", &variants, &["split", "pmi"]),
+        writing::spec(
+            "step.write",
+            "Write STEP",
+            &variants,
+            &["split", "pmi", "any_variant"],
+        ),
         write::write,
     );
 }

@@ -3,7 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use glam::{DAffine3, DVec3};
-use keryx_sdk::product::{Finding, GeometricTolerance, Outcome, Pmi, Presentation, Report, Requirement, Size};
+use keryx_sdk::product::{
+    Finding, GeometricTolerance, Outcome, Pmi, Presentation, Report, Requirement, Size,
+};
 use rustc_hash::FxHashMap;
 
 use super::pmi_words::{CHARACTERISTICS, DATUM_MODIFIERS, MODIFIERS, STYLES, ZONES, ours};
@@ -25,7 +27,14 @@ fn linked(links: &Links, id: u64) -> &[u64] {
 
 fn is_dimension(kind: &str) -> bool {
     let kind = kind.strip_prefix("DIRECTED_").unwrap_or(kind);
-    ["DIMENSIONAL_SIZE", "DIMENSIONAL_LOCATION", "ANGULAR_SIZE", "ANGULAR_LOCATION"].iter().any(|start| kind.starts_with(start))
+    [
+        "DIMENSIONAL_SIZE",
+        "DIMENSIONAL_LOCATION",
+        "ANGULAR_SIZE",
+        "ANGULAR_LOCATION",
+    ]
+    .iter()
+    .any(|start| kind.starts_with(start))
 }
 
 struct Reader<'a> {
@@ -46,8 +55,28 @@ struct Reader<'a> {
 impl<'a> Reader<'a> {
     fn new(file: &'a Scanned, report: &'a mut Report) -> Self {
         let (geometry, members, details, callouts, planes, shown) = Default::default();
-        let mut reader = Self { file, report, geometry, members, details, callouts, planes, unit: 1.0, shown };
-        let ends = ["_USAGE", "_RELATIONSHIP", "_ASSOCIATION", "_PLACEHOLDER", "_ZONE", "_ZONE_DEFINITION", "ANNOTATION_PLANE", "PLUS_MINUS_TOLERANCE", "DIMENSIONAL_CHARACTERISTIC_REPRESENTATION"];
+        let mut reader = Self {
+            file,
+            report,
+            geometry,
+            members,
+            details,
+            callouts,
+            planes,
+            unit: 1.0,
+            shown,
+        };
+        let ends = [
+            "_USAGE",
+            "_RELATIONSHIP",
+            "_ASSOCIATION",
+            "_PLACEHOLDER",
+            "_ZONE",
+            "_ZONE_DEFINITION",
+            "ANNOTATION_PLANE",
+            "PLUS_MINUS_TOLERANCE",
+            "DIMENSIONAL_CHARACTERISTIC_REPRESENTATION",
+        ];
         for (id, record) in file.records(|kind| ends.iter().any(|end| kind.ends_with(end))) {
             reader.index(id, &record);
         }
@@ -66,24 +95,50 @@ impl<'a> Reader<'a> {
         match kind.as_str() {
             "GEOMETRIC_ITEM_SPECIFIC_USAGE" | "ITEM_IDENTIFIED_REPRESENTATION_USAGE" => {
                 if self.geometry.is_empty() {
-                    let context = self.file.record(part.at(3).entity()).inherited("REPRESENTATION").at(2).entity();
-                    self.unit = self.file.unit_size(self.file.length_unit(context)).unwrap_or(1.0);
+                    let context = self
+                        .file
+                        .record(part.at(3).entity())
+                        .inherited("REPRESENTATION")
+                        .at(2)
+                        .entity();
+                    self.unit = self
+                        .file
+                        .unit_size(self.file.length_unit(context))
+                        .unwrap_or(1.0);
                 }
                 link(&mut self.geometry, part.at(2), part.at(4).entities());
             }
-            "SHAPE_ASPECT_RELATIONSHIP" if self.file.record(part.at(3).entity()).part("DATUM").is_some() => {
+            "SHAPE_ASPECT_RELATIONSHIP"
+                if self
+                    .file
+                    .record(part.at(3).entity())
+                    .part("DATUM")
+                    .is_some() =>
+            {
                 link(&mut self.details, part.at(3), part.at(2).entities());
             }
-            "SHAPE_ASPECT_RELATIONSHIP" | "SHAPE_ASPECT_DERIVING_RELATIONSHIP" => link(&mut self.members, part.at(2), part.at(3).entities()),
-            "FEATURE_FOR_DATUM_TARGET_RELATIONSHIP" => link(&mut self.members, part.at(3), part.at(2).entities()),
-            "DRAUGHTING_MODEL_ITEM_ASSOCIATION" | "DRAUGHTING_MODEL_ITEM_ASSOCIATION_WITH_PLACEHOLDER" => {
+            "SHAPE_ASPECT_RELATIONSHIP" | "SHAPE_ASPECT_DERIVING_RELATIONSHIP" => {
+                link(&mut self.members, part.at(2), part.at(3).entities())
+            }
+            "FEATURE_FOR_DATUM_TARGET_RELATIONSHIP" => {
+                link(&mut self.members, part.at(3), part.at(2).entities())
+            }
+            "DRAUGHTING_MODEL_ITEM_ASSOCIATION"
+            | "DRAUGHTING_MODEL_ITEM_ASSOCIATION_WITH_PLACEHOLDER" => {
                 link(&mut self.callouts, part.at(2), part.at(4).entities());
             }
-            "ANNOTATION_PLANE" => self.planes.extend(part.at(3).entities().into_iter().filter_map(|callout| Some((callout, part.at(2).entity()?)))),
+            "ANNOTATION_PLANE" => self.planes.extend(
+                part.at(3)
+                    .entities()
+                    .into_iter()
+                    .filter_map(|callout| Some((callout, part.at(2).entity()?))),
+            ),
             "GEOMETRIC_TOLERANCE_RELATIONSHIP" => link(&mut self.details, part.at(3), vec![id]),
             "TOLERANCE_ZONE" => link(&mut self.details, part.at(4), vec![id]),
             "PLUS_MINUS_TOLERANCE" => link(&mut self.details, part.at(1), part.at(0).entities()),
-            "DIMENSIONAL_CHARACTERISTIC_REPRESENTATION" => link(&mut self.details, part.at(0), part.at(1).entities()),
+            "DIMENSIONAL_CHARACTERISTIC_REPRESENTATION" => {
+                link(&mut self.details, part.at(0), part.at(1).entities())
+            }
             "PROJECTED_ZONE_DEFINITION" => link(&mut self.details, part.at(0), vec![id]),
             _ => {}
         }
@@ -96,20 +151,38 @@ impl<'a> Reader<'a> {
             return [with_datum.at(4).entity(), None];
         }
         match record.kinds().any(|kind| kind.contains("_SIZE")) {
-            true => [record.part("DIMENSIONAL_SIZE").unwrap_or(simple).at(0).entity(), None],
-            false => [2, 3].map(|position| record.inherited("SHAPE_ASPECT_RELATIONSHIP").at(position).entity()),
+            true => [
+                record
+                    .part("DIMENSIONAL_SIZE")
+                    .unwrap_or(simple)
+                    .at(0)
+                    .entity(),
+                None,
+            ],
+            false => [2, 3].map(|position| {
+                record
+                    .inherited("SHAPE_ASPECT_RELATIONSHIP")
+                    .at(position)
+                    .entity()
+            }),
         }
     }
 
     /// The faces and edges of an aspect, or of the dimension that a tolerance is attached to.
     fn items_of(&self, aspect: Option<u64>) -> Vec<u64> {
-        let (mut pending, mut seen, mut items) = (Vec::from_iter(aspect), BTreeSet::new(), Vec::new());
+        let (mut pending, mut seen, mut items) =
+            (Vec::from_iter(aspect), BTreeSet::new(), Vec::new());
         while let Some(next) = pending.pop() {
             if seen.insert(next) {
                 items.extend(linked(&self.geometry, next));
                 pending.extend(linked(&self.members, next).iter().rev());
                 let record = self.file.record(next);
-                pending.extend(Self::sides(&record).into_iter().flatten().filter(|_| record.kinds().any(is_dimension)));
+                pending.extend(
+                    Self::sides(&record)
+                        .into_iter()
+                        .flatten()
+                        .filter(|_| record.kinds().any(is_dimension)),
+                );
             }
         }
         items
@@ -117,7 +190,8 @@ impl<'a> Reader<'a> {
 
     fn lose(&mut self, name: &str, record: &Record, what: &str) {
         let text = format!("its {} is not read", what.to_lowercase().replace('_', " "));
-        self.report.add(Finding::new(Outcome::Approximated, name, record.line, text));
+        self.report
+            .add(Finding::new(Outcome::Approximated, name, record.line, text));
     }
 
     /// The points of a picture. Most of them are in its letters.
@@ -128,11 +202,27 @@ impl<'a> Reader<'a> {
         }
         let record = self.file.record(item);
         if let Some(list) = record.part("COORDINATES_LIST") {
-            points.extend(list.at(2).items().iter().filter_map(Param::vector).map(|point| place.transform_point3(point)));
+            points.extend(
+                list.at(2)
+                    .items()
+                    .iter()
+                    .filter_map(Param::vector)
+                    .map(|point| place.transform_point3(point)),
+            );
         } else if let Some(point) = record.part("CARTESIAN_POINT") {
-            points.extend(point.at(1).vector().map(|point| place.transform_point3(point)));
-        } else if record.kinds().all(|kind| !kind.contains("STYLE_ASSIGNMENT") && !kind.contains("PLACEMENT")) {
-            let moved = record.part("REPOSITIONED_TESSELLATED_ITEM").and_then(|moved| self.file.placement(moved.at(0).entity()));
+            points.extend(
+                point
+                    .at(1)
+                    .vector()
+                    .map(|point| place.transform_point3(point)),
+            );
+        } else if record
+            .kinds()
+            .all(|kind| !kind.contains("STYLE_ASSIGNMENT") && !kind.contains("PLACEMENT"))
+        {
+            let moved = record
+                .part("REPOSITIONED_TESSELLATED_ITEM")
+                .and_then(|moved| self.file.placement(moved.at(0).entity()));
             for inner in record.parts.iter().flat_map(Param::entities) {
                 self.points_of(inner, moved.unwrap_or(place), depth + 1, points);
             }
@@ -141,24 +231,47 @@ impl<'a> Reader<'a> {
 
     fn presentation(&mut self, ids: &[u64]) -> Presentation {
         let mut presentation = Presentation::default();
-        let callouts = Vec::from_iter(ids.iter().flat_map(|&id| linked(&self.callouts, id)).copied());
+        let callouts = Vec::from_iter(
+            ids.iter()
+                .flat_map(|&id| linked(&self.callouts, id))
+                .copied(),
+        );
         let mut points = Vec::new();
         for &callout in &callouts {
             self.points_of(callout, DAffine3::IDENTITY, 0, &mut points);
         }
         let median = |axis: usize| {
             let mut values = Vec::from_iter(points.iter().map(|point| point[axis]));
-            *values.select_nth_unstable_by(points.len() / 2, f64::total_cmp).1
+            *values
+                .select_nth_unstable_by(points.len() / 2, f64::total_cmp)
+                .1
         };
-        presentation.at = (!points.is_empty()).then(|| DVec3::from([0, 1, 2].map(median)) * self.unit);
-        let plane = self.file.record(callouts.first().and_then(|callout| self.planes.get(callout)).copied());
-        let frame = plane.parts.iter().flat_map(Param::entities).find_map(|id| self.file.placement(Some(id)));
-        (presentation.normal, presentation.along) = frame.map(|frame| (frame.z_axis, frame.x_axis)).unzip();
+        presentation.at =
+            (!points.is_empty()).then(|| DVec3::from([0, 1, 2].map(median)) * self.unit);
+        let plane = self.file.record(
+            callouts
+                .first()
+                .and_then(|callout| self.planes.get(callout))
+                .copied(),
+        );
+        let frame = plane
+            .parts
+            .iter()
+            .flat_map(Param::entities)
+            .find_map(|id| self.file.placement(Some(id)));
+        (presentation.normal, presentation.along) =
+            frame.map(|frame| (frame.z_axis, frame.x_axis)).unzip();
         presentation.unit = ((self.unit - 25.4).abs() < 1e-6).then(|| "in".into());
         presentation
     }
 
-    fn unplaced(&mut self, ids: &[u64], name: &str, requirement: Requirement, sides: [Option<u64>; 2]) -> Unplaced {
+    fn unplaced(
+        &mut self,
+        ids: &[u64],
+        name: &str,
+        requirement: Requirement,
+        sides: [Option<u64>; 2],
+    ) -> Unplaced {
         let mut pmi = Pmi::new(name, requirement);
         pmi.line = self.file.record(ids[0]).line;
         pmi.presentation = self.presentation(ids);
@@ -171,7 +284,9 @@ impl<'a> Reader<'a> {
 
     /// That of its picture, which is the one that its author saw.
     fn callout_name(&self, id: u64) -> String {
-        let callout = self.file.record(linked(&self.callouts, id).first().copied());
+        let callout = self
+            .file
+            .record(linked(&self.callouts, id).first().copied());
         callout.inherited("REPRESENTATION_ITEM").at(0).text().into()
     }
 
@@ -179,17 +294,41 @@ impl<'a> Reader<'a> {
         let letter = record.part("DATUM")?.items().last()?.text().to_owned();
         let features = linked(&self.details, id).to_vec();
         let name = format!("Datum {letter}");
-        if features.iter().any(|&feature| self.file.record(feature).kinds().any(|kind| kind.contains("DATUM_TARGET"))) {
+        if features.iter().any(|&feature| {
+            self.file
+                .record(feature)
+                .kinds()
+                .any(|kind| kind.contains("DATUM_TARGET"))
+        }) {
             self.lose(&name, record, "set of datum targets");
         }
-        let mut datum = self.unplaced(&[&[id], &features[..]].concat(), &name, Requirement::Datum { letter }, [None; 2]);
-        datum.on = features.into_iter().chain([id]).flat_map(|feature| self.items_of(Some(feature))).collect();
+        let mut datum = self.unplaced(
+            &[&[id], &features[..]].concat(),
+            &name,
+            Requirement::Datum { letter },
+            [None; 2],
+        );
+        datum.on = features
+            .into_iter()
+            .chain([id])
+            .flat_map(|feature| self.items_of(Some(feature)))
+            .collect();
         Some(datum)
     }
 
-    fn read_size_item(&mut self, name: &str, item: u64, size: &mut Size, limits: &mut [Option<f64>; 2]) {
+    fn read_size_item(
+        &mut self,
+        name: &str,
+        item: u64,
+        size: &mut Size,
+        limits: &mut [Option<f64>; 2],
+    ) {
         let record = self.file.record(item);
-        let label = record.inherited("REPRESENTATION_ITEM").at(0).text().to_lowercase();
+        let label = record
+            .inherited("REPRESENTATION_ITEM")
+            .at(0)
+            .text()
+            .to_lowercase();
         if let Some(value) = self.file.measure(Some(item)) {
             *match label.as_str() {
                 "lower limit" | "lower range" => &mut limits[0],
@@ -198,7 +337,10 @@ impl<'a> Reader<'a> {
             } = Some(value);
         } else if let Some(frame) = self.file.placement(Some(item)) {
             size.direction = Some(frame.x_axis);
-        } else if let Some(style) = record.part("DESCRIPTIVE_REPRESENTATION_ITEM").and_then(|note| ours(&STYLES, note.at(1).text())) {
+        } else if let Some(style) = record
+            .part("DESCRIPTIVE_REPRESENTATION_ITEM")
+            .and_then(|note| ours(&STYLES, note.at(1).text()))
+        {
             size.style = Some(style.into());
         } else {
             self.lose(name, &record, "modifier or note");
@@ -207,11 +349,18 @@ impl<'a> Reader<'a> {
 
     fn dimension(&mut self, id: u64, record: &Record) -> Unplaced {
         let name = self.callout_name(id);
-        let words = record.parts.iter().flat_map(Param::items).map(|param| param.text().to_lowercase());
+        let words = record
+            .parts
+            .iter()
+            .flat_map(Param::items)
+            .map(|param| param.text().to_lowercase());
         let words = Vec::from_iter(words).join(" ");
         let sides = Self::sides(record);
         let mut size = Size::default();
-        size.kind = match ["diameter", "radius"].into_iter().find(|word| words.contains(word) && sides[1].is_none()) {
+        size.kind = match ["diameter", "radius"]
+            .into_iter()
+            .find(|word| words.contains(word) && sides[1].is_none())
+        {
             _ if record.kinds().any(|kind| kind.starts_with("ANGULAR")) => "angle",
             Some(word) => word,
             None => "distance",
@@ -221,12 +370,24 @@ impl<'a> Reader<'a> {
         for detail in linked(&self.details, id).to_vec() {
             let detail = self.file.record(detail);
             if let Some(range) = detail.part("TOLERANCE_VALUE") {
-                let [first, second] = [0, 1].map(|position| self.file.measure(range.at(position).entity()).unwrap_or(0.0));
+                let [first, second] = [0, 1].map(|position| {
+                    self.file
+                        .measure(range.at(position).entity())
+                        .unwrap_or(0.0)
+                });
                 // Some systems leave out the sign of the lower one.
-                let [lower, upper] = if first == second { [-first.abs(), first.abs()] } else { [first.min(second), first.max(second)] };
+                let [lower, upper] = if first == second {
+                    [-first.abs(), first.abs()]
+                } else {
+                    [first.min(second), first.max(second)]
+                };
                 (size.lower, size.upper) = (lower < upper).then_some((lower, upper)).unzip();
             } else if let Some(fit) = detail.part("LIMITS_AND_FITS") {
-                size.fit = Some(format!("{}{}", fit.at(0).text(), fit.at(2).text().trim_start_matches("IT")));
+                size.fit = Some(format!(
+                    "{}{}",
+                    fit.at(0).text(),
+                    fit.at(2).text().trim_start_matches("IT")
+                ));
             } else {
                 for item in detail.inherited("REPRESENTATION").at(1).entities() {
                     self.read_size_item(&name, item, &mut size, &mut limits);
@@ -236,7 +397,8 @@ impl<'a> Reader<'a> {
         if let [Some(lower), Some(upper)] = limits {
             let nominal = *size.nominal.get_or_insert(lower.midpoint(upper));
             let deviation = |limit: f64| Some(((limit - nominal) * 1e9).round() / 1e9);
-            (size.lower, size.upper, size.style) = (deviation(lower), deviation(upper), Some("limits".into()));
+            (size.lower, size.upper, size.style) =
+                (deviation(lower), deviation(upper), Some("limits".into()));
         }
         self.unplaced(&[id], &name, Requirement::Dimension(size), sides)
     }
@@ -249,12 +411,16 @@ impl<'a> Reader<'a> {
             return datum.items().last().map_or("", Param::text).into();
         }
         // Before AP242, a reference had a precedence, a datum and perhaps a modifier.
-        let (base, modifiers) = match record.kinds().any(|kind| kind.starts_with("DATUM_REFERENCE_")) {
+        let (base, modifiers) = match record
+            .kinds()
+            .any(|kind| kind.starts_with("DATUM_REFERENCE_"))
+        {
             true => (part.at(4), part.at(5).items()),
             false => (part.at(1), part.items().get(2..).unwrap_or_default()),
         };
         let bases = base.entities().into_iter().filter(|_| depth < 2);
-        let mut text = Vec::from_iter(bases.map(|base| self.datum_reference(name, base, depth + 1))).join("-");
+        let mut text =
+            Vec::from_iter(bases.map(|base| self.datum_reference(name, base, depth + 1))).join("-");
         for modifier in modifiers {
             match ours(&DATUM_MODIFIERS, modifier.text()) {
                 Some(sign) => text += sign,
@@ -266,21 +432,41 @@ impl<'a> Reader<'a> {
 
     fn tolerance(&mut self, id: u64, record: &Record) -> Option<Unplaced> {
         let base = record.inherited("GEOMETRIC_TOLERANCE");
-        let name = Some(base.at(0).text().to_owned()).filter(|name| !name.is_empty()).unwrap_or_else(|| self.callout_name(id));
+        let name = Some(base.at(0).text().to_owned())
+            .filter(|name| !name.is_empty())
+            .unwrap_or_else(|| self.callout_name(id));
         let mut frame = GeometricTolerance::default();
-        frame.kind = record.kinds().find_map(|kind| ours(&CHARACTERISTICS, kind))?.into();
+        frame.kind = record
+            .kinds()
+            .find_map(|kind| ours(&CHARACTERISTICS, kind))?
+            .into();
         frame.value = self.file.measure(base.at(2).entity()).unwrap_or(0.0);
-        let is_all_around = self.file.record(base.at(3).entity()).part("ALL_AROUND_SHAPE_ASPECT").is_some();
+        let is_all_around = self
+            .file
+            .record(base.at(3).entity())
+            .part("ALL_AROUND_SHAPE_ASPECT")
+            .is_some();
         frame.all_around = is_all_around.then_some(true);
         let mut references = base.at(4).entities();
         for part in record.parts.iter().filter(|_| record.parts.len() > 1) {
-            let Param::Typed(kind, params) = part else { continue };
+            let Param::Typed(kind, params) = part else {
+                continue;
+            };
             match kind.as_str() {
                 "GEOMETRIC_TOLERANCE_WITH_DATUM_REFERENCE" => references = part.entities(),
-                "GEOMETRIC_TOLERANCE_WITH_DEFINED_UNIT" => frame.per_length = self.file.measure(part.at(0).entity()),
-                "UNEQUALLY_DISPOSED_GEOMETRIC_TOLERANCE" => frame.outside = self.file.measure(part.at(0).entity()),
+                "GEOMETRIC_TOLERANCE_WITH_DEFINED_UNIT" => {
+                    frame.per_length = self.file.measure(part.at(0).entity())
+                }
+                "UNEQUALLY_DISPOSED_GEOMETRIC_TOLERANCE" => {
+                    frame.outside = self.file.measure(part.at(0).entity())
+                }
                 "GEOMETRIC_TOLERANCE_WITH_MODIFIERS" | "MODIFIED_GEOMETRIC_TOLERANCE" => {
-                    for word in params.iter().chain(part.at(0).items()).map(Param::text).filter(|word| !word.is_empty()) {
+                    for word in params
+                        .iter()
+                        .chain(part.at(0).items())
+                        .map(Param::text)
+                        .filter(|word| !word.is_empty())
+                    {
                         match ours(&MODIFIERS, word).filter(|_| frame.modifier.is_none()) {
                             Some(modifier) => frame.modifier = Some(modifier.into()),
                             None if word == "REGARDLESS_OF_FEATURE_SIZE" => {}
@@ -288,17 +474,34 @@ impl<'a> Reader<'a> {
                         }
                     }
                 }
-                "GEOMETRIC_TOLERANCE_WITH_DEFINED_AREA_UNIT" => self.lose(&name, record, "unit area"),
-                "GEOMETRIC_TOLERANCE_WITH_MAXIMUM_TOLERANCE" => self.lose(&name, record, "maximum value"),
+                "GEOMETRIC_TOLERANCE_WITH_DEFINED_AREA_UNIT" => {
+                    self.lose(&name, record, "unit area")
+                }
+                "GEOMETRIC_TOLERANCE_WITH_MAXIMUM_TOLERANCE" => {
+                    self.lose(&name, record, "maximum value")
+                }
                 _ => {}
             }
         }
-        references.sort_by_key(|&reference| self.file.record(reference).parts.first().and_then(|part| part.at(0).number()).map(|rank| rank as i64));
-        let compartments = references.into_iter().flat_map(|reference| match self.file.record(reference).part("DATUM_SYSTEM") {
-            Some(system) => system.at(4).entities(),
-            None => vec![reference],
+        references.sort_by_key(|&reference| {
+            self.file
+                .record(reference)
+                .parts
+                .first()
+                .and_then(|part| part.at(0).number())
+                .map(|rank| rank as i64)
         });
-        let datums = Vec::from_iter(Vec::from_iter(compartments).into_iter().map(|id| self.datum_reference(&name, id, 0)));
+        let compartments = references.into_iter().flat_map(|reference| {
+            match self.file.record(reference).part("DATUM_SYSTEM") {
+                Some(system) => system.at(4).entities(),
+                None => vec![reference],
+            }
+        });
+        let datums = Vec::from_iter(
+            Vec::from_iter(compartments)
+                .into_iter()
+                .map(|id| self.datum_reference(&name, id, 0)),
+        );
         frame.datums = (!datums.is_empty()).then(|| datums.join(" "));
         for detail_id in linked(&self.details, id).to_vec() {
             let detail = self.file.record(detail_id);
@@ -307,36 +510,79 @@ impl<'a> Reader<'a> {
                 continue;
             };
             let form = self.file.record(zone.at(5).entity());
-            frame.zone = ours(&ZONES, form.inherited("TOLERANCE_ZONE_FORM").at(0).text()).map(String::from);
-            let projection = self.file.record(linked(&self.details, detail_id).first().copied());
-            frame.projected = self.file.measure(projection.inherited("PROJECTED_ZONE_DEFINITION").at(3).entity());
+            frame.zone =
+                ours(&ZONES, form.inherited("TOLERANCE_ZONE_FORM").at(0).text()).map(String::from);
+            let projection = self
+                .file
+                .record(linked(&self.details, detail_id).first().copied());
+            frame.projected = self.file.measure(
+                projection
+                    .inherited("PROJECTED_ZONE_DEFINITION")
+                    .at(3)
+                    .entity(),
+            );
         }
-        Some(self.unplaced(&[id], &name, Requirement::Tolerance(frame), [base.at(3).entity(), None]))
+        Some(self.unplaced(
+            &[id],
+            &name,
+            Requirement::Tolerance(frame),
+            [base.at(3).entity(), None],
+        ))
     }
 
     fn note(&mut self, record: &Record) -> Option<Unplaced> {
         let link = record.part("PROPERTY_DEFINITION_REPRESENTATION")?;
         let (id, property) = (link.at(0).entity()?, self.file.record(link.at(0).entity()));
-        let property = property.part("PROPERTY_DEFINITION").filter(|property| property.at(0).text() == "semantic text")?;
-        let items = self.file.record(link.at(1).entity()).inherited("REPRESENTATION").at(1).entities();
-        let row = |item: u64| Some(self.file.record(item).part("DESCRIPTIVE_REPRESENTATION_ITEM")?.at(1).text().to_owned());
+        let property = property
+            .part("PROPERTY_DEFINITION")
+            .filter(|property| property.at(0).text() == "semantic text")?;
+        let items = self
+            .file
+            .record(link.at(1).entity())
+            .inherited("REPRESENTATION")
+            .at(1)
+            .entities();
+        let row = |item: u64| {
+            Some(
+                self.file
+                    .record(item)
+                    .part("DESCRIPTIVE_REPRESENTATION_ITEM")?
+                    .at(1)
+                    .text()
+                    .to_owned(),
+            )
+        };
         let text = Vec::from_iter(items.into_iter().filter_map(row)).join("\n");
         let name = self.callout_name(id);
-        Some(self.unplaced(&[id], &name, Requirement::Note { text }, [property.at(2).entity(), None]))
+        Some(self.unplaced(
+            &[id],
+            &name,
+            Requirement::Note { text },
+            [property.at(2).entity(), None],
+        ))
     }
 }
 
 /// Counts the pictures that stand for no callout that has been read.
 fn report_pictures(file: &Scanned, shown: &BTreeSet<u64>, report: &mut Report) {
     let mut counts = BTreeMap::<&str, (usize, u32)>::new();
-    for entity in file.entities.iter().filter(|entity| !shown.contains(&entity.id)) {
+    for entity in file
+        .entities
+        .iter()
+        .filter(|entity| !shown.contains(&entity.id))
+    {
         let kind = file.kind(entity);
         if kind.contains("ANNOTATION_") && kind.contains("OCCURRENCE") {
             counts.entry(kind).or_insert((0, entity.line)).0 += 1;
         }
     }
     for (kind, (count, line)) in counts {
-        let mut finding = Finding::new(Outcome::Skipped, kind, line, "annotation that is only a picture is not read");
+        let mut finding = Finding::new(
+            Outcome::Skipped,
+            kind,
+            line,
+            "annotation that is only a picture is not read",
+        );
         finding.others = count - 1;
         report.add(finding);
     }
@@ -344,17 +590,29 @@ fn report_pictures(file: &Scanned, shown: &BTreeSet<u64>, report: &mut Report) {
 
 /// The datums come first.
 pub fn callouts(file: &Scanned, report: &mut Report) -> Vec<Unplaced> {
-    let is_tolerance = |kind: &str| kind.ends_with("_TOLERANCE") && ours(&CHARACTERISTICS, kind).is_some();
+    let is_tolerance =
+        |kind: &str| kind.ends_with("_TOLERANCE") && ours(&CHARACTERISTICS, kind).is_some();
     let subjects = file.records(|kind| kind == "DATUM" || is_dimension(kind) || is_tolerance(kind));
     let has_notes = file.text.contains("'semantic text'");
     let (mut found, mut shown) = (Vec::new(), BTreeSet::new());
     if !subjects.is_empty() || has_notes {
         let mut reader = Reader::new(file, report);
-        found.extend(subjects.iter().filter_map(|(id, record)| reader.datum(*id, record)));
-        for (id, record) in subjects.iter().filter(|(_, record)| record.kinds().any(is_dimension)) {
+        found.extend(
+            subjects
+                .iter()
+                .filter_map(|(id, record)| reader.datum(*id, record)),
+        );
+        for (id, record) in subjects
+            .iter()
+            .filter(|(_, record)| record.kinds().any(is_dimension))
+        {
             found.push(reader.dimension(*id, record));
         }
-        found.extend(subjects.iter().filter_map(|(id, record)| reader.tolerance(*id, record)));
+        found.extend(
+            subjects
+                .iter()
+                .filter_map(|(id, record)| reader.tolerance(*id, record)),
+        );
         let links = file.records(|kind| has_notes && kind == "PROPERTY_DEFINITION_REPRESENTATION");
         found.extend(links.iter().filter_map(|(_, record)| reader.note(record)));
         shown = reader.shown;

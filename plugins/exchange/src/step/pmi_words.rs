@@ -47,7 +47,12 @@ pub const STYLES: [(&str, &str); 2] = [("basic", "theoretical"), ("reference", "
 type Words = [(&'static str, &'static str)];
 
 pub fn ours(words: &Words, theirs: &str) -> Option<&'static str> {
-    Some(words.iter().find(|pair| pair.1.eq_ignore_ascii_case(theirs))?.0)
+    Some(
+        words
+            .iter()
+            .find(|pair| pair.1.eq_ignore_ascii_case(theirs))?
+            .0,
+    )
 }
 
 pub fn theirs(words: &Words, ours: &str) -> Option<&'static str> {

@@ -27,7 +27,10 @@ fn real(number: f64) -> String {
 }
 
 fn list(ids: impl IntoIterator<Item = u64>) -> String {
-    format!("({})", Vec::from_iter(ids.into_iter().map(|id| format!("#{id}"))).join(","))
+    format!(
+        "({})",
+        Vec::from_iter(ids.into_iter().map(|id| format!("#{id}"))).join(",")
+    )
 }
 
 /// The entities that refer to each.
@@ -43,16 +46,35 @@ fn referrers(file: &Scanned) -> FxHashMap<u64, Vec<u64>> {
 
 /// Climbs from a face or an edge to its representation, and from there to the definition of its part's shape.
 fn part_of(file: &Scanned, referrers: &FxHashMap<u64, Vec<u64>>, item: u64) -> Option<Part> {
-    let kind_of = |id: u64| file.positions.get(&id).map_or("", |&at| file.kind(&file.entities[at]));
-    let above = |id: u64, is_wanted: &dyn Fn(&str) -> bool| referrers.get(&id)?.iter().copied().find(|&above| is_wanted(kind_of(above)));
+    let kind_of = |id: u64| {
+        file.positions
+            .get(&id)
+            .map_or("", |&at| file.kind(&file.entities[at]))
+    };
+    let above = |id: u64, is_wanted: &dyn Fn(&str) -> bool| {
+        referrers
+            .get(&id)?
+            .iter()
+            .copied()
+            .find(|&above| is_wanted(kind_of(above)))
+    };
     let mut representation = item;
     while !kind_of(representation).ends_with("SHAPE_REPRESENTATION") {
-        representation = above(representation, &|kind| !kind.contains("STYLED_ITEM") && !kind.contains("LAYER"))?;
+        representation = above(representation, &|kind| {
+            !kind.contains("STYLED_ITEM") && !kind.contains("LAYER")
+        })?;
     }
     let is_definition = |kind: &str| kind == "SHAPE_DEFINITION_REPRESENTATION";
     let definition = above(representation, &is_definition).or_else(|| {
-        let relationship = file.record(above(representation, &|kind| kind == "SHAPE_REPRESENTATION_RELATIONSHIP"));
-        relationship.parts.first()?.entities().into_iter().find_map(|related| above(related, &is_definition))
+        let relationship = file.record(above(representation, &|kind| {
+            kind == "SHAPE_REPRESENTATION_RELATIONSHIP"
+        }));
+        relationship
+            .parts
+            .first()?
+            .entities()
+            .into_iter()
+            .find_map(|related| above(related, &is_definition))
     });
     Some(Part {
         shape: file.record(definition).parts.first()?.at(0).entity()?,
@@ -104,14 +126,21 @@ impl Writer {
     }
 
     fn frame(&mut self, name: &str, origin: DVec3, normal: DVec3, along: DVec3) -> u64 {
-        let [origin, normal, along] = [origin / self.unit_size, normal, along].map(|vector| vector.to_array().map(real).join(","));
+        let [origin, normal, along] = [origin / self.unit_size, normal, along]
+            .map(|vector| vector.to_array().map(real).join(","));
         let origin = self.add(format!("CARTESIAN_POINT('',({origin}))"));
-        let [normal, along] = [normal, along].map(|direction| self.add(format!("DIRECTION('',({direction}))")));
-        self.add(format!("AXIS2_PLACEMENT_3D('{name}',#{origin},#{normal},#{along})"))
+        let [normal, along] =
+            [normal, along].map(|direction| self.add(format!("DIRECTION('',({direction}))")));
+        self.add(format!(
+            "AXIS2_PLACEMENT_3D('{name}',#{origin},#{normal},#{along})"
+        ))
     }
 
     fn tie(&mut self, aspect: u64, item: u64) {
-        self.add(format!("GEOMETRIC_ITEM_SPECIFIC_USAGE('','',#{aspect},#{},#{item})", self.part.representation));
+        self.add(format!(
+            "GEOMETRIC_ITEM_SPECIFIC_USAGE('','',#{aspect},#{},#{item})",
+            self.part.representation
+        ));
     }
 
     /// An aspect of one item, or else one that is composed of several such.
@@ -127,25 +156,36 @@ impl Writer {
         }
         let whole = self.add(format!("{composite}('','multiple elements',#{shape},.T.)"));
         for member in members {
-            self.add(format!("SHAPE_ASPECT_RELATIONSHIP('','',#{whole},#{member})"));
+            self.add(format!(
+                "SHAPE_ASPECT_RELATIONSHIP('','',#{whole},#{member})"
+            ));
         }
         whole
     }
 
     fn datum_named(&mut self, letter: &str) -> u64 {
         if !self.datums.contains_key(letter) {
-            let datum = self.add(format!("DATUM('','',#{},.F.,{})", self.part.shape, quoted(letter)));
+            let datum = self.add(format!(
+                "DATUM('','',#{},.F.,{})",
+                self.part.shape,
+                quoted(letter)
+            ));
             self.datums.insert(letter.into(), datum);
         }
         self.datums[letter]
     }
 
     fn datum(&mut self, name: &str, letter: &str, on: &[u64]) -> u64 {
-        let (datum, feature) = (self.datum_named(letter), self.add(format!("DATUM_FEATURE({name},'',#{},.T.)", self.part.shape)));
+        let (datum, feature) = (
+            self.datum_named(letter),
+            self.add(format!("DATUM_FEATURE({name},'',#{},.T.)", self.part.shape)),
+        );
         for &item in on {
             self.tie(feature, item);
         }
-        self.add(format!("SHAPE_ASPECT_RELATIONSHIP('','',#{feature},#{datum})"));
+        self.add(format!(
+            "SHAPE_ASPECT_RELATIONSHIP('','',#{feature},#{datum})"
+        ));
         feature
     }
 
@@ -165,7 +205,10 @@ impl Writer {
         let mut items = vec![measure(self, "nominal value", nominal)];
         let style = size.style.as_deref().unwrap_or_default();
         match (size.lower.zip(size.upper), style) {
-            (Some((lower, upper)), "limits") => items.extend([measure(self, "upper limit", nominal + upper), measure(self, "lower limit", nominal + lower)]),
+            (Some((lower, upper)), "limits") => items.extend([
+                measure(self, "upper limit", nominal + upper),
+                measure(self, "lower limit", nominal + lower),
+            ]),
             (Some((lower, upper)), _) => {
                 let bounds = [measure(self, "", lower), measure(self, "", upper)];
                 let range = self.add(format!("TOLERANCE_VALUE{}", list(bounds)));
@@ -174,81 +217,168 @@ impl Writer {
             (None, _) => {}
         }
         if let Some(fit) = &size.fit {
-            let (letters, grade) = fit.split_at(fit.find(|letter: char| letter.is_ascii_digit()).unwrap_or(0));
-            let side = if letters.starts_with(char::is_uppercase) { "hole" } else { "shaft" };
-            let class = self.add(format!("LIMITS_AND_FITS({},'{side}',{},'')", quoted(letters), quoted(grade)));
+            let (letters, grade) = fit.split_at(
+                fit.find(|letter: char| letter.is_ascii_digit())
+                    .unwrap_or(0),
+            );
+            let side = if letters.starts_with(char::is_uppercase) {
+                "hole"
+            } else {
+                "shaft"
+            };
+            let class = self.add(format!(
+                "LIMITS_AND_FITS({},'{side}',{},'')",
+                quoted(letters),
+                quoted(grade)
+            ));
             self.add(format!("PLUS_MINUS_TOLERANCE(#{class},#{dimension})"));
         }
         if let Some(word) = theirs(&STYLES, style) {
-            items.push(self.add(format!("DESCRIPTIVE_REPRESENTATION_ITEM('dimensional note','{word}')")));
+            items.push(self.add(format!(
+                "DESCRIPTIVE_REPRESENTATION_ITEM('dimensional note','{word}')"
+            )));
         }
         if let Some(direction) = size.direction {
-            items.push(self.frame("orientation", DVec3::ZERO, direction.normalize().any_orthonormal_vector(), direction));
+            items.push(self.frame(
+                "orientation",
+                DVec3::ZERO,
+                direction.normalize().any_orthonormal_vector(),
+                direction,
+            ));
         }
-        let representation = self.add(format!("SHAPE_DIMENSION_REPRESENTATION('',{},#{})", list(items), self.part.context));
-        self.add(format!("DIMENSIONAL_CHARACTERISTIC_REPRESENTATION(#{dimension},#{representation})"));
+        let representation = self.add(format!(
+            "SHAPE_DIMENSION_REPRESENTATION('',{},#{})",
+            list(items),
+            self.part.context
+        ));
+        self.add(format!(
+            "DIMENSIONAL_CHARACTERISTIC_REPRESENTATION(#{dimension},#{representation})"
+        ));
         dimension
     }
 
     /// `kind` is a compartment, or an element of a common datum.
     fn datum_reference(&mut self, kind: &str, text: &str) -> u64 {
         let (base, modifiers) = if text.contains('-') {
-            let elements = Vec::from_iter(text.split('-').map(|element| self.datum_reference("DATUM_REFERENCE_ELEMENT", element)));
+            let elements = Vec::from_iter(
+                text.split('-')
+                    .map(|element| self.datum_reference("DATUM_REFERENCE_ELEMENT", element)),
+            );
             (format!("COMMON_DATUM_LIST({})", list(elements)), None)
         } else {
             let (letter, sign) = text.split_at(text.find('(').unwrap_or(text.len()));
-            (format!("#{}", self.datum_named(letter)), theirs(&DATUM_MODIFIERS, sign))
+            (
+                format!("#{}", self.datum_named(letter)),
+                theirs(&DATUM_MODIFIERS, sign),
+            )
         };
-        let modifiers = modifiers.map_or("$".into(), |word| format!("(SIMPLE_DATUM_REFERENCE_MODIFIER(.{word}.))"));
-        self.add(format!("{kind}('','',#{},.F.,{base},{modifiers})", self.part.shape))
+        let modifiers = modifiers.map_or("$".into(), |word| {
+            format!("(SIMPLE_DATUM_REFERENCE_MODIFIER(.{word}.))")
+        });
+        self.add(format!(
+            "{kind}('','',#{},.F.,{base},{modifiers})",
+            self.part.shape
+        ))
     }
 
     fn tolerance(&mut self, name: &str, frame: &GeometricTolerance, on: &[u64]) -> Result<u64> {
         let shape = self.part.shape;
-        let kind = theirs(&CHARACTERISTICS, &frame.kind).ok_or_else(|| error!("there is no tolerance of {}", frame.kind))?;
-        let aspect = self.aspect(on, if frame.all_around == Some(true) { "ALL_AROUND_SHAPE_ASPECT" } else { "COMPOSITE_SHAPE_ASPECT" });
+        let kind = theirs(&CHARACTERISTICS, &frame.kind)
+            .ok_or_else(|| error!("there is no tolerance of {}", frame.kind))?;
+        let aspect = self.aspect(
+            on,
+            if frame.all_around == Some(true) {
+                "ALL_AROUND_SHAPE_ASPECT"
+            } else {
+                "COMPOSITE_SHAPE_ASPECT"
+            },
+        );
         let base = format!("{name},'',#{},#{aspect}", self.length("", frame.value));
         let mut parts = Vec::new();
         let mut system = None;
         if let Some(datums) = &frame.datums {
-            let compartments = Vec::from_iter(datums.split(' ').map(|text| self.datum_reference("DATUM_REFERENCE_COMPARTMENT", text)));
-            system = Some(self.add(format!("DATUM_SYSTEM('','',#{shape},.F.,{})", list(compartments))));
+            let compartments = Vec::from_iter(
+                datums
+                    .split(' ')
+                    .map(|text| self.datum_reference("DATUM_REFERENCE_COMPARTMENT", text)),
+            );
+            system = Some(self.add(format!(
+                "DATUM_SYSTEM('','',#{shape},.F.,{})",
+                list(compartments)
+            )));
         }
-        if let Some(word) = frame.modifier.as_deref().and_then(|modifier| theirs(&MODIFIERS, modifier)) {
+        if let Some(word) = frame
+            .modifier
+            .as_deref()
+            .and_then(|modifier| theirs(&MODIFIERS, modifier))
+        {
             parts.push(format!("GEOMETRIC_TOLERANCE_WITH_MODIFIERS((.{word}.))"));
         }
-        for (part, length) in [("GEOMETRIC_TOLERANCE_WITH_DEFINED_UNIT", frame.per_length), ("UNEQUALLY_DISPOSED_GEOMETRIC_TOLERANCE", frame.outside)] {
+        for (part, length) in [
+            ("GEOMETRIC_TOLERANCE_WITH_DEFINED_UNIT", frame.per_length),
+            ("UNEQUALLY_DISPOSED_GEOMETRIC_TOLERANCE", frame.outside),
+        ] {
             parts.extend(length.map(|length| format!("{part}(#{})", self.length("", length))));
         }
         // These three are no subtypes of a tolerance with datums, and so need to be complex to have any.
-        let may_lack_datums = ["position", "line_profile", "surface_profile"].contains(&frame.kind.as_str());
+        let may_lack_datums =
+            ["position", "line_profile", "surface_profile"].contains(&frame.kind.as_str());
         let tolerance = match system {
             None if parts.is_empty() => self.add(format!("{kind}({base})")),
-            Some(system) if parts.is_empty() && !may_lack_datums => self.add(format!("{kind}({base},(#{system}))")),
+            Some(system) if parts.is_empty() && !may_lack_datums => {
+                self.add(format!("{kind}({base},(#{system}))"))
+            }
             _ => {
-                parts.extend(system.map(|system| format!("GEOMETRIC_TOLERANCE_WITH_DATUM_REFERENCE((#{system}))")));
+                parts.extend(system.map(|system| {
+                    format!("GEOMETRIC_TOLERANCE_WITH_DATUM_REFERENCE((#{system}))")
+                }));
                 parts.extend([format!("GEOMETRIC_TOLERANCE({base})"), format!("{kind}()")]);
                 parts.sort();
                 self.add(format!("({})", parts.join(" ")))
             }
         };
         if frame.zone.is_some() || frame.projected.is_some() {
-            let form = frame.zone.as_deref().and_then(|zone| theirs(&ZONES, zone)).unwrap_or("unknown");
+            let form = frame
+                .zone
+                .as_deref()
+                .and_then(|zone| theirs(&ZONES, zone))
+                .unwrap_or("unknown");
             let form = self.add(format!("TOLERANCE_ZONE_FORM('{form}')"));
-            let zone = self.add(format!("TOLERANCE_ZONE('','',#{shape},.F.,(#{tolerance}),#{form})"));
+            let zone = self.add(format!(
+                "TOLERANCE_ZONE('','',#{shape},.F.,(#{tolerance}),#{form})"
+            ));
             if let Some(length) = frame.projected.map(|length| self.length("", length)) {
-                self.add(format!("PROJECTED_ZONE_DEFINITION(#{zone},(),#{aspect},#{length})"));
+                self.add(format!(
+                    "PROJECTED_ZONE_DEFINITION(#{zone},(),#{aspect},#{length})"
+                ));
             }
         }
         Ok(tolerance)
     }
 
     fn note(&mut self, text: &str, on: &[u64]) -> u64 {
-        let subject = if on.is_empty() { self.part.shape } else { self.aspect(on, "COMPOSITE_SHAPE_ASPECT") };
-        let property = self.add(format!("PROPERTY_DEFINITION('semantic text','',#{subject})"));
-        let rows = Vec::from_iter(text.lines().map(|row| self.add(format!("DESCRIPTIVE_REPRESENTATION_ITEM('',{})", quoted(row)))));
-        let representation = self.add(format!("REPRESENTATION('',{},#{})", list(rows), self.part.context));
-        self.add(format!("PROPERTY_DEFINITION_REPRESENTATION(#{property},#{representation})"));
+        let subject = if on.is_empty() {
+            self.part.shape
+        } else {
+            self.aspect(on, "COMPOSITE_SHAPE_ASPECT")
+        };
+        let property = self.add(format!(
+            "PROPERTY_DEFINITION('semantic text','',#{subject})"
+        ));
+        let rows = Vec::from_iter(text.lines().map(|row| {
+            self.add(format!(
+                "DESCRIPTIVE_REPRESENTATION_ITEM('',{})",
+                quoted(row)
+            ))
+        }));
+        let representation = self.add(format!(
+            "REPRESENTATION('',{},#{})",
+            list(rows),
+            self.part.context
+        ));
+        self.add(format!(
+            "PROPERTY_DEFINITION_REPRESENTATION(#{property},#{representation})"
+        ));
         property
     }
 
@@ -258,16 +388,30 @@ impl Writer {
         let style = self.add("PRESENTATION_STYLE_ASSIGNMENT((NULL_STYLE(.NULL.)))");
         let mut contents = Vec::new();
         if let Some(at) = shown.at {
-            let point = self.add(format!("CARTESIAN_POINT('',({}))", (at / self.unit_size).to_array().map(real).join(",")));
+            let point = self.add(format!(
+                "CARTESIAN_POINT('',({}))",
+                (at / self.unit_size).to_array().map(real).join(",")
+            ));
             let set = self.add(format!("GEOMETRIC_SET('',(#{point}))"));
-            contents.push(self.add(format!("ANNOTATION_POINT_OCCURRENCE({name},(#{style}),#{set})")));
+            contents.push(self.add(format!(
+                "ANNOTATION_POINT_OCCURRENCE({name},(#{style}),#{set})"
+            )));
         }
         let callout = self.add(format!("DRAUGHTING_CALLOUT({name},{})", list(contents)));
         self.placeholders.push((subject, callout));
         if let Some(normal) = shown.normal {
-            let frame = self.frame("", shown.at.unwrap_or_default(), normal, shown.along.unwrap_or(normal.normalize().any_orthonormal_vector()));
+            let frame = self.frame(
+                "",
+                shown.at.unwrap_or_default(),
+                normal,
+                shown
+                    .along
+                    .unwrap_or(normal.normalize().any_orthonormal_vector()),
+            );
             let plane = self.add(format!("PLANE('',#{frame})"));
-            let plane = self.add(format!("ANNOTATION_PLANE({name},(#{style}),#{plane},(#{callout}))"));
+            let plane = self.add(format!(
+                "ANNOTATION_PLANE({name},(#{style}),#{plane},(#{callout}))"
+            ));
             self.planes.push(plane);
         }
     }
@@ -291,8 +435,16 @@ impl Writer {
         if links.is_empty() {
             return;
         }
-        let items = list(links.iter().map(|&(_, callout)| callout).chain(std::mem::take(&mut self.planes)));
-        let model = self.add(format!("DRAUGHTING_MODEL('',{items},#{})", self.part.context));
+        let items = list(
+            links
+                .iter()
+                .map(|&(_, callout)| callout)
+                .chain(std::mem::take(&mut self.planes)),
+        );
+        let model = self.add(format!(
+            "DRAUGHTING_MODEL('',{items},#{})",
+            self.part.context
+        ));
         for (subject, callout) in links {
             self.add(format!("DRAUGHTING_MODEL_ITEM_ASSOCIATION('PMI representation to presentation link','',#{subject},#{model},#{callout})"));
         }
@@ -305,12 +457,18 @@ pub fn with_callouts(text: &str, file: &Scanned, callouts: &[(u64, Unplaced)]) -
     let unfit = || error!("the tolerances cannot be expressed in STEP");
     let mut by_part = BTreeMap::<u64, Vec<(Part, &Unplaced)>>::new();
     for (face, callout) in callouts {
-        let part = part_of(file, &referrers, *callout.on.first().unwrap_or(face)).ok_or_else(unfit)?;
+        let part =
+            part_of(file, &referrers, *callout.on.first().unwrap_or(face)).ok_or_else(unfit)?;
         by_part.entry(part.shape).or_default().push((part, callout));
     }
     let end = text.rfind("ENDSEC;").ok_or_else(unfit)?;
     let mut out = text[..end].to_owned();
-    let mut last_id = file.entities.iter().map(|entity| entity.id).max().unwrap_or(0);
+    let mut last_id = file
+        .entities
+        .iter()
+        .map(|entity| entity.id)
+        .max()
+        .unwrap_or(0);
     for of_part in by_part.into_values() {
         let part = of_part[0].0;
         let length_unit = file.length_unit(Some(part.context)).ok_or_else(unfit)?;

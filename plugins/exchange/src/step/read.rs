@@ -2,15 +2,17 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use glam::DAffine3;
-use keryx_sdk::product::{Body, Finding, Object, Outcome, Placement, Pmi, Product, Report, Requirement, Target};
+use keryx_sdk::product::{
+    Body, Finding, Object, Outcome, Placement, Pmi, Product, Report, Requirement, Target,
+};
 use keryx_sdk::{Context, Error, Host, Result, bail, ensure, error};
 
 use rustc_hash::FxHashMap;
 
 use super::pmi_read::{self, Unplaced};
-use super::tessellated::Tessellations;
 use super::salvage::without_faults;
 use super::scan::{Scanned, scan};
+use super::tessellated::Tessellations;
 use crate::bridge::ffi::{self, Child, Item, Lump, Node};
 use crate::reading::{self, MAX_NESTING, Source};
 
@@ -56,12 +58,22 @@ impl Beside {
             items.entry(item.entity).or_default().push(item);
         }
         let is_here = |callout: &mut Unplaced| {
-            let is_general = callout.on.is_empty() && matches!(callout.pmi.requirement, Requirement::Note { .. });
+            let is_general = callout.on.is_empty()
+                && matches!(callout.pmi.requirement, Requirement::Note { .. });
             is_general || callout.on.iter().any(|entity| items.contains_key(entity))
         };
         let target = |entities: &[u64]| {
-            let found = entities.iter().filter_map(|entity| items.get(entity)).flatten();
-            let positions = |is_face: bool| found.clone().filter(|item| item.is_face == is_face).map(|item| item.position).collect();
+            let found = entities
+                .iter()
+                .filter_map(|entity| items.get(entity))
+                .flatten();
+            let positions = |is_face: bool| {
+                found
+                    .clone()
+                    .filter(|item| item.is_face == is_face)
+                    .map(|item| item.position)
+                    .collect()
+            };
             Target {
                 faces: positions(true),
                 edges: positions(false),
@@ -70,9 +82,18 @@ impl Beside {
         let mut placed = Vec::new();
         for Unplaced { mut pmi, on, to } in self.callouts.extract_if(.., is_here) {
             (pmi.on, pmi.to) = (target(&on), target(&to));
-            if !on.iter().chain(&to).all(|entity| items.contains_key(entity)) {
+            if !on
+                .iter()
+                .chain(&to)
+                .all(|entity| items.contains_key(entity))
+            {
                 let text = "some of what it is on is no face or edge of its body";
-                report.add(Finding::new(Outcome::Approximated, &pmi.name, pmi.line, text));
+                report.add(Finding::new(
+                    Outcome::Approximated,
+                    &pmi.name,
+                    pmi.line,
+                    text,
+                ));
             }
             placed.push(pmi);
         }
@@ -80,7 +101,13 @@ impl Beside {
     }
 
     /// A mesh counts only where the part has no exact faces.
-    fn bodies(&mut self, host: &Host, file: &Scanned, node: &mut Node, report: &mut Report) -> Result<Vec<Body>> {
+    fn bodies(
+        &mut self,
+        host: &Host,
+        file: &Scanned,
+        node: &mut Node,
+        report: &mut Report,
+    ) -> Result<Vec<Body>> {
         let mut bodies = Vec::new();
         let has_faces = node.lumps.iter().any(|lump| !lump.face_colors.is_empty());
         for lump in std::mem::take(&mut node.lumps) {
@@ -90,7 +117,11 @@ impl Beside {
             bodies.push(body);
         }
         for stand_in in node.stand_ins.iter().filter(|_| !has_faces) {
-            match self.meshes.body(file, stand_in.entity, DAffine3::from_cols_array(&stand_in.transform)) {
+            match self.meshes.body(
+                file,
+                stand_in.entity,
+                DAffine3::from_cols_array(&stand_in.transform),
+            ) {
                 Ok(body) => bodies.push(body),
                 Err(fault) => report.add(Finding::new(Outcome::Skipped, &node.name, 0, fault)),
             }
@@ -100,8 +131,18 @@ impl Beside {
 }
 
 /// What the translator finds fault with is taken out too, before it builds anything.
-fn translated(scanned: &mut Scanned, beside: &Beside, report: &mut Report) -> Result<ffi::Document> {
-    let items = Vec::from_iter(beside.callouts.iter().flat_map(|callout| callout.on.iter().chain(&callout.to)).copied());
+fn translated(
+    scanned: &mut Scanned,
+    beside: &Beside,
+    report: &mut Report,
+) -> Result<ffi::Document> {
+    let items = Vec::from_iter(
+        beside
+            .callouts
+            .iter()
+            .flat_map(|callout| callout.on.iter().chain(&callout.to))
+            .copied(),
+    );
     let stand_ins = Vec::from_iter(beside.meshes.lines());
     let mut rounds = 0..MAX_ROUNDS;
     loop {
@@ -109,7 +150,13 @@ fn translated(scanned: &mut Scanned, beside: &Beside, report: &mut Report) -> Re
         let sound = without_faults(scanned, &mut own)?;
         let sound = sound.as_ref().unwrap_or(&scanned.text);
         let replaced = beside.meshes.replaced_in(sound);
-        let document = ffi::read_step(replaced.as_ref().unwrap_or(sound), stops, &items, &stand_ins).map_err(Error::new)?;
+        let document = ffi::read_step(
+            replaced.as_ref().unwrap_or(sound),
+            stops,
+            &items,
+            &stand_ins,
+        )
+        .map_err(Error::new)?;
         if !stops || !document.nodes.is_empty() || document.faults.is_empty() {
             *report = own;
             return Ok(document);
@@ -151,7 +198,12 @@ impl Reader<'_> {
             bodies.push(beside.bodies(self.host, &scanned, node, &mut report)?);
         }
         for Unplaced { pmi, .. } in beside.callouts {
-            report.add(Finding::new(Outcome::Skipped, &pmi.name, pmi.line, "it is on no face or edge"));
+            report.add(Finding::new(
+                Outcome::Skipped,
+                &pmi.name,
+                pmi.line,
+                "it is on no face or edge",
+            ));
         }
         if bodies.iter().any(|of_node| !of_node.is_empty()) {
             source.scale(document.has_unit.then_some(1.0), &mut report)?;

@@ -32,12 +32,19 @@ impl Param {
     }
 
     pub fn entity(&self) -> Option<u64> {
-        if let Self::Entity(id) = self { Some(*id) } else { None }
+        if let Self::Entity(id) = self {
+            Some(*id)
+        } else {
+            None
+        }
     }
 
     /// Itself, or those in it however deep.
     pub fn entities(&self) -> Vec<u64> {
-        self.entity().into_iter().chain(self.items().iter().flat_map(Self::entities)).collect()
+        self.entity()
+            .into_iter()
+            .chain(self.items().iter().flat_map(Self::entities))
+            .collect()
     }
 
     pub fn number(&self) -> Option<f64> {
@@ -57,7 +64,11 @@ impl Param {
     }
 
     pub fn vector(&self) -> Option<DVec3> {
-        Some(DVec3::new(self.at(0).number()?, self.at(1).number()?, self.at(2).number()?))
+        Some(DVec3::new(
+            self.at(0).number()?,
+            self.at(1).number()?,
+            self.at(2).number()?,
+        ))
     }
 }
 
@@ -70,27 +81,47 @@ pub struct Record {
 
 impl Record {
     pub fn kinds(&self) -> impl Iterator<Item = &str> {
-        self.parts.iter().filter_map(|part| if let Param::Typed(kind, _) = part { Some(kind.as_str()) } else { None })
+        self.parts.iter().filter_map(|part| {
+            if let Param::Typed(kind, _) = part {
+                Some(kind.as_str())
+            } else {
+                None
+            }
+        })
     }
 
     pub fn part(&self, kind: &str) -> Option<&Param> {
-        self.parts.iter().find(|part| matches!(part, Param::Typed(its_kind, _) if its_kind == kind))
+        self.parts
+            .iter()
+            .find(|part| matches!(part, Param::Typed(its_kind, _) if its_kind == kind))
     }
 
     /// A supertype's parameters: those of its part, or else the first of a simple entity.
     pub fn inherited(&self, supertype: &str) -> &Param {
-        self.part(supertype).or(self.parts.first().filter(|_| self.parts.len() == 1)).unwrap_or(&Param::Unset)
+        self.part(supertype)
+            .or(self.parts.first().filter(|_| self.parts.len() == 1))
+            .unwrap_or(&Param::Unset)
     }
 }
 
 /// The escapes of ISO 10303-21. `rest` follows a backslash.
 fn unescaped(rest: &str, out: &mut String) -> Option<usize> {
     for (mark, width) in [("X2\\", 4), ("X4\\", 8)] {
-        if let Some(digits) = rest.strip_prefix(mark).and_then(|after| after.split("\\X0\\").next()) {
-            let units = digits.as_bytes().chunks(width).map(|unit| u32::from_str_radix(str::from_utf8(unit).ok()?, 16).ok());
+        if let Some(digits) = rest
+            .strip_prefix(mark)
+            .and_then(|after| after.split("\\X0\\").next())
+        {
+            let units = digits
+                .as_bytes()
+                .chunks(width)
+                .map(|unit| u32::from_str_radix(str::from_utf8(unit).ok()?, 16).ok());
             let units: Vec<u32> = units.collect::<Option<_>>()?;
             match width {
-                4 => *out += &String::from_utf16_lossy(&Vec::from_iter(units.iter().map(|&unit| unit as u16))),
+                4 => {
+                    *out += &String::from_utf16_lossy(&Vec::from_iter(
+                        units.iter().map(|&unit| unit as u16),
+                    ))
+                }
                 _ => out.extend(units.into_iter().filter_map(char::from_u32)),
             }
             return Some((mark.len() + digits.len() + 4).min(rest.len()));
@@ -125,7 +156,10 @@ struct Parser<'a>(&'a str);
 
 impl Parser<'_> {
     fn takes(&mut self, mark: char) -> bool {
-        self.0.strip_prefix(mark).map(|rest| self.0 = rest).is_some()
+        self.0
+            .strip_prefix(mark)
+            .map(|rest| self.0 = rest)
+            .is_some()
     }
 
     fn text(&mut self) -> String {
@@ -165,7 +199,11 @@ impl Parser<'_> {
         if self.takes('\'') {
             return Param::Text(self.text());
         }
-        let (word, rest) = self.0.split_at(self.0.find(['(', ')', ',', ';', '\'']).unwrap_or(self.0.len()));
+        let (word, rest) = self.0.split_at(
+            self.0
+                .find(['(', ')', ',', ';', '\''])
+                .unwrap_or(self.0.len()),
+        );
         self.0 = rest;
         if self.takes('(') {
             return Param::Typed(word.into(), self.items());
@@ -184,11 +222,17 @@ impl Parser<'_> {
 impl Scanned {
     /// It has no parts if it is missing or unsound.
     pub fn record(&self, id: impl Into<Option<u64>>) -> Record {
-        let entity = id.into().and_then(|id| self.positions.get(&id)).map(|&at| &self.entities[at]);
+        let entity = id
+            .into()
+            .and_then(|id| self.positions.get(&id))
+            .map(|&at| &self.entities[at]);
         let Some(entity) = entity.filter(|entity| entity.fault.is_none()) else {
             return Record::default();
         };
-        let statement = self.text[entity.text.clone()].split_once('=').unwrap_or_default().1;
+        let statement = self.text[entity.text.clone()]
+            .split_once('=')
+            .unwrap_or_default()
+            .1;
         Record {
             line: entity.line,
             parts: match Parser(statement).param() {
@@ -204,7 +248,9 @@ impl Scanned {
         for entity in &self.entities {
             let statement = &self.text[entity.text.clone()];
             let may_be = match statement.find('=').map(|at| &statement[at + 1..]) {
-                Some(complex) if complex.starts_with('(') => complex.split(['(', ')']).any(&is_wanted),
+                Some(complex) if complex.starts_with('(') => {
+                    complex.split(['(', ')']).any(&is_wanted)
+                }
                 _ => is_wanted(self.kind(entity)),
             };
             if may_be {
@@ -230,10 +276,24 @@ impl Scanned {
             (record, factor) = (self.record(of), factor * amount);
         }
         let si = record.part("SI_UNIT")?;
-        let prefixes = [("", 1e3), ("KILO", 1e6), ("DECI", 100.0), ("CENTI", 10.0), ("MILLI", 1.0), ("MICRO", 1e-3), ("NANO", 1e-6)];
+        let prefixes = [
+            ("", 1e3),
+            ("KILO", 1e6),
+            ("DECI", 100.0),
+            ("CENTI", 10.0),
+            ("MILLI", 1.0),
+            ("MICRO", 1e-3),
+            ("NANO", 1e-6),
+        ];
         match si.at(1).text() {
             "RADIAN" => Some(factor.to_degrees()),
-            _ => Some(factor * prefixes.iter().find(|(prefix, _)| *prefix == si.at(0).text())?.1),
+            _ => Some(
+                factor
+                    * prefixes
+                        .iter()
+                        .find(|(prefix, _)| *prefix == si.at(0).text())?
+                        .1,
+            ),
         }
     }
 
@@ -245,17 +305,32 @@ impl Scanned {
 
     /// The entity for the unit of length of a representation's context.
     pub fn length_unit(&self, context: Option<u64>) -> Option<u64> {
-        let units = self.record(context).part("GLOBAL_UNIT_ASSIGNED_CONTEXT")?.entities();
-        units.into_iter().find(|&unit| self.record(unit).part("LENGTH_UNIT").is_some())
+        let units = self
+            .record(context)
+            .part("GLOBAL_UNIT_ASSIGNED_CONTEXT")?
+            .entities();
+        units
+            .into_iter()
+            .find(|&unit| self.record(unit).part("LENGTH_UNIT").is_some())
     }
 
     /// In the unit of the file.
     pub fn placement(&self, id: Option<u64>) -> Option<DAffine3> {
         let record = self.record(id);
         let placement = record.part("AXIS2_PLACEMENT_3D")?;
-        let vector = |position: usize| self.record(placement.at(position).entity()).parts.first()?.at(1).vector();
+        let vector = |position: usize| {
+            self.record(placement.at(position).entity())
+                .parts
+                .first()?
+                .at(1)
+                .vector()
+        };
         let z = vector(2).unwrap_or(DVec3::Z).try_normalize()?;
-        let x = vector(3).unwrap_or(DVec3::X).reject_from_normalized(z).try_normalize().unwrap_or(z.any_orthonormal_vector());
+        let x = vector(3)
+            .unwrap_or(DVec3::X)
+            .reject_from_normalized(z)
+            .try_normalize()
+            .unwrap_or(z.any_orthonormal_vector());
         Some(DAffine3::from_cols(x, z.cross(x), z, vector(1)?))
     }
 }
@@ -263,7 +338,10 @@ impl Scanned {
 impl Record {
     /// A number, and the unit that follows it.
     pub fn amount(&self) -> Option<(f64, u64)> {
-        let mut pairs = self.parts.iter().flat_map(|part| part.items().array_windows());
+        let mut pairs = self
+            .parts
+            .iter()
+            .flat_map(|part| part.items().array_windows());
         pairs.find_map(|[value, unit]| Some((value.number()?, unit.entity()?)))
     }
 }
@@ -277,11 +355,23 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(21);
         let letters = Vec::from_iter("a'\\X2S0();,#é表𠮷\n ".chars());
         for _ in 0..500 {
-            let text = String::from_iter((0..random.usize(..12)).map(|_| letters[random.usize(..letters.len())]));
+            let text = String::from_iter(
+                (0..random.usize(..12)).map(|_| letters[random.usize(..letters.len())]),
+            );
             let statement = format!("NOTE({},(#7,-1.5E2),.T.,$)", quoted(&text));
-            let rest = [Param::List(vec![Param::Entity(7), Param::Number(-150.0)]), Param::Word("T".into()), Param::Unset];
-            assert_eq!(Parser(&statement).param().items(), [&[Param::Text(text)], &rest[..]].concat());
+            let rest = [
+                Param::List(vec![Param::Entity(7), Param::Number(-150.0)]),
+                Param::Word("T".into()),
+                Param::Unset,
+            ];
+            assert_eq!(
+                Parser(&statement).param().items(),
+                [&[Param::Text(text)], &rest[..]].concat()
+            );
         }
-        assert_eq!(Parser(r"'\X\D8 \S\a \X2\D842DFB7\X0\ \q'").param().text(), r"Ø á 𠮷 \q");
+        assert_eq!(
+            Parser(r"'\X\D8 \S\a \X2\D842DFB7\X0\ \q'").param().text(),
+            r"Ø á 𠮷 \q"
+        );
     }
 }

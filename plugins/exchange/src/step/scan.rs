@@ -232,7 +232,8 @@ pub fn scan(text: &str, report: &mut Report) -> Result<Scanned> {
         report.count(Outcome::Read, kind, counts.get(kind).map_or(0, |own| own.0))
     });
     if let Some(&(count, line)) = counts.get("CSG_SOLID") {
-        let mut finding = Finding::new(Outcome::Skipped, "CSG_SOLID", line, "this kind is not read");
+        let mut finding =
+            Finding::new(Outcome::Skipped, "CSG_SOLID", line, "this kind is not read");
         finding.others = count - 1;
         report.add(finding);
     }

@@ -25,7 +25,9 @@ pub struct Tessellations {
 
 fn is_exact(file: &Scanned, item: u64) -> bool {
     let record = file.record(item);
-    let link = record.part("TESSELLATED_SOLID").or(record.part("TESSELLATED_SHELL"));
+    let link = record
+        .part("TESSELLATED_SOLID")
+        .or(record.part("TESSELLATED_SHELL"));
     link.is_some_and(|whole| whole.at(2).entity().is_some())
 }
 
@@ -35,7 +37,8 @@ fn color_in(file: &Scanned, styles: &Param) -> Option<Color> {
     while let Some(id) = pending.pop().filter(|_| seen.len() < 100) {
         let record = file.record(id);
         if let Some(color) = record.part("COLOUR_RGB") {
-            let [red, green, blue] = [1, 2, 3].map(|position| (color.at(position).number().unwrap_or(0.0) * 255.0).round() as u8);
+            let [red, green, blue] = [1, 2, 3]
+                .map(|position| (color.at(position).number().unwrap_or(0.0) * 255.0).round() as u8);
             return Some(Color([red, green, blue, 255]));
         }
         if seen.insert(id) {
@@ -51,11 +54,21 @@ impl Tessellations {
         if !file.text.contains("TRIANGULATED_") {
             return all;
         }
-        let mut last_id = file.entities.iter().map(|entity| entity.id).max().unwrap_or(0);
-        for (id, record) in file.records(|kind| kind.contains("SHAPE_REPRESENTATION") && !kind.contains("RELATIONSHIP")) {
+        let mut last_id = file
+            .entities
+            .iter()
+            .map(|entity| entity.id)
+            .max()
+            .unwrap_or(0);
+        for (id, record) in file
+            .records(|kind| kind.contains("SHAPE_REPRESENTATION") && !kind.contains("RELATIONSHIP"))
+        {
             let representation = record.inherited("REPRESENTATION");
             let is_tessellated = |&item: &u64| {
-                let kind = file.positions.get(&item).map_or("", |&at| file.kind(&file.entities[at]));
+                let kind = file
+                    .positions
+                    .get(&item)
+                    .map_or("", |&at| file.kind(&file.entities[at]));
                 kind.starts_with("TESSELLATED_") || kind.contains("TRIANGULATED_")
             };
             if !representation.at(1).entities().iter().any(is_tessellated) {
@@ -78,7 +91,13 @@ impl Tessellations {
                 }
             }
             let context = representation.at(2).entity().unwrap_or(0);
-            all.replacements.insert(id, format!("#{id}=SHAPE_REPRESENTATION('',({}),#{context});", kept.join(",")));
+            all.replacements.insert(
+                id,
+                format!(
+                    "#{id}=SHAPE_REPRESENTATION('',({}),#{context});",
+                    kept.join(",")
+                ),
+            );
         }
         for (_, record) in file.records(|kind| kind == "STYLED_ITEM") {
             let styled = record.inherited("STYLED_ITEM");
@@ -100,8 +119,12 @@ impl Tessellations {
         let end = text.rfind("ENDSEC;")?;
         let mut out = String::with_capacity(text.len());
         for statement in text[..end].lines() {
-            let id = statement.strip_prefix('#').and_then(|rest| rest.split_once('=')?.0.parse().ok());
-            out += id.and_then(|id: u64| self.replacements.get(&id)).map_or(statement, String::as_str);
+            let id = statement
+                .strip_prefix('#')
+                .and_then(|rest| rest.split_once('=')?.0.parse().ok());
+            out += id
+                .and_then(|id: u64| self.replacements.get(&id))
+                .map_or(statement, String::as_str);
             out.push('\n');
         }
         Some(out + &self.additions + &text[end..])
@@ -109,30 +132,52 @@ impl Tessellations {
 
     /// The mesh that a line stands for, which `place` takes to its part and to millimeters.
     pub fn body(&self, file: &Scanned, line: u64, place: DAffine3) -> Result<Body> {
-        let item = *self.items.get(&line).ok_or_else(|| error!("this kind is not read"))?;
+        let item = *self
+            .items
+            .get(&line)
+            .ok_or_else(|| error!("this kind is not read"))?;
         let record = file.record(item);
-        let whole = record.part("TESSELLATED_SOLID").or(record.part("TESSELLATED_SHELL"));
+        let whole = record
+            .part("TESSELLATED_SOLID")
+            .or(record.part("TESSELLATED_SHELL"));
         let faces = whole.map_or(vec![item], |whole| whole.at(1).entities());
         let (mut points, mut triangles) = (Vec::new(), Vec::new());
         let mut lists = BTreeMap::<u64, [usize; 2]>::new();
         for &face in &faces {
             let face = file.record(face);
-            let Some(part @ Param::Typed(kind, params)) = face.parts.iter().find(|part| matches!(part, Param::Typed(kind, _) if kind.contains("TRIANGULATED"))) else {
+            let Some(part @ Param::Typed(kind, params)) = face.parts.iter().find(
+                |part| matches!(part, Param::Typed(kind, _) if kind.contains("TRIANGULATED")),
+            ) else {
                 continue;
             };
             let list = part.at(1).entity().unwrap_or(0);
             let [first, count] = *lists.entry(list).or_insert_with(|| {
                 let (record, first) = (file.record(list), points.len() / 3);
                 let coordinates = record.inherited("COORDINATES_LIST").at(2).items().iter();
-                points.extend(coordinates.flat_map(|point| place.transform_point3(point.vector().unwrap_or(glam::DVec3::NAN)).to_array()));
+                points.extend(coordinates.flat_map(|point| {
+                    place
+                        .transform_point3(point.vector().unwrap_or(glam::DVec3::NAN))
+                        .to_array()
+                }));
                 [first, points.len() / 3 - first]
             });
             let is_complex = kind.starts_with("COMPLEX");
             let tail = params.len().saturating_sub(if is_complex { 3 } else { 2 });
             for corners in corners_of(part.at(tail + 1), is_complex.then(|| part.at(tail + 2))) {
                 let renumbering = part.at(tail).items();
-                let renumbered = |corner: usize| renumbering.get(corner.wrapping_sub(1)).and_then(Param::number).map_or(0, |number| number as usize);
-                let corners = corners.map(|corner| if renumbering.is_empty() { corner } else { renumbered(corner) });
+                let renumbered = |corner: usize| {
+                    renumbering
+                        .get(corner.wrapping_sub(1))
+                        .and_then(Param::number)
+                        .map_or(0, |number| number as usize)
+                };
+                let corners = corners.map(|corner| {
+                    if renumbering.is_empty() {
+                        corner
+                    } else {
+                        renumbered(corner)
+                    }
+                });
                 ensure!(
                     corners.iter().all(|corner| (1..=count).contains(corner)),
                     "one of its triangles has a point that it lacks"
@@ -144,7 +189,11 @@ impl Tessellations {
         (mesh.points, mesh.triangles) = (points.into(), triangles.into());
         let mut body = Body::default();
         body.name = record.inherited("REPRESENTATION_ITEM").at(0).text().into();
-        body.color = [item].iter().chain(&faces).find_map(|styled| self.colors.get(styled)).copied();
+        body.color = [item]
+            .iter()
+            .chain(&faces)
+            .find_map(|styled| self.colors.get(styled))
+            .copied();
         (body.mesh, body.line) = (Some(mesh), record.line);
         Ok(body)
     }
@@ -152,10 +201,18 @@ impl Tessellations {
 
 /// From a list of triangles; or with `fans`, from a list of strips and those. Writers repeat a corner to end a strip.
 fn corners_of(lists: &Param, fans: Option<&Param>) -> Vec<[usize; 3]> {
-    let numbers = |list: &Param| Vec::from_iter(list.items().iter().map(|corner| corner.number().unwrap_or(0.0) as usize));
+    let numbers = |list: &Param| {
+        Vec::from_iter(
+            list.items()
+                .iter()
+                .map(|corner| corner.number().unwrap_or(0.0) as usize),
+        )
+    };
     let mut triangles = Vec::new();
     for strip in lists.items().iter().map(numbers) {
-        let turned = |(at, &[a, b, c]): (usize, &[usize; 3])| if at % 2 == 0 { [a, b, c] } else { [b, a, c] };
+        let turned = |(at, &[a, b, c]): (usize, &[usize; 3])| {
+            if at % 2 == 0 { [a, b, c] } else { [b, a, c] }
+        };
         triangles.extend(strip.array_windows().enumerate().map(turned));
     }
     for fan in fans.iter().flat_map(|fans| fans.items()).map(numbers) {

@@ -100,7 +100,11 @@ fn lump(host: &Host, body: &Body, names: &mut Names) -> Result<Option<Lump>> {
 
 /// The first face of its body, which tells its part, and then all that it is on.
 fn items_of(pmi: &Pmi) -> Vec<Item> {
-    let item = |is_face: bool, position: u32| Item { entity: 0, is_face, position };
+    let item = |is_face: bool, position: u32| Item {
+        entity: 0,
+        is_face,
+        position,
+    };
     let mut items = vec![item(true, 1)];
     for target in [&pmi.on, &pmi.to] {
         items.extend(target.faces.iter().map(|&position| item(true, position)));
@@ -110,7 +114,12 @@ fn items_of(pmi: &Pmi) -> Vec<Item> {
 }
 
 /// A file's text with the callouts whose bodies are in it. `entities` are those of [`items_of`] each.
-fn with_pmi(text: String, all: &[&Pmi], mut entities: &[u64], report: &mut Report) -> Result<String> {
+fn with_pmi(
+    text: String,
+    all: &[&Pmi],
+    mut entities: &[u64],
+    report: &mut Report,
+) -> Result<String> {
     let mut callouts = Vec::new();
     for &pmi in all {
         let mut take = |count: usize| entities.split_off(..count).unwrap_or_default().to_vec();
@@ -120,8 +129,20 @@ fn with_pmi(text: String, all: &[&Pmi], mut entities: &[u64], report: &mut Repor
             continue;
         };
         match on.contains(&0) || to.contains(&0) {
-            true => report.add(Finding::new(Outcome::Skipped, &pmi.name, 0, "it is on no face or edge")),
-            false => callouts.push((face, Unplaced { pmi: pmi.clone(), on, to })),
+            true => report.add(Finding::new(
+                Outcome::Skipped,
+                &pmi.name,
+                0,
+                "it is on no face or edge",
+            )),
+            false => callouts.push((
+                face,
+                Unplaced {
+                    pmi: pmi.clone(),
+                    on,
+                    to,
+                },
+            )),
         }
     }
     report.count(Outcome::Written, "PMI", callouts.len());
@@ -196,11 +217,28 @@ pub fn write(host: &Host, mut given: Writing) -> Result<Written> {
         has_unit: true,
     };
     let bodies = product.objects.iter().flat_map(|object| &object.bodies);
-    let mut callouts = Vec::from_iter(bodies.filter(|body| body.shape.is_some()).flat_map(|body| &body.pmi));
-    let variant = if given.variant.is_empty() && !callouts.is_empty() { "ap242" } else { &given.variant };
-    let schema = SCHEMAS.iter().find(|schema| schema.0 == variant).unwrap_or(&SCHEMAS[0]).1;
+    let mut callouts = Vec::from_iter(
+        bodies
+            .filter(|body| body.shape.is_some())
+            .flat_map(|body| &body.pmi),
+    );
+    let variant = if given.any_variant && !callouts.is_empty() {
+        "ap242"
+    } else {
+        &given.variant
+    };
+    let schema = SCHEMAS
+        .iter()
+        .find(|schema| schema.0 == variant)
+        .unwrap_or(&SCHEMAS[0])
+        .1;
     if variant != "ap242" && !callouts.is_empty() {
-        report.add(Finding::new(Outcome::Skipped, "PMI", 0, "only the variant ap242 holds tolerances"));
+        report.add(Finding::new(
+            Outcome::Skipped,
+            "PMI",
+            0,
+            "only the variant ap242 holds tolerances",
+        ));
         callouts.clear();
     }
     let mut written = Written::new(Vec::new(), report);
@@ -220,7 +258,12 @@ pub fn write(host: &Host, mut given: Writing) -> Result<Written> {
         } else {
             file.text
         };
-        let text = with_pmi(names.fill_in(&text), &callouts, &file.entities, &mut written.report)?;
+        let text = with_pmi(
+            names.fill_in(&text),
+            &callouts,
+            &file.entities,
+            &mut written.report,
+        )?;
         let bytes = Bytes(text.into_bytes());
         match file
             .name
